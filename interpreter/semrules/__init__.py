@@ -1,0 +1,78 @@
+"""The rules of the Irish Single Electricity Market, as dated YAML that runs.
+
+Each command of `semrules` is a function of the same name here. They and `SemrulesError` are the
+public interface, with `load`; the subpackages are not.
+"""
+
+from importlib import import_module
+
+TYPE_CHECKING = False  # typing is slow to import, and `semrules --help` passes through here
+if TYPE_CHECKING:
+    from semrules.analysis.compare import compare
+    from semrules.analysis.reconcile import reconcile
+    from semrules.analysis.run import run
+    from semrules.analysis.sweep import sweep
+    from semrules.audit.explain import explain
+    from semrules.audit.verify import verify
+    from semrules.authoring.check import check, load
+    from semrules.authoring.diff import diff
+    from semrules.authoring.draft import draft
+    from semrules.authoring.examples import test
+    from semrules.authoring.show import history, show
+    from semrules.authoring.tables import tables
+    from semrules.authoring.witness import witness
+    from semrules.language.diagnostics import SemrulesError
+    from semrules.sample.demo import demo
+    from semrules.web.server import serve
+
+__version__ = "0.1.0"
+__all__ = [
+    "SemrulesError",
+    "check",
+    "compare",
+    "demo",
+    "diff",
+    "draft",
+    "explain",
+    "history",
+    "load",
+    "reconcile",
+    "run",
+    "serve",
+    "show",
+    "sweep",
+    "tables",
+    "test",
+    "verify",
+    "witness",
+]
+_HOMES = {
+    "SemrulesError": "language.diagnostics",
+    "check": "authoring.check",
+    "compare": "analysis.compare",
+    "demo": "sample.demo",
+    "diff": "authoring.diff",
+    "draft": "authoring.draft",
+    "explain": "audit.explain",
+    "history": "authoring.show",
+    "load": "authoring.check",
+    "reconcile": "analysis.reconcile",
+    "run": "analysis.run",
+    "serve": "web.server",
+    "show": "authoring.show",
+    "sweep": "analysis.sweep",
+    "tables": "authoring.tables",
+    "test": "authoring.examples",
+    "verify": "audit.verify",
+    "witness": "authoring.witness",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'semrules' has no attribute {name!r}")
+        return getattr(import_module(f"semrules.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

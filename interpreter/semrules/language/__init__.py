@@ -1,0 +1,1 @@
+"""The formula language: values, units, types, parsing, checking and the function library."""

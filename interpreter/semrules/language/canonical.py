@@ -1,0 +1,54 @@
+"""One spelling for each meaning, so that layout, brackets and loop variables do not count.
+
+Drafts store fingerprints of this text: a change here would make every stored draft look stale.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import json
+
+from semrules.language.tree import (
+    Aggregate,
+    Call,
+    Choice,
+    Constant,
+    Logic,
+    Lookup,
+    Node,
+    Ordered,
+    Parameter,
+    Read,
+)
+from semrules.language.values import Absent, plain
+
+
+def canonical(node: Node) -> str:
+    match node:
+        case Constant(value=Absent() as absent):
+            return f"absent {json.dumps(absent.reason)}"
+        case Constant(value=value):
+            return json.dumps(value) if isinstance(value, str) else plain(value)
+        case Parameter():
+            return node.name
+        case Read():
+            return ".".join(["each" if node.inner else "own", *node.links, node.column.name])
+        case Call():
+            head = node.function
+        case Logic():
+            head = "or" if node.decisive else "and"
+        case Choice():
+            head = "if"
+        case Lookup():
+            head = f"{node.name}.{node.column or ''}"
+        case Aggregate():
+            head = (
+                f"{node.function} {node.table} {len(node.joins)} {len(node.filters)} {len(node.by)}"
+            )
+        case Ordered():
+            head = f"{node.function} {len(node.per)} {len(node.by)}"
+    return f"({' '.join([head, *map(canonical, node.children)])})"
+
+
+def digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()

@@ -1,0 +1,288 @@
+"""Checks a formula's names, types and units, and gives the tree that the evaluators run."""
+
+from __future__ import annotations
+
+import ast
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from decimal import Decimal
+from itertools import pairwise
+from typing import NoReturn
+
+from attrs import evolve
+
+from semrules.language.diagnostics import Faults, fail, listed, suggest
+from semrules.language.functions import AGGREGATES, FUNCTIONS, ORDERED_FUNCTIONS
+from semrules.language.functions.spec import Site
+from semrules.language.parse import parse
+from semrules.language.rows import check_aggregate, check_ordered
+from semrules.language.scope import Scope
+from semrules.language.source import Text
+from semrules.language.tree import Call, Choice, Constant, Logic, Lookup, Node, Parameter, Read, Ref
+from semrules.language.types import BOOLEAN, NOTHING, Mismatch, Type, common, expect
+from semrules.language.values import NOT_APPLICABLE, PLACES, missing
+
+OPERATORS: dict[type[ast.AST], str] = {
+    ast.Add: "+",
+    ast.Sub: "-",
+    ast.Mult: "*",
+    ast.Div: "/",
+    ast.USub: "unary -",
+    ast.Not: "not",
+    ast.Eq: "==",
+    ast.NotEq: "!=",
+    ast.Lt: "<",
+    ast.LtE: "<=",
+    ast.Gt: ">",
+    ast.GtE: ">=",
+}
+WORDS = {
+    "true": Constant(True, type=BOOLEAN),
+    "false": Constant(False, type=BOOLEAN),
+    "not_applicable": Constant(NOT_APPLICABLE, type=NOTHING),
+}
+_CALLABLE = {*filter(str.isidentifier, FUNCTIONS), *AGGREGATES, *ORDERED_FUNCTIONS, "missing"}
+_NUMBER = re.compile(rf"\d{{1,18}}(\.\d{{1,{PLACES}}})?|\.\d{{1,{PLACES}}}")
+_INSTEAD: dict[type[ast.AST], str] = {
+    ast.Pow: "Write a power as a product: x * x.",
+    ast.BitXor: "Write a power as a product: x * x.",
+    ast.BitAnd: "Write and.",
+    ast.BitOr: "Write or.",
+    ast.FloorDiv: "Write floor(a / b).",
+    ast.Is: "Use ==, applies(x) or exists(x).",
+    ast.IsNot: "Use !=, applies(x) or exists(x).",
+    ast.Tuple: "Write numbers with a decimal point and no thousands separator.",
+    ast.GeneratorExp: "A loop belongs in an aggregate, such as sum(...).",
+    ast.ListComp: "Write a loop with round brackets, in an aggregate such as sum(...).",
+}
+
+
+def check_formula(source: Text, table: str, scope: Scope) -> Node:
+    checker = Checker(source, table, scope)
+    return checker.check(checker.parsed.tree)
+
+
+class Checker:
+    """`loop` is the variable and table of the aggregate that is being checked, if any."""
+
+    def __init__(self, source: Text, table: str, scope: Scope) -> None:
+        self.parsed = parse(source)
+        self.table, self.scope = table, scope
+        self.loop: tuple[str, str] | None = None
+
+    def fail(self, node: ast.expr, code: str, message: str, hint: str) -> NoReturn:
+        fail(code, message, self.parsed.place(node), hint=hint)
+
+    @contextmanager
+    def blaming(self, node: ast.expr, operands: Sequence[Node] = ()) -> Iterator[None]:
+        try:
+            yield
+        except Mismatch as error:
+            hint = error.hint
+            if error.code == "unit" and operands:
+                facts = (f"{n.text} is {self._described(n.type)}" for n in operands)
+                hint = f"{' and '.join(facts)}. {hint}"
+            self.fail(node, error.code, error.message, hint)
+
+    def _described(self, kind: Type) -> str:
+        described = kind.describe(self.scope.units)
+        return f"in {described}" if kind.unit and kind.unit.powers else described
+
+    def check(self, node: ast.expr) -> Node:
+        checked = self._check(node)
+        object.__setattr__(checked, "text", self.parsed.text(node))  # still private to the checker
+        return checked
+
+    def check_all(self, nodes: Sequence[ast.expr]) -> tuple[Node, ...]:
+        faults, checked = Faults(), []
+        for node in nodes:
+            with faults.gathering():
+                checked.append(self.check(node))
+        faults.raise_any()
+        return tuple(checked)
+
+    def condition(self, node: ast.expr, checked: Node, what: str) -> Node:
+        with self.blaming(node):
+            expect(checked.type, ["boolean"], self.scope.units, what)
+        return checked
+
+    def _check(self, node: ast.expr) -> Node:
+        match node:
+            case ast.Constant():
+                return self._constant(node)
+            case ast.Name():
+                return self._name(node)
+            case ast.Attribute(value=ast.Subscript(value=ast.Name() as name) as row):
+                return self._lookup(name, row.slice, node)
+            case ast.Attribute():
+                return self._path(node)
+            case ast.UnaryOp(op=ast.UAdd()):
+                return self.check(node.operand)
+            case ast.UnaryOp():
+                return self._unary(node)
+            case ast.BinOp():
+                name = self._operator(node, node.op)
+                return self.call(node, name, self.check_all([node.left, node.right]))
+            case ast.Compare():
+                return self._compare(node)
+            case ast.BoolOp():
+                word = "or" if isinstance(node.op, ast.Or) else "and"
+                pairs = zip(node.values, self.check_all(node.values), strict=True)
+                parts = tuple(self.condition(*pair, word) for pair in pairs)
+                return Logic(word == "or", parts, type=BOOLEAN)
+            case ast.IfExp():
+                then, test, other = self.check_all([node.body, node.test, node.orelse])
+                with self.blaming(node, [then, other]):
+                    complaint = "one branch gives {} and the other {}"
+                    kind = common([then.type, other.type], self.scope.units, complaint)
+                return Choice(self.condition(node.test, test, "if"), then, other, type=kind)
+            case ast.Call(func=ast.Name() as function):
+                return self._function(node, function)
+        self._refuse(node, node)
+
+    def _refuse(self, node: ast.expr, part: ast.AST) -> NoReturn:
+        hint = _INSTEAD.get(type(part), "The language reference lists what a formula can hold.")
+        self.fail(node, "syntax", "this is not part of the formula language", hint)
+
+    def _operator(self, node: ast.expr, operator: ast.AST) -> str:
+        return OPERATORS.get(type(operator)) or self._refuse(node, operator)
+
+    def _constant(self, node: ast.Constant) -> Node:
+        if isinstance(node.value, bool):
+            return Constant(node.value, type=BOOLEAN)
+        if isinstance(node.value, str):
+            return Constant(node.value, type=Type("text", choices=frozenset([node.value])))
+        if node.value is None:
+            hint = 'Write not_applicable, or missing("the reason").'
+            self.fail(node, "syntax", "None has no meaning in a formula", hint)
+        written = self.parsed.text(node)
+        if not _NUMBER.fullmatch(written):
+            hint = f"Write plain digits: at most 18 before the point and {PLACES} after it."
+            self.fail(node, "number", f"cannot read {written[:40]} as a number", hint)
+        return Constant(Decimal(written), type=Type("number", whole="." not in written))
+
+    def _unary(self, node: ast.UnaryOp) -> Node:
+        call = self.call(node, self._operator(node, node.op), [self.check(node.operand)])
+        match call.arguments:
+            case (Constant(value=Decimal() as number),):
+                return Constant(number.copy_negate() if number else number, type=call.type)
+        return call
+
+    def _name(self, node: ast.Name) -> Node:
+        name, scope = node.id, self.scope
+        own = scope.tables[self.table]
+        if self.loop and name == self.loop[0]:
+            hint = f"Name a column: {name}.{scope.tables[self.loop[1]].key[-1]}, say."
+            self.fail(node, "name", f"{name} is a whole row", hint)
+        if name in WORDS:
+            return evolve(WORDS[name])
+        if name in own.columns:
+            return Read(Ref(self.table, name), type=own.columns[name])
+        if name in scope.parameters:
+            return Parameter(name, type=scope.parameters[name])
+        ways = [
+            f"{link}.{name}" for link, to in own.links.items() if name in scope.tables[to].columns
+        ]
+        if self.loop and name in scope.tables[self.loop[1]].columns:
+            ways.insert(0, f"{self.loop[0]}.{name}")
+        homes = [table for table, shape in scope.tables.items() if name in shape.columns]
+        hint = suggest(name, filter(str.isidentifier, [*own.columns, *scope.parameters, *WORDS]))
+        if ways:
+            hint = f"Did you mean {ways[0]}?"
+        elif homes:
+            hint = f"It is a column of {listed(homes)}. Reach it by a link or in an aggregate."
+        self.fail(node, "name", f"{self.table} has no {name}", hint)
+
+    def _path(self, node: ast.Attribute) -> Node:
+        steps: list[str] = []
+        root: ast.expr = node
+        while isinstance(root, ast.Attribute):
+            steps.insert(0, root.attr)
+            root = root.value
+        if not isinstance(root, ast.Name):
+            self._refuse(node, node)
+        if self.loop and root.id == self.loop[0]:
+            inner, table, links = True, self.loop[1], steps[:-1]
+        else:
+            inner, table, links = False, self.table, [root.id, *steps[:-1]]
+        for link in links:
+            known = self.scope.tables[table].links
+            if link not in known:
+                hint = suggest(link, [*known, *(self.loop or ())[:1]])
+                if link in self.scope.tables and link not in known.values():
+                    hint = f"Read its rows in an aggregate: sum(r.{node.attr} for r in {link})."
+                self.fail(node, "name", f"{table} has no link {link}", hint)
+            table = known[link]
+        columns = self.scope.tables[table].columns
+        if node.attr not in columns:
+            hint = suggest(node.attr, filter(str.isidentifier, columns))
+            self.fail(node, "name", f"{table} has no {node.attr}", hint)
+        return Read(Ref(table, node.attr), tuple(links), inner, type=columns[node.attr])
+
+    def _lookup(self, name: ast.Name, key: ast.expr, cell: ast.Attribute | None) -> Node:
+        shape = self.scope.lookups.get(name.id)
+        if shape is None:
+            hint = suggest(name.id, self.scope.lookups)
+            self.fail(name, "name", f"there is no lookup table {name.id}", hint)
+        keys = self.check_all(key.elts if isinstance(key, ast.Tuple) else [key])
+        if len(keys) != len(shape.key):
+            hint = f"Its key is {listed(shape.key)}."
+            self.fail(key, "call", f"wrong number of keys for {name.id}", hint)
+        for given, (label, wanted) in zip(keys, shape.key.items(), strict=True):
+            self.call(key, "==", [given, Parameter(label, type=wanted, text=label)])
+        if cell is None:
+            return Lookup(name.id, keys, None, type=BOOLEAN)
+        if cell.attr not in shape.columns:
+            self.fail(
+                cell, "name", f"{name.id} has no {cell.attr}", suggest(cell.attr, shape.columns)
+            )
+        return Lookup(name.id, keys, cell.attr, type=shape.columns[cell.attr])
+
+    def _compare(self, node: ast.Compare) -> Node:
+        match node.ops, node.comparators:
+            case [ast.In() | ast.NotIn() as operator], [among]:
+                test = self._membership(node, among)
+                return self.call(node, "not", [test]) if isinstance(operator, ast.NotIn) else test
+        names = [self._operator(node, operator) for operator in node.ops]
+        pairs = pairwise(self.check_all([node.left, *node.comparators]))
+        tests = tuple(self.call(node, name, pair) for name, pair in zip(names, pairs, strict=True))
+        return tests[0] if len(tests) == 1 else Logic(False, tests, type=BOOLEAN)
+
+    def _membership(self, node: ast.Compare, among: ast.expr) -> Node:
+        if isinstance(among, ast.Name):
+            return self._lookup(among, node.left, None)
+        if not isinstance(among, ast.Tuple | ast.List) or not among.elts:
+            hint = 'Write x in ("a", "b"), or name a lookup table.'
+            self.fail(among, "syntax", "in needs a list of values", hint)
+        subject, *options = self.check_all([node.left, *among.elts])
+        tests = tuple(self.call(node, "==", [subject, option]) for option in options)
+        return Logic(True, tests, type=BOOLEAN)
+
+    def _function(self, node: ast.Call, function: ast.Name) -> Node:
+        name = function.id
+        if name not in _CALLABLE:
+            self.fail(function, "name", f"there is no function {name}", suggest(name, _CALLABLE))
+        looping = any(isinstance(a, ast.GeneratorExp | ast.ListComp) for a in node.args[:1])
+        if name in AGGREGATES and (looping or name not in FUNCTIONS):
+            return check_aggregate(self, node, name)
+        if name in ORDERED_FUNCTIONS:
+            return check_ordered(self, node, name)
+        if name == "missing":
+            match node.args:
+                case [ast.Constant(value=str() as reason)] if reason and not node.keywords:
+                    return Constant(missing(reason), type=NOTHING)
+            self.fail(node, "call", "missing needs a reason", 'Write it as missing("the reason").')
+        arity, count = FUNCTIONS[name].arity, len(node.args)
+        if node.keywords or (count < 2 if arity is None else count != arity):
+            hint = f"Write it as {FUNCTIONS[name].usage}."
+            self.fail(node, "call", f"wrong number of arguments for {name}", hint)
+        return self.call(node, name, self.check_all(node.args))
+
+    def call(self, node: ast.expr, name: str, arguments: Sequence[Node]) -> Call:
+        with self.blaming(node, arguments):
+            kind = FUNCTIONS[name].typed(self.site(name, arguments))
+        return Call(name, tuple(arguments), type=kind, text=self.parsed.text(node))
+
+    def site(self, name: str, arguments: Sequence[Node]) -> Site:
+        return Site(name, arguments, self.scope.units, self.scope.calendar)

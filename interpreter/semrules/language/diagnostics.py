@@ -1,0 +1,139 @@
+"""Errors and warnings: where they are, and how they read."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any, NoReturn
+
+from attrs import field, frozen
+
+WIDEST_LINE = 160
+
+
+@frozen
+class Place:
+    """A spot in a file. Lines and columns count from 1; 0 means unknown."""
+
+    file: str
+    line: int = 0
+    column: int = 0
+    width: int = 1
+    source_line: str = field(default="", eq=False)
+
+    def __str__(self) -> str:
+        return ":".join([self.file, *(str(n) for n in (self.line, self.column) if n)])
+
+    def underlined(self) -> list[str]:
+        if not self.source_line:
+            return [str(self)]
+        skip = max(0, self.column - WIDEST_LINE // 2) if len(self.source_line) > WIDEST_LINE else 0
+        shown = printable(self.source_line[skip : skip + WIDEST_LINE])
+        lines = [str(self), f"{self.line} | {shown}"]
+        if self.column:
+            start = self.column - 1 - skip
+            marks = "^" * max(1, min(self.width, len(shown) - start))
+            lines.append(f"{' ' * len(str(self.line))} | {' ' * start}{marks}")
+        return lines
+
+
+@frozen
+class Diagnostic:
+    """One fault, with the places that show it and the next step."""
+
+    code: str
+    message: str
+    places: tuple[Place, ...] = ()
+    hint: str = ""
+    severity: str = "error"
+
+    def __str__(self) -> str:
+        body = [line for place in self.places for line in place.underlined()]
+        if self.hint:
+            body.append(printable(self.hint))
+        head = f"{self.severity}[{self.code}]: {printable(self.message)}"
+        return "\n  ".join([head, *body])
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "severity": self.severity,
+            "code": self.code,
+            "message": self.message,
+            "places": [{"file": p.file, "line": p.line, "column": p.column} for p in self.places],
+            "hint": self.hint,
+        }
+
+
+class SemrulesError(Exception):
+    """Bad input or usage. `diagnostics` holds every fault that was found."""
+
+    def __init__(self, *diagnostics: Diagnostic) -> None:
+        super().__init__(*diagnostics)
+        self.diagnostics = diagnostics
+
+    def __str__(self) -> str:
+        return "\n\n".join(map(str, self.diagnostics))
+
+
+def fail(code: str, message: str, *places: Place, hint: str = "") -> NoReturn:
+    raise SemrulesError(Diagnostic(code, message, places, hint))
+
+
+def warning(code: str, message: str, *places: Place, hint: str = "") -> Diagnostic:
+    return Diagnostic(code, message, places, hint, "warning")
+
+
+class Faults:
+    """Gathers errors, so that all of them are reported at once."""
+
+    def __init__(self) -> None:
+        self.found: list[Diagnostic] = []
+
+    def add(self, code: str, message: str, *places: Place, hint: str = "") -> None:
+        self.extend([Diagnostic(code, message, places, hint)])
+
+    def extend(self, diagnostics: Iterable[Diagnostic]) -> None:
+        for diagnostic in diagnostics:
+            if diagnostic not in self.found:
+                self.found.append(diagnostic)
+
+    @contextmanager
+    def gathering(self) -> Iterator[None]:
+        try:
+            yield
+        except SemrulesError as error:
+            self.extend(error.diagnostics)
+
+    def raise_any(self) -> None:
+        if self.found:
+            raise SemrulesError(*self.found)
+
+
+def printable(text: str) -> str:
+    """Blank out control characters, so that text from a file cannot drive the terminal."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
+
+
+def closest(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str | None:
+    folded = {choice.lower(): choice for choice in sorted(choices)}
+    matches = difflib.get_close_matches(word.lower()[:100], folded, n=1, cutoff=cutoff)
+    return folded[matches[0]] if matches else None
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """A hint that names the nearest choice, or else lists the choices."""
+    options = sorted(choices)
+    if near := closest(word, options):
+        return f"Did you mean {near}?"
+    return f"Choose from: {listed(options, 20)}." if options else "There are none to choose from."
+
+
+def listed(items: Iterable[str], most: int = 8) -> str:
+    names = list(items)
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

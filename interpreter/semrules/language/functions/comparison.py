@@ -1,0 +1,39 @@
+"""Comparisons and `not`."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from semrules.language.diagnostics import suggest
+from semrules.language.functions.spec import Function, Site
+from semrules.language.types import BOOLEAN, ORDERED, PRESENT, Kind, Mismatch, Type, common
+from semrules.language.vectors import alike
+
+
+def _comparison(sign: str, holds: Callable[[Any, Any], Any], kinds: tuple[Kind, ...]) -> Function:
+    def typed(site: Site) -> Type:
+        if any(one.kind == "nothing" for one in site.types):
+            hint = "Use applies(x) or exists(x)."
+            raise Mismatch("type", "nothing is equal to an absent value", hint)
+        common(site.types, site.units, "cannot compare {} with {}")
+        a, b = site.need_all(*kinds)
+        if a.choices and b.choices and not a.choices & b.choices:
+            few, many = sorted((a.choices, b.choices), key=len)
+            message = f'the other side can never be "{min(few)}"'
+            raise Mismatch("choice", message, suggest(min(few), many))
+        return BOOLEAN
+
+    return Function(f"a {sign} b", 2, typed, holds, lambda a, b: holds(*alike(a, b)))
+
+
+FUNCTIONS = {
+    "==": _comparison("==", operator.eq, PRESENT),
+    "!=": _comparison("!=", operator.ne, PRESENT),
+    "<": _comparison("<", operator.lt, ORDERED),
+    "<=": _comparison("<=", operator.le, ORDERED),
+    ">": _comparison(">", operator.gt, ORDERED),
+    ">=": _comparison(">=", operator.ge, ORDERED),
+    "not": Function("not a", 1, lambda site: site.need(0, "boolean"), operator.not_, operator.inv),
+}

@@ -1,0 +1,113 @@
+"""Calendar functions. Instants are in UTC, so an hour is an hour on a clock-change day too."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from semrules.language.calendar import Calendar
+from semrules.language.diagnostics import suggest
+from semrules.language.functions.spec import Function, Site
+from semrules.language.types import DATE, INSTANT, INTEGER, Kind, Mismatch, Type, common
+from semrules.language.units import HOURS
+from semrules.language.values import EXACT, FIRST_YEAR, LAST_YEAR, OUT_OF_RANGE, Value, kept
+from semrules.language.vectors import Vector, by_distinct
+
+if TYPE_CHECKING:
+    import polars as pl
+
+_MICROSECOND = timedelta(microseconds=1)
+_MINUTE = 60_000_000
+_HOUR = 60 * _MINUTE
+_IN_HOURS = Type("number", HOURS)
+_FINEST_DAY_START = 15  # minutes: every day, in every zone, starts on this grid
+
+
+def floor_minutes(instants: pl.Series, minutes: int) -> pl.Series:
+    ticks = instants.to_physical()
+    return (ticks - ticks % (minutes * _MINUTE)).cast(instants.dtype)
+
+
+def _of_span(name: str, result: Type, *kinds: Kind) -> Function:
+    meaning = getattr(Calendar, name)
+
+    def typed(site: Site) -> Type:
+        moment, span = site.need(0, *kinds), site.written(1, "text")
+        if span not in site.calendar.spans:
+            message = f'the calendar has no span "{span}"'
+            raise Mismatch("name", message, suggest(span, site.calendar.spans))
+        if site.calendar.spans[span].minutes and "date" in (moment.kind, result.kind):
+            message = f'"{span}" is shorter than a day, so it has no date'
+            raise Mismatch("type", message, "Name a day, week, month or year.")
+        return result
+
+    def columnar(calendar: Calendar, moments: pl.Series, spans: pl.Series) -> Vector:
+        minutes = calendar.spans[spans[0]].minutes
+        if minutes and name == "start_of":
+            return Vector(floor_minutes(moments, minutes))
+        if moments.dtype.base_type().__name__ == "Datetime":
+            moments = floor_minutes(moments, minutes or _FINEST_DAY_START)
+        return by_distinct(lambda moment: meaning(calendar, moment, spans[0]), result, moments)
+
+    return Function(f'{name}(moment, "span")', 2, typed, meaning, columnar, dated=True)
+
+
+def _plain(usage: str, takes: tuple[Type, Type], gives: Type, rule: Callable[..., Any]) -> Function:
+    def typed(site: Site) -> Type:
+        for index, wanted in enumerate(takes):
+            given = site.need(index, wanted.kind)
+            common([wanted, given], site.units, f"{site.name} needs {{}}, not {{}}")
+            if wanted.whole and not given.whole:
+                hint = "Use round(x, 0), floor or ceil."
+                raise Mismatch("type", f"{site.name} needs a whole number", hint)
+        return gives
+
+    def reference(*values: Value) -> Value:
+        try:
+            answer: Value = rule(*values)
+        except (OverflowError, ValueError):
+            return OUT_OF_RANGE
+        if isinstance(answer, date) and not FIRST_YEAR <= answer.year <= LAST_YEAR:
+            return OUT_OF_RANGE
+        return answer
+
+    return Function(usage, 2, typed, reference, partial(by_distinct, reference, gives))
+
+
+def _add_hours(instant: datetime, hours: Decimal) -> datetime:
+    return instant + round(EXACT.multiply(hours, _HOUR)) * _MICROSECOND
+
+
+def _hours_between(start: datetime, end: datetime) -> Value:
+    return kept(EXACT.divide((end - start) // _MICROSECOND, _HOUR))
+
+
+def _add_years(day: date, years: Decimal) -> date:
+    """The anniversary. That of 29 February is 1 March where there is none."""
+    return date(day.year + int(years), day.month, 1) + timedelta(day.day - 1)
+
+
+def _years_between(start: date, end: date) -> Decimal:
+    return Decimal(end.year - start.year - ((end.month, end.day) < (start.month, start.day)))
+
+
+FUNCTIONS = {
+    "start_of": _of_span("start_of", INSTANT, "instant", "date"),
+    "end_of": _of_span("end_of", INSTANT, "instant", "date"),
+    "day_of": _of_span("day_of", DATE, "instant"),
+    "add_hours": _plain("add_hours(instant, hours)", (INSTANT, _IN_HOURS), INSTANT, _add_hours),
+    "add_days": _plain(
+        "add_days(date, days)", (DATE, INTEGER), DATE, lambda day, n: day + timedelta(int(n))
+    ),
+    "add_years": _plain("add_years(date, years)", (DATE, INTEGER), DATE, _add_years),
+    "hours_between": _plain(
+        "hours_between(start, end)", (INSTANT, INSTANT), _IN_HOURS, _hours_between
+    ),
+    "days_between": _plain(
+        "days_between(start, end)", (DATE, DATE), INTEGER, lambda a, b: Decimal((b - a).days)
+    ),
+    "years_between": _plain("years_between(start, end)", (DATE, DATE), INTEGER, _years_between),
+}

@@ -1,0 +1,54 @@
+"""Plain-text layout for reports."""
+
+from __future__ import annotations
+
+import re
+import textwrap
+from collections.abc import Iterable, Sequence
+from decimal import ROUND_HALF_UP, Decimal
+
+from semrules.language.diagnostics import printable
+from semrules.language.values import EXACT
+
+WIDTH = 100
+_NUMBER = re.compile(r"[-+]?[\d,]+(\.\d+)?%?|")
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]], indent: str = "  ") -> list[str]:
+    """Columns of numbers are set to the right."""
+    body = [["" if cell is None else printable(str(cell)) for cell in row] for row in rows]
+    lines = [list(header), *body] if any(header) else body
+    widths = [max((len(line[i]) for line in lines), default=0) for i in range(len(header))]
+    numeric = [all(_NUMBER.fullmatch(row[i]) for row in body) for i in range(len(header))]
+    cells = (zip(line, widths, numeric, strict=True) for line in lines)
+    return [
+        (indent + "  ".join(c.rjust(w) if right else c.ljust(w) for c, w, right in line)).rstrip()
+        for line in cells
+    ]
+
+
+def wrapped(text: str, indent: str = "", hanging: str = "  ") -> list[str]:
+    return textwrap.wrap(
+        printable(text),
+        WIDTH,
+        initial_indent=indent,
+        subsequent_indent=indent + hanging,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def sections(*parts: Sequence[str]) -> str:
+    """Groups of lines, with a blank line between those that are not empty."""
+    return "\n\n".join("\n".join(part) for part in parts if part)
+
+
+def figure(number: object, signed: bool = False) -> str:
+    """For reading only: two places and thousands separators. A change too small for that is kept."""
+    if number is None:
+        return ""
+    exact = Decimal(str(number))
+    shown = exact.quantize(Decimal("0.01"), ROUND_HALF_UP, EXACT)
+    if not shown:
+        return f"{exact.normalize():{'+' * signed}f}" if exact else "0.00"
+    return f"{shown:{'+' * signed},f}"

@@ -1,0 +1,132 @@
+"""From a formula's text to Python's syntax tree, with the slips that authors make named."""
+
+from __future__ import annotations
+
+import ast
+import re
+import unicodedata
+import warnings
+from collections.abc import Iterator
+
+from attrs import frozen
+
+from semrules.language.diagnostics import Place, fail
+from semrules.language.source import Text
+
+LONGEST_FORMULA = 4000
+DEEPEST_FORMULA = 50
+_QUOTED = re.compile(r""""[^"]*"|'[^']*'""")
+_STRANGE = re.compile(r"[^\s!-~]|[#\\;]")
+_PASTED = {
+    "\N{LESS-THAN OR EQUAL TO}": "<=",
+    "\N{GREATER-THAN OR EQUAL TO}": ">=",
+    "\N{NOT EQUAL TO}": "!=",
+    "\N{MULTIPLICATION SIGN}": "*",
+    "\N{MIDDLE DOT}": "*",
+    "\N{DIVISION SIGN}": "/",
+    "\N{MINUS SIGN}": "-",
+    "\N{EN DASH}": "-",
+    "\N{EM DASH}": "-",
+    "\N{LEFT DOUBLE QUOTATION MARK}": '"',
+    "\N{RIGHT DOUBLE QUOTATION MARK}": '"',
+    "\N{LEFT SINGLE QUOTATION MARK}": "'",
+    "\N{RIGHT SINGLE QUOTATION MARK}": "'",
+}
+_SLIPS = (
+    (r"=<|=>|<>", "Write <=, >= or !=."),
+    (r"&&|\|\|", "Write and, or."),
+    (r"\b(AND|OR|NOT|IF|ELSE)\b", "Write and, or, not, if and else in small letters."),
+    (r"^if\b|\bthen\b", "Write a choice as: value if condition else other."),
+    (r"\d\s*%", "Write a percentage as a fraction: 5% is 0.05."),
+    (r"(?<!by)(?<!per)(?<!empty)(?<![=<>!])=(?!=)", "Compare with ==; a formula assigns nothing."),
+    (r"\bif\b(?!.*\belse\b)", "Every if needs an else."),
+    (
+        r"\b\d+(\.\d+)?\s*(?!(if|else|and|or|for|in|not)\b)[A-Za-z]+",
+        "Numbers carry no unit; multiply with *.",
+    ),
+)
+
+
+@frozen
+class Parsed:
+    """`python` is what Python parsed; `origins` places each of its characters in `source`."""
+
+    source: Text
+    python: str
+    origins: list[int]
+    tree: ast.expr
+
+    def extent(self, node: ast.expr) -> tuple[int, int]:
+        encoded = self.python.encode()
+        start, end = (len(encoded[:at].decode()) for at in (node.col_offset, node.end_col_offset))
+        return self.origins[start], self.origins[end - 1] + 1
+
+    def text(self, node: ast.expr) -> str:
+        return " ".join(self.source[slice(*self.extent(node))].split())
+
+    def place(self, node: ast.expr) -> Place:
+        return self.source.part(*self.extent(node))
+
+
+def parse(source: Text) -> Parsed:
+    if len(source) > LONGEST_FORMULA:
+        message = f"a formula may have at most {LONGEST_FORMULA:,} characters"
+        fail("limit", message, source.part(0, 40), hint="Give its steps names of their own.")
+    indent = len(source) - len(source.lstrip())
+    line = re.sub(r"\s", " ", source.strip())
+    if not line:
+        fail("syntax", "the formula is empty", source.place, hint="Write a value or an expression.")
+    code = _QUOTED.sub(lambda quoted: '"' * len(quoted[0]), line)
+    if strange := _STRANGE.search(code):
+        character, at = strange[0], indent + strange.start()
+        name = unicodedata.name(character, f"U+{ord(character):04X}")
+        hint = f"Type {_PASTED[character]} instead." if character in _PASTED else "Remove it."
+        message = f"the character {character} ({name}) has no meaning in a formula"
+        fail("character", message, source.part(at, at + 1), hint=hint)
+    characters = [(character, indent + at) for at, character in enumerate(line)]
+    for at, bracket in sorted(_loop_brackets(code), reverse=True):
+        characters.insert(at, (bracket, indent + at - (bracket == ")")))
+    python, origins = "".join(c for c, _ in characters), [at for _, at in characters]
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("error")
+            tree = ast.parse(python, mode="eval").body
+    except SyntaxError as error:
+        start = min(error.offset or len(python), len(python)) - 1
+        end = min(max(start, (error.end_offset or 0) - 2), len(python) - 1)
+        place = source.part(origins[start], origins[end] + 1)
+        fail("syntax", "cannot read this formula", place, hint=_slip(code, error))
+    except (RecursionError, MemoryError, ValueError):
+        tree = None
+    if tree is None or _depth(tree) > DEEPEST_FORMULA:
+        message = f"a formula may nest at most {DEEPEST_FORMULA} deep"
+        fail("limit", message, source.part(0, 40), hint="Give its steps names of their own.")
+    return Parsed(source, python, origins, tree)
+
+
+def _loop_brackets(code: str) -> Iterator[tuple[int, str]]:
+    """Python wants a loop in brackets of its own once `by=` or `empty=` follows; authors need not."""
+    opened: list[tuple[int, bool]] = []  # where each open bracket is, and whether a loop is in it
+    for token in re.finditer(r"[()]|\bfor\b|,(?=\s*\w+\s*=[^=])", code):
+        if token[0] == "(":
+            opened.append((token.end(), False))
+        elif opened:
+            start, looping = opened.pop()
+            if token[0] == "," and looping:
+                yield from ((start, "("), (token.start(), ")"))
+            if token[0] != ")":
+                opened.append((start, token[0] == "for"))
+
+
+def _slip(code: str, error: SyntaxError) -> str:
+    if code.count("(") != code.count(")"):
+        return "The brackets do not match."
+    found = (hint for pattern, hint in _SLIPS if re.search(pattern, code))
+    return next(found, f"{error.msg[:1].upper()}{error.msg[1:]}.")
+
+
+def _depth(tree: ast.AST) -> int:
+    depth, level = 0, [tree]
+    while level:
+        depth, level = depth + 1, [child for node in level for child in ast.iter_child_nodes(node)]
+    return depth

@@ -1,0 +1,174 @@
+"""Checks the calls that look at other rows: aggregates and ordered functions."""
+
+from __future__ import annotations
+
+import ast
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from semrules.language.diagnostics import listed, suggest
+from semrules.language.functions import AGGREGATES, ORDERED_FUNCTIONS
+from semrules.language.tree import (
+    Aggregate,
+    Call,
+    Constant,
+    Join,
+    Logic,
+    Node,
+    Ordered,
+    Read,
+    Ref,
+    link_column,
+)
+from semrules.language.types import BOOLEAN, PRESENT, common, expect
+
+if TYPE_CHECKING:
+    from semrules.language.checker import Checker
+
+
+def check_aggregate(checker: Checker, node: ast.Call, name: str) -> Node:
+    fold, scope = AGGREGATES[name], checker.scope
+    _refuse_nesting(checker, node, name)
+    match node.args:
+        case [
+            ast.GeneratorExp(
+                elt=body,
+                generators=[
+                    ast.comprehension(target=ast.Name() as row, iter=ast.Name() as table, ifs=tests)
+                ],
+            )
+        ]:
+            pass
+        case _:
+            checker.fail(node, "call", f"{name} needs one loop", f"Write it as {fold.usage}.")
+    if table.id not in scope.tables:
+        checker.fail(
+            table, "name", f"there is no table {table.id}", suggest(table.id, scope.tables)
+        )
+    own = scope.tables[checker.table]
+    if row.id in own.columns or row.id in own.links or row.id in scope.parameters:
+        checker.fail(row, "name", f"{row.id} already means something here", "Call the row r.")
+    in_order = fold.picks in ("first", "last")
+    options = _options(checker, node, name, ["by"] * in_order, ["empty"] * (fold.empty is None))
+    empty = checker.check(options["empty"]) if "empty" in options else None
+
+    checker.loop = (row.id, table.id)
+    try:
+        if name == "count" and not (isinstance(body, ast.Name) and body.id == row.id):
+            hint = f"Write count({row.id} for {row.id} in {table.id} if ...)."
+            checker.fail(body, "call", "count takes the row itself", hint)
+        element = Constant(True, type=BOOLEAN) if name == "count" else checker.check(body)
+        conditions = [checker.condition(test, checker.check(test), "if") for test in tests]
+        by = _terms(checker, options["by"], "by") if in_order else ()
+    finally:
+        checker.loop = None
+
+    with checker.blaming(node):
+        expect(element.type, fold.takes, scope.units, name)
+        kinds = [fold.typed(element.type), *([empty.type] if empty else [])]
+        kind = common(kinds, scope.units, "the rows give {} but empty= gives {}")
+    link, joins = _link_joins(checker, table)
+    filters = []
+    for condition in (part for whole in conditions for part in _conjuncts(whole)):
+        if join := _as_join(condition):
+            joins.append(join)
+        else:
+            filters.append(condition)
+    if not joins:
+        message = f"nothing ties the rows of {table.id} to this row of {checker.table}"
+        hint = f"Add an equality to the filter, such as if {row.id}.{own.key[0]} == {own.key[0]}."
+        checker.fail(node, "join", message, hint)
+    return Aggregate(
+        name, table.id, element, link, tuple(joins), tuple(filters), by, empty, row.id, type=kind
+    )
+
+
+def check_ordered(checker: Checker, node: ast.Call, name: str) -> Node:
+    _refuse_nesting(checker, node, name)
+    options = _options(checker, node, name, ["per", "by"], [])
+    arguments = checker.check_all(node.args)
+    per, by = _terms(checker, options["per"], "per"), _terms(checker, options["by"], "by")
+    with checker.blaming(node, arguments):
+        kind = ORDERED_FUNCTIONS[name].typed(checker.site(name, arguments))
+    own = checker.scope.tables[checker.table]
+    if not all(_never_absent(term, own.key) for term in per):
+        hint = "Use key columns, or start_of, end_of or day_of of one."
+        checker.fail(options["per"], "order", "a group must be known for every row", hint)
+    read = {part.column.name for term in by for part in term.walk() if isinstance(part, Read)}
+    read |= {term.column.name for term in per if isinstance(term, Read)}
+    loose = [key for key in own.key if key not in read]
+    # A computed order, such as a rank, may settle ties; if it does not, the cells say so.
+    if loose and not read & own.computed:
+        checker.fail(
+            options["by"], "order", "this order can leave ties", f"End it with {listed(loose)}."
+        )
+    return Ordered(name, arguments, per, by, type=kind)
+
+
+def _refuse_nesting(checker: Checker, node: ast.Call, name: str) -> None:
+    if checker.loop:
+        hint = f"Make it a rule of {checker.loop[1]} or {checker.table}, and use that here."
+        checker.fail(node, "call", f"{name} cannot stand inside an aggregate", hint)
+
+
+def _options(
+    checker: Checker, node: ast.Call, name: str, required: list[str], optional: list[str]
+) -> dict[str, ast.expr]:
+    options: dict[str, ast.expr] = {}
+    for keyword in node.keywords:
+        word = keyword.arg or "**"
+        if word not in required + optional or word in options:
+            hint = suggest(word, set(required + optional) - set(options))
+            checker.fail(keyword.value, "call", f"{name} cannot take {word}= here", hint)
+        options[word] = keyword.value
+    for word in required:
+        if word not in options:
+            usage = (AGGREGATES.get(name) or ORDERED_FUNCTIONS[name]).usage
+            checker.fail(node, "call", f"{name} needs {word}=", f"Write it as {usage}.")
+    return options
+
+
+def _terms(checker: Checker, node: ast.expr, word: str) -> tuple[Node, ...]:
+    terms = checker.check_all(node.elts if isinstance(node, ast.Tuple) and node.elts else [node])
+    with checker.blaming(node):
+        for term in terms:
+            expect(term.type, PRESENT, checker.scope.units, f"{word}=")
+    return terms
+
+
+def _never_absent(node: Node, key: tuple[str, ...]) -> bool:
+    if isinstance(node, Call) and node.function in ("start_of", "end_of", "day_of"):
+        return _never_absent(node.arguments[0], key)
+    return isinstance(node, Read) and not node.links and node.column.name in key
+
+
+def _link_joins(checker: Checker, table: ast.Name) -> tuple[str | None, list[Join]]:
+    """A table that links to the rule's own is read as that row's children."""
+    own = checker.scope.tables[checker.table]
+    links = [n for n, to in checker.scope.tables[table.id].links.items() if to == checker.table]
+    if not links:
+        return None, []
+    return links[0], [
+        Join(
+            Read(Ref(table.id, link_column(links[0], key)), inner=True, type=own.columns[key]),
+            Read(Ref(checker.table, key), type=own.columns[key]),
+        )
+        for key in own.key
+    ]
+
+
+def _conjuncts(node: Node) -> Iterator[Node]:
+    if isinstance(node, Logic) and not node.decisive:
+        for part in node.parts:
+            yield from _conjuncts(part)
+    else:
+        yield node
+
+
+def _as_join(condition: Node) -> Join | None:
+    if isinstance(condition, Call) and condition.function == "==":
+        for inner, outer in (condition.arguments, condition.arguments[::-1]):
+            sides = [side.reads(inner=which) for side in (inner, outer) for which in (True, False)]
+            if sides == [True, False, False, True]:
+                return Join(inner, outer)
+    return None

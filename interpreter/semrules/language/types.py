@@ -1,0 +1,83 @@
+"""The types of values, and how two of them meet."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Literal
+
+from attrs import frozen
+
+from semrules.language.units import PURE, Unit, Units
+
+Kind = Literal["number", "boolean", "text", "instant", "date", "nothing"]
+
+
+@frozen
+class Type:
+    """`unit` is None for a number written in a formula, which takes the unit of what it meets."""
+
+    kind: Kind
+    unit: Unit | None = None
+    whole: bool = False
+    choices: frozenset[str] | None = None
+
+    def describe(self, units: Units) -> str:
+        if self.kind == "number" and self.unit is not None:
+            return units.name(self.unit)
+        return {
+            "number": "a number",
+            "boolean": "a condition",
+            "text": "text",
+            "instant": "an instant",
+            "date": "a date",
+            "nothing": "no value",
+        }[self.kind]
+
+
+BOOLEAN = Type("boolean")
+INSTANT = Type("instant")
+DATE = Type("date")
+INTEGER = Type("number", PURE, whole=True)
+NOTHING = Type("nothing", whole=True, choices=frozenset())  # not_applicable and missing(...)
+
+
+class Mismatch(Exception):
+    """A type rule's complaint. The checker adds the place."""
+
+    def __init__(self, code: str, message: str, hint: str = "") -> None:
+        super().__init__(message)
+        self.code, self.message, self.hint = code, message, hint
+
+
+def common(types: Sequence[Type], units: Units, complaint: str) -> Type:
+    """The one type that holds all of `types`. `complaint` has two slots for those that clash."""
+    result = NOTHING
+    for other in types:
+        if result.kind == "nothing":
+            result = other
+        elif other.kind != "nothing":
+            clash = None not in (result.unit, other.unit) and result.unit != other.unit
+            if clash or result.kind != other.kind:
+                message = complaint.format(result.describe(units), other.describe(units))
+                if clash:
+                    raise Mismatch("unit", message, "Multiply or divide one by what converts it.")
+                raise Mismatch("type", message, "Both must be of one type.")
+            choices = None
+            if result.choices is not None and other.choices is not None:
+                choices = result.choices | other.choices
+            unit = result.unit or other.unit
+            result = Type(result.kind, unit, result.whole and other.whole, choices)
+    return result
+
+
+def expect(given: Type, kinds: Sequence[Kind], units: Units, what: str) -> None:
+    if given.kind not in kinds:
+        wanted = " or ".join(Type(kind).describe(units) for kind in kinds)
+        hint = f"Give it {wanted}."
+        if "boolean" in kinds and given.kind == "number":
+            hint = "Compare the number with something, as in x == 1."
+        raise Mismatch("type", f"{what} needs {wanted}, not {given.describe(units)}", hint)
+
+
+ORDERED: tuple[Kind, ...] = ("number", "instant", "date")
+PRESENT: tuple[Kind, ...] = (*ORDERED, "boolean", "text")

@@ -1,0 +1,198 @@
+"""Columns of values for the columnar evaluator: a Polars series, and why its gaps are gaps.
+
+Polars is imported where it is first needed, so that checking a rulebook does not wait for it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from decimal import Decimal
+from functools import lru_cache, reduce
+from typing import TYPE_CHECKING, Any
+
+from attrs import frozen
+
+from semrules.language.types import Type
+from semrules.language.values import (
+    NOT_APPLICABLE,
+    PLACES,
+    WHOLE_LIMIT,
+    Absent,
+    Value,
+    absent_of,
+    from_cell,
+)
+
+if TYPE_CHECKING:
+    import polars as pl
+
+
+class Inexact(Exception):
+    """Polars cannot be trusted with these values; the reference evaluator takes the rule."""
+
+
+@frozen(eq=False)
+class Vector:
+    """A series of length 1 stands for the same value in every row.
+
+    `why` holds each absent cell's code and 0 elsewhere; it is None when every cell has a value.
+    A value is null exactly where `why` is not 0.
+    """
+
+    values: pl.Series
+    why: pl.Series | None = None
+
+    @property
+    def nowhere(self) -> bool:
+        """Whether it is absent throughout, so that work on the values can be skipped."""
+        return self.why is not None and self.values.null_count() == len(self.values)
+
+    @property
+    def codes(self) -> pl.Series:
+        return code_series(0) if self.why is None else self.why
+
+    def take(self, rows: pl.Series | None) -> Vector:
+        if rows is None:
+            return self
+        values = self.values if len(self.values) == 1 else self.values.gather(rows)
+        if self.why is None or (len(values) and not values.has_nulls()):
+            return Vector(values)
+        return Vector(values, self.why if len(self.why) == 1 else self.why.gather(rows))
+
+    def absent_where(self, why: pl.Series | None) -> Vector:
+        """This vector, made absent for the reason `why` wherever that is not 0."""
+        if why is None or not why.max():
+            return self
+        gap = why != 0
+        blank = self.values.clear(1)
+        if gap.all():
+            return Vector(blank, why if self.why is None else pick(gap, why, self.why))
+        return Vector(pick(gap, blank, self.values), pick(gap, why, self.codes))
+
+    def at(self, row: int) -> Value:
+        code = self.codes[row if len(self.codes) > 1 else 0]
+        if code:
+            return absent_of(code)
+        return from_cell(self.values[row if len(self.values) > 1 else 0])
+
+    def cells(self, height: int) -> list[Value]:
+        pairs = zip(stretch(self.values, height), stretch(self.codes, height), strict=True)
+        return [absent_of(code) if code else from_cell(cell) for cell, code in pairs]
+
+
+def dtype_of(kind: Type) -> pl.DataType:
+    import polars as pl
+
+    if kind.kind == "number":
+        return pl.Int64() if kind.whole else pl.Decimal(38, PLACES)
+    if kind.kind == "instant":
+        return pl.Datetime("us", "UTC")
+    return {"boolean": pl.Boolean(), "text": pl.String(), "date": pl.Date()}.get(
+        kind.kind, pl.Null()
+    )
+
+
+@lru_cache(maxsize=4096)
+def code_series(code: int) -> pl.Series:
+    import polars as pl
+
+    return pl.Series([code], dtype=pl.Int64)
+
+
+def vector_of(values: Sequence[Value], kind: Type) -> Vector:
+    import polars as pl
+
+    dtype = dtype_of(kind)
+    cells: list[Any] = [None if isinstance(value, Absent) else value for value in values]
+    if dtype.is_integer():
+        if any(cell is not None and cell.copy_abs() >= WHOLE_LIMIT for cell in cells):
+            dtype = dtype_of(Type("number"))
+        else:
+            cells = [None if cell is None else int(cell) for cell in cells]
+    series = pl.Series(cells, dtype=dtype)
+    if not series.has_nulls():
+        return Vector(series)
+    codes = [value.code if isinstance(value, Absent) else 0 for value in values]
+    return Vector(series, pl.Series(codes, dtype=pl.Int64))
+
+
+@lru_cache(maxsize=4096, typed=True)
+def constant(value: Value, kind: Type) -> Vector:
+    return vector_of([value], kind)
+
+
+def stretch(series: pl.Series, height: int) -> pl.Series:
+    if len(series) == height:
+        return series
+    return series.new_from_index(0, height) if height else series.clear()
+
+
+def height_of(series: Iterable[pl.Series]) -> int:
+    return next((len(one) for one in series if len(one) != 1), 1)
+
+
+def wide(series: pl.Series) -> pl.Series:
+    """Numbers as decimals of 12 places."""
+    return series if series.dtype.is_decimal() else series.cast(dtype_of(Type("number")))
+
+
+def alike(*series: pl.Series) -> list[pl.Series]:
+    """The series in one dtype: whole numbers widen where they meet decimals."""
+    dtypes = [one.dtype for one in series if one.dtype != dtype_of(Type("nothing"))]
+    if not dtypes:
+        return list(series)
+    dtype = next((dtype for dtype in dtypes if dtype.is_decimal()), dtypes[0])
+    return [one if one.dtype == dtype else one.cast(dtype) for one in series]
+
+
+def pick(mask: pl.Series, then: pl.Series, otherwise: pl.Series) -> pl.Series:
+    then, otherwise = alike(then, otherwise)
+    if mask.all(ignore_nulls=False):
+        return then
+    if not mask.any():
+        return otherwise
+    return then.zip_with(mask, otherwise)
+
+
+def choose(mask: pl.Series, then: Vector, otherwise: Vector) -> Vector:
+    values = pick(mask, then.values, otherwise.values)
+    if not values.has_nulls():
+        return Vector(values)
+    return Vector(values, pick(mask, then.codes, otherwise.codes))
+
+
+def code_where(mask: pl.Series, absent: Absent) -> pl.Series | None:
+    return pick(mask, code_series(absent.code), code_series(0)) if mask.any() else None
+
+
+def worst_codes(codes: Iterable[pl.Series | None]) -> pl.Series | None:
+    found = [why for why in codes if why is not None]
+    return reduce(lambda a, b: pick(a >= b, a, b), found) if found else None
+
+
+def not_applicable(vector: Vector) -> pl.Series:
+    return vector.codes == NOT_APPLICABLE.code
+
+
+def magnitude(series: pl.Series) -> Decimal:
+    """The largest absolute value in a series of numbers."""
+    ends: list[Any] = [series.min(), series.max()]
+    return max(Decimal(end or 0).copy_abs() for end in ends)
+
+
+def by_distinct(meaning: Callable[..., Value], result: Type, *series: pl.Series) -> Vector:
+    """Work out `meaning` once for each distinct row of arguments."""
+    import polars as pl
+
+    height = height_of(series)
+    frame = pl.DataFrame({str(i): stretch(one, height) for i, one in enumerate(series)})
+    distinct = frame.unique()
+    # Any reason will do where an argument is absent: the caller puts the true one in its place.
+    answers = [
+        NOT_APPLICABLE if None in row else meaning(*map(from_cell, row))
+        for row in distinct.iter_rows()
+    ]
+    found = frame.join(
+        distinct.with_row_index(), frame.columns, "left", nulls_equal=True, maintain_order="left"
+    )
+    return vector_of(answers, result).take(found["index"])
