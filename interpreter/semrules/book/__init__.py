@@ -1,0 +1,1 @@
+"""Rulebooks: loading them, applying modifications, and the rules in force at an instant."""

@@ -1,0 +1,179 @@
+"""Applies one modification to the declarations that stand before it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from attrs import evolve, frozen
+
+from semrules.book.entries import EntryReader, check_name, read_bounded
+from semrules.book.model import (
+    Column,
+    LookupTable,
+    Modification,
+    Parameter,
+    ParameterValue,
+    Role,
+    Rulebook,
+    Window,
+)
+from semrules.book.yamlfile import Block
+from semrules.language.diagnostics import Faults, fail, suggest
+from semrules.language.source import Text
+from semrules.language.tree import Ref
+from semrules.language.values import Value, plain
+
+
+@frozen(eq=False)
+class Declarations:
+    columns: dict[Ref, Column]
+    parameters: dict[str, Parameter]
+    lookups: dict[str, LookupTable]
+
+
+class Edit(NamedTuple):
+    verb: str  # add, replace or repeal
+    target: Text
+    block: Block
+    of_input: bool = False
+
+
+def split_ref(name: str) -> Ref:
+    table, _, column = str(name).partition(".")
+    return Ref(table, column)
+
+
+def column_edits(modification: Modification) -> Iterator[Edit]:
+    changes = modification.changes
+    for verb in ("add", "replace"):
+        for target, block in changes.get("inputs", Block()).entries(verb):
+            yield Edit(verb, target, block, of_input=True)
+        for target, block in changes.entries(verb):
+            yield Edit(verb, target, block)
+    for target in changes.get("repeal", []):
+        yield Edit("repeal", target, Block())
+
+
+def targets(book: Rulebook, modification: Modification) -> list[tuple[str, Text]]:
+    """The name of everything that a modification changes, and where it says so."""
+    found = [(str(edit.target), edit.target) for edit in column_edits(modification)]
+    found += [(str(name), name) for name, _ in modification.changes.entries("set")]
+    entries = EntryReader(book.calendar, book.units, book.citable)
+    for name, verbs in modification.changes.entries("rows"):
+        for row in (row for rows in verbs.values() for row in rows):
+            if name in book.lookups:
+                with Faults().gathering():  # applying the row reports what is wrong with it
+                    key = entries.lookup_key(book.lookups[name], row)
+                    found.append((row_name(name, key), row.start))
+    return found
+
+
+def row_name(lookup: str, key: tuple[Value, ...]) -> str:
+    return f"{lookup}[{', '.join(map(plain, key))}]"
+
+
+def amend(
+    book: Rulebook, before: Declarations, modification: Modification, faults: Faults
+) -> Declarations:
+    after = Declarations(dict(before.columns), dict(before.parameters), dict(before.lookups))
+    entries = EntryReader(book.calendar, book.units, book.citable, modification.id)
+    seen: dict[str, Text] = {}
+    for name, target in targets(book, modification):
+        if name in seen:
+            message = f"{modification.id} changes {name} twice"
+            faults.add("duplicate", message, seen[name].place, target.place, hint="Keep one.")
+        seen[name] = target
+    for edit in column_edits(modification):
+        with faults.gathering():
+            _edit_column(book, after.columns, edit, entries)
+    for name, block in modification.changes.entries("set"):
+        with faults.gathering():
+            after.parameters[str(name)] = _set(after.parameters, name, block, entries)
+    for name, verbs in modification.changes.entries("rows"):
+        with faults.gathering():
+            after.lookups[str(name)] = _edit_rows(after.lookups, name, verbs, entries)
+    return after
+
+
+def _edit_column(
+    book: Rulebook, columns: dict[Ref, Column], edit: Edit, entries: EntryReader
+) -> None:
+    ref, place = split_ref(edit.target), edit.target.place
+    if ref.table not in book.tables:
+        fail("name", f"there is no table {ref.table}", place, hint=suggest(ref.table, book.tables))
+    old = columns.get(ref)
+    if edit.verb == "add":
+        if old:
+            fail("duplicate", f"{ref} exists already", place, old.label.place, hint="Use replace.")
+        check_name(Text.at(ref.name, edit.target.file, edit.target.start, edit.target.end))
+        role: Role = "input" if edit.of_input else "check" if "require" in edit.block else "rule"
+        window = Window() if edit.of_input else book.tables[ref.table].window
+        columns[ref] = _once(
+            book, edit, None, entries.column(ref, edit.target, role, edit.block, window)
+        )
+        return
+    if old is None:
+        names = (str(other) for other in columns if other.name.isidentifier())
+        hint = f"{suggest(edit.target, names)} A new rule goes under add."
+        fail("name", f"there is no {ref} to {edit.verb}", place, hint=hint)
+    if ref.name in book.tables[ref.table].key:
+        fail("key", f"{ref} is part of its table's key", place, hint="A key cannot be changed.")
+    if edit.verb == "repeal":
+        del columns[ref]
+    elif edit.of_input and old.role != "input":
+        fail("key", f"{ref} is not an input", place, hint="Move it to replace:, outside inputs:.")
+    elif old.role == "input" and not edit.of_input:
+        hint = "Change an input, or its default, under inputs: replace:."
+        fail("key", f"{ref} is an input, not a rule", place, hint=hint)
+    else:
+        columns[ref] = _once(book, edit, old, entries.amended(old, edit.target, edit.block))
+
+
+def _once(book: Rulebook, edit: Edit, old: Column | None, new: Column) -> Column:
+    """One edit of one column gives one object on every date, so that it is checked once."""
+    kept: Column = book.memo.setdefault(("edit", id(edit.block), new.ref, old), (edit, new))[1]
+    return kept
+
+
+def _set(
+    parameters: dict[str, Parameter], name: Text, block: Block, entries: EntryReader
+) -> Parameter:
+    old = parameters.get(name)
+    if old is None:
+        if "title" not in block:
+            hint = f"{suggest(name, parameters)} A new parameter needs a title."
+            fail("name", f"there is no parameter {name}", name.place, hint=hint)
+        check_name(name)
+        old = Parameter(
+            name, str(block["title"]), entries.type(block), str(block.get("unit", "")), ()
+        )
+    elif "unit" in block and entries.units.read(block["unit"]) != old.type.unit:
+        message = f"{name} is in {old.unit or 'no unit'}"
+        fail("unit", message, block["unit"].place, hint="Give the value in that unit.")
+    value = read_bounded(block["value"], old.type, old.low, old.high)
+    held = ParameterValue(value, entries.origin(block), modification=entries.modification)
+    return evolve(old, values=(held,))
+
+
+def _edit_rows(
+    lookups: dict[str, LookupTable], name: Text, verbs: Block, entries: EntryReader
+) -> LookupTable:
+    if name not in lookups:
+        fail("name", f"there is no lookup table {name}", name.place, hint=suggest(name, lookups))
+    lookup = lookups[name]
+    rows = dict(lookup.rows)
+    for verb, blocks in verbs.items():
+        for block in blocks:
+            key = entries.lookup_key(lookup, block)
+            if verb == "add" and key in rows:
+                message = f"{row_name(name, key)} exists already"
+                fail("duplicate", message, block.start.place, hint="Use replace.")
+            if verb != "add" and key not in rows:
+                message = f"there is no {row_name(name, key)} to {verb}"
+                fail("name", message, block.start.place, hint="A new row goes under add.")
+            if verb == "repeal":
+                del rows[key]
+            else:
+                rows[key] = entries.lookup_row(lookup, block)
+    return evolve(lookup, rows=rows)

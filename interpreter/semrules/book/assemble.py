@@ -1,0 +1,100 @@
+"""Puts together the rules at each instant: the base, its modifications in order, then `--set`."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+
+from attrs import evolve
+
+from semrules.book.amend import Declarations, amend
+from semrules.book.entries import read_bounded
+from semrules.book.model import Modification, Origin, Parameter, ParameterValue, Rulebook
+from semrules.book.rules import Rule
+from semrules.book.ruleset import RuleSet, check_declarations
+from semrules.book.selection import Selection
+from semrules.language.calendar import DAWN
+from semrules.language.diagnostics import Diagnostic, Faults, Place, fail, suggest
+from semrules.language.source import Text
+from semrules.language.tree import Ref
+
+_UNKNOWN = re.compile(r"(?:has no|there is no) (?:link |table |lookup table )?(?:\w+\.)?(\w+)")
+Checked = tuple[Declarations, dict[Ref, Rule], list[Diagnostic]]
+
+
+def rules_at(
+    book: Rulebook,
+    selection: Selection,
+    ordered: Sequence[Modification],
+    instants: Sequence[datetime],
+    faults: Faults,
+) -> Iterator[RuleSet]:
+    checked: dict[tuple[Modification, ...], Checked] = {}
+    reported: list[Diagnostic] = []
+    for instant in instants:
+        applied: tuple[Modification, ...] = ()
+        for one in ordered:
+            if one.start(undated=DAWN) <= instant:
+                applied = (*(old for old in applied if old.id not in one.supersedes), one)
+        if applied not in checked:
+            checked[applied] = _check(book, applied)
+        declared, rules, wrong = checked[applied]
+        last = instant == instants[-1]
+        # An undated proposal need only fit the latest rules. Where it does not fit earlier ones,
+        # the rules that it breaks have no value on those dates.
+        lenient = not last and any(not one.effective for one in applied)
+        for fault in wrong:
+            if fault not in reported and (not lenient or fault.code in ("cycle", "limit")):
+                reported.append(fault)
+                faults.extend([_in_context(fault, applied)])
+        parameters = declared.parameters | _values(
+            selection, declared, faults if last else Faults()
+        )
+        yield RuleSet(instant, applied, declared.columns, rules, parameters, declared.lookups)
+
+
+def _check(book: Rulebook, applied: Sequence[Modification]) -> Checked:
+    found = Faults()
+    declared = Declarations(book.columns, book.parameters, book.lookups)
+    for one in applied:
+        declared = amend(book, declared, one, found)
+    return declared, check_declarations(book, declared, found), found.found
+
+
+def _values(selection: Selection, declared: Declarations, faults: Faults) -> dict[str, Parameter]:
+    values = {}
+    for name, written in selection.values:
+        with faults.gathering():
+            if name not in declared.parameters:
+                hint = suggest(name, declared.parameters)
+                fail("name", f"there is no parameter {name}", Place("--set"), hint=hint)
+            old = declared.parameters[name]
+            value = read_bounded(Text.loose(written, f"--set {name}"), old.type, old.low, old.high)
+            values[name] = evolve(old, values=(ParameterValue(value, Origin("--set", "chosen")),))
+    return values
+
+
+def _in_context(fault: Diagnostic, applied: Sequence[Modification]) -> Diagnostic:
+    """Name the repeal, or the date, that brings a fault about."""
+    for one in applied:
+        for target in one.changes.get("repeal", []):
+            if fault.message == target.replace(".", " has no "):
+                message = f"{fault.message} once {one.id} repeals it"
+                hint = "Replace or repeal this rule too."
+                return Diagnostic("dangling", message, (*fault.places, target.place), hint)
+    if applied and (start := applied[-1].effective):
+        hint = f"{fault.hint} This is in the rules from {start} ({applied[-1].id})."
+        return evolve(fault, hint=hint.strip())
+    return fault
+
+
+def follows_from_another(book: Rulebook, fault: Diagnostic) -> bool:
+    """A name is not blamed for being unknown when the entry that declares it could not be read."""
+    name = _UNKNOWN.search(fault.message)
+    if fault.code != "name" or not name:
+        return False
+    broken = {place.file for one in book.faults if one.code != "name" for place in one.places}
+    declares = re.compile(rf"\b{name[1]}\s*:")
+    texts = (text for path, text in book.files.items() if f"{book.folder}/{path}" in broken)
+    return any(declares.search(text) for text in texts)

@@ -1,0 +1,91 @@
+"""Worked examples: small tables of data, and the results that they must give."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+from attrs import frozen
+
+from semrules.book.loader import kind_of
+from semrules.book.schema import load_document
+from semrules.book.timeline import Timeline
+from semrules.book.yamlfile import Block
+from semrules.language.diagnostics import Faults, fail, suggest
+from semrules.language.source import Text
+
+Grid = list[list[Text]]  # a header, then rows
+
+
+@frozen(eq=False)
+class Example:
+    """`owner` is the modification in whose file it stands, which then applies to all of it."""
+
+    block: Block
+    owner: str | None = None
+
+    @property
+    def name(self) -> Text:
+        name: Text = self.block["name"]
+        return name
+
+    def tables(self, section: str, timeline: Timeline) -> Iterator[tuple[Text, Grid]]:
+        for table, text in self.block.entries(section):
+            if table not in timeline.book.tables:
+                hint = suggest(table, timeline.book.tables)
+                fail("name", f"there is no table {table}", table.place, hint=hint)
+            grid, known = _grid(text), [column.ref.name for column in timeline.columns_of(table)]
+            for name in grid[0]:
+                if name not in known:
+                    fail("name", f"{table} has no {name}", name.place, hint=suggest(name, known))
+            yield table, grid
+
+
+def examples_of(timeline: Timeline) -> list[Example]:
+    book, faults = timeline.book, Faults()
+    examples = [Example(block) for block in book.examples]
+    for path, text in sorted(book.files.items()):
+        if kind_of(path) == "examples":
+            with faults.gathering():
+                examples += map(
+                    Example, load_document(text, f"{book.folder}/{path}", "examples")["examples"]
+                )
+    for one in {**book.modifications, **{one.id: one for one in timeline.asked}}.values():
+        if one.status not in ("rejected", "withdrawn") or one in timeline.asked:
+            examples += [Example(block, one.id) for block in one.changes.get("examples", [])]
+    faults.raise_any()
+    return examples
+
+
+def _grid(text: Text) -> Grid:
+    """Each cell keeps its place in the file."""
+    grid: Grid = []
+    content, cursor = text.file.content, text.start
+    for line in filter(str.strip, text.splitlines()):
+        start = content.find(line, cursor, text.end)
+        if start < 0:
+            fail(
+                "example",
+                "write a table as a block, after |",
+                text.place,
+                hint="Give each row a line.",
+            )
+        cursor = start + len(line)
+        cells = re.finditer(r"(?:^|(?<=,))\s*([^,]*?)\s*(?=,|$)", line)
+        grid.append(
+            [
+                Text.at(cell[1], text.file, start + cell.start(1), start + cell.end(1))
+                for cell in cells
+            ]
+        )
+        if len(grid[-1]) != len(grid[0]):
+            message = f"this row has {len(grid[-1])} cells, but the header has {len(grid[0])}"
+            fail(
+                "example",
+                message,
+                text.file.place(start, cursor),
+                hint="Keep a comma for each empty cell.",
+            )
+    if not grid:
+        fail("example", "this table is empty", text.place, hint="Give it a header, at least.")
+    return grid

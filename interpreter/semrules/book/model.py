@@ -1,0 +1,232 @@
+"""What a rulebook's files declare, before any formula is checked."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any, Literal
+
+from attrs import field, frozen
+
+from semrules.book.yamlfile import Block
+from semrules.language.calendar import DAWN, DUSK, Calendar
+from semrules.language.diagnostics import Diagnostic
+from semrules.language.source import Text
+from semrules.language.tree import Ref
+from semrules.language.types import Type
+from semrules.language.units import Units
+from semrules.language.values import Value, plain
+
+UNSURE = ("interpreted", "reconstructed", "assumed")
+Role = Literal["input", "rule", "check", "structure"]
+
+
+@frozen
+class Origin:
+    """Where something comes from, and how well it is known."""
+
+    cite: str
+    basis: str
+    note: str = ""
+
+    def to_json(self) -> dict[str, Any]:
+        return {"cite": self.cite, "basis": self.basis, "note": self.note}
+
+
+@frozen
+class Moment:
+    """When something starts or ends. `earliest` and `latest` bound an assumed date."""
+
+    instant: datetime
+    day: date
+    span: str | None  # the kind of day, or None where an instant was given
+    origin: Origin
+    earliest: date | None = None
+    latest: date | None = None
+
+    def __str__(self) -> str:
+        return str(self.day) if self.span else plain(self.instant)
+
+    @property
+    def bounds(self) -> str:
+        if self.earliest and self.latest:
+            return f"between {self.earliest} and {self.latest}"
+        if self.earliest or self.latest:
+            return f"{self.earliest} or later" if self.earliest else f"{self.latest} or earlier"
+        return "no bounds known"
+
+
+@frozen
+class Window:
+    start: Moment | None = None
+    end: Moment | None = None
+
+    @property
+    def edges(self) -> list[Moment]:
+        return [edge for edge in (self.start, self.end) if edge]
+
+    def holds(self, instant: datetime) -> bool:
+        start = self.start.instant if self.start else DAWN
+        return start <= instant < (self.end.instant if self.end else DUSK)
+
+
+@frozen
+class Case:
+    when: Text | None
+    then: Text
+    origin: Origin | None
+
+
+@frozen(eq=False)
+class Column:
+    """An input, rule or check. An input's one case, if it has one, is its default."""
+
+    ref: Ref
+    label: Text  # its name, where it is declared
+    role: Role
+    title: str
+    type: Type
+    unit: str = ""
+    cases: tuple[Case, ...] = ()
+    origin: Origin | None = None
+    note: str = ""
+    window: Window = Window()
+    modification: str | None = None
+    low: Decimal | None = None
+    high: Decimal | None = None
+    typical: tuple[Decimal, ...] = ()
+    grid: Text | None = None
+    working: bool = False
+    published_places: int | None = None
+    summary: str | None = None
+    message: Text | None = None
+    caveat: str = ""
+
+    @property
+    def is_result(self) -> bool:
+        return self.role == "rule" and not self.working
+
+    @property
+    def type_name(self) -> str:
+        if self.type.whole:
+            return "flag" if (self.low, self.high) == (0, 1) else "integer"
+        return self.type.kind
+
+
+@frozen
+class Link:
+    table: Text
+    key: Block
+    orphans: str
+
+
+@frozen(eq=False)
+class Table:
+    name: str
+    label: Text
+    title: str
+    note: str
+    key: tuple[str, ...]
+    dated_by: Text | None
+    links: Mapping[str, Link]
+    window: Window
+    party: Text | None
+    may_be_absent: bool
+
+
+@frozen
+class ParameterValue:
+    value: Value
+    origin: Origin
+    start: datetime = DAWN
+    end: datetime = DUSK
+    modification: str | None = None
+
+
+@frozen(eq=False)
+class Parameter:
+    label: Text
+    title: str
+    type: Type
+    unit: str
+    values: tuple[ParameterValue, ...]
+    low: Decimal | None = None
+    high: Decimal | None = None
+
+    def at(self, instant: datetime) -> ParameterValue | None:
+        return next((one for one in self.values if one.start <= instant < one.end), None)
+
+
+@frozen
+class LookupRow:
+    cells: Mapping[str, Value]
+    origin: Origin
+    modification: str | None = None
+
+
+@frozen(eq=False)
+class LookupTable:
+    label: Text
+    title: str
+    key: Mapping[str, Type]
+    columns: Mapping[str, Type]
+    rows: Mapping[tuple[Value, ...], LookupRow]
+
+
+@frozen(eq=False)
+class Modification:
+    """`changes` is the file itself: what an entry means depends on the rules that it meets."""
+
+    id: str
+    title: str
+    status: str
+    effective: Moment | None
+    decided: date | None
+    changes: Block
+
+    @property
+    def label(self) -> Text:
+        label: Text = self.changes["modification"]
+        return label
+
+    def start(self, undated: datetime) -> datetime:
+        return self.effective.instant if self.effective else undated
+
+    @property
+    def supersedes(self) -> list[Text]:
+        return list(self.changes.get("supersedes", []))
+
+
+@frozen(eq=False)
+class View:
+    title: str
+    table: str
+    kind: str
+    settings: Block
+
+
+@frozen(eq=False)
+class Rulebook:
+    """A loaded rulebook. `files` holds the text of each file, by its path within the folder."""
+
+    title: str
+    folder: str
+    files: Mapping[str, str] = field(repr=False)
+    calendar: Calendar
+    units: Units
+    root: Block = field(repr=False)
+    citable: frozenset[str]
+    tables: dict[str, Table] = field(factory=dict, repr=False)
+    columns: dict[Ref, Column] = field(factory=dict, repr=False)
+    parameters: dict[str, Parameter] = field(factory=dict, repr=False)
+    lookups: dict[str, LookupTable] = field(factory=dict, repr=False)
+    views: dict[str, View] = field(factory=dict, repr=False)
+    modifications: dict[str, Modification] = field(factory=dict, repr=False)
+    reports: list[Block] = field(factory=list, repr=False)
+    examples: list[Block] = field(factory=list, repr=False)
+    faults: list[Diagnostic] = field(factory=list, repr=False)  # any stops it from being used
+    memo: dict[Any, Any] = field(factory=dict, repr=False)  # work that its dates have in common
+
+    def __repr__(self) -> str:
+        return f"Rulebook({self.title!r}, from {self.folder})"

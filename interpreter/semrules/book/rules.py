@@ -1,0 +1,123 @@
+"""A column whose formulas have been checked."""
+
+from __future__ import annotations
+
+import re
+from functools import cached_property
+
+from attrs import frozen
+
+from semrules.book.model import Case, Column
+from semrules.language.canonical import canonical, digest
+from semrules.language.checker import check_formula
+from semrules.language.diagnostics import Faults, fail, listed, suggest
+from semrules.language.scope import Scope
+from semrules.language.source import Text
+from semrules.language.tree import Choice, Lookup, Node, Parameter, Read, Ref
+from semrules.language.types import Type
+
+SLOT = re.compile(r"\{([^{}]*)\}")  # a column's place in a check's message
+
+
+@frozen
+class CheckedCase:
+    when: Node | None
+    then: Node
+    written: Case
+
+
+@frozen(eq=False, slots=False)
+class Rule:
+    column: Column
+    cases: tuple[CheckedCase, ...]
+
+    @cached_property
+    def tree(self) -> Node | None:
+        """The cases as one expression; None for an input with no default."""
+        tree = None
+        for case in reversed(self.cases):
+            if case.when and tree:
+                tree = Choice(case.when, case.then, tree, type=self.column.type)
+            else:
+                tree = case.then
+        return tree
+
+    @cached_property
+    def nodes(self) -> list[Node]:
+        return list(self.tree.walk()) if self.tree else []
+
+    @cached_property
+    def reads(self) -> dict[Ref, Type]:
+        return {node.column: node.type for node in self.nodes if isinstance(node, Read)}
+
+    @cached_property
+    def parameters(self) -> dict[str, Type]:
+        return {node.name: node.type for node in self.nodes if isinstance(node, Parameter)}
+
+    @cached_property
+    def lookups(self) -> list[str]:
+        return sorted({node.name for node in self.nodes if isinstance(node, Lookup)})
+
+    @cached_property
+    def meaning(self) -> str:
+        return canonical(self.tree) if self.tree else ""
+
+    @property
+    def fingerprint(self) -> str:
+        return f"v1-{digest(self.meaning)[:12]}"
+
+    def fits(self, scope: Scope) -> bool:
+        """Whether every name that it uses still has the type that it was checked with."""
+        own = scope.tables[self.column.ref.table].columns
+        return (
+            all(scope.tables[r.table].columns.get(r.name) == kind for r, kind in self.reads.items())
+            and all(scope.parameters.get(name) == kind for name, kind in self.parameters.items())
+            and all(name in own for name in SLOT.findall(self.column.message or ""))
+        )
+
+
+def check_column(column: Column, scope: Scope) -> Rule:
+    faults, cases = Faults(), []
+    for case in column.cases:
+        when = None
+        if case.when is not None:
+            with faults.gathering():
+                when = check_formula(case.when, column.ref.table, scope)
+                if when.type.kind != "boolean":
+                    message = f"when needs a condition, not {when.type.describe(scope.units)}"
+                    fail("type", message, case.when.place, hint="Compare it, as in x == 1.")
+        with faults.gathering():
+            then = check_formula(case.then, column.ref.table, scope)
+            _check_result(column, case.then, then.type, scope)
+            cases.append(CheckedCase(when, then, case))
+    own = scope.tables[column.ref.table].columns
+    for slot in SLOT.finditer(column.message or ""):
+        if column.message and not (slot[1] in own and slot[1].isidentifier()):
+            place, hint = column.message.part(*slot.span(1)), suggest(slot[1], own)
+            faults.add("name", f"{column.ref.table} has no {slot[1]}", place, hint=hint)
+    faults.raise_any()
+    return Rule(column, tuple(cases))
+
+
+def _check_result(column: Column, formula: Text, given: Type, scope: Scope) -> None:
+    wanted, name = column.type, column.ref.name if column.role != "structure" else "this"
+    if given.kind == "nothing":
+        return
+    if given.kind != wanted.kind or given.unit not in (None, wanted.unit):
+        message = (
+            f"{name} is declared as {wanted.describe(scope.units)}, "
+            f"but the formula gives {given.describe(scope.units)}"
+        )
+        code = "unit" if given.kind == wanted.kind else "type"
+        hint = f"Mend the formula, or the {code}: of {name}."
+        if given.kind == "boolean" and wanted.whole:
+            hint = "Turn the condition into a number: 1 if ... else 0."
+        fail(code, message, formula.place, hint=hint)
+    if wanted.whole and not given.whole:
+        message = f"{name} is a whole number, but the formula may give a fraction"
+        fail("type", message, formula.place, hint="Use round(x, 0), floor or ceil.")
+    if wanted.choices is not None and (
+        strays := sorted((given.choices or {"any text"}) - wanted.choices)
+    ):
+        message = f"{name} cannot be {listed(strays)}"
+        fail("choice", message, formula.place, hint=suggest(strays[0], wanted.choices))

@@ -1,0 +1,137 @@
+"""Which rules to run: the rulebook as it stands, or with the changes that a user asks for."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping
+from datetime import date, datetime
+from decimal import Decimal
+from pathlib import Path
+from typing import Any, TypedDict
+
+from attrs import frozen
+
+from semrules.book.model import Rulebook
+from semrules.book.yamlfile import read_text
+from semrules.language.diagnostics import Place, fail, suggest
+from semrules.language.literals import read_date, read_moment
+from semrules.language.source import Text
+from semrules.language.values import plain
+
+PathLike = str | os.PathLike[str]
+
+
+class RuleOptions(TypedDict, total=False):
+    """The keyword arguments that choose rules; each is the command-line option of its name."""
+
+    rulebook: Rulebook | PathLike | None
+    with_: PathLike | Iterable[PathLike]
+    without: str | Iterable[str]
+    set: Mapping[str, Decimal | int | str | bool]
+    rules_on: date | str | None
+    known_at: date | str | None
+
+
+@frozen
+class Addition:
+    """A modification that was asked for: an id, or a file's name and `content`."""
+
+    name: str
+    content: str | None = None
+    start: date | None = None
+
+    def __str__(self) -> str:
+        return f"{self.name}@{plain(self.start)}" if self.start else self.name
+
+
+@frozen
+class Selection:
+    additions: tuple[Addition, ...] = ()
+    without: tuple[str, ...] = ()
+    values: tuple[tuple[str, str], ...] = ()
+    rules_on: date | None = None
+    known_at: date | None = None
+
+    def __str__(self) -> str:
+        return ", ".join(self.steps) or "the rulebook as it stands"
+
+    @property
+    def steps(self) -> dict[str, Selection]:
+        """Each single change by name, with the selection that holds it and all before it."""
+        steps: dict[str, Selection] = {}
+        known, day = self.known_at, self.rules_on
+        if known:
+            steps[f"as known at {known}"] = Selection(known_at=known)
+        if day:
+            steps[f"rules on {plain(day)}"] = Selection(rules_on=day, known_at=known)
+        for count, name in enumerate(self.without, 1):
+            steps[f"without {name}"] = Selection((), self.without[:count], (), day, known)
+        for count, addition in enumerate(self.additions, 1):
+            steps[f"with {addition}"] = Selection(
+                self.additions[:count], self.without, (), day, known
+            )
+        for count, (name, value) in enumerate(self.values, 1):
+            steps[f"{name} = {value}"] = Selection(
+                self.additions, self.without, self.values[:count], day, known
+            )
+        return steps
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "with": [str(addition) for addition in self.additions],
+            "without": list(self.without),
+            "set": dict(self.values),
+            "rules_on": self.rules_on and plain(self.rules_on),
+            "known_at": self.known_at and plain(self.known_at),
+        }
+
+
+def several(given: Any) -> list[Any]:
+    """One thing or many, as a list."""
+    return [given] if isinstance(given, str | os.PathLike) else list(given or ())
+
+
+def as_text(value: Any, option: str) -> Text:
+    if isinstance(value, Text):
+        return value
+    if isinstance(value, datetime) and value.tzinfo is None:
+        value = value.isoformat()
+    return Text.loose(os.fspath(value) if isinstance(value, os.PathLike) else plain(value), option)
+
+
+def select(book: Rulebook, options: RuleOptions, folder: Path | None = Path()) -> Selection:
+    """Files are looked for from `folder`; where that is None, only ids are allowed."""
+    for name in options.keys() - RuleOptions.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument {name!r}")
+    without = [as_text(name, "--without") for name in several(options.get("without"))]
+    for name in without:
+        if name not in book.modifications:
+            hint = suggest(name, book.modifications)
+            fail("name", f"there is no modification {name}", name.place, hint=hint)
+    rules_on, known_at = options.get("rules_on"), options.get("known_at")
+    return Selection(
+        tuple(
+            addition(book, as_text(one, "--with"), folder) for one in several(options.get("with_"))
+        ),
+        tuple(dict.fromkeys(map(str, without))),
+        tuple((str(name), plain(value)) for name, value in (options.get("set") or {}).items()),
+        read_moment(as_text(rules_on, "--rules-on")) if rules_on else None,
+        read_date(as_text(known_at, "--known-at")) if known_at else None,
+    )
+
+
+def addition(book: Rulebook, written: Text, folder: Path | None = Path()) -> Addition:
+    name, at, when = written.rpartition("@")
+    start = None
+    if at and when[:1].isdigit() and not when.lower().endswith((".yaml", ".yml")):
+        start = read_moment(Text.at(when, written.file, written.end - len(when), written.end))
+    else:
+        name = str(written)
+    if name in book.modifications:
+        return Addition(name, None, start)
+    for file in (name, f"{name}.yaml") if folder else ():
+        if folder and os.path.isfile(folder / file):
+            return Addition(file, read_text(folder / file, file), start)
+    message = f"there is no modification {'or file ' * bool(folder)}called {name}"
+    place = written.place if written.file.content != written else Place(written.file.name)
+    fail("name", message, place, hint=suggest(name, book.modifications))

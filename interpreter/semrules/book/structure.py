@@ -1,0 +1,90 @@
+"""Checks keys, links and dating, and turns their formulas into hidden columns."""
+
+from __future__ import annotations
+
+from graphlib import CycleError, TopologicalSorter
+
+from semrules.book.model import Case, Column, Link, Rulebook, Table
+from semrules.language.diagnostics import Faults, fail, listed, suggest
+from semrules.language.source import Text
+from semrules.language.tree import TIME_COLUMN, Ref, link_column
+from semrules.language.types import INSTANT, Type
+
+
+def add_structure(book: Rulebook, faults: Faults) -> None:
+    before = len(faults.found)
+    for table in book.tables.values():
+        with faults.gathering():
+            _check_key(book, table)
+    if len(faults.found) > before:
+        return
+    for table in book.tables.values():
+        if table.dated_by:
+            _hide(book, Ref(table.name, TIME_COLUMN), table.dated_by, INSTANT)
+        for name, link in table.links.items():
+            with faults.gathering():
+                _add_link(book, table, name, link)
+    with faults.gathering():
+        children_first(book)
+
+
+def children_first(book: Rulebook) -> list[Table]:
+    order: TopologicalSorter[str] = TopologicalSorter(dict.fromkeys(book.tables, ()))
+    for table in book.tables.values():
+        for link in table.links.values():
+            order.add(str(link.table), table.name)
+    try:
+        return [book.tables[name] for name in order.static_order() if name in book.tables]
+    except CycleError as error:
+        loop = error.args[1]
+        place, hint = book.tables[loop[0]].label.place, "Use an aggregate for one of the steps."
+        fail("cycle", f"links go round in a circle: {' -> '.join(loop)}", place, hint=hint)
+
+
+def clock(book: Rulebook, table: str) -> str | None:
+    """The key column that dates a table's rows, if an instant in its key does."""
+    dated_by = book.tables[table].dated_by
+    return str(dated_by) if dated_by in book.tables[table].key else None
+
+
+def sort_key(book: Rulebook, table: str) -> list[str]:
+    """Rows are kept in order of time, then of their other keys."""
+    return sorted(book.tables[table].key, key=lambda name: name != clock(book, table))
+
+
+def _check_key(book: Rulebook, table: Table) -> None:
+    inputs = [
+        c.ref.name for c in book.columns.values() if c.ref.table == table.name and c.role == "input"
+    ]
+    for name in (*table.key, *filter(None, [table.party])):
+        if name not in inputs:
+            message = f"{name} is not an input of {table.name}"
+            fail("name", message, table.label.place, hint=suggest(name, inputs))
+    for name in table.key:
+        column = book.columns[Ref(table.name, name)]
+        if column.cases or table.key.count(name) > 1:
+            hint = "A key names each column once, and none of them has a default."
+            fail(
+                "key", f"{name} cannot be part of the key like this", column.label.place, hint=hint
+            )
+
+
+def _add_link(book: Rulebook, table: Table, name: str, link: Link) -> None:
+    if link.table not in book.tables:
+        hint = suggest(link.table, book.tables)
+        fail("name", f"there is no table {link.table}", link.table.place, hint=hint)
+    if sum(other.table == link.table for other in table.links.values()) > 1:
+        message = f"{table.name} links to {link.table} twice"
+        fail("duplicate", message, link.table.place, hint="Use an aggregate for one of them.")
+    parent = book.tables[link.table]
+    if set(link.key) != set(parent.key):
+        message = f"a link must give each key of {parent.name}"
+        fail("key", message, link.key.start.place, hint=f"They are: {listed(parent.key)}.")
+    for key in parent.key:
+        kind = book.columns[Ref(parent.name, key)].type
+        _hide(book, Ref(table.name, link_column(name, key)), link.key[key], kind)
+
+
+def _hide(book: Rulebook, ref: Ref, formula: Text, kind: Type) -> None:
+    cases = (Case(None, formula, None),)
+    book.columns[ref] = Column(ref, formula, "structure", str(formula), kind, cases=cases)

@@ -1,0 +1,152 @@
+"""The rules through time: one checked rule set for each stretch in which nothing changes."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from datetime import date, datetime
+from functools import cached_property
+
+from attrs import evolve, frozen
+
+from semrules.book.assemble import follows_from_another, rules_at
+from semrules.book.conflicts import clashes, stale_drafts
+from semrules.book.entries import moment_at
+from semrules.book.loader import open_rulebook, read_modification
+from semrules.book.model import Column, Modification, Origin, Rulebook
+from semrules.book.ruleset import RuleSet
+from semrules.book.schema import load_document
+from semrules.book.selection import Addition, RuleOptions, Selection, select
+from semrules.language.calendar import DAWN, DUSK
+from semrules.language.diagnostics import Diagnostic, Faults, Place, fail, suggest
+from semrules.language.tree import Ref
+
+
+@frozen(eq=False, slots=False)
+class Timeline:
+    """`rulesets[i]` holds from `starts[i]` until the next start. `asked` came from `--with`."""
+
+    book: Rulebook
+    selection: Selection
+    starts: tuple[datetime, ...]
+    rulesets: tuple[RuleSet, ...]
+    modifications: tuple[Modification, ...]
+    asked: tuple[Modification, ...]
+    warnings: tuple[Diagnostic, ...]
+
+    def index(self, instant: datetime) -> int:
+        return bisect_right(self.starts, instant) - 1
+
+    def on(self, when: date) -> RuleSet:
+        return self.rulesets[self.index(instant_of(self.book, when))]
+
+    @cached_property
+    def columns(self) -> dict[Ref, Column]:
+        """Every column that exists on any date, as last declared."""
+        return {ref: column for rules in self.rulesets for ref, column in rules.columns.items()}
+
+    def columns_of(self, table: str) -> list[Column]:
+        """Keys, then inputs, then rules and checks; no hidden columns."""
+        key = self.book.tables[table].key
+        own = (c for ref, c in self.columns.items() if ref.table == table and c.role != "structure")
+        order = {name: index for index, name in enumerate(key)}
+        return sorted(own, key=lambda c: (order.get(c.ref.name, len(key)), c.role != "input"))
+
+    def find(self, name: str) -> Ref:
+        """The column called TABLE.NAME, or NAME where only one table has it."""
+        refs = [ref for ref in self.columns if ref.name.isidentifier()]
+        found = [ref for ref in refs if name in (str(ref), ref.name)]
+        if len(found) == 1:
+            return found[0]
+        if found:
+            hint = f"Write {' or '.join(map(str, found))}."
+            fail("name", f"several tables have a column {name}", hint=hint)
+        elsewhere = [str(ref) for ref in refs if ref.name.lower() == name.partition(".")[2].lower()]
+        hint = suggest(name, elsewhere or map(str, refs))
+        fail("name", f"there is no column {name}", hint=hint)
+
+
+def instant_of(book: Rulebook, when: date) -> datetime:
+    return when if isinstance(when, datetime) else book.calendar.noon(when)
+
+
+def chosen(options: RuleOptions) -> Timeline:
+    book = open_rulebook(options.get("rulebook"))
+    standing(book)
+    return timeline(book, select(book, options))
+
+
+def standing(book: Rulebook) -> Timeline:
+    """The rulebook as it stands. Any fault in it, on any date, is raised here."""
+    if "standing" not in book.memo:
+        book.memo["standing"] = _build(book, Selection())
+    built: Timeline = book.memo["standing"]
+    return built
+
+
+def timeline(book: Rulebook, selection: Selection) -> Timeline:
+    base = standing(book)
+    return base if selection == Selection() else _build(book, selection)
+
+
+def modification_of(book: Rulebook, addition: Addition) -> Modification:
+    if addition.content is None:
+        return book.modifications[addition.name]
+    return read_modification(book, load_document(addition.content, addition.name, "modification"))
+
+
+def _build(book: Rulebook, selection: Selection) -> Timeline:
+    faults = Faults()
+    faults.extend(book.faults)
+    asked = _asked(book, selection)
+    dropped = {*selection.without, *(one.id for one in asked)}
+    approved = [
+        one
+        for one in book.modifications.values()
+        if one.status == "approved" and one.id not in dropped and _known(one, selection.known_at)
+    ]
+    ordered = sorted([*approved, *asked], key=lambda one: one.start(undated=DUSK))
+    conflicts = list(clashes(book, ordered))
+    faults.extend(() if asked else conflicts)
+    starts = [DAWN] if selection.rules_on else _starts(book, ordered)
+    instants = [instant_of(book, selection.rules_on)] if selection.rules_on else starts
+    rulesets = tuple(rules_at(book, selection, ordered, instants, faults))
+    if book.faults:
+        faults.found = [one for one in faults.found if not follows_from_another(book, one)]
+    faults.raise_any()
+    if asked:
+        conflicts += stale_drafts(standing(book), asked, explicit=True)
+    warnings = tuple(evolve(one, severity="warning") for one in conflicts)
+    return Timeline(
+        book, selection, tuple(starts), rulesets, tuple(ordered), tuple(asked), warnings
+    )
+
+
+def _asked(book: Rulebook, selection: Selection) -> list[Modification]:
+    faults, asked = Faults(), {}
+    for addition in selection.additions:
+        with faults.gathering():
+            one = modification_of(book, addition)
+            if one.id in asked or one.id in selection.without:
+                hint = "Name it once, in --with or in --without."
+                fail("usage", f"{one.id} is asked for twice", Place("--with"), hint=hint)
+            span, origin = one.effective and one.effective.span, Origin("--with", "chosen")
+            start = addition.start and moment_at(book.calendar, addition.start, span, origin)
+            asked[one.id] = evolve(one, effective=start)
+    faults.raise_any()
+    return list(asked.values())
+
+
+def _known(modification: Modification, known_at: date | None) -> bool:
+    assert modification.effective
+    return not known_at or (modification.decided or modification.effective.day) <= known_at
+
+
+def _starts(book: Rulebook, modifications: Sequence[Modification]) -> list[datetime]:
+    edges = {DAWN, *(one.start(undated=DAWN) for one in modifications)}
+    windows = [one.window for one in book.columns.values()]
+    windows += [one.window for one in book.tables.values()]
+    edges |= {edge.instant for window in windows for edge in window.edges}
+    for parameter in book.parameters.values():
+        edges |= {edge for value in parameter.values for edge in (value.start, value.end)}
+    return sorted(edges - {DUSK})

@@ -1,0 +1,57 @@
+"""Checks that each declared view names columns that it can draw."""
+
+from __future__ import annotations
+
+from semrules.book.model import View
+from semrules.book.selection import several
+from semrules.book.timeline import Timeline
+from semrules.language.diagnostics import Faults, fail, suggest
+from semrules.language.source import Text
+
+
+def check_views(timeline: Timeline, faults: Faults) -> None:
+    for view in timeline.book.views.values():
+        with faults.gathering():
+            _check(timeline, view)
+
+
+def child_link(timeline: Timeline, view: View) -> str:
+    """The link by which the rows of a stack belong to the view's own row."""
+    rows, tables = view.settings["rows"], timeline.book.tables
+    children = {
+        t.name: name
+        for t in tables.values()
+        for name, link in t.links.items()
+        if link.table == view.table
+    }
+    if rows not in children:
+        fail(
+            "name",
+            f"{rows} is not a table that links to {view.table}",
+            rows.place,
+            hint=suggest(rows, children),
+        )
+    return children[rows]
+
+
+def _check(timeline: Timeline, view: View) -> None:
+    if view.kind == "stack":
+        child_link(timeline, view)
+    for setting, names in view.settings.items():
+        table = (
+            view.table if view.kind == "shares" or setting == "levels" else view.settings["rows"]
+        )
+        numeric = view.kind == "stack" and setting != "label"
+        known = [
+            c.ref.name for c in timeline.columns_of(table) if c.type.kind == "number" or not numeric
+        ]
+        known += list(timeline.book.calendar.spans) * (setting == "per")
+        name: Text
+        for name in several(names) if setting != "rows" else ():
+            if name not in known:
+                fail(
+                    "name",
+                    f"{table} has no {name} that can be drawn here",
+                    name.place,
+                    hint=suggest(name, known),
+                )
