@@ -1,0 +1,348 @@
+"""The columnar evaluator: whole columns at once, on Polars, each computed when first needed."""
+
+from __future__ import annotations
+
+from functools import reduce
+from operator import and_, or_
+from typing import NamedTuple
+
+import polars as pl
+from attrs import evolve, frozen
+
+from semrules.engine.folding import fold_columns, positions
+from semrules.engine.locality import BeyondSlice, link_is_local
+from semrules.engine.plan import Plan, Rows, Version, blank, no_lookup_row, no_parent
+from semrules.engine.reference import Reference
+from semrules.engine.sequencing import order_columns
+from semrules.language.functions import FUNCTIONS
+from semrules.language.tree import (
+    TIME_COLUMN,
+    Aggregate,
+    Call,
+    Choice,
+    Constant,
+    Logic,
+    Lookup,
+    Node,
+    Ordered,
+    Parameter,
+    Read,
+    Ref,
+    link_column,
+)
+from semrules.language.types import INSTANT, Type
+from semrules.language.values import (
+    FIRST_UNCOVERED_CODE,
+    NOT_APPLICABLE,
+    WHOLE_LIMIT,
+    Absent,
+    Value,
+)
+from semrules.language.vectors import (
+    Inexact,
+    Vector,
+    by_distinct,
+    choose,
+    code_series,
+    code_where,
+    constant,
+    dtype_of,
+    magnitude,
+    pick,
+    stretch,
+    vector_of,
+    worst_codes,
+)
+
+_FEW = 4  # a branch that under one row in this many takes is worked out for those rows alone
+
+
+@frozen(eq=False)
+class Context:
+    """The rows that a formula is evaluated for. None stands for all of a table's, in order."""
+
+    version: Version
+    table: str
+    height: int
+    own: pl.Series | None = None
+    inner_table: str = ""
+    inner: pl.Series | None = None
+
+    def only(self, rows: pl.Series) -> Context:
+        own, inner = (
+            rows if all_ is None else all_.gather(rows) for all_ in (self.own, self.inner)
+        )
+        return evolve(self, height=len(rows), own=own, inner=inner)
+
+
+class Worked(NamedTuple):
+    """A column's final cells, what its formula gave, and where a supplied value was used."""
+
+    final: Vector
+    computed: Vector | None = None
+    given: pl.Series | None = None
+
+
+class Columnar:
+    """With `sliced`, the rows are whole days cut from longer data.
+
+    `earlier` is an evaluator of the same rows under other rules; what the rules leave alone is
+    taken from it.
+    """
+
+    def __init__(
+        self, plan: Plan, rows: Rows, *, sliced: bool = False, earlier: Columnar | None = None
+    ) -> None:
+        self.plan, self.rows, self.sliced, self.earlier = plan, rows, sliced, earlier
+        self.delegated: set[Ref] = set()  # columns that the reference evaluator had to take
+        self.taken: set[int] = set(earlier.taken) if earlier else set()  # id() of each branch taken
+        self._worked: dict[Ref, Worked] = {}
+        self._open: set[Ref] = set()
+        self._epochs: dict[str, tuple[Vector, list[int]]] = {}
+        self._parents: dict[tuple[str, str], Vector] = {}
+        self._through: dict[tuple[str, tuple[str, ...], Ref], Vector] = {}
+        self._unchanged: dict[Ref, bool] = {}
+        if earlier:
+            self._parents = earlier._parents
+
+    def column(self, ref: Ref) -> Vector:
+        return self.worked(ref).final
+
+    def worked(self, ref: Ref) -> Worked:
+        if ref not in self._worked:
+            if (
+                ref in self._open
+            ):  # one version of a rule uses another that, on other dates, uses it
+                raise Inexact
+            self._open.add(ref)
+            try:
+                reusable = self.earlier and self.is_unchanged(ref)
+                self._worked[ref] = (
+                    self.earlier.worked(ref) if self.earlier and reusable else self._work(ref)
+                )
+            finally:
+                self._open.discard(ref)
+        return self._worked[ref]
+
+    def formulas_used(self) -> list[Ref]:
+        """The columns so far whose formula gave a cell its value."""
+        done = dict(self._worked)
+        if self.earlier:
+            done |= {
+                ref: one for ref, one in self.earlier._worked.items() if self._unchanged.get(ref)
+            }
+        return [
+            ref
+            for ref, (cells, _, given) in done.items()
+            if self.rows.height(ref.table)
+            and ((cells.codes == 0) & (True if given is None else ~given)).any()
+        ]
+
+    def is_unchanged(self, ref: Ref) -> bool:
+        """Whether every row has the version that it has in `earlier`, and so has all that it uses."""
+        if ref not in self._unchanged:
+            self._unchanged[ref] = False
+            if self.earlier and all(
+                ref in one.plan.timeline.columns for one in (self, self.earlier)
+            ):
+                self._unchanged[ref] = self._same_versions(self.earlier, ref)
+        return self._unchanged[ref]
+
+    def _same_versions(self, earlier: Columnar, ref: Ref) -> bool:
+        ours, theirs = self._assignment(ref), earlier._assignment(ref)
+        if ours.keys() != theirs.keys() or (ref in self.plan.given) != (ref in earlier.plan.given):
+            return False
+        for version, rows in ours.items():
+            other = theirs[version]
+            if rows is not other and (rows is None or other is None or not rows.equals(other)):
+                return False
+            if not isinstance(version.rule, Absent) and not all(
+                map(self.is_unchanged, version.rule.reads)
+            ):
+                return False
+        return True
+
+    def _work(self, ref: Ref) -> Worked:
+        supplied, preferred = self.rows.supplied(ref), self.plan.prefers_supplied(ref)
+        if supplied is not None and preferred and len(supplied) and not supplied.has_nulls():
+            return Worked(Vector(supplied), None, supplied.is_not_null())
+        computed = self.computed(ref)
+        if supplied is None or not len(supplied):
+            return Worked(computed, computed)
+        unsupplied = computed.absent_where(
+            code_where(computed.codes >= FIRST_UNCOVERED_CODE, blank(ref))
+        )
+        given = supplied.is_not_null()
+        if not preferred:
+            given = given & (computed.codes > NOT_APPLICABLE.code)
+        return Worked(choose(given, Vector(supplied), unsupplied), computed, given)
+
+    def computed(self, ref: Ref) -> Vector:
+        """What the column's formula gives, whatever the data supplies for it."""
+        kind, height = self.plan.timeline.columns[ref].type, self.rows.height(ref.table)
+        if not height:
+            return constant(blank(ref), kind)
+        try:
+            return self._by_version(ref, kind, height)
+        except (Inexact, pl.exceptions.ComputeError):
+            self.delegated.add(ref)
+            reference = Reference(self.plan, self.rows, sliced=self.sliced)
+            reference.taken = self.taken
+            return vector_of([reference.computed(ref, row) for row in range(height)], kind)
+
+    def epochs(self, table: str) -> tuple[Vector, list[int]]:
+        """Each row's index into the timeline, and the indices that occur."""
+        if table not in self._epochs:
+            last = len(self.plan.timeline.starts) - 1
+            index = Vector(pl.Series([last], dtype=pl.UInt32))
+            if self.plan.book.tables[table].dated_by:
+                time = self.column(Ref(table, TIME_COLUMN))
+                starts = pl.Series(self.plan.timeline.starts, dtype=dtype_of(INSTANT))
+                ends = pl.Series([time.values.min(), time.values.max()], dtype=starts.dtype)
+                found = starts.search_sorted(ends.drop_nulls(), "right").unique()
+                if len(found) == 2:
+                    found = starts.search_sorted(time.values.fill_null(ends[0]), "right")
+                index = (Vector(found - 1) if len(found) else index).absent_where(time.why)
+            self._epochs[table] = index, sorted(index.values.fill_null(last).unique())
+        return self._epochs[table]
+
+    def _assignment(self, ref: Ref) -> dict[Version, pl.Series | None]:
+        """The rows under each version. Rows with no time go with the latest."""
+        versions = self.plan.versions(ref)
+        if not self.rows.height(ref.table) or not self.plan.is_dated(ref):
+            return {versions[-1]: None}
+        index, present = self.epochs(ref.table)
+        groups: dict[Version, list[int]] = {}
+        for epoch in present:
+            groups.setdefault(versions[epoch], []).append(epoch)
+        if len(groups) == 1:
+            return dict.fromkeys(groups)
+        epochs = index.values.fill_null(len(versions) - 1)
+        return {version: epochs.is_in(some).arg_true() for version, some in groups.items()}
+
+    def _by_version(self, ref: Ref, kind: Type, height: int) -> Vector:
+        assignment, parts = self._assignment(ref), []
+        for version, rows in assignment.items():
+            context = Context(version, ref.table, height if rows is None else len(rows), rows)
+            if isinstance(version.rule, Absent):
+                part = constant(version.rule, kind)
+            else:
+                assert version.rule.tree
+                part = _as_declared(self.evaluate(version.rule.tree, context), kind)
+            parts.append((part, context))
+        result = parts[0][0]
+        if len(parts) > 1:
+            values = pl.concat([stretch(part.values, at.height) for part, at in parts])
+            why = pl.concat([stretch(part.codes, at.height) for part, at in parts])
+            order = pl.concat([rows for rows in assignment.values() if rows is not None]).arg_sort()
+            result = Vector(values, why).take(order)
+        if self.plan.is_dated(ref) and self.plan.timeline.columns[ref].role != "input":
+            result = result.absent_where(self.epochs(ref.table)[0].why)
+        return result
+
+    def parent_rows(self, table: str, name: str) -> Vector:
+        """For each row, the position of its parent."""
+        if (table, name) not in self._parents:
+            parent = self.plan.book.tables[self.plan.book.tables[table].links[name].table]
+            keys = [self.column(Ref(table, link_column(name, key))) for key in parent.key]
+            found = pl.Series([None], dtype=pl.UInt32)
+            if parent.name in self.rows.covered and not any(key.nowhere for key in keys):
+                if self.sliced and not link_is_local(self.plan.timeline, table, name):
+                    raise BeyondSlice
+                if self.rows.height(parent.name):
+                    found = positions(
+                        [key.values for key in keys],
+                        self.rows.frames[parent.name].select(parent.key),
+                    )
+            index = Vector(found, code_where(found.is_null(), no_parent(self.rows, parent.name)))
+            self._parents[table, name] = index.absent_where(worst_codes(key.why for key in keys))
+        return self._parents[table, name]
+
+    def _read(self, table: str, links: tuple[str, ...], node: Read) -> Vector:
+        if not links:
+            return self.column(node.column)
+        if (key := (table, links, node.column)) not in self._through:
+            index = self.parent_rows(table, links[0])
+            cells = constant(NOT_APPLICABLE, node.type)
+            if not index.nowhere:
+                parent = self.plan.book.tables[table].links[links[0]].table
+                cells = self._read(parent, links[1:], node).take(index.values.fill_null(0))
+            self._through[key] = cells.absent_where(index.why)
+        return self._through[key]
+
+    def evaluate(self, node: Node, context: Context) -> Vector:
+        match node:
+            case Constant():
+                return constant(node.value, node.type)
+            case Parameter():
+                return constant(context.version.parameters[node.name], node.type)
+            case Read(inner=True):
+                return self._read(context.inner_table, node.links, node).take(context.inner)
+            case Read():
+                return self._read(context.table, node.links, node).take(context.own)
+            case Call():
+                arguments = [self.evaluate(argument, context) for argument in node.arguments]
+                return FUNCTIONS[node.function].on_vectors(
+                    self.plan.book.calendar, node.type, arguments
+                )
+            case Logic():
+                return self._logic(node, context)
+            case Choice():
+                return self._choice(node, context)
+            case Lookup():
+                return self._lookup(node, context)
+            case Aggregate():
+                return fold_columns(self, node, context)
+        assert isinstance(node, Ordered)
+        return order_columns(self, node, context)
+
+    def _logic(self, node: Logic, context: Context) -> Vector:
+        parts = []
+        for part in node.parts:
+            parts.append(self.evaluate(part, context))
+            if (parts[-1].values == node.decisive).all(ignore_nulls=False):
+                return parts[-1]
+        values = reduce(or_ if node.decisive else and_, (part.values for part in parts))
+        why = worst_codes(part.why for part in parts)
+        if why is None or not values.has_nulls():
+            return Vector(values)
+        return Vector(values, pick(values.is_null(), why, code_series(0)))
+
+    def _choice(self, node: Choice, context: Context) -> Vector:
+        test = self.evaluate(node.test, context)
+        then, otherwise = (
+            self._branch(branch, taken.fill_null(False), context, node.type)
+            for branch, taken in ((node.then, test.values), (node.otherwise, ~test.values))
+        )
+        return choose(test.values, then, otherwise).absent_where(test.why)
+
+    def _branch(self, node: Node, taken: pl.Series, context: Context, kind: Type) -> Vector:
+        count = int(taken.sum())
+        if not count:
+            return constant(NOT_APPLICABLE, kind)
+        self.taken.add(id(node))
+        if count * _FEW > len(taken) or not node.children:
+            return self.evaluate(node, context)
+        some = self.evaluate(node, context.only(taken.arg_true()))
+        return some.take((taken.cum_sum().cast(pl.Int64) - 1).clip(0))
+
+    def _lookup(self, node: Lookup, context: Context) -> Vector:
+        rows = context.version.lookups[node.name].rows
+
+        def find(*key: Value) -> Value:
+            if node.column is None:
+                return key in rows
+            return rows[key].cells[node.column] if key in rows else no_lookup_row(node.name)
+
+        keys = [self.evaluate(key, context) for key in node.keys]
+        found = by_distinct(find, node.type, *(key.values for key in keys))
+        return found.absent_where(worst_codes(key.why for key in keys))
+
+
+def _as_declared(vector: Vector, kind: Type) -> Vector:
+    dtype = dtype_of(kind)
+    if vector.values.dtype == dtype:
+        return vector
+    if kind.whole and not vector.nowhere and magnitude(vector.values) >= WHOLE_LIMIT:
+        raise Inexact
+    return Vector(vector.values.cast(dtype), vector.why)

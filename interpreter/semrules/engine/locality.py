@@ -1,0 +1,43 @@
+"""Whether a formula stays within one day, so that time can be worked through in slices."""
+
+from __future__ import annotations
+
+from semrules.book.model import Rulebook
+from semrules.book.structure import clock
+from semrules.book.timeline import Timeline
+from semrules.language.tree import Aggregate, Call, Constant, Node, Ordered, Read, Ref, link_column
+
+
+class BeyondSlice(Exception):
+    """A formula needs rows that may lie outside the slice of time that is loaded."""
+
+
+def link_is_local(timeline: Timeline, table: str, name: str) -> bool:
+    """A table that time does not key is in every slice whole, so a link to it is always safe."""
+    parent_clock = clock(timeline.book, timeline.book.tables[table].links[name].table)
+    if parent_clock is None:
+        return True
+    key = timeline.rulesets[-1].rules[Ref(table, link_column(name, parent_clock))]
+    return key.tree is not None and _same_day(timeline.book, key.tree)
+
+
+def is_local(timeline: Timeline, table: str, node: Aggregate | Ordered) -> bool:
+    book = timeline.book
+    if isinstance(node, Ordered):
+        return not clock(book, table) or any(_same_day(book, term) for term in node.per)
+    if not clock(book, node.table):
+        return True
+    if node.link and clock(book, table) and link_is_local(timeline, node.table, node.link):
+        return True
+    return any(_same_day(book, join.inner) and _same_day(book, join.outer) for join in node.joins)
+
+
+def _same_day(book: Rulebook, node: Node) -> bool:
+    """Whether this is the row's own time, or the start of a span of the same day."""
+    match node:
+        case Read(column=column, links=()):
+            return column.name == clock(book, column.table)
+        case Call(function="start_of", arguments=(moment, Constant(value=str() as span))):
+            within = span == book.calendar.day or book.calendar.spans[span].minutes > 0
+            return within and _same_day(book, moment)
+    return False

@@ -1,0 +1,113 @@
+"""What both evaluators are asked to do: which version of each column holds on which dates."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import polars as pl
+from attrs import field, frozen
+
+from semrules.book.model import LookupTable, Rulebook
+from semrules.book.rules import Rule
+from semrules.book.ruleset import RuleSet
+from semrules.book.timeline import Timeline
+from semrules.language.tree import Aggregate, Ref
+from semrules.language.values import Absent, Value, missing, uncovered
+
+
+@frozen(eq=False)
+class Rows:
+    """Each table's rows, with unique keys. `covered` names the tables that the data speaks of."""
+
+    frames: Mapping[str, pl.DataFrame]
+    covered: frozenset[str]
+
+    def height(self, table: str) -> int:
+        return self.frames[table].height if table in self.frames else 0
+
+    def supplied(self, ref: Ref) -> pl.Series | None:
+        frame = self.frames.get(ref.table)
+        return None if frame is None else frame.get_column(ref.name, default=None)
+
+
+class Cell(NamedTuple):
+    column: Ref
+    row: int
+
+
+@frozen(cache_hash=True)
+class Version:
+    """A column's formula with the values that it names, or the reason that it has no formula."""
+
+    meaning: tuple[object, ...]
+    rule: Rule | Absent = field(eq=False)
+    parameters: Mapping[str, Value] = field(eq=False, factory=dict)
+    lookups: Mapping[str, LookupTable] = field(eq=False, factory=dict)
+
+
+@frozen(eq=False)
+class Plan:
+    """`given` holds the results for which a supplied value is preferred to a computed one."""
+
+    timeline: Timeline
+    given: frozenset[Ref] = frozenset()
+    _versions: dict[Ref, tuple[Version, ...]] = field(factory=dict, init=False)
+
+    @property
+    def book(self) -> Rulebook:
+        return self.timeline.book
+
+    def versions(self, ref: Ref) -> tuple[Version, ...]:
+        """The column's version in each rule set of the timeline."""
+        if ref not in self._versions:
+            self._versions[ref] = tuple(_version(rules, ref) for rules in self.timeline.rulesets)
+        return self._versions[ref]
+
+    def is_dated(self, ref: Ref) -> bool:
+        """Whether a row's time matters. An undated table takes the latest version."""
+        return bool(self.book.tables[ref.table].dated_by) and len(set(self.versions(ref))) > 1
+
+    def prefers_supplied(self, ref: Ref) -> bool:
+        return ref in self.given or self.timeline.columns[ref].role == "input"
+
+    def knows_of(self, rows: Rows, table: str) -> bool:
+        return table in rows.covered or self.book.tables[table].may_be_absent
+
+
+def _version(rules: RuleSet, ref: Ref) -> Version:
+    rule = rules.in_force(ref)
+    if rule and rule.tree:
+        parameters = {name: rules.value(name) for name in rule.parameters}
+        lookups = {name: rules.lookups[name] for name in rule.lookups}
+        contents = (tuple(rules.lookup_meaning(name).items()) for name in lookups)
+        return Version((rule.meaning, *parameters.values(), *contents), rule, parameters, lookups)
+    if rule:
+        absent = uncovered(f"the data has no {ref}")
+    elif ref in rules.rules:
+        absent = missing(f"no rule for {ref} is in force at this time")
+    elif ref in rules.columns:
+        absent = missing(f"the proposal breaks {ref} in the rules of this time")
+    else:
+        absent = uncovered(f"the rules of this time have no {ref}")
+    return Version((absent,), absent)
+
+
+def blank(ref: Ref) -> Absent:
+    return missing(f"the data gives no {ref} for the row")
+
+
+def no_table(table: str) -> Absent:
+    return uncovered(f"the data has no {table}")
+
+
+def no_parent(rows: Rows, table: str) -> Absent:
+    return missing(f"{table} has no matching row") if table in rows.covered else no_table(table)
+
+
+def no_rows(node: Aggregate) -> Absent:
+    return missing(f"there are no rows of {node.table} to take the {node.function} of")
+
+
+def no_lookup_row(name: str) -> Absent:
+    return missing(f"the lookup table {name} has no matching row")

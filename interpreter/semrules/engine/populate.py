@@ -1,0 +1,87 @@
+"""Gives a parent table the rows that its children name."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+import polars as pl
+
+from semrules.book.structure import children_first, clock, sort_key
+from semrules.engine.columnar import Columnar
+from semrules.engine.locality import BeyondSlice, link_is_local
+from semrules.engine.plan import Plan, Rows, no_parent
+from semrules.language.ordering import differs, packed
+from semrules.language.tree import Ref, link_column
+from semrules.language.vectors import height_of, stretch
+
+
+class Orphan(NamedTuple):
+    """A row whose parent must exist and does not."""
+
+    table: str
+    row: int
+    parent: str
+
+
+def populate(plan: Plan, supplied: Mapping[str, pl.DataFrame], *, sliced: bool = False) -> Rows:
+    book, frames = plan.book, dict(supplied)
+    for table in children_first(book):
+        for name, link in table.links.items() if table.name in frames else ():
+            parent = book.tables[link.table]
+            only_if_no_file = (
+                link.orphans == "add_parent_if_no_file" and parent.name not in supplied
+            )
+            if link.orphans != "add_parent" and not only_if_no_file:
+                continue
+            engine = Columnar(plan, Rows(frames, frozenset(frames)), sliced=sliced)
+            refs = {key: Ref(table.name, link_column(name, key)) for key in parent.key}
+            if not _can_be_known(plan, engine.rows, refs.values()):
+                continue
+            if sliced and not (
+                clock(book, parent.name) and link_is_local(plan.timeline, table.name, name)
+            ):
+                raise BeyondSlice
+            keys = {key: engine.column(ref).values for key, ref in refs.items()}
+            height = min(frames[table.name].height, height_of(keys.values()))
+            named = pl.DataFrame({key: stretch(values, height) for key, values in keys.items()})
+            frames[parent.name] = _with_rows(
+                frames.get(parent.name), named, sort_key(book, parent.name)
+            )
+    return Rows(frames, frozenset(frames))
+
+
+def _can_be_known(plan: Plan, rows: Rows, keys: Iterable[Ref]) -> bool:
+    """Whether the data has the columns that a link is made from."""
+    rules = plan.timeline.rulesets[-1].rules
+    reads = (read for key in keys for read in rules[key].reads)
+    return all(rows.supplied(read) is not None or rules[read].tree for read in reads)
+
+
+def _with_rows(frame: pl.DataFrame | None, named: pl.DataFrame, key: list[str]) -> pl.DataFrame:
+    named = named.drop_nulls()
+    if named.width == 1:
+        named = named.filter(differs(named.to_series()))  # children mostly come parent by parent
+    named = named.unique()
+    if frame is not None:
+        named = named.join(frame, key, "anti")
+        if named.is_empty():
+            return frame
+        named = pl.concat([frame, named], how="diagonal")
+    return named[packed((named[name] for name in key), named.height).arg_sort()]
+
+
+def orphans(engine: Columnar) -> list[Orphan]:
+    found = []
+    for table in engine.rows.frames:
+        for name, link in engine.plan.book.tables[table].links.items():
+            if (
+                link.orphans == "error"
+                and link.table in engine.rows.covered
+                and engine.rows.height(table)
+            ):
+                lost = (
+                    engine.parent_rows(table, name).codes == no_parent(engine.rows, link.table).code
+                )
+                found += [Orphan(table, row, link.table) for row in lost.arg_true()[:5]]
+    return found

@@ -1,0 +1,58 @@
+"""Ordered functions for the columnar evaluator: sort, work along each group, and put back."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import polars as pl
+from attrs import evolve
+
+from semrules.engine.folding import sort_order
+from semrules.engine.locality import BeyondSlice, is_local
+from semrules.language.functions import ORDERED_FUNCTIONS
+from semrules.language.functions.ordered import Runs
+from semrules.language.ordering import differs, packed
+from semrules.language.tree import Ordered, Read
+from semrules.language.values import NOT_APPLICABLE, TIE
+from semrules.language.vectors import Vector, code_where, constant, pick, stretch
+
+if TYPE_CHECKING:
+    from semrules.engine.columnar import Columnar, Context
+
+
+def order_columns(engine: Columnar, node: Ordered, context: Context) -> Vector:
+    function, height = ORDERED_FUNCTIONS[node.function], engine.rows.height(context.table)
+    whole = evolve(context, height=height, own=None)
+    arguments = [engine.evaluate(argument, whole) for argument in node.arguments]
+    named = {t.column.name for t in (*node.per, *node.by) if isinstance(t, Read) and not t.links}
+    by_keys = named == set(engine.plan.book.tables[context.table].key) and all(
+        isinstance(term, Read) and not term.links for term in node.by
+    )
+    if by_keys and (answer := function.shortcut(arguments)):
+        return answer.take(context.own)
+    if engine.sliced and not is_local(engine.plan.timeline, context.table, node):
+        raise BeyondSlice
+
+    group = packed((engine.evaluate(term, whole).values for term in node.per), height)
+    order, out, unknown = sort_order([engine.evaluate(term, whole) for term in node.by], height)
+    if out.all():
+        return constant(NOT_APPLICABLE, node.type)
+    key = packed([group, order], height)
+    rows = key.arg_sort()
+    if out.any():
+        rows = rows.filter(~out.gather(rows))
+    group, position = group.gather(rows), pl.int_range(len(rows), dtype=pl.UInt32, eager=True)
+    start = pick(differs(group), position, position[:1])
+    runs = Runs(position, stretch(start, len(rows)).cum_max())
+    answer = function.columnar(runs, [argument.take(rows) for argument in arguments])
+
+    # A row whose place is unknown, or two that tie, leave every place in their group unknown.
+    for why in (code_where(~differs(key.gather(rows)), TIE), unknown if unknown.max() else None):
+        if why is not None:
+            spread = why if why is not unknown or len(why) == 1 else why.gather(rows)
+            frame = pl.DataFrame({"why": stretch(spread, len(rows)), "group": group})
+            answer = answer.absent_where(
+                frame.select(pl.col("why").max().over("group")).to_series()
+            )
+    back = pl.zeros(height, pl.UInt32, eager=True).scatter(rows, position)
+    return answer.take(back).absent_where(code_where(out, NOT_APPLICABLE)).take(context.own)
