@@ -1,0 +1,1 @@
+"""Reading tables and published reports as people save them, and writing tables."""

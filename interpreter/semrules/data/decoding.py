@@ -1,0 +1,87 @@
+"""Turns a text file of any usual encoding and line ending into blocks of UTF-8 lines."""
+
+from __future__ import annotations
+
+import codecs
+from collections.abc import Callable, Iterator
+
+from semrules.data.sources import Source
+from semrules.language.diagnostics import Place, fail
+
+BLOCK = 16_000_000  # bytes
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+def marked_encoding(start: bytes) -> str | None:
+    """The encoding that a byte-order mark shows, or the zero bytes of unmarked UTF-16."""
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    for zeros, others, encoding in ((1, 0, "utf-16-le"), (0, 1, "utf-16-be")):
+        if start[zeros:8:2] == bytes(4) and 0 not in start[others:8:2]:
+            return encoding
+    return None
+
+
+def blocks(source: Source, note: Callable[[str], None]) -> Iterator[bytes]:
+    """Each block ends at the end of a line that is not within quotes."""
+    carried, lines = b"", 1
+    for raw in _as_utf8(source, note):
+        text = carried + raw
+        held = b"\r" if text.endswith(b"\r") else b""  # its \n may start the next block
+        if b"\r" in text:
+            text = text.removesuffix(held).replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        if b"\0" in text:
+            place = Place(source.name, lines + text.count(b"\n", 0, text.index(b"\0")))
+            fail(
+                "file", "this is not a table that can be read", place, hint="It holds a zero byte."
+            )
+        end = text.rfind(b"\n") + 1 if len(raw) >= BLOCK // 4 else 0
+        if end and b'"' in text and text.count(b'"', 0, end) % 2:
+            end = text.rfind(b"\n", 0, text.rfind(b'"', 0, end)) + 1
+        if len(text) - end > BLOCK // 2 and len(raw) >= BLOCK // 4:
+            message = "a line, or a quoted cell, is megabytes long"
+            fail("limit", message, Place(source.name, lines), hint="Look for a quote left open.")
+        if end:
+            yield text[:end]
+            lines += text.count(b"\n", 0, end)
+        carried = text[end:] + held
+    if carried := carried.rstrip(b"\r\x1a"):
+        yield carried if carried.endswith(b"\n") else carried + b"\n"
+
+
+def _as_utf8(source: Source, note: Callable[[str], None]) -> Iterator[bytes]:
+    with source.open() as file:
+        raw, lines = file.read(BLOCK), 1
+        marked = marked_encoding(raw)
+        decoder = codecs.getincrementaldecoder(marked or "utf-8")()
+        settled = bool(marked)
+        while raw:
+            following = file.read(BLOCK)
+            if not settled and raw.isascii():
+                yield raw
+            else:
+                if not settled and not _has_utf8(raw):
+                    decoder = codecs.getincrementaldecoder("cp1252")()
+                    note("Text that is not UTF-8 was read as Windows-1252.")
+                settled = True
+                try:
+                    yield decoder.decode(raw, final=not following).encode()
+                except UnicodeError as error:
+                    line = lines + raw.count(b"\n", 0, getattr(error, "start", 0))
+                    hint = "The file is damaged, or mixes encodings. Save it again as UTF-8."
+                    fail(
+                        "encoding", "these bytes are not text", Place(source.name, line), hint=hint
+                    )
+            lines += raw.count(b"\n") if following else 0
+            raw = following
+
+
+def _has_utf8(raw: bytes) -> bool:
+    return not raw.decode("utf-8", "ignore").isascii()

@@ -1,0 +1,114 @@
+"""CSV and its relatives. Blocks with no quotes and no ragged lines go straight to Polars."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from itertools import chain, islice
+from typing import Any
+
+import polars as pl
+
+from semrules.data.decoding import blocks
+from semrules.data.sheet import HEADER_SEARCH, LINE, Score, Sheet, find_header, text_batch
+from semrules.data.sources import Source
+from semrules.language.diagnostics import Place, counted, fail
+
+_DELIMITERS = ",;\t|"
+_SNIFFED = 200_000  # bytes
+
+
+def read_delimited(source: Source, score: Score, note: Callable[[str], None]) -> Iterator[Sheet]:
+    rest = blocks(source, note)
+    first = next(rest, b"")
+    start = first[:_SNIFFED].decode(errors="ignore")
+    options = []
+    for delimiter in _DELIMITERS:
+        reader, rows, ends = _reader(start, delimiter, strict=False), [], []
+        with suppress(csv.Error):
+            for row in islice(reader, HEADER_SEARCH):
+                rows.append(row)
+                ends.append(reader.line_num)
+        if rows:
+            known, index = find_header(rows, score)
+            options.append(((known, len(rows[index])), delimiter, rows[index], ends[index]))
+    if not options:
+        yield Sheet(source.name, source.stem, [], 0, [])
+        return
+    _, delimiter, header, line = max(options, key=lambda option: option[0])
+    body = chain([first.split(b"\n", line)[-1]], rest)
+    batches = _batches(source.name, body, delimiter, header, line + 1)
+    # Semicolons come from settings in which 1.234 is usually over a thousand.
+    yield Sheet(source.name, source.stem, header, line, batches, "?" if delimiter == ";" else None)
+
+
+def _reader(text: str, delimiter: str, *, strict: bool = True) -> Any:
+    lines = io.StringIO(text, newline="\n")
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+
+def _batches(
+    file: str, body: Iterable[bytes], delimiter: str, header: list[str], line: int
+) -> Iterator[pl.DataFrame]:
+    for block in filter(None, body):
+        count = block.count(b"\n")
+        frame = _plain(block, delimiter, len(header), count)
+        if frame is None:
+            yield _with_care(file, block.decode(), delimiter, header, line)
+        else:
+            yield frame.with_row_index(LINE, line)
+        line += count
+
+
+def _plain(block: bytes, delimiter: str, width: int, count: int) -> pl.DataFrame | None:
+    """Polars pads a short line without a word, so the delimiters are counted first."""
+    if b'"' in block or block.count(delimiter.encode()) != count * (width - 1):
+        return None
+    schema = {str(index): pl.String for index in range(width)}
+    try:
+        frame = pl.read_csv(
+            block, has_header=False, separator=delimiter, schema=schema, quote_char=None
+        )
+    except pl.exceptions.PolarsError:
+        return None
+    # A line with one empty cell too many could make up for a short one.
+    sound = frame.height == count and (
+        not frame[:, -1].has_nulls() or _even(block, delimiter, width)
+    )
+    return frame if sound else None
+
+
+def _even(block: bytes, delimiter: str, width: int) -> bool:
+    others = bytes(set(range(256)) - {ord(delimiter), ord("\n")})
+    line = delimiter.encode() * (width - 1) + b"\n"
+    return not block.translate(None, others).replace(line, b"")
+
+
+def _with_care(file: str, text: str, delimiter: str, header: list[str], line: int) -> pl.DataFrame:
+    width = len(header)
+    needed = max((index + 1 for index, name in enumerate(header) if name.strip()), default=0)
+    padded = re.sub(rf'"[ ]+(?=[{delimiter}\n])', '"', text)
+    reader, rows, lines, at = _reader(padded, delimiter), [], [], line
+    try:
+        for row in reader:
+            if len(row) != width and any(map(str.strip, row)):
+                if len(row) < needed or any(map(str.strip, row[width:])):
+                    message = (
+                        f"this line has {counted(len(row), 'cell')}, but the header has {width}"
+                    )
+                    hint = f"Give it every column, and quote any cell that holds {delimiter!r}."
+                    fail(
+                        "shape",
+                        message,
+                        Place(file, at, source_line=delimiter.join(row)),
+                        hint=hint,
+                    )
+            rows.append(row if len(row) == width else (row + [""] * width)[:width])
+            lines.append(at)
+            at = line + reader.line_num
+    except csv.Error as error:
+        fail("shape", f"cannot read this line: {error}", Place(file, at), hint="Check its quotes.")
+    return text_batch(rows, lines, width)

@@ -1,0 +1,146 @@
+"""The records that were read, held in pieces so that any stretch of time can be taken out."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Callable, Iterable, Mapping
+from datetime import datetime
+from pathlib import Path
+from typing import NamedTuple
+
+import polars as pl
+from attrs import frozen
+
+from semrules.book.structure import clock
+from semrules.book.timeline import Timeline
+from semrules.data.folders import cannot_write
+from semrules.data.formats import parquet_errors
+from semrules.data.sheet import EDITION, FILE, LINE, PUBLISHED
+from semrules.language.calendar import DAWN, DUSK
+from semrules.language.tree import Ref
+from semrules.language.vectors import dtype_of
+
+IN_MEMORY = 1_000_000  # rows; pieces beyond these wait on disk
+ROW_GROUP = 65_536
+SAMPLED = 1000  # one row in this many stands for their times
+
+
+class Stretch(NamedTuple):
+    """A half-open stretch of time."""
+
+    start: datetime = DAWN
+    end: datetime = DUSK
+
+
+@frozen(eq=False)
+class Piece:
+    """`first` and `last` bound the times of its rows, in a table that time keys."""
+
+    content: pl.DataFrame | Path
+    height: int
+    first: datetime = DAWN
+    last: datetime = DUSK
+    vet: Callable[[], None] = lambda: None  # run before a stored piece is used
+
+    def scan(self) -> pl.LazyFrame:
+        stored = self.content
+        return pl.scan_parquet(stored, glob=False) if isinstance(stored, Path) else stored.lazy()
+
+
+class Inputs:
+    def __init__(self, timeline: Timeline) -> None:
+        self.timeline = timeline
+        self.files: list[str] = []
+        self.columns: dict[str, list[str]] = {}
+        self.pieces: dict[str, list[Piece]] = {}
+        self.notes: dict[str, None] = {}
+        self._times: list[pl.Series] = []
+        self.repeating: set[str] = set()  # tables whose rows a report repeats by design
+        self._numbers: dict[str, int] = {}
+        self._rows = 0
+        self._temporary: tempfile.TemporaryDirectory[str] | None = None
+
+    def note(self, text: str) -> None:
+        self.notes[text] = None
+
+    def file_number(self, name: str) -> int:
+        if name not in self._numbers:
+            self._numbers[name] = len(self.files)
+            self.files.append(name)
+        return self._numbers[name]
+
+    def expect(self, table: str, columns: Iterable[str]) -> None:
+        self.columns[table] = list(dict.fromkeys([*self.columns.get(table, []), *columns]))
+        self.pieces.setdefault(table, [])
+
+    def add(self, table: str, frame: pl.DataFrame) -> None:
+        first, last, content = DAWN, DUSK, frame
+        if time := clock(self.timeline.book, table):
+            first, last = frame.select(first=pl.min(time), last=pl.max(time)).row(0)
+            self._times.append(frame[time].gather_every(SAMPLED))
+            if self._rows and not frame[time].is_sorted():
+                content = frame.sort(time, maintain_order=True)
+        waiting = self._spilled(content) if self._rows >= IN_MEMORY else content
+        self._rows += frame.height
+        self.pieces[table].append(Piece(waiting, frame.height, first, last))
+
+    def _spilled(self, frame: pl.DataFrame) -> Path:
+        self._temporary = self._temporary or tempfile.TemporaryDirectory(prefix="semrules-")
+        path = Path(self._temporary.name) / f"{self._rows}.parquet"
+        write_piece(frame, path)
+        return path
+
+    def sampled_times(self) -> list[datetime]:
+        """In order, the time of one row in every `SAMPLED`."""
+        if not self._times:  # a stored record
+            for table, pieces in self.pieces.items():
+                for piece in pieces if (time := clock(self.timeline.book, table)) else ():
+                    piece.vet()
+                    with parquet_errors(str(piece.content)):
+                        self._times.append(
+                            piece.scan().select(time).collect().to_series().gather_every(SAMPLED)
+                        )
+        return sorted(time for some in self._times for time in some)
+
+    def schema(self, table: str) -> dict[str, pl.DataType]:
+        types = {n: self.timeline.columns[Ref(table, n)].type for n in self.columns[table]}
+        return {n: dtype_of(kind) for n, kind in types.items()} | {
+            FILE: pl.UInt32(),
+            LINE: pl.UInt32(),
+        }
+
+    def records(self, table: str, within: Stretch) -> pl.DataFrame:
+        """The table's records in a stretch of time, or all of them where time does not key it."""
+        time, frames = clock(self.timeline.book, table), [pl.DataFrame(schema=self.schema(table))]
+        for piece in self.pieces[table]:
+            if time and (piece.last < within.start or piece.first >= within.end):
+                continue
+            whole = not time or (within.start <= piece.first and piece.last < within.end)
+            wanted = pl.col(time or FILE).is_between(within.start, within.end, "left")
+            if isinstance(piece.content, Path):
+                piece.vet()
+                with parquet_errors(str(piece.content)):
+                    frames.append(
+                        (piece.scan() if whole else piece.scan().filter(wanted)).collect()
+                    )
+            else:
+                frames.append(piece.content if whole else piece.content.filter(wanted))
+        kept = [*frames[0].columns, PUBLISHED, EDITION]
+        return pl.concat(frames, how="diagonal", rechunk=True).select(
+            pl.selectors.by_name(kept, require_all=False)
+        )
+
+    def source(
+        self, records: pl.DataFrame, row: Mapping[str, object], column: str | None = None
+    ) -> tuple[str, int] | None:
+        """The file and line of the first record that has this key, and a value in `column`."""
+        found = records.filter(*(pl.col(name) == value for name, value in row.items()))
+        found = found.drop_nulls(column) if column in found.columns else found
+        return (self.files[found[FILE][0]], found[LINE][0]) if found.height else None
+
+
+def write_piece(frame: pl.DataFrame, path: Path) -> None:
+    try:
+        frame.write_parquet(path, compression="lz4", row_group_size=ROW_GROUP)
+    except (OSError, pl.exceptions.PolarsError) as error:
+        cannot_write(path, error)

@@ -1,0 +1,79 @@
+"""From records to one row for each key."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import polars as pl
+
+from semrules.data.sheet import EDITION, FILE, LINE, PUBLISHED
+from semrules.language.diagnostics import Faults, Place
+from semrules.language.ordering import differs, packed
+from semrules.language.values import plain
+
+MOST_CONFLICTS = 5
+
+
+class Merged(NamedTuple):
+    """`records` are those that stand, in key order, with the cells that were replaced made empty."""
+
+    rows: pl.DataFrame
+    records: pl.DataFrame
+    duplicates: int = 0
+    replaced: int = 0
+
+
+def merge(table: str, records: pl.DataFrame, key: Sequence[str], files: Sequence[str]) -> Merged:
+    columns = [name for name in records.columns if name.isidentifier()]
+    values, count = [name for name in columns if name not in key], records.height
+    if PUBLISHED in records.columns:
+        latest = pl.col(PUBLISHED) == pl.col(PUBLISHED).max().over(EDITION)
+        records = records.filter(latest.fill_null(True) | pl.col(EDITION).is_null())
+    replaced = count - records.height
+    order = packed((records[name] for name in key), records.height)
+    if not order.is_sorted():
+        rows = order.to_frame("key").with_row_index().sort("key", maintain_order=True)
+        records, order = records[rows["index"]], rows["key"]
+    first = differs(order)
+    if first.all():
+        return Merged(records.select(columns), records, 0, replaced)
+
+    records = records.with_columns(first.cum_sum().alias("@row"))
+    duplicates = count - replaced - records.select("@row", *values).n_unique()
+    if PUBLISHED in records.columns:
+        records = records.with_columns(_latest_only(name) for name in values)
+    _check_agreement(table, records, key, values, files)
+    rows = records.group_by("@row", maintain_order=True).agg(pl.col(columns).drop_nulls().first())
+    return Merged(rows.select(columns), records.drop("@row"), duplicates, replaced)
+
+
+def _latest_only(name: str) -> pl.Expr:
+    """A value gives way to one that was published later, in any report."""
+    stamp = pl.when(pl.col(name).is_not_null()).then(PUBLISHED)
+    outdated = (stamp < stamp.max().over("@row")).fill_null(False)
+    return pl.when(~outdated).then(name).alias(name)
+
+
+def _check_agreement(
+    table: str,
+    records: pl.DataFrame,
+    key: Sequence[str],
+    values: Sequence[str],
+    files: Sequence[str],
+) -> None:
+    faults = Faults()
+    for name in values:
+        filled = records.drop_nulls(name)
+        clashes = (differs(filled[name]) & ~differs(filled["@row"])).arg_true()
+        for index in clashes[: max(0, MOST_CONFLICTS - len(faults.found))]:
+            pair = [filled.row(at, named=True) for at in (index - 1, index)]
+            where = ", ".join(f"{one} {plain(pair[0][one])}" for one in key)
+            faults.add(
+                "conflict",
+                f"two rows of {table} for {where} give {name} as "
+                f"{plain(pair[0][name])} and {plain(pair[1][name])}",
+                *(Place(files[row[FILE]], row[LINE]) for row in pair),
+                hint="Remove or correct one of them.",
+            )
+    faults.raise_any()

@@ -1,0 +1,103 @@
+"""Numbers as people and spreadsheets write them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from decimal import Context, Decimal
+
+from semrules.data.matching import CURRENCIES
+from semrules.data.sheet import FROM_FLOAT
+from semrules.language.values import EXACT, LIMIT, PLACES
+
+PLAIN = rf"^-?[0-9]{{1,18}}(\.[0-9]{{1,{PLACES}}})?$"
+LARGEST_EXPONENT = 400
+_LONGEST = 100
+_SURE = Context(prec=14)  # the digits that survive a few steps of binary arithmetic
+_MONEY = re.compile("|".join(map(re.escape, [*CURRENCIES, *CURRENCIES.values()])))
+_PARTS = re.compile(r"([-+]?) ?([0-9.,' ]+)(?:[eE]([-+]?[0-9]+))?(-?)")
+_SAME = str.maketrans(
+    dict.fromkeys("\u2212\u2013\u2012", "-")
+    | dict.fromkeys("\xa0\u202f\u2009", " ")
+    | {"\u2019": "'"}
+)
+
+
+class Unreadable(Exception):
+    """A cell's cause of failure, and the way out."""
+
+    def __init__(self, cause: str, hint: str = "") -> None:
+        super().__init__(cause)
+        self.cause, self.hint = cause, hint
+
+
+def _digits(body: str, mark: str) -> str | None:
+    """The number without its grouping, if it is well formed under this decimal mark."""
+    whole, _, fraction = body.partition(mark)
+    grouped = re.fullmatch(r"[1-9][0-9]{0,2}([.,' ])[0-9]{3}(\1[0-9]{3})*", whole)
+    if not (grouped or re.fullmatch("[0-9]*", whole)) or not re.fullmatch("[0-9]*", fraction):
+        return None
+    return f"{re.sub('[^0-9]', '', whole)}.{fraction}" if whole or fraction else None
+
+
+def _parts(text: str) -> re.Match[str] | None:
+    bare = _MONEY.sub("", text.translate(_SAME)).strip()
+    if bare.startswith("(") and bare.endswith(")"):  # an accountant's minus
+        bare = f"-{bare[1:-1].strip()}"
+    found = _PARTS.fullmatch(bare) if len(bare) <= _LONGEST else None
+    return found if found and not (found[1] and found[4]) else None
+
+
+def marks_shown(cells: Iterable[str]) -> set[str]:
+    """The decimal marks that cells prove, by making sense under that mark alone."""
+    shown: set[str] = set()
+    for cell in cells:
+        if parts := _parts(cell):
+            possible = [mark for mark in ".," if _digits(parts[2].strip(), mark)]
+            shown.update(possible if len(possible) == 1 else ())
+    return shown
+
+
+def read_number(text: str, mark: str | None, unit: str) -> Decimal:
+    """`mark` is None where nothing shows which decimal mark the file uses."""
+    binary = text.startswith(FROM_FLOAT)
+    text, mark = (text[1:], ".") if binary else (text, mark)
+    for sign in _MONEY.findall(text):
+        if unit and CURRENCIES.get(sign, sign) not in unit:
+            raise Unreadable(f"the column is in {unit}", "Convert it, or remove the currency sign.")
+    parts = _parts(text)
+    if not parts:
+        raise Unreadable("it is not a number", "Leave the cell empty if the value is not known.")
+    readings = {_digits(parts[2].strip(), one) for one in mark or ".,"} - {None}
+    if len(readings) > 1:
+        hint = "Say which with --decimal . or --decimal ,"
+        raise Unreadable("the mark could be a decimal mark or a thousands separator", hint)
+    if not readings:
+        cause = f"it is not a number with '{mark or '.'}' as its decimal mark, which this file uses"
+        raise Unreadable(cause, "Write every number in the file in one way.")
+    if abs(exponent := int(parts[3] or 0)) > LARGEST_EXPONENT:
+        raise Unreadable(f"an exponent may be at most {LARGEST_EXPONENT}")
+    number = _without_noise(Decimal(f"{parts[1] or parts[4]}{readings.pop()}e{exponent}"), binary)
+    if _places(number) > PLACES:
+        raise Unreadable(f"it has more than {PLACES} decimal places", "Round it first.")
+    if number.copy_abs() >= LIMIT:
+        raise Unreadable("it is too large to hold exactly")
+    return number.quantize(Decimal(1).scaleb(-PLACES), context=EXACT)
+
+
+def _places(number: Decimal) -> int:
+    return -int(number.normalize(EXACT).as_tuple().exponent)
+
+
+def _length(number: Decimal) -> int:
+    return len(number.normalize(EXACT).as_tuple().digits)
+
+
+def _without_noise(number: Decimal, binary: bool) -> Decimal:
+    """Noise is a stray last digit after a long run of zeros or nines: 0.30000000000000004."""
+    if (not binary and _places(number) <= PLACES) or _length(number) < 15:
+        return number
+    if number.adjusted() < -PLACES:  # what is left of a difference that should be zero
+        return Decimal(0)
+    tidy = _SURE.plus(number)
+    return tidy if _length(tidy) < _SURE.prec - 2 else number

@@ -1,0 +1,126 @@
+"""Reports that come as a list of records: XML with a row in each element's attributes, and JSON."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NoReturn
+from xml.parsers import expat
+
+from attrs import frozen
+
+from semrules.data.decoding import marked_encoding
+from semrules.data.safe_json import load_json
+from semrules.data.sources import Source
+from semrules.language.diagnostics import Place, fail
+
+DEEPEST_XML = 30
+
+
+@frozen
+class Records:
+    """Kept as Python objects, so that thousands of small files can become one frame."""
+
+    file: str
+    name: str
+    rows: Sequence[dict[str, Any]]
+    lines: Sequence[int]
+    dataset: str = ""
+    published: str = ""
+
+
+def read_xml(source: Source) -> Iterator[Records]:
+    parser, depth = expat.ParserCreate(), 0
+    head: dict[str, str] = {}
+    rows: list[dict[str, str]] = []
+    lines: list[int] = []
+
+    def refuse(message: str) -> NoReturn:
+        fail(
+            "xml", message, Place(source.name, parser.CurrentLineNumber), hint="Reports have none."
+        )
+
+    def start(_: str, attributes: dict[str, str]) -> None:
+        nonlocal depth
+        depth += 1
+        if depth == 1:
+            head.update(attributes)
+        elif attributes:
+            rows.append(attributes)
+            lines.append(parser.CurrentLineNumber)
+        if depth > DEEPEST_XML:
+            refuse(f"elements nested over {DEEPEST_XML} deep are refused")
+
+    def end(_: str) -> None:
+        nonlocal depth
+        depth -= 1
+
+    parser.StartElementHandler, parser.EndElementHandler = start, end
+    parser.StartDoctypeDeclHandler = lambda *_: refuse("a DOCTYPE, and so any entity, is refused")
+    try:
+        parser.Parse(_text(source), True)
+    except expat.ExpatError as error:
+        message = f"this is not valid XML: {expat.ErrorString(error.code)}"
+        fail("xml", message, Place(source.name, error.lineno), hint="Fetch the report again.")
+    yield Records(
+        source.name,
+        source.stem,
+        rows,
+        lines,
+        head.get("DatasetName", ""),
+        head.get("PublishTime", ""),
+    )
+
+
+def read_json(source: Source) -> Iterator[Records]:
+    """A list of records, bare or under `items` or `rows`; or a list of such pages."""
+    try:
+        document = load_json(_text(source), parse_float=str, parse_int=str, parse_constant=str)
+    except ValueError as error:
+        place = Place(source.name, getattr(error, "lineno", 0))
+        fail(
+            "json",
+            f"this is not valid JSON: {getattr(error, 'msg', error)}",
+            place,
+            hint="Save it again.",
+        )
+    paged = (
+        isinstance(document, list)
+        and document
+        and all(_rows(page) is not None for page in document)
+    )
+    first = 1
+    for page in document if paged else [document]:
+        rows = page if isinstance(page, list) else _rows(page) or []
+        for number, row in enumerate(rows, first):
+            if not isinstance(row, dict):
+                fail(
+                    "json",
+                    "each row must be an object",
+                    Place(source.name, number),
+                    hint="See the docs on data.",
+                )
+            row.update({k: str(v).lower() for k, v in row.items() if not isinstance(v, str | None)})
+        facts = page if isinstance(page, dict) else {}
+        dataset, published = (str(facts.get(key) or "") for key in ("DatasetName", "PublishTime"))
+        yield Records(
+            source.name, source.stem, rows, range(first, first + len(rows)), dataset, published
+        )
+        first += len(rows)
+
+
+def _rows(page: Any) -> list[Any] | None:
+    found = page.get("items", page.get("rows")) if isinstance(page, dict) else None
+    return found if isinstance(found, list) else None
+
+
+def _text(source: Source) -> str:
+    content = source.read()
+    try:
+        return content.decode(marked_encoding(content) or "utf-8")
+    except UnicodeError:
+        try:
+            return content.decode("cp1252")
+        except UnicodeError:
+            fail(
+                "encoding", "these bytes are not text", Place(source.name), hint="Save it as UTF-8."
+            )
