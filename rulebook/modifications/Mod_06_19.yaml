@@ -1,0 +1,22 @@
+# yaml-language-server: $schema=../../schemas/modification.json
+format: 1
+modification: Mod_06_19
+title: Bring the back up price into the marginal price
+status: proposed
+note: Proposed on 2019-02-20. Its outcome was not found. This is its legal drafting.
+written_against: {pricing_periods.PMEA: v1-555ee09a867a}
+overtaken_by: [Mod_01_20]
+replace:
+  pricing_periods.PMEA:
+    cite: Mod_06_19 legal drafting; TSC-B E.3.4.2
+    basis: sourced
+    cases:
+      - when: not has_actions
+        then: missing("the data has no actions in the period")
+      - when: QNIV == 0
+        then: not_applicable
+      - when: not any(a.is_energy for a in actions)
+        then: half_hour.PMBU
+      - when: QNIV > 0
+        then: max(half_hour.PMBU, max(a.PBO for a in actions if a.is_energy))
+      - otherwise: min(half_hour.PMBU, min(a.PBO for a in actions if a.is_energy))

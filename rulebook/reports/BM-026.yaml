@@ -1,0 +1,12 @@
+# yaml-language-server: $schema=../../schemas/report.json
+report: BM-026
+title: Half-hour imbalance settlement price
+dataset: PUB_30MinAvgImbalPrc
+recognised_by: [StartTime, ImbalanceSettlementPrice]
+republished_by: [StartTime]
+tables:
+  settlement_periods:
+    period: StartTime
+    QNIV: NetImbalanceVolume
+    published_QNIV: NetImbalanceVolume
+    PIMB: ImbalanceSettlementPrice

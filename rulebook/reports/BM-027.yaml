@@ -1,0 +1,23 @@
+# yaml-language-server: $schema=../../schemas/report.json
+report: BM-027
+title: The ranked set behind a five-minute price
+note: An action is repeated for each constraint on it; the repeats merge.
+dataset: PUB_5MinImbalPrcSuppInfo
+recognised_by: [StartTime, Rank, PBOA]
+republished_by: [StartTime]
+tables:
+  actions:
+    period: StartTime
+    action: Rank
+    unit: ResourceName
+    PBO: PBOA
+    QBOA: QBOA
+    FSO: SoFlag
+    FNM: NonMarginalFlag
+    FIP: ImbalancePriceFlag
+    TNIV: NetImbalanceVolumeTag
+    TPAR: PriceAverageReferenceTag
+    TIP: ImbalancePriceTag
+  pricing_periods:
+    period: StartTime
+    QNIV: NetImbalanceVolume

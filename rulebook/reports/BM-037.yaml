@@ -1,0 +1,11 @@
+# yaml-language-server: $schema=../../schemas/report.json
+report: BM-037
+title: Dispatch instructions
+note: The report gives an instruction no id, so one is made from what it says.
+recognised_by: [EffTime, InstrIssueTime]
+tables:
+  instructions:
+    unit: ResourceName
+    instruction: {joined: [EffTime, InstructionCode, DispatchInstructionMW, InstrIssueTime]}
+    issue_time: InstrIssueTime
+    effective_time: EffTime

@@ -1,0 +1,9 @@
+# yaml-language-server: $schema=../../schemas/report.json
+report: BM-096
+title: Dispatch quantity
+recognised_by: [StartTime, ResourceName, DispatchQuantity]
+tables:
+  unit_periods:
+    unit: ResourceName
+    period: StartTime
+    QD: DispatchQuantity

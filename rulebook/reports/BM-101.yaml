@@ -1,0 +1,9 @@
+# yaml-language-server: $schema=../../schemas/report.json
+report: BM-101
+title: Average outturn availability
+recognised_by: [StartTime, ResourceName, AvgOutturnAvail]
+tables:
+  unit_periods:
+    unit: ResourceName
+    period: StartTime
+    qAA: AvgOutturnAvail

@@ -1,0 +1,77 @@
+# yaml-language-server: $schema=../schemas/rulebook.json
+format: 1
+title: The Irish Single Electricity Market
+
+calendar:
+  zone: Europe/Dublin
+  day: trading_day
+  spans:
+    pricing_period: {length: minutes, minutes: 5, cite: BM-025, basis: observed}
+    settlement_period: {length: minutes, minutes: 30, cite: SEM-17-049 paragraph 51, basis: sourced}
+    trading_day: {length: day, starts: "23:00", on_the_day_before: true, cite: BM-025, basis: observed}
+    settlement_day: {length: day, starts: "00:00", cite: TSC-B-draft, basis: sourced}
+    billing_week:
+      length: week
+      of: settlement_day
+      weekday: Sunday
+      cite: TSC-B
+      basis: observed
+      note: Sunday to Saturday is observed. That these are Settlement Days is not checked.
+    capacity_year:
+      length: year
+      of: trading_day
+      month: October
+      cite: TSC-B
+      basis: reconstructed
+      note: Taken to start with Trading Day 1 October, as the market itself did.
+    calendar_day:
+      length: day
+      starts: "00:00"
+      cite: CER-03-176
+      basis: assumed
+      note: The CHP decision counts days without saying at what hour they start; midnight is used.
+    calendar_month: {length: month, of: calendar_day, cite: CER-03-176 suppliers 1, basis: sourced}
+
+order:
+  - pricing/ranked_set.yaml
+  - pricing/
+  - offers/
+  - capacity/system_service.yaml
+  - capacity/
+  - settlement/
+  - bidding/eligible_items.yaml
+  - bidding/
+  - chp/
+
+units:
+  MW: base
+  MWh: MW*h
+  GJ: base
+  t: base
+  EUR: base
+  GBP: base
+  money: base   # a bidder's own currency, EUR or GBP, which its row names
+
+documents:
+  TSC-B: Trading and Settlement Code, Part B. Known here only through what other documents quote.
+  TSC-B-draft: The July 2016 draft of Part B
+  SEMO-overview: SEMO's overview of the market
+  SEMO-training: SEMO's training course, chapter 15, Selection of Commercial Offer Data
+  SEM-17-049: Balancing Market Principles Code of Practice, 11 July 2017
+  CER-03-176: The CER's decision on CHP balancing, 23 July 2003
+  CER-01-155: The CER's decision on CHP under the Code, 9 November 2001
+  Mod_06_18: The proposal for a marginal price where no action is unflagged
+  BM-025: SEMO's five-minute imbalance price report
+  BM-026: SEMO's half-hour imbalance price report
+  BM-027: SEMO's supporting information for the five-minute price, the ranked set
+
+not_modelled:
+  Mod_09_19: Known to exist; its change is not in these rules.
+  Mod_10_19: Known to exist; its change is not in these rules.
+  Mod_02_21: Known to exist; its change is not in these rules.
+  Mod_16_21: Known to exist; its change is not in these rules.
+  Mod_08_22: The strike price, PSTR, is an input.
+  Mod_17_22: Known to exist; its change is not in these rules.
+  The scarcity price curve: The administered scarcity price, PAS, is an input.
+  Instruction profiling: Accepted quantities, QBOA, are inputs; they are not derived from instructions.
+  Settlement adjustments: Biased, undelivered and non-firm volumes are not taken out of any charge.
