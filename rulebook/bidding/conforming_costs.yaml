@@ -1,0 +1,138 @@
+# yaml-language-server: $schema=../../schemas/provision.json
+table: unit_costs
+caveat: >-
+  Bidding results show conformity with SEM-17-049, which is not known to have come into force. They are not findings of a licence breach.
+rules:
+  heat_cost:
+    title: The cost of a GJ of fuel, with its emissions
+    unit: money/GJ
+    working: true
+    formula: fuel_price + emission_rate * carbon_price
+    cite: SEM-17-049 paragraph 17; SEM-17-049 paragraph 24 to 25
+    basis: sourced
+
+  other_running_cost:
+    title: The other eligible costs of a MWh
+    unit: money/MWh
+    working: true
+    formula: sum(c.allowed_amount for c in cost_items if c.component == "price_quantity", empty=0) / ONE_MWH
+    cite: SEM-17-049 paragraph 11; SEM-17-049 paragraph 37
+    basis: sourced
+
+  first_point:
+    title: The lowest output on the heat curve's points
+    unit: MW
+    working: true
+    formula: min(h.output for h in heat_points)
+    cite: SEM-17-049 paragraph 18
+    basis: sourced
+
+  last_point:
+    title: The highest output on the heat curve's points
+    unit: MW
+    working: true
+    formula: max(h.output for h in heat_points)
+    cite: SEM-17-049 paragraph 18
+    basis: sourced
+
+  no_load_heat:
+    title: Heat input at zero net output
+    unit: GJ/h
+    working: true
+    cite: SEM-17-049 paragraph 14; SEM-17-049 paragraph 31
+    basis: sourced
+    cases:
+      - when: applies(heat_constant)
+        then: heat_constant
+      - otherwise: first(h.heat_input - h.rise * h.output / h.width for h in heat_points if applies(h.width), by=h.output)
+        basis: interpreted
+        note: Where the points start above zero, their first line is carried back to it.
+
+  no_load_cost:
+    title: No-load cost before adjustment
+    unit: money/h
+    cite: SEM-17-049 paragraph 14 to 15; SEM-17-049 paragraph 31
+    basis: sourced
+    cases:
+      - when: demand_side
+        then: not_applicable
+      - otherwise: >-
+          (no_load_heat * heat_cost if burns_fuel else 0)
+          + sum(c.allowed_amount for c in cost_items if c.component == "no_load", empty=0) / ONE_HOUR
+
+  adjusted_no_load_cost:
+    title: No-load cost, with what was taken out of the prices to make them rise
+    unit: money/h
+    formula: not_applicable if demand_side else no_load_cost + sum(o.moved_to_no_load for o in output_levels)
+    cite: SEM-17-049 paragraph 32
+    basis: sourced
+
+  start_heat_cost:
+    title: The cost of a GJ of start-up fuel, with its emissions
+    unit: money/GJ
+    working: true
+    formula: start_fuel_price + start_emission_rate * carbon_price
+    cite: SEM-17-049 paragraph 27a; SEM-17-049 paragraph 27d
+    basis: sourced
+
+  hot_start_cost:
+    title: The cost of a hot start
+    unit: money
+    cite: SEM-17-049 paragraph 12 to 13; SEM-17-049 paragraph 27; SEM-17-049 paragraph 30
+    basis: sourced
+    cases:
+      - when: demand_side
+        then: not_applicable
+      - otherwise: >-
+          (hot_start_fuel * start_heat_cost if burns_fuel else 0)
+          + sum(c.allowed_amount for c in cost_items if c.component == "start_up" and c.on_hot_start, empty=0)
+
+  warm_start_cost:
+    title: The cost of a warm start
+    unit: money
+    cite: SEM-17-049 paragraph 12 to 13; SEM-17-049 paragraph 27; SEM-17-049 paragraph 30
+    basis: sourced
+    cases:
+      - when: demand_side
+        then: not_applicable
+      - otherwise: >-
+          (warm_start_fuel * start_heat_cost if burns_fuel else 0)
+          + sum(c.allowed_amount for c in cost_items if c.component == "start_up" and c.on_warm_start, empty=0)
+
+  cold_start_cost:
+    title: The cost of a cold start
+    unit: money
+    cite: SEM-17-049 paragraph 12 to 13; SEM-17-049 paragraph 27; SEM-17-049 paragraph 30
+    basis: sourced
+    cases:
+      - when: demand_side
+        then: not_applicable
+      - otherwise: >-
+          (cold_start_fuel * start_heat_cost if burns_fuel else 0)
+          + sum(c.allowed_amount for c in cost_items if c.component == "start_up" and c.on_cold_start, empty=0)
+
+  shutdown_cost:
+    title: The cost of a Demand Side Unit's shutdown
+    unit: money
+    cite: SEM-17-049 paragraph 33
+    basis: sourced
+    cases:
+      - when: demand_side
+        then: sum(c.allowed_amount for c in cost_items if c.component == "shutdown", empty=0)
+      - otherwise: not_applicable
+
+  level_count:
+    title: The number of output levels
+    type: integer
+    working: true
+    formula: count(o for o in output_levels)
+    cite: SEM-17-049 paragraph 10
+    basis: sourced
+
+checks:
+  few_enough_levels:
+    title: The levels make no more pairs than are allowed
+    require: level_count <= MOST_PAIRS
+    message: "{unit} has {level_count} output levels on {trading_day}, which is too many pairs."
+    cite: SEM-17-049 paragraph 10
+    basis: sourced

@@ -1,0 +1,122 @@
+# yaml-language-server: $schema=../../schemas/provision.json
+table: submissions
+caveat: >-
+  Bidding results show conformity with SEM-17-049, which is not known to have come into force. They are not findings of a licence breach.
+in_force:
+  from: {calendar_day: 2017-07-11, cite: SEM-17-049, basis: assumed, note: The document's own date.}
+inputs:
+  hot_start: {title: The hot start cost offered, unit: money, typical: [0, 20000]}
+  warm_start: {title: The warm start cost offered, unit: money, typical: [0, 20000]}
+  cold_start: {title: The cold start cost offered, unit: money, typical: [0, 20000]}
+  no_load: {title: The no-load cost offered, unit: money/h, typical: [0, 5000]}
+  shutdown: {title: The shutdown cost offered, unit: money, typical: [0, 5000]}
+
+rules:
+  is_assessed:
+    title: The principles cover it; default data is set against the costs of the day that it was made
+    type: boolean
+    working: true
+    cite: SEM-17-049 paragraph 4; SEMO-training code of practice
+    basis: sourced
+    cases:
+      - when: kind == "simple"
+        then: false
+      - when: currency != costs.currency
+        then: missing("an offer and its unit's costs are in different currencies")
+      - otherwise: true
+
+  most_pairs:
+    title: The number of pairs in its longer curve
+    type: integer
+    working: true
+    formula: max(count(p for p in pairs if p.direction == "inc"), count(p for p in pairs if p.direction == "dec"))
+    cite: SEM-17-049 paragraph 4
+    basis: sourced
+
+  hot_start_departure:
+    title: The hot start cost offered, less the conforming one
+    unit: money
+    formula: hot_start - costs.hot_start_cost if is_assessed and not costs.demand_side else not_applicable
+    cite: SEM-17-049 paragraph 12
+    basis: sourced
+
+  warm_start_departure:
+    title: The warm start cost offered, less the conforming one
+    unit: money
+    formula: warm_start - costs.warm_start_cost if is_assessed and not costs.demand_side else not_applicable
+    cite: SEM-17-049 paragraph 12
+    basis: sourced
+
+  cold_start_departure:
+    title: The cold start cost offered, less the conforming one
+    unit: money
+    formula: cold_start - costs.cold_start_cost if is_assessed and not costs.demand_side else not_applicable
+    cite: SEM-17-049 paragraph 12
+    basis: sourced
+
+  no_load_departure:
+    title: The no-load cost offered, less the conforming one for these pairs
+    unit: money/h
+    cite: SEM-17-049 paragraph 14; SEM-17-049 paragraph 32
+    basis: sourced
+    cases:
+      - when: is_assessed and not costs.demand_side
+        then: no_load - costs.no_load_cost - sum(p.moved_to_no_load for p in pairs if p.direction == "inc")
+      - otherwise: not_applicable
+
+  shutdown_departure:
+    title: The shutdown cost offered, less the conforming one
+    unit: money
+    formula: shutdown - costs.shutdown_cost if is_assessed and costs.demand_side else not_applicable
+    cite: SEM-17-049 paragraph 33
+    basis: sourced
+
+checks:
+  few_enough_pairs:
+    title: Complex data has no more pairs than are allowed
+    require: most_pairs <= MOST_PAIRS if kind != "simple" else not_applicable
+    message: Submission {submission} has {most_pairs} pairs in one direction, which is too many.
+    cite: SEM-17-049 paragraph 4; SEM-17-049 paragraph 10
+    basis: sourced
+
+  in_one_currency:
+    title: Complex data is in the currency of the unit's costs
+    require: currency == costs.currency if kind != "simple" else not_applicable
+    message: Submission {submission} is in {currency} and the costs of {unit} are not, so they cannot be compared.
+    cite: SEM-17-049 paragraph 4
+    basis: sourced
+
+  hot_start_reflects_cost:
+    title: The hot start cost is cost-reflective
+    require: abs(hot_start_departure) <= COST_TOLERANCE
+    message: Submission {submission} offers a hot start at {hot_start}, which is {hot_start_departure} from its cost.
+    cite: SEM-17-049 paragraph 12
+    basis: sourced
+
+  warm_start_reflects_cost:
+    title: The warm start cost is cost-reflective
+    require: abs(warm_start_departure) <= COST_TOLERANCE
+    message: Submission {submission} offers a warm start at {warm_start}, which is {warm_start_departure} from its cost.
+    cite: SEM-17-049 paragraph 12
+    basis: sourced
+
+  cold_start_reflects_cost:
+    title: The cold start cost is cost-reflective
+    require: abs(cold_start_departure) <= COST_TOLERANCE
+    message: Submission {submission} offers a cold start at {cold_start}, which is {cold_start_departure} from its cost.
+    cite: SEM-17-049 paragraph 12
+    basis: sourced
+
+  no_load_reflects_cost:
+    title: The no-load cost is cost-reflective
+    require: abs(no_load_departure) * ONE_HOUR <= COST_TOLERANCE
+    message: Submission {submission} offers no load at {no_load} an hour, which is {no_load_departure} from its cost.
+    cite: SEM-17-049 paragraph 14
+    basis: sourced
+
+  shutdown_reflects_cost:
+    title: The shutdown cost is cost-reflective
+    require: abs(shutdown_departure) <= COST_TOLERANCE
+    message: Submission {submission} offers a shutdown at {shutdown}, which is {shutdown_departure} from its cost.
+    cite: SEM-17-049 paragraph 33
+    basis: sourced

@@ -1,0 +1,20 @@
+# yaml-language-server: $schema=../../schemas/modification.json
+format: 1
+modification: Mod_04_23
+title: Exempt available, in-merit units from non-performance charges
+status: approved
+note: Recommended unanimously, to implement decision SEM-23-029. Its approval is assumed.
+effective:
+  settlement_day: 2023-06-03
+  cite: Mod_04_23 section 10
+  basis: assumed
+  earliest: 2023-06-03
+  note: >-
+    It starts on the second Settlement Day after the regulators' decision. The report went to them
+    on 1 June 2023, so this is the earliest day possible. No latest day is known.
+supersedes: [Mod_12_22]
+replace:
+  unit_periods.FSS:
+    formula: 0 if PCQCOB <= period.PIMB else 1
+    cite: TSC-B F.18.6.4
+    basis: sourced
