@@ -1,0 +1,3 @@
+from semrules.cli.main import main
+
+main()

@@ -1,0 +1,1 @@
+"""What analysts do: run, reconcile, compare and sweep."""

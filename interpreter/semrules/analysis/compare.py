@@ -1,0 +1,173 @@
+"""`semrules compare`: the same data under the rulebook as it stands and under an alternative."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, Unpack
+
+import polars as pl
+from attrs import evolve
+
+from semrules.analysis.comparison import Comparison
+from semrules.analysis.effects import CHANGES, Effects, slice_effects
+from semrules.analysis.totals import summarise
+from semrules.book.selection import PathLike, RuleOptions
+from semrules.book.timeline import Timeline, chosen, standing, timeline
+from semrules.data.folders import check_replaceable, whole_folder, write_manifest
+from semrules.data.inputs import Stretch
+from semrules.data.reader import Data, Progress, habits_of, no_progress, read_data
+from semrules.data.stored import read_back
+from semrules.data.writing import FORMATS, TableWriter
+from semrules.engine.plan import Plan
+from semrules.language.diagnostics import fail
+from semrules.runs.collector import Collector, Evaluated, evaluate, until_settled
+from semrules.runs.job import Job, check_given, each_slice, make_plan, one_of
+from semrules.runs.outcome import layout_of
+from semrules.runs.record import seal
+from semrules.runs.result import Run
+
+SIDES = ("baseline", "alternative")
+
+
+def compare(
+    data: Data,
+    *,
+    out: PathLike | None = None,
+    format: str = "csv",
+    workbook: bool = False,
+    given: str | Iterable[str] = (),
+    timezone: str | None = None,
+    decimal: str | None = None,
+    progress: Progress = no_progress,
+    **rules: Unpack[RuleOptions],
+) -> Comparison:
+    """The rule options describe the alternative. With `out`, both runs and a report are written."""
+    alternative = chosen(rules)
+    book, base = alternative.book, standing(alternative.book)
+    one_of(format, FORMATS, "--format")
+    if not alternative.selection.steps:
+        fail(
+            "usage",
+            "there is no alternative to compare with",
+            hint="Give --with, --without, --set, --rules-on or --known-at.",
+        )
+    if workbook and out is None:
+        fail("usage", "a workbook needs a folder", hint="Add --out DIR.")
+    if out is not None:
+        check_replaceable(Path(out))
+    steps = {
+        label: timeline(book, selection) for label, selection in alternative.selection.steps.items()
+    }
+    both = spanning([base, *steps.values()])
+    job = Job(make_plan(both, given), read_data(data, both, habits_of(timezone, decimal), progress))
+    check_given(job.plan, job.inputs)
+    if out is None:
+        return compare_timelines(job, base, steps, None, progress=progress)
+    with whole_folder(Path(out)) as folder:
+        return compare_timelines(job, base, steps, folder, Path(out), format, workbook, progress)
+
+
+def spanning(timelines: Sequence[Timeline]) -> Timeline:
+    """Stands for all of these when data is read, so that a column of any of them is known."""
+    return evolve(
+        timelines[0], rulesets=tuple(rules for one in reversed(timelines) for rules in one.rulesets)
+    )
+
+
+def under(job: Job, rules: Timeline) -> Job:
+    given = frozenset(ref for ref in job.plan.given if ref in rules.columns)
+    return Job(Plan(rules, given), job.inputs)
+
+
+def compare_timelines(
+    job: Job,
+    base: Timeline,
+    steps: Mapping[str, Timeline],
+    folder: Path | None,
+    final: Path | None = None,
+    format: str = "csv",
+    workbook: bool = False,
+    progress: Progress = no_progress,
+) -> Comparison:
+    """`job` holds the data. `folder` is written now, and will be known as `final`."""
+    jobs = [under(job, rules) for rules in (base, *steps.values())]
+    effects, changes = Effects(), _Changes(folder)
+
+    def one(stretch: Stretch) -> tuple[list[Evaluated], Effects, pl.DataFrame]:
+        data = jobs[0].load(stretch)
+        first = evaluate(jobs[0], data)
+        last = evaluate(jobs[-1], data, first.engine)
+        between = [step.evaluator(data, first.engine) for step in jobs[1:-1]]
+        return [first, last], *slice_effects([first.engine, *between, last.engine], Stretch())
+
+    def attempt(stretches: Sequence[Stretch], earlier: Sequence[Collector]) -> list[Collector]:
+        nonlocal effects, changes
+        effects, changes = Effects(), _Changes(folder)
+        layouts = [layout_of(old.job, old.tallies) for old in earlier] or [None, None]
+        collectors = [
+            Collector(side, folder and folder / name, format, layout)
+            for side, name, layout in zip((jobs[0], jobs[-1]), SIDES, layouts, strict=True)
+        ]
+        for parts, some, changed in each_slice(one, stretches, progress):
+            for collector, part in zip(collectors, parts, strict=True):
+                collector.add(part)
+            effects.add(some)
+            changes.add(changed)
+        return collectors
+
+    collectors = until_settled(jobs[0], attempt)
+    runs = [
+        Run(c, c.summary(), final and final / name)
+        for c, name in zip(collectors, SIDES, strict=True)
+    ]
+    summary = {
+        "baseline": str(base.selection),
+        "alternative": str(jobs[-1].timeline.selection),
+        **summarise(
+            effects, base.book, spanning([one.timeline for one in jobs]).columns, list(steps)
+        ),
+        **_from_both(runs[0].summary, runs[1].summary),
+    }
+    if folder:
+        from semrules.analysis.report import write_comparison_workbook, write_report
+
+        for collector, run, name in zip(collectors, runs, SIDES, strict=True):
+            seal(
+                collector.job,
+                folder / name,
+                format,
+                run.summary,
+                folder / SIDES[0] if name != SIDES[0] else None,
+            )
+        write_report(folder / "report.html", summary, effects, collectors)
+        if workbook:
+            write_comparison_workbook(
+                folder / "comparison.xlsx", summary, read_back(folder / "changes.csv").collect()
+            )
+        write_manifest(folder, "compare", summary)
+    return Comparison(summary, runs[0], runs[1], final, changes.reader(final))
+
+
+def _from_both(before: Mapping[str, Any], after: Mapping[str, Any]) -> dict[str, Any]:
+    grounds = {
+        (one["basis"], one["what"]): one for one in (*before["rests_on"], *after["rests_on"])
+    }
+    said = {key: list(dict.fromkeys([*before[key], *after[key]])) for key in ("warnings", "notes")}
+    return {"rests_on": [grounds[key] for key in sorted(grounds)], **said}
+
+
+class _Changes:
+    def __init__(self, folder: Path | None) -> None:
+        self.frames = [pl.DataFrame(schema=CHANGES)]
+        self.writer = folder and TableWriter(folder / "changes.csv", numeric=("before", "after"))
+        if self.writer:
+            self.writer.path.unlink(missing_ok=True)
+
+    def add(self, frame: pl.DataFrame) -> None:
+        (self.writer.write if self.writer else self.frames.append)(frame)
+
+    def reader(self, final: Path | None) -> Callable[[], pl.DataFrame]:
+        return lambda: (
+            read_back(final / "changes.csv").collect() if final else pl.concat(self.frames)
+        )

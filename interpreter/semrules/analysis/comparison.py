@@ -1,0 +1,146 @@
+"""A finished comparison, as Python sees it and as its summary reads."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+from attrs import frozen
+
+from semrules.language import layout
+from semrules.language.diagnostics import counted
+from semrules.language.layout import figure
+from semrules.runs.result import Run, grounds_lines, remarks
+from semrules.runs.trace_text import row_words
+
+PARTIES_SHOWN = 5  # of the winners, and of the losers
+_ENDS = ("baseline", "alternative", "change")
+
+
+@frozen(eq=False)
+class Comparison:
+    summary: dict[str, Any]
+    baseline: Run
+    alternative: Run
+    folder: Path | None
+    _changes: Callable[[], pl.DataFrame]
+
+    @property
+    def changes(self) -> pl.DataFrame:
+        """Each cell that differs: table, keys, name, before, after, and why `after` is empty."""
+        return self._changes()
+
+    @property
+    def totals(self) -> pl.DataFrame:
+        return figures(self.summary["totals"])
+
+    @property
+    def by_party(self) -> pl.DataFrame:
+        return figures(self.summary["by_party"])
+
+    @property
+    def by_month(self) -> pl.DataFrame:
+        return figures(self.summary["by_month"])
+
+    def to_json(self) -> dict[str, Any]:
+        return {"out": self.folder and str(self.folder), **self.summary}
+
+    def outline(self) -> list[list[str]]:
+        summary = self.summary
+        parties = summary["by_party"]
+        if len(parties) > 2 * PARTIES_SHOWN:
+            parties = [*parties[:PARTIES_SHOWN], *parties[-PARTIES_SHOWN:]]
+        tally = f"{counted(len(summary['winners']), 'winner')} and {counted(len(summary['losers']), 'loser')}"
+        return [
+            [line for text in summary["cautions"] for line in layout.wrapped(f"CAUTION: {text}")],
+            layout.wrapped(headline(summary)),
+            _money("Totals:", summary["totals"], "column"),
+            _money(f"Net payments, with {tally}:", parties, "party"),
+        ]
+
+    def __str__(self) -> str:
+        summary = self.summary
+        cautions, top, totals, parties = self.outline()
+        counts = [
+            (name, *(f"{n:,}" for n in one.values())) for name, one in summary["columns"].items()
+        ]
+        moves = [
+            (m["column"], row_words(m["keys"]), *_ends(m), m["unit"]) for m in summary["largest"]
+        ]
+        return layout.sections(
+            [f"Baseline: {summary['baseline']}.", f"Alternative: {summary['alternative']}."],
+            cautions,
+            [
+                *top,
+                *(
+                    layout.table(["", "rows", "changed", "lose their value", "gain one"], counts)
+                    if counts
+                    else []
+                ),
+            ],
+            ["Largest moves:", *layout.table(["", "", *_ENDS, ""], moves)] if moves else [],
+            totals,
+            _steps(summary),
+            parties,
+            _money("By month:", summary["by_month"], "month"),
+            grounds_lines(summary["rests_on"]),
+            remarks(summary),
+            [f"Written to {self.folder}; open {self.folder / 'report.html'}"]
+            if self.folder
+            else [],
+        )
+
+
+def headline(summary: Mapping[str, Any]) -> str:
+    changed = [
+        f"{one['changed']:,} of {one['rows']:,} {table}"
+        for table, one in summary["rows"].items()
+        if one["changed"]
+    ]
+    return f"Rows that change: {'; '.join(changed)}." if changed else "No computed figure changes."
+
+
+def figures(rows: Sequence[Mapping[str, Any]]) -> pl.DataFrame:
+    frame = pl.DataFrame(list(rows))
+    return frame.with_columns(
+        pl.selectors.by_name("before", "after", "change", require_all=False).cast(
+            pl.Decimal(38, 12)
+        )
+    )
+
+
+def _ends(row: Mapping[str, Any]) -> tuple[str, ...]:
+    return figure(row["before"]), figure(row["after"]), figure(row["change"], signed=True)
+
+
+def _money(title: str, rows: Sequence[Mapping[str, Any]], key: str) -> list[str]:
+    def aside(row: Mapping[str, Any]) -> str:
+        gap = f", without {counted(row['left_out'], 'cell')} missing on one side" * bool(
+            row["left_out"]
+        )
+        return f"{row['unit']}{', mean' * (row.get('how') == 'mean')}{gap}"
+
+    return (
+        [
+            title,
+            *layout.table(["", *_ENDS, ""], [(row[key], *_ends(row), aside(row)) for row in rows]),
+        ]
+        if rows
+        else []
+    )
+
+
+def _steps(summary: Mapping[str, Any]) -> list[str]:
+    steps = summary["steps"]
+    rows = [
+        (
+            t["column"],
+            *(figure(s["effects"][t["column"]], signed=True) for s in steps),
+            figure(t["change"], signed=True),
+        )
+        for t in summary["totals"]
+    ]
+    lines = layout.table(["", *(step["change"] for step in steps), "together"], rows)
+    return ["Each change in turn:", *lines] if len(steps) > 1 and rows else []

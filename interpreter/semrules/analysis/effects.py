@@ -1,0 +1,249 @@
+"""One slice under several sets of rules: which cells change, and the sums that totals come from."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import polars as pl
+from attrs import define, field
+
+from semrules.book.model import Column, View
+from semrules.book.structure import clock
+from semrules.data.inputs import Stretch
+from semrules.data.writing import as_text, key_text
+from semrules.engine.columnar import Columnar
+from semrules.language.calendar import Calendar
+from semrules.language.functions import FUNCTIONS
+from semrules.language.tree import TIME_COLUMN, Ref
+from semrules.language.types import DATE, INSTANT, Type
+from semrules.language.values import FIRST_UNCOVERED_CODE, NOT_APPLICABLE, plain, uncovered
+from semrules.language.vectors import Vector, constant, pick, stretch, wide
+from semrules.runs.outcome import reason_text
+
+CHANGES = dict.fromkeys(("table", "keys", "name", "before", "after", "reason"), pl.String)
+LARGEST = 3  # moves kept for each column
+
+
+@define
+class Effects:
+    """`sums` has, for each party and month, a column for each set of rules."""
+
+    counts: dict[Ref, dict[str, int]] = field(factory=dict)
+    rows_changed: dict[str, dict[str, int]] = field(factory=dict)
+    moves: list[dict[str, Any]] = field(factory=list)
+    sums: dict[Ref, list[pl.DataFrame]] = field(factory=dict)
+    series: dict[Ref, list[pl.DataFrame]] = field(factory=dict)
+    shares: dict[str, list[pl.DataFrame]] = field(factory=dict)
+    pinned: dict[Ref, dict[str, Any]] = field(factory=dict)  # given values that hide the change
+    touched: set[Ref] = field(factory=set)
+
+    def add(self, other: Effects) -> None:
+        for ref, counts in other.counts.items():
+            self.counts[ref] = _plus(self.counts.get(ref, {}), counts)
+        for table, counts in other.rows_changed.items():
+            self.rows_changed[table] = _plus(self.rows_changed.get(table, {}), counts)
+        for ref, pinned in other.pinned.items():
+            self.pinned[ref] = pinned | {
+                "cells": pinned["cells"] + self.pinned.get(ref, {}).get("cells", 0)
+            }
+        gathered: list[Any] = [
+            (self.sums, other.sums),
+            (self.series, other.series),
+            (self.shares, other.shares),
+        ]
+        for ours, theirs in gathered:
+            for name, frames in theirs.items():
+                ours.setdefault(name, []).extend(frames)
+        self.moves += other.moves
+        self.touched |= other.touched
+
+
+def _plus(ours: dict[str, int], theirs: dict[str, int]) -> dict[str, int]:
+    return {name: ours.get(name, 0) + count for name, count in theirs.items()}
+
+
+class TableEffects:
+    """Works out one table. `engines` run from the baseline, through each step, to the alternative."""
+
+    def __init__(
+        self, engines: Sequence[Columnar], table: str, window: Stretch, effects: Effects
+    ) -> None:
+        self.engines, self.effects, self.book = engines, effects, engines[0].plan.book
+        self.table, self.frame = self.book.tables[table], engines[0].rows.frames[table]
+        self.time = engines[0].column(Ref(table, TIME_COLUMN))
+        self.shown = self.time.values.is_between(*window, "left").fill_null(window == Stretch())
+        self.count = int(self._full(self.shown).sum())
+        self.changed = pl.Series([False])
+
+    def _full(self, series: pl.Series) -> pl.Series:
+        return stretch(series, self.frame.height)
+
+    def _cells(self, engine: Columnar, column: Column) -> Vector:
+        if column.ref in engine.plan.timeline.columns:
+            return engine.column(column.ref)
+        return constant(uncovered(f"these rules have no {column.ref}"), column.type)
+
+    def column(self, column: Column) -> Iterator[pl.DataFrame]:
+        """Adds the column's effects, and yields its changed cells."""
+        sides = [self._cells(engine, column) for engine in self.engines]
+        before, after, ref = sides[0], sides[-1], column.ref
+        self.note_pinned(column)
+        if column.summary and not all(side.nowhere for side in sides):
+            self._sum(column, sides)
+        if before is after:
+            return
+        state = (before.codes == NOT_APPLICABLE.code) != (after.codes == NOT_APPLICABLE.code)
+        changed = self._full((before.values.ne_missing(after.values) | state) & self.shown)
+        rows = changed.arg_true()
+        old, new, why = (
+            self._full(s).gather(rows) for s in (before.values, after.values, after.codes)
+        )
+        lost, gained = (
+            int((a.is_not_null() & b.is_null()).sum()) for a, b in ((old, new), (new, old))
+        )
+        self.effects.counts[ref] = {"changed": len(rows), "lost": lost, "gained": gained}
+        if len(rows):
+            self.changed = self.changed | changed
+            if column.summary:
+                self._note_moves(column, rows, old, new)
+            yield pl.DataFrame(
+                {
+                    "row": rows,
+                    "name": ref.name,
+                    "before": as_text(old),
+                    "after": as_text(new),
+                    "reason": reason_text(why),
+                }
+            )
+
+    def changes(self, parts: Sequence[pl.DataFrame]) -> pl.DataFrame:
+        self.effects.rows_changed[self.table.name] = {
+            "rows": self.count,
+            "changed": int(self._full(self.changed).sum()),
+        }
+        if not parts:
+            return pl.DataFrame(schema=CHANGES)
+        found = pl.concat(parts).sort("row", maintain_order=True)
+        keys = key_text(self.frame.select(self.table.key)[found["row"]], self.table.key)
+        return found.with_columns(keys, table=pl.lit(self.table.name)).select(*CHANGES)
+
+    def note_pinned(self, column: Column) -> None:
+        ref, first, last = column.ref, self.engines[0], self.engines[-1]
+        if last.is_unchanged(ref):
+            return
+        for engine in (first, last):
+            if ref in engine.plan.timeline.columns:
+                cells, computed, given = engine.worked(ref)
+                if (cells.codes < FIRST_UNCOVERED_CODE).any():
+                    self.effects.touched.add(ref)
+                if given is not None and (pinned := self._full(given & self.shown)).any():
+                    reason = "--given prefers them"
+                    if ref not in engine.plan.given and computed:
+                        reason = reason_text(self._full(computed.codes).filter(pinned).head(1))[0]
+                    self.effects.pinned[ref] = {"cells": int(pinned.sum()), "reason": reason}
+
+    def _note_moves(self, column: Column, rows: pl.Series, old: pl.Series, new: pl.Series) -> None:
+        moves = pl.DataFrame({"row": rows, "before": wide(old), "after": wide(new)}).drop_nulls()
+        moves = moves.with_columns(change=pl.col("after") - pl.col("before"))
+        for move in moves.sort(-pl.col("change").abs(), "row").head(LARGEST).to_dicts():
+            row = move.pop("row")
+            keys = {name: plain(self.frame[name][row]) for name in self.table.key}
+            self.effects.moves.append(
+                {"column": str(column.ref), "keys": keys, "unit": column.unit, **move}
+            )
+
+    def _sum(self, column: Column, sides: Sequence[Vector]) -> None:
+        """Only cells that every side has are counted, so that the steps add up to the total."""
+        usable, any_value = self.shown, pl.Series([False])
+        for side in sides:
+            usable = usable & (
+                side.codes <= (0 if column.summary == "mean" else NOT_APPLICABLE.code)
+            )
+            any_value = any_value | (side.codes == 0)
+        party = (
+            self.engines[0].column(Ref(self.table.name, self.table.party)).values
+            if self.table.party
+            else pl.Series([""])
+        )
+        month = _days(self.book.calendar, self.time, self.book.calendar.day).dt.month_start()
+        cells = {
+            "party": party.cast(pl.String),
+            "month": month,
+            "cells": usable,
+            "left_out": any_value & self.shown & ~usable,
+        }
+        cells |= {str(index): wide(side.values) for index, side in enumerate(sides)}
+        frame = pl.DataFrame({name: self._full(series) for name, series in cells.items()})
+        amounts = (frame[str(index)].set(~frame["cells"], None) for index in range(len(sides)))
+        self.effects.sums[column.ref] = [
+            frame.with_columns(amounts).group_by("party", "month").sum()
+        ]
+        if column.summary == "mean" and list(self.table.key) == [clock(self.book, self.table.name)]:
+            series = {
+                "time": self.time.values,
+                "baseline": sides[0].values,
+                "alternative": sides[-1].values,
+            }
+            self.effects.series[column.ref] = [
+                pl.DataFrame({n: self._full(s) for n, s in series.items()}).filter(
+                    self._full(self.shown)
+                )
+            ]
+
+    def view(self, name: str, view: View) -> None:
+        of, per = (Ref(self.table.name, str(view.settings[key])) for key in ("of", "per"))
+        for side, engine in (("baseline", self.engines[0]), ("alternative", self.engines[-1])):
+            if of not in engine.plan.timeline.columns or engine.column(of).nowhere:
+                continue
+            by_time = per.name in self.book.calendar.spans
+            group = (
+                as_text(_days(self.book.calendar, self.time, per.name))
+                if by_time
+                else _labels(engine.column(per))
+            )
+            frame = pl.DataFrame(
+                {"group": self._full(group), "value": self._full(_labels(engine.column(of)))}
+            )
+            counts = frame.filter(self._full(self.shown)).group_by("group", "value").len()
+            self.effects.shares.setdefault(name, []).append(counts.with_columns(side=pl.lit(side)))
+
+
+def _days(calendar: Calendar, time: Vector, span: str) -> pl.Series:
+    """The first day of the span that holds each time."""
+    name = constant(span, Type("text"))
+    start = FUNCTIONS["start_of"].on_vectors(calendar, INSTANT, [time, name])
+    day = constant(calendar.day if calendar.spans[span].minutes else span, Type("text"))
+    return FUNCTIONS["day_of"].on_vectors(calendar, DATE, [start, day]).values
+
+
+def _labels(cells: Vector) -> pl.Series:
+    absent = pick(
+        cells.codes == NOT_APPLICABLE.code, pl.Series(["not applicable"]), pl.Series(["missing"])
+    )
+    return pick(cells.codes == 0, as_text(cells.values), absent)
+
+
+def slice_effects(engines: Sequence[Columnar], window: Stretch) -> tuple[Effects, pl.DataFrame]:
+    effects, changes = Effects(), [pl.DataFrame(schema=CHANGES)]
+    book = engines[0].plan.book
+    for name, table in book.tables.items():
+        if table.dated_by and engines[0].rows.height(name):
+            work = TableEffects(engines, name, window, effects)
+            columns = {
+                c.ref: c for engine in engines for c in engine.plan.timeline.columns_of(name)
+            }
+            shown = (c for c in columns.values() if c.role != "input" and not c.working)
+            parts = [part for column in shown for part in work.column(column)]
+            for column in columns.values():
+                if (
+                    column.working
+                    and column.role == "rule"
+                    and engines[0].rows.supplied(column.ref) is not None
+                ):
+                    work.note_pinned(column)
+            changes.append(work.changes(parts))
+            for label, view in book.views.items():
+                if view.kind == "shares" and view.table == name:
+                    work.view(label, view)
+    return effects, pl.concat(changes)

@@ -1,0 +1,207 @@
+"""`semrules reconcile`: sets computed figures beside the published ones in the same data."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from pathlib import Path
+from typing import Any, Unpack
+
+import polars as pl
+from attrs import frozen
+
+from semrules.book.model import Column
+from semrules.book.selection import PathLike, RuleOptions
+from semrules.book.timeline import chosen
+from semrules.data.folders import whole_folder, write_manifest
+from semrules.data.inputs import Stretch
+from semrules.data.reader import Data, Progress, habits_of, no_progress, read_data
+from semrules.data.sheet import FILE, LINE
+from semrules.data.writing import as_text, key_text, write_table
+from semrules.engine.columnar import Columnar
+from semrules.language import layout
+from semrules.language.diagnostics import counted
+from semrules.language.tree import Ref
+from semrules.language.values import FIRST_UNCOVERED_CODE, NOT_APPLICABLE
+from semrules.language.vectors import stretch, wide
+from semrules.runs.grounds import Usage, date_warnings, usage_of
+from semrules.runs.job import Job, Slice, check_given, each_slice, in_slices, make_plan
+from semrules.runs.outcome import reason_text
+from semrules.runs.result import remarks
+
+MOST_LISTED = 200
+_MISMATCHES = dict.fromkeys(
+    ("table", "keys", "name", "computed", "published", "file", "line"), pl.String
+)
+_UNCOMPARED = dict.fromkeys(("table", "keys", "name", "reason"), pl.String)
+
+
+@frozen(eq=False)
+class Reconciliation:
+    """`uncompared` lists the cells that the data covers but that could not be computed."""
+
+    summary: dict[str, Any]
+    mismatches: pl.DataFrame
+    uncompared: pl.DataFrame
+
+    @property
+    def ok(self) -> bool:
+        return bool(self.summary["compared"]) and self.mismatches.is_empty()
+
+    def to_json(self) -> dict[str, Any]:
+        lists = {"mismatches": self.mismatches.to_dicts(), "uncompared": self.uncompared.to_dicts()}
+        return {"ok": self.ok, **self.summary, **lists}
+
+    def __str__(self) -> str:
+        compared, differing = self.summary["compared"], self.mismatches.height
+        verdict = (
+            f"{differing:,} of {counted(compared, 'figure')} differ."
+            if differing
+            else f"All {counted(compared, 'figure')} match."
+        )
+        if not compared:
+            verdict = "Nothing was compared: no figure is both in the data and computable from it."
+        names = ("published", "compared", "matched", "differ")
+        rows = [
+            (column, *(f"{counts[n]:,}" for n in names))
+            for column, counts in self.summary["columns"].items()
+        ]
+        return layout.sections(
+            [verdict, *(layout.table(["", *names], rows) if rows else [])],
+            _listing("Mismatches", self.mismatches),
+            _listing("Could not be computed", self.uncompared),
+            remarks(self.summary),
+        )
+
+
+def _listing(title: str, frame: pl.DataFrame) -> list[str]:
+    more = [f"  and {frame.height - MOST_LISTED:,} more: use --out or --json."] * (
+        frame.height > MOST_LISTED
+    )
+    lines = layout.table(frame.columns, frame.head(MOST_LISTED).rows())
+    return [f"{title} ({frame.height:,}):", *lines, *more] if frame.height else []
+
+
+def reconcile(
+    data: Data,
+    *,
+    out: PathLike | None = None,
+    given: str | Iterable[str] = (),
+    timezone: str | None = None,
+    decimal: str | None = None,
+    progress: Progress = no_progress,
+    **rules: Unpack[RuleOptions],
+) -> Reconciliation:
+    """Compare each result that the data also supplies, at the precision that it is published to."""
+    timeline = chosen(rules)
+    job = Job(
+        make_plan(timeline, given),
+        read_data(data, timeline, habits_of(timezone, decimal), progress),
+    )
+    check_given(job.plan, job.inputs)
+    supplied = (
+        timeline.columns[Ref(t, name)] for t, names in job.inputs.columns.items() for name in names
+    )
+    columns = [column for column in supplied if column.role == "rule"]
+
+    def one(within: Stretch) -> tuple[list[_Compared], Usage]:
+        rows = job.load(within)
+        engine = job.evaluator(rows)
+        compared = [
+            _compare(job, rows, engine, c) for c in columns if engine.rows.height(c.ref.table)
+        ]
+        for column in columns:
+            engine.column(column.ref)
+        return compared, usage_of(engine)
+
+    slices = in_slices(job, lambda stretches: list(each_slice(one, stretches, progress)))
+    usage = Usage()
+    for _, some in slices:
+        usage.add(some)
+    result = _summed(job, [part for parts, _ in slices for part in parts], usage)
+    if out is not None:
+        with whole_folder(Path(out)) as folder:
+            write_table(
+                folder / "mismatches.csv", result.mismatches, numeric=("computed", "published")
+            )
+            write_table(folder / "uncompared.csv", result.uncompared)
+            write_manifest(folder, "reconcile", {"ok": result.ok, **result.summary})
+    return result
+
+
+@frozen(eq=False)
+class _Compared:
+    column: Ref
+    published: int
+    compared: int
+    mismatches: pl.DataFrame
+    uncompared: pl.DataFrame
+
+
+def _compare(job: Job, data: Slice, engine: Columnar, column: Column) -> _Compared:
+    ref, key = column.ref, job.timeline.book.tables[column.ref.table].key
+    frame, vector = engine.rows.frames[ref.table], engine.computed(ref)
+    published = frame[ref.name]
+    computed, why = (stretch(series, frame.height) for series in (vector.values, vector.codes))
+    both = published.is_not_null() & (why <= NOT_APPLICABLE.code)
+    differ = both & ~_agree(column, computed, published).fill_null(False)
+    label = {"table": pl.lit(ref.table), "name": pl.lit(ref.name)}
+
+    records = data.merged[ref.table].records.drop_nulls(ref.name).unique(key, keep="first")
+    wrong = frame.select(key).filter(differ).join(records, key, "left", maintain_order="left")
+    mismatches = wrong.select(
+        key_text(wrong, key),
+        computed=as_text(computed.filter(differ)).fill_null("not_applicable"),
+        published=as_text(published.filter(differ)),
+        file=pl.Series([job.inputs.files[number] for number in wrong[FILE]], dtype=pl.String),
+        line=wrong[LINE].cast(pl.String),
+    )
+    lost = (why > NOT_APPLICABLE.code) & (why < FIRST_UNCOVERED_CODE)
+    uncompared = pl.DataFrame(
+        {"keys": key_text(frame.filter(lost), key), "reason": reason_text(why.filter(lost))}
+    )
+    return _Compared(
+        ref,
+        published.count(),
+        int(both.sum()),
+        mismatches.with_columns(**label).select(*_MISMATCHES),
+        uncompared.with_columns(**label).select(*_UNCOMPARED),
+    )
+
+
+def _agree(column: Column, computed: pl.Series, published: pl.Series) -> pl.Series:
+    """A figure that is supplied with more places than are published is compared exactly."""
+    places = column.published_places
+    if places is None or column.type.whole:
+        return computed == published
+    half = wide(pl.Series([Decimal(5).scaleb(-places - 1)]).cast(computed.dtype))
+    rounded = published.round(places) == published
+    return (computed == published) | (rounded & ((computed - published).abs() <= half))
+
+
+def _summed(job: Job, parts: Sequence[_Compared], usage: Usage) -> Reconciliation:
+    columns: dict[str, dict[str, int]] = {}
+    for part in parts:
+        counts = columns.setdefault(
+            str(part.column), dict.fromkeys(("published", "compared", "matched", "differ"), 0)
+        )
+        differ = part.mismatches.height
+        for name, count in zip(
+            counts, (part.published, part.compared, part.compared - differ, differ), strict=True
+        ):
+            counts[name] += count
+    summary = {
+        "rules": str(job.timeline.selection),
+        "compared": sum(counts["compared"] for counts in columns.values()),
+        "columns": columns,
+        "warnings": [
+            *(f"{one.message}." for one in job.timeline.warnings),
+            *date_warnings(job.timeline, usage),
+        ],
+        "notes": list(job.inputs.notes),
+    }
+    return Reconciliation(
+        summary,
+        pl.concat([pl.DataFrame(schema=_MISMATCHES), *(part.mismatches for part in parts)]),
+        pl.concat([pl.DataFrame(schema=_UNCOMPARED), *(part.uncompared for part in parts)]),
+    )

@@ -1,0 +1,55 @@
+"""`semrules run`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Unpack
+
+from semrules.book.selection import PathLike, RuleOptions, several
+from semrules.book.timeline import chosen
+from semrules.data.folders import check_replaceable, whole_folder
+from semrules.data.reader import Data, Progress, habits_of, no_progress, read_data
+from semrules.data.writing import FORMATS
+from semrules.runs.collector import collect
+from semrules.runs.job import ENGINES, Job, check_given, make_plan, one_of
+from semrules.runs.record import seal
+from semrules.runs.result import Run
+
+
+def run(
+    data: Data,
+    *,
+    out: PathLike | None = None,
+    format: str = "csv",
+    only: str | Iterable[str] = (),
+    given: str | Iterable[str] = (),
+    strict: bool = False,
+    engine: str = "columnar",
+    timezone: str | None = None,
+    decimal: str | None = None,
+    progress: Progress = no_progress,
+    **rules: Unpack[RuleOptions],
+) -> Run:
+    """Compute all that the data covers, each row under the rules of its own time.
+
+    `data` is a path, a frame, a list of these, or a mapping from table names to them. With `out`,
+    a sealed run folder is written. With `strict`, a missing cell makes the result's `ok` false.
+    """
+    timeline = chosen(rules)
+    one_of(format, FORMATS, "--format")
+    one_of(engine, ENGINES, "--engine")
+    plan, wanted = make_plan(timeline, given), tuple(map(timeline.find, several(only)))
+    if out is not None:
+        check_replaceable(Path(out))
+    inputs = read_data(data, timeline, habits_of(timezone, decimal), progress)
+    check_given(plan, inputs)
+    job = Job(plan, inputs, wanted, engine)
+    if out is None:
+        collector = collect(job, None, format, progress)
+        return Run(collector, collector.summary(), None, strict=strict)
+    with whole_folder(Path(out)) as folder:
+        collector = collect(job, folder, format, progress)
+        summary = collector.summary()
+        seal(job, folder, format, summary)
+    return Run(collector, summary, Path(out), strict=strict)

@@ -1,0 +1,1 @@
+"""What auditors do: explain a figure, and verify a run."""

@@ -1,0 +1,116 @@
+"""`semrules explain`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from attrs import frozen
+
+from semrules.audit.reach import Reach, reach
+from semrules.book.selection import PathLike
+from semrules.data.folders import read_manifest
+from semrules.language.diagnostics import fail
+from semrules.runs.explorer import ROWS_IN_FULL, ROWS_IN_TEXT, Explorer
+from semrules.runs.job import Job
+from semrules.runs.parting import Fork, parting
+from semrules.runs.record import MANIFEST, Record, hash_file
+from semrules.runs.result import Run
+from semrules.runs.trace import Trace
+from semrules.runs.trace_text import row_words, tree_lines
+
+
+@frozen(eq=False)
+class Explanation:
+    """As text it follows the few rows that matter most; `trace` and JSON follow many more."""
+
+    _explorer: Explorer
+    _name: str
+    _row: Mapping[str, Any]
+    _rows: int | None
+    _depth: int | None
+    _brief: Trace
+
+    @property
+    def value(self) -> str | None:
+        return self._brief.value
+
+    @property
+    def trace(self) -> Trace:
+        return self._explorer.trace(self._name, self._row, self._rows or ROWS_IN_FULL, self._depth)
+
+    def to_json(self) -> dict[str, Any]:
+        return self.trace.to_json()
+
+    def __str__(self) -> str:
+        return "\n".join(tree_lines(self._brief))
+
+
+def explain(
+    run: Run | PathLike,
+    name: str | None = None,
+    *,
+    row: Mapping[str, Any] | None = None,
+    clause: str | None = None,
+    depth: int | None = None,
+    rows: int | None = None,
+    html: PathLike | None = None,
+) -> Explanation | Fork | Reach:
+    """Trace the figure `name` in the `row` with these keys; or list where a `clause` took part.
+
+    Given a folder from `compare`, it sets the figure's two traces side by side.
+    """
+    if bool(name) == bool(clause and clause.strip()):
+        fail(
+            "usage",
+            "name one figure, or one clause",
+            hint="Give TABLE.NAME --row KEY=VALUE, or --clause CITE.",
+        )
+    manifest = None if isinstance(run, Run) else read_manifest(Path(run))
+    sides: list[Run | PathLike] = [run]
+    if manifest and manifest.kind == "compare" and not isinstance(run, Run):
+        sides = [Path(run, "baseline"), Path(run, "alternative")]
+    jobs = [_job(side) for side in sides]
+    result: Explanation | Fork | Reach
+    if not name:
+        result = reach(jobs[-1], str(clause))
+    elif len(jobs) == 2:
+        result = parting(
+            *(Explorer(job).trace(name, row or {}, rows or ROWS_IN_FULL, depth) for job in jobs)
+        )
+    else:
+        explorer = Explorer(jobs[0])
+        brief = explorer.trace(name, row or {}, rows or ROWS_IN_TEXT, depth)
+        result = Explanation(explorer, name, row or {}, rows, depth, brief)
+    if html is not None:
+        _write(Path(html), result, sides, jobs)
+    return result
+
+
+def _job(run: Run | PathLike) -> Job:
+    return run._job if isinstance(run, Run) else Record.open(Path(run)).job()
+
+
+def _write(
+    path: Path, result: Explanation | Fork | Reach, runs: list[Run | PathLike], jobs: list[Job]
+) -> None:
+    from semrules.pages.render import write_page
+
+    values: dict[str, Any]
+    provenance = []
+    for run, job in zip(runs, jobs, strict=True):
+        folder = run.folder if isinstance(run, Run) else Path(run)
+        sealed = f" Run {folder.name}, digest {hash_file(folder / MANIFEST)}." if folder else ""
+        provenance.append(f"Rules: {job.timeline.selection}.{sealed}")
+    if isinstance(result, Explanation):
+        trace = result.trace
+        values = {"trace": trace, "title": f"{trace.name} = {trace.shown}, {row_words(trace.keys)}"}
+    elif isinstance(result, Fork):
+        values = {
+            "fork": result,
+            "title": f"Why {result.after.name} changed, {row_words(result.after.keys)}",
+        }
+    else:
+        values = {"reach": result, "title": result.clause}
+    write_page(path, "explain.html", provenance=provenance, **values)

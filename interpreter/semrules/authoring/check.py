@@ -1,0 +1,97 @@
+"""`semrules check`: every fault of a rulebook, on every date, at once."""
+
+from __future__ import annotations
+
+from typing import Any, Unpack
+
+from attrs import evolve, frozen
+
+from semrules.book.conflicts import stale_drafts
+from semrules.book.examples import examples_of
+from semrules.book.loader import open_rulebook
+from semrules.book.model import Rulebook
+from semrules.book.reports import reports_of
+from semrules.book.selection import Addition, PathLike, RuleOptions, Selection, select
+from semrules.book.timeline import Timeline, standing, timeline
+from semrules.book.views import check_views
+from semrules.language.diagnostics import Diagnostic, Faults, SemrulesError, counted
+
+
+@frozen
+class CheckReport:
+    errors: tuple[Diagnostic, ...]
+    warnings: tuple[Diagnostic, ...]
+    counts: dict[str, int]
+
+    @property
+    def ok(self) -> bool:
+        return not self.errors
+
+    def to_json(self) -> dict[str, Any]:
+        found = {"errors": self.errors, "warnings": self.warnings}
+        return {
+            "ok": self.ok,
+            **{k: [one.to_json() for one in v] for k, v in found.items()},
+            **self.counts,
+        }
+
+    def __str__(self) -> str:
+        verdict = f"{counted(len(self.errors), 'error')}."
+        if self.ok:
+            sizes = ", ".join(
+                counted(count, name.removesuffix("s")) for name, count in self.counts.items()
+            )
+            verdict = f"No errors on any date: {sizes}."
+        return "\n\n".join([*map(str, (*self.errors, *self.warnings)), verdict])
+
+
+def load(rulebook: PathLike | None = None) -> Rulebook:
+    """Load and check a rulebook once, to pass as `rulebook=` to many calls."""
+    book = open_rulebook(rulebook)
+    standing(book)
+    return book
+
+
+def check(**rules: Unpack[RuleOptions]) -> CheckReport:
+    """Check the rulebook on every date, each open proposal in it, and any `with_` on top of it."""
+    faults, counts = Faults(), {}
+    warnings: list[Diagnostic] = []
+    try:
+        book = open_rulebook(rules.get("rulebook"))
+        base = standing(book)
+    except SemrulesError as error:
+        if error.diagnostics[0].message.startswith("there is no rulebook.yaml"):
+            raise
+        return CheckReport(error.diagnostics, (), {})
+    selection = select(book, rules)
+    _check_the_rest(base, faults)
+    with faults.gathering():
+        asked = timeline(book, selection)
+        for one in asked.warnings:
+            faults.extend([evolve(one, severity="error")] * (one.code == "conflict"))
+            warnings += [one] * (one.code != "conflict")
+        examples = examples_of(asked)
+        roles = [column.role for column in asked.columns.values()]
+        counts = {
+            "tables": len(book.tables),
+            "rules": roles.count("rule"),
+            "checks": roles.count("check"),
+            "modifications": len({*book.modifications, *(one.id for one in asked.asked)}),
+            "examples": len(examples),
+        }
+    return CheckReport(tuple(faults.found), tuple(warnings), counts)
+
+
+def _check_the_rest(base: Timeline, faults: Faults) -> None:
+    book = base.book
+    with faults.gathering():
+        reports_of(base)
+    check_views(base, faults)
+    live = [
+        one for one in book.modifications.values() if one.status not in ("rejected", "withdrawn")
+    ]
+    faults.extend(stale_drafts(base, live, explicit=False))
+    for one in live:
+        if one.status != "approved":
+            with faults.gathering():
+                timeline(book, Selection((Addition(one.id),)))

@@ -1,0 +1,77 @@
+"""`semrules diff`."""
+
+from __future__ import annotations
+
+from datetime import date
+from pathlib import Path
+from typing import Unpack
+
+from attrs import evolve
+
+from semrules.authoring.days import day_or_today
+from semrules.book.model import Modification
+from semrules.book.selection import Addition, PathLike, RuleOptions, addition, as_text
+from semrules.book.timeline import Timeline, chosen, modification_of, timeline
+from semrules.language.diagnostics import fail
+from semrules.language.values import plain
+from semrules.runs.redline import Diff, diff_of
+
+
+def diff(
+    modification: PathLike | None = None,
+    *,
+    from_: date | str | None = None,
+    to: date | str | None = None,
+    on: date | str | None = None,
+    html: PathLike | None = None,
+    **rules: Unpack[RuleOptions],
+) -> Diff:
+    """What a modification changes in meaning, or what changed from one day's rules to another's."""
+    base = chosen(rules)
+    if bool(modification) == bool(from_) or (modification and to) or (from_ and on):
+        fail(
+            "usage", "name a modification, or two dates", hint="Give MOD, or --from DATE --to DATE."
+        )
+    if modification:
+        result = diff_modification(base, addition(base.book, as_text(modification, "MOD")), on)
+    else:
+        first, last = day_or_today(base.book, from_, "--from"), day_or_today(base.book, to, "--to")
+        before, after = base.on(first), base.on(last)
+        come = [one.id for one in after.modifications if not before.applied(one.id)]
+        context = f"Modifications that came in: {', '.join(come) or 'none'}."
+        result = diff_of(before, after, f"The rules from {plain(first)} to {plain(last)}", context)
+    if html is not None:
+        from semrules.pages.render import write_page
+
+        write_page(Path(html), "redline.html", diff=result)
+    return result
+
+
+def with_and_without(base: Timeline, asked: Addition) -> tuple[Modification, Timeline, Timeline]:
+    """The modification, the rules without it, and the rules with it on every date."""
+    book, selection = base.book, base.selection
+    one = modification_of(book, asked)
+    others = tuple(
+        a for a, other in zip(selection.additions, base.asked, strict=True) if other.id != one.id
+    )
+    kept = tuple(name for name in selection.without if name != one.id)
+    without = evolve(selection, additions=others, without=(*kept, one.id))
+    with_it = evolve(selection, additions=(*others, evolve(asked, start=None)), without=kept)
+    return one, timeline(book, without), timeline(book, with_it)
+
+
+def diff_modification(base: Timeline, asked: Addition, on: date | str | None = None) -> Diff:
+    """An approved modification is set against the rules that it met; any other, against today's."""
+    one, before, after = with_and_without(base, asked)
+    status, when = one.status.capitalize(), one.effective
+    if when:
+        status += (
+            f", from {(when.span or 'the instant').replace('_', ' ')} {when} ({when.origin.basis})"
+        )
+    day = day_or_today(base.book, on or asked.start)
+    if when and one.status == "approved" and not (on or asked.start):
+        day, status = when.instant, f"{status}. Set against the rules that it met."
+    else:
+        status += f". Set against the rules of {plain(day)}."
+    warnings = tuple(f"{fault.message}. {fault.hint}" for fault in after.warnings)
+    return diff_of(before.on(day), after.on(day), f"{one.id}: {one.title}", status, warnings)

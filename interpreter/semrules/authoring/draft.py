@@ -1,0 +1,178 @@
+"""`semrules draft`: a modification that holds today's text of a rule, ready to edit."""
+
+from __future__ import annotations
+
+import re
+import textwrap
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from attrs import frozen
+
+from semrules.authoring.days import day_or_today
+from semrules.authoring.show import resolve
+from semrules.book.amend import split_ref
+from semrules.book.model import Origin, Rulebook
+from semrules.book.resources import shipped
+from semrules.book.rules import Rule
+from semrules.book.selection import PathLike, several
+from semrules.book.timeline import Timeline, chosen
+from semrules.data.folders import cannot_write
+from semrules.language.diagnostics import Place, fail
+from semrules.language.values import plain
+
+_WIDTH = 96
+_BARE = re.compile(r"(?!.*(: | #|:$))([\w(]|-\w).*")
+
+
+@frozen
+class Draft:
+    path: Path
+    text: str
+
+    def to_json(self) -> dict[str, Any]:
+        return {"path": str(self.path), "text": self.text}
+
+    def __str__(self) -> str:
+        steps = (f"  semrules {step} {self.path}" for step in ("diff", "witness", "test --with"))
+        return "\n".join([f"Wrote {self.path}. Edit it, then see what it does:", *steps])
+
+
+def draft(
+    id: str,
+    *,
+    amend: str | Iterable[str],
+    folder: PathLike = ".",
+    rulebook: Rulebook | PathLike | None = None,
+) -> Draft:
+    """Write `id`.yaml in `folder`, which must not hold it already."""
+    schema = (
+        f"# yaml-language-server: $schema={(shipped('schemas') / 'modification.json').as_uri()}\n"
+    )
+    text = schema + draft_text(chosen({"rulebook": rulebook}), id, several(amend))
+    path = Path(folder) / f"{id}.yaml"
+    try:
+        with path.open("x", encoding="utf-8", newline="\n") as file:
+            file.write(text)
+    except FileExistsError:
+        fail(
+            "file",
+            "this file exists, and is left as it is",
+            Place(str(path)),
+            hint="Choose another id.",
+        )
+    except OSError as error:
+        path.unlink(missing_ok=True)
+        cannot_write(path, error)
+    return Draft(path, text)
+
+
+def draft_text(timeline: Timeline, id: str, amend: list[str]) -> str:
+    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}", id):
+        fail(
+            "usage", f"{id} cannot be an id", hint="Use letters, digits, _ and -, as in Mod_01_27."
+        )
+    if id in timeline.book.citable or not amend:
+        fail(
+            "usage",
+            f"{id} is in the rulebook already" if amend else "name something to amend",
+            hint="Give a new id, and --amend TABLE.NAME.",
+        )
+    today = day_or_today(timeline.book, None)
+    names = list(dict.fromkeys(resolve(timeline, name) for name in amend))
+    rules = timeline.on(today)
+    parts: dict[str, list[str]] = {
+        key: [] for key in ("written_against", "replace", "inputs", "set", "rows")
+    }
+    for name in names:
+        if (parameter := rules.parameters.get(name)) and (held := parameter.at(rules.instant)):
+            parts["set"] += [
+                f"  {name}:",
+                *_entry("value", plain(held.value), 4),
+                *_origin(held.origin, None, 4),
+            ]
+        elif (lookup := rules.lookups.get(name)) and lookup.rows:
+            parts["rows"] += [
+                f"  {name}:",
+                "    replace:   # keep the rows that change; add: and repeal: go beside this",
+            ]
+            for key, row in lookup.rows.items():
+                cells = {**dict(zip(lookup.key, key, strict=True)), **row.cells}
+                lines = [
+                    line
+                    for column, value in cells.items()
+                    for line in _entry(column, plain(value), 8)
+                ]
+                parts["rows"] += _item([*lines, *_origin(row.origin, None, 8)])
+        elif (
+            rule := rules.rules.get(ref := split_ref(name))
+        ) and ref.name not in timeline.book.tables[ref.table].key:
+            parts["written_against"].append(f"  {name}: {rule.fingerprint}")
+            if rule.column.role == "input":
+                default = _entry("default", rule.cases[0].then.text, 6) if rule.cases else []
+                parts["inputs"] += ["  replace:"] * (not parts["inputs"])
+                parts["inputs"] += [
+                    f"    {name}:",
+                    *_entry("title", rule.column.title, 6),
+                    *default,
+                ]
+            else:
+                parts["replace"] += [f"  {name}:", *_rule(rule)]
+        else:
+            fail(
+                "name",
+                f"{name} cannot be amended in the rules of {today}",
+                hint=f"See: semrules history {name}",
+            )
+    head = [
+        "format: 1",
+        f"modification: {id}",
+        f"title: Amend {', '.join(names)}",
+        "status: draft",
+        "# To approve it, make the status approved and give it a date:",
+        f"# effective: {{{timeline.book.calendar.day}: {today}, basis: sourced}}",
+    ]
+    return (
+        "\n".join(
+            [
+                *head,
+                *(line for key, lines in parts.items() if lines for line in (f"{key}:", *lines)),
+            ]
+        )
+        + "\n"
+    )
+
+
+def _rule(rule: Rule) -> Iterator[str]:
+    column = rule.column
+    yield from _origin(column.origin, None, 4)
+    if len(rule.cases) == 1:
+        yield from _entry("require" if column.message else "formula", rule.cases[0].then.text, 4)
+    else:
+        yield "    cases:"
+        for case in rule.cases:
+            when = _entry("when", case.when.text, 8) if case.when else []
+            then = _entry("then" if case.when else "otherwise", case.then.text, 8)
+            yield from _item([*when, *then, *_origin(case.written.origin, column.origin, 8)])
+    if column.message:
+        yield from _entry("message", " ".join(column.message.split()), 4)
+
+
+def _item(lines: list[str]) -> list[str]:
+    return [f"      - {lines[0].lstrip()}", *lines[1:]]
+
+
+def _origin(origin: Origin | None, inherited: Origin | None, indent: int) -> list[str]:
+    facts = origin.to_json() if origin and origin != inherited else {}
+    return [line for key, text in facts.items() if text for line in _entry(key, text, indent)]
+
+
+def _entry(key: str, text: str, indent: int) -> list[str]:
+    """One key and its text, written so that YAML gives the text back."""
+    margin = " " * indent
+    if len(margin + key + text) < _WIDTH:
+        quoted = "'" + text.replace("'", "''") + "'"
+        return [f"{margin}{key}: {text if _BARE.fullmatch(text) else quoted}"]
+    folded = textwrap.wrap(text, _WIDTH - indent, break_long_words=False, break_on_hyphens=False)
+    return [f"{margin}{key}: >-", *(f"{margin}  {line}" for line in folded)]

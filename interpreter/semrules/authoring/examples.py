@@ -1,0 +1,182 @@
+"""`semrules test`: runs the worked examples through both evaluators."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cache, partial
+from typing import Any, Unpack
+
+from attrs import evolve, frozen
+
+from semrules.authoring.coverage import Coverage
+from semrules.book.examples import Example, Grid, examples_of
+from semrules.book.selection import Addition, RuleOptions, Selection, select
+from semrules.book.timeline import Timeline, chosen, timeline
+from semrules.data.inputs import Stretch
+from semrules.data.reader import read_data
+from semrules.data.sheet import Sheet, text_batch
+from semrules.engine.columnar import Columnar
+from semrules.engine.plan import Cell, Plan
+from semrules.engine.reference import Reference
+from semrules.language import layout
+from semrules.language.diagnostics import Diagnostic, Faults, counted, fail, listed
+from semrules.language.literals import read_value
+from semrules.language.source import Text
+from semrules.language.tree import Ref
+from semrules.language.values import Absent, plain
+from semrules.runs.job import Job
+
+
+@frozen
+class TestReport:
+    """`unreached` is None unless coverage was asked for."""
+
+    __test__ = False
+    passed: tuple[str, ...]
+    failed: dict[str, tuple[Diagnostic, ...]]
+    unreached: tuple[dict[str, str], ...] | None
+    warnings: tuple[Diagnostic, ...]
+
+    @property
+    def ok(self) -> bool:
+        return bool(self.passed) and not self.failed
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "ok": self.ok,
+            "passed": list(self.passed),
+            "failed": {
+                name: [one.to_json() for one in faults] for name, faults in self.failed.items()
+            },
+            "unreached": self.unreached,
+            "warnings": [one.to_json() for one in self.warnings],
+        }
+
+    def __str__(self) -> str:
+        failures = [[f"FAILED {name}", *map(str, faults)] for name, faults in self.failed.items()]
+        coverage = []
+        if self.unreached is not None:
+            rows = [(gap["what"], gap["where"]) for gap in self.unreached]
+            coverage = (
+                ["No example reaches:", *layout.table(["", ""], rows)]
+                if rows
+                else ["Every case and lookup row is reached."]
+            )
+        verdict = f"{counted(len(self.passed), 'example')} passed, {len(self.failed)} failed."
+        return layout.sections(
+            *([str(one)] for one in self.warnings), *failures, coverage, [verdict]
+        )
+
+
+def test(*, coverage: bool = False, **rules: Unpack[RuleOptions]) -> TestReport:
+    """Run the rulebook's examples, and those of any `with_`, under the chosen rules."""
+    asked = chosen(rules)
+    rules_for = cache(partial(timeline, asked.book))
+    reached = Coverage() if coverage else None
+    passed: list[str] = []
+    failed: dict[str, tuple[Diagnostic, ...]] = {}
+    for example in examples_of(asked):
+        faults = Faults()
+        with faults.gathering():
+            _run(example, rules_for(_selection(example, asked)), faults, reached)
+        name = " ".join(example.name.split())
+        if faults.found:
+            failed[name] = (*failed.get(name, ()), *faults.found)
+        else:
+            passed.append(name)
+    unreached = tuple(reached.gaps(asked)) if reached else None
+    return TestReport(tuple(passed), failed, unreached, asked.warnings)
+
+
+test.__test__ = False  # type: ignore[attr-defined]  # so that pytest leaves it alone
+
+
+def _selection(example: Example, asked: Timeline) -> Selection:
+    """The example's own choice of rules, then the user's on top of it."""
+    block, user = example.block, asked.selection
+    options: Any = {
+        "with_": block.get("with"),
+        **{key: block.get(key) for key in ("without", "set", "rules_on")},
+    }
+    own = select(asked.book, options, folder=None)
+    theirs = dict(zip((one.id for one in asked.asked), user.additions, strict=True))
+    additions = {one.name: one for one in own.additions if one.name not in (*theirs, *user.without)}
+    if example.owner and example.owner not in user.without:
+        additions.setdefault(example.owner, Addition(example.owner))
+    for name, addition in theirs.items():
+        additions.pop(name, None)
+        additions[name] = evolve(addition, start=None) if name == example.owner else addition
+    return Selection(
+        tuple(additions.values()),
+        tuple(name for name in {*own.without, *user.without} if name not in additions),
+        (*own.values, *user.values),
+        user.rules_on or own.rules_on,
+        user.known_at,
+    )
+
+
+def _sheet(table: Text, grid: Grid) -> Sheet:
+    rows = [[str(cell) for cell in row] for row in grid[1:]]
+    batch = text_batch(rows, [row[0].place.line for row in grid[1:]], len(grid[0]))
+    return Sheet(
+        table.file.name, str(table), list(map(str, grid[0])), grid[0][0].place.line, [batch], "."
+    )
+
+
+def _run(example: Example, rules: Timeline, faults: Faults, reached: Coverage | None) -> None:
+    job = Job(
+        Plan(rules), read_data([_sheet(*table) for table in example.tables("data", rules)], rules)
+    )
+    engine = job.evaluator(job.load(Stretch()))
+    reference = Reference(job.plan, engine.rows)
+    expected = [
+        cell for table in example.tables("expect", rules) for cell in _expected(engine, *table)
+    ]
+    if not expected:
+        fail(
+            "example",
+            "this example expects nothing",
+            example.name.place,
+            hint="Give expect: a result.",
+        )
+    for cell, text in expected:
+        kind = rules.columns[cell.column].type
+        wanted = (
+            str(text) if text in ("missing", "not_applicable") else plain(read_value(text, kind))
+        )
+        answers = {
+            "reference": reference.value(cell),
+            "columnar": engine.column(cell.column).at(cell.row),
+        }
+        if answers["reference"] != answers["columnar"]:
+            faults.add("internal", f"the two evaluators disagree: {answers}", text.place)
+        elif plain(found := answers["reference"]) != wanted:
+            hint = f"The reason: {found.reason}." if isinstance(found, Absent) else ""
+            faults.add(
+                "example", f"{cell.column} is {plain(found)}, not {wanted}", text.place, hint=hint
+            )
+    if reached:
+        reached.add(reference, [cell for cell, _ in expected])
+
+
+def _expected(engine: Columnar, table: Text, grid: Grid) -> Iterator[tuple[Cell, Text]]:
+    """Keys may be left out where the rest name one row."""
+    columns, key = engine.plan.timeline.columns, engine.plan.book.tables[table].key
+    for row in grid[1:]:
+        cells = {Ref(str(table), str(name)): text for name, text in zip(grid[0], row, strict=True)}
+        wanted = {
+            ref: read_value(text, columns[ref].type)
+            for ref, text in cells.items()
+            if ref.name in key
+        }
+        found = [
+            index
+            for index in range(engine.rows.height(table))
+            if all(engine.column(ref).at(index) == value for ref, value in wanted.items())
+        ]
+        if len(found) != 1:
+            message = f"this names {counted(len(found), 'row')} of {table}, not one"
+            fail("example", message, row[0].place, hint=f"Its key is {listed(key)}.")
+        yield from (
+            (Cell(ref, found[0]), text) for ref, text in cells.items() if text and ref not in wanted
+        )

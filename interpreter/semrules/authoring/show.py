@@ -1,0 +1,209 @@
+"""`semrules show` and `semrules history`, for a rule, input, check, parameter or lookup table."""
+
+from __future__ import annotations
+
+from datetime import date, datetime
+from typing import Any, Unpack
+
+from attrs import frozen
+
+from semrules.authoring.days import day_or_today
+from semrules.book.amend import row_name, split_ref, targets
+from semrules.book.model import Origin
+from semrules.book.ruleset import RuleSet
+from semrules.book.selection import RuleOptions
+from semrules.book.timeline import Timeline, chosen
+from semrules.language import layout
+from semrules.language.calendar import DAWN
+from semrules.language.diagnostics import closest, fail, listed
+from semrules.language.values import plain
+from semrules.runs.redline import rule_lines
+
+
+@frozen
+class Shown:
+    facts: dict[str, Any]
+
+    def to_json(self) -> dict[str, Any]:
+        return self.facts
+
+    def __str__(self) -> str:
+        facts = self.facts
+        links = [
+            line
+            for label in ("uses", "feeds")
+            if facts[label]
+            for line in layout.wrapped(f"{label.capitalize()}: {listed(facts[label], 99)}")
+        ]
+        return layout.sections(
+            [_heading(facts), f"On {facts['on']}, {_standing(facts)}"], _body(facts), links
+        )
+
+
+@frozen
+class History:
+    name: str
+    versions: list[dict[str, Any]]
+    proposals: list[dict[str, str]]
+
+    def to_json(self) -> dict[str, Any]:
+        return {"name": self.name, "versions": self.versions, "proposals": self.proposals}
+
+    def __str__(self) -> str:
+        versions = (
+            [f"{one['from_words'].capitalize()}: {_standing(one)}", *_body(one)]
+            for one in self.versions
+        )
+        others = [f"  {one['id']} ({one['status']}): {one['title']}" for one in self.proposals]
+        return layout.sections(
+            [_heading(self.versions[-1])], *versions, ["Not in force:", *others] if others else []
+        )
+
+
+def _heading(facts: dict[str, Any]) -> str:
+    return f"{facts['name']}: {facts['title']}" + f" ({facts['unit']})" * bool(facts["unit"])
+
+
+def _standing(facts: dict[str, Any]) -> str:
+    if not facts["in_force"]:
+        return "not in force."
+    where = f" ({facts['file']})" * bool(facts["file"])
+    return (
+        f"as set by {facts['modification']}{where}"
+        if facts["modification"]
+        else f"as in the base rules{where}"
+    )
+
+
+def _body(facts: dict[str, Any]) -> list[str]:
+    """A citation is given after the last of the lines that share it."""
+    lines, parts = [], facts["lines"]
+    for part, following in zip(parts, [*parts[1:], {}], strict=False):
+        lines += layout.wrapped(part["text"], "  ", "    ")
+        if part.get("basis") and any(
+            part[key] != following.get(key) for key in ("cite", "basis", "note")
+        ):
+            lines += layout.wrapped(
+                f"[{part['cite']}; {part['basis']}] {part['note']}", "      ", ""
+            )
+    return lines
+
+
+def show(name: str, *, on: date | str | None = None, **rules: Unpack[RuleOptions]) -> Shown:
+    """A rule, parameter or lookup table as in force on a day, by default today."""
+    timeline = chosen(rules)
+    day = day_or_today(timeline.book, on or timeline.selection.rules_on)
+    return Shown(
+        {"on": plain(day), **describe(timeline, timeline.on(day), resolve(timeline, name))}
+    )
+
+
+def history(name: str, **rules: Unpack[RuleOptions]) -> History:
+    """Each version, with its dates and the modification behind it; and proposals that touch it."""
+    timeline = chosen(rules)
+    name = resolve(timeline, name)
+    versions: list[dict[str, Any]] = []
+    for start, ruleset in zip(timeline.starts, timeline.rulesets, strict=True):
+        facts = describe(timeline, ruleset, name)
+        if not versions or any(
+            versions[-1][key] != facts[key] for key in ("lines", "modification")
+        ):
+            if versions:
+                versions[-1]["until"] = plain(start)
+            versions.append({**_since(timeline, ruleset, start, name), "until": None, **facts})
+    proposals = [
+        {"id": one.id, "status": one.status, "title": one.title}
+        for one in timeline.book.modifications.values()
+        if not any(one.id == other.id for other in timeline.modifications)
+        and any(target.partition("[")[0] == name for target, _ in targets(timeline.book, one))
+    ]
+    return History(
+        name, versions[1:] if versions[1:] and not versions[0]["in_force"] else versions, proposals
+    )
+
+
+def _since(timeline: Timeline, rules: RuleSet, start: datetime, name: str) -> dict[str, Any]:
+    if start == DAWN:
+        return {"from": None, "day": None, "from_words": "from the start"}
+    column, calendar = timeline.columns.get(split_ref(name)), timeline.book.calendar
+    moments = [
+        *(one.effective for one in rules.modifications),
+        *(column.window.edges if column else []),
+    ]
+    day = calendar.day_of(start, calendar.day)
+    words = f"from {day}"
+    if when := next((one for one in moments if one and one.instant == start), None):
+        doubt = f"; {when.bounds}" * (when.origin.basis == "assumed")
+        words = (
+            f"from {(when.span or '').replace('_', ' ')} {when} (date {when.origin.basis}{doubt})"
+        )
+    return {"from": plain(start), "day": str(day), "from_words": " ".join(words.split())}
+
+
+def resolve(timeline: Timeline, name: str) -> str:
+    named = {one for rules in timeline.rulesets for one in (*rules.parameters, *rules.lookups)}
+    if name in named:
+        return name
+    if (
+        "." not in name
+        and (near := closest(name, named, 0.75))
+        and not any(ref.name == name for ref in timeline.columns)
+    ):
+        fail("name", f"there is no {name}", hint=f"Did you mean {near}?")
+    return str(timeline.find(name))
+
+
+def _line(text: str, origin: Origin | None) -> dict[str, Any]:
+    return {"text": text, **(origin.to_json() if origin else {})}
+
+
+def describe(timeline: Timeline, rules: RuleSet, name: str) -> dict[str, Any]:
+    facts: dict[str, Any] = {
+        "name": name,
+        "title": "",
+        "unit": "",
+        "modification": None,
+        "file": "",
+        "lines": [],
+        "uses": [],
+    }
+    if parameter := rules.parameters.get(name):
+        facts |= {"kind": "parameter", "title": parameter.title, "unit": parameter.unit}
+        if held := parameter.at(rules.instant):
+            facts |= {
+                "lines": [_line(plain(held.value), held.origin)],
+                "modification": held.modification,
+            }
+    elif lookup := rules.lookups.get(name):
+        cells = rules.lookup_meaning(name)
+        lines = [
+            _line(f"{row_name('', key)} {cells[row_name(name, key)]}", row.origin)
+            for key, row in lookup.rows.items()
+        ]
+        changed = listed(
+            sorted({row.modification for row in lookup.rows.values() if row.modification})
+        )
+        facts |= {
+            "kind": "lookup",
+            "title": lookup.title,
+            "lines": lines,
+            "modification": changed or None,
+        }
+    elif column := timeline.columns.get(split_ref(name)):
+        facts |= {"kind": column.role, "title": column.title, "unit": column.unit}
+        if rule := rules.in_force(column.ref):
+            origins = [case.written.origin for case in rule.cases] or [None]
+            place, key = rule.column.label.place, timeline.book.tables
+            reads = (
+                str(ref)
+                for ref in rule.reads
+                if ref.name.isidentifier() and ref.name not in key[ref.table].key
+            )
+            facts |= {
+                "lines": list(map(_line, rule_lines(rule), origins)),
+                "modification": rule.column.modification,
+                "file": f"{place.file}:{place.line}",
+                "uses": [*reads, *rule.parameters, *rule.lookups],
+            }
+    feeds = [str(ref) for ref in rules.users.get(name, []) if ref.name.isidentifier()]
+    return {"kind": "parameter", **facts, "in_force": bool(facts["lines"]), "feeds": feeds}

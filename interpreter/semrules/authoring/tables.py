@@ -1,0 +1,106 @@
+"""`semrules tables`: what to supply, and what comes back."""
+
+from __future__ import annotations
+
+from typing import Any, Unpack
+
+from attrs import frozen
+
+from semrules.book.model import Column
+from semrules.book.reports import reports_of
+from semrules.book.selection import RuleOptions
+from semrules.book.timeline import Timeline, chosen
+from semrules.language import layout
+from semrules.language.diagnostics import fail, listed, suggest
+
+
+@frozen
+class TableGuide:
+    tables: dict[str, dict[str, Any]]
+    detailed: bool
+
+    def to_json(self) -> dict[str, Any]:
+        return {"tables": self.tables}
+
+    def __str__(self) -> str:
+        parts = [(_detail if self.detailed else _outline)(*table) for table in self.tables.items()]
+        return layout.sections(
+            *parts, ["For one table in full: semrules tables TABLE"] * (not self.detailed)
+        )
+
+
+def tables(table: str | None = None, **rules: Unpack[RuleOptions]) -> TableGuide:
+    """The keys, inputs and results of one table, or of all."""
+    timeline = chosen(rules)
+    if table is not None and table not in timeline.book.tables:
+        fail("name", f"there is no table {table}", hint=suggest(table, timeline.book.tables))
+    names = [table] if table else list(timeline.book.tables)
+    return TableGuide({name: describe_table(timeline, name) for name in names}, bool(table))
+
+
+def describe_table(timeline: Timeline, name: str) -> dict[str, Any]:
+    table, columns = timeline.book.tables[name], timeline.columns_of(name)
+    return {
+        "title": table.title,
+        "note": table.note,
+        "key": list(table.key),
+        "inputs": [
+            _column(column) for column in columns if column.role == "input" and not column.working
+        ],
+        "results": [_column(column) for column in columns if column.is_result],
+        "checks": [_column(column) for column in columns if column.role == "check"],
+        "reports": [
+            r.name
+            for r in reports_of(timeline)
+            if any(s.column.ref.table == name for s in r.sources)
+        ],
+    }
+
+
+def _column(column: Column) -> dict[str, Any]:
+    default = column.cases[0].then if column.role == "input" and column.cases else None
+    return {
+        "name": column.ref.name,
+        "title": column.title,
+        "type": column.type_name,
+        "unit": column.unit,
+        "choices": sorted(column.type.choices or ()),
+        "default": default and " ".join(default.split()),
+        "note": column.note,
+    }
+
+
+def _outline(name: str, table: dict[str, Any]) -> list[str]:
+    def names(columns: list[dict[str, Any]]) -> str:
+        others = (c for c in columns if c["name"] not in table["key"])
+        return listed((c["name"] + f" ({c['unit']})" * bool(c["unit"]) for c in others), 99)
+
+    facts = {
+        "key": listed(table["key"]),
+        "inputs": names(table["inputs"]),
+        "results": names(table["results"]),
+        "reports": listed(table["reports"]),
+    }
+    lines = (
+        layout.wrapped(f"{label + ':':9}{text}", "  ", " " * 9)
+        for label, text in facts.items()
+        if text
+    )
+    return [f"{name}: {table['title']}", *(line for some in lines for line in some)]
+
+
+def _detail(name: str, table: dict[str, Any]) -> list[str]:
+    lines = [f"{name}: {table['title']}", *layout.wrapped(table["note"], "  ", "")]
+    for section in ("inputs", "results", "checks"):
+        rows = [
+            (
+                column["name"] + " (key)" * (column["name"] in table["key"]),
+                column["unit"] or " | ".join(column["choices"]) or column["type"],
+                column["title"] + f"; default {column['default']}" * bool(column["default"]),
+            )
+            for column in table[section]
+        ]
+        lines += ["", f"{section}:", *layout.table(["", "", ""], rows)] if rows else []
+    return lines + ["", f"Read from the reports {listed(table['reports'])}."] * bool(
+        table["reports"]
+    )

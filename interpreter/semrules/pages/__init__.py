@@ -1,0 +1,1 @@
+"""HTML that opens offline: templates, mathematics and charts."""

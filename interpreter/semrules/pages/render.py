@@ -1,0 +1,39 @@
+"""Fills the templates. Everything is escaped unless it is markup that we made."""
+
+from __future__ import annotations
+
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from semrules import __version__
+from semrules.data.folders import whole_file
+from semrules.language.diagnostics import counted
+from semrules.language.layout import figure
+from semrules.pages.mathml import mathml
+from semrules.runs import trace_text
+
+
+@cache
+def environment() -> Environment:
+    made = Environment(
+        loader=PackageLoader("semrules.pages"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    made.globals |= {"version": __version__, "words": trace_text, "counted": counted}
+    made.filters |= {"figure": figure, "mathml": mathml}
+    return made
+
+
+def render(template: str, **values: Any) -> str:
+    return environment().get_template(template).render(values)
+
+
+def write_page(path: Path, template: str, **values: Any) -> None:
+    with whole_file(path) as partial:
+        partial.write_text(render(template, **values), "utf-8", newline="\n")

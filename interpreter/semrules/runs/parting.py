@@ -1,0 +1,120 @@
+"""Why one figure changed: two traces side by side, cut to where they part."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from decimal import Decimal, InvalidOperation
+from itertools import zip_longest
+from textwrap import wrap
+from typing import Any
+
+from attrs import evolve, frozen
+
+from semrules.language import layout
+from semrules.runs.trace import Trace
+from semrules.runs.trace_text import authority, reasoning, remarks, row_words
+
+MOST_BRANCHES = 2
+_COLUMN = 44
+Identity = tuple[str, str, tuple[str, ...]]
+
+
+@frozen
+class Fork:
+    """One step on both sides. `parts` marks a step that differs of itself, not by what it reads."""
+
+    before: Trace
+    after: Trace
+    parts: bool = False
+    children: tuple[Fork, ...] = ()
+    more: int = 0
+
+    def rows(
+        self, level: int = 0, known: Mapping[str, str] | None = None
+    ) -> Iterator[tuple[int, str, Fork]]:
+        step = self.after
+        name = "" if step.kind == "row" else step.name
+        others = f"({self.more} more below it differ)" * bool(self.more)
+        yield level, " ".join(filter(None, [name, row_words(step.keys, known), others])), self
+        for child in self.children:
+            yield from child.rows(level + 1, {**(known or {}), **step.keys})
+
+    @staticmethod
+    def account(step: Trace) -> list[str]:
+        lines = [
+            f"{lead} {text}" + f"  ({worked})" * bool(worked)
+            for lead, text, worked in reasoning(step)
+        ]
+        return [*lines, authority(step) or remarks(step)]
+
+    def to_json(self) -> dict[str, Any]:
+        before, after = (evolve(step, children=[]).to_json() for step in (self.before, self.after))
+        return {
+            "before": before,
+            "after": after,
+            "parts": self.parts,
+            "children": [c.to_json() for c in self.children],
+        }
+
+    def __str__(self) -> str:
+        rows: list[tuple[str, ...]] = []
+        for level, label, fork in self.rows():
+            labels = wrap(
+                label + " <- they part here" * fork.parts,
+                _COLUMN + 10,
+                initial_indent=" " * level,
+                subsequent_indent=" " * (level + 4),
+            )
+            sides = (
+                [
+                    step.shown,
+                    *(
+                        piece
+                        for line in self.account(step) * fork.parts
+                        for piece in wrap(line, _COLUMN, subsequent_indent="    ")
+                    ),
+                ]
+                for step in (fork.before, fork.after)
+            )
+            rows += zip_longest(labels, *sides, fillvalue="")
+        same = ["The figure is the same on both sides."] * (self.before.shown == self.after.shown)
+        return layout.sections(layout.table(["", "baseline", "alternative"], rows, ""), same)
+
+
+def parting(before: Trace, after: Trace) -> Fork:
+    told = [
+        {_identity(step): step for step in side.walk() if not step.repeated and not step.cut}
+        for side in (before, after)
+    ]
+    seen: set[Identity] = set()
+
+    def fork(old: Trace, new: Trace) -> Fork:
+        if old.table:
+            old, new = (
+                side.get(_identity(one), one) if one.repeated else one
+                for side, one in zip(told, (old, new), strict=True)
+            )
+            if old.kind != "row":
+                seen.add(_identity(old))
+        theirs = {_identity(child): child for child in new.children}
+        pairs = [(c, theirs[_identity(c)]) for c in old.children if _identity(c) in theirs]
+        differing = sorted((pair for pair in pairs if pair[0].shown != pair[1].shown), key=_size)
+        rewritten = old.kind != new.kind or old.modification != new.modification
+        children = []
+        for pair in differing[:MOST_BRANCHES]:
+            children.append(Fork(*pair) if _identity(pair[0]) in seen else fork(*pair))
+        parts = old.shown != new.shown and (rewritten or not differing) and not old.cut
+        return Fork(old, new, parts, tuple(children), len(differing) - len(children))
+
+    return fork(before, after)
+
+
+def _identity(step: Trace) -> Identity:
+    return step.table, step.name, tuple(step.keys.values())
+
+
+def _size(pair: tuple[Trace, Trace]) -> Decimal:
+    try:
+        return -abs(Decimal(pair[0].value or "") - Decimal(pair[1].value or ""))
+    except InvalidOperation:
+        return Decimal("-Infinity")

@@ -1,0 +1,1 @@
+"""A generated example market, and the demo that runs it."""

@@ -1,0 +1,86 @@
+"""`semrules demo`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from attrs import frozen
+
+from semrules.analysis.compare import compare_timelines
+from semrules.analysis.comparison import Comparison
+from semrules.audit.explain import explain
+from semrules.book.selection import PathLike
+from semrules.book.timeline import chosen
+from semrules.data.folders import whole_folder, write_manifest
+from semrules.data.reader import read_data
+from semrules.data.writing import write_table
+from semrules.engine.plan import Plan
+from semrules.language import layout
+from semrules.language.values import plain
+from semrules.runs.collector import collect
+from semrules.runs.job import Job
+from semrules.runs.record import seal
+from semrules.runs.result import stored_frame, summary_lines
+from semrules.sample.market import TRADING_DAY, example_market
+
+PROPOSAL, THEN = "Mod_06_19", "2019-01-24"
+
+
+@frozen(eq=False)
+class Demo:
+    folder: Path
+    summary: dict[str, Any]
+    period: str
+    explanation: Any
+    comparison: Comparison
+
+    def to_json(self) -> dict[str, Any]:
+        parts = {"explanation": self.explanation.to_json(), "comparison": self.comparison.to_json()}
+        return {"out": str(self.folder), "run": self.summary, **parts}
+
+    def __str__(self) -> str:
+        folder = self.folder
+        return layout.sections(
+            [f"1. A generated market for Trading Day {TRADING_DAY}, priced and settled"],
+            *summary_lines(self.summary),
+            ["2. Its highest five-minute price, explained"],
+            [str(self.explanation)],
+            [f"3. {PROPOSAL}, against the rules of January 2019"],
+            *self.comparison.outline(),
+            [
+                "Next:",
+                f"  open {folder / 'comparison' / 'report.html'}",
+                f"  semrules explain {folder / 'run'} pricing_periods.PIMB --row period={self.period}",
+                f"  semrules serve {folder / 'run'}",
+            ],
+        )
+
+
+def write_market(folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, frame in example_market().items():
+        write_table(folder / f"{name}.csv", frame, numeric=frame.columns)
+
+
+def demo(*, out: PathLike = "semrules-demo") -> Demo:
+    """Write a generated market to `out`, with a run of it and a comparison."""
+    with whole_folder(Path(out)) as folder:
+        write_market(folder / "data")
+        rules = chosen({})
+        inputs = read_data(folder / "data", rules)
+        inputs.files = [str(Path(out, "data", Path(name).name)) for name in inputs.files]
+        job = Job(Plan(rules), inputs)
+        collector = collect(job, folder / "run")
+        summary = collector.summary()
+        seal(job, folder / "run", "csv", summary)
+        then = chosen({"rules_on": THEN})
+        steps = {f"with {PROPOSAL}": chosen({"rules_on": THEN, "with_": PROPOSAL})}
+        comparison = compare_timelines(
+            job, then, steps, folder / "comparison", Path(out, "comparison")
+        )
+        write_manifest(folder, "demo", {"note": "The data is generated. It is not SEMO's."})
+    prices = stored_frame(job, Path(out, "run"), "csv", "pricing_periods")
+    period = plain(prices.sort("PIMB", "period", nulls_last=False)["period"][-1])
+    explanation = explain(Path(out, "run"), "pricing_periods.PIMB", row={"period": period}, depth=3)
+    return Demo(Path(out), summary, period, explanation, comparison)
