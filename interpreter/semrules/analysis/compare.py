@@ -104,7 +104,7 @@ def compare_timelines(
     def attempt(stretches: Sequence[Stretch], earlier: Sequence[Collector]) -> list[Collector]:
         nonlocal effects, changes
         effects, changes = Effects(), _Changes(folder)
-        layouts = [layout_of(old.job, old.tallies) for old in earlier] or [None, None]
+        layouts = [layout_of(old.job, old.tallies) for old in earlier] or [{}, {}]
         collectors = [
             Collector(side, folder and folder / name, format, layout)
             for side, name, layout in zip((jobs[0], jobs[-1]), SIDES, layouts, strict=True)

@@ -194,7 +194,7 @@ class TableEffects:
     def view(self, name: str, view: View) -> None:
         of, per = (Ref(self.table.name, str(view.settings[key])) for key in ("of", "per"))
         for side, engine in (("baseline", self.engines[0]), ("alternative", self.engines[-1])):
-            if of not in engine.plan.timeline.columns or engine.column(of).nowhere:
+            if of not in engine.plan.timeline.columns:
                 continue
             by_time = per.name in self.book.calendar.spans
             group = (

@@ -78,9 +78,8 @@ def _diffs(base: Collector, other: Collector) -> list[Diff]:
         if all(
             one.index(start) in some or not some for one, some in zip(timelines, used, strict=True)
         ):
-            diff = diff_of(
-                *(one.on(start) for one in timelines), "", f"For rows from {plain(start)}:"
-            )
+            before, after = (one.on(start) for one in timelines)
+            diff = diff_of(before, after, "", f"For rows from {plain(start)}:")
             if (meaning := [(c.name, c.before, c.after) for c in diff.changes]) not in seen:
                 seen.append(meaning)
                 found.append(diff)

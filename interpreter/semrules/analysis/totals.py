@@ -15,6 +15,10 @@ from semrules.language.diagnostics import counted
 from semrules.language.tree import Ref
 from semrules.language.values import EXACT, kept, plain
 
+NO_REACH = (
+    "The change reaches no result that this data covers on its dates, so this is no test of it."
+)
+_ABSENT = ["missing", "not applicable"]
 MOST_GROUPS = 31  # days in a table of shares, beyond which they are gathered into months
 
 
@@ -75,7 +79,9 @@ def summarise(
             "winners": [row["party"] for row in by_party if Decimal(row["change"]) > 0],
             "losers": [row["party"] for row in reversed(by_party) if Decimal(row["change"]) < 0],
             "shares": [
-                _shares(book, name, pl.concat(frames)) for name, frames in effects.shares.items()
+                _shares(book, name, counts)
+                for name, frames in effects.shares.items()
+                if not (counts := pl.concat(frames))["value"].is_in(_ABSENT).all()
             ],
         }
 
@@ -150,9 +156,7 @@ def _cautions(effects: Effects) -> list[str]:
         for reason, names in by_reason.items()
     ]
     if not effects.touched and not cautions:
-        cautions.append(
-            "The change reaches no result that this data covers, at the data's dates. So this is no test of it."
-        )
+        cautions.append(NO_REACH)
     return cautions
 
 
@@ -160,9 +164,7 @@ def _shares(book: Rulebook, name: str, counts: pl.DataFrame) -> dict[str, Any]:
     view, per = book.views[name], str(book.views[name].settings["per"])
     if per in book.calendar.spans and counts["group"].n_unique() > MOST_GROUPS:
         counts, per = counts.with_columns(pl.col("group").str.slice(0, 7)), "month"
-    values = sorted(
-        counts["value"].unique(), key=lambda value: (value in ("missing", "not applicable"), value)
-    )
+    values = sorted(counts["value"].unique(), key=lambda value: (value in _ABSENT, value))
     table: dict[str, Any] = {"title": view.title, "per": per, "values": values}
     for side in ("baseline", "alternative"):
         groups: dict[str, Counter[str]] = defaultdict(Counter)

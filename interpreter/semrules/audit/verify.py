@@ -30,7 +30,7 @@ from semrules.runs.record import MANIFEST, Record, hash_file
 
 SAMPLE = 1000  # cells
 MOST_CELLS_NAMED = 10
-_WORDED = ("problems", "findings", "rests_on", "left_out", "warnings")  # a release may reword these
+_WORDED = ("problems", "rests_on", "left_out", "warnings")  # a release may reword these
 _COUNTED = ("tables", "missing_cells", "finding_count", "modifications")
 
 
@@ -192,6 +192,8 @@ def _cell_differences(job: Job, record: Record, name: str, fresh: Path) -> list[
         stored, right = (read_back(path).collect() for path in (record.path(name), fresh))
         if table == "problems" and record.manifest.get("program") != __version__:
             stored, right = stored.drop("reason"), right.drop("reason")
+        if table in LISTS:  # their order depends on how time was sliced
+            stored, right = (frame.sort(pl.all()) for frame in (stored, right))
         if stored.schema != right.schema:
             return [{"file": name, "message": f"its columns should be {', '.join(right.columns)}"}]
     except (
@@ -226,6 +228,6 @@ def _cell_differences(job: Job, record: Record, name: str, fresh: Path) -> list[
         has, should = (
             as_text(frame[column].slice(row, 1))[0] or "empty" for frame in (stored, right)
         )
-        message = f"{column} for {keys} (row {row + 1}) is {has}, but the record gives {should}"
+        message = f"{column} for {keys} is {has}, but the record gives {should}"
         found.append({"file": name, "keys": keys, "name": column, "message": message})
     return found

@@ -23,7 +23,7 @@ class Coverage:
                 continue
             seen.add(cell)
             derived = reference.derive(cell)
-            if derived.supplied or not derived.steps:
+            if not derived.steps:
                 continue
             column = reference.plan.timeline.rulesets[derived.epoch].columns[cell.column]
             self._reached.add((str(cell.column), column.modification, derived.case))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from datetime import date, datetime
+from itertools import pairwise
 from typing import Any, Unpack
 
 from attrs import frozen
@@ -77,8 +78,9 @@ def _standing(facts: dict[str, Any]) -> str:
 
 def _body(facts: dict[str, Any]) -> list[str]:
     """A citation is given after the last of the lines that share it."""
-    lines, parts = [], facts["lines"]
-    for part, following in zip(parts, [*parts[1:], {}], strict=False):
+    lines: list[str] = []
+    parts: list[dict[str, Any]] = [*facts["lines"], {}]
+    for part, following in pairwise(parts):
         lines += layout.wrapped(part["text"], "  ", "    ")
         if part.get("basis") and any(
             part[key] != following.get(key) for key in ("cite", "basis", "note")
@@ -91,7 +93,10 @@ def _body(facts: dict[str, Any]) -> list[str]:
 
 def show(name: str, *, on: date | str | None = None, **rules: Unpack[RuleOptions]) -> Shown:
     """A rule, parameter or lookup table as in force on a day, by default today."""
-    timeline = chosen(rules)
+    return shown(chosen(rules), name, on)
+
+
+def shown(timeline: Timeline, name: str, on: date | str | None) -> Shown:
     day = day_or_today(timeline.book, on or timeline.selection.rules_on)
     return Shown(
         {"on": plain(day), **describe(timeline, timeline.on(day), resolve(timeline, name))}
@@ -100,7 +105,10 @@ def show(name: str, *, on: date | str | None = None, **rules: Unpack[RuleOptions
 
 def history(name: str, **rules: Unpack[RuleOptions]) -> History:
     """Each version, with its dates and the modification behind it; and proposals that touch it."""
-    timeline = chosen(rules)
+    return history_of(chosen(rules), name)
+
+
+def history_of(timeline: Timeline, name: str) -> History:
     name = resolve(timeline, name)
     versions: list[dict[str, Any]] = []
     for start, ruleset in zip(timeline.starts, timeline.rulesets, strict=True):

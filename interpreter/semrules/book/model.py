@@ -107,10 +107,14 @@ class Column:
     def is_result(self) -> bool:
         return self.role == "rule" and not self.working
 
+    def allows(self, number: Decimal) -> bool:
+        low, high, whole = self.low, self.high, not self.type.whole or number == int(number)
+        return whole and (low is None or number >= low) and (high is None or number <= high)
+
     @property
     def type_name(self) -> str:
         if self.type.whole:
-            return "flag" if (self.low, self.high) == (0, 1) else "integer"
+            return "flag" if (self.low, self.high) == (Decimal(0), Decimal(1)) else "integer"
         return self.type.kind
 
 

@@ -105,6 +105,8 @@ def _build(book: Rulebook, selection: Selection) -> Timeline:
         for one in book.modifications.values()
         if one.status == "approved" and one.id not in dropped and _known(one, selection.known_at)
     ]
+    # Of two that start together, one that supersedes the other comes second.
+    approved.sort(key=lambda one: _supersessions(one, book))
     ordered = sorted([*approved, *asked], key=lambda one: one.start(undated=DUSK))
     conflicts = list(clashes(book, ordered))
     faults.extend(() if asked else conflicts)
@@ -130,11 +132,18 @@ def _asked(book: Rulebook, selection: Selection) -> list[Modification]:
             if one.id in asked or one.id in selection.without:
                 hint = "Name it once, in --with or in --without."
                 fail("usage", f"{one.id} is asked for twice", Place("--with"), hint=hint)
-            span, origin = one.effective and one.effective.span, Origin("--with", "chosen")
-            start = addition.start and moment_at(book.calendar, addition.start, span, origin)
+            span, origin = one.effective.span if one.effective else None, Origin("--with", "chosen")
+            start = (
+                moment_at(book.calendar, addition.start, span, origin) if addition.start else None
+            )
             asked[one.id] = evolve(one, effective=start)
     faults.raise_any()
     return list(asked.values())
+
+
+def _supersessions(one: Modification, book: Rulebook) -> int:
+    others = (book.modifications.get(name) for name in one.supersedes)
+    return sum(1 for other in others if other and other.start(DUSK) == one.start(DUSK))
 
 
 def _known(modification: Modification, known_at: date | None) -> bool:

@@ -36,10 +36,10 @@ DecimalMark = Annotated[
 ]
 Format = Annotated[str, Option(metavar="csv|parquet|xlsx", help="The format of the tables.")]
 
-_RULEBOOK = {
+_RULEBOOK: dict[str, Any] = {
     "rulebook": (str | None, Option(metavar="DIR", help="Use this rulebook, not the shipped one."))
 }
-_RULES = _RULEBOOK | {
+_RULES: dict[str, Any] = _RULEBOOK | {
     "with_": (
         list[str] | None,
         Option("--with", metavar="MOD[@DATE]", help="Apply a modification, by id or file."),
@@ -82,7 +82,9 @@ def command(app: typer.Typer, *, rules: str = "all") -> Callable[[Callable[..., 
             for p in signature(function, eval_str=True).parameters.values()
             if p.kind != p.VAR_KEYWORD
         ]
-        extra = {name: (Annotated[kind, option], None) for name, (kind, option) in shared.items()}
+        extra: dict[str, Any] = {
+            name: (Annotated[kind, option], None) for name, (kind, option) in shared.items()
+        }
         extra["as_json"] = (Annotated[bool, Option("--json", help="Print JSON.")], False)
         more = (
             Parameter(n, Parameter.KEYWORD_ONLY, annotation=a, default=d)
@@ -118,7 +120,9 @@ def _report(work: Callable[[], Any], as_json: bool) -> None:
 @contextmanager
 def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
     """A bar on a terminal; elsewhere, a line on standard error at each tenth of long work."""
-    started, tasks, tenths = monotonic(), {}, {}
+    started = monotonic()
+    tasks: dict[str, Any] = {}
+    tenths: dict[str, int] = {}
     bars: list[Any] = []
     with ExitStack() as stack:
 

@@ -29,6 +29,7 @@ _TRUTH = dict.fromkeys(("true", "t", "yes", "y", "1", "1.0"), True) | dict.fromk
     ("false", "f", "no", "n", "0", "0.0"), False
 )
 _ISO = r"^(19[7-9]|2[01][0-9])[0-9]-[0-9]{2}-[0-9]{2}T[0-9]{2}:[0-9]{2}:[0-5][0-9]"
+_SHEET_ERROR = r"^#(ERROR|N/A|REF!|VALUE!|DIV/0!|NAME\?)$"
 _BLANKS = " \t\n\r\xa0\u202f\u200b\ufeff"
 
 
@@ -54,6 +55,7 @@ class Converter:
         self.calendar, self.zone, self.report, self.note = calendar, habits.zone, report, note
         self.wary = mark == "?" and not habits.mark
         self.mark = "." if mark == "." else habits.mark
+        self.from_spreadsheet = mark != "."
         self.month_first: bool | None = None
         self.batch = pl.DataFrame()
         self._numeric: list[str] = []
@@ -271,8 +273,12 @@ class Converter:
             text = text.str.strip_suffix(".0")
         if choices is None:
             distinct = text.drop_nulls().unique()
-            tidy = distinct.str.strip_chars(_BLANKS + FROM_FLOAT).str.replace(GUARDED, "$1")
-            self._refuse(feed, text == "#ERROR", Unreadable("the cell holds a spreadsheet's error"))
+            tidy = distinct.str.strip_chars(_BLANKS + FROM_FLOAT)
+            if self.from_spreadsheet:
+                tidy = tidy.str.replace(GUARDED, "$1")
+            if (errors := distinct.filter(distinct.str.contains(_SHEET_ERROR))).len():
+                why = Unreadable("the cell holds a spreadsheet's error")
+                self._refuse(feed, text.is_in(errors.implode()), why)
             unchanged = tidy.equals(distinct) and "" not in tidy
             return text if unchanged else _mapped(text, distinct, tidy.replace("", None))
         spelt = {folded(choice): choice for choice in choices}

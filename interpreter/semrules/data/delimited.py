@@ -94,18 +94,16 @@ def _with_care(file: str, text: str, delimiter: str, header: list[str], line: in
     reader, rows, lines, at = _reader(padded, delimiter), [], [], line
     try:
         for row in reader:
-            if len(row) != width and any(map(str.strip, row)):
-                if len(row) < needed or any(map(str.strip, row[width:])):
-                    message = (
-                        f"this line has {counted(len(row), 'cell')}, but the header has {width}"
-                    )
-                    hint = f"Give it every column, and quote any cell that holds {delimiter!r}."
-                    fail(
-                        "shape",
-                        message,
-                        Place(file, at, source_line=delimiter.join(row)),
-                        hint=hint,
-                    )
+            short = len(row) < needed and any(map(str.strip, row))
+            if short or any(map(str.strip, row[width:])):
+                message = f"this line has {counted(len(row), 'cell')}, but the header has {width}"
+                hint = f"Give it every column, and quote any cell that holds {delimiter!r}."
+                fail(
+                    "shape",
+                    message,
+                    Place(file, at, source_line=delimiter.join(row)),
+                    hint=hint,
+                )
             rows.append(row if len(row) == width else (row + [""] * width)[:width])
             lines.append(at)
             at = line + reader.line_num

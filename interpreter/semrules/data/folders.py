@@ -47,8 +47,10 @@ def read_manifest(folder: Path) -> Manifest | None:
         with suppress(OSError, ValueError):
             if path.is_file() and path.stat().st_size <= LARGEST_MANIFEST:
                 content = load_json(path.read_text("utf-8"))
-                if isinstance(content, dict) and content.get("format") == f"semrules-{kind}":
-                    if isinstance(content.get("files"), dict | list):
+                match content:
+                    case {"format": marked, "files": dict() | list()} if (
+                        marked == f"semrules-{kind}"
+                    ):
                         return Manifest(kind, content)
     return None
 

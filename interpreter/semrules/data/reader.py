@@ -220,7 +220,7 @@ class _Reader:
             if len(self.faults.found) > faults:
                 return
             for key in self.timeline.book.tables[table].key:
-                empty = frame[key].is_null().arg_true() if frame[key].has_nulls() else []
+                empty = frame[key].is_null().arg_true()
                 for row in empty[:3]:
                     hint = f"It is part of the key of {table}. It is empty in {counted(len(empty), 'row')}."
                     report("key", row, f"{key} is empty", hint)

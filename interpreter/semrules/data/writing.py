@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -38,6 +39,10 @@ def key_text(frame: pl.DataFrame, key: Sequence[str]) -> pl.Series:
     """Each row's key as `name=value;name=value`, which --row accepts."""
     parts = [f"{name}=" + as_text(frame[name]) for name in key]
     return pl.select(keys=pl.concat_str(map(pl.lit, parts), separator=";")).to_series()
+
+
+def split_keys(text: str) -> dict[str, str]:
+    return dict(part.partition("=")[::2] for part in re.split(r";(?=\w+=)", text))
 
 
 def csv_cells(column: pl.Series) -> pl.Series:
@@ -117,7 +122,8 @@ def write_workbook(
     """Text stays text, and so does a number with more digits than a spreadsheet keeps."""
     import xlsxwriter
 
-    workbook = xlsxwriter.Workbook(str(path), {"in_memory": True})
+    content = io.BytesIO()
+    workbook = xlsxwriter.Workbook(content, {"in_memory": True})
     workbook.set_properties(
         {"created": datetime(2000, 1, 1)}
     )  # so that equal tables are equal files
@@ -138,10 +144,8 @@ def write_workbook(
             for row, cell in enumerate(cells, 1):
                 is_number = column.name in numeric and re.fullmatch(r"-?\d+(\.\d+)?", str(cell))
                 _write_cell(sheet, row, index, Decimal(cell) if is_number else cell)
-    try:
-        workbook.close()
-    except xlsxwriter.exceptions.FileCreateError as error:
-        raise OSError(str(error)) from error
+    workbook.close()
+    path.write_bytes(content.getvalue())
 
 
 def _write_cell(sheet: Any, row: int, column: int, cell: Any) -> None:

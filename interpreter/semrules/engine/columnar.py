@@ -10,7 +10,7 @@ import polars as pl
 from attrs import evolve, frozen
 
 from semrules.engine.folding import fold_columns, positions
-from semrules.engine.locality import BeyondSlice, link_is_local
+from semrules.engine.locality import stay_in_slice
 from semrules.engine.plan import Plan, Rows, Version, blank, no_lookup_row, no_parent
 from semrules.engine.reference import Reference
 from semrules.engine.sequencing import order_columns
@@ -247,8 +247,8 @@ class Columnar:
             keys = [self.column(Ref(table, link_column(name, key))) for key in parent.key]
             found = pl.Series([None], dtype=pl.UInt32)
             if parent.name in self.rows.covered and not any(key.nowhere for key in keys):
-                if self.sliced and not link_is_local(self.plan.timeline, table, name):
-                    raise BeyondSlice
+                if self.sliced:
+                    stay_in_slice(self.plan, self.rows, table, name)
                 if self.rows.height(parent.name):
                     found = positions(
                         [key.values for key in keys],

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import polars as pl
 from attrs import evolve
 
-from semrules.engine.locality import BeyondSlice, is_local
+from semrules.engine.locality import stay_in_slice
 from semrules.engine.plan import no_rows, no_table
 from semrules.language.functions import AGGREGATES
 from semrules.language.ordering import packed
@@ -46,9 +46,8 @@ def fold_columns(engine: Columnar, node: Aggregate, context: Context) -> Vector:
     why = worst_codes(key.why for key in outer)
     if any(key.nowhere for key in outer):
         return constant(NOT_APPLICABLE, node.type).absent_where(why)
-    if engine.sliced and node.table in engine.rows.covered:
-        if not is_local(engine.plan.timeline, context.table, node):
-            raise BeyondSlice
+    if engine.sliced:
+        stay_in_slice(engine.plan, engine.rows, context.table, node)
     groups, folded = _grouped(engine, node, context, outer)
     if groups.has_nulls():
         empty = AGGREGATES[node.function].empty

@@ -60,15 +60,15 @@ class Formula(SimpleEval):  # type: ignore[misc]
         functions = {name: partial(one.on_values, calendar) for name, one in FUNCTIONS.items()}
         operators = {kind: functions[name] for kind, name in OPERATORS.items()}
         super().__init__(operators, functions, self._name)
+        sequences = Sequences(reference)
         self.nodes |= {
             ast.BoolOp: self._logic,
             ast.IfExp: self._choice,
             ast.Subscript: self._lookup,
             ast.GeneratorExp: lambda _: fold_rows(reference, *self._now),
-            ast.ListComp: lambda _: self._sequences.answer(*self._now),
+            ast.ListComp: lambda _: sequences.answer(*self._now),
         }
-        self.reference = reference
-        self._sequences = Sequences(reference)
+        self.reference: Reference = reference
         self._syntax: dict[int, Any] = {}
         self._stack: list[tuple[Step, Spot]] = []
 
@@ -95,10 +95,11 @@ class Formula(SimpleEval):  # type: ignore[misc]
         parent.children.append(step)
         self._stack.append((step, spot))
         try:
-            step.value = super()._eval(node)
+            value: Value = super()._eval(node)
         finally:
             self._stack.pop()
-        return step.value
+        step.value = value
+        return value
 
     def _lowered(self, node: Node) -> Any:
         if id(node) not in self._syntax:
@@ -126,7 +127,8 @@ class Formula(SimpleEval):  # type: ignore[misc]
         return ast.BinOp(arguments[0], operator, arguments[1])
 
     def _name(self, syntax: Any) -> Value:
-        (step, spot), node = self._now, syntax.checked
+        step, spot = self._now
+        node: Read | Parameter = syntax.checked
         if isinstance(node, Parameter):
             return spot.version.parameters[node.name]
         table, row = (spot.inner_table, spot.inner_row) if node.inner else (spot.table, spot.row)

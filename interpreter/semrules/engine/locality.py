@@ -5,11 +5,24 @@ from __future__ import annotations
 from semrules.book.model import Rulebook
 from semrules.book.structure import clock
 from semrules.book.timeline import Timeline
+from semrules.engine.plan import Plan, Rows
 from semrules.language.tree import Aggregate, Call, Constant, Node, Ordered, Read, Ref, link_column
 
 
 class BeyondSlice(Exception):
     """A formula needs rows that may lie outside the slice of time that is loaded."""
+
+
+def stay_in_slice(plan: Plan, rows: Rows, table: str, step: Aggregate | Ordered | str) -> None:
+    """Raise if a step from a row of `table` may leave the slice. A link is given by its name."""
+    if isinstance(step, str):
+        reached = str(plan.book.tables[table].links[step].table)
+        local = link_is_local(plan.timeline, table, step)
+    else:
+        reached = step.table if isinstance(step, Aggregate) else table
+        local = _is_local(plan.timeline, table, step)
+    if reached in rows.covered and not local:
+        raise BeyondSlice
 
 
 def link_is_local(timeline: Timeline, table: str, name: str) -> bool:
@@ -21,7 +34,7 @@ def link_is_local(timeline: Timeline, table: str, name: str) -> bool:
     return key.tree is not None and _same_day(timeline.book, key.tree)
 
 
-def is_local(timeline: Timeline, table: str, node: Aggregate | Ordered) -> bool:
+def _is_local(timeline: Timeline, table: str, node: Aggregate | Ordered) -> bool:
     book = timeline.book
     if isinstance(node, Ordered):
         return not clock(book, table) or any(_same_day(book, term) for term in node.per)

@@ -10,7 +10,7 @@ from typing import Protocol
 from attrs import evolve
 
 from semrules.engine.formula import Formula, Spot
-from semrules.engine.locality import BeyondSlice, link_is_local
+from semrules.engine.locality import stay_in_slice
 from semrules.engine.plan import Cell, Plan, Rows, Version, blank, no_parent
 from semrules.engine.steps import Derivation, Step
 from semrules.language.tree import TIME_COLUMN, Node, Read, Ref, link_column
@@ -122,9 +122,8 @@ class Reference:
         key = [self.value(Cell(Ref(table, link_column(name, one)), row)) for one in parent.key]
         if (absent := worst(key)) is not None:
             return absent
-        if self.sliced and parent.name in self.rows.covered:
-            if not link_is_local(self.plan.timeline, table, name):
-                raise BeyondSlice
+        if self.sliced:
+            stay_in_slice(self.plan, self.rows, table, name)
         refs = (Ref(parent.name, one) for one in parent.key)
         terms = tuple(Read(ref, type=self.plan.timeline.columns[ref].type) for ref in refs)
         found = self.candidates(parent.name, terms, key, version)
@@ -142,7 +141,7 @@ class Reference:
         name = (table, terms, None if plain_reads else version)
         if name not in self._indexes:
             index: dict[tuple[Value, ...], list[int]] = {}
-            unknown = []
+            unknown: list[int] = []
             for row in range(self.rows.height(table)):
                 spot = Spot(version, table, row, table, row)
                 key = tuple(self.formula.run(term, spot).value for term in terms)

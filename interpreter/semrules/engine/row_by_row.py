@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from semrules.engine.locality import BeyondSlice, is_local
+from semrules.engine.locality import stay_in_slice
 from semrules.engine.plan import no_rows, no_table
 from semrules.engine.steps import RowUse, Step
 from semrules.language.functions import AGGREGATES, ORDERED_FUNCTIONS
@@ -35,9 +35,8 @@ def fold_rows(reference: Reference, step: Step, spot: Spot) -> Value:
     wanted = [reference.formula.within(join.outer) for join in node.joins]
     if (absent := worst(wanted)) is not None:
         return absent
-    if reference.sliced and node.table in reference.rows.covered:
-        if not is_local(reference.plan.timeline, spot.table, node):
-            raise BeyondSlice
+    if reference.sliced:
+        stay_in_slice(reference.plan, reference.rows, spot.table, node)
     terms, orders = tuple(join.inner for join in node.joins), []
     for row in reference.candidates(node.table, terms, wanted, spot.version):
         here = spot._replace(inner_table=node.table, inner_row=row)
@@ -117,8 +116,8 @@ class Sequences:
     def answer(self, step: Step, spot: Spot) -> Value:
         node, reference = step.node, self.reference
         assert isinstance(node, Ordered)
-        if reference.sliced and not is_local(reference.plan.timeline, spot.table, node):
-            raise BeyondSlice
+        if reference.sliced:
+            stay_in_slice(reference.plan, reference.rows, spot.table, node)
         per = _values(_run(reference, node.per, spot))
         if (name := (id(node), spot.version, per)) not in self._groups:
             self._groups[name] = self._group(node, spot, per)

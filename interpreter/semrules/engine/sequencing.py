@@ -8,7 +8,7 @@ import polars as pl
 from attrs import evolve
 
 from semrules.engine.folding import sort_order
-from semrules.engine.locality import BeyondSlice, is_local
+from semrules.engine.locality import stay_in_slice
 from semrules.language.functions import ORDERED_FUNCTIONS
 from semrules.language.functions.ordered import Runs
 from semrules.language.ordering import differs, packed
@@ -30,8 +30,8 @@ def order_columns(engine: Columnar, node: Ordered, context: Context) -> Vector:
     )
     if by_keys and (answer := function.shortcut(arguments)):
         return answer.take(context.own)
-    if engine.sliced and not is_local(engine.plan.timeline, context.table, node):
-        raise BeyondSlice
+    if engine.sliced:
+        stay_in_slice(engine.plan, engine.rows, context.table, node)
 
     group = packed((engine.evaluate(term, whole).values for term in node.per), height)
     order, out, unknown = sort_order([engine.evaluate(term, whole) for term in node.by], height)

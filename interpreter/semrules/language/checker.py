@@ -122,8 +122,8 @@ class Checker:
             case ast.UnaryOp():
                 return self._unary(node)
             case ast.BinOp():
-                name = self._operator(node, node.op)
-                return self.call(node, name, self.check_all([node.left, node.right]))
+                sign = self._operator(node, node.op)
+                return self.call(node, sign, self.check_all([node.left, node.right]))
             case ast.Compare():
                 return self._compare(node)
             case ast.BoolOp():

@@ -117,8 +117,9 @@ def printable(text: str) -> str:
 
 def closest(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str | None:
     folded = {choice.lower(): choice for choice in sorted(choices)}
-    matches = difflib.get_close_matches(word.lower()[:100], folded, n=1, cutoff=cutoff)
-    return folded[matches[0]] if matches else None
+    matches = difflib.get_close_matches(word.lower()[:100], folded, n=3, cutoff=cutoff)
+    swapped = [match for match in matches if sorted(match) == sorted(word.lower())]
+    return folded[(swapped or matches)[0]] if matches else None
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

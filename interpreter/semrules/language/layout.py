@@ -14,15 +14,17 @@ WIDTH = 100
 _NUMBER = re.compile(r"[-+]?[\d,]+(\.\d+)?%?|")
 
 
-def table(header: Sequence[str], rows: Iterable[Sequence[object]], indent: str = "  ") -> list[str]:
+def table(
+    header: Sequence[str], rows: Iterable[Sequence[object]], indent: str = "  ", right: bool = False
+) -> list[str]:
     """Columns of numbers are set to the right."""
     body = [["" if cell is None else printable(str(cell)) for cell in row] for row in rows]
     lines = [list(header), *body] if any(header) else body
     widths = [max((len(line[i]) for line in lines), default=0) for i in range(len(header))]
-    numeric = [all(_NUMBER.fullmatch(row[i]) for row in body) for i in range(len(header))]
+    numeric = [right or all(_NUMBER.fullmatch(row[i]) for row in body) for i in range(len(header))]
     cells = (zip(line, widths, numeric, strict=True) for line in lines)
     return [
-        (indent + "  ".join(c.rjust(w) if right else c.ljust(w) for c, w, right in line)).rstrip()
+        (indent + "  ".join(c.rjust(w) if flush else c.ljust(w) for c, w, flush in line)).rstrip()
         for line in cells
     ]
 

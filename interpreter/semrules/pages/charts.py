@@ -58,7 +58,7 @@ def over_time(series: pl.DataFrame, axis: str) -> tuple[Markup, bool]:
         long = long.group_by("side", pl.col("time").dt.truncate("1d")).agg(
             value.mean(), low=value.min(), high=value.max()
         )
-    step = long["time"].unique().sort().diff().min() or "1d"
+    step: Any = long["time"].unique().sort().diff().min() or "1d"
     whole = (
         long.sort("side", "time").upsample("time", every=step, group_by="side")
         if long["time"].n_unique() > 1

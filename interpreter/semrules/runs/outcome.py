@@ -105,7 +105,7 @@ def table_frame(engine: Columnar, columns: Sequence[Column]) -> pl.DataFrame:
 
 
 def listed_cells(name: str, engine: Columnar, layout: Layout) -> pl.DataFrame:
-    """One of `LISTS`, in the order of tables, then rows, then columns, however time is sliced."""
+    """One of `LISTS`, in the order of tables, then rows, then columns."""
     frames = [pl.DataFrame(schema=dict.fromkeys(LISTS[name], pl.String))]
     for table, columns in layout.items():
         parts = [

@@ -16,7 +16,7 @@ from semrules.engine.columnar import Columnar
 from semrules.engine.plan import Cell
 from semrules.engine.steps import Derivation, RowUse, Step
 from semrules.language.diagnostics import fail
-from semrules.language.tree import Aggregate, Lookup, Ordered, Parameter
+from semrules.language.tree import TIME_COLUMN, Aggregate, Lookup, Ordered, Parameter, Ref
 from semrules.language.values import NOT_APPLICABLE, Absent, Value, plain
 from semrules.runs.job import Job, Slice
 from semrules.runs.working import working
@@ -160,6 +160,9 @@ class Tracer:
         case = rule.cases[len(derived.tests) - 1 if derived.case is None else derived.case].written
         place = case.then.place
         trace.rule = {"file": place.file, "line": place.line}
+        if self.job.timeline.book.tables[trace.table].dated_by:
+            time = self.reference.value(Cell(Ref(trace.table, TIME_COLUMN), derived.cell.row))
+            trace.rule["on"] = None if isinstance(time, Absent) else plain(time)
         _cite(trace, case.origin, rules, rule.column.modification)
         if derived.result:
             trace.formula, worked = derived.result.node.text, working(derived.result)
@@ -183,7 +186,7 @@ class Tracer:
                     Trace("lookup", row_name(node.name, step.lookup[0])), step.value
                 )
                 trace.title, row = rules.lookups[node.name].title, step.lookup[1]
-                _cite(trace, row and row.origin, rules, row.modification if row else None)
+                _cite(trace, row.origin if row else None, rules, row.modification if row else None)
             elif isinstance(node, Aggregate | Ordered) and node not in parts:
                 parts[node] = self._over_rows(step, rules, level)
         return list(parts.values())

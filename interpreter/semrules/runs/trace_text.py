@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 from semrules.language.diagnostics import counted, printable
 from semrules.runs.trace import Trace
 
 _INSTANT = re.compile(r"(\d{4}-\d\d-\d\d)T(\d\d:\d\d)(?::00|(:[\d.]+))Z")
+_OBVIOUS = re.compile(r"(not )?(true|false|missing)")
 _BY_ROW = re.compile(r"\.(parquet|json)$|^<|\]$")
 
 
@@ -19,6 +21,11 @@ def row_words(keys: Mapping[str, str], known: Mapping[str, str] | None = None) -
         _INSTANT.sub(r"\1 \2\3 UTC", value) if _INSTANT.fullmatch(value) else f"{name} {value}"
         for name, value in fresh.items()
     )
+
+
+def place(source: Mapping[str, Any]) -> str:
+    word = "row" if _BY_ROW.search(source["file"]) else "line"
+    return f"{source['file']} {word} {source['line']}"
 
 
 def authority(trace: Trace) -> str:
@@ -40,8 +47,7 @@ def remarks(trace: Trace) -> str:
     if trace.kind == "default":
         said.append("by default")
     if trace.source:
-        word = "row" if _BY_ROW.search(trace.source["file"]) else "line"
-        said.append(f"{trace.source['file']} {word} {trace.source['line']}")
+        said.append(place(trace.source))
     if trace.kind == "aggregate":
         said.append(f"over {counted(trace.rows_used, 'row')}")
         said += [f"{trace.rows_passed_over:,} left out by the filter"] * bool(
@@ -60,7 +66,7 @@ def reasoning(trace: Trace) -> Iterator[tuple[str, str, str]]:
         yield (
             lead,
             case["when"],
-            "" if case["worked"] in ("true", "false", "missing") else case["worked"],
+            "" if _OBVIOUS.fullmatch(case["worked"]) else case["worked"],
         )
     if trace.formula and (trace.cases or trace.formula not in (trace.value, trace.absent)):
         yield "=", trace.formula, trace.worked

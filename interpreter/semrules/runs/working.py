@@ -13,9 +13,9 @@ def working(step: Step, around: int = 0) -> str:
     match node:
         case Choice() if not around:
             taken = [part for part in parts[1:] if not isinstance(part.node, Constant)]
-            return ", so ".join(
-                [f"{working(parts[0])} is {plain(parts[0].value)}", *map(working, taken)]
-            )
+            test, outcome = working(parts[0]), plain(parts[0].value)
+            lead = f"{parts[0].node.text if test == outcome else test} is {outcome}"
+            return ", so ".join([lead, *map(working, taken)])
         case Logic():
             text = (" or " if node.decisive else " and ").join(working(part, own) for part in parts)
         case Call(function="not" | "unary -"):

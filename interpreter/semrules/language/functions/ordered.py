@@ -120,7 +120,7 @@ def _within_limits(rows: Rows) -> list[Value]:
             answers.append(amount)
             continue
         windows = list(enumerate(terms[1::2]))
-        limits = [
+        limits: list[tuple[Any, ...]] = [
             (limit, window[1], used.get(window, Decimal(0)), unplaced.get(window[0], True))
             for limit, window in zip(terms[::2], windows, strict=True)
             if limit is not NOT_APPLICABLE

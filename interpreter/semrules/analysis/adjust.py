@@ -1,0 +1,132 @@
+"""Adjustments to inputs, such as all offer prices up by a fifth."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import polars as pl
+from attrs import evolve, frozen
+
+from semrules.book.amend import split_ref
+from semrules.book.entries import range_hint, read_bounded, read_number
+from semrules.book.timeline import Timeline
+from semrules.book.yamlfile import Block
+from semrules.language.diagnostics import Place, fail, suggest
+from semrules.language.functions import FUNCTIONS
+from semrules.language.literals import read_value
+from semrules.language.source import Text
+from semrules.language.tree import Ref
+from semrules.language.types import BOOLEAN, Type
+from semrules.language.values import Value
+from semrules.language.vectors import Vector, constant, pick, stretch
+from semrules.runs.job import Job, Slice
+
+_VERBS = {"multiply": "*", "add": "+", "set": "="}
+_TESTS = {"above": ">", "below": "<"}
+
+
+@frozen
+class Adjustment:
+    column: Ref
+    verb: str
+    amount: Value
+    where: tuple[tuple[str, str, Value], ...]
+    place: Place
+
+
+def read_adjustment(rules: Timeline, block: Block, amount: Text | None) -> Adjustment:
+    """`amount`, from the grid, takes the place of the one that is written."""
+    name = block["column"]
+    column = rules.columns.get(split_ref(name))
+    if column is None:
+        fail(
+            "name",
+            f"there is no column {name}",
+            name.place,
+            hint=suggest(name, map(str, rules.columns)),
+        )
+    ref, verbs = column.ref, [verb for verb in _VERBS if verb in block]
+    structure = {
+        read
+        for rule in rules.rulesets[-1].rules.values()
+        if rule.column.role == "structure"
+        for read in rule.reads
+    }
+    if ref in structure or ref.name in rules.book.tables[ref.table].key:
+        fail(
+            "key",
+            f"{name} identifies or dates rows, so it cannot be adjusted",
+            name.place,
+            hint="Adjust a value.",
+        )
+    if len(verbs) != 1 or (
+        verbs != ["set"] and (column.type.kind != "number" or column.type.whole)
+    ):
+        hint = "Give one of multiply, add and set. Only set goes with what is not a decimal number."
+        fail("key", f"cannot tell how to adjust {name}", name.place, hint=hint)
+    written = amount or block[verbs[0]]
+    value = (
+        read_bounded(written, column.type, column.low, column.high)
+        if verbs == ["set"]
+        else read_number(written)
+    )
+    where = []
+    for other, test in block.entries("where"):
+        if (subject := rules.columns.get(Ref(ref.table, other))) is None:
+            hint = suggest(other, (one.ref.name for one in rules.columns_of(ref.table)))
+            fail("name", f"{ref.table} has no {other}", other.place, hint=hint)
+        tests = (
+            [("==", test)]
+            if isinstance(test, Text)
+            else [(_TESTS[word], text) for word, text in test.items()]
+        )
+        where += [(str(other), sign, read_value(text, subject.type)) for sign, text in tests]
+    return Adjustment(ref, _VERBS[verbs[0]], value, tuple(where), name.place)
+
+
+def adjusted(job: Job, data: Slice, adjustments: Sequence[Adjustment]) -> Slice:
+    merged = dict(data.merged)
+    for one in adjustments:
+        table = one.column.table
+        for name in (one.column.name, *(name for name, _, _ in one.where)):
+            if name not in job.inputs.columns.get(table, ()):
+                hint = "Only what the data supplies can be adjusted, or tested."
+                fail("column", f"the data has no {table}.{name}", one.place, hint=hint)
+        if merged[table].rows.height:
+            rows = merged[table].rows
+            merged[table] = merged[table]._replace(rows=rows.with_columns(_column(job, rows, one)))
+    return evolve(data, merged=merged)
+
+
+def _column(job: Job, rows: pl.DataFrame, one: Adjustment) -> pl.Series:
+    column, old = job.timeline.columns[one.column], rows[one.column.name]
+
+    def apply(sign: str, name: str, value: Value, result: Type) -> pl.Series:
+        kind = evolve(job.timeline.columns[Ref(one.column.table, name)].type, whole=False)
+        operands = [Vector(rows[name]), constant(value, kind)]
+        return FUNCTIONS[sign].on_vectors(job.timeline.book.calendar, result, operands).values
+
+    chosen = pl.Series([True])
+    for name, sign, value in one.where:
+        chosen = chosen & apply(sign, name, value, BOOLEAN).fill_null(False)
+    try:
+        new = (
+            constant(one.amount, column.type).values
+            if one.verb == "="
+            else apply(one.verb, old.name, one.amount, column.type)
+        )
+    except pl.exceptions.ComputeError:
+        fail("range", f"this makes {one.column} too large to hold exactly", one.place)
+    values = stretch(pick(chosen, new, old), rows.height).alias(old.name)
+    ends: list[Any] = (
+        [values.min(), values.max()] if column.type.kind == "number" and values.count() else []
+    )
+    if not all(column.allows(end) for end in ends):
+        fail(
+            "range",
+            f"this takes {one.column} out of its range",
+            one.place,
+            hint=range_hint(column.low, column.high),
+        )
+    return values

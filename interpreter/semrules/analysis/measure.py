@@ -1,0 +1,37 @@
+"""The effects of one change on a run, with no tables kept or written."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from semrules.analysis.adjust import Adjustment, adjusted
+from semrules.analysis.effects import Effects, slice_effects
+from semrules.data.inputs import Stretch
+from semrules.data.reader import no_progress
+from semrules.runs.grounds import Usage, usage_of
+from semrules.runs.job import Job, each_slice, in_slices
+
+
+def measure(
+    base: Job, other: Job, window: Stretch, adjustments: Sequence[Adjustment] = ()
+) -> tuple[Effects, Usage]:
+    """All the data is computed, so that running totals are right; only `window` is counted."""
+
+    def one(stretch: Stretch) -> tuple[Effects, Usage]:
+        data = base.load(stretch)
+        first = base.evaluator(data)
+        second = (
+            other.evaluator(adjusted(other, data, adjustments))
+            if adjustments
+            else other.evaluator(data, first)
+        )
+        return slice_effects([first, second], window)[0], usage_of(second)
+
+    def work(stretches: Sequence[Stretch]) -> tuple[Effects, Usage]:
+        effects, usage = Effects(), Usage()
+        for some, used in each_slice(one, stretches, no_progress):
+            effects.add(some)
+            usage.add(used)
+        return effects, usage
+
+    return in_slices(base, work)

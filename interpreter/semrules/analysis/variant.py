@@ -1,0 +1,115 @@
+"""Works out one variant of a sweep. A worker process needs only the task, and the data's path."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterable
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from attrs import evolve, frozen
+
+from semrules import __version__
+from semrules.analysis.compare import spanning, under
+from semrules.analysis.measure import measure
+from semrules.analysis.scenario import Variant
+from semrules.analysis.totals import summarise
+from semrules.book.loader import parse_rulebook
+from semrules.book.model import Rulebook
+from semrules.book.selection import Selection
+from semrules.book.timeline import standing, timeline
+from semrules.data.formats import reading
+from semrules.data.inputs import Inputs, Stretch
+from semrules.data.reader import habits_of, read_data
+from semrules.data.sources import find_sources
+from semrules.language.canonical import digest
+from semrules.language.diagnostics import fail
+from semrules.runs.grounds import date_warnings
+from semrules.runs.job import Job, check_given, make_plan
+
+
+@frozen(cache_hash=True)
+class Study:
+    """What all of a sweep's variants share. `fingerprint` is that of the data's content."""
+
+    rulebook: tuple[tuple[str, str], ...]
+    data: tuple[str, ...]
+    fingerprint: str
+    window: Stretch
+    given: tuple[str, ...]
+    timezone: str | None
+    decimal: str | None
+    release: str = __version__
+
+    def key(self, variant: Variant) -> str:
+        """Changes whenever the variant's result could."""
+        adjustments = [(one.column, one.verb, one.amount, one.where) for one in variant.adjustments]
+        return digest(repr((evolve(self, data=()), variant.selection, adjustments)))[:32]
+
+
+def fingerprint(paths: Iterable[str]) -> str:
+    total = hashlib.sha256()
+    for path in paths:
+        with reading(path):
+            for source in find_sources(Path(path), lambda _: None):
+                with source.open() as file:
+                    content: Any = file
+                    total.update(
+                        source.stem.encode() + hashlib.file_digest(content, "sha256").digest()
+                    )
+    return total.hexdigest()
+
+
+@lru_cache(maxsize=1)
+def _book(study: Study) -> Rulebook:
+    if study.release != __version__:
+        fail(
+            "cluster",
+            f"a worker has semrules {__version__}, not {study.release}",
+            hint="Install one release everywhere.",
+        )
+    return parse_rulebook(dict(study.rulebook), "rulebook")
+
+
+@lru_cache(maxsize=1)
+def _inputs(study: Study, shape: Selection) -> Inputs:
+    """The data is read once for all the variants that have the same columns."""
+    book = _book(study)
+    inputs = read_data(
+        study.data,
+        spanning([standing(book), timeline(book, shape)]),
+        habits_of(study.timezone, study.decimal),
+    )
+    if fingerprint(study.data) != study.fingerprint:
+        fail(
+            "cluster",
+            "the data is not what it was when the sweep began",
+            hint="Workers must see the same files at the same path.",
+        )
+    return inputs
+
+
+def forget() -> None:
+    _inputs.cache_clear()
+
+
+def evaluate_variant(study: Study, variant: Variant) -> dict[str, Any]:
+    book = _book(study)
+    inputs = _inputs(study, evolve(variant.selection, values=()))
+    shared = Job(make_plan(inputs.timeline, study.given), inputs)
+    check_given(shared.plan, inputs)
+    base, other = under(shared, standing(book)), under(shared, timeline(book, variant.selection))
+
+    effects, usage = measure(base, other, study.window, variant.adjustments)
+    if not any(counts["rows"] for counts in effects.rows_changed.values()):
+        fail("date", "the data has no rows in the scenario's dates", hint="Check from: and to:.")
+    summary = summarise(effects, book, inputs.timeline.columns, ["variant"])
+    warnings = [
+        *(f"{fault.message}." for fault in other.timeline.warnings),
+        *date_warnings(other.timeline, usage),
+    ]
+    return {
+        "warnings": warnings,
+        **{key: summary[key] for key in ("changed_cells", "totals", "cautions")},
+    }

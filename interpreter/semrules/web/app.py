@@ -1,0 +1,44 @@
+"""Puts the workbench together."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from fastapi import FastAPI, Request
+from fastapi.responses import HTMLResponse, JSONResponse, Response
+
+from semrules import __version__
+from semrules.book.model import Rulebook
+from semrules.book.selection import PathLike, several
+from semrules.book.timeline import chosen
+from semrules.language.diagnostics import SemrulesError
+from semrules.pages.render import render
+from semrules.web import api, pages
+from semrules.web.bench import Bench, open_runs
+from semrules.web.guard import Guard
+
+
+def create_app(
+    runs: PathLike | Iterable[PathLike] = (), rulebook: Rulebook | PathLike | None = None
+) -> FastAPI:
+    rules = chosen({"rulebook": rulebook})
+    # FastAPI's own pages of documentation load from a CDN, so only the description is served.
+    app = FastAPI(title="semrules", version=__version__, docs_url=None, redoc_url=None)
+    app.state.bench = Bench(rules, open_runs(several(runs), rules))
+    app.include_router(api.router)
+    app.include_router(pages.router)
+    app.add_middleware(Guard)
+    app.add_exception_handler(SemrulesError, _on_error)
+    return app
+
+
+def _on_error(request: Request, error: Exception) -> Response:
+    assert isinstance(error, SemrulesError)
+    status = 404 if error.diagnostics[0].code in ("name", "row") else 400
+    if request.url.path.startswith("/api/"):
+        return JSONResponse(
+            {"ok": False, "errors": [one.to_json() for one in error.diagnostics]}, status
+        )
+    return HTMLResponse(
+        render("web/error.html", bench=request.app.state.bench, error=error), status
+    )

@@ -1,0 +1,61 @@
+"""A draft from the editor: its errors, its redline and its effect. It never touches the disk."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from attrs import evolve, frozen
+from pydantic import BaseModel
+
+from semrules.analysis.compare import spanning, under
+from semrules.analysis.measure import measure
+from semrules.analysis.totals import summarise
+from semrules.authoring.diff import diff_modification, with_and_without
+from semrules.book.selection import Addition
+from semrules.data.inputs import Stretch
+from semrules.language.diagnostics import Diagnostic, SemrulesError
+from semrules.runs.redline import Diff
+from semrules.web.bench import Bench
+
+
+class DraftRequest(BaseModel):
+    """The text of a modification; and, for its effect, the name of an open run."""
+
+    text: str
+    run: str | None = None
+
+
+@frozen
+class Appraisal:
+    errors: tuple[Diagnostic, ...] = ()
+    diff: Diff | None = None
+    effect: dict[str, Any] | None = None
+
+    def to_json(self) -> dict[str, Any]:
+        errors = [one.to_json() for one in self.errors]
+        return {
+            "ok": not errors,
+            "errors": errors,
+            "diff": self.diff and self.diff.to_json(),
+            "effect": self.effect,
+        }
+
+
+def appraise(bench: Bench, request: DraftRequest, *, with_effect: bool = True) -> Appraisal:
+    rules = bench.rules_of(request.run)
+    # A copy of the memo, so that what is worked out for each keystroke is let go afterwards.
+    rules = evolve(rules, book=evolve(rules.book, memo=dict(rules.book.memo)))
+    draft = Addition(
+        "draft.yaml", request.text.replace("\r\n", "\n").encode(errors="replace").decode()
+    )
+    try:
+        diff, effect = diff_modification(rules, draft), None
+        if request.run and with_effect:
+            job, amended = bench.run(request.run).job, with_and_without(rules, draft)[2]
+            effects, _ = measure(under(job, job.timeline), under(job, amended), Stretch())
+            effect = summarise(
+                effects, rules.book, spanning([rules, amended]).columns, ["the draft"]
+            )
+    except SemrulesError as error:
+        return Appraisal(error.diagnostics)
+    return Appraisal((), diff, effect)
