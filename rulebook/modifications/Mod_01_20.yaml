@@ -8,7 +8,7 @@ effective:
   basis: assumed
   earliest: 2020-01-01
   latest: 2023-11-18
-  note: It was raised in 2020, and the prices of November 2023 show it at work.
+  note: No date was found. It is known only to lie within these bounds.
 replace:
   pricing_periods.PMEA:
     cite: TSC-B E.3.4.2

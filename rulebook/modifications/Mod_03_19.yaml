@@ -8,7 +8,7 @@ effective:
   basis: assumed
   earliest: 2019-02-20
   latest: 2023-11-21
-  note: It was proposed in February 2019, and the prices of 21 November 2023 show it at work.
+  note: No date was found. The prices of 21 November 2023 show it at work.
 replace:
   settlement_periods.PIMB:
     cite: Mod_03_19; BM-026

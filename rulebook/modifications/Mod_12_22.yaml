@@ -8,7 +8,7 @@ effective:
   basis: assumed
   earliest: 2022-01-01
   latest: 2023-04-05
-  note: It was raised in 2022, and was in the Code when Mod_04_23 was raised.
+  note: No date was found. It was in the Code when Mod_04_23 was raised.
 replace:
   unit_periods.FSS:
     cite: TSC-B appendix N paragraph 2; Mod_04_23 struck text
