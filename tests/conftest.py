@@ -1,0 +1,35 @@
+import shutil
+
+import pytest
+from hypothesis import settings
+
+import semrules
+from support import ROOT, SEMO
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def semo():
+    if not SEMO.is_dir():
+        pytest.skip("SEMO's published reports are not beside this checkout")
+    return SEMO
+
+
+@pytest.fixture
+def rulebook(tmp_path):
+    """A copy of the shipped rulebook, to edit."""
+    return shutil.copytree(ROOT / "rulebook", tmp_path / "rulebook")
+
+
+@pytest.fixture(scope="session")
+def market_run(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("market") / "run"
+    semrules.run(ROOT / "examples" / "market", out=folder)
+    return folder

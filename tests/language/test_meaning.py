@@ -1,0 +1,92 @@
+"""What formulas mean, as a table. Every expected value was worked on paper."""
+
+import polars as pl
+import pytest
+
+import semrules
+from semrules.language.values import plain
+from toy import toy
+
+ROW = {"t": "2024-01-18T12:00:00Z", "i": "1", "x": None, "n": "3", "b": None, "s": "p"}
+SPRING, AUTUMN = "2024-03-31T12:00:00Z", "2024-10-27T12:00:00Z"
+DAY_LENGTH = 'hours_between(start_of(at, "day"), end_of(at, "day"))'
+
+CASES = [
+    ("number", "0.1 + 0.2", "0.3"),
+    ("number", "0.25 * 0.50", "0.125"),
+    ("number", "2 / 3", "0.666666666667"),
+    ("number", "0.000000000001 * 0.5", "0"),
+    ("number", "0.000000000003 / 2", "0.000000000002"),
+    ("number", "round(2.675, 2)", "2.68"),
+    ("number", "round(-0.125, 2)", "-0.13"),
+    ("number", "floor(-1.5) + ceil(1.2) * 10", "18"),
+    ("number", "999999999999999999 * 100 + n", "99999999999999999903"),
+    ("number", "999999999999999999 * 999999999", "too large"),
+    ("number", "1 / (n - 3)", "division by zero"),
+    ("number", "5 if n == 3 else 1 / (n - 3)", "5"),
+    ("number", "5 if n == 3 else x", "5"),
+    ("number", "1 if x > 0 else 0", "gives no items.x"),
+    ("number", "max(x, 1)", "gives no items.x"),
+    ("number", "x * 0", "gives no items.x"),
+    ("number", "y + 1", "not_applicable"),
+    ("number", "y + x", "gives no items.x"),
+    ("number", "group.v", "2.5"),
+    ("number", "group.u", "the data has no groups.u"),
+    ("number", "rates[s].rate", "0.125"),
+    ("number", 'rates["z"].rate', "no matching row"),
+    ("number", "sum(r.x for r in others if r.n == n)", "no rows of others"),
+    ("number", "sum(r.x for r in others if r.n == n, empty=7)", "7"),
+    ("number", "sum((r.x for r in others if r.n == n), empty=7)", "7"),
+    ("number", "mean(r.x for r in others if r.n == n - 2)", "1.5"),
+    ("number", "sum(r.x for r in others if r.n == n - 1)", "gives no others.x"),
+    ("number", "count(r for r in others if r.n == n - 1 and r.x > 0)", "gives no others.x"),
+    ("number", "last(r.x for r in others if r.n == n - 2, by=r.k)", "2"),
+    ("number", "first(r.x for r in others if r.n == n - 2, by=r.n)", "rows tie"),
+    ("boolean", "b and n == 4", "false"),
+    ("boolean", "b or n == 3", "true"),
+    ("boolean", "b and n == 3", "gives no items.b"),
+    ("boolean", "1 < n <= 3", "true"),
+    ("boolean", 's not in ("q", "z")', "true"),
+    ("boolean", "applies(y)", "false"),
+    ("boolean", "applies(x)", "gives no items.x"),
+    ("boolean", "exists(x)", "false"),
+    ("boolean", "all(r.x > 9 for r in others if r.n == n)", "true"),
+    ("boolean", "any(r.x > 0 for r in others if r.n == n - 1)", "true"),
+    ("h", DAY_LENGTH, "23", SPRING),
+    ("h", DAY_LENGTH, "25", AUTUMN),
+    ("date", 'day_of(at, "day")', "2024-07-02", "2024-07-01T22:00:00Z"),
+    ("date", 'day_of(at, "day")', "2024-07-01", "2024-07-01T21:59:59Z"),
+    ("instant", 'start_of(at, "week")', "2024-03-30T23:00:00Z", SPRING),
+    ("instant", 'end_of(at, "month")', "2024-03-31T22:00:00Z", SPRING),
+    ("instant", 'start_of(at, "year")', "2023-09-30T22:00:00Z", SPRING),
+    ("instant", "add_hours(at, -12.5)", "2024-03-30T23:30:00Z", SPRING),
+    ("date", 'add_years(day_of(at, "day"), 1)', "2025-03-01", "2024-02-29T12:00:00Z"),
+    ("date", 'add_days(day_of(at, "day"), 999999999)', "too large", SPRING),
+]
+
+
+@pytest.mark.parametrize("engine", ["columnar", "reference"])
+@pytest.mark.parametrize("case", CASES, ids=[case[1] for case in CASES])
+def test_a_formula_has_its_meaning(case, engine):
+    kind, formula, expected, *at = case
+    data = {
+        "items": pl.DataFrame([ROW | {"at": at[0] if at else SPRING}]),
+        "others": pl.DataFrame({"k": [1, 2, 3, 4], "n": [1, 1, 2, 2], "x": [1, 2, 5, None]}),
+    }
+    run = semrules.run(
+        data, rulebook=toy({"items.z": (kind, formula)}), only="items.z", engine=engine
+    )
+    value, reasons = run["items"]["z"][0], run.problems["reason"]
+    if len(reasons):
+        assert value is None
+        assert " " in expected
+        assert expected in reasons[0]
+    else:
+        assert ("not_applicable" if value is None else plain(value)) == expected
+
+
+def test_a_parameter_has_no_value_in_a_gap_between_its_dates():
+    times = ["2024-03-30T22:30:00Z", "2024-03-30T23:00:00Z", "2024-03-31T22:00:00Z"]
+    run = semrules.run({"groups": pl.DataFrame({"t": times})}, rulebook=toy({"groups.z": "K * 2"}))
+    assert run["groups"]["z"].to_list() == [5, None, -2]
+    assert run.problems["reason"].to_list() == ["K has no value at this time"]

@@ -1,0 +1,108 @@
+"""Working through time in slices changes no result."""
+
+from datetime import UTC, datetime, timedelta
+
+import polars as pl
+import pytest
+
+import semrules
+from semrules.data import inputs
+from semrules.runs import job
+
+START = datetime(2021, 12, 29, 22, 30, tzinfo=UTC)
+TIMES = [START + timedelta(days=day, minutes=5 * slot) for day in range(6) for slot in range(12)]
+ACTIONS = pl.DataFrame(
+    [
+        (
+            time,
+            n,
+            f"U{n}",
+            400 + (i * 37 + n * 91) % 300,
+            (i * 13 + n * 7) % 19 - 8,
+            int((i + n) % 3 > 0),
+            1,
+        )
+        for i, time in enumerate(TIMES)
+        for n in range(3)
+    ],
+    ["period", "action", "unit", "PBO", "QBOA", "FSO", "FNM"],
+    orient="row",
+).reverse()
+HALF_HOURS = pl.DataFrame({"period": TIMES[::6], "PMBU": [None] * 8 + [450] * 4, "PSTR": 100})
+UNITS = pl.DataFrame({"unit": "U1", "period": TIMES[::6], "QDIFFCNP": 1})
+DATA = {
+    "pricing alone": {"actions": ACTIONS},
+    "charges with no limit": {
+        "actions": ACTIONS,
+        "settlement_periods": HALF_HOURS,
+        "unit_periods": UNITS,
+    },
+    "stop-loss limits": {
+        "actions": ACTIONS,
+        "settlement_periods": HALF_HOURS.fill_null(450),
+        "unit_periods": UNITS.with_columns(weekly_stop_loss=900),
+    },
+    "a result that appears late": {
+        "actions": ACTIONS,
+        "unit_periods": UNITS.tail(1).with_columns(
+            interconnector=False, PCQCOB=5, replacement_reserve=True, reserve_bound=True
+        ),
+    },
+}
+
+
+@pytest.fixture
+def sliced(monkeypatch):
+    """Call it to make slices tiny. It returns the stretches that are loaded from then on."""
+
+    def start():
+        loaded, load = [], job.Job.load
+        for module in (job, inputs):
+            monkeypatch.setattr(module, "SAMPLED", 1)
+        monkeypatch.setattr(job, "SLICE_ROWS", 40)
+        monkeypatch.setattr(
+            job.Job, "load", lambda self, stretch: loaded.append(stretch) or load(self, stretch)
+        )
+        return loaded
+
+    return start
+
+
+@pytest.mark.parametrize("name", DATA)
+@pytest.mark.parametrize("format", ["csv", "parquet"])
+def test_a_run_in_slices_equals_one_made_whole(name, format, sliced):
+    whole = semrules.run(DATA[name])
+    loaded = sliced()
+    parts = semrules.run(DATA[name], out="out", format=format)
+    assert len(set(loaded)) > 1
+    assert (inputs.Stretch() in loaded) == (name == "stop-loss limits")
+    assert {n: f.rows() for n, f in parts.tables.items()} == {
+        n: f.rows() for n, f in whole.tables.items()
+    }
+    assert sorted(parts.problems.rows()) == sorted(whole.problems.rows())
+    assert parts.summary == whole.summary
+    assert semrules.verify("out").ok
+
+
+def test_a_comparison_in_slices_equals_one_made_whole(sliced):
+    whole = semrules.compare(DATA["charges with no limit"], with_="Mod_06_19")
+    sliced()
+    parts = semrules.compare(DATA["charges with no limit"], with_="Mod_06_19")
+    assert parts.summary == whole.summary
+    assert sorted(parts.changes.rows()) == sorted(whole.changes.rows())
+
+
+def test_explain_loads_one_day_unless_the_figure_needs_more(sliced):
+    run = semrules.run(DATA["stop-loss limits"], out="out")
+    loaded = sliced()
+    semrules.explain("out", "PMEA", row={"period": TIMES[30]})
+    assert [stretch.end - stretch.start for stretch in loaded] == [timedelta(days=1)]
+    last = semrules.explain("out", "CDIFFCNP", row={"unit": "U1", "period": TIMES[30]})
+    assert last.value == "0"
+    assert run["unit_periods"].filter(pl.col("period") < TIMES[30])["CDIFFCNP"].sum() == -900
+
+
+def test_a_folder_verifies_however_a_later_release_slices_it(sliced):
+    semrules.run(DATA["charges with no limit"], out="out")
+    sliced()
+    assert semrules.verify("out").differences == []
