@@ -213,7 +213,7 @@ def _days(calendar: Calendar, time: Vector, span: str) -> pl.Series:
     """The first day of the span that holds each time."""
     name = constant(span, Type("text"))
     start = FUNCTIONS["start_of"].on_vectors(calendar, INSTANT, [time, name])
-    day = constant(calendar.day if calendar.spans[span].minutes else span, Type("text"))
+    day = constant(span if calendar.spans[span].length == "day" else calendar.day, Type("text"))
     return FUNCTIONS["day_of"].on_vectors(calendar, DATE, [start, day]).values
 
 

@@ -135,7 +135,7 @@ def _timeless(book: Rulebook, declared: Declarations, rule: Rule) -> bool:
         if column.role != "input" or column.modification:
             return False
         if column.cases:
-            default = check_column(column, _scope(book, declared))
+            default = book.memo.get(column) or check_column(column, _scope(book, declared))
             if default.reads or default.parameters or default.lookups:
                 return False
     return True

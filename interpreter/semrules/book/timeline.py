@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from datetime import date, datetime
 from functools import cached_property
 
+from typing import Any
+
 from attrs import evolve, frozen
 
 from semrules.book.assemble import follows_from_another, rules_at
@@ -45,8 +47,20 @@ class Timeline:
         """Every column that exists on any date, as last declared."""
         return {ref: column for rules in self.rulesets for ref, column in rules.columns.items()}
 
+    @cached_property
+    def memo(self) -> dict[object, Any]:
+        """For work that later layers would otherwise repeat in every run under these rules."""
+        return {}
+
     def columns_of(self, table: str) -> list[Column]:
         """Keys, then inputs, then rules and checks; no hidden columns."""
+        return self._by_table[table]
+
+    @cached_property
+    def _by_table(self) -> dict[str, list[Column]]:
+        return {table: self._in_order(table) for table in self.book.tables}
+
+    def _in_order(self, table: str) -> list[Column]:
         key = self.book.tables[table].key
         own = (c for ref, c in self.columns.items() if ref.table == table and c.role != "structure")
         order = {name: index for index, name in enumerate(key)}

@@ -2,292 +2,226 @@
 
 from __future__ import annotations
 
+import gc
 import io
-import re
 import sys
-from pathlib import Path
-from typing import Annotated, Any
+from collections.abc import Callable
+from typing import Any
 
-import typer
-from typer import Argument, Option
+import click
 
 import semrules
 from semrules.cli.options import (
-    Data,
-    DecimalMark,
-    Format,
-    Given,
-    Html,
-    Name,
-    On,
-    Out,
-    Timezone,
-    command,
+    DATA,
+    FORMAT,
+    HTML,
+    JSON,
+    NAME,
+    ON,
+    OUT,
+    RULEBOOK,
+    RULES,
+    Decorator,
+    flag,
+    option,
     pairs,
-    progress_bar,
+    together,
 )
+from semrules.cli.progress import ProgressBar
 
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-)
+INTERRUPTED = 130
+_LONG = ("run", "reconcile", "verify", "compare", "sweep")
 
 
-def _version(asked: bool) -> None:
-    if asked:
-        print(f"semrules {semrules.__version__}")
-        raise typer.Exit
-
-
-@app.callback()
-def _top(
-    version: Annotated[
-        bool, Option("--version", callback=_version, help="Print the version.")
-    ] = False,
-) -> None:
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(semrules.__version__, prog_name="semrules", message="%(prog)s %(version)s")
+def app() -> None:
     """The rules of the Irish electricity market, as dated YAML that runs. Try: semrules demo"""
 
 
-@command(app, rules="none")
-def demo(out: Out = Path("semrules-demo")) -> Any:
-    """Price a generated day, explain a price, compare a proposal."""
-    assert out
-    return semrules.demo(out=out)
-
-
-@command(app)
-def run(
-    data: Data,
-    out: Out = None,
-    format: Format = "csv",
-    only: Annotated[
-        list[str] | None, Option(metavar="TABLE.NAME", help="Compute this result alone.")
-    ] = None,
-    given: Given = None,
-    strict: Annotated[bool, Option("--strict", help="Exit with 1 if any cell is missing.")] = False,
-    engine: Annotated[
-        str, Option(metavar="columnar|reference", help="The evaluator.")
-    ] = "columnar",
-    timezone: Timezone = None,
-    decimal: DecimalMark = None,
-    **rules: Any,
-) -> Any:
-    """Compute all that the data covers."""
-    with progress_bar() as progress:
-        reading: dict[str, Any] = {
-            "given": given or (),
-            "timezone": timezone,
-            "decimal": decimal,
-            "progress": progress,
-        }
-        return semrules.run(
-            data,
-            out=out,
-            format=format,
-            only=only or (),
-            strict=strict,
-            engine=engine,
-            **reading,
-            **rules,
-        )
-
-
-@command(app, rules="none")
-def explain(
-    run: Annotated[Path, Argument(metavar="RUN", help="A run folder, or a folder from compare.")],
-    name: Annotated[str | None, Argument(metavar="[TABLE.NAME]")] = None,
-    more_keys: Annotated[list[str] | None, Argument(metavar="", hidden=True)] = None,
-    row: Annotated[list[str] | None, Option(metavar="KEY=VALUE...", help="The row's keys.")] = None,
-    clause: Annotated[
-        str | None,
-        Option(metavar="CITE", help="List the results that a clause or modification took part in."),
-    ] = None,
-    depth: Annotated[
-        int | None, Option(min=0, metavar="N", help="Stop this many steps down.")
-    ] = None,
-    rows: Annotated[
-        int | None, Option(min=1, metavar="N", help="Follow this many rows of each aggregate.")
-    ] = None,
-    html: Html = None,
-) -> Any:
-    """Trace a figure to its clauses and input rows."""
-    words = [
-        part for word in (*(row or ()), *(more_keys or ())) for part in re.split(r";(?=\w+=)", word)
-    ]
-    return semrules.explain(
-        run, name, row=pairs(words, "--row"), clause=clause, depth=depth, rows=rows, html=html
-    )
-
-
-@command(app)
-def reconcile(
-    data: Data,
-    out: Out = None,
-    given: Given = None,
-    timezone: Timezone = None,
-    decimal: DecimalMark = None,
-    **rules: Any,
-) -> Any:
-    """Set computed figures beside published ones."""
-    with progress_bar() as progress:
-        return semrules.reconcile(
-            data,
-            out=out,
-            given=given or (),
-            timezone=timezone,
-            decimal=decimal,
-            progress=progress,
-            **rules,
-        )
-
-
-@command(app, rules="none")
-def verify(
-    run: Annotated[Path, Argument(metavar="RUN")],
-    all: Annotated[bool, Option("--all", help="Derive every cell again, not a sample.")] = False,
-    seed: Annotated[int, Option(metavar="N", help="Chooses the sample.")] = 0,
-    digest: Annotated[
-        str | None, Option(metavar="HEX", help="The digest that was filed for this run.")
-    ] = None,
-) -> Any:
-    """Check that a run folder is whole, and follows from its inputs."""
-    with progress_bar() as progress:
-        return semrules.verify(run, all=all, seed=seed, digest=digest, progress=progress)
-
-
-@command(app)
-def check(**rules: Any) -> Any:
-    """Find every fault of a rulebook or a draft, on every date."""
-    return semrules.check(**rules)
-
-
-@command(app)
-def test(
-    coverage: Annotated[bool, Option("--coverage", help="List what no example reaches.")] = False,
-    **rules: Any,
-) -> Any:
-    """Run the worked examples."""
-    return semrules.test(coverage=coverage, **rules)
-
-
-@command(app)
-def tables(table: Annotated[str | None, Argument(metavar="[TABLE]")] = None, **rules: Any) -> Any:
-    """List what to supply, with units, and what comes back."""
-    return semrules.tables(table, **rules)
-
-
-@command(app)
-def show(name: Name, on: On = None, **rules: Any) -> Any:
-    """Print a rule, parameter or lookup table as in force on a date."""
-    return semrules.show(name, on=on, **rules)
-
-
-@command(app)
-def history(name: Name, **rules: Any) -> Any:
-    """List a rule's versions, with dates and modifications."""
-    return semrules.history(name, **rules)
-
-
-@command(app)
-def diff(
-    modification: Annotated[str | None, Argument(metavar="[MOD]", help="An id or a file.")] = None,
-    from_: Annotated[
-        str | None, Option("--from", metavar="DATE", help="Compare this day's rules...")
-    ] = None,
-    to: Annotated[
-        str | None, Option(metavar="DATE", help="...with this day's. [default: today]")
-    ] = None,
-    on: Annotated[
-        str | None, Option(metavar="DATE", help="Set MOD against this day's rules.")
-    ] = None,
-    html: Html = None,
-    **rules: Any,
-) -> Any:
-    """Show what a modification changes, or what changed between dates."""
-    return semrules.diff(modification, from_=from_, to=to, on=on, html=html, **rules)
-
-
-@command(app, rules="rulebook")
-def draft(
-    id: Annotated[str, Argument(metavar="ID")],
-    amend: Annotated[
-        list[str], Option(metavar="TABLE.NAME", help="A rule or parameter to change.")
-    ],
-    **rules: Any,
-) -> Any:
-    """Write ID.yaml, a draft that holds today's text of a rule."""
-    return semrules.draft(id, amend=amend, **rules)
-
-
-@command(app)
-def witness(
-    modification: Annotated[str, Argument(metavar="MOD", help="An id or a file.")],
-    against: Annotated[
-        str | None, Option(metavar="MOD", help="Another version to set it against.")
-    ] = None,
-    on: On = None,
-    out: Out = None,
-    seed: Annotated[int, Option(metavar="N", help="Chooses the cases.")] = 0,
-    cases: Annotated[int, Option(min=1, metavar="N", help="How many cases to try.")] = 5000,
-    **rules: Any,
-) -> Any:
-    """Find a few rows on which two sets of rules disagree."""
-    return semrules.witness(
-        modification, against=against, on=on, out=out, seed=seed, cases=cases, **rules
-    )
-
-
-@command(app)
-def compare(
-    data: Data,
-    out: Out = None,
-    format: Format = "csv",
-    workbook: Annotated[bool, Option("--workbook", help="Also write comparison.xlsx.")] = False,
-    given: Given = None,
-    timezone: Timezone = None,
-    decimal: DecimalMark = None,
-    **rules: Any,
-) -> Any:
-    """Run the data under other rules too; see who gains and pays."""
-    with progress_bar() as progress:
-        reading: dict[str, Any] = {
-            "given": given or (),
-            "timezone": timezone,
-            "decimal": decimal,
-            "progress": progress,
-        }
-        return semrules.compare(data, out=out, format=format, workbook=workbook, **reading, **rules)
-
-
-@command(app, rules="rulebook")
-def sweep(
-    scenario: Annotated[Path, Argument(metavar="SCENARIO.yaml")],
-    out: Annotated[Path | None, Option(metavar="DIR", help="[default: SCENARIO-sweep]")] = None,
-    scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="A Dask scheduler to run on.")
-    ] = None,
-    **rules: Any,
-) -> Any:
-    """Run a grid of variants into one table and a chart."""
-    with progress_bar() as progress:
-        return semrules.sweep(scenario, out=out, scheduler=scheduler, progress=progress, **rules)
-
-
-@command(app, rules="rulebook")
-def serve(
-    runs: Annotated[list[Path] | None, Argument(metavar="[RUN...]")] = None,
-    port: Annotated[
-        int, Option(min=0, max=65535, metavar="N", help="0 takes any free port.")
-    ] = 8000,
-    **rules: Any,
+def _command(
+    name: str,
+    help: str,
+    *options: Decorator,
+    prepare: Callable[[dict[str, Any]], None] | None = None,
 ) -> None:
-    """Open the workbench in a browser, on this machine only."""
-    semrules.serve(runs or (), port=port, **rules)
+    """A command is the Python function of its name, with its report printed."""
+
+    def call(as_json: bool = False, **arguments: Any) -> None:
+        if prepare:
+            prepare(arguments)
+        try:
+            with ProgressBar() as progress:
+                result = getattr(semrules, name)(
+                    **arguments, **({"progress": progress} if name in _LONG else {})
+                )
+                shown = result and (_json(result.to_json()) if as_json else str(result))
+        except KeyboardInterrupt:
+            sys.exit(INTERRUPTED)
+        except semrules.SemrulesError as error:
+            print(error, file=sys.stderr)
+            if as_json:
+                print(_json({"ok": False, "errors": [one.to_json() for one in error.diagnostics]}))
+            sys.exit(2)
+        if shown:
+            print(shown, flush=True)
+        sys.exit(0 if getattr(result, "ok", True) else 1)
+
+    app.command(name, help=help, short_help=help)(together(*options)(call))
+
+
+def _json(value: object) -> str:
+    import json
+
+    return json.dumps(value, indent=1)
+
+
+def _gather_keys(arguments: dict[str, Any]) -> None:
+    """Several keys may follow one --row."""
+    words = [*arguments.pop("words"), *arguments["row"]]
+    arguments["name"] = words.pop(0) if words and "=" not in words[0] else None
+    arguments["row"] = pairs(words, "--row")
+
+
+_SEED = option("--seed", "N", "Chooses what is tried.", default=0)
+
+_command(
+    "demo",
+    "Price a generated day, explain a price, and compare a proposal.",
+    option("--out", "DIR", "Where to write. By default semrules-demo.", default="semrules-demo"),
+    JSON,
+)
+_command(
+    "run",
+    "Compute all that the data covers. DATA is files, folders or zips.",
+    DATA,
+    FORMAT,
+    option("--only", "TABLE.NAME", "Compute this result alone.", multiple=True),
+    flag("--strict", "Exit with 1 if any cell is missing."),
+    option("--engine", "columnar|reference", "The evaluator.", default="columnar"),
+    RULES,
+    JSON,
+)
+_command(
+    "explain",
+    "Trace a figure of a run, or of a comparison, to its clauses and input rows.",
+    click.argument("run"),
+    click.argument("words", nargs=-1, metavar="[TABLE.NAME]"),
+    option("--row", "KEY=VALUE...", "The row's keys.", multiple=True),
+    option(
+        "--clause", "CITE", "Instead, list the results that a clause or modification took part in."
+    ),
+    option("--depth", "N", "Stop this many steps down.", type=click.IntRange(0)),
+    option("--rows", "N", "Follow this many rows of each aggregate.", type=click.IntRange(1)),
+    HTML,
+    JSON,
+    prepare=_gather_keys,
+)
+_command(
+    "reconcile", "Set computed figures beside the published ones in the data.", DATA, RULES, JSON
+)
+_command(
+    "verify",
+    "Check that a run folder is whole, and that its figures follow from its record.",
+    click.argument("run"),
+    flag("--all", "Derive every cell again, not a sample."),
+    _SEED,
+    option("--digest", "HEX", "The digest that was filed for this run."),
+    JSON,
+)
+_command("check", "Find every fault of a rulebook or a draft, on every date.", RULES, JSON)
+_command(
+    "test",
+    "Run the worked examples.",
+    flag("--coverage", "List what no example reaches."),
+    RULES,
+    JSON,
+)
+_command(
+    "tables",
+    "List what to supply, with units, and what comes back.",
+    click.argument("table", required=False),
+    RULES,
+    JSON,
+)
+_command(
+    "show", "Print a rule, parameter or lookup table as in force on a date.", NAME, ON, RULES, JSON
+)
+_command(
+    "history", "List a rule's versions, with their dates and modifications.", NAME, RULES, JSON
+)
+_command(
+    "diff",
+    "Show what a modification changes, or what changed between two dates.",
+    click.argument("modification", metavar="[MOD]", required=False),
+    option("--from", "DATE", "Compare this day's rules..."),
+    option("--to", "DATE", "...with this day's. By default today."),
+    option("--on", "DATE", "Set MOD against this day's rules."),
+    HTML,
+    RULES,
+    JSON,
+)
+_command(
+    "draft",
+    "Write ID.yaml, a draft that holds today's text of a rule.",
+    click.argument("id"),
+    option(
+        "--amend",
+        "TABLE.NAME",
+        "A rule, parameter or lookup table to change.",
+        multiple=True,
+        required=True,
+    ),
+    RULEBOOK,
+    JSON,
+)
+_command(
+    "witness",
+    "Find a few rows on which two sets of rules disagree.",
+    click.argument("modification", metavar="MOD"),
+    option("--against", "MOD", "Another modification to set it against."),
+    ON,
+    OUT,
+    _SEED,
+    option("--cases", "N", "How many cases to try.", type=click.IntRange(1), default=5000),
+    RULES,
+    JSON,
+)
+_command(
+    "compare",
+    "Run the data under other rules too, and see who gains and who pays.",
+    DATA,
+    FORMAT,
+    flag("--workbook", "Also write comparison.xlsx."),
+    RULES,
+    JSON,
+)
+_command(
+    "sweep",
+    "Run a scenario's grid of variants into one table and a chart.",
+    click.argument("scenario", metavar="SCENARIO.yaml"),
+    option("--out", "DIR", "Where to write. By default SCENARIO-sweep."),
+    option("--scheduler", "ADDRESS", "A Dask scheduler to run on."),
+    RULEBOOK,
+    JSON,
+)
+_command(
+    "serve",
+    "Serve the workbench to a browser on this machine.",
+    click.argument("runs", nargs=-1, metavar="[RUN...]"),
+    option(
+        "--port",
+        "N",
+        "By default 8000; 0 takes any free one.",
+        type=click.IntRange(0, 65535),
+        default=8000,
+    ),
+    RULEBOOK,
+)
 
 
 def main() -> None:
+    gc.set_threshold(200_000)  # starting up makes many objects and no garbage
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # an old console may lack the tree's lines

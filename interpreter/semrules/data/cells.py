@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, tzinfo
 from decimal import Decimal
 from typing import Any
@@ -21,10 +22,11 @@ from semrules.language.calendar import Calendar
 from semrules.language.diagnostics import counted, suggest
 from semrules.language.functions import FUNCTIONS
 from semrules.language.types import INSTANT, Type
-from semrules.language.values import FIRST_YEAR, LAST_YEAR, PLACES, WHOLE_LIMIT
-from semrules.language.vectors import dtype_of
+from semrules.language.values import FIRST_YEAR, LAST_YEAR, LIMIT, PLACES, WHOLE_LIMIT
+from semrules.language.vectors import dtype_of, magnitude, rescaled
 
 MOST_SHOWN = 5  # bad cells of one column in one batch
+_WORTH_THREADS = 50_000  # rows
 _TRUTH = dict.fromkeys(("true", "t", "yes", "y", "1", "1.0"), True) | dict.fromkeys(
     ("false", "f", "no", "n", "0", "0.0"), False
 )
@@ -80,7 +82,13 @@ class Converter:
         if self.mark == ",":
             self.note("Numbers with a decimal comma were read as such.")
 
-    def column(self, feed: Feed) -> pl.Series:
+    def columns(self, feeds: Sequence[Feed]) -> list[pl.Series]:
+        if self.batch.height < _WORTH_THREADS:
+            return list(map(self._column, feeds))
+        with ThreadPoolExecutor(pl.thread_pool_size()) as pool:
+            return list(pool.map(self._column, feeds))
+
+    def _column(self, feed: Feed) -> pl.Series:
         cells, kind = self.batch[str(feed.fields[0])], feed.column.type
         if cells.dtype.is_nested() or cells.dtype in (pl.Object, pl.Binary, pl.Duration):
             self._refuse(feed, cells.is_not_null(), Unreadable(f"it is of the type {cells.dtype}"))
@@ -144,7 +152,12 @@ class Converter:
             isinstance(cells.dtype, pl.Decimal)
             and cells.dtype.scale <= (0 if column.type.whole else PLACES)
         )
-        if exact and (values := cells.cast(dtype, strict=False)).null_count() == cells.null_count():
+        if isinstance(cells.dtype, pl.Decimal) and exact and not column.type.whole:
+            if magnitude(cells) < LIMIT:
+                return cells if cells.dtype == dtype else rescaled(cells, cells.dtype.scale)
+        elif (
+            exact and (values := cells.cast(dtype, strict=False)).null_count() == cells.null_count()
+        ):
             return values
         binary, text = cells.dtype.is_float(), _as_text(cells)
         typed = self.mark == "." or cells.dtype != pl.String

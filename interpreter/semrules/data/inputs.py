@@ -20,7 +20,7 @@ from semrules.language.calendar import DAWN, DUSK
 from semrules.language.tree import Ref
 from semrules.language.vectors import dtype_of
 
-IN_MEMORY = 1_000_000  # rows; pieces beyond these wait on disk
+IN_MEMORY = 5_000_000  # rows; pieces beyond these wait on disk
 ROW_GROUP = 65_536
 SAMPLED = 1000  # one row in this many stands for their times
 
@@ -34,7 +34,7 @@ class Stretch(NamedTuple):
 
 @frozen(eq=False)
 class Piece:
-    """`first` and `last` bound the times of its rows, in a table that time keys."""
+    """`first` and `last` bound the times of its rows, which are in order, where time keys them."""
 
     content: pl.DataFrame | Path
     height: int
@@ -78,8 +78,7 @@ class Inputs:
         if time := clock(self.timeline.book, table):
             first, last = frame.select(first=pl.min(time), last=pl.max(time)).row(0)
             self._times.append(frame[time].gather_every(SAMPLED))
-            if self._rows and not frame[time].is_sorted():
-                content = frame.sort(time, maintain_order=True)
+            content = frame if frame[time].is_sorted() else frame.sort(time, maintain_order=True)
         waiting = self._spilled(content) if self._rows >= IN_MEMORY else content
         self._rows += frame.height
         self.pieces[table].append(Piece(waiting, frame.height, first, last))
@@ -115,16 +114,20 @@ class Inputs:
         for piece in self.pieces[table]:
             if time and (piece.last < within.start or piece.first >= within.end):
                 continue
-            whole = not time or (within.start <= piece.first and piece.last < within.end)
-            wanted = pl.col(time or FILE).is_between(within.start, within.end, "left")
+            whole = within.start <= piece.first and piece.last < within.end
             if isinstance(piece.content, Path):
                 piece.vet()
                 with parquet_errors(str(piece.content)):
-                    frames.append(
-                        (piece.scan() if whole else piece.scan().filter(wanted)).collect()
-                    )
+                    scan = piece.scan()
+                    if time and not whole:
+                        scan = scan.filter(pl.col(time).is_between(*within, "left"))
+                    frames.append(scan.collect())
+            elif time and not whole:
+                edges = pl.Series(within, dtype=piece.content.schema[time])
+                start, end = piece.content[time].search_sorted(edges, "left")
+                frames.append(piece.content.slice(start, end - start))
             else:
-                frames.append(piece.content if whole else piece.content.filter(wanted))
+                frames.append(piece.content)
         kept = [*frames[0].columns, PUBLISHED, EDITION]
         return pl.concat(frames, how="diagonal", rechunk=True).select(
             pl.selectors.by_name(kept, require_all=False)

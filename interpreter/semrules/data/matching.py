@@ -50,6 +50,13 @@ def _unit_spelling(unit: str) -> str:
     return folded(re.sub(r"(?i)^\s*in\b|\bper\b|(?<=eur)os?", "", unit))
 
 
+def matcher_for(timeline: Timeline) -> Matcher:
+    if Matcher not in timeline.memo:
+        timeline.memo[Matcher] = Matcher(timeline)
+    matcher: Matcher = timeline.memo[Matcher]
+    return matcher
+
+
 class Matcher:
     def __init__(self, timeline: Timeline) -> None:
         self.timeline, self.reports = timeline, reports_of(timeline)

@@ -9,7 +9,7 @@ import polars as pl
 
 from semrules.data.sheet import EDITION, FILE, LINE, PUBLISHED
 from semrules.language.diagnostics import Faults, Place
-from semrules.language.ordering import differs, packed
+from semrules.language.ordering import ascending, differs, packed
 from semrules.language.values import plain
 
 MOST_CONFLICTS = 5
@@ -31,6 +31,8 @@ def merge(table: str, records: pl.DataFrame, key: Sequence[str], files: Sequence
         latest = pl.col(PUBLISHED) == pl.col(PUBLISHED).max().over(EDITION)
         records = records.filter(latest.fill_null(True) | pl.col(EDITION).is_null())
     replaced = count - records.height
+    if ascending([records[name] for name in key]):
+        return Merged(records.select(columns), records, 0, replaced)
     order = packed((records[name] for name in key), records.height)
     if not order.is_sorted():
         rows = order.to_frame("key").with_row_index().sort("key", maintain_order=True)

@@ -17,11 +17,12 @@ from semrules.book.timeline import Timeline
 from semrules.data.cells import Converter, Habits
 from semrules.data.formats import frame_sheet, open_source, reading
 from semrules.data.inputs import Inputs
-from semrules.data.matching import Feed, Match, Matcher
+from semrules.data.matching import Feed, Match, matcher_for
 from semrules.data.records import Records
 from semrules.data.sheet import EDITION, FILE, FROM_FLOAT, LINE, PUBLISHED, Sheet
 from semrules.data.sources import Source, find_sources
 from semrules.language.diagnostics import Faults, Place, counted, fail, listed
+from semrules.language.ordering import row_numbers
 from semrules.language.source import Text
 from semrules.language.tree import Ref
 from semrules.language.types import INSTANT
@@ -31,6 +32,7 @@ Data = (
 )
 Progress = Callable[[str, int, int], None]  # what is being done, how much is done, and of how much
 MOST_FAULTS = 50
+_BLANK_BYTES = 3  # a cell that looks empty is seldom longer
 _GATHERED = 100_000  # records from small files that are converted together
 _HINT = "`semrules tables` lists the tables, their columns and the reports that can be read."
 
@@ -69,6 +71,10 @@ def read_data(
                 reader.take_source(source, name)
     reader.flush()
     progress("Reading files", len(sources), len(sources))
+    reader.faults.found.sort(key=lambda fault: [(place.file, place.line) for place in fault.places])
+    reader.inputs.notes = dict.fromkeys(
+        sorted(reader.inputs.notes)
+    )  # threads add them in any order
     reader.faults.raise_any()
     if not reader.inputs.columns:
         fail(
@@ -93,7 +99,7 @@ def _items(data: Data, name: str = "") -> Iterator[tuple[str, Any]]:
 class _Reader:
     def __init__(self, timeline: Timeline, habits: Habits) -> None:
         self.timeline, self.habits = timeline, habits
-        self.matcher, self.inputs, self.faults = Matcher(timeline), Inputs(timeline), Faults()
+        self.matcher, self.inputs, self.faults = matcher_for(timeline), Inputs(timeline), Faults()
         self._waiting: list[Records] = []
         self._waiting_rows = 0
 
@@ -187,7 +193,7 @@ class _Reader:
         self.inputs.repeating |= set(list(match.tables)[1:])
         number, count = self.inputs.file_number(sheet.file), 0
         for raw in sheet.batches:
-            batch = _without_filler(raw, sheet.header, feeds)
+            batch = _without_filler(raw, sheet, feeds)
             if FILE not in batch.columns:
                 batch = batch.with_columns(pl.lit(number, pl.UInt32).alias(FILE))
             if batch.height and len(self.faults.found) < MOST_FAULTS:
@@ -207,15 +213,14 @@ class _Reader:
             stamp = Column(Ref("", PUBLISHED), Text.loose("", ""), "input", "", INSTANT)
             edition = _joined(batch, match.edition) if match.edition else pl.lit(None, pl.String)
             origin = origin.with_columns(
-                converter.column(Feed(stamp, (match.published,), "PublishTime")),
+                *converter.columns([Feed(stamp, (match.published,), "PublishTime")]),
                 (match.report.name + " " + edition).alias(EDITION),
             )
         for table, feeds in match.tables.items():
+            made = (feed for feed in feeds if feed.joined)
             frame = origin.with_columns(
-                _numbered(_joined(batch, feed.fields), batch[FILE]).alias(feed.label)
-                if feed.joined
-                else converter.column(feed)
-                for feed in feeds
+                *converter.columns([feed for feed in feeds if not feed.joined]),
+                *(_numbered(_joined(batch, f.fields), batch[FILE]).alias(f.label) for f in made),
             )
             if len(self.faults.found) > faults:
                 return
@@ -228,25 +233,25 @@ class _Reader:
                 self.inputs.add(table, frame)
 
 
-def _without_filler(
-    batch: pl.DataFrame, header: Sequence[str], feeds: Sequence[Feed]
-) -> pl.DataFrame:
+def _without_filler(batch: pl.DataFrame, sheet: Sheet, feeds: Sequence[Feed]) -> pl.DataFrame:
     """Drop empty rows, and the header where it recurs in files that were joined end to end."""
-    first = str(feeds[0].fields[0])
-    if batch.schema[first] == pl.String:
-        lead = batch[first].str.strip_chars(" \t\xa0\ufeff")
-        suspect = lead.is_null() | (lead == "") | (lead == header[int(first)].strip())
+    header, first = sheet.header, str(feeds[0].fields[0])
+    if batch.schema[first] == pl.String and sheet.mark != ".":
+        lead, name = batch[first], header[int(first)].strip()
+        suspect = lead.is_null() | (lead.str.len_bytes() <= _BLANK_BYTES) | lead.str.ends_with(name)
     else:
         suspect = batch[first].is_null()
     if not suspect.any():
         return batch
+    rows = suspect.arg_true()
     filler = [
         pl.col(str(i)).str.strip_chars(" \t\xa0\ufeff").fill_null("").is_in(["", name.strip()])
         if batch.schema[str(i)] == pl.String
         else pl.col(str(i)).is_null()
         for i, name in enumerate(header)
     ]
-    return batch.filter(~pl.all_horizontal(filler))
+    dropped = rows.filter(batch[rows].select(pl.all_horizontal(filler)).to_series())
+    return batch.filter(~row_numbers(batch.height).is_in(dropped.implode()))
 
 
 def _joined(batch: pl.DataFrame, fields: Sequence[int]) -> pl.Series:

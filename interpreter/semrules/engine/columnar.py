@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import reduce
 from operator import and_, or_
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import polars as pl
 from attrs import evolve, frozen
@@ -15,6 +15,7 @@ from semrules.engine.plan import Plan, Rows, Version, blank, no_lookup_row, no_p
 from semrules.engine.reference import Reference
 from semrules.engine.sequencing import order_columns
 from semrules.language.functions import FUNCTIONS
+from semrules.language.ordering import inverse
 from semrules.language.tree import (
     TIME_COLUMN,
     Aggregate,
@@ -30,7 +31,7 @@ from semrules.language.tree import (
     Ref,
     link_column,
 )
-from semrules.language.types import INSTANT, Type
+from semrules.language.types import BOOLEAN, INSTANT, Type
 from semrules.language.values import (
     FIRST_UNCOVERED_CODE,
     NOT_APPLICABLE,
@@ -163,9 +164,11 @@ class Columnar:
         return True
 
     def _work(self, ref: Ref) -> Worked:
+        if ref in self.rows.link_keys:
+            return Worked(self.rows.link_keys[ref])
         supplied, preferred = self.rows.supplied(ref), self.plan.prefers_supplied(ref)
         if supplied is not None and preferred and len(supplied) and not supplied.has_nulls():
-            return Worked(Vector(supplied), None, supplied.is_not_null())
+            return Worked(Vector(supplied), None, constant(True, BOOLEAN).values)
         computed = self.computed(ref)
         if supplied is None or not len(supplied):
             return Worked(computed, computed)
@@ -190,20 +193,27 @@ class Columnar:
             reference.taken = self.taken
             return vector_of([reference.computed(ref, row) for row in range(height)], kind)
 
+    def time_range(self, table: str) -> tuple[Any, Any]:
+        """The first and last times of a dated table's rows; None where no row has a time."""
+        times = self.column(Ref(table, TIME_COLUMN)).values
+        return times.min(), times.max()
+
     def epochs(self, table: str) -> tuple[Vector, list[int]]:
         """Each row's index into the timeline, and the indices that occur."""
         if table not in self._epochs:
-            last = len(self.plan.timeline.starts) - 1
-            index = Vector(pl.Series([last], dtype=pl.UInt32))
+            timeline, last = self.plan.timeline, len(self.plan.timeline.starts) - 1
+            index, present = Vector(code_series(last)), [last]
             if self.plan.book.tables[table].dated_by:
-                time = self.column(Ref(table, TIME_COLUMN))
-                starts = pl.Series(self.plan.timeline.starts, dtype=dtype_of(INSTANT))
-                ends = pl.Series([time.values.min(), time.values.max()], dtype=starts.dtype)
-                found = starts.search_sorted(ends.drop_nulls(), "right").unique()
-                if len(found) == 2:
+                time, ends = self.column(Ref(table, TIME_COLUMN)), self.time_range(table)
+                present = sorted({timeline.index(end) for end in ends if end}) or present
+                index = Vector(code_series(present[0]))
+                if len(present) > 1:
+                    starts = pl.Series(timeline.starts[1:], dtype=dtype_of(INSTANT))
                     found = starts.search_sorted(time.values.fill_null(ends[0]), "right")
-                index = (Vector(found - 1) if len(found) else index).absent_where(time.why)
-            self._epochs[table] = index, sorted(index.values.fill_null(last).unique())
+                    index, present = Vector(found.cast(pl.Int64)), sorted(found.unique())
+                if time.why is not None:
+                    index, present = index.absent_where(time.why), sorted({*present, last})
+            self._epochs[table] = index, present
         return self._epochs[table]
 
     def _assignment(self, ref: Ref) -> dict[Version, pl.Series | None]:
@@ -311,20 +321,20 @@ class Columnar:
     def _choice(self, node: Choice, context: Context) -> Vector:
         test = self.evaluate(node.test, context)
         then, otherwise = (
-            self._branch(branch, taken.fill_null(False), context, node.type)
+            self._branch(branch, taken, context, node.type)
             for branch, taken in ((node.then, test.values), (node.otherwise, ~test.values))
         )
         return choose(test.values, then, otherwise).absent_where(test.why)
 
     def _branch(self, node: Node, taken: pl.Series, context: Context, kind: Type) -> Vector:
-        count = int(taken.sum())
+        count = int(taken.sum())  # a null takes neither branch
         if not count:
             return constant(NOT_APPLICABLE, kind)
         self.taken.add(id(node))
         if count * _FEW > len(taken) or not node.children:
             return self.evaluate(node, context)
-        some = self.evaluate(node, context.only(taken.arg_true()))
-        return some.take((taken.cum_sum().cast(pl.Int64) - 1).clip(0))
+        rows = taken.arg_true()
+        return self.evaluate(node, context.only(rows)).take(inverse(rows, len(taken)))
 
     def _lookup(self, node: Lookup, context: Context) -> Vector:
         rows = context.version.lookups[node.name].rows

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import polars as pl
 from attrs import evolve
@@ -11,7 +11,7 @@ from attrs import evolve
 from semrules.engine.locality import stay_in_slice
 from semrules.engine.plan import no_rows, no_table
 from semrules.language.functions import AGGREGATES
-from semrules.language.ordering import packed
+from semrules.language.ordering import packed, row_numbers
 from semrules.language.tree import Aggregate
 from semrules.language.values import NOT_APPLICABLE, TIE
 from semrules.language.vectors import (
@@ -22,6 +22,7 @@ from semrules.language.vectors import (
     constant,
     height_of,
     not_applicable,
+    null_of,
     pick,
     stretch,
     worst_codes,
@@ -34,6 +35,18 @@ if TYPE_CHECKING:
 def positions(keys: Sequence[pl.Series], among: pl.DataFrame) -> pl.Series:
     """Where each row of `keys` stands in `among`, whose rows are distinct; null if nowhere."""
     height = height_of(keys)
+    if among.width == 1 and among.dtypes[0] == pl.UInt32:  # row numbers, which place themselves
+        ends: list[Any] = [keys[0].max(), among.to_series().max()]
+        slots = pl.repeat(None, max(ends) + 1, dtype=pl.UInt32, eager=True)
+        return slots.scatter(among.to_series(), row_numbers(among.height)).gather(keys[0])
+    if (
+        among.width == 1
+        and not keys[0].has_nulls()
+        and keys[0].is_sorted()
+        and (known := among.to_series()).is_sorted()
+    ):
+        near = known[:-1].search_sorted(keys[0], "left")
+        return pick(known.gather(near) == keys[0], near, null_of(near.dtype))
     wanted = pl.DataFrame({n: stretch(k, height) for n, k in zip(among.columns, keys, strict=True)})
     found = wanted.join(among.with_row_index("@"), among.columns, "left", maintain_order="left")
     return found["@"]
@@ -79,14 +92,12 @@ def _grouped(
     if not rows.height:
         return nothing
 
-    own = (
-        pl.int_range(context.height, dtype=pl.UInt32, eager=True)
-        if context.own is None
-        else context.own
-    )
+    own = row_numbers(context.height) if context.own is None else context.own
     keys_known = all(key.why is None for key in keys)
     if keys_known and node.link and len(keys) == len(engine.plan.book.tables[context.table].key):
-        ours, theirs = [own], [engine.parent_rows(node.table, node.link).take(kept).values]
+        parents = engine.parent_rows(node.table, node.link).take(kept).values
+        # A row whose parent does not exist goes to a group that no row asks for.
+        ours, theirs = [own], [parents.fill_null(engine.rows.height(context.table))]
     else:
         pairs = [alike(a.values, b.values) for a, b in zip(outer, keys, strict=True)]
         ours, theirs = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
@@ -106,7 +117,7 @@ def _grouped(
         kept, doubt = _sift(
             [engine.evaluate(test, rows) for test in mixed], [], rows.height, doubts
         )
-        left = _frame([pl.int_range(context.height, dtype=pl.UInt32, eager=True)], context.height)
+        left = _frame([row_numbers(context.height)], context.height)
         right = _frame([matches["outer"]], rows.height)
         if kept is not None:
             rows, right = rows.only(kept), right[kept]
@@ -173,6 +184,8 @@ def _fold(
         frame, why = frame.with_columns(why=stretch(element.why, rows.height)), pl.col("why").max()
         if fold.decisive is not None:
             why = pl.when((pl.col("value") == fold.decisive).any()).then(0).otherwise(why)
+    if len(keys) == 1 and frame[keys[0]].is_sorted():
+        frame = frame.set_sorted(keys[0])
     return frame.group_by(keys).agg(value=value, why=why)
 
 
@@ -204,7 +217,9 @@ def sort_order(terms: Sequence[Vector], height: int) -> tuple[pl.Series, pl.Seri
     why = worst_codes(term.why for term in terms)
     unknown = code_series(0) if why is None else pick(out, code_series(0), why)
     filled = (
-        term.values if term.why is None else term.values.fill_null(term.values.drop_nulls()[:1])
+        term.values
+        if term.why is None
+        else pick(term.why == 0, term.values, term.values.gather((term.why == 0).arg_max()))
         for term in terms
         if not term.nowhere
     )

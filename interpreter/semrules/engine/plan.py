@@ -14,6 +14,7 @@ from semrules.book.ruleset import RuleSet
 from semrules.book.timeline import Timeline
 from semrules.language.tree import Aggregate, Ref
 from semrules.language.values import Absent, Value, missing, uncovered
+from semrules.language.vectors import Vector
 
 
 @frozen(eq=False)
@@ -22,6 +23,7 @@ class Rows:
 
     frames: Mapping[str, pl.DataFrame]
     covered: frozenset[str]
+    link_keys: Mapping[Ref, Vector] = field(factory=dict)  # those already worked out
 
     def height(self, table: str) -> int:
         return self.frames[table].height if table in self.frames else 0
@@ -52,7 +54,6 @@ class Plan:
 
     timeline: Timeline
     given: frozenset[Ref] = frozenset()
-    _versions: dict[Ref, tuple[Version, ...]] = field(factory=dict, init=False)
 
     @property
     def book(self) -> Rulebook:
@@ -60,9 +61,11 @@ class Plan:
 
     def versions(self, ref: Ref) -> tuple[Version, ...]:
         """The column's version in each rule set of the timeline."""
-        if ref not in self._versions:
-            self._versions[ref] = tuple(_version(rules, ref) for rules in self.timeline.rulesets)
-        return self._versions[ref]
+        memo = self.timeline.memo
+        if ref not in memo:
+            memo[ref] = tuple(_version(rules, ref) for rules in self.timeline.rulesets)
+        found: tuple[Version, ...] = memo[ref]
+        return found
 
     def is_dated(self, ref: Ref) -> bool:
         """Whether a row's time matters. An undated table takes the latest version."""

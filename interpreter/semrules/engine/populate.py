@@ -13,7 +13,7 @@ from semrules.engine.locality import BeyondSlice, link_is_local
 from semrules.engine.plan import Plan, Rows, no_parent
 from semrules.language.ordering import differs, packed
 from semrules.language.tree import Ref, link_column
-from semrules.language.vectors import height_of, stretch
+from semrules.language.vectors import Vector, height_of, stretch
 
 
 class Orphan(NamedTuple):
@@ -26,6 +26,7 @@ class Orphan(NamedTuple):
 
 def populate(plan: Plan, supplied: Mapping[str, pl.DataFrame], *, sliced: bool = False) -> Rows:
     book, frames = plan.book, dict(supplied)
+    link_keys: dict[Ref, Vector] = {}
     for table in children_first(book):
         for name, link in table.links.items() if table.name in frames else ():
             parent = book.tables[link.table]
@@ -42,13 +43,14 @@ def populate(plan: Plan, supplied: Mapping[str, pl.DataFrame], *, sliced: bool =
                 clock(book, parent.name) and link_is_local(plan.timeline, table.name, name)
             ):
                 raise BeyondSlice
-            keys = {key: engine.column(ref).values for key, ref in refs.items()}
+            link_keys |= {ref: engine.column(ref) for ref in refs.values()}
+            keys = {key: link_keys[ref].values for key, ref in refs.items()}
             height = min(frames[table.name].height, height_of(keys.values()))
             named = pl.DataFrame({key: stretch(values, height) for key, values in keys.items()})
             frames[parent.name] = _with_rows(
                 frames.get(parent.name), named, sort_key(book, parent.name)
             )
-    return Rows(frames, frozenset(frames))
+    return Rows(frames, frozenset(frames), link_keys)
 
 
 def _can_be_known(plan: Plan, rows: Rows, keys: Iterable[Ref]) -> bool:
@@ -59,16 +61,19 @@ def _can_be_known(plan: Plan, rows: Rows, keys: Iterable[Ref]) -> bool:
 
 
 def _with_rows(frame: pl.DataFrame | None, named: pl.DataFrame, key: list[str]) -> pl.DataFrame:
-    named = named.drop_nulls()
+    named = named.drop_nulls() if any(column.has_nulls() for column in named) else named
     if named.width == 1:
         named = named.filter(differs(named.to_series()))  # children mostly come parent by parent
-    named = named.unique()
-    if frame is not None:
-        named = named.join(frame, key, "anti")
-        if named.is_empty():
-            return frame
-        named = pl.concat([frame, named], how="diagonal")
-    return named[packed((named[name] for name in key), named.height).arg_sort()]
+    order = packed((named[name] for name in key), named.height)
+    distinct = order.arg_unique()
+    named = named[distinct.gather(order.gather(distinct).arg_sort())]
+    if frame is None:
+        return named
+    named = named.join(frame, key, "anti")
+    if named.is_empty():
+        return frame
+    whole = pl.concat([frame, named], how="diagonal")
+    return whole[packed((whole[name] for name in key), whole.height).arg_sort()]
 
 
 def orphans(engine: Columnar) -> list[Orphan]:

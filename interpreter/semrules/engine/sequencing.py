@@ -11,7 +11,7 @@ from semrules.engine.folding import sort_order
 from semrules.engine.locality import stay_in_slice
 from semrules.language.functions import ORDERED_FUNCTIONS
 from semrules.language.functions.ordered import Runs
-from semrules.language.ordering import differs, packed
+from semrules.language.ordering import differs, inverse, packed, row_numbers
 from semrules.language.tree import Ordered, Read
 from semrules.language.values import NOT_APPLICABLE, TIE
 from semrules.language.vectors import Vector, code_where, constant, pick, stretch
@@ -38,10 +38,9 @@ def order_columns(engine: Columnar, node: Ordered, context: Context) -> Vector:
     if out.all():
         return constant(NOT_APPLICABLE, node.type)
     key = packed([group, order], height)
-    rows = key.arg_sort()
-    if out.any():
-        rows = rows.filter(~out.gather(rows))
-    group, position = group.gather(rows), pl.int_range(len(rows), dtype=pl.UInt32, eager=True)
+    members = (~out).arg_true() if out.any() else row_numbers(height)
+    rows = members.gather(key.gather(members).arg_sort())
+    group, position = group.gather(rows), row_numbers(len(rows))
     start = pick(differs(group), position, position[:1])
     runs = Runs(position, stretch(start, len(rows)).cum_max())
     answer = function.columnar(runs, [argument.take(rows) for argument in arguments])
@@ -54,5 +53,5 @@ def order_columns(engine: Columnar, node: Ordered, context: Context) -> Vector:
             answer = answer.absent_where(
                 frame.select(pl.col("why").max().over("group")).to_series()
             )
-    back = pl.zeros(height, pl.UInt32, eager=True).scatter(rows, position)
+    back = inverse(rows, height)
     return answer.take(back).absent_where(code_where(out, NOT_APPLICABLE)).take(context.own)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import polars as pl
@@ -29,9 +29,30 @@ def packed(keys: Iterable[pl.Series], height: int) -> pl.Series:
     return stretch(result, height)
 
 
+def ascending(keys: Sequence[pl.Series]) -> bool:
+    """Whether each row comes strictly after the one before it."""
+    rising = pl.Series([False])
+    for key in reversed(keys) if len(keys[0]) > 1 else ():
+        later, earlier = key[1:], key[:-1]
+        rising = (
+            (later > earlier) | ((later == earlier) & rising) if rising.any() else later > earlier
+        )
+    return len(keys[0]) <= 1 or rising.all()
+
+
 def differs(values: pl.Series) -> pl.Series:
     """Whether each value differs from the one before it."""
-    return values.ne_missing(values.shift(1))
+    first = pl.Series([True] * bool(len(values)), dtype=pl.Boolean)
+    return first.append(values[1:].ne_missing(values[:-1])).rechunk() if len(values) > 1 else first
+
+
+def row_numbers(height: int) -> pl.Series:
+    return pl.int_range(height, dtype=pl.UInt32, eager=True)
+
+
+def inverse(rows: pl.Series, height: int) -> pl.Series:
+    """For each of `height` rows, its place among `rows`; 0 if it has none."""
+    return pl.zeros(height, pl.UInt32, eager=True).scatter(rows, row_numbers(len(rows)))
 
 
 def _ranks(key: pl.Series) -> tuple[pl.Series, int]:

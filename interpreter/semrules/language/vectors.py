@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
-from functools import lru_cache, reduce
+from functools import cache, lru_cache, reduce
 from typing import TYPE_CHECKING, Any
 
 from attrs import frozen
@@ -64,7 +64,7 @@ class Vector:
         if why is None or not why.max():
             return self
         gap = why != 0
-        blank = self.values.clear(1)
+        blank = null_of(self.values.dtype)
         if gap.all():
             return Vector(blank, why if self.why is None else pick(gap, why, self.why))
         return Vector(pick(gap, blank, self.values), pick(gap, why, self.codes))
@@ -80,6 +80,7 @@ class Vector:
         return [absent_of(code) if code else from_cell(cell) for cell, code in pairs]
 
 
+@cache
 def dtype_of(kind: Type) -> pl.DataType:
     import polars as pl
 
@@ -99,6 +100,13 @@ def code_series(code: int) -> pl.Series:
     return pl.Series([code], dtype=pl.Int64)
 
 
+@cache
+def null_of(dtype: pl.DataType) -> pl.Series:
+    import polars as pl
+
+    return pl.Series([None], dtype=dtype)
+
+
 def vector_of(values: Sequence[Value], kind: Type) -> Vector:
     import polars as pl
 
@@ -109,7 +117,11 @@ def vector_of(values: Sequence[Value], kind: Type) -> Vector:
             dtype = dtype_of(Type("number"))
         else:
             cells = [None if cell is None else int(cell) for cell in cells]
-    series = pl.Series(cells, dtype=dtype)
+    if dtype.is_decimal():  # by way of text, as Polars would import NumPy to read a Decimal
+        texts = [None if cell is None else f"{cell:f}" for cell in cells]
+        series = pl.Series(texts, dtype=pl.String).cast(dtype)
+    else:
+        series = pl.Series(cells, dtype=dtype)
     if not series.has_nulls():
         return Vector(series)
     codes = [value.code if isinstance(value, Absent) else 0 for value in values]
@@ -133,7 +145,27 @@ def height_of(series: Iterable[pl.Series]) -> int:
 
 def wide(series: pl.Series) -> pl.Series:
     """Numbers as decimals of 12 places."""
-    return series if series.dtype.is_decimal() else series.cast(dtype_of(Type("number")))
+    return series if series.dtype.is_decimal() else rescaled(series, 0)
+
+
+def rescaled(series: pl.Series, scale: int) -> pl.Series:
+    """Integers, or decimals of `scale` places, as decimals of 12. They must have room for that.
+
+    This is twice as fast as a cast, which checks each value.
+    """
+    import polars as pl
+
+    if series.dtype == pl.Null:
+        return series.cast(pl.Decimal(38, PLACES))
+    digits = series.to_physical().cast(pl.Int128)
+    return (digits * _power_of_ten(PLACES - scale)).reinterpret(dtype=pl.Decimal(38, PLACES))
+
+
+@cache
+def _power_of_ten(exponent: int) -> pl.Series:
+    import polars as pl
+
+    return pl.Series([10**exponent], dtype=pl.Int128)
 
 
 def alike(*series: pl.Series) -> list[pl.Series]:
@@ -141,8 +173,9 @@ def alike(*series: pl.Series) -> list[pl.Series]:
     dtypes = [one.dtype for one in series if one.dtype != dtype_of(Type("nothing"))]
     if not dtypes:
         return list(series)
-    dtype = next((dtype for dtype in dtypes if dtype.is_decimal()), dtypes[0])
-    return [one if one.dtype == dtype else one.cast(dtype) for one in series]
+    if any(dtype.is_decimal() for dtype in dtypes):
+        return [wide(one) for one in series]
+    return [one if one.dtype == dtypes[0] else one.cast(dtypes[0]) for one in series]
 
 
 def pick(mask: pl.Series, then: pl.Series, otherwise: pl.Series) -> pl.Series:

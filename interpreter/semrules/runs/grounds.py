@@ -8,7 +8,7 @@ from typing import Any
 
 from attrs import define, field
 
-from semrules.book.amend import targets
+from semrules.book.amend import split_ref, targets
 from semrules.book.model import UNSURE, Modification, Origin
 from semrules.book.ruleset import RuleSet
 from semrules.book.timeline import Timeline
@@ -63,7 +63,7 @@ def _touched(timeline: Timeline, modification: Modification) -> set[Ref]:
         if "." not in name
         for ref in timeline.rulesets[-1].users.get(name, [])
     )
-    return {*users, *(ref for ref in timeline.columns if str(ref) in names)}
+    return {*users, *map(split_ref, names)}
 
 
 def _falls_within(engine: Columnar, table: str, start: datetime, end: datetime) -> bool:
@@ -71,6 +71,9 @@ def _falls_within(engine: Columnar, table: str, start: datetime, end: datetime) 
     if timeline.selection.rules_on:
         return start <= timeline.rulesets[0].instant < end
     if not timeline.book.tables[table].dated_by:
+        return False
+    first, last = engine.time_range(table)
+    if first is None or last < start or first >= end:
         return False
     return bool(engine.column(Ref(table, TIME_COLUMN)).values.is_between(start, end, "left").any())
 

@@ -27,7 +27,7 @@ from semrules.language.calendar import DAWN, DUSK
 from semrules.language.diagnostics import Faults, Place, fail, suggest
 from semrules.language.tree import Ref
 
-SLICE_ROWS = 250_000
+SLICE_ROWS = 500_000
 WORKERS = min(4, os.cpu_count() or 1)
 ENGINES = ("columnar", "reference")
 T = TypeVar("T")

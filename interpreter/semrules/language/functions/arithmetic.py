@@ -65,7 +65,22 @@ def _multiply(a: pl.Series, b: pl.Series) -> pl.Series:
             if factor.dtype.is_integer() and magnitude(factor) <= 1:
                 signed = pick(factor < 0, -number, number) if (factor < 0).any() else number
                 return pick(factor == 0, code_series(0), signed)
-    return wide(a) * wide(b)
+    a, b = wide(a), wide(b)
+    # Factors of six places or fewer have a product that needs no rounding, and so no division.
+    if (left := _millionths(a)) is not None and (right := _millionths(b)) is not None:
+        return (left * right).reinterpret(dtype=a.dtype)
+    return a * b
+
+
+def _millionths(series: pl.Series) -> pl.Series | None:
+    """The numbers as whole millionths, if they are that and small enough for 64 bits."""
+    digits = series.to_physical()
+    narrow = digits.cast(int, strict=False)
+    whole = narrow // 10 ** (PLACES // 2)
+    exact = (
+        narrow.null_count() == digits.null_count() and (whole * 10 ** (PLACES // 2) == narrow).all()
+    )
+    return whole.cast(digits.dtype) if exact else None
 
 
 def _divide(a: pl.Series, b: pl.Series) -> Vector:

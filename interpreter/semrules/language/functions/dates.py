@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Callable
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from semrules.language.calendar import Calendar
+from semrules.language.calendar import EPOCH, Calendar
 from semrules.language.diagnostics import suggest
 from semrules.language.functions.spec import Function, Site
 from semrules.language.types import DATE, INSTANT, INTEGER, Kind, Mismatch, Type, common
 from semrules.language.units import HOURS
 from semrules.language.values import EXACT, FIRST_YEAR, LAST_YEAR, OUT_OF_RANGE, Value, kept
-from semrules.language.vectors import Vector, by_distinct
+from semrules.language.vectors import Vector, by_distinct, dtype_of, vector_of
 
 if TYPE_CHECKING:
     import polars as pl
@@ -23,12 +24,6 @@ _MICROSECOND = timedelta(microseconds=1)
 _MINUTE = 60_000_000
 _HOUR = 60 * _MINUTE
 _IN_HOURS = Type("number", HOURS)
-_FINEST_DAY_START = 15  # minutes: every day, in every zone, starts on this grid
-
-
-def floor_minutes(instants: pl.Series, minutes: int) -> pl.Series:
-    ticks = instants.to_physical()
-    return (ticks - ticks % (minutes * _MINUTE)).cast(instants.dtype)
 
 
 def _of_span(name: str, result: Type, *kinds: Kind) -> Function:
@@ -39,18 +34,33 @@ def _of_span(name: str, result: Type, *kinds: Kind) -> Function:
         if span not in site.calendar.spans:
             message = f'the calendar has no span "{span}"'
             raise Mismatch("name", message, suggest(span, site.calendar.spans))
-        if site.calendar.spans[span].minutes and "date" in (moment.kind, result.kind):
+        if site.calendar.spans[span].minutes and moment.kind == "date":
             message = f'"{span}" is shorter than a day, so it has no date'
             raise Mismatch("type", message, "Name a day, week, month or year.")
+        if result.kind == "date" and site.calendar.spans[span].length != "day":
+            raise Mismatch("type", f'"{span}" is not a kind of day', "Use start_of for its start.")
         return result
 
     def columnar(calendar: Calendar, moments: pl.Series, spans: pl.Series) -> Vector:
-        minutes = calendar.spans[spans[0]].minutes
-        if minutes and name == "start_of":
-            return Vector(floor_minutes(moments, minutes))
-        if moments.dtype.base_type().__name__ == "Datetime":
-            moments = floor_minutes(moments, minutes or _FINEST_DAY_START)
-        return by_distinct(lambda moment: meaning(calendar, moment, spans[0]), result, moments)
+        span = spans[0]
+        minutes = calendar.spans[span].minutes
+        if moments.dtype != dtype_of(INSTANT):
+            return by_distinct(lambda day: meaning(calendar, day, span), result, moments)
+        if minutes:
+            ticks, step = moments.to_physical(), minutes * _MINUTE
+            whole = ticks // step
+            return Vector(((whole + 1 if name == "end_of" else whole) * step).cast(moments.dtype))
+        # One instant stands for all those of its span, so the calendar is asked once for each.
+        ordered = moments.drop_nulls().unique().sort()
+        firsts, ticks, at = [], ordered.to_physical(), 0
+        while at < len(ordered):
+            firsts.append(at)
+            end = calendar.end_of(ordered[at], span)
+            at = bisect_left(ticks, (end - EPOCH) // _MICROSECOND, at)
+        answers = vector_of([meaning(calendar, ordered[at], span) for at in firsts], result)
+        return answers.take(
+            ordered.gather(firsts[1:]).search_sorted(moments.fill_null(ordered[0]), "right")
+        )
 
     return Function(f'{name}(moment, "span")', 2, typed, meaning, columnar, dated=True)
 

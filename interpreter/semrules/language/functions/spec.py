@@ -12,7 +12,7 @@ from semrules.language.tree import Constant, Node
 from semrules.language.types import Kind, Mismatch, Type, expect
 from semrules.language.units import Units
 from semrules.language.values import Value, worst
-from semrules.language.vectors import Vector, dtype_of, worst_codes
+from semrules.language.vectors import Vector, dtype_of, null_of, worst_codes
 
 
 @frozen
@@ -71,8 +71,7 @@ class Function:
             seen: Vector = self.columnar(*vectors)
             return seen
         why = worst_codes(vector.why for vector in vectors)
-        for vector in vectors:
-            if vector.nowhere:
-                return Vector(vector.values.clear().cast(dtype_of(result)).clear(1), why)
+        if any(vector.nowhere for vector in vectors):
+            return Vector(null_of(dtype_of(result)), why)
         answer = self.columnar(*[calendar][: self.dated], *(vector.values for vector in vectors))
         return (answer if isinstance(answer, Vector) else Vector(answer)).absent_where(why)
