@@ -1,0 +1,91 @@
+"""Generated data for the benchmarks. The same arguments always give the same rows."""
+
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+import polars as pl
+
+START = datetime(2023, 12, 31, 23, tzinfo=UTC)
+ACTIONS, UNITS = 40, 60
+ROW = pl.int_range(pl.len())
+
+
+def draw(seed, below, of=ROW):
+    """A whole number under `below`, mixed from the row's number."""
+    mixed = (of + seed * 7919) * 48271 % 2147483647
+    return ((mixed * mixed % 2147483647) * 69621 % 2147483647) % below
+
+
+def decimal(whole, places):
+    return (whole.cast(pl.Decimal(18, places)) / 10**places).cast(pl.Decimal(18, places))
+
+
+def time(index, minutes):
+    return pl.lit(START) + pl.duration(minutes=index * minutes)
+
+
+def numbered(count):
+    return pl.LazyFrame().select(row=pl.int_range(count))
+
+
+def write_pricing(folder: Path, days: int, suffix="parquet"):
+    folder.mkdir(parents=True, exist_ok=True)
+    row = pl.col("row")
+    actions = numbered(days * 288 * ACTIONS).select(
+        period=time(row // ACTIONS, 5),
+        action=row % ACTIONS + 1,
+        unit="GU_"
+        + (400_000 + (row % ACTIONS + draw(1, UNITS, row // (ACTIONS * 6))) % UNITS).cast(str),
+        PBO=decimal(draw(2, 45_000, row) - 5_000, 2),
+        QBOA=decimal(draw(3, 30_000, row) - 15_000, 3),
+        FSO=(draw(4, 10, row) > 1).cast(pl.Int64),
+        FNM=(draw(5, 10, row) > 5).cast(pl.Int64),
+    )
+    half_hours = numbered(days * 48).select(
+        period=time(row, 30), PMBU=decimal(draw(6, 15_000, row) + 4_000, 2)
+    )
+    for name, frame in (("actions", actions), ("settlement_periods", half_hours)):
+        if suffix == "csv":
+            frame.sink_csv(folder / f"{name}.csv", datetime_format="%Y-%m-%dT%H:%M:%SZ")
+        else:
+            frame.sink_parquet(folder / f"{name}.parquet")
+    return folder
+
+
+def unit_periods(count):
+    """For FSS and QDIFFCSS: 100 units in each half hour, with PCQCOB and PIMB given."""
+    row = pl.col("row")
+    units = numbered(count).select(
+        unit="GU_" + (400_000 + row % 100).cast(str),
+        period=time(row // 100, 30),
+        qAA=decimal(draw(1, 450_000, row), 3),
+        QEX=decimal(draw(2, 200_000, row), 3),
+        QD=decimal(draw(3, 200_000, row), 3),
+        PCQCOB=decimal(draw(4, 80_000, row), 2),
+    )
+    prices = numbered(-(-count // 100)).select(
+        period=time(row, 30), PIMB=decimal(draw(5, 80_000, row), 2)
+    )
+    return {
+        "unit_periods": units.collect().rechunk(),
+        "settlement_periods": prices.collect().rechunk(),
+    }
+
+
+def write_reports(folder: Path, count: int):
+    """A ranked set for each pricing period, a file each, in the layout of SEMO's BM-027."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for index in range(count):
+        start = START + timedelta(minutes=5 * index)
+        rows = "".join(
+            f'<PUB_5MinImbalPrcSuppInfo ROW="{rank}" StartTime="{start:%Y-%m-%dT%H:%M:%S}" '
+            f'ResourceName="GU_{400_000 + rank}" PBOA="{(index * 31 + rank * 997) % 30_000 / 100}" '
+            f'QBOA="{((index * 17 + rank * 4099) % 20_000 - 10_000) / 1000}" Rank="{rank}" '
+            f'SoFlag="{int(rank % 7 > 0)}" NonMarginalFlag="{(index + rank) % 2}"/>\n'
+            for rank in range(1, 21)
+        )
+        head = f'<OutboundData DatasetName="PUB_5MinImbalPrcSuppInfo" PublishTime="{start:%Y-%m-%dT%H:%M:%S}">'
+        (folder / f"PUB_5MinImbalPrcSuppInfo_{start:%Y%m%d%H%M}.xml").write_text(
+            f"{head}\n{rows}</OutboundData>\n"
+        )
+    return folder

@@ -1,0 +1,235 @@
+"""Measures semrules beside its yardsticks, and checks the answers.
+
+    python bench/run.py [fss] [year] [decade] [start] [xml]
+
+Each pair is run in turn, several times, and the medians are compared. Linux and macOS only.
+"""
+
+import compileall
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+import time
+from decimal import ROUND_HALF_UP, Decimal
+from functools import cache, partial
+from pathlib import Path
+from statistics import median
+
+import data
+import polars as pl
+from polars.testing import assert_frame_equal
+
+import semrules
+
+HERE = Path(__file__).resolve().parent
+SEMRULES = [sys.executable, "-m", "semrules"]
+ROWS, ZEN_ROWS, CENT = 1_000_000, 100_000, Decimal("0.01")
+# A child's peak memory starts from its parent's, so a small process does the measuring.
+METER = """
+import os, subprocess, sys, time
+start = time.perf_counter()
+child = subprocess.Popen(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+_, status, usage = os.wait4(child.pid, 0)
+print(time.perf_counter() - start, usage.ru_maxrss)
+sys.exit(os.waitstatus_to_exitcode(status))
+"""
+
+
+def command(*words):
+    """Seconds and gigabytes."""
+    said = subprocess.check_output([sys.executable, "-c", METER, *map(str, words)], text=True)
+    seconds, peak = map(float, said.split())
+    return seconds, peak / (1e9 if sys.platform == "darwin" else 1e6)
+
+
+def call(function):
+    start = time.perf_counter()
+    function()
+    return time.perf_counter() - start, 0
+
+
+def in_turn(times, **works):
+    rounds = [{name: work() for name, work in works.items()} for _ in range(times)]
+    return {name: tuple(median(one[name][i] for one in rounds) for i in (0, 1)) for name in works}
+
+
+def report(work, ours, theirs, most, unit="s"):
+    ratio = ours / theirs
+    verdict = "met" if ratio <= most else "MISSED"
+    print(
+        f"| {work} | {ours:.3g} {unit} | {theirs:.3g} {unit} | {ratio:.2g} | {most:g} | {verdict} |",
+        flush=True,
+    )
+
+
+def run(folder, out):
+    return partial(command, *SEMRULES, "run", folder, "--out", out, "--format", "parquet")
+
+
+@cache
+def pricing(name, days, suffix="parquet"):
+    return data.write_pricing(Path(name), days, suffix)
+
+
+def fss():
+    import peers
+
+    frames, book = data.unit_periods(ROWS), semrules.load()
+    joined = frames["unit_periods"].join(
+        frames["settlement_periods"], "period", maintain_order="left"
+    )
+    floats = joined.select(pl.col(peers.INPUTS).cast(pl.Float64))
+    arrays, rows = (
+        {name: floats[name].to_numpy() for name in peers.INPUTS},
+        floats.head(ZEN_ROWS).to_dicts(),
+    )
+    works = {
+        "ours": lambda: semrules.run(frames, only=["FSS", "QDIFFCSS"], rulebook=book)[
+            "unit_periods"
+        ],
+        "openfisca": partial(peers.openfisca(), arrays),
+        "zen": partial(peers.zen_engine(), rows),
+        "bare": partial(bare_fss, frames),
+    }
+    answers = {name: work() for name, work in works.items()}
+    taken = in_turn(9, **{name: partial(call, work) for name, work in works.items()})
+    report("FSS, 1 million rows, to OpenFisca", taken["ours"][0], taken["openfisca"][0], 0.5)
+    report("the same, to ZEN", taken["ours"][0], taken["zen"][0] * ROWS / ZEN_ROWS, 0.01)
+
+    exact = [
+        max(a / 2 - max(x, d), 0) * (c <= p)
+        for a, x, d, c, p in joined.select(peers.INPUTS).iter_rows()
+    ]
+    assert answers["ours"]["QDIFFCSS"].to_list() == answers["bare"]["QDIFFCSS"].to_list() == exact
+    assert [Decimal(str(row["QDIFFCSS"])) for row in answers["zen"]] == exact[:ZEN_ROWS]
+    valued = answers["openfisca"][1] * arrays["PIMB"].astype("float32")
+    amounts = [
+        (q * p, Decimal(float(v)))
+        for q, p, v in zip(exact, joined["PIMB"], valued, strict=True)
+        if q * p
+    ]
+    wrong = sum(
+        a.quantize(CENT, ROUND_HALF_UP) != b.quantize(CENT, ROUND_HALF_UP) for a, b in amounts
+    )
+    return (
+        f"Plain Polars decimals, with no checks, take {taken['bare'][0]:.3g} s on the FSS rows. Valued at PIMB, "
+        f"{wrong / len(amounts):.1%} of OpenFisca's non-zero amounts are a cent or more out, and none of ours."
+    )
+
+
+def bare_fss(frames):
+    number, col = pl.Decimal(38, 12), pl.col
+    rows = frames["unit_periods"].join(
+        frames["settlement_periods"], "period", maintain_order="left"
+    )
+    rows = rows.with_columns(col(pl.Decimal).cast(number)).with_columns(
+        FSS=(col("PCQCOB") > col("PIMB")).cast(int)
+    )
+    spare = col("qAA") * pl.lit(Decimal("0.5"), number) - pl.max_horizontal("QEX", "QD")
+    return rows.with_columns(
+        QDIFFCSS=pl.when(FSS=0).then(spare.clip(0)).otherwise(pl.lit(0, number))
+    )
+
+
+def year():
+    folder = pricing("year", 365)
+    taken = in_turn(
+        3,
+        ours=run(folder, "ours"),
+        plain=partial(command, sys.executable, HERE / "plain_pricing.py", folder, "plain"),
+        csv=run(pricing("csv", 365, "csv"), "from_csv"),
+        compare=partial(
+            command,
+            *SEMRULES,
+            "compare",
+            folder,
+            "--with",
+            "Mod_06_19",
+            "--out",
+            "both",
+            "--format",
+            "parquet",
+        ),
+    )
+    for path in Path("plain").iterdir():
+        ours, key = (
+            pl.read_parquet(Path("ours", path.name)),
+            pl.selectors.by_name("period", "action", "unit", require_all=False),
+        )
+        assert_frame_equal(
+            ours.sort(key), pl.read_parquet(path).select(ours.columns).sort(key), check_exact=True
+        )
+        assert ours.width == len(pl.read_parquet_schema(path))
+        for twin in ("from_csv", "both/baseline"):
+            assert ours.equals(pl.read_parquet(Path(twin, path.name)))
+    assert semrules.verify("ours").ok
+    report("a year of pricing, to a plain Polars script", taken["ours"][0], taken["plain"][0], 2)
+    report("its memory, to the limit", taken["ours"][1], 3, 1, "GB")
+    report("the same from CSV, to Parquet", taken["csv"][0], taken["ours"][0], 1.5)
+    report("`compare` of Mod_06_19, to one run", taken["compare"][0], taken["ours"][0], 1.6)
+
+    run(pricing("day", 1), "one_day")()
+    figure = ("settlement_periods.PIMB", "--row", "period=2024-01-01T17:30:00Z")
+    taken = in_turn(
+        5,
+        **{
+            name: partial(command, *SEMRULES, "explain", name, *figure)
+            for name in ("ours", "one_day")
+        },
+    )
+    report("`explain` in a year's run, to a day's", taken["ours"][0], taken["one_day"][0], 2)
+
+
+def decade():
+    taken = in_turn(
+        1, one=run(pricing("year", 365), "ours"), ten=run(pricing("decade", 3650), "ten")
+    )
+    first = pl.read_parquet("ours/pricing_periods.parquet")
+    assert pl.read_parquet("ten/pricing_periods.parquet").head(first.height).equals(first)
+    report("ten years, to one", taken["ten"][0], taken["one"][0], 12)
+    report("their memory", taken["ten"][1], taken["one"][1], 1.5, "GB")
+
+
+def start():
+    taken = in_turn(
+        9,
+        polars=partial(command, sys.executable, "-c", "import polars"),
+        help=partial(command, *SEMRULES, "--help"),
+        check=partial(command, *SEMRULES, "check"),
+        day=run(pricing("day", 1), "one_day"),
+    )
+    for name, label, most in (
+        ("help", "`--help`", 0.6),
+        ("check", "`check`", 3),
+        ("day", "a day's run", 4),
+    ):
+        report(f"{label}, to importing Polars", taken[name][0], taken["polars"][0], most)
+
+
+def xml():
+    counts = {"tenth": 10_512, "whole": 105_120}
+    taken = in_turn(
+        1,
+        **{
+            name: run(data.write_reports(Path(name), count), f"{name}_out")
+            for name, count in counts.items()
+        },
+    )
+    assert pl.read_parquet("whole_out/pricing_periods.parquet").height == counts["whole"]
+    report("a year of XML files, to a tenth of them", taken["whole"][0], taken["tenth"][0], 12)
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (fss, year, decade, start, xml)}
+    compileall.compile_dir(Path(semrules.__file__).parent, quiet=1)  # as pip does on installing
+    print(
+        f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, Polars {pl.__version__}\n"
+    )
+    print("| work | semrules | yardstick | ratio | target | |\n|---|---|---|---|---|---|")
+    with tempfile.TemporaryDirectory(prefix="semrules-bench-") as scratch:
+        os.chdir(scratch)
+        remarks = [parts[name]() for name in sys.argv[1:] or parts]
+        os.chdir(HERE)
+    print("", *filter(None, remarks), sep="\n")
