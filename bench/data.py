@@ -84,7 +84,7 @@ def write_reports(folder: Path, count: int):
             f'SoFlag="{int(rank % 7 > 0)}" NonMarginalFlag="{(index + rank) % 2}"/>\n'
             for rank in range(1, 21)
         )
-        head = f'<OutboundData DatasetName="PUB_5MinImbalPrcSuppInfo" PublishTime="{start:%Y-%m-%dT%H:%M:%S}">'
+        head = f'<OutboundData DatasetName="PUB_5MinImbalPrcSuppInfo" PublishTime="{start:%FT%T}">'
         (folder / f"PUB_5MinImbalPrcSuppInfo_{start:%Y%m%d%H%M}.xml").write_text(
             f"{head}\n{rows}</OutboundData>\n"
         )

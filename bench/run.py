@@ -17,10 +17,10 @@ from functools import cache, partial
 from pathlib import Path
 from statistics import median
 
-import data
 import polars as pl
 from polars.testing import assert_frame_equal
 
+import data
 import semrules
 
 HERE = Path(__file__).resolve().parent
@@ -114,8 +114,9 @@ def fss():
         a.quantize(CENT, ROUND_HALF_UP) != b.quantize(CENT, ROUND_HALF_UP) for a, b in amounts
     )
     return (
-        f"Plain Polars decimals, with no checks, take {taken['bare'][0]:.3g} s on the FSS rows. Valued at PIMB, "
-        f"{wrong / len(amounts):.1%} of OpenFisca's non-zero amounts are a cent or more out, and none of ours."
+        f"Plain Polars decimals, with no checks, take {taken['bare'][0]:.3g} s on the FSS rows. "
+        "Valued at PIMB, "
+        f"{wrong / len(amounts):.1%} of OpenFisca's non-zero amounts are a cent or more out."
     )
 
 
@@ -225,7 +226,8 @@ if __name__ == "__main__":
     parts = {part.__name__: part for part in (fss, year, decade, start, xml)}
     compileall.compile_dir(Path(semrules.__file__).parent, quiet=1)  # as pip does on installing
     print(
-        f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, Polars {pl.__version__}\n"
+        f"{os.cpu_count()} cores, {platform.machine()}, "
+        f"Python {platform.python_version()}, Polars {pl.__version__}\n"
     )
     print("| work | semrules | yardstick | ratio | target | |\n|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory(prefix="semrules-bench-") as scratch:

@@ -53,6 +53,8 @@ rules:
     cite: TSC-B chapter E
     basis: reconstructed
     cases:
+      - when: not has_actions
+        then: missing("the data has no actions in the period")
       - when: QNIV == 0
         then: not_applicable
       - otherwise: >-

@@ -179,6 +179,11 @@ def test_faults_of_every_kind_are_reported_at_once_and_none_twice(rulebook):
     cli("run", "nothing.csv", "--rulebook", rulebook, status=2)
 
 
+def test_a_key_that_is_not_an_input_is_named(rulebook):
+    edit(rulebook / "offers/tables.yaml", "key: [submission]", "key: [submision]")
+    assert "Did you mean submission?" in str(semrules.check(rulebook=rulebook))
+
+
 def test_a_place_in_a_folded_formula_is_found(rulebook):
     edit(rulebook / "pricing/five_minute_price.yaml", "/ sum(a.par_volume", "/ sum(a.par_volum")
     (place,) = semrules.check(rulebook=rulebook).errors[0].places

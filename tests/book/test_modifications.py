@@ -102,6 +102,12 @@ def test_a_stale_draft_fails_check_but_an_explicit_with_warns_and_applies(rulebo
     assert semrules.show("FSS", rulebook=rulebook, with_=outside).facts["modification"] == "Mod_S"
 
 
+def test_a_proposal_is_not_stale_against_the_rules_that_it_was_written_for():
+    assert semrules.check(with_="Mod_06_19").warnings
+    assert not semrules.check(with_="Mod_06_19", rules_on="2019-01-24").warnings
+    assert not semrules.check(with_="Mod_06_19", without="Mod_01_20").warnings
+
+
 def test_a_repeal_may_not_leave_a_reference_dangling():
     path = write("R.yaml", "modification: R\ntitle: R\nstatus: draft\nrepeal: [unit_periods.FSS]\n")
     (error,) = semrules.check(with_=path).errors

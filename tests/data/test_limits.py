@@ -24,6 +24,14 @@ def aliases():
     return write("m.yaml", HEAD + "a0: &a0 x\n" + "\n".join(lines))
 
 
+def long_chain():
+    rules = (
+        f"  unit_periods.r{n}: {{title: r, formula: r{n + 1}, basis: sourced}}\n"
+        for n in range(3000)
+    )
+    return write("m.yaml", HEAD + "add:\n" + "".join(rules).replace("r3000", "1"))
+
+
 def zipped(name, member, blocks):
     with (
         zipfile.ZipFile(name, "w", zipfile.ZIP_DEFLATED) as archive,
@@ -59,6 +67,8 @@ CASES = {
     "with aliases expanded": ("diff", aliases),
     "at most 4,000 characters": ("diff", lambda: draft("1" + " + 1" * 5000)),
     "may nest at most 50": ("diff", lambda: draft("1" + "+1" * 1900)),
+    "at most 5,000 steps": ("diff", lambda: draft("(" * 40 + "true" + " in (true, true))" * 40)),
+    "steps deep": ("diff", long_chain),
     "Write a power as a product": ("diff", lambda: draft("9 ** 9 ** 9 ** 9")),
     "an exponent may be": (
         "run",

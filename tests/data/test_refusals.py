@@ -136,7 +136,8 @@ def test_a_damaged_file_is_named(name, content):
 
 SAMPLES = [
     STACK.encode(),
-    b'<R DatasetName="PUB_30MinAvgImbalPrc">\n<P StartTime="2024-01-18T12:00:00" ImbalanceSettlementPrice="5"/></R>',
+    b'<R DatasetName="PUB_30MinAvgImbalPrc">\n'
+    b'<P StartTime="2024-01-18T12:00:00" ImbalanceSettlementPrice="5"/></R>',
     b'{"items": [{"StartTime": "2024-01-18T12:00:00", "ImbalanceSettlementPrice": 5.5}]}',
 ]
 EDITS = st.tuples(

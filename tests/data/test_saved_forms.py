@@ -136,6 +136,7 @@ def test_a_saved_form_of_csv(form):
 def test_a_file_reads_the_same_in_small_blocks_that_wait_on_disk(form, monkeypatch):
     monkeypatch.setattr(decoding, "BLOCK", 256)
     monkeypatch.setattr(inputs, "IN_MEMORY", 1)
+    monkeypatch.setattr(inputs, "ROW_GROUP", 2)
     content = FORMS[form] if isinstance(FORMS[form], bytes) else FORMS[form].encode()
     assert read(write("actions.csv", content + content.removeprefix(b"\xff\xfe") * 6)) == EXPECTED
 
@@ -236,7 +237,8 @@ def xml(records, published="2024-07-18T13:00:00"):
     lines = "".join(
         "<Row " + " ".join(f'{k}="{v}"' for k, v in one.items()) + "/>\n" for one in records
     )
-    return f'<?xml version="1.0"?>\n<OutboundData DatasetName="PUB_5MinImbalPrcSuppInfo" PublishTime="{published}">\n{lines}</OutboundData>\n'
+    head = f'<OutboundData DatasetName="PUB_5MinImbalPrcSuppInfo" PublishTime="{published}">'
+    return f'<?xml version="1.0"?>\n{head}\n{lines}</OutboundData>\n'
 
 
 @pytest.mark.parametrize(

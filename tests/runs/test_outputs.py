@@ -70,6 +70,26 @@ def test_a_supplied_result_is_used_only_where_none_can_be_computed_unless_prefer
     assert "does not supply" in refusal(semrules.run, data, given="PMEA")
 
 
+def test_the_summary_rests_only_on_the_cases_that_rows_took():
+    def rests_on(text, **options):
+        summary = semrules.run(write("actions.csv", text), only="PMEA", **options).summary
+        return {(one["what"], one["basis"]) for one in summary["rests_on"]}
+
+    fallback, all_flagged = ("pricing_periods.PMEA", "reconstructed"), STACK.replace(",1,1", ",0,1")
+    assert fallback not in rests_on(STACK)
+    assert fallback in rests_on(all_flagged)
+    assert ("PCAP = 18577", "assumed") in rests_on(all_flagged.replace("2024", "2025"))
+    assert rests_on(all_flagged, engine="reference") == rests_on(all_flagged)
+
+
+def test_a_supplied_working_step_is_shown_and_marked():
+    run = semrules.run(
+        write("unit_periods.csv", "unit,period,reserve_bound\nA,2020-01-01 12:00,Y\n")
+    )
+    assert run["unit_periods"].select("reserve_bound", "FSS").row(0) == (True, 0)
+    assert run.given["name"].to_list() == ["reserve_bound"]
+
+
 def test_both_evaluators_write_the_same_market(market_run):
     semrules.run(MARKET, out="reference", engine="reference")
     for path in market_run.glob("*.csv"):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -132,15 +133,15 @@ def compare_timelines(
     if folder:
         from semrules.analysis.report import write_comparison_workbook, write_report
 
-        for collector, run, name in zip(collectors, runs, SIDES, strict=True):
-            seal(
-                collector.job,
-                folder / name,
-                format,
-                run.summary,
-                folder / SIDES[0] if name != SIDES[0] else None,
+        with ThreadPoolExecutor(1) as beside:
+            report = beside.submit(
+                write_report, folder / "report.html", summary, effects, collectors
             )
-        write_report(folder / "report.html", summary, effects, collectors)
+            for collector, run, name in zip(collectors, runs, SIDES, strict=True):
+                collector.close()
+                twin = folder / SIDES[0] if name != SIDES[0] else None
+                seal(collector.job, folder / name, format, run.summary, twin)
+            report.result()
         if workbook:
             write_comparison_workbook(
                 folder / "comparison.xlsx", summary, read_back(folder / "changes.csv").collect()

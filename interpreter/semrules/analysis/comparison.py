@@ -52,7 +52,9 @@ class Comparison:
         parties = summary["by_party"]
         if len(parties) > 2 * PARTIES_SHOWN:
             parties = [*parties[:PARTIES_SHOWN], *parties[-PARTIES_SHOWN:]]
-        tally = f"{counted(len(summary['winners']), 'winner')} and {counted(len(summary['losers']), 'loser')}"
+        tally = " and ".join(
+            counted(len(summary[f"{side}s"]), side) for side in ("winner", "loser")
+        )
         return [
             [line for text in summary["cautions"] for line in layout.wrapped(f"CAUTION: {text}")],
             layout.wrapped(headline(summary)),

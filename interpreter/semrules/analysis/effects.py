@@ -19,7 +19,7 @@ from semrules.language.tree import TIME_COLUMN, Ref
 from semrules.language.types import DATE, INSTANT, Type
 from semrules.language.values import FIRST_UNCOVERED_CODE, NOT_APPLICABLE, plain, uncovered
 from semrules.language.vectors import Vector, constant, pick, stretch, wide
-from semrules.runs.outcome import reason_text
+from semrules.runs.outcome import is_shown, reason_text
 
 CHANGES = dict.fromkeys(("table", "keys", "name", "before", "after", "reason"), pl.String)
 LARGEST = 3  # moves kept for each column
@@ -88,7 +88,7 @@ class TableEffects:
         """Adds the column's effects, and yields its changed cells."""
         sides = [self._cells(engine, column) for engine in self.engines]
         before, after, ref = sides[0], sides[-1], column.ref
-        self.note_pinned(column)
+        self._note_pinned(column)
         if column.summary and not all(side.nowhere for side in sides):
             self._sum(column, sides)
         if before is after:
@@ -128,7 +128,7 @@ class TableEffects:
         keys = key_text(self.frame.select(self.table.key)[found["row"]], self.table.key)
         return found.with_columns(keys, table=pl.lit(self.table.name)).select(*CHANGES)
 
-    def note_pinned(self, column: Column) -> None:
+    def _note_pinned(self, column: Column) -> None:
         ref, first, last = column.ref, self.engines[0], self.engines[-1]
         if last.is_unchanged(ref):
             return
@@ -194,9 +194,9 @@ class TableEffects:
     def view(self, name: str, view: View) -> None:
         of, per = (Ref(self.table.name, str(view.settings[key])) for key in ("of", "per"))
         for side, engine in (("baseline", self.engines[0]), ("alternative", self.engines[-1])):
-            if of not in engine.plan.timeline.columns:
-                continue
             by_time = per.name in self.book.calendar.spans
+            if not {of, *[per] * (not by_time)} <= engine.plan.timeline.columns.keys():
+                continue
             group = (
                 as_text(_days(self.book.calendar, self.time, per.name))
                 if by_time
@@ -233,15 +233,8 @@ def slice_effects(engines: Sequence[Columnar], window: Stretch) -> tuple[Effects
             columns = {
                 c.ref: c for engine in engines for c in engine.plan.timeline.columns_of(name)
             }
-            shown = (c for c in columns.values() if c.role != "input" and not c.working)
+            shown = (c for c in columns.values() if c.role != "input" and is_shown(engines[0], c))
             parts = [part for column in shown for part in work.column(column)]
-            for column in columns.values():
-                if (
-                    column.working
-                    and column.role == "rule"
-                    and engines[0].rows.supplied(column.ref) is not None
-                ):
-                    work.note_pinned(column)
             changes.append(work.changes(parts))
             for label, view in book.views.items():
                 if view.kind == "shares" and view.table == name:

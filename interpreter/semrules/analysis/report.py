@@ -54,6 +54,8 @@ def _charts(summary: Mapping[str, Any], effects: Effects, base: Collector) -> di
         column = base.job.inputs.timeline.columns[ref]
         axis = f"{ref.name} ({column.unit})"
         drawn["over_time"], drawn["daily"] = charts.over_time(series[ref], axis)
+        if drawn["daily"]:
+            drawn["change"] = charts.change_over_time(series[ref], f"Change in {axis}")
         drawn |= {"title": column.title, "duration": charts.duration_curve(series[ref], axis)}
     moved = [row for row in summary["by_party"] if Decimal(row["change"])]
     for unit in sorted({row["unit"] for row in moved}):

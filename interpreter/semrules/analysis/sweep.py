@@ -83,7 +83,8 @@ class Sweep:
                 *layout.table(tables, [header, *rows], right=True),
             ],
             [
-                f"{counted(self.table.height, 'variant')}, {self.reused:,} of them finished before. Written to {self.folder}"
+                f"{counted(self.table.height, 'variant')}, {self.reused:,} of them finished before. "
+                f"Written to {self.folder}"
             ],
         )
 

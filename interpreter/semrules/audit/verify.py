@@ -30,8 +30,8 @@ from semrules.runs.record import MANIFEST, Record, hash_file
 
 SAMPLE = 1000  # cells
 MOST_CELLS_NAMED = 10
-_WORDED = ("problems", "rests_on", "left_out", "warnings")  # a release may reword these
-_COUNTED = ("tables", "missing_cells", "finding_count", "modifications")
+_WORDED = ("problems", "left_out")  # a later release may reword these
+_COUNTED = ("tables", "missing_cells", "finding_count")
 
 
 @frozen
@@ -137,7 +137,10 @@ def _recompute(
             again = reference.derive(cell).value if chance else reference.value(cell)
             if again != (bulk := engine.column(ref).at(cell.row)):
                 keys = key_text(frame.slice(cell.row, 1), key)[0]
-                message = f"{ref.name} for {keys} is {plain(bulk)}, but the reference evaluator gives {plain(again)}"
+                message = (
+                    f"{ref.name} for {keys} is {plain(bulk)}, "
+                    f"but the reference evaluator gives {plain(again)}"
+                )
                 found.append(
                     {
                         "file": f"{ref.table}.{record.format}",

@@ -144,15 +144,15 @@ class CaseMaker:
             for bound in sorted(bounds)
             if 1 < bound < 1000 and bound % 1 == 0
         ]
-        # Less than a year back makes the day fall in a first year that ends on it.
-        year = (self.day.replace(day=1, year=self.day.year - 1) - self.day.replace(day=1)).days + 1
+        # A day short of one and two years back, so that a first or second year ends on the day.
+        month = self.day.replace(day=1)
+        years = [(month.replace(year=month.year - back) - month).days + 1 for back in (1, 1, 2, 2)]
         return [
             0,
             0,
             0,
             -1,
-            year,
-            year,
+            *years,
             *(days + nudge for days in sorted(spans) for nudge in (-1, 0)),
         ]
 

@@ -13,7 +13,6 @@ from semrules.book.model import Rulebook
 from semrules.book.reports import reports_of
 from semrules.book.selection import Addition, PathLike, RuleOptions, Selection, select
 from semrules.book.timeline import Timeline, standing, timeline
-from semrules.book.views import check_views
 from semrules.language.diagnostics import Diagnostic, Faults, SemrulesError, counted
 
 
@@ -86,7 +85,6 @@ def _check_the_rest(base: Timeline, faults: Faults) -> None:
     book = base.book
     with faults.gathering():
         reports_of(base)
-    check_views(base, faults)
     live = [
         one for one in book.modifications.values() if one.status not in ("rejected", "withdrawn")
     ]

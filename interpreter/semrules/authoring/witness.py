@@ -3,44 +3,29 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Sequence
 from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import Any, Unpack
 
 import polars as pl
-from attrs import evolve, frozen
+from attrs import frozen
 
-from semrules.authoring.cases import Case, CaseMaker, frames_of
-from semrules.authoring.cone import Cone, cones
 from semrules.authoring.days import day_or_today
 from semrules.authoring.diff import with_and_without
-from semrules.authoring.shrink import shrink
+from semrules.authoring.search import Search
 from semrules.book.amend import column_edits, split_ref
 from semrules.book.model import Modification
 from semrules.book.selection import PathLike, RuleOptions, addition, as_text
-from semrules.book.timeline import Timeline, chosen, timeline
+from semrules.book.timeline import Timeline, chosen
 from semrules.data.folders import whole_folder, write_manifest
-from semrules.data.reader import read_data
 from semrules.data.writing import as_text as spelt
 from semrules.data.writing import write_table
-from semrules.engine.columnar import Columnar
-from semrules.engine.plan import Plan
-from semrules.engine.populate import populate
 from semrules.language import layout
 from semrules.language.diagnostics import counted
-from semrules.language.tree import Ref
-from semrules.language.types import NOTHING
-from semrules.language.values import NOT_APPLICABLE, plain, uncovered
-from semrules.language.vectors import constant, stretch
-from semrules.runs.explorer import ROWS_IN_FULL, Explorer
-from semrules.runs.job import Job
 from semrules.runs.parting import Fork, parting
 from semrules.runs.result import json_rows
 from semrules.runs.trace import Trace
 from semrules.runs.trace_text import row_words
-
-BATCH = 250  # cases evaluated together
 
 
 @frozen(eq=False)
@@ -78,7 +63,7 @@ class Witness:
         if not self.outcomes:
             said = f"No difference found in {counted(self.tried, 'case')}. That is not proof that there is none."
             if not self.tried:
-                said = f"No difference found, after 0 cases: on {self.on}, no result's formula, or anything that it uses, differs."
+                said = f"No difference found in 0 cases: no result of {self.on} is touched."
             return layout.sections(layout.wrapped(said), warnings)
         first = self.outcomes[0]
         rows = (
@@ -130,11 +115,10 @@ def witness(
         other, _, without = with_and_without(without, addition(book, as_text(against, "--against")))
         labels = labels[0], f"With {other.id}"
     day = _day(with_it, one, on or base.selection.rules_on)
-    sides = [timeline(book, evolve(side.selection, rules_on=day)) for side in (with_it, without)]
     warnings = tuple(
         dict.fromkeys(f"{fault.message}." for side in (with_it, without) for fault in side.warnings)
     )
-    search = _Search(sides, day, random.Random(seed))
+    search = Search((with_it, without), day, random.Random(seed))
     tables, outcomes = search.run(cases)
     if out is not None and outcomes:
         with whole_folder(Path(out)) as folder:
@@ -162,99 +146,3 @@ def _day(rules: Timeline, modification: Modification, on: date | str | None) -> 
     if not on and ends and all(end and end <= day for end in ends):
         return max(filter(None, ends)) - timedelta(1)
     return calendar.day_of(day, calendar.day) if isinstance(day, datetime) else day
-
-
-class _Search:
-    def __init__(self, sides: Sequence[Timeline], day: date, chance: random.Random) -> None:
-        self.book, self.day, self.chance, self.tried = sides[0].book, day, chance, 0
-        self.plans = [Plan(side) for side in sides]
-        self.rulesets = [side.rulesets[0] for side in sides]
-
-    def run(self, cases: int) -> tuple[dict[str, pl.DataFrame], tuple[Trace, ...]]:
-        """Two different values make a better witness than a value and a gap, so those come first."""
-        makers = [
-            CaseMaker(self.book, self.rulesets, cone, self.day, self.chance)
-            for cone in cones(self.book, self.rulesets)
-        ]
-        second_best: tuple[Cone, Case] | None = None
-        while makers and self.tried < cases:
-            maker = makers[self.tried // BATCH % len(makers)]
-            batch = [maker.case() for _ in range(min(BATCH, cases - self.tried))]
-            self.tried += len(batch)
-            if case := self._among(maker.cone, batch, valued=True):
-                return self._finish(maker.cone, case, valued=True)
-            if not second_best and (case := self._among(maker.cone, batch, valued=False)):
-                second_best, cases = (maker.cone, case), min(cases, self.tried + 4 * BATCH)
-        return self._finish(*second_best, valued=False) if second_best else ({}, ())
-
-    def _among(self, cone: Cone, cases: Sequence[Case], *, valued: bool) -> Case | None:
-        if not self._difference(cone, cases, valued=valued):
-            return None
-        if len(cases) == 1:
-            return cases[0]
-        half = len(cases) // 2
-        return self._among(cone, cases[:half], valued=valued) or self._among(
-            cone, cases[half:], valued=valued
-        )
-
-    def _difference(
-        self, cone: Cone, cases: Sequence[Case], *, valued: bool
-    ) -> tuple[Ref, dict[str, Any]] | None:
-        rows = populate(self.plans[0], frames_of(self.book, cone, cases))
-        first = Columnar(self.plans[0], rows)
-        engines = first, Columnar(self.plans[1], rows, earlier=first)
-        for ref in cone.watched:
-            a, b = (
-                one.column(ref)
-                if ref in one.plan.timeline.columns
-                else constant(uncovered("no such rule"), NOTHING)
-                for one in engines
-            )
-            differ = a.values.ne_missing(b.values)
-            if valued:
-                differ = (
-                    differ & (a.codes <= NOT_APPLICABLE.code) & (b.codes <= NOT_APPLICABLE.code)
-                )
-            if len(found := stretch(differ, rows.height(ref.table)).arg_true()):
-                return ref, rows.frames[ref.table].select(self.book.tables[ref.table].key).row(
-                    found[0], named=True
-                )
-        return None
-
-    def _finish(
-        self, cone: Cone, case: Case, *, valued: bool
-    ) -> tuple[dict[str, pl.DataFrame], tuple[Trace, ...]]:
-        case = shrink(
-            self.book, cone, case, lambda one: bool(self._difference(cone, [one], valued=valued))
-        )
-        found = self._difference(cone, [case], valued=valued)
-        assert found
-        tables = {
-            name: frame.select(
-                column.name
-                for column in frame
-                if column.count() or column.name in self.book.tables[name].key
-            )
-            for name, frame in frames_of(self.book, cone, [case]).items()
-        }
-        return tables, tuple(self._trace(plan, tables, *found) for plan in self.plans)
-
-    def _trace(
-        self, plan: Plan, tables: dict[str, pl.DataFrame], ref: Ref, row: dict[str, Any]
-    ) -> Trace:
-        if ref not in plan.timeline.columns:
-            return Trace(
-                "computed",
-                ref.name,
-                absent="missing",
-                reason="there is no such rule",
-                table=ref.table,
-                keys={k: plain(v) for k, v in row.items()},
-            )
-        known = {
-            t: frame.select(n for n in frame.columns if Ref(t, n) in plan.timeline.columns)
-            for t, frame in tables.items()
-        }
-        return Explorer(Job(plan, read_data(known, plan.timeline))).trace(
-            str(ref), row, ROWS_IN_FULL
-        )

@@ -35,14 +35,14 @@ def clashes(book: Rulebook, ordered: Sequence[Modification]) -> Iterator[Diagnos
 
 
 def stale_drafts(
-    standing: Timeline, modifications: Iterable[Modification], *, explicit: bool
+    timeline: Timeline, modifications: Iterable[Modification], *, explicit: bool
 ) -> Iterator[Diagnostic]:
     """Modifications that were written against a text that they will not meet.
 
     `overtaken_by` acknowledges that, except where the modification is asked for by name.
     """
     for one in modifications:
-        rules = _rules_met(standing, one)
+        rules = _rules_met(timeline, one)
         for name, fingerprint in one.changes.entries("written_against"):
             rule = rules.rules.get(split_ref(name))
             if rule is None or rule.fingerprint == fingerprint:
@@ -58,9 +58,9 @@ def stale_drafts(
                 )
 
 
-def _rules_met(standing: Timeline, modification: Modification) -> RuleSet:
+def _rules_met(timeline: Timeline, modification: Modification) -> RuleSet:
     """The rules just before an approved modification starts; for any other, those at its date."""
-    for index, rules in enumerate(standing.rulesets):
+    for index, rules in enumerate(timeline.rulesets):
         if rules.applied(modification.id):
-            return standing.rulesets[index - 1]
-    return standing.rulesets[standing.index(modification.start(undated=DUSK))]
+            return timeline.rulesets[index - 1]
+    return timeline.rulesets[timeline.index(modification.start(undated=DUSK))]

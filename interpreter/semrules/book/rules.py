@@ -47,6 +47,14 @@ class Rule:
         return list(self.tree.walk()) if self.tree else []
 
     @cached_property
+    def height(self) -> int:
+        """How deep its formula nests, with a step for the cell itself."""
+        height, level = 1, [self.tree] if self.tree else []
+        while level:
+            height, level = height + 1, [child for node in level for child in node.children]
+        return height
+
+    @cached_property
     def reads(self) -> dict[Ref, Type]:
         return {node.column: node.type for node in self.nodes if isinstance(node, Read)}
 

@@ -18,7 +18,7 @@ from semrules.language.scope import LookupShape, Scope, TableShape
 from semrules.language.tree import Aggregate, Ordered, Read, Ref, link_column
 from semrules.language.values import Value, missing, plain
 
-LONGEST_CHAIN = 60  # rules, each using the one before
+LONGEST_CHAIN = 600  # steps of formulas, down through the rules that they use
 
 
 @frozen(eq=False, slots=False)
@@ -162,7 +162,10 @@ def _check_order(book: Rulebook, rules: Mapping[Ref, Rule]) -> None:
         fail("cycle", message, *places[:4], hint="One of these must not use the next.")
     depth: dict[Ref, int] = {}
     for ref in order:
-        depth[ref] = 1 + max((depth[used] for used in graph.get(ref, [])), default=0)
+        own = rules[ref].height if ref in rules else 0
+        depth[ref] = own + max((depth[used] for used in graph.get(ref, [])), default=0)
         if depth[ref] > LONGEST_CHAIN:
-            message = f"a chain of rules may be at most {LONGEST_CHAIN} long"
+            message = (
+                f"a formula and the rules beneath it may be at most {LONGEST_CHAIN} steps deep"
+            )
             fail("limit", message, rules[ref].column.label.place, hint="Merge some of its steps.")

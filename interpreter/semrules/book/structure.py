@@ -16,8 +16,8 @@ def add_structure(book: Rulebook, faults: Faults) -> None:
     for table in book.tables.values():
         with faults.gathering():
             _check_key(book, table)
-    if len(faults.found) > before:
-        return
+    if len(faults.found) > before:  # no formula can be checked against a table with no key
+        faults.raise_any()
     for table in book.tables.values():
         if table.dated_by:
             _hide(book, Ref(table.name, TIME_COLUMN), table.dated_by, INSTANT)

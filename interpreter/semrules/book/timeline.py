@@ -6,7 +6,6 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from datetime import date, datetime
 from functools import cached_property
-
 from typing import Any
 
 from attrs import evolve, frozen
@@ -19,6 +18,7 @@ from semrules.book.model import Column, Modification, Origin, Rulebook
 from semrules.book.ruleset import RuleSet
 from semrules.book.schema import load_document
 from semrules.book.selection import Addition, RuleOptions, Selection, select
+from semrules.book.views import check_views
 from semrules.language.calendar import DAWN, DUSK
 from semrules.language.diagnostics import Diagnostic, Faults, Place, fail, suggest
 from semrules.language.tree import Ref
@@ -93,7 +93,10 @@ def chosen(options: RuleOptions) -> Timeline:
 def standing(book: Rulebook) -> Timeline:
     """The rulebook as it stands. Any fault in it, on any date, is raised here."""
     if "standing" not in book.memo:
-        book.memo["standing"] = _build(book, Selection())
+        made, faults = _build(book, Selection()), Faults()
+        check_views(made, faults)
+        faults.raise_any()
+        book.memo["standing"] = made
     built: Timeline = book.memo["standing"]
     return built
 
@@ -130,8 +133,18 @@ def _build(book: Rulebook, selection: Selection) -> Timeline:
     if book.faults:
         faults.found = [one for one in faults.found if not follows_from_another(book, one)]
     faults.raise_any()
-    if asked:
-        conflicts += stale_drafts(standing(book), asked, explicit=True)
+    if any("written_against" in one.changes for one in asked):
+        met = _build(book, evolve(selection, additions=(), without=tuple(dropped), values=()))
+        conflicts += stale_drafts(met, asked, explicit=True)
+    if selection.known_at and any(
+        not one.decided for one in book.modifications.values() if one.status == "approved"
+    ):
+        message = (
+            "some modifications have no date of decision, so they count as decided on taking effect"
+        )
+        conflicts.append(
+            Diagnostic("date", message, (), "Add decided: to one whose date you know.")
+        )
     warnings = tuple(evolve(one, severity="warning") for one in conflicts)
     return Timeline(
         book, selection, tuple(starts), rulesets, tuple(ordered), tuple(asked), warnings

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 from semrules.book.model import View
 from semrules.book.selection import several
-from semrules.book.timeline import Timeline
 from semrules.language.diagnostics import Faults, fail, suggest
 from semrules.language.source import Text
+
+if TYPE_CHECKING:
+    from semrules.book.timeline import Timeline
 
 
 def check_views(timeline: Timeline, faults: Faults) -> None:

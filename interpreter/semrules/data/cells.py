@@ -260,9 +260,8 @@ class Converter:
                 texts.unique().str.extract_groups(times.NUMERIC_DATE).struct.unnest().drop_nulls()
             )
             self.month_first = times.orders_shown(pairs.unique().iter_rows()) == {"month"}
-            self.note(
-                f"Dates such as {cell.split()[0]} were read with the {'month' if self.month_first else 'day'} first."
-            )
+            order = "month" if self.month_first else "day"
+            self.note(f"Dates written in figures, year last, were read with the {order} first.")
         return bool(self.month_first)
 
     def _on_grid(self, feed: Feed, values: pl.Series) -> pl.Series:

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import tempfile
+from bisect import bisect_left
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from datetime import datetime
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import polars as pl
 from attrs import frozen
 
-from semrules.book.structure import clock
+from semrules.book.structure import clock, sort_key
 from semrules.book.timeline import Timeline
 from semrules.data.folders import cannot_write
 from semrules.data.formats import parquet_errors
@@ -58,6 +60,8 @@ class Inputs:
         self.repeating: set[str] = set()  # tables whose rows a report repeats by design
         self._numbers: dict[str, int] = {}
         self._rows = 0
+        self._small: dict[str, list[pl.DataFrame]] = {}
+        self._small_rows: Counter[str] = Counter()
         self._temporary: tempfile.TemporaryDirectory[str] | None = None
 
     def note(self, text: str) -> None:
@@ -74,6 +78,18 @@ class Inputs:
         self.pieces.setdefault(table, [])
 
     def add(self, table: str, frame: pl.DataFrame) -> None:
+        """Small frames are joined, so that thousands of files do not become thousands of pieces."""
+        self._small.setdefault(table, []).append(frame)
+        self._small_rows[table] += frame.height
+        if self._small_rows[table] >= ROW_GROUP:
+            self._add_piece(table)
+
+    def finish(self) -> None:
+        for table in list(self._small):
+            self._add_piece(table)
+
+    def _add_piece(self, table: str) -> None:
+        frame, self._small_rows[table] = pl.concat(self._small.pop(table), how="diagonal"), 0
         first, last, content = DAWN, DUSK, frame
         if time := clock(self.timeline.book, table):
             first, last = frame.select(first=pl.min(time), last=pl.max(time)).row(0)
@@ -134,12 +150,21 @@ class Inputs:
         )
 
     def source(
-        self, records: pl.DataFrame, row: Mapping[str, object], column: str | None = None
+        self, table: str, records: pl.DataFrame, row: Mapping[str, Any], column: str | None = None
     ) -> tuple[str, int] | None:
-        """The file and line of the first record that has this key, and a value in `column`."""
-        found = records.filter(*(pl.col(name) == value for name, value in row.items()))
-        found = found.drop_nulls(column) if column in found.columns else found
-        return (self.files[found[FILE][0]], found[LINE][0]) if found.height else None
+        """The file and line of the first of the merged `records` with this key, and a value in `column`."""
+        names = sort_key(self.timeline.book, table)
+        keys, wanted = [records[name] for name in names], [row[name] for name in names]
+
+        def key_at(index: int) -> list[Any]:
+            return [key[index] for key in keys]
+
+        index = bisect_left(range(records.height), wanted, key=key_at)
+        while index < records.height and key_at(index) == wanted:
+            if column is None or records[column][index] is not None:
+                return self.files[records[FILE][index]], records[LINE][index]
+            index += 1
+        return None
 
 
 def write_piece(frame: pl.DataFrame, path: Path) -> None:

@@ -91,6 +91,8 @@ class Matcher:
         if len(sheet.header) > MOST_COLUMNS:
             fail("limit", f"a table may have at most {MOST_COLUMNS:,} columns", sheet.place)
         names = [self._split(heading)[0] for heading in sheet.header]
+        if not any(names):
+            return "it holds no table"
         tables = self.timeline.book.tables
         keyed = [t for t in tables if {folded(key) for key in tables[t].key} <= set(names)]
         titles = [folded(title) for title in sheet.name.split("/")]
@@ -118,8 +120,6 @@ class Matcher:
             return self._as_table(sheet, best[0])
         if fits[nearest] > 2 and 2 * fits[nearest] > len(names):
             return self._as_table(sheet, nearest)  # which reports the key that it lacks
-        if not any(names):
-            return "it holds no table"
         return f"its columns ({listed(filter(None, sheet.header), 6)}) fit no table or report"
 
     def _positions(

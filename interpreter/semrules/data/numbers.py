@@ -62,12 +62,12 @@ def read_number(text: str, mark: str | None, unit: str) -> Decimal:
     """`mark` is None where nothing shows which decimal mark the file uses."""
     binary = text.startswith(FROM_FLOAT)
     text, mark = (text[1:], ".") if binary else (text, mark)
-    for sign in _MONEY.findall(text):
-        if unit and CURRENCIES.get(sign, sign) not in unit:
-            raise Unreadable(f"the column is in {unit}", "Convert it, or remove the currency sign.")
     parts = _parts(text)
     if not parts:
         raise Unreadable("it is not a number", "Leave the cell empty if the value is not known.")
+    for sign in _MONEY.findall(text):
+        if unit and CURRENCIES.get(sign, sign) not in unit:
+            raise Unreadable(f"the column is in {unit}", "Convert it, or remove the currency sign.")
     readings = {_digits(parts[2].strip(), one) for one in mark or ".,"} - {None}
     if len(readings) > 1:
         hint = "Say which with --decimal . or --decimal ,"

@@ -70,6 +70,7 @@ def read_data(
             with reader.faults.gathering(), reading(source.name):
                 reader.take_source(source, name)
     reader.flush()
+    reader.inputs.finish()
     progress("Reading files", len(sources), len(sources))
     reader.faults.found.sort(key=lambda fault: [(place.file, place.line) for place in fault.places])
     reader.inputs.notes = dict.fromkeys(
@@ -100,7 +101,7 @@ class _Reader:
     def __init__(self, timeline: Timeline, habits: Habits) -> None:
         self.timeline, self.habits = timeline, habits
         self.matcher, self.inputs, self.faults = matcher_for(timeline), Inputs(timeline), Faults()
-        self._waiting: list[Records] = []
+        self._waiting: dict[str, list[Records]] = {}
         self._waiting_rows = 0
 
     def take_source(self, source: Source, name: str) -> None:
@@ -129,18 +130,16 @@ class _Reader:
             self.inputs.note(f"{file} was not read: {why}.")
 
     def _gather(self, records: Records) -> None:
-        if self._waiting and (
-            self._waiting[0].dataset != records.dataset or self._waiting_rows > _GATHERED
-        ):
-            self.flush()
-        self._waiting.append(records)
+        self._waiting.setdefault(records.dataset, []).append(records)
         self._waiting_rows += len(records.rows)
+        if self._waiting_rows > _GATHERED:
+            self.flush()
 
     def flush(self) -> None:
-        waiting, self._waiting, self._waiting_rows = self._waiting, [], 0
-        if waiting:
+        waiting, self._waiting, self._waiting_rows = self._waiting, {}, 0
+        for files in waiting.values():
             with self.faults.gathering():
-                self.take(self._sheet_of(waiting))
+                self.take(self._sheet_of(files))
 
     def _sheet_of(self, files: Sequence[Records]) -> Sheet:
         """Records leave out an empty field, so a known report's header is the whole of its fields."""

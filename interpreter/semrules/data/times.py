@@ -15,7 +15,8 @@ _DATES = (
     r"(?P<year>\d{4})[-/.](?P<month>\d{1,2})[-/.](?P<day>\d{1,2})",
     r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)",
     r"(?P<first>\d{1,2})[-/.](?P<second>\d{1,2})[-/.](?P<year>\d{4}|\d\d)",
-    r"(?:[a-z]+day,? |[a-z]{3},? )?(?P<day>\d{1,2})(?:st|nd|rd|th)?[- ](?P<name>[a-z]{3,9})[-,. ]+(?P<year>\d{4}|\d\d)",
+    r"(?:[a-z]+day,? |[a-z]{3},? )?(?P<day>\d{1,2})(?:st|nd|rd|th)?[- ]"
+    r"(?P<name>[a-z]{3,9})[-,. ]+(?P<year>\d{4}|\d\d)",
     r"(?P<name>[a-z]{3,9})\.? (?P<day>\d{1,2}),? (?P<year>\d{4})",
 )
 _TIME = (

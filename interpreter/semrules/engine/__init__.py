@@ -3,4 +3,4 @@
 import sys
 
 # Both follow a chain of rules by recursion. The rulebook's limits bound how deep that goes.
-sys.setrecursionlimit(max(sys.getrecursionlimit(), 30_000))
+sys.setrecursionlimit(max(sys.getrecursionlimit(), 10_000))

@@ -8,7 +8,7 @@ import polars as pl
 from attrs import evolve
 
 from semrules.engine.columnar import Columnar, Context, Worked
-from semrules.engine.plan import Cell, Plan, Rows, Version
+from semrules.engine.plan import CaseId, Cell, Plan, Rows, Version
 from semrules.engine.reference import Reference
 from semrules.language.tree import Node, Ref
 from semrules.language.values import Value
@@ -32,8 +32,8 @@ class ByReference(Columnar):
         given = pl.Series([one.supplied for one in derived], dtype=pl.Boolean)
         return Worked(vector_of([one.value for one in derived], kind), None, given)
 
-    def formulas_used(self) -> list[Ref]:
-        for ref in self.reference.columns_visited:
+    def formulas_used(self) -> dict[Ref, set[CaseId]]:
+        for ref in list(self.taken):
             self.worked(ref)
         return super().formulas_used()
 

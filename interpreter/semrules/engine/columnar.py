@@ -7,11 +7,11 @@ from operator import and_, or_
 from typing import Any, NamedTuple
 
 import polars as pl
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 
 from semrules.engine.folding import fold_columns, positions
 from semrules.engine.locality import stay_in_slice
-from semrules.engine.plan import Plan, Rows, Version, blank, no_lookup_row, no_parent
+from semrules.engine.plan import CaseId, Plan, Rows, Version, blank, no_lookup_row, no_parent
 from semrules.engine.reference import Reference
 from semrules.engine.sequencing import order_columns
 from semrules.language.functions import FUNCTIONS
@@ -60,7 +60,10 @@ _FEW = 4  # a branch that under one row in this many takes is worked out for tho
 
 @frozen(eq=False)
 class Context:
-    """The rows that a formula is evaluated for. None stands for all of a table's, in order."""
+    """The rows that a formula is evaluated for. None stands for all of a table's, in order.
+
+    `live` marks the rows whose answer will be used. `taken` gathers id() of each branch they take.
+    """
 
     version: Version
     table: str
@@ -68,12 +71,18 @@ class Context:
     own: pl.Series | None = None
     inner_table: str = ""
     inner: pl.Series | None = None
+    live: pl.Series | None = None
+    taken: set[int] = field(factory=set)
+
+    def whole(self, height: int, inner_table: str = "") -> Context:
+        """Every row of the rule's own table, or of `inner_table`."""
+        return Context(self.version, self.table, height, None, inner_table)
 
     def only(self, rows: pl.Series) -> Context:
         own, inner = (
             rows if all_ is None else all_.gather(rows) for all_ in (self.own, self.inner)
         )
-        return evolve(self, height=len(rows), own=own, inner=inner)
+        return evolve(self, height=len(rows), own=own, inner=inner, live=None)
 
 
 class Worked(NamedTuple):
@@ -96,7 +105,7 @@ class Columnar:
     ) -> None:
         self.plan, self.rows, self.sliced, self.earlier = plan, rows, sliced, earlier
         self.delegated: set[Ref] = set()  # columns that the reference evaluator had to take
-        self.taken: set[int] = set(earlier.taken) if earlier else set()  # id() of each branch taken
+        self.taken: dict[Ref, set[CaseId]] = {}
         self._worked: dict[Ref, Worked] = {}
         self._open: set[Ref] = set()
         self._epochs: dict[str, tuple[Vector, list[int]]] = {}
@@ -125,19 +134,15 @@ class Columnar:
                 self._open.discard(ref)
         return self._worked[ref]
 
-    def formulas_used(self) -> list[Ref]:
-        """The columns so far whose formula gave a cell its value."""
-        done = dict(self._worked)
-        if self.earlier:
-            done |= {
-                ref: one for ref, one in self.earlier._worked.items() if self._unchanged.get(ref)
-            }
-        return [
-            ref
-            for ref, (cells, _, given) in done.items()
-            if self.rows.height(ref.table)
-            and ((cells.codes == 0) & (True if given is None else ~given)).any()
-        ]
+    def formulas_used(self) -> dict[Ref, set[CaseId]]:
+        """The columns so far whose formula gave a cell its value, with the cases that were taken."""
+        used = {}
+        for ref, (cells, _, given) in self._worked.items():
+            computed = (cells.codes == 0) & (True if given is None else ~given)
+            if ref in self.taken and computed.any():
+                used[ref] = self.taken[ref]
+        reused = self.earlier.formulas_used().items() if self.earlier else ()
+        return used | {ref: cases for ref, cases in reused if self._unchanged.get(ref)}
 
     def is_unchanged(self, ref: Ref) -> bool:
         """Whether every row has the version that it has in `earlier`, and so has all that it uses."""
@@ -152,6 +157,13 @@ class Columnar:
     def _same_versions(self, earlier: Columnar, ref: Ref) -> bool:
         ours, theirs = self._assignment(ref), earlier._assignment(ref)
         if ours.keys() != theirs.keys() or (ref in self.plan.given) != (ref in earlier.plan.given):
+            return False
+        undated = self.rows.height(ref.table) and self.plan.is_dated(ref) != earlier.plan.is_dated(
+            ref
+        )
+        if (
+            undated and self.epochs(ref.table)[0].why is not None
+        ):  # a row with no time fares differently
             return False
         for version, rows in ours.items():
             other = theirs[version]
@@ -239,6 +251,12 @@ class Columnar:
             else:
                 assert version.rule.tree
                 part = _as_declared(self.evaluate(version.rule.tree, context), kind)
+                cases = version.rule.cases
+                self.taken.setdefault(ref, set()).update(
+                    (version, index)
+                    for index, case in enumerate(cases)
+                    if len(cases) == 1 or id(case.then) in context.taken
+                )
             parts.append((part, context))
         result = parts[0][0]
         if len(parts) > 1:
@@ -327,12 +345,15 @@ class Columnar:
         return choose(test.values, then, otherwise).absent_where(test.why)
 
     def _branch(self, node: Node, taken: pl.Series, context: Context, kind: Type) -> Vector:
+        taken = taken if context.live is None else taken & context.live
         count = int(taken.sum())  # a null takes neither branch
         if not count:
             return constant(NOT_APPLICABLE, kind)
-        self.taken.add(id(node))
-        if count * _FEW > len(taken) or not node.children:
+        context.taken.add(id(node))
+        if not node.children:
             return self.evaluate(node, context)
+        if count * _FEW > len(taken):
+            return self.evaluate(node, evolve(context, live=taken))
         rows = taken.arg_true()
         return self.evaluate(node, context.only(rows)).take(inverse(rows, len(taken)))
 

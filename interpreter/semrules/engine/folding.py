@@ -82,7 +82,7 @@ def _grouped(
     height = engine.rows.height(node.table)
     if not height:
         return nothing
-    rows = evolve(context, height=height, own=None, inner_table=node.table, inner=None)
+    rows = context.whole(height, node.table)
     mixed = [test for test in node.filters if test.reads(inner=False)]
     keys = [engine.evaluate(join.inner, rows) for join in node.joins]
     tests = [engine.evaluate(test, rows) for test in node.filters if not test.reads(inner=False)]
@@ -219,7 +219,7 @@ def sort_order(terms: Sequence[Vector], height: int) -> tuple[pl.Series, pl.Seri
     filled = (
         term.values
         if term.why is None
-        else pick(term.why == 0, term.values, term.values.gather((term.why == 0).arg_max()))
+        else pick(term.why == 0, term.values, term.values.gather((term.why == 0).arg_max() or 0))
         for term in terms
         if not term.nowhere
     )

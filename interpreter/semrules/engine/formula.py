@@ -133,12 +133,13 @@ class Formula(SimpleEval):  # type: ignore[misc]
             return spot.version.parameters[node.name]
         table, row = (spot.inner_table, spot.inner_row) if node.inner else (spot.table, spot.row)
         for link in node.links:
-            parent = self.reference.parent(table, row, link, spot.version)
+            parent: int | Absent = self.reference.parent(table, row, link, spot.version)
             if isinstance(parent, Absent):
                 return parent
             table, row = self.reference.plan.book.tables[table].links[link].table, parent
         step.cell = Cell(node.column, row)
-        return self.reference.value(step.cell)
+        value: Value = self.reference.value(step.cell)
+        return value
 
     def _logic(self, syntax: Any) -> Value:
         node, values = syntax.checked, []

@@ -48,6 +48,9 @@ class Version:
     lookups: Mapping[str, LookupTable] = field(eq=False, factory=dict)
 
 
+CaseId = tuple[Version, int]
+
+
 @frozen(eq=False)
 class Plan:
     """`given` holds the results for which a supplied value is preferred to a computed one."""
@@ -84,7 +87,8 @@ def _version(rules: RuleSet, ref: Ref) -> Version:
         parameters = {name: rules.value(name) for name in rule.parameters}
         lookups = {name: rules.lookups[name] for name in rule.lookups}
         contents = (tuple(rules.lookup_meaning(name).items()) for name in lookups)
-        return Version((rule.meaning, *parameters.values(), *contents), rule, parameters, lookups)
+        meaning = (rule.meaning, len(rule.cases), *parameters.values(), *contents)
+        return Version(meaning, rule, parameters, lookups)
     if rule:
         absent = uncovered(f"the data has no {ref}")
     elif ref in rules.rules:

@@ -11,7 +11,7 @@ from attrs import evolve
 
 from semrules.engine.formula import Formula, Spot
 from semrules.engine.locality import stay_in_slice
-from semrules.engine.plan import Cell, Plan, Rows, Version, blank, no_parent
+from semrules.engine.plan import CaseId, Cell, Plan, Rows, Version, blank, no_parent
 from semrules.engine.steps import Derivation, Step
 from semrules.language.tree import TIME_COLUMN, Node, Read, Ref, link_column
 from semrules.language.values import (
@@ -47,7 +47,8 @@ class Reference:
     ) -> None:
         self.plan, self.rows, self.sliced, self.known = plan, rows, sliced, known
         self.formula = Formula(self)
-        self.taken: set[int] = set()  # id() of the result of each case that was taken
+        self.taken: dict[Ref, set[CaseId]] = {}
+        self._found: dict[object, list[int]] = {}
         self._values: dict[Cell, Value] = {}
         self._indexes: dict[object, tuple[dict[tuple[Value, ...], list[int]], list[int]]] = {}
 
@@ -62,10 +63,6 @@ class Reference:
                 del self._values[cell]
                 raise
         return self._values[cell]
-
-    @property
-    def columns_visited(self) -> set[Ref]:
-        return {cell.column for cell in self._values}
 
     def derive(self, cell: Cell) -> Derivation:
         column = self.rows.supplied(cell.column)
@@ -109,7 +106,7 @@ class Reference:
                     return Derivation(cell, gap, False, epoch, gap, tuple(tests))
                 if not gap:
                     continue
-            self.taken.add(id(case.then))
+            self.taken.setdefault(ref, set()).add((version, index))
             result: Step = self.formula.run(case.then, spot)
             value = result.value
             if column.type.whole and isinstance(value, Decimal) and value.copy_abs() >= WHOLE_LIMIT:
@@ -136,7 +133,9 @@ class Reference:
         if not self.rows.height(table):
             return []
         if self.known:
-            return self.known.candidates(table, terms, wanted, version)
+            if (search := (table, terms, tuple(wanted), version)) not in self._found:
+                self._found[search] = self.known.candidates(table, terms, wanted, version)
+            return self._found[search]
         plain_reads = all(isinstance(term, Read) for term in terms)
         name = (table, terms, None if plain_reads else version)
         if name not in self._indexes:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import polars as pl
-from attrs import evolve
 
 from semrules.engine.folding import sort_order
 from semrules.engine.locality import stay_in_slice
@@ -22,7 +21,7 @@ if TYPE_CHECKING:
 
 def order_columns(engine: Columnar, node: Ordered, context: Context) -> Vector:
     function, height = ORDERED_FUNCTIONS[node.function], engine.rows.height(context.table)
-    whole = evolve(context, height=height, own=None)
+    whole = context.whole(height)
     arguments = [engine.evaluate(argument, whole) for argument in node.arguments]
     named = {t.column.name for t in (*node.per, *node.by) if isinstance(t, Read) and not t.links}
     by_keys = named == set(engine.plan.book.tables[context.table].key) and all(

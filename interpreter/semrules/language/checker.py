@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import NoReturn
 
 from attrs import evolve
@@ -23,6 +23,7 @@ from semrules.language.tree import Call, Choice, Constant, Logic, Lookup, Node, 
 from semrules.language.types import BOOLEAN, NOTHING, Mismatch, Type, common, expect
 from semrules.language.values import NOT_APPLICABLE, PLACES, missing
 
+MOST_STEPS = 5000
 OPERATORS: dict[type[ast.AST], str] = {
     ast.Add: "+",
     ast.Sub: "-",
@@ -91,6 +92,10 @@ class Checker:
 
     def check(self, node: ast.expr) -> Node:
         checked = self._check(node)
+        # Chained comparisons and lists repeat an operand, so a short text can mean a huge tree.
+        if any(islice(checked.walk(), MOST_STEPS, None)):
+            message = f"a formula may have at most {MOST_STEPS:,} steps"
+            self.fail(node, "limit", message, "Give its steps names of their own.")
         object.__setattr__(checked, "text", self.parsed.text(node))  # still private to the checker
         return checked
 

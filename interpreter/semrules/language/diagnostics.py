@@ -80,10 +80,6 @@ def fail(code: str, message: str, *places: Place, hint: str = "") -> NoReturn:
     raise SemrulesError(Diagnostic(code, message, places, hint))
 
 
-def warning(code: str, message: str, *places: Place, hint: str = "") -> Diagnostic:
-    return Diagnostic(code, message, places, hint, "warning")
-
-
 class Faults:
     """Gathers errors, so that all of them are reported at once."""
 

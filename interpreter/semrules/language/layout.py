@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+import shutil
+import sys
 import textwrap
 from collections.abc import Iterable, Sequence
 from decimal import ROUND_HALF_UP, Decimal
@@ -30,9 +32,10 @@ def table(
 
 
 def wrapped(text: str, indent: str = "", hanging: str = "  ") -> list[str]:
+    """Wrapped for a terminal. In a file or a pipe a sentence stays on one line, to be searched."""
     return textwrap.wrap(
         printable(text),
-        WIDTH,
+        min(WIDTH, shutil.get_terminal_size().columns) if sys.stdout.isatty() else sys.maxsize,
         initial_indent=indent,
         subsequent_indent=indent + hanging,
         break_long_words=False,

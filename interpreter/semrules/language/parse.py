@@ -16,7 +16,7 @@ from semrules.language.source import Text
 LONGEST_FORMULA = 4000
 DEEPEST_FORMULA = 50
 _QUOTED = re.compile(r""""[^"]*"|'[^']*'""")
-_STRANGE = re.compile(r"[^\s!-~]|[#\\;]")
+_STRANGE = re.compile(r"[^\s!-~]|[#;]")
 _PASTED = {
     "\N{LESS-THAN OR EQUAL TO}": "<=",
     "\N{GREATER-THAN OR EQUAL TO}": ">=",
@@ -77,7 +77,7 @@ def parse(source: Text) -> Parsed:
     if not line:
         fail("syntax", "the formula is empty", source.place, hint="Write a value or an expression.")
     code = _QUOTED.sub(lambda quoted: '"' * len(quoted[0]), line)
-    if strange := _STRANGE.search(code):
+    if strange := _STRANGE.search(code) or re.search(r"\\", line):
         character, at = strange[0], indent + strange.start()
         name = unicodedata.name(character, f"U+{ord(character):04X}")
         hint = f"Type {_PASTED[character]} instead." if character in _PASTED else "Remove it."

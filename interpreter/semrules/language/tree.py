@@ -39,9 +39,10 @@ class Node:
         return ()
 
     def walk(self) -> Iterator[Node]:
-        yield self
-        for child in self.children:
-            yield from child.walk()
+        waiting: list[Node] = [self]
+        while waiting:
+            yield (node := waiting.pop())
+            waiting += reversed(node.children)
 
     def reads(self, *, inner: bool) -> bool:
         """Whether it reads the row of an aggregate's loop, or else the rule's own row."""

@@ -176,8 +176,6 @@ def until_settled(
         collectors = attempt(stretches, ())
         if not all(collector.settled for collector in collectors):
             collectors = attempt(stretches, collectors)
-        for collector in collectors:
-            collector.close()
         return collectors
 
     return in_slices(job, work)
@@ -201,4 +199,6 @@ def collect(
             watch(part)
         return [collector]
 
-    return until_settled(job, attempt)[0]
+    (collector,) = until_settled(job, attempt)
+    collector.close()
+    return collector

@@ -98,9 +98,10 @@ class Explorer:
             if near.height
             else f"Its key is {listed(names)}."
         )
+        many = counted(found.height, "row") if found.height else "no row"
         asked = "".join(f" {name}={plain(value)}" for name, value in key.items())
         fail(
             "row",
-            f"{table} has {counted(found.height, 'row') if found.height else 'no row'}{' with' * bool(asked)}{asked}",
+            f"{table} has {many}{' with' * bool(asked)}{asked}",
             hint=hint,
         )

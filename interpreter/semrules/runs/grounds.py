@@ -10,9 +10,9 @@ from attrs import define, field
 
 from semrules.book.amend import split_ref, targets
 from semrules.book.model import UNSURE, Modification, Origin
-from semrules.book.ruleset import RuleSet
 from semrules.book.timeline import Timeline
 from semrules.engine.columnar import Columnar
+from semrules.engine.plan import CaseId, Plan
 from semrules.language.tree import TIME_COLUMN, Parameter, Ref
 from semrules.language.values import plain
 
@@ -22,7 +22,7 @@ class Usage:
     """The rule sets under which each formula was used, and the dates that rows leave in doubt."""
 
     epochs: dict[Ref, set[int]] = field(factory=dict)
-    taken: set[int] = field(factory=set)
+    taken: set[tuple[Ref, CaseId]] = field(factory=set)
     doubtful: set[str] = field(factory=set)
 
     def add(self, other: Usage) -> None:
@@ -34,8 +34,9 @@ class Usage:
 
 def usage_of(engine: Columnar) -> Usage:
     timeline = engine.plan.timeline
-    used = [ref for ref in engine.formulas_used() if ref.name.isidentifier()]
-    usage = Usage({ref: set(engine.epochs(ref.table)[1]) for ref in used}, engine.taken)
+    used = {ref: cases for ref, cases in engine.formulas_used().items() if ref.name.isidentifier()}
+    taken = {(ref, case) for ref, cases in used.items() for case in cases}
+    usage = Usage({ref: set(engine.epochs(ref.table)[1]) for ref in used}, taken)
     for one in timeline.modifications:
         if bounds := _bounds(timeline, one):
             touched = _touched(timeline, one)
@@ -98,17 +99,21 @@ def modifications_used(timeline: Timeline, usage: Usage) -> list[str]:
         name
         for ref, epochs in usage.epochs.items()
         for epoch in epochs
-        for _, _, name in provisions(timeline.rulesets[epoch], ref, usage)
+        for _, _, name in provisions(timeline, epoch, ref, usage)
     }
     return [one.id for one in timeline.modifications if one.id in found]
 
 
-def provisions(rules: RuleSet, ref: Ref, usage: Usage) -> Iterator[tuple[str, Origin, str | None]]:
+def provisions(
+    timeline: Timeline, epoch: int, ref: Ref, usage: Usage
+) -> Iterator[tuple[str, Origin, str | None]]:
     """What a column's formula draws on directly: a name, its origin, and its modification."""
-    rule = rules.in_force(ref)
-    if not rule:
+    rules, version = timeline.rulesets[epoch], Plan(timeline).versions(ref)[epoch]
+    if not (rule := rules.in_force(ref)):
         return
-    taken = [case for case in rule.cases if len(rule.cases) == 1 or id(case.then) in usage.taken]
+    taken = [
+        case for index, case in enumerate(rule.cases) if (ref, (version, index)) in usage.taken
+    ]
     trees = [*(case.then for case in taken), *(case.when for case in rule.cases if case.when)]
     named = {node.name for tree in trees for node in tree.walk() if isinstance(node, Parameter)}
     for origin in dict.fromkeys(case.written.origin for case in taken):
@@ -126,8 +131,9 @@ def grounds(timeline: Timeline, usage: Usage, results: Iterable[Ref]) -> list[di
     """Each unsure provision, with the results that may rest on it."""
     resting: dict[tuple[str, str], dict[str, Any]] = {}
     for result in results:
-        for ref, rules in _beneath(timeline, usage, result):
-            for name, origin, modification in provisions(rules, ref, usage):
+        for ref, epoch in _beneath(timeline, usage, result):
+            rules = timeline.rulesets[epoch]
+            for name, origin, modification in provisions(timeline, epoch, ref, usage):
                 found = [(name, origin)]
                 if (applied := rules.applied(modification)) and (when := applied.effective):
                     found.append((f"{applied.id} from {when} ({when.bounds})", when.origin))
@@ -140,10 +146,10 @@ def grounds(timeline: Timeline, usage: Usage, results: Iterable[Ref]) -> list[di
     return [resting[key] for key in sorted(resting, key=lambda key: (UNSURE.index(key[0]), key[1]))]
 
 
-def _beneath(timeline: Timeline, usage: Usage, result: Ref) -> Iterator[tuple[Ref, RuleSet]]:
+def _beneath(timeline: Timeline, usage: Usage, result: Ref) -> Iterator[tuple[Ref, int]]:
     queue = [result]
     for ref in queue:
         for epoch in sorted(usage.epochs.get(ref, ())):
-            yield ref, (rules := timeline.rulesets[epoch])
-            if rule := rules.in_force(ref):
+            yield ref, epoch
+            if rule := timeline.rulesets[epoch].in_force(ref):
                 queue += [read for read in rule.reads if read not in queue]

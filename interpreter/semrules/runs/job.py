@@ -104,7 +104,7 @@ class Job:
                 rows.frames[table].select(self.timeline.book.tables[table].key).row(row, named=True)
             )
             source = (
-                self.inputs.source(data.merged[table].records, key)
+                self.inputs.source(table, data.merged[table].records, key)
                 if table in data.merged
                 else None
             )

@@ -44,6 +44,12 @@ class Tally(NamedTuple):
         return not self.values and min(self.reasons, default=0) >= FIRST_UNCOVERED_CODE
 
 
+def is_shown(engine: Columnar, column: Column) -> bool:
+    """A working step is shown if the data supplies it, so that no given value goes unseen."""
+    supplied = column.role == "rule" and engine.rows.supplied(column.ref) is not None
+    return supplied or not column.working
+
+
 def wanted_columns(job: Job, engine: Columnar) -> list[Column]:
     tables = {ref.table for ref in job.only} or engine.rows.covered
     return [
@@ -52,7 +58,7 @@ def wanted_columns(job: Job, engine: Columnar) -> list[Column]:
         if table in tables
         for column in job.timeline.columns_of(table)
         if column.ref in job.only
-        or (not column.working and (column.role == "input" or not job.only))
+        or (is_shown(engine, column) and (column.role == "input" or not job.only))
     ]
 
 

@@ -60,11 +60,12 @@ class Fork:
         rows: list[tuple[str, ...]] = []
         for level, label, fork in self.rows():
             labels = wrap(
-                label + " <- they part here" * fork.parts,
+                label,
                 _COLUMN + 10,
                 initial_indent=" " * level,
                 subsequent_indent=" " * (level + 4),
             )
+            labels += [" " * level + "^ they part here"] * fork.parts
             sides = (
                 [
                     step.shown,
@@ -98,12 +99,15 @@ def parting(before: Trace, after: Trace) -> Fork:
                 seen.add(_identity(old))
         theirs = {_identity(child): child for child in new.children}
         pairs = [(c, theirs[_identity(c)]) for c in old.children if _identity(c) in theirs]
-        differing = sorted((pair for pair in pairs if pair[0].shown != pair[1].shown), key=_size)
+        differing = sorted(
+            (pair for pair in pairs if pair[0].shown != pair[1].shown), key=_interest
+        )
         rewritten = old.kind != new.kind or old.modification != new.modification
         children = []
         for pair in differing[:MOST_BRANCHES]:
             children.append(Fork(*pair) if _identity(pair[0]) in seen else fork(*pair))
-        parts = old.shown != new.shown and (rewritten or not differing) and not old.cut
+        followed = not old.cut and (old.kind != "row" or bool(old.children))
+        parts = old.shown != new.shown and (rewritten or not differing) and followed
         return Fork(old, new, parts, tuple(children), len(differing) - len(children))
 
     return fork(before, after)
@@ -113,8 +117,10 @@ def _identity(step: Trace) -> Identity:
     return step.table, step.name, tuple(step.keys.values())
 
 
-def _size(pair: tuple[Trace, Trace]) -> Decimal:
+def _interest(pair: tuple[Trace, Trace]) -> tuple[bool, Decimal]:
+    """Steps that can be followed come first, and among them the larger moves."""
+    dead_end = pair[0].kind == "row" and not pair[0].children
     try:
-        return -abs(Decimal(pair[0].value or "") - Decimal(pair[1].value or ""))
+        return dead_end, -abs(Decimal(pair[0].value or "") - Decimal(pair[1].value or ""))
     except InvalidOperation:
-        return Decimal("-Infinity")
+        return dead_end, Decimal("-Infinity")

@@ -191,5 +191,9 @@ def diff_of(
         if column.role in ("rule", "check") and not column.working
     )
     return Diff(
-        title, context, tuple(changes), tuple(str(ref) for ref in shown if ref in below), warnings
+        title,
+        context,
+        tuple(changes),
+        tuple(str(ref) for ref in shown if ref in below and str(ref) not in names),
+        warnings,
     )

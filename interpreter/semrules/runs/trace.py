@@ -125,7 +125,7 @@ class Tracer:
             records = self.data.merged[ref.table].records
             if ref.name in records.columns and (
                 source := self.job.inputs.source(
-                    records, keys, ref.name if derived.supplied else None
+                    ref.table, records, keys, ref.name if derived.supplied else None
                 )
             ):
                 trace.source = {"file": source[0], "line": source[1]}
