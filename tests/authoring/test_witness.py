@@ -1,0 +1,86 @@
+from decimal import Decimal
+
+import pytest
+
+import semrules
+from support import cli, draft, write
+
+
+def test_mod_06_19_does_more_than_its_explanation_says():
+    found = semrules.witness(
+        "Mod_06_19", against="Mod_06_19_as_explained", on="2025-05-06", out="rows"
+    )
+    assert found.tables["actions"].height <= 3
+    assert {str(period.date()) for period in found.tables["actions"]["period"]} == {"2025-05-06"}
+    prices = [
+        semrules.run("rows", with_=one)["pricing_periods"]["PMEA"][0]
+        for one in ("Mod_06_19", "Mod_06_19_as_explained")
+    ]
+    assert prices[0] != prices[1]
+    assert prices == [Decimal(outcome.value) for outcome in found.outcomes]
+    assert all(
+        cell == int(cell)
+        for cell in (*found.tables["actions"]["PBO"], *found.tables["actions"]["QBOA"])
+    )
+    assert str(
+        semrules.witness("Mod_06_19", against="Mod_06_19_as_explained", on="2025-05-06", out="rows")
+    ) == str(found)
+
+
+def test_the_tie_is_found():
+    found = semrules.witness(draft("0 if PCQCOB < period.PIMB else 1"))
+    assert (
+        found.tables["unit_periods"]["PCQCOB"].to_list()
+        == found.tables["settlement_periods"]["PIMB"].to_list()
+    )
+    assert [outcome.value for outcome in found.outcomes] == ["1", "0"]
+
+
+def test_a_rewording_gives_no_witness_and_no_claim_of_proof():
+    said = cli("witness", draft("1 if period.PIMB < PCQCOB else 0"), "--cases", 1000).stdout
+    assert "No difference found in 1,000 cases. That is not proof" in said
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["Mod_03_19", "Mod_01_20", "Mod_12_22", "Mod_04_23", "CER_03_176", "CER_03_176_as_printed"],
+)
+def test_each_shipped_modification_has_a_witness(name):
+    first, second = semrules.witness(name).outcomes
+    assert first.value != second.value
+
+
+@pytest.mark.parametrize(
+    ("target", "formula"),
+    [
+        ("actions.takes_part", "abs(QBOA) > DMAT"),
+        ("instructions.format", """'"complex" if issue_time <= GC2 else "simple"'"""),
+        ("actions.niv_so_far", "running_sum(abs(QBOA), per=period, by=(dearness, action))"),
+        ("pairs.is_last", "rank(per=(submission, direction), by=quantity) == 1"),
+        ("unit_periods.exposure", "QDIFFCNP * max(period.PIMB, 0)"),
+        (
+            "cost_items.is_evidenced",
+            "traded or good_cause or offers_held > FEWEST_BILATERAL_OFFERS",
+        ),
+        ("chp_supplier_years.carried_forward", "max(own_shortfall, 0)"),
+        ("chp_generator_years.margin", "0"),
+        ("unit_costs.heat_cost", "fuel_price"),
+    ],
+)
+def test_it_works_for_rules_of_any_subject(target, formula):
+    path = draft(formula, target)
+    found = semrules.witness(path, out="rows")
+    table, name = found.outcomes[0].table, found.outcomes[0].name
+    with_it, without = (
+        semrules.run("rows", only=f"{table}.{name}", **options)[table]
+        for options in ({"with_": path}, {})
+    )
+    assert not with_it[name].equals(without[name])
+
+
+def test_a_parameter_has_a_witness_too():
+    path = write(
+        "P.yaml",
+        "modification: P\ntitle: P\nstatus: draft\nset:\n  QPAR: {value: 11, basis: sourced}\n",
+    )
+    assert semrules.witness(path).found

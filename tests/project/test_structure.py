@@ -1,0 +1,53 @@
+"""The code keeps to its design, and the public interface to its promise."""
+
+import ast
+import inspect
+import re
+
+import semrules
+from semrules.book.timeline import standing
+from semrules.cli.main import app
+from support import ROOT
+
+PACKAGE = ROOT / "interpreter/semrules"
+LAYERS = [
+    ["language"],
+    ["book"],
+    ["engine", "data"],
+    ["runs"],
+    ["pages"],
+    ["authoring", "analysis", "audit"],
+    ["sample"],
+    ["web", "cli"],
+]
+
+
+def test_imports_run_one_way():
+    level = {name: index for index, names in enumerate(LAYERS) for name in names}
+    for path in PACKAGE.glob("*/**/*.py"):
+        own = path.relative_to(PACKAGE).parts[0]
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("semrules."):
+                other = node.module.split(".")[1]
+                assert other == own or level[other] < level[own], f"{path} imports {other}"
+
+
+def test_the_interpreter_knows_nothing_of_the_market():
+    rules = standing(semrules.load())
+    symbols = {ref.name for ref in rules.columns if re.fullmatch("q?[A-Z0-9]{2,}", ref.name)}
+    names = {
+        *symbols,
+        *rules.book.parameters,
+        *rules.book.modifications,
+        *rules.book.calendar.spans,
+    }
+    names |= {table for table in rules.book.tables if "_" in table}
+    pattern = re.compile(rf"\b({'|'.join(names)})\b")
+    for path in PACKAGE.rglob("*.*"):
+        if path.suffix in (".py", ".html", ".js") and "sample" not in path.parts:
+            assert pattern.findall(path.read_text("utf-8")) == [], path
+
+
+def test_each_command_is_a_function_of_the_same_name():
+    assert set(app.commands) == set(semrules.__all__) - {"SemrulesError", "load"}
+    assert all(inspect.getdoc(getattr(semrules, name)) for name in semrules.__all__)
