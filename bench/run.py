@@ -171,6 +171,13 @@ def year():
     report("the same from CSV, to Parquet", taken["csv"][0], taken["ours"][0], 1.5)
     report("`compare` of Mod_06_19, to one run", taken["compare"][0], taken["ours"][0], 1.6)
 
+    taken = in_turn(
+        3,
+        run=partial(command, *SEMRULES, "run", folder),
+        compare=partial(command, *SEMRULES, "compare", folder, "--with", "Mod_06_19"),
+    )
+    report("the same, with neither writing a folder", taken["compare"][0], taken["run"][0], 1.6)
+
     run(pricing("day", 1), "one_day")()
     figure = ("settlement_periods.PIMB", "--row", "period=2024-01-01T17:30:00Z")
     taken = in_turn(

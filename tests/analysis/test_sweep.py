@@ -51,6 +51,16 @@ def test_a_grid_with_an_adjustment_and_a_date_range():
     assert "<svg" in Path("s-sweep/sweep.html").read_text("utf-8")
 
 
+def test_only_given_values_that_an_adjustment_would_reach_are_a_caution():
+    path = scenario("adjust: {a: {column: actions.PBO, add: 1}}", ".")
+    write("study/unit_periods.csv", "unit,period,PCQCOB\nGU_1,2024-01-18 12:00,5\n")
+    assert semrules.sweep(path).cautions == ()
+    write("study/settlement_periods.csv", "period,PIMB\n2024-01-18 12:00,5\n")
+    assert (
+        "settlement_periods.PIMB (1 cell) cannot be recomputed" in semrules.sweep(path).cautions[0]
+    )
+
+
 def test_a_grid_over_modifications_and_their_dates():
     write(
         "study/One.yaml",

@@ -4,6 +4,7 @@ import os
 import random
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
+from unittest.mock import patch
 
 import polars as pl
 from hypothesis import given, settings
@@ -222,10 +223,36 @@ def test_the_order_of_rows_changes_nothing(seed):
         name: frame.sample(fraction=1, shuffle=True, seed=seed) for name, frame in data.items()
     }
     first, second = (semrules.run(one, rulebook=book) for one in (data, shuffled))
-    assert {n: f.rows() for n, f in first.tables.items()} == {
-        n: f.rows() for n, f in second.tables.items()
-    }
-    assert first.problems.equals(second.problems)
+    assert outcome(first) == outcome(second)
+
+
+def outcome(run):
+    return {name: frame.rows() for name, frame in run.tables.items()}, sorted(run.problems.rows())
+
+
+@settings(max_examples=EXAMPLES // 5)
+@given(
+    st.integers(0, 2**32), st.sampled_from([{"without": "M"}, {"with_": "M"}, {"set": {"K": 2}}])
+)
+def test_what_compare_reuses_from_the_baseline_is_really_unchanged(seed, options):
+    maker = Formulas(random.Random(seed), huge=False)
+    book, data = toy(*maker.rulebook()), maker.data()
+    compared = semrules.compare(data, rulebook=book, **options)
+    assert outcome(compared.alternative) == outcome(semrules.run(data, rulebook=book, **options))
+
+
+@settings(max_examples=EXAMPLES // 5)
+@given(st.integers(0, 2**32))
+def test_slicing_time_changes_nothing(seed):
+    maker = Formulas(random.Random(seed), huge=False)
+    book, data = toy(*maker.rulebook()), maker.data()
+    data.pop("others", None)
+    whole = semrules.run(data, rulebook=book)
+    with (
+        patch.multiple("semrules.runs.job", SAMPLED=1, SLICE_ROWS=2),
+        patch("semrules.data.inputs.SAMPLED", 1),
+    ):
+        assert outcome(semrules.run(data, rulebook=book)) == outcome(whole)
 
 
 def test_a_sum_that_polars_would_wrap_round_is_missing():

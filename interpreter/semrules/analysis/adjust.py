@@ -12,6 +12,7 @@ from semrules.book.amend import split_ref
 from semrules.book.entries import range_hint, read_bounded, read_number
 from semrules.book.timeline import Timeline
 from semrules.book.yamlfile import Block
+from semrules.engine.plan import Rows
 from semrules.language.diagnostics import Place, fail, suggest
 from semrules.language.functions import FUNCTIONS
 from semrules.language.literals import read_value
@@ -20,7 +21,7 @@ from semrules.language.tree import Ref
 from semrules.language.types import BOOLEAN, Type
 from semrules.language.values import Value
 from semrules.language.vectors import Vector, constant, pick, stretch
-from semrules.runs.job import Job, Slice
+from semrules.runs.job import Job
 
 _VERBS = {"multiply": "*", "add": "+", "set": "="}
 _TESTS = {"above": ">", "below": "<"}
@@ -85,18 +86,17 @@ def read_adjustment(rules: Timeline, block: Block, amount: Text | None) -> Adjus
     return Adjustment(ref, _VERBS[verbs[0]], value, tuple(where), name.place)
 
 
-def adjusted(job: Job, data: Slice, adjustments: Sequence[Adjustment]) -> Slice:
-    merged = dict(data.merged)
+def adjusted(job: Job, rows: Rows, adjustments: Sequence[Adjustment]) -> Rows:
+    frames = dict(rows.frames)
     for one in adjustments:
         table = one.column.table
         for name in (one.column.name, *(name for name, _, _ in one.where)):
             if name not in job.inputs.columns.get(table, ()):
                 hint = "Only what the data supplies can be adjusted, or tested."
                 fail("column", f"the data has no {table}.{name}", one.place, hint=hint)
-        if merged[table].rows.height:
-            rows = merged[table].rows
-            merged[table] = merged[table]._replace(rows=rows.with_columns(_column(job, rows, one)))
-    return evolve(data, merged=merged)
+        if frames[table].height:
+            frames[table] = frames[table].with_columns(_column(job, frames[table], one))
+    return evolve(rows, frames=frames)
 
 
 def _column(job: Job, rows: pl.DataFrame, one: Adjustment) -> pl.Series:

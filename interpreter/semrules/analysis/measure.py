@@ -8,6 +8,7 @@ from semrules.analysis.adjust import Adjustment, adjusted
 from semrules.analysis.effects import Effects, slice_effects
 from semrules.data.inputs import Stretch
 from semrules.data.reader import no_progress
+from semrules.engine.columnar import Columnar
 from semrules.runs.grounds import Usage, usage_of
 from semrules.runs.job import Job, each_slice, in_slices
 
@@ -20,11 +21,8 @@ def measure(
     def one(stretch: Stretch) -> tuple[Effects, Usage]:
         data = base.load(stretch)
         first = base.evaluator(data)
-        second = (
-            other.evaluator(adjusted(other, data, adjustments))
-            if adjustments
-            else other.evaluator(data, first)
-        )
+        rows = adjusted(other, first.rows, adjustments)
+        second = Columnar(other.plan, rows, sliced=data.partial, earlier=first)
         return slice_effects([first, second], window)[0], usage_of(second)
 
     def work(stretches: Sequence[Stretch]) -> tuple[Effects, Usage]:

@@ -14,7 +14,8 @@ from semrules.book.rules import CheckedCase
 from semrules.book.ruleset import RuleSet
 from semrules.data.inputs import Stretch
 from semrules.data.reader import no_progress
-from semrules.engine.columnar import Columnar, Context
+from semrules.engine.columnar import Columnar
+from semrules.engine.expressions import Context
 from semrules.language import layout
 from semrules.language.diagnostics import fail, listed, suggest
 from semrules.language.tree import Lookup, Parameter, Ref

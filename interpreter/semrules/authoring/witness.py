@@ -61,7 +61,8 @@ class Witness:
     def __str__(self) -> str:
         warnings = [line for text in self.warnings for line in layout.wrapped(f"warning: {text}")]
         if not self.outcomes:
-            said = f"No difference found in {counted(self.tried, 'case')}. That is not proof that there is none."
+            cases = counted(self.tried, "case")
+            said = f"No difference found in {cases}. That is not proof that there is none."
             if not self.tried:
                 said = f"No difference found in 0 cases: no result of {self.on} is touched."
             return layout.sections(layout.wrapped(said), warnings)

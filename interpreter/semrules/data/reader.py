@@ -72,10 +72,9 @@ def read_data(
     reader.flush()
     reader.inputs.finish()
     progress("Reading files", len(sources), len(sources))
+    # Threads add faults and notes in any order.
     reader.faults.found.sort(key=lambda fault: [(place.file, place.line) for place in fault.places])
-    reader.inputs.notes = dict.fromkeys(
-        sorted(reader.inputs.notes)
-    )  # threads add them in any order
+    reader.inputs.notes = dict.fromkeys(sorted(reader.inputs.notes))
     reader.faults.raise_any()
     if not reader.inputs.columns:
         fail(

@@ -124,9 +124,8 @@ def write_workbook(
 
     content = io.BytesIO()
     workbook = xlsxwriter.Workbook(content, {"in_memory": True})
-    workbook.set_properties(
-        {"created": datetime(2000, 1, 1)}
-    )  # so that equal tables are equal files
+    # A fixed date, so that equal tables are equal files.
+    workbook.set_properties({"created": datetime(2000, 1, 1)})
     bold = workbook.add_format({"bold": True})
     for name, frame in sheets.items():
         check_sheet_size(name, frame.height)

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 import polars as pl
 from attrs import evolve
 
-from semrules.engine.columnar import Columnar, Context, Worked
+from semrules.engine.columnar import Columnar, Worked
+from semrules.engine.expressions import Context
 from semrules.engine.plan import CaseId, Cell, Plan, Rows, Version
 from semrules.engine.reference import Reference
 from semrules.language.tree import Node, Ref

@@ -2,31 +2,18 @@
 
 from __future__ import annotations
 
-from functools import reduce
-from operator import and_, or_
 from typing import Any, NamedTuple
 
 import polars as pl
-from attrs import evolve, field, frozen
 
-from semrules.engine.folding import fold_columns, positions
+from semrules.engine.expressions import Context, evaluate
+from semrules.engine.folding import positions
 from semrules.engine.locality import stay_in_slice
-from semrules.engine.plan import CaseId, Plan, Rows, Version, blank, no_lookup_row, no_parent
+from semrules.engine.plan import CaseId, Plan, Rows, Version, blank, no_parent
 from semrules.engine.reference import Reference
-from semrules.engine.sequencing import order_columns
-from semrules.language.functions import FUNCTIONS
-from semrules.language.ordering import inverse
 from semrules.language.tree import (
     TIME_COLUMN,
-    Aggregate,
-    Call,
-    Choice,
-    Constant,
-    Logic,
-    Lookup,
     Node,
-    Ordered,
-    Parameter,
     Read,
     Ref,
     link_column,
@@ -37,52 +24,20 @@ from semrules.language.values import (
     NOT_APPLICABLE,
     WHOLE_LIMIT,
     Absent,
-    Value,
 )
 from semrules.language.vectors import (
     Inexact,
     Vector,
-    by_distinct,
     choose,
     code_series,
     code_where,
     constant,
     dtype_of,
     magnitude,
-    pick,
     stretch,
     vector_of,
     worst_codes,
 )
-
-_FEW = 4  # a branch that under one row in this many takes is worked out for those rows alone
-
-
-@frozen(eq=False)
-class Context:
-    """The rows that a formula is evaluated for. None stands for all of a table's, in order.
-
-    `live` marks the rows whose answer will be used. `taken` gathers id() of each branch they take.
-    """
-
-    version: Version
-    table: str
-    height: int
-    own: pl.Series | None = None
-    inner_table: str = ""
-    inner: pl.Series | None = None
-    live: pl.Series | None = None
-    taken: set[int] = field(factory=set)
-
-    def whole(self, height: int, inner_table: str = "") -> Context:
-        """Every row of the rule's own table, or of `inner_table`."""
-        return Context(self.version, self.table, height, None, inner_table)
-
-    def only(self, rows: pl.Series) -> Context:
-        own, inner = (
-            rows if all_ is None else all_.gather(rows) for all_ in (self.own, self.inner)
-        )
-        return evolve(self, height=len(rows), own=own, inner=inner, live=None)
 
 
 class Worked(NamedTuple):
@@ -96,8 +51,8 @@ class Worked(NamedTuple):
 class Columnar:
     """With `sliced`, the rows are whole days cut from longer data.
 
-    `earlier` is an evaluator of the same rows under other rules; what the rules leave alone is
-    taken from it.
+    `earlier` is an evaluator of the same rows, under other rules or with some values adjusted.
+    What those leave alone is taken from it.
     """
 
     def __init__(
@@ -120,16 +75,15 @@ class Columnar:
 
     def worked(self, ref: Ref) -> Worked:
         if ref not in self._worked:
-            if (
-                ref in self._open
-            ):  # one version of a rule uses another that, on other dates, uses it
+            # One version of a rule may use another that, on other dates, uses it.
+            if ref in self._open:
                 raise Inexact
             self._open.add(ref)
             try:
-                reusable = self.earlier and self.is_unchanged(ref)
-                self._worked[ref] = (
-                    self.earlier.worked(ref) if self.earlier and reusable else self._work(ref)
-                )
+                if self.earlier and self.is_unchanged(ref):
+                    self._worked[ref] = self.earlier.worked(ref)
+                else:
+                    self._worked[ref] = self._work(ref)
             finally:
                 self._open.discard(ref)
         return self._worked[ref]
@@ -148,32 +102,27 @@ class Columnar:
         """Whether every row has the version that it has in `earlier`, and so has all that it uses."""
         if ref not in self._unchanged:
             self._unchanged[ref] = False
-            if self.earlier and all(
-                ref in one.plan.timeline.columns for one in (self, self.earlier)
-            ):
+            known = ref in self.plan.timeline.columns
+            if known and self.earlier and ref in self.earlier.plan.timeline.columns:
                 self._unchanged[ref] = self._same_versions(self.earlier, ref)
         return self._unchanged[ref]
 
     def _same_versions(self, earlier: Columnar, ref: Ref) -> bool:
         ours, theirs = self._assignment(ref), earlier._assignment(ref)
-        if ours.keys() != theirs.keys() or (ref in self.plan.given) != (ref in earlier.plan.given):
+        if ours.keys() != theirs.keys() or not all(_same(ours[one], theirs[one]) for one in ours):
             return False
-        undated = self.rows.height(ref.table) and self.plan.is_dated(ref) != earlier.plan.is_dated(
-            ref
-        )
-        if (
-            undated and self.epochs(ref.table)[0].why is not None
-        ):  # a row with no time fares differently
+        if self.rows is not earlier.rows and not _same(
+            self.rows.supplied(ref), earlier.rows.supplied(ref)
+        ):
             return False
-        for version, rows in ours.items():
-            other = theirs[version]
-            if rows is not other and (rows is None or other is None or not rows.equals(other)):
-                return False
-            if not isinstance(version.rule, Absent) and not all(
-                map(self.is_unchanged, version.rule.reads)
-            ):
-                return False
-        return True
+        if (ref in self.plan.given) != (ref in earlier.plan.given):
+            return False
+        # A row with no time has a value only where its time cannot matter.
+        one_dated = self.plan.is_dated(ref) != earlier.plan.is_dated(ref)
+        if one_dated and self.rows.height(ref.table) and self.epochs(ref.table)[0].why is not None:
+            return False
+        rules = (version.rule for version in ours if not isinstance(version.rule, Absent))
+        return all(self.is_unchanged(read) for rule in rules for read in rule.reads)
 
     def _work(self, ref: Ref) -> Worked:
         if ref in self.rows.link_keys:
@@ -286,7 +235,7 @@ class Columnar:
             self._parents[table, name] = index.absent_where(worst_codes(key.why for key in keys))
         return self._parents[table, name]
 
-    def _read(self, table: str, links: tuple[str, ...], node: Read) -> Vector:
+    def read(self, table: str, links: tuple[str, ...], node: Read) -> Vector:
         if not links:
             return self.column(node.column)
         if (key := (table, links, node.column)) not in self._through:
@@ -294,80 +243,16 @@ class Columnar:
             cells = constant(NOT_APPLICABLE, node.type)
             if not index.nowhere:
                 parent = self.plan.book.tables[table].links[links[0]].table
-                cells = self._read(parent, links[1:], node).take(index.values.fill_null(0))
+                cells = self.read(parent, links[1:], node).take(index.values.fill_null(0))
             self._through[key] = cells.absent_where(index.why)
         return self._through[key]
 
     def evaluate(self, node: Node, context: Context) -> Vector:
-        match node:
-            case Constant():
-                return constant(node.value, node.type)
-            case Parameter():
-                return constant(context.version.parameters[node.name], node.type)
-            case Read(inner=True):
-                return self._read(context.inner_table, node.links, node).take(context.inner)
-            case Read():
-                return self._read(context.table, node.links, node).take(context.own)
-            case Call():
-                arguments = [self.evaluate(argument, context) for argument in node.arguments]
-                return FUNCTIONS[node.function].on_vectors(
-                    self.plan.book.calendar, node.type, arguments
-                )
-            case Logic():
-                return self._logic(node, context)
-            case Choice():
-                return self._choice(node, context)
-            case Lookup():
-                return self._lookup(node, context)
-            case Aggregate():
-                return fold_columns(self, node, context)
-        assert isinstance(node, Ordered)
-        return order_columns(self, node, context)
+        return evaluate(self, node, context)
 
-    def _logic(self, node: Logic, context: Context) -> Vector:
-        parts = []
-        for part in node.parts:
-            parts.append(self.evaluate(part, context))
-            if (parts[-1].values == node.decisive).all(ignore_nulls=False):
-                return parts[-1]
-        values = reduce(or_ if node.decisive else and_, (part.values for part in parts))
-        why = worst_codes(part.why for part in parts)
-        if why is None or not values.has_nulls():
-            return Vector(values)
-        return Vector(values, pick(values.is_null(), why, code_series(0)))
 
-    def _choice(self, node: Choice, context: Context) -> Vector:
-        test = self.evaluate(node.test, context)
-        then, otherwise = (
-            self._branch(branch, taken, context, node.type)
-            for branch, taken in ((node.then, test.values), (node.otherwise, ~test.values))
-        )
-        return choose(test.values, then, otherwise).absent_where(test.why)
-
-    def _branch(self, node: Node, taken: pl.Series, context: Context, kind: Type) -> Vector:
-        taken = taken if context.live is None else taken & context.live
-        count = int(taken.sum())  # a null takes neither branch
-        if not count:
-            return constant(NOT_APPLICABLE, kind)
-        context.taken.add(id(node))
-        if not node.children:
-            return self.evaluate(node, context)
-        if count * _FEW > len(taken):
-            return self.evaluate(node, evolve(context, live=taken))
-        rows = taken.arg_true()
-        return self.evaluate(node, context.only(rows)).take(inverse(rows, len(taken)))
-
-    def _lookup(self, node: Lookup, context: Context) -> Vector:
-        rows = context.version.lookups[node.name].rows
-
-        def find(*key: Value) -> Value:
-            if node.column is None:
-                return key in rows
-            return rows[key].cells[node.column] if key in rows else no_lookup_row(node.name)
-
-        keys = [self.evaluate(key, context) for key in node.keys]
-        found = by_distinct(find, node.type, *(key.values for key in keys))
-        return found.absent_where(worst_codes(key.why for key in keys))
+def _same(ours: pl.Series | None, theirs: pl.Series | None) -> bool:
+    return ours is theirs or (ours is not None and theirs is not None and ours.equals(theirs))
 
 
 def _as_declared(vector: Vector, kind: Type) -> Vector:

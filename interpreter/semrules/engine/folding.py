@@ -29,7 +29,8 @@ from semrules.language.vectors import (
 )
 
 if TYPE_CHECKING:
-    from semrules.engine.columnar import Columnar, Context
+    from semrules.engine.columnar import Columnar
+    from semrules.engine.expressions import Context
 
 
 def positions(keys: Sequence[pl.Series], among: pl.DataFrame) -> pl.Series:

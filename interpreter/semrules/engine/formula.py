@@ -133,20 +133,20 @@ class Formula(SimpleEval):  # type: ignore[misc]
             return spot.version.parameters[node.name]
         table, row = (spot.inner_table, spot.inner_row) if node.inner else (spot.table, spot.row)
         for link in node.links:
-            parent: int | Absent = self.reference.parent(table, row, link, spot.version)
+            parent = self.reference.parent(table, row, link, spot.version)
             if isinstance(parent, Absent):
                 return parent
             table, row = self.reference.plan.book.tables[table].links[link].table, parent
         step.cell = Cell(node.column, row)
-        value: Value = self.reference.value(step.cell)
-        return value
+        return self.reference.value(step.cell)
 
     def _logic(self, syntax: Any) -> Value:
-        node, values = syntax.checked, []
+        node: Logic = syntax.checked
+        values: list[Value] = []
         for part in node.parts:
             values.append(self.within(part))
             if values[-1] is node.decisive:
-                return values[-1]
+                return node.decisive
         absent = worst(values)
         return not node.decisive if absent is None else absent
 

@@ -16,7 +16,8 @@ from semrules.language.values import NOT_APPLICABLE, TIE
 from semrules.language.vectors import Vector, code_where, constant, pick, stretch
 
 if TYPE_CHECKING:
-    from semrules.engine.columnar import Columnar, Context
+    from semrules.engine.columnar import Columnar
+    from semrules.engine.expressions import Context
 
 
 def order_columns(engine: Columnar, node: Ordered, context: Context) -> Vector:

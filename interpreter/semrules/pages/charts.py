@@ -25,7 +25,13 @@ _BY_SIDE = {
 }
 _STYLE = {
     "axis": {"labelFontSize": 12, "titleFontSize": 12, "gridColor": "#e8e8e8"},
-    "legend": {"orient": "top", "title": None, "labelFontSize": 12, "labelLimit": 400},
+    "legend": {
+        "orient": "top",
+        "title": None,
+        "labelFontSize": 12,
+        "labelLimit": 400,
+        "symbolOpacity": 1,
+    },
 }
 _TICK = "utcFormat(datum.value, utchours(datum.value) || utcminutes(datum.value) ? '%H:%M' : '%e %b %Y')"
 _TIME = {

@@ -21,9 +21,7 @@ LISTS = {
     "findings": ("table", "keys", "check", "clause", "basis", "message"),
     "given": ("table", "keys", "name"),
 }
-Layout = Mapping[
-    str, Sequence[Column]
-]  # the tables that are written, with their columns and checks
+Layout = Mapping[str, Sequence[Column]]  # the tables to write, with their columns and checks
 
 
 class Tally(NamedTuple):

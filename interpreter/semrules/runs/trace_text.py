@@ -11,6 +11,7 @@ from semrules.runs.trace import Trace
 
 _INSTANT = re.compile(r"(\d{4}-\d\d-\d\d)T(\d\d:\d\d)(?::00|(:[\d.]+))Z")
 _OBVIOUS = re.compile(r"(not )?(true|false|missing)")
+_DENIAL = re.compile(r"not ([\w.]+|\w+\([^()]*\))")
 _BY_ROW = re.compile(r"\.(parquet|json)$|^<|\]$")
 
 
@@ -55,7 +56,9 @@ def remarks(trace: Trace) -> str:
         )
     if trace.kind in ("parameter", "lookup"):
         said.append(authority(trace) or "no such row")
-    said += ["decides it"] * trace.decided + ["explained above"] * trace.repeated
+    said += ["decides it"] * trace.decided + ["explained above"] * (
+        trace.repeated and trace.formula != trace.value
+    )
     return "; ".join(said)
 
 
@@ -63,11 +66,9 @@ def reasoning(trace: Trace) -> Iterator[tuple[str, str, str]]:
     """The conditions that were tried and the formula used: a lead word, the text, its working."""
     for case in trace.cases:
         lead = {"true": "since", "false": "not so:"}.get(case["holds"], "cannot tell whether")
-        yield (
-            lead,
-            case["when"],
-            "" if _OBVIOUS.fullmatch(case["worked"]) else case["worked"],
-        )
+        denied = _DENIAL.fullmatch(case["when"]) if case["holds"] == "false" else None
+        lead, when = ("since", denied[1]) if denied else (lead, case["when"])
+        yield lead, when, "" if _OBVIOUS.fullmatch(case["worked"]) else case["worked"]
     if trace.formula and (trace.cases or trace.formula not in (trace.value, trace.absent)):
         yield "=", trace.formula, trace.worked
 
@@ -90,6 +91,8 @@ def tree_lines(trace: Trace, known: Mapping[str, str] | None = None) -> Iterator
             yield printable(f"  {lead} {text}{f'    ({worked})' * bool(worked)}")
         if trace.cite:
             yield printable(f"  {authority(trace)}")
+    if trace.name.startswith("count(") and not any(child.children for child in trace.children):
+        return
     branches = [
         list(tree_lines(child, {**(known or {}), **trace.keys})) for child in trace.children
     ]
