@@ -1,5 +1,6 @@
 # yaml-language-server: $schema=../../schemas/provision.json
 table: unit_periods
+caveat: Stop-loss limits, where they are given, count only the charges that are in the data.
 inputs:
   QDIFFTRADED: {title: The part of the obligation that trades meet, unit: MWh, typical: [0, 200]}
   weekly_stop_loss:

@@ -8,6 +8,7 @@ parameters:
       - {value: 0.08, cite: CER-03-176 generators 1, basis: sourced}
 
 table: chp_generator_years
+caveat: A CHP year is judged on the trades in the data, as if they were the whole of it.
 rules:
   hours:
     title: The length of the year

@@ -14,6 +14,7 @@ parameters:
       - {value: 90, cite: CER-03-176 condition 20, basis: sourced}
 
 table: chp_supplier_years
+caveat: A CHP year is judged on the trades in the data, as if they were the whole of it.
 rules:
   last_day:
     title: The year's last day

@@ -1,5 +1,6 @@
 """Each stated limit is refused by a process that has little memory and little time."""
 
+import os
 import sys
 import zipfile
 
@@ -98,7 +99,9 @@ CASES = {
 @pytest.mark.parametrize("words", CASES)
 def test_a_limit_is_refused(words):
     command, make = CASES[words]
-    result = process(command, make(), preexec_fn=capped)
+    result = process(
+        command, make(), preexec_fn=capped, env=os.environ | {"POLARS_MAX_THREADS": "2"}
+    )
     assert result.returncode == 2, result.stderr
     assert words in result.stderr
     assert "Traceback" not in result.stderr

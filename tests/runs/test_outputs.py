@@ -82,6 +82,15 @@ def test_the_summary_rests_only_on_the_cases_that_rows_took():
     assert rests_on(all_flagged, engine="reference") == rests_on(all_flagged)
 
 
+def test_premiums_from_part_of_a_half_hour_say_so(market_run):
+    prices = write("settlement_periods.csv", "period,PIMB\n2024-01-18 12:00,60\n")
+    assert (
+        "premiums and discounts are too low"
+        in cli("run", write("actions.csv", STACK), prices).stdout
+    )
+    assert "too low" not in (market_run / "run.json").read_text()
+
+
 def test_a_supplied_working_step_is_shown_and_marked():
     run = semrules.run(
         write("unit_periods.csv", "unit,period,reserve_bound\nA,2020-01-01 12:00,Y\n")

@@ -101,6 +101,12 @@ def _detail(name: str, table: dict[str, Any]) -> list[str]:
             for column in table[section]
         ]
         lines += ["", f"{section}:", *layout.table(["", "", ""], rows)] if rows else []
+        for column in table[section]:
+            lines += (
+                layout.wrapped(f"{column['name']}: {column['note']}", "  ")
+                if column["note"]
+                else []
+            )
     return lines + ["", f"Read from the reports {listed(table['reports'])}."] * bool(
         table["reports"]
     )

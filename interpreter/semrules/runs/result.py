@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache, partial
 from pathlib import Path
@@ -20,6 +21,7 @@ from semrules.runs.collector import Collector
 from semrules.runs.job import Job
 from semrules.runs.outcome import LISTS
 
+_COLUMN = re.compile(r"\w+\.\w+")
 PREVIEW_ROWS = 6
 PROBLEMS_SHOWN = 6
 
@@ -205,4 +207,8 @@ def grounds_lines(rests_on: Sequence[Mapping[str, Any]]) -> list[str]:
         what = f" ({listed((entry['what'] for entry in entries), 6)})" if basis == "assumed" else ""
         if entries:
             lines += layout.wrapped(f"{basis}{what}: {listed(results, 12)}", "  ")
+    # A rule's assumed case is taken because of a gap in this very data, so it is spelt out.
+    for entry in rests_on:
+        if entry["basis"] == "assumed" and _COLUMN.fullmatch(entry["what"]):
+            lines += layout.wrapped(f"{entry['what']}: {entry['note']}", "    ")
     return lines if rests_on else []

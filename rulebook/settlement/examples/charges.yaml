@@ -26,3 +26,20 @@ examples:
         B,    2024-01-18 17:00, -500, 0,        120,
         C,    2024-01-18 17:00, 0,    0,        0,         false
         C,    2024-01-18 17:30, -100, missing,  missing,   missing
+
+  - name: Six ranked sets give the half hour's price, and the premium above it
+    note: The price is (5 x 100 + 160) / 6 = 110, so B earns 50 on each of its 2 MWh.
+    data:
+      actions: |
+        period,           action, unit, PBO, QBOA, FSO, FNM
+        2024-01-18 17:00, 1,      A,    100, 5,    1,   1
+        2024-01-18 17:05, 1,      A,    100, 5,    1,   1
+        2024-01-18 17:10, 1,      A,    100, 5,    1,   1
+        2024-01-18 17:15, 1,      A,    100, 5,    1,   1
+        2024-01-18 17:20, 1,      A,    100, 5,    1,   1
+        2024-01-18 17:25, 1,      B,    160, 2,    1,   1
+    expect:
+      unit_periods: |
+        unit, CPREMIUM
+        A,    0
+        B,    100
