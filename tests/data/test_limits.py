@@ -4,9 +4,11 @@ import os
 import sys
 import zipfile
 
+import polars as pl
 import pytest
 import xlsxwriter
 
+import semrules
 from support import STACK, draft, process, write
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the caps are Linux's")
@@ -18,6 +20,10 @@ def capped():
 
     resource.setrlimit(resource.RLIMIT_DATA, (2**31, 2**31))
     resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
+
+
+def within_caps(*words):
+    return process(*words, preexec_fn=capped, env=os.environ | {"POLARS_MAX_THREADS": "2"})
 
 
 def aliases():
@@ -61,6 +67,12 @@ def far_cell():
     return "actions.xlsx"
 
 
+def many_rows(path="actions.parquet"):
+    rows = pl.LazyFrame().select(action=pl.repeat(1, 50_000_000, dtype=pl.Int8))
+    rows.sink_parquet(path, row_group_size=10_000_000)
+    return path
+
+
 CASES = {
     "at most 2,000,000 bytes": ("diff", lambda: write("m.yaml", HEAD + "#" * 2_000_000)),
     "YAML may nest": ("diff", lambda: write("m.yaml", HEAD + "x: " + "[" * 31 + "]" * 31)),
@@ -80,6 +92,7 @@ CASES = {
         "run",
         lambda: zipped("big.xlsx", "xl/sharedStrings.xml", [b"0" * 1_000_000] * 300),
     ),
+    "50,000,000 rows": ("run", many_rows),
     "zips may nest": ("run", nested_zips),
     "a sheet may span": ("run", far_cell),
     "megabytes long": ("run", lambda: write("actions.csv", STACK.encode() + b"x" * 40_000_000)),
@@ -99,9 +112,17 @@ CASES = {
 @pytest.mark.parametrize("words", CASES)
 def test_a_limit_is_refused(words):
     command, make = CASES[words]
-    result = process(
-        command, make(), preexec_fn=capped, env=os.environ | {"POLARS_MAX_THREADS": "2"}
-    )
+    result = within_caps(command, make())
     assert result.returncode == 2, result.stderr
     assert words in result.stderr
     assert "Traceback" not in result.stderr
+
+
+@pytest.mark.parametrize("name", ["record/inputs/actions-1.parquet", "actions.parquet"])
+def test_a_run_folder_is_held_to_the_limit_on_parquet(name):
+    semrules.run(write("actions.csv", STACK), out="run", format="parquet")
+    many_rows(f"run/{name}")
+    result = within_caps("verify", "run")
+    assert result.returncode == 1, result.stderr
+    assert name in result.stdout
+    assert "50,000,000 rows" in result.stdout or "no longer be read" in result.stdout

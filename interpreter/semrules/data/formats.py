@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -13,6 +12,7 @@ import polars as pl
 
 from semrules.data.decoding import marked_encoding
 from semrules.data.delimited import read_delimited
+from semrules.data.parquet import open_parquet, parquet_errors
 from semrules.data.records import Records, read_json, read_xml
 from semrules.data.sheet import LINE, Score, Sheet
 from semrules.data.sources import Source
@@ -56,19 +56,9 @@ def open_source(
         yield from read_delimited(source, score, note)
 
 
-@contextmanager
-def parquet_errors(name: str) -> Iterator[None]:
-    try:
-        yield
-    except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
-        cause = str(error).partition("\n")[0]
-        fail("file", f"cannot read this Parquet file: {cause}", Place(name), hint="Write it again.")
-
-
 def _parquet(source: Source) -> Sheet:
-    with parquet_errors(source.name):
-        scan = pl.scan_parquet(source.path or io.BytesIO(source.read()), glob=False)
-        header, height = scan.collect_schema().names(), scan.select(pl.len()).collect().item()
+    scan, height = open_parquet(source.path or source.read(), source.name)
+    header = scan.collect_schema().names()
 
     def batches() -> Iterator[pl.DataFrame]:
         for first in range(0, height, BATCH):

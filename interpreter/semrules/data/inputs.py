@@ -16,7 +16,7 @@ from attrs import frozen
 from semrules.book.structure import clock, sort_key
 from semrules.book.timeline import Timeline
 from semrules.data.folders import cannot_write
-from semrules.data.formats import parquet_errors
+from semrules.data.parquet import parquet_errors
 from semrules.data.sheet import EDITION, FILE, LINE, PUBLISHED
 from semrules.language.calendar import DAWN, DUSK
 from semrules.language.tree import Ref

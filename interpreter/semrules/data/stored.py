@@ -7,6 +7,7 @@ from pathlib import Path
 
 import polars as pl
 
+from semrules.data.parquet import open_parquet
 from semrules.data.sheet import FROM_FLOAT, LINE
 from semrules.data.sources import Source
 from semrules.data.writing import GUARDED
@@ -15,7 +16,7 @@ from semrules.data.writing import GUARDED
 def read_back(path: Path) -> pl.LazyFrame:
     """Parquet keeps its types; the other formats come back as text."""
     if path.suffix == ".parquet":
-        return pl.scan_parquet(path, glob=False)
+        return open_parquet(path, str(path))[0]
     if path.suffix == ".csv":
         frame = pl.scan_csv(path, infer_schema=False, glob=False)
     else:

@@ -13,7 +13,6 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-import polars as pl
 from attrs import frozen
 
 from semrules import __version__
@@ -22,8 +21,8 @@ from semrules.book.selection import Addition, Selection, as_text
 from semrules.book.timeline import timeline
 from semrules.book.yamlfile import read_text
 from semrules.data.folders import files_in, read_manifest, write_manifest
-from semrules.data.formats import parquet_errors
 from semrules.data.inputs import Inputs, Piece, write_piece
+from semrules.data.parquet import open_parquet
 from semrules.data.safe_json import load_json
 from semrules.data.sheet import FILE, LINE
 from semrules.data.writing import FORMATS
@@ -215,8 +214,7 @@ class Record:
 
     def _vet(self, inputs: Inputs, table: str, name: str, check: Callable[[str], object]) -> None:
         check(name)
-        with parquet_errors(str(self.path(name))):
-            found = pl.read_parquet_schema(self.path(name))
+        found = open_parquet(self.path(name), str(self.path(name)))[0].collect_schema()
         wanted = inputs.schema(table)
         needed = {*inputs.timeline.book.tables[table].key, FILE, LINE}
         if not needed <= found.keys() or any(
