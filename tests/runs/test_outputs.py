@@ -10,7 +10,7 @@ import polars as pl
 import pytest
 
 import semrules
-from support import MARKET, STACK, cli, process, refusal, rows, write
+from support import MARKET, STACK, cli, draft, process, refusal, rows, write
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals and resource limits")
 
@@ -131,6 +131,33 @@ def test_out_never_replaces_what_is_not_ours():
     write("out/record/notes.txt", "mine")
     assert "notes.txt" in refusal(semrules.run, path, out="out")
     assert Path("out/record/notes.txt").exists()
+
+
+@pytest.mark.parametrize("command", [["run"], ["reconcile"], ["compare", "--set", "QPAR=1"]])
+@pytest.mark.parametrize("data", ["out", "out/actions.csv", pytest.param("linked", marks=posix)])
+def test_out_never_replaces_the_data_that_is_being_read(command, data):
+    semrules.run(write("actions.csv", STACK), out="out")
+    if data == "linked":
+        Path("linked").symlink_to("out")
+    before = contents("out")
+    assert "would be lost" in cli(*command, data, "--out", "out", status=2).stderr
+    assert contents("out") == before
+    cli(*command, data, "--out", "out2")
+
+
+def test_a_sweep_never_replaces_its_own_data():
+    semrules.run(write("actions.csv", STACK), out="out")
+    scenario = write("s.yaml", "format: 1\ndata: [out]\ngrid: {set: {QPAR: [5]}}\n")
+    assert "would be lost" in refusal(semrules.sweep, scenario, out="out")
+
+
+def test_a_page_never_replaces_another_kind_of_file():
+    path = draft("1")
+    text = path.read_text()
+    assert "not a web page" in cli("diff", path, "--html", path, status=2).stderr
+    assert path.read_text() == text
+    cli("diff", path, "--html", write("redline.html", "old"))
+    assert "FSS" in Path("redline.html").read_text("utf-8")
 
 
 def test_an_earlier_result_inside_the_data_folder_is_not_read():

@@ -65,7 +65,7 @@ def compare(
     check_given(job.plan, job.inputs)
     if out is None:
         return compare_timelines(job, base, steps, None, progress=progress)
-    with whole_folder(Path(out)) as folder:
+    with whole_folder(Path(out), job.inputs.files) as folder:
         return compare_timelines(job, base, steps, folder, Path(out), format, workbook, progress)
 
 

@@ -120,7 +120,7 @@ def reconcile(
         usage.add(some)
     result = _summed(job, [part for parts, _ in slices for part in parts], usage)
     if out is not None:
-        with whole_folder(Path(out)) as folder:
+        with whole_folder(Path(out), job.inputs.files) as folder:
             write_table(
                 folder / "mismatches.csv", result.mismatches, numeric=("computed", "published")
             )

@@ -48,7 +48,7 @@ def run(
     if out is None:
         collector = collect(job, None, format, progress)
         return Run(collector, collector.summary(), None, strict=strict)
-    with whole_folder(Path(out)) as folder:
+    with whole_folder(Path(out), inputs.files) as folder:
         collector = collect(job, folder, format, progress)
         summary = collector.summary()
         seal(job, folder, format, summary)

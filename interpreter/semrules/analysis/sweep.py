@@ -100,7 +100,7 @@ def sweep(
     """Run a scenario's grid into `out`. Variants that an earlier attempt finished are not run again."""
     read = read_scenario(Path(scenario), rulebook)
     target = Path(f"{Path(scenario).stem}-sweep" if out is None else out)
-    check_replaceable(target)
+    check_replaceable(target, read.data)
     study = Study(
         tuple(sorted(read.book.files.items())),
         read.data,

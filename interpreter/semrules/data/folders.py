@@ -7,7 +7,7 @@ import json
 import os
 import shutil
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NoReturn
@@ -85,7 +85,8 @@ def whole_file(target: Path) -> Iterator[Path]:
             partial.unlink()
 
 
-def check_replaceable(target: Path) -> None:
+def check_replaceable(target: Path, sources: Iterable[str] = ()) -> None:
+    """`sources` are the paths that the new content is made from."""
     folder, name = Path(os.path.realpath(target)), str(target)
     if not os.path.exists(folder):
         return
@@ -102,15 +103,19 @@ def check_replaceable(target: Path) -> None:
     ]:
         message = f"this folder also holds files that are not ours: {listed(others, 3)}"
         fail("out", message, Place(name), hint=f"Move them out. Or: {hint.lower()}")
+    for source in sources if present else ():
+        if (os.path.realpath(source) + os.sep).startswith(f"{folder}{os.sep}"):
+            message = f"this folder holds the data, {source}, which would be lost"
+            fail("out", message, Place(name), hint=hint)
 
 
 @contextmanager
-def whole_folder(target: Path) -> Iterator[Path]:
+def whole_folder(target: Path, sources: Iterable[str] = ()) -> Iterator[Path]:
     """A folder to fill. It takes the place of `target` only if nothing goes wrong."""
     real = Path(os.path.realpath(target))
     partial = real.parent / f".{real.name}.partial-{os.getpid()}"
     try:
-        check_replaceable(target)
+        check_replaceable(target, sources)
         _sweep_up(real)
         partial.mkdir(parents=True)
         yield partial

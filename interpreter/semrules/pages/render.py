@@ -10,7 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from semrules import __version__
 from semrules.data.folders import whole_file
-from semrules.language.diagnostics import counted
+from semrules.language.diagnostics import Place, counted, fail
 from semrules.language.layout import figure
 from semrules.pages.mathml import mathml
 from semrules.runs import trace_text
@@ -36,4 +36,7 @@ def render(template: str, **values: Any) -> str:
 
 def write_page(path: Path, template: str, **values: Any) -> None:
     with whole_file(path) as partial:
+        if path.is_file() and path.stat().st_size and path.suffix.lower() not in (".html", ".htm"):
+            message = "this file is not a web page, so it is left alone"
+            fail("out", message, Place(str(path)), hint="Choose a name that ends in .html.")
         partial.write_text(render(template, **values), "utf-8", newline="\n")
