@@ -118,6 +118,8 @@ def test_diff_between_dates_and_of_layout_alone():
         ("pricing_periods.PMEA", "Mod_01_20"),
         ("settlement_periods.PIMB", "Mod_03_19"),
     }
+    backwards = semrules.diff(from_="2022-06-01", to="2021-01-01")
+    assert "on the first day only: Mod_01_20." in str(backwards)
     assert semrules.diff(draft("(0 if (PCQCOB<=period.PIMB) else 1)  # the same")).changes == ()
     cli("diff", status=2)
 

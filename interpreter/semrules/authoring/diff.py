@@ -38,7 +38,9 @@ def diff(
         first, last = day_or_today(base.book, from_, "--from"), day_or_today(base.book, to, "--to")
         before, after = base.on(first), base.on(last)
         come = [one.id for one in after.modifications if not before.applied(one.id)]
+        gone = [one.id for one in before.modifications if not after.applied(one.id)]
         context = f"Modifications that came in: {', '.join(come) or 'none'}."
+        context += f" In force on the first day only: {', '.join(gone)}." if gone else ""
         result = diff_of(before, after, f"The rules from {plain(first)} to {plain(last)}", context)
     if html is not None:
         from semrules.pages.render import write_page

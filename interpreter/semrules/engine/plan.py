@@ -113,7 +113,8 @@ def no_parent(rows: Rows, table: str) -> Absent:
 
 
 def no_rows(node: Aggregate) -> Absent:
-    return missing(f"there are no rows of {node.table} to take the {node.function} of")
+    matching = " matching" if node.filters else ""
+    return missing(f"there are no{matching} rows of {node.table} to take the {node.function} of")
 
 
 def no_lookup_row(name: str) -> Absent:
