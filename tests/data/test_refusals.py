@@ -61,6 +61,15 @@ def test_a_short_line_is_not_hidden_by_a_long_one():
     assert "actions.csv:3\n" in refusal(semrules.run, write("actions.csv", text))
 
 
+@pytest.mark.parametrize(
+    ("header", "end"),
+    [(",comment", ","), (",comment", ",,"), (",comment,,", ",,,"), (",,", ",,")],
+)
+def test_a_stray_comma_is_not_hidden_by_empty_last_cells(header, end):
+    text = f"period,action,PBO,QBOA{header}\n{NOON},45,4{end}\n{NOON}0,1,234.5,4{end}\n"
+    assert "actions.csv:3\n" in refusal(semrules.run, write("actions.csv", text))
+
+
 def test_with_semicolons_a_point_before_three_digits_needs_settling():
     path = write("actions.csv", STACK.replace(",", ";").replace(";45;", ";1.234;"))
     assert "--decimal" in refusal(semrules.run, path)

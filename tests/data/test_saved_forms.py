@@ -91,6 +91,8 @@ FORMS = {
     "title rows": "Accepted actions, July\nExported; by a desk\n\n" + CLEAN,
     "empty rows": CLEAN.replace("\n", "\n\n,,,,,,\n"),
     "empty columns": "".join(f",{line},,\n" for line in CLEAN.splitlines()),
+    "a comma after each row": CLEAN.replace("\n", ",\n").replace(",\n", "\n", 1),
+    "a comma after one row": CLEAN.rstrip() + ",\n",
     "two files end to end": CLEAN + CLEAN,
     "a column that is not ours": CLEAN.replace("\n", ',"two\nlines"\n').replace(
         '"two\nlines"', "comment", 1

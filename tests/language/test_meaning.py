@@ -35,7 +35,11 @@ CASES = [
     ("number", "rates[s].rate", "0.125"),
     ("number", 'rates["z"].rate', "no matching row"),
     ("number", "sum(r.x for r in others if r.n == n)", "no rows of others"),
-    ("number", "sum(r.x for r in others if r.n == n - 2 and r.x > 99)", "no matching rows of others"),
+    (
+        "number",
+        "sum(r.x for r in others if r.n == n - 2 and r.x > 99)",
+        "no matching rows of others",
+    ),
     ("number", "sum(r.x for r in others if r.n == n, empty=7)", "7"),
     ("number", "sum((r.x for r in others if r.n == n), empty=7)", "7"),
     ("number", "mean(r.x for r in others if r.n == n - 2)", "1.5"),

@@ -89,24 +89,37 @@ def _even(block: bytes, delimiter: str, width: int) -> bool:
 
 def _with_care(file: str, text: str, delimiter: str, header: list[str], line: int) -> pl.DataFrame:
     width = len(header)
-    needed = max((index + 1 for index, name in enumerate(header) if name.strip()), default=0)
     padded = re.sub(rf'"[ ]+(?=[{delimiter}\n])', '"', text)
     reader, rows, lines, at = _reader(padded, delimiter), [], [], line
     try:
         for row in reader:
-            short = len(row) < needed and any(map(str.strip, row))
-            if short or any(map(str.strip, row[width:])):
-                message = f"this line has {counted(len(row), 'cell')}, but the header has {width}"
-                hint = f"Give it every column, and quote any cell that holds {delimiter!r}."
-                fail(
-                    "shape",
-                    message,
-                    Place(file, at, source_line=delimiter.join(row)),
-                    hint=hint,
-                )
-            rows.append(row if len(row) == width else (row + [""] * width)[:width])
+            rows.append(row)
             lines.append(at)
             at = line + reader.line_num
     except csv.Error as error:
         fail("shape", f"cannot read this line: {error}", Place(file, at), hint="Check its quotes.")
-    return text_batch(rows, lines, width)
+    for index in _misshapen(rows, header):
+        fail(
+            "shape",
+            f"this line has {counted(len(rows[index]), 'cell')}, but the header has {width}",
+            Place(file, lines[index], source_line=delimiter.join(rows[index])),
+            hint=f"Give it every column, and quote any cell that holds {delimiter!r}.",
+        )
+    even = [row if len(row) == width else (row + [""] * width)[:width] for row in rows]
+    return text_batch(even, lines, width)
+
+
+def _misshapen(rows: list[list[str]], header: list[str]) -> Iterator[int]:
+    """Extra empty cells do no harm, unless a stray delimiter could have pushed the last one out."""
+    width = len(header)
+    needed = max((index + 1 for index, name in enumerate(header) if name.strip()), default=1)
+    filled = {index: row for index, row in enumerate(rows) if any(map(str.strip, row))}
+    open_ended = (
+        row for row in filled.values() if len(row) >= needed and not row[needed - 1].strip()
+    )
+    usual = min(map(len, open_ended), default=None)
+    for index, row in filled.items():
+        pushed = usual is not None and len(row) > max(usual, width) and row[needed - 1].strip()
+        overflows = len(row) > width and any(map(str.strip, row[needed:]))
+        if pushed or overflows or len(row) < needed:
+            yield index
