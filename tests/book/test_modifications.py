@@ -87,6 +87,34 @@ def test_unless_one_supersedes_the_other(rulebook, winner, loser):
     assert semrules.show("FSS", on="2025-01-01", rulebook=rulebook).facts["modification"] == winner
 
 
+@pytest.mark.parametrize(
+    ("asked", "day", "in_force"),
+    [
+        ("Mod_04_23@2022-06-01", "2022-05-31", None),
+        ("Mod_04_23@2022-06-01", "2023-01-01", "Mod_04_23"),
+        ("Mod_04_23@2024-01-01", "2023-12-31", "Mod_12_22"),
+        ("Mod_12_22@2022-06-01", "2024-01-01", "Mod_04_23"),
+        ("Mod_12_22@2024-01-01", "2024-01-01", "Mod_12_22"),
+    ],
+)
+def test_what_is_superseded_comes_back_only_when_asked_for(asked, day, in_force):
+    assert semrules.show("FSS", on=day, with_=asked).facts["modification"] == in_force
+    assert not semrules.check(with_=asked).warnings
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"with_": "Mod_06_19@2019-01-24"}, "only until Mod_01_20 replaces it, on 2022-01-01"),
+        ({"with_": "Mod_01_20@2024-01-01", "rules_on": "2023-12-01"}, "Mod_01_20 has no effect"),
+    ],
+)
+def test_a_modification_that_is_asked_for_does_not_lapse_in_silence(options, words):
+    run = semrules.run(long_periods("2024-01-18"), **options)
+    assert any(words in warning for warning in run.summary["warnings"])
+    assert semrules.check(**options).ok
+
+
 def test_a_stale_draft_fails_check_but_an_explicit_with_warns_and_applies(rulebook):
     path = semrules.draft("Mod_S", amend="unit_periods.FSS", folder=rulebook / "modifications").path
     assert semrules.check(rulebook=rulebook).ok

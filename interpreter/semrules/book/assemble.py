@@ -27,16 +27,14 @@ def rules_at(
     book: Rulebook,
     selection: Selection,
     ordered: Sequence[Modification],
+    asked: Sequence[Modification],
     instants: Sequence[datetime],
     faults: Faults,
 ) -> Iterator[RuleSet]:
     checked: dict[tuple[Modification, ...], Checked] = {}
     reported: list[Diagnostic] = []
     for instant in instants:
-        applied: tuple[Modification, ...] = ()
-        for one in ordered:
-            if one.start(undated=DAWN) <= instant:
-                applied = (*(old for old in applied if old.id not in one.supersedes), one)
+        applied = _in_effect(ordered, asked, instant)
         if applied not in checked:
             checked[applied] = _check(book, applied)
         declared, rules, wrong = checked[applied]
@@ -52,6 +50,21 @@ def rules_at(
             selection, declared, faults if last else Faults()
         )
         yield RuleSet(instant, applied, declared.columns, rules, parameters, declared.lookups)
+
+
+def _in_effect(
+    ordered: Sequence[Modification], asked: Sequence[Modification], instant: datetime
+) -> tuple[Modification, ...]:
+    """One that is superseded before it starts never starts, unless it was asked for."""
+    applied: list[Modification] = []
+    superseded: set[str] = set()
+    for one in ordered:
+        if one.start(undated=DAWN) <= instant:
+            applied = [old for old in applied if old.id not in one.supersedes]
+            if one.id not in superseded or one in asked:
+                applied.append(one)
+            superseded.update(one.supersedes)
+    return tuple(applied)
 
 
 def _check(book: Rulebook, applied: Sequence[Modification]) -> Checked:

@@ -10,7 +10,7 @@ from semrules.book.amend import split_ref, targets
 from semrules.book.model import Modification, Rulebook
 from semrules.book.ruleset import RuleSet
 from semrules.language.calendar import DUSK
-from semrules.language.diagnostics import Diagnostic
+from semrules.language.diagnostics import Diagnostic, listed
 
 if TYPE_CHECKING:
     from semrules.book.timeline import Timeline
@@ -32,6 +32,37 @@ def clashes(book: Rulebook, ordered: Sequence[Modification]) -> Iterator[Diagnos
                     "Only the later in order has effect. Give them different dates, or let one "
                     "supersede the other.",
                 )
+
+
+def cut_short(
+    book: Rulebook, asked: Sequence[Modification], rulesets: Sequence[RuleSet]
+) -> Iterator[Diagnostic]:
+    """Modifications that were asked for from a date, and have less effect than that suggests."""
+    for one in (one for one in asked if one.effective):
+        if not any(rules.applied(one.id) for rules in rulesets):
+            message = (
+                f"{one.id} has no effect, as it is not in the rules of the day that was chosen"
+            )
+            yield Diagnostic("date", message, (), "Give it with no date.")
+            continue
+        ours = dict(targets(book, one))
+        for later in dict.fromkeys(other for rules in rulesets for other in rules.modifications):
+            lost = [name for name, _ in targets(book, later) if name in ours]
+            follows = later.start(undated=DUSK) > one.start(undated=DUSK)
+            if lost and follows and later not in asked and not _came_first(book, one, later):
+                yield Diagnostic(
+                    "date",
+                    f"{one.id} holds for {listed(lost)} only until {later.id} "
+                    f"replaces it, on {later.effective}",
+                    (ours[lost[0]].place,),
+                    f"To keep it after that, add --without {later.id}.",
+                )
+
+
+def _came_first(book: Rulebook, one: Modification, later: Modification) -> bool:
+    """Whether the rulebook has them in this order too, so that only a date was corrected."""
+    own = book.modifications.get(one.id)
+    return own is not None and own.status == "approved" and own.start(DUSK) < later.start(DUSK)
 
 
 def stale_drafts(

@@ -11,7 +11,7 @@ from typing import Any
 from attrs import evolve, frozen
 
 from semrules.book.assemble import follows_from_another, rules_at
-from semrules.book.conflicts import clashes, stale_drafts
+from semrules.book.conflicts import clashes, cut_short, stale_drafts
 from semrules.book.entries import moment_at
 from semrules.book.loader import open_rulebook, read_modification
 from semrules.book.model import Column, Modification, Origin, Rulebook
@@ -129,13 +129,14 @@ def _build(book: Rulebook, selection: Selection) -> Timeline:
     faults.extend(() if asked else conflicts)
     starts = [DAWN] if selection.rules_on else _starts(book, ordered)
     instants = [instant_of(book, selection.rules_on)] if selection.rules_on else starts
-    rulesets = tuple(rules_at(book, selection, ordered, instants, faults))
+    rulesets = tuple(rules_at(book, selection, ordered, asked, instants, faults))
     if book.faults:
         faults.found = [one for one in faults.found if not follows_from_another(book, one)]
     faults.raise_any()
     if any("written_against" in one.changes for one in asked):
         met = _build(book, evolve(selection, additions=(), without=tuple(dropped), values=()))
         conflicts += stale_drafts(met, asked, explicit=True)
+    conflicts += cut_short(book, asked, rulesets)
     if selection.known_at and any(
         not one.decided for one in book.modifications.values() if one.status == "approved"
     ):
