@@ -97,6 +97,7 @@ def test_it_resumes_without_redoing_finished_variants():
         ("with: [Mod_99]", "there is no modification"),
         ("adjust: {a: {column: actions.period, set: 2024-01-01}}", "cannot be adjusted"),
         ("adjust: {a: {column: pairs.price, multiply: 2}}", "the data has no pairs.price"),
+        ("adjust: {a: {column: actions.PBO, add: 1, where: {unit: GU_l}}}", "finds no value"),
         ("adjust: {a: {column: actions.FSO, set: 2}}", "out of range"),
     ],
 )

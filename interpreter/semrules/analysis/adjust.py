@@ -86,8 +86,11 @@ def read_adjustment(rules: Timeline, block: Block, amount: Text | None) -> Adjus
     return Adjustment(ref, _VERBS[verbs[0]], value, tuple(where), name.place)
 
 
-def adjusted(job: Job, rows: Rows, adjustments: Sequence[Adjustment]) -> Rows:
-    frames = dict(rows.frames)
+def adjusted(
+    job: Job, rows: Rows, adjustments: Sequence[Adjustment]
+) -> tuple[Rows, list[Adjustment]]:
+    """The new rows, and the adjustments that found a cell to work on."""
+    frames, applied = dict(rows.frames), []
     for one in adjustments:
         table = one.column.table
         for name in (one.column.name, *(name for name, _, _ in one.where)):
@@ -95,11 +98,21 @@ def adjusted(job: Job, rows: Rows, adjustments: Sequence[Adjustment]) -> Rows:
                 hint = "Only what the data supplies can be adjusted, or tested."
                 fail("column", f"the data has no {table}.{name}", one.place, hint=hint)
         if frames[table].height:
-            frames[table] = frames[table].with_columns(_column(job, frames[table], one))
-    return evolve(rows, frames=frames)
+            values, chosen = _column(job, frames[table], one)
+            frames[table] = frames[table].with_columns(values)
+            if (chosen & values.is_not_null()).any():
+                applied.append(one)
+    return evolve(rows, frames=frames), applied
 
 
-def _column(job: Job, rows: pl.DataFrame, one: Adjustment) -> pl.Series:
+def check_applied(adjustments: Sequence[Adjustment], applied: Sequence[Adjustment]) -> None:
+    for one in adjustments:
+        if one not in applied:
+            message = f"this adjustment finds no value of {one.column} to change"
+            fail("row", message, one.place, hint="Check its where:, or remove it.")
+
+
+def _column(job: Job, rows: pl.DataFrame, one: Adjustment) -> tuple[pl.Series, pl.Series]:
     column, old = job.timeline.columns[one.column], rows[one.column.name]
 
     def apply(sign: str, name: str, value: Value, result: Type) -> pl.Series:
@@ -129,4 +142,4 @@ def _column(job: Job, rows: pl.DataFrame, one: Adjustment) -> pl.Series:
             one.place,
             hint=range_hint(column.low, column.high),
         )
-    return values
+    return values, chosen
