@@ -11,7 +11,7 @@ import polars as pl
 from attrs import evolve
 
 from semrules.analysis.comparison import Comparison
-from semrules.analysis.effects import CHANGES, Effects, slice_effects
+from semrules.analysis.effects import CHANGES, Effects, changed_cells, slice_effects
 from semrules.analysis.totals import summarise
 from semrules.book.selection import PathLike, RuleOptions
 from semrules.book.timeline import Timeline, chosen, standing, timeline
@@ -58,7 +58,8 @@ def compare(
     if out is not None:
         check_replaceable(Path(out))
     steps = {
-        label: timeline(book, selection) for label, selection in alternative.selection.steps.items()
+        label: alternative if selection == alternative.selection else timeline(book, selection)
+        for label, selection in alternative.selection.steps.items()
     }
     both = spanning([base, *steps.values()])
     job = Job(make_plan(both, given), read_data(data, both, habits_of(timezone, decimal), progress))
@@ -100,7 +101,8 @@ def compare_timelines(
         first = evaluate(jobs[0], data)
         last = evaluate(jobs[-1], data, first.engine)
         between = [step.evaluator(data, first.engine) for step in jobs[1:-1]]
-        return [first, last], *slice_effects([first.engine, *between, last.engine], Stretch())
+        some, tables = slice_effects([first.engine, *between, last.engine], Stretch())
+        return [first, last], some, changed_cells(tables)
 
     def attempt(stretches: Sequence[Stretch], earlier: Sequence[Collector]) -> list[Collector]:
         nonlocal effects, changes

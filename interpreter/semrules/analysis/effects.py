@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import polars as pl
@@ -75,6 +75,7 @@ class TableEffects:
         self.shown = self.time.values.is_between(*window, "left").fill_null(window == Stretch())
         self.count = int(self._full(self.shown).sum())
         self.changed = pl.Series([False])
+        self._found: list[tuple[str, pl.Series, pl.Series, pl.Series, pl.Series]] = []
 
     def _full(self, series: pl.Series) -> pl.Series:
         return stretch(series, self.frame.height)
@@ -84,8 +85,7 @@ class TableEffects:
             return engine.column(column.ref)
         return constant(uncovered(f"these rules have no {column.ref}"), column.type)
 
-    def column(self, column: Column) -> Iterator[pl.DataFrame]:
-        """Adds the column's effects, and yields its changed cells."""
+    def column(self, column: Column) -> None:
         sides = [self._cells(engine, column) for engine in self.engines]
         before, after, ref = sides[0], sides[-1], column.ref
         self._note_pinned(column)
@@ -107,23 +107,29 @@ class TableEffects:
             self.changed = self.changed | changed
             if column.summary:
                 self._note_moves(column, rows, old, new)
-            yield pl.DataFrame(
+            self._found.append((ref.name, rows, old, new, why))
+
+    def count_rows(self) -> None:
+        self.effects.rows_changed[self.table.name] = {
+            "rows": self.count,
+            "changed": int(self._full(self.changed).sum()),
+        }
+
+    def changes(self) -> pl.DataFrame:
+        if not self._found:
+            return pl.DataFrame(schema=CHANGES)
+        parts = [
+            pl.DataFrame(
                 {
                     "row": rows,
-                    "name": ref.name,
+                    "name": name,
                     "before": as_text(old),
                     "after": as_text(new),
                     "reason": reason_text(why),
                 }
             )
-
-    def changes(self, parts: Sequence[pl.DataFrame]) -> pl.DataFrame:
-        self.effects.rows_changed[self.table.name] = {
-            "rows": self.count,
-            "changed": int(self._full(self.changed).sum()),
-        }
-        if not parts:
-            return pl.DataFrame(schema=CHANGES)
+            for name, rows, old, new, why in self._found
+        ]
         found = pl.concat(parts).sort("row", maintain_order=True)
         keys = key_text(self.frame.select(self.table.key)[found["row"]], self.table.key)
         return found.with_columns(keys, table=pl.lit(self.table.name)).select(*CHANGES)
@@ -224,8 +230,10 @@ def _labels(cells: Vector) -> pl.Series:
     return pick(cells.codes == 0, as_text(cells.values), absent)
 
 
-def slice_effects(engines: Sequence[Columnar], window: Stretch) -> tuple[Effects, pl.DataFrame]:
-    effects, changes = Effects(), [pl.DataFrame(schema=CHANGES)]
+def slice_effects(
+    engines: Sequence[Columnar], window: Stretch
+) -> tuple[Effects, list[TableEffects]]:
+    effects, tables = Effects(), []
     book = engines[0].plan.book
     for name, table in book.tables.items():
         if table.dated_by and engines[0].rows.height(name):
@@ -234,9 +242,16 @@ def slice_effects(engines: Sequence[Columnar], window: Stretch) -> tuple[Effects
                 c.ref: c for engine in engines for c in engine.plan.timeline.columns_of(name)
             }
             shown = (c for c in columns.values() if c.role != "input" and is_shown(engines[0], c))
-            parts = [part for column in shown for part in work.column(column)]
-            changes.append(work.changes(parts))
+            for column in shown:
+                work.column(column)
+            work.count_rows()
+            tables.append(work)
             for label, view in book.views.items():
                 if view.kind == "shares" and view.table == name:
                     work.view(label, view)
-    return effects, pl.concat(changes)
+    return effects, tables
+
+
+def changed_cells(tables: Sequence[TableEffects]) -> pl.DataFrame:
+    """Each change as text, which is slow enough to leave until it is wanted."""
+    return pl.concat([pl.DataFrame(schema=CHANGES), *(table.changes() for table in tables)])

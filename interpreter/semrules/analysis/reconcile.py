@@ -110,8 +110,6 @@ def reconcile(
         compared = [
             _compare(job, rows, engine, c) for c in columns if engine.rows.height(c.ref.table)
         ]
-        for column in columns:
-            engine.column(column.ref)
         return compared, usage_of(engine)
 
     slices = in_slices(job, lambda stretches: list(each_slice(one, stretches, progress)))
@@ -140,7 +138,8 @@ class _Compared:
 
 def _compare(job: Job, data: Slice, engine: Columnar, column: Column) -> _Compared:
     ref, key = column.ref, job.timeline.book.tables[column.ref.table].key
-    frame, vector = engine.rows.frames[ref.table], engine.computed(ref)
+    frame = engine.rows.frames[ref.table]
+    vector = engine.worked(ref).computed or engine.computed(ref)  # --given may have skipped it
     published = frame[ref.name]
     computed, why = (stretch(series, frame.height) for series in (vector.values, vector.codes))
     both = published.is_not_null() & (why <= NOT_APPLICABLE.code)
