@@ -25,10 +25,8 @@ from semrules.language.diagnostics import fail
 from semrules.runs.collector import Collector, Evaluated, evaluate, until_settled
 from semrules.runs.job import Job, check_given, each_slice, make_plan, one_of
 from semrules.runs.outcome import layout_of
-from semrules.runs.record import seal
+from semrules.runs.record import SIDES, seal
 from semrules.runs.result import Run
-
-SIDES = ("baseline", "alternative")
 
 
 def compare(

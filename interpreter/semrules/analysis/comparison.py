@@ -12,6 +12,8 @@ from attrs import frozen
 from semrules.language import layout
 from semrules.language.diagnostics import counted
 from semrules.language.layout import figure
+from semrules.language.types import NUMBER
+from semrules.language.vectors import dtype_of
 from semrules.runs.result import Run, grounds_lines, remarks
 from semrules.runs.trace_text import row_words
 
@@ -56,7 +58,7 @@ class Comparison:
             counted(len(summary[f"{side}s"]), side) for side in ("winner", "loser")
         )
         return [
-            [line for text in summary["cautions"] for line in layout.wrapped(f"CAUTION: {text}")],
+            layout.labelled("CAUTION", summary["cautions"]),
             layout.wrapped(headline(summary)),
             _money("Totals:", summary["totals"], "column"),
             _money(f"Net payments, with {tally}:", parties, "party"),
@@ -107,9 +109,7 @@ def headline(summary: Mapping[str, Any]) -> str:
 def figures(rows: Sequence[Mapping[str, Any]]) -> pl.DataFrame:
     frame = pl.DataFrame(list(rows))
     return frame.with_columns(
-        pl.selectors.by_name("before", "after", "change", require_all=False).cast(
-            pl.Decimal(38, 12)
-        )
+        pl.selectors.by_name("before", "after", "change", require_all=False).cast(dtype_of(NUMBER))
     )
 
 

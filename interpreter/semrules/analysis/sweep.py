@@ -27,9 +27,9 @@ from semrules.data.writing import write_table
 from semrules.language import layout
 from semrules.language.diagnostics import counted
 from semrules.language.layout import figure
+from semrules.language.types import NUMBER
+from semrules.language.vectors import dtype_of
 from semrules.runs.result import json_rows
-
-_NUMBER = pl.Decimal(38, 12)
 
 
 @frozen(eq=False)
@@ -77,7 +77,7 @@ class Sweep:
             name.partition(".")[0] for name in moved
         ]
         return layout.sections(
-            [line for text in self.cautions for line in layout.wrapped(f"CAUTION: {text}")],
+            layout.labelled("CAUTION", self.cautions),
             [
                 f"{self.title}: the change from the rulebook as it stands",
                 *layout.table(tables, [header, *rows], right=True),
@@ -171,7 +171,9 @@ def _gathered(
             row |= {total["column"]: total["after"], f"{total['column']}.change": total["change"]}
         rows.append(row)
     table = pl.DataFrame(rows, infer_schema_length=None)
-    table = table.cast({name: _NUMBER for total in units for name in (total, f"{total}.change")})
+    table = table.cast(
+        {name: dtype_of(NUMBER) for total in units for name in (total, f"{total}.change")}
+    )
     # One point of a grid is often the rulebook as it stands, which is no cause for caution.
     said = [text for result in results for text in (*result["cautions"], *result["warnings"])]
     cautions = [

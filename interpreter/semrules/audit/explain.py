@@ -10,12 +10,11 @@ from attrs import frozen
 
 from semrules.audit.reach import Reach, reach
 from semrules.book.selection import PathLike
-from semrules.data.folders import read_manifest
 from semrules.language.diagnostics import fail
 from semrules.runs.explorer import ROWS_IN_FULL, ROWS_IN_TEXT, Explorer
 from semrules.runs.job import Job
 from semrules.runs.parting import Fork, parting
-from semrules.runs.record import MANIFEST, Record, hash_file
+from semrules.runs.record import MANIFEST, Record, hash_file, run_folders
 from semrules.runs.result import Run
 from semrules.runs.trace import Trace
 from semrules.runs.trace_text import row_words, tree_lines
@@ -67,10 +66,7 @@ def explain(
             "name one figure, or one clause",
             hint="Give TABLE.NAME --row KEY=VALUE, or --clause CITE.",
         )
-    manifest = None if isinstance(run, Run) else read_manifest(Path(run))
-    sides: list[Run | PathLike] = [run]
-    if manifest and manifest.kind == "compare" and not isinstance(run, Run):
-        sides = [Path(run, "baseline"), Path(run, "alternative")]
+    sides: list[Run | PathLike] = [run] if isinstance(run, Run) else [*run_folders(Path(run))]
     jobs = [_job(side) for side in sides]
     result: Explanation | Fork | Reach
     if not name:

@@ -13,7 +13,7 @@ from attrs import asdict, evolve, frozen
 
 from semrules import __version__
 from semrules.book.selection import PathLike
-from semrules.data.folders import cannot_write, files_in
+from semrules.data.folders import cannot_write, files_in, is_litter
 from semrules.data.reader import Progress, no_progress
 from semrules.data.stored import read_back
 from semrules.data.writing import as_text, key_text
@@ -102,11 +102,7 @@ def _hashes(record: Record) -> Iterator[dict[str, str]]:
                 "message": "its hash differs" if record.path(name).exists() else "it is gone",
             }
     for name in files_in(record.folder):
-        if (
-            name != MANIFEST
-            and name not in record.manifest["files"]
-            and not name.endswith((".DS_Store", "Thumbs.db"))
-        ):
+        if name != MANIFEST and name not in record.manifest["files"] and not is_litter(name):
             yield {"file": name, "message": "it was not there when the run was sealed"}
 
 

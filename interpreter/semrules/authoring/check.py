@@ -67,15 +67,17 @@ def check(**rules: Unpack[RuleOptions]) -> CheckReport:
     with faults.gathering():
         asked = timeline(book, selection)
         for one in asked.warnings:
-            faults.extend([evolve(one, severity="error")] * (one.code == "conflict"))
-            warnings += [one] * (one.code != "conflict")
+            if one.code == "conflict":
+                faults.extend([evolve(one, severity="error")])
+            else:
+                warnings.append(one)
         examples = examples_of(asked)
         roles = [column.role for column in asked.columns.values()]
         counts = {
             "tables": len(book.tables),
             "rules": roles.count("rule"),
             "checks": roles.count("check"),
-            "modifications": len({*book.modifications, *(one.id for one in asked.asked)}),
+            "modifications": len(asked.known),
             "examples": len(examples),
         }
     return CheckReport(tuple(faults.found), tuple(warnings), counts)

@@ -11,7 +11,7 @@ from semrules.book.reports import reports_of
 from semrules.book.selection import RuleOptions
 from semrules.book.timeline import Timeline, chosen
 from semrules.language import layout
-from semrules.language.diagnostics import fail, listed, suggest
+from semrules.language.diagnostics import listed
 
 
 @frozen
@@ -32,9 +32,7 @@ class TableGuide:
 def tables(table: str | None = None, **rules: Unpack[RuleOptions]) -> TableGuide:
     """The keys, inputs and results of one table, or of all."""
     timeline = chosen(rules)
-    if table is not None and table not in timeline.book.tables:
-        fail("name", f"there is no table {table}", hint=suggest(table, timeline.book.tables))
-    names = [table] if table else list(timeline.book.tables)
+    names = list(timeline.book.tables) if table is None else [timeline.book.table(table).name]
     return TableGuide({name: describe_table(timeline, name) for name in names}, bool(table))
 
 

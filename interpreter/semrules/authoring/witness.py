@@ -59,7 +59,7 @@ class Witness:
         }
 
     def __str__(self) -> str:
-        warnings = [line for text in self.warnings for line in layout.wrapped(f"warning: {text}")]
+        warnings = layout.labelled("warning", self.warnings)
         if not self.outcomes:
             cases = counted(self.tried, "case")
             said = f"No difference found in {cases}. That is not proof that there is none."

@@ -100,15 +100,13 @@ def _edit_column(
     book: Rulebook, columns: dict[Ref, Column], edit: Edit, entries: EntryReader
 ) -> None:
     ref, place = split_ref(edit.target), edit.target.place
-    if ref.table not in book.tables:
-        fail("name", f"there is no table {ref.table}", place, hint=suggest(ref.table, book.tables))
-    old = columns.get(ref)
+    table, old = book.table(ref.table, place), columns.get(ref)
     if edit.verb == "add":
         if old:
             fail("duplicate", f"{ref} exists already", place, old.label.place, hint="Use replace.")
         check_name(Text.at(ref.name, edit.target.file, edit.target.start, edit.target.end))
         role: Role = "input" if edit.of_input else "check" if "require" in edit.block else "rule"
-        window = Window() if edit.of_input else book.tables[ref.table].window
+        window = Window() if edit.of_input else table.window
         columns[ref] = _once(
             book, edit, None, entries.column(ref, edit.target, role, edit.block, window)
         )
@@ -117,7 +115,7 @@ def _edit_column(
         names = (str(other) for other in columns if other.name.isidentifier())
         hint = f"{suggest(edit.target, names)} A new rule goes under add."
         fail("name", f"there is no {ref} to {edit.verb}", place, hint=hint)
-    if ref.name in book.tables[ref.table].key:
+    if ref.name in table.key:
         fail("key", f"{ref} is part of its table's key", place, hint="A key cannot be changed.")
     if edit.verb == "repeal":
         del columns[ref]

@@ -18,7 +18,7 @@ from semrules.language.diagnostics import Faults, fail, listed, suggest
 from semrules.language.literals import read_date, read_instant, read_value
 from semrules.language.source import Text
 from semrules.language.tree import Ref
-from semrules.language.types import BOOLEAN, INTEGER, Type
+from semrules.language.types import BOOLEAN, INTEGER, NUMBER, Type
 from semrules.language.units import PURE, Units
 from semrules.language.values import PLACES, Value, plain
 
@@ -34,7 +34,7 @@ def check_name(name: Text) -> str:
 
 
 def read_number(text: Text) -> Decimal:
-    number = read_value(text, Type("number"))
+    number = read_value(text, NUMBER)
     assert isinstance(number, Decimal)
     return number
 

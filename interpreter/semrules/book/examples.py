@@ -31,9 +31,7 @@ class Example:
 
     def tables(self, section: str, timeline: Timeline) -> Iterator[tuple[Text, Grid]]:
         for table, text in self.block.entries(section):
-            if table not in timeline.book.tables:
-                hint = suggest(table, timeline.book.tables)
-                fail("name", f"there is no table {table}", table.place, hint=hint)
+            timeline.book.table(table, table.place)
             grid, known = _grid(text), [column.ref.name for column in timeline.columns_of(table)]
             for name in grid[0]:
                 if name not in known:
@@ -50,7 +48,7 @@ def examples_of(timeline: Timeline) -> list[Example]:
                 examples += map(
                     Example, load_document(text, f"{book.folder}/{path}", "examples")["examples"]
                 )
-    for one in {**book.modifications, **{one.id: one for one in timeline.asked}}.values():
+    for one in timeline.known:
         if one.status not in ("rejected", "withdrawn") or one in timeline.asked:
             examples += [Example(block, one.id) for block in one.changes.get("examples", [])]
     faults.raise_any()

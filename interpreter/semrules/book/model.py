@@ -11,7 +11,7 @@ from attrs import field, frozen
 
 from semrules.book.yamlfile import Block
 from semrules.language.calendar import DAWN, DUSK, Calendar
-from semrules.language.diagnostics import Diagnostic
+from semrules.language.diagnostics import Diagnostic, Place, fail, suggest
 from semrules.language.source import Text
 from semrules.language.tree import Ref
 from semrules.language.types import Type
@@ -231,6 +231,16 @@ class Rulebook:
     examples: list[Block] = field(factory=list, repr=False)
     faults: list[Diagnostic] = field(factory=list, repr=False)  # any stops it from being used
     memo: dict[Any, Any] = field(factory=dict, repr=False)  # work that its dates have in common
+
+    def table(self, name: str, *places: Place) -> Table:
+        """The table that a user named, at `places`."""
+        if name not in self.tables:
+            fail("name", f"there is no table {name}", *places, hint=suggest(name, self.tables))
+        return self.tables[name]
+
+    @property
+    def stacks(self) -> dict[str, View]:
+        return {name: view for name, view in self.views.items() if view.kind == "stack"}
 
     def __repr__(self) -> str:
         return f"Rulebook({self.title!r}, from {self.folder})"

@@ -23,7 +23,7 @@ from semrules.book.model import (
 )
 from semrules.book.yamlfile import Block
 from semrules.language.calendar import DAWN, DUSK
-from semrules.language.diagnostics import Faults, fail, suggest
+from semrules.language.diagnostics import Faults, fail
 from semrules.language.literals import read_moment
 from semrules.language.source import Text
 from semrules.language.tree import Ref
@@ -60,14 +60,7 @@ class ProvisionReader:
             hint = "Add table: at the top of the file."
             fail("key", f"these {section} belong to no table", section.place, hint=hint)
         name = document["table"]
-        if name not in self.book.tables:
-            fail(
-                "name",
-                f"there is no table {name}",
-                name.place,
-                hint=suggest(name, self.book.tables),
-            )
-        window = self.book.tables[name].window
+        window = self.book.table(name, name.place).window
         if "in_force" in document:
             window = self.entries.window(document["in_force"])
         self._columns(name, document, window)

@@ -61,9 +61,8 @@ def reports_of(timeline: Timeline) -> list[Report]:
 
 def _sources(timeline: Timeline, table: Text, block: Block) -> list[FieldSource]:
     book = timeline.book
-    if table not in book.tables:
-        fail("name", f"there is no table {table}", table.place, hint=suggest(table, book.tables))
-    columns, key = {c.ref.name: c for c in timeline.columns_of(table)}, book.tables[table].key
+    key = book.table(table, table.place).key
+    columns = {c.ref.name: c for c in timeline.columns_of(table)}
     if not set(key) <= set(block):
         fail(
             "key",

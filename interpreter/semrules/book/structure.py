@@ -70,13 +70,10 @@ def _check_key(book: Rulebook, table: Table) -> None:
 
 
 def _add_link(book: Rulebook, table: Table, name: str, link: Link) -> None:
-    if link.table not in book.tables:
-        hint = suggest(link.table, book.tables)
-        fail("name", f"there is no table {link.table}", link.table.place, hint=hint)
+    parent = book.table(link.table, link.table.place)
     if sum(other.table == link.table for other in table.links.values()) > 1:
         message = f"{table.name} links to {link.table} twice"
         fail("duplicate", message, link.table.place, hint="Use an aggregate for one of them.")
-    parent = book.tables[link.table]
     if set(link.key) != set(parent.key):
         message = f"a link must give each key of {parent.name}"
         fail("key", message, link.key.start.place, hint=f"They are: {listed(parent.key)}.")

@@ -47,6 +47,11 @@ class Timeline:
         """Every column that exists on any date, as last declared."""
         return {ref: column for rules in self.rulesets for ref, column in rules.columns.items()}
 
+    @property
+    def known(self) -> list[Modification]:
+        """The rulebook's modifications, in force or not, and those that were asked for."""
+        return list((self.book.modifications | {one.id: one for one in self.asked}).values())
+
     @cached_property
     def memo(self) -> dict[object, Any]:
         """For work that later layers would otherwise repeat in every run under these rules."""

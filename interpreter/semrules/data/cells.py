@@ -21,7 +21,7 @@ from semrules.data.writing import GUARDED
 from semrules.language.calendar import Calendar
 from semrules.language.diagnostics import counted, suggest
 from semrules.language.functions import FUNCTIONS
-from semrules.language.types import INSTANT, Type
+from semrules.language.types import INSTANT, NUMBER
 from semrules.language.values import FIRST_YEAR, LAST_YEAR, LIMIT, PLACES, WHOLE_LIMIT
 from semrules.language.vectors import dtype_of, magnitude, rescaled
 
@@ -190,7 +190,7 @@ class Converter:
         if least is not None and (
             (low is not None and least < low) or (high is not None and most > high)
         ):
-            wide = values.cast(dtype_of(Type("number")))
+            wide = values.cast(dtype_of(NUMBER))
             wrong = (wide < (least if low is None else low)) | (
                 wide > (most if high is None else high)
             )

@@ -59,6 +59,11 @@ def files_in(folder: Path) -> list[str]:
     return sorted(p.relative_to(folder).as_posix() for p in folder.rglob("*") if not p.is_dir())
 
 
+def is_litter(name: str) -> bool:
+    """A file manager leaves these in any folder that it shows."""
+    return name.endswith((".DS_Store", "Thumbs.db"))
+
+
 def write_manifest(folder: Path, kind: str, content: Mapping[str, Any]) -> None:
     whole = {"format": f"semrules-{kind}", "version": 1, **content}
     whole.setdefault("files", files_in(folder))
@@ -97,9 +102,8 @@ def check_replaceable(target: Path, sources: Iterable[str] = ()) -> None:
     if present and not manifest:
         fail("out", "this folder is not one of ours, so it is left alone", Place(name), hint=hint)
     ours = {f"{manifest.kind}.json", *manifest.content["files"]} if manifest else set()
-    litter = (".DS_Store", "Thumbs.db")
     if others := [
-        f for f in present if f not in ours and not f.endswith(litter) and ".partial-" not in f
+        f for f in present if f not in ours and not is_litter(f) and ".partial-" not in f
     ]:
         message = f"this folder also holds files that are not ours: {listed(others, 3)}"
         fail("out", message, Place(name), hint=f"Move them out. Or: {hint.lower()}")

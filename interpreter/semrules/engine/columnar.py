@@ -223,7 +223,7 @@ class Columnar:
             parent = self.plan.book.tables[self.plan.book.tables[table].links[name].table]
             keys = [self.column(Ref(table, link_column(name, key))) for key in parent.key]
             found = pl.Series([None], dtype=pl.UInt32)
-            if parent.name in self.rows.covered and not any(key.nowhere for key in keys):
+            if parent.name in self.rows.frames and not any(key.nowhere for key in keys):
                 if self.sliced:
                     stay_in_slice(self.plan, self.rows, table, name)
                 if self.rows.height(parent.name):

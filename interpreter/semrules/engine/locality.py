@@ -21,7 +21,7 @@ def stay_in_slice(plan: Plan, rows: Rows, table: str, step: Aggregate | Ordered 
     else:
         reached = step.table if isinstance(step, Aggregate) else table
         local = _is_local(plan.timeline, table, step)
-    if reached in rows.covered and not local:
+    if reached in rows.frames and not local:
         raise BeyondSlice
 
 

@@ -19,10 +19,9 @@ from semrules.language.vectors import Vector
 
 @frozen(eq=False)
 class Rows:
-    """Each table's rows, with unique keys. `covered` names the tables that the data speaks of."""
+    """Each table's rows, with unique keys. A table that the data does not speak of has no frame."""
 
     frames: Mapping[str, pl.DataFrame]
-    covered: frozenset[str]
     link_keys: Mapping[Ref, Vector] = field(factory=dict)  # those already worked out
 
     def height(self, table: str) -> int:
@@ -78,7 +77,7 @@ class Plan:
         return ref in self.given or self.timeline.columns[ref].role == "input"
 
     def knows_of(self, rows: Rows, table: str) -> bool:
-        return table in rows.covered or self.book.tables[table].may_be_absent
+        return table in rows.frames or self.book.tables[table].may_be_absent
 
 
 def _version(rules: RuleSet, ref: Ref) -> Version:
@@ -109,7 +108,7 @@ def no_table(table: str) -> Absent:
 
 
 def no_parent(rows: Rows, table: str) -> Absent:
-    return missing(f"{table} has no matching row") if table in rows.covered else no_table(table)
+    return missing(f"{table} has no matching row") if table in rows.frames else no_table(table)
 
 
 def no_rows(node: Aggregate) -> Absent:

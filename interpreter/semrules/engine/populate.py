@@ -35,7 +35,7 @@ def populate(plan: Plan, supplied: Mapping[str, pl.DataFrame], *, sliced: bool =
             )
             if link.orphans != "add_parent" and not only_if_no_file:
                 continue
-            engine = Columnar(plan, Rows(frames, frozenset(frames)), sliced=sliced)
+            engine = Columnar(plan, Rows(frames), sliced=sliced)
             refs = {key: Ref(table.name, link_column(name, key)) for key in parent.key}
             if not _can_be_known(plan, engine.rows, refs.values()):
                 continue
@@ -50,7 +50,7 @@ def populate(plan: Plan, supplied: Mapping[str, pl.DataFrame], *, sliced: bool =
             frames[parent.name] = _with_rows(
                 frames.get(parent.name), named, sort_key(book, parent.name)
             )
-    return Rows(frames, frozenset(frames), link_keys)
+    return Rows(frames, link_keys)
 
 
 def _can_be_known(plan: Plan, rows: Rows, keys: Iterable[Ref]) -> bool:
@@ -82,7 +82,7 @@ def orphans(engine: Columnar) -> list[Orphan]:
         for name, link in engine.plan.book.tables[table].links.items():
             if (
                 link.orphans == "error"
-                and link.table in engine.rows.covered
+                and link.table in engine.rows.frames
                 and engine.rows.height(table)
             ):
                 lost = (

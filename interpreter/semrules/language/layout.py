@@ -43,6 +43,10 @@ def wrapped(text: str, indent: str = "", hanging: str = "  ") -> list[str]:
     )
 
 
+def labelled(label: str, texts: Iterable[str]) -> list[str]:
+    return [line for text in texts for line in wrapped(f"{label}: {text}")]
+
+
 def sections(*parts: Sequence[str]) -> str:
     """Groups of lines, with a blank line between those that are not empty."""
     return "\n\n".join("\n".join(part) for part in parts if part)

@@ -37,6 +37,7 @@ class Type:
 BOOLEAN = Type("boolean")
 INSTANT = Type("instant")
 DATE = Type("date")
+NUMBER = Type("number")
 INTEGER = Type("number", PURE, whole=True)
 NOTHING = Type("nothing", whole=True, choices=frozenset())  # not_applicable and missing(...)
 

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from attrs import frozen
 
-from semrules.language.types import Type
+from semrules.language.types import NUMBER, Type
 from semrules.language.values import (
     NOT_APPLICABLE,
     PLACES,
@@ -114,7 +114,7 @@ def vector_of(values: Sequence[Value], kind: Type) -> Vector:
     cells: list[Any] = [None if isinstance(value, Absent) else value for value in values]
     if dtype.is_integer():
         if any(cell is not None and cell.copy_abs() >= WHOLE_LIMIT for cell in cells):
-            dtype = dtype_of(Type("number"))
+            dtype = dtype_of(NUMBER)
         else:
             cells = [None if cell is None else int(cell) for cell in cells]
     if dtype.is_decimal():  # by way of text, as Polars would import NumPy to read a Decimal
@@ -156,9 +156,9 @@ def rescaled(series: pl.Series, scale: int) -> pl.Series:
     import polars as pl
 
     if series.dtype == pl.Null:
-        return series.cast(pl.Decimal(38, PLACES))
+        return series.cast(dtype_of(NUMBER))
     digits = series.to_physical().cast(pl.Int128)
-    return (digits * _power_of_ten(PLACES - scale)).reinterpret(dtype=pl.Decimal(38, PLACES))
+    return (digits * _power_of_ten(PLACES - scale)).reinterpret(dtype=dtype_of(NUMBER))
 
 
 @cache

@@ -49,7 +49,7 @@ def is_shown(engine: Columnar, column: Column) -> bool:
 
 
 def wanted_columns(job: Job, engine: Columnar) -> list[Column]:
-    tables = {ref.table for ref in job.only} or engine.rows.covered
+    tables = {ref.table for ref in job.only} or set(engine.rows.frames)
     return [
         column
         for table in job.timeline.book.tables

@@ -34,7 +34,16 @@ from semrules.runs.job import ENGINES, Job, make_plan, one_of
 
 VERSION = 1
 MANIFEST = "run.json"
+SIDES = ("baseline", "alternative")
 RULEBOOK, SOURCES = "record/rulebook", "record/sources.json"
+
+
+def run_folders(folder: Path) -> list[Path]:
+    """A comparison holds a run for each side. Any other folder is taken to be a run itself."""
+    manifest = read_manifest(folder)
+    return (
+        [folder / side for side in SIDES] if manifest and manifest.kind == "compare" else [folder]
+    )
 
 
 def hash_file(path: Path) -> str:

@@ -97,7 +97,7 @@ class Diff:
         ]
         return layout.sections(
             [self.title, self.context],
-            [line for text in self.warnings for line in layout.wrapped(f"warning: {text}")],
+            layout.labelled("warning", self.warnings),
             *(
                 [list(change.lines()) for change in self.changes]
                 or [["Nothing changes in meaning."]]

@@ -163,11 +163,7 @@ def remarks(summary: Mapping[str, Any]) -> list[str]:
     notes = summary["notes"][:12] + [
         f"{len(summary['notes']) - 12:,} more notes are in --json."
     ] * (len(summary["notes"]) > 12)
-    said = [
-        *(f"warning: {text}" for text in summary["warnings"]),
-        *(f"note: {text}" for text in notes),
-    ]
-    return [line for text in said for line in layout.wrapped(text)]
+    return layout.labelled("warning", summary["warnings"]) + layout.labelled("note", notes)
 
 
 def _left_out(left_out: Mapping[str, str]) -> list[str]:

@@ -14,7 +14,6 @@ from fastapi import Depends, Request
 
 from semrules.book.selection import PathLike
 from semrules.book.timeline import Timeline
-from semrules.data.folders import read_manifest
 from semrules.data.reader import read_data
 from semrules.data.stored import read_back
 from semrules.engine.plan import Plan
@@ -23,7 +22,7 @@ from semrules.runs.collector import collect
 from semrules.runs.explorer import Explorer
 from semrules.runs.job import Job
 from semrules.runs.outcome import LISTS
-from semrules.runs.record import Record
+from semrules.runs.record import Record, run_folders
 from semrules.runs.result import summary_lines
 from semrules.sample.market import example_market
 
@@ -86,9 +85,7 @@ TheBench = Annotated[Bench, Depends(_bench)]
 def open_runs(folders: Sequence[PathLike], rules: Timeline) -> dict[str, OpenRun]:
     runs: dict[str, OpenRun] = {}
     for folder in map(Path, folders):
-        manifest = read_manifest(folder)
-        compared = manifest and manifest.kind == "compare"
-        for path in [folder / "baseline", folder / "alternative"] if compared else [folder]:
+        for path in run_folders(folder):
             name = path.resolve().name
             name = next(
                 n

@@ -69,11 +69,7 @@ def _page(name: str, bench: Bench, /, **values: Any) -> HTMLResponse:
 
 def _run_page(name: str, bench: Bench, run: str, **values: Any) -> HTMLResponse:
     opened = bench.run(run)
-    stacks = {
-        label: view
-        for label, view in opened.job.timeline.book.views.items()
-        if view.kind == "stack"
-    }
+    stacks = opened.job.timeline.book.stacks
     return _page(name, bench, run=opened, links=Links(run), stacks=stacks, **values)
 
 

@@ -20,6 +20,8 @@ from semrules.data.sheet import FILE, LINE
 from semrules.language.calendar import DUSK
 from semrules.language.diagnostics import fail, suggest
 from semrules.language.tree import Ref
+from semrules.language.types import NUMBER
+from semrules.language.vectors import dtype_of
 from semrules.runs.redline import Diff
 from semrules.runs.result import json_rows
 from semrules.web.bench import OpenRun
@@ -56,7 +58,6 @@ def search_rules(timeline: Timeline, day: date, query: str) -> list[dict[str, An
 
 
 def modifications(timeline: Timeline) -> list[dict[str, Any]]:
-    known = {**timeline.book.modifications, **{one.id: one for one in timeline.asked}}
     return [
         {
             "id": one.id,
@@ -69,7 +70,7 @@ def modifications(timeline: Timeline) -> list[dict[str, Any]]:
             else " ".join(one.changes.get("note", "").split()),
             "changes": [name for name, _ in targets(timeline.book, one)],
         }
-        for one in sorted(known.values(), key=lambda one: (one.start(DUSK), one.id))
+        for one in sorted(timeline.known, key=lambda one: (one.start(DUSK), one.id))
     ]
 
 
@@ -113,7 +114,7 @@ def _test(run: OpenRun, ref: Ref, dtype: pl.DataType, text: str) -> pl.Expr:
     column, cells = run.job.timeline.columns.get(ref), pl.col(ref.name)
     if column and column.type.kind == "number" and (asked := _COMPARISON.fullmatch(text)):
         number = read_number(as_text(asked[2], f"the filter on {ref.name}"))
-        test: pl.Expr = getattr(cells.cast(pl.Decimal(38, 12)), _METHODS[asked[1]])(number)
+        test: pl.Expr = getattr(cells.cast(dtype_of(NUMBER)), _METHODS[asked[1]])(number)
         return test
     if column and column.type.kind == "instant":
         text = text.strip().replace(" ", "T")

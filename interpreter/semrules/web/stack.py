@@ -21,8 +21,7 @@ LEFT, RIGHT, TOP, BOTTOM = 70, 830, 20, 320  # the plot's edges, in the picture'
 
 
 def stack_data(run: OpenRun, name: str, keys: Mapping[str, str]) -> dict[str, Any]:
-    timeline = run.job.timeline
-    stacks = {label: view for label, view in timeline.book.views.items() if view.kind == "stack"}
+    stacks = run.job.timeline.book.stacks
     if name not in stacks:
         fail("name", f"there is no view {name}", hint=suggest(name, stacks))
     with run.lock:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from attrs import frozen
 
 from semrules.language.functions.spec import Site
-from semrules.language.types import INTEGER, PRESENT, Mismatch, Type, common
+from semrules.language.types import INTEGER, NUMBER, PRESENT, Mismatch, Type, common
 from semrules.language.values import EXACT, NOT_APPLICABLE, Absent, Value, kept, worst
 from semrules.language.vectors import (
     Vector,
@@ -153,7 +153,7 @@ def _within_limits_column(runs: Runs, arguments: Sequence[Vector]) -> Vector:
         groups.setdefault(start, []).append(row)
     answers = [answer for group in groups.values() for answer in _within_limits(group)]
     source = (drawing.cum_sum().cast(int) - 1).clip(0)
-    return choose(drawing, vector_of(answers, Type("number")).take(source), amount)
+    return choose(drawing, vector_of(answers, NUMBER).take(source), amount)
 
 
 def _no_limit_applies(arguments: Sequence[Vector]) -> Vector | None:
