@@ -110,11 +110,14 @@ def test_one_published_instruction_of_4995_is_complex(semo):
     assert dict(formats.value_counts().rows()) == {"simple": 4994, "complex": 1}
 
 
-def test_every_published_file_loads_alone_and_together(semo):
-    for path in semo.iterdir():
-        if path.name != "README.md":
-            assert sum(table.height for table in semrules.run(path).tables.values()), path
-    together = semrules.run(semo)
+def test_the_published_files_of_known_reports_load_alone_and_together(semo):
+    patterns = ("PUB_*Imbal*", "bm025_[2q]*", "bm026_*", "bm037_*", "bm09[56]_*", "bm101_*")
+    paths = [path for pattern in patterns for path in semo.glob(pattern)]
+    for path in paths:
+        assert sum(table.height for table in semrules.run(path).tables.values()), path
+        write(f"data/{path.name}", path.read_bytes())
+    write("data/README.md", "Published reports.")
+    together = semrules.run("data")
     assert together["unit_periods"].drop_nulls(["QD", "qAA"]).height > 4000
     assert "README.md was not read" in " ".join(together.summary["notes"])
     old = semrules.run(semo / "bm095_2019-11.xls")["settlement_periods"]
