@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from semrules.sample.demo import demo
     from semrules.web.server import serve
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "SemrulesError",
     "check",

@@ -90,7 +90,7 @@ def draft_text(timeline: Timeline, id: str, amend: list[str]) -> str:
             parts["set"] += [
                 f"  {name}:",
                 *_entry("value", plain(held.value), 4),
-                *_origin(held.origin, None, 4),
+                *_entries(_proposed(id, held.origin), 4),
             ]
         elif (lookup := rules.lookups.get(name)) and lookup.rows:
             parts["rows"] += [
@@ -104,7 +104,7 @@ def draft_text(timeline: Timeline, id: str, amend: list[str]) -> str:
                     for column, value in cells.items()
                     for line in _entry(column, plain(value), 8)
                 ]
-                parts["rows"] += _item([*lines, *_origin(row.origin, None, 8)])
+                parts["rows"] += _item([*lines, *_entries(_proposed(id, row.origin), 8)])
         elif (
             rule := rules.rules.get(ref := split_ref(name))
         ) and ref.name not in timeline.book.tables[ref.table].key:
@@ -118,7 +118,7 @@ def draft_text(timeline: Timeline, id: str, amend: list[str]) -> str:
                     *default,
                 ]
             else:
-                parts["replace"] += [f"  {name}:", *_rule(rule)]
+                parts["replace"] += [f"  {name}:", *_rule(id, rule)]
         else:
             fail(
                 "name",
@@ -144,9 +144,28 @@ def draft_text(timeline: Timeline, id: str, amend: list[str]) -> str:
     )
 
 
-def _rule(rule: Rule) -> Iterator[str]:
+def _proposed(id: str, old: Origin | None) -> dict[str, str]:
+    """The text is about to change, so its source is the draft, and the old clause is only named."""
+    clauses = [part.strip() for part in old.cite.split(";")] if old and old.cite else []
+    return {
+        "cite": "; ".join(f"{id}, amending {one}" for one in clauses) or id,
+        "basis": "proposed",
+    }
+
+
+def _case_origin(id: str, case: Origin | None, rule: Origin | None) -> dict[str, str]:
+    """What differs from its rule's. An assumption stays one, since runs must go on saying so."""
+    facts = (
+        {"cite": _proposed(id, case)["cite"]} if case and rule and case.cite != rule.cite else {}
+    )
+    if case and case.basis == "assumed":
+        facts |= {"basis": case.basis, "note": case.note}
+    return facts
+
+
+def _rule(id: str, rule: Rule) -> Iterator[str]:
     column = rule.column
-    yield from _origin(column.origin, None, 4)
+    yield from _entries(_proposed(id, column.origin), 4)
     if len(rule.cases) == 1:
         yield from _entry("require" if column.message else "formula", rule.cases[0].then.text, 4)
     else:
@@ -154,7 +173,8 @@ def _rule(rule: Rule) -> Iterator[str]:
         for case in rule.cases:
             when = _entry("when", case.when.text, 8) if case.when else []
             then = _entry("then" if case.when else "otherwise", case.then.text, 8)
-            yield from _item([*when, *then, *_origin(case.written.origin, column.origin, 8)])
+            origin = _entries(_case_origin(id, case.written.origin, column.origin), 8)
+            yield from _item([*when, *then, *origin])
     if column.message:
         yield from _entry("message", " ".join(column.message.split()), 4)
 
@@ -163,9 +183,8 @@ def _item(lines: list[str]) -> list[str]:
     return [f"      - {lines[0].lstrip()}", *lines[1:]]
 
 
-def _origin(origin: Origin | None, inherited: Origin | None, indent: int) -> list[str]:
-    facts = origin.to_json() if origin and origin != inherited else {}
-    return [line for key, text in facts.items() if text for line in _entry(key, text, indent)]
+def _entries(facts: dict[str, str], indent: int) -> list[str]:
+    return [line for key, text in facts.items() for line in _entry(key, text, indent)]
 
 
 def _entry(key: str, text: str, indent: int) -> list[str]:

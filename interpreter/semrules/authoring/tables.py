@@ -41,7 +41,7 @@ def describe_table(timeline: Timeline, name: str) -> dict[str, Any]:
     return {
         "title": table.title,
         "note": table.note,
-        "key": list(table.key),
+        "key": table.required_key,
         "inputs": [
             _column(column) for column in columns if column.role == "input" and not column.working
         ],

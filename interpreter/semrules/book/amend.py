@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from attrs import evolve, frozen
 
-from semrules.book.entries import EntryReader, check_name, read_bounded
+from semrules.book.entries import EntryReader, check_name, read_setting
 from semrules.book.model import (
     Column,
     LookupTable,
@@ -143,13 +143,14 @@ def _set(
             hint = f"{suggest(name, parameters)} A new parameter needs a title."
             fail("name", f"there is no parameter {name}", name.place, hint=hint)
         check_name(name)
-        old = Parameter(
-            name, str(block["title"]), entries.type(block), str(block.get("unit", "")), ()
-        )
+        old = entries.parameter(name, block)
+    elif bounds := [key for key in ("min", "max", "above") if key in block]:
+        message = f"{name} exists already, and keeps its bounds"
+        fail("key", message, block.key(bounds[0]).place, hint="Give only its value.")
     elif "unit" in block and entries.units.read(block["unit"]) != old.type.unit:
         message = f"{name} is in {old.unit or 'no unit'}"
         fail("unit", message, block["unit"].place, hint="Give the value in that unit.")
-    value = read_bounded(block["value"], old.type, old.low, old.high)
+    value = read_setting(old, block["value"])
     held = ParameterValue(value, entries.origin(block), modification=entries.modification)
     return evolve(old, values=(held,))
 

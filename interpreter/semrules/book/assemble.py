@@ -5,11 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from datetime import datetime
+from decimal import Decimal
 
 from attrs import evolve
 
 from semrules.book.amend import Declarations, amend
-from semrules.book.entries import read_bounded
+from semrules.book.entries import read_setting
 from semrules.book.model import Modification, Origin, Parameter, ParameterValue, Rulebook
 from semrules.book.rules import Rule
 from semrules.book.ruleset import RuleSet, check_declarations
@@ -18,6 +19,7 @@ from semrules.language.calendar import DAWN
 from semrules.language.diagnostics import Diagnostic, Faults, Place, fail, suggest
 from semrules.language.source import Text
 from semrules.language.tree import Ref
+from semrules.language.values import plain
 
 _UNKNOWN = re.compile(r"(?:has no|there is no) (?:link |table |lookup table )?(?:\w+\.)?(\w+)")
 Checked = tuple[Declarations, dict[Ref, Rule], list[Diagnostic]]
@@ -49,7 +51,25 @@ def rules_at(
         parameters = declared.parameters | _values(
             selection, declared, faults if last else Faults()
         )
-        yield RuleSet(instant, applied, declared.columns, rules, parameters, declared.lookups)
+        made = RuleSet(instant, applied, declared.columns, rules, parameters, declared.lookups)
+        with faults.gathering():
+            _check_parameter_order(made, selection)
+        yield made
+
+
+def _check_parameter_order(rules: RuleSet, selection: Selection) -> None:
+    for name, parameter in rules.parameters.items():
+        if (other := parameter.not_above) is None:
+            continue
+        peers = [n for n, one in rules.parameters.items() if one.type == parameter.type]
+        if other not in peers:
+            message = f"there is no parameter {other} of the same type and unit as {name}"
+            fail("name", message, other.place, hint=suggest(other, peers))
+        low, high = rules.value(name), rules.value(other)
+        if isinstance(low, Decimal) and isinstance(high, Decimal) and low > high:
+            chosen = [Place(f"--set {n}") for n, _ in selection.values if n in (name, other)]
+            message = f"{name} is {plain(low)}, which is above {other}, at {plain(high)}"
+            fail("range", message, *chosen or [other.place], hint="Change one of them.")
 
 
 def _in_effect(
@@ -83,7 +103,7 @@ def _values(selection: Selection, declared: Declarations, faults: Faults) -> dic
                 hint = suggest(name, declared.parameters)
                 fail("name", f"there is no parameter {name}", Place("--set"), hint=hint)
             old = declared.parameters[name]
-            value = read_bounded(Text.loose(written, f"--set {name}"), old.type, old.low, old.high)
+            value = read_setting(old, Text.loose(written, f"--set {name}"))
             values[name] = evolve(old, values=(ParameterValue(value, Origin("--set", "chosen")),))
     return values
 

@@ -95,3 +95,16 @@ def _rules_met(timeline: Timeline, modification: Modification) -> RuleSet:
         if rules.applied(modification.id):
             return timeline.rulesets[index - 1]
     return timeline.rulesets[timeline.index(modification.start(undated=DUSK))]
+
+
+def unused_steps(
+    asked: Sequence[Modification], rulesets: Sequence[RuleSet]
+) -> Iterator[Diagnostic]:
+    """Replaced working steps that nothing reads, so that the change can reach no result."""
+    for one in asked:
+        for name, _ in one.changes.entries("replace"):
+            rule = rulesets[-1].rules.get(split_ref(name))
+            if rule and rule.column.working and not any(name in rules.users for rules in rulesets):
+                message = f"{one.id} replaces {name}, a working step that no rule uses"
+                hint = f"It changes no result. See: semrules show {name}"
+                yield Diagnostic("unused", message, (name.place,), hint)

@@ -10,7 +10,18 @@ from typing import Any
 
 from attrs import evolve, frozen
 
-from semrules.book.model import Case, Column, LookupRow, LookupTable, Moment, Origin, Role, Window
+from semrules.book.model import (
+    Case,
+    Column,
+    LookupRow,
+    LookupTable,
+    Moment,
+    Origin,
+    Parameter,
+    Role,
+    Window,
+    bounds_text,
+)
 from semrules.book.yamlfile import Block
 from semrules.language.calendar import Calendar
 from semrules.language.checker import WORDS
@@ -20,9 +31,19 @@ from semrules.language.source import Text
 from semrules.language.tree import Ref
 from semrules.language.types import BOOLEAN, INTEGER, NUMBER, Type
 from semrules.language.units import PURE, Units
-from semrules.language.values import PLACES, Value, plain
+from semrules.language.values import PLACES, Value
 
 _ORIGIN_KEYS = ("cite", "basis", "note")
+_NUMERIC_KEYS = (
+    "unit",
+    "min",
+    "max",
+    "above",
+    "not_above",
+    "typical",
+    "published_places",
+    "summary",
+)
 _FLAG = {"low": Decimal(0), "high": Decimal(1)}
 
 
@@ -39,25 +60,36 @@ def read_number(text: Text) -> Decimal:
     return number
 
 
-def read_bounded(text: Text, kind: Type, low: Decimal | None, high: Decimal | None) -> Value:
+def read_bounded(
+    text: Text,
+    kind: Type,
+    low: Decimal | None = None,
+    high: Decimal | None = None,
+    above: Decimal | None = None,
+) -> Value:
     value = read_value(text, kind)
     if isinstance(value, Decimal) and (
-        (low is not None and value < low) or (high is not None and value > high)
+        (low is not None and value < low)
+        or (high is not None and value > high)
+        or (above is not None and value <= above)
     ):
-        fail("range", f"{text} is out of range", text.place, hint=range_hint(low, high))
+        fail("range", f"{text} is out of range", text.place, hint=range_hint(low, high, above))
     return value
 
 
-def range_hint(low: Decimal | None, high: Decimal | None) -> str:
-    limits = {"at least": low, "at most": high}
-    parts = (f"{words} {plain(limit)}" for words, limit in limits.items() if limit is not None)
-    return f"It must be {' and '.join(parts)}."
+def read_setting(parameter: Parameter, text: Text) -> Value:
+    """A value for a parameter, held to its type and bounds."""
+    return read_bounded(text, parameter.type, parameter.low, parameter.high, parameter.above)
+
+
+def range_hint(low: Decimal | None, high: Decimal | None, above: Decimal | None = None) -> str:
+    return f"It must be {bounds_text(low, high, above)}."
 
 
 def read_limits(block: Block) -> dict[str, Any]:
     if block.get("type") == "flag":
         return dict(_FLAG)
-    names = {"low": "min", "high": "max"}
+    names = {"low": "min", "high": "max", "above": "above"}
     return {field: read_number(block[key]) for field, key in names.items() if key in block}
 
 
@@ -129,7 +161,7 @@ class EntryReader:
     def type(self, block: Block) -> Type:
         name = block.get("type", "text" if "choices" in block else "number")
         numeric = name in ("number", "integer", "flag")
-        for key in ("unit", "min", "max", "typical", "published_places", "summary", "choices"):
+        for key in (*_NUMERIC_KEYS, "choices"):
             if key in block and (name != "text" if key == "choices" else not numeric):
                 message = f"{key} does not go with the type {name}"
                 fail("type", message, block.key(key).place, hint="Remove it, or change the type.")
@@ -139,6 +171,12 @@ class EntryReader:
         choices = frozenset(map(str, block["choices"])) if "choices" in block else None
         kind: Any = str(name)
         return Type(kind, choices=choices)
+
+    def parameter(self, name: Text, block: Block) -> Parameter:
+        """Its declaration, as yet with no values."""
+        title, unit = str(block["title"]), str(block.get("unit", ""))
+        limits = read_limits(block) | {"not_above": block.get("not_above")}
+        return Parameter(name, title, self.type(block), unit, (), **limits)
 
     def column(self, ref: Ref, label: Text, role: Role, block: Block, window: Window) -> Column:
         if "title" not in block:
@@ -152,8 +190,7 @@ class EntryReader:
         changes: dict[str, Any] = read_limits(block)
         changes |= {key: _words(block[key]) for key in ("title", "summary") if key in block}
         changes |= {key: block[key] for key in ("grid", "message") if key in block}
-        if "working" in block:
-            changes["working"] = block["working"] == "true"
+        changes |= {key: block[key] == "true" for key in ("working", "warn") if key in block}
         if "typical" in block:
             changes["typical"] = tuple(sorted(map(read_number, block["typical"])))
         if "published_places" in block:
@@ -196,6 +233,9 @@ class EntryReader:
         if rate and block.get("summary", "mean") != "mean":
             message = f"{column.ref} is in {column.unit}, and a rate cannot be summed"
             fail("unit", message, block["summary"].place, hint="Write summary: mean.")
+        if column.warn and column.role != "check":
+            message = f"{column.ref} is not a check, so it cannot warn"
+            fail("key", message, block.key("warn").place, hint="Remove warn: from it.")
         if column.role == "check" and not column.message:
             fail(
                 "key",

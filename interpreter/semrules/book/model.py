@@ -18,8 +18,14 @@ from semrules.language.types import Type
 from semrules.language.units import Units
 from semrules.language.values import Value, plain
 
-UNSURE = ("interpreted", "reconstructed", "assumed")
+UNSURE = ("proposed", "interpreted", "reconstructed", "assumed")
 Role = Literal["input", "rule", "check", "structure"]
+
+
+def bounds_text(low: Decimal | None, high: Decimal | None, above: Decimal | None = None) -> str:
+    limits = {"above": above, "at least": low, "at most": high}
+    parts = (f"{words} {plain(limit)}" for words, limit in limits.items() if limit is not None)
+    return " and ".join(parts)
 
 
 @frozen
@@ -101,15 +107,35 @@ class Column:
     published_places: int | None = None
     summary: str | None = None
     message: Text | None = None
+    warn: bool = False
     caveat: str = ""
 
     @property
     def is_result(self) -> bool:
         return self.role == "rule" and not self.working
 
+    @property
+    def is_minor(self) -> bool:
+        """A working step, or an optional input."""
+        optional = self.role == "input" and [c.then for c in self.cases] == ["not_applicable"]
+        return self.working or optional
+
     def allows(self, number: Decimal) -> bool:
         low, high, whole = self.low, self.high, not self.type.whole or number == int(number)
         return whole and (low is None or number >= low) and (high is None or number <= high)
+
+    @property
+    def domain(self) -> str:
+        """Its bounds or choices in words; empty if it may be any value of its type."""
+        if self.type.choices is not None:
+            return f"one of {', '.join(sorted(self.type.choices))}"
+        return "0 or 1" if self.type_name == "flag" else bounds_text(self.low, self.high)
+
+    def admits(self, value: Value) -> bool:
+        """Whether a value is within its bounds or choices. An absent one always is."""
+        if isinstance(value, str) and self.type.choices is not None:
+            return value in self.type.choices
+        return not isinstance(value, Decimal) or self.allows(value)
 
     @property
     def type_name(self) -> str:
@@ -125,6 +151,18 @@ class Link:
     orphans: str
 
 
+@frozen
+class LineKey:
+    """A key column that the data may leave out, and the inputs that tell rows apart without it.
+
+    `if_empty` gives, for some of those, the value that an empty cell is no different from.
+    """
+
+    name: str
+    told_apart_by: tuple[str, ...]
+    if_empty: Mapping[str, Text] = field(eq=False)
+
+
 @frozen(eq=False)
 class Table:
     name: str
@@ -137,6 +175,12 @@ class Table:
     window: Window
     party: Text | None
     may_be_absent: bool
+    line_key: LineKey | None = None
+
+    @property
+    def required_key(self) -> list[str]:
+        """The key columns that the data must give."""
+        return [name for name in self.key if not self.line_key or name != self.line_key.name]
 
 
 @frozen
@@ -157,6 +201,8 @@ class Parameter:
     values: tuple[ParameterValue, ...]
     low: Decimal | None = None
     high: Decimal | None = None
+    above: Decimal | None = None
+    not_above: Text | None = None  # another parameter
 
     def at(self, instant: datetime) -> ParameterValue | None:
         return next((one for one in self.values if one.start <= instant < one.end), None)

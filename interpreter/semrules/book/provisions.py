@@ -8,8 +8,9 @@ from typing import Any
 
 from attrs import evolve
 
-from semrules.book.entries import EntryReader, check_name, read_bounded, read_limits
+from semrules.book.entries import EntryReader, check_name, read_setting
 from semrules.book.model import (
+    LineKey,
     Link,
     LookupRow,
     LookupTable,
@@ -92,6 +93,10 @@ class ProvisionReader:
             )
             for label, link in block.entries("links")
         }
+        line_key = None
+        if lines := block.get("line_key"):
+            marks = tuple(map(str, lines.get("told_apart_by", [])))
+            line_key = LineKey(str(lines["name"]), marks, dict(lines.entries("if_empty")))
         return Table(
             str(name),
             name,
@@ -103,11 +108,11 @@ class ProvisionReader:
             self.entries.window(block["in_force"]) if "in_force" in block else Window(),
             block.get("party"),
             block.get("may_be_absent") == "true",
+            line_key,
         )
 
     def _parameter(self, name: Text, block: Block) -> Parameter:
-        kind, limits = self.entries.type(block), {"low": None, "high": None} | read_limits(block)
-        dated = []
+        parameter, dated = self.entries.parameter(name, block), []
         for entry in block["values"]:
             start, end = self._edge(entry, "from", DAWN), self._edge(entry, "until", DUSK)
             if start >= end:
@@ -117,7 +122,7 @@ class ProvisionReader:
                     entry["until"].place,
                     hint="Swap the dates.",
                 )
-            value = read_bounded(entry["value"], kind, **limits)
+            value = read_setting(parameter, entry["value"])
             dated.append((ParameterValue(value, self.entries.origin(entry), start, end), entry))
         dated.sort(key=lambda pair: pair[0].start)
         for (earlier, first), (later, second) in pairwise(dated):
@@ -125,10 +130,7 @@ class ProvisionReader:
                 places = (first["value"].place, second["value"].place)
                 hint = "End the first with until: on the day that the second starts."
                 fail("date", f"{name} has two values at once", *places, hint=hint)
-        values = tuple(value for value, _ in dated)
-        return Parameter(
-            name, str(block["title"]), kind, str(block.get("unit", "")), values, **limits
-        )
+        return evolve(parameter, values=tuple(value for value, _ in dated))
 
     def _edge(self, entry: Block, key: str, default: datetime) -> datetime:
         if key not in entry:

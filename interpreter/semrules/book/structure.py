@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from graphlib import CycleError, TopologicalSorter
 
-from semrules.book.model import Case, Column, Link, Rulebook, Table
+from semrules.book.model import Case, Column, LineKey, Link, Rulebook, Table
 from semrules.language.diagnostics import Faults, fail, listed, suggest
+from semrules.language.literals import read_value
 from semrules.language.source import Text
 from semrules.language.tree import TIME_COLUMN, Ref, link_column
 from semrules.language.types import INSTANT, Type
@@ -56,7 +57,8 @@ def _check_key(book: Rulebook, table: Table) -> None:
     inputs = [
         c.ref.name for c in book.columns.values() if c.ref.table == table.name and c.role == "input"
     ]
-    for name in (*table.key, *filter(None, [table.party])):
+    marks = table.line_key.told_apart_by if table.line_key else ()
+    for name in (*table.key, *filter(None, [table.party]), *marks):
         if name not in inputs:
             message = f"{name} is not an input of {table.name}"
             fail("name", message, table.label.place, hint=suggest(name, inputs))
@@ -67,6 +69,20 @@ def _check_key(book: Rulebook, table: Table) -> None:
             fail(
                 "key", f"{name} cannot be part of the key like this", column.label.place, hint=hint
             )
+    if table.line_key:
+        _check_line_key(book, table, table.line_key)
+
+
+def _check_line_key(book: Rulebook, table: Table, line_key: LineKey) -> None:
+    name, marks = line_key.name, line_key.told_apart_by
+    is_text_key = name in table.key[1:] and book.columns[Ref(table.name, name)].type == Type("text")
+    if not is_text_key or set(marks) & set(table.key):
+        hint = "It is text, follows another key, and is told apart by inputs outside the key."
+        fail("key", f"{name} cannot be a line key like this", table.label.place, hint=hint)
+    for mark, value in line_key.if_empty.items():
+        if mark not in marks:
+            fail("name", f"{mark} is not in told_apart_by", value.place, hint=suggest(mark, marks))
+        read_value(value, book.columns[Ref(table.name, mark)].type)
 
 
 def _add_link(book: Rulebook, table: Table, name: str, link: Link) -> None:

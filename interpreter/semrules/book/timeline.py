@@ -11,7 +11,7 @@ from typing import Any
 from attrs import evolve, frozen
 
 from semrules.book.assemble import follows_from_another, rules_at
-from semrules.book.conflicts import clashes, cut_short, stale_drafts
+from semrules.book.conflicts import clashes, cut_short, stale_drafts, unused_steps
 from semrules.book.entries import moment_at
 from semrules.book.loader import open_rulebook, read_modification
 from semrules.book.model import Column, Modification, Origin, Rulebook
@@ -72,11 +72,15 @@ class Timeline:
         return sorted(own, key=lambda c: (order.get(c.ref.name, len(key)), c.role != "input"))
 
     def find(self, name: str) -> Ref:
-        """The column called TABLE.NAME, or NAME where only one table has it."""
+        """The column called TABLE.NAME, or NAME where only one table has it.
+
+        A working step or an optional input does not stand in the way of another of its name.
+        """
         refs = [ref for ref in self.columns if ref.name.isidentifier()]
         found = [ref for ref in refs if name in (str(ref), ref.name)]
-        if len(found) == 1:
-            return found[0]
+        main = [ref for ref in found if not self.columns[ref].is_minor] or found
+        if len(main) == 1:
+            return main[0]
         if found:
             hint = f"Write {' or '.join(map(str, found))}."
             fail("name", f"several tables have a column {name}", hint=hint)
@@ -142,6 +146,7 @@ def _build(book: Rulebook, selection: Selection) -> Timeline:
         met = _build(book, evolve(selection, additions=(), without=tuple(dropped), values=()))
         conflicts += stale_drafts(met, asked, explicit=True)
     conflicts += cut_short(book, asked, rulesets)
+    conflicts += unused_steps(asked, rulesets)
     if selection.known_at and any(
         not one.decided for one in book.modifications.values() if one.status == "approved"
     ):

@@ -74,7 +74,8 @@ class Inputs:
         return self._numbers[name]
 
     def expect(self, table: str, columns: Iterable[str]) -> None:
-        self.columns[table] = list(dict.fromkeys([*self.columns.get(table, []), *columns]))
+        key = self.timeline.book.tables[table].key  # the data may leave out a line key
+        self.columns[table] = list(dict.fromkeys([*self.columns.get(table, []), *columns, *key]))
         self.pieces.setdefault(table, [])
 
     def add(self, table: str, frame: pl.DataFrame) -> None:

@@ -94,7 +94,7 @@ class Matcher:
         if not any(names):
             return "it holds no table"
         tables = self.timeline.book.tables
-        keyed = [t for t in tables if {folded(key) for key in tables[t].key} <= set(names)]
+        keyed = [t for t in tables if {folded(key) for key in tables[t].required_key} <= set(names)]
         titles = [folded(title) for title in sheet.name.split("/")]
         called = [t for t in tables if folded(t) in titles]
         if called and called[0] in keyed:
@@ -109,7 +109,7 @@ class Matcher:
         ranks = {
             t: (fits[t], any(folded(t) in title for title in titles))
             for t in keyed
-            if fits[t] > len(tables[t].key)
+            if fits[t] > len(tables[t].required_key)
         }
         best = [table for table, rank in ranks.items() if rank == max(ranks.values())]
         if len(best) > 1:
@@ -162,7 +162,9 @@ class Matcher:
     def _as_table(self, sheet: Sheet, table: str) -> Match:
         columns = {column.ref.name: column for column in self.columns[table]}
         likely = [name for name, column in columns.items() if not column.working]
-        found = self._positions(sheet, list(columns), self.timeline.book.tables[table].key, likely)
+        found = self._positions(
+            sheet, list(columns), self.timeline.book.tables[table].required_key, likely
+        )
         feeds = [self._feed(sheet, columns[name], index) for name, index in found.items()]
         unused = (
             h.strip() for i, h in enumerate(sheet.header) if i not in found.values() and h.strip()

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 import polars as pl
 
+from semrules.book.model import Table
+from semrules.data.lines import UNNAMED
 from semrules.data.sheet import EDITION, FILE, LINE, PUBLISHED
 from semrules.language.diagnostics import Faults, Place
 from semrules.language.ordering import ascending, differs, packed
@@ -24,7 +26,7 @@ class Merged(NamedTuple):
     replaced: int = 0
 
 
-def merge(table: str, records: pl.DataFrame, key: Sequence[str], files: Sequence[str]) -> Merged:
+def merge(table: Table, records: pl.DataFrame, key: Sequence[str], files: Sequence[str]) -> Merged:
     columns = [name for name in records.columns if name.isidentifier()]
     values, count = [name for name in columns if name not in key], records.height
     if PUBLISHED in records.columns:
@@ -58,24 +60,28 @@ def _latest_only(name: str) -> pl.Expr:
 
 
 def _check_agreement(
-    table: str,
+    table: Table,
     records: pl.DataFrame,
     key: Sequence[str],
     values: Sequence[str],
     files: Sequence[str],
 ) -> None:
-    faults = Faults()
+    faults, hint = Faults(), "Remove or correct one of them."
+    if table.line_key:
+        hint += f" If both count, name each in a column called {table.line_key.name}."
     for name in values:
         filled = records.drop_nulls(name)
         clashes = (differs(filled[name]) & ~differs(filled["@row"])).arg_true()
         for index in clashes[: max(0, MOST_CONFLICTS - len(faults.found))]:
             pair = [filled.row(at, named=True) for at in (index - 1, index)]
-            where = ", ".join(f"{one} {plain(pair[0][one])}" for one in key)
+            where = ", ".join(
+                f"{one} {plain(pair[0][one])}" for one in key if pair[0][one] != UNNAMED
+            )
             faults.add(
                 "conflict",
-                f"two rows of {table} for {where} give {name} as "
+                f"two rows of {table.name} for {where} give {name} as "
                 f"{plain(pair[0][name])} and {plain(pair[1][name])}",
                 *(Place(files[row[FILE]], row[LINE]) for row in pair),
-                hint="Remove or correct one of them.",
+                hint=hint,
             )
     faults.raise_any()

@@ -222,7 +222,7 @@ class _Reader:
             )
             if len(self.faults.found) > faults:
                 return
-            for key in self.timeline.book.tables[table].key:
+            for key in self.timeline.book.tables[table].required_key:
                 empty = frame[key].is_null().arg_true()
                 for row in empty[:3]:
                     hint = f"It is part of the key of {table}. It is empty in {counted(len(empty), 'row')}."

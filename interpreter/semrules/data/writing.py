@@ -13,6 +13,7 @@ from typing import Any
 
 import polars as pl
 
+from semrules.data.lines import UNNAMED
 from semrules.language.diagnostics import Place, fail
 from semrules.language.values import plain
 
@@ -36,9 +37,14 @@ def as_text(column: pl.Series) -> pl.Series:
 
 
 def key_text(frame: pl.DataFrame, key: Sequence[str]) -> pl.Series:
-    """Each row's key as `name=value;name=value`, which --row accepts."""
-    parts = [f"{name}=" + as_text(frame[name]) for name in key]
-    return pl.select(keys=pl.concat_str(map(pl.lit, parts), separator=";")).to_series()
+    """Each row's key as `name=value;name=value`, which --row accepts. An unnamed line is left out."""
+    parts = (pl.lit(f"{name}=" + as_text(without_unnamed(frame[name]))) for name in key)
+    return pl.select(keys=pl.concat_str(parts, separator=";", ignore_nulls=True)).to_series()
+
+
+def without_unnamed(key: pl.Series) -> pl.Series:
+    """A key column, with an empty cell for each unnamed line."""
+    return key.replace(UNNAMED, None) if key.dtype == pl.String else key
 
 
 def split_keys(text: str) -> dict[str, str]:

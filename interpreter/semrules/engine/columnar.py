@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
+from semrules.book.model import Column
 from semrules.engine.expressions import Context, evaluate
 from semrules.engine.folding import positions
 from semrules.engine.locality import stay_in_slice
-from semrules.engine.plan import CaseId, Plan, Rows, Version, blank, no_parent
+from semrules.engine.plan import CaseId, Plan, Rows, Version, blank, no_parent, out_of_domain
 from semrules.engine.reference import Reference
 from semrules.language.tree import (
     TIME_COLUMN,
@@ -18,12 +19,13 @@ from semrules.language.tree import (
     Ref,
     link_column,
 )
-from semrules.language.types import BOOLEAN, INSTANT, Type
+from semrules.language.types import BOOLEAN, INSTANT, NUMBER, Type
 from semrules.language.values import (
     FIRST_UNCOVERED_CODE,
     NOT_APPLICABLE,
     WHOLE_LIMIT,
     Absent,
+    from_cell,
 )
 from semrules.language.vectors import (
     Inexact,
@@ -36,6 +38,7 @@ from semrules.language.vectors import (
     magnitude,
     stretch,
     vector_of,
+    wide,
     worst_codes,
 )
 
@@ -200,6 +203,8 @@ class Columnar:
             else:
                 assert version.rule.tree
                 part = _as_declared(self.evaluate(version.rule.tree, context), kind)
+                if self.plan.is_bounded(version.rule.column):
+                    part = _within_domain(part, version.rule.column)
                 cases = version.rule.cases
                 self.taken.setdefault(ref, set()).update(
                     (version, index)
@@ -262,3 +267,20 @@ def _as_declared(vector: Vector, kind: Type) -> Vector:
     if kind.whole and not vector.nowhere and magnitude(vector.values) >= WHOLE_LIMIT:
         raise Inexact
     return Vector(vector.values.cast(dtype), vector.why)
+
+
+def _within_domain(vector: Vector, column: Column) -> Vector:
+    values = vector.values
+    if vector.nowhere:
+        return vector
+    if column.type.choices is not None:
+        outside = ~values.is_in(list(column.type.choices))
+    else:
+        ends: list[Any] = [values.min(), values.max()]
+        if all(column.admits(from_cell(end)) for end in ends):
+            return vector
+        outside = pl.Series([False])
+        for bound, beyond in ((column.low, pl.Series.lt), (column.high, pl.Series.gt)):
+            if bound is not None:
+                outside = outside | beyond(wide(values), constant(bound, NUMBER).values)
+    return vector.absent_where(code_where(outside.fill_null(False), out_of_domain(column)))

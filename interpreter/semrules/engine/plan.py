@@ -8,13 +8,16 @@ from typing import NamedTuple
 import polars as pl
 from attrs import field, frozen
 
-from semrules.book.model import LookupTable, Rulebook
+from semrules.book.model import Column, LookupTable, Rulebook
 from semrules.book.rules import Rule
 from semrules.book.ruleset import RuleSet
 from semrules.book.timeline import Timeline
 from semrules.language.tree import Aggregate, Ref
 from semrules.language.values import Absent, Value, missing, uncovered
 from semrules.language.vectors import Vector
+
+# Under 1, a result could leave its bounds, and a link made no rows if a column it named was absent.
+SEMANTICS = 2
 
 
 @frozen(eq=False)
@@ -52,10 +55,14 @@ CaseId = tuple[Version, int]
 
 @frozen(eq=False)
 class Plan:
-    """`given` holds the results for which a supplied value is preferred to a computed one."""
+    """`given` holds the results for which a supplied value is preferred to a computed one.
+
+    `semantics` is below `SEMANTICS` only where a stored run is worked out again as it was made.
+    """
 
     timeline: Timeline
     given: frozenset[Ref] = frozenset()
+    semantics: int = SEMANTICS
 
     @property
     def book(self) -> Rulebook:
@@ -76,6 +83,10 @@ class Plan:
     def prefers_supplied(self, ref: Ref) -> bool:
         return ref in self.given or self.timeline.columns[ref].role == "input"
 
+    def is_bounded(self, column: Column) -> bool:
+        """Whether what its formula gives is held to bounds or choices."""
+        return self.semantics > 1 and column.role != "structure" and bool(column.domain)
+
     def knows_of(self, rows: Rows, table: str) -> bool:
         return table in rows.frames or self.book.tables[table].may_be_absent
 
@@ -86,7 +97,8 @@ def _version(rules: RuleSet, ref: Ref) -> Version:
         parameters = {name: rules.value(name) for name in rule.parameters}
         lookups = {name: rules.lookups[name] for name in rule.lookups}
         contents = (tuple(rules.lookup_meaning(name).items()) for name in lookups)
-        meaning = (rule.meaning, len(rule.cases), *parameters.values(), *contents)
+        formula = (rule.meaning, len(rule.cases), rule.column.domain)
+        meaning = (*formula, *parameters.values(), *contents)
         return Version(meaning, rule, parameters, lookups)
     if rule:
         absent = uncovered(f"the data has no {ref}")
@@ -101,6 +113,10 @@ def _version(rules: RuleSet, ref: Ref) -> Version:
 
 def blank(ref: Ref) -> Absent:
     return missing(f"the data gives no {ref} for the row")
+
+
+def out_of_domain(column: Column) -> Absent:
+    return missing(f"{column.ref} must be {column.domain}, and its formula gives another value")
 
 
 def no_table(table: str) -> Absent:

@@ -12,7 +12,8 @@ from semrules.engine.columnar import Columnar
 from semrules.engine.locality import BeyondSlice, link_is_local
 from semrules.engine.plan import Plan, Rows, no_parent
 from semrules.language.ordering import differs, packed
-from semrules.language.tree import Ref, link_column
+from semrules.language.tree import Call, Choice, Constant, Logic, Node, Read, Ref, link_column
+from semrules.language.values import Absent
 from semrules.language.vectors import Vector, height_of, stretch
 
 
@@ -54,10 +55,32 @@ def populate(plan: Plan, supplied: Mapping[str, pl.DataFrame], *, sliced: bool =
 
 
 def _can_be_known(plan: Plan, rows: Rows, keys: Iterable[Ref]) -> bool:
-    """Whether the data has the columns that a link is made from."""
+    """Whether some row could have a whole key, with the columns that the data has.
+
+    It goes by the columns and not their cells, so that every slice comes to the same answer.
+    """
     rules = plan.timeline.rulesets[-1].rules
-    reads = (read for key in keys for read in rules[key].reads)
-    return all(rows.supplied(read) is not None or rules[read].tree for read in reads)
+
+    def present(ref: Ref) -> bool:
+        return rows.supplied(ref) is not None or rules[ref].tree is not None
+
+    def possible(node: Node) -> bool:
+        match node:
+            case Read():
+                return present(node.column)
+            case Constant():
+                return not isinstance(node.value, Absent)
+            case Choice():
+                return possible(node.test) and (possible(node.then) or possible(node.otherwise))
+            case Logic():
+                return any(map(possible, node.parts))
+            case Call(function="known"):
+                return True
+        return all(map(possible, node.children))
+
+    if plan.semantics == 1:
+        return all(present(read) for key in keys for read in rules[key].reads)
+    return all(possible(tree) for key in keys if (tree := rules[key].tree))
 
 
 def _with_rows(frame: pl.DataFrame | None, named: pl.DataFrame, key: list[str]) -> pl.DataFrame:

@@ -11,7 +11,7 @@ from attrs import evolve
 
 from semrules.engine.formula import Formula, Spot
 from semrules.engine.locality import stay_in_slice
-from semrules.engine.plan import CaseId, Cell, Plan, Rows, Version, blank, no_parent
+from semrules.engine.plan import CaseId, Cell, Plan, Rows, Version, blank, no_parent, out_of_domain
 from semrules.engine.steps import Derivation, Step
 from semrules.language.tree import TIME_COLUMN, Node, Read, Ref, link_column
 from semrules.language.values import (
@@ -111,6 +111,9 @@ class Reference:
             value = result.value
             if column.type.whole and isinstance(value, Decimal) and value.copy_abs() >= WHOLE_LIMIT:
                 value = OUT_OF_RANGE
+            declared = version.rule.column
+            if self.plan.is_bounded(declared) and not declared.admits(value):
+                value = out_of_domain(declared)
             return Derivation(cell, value, False, epoch, value, tuple(tests), index, result)
         raise AssertionError("the last case has no condition")
 

@@ -13,6 +13,7 @@ from attrs import evolve
 from semrules.book.selection import as_text
 from semrules.book.structure import clock
 from semrules.data.inputs import Stretch
+from semrules.data.lines import UNNAMED
 from semrules.data.writing import key_text
 from semrules.engine.columnar import Columnar
 from semrules.engine.locality import BeyondSlice
@@ -90,6 +91,10 @@ class Explorer:
             if frame.height
             else frame
         )
+        line_key = self.job.timeline.book.tables[table].line_key
+        if found.height > 1 and line_key and len(key) == len(names) - 1:
+            unnamed = found.filter(pl.col(line_key.name) == UNNAMED)
+            found = unnamed if unnamed.height and line_key.name not in key else found
         if found.height == 1:
             return int(found["@"][0])
         near = found if found.height else frame

@@ -16,6 +16,7 @@ from semrules.book.selection import several
 from semrules.book.structure import clock, sort_key
 from semrules.book.timeline import Timeline
 from semrules.data.inputs import SAMPLED, Inputs, Stretch
+from semrules.data.lines import name_lines
 from semrules.data.merge import Merged, merge
 from semrules.data.reader import Progress
 from semrules.engine.bridges import ByReference
@@ -79,13 +80,12 @@ class Job:
         )
 
     def load(self, stretch: Stretch) -> Slice:
-        faults, merged = Faults(), {}
-        for table in self.inputs.columns:
+        book, files, faults, merged = self.timeline.book, self.inputs.files, Faults(), {}
+        for name in self.inputs.columns:
             with faults.gathering():
-                records = self.inputs.records(table, stretch)
-                merged[table] = merge(
-                    table, records, sort_key(self.timeline.book, table), self.inputs.files
-                )
+                table = book.tables[name]
+                records = name_lines(book, table, self.inputs.records(name, stretch), files)
+                merged[name] = merge(table, records, sort_key(book, name), files)
         faults.raise_any()
         return Slice(stretch, merged)
 

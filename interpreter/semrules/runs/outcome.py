@@ -9,7 +9,7 @@ import polars as pl
 
 from semrules.book.model import Column
 from semrules.book.rules import SLOT
-from semrules.data.writing import as_text, key_text
+from semrules.data.writing import as_text, key_text, without_unnamed
 from semrules.engine.columnar import Columnar
 from semrules.language.tree import Ref
 from semrules.language.values import FIRST_UNCOVERED_CODE, NOT_APPLICABLE, absent_of
@@ -103,9 +103,13 @@ def layout_of(job: Job, tallies: Mapping[Ref, Tally]) -> Layout:
 
 
 def table_frame(engine: Columnar, columns: Sequence[Column]) -> pl.DataFrame:
-    height = engine.rows.height(columns[0].ref.table)
+    table = engine.plan.book.tables[columns[0].ref.table]
+    height = engine.rows.height(table.name)
     written = (column.ref for column in columns if column.role != "check")
-    return pl.DataFrame({ref.name: stretch(engine.column(ref).values, height) for ref in written})
+    frame = pl.DataFrame({ref.name: stretch(engine.column(ref).values, height) for ref in written})
+    return (
+        frame.with_columns(without_unnamed(frame[table.line_key.name])) if table.line_key else frame
+    )
 
 
 def listed_cells(name: str, engine: Columnar, layout: Layout) -> pl.DataFrame:

@@ -13,7 +13,7 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from semrules import __version__
 from semrules.book.loader import kind_of, parse_rulebook, read_folder
@@ -26,6 +26,7 @@ from semrules.data.parquet import open_parquet
 from semrules.data.safe_json import load_json
 from semrules.data.sheet import FILE, LINE
 from semrules.data.writing import FORMATS
+from semrules.engine.plan import SEMANTICS
 from semrules.language.diagnostics import Place, fail
 from semrules.language.literals import read_date, read_moment
 from semrules.language.tree import Ref
@@ -85,6 +86,7 @@ def seal(
         "only": list(map(str, job.only)),
         "engine": job.engine,
         "format": format,
+        "semantics": job.plan.semantics,
     }
     inputs = {table: _store(job, table, folder, twin) for table in job.inputs.columns}
     content = {
@@ -214,8 +216,11 @@ class Record:
                         Piece(self.path(piece["file"]), int(piece["rows"]), first, last, vet)
                     )
             only = tuple(map(rules.find, options["only"]))
+            if (semantics := options.get("semantics", 1)) not in range(1, SEMANTICS + 1):
+                message = f"this release cannot evaluate rules under semantics {semantics}"
+                fail("format", message, self.place, hint="A later release of semrules may do so.")
             return Job(
-                make_plan(rules, options["given"]),
+                evolve(make_plan(rules, options["given"]), semantics=semantics),
                 inputs,
                 only,
                 one_of(options["engine"], ENGINES, "engine"),
@@ -225,7 +230,7 @@ class Record:
         check(name)
         found = open_parquet(self.path(name), str(self.path(name)))[0].collect_schema()
         wanted = inputs.schema(table)
-        needed = {*inputs.timeline.book.tables[table].key, FILE, LINE}
+        needed = {*inputs.timeline.book.tables[table].required_key, FILE, LINE}
         if not needed <= found.keys() or any(
             wanted.get(n, dtype) != dtype for n, dtype in found.items()
         ):

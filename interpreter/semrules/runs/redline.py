@@ -126,7 +126,7 @@ def changes_between(before: RuleSet, after: RuleSet) -> list[Change]:
     changes = []
     for ref in {**before.rules, **after.rules}:
         old, new = before.in_force(ref), after.in_force(ref)
-        if (old and old.meaning) != (new and new.meaning):
+        if _meaning(old) != _meaning(new):
             changes.append(_rule_change(ref, old, new))
     for name, parameter in {**before.parameters, **after.parameters}.items():
         values = [
@@ -157,6 +157,10 @@ def changes_between(before: RuleSet, after: RuleSet) -> list[Change]:
     return changes
 
 
+def _meaning(rule: Rule | None) -> tuple[str, str] | None:
+    return (rule.meaning, rule.column.domain) if rule else None
+
+
 def _rule_change(ref: Ref, old: Rule | None, new: Rule | None) -> Change:
     rule = new or old
     assert rule
@@ -168,6 +172,9 @@ def _rule_change(ref: Ref, old: Rule | None, new: Rule | None) -> Change:
         aligned += [] if same else [("removed", cases[0][key]) for key in gone]
         aligned += [("kept" if same else "added", cases[1][key]) for key in come]
     before, after = (rule_lines(side) if side else () for side in (old, new))
+    if old and new and old.column.domain != new.column.domain:
+        was, now = (f"must be: {side.column.domain or 'any value'}" for side in (old, new))
+        before, after = (*before, was), (*after, now)
     return Change(
         str(ref),
         rule.column.role,

@@ -17,7 +17,9 @@ _BY_ROW = re.compile(r"\.(parquet|json)$|^<|\]$")
 
 def row_words(keys: Mapping[str, str], known: Mapping[str, str] | None = None) -> str:
     """A row's keys, less those that are `known` from the step above."""
-    fresh = {name: value for name, value in keys.items() if (known or {}).get(name) != value}
+    fresh = {
+        name: value for name, value in keys.items() if value and (known or {}).get(name) != value
+    }
     return ", ".join(
         _INSTANT.sub(r"\1 \2\3 UTC", value) if _INSTANT.fullmatch(value) else f"{name} {value}"
         for name, value in fresh.items()

@@ -1,10 +1,16 @@
-"""The only two ways in which a formula can look at a cell that has no value."""
+"""The only ways in which a formula can look at a cell that has no value."""
 
 from __future__ import annotations
 
 from semrules.language.functions.spec import Function
 from semrules.language.types import BOOLEAN
-from semrules.language.values import FIRST_UNCOVERED_CODE, NOT_APPLICABLE, Absent, Value
+from semrules.language.values import (
+    FIRST_UNCOVERED_CODE,
+    NOT_APPLICABLE,
+    WHOLE_LIMIT,
+    Absent,
+    Value,
+)
 from semrules.language.vectors import Vector, code_series, pick
 
 
@@ -26,4 +32,5 @@ def _test(usage: str, first_unanswered: int) -> Function:
 FUNCTIONS = {
     "applies": _test("applies(x)", NOT_APPLICABLE.code + 1),
     "exists": _test("exists(x)", FIRST_UNCOVERED_CODE),
+    "known": _test("known(x)", WHOLE_LIMIT - 1),  # above every code
 }
