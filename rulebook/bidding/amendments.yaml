@@ -3,6 +3,7 @@ parameters:
   RESPONSE_DAYS:
     title: The least time for responses, six weeks, in days
     type: integer
+    min: 0
     values:
       - {value: 42, cite: SEM-17-049 paragraph 49c, basis: sourced}
 

@@ -12,10 +12,11 @@ rules:
     basis: sourced
 
   other_running_cost:
-    title: The other eligible costs of a MWh
+    title: The other eligible costs of a MWh that are the same at every output
     unit: money/MWh
     working: true
-    formula: sum(c.allowed_amount for c in cost_items if c.component == "price_quantity", empty=0) / ONE_MWH
+    formula: >-
+      sum(c.allowed_amount for c in cost_items if c.component == "price_quantity" and not c.is_tranche, empty=0) / ONE_MWH
     cite: SEM-17-049 paragraph 11; SEM-17-049 paragraph 37
     basis: sourced
 
@@ -35,6 +36,28 @@ rules:
     cite: SEM-17-049 paragraph 18
     basis: sourced
 
+  least_heat_rate:
+    title: The lowest slope of the heat curve
+    unit: GJ/MWh
+    working: true
+    cite: SEM-17-049 paragraph 18
+    basis: sourced
+    cases:
+      - when: applies(heat_constant)
+        then: heat_linear + 2 * min(heat_quadratic * min_output, heat_quadratic * max_output)
+      - otherwise: min(h.rise / h.width for h in heat_points if applies(h.width))
+
+  most_heat_rate:
+    title: The highest slope of the heat curve
+    unit: GJ/MWh
+    working: true
+    cite: SEM-17-049 paragraph 18
+    basis: sourced
+    cases:
+      - when: applies(heat_constant)
+        then: heat_linear + 2 * max(heat_quadratic * min_output, heat_quadratic * max_output)
+      - otherwise: max(h.rise / h.width for h in heat_points if applies(h.width))
+
   no_load_heat:
     title: Heat input at zero net output
     unit: GJ/h
@@ -44,7 +67,9 @@ rules:
     cases:
       - when: applies(heat_constant)
         then: heat_constant
-      - otherwise: first(h.heat_input - h.rise * h.output / h.width for h in heat_points if applies(h.width), by=h.output)
+      - otherwise: >-
+          first(h.heat_input - h.rise * h.output / h.width for h in heat_points
+          if applies(h.width) and h.output >= 0, by=h.output)
         basis: interpreted
         note: Where the points start above zero, their first line is carried back to it.
 

@@ -3,11 +3,23 @@ table: output_levels
 caveat: >-
   Bidding results show conformity with SEM-17-049, which is not known to have come into force. They are not findings of a licence breach.
 rules:
+  band_SRMC:
+    title: Short run marginal cost inside the band that ends at this level
+    unit: money/MWh
+    working: true
+    formula: >-
+      cost_point.narrow_SRMC if applies(level_below) and level_below > cost_point.below else cost_point.SRMC_down
+    cite: SEM-17-049 paragraph 8 to 10; SEM-17-049 paragraph 51
+    basis: interpreted
+    note: >-
+      A price holds up to its quantity, the Relevant Output Level, so its cost is measured downward
+      from there. Measured upward, it would be the cost of the next band.
+
   inc_price:
     title: The conforming incremental price, up to this level
     unit: money/MWh
     formula: >-
-      min(o.cost_point.SRMC_up for o in output_levels
+      min(o.band_SRMC for o in output_levels
       if o.unit == unit and o.trading_day == trading_day and o.output >= output)
     cite: SEM-17-049 paragraph 6; SEM-17-049 paragraph 10; SEM-17-049 paragraph 32
     basis: interpreted
@@ -16,10 +28,10 @@ rules:
       to it, which leaves every other step at its SRMC, and no-load cost takes up the difference.
 
   dec_price:
-    title: The conforming decremental price, up to this level
+    title: The conforming decremental price, up to this level; a band saves what it costs
     unit: money/MWh
     formula: >-
-      min(o.cost_point.SRMC_down for o in output_levels
+      min(o.band_SRMC for o in output_levels
       if o.unit == unit and o.trading_day == trading_day and o.output >= output)
     cite: SEM-17-049 paragraph 10; SEM-17-049 paragraph 26
     basis: interpreted
@@ -34,10 +46,10 @@ rules:
     basis: sourced
 
   moved_to_no_load:
-    title: The cost that lowering this step takes out of it
+    title: The cost that lowering this step takes out of it, above zero output
     unit: money/h
     working: true
-    formula: (cost_point.SRMC_up - inc_price) * (output - (level_below if applies(level_below) else 0))
+    formula: (band_SRMC - inc_price) * (max(output, 0) - max(level_below if applies(level_below) else 0, 0))
     cite: SEM-17-049 paragraph 32
     basis: interpreted
     note: *rising

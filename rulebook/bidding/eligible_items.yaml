@@ -7,7 +7,9 @@ lookups:
       item: {type: text}
     columns:
       treatment: {choices: [required, permitted, prohibited]}
-      condition: {choices: [none, eligible_transport, not_island_shipping, no_availability_contract, approval]}
+      condition:
+        choices: [none, eligible_transport, not_island_shipping, no_availability_contract, approval,
+                  demand_side_unit, cogeneration_unit, limited_unit]
       paragraph: {type: text}
     rows:
       - {component: price_quantity, item: fuel, treatment: required, condition: none,
@@ -21,12 +23,12 @@ lookups:
       - {component: price_quantity, item: system_services, treatment: permitted, condition: none,
          paragraph: "38 to 39", cite: SEM-17-049 paragraph 38 to 39, basis: interpreted,
          note: "No component is named. It goes with price and quantity, as it is a cost of generating."}
-      - {component: price_quantity, item: intertemporal, treatment: permitted, condition: none,
+      - {component: price_quantity, item: intertemporal, treatment: permitted, condition: limited_unit,
          paragraph: "40", cite: SEM-17-049 paragraph 40, basis: sourced}
-      - {component: price_quantity, item: cogeneration, treatment: required, condition: none,
+      - {component: price_quantity, item: cogeneration, treatment: required, condition: cogeneration_unit,
          paragraph: "43 to 44", cite: SEM-17-049 paragraph 43 to 44, basis: interpreted,
          note: "Paragraph 43 says shall and 44 says may. The first is followed, for price and quantity."}
-      - {component: price_quantity, item: demand_side_value, treatment: required, condition: none,
+      - {component: price_quantity, item: demand_side_value, treatment: required, condition: demand_side_unit,
          paragraph: "45", cite: SEM-17-049 paragraph 45, basis: interpreted,
          note: "No component is named. It varies with the volume reduced, so it is not a shutdown cost."}
       - {component: price_quantity, item: fixed_om, treatment: prohibited, condition: none,
@@ -63,13 +65,14 @@ lookups:
          paragraph: "31c", cite: SEM-17-049 paragraph 31c, basis: sourced}
       - {component: no_load, item: emissions, treatment: required, condition: none,
          paragraph: "31d", cite: SEM-17-049 paragraph 31d, basis: sourced}
-      - {component: shutdown, item: shutdown_activation, treatment: required, condition: none,
+      - {component: shutdown, item: shutdown_activation, treatment: required, condition: demand_side_unit,
          paragraph: "33", cite: SEM-17-049 paragraph 33, basis: sourced}
 
 parameters:
   FEWEST_BILATERAL_OFFERS:
     title: The offers needed as evidence where an item has no market
     type: integer
+    min: 0
     values:
       - {value: 3, cite: SEM-17-049 paragraph 36b, basis: sourced}
 
@@ -93,7 +96,7 @@ inputs:
 
 rules:
   condition_met:
-    title: The item's condition is shown to hold
+    title: The item's condition is shown to hold, and its unit is not shown to be of the wrong kind
     type: boolean
     working: true
     cite: SEM-17-049 paragraph 16
@@ -111,6 +114,15 @@ rules:
       - when: eligible_items[component, item].condition == "approval"
         then: applies(approved_amount)
         cite: SEM-17-049 paragraph 27f; SEM-17-049 paragraph 28 to 29
+      - when: eligible_items[component, item].condition == "demand_side_unit"
+        then: not known(costs.demand_side) or costs.demand_side
+        cite: SEM-17-049 paragraph 33; SEM-17-049 paragraph 45
+      - when: eligible_items[component, item].condition == "cogeneration_unit"
+        then: not known(costs.cogeneration) or costs.cogeneration
+        cite: SEM-17-049 paragraph 43 to 44
+      - when: eligible_items[component, item].condition == "limited_unit"
+        then: not known(costs.energy_limited) or costs.energy_limited
+        cite: SEM-17-049 paragraph 40
       - otherwise: true
 
   is_evidenced:

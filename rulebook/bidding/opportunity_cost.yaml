@@ -19,9 +19,18 @@ inputs:
   capacity_price: {title: The cost of buying that capacity, unit: money, default: not_applicable}
   capacity_resale: {title: What selling that capacity would bring, unit: money, default: not_applicable}
   commodity_tariff: {title: The published commodity tariff for transport, unit: money, default: not_applicable}
-  on_hot_start: {title: A start-up item arises on a hot start, type: boolean, default: true if component == "start_up" else not_applicable}
-  on_warm_start: {title: A start-up item arises on a warm start, type: boolean, default: true if component == "start_up" else not_applicable}
-  on_cold_start: {title: A start-up item arises on a cold start, type: boolean, default: true if component == "start_up" else not_applicable}
+  on_hot_start:
+    title: A start-up item arises on a hot start
+    type: boolean
+    default: not applies(start) or start == "hot" if component == "start_up" else not_applicable
+  on_warm_start:
+    title: A start-up item arises on a warm start
+    type: boolean
+    default: not applies(start) or start == "warm" if component == "start_up" else not_applicable
+  on_cold_start:
+    title: A start-up item arises on a cold start
+    type: boolean
+    default: not applies(start) or start == "cold" if component == "start_up" else not_applicable
 
 rules:
   process_value:
@@ -99,7 +108,7 @@ rules:
     cite: SEM-17-049 paragraph 11; SEM-17-049 paragraph 13; SEM-17-049 paragraph 15
     basis: sourced
     cases:
-      - when: treatment == "prohibited" or (costs.burns_fuel and item in ("fuel", "emissions"))
+      - when: treatment == "prohibited" or is_in_heat_curve
         then: 0
       - when: currency != costs.currency
         then: missing("a unit's costs are in two currencies")

@@ -10,6 +10,11 @@ inputs:
   cold_start: {title: The cold start cost offered, unit: money, typical: [0, 20000]}
   no_load: {title: The no-load cost offered, unit: money/h, typical: [0, 5000]}
   shutdown: {title: The shutdown cost offered, unit: money, typical: [0, 5000]}
+  fuel_price:
+    title: The fuel price behind this submission, where it is not that of unit_costs
+    unit: money/GJ
+    default: not_applicable
+    typical: [2, 20]
 
 rules:
   is_assessed:
@@ -25,6 +30,35 @@ rules:
         then: missing("an offer and its unit's costs are in different currencies")
       - otherwise: true
 
+  has_own_fuel:
+    title: It has a fuel price of its own, and the unit has a heat curve
+    type: boolean
+    working: true
+    formula: applies(fuel_price) and costs.burns_fuel
+    cite: SEM-17-049 paragraph 36a
+    basis: sourced
+
+  fuel_change:
+    title: Its fuel price less the day's
+    unit: money/GJ
+    working: true
+    formula: fuel_price - costs.fuel_price if has_own_fuel else 0
+    cite: SEM-17-049 paragraph 19; SEM-17-049 paragraph 36a
+    basis: sourced
+
+  start_fuel_moves:
+    title: Its own fuel price holds for starts too
+    type: boolean
+    working: true
+    cite: SEM-17-049 paragraph 27a
+    basis: sourced
+    cases:
+      - when: has_own_fuel
+        then: costs.start_fuel_price == costs.fuel_price
+        basis: interpreted
+        note: A start-up fuel with the same price as the running fuel is taken to be that fuel, and to move with it.
+      - otherwise: false
+
   most_pairs:
     title: The number of pairs in its longer curve
     type: integer
@@ -36,23 +70,32 @@ rules:
   hot_start_departure:
     title: The hot start cost offered, less the conforming one
     unit: money
-    formula: hot_start - costs.hot_start_cost if is_assessed and not costs.demand_side else not_applicable
     cite: SEM-17-049 paragraph 12
     basis: sourced
+    cases:
+      - when: is_assessed and not costs.demand_side
+        then: hot_start - costs.hot_start_cost - (costs.hot_start_fuel * fuel_change if start_fuel_moves else 0)
+      - otherwise: not_applicable
 
   warm_start_departure:
     title: The warm start cost offered, less the conforming one
     unit: money
-    formula: warm_start - costs.warm_start_cost if is_assessed and not costs.demand_side else not_applicable
     cite: SEM-17-049 paragraph 12
     basis: sourced
+    cases:
+      - when: is_assessed and not costs.demand_side
+        then: warm_start - costs.warm_start_cost - (costs.warm_start_fuel * fuel_change if start_fuel_moves else 0)
+      - otherwise: not_applicable
 
   cold_start_departure:
     title: The cold start cost offered, less the conforming one
     unit: money
-    formula: cold_start - costs.cold_start_cost if is_assessed and not costs.demand_side else not_applicable
     cite: SEM-17-049 paragraph 12
     basis: sourced
+    cases:
+      - when: is_assessed and not costs.demand_side
+        then: cold_start - costs.cold_start_cost - (costs.cold_start_fuel * fuel_change if start_fuel_moves else 0)
+      - otherwise: not_applicable
 
   no_load_departure:
     title: The no-load cost offered, less the conforming one for these pairs
@@ -61,7 +104,9 @@ rules:
     basis: sourced
     cases:
       - when: is_assessed and not costs.demand_side
-        then: no_load - costs.no_load_cost - sum(p.moved_to_no_load for p in pairs if p.direction == "inc")
+        then: >-
+          no_load - costs.no_load_cost - (costs.no_load_heat * fuel_change if has_own_fuel else 0)
+          - sum(p.moved_to_no_load for p in pairs if p.direction == "inc")
       - otherwise: not_applicable
 
   shutdown_departure:
@@ -71,7 +116,30 @@ rules:
     cite: SEM-17-049 paragraph 33
     basis: sourced
 
+  offers_unused_cost:
+    title: It offers a cost in a component that its kind of unit does not have
+    type: boolean
+    working: true
+    cite: SEM-17-049 paragraph 4; SEM-17-049 paragraph 33
+    basis: sourced
+    cases:
+      - when: costs.demand_side
+        then: >-
+          known(hot_start) and hot_start != 0 or known(warm_start) and warm_start != 0
+          or known(cold_start) and cold_start != 0 or known(no_load) and no_load != 0
+      - otherwise: known(shutdown) and shutdown != 0
+
 checks:
+  has_its_own_components:
+    title: Only a Demand Side Unit offers a shutdown cost, and it offers no start-up or no-load cost
+    require: not offers_unused_cost if kind != "simple" and known(costs.unit) else not_applicable
+    message: >-
+      Submission {submission} offers a cost that is set aside. A Demand Side Unit has a shutdown cost, and
+      any other unit has start-up and no-load costs.
+    cite: SEM-17-049 paragraph 4; SEM-17-049 paragraph 33
+    basis: interpreted
+    note: Paragraph 4 gives these units a shutdown cost. It is read as taking the place of start-up and no-load costs.
+
   few_enough_pairs:
     title: Complex data has no more pairs than are allowed
     require: most_pairs <= MOST_PAIRS if kind != "simple" else not_applicable

@@ -16,27 +16,68 @@ rules:
         then: not_applicable
       - otherwise: price / ONE_EURO if submission.currency == "EUR" else sterling_price / ONE_POUND
 
+  is_narrow:
+    title: The pair's band is narrower than the step by which cost is measured
+    type: boolean
+    working: true
+    formula: applies(quantity_below) and quantity_below > cost_point.below
+    cite: SEM-17-049 paragraph 8
+    basis: sourced
+
   SRMC:
-    title: Short run marginal cost at the pair's quantity
+    title: Short run marginal cost inside the pair's band, at the submission's fuel price
     unit: money/MWh
     working: true
-    formula: cost_point.SRMC_up if direction == "inc" else cost_point.SRMC_down
-    cite: SEM-17-049 paragraph 8 to 9; SEM-17-049 paragraph 26
+    cite: SEM-17-049 paragraph 8 to 10; SEM-17-049 paragraph 26; SEM-17-049 paragraph 51
     basis: interpreted
-    note: A pair's quantity is taken as its Relevant Output Level. Offers step up from it, and bids down.
+    note: >-
+      A price holds up to its quantity, the Relevant Output Level, so its cost is measured downward
+      from there. Measured upward, it would be the cost of the next band.
+    cases:
+      - when: not submission.has_own_fuel
+        then: cost_point.narrow_SRMC if is_narrow else cost_point.SRMC_down
+      - when: is_narrow
+        then: cost_point.narrow_SRMC + cost_point.narrow_heat_rate * submission.fuel_change
+      - otherwise: cost_point.SRMC_down + cost_point.heat_rate * submission.fuel_change
+
+  rising_price:
+    title: That cost, lowered to the cost of any later band that is cheaper
+    unit: money/MWh
+    working: true
+    formula: >-
+      min(p.SRMC for p in pairs
+      if p.submission == submission and p.direction == direction and p.quantity >= quantity)
+    cite: SEM-17-049 paragraph 10; SEM-17-049 paragraph 32
+    basis: interpreted
+    note: &lowered As for a derived offer, a step that costs more than a later one is lowered to it.
+
+  upward_price:
+    title: The same measured upward, which a smooth heat curve allows too
+    unit: money/MWh
+    working: true
+    cite: SEM-17-049 paragraph 8
+    basis: sourced
+    cases:
+      - when: submission.costs.burns_fuel and applies(submission.costs.heat_constant)
+        then: >-
+          rising_price + (cost_point.heat_up - cost_point.heat_down) * DISP
+          * (submission.costs.heat_cost + submission.fuel_change) / STEP
+      - otherwise: rising_price
 
   conforming_price:
     title: The price that the unit's costs give for this pair
     unit: money/MWh
     cite: SEM-17-049 paragraph 6; SEM-17-049 paragraph 10
-    basis: interpreted
-    note: As for a derived offer, a step that costs more than a later one is lowered to it.
+    basis: sourced
     cases:
       - when: not submission.is_assessed
         then: not_applicable
-      - otherwise: >-
-          min(p.SRMC for p in pairs
-          if p.submission == submission and p.direction == direction and p.quantity >= quantity)
+      - when: >-
+          known(offered) and known(upward_price) and abs(offered - upward_price) <= PRICE_TOLERANCE
+          and abs(offered - upward_price) < abs(offered - rising_price)
+        then: upward_price
+        cite: SEM-17-049 paragraph 8
+      - otherwise: rising_price
 
   departure:
     title: The price less the conforming price
@@ -54,12 +95,14 @@ rules:
     basis: sourced
 
   moved_to_no_load:
-    title: The cost that lowering this step takes out of it
+    title: The cost that lowering this step takes out of it, above zero output
     unit: money/h
     working: true
-    formula: (SRMC - conforming_price) * (quantity - (quantity_below if applies(quantity_below) else 0))
+    formula: >-
+      (SRMC - rising_price) * (max(quantity, 0) - max(quantity_below if applies(quantity_below) else 0, 0))
     cite: SEM-17-049 paragraph 32
-    basis: sourced
+    basis: interpreted
+    note: *lowered
 
   fall:
     title: How far the price lies below that of the pair before

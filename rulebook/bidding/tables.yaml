@@ -21,11 +21,13 @@ tables:
       trading_day: {title: The Trading Day, type: date}
       currency: {title: The currency of its costs, choices: [EUR, GBP], default: '"EUR"'}
       demand_side: {title: It is a Demand Side Unit, type: boolean, default: false}
+      cogeneration: {title: It is a co-generation unit, type: boolean, default: not_applicable}
+      energy_limited: {title: "Its energy, emissions or running time is limited", type: boolean, default: not_applicable}
       burns_fuel:
         title: It has a heat curve; if not, all its costs are cost_items
         type: boolean
         default: not demand_side
-      min_output: {title: Minimum Stable Capacity, unit: MW, min: 0, typical: [0, 100]}
+      min_output: {title: Minimum Stable Capacity; below zero for storage, unit: MW, typical: [0, 100]}
       max_output: {title: Maximum Capacity, unit: MW, min: 0, typical: [200, 400]}
       heat_constant: {title: Heat input at no load, unit: GJ/h, default: not_applicable, typical: [100, 400]}
       heat_linear: {title: Heat input for each MW, unit: GJ/MWh, typical: [4, 10]}
@@ -47,7 +49,7 @@ tables:
     inputs:
       unit: {title: The unit, type: text}
       trading_day: {title: The Trading Day, type: date}
-      output: {title: Output, unit: MW, min: 0, typical: [0, 400]}
+      output: {title: Output, unit: MW, typical: [0, 400]}
       heat_input: {title: Heat input at that output, unit: GJ/h, min: 0, typical: [0, 3000]}
     links:
       costs: {table: unit_costs, key: {unit: unit, trading_day: trading_day}, orphans: error}
@@ -61,7 +63,7 @@ tables:
     inputs:
       unit: {title: The unit, type: text}
       trading_day: {title: The Trading Day, type: date}
-      output: {title: The level, unit: MW, min: 0, typical: [0, 400]}
+      output: {title: The level, unit: MW, typical: [0, 400]}
     links:
       costs: {table: unit_costs, key: {unit: unit, trading_day: trading_day}, orphans: error}
       cost_point: {table: cost_points, key: {unit: unit, trading_day: trading_day, output: output}}
@@ -83,8 +85,14 @@ tables:
     title: The costs that a unit puts into each component of its offer
     note: >-
       An amount is for one MWh, one start, one hour or one shutdown, as its component is. Where a
-      unit has a heat curve, its fuel and emissions come from that, and not from these rows.
-    key: [unit, trading_day, component, item]
+      unit has a heat curve, its fuel and emissions come from that, and not from these rows. An item
+      may have several lines, which add up. They need names only if they are alike in transport, up_to
+      and the starts that they arise on.
+    key: [unit, trading_day, component, item, line]
+    line_key:
+      name: line
+      told_apart_by: [transport, up_to, start, on_hot_start, on_warm_start, on_cold_start]
+      if_empty: {on_hot_start: true, on_warm_start: true, on_cold_start: true}
     dated_by: start_of(trading_day, "trading_day")
     party: unit
     in_force: *principles
@@ -93,30 +101,42 @@ tables:
       trading_day: {title: The Trading Day, type: date}
       component: {title: The part of the offer, choices: [price_quantity, start_up, no_load, shutdown]}
       item: {title: The kind of cost; see the lookup table eligible_items, type: text}
+      line: {title: "A name for the line, if the item has several; optional", type: text}
       amount:
         title: What is claimed
         unit: money
         typical: [0, 100]
         default: opportunity_cost if applies(opportunity_cost) else missing("a cost item has no amount")
       currency: {title: The currency of the amount, choices: [EUR, GBP], default: costs.currency}
+      up_to:
+        title: The output at which a tranche of a price-quantity item ends
+        unit: MW
+        default: not_applicable
+        typical: [0, 400]
+        note: >-
+          An item's tranches are read as pairs are. Each covers output above the one before, and the
+          last holds beyond its end. A line with no up_to holds at every output.
+      start: {title: The one kind of start that a start-up item arises on, choices: [hot, warm, cold], default: not_applicable}
     links:
       costs: {table: unit_costs, key: {unit: unit, trading_day: trading_day}, orphans: missing}
 
   bilateral_offers:
     title: Offers to supply a cost item for which there is no market
-    key: [unit, trading_day, component, item, offeror]
+    key: [unit, trading_day, component, item, line, offeror]
+    line_key: {name: line}
     may_be_absent: true
     inputs:
       unit: {title: The unit, type: text}
       trading_day: {title: The Trading Day, type: date}
       component: {title: The part of the offer, choices: [price_quantity, start_up, no_load, shutdown]}
       item: {title: The kind of cost, type: text}
+      line: {title: "The item's line, if it has several; optional", type: text}
       offeror: {title: Who made the offer, type: text}
       price: {title: "The offer, measured as the item's amount is", unit: money, typical: [0, 100]}
     links:
       item:
         table: cost_items
-        key: {unit: unit, trading_day: trading_day, component: component, item: item}
+        key: {unit: unit, trading_day: trading_day, component: component, item: item, line: line}
         orphans: error
 
   code_amendments:

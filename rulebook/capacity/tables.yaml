@@ -18,6 +18,7 @@ tables:
       replacement_reserve: {title: Listed as providing Replacement Reserve, type: boolean}
     links:
       period: {table: settlement_periods, key: {period: period}}
+      offers: {table: offer_periods, key: {unit: unit, period: period}}
 
   unit_pricing_periods:
     title: Each unit in each pricing period

@@ -10,6 +10,7 @@ parameters:
   CERTIFICATE_DAYS:
     title: Days from the licence's anniversary to deliver the certificate
     type: integer
+    min: 0
     values:
       - {value: 90, cite: CER-03-176 condition 20, basis: sourced}
 
@@ -95,12 +96,30 @@ rules:
           sum(y.reconciled_late for y in chp_supplier_years
           if y.supplier == supplier and y.year == year - 1, empty=0)
 
+  not_made_good:
+    title: How far sources fall short of all uses and what is carried in, after a first year out of balance
+    unit: MWh
+    working: true
+    cite: CER-03-176 suppliers 2
+    basis: sourced
+    cases:
+      - when: >-
+          year == 2 and any(y.carried_forward > 0 for y in chp_supplier_years
+          if y.supplier == supplier and y.year == 1)
+        then: uses + carried_in - sum(t.sources for t in chp_trades)
+        basis: interpreted
+        note: >-
+          Point 2 asks for an excess of purchases and imports over the whole of demand, exports and
+          sales. So this test has no margin and deducts no top-up, and the balance of point 1 must hold as
+          well. CER_03_176_margin_kept is the other reading.
+      - otherwise: 0
+
   shortfall:
     title: By how much the first balance fails
     unit: MWh
     summary: sum
-    formula: max(own_shortfall + carried_in, 0)
-    cite: CER-03-176 suppliers 1; CER-03-176 appendix I
+    formula: max(own_shortfall + carried_in, not_made_good, 0)
+    cite: CER-03-176 suppliers 1; CER-03-176 suppliers 2; CER-03-176 appendix I
     basis: sourced
 
   excess_top_up:

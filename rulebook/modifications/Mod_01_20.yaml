@@ -20,9 +20,11 @@ replace:
         then: not_applicable
       - when: not any(a.is_energy and a.on_niv_side for a in actions)
         then: PCAP if QNIV > 0 else PFLOOR
-        cite: Mod_01_20
-        basis: reconstructed
-        note: A manifest error notice from SEMO gives the condition. The value is reconstructed.
+        cite: Mod_01_20; BM-025
+        basis: observed
+        note: >-
+          A manifest error notice from SEMO gives the condition. In three months of BM-025, PMEA is the
+          cap in 5,624 short periods and the floor in 1,606 long ones, and never the other way round.
       - when: QNIV > 0
         then: max(a.PBO for a in actions if a.is_energy)
       - otherwise: min(a.PBO for a in actions if a.is_energy)

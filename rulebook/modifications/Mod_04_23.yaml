@@ -15,6 +15,10 @@ effective:
 supersedes: [Mod_12_22]
 replace:
   unit_periods.FSS:
-    formula: 0 if PCQCOB <= period.PIMB else 1
     cite: TSC-B F.18.6.4
     basis: sourced
+    cases:
+      - when: interconnector
+        then: not_applicable
+        cite: TSC-B F.18.6.1
+      - otherwise: 0 if PCQCOB <= period.PIMB else 1

@@ -17,18 +17,56 @@ rules:
     cite: TSC-B
     basis: reconstructed
 
+  pricing_data:
+    title: The submission used in pricing, of the action's own period and Trading Day
+    type: text
+    working: true
+    formula: offers.complex_data if instruction.format == "complex" else offers.simple_or_complex_data
+    cite: SEMO-training formats
+    basis: interpreted
+    note: >-
+      The chapter does not deal with an instruction that runs on into later periods. Its timing fixes
+      the format, and each action takes the submission made for its own period by that period's GC2.
+
   curve_price:
-    title: The price at the output level, on the curve chosen for pricing
+    title: The price of the band that the action passes through, on the curve chosen for pricing
     unit: EUR/MWh
     working: true
     cite: TSC-B
     basis: reconstructed
+    note: &band An offer up to a level takes the band that ends there, and a bid the band that starts there.
     cases:
       - when: not names_its_curve
         then: missing("an action has neither a price nor an instruction and output level")
       - otherwise: >-
-          first(p.price for p in pairs if p.submission == instruction.pricing_data and p.direction == curve
-          and (p.quantity >= output_level or p.is_last), by=p.quantity)
+          first(p.price for p in pairs if p.submission == pricing_data and p.direction == curve
+          and (p.quantity > output_level or p.quantity == output_level and QBOA > 0 or p.is_last), by=p.quantity)
+
+  complex_price:
+    title: The price of that band on the unit's complex curve
+    unit: EUR/MWh
+    working: true
+    cite: TSC-B
+    basis: reconstructed
+    note: *band
+    cases:
+      - when: applies(output_level)
+        then: >-
+          first(p.price for p in pairs if p.submission == unit_period.complex_data and p.direction == curve
+          and (p.quantity > output_level or p.quantity == output_level and QBOA > 0 or p.is_last), by=p.quantity)
+      - when: >-
+          all(p.price == lowest_complex_price for p in pairs
+          if p.submission == unit_period.complex_data and p.direction == curve)
+        then: lowest_complex_price
+      - otherwise: missing("a non-energy action has no output_level, and its complex curve has several prices")
+
+  lowest_complex_price:
+    title: The lowest price on that curve, which is the price at any level if the curve is flat
+    unit: EUR/MWh
+    working: true
+    formula: min(p.price for p in pairs if p.submission == unit_period.complex_data and p.direction == curve)
+    cite: TSC-B
+    basis: reconstructed
 
   settlement_price:
     title: The price at which the action is settled
@@ -37,17 +75,15 @@ rules:
     cite: SEMO-training reason
     basis: sourced
     cases:
-      - when: not names_its_curve
+      - when: not unit_period.has_offer_data
         then: PBO
         basis: assumed
         note: >-
-          With no instruction and output level there is no curve to read, so an action settles at
-          its PBO. For a non-energy unit its complex price may differ.
+          The data has no offer data, so each action settles at its PBO. A non-energy unit is really
+          settled on its complex curve: give submissions and pairs to have that.
       - when: unit_period.non_energy
-        then: >-
-          first(p.price for p in pairs if p.submission == unit_period.complex_data and p.direction == curve
-          and (p.quantity >= output_level or p.is_last), by=p.quantity)
-      - otherwise: curve_price
+        then: complex_price
+      - otherwise: curve_price if names_its_curve else PBO
 
 checks:
   price_is_on_its_curve:

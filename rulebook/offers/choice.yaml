@@ -7,29 +7,14 @@ parameters:
     values:
       - {value: 1, cite: SEMO-overview, basis: sourced}
 
-table: instructions
+table: offer_periods
 rules:
-  settlement_period:
-    title: The settlement period that holds the effective time
-    type: instant
-    working: true
-    formula: start_of(effective_time, "settlement_period")
-    cite: SEMO-training timing
-    basis: sourced
-
   GC2:
-    title: Gate Closure 2 of that period
+    title: Gate Closure 2 of the period
     type: instant
     working: true
-    formula: add_hours(settlement_period, -GATE_CLOSURE)
+    formula: add_hours(period, -GATE_CLOSURE)
     cite: SEMO-overview
-    basis: sourced
-
-  format:
-    title: The format of offer data that the instruction needs
-    choices: [complex, simple]
-    formula: '"complex" if issue_time < GC2 else "simple"'
-    cite: SEMO-training timing
     basis: sourced
 
   simple_data:
@@ -38,7 +23,7 @@ rules:
     working: true
     formula: >-
       last(s.submission for s in submissions if s.unit == unit and s.kind == "simple"
-      and s.period == settlement_period and s.submitted <= GC2, by=s.submitted, empty=not_applicable)
+      and s.period == period and s.submitted <= GC2, by=s.submitted, empty=not_applicable)
     cite: SEMO-training formats
     basis: interpreted
     note: &resubmission >-
@@ -51,7 +36,7 @@ rules:
     working: true
     formula: >-
       last(s.submission for s in submissions if s.unit == unit and s.kind == "trading_day" and s.submitted <= GC2
-      and s.trading_day == day_of(effective_time, "trading_day"), by=s.submitted, empty=not_applicable)
+      and s.trading_day == day_of(period, "trading_day"), by=s.submitted, empty=not_applicable)
     cite: SEMO-training formats
     basis: interpreted
     note: *resubmission
@@ -80,39 +65,26 @@ rules:
         then: '"default"'
       - otherwise: missing("the unit had submitted no complex data by Gate Closure 2")
 
-  pricing_cod:
-    title: The kind of submission used in pricing
+  simple_cod:
+    title: The kind of submission used where simple data may be
     choices: *kinds
+    working: true
+    formula: '"simple" if applies(simple_data) else complex_cod'
     cite: SEMO-training formats
     basis: sourced
-    cases:
-      - when: format == "complex"
-        then: complex_cod
-      - when: applies(simple_data)
-        then: '"simple"'
-      - otherwise: complex_cod
 
-  settlement_cod:
-    title: The kind of submission used in settlement
-    choices: *kinds
-    cite: SEMO-training reason
-    basis: sourced
-    cases:
-      - when: pricing_cod != "simple"
-        then: pricing_cod
-      - when: unit_period.non_energy
-        then: complex_cod
-      - otherwise: pricing_cod
-
-  pricing_data:
-    title: The submission used in pricing
+  complex_data:
+    title: The submission used where complex data is needed
     type: text
     working: true
+    formula: trading_day_data if complex_cod == "trading_day" else default_data
     cite: SEMO-training formats
     basis: sourced
-    cases:
-      - when: pricing_cod == "simple"
-        then: simple_data
-      - when: pricing_cod == "trading_day"
-        then: trading_day_data
-      - otherwise: default_data
+
+  simple_or_complex_data:
+    title: The submission used where simple data may be
+    type: text
+    working: true
+    formula: simple_data if simple_cod == "simple" else complex_data
+    cite: SEMO-training formats
+    basis: sourced

@@ -8,3 +8,14 @@ rules:
     formula: rank(per=(submission, direction), by=-quantity) == 1
     cite: TSC-B
     basis: reconstructed
+
+checks:
+  sterling_is_marked:
+    title: A sterling submission gives its prices as sterling_price
+    require: known(sterling_price) or not exists(price) if submission.currency == "GBP" else not_applicable
+    warn: true
+    message: >-
+      Submission {submission} is in GBP, but its price of {price} at {quantity} MW is taken as euro.
+      If it is in pounds, give it as sterling_price.
+    cite: SEM-17-049 paragraph 4
+    basis: sourced

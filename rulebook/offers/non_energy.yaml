@@ -14,37 +14,26 @@ rules:
         then: missing("the data has no actions in the period")
       - otherwise: any(a.FSO == 0 or (a.takes_part and a.TNIV < 1) for a in actions)
 
-  GC2:
-    title: Gate Closure 2 of the period
-    type: instant
-    working: true
-    formula: add_hours(period, -GATE_CLOSURE)
-    cite: SEMO-overview
-    basis: sourced
-
-  trading_day_data:
-    title: The unit's complex submission for the Trading Day
-    type: text
-    working: true
-    formula: >-
-      last(s.submission for s in submissions if s.unit == unit and s.kind == "trading_day" and s.submitted <= GC2
-      and s.trading_day == day_of(period, "trading_day"), by=s.submitted, empty=not_applicable)
-    cite: SEMO-training formats
-    basis: interpreted
-    note: &resubmission >-
-      The chapter is silent on resubmission. The last one made by GC2 is taken, as the gate is
-      what closes a period to new data.
-
   complex_data:
     title: The complex submission that holds for the period
     type: text
     working: true
+    formula: offers.complex_data
     cite: SEMO-training formats
-    basis: interpreted
-    note: *resubmission
-    cases:
-      - when: applies(trading_day_data)
-        then: trading_day_data
-      - otherwise: >-
-          last(s.submission for s in submissions if s.unit == unit and s.kind == "default" and s.submitted <= GC2,
-          by=s.submitted, empty=missing("the unit had submitted no complex data by Gate Closure 2"))
+    basis: sourced
+
+  has_offer_data:
+    title: The data has submissions, of this unit or any other
+    type: boolean
+    working: true
+    formula: known(count(s for s in submissions if known(s.unit) and s.unit == unit))
+    cite: SEMO-training reason
+    basis: sourced
+
+  # No rule uses these steps. They stand because stored modifications may name them.
+  GC2:
+    {title: See offer_periods.GC2, type: instant, working: true,
+     formula: offers.GC2, cite: SEMO-overview, basis: sourced}
+  trading_day_data:
+    {title: See offer_periods.trading_day_data, type: text, working: true,
+     formula: offers.trading_day_data, cite: SEMO-training formats, basis: sourced}

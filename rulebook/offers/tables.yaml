@@ -5,7 +5,7 @@ tables:
     key: [unit, instruction]
     dated_by: effective_time
     party: unit
-    in_force:
+    in_force: &market
       from: {trading_day: 2018-10-01, cite: TSC-B, basis: reconstructed, note: The market's first day.}
     inputs:
       unit: {title: The unit, type: text}
@@ -17,6 +17,19 @@ tables:
         table: unit_periods
         key: {unit: unit, period: 'start_of(effective_time, "settlement_period")'}
         orphans: add_parent_if_no_file
+      offers:
+        table: offer_periods
+        key: {unit: unit, period: 'start_of(effective_time, "settlement_period")'}
+
+  offer_periods:
+    title: The offer data that holds for each unit in each settlement period
+    note: Its rows come from instructions, actions and unit_periods. All its rules are working steps.
+    key: [unit, period]
+    dated_by: period
+    in_force: *market
+    inputs:
+      unit: {title: The unit, type: text}
+      period: {title: Start of the settlement period, type: instant, grid: settlement_period}
 
   submissions:
     title: Submissions of Commercial Offer Data

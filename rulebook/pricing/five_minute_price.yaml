@@ -22,7 +22,7 @@ rules:
     title: The data holds the period's ranked set
     type: boolean
     working: true
-    formula: count(a for a in actions) > 0
+    formula: count(a for a in actions) > 0 if is_whole else missing("the published ranked set is incomplete")
     cite: BM-027
     basis: observed
 

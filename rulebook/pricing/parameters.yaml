@@ -20,23 +20,27 @@ parameters:
   PFLOOR:
     title: Market Price Floor
     unit: EUR/MWh
+    not_above: PCAP
     values:
       - {value: -1000, cite: BM-025, basis: observed}
 
   PCAP:
     title: Market Price Cap
     unit: EUR/MWh
+    min: 0
     values:
       - value: 18577
         until: 2023-11-19
         cite: BM-025
         basis: assumed
-        note: &cap Seen only from 2023-11-19 to 2024-02-18. The cap is known to change.
+        note: &cap >-
+          Seen from 2023-11-19 to 2024-02-18, and on some days up to 2024-09-12. The cap is known to change.
       - {value: 18577, from: 2023-11-19, until: 2024-02-19, cite: BM-025, basis: observed}
       - {value: 18577, from: 2024-02-19, cite: BM-025, basis: assumed, note: *cap}
 
   DISP:
     title: Imbalance Settlement Period Duration
     unit: h
+    above: 0
     values:
       - {value: 0.5, cite: SEM-17-049 paragraph 51, basis: sourced}

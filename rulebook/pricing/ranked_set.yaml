@@ -13,9 +13,14 @@ rules:
     title: The quantity that counts in pricing
     unit: MWh
     working: true
-    formula: QBOA if takes_part else 0
     cite: TSC-B chapter E
     basis: reconstructed
+    cases:
+      - when: not period.is_whole
+        then: missing("the published ranked set is incomplete")
+        cite: BM-027
+        basis: observed
+      - otherwise: QBOA if takes_part else 0
 
   position:
     title: Place in the ranked set; bids come first, then offers, each by rising price

@@ -25,6 +25,11 @@ tables:
         unit: MW
         default: not_applicable
         typical: [0, 400]
+      published_QBOA:
+        title: QBOA as BM-027 has it, by which a ranked set is known to be whole
+        unit: MWh
+        default: not_applicable
+        typical: [-30, 30]
     links:
       period: {table: pricing_periods, key: {period: period}}
       unit_period:
@@ -35,6 +40,9 @@ tables:
         table: instructions
         key: {unit: unit if applies(instruction) else not_applicable, instruction: instruction}
         orphans: missing
+      offers:
+        table: offer_periods
+        key: {unit: unit if applies(instruction) else not_applicable, period: 'start_of(period, "settlement_period")'}
 
   pricing_periods:
     title: Five-minute Imbalance Pricing Periods
@@ -45,6 +53,7 @@ tables:
       period: {title: Start of the pricing period, type: instant, grid: pricing_period}
       default_used: {title: The price calculation failed, type: boolean, default: false}
       PAS: {title: Administered Scarcity Price, unit: EUR/MWh, default: PFLOOR, typical: [0, 3000]}
+      published_QNIV: {title: QNIV as BM-025 or BM-027 has it, unit: MWh, default: not_applicable, typical: [-30, 30]}
     links:
       half_hour:
         table: settlement_periods

@@ -54,7 +54,7 @@ rules:
 
   TPAR:
     title: Price Average Reference Tag, the share of the NIV-kept volume that is kept
-    published_places: 3
+    published_places: 2
     formula: 0 if par_volume == 0 else par_volume / niv_volume
     cite: BM-027
     basis: observed

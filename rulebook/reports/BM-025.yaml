@@ -10,6 +10,7 @@ tables:
     default_used: DefaultPriceUsage
     PAS: AdministeredScarcityPrice
     QNIV: NetImbalanceVolume
+    published_QNIV: NetImbalanceVolume
     PMEA: PMEA
     PIMB: ImbalancePrice
   settlement_periods:

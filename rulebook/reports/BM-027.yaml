@@ -12,6 +12,7 @@ tables:
     unit: ResourceName
     PBO: PBOA
     QBOA: QBOA
+    published_QBOA: QBOA
     FSO: SoFlag
     FNM: NonMarginalFlag
     FIP: ImbalancePriceFlag
@@ -21,3 +22,4 @@ tables:
   pricing_periods:
     period: StartTime
     QNIV: NetImbalanceVolume
+    published_QNIV: NetImbalanceVolume

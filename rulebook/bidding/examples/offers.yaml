@@ -3,7 +3,7 @@ examples:
   - name: A quadratic heat curve gives SRMC by the 1 MWh difference, with no-load and start costs
     note: >-
       A GJ costs 8 + 0.056 x 80 = 12.48. From 200 to 202 MW heat input rises by 12.008 GJ/h, so half
-      an hour costs 74.92992 more, and VOM adds 2. Residual risk is approved for cold starts only.
+      an hour costs 74.92992 more, and VOM adds 2. From 198 MW it rises by 11.992. Residual risk is approved for cold starts only.
     data:
       unit_costs: &gas_unit |
         unit, trading_day, min_output, max_output, heat_constant, heat_linear, heat_quadratic, fuel_price, emission_rate, carbon_price, hot_start_fuel, warm_start_fuel, cold_start_fuel
@@ -22,8 +22,11 @@ examples:
     expect:
       output_levels: |
         output, inc_price, dec_price, level_is_in_range
-        200,    76.92992,  76.83008,  true
+        200,    76.83008,  76.83008,  true
         450,    ,          ,          false
+      cost_points: |
+        output, SRMC_up,  SRMC_down
+        200,    76.92992, 76.83008
       unit_costs: |
         no_load_cost, adjusted_no_load_cost, hot_start_cost, warm_start_cost, cold_start_cost, shutdown_cost,  few_enough_levels
         3744,         3744,                  7240,           10984,           16776,           not_applicable, true
@@ -72,7 +75,7 @@ examples:
         A,    2000,         5000
 
   - name: A submitted offer is set against its unit's costs, and a simple one is exempt
-    note: At 300 MW the conforming price is (5.2 + 0.002 x 602) x 12.48 + 2 = 81.92192.
+    note: At 300 MW the cost is (5.2 + 0.002 x 598) x 12.48 + 2 = 81.82208, and measured upward, 81.92192.
     data:
       unit_costs: *gas_unit
       cost_items: *gas_items
@@ -95,8 +98,8 @@ examples:
         submission, direction, quantity, departure,      inc_price_reflects_cost, dec_price_reflects_cost, prices_rise,    quantity_is_in_range
         fair,       inc,       300,      -0.00192,       true,                    not_applicable,          true,           true
         fair,       dec,       200,      -0.00008,       not_applicable,          true,                    not_applicable, true
-        dear,       inc,       200,      13.07008,       false,                   ,                        ,
-        dear,       inc,       300,      3.07808,        false,                   ,                        false,
+        dear,       inc,       200,      13.16992,       false,                   ,                        ,
+        dear,       inc,       300,      3.17792,        false,                   ,                        false,
         dear,       dec,       50,       ,               ,                        false,                   ,               false
         simple,     inc,       200,      not_applicable, not_applicable,          ,                        not_applicable, not_applicable
       submissions: |

@@ -48,7 +48,7 @@ examples:
         B,        false,      95000
 
   - name: Only the first year's shortfall is carried forward, and top-up may not exceed uses
-    note: Year 1 is 5 short of 95. Year 2 needs 95 + 5 and has 98. Year 3 has 101 of top-up for 100 of uses.
+    note: Year 1 is 5 short of 95. Year 2 needs 100 + 5 and has 98. Year 3 has 101 of top-up for 100 of uses.
     data:
       chp_suppliers: |
         supplier, first_trading_day, licence_issued
@@ -65,10 +65,48 @@ examples:
       chp_supplier_years: |
         supplier, year, shortfall, carried_forward, excess_top_up, second_balance, in_balance, certificate_due
         A,        1,    5,         5,               0,             true,           false,      2005-03-01
-        A,        2,    2,         0,               0,             true,           false,      2006-03-01
+        A,        2,    7,         0,               0,             true,           false,      2006-03-01
         A,        3,    0,         0,               1,             false,          false,      2007-03-01
         A,        4,    missing,   missing,         missing,       missing,        missing,    missing
         late,     2,    missing,   0,               0,             true,           missing,
+
+  - name: After a first year out of balance, the second has no margin
+    note: >-
+      On the margin, "edge" carries nothing and keeps it. The rest carry 3 and must buy 103. "topped" has
+      that, but its top-up of 6 meets no deficit, so point 1 finds 97 against 98.
+    data: &second_year
+      chp_suppliers: |
+        supplier, first_trading_day
+        edge,     2004-01-01
+        exact,    2004-01-01
+        under,    2004-01-01
+        topped,   2004-01-01
+      chp_trades: |
+        supplier, period,           purchases, imports, top_up, demand, sales, exports
+        edge,     2004-12-31 23:30, 95,        0,       0,      100,    0,     0
+        edge,     2005-01-01 00:00, 95,        0,       0,      100,    0,     0
+        exact,    2004-12-31 23:30, 92,        0,       0,      100,    0,     0
+        exact,    2005-01-01 00:00, 100,       3,       5,      100,    0,     0
+        under,    2004-12-31 23:30, 92,        0,       0,      100,    0,     0
+        under,    2005-01-01 00:00, 102.999,   0,       0,      80,     15,    5
+        topped,   2004-12-31 23:30, 92,        0,       0,      100,    0,     0
+        topped,   2005-01-01 00:00, 103,       0,       6,      100,    0,     0
+    expect:
+      chp_supplier_years: |
+        supplier, year, shortfall
+        edge,     2,    0
+        exact,    2,    0
+        under,    2,    0.001
+        topped,   2,    1
+
+  - name: On the other reading, the margin is kept
+    with: [CER_03_176_margin_kept]
+    data: *second_year
+    expect:
+      chp_supplier_years: |
+        supplier, year, shortfall
+        under,    2,    0
+        topped,   2,    1
 
   - name: A site counts its net import, and a late reconciliation goes to the next year
     note: Year 1 has demand 60 + 30 + 0 + 10. Year 2 needs 95 + 7. The certificate's 90 days span 29 February.

@@ -91,7 +91,7 @@ examples:
   - name: A flagged or tagged unit is priced on its simple offer and settled on its complex one
     note: >-
       QNIV is 13, so NIV tagging keeps A's 10 and 3 of C's 5. B is SO flagged, and D's bid is tagged
-      out. A is priced at the top of its first pair, and B beyond its last.
+      out. A is priced at the top of its first pair, and B beyond its last. C has no complex data.
     data:
       submissions: |
         submission, unit, kind,    period,           submitted
@@ -126,7 +126,7 @@ examples:
         action, PBO, settlement_price, price_is_on_its_curve
         1,      110, 110,              true
         2,      300, 90,               true
-        3,      200, 200,              not_applicable
+        3,      200, missing,          not_applicable
         4,      50,  55,               false
       instructions: |
         unit, pricing_cod, settlement_cod
@@ -151,6 +151,40 @@ examples:
         unrated,    inc,       100,      80
     expect:
       pairs: |
-        submission, price
-        rated,      92
-        unrated,    missing
+        submission, price,   sterling_is_marked
+        rated,      92,      true
+        unrated,    missing, true
+
+  - name: A price in a sterling submission is euro all the same, with a warning
+    data:
+      submissions: |
+        submission, unit, kind,    submitted,        currency, exchange_rate
+        sterling,   A,    default, 2024-01-01 09:00, GBP,      1.15
+        euro,       B,    default, 2024-01-01 09:00, EUR,
+      pairs: |
+        submission, direction, quantity, price
+        sterling,   inc,       100,      80
+        euro,       inc,       100,      80
+    expect:
+      pairs: |
+        submission, price, sterling_is_marked
+        sterling,   80,    false
+        euro,       80,    not_applicable
+
+  - name: The steps that instructions and unit_periods name are those of offer_periods
+    data:
+      submissions: |
+        submission, unit, kind,        period,           trading_day, submitted
+        standing,   A,    default,     ,                 ,            2023-12-01 09:00
+        daily,      A,    trading_day, ,                 2024-01-18,  2024-01-17 13:00
+        quick,      A,    simple,      2024-01-18 17:00, ,            2024-01-18 15:00
+      instructions: |
+        unit, instruction, issue_time,       effective_time
+        A,    1,           2024-01-18 17:00, 2024-01-18 17:29
+    expect:
+      instructions: |
+        settlement_period, simple_data, trading_day_data, default_data, complex_cod
+        2024-01-18 17:00,  quick,       daily,            standing,     trading_day
+      unit_periods: |
+        GC2,              trading_day_data
+        2024-01-18 16:00, daily

@@ -1,0 +1,32 @@
+# yaml-language-server: $schema=../../schemas/provision.json
+table: cost_items
+caveat: >-
+  Bidding results show conformity with SEM-17-049, which is not known to have come into force. They are not findings of a licence breach.
+rules:
+  is_tranche:
+    title: The line holds for a part of the unit's output only
+    type: boolean
+    working: true
+    formula: component == "price_quantity" and applies(up_to)
+    cite: SEM-17-049 paragraph 8 to 9
+    basis: sourced
+
+  tranche_start:
+    title: The output above which it holds; not applicable for the first tranche
+    unit: MW
+    working: true
+    formula: >-
+      max(c.up_to for c in cost_items if c.unit == unit and c.trading_day == trading_day and c.item == item
+      and c.is_tranche and c.up_to < up_to, empty=not_applicable)
+    cite: SEM-17-049 paragraph 8 to 9
+    basis: sourced
+
+  is_last_tranche:
+    title: No tranche of the item lies above it, so it holds beyond its end too
+    type: boolean
+    working: true
+    formula: >-
+      not any(c.up_to > up_to for c in cost_items
+      if c.unit == unit and c.trading_day == trading_day and c.item == item and c.is_tranche)
+    cite: SEM-17-049 paragraph 8 to 9
+    basis: sourced
