@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import polars as pl
@@ -10,17 +11,21 @@ from attrs import evolve, frozen
 
 from semrules.book.amend import split_ref
 from semrules.book.entries import range_hint, read_bounded, read_number
+from semrules.book.structure import clock
 from semrules.book.timeline import Timeline
 from semrules.book.yamlfile import Block
+from semrules.data.inputs import Stretch
+from semrules.engine.columnar import Columnar
 from semrules.engine.plan import Rows
 from semrules.language.diagnostics import Place, fail, suggest
 from semrules.language.functions import FUNCTIONS
 from semrules.language.literals import read_value
 from semrules.language.source import Text
 from semrules.language.tree import Ref
-from semrules.language.types import BOOLEAN, Type
+from semrules.language.types import BOOLEAN, INSTANT, Type
 from semrules.language.values import Value
 from semrules.language.vectors import Vector, constant, pick, stretch
+from semrules.runs.influence import ALWAYS, Times, union
 from semrules.runs.job import Job
 
 _VERBS = {"multiply": "*", "add": "+", "set": "="}
@@ -34,6 +39,10 @@ class Adjustment:
     amount: Value
     where: tuple[tuple[str, str, Value], ...]
     place: Place
+
+
+# The cells that each adjustment worked on, by whether their supplied value was then used.
+CellCounts = Counter[tuple[Adjustment, bool]]
 
 
 def read_adjustment(rules: Timeline, block: Block, amount: Text | None) -> Adjustment:
@@ -86,11 +95,17 @@ def read_adjustment(rules: Timeline, block: Block, amount: Text | None) -> Adjus
     return Adjustment(ref, _VERBS[verbs[0]], value, tuple(where), name.place)
 
 
-def adjusted(
-    job: Job, rows: Rows, adjustments: Sequence[Adjustment]
-) -> tuple[Rows, list[Adjustment]]:
-    """The new rows, and the adjustments that found a cell to work on."""
-    frames, applied = dict(rows.frames), []
+@frozen(eq=False)
+class Adjusted:
+    """`chosen` marks the values that each adjustment worked on, and `times` when any was altered."""
+
+    rows: Rows
+    chosen: dict[Adjustment, pl.Series]
+    times: dict[Ref, Times]
+
+
+def adjusted(job: Job, base: Columnar, adjustments: Sequence[Adjustment]) -> Adjusted:
+    frames, chosen = dict(base.rows.frames), {}
     for one in adjustments:
         table = one.column.table
         for name in (one.column.name, *(name for name, _, _ in one.where)):
@@ -98,18 +113,45 @@ def adjusted(
                 hint = "Only what the data supplies can be adjusted, or tested."
                 fail("column", f"the data has no {table}.{name}", one.place, hint=hint)
         if frames[table].height:
-            values, chosen = _column(job, frames[table], one)
+            values, picked = _column(job, frames[table], one)
             frames[table] = frames[table].with_columns(values)
-            if (chosen & values.is_not_null()).any():
-                applied.append(one)
-    return evolve(rows, frames=frames), applied
+            chosen[one] = picked & values.is_not_null()
+    times = {one.column: _days_altered(base, frames, one.column) for one in chosen}
+    return Adjusted(evolve(base.rows, frames=frames), chosen, times)
 
 
-def check_applied(adjustments: Sequence[Adjustment], applied: Sequence[Adjustment]) -> None:
-    for one in adjustments:
-        if one not in applied:
-            message = f"this adjustment finds no value of {one.column} to change"
-            fail("row", message, one.place, hint="Check its where:, or remove it.")
+def _days_altered(base: Columnar, frames: Mapping[str, pl.DataFrame], ref: Ref) -> Times:
+    altered = frames[ref.table][ref.name].ne_missing(base.rows.frames[ref.table][ref.name])
+    calendar, time = base.plan.book.calendar, clock(base.plan.book, ref.table)
+    if not time or not altered.any():
+        return ALWAYS if altered.any() else ()
+    day = constant(calendar.day, Type("text"))
+    times = Vector(frames[ref.table][time].filter(altered))
+    starts = FUNCTIONS["start_of"].on_vectors(calendar, INSTANT, [times, day]).values.unique()
+    return union(Stretch(start, calendar.end_of(start, calendar.day)) for start in starts)
+
+
+def count_cells(engine: Columnar, chosen: Mapping[Adjustment, pl.Series]) -> CellCounts:
+    counts = CellCounts()
+    for one, cells in chosen.items():
+        used = cells
+        if not engine.plan.prefers_supplied(one.column):
+            given = engine.worked(one.column).given
+            assert given is not None
+            used = cells & given
+        counts[one, True] = int(used.sum())
+        counts[one, False] = int(cells.sum()) - counts[one, True]
+    return counts
+
+
+def check_applied(adjustments: Sequence[Adjustment], counts: CellCounts) -> None:
+    for one in (one for one in adjustments if not counts[one, True]):
+        if counts[one, False]:
+            message = f"{one.column} is computed from this data, so adjusting it changes nothing"
+            hint = f"To use the supplied values, add given: [{one.column}]. Or adjust an input."
+            fail("column", message, one.place, hint=hint)
+        message = f"this adjustment finds no value of {one.column} to change"
+        fail("row", message, one.place, hint="Check its where:, or remove it.")
 
 
 def _column(job: Job, rows: pl.DataFrame, one: Adjustment) -> tuple[pl.Series, pl.Series]:

@@ -23,10 +23,12 @@ from semrules.data.writing import FORMATS, TableWriter
 from semrules.engine.plan import Plan
 from semrules.language.diagnostics import fail
 from semrules.runs.collector import Collector, Evaluated, evaluate, until_settled
+from semrules.runs.influence import Influence
 from semrules.runs.job import Job, check_given, each_slice, make_plan, one_of
 from semrules.runs.outcome import layout_of
 from semrules.runs.record import SIDES, seal
-from semrules.runs.result import Run
+from semrules.runs.result import Run, differing_text
+from semrules.runs.undecided import Undecided
 
 
 def compare(
@@ -99,7 +101,11 @@ def compare_timelines(
         first = evaluate(jobs[0], data)
         last = evaluate(jobs[-1], data, first.engine)
         between = [step.evaluator(data, first.engine) for step in jobs[1:-1]]
-        some, tables = slice_effects([first.engine, *between, last.engine], Stretch())
+        stages = [
+            Undecided(engine, Influence(jobs[0].plan, engine.plan))
+            for engine in (*between, last.engine)
+        ]
+        some, tables = slice_effects(first.engine, stages, Stretch())
         return [first, last], some, changed_cells(tables)
 
     def attempt(stretches: Sequence[Stretch], earlier: Sequence[Collector]) -> list[Collector]:
@@ -126,7 +132,11 @@ def compare_timelines(
         "baseline": str(base.selection),
         "alternative": str(jobs[-1].timeline.selection),
         **summarise(
-            effects, base.book, spanning([one.timeline for one in jobs]).columns, list(steps)
+            effects,
+            base.book,
+            spanning([one.timeline for one in jobs]).columns,
+            list(steps),
+            job.inputs.unread,
         ),
         **_from_both(runs[0].summary, runs[1].summary),
     }
@@ -155,6 +165,8 @@ def _from_both(before: Mapping[str, Any], after: Mapping[str, Any]) -> dict[str,
         (one["basis"], one["what"]): one for one in (*before["rests_on"], *after["rests_on"])
     }
     said = {key: list(dict.fromkeys([*before[key], *after[key]])) for key in ("warnings", "notes")}
+    if differing := differing_text(before):
+        said["warnings"].append(f"In the baseline: {differing}")
     return {"rests_on": [grounds[key] for key in sorted(grounds)], **said}
 
 

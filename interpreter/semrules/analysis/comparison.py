@@ -11,13 +11,14 @@ from attrs import frozen
 
 from semrules.language import layout
 from semrules.language.diagnostics import counted
-from semrules.language.layout import figure
+from semrules.language.layout import CANNOT_TELL, told
 from semrules.language.types import NUMBER
 from semrules.language.vectors import dtype_of
 from semrules.runs.result import Run, grounds_lines, remarks
 from semrules.runs.trace_text import row_words
 
 PARTIES_SHOWN = 5  # of the winners, and of the losers
+_COUNTS = {"rows": "rows", "changed": "changed", "lost": "lose their value", "gained": "gain one"}
 _ENDS = ("baseline", "alternative", "change")
 
 
@@ -57,6 +58,8 @@ class Comparison:
         tally = " and ".join(
             counted(len(summary[f"{side}s"]), side) for side in ("winner", "loser")
         )
+        if undecided := sum(row["change"] is None for row in summary["by_party"]):
+            tally += f"; cannot tell for {undecided:,} more"
         return [
             layout.labelled("CAUTION", summary["cautions"]),
             layout.wrapped(headline(summary)),
@@ -67,8 +70,10 @@ class Comparison:
     def __str__(self) -> str:
         summary = self.summary
         cautions, top, totals, parties = self.outline()
+        kinds = _COUNTS | ({"cannot_tell": CANNOT_TELL} if summary["cannot_tell"] else {})
         counts = [
-            (name, *(f"{n:,}" for n in one.values())) for name, one in summary["columns"].items()
+            (name, *(f"{one[kind]:,}" for kind in kinds))
+            for name, one in summary["columns"].items()
         ]
         moves = [
             (m["column"], row_words(m["keys"]), *_ends(m), m["unit"]) for m in summary["largest"]
@@ -78,11 +83,7 @@ class Comparison:
             cautions,
             [
                 *top,
-                *(
-                    layout.table(["", "rows", "changed", "lose their value", "gain one"], counts)
-                    if counts
-                    else []
-                ),
+                *(layout.table(["", *kinds.values()], counts) if counts else []),
             ],
             ["Largest moves:", *layout.table(["", "", *_ENDS, ""], moves)] if moves else [],
             totals,
@@ -98,23 +99,31 @@ class Comparison:
 
 
 def headline(summary: Mapping[str, Any]) -> str:
-    changed = [
-        f"{one['changed']:,} of {one['rows']:,} {table}"
-        for table, one in summary["rows"].items()
-        if one["changed"]
-    ]
-    return f"Rows that change: {'; '.join(changed)}." if changed else "No computed figure changes."
+    changed, undecided = (
+        "; ".join(
+            f"{one[key]:,} of {one['rows']:,} {table}"
+            for table, one in summary["rows"].items()
+            if one[key]
+        )
+        for key in ("changed", "cannot_tell")
+    )
+    said = [f"Rows that change: {changed}."] if changed else []
+    if undecided:
+        said.append(f"Cannot tell for {counted(summary['cannot_tell'], 'cell')}, in {undecided}.")
+    if not said and summary["cautions"]:
+        return "No change shows, but that does not settle it: see the caution."
+    return " ".join(said) or "No computed figure changes."
 
 
 def figures(rows: Sequence[Mapping[str, Any]]) -> pl.DataFrame:
-    frame = pl.DataFrame(list(rows))
+    frame = pl.DataFrame(list(rows), infer_schema_length=None)
     return frame.with_columns(
         pl.selectors.by_name("before", "after", "change", require_all=False).cast(dtype_of(NUMBER))
     )
 
 
 def _ends(row: Mapping[str, Any]) -> tuple[str, ...]:
-    return figure(row["before"]), figure(row["after"]), figure(row["change"], signed=True)
+    return told(row["before"]), told(row["after"]), told(row["change"], signed=True)
 
 
 def _money(title: str, rows: Sequence[Mapping[str, Any]], key: str) -> list[str]:
@@ -122,6 +131,8 @@ def _money(title: str, rows: Sequence[Mapping[str, Any]], key: str) -> list[str]
         gap = f", without {counted(row['left_out'], 'cell')} missing on one side" * bool(
             row["left_out"]
         )
+        if row["cannot_tell"]:
+            gap += f"; cannot tell for {counted(row['cannot_tell'], 'cell')}"
         return f"{row['unit']}{', mean' * (row.get('how') == 'mean')}{gap}"
 
     return (
@@ -139,8 +150,8 @@ def _steps(summary: Mapping[str, Any]) -> list[str]:
     rows = [
         (
             t["column"],
-            *(figure(s["effects"][t["column"]], signed=True) for s in steps),
-            figure(t["change"], signed=True),
+            *(told(s["effects"][t["column"]], signed=True) for s in steps),
+            told(t["change"], signed=True),
         )
         for t in summary["totals"]
     ]

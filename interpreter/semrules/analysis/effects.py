@@ -15,11 +15,14 @@ from semrules.data.writing import as_text, key_text
 from semrules.engine.columnar import Columnar
 from semrules.language.calendar import Calendar
 from semrules.language.functions import FUNCTIONS
+from semrules.language.layout import CANNOT_TELL
 from semrules.language.tree import TIME_COLUMN, Ref
 from semrules.language.types import DATE, INSTANT, Type
-from semrules.language.values import FIRST_UNCOVERED_CODE, NOT_APPLICABLE, plain, uncovered
+from semrules.language.values import NOT_APPLICABLE, plain, uncovered
 from semrules.language.vectors import Vector, constant, pick, stretch, wide
+from semrules.runs.cautions import BlindSpots
 from semrules.runs.outcome import is_shown, reason_text
+from semrules.runs.undecided import Undecided
 
 CHANGES = dict.fromkeys(("table", "keys", "name", "before", "after", "reason"), pl.String)
 LARGEST = 3  # moves kept for each column
@@ -27,7 +30,11 @@ LARGEST = 3  # moves kept for each column
 
 @define
 class Effects:
-    """`sums` has, for each party and month, a column for each set of rules."""
+    """`sums` has, for each party and month, two columns for each set of rules.
+
+    One is the amount, named by the set's number. The other, with "?" before that, counts the cells
+    of which there is no telling.
+    """
 
     counts: dict[Ref, dict[str, int]] = field(factory=dict)
     rows_changed: dict[str, dict[str, int]] = field(factory=dict)
@@ -35,18 +42,13 @@ class Effects:
     sums: dict[Ref, list[pl.DataFrame]] = field(factory=dict)
     series: dict[Ref, list[pl.DataFrame]] = field(factory=dict)
     shares: dict[str, list[pl.DataFrame]] = field(factory=dict)
-    pinned: dict[Ref, dict[str, Any]] = field(factory=dict)  # given values that hide the change
-    touched: set[Ref] = field(factory=set)
+    spots: BlindSpots = field(factory=BlindSpots)
 
     def add(self, other: Effects) -> None:
         for ref, counts in other.counts.items():
             self.counts[ref] = _plus(self.counts.get(ref, {}), counts)
         for table, counts in other.rows_changed.items():
             self.rows_changed[table] = _plus(self.rows_changed.get(table, {}), counts)
-        for ref, pinned in other.pinned.items():
-            self.pinned[ref] = pinned | {
-                "cells": pinned["cells"] + self.pinned.get(ref, {}).get("cells", 0)
-            }
         gathered: list[Any] = [
             (self.sums, other.sums),
             (self.series, other.series),
@@ -56,7 +58,7 @@ class Effects:
             for name, frames in theirs.items():
                 ours.setdefault(name, []).extend(frames)
         self.moves += other.moves
-        self.touched |= other.touched
+        self.spots.add(other.spots)
 
 
 def _plus(ours: dict[str, int], theirs: dict[str, int]) -> dict[str, int]:
@@ -64,17 +66,24 @@ def _plus(ours: dict[str, int], theirs: dict[str, int]) -> dict[str, int]:
 
 
 class TableEffects:
-    """Works out one table. `engines` run from the baseline, through each step, to the alternative."""
+    """Works out one table. `steps` run from the first change to the alternative."""
 
     def __init__(
-        self, engines: Sequence[Columnar], table: str, window: Stretch, effects: Effects
+        self,
+        base: Columnar,
+        steps: Sequence[Undecided],
+        table: str,
+        window: Stretch,
+        effects: Effects,
     ) -> None:
+        engines = [base, *(step.engine for step in steps)]
+        self.steps = steps
         self.engines, self.effects, self.book = engines, effects, engines[0].plan.book
         self.table, self.frame = self.book.tables[table], engines[0].rows.frames[table]
         self.time = engines[0].column(Ref(table, TIME_COLUMN))
         self.shown = self.time.values.is_between(*window, "left").fill_null(window == Stretch())
         self.count = int(self._full(self.shown).sum())
-        self.changed = pl.Series([False])
+        self.changed = self.undecided = pl.Series([False])
         self._found: list[tuple[str, pl.Series, pl.Series, pl.Series, pl.Series]] = []
 
     def _full(self, series: pl.Series) -> pl.Series:
@@ -88,13 +97,16 @@ class TableEffects:
     def column(self, column: Column) -> None:
         sides = [self._cells(engine, column) for engine in self.engines]
         before, after, ref = sides[0], sides[-1], column.ref
-        self._note_pinned(column)
+        self.effects.spots.note_reach(self.engines[0], self.steps[-1], ref, self.shown)
         if column.summary and not all(side.nowhere for side in sides):
             self._sum(column, sides)
-        if before is after:
+        undecided = self.steps[-1].cells(ref) & self.shown
+        if before is after and not undecided.any():
             return
+        self.undecided = self.undecided | undecided
         state = (before.codes == NOT_APPLICABLE.code) != (after.codes == NOT_APPLICABLE.code)
-        changed = self._full((before.values.ne_missing(after.values) | state) & self.shown)
+        differs = before.values.ne_missing(after.values) | state
+        changed = self._full(differs & self.shown & ~undecided)
         rows = changed.arg_true()
         old, new, why = (
             self._full(s).gather(rows) for s in (before.values, after.values, after.codes)
@@ -102,7 +114,12 @@ class TableEffects:
         lost, gained = (
             int((a.is_not_null() & b.is_null()).sum()) for a, b in ((old, new), (new, old))
         )
-        self.effects.counts[ref] = {"changed": len(rows), "lost": lost, "gained": gained}
+        self.effects.counts[ref] = {
+            "changed": len(rows),
+            "lost": lost,
+            "gained": gained,
+            "cannot_tell": int(self._full(undecided).sum()),
+        }
         if len(rows):
             self.changed = self.changed | changed
             if column.summary:
@@ -113,6 +130,7 @@ class TableEffects:
         self.effects.rows_changed[self.table.name] = {
             "rows": self.count,
             "changed": int(self._full(self.changed).sum()),
+            "cannot_tell": int(self._full(self.undecided).sum()),
         }
 
     def changes(self) -> pl.DataFrame:
@@ -133,21 +151,6 @@ class TableEffects:
         found = pl.concat(parts).sort("row", maintain_order=True)
         keys = key_text(self.frame.select(self.table.key)[found["row"]], self.table.key)
         return found.with_columns(keys, table=pl.lit(self.table.name)).select(*CHANGES)
-
-    def _note_pinned(self, column: Column) -> None:
-        ref, first, last = column.ref, self.engines[0], self.engines[-1]
-        if last.is_unchanged(ref):
-            return
-        for engine in (first, last):
-            if ref in engine.plan.timeline.columns:
-                cells, computed, given = engine.worked(ref)
-                if (cells.codes < FIRST_UNCOVERED_CODE).any():
-                    self.effects.touched.add(ref)
-                if given is not None and (pinned := self._full(given & self.shown)).any():
-                    reason = "--given prefers them"
-                    if ref not in engine.plan.given and computed:
-                        reason = reason_text(self._full(computed.codes).filter(pinned).head(1))[0]
-                    self.effects.pinned[ref] = {"cells": int(pinned.sum()), "reason": reason}
 
     def _note_moves(self, column: Column, rows: pl.Series, old: pl.Series, new: pl.Series) -> None:
         moves = pl.DataFrame({"row": rows, "before": wide(old), "after": wide(new)}).drop_nulls()
@@ -180,6 +183,8 @@ class TableEffects:
             "left_out": any_value & self.shown & ~usable,
         }
         cells |= {str(index): wide(side.values) for index, side in enumerate(sides)}
+        undecided = [step.cells(column.ref) & self.shown for step in self.steps]
+        cells |= {f"?{index}": mask for index, mask in enumerate(undecided, 1)}
         frame = pl.DataFrame({name: self._full(series) for name, series in cells.items()})
         amounts = (frame[str(index)].set(~frame["cells"], None) for index in range(len(sides)))
         self.effects.sums[column.ref] = [
@@ -206,13 +211,19 @@ class TableEffects:
             group = (
                 as_text(_days(self.book.calendar, self.time, per.name))
                 if by_time
-                else _labels(engine.column(per))
+                else self._labels(engine, per)
             )
-            frame = pl.DataFrame(
-                {"group": self._full(group), "value": self._full(_labels(engine.column(of)))}
-            )
+            frame = pl.DataFrame({"group": self._full(group), "value": self._labels(engine, of)})
             counts = frame.filter(self._full(self.shown)).group_by("group", "value").len()
             self.effects.shares.setdefault(name, []).append(counts.with_columns(side=pl.lit(side)))
+
+    def _labels(self, engine: Columnar, ref: Ref) -> pl.Series:
+        cells, gap = engine.column(ref), pl.Series(["missing"])
+        gap = pick(cells.codes == NOT_APPLICABLE.code, pl.Series(["not applicable"]), gap)
+        labels = pick(cells.codes == 0, as_text(cells.values), gap)
+        if engine is self.steps[-1].engine:
+            labels = pick(self.steps[-1].cells(ref), pl.Series([CANNOT_TELL]), labels)
+        return self._full(labels)
 
 
 def _days(calendar: Calendar, time: Vector, span: str) -> pl.Series:
@@ -223,27 +234,20 @@ def _days(calendar: Calendar, time: Vector, span: str) -> pl.Series:
     return FUNCTIONS["day_of"].on_vectors(calendar, DATE, [start, day]).values
 
 
-def _labels(cells: Vector) -> pl.Series:
-    absent = pick(
-        cells.codes == NOT_APPLICABLE.code, pl.Series(["not applicable"]), pl.Series(["missing"])
-    )
-    return pick(cells.codes == 0, as_text(cells.values), absent)
-
-
 def slice_effects(
-    engines: Sequence[Columnar], window: Stretch
+    base: Columnar, steps: Sequence[Undecided], window: Stretch
 ) -> tuple[Effects, list[TableEffects]]:
-    effects, tables = Effects(), []
-    book = engines[0].plan.book
+    effects, tables, book, last = Effects(), [], base.plan.book, steps[-1]
     for name, table in book.tables.items():
-        if table.dated_by and engines[0].rows.height(name):
-            work = TableEffects(engines, name, window, effects)
-            columns = {
-                c.ref: c for engine in engines for c in engine.plan.timeline.columns_of(name)
-            }
-            shown = (c for c in columns.values() if c.role != "input" and is_shown(engines[0], c))
-            for column in shown:
-                work.column(column)
+        if not base.rows.height(name):
+            continue
+        work = TableEffects(base, steps, name, window, effects) if table.dated_by else None
+        effects.spots.note_table(base, last, name, work.shown if work else pl.Series([True]))
+        if work:
+            columns = {c.ref: c for one in work.engines for c in one.plan.timeline.columns_of(name)}
+            for column in columns.values():
+                if column.role != "input" and is_shown(base, column):
+                    work.column(column)
             work.count_rows()
             tables.append(work)
             for label, view in book.views.items():

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from semrules.analysis.adjust import Adjustment, adjusted, check_applied
+from semrules.analysis.adjust import Adjustment, CellCounts, adjusted, check_applied, count_cells
 from semrules.analysis.effects import Effects, slice_effects
 from semrules.data.inputs import Stretch
 from semrules.data.reader import no_progress
 from semrules.engine.columnar import Columnar
 from semrules.runs.grounds import Usage, usage_of
+from semrules.runs.influence import Influence
 from semrules.runs.job import Job, each_slice, in_slices
+from semrules.runs.undecided import Undecided
 
 
 def measure(
@@ -18,20 +20,23 @@ def measure(
 ) -> tuple[Effects, Usage]:
     """All the data is computed, so that running totals are right; only `window` is counted."""
 
-    def one(stretch: Stretch) -> tuple[Effects, Usage, list[Adjustment]]:
+    def one(stretch: Stretch) -> tuple[Effects, Usage, CellCounts]:
         data = base.load(stretch)
         first = base.evaluator(data)
-        rows, applied = adjusted(other, first.rows, adjustments)
-        second = Columnar(other.plan, rows, sliced=data.partial, earlier=first)
-        return slice_effects([first, second], window)[0], usage_of(second), applied
+        altered = adjusted(other, first, adjustments)
+        second = Columnar(other.plan, altered.rows, sliced=data.partial, earlier=first)
+        step = Undecided(second, Influence(base.plan, other.plan, altered.times))
+        effects = slice_effects(first, [step], window)[0]
+        return effects, usage_of(second), count_cells(second, altered.chosen)
 
     def work(stretches: Sequence[Stretch]) -> tuple[Effects, Usage]:
-        effects, usage, applied = Effects(), Usage(), []
-        for some, used, made in each_slice(one, stretches, no_progress):
+        effects, usage, counts = Effects(), Usage(), CellCounts()
+        for some, used, cells in each_slice(one, stretches, no_progress):
             effects.add(some)
             usage.add(used)
-            applied += made
-        check_applied(adjustments, applied)
+            counts.update(cells)
+        check_applied(adjustments, counts)
+        effects.spots.recomputed.update({one.column: counts[one, False] for one in adjustments})
         return effects, usage
 
     return in_slices(base, work)

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
-from decimal import Decimal
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -20,16 +20,18 @@ from semrules.data.sheet import FILE, LINE
 from semrules.data.writing import as_text, key_text, write_table
 from semrules.engine.columnar import Columnar
 from semrules.language import layout
-from semrules.language.diagnostics import counted
+from semrules.language.diagnostics import counted, listed
 from semrules.language.tree import Ref
 from semrules.language.values import FIRST_UNCOVERED_CODE, NOT_APPLICABLE
-from semrules.language.vectors import stretch, wide
-from semrules.runs.grounds import Usage, date_warnings, usage_of
+from semrules.runs.grounds import Usage, usage_of
 from semrules.runs.job import Job, Slice, check_given, each_slice, in_slices, make_plan
 from semrules.runs.outcome import reason_text
 from semrules.runs.result import remarks
+from semrules.runs.supplied import side_by_side
+from semrules.runs.warnings import run_warnings
 
 MOST_LISTED = 200
+_COUNTS = ("published", "compared", "matched", "differ")
 _MISMATCHES = dict.fromkeys(
     ("table", "keys", "name", "computed", "published", "file", "line"), pl.String
 )
@@ -52,22 +54,35 @@ class Reconciliation:
         lists = {"mismatches": self.mismatches.to_dicts(), "uncompared": self.uncompared.to_dicts()}
         return {"ok": self.ok, **self.summary, **lists}
 
-    def __str__(self) -> str:
+    def _verdict(self) -> str:
+        """Both what was found and what was not looked at, so that it can be quoted alone."""
         compared, differing = self.summary["compared"], self.mismatches.height
-        verdict = (
-            f"{differing:,} of {counted(compared, 'figure')} differ."
-            if differing
-            else f"All {counted(compared, 'figure')} match."
-        )
         if not compared:
-            verdict = "Nothing was compared: no figure is both in the data and computable from it."
-        names = ("published", "compared", "matched", "differ")
+            return "Nothing was compared: no figure is both in the data and computable from it."
+        passed_over: Counter[str] = Counter()
+        for name, one in self.summary["columns"].items():
+            passed_over[name.partition(".")[0]] += one["published"] - one["compared"]
+        figures, total = counted(compared, "figure"), passed_over.total()
+        found = f"{differing:,} of {figures} differ" if differing else f"{figures} match"
+        if not total:
+            return f"{found}." if differing else f"All {found}."
+        where = ", ".join(f"{count:,} in {table}" for table, count in (+passed_over).most_common())
+        return f"{found}, and {total:,} more could not be compared ({where})."
+
+    def __str__(self) -> str:
         rows = [
-            (column, *(f"{counts[n]:,}" for n in names))
-            for column, counts in self.summary["columns"].items()
+            (name, *(f"{n:,}" for n in (*one.values(), one["published"] - one["compared"])))
+            for name, one in self.summary["columns"].items()
+        ]
+        header = ["", *_COUNTS, "not compared"]
+        reasons = [
+            line
+            for reason, names in self.summary["not_compared_because"].items()
+            for line in layout.wrapped(f"{listed(names)}: {reason}", "  ")
         ]
         return layout.sections(
-            [verdict, *(layout.table(["", *names], rows) if rows else [])],
+            [self._verdict(), *(layout.table(header, rows) if rows else [])],
+            ["Why figures were not compared:", *reasons] if reasons else [],
             _listing("Mismatches", self.mismatches),
             _listing("Could not be computed", self.uncompared),
             remarks(self.summary),
@@ -99,17 +114,11 @@ def reconcile(
         read_data(data, timeline, habits_of(timezone, decimal), progress),
     )
     check_given(job.plan, job.inputs)
-    supplied = (
-        timeline.columns[Ref(t, name)] for t, names in job.inputs.columns.items() for name in names
-    )
-    columns = [column for column in supplied if column.role == "rule"]
 
     def one(within: Stretch) -> tuple[list[_Compared], Usage]:
         rows = job.load(within)
         engine = job.evaluator(rows)
-        compared = [
-            _compare(job, rows, engine, c) for c in columns if engine.rows.height(c.ref.table)
-        ]
+        compared = [_compare(job, rows, engine, column) for column in engine.supplied_results()]
         return compared, usage_of(engine)
 
     slices = in_slices(job, lambda stretches: list(each_slice(one, stretches, progress)))
@@ -134,16 +143,13 @@ class _Compared:
     compared: int
     mismatches: pl.DataFrame
     uncompared: pl.DataFrame
+    reasons: list[str]  # why published cells were not compared
 
 
 def _compare(job: Job, data: Slice, engine: Columnar, column: Column) -> _Compared:
     ref, key = column.ref, job.timeline.book.tables[column.ref.table].key
     frame = engine.rows.frames[ref.table]
-    vector = engine.worked(ref).computed or engine.computed(ref)  # --given may have skipped it
-    published = frame[ref.name]
-    computed, why = (stretch(series, frame.height) for series in (vector.values, vector.codes))
-    both = published.is_not_null() & (why <= NOT_APPLICABLE.code)
-    differ = both & ~_agree(column, computed, published).fill_null(False)
+    published, computed, why, both, differ = side_by_side(engine, column)
     label = {"table": pl.lit(ref.table), "name": pl.lit(ref.name)}
 
     records = data.merged[ref.table].records.drop_nulls(ref.name).unique(key, keep="first")
@@ -165,25 +171,17 @@ def _compare(job: Job, data: Slice, engine: Columnar, column: Column) -> _Compar
         int(both.sum()),
         mismatches.with_columns(**label).select(*_MISMATCHES),
         uncompared.with_columns(**label).select(*_UNCOMPARED),
+        reason_text(why.filter(published.is_not_null() & ~both).unique()).sort().to_list(),
     )
-
-
-def _agree(column: Column, computed: pl.Series, published: pl.Series) -> pl.Series:
-    """A figure that is supplied with more places than are published is compared exactly."""
-    places = column.published_places
-    if places is None or column.type.whole:
-        return computed == published
-    half = wide(pl.Series([Decimal(5).scaleb(-places - 1)]).cast(computed.dtype))
-    rounded = published.round(places) == published
-    return (computed == published) | (rounded & ((computed - published).abs() <= half))
 
 
 def _summed(job: Job, parts: Sequence[_Compared], usage: Usage) -> Reconciliation:
     columns: dict[str, dict[str, int]] = {}
+    reasons: dict[str, dict[str, None]] = {}
     for part in parts:
-        counts = columns.setdefault(
-            str(part.column), dict.fromkeys(("published", "compared", "matched", "differ"), 0)
-        )
+        for reason in part.reasons:
+            reasons.setdefault(reason, {})[str(part.column)] = None
+        counts = columns.setdefault(str(part.column), dict.fromkeys(_COUNTS, 0))
         differ = part.mismatches.height
         for name, count in zip(
             counts, (part.published, part.compared, part.compared - differ, differ), strict=True
@@ -192,10 +190,12 @@ def _summed(job: Job, parts: Sequence[_Compared], usage: Usage) -> Reconciliatio
     summary = {
         "rules": str(job.timeline.selection),
         "compared": sum(counts["compared"] for counts in columns.values()),
+        "not_compared": sum(one["published"] - one["compared"] for one in columns.values()),
+        "not_compared_because": {reason: list(reasons[reason]) for reason in sorted(reasons)},
         "columns": columns,
         "warnings": [
             *(f"{one.message}." for one in job.timeline.warnings),
-            *date_warnings(job.timeline, usage),
+            *run_warnings(job.timeline, usage),
         ],
         "notes": list(job.inputs.notes),
     }

@@ -48,7 +48,11 @@ def write_report(
 
 def _charts(summary: Mapping[str, Any], effects: Effects, base: Collector) -> dict[str, Any]:
     drawn: dict[str, Any] = {"parties": []}
-    series = {ref: pl.concat(frames) for ref, frames in effects.series.items()}
+    # A line drawn through supplied values would show "cannot tell" as no change.
+    undecided = {ref for ref, counts in effects.counts.items() if counts["cannot_tell"]}
+    series = {
+        ref: pl.concat(frames) for ref, frames in effects.series.items() if ref not in undecided
+    }
     if series:
         ref = min(series, key=lambda ref: (series[ref].height < 2, series[ref].height))
         column = base.job.inputs.timeline.columns[ref]
@@ -57,7 +61,7 @@ def _charts(summary: Mapping[str, Any], effects: Effects, base: Collector) -> di
         if drawn["daily"]:
             drawn["change"] = charts.change_over_time(series[ref], f"Change in {axis}")
         drawn |= {"title": column.title, "duration": charts.duration_curve(series[ref], axis)}
-    moved = [row for row in summary["by_party"] if Decimal(row["change"])]
+    moved = [row for row in summary["by_party"] if Decimal(row["change"] or 0)]
     for unit in sorted({row["unit"] for row in moved}):
         names, changes = zip(
             *((row["party"], row["change"]) for row in moved if row["unit"] == unit), strict=True

@@ -16,7 +16,6 @@ from attrs import frozen
 
 from semrules.analysis.cluster import on_cluster
 from semrules.analysis.scenario import Scenario, read_scenario
-from semrules.analysis.totals import NO_REACH
 from semrules.analysis.variant import Study, evaluate_variant, fingerprint, forget
 from semrules.book.model import Rulebook
 from semrules.book.selection import PathLike
@@ -26,15 +25,21 @@ from semrules.data.safe_json import load_json
 from semrules.data.writing import write_table
 from semrules.language import layout
 from semrules.language.diagnostics import counted
-from semrules.language.layout import figure
+from semrules.language.layout import CANNOT_TELL, told
 from semrules.language.types import NUMBER
 from semrules.language.vectors import dtype_of
+from semrules.runs.cautions import NO_REACH
 from semrules.runs.result import json_rows
+
+_UNDECIDED = "cells_cannot_tell"
 
 
 @frozen(eq=False)
 class Sweep:
-    """`table` has a row for each variant: its place on the grid, then each total and its change."""
+    """`table` has a row for each variant: its place on the grid, then each total and its change.
+
+    Both are empty where there is no telling.
+    """
 
     title: str
     table: pl.DataFrame
@@ -56,24 +61,31 @@ class Sweep:
 
     @property
     def moved(self) -> list[str]:
-        return [name for name in self.units if (self.table[f"{name}.change"] != 0).any()]
+        """The totals that change in some variant, or may."""
+        return [name for name in self.units if self.table[f"{name}.change"].ne_missing(0).any()]
+
+    @property
+    def _counts(self) -> dict[str, str]:
+        """The columns that count cells, with their headings."""
+        undecided = {_UNDECIDED: CANNOT_TELL} if self.table[_UNDECIDED].sum() else {}
+        return {"changed_cells": "cells changed"} | undecided
 
     def __str__(self) -> str:
         moved = self.moved
         header = [
             *self.axes,
-            "cells changed",
+            *self._counts.values(),
             *(f"{name.partition('.')[2]} ({self.units[name]})" for name in moved),
         ]
         rows = [
             [
                 *(row[axis] for axis in self.axes),
-                f"{row['changed_cells']:,}",
-                *(figure(row[f"{name}.change"], signed=True) for name in moved),
+                *(f"{row[name]:,}" for name in self._counts),
+                *(told(row[f"{name}.change"], signed=True) for name in moved),
             ]
             for row in self.table.to_dicts()
         ]
-        tables = ["" for _ in range(len(self.axes) + 1)] + [
+        tables = ["" for _ in range(len(self.axes) + len(self._counts))] + [
             name.partition(".")[0] for name in moved
         ]
         return layout.sections(
@@ -174,6 +186,7 @@ def _gathered(
     table = table.cast(
         {name: dtype_of(NUMBER) for total in units for name in (total, f"{total}.change")}
     )
+    table = table.with_columns(pl.Series(_UNDECIDED, [result["cannot_tell"] for result in results]))
     # One point of a grid is often the rulebook as it stands, which is no cause for caution.
     said = [text for result in results for text in (*result["cautions"], *result["warnings"])]
     cautions = [
@@ -201,13 +214,11 @@ def _write_page(path: Path, done: Sweep, book: Rulebook) -> None:
             f"{name.partition('.')[2]} ({done.units[name]})",
         )
         for name in done.moved or list(done.units)[:1]
+        if not table[name].has_nulls()  # a line would pass over the variants with no answer
     }
-    shown = table.select(*done.axes, "changed_cells", *(f"{name}.change" for name in done.moved))
+    shown = table.select(*done.axes, *done._counts, *(f"{name}.change" for name in done.moved))
     rows = [
-        [
-            figure(cell, signed=True) if isinstance(cell, Decimal) else "" if cell is None else cell
-            for cell in row
-        ]
+        [told(cell, signed=True) if isinstance(cell, Decimal | None) else cell for cell in row]
         for row in shown.rows()
     ]
     write_page(

@@ -11,19 +11,21 @@ import polars as pl
 
 from semrules.analysis.effects import LARGEST, Effects
 from semrules.book.model import Column, Rulebook
-from semrules.language.diagnostics import counted
+from semrules.language.layout import CANNOT_TELL
 from semrules.language.tree import Ref
 from semrules.language.values import EXACT, kept, plain
+from semrules.runs.cautions import comparison_cautions
 
-NO_REACH = (
-    "The change reaches no result that this data covers on its dates, so this is no test of it."
-)
-_ABSENT = ["missing", "not applicable"]
+_ABSENT = ["missing", "not applicable", CANNOT_TELL]
 MOST_GROUPS = 31  # days in a table of shares, beyond which they are gathered into months
 
 
 def summarise(
-    effects: Effects, book: Rulebook, columns: Mapping[Ref, Column], steps: Sequence[str]
+    effects: Effects,
+    book: Rulebook,
+    columns: Mapping[Ref, Column],
+    steps: Sequence[str],
+    unread: Sequence[str],
 ) -> dict[str, Any]:
     with localcontext(EXACT):
         sums = {ref: pl.concat(frames).to_dicts() for ref, frames in effects.sums.items()}
@@ -39,6 +41,7 @@ def summarise(
                 **_ends(ladder),
                 "cells": sum(row["cells"] for row in sums[ref]),
                 "left_out": sum(row["left_out"] for row in sums[ref]),
+                "cannot_tell": sum(row[f"?{len(steps)}"] for row in sums[ref]),
             }
             for ref, ladder in ladders.items()
             if ladder
@@ -49,24 +52,29 @@ def summarise(
             if columns[ref].summary == "payment"
             for row in sums[ref]
         ]
-        by_party = sorted(
-            _money(payments, "party", len(steps)), key=lambda row: -Decimal(row["change"])
+        parties = _money(payments, "party", len(steps))
+        known = [row for row in parties if row["change"] is not None]
+        known.sort(key=lambda row: -Decimal(row["change"]))
+        changed, undecided = (
+            sum(counts[key] for counts in effects.counts.values())
+            for key in ("changed", "cannot_tell")
         )
         return {
-            "cautions": _cautions(effects),
-            "changed_cells": sum(counts["changed"] for counts in effects.counts.values()),
+            "cautions": comparison_cautions(effects.spots, unread, changed=bool(changed)),
+            "changed_cells": changed,
+            "cannot_tell": undecided,
             "rows": effects.rows_changed,
             "columns": {
                 str(ref): {"rows": effects.rows_changed[ref.table]["rows"], **counts}
                 for ref, counts in effects.counts.items()
-                if counts["changed"]
+                if counts["changed"] or counts["cannot_tell"]
             },
             "totals": totals,
             "steps": [
                 {
                     "change": step,
                     "effects": {
-                        str(ref): plain(rungs[i + 1] - rungs[i])
+                        str(ref): _ends(rungs[i : i + 2])["change"]
                         for ref, rungs in ladders.items()
                         if rungs
                     },
@@ -74,10 +82,10 @@ def summarise(
                 for i, step in enumerate(steps)
             ],
             "largest": _largest(effects, order, columns),
-            "by_party": by_party,
+            "by_party": [*known, *(row for row in parties if row["change"] is None)],
             "by_month": _money(payments, "month", len(steps)),
-            "winners": [row["party"] for row in by_party if Decimal(row["change"]) > 0],
-            "losers": [row["party"] for row in reversed(by_party) if Decimal(row["change"]) < 0],
+            "winners": [row["party"] for row in known if Decimal(row["change"]) > 0],
+            "losers": [row["party"] for row in reversed(known) if Decimal(row["change"]) < 0],
             "shares": [
                 _shares(book, name, counts)
                 for name, frames in effects.shares.items()
@@ -87,37 +95,48 @@ def summarise(
 
 
 def _ladder(rows: Sequence[Mapping[str, Any]], column: Column, sides: int) -> list[Any]:
-    """The total under the baseline and after each step; nothing where no cell counts."""
+    """The total under the baseline and after each step; nothing where no cell counts.
+
+    A total is None where there is no telling for one of its cells.
+    """
     cells = sum(row["cells"] for row in rows)
-    totals = (
-        [sum((row[str(side)] for row in rows), Decimal(0)) for side in range(sides)]
-        if cells
-        else []
-    )
-    return [kept(total / cells) for total in totals] if column.summary == "mean" else totals
+    totals = [_total(rows, side) for side in range(sides)] if cells else []
+    if column.summary == "mean":
+        return [None if total is None else kept(total / cells) for total in totals]
+    return totals
 
 
-def _ends(ladder: Sequence[Decimal]) -> dict[str, str]:
-    return {
-        "before": plain(ladder[0]),
-        "after": plain(ladder[-1]),
-        "change": plain(ladder[-1] - ladder[0]),
-    }
+def _total(rows: Sequence[Mapping[str, Any]], side: int) -> Decimal | None:
+    if not any(row["cells"] for row in rows) or any(row.get(f"?{side}") for row in rows):
+        return None
+    return sum((row[str(side)] for row in rows), Decimal(0))
+
+
+def _ends(ladder: Sequence[Decimal | None]) -> dict[str, str | None]:
+    before, after = ladder[0], ladder[-1]
+    change = None if before is None or after is None else after - before
+    ends = {"before": before, "after": after, "change": change}
+    return {name: None if number is None else plain(number) for name, number in ends.items()}
 
 
 def _money(
     payments: Sequence[tuple[Column, Mapping[str, Any]]], by: str, last: int
 ) -> list[dict[str, Any]]:
     """Currencies are never added to each other."""
-    groups: dict[tuple[str, str], list[Any]] = defaultdict(lambda: [Decimal(0), Decimal(0), 0])
+    groups: dict[tuple[str, str], list[Mapping[str, Any]]] = defaultdict(list)
     for column, row in payments:
         if row["cells"] or row["left_out"]:
             label = str(row[by] or "(none)")[: 7 if by == "month" else None]
-            group = groups[label, column.unit]
-            group[:] = group[0] + row["0"], group[1] + row[str(last)], group[2] + row["left_out"]
+            groups[label, column.unit].append(row)
     return [
-        {by: label, "unit": unit, **_ends(group[:2]), "left_out": group[2]}
-        for (label, unit), group in sorted(groups.items())
+        {
+            by: label,
+            "unit": unit,
+            **_ends([_total(rows, 0), _total(rows, last)]),
+            "left_out": sum(row["left_out"] for row in rows),
+            "cannot_tell": sum(row[f"?{last}"] for row in rows),
+        }
+        for (label, unit), rows in sorted(groups.items())
     ]
 
 
@@ -141,23 +160,6 @@ def _largest(
             for move in moves[:LARGEST]
         ]
     return found
-
-
-def _cautions(effects: Effects) -> list[str]:
-    by_reason: dict[str, list[str]] = {}
-    for ref, pinned in effects.pinned.items():
-        by_reason.setdefault(pinned["reason"], []).append(
-            f"{ref} ({counted(pinned['cells'], 'cell')})"
-        )
-    cautions = [
-        f"The published or given values of {', '.join(names)} cannot be recomputed, because {reason}. "
-        f'They are the same on both sides, so "no change" in them, or in what rests on them, says '
-        f"nothing about the change in the rules."
-        for reason, names in by_reason.items()
-    ]
-    if not effects.touched and not cautions:
-        cautions.append(NO_REACH)
-    return cautions
 
 
 def _shares(book: Rulebook, name: str, counts: pl.DataFrame) -> dict[str, Any]:

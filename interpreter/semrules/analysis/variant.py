@@ -25,8 +25,8 @@ from semrules.data.reader import habits_of, read_data
 from semrules.data.sources import find_sources
 from semrules.language.canonical import digest
 from semrules.language.diagnostics import fail
-from semrules.runs.grounds import date_warnings
 from semrules.runs.job import Job, check_given, make_plan
+from semrules.runs.warnings import run_warnings
 
 
 @frozen(cache_hash=True)
@@ -104,12 +104,12 @@ def evaluate_variant(study: Study, variant: Variant) -> dict[str, Any]:
     effects, usage = measure(base, other, study.window, variant.adjustments)
     if not any(counts["rows"] for counts in effects.rows_changed.values()):
         fail("date", "the data has no rows in the scenario's dates", hint="Check from: and to:.")
-    summary = summarise(effects, book, inputs.timeline.columns, ["variant"])
+    summary = summarise(effects, book, inputs.timeline.columns, ["variant"], inputs.unread)
     warnings = [
         *(f"{fault.message}." for fault in other.timeline.warnings),
-        *date_warnings(other.timeline, usage),
+        *run_warnings(other.timeline, usage),
     ]
     return {
         "warnings": warnings,
-        **{key: summary[key] for key in ("changed_cells", "totals", "cautions")},
+        **{key: summary[key] for key in ("changed_cells", "cannot_tell", "totals", "cautions")},
     }

@@ -6,18 +6,22 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from semrules.audit.reach import Reach, reach
 from semrules.book.selection import PathLike
+from semrules.engine.columnar import Columnar
 from semrules.language.diagnostics import fail
+from semrules.language.vectors import stretch
 from semrules.runs.explorer import ROWS_IN_FULL, ROWS_IN_TEXT, Explorer
-from semrules.runs.job import Job
+from semrules.runs.influence import Influence
+from semrules.runs.job import Job, Slice
 from semrules.runs.parting import Fork, parting
 from semrules.runs.record import MANIFEST, Record, hash_file, run_folders
 from semrules.runs.result import Run
 from semrules.runs.trace import Trace
 from semrules.runs.trace_text import row_words, tree_lines
+from semrules.runs.undecided import Undecided
 
 
 @frozen(eq=False)
@@ -72,9 +76,9 @@ def explain(
     if not name:
         result = reach(jobs[-1], str(clause))
     elif len(jobs) == 2:
-        result = parting(
-            *(Explorer(job).trace(name, row or {}, rows or ROWS_IN_FULL, depth) for job in jobs)
-        )
+        base, other = map(Explorer, jobs)
+        traces = (one.trace(name, row or {}, rows or ROWS_IN_FULL, depth) for one in (base, other))
+        result = evolve(parting(*traces), cannot_tell=_cannot_tell(jobs[0], other, name, row or {}))
     else:
         explorer = Explorer(jobs[0])
         brief = explorer.trace(name, row or {}, rows or ROWS_IN_TEXT, depth)
@@ -82,6 +86,16 @@ def explain(
     if html is not None:
         _write(Path(html), result, sides, jobs)
     return result
+
+
+def _cannot_tell(base: Job, other: Explorer, name: str, row: Mapping[str, Any]) -> bool:
+    ref = other.job.timeline.find(name)
+
+    def undecided(_: Slice, engine: Columnar, index: int) -> bool:
+        cells = Undecided(engine, Influence(base.plan, engine.plan)).cells(ref)
+        return bool(stretch(cells, engine.rows.height(ref.table))[index])
+
+    return other.at_row(ref.table, row, undecided)
 
 
 def _job(run: Run | PathLike) -> Job:

@@ -56,6 +56,7 @@ class Inputs:
         self.columns: dict[str, list[str]] = {}
         self.pieces: dict[str, list[Piece]] = {}
         self.notes: dict[str, None] = {}
+        self.unread: list[str] = []  # files that may hold data, and feed no table
         self._times: list[pl.Series] = []
         self.repeating: set[str] = set()  # tables whose rows a report repeats by design
         self._numbers: dict[str, int] = {}

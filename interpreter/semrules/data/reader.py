@@ -33,6 +33,7 @@ Data = (
 Progress = Callable[[str, int, int], None]  # what is being done, how much is done, and of how much
 MOST_FAULTS = 50
 _BLANK_BYTES = 3  # a cell that looks empty is seldom longer
+_NEVER_DATA = (".yaml", ".yml", ".md")
 _GATHERED = 100_000  # records from small files that are converted together
 _HINT = "`semrules tables` lists the tables, their columns and the reports that can be read."
 
@@ -127,6 +128,8 @@ class _Reader:
                 )
         for file, why in unread.items():
             self.inputs.note(f"{file} was not read: {why}.")
+        if source.suffix not in _NEVER_DATA:
+            self.inputs.unread += unread
 
     def _gather(self, records: Records) -> None:
         self._waiting.setdefault(records.dataset, []).append(records)

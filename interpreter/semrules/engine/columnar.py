@@ -10,7 +10,16 @@ from semrules.book.model import Column
 from semrules.engine.expressions import Context, evaluate
 from semrules.engine.folding import positions
 from semrules.engine.locality import stay_in_slice
-from semrules.engine.plan import CaseId, Plan, Rows, Version, blank, no_parent, out_of_domain
+from semrules.engine.plan import (
+    WITHHELD,
+    CaseId,
+    Plan,
+    Rows,
+    Version,
+    blank,
+    no_parent,
+    out_of_domain,
+)
 from semrules.engine.reference import Reference
 from semrules.language.tree import (
     TIME_COLUMN,
@@ -118,7 +127,7 @@ class Columnar:
             self.rows.supplied(ref), earlier.rows.supplied(ref)
         ):
             return False
-        if (ref in self.plan.given) != (ref in earlier.plan.given):
+        if ref in self.rows.withheld or (ref in self.plan.given) != (ref in earlier.plan.given):
             return False
         # A row with no time has a value only where its time cannot matter.
         one_dated = self.plan.is_dated(ref) != earlier.plan.is_dated(ref)
@@ -132,7 +141,7 @@ class Columnar:
             return Worked(self.rows.link_keys[ref])
         supplied, preferred = self.rows.supplied(ref), self.plan.prefers_supplied(ref)
         if supplied is not None and preferred and len(supplied) and not supplied.has_nulls():
-            return Worked(Vector(supplied), None, constant(True, BOOLEAN).values)
+            return Worked(self._supplied_cells(ref, supplied), None, constant(True, BOOLEAN).values)
         computed = self.computed(ref)
         if supplied is None or not len(supplied):
             return Worked(computed, computed)
@@ -142,7 +151,23 @@ class Columnar:
         given = supplied.is_not_null()
         if not preferred:
             given = given & (computed.codes > NOT_APPLICABLE.code)
-        return Worked(choose(given, Vector(supplied), unsupplied), computed, given)
+        cells = choose(given, self._supplied_cells(ref, supplied), unsupplied)
+        return Worked(cells, computed, given)
+
+    def _supplied_cells(self, ref: Ref, supplied: pl.Series) -> Vector:
+        withheld = self.rows.withheld.get(ref)
+        why = None if withheld is None else code_where(withheld, WITHHELD)
+        return Vector(supplied).absent_where(why)
+
+    def supplied_results(self) -> list[Column]:
+        """The rules for which the data has a column, in tables that have rows."""
+        return [
+            column
+            for table, frame in self.rows.frames.items()
+            if frame.height
+            for column in self.plan.timeline.columns_of(table)
+            if column.role == "rule" and column.ref.name in frame.columns
+        ]
 
     def computed(self, ref: Ref) -> Vector:
         """What the column's formula gives, whatever the data supplies for it."""

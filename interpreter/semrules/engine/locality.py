@@ -8,13 +8,15 @@ from semrules.book.timeline import Timeline
 from semrules.engine.plan import Plan, Rows
 from semrules.language.tree import Aggregate, Call, Constant, Node, Ordered, Read, Ref, link_column
 
+Step = Aggregate | Ordered | str  # a way from one row to others; a link is given by its name
+
 
 class BeyondSlice(Exception):
     """A formula needs rows that may lie outside the slice of time that is loaded."""
 
 
-def stay_in_slice(plan: Plan, rows: Rows, table: str, step: Aggregate | Ordered | str) -> None:
-    """Raise if a step from a row of `table` may leave the slice. A link is given by its name."""
+def stay_in_slice(plan: Plan, rows: Rows, table: str, step: Step) -> None:
+    """Raise if a step from a row of `table` may leave the slice."""
     if isinstance(step, str):
         reached = str(plan.book.tables[table].links[step].table)
         local = link_is_local(plan.timeline, table, step)
@@ -23,6 +25,26 @@ def stay_in_slice(plan: Plan, rows: Rows, table: str, step: Aggregate | Ordered 
         local = _is_local(plan.timeline, table, step)
     if reached in rows.frames and not local:
         raise BeyondSlice
+
+
+def spans_crossed(timeline: Timeline, table: str, step: Step) -> list[str] | None:
+    """The spans within which a step stays: none if it keeps to one instant, None if it may go anywhere."""
+    book = timeline.book
+    if isinstance(step, str):
+        parent = str(book.tables[table].links[step].table)
+        if not (time := clock(book, parent)):
+            return None
+        terms = [timeline.rulesets[-1].rules[Ref(table, link_column(step, time))].tree]
+    elif isinstance(step, Ordered):
+        terms = list(step.per)
+    elif step.link and (spans := spans_crossed(timeline, step.table, step.link)) is not None:
+        return spans
+    else:
+        joins = (join for join in step.joins if all(_same_day(book, side) for side in join))
+        terms = [side for join in joins for side in join]
+    ties = [term for term in terms if term and _same_day(book, term)]
+    named = (node.value for term in ties for node in term.walk() if isinstance(node, Constant))
+    return list(map(str, named)) if ties else None
 
 
 def link_is_local(timeline: Timeline, table: str, name: str) -> bool:

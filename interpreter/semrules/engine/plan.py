@@ -18,14 +18,19 @@ from semrules.language.vectors import Vector
 
 # Under 1, a result could leave its bounds, and a link made no rows if a column it named was absent.
 SEMANTICS = 2
+WITHHELD = uncovered("the supplied value may not hold under these rules")
 
 
 @frozen(eq=False)
 class Rows:
-    """Each table's rows, with unique keys. A table that the data does not speak of has no frame."""
+    """Each table's rows, with unique keys. A table that the data does not speak of has no frame.
+
+    `withheld` marks supplied cells that are absent wherever their value would have been used.
+    """
 
     frames: Mapping[str, pl.DataFrame]
     link_keys: Mapping[Ref, Vector] = field(factory=dict)  # those already worked out
+    withheld: Mapping[Ref, pl.Series] = field(factory=dict)
 
     def height(self, table: str) -> int:
         return self.frames[table].height if table in self.frames else 0

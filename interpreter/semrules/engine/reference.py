@@ -11,7 +11,17 @@ from attrs import evolve
 
 from semrules.engine.formula import Formula, Spot
 from semrules.engine.locality import stay_in_slice
-from semrules.engine.plan import CaseId, Cell, Plan, Rows, Version, blank, no_parent, out_of_domain
+from semrules.engine.plan import (
+    WITHHELD,
+    CaseId,
+    Cell,
+    Plan,
+    Rows,
+    Version,
+    blank,
+    no_parent,
+    out_of_domain,
+)
 from semrules.engine.steps import Derivation, Step
 from semrules.language.tree import TIME_COLUMN, Node, Read, Ref, link_column
 from semrules.language.values import (
@@ -67,6 +77,9 @@ class Reference:
     def derive(self, cell: Cell) -> Derivation:
         column = self.rows.supplied(cell.column)
         supplied = None if column is None else column[cell.row]
+        withheld = self.rows.withheld.get(cell.column)
+        if supplied is not None and withheld is not None and withheld[cell.row]:
+            supplied = WITHHELD
         if supplied is not None and self.plan.prefers_supplied(cell.column):
             return Derivation(cell, from_cell(supplied), True, len(self.plan.timeline.starts) - 1)
         worked = self.work(cell)

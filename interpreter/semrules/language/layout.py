@@ -13,7 +13,8 @@ from semrules.language.diagnostics import printable
 from semrules.language.values import EXACT
 
 WIDTH = 100
-_NUMBER = re.compile(r"[-+]?[\d,]+(\.\d+)?%?|")
+CANNOT_TELL = "cannot tell"
+_NUMBER = re.compile(rf"[-+]?[\d,]+(\.\d+)?%?|{CANNOT_TELL}|")
 
 
 def table(
@@ -61,3 +62,8 @@ def figure(number: object, signed: bool = False) -> str:
     if not shown:
         return f"{exact.normalize():{'+' * signed}f}" if exact else "0.00"
     return f"{shown:{'+' * signed},f}"
+
+
+def told(number: object, signed: bool = False) -> str:
+    """A figure of a comparison, in which None means that there is no telling."""
+    return CANNOT_TELL if number is None else figure(number, signed)

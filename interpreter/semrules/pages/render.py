@@ -11,9 +11,10 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from semrules import __version__
 from semrules.data.folders import whole_file
 from semrules.language.diagnostics import Place, counted, fail
-from semrules.language.layout import figure
+from semrules.language.layout import figure, told
 from semrules.pages.mathml import mathml
 from semrules.runs import trace_text
+from semrules.runs.result import differing_text
 
 
 @cache
@@ -25,8 +26,13 @@ def environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    made.globals |= {"version": __version__, "words": trace_text, "counted": counted}
-    made.filters |= {"figure": figure, "mathml": mathml}
+    made.globals |= {
+        "version": __version__,
+        "words": trace_text,
+        "counted": counted,
+        "differing_text": differing_text,
+    }
+    made.filters |= {"figure": figure, "told": told, "mathml": mathml}
     return made
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 from pathlib import Path
@@ -17,10 +18,10 @@ from semrules.engine.columnar import Columnar
 from semrules.language.diagnostics import counted
 from semrules.language.tree import Ref
 from semrules.language.values import absent_of
+from semrules.runs.cautions import BlindSpots, cautions, spots_of_run
 from semrules.runs.grounds import (
     Usage,
     caveats,
-    date_warnings,
     grounds,
     modifications_used,
     usage_of,
@@ -36,6 +37,8 @@ from semrules.runs.outcome import (
     tally,
     wanted_columns,
 )
+from semrules.runs.supplied import count_differing
+from semrules.runs.warnings import run_warnings
 
 FINDINGS_SHOWN = 10
 
@@ -47,6 +50,8 @@ class Evaluated:
     usage: Usage
     duplicates: int
     replaced: int
+    differing: dict[Ref, int]
+    spots: BlindSpots
 
 
 def evaluate(job: Job, data: Slice, earlier: Columnar | None = None) -> Evaluated:
@@ -55,8 +60,15 @@ def evaluate(job: Job, data: Slice, earlier: Columnar | None = None) -> Evaluate
     duplicates = sum(
         m.duplicates for table, m in data.merged.items() if table not in job.inputs.repeating
     )
+    replaced = sum(m.replaced for m in data.merged.values())
     return Evaluated(
-        engine, tallies, usage_of(engine), duplicates, sum(m.replaced for m in data.merged.values())
+        engine,
+        tallies,
+        usage_of(engine),
+        duplicates,
+        replaced,
+        count_differing(engine),
+        spots_of_run(engine),
     )
 
 
@@ -75,6 +87,8 @@ class Collector:
         self.usage, self.duplicates, self.replaced = Usage(), 0, 0
         self.findings = pl.DataFrame()
         self.finding_count = 0
+        self.spots = BlindSpots()
+        self.differing: Counter[Ref] = Counter()
         self._writers: dict[str, TableWriter] = {}
         self._parts: dict[str, list[Callable[[], pl.DataFrame]]] = {}
         if folder:
@@ -93,6 +107,8 @@ class Collector:
         self.usage.add(part.usage)
         self.duplicates += part.duplicates
         self.replaced += part.replaced
+        self.differing.update(part.differing)
+        self.spots.add(part.spots)
         for table, columns in self.layout.items():
             self.heights[table] = self.heights.get(table, 0) + part.engine.rows.height(table)
             self._put(table, self.format, partial(table_frame, part.engine, columns))
@@ -156,12 +172,14 @@ class Collector:
                 tallies[ref].reasons[code] for ref in written for code in tallies[ref].reasons
             ),
             "problems": problems,
+            "differ_from_supplied": {str(ref): n for ref, n in sorted(self.differing.items())},
             "finding_count": self.finding_count,
             "findings": self.findings.to_dicts(),
             "rests_on": grounds(timeline, self.usage, written),
+            "cautions": cautions(self.spots),
             "warnings": [
                 *(f"{one.message}. {one.hint}" for one in timeline.warnings),
-                *date_warnings(timeline, self.usage),
+                *run_warnings(timeline, self.usage),
             ],
             "notes": notes,
         }

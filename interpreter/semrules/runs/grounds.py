@@ -15,21 +15,29 @@ from semrules.engine.columnar import Columnar
 from semrules.engine.plan import CaseId, Plan
 from semrules.language.tree import TIME_COLUMN, Parameter, Ref
 from semrules.language.values import plain
+from semrules.runs.outcome import findings_of
 
 
 @define
 class Usage:
-    """The rule sets under which each formula was used, and the dates that rows leave in doubt."""
+    """The rule sets under which each formula was used, and the dates that rows leave in doubt.
+
+    `failed` has, for each check that warns, how many rows fail it and the first one's message.
+    """
 
     epochs: dict[Ref, set[int]] = field(factory=dict)
     taken: set[tuple[Ref, CaseId]] = field(factory=set)
     doubtful: set[str] = field(factory=set)
+    failed: dict[Ref, tuple[int, str]] = field(factory=dict)
 
     def add(self, other: Usage) -> None:
         for ref, epochs in other.epochs.items():
             self.epochs.setdefault(ref, set()).update(epochs)
         self.taken |= other.taken
         self.doubtful |= other.doubtful
+        for ref, (count, message) in other.failed.items():
+            earlier, first = self.failed.get(ref, (0, message))
+            self.failed[ref] = earlier + count, first
 
 
 def usage_of(engine: Columnar) -> Usage:
@@ -45,6 +53,13 @@ def usage_of(engine: Columnar) -> Usage:
                 for table in {r.table for r in used if r in touched}
             ):
                 usage.doubtful.add(one.id)
+    for ref, column in timeline.columns.items():
+        if (
+            column.warn
+            and engine.rows.height(ref.table)
+            and (found := list(findings_of(engine, column)))
+        ):
+            usage.failed[ref] = sum(map(len, found)), found[0]["message"][0]
     return usage
 
 
@@ -77,16 +92,6 @@ def _falls_within(engine: Columnar, table: str, start: datetime, end: datetime) 
     if first is None or last < start or first >= end:
         return False
     return bool(engine.column(Ref(table, TIME_COLUMN)).values.is_between(start, end, "left").any())
-
-
-def date_warnings(timeline: Timeline, usage: Usage) -> list[str]:
-    return [
-        f"{one.id} is taken to start on {one.effective}, but it is only known to start "
-        f"{one.effective.bounds}, and rows fall in that time. If you know the day, give "
-        f"--with {one.id}@DATE."
-        for one in timeline.modifications
-        if one.id in usage.doubtful and one.effective
-    ]
 
 
 def caveats(timeline: Timeline, usage: Usage) -> list[str]:

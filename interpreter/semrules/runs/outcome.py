@@ -153,7 +153,7 @@ def _given(engine: Columnar, column: Column) -> Iterator[pl.DataFrame]:
         yield _rows(given, engine, column.ref).with_columns(name=pl.lit(column.ref.name))
 
 
-def _findings(engine: Columnar, column: Column) -> Iterator[pl.DataFrame]:
+def findings_of(engine: Columnar, column: Column) -> Iterator[pl.DataFrame]:
     ref = column.ref
     if column.role != "check" or engine.column(ref).values.all():
         return
@@ -180,4 +180,4 @@ def _spelt(engine: Columnar, ref: Ref, rows: pl.Series) -> pl.Series:
     return stretch(as_text(engine.column(ref).take(rows).values), len(rows)).fill_null("(none)")
 
 
-_LISTERS = {"problems": _problems, "findings": _findings, "given": _given}
+_LISTERS = {"problems": _problems, "findings": findings_of, "given": _given}

@@ -21,13 +21,17 @@ Identity = tuple[str, str, tuple[str, ...]]
 
 @frozen
 class Fork:
-    """One step on both sides. `parts` marks a step that differs of itself, not by what it reads."""
+    """One step on both sides. `parts` marks a step that differs of itself, not by what it reads.
+
+    `cannot_tell` says that the alternative's figure rests on supplied values that the change could reach.
+    """
 
     before: Trace
     after: Trace
     parts: bool = False
     children: tuple[Fork, ...] = ()
     more: int = 0
+    cannot_tell: bool = False
 
     def rows(
         self, level: int = 0, known: Mapping[str, str] | None = None
@@ -53,6 +57,7 @@ class Fork:
             "before": before,
             "after": after,
             "parts": self.parts,
+            "cannot_tell": self.cannot_tell,
             "children": [c.to_json() for c in self.children],
         }
 
@@ -78,8 +83,18 @@ class Fork:
                 for step in (fork.before, fork.after)
             )
             rows += zip_longest(labels, *sides, fillvalue="")
-        same = ["The figure is the same on both sides."] * (self.before.shown == self.after.shown)
-        return layout.sections(layout.table(["", "baseline", "alternative"], rows, ""), same)
+        table = layout.table(["", "baseline", "alternative"], rows, "")
+        return layout.sections(table, layout.wrapped(self.verdict))
+
+    @property
+    def verdict(self) -> str:
+        if self.cannot_tell:
+            return (
+                "Cannot tell: the alternative's figure is a supplied value that the change could "
+                "reach, or rests on one."
+            )
+        same = self.before.shown == self.after.shown
+        return "The figure is the same on both sides." if same else ""
 
 
 def parting(before: Trace, after: Trace) -> Fork:

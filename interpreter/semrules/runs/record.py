@@ -63,7 +63,8 @@ def seal(
         if kind_of(path) != "examples"
     }
     texts[SOURCES] = json.dumps(
-        {"files": job.inputs.files, "notes": list(job.inputs.notes)}, indent=1
+        {"files": job.inputs.files, "notes": list(job.inputs.notes), "unread": job.inputs.unread},
+        indent=1,
     )
     additions = []
     for number, addition in enumerate(selection.additions, 1):
@@ -205,6 +206,7 @@ class Record:
                 list(map(str, sources["files"])),
                 dict.fromkeys(map(str, sources["notes"])),
             )
+            inputs.unread = list(map(str, sources.get("unread", [])))
             for table, stored in self.manifest["inputs"].items():
                 inputs.expect(
                     table, [rules.find(f"{table}.{name}").name for name in stored["columns"]]

@@ -151,12 +151,25 @@ def summary_lines(summary: Mapping[str, Any]) -> list[list[str]]:
             *layout.wrapped(f"Rules: {summary['rules']}.{used}"),
             *layout.table(["table", "rows", "results"], rows),
         ],
-        [*asides, *_left_out(summary["left_out"])],
+        layout.labelled("CAUTION", summary["cautions"]),
+        [*asides, *layout.wrapped(differing_text(summary)), *_left_out(summary["left_out"])],
         _problems(summary),
         _findings(summary),
         grounds_lines(summary["rests_on"]),
         remarks(summary),
     ]
+
+
+def differing_text(summary: Mapping[str, Any]) -> str:
+    """Empty where the supplied results agree with the computed ones."""
+    counts = summary["differ_from_supplied"]
+    if not counts:
+        return ""
+    columns = listed(f"{name} ({count:,})" for name, count in counts.items())
+    return (
+        f"The data supplies another value for {counted(sum(counts.values()), 'computed cell')}: "
+        f"{columns}. The computed values are used; `semrules reconcile` lists the differences."
+    )
 
 
 def remarks(summary: Mapping[str, Any]) -> list[str]:

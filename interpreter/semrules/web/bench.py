@@ -26,6 +26,7 @@ from semrules.runs.record import Record, run_folders
 from semrules.runs.result import summary_lines
 from semrules.sample.market import example_market
 
+_NEWER: dict[str, Any] = {"differ_from_supplied": {}, "cautions": []}  # not in runs of release 0.1
 _SUMMARY = (
     "rules",
     "modifications",
@@ -107,6 +108,7 @@ def _stored(name: str, record: Record) -> OpenRun:
 
     with record.trusting_nothing():
         summary = {key: record.manifest[key] for key in _SUMMARY}
+        summary |= {key: record.manifest.get(key, empty) for key, empty in _NEWER.items()}
         summary_lines(summary)  # a summary that cannot be read is refused now, not on a page
     return OpenRun(name, job, summary, scan, Explorer(job))
 

@@ -54,7 +54,11 @@ def appraise(bench: Bench, request: DraftRequest, *, with_effect: bool = True) -
             job, amended = bench.run(request.run).job, with_and_without(rules, draft)[2]
             effects, _ = measure(under(job, job.timeline), under(job, amended), Stretch())
             effect = summarise(
-                effects, rules.book, spanning([rules, amended]).columns, ["the draft"]
+                effects,
+                rules.book,
+                spanning([rules, amended]).columns,
+                ["the draft"],
+                job.inputs.unread,
             )
     except SemrulesError as error:
         return Appraisal(error.diagnostics)

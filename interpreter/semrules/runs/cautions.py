@@ -1,0 +1,140 @@
+"""Where the data hides a change of rules, so that "no change" is not taken for more than it is."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import polars as pl
+from attrs import define, field
+
+from semrules.book.selection import Selection
+from semrules.book.timeline import standing
+from semrules.engine.columnar import Columnar
+from semrules.engine.plan import Plan
+from semrules.language.diagnostics import counted, listed
+from semrules.language.tree import Ref
+from semrules.language.values import absent_of
+from semrules.language.vectors import stretch
+from semrules.runs.influence import Influence, rows_within
+from semrules.runs.undecided import Undecided
+
+NO_REACH = (
+    "The change reaches no result that this data covers on its dates, so this is no test of it."
+)
+
+
+@define
+class BlindSpots:
+    """Counts of cells, added up over the slices."""
+
+    pinned: Counter[tuple[Ref, str]] = field(factory=Counter)  # with why, and what would settle it
+    overriding: Counter[Ref] = field(factory=Counter)  # supplied, where the default changes
+    off_default: Counter[Ref] = field(factory=Counter)  # for each input that the change adds
+    recomputed: Counter[Ref] = field(factory=Counter)  # adjusted, to no effect
+    reached: bool = False
+
+    def add(self, other: BlindSpots) -> None:
+        self.pinned.update(other.pinned)
+        self.overriding.update(other.overriding)
+        self.off_default.update(other.off_default)
+        self.recomputed.update(other.recomputed)
+        self.reached |= other.reached
+
+    def note_table(self, base: Columnar, other: Undecided, table: str, shown: pl.Series) -> None:
+        """Count the supplied cells that hide the change, among the rows that are `shown`."""
+        for column in other.engine.plan.timeline.columns_of(table):
+            ref = column.ref
+            if column.role == "input" and column.cases:
+                self._note_default(base, other, ref, shown)
+            elif ref in other.pinned and (pinned := other.pinned[ref] & shown).any():
+                for cause, count in _causes(other, ref, pinned):
+                    self.pinned[ref, cause] += count
+
+    def note_reach(self, base: Columnar, other: Undecided, ref: Ref, shown: pl.Series) -> None:
+        """See whether the change could reach a cell of this column that has a value."""
+        engine = other.engine
+        if not self.reached and not engine.is_unchanged(ref):
+            rows = rows_within(engine, ref.table, other.influence.on_cells(ref)) & shown
+            sides = (one for one in (base, engine) if ref in one.plan.timeline.columns)
+            self.reached = any((rows & (one.column(ref).codes == 0)).any() for one in sides)
+
+    def _note_default(self, base: Columnar, other: Undecided, ref: Ref, shown: pl.Series) -> None:
+        engine = other.engine
+        supplied = engine.rows.supplied(ref)
+        if ref not in base.plan.timeline.columns:
+            self.off_default[ref] += 0
+            if supplied is not None:
+                differs = supplied.is_not_null() & supplied.ne_missing(engine.computed(ref).values)
+                self.off_default[ref] += int((differs & shown).sum())
+        elif supplied is not None and (times := other.influence.on_formula(ref)):
+            before, after = base.computed(ref), engine.computed(ref)
+            same = (before.values == after.values).fill_null(False)
+            rows = supplied.is_not_null() & rows_within(engine, ref.table, times) & shown & ~same
+            self.overriding[ref] += int(rows.sum())
+
+
+def _causes(other: Undecided, ref: Ref, pinned: pl.Series) -> Iterator[tuple[str, int]]:
+    if ref in other.engine.plan.given:
+        yield "are not recomputed, because --given prefers them. Leave it out", int(pinned.sum())
+        return
+    computed = other.engine.worked(ref).computed
+    assert computed
+    remedy = other.remedy(ref)
+    codes = stretch(computed.codes, len(pinned)).filter(pinned)
+    for code, count in sorted(codes.value_counts().rows()):
+        cause = f"cannot be recomputed, because {absent_of(code).reason}"
+        yield (f"{cause}. Add {remedy} for those rows" if remedy else f"{cause}. Mend that"), count
+
+
+def spots_of_run(engine: Columnar) -> BlindSpots:
+    """For a run under other rules than the standing ones, against those."""
+    spots, timeline = BlindSpots(), engine.plan.timeline
+    if timeline.selection != Selection():
+        base = engine.earlier or Columnar(
+            Plan(standing(timeline.book)), engine.rows, sliced=engine.sliced
+        )
+        other = Undecided(engine, Influence(base.plan, engine.plan))
+        for table in timeline.book.tables:
+            if engine.rows.height(table):
+                spots.note_table(base, other, table, pl.Series([True]))
+    return spots
+
+
+def comparison_cautions(spots: BlindSpots, unread: Sequence[str], *, changed: bool) -> list[str]:
+    said = cautions(spots)
+    if not said and not changed and not spots.reached:
+        said.append(NO_REACH)
+    if unread:
+        said.append(f"Not read, and so in neither side's figures: {listed(unread)}.")
+    return said
+
+
+def cautions(spots: BlindSpots) -> list[str]:
+    by_cause: dict[str, list[str]] = {}
+    for (ref, cause), count in spots.pinned.items():
+        by_cause.setdefault(cause, []).append(f"{ref} ({counted(count, 'cell')})")
+    said = [
+        f"The change could reach supplied values, and those of {', '.join(names)} {cause} to settle it."
+        for cause, names in by_cause.items()
+    ]
+    said += [
+        f"The change reaches the default of {ref}, but the data supplies it in "
+        f"{counted(count, 'row')}, and those values stand in the way. If they came from an earlier "
+        f"run, remove the column."
+        for ref, count in spots.overriding.items()
+        if count
+    ]
+    said += [
+        f"{ref} is a new input, and has its default in every row. So this does not show what "
+        f"another value would do: give {ref.table} a column {ref.name}."
+        for ref, count in spots.off_default.items()
+        if not count
+    ]
+    said += [
+        f"The adjustment has no effect on {counted(count, 'cell')} of {ref}, as they are computed "
+        f"from the data. To adjust those too, name it under given:."
+        for ref, count in spots.recomputed.items()
+        if count
+    ]
+    return said

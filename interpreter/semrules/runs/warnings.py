@@ -1,0 +1,38 @@
+"""What every summary warns of: dates that are in doubt or set aside, and checks that warn."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from semrules.book.timeline import Timeline, modification_of
+from semrules.language.diagnostics import counted
+from semrules.runs.grounds import Usage
+
+
+def run_warnings(timeline: Timeline, usage: Usage) -> list[str]:
+    return [*_dates_set_aside(timeline), *_doubtful_dates(timeline, usage), *_failed_checks(usage)]
+
+
+def _dates_set_aside(timeline: Timeline) -> Iterator[str]:
+    for addition in timeline.selection.additions:
+        one = None if addition.start else modification_of(timeline.book, addition)
+        if one and one.effective:
+            yield (
+                f"{one.id} is applied to all dates, and its own effective date, {one.effective}, is "
+                f"set aside. To apply it from then, give --with {addition.name}@{one.effective}."
+            )
+
+
+def _doubtful_dates(timeline: Timeline, usage: Usage) -> Iterator[str]:
+    for one in timeline.modifications:
+        if one.id in usage.doubtful and one.effective:
+            yield (
+                f"{one.id} is taken to start on {one.effective}, but it is only known to start "
+                f"{one.effective.bounds}, and rows fall in that time. If you know the day, give "
+                f"--with {one.id}@DATE."
+            )
+
+
+def _failed_checks(usage: Usage) -> Iterator[str]:
+    for count, message in usage.failed.values():
+        yield f"{message} That goes for {counted(count - 1, 'more row')}." if count > 1 else message
