@@ -40,23 +40,36 @@ def submission(market, unit, period, *, simple):
 
 
 def on_curve(market, number, direction, output):
+    """An offer takes the band that ends at `output`, and a bid the band that starts there."""
     curve = sorted(
         (p["quantity"], p["price"])
         for p in market["pairs"]
         if (p["submission"], p["direction"]) == (number, direction)
     )
-    return next((price for quantity, price in curve if output <= quantity), curve[-1][1])
+    for quantity, price in curve:
+        if output < quantity or (output == quantity and direction == "inc"):
+            return price
+    return curve[-1][1]
 
 
-def action_price(market, action, *, non_energy=False):
+def instruction(market, action):
     (told,) = (
         one
         for one in market["instructions"]
         if (one["unit"], one["instruction"]) == (action["unit"], action["instruction"])
     )
-    period = half_hour(told["effective_time"])
-    simple = told["issue_time"] >= period - HOUR and not non_energy
-    number = submission(market, action["unit"], period, simple=simple)
+    return told
+
+
+def needs_complex(told):
+    return told["issue_time"] < half_hour(told["effective_time"]) - HOUR
+
+
+def action_price(market, action, *, non_energy=False):
+    if "PBO" in action and not non_energy:
+        return action["PBO"]
+    simple = not non_energy and not needs_complex(instruction(market, action))
+    number = submission(market, action["unit"], half_hour(action["period"]), simple=simple)
     return on_curve(market, number, "inc" if action["QBOA"] > 0 else "dec", action["output_level"])
 
 
@@ -86,12 +99,16 @@ def five_minutes(actions, backup):
     return cents(min(max(way * cost / (QPAR - left), FLOOR), CAP))
 
 
-def exempt(row, offer, price, strike):
+def exempt(market, row, offer, price, strike):
     if row["period"] >= MOD_04_23:
         return offer <= price
     if row["period"] >= MOD_12_22:
         return row["replacement_reserve"] and offer <= strike
-    return row["reserve_bound"]
+    return any(
+        one["reserve_bound"]
+        for one in market["unit_pricing_periods"]
+        if (one["unit"], half_hour(one["period"])) == (row["unit"], row["period"])
+    )
 
 
 def within_stop_loss(row, exposure, charged):
@@ -102,6 +119,23 @@ def within_stop_loss(row, exposure, charged):
     charge = min(exposure, *(limit - charged.get(span, 0) for span, limit in limits.items()))
     charged |= {span: charged.get(span, 0) + charge for span in limits}
     return charge
+
+
+def capacity(market, row, price, strike, charged):
+    if row["interconnector"]:
+        return dict.fromkeys(("PCQCOB", "FSS", "QDIFFCSS", "QDIFFCNP", "CDIFFCNP"))
+    complex_data = submission(market, row["unit"], row["period"], simple=False)
+    offer = on_curve(market, complex_data, "inc", row["QCOB"] * 2)
+    flag = int(not exempt(market, row, offer, price, strike))
+    spare = max(row["qAA"] / 2 - max(row["QEX"], row["QD"]), 0) * (1 - flag)
+    unmet = max(row["QCOB"] - row["QDIFFTRADED"] - spare, 0)
+    return {
+        "PCQCOB": offer,
+        "FSS": flag,
+        "QDIFFCSS": spare,
+        "QDIFFCNP": unmet,
+        "CDIFFCNP": -within_stop_loss(row, unmet * max(price - strike, 0), charged),
+    }
 
 
 def settle(market):
@@ -122,18 +156,8 @@ def settle(market):
             gaps = [
                 (action_price(market, a, non_energy=non_energy) - price, a["QBOA"]) for a in own
             ]
-            complex_data = submission(market, row["unit"], period, simple=False)
-            offer = on_curve(market, complex_data, "inc", row["QCOB"] * 2)
-            flag = int(not exempt(row, offer, price, half["PSTR"]))
-            spare = max(row["qAA"] / 2 - max(row["QEX"], row["QD"]), 0) * (1 - flag)
-            unmet = max(row["QCOB"] - row["QDIFFTRADED"] - spare, 0)
-            results[row["unit"], period] = {
+            results[row["unit"], period] = capacity(market, row, price, half["PSTR"], charged) | {
                 "non_energy": non_energy,
-                "PCQCOB": offer,
-                "FSS": flag,
-                "QDIFFCSS": spare,
-                "QDIFFCNP": unmet,
-                "CDIFFCNP": -within_stop_loss(row, unmet * max(price - half["PSTR"], 0), charged),
                 "CIMB": price * (row["metered"] - row["QEX"]),
                 "CPREMIUM": sum(max(gap, 0) * volume for gap, volume in gaps if volume > 0),
                 "CDISCOUNT": sum(min(gap, 0) * volume for gap, volume in gaps if volume < 0),

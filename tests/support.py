@@ -4,8 +4,11 @@ import csv
 import subprocess
 import sys
 import textwrap
+from decimal import Decimal
+from fractions import Fraction
 from pathlib import Path
 
+import polars as pl
 import pytest
 from click.testing import CliRunner
 
@@ -65,3 +68,45 @@ def refusal(function, *arguments, **options):
 def draft(formula, target="unit_periods.FSS", name="Mod_X", more=""):
     text = f"modification: {name}\ntitle: A trial\nstatus: draft\n{more}replace:\n  {target}:\n"
     return write(f"{name}.yaml", f"{text}    basis: sourced\n    formula: {formula}\n")
+
+
+def frame(rows):
+    """Rows of Python values as a frame of text. A column that a row lacks is blank there."""
+
+    def spelt(cell):
+        if isinstance(cell, Fraction):
+            cell = f"{Decimal(cell.numerator) / cell.denominator:f}"
+        return None if cell is None else str(cell)
+
+    names = dict.fromkeys(name for row in rows for name in row)
+    columns = {name: [spelt(row.get(name)) for row in rows] for name in names}
+    return pl.DataFrame(columns, schema=dict.fromkeys(names, pl.String))
+
+
+def run_rows(tables, **options):
+    return semrules.run({name: frame(rows) for name, rows in tables.items()}, **options)
+
+
+def assert_results(table, keys, expected):
+    """The table has just the rows of `expected`, by `keys`, and exactly its values."""
+    found = {tuple(row[key] for key in keys): row for row in table.to_dicts()}
+    assert found.keys() == expected.keys()
+    for key, results in expected.items():
+        for name, value in results.items():
+            assert found[key][name] == value, f"{name} of {key} is {found[key][name]}, not {value}"
+
+
+def assert_each_occurs(cases):
+    """Every name in these mappings is true, or not zero, in at least one of them."""
+    cells = [cell for case in cases for cell in case.items()]
+    never = {name for name, _ in cells} - {name for name, value in cells if value}
+    assert cells and not never, never
+
+
+def findings_of(run, table, *keys):
+    """The failed checks of a table, as a set of the check's name and these keys, in text."""
+    found = set()
+    for row in run.findings.filter(table=table).to_dicts():
+        named = dict(key.split("=") for key in row["keys"].split(";"))
+        found.add((row["check"], *(named[key] for key in keys)))
+    return found
