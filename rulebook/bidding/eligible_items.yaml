@@ -108,6 +108,10 @@ rules:
       - when: eligible_items[component, item].condition == "not_island_shipping"
         then: not applies(transport) or transport != "on_island_index"
         cite: SEM-17-049 paragraph 27c; SEM-17-049 paragraph 31c
+        basis: interpreted
+        note: >-
+          Start-up and no-load costs shall include transport, and borrow only the method of paragraphs 21
+          to 23. So it counts there unless it is shown to be shipping under an on-island index.
       - when: eligible_items[component, item].condition == "no_availability_contract"
         then: applies(availability_contract) and not availability_contract
         cite: SEM-17-049 paragraph 27e

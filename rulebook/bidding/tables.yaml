@@ -114,8 +114,8 @@ tables:
         default: not_applicable
         typical: [0, 400]
         note: >-
-          An item's tranches are read as pairs are. Each covers output above the one before, and the
-          last holds beyond its end. A line with no up_to holds at every output.
+          The tranches of an item, or of one kind of transport, are read as pairs are. Each covers output
+          above the one before, and the last holds beyond its end. A line with no up_to holds at every output.
       start: {title: The one kind of start that a start-up item arises on, choices: [hot, warm, cold], default: not_applicable}
     links:
       costs: {table: unit_costs, key: {unit: unit, trading_day: trading_day}, orphans: missing}

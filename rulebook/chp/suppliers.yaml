@@ -173,3 +173,14 @@ checks:
     message: "{supplier} is out of balance in year {year}: its top-up is {excess_top_up} MWh more than its uses."
     cite: CER-03-176 suppliers 1
     basis: sourced
+
+  next_year_is_there:
+    title: What a year carries forward does not fall into a gap in the data
+    require: >-
+      min(y.year for y in chp_supplier_years if y.supplier == supplier and y.year > year, empty=year + 1) == year + 1
+      or carried_forward == 0 and reconciled_late == 0
+    message: >-
+      {supplier} carries a shortfall of {carried_forward} MWh and late reconciliations of {reconciled_late} MWh
+      out of year {year}. The data has no trades in the next year, so nothing is set against them.
+    cite: CER-03-176 suppliers 1; CER-03-176 suppliers 2
+    basis: sourced

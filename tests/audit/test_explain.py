@@ -19,7 +19,7 @@ def test_a_charge_is_followed_to_its_offer_row_and_the_action_that_set_the_price
         "effective": "2023-06-03",
         "basis": "assumed",
     }
-    pair = next(step for step in flag.children[0].walk() if step.table == "pairs" and step.decided)
+    pair = next(step for step in flag.children[1].walk() if step.table == "pairs" and step.decided)
     assert rows(MARKET / "pairs.csv")[pair.source["line"] - 2] == {**pair.keys, "price": pair.value}
     marginal = next(step for step in steps if step.name == "PMEA" and step.children)
     setter = next(step for step in marginal.children[-1].children if step.decided)

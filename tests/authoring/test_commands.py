@@ -103,7 +103,9 @@ def test_diff_shows_both_criteria_and_reaches_the_charge():
     found = json.loads(cli("diff", "Mod_04_23", "--json", "--html", "redline.html").stdout)
     (change,) = found["changes"]
     assert "PCQCOB <= period.PSTR" in change["before"][-1]
-    assert change["after"] == ["0 if PCQCOB <= period.PIMB else 1"]
+    kept = "when interconnector: not_applicable"
+    assert change["before"][0] == kept
+    assert change["after"] == [kept, "otherwise: 0 if PCQCOB <= period.PIMB else 1"]
     assert found["downstream"] == [
         f"unit_periods.{name}" for name in ("QDIFFCSS", "QDIFFCNP", "CDIFFCNP")
     ]
@@ -120,7 +122,8 @@ def test_diff_between_dates_and_of_layout_alone():
     }
     backwards = semrules.diff(from_="2022-06-01", to="2021-01-01")
     assert "on the first day only: Mod_01_20." in str(backwards)
-    assert semrules.diff(draft("(0 if (PCQCOB<=period.PIMB) else 1)  # the same")).changes == ()
+    same = draft("((period.PIMB)*(metered-QEX))  # the same", "unit_periods.CIMB")
+    assert semrules.diff(same).changes == ()
     cli("diff", status=2)
 
 

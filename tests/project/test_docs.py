@@ -27,7 +27,9 @@ def blocks(name):
     return re.findall(r"^```(\w+)\n(.*?)^```", text(name), re.DOTALL | re.MULTILINE)
 
 
-@pytest.mark.parametrize("page", ["authors.md", "language.md", "analysts.md", "auditors.md"])
+@pytest.mark.parametrize(
+    "page", ["authors.md", "language.md", "analysts.md", "offers.md", "auditors.md"]
+)
 def test_the_commands_on_a_page_print_what_it_says(page):
     """A block that starts with a file's name is written. In output, ... stands for any text."""
     shutil.copytree(ROOT / "examples", "examples")

@@ -72,7 +72,8 @@ def test_a_supplied_result_is_used_only_where_none_can_be_computed_unless_prefer
 
 def test_the_summary_rests_only_on_the_cases_that_rows_took():
     def rests_on(text, **options):
-        summary = semrules.run(write("actions.csv", text), only="PMEA", **options).summary
+        path = write("actions.csv", text)
+        summary = semrules.run(path, only="PMEA", without="Mod_01_20", **options).summary
         return {(one["what"], one["basis"]) for one in summary["rests_on"]}
 
     fallback, all_flagged = ("pricing_periods.PMEA", "reconstructed"), STACK.replace(",1,1", ",0,1")

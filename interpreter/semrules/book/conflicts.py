@@ -102,9 +102,11 @@ def unused_steps(
 ) -> Iterator[Diagnostic]:
     """Replaced working steps that nothing reads, so that the change can reach no result."""
     for one in asked:
+        drafted = dict(one.changes.entries("written_against"))
         for name, _ in one.changes.entries("replace"):
             rule = rulesets[-1].rules.get(split_ref(name))
-            if rule and rule.column.working and not any(name in rules.users for rules in rulesets):
+            edited = rule and rule.column.working and rule.fingerprint != drafted.get(name)
+            if edited and not any(name in rules.users for rules in rulesets):
                 message = f"{one.id} replaces {name}, a working step that no rule uses"
                 hint = f"It changes no result. See: semrules show {name}"
                 yield Diagnostic("unused", message, (name.place,), hint)

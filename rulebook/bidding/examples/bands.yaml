@@ -118,6 +118,28 @@ examples:
         4,      452,     302
         12,     902,     902
 
+  - name: Each kind of transport has tranches of its own
+    note: At 40 MW both first tranches hold, 1 + 3. The shipping to an on-island index is not eligible.
+    data:
+      unit_costs: |
+        unit, trading_day, burns_fuel
+        G,    2024-01-18,  false
+      cost_items: |
+        unit, trading_day, component,      item,           transport,        amount, up_to
+        G,    2024-01-18,  price_quantity, fuel_transport, gas_exit,         1,      50
+        G,    2024-01-18,  price_quantity, fuel_transport, gas_exit,         2,      100
+        G,    2024-01-18,  price_quantity, fuel_transport, off_island_index, 3,      100
+        G,    2024-01-18,  price_quantity, fuel_transport, on_island_index,  9,      45
+      output_levels: |
+        unit, trading_day, output
+        G,    2024-01-18,  40
+        G,    2024-01-18,  60
+    expect:
+      output_levels: |
+        output, inc_price
+        40,     4
+        60,     5
+
   - name: Storage has bands below zero, and lowering one of those moves nothing to no load
     note: Every band is lowered to 60. Only the 30 MW above zero, lowered by 20, count at no load.
     data:

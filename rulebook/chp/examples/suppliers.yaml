@@ -108,6 +108,25 @@ examples:
         under,    2,    0
         topped,   2,    1
 
+  - name: A shortfall that is carried into a year with no trades is not lost from sight
+    data:
+      chp_suppliers: |
+        supplier, first_trading_day
+        short,    2004-01-01
+        clear,    2004-01-01
+      chp_trades: |
+        supplier, period,           purchases, imports, top_up, demand, sales, exports
+        short,    2004-06-01 12:00, 90,        0,       0,      100,    0,     0
+        short,    2006-06-01 12:00, 100,       0,       0,      100,    0,     0
+        clear,    2004-06-01 12:00, 95,        0,       0,      100,    0,     0
+        clear,    2006-06-01 12:00, 100,       0,       0,      100,    0,     0
+    expect:
+      chp_supplier_years: |
+        supplier, year, next_year_is_there
+        short,    1,    false
+        short,    3,    true
+        clear,    1,    true
+
   - name: A site counts its net import, and a late reconciliation goes to the next year
     note: Year 1 has demand 60 + 30 + 0 + 10. Year 2 needs 95 + 7. The certificate's 90 days span 29 February.
     data:
