@@ -11,7 +11,7 @@ from semrules.book.structure import children_first, clock, sort_key
 from semrules.engine.columnar import Columnar
 from semrules.engine.locality import BeyondSlice, link_is_local
 from semrules.engine.plan import Plan, Rows, no_parent
-from semrules.language.ordering import differs, packed
+from semrules.language.ordering import ascending, differs, packed
 from semrules.language.tree import Call, Choice, Constant, Logic, Node, Read, Ref, link_column
 from semrules.language.values import Absent
 from semrules.language.vectors import Vector, height_of, stretch
@@ -87,9 +87,10 @@ def _with_rows(frame: pl.DataFrame | None, named: pl.DataFrame, key: list[str]) 
     named = named.drop_nulls() if any(column.has_nulls() for column in named) else named
     if named.width == 1:
         named = named.filter(differs(named.to_series()))  # children mostly come parent by parent
-    order = packed((named[name] for name in key), named.height)
-    distinct = order.arg_unique()
-    named = named[distinct.gather(order.gather(distinct).arg_sort())]
+    if not ascending([named[name] for name in key]):
+        order = packed((named[name] for name in key), named.height)
+        distinct = order.arg_unique()
+        named = named[distinct.gather(order.gather(distinct).arg_sort())]
     if frame is None:
         return named
     named = named.join(frame, key, "anti")
