@@ -38,3 +38,12 @@ def test_each_mismatch_is_listed_with_its_line():
 )
 def test_comparing_nothing_is_no_success(name, text):
     assert "Nothing was compared" in cli("reconcile", write(name, text), status=1).stdout
+
+
+def test_the_first_line_says_what_was_not_compared():
+    write("actions.csv", STACK)
+    prices = "2024-01-18T12:00:00Z,16,62\n2024-01-18T12:05:00Z,3,70\n"
+    write("pricing_periods.csv", f"period,QNIV,PIMB\n{prices}")
+    found = semrules.reconcile(".")
+    first = "2 figures match, and 2 more could not be compared (2 in pricing_periods)."
+    assert (str(found).splitlines()[0], found.summary["not_compared"]) == (first, 2)

@@ -87,6 +87,22 @@ def test_draft_never_overwrites_and_points_editors_at_the_schema():
     assert "cannot be an id" in refusal(semrules.draft, "../x", amend="FSS")
 
 
+def test_a_drafts_rule_cites_the_draft_and_names_the_clause_that_it_amends():
+    path = semrules.draft("Mod_N", amend=["FSS", "PCAP"]).path
+    assert "sourced" not in path.read_text().partition("written_against")[2]
+    edit(path, "<=", "<")
+    said = cli("show", "FSS", "--with", path).stdout
+    assert "[Mod_N, amending TSC-B F.18.6.4; proposed]" in said
+
+
+def test_a_change_to_a_step_that_nothing_uses_is_warned_of():
+    path = draft("add_hours(period, -2)", "unit_periods.GC2")
+    (warning,) = semrules.check(with_=path).warnings
+    assert "a working step that no rule uses" in warning.message
+    path = draft("add_hours(period, -2)", "offer_periods.GC2")
+    assert semrules.check(with_=path).warnings == ()
+
+
 def test_approval_is_a_change_of_status_and_date(rulebook):
     path = semrules.draft("Mod_N", amend="FSS", folder=rulebook / "modifications").path
     for old, new in (

@@ -73,7 +73,7 @@ class Formulas:
         forms = [
             lambda: self.pick(names["boolean"]),
             lambda: f"({n()} {self.pick(['<', '<=', '==', '!=', '>', '>='])} {n()})",
-            lambda: f"{self.pick(['applies', 'exists'])}({n()})",
+            lambda: f"{self.pick(['applies', 'exists', 'known'])}({n()})",
             lambda: f"({self.pick(names['text'])} in rates)",
             lambda: f"({self.instant(names)} <= {self.instant(names)})",
         ]
