@@ -79,7 +79,9 @@ def test_explain_says_whether_a_figure_is_among_them():
     said = cli("explain", "out", "CIMB", "--row", "unit=A", "--html", "why.html").stdout
     for text in (said, Path("why.html").read_text("utf-8")):
         assert "Cannot tell" in text
+        assert text.count("1280 EUR") == 1
         assert "the same on both sides" not in text
+        assert "changed" not in text
 
 
 @pytest.mark.parametrize(

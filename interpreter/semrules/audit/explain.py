@@ -117,10 +117,7 @@ def _write(
         trace = result.trace
         values = {"trace": trace, "title": f"{trace.name} = {trace.shown}, {row_words(trace.keys)}"}
     elif isinstance(result, Fork):
-        values = {
-            "fork": result,
-            "title": f"Why {result.after.name} changed, {row_words(result.after.keys)}",
-        }
+        values = {"fork": result, "title": result.title}
     else:
         values = {"reach": result, "title": result.clause}
     write_page(path, "explain.html", provenance=provenance, **values)

@@ -73,7 +73,7 @@ class Fork:
             labels += [" " * level + "^ they part here"] * fork.parts
             sides = (
                 [
-                    step.shown,
+                    layout.CANNOT_TELL if fork.cannot_tell and step is fork.after else step.shown,
                     *(
                         piece
                         for line in self.account(step) * fork.parts
@@ -85,6 +85,11 @@ class Fork:
             rows += zip_longest(labels, *sides, fillvalue="")
         table = layout.table(["", "baseline", "alternative"], rows, "")
         return layout.sections(table, layout.wrapped(self.verdict))
+
+    @property
+    def title(self) -> str:
+        name, row = self.after.name, row_words(self.after.keys)
+        return f"{name} on both sides, {row}" if self.verdict else f"Why {name} changed, {row}"
 
     @property
     def verdict(self) -> str:
