@@ -84,3 +84,9 @@ def test_a_parameter_has_a_witness_too():
         "modification: P\ntitle: P\nstatus: draft\nset:\n  QPAR: {value: 11, basis: sourced}\n",
     )
     assert semrules.witness(path).found
+
+
+def test_the_cause_has_the_modification_as_its_alternative():
+    text = "modification: W\ntitle: W\nstatus: draft\nset:\n  DMAT: {value: 7, basis: proposed}\n"
+    said = str(semrules.witness(write("W.yaml", text)))
+    assert ["DMAT", "0.17", "MWh", "7", "MWh"] in [line.split() for line in said.splitlines()]

@@ -86,7 +86,7 @@ class Witness:
 
     def _cause(self) -> list[str]:
         """Where the difference starts, if that is further down than the figure itself."""
-        fork = parting(*self.outcomes)
+        fork = parting(*reversed(self.outcomes))  # the baseline comes first
         return [] if fork.parts else [str(fork)]
 
 
