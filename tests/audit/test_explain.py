@@ -96,3 +96,13 @@ def test_the_results_that_a_clause_or_modification_took_part_in(market_run):
     ]
     assert semrules.explain(market_run, clause="Mod_01_20").direct[0]["cells"] == 288 > len(capped)
     assert "480" in Path("reach.html").read_text("utf-8")
+
+
+def test_a_lookup_that_several_cases_test_is_listed_once():
+    write(
+        "cost_items.csv",
+        "unit,trading_day,component,item,amount\nA,2024-01-18,no_load,vom_hours,5\n",
+    )
+    semrules.run("cost_items.csv", out="out")
+    (step,) = semrules.explain("out", "condition_met").trace.children
+    assert (step.kind, step.value) == ("lookup", "none")

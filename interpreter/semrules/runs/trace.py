@@ -182,7 +182,7 @@ class Tracer:
             elif isinstance(node, Parameter):
                 parts[node] = self._parameter(node.name, rules)
             elif isinstance(node, Lookup) and step.lookup:
-                parts[step] = trace = _valued(
+                parts[node, step.lookup[0]] = trace = _valued(
                     Trace("lookup", row_name(node.name, step.lookup[0])), step.value
                 )
                 trace.title, row = rules.lookups[node.name].title, step.lookup[1]
