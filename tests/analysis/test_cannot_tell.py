@@ -14,8 +14,10 @@ from fastapi.testclient import TestClient
 import semrules
 from semrules.data import inputs
 from semrules.runs import job
+from semrules.runs.influence import Influence
+from semrules.runs.undecided import Undecided
 from semrules.web.app import create_app
-from support import cli, rows, write
+from support import MARKET, cli, rows, write
 
 PUBLISHED, PRICED = ([f"2024-01-{day}T12:{m:02}:00Z" for m in range(0, 30, 5)] for day in (18, 19))
 CAP = (
@@ -165,3 +167,34 @@ def test_a_lower_cap_on_published_prices(semo):
     assert found.totals.filter(column="settlement_periods.PIMB")["change"].to_list() == [None]
     assert "BM-027" in found.summary["cautions"][0]
     assert "No computed figure changes" not in str(found)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"with_": "Cap.yaml@2024-01-18T15:40:00Z"},
+        {"with_": "Mod_06_19"},
+        {"without": "Mod_04_23"},
+        {"set": {"DMAT": 3}},
+    ],
+    ids=str,
+)
+def test_whatever_is_told_is_what_the_whole_data_gives(change, market_run):
+    """In every other hour the ranked sets are taken away, and their results supplied instead."""
+    data = {path.stem: pl.read_csv(path, infer_schema=False) for path in MARKET.glob("*.csv")}
+    truth = semrules.run(data, **change)
+    odd_hour = pl.col("period").str.slice(11, 2).cast(int) % 2 == 1
+    data["actions"] = data["actions"].filter(~odd_hour)
+    for table in ("pricing_periods", "unit_periods"):
+        data[table] = pl.read_csv(market_run / f"{table}.csv", infer_schema=False)
+    found = semrules.compare(data, **change)
+    base, other = found.baseline._job, found.alternative._job
+    engine = other.evaluator(other.load(inputs.Stretch()))
+    undecided, hidden = Undecided(engine, Influence(base.plan, other.plan)), 0
+    for table in ("pricing_periods", "settlement_periods", "unit_periods"):
+        for cells in found.alternative[table]:
+            wrong = (cells != truth[table][cells.name]).fill_null(False)
+            ref = other.timeline.find(f"{table}.{cells.name}")
+            assert not (wrong & ~undecided.cells(ref)).any(), ref
+            hidden += wrong.sum()
+    assert bool(hidden) == ("without" not in change)
