@@ -199,11 +199,11 @@ def has_carbon_price(unit):
 
 
 def assess_unit(unit, units):
-    """The checks that a unit's costs fail: paragraph 25b."""
+    """The checks that a unit's costs fail: paragraph 25b, and having no costs at all."""
     prices = [
         other["carbon_price"]
         for other in filter(has_carbon_price, units)
         if (other["trading_day"], other["currency"]) == (unit["trading_day"], unit["currency"])
     ]
     shared = not has_carbon_price(unit) or 2 * prices.count(unit["carbon_price"]) > len(prices)
-    return failed(one_carbon_price=shared)
+    return failed(one_carbon_price=shared, has_costs=unit["burns_fuel"] or bool(unit["items"]))

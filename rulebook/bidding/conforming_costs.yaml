@@ -161,3 +161,13 @@ checks:
     message: "{unit} has {level_count} output levels on {trading_day}, which is too many pairs."
     cite: SEM-17-049 paragraph 10
     basis: sourced
+
+  has_costs:
+    title: A unit with no heat curve has some cost item on the day
+    require: count(c for c in cost_items) > 0 if not burns_fuel else not_applicable
+    warn: true
+    message: >-
+      {unit} has neither a heat curve nor a cost item on {trading_day}, so its costs are taken as 0. If they
+      are, give it an item of 0.
+    cite: SEM-17-049 paragraph 11
+    basis: sourced

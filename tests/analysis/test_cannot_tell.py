@@ -149,6 +149,21 @@ def test_a_sweep_of_later_dates_is_told():
     assert table.select("unit_periods.CIMB.change", "cells_cannot_tell").rows() == [(2100, 0)]
 
 
+@pytest.mark.parametrize(
+    ("adjustment", "undecided"),
+    [("multiply: 2", 8), ("multiply: 1", 0), (f"add: 5, where: {{period: '{PRICED[0]}'}}", 0)],
+)
+def test_an_adjustment_stands_for_the_offers_behind_published_prices_too(adjustment, undecided):
+    text = f"data: [data]\nadjust:\n  offers: {{column: actions.PBO, {adjustment}}}\n"
+    assert semrules.sweep(write("s.yaml", text)).table["cells_cannot_tell"][0] == undecided
+
+
+def test_the_tables_that_would_settle_it_are_named():
+    write("unit_periods.csv", f"unit,period,PCQCOB\nA,{PRICED[0]},90\n")
+    (caution,) = semrules.compare("unit_periods.csv", set={"GATE_CLOSURE": 2}).summary["cautions"]
+    assert "Add unit_periods.QCOB, submissions, pairs" in caution
+
+
 def test_a_draft_in_the_workbench_is_not_told():
     semrules.run("data", out="run")
     client = TestClient(create_app("run"), base_url="http://127.0.0.1:8000")

@@ -123,3 +123,33 @@ def test_a_price_in_a_sterling_submission_is_euro_with_a_warning(column, euro):
     run = semrules.run(".")
     assert run["pairs"]["price"].to_list() == [euro]
     assert any("sterling_price" in text for text in run.summary["warnings"]) == (column == "price")
+
+
+def mixed_currencies(*adjustments):
+    write(
+        "data/pairs.csv",
+        "submission,direction,quantity,price,sterling_price\ne,inc,9,80,\ng,inc,9,,80\n",
+    )
+    write(
+        "data/submissions.csv",
+        "submission,unit,kind,submitted,currency,exchange_rate\n"
+        "e,A,default,2024-01-01T09:00:00Z,EUR,\ng,B,default,2024-01-01T09:00:00Z,GBP,1.25\n",
+    )
+    lines = (f"  a{n}: {{column: {one}, multiply: 2}}\n" for n, one in enumerate(adjustments))
+    return str(semrules.sweep(write("s.yaml", f"data: [data]\nadjust:\n{''.join(lines)}")).cautions)
+
+
+def test_an_adjustment_says_which_cells_it_leaves_to_their_default():
+    assert "no effect on 1 cell of pairs.price" in mixed_currencies("pairs.price")
+    assert "pairs.price" not in mixed_currencies("pairs.price", "pairs.sterling_price")
+    assert "pairs.price" not in mixed_currencies("submissions.exchange_rate")
+
+
+def test_a_unit_with_no_costs_on_a_day():
+    write("unit_costs.csv", "unit,trading_day,demand_side\nD,2024-01-18,true\nD,2024-01-19,true\n")
+    write(
+        "cost_items.csv",
+        "unit,trading_day,component,item,amount\nD,2024-01-18,price_quantity,demand_side_value,0\n",
+    )
+    (warning,) = semrules.run(".").summary["warnings"]
+    assert warning.startswith("D has neither a heat curve nor a cost item on 2024-01-19")

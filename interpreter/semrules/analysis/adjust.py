@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import polars as pl
 from attrs import evolve, frozen
@@ -40,9 +40,14 @@ class Adjustment:
     where: tuple[tuple[str, str, Value], ...]
     place: Place
 
+    @property
+    def alters_nothing(self) -> bool:
+        return (self.verb, self.amount) in (("*", 1), ("+", 0))
 
-# The cells that each adjustment worked on, by whether their supplied value was then used.
-CellCounts = Counter[tuple[Adjustment, bool]]
+
+# The cells that each adjustment chose: a supplied value is then used or recomputed, and one that
+# comes from a default is skipped.
+CellCounts = Counter[tuple[Adjustment, Literal["used", "recomputed", "skipped"]]]
 
 
 def read_adjustment(rules: Timeline, block: Block, amount: Text | None) -> Adjustment:
@@ -97,7 +102,7 @@ def read_adjustment(rules: Timeline, block: Block, amount: Text | None) -> Adjus
 
 @frozen(eq=False)
 class Adjusted:
-    """`chosen` marks the values that each adjustment worked on, and `times` when any was altered."""
+    """`chosen` marks the rows that each adjustment picks, and `times` when each column may differ."""
 
     rows: Rows
     chosen: dict[Adjustment, pl.Series]
@@ -113,40 +118,51 @@ def adjusted(job: Job, base: Columnar, adjustments: Sequence[Adjustment]) -> Adj
                 hint = "Only what the data supplies can be adjusted, or tested."
                 fail("column", f"the data has no {table}.{name}", one.place, hint=hint)
         if frames[table].height:
-            values, picked = _column(job, frames[table], one)
+            values, chosen[one] = _column(job, frames[table], one)
             frames[table] = frames[table].with_columns(values)
-            chosen[one] = picked & values.is_not_null()
-    times = {one.column: _days_altered(base, frames, one.column) for one in chosen}
+    times: dict[Ref, Times] = {}
+    for one in (one for one in adjustments if not one.alters_nothing):
+        meant = _times_meant(base, one, chosen.get(one))
+        times[one.column] = union([*times.get(one.column, ()), *meant])
     return Adjusted(evolve(base.rows, frames=frames), chosen, times)
 
 
-def _days_altered(base: Columnar, frames: Mapping[str, pl.DataFrame], ref: Ref) -> Times:
-    altered = frames[ref.table][ref.name].ne_missing(base.rows.frames[ref.table][ref.name])
-    calendar, time = base.plan.book.calendar, clock(base.plan.book, ref.table)
-    if not time or not altered.any():
-        return ALWAYS if altered.any() else ()
+def _times_meant(base: Columnar, one: Adjustment, chosen: pl.Series | None) -> Times:
+    """It stands for rows that the data lacks too, unless its where: names times."""
+    calendar, time = base.plan.book.calendar, clock(base.plan.book, one.column.table)
+    if not time or all(name != time for name, _, _ in one.where):
+        return ALWAYS
+    if chosen is None or not chosen.any():
+        return ()
     day = constant(calendar.day, Type("text"))
-    times = Vector(frames[ref.table][time].filter(altered))
+    times = Vector(base.rows.frames[one.column.table][time].filter(chosen))
     starts = FUNCTIONS["start_of"].on_vectors(calendar, INSTANT, [times, day]).values.unique()
     return union(Stretch(start, calendar.end_of(start, calendar.day)) for start in starts)
 
 
-def count_cells(engine: Columnar, chosen: Mapping[Adjustment, pl.Series]) -> CellCounts:
+def count_cells(
+    base: Columnar, engine: Columnar, chosen: Mapping[Adjustment, pl.Series]
+) -> CellCounts:
     counts = CellCounts()
-    for one, cells in chosen.items():
-        used = cells
-        if not engine.plan.prefers_supplied(one.column):
-            given = engine.worked(one.column).given
+    for one, rows in chosen.items():
+        ref = one.column
+        supplied = engine.rows.frames[ref.table][ref.name].is_not_null()
+        used = cells = rows & supplied
+        if not engine.plan.prefers_supplied(ref):
+            given = engine.worked(ref).given
             assert given is not None
             used = cells & given
-        counts[one, True] = int(used.sum())
-        counts[one, False] = int(cells.sum()) - counts[one, True]
+        counts[one, "used"] = int(used.sum())
+        counts[one, "recomputed"] = int((cells & ~used).sum())
+        if engine.plan.timeline.columns[ref].role == "input" and not one.alters_nothing:
+            same = (base.column(ref).values == engine.column(ref).values).fill_null(False)
+            counts[one, "skipped"] = int((rows & ~supplied & same).sum())
     return counts
 
 
 def check_applied(adjustments: Sequence[Adjustment], counts: CellCounts) -> None:
-    for one in (one for one in adjustments if not counts[one, True]):
-        if counts[one, False]:
+    for one in (one for one in adjustments if not counts[one, "used"]):
+        if counts[one, "recomputed"]:
             message = f"{one.column} is computed from this data, so adjusting it changes nothing"
             hint = f"To use the supplied values, add given: [{one.column}]. Or adjust an input."
             fail("column", message, one.place, hint=hint)

@@ -9,6 +9,7 @@ from typing import Any
 import polars as pl
 from attrs import frozen
 
+from semrules.analysis.gaps import lost_text, missing_text
 from semrules.language import layout
 from semrules.language.diagnostics import counted
 from semrules.language.layout import CANNOT_TELL, told
@@ -111,8 +112,9 @@ def headline(summary: Mapping[str, Any]) -> str:
     if undecided:
         said.append(f"Cannot tell for {counted(summary['cannot_tell'], 'cell')}, in {undecided}.")
     if not said and summary["cautions"]:
-        return "No change shows, but that does not settle it: see the caution."
-    return " ".join(said) or "No computed figure changes."
+        said = ["No change shows, but that does not settle it: see the caution."]
+    said = said or ["No computed figure changes."]
+    return " ".join([*said, *lost_text(summary), *missing_text(summary)])
 
 
 def figures(rows: Sequence[Mapping[str, Any]]) -> pl.DataFrame:
@@ -128,9 +130,7 @@ def _ends(row: Mapping[str, Any]) -> tuple[str, ...]:
 
 def _money(title: str, rows: Sequence[Mapping[str, Any]], key: str) -> list[str]:
     def aside(row: Mapping[str, Any]) -> str:
-        gap = f", without {counted(row['left_out'], 'cell')} missing on one side" * bool(
-            row["left_out"]
-        )
+        gap = f", without {counted(row['left_out'], 'missing cell')}" * bool(row["left_out"])
         if row["cannot_tell"]:
             gap += f"; cannot tell for {counted(row['cannot_tell'], 'cell')}"
         return f"{row['unit']}{', mean' * (row.get('how') == 'mean')}{gap}"

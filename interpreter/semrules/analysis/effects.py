@@ -8,6 +8,7 @@ from typing import Any
 import polars as pl
 from attrs import define, field
 
+from semrules.analysis.gaps import Gaps
 from semrules.book.model import Column, View
 from semrules.book.structure import clock
 from semrules.data.inputs import Stretch
@@ -21,6 +22,7 @@ from semrules.language.types import DATE, INSTANT, Type
 from semrules.language.values import NOT_APPLICABLE, plain, uncovered
 from semrules.language.vectors import Vector, constant, pick, stretch, wide
 from semrules.runs.cautions import BlindSpots
+from semrules.runs.influence import rows_within
 from semrules.runs.outcome import is_shown, reason_text
 from semrules.runs.undecided import Undecided
 
@@ -43,6 +45,7 @@ class Effects:
     series: dict[Ref, list[pl.DataFrame]] = field(factory=dict)
     shares: dict[str, list[pl.DataFrame]] = field(factory=dict)
     spots: BlindSpots = field(factory=BlindSpots)
+    gaps: Gaps = field(factory=Gaps)
 
     def add(self, other: Effects) -> None:
         for ref, counts in other.counts.items():
@@ -59,6 +62,7 @@ class Effects:
                 ours.setdefault(name, []).extend(frames)
         self.moves += other.moves
         self.spots.add(other.spots)
+        self.gaps.add(other.gaps)
 
 
 def _plus(ours: dict[str, int], theirs: dict[str, int]) -> dict[str, int]:
@@ -98,7 +102,8 @@ class TableEffects:
         sides = [self._cells(engine, column) for engine in self.engines]
         before, after, ref = sides[0], sides[-1], column.ref
         self.effects.spots.note_reach(self.engines[0], self.steps[-1], ref, self.shown)
-        if column.summary and not all(side.nowhere for side in sides):
+        self._note_gaps(ref, before, after)
+        if column.summary:
             self._sum(column, sides)
         undecided = self.steps[-1].cells(ref) & self.shown
         if before is after and not undecided.any():
@@ -152,6 +157,14 @@ class TableEffects:
         keys = key_text(self.frame.select(self.table.key)[found["row"]], self.table.key)
         return found.with_columns(keys, table=pl.lit(self.table.name)).select(*CHANGES)
 
+    def _note_gaps(self, ref: Ref, before: Vector, after: Vector) -> None:
+        for side in (before, after):
+            self.effects.gaps.note_cover(ref, side)
+        last = self.steps[-1]
+        if times := last.influence.on_cells(ref):
+            reached = rows_within(last.engine, ref.table, times) & self.shown
+            self.effects.gaps.note(ref, before, after, self._full(reached))
+
     def _note_moves(self, column: Column, rows: pl.Series, old: pl.Series, new: pl.Series) -> None:
         moves = pl.DataFrame({"row": rows, "before": wide(old), "after": wide(new)}).drop_nulls()
         moves = moves.with_columns(change=pl.col("after") - pl.col("before"))
@@ -164,12 +177,12 @@ class TableEffects:
 
     def _sum(self, column: Column, sides: Sequence[Vector]) -> None:
         """Only cells that every side has are counted, so that the steps add up to the total."""
-        usable, any_value = self.shown, pl.Series([False])
+        usable, due = self.shown, pl.Series([False])
         for side in sides:
             usable = usable & (
                 side.codes <= (0 if column.summary == "mean" else NOT_APPLICABLE.code)
             )
-            any_value = any_value | (side.codes == 0)
+            due = due | (side.codes != NOT_APPLICABLE.code)
         party = (
             self.engines[0].column(Ref(self.table.name, self.table.party)).values
             if self.table.party
@@ -180,7 +193,7 @@ class TableEffects:
             "party": party.cast(pl.String),
             "month": month,
             "cells": usable,
-            "left_out": any_value & self.shown & ~usable,
+            "left_out": due & self.shown & ~usable,
         }
         cells |= {str(index): wide(side.values) for index, side in enumerate(sides)}
         undecided = [step.cells(column.ref) & self.shown for step in self.steps]
@@ -190,7 +203,8 @@ class TableEffects:
         self.effects.sums[column.ref] = [
             frame.with_columns(amounts).group_by("party", "month").sum()
         ]
-        if column.summary == "mean" and list(self.table.key) == [clock(self.book, self.table.name)]:
+        by_time = list(self.table.key) == [clock(self.book, self.table.name)]
+        if column.summary == "mean" and by_time and not all(side.nowhere for side in sides):
             series = {
                 "time": self.time.values,
                 "baseline": sides[0].values,

@@ -27,7 +27,7 @@ def measure(
         second = Columnar(other.plan, altered.rows, sliced=data.partial, earlier=first)
         step = Undecided(second, Influence(base.plan, other.plan, altered.times))
         effects = slice_effects(first, [step], window)[0]
-        return effects, usage_of(second), count_cells(second, altered.chosen)
+        return effects, usage_of(second), count_cells(first, second, altered.chosen)
 
     def work(stretches: Sequence[Stretch]) -> tuple[Effects, Usage]:
         effects, usage, counts = Effects(), Usage(), CellCounts()
@@ -36,7 +36,9 @@ def measure(
             usage.add(used)
             counts.update(cells)
         check_applied(adjustments, counts)
-        effects.spots.recomputed.update({one.column: counts[one, False] for one in adjustments})
+        for adjustment in adjustments:
+            effects.spots.recomputed[adjustment.column] += counts[adjustment, "recomputed"]
+            effects.spots.skipped[adjustment.column] += counts[adjustment, "skipped"]
         return effects, usage
 
     return in_slices(base, work)

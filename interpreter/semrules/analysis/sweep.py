@@ -67,8 +67,9 @@ class Sweep:
     @property
     def _counts(self) -> dict[str, str]:
         """The columns that count cells, with their headings."""
-        undecided = {_UNDECIDED: CANNOT_TELL} if self.table[_UNDECIDED].sum() else {}
-        return {"changed_cells": "cells changed"} | undecided
+        rare = {_UNDECIDED: CANNOT_TELL, "cells_left_out": "left out"}
+        shown = {name: heading for name, heading in rare.items() if self.table[name].sum()}
+        return {"changed_cells": "cells changed"} | shown
 
     def __str__(self) -> str:
         moved = self.moved

@@ -28,7 +28,11 @@ def summarise(
     unread: Sequence[str],
 ) -> dict[str, Any]:
     with localcontext(EXACT):
-        sums = {ref: pl.concat(frames).to_dicts() for ref, frames in effects.sums.items()}
+        sums = {
+            ref: pl.concat(frames).to_dicts()
+            for ref, frames in effects.sums.items()
+            if ref in effects.gaps.covered
+        }
         order = sorted(
             sums, key=lambda ref: (columns[ref].summary != "mean", list(columns).index(ref))
         )
@@ -46,12 +50,9 @@ def summarise(
             for ref, ladder in ladders.items()
             if ladder
         ]
-        payments = [
-            (columns[ref], row)
-            for ref in order
-            if columns[ref].summary == "payment"
-            for row in sums[ref]
-        ]
+        paid = [ref for ref in order if columns[ref].summary == "payment"]
+        paid = paid if any(ladders[ref] for ref in paid) else []
+        payments = [(columns[ref], row) for ref in paid for row in sums[ref]]
         parties = _money(payments, "party", len(steps))
         known = [row for row in parties if row["change"] is not None]
         known.sort(key=lambda row: -Decimal(row["change"]))
@@ -63,6 +64,7 @@ def summarise(
             "cautions": comparison_cautions(effects.spots, unread, changed=bool(changed)),
             "changed_cells": changed,
             "cannot_tell": undecided,
+            **effects.gaps.to_json(),
             "rows": effects.rows_changed,
             "columns": {
                 str(ref): {"rows": effects.rows_changed[ref.table]["rows"], **counts}
@@ -95,19 +97,27 @@ def summarise(
 
 
 def _ladder(rows: Sequence[Mapping[str, Any]], column: Column, sides: int) -> list[Any]:
-    """The total under the baseline and after each step; nothing where no cell counts.
+    """The total under the baseline and after each step; nothing where it would say nothing.
 
     A total is None where there is no telling for one of its cells.
     """
     cells = sum(row["cells"] for row in rows)
-    totals = [_total(rows, side) for side in range(sides)] if cells else []
+    totals = [] if _says_nothing(rows, sides) else [_total(rows, side) for side in range(sides)]
     if column.summary == "mean":
         return [None if total is None else kept(total / cells) for total in totals]
     return totals
 
 
+def _says_nothing(rows: Sequence[Mapping[str, Any]], sides: int) -> bool:
+    """No cell counts; or only zeros do, beside missing cells that may hold the whole amount."""
+    if not any(row["cells"] for row in rows):
+        return True
+    zeros = not any(row[str(side)] or row.get(f"?{side}") for row in rows for side in range(sides))
+    return zeros and any(row["left_out"] for row in rows)
+
+
 def _total(rows: Sequence[Mapping[str, Any]], side: int) -> Decimal | None:
-    if not any(row["cells"] for row in rows) or any(row.get(f"?{side}") for row in rows):
+    if any(row.get(f"?{side}") for row in rows):
         return None
     return sum((row[str(side)] for row in rows), Decimal(0))
 
@@ -132,7 +142,9 @@ def _money(
         {
             by: label,
             "unit": unit,
-            **_ends([_total(rows, 0), _total(rows, last)]),
+            **_ends(
+                [None] if _says_nothing(rows, last + 1) else [_total(rows, 0), _total(rows, last)]
+            ),
             "left_out": sum(row["left_out"] for row in rows),
             "cannot_tell": sum(row[f"?{last}"] for row in rows),
         }

@@ -12,6 +12,7 @@ from attrs import evolve, frozen
 
 from semrules import __version__
 from semrules.analysis.compare import spanning, under
+from semrules.analysis.gaps import lost_text, missing_text
 from semrules.analysis.measure import measure
 from semrules.analysis.scenario import Variant
 from semrules.analysis.totals import summarise
@@ -108,6 +109,8 @@ def evaluate_variant(study: Study, variant: Variant) -> dict[str, Any]:
     warnings = [
         *(f"{fault.message}." for fault in other.timeline.warnings),
         *run_warnings(other.timeline, usage),
+        *lost_text(summary),
+        *([] if summary["changed_cells"] or summary["cannot_tell"] else missing_text(summary)),
     ]
     return {
         "warnings": warnings,

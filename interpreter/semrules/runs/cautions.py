@@ -32,6 +32,7 @@ class BlindSpots:
     overriding: Counter[Ref] = field(factory=Counter)  # supplied, where the default changes
     off_default: Counter[Ref] = field(factory=Counter)  # for each input that the change adds
     recomputed: Counter[Ref] = field(factory=Counter)  # adjusted, to no effect
+    skipped: Counter[Ref] = field(factory=Counter)  # not adjusted, as they come from the default
     reached: bool = False
 
     def add(self, other: BlindSpots) -> None:
@@ -39,6 +40,7 @@ class BlindSpots:
         self.overriding.update(other.overriding)
         self.off_default.update(other.off_default)
         self.recomputed.update(other.recomputed)
+        self.skipped.update(other.skipped)
         self.reached |= other.reached
 
     def note_table(self, base: Columnar, other: Undecided, table: str, shown: pl.Series) -> None:
@@ -69,7 +71,9 @@ class BlindSpots:
                 self.off_default[ref] += int((differs & shown).sum())
         elif supplied is not None and (times := other.influence.on_formula(ref)):
             before, after = base.computed(ref), engine.computed(ref)
-            same = (before.values == after.values).fill_null(False)
+            # Where the default has no value, an adjustment found nothing beneath it to alter.
+            adjusted_only = not Influence(base.plan, engine.plan).on_formula(ref)
+            same = (before.values == after.values).fill_null(adjusted_only)
             rows = supplied.is_not_null() & rows_within(engine, ref.table, times) & shown & ~same
             self.overriding[ref] += int(rows.sum())
 
@@ -135,6 +139,12 @@ def cautions(spots: BlindSpots) -> list[str]:
         f"The adjustment has no effect on {counted(count, 'cell')} of {ref}, as they are computed "
         f"from the data. To adjust those too, name it under given:."
         for ref, count in spots.recomputed.items()
+        if count
+    ]
+    said += [
+        f"The adjustment has no effect on {counted(count, 'cell')} of {ref}, as the data leaves "
+        f"them to the default. Adjust what that reads too; `semrules show {ref}` has it."
+        for ref, count in spots.skipped.items()
         if count
     ]
     return said

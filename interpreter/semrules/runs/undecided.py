@@ -50,18 +50,20 @@ class Undecided:
         return answered & ((usual.codes != without.codes) | usual.values.ne_missing(without.values))
 
     def remedy(self, ref: Ref) -> str:
-        """The data that would let a pinned column be recomputed: reports, or else columns."""
+        """The data that would let a pinned column be recomputed: reports, or else tables and columns."""
         reports = reports_of(self.engine.plan.timeline)
         feeds = {report.name: {one.column.ref for one in report.sources} for report in reports}
         needs = dict(self._needs(ref, set().union(*feeds.values())))
-        lacking = [need for need in needs if self.engine.rows.supplied(need) is None]
-        # Where every column is there, it is rows that are absent.
-        wanted, names = lacking or [need for need in needs if needs[need]] or list(needs), []
+        # A column that is there may still lack the rows that an aggregate reads.
+        lacking = [need for need in needs if needs[need] or self.engine.rows.supplied(need) is None]
+        wanted, names = lacking or list(needs), []
         for name in sorted(feeds, key=lambda name: -len(feeds[name] & set(wanted))):
             if feeds[name] & set(wanted):
                 names.append(name)
                 wanted = [need for need in wanted if need not in feeds[name]]
-        return listed([*sorted(names), *map(str, wanted)])
+        frames = self.engine.rows.frames
+        others = dict.fromkeys(str(one) if one.table in frames else one.table for one in wanted)
+        return listed([*sorted(names), *others])
 
     def _needs(self, ref: Ref, published: set[Ref]) -> Iterator[tuple[Ref, bool]]:
         """What must be supplied beneath a column, and whether an aggregate reads its table."""
@@ -79,3 +81,6 @@ class Undecided:
             elif rule := rules.in_force(one):
                 folded |= {node.table for node in rule.nodes if isinstance(node, Aggregate)}
                 queue += [read for read in rule.reads if read not in queue]
+        for table in sorted(folded):
+            if not self.engine.plan.knows_of(self.engine.rows, table):
+                yield Ref(table, timeline.book.tables[table].key[0]), True

@@ -144,3 +144,20 @@ examples:
         W,    2024-01-18,  not_applicable
         A,    2024-01-19,  false
         B,    2024-01-19,  false
+
+  - name: A unit with no heat curve needs a cost item on each day, if only one of zero
+    data:
+      unit_costs: |
+        unit, trading_day, burns_fuel
+        W,    2024-01-18,  false
+        W,    2024-01-19,  false
+        G,    2024-01-19,  true
+      cost_items: |
+        unit, trading_day, component,      item,       amount
+        W,    2024-01-18,  price_quantity, vom_output, 0
+    expect:
+      unit_costs: |
+        unit, trading_day, has_costs
+        W,    2024-01-18,  true
+        W,    2024-01-19,  false
+        G,    2024-01-19,  not_applicable
