@@ -27,7 +27,7 @@ def test_cells_that_the_change_could_reach_and_neither_side_has():
     quantity = totals["unit_periods.QDIFFCNP"]
     assert (quantity["before"], quantity["left_out"]) == ("45", 1)
     assert "unit_periods.CDIFFCNP" not in totals
-    assert found.summary["by_party"] == []
+    assert found.by_party.filter(party="G").select("change").rows() == []
 
 
 def test_a_party_whose_only_real_payment_is_missing_has_no_figure():

@@ -21,6 +21,7 @@ from semrules.runs.trace_text import row_words
 PARTIES_SHOWN = 5  # of the winners, and of the losers
 _COUNTS = {"rows": "rows", "changed": "changed", "lost": "lose their value", "gained": "gain one"}
 _ENDS = ("baseline", "alternative", "change")
+_FIGURES, _GAPS = ("before", "after", "change"), ("left_out", "cannot_tell")
 
 
 @frozen(eq=False)
@@ -38,15 +39,15 @@ class Comparison:
 
     @property
     def totals(self) -> pl.DataFrame:
-        return figures(self.summary["totals"])
+        return figures(self.summary["totals"], "column", "how", "unit", *_FIGURES, "cells", *_GAPS)
 
     @property
     def by_party(self) -> pl.DataFrame:
-        return figures(self.summary["by_party"])
+        return figures(self.summary["by_party"], "party", "unit", *_FIGURES, *_GAPS)
 
     @property
     def by_month(self) -> pl.DataFrame:
-        return figures(self.summary["by_month"])
+        return figures(self.summary["by_month"], "month", "unit", *_FIGURES, *_GAPS)
 
     def to_json(self) -> dict[str, Any]:
         return {"out": self.folder and str(self.folder), **self.summary}
@@ -117,10 +118,11 @@ def headline(summary: Mapping[str, Any]) -> str:
     return " ".join([*said, *lost_text(summary), *missing_text(summary)])
 
 
-def figures(rows: Sequence[Mapping[str, Any]]) -> pl.DataFrame:
-    frame = pl.DataFrame(list(rows), infer_schema_length=None)
+def figures(rows: Sequence[Mapping[str, Any]], *columns: str) -> pl.DataFrame:
+    """A frame with no rows still has `columns`."""
+    frame = pl.DataFrame(list(rows), columns or None, infer_schema_length=None)
     return frame.with_columns(
-        pl.selectors.by_name("before", "after", "change", require_all=False).cast(dtype_of(NUMBER))
+        pl.selectors.by_name(*_FIGURES, require_all=False).cast(dtype_of(NUMBER))
     )
 
 
