@@ -1,5 +1,7 @@
 """Working through time in slices changes no result."""
 
+import gc
+import weakref
 from datetime import UTC, datetime, timedelta
 
 import polars as pl
@@ -106,3 +108,24 @@ def test_a_folder_verifies_however_a_later_release_slices_it(sliced):
     semrules.run(DATA["charges with no limit"], out="out")
     sliced()
     assert semrules.verify("out").differences == []
+
+
+@pytest.mark.parametrize("command", [semrules.run, semrules.compare])
+def test_a_slice_is_freed_without_waiting_for_the_garbage_collector(command, sliced, monkeypatch):
+    """A cycle that holds a slice's rows makes memory grow with the length of the run."""
+    frames, populate = [], job.populate
+
+    def watched(*arguments, **options):
+        rows = populate(*arguments, **options)
+        frames.append(weakref.ref(rows.frames["actions"]))
+        return rows
+
+    sliced()
+    monkeypatch.setattr(job, "populate", watched)
+    gc.disable()
+    try:
+        command(DATA["charges with no limit"], with_="Mod_06_19", out="out")
+        alive = [frame() is not None for frame in frames]
+    finally:
+        gc.enable()
+    assert alive[:5] == [False] * 5

@@ -88,6 +88,7 @@ class TableEffects:
         self.shown = self.time.values.is_between(*window, "left").fill_null(window == Stretch())
         self.count = int(self._full(self.shown).sum())
         self.changed = self.undecided = pl.Series([False])
+        self._blank_sums: list[pl.DataFrame] = []  # the same for every column that has no values
         self._found: list[tuple[str, pl.Series, pl.Series, pl.Series, pl.Series]] = []
 
     def _full(self, series: pl.Series) -> pl.Series:
@@ -177,6 +178,10 @@ class TableEffects:
 
     def _sum(self, column: Column, sides: Sequence[Vector]) -> None:
         """Only cells that every side has are counted, so that the steps add up to the total."""
+        blank = all((side.codes > NOT_APPLICABLE.code).all() for side in sides)
+        if blank and self._blank_sums:
+            self.effects.sums[column.ref] = [*self._blank_sums]
+            return
         usable, due = self.shown, pl.Series([False])
         for side in sides:
             usable = usable & (
@@ -203,6 +208,8 @@ class TableEffects:
         self.effects.sums[column.ref] = [
             frame.with_columns(amounts).group_by("party", "month").sum()
         ]
+        if blank:
+            self._blank_sums = [*self.effects.sums[column.ref]]
         by_time = list(self.table.key) == [clock(self.book, self.table.name)]
         if column.summary == "mean" and by_time and not all(side.nowhere for side in sides):
             series = {

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import NamedTuple
 
 import polars as pl
@@ -64,23 +65,25 @@ def _can_be_known(plan: Plan, rows: Rows, keys: Iterable[Ref]) -> bool:
     def present(ref: Ref) -> bool:
         return rows.supplied(ref) is not None or rules[ref].tree is not None
 
-    def possible(node: Node) -> bool:
-        match node:
-            case Read():
-                return present(node.column)
-            case Constant():
-                return not isinstance(node.value, Absent)
-            case Choice():
-                return possible(node.test) and (possible(node.then) or possible(node.otherwise))
-            case Logic():
-                return any(map(possible, node.parts))
-            case Call(function="known"):
-                return True
-        return all(map(possible, node.children))
-
     if plan.semantics == 1:
         return all(present(read) for key in keys for read in rules[key].reads)
-    return all(possible(tree) for key in keys if (tree := rules[key].tree))
+    return all(_may_have_value(tree, present) for key in keys if (tree := rules[key].tree))
+
+
+def _may_have_value(node: Node, present: Callable[[Ref], bool]) -> bool:
+    possible = partial(_may_have_value, present=present)
+    match node:
+        case Read():
+            return present(node.column)
+        case Constant():
+            return not isinstance(node.value, Absent)
+        case Choice():
+            return possible(node.test) and (possible(node.then) or possible(node.otherwise))
+        case Logic():
+            return any(map(possible, node.parts))
+        case Call(function="known"):
+            return True
+    return all(map(possible, node.children))
 
 
 def _with_rows(frame: pl.DataFrame | None, named: pl.DataFrame, key: list[str]) -> pl.DataFrame:
