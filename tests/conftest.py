@@ -4,6 +4,8 @@ import pytest
 from hypothesis import settings
 
 import semrules
+from semrules.data import inputs
+from semrules.runs import job
 from support import ROOT, SEMO
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -33,3 +35,20 @@ def market_run(tmp_path_factory):
     folder = tmp_path_factory.mktemp("market") / "run"
     semrules.run(ROOT / "examples" / "market", out=folder)
     return folder
+
+
+@pytest.fixture
+def sliced(monkeypatch):
+    """Call it to make slices tiny. It returns the stretches that are loaded from then on."""
+
+    def start(rows=40):
+        loaded, load = [], job.Job.load
+        for module in (job, inputs):
+            monkeypatch.setattr(module, "SAMPLED", 1)
+        monkeypatch.setattr(job, "SLICE_ROWS", rows)
+        monkeypatch.setattr(
+            job.Job, "load", lambda self, stretch: loaded.append(stretch) or load(self, stretch)
+        )
+        return loaded
+
+    return start

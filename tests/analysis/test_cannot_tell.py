@@ -13,7 +13,6 @@ from fastapi.testclient import TestClient
 
 import semrules
 from semrules.data import inputs
-from semrules.runs import job
 from semrules.runs.influence import Influence
 from semrules.runs.undecided import Undecided
 from semrules.web.app import create_app
@@ -120,11 +119,9 @@ def test_a_result_that_given_holds_is_not_told():
     assert "--given prefers them" in found.summary["cautions"][0]
 
 
-def test_slices_come_to_the_same_answer(monkeypatch):
+def test_slices_come_to_the_same_answer(sliced):
     whole = semrules.compare("data", with_="Cap.yaml@2024-01-18T12:25:00Z").summary
-    for module in (job, inputs):
-        monkeypatch.setattr(module, "SAMPLED", 1)
-    monkeypatch.setattr(job, "SLICE_ROWS", 2)
+    sliced(rows=2)
     parts = semrules.compare("data", with_="Cap.yaml@2024-01-18T12:25:00Z")
     assert len(parts.baseline._job.stretches()) == 2
     assert parts.summary == whole

@@ -53,23 +53,6 @@ DATA = {
 }
 
 
-@pytest.fixture
-def sliced(monkeypatch):
-    """Call it to make slices tiny. It returns the stretches that are loaded from then on."""
-
-    def start():
-        loaded, load = [], job.Job.load
-        for module in (job, inputs):
-            monkeypatch.setattr(module, "SAMPLED", 1)
-        monkeypatch.setattr(job, "SLICE_ROWS", 40)
-        monkeypatch.setattr(
-            job.Job, "load", lambda self, stretch: loaded.append(stretch) or load(self, stretch)
-        )
-        return loaded
-
-    return start
-
-
 @pytest.mark.parametrize("name", DATA)
 @pytest.mark.parametrize("format", ["csv", "parquet"])
 def test_a_run_in_slices_equals_one_made_whole(name, format, sliced):

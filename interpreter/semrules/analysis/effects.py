@@ -88,7 +88,7 @@ class TableEffects:
         self.shown = self.time.values.is_between(*window, "left").fill_null(window == Stretch())
         self.count = int(self._full(self.shown).sum())
         self.changed = self.undecided = pl.Series([False])
-        self._blank_sums: list[pl.DataFrame] = []  # the same for every column that has no values
+        self._blank_sums: pl.DataFrame | None = None
         self._found: list[tuple[str, pl.Series, pl.Series, pl.Series, pl.Series]] = []
 
     def _full(self, series: pl.Series) -> pl.Series:
@@ -102,10 +102,12 @@ class TableEffects:
     def column(self, column: Column) -> None:
         sides = [self._cells(engine, column) for engine in self.engines]
         before, after, ref = sides[0], sides[-1], column.ref
-        self.effects.spots.note_reach(self.engines[0], self.steps[-1], ref, self.shown)
-        self._note_gaps(ref, before, after)
+        for side in (before, after):
+            self.effects.gaps.note_cover(ref, side)
+        self._note_reach(ref, before, after)
         if column.summary:
-            self._sum(column, sides)
+            self.effects.sums[ref] = [self._sums(column, sides)]
+            self._note_series(column, sides)
         undecided = self.steps[-1].cells(ref) & self.shown
         if before is after and not undecided.any():
             return
@@ -158,13 +160,14 @@ class TableEffects:
         keys = key_text(self.frame.select(self.table.key)[found["row"]], self.table.key)
         return found.with_columns(keys, table=pl.lit(self.table.name)).select(*CHANGES)
 
-    def _note_gaps(self, ref: Ref, before: Vector, after: Vector) -> None:
-        for side in (before, after):
-            self.effects.gaps.note_cover(ref, side)
-        last = self.steps[-1]
+    def _note_reach(self, ref: Ref, before: Vector, after: Vector) -> None:
+        """Of the cells that the change could reach, which lack a value, and whether any has one."""
+        last, spots = self.steps[-1], self.effects.spots
         if times := last.influence.on_cells(ref):
             reached = rows_within(last.engine, ref.table, times) & self.shown
             self.effects.gaps.note(ref, before, after, self._full(reached))
+            if not spots.reached and not last.engine.is_unchanged(ref):
+                spots.reached = any((reached & (side.codes == 0)).any() for side in (before, after))
 
     def _note_moves(self, column: Column, rows: pl.Series, old: pl.Series, new: pl.Series) -> None:
         moves = pl.DataFrame({"row": rows, "before": wide(old), "after": wide(new)}).drop_nulls()
@@ -176,12 +179,16 @@ class TableEffects:
                 {"column": str(column.ref), "keys": keys, "unit": column.unit, **move}
             )
 
-    def _sum(self, column: Column, sides: Sequence[Vector]) -> None:
+    def _sums(self, column: Column, sides: Sequence[Vector]) -> pl.DataFrame:
+        """They are the same for every column that is missing throughout, so that is done once."""
+        if not all((side.codes > NOT_APPLICABLE.code).all() for side in sides):
+            return self._add_up(column, sides)
+        if self._blank_sums is None:
+            self._blank_sums = self._add_up(column, sides)
+        return self._blank_sums
+
+    def _add_up(self, column: Column, sides: Sequence[Vector]) -> pl.DataFrame:
         """Only cells that every side has are counted, so that the steps add up to the total."""
-        blank = all((side.codes > NOT_APPLICABLE.code).all() for side in sides)
-        if blank and self._blank_sums:
-            self.effects.sums[column.ref] = [*self._blank_sums]
-            return
         usable, due = self.shown, pl.Series([False])
         for side in sides:
             usable = usable & (
@@ -205,11 +212,9 @@ class TableEffects:
         cells |= {f"?{index}": mask for index, mask in enumerate(undecided, 1)}
         frame = pl.DataFrame({name: self._full(series) for name, series in cells.items()})
         amounts = (frame[str(index)].set(~frame["cells"], None) for index in range(len(sides)))
-        self.effects.sums[column.ref] = [
-            frame.with_columns(amounts).group_by("party", "month").sum()
-        ]
-        if blank:
-            self._blank_sums = [*self.effects.sums[column.ref]]
+        return frame.with_columns(amounts).group_by("party", "month").sum()
+
+    def _note_series(self, column: Column, sides: Sequence[Vector]) -> None:
         by_time = list(self.table.key) == [clock(self.book, self.table.name)]
         if column.summary == "mean" and by_time and not all(side.nowhere for side in sides):
             series = {

@@ -33,7 +33,7 @@ class BlindSpots:
     off_default: Counter[Ref] = field(factory=Counter)  # for each input that the change adds
     recomputed: Counter[Ref] = field(factory=Counter)  # adjusted, to no effect
     skipped: Counter[Ref] = field(factory=Counter)  # not adjusted, as they come from the default
-    reached: bool = False
+    reached: bool = False  # the change could reach a cell that has a value
 
     def add(self, other: BlindSpots) -> None:
         self.pinned.update(other.pinned)
@@ -52,14 +52,6 @@ class BlindSpots:
             elif ref in other.pinned and (pinned := other.pinned[ref] & shown).any():
                 for cause, count in _causes(other, ref, pinned):
                     self.pinned[ref, cause] += count
-
-    def note_reach(self, base: Columnar, other: Undecided, ref: Ref, shown: pl.Series) -> None:
-        """See whether the change could reach a cell of this column that has a value."""
-        engine = other.engine
-        if not self.reached and not engine.is_unchanged(ref):
-            rows = rows_within(engine, ref.table, other.influence.on_cells(ref)) & shown
-            sides = (one for one in (base, engine) if ref in one.plan.timeline.columns)
-            self.reached = any((rows & (one.column(ref).codes == 0)).any() for one in sides)
 
     def _note_default(self, base: Columnar, other: Undecided, ref: Ref, shown: pl.Series) -> None:
         engine = other.engine
