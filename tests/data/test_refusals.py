@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import semrules
-from semrules.data.numbers import Unreadable, read_number
+from semrules.data.cells.numbers import Unreadable, read_number
 from support import STACK, cli, refusal, write
 
 NOON = "2024-01-18T12:00:00Z,2"

@@ -13,7 +13,8 @@ import pytest
 import xlsxwriter
 
 import semrules
-from semrules.data import decoding, formats, inputs
+from semrules.data import inputs
+from semrules.data.formats import decoding, opening
 from support import refusal, write
 
 HEADER = ["period", "action", "unit", "PBO", "QBOA", "FSO", "FNM"]
@@ -216,7 +217,7 @@ def test_a_spreadsheets_error_is_not_an_empty_cell():
 
 
 def test_frames_and_parquet(monkeypatch):
-    monkeypatch.setattr(formats, "BATCH", 2)
+    monkeypatch.setattr(opening, "BATCH", 2)
     exact, floats = (pl.DataFrame(rows, HEADER, orient="row") for rows in (EXPECTED, CELLS))
     local = exact.with_columns(pl.col("period").dt.convert_time_zone("Europe/Dublin"))
     local.write_parquet("anything.parquet")

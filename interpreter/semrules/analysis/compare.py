@@ -15,11 +15,11 @@ from semrules.analysis.effects import CHANGES, Effects, changed_cells, slice_eff
 from semrules.analysis.totals import summarise
 from semrules.book.selection import PathLike, RuleOptions
 from semrules.book.timeline import Timeline, chosen, standing, timeline
-from semrules.data.folders import check_replaceable, whole_folder, write_manifest
 from semrules.data.inputs import Stretch
 from semrules.data.reader import Data, Progress, habits_of, no_progress, read_data
-from semrules.data.stored import read_back
-from semrules.data.writing import FORMATS, TableWriter
+from semrules.data.writing.folders import check_replaceable, whole_folder, write_manifest
+from semrules.data.writing.stored import read_back
+from semrules.data.writing.tables import FORMATS, TableWriter
 from semrules.engine.plan import Plan
 from semrules.language.diagnostics import fail
 from semrules.runs.collector import Collector, Evaluated, evaluate, until_settled

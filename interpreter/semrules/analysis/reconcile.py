@@ -13,11 +13,11 @@ from attrs import frozen
 from semrules.book.model import Column
 from semrules.book.selection import PathLike, RuleOptions
 from semrules.book.timeline import chosen
-from semrules.data.folders import whole_folder, write_manifest
 from semrules.data.inputs import Stretch
 from semrules.data.reader import Data, Progress, habits_of, no_progress, read_data
 from semrules.data.sheet import FILE, LINE
-from semrules.data.writing import as_text, key_text, write_table
+from semrules.data.writing.folders import whole_folder, write_manifest
+from semrules.data.writing.tables import as_text, key_text, write_table
 from semrules.engine.columnar import Columnar
 from semrules.language import layout
 from semrules.language.diagnostics import counted, listed

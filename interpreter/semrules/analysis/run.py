@@ -8,9 +8,9 @@ from typing import Unpack
 
 from semrules.book.selection import PathLike, RuleOptions, several
 from semrules.book.timeline import chosen
-from semrules.data.folders import check_replaceable, whole_folder
 from semrules.data.reader import Data, Progress, habits_of, no_progress, read_data
-from semrules.data.writing import FORMATS
+from semrules.data.writing.folders import check_replaceable, whole_folder
+from semrules.data.writing.tables import FORMATS
 from semrules.runs.collector import collect
 from semrules.runs.job import ENGINES, Job, check_given, make_plan, one_of
 from semrules.runs.record import seal

@@ -19,10 +19,15 @@ from semrules.analysis.scenario import Scenario, read_scenario
 from semrules.analysis.variant import Study, evaluate_variant, fingerprint, forget
 from semrules.book.model import Rulebook
 from semrules.book.selection import PathLike
-from semrules.data.folders import check_replaceable, whole_file, whole_folder, write_manifest
+from semrules.data.formats.safe_json import load_json
 from semrules.data.reader import Progress, no_progress
-from semrules.data.safe_json import load_json
-from semrules.data.writing import write_table
+from semrules.data.writing.folders import (
+    check_replaceable,
+    whole_file,
+    whole_folder,
+    write_manifest,
+)
+from semrules.data.writing.tables import write_table
 from semrules.language import layout
 from semrules.language.diagnostics import counted
 from semrules.language.layout import CANNOT_TELL, told

@@ -20,7 +20,7 @@ from semrules.book.loader import parse_rulebook
 from semrules.book.model import Rulebook
 from semrules.book.selection import Selection
 from semrules.book.timeline import standing, timeline
-from semrules.data.formats import reading
+from semrules.data.formats.opening import reading
 from semrules.data.inputs import Inputs, Stretch
 from semrules.data.reader import habits_of, read_data
 from semrules.data.sources import find_sources

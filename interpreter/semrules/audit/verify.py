@@ -13,10 +13,10 @@ from attrs import asdict, evolve, frozen
 
 from semrules import __version__
 from semrules.book.selection import PathLike
-from semrules.data.folders import cannot_write, files_in, is_litter
 from semrules.data.reader import Progress, no_progress
-from semrules.data.stored import read_back
-from semrules.data.writing import as_text, key_text
+from semrules.data.writing.folders import cannot_write, files_in, is_litter
+from semrules.data.writing.stored import read_back
+from semrules.data.writing.tables import as_text, key_text
 from semrules.engine.bridges import replayer
 from semrules.engine.plan import Cell
 from semrules.engine.reference import Reference

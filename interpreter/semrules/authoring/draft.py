@@ -18,7 +18,7 @@ from semrules.book.resources import shipped
 from semrules.book.rules import Rule
 from semrules.book.selection import PathLike, several
 from semrules.book.timeline import Timeline, chosen
-from semrules.data.folders import cannot_write
+from semrules.data.writing.folders import cannot_write
 from semrules.language.diagnostics import Place, fail
 from semrules.language.values import plain
 

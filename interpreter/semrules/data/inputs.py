@@ -15,9 +15,9 @@ from attrs import frozen
 
 from semrules.book.structure import clock, sort_key
 from semrules.book.timeline import Timeline
-from semrules.data.folders import cannot_write
-from semrules.data.parquet import parquet_errors
+from semrules.data.formats.parquet import parquet_errors
 from semrules.data.sheet import EDITION, FILE, LINE, PUBLISHED
+from semrules.data.writing.folders import cannot_write
 from semrules.language.calendar import DAWN, DUSK
 from semrules.language.tree import Ref
 from semrules.language.vectors import dtype_of

@@ -14,11 +14,11 @@ from attrs import evolve
 from semrules.book.loader import read_zone
 from semrules.book.model import Column
 from semrules.book.timeline import Timeline
-from semrules.data.cells import Converter, Habits
-from semrules.data.formats import frame_sheet, open_source, reading
+from semrules.data.cells.converter import Converter, Habits
+from semrules.data.formats.opening import frame_sheet, open_source, reading
+from semrules.data.formats.records import Records
 from semrules.data.inputs import Inputs
 from semrules.data.matching import Feed, Match, matcher_for
-from semrules.data.records import Records
 from semrules.data.sheet import EDITION, FILE, FROM_FLOAT, LINE, PUBLISHED, Sheet
 from semrules.data.sources import Source, find_sources
 from semrules.language.diagnostics import Faults, Place, counted, fail, listed

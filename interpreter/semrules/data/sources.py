@@ -12,7 +12,7 @@ from typing import IO
 
 from attrs import frozen
 
-from semrules.data.folders import Manifest, read_manifest
+from semrules.data.writing.folders import Manifest, read_manifest
 from semrules.language.diagnostics import Place, fail
 
 MOST_EXPANSION = 200  # times a zip's own size, once it holds more than FREE_EXPANSION

@@ -9,7 +9,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from semrules import __version__
-from semrules.data.folders import whole_file
+from semrules.data.writing.folders import whole_file
 from semrules.language.diagnostics import Place, counted, fail
 from semrules.language.layout import figure, told
 from semrules.pages.mathml import mathml

@@ -13,7 +13,7 @@ from attrs import frozen
 
 from semrules.data.inputs import Stretch
 from semrules.data.reader import Progress, no_progress
-from semrules.data.writing import TableWriter
+from semrules.data.writing.tables import TableWriter
 from semrules.engine.columnar import Columnar
 from semrules.language.diagnostics import counted
 from semrules.language.tree import Ref

@@ -9,7 +9,7 @@ import polars as pl
 
 from semrules.book.model import Column
 from semrules.book.rules import SLOT
-from semrules.data.writing import as_text, key_text, without_unnamed
+from semrules.data.writing.tables import as_text, key_text, without_unnamed
 from semrules.engine.columnar import Columnar
 from semrules.language.tree import Ref
 from semrules.language.values import FIRST_UNCOVERED_CODE, NOT_APPLICABLE, absent_of

@@ -20,12 +20,12 @@ from semrules.book.loader import kind_of, parse_rulebook, read_folder
 from semrules.book.selection import Addition, Selection, as_text
 from semrules.book.timeline import timeline
 from semrules.book.yamlfile import read_text
-from semrules.data.folders import files_in, read_manifest, write_manifest
+from semrules.data.formats.parquet import open_parquet
+from semrules.data.formats.safe_json import load_json
 from semrules.data.inputs import Inputs, Piece, write_piece
-from semrules.data.parquet import open_parquet
-from semrules.data.safe_json import load_json
 from semrules.data.sheet import FILE, LINE
-from semrules.data.writing import FORMATS
+from semrules.data.writing.folders import files_in, read_manifest, write_manifest
+from semrules.data.writing.tables import FORMATS
 from semrules.engine.plan import SEMANTICS
 from semrules.language.diagnostics import Place, fail
 from semrules.language.literals import read_date, read_moment

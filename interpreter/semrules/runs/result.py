@@ -11,8 +11,8 @@ from typing import Any
 import polars as pl
 
 from semrules.book.model import UNSURE
-from semrules.data.stored import read_back, typed
-from semrules.data.writing import as_text
+from semrules.data.writing.stored import read_back, typed
+from semrules.data.writing.tables import as_text
 from semrules.language import layout
 from semrules.language.diagnostics import counted, listed
 from semrules.language.tree import Ref

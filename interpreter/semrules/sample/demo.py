@@ -12,9 +12,9 @@ from semrules.analysis.comparison import Comparison
 from semrules.audit.explain import explain
 from semrules.book.selection import PathLike
 from semrules.book.timeline import chosen
-from semrules.data.folders import whole_folder, write_manifest
 from semrules.data.reader import read_data
-from semrules.data.writing import write_table
+from semrules.data.writing.folders import whole_folder, write_manifest
+from semrules.data.writing.tables import write_table
 from semrules.engine.plan import Plan
 from semrules.language import layout
 from semrules.language.values import plain

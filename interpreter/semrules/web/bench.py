@@ -15,7 +15,7 @@ from fastapi import Depends, Request
 from semrules.book.selection import PathLike
 from semrules.book.timeline import Timeline
 from semrules.data.reader import read_data
-from semrules.data.stored import read_back
+from semrules.data.writing.stored import read_back
 from semrules.engine.plan import Plan
 from semrules.language.diagnostics import fail, suggest
 from semrules.runs.collector import collect

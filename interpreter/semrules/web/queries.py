@@ -15,7 +15,7 @@ from semrules.book.amend import targets
 from semrules.book.entries import read_number
 from semrules.book.selection import Addition, as_text
 from semrules.book.timeline import Timeline
-from semrules.data.parquet import parquet_errors
+from semrules.data.formats.parquet import parquet_errors
 from semrules.data.sheet import FILE, LINE
 from semrules.language.calendar import DUSK
 from semrules.language.diagnostics import fail, suggest

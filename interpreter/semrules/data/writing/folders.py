@@ -14,7 +14,7 @@ from typing import Any, NoReturn
 
 from attrs import frozen
 
-from semrules.data.safe_json import load_json
+from semrules.data.formats.safe_json import load_json
 from semrules.language.diagnostics import Place, fail, listed
 
 KINDS = ("run", "compare", "reconcile", "witness", "sweep", "demo")

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import polars as pl
 
-from semrules.data.parquet import open_parquet
+from semrules.data.formats.parquet import open_parquet
 from semrules.data.sheet import FROM_FLOAT, LINE
 from semrules.data.sources import Source
-from semrules.data.writing import GUARDED
+from semrules.data.writing.tables import GUARDED
 
 
 def read_back(path: Path) -> pl.LazyFrame:
@@ -20,7 +20,7 @@ def read_back(path: Path) -> pl.LazyFrame:
     if path.suffix == ".csv":
         frame = pl.scan_csv(path, infer_schema=False, glob=False)
     else:
-        from semrules.data.workbooks import read_workbook
+        from semrules.data.formats.workbook import read_workbook
 
         sheet = next(
             read_workbook(

@@ -8,8 +8,8 @@ from xml.parsers import expat
 
 from attrs import frozen
 
-from semrules.data.decoding import marked_encoding
-from semrules.data.safe_json import load_json
+from semrules.data.formats.decoding import marked_encoding
+from semrules.data.formats.safe_json import load_json
 from semrules.data.sources import Source
 from semrules.language.diagnostics import Place, fail
 

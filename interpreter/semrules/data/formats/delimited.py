@@ -12,7 +12,7 @@ from typing import Any
 
 import polars as pl
 
-from semrules.data.decoding import blocks
+from semrules.data.formats.decoding import blocks
 from semrules.data.sheet import HEADER_SEARCH, LINE, Score, Sheet, find_header, text_batch
 from semrules.data.sources import Source
 from semrules.language.diagnostics import Place, counted, fail

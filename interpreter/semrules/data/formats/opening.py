@@ -10,10 +10,10 @@ from typing import Any
 
 import polars as pl
 
-from semrules.data.decoding import marked_encoding
-from semrules.data.delimited import read_delimited
-from semrules.data.parquet import open_parquet, parquet_errors
-from semrules.data.records import Records, read_json, read_xml
+from semrules.data.formats.decoding import marked_encoding
+from semrules.data.formats.delimited import read_delimited
+from semrules.data.formats.parquet import open_parquet, parquet_errors
+from semrules.data.formats.records import Records, read_json, read_xml
 from semrules.data.sheet import LINE, Score, Sheet
 from semrules.data.sources import Source
 from semrules.language.diagnostics import Place, fail
@@ -45,7 +45,7 @@ def open_source(
     if start.startswith(b"PAR1"):
         yield _parquet(source)
     elif start.startswith(_WORKBOOK):
-        from semrules.data.workbooks import read_workbook
+        from semrules.data.formats.workbook import read_workbook
 
         yield from read_workbook(source, score)
     elif text.startswith("<"):

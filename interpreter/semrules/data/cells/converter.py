@@ -13,11 +13,11 @@ import polars as pl
 from attrs import frozen
 
 from semrules.book.entries import range_hint
-from semrules.data import numbers, times
+from semrules.data.cells import numbers, times
+from semrules.data.cells.numbers import Unreadable
 from semrules.data.matching import Feed, folded
-from semrules.data.numbers import Unreadable
 from semrules.data.sheet import FROM_FLOAT, LINE
-from semrules.data.writing import GUARDED
+from semrules.data.writing.tables import GUARDED
 from semrules.language.calendar import Calendar
 from semrules.language.diagnostics import counted, suggest
 from semrules.language.functions import FUNCTIONS

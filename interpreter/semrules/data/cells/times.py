@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 
-from semrules.data.numbers import Unreadable
+from semrules.data.cells.numbers import Unreadable
 from semrules.language.calendar import MONTHS
 from semrules.language.values import FIRST_YEAR, LAST_YEAR
 

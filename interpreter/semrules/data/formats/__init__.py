@@ -1,0 +1,1 @@
+"""One module a format. Each gives sheets of cells, and knows nothing of tables."""
