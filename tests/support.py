@@ -1,15 +1,19 @@
 """What the tests share: paths, small inputs, and ways to run the product."""
 
 import csv
+import hashlib
+import json
 import subprocess
 import sys
 import textwrap
+import zipfile
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 
 import polars as pl
 import pytest
+import xlsxwriter
 from click.testing import CliRunner
 
 import semrules
@@ -110,3 +114,35 @@ def findings_of(run, table, *keys):
         named = dict(key.split("=") for key in row["keys"].split(";"))
         found.add((row["check"], *(named[key] for key in keys)))
     return found
+
+
+def workbook(path, **sheets):
+    """Written by XlsxWriter. A sheet is its rows, or its rows and a function of the sheet and book."""
+    book = xlsxwriter.Workbook(path, {"default_date_format": "dd/mm/yyyy hh:mm"})
+    for name, content in sheets.items():
+        lines, finish = content if isinstance(content, tuple) else (content, lambda *_: None)
+        sheet = book.add_worksheet(name)
+        for index, row in enumerate(lines):
+            sheet.write_row(index, 0, row)
+        finish(sheet, book)
+    book.close()
+    return path
+
+
+def zipped(folder, name, inside=""):
+    with zipfile.ZipFile(name, "w") as archive:
+        for path in sorted(Path(folder).rglob("*")):
+            archive.write(path, inside + path.relative_to(folder).as_posix())
+    return name
+
+
+def price(data, **options):
+    """The one five-minute price that the data gives."""
+    return semrules.run(data, **options)["pricing_periods"]["PIMB"].item()
+
+
+def mend(run, name):
+    """Make a run's manifest agree with a file that was edited."""
+    manifest = json.loads((run / "run.json").read_text())
+    manifest["files"][name] = hashlib.sha256((run / name).read_bytes()).hexdigest()
+    (run / "run.json").write_text(json.dumps(manifest))

@@ -6,7 +6,7 @@ recognised_by: [StartTime, DefaultPriceUsage]
 republished_by: [StartTime]
 tables:
   pricing_periods:
-    period: StartTime
+    period: {field: StartTime, end: EndTime}
     default_used: DefaultPriceUsage
     PAS: AdministeredScarcityPrice
     QNIV: NetImbalanceVolume

@@ -6,7 +6,7 @@ recognised_by: [StartTime, ImbalanceSettlementPrice]
 republished_by: [StartTime]
 tables:
   settlement_periods:
-    period: StartTime
+    period: {field: StartTime, end: EndTime}
     QNIV: NetImbalanceVolume
     published_QNIV: NetImbalanceVolume
     PIMB: ImbalanceSettlementPrice

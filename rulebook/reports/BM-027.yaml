@@ -7,7 +7,7 @@ recognised_by: [StartTime, Rank, PBOA]
 republished_by: [StartTime]
 tables:
   actions:
-    period: StartTime
+    period: {field: StartTime, end: EndTime}
     action: Rank
     unit: ResourceName
     PBO: PBOA

@@ -6,5 +6,5 @@ recognised_by: [StartTime, ImbalancePrice, ImbalanceCost]
 republished_by: [StartTime]
 tables:
   settlement_periods:
-    period: StartTime
+    period: {field: StartTime, end: EndTime}
     PIMB: ImbalancePrice

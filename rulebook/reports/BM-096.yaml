@@ -5,5 +5,5 @@ recognised_by: [StartTime, ResourceName, DispatchQuantity]
 tables:
   unit_periods:
     unit: ResourceName
-    period: StartTime
+    period: {field: StartTime, end: EndTime}
     QD: DispatchQuantity

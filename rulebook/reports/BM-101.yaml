@@ -5,5 +5,5 @@ recognised_by: [StartTime, ResourceName, AvgOutturnAvail]
 tables:
   unit_periods:
     unit: ResourceName
-    period: StartTime
+    period: {field: StartTime, end: EndTime}
     qAA: AvgOutturnAvail

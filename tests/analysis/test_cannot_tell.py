@@ -7,6 +7,7 @@ at 900 from its own. Unit A is 2 MWh long in the first, and unit B 3 MWh short i
 import json
 from pathlib import Path
 
+import openpyxl
 import polars as pl
 import pytest
 from fastapi.testclient import TestClient
@@ -67,7 +68,8 @@ def test_every_output_of_a_comparison_says_so():
     (line,) = (one for one in said.splitlines() if one.split()[:2] == ["A", "1,280.00"])
     assert line.count("cannot tell") == 3
     totals = json.loads(cli(*options, "--json").stdout)["totals"]
-    sheet = pl.read_excel("out/comparison.xlsx", sheet_name="totals").to_dicts()
+    header, *cells = openpyxl.load_workbook("out/comparison.xlsx")["totals"].values
+    sheet = [dict(zip(header, row, strict=True)) for row in cells]
     for table in (totals, sheet):
         (price,) = (row for row in table if row["column"] == "settlement_periods.PIMB")
         assert float(price["before"]) == 770

@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 
 import semrules
-from semrules.data.writing.tables import split_keys
+from semrules.data.writing.spelling import split_keys
 from support import MARKET, STACK, cli, refusal, rows, write
 
 PAYMENTS = ("CIMB", "CPREMIUM", "CDISCOUNT", "CDIFFCNP")

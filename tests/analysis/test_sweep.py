@@ -142,7 +142,7 @@ def cluster(tmp_path):
 
         with Client(address, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=120)
-        yield address, started[1:]
+        yield address, started[1:], started[0]
     finally:
         for process in started:
             process.kill()
@@ -150,7 +150,7 @@ def cluster(tmp_path):
 
 
 def test_a_cluster_gives_the_same_results_even_if_a_worker_is_killed(cluster):
-    address, workers = cluster
+    address, workers, _ = cluster
     path = scenario(f"grid:\n  set: {{QPAR: {list(range(1, 21))}}}", MARKET)
     local = semrules.sweep(path, out="local")
     assert len(set(prices(local))) > 10
@@ -165,3 +165,21 @@ def test_a_cluster_gives_the_same_results_even_if_a_worker_is_killed(cluster):
     semrules.sweep(path, out="maimed", scheduler=address, progress=kill_one)
     assert workers[0].poll() is not None
     assert len({Path(name, "sweep.csv").read_bytes() for name in ("local", "whole", "maimed")}) == 1
+
+
+@pytest.mark.parametrize("scheduler_too", [False, True])
+def test_a_sweep_whose_workers_all_die_stops_and_keeps_its_work(
+    cluster, scheduler_too, monkeypatch
+):
+    address, workers, scheduler = cluster
+    monkeypatch.setattr("semrules.analysis.cluster.LOST_SECONDS", 1)
+    monkeypatch.setattr("semrules.analysis.cluster.CONNECT_SECONDS", 2)
+    path = scenario(f"grid:\n  set: {{QPAR: {list(range(1, 21))}}}", MARKET)
+
+    def kill(*_):
+        for process in (*workers, *[scheduler] * scheduler_too):
+            process.kill()
+
+    message = refusal(semrules.sweep, path, out="out", scheduler=address, progress=kill)
+    assert "Finished variants are kept" in message
+    assert list(Path(".out.unfinished").glob("*.json"))

@@ -1,5 +1,4 @@
 import hashlib
-import json
 import os
 import shutil
 from pathlib import Path
@@ -9,7 +8,7 @@ import pytest
 
 import semrules
 from semrules.language.functions import FUNCTIONS
-from support import ROOT, STACK, cli, draft, edit, refusal, rows, write
+from support import ROOT, STACK, cli, draft, edit, mend, refusal, rows, write
 
 FIXTURES = ROOT / "tests/fixtures/format_1"
 
@@ -29,12 +28,6 @@ def run(rulebook):
     for path in paths:
         path.unlink()
     return Path("first").rename("moved")
-
-
-def mend(run, name):
-    manifest = json.loads((run / "run.json").read_text())
-    manifest["files"][name] = hashlib.sha256((run / name).read_bytes()).hexdigest()
-    (run / "run.json").write_text(json.dumps(manifest))
 
 
 def test_a_moved_run_verifies_and_explains(run):

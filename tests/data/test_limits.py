@@ -1,5 +1,6 @@
 """Each stated limit is refused by a process that has little memory and little time."""
 
+import gzip
 import os
 import sys
 import zipfile
@@ -91,6 +92,10 @@ CASES = {
     "would expand from": (
         "run",
         lambda: zipped("big.xlsx", "xl/sharedStrings.xml", [b"0" * 1_000_000] * 300),
+    ),
+    "bytes or more": (
+        "run",
+        lambda: write("actions.csv.gz", gzip.compress(b"0" * 1_000_000) * 300),
     ),
     "50,000,000 rows": ("run", many_rows),
     "zips may nest": ("run", nested_zips),

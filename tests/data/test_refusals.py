@@ -17,8 +17,11 @@ CASES = [
     (",45,", ",n/a,", 3, "Leave the cell empty"),
     (",45,", ",1e999999999,", 3, "an exponent may be at most"),
     (",45,", ",1e30,", 3, "too large"),
-    (",45,", ",45.1234567890123,", 3, "more than 12 decimal places"),
-    (",45,", ",0.3333333333333333,", 3, "more than 12 decimal places"),
+    (",45,", ",45.12345678901234567891,", 3, "more than 12 decimal places"),
+    (",45,", ",#VALUE!,", 3, "PBO cannot be '#VALUE!': it holds a spreadsheet's error"),
+    (",GU_2,", ",#SPILL!,", 3, "unit cannot be '#SPILL!'"),
+    (",GU_2,", ",Err:502,", 3, "a spreadsheet's error"),
+    (NOON, "Total,", 3, "a row of totals"),
     (",45,", ",\xa345,", 3, "the column is in EUR/MWh"),
     (",45,", ',"1,234",', 3, "--decimal"),
     (",45,4,", ',"4,5",4.5,', 3, "in one way"),
@@ -38,7 +41,6 @@ CASES = [
     ("QBOA", "QBOA (MW)", 1, "is in MW, but actions.QBOA is in MWh"),
     ("unit", "pbo", 1, "are both PBO"),
     ("action,", "number,", 1, "the column action is missing"),
-    ("period,", "period (Irish time),", 2, "--timezone"),
 ]
 
 

@@ -14,7 +14,7 @@ import xlsxwriter
 
 import semrules
 from semrules.data import inputs
-from semrules.data.formats import decoding, opening
+from semrules.data.formats import decoding, frames
 from support import refusal, write
 
 HEADER = ["period", "action", "unit", "PBO", "QBOA", "FSO", "FNM"]
@@ -98,6 +98,11 @@ FORMS = {
     "a column that is not ours": CLEAN.replace("\n", ',"two\nlines"\n').replace(
         '"two\nlines"', "comment", 1
     ),
+    "a remark in the margin": CLEAN.replace("\n", ",\n").replace(",\n", ",comment\n", 1)
+    + ",,,,,,,see over\n",
+    "a cell of 200,000 characters": CLEAN.replace("\n", f',"{"x" * 200_000}"\n').replace(
+        f'"{"x" * 200_000}"', "comment", 1
+    ),
     "headers in another case": text(header=[name.swapcase() for name in HEADER]),
     "headers with spaces and units": text(
         header=["Period (UTC)", " Action ", "unit", "PBO [\u20ac/MWh]", "QBOA MWh", "F SO", "FNM"]
@@ -151,7 +156,7 @@ def test_a_table_is_known_by_its_columns_whatever_its_name():
 def test_the_summary_says_how_times_were_read():
     path = write("actions.csv", text(period=at("%d/%m/%Y %H:%M")).replace(" 12:", " 13:"))
     assert read(path, timezone="Europe/Dublin") == EXPECTED
-    assert "Times with no offset were read as UTC." in semrules.run(path).summary["notes"]
+    assert "read as UTC in actions.csv" in str(semrules.run(path))
 
 
 def test_a_later_row_can_show_that_the_month_comes_first():
@@ -217,7 +222,7 @@ def test_a_spreadsheets_error_is_not_an_empty_cell():
 
 
 def test_frames_and_parquet(monkeypatch):
-    monkeypatch.setattr(opening, "BATCH", 2)
+    monkeypatch.setattr(frames, "BATCH", 2)
     exact, floats = (pl.DataFrame(rows, HEADER, orient="row") for rows in (EXPECTED, CELLS))
     local = exact.with_columns(pl.col("period").dt.convert_time_zone("Europe/Dublin"))
     local.write_parquet("anything.parquet")

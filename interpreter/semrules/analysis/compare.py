@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -15,8 +17,9 @@ from semrules.analysis.effects import CHANGES, Effects, changed_cells, slice_eff
 from semrules.analysis.totals import summarise
 from semrules.book.selection import PathLike, RuleOptions
 from semrules.book.timeline import Timeline, chosen, standing, timeline
+from semrules.data.cells.conventions import habits_of
 from semrules.data.inputs import Stretch
-from semrules.data.reader import Data, Progress, habits_of, no_progress, read_data
+from semrules.data.reader import Data, Progress, no_progress, read_data
 from semrules.data.writing.folders import check_replaceable, whole_folder, write_manifest
 from semrules.data.writing.stored import read_back
 from semrules.data.writing.tables import FORMATS, TableWriter
@@ -26,8 +29,11 @@ from semrules.runs.collector import Collector, Evaluated, evaluate, until_settle
 from semrules.runs.influence import Influence
 from semrules.runs.job import Job, check_given, each_slice, make_plan, one_of
 from semrules.runs.outcome import layout_of
-from semrules.runs.record import SIDES, seal
-from semrules.runs.result import Run, differing_text
+from semrules.runs.record import SIDES, Record, hash_file
+from semrules.runs.result import Run
+from semrules.runs.seal import seal
+from semrules.runs.summary import Summary
+from semrules.runs.summary_text import differing_text
 from semrules.runs.undecided import Undecided
 
 
@@ -124,10 +130,7 @@ def compare_timelines(
         return collectors
 
     collectors = until_settled(jobs[0], attempt)
-    runs = [
-        Run(c, c.summary(), final and final / name)
-        for c, name in zip(collectors, SIDES, strict=True)
-    ]
+    summaries = [collector.summary() for collector in collectors]
     summary = {
         "baseline": str(base.selection),
         "alternative": str(jobs[-1].timeline.selection),
@@ -138,36 +141,42 @@ def compare_timelines(
             list(steps),
             job.inputs.unread,
         ),
-        **_from_both(runs[0].summary, runs[1].summary),
+        **_from_both(*summaries),
     }
-    if folder:
+    records: list[Record | None] = [None, None]
+    if folder and final:
         from semrules.analysis.report import write_comparison_workbook, write_report
 
         with ThreadPoolExecutor(1) as beside:
             report = beside.submit(
                 write_report, folder / "report.html", summary, effects, collectors
             )
-            for collector, run, name in zip(collectors, runs, SIDES, strict=True):
+            for side, (collector, name) in enumerate(zip(collectors, SIDES, strict=True)):
                 collector.close()
-                twin = folder / SIDES[0] if name != SIDES[0] else None
-                seal(collector.job, folder / name, format, run.summary, twin)
+                twin = folder / SIDES[0] if side else None
+                records[side] = seal(collector, summaries[side], final / name, twin)
             report.result()
         if workbook:
             write_comparison_workbook(
                 folder / "comparison.xlsx", summary, read_back(folder / "changes.csv").collect()
             )
         write_manifest(folder, "compare", summary)
-    return Comparison(summary, runs[0], runs[1], final, changes.reader(final))
+    before, after = map(Run, collectors, summaries, records)
+    read = changes.reader(final, lambda: compare_timelines(job, base, steps, None).changes)
+    return Comparison(summary, before, after, final, read)
 
 
-def _from_both(before: Mapping[str, Any], after: Mapping[str, Any]) -> dict[str, Any]:
+def _from_both(before: Summary, after: Summary) -> dict[str, Any]:
     grounds = {
         (one["basis"], one["what"]): one for one in (*before["rests_on"], *after["rests_on"])
     }
-    said = {key: list(dict.fromkeys([*before[key], *after[key]])) for key in ("warnings", "notes")}
-    if differing := differing_text(before):
-        said["warnings"].append(f"In the baseline: {differing}")
-    return {"rests_on": [grounds[key] for key in sorted(grounds)], **said}
+    differing = [f"In the baseline: {text}" for text in [differing_text(before)] if text]
+    return {
+        "rests_on": [grounds[key] for key in sorted(grounds)],
+        "warnings": list(dict.fromkeys([*before["warnings"], *after["warnings"], *differing])),
+        "notes": list(dict.fromkeys([*before["notes"], *after["notes"]])),
+        "guesses": before["guesses"],
+    }
 
 
 class _Changes:
@@ -180,7 +189,19 @@ class _Changes:
     def add(self, frame: pl.DataFrame) -> None:
         (self.writer.write if self.writer else self.frames.append)(frame)
 
-    def reader(self, final: Path | None) -> Callable[[], pl.DataFrame]:
-        return lambda: (
-            read_back(final / "changes.csv").collect() if final else pl.concat(self.frames)
-        )
+    def reader(
+        self, final: Path | None, compute: Callable[[], pl.DataFrame]
+    ) -> Callable[[], pl.DataFrame]:
+        """If the file in `final` is no longer the one written here, the changes are computed again."""
+        if not (self.writer and final):
+            return lambda: pl.concat(self.frames)
+        path, written = final.resolve() / self.writer.path.name, hash_file(self.writer.path)
+
+        def read() -> pl.DataFrame:
+            with suppress(OSError, pl.exceptions.PolarsError):
+                found = read_back(path).collect() if hash_file(path) == written else None
+                if found is not None and hash_file(path) == written:
+                    return found
+            return compute()
+
+        return cache(read)

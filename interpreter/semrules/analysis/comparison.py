@@ -15,7 +15,8 @@ from semrules.language.diagnostics import counted
 from semrules.language.layout import CANNOT_TELL, told
 from semrules.language.types import NUMBER
 from semrules.language.vectors import dtype_of
-from semrules.runs.result import Run, grounds_lines, remarks
+from semrules.runs.result import Run
+from semrules.runs.summary_text import grounds_lines, remarks
 from semrules.runs.trace_text import row_words
 
 PARTIES_SHOWN = 5  # of the winners, and of the losers

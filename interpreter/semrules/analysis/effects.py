@@ -12,7 +12,7 @@ from semrules.analysis.gaps import Gaps
 from semrules.book.model import Column, View
 from semrules.book.structure import clock
 from semrules.data.inputs import Stretch
-from semrules.data.writing.tables import as_text, key_text
+from semrules.data.writing.spelling import as_text, key_text
 from semrules.engine.columnar import Columnar
 from semrules.language.calendar import Calendar
 from semrules.language.functions import FUNCTIONS

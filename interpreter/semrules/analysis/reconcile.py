@@ -8,16 +8,18 @@ from pathlib import Path
 from typing import Any, Unpack
 
 import polars as pl
-from attrs import frozen
+from attrs import asdict, frozen
 
 from semrules.book.model import Column
 from semrules.book.selection import PathLike, RuleOptions
 from semrules.book.timeline import chosen
+from semrules.data.cells.conventions import habits_of
 from semrules.data.inputs import Stretch
-from semrules.data.reader import Data, Progress, habits_of, no_progress, read_data
+from semrules.data.reader import Data, Progress, no_progress, read_data
 from semrules.data.sheet import FILE, LINE
 from semrules.data.writing.folders import whole_folder, write_manifest
-from semrules.data.writing.tables import as_text, key_text, write_table
+from semrules.data.writing.spelling import as_text, key_text
+from semrules.data.writing.tables import write_table
 from semrules.engine.columnar import Columnar
 from semrules.language import layout
 from semrules.language.diagnostics import counted, listed
@@ -26,7 +28,7 @@ from semrules.language.values import FIRST_UNCOVERED_CODE, NOT_APPLICABLE
 from semrules.runs.grounds import Usage, usage_of
 from semrules.runs.job import Job, Slice, check_given, each_slice, in_slices, make_plan
 from semrules.runs.outcome import reason_text
-from semrules.runs.result import remarks
+from semrules.runs.summary_text import remarks
 from semrules.runs.supplied import side_by_side
 from semrules.runs.warnings import run_warnings
 
@@ -196,8 +198,10 @@ def _summed(job: Job, parts: Sequence[_Compared], usage: Usage) -> Reconciliatio
         "warnings": [
             *(f"{one.message}." for one in job.timeline.warnings),
             *run_warnings(job.timeline, usage),
+            *job.inputs.remarks.warnings,
         ],
-        "notes": list(job.inputs.notes),
+        "notes": job.inputs.remarks.notes,
+        "guesses": list(map(asdict, job.inputs.remarks.guesses)),
     }
     return Reconciliation(
         summary,

@@ -11,7 +11,7 @@ import polars as pl
 
 from semrules.analysis.comparison import figures, headline
 from semrules.analysis.effects import Effects
-from semrules.data.writing.tables import SHEET_ROWS, write_workbook
+from semrules.data.writing.workbook import SHEET_ROWS, write_workbook
 from semrules.language.diagnostics import listed
 from semrules.language.values import plain
 from semrules.pages import charts

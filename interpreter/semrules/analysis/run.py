@@ -8,13 +8,14 @@ from typing import Unpack
 
 from semrules.book.selection import PathLike, RuleOptions, several
 from semrules.book.timeline import chosen
-from semrules.data.reader import Data, Progress, habits_of, no_progress, read_data
+from semrules.data.cells.conventions import habits_of
+from semrules.data.reader import Data, Progress, no_progress, read_data
 from semrules.data.writing.folders import check_replaceable, whole_folder
 from semrules.data.writing.tables import FORMATS
 from semrules.runs.collector import collect
 from semrules.runs.job import ENGINES, Job, check_given, make_plan, one_of
-from semrules.runs.record import seal
 from semrules.runs.result import Run
+from semrules.runs.seal import seal
 
 
 def run(
@@ -51,5 +52,5 @@ def run(
     with whole_folder(Path(out), inputs.files) as folder:
         collector = collect(job, folder, format, progress)
         summary = collector.summary()
-        seal(job, folder, format, summary)
-    return Run(collector, summary, Path(out), strict=strict)
+        record = seal(collector, summary, Path(out))
+    return Run(collector, summary, record, strict=strict)

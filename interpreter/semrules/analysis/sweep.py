@@ -35,6 +35,7 @@ from semrules.language.types import NUMBER
 from semrules.language.vectors import dtype_of
 from semrules.runs.cautions import NO_REACH
 from semrules.runs.result import json_rows
+from semrules.runs.summary_text import remarks
 
 _UNDECIDED = "cells_cannot_tell"
 
@@ -53,6 +54,7 @@ class Sweep:
     cautions: tuple[str, ...]
     reused: int
     folder: Path
+    notes: tuple[str, ...] = ()
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -60,6 +62,7 @@ class Sweep:
             "reused": self.reused,
             "computed": self.table.height - self.reused,
             "cautions": list(self.cautions),
+            "notes": list(self.notes),
             "units": self.units,
             "variants": json_rows(self.table),
         }
@@ -100,6 +103,7 @@ class Sweep:
                 f"{self.title}: the change from the rulebook as it stands",
                 *layout.table(tables, [header, *rows], right=True),
             ],
+            remarks({"warnings": [], "notes": self.notes}),
             [
                 f"{counted(self.table.height, 'variant')}, {self.reused:,} of them finished before. "
                 f"Written to {self.folder}"
@@ -199,7 +203,8 @@ def _gathered(
         text for text in dict.fromkeys(said) if text != NO_REACH or said.count(text) == len(results)
     ]
     axes = tuple(table.columns[: table.columns.index("changed_cells")])
-    return Sweep(scenario.title, table, axes, units, tuple(cautions), reused, folder)
+    notes = dict.fromkeys(text for result in results for text in result["notes"])
+    return Sweep(scenario.title, table, axes, units, tuple(cautions), reused, folder, tuple(notes))
 
 
 def _write_page(path: Path, done: Sweep, book: Rulebook) -> None:
@@ -235,4 +240,5 @@ def _write_page(path: Path, done: Sweep, book: Rulebook) -> None:
         rows=rows,
         charts=drawn,
         cautions=done.cautions,
+        notes=done.notes,
     )

@@ -20,10 +20,10 @@ from semrules.book.loader import parse_rulebook
 from semrules.book.model import Rulebook
 from semrules.book.selection import Selection
 from semrules.book.timeline import standing, timeline
-from semrules.data.formats.opening import reading
+from semrules.data.cells.conventions import habits_of
 from semrules.data.inputs import Inputs, Stretch
-from semrules.data.reader import habits_of, read_data
-from semrules.data.sources import find_sources
+from semrules.data.reader import read_data
+from semrules.data.sources import find_sources, reading
 from semrules.language.canonical import digest
 from semrules.language.diagnostics import fail
 from semrules.runs.job import Job, check_given, make_plan
@@ -50,15 +50,17 @@ class Study:
 
 
 def fingerprint(paths: Iterable[str]) -> str:
+    """Of the files that the reader would meet: each one's name, and the content of those it opens."""
     total = hashlib.sha256()
     for path in paths:
         with reading(path):
             for source in find_sources(Path(path), lambda _: None):
-                with source.open() as file:
-                    content: Any = file
-                    total.update(
-                        source.stem.encode() + hashlib.file_digest(content, "sha256").digest()
-                    )
+                if source.may_be_data:
+                    total.update(ascii((str(source.own_name), source.named)).encode())
+                if source.is_opened:
+                    with source.open() as file:
+                        content: Any = file
+                        total.update(hashlib.file_digest(content, "sha256").digest())
     return total.hexdigest()
 
 
@@ -109,10 +111,12 @@ def evaluate_variant(study: Study, variant: Variant) -> dict[str, Any]:
     warnings = [
         *(f"{fault.message}." for fault in other.timeline.warnings),
         *run_warnings(other.timeline, usage),
+        *inputs.remarks.warnings,
         *lost_text(summary),
         *([] if summary["changed_cells"] or summary["cannot_tell"] else missing_text(summary)),
     ]
     return {
         "warnings": warnings,
+        "notes": inputs.remarks.notes,
         **{key: summary[key] for key in ("changed_cells", "cannot_tell", "totals", "cautions")},
     }

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +17,7 @@ from semrules.runs.explorer import ROWS_IN_FULL, ROWS_IN_TEXT, Explorer
 from semrules.runs.influence import Influence
 from semrules.runs.job import Job, Slice
 from semrules.runs.parting import Fork, parting
-from semrules.runs.record import MANIFEST, Record, hash_file, run_folders
+from semrules.runs.record import Record, open_records
 from semrules.runs.result import Run
 from semrules.runs.trace import Trace
 from semrules.runs.trace_text import row_words, tree_lines
@@ -70,8 +70,8 @@ def explain(
             "name one figure, or one clause",
             hint="Give TABLE.NAME --row KEY=VALUE, or --clause CITE.",
         )
-    sides: list[Run | PathLike] = [run] if isinstance(run, Run) else [*run_folders(Path(run))]
-    jobs = [_job(side) for side in sides]
+    records = [run._record] if isinstance(run, Run) else open_records(Path(run))
+    jobs = [run._job] if isinstance(run, Run) else [one.job() for one in records if one]
     result: Explanation | Fork | Reach
     if not name:
         result = reach(jobs[-1], str(clause))
@@ -84,7 +84,7 @@ def explain(
         brief = explorer.trace(name, row or {}, rows or ROWS_IN_TEXT, depth)
         result = Explanation(explorer, name, row or {}, rows, depth, brief)
     if html is not None:
-        _write(Path(html), result, sides, jobs)
+        _write(Path(html), result, records, jobs)
     return result
 
 
@@ -98,20 +98,18 @@ def _cannot_tell(base: Job, other: Explorer, name: str, row: Mapping[str, Any]) 
     return other.at_row(ref.table, row, undecided)
 
 
-def _job(run: Run | PathLike) -> Job:
-    return run._job if isinstance(run, Run) else Record.open(Path(run)).job()
-
-
 def _write(
-    path: Path, result: Explanation | Fork | Reach, runs: list[Run | PathLike], jobs: list[Job]
+    path: Path,
+    result: Explanation | Fork | Reach,
+    records: Sequence[Record | None],
+    jobs: list[Job],
 ) -> None:
     from semrules.pages.render import write_page
 
     values: dict[str, Any]
     provenance = []
-    for run, job in zip(runs, jobs, strict=True):
-        folder = run.folder if isinstance(run, Run) else Path(run)
-        sealed = f" Run {folder.name}, digest {hash_file(folder / MANIFEST)}." if folder else ""
+    for record, job in zip(records, jobs, strict=True):
+        sealed = f" Run {record.folder.name}, digest {record.digest}." if record else ""
         provenance.append(f"Rules: {job.timeline.selection}.{sealed}")
     if isinstance(result, Explanation):
         trace = result.trace

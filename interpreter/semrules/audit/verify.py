@@ -4,44 +4,54 @@ from __future__ import annotations
 
 import random
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 from attrs import asdict, evolve, frozen
 
-from semrules import __version__
+from semrules.audit.summary_check import summary_differences
+from semrules.audit.table_check import Difference, table_differences
+from semrules.book.litter import is_ignored
+from semrules.book.loader import kind_of, open_rulebook
 from semrules.book.selection import PathLike
+from semrules.book.structure import clock
+from semrules.data.formats.parquet import parquet_errors
 from semrules.data.reader import Progress, no_progress
-from semrules.data.writing.folders import cannot_write, files_in, is_litter
+from semrules.data.writing.folders import cannot_write, files_in
+from semrules.data.writing.spelling import key_text
 from semrules.data.writing.stored import read_back
-from semrules.data.writing.tables import as_text, key_text
 from semrules.engine.bridges import replayer
 from semrules.engine.plan import Cell
 from semrules.engine.reference import Reference
 from semrules.language import layout
 from semrules.language.diagnostics import SemrulesError, counted
 from semrules.language.values import plain
-from semrules.runs.collector import Evaluated, collect
+from semrules.runs.collector import Collector, Evaluated, collect
 from semrules.runs.job import Job
-from semrules.runs.outcome import LISTS
-from semrules.runs.record import MANIFEST, Record, hash_file
+from semrules.runs.outcome import LISTS, file_of
+from semrules.runs.record import MANIFEST, RULEBOOK, Record, hash_file
+from semrules.runs.summary_text import rules_text
 
 SAMPLE = 1000  # cells
-MOST_CELLS_NAMED = 10
-_WORDED = ("problems", "left_out")  # a later release may reword these
-_COUNTED = ("tables", "missing_cells", "finding_count")
 
 
 @frozen
 class Verification:
-    """Each of `differences` has the file, and for a cell its keys and name, with a message."""
+    """Each of `differences` has the file, and for a cell its keys and name, with a message.
+
+    `rules` and `modifications` are what was run again, whatever the stored summary says.
+    """
 
     digest: str
     files: int
-    cells_derived: int
     differences: list[dict[str, str]]
+    cells_derived: int = 0
+    rules: str | None = None
+    modifications: Sequence[str] = ()
+    shipped_rulebook: bool | None = None
+    cautions: Sequence[str] = ()
 
     @property
     def ok(self) -> bool:
@@ -52,14 +62,21 @@ class Verification:
 
     def __str__(self) -> str:
         if self.differences:
-            lines = (
-                layout.wrapped(f"{one['file']}: {one['message']}", "  ") for one in self.differences
+            lines = ["Not verified:"]
+            for one in self.differences:
+                lines += layout.wrapped(f"{one['file']}: {one['message']}", "  ")
+        else:
+            lines = layout.wrapped(
+                f"Verified: {counted(self.files, 'file')} match their hashes, the results and the "
+                f"summary recompute, and the reference evaluator agrees on "
+                f"{counted(self.cells_derived, 'cell')}."
             )
-            return "\n".join(["Not verified:", *(line for some in lines for line in some)])
-        return (
-            f"Verified: {counted(self.files, 'file')} match their hashes, the results recompute, and "
-            f"the reference evaluator agrees on {counted(self.cells_derived, 'cell')}.\nDigest: {self.digest}"
-        )
+        if self.rules:
+            whose = "is" if self.shipped_rulebook else "is not"
+            lines += layout.wrapped(rules_text(self.rules, self.modifications))
+            lines += [f"The stored rulebook {whose} the one that this release ships."]
+            lines += layout.labelled("CAUTION", self.cautions)
+        return "\n".join([*lines, *[f"Digest: {self.digest}"] * self.ok])
 
 
 def verify(
@@ -72,51 +89,43 @@ def verify(
 ) -> Verification:
     """Check the hashes, compute the run again, and derive a sample of cells, or `all`, by the reference."""
     record = Record.open(Path(run))
-    own = hash_file(record.folder / MANIFEST)
-    found = list(_hashes(record))
-    if digest is not None and digest.strip().lower().removeprefix("sha256:") != own:
-        found.append(
-            {"file": MANIFEST, "message": f"the digest is {own}, not the one that was given"}
-        )
-    derived = 0
+    result = Verification(record.digest, len(record.manifest["files"]), list(_hashes(record)))
+    found = result.differences
+    if digest is not None and digest.strip().lower().removeprefix("sha256:") != record.digest:
+        message = f"the digest is {record.digest}, not the one that was given"
+        found.append({"file": MANIFEST, "message": message})
     try:
-        derived = _recompute(record, found, None if all else random.Random(seed), progress)
+        result = _recompute(record, result, None if all else random.Random(seed), progress)
     except SemrulesError as error:
         if error.diagnostics[0].code == "write":
             raise
         for fault in error.diagnostics:
-            found.append(
-                {
-                    "file": fault.places[0].file if fault.places else MANIFEST,
-                    "message": f"the record cannot be run: {fault.message}",
-                }
-            )
-    return Verification(own, len(record.manifest["files"]), derived, found)
+            file = fault.places[0].file if fault.places else MANIFEST
+            found.append({"file": file, "message": f"the record cannot be run: {fault.message}"})
+    record.check_intact()
+    return result
 
 
-def _hashes(record: Record) -> Iterator[dict[str, str]]:
+def _hashes(record: Record) -> Iterator[Difference]:
     for name in record.manifest["files"]:
         if not record.is_intact(name):
-            yield {
-                "file": name,
-                "message": "its hash differs" if record.path(name).exists() else "it is gone",
-            }
+            message = "its hash differs" if record.path(name).exists() else "it is gone"
+            yield {"file": name, "message": message}
     for name in files_in(record.folder):
-        if name != MANIFEST and name not in record.manifest["files"] and not is_litter(name):
+        sealed = name == MANIFEST or name in record.manifest["files"]
+        if not sealed and not any(map(is_ignored, name.split("/"))):
             yield {"file": name, "message": "it was not there when the run was sealed"}
 
 
 def _recompute(
-    record: Record, found: list[dict[str, str]], chance: random.Random | None, progress: Progress
-) -> int:
-    job = evolve(record.job(checked=False), engine="columnar")
+    record: Record, result: Verification, chance: random.Random | None, progress: Progress
+) -> Verification:
+    """Adds to the result's differences."""
+    job, found = evolve(record.job(checked=False), engine="columnar"), result.differences
     if record.manifest.get("rule_sets") != [rules.hash for rules in job.timeline.rulesets]:
-        found.append(
-            {
-                "file": "record/rulebook",
-                "message": "these rules do not mean what the run's rules meant",
-            }
-        )
+        message = "these rules do not mean what the run's rules meant"
+        found.append({"file": RULEBOOK, "message": message})
+    found += _piece_differences(job)
     share, derived = -(-SAMPLE // len(job.stretches())), set()
 
     def watch(part: Evaluated) -> None:
@@ -137,35 +146,60 @@ def _recompute(
                     f"{ref.name} for {keys} is {plain(bulk)}, "
                     f"but the reference evaluator gives {plain(again)}"
                 )
-                found.append(
-                    {
-                        "file": f"{ref.table}.{record.format}",
-                        "keys": keys,
-                        "name": ref.name,
-                        "message": message,
-                    }
-                )
+                file = file_of(ref.table, record.format)
+                found.append({"file": file, "keys": keys, "name": ref.name, "message": message})
 
     with tempfile.TemporaryDirectory(prefix="semrules-") as scratch:
+        exact = "parquet" if record.format == "xlsx" else record.format
         try:
-            summary = collect(job, Path(scratch), record.format, progress, watch).summary()
+            collector = collect(job, Path(scratch), exact, progress, watch)
         except OSError as error:
             cannot_write(Path(scratch), error)
-        made = files_in(Path(scratch))
-        for name in sorted({*made, *(n for n in record.manifest["files"] if "/" not in n)}):
-            if name not in made or not record.path(name).exists():
-                found.append(
-                    {
-                        "file": name,
-                        "message": "it should be there"
-                        if name in made
-                        else "the record does not give it",
-                    }
+        found += _file_differences(record, collector, Path(scratch))
+        findings = read_back(Path(scratch, file_of("findings", exact)))
+        said = summary_differences(record, collector, findings)
+        found += ({"file": MANIFEST, "message": message} for message in said)
+    summary, shipped = collector.summary(), open_rulebook(None).files
+    return evolve(
+        result,
+        cells_derived=len(derived),
+        rules=summary["rules"],
+        modifications=summary["modifications"],
+        shipped_rulebook=job.timeline.book.files
+        == {path: text for path, text in shipped.items() if kind_of(path) != "examples"},
+        cautions=summary["cautions"],
+    )
+
+
+def _piece_differences(job: Job) -> Iterator[Difference]:
+    """A piece's stated times decide which slices read it, so false ones would hide its rows."""
+    for table, pieces in job.inputs.pieces.items():
+        time = clock(job.timeline.book, table)
+        span = [pl.min(time).alias("first"), pl.max(time).alias("last")] if time else []
+        for piece in pieces:
+            with piece.guard(), parquet_errors(str(piece.content)):
+                holds = piece.scan().select(pl.len(), *span).collect().row(0)
+            if holds != (piece.height, piece.first, piece.last)[: len(holds)]:
+                message = f"the rows or times that it states for the stored {table} are not theirs"
+                yield {"file": MANIFEST, "message": message}
+
+
+def _file_differences(record: Record, collector: Collector, scratch: Path) -> Iterator[Difference]:
+    tables = collector.job.timeline.book.tables
+    made = {file_of(name, record.format): name for name in (*collector.layout, *LISTS)}
+    for file in sorted({*made, *record.manifest["files"]}):
+        if file not in made:
+            if not file.startswith("record/"):
+                yield {"file": file, "message": "the record does not give it"}
+        elif not record.path(file).exists():
+            yield {"file": file, "message": "it should be there"}
+        else:
+            name, stored = made[file], record.path(file)
+            fresh = scratch / file_of(name, collector.format)
+            if hash_file(fresh) != hash_file(stored):
+                yield from table_differences(
+                    stored, fresh, tables[name].key if name in tables else ()
                 )
-            elif hash_file(Path(scratch, name)) != hash_file(record.path(name)):
-                found += _cell_differences(job, record, name, Path(scratch, name))
-    found += _summary_differences(record, summary)
-    return len(derived)
 
 
 def _cells(part: Evaluated, chance: random.Random | None, count: int) -> Iterator[Cell]:
@@ -175,58 +209,3 @@ def _cells(part: Evaluated, chance: random.Random | None, count: int) -> Iterato
         rows = range(part.engine.rows.height(ref.table))
         chosen = chance.sample(rows, min(len(rows), -(-count // len(refs)))) if chance else rows
         yield from (Cell(ref, row) for row in chosen)
-
-
-def _summary_differences(record: Record, summary: Mapping[str, Any]) -> Iterator[dict[str, str]]:
-    same_release = record.manifest.get("program") == __version__
-    for key in (*_COUNTED, *(_WORDED if same_release else ())):
-        if record.manifest.get(key) != summary[key]:
-            yield {"file": MANIFEST, "message": f"its {key} is not what the record gives"}
-
-
-def _cell_differences(job: Job, record: Record, name: str, fresh: Path) -> list[dict[str, str]]:
-    """Another release may write other bytes for the same table, so the cells decide."""
-    table = name.partition(".")[0]
-    try:
-        stored, right = (read_back(path).collect() for path in (record.path(name), fresh))
-        if table == "problems" and record.manifest.get("program") != __version__:
-            stored, right = stored.drop("reason"), right.drop("reason")
-        if table in LISTS:  # their order depends on how time was sliced
-            stored, right = (frame.sort(pl.all()) for frame in (stored, right))
-        if stored.schema != right.schema:
-            return [{"file": name, "message": f"its columns should be {', '.join(right.columns)}"}]
-    except (
-        pl.exceptions.PolarsError,
-        pl.exceptions.PanicException,
-        SemrulesError,
-        StopIteration,
-        ValueError,
-    ):
-        return [{"file": name, "message": "it can no longer be read as a table"}]
-    found = []
-    if stored.height != right.height:
-        found.append(
-            {
-                "file": name,
-                "message": f"it has {counted(stored.height, 'row')}, and should have {right.height:,}",
-            }
-        )
-    stored, right = stored.head(right.height), right.head(stored.height)
-    cells = sorted(
-        (row, column.name)
-        for column in right
-        for row in column.ne_missing(stored[column.name]).arg_true()[:MOST_CELLS_NAMED]
-    )
-    for row, column in cells[:MOST_CELLS_NAMED]:
-        one = right.slice(row, 1)
-        keys = (
-            one["keys"][0]
-            if table in LISTS
-            else key_text(one, job.timeline.book.tables[table].key)[0]
-        )
-        has, should = (
-            as_text(frame[column].slice(row, 1))[0] or "empty" for frame in (stored, right)
-        )
-        message = f"{column} for {keys} is {has}, but the record gives {should}"
-        found.append({"file": name, "keys": keys, "name": column, "message": message})
-    return found

@@ -18,7 +18,7 @@ from semrules.book.model import Modification
 from semrules.book.selection import PathLike, RuleOptions, addition, as_text
 from semrules.book.timeline import Timeline, chosen
 from semrules.data.writing.folders import whole_folder, write_manifest
-from semrules.data.writing.tables import as_text as spelt
+from semrules.data.writing.spelling import as_text as spelt
 from semrules.data.writing.tables import write_table
 from semrules.language import layout
 from semrules.language.diagnostics import counted

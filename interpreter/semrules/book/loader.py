@@ -12,6 +12,7 @@ from zoneinfo import ZoneInfo
 from attrs import evolve
 
 from semrules.book.entries import EntryReader
+from semrules.book.litter import is_ignored
 from semrules.book.model import Modification, Rulebook
 from semrules.book.provisions import ProvisionReader
 from semrules.book.resources import shipped
@@ -59,8 +60,8 @@ def read_folder(folder: Path, name: str) -> dict[str, str]:
     files: dict[str, str] = {}
     faults, size, real = Faults(), 0, folder.resolve()
     for parent, folders, names in os.walk(folder):
-        folders[:] = sorted(one for one in folders if not one.startswith("."))
-        for path in (Path(parent, one) for one in sorted(names + folders) if one[0] != "."):
+        folders[:] = sorted(one for one in folders if not is_ignored(one))
+        for path in (Path(parent, one) for one in sorted(names + folders) if not is_ignored(one)):
             relative = path.relative_to(folder).as_posix()
             label = f"{name.rstrip('/')}/{relative}"
             if path.is_symlink() and (path.is_dir() or not _within(path, real)):

@@ -20,6 +20,7 @@ class FieldSource:
     is_key: bool
     start_of: str | None = None
     joined: bool = False
+    end: str = ""  # the field that says when the period ends
 
 
 @frozen(eq=False)
@@ -35,6 +36,20 @@ class Report:
     def fields(self) -> list[str]:
         read = (field for source in self.sources for field in source.fields)
         return list(dict.fromkeys([*read, *self.recognised_by, *self.republished_by]))
+
+    @property
+    def ends(self) -> list[str]:
+        return [source.end for source in self.sources if source.end]
+
+    @property
+    def required_fields(self) -> list[str]:
+        """Its keys, and what it is recognised by, unless that feeds an input with a default."""
+        optional = {
+            source.fields[0]
+            for source in self.sources
+            if source.column.role == "input" and source.column.cases
+        }
+        return [*self.key_fields, *(name for name in self.recognised_by if name not in optional)]
 
     @property
     def key_fields(self) -> list[str]:
@@ -81,6 +96,13 @@ def _sources(timeline: Timeline, table: Text, block: Block) -> list[FieldSource]
             sources.append(
                 FieldSource(columns[name], tuple(map(str, how["joined"])), name in key, joined=True)
             )
+        elif set(how) == {"field", "end"} and (grid := columns[name].grid):
+            if not book.calendar.spans[grid].minutes:
+                fail(
+                    "key", f"{name} is not a period of so many minutes", place, hint="Remove end:."
+                )
+            field = (str(how["field"]),)
+            sources.append(FieldSource(columns[name], field, name in key, end=str(how["end"])))
         elif set(how) == {"field"} or (set(how) == {"field", "start_of"} and kind == "instant"):
             if span and span not in book.calendar.spans:
                 fail(
@@ -93,6 +115,6 @@ def _sources(timeline: Timeline, table: Text, block: Block) -> list[FieldSource]
                 FieldSource(columns[name], (str(how["field"]),), name in key, span and str(span))
             )
         else:
-            hint = "Give field:, with start_of: for an instant; or joined: for text."
+            hint = "Give field:, with start_of: for an instant or end: for a period; or joined: for text."
             fail("key", f"cannot make {name} like this", place, hint=hint)
     return sources

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import gc
-import io
 import sys
 from collections.abc import Callable
 from typing import Any
@@ -28,6 +27,7 @@ from semrules.cli.options import (
     together,
 )
 from semrules.cli.progress import ProgressBar
+from semrules.cli.windows import expanded, keep_output_legible
 
 INTERRUPTED = 130
 _LONG = ("run", "reconcile", "verify", "compare", "sweep")
@@ -222,7 +222,6 @@ _command(
 
 def main() -> None:
     gc.set_threshold(200_000)  # starting up makes many objects and no garbage
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # an old console may lack the tree's lines
-    app(prog_name="semrules")
+    keep_output_legible()
+    words = expanded(sys.argv[1:]) if sys.platform == "win32" else None
+    app(words, prog_name="semrules", windows_expand_args=False)

@@ -6,16 +6,18 @@ import tempfile
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import polars as pl
-from attrs import frozen
+from attrs import evolve, frozen
 
 from semrules.book.structure import clock, sort_key
 from semrules.book.timeline import Timeline
 from semrules.data.formats.parquet import parquet_errors
+from semrules.data.guesses import Remarks
 from semrules.data.sheet import EDITION, FILE, LINE, PUBLISHED
 from semrules.data.writing.folders import cannot_write
 from semrules.language.calendar import DAWN, DUSK
@@ -42,7 +44,7 @@ class Piece:
     height: int
     first: datetime = DAWN
     last: datetime = DUSK
-    vet: Callable[[], None] = lambda: None  # run before a stored piece is used
+    guard: Callable[[], AbstractContextManager[object]] = nullcontext  # round each use of a file
 
     def scan(self) -> pl.LazyFrame:
         stored = self.content
@@ -55,7 +57,8 @@ class Inputs:
         self.files: list[str] = []
         self.columns: dict[str, list[str]] = {}
         self.pieces: dict[str, list[Piece]] = {}
-        self.notes: dict[str, None] = {}
+        self.remarks = Remarks()
+        self.headings: dict[int, Mapping[Ref, str]] = {}  # what each file calls its columns
         self.unread: list[str] = []  # files that may hold data, and feed no table
         self._times: list[pl.Series] = []
         self.repeating: set[str] = set()  # tables whose rows a report repeats by design
@@ -65,8 +68,8 @@ class Inputs:
         self._small_rows: Counter[str] = Counter()
         self._temporary: tempfile.TemporaryDirectory[str] | None = None
 
-    def note(self, text: str) -> None:
-        self.notes[text] = None
+    def heading(self, file: int, ref: Ref) -> str:
+        return self.headings.get(file, {}).get(ref, ref.name)
 
     def file_number(self, name: str) -> int:
         if name not in self._numbers:
@@ -90,13 +93,24 @@ class Inputs:
         for table in list(self._small):
             self._add_piece(table)
 
+    def rewrite(self, change: pl.Expr) -> None:
+        """Change cells of every piece, but not its times."""
+        for pieces in self.pieces.values():
+            for index, piece in enumerate(pieces):
+                frame = piece.scan().with_columns(change).collect()
+                if isinstance(piece.content, Path):
+                    write_piece(frame, path := piece.content.with_suffix(".new"))
+                    pieces[index] = evolve(piece, content=path)
+                else:
+                    pieces[index] = evolve(piece, content=frame)
+
     def _add_piece(self, table: str) -> None:
         frame, self._small_rows[table] = pl.concat(self._small.pop(table), how="diagonal"), 0
         first, last, content = DAWN, DUSK, frame
         if time := clock(self.timeline.book, table):
             first, last = frame.select(first=pl.min(time), last=pl.max(time)).row(0)
-            self._times.append(frame[time].gather_every(SAMPLED))
             content = frame if frame[time].is_sorted() else frame.sort(time, maintain_order=True)
+            self._times.append(content[time].gather_every(SAMPLED))
         waiting = self._spilled(content) if self._rows >= IN_MEMORY else content
         self._rows += frame.height
         self.pieces[table].append(Piece(waiting, frame.height, first, last))
@@ -112,8 +126,7 @@ class Inputs:
         if not self._times:  # a stored record
             for table, pieces in self.pieces.items():
                 for piece in pieces if (time := clock(self.timeline.book, table)) else ():
-                    piece.vet()
-                    with parquet_errors(str(piece.content)):
+                    with piece.guard(), parquet_errors(str(piece.content)):
                         self._times.append(
                             piece.scan().select(time).collect().to_series().gather_every(SAMPLED)
                         )
@@ -134,8 +147,7 @@ class Inputs:
                 continue
             whole = within.start <= piece.first and piece.last < within.end
             if isinstance(piece.content, Path):
-                piece.vet()
-                with parquet_errors(str(piece.content)):
+                with piece.guard(), parquet_errors(str(piece.content)):
                     scan = piece.scan()
                     if time and not whole:
                         scan = scan.filter(pl.col(time).is_between(*within, "left"))

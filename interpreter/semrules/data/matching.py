@@ -3,24 +3,39 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
-from functools import lru_cache
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from semrules.book.model import Column
 from semrules.book.reports import Report, reports_of
 from semrules.book.timeline import Timeline
-from semrules.data.sheet import MOST_COLUMNS, Sheet
+from semrules.data.guesses import REPORT, UNIT, Guess, Remarks
+from semrules.data.headings import (
+    Headings,
+    agrees,
+    currencies_in,
+    folded,
+    is_currency,
+    unit_spelling,
+)
+from semrules.data.sheet import MOST_COLUMNS, PUBLISHED, Sheet
 from semrules.language.diagnostics import Faults, closest, fail, listed
+from semrules.language.source import Text
+from semrules.language.tree import Ref
+from semrules.language.types import INSTANT
 
-CURRENCIES = {"\N{EURO SIGN}": "EUR", "\N{POUND SIGN}": "GBP", "$": "USD"}
-_REMARK = re.compile(r"(.+?)[(\[]([^()\[\]]*)[)\]]\s*")
+PUBLISH_TIME = "PublishTime"
+_ANY_INSTANT = Column(Ref("", PUBLISHED), Text.loose("", ""), "input", "", INSTANT)
 
 
 @frozen(eq=False)
 class Feed:
-    """How one column of a table is filled from a sheet. `remark` is what its header adds."""
+    """How one column of a table is filled from a sheet.
+
+    `label` is the file's own heading, and `remark` what that adds to the name. `end` is where the
+    sheet says that the period ends.
+    """
 
     column: Column
     fields: tuple[int, ...]
@@ -28,6 +43,7 @@ class Feed:
     remark: str = ""
     start_of: str | None = None
     joined: bool = False
+    end: Feed | None = None
 
 
 @frozen(eq=False)
@@ -35,19 +51,17 @@ class Match:
     tables: dict[str, list[Feed]]
     report: Report | None = None
     edition: tuple[int, ...] = ()
-    published: int | None = None
-    unused: tuple[str, ...] = ()
+    published: Feed | None = None
 
+    @property
+    def name(self) -> str:
+        return self.report.name if self.report else next(iter(self.tables))
 
-@lru_cache(maxsize=4096)
-def folded(name: str) -> str:
-    return re.sub(r"[\W_]+", "", name).lower()
-
-
-def _unit_spelling(unit: str) -> str:
-    for sign, code in CURRENCIES.items():
-        unit = unit.replace(sign, code)
-    return folded(re.sub(r"(?i)^\s*in\b|\bper\b|(?<=eur)os?", "", unit))
+    @property
+    def feeds(self) -> list[Feed]:
+        """All that is read, a key first."""
+        own = [feed for some in self.tables.values() for feed in some]
+        return [*own, *filter(None, [*(feed.end for feed in own), self.published])]
 
 
 def matcher_for(timeline: Timeline) -> Matcher:
@@ -59,53 +73,54 @@ def matcher_for(timeline: Timeline) -> Matcher:
 
 class Matcher:
     def __init__(self, timeline: Timeline) -> None:
-        self.timeline, self.reports = timeline, reports_of(timeline)
+        self.tables, self.reports = timeline.book.tables, reports_of(timeline)
         self.columns = {
-            table: [c for c in timeline.columns_of(table) if c.role != "check"]
-            for table in timeline.book.tables
+            table: {c.ref.name: c for c in timeline.columns_of(table) if c.role != "check"}
+            for table in self.tables
         }
-        names = [column.ref.name for columns in self.columns.values() for column in columns]
-        self._known = {
-            folded(name) for name in (*names, *(f for r in self.reports for f in r.fields))
-        }
-        units = {_unit_spelling(column.unit) for column in timeline.columns.values() if column.unit}
-        self._units = sorted({*units, "utc"}, key=len, reverse=True)
-
-    def _split(self, heading: str) -> tuple[str, str]:
-        """A heading's name, and the unit or remark after it."""
-        heading = heading[:200]
-        if remark := _REMARK.fullmatch(heading):
-            return folded(remark[1]), remark[2].strip()
-        if folded(heading) not in self._known:
-            for gap in re.finditer(r"[\s_,]+", heading):
-                name, rest = folded(heading[: gap.start()]), heading[gap.end() :]
-                if name in self._known and _unit_spelling(rest) in self._units:
-                    return name, rest
-        return folded(heading), ""
+        self.headings = Headings(
+            [
+                *(name for columns in self.columns.values() for name in columns),
+                *(field for report in self.reports for field in (*report.fields, *report.ends)),
+            ],
+            {column.unit for column in timeline.columns.values() if column.unit},
+        )
 
     def score(self, row: Sequence[str]) -> int:
-        return len({self._split(cell)[0] for cell in row[:MOST_COLUMNS]} & self._known)
+        names = {self.headings.split(cell).name for cell in row[:MOST_COLUMNS]}
+        return len(names & self.headings.known)
 
-    def match(self, sheet: Sheet) -> Match | str:
+    def is_table(self, name: str) -> bool:
+        return folded(name) in map(folded, self.tables)
+
+    def match(self, sheet: Sheet, remarks: Remarks) -> Match | str:
         """The match, or why there is none."""
         if len(sheet.header) > MOST_COLUMNS:
             fail("limit", f"a table may have at most {MOST_COLUMNS:,} columns", sheet.place)
-        names = [self._split(heading)[0] for heading in sheet.header]
+        names = [self.headings.split(heading).name for heading in sheet.header]
         if not any(names):
             return "it holds no table"
-        tables = self.timeline.book.tables
-        keyed = [t for t in tables if {folded(key) for key in tables[t].required_key} <= set(names)]
+        mapping, tables = _Mapping(self.headings, sheet, remarks), self.tables
+        keyed = [t for t in tables if not _absent(tables[t].required_key, names)]
         titles = [folded(title) for title in sheet.name.split("/")]
         called = [t for t in tables if folded(t) in titles]
+
+        def as_table(table: str) -> Match:
+            return mapping.as_table(table, self.columns[table], tables[table].required_key)
+
         if called and called[0] in keyed:
-            return self._as_table(sheet, called[0])
+            return as_table(called[0])
         for report in self.reports:
             by_name = report.dataset and report.dataset == sheet.dataset
-            if by_name or {folded(field) for field in report.recognised_by} <= set(names):
-                return self._as_report(sheet, report)
-        if called:
-            return self._as_table(sheet, called[0])
-        fits = {t: len({folded(c.ref.name) for c in self.columns[t]} & set(names)) for t in tables}
+            if by_name or not _absent(report.recognised_by, names):
+                return mapping.as_report(report)
+        fits = {t: len(set(map(folded, self.columns[t])) & set(names)) for t in tables}
+        nearest = max(fits, key=lambda table: fits[table])
+        near = self._near_reports(names, fits[nearest])
+        if len(near) == 1 and _is_enough(near[0], names):
+            return mapping.as_report(near[0], nearly=True)
+        if called and not near:
+            return as_table(called[0])
         ranks = {
             t: (fits[t], any(folded(t) in title for title in titles))
             for t in keyed
@@ -115,29 +130,97 @@ class Matcher:
         if len(best) > 1:
             message = f"these columns fit several tables: {listed(best)}"
             fail("table", message, sheet.place, hint="Name the file or sheet after its table.")
-        nearest = max(fits, key=lambda table: fits[table])
         if best and fits[best[0]] >= fits[nearest]:
-            return self._as_table(sheet, best[0])
+            return as_table(best[0])
+        if near:
+            why = "; or ".join(
+                f"{r.name}, but lacks {listed(_absent([*r.recognised_by, *r.key_fields], names))}"
+                for r in near
+            )
+            if called:
+                fail("column", f"this nearly fits {why}", sheet.place, hint="Add what it lacks.")
+            return f"it nearly fits {why}"
         if fits[nearest] > 2 and 2 * fits[nearest] > len(names):
-            return self._as_table(sheet, nearest)  # which reports the key that it lacks
+            return as_table(nearest)  # which reports the key that it lacks
         return f"its columns ({listed(filter(None, sheet.header), 6)}) fit no table or report"
 
+    def _near_reports(self, names: Collection[str], to_beat: int) -> list[Report]:
+        """The reports with the most fields here, if that is more than any table has."""
+        counts = {r: len(r.fields) - len(_absent(r.fields, names)) for r in self.reports}
+        most = max([*counts.values(), to_beat + 1, 2])
+        return [report for report, count in counts.items() if count == most]
+
+
+def _absent(wanted: Sequence[str], names: Collection[str]) -> list[str]:
+    return [name for name in dict.fromkeys(wanted) if folded(name) not in names]
+
+
+def _is_enough(report: Report, names: Collection[str]) -> bool:
+    """Most of the report's fields, and all that it cannot do without."""
+    has_most = 2 * len(_absent(report.fields, names)) < len(report.fields)
+    return has_most and not _absent(report.required_fields, names)
+
+
+@frozen
+class _Mapping:
+    """Finds the columns of a table or report among one sheet's headings."""
+
+    headings: Headings
+    sheet: Sheet
+    remarks: Remarks
+
+    def as_table(self, table: str, columns: Mapping[str, Column], key: Sequence[str]) -> Match:
+        likely = [name for name, column in columns.items() if not column.working]
+        found = self._positions(columns, key, likely)
+        unused = (h.strip() for i, h in enumerate(self.sheet.header) if i not in found.values())
+        if names := listed(filter(None, unused)):
+            self.remarks.notes.append(f"Columns of {table} that were not used: {names}.")
+        return Match({table: [self._feed(columns[name], index) for name, index in found.items()]})
+
+    def as_report(self, report: Report, *, nearly: bool = False) -> Match:
+        wanted: dict[str, Column | None] = dict.fromkeys(report.fields)
+        wanted |= {one.fields[0]: one.column for one in report.sources if not one.joined}
+        wanted |= dict.fromkeys([*report.ends, PUBLISH_TIME], _ANY_INSTANT)
+        found = self._positions(wanted, report.key_fields, report.fields)
+        instants = {
+            name: self._feed(_ANY_INSTANT, index)
+            for name, index in found.items()
+            if wanted[name] is _ANY_INSTANT
+        }
+        tables: dict[str, list[Feed]] = {}
+        for source in report.sources:
+            if all(field in found for field in source.fields):
+                at = tuple(found[field] for field in source.fields)
+                feed = Feed(source.column, at, source.column.ref.name, joined=True)
+                if not source.joined:
+                    feed = self._feed(source.column, at[0])
+                    feed = evolve(feed, start_of=source.start_of, end=instants.get(source.end))
+                tables.setdefault(source.column.ref.table, []).append(feed)
+        if nearly:
+            lacks = "; ".join(_lacking(report, found))
+            self.remarks.guesses.append(Guess(REPORT, report.name, self.sheet.file, lacks))
+        edition = tuple(found[field] for field in report.republished_by if field in found)
+        return Match(tables, report, edition, instants.get(PUBLISH_TIME))
+
     def _positions(
-        self, sheet: Sheet, wanted: Sequence[str], needed: Sequence[str], likely: Sequence[str]
+        self, wanted: Mapping[str, Column | None], needed: Sequence[str], likely: Sequence[str]
     ) -> dict[str, int]:
         """Where each wanted name is. A heading that is near a `likely` one is taken for a slip."""
-        faults, spelt = Faults(), {folded(name): name for name in wanted}
-        found: dict[str, int] = {}
+        sheet, faults, spelt = self.sheet, Faults(), {folded(name): name for name in wanted}
+        offered: dict[str, list[int]] = {}
         strangers = []
         for index, heading in enumerate(sheet.header):
-            name = heading if heading in wanted else spelt.get(self._split(heading)[0])
-            if name in found:
+            start = self.headings.split(heading).name
+            if name := heading if heading in wanted else spelt.get(start):
+                offered.setdefault(name, []).append(index)
+            elif start not in self.headings.known:
+                strangers.append(heading)
+        found = {}
+        for name, indexes in offered.items():
+            found[name], *others = self._preferred(indexes, wanted[name])
+            for index in others:
                 message = f"columns {found[name] + 1} and {index + 1} are both {name}"
                 faults.add("column", message, sheet.place, hint="Remove or rename one.")
-            elif name:
-                found[name] = index
-            elif self._split(heading)[0] not in self._known:
-                strangers.append(heading)
         absent = {name for name in (*needed, *likely) if name not in found}
         for heading in strangers:
             if near := closest(heading.strip(), absent, 0.66 if len(heading) < 5 else 0.8):
@@ -151,37 +234,39 @@ class Matcher:
         faults.raise_any()
         return found
 
-    def _feed(self, sheet: Sheet, column: Column, index: int, start_of: str | None = None) -> Feed:
-        heading = sheet.header[index].strip()
-        remark = self._split(heading)[1]
-        if remark and column.unit and _unit_spelling(remark) != _unit_spelling(column.unit):
-            message = f"the column {heading} is in {remark}, but {column.ref} is in {column.unit}"
-            fail("unit", message, sheet.place, hint="Convert the values, or mend the heading.")
-        return Feed(column, (index,), heading, remark, start_of)
+    def _preferred(self, indexes: list[int], column: Column | None) -> list[int]:
+        """A column that repeats another in some other unit or zone gives way to it."""
+        remarks = {i: self.headings.split(self.sheet.header[i]).remark for i in indexes}
+        if not column or len(indexes) == 1:
+            return indexes
+        return [index for index in indexes if agrees(remarks[index], column)] or indexes
 
-    def _as_table(self, sheet: Sheet, table: str) -> Match:
-        columns = {column.ref.name: column for column in self.columns[table]}
-        likely = [name for name, column in columns.items() if not column.working]
-        found = self._positions(
-            sheet, list(columns), self.timeline.book.tables[table].required_key, likely
-        )
-        feeds = [self._feed(sheet, columns[name], index) for name, index in found.items()]
-        unused = (
-            h.strip() for i, h in enumerate(sheet.header) if i not in found.values() and h.strip()
-        )
-        return Match({table: feeds}, unused=tuple(unused))
+    def _feed(self, column: Column, index: int) -> Feed:
+        sheet, label = self.sheet, self.sheet.header[index].strip()
+        _, remark, bracketed = self.headings.split(label)
+        if column.grid and re.search(r"\bend(s|ing)?\b", remark.lower()):
+            message = f"the column {label} gives a period's end, but {column.ref} is its start"
+            fail("column", message, sheet.place, hint="Give the start of each period.")
+        if remark and column.type.kind == "number":
+            # A unit that names no currency may be in whichever one its row names.
+            open_currency = is_currency(remark) and not (bracketed or currencies_in(column.unit))
+            if agrees(remark, column):
+                evidence = f"the heading {label} says so"
+                self.remarks.guesses.append(Guess(UNIT, column.unit, sheet.file, evidence))
+            elif column.unit and not open_currency:
+                message = f"the column {label} is in {remark}, but {column.ref} is in {column.unit}"
+                fail("unit", message, sheet.place, hint="Convert the values, or mend the heading.")
+            elif is_currency(remark) or unit_spelling(remark) == "percent":
+                self.remarks.warnings.append(
+                    f"The column {label} of {sheet.file} is in {remark}, but its values were read "
+                    f"unconverted, as {column.unit or 'plain numbers'}."
+                )
+        return Feed(column, (index,), label, remark)
 
-    def _as_report(self, sheet: Sheet, report: Report) -> Match:
-        found = self._positions(
-            sheet, [*report.fields, "PublishTime"], report.key_fields, report.fields
-        )
-        tables: dict[str, list[Feed]] = {}
-        for source in report.sources:
-            if all(field in found for field in source.fields):
-                at = tuple(found[field] for field in source.fields)
-                feed = Feed(source.column, at, source.column.ref.name, joined=True)
-                if not source.joined:
-                    feed = self._feed(sheet, source.column, at[0], source.start_of)
-                tables.setdefault(source.column.ref.table, []).append(feed)
-        edition = tuple(found[field] for field in report.republished_by if field in found)
-        return Match(tables, report, edition, found.get("PublishTime"))
+
+def _lacking(report: Report, found: Collection[str]) -> Iterator[str]:
+    for source in report.sources:
+        if (field := source.fields[0]) not in found:
+            then = "has its default" if source.column.cases else "is not supplied"
+            plain = source.column.role == "input"
+            yield f"no {field}" + f", so {source.column.ref.name} {then}" * plain

@@ -8,10 +8,12 @@ from typing import NamedTuple
 import polars as pl
 
 from semrules.book.model import Table
+from semrules.data.inputs import Inputs
 from semrules.data.lines import UNNAMED
 from semrules.data.sheet import EDITION, FILE, LINE, PUBLISHED
 from semrules.language.diagnostics import Faults, Place
 from semrules.language.ordering import ascending, differs, packed
+from semrules.language.tree import Ref
 from semrules.language.values import plain
 
 MOST_CONFLICTS = 5
@@ -26,7 +28,7 @@ class Merged(NamedTuple):
     replaced: int = 0
 
 
-def merge(table: Table, records: pl.DataFrame, key: Sequence[str], files: Sequence[str]) -> Merged:
+def merge(table: Table, records: pl.DataFrame, key: Sequence[str], inputs: Inputs) -> Merged:
     columns = [name for name in records.columns if name.isidentifier()]
     values, count = [name for name in columns if name not in key], records.height
     if PUBLISHED in records.columns:
@@ -47,7 +49,7 @@ def merge(table: Table, records: pl.DataFrame, key: Sequence[str], files: Sequen
     duplicates = count - replaced - records.select("@row", *values).n_unique()
     if PUBLISHED in records.columns:
         records = records.with_columns(_latest_only(name) for name in values)
-    _check_agreement(table, records, key, values, files)
+    _check_agreement(table, records, key, values, inputs)
     rows = records.group_by("@row", maintain_order=True).agg(pl.col(columns).drop_nulls().first())
     return Merged(rows.select(columns), records.drop("@row"), duplicates, replaced)
 
@@ -64,7 +66,7 @@ def _check_agreement(
     records: pl.DataFrame,
     key: Sequence[str],
     values: Sequence[str],
-    files: Sequence[str],
+    inputs: Inputs,
 ) -> None:
     faults, hint = Faults(), "Remove or correct one of them."
     if table.line_key:
@@ -74,14 +76,19 @@ def _check_agreement(
         clashes = (differs(filled[name]) & ~differs(filled["@row"])).arg_true()
         for index in clashes[: max(0, MOST_CONFLICTS - len(faults.found))]:
             pair = [filled.row(at, named=True) for at in (index - 1, index)]
+            own, other = (
+                {one: inputs.heading(row[FILE], Ref(table.name, one)) for one in (*key, name)}
+                for row in pair
+            )
+            also = f"{other[name]} as " * (other[name] != own[name])
             where = ", ".join(
-                f"{one} {plain(pair[0][one])}" for one in key if pair[0][one] != UNNAMED
+                f"{own[one]} {plain(pair[0][one])}" for one in key if pair[0][one] != UNNAMED
             )
             faults.add(
                 "conflict",
-                f"two rows of {table.name} for {where} give {name} as "
-                f"{plain(pair[0][name])} and {plain(pair[1][name])}",
-                *(Place(files[row[FILE]], row[LINE]) for row in pair),
+                f"two rows of {table.name} for {where} give {own[name]} as "
+                f"{plain(pair[0][name])} and {also}{plain(pair[1][name])}",
+                *(Place(inputs.files[row[FILE]], row[LINE]) for row in pair),
                 hint=hint,
             )
     faults.raise_any()

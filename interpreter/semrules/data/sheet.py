@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
 
 import polars as pl
-from attrs import frozen
+from attrs import field, frozen
 
+from semrules.data.pagination import Page
 from semrules.language.diagnostics import Place
 
 FILE, LINE = "@file", "@line"
 PUBLISHED, EDITION = "@published", "@edition"
-FROM_FLOAT = "\N{INVISIBLE SEPARATOR}"  # starts the text of a cell that held a binary number
 HEADER_SEARCH = 100  # rows
 MOST_COLUMNS = 2000
 Score = Callable[[Sequence[str]], int]  # how many of a row's cells are known column names
@@ -22,6 +23,7 @@ class Sheet:
     """Each batch has the header's columns, named by position, and `LINE`.
 
     `mark` is the decimal mark where the format fixes it, and "?" where only the cells can show it.
+    `typed` says that the format tells text from numbers, so that text is meant as it is written.
     """
 
     file: str
@@ -31,10 +33,37 @@ class Sheet:
     batches: Iterable[pl.DataFrame]
     mark: str | None = None
     dataset: str = ""
+    typed: bool = field(default=False, kw_only=True)
+    in_workbook: bool = field(default=False, kw_only=True)
+    pages: Sequence[Page] = field(default=(), kw_only=True)
+    notes: Sequence[str] = field(default=(), kw_only=True)  # said only if the sheet is read
+    # The rows and columns of formulas whose stored values no spreadsheet has worked out.
+    unchecked: Sequence[tuple[int, int]] = field(default=(), kw_only=True)
 
     @property
     def place(self) -> Place:
         return Place(self.file, self.header_line)
+
+    def spot(self, column: int, line: int) -> str:
+        """Where a cell is, as a person would look for it."""
+        if self.in_workbook:
+            return f"cell {cell_name(line - 1, column)}"
+        return f"{'line' if self.header_line else 'row'} {line}"
+
+
+class Unread(NamedTuple):
+    """A sheet that is left out before its columns are looked at."""
+
+    file: str
+    why: str
+
+
+def cell_name(row: int, column: int) -> str:
+    """A1 for (0, 0)."""
+    letters = ""
+    while column >= 0:
+        letters, column = chr(ord("A") + column % 26) + letters, column // 26 - 1
+    return f"{letters}{row + 1}"
 
 
 def text_batch(

@@ -1,25 +1,33 @@
-"""Finds the files that DATA names, in folders and zips too."""
+"""Finds the files that DATA names. One walker serves folders, zips and gzip."""
 
 from __future__ import annotations
 
+import gzip
 import io
 import os
+import re
 import zipfile
-from collections.abc import Callable, Iterator
+import zlib
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import IO
+from typing import IO, Any
 
 from attrs import frozen
 
-from semrules.data.writing.folders import Manifest, read_manifest
+from semrules.book.litter import is_ignored
+from semrules.data.manifest import KINDS, LARGEST_MANIFEST, Manifest, parse_manifest
 from semrules.language.diagnostics import Place, fail
 
-MOST_EXPANSION = 200  # times a zip's own size, once it holds more than FREE_EXPANSION
+MOST_EXPANSION = 200  # times a packed file's own size, once it holds more than FREE_EXPANSION
 FREE_EXPANSION = 50_000_000
 LARGEST_EXPANSION = 50_000_000_000
-DEEPEST_ZIP = 2
+DEEPEST_ZIP, DEEPEST_FOLDER = 2, 100
 LARGEST_WHOLE = 500_000_000  # bytes, for formats that cannot be read in parts
+_TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".xml", ".json", ".xls", ".xlsx", ".xlsm", ".parquet"}
+_NEVER_DATA = {".yaml", ".yml", ".md"}
+Note = Callable[[str], None]
 
 
 @frozen
@@ -33,12 +41,27 @@ class Source:
     path: Path | None = None
 
     @property
+    def own_name(self) -> PurePosixPath:
+        """Its name without its folder, and without any .gz."""
+        last = self.name.replace("\\", "/").rpartition("/")[2]
+        return PurePosixPath(last[:-3] if last.lower().endswith(".gz") else last)
+
+    @property
     def stem(self) -> str:
-        return PurePosixPath(self.name.replace("\\", "/")).stem
+        return self.own_name.stem
 
     @property
     def suffix(self) -> str:
-        return PurePosixPath(self.name).suffix.lower()
+        return self.own_name.suffix.lower()
+
+    @property
+    def is_opened(self) -> bool:
+        """Whether its content is looked at."""
+        return self.named or self.suffix in _TABLE_SUFFIXES
+
+    @property
+    def may_be_data(self) -> bool:
+        return self.named or self.suffix not in _NEVER_DATA
 
     def read(self) -> bytes:
         if self.size > LARGEST_WHOLE:
@@ -48,90 +71,172 @@ class Source:
             return file.read()
 
 
-def find_sources(path: Path, note: Callable[[str], None]) -> Iterator[Source]:
-    if path.is_dir():
-        yield from _in_folder(path, note, frozenset(), top=True)
-    elif path.is_file():
-        yield from _unzipped(_on_disk(path, named=True))
-    elif path.exists():  # a pipe can be read only once
-        content = path.read_bytes()
-        yield Source(str(path), partial(io.BytesIO, content), len(content), named=True)
-    else:
-        fail("file", "there is no such file or folder", Place(str(path)), hint="Check the path.")
+@frozen
+class _Folder:
+    """A folder on disk or within a zip. `entries` gives each of its entries with its own name."""
 
-
-def _on_disk(path: Path, *, named: bool = False) -> Source:
-    return Source(str(path), lambda: path.open("rb"), path.stat().st_size, named, path)
-
-
-def _is_litter(name: str) -> bool:
-    return name.startswith((".", "~$")) or name in ("__MACOSX", "Thumbs.db", "desktop.ini")
-
-
-def _in_folder(
-    folder: Path, note: Callable[[str], None], above: frozenset[Path], *, top: bool = False
-) -> Iterator[Source]:
-    manifest = read_manifest(folder)
-    if (manifest and not top) or folder.resolve() in above:
-        note(f"{folder} was not read: it holds results, or leads back to a folder above it.")
-        return
-    for entry in sorted(os.scandir(folder), key=lambda entry: entry.name):
-        path = folder / entry.name
-        if _is_litter(entry.name) or (manifest and _beside_the_tables(entry.name, manifest)):
-            continue
-        if entry.is_dir():
-            yield from _in_folder(path, note, above | {folder.resolve()})
-        elif entry.is_file():
-            yield from _unzipped(_on_disk(path))
-        else:
-            note(f"{path} was not read: it is not an ordinary file.")
-
-
-def _beside_the_tables(name: str, manifest: Manifest) -> bool:
-    return name in manifest.entries and name.partition(".")[0] not in manifest.tables
+    name: str
+    entries: Callable[[], Sequence[tuple[str, Source | _Folder]]]
 
 
 class Budget:
-    """How far one file may expand, over all the zips within it."""
+    """How far one file may expand, over all that is packed within it."""
 
     def __init__(self, source: Source) -> None:
         self.source, self.spent = source, 0
 
-    def spend(self, archive: zipfile.ZipFile) -> None:
-        self.spent += sum(member.file_size for member in archive.infolist())
-        size = self.source.size
-        if self.spent > min(max(FREE_EXPANSION, MOST_EXPANSION * size), LARGEST_EXPANSION):
-            message = f"this would expand from {size:,} to {self.spent:,} bytes"
+    def spend(self, size: int) -> None:
+        self.spent += size
+        own = self.source.size
+        if self.spent > min(max(FREE_EXPANSION, MOST_EXPANSION * own), LARGEST_EXPANSION):
+            message = f"this would expand from {own:,} to {self.spent:,} bytes or more"
             hint = (
                 f"The limit is {MOST_EXPANSION} times the file's size. If it is sound, unpack it."
             )
             fail("limit", message, Place(self.source.name), hint=hint)
 
 
-def _unzipped(source: Source, outer: Budget | None = None, depth: int = 0) -> Iterator[Source]:
-    if source.suffix != ".zip":
-        yield source
+@contextmanager
+def reading(name: str) -> Iterator[None]:
+    """Words the failures of the disk, and of the libraries that unpack files."""
+    try:
+        yield
+    except (
+        zipfile.BadZipFile,
+        gzip.BadGzipFile,
+        zlib.error,
+        EOFError,
+        NotImplementedError,
+    ) as error:
+        fail("file", f"this file is damaged: {error}", Place(name), hint="Fetch or save it again.")
+    except OSError as error:
+        fail("file", f"cannot read this: {error.strerror or error}", Place(name))
+
+
+def find_sources(path: Path, note: Note) -> Iterator[Source]:
+    """Every file that `path` is or holds, less what is ignored and our own results."""
+    entry: Source | _Folder
+    if path.is_dir():
+        entry = _folder_on_disk(path, note, frozenset())
+    elif path.is_file():
+        entry = _file_on_disk(path, named=True)
+    elif path.exists():  # a pipe can be read only once
+        content = path.read_bytes()
+        entry = Source(str(path), partial(io.BytesIO, content), len(content), named=True)
+    else:
+        fail("file", "there is no such file or folder", Place(str(path)), hint="Check the path.")
+    return _walk(entry, note, top=True)
+
+
+def _walk(
+    entry: Source | _Folder,
+    note: Note,
+    budget: Budget | None = None,
+    zips: int = 0,
+    *,
+    top: bool = False,
+) -> Iterator[Source]:
+    """A folder of our results is read only at the `top`, where it was asked for."""
+    if isinstance(entry, Source):
+        if entry.name.lower().endswith(".gz") and (entry.is_opened or entry.suffix == ".zip"):
+            budget = budget or Budget(entry)
+            entry = _gunzipped(entry, budget)
+        if entry.suffix != ".zip":
+            yield entry
+            return
+        if zips == DEEPEST_ZIP:
+            message = f"zips may nest at most {DEEPEST_ZIP} deep"
+            fail("limit", message, Place(entry.name), hint="Unpack it.")
+        budget, zips = budget or Budget(entry), zips + 1
+        entry = _unzipped(entry, budget)
+    entries = sorted(entry.entries(), key=lambda pair: pair[0])
+    manifest = _manifest_among(dict(entries))
+    if manifest and not top:
+        note(f"{entry.name} was not read: it holds results.")
         return
-    if depth == DEEPEST_ZIP:
-        fail(
-            "limit",
-            f"zips may nest at most {DEEPEST_ZIP} deep",
-            Place(source.name),
-            hint="Unpack it.",
-        )
+    for name, inner in entries:
+        if not (manifest and manifest.is_beside_the_tables(name)):
+            yield from _walk(inner, note, budget, zips)
+
+
+def _manifest_among(entries: dict[str, Source | _Folder]) -> Manifest | None:
+    for kind in KINDS:
+        file = entries.get(f"{kind}.json")
+        if isinstance(file, Source) and file.size <= LARGEST_MANIFEST:
+            with suppress(OSError):
+                if manifest := parse_manifest(kind, file.read()):
+                    return manifest
+    return None
+
+
+def _file_on_disk(path: Path, *, named: bool = False) -> Source:
+    return Source(str(path), lambda: path.open("rb"), path.stat().st_size, named, path)
+
+
+def _folder_on_disk(folder: Path, note: Note, above: frozenset[Path]) -> _Folder:
+    def entries() -> list[tuple[str, Source | _Folder]]:
+        found: list[tuple[str, Source | _Folder]] = []
+        if (real := folder.resolve()) in above:
+            note(f"{folder} was not read: it leads back to a folder above it.")
+            return found
+        for entry in (one for one in os.scandir(folder) if not is_ignored(one.name)):
+            path = folder / entry.name
+            if entry.is_dir():
+                found.append((entry.name, _folder_on_disk(path, note, above | {real})))
+            elif entry.is_file():
+                found.append((entry.name, _file_on_disk(path)))
+            else:
+                note(f"{path} was not read: it is not an ordinary file.")
+        return found
+
+    return _Folder(str(folder), entries)
+
+
+def _gunzipped(source: Source, budget: Budget) -> Source:
+    """A gzip does not reliably state its size, so it is unpacked once just to measure it."""
+
+    def unpacked() -> IO[bytes]:
+        file: Any = gzip.open(source.path or io.BytesIO(source.read()))  # noqa: SIM115
+        return file  # type: ignore[no-any-return]
+
+    size = 0
+    with reading(source.name), unpacked() as file:
+        while block := file.read(FREE_EXPANSION // 10):
+            size += len(block)
+            budget.spend(len(block))
+    return Source(source.name, unpacked, size, source.named)
+
+
+def _unzipped(source: Source, budget: Budget) -> _Folder:
     try:
         archive = zipfile.ZipFile(source.path or io.BytesIO(source.read()))
     except (zipfile.BadZipFile, NotImplementedError, ValueError):
         fail("file", "this zip is damaged", Place(source.name), hint="Fetch or save it again.")
-    budget = outer or Budget(source)
-    budget.spend(archive)
-    for member in sorted(archive.infolist(), key=lambda member: member.filename):
-        parts = [part for part in member.filename.split("/") if part not in (".", "..")]
-        if member.is_dir() or any(map(_is_litter, parts)):
+    budget.spend(sum(member.file_size for member in archive.infolist()))
+    members = []
+    for member in archive.infolist():
+        parts = [p for p in re.split(r"[/\\]", member.filename) if p not in ("", ".", "..")]
+        if not parts or member.filename.endswith(("/", "\\")) or any(map(is_ignored, parts)):
             continue
-        inner = Source(
-            f"{source.name}/{member.filename}", partial(archive.open, member), member.file_size
-        )
+        name = f"{source.name}/{member.filename}"
         if member.flag_bits & 1:
-            fail("file", "this file is encrypted", Place(inner.name), hint="Unpack the zip first.")
-        yield from _unzipped(inner, budget, depth + 1)
+            fail("file", "this file is encrypted", Place(name), hint="Unpack the zip first.")
+        if len(parts) > DEEPEST_FOLDER:
+            fail("limit", f"folders may nest at most {DEEPEST_FOLDER} deep", Place(source.name))
+        members.append((parts, Source(name, partial(archive.open, member), member.file_size)))
+    root = _folder_of(source.name, members)
+    # Zipping a folder puts it within the zip, which then stands for it.
+    (_, only), *others = root.entries() or [("", root)]
+    return only if isinstance(only, _Folder) and not others else root
+
+
+def _folder_of(name: str, members: Sequence[tuple[Sequence[str], Source]]) -> _Folder:
+    entries: list[tuple[str, Source | _Folder]] = []
+    deeper: dict[str, list[tuple[Sequence[str], Source]]] = {}
+    for (first, *rest), source in members:
+        if rest:
+            deeper.setdefault(first, []).append((rest, source))
+        else:
+            entries.append((first, source))
+    entries += [(own, _folder_of(f"{name}/{own}", some)) for own, some in deeper.items()]
+    return _Folder(name, lambda: entries)

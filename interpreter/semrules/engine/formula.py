@@ -135,6 +135,7 @@ class Formula(SimpleEval):  # type: ignore[misc]
         for link in node.links:
             parent = self.reference.parent(table, row, link, spot.version)
             if isinstance(parent, Absent):
+                step.dead_end = table, row, link
                 return parent
             table, row = self.reference.plan.book.tables[table].links[link].table, parent
         step.cell = Cell(node.column, row)

@@ -14,7 +14,7 @@ from semrules.engine.locality import BeyondSlice, link_is_local
 from semrules.engine.plan import Plan, Rows, no_parent
 from semrules.language.ordering import ascending, differs, packed
 from semrules.language.tree import Call, Choice, Constant, Logic, Node, Read, Ref, link_column
-from semrules.language.values import Absent
+from semrules.language.values import Absent, Value
 from semrules.language.vectors import Vector, height_of, stretch
 
 
@@ -24,6 +24,7 @@ class Orphan(NamedTuple):
     table: str
     row: int
     parent: str
+    sought: Mapping[str, Value]
 
 
 def populate(plan: Plan, supplied: Mapping[str, pl.DataFrame], *, sliced: bool = False) -> Rows:
@@ -115,5 +116,10 @@ def orphans(engine: Columnar) -> list[Orphan]:
                 lost = (
                     engine.parent_rows(table, name).codes == no_parent(engine.rows, link.table).code
                 )
-                found += [Orphan(table, row, link.table) for row in lost.arg_true()[:5]]
+                key = engine.plan.book.tables[link.table].key
+                for row in lost.arg_true()[:5]:
+                    sought = {
+                        k: engine.column(Ref(table, link_column(name, k))).at(row) for k in key
+                    }
+                    found.append(Orphan(table, row, link.table, sought))
     return found

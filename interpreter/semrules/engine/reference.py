@@ -130,9 +130,14 @@ class Reference:
             return Derivation(cell, value, False, epoch, value, tuple(tests), index, result)
         raise AssertionError("the last case has no condition")
 
+    def link_key(self, table: str, row: int, name: str) -> dict[str, Value]:
+        """The key that a row's link looks for."""
+        key = self.plan.book.tables[self.plan.book.tables[table].links[name].table].key
+        return {one: self.value(Cell(Ref(table, link_column(name, one)), row)) for one in key}
+
     def parent(self, table: str, row: int, name: str, version: Version) -> int | Absent:
         parent = self.plan.book.tables[self.plan.book.tables[table].links[name].table]
-        key = [self.value(Cell(Ref(table, link_column(name, one)), row)) for one in parent.key]
+        key = list(self.link_key(table, row, name).values())
         if (absent := worst(key)) is not None:
             return absent
         if self.sliced:

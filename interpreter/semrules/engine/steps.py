@@ -20,6 +20,7 @@ class Step:
     value: Value = NOT_APPLICABLE
     children: list[Step] = field(factory=list)
     cell: Cell | None = None  # the cell that a name read
+    dead_end: tuple[str, int, str] | None = None  # a table, a row, and its link that led nowhere
     lookup: tuple[tuple[Value, ...], LookupRow | None] | None = None
     rows: list[RowUse] = field(factory=list)  # the other rows that were used
     passed_over: int = 0  # rows that a filter left out

@@ -17,7 +17,9 @@ LONGEST_FORMULA = 4000
 DEEPEST_FORMULA = 50
 _QUOTED = re.compile(r""""[^"]*"|'[^']*'""")
 _STRANGE = re.compile(r"[^\s!-~]|[#;]")
-_PASTED = {
+# Only what Python cannot read: 2024-10-12 is a sum that a stored rule may hold.
+_DATE = re.compile(r"(?<![\w.])(\d{4}-(0\d-\d\d|\d\d-0\d)|(0\d/\d\d?|\d\d?/0\d)/\d{4})(?![\d.])")
+PASTED = {
     "\N{LESS-THAN OR EQUAL TO}": "<=",
     "\N{GREATER-THAN OR EQUAL TO}": ">=",
     "\N{NOT EQUAL TO}": "!=",
@@ -37,6 +39,7 @@ _SLIPS = (
     (r"&&|\|\|", "Write and, or."),
     (r"\b(AND|OR|NOT|IF|ELSE)\b", "Write and, or, not, if and else in small letters."),
     (r"^if\b|\bthen\b", "Write a choice as: value if condition else other."),
+    (r"(?<![\w.])0\d+(?![\d.])", "Write a number with no 0 before it, or put text in quotes."),
     (r"\d\s*%", "Write a percentage as a fraction: 5% is 0.05."),
     (r"(?<!by)(?<!per)(?<!empty)(?<![=<>!])=(?!=)", "Compare with ==; a formula assigns nothing."),
     (r"\bif\b(?!.*\belse\b)", "Every if needs an else."),
@@ -80,9 +83,13 @@ def parse(source: Text) -> Parsed:
     if strange := _STRANGE.search(code) or re.search(r"\\", line):
         character, at = strange[0], indent + strange.start()
         name = unicodedata.name(character, f"U+{ord(character):04X}")
-        hint = f"Type {_PASTED[character]} instead." if character in _PASTED else "Remove it."
+        hint = f"Type {PASTED[character]} instead." if character in PASTED else "Remove it."
         message = f"the character {character} ({name}) has no meaning in a formula"
         fail("character", message, source.part(at, at + 1), hint=hint)
+    if day := _DATE.search(code):
+        hint = "A formula cannot name a date. Date the modification with effective: instead."
+        place = source.part(indent + day.start(), indent + day.end())
+        fail("syntax", f"{day[0]} is a date", place, hint=hint)
     characters = [(character, indent + at) for at, character in enumerate(line)]
     for at, bracket in sorted(_loop_brackets(code), reverse=True):
         characters.insert(at, (bracket, indent + at - (bracket == ")")))

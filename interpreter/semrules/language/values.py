@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import UTC, date, datetime
 from decimal import ROUND_HALF_EVEN, Context, Decimal
 from enum import IntEnum
@@ -103,3 +103,9 @@ def plain(value: Value | int) -> str:
             return value.astimezone(UTC).isoformat().replace("+00:00", "Z")
         case _:
             return str(value)
+
+
+def key_words(key: Mapping[str, Value]) -> str:
+    """A key that was looked for. Text is quoted, so that '007' is seen not to be '7'."""
+    spelt = (f"'{value}'" if isinstance(value, str) else plain(value) for value in key.values())
+    return ", ".join(f"{name} {value}" for name, value in zip(key, spelt, strict=True))

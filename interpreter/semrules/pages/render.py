@@ -14,7 +14,7 @@ from semrules.language.diagnostics import Place, counted, fail
 from semrules.language.layout import figure, told
 from semrules.pages.mathml import mathml
 from semrules.runs import trace_text
-from semrules.runs.result import differing_text
+from semrules.runs.summary_text import differing_text
 
 
 @cache

@@ -87,9 +87,9 @@ def spots_of_run(engine: Columnar) -> BlindSpots:
     """For a run under other rules than the standing ones, against those."""
     spots, timeline = BlindSpots(), engine.plan.timeline
     if timeline.selection != Selection():
-        base = engine.earlier or Columnar(
-            Plan(standing(timeline.book)), engine.rows, sliced=engine.sliced
-        )
+        base = engine.earlier
+        if not base or base.plan.timeline.selection != Selection():
+            base = Columnar(Plan(standing(timeline.book)), engine.rows, sliced=engine.sliced)
         other = Undecided(engine, Influence(base.plan, engine.plan))
         for table in timeline.book.tables:
             if engine.rows.height(table):
@@ -108,7 +108,7 @@ def comparison_cautions(spots: BlindSpots, unread: Sequence[str], *, changed: bo
 
 def cautions(spots: BlindSpots) -> list[str]:
     by_cause: dict[str, list[str]] = {}
-    for (ref, cause), count in spots.pinned.items():
+    for (ref, cause), count in sorted(spots.pinned.items()):
         by_cause.setdefault(cause, []).append(f"{ref} ({counted(count, 'cell')})")
     said = [
         f"The change could reach supplied values, and those of {', '.join(names)} {cause} to settle it."
@@ -118,13 +118,13 @@ def cautions(spots: BlindSpots) -> list[str]:
         f"The change reaches the default of {ref}, but the data supplies it in "
         f"{counted(count, 'row')}, and those values stand in the way. If they came from an earlier "
         f"run, remove the column."
-        for ref, count in spots.overriding.items()
+        for ref, count in sorted(spots.overriding.items())
         if count
     ]
     said += [
         f"{ref} is a new input, and has its default in every row. So this does not show what "
         f"another value would do: give {ref.table} a column {ref.name}."
-        for ref, count in spots.off_default.items()
+        for ref, count in sorted(spots.off_default.items())
         if not count
     ]
     said += [

@@ -6,10 +6,9 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 from pathlib import Path
-from typing import Any
 
 import polars as pl
-from attrs import frozen
+from attrs import asdict, frozen
 
 from semrules.data.inputs import Stretch
 from semrules.data.reader import Progress, no_progress
@@ -31,14 +30,16 @@ from semrules.runs.outcome import (
     LISTS,
     Layout,
     Tally,
+    file_of,
     layout_of,
     listed_cells,
     table_frame,
     tally,
     wanted_columns,
 )
+from semrules.runs.summary import Summary
 from semrules.runs.supplied import count_differing
-from semrules.runs.warnings import run_warnings
+from semrules.runs.warnings import run_warnings, worded
 
 FINDINGS_SHOWN = 10
 
@@ -111,20 +112,20 @@ class Collector:
         self.spots.add(part.spots)
         for table, columns in self.layout.items():
             self.heights[table] = self.heights.get(table, 0) + part.engine.rows.height(table)
-            self._put(table, self.format, partial(table_frame, part.engine, columns))
+            self._put(table, partial(table_frame, part.engine, columns))
         for name in LISTS:
             make = cache(partial(listed_cells, name, part.engine, self.layout))
-            self._put(name, "csv", make)
+            self._put(name, make)
             if name == "findings":
                 self.finding_count += make().height
                 self.findings = self.findings.vstack(make()).head(FINDINGS_SHOWN)
 
-    def _put(self, name: str, format: str, make: Callable[[], pl.DataFrame]) -> None:
+    def _put(self, name: str, make: Callable[[], pl.DataFrame]) -> None:
         if not self.folder:
             self._parts.setdefault(name, []).append(make)
             return
         if name not in self._writers:
-            self._writers[name] = TableWriter(self.folder / f"{name}.{format}")
+            self._writers[name] = TableWriter(self.folder / file_of(name, self.format))
         self._writers[name].write(make())
 
     def close(self) -> None:
@@ -134,7 +135,8 @@ class Collector:
     def frame(self, name: str) -> pl.DataFrame:
         return pl.concat([make() for make in self._parts[name]])
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> Summary:
+        read = self.job.inputs.remarks
         timeline, tallies = self.job.timeline, self.tallies
         written = [c.ref for columns in self.layout.values() for c in columns if c.role != "input"]
         results = [ref for ref in written if timeline.columns[ref].role == "rule"]
@@ -143,7 +145,7 @@ class Collector:
             for ref in written
             for code, count in sorted(tallies[ref].reasons.items())
         ]
-        notes = [*caveats(timeline, self.usage), *self.job.inputs.notes]
+        notes = [*caveats(timeline, self.usage), *read.notes]
         if self.duplicates:
             notes.append(f"{counted(self.duplicates, 'duplicate row')} merged.")
         if self.replaced:
@@ -178,10 +180,12 @@ class Collector:
             "rests_on": grounds(timeline, self.usage, written),
             "cautions": cautions(self.spots),
             "warnings": [
-                *(f"{one.message}. {one.hint}" for one in timeline.warnings),
+                *map(worded, timeline.warnings),
                 *run_warnings(timeline, self.usage),
+                *read.warnings,
             ],
             "notes": notes,
+            "guesses": list(map(asdict, read.guesses)),
         }
 
 

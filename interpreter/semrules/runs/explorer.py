@@ -14,7 +14,7 @@ from semrules.book.selection import as_text
 from semrules.book.structure import clock
 from semrules.data.inputs import Stretch
 from semrules.data.lines import UNNAMED
-from semrules.data.writing.tables import key_text
+from semrules.data.writing.spelling import key_text
 from semrules.engine.columnar import Columnar
 from semrules.engine.locality import BeyondSlice
 from semrules.engine.plan import Cell

@@ -22,7 +22,8 @@ from semrules.runs.outcome import findings_of
 class Usage:
     """The rule sets under which each formula was used, and the dates that rows leave in doubt.
 
-    `failed` has, for each check that warns, how many rows fail it and the first one's message.
+    `failed` has, for each check that warns, how many rows fail it and one message, which is
+    the same however time is sliced.
     """
 
     epochs: dict[Ref, set[int]] = field(factory=dict)
@@ -37,7 +38,7 @@ class Usage:
         self.doubtful |= other.doubtful
         for ref, (count, message) in other.failed.items():
             earlier, first = self.failed.get(ref, (0, message))
-            self.failed[ref] = earlier + count, first
+            self.failed[ref] = earlier + count, min(first, message)
 
 
 def usage_of(engine: Columnar) -> Usage:
@@ -59,7 +60,7 @@ def usage_of(engine: Columnar) -> Usage:
             and engine.rows.height(ref.table)
             and (found := list(findings_of(engine, column)))
         ):
-            usage.failed[ref] = sum(map(len, found)), found[0]["message"][0]
+            usage.failed[ref] = sum(map(len, found)), min(str(f["message"].min()) for f in found)
     return usage
 
 

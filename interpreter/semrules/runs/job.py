@@ -27,6 +27,7 @@ from semrules.engine.populate import orphans, populate
 from semrules.language.calendar import DAWN, DUSK
 from semrules.language.diagnostics import Faults, Place, fail, suggest
 from semrules.language.tree import Ref
+from semrules.language.values import key_words
 
 SLICE_ROWS = 500_000
 WORKERS = min(4, os.cpu_count() or 1)
@@ -85,7 +86,7 @@ class Job:
             with faults.gathering():
                 table = book.tables[name]
                 records = name_lines(book, table, self.inputs.records(name, stretch), files)
-                merged[name] = merge(table, records, sort_key(book, name), files)
+                merged[name] = merge(table, records, sort_key(book, name), self.inputs)
         faults.raise_any()
         return Slice(stretch, merged)
 
@@ -99,7 +100,7 @@ class Job:
             self.plan, rows, sliced=data.partial
         )
         faults = Faults()
-        for table, row, parent in orphans(engine):
+        for table, row, parent, sought in orphans(engine):
             key = (
                 rows.frames[table].select(self.timeline.book.tables[table].key).row(row, named=True)
             )
@@ -108,7 +109,9 @@ class Job:
                 if table in data.merged
                 else None
             )
-            message = f"this row of {table} belongs to no row of {parent}"
+            message = (
+                f"this row of {table} belongs to no row of {parent}: none has {key_words(sought)}"
+            )
             faults.add(
                 "orphan",
                 message,

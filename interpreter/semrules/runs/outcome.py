@@ -9,7 +9,7 @@ import polars as pl
 
 from semrules.book.model import Column
 from semrules.book.rules import SLOT
-from semrules.data.writing.tables import as_text, key_text, without_unnamed
+from semrules.data.writing.spelling import as_text, key_text, without_unnamed
 from semrules.engine.columnar import Columnar
 from semrules.language.tree import Ref
 from semrules.language.values import FIRST_UNCOVERED_CODE, NOT_APPLICABLE, absent_of
@@ -22,6 +22,11 @@ LISTS = {
     "given": ("table", "keys", "name"),
 }
 Layout = Mapping[str, Sequence[Column]]  # the tables to write, with their columns and checks
+
+
+def file_of(name: str, format: str) -> str:
+    """The file of a table, or of one of the lists, which are always CSV."""
+    return f"{name}.{'csv' if name in LISTS else format}"
 
 
 class Tally(NamedTuple):

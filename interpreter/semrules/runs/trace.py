@@ -17,7 +17,7 @@ from semrules.engine.plan import Cell
 from semrules.engine.steps import Derivation, RowUse, Step
 from semrules.language.diagnostics import fail
 from semrules.language.tree import TIME_COLUMN, Aggregate, Lookup, Ordered, Parameter, Ref
-from semrules.language.values import NOT_APPLICABLE, Absent, Value, plain
+from semrules.language.values import NOT_APPLICABLE, Absent, Value, key_words, plain, worst
 from semrules.runs.job import Job, Slice
 from semrules.runs.working import working
 
@@ -26,7 +26,11 @@ LISTED = 4  # times as many rows are listed as are followed
 
 @define
 class Trace:
-    """One step. `kind` is computed, input, default, given, parameter, lookup, aggregate or row."""
+    """One step.
+
+    `kind` is computed, input, default, given, parameter, lookup, aggregate, row, or link for one
+    that found nothing.
+    """
 
     kind: str
     name: str
@@ -149,7 +153,17 @@ class Tracer:
             else:
                 self._told.add(cell)
                 trace.children = self._parts(derived.steps, rules, level + 1)
+        elif trace.absent and column.role != "input" and level < self.depth:
+            trace.children = self._why_undated(cell, rules, level + 1)
         return trace
+
+    def _why_undated(self, cell: Cell, rules: RuleSet, level: int) -> list[Trace]:
+        """A row with no time is under no rule, so what its time reads is the whole story."""
+        table = cell.column.table
+        if not self.job.timeline.book.tables[table].dated_by:
+            return []
+        time = self.reference.derive(Cell(Ref(table, TIME_COLUMN), cell.row))
+        return self._parts(time.steps, rules, level) if isinstance(time.value, Absent) else []
 
     def _describe(self, trace: Trace, derived: Derivation, rules: RuleSet) -> None:
         rule = rules.rules[derived.cell.column]
@@ -179,6 +193,8 @@ class Tracer:
                     not in self.job.timeline.book.tables[step.cell.column.table].key
                 ):
                     parts[step.cell] = self.cell(step.cell, level)
+            elif step.dead_end and (sought := self._sought(*step.dead_end)):
+                parts[step.dead_end] = sought
             elif isinstance(node, Parameter):
                 parts[node] = self._parameter(node.name, rules)
             elif isinstance(node, Lookup) and step.lookup:
@@ -190,6 +206,15 @@ class Tracer:
             elif isinstance(node, Aggregate | Ordered) and node not in parts:
                 parts[node] = self._over_rows(step, rules, level)
         return list(parts.values())
+
+    def _sought(self, table: str, row: int, link: str) -> Trace | None:
+        """The key that a link looked for, in a table that the data has."""
+        parent = self.job.timeline.book.tables[table].links[link].table
+        key = self.reference.link_key(table, row, link)
+        if parent not in self.engine.rows.frames or worst(key.values()) is not None:
+            return None
+        reason = f"{parent} has no row with {key_words(key)}"
+        return Trace("link", link, absent="missing", reason=reason)
 
     def _parameter(self, name: str, rules: RuleSet) -> Trace:
         parameter = rules.parameters[name]

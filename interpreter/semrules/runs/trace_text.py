@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import re
+import sys
 from collections.abc import Iterator, Mapping
+from functools import cache
 from typing import Any
 
 from semrules.language.diagnostics import counted, printable
@@ -100,10 +102,21 @@ def tree_lines(trace: Trace, known: Mapping[str, str] | None = None) -> Iterator
     ]
     if trace.rows_not_listed and trace.children:
         branches.append([f"and {counted(trace.rows_not_listed, 'more row')} (--rows shows more)"])
+    corner, fork, stem = _strokes(getattr(sys.stdout, "encoding", None) or "utf-8")
     for branch in branches:
         last = branch is branches[-1]
-        yield ("  └─ " if last else "  ├─ ") + branch[0]
-        yield from (("   " if last else "  │") + line for line in branch[1:])
+        yield f"  {corner if last else fork} {branch[0]}"
+        yield from (f"  {' ' if last else stem}{line}" for line in branch[1:])
+
+
+@cache
+def _strokes(encoding: str) -> tuple[str, str, str]:
+    """Output that Windows sends to a file is in a code page with no lines to draw with."""
+    try:
+        "└├─│".encode(encoding)
+    except (UnicodeError, LookupError):
+        return "`-", "|-", "|"
+    return "└─", "├─", "│"
 
 
 def anchor(trace: Trace) -> str:

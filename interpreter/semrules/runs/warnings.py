@@ -5,12 +5,22 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from semrules.book.timeline import Timeline, modification_of
-from semrules.language.diagnostics import counted
+from semrules.language.diagnostics import Diagnostic, counted
 from semrules.runs.grounds import Usage
 
 
 def run_warnings(timeline: Timeline, usage: Usage) -> list[str]:
     return [*_dates_set_aside(timeline), *_doubtful_dates(timeline, usage), *_failed_checks(usage)]
+
+
+def warnings_of_0_1(timeline: Timeline, usage: Usage) -> list[str]:
+    """Those that release 0.1 gave, by which its runs are verified."""
+    of_rules = (one for one in timeline.warnings if one.code != "unused")
+    return [*map(worded, of_rules), *_doubtful_dates(timeline, usage)]
+
+
+def worded(warning: Diagnostic) -> str:
+    return f"{warning.message}. {warning.hint}"
 
 
 def _dates_set_aside(timeline: Timeline) -> Iterator[str]:
@@ -34,5 +44,5 @@ def _doubtful_dates(timeline: Timeline, usage: Usage) -> Iterator[str]:
 
 
 def _failed_checks(usage: Usage) -> Iterator[str]:
-    for count, message in usage.failed.values():
+    for _, (count, message) in sorted(usage.failed.items()):
         yield f"{message} That goes for {counted(count - 1, 'more row')}." if count > 1 else message

@@ -20,8 +20,10 @@ from semrules.language import layout
 from semrules.language.values import plain
 from semrules.runs.collector import collect
 from semrules.runs.job import Job
-from semrules.runs.record import seal
-from semrules.runs.result import stored_frame, summary_lines
+from semrules.runs.result import Run
+from semrules.runs.seal import seal
+from semrules.runs.summary import Summary
+from semrules.runs.summary_text import summary_lines
 from semrules.sample.market import TRADING_DAY, example_market
 
 PROPOSAL, THEN = "Mod_06_19", "2019-01-24"
@@ -30,7 +32,7 @@ PROPOSAL, THEN = "Mod_06_19", "2019-01-24"
 @frozen(eq=False)
 class Demo:
     folder: Path
-    summary: dict[str, Any]
+    summary: Summary
     period: str
     explanation: Any
     comparison: Comparison
@@ -73,14 +75,14 @@ def demo(*, out: PathLike = "semrules-demo") -> Demo:
         job = Job(Plan(rules), inputs)
         collector = collect(job, folder / "run")
         summary = collector.summary()
-        seal(job, folder / "run", "csv", summary)
+        record = seal(collector, summary, Path(out, "run"))
         then = chosen({"rules_on": THEN})
         steps = {f"with {PROPOSAL}": chosen({"rules_on": THEN, "with_": PROPOSAL})}
         comparison = compare_timelines(
             job, then, steps, folder / "comparison", Path(out, "comparison")
         )
         write_manifest(folder, "demo", {"note": "The data is generated. It is not SEMO's."})
-    prices = stored_frame(job, Path(out, "run"), "csv", "pricing_periods")
+    prices = Run(collector, summary, record)["pricing_periods"]
     period = plain(prices.sort("PIMB", "period", nulls_last=False)["period"][-1])
     explanation = explain(Path(out, "run"), "pricing_periods.PIMB", row={"period": period}, depth=3)
     return Demo(Path(out), summary, period, explanation, comparison)

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from fastapi import FastAPI, Request
+from fastapi.encoders import jsonable_encoder
+from fastapi.exceptions import RequestValidationError
 from fastapi.responses import HTMLResponse, JSONResponse, Response
 
 from semrules import __version__
@@ -29,12 +31,13 @@ def create_app(
     app.include_router(pages.router)
     app.add_middleware(Guard)
     app.add_exception_handler(SemrulesError, _on_error)
+    app.add_exception_handler(RequestValidationError, _on_bad_request)
     return app
 
 
 def _on_error(request: Request, error: Exception) -> Response:
     assert isinstance(error, SemrulesError)
-    status = 404 if error.diagnostics[0].code in ("name", "row") else 400
+    status = {"name": 404, "row": 404, "replaced": 409}.get(error.diagnostics[0].code, 400)
     if request.url.path.startswith("/api/"):
         return JSONResponse(
             {"ok": False, "errors": [one.to_json() for one in error.diagnostics]}, status
@@ -42,3 +45,16 @@ def _on_error(request: Request, error: Exception) -> Response:
     return HTMLResponse(
         render("web/error.html", bench=request.app.state.bench, error=error), status
     )
+
+
+def _on_bad_request(_: Request, error: Exception) -> Response:
+    """FastAPI's own answer echoes the input, and fails where that is not JSON, as NaN is not."""
+    assert isinstance(error, RequestValidationError)
+    detail = []
+    for fault in error.errors():
+        try:
+            JSONResponse(whole := jsonable_encoder(fault))
+        except (ValueError, RecursionError):
+            whole = {key: fault[key] for key in ("type", "loc", "msg")} | {"input": None}
+        detail.append(whole)
+    return JSONResponse({"detail": detail}, 422)

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from threading import Lock
-from typing import Annotated, Any
+from typing import Annotated
 
 import polars as pl
 from attrs import field, frozen
@@ -15,31 +15,17 @@ from fastapi import Depends, Request
 from semrules.book.selection import PathLike
 from semrules.book.timeline import Timeline
 from semrules.data.reader import read_data
-from semrules.data.writing.stored import read_back
 from semrules.engine.plan import Plan
 from semrules.language.diagnostics import fail, suggest
 from semrules.runs.collector import collect
 from semrules.runs.explorer import Explorer
 from semrules.runs.job import Job
 from semrules.runs.outcome import LISTS
-from semrules.runs.record import Record, run_folders
-from semrules.runs.result import summary_lines
+from semrules.runs.record import Record, open_records
+from semrules.runs.stored_tables import StoredTables
+from semrules.runs.summary import Summary
+from semrules.runs.summary_text import summary_lines
 from semrules.sample.market import example_market
-
-_NEWER: dict[str, Any] = {"differ_from_supplied": {}, "cautions": []}  # not in runs of release 0.1
-_SUMMARY = (
-    "rules",
-    "modifications",
-    "tables",
-    "left_out",
-    "missing_cells",
-    "problems",
-    "finding_count",
-    "findings",
-    "rests_on",
-    "warnings",
-    "notes",
-)
 
 
 @frozen(eq=False)
@@ -48,12 +34,13 @@ class OpenRun:
 
     name: str
     job: Job
-    summary: Mapping[str, Any]
-    _scan: Callable[[str], pl.LazyFrame]
+    summary: Summary
+    _scan: Callable[[str], AbstractContextManager[pl.LazyFrame]]
     explorer: Explorer
+    record: Record | None = None
     lock: Lock = field(factory=Lock)
 
-    def table(self, name: str) -> pl.LazyFrame:
+    def table(self, name: str) -> AbstractContextManager[pl.LazyFrame]:
         known = [*self.summary["tables"], *LISTS]
         if name not in known:
             fail("name", f"this run has no table {name}", hint=suggest(name, known))
@@ -68,6 +55,8 @@ class Bench:
     def run(self, name: str) -> OpenRun:
         if name not in self.runs:
             fail("name", f"no run called {name} is open", hint=suggest(name, self.runs))
+        if record := self.runs[name].record:
+            record.check_intact()
         return self.runs[name]
 
     def rules_of(self, run: str | None) -> Timeline:
@@ -86,31 +75,22 @@ TheBench = Annotated[Bench, Depends(_bench)]
 def open_runs(folders: Sequence[PathLike], rules: Timeline) -> dict[str, OpenRun]:
     runs: dict[str, OpenRun] = {}
     for folder in map(Path, folders):
-        for path in run_folders(folder):
-            name = path.resolve().name
+        for record in open_records(folder):
+            name = record.folder.resolve().name
             name = next(
                 n
                 for n in (name, *(f"{name}-{i}" for i in range(2, len(runs) + 3)))
                 if n not in runs
             )
-            runs[name] = _stored(name, Record.open(path))
+            runs[name] = _stored(name, record)
     return runs or {"demo": _demo(rules)}
 
 
 def _stored(name: str, record: Record) -> OpenRun:
     job = record.job()
-
-    @cache
-    def scan(table: str) -> pl.LazyFrame:
-        file = f"{table}.{'csv' if table in LISTS else record.format}"
-        record.check_intact(file)
-        return read_back(record.path(file))
-
     with record.trusting_nothing():
-        summary = {key: record.manifest[key] for key in _SUMMARY}
-        summary |= {key: record.manifest.get(key, empty) for key, empty in _NEWER.items()}
-        summary_lines(summary)  # a summary that cannot be read is refused now, not on a page
-    return OpenRun(name, job, summary, scan, Explorer(job))
+        summary_lines(record.summary)  # a summary that cannot be read is refused now, not on a page
+    return OpenRun(name, job, record.summary, StoredTables(record, job).scan, Explorer(job), record)
 
 
 def _demo(rules: Timeline) -> OpenRun:
@@ -119,4 +99,6 @@ def _demo(rules: Timeline) -> OpenRun:
     frames = {name: collector.frame(name) for name in (*collector.layout, *LISTS)}
     summary = collector.summary()
     summary["notes"].insert(0, "This is a generated market. None of it is SEMO's data.")
-    return OpenRun("demo", job, summary, lambda name: frames[name].lazy(), Explorer(job))
+    return OpenRun(
+        "demo", job, summary, lambda name: nullcontext(frames[name].lazy()), Explorer(job)
+    )

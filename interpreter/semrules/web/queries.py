@@ -86,8 +86,7 @@ def modification_diff(timeline: Timeline, name: str) -> Diff:
 
 def table_page(run: OpenRun, table: str, page: int, filters: Mapping[str, str]) -> dict[str, Any]:
     """A number is filtered by a value or a comparison, and anything else by a part of its text."""
-    with parquet_errors(table):
-        rows = run.table(table)
+    with parquet_errors(table), run.table(table) as rows:
         schema = rows.collect_schema()
         for name, text in filters.items():
             if name not in schema:

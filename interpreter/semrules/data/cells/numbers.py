@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
 from decimal import Context, Decimal
 
-from semrules.data.matching import CURRENCIES
-from semrules.data.sheet import FROM_FLOAT
+from semrules.data.guesses import MARK
+from semrules.data.headings import CURRENCIES
 from semrules.language.values import EXACT, LIMIT, PLACES
 
 PLAIN = rf"^-?[0-9]{{1,18}}(\.[0-9]{{1,{PLACES}}})?$"
+# A float under `_SMALL`, whose noise lies beyond the places that we hold.
+LONG_FLOAT = r"^-?([0-9]\.[0-9]{13,16}|0\.[0-9]{17}|[0-9]{2}\.[0-9]{13,15}|[0-9]{3}\.[0-9]{13,14})$"
 LARGEST_EXPONENT = 400
+_SMALL, _FLOAT_DIGITS = 1000, 17
 _LONGEST = 100
 _SURE = Context(prec=14)  # the digits that survive a few steps of binary arithmetic
 _MONEY = re.compile("|".join(map(re.escape, [*CURRENCIES, *CURRENCIES.values()])))
@@ -24,11 +26,11 @@ _SAME = str.maketrans(
 
 
 class Unreadable(Exception):
-    """A cell's cause of failure, and the way out."""
+    """A cell's cause of failure, and the way out. `against` names a guess that it conflicts with."""
 
-    def __init__(self, cause: str, hint: str = "") -> None:
+    def __init__(self, cause: str, hint: str = "", against: str = "") -> None:
         super().__init__(cause)
-        self.cause, self.hint = cause, hint
+        self.cause, self.hint, self.against = cause, hint, against
 
 
 def _digits(body: str, mark: str) -> str | None:
@@ -48,20 +50,15 @@ def _parts(text: str) -> re.Match[str] | None:
     return found if found and not (found[1] and found[4]) else None
 
 
-def marks_shown(cells: Iterable[str]) -> set[str]:
-    """The decimal marks that cells prove, by making sense under that mark alone."""
-    shown: set[str] = set()
-    for cell in cells:
-        if parts := _parts(cell):
-            possible = [mark for mark in ".," if _digits(parts[2].strip(), mark)]
-            shown.update(possible if len(possible) == 1 else ())
-    return shown
+def mark_shown(cell: str) -> str | None:
+    """The decimal mark that a cell proves, by making sense under that mark alone."""
+    parts = _parts(cell)
+    possible = [mark for mark in ".," if parts and _digits(parts[2].strip(), mark)]
+    return possible[0] if len(possible) == 1 else None
 
 
 def read_number(text: str, mark: str | None, unit: str) -> Decimal:
-    """`mark` is None where nothing shows which decimal mark the file uses."""
-    binary = text.startswith(FROM_FLOAT)
-    text, mark = (text[1:], ".") if binary else (text, mark)
+    """Exactly what is written. `mark` is None where nothing shows the file's decimal mark."""
     parts = _parts(text)
     if not parts:
         raise Unreadable("it is not a number", "Leave the cell empty if the value is not known.")
@@ -74,14 +71,25 @@ def read_number(text: str, mark: str | None, unit: str) -> Decimal:
         raise Unreadable("the mark could be a decimal mark or a thousands separator", hint)
     if not readings:
         cause = f"it is not a number with '{mark or '.'}' as its decimal mark, which this file uses"
-        raise Unreadable(cause, "Write every number in the file in one way.")
+        raise Unreadable(cause, "Write every number in the file in one way.", MARK)
     if abs(exponent := int(parts[3] or 0)) > LARGEST_EXPONENT:
         raise Unreadable(f"an exponent may be at most {LARGEST_EXPONENT}")
-    number = _without_noise(Decimal(f"{parts[1] or parts[4]}{readings.pop()}e{exponent}"), binary)
-    if _places(number) > PLACES:
-        raise Unreadable(f"it has more than {PLACES} decimal places", "Round it first.")
+    return Decimal(f"{parts[1] or parts[4]}{readings.pop()}e{exponent}")
+
+
+def fitted(number: Decimal, *, binary: bool | None) -> Decimal:
+    """The number at the places that we hold. Only a binary float may be rounded to get there.
+
+    `binary` is None for text, which is taken for a float if a float could have been written so.
+    """
     if number.copy_abs() >= LIMIT:
         raise Unreadable("it is too large to hold exactly")
+    if _places(number) > PLACES:
+        if not (_could_be_float(number) if binary is None else binary):
+            raise Unreadable(f"it has more than {PLACES} decimal places", "Round it first.")
+        binary = True
+    if binary and number.copy_abs() >= _SMALL and _places(number) > 0:
+        number = _without_noise(number)
     return number.quantize(Decimal(1).scaleb(-PLACES), context=EXACT)
 
 
@@ -93,11 +101,12 @@ def _length(number: Decimal) -> int:
     return len(number.normalize(EXACT).as_tuple().digits)
 
 
-def _without_noise(number: Decimal, binary: bool) -> Decimal:
-    """Noise is a stray last digit after a long run of zeros or nines: 0.30000000000000004."""
-    if (not binary and _places(number) <= PLACES) or _length(number) < 15:
-        return number
-    if number.adjusted() < -PLACES:  # what is left of a difference that should be zero
-        return Decimal(0)
+def _could_be_float(number: Decimal) -> bool:
+    digits = _length(number)
+    return digits <= _FLOAT_DIGITS or Decimal(f"{float(number):.{digits - 1}e}") == number
+
+
+def _without_noise(number: Decimal) -> Decimal:
+    """Noise is a stray 16th or 17th digit after a run of zeros or nines: 123456.78999999999."""
     tidy = _SURE.plus(number)
-    return tidy if _length(tidy) < _SURE.prec - 2 else number
+    return tidy if _length(number) > 15 and _length(tidy) < _SURE.prec - 2 else number

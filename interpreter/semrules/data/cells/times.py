@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 
 from semrules.data.cells.numbers import Unreadable
+from semrules.data.guesses import ORDER
 from semrules.language.calendar import MONTHS
 from semrules.language.values import FIRST_YEAR, LAST_YEAR
 
@@ -26,26 +26,19 @@ _TIME = (
 _FORMS = [re.compile(form + _TIME, re.ASCII) for form in _DATES]
 
 
-def orders_shown(pairs: Iterable[tuple[str, str]]) -> set[str]:
-    """Whether dates such as 13/01 and 01/13 show the day, or the month, to come first."""
-    shown = set()
-    for first, second in pairs:
-        if (int(first) > 12) != (int(second) > 12):
-            shown.add("day" if int(first) > 12 else "month")
-    return shown
-
-
-def read_instant(text: str, zone: tzinfo, *, month_first: bool) -> tuple[datetime, bool]:
-    """The instant in UTC, and whether the text gave no offset."""
+def read_instant(
+    text: str, zone: tzinfo, *, month_first: bool
+) -> tuple[datetime, timedelta | None]:
+    """The instant in UTC, and the offset that the text gave, if any."""
     written = _read(text, month_first)
     if written.tzinfo:
-        return _in_range(written.astimezone(UTC)), False
+        return _in_range(written.astimezone(UTC)), written.utcoffset()
     early, late = (written.replace(tzinfo=zone, fold=fold).astimezone(UTC) for fold in (0, 1))
     if early != late:
         what = "happens twice" if early < late else "does not exist"
         hint = "Add its offset, such as +01:00, or give the times in UTC."
         raise Unreadable(f"that time {what} in {zone}, as the clocks change", hint)
-    return _in_range(early), True
+    return _in_range(early), None
 
 
 def read_day(text: str, *, month_first: bool) -> date:
@@ -97,7 +90,7 @@ def _read(text: str, month_first: bool) -> datetime:
     except ValueError:
         order = f" with the {'month' if month_first else 'day'} first" if "first" in part else ""
         raise Unreadable(
-            f"there is no such date or time{order}", "Write it as 2024-01-31."
+            f"there is no such date or time{order}", "Write it as 2024-01-31.", ORDER * bool(order)
         ) from None
 
 

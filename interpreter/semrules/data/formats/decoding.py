@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import codecs
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
+from semrules.data.guesses import ENCODING, Guess, Remarks
 from semrules.data.sources import Source
 from semrules.language.diagnostics import Place, fail
 
@@ -29,10 +30,10 @@ def marked_encoding(start: bytes) -> str | None:
     return None
 
 
-def blocks(source: Source, note: Callable[[str], None]) -> Iterator[bytes]:
+def blocks(source: Source, remarks: Remarks) -> Iterator[bytes]:
     """Each block ends at the end of a line that is not within quotes."""
     carried, lines = b"", 1
-    for raw in _as_utf8(source, note):
+    for raw in _as_utf8(source, remarks):
         text = carried + raw
         held = b"\r" if text.endswith(b"\r") else b""  # its \n may start the next block
         if b"\r" in text:
@@ -56,7 +57,7 @@ def blocks(source: Source, note: Callable[[str], None]) -> Iterator[bytes]:
         yield carried if carried.endswith(b"\n") else carried + b"\n"
 
 
-def _as_utf8(source: Source, note: Callable[[str], None]) -> Iterator[bytes]:
+def _as_utf8(source: Source, remarks: Remarks) -> Iterator[bytes]:
     with source.open() as file:
         raw, lines = file.read(BLOCK), 1
         marked = marked_encoding(raw)
@@ -69,7 +70,7 @@ def _as_utf8(source: Source, note: Callable[[str], None]) -> Iterator[bytes]:
             else:
                 if not settled and not _has_utf8(raw):
                     decoder = codecs.getincrementaldecoder("cp1252")()
-                    note("Text that is not UTF-8 was read as Windows-1252.")
+                    remarks.guesses.append(not_utf8(source))
                 settled = True
                 try:
                     yield decoder.decode(raw, final=not following).encode()
@@ -81,6 +82,10 @@ def _as_utf8(source: Source, note: Callable[[str], None]) -> Iterator[bytes]:
                     )
             lines += raw.count(b"\n") if following else 0
             raw = following
+
+
+def not_utf8(source: Source) -> Guess:
+    return Guess(ENCODING, "Windows-1252", source.name, "it is not UTF-8", "assumed")
 
 
 def _has_utf8(raw: bytes) -> bool:

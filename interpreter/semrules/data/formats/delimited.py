@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import chain, islice
 from typing import Any
@@ -13,6 +13,7 @@ from typing import Any
 import polars as pl
 
 from semrules.data.formats.decoding import blocks
+from semrules.data.guesses import Remarks
 from semrules.data.sheet import HEADER_SEARCH, LINE, Score, Sheet, find_header, text_batch
 from semrules.data.sources import Source
 from semrules.language.diagnostics import Place, counted, fail
@@ -21,8 +22,8 @@ _DELIMITERS = ",;\t|"
 _SNIFFED = 200_000  # bytes
 
 
-def read_delimited(source: Source, score: Score, note: Callable[[str], None]) -> Iterator[Sheet]:
-    rest = blocks(source, note)
+def read_delimited(source: Source, score: Score, remarks: Remarks) -> Iterator[Sheet]:
+    rest = blocks(source, remarks)
     first = next(rest, b"")
     start = first[:_SNIFFED].decode(errors="ignore")
     options = []
@@ -46,6 +47,8 @@ def read_delimited(source: Source, score: Score, note: Callable[[str], None]) ->
 
 
 def _reader(text: str, delimiter: str, *, strict: bool = True) -> Any:
+    # The limit is the process's own, so it is only ever raised. `blocks` bounds a cell.
+    csv.field_size_limit(max(csv.field_size_limit(), len(text)))
     lines = io.StringIO(text, newline="\n")
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
 

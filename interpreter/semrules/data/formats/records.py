@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterator, Sequence
 from typing import Any, NoReturn
 from xml.parsers import expat
 
 from attrs import frozen
 
-from semrules.data.formats.decoding import marked_encoding
+from semrules.data.formats.decoding import marked_encoding, not_utf8
 from semrules.data.formats.safe_json import load_json
+from semrules.data.guesses import Remarks
+from semrules.data.pagination import Page, page_of
 from semrules.data.sources import Source
 from semrules.language.diagnostics import Place, fail
 
@@ -26,9 +29,10 @@ class Records:
     lines: Sequence[int]
     dataset: str = ""
     published: str = ""
+    page: Page | None = None
 
 
-def read_xml(source: Source) -> Iterator[Records]:
+def read_xml(source: Source, remarks: Remarks) -> Iterator[Records]:
     parser, depth = expat.ParserCreate(), 0
     head: dict[str, str] = {}
     rows: list[dict[str, str]] = []
@@ -57,7 +61,7 @@ def read_xml(source: Source) -> Iterator[Records]:
     parser.StartElementHandler, parser.EndElementHandler = start, end
     parser.StartDoctypeDeclHandler = lambda *_: refuse("a DOCTYPE, and so any entity, is refused")
     try:
-        parser.Parse(_text(source), True)
+        parser.Parse(_text(source, remarks), True)
     except expat.ExpatError as error:
         message = f"this is not valid XML: {expat.ErrorString(error.code)}"
         fail("xml", message, Place(source.name, error.lineno), hint="Fetch the report again.")
@@ -71,10 +75,13 @@ def read_xml(source: Source) -> Iterator[Records]:
     )
 
 
-def read_json(source: Source) -> Iterator[Records]:
+def read_json(source: Source, remarks: Remarks) -> Iterator[Records]:
     """A list of records, bare or under `items` or `rows`; or a list of such pages."""
     try:
-        document = load_json(_text(source), parse_float=str, parse_int=str, parse_constant=str)
+        text = _text(source, remarks)
+        document = load_json(text, parse_float=str, parse_int=str, parse_constant=str)
+        if "\\ud" in text.lower():  # half of a surrogate pair raises UnicodeError, a ValueError
+            json.dumps(document, ensure_ascii=False).encode()
     except ValueError as error:
         place = Place(source.name, getattr(error, "lineno", 0))
         fail(
@@ -102,9 +109,8 @@ def read_json(source: Source) -> Iterator[Records]:
             row.update({k: str(v).lower() for k, v in row.items() if not isinstance(v, str | None)})
         facts = page if isinstance(page, dict) else {}
         dataset, published = (str(facts.get(key) or "") for key in ("DatasetName", "PublishTime"))
-        yield Records(
-            source.name, source.stem, rows, range(first, first + len(rows)), dataset, published
-        )
+        lines, paging = range(first, first + len(rows)), page_of(source.name, facts, rows)
+        yield Records(source.name, source.stem, rows, lines, dataset, published, paging)
         first += len(rows)
 
 
@@ -113,11 +119,12 @@ def _rows(page: Any) -> list[Any] | None:
     return found if isinstance(found, list) else None
 
 
-def _text(source: Source) -> str:
+def _text(source: Source, remarks: Remarks) -> str:
     content = source.read()
     try:
         return content.decode(marked_encoding(content) or "utf-8")
     except UnicodeError:
+        remarks.guesses.append(not_utf8(source))
         try:
             return content.decode("cp1252")
         except UnicodeError:

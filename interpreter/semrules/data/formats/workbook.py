@@ -1,84 +1,184 @@
-"""Excel and OpenDocument workbooks: one sheet at a time, with every cell as text."""
+"""Workbooks, as a person sees them: typed cells, merged ranges, hidden sheets and errors.
+
+calamine reads the values of every format. It gives an error or an unworked formula as an empty
+cell or a zero, and knows no formats, so a sheet's marks are read beside it.
+"""
 
 from __future__ import annotations
 
 import io
-import re
-import zipfile
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import date, datetime, time, timedelta
+from itertools import product
+from zipfile import ZipFile
 
-import fastexcel
 import polars as pl
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from semrules.data.sheet import FROM_FLOAT, HEADER_SEARCH, LINE, Score, Sheet, find_header
+from semrules.data.cells.typed import UNWORKED, Cell, Fault, Money, spelt, typed_column
+from semrules.data.formats.marks import MOST_CELLS, Marks, Spot, currency_of
+from semrules.data.formats.ods import ods_marks
+from semrules.data.formats.xlsb import xlsb_marks
+from semrules.data.formats.xlsx import xlsx_marks
+from semrules.data.sheet import HEADER_SEARCH, LINE, Score, Sheet, Unread, cell_name, find_header
 from semrules.data.sources import Budget, Source
-from semrules.language.diagnostics import Place, fail
+from semrules.language.diagnostics import Place, SemrulesError, counted, fail
 
-MOST_CELLS = 50_000_000  # in the rectangle from A1 to a sheet's last cell
-_CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{1,7})([0-9]{1,12})["']""")
-_UNWORKED = re.compile(rb"""<c [^>]*?r="(\w+)"[^>]*><f[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>""")
-_FRACTION = r"^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d\.\d+$"
+Grid = list[list[Cell]]
+_HALF_SECOND = timedelta(microseconds=500_000)
 
 
-def read_workbook(source: Source, score: Score) -> Iterator[Sheet]:
-    content = source.read()
-    if content.startswith(b"PK"):
-        _check_size(source, zipfile.ZipFile(io.BytesIO(content)))
-    try:
-        workbook = fastexcel.read_excel(content)
-        sheets = [(name, _cells(workbook, name)) for name in workbook.sheet_names]
-    except (fastexcel.FastExcelError, pl.exceptions.PanicException) as error:
-        cause = str(error).partition("\n")[0]
-        fail(
-            "file", f"cannot read this workbook: {cause}", Place(source.name), hint="Save it again."
-        )
-    filled = [(name, cells) for name, cells in sheets if not cells.is_empty()]
-    for name, cells in filled:
-        top = [[cell or "" for cell in row] for row in cells.head(HEADER_SEARCH).rows()]
-        _, index = find_header(top, score)
-        body = cells.with_row_index(LINE, 1).slice(index + 1)
+class Workbook:
+    def __init__(self, source: Source) -> None:
+        self.source, content = source, source.read()
+        with self._worded():
+            self._marks_of = self._open_marks(content)
+            self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        self.hidden = {
+            one.name: one.visible != SheetVisibleEnum.Visible
+            for one in self._book.sheets_metadata
+            if one.typ == SheetTypeEnum.WorkSheet
+        }
+
+    @contextmanager
+    def _worded(self) -> Iterator[None]:
+        try:
+            yield
+        except (SemrulesError, KeyboardInterrupt, SystemExit, MemoryError):
+            raise
+        except BaseException as error:  # damage shows in many ways, and a panic is no Exception
+            cause = str(error).partition("\n")[0] or type(error).__name__
+            hint = "Open it, and save it again as xlsx with no password."
+            fail("file", f"cannot read this workbook: {cause}", Place(self.source.name), hint=hint)
+
+    def _open_marks(self, content: bytes) -> Callable[[str], Marks]:
+        if not content.startswith(b"PK"):
+            from semrules.data.formats.xls import xls_marks
+
+            return xls_marks(content)
+        archive = ZipFile(io.BytesIO(content))
+        Budget(self.source).spend(sum(member.file_size for member in archive.infolist()))
+        if "xl/workbook.bin" in archive.namelist():
+            return xlsb_marks(archive)
+        return (ods_marks if "content.xml" in archive.namelist() else xlsx_marks)(archive)
+
+    def cells(self, name: str) -> tuple[Grid, Marks]:
+        """A sheet's rows from A1. Of a merged range, only the first cell is filled."""
+        with self._worded():
+            marks = self._marks_of(name)
+            # calamine makes room for every cell up to the last, however few are filled.
+            if marks.height * marks.width > MOST_CELLS:
+                place, hint = (
+                    f"{self.source.name}[{name}]",
+                    "Delete stray cells far from the table.",
+                )
+                fail(
+                    "limit",
+                    f"a sheet may span at most {MOST_CELLS:,} cells",
+                    Place(place),
+                    hint=hint,
+                )
+            sheet = self._book.get_sheet_by_name(name)
+            values = sheet.to_python(skip_empty_area=False)
+            marks.merged += sheet.merged_cell_ranges or []
+        marks.reach(len(values) - 1, max(map(len, values), default=0) - 1)
+        grid = [[*map(_cell, row), *[None] * (marks.width - len(row))] for row in values]
+        grid += [[None] * marks.width for _ in range(marks.height - len(grid))]
+        for (row, column), format in marks.formats.items():
+            grid[row][column] = _formatted(grid[row][column], format)
+        for first, last in marks.spills.items():
+            if marks.faults.get(first) == UNWORKED:
+                marks.faults |= dict.fromkeys(_spots(first, last, marks), UNWORKED)
+        for (row, column), shown in marks.faults.items():
+            grid[row][column] = Fault(shown)
+        return grid, marks
+
+
+def _cell(value: object) -> Cell:
+    if isinstance(value, float | bool):
+        return value
+    if isinstance(value, str):
+        return value or None
+    if isinstance(value, datetime):  # a binary fraction of a day can miss its second by a hair
+        return (min(value, datetime.max - _HALF_SECOND) + _HALF_SECOND).replace(microsecond=0)
+    if isinstance(value, date):
+        return datetime.combine(value, time())
+    return float(value) if isinstance(value, int) else str(value)
+
+
+def _formatted(cell: Cell, format: str) -> Cell:
+    if not isinstance(cell, float):
+        return cell
+    if currency := currency_of(format):
+        return Money(cell, currency)
+    return f"{int(cell):0{len(format)}}" if cell.is_integer() and set(format) == {"0"} else cell
+
+
+def _spots(first: Spot, last: Spot, marks: Marks) -> Iterator[Spot]:
+    """The cells of a range that lie within the sheet."""
+    rows = range(first[0], min(last[0] + 1, marks.height))
+    return product(rows, range(first[1], min(last[1] + 1, marks.width)))
+
+
+def read_workbook(
+    source: Source, score: Score, is_table: Callable[[str], bool]
+) -> Iterator[Sheet | Unread]:
+    """A hidden sheet is left out, unless it bears a table's name."""
+    book, filled = Workbook(source), {}
+    for name, hidden in book.hidden.items():
+        if hidden and not is_table(name):
+            yield Unread(f"{source.name}[{name}]", "it is hidden")
+        elif (found := book.cells(name))[0]:
+            filled[name] = found
+    for name, (grid, marks) in filled.items():
+        file = f"{source.name}[{name}]"
         title = name if len(filled) > 1 else f"{name}/{source.stem}"
-        yield Sheet(f"{source.name}[{name}]", title, top[index], index + 1, [body])
+        notes = [f"{file} is hidden, and was read as it bears a table's name."] * book.hidden[name]
+        yield _sheet(file, title, grid, marks, score, notes)
 
 
-def _check_size(source: Source, archive: zipfile.ZipFile) -> None:
-    """The reader makes room for every cell up to the last, however few are filled."""
-    Budget(source).spend(archive)
-    for member in archive.infolist():
-        content = archive.read(member)
-        if b"sheetData" not in content:
-            continue
-        cells = _CELL.findall(content)
-        letters = max((name.upper() for name, _ in cells), key=lambda n: (len(n), n), default=b"")
-        width = sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters)))
-        if width * max((int(row) for _, row in cells), default=0) > MOST_CELLS:
-            message = f"a sheet may span at most {MOST_CELLS:,} cells"
-            fail(
-                "limit", message, Place(source.name), hint="Delete stray cells far from the table."
-            )
-        if b"</f>" in content and (cell := _UNWORKED.search(content)) and b't="str"' not in cell[0]:
-            message = f"the formula in cell {cell[1].decode()} has never been worked out"
-            fail("file", message, Place(source.name), hint="Open the workbook, and save it again.")
-
-
-def _cells(workbook: Any, name: str) -> pl.DataFrame:
-    """fastexcel's text keeps only nine places and blanks #N/A, so both are put right here."""
-    as_text, as_float = (
-        workbook.load_sheet(name, header_row=None, skip_rows=0, dtypes=kind)
-        for kind in ("string", "float")
+def _sheet(
+    file: str, title: str, grid: Grid, marks: Marks, score: Score, notes: list[str]
+) -> Sheet:
+    own = [index for index, row in enumerate(grid) if row.count(None) < len(row)]
+    if (
+        sum((last[0] - first[0] + 1) * (last[1] - first[1] + 1) for first, last in marks.merged)
+        > MOST_CELLS
+    ):
+        fail("limit", f"merged ranges may span at most {MOST_CELLS:,} cells", Place(file))
+    merged = [
+        (first, last) for first, last in marks.merged if next(_spots(first, last, marks), None)
+    ]
+    # A heading that is merged across names one column, but a value is that of each column.
+    for first, last in merged:
+        for row, column in _spots(first, last, marks):
+            grid[row][column] = grid[first[0]][first[1]] if column == first[1] else None
+    top = [spelt(typed_column(row)).fill_null("").to_list() for row in grid[:HEADER_SEARCH]]
+    _, header = find_header(top, score)
+    merged = [(first, last) for first, last in merged if first[0] > header]
+    for first, last in merged:
+        for row, column in _spots(first, last, marks):
+            grid[row][column] = grid[first[0]][first[1]]
+    body = [index for index in own if index > header]
+    columns = zip(*(grid[index] for index in body), strict=True) if body else [()] * marks.width
+    batch = pl.DataFrame({str(index): typed_column(cells) for index, cells in enumerate(columns)})
+    batch = batch.with_columns(pl.Series(LINE, [index + 1 for index in body], dtype=pl.UInt32))
+    if merged:
+        example = ":".join(cell_name(*spot) for spot in min(merged))
+        notes.append(
+            f"In {file}, the value of a merged range such as {example} is in each of its cells."
+        )
+    if hidden := marks.hidden_rows.intersection(body):
+        notes.append(f"{file} has {counted(len(hidden), 'hidden row')}, read like the others.")
+    return Sheet(
+        file,
+        title,
+        top[header],
+        header + 1,
+        [batch],
+        typed=True,
+        in_workbook=True,
+        notes=notes,
+        unchecked=[spot for spot in marks.unchecked if spot[0] > header],
     )
-    texts, floats = as_text.to_polars(), as_float.to_polars()
-    columns = []
-    for index, (text, number) in enumerate(zip(texts, floats, strict=True)):
-        exact = FROM_FLOAT + number.cast(pl.String).str.strip_suffix(".0")
-        is_number = number.is_not_null() & ~text.is_in(["true", "false"])
-        cells = exact.zip_with(is_number, text)
-        # A date cell is a binary fraction of a day, so it can miss its second by a hair.
-        near = text.str.extract(f"({_FRACTION})").str.to_datetime("%F %T%.f", strict=False)
-        cells = near.dt.round("1s").dt.to_string("%F %T").fill_null(cells)
-        columns.append(cells.alias(str(index)))
-    for error in getattr(as_text.to_arrow_with_errors()[1], "errors", ()):
-        row, column = error.offset_position
-        columns[column] = columns[column].scatter(row, "#ERROR")
-    return pl.DataFrame(columns)

@@ -8,33 +8,19 @@ from pathlib import Path
 import polars as pl
 
 from semrules.data.formats.parquet import open_parquet
-from semrules.data.sheet import FROM_FLOAT, LINE
-from semrules.data.sources import Source
-from semrules.data.writing.tables import GUARDED
+from semrules.data.writing.guard import GUARDED
 
 
 def read_back(path: Path) -> pl.LazyFrame:
-    """Parquet keeps its types; the other formats come back as text."""
+    """Parquet keeps its types, and CSV comes back as text."""
     if path.suffix == ".parquet":
         return open_parquet(path, str(path))[0]
-    if path.suffix == ".csv":
-        frame = pl.scan_csv(path, infer_schema=False, glob=False)
-    else:
-        from semrules.data.formats.workbook import read_workbook
-
-        sheet = next(
-            read_workbook(
-                Source(str(path), lambda: path.open("rb"), path.stat().st_size), lambda _: 0
-            )
-        )
-        cells = pl.concat(sheet.batches).drop(LINE)
-        named = cells.rename(dict(zip(cells.columns, sheet.header, strict=True)))
-        frame = named.lazy().select(pl.all().str.strip_prefix(FROM_FLOAT))
+    frame = pl.scan_csv(path, infer_schema=False, glob=False)
     return frame.select(pl.all().str.replace(GUARDED, "$1"))
 
 
 def typed(frame: pl.DataFrame, dtypes: Mapping[str, pl.DataType]) -> pl.DataFrame:
-    return pl.DataFrame([_typed(column, dtypes[column.name]) for column in frame])
+    return frame.with_columns(_typed(frame[name], dtype) for name, dtype in dtypes.items())
 
 
 def _typed(column: pl.Series, dtype: pl.DataType) -> pl.Series:

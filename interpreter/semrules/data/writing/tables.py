@@ -2,60 +2,24 @@
 
 from __future__ import annotations
 
-import io
-import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from datetime import datetime
-from decimal import Decimal
 from pathlib import Path
-from typing import Any
 
 import polars as pl
 
-from semrules.data.lines import UNNAMED
-from semrules.language.diagnostics import Place, fail
-from semrules.language.values import plain
+from semrules.data.writing.guard import RISKY
+from semrules.data.writing.spelling import as_text
+from semrules.data.writing.workbook import check_sheet_size, write_workbook
 
 FORMATS = ("csv", "parquet", "xlsx")
 ROW_GROUP = 131_072
-SHEET_ROWS = 1_048_575
-_EXCEL_DIGITS = 15
-_RISKY = r"^('*[-=+@\t\r])"
-GUARDED = r"^'('*[-=+@\t\r])"
-
-
-def as_text(column: pl.Series) -> pl.Series:
-    """A column as the output tables spell it."""
-    if column.dtype.is_decimal():
-        return column.cast(pl.String).str.strip_chars_end("0").str.strip_chars_end(".")
-    if column.dtype == pl.Datetime:
-        distinct = column.drop_nulls().unique()
-        spelt = distinct.dt.replace_time_zone(None).dt.to_string("%Y-%m-%dT%H:%M:%S%.fZ")
-        return column.replace_strict(distinct, spelt, default=None, return_dtype=pl.String)
-    return column.cast(pl.String)
-
-
-def key_text(frame: pl.DataFrame, key: Sequence[str]) -> pl.Series:
-    """Each row's key as `name=value;name=value`, which --row accepts. An unnamed line is left out."""
-    parts = (pl.lit(f"{name}=" + as_text(without_unnamed(frame[name]))) for name in key)
-    return pl.select(keys=pl.concat_str(parts, separator=";", ignore_nulls=True)).to_series()
-
-
-def without_unnamed(key: pl.Series) -> pl.Series:
-    """A key column, with an empty cell for each unnamed line."""
-    return key.replace(UNNAMED, None) if key.dtype == pl.String else key
-
-
-def split_keys(text: str) -> dict[str, str]:
-    return dict(part.partition("=")[::2] for part in re.split(r";(?=\w+=)", text))
 
 
 def csv_cells(column: pl.Series) -> pl.Series:
-    """Text that a spreadsheet would run as a formula gets a ' before it, which the reader removes."""
     if column.dtype != pl.String:
         return column if column.dtype.is_integer() else as_text(column)
-    return column.str.replace(_RISKY, "'$1")
+    return column.str.replace(RISKY, "'$1")
 
 
 @contextmanager
@@ -114,53 +78,3 @@ def write_table(path: Path, frame: pl.DataFrame, numeric: Sequence[str] = ()) ->
     writer = TableWriter(path, numeric)
     writer.write(frame)
     writer.close()
-
-
-def check_sheet_size(name: str, height: int) -> None:
-    if height > SHEET_ROWS:
-        message = f"{name} has more rows than the {SHEET_ROWS:,} that a sheet holds"
-        fail("limit", message, Place("--format"), hint="Use csv or parquet.")
-
-
-def write_workbook(
-    path: Path, sheets: Mapping[str, pl.DataFrame], numeric: Sequence[str] = ()
-) -> None:
-    """Text stays text, and so does a number with more digits than a spreadsheet keeps."""
-    import xlsxwriter
-
-    content = io.BytesIO()
-    workbook = xlsxwriter.Workbook(content, {"in_memory": True})
-    # A fixed date, so that equal tables are equal files.
-    workbook.set_properties({"created": datetime(2000, 1, 1)})
-    bold = workbook.add_format({"bold": True})
-    for name, frame in sheets.items():
-        check_sheet_size(name, frame.height)
-        sheet = workbook.add_worksheet(name[:31])
-        sheet.freeze_panes(1, 0)
-        for index, column in enumerate(frame):
-            sheet.write_string(0, index, column.name, bold)
-            cells = (
-                column
-                if column.dtype.is_numeric() or column.dtype == pl.Boolean
-                else as_text(column)
-            )
-            widest: Any = as_text(column).str.len_chars().max() or 0
-            sheet.set_column(index, index, min(60, 2 + max(len(column.name), widest)))
-            for row, cell in enumerate(cells, 1):
-                is_number = column.name in numeric and re.fullmatch(r"-?\d+(\.\d+)?", str(cell))
-                _write_cell(sheet, row, index, Decimal(cell) if is_number else cell)
-    workbook.close()
-    path.write_bytes(content.getvalue())
-
-
-def _write_cell(sheet: Any, row: int, column: int, cell: Any) -> None:
-    if isinstance(cell, bool):
-        sheet.write_boolean(row, column, cell)
-    elif isinstance(cell, str):
-        sheet.write_string(row, column, "'" + cell if re.match(GUARDED, cell) else cell)
-    elif cell is not None:
-        text = plain(Decimal(cell))
-        if len(text.lstrip("-0.").replace(".", "")) < _EXCEL_DIGITS:
-            sheet.write_number(row, column, float(text))
-        else:
-            sheet.write_string(row, column, text)

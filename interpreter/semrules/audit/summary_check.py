@@ -1,0 +1,97 @@
+"""Holds every part of a stored summary to what the record gives."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import polars as pl
+
+from semrules import __version__
+from semrules.language.diagnostics import listed
+from semrules.runs.collector import Collector
+from semrules.runs.record import Record
+from semrules.runs.summary import KEYS, NOT_IN_0_1
+from semrules.runs.warnings import warnings_of_0_1
+
+FIRST_RELEASE = "0.1.0"
+_BESIDE_THE_SUMMARY = ("format", "version", "program", "options", "rule_sets", "inputs", "files")
+_QUOTED = 200  # characters
+
+
+def summary_differences(
+    record: Record, collector: Collector, findings: pl.LazyFrame
+) -> Iterator[str]:
+    """`findings` is the whole list, as computed again."""
+    stored, right = record.manifest, _as_its_release_gave_it(record, collector)
+    program = stored.get("program")
+    if program == FIRST_RELEASE and ({*NOT_IN_0_1} & {*stored} or "semantics" in stored["options"]):
+        yield f"it names release {program}, but holds what only a later one writes"
+    if strange := [key for key in stored if key not in (*KEYS, *_BESIDE_THE_SUMMARY)]:
+        yield f"it holds {listed(strange)}, which no run has"
+    known = program in (__version__, FIRST_RELEASE)
+    for key in KEYS:
+        has = stored.get(key, NOT_IN_0_1.get(key))
+        if _json(has) != _json(right[key]) and not (
+            key == "findings" and _are_among(has, findings, len(right[key]))
+        ):
+            elsewhere = f" Release {program} made it, and may word that otherwise." * (not known)
+            yield f"{_difference(key, has, right[key])}.{elsewhere}"
+
+
+def _as_its_release_gave_it(record: Record, collector: Collector) -> Mapping[str, Any]:
+    """A release that changes what a summary says must add its forerunner's way here."""
+    collector.duplicates = _duplicates(record)
+    summary: Mapping[str, Any] = collector.summary()
+    if record.manifest.get("program") != FIRST_RELEASE:
+        return summary
+    warnings = warnings_of_0_1(collector.job.timeline, collector.usage)
+    return {**summary, **NOT_IN_0_1, "warnings": warnings}
+
+
+def _duplicates(record: Record) -> int:
+    """Whether a repeat counts depends on the file that it came from, so it cannot be counted again."""
+    with record.trusting_nothing():
+        if (stated := record.sources().get("duplicates")) is not None:
+            return int(stated)
+        said = (
+            re.fullmatch(r"([\d,]+) duplicate rows? merged\.", n) for n in record.summary["notes"]
+        )
+        return next((int(one[1].replace(",", "")) for one in said if one), 0)
+
+
+def _are_among(shown: Any, findings: pl.LazyFrame, count: int) -> bool:
+    """Which findings come first depends on how time was sliced."""
+    if not isinstance(shown, list) or not len(set(map(_json, shown))) == len(shown) == count:
+        return False
+    keys = [str(one.get("keys")) for one in shown if isinstance(one, dict)]
+    near = findings.filter(pl.col("keys").is_in(keys)).collect().to_dicts()
+    return all(one in near for one in shown)
+
+
+def _json(value: object) -> str:
+    return json.dumps(value, sort_keys=True, ensure_ascii=False)
+
+
+def _difference(key: str, has: Any, right: Any) -> str:
+    """Points to the first part that differs."""
+    if isinstance(has, dict) and isinstance(right, dict):
+        part = next(
+            n
+            for n in (*right, *has)
+            if _json([n in has, has.get(n)]) != _json([n in right, right.get(n)])
+        )
+        return _difference(f"{key}.{part}", has.get(part), right.get(part))
+    if isinstance(has, list) and isinstance(right, list):
+        for one in (one for one in right if one not in has):
+            return f"its {key} should also say {_quoted(one)}"
+        for one in (one for one in has if one not in right):
+            return f"its {key} says {_quoted(one)}, which the record does not give"
+    return f"its {key} is {_quoted(has)}, but the record gives {_quoted(right)}"
+
+
+def _quoted(value: object) -> str:
+    text = "nothing" if value is None else _json(value)
+    return text if len(text) <= _QUOTED else f"{text[:_QUOTED]}..."

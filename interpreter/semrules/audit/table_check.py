@@ -1,0 +1,133 @@
+"""Holds a stored table to the one that the record gives, cell by cell."""
+
+from __future__ import annotations
+
+import io
+import zlib
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from pathlib import Path
+from xml.parsers.expat import ExpatError
+from zipfile import BadZipFile, ZipFile
+
+import polars as pl
+
+from semrules.data.cells.typed import Cell
+from semrules.data.sources import Source
+from semrules.data.writing.spelling import as_text, key_text
+from semrules.data.writing.stored import read_back
+from semrules.data.writing.workbook import DIGITS, sheet_cells, workbook_bytes
+from semrules.language.diagnostics import SemrulesError, counted, listed
+from semrules.language.values import plain
+from semrules.runs.outcome import LISTS
+
+MOST_CELLS_NAMED = 10
+Difference = dict[str, str]
+
+
+def table_differences(stored: Path, fresh: Path, key: Sequence[str]) -> list[Difference]:
+    """Other libraries may write other bytes for the same table, so the cells decide.
+
+    For a workbook, `fresh` is the exact table, as Parquet.
+    """
+    name, exact = stored.name, read_back(fresh).collect()
+    try:
+        if stored.suffix == ".xlsx":
+            if extra := _more_than_a_table(stored):
+                return [{"file": name, "message": extra}]
+            has, right = _workbook_cells(stored, exact)
+        else:
+            has, right = read_back(stored).collect(), exact
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, SemrulesError, ValueError):
+        return [{"file": name, "message": "it can no longer be read as a table"}]
+    if has.schema != right.schema:
+        return [{"file": name, "message": f"its columns should be {', '.join(right.columns)}"}]
+    if stored.stem in LISTS:  # their order depends on how time was sliced
+        has, right = has.sort(pl.all()), right.sort(pl.all())
+    found = []
+    if has.height != right.height:
+        message = f"it has {counted(has.height, 'row')}, and should have {right.height:,}"
+        found.append({"file": name, "message": message})
+    has, right = has.head(right.height), right.head(has.height)
+    cells = sorted(
+        (row, column.name)
+        for column in right
+        for row in column.ne_missing(has[column.name]).arg_true()[:MOST_CELLS_NAMED]
+    )
+    for row, column in cells[:MOST_CELLS_NAMED]:
+        keys = key_text(exact.slice(row, 1), key)[0] if key else right["keys"][row]
+        was, should = (as_text(frame[column].slice(row, 1))[0] or "empty" for frame in (has, right))
+        message = f"{column} for {keys} is {was}, but the record gives {should}"
+        found.append({"file": name, "keys": keys, "name": column, "message": message})
+    return found
+
+
+def _more_than_a_table(path: Path) -> str:
+    """A second sheet, a hidden row, a format or a picture could show a figure that no cell holds."""
+    from semrules.data.formats.workbook import Workbook
+
+    sheets = Workbook(_source(path)).hidden
+    if sheets != {path.stem[:31]: False}:
+        names = (name + " (hidden)" * hidden for name, hidden in sheets.items())
+        return f"it has the sheets {listed(names)}, and should have {path.stem[:31]} alone"
+    plain_table = pl.DataFrame({"text": [" a"], "number": [1], "truth": [True]})
+    ours = _vocabulary(workbook_bytes({"table": plain_table}))
+    extra = sorted(_vocabulary(path.read_bytes()) - ours)
+    return f"it holds more than a plain table: {listed(extra, 3)}" if extra else ""
+
+
+def _vocabulary(content: bytes) -> set[str]:
+    """Each kind of element and attribute in each part; and for styles, their values too."""
+    from semrules.data.formats.marks import local, scan_xml
+
+    found: set[str] = set()
+    try:
+        archive = ZipFile(io.BytesIO(content))
+        for member in archive.infolist():
+            part = member.filename
+
+            def start(tag: str, attributes: dict[str, str], part: str = part) -> None:
+                valued = part.endswith(("styles.xml", ".rels"))
+                words = (f" {name}" + f"={text}" * valued for name, text in attributes.items())
+                found.update(f"<{local(tag)}{word}> in {part}" for word in ("", *words))
+
+            found.add(f"a second {part}" if part in found else part)
+            if part.endswith((".xml", ".rels")):
+                scan_xml(archive.open(member), start)
+    except (BadZipFile, ExpatError, zlib.error) as error:
+        raise ValueError(error) from error
+    return found
+
+
+def _workbook_cells(path: Path, exact: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """What the sheet holds and what it should, spelt so that a number differs from its text."""
+    from semrules.data.formats.workbook import Workbook
+
+    (header, *rows), _ = Workbook(_source(path)).cells(path.stem[:31])
+    has = {str(name): [_spelt(row[index]) for row in rows] for index, name in enumerate(header)}
+    if len(has) < len(header):
+        raise ValueError("a heading is given twice")
+    right = {column.name: list(_expected(column, has.get(column.name, []))) for column in exact}
+    return (
+        pl.DataFrame(has, dict.fromkeys(has, pl.String)),
+        pl.DataFrame(right, dict.fromkeys(right, pl.String)),
+    )
+
+
+def _expected(column: pl.Series, has: Sequence[str | None]) -> Iterator[str | None]:
+    """Release 0.1 wrote a number of 15 digits or more as its exact text."""
+    for row, (cell, text) in enumerate(zip(sheet_cells(column), as_text(column), strict=True)):
+        is_long = isinstance(cell, float) and len(text.lstrip("-0.").replace(".", "")) >= DIGITS
+        yield _spelt(text if is_long and has[row : row + 1] == [_spelt(text)] else cell)
+
+
+def _spelt(cell: Cell) -> str | None:
+    if isinstance(cell, float):
+        return plain(Decimal(repr(cell)))
+    if isinstance(cell, bool):
+        return plain(cell)
+    return f"the text {cell}" if cell else None
+
+
+def _source(path: Path) -> Source:
+    return Source(str(path), lambda: path.open("rb"), path.stat().st_size)

@@ -1,0 +1,215 @@
+"""Settles how one sheet writes its numbers and times, from the columns that are read and no others."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from datetime import UTC, tzinfo
+from threading import Lock
+from typing import NamedTuple
+
+import polars as pl
+from attrs import frozen
+
+from semrules.book.loader import read_zone
+from semrules.data.cells import numbers, times, zones
+from semrules.data.cells.numbers import Unreadable
+from semrules.data.cells.typed import text_lane
+from semrules.data.guesses import MARK, ORDER, ZONE, Basis, Guess, Remarks
+from semrules.data.matching import Feed, Match
+from semrules.data.sheet import LINE, Sheet
+from semrules.language.diagnostics import Place, fail
+from semrules.language.source import Text
+
+_MARK_NAMES = {".": "point", ",": "comma"}
+_CLEAR_POINT = r"^[^,]*(\.[0-9]{1,2}|\.[0-9]{4,}|(^-?0|[0-9]{4})\.[0-9]+)$"
+_GLANCE = 200  # rows in which evidence is first looked for
+
+
+@frozen
+class Habits:
+    """What the user says about how the files are written."""
+
+    zone: tzinfo | None = None
+    mark: str | None = None
+
+
+def habits_of(timezone: str | None, decimal: str | None) -> Habits:
+    if decimal not in (None, ".", ","):
+        message = f"the decimal mark cannot be {decimal}"
+        fail("usage", message, Place("--decimal"), hint="Give . or ,")
+    if timezone is None or timezone == "UTC":
+        return Habits(UTC if timezone else None, decimal)
+    return Habits(read_zone(Text.loose(timezone, "--timezone")), decimal)
+
+
+class Zone(NamedTuple):
+    """The zone of a column's times that have no offset. None means that it must be asked for."""
+
+    zone: tzinfo | None
+    evidence: str
+    basis: Basis = "shown"
+
+
+class Conventions:
+    """The decimal mark and the order of dates hold for a whole sheet, and a zone for a column.
+
+    Each is recorded as a guess when a cell first depends on it.
+    """
+
+    def __init__(self, sheet: Sheet, match: Match, habits: Habits, remarks: Remarks) -> None:
+        self.sheet, self.habits, self.remarks = sheet, habits, remarks
+        self.feeds, self.report = [f for f in match.feeds if not f.joined], match.report
+        self.mark = "." if sheet.mark == "." else habits.mark
+        self.batch = pl.DataFrame()
+        self._guesses: dict[tuple[str, str], Guess] = {}
+        self._lock = Lock()
+
+    def start(self, batch: pl.DataFrame) -> None:
+        self.batch = batch
+        if self.sheet.mark != "." and not self.evidence_for(MARK):
+            self._settle_mark()
+
+    def record(
+        self, about: str, taken: str, evidence: str, basis: Basis = "shown", column: str = ""
+    ) -> None:
+        """Only the first guess on a matter is kept: for the sheet, or for one `column`."""
+        guess = Guess(about, taken, self.sheet.file, evidence, basis)
+        if self._guesses.setdefault((about, column), guess) is guess:
+            self.remarks.guesses.append(guess)
+
+    def evidence_for(self, about: str) -> str:
+        return guess.evidence if (guess := self._guesses.get((about, ""))) else ""
+
+    def has(self, feed: Feed, row: int, cell: str) -> str:
+        """Evidence that points to a cell."""
+        return f"{self.sheet.spot(feed.fields[0], self.batch[LINE][row])} has {cell.strip()[:40]}"
+
+    def _texts(self, *kinds: str) -> Iterator[tuple[Feed, pl.Series]]:
+        for feed in (one for one in self.feeds if one.column.type.kind in kinds):
+            if (cells := text_lane(self.batch[str(feed.fields[0])])) is not None:
+                yield feed, cells
+
+    def _first(self, pattern: str) -> str:
+        """Evidence of a number that is written so, or nothing."""
+        for height in dict.fromkeys((min(_GLANCE, self.batch.height), self.batch.height)):
+            for feed, cells in self._texts("number"):
+                for row in cells.head(height).str.contains(pattern).arg_true()[:1]:
+                    return self.has(feed, row, cells[row])
+        return ""
+
+    def _settle_mark(self) -> None:
+        if self.habits.mark:
+            if self._first("[.,]"):
+                self.record(MARK, _MARK_NAMES[self.habits.mark], "--decimal says so", "told")
+            return
+        wary = self.sheet.mark == "?"
+        commas = (cells.str.contains(",", literal=True).any() for _, cells in self._texts("number"))
+        if not self.mark and (wary or any(commas)):
+            shown = dict(self._marks_shown())
+            if shown:  # where both are shown, the cells of the less usual one are refused
+                self.mark = next(iter(shown)) if len(shown) == 1 else "," if wary else "."
+                self.record(MARK, _MARK_NAMES[self.mark], shown[self.mark])
+            return
+        self.mark = "."
+        if evidence := self._first(_CLEAR_POINT):
+            self.record(MARK, "point", evidence)
+        elif evidence := self._first(r"\."):
+            self.record(MARK, "point", f"{evidence}, and no cell settles it", "assumed")
+
+    def _marks_shown(self) -> Iterator[tuple[str, str]]:
+        seen = set()
+        for feed, cells in self._texts("number"):
+            for cell in cells.filter(cells.str.contains("[.,]")).unique(maintain_order=True):
+                if (mark := numbers.mark_shown(cell)) and mark not in seen:
+                    seen.add(mark)
+                    yield mark, self.has(feed, (cells == cell).arg_true()[0], cell)
+
+    def month_first(self, cell: str) -> bool:
+        if not re.match(times.NUMERIC_DATE, cell):
+            return False
+        with self._lock:
+            if not self.evidence_for(ORDER):
+                shown = dict(self._orders_shown()) or dict(self._orders_that_fit_ends())
+                first = "month" if list(shown) == ["month"] else "day"
+                evidence = shown.get(first, "no date settles it")
+                self.record(ORDER, f"{first} first", evidence, "shown" if shown else "assumed")
+        return self._guesses[ORDER, ""].taken == "month first"
+
+    def _orders_shown(self) -> Iterator[tuple[str, str]]:
+        for feed, cells in reversed(list(self._texts("date", "instant"))):
+            first, second = (part > 12 for part in _leading_numbers(cells))
+            for order, shows in (("day", first & ~second), ("month", second & ~first)):
+                for row in shows.arg_true()[:1]:
+                    yield order, self.has(feed, row, cells[row])
+
+    def _orders_that_fit_ends(self) -> Iterator[tuple[str, str]]:
+        """A period that runs from 1/2 into 1/3 shows that it is the second number that counts days."""
+        texts = dict(self._texts("instant"))
+        for feed in (one for one in texts if one.end in texts):
+            assert feed.end
+            start, end = _leading_numbers(texts[feed]), _leading_numbers(texts[feed.end])
+            for order, day, month in (("day", 0, 1), ("month", 1, 0)):
+                for row in ((end[day] == start[day] + 1) & (end[month] == start[month])).arg_true()[
+                    :1
+                ]:
+                    yield (
+                        order,
+                        f"{self.has(feed, row, texts[feed][row])}, to {texts[feed.end][row]}",
+                    )
+
+    def zone_of(self, feed: Feed) -> Zone:
+        given, heading = self.habits.zone, f"the heading {feed.label}"
+        if named := zones.named_zone(feed.remark):
+            return Zone(named, f"{heading} says so")
+        if zones.is_vague(feed.remark):
+            settled = given if given and zones.could_mean(feed.remark, given) else None
+            return Zone(settled, f"{heading} and --timezone say so", "told")
+        if self.report:
+            return Zone(UTC, f"{self.report.name} is published in UTC")
+        if given:
+            return Zone(given, "--timezone says so", "told")
+        beside = {
+            zones.named_zone(other.remark): other.label
+            for other in self.feeds
+            if other.column.type.kind == "instant"
+        }
+        beside.pop(None, None)
+        for zone, label in beside.items() if len(beside) == 1 else ():
+            return Zone(zone, f"the heading {label} says so, beside {feed.label}", "assumed")
+        return Zone(UTC, "nothing names a zone", "assumed")
+
+    def use_zone(self, feed: Feed, found: Zone) -> None:
+        """Say that the column has times with no offset."""
+        given, file = self.habits.zone, self.sheet.file
+        if not found.zone:
+            likely = zones.likely_zone(feed.remark)
+            hint = "Give the zone with --timezone" + f", such as {likely}" * bool(likely)
+            says = f"says {feed.remark}, but --timezone says {given}" if given else ""
+            raise Unreadable(f"its heading {says or 'says that it is not UTC'}", f"{hint}.")
+        if (ZONE, feed.label) in self._guesses:
+            return
+        self.record(ZONE, str(found.zone), found.evidence, found.basis, feed.label)
+        if given and str(given) != str(found.zone):
+            if zones.named_zone(feed.remark):
+                self.remarks.warnings.append(
+                    f"--timezone says {given}, but {feed.label} in {file} was read as its heading says."
+                )
+            else:
+                self.remarks.notes.append("Published reports are in UTC, whatever --timezone says.")
+
+    def warn_of_offset(self, feed: Feed, cell: str) -> None:
+        """Some of a column's times have an offset that the others were not given."""
+        self.remarks.warnings.append(
+            f"{feed.label} in {self.sheet.file} has times with an offset, such as {cell}, and times "
+            f"with none, which were read as UTC. If those are local too, give --timezone."
+        )
+
+
+def _leading_numbers(cells: pl.Series) -> list[pl.Series]:
+    return (
+        cells.str.extract_groups(times.NUMERIC_DATE)
+        .struct.unnest()
+        .cast(pl.Int8, strict=False)
+        .get_columns()
+    )

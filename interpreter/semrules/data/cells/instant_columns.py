@@ -1,0 +1,86 @@
+"""Reads a column of instants, and holds periods to their grid and their stated ends."""
+
+from __future__ import annotations
+
+from datetime import UTC, datetime, timedelta
+
+import polars as pl
+
+from semrules.data.cells import times
+from semrules.data.cells.batch import Batch, mapped
+from semrules.data.cells.numbers import Unreadable
+from semrules.data.cells.typed import spelt
+from semrules.data.matching import Feed
+from semrules.language.calendar import Calendar
+from semrules.language.functions import FUNCTIONS
+from semrules.language.types import INSTANT
+from semrules.language.values import FIRST_YEAR, LAST_YEAR
+from semrules.language.vectors import dtype_of
+
+_ISO = r"^(19[7-9]|2[01][0-9])[0-9]-[0-9]{2}-[0-9]{2}T[0-9]{2}:[0-9]{2}:[0-5][0-9]"
+_LAST_SECOND = timedelta(seconds=1)  # some reports end a period with it
+
+
+def read_instants(batch: Batch, feed: Feed, cells: pl.Series) -> pl.Series:
+    conventions, dtype = batch.conventions, dtype_of(INSTANT)
+    found = conventions.zone_of(feed)
+    in_utc = found.zone is UTC
+    if isinstance(cells.dtype, pl.Datetime) and (cells.dtype.time_zone or in_utc):
+        micros = cells.dt.cast_time_unit("us").to_physical()
+        years = pl.Series([micros.min(), micros.max()], dtype=pl.Int64).cast(dtype).dt.year()
+        if years.is_between(FIRST_YEAR, LAST_YEAR).all() and years.null_count() != 1:
+            if not cells.dtype.time_zone:
+                conventions.use_zone(feed, found)
+            return micros.cast(dtype)
+    text = spelt(cells)
+    distinct = text.filter(text.ne_missing(text.shift(1))).drop_nulls().unique()
+    if distinct.str.contains(_ISO + ("Z?$" if in_utc else "Z$")).all():
+        parsed = distinct.str.slice(0, 19).str.to_datetime(
+            "%Y-%m-%dT%H:%M:%S", time_unit="us", strict=False
+        )
+        if not parsed.has_nulls():
+            if not distinct.str.ends_with("Z").all():
+                conventions.use_zone(feed, found)
+            return mapped(text, distinct, parsed.to_physical().cast(dtype))
+    bare, local = [], []
+
+    def read(cell: str) -> datetime:
+        month_first = conventions.month_first(cell)
+        instant, offset = times.read_instant(cell, found.zone or UTC, month_first=month_first)
+        if offset is None:
+            conventions.use_zone(feed, found)
+            bare.append(cell)
+        elif offset:
+            local.append(cell)
+        return instant
+
+    values = batch.each(feed, text, read)
+    if bare and local and in_utc and found.basis == "assumed":
+        conventions.warn_of_offset(feed, min(local))
+    return values
+
+
+def on_grid(
+    batch: Batch, feed: Feed, values: pl.Series, ends: pl.Series | None, calendar: Calendar
+) -> pl.Series:
+    span = feed.start_of or feed.column.grid
+    if not span or values.null_count() == len(values):
+        return values
+    minutes = calendar.spans[span].minutes
+    starts: pl.Series = (
+        FUNCTIONS["start_of"].columnar(calendar, values, pl.Series([str(span)])).values
+    )
+    if not feed.start_of and (starts != values).any():
+        hint = f"Give the period's start; they come every {minutes} minutes." if minutes else ""
+        batch.refuse(feed, starts != values, Unreadable(f"it is not the start of a {span}", hint))
+    elif feed.end and ends is not None:
+        lasts, length = ends - values, timedelta(minutes=minutes)
+
+        def why(row: int) -> Unreadable:
+            cause = f"that is {lasts[row] / timedelta(minutes=1):,.7g} minutes after {feed.label}"
+            return Unreadable(
+                f"{cause}, and a {span} lasts {minutes}", "Give a row for each period."
+            )
+
+        batch.refuse(feed.end, ~lasts.is_between(length - _LAST_SECOND, length), why)
+    return starts

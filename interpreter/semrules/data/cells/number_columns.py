@@ -1,0 +1,121 @@
+"""Reads a column of numbers."""
+
+from __future__ import annotations
+
+from decimal import Decimal
+from typing import Any
+
+import polars as pl
+
+from semrules.book.entries import range_hint
+from semrules.data.cells import numbers
+from semrules.data.cells.batch import Batch
+from semrules.data.cells.numbers import Unreadable
+from semrules.data.cells.text_columns import TRUTH
+from semrules.data.cells.typed import currencies_of, spelt
+from semrules.data.guesses import ROUNDING, UNIT
+from semrules.data.headings import currencies_in
+from semrules.data.matching import Feed
+from semrules.language.types import NUMBER
+from semrules.language.values import LIMIT, PLACES, WHOLE_LIMIT, plain
+from semrules.language.vectors import dtype_of, magnitude, rescaled
+
+
+def read_numbers(batch: Batch, feed: Feed, cells: pl.Series) -> pl.Series:
+    column, dtype = feed.column, dtype_of(feed.column.type)
+    if (values := _exact(feed, cells)) is not None:
+        return values
+    is_text, text = cells.dtype == pl.String, spelt(cells)
+    binary = None if is_text else cells.dtype.is_float()
+    mark = batch.conventions.mark if is_text else "."
+    if column.type.whole:
+        values = text.cast(dtype, strict=False)
+    else:
+        clean = text.str.contains(numbers.PLAIN if mark == "." else r"^-?[0-9]{1,18}$")
+        if binary:
+            clean = clean & (text.str.len_bytes() < 17)
+        values = (text if clean.all() else text.set(~clean, None)).cast(dtype)
+    if values.null_count() == text.null_count():
+        return values
+    rounded: dict[str, Decimal] = {}
+    if not column.type.whole and mark == "." and binary is not False:
+        values = values.fill_null(_long_floats(text, rounded))
+
+    def read(cell: str) -> Decimal | int:
+        if column.type_name == "flag" and cell.isalpha() and cell.lower() in TRUTH:
+            return int(TRUTH[cell.lower()])
+        written = numbers.read_number(cell, mark, column.unit)
+        number = numbers.fitted(written, binary=binary)
+        if number != written:
+            rounded[cell] = number
+        if column.type.whole and (number != int(number) or abs(int(number)) >= WHOLE_LIMIT):
+            raise Unreadable("it must be a whole number, of at most 18 digits")
+        return int(number) if column.type.whole else number
+
+    values = values.fill_null(batch.each(feed, text.set(values.is_not_null(), None), read))
+    if rounded:
+        row, cell = batch.first_among(text, rounded)
+        example = f"{batch.conventions.has(feed, row, cell)}, read as {plain(rounded[cell])}"
+        evidence = f"in {feed.label}, {example}"
+        batch.conventions.record(ROUNDING, f"{PLACES} places", evidence, column=feed.label)
+    return values
+
+
+def _exact(feed: Feed, cells: pl.Series) -> pl.Series | None:
+    """Integers and decimals that fit the column as they are."""
+    whole, dtype = feed.column.type.whole, dtype_of(feed.column.type)
+    if isinstance(cells.dtype, pl.Decimal):
+        if cells.dtype.scale > (0 if whole else PLACES):
+            return None
+        if not whole:
+            if magnitude(cells) >= LIMIT:
+                return None
+            return cells if cells.dtype == dtype else rescaled(cells, cells.dtype.scale)
+    elif not cells.dtype.is_integer():
+        return None
+    values = cells.cast(dtype, strict=False)
+    return values if values.null_count() == cells.null_count() else None
+
+
+def _long_floats(text: pl.Series, rounded: dict[str, Decimal]) -> pl.Series:
+    """Rounds the commonest floats in bulk, and adds the first that changes to `rounded`."""
+    long = text.set(~text.str.contains(numbers.LONG_FLOAT), None).cast(pl.Decimal(38, 2 * PLACES))
+    held = long.round(PLACES, mode="half_to_even")
+    for row in (held != long).arg_true()[:1]:
+        rounded[text[row]] = held[row]
+    return held.cast(dtype_of(NUMBER))
+
+
+def check_currency(batch: Batch, feed: Feed) -> None:
+    """A currency that a cell's format shows counts as if it were written in the cell."""
+    shown, unit = currencies_of(batch.cells(feed)), feed.column.unit
+    if shown is None or not shown.count():
+        return
+    if own := currencies_in(unit):
+        hint = "Convert it, or change its format."
+        batch.refuse(
+            feed,
+            ~shown.is_in(own),
+            lambda row: Unreadable(
+                f"it is shown in {shown[row]}, and the column is in {unit}", hint
+            ),
+        )
+    else:
+        evidence = f"{feed.label} is formatted as {shown.drop_nulls()[0]}, which was not used"
+        batch.conventions.record(UNIT, unit or "plain numbers", evidence, "assumed", feed.label)
+
+
+def within_range(batch: Batch, feed: Feed, values: pl.Series) -> None:
+    low, high = feed.column.low, feed.column.high
+    least: Any = values.min() if low is not None or high is not None else None
+    most: Any = values.max() if least is not None else None
+    if least is None or not (
+        (low is not None and least < low) or (high is not None and most > high)
+    ):
+        return
+    wide = values.cast(dtype_of(NUMBER))
+    wrong = (wide < (least if low is None else low)) | (wide > (most if high is None else high))
+    why = Unreadable("it is out of range", range_hint(low, high))
+    batch.refuse(
+        feed, wrong, Unreadable("a flag is 0 or 1") if feed.column.type_name == "flag" else why
+    )

@@ -1,0 +1,102 @@
+"""Reads a column of names, of choices, or of true and false."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+
+import polars as pl
+from attrs import evolve
+
+from semrules.data.cells.batch import AN_ERROR, BLANKS, NEVER_WORKED, SHEET_ERROR, Batch, mapped
+from semrules.data.cells.numbers import Unreadable
+from semrules.data.cells.typed import UNWORKED, faults_of, spelt
+from semrules.data.guesses import ID
+from semrules.data.headings import folded
+from semrules.data.ids import POINTED, WHOLE_NUMBERS, Ids
+from semrules.data.matching import Feed
+from semrules.data.sheet import FILE
+from semrules.data.writing.guard import GUARDED
+from semrules.language.diagnostics import suggest
+
+TRUTH = dict.fromkeys(("true", "t", "yes", "y", "1", "1.0"), True) | dict.fromkeys(
+    ("false", "f", "no", "n", "0", "0.0"), False
+)
+_SUMS = r"(?i)^((grand |sub-? ?)?totals?|.* total)$"
+
+
+def read_texts(batch: Batch, feed: Feed, cells: pl.Series, ids: Ids) -> pl.Series:
+    text, conventions = spelt(cells), batch.conventions
+    if choices := feed.column.type.choices:
+        return _choices(batch, feed, text, choices)
+    distinct = text.drop_nulls().unique()
+    tidy = distinct.str.strip_chars(BLANKS)
+    if conventions.sheet.mark != ".":
+        tidy = tidy.str.replace(GUARDED, "$1")
+    if (errors := distinct.filter(tidy.str.contains(SHEET_ERROR))).len():
+        batch.refuse(feed, text.is_in(errors.implode()), AN_ERROR)
+    if (sums := tidy.filter(tidy.str.contains(_SUMS))).len():
+        conventions.remarks.warnings.append(
+            f"In {conventions.sheet.file}, {conventions.has(feed, *batch.first_among(text, sums))}, "
+            f"which was read as a name in {feed.label}. If it is a row of totals, remove it."
+        )
+    if (pointed := tidy.filter(tidy.str.contains(POINTED))).len():
+        evidence = f"in {feed.label}, {conventions.has(feed, *batch.first_among(text, pointed))}"
+        if conventions.sheet.typed:
+            ids.add(
+                conventions.sheet.file,
+                evidence,
+                set(pointed),
+                {*tidy, *spelt(batch.cells(feed)).unique()},
+            )
+        else:
+            conventions.record(ID, WHOLE_NUMBERS, evidence, "assumed", feed.label)
+            tidy = tidy.str.replace(POINTED, "$1")
+    unchanged = tidy.equals(distinct) and "" not in tidy
+    return text if unchanged else mapped(text, distinct, tidy.replace("", None))
+
+
+def _choices(batch: Batch, feed: Feed, text: pl.Series, choices: Collection[str]) -> pl.Series:
+    by_spelling = {folded(choice): choice for choice in choices}
+
+    def read(cell: str) -> str:
+        if cell not in choices and folded(cell) not in by_spelling:
+            raise Unreadable("it is not one of the choices", suggest(cell, choices))
+        return cell if cell in choices else by_spelling[folded(cell)]
+
+    return batch.each(feed, text, read)
+
+
+def read_truths(batch: Batch, feed: Feed, cells: pl.Series) -> pl.Series:
+    def read(cell: str) -> bool:
+        if cell.lower() not in TRUTH:
+            hint = "Write true or false, Y or N, or 1 or 0."
+            raise Unreadable("it is neither true nor false", hint)
+        return TRUTH[cell.lower()]
+
+    return cells if cells.dtype == pl.Boolean else batch.each(feed, spelt(cells), read)
+
+
+def read_joined(batch: Batch, feed: Feed) -> pl.Series:
+    """A name made of several fields. Rows that are alike in one file are told apart by a count."""
+    for field in feed.fields:
+        part = evolve(feed, fields=(field,), label=batch.conventions.sheet.header[field].strip())
+        batch.refuse(part, spelt(batch.cells(part)).str.contains(SHEET_ERROR), AN_ERROR)
+        if (faults := faults_of(batch.cells(part))) is not None:
+            batch.refuse(part, faults == UNWORKED, NEVER_WORKED)
+    names = joined(batch.rows, feed.fields)
+    frame = pl.DataFrame({"name": names, "file": batch.rows[FILE]})
+    count = frame.select(pl.int_range(pl.len()).over("name", "file")).to_series()
+    return names.zip_with(count == 0, names + "_" + (count + 1).cast(pl.String))
+
+
+def joined(rows: pl.DataFrame, fields: Sequence[int]) -> pl.Series:
+    """Fields as one text. 12.0 and 12 are spelt alike, as are times with a T and a space."""
+    parts = (
+        pl.lit(spelt(rows[str(field)]))
+        .str.strip_chars(" \t")
+        .fill_null("")
+        .str.replace(r"^(-?\d+)\.0*$", "$1")
+        .str.replace(r"^(\d{4}-\d\d-\d\d) (\d\d:\d\d:\d\d)(\.0+)?$", "${1}T$2")
+        for field in fields
+    )
+    return pl.select(pl.concat_str(parts, separator="_")).to_series()

@@ -1,0 +1,95 @@
+"""Columns whose cells differ in type, as a workbook's may. Each type has a lane of its own."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any, NamedTuple
+
+import polars as pl
+
+_LANES: dict[str, Any] = {
+    "@text": pl.String,
+    "@number": pl.Float64,
+    "@moment": pl.Datetime("us"),
+    "@truth": pl.Boolean,
+    "@fault": pl.String,
+    "@currency": pl.String,  # beside a number, the currency that its format shows
+}
+MIXED = pl.Struct(_LANES)
+_VALUES = ("@text", "@number", "@moment", "@truth")
+_LANE_OF = {str: "@text", float: "@number", datetime: "@moment", bool: "@truth"}
+UNWORKED = "=..."  # how a formula with no value is shown
+
+
+class Fault(NamedTuple):
+    """A cell with no value: it shows an error, or is `UNWORKED`."""
+
+    shown: str
+
+
+class Money(NamedTuple):
+    amount: float
+    currency: str
+
+
+Cell = str | float | datetime | bool | Fault | Money | None
+
+
+def typed_column(cells: Sequence[Cell]) -> pl.Series:
+    """A plain series where the cells are of one type, and otherwise a `MIXED` one."""
+    kinds = set(map(type, cells)) - {type(None)} or {str}
+    if len(kinds) == 1 and (lane := _LANE_OF.get(next(iter(kinds)))):
+        return pl.Series(cells, dtype=_LANES[lane])
+    lanes: dict[str, list[Any]] = {name: [None] * len(cells) for name in _LANES}
+    for row, cell in enumerate(cells):
+        if isinstance(cell, Fault):
+            lanes["@fault"][row] = cell.shown
+        elif isinstance(cell, Money):
+            lanes["@number"][row], lanes["@currency"][row] = cell
+        elif cell is not None:
+            lanes[_LANE_OF[type(cell)]][row] = cell
+    return pl.DataFrame(lanes, schema=_LANES).to_struct()
+
+
+def value_lanes(cells: pl.Series) -> list[pl.Series]:
+    """Series of one type each, of which at most one has a value in any row."""
+    if cells.dtype != MIXED:
+        return [cells]
+    lanes = [cells.struct.field(name) for name in _VALUES]
+    return [lane for lane in lanes if lane.count()] or lanes[:1]
+
+
+def text_lane(cells: pl.Series) -> pl.Series | None:
+    """The cells that are text, if the column can have any."""
+    if cells.dtype == MIXED:
+        return cells.struct.field("@text")
+    return cells if cells.dtype == pl.String else None
+
+
+def faults_of(cells: pl.Series) -> pl.Series | None:
+    return cells.struct.field("@fault") if cells.dtype == MIXED else None
+
+
+def currencies_of(cells: pl.Series) -> pl.Series | None:
+    return cells.struct.field("@currency") if cells.dtype == MIXED else None
+
+
+def is_plain(dtype: pl.DataType) -> bool:
+    """Whether cells of this type can be spelt as text."""
+    return dtype == MIXED or not (dtype.is_nested() or dtype in (pl.Object, pl.Binary, pl.Duration))
+
+
+def spelt(cells: pl.Series) -> pl.Series:
+    """Cells of any type as text. A whole number has no point."""
+    if cells.dtype == pl.String:
+        return cells
+    if cells.dtype == MIXED:
+        lanes = [*map(spelt, value_lanes(cells)), cells.struct.field("@fault")]
+        return pl.select(pl.coalesce(lanes)).to_series()
+    if not is_plain(cells.dtype):
+        return pl.select(pl.when(cells.is_not_null()).then(pl.lit("..."))).to_series()
+    text = cells.cast(pl.String)
+    if cells.dtype == pl.Datetime:
+        return text.str.replace(r"\.0+$", "")
+    return text.str.strip_suffix(".0") if cells.dtype.is_float() else text

@@ -1,0 +1,63 @@
+"""Time zones as headings name them."""
+
+from __future__ import annotations
+
+import re
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from zoneinfo import ZoneInfo
+
+_IANA = re.compile(r"\b[A-Za-z]{2,12}(?:/[A-Za-z_]{2,30}){1,2}(?:[-+]\d\d?)?")
+_OFFSET = re.compile(r"(?:\b(?:utc|gmt) ?|^)([-+])(0?\d|1[0-4])(?::?([0-5]\d))?\b")
+_PLACES = {
+    r"\b(irish|ireland|dublin)\b": "Europe/Dublin",
+    r"\b(uk|london|belfast)\b": "Europe/London",
+}
+# An abbreviation may mean a fixed offset, or the clocks of a place all year round.
+_LIKELY = {
+    r"\b(ist|bst|wet|west)\b": "Europe/Dublin",
+    r"\b(cet|cest|central european)\b": "Europe/Brussels",
+    r"\b(eet|eest)\b": "Europe/Athens",
+    r"\b(est|edt|eastern)\b": "America/New_York",
+}
+_VAGUE = re.compile(
+    "|".join([*_LIKELY, r"local|summer|daylight|pacific|[-+]\d|\b[a-z]{1,2}[sd]t\b(?-i:(?<=T))"]),
+    re.IGNORECASE,
+)
+_SEASONS = (datetime(2024, 1, 15), datetime(2024, 7, 15))
+
+
+def named_zone(remark: str) -> tzinfo | None:
+    """The zone that the words leave in no doubt."""
+    words = remark.lower().replace("\N{MINUS SIGN}", "-").replace("_", " ")
+    for name in _IANA.findall(remark):
+        for spelling in (name, name.title()):
+            with suppress(KeyError, ValueError, OSError):
+                return ZoneInfo(spelling)
+    if offset := _OFFSET.search(words):
+        size = timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0))
+        return timezone(-size if offset[1] == "-" else size) if size else UTC
+    for pattern, place in _PLACES.items():
+        if re.search(pattern, words) and not re.search(r"\b(utc|gmt)\b", words):
+            return ZoneInfo(place)
+    return UTC if re.search(r"\b(utc|gmt)\b|^z$", words) and not is_vague(remark) else None
+
+
+def is_vague(remark: str) -> bool:
+    """Whether the words speak of a zone that is not UTC, without settling which."""
+    return bool(_VAGUE.search(remark.replace("_", " ")))
+
+
+def likely_zone(remark: str) -> ZoneInfo | None:
+    found = (zone for pattern, zone in _LIKELY.items() if re.search(pattern, remark.lower()))
+    return next(map(ZoneInfo, found), None)
+
+
+def could_mean(remark: str, zone: tzinfo) -> bool:
+    """Whether vague words can be meant for this zone."""
+    likely, words = likely_zone(remark), re.findall(r"\w+", remark.upper())
+    if zone is UTC:
+        return False
+    if not likely or any(zone.tzname(day) in words for day in _SEASONS):
+        return True
+    return set(map(zone.utcoffset, _SEASONS)) <= set(map(likely.utcoffset, _SEASONS))

@@ -1,0 +1,82 @@
+"""Tables whose columns have types: Polars and pandas frames, and Parquet."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import polars as pl
+
+from semrules.data.cells.typed import Cell, typed_column
+from semrules.data.formats.parquet import open_parquet, parquet_errors
+from semrules.data.sheet import LINE, Sheet
+from semrules.data.sources import Source
+from semrules.language.diagnostics import Place, fail
+
+BATCH = 500_000  # rows
+
+
+def parquet_sheet(source: Source) -> Sheet:
+    scan, height = open_parquet(source.path or source.read(), source.name)
+    header = scan.collect_schema().names()
+
+    def batches() -> Iterator[pl.DataFrame]:
+        for first in range(0, height, BATCH):
+            with parquet_errors(source.name):
+                batch = scan.slice(first, BATCH).collect()
+            yield _numbered(batch, first)
+
+    return Sheet(source.name, source.stem, header, 0, batches(), ".", typed=True)
+
+
+def frame_sheet(given: Any, name: str) -> Sheet:
+    """A Polars or pandas frame, or a Polars query."""
+    label = f"<frame {name}>".replace(" >", ">")
+    from_pandas = {k.__name__ for k in type(given).__mro__ if k.__module__.startswith("pandas")}
+    if isinstance(given, pl.LazyFrame):
+        try:
+            given = given.collect()
+        except (pl.exceptions.PolarsError, OSError) as error:
+            cause = str(error).partition("\n")[0]
+            fail("table", f"this query fails: {cause}", Place(label), hint="Try its collect().")
+    if isinstance(given, pl.DataFrame):
+        header, columns = given.columns, given.get_columns()
+    elif "DataFrame" in from_pandas:
+        named = [*_index_columns(given, label), *given.items()]
+        header, columns = [str(n) for n, _ in named], [_from_pandas(cells) for _, cells in named]
+    elif isinstance(given, pl.Series) or from_pandas:
+        hint = "Give a data frame that has the table's keys too. For a Series, try to_frame()."
+        fail("table", f"a {type(given).__name__} is not a table", Place(label), hint=hint)
+    else:
+        raise TypeError(f"data must be paths or data frames, not {type(given).__name__}")
+    return Sheet(label, name, header, 0, [_numbered(columns, 0)], ".", typed=True)
+
+
+def _index_columns(frame: Any, label: str) -> Iterator[tuple[Any, Any]]:
+    """The named levels of the index, but for those that the frame has as columns too."""
+    for level, name in enumerate(frame.index.names):
+        if name is None:
+            continue
+        cells = frame.index.get_level_values(level)
+        twins = [column for own, column in frame.items() if own == name]
+        if not twins:
+            yield name, cells
+        elif not cells.equals(twins[0].to_frame().set_index(name).index):
+            message = f"the index and the column {name} differ"
+            fail("column", message, Place(label), hint="Drop or rename one of them.")
+
+
+def _from_pandas(column: Any) -> pl.Series:
+    """pandas marks an empty cell with NaN, so here alone NaN means empty."""
+    if column.dtype.kind in "biuf" and not hasattr(column.dtype, "na_value"):
+        return pl.Series(column.to_numpy(), nan_to_null=True)
+    cells: list[Cell] = [
+        None if gap else float(cell) if isinstance(cell, float) else str(cell)
+        for cell, gap in zip(column, column.isna(), strict=True)
+    ]
+    return typed_column(cells)
+
+
+def _numbered(columns: Iterable[pl.Series], first: int) -> pl.DataFrame:
+    by_position = pl.DataFrame({str(index): column for index, column in enumerate(columns)})
+    return by_position.with_row_index(LINE, first + 1)

@@ -1,0 +1,79 @@
+"""What a person sees in a sheet that its values do not show. Each format has its own way to it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from functools import lru_cache
+from typing import IO
+from xml.parsers import expat
+
+from attrs import define, field
+
+from semrules.data.headings import CURRENCIES
+
+MOST_CELLS = 50_000_000  # in the rectangle from A1 to a sheet's last cell
+Spot = tuple[int, int]  # a row and a column, from 0
+_LOCALE = re.compile(r"\[\$([^\]-]*)(?:-[^\]]*)?\]")  # [$€-1809], or a locale alone
+_PADDING = re.compile(r"[_*].")
+
+
+@define
+class Marks:
+    """`faults` has what cells with no value show, and `formats` the formats that matter.
+
+    `unchecked` are formulas whose stored value no spreadsheet has worked out.
+    """
+
+    height: int = 0
+    width: int = 0
+    faults: dict[Spot, str] = field(factory=dict)
+    formats: dict[Spot, str] = field(factory=dict)
+    unchecked: list[Spot] = field(factory=list)
+    merged: list[tuple[Spot, Spot]] = field(factory=list)
+    spills: dict[Spot, Spot] = field(factory=dict)  # the corners of each array formula
+    hidden_rows: set[int] = field(factory=set)
+
+    def reach(self, row: int, column: int) -> None:
+        self.height, self.width = max(self.height, row + 1), max(self.width, column + 1)
+
+
+@lru_cache(maxsize=1024)
+def currency_of(format: str) -> str | None:
+    shown = _PADDING.sub("", _LOCALE.sub(r"\1", format))
+    return next((code for sign, code in CURRENCIES.items() if sign in shown or code in shown), None)
+
+
+def matters(format: str) -> bool:
+    """It shows a currency, or pads with zeros, so that the id 7 is seen as 007."""
+    return bool(currency_of(format) or re.fullmatch("0{2,30}", format))
+
+
+def scan_xml(
+    file: IO[bytes],
+    start: Callable[[str, dict[str, str]], None],
+    text: Callable[[str], None] | None = None,
+    end: Callable[[str], None] | None = None,
+) -> None:
+    """Calls back with names as they are written, prefix and all."""
+
+    def refuse(*_: object) -> None:
+        raise ValueError("it has a DOCTYPE")
+
+    parser = expat.ParserCreate()
+    parser.buffer_text = True
+    parser.StartDoctypeDeclHandler, parser.StartElementHandler = refuse, start
+    parser.CharacterDataHandler, parser.EndElementHandler = text, end
+    parser.ParseFile(file)
+
+
+def elements(file: IO[bytes]) -> list[tuple[str, dict[str, str]]]:
+    """A small part's elements in order, with their attributes, all without prefixes."""
+    found: list[tuple[str, dict[str, str]]] = []
+    scan_xml(file, lambda tag, more: found.append((local(tag), {local(k): more[k] for k in more})))
+    return found
+
+
+@lru_cache(maxsize=1024)
+def local(name: str) -> str:
+    return name.rpartition(":")[2]

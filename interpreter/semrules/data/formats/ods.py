@@ -1,0 +1,62 @@
+"""The marks of an OpenDocument workbook's sheets."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from itertools import product
+from zipfile import ZipFile
+
+from semrules.data.cells.typed import UNWORKED
+from semrules.data.formats.marks import MOST_CELLS, Marks, Spot, local, scan_xml
+
+
+def ods_marks(archive: ZipFile) -> Callable[[str], Marks]:
+    """Gives a function from a sheet's name to its marks."""
+    scan = _Scan()
+    scan_xml(archive.open("content.xml"), scan.start)
+    return scan.sheets.__getitem__
+
+
+class _Scan:
+    """A row or a cell may stand for many that are alike, so each has a range."""
+
+    def __init__(self) -> None:
+        self.sheets: dict[str, Marks] = {}
+        self.marks, self.rows, self.columns = Marks(), range(0), range(0)
+        self.waiting: list[Spot] = []  # formulas that have no value, unless a paragraph follows
+
+    def start(self, name: str, attributes: dict[str, str]) -> None:
+        tag, facts = local(name), {local(key): value for key, value in attributes.items()}
+        if tag == "p" and self.waiting:  # LibreOffice gives no type to a result of empty text
+            for spot in self.waiting:
+                del self.marks.faults[spot]
+        self.waiting = []
+        if tag == "table":
+            self.marks, self.rows = self.sheets.setdefault(facts["name"], Marks()), range(0)
+        elif tag == "table-row":
+            repeats = int(facts.get("number-rows-repeated", 1))
+            self.rows, self.columns = range(self.rows.stop, self.rows.stop + repeats), range(0)
+            if facts.get("visibility", "visible") != "visible":
+                self.marks.hidden_rows.add(self.rows.start)
+        elif tag in ("table-cell", "covered-table-cell"):
+            repeats = int(facts.get("number-columns-repeated", 1))
+            self.columns = range(self.columns.stop, self.columns.stop + repeats)
+            if "value-type" in facts or "formula" in facts:
+                self._cell(facts, attributes.get("calcext:value-type") == "error")
+
+    def _cell(self, facts: dict[str, str], is_error: bool) -> None:
+        marks = self.marks
+        marks.reach(self.rows.stop - 1, self.columns.stop - 1)
+        down, across = (int(facts.get(f"number-{way}-spanned", 1)) for way in ("rows", "columns"))
+        if marks.height * marks.width > MOST_CELLS:
+            return
+        for row, column in product(self.rows, self.columns):
+            if is_error:
+                marks.faults[row, column] = "#ERROR!"
+            elif "value-type" not in facts:
+                marks.faults[row, column] = UNWORKED
+                self.waiting.append((row, column))
+            elif "currency" in facts:
+                marks.formats[row, column] = facts["currency"]
+            if down * across > 1:
+                marks.merged.append(((row, column), (row + down - 1, column + across - 1)))

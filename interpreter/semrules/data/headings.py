@@ -1,0 +1,87 @@
+"""Splits a heading into a column's name and the unit, currency or zone that follows it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from datetime import UTC
+from functools import lru_cache
+from typing import NamedTuple
+
+from semrules.book.model import Column
+from semrules.data.cells.zones import is_vague, named_zone
+
+CURRENCIES = {"\N{EURO SIGN}": "EUR", "\N{POUND SIGN}": "GBP", "$": "USD"}
+_SIGNS = "".join(CURRENCIES) + "%"
+_BRACKETED = re.compile(r"(.+?)[(\[]([^()\[\]]*)[)\]]\s*")
+_CURRENCY_WORDS = {r"(?<=eur)os?": "", r"pounds? sterling|pounds?|sterling|stg": "gbp"}
+
+
+class Heading(NamedTuple):
+    """`name` is folded."""
+
+    name: str
+    remark: str = ""
+    bracketed: bool = False
+
+
+@lru_cache(maxsize=4096)
+def folded(name: str) -> str:
+    return re.sub(r"[\W_]+", "", name).lower()
+
+
+def unit_spelling(unit: str) -> str:
+    for sign, code in (CURRENCIES | {"%": "percent"}).items():
+        unit = unit.replace(sign, code)
+    for words, code in _CURRENCY_WORDS.items():
+        unit = re.sub(words, code, unit.lower())
+    return folded(re.sub(r"^\s*in\b|\bper\b", "", unit))
+
+
+def currencies_in(unit: str) -> list[str]:
+    return [code for code in CURRENCIES.values() if code in unit]
+
+
+def is_currency(remark: str) -> bool:
+    return unit_spelling(remark).upper() in CURRENCIES.values()
+
+
+def agrees(remark: str, column: Column) -> bool:
+    """Whether a heading's remark says what the column is in, or at least its currency."""
+    if column.type.kind == "instant":
+        return named_zone(remark) is UTC or not (named_zone(remark) or is_vague(remark))
+    own = (column.unit, *currencies_in(column.unit)[:1])
+    return not remark or unit_spelling(remark) in map(unit_spelling, own)
+
+
+class Headings:
+    """Knows the names that a heading may start with, and the units that may follow."""
+
+    def __init__(self, names: Iterable[str], units: Iterable[str]) -> None:
+        self.known, self._units = set(map(folded, names)), set(map(unit_spelling, units))
+        self.split = lru_cache(maxsize=4096)(self._split)
+
+    def _split(self, heading: str) -> Heading:
+        heading = heading[:200]
+        if parts := _BRACKETED.fullmatch(heading):
+            name, before, _ = self._unbracketed(parts[1].strip())
+            return Heading(name, f"{before} {parts[2].strip()}".strip(), bracketed=True)
+        return self._unbracketed(heading)
+
+    def _unbracketed(self, heading: str) -> Heading:
+        if folded(heading) in self.known:
+            return Heading(folded(heading), "".join(c for c in heading if c in _SIGNS))
+        for gap in re.finditer(rf"[\s_,]+|(?=[{_SIGNS}])", heading):
+            name, rest = folded(heading[: gap.start()]), heading[gap.end() :].strip()
+            if name in self.known and self._is_remark(rest):
+                return Heading(name, rest)
+        return Heading(folded(heading))
+
+    def _is_remark(self, words: str) -> bool:
+        spelling = unit_spelling(words)
+        if spelling in self._units or is_currency(words) or spelling == "percent":
+            return True
+        if is_currency(spelling[:3]) and spelling[3:] in self._units:
+            return True
+        zone = re.sub(r"(?i)[\s_]time$", "", words)
+        return not re.search(r"[\s_]", zone) and bool(named_zone(zone) or is_vague(zone))

@@ -1,0 +1,109 @@
+"""Takes in one sheet that has been matched: its rows become records of the tables that it feeds."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import polars as pl
+from attrs import frozen
+
+from semrules.data.cells.batch import BLANKS, Batch
+from semrules.data.cells.conventions import Conventions, Habits
+from semrules.data.cells.converter import Converter
+from semrules.data.cells.text_columns import joined
+from semrules.data.cells.typed import MIXED, spelt
+from semrules.data.guesses import FORMULA
+from semrules.data.ids import Ids
+from semrules.data.inputs import Inputs
+from semrules.data.matching import Feed, Match
+from semrules.data.sheet import EDITION, FILE, LINE, Sheet
+from semrules.language.diagnostics import Faults, counted
+from semrules.language.ordering import row_numbers
+
+MOST_FAULTS = 50
+_BLANK_BYTES = 3  # a cell that looks empty is seldom longer
+
+
+@frozen(eq=False)
+class Intake:
+    inputs: Inputs
+    habits: Habits
+    faults: Faults
+    ids: Ids
+
+    def take(self, sheet: Sheet, match: Match) -> None:
+        inputs, count = self.inputs, 0
+        conventions = Conventions(sheet, match, self.habits, inputs.remarks)
+        for table, feeds in match.tables.items():
+            inputs.expect(table, [feed.column.ref.name for feed in feeds])
+        inputs.repeating |= set(list(match.tables)[1:])
+        number, labels = (
+            inputs.file_number(sheet.file),
+            {f.column.ref: f.label for f in match.feeds},
+        )
+        for raw in sheet.batches:
+            rows = _without_filler(raw, sheet, match.feeds)
+            files = rows[FILE].unique() if FILE in rows.columns else [number]
+            inputs.headings |= dict.fromkeys(files, labels)
+            if FILE not in rows.columns:
+                rows = rows.with_columns(pl.lit(number, pl.UInt32).alias(FILE))
+            if rows.height and len(self.faults.found) < MOST_FAULTS:
+                conventions.start(rows)
+                self._add(match, Batch(rows, conventions, inputs.files, self.faults))
+                count += rows.height
+        read = {field for feed in match.feeds for field in feed.fields}
+        for row, column in [spot for spot in sheet.unchecked if spot[1] in read][:1]:
+            evidence = (
+                f"{sheet.spot(column, row + 1)} is one, and the workbook asks to be calculated"
+            )
+            conventions.record(FORMULA, "the values stored with them", evidence, "assumed")
+        inputs.remarks.notes += sheet.notes if count else [f"{sheet.file} has no rows."]
+
+    def _add(self, match: Match, batch: Batch) -> None:
+        book, faults = self.inputs.timeline.book, len(self.faults.found)
+        converter, origin = Converter(batch, book.calendar, self.ids), batch.rows.select(FILE, LINE)
+        if match.published:
+            edition = (
+                joined(batch.rows, match.edition) if match.edition else pl.lit(None, pl.String)
+            )
+            origin = origin.with_columns(
+                converter.column(match.published), (f"{match.name} " + edition).alias(EDITION)
+            )
+        for table, feeds in match.tables.items():
+            frame = origin.with_columns(converter.columns(feeds))
+            if len(self.faults.found) > faults:
+                return
+            for feed in (f for f in feeds if f.column.ref.name in book.tables[table].required_key):
+                empty = frame[feed.column.ref.name].is_null().arg_true()
+                hint = f"It is part of the key of {table}. It is empty in {counted(len(empty), 'row')}."
+                for row in empty[:3]:
+                    batch.report("key", feed, row, "is empty", hint)
+            if len(self.faults.found) > faults:
+                return
+            self.inputs.add(table, frame)
+
+
+def _without_filler(rows: pl.DataFrame, sheet: Sheet, feeds: Sequence[Feed]) -> pl.DataFrame:
+    """Drop rows with nothing to read, and the header where it recurs in files joined end to end."""
+    first = feeds[0].fields[0]
+    lead, name = rows[str(first)], sheet.header[first].strip()
+    if lead.dtype == MIXED or (lead.dtype == pl.String and sheet.mark != "."):
+        lead = spelt(lead)
+        suspect = lead.is_null() | (lead.str.len_bytes() <= _BLANK_BYTES) | lead.str.ends_with(name)
+    else:
+        suspect = lead.is_null()
+    if not suspect.any():
+        return rows
+    positions = suspect.arg_true()
+    # Only a table under a header has margins to write in. Elsewhere a row must be wholly empty.
+    read = {field for feed in feeds for field in feed.fields}
+    filler = (
+        spelt(rows[str(index)].gather(positions))
+        .str.strip_chars(BLANKS)
+        .fill_null("")
+        .is_in(["", heading.strip()])
+        for index, heading in enumerate(sheet.header)
+        if index in read or not sheet.header_line
+    )
+    dropped = positions.filter(pl.select(pl.all_horizontal(filler)).to_series())
+    return rows.filter(~row_numbers(rows.height).is_in(dropped.implode()))

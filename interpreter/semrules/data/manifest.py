@@ -1,0 +1,50 @@
+"""The JSON file that marks a folder as ours, and lists what we put in it."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from attrs import frozen
+
+from semrules.data.formats.safe_json import load_json
+
+KINDS = ("run", "compare", "reconcile", "witness", "sweep", "demo")
+LARGEST_MANIFEST = 100_000_000
+
+
+@frozen
+class Manifest:
+    """`digest` is the SHA-256 of the very bytes that `content` was read from."""
+
+    kind: str
+    content: Mapping[str, Any]
+    digest: str
+
+    def is_beside_the_tables(self, name: str) -> bool:
+        """Whether an entry of the folder is ours, and is no table."""
+        entries = {str(path).partition("/")[0] for path in self.content["files"]}
+        tables = self.content.get("tables")
+        is_table = isinstance(tables, dict | list) and name.partition(".")[0] in tables
+        return name in (f"{self.kind}.json", *entries) and not is_table
+
+
+def parse_manifest(kind: str, raw: bytes) -> Manifest | None:
+    with suppress(ValueError):
+        match content := load_json(raw.decode()):
+            case {"format": marked, "files": dict() | list()} if marked == f"semrules-{kind}":
+                return Manifest(kind, content, hashlib.sha256(raw).hexdigest())
+    return None
+
+
+def read_manifest(folder: Path) -> Manifest | None:
+    for kind in KINDS:
+        path = folder / f"{kind}.json"
+        with suppress(OSError):
+            small = path.is_file() and path.stat().st_size <= LARGEST_MANIFEST
+            if small and (manifest := parse_manifest(kind, path.read_bytes())):
+                return manifest
+    return None

@@ -1,0 +1,74 @@
+"""Checks that the pages of an API's reply are all there, in whichever files they were saved."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
+from typing import Any
+
+from attrs import frozen
+
+from semrules.language.diagnostics import Diagnostic, Place, counted, listed
+
+_HINT = (
+    "Add the other pages to the data, or ask for a larger page_size. Part of a reply is not read."
+)
+
+
+@frozen
+class Page:
+    """`pages` and `total` are what it says of the whole reply. `content` tells it from a copy."""
+
+    file: str
+    number: int
+    pages: int
+    total: int | None
+    rows: int
+    content: int
+
+
+def page_of(file: str, reply: Mapping[str, Any], rows: Sequence[Mapping[str, Any]]) -> Page | None:
+    """`reply` has its numbers as text."""
+    facts = reply.get("pagination", reply)
+    stated = {
+        key.replace("_", "").lower(): int(found[1])
+        for key, text in (facts.items() if isinstance(facts, dict) else ())
+        if (found := re.fullmatch(r"([0-9]{1,15})(\.0*)?", str(text)))
+    }
+    total, size = stated.get("totalitems"), stated.get("pagesize")
+    if total is None and "totalpages" not in stated:
+        return None
+    pages = stated.get("totalpages") or (-(-total // size) if total and size else 1)
+    return Page(file, stated.get("currentpage") or 1, pages, total, len(rows), hash(repr(rows)))
+
+
+def absent_pages(pages: Sequence[Page]) -> Iterator[Diagnostic]:
+    """Takes the pages of one report. Replies of one size look alike, so their pages are counted."""
+    replies: dict[tuple[int, int | None], dict[tuple[int, int], Page]] = {}
+    for page in pages:
+        reply = replies.setdefault((page.pages, page.total), {})
+        reply.setdefault((page.number, page.content), page)
+    for (count, total), distinct in replies.items():
+        found = list(distinct.values())
+        copies = Counter(page.number for page in found)
+        sets, rows = max(copies.values()), sum(page.rows for page in found)
+        whole = sorted(number for number, n in copies.items() if n == sets and number <= count)
+        places = tuple(Place(file) for file in dict.fromkeys(page.file for page in found))[:5]
+        which = "this reply" if sets == 1 else f"one of these {sets:,} replies"
+        if absent := _gaps(whole, count):
+            verb = "page {} is" if count - len(whole) == 1 else "pages {} are"
+            message = f"{which} has {count:,} pages, and {verb.format(listed(absent))} absent"
+            yield Diagnostic("incomplete", message, places, _HINT)
+        elif total is not None and rows < sets * total:
+            message = f"{which} states {counted(total, 'row')}, and lacks {sets * total - rows:,}"
+            yield Diagnostic("incomplete", message, places, _HINT)
+
+
+def _gaps(present: Sequence[int], last: int) -> list[str]:
+    gaps: list[str] = []
+    for before, after in pairwise([0, *present, last + 1]):
+        absent = range(before + 1, after)
+        gaps += map(str, absent) if len(absent) < 4 else [f"{absent[0]} to {absent[-1]}"]
+    return gaps

@@ -1,0 +1,36 @@
+"""Values and keys as the output tables spell them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+import polars as pl
+
+from semrules.data.lines import UNNAMED
+
+
+def as_text(column: pl.Series) -> pl.Series:
+    """A column as the output tables spell it."""
+    if column.dtype.is_decimal():
+        return column.cast(pl.String).str.strip_chars_end("0").str.strip_chars_end(".")
+    if column.dtype == pl.Datetime:
+        distinct = column.drop_nulls().unique()
+        spelt = distinct.dt.replace_time_zone(None).dt.to_string("%Y-%m-%dT%H:%M:%S%.fZ")
+        return column.replace_strict(distinct, spelt, default=None, return_dtype=pl.String)
+    return column.cast(pl.String)
+
+
+def key_text(frame: pl.DataFrame, key: Sequence[str]) -> pl.Series:
+    """Each row's key as `name=value;name=value`, which --row accepts. An unnamed line is left out."""
+    parts = (pl.lit(f"{name}=" + as_text(without_unnamed(frame[name]))) for name in key)
+    return pl.select(keys=pl.concat_str(parts, separator=";", ignore_nulls=True)).to_series()
+
+
+def without_unnamed(key: pl.Series) -> pl.Series:
+    """A key column, with an empty cell for each unnamed line."""
+    return key.replace(UNNAMED, None) if key.dtype == pl.String else key
+
+
+def split_keys(text: str) -> dict[str, str]:
+    return dict(part.partition("=")[::2] for part in re.split(r";(?=\w+=)", text))

@@ -1,0 +1,90 @@
+"""Puts a finished folder in its target's place, and clears away what killed runs left."""
+
+from __future__ import annotations
+
+import ctypes
+import os
+import shutil
+import sys
+import time
+from contextlib import suppress
+from itertools import count
+from pathlib import Path
+
+_HERE, _EXCHANGE = -100, 2  # AT_FDCWD and RENAME_EXCHANGE, in Linux
+PAUSES = (0.05, 0.2, 0.5)  # seconds; a virus scanner holds a new file for a moment
+_CLOCK_SLACK = 5  # seconds
+
+
+def partial_path(target: Path) -> Path:
+    """Where this process builds `target`."""
+    return target.parent / f".{target.name}.partial-{os.getpid()}"
+
+
+def sweep_up(target: Path) -> None:
+    """Remove what killed runs left half written for this target."""
+    prefix = f".{target.name}.partial-"
+    for path in target.parent.iterdir() if target.parent.is_dir() else ():
+        owner = path.name.removeprefix(prefix)
+        if path.name.startswith(prefix) and owner.isdecimal() and not _is_in_use(path, int(owner)):
+            discard(path)
+
+
+def _is_in_use(path: Path, pid: int) -> bool:
+    """Windows soon gives a number to another process, but that one is younger than the folder."""
+    import psutil
+
+    try:
+        started = psutil.Process(pid).create_time()
+        return pid != os.getpid() and bool(started <= path.stat().st_mtime + _CLOCK_SLACK)
+    except (psutil.Error, OSError, OverflowError) as error:
+        return isinstance(error, psutil.AccessDenied)
+
+
+def discard(path: Path) -> None:
+    shutil.rmtree(path, ignore_errors=True)
+    with suppress(OSError):
+        path.unlink()
+
+
+def _rename(old: Path, new: Path) -> Path:
+    for pause in PAUSES:
+        with suppress(PermissionError):
+            return old.rename(new)
+        time.sleep(pause)
+    return old.rename(new)
+
+
+def earlier_path(target: Path) -> Path:
+    """Where the old folder lies between two renames."""
+    return target.parent / f"{target.name}.earlier-{os.getpid()}"
+
+
+def swap(new: Path, target: Path) -> None:
+    """On Linux this is one step. If it fails, `new` is still whole."""
+    if not target.exists():
+        _rename(new, target)
+        return
+    exchange = getattr(ctypes.CDLL(None), "renameat2", None) if sys.platform == "linux" else None
+    if exchange and exchange(_HERE, os.fsencode(new), _HERE, os.fsencode(target), _EXCHANGE) == 0:
+        return
+    earlier = _rename(target, earlier_path(target))
+    try:
+        _rename(new, target)
+    except BaseException:
+        _rename(earlier, target)
+        raise
+    discard(earlier)
+
+
+def keep(new: Path, target: Path) -> Path:
+    """Give a finished folder a lasting name beside its target, if at all possible."""
+    names = (target.with_name(f"{target.name}.new" + f"-{n}" * (n > 1)) for n in count(1))
+    kept = next(path for path in names if not os.path.lexists(path))
+    with suppress(OSError):
+        return new.rename(kept)
+    try:
+        return shutil.copytree(new, kept)
+    except OSError:
+        discard(kept)
+        return new

@@ -1,0 +1,82 @@
+"""Writes workbooks. Numbers are numbers, to the 15 digits that a spreadsheet keeps."""
+
+from __future__ import annotations
+
+import io
+import re
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from decimal import ROUND_HALF_EVEN, Context, Decimal
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from semrules.data.sheet import cell_name
+from semrules.data.writing.guard import GUARDED
+from semrules.data.writing.spelling import as_text
+from semrules.language.diagnostics import Place, fail
+
+SHEET_ROWS = 1_048_575
+LONGEST_TEXT = 32_767  # UTF-16 units
+DIGITS = 15
+_SHOWN = Context(prec=DIGITS, rounding=ROUND_HALF_EVEN)
+_NUMBER = re.compile(r"-?(0|[1-9][0-9]*)(\.[0-9]*[1-9])?")
+
+
+def check_sheet_size(name: str, height: int) -> None:
+    if height > SHEET_ROWS:
+        message = f"{name} has more rows than the {SHEET_ROWS:,} that a sheet holds"
+        fail("limit", message, Place("--format"), hint="Use csv or parquet.")
+
+
+def sheet_cells(column: pl.Series, *, numeric: bool = False) -> list[str | float | bool | None]:
+    """A column as a sheet holds it. `numeric` says that its text may stand for numbers."""
+
+    def held(cell: Any) -> str | float | bool | None:
+        if cell is None or isinstance(cell, bool):
+            return cell
+        if isinstance(cell, str) and not (numeric and _NUMBER.fullmatch(cell)):
+            return "'" + cell if re.match(GUARDED, cell) else cell
+        if isinstance(cell, int) and abs(cell) >= 10**DIGITS:  # an id, which rounding would lose
+            return str(cell)
+        return float(_SHOWN.plus(Decimal(cell)))
+
+    as_it_is = column.dtype.is_numeric() or column.dtype == pl.Boolean
+    return list(map(held, column if as_it_is else as_text(column)))
+
+
+def workbook_bytes(sheets: Mapping[str, pl.DataFrame], numeric: Sequence[str] = ()) -> bytes:
+    import xlsxwriter
+
+    content = io.BytesIO()
+    workbook = xlsxwriter.Workbook(content, {"in_memory": True})
+    # A fixed date, so that equal tables are equal files.
+    workbook.set_properties({"created": datetime(2000, 1, 1)})
+    bold = workbook.add_format({"bold": True})
+    for name, frame in sheets.items():
+        check_sheet_size(name, frame.height)
+        sheet = workbook.add_worksheet(name[:31])
+        sheet.freeze_panes(1, 0)
+        writers = {str: sheet.write_string, float: sheet.write_number, bool: sheet.write_boolean}
+        for index, column in enumerate(frame):
+            sheet.write_string(0, index, column.name, bold)
+            widest: Any = as_text(column).str.len_chars().max() or 0
+            sheet.set_column(index, index, min(60, 2 + max(len(column.name), widest)))
+            for row, cell in enumerate(sheet_cells(column, numeric=column.name in numeric), 1):
+                if isinstance(cell, str) and len(cell.encode("utf-16-le")) > 2 * LONGEST_TEXT:
+                    message = (
+                        f"{column.name} of {name} is too long for cell {cell_name(row, index)}, "
+                        f"which holds {LONGEST_TEXT:,} characters: '{cell[:40]}...'"
+                    )
+                    fail("limit", message, hint="Shorten it, or write csv or parquet.")
+                if cell is not None:
+                    writers[type(cell)](row, index, cell)
+    workbook.close()
+    return content.getvalue()
+
+
+def write_workbook(
+    path: Path, sheets: Mapping[str, pl.DataFrame], numeric: Sequence[str] = ()
+) -> None:
+    path.write_bytes(workbook_bytes(sheets, numeric))
