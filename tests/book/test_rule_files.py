@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import semrules
 from semrules.book.selection import Addition, Selection
 from semrules.book.timeline import timeline
-from support import ROOT, refusal, write
+from support import ROOT, draft, refusal, write
 
 TEXT = """\
 modification: Mod_X
@@ -99,3 +99,30 @@ def test_a_mangled_modification_loads_or_is_refused_with_a_place(text):
     except semrules.SemrulesError as error:
         assert all(fault.places for fault in error.diagnostics)
         assert str(error)
+
+
+DRAFT = "modification: M\ntitle: t\nstatus: draft\nset:\n  QPAR: {value: 5, basis: sourced}\n"
+
+
+@pytest.mark.parametrize(
+    ("content", "words", "place"),
+    [
+        (DRAFT.replace("n: M", "n:\xa0M").encode(), "no-break space", "1:14"),
+        (DRAFT.replace("  QPAR", "\xa0\xa0QPAR").encode(), "no-break space", "5:1"),
+        (DRAFT.replace("QPAR: ", "QPAR:\u202f").encode(), "no-break space", "5:8"),
+        (DRAFT.replace(": t", ": \xc9ire X").encode().replace(b"X", b"\xe9"), "stray byte", "2:13"),
+    ],
+)
+def test_an_unseen_character_is_named_at_its_place(content, words, place):
+    message = refusal(semrules.diff, write("m.yaml", content))
+    assert words in message
+    assert f"m.yaml:{place}\n" in message
+
+
+def test_a_no_break_space_within_text_is_only_text():
+    assert semrules.check(with_=write("m.yaml", DRAFT.replace(": t", ": 5\xa0MWh"))).ok
+
+
+@pytest.mark.parametrize("day", ["2024-01-01", "2024-10-05", "01/10/2024"])
+def test_a_date_in_a_formula_is_named_as_one(day):
+    assert f"{day} is a date" in refusal(semrules.diff, draft(f"1 if period > {day} else 0"))

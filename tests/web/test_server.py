@@ -102,3 +102,21 @@ def test_host_and_origin_are_checked(client, headers, status):
 def test_the_size_of_a_request_is_limited(client):
     assert client.post("/api/draft", json={"text": "#" * 200_000}).status_code == 413
     assert client.post("/api/draft", content=iter([b"{}"])).status_code == 411
+
+
+@pytest.mark.parametrize("path", ["/api/draft", "/draft/effect"])
+@pytest.mark.parametrize(
+    ("body", "status"),
+    [
+        (b'{"text":NaN}', 422),
+        (b'{"text":["\\ud800", 1e999]}', 422),
+        (b'{"\\ud800":1}', 422),
+        (b'{"text":"\xff"}', 400),
+        (b'{"text":"\\ud800"}', 200),
+        (b'{"text":"x: \\"\\\\ud800\\""}', 200),
+        (b'{"text":"x","run":"\\ud800"}', 404),
+    ],
+)
+def test_a_draft_that_is_hardly_json_is_answered_plainly(client, path, body, status):
+    answer = client.post(path, content=body, headers={"content-type": "application/json"})
+    assert answer.status_code == status

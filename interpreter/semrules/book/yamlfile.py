@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import codecs
+import re
+import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NoReturn
@@ -15,6 +17,8 @@ from semrules.language.source import SourceFile, Text
 LARGEST_FILE = 2_000_000  # bytes
 DEEPEST = 30
 MOST_NODES = 200_000  # with every alias counted at its full size
+# In a line's indent, or straight after its dash or its key.
+_ODD_SPACE = re.compile(r"^ *(?:- +)?(?:-|[\w.]+:)?[\xa0\u2000-\u200b\u202f\u3000]", re.MULTILINE)
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 
@@ -47,10 +51,14 @@ def read_text(path: Path, name: str) -> str:
     try:
         text = raw.decode("utf-16" if wide else "utf-8-sig")
     except UnicodeDecodeError as error:
+        before = error.object[: error.start].decode(errors="ignore")
+        place = Place(name, before.count("\n") + 1, len(before.rpartition("\n")[2]) + 1)
+        if not wide and not raw.decode("utf-8", "ignore").isascii():
+            message = f"the file is UTF-8, but for the stray byte {error.object[error.start]:#x}"
+            fail("encoding", message, place, hint="Type that character again, and save as UTF-8.")
         try:
             text = raw.decode("utf-16" if wide else "cp1252")
         except UnicodeDecodeError:
-            place = Place(name, raw.count(b"\n", 0, error.start) + 1)
             fail("encoding", "this is not text", place, hint="Save the file as UTF-8.")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
@@ -61,6 +69,7 @@ def parse_yaml(content: str, name: str) -> Block:
         return _Composer(file).document()
     except yaml.MarkedYAMLError as error:
         at = error.problem_mark.index if error.problem_mark else 0
+        _refuse_odd_space(file, 0, (file.content + "\n").find("\n", at))
         place = file.place(at, at + 1)
         hint = "Check the indentation, and quote any text that holds ': ' or starts with a symbol."
         if "\t" in place.source_line:
@@ -72,6 +81,14 @@ def parse_yaml(content: str, name: str) -> Block:
         )
         hint = "Remove it, and save the file as UTF-8."
         fail("character", "the file holds a control character", file.place(at, at + 1), hint=hint)
+
+
+def _refuse_odd_space(file: SourceFile, start: int, end: int) -> None:
+    """Text from a web page or a word processor has spaces that YAML takes for letters."""
+    if found := _ODD_SPACE.search(file.content, start, end):
+        at, kind = found.end() - 1, unicodedata.name(found[0][-1]).lower()
+        message = f"this is a {kind}, which YAML does not take for a space"
+        fail("character", message, file.place(at, at + 1), hint="Type an ordinary space instead.")
 
 
 class _Composer:
@@ -94,6 +111,7 @@ class _Composer:
         if not isinstance(following := next(self.events), yaml.StreamEndEvent):
             self._fail(following, "yaml", "a file holds one document", "Remove this ---.")
         if not isinstance(root, Block):
+            _refuse_odd_space(self.file, 0, len(self.file.content))
             self._fail(first, "yaml", "the file must be a mapping", "Write lines of key: value.")
         self.faults.raise_any()
         return root
@@ -155,6 +173,9 @@ class _Composer:
             key = self._node(event, depth + 1)
             if not isinstance(key, Text):
                 self._fail(event, "yaml", "a key must be plain text", "Quote it.")
+            _refuse_odd_space(
+                self.file, self.file.content.rfind("\n", 0, key.start) + 1, key.start + 1
+            )
             if key in block:
                 places = (block.key(key).place, key.place)
                 self.faults.add("duplicate", f"{key} is given twice", *places, hint="Keep one.")

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Annotated, Any
 
 from attrs import evolve, frozen
-from pydantic import BaseModel
+from pydantic import AfterValidator, BaseModel
 
 from semrules.analysis.compare import spanning, under
 from semrules.analysis.measure import measure
@@ -17,12 +17,15 @@ from semrules.language.diagnostics import Diagnostic, SemrulesError
 from semrules.runs.redline import Diff
 from semrules.web.bench import Bench
 
+# JSON can hold half of a surrogate pair, which no answer could then be written with.
+_Whole = Annotated[str, AfterValidator(lambda text: text.encode(errors="replace").decode())]
+
 
 class DraftRequest(BaseModel):
     """The text of a modification; and, for its effect, the name of an open run."""
 
-    text: str
-    run: str | None = None
+    text: _Whole
+    run: _Whole | None = None
 
 
 @frozen
@@ -45,9 +48,7 @@ def appraise(bench: Bench, request: DraftRequest, *, with_effect: bool = True) -
     rules = bench.rules_of(request.run)
     # A copy of the memo, so that what is worked out for each keystroke is let go afterwards.
     rules = evolve(rules, book=evolve(rules.book, memo=dict(rules.book.memo)))
-    draft = Addition(
-        "draft.yaml", request.text.replace("\r\n", "\n").encode(errors="replace").decode()
-    )
+    draft = Addition("draft.yaml", request.text.replace("\r\n", "\n"))
     try:
         diff, effect = diff_modification(rules, draft), None
         if request.run and with_effect:

@@ -17,7 +17,7 @@ from semrules.authoring.days import day_or_today
 from semrules.authoring.draft import draft_text
 from semrules.authoring.show import history_of, shown
 from semrules.book.amend import split_ref
-from semrules.data.writing.tables import split_keys
+from semrules.data.writing.spelling import split_keys
 from semrules.language.tree import Ref
 from semrules.pages.render import render
 from semrules.runs.explorer import ROWS_IN_FULL
