@@ -1,15 +1,17 @@
 """Measures semrules beside its yardsticks, and checks the answers.
 
-    python bench/run.py [fss] [year] [decade] [start] [xml]
+    python bench/run.py [fss] [read] [year] [decade] [start] [xml]
 
 Each pair is run in turn, several times, and the medians are compared. Linux and macOS only.
 """
 
 import compileall
+import io
 import os
 import platform
 import subprocess
 import sys
+import tarfile
 import tempfile
 import time
 from decimal import ROUND_HALF_UP, Decimal
@@ -34,6 +36,18 @@ child = subprocess.Popen(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subproc
 _, status, usage = os.wait4(child.pid, 0)
 print(time.perf_counter() - start, usage.ru_maxrss)
 sys.exit(os.waitstatus_to_exitcode(status))
+"""
+
+
+RELEASE = "3c9f11b"
+# Reading alone, once the rules are loaded. It prints the seconds and the rows.
+READER = """
+import sys, time
+from semrules.book.timeline import chosen
+from semrules.data.reader import read_data
+rules, start = chosen({}), time.perf_counter()
+inputs = read_data(sys.argv[1], rules)
+print(time.perf_counter() - start, sum(p.height for some in inputs.pieces.values() for p in some))
 """
 
 
@@ -134,6 +148,29 @@ def bare_fss(frames):
     )
 
 
+def read():
+    archive = subprocess.check_output(["git", "-C", HERE.parent, "archive", RELEASE])
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall("release", filter="data")
+    compileall.compile_dir("release/interpreter", quiet=1)
+
+    def reading(folder, checkout):
+        env = os.environ | {"PYTHONPATH": str(Path(checkout, "interpreter").resolve())}
+        said = subprocess.check_output([sys.executable, "-c", READER, folder], env=env, text=True)
+        return tuple(map(float, said.split()))
+
+    for label, folder in (
+        ("reading a year's CSV", pricing("csv", 365, "csv")),
+        ("its Parquet", pricing("year", 365)),
+        ("a million rows of BM-096 as CSV", data.write_dispatch(Path("dispatch"), ROWS)),
+    ):
+        taken = in_turn(
+            9, ours=partial(reading, folder, HERE.parent), then=partial(reading, folder, "release")
+        )
+        assert taken["ours"][1] == taken["then"][1] > 0
+        report(f"{label}, to release 0.1", taken["ours"][0], taken["then"][0], 1.1)
+
+
 def year():
     folder = pricing("year", 365)
     taken = in_turn(
@@ -230,7 +267,7 @@ def xml():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (fss, year, decade, start, xml)}
+    parts = {part.__name__: part for part in (fss, read, year, decade, start, xml)}
     compileall.compile_dir(Path(semrules.__file__).parent, quiet=1)  # as pip does on installing
     print(
         f"{os.cpu_count()} cores, {platform.machine()}, "

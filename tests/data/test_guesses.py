@@ -178,3 +178,8 @@ def test_a_column_repeated_in_another_currency_or_zone_gives_way():
 def test_a_name_that_may_be_a_row_of_totals_is_read_with_a_warning():
     path = write("unit_periods.csv", "unit,period,QD\nA,2024-01-18,5\nTotal,2024-01-18,5\n")
     assert "line 3 has Total" in warnings(path)
+
+
+def test_a_word_that_could_be_a_zone_does_not_make_another_column_ours():
+    run = semrules.run(write("actions.csv", STACK.replace("unit", "unit_local")))
+    assert "were not used: unit_local" in str(run)

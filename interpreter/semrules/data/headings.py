@@ -57,8 +57,13 @@ def agrees(remark: str, column: Column) -> bool:
 class Headings:
     """Knows the names that a heading may start with, and the units that may follow."""
 
-    def __init__(self, names: Iterable[str], units: Iterable[str]) -> None:
-        self.known, self._units = set(map(folded, names)), set(map(unit_spelling, units))
+    def __init__(self, columns: Iterable[tuple[str, Column | None]]) -> None:
+        """Each name comes with the column that it feeds, if any."""
+        named = [(folded(name), column) for name, column in columns]
+        self.known = {name for name, _ in named}
+        self._units = {unit_spelling(column.unit) for _, column in named if column and column.unit}
+        self._amounts = {name for name, column in named if column and column.unit}
+        self._times = {name for name, column in named if column and column.type.kind == "instant"}
         self.split = lru_cache(maxsize=4096)(self._split)
 
     def _split(self, heading: str) -> Heading:
@@ -73,15 +78,20 @@ class Headings:
             return Heading(folded(heading), "".join(c for c in heading if c in _SIGNS))
         for gap in re.finditer(rf"[\s_,]+|(?=[{_SIGNS}])", heading):
             name, rest = folded(heading[: gap.start()]), heading[gap.end() :].strip()
-            if name in self.known and self._is_remark(rest):
+            if name in self.known and self._is_remark(name, rest):
                 return Heading(name, rest)
         return Heading(folded(heading))
 
-    def _is_remark(self, words: str) -> bool:
+    def _is_remark(self, name: str, words: str) -> bool:
+        """Other words make it another column, as in price_forecast."""
         spelling = unit_spelling(words)
-        if spelling in self._units or is_currency(words) or spelling == "percent":
+        if spelling in self._units or spelling == "utc":
             return True
-        if is_currency(spelling[:3]) and spelling[3:] in self._units:
-            return True
-        zone = re.sub(r"(?i)[\s_]time$", "", words)
-        return not re.search(r"[\s_]", zone) and bool(named_zone(zone) or is_vague(zone))
+        if name in self._times:
+            zone = re.sub(r"(?i)[\s_]time$", "", words)
+            return not re.search(r"[\s_]", zone) and bool(named_zone(zone) or is_vague(zone))
+        return (
+            name in self._amounts
+            and is_currency(spelling[:3])
+            and spelling[3:] in {"", *self._units}
+        )

@@ -78,12 +78,9 @@ class Matcher:
             table: {c.ref.name: c for c in timeline.columns_of(table) if c.role != "check"}
             for table in self.tables
         }
+        own = (pair for columns in self.columns.values() for pair in columns.items())
         self.headings = Headings(
-            [
-                *(name for columns in self.columns.values() for name in columns),
-                *(field for report in self.reports for field in (*report.fields, *report.ends)),
-            ],
-            {column.unit for column in timeline.columns.values() if column.unit},
+            [*own, *(pair for r in self.reports for pair in _fields(r).items())]
         )
 
     def score(self, row: Sequence[str]) -> int:
@@ -151,6 +148,12 @@ class Matcher:
         return [report for report, count in counts.items() if count == most]
 
 
+def _fields(report: Report) -> dict[str, Column | None]:
+    """A report's fields, each with a column that it feeds on its own."""
+    fed = {one.fields[0]: one.column for one in report.sources if not one.joined}
+    return {**dict.fromkeys(report.fields), **fed, **dict.fromkeys(report.ends, _ANY_INSTANT)}
+
+
 def _absent(wanted: Sequence[str], names: Collection[str]) -> list[str]:
     return [name for name in dict.fromkeys(wanted) if folded(name) not in names]
 
@@ -178,9 +181,7 @@ class _Mapping:
         return Match({table: [self._feed(columns[name], index) for name, index in found.items()]})
 
     def as_report(self, report: Report, *, nearly: bool = False) -> Match:
-        wanted: dict[str, Column | None] = dict.fromkeys(report.fields)
-        wanted |= {one.fields[0]: one.column for one in report.sources if not one.joined}
-        wanted |= dict.fromkeys([*report.ends, PUBLISH_TIME], _ANY_INSTANT)
+        wanted = _fields(report) | {PUBLISH_TIME: _ANY_INSTANT}
         found = self._positions(wanted, report.key_fields, report.fields)
         instants = {
             name: self._feed(_ANY_INSTANT, index)

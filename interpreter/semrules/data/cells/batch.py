@@ -49,7 +49,8 @@ class Batch:
         sheet, line = self.conventions.sheet, self.rows[LINE][row]
         where = f" in {sheet.spot(feed.fields[0], line)}" * sheet.in_workbook
         cells = (spelt(column)[0] or "" for column in self.rows.slice(row, 1).drop(FILE, LINE))
-        if total := next((cell for cell in cells if re.match(TOTAL, cell)), None):
+        total = next((cell for cell in cells if re.match(TOTAL, cell)), None)
+        if total and (code == "key" or total == self.shown(feed, row)):
             hint = f"This looks like a row of totals, as it says '{total.strip()}'. Remove it."
         place = Place(self.files[self.rows[FILE][row]], line)
         self.faults.add(code, f"{feed.label}{where} {fault}", place, hint=hint)
