@@ -169,3 +169,20 @@ def test_workbooks_of_release_0_1_hold_long_numbers_as_text_and_verify():
         openpyxl.load_workbook("run/pricing_periods.xlsx").active.iter_rows(2, values_only=True)
     )
     assert semrules.verify("run").differences == []
+
+
+def test_an_alternative_verifies_though_it_took_over_a_step_that_only_its_baseline_needed(rulebook):
+    steps = """\
+        modification: Mod_S
+        title: Steps
+        status: approved
+        effective: {trading_day: 2020-01-01, basis: sourced}
+        add:
+          actions.step: {title: s, formula: FSO, working: true, basis: interpreted, note: n}
+          actions.always: {title: a, formula: step, basis: sourced}
+          actions.seldom: {title: b, formula: step if FSO > 1 else 0, basis: sourced}
+        """
+    write(rulebook / "modifications/Mod_S.yaml", steps)
+    change = draft("1", "actions.always")
+    semrules.compare(write("actions.csv", STACK), out="out", rulebook=rulebook, with_=change)
+    assert semrules.verify("out/alternative").differences == []

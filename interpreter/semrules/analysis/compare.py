@@ -23,11 +23,10 @@ from semrules.data.reader import Data, Progress, no_progress, read_data
 from semrules.data.writing.folders import check_replaceable, whole_folder, write_manifest
 from semrules.data.writing.stored import read_back
 from semrules.data.writing.tables import FORMATS, TableWriter
-from semrules.engine.plan import Plan
 from semrules.language.diagnostics import fail
 from semrules.runs.collector import Collector, Evaluated, evaluate, until_settled
 from semrules.runs.influence import Influence
-from semrules.runs.job import Job, check_given, each_slice, make_plan, one_of
+from semrules.runs.job import Job, check_given, each_slice, make_plan, one_of, under
 from semrules.runs.outcome import layout_of
 from semrules.runs.record import SIDES, Record, hash_file
 from semrules.runs.result import Run
@@ -81,11 +80,6 @@ def spanning(timelines: Sequence[Timeline]) -> Timeline:
     return evolve(
         timelines[0], rulesets=tuple(rules for one in reversed(timelines) for rules in one.rulesets)
     )
-
-
-def under(job: Job, rules: Timeline) -> Job:
-    given = frozenset(ref for ref in job.plan.given if ref in rules.columns)
-    return Job(Plan(rules, given), job.inputs)
 
 
 def compare_timelines(

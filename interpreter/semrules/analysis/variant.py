@@ -11,7 +11,7 @@ from typing import Any
 from attrs import evolve, frozen
 
 from semrules import __version__
-from semrules.analysis.compare import spanning, under
+from semrules.analysis.compare import spanning
 from semrules.analysis.gaps import lost_text, missing_text
 from semrules.analysis.measure import measure
 from semrules.analysis.scenario import Variant
@@ -26,7 +26,7 @@ from semrules.data.reader import read_data
 from semrules.data.sources import find_sources, reading
 from semrules.language.canonical import digest
 from semrules.language.diagnostics import fail
-from semrules.runs.job import Job, check_given, make_plan
+from semrules.runs.job import Job, check_given, make_plan, under
 from semrules.runs.warnings import run_warnings
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import random
 import tempfile
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +16,9 @@ from semrules.audit.summary_check import summary_differences
 from semrules.audit.table_check import Difference, table_differences
 from semrules.book.litter import is_ignored
 from semrules.book.loader import kind_of, open_rulebook
-from semrules.book.selection import PathLike
+from semrules.book.selection import PathLike, Selection
 from semrules.book.structure import clock
+from semrules.book.timeline import standing
 from semrules.data.formats.parquet import parquet_errors
 from semrules.data.reader import Progress, no_progress
 from semrules.data.writing.folders import cannot_write, files_in
@@ -29,7 +31,7 @@ from semrules.language import layout
 from semrules.language.diagnostics import SemrulesError, counted
 from semrules.language.values import plain
 from semrules.runs.collector import Collector, Evaluated, collect
-from semrules.runs.job import Job
+from semrules.runs.job import Job, under
 from semrules.runs.outcome import LISTS, file_of
 from semrules.runs.record import MANIFEST, RULEBOOK, Record, hash_file
 from semrules.runs.summary_text import rules_text
@@ -157,7 +159,9 @@ def _recompute(
             cannot_write(Path(scratch), error)
         found += _file_differences(record, collector, Path(scratch))
         findings = read_back(Path(scratch, file_of("findings", exact)))
-        said = summary_differences(record, collector, findings)
+        said = list(summary_differences(record, collector, findings))
+        if said and _fits_as_an_alternative(record, job, findings):
+            said = []
         found += ({"file": MANIFEST, "message": message} for message in said)
     summary, shipped = collector.summary(), open_rulebook(None).files
     return evolve(
@@ -169,6 +173,20 @@ def _recompute(
         == {path: text for path, text in shipped.items() if kind_of(path) != "examples"},
         cautions=summary["cautions"],
     )
+
+
+def _fits_as_an_alternative(record: Record, job: Job, findings: pl.LazyFrame) -> bool:
+    """A comparison's alternative takes columns over from its baseline, so may rest on a little more."""
+    if job.timeline.selection == Selection():
+        return False
+    baseline = under(job, standing(job.timeline.book))
+    with (
+        tempfile.TemporaryDirectory(prefix="semrules-") as scratch,
+        suppress(OSError, SemrulesError),
+    ):
+        collector = collect(job, Path(scratch), "parquet", baseline=baseline)
+        return not any(summary_differences(record, collector, findings))
+    return False
 
 
 def _piece_differences(job: Job) -> Iterator[Difference]:

@@ -209,14 +209,19 @@ def collect(
     format: str = "csv",
     progress: Progress = no_progress,
     watch: Callable[[Evaluated], None] = lambda _: None,
+    baseline: Job | None = None,
 ) -> Collector:
+    """With `baseline`, the job is worked as the alternative of a comparison is."""
+
+    def one(stretch: Stretch) -> Evaluated:
+        data = job.load(stretch)
+        return evaluate(job, data, baseline and evaluate(baseline, data).engine)
+
     def attempt(stretches: Sequence[Stretch], earlier: Sequence[Collector]) -> list[Collector]:
         collector = Collector(
             job, folder, format, layout_of(job, earlier[0].tallies) if earlier else None
         )
-        for part in each_slice(
-            lambda stretch: evaluate(job, job.load(stretch)), stretches, progress
-        ):
+        for part in each_slice(one, stretches, progress):
             collector.add(part)
             watch(part)
         return [collector]

@@ -135,6 +135,12 @@ def make_plan(timeline: Timeline, given: str | Iterable[str] = ()) -> Plan:
     return Plan(timeline, refs)
 
 
+def under(job: Job, rules: Timeline) -> Job:
+    """The same data under other rules."""
+    given = frozenset(ref for ref in job.plan.given if ref in rules.columns)
+    return Job(Plan(rules, given, job.plan.semantics), job.inputs)
+
+
 def check_given(plan: Plan, inputs: Inputs) -> None:
     for ref in plan.given:
         if ref.name not in inputs.columns.get(ref.table, ()):
