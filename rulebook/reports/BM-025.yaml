@@ -4,6 +4,7 @@ title: Five-minute imbalance price
 dataset: PUB_5MinImbalPrc
 recognised_by: [StartTime, DefaultPriceUsage]
 republished_by: [StartTime]
+dates: [TradeDate]
 tables:
   pricing_periods:
     period: {field: StartTime, end: EndTime}

@@ -5,6 +5,7 @@ note: An action is repeated for each constraint on it; the repeats merge.
 dataset: PUB_5MinImbalPrcSuppInfo
 recognised_by: [StartTime, Rank, PBOA]
 republished_by: [StartTime]
+dates: [TradeDate]
 tables:
   actions:
     period: {field: StartTime, end: EndTime}

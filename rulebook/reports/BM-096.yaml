@@ -2,6 +2,7 @@
 report: BM-096
 title: Dispatch quantity
 recognised_by: [StartTime, ResourceName, DispatchQuantity]
+dates: [TradeDate]
 tables:
   unit_periods:
     unit: ResourceName

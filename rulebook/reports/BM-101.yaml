@@ -2,6 +2,7 @@
 report: BM-101
 title: Average outturn availability
 recognised_by: [StartTime, ResourceName, AvgOutturnAvail]
+dates: [TradeDate]
 tables:
   unit_periods:
     unit: ResourceName

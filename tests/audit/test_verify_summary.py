@@ -154,6 +154,7 @@ def rewritten(path, part, old, new):
             '<cellXfs count="2"><xf numFmtId="9"',
             "numFmtId=9",
         ),
+        ("worksheets/sheet1", ' width="22.7109375"', ' width="0"', "a column of no width"),
         ("worksheets/sheet1", "<v>62</v>", "<v>62.0</v>", "Verified"),
     ],
 )

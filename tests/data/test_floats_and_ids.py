@@ -122,6 +122,7 @@ def test_a_pandas_frame_may_have_its_key_as_both_index_and_column():
     [
         (lambda frame: frame[[*frame, "PBO"]], "columns 4 and 8 are both PBO"),
         (lambda frame: frame["PBO"], "a Series is not a table"),
+        (lambda frame: frame.to_dict("list")["PBO"], "not int"),
         (lambda _: pl.Series([1]), "a Series is not a table"),
         (lambda _: pl.LazyFrame({"a": [1]}).select("b"), "this query fails"),
         (lambda frame: frame.iloc[:, :0], "holds no table"),

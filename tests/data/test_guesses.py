@@ -45,6 +45,20 @@ def test_a_column_that_is_not_read_does_not_settle_the_order_of_dates():
     assert guesses("a.csv", "order of dates") == [
         ("a.csv", "day first", "assumed", "no date settles it")
     ]
+    assert "comment, which is not read, has the month first" in warnings("a.csv")
+
+
+@pytest.mark.parametrize("day", ["01/13/2024", "2024-01-13"])
+def test_a_reports_trade_date_does(day):
+    text = f"TradeDate,StartTime,ImbalanceSettlementPrice\n{day},01/12/2024 23:00,5\n"
+    assert start(text) == datetime(2024, 1, 12, 23, tzinfo=UTC)
+
+
+def test_so_does_a_heading():
+    assert start("period (MM/DD/YYYY hh:mm),PMBU\n07/01/2024 10:00,5\n").month == 7
+    assert "the heading period (m/d/yy) says so" in refusal(
+        start, "period (m/d/yy),PMBU\n13/1/24,5\n"
+    )
 
 
 @pytest.mark.parametrize(

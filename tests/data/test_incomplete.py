@@ -126,3 +126,13 @@ def test_messages_use_the_files_own_column_names():
         write("settlement_periods.csv", "period,pimb\n2024-01-18,6\n"),
     ]
     assert "give ImbalanceSettlementPrice as 5 and pimb as 6" in refusal(semrules.run, data)
+
+
+def test_an_end_may_be_a_time_of_day_alone():
+    assert semrules.run(half_hour("00:00"))["settlement_periods"].height == 1
+    assert "60 minutes after" in refusal(semrules.run, half_hour("0:30:00"))
+
+
+def test_pages_that_share_a_row_are_warned_of():
+    run = semrules.run(files(page(1), page(2), page(2, currentPage=3)))
+    assert "Pages 2 and 3 of one reply have a row in common" in run.summary["warnings"][0]

@@ -38,7 +38,7 @@ def test_a_workbook_that_libreoffice_saved(format):
     run, time = semrules.run(SAVED / f"sound.{format}"), datetime(2024, 1, 18, 12, 5, tzinfo=UTC)
     assert run["actions"].select(HEADER).rows() == [
         (time, 1, "007", Decimal("33.333333333333"), 6, 1, 1),
-        (time, 2, "8" if format == "ods" else "008", 0, 2, 1, None),
+        (time, 2, "008", 0, 2, 1, None),
     ]
     assert "[old] was not read: it is hidden" in str(run)
     assert "PBO in cell D4" in refusal(semrules.run, SAVED / f"error.{format}")
@@ -172,3 +172,37 @@ def test_a_binary_workbook_with_an_error_is_refused_since_the_error_would_read_a
         archive.writestr("xl/workbook.bin", b"")
         archive.writestr("xl/worksheets/sheet1.bin", b"\x81\x01\x00" + b"\x03\x09" + bytes(9))
     assert "xlsb file with an error value" in refusal(semrules.run, "book.xlsb")
+
+
+@pytest.mark.parametrize(
+    ("format", "warned"),
+    [
+        ('0 "kWh"', True),
+        (r"0\ \M\W", True),
+        ('0.0 "MWh"', False),
+        ('0;(0);"nil"', False),
+        ("[Red]0.0E+00", False),
+    ],
+)
+def test_a_unit_that_only_the_format_shows(format, warned):
+    path = by_openpyxl(lambda sheet: setattr(sheet["E3"], "number_format", format))
+    assert ("QBOA of book.xlsx[Sheet] is formatted as" in str(semrules.run(path))) == warned
+
+
+def test_pounds_in_an_ods_are_told_from_the_text_that_is_shown():
+    with zipfile.ZipFile(SAVED / "sound.ods") as old, zipfile.ZipFile("a.ods", "w") as new:
+        for name in old.namelist():
+            new.writestr(name, old.read(name).replace("\u20ac33".encode(), "\xa333".encode()))
+    assert "cell D3 cannot be" in refusal(semrules.run, "a.ods")
+
+
+def test_the_rest_of_an_array_formula_is_unworked_though_its_first_cell_has_a_value():
+    path = by_xlsxwriter(lambda sheet, _: sheet.write_array_formula("D2:D3", "{=E2:E3}", None, 6))
+    message = refusal(semrules.run, path)
+    assert "cell D3 cannot be read" in message
+    assert "D2" not in message
+
+
+def test_date_cells_beside_dates_left_as_text_may_have_been_swapped():
+    path = by_openpyxl(lambda sheet: sheet.cell(3, 1, "1/19/2024 12:00"))
+    assert "(cell A3 has 1/19/2024 12:00). The spreadsheet may have" in str(semrules.run(path))

@@ -73,7 +73,11 @@ def _more_than_a_table(path: Path) -> str:
     plain_table = pl.DataFrame({"text": [" a"], "number": [1], "truth": [True]})
     ours = _vocabulary(workbook_bytes({"table": plain_table}))
     extra = sorted(_vocabulary(path.read_bytes()) - ours)
-    return f"it holds more than a plain table: {listed(extra, 3)}" if extra else ""
+    return (
+        f"it has been saved again, or holds more than its table: {listed(extra, 2)}"
+        if extra
+        else ""
+    )
 
 
 def _vocabulary(content: bytes) -> set[str]:
@@ -90,6 +94,9 @@ def _vocabulary(content: bytes) -> set[str]:
                 valued = part.endswith(("styles.xml", ".rels"))
                 words = (f" {name}" + f"={text}" * valued for name, text in attributes.items())
                 found.update(f"<{local(tag)}{word}> in {part}" for word in ("", *words))
+
+                if float(attributes.get("width", 1)) < 1:
+                    found.add("a column of no width")
 
             found.add(f"a second {part}" if part in found else part)
             if part.endswith((".xml", ".rels")):

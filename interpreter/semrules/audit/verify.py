@@ -12,6 +12,7 @@ from typing import Any
 import polars as pl
 from attrs import asdict, evolve, frozen
 
+from semrules import __version__
 from semrules.audit.summary_check import summary_differences
 from semrules.audit.table_check import Difference, table_differences
 from semrules.book.litter import is_ignored
@@ -54,6 +55,7 @@ class Verification:
     modifications: Sequence[str] = ()
     shipped_rulebook: bool | None = None
     cautions: Sequence[str] = ()
+    program: str = __version__
 
     @property
     def ok(self) -> bool:
@@ -75,8 +77,13 @@ class Verification:
             )
         if self.rules:
             whose = "is" if self.shipped_rulebook else "is not"
+            maker = f" The run names release {self.program} as its maker." * (
+                self.program != __version__
+            )
             lines += layout.wrapped(rules_text(self.rules, self.modifications))
-            lines += [f"The stored rulebook {whose} the one that this release ships."]
+            lines += layout.wrapped(
+                f"The stored rulebook {whose} the one that this release ships.{maker}"
+            )
             lines += layout.labelled("CAUTION", self.cautions)
         return "\n".join([*lines, *[f"Digest: {self.digest}"] * self.ok])
 
@@ -172,6 +179,7 @@ def _recompute(
         shipped_rulebook=job.timeline.book.files
         == {path: text for path, text in shipped.items() if kind_of(path) != "examples"},
         cautions=summary["cautions"],
+        program=str(record.manifest.get("program")),
     )
 
 

@@ -31,6 +31,7 @@ class Report:
     recognised_by: tuple[str, ...]
     republished_by: tuple[str, ...]
     sources: tuple[FieldSource, ...]
+    dates: tuple[str, ...] = ()  # fields that show only how its times are written
 
     @property
     def fields(self) -> list[str]:
@@ -68,8 +69,11 @@ def reports_of(timeline: Timeline) -> list[Report]:
         name, title, dataset = (
             str(document.get(key, "")) for key in ("report", "title", "dataset")
         )
-        by = (tuple(map(str, document.get(key, []))) for key in ("recognised_by", "republished_by"))
-        reports.append(Report(name, title, dataset, next(by), next(by), tuple(sources)))
+        recognised, republished, dates = (
+            tuple(map(str, document.get(key, [])))
+            for key in ("recognised_by", "republished_by", "dates")
+        )
+        reports.append(Report(name, title, dataset, recognised, republished, tuple(sources), dates))
     faults.raise_any()
     return reports
 

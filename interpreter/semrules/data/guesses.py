@@ -23,9 +23,10 @@ _SENTENCES = {
     REPORT: "A report with columns absent was read as {}",
     FORMULA: "Formulas were read as {}",
 }
+SET_THE_ORDER = "If that is wrong, add (mm/dd/yyyy) or (dd/mm/yyyy) to the heading."
 _REMEDIES = {
     MARK: "Check that this is so.",
-    ORDER: "If that is wrong, write the dates as 2024-01-31.",
+    ORDER: SET_THE_ORDER,
     ZONE: "If that is wrong, give --timezone, or name the zone in the heading.",
 }
 _FILES_NAMED = 3

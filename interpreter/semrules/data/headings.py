@@ -46,10 +46,15 @@ def is_currency(remark: str) -> bool:
     return unit_spelling(remark).upper() in CURRENCIES.values()
 
 
+def is_end(remark: str) -> bool:
+    return bool(re.search(r"\bend(s|ing)?\b", remark.lower()))
+
+
 def agrees(remark: str, column: Column) -> bool:
     """Whether a heading's remark says what the column is in, or at least its currency."""
     if column.type.kind == "instant":
-        return named_zone(remark) is UTC or not (named_zone(remark) or is_vague(remark))
+        in_utc = named_zone(remark) is UTC or not (named_zone(remark) or is_vague(remark))
+        return in_utc and not is_end(remark)
     own = (column.unit, *currencies_in(column.unit)[:1])
     return not remark or unit_spelling(remark) in map(unit_spelling, own)
 

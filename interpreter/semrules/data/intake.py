@@ -76,6 +76,8 @@ class Intake:
             for feed in (f for f in feeds if f.column.ref.name in book.tables[table].required_key):
                 empty = frame[feed.column.ref.name].is_null().arg_true()
                 hint = f"It is part of the key of {table}. It is empty in {counted(len(empty), 'row')}."
+                if empty[:1].to_list() == [frame.height - 1]:
+                    hint += " If this last row is one of totals, remove it."
                 for row in empty[:3]:
                     batch.report("key", feed, row, "is empty", hint)
             if len(self.faults.found) > faults:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from attrs import evolve, frozen
@@ -10,6 +9,7 @@ from attrs import evolve, frozen
 from semrules.book.model import Column
 from semrules.book.reports import Report, reports_of
 from semrules.book.timeline import Timeline
+from semrules.data.cells.typed import UNWORKED
 from semrules.data.guesses import REPORT, UNIT, Guess, Remarks
 from semrules.data.headings import (
     Headings,
@@ -17,6 +17,7 @@ from semrules.data.headings import (
     currencies_in,
     folded,
     is_currency,
+    is_end,
     unit_spelling,
 )
 from semrules.data.sheet import MOST_COLUMNS, PUBLISHED, Sheet
@@ -52,6 +53,7 @@ class Match:
     report: Report | None = None
     edition: tuple[int, ...] = ()
     published: Feed | None = None
+    dates: tuple[Feed, ...] = ()  # evidence of the order of dates, and no more
 
     @property
     def name(self) -> str:
@@ -151,7 +153,11 @@ class Matcher:
 def _fields(report: Report) -> dict[str, Column | None]:
     """A report's fields, each with a column that it feeds on its own."""
     fed = {one.fields[0]: one.column for one in report.sources if not one.joined}
-    return {**dict.fromkeys(report.fields), **fed, **dict.fromkeys(report.ends, _ANY_INSTANT)}
+    return {
+        **dict.fromkeys(report.fields),
+        **fed,
+        **dict.fromkeys([*report.ends, *report.dates], _ANY_INSTANT),
+    }
 
 
 def _absent(wanted: Sequence[str], names: Collection[str]) -> list[str]:
@@ -201,7 +207,8 @@ class _Mapping:
             lacks = "; ".join(_lacking(report, found))
             self.remarks.guesses.append(Guess(REPORT, report.name, self.sheet.file, lacks))
         edition = tuple(found[field] for field in report.republished_by if field in found)
-        return Match(tables, report, edition, instants.get(PUBLISH_TIME))
+        dates = tuple(instants[name] for name in report.dates if name in instants)
+        return Match(tables, report, edition, instants.get(PUBLISH_TIME), dates)
 
     def _positions(
         self, wanted: Mapping[str, Column | None], needed: Sequence[str], likely: Sequence[str]
@@ -212,7 +219,12 @@ class _Mapping:
         strangers = []
         for index, heading in enumerate(sheet.header):
             start = self.headings.split(heading).name
-            if name := heading if heading in wanted else spelt.get(start):
+            if heading == UNWORKED:
+                self.remarks.warnings.append(
+                    f"In {sheet.file}, {sheet.spot(index, sheet.header_line)} is a heading whose "
+                    f"formula has never been worked out, so its column was not read."
+                )
+            elif name := heading if heading in wanted else spelt.get(start):
                 offered.setdefault(name, []).append(index)
             elif start not in self.headings.known:
                 strangers.append(heading)
@@ -245,7 +257,7 @@ class _Mapping:
     def _feed(self, column: Column, index: int) -> Feed:
         sheet, label = self.sheet, self.sheet.header[index].strip()
         _, remark, bracketed = self.headings.split(label)
-        if column.grid and re.search(r"\bend(s|ing)?\b", remark.lower()):
+        if column.grid and is_end(remark):
             message = f"the column {label} gives a period's end, but {column.ref} is its start"
             fail("column", message, sheet.place, hint="Give the start of each period.")
         if remark and column.type.kind == "number":

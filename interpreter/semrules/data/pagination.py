@@ -19,14 +19,14 @@ _HINT = (
 
 @frozen
 class Page:
-    """`pages` and `total` are what it says of the whole reply. `content` tells it from a copy."""
+    """`pages` and `total` are what it says of the whole reply. `content` has a hash of each row."""
 
     file: str
     number: int
     pages: int
     total: int | None
     rows: int
-    content: int
+    content: tuple[int, ...]
 
 
 def page_of(file: str, reply: Mapping[str, Any], rows: Sequence[Mapping[str, Any]]) -> Page | None:
@@ -41,12 +41,19 @@ def page_of(file: str, reply: Mapping[str, Any], rows: Sequence[Mapping[str, Any
     if total is None and "totalpages" not in stated:
         return None
     pages = stated.get("totalpages") or (-(-total // size) if total and size else 1)
-    return Page(file, stated.get("currentpage") or 1, pages, total, len(rows), hash(repr(rows)))
+    return Page(
+        file,
+        stated.get("currentpage") or 1,
+        pages,
+        total,
+        len(rows),
+        tuple(hash(repr(row)) for row in rows),
+    )
 
 
 def absent_pages(pages: Sequence[Page]) -> Iterator[Diagnostic]:
     """Takes the pages of one report. Replies of one size look alike, so their pages are counted."""
-    replies: dict[tuple[int, int | None], dict[tuple[int, int], Page]] = {}
+    replies: dict[tuple[int, int | None], dict[tuple[int, object], Page]] = {}
     for page in pages:
         reply = replies.setdefault((page.pages, page.total), {})
         reply.setdefault((page.number, page.content), page)
@@ -64,6 +71,21 @@ def absent_pages(pages: Sequence[Page]) -> Iterator[Diagnostic]:
         elif total is not None and rows < sets * total:
             message = f"{which} states {counted(total, 'row')}, and lacks {sets * total - rows:,}"
             yield Diagnostic("incomplete", message, places, _HINT)
+
+
+def overlaps(pages: Sequence[Page]) -> Iterator[str]:
+    """A server that pages rows in no order repeats some, and drops as many. But rows can be alike."""
+    first: dict[tuple[int | None, int], Page] = {}
+    for page in pages:
+        for row in page.content:
+            other = first.setdefault((page.total, row), page)
+            if other.number != page.number and other.pages == page.pages:
+                yield (
+                    f"Pages {other.number} and {page.number} of one reply have a row in common "
+                    f"({listed(dict.fromkeys([other.file, page.file]))}), so another row may be "
+                    f"absent. Fetch it again in a fixed order, or as one page."
+                )
+                return
 
 
 def _gaps(present: Sequence[int], last: int) -> list[str]:

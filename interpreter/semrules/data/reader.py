@@ -19,7 +19,7 @@ from semrules.data.ids import Ids
 from semrules.data.inputs import Inputs
 from semrules.data.intake import MOST_FAULTS, Intake
 from semrules.data.matching import PUBLISH_TIME, matcher_for
-from semrules.data.pagination import Page, absent_pages
+from semrules.data.pagination import Page, absent_pages, overlaps
 from semrules.data.sheet import FILE, LINE, Sheet, Unread
 from semrules.data.sources import Source, find_sources, reading
 from semrules.language.diagnostics import Faults, Place, fail
@@ -129,6 +129,7 @@ class _Reader:
         self.faults.raise_any()
         for pages in self._pages.values():
             self.faults.extend(absent_pages(pages))
+            self.inputs.remarks.warnings += overlaps(pages)
         self.faults.raise_any()
         self.inputs.finish()
         self._intake.ids.settle(self.inputs)

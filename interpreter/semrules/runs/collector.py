@@ -215,7 +215,7 @@ def collect(
 
     def one(stretch: Stretch) -> Evaluated:
         data = job.load(stretch)
-        return evaluate(job, data, baseline and evaluate(baseline, data).engine)
+        return evaluate(job, data, evaluate(baseline, data).engine if baseline else None)
 
     def attempt(stretches: Sequence[Stretch], earlier: Sequence[Collector]) -> list[Collector]:
         collector = Collector(

@@ -66,6 +66,9 @@ class Record:
     @staticmethod
     def open(folder: Path) -> Record:
         manifest = read_manifest(folder)
+        if manifest and manifest.kind == "compare":
+            hint = f"Name one of them: {' or '.join(str(folder / side) for side in SIDES)}"
+            fail("run", "this is a comparison, which holds two runs", Place(str(folder)), hint=hint)
         if not manifest or manifest.kind != "run":
             message = f"this is not a run folder: it has no readable {MANIFEST}"
             fail(

@@ -12,10 +12,10 @@ import polars as pl
 from attrs import frozen
 
 from semrules.book.loader import read_zone
-from semrules.data.cells import numbers, times, zones
+from semrules.data.cells import numbers, orders, times, zones
 from semrules.data.cells.numbers import Unreadable
 from semrules.data.cells.typed import text_lane
-from semrules.data.guesses import MARK, ORDER, ZONE, Basis, Guess, Remarks
+from semrules.data.guesses import MARK, ORDER, SET_THE_ORDER, ZONE, Basis, Guess, Remarks
 from semrules.data.matching import Feed, Match
 from semrules.data.sheet import LINE, Sheet
 from semrules.language.diagnostics import Place, fail
@@ -60,6 +60,7 @@ class Conventions:
     def __init__(self, sheet: Sheet, match: Match, habits: Habits, remarks: Remarks) -> None:
         self.sheet, self.habits, self.remarks = sheet, habits, remarks
         self.feeds, self.report = [f for f in match.feeds if not f.joined], match.report
+        self.dates = match.dates
         self.mark = "." if sheet.mark == "." else habits.mark
         self.batch = pl.DataFrame()
         self._guesses: dict[tuple[str, str], Guess] = {}
@@ -86,7 +87,7 @@ class Conventions:
         return f"{self.sheet.spot(feed.fields[0], self.batch[LINE][row])} has {cell.strip()[:40]}"
 
     def _texts(self, *kinds: str) -> Iterator[tuple[Feed, pl.Series]]:
-        for feed in (one for one in self.feeds if one.column.type.kind in kinds):
+        for feed in (one for one in (*self.feeds, *self.dates) if one.column.type.kind in kinds):
             if (cells := text_lane(self.batch[str(feed.fields[0])])) is not None:
                 yield feed, cells
 
@@ -130,33 +131,26 @@ class Conventions:
             return False
         with self._lock:
             if not self.evidence_for(ORDER):
-                shown = dict(self._orders_shown()) or dict(self._orders_that_fit_ends())
-                first = "month" if list(shown) == ["month"] else "day"
-                evidence = shown.get(first, "no date settles it")
-                self.record(ORDER, f"{first} first", evidence, "shown" if shown else "assumed")
+                self._settle_order()
         return self._guesses[ORDER, ""].taken == "month first"
 
-    def _orders_shown(self) -> Iterator[tuple[str, str]]:
-        for feed, cells in reversed(list(self._texts("date", "instant"))):
-            first, second = (part > 12 for part in _leading_numbers(cells))
-            for order, shows in (("day", first & ~second), ("month", second & ~first)):
-                for row in shows.arg_true()[:1]:
-                    yield order, self.has(feed, row, cells[row])
-
-    def _orders_that_fit_ends(self) -> Iterator[tuple[str, str]]:
-        """A period that runs from 1/2 into 1/3 shows that it is the second number that counts days."""
-        texts = dict(self._texts("instant"))
-        for feed in (one for one in texts if one.end in texts):
-            assert feed.end
-            start, end = _leading_numbers(texts[feed]), _leading_numbers(texts[feed.end])
-            for order, day, month in (("day", 0, 1), ("month", 1, 0)):
-                for row in ((end[day] == start[day] + 1) & (end[month] == start[month])).arg_true()[
-                    :1
-                ]:
-                    yield (
-                        order,
-                        f"{self.has(feed, row, texts[feed][row])}, to {texts[feed.end][row]}",
-                    )
+    def _settle_order(self) -> None:
+        texts = dict(self._texts("date", "instant"))
+        shown = (
+            dict(orders.in_headings(texts))
+            or dict(orders.in_cells(texts, self.has))
+            or dict(orders.in_pairs(texts, self.dates, self.has))
+        )
+        first = "month" if list(shown) == ["month"] else "day"
+        evidence = shown.get(first, "no date settles it")
+        self.record(ORDER, f"{first} first", evidence, "shown" if shown else "assumed")
+        for index, heading in enumerate(self.sheet.header) if not shown else ():
+            cells = text_lane(self.batch[str(index)])
+            if cells is not None and [order for order, _ in orders.in_column(cells)] == ["month"]:
+                self.remarks.warnings.append(
+                    f"Dates in {self.sheet.file} were read with the day first, though its column "
+                    f"{heading}, which is not read, has the month first. {SET_THE_ORDER}"
+                )
 
     def zone_of(self, feed: Feed) -> Zone:
         given, heading = self.habits.zone, f"the heading {feed.label}"
@@ -204,12 +198,3 @@ class Conventions:
             f"{feed.label} in {self.sheet.file} has times with an offset, such as {cell}, and times "
             f"with none, which were read as UTC. If those are local too, give --timezone."
         )
-
-
-def _leading_numbers(cells: pl.Series) -> list[pl.Series]:
-    return (
-        cells.str.extract_groups(times.NUMERIC_DATE)
-        .struct.unnest()
-        .cast(pl.Int8, strict=False)
-        .get_columns()
-    )

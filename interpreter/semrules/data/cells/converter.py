@@ -12,8 +12,8 @@ from attrs import frozen
 
 from semrules.data.cells import times
 from semrules.data.cells.batch import AN_ERROR, NEVER_WORKED, Batch
-from semrules.data.cells.instant_columns import on_grid, read_instants
-from semrules.data.cells.number_columns import check_currency, read_numbers, within_range
+from semrules.data.cells.instant_columns import clock_ends, on_grid, read_instants
+from semrules.data.cells.number_columns import check_shown_unit, read_numbers, within_range
 from semrules.data.cells.numbers import Unreadable
 from semrules.data.cells.text_columns import read_joined, read_texts, read_truths
 from semrules.data.cells.typed import UNWORKED, faults_of, is_plain, spelt, value_lanes
@@ -41,10 +41,12 @@ class Converter:
         batch, kind = self.batch, feed.column.type.kind
         values = read_joined(batch, feed) if feed.joined else self._values(feed)
         if kind == "number":
-            check_currency(batch, feed)
+            check_shown_unit(batch, feed)
             within_range(batch, feed, values)
         elif kind == "instant":
-            ends = self._values(feed.end) if feed.end else None
+            ends = clock_ends(batch.cells(feed.end), values) if feed.end else None
+            if feed.end and ends is None:
+                ends = self._values(feed.end)
             values = on_grid(batch, feed, values, ends, self.calendar)
         return values.alias(feed.column.ref.name)
 
@@ -56,8 +58,20 @@ class Converter:
         if (faults := faults_of(cells)) is not None:
             batch.refuse(feed, faults == UNWORKED, NEVER_WORKED)
             batch.refuse(feed, faults != UNWORKED, AN_ERROR)
-        lanes = map(partial(self._lane, feed), value_lanes(cells))
-        return reduce(lambda found, more: found.fill_null(more), lanes)
+        lanes = value_lanes(cells)
+        if {pl.String, pl.Datetime} <= {lane.dtype.base_type() for lane in lanes}:
+            self._warn_of_swapped_dates(feed, lanes[0])
+        return reduce(pl.Series.fill_null, map(partial(self._lane, feed), lanes))
+
+    def _warn_of_swapped_dates(self, feed: Feed, texts: pl.Series) -> None:
+        """Opening a CSV in the other order turns 1/12 into a wrong date, and leaves 1/13 as text."""
+        conventions = self.batch.conventions
+        for row in texts.str.contains(times.NUMERIC_DATE).arg_true()[:1]:
+            conventions.remarks.warnings.append(
+                f"{feed.label} in {conventions.sheet.file} mixes date cells with dates as text "
+                f"({conventions.has(feed, row, texts[row])}). The spreadsheet may have swapped the "
+                f"day and the month of the others."
+            )
 
     def _lane(self, feed: Feed, cells: pl.Series) -> pl.Series:
         match feed.column.type.kind:

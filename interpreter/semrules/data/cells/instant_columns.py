@@ -18,6 +18,7 @@ from semrules.language.values import FIRST_YEAR, LAST_YEAR
 from semrules.language.vectors import dtype_of
 
 _ISO = r"^(19[7-9]|2[01][0-9])[0-9]-[0-9]{2}-[0-9]{2}T[0-9]{2}:[0-9]{2}:[0-5][0-9]"
+_CLOCK = r"^\s*([0-9]{1,2}):([0-5][0-9])(?::([0-5][0-9]))?\s*$"
 _LAST_SECOND = timedelta(seconds=1)  # some reports end a period with it
 
 
@@ -60,6 +61,20 @@ def read_instants(batch: Batch, feed: Feed, cells: pl.Series) -> pl.Series:
     return values
 
 
+def clock_ends(cells: pl.Series, starts: pl.Series) -> pl.Series | None:
+    """Where ends are times of day alone, in UTC, the first such instant from each start."""
+    if not spelt(cells.head(1)).str.contains(_CLOCK).all(ignore_nulls=False):
+        return None
+    text = spelt(cells).str.strip_chars()
+    if not text.str.contains(_CLOCK).all():
+        return None
+    hours, minutes, seconds = text.str.extract_groups(_CLOCK).struct.unnest().cast(pl.Int64)
+    micros = ((hours * 60 + minutes) * 60 + seconds.fill_null(0)) * 10**6
+    return (starts.to_physical() + (micros - starts.to_physical()) % (86_400 * 10**6)).cast(
+        starts.dtype
+    )
+
+
 def on_grid(
     batch: Batch, feed: Feed, values: pl.Series, ends: pl.Series | None, calendar: Calendar
 ) -> pl.Series:
@@ -76,10 +91,13 @@ def on_grid(
     elif feed.end and ends is not None:
         lasts, length = ends - values, timedelta(minutes=minutes)
 
+        label = feed.end.label
+
         def why(row: int) -> Unreadable:
             cause = f"that is {lasts[row] / timedelta(minutes=1):,.7g} minutes after {feed.label}"
             return Unreadable(
-                f"{cause}, and a {span} lasts {minutes}", "Give a row for each period."
+                f"{cause}, and a {span} lasts {minutes}",
+                f"Give a row for each {span}. If only {label} is wrong, remove that column.",
             )
 
         batch.refuse(feed.end, ~lasts.is_between(length - _LAST_SECOND, length), why)

@@ -12,9 +12,9 @@ from semrules.data.cells import numbers
 from semrules.data.cells.batch import Batch
 from semrules.data.cells.numbers import Unreadable
 from semrules.data.cells.text_columns import TRUTH
-from semrules.data.cells.typed import currencies_of, spelt
+from semrules.data.cells.typed import spelt, units_of
 from semrules.data.guesses import ROUNDING, UNIT
-from semrules.data.headings import currencies_in
+from semrules.data.headings import CURRENCIES, agrees, currencies_in
 from semrules.data.matching import Feed
 from semrules.language.types import NUMBER
 from semrules.language.values import LIMIT, PLACES, WHOLE_LIMIT, plain
@@ -86,23 +86,27 @@ def _long_floats(text: pl.Series, rounded: dict[str, Decimal]) -> pl.Series:
     return held.cast(dtype_of(NUMBER))
 
 
-def check_currency(batch: Batch, feed: Feed) -> None:
-    """A currency that a cell's format shows counts as if it were written in the cell."""
-    shown, unit = currencies_of(batch.cells(feed)), feed.column.unit
-    if shown is None or not shown.count():
+def check_shown_unit(batch: Batch, feed: Feed) -> None:
+    """Another currency in a cell's format is refused, and other words there are warned of."""
+    shown, column = units_of(batch.cells(feed)), feed.column
+    if shown is None:
         return
-    if own := currencies_in(unit):
-        hint = "Convert it, or change its format."
-        batch.refuse(
-            feed,
-            ~shown.is_in(own),
-            lambda row: Unreadable(
-                f"it is shown in {shown[row]}, and the column is in {unit}", hint
-            ),
-        )
-    else:
-        evidence = f"{feed.label} is formatted as {shown.drop_nulls()[0]}, which was not used"
-        batch.conventions.record(UNIT, unit or "plain numbers", evidence, "assumed", feed.label)
+    own, conventions = currencies_in(column.unit), batch.conventions
+    for words in shown.drop_nulls().unique(maintain_order=True):
+        named = [code for sign, code in CURRENCIES.items() if sign in words or code in words]
+        if own and not set(named) <= set(own):
+            cause = f"it is shown in {named[0]}, and the column is in {column.unit}"
+            batch.refuse(
+                feed, shown == words, Unreadable(cause, "Convert it, or change its format.")
+            )
+        elif agrees(words, column):
+            evidence = f"{feed.label} is formatted as {words}"
+            conventions.record(UNIT, column.unit, evidence, column=feed.label)
+        elif any(map(str.isalpha, words)) or named:
+            conventions.remarks.warnings.append(
+                f"The column {feed.label} of {conventions.sheet.file} is formatted as {words}, but "
+                f"its values were read unconverted, as {column.unit or 'plain numbers'}."
+            )
 
 
 def within_range(batch: Batch, feed: Feed, values: pl.Series) -> None:

@@ -14,7 +14,7 @@ _LANES: dict[str, Any] = {
     "@moment": pl.Datetime("us"),
     "@truth": pl.Boolean,
     "@fault": pl.String,
-    "@currency": pl.String,  # beside a number, the currency that its format shows
+    "@unit": pl.String,  # beside a number, the unit or currency that its format shows
 }
 MIXED = pl.Struct(_LANES)
 _VALUES = ("@text", "@number", "@moment", "@truth")
@@ -28,12 +28,12 @@ class Fault(NamedTuple):
     shown: str
 
 
-class Money(NamedTuple):
-    amount: float
-    currency: str
+class Amount(NamedTuple):
+    number: float
+    unit: str
 
 
-Cell = str | float | datetime | bool | Fault | Money | None
+Cell = str | float | datetime | bool | Fault | Amount | None
 
 
 def typed_column(cells: Sequence[Cell]) -> pl.Series:
@@ -45,8 +45,8 @@ def typed_column(cells: Sequence[Cell]) -> pl.Series:
     for row, cell in enumerate(cells):
         if isinstance(cell, Fault):
             lanes["@fault"][row] = cell.shown
-        elif isinstance(cell, Money):
-            lanes["@number"][row], lanes["@currency"][row] = cell
+        elif isinstance(cell, Amount):
+            lanes["@number"][row], lanes["@unit"][row] = cell
         elif cell is not None:
             lanes[_LANE_OF[type(cell)]][row] = cell
     return pl.DataFrame(lanes, schema=_LANES).to_struct()
@@ -71,8 +71,8 @@ def faults_of(cells: pl.Series) -> pl.Series | None:
     return cells.struct.field("@fault") if cells.dtype == MIXED else None
 
 
-def currencies_of(cells: pl.Series) -> pl.Series | None:
-    return cells.struct.field("@currency") if cells.dtype == MIXED else None
+def units_of(cells: pl.Series) -> pl.Series | None:
+    return cells.struct.field("@unit") if cells.dtype == MIXED else None
 
 
 def is_plain(dtype: pl.DataType) -> bool:

@@ -11,9 +11,13 @@ from semrules.data.cells.typed import Cell, typed_column
 from semrules.data.formats.parquet import open_parquet, parquet_errors
 from semrules.data.sheet import LINE, Sheet
 from semrules.data.sources import Source
-from semrules.language.diagnostics import Place, fail
+from semrules.language.diagnostics import Diagnostic, Place, SemrulesError, fail
 
 BATCH = 500_000  # rows
+
+
+class _NotData(SemrulesError, TypeError):
+    """Callers catch it as either."""
 
 
 def parquet_sheet(source: Source) -> Sheet:
@@ -48,7 +52,8 @@ def frame_sheet(given: Any, name: str) -> Sheet:
         hint = "Give a data frame that has the table's keys too. For a Series, try to_frame()."
         fail("table", f"a {type(given).__name__} is not a table", Place(label), hint=hint)
     else:
-        raise TypeError(f"data must be paths or data frames, not {type(given).__name__}")
+        message = f"data must be paths or data frames, not {type(given).__name__}"
+        raise _NotData(Diagnostic("table", message, (Place(label),)))
     return Sheet(label, name, header, 0, [_numbered(columns, 0)], ".", typed=True)
 
 

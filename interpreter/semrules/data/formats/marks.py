@@ -14,8 +14,10 @@ from semrules.data.headings import CURRENCIES
 
 MOST_CELLS = 50_000_000  # in the rectangle from A1 to a sheet's last cell
 Spot = tuple[int, int]  # a row and a column, from 0
-_LOCALE = re.compile(r"\[\$([^\]-]*)(?:-[^\]]*)?\]")  # [$€-1809], or a locale alone
-_PADDING = re.compile(r"[_*].")
+# Quoted or escaped text, a currency with its locale, or a bare sign. Other brackets and padding are not seen.
+_TOKEN = re.compile(
+    rf""""([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|[_*].|([{"".join(CURRENCIES)}])|;"""
+)
 
 
 @define
@@ -29,7 +31,7 @@ class Marks:
     width: int = 0
     faults: dict[Spot, str] = field(factory=dict)
     formats: dict[Spot, str] = field(factory=dict)
-    unchecked: list[Spot] = field(factory=list)
+    unchecked: set[Spot] = field(factory=set)
     merged: list[tuple[Spot, Spot]] = field(factory=list)
     spills: dict[Spot, Spot] = field(factory=dict)  # the corners of each array formula
     hidden_rows: set[int] = field(factory=set)
@@ -39,14 +41,19 @@ class Marks:
 
 
 @lru_cache(maxsize=1024)
-def currency_of(format: str) -> str | None:
-    shown = _PADDING.sub("", _LOCALE.sub(r"\1", format))
-    return next((code for sign, code in CURRENCIES.items() if sign in shown or code in shown), None)
+def unit_of(format: str) -> str:
+    """The words and currency signs that a format shows beside a positive number."""
+    shown: list[str] = []
+    for token in _TOKEN.finditer(format):
+        if token[0] == ";":
+            break
+        shown += filter(None, token.groups())
+    return "".join(shown).strip(" -+()")
 
 
 def matters(format: str) -> bool:
-    """It shows a currency, or pads with zeros, so that the id 7 is seen as 007."""
-    return bool(currency_of(format) or re.fullmatch("0{2,30}", format))
+    """It shows a unit, or pads with zeros, so that the id 7 is seen as 007."""
+    return bool(unit_of(format) or re.fullmatch("0{2,30}", format))
 
 
 def scan_xml(

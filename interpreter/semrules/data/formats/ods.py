@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from itertools import product
 from zipfile import ZipFile
 
 from semrules.data.cells.typed import UNWORKED
-from semrules.data.formats.marks import MOST_CELLS, Marks, Spot, local, scan_xml
+from semrules.data.formats.marks import MOST_CELLS, Marks, Spot, local, matters, scan_xml
+
+_FIGURES = re.compile(r"[-\u2212]?[0-9][0-9.,\s]*(E[-+]?[0-9]+)?%?|^\s*[-\u2212]")
 
 
 def ods_marks(archive: ZipFile) -> Callable[[str], Marks]:
     """Gives a function from a sheet's name to its marks."""
     scan = _Scan()
-    scan_xml(archive.open("content.xml"), scan.start)
+    scan_xml(archive.open("content.xml"), scan.start, scan.text)
     return scan.sheets.__getitem__
 
 
@@ -24,6 +27,15 @@ class _Scan:
         self.sheets: dict[str, Marks] = {}
         self.marks, self.rows, self.columns = Marks(), range(0), range(0)
         self.waiting: list[Spot] = []  # formulas that have no value, unless a paragraph follows
+        self.numbers: list[Spot] = []  # the cells whose shown text comes next
+
+    def text(self, shown: str) -> None:
+        """A number's format is told from how it is shown."""
+        if self.numbers and shown.strip():
+            words = _FIGURES.sub("", shown).replace('"', "").strip()
+            format = "0" * len(shown) if re.fullmatch("0[0-9]+", shown) else f'"{words}"'
+            if matters(format) and words not in ("TRUE", "FALSE"):
+                self.marks.formats |= dict.fromkeys(self.numbers, format)
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
         tag, facts = local(name), {local(key): value for key, value in attributes.items()}
@@ -31,6 +43,8 @@ class _Scan:
             for spot in self.waiting:
                 del self.marks.faults[spot]
         self.waiting = []
+        if tag.startswith(("table", "covered", "annotation")):
+            self.numbers = []
         if tag == "table":
             self.marks, self.rows = self.sheets.setdefault(facts["name"], Marks()), range(0)
         elif tag == "table-row":
@@ -56,7 +70,7 @@ class _Scan:
             elif "value-type" not in facts:
                 marks.faults[row, column] = UNWORKED
                 self.waiting.append((row, column))
-            elif "currency" in facts:
-                marks.formats[row, column] = facts["currency"]
+            elif facts["value-type"] in ("float", "currency"):
+                self.numbers.append((row, column))
             if down * across > 1:
                 marks.merged.append(((row, column), (row + down - 1, column + across - 1)))

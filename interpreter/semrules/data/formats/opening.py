@@ -20,12 +20,16 @@ def open_source(
     source: Source, matcher: Matcher, remarks: Remarks
 ) -> Iterator[Sheet | Records | Unread]:
     if not source.is_opened:
+        hint = ", so it is read only if you name it" * (source.suffix in (".ods", ".xlsb"))
+        yield Unread(source.name, f"its name does not end as a table's usually does{hint}")
         return
     with source.open() as file:
-        start = file.read(256)
+        start = file.read(512)
     text = start.decode(marked_encoding(start) or "latin-1", "ignore").lstrip()
     if start.startswith(b"PAR1"):
         yield parquet_sheet(source)
+    elif start[257:262] == b"ustar" and b"\0" in start:
+        yield Unread(source.name, "it is a tar file; unpack it, or make it a zip")
     elif start.startswith(_WORKBOOK):
         from semrules.data.formats.workbook import read_workbook
 

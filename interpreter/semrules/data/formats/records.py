@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any, NoReturn
 from xml.parsers import expat
@@ -84,12 +85,8 @@ def read_json(source: Source, remarks: Remarks) -> Iterator[Records]:
             json.dumps(document, ensure_ascii=False).encode()
     except ValueError as error:
         place = Place(source.name, getattr(error, "lineno", 0))
-        fail(
-            "json",
-            f"this is not valid JSON: {getattr(error, 'msg', error)}",
-            place,
-            hint="Save it again.",
-        )
+        cause = re.sub(r"( starting)? at$", "", str(getattr(error, "msg", error)))
+        fail("json", f"this is not valid JSON: {cause}", place, hint="Save it again.")
     paged = (
         isinstance(document, list)
         and document

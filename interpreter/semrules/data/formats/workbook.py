@@ -16,8 +16,8 @@ from zipfile import ZipFile
 import polars as pl
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from semrules.data.cells.typed import UNWORKED, Cell, Fault, Money, spelt, typed_column
-from semrules.data.formats.marks import MOST_CELLS, Marks, Spot, currency_of
+from semrules.data.cells.typed import UNWORKED, Amount, Cell, Fault, spelt, typed_column
+from semrules.data.formats.marks import MOST_CELLS, Marks, Spot, unit_of
 from semrules.data.formats.ods import ods_marks
 from semrules.data.formats.xlsb import xlsb_marks
 from semrules.data.formats.xlsx import xlsx_marks
@@ -50,7 +50,12 @@ class Workbook:
         except BaseException as error:  # damage shows in many ways, and a panic is no Exception
             cause = str(error).partition("\n")[0] or type(error).__name__
             hint = "Open it, and save it again as xlsx with no password."
-            fail("file", f"cannot read this workbook: {cause}", Place(self.source.name), hint=hint)
+            fail(
+                "file",
+                f"this workbook is damaged, or cannot be read ({cause})",
+                Place(self.source.name),
+                hint=hint,
+            )
 
     def _open_marks(self, content: bytes) -> Callable[[str], Marks]:
         if not content.startswith(b"PK"):
@@ -88,8 +93,11 @@ class Workbook:
         for (row, column), format in marks.formats.items():
             grid[row][column] = _formatted(grid[row][column], format)
         for first, last in marks.spills.items():
+            rest = _spots(first, last, marks)
             if marks.faults.get(first) == UNWORKED:
-                marks.faults |= dict.fromkeys(_spots(first, last, marks), UNWORKED)
+                marks.faults |= dict.fromkeys(rest, UNWORKED)
+            elif first in marks.unchecked:  # a library stores the first value, and zeros
+                marks.faults |= {(r, c): UNWORKED for r, c in rest if _is_zero(grid[r][c])}
         for (row, column), shown in marks.faults.items():
             grid[row][column] = Fault(shown)
         return grid, marks
@@ -107,11 +115,15 @@ def _cell(value: object) -> Cell:
     return float(value) if isinstance(value, int) else str(value)
 
 
+def _is_zero(cell: Cell) -> bool:
+    return not (cell.number if isinstance(cell, Amount) else cell)
+
+
 def _formatted(cell: Cell, format: str) -> Cell:
     if not isinstance(cell, float):
         return cell
-    if currency := currency_of(format):
-        return Money(cell, currency)
+    if unit := unit_of(format):
+        return Amount(cell, unit)
     return f"{int(cell):0{len(format)}}" if cell.is_integer() and set(format) == {"0"} else cell
 
 
@@ -180,5 +192,5 @@ def _sheet(
         typed=True,
         in_workbook=True,
         notes=notes,
-        unchecked=[spot for spot in marks.unchecked if spot[0] > header],
+        unchecked=sorted(spot for spot in marks.unchecked if spot[0] > header),
     )

@@ -113,7 +113,7 @@ class _Scan:
             elif kind == "e":
                 marks.faults[spot] = value or "#ERROR!"
             elif self.has_formula and self.stale:
-                marks.unchecked.append(spot)
+                marks.unchecked.add(spot)
             if (format := self.formats.get(self.cell.get("s", "0"))) is not None:
                 marks.formats[spot] = format
         self.value, self.has_formula, self.has_value = "", False, False
