@@ -13,6 +13,7 @@ from semrules.data.cells.typed import spelt
 from semrules.data.matching import Feed
 from semrules.language.calendar import Calendar
 from semrules.language.functions import FUNCTIONS
+from semrules.language.ordering import differs
 from semrules.language.types import INSTANT
 from semrules.language.values import FIRST_YEAR, LAST_YEAR
 from semrules.language.vectors import dtype_of
@@ -34,7 +35,9 @@ def read_instants(batch: Batch, feed: Feed, cells: pl.Series) -> pl.Series:
                 conventions.use_zone(feed, found)
             return micros.cast(dtype)
     text = spelt(cells)
-    distinct = text.filter(text.ne_missing(text.shift(1))).drop_nulls().unique()
+    changes = differs(text)  # times mostly come in runs, and only the first of each is read
+    heads = text.filter(changes)
+    distinct = heads.drop_nulls().unique()
     if distinct.str.contains(_ISO + ("Z?$" if in_utc else "Z$")).all():
         parsed = distinct.str.slice(0, 19).str.to_datetime(
             "%Y-%m-%dT%H:%M:%S", time_unit="us", strict=False
@@ -42,7 +45,8 @@ def read_instants(batch: Batch, feed: Feed, cells: pl.Series) -> pl.Series:
         if not parsed.has_nulls():
             if not distinct.str.ends_with("Z").all():
                 conventions.use_zone(feed, found)
-            return mapped(text, distinct, parsed.to_physical().cast(dtype))
+            values = mapped(heads, distinct, parsed.to_physical().cast(dtype))
+            return values.gather(changes.cum_sum() - 1)
     bare, local = [], []
 
     def read(cell: str) -> datetime:
