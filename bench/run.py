@@ -165,7 +165,7 @@ def read():
         ("a million rows of BM-096 as CSV", data.write_dispatch(Path("dispatch"), ROWS)),
     ):
         taken = in_turn(
-            9, ours=partial(reading, folder, HERE.parent), then=partial(reading, folder, "release")
+            21, ours=partial(reading, folder, HERE.parent), then=partial(reading, folder, "release")
         )
         assert taken["ours"][1] == taken["then"][1] > 0
         report(f"{label}, to release 0.1", taken["ours"][0], taken["then"][0], 1.1)

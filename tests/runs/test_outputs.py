@@ -213,3 +213,9 @@ def test_a_full_disk_leaves_the_earlier_result(format, tmp_path):
     assert "Traceback" not in result.stderr
     assert contents("out") == before
     assert list(tmp_path.glob(".out.*")) == []
+
+
+def test_the_demo_names_its_data_where_it_ends_up():
+    semrules.demo(out="shown")
+    assert not [path for path, content in contents("shown").items() if b".partial-" in content]
+    assert semrules.verify("shown/comparison/alternative").differences == []

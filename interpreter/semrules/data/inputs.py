@@ -77,6 +77,13 @@ class Inputs:
             self.files.append(name)
         return self._numbers[name]
 
+    def rename_files(self, rename: Callable[[str], str]) -> None:
+        """For files that will move once they have been read."""
+        for old in self.files:
+            self.remarks.notes = [note.replace(old, rename(old)) for note in self.remarks.notes]
+        self.remarks.guesses = [evolve(one, file=rename(one.file)) for one in self.remarks.guesses]
+        self.files = list(map(rename, self.files))
+
     def expect(self, table: str, columns: Iterable[str]) -> None:
         key = self.timeline.book.tables[table].key  # the data may leave out a line key
         self.columns[table] = list(dict.fromkeys([*self.columns.get(table, []), *columns, *key]))

@@ -127,7 +127,7 @@ class Record:
             return
         if not self.is_intact(MANIFEST):
             message = "this run has been replaced or removed since it was opened"
-            hint = f"Its digest was {self.digest}. To see what is there now, open it again."
+            hint = "Open it again, or restart `semrules serve`, to see what is there now."
             fail("replaced", message, Place(str(self.folder)), hint=hint)
         message = "this file is not as it was when the run was sealed"
         fail("run", message, Place(str(self.folder / name)), hint="semrules verify says more.")

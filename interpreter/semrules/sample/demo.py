@@ -71,7 +71,7 @@ def demo(*, out: PathLike = "semrules-demo") -> Demo:
         write_market(folder / "data")
         rules = chosen({})
         inputs = read_data(folder / "data", rules)
-        inputs.files = [str(Path(out, "data", Path(name).name)) for name in inputs.files]
+        inputs.rename_files(lambda name: str(Path(out, "data", Path(name).name)))
         job = Job(Plan(rules), inputs)
         collector = collect(job, folder / "run")
         summary = collector.summary()

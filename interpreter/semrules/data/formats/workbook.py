@@ -69,21 +69,11 @@ class Workbook:
         return (ods_marks if "content.xml" in archive.namelist() else xlsx_marks)(archive)
 
     def cells(self, name: str) -> tuple[Grid, Marks]:
-        """A sheet's rows from A1. Of a merged range, only the first cell is filled."""
+        """A sheet's rows from A1. Merged ranges are listed in the marks, and not filled."""
         with self._worded():
             marks = self._marks_of(name)
             # calamine makes room for every cell up to the last, however few are filled.
-            if marks.height * marks.width > MOST_CELLS:
-                place, hint = (
-                    f"{self.source.name}[{name}]",
-                    "Delete stray cells far from the table.",
-                )
-                fail(
-                    "limit",
-                    f"a sheet may span at most {MOST_CELLS:,} cells",
-                    Place(place),
-                    hint=hint,
-                )
+            _check_span("a sheet", marks.height * marks.width, f"{self.source.name}[{name}]")
             sheet = self._book.get_sheet_by_name(name)
             values = sheet.to_python(skip_empty_area=False)
             marks.merged += sheet.merged_cell_ranges or []
@@ -101,6 +91,12 @@ class Workbook:
         for (row, column), shown in marks.faults.items():
             grid[row][column] = Fault(shown)
         return grid, marks
+
+
+def _check_span(what: str, cells: int, file: str) -> None:
+    if cells > MOST_CELLS:
+        hint = "Delete stray cells far from the table."
+        fail("limit", f"{what} may span at most {MOST_CELLS:,} cells", Place(file), hint=hint)
 
 
 def _cell(value: object) -> Cell:
@@ -154,11 +150,8 @@ def _sheet(
     file: str, title: str, grid: Grid, marks: Marks, score: Score, notes: list[str]
 ) -> Sheet:
     own = [index for index, row in enumerate(grid) if row.count(None) < len(row)]
-    if (
-        sum((last[0] - first[0] + 1) * (last[1] - first[1] + 1) for first, last in marks.merged)
-        > MOST_CELLS
-    ):
-        fail("limit", f"merged ranges may span at most {MOST_CELLS:,} cells", Place(file))
+    areas = ((last[0] - first[0] + 1) * (last[1] - first[1] + 1) for first, last in marks.merged)
+    _check_span("merged ranges", sum(areas), file)
     merged = [
         (first, last) for first, last in marks.merged if next(_spots(first, last, marks), None)
     ]
