@@ -185,3 +185,12 @@ def test_a_number_that_python_reads_is_read_alike_or_refused(text):
     except (Unreadable, ArithmeticError):
         return
     assert ours == theirs
+
+
+@pytest.mark.parametrize("bad", [b"\xe9", b"\0", b"x"])
+def test_a_fault_in_a_later_block_has_its_own_line(bad, monkeypatch):
+    monkeypatch.setattr("semrules.data.formats.decoding.BLOCK", 256)
+    rows = STACK.partition("\n")[2]
+    sound = "A title\n" + STACK.replace("GU_1", "Caf\xe9") + rows.replace("T12", "T13") * 9
+    last = b"2024-01-18T14:00:00Z,1,A,5" + bad + b",1,1,1\n"
+    assert "actions.csv:53\n" in refusal(semrules.run, write("actions.csv", sound.encode() + last))

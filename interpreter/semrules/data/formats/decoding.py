@@ -30,8 +30,8 @@ def marked_encoding(start: bytes) -> str | None:
     return None
 
 
-def blocks(source: Source, remarks: Remarks) -> Iterator[bytes]:
-    """Each block ends at the end of a line that is not within quotes."""
+def blocks(source: Source, remarks: Remarks) -> Iterator[tuple[bytes, int]]:
+    """Each block ends at the end of a line that is not within quotes. With it comes its count of lines."""
     carried, lines = b"", 1
     for raw in _as_utf8(source, remarks):
         text = carried + raw
@@ -50,16 +50,17 @@ def blocks(source: Source, remarks: Remarks) -> Iterator[bytes]:
             message = "a line, or a quoted cell, is megabytes long"
             fail("limit", message, Place(source.name, lines), hint="Look for a quote left open.")
         if end:
-            yield text[:end]
-            lines += text.count(b"\n", 0, end)
+            yield text[:end], (count := text.count(b"\n", 0, end))
+            lines += count
         carried = text[end:] + held
     if carried := carried.rstrip(b"\r\x1a"):
-        yield carried if carried.endswith(b"\n") else carried + b"\n"
+        last = carried if carried.endswith(b"\n") else carried + b"\n"
+        yield last, last.count(b"\n")
 
 
 def _as_utf8(source: Source, remarks: Remarks) -> Iterator[bytes]:
     with source.open() as file:
-        raw, lines = file.read(BLOCK), 1
+        raw, done = file.read(BLOCK), 0
         marked = marked_encoding(raw)
         decoder = codecs.getincrementaldecoder(marked or "utf-8")()
         settled = bool(marked)
@@ -75,13 +76,22 @@ def _as_utf8(source: Source, remarks: Remarks) -> Iterator[bytes]:
                 try:
                     yield decoder.decode(raw, final=not following).encode()
                 except UnicodeError as error:
-                    line = lines + raw.count(b"\n", 0, getattr(error, "start", 0))
+                    line = (
+                        _lines_in(source, done)
+                        + 1
+                        + raw.count(b"\n", 0, getattr(error, "start", 0))
+                    )
                     hint = "The file is damaged, or mixes encodings. Save it again as UTF-8."
                     fail(
                         "encoding", "these bytes are not text", Place(source.name, line), hint=hint
                     )
-            lines += raw.count(b"\n") if following else 0
-            raw = following
+            raw, done = following, done + 1
+
+
+def _lines_in(source: Source, first_blocks: int) -> int:
+    """Counted only for an error, since counting is much of the cost of reading."""
+    with source.open() as file:
+        return sum(file.read(BLOCK).count(b"\n") for _ in range(first_blocks))
 
 
 def not_utf8(source: Source) -> Guess:

@@ -24,7 +24,7 @@ _SNIFFED = 200_000  # bytes
 
 def read_delimited(source: Source, score: Score, remarks: Remarks) -> Iterator[Sheet]:
     rest = blocks(source, remarks)
-    first = next(rest, b"")
+    first, count = next(rest, (b"", 0))
     start = first[:_SNIFFED].decode(errors="ignore")
     options = []
     for delimiter in _DELIMITERS:
@@ -40,7 +40,7 @@ def read_delimited(source: Source, score: Score, remarks: Remarks) -> Iterator[S
         yield Sheet(source.name, source.stem, [], 0, [])
         return
     _, delimiter, header, line = max(options, key=lambda option: option[0])
-    body = chain([first.split(b"\n", line)[-1]], rest)
+    body = chain([(first.split(b"\n", line)[-1], count - line)], rest)
     batches = _batches(source.name, body, delimiter, header, line + 1)
     # Semicolons come from settings in which 1.234 is usually over a thousand.
     yield Sheet(source.name, source.stem, header, line, batches, "?" if delimiter == ";" else None)
@@ -54,10 +54,9 @@ def _reader(text: str, delimiter: str, *, strict: bool = True) -> Any:
 
 
 def _batches(
-    file: str, body: Iterable[bytes], delimiter: str, header: list[str], line: int
+    file: str, body: Iterable[tuple[bytes, int]], delimiter: str, header: list[str], line: int
 ) -> Iterator[pl.DataFrame]:
-    for block in filter(None, body):
-        count = block.count(b"\n")
+    for block, count in (one for one in body if one[0]):
         frame = _plain(block, delimiter, len(header), count)
         if frame is None:
             yield _with_care(file, block.decode(), delimiter, header, line)
