@@ -1,6 +1,7 @@
 """Every guess is recorded with its file and evidence, and evidence that conflicts is said."""
 
 from datetime import UTC, datetime
+from zoneinfo import ZoneInfo
 
 import pytest
 
@@ -197,3 +198,14 @@ def test_a_name_that_may_be_a_row_of_totals_is_read_with_a_warning():
 def test_a_word_that_could_be_a_zone_does_not_make_another_column_ours():
     run = semrules.run(write("actions.csv", STACK.replace("unit", "unit_local")))
     assert "were not used: unit_local" in str(run)
+
+
+@pytest.mark.parametrize(("cell", "name"), [("'-1.0", "-1"), ("'-A total", "-A total")])
+def test_evidence_is_found_behind_the_quote_that_guards_a_name(cell, name):
+    run = semrules.run(write("actions.csv", STACK.replace("GU_1", cell)))
+    assert run["actions"]["unit"][0] == name
+    assert f"line 2 has {cell}" in str(run)
+
+
+def test_a_timezone_may_be_a_zone_and_not_its_name():
+    assert start("period,PMBU\n2024-07-18 12:00,5\n", timezone=ZoneInfo("Europe/Dublin")).hour == 11

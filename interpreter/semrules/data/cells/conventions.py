@@ -40,7 +40,7 @@ def habits_of(timezone: str | None, decimal: str | None) -> Habits:
         fail("usage", message, Place("--decimal"), hint="Give . or ,")
     if timezone is None or timezone == "UTC":
         return Habits(UTC if timezone else None, decimal)
-    return Habits(read_zone(Text.loose(timezone, "--timezone")), decimal)
+    return Habits(read_zone(Text.loose(str(timezone), "--timezone")), decimal)
 
 
 class Zone(NamedTuple):

@@ -29,23 +29,23 @@ def read_texts(batch: Batch, feed: Feed, cells: pl.Series, ids: Ids) -> pl.Serie
     if choices := feed.column.type.choices:
         return _choices(batch, feed, text, choices)
     distinct = text.drop_nulls().unique()
-    tidy = distinct.str.strip_chars(BLANKS)
+    tidy = written = distinct.str.strip_chars(BLANKS)
     if conventions.sheet.mark != ".":
         tidy = tidy.str.replace(GUARDED, "$1")
     if (errors := distinct.filter(tidy.str.contains(SHEET_ERROR))).len():
         batch.refuse(feed, text.is_in(errors.implode()), AN_ERROR)
-    if (sums := tidy.filter(tidy.str.contains(_SUMS))).len():
+    if (sums := written.filter(tidy.str.contains(_SUMS))).len():
         conventions.remarks.warnings.append(
             f"In {conventions.sheet.file}, {conventions.has(feed, *batch.first_among(text, sums))}, "
             f"which was read as a name in {feed.label}. If it is a row of totals, remove it."
         )
-    if (pointed := tidy.filter(tidy.str.contains(POINTED))).len():
+    if (pointed := written.filter(tidy.str.contains(POINTED))).len():
         evidence = f"in {feed.label}, {conventions.has(feed, *batch.first_among(text, pointed))}"
         if conventions.sheet.typed:
             ids.add(
                 conventions.sheet.file,
                 evidence,
-                set(pointed),
+                set(tidy.filter(tidy.str.contains(POINTED))),
                 {*tidy, *spelt(batch.cells(feed)).unique()},
             )
         else:
