@@ -13,7 +13,9 @@ from zipfile import BadZipFile, ZipFile
 import polars as pl
 
 from semrules.data.cells.typed import Cell
-from semrules.data.sources import Source
+from semrules.data.formats.marks import local, scan_xml
+from semrules.data.formats.workbook import Grid, Workbook
+from semrules.data.sources import file_on_disk
 from semrules.data.writing.spelling import as_text, key_text
 from semrules.data.writing.stored import read_back
 from semrules.data.writing.workbook import DIGITS, sheet_cells, workbook_bytes
@@ -33,9 +35,10 @@ def table_differences(stored: Path, fresh: Path, key: Sequence[str]) -> list[Dif
     name, exact = stored.name, read_back(fresh).collect()
     try:
         if stored.suffix == ".xlsx":
-            if extra := _more_than_a_table(stored):
+            book = Workbook(file_on_disk(stored))
+            if extra := _more_than_a_table(stored, book):
                 return [{"file": name, "message": extra}]
-            has, right = _workbook_cells(stored, exact)
+            has, right = _workbook_cells(book.cells(stored.stem[:31])[0], exact)
         else:
             has, right = read_back(stored).collect(), exact
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, SemrulesError, ValueError):
@@ -62,11 +65,9 @@ def table_differences(stored: Path, fresh: Path, key: Sequence[str]) -> list[Dif
     return found
 
 
-def _more_than_a_table(path: Path) -> str:
+def _more_than_a_table(path: Path, book: Workbook) -> str:
     """A second sheet, a hidden row, a format or a picture could show a figure that no cell holds."""
-    from semrules.data.formats.workbook import Workbook
-
-    sheets = Workbook(_source(path)).hidden
+    sheets = book.hidden
     if sheets != {path.stem[:31]: False}:
         names = (name + " (hidden)" * hidden for name, hidden in sheets.items())
         return f"it has the sheets {listed(names)}, and should have {path.stem[:31]} alone"
@@ -82,8 +83,6 @@ def _more_than_a_table(path: Path) -> str:
 
 def _vocabulary(content: bytes) -> set[str]:
     """Each kind of element and attribute in each part; and for styles, their values too."""
-    from semrules.data.formats.marks import local, scan_xml
-
     found: set[str] = set()
     try:
         archive = ZipFile(io.BytesIO(content))
@@ -106,11 +105,9 @@ def _vocabulary(content: bytes) -> set[str]:
     return found
 
 
-def _workbook_cells(path: Path, exact: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+def _workbook_cells(grid: Grid, exact: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
     """What the sheet holds and what it should, spelt so that a number differs from its text."""
-    from semrules.data.formats.workbook import Workbook
-
-    (header, *rows), _ = Workbook(_source(path)).cells(path.stem[:31])
+    header, *rows = grid
     has = {str(name): [_spelt(row[index]) for row in rows] for index, name in enumerate(header)}
     if len(has) < len(header):
         raise ValueError("a heading is given twice")
@@ -134,7 +131,3 @@ def _spelt(cell: Cell) -> str | None:
     if isinstance(cell, bool):
         return plain(cell)
     return f"the text {cell}" if cell else None
-
-
-def _source(path: Path) -> Source:
-    return Source(str(path), lambda: path.open("rb"), path.stat().st_size)

@@ -16,7 +16,8 @@ from semrules import __version__
 from semrules.audit.summary_check import summary_differences
 from semrules.audit.table_check import Difference, table_differences
 from semrules.book.litter import is_ignored
-from semrules.book.loader import kind_of, open_rulebook
+from semrules.book.loader import read_folder
+from semrules.book.resources import shipped
 from semrules.book.selection import PathLike, Selection
 from semrules.book.structure import clock
 from semrules.book.timeline import standing
@@ -34,7 +35,7 @@ from semrules.language.values import plain
 from semrules.runs.collector import Collector, Evaluated, collect
 from semrules.runs.job import Job, under
 from semrules.runs.outcome import LISTS, file_of
-from semrules.runs.record import MANIFEST, RULEBOOK, Record, hash_file
+from semrules.runs.record import MANIFEST, RULEBOOK, Record, hash_file, sealed_files
 from semrules.runs.summary_text import rules_text
 
 SAMPLE = 1000  # cells
@@ -170,14 +171,13 @@ def _recompute(
         if said and _fits_as_an_alternative(record, job, findings):
             said = []
         found += ({"file": MANIFEST, "message": message} for message in said)
-    summary, shipped = collector.summary(), open_rulebook(None).files
+    summary, ours = collector.summary(), read_folder(shipped("rulebook"), "rulebook")
     return evolve(
         result,
         cells_derived=len(derived),
         rules=summary["rules"],
         modifications=summary["modifications"],
-        shipped_rulebook=job.timeline.book.files
-        == {path: text for path, text in shipped.items() if kind_of(path) != "examples"},
+        shipped_rulebook=job.timeline.book.files == sealed_files(ours),
         cautions=summary["cautions"],
         program=str(record.manifest.get("program")),
     )
@@ -188,6 +188,7 @@ def _fits_as_an_alternative(record: Record, job: Job, findings: pl.LazyFrame) ->
     if job.timeline.selection == Selection():
         return False
     baseline = under(job, standing(job.timeline.book))
+    baseline = evolve(baseline, plan=evolve(baseline.plan, semantics=job.plan.semantics))
     with (
         tempfile.TemporaryDirectory(prefix="semrules-") as scratch,
         suppress(OSError, SemrulesError),

@@ -53,7 +53,7 @@ def read_text(path: Path, name: str) -> str:
     except UnicodeDecodeError as error:
         before = error.object[: error.start].decode(errors="ignore")
         place = Place(name, before.count("\n") + 1, len(before.rpartition("\n")[2]) + 1)
-        if not wide and not raw.decode("utf-8", "ignore").isascii():
+        if not wide and has_utf8(raw):
             message = f"the file is UTF-8, but for the stray byte {error.object[error.start]:#x}"
             fail("encoding", message, place, hint="Type that character again, and save as UTF-8.")
         try:
@@ -61,6 +61,11 @@ def read_text(path: Path, name: str) -> str:
         except UnicodeDecodeError:
             fail("encoding", "this is not text", place, hint="Save the file as UTF-8.")
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def has_utf8(raw: bytes) -> bool:
+    """Whether some character beyond ASCII is written in UTF-8."""
+    return not raw.decode("utf-8", "ignore").isascii()
 
 
 def parse_yaml(content: str, name: str) -> Block:
@@ -173,9 +178,8 @@ class _Composer:
             key = self._node(event, depth + 1)
             if not isinstance(key, Text):
                 self._fail(event, "yaml", "a key must be plain text", "Quote it.")
-            _refuse_odd_space(
-                self.file, self.file.content.rfind("\n", 0, key.start) + 1, key.start + 1
-            )
+            if not (content := self.file.content).isascii():
+                _refuse_odd_space(self.file, content.rfind("\n", 0, key.start) + 1, key.start + 1)
             if key in block:
                 places = (block.key(key).place, key.place)
                 self.faults.add("duplicate", f"{key} is given twice", *places, hint="Keep one.")

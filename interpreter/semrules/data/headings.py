@@ -66,7 +66,7 @@ class Headings:
         """Each name comes with the column that it feeds, if any."""
         named = [(folded(name), column) for name, column in columns]
         self.known = {name for name, _ in named}
-        self._units = {unit_spelling(column.unit) for _, column in named if column and column.unit}
+        self._units = set(map(unit_spelling, {c.unit for _, c in named if c and c.unit}))
         self._amounts = {name for name, column in named if column and column.unit}
         self._times = {name for name, column in named if column and column.type.kind == "instant"}
         self.split = lru_cache(maxsize=4096)(self._split)

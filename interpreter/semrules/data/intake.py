@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import polars as pl
 from attrs import frozen
 
@@ -15,7 +13,7 @@ from semrules.data.cells.typed import MIXED, spelt
 from semrules.data.guesses import FORMULA
 from semrules.data.ids import Ids
 from semrules.data.inputs import Inputs
-from semrules.data.matching import Feed, Match
+from semrules.data.matching import Match
 from semrules.data.sheet import EDITION, FILE, LINE, Sheet
 from semrules.language.diagnostics import Faults, counted
 from semrules.language.ordering import row_numbers
@@ -42,7 +40,7 @@ class Intake:
             {f.column.ref: f.label for f in match.feeds},
         )
         for raw in sheet.batches:
-            rows = _without_filler(raw, sheet, match.feeds)
+            rows = _without_filler(raw, sheet, match)
             files = rows[FILE].unique() if FILE in rows.columns else [number]
             inputs.headings |= dict.fromkeys(files, labels)
             if FILE not in rows.columns:
@@ -51,7 +49,7 @@ class Intake:
                 conventions.start(rows)
                 self._add(match, Batch(rows, conventions, inputs.files, self.faults))
                 count += rows.height
-        read = {field for feed in match.feeds for field in feed.fields}
+        read = match.positions
         for row, column in [spot for spot in sheet.unchecked if spot[1] in read][:1]:
             evidence = (
                 f"{sheet.spot(column, row + 1)} is one, and the workbook asks to be calculated"
@@ -85,9 +83,9 @@ class Intake:
             self.inputs.add(table, frame)
 
 
-def _without_filler(rows: pl.DataFrame, sheet: Sheet, feeds: Sequence[Feed]) -> pl.DataFrame:
+def _without_filler(rows: pl.DataFrame, sheet: Sheet, match: Match) -> pl.DataFrame:
     """Drop rows with nothing to read, and the header where it recurs in files joined end to end."""
-    first = feeds[0].fields[0]
+    first = match.feeds[0].fields[0]
     lead, name = rows[str(first)], sheet.header[first].strip()
     if lead.dtype == MIXED or (lead.dtype == pl.String and sheet.mark != "."):
         lead = spelt(lead)
@@ -98,7 +96,7 @@ def _without_filler(rows: pl.DataFrame, sheet: Sheet, feeds: Sequence[Feed]) -> 
         return rows
     positions = suspect.arg_true()
     # Only a table under a header has margins to write in. Elsewhere a row must be wholly empty.
-    read = {field for feed in feeds for field in feed.fields}
+    read = match.positions
     filler = (
         spelt(rows[str(index)].gather(positions))
         .str.strip_chars(BLANKS)

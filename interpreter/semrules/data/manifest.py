@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -32,19 +32,23 @@ class Manifest:
         return name in (f"{self.kind}.json", *entries) and not is_table
 
 
-def parse_manifest(kind: str, raw: bytes) -> Manifest | None:
-    with suppress(ValueError):
-        match content := load_json(raw.decode()):
-            case {"format": marked, "files": dict() | list()} if marked == f"semrules-{kind}":
-                return Manifest(kind, content, hashlib.sha256(raw).hexdigest())
+def find_manifest(read: Callable[[str], bytes | None]) -> Manifest | None:
+    """`read` gives a folder's file by name, unless it is absent or over `LARGEST_MANIFEST`."""
+    for kind in KINDS:
+        with suppress(OSError, ValueError):
+            if raw := read(f"{kind}.json"):
+                match content := load_json(raw.decode()):
+                    case {"format": marked, "files": dict() | list()} if (
+                        marked == f"semrules-{kind}"
+                    ):
+                        return Manifest(kind, content, hashlib.sha256(raw).hexdigest())
     return None
 
 
 def read_manifest(folder: Path) -> Manifest | None:
-    for kind in KINDS:
-        path = folder / f"{kind}.json"
-        with suppress(OSError):
-            small = path.is_file() and path.stat().st_size <= LARGEST_MANIFEST
-            if small and (manifest := parse_manifest(kind, path.read_bytes())):
-                return manifest
-    return None
+    def read(name: str) -> bytes | None:
+        path = folder / name
+        small = path.is_file() and path.stat().st_size <= LARGEST_MANIFEST
+        return path.read_bytes() if small else None
+
+    return find_manifest(read)

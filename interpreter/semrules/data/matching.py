@@ -65,6 +65,11 @@ class Match:
         own = [feed for some in self.tables.values() for feed in some]
         return [*own, *filter(None, [*(feed.end for feed in own), self.published])]
 
+    @property
+    def positions(self) -> set[int]:
+        """Of the sheet's columns that are read."""
+        return {field for feed in self.feeds for field in feed.fields}
+
 
 def matcher_for(timeline: Timeline) -> Matcher:
     if Matcher not in timeline.memo:

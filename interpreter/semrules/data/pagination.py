@@ -25,7 +25,6 @@ class Page:
     number: int
     pages: int
     total: int | None
-    rows: int
     content: tuple[int, ...]
 
 
@@ -46,7 +45,6 @@ def page_of(file: str, reply: Mapping[str, Any], rows: Sequence[Mapping[str, Any
         stated.get("currentpage") or 1,
         pages,
         total,
-        len(rows),
         tuple(hash(repr(row)) for row in rows),
     )
 
@@ -60,7 +58,7 @@ def absent_pages(pages: Sequence[Page]) -> Iterator[Diagnostic]:
     for (count, total), distinct in replies.items():
         found = list(distinct.values())
         copies = Counter(page.number for page in found)
-        sets, rows = max(copies.values()), sum(page.rows for page in found)
+        sets, rows = max(copies.values()), sum(len(page.content) for page in found)
         whole = sorted(number for number, n in copies.items() if n == sets and number <= count)
         places = tuple(Place(file) for file in dict.fromkeys(page.file for page in found))[:5]
         which = "this reply" if sets == 1 else f"one of these {sets:,} replies"

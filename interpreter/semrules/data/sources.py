@@ -9,7 +9,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
@@ -17,7 +17,7 @@ from typing import IO, Any
 from attrs import frozen
 
 from semrules.book.litter import is_ignored
-from semrules.data.manifest import KINDS, LARGEST_MANIFEST, Manifest, parse_manifest
+from semrules.data.manifest import LARGEST_MANIFEST, find_manifest
 from semrules.language.diagnostics import Place, fail
 
 MOST_EXPANSION = 200  # times a packed file's own size, once it holds more than FREE_EXPANSION
@@ -119,7 +119,7 @@ def find_sources(path: Path, note: Note) -> Iterator[Source]:
     if path.is_dir():
         entry = _folder_on_disk(path, note, frozenset())
     elif path.is_file():
-        entry = _file_on_disk(path, named=True)
+        entry = file_on_disk(path, named=True)
     elif path.exists():  # a pipe can be read only once
         content = path.read_bytes()
         entry = Source(str(path), partial(io.BytesIO, content), len(content), named=True)
@@ -150,7 +150,7 @@ def _walk(
         budget, zips = budget or Budget(entry), zips + 1
         entry = _unzipped(entry, budget)
     entries = sorted(entry.entries(), key=lambda pair: pair[0])
-    manifest = _manifest_among(dict(entries))
+    manifest = find_manifest(partial(_small_file, dict(entries)))
     if manifest and not top:
         note(f"{entry.name} was not read: it holds results.")
         return
@@ -159,17 +159,12 @@ def _walk(
             yield from _walk(inner, note, budget, zips)
 
 
-def _manifest_among(entries: dict[str, Source | _Folder]) -> Manifest | None:
-    for kind in KINDS:
-        file = entries.get(f"{kind}.json")
-        if isinstance(file, Source) and file.size <= LARGEST_MANIFEST:
-            with suppress(OSError):
-                if manifest := parse_manifest(kind, file.read()):
-                    return manifest
-    return None
+def _small_file(entries: dict[str, Source | _Folder], name: str) -> bytes | None:
+    file = entries.get(name)
+    return file.read() if isinstance(file, Source) and file.size <= LARGEST_MANIFEST else None
 
 
-def _file_on_disk(path: Path, *, named: bool = False) -> Source:
+def file_on_disk(path: Path, *, named: bool = False) -> Source:
     return Source(str(path), lambda: path.open("rb"), path.stat().st_size, named, path)
 
 
@@ -184,7 +179,7 @@ def _folder_on_disk(folder: Path, note: Note, above: frozenset[Path]) -> _Folder
             if entry.is_dir():
                 found.append((entry.name, _folder_on_disk(path, note, above | {real})))
             elif entry.is_file():
-                found.append((entry.name, _file_on_disk(path)))
+                found.append((entry.name, file_on_disk(path)))
             else:
                 note(f"{path} was not read: it is not an ordinary file.")
         return found

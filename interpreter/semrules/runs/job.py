@@ -138,7 +138,7 @@ def make_plan(timeline: Timeline, given: str | Iterable[str] = ()) -> Plan:
 def under(job: Job, rules: Timeline) -> Job:
     """The same data under other rules."""
     given = frozenset(ref for ref in job.plan.given if ref in rules.columns)
-    return Job(Plan(rules, given, job.plan.semantics), job.inputs)
+    return Job(Plan(rules, given), job.inputs)
 
 
 def check_given(plan: Plan, inputs: Inputs) -> None:

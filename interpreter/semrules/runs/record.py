@@ -7,14 +7,14 @@ import os
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from datetime import datetime
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 from attrs import evolve
 
-from semrules.book.loader import parse_rulebook, read_folder
+from semrules.book.loader import kind_of, parse_rulebook, read_folder
 from semrules.book.selection import Addition, Selection, as_text
 from semrules.book.timeline import Timeline, timeline
 from semrules.book.yamlfile import read_text
@@ -45,6 +45,11 @@ def open_records(folder: Path) -> list[Record]:
     records = [Record.open(path) for path in ([folder / s for s in SIDES] if paired else [folder])]
     records[0].check_intact()  # so that the sides are of one comparison
     return records
+
+
+def sealed_files(files: Mapping[str, str]) -> dict[str, str]:
+    """Those of a rulebook's files that a run keeps."""
+    return {path: text for path, text in files.items() if kind_of(path) != "examples"}
 
 
 def hash_file(path: Path) -> str:
@@ -194,7 +199,8 @@ class Record:
             needed = {*rules.book.tables[table].required_key, FILE, LINE}
             for piece in stored["pieces"]:
                 first, last = (datetime.fromisoformat(piece[key]) for key in ("first", "last"))
-                guard = partial(_vetted, use, piece["file"], inputs.schema(table), needed)
+                vet = cache(partial(_check_columns, inputs.schema(table), needed))
+                guard = partial(_vetted, use, piece["file"], vet)
                 inputs.pieces[table].append(
                     Piece(self.path(piece["file"]), int(piece["rows"]), first, last, guard)
                 )
@@ -227,13 +233,13 @@ def _state(path: Path) -> tuple[int, ...]:
 
 
 @contextmanager
-def _vetted(
-    use: Use, name: str, wanted: Mapping[str, pl.DataType], needed: set[str]
-) -> Iterator[None]:
+def _vetted(use: Use, name: str, vet: Callable[[Path], None]) -> Iterator[None]:
     with use(name) as path:
-        found = open_parquet(path, str(path))[0].collect_schema()
-        if not needed <= found.keys() or any(
-            wanted.get(n, kind) != kind for n, kind in found.items()
-        ):
-            fail("run", "these are not the columns of the stored table", Place(str(path)))
+        vet(path)
         yield
+
+
+def _check_columns(wanted: Mapping[str, pl.DataType], needed: set[str], path: Path) -> None:
+    found = open_parquet(path, str(path))[0].collect_schema()
+    if not needed <= found.keys() or any(wanted.get(n, kind) != kind for n, kind in found.items()):
+        fail("run", "these are not the columns of the stored table", Place(str(path)))

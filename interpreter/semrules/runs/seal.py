@@ -10,14 +10,13 @@ from typing import Any
 from attrs import asdict
 
 from semrules import __version__
-from semrules.book.loader import kind_of
 from semrules.data.inputs import write_piece
 from semrules.data.writing.folders import files_in, write_manifest
 from semrules.language.tree import Ref
 from semrules.language.values import plain
 from semrules.runs.collector import Collector
 from semrules.runs.job import Job
-from semrules.runs.record import RULEBOOK, SOURCES, Record, hash_file
+from semrules.runs.record import RULEBOOK, SOURCES, Record, hash_file, sealed_files
 from semrules.runs.summary import Summary
 
 
@@ -29,11 +28,7 @@ def seal(collector: Collector, summary: Summary, final: Path, twin: Path | None 
     job, folder, format = collector.job, collector.folder, collector.format
     assert folder
     book, selection = job.timeline.book, job.timeline.selection
-    texts = {
-        f"{RULEBOOK}/{path}": text
-        for path, text in book.files.items()
-        if kind_of(path) != "examples"
-    }
+    texts = {f"{RULEBOOK}/{path}": text for path, text in sealed_files(book.files).items()}
     sources = {
         "files": job.inputs.files,
         **asdict(job.inputs.remarks),

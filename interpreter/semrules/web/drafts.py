@@ -13,7 +13,6 @@ from semrules.analysis.totals import summarise
 from semrules.authoring.diff import diff_modification, with_and_without
 from semrules.book.selection import Addition
 from semrules.data.inputs import Stretch
-from semrules.engine.plan import SEMANTICS
 from semrules.language.diagnostics import Diagnostic, SemrulesError
 from semrules.runs.job import under
 from semrules.runs.redline import Diff
@@ -55,9 +54,6 @@ def appraise(bench: Bench, request: DraftRequest, *, with_effect: bool = True) -
         diff, effect = diff_modification(rules, draft), None
         if request.run and with_effect:
             job, amended = bench.run(request.run).job, with_and_without(rules, draft)[2]
-            job = evolve(
-                job, plan=evolve(job.plan, semantics=SEMANTICS)
-            )  # as a new run would have it
             effects, _ = measure(under(job, job.timeline), under(job, amended), Stretch())
             effect = summarise(
                 effects,

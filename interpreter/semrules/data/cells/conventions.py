@@ -169,7 +169,8 @@ class Conventions:
             if other.column.type.kind == "instant"
         }
         beside.pop(None, None)
-        for zone, label in beside.items() if len(beside) == 1 else ():
+        if len(beside) == 1:
+            zone, label = beside.popitem()
             return Zone(zone, f"the heading {label} says so, beside {feed.label}", "assumed")
         return Zone(UTC, "nothing names a zone", "assumed")
 

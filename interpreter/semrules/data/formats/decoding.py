@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 from collections.abc import Iterator
 
+from semrules.book.yamlfile import has_utf8
 from semrules.data.guesses import ENCODING, Guess, Remarks
 from semrules.data.sources import Source
 from semrules.language.diagnostics import Place, fail
@@ -69,7 +70,7 @@ def _as_utf8(source: Source, remarks: Remarks) -> Iterator[bytes]:
             if not settled and raw.isascii():
                 yield raw
             else:
-                if not settled and not _has_utf8(raw):
+                if not settled and not has_utf8(raw):
                     decoder = codecs.getincrementaldecoder("cp1252")()
                     remarks.guesses.append(not_utf8(source))
                 settled = True
@@ -96,7 +97,3 @@ def _lines_in(source: Source, first_blocks: int) -> int:
 
 def not_utf8(source: Source) -> Guess:
     return Guess(ENCODING, "Windows-1252", source.name, "it is not UTF-8", "assumed")
-
-
-def _has_utf8(raw: bytes) -> bool:
-    return not raw.decode("utf-8", "ignore").isascii()

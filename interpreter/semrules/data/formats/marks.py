@@ -60,7 +60,6 @@ def scan_xml(
     file: IO[bytes],
     start: Callable[[str, dict[str, str]], None],
     text: Callable[[str], None] | None = None,
-    end: Callable[[str], None] | None = None,
 ) -> None:
     """Calls back with names as they are written, prefix and all."""
 
@@ -70,7 +69,7 @@ def scan_xml(
     parser = expat.ParserCreate()
     parser.buffer_text = True
     parser.StartDoctypeDeclHandler, parser.StartElementHandler = refuse, start
-    parser.CharacterDataHandler, parser.EndElementHandler = text, end
+    parser.CharacterDataHandler = text
     parser.ParseFile(file)
 
 
