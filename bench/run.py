@@ -43,7 +43,10 @@ RELEASE = "3c9f11b"
 # Reading alone, once the rules are loaded. It prints the seconds and the rows.
 READER = """
 import sys, time
-from semrules.book.timeline import chosen
+try:
+    from semrules.book.build import chosen
+except ImportError:  # release 0.1
+    from semrules.book.timeline import chosen
 from semrules.data.reader import read_data
 rules, start = chosen({}), time.perf_counter()
 inputs = read_data(sys.argv[1], rules)

@@ -1,8 +1,8 @@
 """Prints assumptions.md from the shipped rulebook. `make docs` runs it."""
 
 import semrules
+from semrules.book.build import standing, timeline
 from semrules.book.selection import Addition, Selection
-from semrules.book.timeline import standing, timeline
 
 
 def provisions(book):

@@ -2,7 +2,7 @@
 
 import json
 
-from semrules.book.loader import parse_rulebook
+from semrules.book.files.loader import parse_rulebook
 
 ROOT = """\
 format: 1

@@ -8,20 +8,20 @@ from importlib import import_module
 
 TYPE_CHECKING = False  # typing is slow to import, and `semrules --help` passes through here
 if TYPE_CHECKING:
-    from semrules.analysis.compare import compare
+    from semrules.analysis.comparison.command import compare
     from semrules.analysis.reconcile import reconcile
     from semrules.analysis.run import run
-    from semrules.analysis.sweep import sweep
+    from semrules.analysis.sweep.command import sweep
     from semrules.audit.explain import explain
     from semrules.audit.verify import verify
     from semrules.authoring.check import check, load
     from semrules.authoring.diff import diff
     from semrules.authoring.draft import draft
     from semrules.authoring.examples import test
+    from semrules.authoring.search.witness import witness
     from semrules.authoring.show import history, show
     from semrules.authoring.tables import tables
-    from semrules.authoring.witness import witness
-    from semrules.language.diagnostics import SemrulesError
+    from semrules.messages.diagnostics import SemrulesError
     from semrules.sample.demo import demo
     from semrules.web.server import serve
 
@@ -47,9 +47,9 @@ __all__ = [
     "witness",
 ]
 _HOMES = {
-    "SemrulesError": "language.diagnostics",
+    "SemrulesError": "messages.diagnostics",
     "check": "authoring.check",
-    "compare": "analysis.compare",
+    "compare": "analysis.comparison.command",
     "demo": "sample.demo",
     "diff": "authoring.diff",
     "draft": "authoring.draft",
@@ -60,11 +60,11 @@ _HOMES = {
     "run": "analysis.run",
     "serve": "web.server",
     "show": "authoring.show",
-    "sweep": "analysis.sweep",
+    "sweep": "analysis.sweep.command",
     "tables": "authoring.tables",
     "test": "authoring.examples",
     "verify": "audit.verify",
-    "witness": "authoring.witness",
+    "witness": "authoring.search.witness",
 }
 
 if not TYPE_CHECKING:

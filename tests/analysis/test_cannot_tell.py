@@ -14,8 +14,8 @@ from fastapi.testclient import TestClient
 
 import semrules
 from semrules.data import inputs
-from semrules.runs.influence import Influence
-from semrules.runs.undecided import Undecided
+from semrules.runs.cautions.influence import Influence
+from semrules.runs.cautions.undecided import Undecided
 from semrules.web.app import create_app
 from support import MARKET, cli, rows, write
 
@@ -203,7 +203,7 @@ def test_whatever_is_told_is_what_the_whole_data_gives(change, market_run):
         data[table] = pl.read_csv(market_run / f"{table}.csv", infer_schema=False)
     found = semrules.compare(data, **change)
     base, other = found.baseline._job, found.alternative._job
-    engine = other.evaluator(other.load(inputs.Stretch()))
+    engine = other.evaluator(other.load(inputs.TimeRange()))
     undecided, hidden = Undecided(engine, Influence(base.plan, other.plan)), 0
     for table in ("pricing_periods", "settlement_periods", "unit_periods"):
         for cells in found.alternative[table]:

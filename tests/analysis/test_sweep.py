@@ -172,8 +172,8 @@ def test_a_sweep_whose_workers_all_die_stops_and_keeps_its_work(
     cluster, scheduler_too, monkeypatch
 ):
     address, workers, scheduler = cluster
-    monkeypatch.setattr("semrules.analysis.cluster.LOST_SECONDS", 1)
-    monkeypatch.setattr("semrules.analysis.cluster.CONNECT_SECONDS", 2)
+    monkeypatch.setattr("semrules.analysis.sweep.cluster.LOST_SECONDS", 1)
+    monkeypatch.setattr("semrules.analysis.sweep.cluster.CONNECT_SECONDS", 2)
     path = scenario(f"grid:\n  set: {{QPAR: {list(range(1, 21))}}}", MARKET)
 
     def kill(*_):

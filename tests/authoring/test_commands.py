@@ -5,9 +5,9 @@ import pytest
 
 import semrules
 from semrules.authoring.draft import draft_text
+from semrules.book.build import standing, timeline
 from semrules.book.selection import Addition, Selection
-from semrules.book.timeline import standing, timeline
-from semrules.runs.redline import changes_between
+from semrules.pages.redline import changes_between
 from support import cli, draft, edit, refusal, write
 
 

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import semrules
+from semrules.book.build import timeline
 from semrules.book.selection import Addition, Selection
-from semrules.book.timeline import timeline
 from support import ROOT, draft, refusal, write
 
 TEXT = """\

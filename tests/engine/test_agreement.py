@@ -11,12 +11,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import semrules
-from semrules.book.timeline import standing
-from semrules.data.inputs import Stretch
+from semrules.book.build import standing
+from semrules.data.inputs import TimeRange
 from semrules.data.reader import read_data
-from semrules.engine.bridges import replayer
+from semrules.engine.columnar.fallback import replayer
 from semrules.engine.plan import Cell, Plan
-from semrules.engine.reference import Reference
+from semrules.engine.reference.evaluator import Reference
 from semrules.language.tree import Ref
 from semrules.runs.job import Job
 from toy import toy
@@ -203,7 +203,7 @@ def test_the_evaluators_agree_on_random_formulas_and_data(seed, huge):
     rules, changes = maker.rulebook()
     timeline = standing(toy(rules, changes))
     job = Job(Plan(timeline), read_data(maker.data(), timeline))
-    engine = job.evaluator(job.load(Stretch()))
+    engine = job.evaluator(job.load(TimeRange()))
     reference, replay = Reference(job.plan, engine.rows), replayer(engine)
     for ref in (Ref(*name.split(".")) for name in rules):
         cells = [Cell(ref, row) for row in range(engine.rows.height(ref.table))]

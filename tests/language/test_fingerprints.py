@@ -1,4 +1,4 @@
-from semrules.book.timeline import standing
+from semrules.book.build import standing
 from semrules.language.tree import Ref
 from toy import toy
 

@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 
 import semrules
-from semrules.language.values import plain
+from semrules.columns.values import plain
 from toy import toy
 
 ROW = {"t": "2024-01-18T12:00:00Z", "i": "1", "x": None, "n": "3", "b": None, "s": "p"}

@@ -9,9 +9,9 @@ import pytest
 
 import semrules
 from semrules.authoring.show import describe
+from semrules.book.build import standing, timeline
 from semrules.book.citations import cites, clauses
 from semrules.book.selection import Addition, Selection
-from semrules.book.timeline import standing, timeline
 from semrules.cli.main import app
 from semrules.language.functions import AGGREGATES, FUNCTIONS, ORDERED_FUNCTIONS
 from support import ROOT, cli, write

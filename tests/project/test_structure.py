@@ -5,7 +5,7 @@ import inspect
 import re
 
 import semrules
-from semrules.book.timeline import standing
+from semrules.book.build import standing
 from semrules.cli.main import app
 from support import ROOT
 

@@ -173,7 +173,7 @@ def test_a_run_that_is_stopped_leaves_the_earlier_result(stop, tmp_path):
     semrules.run(write("actions.csv", STACK), out="out")
     before = contents("out")
     script = (
-        "import os, signal, semrules.runs.seal as record, semrules.cli.main as cli\n"
+        "import os, signal, semrules.runs.record.seal as record, semrules.cli.main as cli\n"
         f"record.hash_file = lambda path: os.kill(os.getpid(), signal.{stop})\n"
         "cli.main()"
     )

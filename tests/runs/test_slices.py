@@ -60,7 +60,7 @@ def test_a_run_in_slices_equals_one_made_whole(name, format, sliced):
     loaded = sliced()
     parts = semrules.run(DATA[name], out="out", format=format)
     assert len(set(loaded)) > 1
-    assert (inputs.Stretch() in loaded) == (name == "stop-loss limits")
+    assert (inputs.TimeRange() in loaded) == (name == "stop-loss limits")
     assert {n: f.rows() for n, f in parts.tables.items()} == {
         n: f.rows() for n, f in whole.tables.items()
     }

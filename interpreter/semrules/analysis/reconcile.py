@@ -10,26 +10,26 @@ from typing import Any, Unpack
 import polars as pl
 from attrs import asdict, frozen
 
+from semrules.book.build import chosen
 from semrules.book.model import Column
 from semrules.book.selection import PathLike, RuleOptions
-from semrules.book.timeline import chosen
-from semrules.data.cells.conventions import habits_of
-from semrules.data.inputs import Stretch
+from semrules.columns.values import FIRST_UNCOVERED_CODE, NOT_APPLICABLE
+from semrules.data.cells.conventions import stated_conventions
+from semrules.data.inputs import TimeRange
 from semrules.data.reader import Data, Progress, no_progress, read_data
 from semrules.data.sheet import FILE, LINE
 from semrules.data.writing.folders import whole_folder, write_manifest
 from semrules.data.writing.spelling import as_text, key_text
 from semrules.data.writing.tables import write_table
-from semrules.engine.columnar import Columnar
-from semrules.language import layout
-from semrules.language.diagnostics import counted, listed
+from semrules.engine.columnar.evaluator import Columnar
 from semrules.language.tree import Ref
-from semrules.language.values import FIRST_UNCOVERED_CODE, NOT_APPLICABLE
-from semrules.runs.grounds import Usage, usage_of
+from semrules.messages import layout
+from semrules.messages.diagnostics import counted, listed
+from semrules.runs.assumptions import Usage, usage_of
 from semrules.runs.job import Job, Slice, check_given, each_slice, in_slices, make_plan
-from semrules.runs.outcome import reason_text
 from semrules.runs.summary_text import remarks
 from semrules.runs.supplied import side_by_side
+from semrules.runs.tables import reason_text
 from semrules.runs.warnings import run_warnings
 
 MOST_LISTED = 200
@@ -113,11 +113,11 @@ def reconcile(
     timeline = chosen(rules)
     job = Job(
         make_plan(timeline, given),
-        read_data(data, timeline, habits_of(timezone, decimal), progress),
+        read_data(data, timeline, stated_conventions(timezone, decimal), progress),
     )
     check_given(job.plan, job.inputs)
 
-    def one(within: Stretch) -> tuple[list[_Compared], Usage]:
+    def one(within: TimeRange) -> tuple[list[_Compared], Usage]:
         rows = job.load(within)
         engine = job.evaluator(rows)
         compared = [_compare(job, rows, engine, column) for column in engine.supplied_results()]
@@ -151,7 +151,7 @@ class _Compared:
 def _compare(job: Job, data: Slice, engine: Columnar, column: Column) -> _Compared:
     ref, key = column.ref, job.timeline.book.tables[column.ref.table].key
     frame = engine.rows.frames[ref.table]
-    published, computed, why, both, differ = side_by_side(engine, column)
+    published, computed, codes, both, differ = side_by_side(engine, column)
     label = {"table": pl.lit(ref.table), "name": pl.lit(ref.name)}
 
     records = data.merged[ref.table].records.drop_nulls(ref.name).unique(key, keep="first")
@@ -163,9 +163,9 @@ def _compare(job: Job, data: Slice, engine: Columnar, column: Column) -> _Compar
         file=pl.Series([job.inputs.files[number] for number in wrong[FILE]], dtype=pl.String),
         line=wrong[LINE].cast(pl.String),
     )
-    lost = (why > NOT_APPLICABLE.code) & (why < FIRST_UNCOVERED_CODE)
+    lost = (codes > NOT_APPLICABLE.code) & (codes < FIRST_UNCOVERED_CODE)
     uncompared = pl.DataFrame(
-        {"keys": key_text(frame.filter(lost), key), "reason": reason_text(why.filter(lost))}
+        {"keys": key_text(frame.filter(lost), key), "reason": reason_text(codes.filter(lost))}
     )
     return _Compared(
         ref,
@@ -173,7 +173,7 @@ def _compare(job: Job, data: Slice, engine: Columnar, column: Column) -> _Compar
         int(both.sum()),
         mismatches.with_columns(**label).select(*_MISMATCHES),
         uncompared.with_columns(**label).select(*_UNCOMPARED),
-        reason_text(why.filter(published.is_not_null() & ~both).unique()).sort().to_list(),
+        reason_text(codes.filter(published.is_not_null() & ~both).unique()).sort().to_list(),
     )
 
 

@@ -6,16 +6,16 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Unpack
 
+from semrules.book.build import chosen
 from semrules.book.selection import PathLike, RuleOptions, several
-from semrules.book.timeline import chosen
-from semrules.data.cells.conventions import habits_of
+from semrules.data.cells.conventions import stated_conventions
 from semrules.data.reader import Data, Progress, no_progress, read_data
 from semrules.data.writing.folders import check_replaceable, whole_folder
 from semrules.data.writing.tables import FORMATS
 from semrules.runs.collector import collect
 from semrules.runs.job import ENGINES, Job, check_given, make_plan, one_of
+from semrules.runs.record.seal import seal
 from semrules.runs.result import Run
-from semrules.runs.seal import seal
 
 
 def run(
@@ -43,7 +43,7 @@ def run(
     plan, wanted = make_plan(timeline, given), tuple(map(timeline.find, several(only)))
     if out is not None:
         check_replaceable(Path(out))
-    inputs = read_data(data, timeline, habits_of(timezone, decimal), progress)
+    inputs = read_data(data, timeline, stated_conventions(timezone, decimal), progress)
     check_given(plan, inputs)
     job = Job(plan, inputs, wanted, engine)
     if out is None:

@@ -10,18 +10,18 @@ from attrs import evolve, frozen
 
 from semrules.audit.reach import Reach, reach
 from semrules.book.selection import PathLike
-from semrules.engine.columnar import Columnar
-from semrules.language.diagnostics import fail
-from semrules.language.vectors import stretch
-from semrules.runs.explorer import ROWS_IN_FULL, ROWS_IN_TEXT, Explorer
-from semrules.runs.influence import Influence
+from semrules.columns.vectors import broadcast
+from semrules.engine.columnar.evaluator import Columnar
+from semrules.messages.diagnostics import fail
+from semrules.runs.cautions.influence import Influence
+from semrules.runs.cautions.undecided import Undecided
 from semrules.runs.job import Job, Slice
-from semrules.runs.parting import Fork, parting
-from semrules.runs.record import Record, open_records
+from semrules.runs.record.handle import Record, open_records
 from semrules.runs.result import Run
-from semrules.runs.trace import Trace
-from semrules.runs.trace_text import row_words, tree_lines
-from semrules.runs.undecided import Undecided
+from semrules.tracing.divergence import Divergence, divergence
+from semrules.tracing.explorer import ROWS_IN_FULL, ROWS_IN_TEXT, Explorer
+from semrules.tracing.text import row_words, tree_lines
+from semrules.tracing.trace import Trace
 
 
 @frozen(eq=False)
@@ -59,7 +59,7 @@ def explain(
     depth: int | None = None,
     rows: int | None = None,
     html: PathLike | None = None,
-) -> Explanation | Fork | Reach:
+) -> Explanation | Divergence | Reach:
     """Trace the figure `name` in the `row` with these keys; or list where a `clause` took part.
 
     Given a folder from `compare`, it sets the figure's two traces side by side.
@@ -72,13 +72,15 @@ def explain(
         )
     records = [run._record] if isinstance(run, Run) else open_records(Path(run))
     jobs = [run._job] if isinstance(run, Run) else [one.job() for one in records if one]
-    result: Explanation | Fork | Reach
+    result: Explanation | Divergence | Reach
     if not name:
         result = reach(jobs[-1], str(clause))
     elif len(jobs) == 2:
         base, other = map(Explorer, jobs)
         traces = (one.trace(name, row or {}, rows or ROWS_IN_FULL, depth) for one in (base, other))
-        result = evolve(parting(*traces), cannot_tell=_cannot_tell(jobs[0], other, name, row or {}))
+        result = evolve(
+            divergence(*traces), cannot_tell=_cannot_tell(jobs[0], other, name, row or {})
+        )
     else:
         explorer = Explorer(jobs[0])
         brief = explorer.trace(name, row or {}, rows or ROWS_IN_TEXT, depth)
@@ -93,14 +95,14 @@ def _cannot_tell(base: Job, other: Explorer, name: str, row: Mapping[str, Any]) 
 
     def undecided(_: Slice, engine: Columnar, index: int) -> bool:
         cells = Undecided(engine, Influence(base.plan, engine.plan)).cells(ref)
-        return bool(stretch(cells, engine.rows.height(ref.table))[index])
+        return bool(broadcast(cells, engine.rows.height(ref.table))[index])
 
     return other.at_row(ref.table, row, undecided)
 
 
 def _write(
     path: Path,
-    result: Explanation | Fork | Reach,
+    result: Explanation | Divergence | Reach,
     records: Sequence[Record | None],
     jobs: list[Job],
 ) -> None:
@@ -114,7 +116,7 @@ def _write(
     if isinstance(result, Explanation):
         trace = result.trace
         values = {"trace": trace, "title": f"{trace.name} = {trace.shown}, {row_words(trace.keys)}"}
-    elif isinstance(result, Fork):
+    elif isinstance(result, Divergence):
         values = {"fork": result, "title": result.title}
     else:
         values = {"reach": result, "title": result.clause}

@@ -12,18 +12,18 @@ from semrules.book.citations import cites
 from semrules.book.model import Origin
 from semrules.book.rules import CheckedCase
 from semrules.book.ruleset import RuleSet
-from semrules.data.inputs import Stretch
+from semrules.columns.values import plain
+from semrules.columns.vectors import broadcast
+from semrules.data.inputs import TimeRange
 from semrules.data.reader import no_progress
-from semrules.engine.columnar import Columnar
-from semrules.engine.expressions import Context
-from semrules.language import layout
-from semrules.language.diagnostics import fail, listed, suggest
+from semrules.engine.columnar.evaluator import Columnar
+from semrules.engine.columnar.expressions import Context
 from semrules.language.tree import Lookup, Parameter, Ref
-from semrules.language.values import plain
-from semrules.language.vectors import stretch
+from semrules.messages import layout
+from semrules.messages.diagnostics import fail, listed, suggest
 from semrules.runs.collector import evaluate
 from semrules.runs.job import Job, each_slice, in_slices
-from semrules.runs.trace_text import row_words
+from semrules.tracing.text import row_words
 
 
 @frozen
@@ -72,7 +72,7 @@ def reach(job: Job, clause: str) -> Reach:
             hint=suggest(clause.split(" ")[0], known),
         )
 
-    def one(within: Stretch) -> tuple[list[dict[str, Any]], set[Ref]]:
+    def one(within: TimeRange) -> tuple[list[dict[str, Any]], set[Ref]]:
         part = evaluate(job, job.load(within))
         return list(_direct(part.engine, sorted(part.usage.epochs), clause)), set(part.usage.epochs)
 
@@ -104,9 +104,9 @@ def _direct(engine: Columnar, refs: list[Ref], clause: str) -> Iterator[dict[str
         hit = pl.Series([False])
         for epoch in present:
             hit = hit | ((index.values == epoch) & _cases_taken(engine, ref, epoch, clause))
-        if (given := engine.worked(ref).given) is not None:
+        if (given := engine.result(ref).given) is not None:
             hit = hit & ~given
-        if len(rows := stretch(hit.fill_null(False), frame.height).arg_true()):
+        if len(rows := broadcast(hit.fill_null(False), frame.height).arg_true()):
             first, last = ({name: plain(frame[name][rows[end]]) for name in key} for end in (0, -1))
             yield {"column": str(ref), "cells": len(rows), "first": first, "last": last}
 

@@ -10,9 +10,9 @@ from typing import Any
 import polars as pl
 
 from semrules import __version__
-from semrules.language.diagnostics import listed
+from semrules.messages.diagnostics import listed
 from semrules.runs.collector import Collector
-from semrules.runs.record import Record
+from semrules.runs.record.handle import Record
 from semrules.runs.summary import KEYS, NOT_IN_0_1
 from semrules.runs.warnings import warnings_of_0_1
 

@@ -12,6 +12,7 @@ from zipfile import BadZipFile, ZipFile
 
 import polars as pl
 
+from semrules.columns.values import plain
 from semrules.data.cells.typed import Cell
 from semrules.data.formats.marks import local, scan_xml
 from semrules.data.formats.workbook import Grid, Workbook
@@ -19,9 +20,8 @@ from semrules.data.sources import file_on_disk
 from semrules.data.writing.spelling import as_text, key_text
 from semrules.data.writing.stored import read_back
 from semrules.data.writing.workbook import DIGITS, sheet_cells, workbook_bytes
-from semrules.language.diagnostics import SemrulesError, counted, listed
-from semrules.language.values import plain
-from semrules.runs.outcome import LISTS
+from semrules.messages.diagnostics import SemrulesError, counted, listed
+from semrules.runs.tables import LISTS
 
 MOST_CELLS_NAMED = 10
 Difference = dict[str, str]

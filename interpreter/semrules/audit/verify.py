@@ -15,28 +15,28 @@ from attrs import asdict, evolve, frozen
 from semrules import __version__
 from semrules.audit.summary_check import summary_differences
 from semrules.audit.table_check import Difference, table_differences
-from semrules.book.litter import is_ignored
-from semrules.book.loader import read_folder
-from semrules.book.resources import shipped
+from semrules.book.build import standing
+from semrules.book.files.litter import is_ignored
+from semrules.book.files.loader import read_folder
+from semrules.book.files.resources import shipped
 from semrules.book.selection import PathLike, Selection
 from semrules.book.structure import clock
-from semrules.book.timeline import standing
+from semrules.columns.values import plain
 from semrules.data.formats.parquet import parquet_errors
 from semrules.data.reader import Progress, no_progress
 from semrules.data.writing.folders import cannot_write, files_in
 from semrules.data.writing.spelling import key_text
 from semrules.data.writing.stored import read_back
-from semrules.engine.bridges import replayer
+from semrules.engine.columnar.fallback import replayer
 from semrules.engine.plan import Cell
-from semrules.engine.reference import Reference
-from semrules.language import layout
-from semrules.language.diagnostics import SemrulesError, counted
-from semrules.language.values import plain
+from semrules.engine.reference.evaluator import Reference
+from semrules.messages import layout
+from semrules.messages.diagnostics import SemrulesError, counted
 from semrules.runs.collector import Collector, Evaluated, collect
 from semrules.runs.job import Job, under
-from semrules.runs.outcome import LISTS, file_of
-from semrules.runs.record import MANIFEST, RULEBOOK, Record, hash_file, sealed_files
+from semrules.runs.record.handle import MANIFEST, RULEBOOK, Record, hash_file, sealed_files
 from semrules.runs.summary_text import rules_text
+from semrules.runs.tables import LISTS, file_of
 
 SAMPLE = 1000  # cells
 

@@ -6,14 +6,15 @@ from typing import Any, Unpack
 
 from attrs import evolve, frozen
 
+from semrules.book.build import standing, timeline
 from semrules.book.conflicts import stale_drafts
 from semrules.book.examples import examples_of
-from semrules.book.loader import open_rulebook
+from semrules.book.files.loader import open_rulebook
 from semrules.book.model import Rulebook
 from semrules.book.reports import reports_of
 from semrules.book.selection import Addition, PathLike, RuleOptions, Selection, select
-from semrules.book.timeline import Timeline, standing, timeline
-from semrules.language.diagnostics import Diagnostic, Faults, SemrulesError, counted
+from semrules.book.timeline import Timeline
+from semrules.messages.diagnostics import Diagnostic, Faults, SemrulesError, counted
 
 
 @frozen

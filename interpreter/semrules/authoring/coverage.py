@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from semrules.book.amend import row_name
+from semrules.book.build import timeline
 from semrules.book.selection import Addition, Selection
-from semrules.book.timeline import Timeline, timeline
+from semrules.book.timeline import Timeline
 from semrules.engine.plan import Cell
-from semrules.engine.reference import Reference
+from semrules.engine.reference.evaluator import Reference
 from semrules.language.tree import Lookup
 
 

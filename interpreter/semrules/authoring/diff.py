@@ -9,12 +9,13 @@ from typing import Unpack
 from attrs import evolve
 
 from semrules.authoring.days import day_or_today
+from semrules.book.build import chosen, modification_of, timeline
 from semrules.book.model import Modification
 from semrules.book.selection import Addition, PathLike, RuleOptions, addition, as_text
-from semrules.book.timeline import Timeline, chosen, modification_of, timeline
-from semrules.language.diagnostics import fail
-from semrules.language.values import plain
-from semrules.runs.redline import Diff, diff_of
+from semrules.book.timeline import Timeline
+from semrules.columns.values import plain
+from semrules.messages.diagnostics import fail
+from semrules.pages.redline import Diff, diff_of
 
 
 def diff(

@@ -13,14 +13,15 @@ from attrs import frozen
 from semrules.authoring.days import day_or_today
 from semrules.authoring.show import resolve
 from semrules.book.amend import split_ref
+from semrules.book.build import chosen
+from semrules.book.files.resources import shipped
 from semrules.book.model import Origin, Rulebook
-from semrules.book.resources import shipped
 from semrules.book.rules import Rule
 from semrules.book.selection import PathLike, several
-from semrules.book.timeline import Timeline, chosen
+from semrules.book.timeline import Timeline
+from semrules.columns.values import plain
 from semrules.data.writing.folders import cannot_write
-from semrules.language.diagnostics import Place, fail
-from semrules.language.values import plain
+from semrules.messages.diagnostics import Place, fail
 
 _WIDTH = 96
 _BARE = re.compile(r"(?!.*(: | #|:$))([\w(]|-\w).*")

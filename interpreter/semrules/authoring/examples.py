@@ -9,21 +9,22 @@ from typing import Any, Unpack
 from attrs import evolve, frozen
 
 from semrules.authoring.coverage import Coverage
+from semrules.book.build import chosen, timeline
 from semrules.book.examples import Example, Grid, examples_of
 from semrules.book.selection import Addition, RuleOptions, Selection, select
-from semrules.book.timeline import Timeline, chosen, timeline
-from semrules.data.inputs import Stretch
+from semrules.book.timeline import Timeline
+from semrules.columns.values import Absent, plain
+from semrules.data.inputs import TimeRange
 from semrules.data.reader import read_data
 from semrules.data.sheet import Sheet, text_batch
-from semrules.engine.columnar import Columnar
+from semrules.engine.columnar.evaluator import Columnar
 from semrules.engine.plan import Cell, Plan
-from semrules.engine.reference import Reference
-from semrules.language import layout
-from semrules.language.diagnostics import Diagnostic, Faults, counted, fail, listed
+from semrules.engine.reference.evaluator import Reference
 from semrules.language.literals import read_value
-from semrules.language.source import Text
 from semrules.language.tree import Ref
-from semrules.language.values import Absent, plain
+from semrules.messages import layout
+from semrules.messages.diagnostics import Diagnostic, Faults, counted, fail, listed
+from semrules.messages.source import Text
 from semrules.runs.job import Job
 
 
@@ -127,7 +128,7 @@ def _run(example: Example, rules: Timeline, faults: Faults, reached: Coverage | 
     job = Job(
         Plan(rules), read_data([_sheet(*table) for table in example.tables("data", rules)], rules)
     )
-    engine = job.evaluator(job.load(Stretch()))
+    engine = job.evaluator(job.load(TimeRange()))
     reference = Reference(job.plan, engine.rows)
     expected = [
         cell for table in example.tables("expect", rules) for cell in _expected(engine, *table)

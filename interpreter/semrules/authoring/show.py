@@ -10,15 +10,16 @@ from attrs import frozen
 
 from semrules.authoring.days import day_or_today
 from semrules.book.amend import row_name, split_ref, targets
+from semrules.book.build import chosen
 from semrules.book.model import Origin
 from semrules.book.ruleset import RuleSet
 from semrules.book.selection import RuleOptions
-from semrules.book.timeline import Timeline, chosen
-from semrules.language import layout
-from semrules.language.calendar import DAWN
-from semrules.language.diagnostics import closest, fail, listed
-from semrules.language.values import plain
-from semrules.runs.redline import rule_lines
+from semrules.book.timeline import Timeline
+from semrules.columns.values import plain
+from semrules.language.calendar import EARLIEST
+from semrules.messages import layout
+from semrules.messages.diagnostics import closest, fail, listed
+from semrules.pages.redline import rule_lines
 
 
 @frozen
@@ -131,7 +132,7 @@ def history_of(timeline: Timeline, name: str) -> History:
 
 
 def _since(timeline: Timeline, rules: RuleSet, start: datetime, name: str) -> dict[str, Any]:
-    if start == DAWN:
+    if start == EARLIEST:
         return {"from": None, "day": None, "from_words": "from the start"}
     column, calendar = timeline.columns.get(split_ref(name)), timeline.book.calendar
     moments = [

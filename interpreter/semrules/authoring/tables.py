@@ -6,12 +6,13 @@ from typing import Any, Unpack
 
 from attrs import frozen
 
+from semrules.book.build import chosen
 from semrules.book.model import Column
 from semrules.book.reports import reports_of
 from semrules.book.selection import RuleOptions
-from semrules.book.timeline import Timeline, chosen
-from semrules.language import layout
-from semrules.language.diagnostics import listed
+from semrules.book.timeline import Timeline
+from semrules.messages import layout
+from semrules.messages.diagnostics import listed
 
 
 @frozen

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from attrs import evolve, frozen
 
-from semrules.book.entries import EntryReader, check_name, read_setting
+from semrules.book.files.entries import EntryReader, check_name, read_setting
 from semrules.book.model import (
     Column,
     LookupTable,
@@ -18,11 +18,10 @@ from semrules.book.model import (
     Rulebook,
     Window,
 )
-from semrules.book.yamlfile import Block
-from semrules.language.diagnostics import Faults, fail, suggest
-from semrules.language.source import Text
+from semrules.columns.values import Value, plain
 from semrules.language.tree import Ref
-from semrules.language.values import Value, plain
+from semrules.messages.diagnostics import Faults, fail, suggest
+from semrules.messages.source import Block, Text
 
 
 @frozen(eq=False)

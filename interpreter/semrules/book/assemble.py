@@ -10,16 +10,16 @@ from decimal import Decimal
 from attrs import evolve
 
 from semrules.book.amend import Declarations, amend
-from semrules.book.entries import read_setting
+from semrules.book.files.entries import read_setting
 from semrules.book.model import Modification, Origin, Parameter, ParameterValue, Rulebook
 from semrules.book.rules import Rule
 from semrules.book.ruleset import RuleSet, check_declarations
 from semrules.book.selection import Selection
-from semrules.language.calendar import DAWN
-from semrules.language.diagnostics import Diagnostic, Faults, Place, fail, suggest
-from semrules.language.source import Text
+from semrules.columns.values import plain
+from semrules.language.calendar import EARLIEST
 from semrules.language.tree import Ref
-from semrules.language.values import plain
+from semrules.messages.diagnostics import Diagnostic, Faults, Place, fail, suggest
+from semrules.messages.source import Text
 
 _UNKNOWN = re.compile(r"(?:has no|there is no) (?:link |table |lookup table )?(?:\w+\.)?(\w+)")
 Checked = tuple[Declarations, dict[Ref, Rule], list[Diagnostic]]
@@ -79,7 +79,7 @@ def _in_effect(
     applied: list[Modification] = []
     superseded: set[str] = set()
     for one in ordered:
-        if one.start(undated=DAWN) <= instant:
+        if one.start(undated=EARLIEST) <= instant:
             applied = [old for old in applied if old.id not in one.supersedes]
             if one.id not in superseded or one in asked:
                 applied.append(one)

@@ -4,22 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
-from typing import TYPE_CHECKING
 
 from semrules.book.amend import split_ref, targets
 from semrules.book.model import Modification, Rulebook
 from semrules.book.ruleset import RuleSet
-from semrules.language.calendar import DUSK
-from semrules.language.diagnostics import Diagnostic, listed
-
-if TYPE_CHECKING:
-    from semrules.book.timeline import Timeline
+from semrules.book.timeline import Timeline
+from semrules.language.calendar import LATEST
+from semrules.messages.diagnostics import Diagnostic, listed
 
 
 def clashes(book: Rulebook, ordered: Sequence[Modification]) -> Iterator[Diagnostic]:
     """Pairs that change one thing at one instant, so that nothing says which of them wins."""
     for first, second in combinations(ordered, 2):
-        if first.start(DUSK) != second.start(DUSK) or first.id in second.supersedes:
+        if first.start(LATEST) != second.start(LATEST) or first.id in second.supersedes:
             continue
         theirs = dict(targets(book, second))
         for name, target in targets(book, first):
@@ -48,7 +45,7 @@ def cut_short(
         ours = dict(targets(book, one))
         for later in dict.fromkeys(other for rules in rulesets for other in rules.modifications):
             lost = [name for name, _ in targets(book, later) if name in ours]
-            follows = later.start(undated=DUSK) > one.start(undated=DUSK)
+            follows = later.start(undated=LATEST) > one.start(undated=LATEST)
             if lost and follows and later not in asked and not _came_first(book, one, later):
                 yield Diagnostic(
                     "date",
@@ -62,7 +59,7 @@ def cut_short(
 def _came_first(book: Rulebook, one: Modification, later: Modification) -> bool:
     """Whether the rulebook has them in this order too, so that only a date was corrected."""
     own = book.modifications.get(one.id)
-    return own is not None and own.status == "approved" and own.start(DUSK) < later.start(DUSK)
+    return own is not None and own.status == "approved" and own.start(LATEST) < later.start(LATEST)
 
 
 def stale_drafts(
@@ -94,7 +91,7 @@ def _rules_met(timeline: Timeline, modification: Modification) -> RuleSet:
     for index, rules in enumerate(timeline.rulesets):
         if rules.applied(modification.id):
             return timeline.rulesets[index - 1]
-    return timeline.rulesets[timeline.index(modification.start(undated=DUSK))]
+    return timeline.rulesets[timeline.index(modification.start(undated=LATEST))]
 
 
 def unused_steps(

@@ -7,12 +7,11 @@ from collections.abc import Iterator
 
 from attrs import frozen
 
-from semrules.book.loader import kind_of
-from semrules.book.schema import load_document
+from semrules.book.files.loader import kind_of
+from semrules.book.files.schema import load_document
 from semrules.book.timeline import Timeline
-from semrules.book.yamlfile import Block
-from semrules.language.diagnostics import Faults, fail, suggest
-from semrules.language.source import Text
+from semrules.messages.diagnostics import Faults, fail, suggest
+from semrules.messages.source import Block, Text
 
 Grid = list[list[Text]]  # a header, then rows
 

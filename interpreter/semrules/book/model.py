@@ -9,14 +9,13 @@ from typing import Any, Literal
 
 from attrs import field, frozen
 
-from semrules.book.yamlfile import Block
-from semrules.language.calendar import DAWN, DUSK, Calendar
-from semrules.language.diagnostics import Diagnostic, Place, fail, suggest
-from semrules.language.source import Text
+from semrules.columns.values import Value, plain
+from semrules.language.calendar import EARLIEST, LATEST, Calendar
 from semrules.language.tree import Ref
 from semrules.language.types import Type
 from semrules.language.units import Units
-from semrules.language.values import Value, plain
+from semrules.messages.diagnostics import Diagnostic, Place, fail, suggest
+from semrules.messages.source import Block, Text
 
 UNSURE = ("proposed", "interpreted", "reconstructed", "assumed")
 Role = Literal["input", "rule", "check", "structure"]
@@ -73,8 +72,8 @@ class Window:
         return [edge for edge in (self.start, self.end) if edge]
 
     def holds(self, instant: datetime) -> bool:
-        start = self.start.instant if self.start else DAWN
-        return start <= instant < (self.end.instant if self.end else DUSK)
+        start = self.start.instant if self.start else EARLIEST
+        return start <= instant < (self.end.instant if self.end else LATEST)
 
 
 @frozen
@@ -187,8 +186,8 @@ class Table:
 class ParameterValue:
     value: Value
     origin: Origin
-    start: datetime = DAWN
-    end: datetime = DUSK
+    start: datetime = EARLIEST
+    end: datetime = LATEST
     modification: str | None = None
 
 

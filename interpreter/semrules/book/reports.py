@@ -8,9 +8,8 @@ from attrs import frozen
 
 from semrules.book.model import Column
 from semrules.book.timeline import Timeline
-from semrules.book.yamlfile import Block
-from semrules.language.diagnostics import Faults, fail, listed, suggest
-from semrules.language.source import Text
+from semrules.messages.diagnostics import Faults, fail, listed, suggest
+from semrules.messages.source import Block, Text
 
 
 @frozen(eq=False)

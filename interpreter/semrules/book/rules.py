@@ -10,11 +10,11 @@ from attrs import frozen
 from semrules.book.model import Case, Column
 from semrules.language.canonical import canonical, digest
 from semrules.language.checker import check_formula
-from semrules.language.diagnostics import Faults, fail, listed, suggest
 from semrules.language.scope import Scope
-from semrules.language.source import Text
 from semrules.language.tree import Choice, Lookup, Node, Parameter, Read, Ref
 from semrules.language.types import Type
+from semrules.messages.diagnostics import Faults, fail, listed, suggest
+from semrules.messages.source import Text
 
 SLOT = re.compile(r"\{([^{}]*)\}")  # a column's place in a check's message
 

@@ -12,11 +12,11 @@ from attrs import frozen
 from semrules.book.amend import Declarations, row_name
 from semrules.book.model import Column, LookupTable, Modification, Parameter, Rulebook
 from semrules.book.rules import Rule, check_column
+from semrules.columns.values import Value, missing, plain
 from semrules.language.canonical import digest
-from semrules.language.diagnostics import Faults, fail
 from semrules.language.scope import LookupShape, Scope, TableShape
 from semrules.language.tree import Aggregate, Ordered, Read, Ref, link_column
-from semrules.language.values import Value, missing, plain
+from semrules.messages.diagnostics import Faults, fail
 
 LONGEST_CHAIN = 600  # steps of formulas, down through the rules that they use
 

@@ -11,12 +11,12 @@ from typing import Any, TypedDict
 
 from attrs import frozen
 
+from semrules.book.files.yamlfile import read_text
 from semrules.book.model import Rulebook
-from semrules.book.yamlfile import read_text
-from semrules.language.diagnostics import Place, fail, suggest
+from semrules.columns.values import plain
 from semrules.language.literals import read_date, read_moment
-from semrules.language.source import Text
-from semrules.language.values import plain
+from semrules.messages.diagnostics import Place, fail, suggest
+from semrules.messages.source import Text
 
 PathLike = str | os.PathLike[str]
 

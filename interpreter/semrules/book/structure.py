@@ -5,11 +5,11 @@ from __future__ import annotations
 from graphlib import CycleError, TopologicalSorter
 
 from semrules.book.model import Case, Column, LineKey, Link, Rulebook, Table
-from semrules.language.diagnostics import Faults, fail, listed, suggest
 from semrules.language.literals import read_value
-from semrules.language.source import Text
 from semrules.language.tree import TIME_COLUMN, Ref, link_column
 from semrules.language.types import INSTANT, Type
+from semrules.messages.diagnostics import Faults, fail, listed, suggest
+from semrules.messages.source import Text
 
 
 def add_structure(book: Rulebook, faults: Faults) -> None:

@@ -2,15 +2,11 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from semrules.book.model import View
 from semrules.book.selection import several
-from semrules.language.diagnostics import Faults, fail, suggest
-from semrules.language.source import Text
-
-if TYPE_CHECKING:
-    from semrules.book.timeline import Timeline
+from semrules.book.timeline import Timeline
+from semrules.messages.diagnostics import Faults, fail, suggest
+from semrules.messages.source import Text
 
 
 def check_views(timeline: Timeline, faults: Faults) -> None:

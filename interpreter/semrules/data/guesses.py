@@ -8,7 +8,7 @@ from typing import Literal
 
 from attrs import define, field, frozen
 
-from semrules.language.diagnostics import listed
+from semrules.messages.diagnostics import listed
 
 MARK, ORDER, ZONE, UNIT = "decimal mark", "order of dates", "time zone", "unit"
 ENCODING, ROUNDING, ID, REPORT, FORMULA = "encoding", "rounding", "id", "report", "formula"

@@ -16,24 +16,24 @@ from attrs import evolve, frozen
 
 from semrules.book.structure import clock, sort_key
 from semrules.book.timeline import Timeline
+from semrules.columns.vectors import dtype_of
 from semrules.data.formats.parquet import parquet_errors
 from semrules.data.guesses import Remarks
 from semrules.data.sheet import EDITION, FILE, LINE, PUBLISHED
 from semrules.data.writing.folders import cannot_write
-from semrules.language.calendar import DAWN, DUSK
+from semrules.language.calendar import EARLIEST, LATEST
 from semrules.language.tree import Ref
-from semrules.language.vectors import dtype_of
 
 IN_MEMORY = 5_000_000  # rows; pieces beyond these wait on disk
 ROW_GROUP = 65_536
 SAMPLED = 1000  # one row in this many stands for their times
 
 
-class Stretch(NamedTuple):
+class TimeRange(NamedTuple):
     """A half-open stretch of time."""
 
-    start: datetime = DAWN
-    end: datetime = DUSK
+    start: datetime = EARLIEST
+    end: datetime = LATEST
 
 
 @frozen(eq=False)
@@ -42,8 +42,8 @@ class Piece:
 
     content: pl.DataFrame | Path
     height: int
-    first: datetime = DAWN
-    last: datetime = DUSK
+    first: datetime = EARLIEST
+    last: datetime = LATEST
     guard: Callable[[], AbstractContextManager[object]] = nullcontext  # round each use of a file
 
     def scan(self) -> pl.LazyFrame:
@@ -113,7 +113,7 @@ class Inputs:
 
     def _add_piece(self, table: str) -> None:
         frame, self._small_rows[table] = pl.concat(self._small.pop(table), how="diagonal"), 0
-        first, last, content = DAWN, DUSK, frame
+        first, last, content = EARLIEST, LATEST, frame
         if time := clock(self.timeline.book, table):
             first, last = frame.select(first=pl.min(time), last=pl.max(time)).row(0)
             content = frame if frame[time].is_sorted() else frame.sort(time, maintain_order=True)
@@ -146,7 +146,7 @@ class Inputs:
             LINE: pl.UInt32(),
         }
 
-    def records(self, table: str, within: Stretch) -> pl.DataFrame:
+    def records(self, table: str, within: TimeRange) -> pl.DataFrame:
         """The table's records in a stretch of time, or all of them where time does not key it."""
         time, frames = clock(self.timeline.book, table), [pl.DataFrame(schema=self.schema(table))]
         for piece in self.pieces[table]:

@@ -5,8 +5,9 @@ from __future__ import annotations
 import polars as pl
 from attrs import frozen
 
+from semrules.columns.sort_keys import row_numbers
 from semrules.data.cells.batch import BLANKS, Batch
-from semrules.data.cells.conventions import Conventions, Habits
+from semrules.data.cells.conventions import Conventions, StatedConventions
 from semrules.data.cells.converter import Converter
 from semrules.data.cells.text_columns import joined
 from semrules.data.cells.typed import MIXED, spelt
@@ -15,8 +16,7 @@ from semrules.data.ids import Ids
 from semrules.data.inputs import Inputs
 from semrules.data.matching import Match
 from semrules.data.sheet import EDITION, FILE, LINE, Sheet
-from semrules.language.diagnostics import Faults, counted
-from semrules.language.ordering import row_numbers
+from semrules.messages.diagnostics import Faults, counted
 
 MOST_FAULTS = 50
 _BLANK_BYTES = 3  # a cell that looks empty is seldom longer
@@ -25,13 +25,13 @@ _BLANK_BYTES = 3  # a cell that looks empty is seldom longer
 @frozen(eq=False)
 class Intake:
     inputs: Inputs
-    habits: Habits
+    stated: StatedConventions
     faults: Faults
     ids: Ids
 
     def take(self, sheet: Sheet, match: Match) -> None:
         inputs, count = self.inputs, 0
-        conventions = Conventions(sheet, match, self.habits, inputs.remarks)
+        conventions = Conventions(sheet, match, self.stated, inputs.remarks)
         for table, feeds in match.tables.items():
             inputs.expect(table, [feed.column.ref.name for feed in feeds])
         inputs.repeating |= set(list(match.tables)[1:])

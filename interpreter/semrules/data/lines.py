@@ -7,11 +7,11 @@ from collections.abc import Sequence
 import polars as pl
 
 from semrules.book.model import LineKey, Rulebook, Table
+from semrules.columns.vectors import constant
 from semrules.data.sheet import FILE, LINE
-from semrules.language.diagnostics import Place, fail
 from semrules.language.literals import read_value
 from semrules.language.tree import Ref
-from semrules.language.vectors import constant
+from semrules.messages.diagnostics import Place, fail
 
 UNNAMED = ""  # the line of a row that needs no name
 

@@ -21,10 +21,10 @@ from semrules.data.headings import (
     unit_spelling,
 )
 from semrules.data.sheet import MOST_COLUMNS, PUBLISHED, Sheet
-from semrules.language.diagnostics import Faults, closest, fail, listed
-from semrules.language.source import Text
 from semrules.language.tree import Ref
 from semrules.language.types import INSTANT
+from semrules.messages.diagnostics import Faults, closest, fail, listed
+from semrules.messages.source import Text
 
 PUBLISH_TIME = "PublishTime"
 _ANY_INSTANT = Column(Ref("", PUBLISHED), Text.loose("", ""), "input", "", INSTANT)

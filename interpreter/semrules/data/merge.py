@@ -8,13 +8,13 @@ from typing import NamedTuple
 import polars as pl
 
 from semrules.book.model import Table
+from semrules.columns.sort_keys import ascending, differs, packed
+from semrules.columns.values import plain
 from semrules.data.inputs import Inputs
 from semrules.data.lines import UNNAMED
 from semrules.data.sheet import EDITION, FILE, LINE, PUBLISHED
-from semrules.language.diagnostics import Faults, Place
-from semrules.language.ordering import ascending, differs, packed
 from semrules.language.tree import Ref
-from semrules.language.values import plain
+from semrules.messages.diagnostics import Faults, Place
 
 MOST_CONFLICTS = 5
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from attrs import frozen
 
-from semrules.language.diagnostics import Diagnostic, Place, counted, listed
+from semrules.messages.diagnostics import Diagnostic, Place, counted, listed
 
 _HINT = (
     "Add the other pages to the data, or ask for a larger page_size. Part of a reply is not read."

@@ -11,7 +11,7 @@ import polars as pl
 from attrs import evolve
 
 from semrules.book.timeline import Timeline
-from semrules.data.cells.conventions import Habits
+from semrules.data.cells.conventions import StatedConventions
 from semrules.data.formats.frames import frame_sheet
 from semrules.data.formats.opening import open_source
 from semrules.data.formats.records import Records
@@ -22,7 +22,7 @@ from semrules.data.matching import PUBLISH_TIME, matcher_for
 from semrules.data.pagination import Page, absent_pages, overlaps
 from semrules.data.sheet import FILE, LINE, Sheet, Unread
 from semrules.data.sources import Source, find_sources, reading
-from semrules.language.diagnostics import Faults, Place, fail
+from semrules.messages.diagnostics import Faults, Place, fail
 
 Data = (
     Any  # a path, a Polars or pandas frame, a list of these, or a mapping from table names to them
@@ -37,9 +37,12 @@ def no_progress(_what: str, _done: int, _total: int) -> None:
 
 
 def read_data(
-    data: Data, timeline: Timeline, habits: Habits | None = None, progress: Progress = no_progress
+    data: Data,
+    timeline: Timeline,
+    stated: StatedConventions | None = None,
+    progress: Progress = no_progress,
 ) -> Inputs:
-    reader = _Reader(timeline, habits or Habits())
+    reader = _Reader(timeline, stated or StatedConventions())
     inputs, faults = reader.inputs, reader.faults
     sources: list[tuple[str, Source]] = []
     for name, item in _items(data):
@@ -76,9 +79,9 @@ def _items(data: Data, name: str = "") -> Iterator[tuple[str, Any]]:
 
 
 class _Reader:
-    def __init__(self, timeline: Timeline, habits: Habits) -> None:
+    def __init__(self, timeline: Timeline, stated: StatedConventions) -> None:
         self.matcher, self.inputs, self.faults = matcher_for(timeline), Inputs(timeline), Faults()
-        self._intake = Intake(self.inputs, habits, self.faults, Ids())
+        self._intake = Intake(self.inputs, stated, self.faults, Ids())
         self._pages: dict[str, list[Page]] = {}
         self._waiting: dict[str, list[Records]] = {}
         self._waiting_rows = 0

@@ -9,7 +9,7 @@ import polars as pl
 from attrs import field, frozen
 
 from semrules.data.pagination import Page
-from semrules.language.diagnostics import Place
+from semrules.messages.diagnostics import Place
 
 FILE, LINE = "@file", "@line"
 PUBLISHED, EDITION = "@published", "@edition"

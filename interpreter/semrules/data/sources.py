@@ -16,9 +16,9 @@ from typing import IO, Any
 
 from attrs import frozen
 
-from semrules.book.litter import is_ignored
+from semrules.book.files.litter import is_ignored
 from semrules.data.manifest import LARGEST_MANIFEST, find_manifest
-from semrules.language.diagnostics import Place, fail
+from semrules.messages.diagnostics import Place, fail
 
 MOST_EXPANSION = 200  # times a packed file's own size, once it holds more than FREE_EXPANSION
 FREE_EXPANSION = 50_000_000

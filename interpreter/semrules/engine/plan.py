@@ -12,9 +12,9 @@ from semrules.book.model import Column, LookupTable, Rulebook
 from semrules.book.rules import Rule
 from semrules.book.ruleset import RuleSet
 from semrules.book.timeline import Timeline
+from semrules.columns.values import Absent, Value, missing, uncovered
+from semrules.columns.vectors import Vector
 from semrules.language.tree import Aggregate, Ref
-from semrules.language.values import Absent, Value, missing, uncovered
-from semrules.language.vectors import Vector
 
 # Under 1, a result could leave its bounds, and a link made no rows if a column it named was absent.
 SEMANTICS = 2

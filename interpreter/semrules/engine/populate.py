@@ -9,13 +9,13 @@ from typing import NamedTuple
 import polars as pl
 
 from semrules.book.structure import children_first, clock, sort_key
-from semrules.engine.columnar import Columnar
+from semrules.columns.sort_keys import ascending, differs, packed
+from semrules.columns.values import Absent, Value
+from semrules.columns.vectors import Vector, broadcast, height_of
+from semrules.engine.columnar.evaluator import Columnar
 from semrules.engine.locality import BeyondSlice, link_is_local
 from semrules.engine.plan import Plan, Rows, no_parent
-from semrules.language.ordering import ascending, differs, packed
 from semrules.language.tree import Call, Choice, Constant, Logic, Node, Read, Ref, link_column
-from semrules.language.values import Absent, Value
-from semrules.language.vectors import Vector, height_of, stretch
 
 
 class Orphan(NamedTuple):
@@ -49,7 +49,7 @@ def populate(plan: Plan, supplied: Mapping[str, pl.DataFrame], *, sliced: bool =
             link_keys |= {ref: engine.column(ref) for ref in refs.values()}
             keys = {key: link_keys[ref].values for key, ref in refs.items()}
             height = min(frames[table.name].height, height_of(keys.values()))
-            named = pl.DataFrame({key: stretch(values, height) for key, values in keys.items()})
+            named = pl.DataFrame({key: broadcast(values, height) for key, values in keys.items()})
             frames[parent.name] = _with_rows(
                 frames.get(parent.name), named, sort_key(book, parent.name)
             )

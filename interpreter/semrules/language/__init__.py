@@ -1,1 +1,1 @@
-"""The formula language: values, units, types, parsing, checking and the function library."""
+"""The formula language: units, types, parsing, checking and the function library."""

@@ -9,8 +9,8 @@ from zoneinfo import ZoneInfo
 from attrs import frozen
 
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-DAWN = datetime(1900, 1, 1, tzinfo=UTC)  # before any instant that data or rules can name
-DUSK = datetime(2300, 1, 1, tzinfo=UTC)  # and after any
+EARLIEST = datetime(1900, 1, 1, tzinfo=UTC)  # before any instant that data or rules can name
+LATEST = datetime(2300, 1, 1, tzinfo=UTC)  # and after any
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 MONTHS = (
     *("January", "February", "March", "April", "May", "June"),

@@ -8,6 +8,7 @@ from __future__ import annotations
 import hashlib
 import json
 
+from semrules.columns.values import Absent, plain
 from semrules.language.tree import (
     Aggregate,
     Call,
@@ -20,7 +21,6 @@ from semrules.language.tree import (
     Parameter,
     Read,
 )
-from semrules.language.values import Absent, plain
 
 
 def canonical(node: Node) -> str:

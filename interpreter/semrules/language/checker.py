@@ -4,26 +4,22 @@ from __future__ import annotations
 
 import ast
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from decimal import Decimal
-from itertools import islice, pairwise
+from itertools import pairwise
 from typing import NoReturn
 
 from attrs import evolve
 
-from semrules.language.diagnostics import Faults, fail, listed, suggest
+from semrules.columns.values import NOT_APPLICABLE, PLACES, missing
+from semrules.language.checking import Checking
 from semrules.language.functions import AGGREGATES, FUNCTIONS, ORDERED_FUNCTIONS
-from semrules.language.functions.spec import Site
-from semrules.language.parse import parse
 from semrules.language.rows import check_aggregate, check_ordered
 from semrules.language.scope import Scope
-from semrules.language.source import Text
-from semrules.language.tree import Call, Choice, Constant, Logic, Lookup, Node, Parameter, Read, Ref
-from semrules.language.types import BOOLEAN, NOTHING, Mismatch, Type, common, expect
-from semrules.language.values import NOT_APPLICABLE, PLACES, missing
+from semrules.language.tree import Choice, Constant, Logic, Lookup, Node, Parameter, Read, Ref
+from semrules.language.types import BOOLEAN, NOTHING, Type, common
+from semrules.messages.diagnostics import listed, suggest
+from semrules.messages.source import Text
 
-MOST_STEPS = 5000
 OPERATORS: dict[type[ast.AST], str] = {
     ast.Add: "+",
     ast.Sub: "-",
@@ -64,53 +60,8 @@ def check_formula(source: Text, table: str, scope: Scope) -> Node:
     return checker.check(checker.parsed.tree)
 
 
-class Checker:
-    """`loop` is the variable and table of the aggregate that is being checked, if any."""
-
-    def __init__(self, source: Text, table: str, scope: Scope) -> None:
-        self.parsed = parse(source)
-        self.table, self.scope = table, scope
-        self.loop: tuple[str, str] | None = None
-
-    def fail(self, node: ast.expr, code: str, message: str, hint: str) -> NoReturn:
-        fail(code, message, self.parsed.place(node), hint=hint)
-
-    @contextmanager
-    def blaming(self, node: ast.expr, operands: Sequence[Node] = ()) -> Iterator[None]:
-        try:
-            yield
-        except Mismatch as error:
-            hint = error.hint
-            if error.code == "unit" and operands:
-                facts = (f"{n.text} is {self._described(n.type)}" for n in operands)
-                hint = f"{' and '.join(facts)}. {hint}"
-            self.fail(node, error.code, error.message, hint)
-
-    def _described(self, kind: Type) -> str:
-        described = kind.describe(self.scope.units)
-        return f"in {described}" if kind.unit and kind.unit.powers else described
-
-    def check(self, node: ast.expr) -> Node:
-        checked = self._check(node)
-        # Chained comparisons and lists repeat an operand, so a short text can mean a huge tree.
-        if any(islice(checked.walk(), MOST_STEPS, None)):
-            message = f"a formula may have at most {MOST_STEPS:,} steps"
-            self.fail(node, "limit", message, "Give its steps names of their own.")
-        object.__setattr__(checked, "text", self.parsed.text(node))  # still private to the checker
-        return checked
-
-    def check_all(self, nodes: Sequence[ast.expr]) -> tuple[Node, ...]:
-        faults, checked = Faults(), []
-        for node in nodes:
-            with faults.gathering():
-                checked.append(self.check(node))
-        faults.raise_any()
-        return tuple(checked)
-
-    def condition(self, node: ast.expr, checked: Node, what: str) -> Node:
-        with self.blaming(node):
-            expect(checked.type, ["boolean"], self.scope.units, what)
-        return checked
+class Checker(Checking):
+    """Checks each kind of node."""
 
     def _check(self, node: ast.expr) -> Node:
         match node:
@@ -283,11 +234,3 @@ class Checker:
             hint = f"Write it as {FUNCTIONS[name].usage}."
             self.fail(node, "call", f"wrong number of arguments for {name}", hint)
         return self.call(node, name, self.check_all(node.args))
-
-    def call(self, node: ast.expr, name: str, arguments: Sequence[Node]) -> Call:
-        with self.blaming(node, arguments):
-            kind = FUNCTIONS[name].typed(self.site(name, arguments))
-        return Call(name, tuple(arguments), type=kind, text=self.parsed.text(node))
-
-    def site(self, name: str, arguments: Sequence[Node]) -> Site:
-        return Site(name, arguments, self.scope.units, self.scope.calendar)

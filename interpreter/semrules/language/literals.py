@@ -6,10 +6,10 @@ import re
 from datetime import UTC, date, datetime
 from decimal import Decimal
 
-from semrules.language.diagnostics import fail, suggest
-from semrules.language.source import Text
+from semrules.columns.values import FIRST_YEAR, LAST_YEAR, PLACES, Value
 from semrules.language.types import DATE, INSTANT, Type
-from semrules.language.values import FIRST_YEAR, LAST_YEAR, PLACES, Value
+from semrules.messages.diagnostics import fail, suggest
+from semrules.messages.source import Text
 
 _NUMBER = re.compile(rf"[-+]?[0-9]{{1,18}}(\.[0-9]{{1,{PLACES}}})?")
 _INSTANT = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d{1,6})?)?(Z| UTC|[-+]\d\d:\d\d)?")

@@ -10,8 +10,8 @@ from collections.abc import Iterator
 
 from attrs import frozen
 
-from semrules.language.diagnostics import Place, fail
-from semrules.language.source import Text
+from semrules.messages.diagnostics import Place, fail
+from semrules.messages.source import Text
 
 LONGEST_FORMULA = 4000
 DEEPEST_FORMULA = 50

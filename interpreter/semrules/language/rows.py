@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import ast
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
-from semrules.language.diagnostics import listed, suggest
+from semrules.language.checking import Checking
 from semrules.language.functions import AGGREGATES, ORDERED_FUNCTIONS
 from semrules.language.tree import (
     Aggregate,
@@ -21,12 +20,10 @@ from semrules.language.tree import (
     link_column,
 )
 from semrules.language.types import BOOLEAN, PRESENT, common, expect
-
-if TYPE_CHECKING:
-    from semrules.language.checker import Checker
+from semrules.messages.diagnostics import listed, suggest
 
 
-def check_aggregate(checker: Checker, node: ast.Call, name: str) -> Node:
+def check_aggregate(checker: Checking, node: ast.Call, name: str) -> Node:
     fold, scope = AGGREGATES[name], checker.scope
     _refuse_nesting(checker, node, name)
     match node.args:
@@ -83,7 +80,7 @@ def check_aggregate(checker: Checker, node: ast.Call, name: str) -> Node:
     )
 
 
-def check_ordered(checker: Checker, node: ast.Call, name: str) -> Node:
+def check_ordered(checker: Checking, node: ast.Call, name: str) -> Node:
     _refuse_nesting(checker, node, name)
     options = _options(checker, node, name, ["per", "by"], [])
     arguments = checker.check_all(node.args)
@@ -105,14 +102,14 @@ def check_ordered(checker: Checker, node: ast.Call, name: str) -> Node:
     return Ordered(name, arguments, per, by, type=kind)
 
 
-def _refuse_nesting(checker: Checker, node: ast.Call, name: str) -> None:
+def _refuse_nesting(checker: Checking, node: ast.Call, name: str) -> None:
     if checker.loop:
         hint = f"Make it a rule of {checker.loop[1]} or {checker.table}, and use that here."
         checker.fail(node, "call", f"{name} cannot stand inside an aggregate", hint)
 
 
 def _options(
-    checker: Checker, node: ast.Call, name: str, required: list[str], optional: list[str]
+    checker: Checking, node: ast.Call, name: str, required: list[str], optional: list[str]
 ) -> dict[str, ast.expr]:
     options: dict[str, ast.expr] = {}
     for keyword in node.keywords:
@@ -128,7 +125,7 @@ def _options(
     return options
 
 
-def _terms(checker: Checker, node: ast.expr, word: str) -> tuple[Node, ...]:
+def _terms(checker: Checking, node: ast.expr, word: str) -> tuple[Node, ...]:
     terms = checker.check_all(node.elts if isinstance(node, ast.Tuple) and node.elts else [node])
     with checker.blaming(node):
         for term in terms:
@@ -142,7 +139,7 @@ def _never_absent(node: Node, key: tuple[str, ...]) -> bool:
     return isinstance(node, Read) and not node.links and node.column.name in key
 
 
-def _link_joins(checker: Checker, table: ast.Name) -> tuple[str | None, list[Join]]:
+def _link_joins(checker: Checking, table: ast.Name) -> tuple[str | None, list[Join]]:
     """A table that links to the rule's own is read as that row's children."""
     own = checker.scope.tables[checker.table]
     links = [n for n, to in checker.scope.tables[table.id].links.items() if to == checker.table]

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from attrs import field, frozen
 
+from semrules.columns.values import Value
 from semrules.language.types import Type
-from semrules.language.values import Value
 
 
 class Ref(NamedTuple):

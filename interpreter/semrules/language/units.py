@@ -9,8 +9,8 @@ from itertools import product
 
 from attrs import frozen
 
-from semrules.language.diagnostics import fail, suggest
-from semrules.language.source import Text
+from semrules.messages.diagnostics import fail, suggest
+from semrules.messages.source import Text
 
 _FACTOR = re.compile(r"\s*([*/]?)\s*([A-Za-z_]+|1)(?:\^([2-9]))?\s*")
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from markupsafe import Markup
 
+from semrules.columns.values import NOT_APPLICABLE, Absent, plain
 from semrules.language.tree import (
     Aggregate,
     Call,
@@ -19,7 +20,6 @@ from semrules.language.tree import (
     Read,
     precedence,
 )
-from semrules.language.values import NOT_APPLICABLE, Absent, plain
 
 _SIGNS = {"*": "\xd7", "-": "\u2212", "==": "=", "!=": "\u2260", "<=": "\u2264", ">=": "\u2265"}
 _FOLDS = {"sum": "\u2211", "any": "\u2203", "all": "\u2200"}

@@ -10,11 +10,11 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from semrules import __version__
 from semrules.data.writing.folders import whole_file
-from semrules.language.diagnostics import Place, counted, fail
-from semrules.language.layout import figure, told
+from semrules.messages.diagnostics import Place, counted, fail
+from semrules.messages.layout import figure, told
 from semrules.pages.mathml import mathml
-from semrules.runs import trace_text
 from semrules.runs.summary_text import differing_text
+from semrules.tracing import text as trace_text
 
 
 @cache

@@ -1,1 +1,1 @@
-"""What every kind of user needs of a run: working through the data, the record, and traces."""
+"""A job, its results, its summary and its sealed record."""

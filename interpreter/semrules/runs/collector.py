@@ -10,23 +10,25 @@ from pathlib import Path
 import polars as pl
 from attrs import asdict, frozen
 
-from semrules.data.inputs import Stretch
+from semrules.columns.values import absent_of
+from semrules.data.inputs import TimeRange
 from semrules.data.reader import Progress, no_progress
 from semrules.data.writing.tables import TableWriter
-from semrules.engine.columnar import Columnar
-from semrules.language.diagnostics import counted
+from semrules.engine.columnar.evaluator import Columnar
 from semrules.language.tree import Ref
-from semrules.language.values import absent_of
-from semrules.runs.cautions import BlindSpots, cautions, spots_of_run
-from semrules.runs.grounds import (
+from semrules.messages.diagnostics import counted
+from semrules.runs.assumptions import (
     Usage,
+    assumptions,
     caveats,
-    grounds,
     modifications_used,
     usage_of,
 )
+from semrules.runs.cautions.blind_spots import BlindSpots, cautions, spots_of_run
 from semrules.runs.job import Job, Slice, each_slice, in_slices
-from semrules.runs.outcome import (
+from semrules.runs.summary import Summary
+from semrules.runs.supplied import count_differing
+from semrules.runs.tables import (
     LISTS,
     Layout,
     Tally,
@@ -37,8 +39,6 @@ from semrules.runs.outcome import (
     tally,
     wanted_columns,
 )
-from semrules.runs.summary import Summary
-from semrules.runs.supplied import count_differing
 from semrules.runs.warnings import run_warnings, worded
 
 FINDINGS_SHOWN = 10
@@ -177,7 +177,7 @@ class Collector:
             "differ_from_supplied": {str(ref): n for ref, n in sorted(self.differing.items())},
             "finding_count": self.finding_count,
             "findings": self.findings.to_dicts(),
-            "rests_on": grounds(timeline, self.usage, written),
+            "rests_on": assumptions(timeline, self.usage, written),
             "cautions": cautions(self.spots),
             "warnings": [
                 *map(worded, timeline.warnings),
@@ -190,11 +190,11 @@ class Collector:
 
 
 def until_settled(
-    job: Job, attempt: Callable[[Sequence[Stretch], Sequence[Collector]], Sequence[Collector]]
+    job: Job, attempt: Callable[[Sequence[TimeRange], Sequence[Collector]], Sequence[Collector]]
 ) -> Sequence[Collector]:
     """`attempt` fills collectors. It is given the earlier ones if they chose the wrong columns."""
 
-    def work(stretches: Sequence[Stretch]) -> Sequence[Collector]:
+    def work(stretches: Sequence[TimeRange]) -> Sequence[Collector]:
         collectors = attempt(stretches, ())
         if not all(collector.settled for collector in collectors):
             collectors = attempt(stretches, collectors)
@@ -213,11 +213,11 @@ def collect(
 ) -> Collector:
     """With `baseline`, the job is worked as the alternative of a comparison is."""
 
-    def one(stretch: Stretch) -> Evaluated:
+    def one(stretch: TimeRange) -> Evaluated:
         data = job.load(stretch)
         return evaluate(job, data, evaluate(baseline, data).engine if baseline else None)
 
-    def attempt(stretches: Sequence[Stretch], earlier: Sequence[Collector]) -> list[Collector]:
+    def attempt(stretches: Sequence[TimeRange], earlier: Sequence[Collector]) -> list[Collector]:
         collector = Collector(
             job, folder, format, layout_of(job, earlier[0].tallies) if earlier else None
         )

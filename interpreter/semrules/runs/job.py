@@ -15,19 +15,19 @@ from attrs import frozen
 from semrules.book.selection import several
 from semrules.book.structure import clock, sort_key
 from semrules.book.timeline import Timeline
-from semrules.data.inputs import SAMPLED, Inputs, Stretch
+from semrules.columns.values import key_words
+from semrules.data.inputs import SAMPLED, Inputs, TimeRange
 from semrules.data.lines import name_lines
 from semrules.data.merge import Merged, merge
 from semrules.data.reader import Progress
-from semrules.engine.bridges import ByReference
-from semrules.engine.columnar import Columnar
+from semrules.engine.columnar.evaluator import Columnar
+from semrules.engine.columnar.fallback import ByReference
 from semrules.engine.locality import BeyondSlice
 from semrules.engine.plan import Plan
 from semrules.engine.populate import orphans, populate
-from semrules.language.calendar import DAWN, DUSK
-from semrules.language.diagnostics import Faults, Place, fail, suggest
+from semrules.language.calendar import EARLIEST, LATEST
 from semrules.language.tree import Ref
-from semrules.language.values import key_words
+from semrules.messages.diagnostics import Faults, Place, fail, suggest
 
 SLICE_ROWS = 500_000
 WORKERS = min(4, os.cpu_count() or 1)
@@ -37,12 +37,12 @@ T = TypeVar("T")
 
 @frozen(eq=False)
 class Slice:
-    stretch: Stretch
+    stretch: TimeRange
     merged: dict[str, Merged]
 
     @property
     def partial(self) -> bool:
-        return self.stretch != Stretch()
+        return self.stretch != TimeRange()
 
 
 @frozen(eq=False)
@@ -56,20 +56,21 @@ class Job:
     def timeline(self) -> Timeline:
         return self.plan.timeline
 
-    def stretches(self) -> list[Stretch]:
+    def stretches(self) -> list[TimeRange]:
         """Runs of whole days of about equal size, where time keys every table of the data."""
         times = self.inputs.sampled_times()
         step = SLICE_ROWS // SAMPLED
         cuts = sorted({self.day_of(time).start for time in times[step : -step // 2 or None : step]})
         return [
-            Stretch(*edges) for edges in pairwise([DAWN, *(c for c in cuts if c > times[0]), DUSK])
+            TimeRange(*edges)
+            for edges in pairwise([EARLIEST, *(c for c in cuts if c > times[0]), LATEST])
         ]
 
-    def day_of(self, instant: datetime) -> Stretch:
+    def day_of(self, instant: datetime) -> TimeRange:
         """The day around an instant; or all time, if the data cannot be cut at that day's edges."""
         book = self.timeline.book
         calendar = book.calendar
-        day = Stretch(
+        day = TimeRange(
             calendar.start_of(instant, calendar.day), calendar.end_of(instant, calendar.day)
         )
         periods = [name for name, span in calendar.spans.items() if span.minutes]
@@ -77,10 +78,10 @@ class Job:
         return (
             day
             if aligned and all(clock(book, table) for table in self.inputs.columns)
-            else Stretch()
+            else TimeRange()
         )
 
-    def load(self, stretch: Stretch) -> Slice:
+    def load(self, stretch: TimeRange) -> Slice:
         book, files, faults, merged = self.timeline.book, self.inputs.files, Faults(), {}
         for name in self.inputs.columns:
             with faults.gathering():
@@ -158,16 +159,16 @@ def one_of(value: str, choices: Sequence[str], option: str) -> str:
     return value
 
 
-def in_slices(job: Job, work: Callable[[Sequence[Stretch]], T]) -> T:
+def in_slices(job: Job, work: Callable[[Sequence[TimeRange]], T]) -> T:
     """Do `work` in slices, or start again on the whole if a rule turns out to cross them."""
     try:
         return work(job.stretches())
     except BeyondSlice:
-        return work([Stretch()])
+        return work([TimeRange()])
 
 
 def each_slice(
-    work: Callable[[Stretch], T], stretches: Sequence[Stretch], progress: Progress
+    work: Callable[[TimeRange], T], stretches: Sequence[TimeRange], progress: Progress
 ) -> Iterator[T]:
     """The results in order. A few slices are worked on ahead, and no more, to bound memory."""
     if len(stretches) == 1:

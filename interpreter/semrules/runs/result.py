@@ -9,15 +9,15 @@ from typing import Any
 import polars as pl
 
 from semrules.data.writing.spelling import as_text
-from semrules.language import layout
-from semrules.language.diagnostics import listed
+from semrules.messages import layout
+from semrules.messages.diagnostics import listed
 from semrules.runs.collector import Collector
 from semrules.runs.job import Job
-from semrules.runs.outcome import LISTS
-from semrules.runs.record import Record
-from semrules.runs.stored_tables import StoredTables
+from semrules.runs.record.handle import Record
+from semrules.runs.record.stored_tables import StoredTables
 from semrules.runs.summary import Summary
 from semrules.runs.summary_text import summary_lines
+from semrules.runs.tables import LISTS
 
 PREVIEW_ROWS = 6
 

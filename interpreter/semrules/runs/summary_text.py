@@ -7,8 +7,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from semrules.book.model import UNSURE
-from semrules.language import layout
-from semrules.language.diagnostics import counted, listed
+from semrules.messages import layout
+from semrules.messages.diagnostics import counted, listed
 from semrules.runs.summary import Summary
 
 _COLUMN = re.compile(r"\w+\.\w+")

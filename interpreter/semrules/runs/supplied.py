@@ -8,18 +8,18 @@ from typing import NamedTuple
 import polars as pl
 
 from semrules.book.model import Column
-from semrules.engine.columnar import Columnar
+from semrules.columns.values import NOT_APPLICABLE
+from semrules.columns.vectors import broadcast, wide
+from semrules.engine.columnar.evaluator import Columnar
 from semrules.language.tree import Ref
-from semrules.language.values import NOT_APPLICABLE
-from semrules.language.vectors import stretch, wide
 
 
 class SideBySide(NamedTuple):
-    """A column's cells on each side. `why` codes the absent ones among the computed."""
+    """A column's cells on each side. `reasons` codes the absent ones among the computed."""
 
     supplied: pl.Series
     computed: pl.Series
-    why: pl.Series
+    reasons: pl.Series
     compared: pl.Series
     differ: pl.Series
 
@@ -27,13 +27,15 @@ class SideBySide(NamedTuple):
 def side_by_side(engine: Columnar, column: Column) -> SideBySide:
     ref = column.ref
     supplied = engine.rows.frames[ref.table][ref.name]
-    vector = engine.worked(ref).computed or engine.computed(ref)  # --given may have skipped it
-    computed, why = (stretch(series, len(supplied)) for series in (vector.values, vector.codes))
-    compared = supplied.is_not_null() & (why <= NOT_APPLICABLE.code)
+    vector = engine.result(ref).computed or engine.computed(ref)  # --given may have skipped it
+    computed, reasons = (
+        broadcast(series, len(supplied)) for series in (vector.values, vector.codes)
+    )
+    compared = supplied.is_not_null() & (reasons <= NOT_APPLICABLE.code)
     differ = compared
     if compared.any():
         differ = compared & ~_agree(column, computed, supplied).fill_null(False)
-    return SideBySide(supplied, computed, why, compared, differ)
+    return SideBySide(supplied, computed, reasons, compared, differ)
 
 
 def count_differing(engine: Columnar) -> dict[Ref, int]:

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from semrules.book.timeline import Timeline, modification_of
-from semrules.language.diagnostics import Diagnostic, counted
-from semrules.runs.grounds import Usage
+from semrules.book.build import modification_of
+from semrules.book.timeline import Timeline
+from semrules.messages.diagnostics import Diagnostic, counted
+from semrules.runs.assumptions import Usage
 
 
 def run_warnings(timeline: Timeline, usage: Usage) -> list[str]:

@@ -7,21 +7,21 @@ from typing import Any
 
 from attrs import frozen
 
-from semrules.analysis.compare import compare_timelines
-from semrules.analysis.comparison import Comparison
+from semrules.analysis.comparison.command import compare_timelines
+from semrules.analysis.comparison.result import Comparison
 from semrules.audit.explain import explain
+from semrules.book.build import chosen
 from semrules.book.selection import PathLike
-from semrules.book.timeline import chosen
+from semrules.columns.values import plain
 from semrules.data.reader import read_data
 from semrules.data.writing.folders import whole_folder, write_manifest
 from semrules.data.writing.tables import write_table
 from semrules.engine.plan import Plan
-from semrules.language import layout
-from semrules.language.values import plain
+from semrules.messages import layout
 from semrules.runs.collector import collect
 from semrules.runs.job import Job
+from semrules.runs.record.seal import seal
 from semrules.runs.result import Run
-from semrules.runs.seal import seal
 from semrules.runs.summary import Summary
 from semrules.runs.summary_text import summary_lines
 from semrules.sample.market import TRADING_DAY, example_market

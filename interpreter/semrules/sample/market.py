@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from semrules.language.values import plain
+from semrules.columns.values import plain
 
 TRADING_DAY = "2024-01-18"
 START = datetime(2024, 1, 17, 23, tzinfo=UTC)

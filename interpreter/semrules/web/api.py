@@ -10,11 +10,11 @@ from semrules.audit.reach import reach
 from semrules.authoring.days import day_or_today
 from semrules.authoring.draft import draft_text
 from semrules.authoring.show import history_of, shown
-from semrules.runs.explorer import ROWS_IN_FULL
+from semrules.tracing.explorer import ROWS_IN_FULL
 from semrules.web import queries
-from semrules.web.bench import TheBench
 from semrules.web.drafts import DraftRequest, appraise
 from semrules.web.stack import stack_data
+from semrules.web.workspace import TheBench
 
 router = APIRouter(prefix="/api")
 Json = dict[str, Any]
@@ -26,88 +26,90 @@ def filters(request: Request) -> dict[str, str]:
 
 
 @router.get("/rules")
-def search(bench: TheBench, on: str = "", q: str = "", run: str | None = None) -> Json:
+def search(workspace: TheBench, on: str = "", q: str = "", run: str | None = None) -> Json:
     """What is in force on a day and holds every word of `q`. With `run`, in that run's own rules."""
-    rules = bench.rules_of(run)
+    rules = workspace.rules_of(run)
     day = day_or_today(rules.book, on, "on")
     return {"on": str(day), "rules": queries.search_rules(rules, day, q)}
 
 
 @router.get("/rules/{name}")
-def rule(bench: TheBench, name: str, on: str = "", run: str | None = None) -> Json:
+def rule(workspace: TheBench, name: str, on: str = "", run: str | None = None) -> Json:
     """A rule, parameter or lookup table as in force on a day."""
-    return shown(bench.rules_of(run), name, on).to_json()
+    return shown(workspace.rules_of(run), name, on).to_json()
 
 
 @router.get("/rules/{name}/history")
-def history(bench: TheBench, name: str, run: str | None = None) -> Json:
+def history(workspace: TheBench, name: str, run: str | None = None) -> Json:
     """Its versions."""
-    return history_of(bench.rules_of(run), name).to_json()
+    return history_of(workspace.rules_of(run), name).to_json()
 
 
 @router.get("/modifications")
-def modifications(bench: TheBench) -> Json:
+def modifications(workspace: TheBench) -> Json:
     """In order of effect; proposals come last."""
-    return {"modifications": queries.modifications(bench.rules)}
+    return {"modifications": queries.modifications(workspace.rules)}
 
 
 @router.get("/modifications/{name}")
-def modification(bench: TheBench, name: str) -> Json:
+def modification(workspace: TheBench, name: str) -> Json:
     """What a modification changes."""
-    return queries.modification_diff(bench.rules, name).to_json()
+    return queries.modification_diff(workspace.rules, name).to_json()
 
 
 @router.get("/runs")
-def runs(bench: TheBench) -> Json:
+def runs(workspace: TheBench) -> Json:
     """The names of the open runs."""
-    return {"runs": list(bench.runs)}
+    return {"runs": list(workspace.runs)}
 
 
 @router.get("/runs/{run}")
-def summary(bench: TheBench, run: str) -> Json:
+def summary(workspace: TheBench, run: str) -> Json:
     """A run's summary."""
-    return dict(bench.run(run).summary)
+    return dict(workspace.run(run).summary)
 
 
 @router.get("/runs/{run}/tables/{table}")
-def rows(bench: TheBench, request: Request, run: str, table: str, page: Page = 1) -> Json:
+def rows(workspace: TheBench, request: Request, run: str, table: str, page: Page = 1) -> Json:
     """A page of a table, or of problems, findings or given. `f.NAME=` filters on a column."""
-    return queries.table_page(bench.run(run), table, page, filters(request))
+    return queries.table_page(workspace.run(run), table, page, filters(request))
 
 
 @router.get("/runs/{run}/trace/{name}")
-def trace(bench: TheBench, request: Request, run: str, name: str) -> Json:
+def trace(workspace: TheBench, request: Request, run: str, name: str) -> Json:
     """The trace of the figure TABLE.NAME in one row."""
-    opened = bench.run(run)
+    opened = workspace.run(run)
     with opened.lock:
         return opened.explorer.trace(name, request.query_params, ROWS_IN_FULL).to_json()
 
 
 @router.get("/runs/{run}/inputs/{table}")
-def inputs(bench: TheBench, request: Request, run: str, table: str) -> Json:
+def inputs(workspace: TheBench, request: Request, run: str, table: str) -> Json:
     """One row's input records, with file and line."""
-    return {"records": queries.input_rows(bench.run(run), table, request.query_params)}
+    return {"records": queries.input_rows(workspace.run(run), table, request.query_params)}
 
 
 @router.get("/runs/{run}/views/{view}")
-def stack(bench: TheBench, request: Request, run: str, view: str) -> Json:
+def stack(workspace: TheBench, request: Request, run: str, view: str) -> Json:
     """The figures behind a view of one row."""
-    return stack_data(bench.run(run), view, request.query_params)
+    return stack_data(workspace.run(run), view, request.query_params)
 
 
 @router.get("/runs/{run}/reach")
-def clause_reach(bench: TheBench, run: str, clause: Annotated[str, Query(min_length=1)]) -> Json:
+def clause_reach(
+    workspace: TheBench, run: str, clause: Annotated[str, Query(min_length=1)]
+) -> Json:
     """The results that a clause or modification took part in."""
-    return reach(bench.run(run).explorer.job, clause).to_json()
+    return reach(workspace.run(run).explorer.job, clause).to_json()
 
 
 @router.get("/draft")
-def new_draft(bench: TheBench, amend: str, id: str = "Draft", run: str | None = None) -> Json:
+def new_draft(workspace: TheBench, amend: str, id: str = "Draft", run: str | None = None) -> Json:
     """A draft that holds today's text of a rule."""
-    return {"text": draft_text(bench.rules_of(run), id, [amend])}
+    return {"text": draft_text(workspace.rules_of(run), id, [amend])}
 
 
 @router.post("/draft")
-def check_draft(bench: TheBench, draft: DraftRequest) -> Json:
+def check_draft(workspace: TheBench, draft: DraftRequest) -> Json:
     """A draft's errors, or else its redline and its effect on a run."""
-    return appraise(bench, draft).to_json()
+    return appraise(workspace, draft).to_json()

@@ -10,14 +10,14 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import HTMLResponse, JSONResponse, Response
 
 from semrules import __version__
+from semrules.book.build import chosen
 from semrules.book.model import Rulebook
 from semrules.book.selection import PathLike, several
-from semrules.book.timeline import chosen
-from semrules.language.diagnostics import SemrulesError
+from semrules.messages.diagnostics import SemrulesError
 from semrules.pages.render import render
 from semrules.web import api, pages
-from semrules.web.bench import Bench, open_runs
 from semrules.web.guard import Guard
+from semrules.web.workspace import Workspace, open_runs
 
 
 def create_app(
@@ -26,7 +26,7 @@ def create_app(
     rules = chosen({"rulebook": rulebook})
     # FastAPI's own pages of documentation load from a CDN, so only the description is served.
     app = FastAPI(title="semrules", version=__version__, docs_url=None, redoc_url=None)
-    app.state.bench = Bench(rules, open_runs(several(runs), rules))
+    app.state.workspace = Workspace(rules, open_runs(several(runs), rules))
     app.include_router(api.router)
     app.include_router(pages.router)
     app.add_middleware(Guard)
@@ -43,7 +43,7 @@ def _on_error(request: Request, error: Exception) -> Response:
             {"ok": False, "errors": [one.to_json() for one in error.diagnostics]}, status
         )
     return HTMLResponse(
-        render("web/error.html", bench=request.app.state.bench, error=error), status
+        render("web/error.html", workspace=request.app.state.workspace, error=error), status
     )
 
 

@@ -7,16 +7,16 @@ from typing import Annotated, Any
 from attrs import evolve, frozen
 from pydantic import AfterValidator, BaseModel
 
-from semrules.analysis.compare import spanning
-from semrules.analysis.measure import measure
-from semrules.analysis.totals import summarise
+from semrules.analysis.comparison.command import spanning
+from semrules.analysis.comparison.totals import summarise
+from semrules.analysis.sweep.measure import measure
 from semrules.authoring.diff import diff_modification, with_and_without
 from semrules.book.selection import Addition
-from semrules.data.inputs import Stretch
-from semrules.language.diagnostics import Diagnostic, SemrulesError
+from semrules.data.inputs import TimeRange
+from semrules.messages.diagnostics import Diagnostic, SemrulesError
+from semrules.pages.redline import Diff
 from semrules.runs.job import under
-from semrules.runs.redline import Diff
-from semrules.web.bench import Bench
+from semrules.web.workspace import Workspace
 
 # JSON can hold half of a surrogate pair, which no answer could then be written with.
 _Whole = Annotated[str, AfterValidator(lambda text: text.encode(errors="replace").decode())]
@@ -45,16 +45,16 @@ class Appraisal:
         }
 
 
-def appraise(bench: Bench, request: DraftRequest, *, with_effect: bool = True) -> Appraisal:
-    rules = bench.rules_of(request.run)
+def appraise(workspace: Workspace, request: DraftRequest, *, with_effect: bool = True) -> Appraisal:
+    rules = workspace.rules_of(request.run)
     # A copy of the memo, so that what is worked out for each keystroke is let go afterwards.
     rules = evolve(rules, book=evolve(rules.book, memo=dict(rules.book.memo)))
     draft = Addition("draft.yaml", request.text.replace("\r\n", "\n"))
     try:
         diff, effect = diff_modification(rules, draft), None
         if request.run and with_effect:
-            job, amended = bench.run(request.run).job, with_and_without(rules, draft)[2]
-            effects, _ = measure(under(job, job.timeline), under(job, amended), Stretch())
+            job, amended = workspace.run(request.run).job, with_and_without(rules, draft)[2]
+            effects, _ = measure(under(job, job.timeline), under(job, amended), TimeRange())
             effect = summarise(
                 effects,
                 rules.book,

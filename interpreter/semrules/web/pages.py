@@ -11,7 +11,7 @@ from attrs import frozen
 from fastapi import APIRouter, Request
 from fastapi.responses import HTMLResponse, Response
 
-from semrules.analysis.comparison import headline
+from semrules.analysis.comparison.result import headline
 from semrules.audit.reach import reach
 from semrules.authoring.days import day_or_today
 from semrules.authoring.draft import draft_text
@@ -20,13 +20,13 @@ from semrules.book.amend import split_ref
 from semrules.data.writing.spelling import split_keys
 from semrules.language.tree import Ref
 from semrules.pages.render import render
-from semrules.runs.explorer import ROWS_IN_FULL
-from semrules.runs.trace import Trace
+from semrules.tracing.explorer import ROWS_IN_FULL
+from semrules.tracing.trace import Trace
 from semrules.web import queries
 from semrules.web.api import Page, filters
-from semrules.web.bench import Bench, TheBench
 from semrules.web.drafts import DraftRequest, appraise
 from semrules.web.stack import drawing, stack_data
+from semrules.web.workspace import TheBench, Workspace
 
 router = APIRouter(include_in_schema=False)
 
@@ -63,31 +63,33 @@ class Links:
         )
 
 
-def _page(name: str, bench: Bench, /, **values: Any) -> HTMLResponse:
-    return HTMLResponse(render(f"web/{name}.html", bench=bench, address=address, **values))
+def _page(name: str, workspace: Workspace, /, **values: Any) -> HTMLResponse:
+    return HTMLResponse(render(f"web/{name}.html", workspace=workspace, address=address, **values))
 
 
-def _run_page(name: str, bench: Bench, run: str, **values: Any) -> HTMLResponse:
-    opened = bench.run(run)
+def _run_page(name: str, workspace: Workspace, run: str, **values: Any) -> HTMLResponse:
+    opened = workspace.run(run)
     stacks = opened.job.timeline.book.stacks
-    return _page(name, bench, run=opened, links=Links(run), stacks=stacks, **values)
+    return _page(name, workspace, run=opened, links=Links(run), stacks=stacks, **values)
 
 
 @router.get("/")
-def home(bench: TheBench) -> Response:
-    return _page("home", bench)
+def home(workspace: TheBench) -> Response:
+    return _page("home", workspace)
 
 
 @router.get("/rules")
-def rules(bench: TheBench, on: str = "", q: str = "", run: str | None = None) -> Response:
-    timeline = bench.rules_of(run)
+def rules(workspace: TheBench, on: str = "", q: str = "", run: str | None = None) -> Response:
+    timeline = workspace.rules_of(run)
     day = day_or_today(timeline.book, on, "on")
-    return _page("rules", bench, on=day, q=q, run=run, found=queries.search_rules(timeline, day, q))
+    return _page(
+        "rules", workspace, on=day, q=q, run=run, found=queries.search_rules(timeline, day, q)
+    )
 
 
 @router.get("/rules/{name}")
-def rule(bench: TheBench, name: str, on: str = "", run: str | None = None) -> Response:
-    timeline = bench.rules_of(run)
+def rule(workspace: TheBench, name: str, on: str = "", run: str | None = None) -> Response:
+    timeline = workspace.rules_of(run)
     facts, when = shown(timeline, name, on).facts, day_or_today(timeline.book, on, "on")
     day = (
         when.astimezone(timeline.book.calendar.zone).date() if isinstance(when, datetime) else when
@@ -95,7 +97,7 @@ def rule(bench: TheBench, name: str, on: str = "", run: str | None = None) -> Re
     checked = timeline.on(when).in_force(split_ref(facts["name"]))
     return _page(
         "rule",
-        bench,
+        workspace,
         facts=facts,
         day=day,
         run=run,
@@ -105,26 +107,29 @@ def rule(bench: TheBench, name: str, on: str = "", run: str | None = None) -> Re
 
 
 @router.get("/modifications")
-def modifications(bench: TheBench) -> Response:
-    return _page("modifications", bench, modifications=queries.modifications(bench.rules))
+def modifications(workspace: TheBench) -> Response:
+    return _page("modifications", workspace, modifications=queries.modifications(workspace.rules))
 
 
 @router.get("/modifications/{name}")
-def modification(bench: TheBench, name: str, run: str | None = None) -> Response:
+def modification(workspace: TheBench, name: str, run: str | None = None) -> Response:
     return _page(
-        "modification", bench, name=name, diff=queries.modification_diff(bench.rules_of(run), name)
+        "modification",
+        workspace,
+        name=name,
+        diff=queries.modification_diff(workspace.rules_of(run), name),
     )
 
 
 @router.get("/runs/{run}")
-def summary(bench: TheBench, run: str) -> Response:
-    return _run_page("run", bench, run)
+def summary(workspace: TheBench, run: str) -> Response:
+    return _run_page("run", workspace, run)
 
 
 @router.get("/runs/{run}/tables/{table}")
-def rows(bench: TheBench, request: Request, run: str, table: str, page: Page = 1) -> Response:
-    timeline, wanted = bench.run(run).job.timeline, filters(request)
-    found = queries.table_page(bench.run(run), table, page, wanted)
+def rows(workspace: TheBench, request: Request, run: str, table: str, page: Page = 1) -> Response:
+    timeline, wanted = workspace.run(run).job.timeline, filters(request)
+    found = queries.table_page(workspace.run(run), table, page, wanted)
     columns = {name: timeline.columns.get(Ref(table, name)) for name in found["columns"]}
     key = timeline.book.tables[table].key if table in timeline.book.tables else ()
     inputs = [
@@ -133,7 +138,7 @@ def rows(bench: TheBench, request: Request, run: str, table: str, page: Page = 1
     columns = {name: columns[name] for name in sorted(columns, key=inputs.__contains__)}
     return _run_page(
         "table",
-        bench,
+        workspace,
         run,
         found=found,
         columns=columns,
@@ -144,48 +149,53 @@ def rows(bench: TheBench, request: Request, run: str, table: str, page: Page = 1
 
 
 @router.get("/runs/{run}/trace/{name}")
-def trace(bench: TheBench, request: Request, run: str, name: str) -> Response:
-    opened = bench.run(run)
+def trace(workspace: TheBench, request: Request, run: str, name: str) -> Response:
+    opened = workspace.run(run)
     with opened.lock:
         found = opened.explorer.trace(name, request.query_params, ROWS_IN_FULL)
-    return _run_page("trace", bench, run, trace=found)
+    return _run_page("trace", workspace, run, trace=found)
 
 
 @router.get("/runs/{run}/inputs/{table}")
-def inputs(bench: TheBench, request: Request, run: str, table: str) -> Response:
-    records = queries.input_rows(bench.run(run), table, request.query_params)
+def inputs(workspace: TheBench, request: Request, run: str, table: str) -> Response:
+    records = queries.input_rows(workspace.run(run), table, request.query_params)
     return _run_page(
-        "inputs", bench, run, table=table, keys=dict(request.query_params), records=records
+        "inputs", workspace, run, table=table, keys=dict(request.query_params), records=records
     )
 
 
 @router.get("/runs/{run}/views/{view}")
-def stack(bench: TheBench, request: Request, run: str, view: str) -> Response:
-    found = stack_data(bench.run(run), view, request.query_params)
-    return _run_page("stack", bench, run, stack=found, drawn=drawing(found))
+def stack(workspace: TheBench, request: Request, run: str, view: str) -> Response:
+    found = stack_data(workspace.run(run), view, request.query_params)
+    return _run_page("stack", workspace, run, stack=found, drawn=drawing(found))
 
 
 @router.get("/runs/{run}/reach")
-def clause_reach(bench: TheBench, run: str, clause: str = "") -> Response:
-    return _run_page("clause", bench, run, reach=reach(bench.run(run).explorer.job, clause))
+def clause_reach(workspace: TheBench, run: str, clause: str = "") -> Response:
+    return _run_page("clause", workspace, run, reach=reach(workspace.run(run).explorer.job, clause))
 
 
 @router.get("/draft")
-def editor(bench: TheBench, amend: str = "", run: str | None = None) -> Response:
-    run = run or next(iter(bench.runs))
-    timeline = bench.rules_of(run)
+def editor(workspace: TheBench, amend: str = "", run: str | None = None) -> Response:
+    run = run or next(iter(workspace.runs))
+    timeline = workspace.rules_of(run)
     names = [str(ref) for ref, column in timeline.columns.items() if column.role == "rule"]
     text = draft_text(timeline, "My_draft", [amend]) if amend else ""
     return _page(
-        "editor", bench, run=run, amend=amend, text=text, names=[*names, *timeline.book.parameters]
+        "editor",
+        workspace,
+        run=run,
+        amend=amend,
+        text=text,
+        names=[*names, *timeline.book.parameters],
     )
 
 
 @router.post("/draft/{part}")
-def preview(bench: TheBench, part: str, draft: DraftRequest) -> Response:
+def preview(workspace: TheBench, part: str, draft: DraftRequest) -> Response:
     """The editor asks for errors and the redline first, since the effect on a long run takes time."""
-    found = appraise(bench, draft, with_effect=part == "effect")
-    return _page("preview", bench, found=found, part=part, headline=headline)
+    found = appraise(workspace, draft, with_effect=part == "effect")
+    return _page("preview", workspace, found=found, part=part, headline=headline)
 
 
 @router.get("/editor.js")

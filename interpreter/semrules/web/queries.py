@@ -12,19 +12,19 @@ import polars as pl
 from semrules.authoring.diff import diff_modification
 from semrules.authoring.show import describe
 from semrules.book.amend import targets
-from semrules.book.entries import read_number
+from semrules.book.files.entries import read_number
 from semrules.book.selection import Addition, as_text
 from semrules.book.timeline import Timeline
+from semrules.columns.vectors import dtype_of
 from semrules.data.formats.parquet import parquet_errors
 from semrules.data.sheet import FILE, LINE
-from semrules.language.calendar import DUSK
-from semrules.language.diagnostics import fail, suggest
+from semrules.language.calendar import LATEST
 from semrules.language.tree import Ref
 from semrules.language.types import NUMBER
-from semrules.language.vectors import dtype_of
-from semrules.runs.redline import Diff
+from semrules.messages.diagnostics import fail, suggest
+from semrules.pages.redline import Diff
 from semrules.runs.result import json_rows
-from semrules.web.bench import OpenRun
+from semrules.web.workspace import OpenRun
 
 PAGE = 100  # rows
 _COMPARISON = re.compile(r"\s*(<=|>=|!=|<|>|=|)\s*(.*?)\s*", re.DOTALL)
@@ -70,7 +70,7 @@ def modifications(timeline: Timeline) -> list[dict[str, Any]]:
             else " ".join(one.changes.get("note", "").split()),
             "changes": [name for name, _ in targets(timeline.book, one)],
         }
-        for one in sorted(timeline.known, key=lambda one: (one.start(DUSK), one.id))
+        for one in sorted(timeline.known, key=lambda one: (one.start(LATEST), one.id))
     ]
 
 

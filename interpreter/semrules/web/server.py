@@ -10,7 +10,7 @@ import uvicorn
 
 from semrules.book.model import Rulebook
 from semrules.book.selection import PathLike
-from semrules.language.diagnostics import fail
+from semrules.messages.diagnostics import fail
 from semrules.web.app import create_app
 
 LOOPBACK = "127.0.0.1"

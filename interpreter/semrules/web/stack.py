@@ -10,12 +10,12 @@ from typing import Any
 from semrules.book.model import View
 from semrules.book.selection import several
 from semrules.book.views import child_link
-from semrules.engine.columnar import Columnar
-from semrules.language.diagnostics import fail, suggest
+from semrules.columns.values import Absent, plain
+from semrules.columns.vectors import broadcast
+from semrules.engine.columnar.evaluator import Columnar
 from semrules.language.tree import Ref
-from semrules.language.values import Absent, plain
-from semrules.language.vectors import stretch
-from semrules.web.bench import OpenRun
+from semrules.messages.diagnostics import fail, suggest
+from semrules.web.workspace import OpenRun
 
 LEFT, RIGHT, TOP, BOTTOM = 70, 830, 20, 320  # the plot's edges, in the picture's own units
 
@@ -46,7 +46,7 @@ def _gather(engine: Columnar, view: View, row: int) -> dict[str, Any]:
 
     children: Any = []
     if height := engine.rows.height(table):
-        children = stretch(
+        children = broadcast(
             engine.parent_rows(table, child_link(timeline, view)).values == row, height
         ).arg_true()
     rows = [

@@ -9,13 +9,13 @@ from typing import Any
 import polars as pl
 from attrs import frozen
 
+from semrules.columns.vectors import dtype_of
 from semrules.data.cells.conventions import Conventions
 from semrules.data.cells.numbers import Unreadable
 from semrules.data.cells.typed import UNWORKED, spelt
 from semrules.data.matching import Feed
 from semrules.data.sheet import FILE, LINE
-from semrules.language.diagnostics import Faults, Place, counted
-from semrules.language.vectors import dtype_of
+from semrules.messages.diagnostics import Faults, Place, counted
 
 MOST_SHOWN = 5  # bad cells of one column in one batch
 BLANKS = " \t\n\r\xa0\u202f\u200b\ufeff"

@@ -11,15 +11,15 @@ from typing import NamedTuple
 import polars as pl
 from attrs import frozen
 
-from semrules.book.loader import read_zone
+from semrules.book.files.loader import read_zone
 from semrules.data.cells import numbers, orders, times, zones
 from semrules.data.cells.numbers import Unreadable
 from semrules.data.cells.typed import text_lane
 from semrules.data.guesses import MARK, ORDER, SET_THE_ORDER, ZONE, Basis, Guess, Remarks
 from semrules.data.matching import Feed, Match
 from semrules.data.sheet import LINE, Sheet
-from semrules.language.diagnostics import Place, fail
-from semrules.language.source import Text
+from semrules.messages.diagnostics import Place, fail
+from semrules.messages.source import Text
 
 _MARK_NAMES = {".": "point", ",": "comma"}
 _CLEAR_POINT = r"^[^,]*(\.[0-9]{1,2}|\.[0-9]{4,}|(^-?0|[0-9]{4})\.[0-9]+)$"
@@ -27,20 +27,20 @@ _GLANCE = 200  # rows in which evidence is first looked for
 
 
 @frozen
-class Habits:
+class StatedConventions:
     """What the user says about how the files are written."""
 
     zone: tzinfo | None = None
     mark: str | None = None
 
 
-def habits_of(timezone: str | None, decimal: str | None) -> Habits:
+def stated_conventions(timezone: str | None, decimal: str | None) -> StatedConventions:
     if decimal not in (None, ".", ","):
         message = f"the decimal mark cannot be {decimal}"
         fail("usage", message, Place("--decimal"), hint="Give . or ,")
     if timezone is None or timezone == "UTC":
-        return Habits(UTC if timezone else None, decimal)
-    return Habits(read_zone(Text.loose(str(timezone), "--timezone")), decimal)
+        return StatedConventions(UTC if timezone else None, decimal)
+    return StatedConventions(read_zone(Text.loose(str(timezone), "--timezone")), decimal)
 
 
 class Zone(NamedTuple):
@@ -57,11 +57,13 @@ class Conventions:
     Each is recorded as a guess when a cell first depends on it.
     """
 
-    def __init__(self, sheet: Sheet, match: Match, habits: Habits, remarks: Remarks) -> None:
-        self.sheet, self.habits, self.remarks = sheet, habits, remarks
+    def __init__(
+        self, sheet: Sheet, match: Match, stated: StatedConventions, remarks: Remarks
+    ) -> None:
+        self.sheet, self.stated, self.remarks = sheet, stated, remarks
         self.feeds, self.report = [f for f in match.feeds if not f.joined], match.report
         self.dates = match.dates
-        self.mark = "." if sheet.mark == "." else habits.mark
+        self.mark = "." if sheet.mark == "." else stated.mark
         self.batch = pl.DataFrame()
         self._guesses: dict[tuple[str, str], Guess] = {}
         self._lock = Lock()
@@ -100,9 +102,9 @@ class Conventions:
         return ""
 
     def _settle_mark(self) -> None:
-        if self.habits.mark:
+        if self.stated.mark:
             if self._first("[.,]"):
-                self.record(MARK, _MARK_NAMES[self.habits.mark], "--decimal says so", "told")
+                self.record(MARK, _MARK_NAMES[self.stated.mark], "--decimal says so", "told")
             return
         wary = self.sheet.mark == "?"
         commas = (cells.str.contains(",", literal=True).any() for _, cells in self._texts("number"))
@@ -153,7 +155,7 @@ class Conventions:
                 )
 
     def zone_of(self, feed: Feed) -> Zone:
-        given, heading = self.habits.zone, f"the heading {feed.label}"
+        given, heading = self.stated.zone, f"the heading {feed.label}"
         if named := zones.named_zone(feed.remark):
             return Zone(named, f"{heading} says so")
         if zones.is_vague(feed.remark):
@@ -176,7 +178,7 @@ class Conventions:
 
     def use_zone(self, feed: Feed, found: Zone) -> None:
         """Say that the column has times with no offset."""
-        given, file = self.habits.zone, self.sheet.file
+        given, file = self.stated.zone, self.sheet.file
         if not found.zone:
             likely = zones.likely_zone(feed.remark)
             hint = "Give the zone with --timezone" + f", such as {likely}" * bool(likely)

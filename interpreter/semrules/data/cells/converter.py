@@ -10,6 +10,7 @@ from functools import partial, reduce
 import polars as pl
 from attrs import frozen
 
+from semrules.columns.vectors import dtype_of
 from semrules.data.cells import times
 from semrules.data.cells.batch import AN_ERROR, NEVER_WORKED, Batch
 from semrules.data.cells.instant_columns import clock_ends, on_grid, read_instants
@@ -20,7 +21,6 @@ from semrules.data.cells.typed import UNWORKED, faults_of, is_plain, spelt, valu
 from semrules.data.ids import Ids
 from semrules.data.matching import Feed
 from semrules.language.calendar import Calendar
-from semrules.language.vectors import dtype_of
 
 _WORTH_THREADS = 50_000  # rows
 

@@ -6,6 +6,9 @@ from datetime import UTC, datetime, timedelta
 
 import polars as pl
 
+from semrules.columns.sort_keys import differs
+from semrules.columns.values import FIRST_YEAR, LAST_YEAR
+from semrules.columns.vectors import dtype_of
 from semrules.data.cells import times
 from semrules.data.cells.batch import Batch, mapped
 from semrules.data.cells.numbers import Unreadable
@@ -13,10 +16,7 @@ from semrules.data.cells.typed import spelt
 from semrules.data.matching import Feed
 from semrules.language.calendar import Calendar
 from semrules.language.functions import FUNCTIONS
-from semrules.language.ordering import differs
 from semrules.language.types import INSTANT
-from semrules.language.values import FIRST_YEAR, LAST_YEAR
-from semrules.language.vectors import dtype_of
 
 _ISO = r"^(19[7-9]|2[01][0-9])[0-9]-[0-9]{2}-[0-9]{2}T[0-9]{2}:[0-9]{2}:[0-5][0-9]"
 _CLOCK = r"^\s*([0-9]{1,2}):([0-5][0-9])(?::([0-5][0-9]))?\s*$"

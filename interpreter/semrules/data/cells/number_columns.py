@@ -7,7 +7,9 @@ from typing import Any
 
 import polars as pl
 
-from semrules.book.entries import range_hint
+from semrules.book.files.entries import range_hint
+from semrules.columns.values import LIMIT, PLACES, WHOLE_LIMIT, plain
+from semrules.columns.vectors import dtype_of, magnitude, rescaled
 from semrules.data.cells import numbers
 from semrules.data.cells.batch import Batch
 from semrules.data.cells.numbers import Unreadable
@@ -17,8 +19,6 @@ from semrules.data.guesses import ROUNDING, UNIT
 from semrules.data.headings import CURRENCIES, agrees, currencies_in
 from semrules.data.matching import Feed
 from semrules.language.types import NUMBER
-from semrules.language.values import LIMIT, PLACES, WHOLE_LIMIT, plain
-from semrules.language.vectors import dtype_of, magnitude, rescaled
 
 
 def read_numbers(batch: Batch, feed: Feed, cells: pl.Series) -> pl.Series:

@@ -16,7 +16,7 @@ from semrules.data.ids import POINTED, WHOLE_NUMBERS, Ids
 from semrules.data.matching import Feed
 from semrules.data.sheet import FILE
 from semrules.data.writing.guard import GUARDED
-from semrules.language.diagnostics import suggest
+from semrules.messages.diagnostics import suggest
 
 TRUTH = dict.fromkeys(("true", "t", "yes", "y", "1", "1.0"), True) | dict.fromkeys(
     ("false", "f", "no", "n", "0", "0.0"), False

@@ -5,10 +5,10 @@ from __future__ import annotations
 import codecs
 from collections.abc import Iterator
 
-from semrules.book.yamlfile import has_utf8
+from semrules.book.files.yamlfile import has_utf8
 from semrules.data.guesses import ENCODING, Guess, Remarks
 from semrules.data.sources import Source
-from semrules.language.diagnostics import Place, fail
+from semrules.messages.diagnostics import Place, fail
 
 BLOCK = 16_000_000  # bytes
 _MARKS = (

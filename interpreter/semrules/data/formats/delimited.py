@@ -16,7 +16,7 @@ from semrules.data.formats.decoding import blocks
 from semrules.data.guesses import Remarks
 from semrules.data.sheet import HEADER_SEARCH, LINE, Score, Sheet, find_header, text_batch
 from semrules.data.sources import Source
-from semrules.language.diagnostics import Place, counted, fail
+from semrules.messages.diagnostics import Place, counted, fail
 
 _DELIMITERS = ",;\t|"
 _SNIFFED = 200_000  # bytes

@@ -11,7 +11,7 @@ from semrules.data.cells.typed import Cell, typed_column
 from semrules.data.formats.parquet import open_parquet, parquet_errors
 from semrules.data.sheet import LINE, Sheet
 from semrules.data.sources import Source
-from semrules.language.diagnostics import Diagnostic, Place, SemrulesError, fail
+from semrules.messages.diagnostics import Diagnostic, Place, SemrulesError, fail
 
 BATCH = 500_000  # rows
 

@@ -13,7 +13,7 @@ from attrs import define, field
 from semrules.data.headings import CURRENCIES
 
 MOST_CELLS = 50_000_000  # in the rectangle from A1 to a sheet's last cell
-Spot = tuple[int, int]  # a row and a column, from 0
+Location = tuple[int, int]  # a row and a column, from 0
 # Quoted or escaped text, a currency with its locale, or a bare sign. Other brackets and padding are not seen.
 _TOKEN = re.compile(
     rf""""([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|[_*].|([{"".join(CURRENCIES)}])|;"""
@@ -29,11 +29,11 @@ class Marks:
 
     height: int = 0
     width: int = 0
-    faults: dict[Spot, str] = field(factory=dict)
-    formats: dict[Spot, str] = field(factory=dict)
-    unchecked: set[Spot] = field(factory=set)
-    merged: list[tuple[Spot, Spot]] = field(factory=list)
-    spills: dict[Spot, Spot] = field(factory=dict)  # the corners of each array formula
+    faults: dict[Location, str] = field(factory=dict)
+    formats: dict[Location, str] = field(factory=dict)
+    unchecked: set[Location] = field(factory=set)
+    merged: list[tuple[Location, Location]] = field(factory=list)
+    spills: dict[Location, Location] = field(factory=dict)  # the corners of each array formula
     hidden_rows: set[int] = field(factory=set)
 
     def reach(self, row: int, column: int) -> None:

@@ -8,7 +8,7 @@ from itertools import product
 from zipfile import ZipFile
 
 from semrules.data.cells.typed import UNWORKED
-from semrules.data.formats.marks import MOST_CELLS, Marks, Spot, local, matters, scan_xml
+from semrules.data.formats.marks import MOST_CELLS, Location, Marks, local, matters, scan_xml
 
 _FIGURES = re.compile(r"[-\u2212]?[0-9][0-9.,\s]*(E[-+]?[0-9]+)?%?|^\s*[-\u2212]")
 
@@ -26,8 +26,8 @@ class _Scan:
     def __init__(self) -> None:
         self.sheets: dict[str, Marks] = {}
         self.marks, self.rows, self.columns = Marks(), range(0), range(0)
-        self.waiting: list[Spot] = []  # formulas that have no value, unless a paragraph follows
-        self.numbers: list[Spot] = []  # the cells whose shown text comes next
+        self.waiting: list[Location] = []  # formulas that have no value, unless a paragraph follows
+        self.numbers: list[Location] = []  # the cells whose shown text comes next
 
     def text(self, shown: str) -> None:
         """A number's format is told from how it is shown."""

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import polars as pl
 
-from semrules.language.diagnostics import Place, fail
+from semrules.messages.diagnostics import Place, fail
 
 FREE_ROWS = 2_000_000
 MOST_ROWS_A_BYTE = 200  # once a file has more than FREE_ROWS

@@ -15,7 +15,7 @@ from semrules.data.formats.safe_json import load_json
 from semrules.data.guesses import Remarks
 from semrules.data.pagination import Page, page_of
 from semrules.data.sources import Source
-from semrules.language.diagnostics import Place, fail
+from semrules.messages.diagnostics import Place, fail
 
 DEEPEST_XML = 30
 

@@ -17,13 +17,13 @@ import polars as pl
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from semrules.data.cells.typed import UNWORKED, Amount, Cell, Fault, spelt, typed_column
-from semrules.data.formats.marks import MOST_CELLS, Marks, Spot, unit_of
+from semrules.data.formats.marks import MOST_CELLS, Location, Marks, unit_of
 from semrules.data.formats.ods import ods_marks
 from semrules.data.formats.xlsb import xlsb_marks
 from semrules.data.formats.xlsx import xlsx_marks
 from semrules.data.sheet import HEADER_SEARCH, LINE, Score, Sheet, Unread, cell_name, find_header
 from semrules.data.sources import Budget, Source
-from semrules.language.diagnostics import Place, SemrulesError, counted, fail
+from semrules.messages.diagnostics import Place, SemrulesError, counted, fail
 
 Grid = list[list[Cell]]
 _HALF_SECOND = timedelta(microseconds=500_000)
@@ -123,7 +123,7 @@ def _formatted(cell: Cell, format: str) -> Cell:
     return f"{int(cell):0{len(format)}}" if cell.is_integer() and set(format) == {"0"} else cell
 
 
-def _spots(first: Spot, last: Spot, marks: Marks) -> Iterator[Spot]:
+def _spots(first: Location, last: Location, marks: Marks) -> Iterator[Location]:
     """The cells of a range that lie within the sheet."""
     rows = range(first[0], min(last[0] + 1, marks.height))
     return product(rows, range(first[1], min(last[1] + 1, marks.width)))

@@ -10,10 +10,10 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NoReturn
 
-from semrules.book.litter import is_litter
+from semrules.book.files.litter import is_litter
 from semrules.data.manifest import Manifest, read_manifest
 from semrules.data.writing.swap import discard, earlier_path, keep, partial_path, swap, sweep_up
-from semrules.language.diagnostics import Place, SemrulesError, fail, listed
+from semrules.messages.diagnostics import Place, SemrulesError, fail, listed
 
 
 def files_in(folder: Path) -> list[str]:

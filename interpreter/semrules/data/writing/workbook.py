@@ -15,7 +15,7 @@ import polars as pl
 from semrules.data.sheet import cell_name
 from semrules.data.writing.guard import GUARDED
 from semrules.data.writing.spelling import as_text
-from semrules.language.diagnostics import Place, fail
+from semrules.messages.diagnostics import Place, fail
 
 SHEET_ROWS = 1_048_575
 LONGEST_TEXT = 32_767  # UTF-16 units

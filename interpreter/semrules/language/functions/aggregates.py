@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 from attrs import evolve, frozen
 
+from semrules.columns.values import EXACT, LIMIT, Absent, Value, kept
+from semrules.columns.vectors import Inexact, magnitude, wide
 from semrules.language.types import BOOLEAN, INTEGER, ORDERED, PRESENT, Kind, Type
-from semrules.language.values import EXACT, LIMIT, Absent, Value, kept
-from semrules.language.vectors import Inexact, magnitude, wide
 
 if TYPE_CHECKING:
     import polars as pl

@@ -10,11 +10,8 @@ from typing import TYPE_CHECKING
 
 from attrs import evolve
 
-from semrules.language.functions.spec import Function, Site
-from semrules.language.types import INTEGER, ORDERED, Mismatch, Type, common
-from semrules.language.units import PURE
-from semrules.language.values import EXACT, LIMIT, PLACES, WHOLE_LIMIT, ZERO_DIVISOR, Value, kept
-from semrules.language.vectors import (
+from semrules.columns.values import EXACT, LIMIT, PLACES, WHOLE_LIMIT, ZERO_DIVISOR, Value, kept
+from semrules.columns.vectors import (
     Inexact,
     Vector,
     alike,
@@ -24,6 +21,9 @@ from semrules.language.vectors import (
     pick,
     wide,
 )
+from semrules.language.functions.spec import Function, Site
+from semrules.language.types import INTEGER, ORDERED, Mismatch, Type, common
+from semrules.language.units import PURE
 
 if TYPE_CHECKING:
     import polars as pl

@@ -6,10 +6,10 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
-from semrules.language.diagnostics import suggest
+from semrules.columns.vectors import alike
 from semrules.language.functions.spec import Function, Site
 from semrules.language.types import BOOLEAN, ORDERED, PRESENT, Kind, Mismatch, Type, common
-from semrules.language.vectors import alike
+from semrules.messages.diagnostics import suggest
 
 
 def _comparison(sign: str, holds: Callable[[Any, Any], Any], kinds: tuple[Kind, ...]) -> Function:

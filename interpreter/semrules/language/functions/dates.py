@@ -9,13 +9,13 @@ from decimal import Decimal
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from semrules.columns.values import EXACT, FIRST_YEAR, LAST_YEAR, OUT_OF_RANGE, Value, kept
+from semrules.columns.vectors import Vector, by_distinct, dtype_of, vector_of
 from semrules.language.calendar import EPOCH, Calendar
-from semrules.language.diagnostics import suggest
 from semrules.language.functions.spec import Function, Site
 from semrules.language.types import DATE, INSTANT, INTEGER, Kind, Mismatch, Type, common
 from semrules.language.units import HOURS
-from semrules.language.values import EXACT, FIRST_YEAR, LAST_YEAR, OUT_OF_RANGE, Value, kept
-from semrules.language.vectors import Vector, by_distinct, dtype_of, vector_of
+from semrules.messages.diagnostics import suggest
 
 if TYPE_CHECKING:
     import polars as pl

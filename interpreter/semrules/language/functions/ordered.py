@@ -8,19 +8,19 @@ from typing import TYPE_CHECKING, Any
 
 from attrs import frozen
 
-from semrules.language.functions.spec import Site
-from semrules.language.types import INTEGER, NUMBER, PRESENT, Mismatch, Type, common
-from semrules.language.values import EXACT, NOT_APPLICABLE, Absent, Value, kept, worst
-from semrules.language.vectors import (
+from semrules.columns.values import EXACT, NOT_APPLICABLE, Absent, Value, kept, worst
+from semrules.columns.vectors import (
     Vector,
+    broadcast,
     choose,
     code_series,
     code_where,
     not_applicable,
-    stretch,
     vector_of,
     wide,
 )
+from semrules.language.functions.spec import Site
+from semrules.language.types import INTEGER, NUMBER, PRESENT, Mismatch, Type, common
 
 if TYPE_CHECKING:
     import polars as pl
@@ -83,13 +83,13 @@ def _running_sum_column(runs: Runs, arguments: Sequence[Vector]) -> Vector:
     import polars as pl
 
     height, (amount,) = len(runs.start), arguments
-    amounts = stretch(wide(amount.values), height).fill_null(0)
+    amounts = broadcast(wide(amount.values), height).fill_null(0)
     so_far = amounts.cum_sum()
     answer = Vector(so_far - (so_far - amounts).gather(runs.start))
-    if amount.why is None:
+    if amount.reasons is None:
         return answer
-    gaps = pl.DataFrame({"why": stretch(amount.why, height), "group": runs.start})
-    return answer.absent_where(gaps.select(pl.col("why").cum_max().over("group")).to_series())
+    gaps = pl.DataFrame({"reasons": broadcast(amount.reasons, height), "group": runs.start})
+    return answer.absent_where(gaps.select(pl.col("reasons").cum_max().over("group")).to_series())
 
 
 def _previous_type(site: Site) -> Type:
@@ -143,7 +143,7 @@ def _within_limits_column(runs: Runs, arguments: Sequence[Vector]) -> Vector:
     """Each answer depends on those before it, so the rows that draw on a limit go one by one."""
     height, amount = len(runs.start), arguments[0]
     idle = (wide(amount.values) <= wide(code_series(0))).fill_null(False) | not_applicable(amount)
-    drawing = stretch(~idle, height)
+    drawing = broadcast(~idle, height)
     rows = drawing.arg_true()
     if rows.is_empty():
         return amount

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from semrules.language.functions.spec import Function
-from semrules.language.types import BOOLEAN
-from semrules.language.values import (
+from semrules.columns.values import (
     FIRST_UNCOVERED_CODE,
     NOT_APPLICABLE,
     WHOLE_LIMIT,
     Absent,
     Value,
 )
-from semrules.language.vectors import Vector, code_series, pick
+from semrules.columns.vectors import Vector, code_series, pick
+from semrules.language.functions.spec import Function
+from semrules.language.types import BOOLEAN
 
 
 def _test(usage: str, first_unanswered: int) -> Function:

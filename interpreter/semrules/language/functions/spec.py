@@ -7,12 +7,12 @@ from typing import Any
 
 from attrs import frozen
 
+from semrules.columns.values import Value, worst
+from semrules.columns.vectors import Vector, dtype_of, null_of, worst_codes
 from semrules.language.calendar import Calendar
 from semrules.language.tree import Constant, Node
 from semrules.language.types import Kind, Mismatch, Type, expect
 from semrules.language.units import Units
-from semrules.language.values import Value, worst
-from semrules.language.vectors import Vector, dtype_of, null_of, worst_codes
 
 
 @frozen
@@ -70,8 +70,8 @@ class Function:
         if self.sees_absence:
             seen: Vector = self.columnar(*vectors)
             return seen
-        why = worst_codes(vector.why for vector in vectors)
-        if any(vector.nowhere for vector in vectors):
-            return Vector(null_of(dtype_of(result)), why)
+        reasons = worst_codes(vector.reasons for vector in vectors)
+        if any(vector.all_absent for vector in vectors):
+            return Vector(null_of(dtype_of(result)), reasons)
         answer = self.columnar(*[calendar][: self.dated], *(vector.values for vector in vectors))
-        return (answer if isinstance(answer, Vector) else Vector(answer)).absent_where(why)
+        return (answer if isinstance(answer, Vector) else Vector(answer)).absent_where(reasons)

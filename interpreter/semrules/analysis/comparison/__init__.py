@@ -1,0 +1,1 @@
+"""`semrules compare`: the same data under two sets of rules."""

@@ -1,0 +1,205 @@
+"""`semrules compare`: the same data under the rulebook as it stands and under an alternative."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, Unpack
+
+import polars as pl
+from attrs import evolve
+
+from semrules.analysis.comparison.effects import CHANGES, Effects, changed_cells, slice_effects
+from semrules.analysis.comparison.result import Comparison
+from semrules.analysis.comparison.totals import summarise
+from semrules.book.build import chosen, standing, timeline
+from semrules.book.selection import PathLike, RuleOptions
+from semrules.book.timeline import Timeline
+from semrules.data.cells.conventions import stated_conventions
+from semrules.data.inputs import TimeRange
+from semrules.data.reader import Data, Progress, no_progress, read_data
+from semrules.data.writing.folders import check_replaceable, whole_folder, write_manifest
+from semrules.data.writing.stored import read_back
+from semrules.data.writing.tables import FORMATS, TableWriter
+from semrules.messages.diagnostics import fail
+from semrules.runs.cautions.influence import Influence
+from semrules.runs.cautions.undecided import Undecided
+from semrules.runs.collector import Collector, Evaluated, evaluate, until_settled
+from semrules.runs.job import Job, check_given, each_slice, make_plan, one_of, under
+from semrules.runs.record.handle import SIDES, Record, hash_file
+from semrules.runs.record.seal import seal
+from semrules.runs.result import Run
+from semrules.runs.summary import Summary
+from semrules.runs.summary_text import differing_text
+from semrules.runs.tables import layout_of
+
+
+def compare(
+    data: Data,
+    *,
+    out: PathLike | None = None,
+    format: str = "csv",
+    workbook: bool = False,
+    given: str | Iterable[str] = (),
+    timezone: str | None = None,
+    decimal: str | None = None,
+    progress: Progress = no_progress,
+    **rules: Unpack[RuleOptions],
+) -> Comparison:
+    """The rule options describe the alternative. With `out`, both runs and a report are written."""
+    alternative = chosen(rules)
+    book, base = alternative.book, standing(alternative.book)
+    one_of(format, FORMATS, "--format")
+    if not alternative.selection.steps:
+        fail(
+            "usage",
+            "there is no alternative to compare with",
+            hint="Give --with, --without, --set, --rules-on or --known-at.",
+        )
+    if workbook and out is None:
+        fail("usage", "a workbook needs a folder", hint="Add --out DIR.")
+    if out is not None:
+        check_replaceable(Path(out))
+    steps = {
+        label: alternative if selection == alternative.selection else timeline(book, selection)
+        for label, selection in alternative.selection.steps.items()
+    }
+    both = spanning([base, *steps.values()])
+    job = Job(
+        make_plan(both, given),
+        read_data(data, both, stated_conventions(timezone, decimal), progress),
+    )
+    check_given(job.plan, job.inputs)
+    if out is None:
+        return compare_timelines(job, base, steps, None, progress=progress)
+    with whole_folder(Path(out), job.inputs.files) as folder:
+        return compare_timelines(job, base, steps, folder, Path(out), format, workbook, progress)
+
+
+def spanning(timelines: Sequence[Timeline]) -> Timeline:
+    """Stands for all of these when data is read, so that a column of any of them is known."""
+    return evolve(
+        timelines[0], rulesets=tuple(rules for one in reversed(timelines) for rules in one.rulesets)
+    )
+
+
+def compare_timelines(
+    job: Job,
+    base: Timeline,
+    steps: Mapping[str, Timeline],
+    folder: Path | None,
+    final: Path | None = None,
+    format: str = "csv",
+    workbook: bool = False,
+    progress: Progress = no_progress,
+) -> Comparison:
+    """`job` holds the data. `folder` is written now, and will be known as `final`."""
+    jobs = [under(job, rules) for rules in (base, *steps.values())]
+    effects, changes = Effects(), _Changes(folder)
+
+    def one(stretch: TimeRange) -> tuple[list[Evaluated], Effects, pl.DataFrame]:
+        data = jobs[0].load(stretch)
+        first = evaluate(jobs[0], data)
+        last = evaluate(jobs[-1], data, first.engine)
+        between = [step.evaluator(data, first.engine) for step in jobs[1:-1]]
+        stages = [
+            Undecided(engine, Influence(jobs[0].plan, engine.plan))
+            for engine in (*between, last.engine)
+        ]
+        some, tables = slice_effects(first.engine, stages, TimeRange())
+        return [first, last], some, changed_cells(tables)
+
+    def attempt(stretches: Sequence[TimeRange], earlier: Sequence[Collector]) -> list[Collector]:
+        nonlocal effects, changes
+        effects, changes = Effects(), _Changes(folder)
+        layouts = [layout_of(old.job, old.tallies) for old in earlier] or [{}, {}]
+        collectors = [
+            Collector(side, folder and folder / name, format, layout)
+            for side, name, layout in zip((jobs[0], jobs[-1]), SIDES, layouts, strict=True)
+        ]
+        for parts, some, changed in each_slice(one, stretches, progress):
+            for collector, part in zip(collectors, parts, strict=True):
+                collector.add(part)
+            effects.add(some)
+            changes.add(changed)
+        return collectors
+
+    collectors = until_settled(jobs[0], attempt)
+    summaries = [collector.summary() for collector in collectors]
+    summary = {
+        "baseline": str(base.selection),
+        "alternative": str(jobs[-1].timeline.selection),
+        **summarise(
+            effects,
+            base.book,
+            spanning([one.timeline for one in jobs]).columns,
+            list(steps),
+            job.inputs.unread,
+        ),
+        **_from_both(*summaries),
+    }
+    records: list[Record | None] = [None, None]
+    if folder and final:
+        from semrules.analysis.comparison.report import write_comparison_workbook, write_report
+
+        with ThreadPoolExecutor(1) as beside:
+            report = beside.submit(
+                write_report, folder / "report.html", summary, effects, collectors
+            )
+            for side, (collector, name) in enumerate(zip(collectors, SIDES, strict=True)):
+                collector.close()
+                twin = folder / SIDES[0] if side else None
+                records[side] = seal(collector, summaries[side], final / name, twin)
+            report.result()
+        if workbook:
+            write_comparison_workbook(
+                folder / "comparison.xlsx", summary, read_back(folder / "changes.csv").collect()
+            )
+        write_manifest(folder, "compare", summary)
+    before, after = map(Run, collectors, summaries, records)
+    read = changes.reader(final, lambda: compare_timelines(job, base, steps, None).changes)
+    return Comparison(summary, before, after, final, read)
+
+
+def _from_both(before: Summary, after: Summary) -> dict[str, Any]:
+    assumptions = {
+        (one["basis"], one["what"]): one for one in (*before["rests_on"], *after["rests_on"])
+    }
+    differing = [f"In the baseline: {text}" for text in [differing_text(before)] if text]
+    return {
+        "rests_on": [assumptions[key] for key in sorted(assumptions)],
+        "warnings": list(dict.fromkeys([*before["warnings"], *after["warnings"], *differing])),
+        "notes": list(dict.fromkeys([*before["notes"], *after["notes"]])),
+        "guesses": before["guesses"],
+    }
+
+
+class _Changes:
+    def __init__(self, folder: Path | None) -> None:
+        self.frames = [pl.DataFrame(schema=CHANGES)]
+        self.writer = folder and TableWriter(folder / "changes.csv", numeric=("before", "after"))
+        if self.writer:
+            self.writer.path.unlink(missing_ok=True)
+
+    def add(self, frame: pl.DataFrame) -> None:
+        (self.writer.write if self.writer else self.frames.append)(frame)
+
+    def reader(
+        self, final: Path | None, compute: Callable[[], pl.DataFrame]
+    ) -> Callable[[], pl.DataFrame]:
+        """If the file in `final` is no longer the one written here, the changes are computed again."""
+        if not (self.writer and final):
+            return lambda: pl.concat(self.frames)
+        path, written = final.resolve() / self.writer.path.name, hash_file(self.writer.path)
+
+        def read() -> pl.DataFrame:
+            with suppress(OSError, pl.exceptions.PolarsError):
+                found = read_back(path).collect() if hash_file(path) == written else None
+                if found is not None and hash_file(path) == written:
+                    return found
+            return compute()
+
+        return cache(read)

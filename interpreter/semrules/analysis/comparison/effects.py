@@ -1,0 +1,287 @@
+"""One slice under several sets of rules: which cells change, and the sums that totals come from."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import polars as pl
+from attrs import define, field
+
+from semrules.analysis.comparison.gaps import Gaps
+from semrules.book.model import Column, View
+from semrules.book.structure import clock
+from semrules.columns.values import NOT_APPLICABLE, plain, uncovered
+from semrules.columns.vectors import Vector, broadcast, constant, pick, wide
+from semrules.data.inputs import TimeRange
+from semrules.data.writing.spelling import as_text, key_text
+from semrules.engine.columnar.evaluator import Columnar
+from semrules.language.calendar import Calendar
+from semrules.language.functions import FUNCTIONS
+from semrules.language.tree import TIME_COLUMN, Ref
+from semrules.language.types import DATE, INSTANT, Type
+from semrules.messages.layout import CANNOT_TELL
+from semrules.runs.cautions.blind_spots import BlindSpots
+from semrules.runs.cautions.influence import rows_within
+from semrules.runs.cautions.undecided import Undecided
+from semrules.runs.tables import is_shown, reason_text
+
+CHANGES = dict.fromkeys(("table", "keys", "name", "before", "after", "reason"), pl.String)
+LARGEST = 3  # moves kept for each column
+
+
+@define
+class Effects:
+    """`sums` has, for each party and month, two columns for each set of rules.
+
+    One is the amount, named by the set's number. The other, with "?" before that, counts the cells
+    of which there is no telling.
+    """
+
+    counts: dict[Ref, dict[str, int]] = field(factory=dict)
+    rows_changed: dict[str, dict[str, int]] = field(factory=dict)
+    moves: list[dict[str, Any]] = field(factory=list)
+    sums: dict[Ref, list[pl.DataFrame]] = field(factory=dict)
+    series: dict[Ref, list[pl.DataFrame]] = field(factory=dict)
+    shares: dict[str, list[pl.DataFrame]] = field(factory=dict)
+    spots: BlindSpots = field(factory=BlindSpots)
+    gaps: Gaps = field(factory=Gaps)
+
+    def add(self, other: Effects) -> None:
+        for ref, counts in other.counts.items():
+            self.counts[ref] = _plus(self.counts.get(ref, {}), counts)
+        for table, counts in other.rows_changed.items():
+            self.rows_changed[table] = _plus(self.rows_changed.get(table, {}), counts)
+        gathered: list[Any] = [
+            (self.sums, other.sums),
+            (self.series, other.series),
+            (self.shares, other.shares),
+        ]
+        for ours, theirs in gathered:
+            for name, frames in theirs.items():
+                ours.setdefault(name, []).extend(frames)
+        self.moves += other.moves
+        self.spots.add(other.spots)
+        self.gaps.add(other.gaps)
+
+
+def _plus(ours: dict[str, int], theirs: dict[str, int]) -> dict[str, int]:
+    return {name: ours.get(name, 0) + count for name, count in theirs.items()}
+
+
+class TableEffects:
+    """Works out one table. `steps` run from the first change to the alternative."""
+
+    def __init__(
+        self,
+        base: Columnar,
+        steps: Sequence[Undecided],
+        table: str,
+        window: TimeRange,
+        effects: Effects,
+    ) -> None:
+        engines = [base, *(step.engine for step in steps)]
+        self.steps = steps
+        self.engines, self.effects, self.book = engines, effects, engines[0].plan.book
+        self.table, self.frame = self.book.tables[table], engines[0].rows.frames[table]
+        self.time = engines[0].column(Ref(table, TIME_COLUMN))
+        self.shown = self.time.values.is_between(*window, "left").fill_null(window == TimeRange())
+        self.count = int(self._full(self.shown).sum())
+        self.changed = self.undecided = pl.Series([False])
+        self._blank_sums: pl.DataFrame | None = None
+        self._found: list[tuple[str, pl.Series, pl.Series, pl.Series, pl.Series]] = []
+
+    def _full(self, series: pl.Series) -> pl.Series:
+        return broadcast(series, self.frame.height)
+
+    def _cells(self, engine: Columnar, column: Column) -> Vector:
+        if column.ref in engine.plan.timeline.columns:
+            return engine.column(column.ref)
+        return constant(uncovered(f"these rules have no {column.ref}"), column.type)
+
+    def column(self, column: Column) -> None:
+        sides = [self._cells(engine, column) for engine in self.engines]
+        before, after, ref = sides[0], sides[-1], column.ref
+        for side in (before, after):
+            self.effects.gaps.note_cover(ref, side)
+        self._note_reach(ref, before, after)
+        if column.summary:
+            self.effects.sums[ref] = [self._sums(column, sides)]
+            self._note_series(column, sides)
+        undecided = self.steps[-1].cells(ref) & self.shown
+        if before is after and not undecided.any():
+            return
+        self.undecided = self.undecided | undecided
+        state = (before.codes == NOT_APPLICABLE.code) != (after.codes == NOT_APPLICABLE.code)
+        differs = before.values.ne_missing(after.values) | state
+        changed = self._full(differs & self.shown & ~undecided)
+        rows = changed.arg_true()
+        old, new, reasons = (
+            self._full(s).gather(rows) for s in (before.values, after.values, after.codes)
+        )
+        lost, gained = (
+            int((a.is_not_null() & b.is_null()).sum()) for a, b in ((old, new), (new, old))
+        )
+        self.effects.counts[ref] = {
+            "changed": len(rows),
+            "lost": lost,
+            "gained": gained,
+            "cannot_tell": int(self._full(undecided).sum()),
+        }
+        if len(rows):
+            self.changed = self.changed | changed
+            if column.summary:
+                self._note_moves(column, rows, old, new)
+            self._found.append((ref.name, rows, old, new, reasons))
+
+    def count_rows(self) -> None:
+        self.effects.rows_changed[self.table.name] = {
+            "rows": self.count,
+            "changed": int(self._full(self.changed).sum()),
+            "cannot_tell": int(self._full(self.undecided).sum()),
+        }
+
+    def changes(self) -> pl.DataFrame:
+        if not self._found:
+            return pl.DataFrame(schema=CHANGES)
+        parts = [
+            pl.DataFrame(
+                {
+                    "row": rows,
+                    "name": name,
+                    "before": as_text(old),
+                    "after": as_text(new),
+                    "reason": reason_text(reasons),
+                }
+            )
+            for name, rows, old, new, reasons in self._found
+        ]
+        found = pl.concat(parts).sort("row", maintain_order=True)
+        keys = key_text(self.frame.select(self.table.key)[found["row"]], self.table.key)
+        return found.with_columns(keys, table=pl.lit(self.table.name)).select(*CHANGES)
+
+    def _note_reach(self, ref: Ref, before: Vector, after: Vector) -> None:
+        """Of the cells that the change could reach, which lack a value, and whether any has one."""
+        last, spots = self.steps[-1], self.effects.spots
+        if times := last.influence.on_cells(ref):
+            reached = rows_within(last.engine, ref.table, times) & self.shown
+            self.effects.gaps.note(ref, before, after, self._full(reached))
+            if not spots.reached and not last.engine.is_unchanged(ref):
+                spots.reached = any((reached & (side.codes == 0)).any() for side in (before, after))
+
+    def _note_moves(self, column: Column, rows: pl.Series, old: pl.Series, new: pl.Series) -> None:
+        moves = pl.DataFrame({"row": rows, "before": wide(old), "after": wide(new)}).drop_nulls()
+        moves = moves.with_columns(change=pl.col("after") - pl.col("before"))
+        for move in moves.sort(-pl.col("change").abs(), "row").head(LARGEST).to_dicts():
+            row = move.pop("row")
+            keys = {name: plain(self.frame[name][row]) for name in self.table.key}
+            self.effects.moves.append(
+                {"column": str(column.ref), "keys": keys, "unit": column.unit, **move}
+            )
+
+    def _sums(self, column: Column, sides: Sequence[Vector]) -> pl.DataFrame:
+        """They are the same for every column that is missing throughout, so that is done once."""
+        if not all((side.codes > NOT_APPLICABLE.code).all() for side in sides):
+            return self._add_up(column, sides)
+        if self._blank_sums is None:
+            self._blank_sums = self._add_up(column, sides)
+        return self._blank_sums
+
+    def _add_up(self, column: Column, sides: Sequence[Vector]) -> pl.DataFrame:
+        """Only cells that every side has are counted, so that the steps add up to the total."""
+        usable, due = self.shown, pl.Series([False])
+        for side in sides:
+            usable = usable & (
+                side.codes <= (0 if column.summary == "mean" else NOT_APPLICABLE.code)
+            )
+            due = due | (side.codes != NOT_APPLICABLE.code)
+        party = (
+            self.engines[0].column(Ref(self.table.name, self.table.party)).values
+            if self.table.party
+            else pl.Series([""])
+        )
+        month = _days(self.book.calendar, self.time, self.book.calendar.day).dt.month_start()
+        cells = {
+            "party": party.cast(pl.String),
+            "month": month,
+            "cells": usable,
+            "left_out": due & self.shown & ~usable,
+        }
+        cells |= {str(index): wide(side.values) for index, side in enumerate(sides)}
+        undecided = [step.cells(column.ref) & self.shown for step in self.steps]
+        cells |= {f"?{index}": mask for index, mask in enumerate(undecided, 1)}
+        frame = pl.DataFrame({name: self._full(series) for name, series in cells.items()})
+        amounts = (frame[str(index)].set(~frame["cells"], None) for index in range(len(sides)))
+        return frame.with_columns(amounts).group_by("party", "month").sum()
+
+    def _note_series(self, column: Column, sides: Sequence[Vector]) -> None:
+        by_time = list(self.table.key) == [clock(self.book, self.table.name)]
+        if column.summary == "mean" and by_time and not all(side.all_absent for side in sides):
+            series = {
+                "time": self.time.values,
+                "baseline": sides[0].values,
+                "alternative": sides[-1].values,
+            }
+            self.effects.series[column.ref] = [
+                pl.DataFrame({n: self._full(s) for n, s in series.items()}).filter(
+                    self._full(self.shown)
+                )
+            ]
+
+    def view(self, name: str, view: View) -> None:
+        of, per = (Ref(self.table.name, str(view.settings[key])) for key in ("of", "per"))
+        for side, engine in (("baseline", self.engines[0]), ("alternative", self.engines[-1])):
+            by_time = per.name in self.book.calendar.spans
+            if not {of, *[per] * (not by_time)} <= engine.plan.timeline.columns.keys():
+                continue
+            group = (
+                as_text(_days(self.book.calendar, self.time, per.name))
+                if by_time
+                else self._labels(engine, per)
+            )
+            frame = pl.DataFrame({"group": self._full(group), "value": self._labels(engine, of)})
+            counts = frame.filter(self._full(self.shown)).group_by("group", "value").len()
+            self.effects.shares.setdefault(name, []).append(counts.with_columns(side=pl.lit(side)))
+
+    def _labels(self, engine: Columnar, ref: Ref) -> pl.Series:
+        cells, gap = engine.column(ref), pl.Series(["missing"])
+        gap = pick(cells.codes == NOT_APPLICABLE.code, pl.Series(["not applicable"]), gap)
+        labels = pick(cells.codes == 0, as_text(cells.values), gap)
+        if engine is self.steps[-1].engine:
+            labels = pick(self.steps[-1].cells(ref), pl.Series([CANNOT_TELL]), labels)
+        return self._full(labels)
+
+
+def _days(calendar: Calendar, time: Vector, span: str) -> pl.Series:
+    """The first day of the span that holds each time."""
+    name = constant(span, Type("text"))
+    start = FUNCTIONS["start_of"].on_vectors(calendar, INSTANT, [time, name])
+    day = constant(span if calendar.spans[span].length == "day" else calendar.day, Type("text"))
+    return FUNCTIONS["day_of"].on_vectors(calendar, DATE, [start, day]).values
+
+
+def slice_effects(
+    base: Columnar, steps: Sequence[Undecided], window: TimeRange
+) -> tuple[Effects, list[TableEffects]]:
+    effects, tables, book, last = Effects(), [], base.plan.book, steps[-1]
+    for name, table in book.tables.items():
+        if not base.rows.height(name):
+            continue
+        work = TableEffects(base, steps, name, window, effects) if table.dated_by else None
+        effects.spots.note_table(base, last, name, work.shown if work else pl.Series([True]))
+        if work:
+            columns = {c.ref: c for one in work.engines for c in one.plan.timeline.columns_of(name)}
+            for column in columns.values():
+                if column.role != "input" and is_shown(base, column):
+                    work.column(column)
+            work.count_rows()
+            tables.append(work)
+            for label, view in book.views.items():
+                if view.kind == "shares" and view.table == name:
+                    work.view(label, view)
+    return effects, tables
+
+
+def changed_cells(tables: Sequence[TableEffects]) -> pl.DataFrame:
+    """Each change as text, which is slow enough to leave until it is wanted."""
+    return pl.concat([pl.DataFrame(schema=CHANGES), *(table.changes() for table in tables)])

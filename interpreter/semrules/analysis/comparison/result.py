@@ -1,0 +1,162 @@
+"""A finished comparison, as Python sees it and as its summary reads."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+from attrs import frozen
+
+from semrules.analysis.comparison.gaps import lost_text, missing_text
+from semrules.columns.vectors import dtype_of
+from semrules.language.types import NUMBER
+from semrules.messages import layout
+from semrules.messages.diagnostics import counted
+from semrules.messages.layout import CANNOT_TELL, told
+from semrules.runs.result import Run
+from semrules.runs.summary_text import grounds_lines, remarks
+from semrules.tracing.text import row_words
+
+PARTIES_SHOWN = 5  # of the winners, and of the losers
+_COUNTS = {"rows": "rows", "changed": "changed", "lost": "lose their value", "gained": "gain one"}
+_ENDS = ("baseline", "alternative", "change")
+_FIGURES, _GAPS = ("before", "after", "change"), ("left_out", "cannot_tell")
+
+
+@frozen(eq=False)
+class Comparison:
+    summary: dict[str, Any]
+    baseline: Run
+    alternative: Run
+    folder: Path | None
+    _changes: Callable[[], pl.DataFrame]
+
+    @property
+    def changes(self) -> pl.DataFrame:
+        """Each cell that differs: table, keys, name, before, after, and why `after` is empty."""
+        return self._changes()
+
+    @property
+    def totals(self) -> pl.DataFrame:
+        return figures(self.summary["totals"], "column", "how", "unit", *_FIGURES, "cells", *_GAPS)
+
+    @property
+    def by_party(self) -> pl.DataFrame:
+        return figures(self.summary["by_party"], "party", "unit", *_FIGURES, *_GAPS)
+
+    @property
+    def by_month(self) -> pl.DataFrame:
+        return figures(self.summary["by_month"], "month", "unit", *_FIGURES, *_GAPS)
+
+    def to_json(self) -> dict[str, Any]:
+        return {"out": self.folder and str(self.folder), **self.summary}
+
+    def outline(self) -> list[list[str]]:
+        summary = self.summary
+        parties = summary["by_party"]
+        if len(parties) > 2 * PARTIES_SHOWN:
+            parties = [*parties[:PARTIES_SHOWN], *parties[-PARTIES_SHOWN:]]
+        tally = " and ".join(
+            counted(len(summary[f"{side}s"]), side) for side in ("winner", "loser")
+        )
+        if undecided := sum(row["change"] is None for row in summary["by_party"]):
+            tally += f"; cannot tell for {undecided:,} more"
+        return [
+            layout.labelled("CAUTION", summary["cautions"]),
+            layout.wrapped(headline(summary)),
+            _money("Totals:", summary["totals"], "column"),
+            _money(f"Net payments, with {tally}:", parties, "party"),
+        ]
+
+    def __str__(self) -> str:
+        summary = self.summary
+        cautions, top, totals, parties = self.outline()
+        kinds = _COUNTS | ({"cannot_tell": CANNOT_TELL} if summary["cannot_tell"] else {})
+        counts = [
+            (name, *(f"{one[kind]:,}" for kind in kinds))
+            for name, one in summary["columns"].items()
+        ]
+        moves = [
+            (m["column"], row_words(m["keys"]), *_ends(m), m["unit"]) for m in summary["largest"]
+        ]
+        return layout.sections(
+            [f"Baseline: {summary['baseline']}.", f"Alternative: {summary['alternative']}."],
+            cautions,
+            [
+                *top,
+                *(layout.table(["", *kinds.values()], counts) if counts else []),
+            ],
+            ["Largest moves:", *layout.table(["", "", *_ENDS, ""], moves)] if moves else [],
+            totals,
+            _steps(summary),
+            parties,
+            _money("By month:", summary["by_month"], "month"),
+            grounds_lines(summary["rests_on"]),
+            remarks(summary),
+            [f"Written to {self.folder}; open {self.folder / 'report.html'}"]
+            if self.folder
+            else [],
+        )
+
+
+def headline(summary: Mapping[str, Any]) -> str:
+    changed, undecided = (
+        "; ".join(
+            f"{one[key]:,} of {one['rows']:,} {table}"
+            for table, one in summary["rows"].items()
+            if one[key]
+        )
+        for key in ("changed", "cannot_tell")
+    )
+    said = [f"Rows that change: {changed}."] if changed else []
+    if undecided:
+        said.append(f"Cannot tell for {counted(summary['cannot_tell'], 'cell')}, in {undecided}.")
+    if not said and summary["cautions"]:
+        said = ["No change shows, but that does not settle it: see the caution."]
+    said = said or ["No computed figure changes."]
+    return " ".join([*said, *lost_text(summary), *missing_text(summary)])
+
+
+def figures(rows: Sequence[Mapping[str, Any]], *columns: str) -> pl.DataFrame:
+    """A frame with no rows still has `columns`."""
+    frame = pl.DataFrame(list(rows), columns or None, infer_schema_length=None)
+    return frame.with_columns(
+        pl.selectors.by_name(*_FIGURES, require_all=False).cast(dtype_of(NUMBER))
+    )
+
+
+def _ends(row: Mapping[str, Any]) -> tuple[str, ...]:
+    return told(row["before"]), told(row["after"]), told(row["change"], signed=True)
+
+
+def _money(title: str, rows: Sequence[Mapping[str, Any]], key: str) -> list[str]:
+    def aside(row: Mapping[str, Any]) -> str:
+        gap = f", without {counted(row['left_out'], 'missing cell')}" * bool(row["left_out"])
+        if row["cannot_tell"]:
+            gap += f"; cannot tell for {counted(row['cannot_tell'], 'cell')}"
+        return f"{row['unit']}{', mean' * (row.get('how') == 'mean')}{gap}"
+
+    return (
+        [
+            title,
+            *layout.table(["", *_ENDS, ""], [(row[key], *_ends(row), aside(row)) for row in rows]),
+        ]
+        if rows
+        else []
+    )
+
+
+def _steps(summary: Mapping[str, Any]) -> list[str]:
+    steps = summary["steps"]
+    rows = [
+        (
+            t["column"],
+            *(told(s["effects"][t["column"]], signed=True) for s in steps),
+            told(t["change"], signed=True),
+        )
+        for t in summary["totals"]
+    ]
+    lines = layout.table(["", *(step["change"] for step in steps), "together"], rows)
+    return ["Each change in turn:", *lines] if len(steps) > 1 and rows else []

@@ -1,0 +1,1 @@
+"""`semrules sweep`: many variants of a scenario."""

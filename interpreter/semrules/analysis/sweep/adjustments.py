@@ -1,0 +1,202 @@
+"""Adjustments to inputs, such as all offer prices up by a fifth."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal
+
+import polars as pl
+from attrs import evolve, frozen
+
+from semrules.book.amend import split_ref
+from semrules.book.files.entries import range_hint, read_bounded, read_number
+from semrules.book.structure import clock
+from semrules.book.timeline import Timeline
+from semrules.columns.values import Value
+from semrules.columns.vectors import Vector, broadcast, constant, pick
+from semrules.data.inputs import TimeRange
+from semrules.engine.columnar.evaluator import Columnar
+from semrules.engine.plan import Rows
+from semrules.language.functions import FUNCTIONS
+from semrules.language.literals import read_value
+from semrules.language.tree import Ref
+from semrules.language.types import BOOLEAN, INSTANT, Type
+from semrules.messages.diagnostics import Place, fail, suggest
+from semrules.messages.source import Block, Text
+from semrules.runs.cautions.influence import ALWAYS, Times, union
+from semrules.runs.job import Job
+
+_VERBS = {"multiply": "*", "add": "+", "set": "="}
+_TESTS = {"above": ">", "below": "<"}
+
+
+@frozen
+class Adjustment:
+    column: Ref
+    verb: str
+    amount: Value
+    where: tuple[tuple[str, str, Value], ...]
+    place: Place
+
+    @property
+    def alters_nothing(self) -> bool:
+        return (self.verb, self.amount) in (("*", 1), ("+", 0))
+
+
+# The cells that each adjustment chose: a supplied value is then used or recomputed, and one that
+# comes from a default is skipped.
+CellCounts = Counter[tuple[Adjustment, Literal["used", "recomputed", "skipped"]]]
+
+
+def read_adjustment(rules: Timeline, block: Block, amount: Text | None) -> Adjustment:
+    """`amount`, from the grid, takes the place of the one that is written."""
+    name = block["column"]
+    column = rules.columns.get(split_ref(name))
+    if column is None:
+        fail(
+            "name",
+            f"there is no column {name}",
+            name.place,
+            hint=suggest(name, map(str, rules.columns)),
+        )
+    ref, verbs = column.ref, [verb for verb in _VERBS if verb in block]
+    structure = {
+        read
+        for rule in rules.rulesets[-1].rules.values()
+        if rule.column.role == "structure"
+        for read in rule.reads
+    }
+    if ref in structure or ref.name in rules.book.tables[ref.table].key:
+        fail(
+            "key",
+            f"{name} identifies or dates rows, so it cannot be adjusted",
+            name.place,
+            hint="Adjust a value.",
+        )
+    if len(verbs) != 1 or (
+        verbs != ["set"] and (column.type.kind != "number" or column.type.whole)
+    ):
+        hint = "Give one of multiply, add and set. Only set goes with what is not a decimal number."
+        fail("key", f"cannot tell how to adjust {name}", name.place, hint=hint)
+    written = amount or block[verbs[0]]
+    value = (
+        read_bounded(written, column.type, column.low, column.high)
+        if verbs == ["set"]
+        else read_number(written)
+    )
+    where = []
+    for other, test in block.entries("where"):
+        if (subject := rules.columns.get(Ref(ref.table, other))) is None:
+            hint = suggest(other, (one.ref.name for one in rules.columns_of(ref.table)))
+            fail("name", f"{ref.table} has no {other}", other.place, hint=hint)
+        tests = (
+            [("==", test)]
+            if isinstance(test, Text)
+            else [(_TESTS[word], text) for word, text in test.items()]
+        )
+        where += [(str(other), sign, read_value(text, subject.type)) for sign, text in tests]
+    return Adjustment(ref, _VERBS[verbs[0]], value, tuple(where), name.place)
+
+
+@frozen(eq=False)
+class Adjusted:
+    """`chosen` marks the rows that each adjustment picks, and `times` when each column may differ."""
+
+    rows: Rows
+    chosen: dict[Adjustment, pl.Series]
+    times: dict[Ref, Times]
+
+
+def adjusted(job: Job, base: Columnar, adjustments: Sequence[Adjustment]) -> Adjusted:
+    frames, chosen = dict(base.rows.frames), {}
+    for one in adjustments:
+        table = one.column.table
+        for name in (one.column.name, *(name for name, _, _ in one.where)):
+            if name not in job.inputs.columns.get(table, ()):
+                hint = "Only what the data supplies can be adjusted, or tested."
+                fail("column", f"the data has no {table}.{name}", one.place, hint=hint)
+        if frames[table].height:
+            values, chosen[one] = _column(job, frames[table], one)
+            frames[table] = frames[table].with_columns(values)
+    times: dict[Ref, Times] = {}
+    for one in (one for one in adjustments if not one.alters_nothing):
+        meant = _times_meant(base, one, chosen.get(one))
+        times[one.column] = union([*times.get(one.column, ()), *meant])
+    return Adjusted(evolve(base.rows, frames=frames), chosen, times)
+
+
+def _times_meant(base: Columnar, one: Adjustment, chosen: pl.Series | None) -> Times:
+    """It stands for rows that the data lacks too, unless its where: names times."""
+    calendar, time = base.plan.book.calendar, clock(base.plan.book, one.column.table)
+    if not time or all(name != time for name, _, _ in one.where):
+        return ALWAYS
+    if chosen is None or not chosen.any():
+        return ()
+    day = constant(calendar.day, Type("text"))
+    times = Vector(base.rows.frames[one.column.table][time].filter(chosen))
+    starts = FUNCTIONS["start_of"].on_vectors(calendar, INSTANT, [times, day]).values.unique()
+    return union(TimeRange(start, calendar.end_of(start, calendar.day)) for start in starts)
+
+
+def count_cells(
+    base: Columnar, engine: Columnar, chosen: Mapping[Adjustment, pl.Series]
+) -> CellCounts:
+    counts = CellCounts()
+    for one, rows in chosen.items():
+        ref = one.column
+        supplied = engine.rows.frames[ref.table][ref.name].is_not_null()
+        used = cells = rows & supplied
+        if not engine.plan.prefers_supplied(ref):
+            given = engine.result(ref).given
+            assert given is not None
+            used = cells & given
+        counts[one, "used"] = int(used.sum())
+        counts[one, "recomputed"] = int((cells & ~used).sum())
+        if engine.plan.timeline.columns[ref].role == "input" and not one.alters_nothing:
+            same = (base.column(ref).values == engine.column(ref).values).fill_null(False)
+            counts[one, "skipped"] = int((rows & ~supplied & same).sum())
+    return counts
+
+
+def check_applied(adjustments: Sequence[Adjustment], counts: CellCounts) -> None:
+    for one in (one for one in adjustments if not counts[one, "used"]):
+        if counts[one, "recomputed"]:
+            message = f"{one.column} is computed from this data, so adjusting it changes nothing"
+            hint = f"To use the supplied values, add given: [{one.column}]. Or adjust an input."
+            fail("column", message, one.place, hint=hint)
+        message = f"this adjustment finds no value of {one.column} to change"
+        fail("row", message, one.place, hint="Check its where:, or remove it.")
+
+
+def _column(job: Job, rows: pl.DataFrame, one: Adjustment) -> tuple[pl.Series, pl.Series]:
+    column, old = job.timeline.columns[one.column], rows[one.column.name]
+
+    def apply(sign: str, name: str, value: Value, result: Type) -> pl.Series:
+        kind = evolve(job.timeline.columns[Ref(one.column.table, name)].type, whole=False)
+        operands = [Vector(rows[name]), constant(value, kind)]
+        return FUNCTIONS[sign].on_vectors(job.timeline.book.calendar, result, operands).values
+
+    chosen = pl.Series([True])
+    for name, sign, value in one.where:
+        chosen = chosen & apply(sign, name, value, BOOLEAN).fill_null(False)
+    try:
+        new = (
+            constant(one.amount, column.type).values
+            if one.verb == "="
+            else apply(one.verb, old.name, one.amount, column.type)
+        )
+    except pl.exceptions.ComputeError:
+        fail("range", f"this makes {one.column} too large to hold exactly", one.place)
+    values = broadcast(pick(chosen, new, old), rows.height).alias(old.name)
+    ends: list[Any] = (
+        [values.min(), values.max()] if column.type.kind == "number" and values.count() else []
+    )
+    if not all(column.allows(end) for end in ends):
+        fail(
+            "range",
+            f"this takes {one.column} out of its range",
+            one.place,
+            hint=range_hint(column.low, column.high),
+        )
+    return values, chosen

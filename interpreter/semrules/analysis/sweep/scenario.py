@@ -1,0 +1,149 @@
+"""Scenario files: data, a date range, rules, adjustments to inputs, and a grid over them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import product
+from math import prod
+from pathlib import Path
+from typing import Any
+
+from attrs import evolve, frozen
+
+from semrules.analysis.sweep.adjustments import Adjustment, read_adjustment
+from semrules.book.build import standing, timeline
+from semrules.book.files.loader import open_rulebook
+from semrules.book.files.schema import load_document
+from semrules.book.files.yamlfile import read_text
+from semrules.book.model import Rulebook
+from semrules.book.selection import PathLike, Selection, select
+from semrules.book.timeline import Timeline
+from semrules.data.inputs import TimeRange
+from semrules.language.literals import read_date
+from semrules.messages.diagnostics import Diagnostic, SemrulesError, fail, suggest
+from semrules.messages.source import Block, Text
+
+MOST_VARIANTS = 10_000
+
+
+@frozen
+class Variant:
+    """`point` is its place on the grid, as text."""
+
+    point: tuple[tuple[str, str], ...]
+    selection: Selection
+    adjustments: tuple[Adjustment, ...]
+
+
+@frozen(eq=False)
+class Scenario:
+    title: str
+    book: Rulebook
+    data: tuple[str, ...]
+    window: TimeRange
+    given: tuple[str, ...]
+    timezone: str | None
+    decimal: str | None
+    variants: tuple[Variant, ...]
+
+
+def read_scenario(path: Path, rulebook: Rulebook | PathLike | None) -> Scenario:
+    document = load_document(read_text(path, str(path)), str(path), "scenario")
+    folder = path.parent
+    book = open_rulebook(
+        rulebook or ("rulebook" in document and folder / document["rulebook"]) or None
+    )
+    standing(book)
+    for name in document["data"]:
+        if not (folder / name).exists():
+            hint = "A path is taken from the scenario's own folder."
+            fail("file", f"there is no file or folder {name}", name.place, hint=hint)
+    timezone, decimal = (
+        str(document[key]) if key in document else None for key in ("timezone", "decimal")
+    )
+    return Scenario(
+        str(document.get("title", path.stem)),
+        book,
+        tuple(str((folder / name).resolve()) for name in document["data"]),
+        _window(book, document),
+        tuple(map(str, document.get("given", []))),
+        timezone,
+        decimal,
+        tuple(_variants(book, document, folder)),
+    )
+
+
+def _window(book: Rulebook, document: Block) -> TimeRange:
+    calendar, window = book.calendar, TimeRange()
+    if "from" in document:
+        window = window._replace(start=calendar.start_of(read_date(document["from"]), calendar.day))
+    if "to" in document:
+        window = window._replace(end=calendar.end_of(read_date(document["to"]), calendar.day))
+    if window.start >= window.end:
+        fail("date", "this ends before it starts", document["to"].place, hint="Swap the dates.")
+    return window
+
+
+def _variants(book: Rulebook, document: Block, folder: Path) -> Iterator[Variant]:
+    grid = document.get("grid", Block())
+    axes: list[tuple[str, str, list[Any]]] = [
+        (kind, kind, grid[kind]) for kind in ("with", "rules_on") if kind in grid
+    ]
+    axes += [
+        (kind, name, values) for kind in ("adjust", "set") for name, values in grid.entries(kind)
+    ]
+    for name, _ in grid.entries("adjust"):
+        if name not in document.get("adjust", {}):
+            fail(
+                "name",
+                f"there is no adjustment {name}",
+                name.place,
+                hint=suggest(name, document.get("adjust", {})),
+            )
+    if prod(len(values) for _, _, values in axes) > MOST_VARIANTS:
+        fail(
+            "limit",
+            f"a grid may have at most {MOST_VARIANTS:,} points",
+            document.key("grid").place,
+            hint="Thin it out.",
+        )
+    for values in product(*(values for _, _, values in axes)):
+        at = {
+            kind: {n: v for (k, n, _), v in zip(axes, values, strict=True) if k == kind}
+            for kind in ("with", "rules_on", "adjust", "set")
+        }
+        settings = {**document.get("set", {}), **at["set"]}
+        options: Any = {
+            "with_": [*document.get("with", []), *at["with"].get("with", [])],
+            "rules_on": at["rules_on"].get("rules_on", document.get("rules_on")),
+            "set": settings,
+            **{key: document.get(key) for key in ("without", "known_at")},
+        }
+        selection = select(book, options, folder)
+        rules = _checked(book, selection, settings)
+        point = tuple(
+            (str(name), (" + ".join(v) or "none") if isinstance(v, list) else str(v))
+            for (_, name, _), v in zip(axes, values, strict=True)
+        )
+        adjustments = tuple(
+            read_adjustment(rules, block, at["adjust"].get(name))
+            for name, block in document.entries("adjust")
+        )
+        yield Variant(point, selection, adjustments)
+
+
+def _checked(book: Rulebook, selection: Selection, settings: dict[Text, Text]) -> Timeline:
+    """A bad value is blamed on its line of the scenario, not on --set."""
+    try:
+        return timeline(book, selection)
+    except SemrulesError as error:
+        raise SemrulesError(*(_placed(fault, settings) for fault in error.diagnostics)) from None
+
+
+def _placed(fault: Diagnostic, settings: dict[Text, Text]) -> Diagnostic:
+    for name, value in settings.items():
+        if fault.places and fault.places[0].file == f"--set {name}":
+            return evolve(fault, places=(value.place,))
+        if fault.message == f"there is no parameter {name}":
+            return evolve(fault, places=(name.place,))
+    return fault

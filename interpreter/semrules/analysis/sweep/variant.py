@@ -1,0 +1,122 @@
+"""Works out one variant of a sweep. A worker process needs only the task, and the data's path."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterable
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from attrs import evolve, frozen
+
+from semrules import __version__
+from semrules.analysis.comparison.command import spanning
+from semrules.analysis.comparison.gaps import lost_text, missing_text
+from semrules.analysis.comparison.totals import summarise
+from semrules.analysis.sweep.measure import measure
+from semrules.analysis.sweep.scenario import Variant
+from semrules.book.build import standing, timeline
+from semrules.book.files.loader import parse_rulebook
+from semrules.book.model import Rulebook
+from semrules.book.selection import Selection
+from semrules.data.cells.conventions import stated_conventions
+from semrules.data.inputs import Inputs, TimeRange
+from semrules.data.reader import read_data
+from semrules.data.sources import find_sources, reading
+from semrules.language.canonical import digest
+from semrules.messages.diagnostics import fail
+from semrules.runs.job import Job, check_given, make_plan, under
+from semrules.runs.warnings import run_warnings
+
+
+@frozen(cache_hash=True)
+class Study:
+    """What all of a sweep's variants share. `fingerprint` is that of the data's content."""
+
+    rulebook: tuple[tuple[str, str], ...]
+    data: tuple[str, ...]
+    fingerprint: str
+    window: TimeRange
+    given: tuple[str, ...]
+    timezone: str | None
+    decimal: str | None
+    release: str = __version__
+
+    def key(self, variant: Variant) -> str:
+        """Changes whenever the variant's result could."""
+        adjustments = [(one.column, one.verb, one.amount, one.where) for one in variant.adjustments]
+        return digest(repr((evolve(self, data=()), variant.selection, adjustments)))[:32]
+
+
+def fingerprint(paths: Iterable[str]) -> str:
+    """Of the files that the reader would meet: each one's name, and the content of those it opens."""
+    total = hashlib.sha256()
+    for path in paths:
+        with reading(path):
+            for source in find_sources(Path(path), lambda _: None):
+                if source.may_be_data:
+                    total.update(ascii((str(source.own_name), source.named)).encode())
+                if source.is_opened:
+                    with source.open() as file:
+                        content: Any = file
+                        total.update(hashlib.file_digest(content, "sha256").digest())
+    return total.hexdigest()
+
+
+@lru_cache(maxsize=1)
+def _book(study: Study) -> Rulebook:
+    if study.release != __version__:
+        fail(
+            "cluster",
+            f"a worker has semrules {__version__}, not {study.release}",
+            hint="Install one release everywhere.",
+        )
+    return parse_rulebook(dict(study.rulebook), "rulebook")
+
+
+@lru_cache(maxsize=1)
+def _inputs(study: Study, shape: Selection) -> Inputs:
+    """The data is read once for all the variants that have the same columns."""
+    book = _book(study)
+    inputs = read_data(
+        study.data,
+        spanning([standing(book), timeline(book, shape)]),
+        stated_conventions(study.timezone, study.decimal),
+    )
+    if fingerprint(study.data) != study.fingerprint:
+        fail(
+            "cluster",
+            "the data is not what it was when the sweep began",
+            hint="Workers must see the same files at the same path.",
+        )
+    return inputs
+
+
+def forget() -> None:
+    _inputs.cache_clear()
+
+
+def evaluate_variant(study: Study, variant: Variant) -> dict[str, Any]:
+    book = _book(study)
+    inputs = _inputs(study, evolve(variant.selection, values=()))
+    shared = Job(make_plan(inputs.timeline, study.given), inputs)
+    check_given(shared.plan, inputs)
+    base, other = under(shared, standing(book)), under(shared, timeline(book, variant.selection))
+
+    effects, usage = measure(base, other, study.window, variant.adjustments)
+    if not any(counts["rows"] for counts in effects.rows_changed.values()):
+        fail("date", "the data has no rows in the scenario's dates", hint="Check from: and to:.")
+    summary = summarise(effects, book, inputs.timeline.columns, ["variant"], inputs.unread)
+    warnings = [
+        *(f"{fault.message}." for fault in other.timeline.warnings),
+        *run_warnings(other.timeline, usage),
+        *inputs.remarks.warnings,
+        *lost_text(summary),
+        *([] if summary["changed_cells"] or summary["cannot_tell"] else missing_text(summary)),
+    ]
+    return {
+        "warnings": warnings,
+        "notes": inputs.remarks.notes,
+        **{key: summary[key] for key in ("changed_cells", "cannot_tell", "totals", "cautions")},
+    }

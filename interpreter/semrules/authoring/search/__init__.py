@@ -1,0 +1,1 @@
+"""`semrules witness`: the search for a small case on which two sets of rules disagree."""

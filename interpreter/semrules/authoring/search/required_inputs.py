@@ -1,0 +1,134 @@
+"""What a search must supply to reach the rules that two rule sets disagree about."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from attrs import define, field
+
+from semrules.book.model import Column, Rulebook
+from semrules.book.rules import Rule
+from semrules.book.ruleset import RuleSet
+from semrules.language.tree import TIME_COLUMN, Aggregate, Ordered, Read, Ref, link_column
+from semrules.pages.redline import changes_between
+
+
+@define
+class RequiredInputs:
+    """`watched` are compared. `supplied` are generated: inputs, and results of other subjects.
+
+    A result is supplied, as published data would supply it, where computing it would need tables
+    that the changed rules do not read. That keeps a witness down to a few rows.
+    """
+
+    watched: list[Ref]
+    tables: set[str] = field(factory=set)
+    supplied: dict[Ref, Column] = field(factory=dict)
+    rules: list[Rule] = field(factory=list)
+
+    @property
+    def repeated(self) -> set[str]:
+        """The tables whose number of rows matters."""
+        found = set()
+        for rule in self.rules:
+            found |= {node.table for node in rule.nodes if isinstance(node, Aggregate)}
+            found |= {rule.column.ref.table for node in rule.nodes if isinstance(node, Ordered)}
+        return found
+
+
+def required_inputs(book: Rulebook, sides: Sequence[RuleSet]) -> list[RequiredInputs]:
+    """One for each table in which the change first shows in a result or a check."""
+    names = [change.name.partition("[")[0] for change in changes_between(*sides)]
+    columns = {str(ref): column for rules in sides for ref, column in rules.columns.items()}
+    changed: set[Ref] = set()
+    watched: dict[str, list[Ref]] = {}
+    for name in names:
+        column = columns.get(name)
+        if column:
+            changed.add(column.ref)
+        if column and column.role != "input" and not column.working:
+            if all(column.ref in rules.rules for rules in sides) or len(names) == 1:
+                watched.setdefault(column.ref.table, []).append(column.ref)
+        else:
+            users = (
+                str(ref)
+                for rules in sides
+                for ref in rules.users.get(name, [])
+                if rules.in_force(ref)
+            )
+            names += [user for user in dict.fromkeys(users) if user not in names]
+    return [_Builder(book, sides, changed).required(refs) for refs in watched.values()]
+
+
+class _Builder:
+    def __init__(self, book: Rulebook, sides: Sequence[RuleSet], changed: set[Ref]) -> None:
+        self.book, self.sides, self.changed = book, sides, changed
+        self.columns = {ref: column for rules in sides for ref, column in rules.columns.items()}
+
+    def required(self, watched: list[Ref]) -> RequiredInputs:
+        required = RequiredInputs(watched)
+        for ref in watched:
+            self._reach(ref, required.tables, set(), into_results=False)
+        queue = list(watched)
+        for ref in queue:
+            column, needs = self.columns[ref], set[str]()
+            self._reach(ref, needs, set(), into_results=True)
+            computable = needs <= required.tables and not (
+                column.role == "input" and not column.cases
+            )
+            if column.role == "input" or not (computable or self._must_compute(ref)):
+                required.supplied[ref] = column
+            if computable or self._must_compute(ref):
+                for rule in self._versions(ref):
+                    required.rules.append(rule)
+                    queue += [read for read in self._reads(rule) if read not in queue]
+        for table in required.tables:
+            required.supplied |= {
+                Ref(table, k): self.columns[Ref(table, k)] for k in self.book.tables[table].key
+            }
+        return required
+
+    def _must_compute(self, ref: Ref) -> bool:
+        column = self.columns[ref]
+        return (
+            ref in self.changed
+            or column.role == "structure"
+            or (column.working and column.role == "rule")
+        )
+
+    def _versions(self, ref: Ref) -> list[Rule]:
+        return list(dict.fromkeys(filter(None, (rules.in_force(ref) for rules in self.sides))))
+
+    def _reads(self, rule: Rule) -> list[Ref]:
+        """What a rule reads, with the keys of the links that it follows, and what dates its row."""
+        own = rule.column.ref.table
+        found = list(rule.reads)
+        found += [Ref(own, TIME_COLUMN)] * bool(
+            self.book.tables[own].dated_by and rule.column.role != "structure"
+        )
+        loops = {
+            id(part): node.table
+            for node in rule.nodes
+            if isinstance(node, Aggregate)
+            for part in node.walk()
+        }
+        for node in rule.nodes:
+            if isinstance(node, Read):
+                table = loops[id(node)] if node.inner else own
+                for name in node.links:
+                    link = self.book.tables[table].links[name]
+                    found += [Ref(table, link_column(name, key)) for key in link.key]
+                    table = str(link.table)
+        return found
+
+    def _reach(self, ref: Ref, tables: set[str], seen: set[Ref], *, into_results: bool) -> None:
+        if ref not in seen:
+            seen.add(ref)
+            tables.add(ref.table)
+            if self._must_compute(ref) or into_results:
+                for rule in self._versions(ref):
+                    tables |= {node.table for node in rule.nodes if isinstance(node, Aggregate)}
+                    for read in self._reads(rule):
+                        # An input can always be supplied, whatever its default would need.
+                        deeper = into_results and self.columns[read].role != "input"
+                        self._reach(read, tables, seen, into_results=deeper)

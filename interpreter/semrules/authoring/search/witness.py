@@ -1,0 +1,153 @@
+"""`semrules witness`: a few rows on which two sets of rules disagree, found with no market data."""
+
+from __future__ import annotations
+
+import random
+from datetime import date, datetime, timedelta
+from pathlib import Path
+from typing import Any, Unpack
+
+import polars as pl
+from attrs import frozen
+
+from semrules.authoring.days import day_or_today
+from semrules.authoring.diff import with_and_without
+from semrules.authoring.search.searcher import Search
+from semrules.book.amend import column_edits, split_ref
+from semrules.book.build import chosen
+from semrules.book.model import Modification
+from semrules.book.selection import PathLike, RuleOptions, addition, as_text
+from semrules.book.timeline import Timeline
+from semrules.data.writing.folders import whole_folder, write_manifest
+from semrules.data.writing.spelling import as_text as spelt
+from semrules.data.writing.tables import write_table
+from semrules.messages import layout
+from semrules.messages.diagnostics import counted
+from semrules.runs.result import json_rows
+from semrules.tracing.divergence import Divergence, divergence
+from semrules.tracing.text import row_words
+from semrules.tracing.trace import Trace
+
+
+@frozen(eq=False)
+class Witness:
+    """`tables` is the case as input tables; `outcomes` has the figure's trace on each side."""
+
+    sides: tuple[str, str]
+    on: date
+    tried: int
+    tables: dict[str, pl.DataFrame]
+    outcomes: tuple[Trace, ...]
+    warnings: tuple[str, ...]
+    folder: Path | None = None
+
+    @property
+    def found(self) -> bool:
+        return bool(self.outcomes)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "found": self.found,
+            "on": str(self.on),
+            "cases_tried": self.tried,
+            "tables": {name: json_rows(frame) for name, frame in self.tables.items()},
+            "outcomes": [
+                {"rules": side, **trace.to_json()}
+                for side, trace in zip(self.sides, self.outcomes, strict=False)
+            ],
+            "warnings": list(self.warnings),
+            "out": self.folder and str(self.folder),
+        }
+
+    def __str__(self) -> str:
+        warnings = layout.labelled("warning", self.warnings)
+        if not self.outcomes:
+            cases = counted(self.tried, "case")
+            said = f"No difference found in {cases}. That is not proof that there is none."
+            if not self.tried:
+                said = f"No difference found in 0 cases: no result of {self.on} is touched."
+            return layout.sections(layout.wrapped(said), warnings)
+        first = self.outcomes[0]
+        rows = (
+            [name, *layout.table(frame.columns, pl.DataFrame([spelt(c) for c in frame]).rows())]
+            for name, frame in self.tables.items()
+        )
+        return layout.sections(
+            [
+                f"They disagree on {first.table}.{first.name}, for {row_words(first.keys)}, given these rows:"
+            ],
+            *rows,
+            *(_outcome(side, trace) for side, trace in zip(self.sides, self.outcomes, strict=True)),
+            self._cause(),
+            warnings,
+            [f"Written to {self.folder}, as tables that `semrules run` reads."]
+            if self.folder
+            else [],
+        )
+
+    def _cause(self) -> list[str]:
+        """Where the difference starts, if that is further down than the figure itself."""
+        fork = divergence(*reversed(self.outcomes))  # the baseline comes first
+        return [] if fork.parts else [str(fork)]
+
+
+def _outcome(side: str, trace: Trace) -> list[str]:
+    return [
+        f"{side}: {trace.name} = {trace.shown}",
+        *(f"  {line}" for line in Divergence.account(trace)),
+    ]
+
+
+def witness(
+    modification: PathLike,
+    *,
+    against: PathLike | None = None,
+    on: date | str | None = None,
+    out: PathLike | None = None,
+    seed: int = 0,
+    cases: int = 5000,
+    **rules: Unpack[RuleOptions],
+) -> Witness:
+    """Search for inputs on which the rules with `modification` differ from those without it.
+
+    With `against`, the other side has that modification in its place.
+    """
+    base = chosen(rules)
+    book = base.book
+    one, without, with_it = with_and_without(base, addition(book, as_text(modification, "MOD")))
+    labels = f"With {one.id}", f"Without {one.id}"
+    if against:
+        other, _, without = with_and_without(without, addition(book, as_text(against, "--against")))
+        labels = labels[0], f"With {other.id}"
+    day = _day(with_it, one, on or base.selection.rules_on)
+    warnings = tuple(
+        dict.fromkeys(f"{fault.message}." for side in (with_it, without) for fault in side.warnings)
+    )
+    search = Search((with_it, without), day, random.Random(seed))
+    tables, outcomes = search.run(cases)
+    if out is not None and outcomes:
+        with whole_folder(Path(out)) as folder:
+            for name, frame in tables.items():
+                write_table(folder / f"{name}.csv", frame)
+            write_manifest(
+                folder, "witness", {"sides": labels, "on": str(day), "tables": list(tables)}
+            )
+    return Witness(
+        labels,
+        day,
+        search.tried,
+        tables,
+        outcomes,
+        warnings,
+        Path(out) if out and outcomes else None,
+    )
+
+
+def _day(rules: Timeline, modification: Modification, on: date | str | None) -> date:
+    """Today; but for rules that have ended, their last day."""
+    calendar, day = rules.book.calendar, day_or_today(rules.book, on)
+    columns = (rules.columns.get(split_ref(edit.target)) for edit in column_edits(modification))
+    ends = [column.window.end.day if column.window.end else None for column in columns if column]
+    if not on and ends and all(end and end <= day for end in ends):
+        return max(filter(None, ends)) - timedelta(1)
+    return calendar.day_of(day, calendar.day) if isinstance(day, datetime) else day

@@ -1,0 +1,126 @@
+"""Builds the timeline of a rulebook, as it stands or with the changes that a user asks for."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from datetime import date, datetime
+
+from attrs import evolve
+
+from semrules.book.assemble import follows_from_another, rules_at
+from semrules.book.conflicts import clashes, cut_short, stale_drafts, unused_steps
+from semrules.book.files.entries import moment_at
+from semrules.book.files.loader import open_rulebook, read_modification
+from semrules.book.files.schema import load_document
+from semrules.book.model import Modification, Origin, Rulebook
+from semrules.book.selection import Addition, RuleOptions, Selection, select
+from semrules.book.timeline import Timeline, instant_of
+from semrules.book.views import check_views
+from semrules.language.calendar import EARLIEST, LATEST
+from semrules.messages.diagnostics import Diagnostic, Faults, Place, fail
+
+
+def chosen(options: RuleOptions) -> Timeline:
+    book = open_rulebook(options.get("rulebook"))
+    standing(book)
+    return timeline(book, select(book, options))
+
+
+def standing(book: Rulebook) -> Timeline:
+    """The rulebook as it stands. Any fault in it, on any date, is raised here."""
+    if "standing" not in book.memo:
+        made, faults = _build(book, Selection()), Faults()
+        check_views(made, faults)
+        faults.raise_any()
+        book.memo["standing"] = made
+    built: Timeline = book.memo["standing"]
+    return built
+
+
+def timeline(book: Rulebook, selection: Selection) -> Timeline:
+    base = standing(book)
+    return base if selection == Selection() else _build(book, selection)
+
+
+def modification_of(book: Rulebook, addition: Addition) -> Modification:
+    if addition.content is None:
+        return book.modifications[addition.name]
+    return read_modification(book, load_document(addition.content, addition.name, "modification"))
+
+
+def _build(book: Rulebook, selection: Selection) -> Timeline:
+    faults = Faults()
+    faults.extend(book.faults)
+    asked = _asked(book, selection)
+    dropped = {*selection.without, *(one.id for one in asked)}
+    approved = [
+        one
+        for one in book.modifications.values()
+        if one.status == "approved" and one.id not in dropped and _known(one, selection.known_at)
+    ]
+    # Of two that start together, one that supersedes the other comes second.
+    approved.sort(key=lambda one: _supersessions(one, book))
+    ordered = sorted([*approved, *asked], key=lambda one: one.start(undated=LATEST))
+    conflicts = list(clashes(book, ordered))
+    faults.extend(() if asked else conflicts)
+    starts = [EARLIEST] if selection.rules_on else _starts(book, ordered)
+    instants = [instant_of(book, selection.rules_on)] if selection.rules_on else starts
+    rulesets = tuple(rules_at(book, selection, ordered, asked, instants, faults))
+    if book.faults:
+        faults.found = [one for one in faults.found if not follows_from_another(book, one)]
+    faults.raise_any()
+    if any("written_against" in one.changes for one in asked):
+        met = _build(book, evolve(selection, additions=(), without=tuple(dropped), values=()))
+        conflicts += stale_drafts(met, asked, explicit=True)
+    conflicts += cut_short(book, asked, rulesets)
+    conflicts += unused_steps(asked, rulesets)
+    if selection.known_at and any(
+        not one.decided for one in book.modifications.values() if one.status == "approved"
+    ):
+        message = (
+            "some modifications have no date of decision, so they count as decided on taking effect"
+        )
+        conflicts.append(
+            Diagnostic("date", message, (), "Add decided: to one whose date you know.")
+        )
+    warnings = tuple(evolve(one, severity="warning") for one in conflicts)
+    return Timeline(
+        book, selection, tuple(starts), rulesets, tuple(ordered), tuple(asked), warnings
+    )
+
+
+def _asked(book: Rulebook, selection: Selection) -> list[Modification]:
+    faults, asked = Faults(), {}
+    for addition in selection.additions:
+        with faults.gathering():
+            one = modification_of(book, addition)
+            if one.id in asked or one.id in selection.without:
+                hint = "Name it once, in --with or in --without."
+                fail("usage", f"{one.id} is asked for twice", Place("--with"), hint=hint)
+            span, origin = one.effective.span if one.effective else None, Origin("--with", "chosen")
+            start = (
+                moment_at(book.calendar, addition.start, span, origin) if addition.start else None
+            )
+            asked[one.id] = evolve(one, effective=start)
+    faults.raise_any()
+    return list(asked.values())
+
+
+def _supersessions(one: Modification, book: Rulebook) -> int:
+    others = (book.modifications.get(name) for name in one.supersedes)
+    return sum(1 for other in others if other and other.start(LATEST) == one.start(LATEST))
+
+
+def _known(modification: Modification, known_at: date | None) -> bool:
+    assert modification.effective
+    return not known_at or (modification.decided or modification.effective.day) <= known_at
+
+
+def _starts(book: Rulebook, modifications: Sequence[Modification]) -> list[datetime]:
+    edges = {EARLIEST, *(one.start(undated=EARLIEST) for one in modifications)}
+    windows = [one.window for one in book.columns.values()]
+    windows += [one.window for one in book.tables.values()]
+    edges |= {edge.instant for window in windows for edge in window.edges}
+    for parameter in book.parameters.values():
+        edges |= {edge for value in parameter.values for edge in (value.start, value.end)}
+    return sorted(edges - {LATEST})

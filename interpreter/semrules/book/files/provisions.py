@@ -1,0 +1,155 @@
+"""Adds what a provision's file declares to a rulebook."""
+
+from __future__ import annotations
+
+from datetime import datetime
+from itertools import pairwise
+from typing import Any
+
+from attrs import evolve
+
+from semrules.book.files.entries import EntryReader, check_name, read_setting
+from semrules.book.model import (
+    LineKey,
+    Link,
+    LookupRow,
+    LookupTable,
+    Parameter,
+    ParameterValue,
+    Role,
+    Rulebook,
+    Table,
+    View,
+    Window,
+)
+from semrules.columns.values import Value
+from semrules.language.calendar import EARLIEST, LATEST
+from semrules.language.literals import read_moment
+from semrules.language.tree import Ref
+from semrules.messages.diagnostics import Faults, fail
+from semrules.messages.source import Block, Text
+
+_SECTIONS: dict[str, Role] = {"inputs": "input", "rules": "rule", "checks": "check"}
+
+
+class ProvisionReader:
+    def __init__(self, book: Rulebook, faults: Faults) -> None:
+        self.book, self.faults = book, faults
+        self.entries = EntryReader(book.calendar, book.units, book.citable)
+
+    def declare_tables(self, document: Block) -> None:
+        for name, block in document.entries("tables"):
+            with self.faults.gathering():
+                self._put(self.book.tables, check_name(name), self._table(name, block))
+                self._columns(name, block, Window())
+
+    def add_provisions(self, document: Block) -> None:
+        for name, block in document.entries("parameters"):
+            with self.faults.gathering():
+                self._put(self.book.parameters, check_name(name), self._parameter(name, block))
+        for name, block in document.entries("lookups"):
+            with self.faults.gathering():
+                self._put(self.book.lookups, check_name(name), self._lookup(name, block))
+        self.book.examples.extend(document.get("examples", []))
+        if sections := [key for key in (*_SECTIONS, "views") if key in document]:
+            with self.faults.gathering():
+                self._add_to_table(document, document.key(sections[0]))
+
+    def _add_to_table(self, document: Block, section: Text) -> None:
+        if "table" not in document:
+            hint = "Add table: at the top of the file."
+            fail("key", f"these {section} belong to no table", section.place, hint=hint)
+        name = document["table"]
+        window = self.book.table(name, name.place).window
+        if "in_force" in document:
+            window = self.entries.window(document["in_force"])
+        self._columns(name, document, window)
+        for label, block in document.entries("views"):
+            kind = "stack" if "stack" in block else "shares"
+            self.book.views[str(label)] = View(str(block["title"]), str(name), kind, block[kind])
+
+    def _columns(self, table: str, document: Block, window: Window) -> None:
+        caveat = " ".join(document.get("caveat", "").split())
+        for section, role in _SECTIONS.items():
+            for name, block in document.entries(section):
+                with self.faults.gathering():
+                    ref = Ref(str(table), check_name(name))
+                    when = Window() if role == "input" else window
+                    column = self.entries.column(ref, name, role, block, when)
+                    self._put(self.book.columns, ref, evolve(column, caveat=caveat))
+
+    @staticmethod
+    def _put(declared: dict[Any, Any], name: object, entry: Any) -> None:
+        if name in declared:
+            places = (declared[name].label.place, entry.label.place)
+            fail("duplicate", f"{name} is declared twice", *places, hint="Rename or remove one.")
+        declared[name] = entry
+
+    def _table(self, name: Text, block: Block) -> Table:
+        links = {
+            check_name(label): Link(
+                link["table"], link["key"], str(link.get("orphans", "add_parent"))
+            )
+            for label, link in block.entries("links")
+        }
+        line_key = None
+        if lines := block.get("line_key"):
+            marks = tuple(map(str, lines.get("told_apart_by", [])))
+            line_key = LineKey(str(lines["name"]), marks, dict(lines.entries("if_empty")))
+        return Table(
+            str(name),
+            name,
+            str(block["title"]),
+            " ".join(block.get("note", "").split()),
+            tuple(map(str, block["key"])),
+            block.get("dated_by"),
+            links,
+            self.entries.window(block["in_force"]) if "in_force" in block else Window(),
+            block.get("party"),
+            block.get("may_be_absent") == "true",
+            line_key,
+        )
+
+    def _parameter(self, name: Text, block: Block) -> Parameter:
+        parameter, dated = self.entries.parameter(name, block), []
+        for entry in block["values"]:
+            start, end = self._edge(entry, "from", EARLIEST), self._edge(entry, "until", LATEST)
+            if start >= end:
+                fail(
+                    "date",
+                    "this ends before it starts",
+                    entry["until"].place,
+                    hint="Swap the dates.",
+                )
+            value = read_setting(parameter, entry["value"])
+            dated.append((ParameterValue(value, self.entries.origin(entry), start, end), entry))
+        dated.sort(key=lambda pair: pair[0].start)
+        for (earlier, first), (later, second) in pairwise(dated):
+            if later.start < earlier.end:
+                places = (first["value"].place, second["value"].place)
+                hint = "End the first with until: on the day that the second starts."
+                fail("date", f"{name} has two values at once", *places, hint=hint)
+        return evolve(parameter, values=tuple(value for value, _ in dated))
+
+    def _edge(self, entry: Block, key: str, default: datetime) -> datetime:
+        if key not in entry:
+            return default
+        when, calendar = read_moment(entry[key]), self.book.calendar
+        return when if isinstance(when, datetime) else calendar.start_of(when, calendar.day)
+
+    def _lookup(self, name: Text, block: Block) -> LookupTable:
+        key, columns = (
+            {check_name(label): self.entries.type(entry) for label, entry in block.entries(section)}
+            for section in ("key", "columns")
+        )
+        rows: dict[tuple[Value, ...], LookupRow] = {}
+        lookup = LookupTable(name, str(block["title"]), key, columns, rows)
+        written: dict[tuple[Value, ...], Block] = {}
+        for row in block["rows"]:
+            with self.faults.gathering():
+                found = self.entries.lookup_key(lookup, row)
+                if found in written:
+                    places = (written[found].start.place, row.start.place)
+                    fail("duplicate", f"two rows of {name} have one key", *places, hint="Keep one.")
+                written[found], rows[found] = row, self.entries.lookup_row(lookup, row)
+        return lookup

@@ -1,0 +1,173 @@
+"""A safe YAML reader that keeps every scalar as text, with its position."""
+
+from __future__ import annotations
+
+import codecs
+import re
+import unicodedata
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NoReturn
+
+import yaml
+
+from semrules.messages.diagnostics import Faults, Place, fail
+from semrules.messages.source import Block, SourceFile, Text
+
+LARGEST_FILE = 2_000_000  # bytes
+DEEPEST = 30
+MOST_NODES = 200_000  # with every alias counted at its full size
+# In a line's indent, or straight after its dash or its key.
+_ODD_SPACE = re.compile(r"^ *(?:- +)?(?:-|[\w.]+:)?[\xa0\u2000-\u200b\u202f\u3000]", re.MULTILINE)
+_LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+
+
+def read_text(path: Path, name: str) -> str:
+    try:
+        if not path.is_file():
+            fail("file", "there is no such file", Place(name), hint="Check the path.")
+        with path.open("rb") as file:
+            raw = file.read(LARGEST_FILE + 1)
+    except OSError as error:
+        fail("file", f"cannot read the file: {error.strerror}", Place(name))
+    if len(raw) > LARGEST_FILE:
+        message = f"a YAML file may have at most {LARGEST_FILE:,} bytes"
+        fail("limit", message, Place(name), hint="Split it into several.")
+    wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        text = raw.decode("utf-16" if wide else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        before = error.object[: error.start].decode(errors="ignore")
+        place = Place(name, before.count("\n") + 1, len(before.rpartition("\n")[2]) + 1)
+        if not wide and has_utf8(raw):
+            message = f"the file is UTF-8, but for the stray byte {error.object[error.start]:#x}"
+            fail("encoding", message, place, hint="Type that character again, and save as UTF-8.")
+        try:
+            text = raw.decode("utf-16" if wide else "cp1252")
+        except UnicodeDecodeError:
+            fail("encoding", "this is not text", place, hint="Save the file as UTF-8.")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def has_utf8(raw: bytes) -> bool:
+    """Whether some character beyond ASCII is written in UTF-8."""
+    return not raw.decode("utf-8", "ignore").isascii()
+
+
+def parse_yaml(content: str, name: str) -> Block:
+    file = SourceFile(name, content.removeprefix("\N{BYTE ORDER MARK}"))
+    try:
+        return _Composer(file).document()
+    except yaml.MarkedYAMLError as error:
+        at = error.problem_mark.index if error.problem_mark else 0
+        _refuse_odd_space(file, 0, (file.content + "\n").find("\n", at))
+        place = file.place(at, at + 1)
+        hint = "Check the indentation, and quote any text that holds ': ' or starts with a symbol."
+        if "\t" in place.source_line:
+            hint = "Indent with spaces, not tabs."
+        fail("yaml", f"this is not valid YAML: {error.problem}", place, hint=hint)
+    except (yaml.YAMLError, UnicodeError):
+        at = next(
+            (i for i, c in enumerate(file.content) if not (c.isprintable() or c.isspace())), 0
+        )
+        hint = "Remove it, and save the file as UTF-8."
+        fail("character", "the file holds a control character", file.place(at, at + 1), hint=hint)
+
+
+def _refuse_odd_space(file: SourceFile, start: int, end: int) -> None:
+    """Text from a web page or a word processor has spaces that YAML takes for letters."""
+    if found := _ODD_SPACE.search(file.content, start, end):
+        at, kind = found.end() - 1, unicodedata.name(found[0][-1]).lower()
+        message = f"this is a {kind}, which YAML does not take for a space"
+        fail("character", message, file.place(at, at + 1), hint="Type an ordinary space instead.")
+
+
+class _Composer:
+    def __init__(self, file: SourceFile) -> None:
+        self.file = file
+        self.events = yaml.parse(file.content, Loader=_LOADER)
+        self.anchors: dict[str, tuple[Any, int, int]] = {}  # the node, its size and its depth
+        self.nodes = self.deepest = 0
+        self.faults = Faults()
+
+    def document(self) -> Block:
+        next(self.events)
+        if isinstance(next(self.events), yaml.StreamEndEvent):
+            fail(
+                "yaml", "the file is empty", Place(self.file.name), hint="Fill it in, or remove it."
+            )
+        first = next(self.events)
+        root = self._node(first, 1)
+        next(self.events)
+        if not isinstance(following := next(self.events), yaml.StreamEndEvent):
+            self._fail(following, "yaml", "a file holds one document", "Remove this ---.")
+        if not isinstance(root, Block):
+            _refuse_odd_space(self.file, 0, len(self.file.content))
+            self._fail(first, "yaml", "the file must be a mapping", "Write lines of key: value.")
+        self.faults.raise_any()
+        return root
+
+    def _text(self, event: Any, value: str = "") -> Text:
+        return Text.at(value, self.file, event.start_mark.index, event.end_mark.index)
+
+    def _fail(self, event: Any, code: str, message: str, hint: str) -> NoReturn:
+        fail(code, message, self._text(event).place, hint=hint)
+
+    def _count(self, event: Any, nodes: int, depth: int) -> None:
+        self.nodes += nodes
+        self.deepest = max(self.deepest, depth)
+        if self.nodes > MOST_NODES:
+            message = f"a file may hold at most {MOST_NODES:,} values, with aliases expanded"
+            self._fail(event, "limit", message, "Use fewer aliases, or split the file.")
+        if depth > DEEPEST:
+            self._fail(event, "limit", f"YAML may nest at most {DEEPEST} deep", "Flatten it.")
+
+    def _node(self, event: Any, depth: int) -> Any:
+        if isinstance(event, yaml.AliasEvent):
+            if event.anchor not in self.anchors:
+                hint = "Define the anchor first; to start text with *, quote it."
+                self._fail(event, "yaml", f"there is no anchor {event.anchor}", hint)
+            node, size, height = self.anchors[event.anchor]
+            self._count(event, size, depth + height)
+            return node
+        if event.tag:
+            self._fail(event, "yaml", "YAML tags are not allowed", "Remove it, or quote the text.")
+        nodes_before, deepest_before, self.deepest = self.nodes, self.deepest, depth
+        self._count(event, 1, depth)
+        if isinstance(event, yaml.ScalarEvent):
+            self._count(event, len(event.value) // 100, depth)
+            node = self._scalar(event)
+        elif isinstance(event, yaml.SequenceStartEvent):
+            node = [self._node(item, depth + 1) for item in self._until(yaml.SequenceEndEvent)]
+        else:
+            node = self._mapping(event, depth)
+        if event.anchor:
+            self.anchors[event.anchor] = (node, self.nodes - nodes_before, self.deepest - depth)
+        self.deepest = max(self.deepest, deepest_before)
+        return node
+
+    def _scalar(self, event: Any) -> Text:
+        value = event.value
+        # A word processor's quotes round a whole value mean what plain ones would.
+        if not event.style and value[:1] + value[-1:] in ("\u201c\u201d", "\u2018\u2019"):
+            value = value if value[0] in value[1:] else value[1:-1]
+        return self._text(event, value)
+
+    def _until(self, end: type[Any]) -> Iterator[Any]:
+        while not isinstance(event := next(self.events), end):
+            yield event
+
+    def _mapping(self, start: Any, depth: int) -> Block:
+        block = Block()
+        block.start = self._text(start)
+        for event in self._until(yaml.MappingEndEvent):
+            key = self._node(event, depth + 1)
+            if not isinstance(key, Text):
+                self._fail(event, "yaml", "a key must be plain text", "Quote it.")
+            if not (content := self.file.content).isascii():
+                _refuse_odd_space(self.file, content.rfind("\n", 0, key.start) + 1, key.start + 1)
+            if key in block:
+                places = (block.key(key).place, key.place)
+                self.faults.add("duplicate", f"{key} is given twice", *places, hint="Keep one.")
+            block[key] = self._node(next(self.events), depth + 1)
+        return block

@@ -1,0 +1,1 @@
+"""Cells and columns of them: exact values, Polars vectors, and packed sort keys."""

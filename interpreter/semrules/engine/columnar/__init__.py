@@ -1,0 +1,1 @@
+"""The columnar evaluator: whole columns at once, on Polars."""

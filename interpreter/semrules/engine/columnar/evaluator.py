@@ -1,0 +1,319 @@
+"""The columnar evaluator: whole columns at once, on Polars, each computed when first needed."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import polars as pl
+
+from semrules.book.model import Column
+from semrules.columns.values import (
+    FIRST_UNCOVERED_CODE,
+    NOT_APPLICABLE,
+    WHOLE_LIMIT,
+    Absent,
+    from_cell,
+)
+from semrules.columns.vectors import (
+    Inexact,
+    Vector,
+    broadcast,
+    choose,
+    code_series,
+    code_where,
+    constant,
+    dtype_of,
+    magnitude,
+    vector_of,
+    wide,
+    worst_codes,
+)
+from semrules.engine.columnar.aggregates import positions
+from semrules.engine.columnar.expressions import Context, evaluate
+from semrules.engine.locality import stay_in_slice
+from semrules.engine.plan import (
+    WITHHELD,
+    CaseId,
+    Plan,
+    Rows,
+    Version,
+    blank,
+    no_parent,
+    out_of_domain,
+)
+from semrules.engine.reference.evaluator import Reference
+from semrules.language.tree import (
+    TIME_COLUMN,
+    Node,
+    Read,
+    Ref,
+    link_column,
+)
+from semrules.language.types import BOOLEAN, INSTANT, NUMBER, Type
+
+
+class ColumnResult(NamedTuple):
+    """A column's final cells, what its formula gave, and where a supplied value was used."""
+
+    final: Vector
+    computed: Vector | None = None
+    given: pl.Series | None = None
+
+
+class Columnar:
+    """With `sliced`, the rows are whole days cut from longer data.
+
+    `earlier` is an evaluator of the same rows, under other rules or with some values adjusted.
+    What those leave alone is taken from it.
+    """
+
+    def __init__(
+        self, plan: Plan, rows: Rows, *, sliced: bool = False, earlier: Columnar | None = None
+    ) -> None:
+        self.plan, self.rows, self.sliced, self.earlier = plan, rows, sliced, earlier
+        self.delegated: set[Ref] = set()  # columns that the reference evaluator had to take
+        self.taken: dict[Ref, set[CaseId]] = {}
+        self._results: dict[Ref, ColumnResult] = {}
+        self._open: set[Ref] = set()
+        self._epochs: dict[str, tuple[Vector, list[int]]] = {}
+        self._parents: dict[tuple[str, str], Vector] = {}
+        self._through: dict[tuple[str, tuple[str, ...], Ref], Vector] = {}
+        self._unchanged: dict[Ref, bool] = {}
+        if earlier:
+            self._parents = earlier._parents
+
+    def column(self, ref: Ref) -> Vector:
+        return self.result(ref).final
+
+    def result(self, ref: Ref) -> ColumnResult:
+        if ref not in self._results:
+            # One version of a rule may use another that, on other dates, uses it.
+            if ref in self._open:
+                raise Inexact
+            self._open.add(ref)
+            try:
+                if self.earlier and self.is_unchanged(ref):
+                    self._results[ref] = self.earlier.result(ref)
+                else:
+                    self._results[ref] = self._work(ref)
+            finally:
+                self._open.discard(ref)
+        return self._results[ref]
+
+    def formulas_used(self) -> dict[Ref, set[CaseId]]:
+        """The columns so far whose formula gave a cell its value, with the cases that were taken."""
+        used = {}
+        for ref, (cells, _, given) in self._results.items():
+            computed = (cells.codes == 0) & (True if given is None else ~given)
+            if ref in self.taken and computed.any():
+                used[ref] = self.taken[ref]
+        reused = self.earlier.formulas_used().items() if self.earlier else ()
+        return used | {ref: cases for ref, cases in reused if self._unchanged.get(ref)}
+
+    def is_unchanged(self, ref: Ref) -> bool:
+        """Whether every row has the version that it has in `earlier`, and so has all that it uses."""
+        if ref not in self._unchanged:
+            self._unchanged[ref] = False
+            known = ref in self.plan.timeline.columns
+            if known and self.earlier and ref in self.earlier.plan.timeline.columns:
+                self._unchanged[ref] = self._same_versions(self.earlier, ref)
+        return self._unchanged[ref]
+
+    def _same_versions(self, earlier: Columnar, ref: Ref) -> bool:
+        ours, theirs = self._assignment(ref), earlier._assignment(ref)
+        if ours.keys() != theirs.keys() or not all(_same(ours[one], theirs[one]) for one in ours):
+            return False
+        if self.rows is not earlier.rows and not _same(
+            self.rows.supplied(ref), earlier.rows.supplied(ref)
+        ):
+            return False
+        if ref in self.rows.withheld or (ref in self.plan.given) != (ref in earlier.plan.given):
+            return False
+        # A row with no time has a value only where its time cannot matter.
+        one_dated = self.plan.is_dated(ref) != earlier.plan.is_dated(ref)
+        if (
+            one_dated
+            and self.rows.height(ref.table)
+            and self.epochs(ref.table)[0].reasons is not None
+        ):
+            return False
+        rules = (version.rule for version in ours if not isinstance(version.rule, Absent))
+        return all(self.is_unchanged(read) for rule in rules for read in rule.reads)
+
+    def _work(self, ref: Ref) -> ColumnResult:
+        if ref in self.rows.link_keys:
+            return ColumnResult(self.rows.link_keys[ref])
+        supplied, preferred = self.rows.supplied(ref), self.plan.prefers_supplied(ref)
+        if supplied is not None and preferred and len(supplied) and not supplied.has_nulls():
+            return ColumnResult(
+                self._supplied_cells(ref, supplied), None, constant(True, BOOLEAN).values
+            )
+        computed = self.computed(ref)
+        if supplied is None or not len(supplied):
+            return ColumnResult(computed, computed)
+        unsupplied = computed.absent_where(
+            code_where(computed.codes >= FIRST_UNCOVERED_CODE, blank(ref))
+        )
+        given = supplied.is_not_null()
+        if not preferred:
+            given = given & (computed.codes > NOT_APPLICABLE.code)
+        cells = choose(given, self._supplied_cells(ref, supplied), unsupplied)
+        return ColumnResult(cells, computed, given)
+
+    def _supplied_cells(self, ref: Ref, supplied: pl.Series) -> Vector:
+        withheld = self.rows.withheld.get(ref)
+        reasons = None if withheld is None else code_where(withheld, WITHHELD)
+        return Vector(supplied).absent_where(reasons)
+
+    def supplied_results(self) -> list[Column]:
+        """The rules for which the data has a column, in tables that have rows."""
+        return [
+            column
+            for table, frame in self.rows.frames.items()
+            if frame.height
+            for column in self.plan.timeline.columns_of(table)
+            if column.role == "rule" and column.ref.name in frame.columns
+        ]
+
+    def computed(self, ref: Ref) -> Vector:
+        """What the column's formula gives, whatever the data supplies for it."""
+        kind, height = self.plan.timeline.columns[ref].type, self.rows.height(ref.table)
+        if not height:
+            return constant(blank(ref), kind)
+        try:
+            return self._by_version(ref, kind, height)
+        except (Inexact, pl.exceptions.ComputeError):
+            self.delegated.add(ref)
+            reference = Reference(self.plan, self.rows, sliced=self.sliced)
+            reference.taken = self.taken
+            return vector_of([reference.computed(ref, row) for row in range(height)], kind)
+
+    def time_range(self, table: str) -> tuple[Any, Any]:
+        """The first and last times of a dated table's rows; None where no row has a time."""
+        times = self.column(Ref(table, TIME_COLUMN)).values
+        return times.min(), times.max()
+
+    def epochs(self, table: str) -> tuple[Vector, list[int]]:
+        """Each row's index into the timeline, and the indices that occur."""
+        if table not in self._epochs:
+            timeline, last = self.plan.timeline, len(self.plan.timeline.starts) - 1
+            index, present = Vector(code_series(last)), [last]
+            if self.plan.book.tables[table].dated_by:
+                time, ends = self.column(Ref(table, TIME_COLUMN)), self.time_range(table)
+                present = sorted({timeline.index(end) for end in ends if end}) or present
+                index = Vector(code_series(present[0]))
+                if len(present) > 1:
+                    starts = pl.Series(timeline.starts[1:], dtype=dtype_of(INSTANT))
+                    found = starts.search_sorted(time.values.fill_null(ends[0]), "right")
+                    index, present = Vector(found.cast(pl.Int64)), sorted(found.unique())
+                if time.reasons is not None:
+                    index, present = index.absent_where(time.reasons), sorted({*present, last})
+            self._epochs[table] = index, present
+        return self._epochs[table]
+
+    def _assignment(self, ref: Ref) -> dict[Version, pl.Series | None]:
+        """The rows under each version. Rows with no time go with the latest."""
+        versions = self.plan.versions(ref)
+        if not self.rows.height(ref.table) or not self.plan.is_dated(ref):
+            return {versions[-1]: None}
+        index, present = self.epochs(ref.table)
+        groups: dict[Version, list[int]] = {}
+        for epoch in present:
+            groups.setdefault(versions[epoch], []).append(epoch)
+        if len(groups) == 1:
+            return dict.fromkeys(groups)
+        epochs = index.values.fill_null(len(versions) - 1)
+        return {version: epochs.is_in(some).arg_true() for version, some in groups.items()}
+
+    def _by_version(self, ref: Ref, kind: Type, height: int) -> Vector:
+        assignment, parts = self._assignment(ref), []
+        for version, rows in assignment.items():
+            context = Context(version, ref.table, height if rows is None else len(rows), rows)
+            if isinstance(version.rule, Absent):
+                part = constant(version.rule, kind)
+            else:
+                assert version.rule.tree
+                part = _as_declared(self.evaluate(version.rule.tree, context), kind)
+                if self.plan.is_bounded(version.rule.column):
+                    part = _within_domain(part, version.rule.column)
+                cases = version.rule.cases
+                self.taken.setdefault(ref, set()).update(
+                    (version, index)
+                    for index, case in enumerate(cases)
+                    if len(cases) == 1 or id(case.then) in context.taken
+                )
+            parts.append((part, context))
+        result = parts[0][0]
+        if len(parts) > 1:
+            values = pl.concat([broadcast(part.values, at.height) for part, at in parts])
+            reasons = pl.concat([broadcast(part.codes, at.height) for part, at in parts])
+            order = pl.concat([rows for rows in assignment.values() if rows is not None]).arg_sort()
+            result = Vector(values, reasons).take(order)
+        if self.plan.is_dated(ref) and self.plan.timeline.columns[ref].role != "input":
+            result = result.absent_where(self.epochs(ref.table)[0].reasons)
+        return result
+
+    def parent_rows(self, table: str, name: str) -> Vector:
+        """For each row, the position of its parent."""
+        if (table, name) not in self._parents:
+            parent = self.plan.book.tables[self.plan.book.tables[table].links[name].table]
+            keys = [self.column(Ref(table, link_column(name, key))) for key in parent.key]
+            found = pl.Series([None], dtype=pl.UInt32)
+            if parent.name in self.rows.frames and not any(key.all_absent for key in keys):
+                if self.sliced:
+                    stay_in_slice(self.plan, self.rows, table, name)
+                if self.rows.height(parent.name):
+                    found = positions(
+                        [key.values for key in keys],
+                        self.rows.frames[parent.name].select(parent.key),
+                    )
+            index = Vector(found, code_where(found.is_null(), no_parent(self.rows, parent.name)))
+            self._parents[table, name] = index.absent_where(
+                worst_codes(key.reasons for key in keys)
+            )
+        return self._parents[table, name]
+
+    def read(self, table: str, links: tuple[str, ...], node: Read) -> Vector:
+        if not links:
+            return self.column(node.column)
+        if (key := (table, links, node.column)) not in self._through:
+            index = self.parent_rows(table, links[0])
+            cells = constant(NOT_APPLICABLE, node.type)
+            if not index.all_absent:
+                parent = self.plan.book.tables[table].links[links[0]].table
+                cells = self.read(parent, links[1:], node).take(index.values.fill_null(0))
+            self._through[key] = cells.absent_where(index.reasons)
+        return self._through[key]
+
+    def evaluate(self, node: Node, context: Context) -> Vector:
+        return evaluate(self, node, context)
+
+
+def _same(ours: pl.Series | None, theirs: pl.Series | None) -> bool:
+    return ours is theirs or (ours is not None and theirs is not None and ours.equals(theirs))
+
+
+def _as_declared(vector: Vector, kind: Type) -> Vector:
+    dtype = dtype_of(kind)
+    if vector.values.dtype == dtype:
+        return vector
+    if kind.whole and not vector.all_absent and magnitude(vector.values) >= WHOLE_LIMIT:
+        raise Inexact
+    return Vector(vector.values.cast(dtype), vector.reasons)
+
+
+def _within_domain(vector: Vector, column: Column) -> Vector:
+    values = vector.values
+    if vector.all_absent:
+        return vector
+    if column.type.choices is not None:
+        outside = ~values.is_in(list(column.type.choices))
+    else:
+        ends: list[Any] = [values.min(), values.max()]
+        if all(column.admits(from_cell(end)) for end in ends):
+            return vector
+        outside = pl.Series([False])
+        for bound, beyond in ((column.low, pl.Series.lt), (column.high, pl.Series.gt)):
+            if bound is not None:
+                outside = outside | beyond(wide(values), constant(bound, NUMBER).values)
+    return vector.absent_where(code_where(outside.fill_null(False), out_of_domain(column)))

@@ -1,0 +1,1 @@
+"""The reference evaluator: one cell at a time. It is the definition."""

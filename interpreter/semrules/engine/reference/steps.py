@@ -1,0 +1,62 @@
+"""What the reference evaluator records as it works out a cell."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from attrs import define, field, frozen
+
+from semrules.book.model import LookupRow
+from semrules.columns.values import NOT_APPLICABLE, Value
+from semrules.engine.plan import Cell
+from semrules.language.tree import Node
+
+
+@define(eq=False)
+class Step:
+    """One node of a formula, evaluated. A branch that was not taken has no step."""
+
+    node: Node
+    value: Value = NOT_APPLICABLE
+    children: list[Step] = field(factory=list)
+    cell: Cell | None = None  # the cell that a name read
+    dead_end: tuple[str, int, str] | None = None  # a table, a row, and its link that led nowhere
+    lookup: tuple[tuple[Value, ...], LookupRow | None] | None = None
+    rows: list[RowUse] = field(factory=list)  # the other rows that were used
+    passed_over: int = 0  # rows that a filter left out
+
+    def walk(self, *, rows: bool = False) -> Iterator[Step]:
+        """This step and those beneath it; with `rows`, the steps of the other rows too."""
+        yield self
+        others = [step for use in self.rows for step in use.steps] if rows else []
+        for child in (*self.children, *others):
+            yield from child.walk(rows=rows)
+
+
+@define(eq=False)
+class RowUse:
+    """One row's part in an aggregate or an ordered function."""
+
+    table: str
+    row: int
+    value: Value
+    steps: list[Step]
+    decided: bool = False
+
+
+@frozen(eq=False)
+class Derivation:
+    """`tests` holds the conditions of the cases in turn, up to the one that was taken."""
+
+    cell: Cell
+    value: Value
+    supplied: bool
+    epoch: int
+    computed: Value | None = None
+    tests: tuple[Step, ...] = ()
+    case: int | None = None
+    result: Step | None = None
+
+    @property
+    def steps(self) -> list[Step]:
+        return [*self.tests, *filter(None, [self.result])]

@@ -1,0 +1,1 @@
+"""What users are told: diagnostics, positions in files, and the layout of text."""

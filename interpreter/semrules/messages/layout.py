@@ -1,0 +1,68 @@
+"""Plain-text layout for reports."""
+
+from __future__ import annotations
+
+import re
+import shutil
+import sys
+import textwrap
+from collections.abc import Iterable, Sequence
+from decimal import ROUND_HALF_UP, Context, Decimal
+
+from semrules.messages.diagnostics import printable
+
+WIDTH = 100
+CANNOT_TELL = "cannot tell"
+_NUMBER = re.compile(rf"[-+]?[\d,]+(\.\d+)?%?|{CANNOT_TELL}|")
+
+
+def table(
+    header: Sequence[str], rows: Iterable[Sequence[object]], indent: str = "  ", right: bool = False
+) -> list[str]:
+    """Columns of numbers are set to the right."""
+    body = [["" if cell is None else printable(str(cell)) for cell in row] for row in rows]
+    lines = [list(header), *body] if any(header) else body
+    widths = [max((len(line[i]) for line in lines), default=0) for i in range(len(header))]
+    numeric = [right or all(_NUMBER.fullmatch(row[i]) for row in body) for i in range(len(header))]
+    cells = (zip(line, widths, numeric, strict=True) for line in lines)
+    return [
+        (indent + "  ".join(c.rjust(w) if flush else c.ljust(w) for c, w, flush in line)).rstrip()
+        for line in cells
+    ]
+
+
+def wrapped(text: str, indent: str = "", hanging: str = "  ") -> list[str]:
+    """Wrapped for a terminal. In a file or a pipe a sentence stays on one line, to be searched."""
+    return textwrap.wrap(
+        printable(text),
+        min(WIDTH, shutil.get_terminal_size().columns) if sys.stdout.isatty() else sys.maxsize,
+        initial_indent=indent,
+        subsequent_indent=indent + hanging,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def labelled(label: str, texts: Iterable[str]) -> list[str]:
+    return [line for text in texts for line in wrapped(f"{label}: {text}")]
+
+
+def sections(*parts: Sequence[str]) -> str:
+    """Groups of lines, with a blank line between those that are not empty."""
+    return "\n\n".join("\n".join(part) for part in parts if part)
+
+
+def figure(number: object, signed: bool = False) -> str:
+    """For reading only: two places and thousands separators. A change too small for that is kept."""
+    if number is None:
+        return ""
+    exact = Decimal(str(number))
+    shown = exact.quantize(Decimal("0.01"), ROUND_HALF_UP, Context(prec=100))
+    if not shown:
+        return f"{exact.normalize():{'+' * signed}f}" if exact else "0.00"
+    return f"{shown:{'+' * signed},f}"
+
+
+def told(number: object, signed: bool = False) -> str:
+    """A figure of a comparison, in which None means that there is no telling."""
+    return CANNOT_TELL if number is None else figure(number, signed)

@@ -1,0 +1,77 @@
+"""Text and mappings that remember where in their file they were written."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from attrs import frozen
+
+from semrules.messages.diagnostics import Place
+
+
+@frozen(eq=False)
+class SourceFile:
+    name: str
+    content: str
+
+    def place(self, start: int, end: int) -> Place:
+        first = self.content.rfind("\n", 0, start) + 1
+        line = self.content[first:].partition("\n")[0]
+        number = self.content.count("\n", 0, start) + 1
+        return Place(self.name, number, start - first + 1, end - start, line)
+
+
+class Text(str):
+    """A scalar as written, with its extent in the file."""
+
+    file: SourceFile
+    start: int
+    end: int
+
+    @staticmethod
+    def at(value: str, file: SourceFile, start: int, end: int) -> Text:
+        text = Text(value)
+        text.file, text.start, text.end = file, start, end
+        return text
+
+    @staticmethod
+    def loose(value: str, label: str) -> Text:
+        """Text that comes from no file, such as a command-line value."""
+        return Text.at(value, SourceFile(label, value), 0, len(value))
+
+    @property
+    def place(self) -> Place:
+        return self.part(0, len(self))
+
+    def part(self, start: int, end: int) -> Place:
+        """The place of `self[start:end]`, whatever quoting or folding YAML applied."""
+        content, cursor = self.file.content, self.start
+        if cursor < self.end and content[cursor] in "|>" and "\n" in content[cursor : self.end]:
+            cursor = content.index("\n", cursor)
+        elif cursor < self.end and content[cursor] in "\"'":
+            cursor += 1
+        first = None
+        for index, character in enumerate(self[:end]):
+            found = -1 if character.isspace() else content.find(character, cursor, self.end)
+            if found >= 0:
+                cursor = found + 1
+                if first is None and index >= start:
+                    first = found
+        if first is None:
+            first = max(self.start, cursor - 1)
+        return self.file.place(first, max(cursor, first + 1))
+
+
+class Block(dict[str, Any]):
+    """A YAML mapping. `start` is where it begins."""
+
+    start: Text
+
+    def key(self, name: str) -> Text:
+        found = next(key for key in self if key == name)
+        assert isinstance(found, Text)
+        return found
+
+    def entries(self, section: str) -> Iterator[tuple[Text, Any]]:
+        yield from self.get(section, {}).items()

@@ -1,0 +1,206 @@
+"""What differs in meaning between two sets of rules."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from difflib import SequenceMatcher
+from typing import Any
+
+from attrs import frozen
+
+from semrules.book.rules import CheckedCase, Rule
+from semrules.book.ruleset import RuleSet
+from semrules.columns.values import Absent, plain
+from semrules.language.tree import Ref
+from semrules.messages import layout
+
+
+@frozen
+class Change:
+    """`before` and `after` are lines of text, and empty where the thing is not in force."""
+
+    name: str
+    kind: str  # rule, check, input, parameter or lookup row
+    title: str
+    before: tuple[str, ...]
+    after: tuple[str, ...]
+    by: str | None = None
+    aligned: tuple[tuple[str, CheckedCase], ...] = ()
+
+    @property
+    def how(self) -> str:
+        verb = "changed" if self.before and self.after else "added" if self.after else "removed"
+        return f"{self.kind} {verb}" + f" by {self.by}" * bool(self.by)
+
+    def marked_up(self) -> Iterator[tuple[str, str]]:
+        """Runs of text that are kept, removed or added: line by line, then word by word."""
+        for old, new, same in _opcodes(
+            [f"{x}\n" for x in self.before], [f"{x}\n" for x in self.after]
+        ):
+            before, after = (
+                re.findall(r"[\w.]+|[<>=!]+|\s+|.", "".join(side)) for side in (old, new)
+            )
+            alike = same or SequenceMatcher(None, before, after, autojunk=False).ratio() > 0.6
+            for gone, come, kept in _opcodes(before, after) if alike else [(before, after, False)]:
+                runs = [("kept", gone)] if kept else [("removed", gone), ("added", come)]
+                yield from ((state, "".join(words)) for state, words in runs if words)
+
+    def lines(self) -> Iterator[str]:
+        yield f"{self.name}: {self.title} ({self.how})"
+        for old, new, same in _opcodes(list(self.before), list(self.after)):
+            yield from (
+                (f"    {line}" for line in old)
+                if same
+                else (*(f"  - {x}" for x in old), *(f"  + {x}" for x in new))
+            )
+
+
+@frozen
+class Diff:
+    title: str
+    context: str
+    changes: tuple[Change, ...]
+    downstream: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def downstream_by_table(self) -> dict[str, list[str]]:
+        tables: dict[str, list[str]] = {}
+        for table, _, name in (column.partition(".") for column in self.downstream):
+            tables.setdefault(table, []).append(name)
+        return tables
+
+    def to_json(self) -> dict[str, Any]:
+        changes = [
+            {
+                "name": c.name,
+                "kind": c.kind,
+                "title": c.title,
+                "before": list(c.before),
+                "after": list(c.after),
+                "by": c.by,
+            }
+            for c in self.changes
+        ]
+        return {
+            "title": self.title,
+            "context": self.context,
+            "changes": changes,
+            "downstream": list(self.downstream),
+            "warnings": list(self.warnings),
+        }
+
+    def __str__(self) -> str:
+        below = [
+            f"  {table}: {', '.join(names)}" for table, names in self.downstream_by_table.items()
+        ]
+        return layout.sections(
+            [self.title, self.context],
+            layout.labelled("warning", self.warnings),
+            *(
+                [list(change.lines()) for change in self.changes]
+                or [["Nothing changes in meaning."]]
+            ),
+            ["Results downstream:", *below] if below else [],
+        )
+
+
+def _opcodes(before: list[Any], after: list[Any]) -> Iterator[tuple[list[Any], list[Any], bool]]:
+    for verb, a, b, c, d in SequenceMatcher(None, before, after, autojunk=False).get_opcodes():
+        yield before[a:b], after[c:d], verb == "equal"
+
+
+def rule_lines(rule: Rule) -> tuple[str, ...]:
+    if rule.column.role == "input":
+        return (f"default: {rule.cases[0].then.text}" if rule.cases else "no default",)
+    if len(rule.cases) == 1:
+        return (rule.cases[0].then.text,)
+    return tuple(
+        f"when {c.when.text}: {c.then.text}" if c.when else f"otherwise: {c.then.text}"
+        for c in rule.cases
+    )
+
+
+def changes_between(before: RuleSet, after: RuleSet) -> list[Change]:
+    changes = []
+    for ref in {**before.rules, **after.rules}:
+        old, new = before.in_force(ref), after.in_force(ref)
+        if _meaning(old) != _meaning(new):
+            changes.append(_rule_change(ref, old, new))
+    for name, parameter in {**before.parameters, **after.parameters}.items():
+        values = [
+            rules.value(name) if name in rules.parameters else None for rules in (before, after)
+        ]
+        was, now = (
+            () if v is None or isinstance(v, Absent) else (f"{plain(v)} {parameter.unit}".strip(),)
+            for v in values
+        )
+        if was != now:
+            held = parameter.at(after.instant)
+            changes.append(
+                Change(
+                    name,
+                    "parameter",
+                    parameter.title,
+                    was,
+                    now,
+                    held.modification if held else None,
+                )
+            )
+    for name, lookup in {**before.lookups, **after.lookups}.items():
+        rows = [rules.lookup_meaning(name) for rules in (before, after)]
+        for row in {**rows[0], **rows[1]}:
+            was, now = ((side[row],) if row in side else () for side in rows)
+            if was != now:
+                changes.append(Change(row, "lookup row", lookup.title, was, now))
+    return changes
+
+
+def _meaning(rule: Rule | None) -> tuple[str, str] | None:
+    return (rule.meaning, rule.column.domain) if rule else None
+
+
+def _rule_change(ref: Ref, old: Rule | None, new: Rule | None) -> Change:
+    rule = new or old
+    assert rule
+    cases = [
+        {(case.when, case.then): case for case in side.cases} if side else {} for side in (old, new)
+    ]
+    aligned: list[tuple[str, CheckedCase]] = []
+    for gone, come, same in _opcodes(*map(list, cases)):
+        aligned += [] if same else [("removed", cases[0][key]) for key in gone]
+        aligned += [("kept" if same else "added", cases[1][key]) for key in come]
+    before, after = (rule_lines(side) if side else () for side in (old, new))
+    if old and new and old.column.domain != new.column.domain:
+        was, now = (f"must be: {side.column.domain or 'any value'}" for side in (old, new))
+        before, after = (*before, was), (*after, now)
+    return Change(
+        str(ref),
+        rule.column.role,
+        rule.column.title,
+        before,
+        after,
+        new.column.modification if new else None,
+        tuple(aligned),
+    )
+
+
+def diff_of(
+    before: RuleSet, after: RuleSet, title: str, context: str, warnings: tuple[str, ...] = ()
+) -> Diff:
+    changes = changes_between(before, after)
+    names = [change.name.partition("[")[0] for change in changes]
+    below = {ref for rules in (before, after) for ref in rules.downstream(names)}
+    shown = (
+        ref
+        for ref, column in after.columns.items()
+        if column.role in ("rule", "check") and not column.working
+    )
+    return Diff(
+        title,
+        context,
+        tuple(changes),
+        tuple(str(ref) for ref in shown if ref in below and str(ref) not in names),
+        warnings,
+    )

@@ -1,0 +1,161 @@
+"""What a run's figures rest on that is not sure: readings, reconstructions and assumptions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+from typing import Any
+
+from attrs import define, field
+
+from semrules.book.amend import split_ref, targets
+from semrules.book.model import UNSURE, Modification, Origin
+from semrules.book.timeline import Timeline
+from semrules.columns.values import plain
+from semrules.engine.columnar.evaluator import Columnar
+from semrules.engine.plan import CaseId, Plan
+from semrules.language.tree import TIME_COLUMN, Parameter, Ref
+from semrules.runs.tables import findings_of
+
+
+@define
+class Usage:
+    """The rule sets under which each formula was used, and the dates that rows leave in doubt.
+
+    `failed` has, for each check that warns, how many rows fail it and one message, which is
+    the same however time is sliced.
+    """
+
+    epochs: dict[Ref, set[int]] = field(factory=dict)
+    taken: set[tuple[Ref, CaseId]] = field(factory=set)
+    doubtful: set[str] = field(factory=set)
+    failed: dict[Ref, tuple[int, str]] = field(factory=dict)
+
+    def add(self, other: Usage) -> None:
+        for ref, epochs in other.epochs.items():
+            self.epochs.setdefault(ref, set()).update(epochs)
+        self.taken |= other.taken
+        self.doubtful |= other.doubtful
+        for ref, (count, message) in other.failed.items():
+            earlier, first = self.failed.get(ref, (0, message))
+            self.failed[ref] = earlier + count, min(first, message)
+
+
+def usage_of(engine: Columnar) -> Usage:
+    timeline = engine.plan.timeline
+    used = {ref: cases for ref, cases in engine.formulas_used().items() if ref.name.isidentifier()}
+    taken = {(ref, case) for ref, cases in used.items() for case in cases}
+    usage = Usage({ref: set(engine.epochs(ref.table)[1]) for ref in used}, taken)
+    for one in timeline.modifications:
+        if bounds := _bounds(timeline, one):
+            touched = _touched(timeline, one)
+            if any(
+                _falls_within(engine, table, *bounds)
+                for table in {r.table for r in used if r in touched}
+            ):
+                usage.doubtful.add(one.id)
+    for ref, column in timeline.columns.items():
+        if (
+            column.warn
+            and engine.rows.height(ref.table)
+            and (found := list(findings_of(engine, column)))
+        ):
+            usage.failed[ref] = sum(map(len, found)), min(str(f["message"].min()) for f in found)
+    return usage
+
+
+def _bounds(timeline: Timeline, modification: Modification) -> tuple[datetime, datetime] | None:
+    when, calendar = modification.effective, timeline.book.calendar
+    if when and when.earliest and when.latest and when.origin.basis == "assumed":
+        span = when.span or calendar.day
+        return calendar.start_of(when.earliest, span), calendar.end_of(when.latest, span)
+    return None
+
+
+def _touched(timeline: Timeline, modification: Modification) -> set[Ref]:
+    names = {name.partition("[")[0] for name, _ in targets(timeline.book, modification)}
+    users = (
+        ref
+        for name in names
+        if "." not in name
+        for ref in timeline.rulesets[-1].users.get(name, [])
+    )
+    return {*users, *map(split_ref, names)}
+
+
+def _falls_within(engine: Columnar, table: str, start: datetime, end: datetime) -> bool:
+    timeline = engine.plan.timeline
+    if timeline.selection.rules_on:
+        return start <= timeline.rulesets[0].instant < end
+    if not timeline.book.tables[table].dated_by:
+        return False
+    first, last = engine.time_range(table)
+    if first is None or last < start or first >= end:
+        return False
+    return bool(engine.column(Ref(table, TIME_COLUMN)).values.is_between(start, end, "left").any())
+
+
+def caveats(timeline: Timeline, usage: Usage) -> list[str]:
+    used = (timeline.columns[ref] for ref in usage.epochs)
+    return sorted({column.caveat for column in used if column.caveat and column.role != "input"})
+
+
+def modifications_used(timeline: Timeline, usage: Usage) -> list[str]:
+    found = {
+        name
+        for ref, epochs in usage.epochs.items()
+        for epoch in epochs
+        for _, _, name in provisions(timeline, epoch, ref, usage)
+    }
+    return [one.id for one in timeline.modifications if one.id in found]
+
+
+def provisions(
+    timeline: Timeline, epoch: int, ref: Ref, usage: Usage
+) -> Iterator[tuple[str, Origin, str | None]]:
+    """What a column's formula draws on directly: a name, its origin, and its modification."""
+    rules, version = timeline.rulesets[epoch], Plan(timeline).versions(ref)[epoch]
+    if not (rule := rules.in_force(ref)):
+        return
+    taken = [
+        case for index, case in enumerate(rule.cases) if (ref, (version, index)) in usage.taken
+    ]
+    trees = [*(case.then for case in taken), *(case.when for case in rule.cases if case.when)]
+    named = {node.name for tree in trees for node in tree.walk() if isinstance(node, Parameter)}
+    for origin in dict.fromkeys(case.written.origin for case in taken):
+        if origin:
+            yield str(ref), origin, rule.column.modification
+    for name in sorted(named):
+        if held := rules.parameters[name].at(rules.instant):
+            yield f"{name} = {plain(held.value)}", held.origin, held.modification
+    for name in rule.lookups:
+        for row in rules.lookups[name].rows.values():
+            yield name, row.origin, row.modification
+
+
+def assumptions(timeline: Timeline, usage: Usage, results: Iterable[Ref]) -> list[dict[str, Any]]:
+    """Each unsure provision, with the results that may rest on it."""
+    resting: dict[tuple[str, str], dict[str, Any]] = {}
+    for result in results:
+        for ref, epoch in _beneath(timeline, usage, result):
+            rules = timeline.rulesets[epoch]
+            for name, origin, modification in provisions(timeline, epoch, ref, usage):
+                found = [(name, origin)]
+                if (applied := rules.applied(modification)) and (when := applied.effective):
+                    found.append((f"{applied.id} from {when} ({when.bounds})", when.origin))
+                for what, one in found:
+                    if one.basis in UNSURE:
+                        entry = resting.setdefault(
+                            (one.basis, what), {"what": what, **one.to_json(), "results": []}
+                        )
+                        entry["results"] += [str(result)] * (str(result) not in entry["results"])
+    return [resting[key] for key in sorted(resting, key=lambda key: (UNSURE.index(key[0]), key[1]))]
+
+
+def _beneath(timeline: Timeline, usage: Usage, result: Ref) -> Iterator[tuple[Ref, int]]:
+    queue = [result]
+    for ref in queue:
+        for epoch in sorted(usage.epochs.get(ref, ())):
+            yield ref, epoch
+            if rule := timeline.rulesets[epoch].in_force(ref):
+                queue += [read for read in rule.reads if read not in queue]

@@ -1,0 +1,1 @@
+"""What the data cannot show of a change of rules."""

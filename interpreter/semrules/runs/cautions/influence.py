@@ -1,0 +1,123 @@
+"""When a change of rules, or an adjustment, could make a difference to each column.
+
+It is read from the formulas and not from the data, because it is wanted for just those cells that
+the data cannot recompute. So it may say "could" of a cell that would in truth stay the same, but
+never the other way round.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import timedelta
+from itertools import pairwise
+
+import polars as pl
+
+from semrules.book.rules import Rule
+from semrules.data.inputs import TimeRange
+from semrules.engine.columnar.evaluator import Columnar
+from semrules.engine.locality import Step, spans_crossed
+from semrules.engine.plan import Plan
+from semrules.language.calendar import EARLIEST, LATEST
+from semrules.language.tree import TIME_COLUMN, Aggregate, Node, Ordered, Read, Ref
+
+Times = tuple[TimeRange, ...]  # in order, and apart
+ALWAYS: Times = (TimeRange(),)
+Route = tuple[tuple[str, Step], ...]  # each step to another row, with the table that it leaves
+
+
+class Influence:
+    """`adjusted` holds the times of the rows in which each supplied column was altered."""
+
+    def __init__(
+        self, base: Plan, other: Plan, adjusted: Mapping[Ref, Times] | None = None
+    ) -> None:
+        self.base, self.other, self.adjusted = base, other, adjusted or {}
+        starts = sorted({*base.timeline.starts, *other.timeline.starts})
+        self._stretches = [TimeRange(*edges) for edges in pairwise([*starts, LATEST])]
+        self._known: dict[Ref, Times] = {}
+
+    def on_cells(self, ref: Ref) -> Times:
+        return union([*self.on_formula(ref), *self.adjusted.get(ref, ())])
+
+    def on_formula(self, ref: Ref) -> Times:
+        """The times of the rows for which the column's formula could give something else."""
+        if ref not in self._known:
+            self._known[ref] = ALWAYS  # if rules of different dates lead back here
+            found = union(self._formula_times(ref))
+            dated = self.base.book.tables[ref.table].dated_by
+            self._known[ref] = ALWAYS if found and not dated else found
+        return self._known[ref]
+
+    def _formula_times(self, ref: Ref) -> Iterator[TimeRange]:
+        beneath: dict[Rule, Times] = {}
+        for when in self._stretches:
+            before, after = (
+                plan.versions(ref)[plan.timeline.index(when.start)]
+                for plan in (self.base, self.other)
+            )
+            if before != after:
+                yield when
+            elif isinstance(rule := after.rule, Rule):
+                if rule not in beneath:
+                    beneath[rule] = union(self._through_reads(rule))
+                for one in beneath[rule]:
+                    yield TimeRange(max(one.start, when.start), min(one.end, when.end))
+
+    def _through_reads(self, rule: Rule) -> Iterator[TimeRange]:
+        assert rule.tree
+        for read, route in self._reads(rule.tree, rule.column.ref.table, (), None):
+            times = self.on_cells(read)
+            for table, step in reversed(route) if times else ():
+                times = self._widened(times, spans_crossed(self.other.timeline, table, step))
+            yield from times
+
+    def _reads(
+        self, node: Node, table: str, route: Route, loop: Aggregate | None
+    ) -> Iterator[tuple[Ref, Route]]:
+        if isinstance(node, Read):
+            if node.inner and loop:
+                route, table = (*route, (table, loop)), loop.table
+            for link in node.links:
+                route = (*route, (table, link))
+                table = str(self.other.book.tables[table].links[link].table)
+            yield node.column, route
+        elif isinstance(node, Ordered):
+            route = (*route, (table, node))
+        for child in node.children:
+            yield from self._reads(
+                child, table, route, node if isinstance(node, Aggregate) else loop
+            )
+
+    def _widened(self, times: Times, spans: Sequence[str] | None) -> Times:
+        if spans is None:
+            return ALWAYS
+        calendar, moment = self.other.book.calendar, timedelta(microseconds=1)
+        for span in spans:
+            times = union(
+                TimeRange(
+                    start if start == EARLIEST else calendar.start_of(start, span),
+                    end if end == LATEST else calendar.end_of(end - moment, span),
+                )
+                for start, end in times
+            )
+        return times
+
+
+def union(stretches: Iterable[TimeRange]) -> Times:
+    joined: list[TimeRange] = []
+    for one in sorted(one for one in stretches if one.start < one.end):
+        if joined and one.start <= joined[-1].end:
+            joined[-1] = TimeRange(joined[-1].start, max(joined[-1].end, one.end))
+        else:
+            joined.append(one)
+    return tuple(joined)
+
+
+def rows_within(engine: Columnar, table: str, times: Times) -> pl.Series:
+    """Which rows fall in those times. A row with no time may fall in any."""
+    if not times or times == ALWAYS or not engine.plan.book.tables[table].dated_by:
+        return pl.Series([bool(times)])
+    time = engine.column(Ref(table, TIME_COLUMN)).values
+    edges = pl.Series([edge for one in times for edge in one], dtype=time.dtype)
+    return time.is_null() | (edges.search_sorted(time, "right") % 2 == 1)

@@ -1,0 +1,86 @@
+"""The cells of which a comparison cannot tell whether they change.
+
+A supplied result was made under the rules as they stood. Where the change could reach it and it
+cannot be recomputed, its value under the alternative is not known. The alternative is evaluated
+again with those values withheld, and whatever then loses its value rests on them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import polars as pl
+from attrs import evolve
+
+from semrules.book.reports import reports_of
+from semrules.columns.values import NOT_APPLICABLE
+from semrules.columns.vectors import broadcast
+from semrules.engine.columnar.evaluator import Columnar
+from semrules.language.tree import Aggregate, Ref
+from semrules.messages.diagnostics import listed
+from semrules.runs.cautions.influence import Influence, rows_within
+
+_NONE = pl.Series([False])
+
+
+class Undecided:
+    """`engine` evaluates the alternative. `pinned` marks the supplied cells that hide the change."""
+
+    def __init__(self, engine: Columnar, influence: Influence) -> None:
+        self.engine, self.influence = engine, influence
+        self.pinned: dict[Ref, pl.Series] = {}
+        withheld = {}
+        for column in engine.supplied_results():
+            ref = column.ref
+            if times := influence.on_formula(ref):
+                height = engine.rows.height(ref.table)
+                withheld[ref] = broadcast(rows_within(engine, ref.table, times), height)
+                given = engine.result(ref).given
+                if given is not None and (pinned := withheld[ref] & given).any():
+                    self.pinned[ref] = pinned
+        rows = evolve(engine.rows, withheld=withheld)
+        self._without = Columnar(engine.plan, rows, sliced=engine.sliced, earlier=engine)
+
+    def cells(self, ref: Ref) -> pl.Series:
+        known = ref in self.engine.plan.timeline.columns
+        if not self.pinned or not known or self._without.is_unchanged(ref):
+            return _NONE
+        usual, without = self.engine.column(ref), self._without.column(ref)
+        answered = usual.codes <= NOT_APPLICABLE.code
+        return answered & ((usual.codes != without.codes) | usual.values.ne_missing(without.values))
+
+    def remedy(self, ref: Ref) -> str:
+        """The data that would let a pinned column be recomputed: reports, or else tables and columns."""
+        reports = reports_of(self.engine.plan.timeline)
+        feeds = {report.name: {one.column.ref for one in report.sources} for report in reports}
+        needs = dict(self._needs(ref, set().union(*feeds.values())))
+        # A column that is there may still lack the rows that an aggregate reads.
+        lacking = [need for need in needs if needs[need] or self.engine.rows.supplied(need) is None]
+        wanted, names = lacking or list(needs), []
+        for name in sorted(feeds, key=lambda name: -len(feeds[name] & set(wanted))):
+            if feeds[name] & set(wanted):
+                names.append(name)
+                wanted = [need for need in wanted if need not in feeds[name]]
+        frames = self.engine.rows.frames
+        others = dict.fromkeys(str(one) if one.table in frames else one.table for one in wanted)
+        return listed([*sorted(names), *others])
+
+    def _needs(self, ref: Ref, published: set[Ref]) -> Iterator[tuple[Ref, bool]]:
+        """What must be supplied beneath a column, and whether an aggregate reads its table."""
+        timeline, queue, folded = self.engine.plan.timeline, [ref], set[str]()
+        rules = timeline.rulesets[self.engine.epochs(ref.table)[1][-1]]
+        for one in queue:
+            column = timeline.columns[one]
+            untouched = not self.influence.on_formula(one)
+            supplied = one in published or self.engine.rows.supplied(one) is not None
+            if column.role == "input":
+                if not column.cases and one.name not in timeline.book.tables[one.table].key:
+                    yield one, one.table in folded
+            elif column.role == "rule" and untouched and supplied:
+                yield one, one.table in folded
+            elif rule := rules.in_force(one):
+                folded |= {node.table for node in rule.nodes if isinstance(node, Aggregate)}
+                queue += [read for read in rule.reads if read not in queue]
+        for table in sorted(folded):
+            if not self.engine.plan.knows_of(self.engine.rows, table):
+                yield Ref(table, timeline.book.tables[table].key[0]), True

@@ -1,0 +1,1 @@
+"""The sealed run folder: writing it, and reading it back."""

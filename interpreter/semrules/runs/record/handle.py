@@ -1,0 +1,246 @@
+"""The one handle through which a sealed run folder is read."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from datetime import datetime
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+from attrs import evolve
+
+from semrules.book.build import timeline
+from semrules.book.files.loader import kind_of, parse_rulebook, read_folder
+from semrules.book.files.yamlfile import read_text
+from semrules.book.selection import Addition, Selection, as_text
+from semrules.book.timeline import Timeline
+from semrules.data.formats.parquet import open_parquet
+from semrules.data.formats.safe_json import load_json
+from semrules.data.guesses import Guess, Remarks
+from semrules.data.inputs import Inputs, Piece
+from semrules.data.manifest import Manifest, read_manifest
+from semrules.data.sheet import FILE, LINE
+from semrules.data.writing.tables import FORMATS
+from semrules.engine.plan import SEMANTICS
+from semrules.language.literals import read_date, read_moment
+from semrules.messages.diagnostics import Place, fail
+from semrules.runs.job import ENGINES, Job, make_plan, one_of
+from semrules.runs.summary import Summary, stored_summary
+
+VERSION = 1
+MANIFEST = "run.json"
+SIDES = ("baseline", "alternative")
+RULEBOOK, SOURCES = "record/rulebook", "record/sources.json"
+Use = Callable[[str], AbstractContextManager[Path]]
+
+
+def open_records(folder: Path) -> list[Record]:
+    """A comparison holds a run for each side. Any other folder is taken to be a run itself."""
+    manifest = read_manifest(folder)
+    paired = manifest and manifest.kind == "compare"
+    records = [Record.open(path) for path in ([folder / s for s in SIDES] if paired else [folder])]
+    records[0].check_intact()  # so that the sides are of one comparison
+    return records
+
+
+def sealed_files(files: Mapping[str, str]) -> dict[str, str]:
+    """Those of a rulebook's files that a run keeps."""
+    return {path: text for path, text in files.items() if kind_of(path) != "examples"}
+
+
+def hash_file(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+class Record:
+    """A run folder as it was at one `digest`. It gives what was sealed then, or an error.
+
+    The folder may have come from anyone: nothing outside it is ever read.
+    """
+
+    def __init__(self, folder: Path, manifest: Manifest) -> None:
+        self.folder, self.manifest, self.digest = folder, manifest.content, manifest.digest
+        self._real = Path(os.path.realpath(folder))
+        self._hashed: dict[str, object] = {}  # how each file stood when it matched its hash
+
+    @staticmethod
+    def open(folder: Path) -> Record:
+        manifest = read_manifest(folder)
+        if manifest and manifest.kind == "compare":
+            hint = f"Name one of them: {' or '.join(str(folder / side) for side in SIDES)}"
+            fail("run", "this is a comparison, which holds two runs", Place(str(folder)), hint=hint)
+        if not manifest or manifest.kind != "run":
+            message = f"this is not a run folder: it has no readable {MANIFEST}"
+            fail(
+                "run",
+                message,
+                Place(str(folder)),
+                hint="Make one with: semrules run DATA --out DIR",
+            )
+        record = Record(folder, manifest)
+        if (version := manifest.content.get("version")) != VERSION:
+            message = f"this release reads run folders of version {VERSION}, not {version}"
+            fail("format", message, record.place, hint="A later release of semrules may read it.")
+        with record.trusting_nothing():
+            for name in (MANIFEST, *dict(record.manifest["files"])):
+                record.path(name)
+            one_of(record.format, FORMATS, "format")
+        return record
+
+    @property
+    def place(self) -> Place:
+        return Place(str(self.folder / MANIFEST))
+
+    @property
+    def format(self) -> str:
+        return str(self.manifest["options"]["format"])
+
+    @contextmanager
+    def trusting_nothing(self) -> Iterator[None]:
+        try:
+            yield
+        except (KeyError, TypeError, ValueError, AttributeError, OSError) as error:
+            message = f"this record is damaged ({type(error).__name__}: {error})"
+            fail("run", message, self.place, hint="Get a whole copy of the folder.")
+
+    def path(self, name: str) -> Path:
+        path = self._real / name
+        real = Path(os.path.realpath(path))
+        if not real.is_relative_to(self._real) or (real.exists() and not real.is_file()):
+            fail("run", f"{name} is not an ordinary file within the run folder", self.place)
+        return path
+
+    def is_intact(self, name: str) -> bool:
+        """A file is hashed again whenever the file system shows any change to it."""
+        path = self.path(name)
+        wanted = self.digest if name == MANIFEST else self.manifest["files"].get(name)
+        try:
+            state = _state(path)
+            if self._hashed.get(name) != state and hash_file(path) == wanted:
+                self._hashed[name] = state
+        except OSError:
+            return False
+        return self._hashed.get(name) == state
+
+    def check_intact(self, name: str = MANIFEST) -> None:
+        if self.is_intact(name):
+            return
+        if not self.is_intact(MANIFEST):
+            message = "this run has been replaced or removed since it was opened"
+            hint = "Open it again, or restart `semrules serve`, to see what is there now."
+            fail("replaced", message, Place(str(self.folder)), hint=hint)
+        message = "this file is not as it was when the run was sealed"
+        fail("run", message, Place(str(self.folder / name)), hint="semrules verify says more.")
+
+    @contextmanager
+    def using(self, name: str) -> Iterator[Path]:
+        """A sealed file, which is held to its hash both before and after it is read."""
+        self.check_intact(name)
+        try:
+            yield self.path(name)
+        finally:
+            self.check_intact(name)
+
+    @property
+    def summary(self) -> Summary:
+        with self.trusting_nothing():
+            return stored_summary(self.manifest)
+
+    def sources(self) -> Mapping[str, Any]:
+        """What reading the data found: its files, and the notes, warnings and guesses."""
+        with self.trusting_nothing():
+            return dict(load_json(self.path(SOURCES).read_text("utf-8")))
+
+    def job(self, *, checked: bool = True) -> Job:
+        """With `checked`, each stored file is held to its hash whenever it is used."""
+
+        def use(name: str) -> AbstractContextManager[Path]:
+            return self.using(name) if checked else nullcontext(self.path(name))
+
+        with self.trusting_nothing(), ExitStack() as texts:
+            options = self.manifest["options"]
+            for name in self.manifest["files"]:
+                if name.endswith((".yaml", ".yml", ".json")):
+                    texts.enter_context(use(name))
+            self.path(f"{RULEBOOK}/rulebook.yaml")
+            files = read_folder(self._real / RULEBOOK, str(self.folder / RULEBOOK))
+            added = filter(None, (one["file"] for one in options["with"]))
+            for name in (SOURCES, *added, *(f"{RULEBOOK}/{path}" for path in files)):
+                if name not in self.manifest["files"]:
+                    texts.enter_context(use(name))
+            rules = timeline(parse_rulebook(files, "rulebook"), self._selection(options))
+            only = tuple(map(rules.find, options["only"]))
+            if (semantics := options.get("semantics", 1)) not in range(1, SEMANTICS + 1):
+                message = f"this release cannot evaluate rules under semantics {semantics}"
+                fail("format", message, self.place, hint="A later release of semrules may do so.")
+            return Job(
+                evolve(make_plan(rules, options["given"]), semantics=semantics),
+                self._inputs(rules, use),
+                only,
+                one_of(options["engine"], ENGINES, "engine"),
+            )
+
+    def _inputs(self, rules: Timeline, use: Use) -> Inputs:
+        inputs, sources = Inputs(rules), self.sources()
+        inputs.files = list(map(str, sources["files"]))
+        inputs.unread = list(map(str, sources.get("unread", [])))
+        inputs.remarks = Remarks(
+            list(map(str, sources["notes"])),
+            list(map(str, sources.get("warnings", []))),
+            [Guess(**one) for one in sources.get("guesses", [])],
+        )
+        for table, stored in self.manifest["inputs"].items():
+            inputs.expect(table, [rules.find(f"{table}.{name}").name for name in stored["columns"]])
+            needed = {*rules.book.tables[table].required_key, FILE, LINE}
+            for piece in stored["pieces"]:
+                first, last = (datetime.fromisoformat(piece[key]) for key in ("first", "last"))
+                vet = cache(partial(_check_columns, inputs.schema(table), needed))
+                guard = partial(_vetted, use, piece["file"], vet)
+                inputs.pieces[table].append(
+                    Piece(self.path(piece["file"]), int(piece["rows"]), first, last, guard)
+                )
+        return inputs
+
+    def _selection(self, options: Mapping[str, Any]) -> Selection:
+        def moment(text: str | None) -> Any:
+            return text and read_moment(as_text(text, MANIFEST))
+
+        additions = (
+            Addition(
+                str(one["name"]),
+                one["file"] and read_text(self.path(one["file"]), one["file"]),
+                moment(one["from"]),
+            )
+            for one in options["with"]
+        )
+        return Selection(
+            tuple(additions),
+            tuple(map(str, options["without"])),
+            tuple((str(name), str(value)) for name, value in options["set"].items()),
+            moment(options["rules_on"]),
+            options["known_at"] and read_date(as_text(options["known_at"], MANIFEST)),
+        )
+
+
+def _state(path: Path) -> tuple[int, ...]:
+    facts = path.stat()
+    return facts.st_ino, facts.st_size, facts.st_mtime_ns, facts.st_ctime_ns
+
+
+@contextmanager
+def _vetted(use: Use, name: str, vet: Callable[[Path], None]) -> Iterator[None]:
+    with use(name) as path:
+        vet(path)
+        yield
+
+
+def _check_columns(wanted: Mapping[str, pl.DataType], needed: set[str], path: Path) -> None:
+    found = open_parquet(path, str(path))[0].collect_schema()
+    if not needed <= found.keys() or any(wanted.get(n, kind) != kind for n, kind in found.items()):
+        fail("run", "these are not the columns of the stored table", Place(str(path)))

@@ -1,0 +1,95 @@
+"""Seals a folder of results: adds the rules, options and inputs, and a hash of every file."""
+
+from __future__ import annotations
+
+import json
+import shutil
+from pathlib import Path
+from typing import Any
+
+from attrs import asdict
+
+from semrules import __version__
+from semrules.columns.values import plain
+from semrules.data.inputs import write_piece
+from semrules.data.writing.folders import files_in, write_manifest
+from semrules.language.tree import Ref
+from semrules.runs.collector import Collector
+from semrules.runs.job import Job
+from semrules.runs.record.handle import RULEBOOK, SOURCES, Record, hash_file, sealed_files
+from semrules.runs.summary import Summary
+
+
+def seal(collector: Collector, summary: Summary, final: Path, twin: Path | None = None) -> Record:
+    """Seal the collector's folder, which will be known as `final`.
+
+    `twin` is a sealed folder with the same inputs.
+    """
+    job, folder, format = collector.job, collector.folder, collector.format
+    assert folder
+    book, selection = job.timeline.book, job.timeline.selection
+    texts = {f"{RULEBOOK}/{path}": text for path, text in sealed_files(book.files).items()}
+    sources = {
+        "files": job.inputs.files,
+        **asdict(job.inputs.remarks),
+        "unread": job.inputs.unread,
+        "duplicates": collector.duplicates,
+    }
+    texts[SOURCES] = json.dumps(sources, indent=1)
+    additions = []
+    for number, addition in enumerate(selection.additions, 1):
+        stored = None if addition.content is None else f"record/with/{number}.yaml"
+        additions.append(
+            {
+                "name": addition.name,
+                "file": stored,
+                "from": addition.start and plain(addition.start),
+            }
+        )
+        if stored and addition.content is not None:
+            texts[stored] = addition.content
+    for path, text in texts.items():
+        (folder / path).parent.mkdir(parents=True, exist_ok=True)
+        (folder / path).write_text(text, "utf-8", newline="\n")
+    options = selection.to_json() | {
+        "with": additions,
+        "given": sorted(map(str, job.plan.given)),
+        "only": list(map(str, job.only)),
+        "engine": job.engine,
+        "format": format,
+        "semantics": job.plan.semantics,
+    }
+    inputs = {table: _store(job, table, folder, twin) for table in job.inputs.columns}
+    content = {
+        "program": __version__,
+        "options": options,
+        "rule_sets": [rules.hash for rules in job.timeline.rulesets],
+        **summary,
+        "inputs": inputs,
+        "files": {path: hash_file(folder / path) for path in files_in(folder)},
+    }
+    return Record(final, write_manifest(folder, "run", content))
+
+
+def _store(job: Job, table: str, folder: Path, twin: Path | None) -> dict[str, Any]:
+    pieces = []
+    (folder / "record/inputs").mkdir(exist_ok=True)
+    for number, piece in enumerate(job.inputs.pieces[table], 1):
+        path = f"record/inputs/{table}-{number}.parquet"
+        source = twin / path if twin else piece.content
+        if isinstance(source, Path):
+            shutil.copyfile(source, folder / path)
+        else:
+            write_piece(source, folder / path)
+        pieces.append(
+            {
+                "file": path,
+                "rows": piece.height,
+                "first": plain(piece.first),
+                "last": plain(piece.last),
+            }
+        )
+    columns = [
+        name for name in job.inputs.columns[table] if Ref(table, name) in job.timeline.columns
+    ]
+    return {"columns": columns, "pieces": pieces}

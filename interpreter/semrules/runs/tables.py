@@ -1,0 +1,192 @@
+"""One slice's results: its tables, and the lists of missing cells, given cells and findings."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import polars as pl
+
+from semrules.book.model import Column
+from semrules.book.rules import SLOT
+from semrules.columns.values import FIRST_UNCOVERED_CODE, NOT_APPLICABLE, absent_of
+from semrules.columns.vectors import broadcast
+from semrules.data.writing.spelling import as_text, key_text, without_unnamed
+from semrules.engine.columnar.evaluator import Columnar
+from semrules.language.tree import Ref
+from semrules.runs.job import Job
+
+LISTS = {
+    "problems": ("table", "keys", "name", "reason"),
+    "findings": ("table", "keys", "check", "clause", "basis", "message"),
+    "given": ("table", "keys", "name"),
+}
+Layout = Mapping[str, Sequence[Column]]  # the tables to write, with their columns and checks
+
+
+def file_of(name: str, format: str) -> str:
+    """The file of a table, or of one of the lists, which are always CSV."""
+    return f"{name}.{'csv' if name in LISTS else format}"
+
+
+class Tally(NamedTuple):
+    """How a column's cells stand. `reasons` counts the missing ones by code."""
+
+    values: int = 0
+    given: int = 0
+    reasons: Mapping[int, int] = {}
+
+    def plus(self, other: Tally) -> Tally:
+        codes = {*self.reasons, *other.reasons}
+        reasons = {code: self.reasons.get(code, 0) + other.reasons.get(code, 0) for code in codes}
+        return Tally(self.values + other.values, self.given + other.given, reasons)
+
+    @property
+    def uncovered(self) -> bool:
+        """No cell has a value, and only because the data does not cover the subject."""
+        return not self.values and min(self.reasons, default=0) >= FIRST_UNCOVERED_CODE
+
+
+def is_shown(engine: Columnar, column: Column) -> bool:
+    """A working step is shown if the data supplies it, so that no given value goes unseen."""
+    supplied = column.role == "rule" and engine.rows.supplied(column.ref) is not None
+    return supplied or not column.working
+
+
+def wanted_columns(job: Job, engine: Columnar) -> list[Column]:
+    tables = {ref.table for ref in job.only} or set(engine.rows.frames)
+    return [
+        column
+        for table in job.timeline.book.tables
+        if table in tables
+        for column in job.timeline.columns_of(table)
+        if column.ref in job.only
+        or (is_shown(engine, column) and (column.role == "input" or not job.only))
+    ]
+
+
+def tally(engine: Columnar, column: Column) -> Tally:
+    height = engine.rows.height(column.ref.table)
+    if not height:
+        return Tally()
+    cells, _, given = engine.result(column.ref)
+    reasons: dict[int, int] = {}
+    if cells.reasons is not None:
+        counts: Any = (
+            [(cells.reasons[0], height)]
+            if len(cells.reasons) == 1
+            else cells.reasons.value_counts().rows()
+        )
+        reasons = {code: count for code, count in counts if code}
+    values = height - sum(reasons.values())
+    reasons.pop(NOT_APPLICABLE.code, None)
+    supplied = (
+        int(broadcast(given, height).sum()) if given is not None and column.role == "rule" else 0
+    )
+    return Tally(values, supplied, reasons)
+
+
+def layout_of(job: Job, tallies: Mapping[Ref, Tally]) -> Layout:
+    """What the data does not cover is left out, and so is a table with nothing of its own."""
+    layout: dict[str, list[Column]] = {}
+    for ref, counts in tallies.items():
+        column, supplied = job.timeline.columns[ref], job.inputs.columns.get(ref.table, ())
+        if column.role == "input":
+            kept = (
+                ref.name in supplied
+                or ref.name in job.timeline.book.tables[ref.table].key
+                or counts.values
+            )
+        else:
+            kept = ref in job.only or not counts.uncovered
+        if kept:
+            layout.setdefault(ref.table, []).append(column)
+    return {
+        table: columns
+        for table, columns in layout.items()
+        if table in job.inputs.columns
+        or any(c.ref in job.only or (c.role != "input" and any(tallies[c.ref])) for c in columns)
+    }
+
+
+def table_frame(engine: Columnar, columns: Sequence[Column]) -> pl.DataFrame:
+    table = engine.plan.book.tables[columns[0].ref.table]
+    height = engine.rows.height(table.name)
+    written = (column.ref for column in columns if column.role != "check")
+    frame = pl.DataFrame(
+        {ref.name: broadcast(engine.column(ref).values, height) for ref in written}
+    )
+    return (
+        frame.with_columns(without_unnamed(frame[table.line_key.name])) if table.line_key else frame
+    )
+
+
+def listed_cells(name: str, engine: Columnar, layout: Layout) -> pl.DataFrame:
+    """One of `LISTS`, in the order of tables, then rows, then columns."""
+    frames = [pl.DataFrame(schema=dict.fromkeys(LISTS[name], pl.String))]
+    for table, columns in layout.items():
+        parts = [
+            part
+            for column in columns
+            if column.role != "input" and engine.rows.height(table)
+            for part in _LISTERS[name](engine, column)
+            if part.height
+        ]
+        if parts:
+            found = pl.concat(parts).sort("row", maintain_order=True)
+            key = engine.plan.book.tables[table].key
+            keys = key_text(engine.rows.frames[table].select(key)[found["row"]], key)
+            frames.append(found.with_columns(keys, table=pl.lit(table)).select(LISTS[name]))
+    return pl.concat(frames)
+
+
+def _rows(mask: pl.Series, engine: Columnar, ref: Ref) -> pl.DataFrame:
+    return broadcast(mask, engine.rows.height(ref.table)).arg_true().to_frame("row")
+
+
+def reason_text(codes: pl.Series) -> pl.Series:
+    reasons = {code: absent_of(code).reason for code in codes.unique() if code}
+    return codes.replace_strict(reasons, default=None, return_dtype=pl.String)
+
+
+def _problems(engine: Columnar, column: Column) -> Iterator[pl.DataFrame]:
+    cells = engine.column(column.ref)
+    if cells.reasons is not None:
+        rows = _rows(cells.reasons > NOT_APPLICABLE.code, engine, column.ref)
+        codes = broadcast(cells.reasons, engine.rows.height(column.ref.table)).gather(rows["row"])
+        yield rows.with_columns(name=pl.lit(column.ref.name), reason=reason_text(codes))
+
+
+def _given(engine: Columnar, column: Column) -> Iterator[pl.DataFrame]:
+    if (given := engine.result(column.ref).given) is not None:
+        yield _rows(given, engine, column.ref).with_columns(name=pl.lit(column.ref.name))
+
+
+def findings_of(engine: Columnar, column: Column) -> Iterator[pl.DataFrame]:
+    ref = column.ref
+    if column.role != "check" or engine.column(ref).values.all():
+        return
+    epochs, present = engine.epochs(ref.table)
+    for epoch in present:
+        rows = _rows(~engine.column(ref).values & (epochs.values == epoch), engine, ref)
+        if not rows.height:
+            continue
+        check = engine.plan.timeline.rulesets[epoch].columns[ref]
+        assert check.origin and check.message
+        parts = [
+            pl.lit(_spelt(engine, Ref(ref.table, part), rows["row"]) if index % 2 else part)
+            for index, part in enumerate(SLOT.split(" ".join(check.message.split())))
+        ]
+        yield rows.with_columns(
+            check=pl.lit(ref.name),
+            clause=pl.lit(check.origin.cite),
+            basis=pl.lit(check.origin.basis),
+            message=pl.concat_str(parts),
+        )
+
+
+def _spelt(engine: Columnar, ref: Ref, rows: pl.Series) -> pl.Series:
+    return broadcast(as_text(engine.column(ref).take(rows).values), len(rows)).fill_null("(none)")
+
+
+_LISTERS = {"problems": _problems, "findings": findings_of, "given": _given}

@@ -1,0 +1,1 @@
+"""Why a cell has its value: a trace, its text, and where two traces diverge."""

@@ -1,0 +1,31 @@
+"""A formula with its values put in, as one would work it on paper."""
+
+from __future__ import annotations
+
+from semrules.columns.values import plain
+from semrules.engine.reference.steps import Step
+from semrules.language.tree import Call, Choice, Constant, Logic, precedence
+
+
+def substituted(step: Step, around: int = 0) -> str:
+    """`around` is the precedence of the operator that this is an operand of."""
+    node, parts, own = step.node, step.children, precedence(step.node)
+    match node:
+        case Choice() if not around:
+            taken = [part for part in parts[1:] if not isinstance(part.node, Constant)]
+            test, outcome = substituted(parts[0]), plain(parts[0].value)
+            lead = f"{parts[0].node.text if test == outcome else test} is {outcome}"
+            return ", so ".join([lead, *map(substituted, taken)])
+        case Logic():
+            text = (" or " if node.decisive else " and ").join(
+                substituted(part, own) for part in parts
+            )
+        case Call(function="not" | "unary -"):
+            text = ("not " if node.function == "not" else "-") + substituted(parts[0], own + 1)
+        case Call() if node.function.isidentifier():
+            return f"{node.function}({', '.join(substituted(part, 1) for part in parts)})"
+        case Call():
+            text = f"{substituted(parts[0], own)} {node.function} {substituted(parts[1], own + 1)}"
+        case _:
+            return f'"{step.value}"' if isinstance(step.value, str) else plain(step.value)
+    return f"({text})" if own < around else text

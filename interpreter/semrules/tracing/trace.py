@@ -1,0 +1,279 @@
+"""Why a cell has its value: the reference evaluator's steps, as a tree down to the input rows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from typing import Any
+
+from attrs import asdict, define, field
+
+from semrules.book.amend import row_name
+from semrules.book.model import Origin
+from semrules.book.ruleset import RuleSet
+from semrules.columns.values import NOT_APPLICABLE, Absent, Value, key_words, plain, worst
+from semrules.engine.columnar.evaluator import Columnar
+from semrules.engine.columnar.fallback import replayer
+from semrules.engine.plan import Cell
+from semrules.engine.reference.steps import Derivation, RowUse, Step
+from semrules.language.tree import TIME_COLUMN, Aggregate, Lookup, Ordered, Parameter, Ref
+from semrules.messages.diagnostics import fail
+from semrules.runs.job import Job, Slice
+from semrules.tracing.substitution import substituted
+
+LISTED = 4  # times as many rows are listed as are followed
+
+
+@define
+class Trace:
+    """One step.
+
+    `kind` is computed, input, default, given, parameter, lookup, aggregate, row, or link for one
+    that found nothing.
+    """
+
+    kind: str
+    name: str
+    value: str | None = None  # None where `absent` says missing or not_applicable
+    absent: str = ""
+    reason: str = ""
+    unit: str = ""
+    title: str = ""
+    table: str = ""
+    keys: dict[str, str] = field(factory=dict)
+    formula: str = ""
+    worked: str = ""  # the formula with its values put in
+    cases: list[dict[str, str]] = field(factory=list)  # each condition tried, and how it came out
+    cite: str = ""
+    basis: str = ""
+    note: str = ""
+    modification: dict[str, Any] | None = None
+    rule: dict[str, Any] | None = None  # where the formula is written
+    source: dict[str, Any] | None = None  # where the data has the value
+    decided: bool = False
+    rows_used: int = 0
+    rows_passed_over: int = 0
+    rows_not_listed: int = 0
+    repeated: bool = False  # its steps are given elsewhere in the tree
+    cut: bool = False  # it has steps that were not asked for
+    children: list[Trace] = field(factory=list)
+
+    @property
+    def shown(self) -> str:
+        return self.absent.replace("_", " ") or f"{self.value} {self.unit}".strip()
+
+    def walk(self) -> Iterator[Trace]:
+        yield self
+        for child in self.children:
+            yield from child.walk()
+
+    def to_json(self) -> dict[str, Any]:
+        facts = asdict(self, recurse=False)
+        kept = {key: fact for key, fact in facts.items() if fact or key == "value"}
+        return kept | {"children": [child.to_json() for child in self.children]}
+
+
+def _valued(trace: Trace, value: Value) -> Trace:
+    if isinstance(value, Absent):
+        trace.absent, trace.reason = plain(value), "" if value is NOT_APPLICABLE else value.reason
+    else:
+        trace.value = plain(value)
+    return trace
+
+
+def _cite(trace: Trace, origin: Origin | None, rules: RuleSet, modification: str | None) -> None:
+    if origin:
+        trace.cite, trace.basis, trace.note = origin.cite, origin.basis, origin.note
+    if applied := rules.applied(modification):
+        when = applied.effective
+        trace.modification = {
+            "id": applied.id,
+            "status": applied.status,
+            "effective": when and str(when),
+            "basis": when and when.origin.basis,
+        }
+
+
+class Tracer:
+    """Follows at most `rows` rows of each aggregate, those that matter most, to at most `depth`."""
+
+    def __init__(
+        self, job: Job, data: Slice, engine: Columnar, rows: int, depth: int | None
+    ) -> None:
+        self.job, self.data, self.engine, self.rows = job, data, engine, rows
+        self.depth = 10**6 if depth is None else depth
+        self.reference = replayer(engine)
+        self._told: set[Cell] = set()
+
+    def keys(self, table: str, row: int) -> dict[str, Any]:
+        frame = self.engine.rows.frames[table]
+        return {name: frame[name][row] for name in self.job.timeline.book.tables[table].key}
+
+    def cell(self, cell: Cell, level: int = 0) -> Trace:
+        ref, derived = cell.column, self.reference.derive(cell)
+        if derived.value != self.reference.value(cell):
+            fail(
+                "internal",
+                f"the two evaluators disagree on {ref}",
+                hint="Please report this, with the run.",
+            )
+        rules = self.job.timeline.rulesets[derived.epoch]
+        column, keys = (
+            rules.columns.get(ref, self.job.timeline.columns[ref]),
+            self.keys(ref.table, cell.row),
+        )
+        trace = Trace("computed", ref.name, unit=column.unit, title=column.title, table=ref.table)
+        trace.keys = {name: plain(value) for name, value in keys.items()}
+        _valued(trace, derived.value)
+        if (derived.supplied or column.role == "input") and ref.table in self.data.merged:
+            records = self.data.merged[ref.table].records
+            if ref.name in records.columns and (
+                source := self.job.inputs.source(
+                    ref.table, records, keys, ref.name if derived.supplied else None
+                )
+            ):
+                trace.source = {"file": source[0], "line": source[1]}
+        if column.role == "input":
+            trace.kind, trace.note = "default" if derived.steps else "input", column.note
+        if derived.supplied:
+            if column.role != "input":
+                trace.kind = "given"
+                trace.reason = (
+                    derived.computed.reason
+                    if isinstance(derived.computed, Absent)
+                    else "asked for with --given"
+                )
+            return trace
+        if derived.steps:
+            self._describe(trace, derived, rules)
+            if cell in self._told:
+                trace.repeated = True
+            elif level >= self.depth:
+                trace.cut = True
+            else:
+                self._told.add(cell)
+                trace.children = self._parts(derived.steps, rules, level + 1)
+        elif trace.absent and column.role != "input" and level < self.depth:
+            trace.children = self._why_undated(cell, rules, level + 1)
+        return trace
+
+    def _why_undated(self, cell: Cell, rules: RuleSet, level: int) -> list[Trace]:
+        """A row with no time is under no rule, so what its time reads is the whole story."""
+        table = cell.column.table
+        if not self.job.timeline.book.tables[table].dated_by:
+            return []
+        time = self.reference.derive(Cell(Ref(table, TIME_COLUMN), cell.row))
+        return self._parts(time.steps, rules, level) if isinstance(time.value, Absent) else []
+
+    def _describe(self, trace: Trace, derived: Derivation, rules: RuleSet) -> None:
+        rule = rules.rules[derived.cell.column]
+        trace.cases = [
+            {"when": test.node.text, "worked": substituted(test), "holds": plain(test.value)}
+            for test in derived.tests
+        ]
+        case = rule.cases[len(derived.tests) - 1 if derived.case is None else derived.case].written
+        place = case.then.place
+        trace.rule = {"file": place.file, "line": place.line}
+        if self.job.timeline.book.tables[trace.table].dated_by:
+            time = self.reference.value(Cell(Ref(trace.table, TIME_COLUMN), derived.cell.row))
+            trace.rule["on"] = None if isinstance(time, Absent) else plain(time)
+        _cite(trace, case.origin, rules, rule.column.modification)
+        if derived.result:
+            trace.formula, worked = derived.result.node.text, substituted(derived.result)
+            trace.worked = "" if worked in (trace.formula, trace.value, trace.absent) else worked
+
+    def _parts(self, steps: Sequence[Step], rules: RuleSet, level: int) -> list[Trace]:
+        """What the steps read, each once."""
+        parts: dict[object, Trace] = {}
+        for step in (part for whole in steps for part in whole.walk()):
+            node = step.node
+            if step.cell and step.cell not in parts:
+                if (
+                    step.cell.column.name
+                    not in self.job.timeline.book.tables[step.cell.column.table].key
+                ):
+                    parts[step.cell] = self.cell(step.cell, level)
+            elif step.dead_end and (sought := self._sought(*step.dead_end)):
+                parts[step.dead_end] = sought
+            elif isinstance(node, Parameter):
+                parts[node] = self._parameter(node.name, rules)
+            elif isinstance(node, Lookup) and step.lookup:
+                parts[node, step.lookup[0]] = trace = _valued(
+                    Trace("lookup", row_name(node.name, step.lookup[0])), step.value
+                )
+                trace.title, row = rules.lookups[node.name].title, step.lookup[1]
+                _cite(trace, row.origin if row else None, rules, row.modification if row else None)
+            elif isinstance(node, Aggregate | Ordered) and node not in parts:
+                parts[node] = self._over_rows(step, rules, level)
+        return list(parts.values())
+
+    def _sought(self, table: str, row: int, link: str) -> Trace | None:
+        """The key that a link looked for, in a table that the data has."""
+        parent = self.job.timeline.book.tables[table].links[link].table
+        key = self.reference.link_key(table, row, link)
+        if parent not in self.engine.rows.frames or worst(key.values()) is not None:
+            return None
+        reason = f"{parent} has no row with {key_words(key)}"
+        return Trace("link", link, absent="missing", reason=reason)
+
+    def _parameter(self, name: str, rules: RuleSet) -> Trace:
+        parameter = rules.parameters[name]
+        trace = _valued(
+            Trace("parameter", name, unit=parameter.unit, title=parameter.title), rules.value(name)
+        )
+        if held := parameter.at(rules.instant):
+            _cite(trace, held.origin, rules, held.modification)
+        return trace
+
+    def _over_rows(self, step: Step, rules: RuleSet, level: int) -> Trace:
+        trace = _valued(Trace("aggregate", step.node.text), step.value)
+        trace.rows_used, trace.rows_passed_over = len(step.rows), step.passed_over
+        ranked = sorted(step.rows, key=_weight)
+        if isinstance(step.node, Ordered) and not isinstance(step.value, Absent):
+            # The other rows of a running total each have a trace of their own, as long as this one.
+            trace.children = [
+                self._row(use, rules, None) for use in step.rows[-LISTED * self.rows :]
+            ]
+            own = self._parts(step.rows[-1].steps, rules, level + 1) if step.rows else []
+            trace.rows_not_listed = len(step.rows) - len(trace.children)
+            trace.children += own
+            return trace
+        followed = [use for use in ranked[: self.rows] if use.decided or not ranked[0].decided]
+        listed = sorted(ranked[: LISTED * self.rows], key=lambda use: (not use.decided, use.row))
+        if level < self.depth:
+            trace.children = [
+                self._row(use, rules, level + 1 if use in followed else self.depth)
+                for use in listed
+            ]
+        trace.rows_not_listed = len(ranked) - len(trace.children)
+        return trace
+
+    def _row(self, use: RowUse, rules: RuleSet, level: int | None) -> Trace:
+        lead = use.steps[0].cell if use.steps and level is not None else None
+        if (
+            lead
+            and level is not None
+            and lead.column.table == use.table
+            and use.steps[0].value == use.value
+        ):
+            trace = self.cell(lead, level)
+            if level < self.depth and not trace.repeated:
+                told = [(child.name, child.keys) for child in (trace, *trace.children)]
+                trace.children += [
+                    p
+                    for p in self._parts(use.steps[1:], rules, level + 1)
+                    if (p.name, p.keys) not in told
+                ]
+        else:
+            keys = {name: plain(value) for name, value in self.keys(use.table, use.row).items()}
+            trace = _valued(Trace("row", use.table, table=use.table, keys=keys), use.value)
+            if use.steps and (worked := substituted(use.steps[0])) != trace.value:
+                trace.worked = worked
+            if level is not None and level < self.depth:
+                trace.children = self._parts(use.steps, rules, level + 1)
+        trace.decided = use.decided
+        return trace
+
+
+def _weight(use: RowUse) -> tuple[bool, Decimal]:
+    return not use.decided, -abs(use.value) if isinstance(use.value, Decimal) else Decimal(0)
