@@ -92,8 +92,10 @@ class Reconciliation:
 
 
 def _listing(title: str, frame: pl.DataFrame) -> list[str]:
-    more = [f"  and {frame.height - MOST_LISTED:,} more: use --out or --json."] * (
-        frame.height > MOST_LISTED
+    more = (
+        [f"  and {frame.height - MOST_LISTED:,} more: use --out or --json."]
+        if frame.height > MOST_LISTED
+        else []
     )
     lines = layout.table(frame.columns, frame.head(MOST_LISTED).rows())
     return [f"{title} ({frame.height:,}):", *lines, *more] if frame.height else []

@@ -37,7 +37,9 @@ def summary_differences(
         if _json(has) != _json(right[key]) and not (
             key == "findings" and _are_among(has, findings, len(right[key]))
         ):
-            elsewhere = f" Release {program} made it, and may word that otherwise." * (not known)
+            elsewhere = (
+                f" Release {program} made it, and may word that otherwise." if not known else ""
+            )
             yield f"{_difference(key, has, right[key])}.{elsewhere}"
 
 

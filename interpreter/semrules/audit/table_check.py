@@ -69,7 +69,7 @@ def _more_than_a_table(path: Path, book: Workbook) -> str:
     """A second sheet, a hidden row, a format or a picture could show a figure that no cell holds."""
     sheets = book.hidden
     if sheets != {path.stem[:31]: False}:
-        names = (name + " (hidden)" * hidden for name, hidden in sheets.items())
+        names = (name + (" (hidden)" if hidden else "") for name, hidden in sheets.items())
         return f"it has the sheets {listed(names)}, and should have {path.stem[:31]} alone"
     plain_table = pl.DataFrame({"text": [" a"], "number": [1], "truth": [True]})
     ours = _vocabulary(workbook_bytes({"table": plain_table}))
@@ -91,7 +91,9 @@ def _vocabulary(content: bytes) -> set[str]:
 
             def start(tag: str, attributes: dict[str, str], part: str = part) -> None:
                 valued = part.endswith(("styles.xml", ".rels"))
-                words = (f" {name}" + f"={text}" * valued for name, text in attributes.items())
+                words = (
+                    f" {name}" + (f"={text}" if valued else "") for name, text in attributes.items()
+                )
                 found.update(f"<{local(tag)}{word}> in {part}" for word in ("", *words))
 
                 if float(attributes.get("width", 1)) < 1:

@@ -78,15 +78,17 @@ class Verification:
             )
         if self.rules:
             whose = "is" if self.shipped_rulebook else "is not"
-            maker = f" The run names release {self.program} as its maker." * (
-                self.program != __version__
+            maker = (
+                f" The run names release {self.program} as its maker."
+                if self.program != __version__
+                else ""
             )
             lines += layout.wrapped(rules_text(self.rules, self.modifications))
             lines += layout.wrapped(
                 f"The stored rulebook {whose} the one that this release ships.{maker}"
             )
             lines += layout.labelled("CAUTION", self.cautions)
-        return "\n".join([*lines, *[f"Digest: {self.digest}"] * self.ok])
+        return "\n".join([*lines, *([f"Digest: {self.digest}"] if self.ok else [])])
 
 
 def verify(

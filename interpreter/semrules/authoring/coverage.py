@@ -53,7 +53,7 @@ class Coverage:
                         which = (
                             f" when {' '.join(case.when.split())}"
                             if case.when
-                            else " otherwise" * bool(index)
+                            else (" otherwise" if index else "")
                         )
                         yield {
                             "what": f"{ref}{which}",

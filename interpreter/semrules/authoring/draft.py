@@ -112,7 +112,7 @@ def draft_text(timeline: Timeline, id: str, amend: list[str]) -> str:
             parts["written_against"].append(f"  {name}: {rule.fingerprint}")
             if rule.column.role == "input":
                 default = _entry("default", rule.cases[0].then.text, 6) if rule.cases else []
-                parts["inputs"] += ["  replace:"] * (not parts["inputs"])
+                parts["inputs"] += ["  replace:"] if not parts["inputs"] else []
                 parts["inputs"] += [
                     f"    {name}:",
                     *_entry("title", rule.column.title, 6),

@@ -63,13 +63,13 @@ class History:
 
 
 def _heading(facts: dict[str, Any]) -> str:
-    return f"{facts['name']}: {facts['title']}" + f" ({facts['unit']})" * bool(facts["unit"])
+    return f"{facts['name']}: {facts['title']}" + (f" ({facts['unit']})" if facts["unit"] else "")
 
 
 def _standing(facts: dict[str, Any]) -> str:
     if not facts["in_force"]:
         return "not in force."
-    where = f" ({facts['file']})" * bool(facts["file"])
+    where = f" ({facts['file']})" if facts["file"] else ""
     return (
         f"as set by {facts['modification']}{where}"
         if facts["modification"]
@@ -142,7 +142,7 @@ def _since(timeline: Timeline, rules: RuleSet, start: datetime, name: str) -> di
     day = calendar.day_of(start, calendar.day)
     words = f"from {day}"
     if when := next((one for one in moments if one and one.instant == start), None):
-        doubt = f"; {when.bounds}" * (when.origin.basis == "assumed")
+        doubt = f"; {when.bounds}" if when.origin.basis == "assumed" else ""
         words = (
             f"from {(when.span or '').replace('_', ' ')} {when} (date {when.origin.basis}{doubt})"
         )

@@ -26,7 +26,7 @@ class TableGuide:
     def __str__(self) -> str:
         parts = [(_detail if self.detailed else _outline)(*table) for table in self.tables.items()]
         return layout.sections(
-            *parts, ["For one table in full: semrules tables TABLE"] * (not self.detailed)
+            *parts, (["For one table in full: semrules tables TABLE"] if not self.detailed else [])
         )
 
 
@@ -72,7 +72,7 @@ def _column(column: Column) -> dict[str, Any]:
 def _outline(name: str, table: dict[str, Any]) -> list[str]:
     def names(columns: list[dict[str, Any]]) -> str:
         others = (c for c in columns if c["name"] not in table["key"])
-        return listed((c["name"] + f" ({c['unit']})" * bool(c["unit"]) for c in others), 99)
+        return listed((c["name"] + (f" ({c['unit']})" if c["unit"] else "") for c in others), 99)
 
     facts = {
         "key": listed(table["key"]),
@@ -93,9 +93,9 @@ def _detail(name: str, table: dict[str, Any]) -> list[str]:
     for section in ("inputs", "results", "checks"):
         rows = [
             (
-                column["name"] + " (key)" * (column["name"] in table["key"]),
+                column["name"] + (" (key)" if column["name"] in table["key"] else ""),
                 column["unit"] or " | ".join(column["choices"]) or column["type"],
-                column["title"] + f"; default {column['default']}" * bool(column["default"]),
+                column["title"] + (f"; default {column['default']}" if column["default"] else ""),
             )
             for column in table[section]
         ]
@@ -106,6 +106,6 @@ def _detail(name: str, table: dict[str, Any]) -> list[str]:
                 if column["note"]
                 else []
             )
-    return lines + ["", f"Read from the reports {listed(table['reports'])}."] * bool(
-        table["reports"]
+    return lines + (
+        ["", f"Read from the reports {listed(table['reports'])}."] if table["reports"] else []
     )

@@ -132,6 +132,6 @@ def addition(book: Rulebook, written: Text, folder: Path | None = Path()) -> Add
     for file in (name, f"{name}.yaml") if folder else ():
         if folder and os.path.isfile(folder / file):
             return Addition(file, read_text(folder / file, file), start)
-    message = f"there is no modification {'or file ' * bool(folder)}called {name}"
+    message = f"there is no modification {'or file ' if folder else ''}called {name}"
     place = written.place if written.file.content != written else Place(written.file.name)
     fail("name", message, place, hint=suggest(name, book.modifications))

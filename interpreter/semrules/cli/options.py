@@ -13,7 +13,7 @@ Decorator = Callable[[Any], Any]
 
 def option(name: str, metavar: str, help: str, **more: Any) -> Decorator:
     """`--with` and `--from` are words of Python, so theirs are `with_` and `from_`."""
-    python = name[2:].replace("-", "_") + "_" * (name in ("--with", "--from"))
+    python = name[2:].replace("-", "_") + ("_" if name in ("--with", "--from") else "")
     return click.option(name, python, metavar=metavar, help=help, **more)
 
 

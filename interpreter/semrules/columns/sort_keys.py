@@ -42,7 +42,7 @@ def ascending(keys: Sequence[pl.Series]) -> bool:
 
 def differs(values: pl.Series) -> pl.Series:
     """Whether each value differs from the one before it."""
-    first = pl.Series([True] * bool(len(values)), dtype=pl.Boolean)
+    first = pl.Series(([True] if len(values) else []), dtype=pl.Boolean)
     return first.append(values[1:].ne_missing(values[:-1])).rechunk() if len(values) > 1 else first
 
 

@@ -287,4 +287,4 @@ def _lacking(report: Report, found: Collection[str]) -> Iterator[str]:
         if (field := source.fields[0]) not in found:
             then = "has its default" if source.column.cases else "is not supplied"
             plain = source.column.role == "input"
-            yield f"no {field}" + f", so {source.column.ref.name} {then}" * plain
+            yield f"no {field}" + (f", so {source.column.ref.name} {then}" if plain else "")

@@ -80,7 +80,7 @@ def _check_agreement(
                 {one: inputs.heading(row[FILE], Ref(table.name, one)) for one in (*key, name)}
                 for row in pair
             )
-            also = f"{other[name]} as " * (other[name] != own[name])
+            also = f"{other[name]} as " if other[name] != own[name] else ""
             where = ", ".join(
                 f"{own[one]} {plain(pair[0][one])}" for one in key if pair[0][one] != UNNAMED
             )

@@ -46,7 +46,9 @@ def check_aggregate(checker: Checking, node: ast.Call, name: str) -> Node:
     if row.id in own.columns or row.id in own.links or row.id in scope.parameters:
         checker.fail(row, "name", f"{row.id} already means something here", "Call the row r.")
     in_order = fold.picks in ("first", "last")
-    options = _options(checker, node, name, ["by"] * in_order, ["empty"] * (fold.empty is None))
+    options = _options(
+        checker, node, name, (["by"] if in_order else []), (["empty"] if fold.empty is None else [])
+    )
     empty = checker.check(options["empty"]) if "empty" in options else None
 
     checker.loop = (row.id, table.id)

@@ -59,8 +59,8 @@ def figure(number: object, signed: bool = False) -> str:
     exact = Decimal(str(number))
     shown = exact.quantize(Decimal("0.01"), ROUND_HALF_UP, Context(prec=100))
     if not shown:
-        return f"{exact.normalize():{'+' * signed}f}" if exact else "0.00"
-    return f"{shown:{'+' * signed},f}"
+        return f"{exact.normalize():{'+' if signed else ''}f}" if exact else "0.00"
+    return f"{shown:{'+' if signed else ''},f}"
 
 
 def told(number: object, signed: bool = False) -> str:

@@ -96,7 +96,9 @@ def over_time(series: pl.DataFrame, axis: str) -> tuple[Markup, bool]:
         **shared,
     )
     return _svg(
-        long, *[band] * daily, _layer(mark, y=_amount("value", axis), **shared, **_BY_SIDE)
+        long,
+        *([band] if daily else []),
+        _layer(mark, y=_amount("value", axis), **shared, **_BY_SIDE),
     ), daily
 
 

@@ -85,7 +85,7 @@ def _bare(node: Node, row: str) -> Markup:
         case Parameter():
             return _name(node.name)
         case Read():
-            path = ".".join([*[row] * node.inner, *node.links])
+            path = ".".join([*([row] if node.inner else []), *node.links])
             return (
                 _tag("msub", _name(node.column.name), _tag("mi", path))
                 if path
@@ -156,7 +156,7 @@ def _aggregate(node: Aggregate) -> Markup:
         for join in written
     ]
     lines += [_set(test, row, 0) for test in node.filters]
-    lines += [_tag("mrow", _word("by"), _terms(node.by, row))] * bool(node.by)
+    lines += [_tag("mrow", _word("by"), _terms(node.by, row))] if node.by else []
     head = _tag("mo", _FOLDS[node.function]) if node.function in _FOLDS else _name(node.function)
     for line in lines:
         head = _tag("munder", head, line)

@@ -31,7 +31,7 @@ class Change:
     @property
     def how(self) -> str:
         verb = "changed" if self.before and self.after else "added" if self.after else "removed"
-        return f"{self.kind} {verb}" + f" by {self.by}" * bool(self.by)
+        return f"{self.kind} {verb}" + (f" by {self.by}" if self.by else "")
 
     def marked_up(self) -> Iterator[tuple[str, str]]:
         """Runs of text that are kept, removed or added: line by line, then word by word."""

@@ -148,7 +148,9 @@ def assumptions(timeline: Timeline, usage: Usage, results: Iterable[Ref]) -> lis
                         entry = resting.setdefault(
                             (one.basis, what), {"what": what, **one.to_json(), "results": []}
                         )
-                        entry["results"] += [str(result)] * (str(result) not in entry["results"])
+                        entry["results"] += (
+                            [str(result)] if str(result) not in entry["results"] else []
+                        )
     return [resting[key] for key in sorted(resting, key=lambda key: (UNSURE.index(key[0]), key[1]))]
 
 

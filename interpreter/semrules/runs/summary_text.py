@@ -16,7 +16,7 @@ PROBLEMS_SHOWN, NOTES_SHOWN = 6, 20
 
 
 def rules_text(rules: str, modifications: Sequence[str]) -> str:
-    used = f" Modifications used: {listed(modifications, 20)}." * bool(modifications)
+    used = f" Modifications used: {listed(modifications, 20)}." if modifications else ""
     return f"Rules: {rules}.{used}"
 
 
@@ -59,7 +59,7 @@ def differing_text(summary: Summary) -> str:
 
 def remarks(summary: Mapping[str, Any]) -> list[str]:
     notes, more = list(summary["notes"][:NOTES_SHOWN]), len(summary["notes"]) - NOTES_SHOWN
-    notes += [f"{more:,} more notes are in --json."] * (more > 0)
+    notes += [f"{more:,} more notes are in --json."] if more > 0 else []
     return layout.labelled("warning", summary["warnings"]) + layout.labelled("note", notes)
 
 

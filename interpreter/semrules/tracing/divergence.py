@@ -38,7 +38,7 @@ class Divergence:
     ) -> Iterator[tuple[int, str, Divergence]]:
         step = self.after
         name = "" if step.kind == "row" else step.name
-        others = f"({self.more} more below it differ)" * bool(self.more)
+        others = f"({self.more} more below it differ)" if self.more else ""
         yield level, " ".join(filter(None, [name, row_words(step.keys, known), others])), self
         for child in self.children:
             yield from child.rows(level + 1, {**(known or {}), **step.keys})
@@ -46,7 +46,7 @@ class Divergence:
     @staticmethod
     def account(step: Trace) -> list[str]:
         lines = [
-            f"{lead} {text}" + f"  ({worked})" * bool(worked)
+            f"{lead} {text}" + (f"  ({worked})" if worked else "")
             for lead, text, worked in reasoning(step)
         ]
         return [*lines, authority(step) or remarks(step)]
@@ -70,7 +70,7 @@ class Divergence:
                 initial_indent=" " * level,
                 subsequent_indent=" " * (level + 4),
             )
-            labels += [" " * level + "^ they part here"] * fork.parts
+            labels += [" " * level + "^ they part here"] if fork.parts else []
             sides = (
                 [
                     layout.CANNOT_TELL if fork.cannot_tell and step is fork.after else step.shown,

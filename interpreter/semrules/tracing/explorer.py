@@ -107,6 +107,6 @@ class Explorer:
         asked = "".join(f" {name}={plain(value)}" for name, value in key.items())
         fail(
             "row",
-            f"{table} has {many}{' with' * bool(asked)}{asked}",
+            f"{table} has {many}{' with' if asked else ''}{asked}",
             hint=hint,
         )

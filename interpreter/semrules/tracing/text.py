@@ -37,8 +37,8 @@ def authority(trace: Trace) -> str:
     text = f"{trace.cite} ({trace.basis})" if trace.cite else ""
     if change := trace.modification:
         since = f"from {change['effective']}" if change["effective"] else "for all dates, as asked"
-        text += f"{', ' * bool(text)}as set by {change['id']} {since}"
-        text += " (date assumed)" * (change["basis"] == "assumed")
+        text += f"{', ' if text else ''}as set by {change['id']} {since}"
+        text += " (date assumed)" if change["basis"] == "assumed" else ""
     return text
 
 
@@ -55,13 +55,13 @@ def remarks(trace: Trace) -> str:
         said.append(place(trace.source))
     if trace.kind == "aggregate":
         said.append(f"over {counted(trace.rows_used, 'row')}")
-        said += [f"{trace.rows_passed_over:,} left out by the filter"] * bool(
-            trace.rows_passed_over
+        said += (
+            [f"{trace.rows_passed_over:,} left out by the filter"] if trace.rows_passed_over else []
         )
     if trace.kind in ("parameter", "lookup"):
         said.append(authority(trace) or "no such row")
-    said += ["decides it"] * trace.decided + ["explained above"] * (
-        trace.repeated and trace.formula != trace.value
+    said += (["decides it"] if trace.decided else []) + (
+        ["explained above"] if trace.repeated and trace.formula != trace.value else []
     )
     return "; ".join(said)
 
@@ -80,7 +80,7 @@ def reasoning(trace: Trace) -> Iterator[tuple[str, str, str]]:
 def tree_lines(trace: Trace, known: Mapping[str, str] | None = None) -> Iterator[str]:
     where = row_words(trace.keys, known)
     if trace.kind == "row":
-        head = f"{where or 'this row'}: {trace.shown}{f'    ({trace.worked})' * bool(trace.worked)}"
+        head = f"{where or 'this row'}: {trace.shown}{_aside(trace.worked)}"
         yield printable("    ".join(filter(None, [head, remarks(trace)])))
     else:
         yield printable(
@@ -92,7 +92,7 @@ def tree_lines(trace: Trace, known: Mapping[str, str] | None = None) -> Iterator
         and not (trace.cut and known is not None)
     ):
         for lead, text, worked in reasoning(trace):
-            yield printable(f"  {lead} {text}{f'    ({worked})' * bool(worked)}")
+            yield printable(f"  {lead} {text}{_aside(worked)}")
         if trace.cite:
             yield printable(f"  {authority(trace)}")
     if trace.name.startswith("count(") and not any(child.children for child in trace.children):
@@ -121,3 +121,7 @@ def _strokes(encoding: str) -> tuple[str, str, str]:
 
 def anchor(trace: Trace) -> str:
     return re.sub(r"[^\w.-]+", "-", "-".join([trace.table, trace.name, *trace.keys.values()]))
+
+
+def _aside(text: str) -> str:
+    return f"    ({text})" if text else ""

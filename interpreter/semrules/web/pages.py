@@ -36,7 +36,7 @@ def address(*path: str, query: Mapping[str, Any] | None = None) -> str:
     return (
         "/"
         + "/".join(quote(part, safe="") for part in path)
-        + f"?{urlencode(given, safe=':')}" * bool(given)
+        + (f"?{urlencode(given, safe=':')}" if given else "")
     )
 
 

@@ -232,7 +232,7 @@ class TableEffects:
         of, per = (Ref(self.table.name, str(view.settings[key])) for key in ("of", "per"))
         for side, engine in (("baseline", self.engines[0]), ("alternative", self.engines[-1])):
             by_time = per.name in self.book.calendar.spans
-            if not {of, *[per] * (not by_time)} <= engine.plan.timeline.columns.keys():
+            if not {of, *([per] if not by_time else [])} <= engine.plan.timeline.columns.keys():
                 continue
             group = (
                 as_text(_days(self.book.calendar, self.time, per.name))

@@ -72,4 +72,4 @@ def _sentence(words: str, counts: Mapping[str, int]) -> list[str]:
     if not counts:
         return []
     cells, because = counted(sum(counts.values()), "cell"), next(iter(counts))
-    return [f"{words.format(cells)}, {'most often ' * (len(counts) > 1)}because {because}."]
+    return [f"{words.format(cells)}, {'most often ' if len(counts) > 1 else ''}because {because}."]

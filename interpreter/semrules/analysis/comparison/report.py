@@ -95,8 +95,10 @@ def _diffs(base: Collector, other: Collector) -> list[Diff]:
 def write_comparison_workbook(
     path: Path, summary: Mapping[str, Any], changes: pl.DataFrame
 ) -> None:
-    cut = [f"Only the first {SHEET_ROWS:,} changes fit here; changes.csv has all."] * (
-        changes.height > SHEET_ROWS
+    cut = (
+        [f"Only the first {SHEET_ROWS:,} changes fit here; changes.csv has all."]
+        if changes.height > SHEET_ROWS
+        else []
     )
     about = [
         f"Baseline: {summary['baseline']}",

@@ -133,10 +133,10 @@ def _ends(row: Mapping[str, Any]) -> tuple[str, ...]:
 
 def _money(title: str, rows: Sequence[Mapping[str, Any]], key: str) -> list[str]:
     def aside(row: Mapping[str, Any]) -> str:
-        gap = f", without {counted(row['left_out'], 'missing cell')}" * bool(row["left_out"])
+        gap = f", without {counted(row['left_out'], 'missing cell')}" if row["left_out"] else ""
         if row["cannot_tell"]:
             gap += f"; cannot tell for {counted(row['cannot_tell'], 'cell')}"
-        return f"{row['unit']}{', mean' * (row.get('how') == 'mean')}{gap}"
+        return f"{row['unit']}{', mean' if row.get('how') == 'mean' else ''}{gap}"
 
     return (
         [

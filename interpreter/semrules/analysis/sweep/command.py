@@ -221,7 +221,7 @@ def _write_page(path: Path, done: Sweep, book: Rulebook) -> None:
     drawn = {
         name: charts.lines(
             points.with_columns(y=table[name]),
-            axis + f" ({unit})" * bool(unit),
+            axis + (f" ({unit})" if unit else ""),
             f"{name.partition('.')[2]} ({done.units[name]})",
         )
         for name in done.moved or list(done.units)[:1]

@@ -244,5 +244,5 @@ def _apart(cell: Any, number: int, column: Column) -> Any:
     if isinstance(cell, date):
         return cell + timedelta(weeks=number)
     if isinstance(cell, str) and cell.endswith(_ID):
-        return cell.removesuffix(_ID) + f"_{number}" * bool(number)
+        return cell.removesuffix(_ID) + (f"_{number}" if number else "")
     return int(cell) if cell is not None and column.type.whole else cell

@@ -103,8 +103,10 @@ class _Builder:
         """What a rule reads, with the keys of the links that it follows, and what dates its row."""
         own = rule.column.ref.table
         found = list(rule.reads)
-        found += [Ref(own, TIME_COLUMN)] * bool(
-            self.book.tables[own].dated_by and rule.column.role != "structure"
+        found += (
+            [Ref(own, TIME_COLUMN)]
+            if self.book.tables[own].dated_by and rule.column.role != "structure"
+            else []
         )
         loops = {
             id(part): node.table

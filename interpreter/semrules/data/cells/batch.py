@@ -47,7 +47,7 @@ class Batch:
     def report(self, code: str, feed: Feed, row: int, fault: str, hint: str) -> None:
         """`fault` follows the column's name."""
         sheet, line = self.conventions.sheet, self.rows[LINE][row]
-        where = f" in {sheet.spot(feed.fields[0], line)}" * sheet.in_workbook
+        where = f" in {sheet.spot(feed.fields[0], line)}" if sheet.in_workbook else ""
         cells = (spelt(column)[0] or "" for column in self.rows.slice(row, 1).drop(FILE, LINE))
         total = next((cell for cell in cells if re.match(TOTAL, cell)), None)
         if total and (code == "key" or total == self.shown(feed, row)):

@@ -181,7 +181,7 @@ class Conventions:
         given, file = self.stated.zone, self.sheet.file
         if not found.zone:
             likely = zones.likely_zone(feed.remark)
-            hint = "Give the zone with --timezone" + f", such as {likely}" * bool(likely)
+            hint = "Give the zone with --timezone" + (f", such as {likely}" if likely else "")
             says = f"says {feed.remark}, but --timezone says {given}" if given else ""
             raise Unreadable(f"its heading {says or 'says that it is not UTC'}", f"{hint}.")
         if (ZONE, feed.label) in self._guesses:

@@ -20,7 +20,7 @@ def open_source(
     source: Source, matcher: Matcher, remarks: Remarks
 ) -> Iterator[Sheet | Records | Unread]:
     if not source.is_opened:
-        hint = ", so it is read only if you name it" * (source.suffix in (".ods", ".xlsb"))
+        hint = ", so it is read only if you name it" if source.suffix in (".ods", ".xlsb") else ""
         yield Unread(source.name, f"its name does not end as a table's usually does{hint}")
         return
     with source.open() as file:

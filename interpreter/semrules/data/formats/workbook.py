@@ -142,7 +142,11 @@ def read_workbook(
     for name, (grid, marks) in filled.items():
         file = f"{source.name}[{name}]"
         title = name if len(filled) > 1 else f"{name}/{source.stem}"
-        notes = [f"{file} is hidden, and was read as it bears a table's name."] * book.hidden[name]
+        notes = (
+            [f"{file} is hidden, and was read as it bears a table's name."]
+            if book.hidden[name]
+            else []
+        )
         yield _sheet(file, title, grid, marks, score, notes)
 
 

@@ -79,7 +79,7 @@ def swap(new: Path, target: Path) -> None:
 
 def keep(new: Path, target: Path) -> Path:
     """Give a finished folder a lasting name beside its target, if at all possible."""
-    names = (target.with_name(f"{target.name}.new" + f"-{n}" * (n > 1)) for n in count(1))
+    names = (target.with_name(f"{target.name}.new" + (f"-{n}" if n > 1 else "")) for n in count(1))
     kept = next(path for path in names if not os.path.lexists(path))
     with suppress(OSError):
         return new.rename(kept)
