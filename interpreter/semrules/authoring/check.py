@@ -9,7 +9,7 @@ from attrs import evolve, frozen
 from semrules.book.build import standing, timeline
 from semrules.book.conflicts import stale_drafts
 from semrules.book.examples import examples_of
-from semrules.book.files.loader import open_rulebook
+from semrules.book.files.loader import NoRulebook, open_rulebook
 from semrules.book.model import Rulebook
 from semrules.book.reports import reports_of
 from semrules.book.selection import Addition, PathLike, RuleOptions, Selection, select
@@ -59,9 +59,9 @@ def check(**rules: Unpack[RuleOptions]) -> CheckReport:
     try:
         book = open_rulebook(rules.get("rulebook"))
         base = standing(book)
+    except NoRulebook:
+        raise
     except SemrulesError as error:
-        if error.diagnostics[0].message.startswith("there is no rulebook.yaml"):
-            raise
         return CheckReport(error.diagnostics, (), {})
     selection = select(book, rules)
     _check_the_rest(base, faults)

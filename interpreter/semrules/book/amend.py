@@ -140,7 +140,7 @@ def _set(
     if old is None:
         if "title" not in block:
             hint = f"{suggest(name, parameters)} A new parameter needs a title."
-            fail("name", f"there is no parameter {name}", name.place, hint=hint)
+            fail("name", f"there is no parameter {name}", name.place, hint=hint, unknown=name)
         check_name(name)
         old = entries.parameter(name, block)
     elif bounds := [key for key in ("min", "max", "above") if key in block]:
@@ -158,7 +158,13 @@ def _edit_rows(
     lookups: dict[str, LookupTable], name: Text, verbs: Block, entries: EntryReader
 ) -> LookupTable:
     if name not in lookups:
-        fail("name", f"there is no lookup table {name}", name.place, hint=suggest(name, lookups))
+        fail(
+            "name",
+            f"there is no lookup table {name}",
+            name.place,
+            hint=suggest(name, lookups),
+            unknown=name,
+        )
     lookup = lookups[name]
     rows = dict(lookup.rows)
     for verb, blocks in verbs.items():

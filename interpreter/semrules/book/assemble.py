@@ -21,7 +21,6 @@ from semrules.language.tree import Ref
 from semrules.messages.diagnostics import Diagnostic, Faults, Place, fail, suggest
 from semrules.messages.source import Text
 
-_UNKNOWN = re.compile(r"(?:has no|there is no) (?:link |table |lookup table )?(?:\w+\.)?(\w+)")
 Checked = tuple[Declarations, dict[Ref, Rule], list[Diagnostic]]
 
 
@@ -101,7 +100,9 @@ def _values(selection: Selection, declared: Declarations, faults: Faults) -> dic
         with faults.gathering():
             if name not in declared.parameters:
                 hint = suggest(name, declared.parameters)
-                fail("name", f"there is no parameter {name}", Place("--set"), hint=hint)
+                fail(
+                    "name", f"there is no parameter {name}", Place("--set"), hint=hint, unknown=name
+                )
             old = declared.parameters[name]
             value = read_setting(old, Text.loose(written, f"--set {name}"))
             values[name] = evolve(old, values=(ParameterValue(value, Origin("--set", "chosen")),))
@@ -112,7 +113,7 @@ def _in_context(fault: Diagnostic, applied: Sequence[Modification]) -> Diagnosti
     """Name the repeal, or the date, that brings a fault about."""
     for one in applied:
         for target in one.changes.get("repeal", []):
-            if fault.message == target.replace(".", " has no "):
+            if fault.unknown == target:
                 message = f"{fault.message} once {one.id} repeals it"
                 hint = "Replace or repeal this rule too."
                 return Diagnostic("dangling", message, (*fault.places, target.place), hint)
@@ -124,10 +125,9 @@ def _in_context(fault: Diagnostic, applied: Sequence[Modification]) -> Diagnosti
 
 def follows_from_another(book: Rulebook, fault: Diagnostic) -> bool:
     """A name is not blamed for being unknown when the entry that declares it could not be read."""
-    name = _UNKNOWN.search(fault.message)
-    if fault.code != "name" or not name:
+    if not fault.unknown:
         return False
     broken = {place.file for one in book.faults if one.code != "name" for place in one.places}
-    declares = re.compile(rf"\b{name[1]}\s*:")
+    declares = re.compile(rf"\b{re.escape(fault.unknown.rpartition('.')[2])}\s*:")
     texts = (text for path, text in book.files.items() if f"{book.folder}/{path}" in broken)
     return any(declares.search(text) for text in texts)

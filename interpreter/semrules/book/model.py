@@ -280,7 +280,13 @@ class Rulebook:
     def table(self, name: str, *places: Place) -> Table:
         """The table that a user named, at `places`."""
         if name not in self.tables:
-            fail("name", f"there is no table {name}", *places, hint=suggest(name, self.tables))
+            fail(
+                "name",
+                f"there is no table {name}",
+                *places,
+                hint=suggest(name, self.tables),
+                unknown=name,
+            )
         return self.tables[name]
 
     @property

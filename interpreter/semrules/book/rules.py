@@ -102,7 +102,10 @@ def check_column(column: Column, scope: Scope) -> Rule:
     for slot in SLOT.finditer(column.message or ""):
         if column.message and not (slot[1] in own and slot[1].isidentifier()):
             place, hint = column.message.part(*slot.span(1)), suggest(slot[1], own)
-            faults.add("name", f"{column.ref.table} has no {slot[1]}", place, hint=hint)
+            table = column.ref.table
+            faults.add(
+                "name", f"{table} has no {slot[1]}", place, hint=hint, unknown=f"{table}.{slot[1]}"
+            )
     faults.raise_any()
     return Rule(column, tuple(cases))
 

@@ -148,7 +148,7 @@ class Checker(Checking):
             hint = f"Did you mean {ways[0]}?"
         elif homes:
             hint = f"It is a column of {listed(homes)}. Reach it by a link or in an aggregate."
-        self.fail(node, "name", f"{self.table} has no {name}", hint)
+        self.fail(node, "name", f"{self.table} has no {name}", hint, f"{self.table}.{name}")
 
     def _path(self, node: ast.Attribute) -> Node:
         steps: list[str] = []
@@ -168,19 +168,19 @@ class Checker(Checking):
                 hint = suggest(link, [*known, *(self.loop or ())[:1]])
                 if link in self.scope.tables and link not in known.values():
                     hint = f"Read its rows in an aggregate: sum(r.{node.attr} for r in {link})."
-                self.fail(node, "name", f"{table} has no link {link}", hint)
+                self.fail(node, "name", f"{table} has no link {link}", hint, link)
             table = known[link]
         columns = self.scope.tables[table].columns
         if node.attr not in columns:
             hint = suggest(node.attr, filter(str.isidentifier, columns))
-            self.fail(node, "name", f"{table} has no {node.attr}", hint)
+            self.fail(node, "name", f"{table} has no {node.attr}", hint, f"{table}.{node.attr}")
         return Read(Ref(table, node.attr), tuple(links), inner, type=columns[node.attr])
 
     def _lookup(self, name: ast.Name, key: ast.expr, cell: ast.Attribute | None) -> Node:
         shape = self.scope.lookups.get(name.id)
         if shape is None:
             hint = suggest(name.id, self.scope.lookups)
-            self.fail(name, "name", f"there is no lookup table {name.id}", hint)
+            self.fail(name, "name", f"there is no lookup table {name.id}", hint, name.id)
         keys = self.check_all(key.elts if isinstance(key, ast.Tuple) else [key])
         if len(keys) != len(shape.key):
             hint = f"Its key is {listed(shape.key)}."
@@ -190,9 +190,8 @@ class Checker(Checking):
         if cell is None:
             return Lookup(name.id, keys, None, type=BOOLEAN)
         if cell.attr not in shape.columns:
-            self.fail(
-                cell, "name", f"{name.id} has no {cell.attr}", suggest(cell.attr, shape.columns)
-            )
+            column, hint = f"{name.id}.{cell.attr}", suggest(cell.attr, shape.columns)
+            self.fail(cell, "name", f"{name.id} has no {cell.attr}", hint, column)
         return Lookup(name.id, keys, cell.attr, type=shape.columns[cell.attr])
 
     def _compare(self, node: ast.Compare) -> Node:

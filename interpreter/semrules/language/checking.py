@@ -29,8 +29,10 @@ class Checking(ABC):
         self.table, self.scope = table, scope
         self.loop: tuple[str, str] | None = None
 
-    def fail(self, node: ast.expr, code: str, message: str, hint: str) -> NoReturn:
-        fail(code, message, self.parsed.place(node), hint=hint)
+    def fail(
+        self, node: ast.expr, code: str, message: str, hint: str, unknown: str = ""
+    ) -> NoReturn:
+        fail(code, message, self.parsed.place(node), hint=hint, unknown=unknown)
 
     @contextmanager
     def blaming(self, node: ast.expr, operands: Sequence[Node] = ()) -> Iterator[None]:

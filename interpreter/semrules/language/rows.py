@@ -40,7 +40,11 @@ def check_aggregate(checker: Checking, node: ast.Call, name: str) -> Node:
             checker.fail(node, "call", f"{name} needs one loop", f"Write it as {fold.usage}.")
     if table.id not in scope.tables:
         checker.fail(
-            table, "name", f"there is no table {table.id}", suggest(table.id, scope.tables)
+            table,
+            "name",
+            f"there is no table {table.id}",
+            suggest(table.id, scope.tables),
+            table.id,
         )
     own = scope.tables[checker.table]
     if row.id in own.columns or row.id in own.links or row.id in scope.parameters:

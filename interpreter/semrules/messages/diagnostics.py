@@ -40,13 +40,17 @@ class Place:
 
 @frozen
 class Diagnostic:
-    """One fault, with the places that show it and the next step."""
+    """One fault, with the places that show it and the next step.
+
+    `unknown` is the name that was not found, as TABLE.NAME for a column.
+    """
 
     code: str
     message: str
     places: tuple[Place, ...] = ()
     hint: str = ""
     severity: str = "error"
+    unknown: str = field(default="", eq=False)
 
     def __str__(self) -> str:
         body = [line for place in self.places for line in place.underlined()]
@@ -76,8 +80,8 @@ class SemrulesError(Exception):
         return "\n\n".join(map(str, self.diagnostics))
 
 
-def fail(code: str, message: str, *places: Place, hint: str = "") -> NoReturn:
-    raise SemrulesError(Diagnostic(code, message, places, hint))
+def fail(code: str, message: str, *places: Place, hint: str = "", unknown: str = "") -> NoReturn:
+    raise SemrulesError(Diagnostic(code, message, places, hint, unknown=unknown))
 
 
 class Faults:
@@ -86,8 +90,10 @@ class Faults:
     def __init__(self) -> None:
         self.found: list[Diagnostic] = []
 
-    def add(self, code: str, message: str, *places: Place, hint: str = "") -> None:
-        self.extend([Diagnostic(code, message, places, hint)])
+    def add(
+        self, code: str, message: str, *places: Place, hint: str = "", unknown: str = ""
+    ) -> None:
+        self.extend([Diagnostic(code, message, places, hint, unknown=unknown)])
 
     def extend(self, diagnostics: Iterable[Diagnostic]) -> None:
         for diagnostic in diagnostics:

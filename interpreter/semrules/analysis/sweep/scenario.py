@@ -144,6 +144,6 @@ def _placed(fault: Diagnostic, settings: dict[Text, Text]) -> Diagnostic:
     for name, value in settings.items():
         if fault.places and fault.places[0].file == f"--set {name}":
             return evolve(fault, places=(value.place,))
-        if fault.message == f"there is no parameter {name}":
+        if fault.unknown == name:
             return evolve(fault, places=(name.place,))
     return fault

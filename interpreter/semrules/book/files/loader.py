@@ -22,12 +22,16 @@ from semrules.book.structure import add_structure
 from semrules.language.calendar import MONTHS, WEEKDAYS, Calendar, Span
 from semrules.language.literals import read_date
 from semrules.language.units import Units
-from semrules.messages.diagnostics import Faults, Place, fail, suggest
+from semrules.messages.diagnostics import Diagnostic, Faults, Place, SemrulesError, fail, suggest
 from semrules.messages.source import Block, Text
 
 ROOT = "rulebook.yaml"
 MOST_FILES = 5000
 MOST_TEXT = 20_000_000  # characters, over all files
+
+
+class NoRulebook(SemrulesError):
+    """The folder is not a rulebook at all, as against a rulebook with faults."""
 
 
 def kind_of(path: str) -> str:
@@ -56,7 +60,8 @@ def _shipped_rulebook() -> Rulebook:
 
 def read_folder(folder: Path, name: str) -> dict[str, str]:
     if not (folder / ROOT).is_file():
-        fail("file", f"there is no {ROOT} here", Place(name), hint="Name a rulebook's own folder.")
+        hint = "Name a rulebook's own folder."
+        raise NoRulebook(Diagnostic("file", f"there is no {ROOT} here", (Place(name),), hint))
     files: dict[str, str] = {}
     faults, size, real = Faults(), 0, folder.resolve()
     for parent, folders, names in os.walk(folder):
