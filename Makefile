@@ -19,6 +19,7 @@ bench: .venv/installed-bench
 
 docs: .venv/installed
 	$(BIN)/python docs/assumptions.py > docs/assumptions.md
+	$(BIN)/python docs/validated.py > schemas/validated.txt
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -82,6 +82,11 @@ def test_the_page_of_assumptions_is_the_rulebooks():
     ), "run make docs"
 
 
+def test_the_shipped_rule_files_fit_their_schemas_and_are_listed_as_such():
+    listing = runpy.run_path(DOCS / "validated.py")["listing"]()
+    assert (ROOT / "schemas/validated.txt").read_text("utf-8") == listing, "run make docs"
+
+
 def citations():
     """Every citation of every version of each rule, parameter, lookup table and modification."""
     book = semrules.load()

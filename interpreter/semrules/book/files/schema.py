@@ -1,13 +1,17 @@
-"""Holds a YAML file to its JSON Schema, and words what is wrong."""
+"""Holds a YAML file to its JSON Schema, and words what is wrong.
+
+jsonschema takes longer over the shipped rulebook than a day's pricing does. So the tests validate
+those files, and `schemas/validated.txt` lists their hashes. Any other text is validated as it loads.
+"""
 
 from __future__ import annotations
 
+import hashlib
 import json
-from functools import cache, reduce
-from operator import getitem
+import re
+from collections.abc import Iterator
+from functools import cache
 from typing import Any
-
-import jsonschema_rs
 
 from semrules.book.files.resources import shipped
 from semrules.book.files.yamlfile import parse_yaml
@@ -15,7 +19,6 @@ from semrules.messages.diagnostics import Faults, fail, suggest
 from semrules.messages.source import Block, Text
 
 FORMAT = "1"
-_BASE = "semrules:/"
 _SHAPES = {"object": "lines of key: value", "array": "a list, such as [a, b]"}
 
 
@@ -24,11 +27,35 @@ def _schema(file: str) -> Any:
     return json.loads((shipped("schemas") / file).read_text("utf-8"))
 
 
+def content_hash(content: str, kind: str) -> str:
+    return hashlib.sha256(f"{kind}\n{content}".encode(errors="replace")).hexdigest()
+
+
+@cache
+def _validated() -> frozenset[str]:
+    return frozenset((shipped("schemas") / "validated.txt").read_text("utf-8").split())
+
+
 @cache
 def _validator(kind: str) -> Any:
-    registry = jsonschema_rs.Registry([(f"{_BASE}common.json", _schema("common.json"))])
-    schema = {**_schema(f"{kind}.json"), "$id": f"{_BASE}{kind}.json"}
-    return jsonschema_rs.validator_for(schema, registry=registry, offline=True)
+    from jsonschema import ValidationError, validators
+    from referencing import Registry
+    from referencing.jsonschema import DRAFT202012
+
+    def pattern(_validator: Any, regex: str, instance: Any, _schema: Any) -> Iterator[Any]:
+        """In Python, unlike JSON Schema, $ lets a last line break through."""
+        if isinstance(instance, str) and not re.fullmatch(regex, instance):
+            yield ValidationError("no match")
+
+    # A schema that names its dialect would be handed back to the standard validator.
+    dialect = validators.validator_for(_schema("common.json"))
+    common, schema = (
+        {k: v for k, v in _schema(f"{name}.json").items() if k != "$schema"}
+        for name in ("common", kind)
+    )
+    registry = Registry().with_resource("common.json", DRAFT202012.create_resource(common))
+    extend: Any = validators.extend
+    return extend(dialect, {"pattern": pattern})(schema, registry=registry)
 
 
 def load_document(content: str, name: str, kind: str) -> Block:
@@ -37,11 +64,16 @@ def load_document(content: str, name: str, kind: str) -> Block:
     if isinstance(version, Text) and version != FORMAT:
         message = f"this release reads format {FORMAT}, not format {version}"
         fail("format", message, version.place, hint="A later release of semrules may read it.")
+    if content_hash(content, kind) not in _validated():
+        validate(document, kind)
+    return document
+
+
+def validate(document: Block, kind: str) -> None:
     faults = Faults()
     for error in _validator(kind).iter_errors(_plain(document)):
         _report(error, document, faults)
     faults.raise_any()
-    return document
 
 
 def _plain(node: Any) -> Any:
@@ -53,7 +85,7 @@ def _plain(node: Any) -> Any:
 def _report(error: Any, document: Block, faults: Faults) -> None:
     node: Any = document
     label, name = document.start, "the file"
-    for step in error.instance_path:
+    for step in error.absolute_path:
         if isinstance(node, Block):
             label = name = node.key(str(step))
             node = node[label]
@@ -61,38 +93,34 @@ def _report(error: Any, document: Block, faults: Faults) -> None:
             node = node[step]
             label = node.start if isinstance(node, Block) else label
     place = (node if isinstance(node, Text) and node else label).place
-    file, _, pointer = error.absolute_keyword_location.removeprefix(_BASE).partition("#/")
-    rule = reduce(getitem, pointer.split("/")[:-1], _schema(file))
-    facts = error.kind.as_dict()
-    match error.kind.name:
+    rule, wanted = error.schema, error.validator_value
+    if isinstance(node, Block) and isinstance(error.instance, str) and error.validator != "type":
+        key = node.key(error.instance)  # the fault is in a key, not a value
+        faults.add("name", f"cannot use '{key}' here", key.place, hint=rule.get("description", ""))
+        return
+    match error.validator:
         case "additionalProperties":
-            for key in facts["unexpected"]:
+            for key in (key for key in node if key not in rule["properties"]):
                 hint = suggest(key, rule["properties"])
                 if node[key] == "" and node.start.file.content[node.start.start] == "{":
                     hint = "Inside { }, a comma ends a value. Quote a value that holds one."
-                faults.add("key", f"unknown key {key}", node.key(key).place, hint=hint)
+                faults.add("key", f"unknown key {key}", key.place, hint=hint)
         case "required":
-            wanted = facts["property"]
-            faults.add("key", f"{name} has no {wanted}", place, hint=f"Add {wanted}: to it.")
+            for key in (key for key in wanted if key not in node):
+                faults.add("key", f"{name} has no {key}", place, hint=f"Add {key}: to it.")
         case "enum":
-            hint = suggest(str(node), (one for one in facts["options"] if isinstance(one, str)))
+            hint = suggest(str(node), (one for one in wanted if isinstance(one, str)))
             shown = node if isinstance(node, Text) else "that"
             faults.add("choice", f"{name} cannot be {shown or 'empty'}", place, hint=hint)
         case "type":
-            shape = _SHAPES.get(facts["types"][0], "a single value")
-            hint = "Quote text that starts with [ or {." if shape == "a single value" else ""
-            faults.add("shape", f"{name} must be {shape}", place, hint=hint or "Check the layout.")
-        case "propertyNames" | "pattern":
-            bad = node.key(facts["error"].instance) if "error" in facts else node
-            hint = rule.get("description", "") if "pattern" in rule else ""
-            faults.add("name", f"cannot use '{bad}' here", bad.place, hint=hint or _naming(rule))
+            shape = _SHAPES.get(wanted if isinstance(wanted, str) else wanted[0])
+            hint = "Check the layout." if shape else "Quote text that starts with [ or {."
+            faults.add("shape", f"{name} must be {shape or 'a single value'}", place, hint=hint)
+        case "pattern":
+            hint = rule.get("description") or _schema("common.json")["$defs"]["name"]["description"]
+            faults.add("name", f"cannot use '{node}' here", node.place, hint=hint)
         case _:
-            size = "few" if error.kind.name.startswith("min") else "many"
+            size = "few" if error.validator.startswith("min") else "many"
             faults.add(
                 "shape", f"{name} has too {size} entries", place, hint=rule.get("description", "")
             )
-
-
-def _naming(rule: Any) -> str:
-    kind = rule.get("propertyNames", {}).get("$ref", "name").rpartition("/")[2]
-    return str(_schema("common.json")["$defs"][kind]["description"])
