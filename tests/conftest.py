@@ -5,7 +5,7 @@ from hypothesis import settings
 
 import semrules
 from semrules.data import inputs
-from semrules.runs import job
+from semrules.engine.slicing import loading, partition
 from support import ROOT, SEMO
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -39,15 +39,16 @@ def market_run(tmp_path_factory):
 
 @pytest.fixture
 def sliced(monkeypatch):
-    """Call it to make slices tiny. It returns the stretches that are loaded from then on."""
+    """Call it to make slices tiny. It returns the slices that are loaded from then on."""
 
     def start(rows=40):
-        loaded, load = [], job.Job.load
-        for module in (job, inputs):
-            monkeypatch.setattr(module, "SAMPLED", 1)
-        monkeypatch.setattr(job, "SLICE_ROWS", rows)
+        loaded, load = [], loading.Loader.load
+        monkeypatch.setattr(inputs, "SAMPLED", 1)
+        monkeypatch.setattr(partition, "SLICE_ROWS", rows)
         monkeypatch.setattr(
-            job.Job, "load", lambda self, stretch: loaded.append(stretch) or load(self, stretch)
+            loading.Loader,
+            "load",
+            lambda self, slice, *rest: loaded.append(slice) or load(self, slice, *rest),
         )
         return loaded
 

@@ -15,7 +15,6 @@ from semrules.book.model import Column
 from semrules.book.selection import PathLike, RuleOptions
 from semrules.columns.values import FIRST_UNCOVERED_CODE, NOT_APPLICABLE
 from semrules.data.cells.conventions import stated_conventions
-from semrules.data.inputs import TimeRange
 from semrules.data.reader import Data, Progress, no_progress, read_data
 from semrules.data.sheet import FILE, LINE
 from semrules.data.writing.folders import whole_folder, write_manifest
@@ -26,7 +25,7 @@ from semrules.language.tree import Ref
 from semrules.messages import layout
 from semrules.messages.diagnostics import counted, listed
 from semrules.runs.assumptions import Usage, usage_of
-from semrules.runs.job import Job, Slice, check_given, each_slice, in_slices, make_plan
+from semrules.runs.job import Job, check_given, make_plan
 from semrules.runs.summary_text import remarks
 from semrules.runs.supplied import side_by_side
 from semrules.runs.tables import reason_text
@@ -119,17 +118,17 @@ def reconcile(
     )
     check_given(job.plan, job.inputs)
 
-    def one(within: TimeRange) -> tuple[list[_Compared], Usage]:
-        rows = job.load(within)
-        engine = job.evaluator(rows)
-        compared = [_compare(job, rows, engine, column) for column in engine.supplied_results()]
+    def one(engine: Columnar) -> tuple[list[_Compared], Usage]:
+        compared = [_compare(job, engine, column) for column in engine.supplied_results()]
         return compared, usage_of(engine)
 
-    slices = in_slices(job, lambda stretches: list(each_slice(one, stretches, progress)))
+    slices = list(job.each_slice(one, progress))
     usage = Usage()
     for _, some in slices:
         usage.add(some)
-    result = _summed(job, [part for parts, _ in slices for part in parts], usage)
+    result = _summed(
+        job, [part for parts, _ in slices for part in parts], usage.over_whole_tables()
+    )
     if out is not None:
         with whole_folder(Path(out), job.inputs.files) as folder:
             write_table(
@@ -150,13 +149,13 @@ class _Compared:
     reasons: list[str]  # why published cells were not compared
 
 
-def _compare(job: Job, data: Slice, engine: Columnar, column: Column) -> _Compared:
+def _compare(job: Job, engine: Columnar, column: Column) -> _Compared:
     ref, key = column.ref, job.timeline.book.tables[column.ref.table].key
     frame = engine.rows.frames[ref.table]
     published, computed, codes, both, differ = side_by_side(engine, column)
     label = {"table": pl.lit(ref.table), "name": pl.lit(ref.name)}
 
-    records = data.merged[ref.table].records.drop_nulls(ref.name).unique(key, keep="first")
+    records = engine.rows.merged[ref.table].records.drop_nulls(ref.name).unique(key, keep="first")
     wrong = frame.select(key).filter(differ).join(records, key, "left", maintain_order="left")
     mismatches = wrong.select(
         key_text(wrong, key),

@@ -10,12 +10,11 @@ from attrs import evolve, frozen
 
 from semrules.audit.reach import Reach, reach
 from semrules.book.selection import PathLike
-from semrules.columns.vectors import broadcast
-from semrules.engine.columnar.evaluator import Columnar
+from semrules.columns.series import broadcast
 from semrules.messages.diagnostics import fail
 from semrules.runs.cautions.influence import Influence
 from semrules.runs.cautions.undecided import Undecided
-from semrules.runs.job import Job, Slice
+from semrules.runs.job import Job
 from semrules.runs.record.handle import Record, open_records
 from semrules.runs.result import Run
 from semrules.tracing.divergence import Divergence, divergence
@@ -92,12 +91,9 @@ def explain(
 
 def _cannot_tell(base: Job, other: Explorer, name: str, row: Mapping[str, Any]) -> bool:
     ref = other.job.timeline.find(name)
-
-    def undecided(_: Slice, engine: Columnar, index: int) -> bool:
-        cells = Undecided(engine, Influence(base.plan, engine.plan)).cells(ref)
-        return bool(broadcast(cells, engine.rows.height(ref.table))[index])
-
-    return other.at_row(ref.table, row, undecided)
+    engine, index = other.find(ref.table, row, ref)
+    cells = Undecided(engine, Influence(base.plan, engine.plan)).cells(ref)
+    return bool(broadcast(cells, engine.rows.height(ref.table))[index])
 
 
 def _write(

@@ -8,21 +8,21 @@ from typing import Any
 import polars as pl
 from attrs import asdict, frozen
 
+from semrules.book.amend import split_ref
 from semrules.book.citations import cites
 from semrules.book.model import Origin
 from semrules.book.rules import CheckedCase
 from semrules.book.ruleset import RuleSet
+from semrules.columns.series import broadcast
 from semrules.columns.values import plain
-from semrules.columns.vectors import broadcast
-from semrules.data.inputs import TimeRange
-from semrules.data.reader import no_progress
+from semrules.engine.columnar.context import Context
 from semrules.engine.columnar.evaluator import Columnar
-from semrules.engine.columnar.expressions import Context
 from semrules.language.tree import Lookup, Parameter, Ref
 from semrules.messages import layout
 from semrules.messages.diagnostics import fail, listed, suggest
+from semrules.runs.assumptions import Usage
 from semrules.runs.collector import evaluate
-from semrules.runs.job import Job, each_slice, in_slices
+from semrules.runs.job import Job
 from semrules.tracing.text import row_words
 
 
@@ -72,16 +72,21 @@ def reach(job: Job, clause: str) -> Reach:
             hint=suggest(clause.split(" ")[0], known),
         )
 
-    def one(within: TimeRange) -> tuple[list[dict[str, Any]], set[Ref]]:
-        part = evaluate(job, job.load(within))
-        return list(_direct(part.engine, sorted(part.usage.epochs), clause)), set(part.usage.epochs)
+    def one(engine: Columnar) -> tuple[list[dict[str, Any]], Usage]:
+        usage = evaluate(job, engine).usage
+        return list(_direct(engine, sorted(usage.epochs), clause)), usage
 
+    parts = list(job.each_slice(one))
+    used = {ref for _, usage in parts for ref in usage.epochs}
+    # A column that other slices asked for is counted in all the slices of its own table.
+    asked = sorted(
+        {ref for _, usage in parts for ref, epochs in usage.epochs.items() if not epochs}
+    )
+    counts = [[one for one in found if split_ref(one["column"]) not in asked] for found, _ in parts]
+    if asked:
+        counts += job.each_slice(lambda engine: list(_direct(engine, asked, clause)))
     direct: dict[str, dict[str, Any]] = {}
-    used: set[Ref] = set()
-    for found, refs in in_slices(
-        job, lambda stretches: list(each_slice(one, stretches, no_progress))
-    ):
-        used |= refs
+    for found in counts:
         for entry in found:
             earlier = direct.get(entry["column"], entry | {"cells": 0})
             direct[entry["column"]] = earlier | {
@@ -94,17 +99,17 @@ def reach(job: Job, clause: str) -> Reach:
         for ref, column in timeline.columns.items()
         if ref in below & used and column.is_result
     ]
-    return Reach(clause, list(direct.values()), results)
+    return Reach(clause, [direct[name] for name in sorted(direct, key=split_ref)], results)
 
 
 def _direct(engine: Columnar, refs: list[Ref], clause: str) -> Iterator[dict[str, Any]]:
-    for ref in refs:
+    for ref in (ref for ref in refs if engine.rows.height(ref.table)):
         frame, key = engine.rows.frames[ref.table], engine.plan.book.tables[ref.table].key
         index, present = engine.epochs(ref.table)
         hit = pl.Series([False])
         for epoch in present:
             hit = hit | ((index.values == epoch) & _cases_taken(engine, ref, epoch, clause))
-        if (given := engine.result(ref).given) is not None:
+        if hit.any() and (given := engine.result(ref).given) is not None:
             hit = hit & ~given
         if len(rows := broadcast(hit.fill_null(False), frame.height).arg_true()):
             first, last = ({name: plain(frame[name][rows[end]]) for name in key} for end in (0, -1))

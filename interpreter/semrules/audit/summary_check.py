@@ -11,6 +11,7 @@ import polars as pl
 
 from semrules import __version__
 from semrules.messages.diagnostics import listed
+from semrules.runs.assumptions import Usage
 from semrules.runs.collector import Collector
 from semrules.runs.record.handle import Record
 from semrules.runs.summary import KEYS, NOT_IN_0_1
@@ -25,7 +26,17 @@ def summary_differences(
     record: Record, collector: Collector, findings: pl.LazyFrame
 ) -> Iterator[str]:
     """`findings` is the whole list, as computed again."""
-    stored, right = record.manifest, _as_its_release_gave_it(record, collector)
+    found = list(_differences(record, collector, findings, collector.usage.over_whole_tables()))
+    # Release 0.1 took a formula to be used only under the rules of the slices that used it.
+    by_slice = found and collector.job.cuts is None
+    if not by_slice or any(_differences(record, collector, findings, collector.usage)):
+        yield from found
+
+
+def _differences(
+    record: Record, collector: Collector, findings: pl.LazyFrame, usage: Usage
+) -> Iterator[str]:
+    stored, right = record.manifest, _as_its_release_gave_it(record, collector, usage)
     program = stored.get("program")
     if program == FIRST_RELEASE and ({*NOT_IN_0_1} & {*stored} or "semantics" in stored["options"]):
         yield f"it names release {program}, but holds what only a later one writes"
@@ -43,13 +54,15 @@ def summary_differences(
             yield f"{_difference(key, has, right[key])}.{elsewhere}"
 
 
-def _as_its_release_gave_it(record: Record, collector: Collector) -> Mapping[str, Any]:
+def _as_its_release_gave_it(
+    record: Record, collector: Collector, usage: Usage
+) -> Mapping[str, Any]:
     """A release that changes what a summary says must add its forerunner's way here."""
     collector.duplicates = _duplicates(record)
-    summary: Mapping[str, Any] = collector.summary()
+    summary: Mapping[str, Any] = collector.summary(usage)
     if record.manifest.get("program") != FIRST_RELEASE:
         return summary
-    warnings = warnings_of_0_1(collector.job.timeline, collector.usage)
+    warnings = warnings_of_0_1(collector.job.timeline, usage)
     return {**summary, **NOT_IN_0_1, "warnings": warnings}
 
 
@@ -65,7 +78,7 @@ def _duplicates(record: Record) -> int:
 
 
 def _are_among(shown: Any, findings: pl.LazyFrame, count: int) -> bool:
-    """Which findings come first depends on how time was sliced."""
+    """In release 0.1, which findings came first depended on how time was sliced."""
     if not isinstance(shown, list) or not len(set(map(_json, shown))) == len(shown) == count:
         return False
     keys = [str(one.get("keys")) for one in shown if isinstance(one, dict)]

@@ -45,7 +45,7 @@ def table_differences(stored: Path, fresh: Path, key: Sequence[str]) -> list[Dif
         return [{"file": name, "message": "it can no longer be read as a table"}]
     if has.schema != right.schema:
         return [{"file": name, "message": f"its columns should be {', '.join(right.columns)}"}]
-    if stored.stem in LISTS:  # their order depends on how time was sliced
+    if stored.stem in LISTS:  # in release 0.1, their order depended on how time was sliced
         has, right = has.sort(pl.all()), right.sort(pl.all())
     found = []
     if has.height != right.height:

@@ -27,14 +27,17 @@ from semrules.data.reader import Progress, no_progress
 from semrules.data.writing.folders import cannot_write, files_in
 from semrules.data.writing.spelling import key_text
 from semrules.data.writing.stored import read_back
-from semrules.engine.columnar.fallback import replayer
+from semrules.engine.columnar.replay import replayer
 from semrules.engine.plan import Cell
-from semrules.engine.reference.evaluator import Reference
+from semrules.engine.slicing.carry import carriers, states_to_json
+from semrules.engine.slicing.neighbours import SliceNeighbours
+from semrules.engine.slicing.schedule import Schedule, Turn
 from semrules.messages import layout
 from semrules.messages.diagnostics import SemrulesError, counted
 from semrules.runs.collector import Collector, Evaluated, collect
 from semrules.runs.job import Job, under
 from semrules.runs.record.handle import MANIFEST, RULEBOOK, Record, hash_file, sealed_files
+from semrules.runs.record.slices import SLICES
 from semrules.runs.summary_text import rules_text
 from semrules.runs.tables import LISTS, file_of
 
@@ -133,20 +136,19 @@ def _recompute(
     record: Record, result: Verification, chance: random.Random | None, progress: Progress
 ) -> Verification:
     """Adds to the result's differences."""
-    job, found = evolve(record.job(checked=False), engine="columnar"), result.differences
+    job, found = (
+        evolve(record.job(checked=False), engine="columnar", recorded=None),
+        result.differences,
+    )
     if record.manifest.get("rule_sets") != [rules.hash for rules in job.timeline.rulesets]:
         message = "these rules do not mean what the run's rules meant"
         found.append({"file": RULEBOOK, "message": message})
     found += _piece_differences(job)
-    share, derived = -(-SAMPLE // len(job.stretches())), set()
+    share, derived = -(-SAMPLE // len(job.store.partition.slices())), set()
 
     def watch(part: Evaluated) -> None:
         engine = part.engine
-        reference = (
-            replayer(engine)
-            if chance
-            else Reference(engine.plan, engine.rows, sliced=engine.sliced)
-        )
+        reference = replayer(engine) if chance else engine.reference()
         for cell in _cells(part, chance, share):
             frame, ref = engine.rows.frames[cell.column.table], cell.column
             key = job.timeline.book.tables[ref.table].key
@@ -170,7 +172,8 @@ def _recompute(
         found += _file_differences(record, collector, Path(scratch))
         findings = read_back(Path(scratch, file_of("findings", exact)))
         said = list(summary_differences(record, collector, findings))
-        if said and _fits_as_an_alternative(record, job, findings):
+        found += _carried_differences(record, job)
+        if said and any(_fits(record, other, findings) for other in _other_ways(record, job)):
             said = []
         found += ({"file": MANIFEST, "message": message} for message in said)
     summary, ours = collector.summary(), read_folder(shipped("rulebook"), "rulebook")
@@ -185,19 +188,47 @@ def _recompute(
     )
 
 
-def _fits_as_an_alternative(record: Record, job: Job, findings: pl.LazyFrame) -> bool:
-    """A comparison's alternative takes columns over from its baseline, so may rest on a little more."""
-    if job.timeline.selection == Selection():
-        return False
-    baseline = under(job, standing(job.timeline.book))
-    baseline = evolve(baseline, plan=evolve(baseline.plan, semantics=job.plan.semantics))
+def _other_ways(record: Record, job: Job) -> Iterator[Job]:
+    """What a summary rests on goes by what was worked out, which these may have done more of.
+
+    Release 0.1 often did not slice, and an alternative takes columns over from its baseline.
+    """
+    ways = [job]
+    if job.cuts is None and len(job.store.partition.slices()) > 1:
+        ways.append(evolve(job, cuts={}))
+    yield from ways[1:]
+    for way in ways if job.timeline.selection != Selection() else ():
+        baseline = under(way, standing(job.timeline.book))
+        plan = evolve(baseline.plan, semantics=job.plan.semantics)
+        yield evolve(way, baseline=evolve(baseline, plan=plan))
+
+
+def _fits(record: Record, job: Job, findings: pl.LazyFrame) -> bool:
     with (
         tempfile.TemporaryDirectory(prefix="semrules-") as scratch,
         suppress(OSError, SemrulesError),
     ):
-        collector = collect(job, Path(scratch), "parquet", baseline=baseline)
+        collector = collect(job, Path(scratch), "parquet")
         return not any(summary_differences(record, collector, findings))
     return False
+
+
+def _carried_differences(record: Record, job: Job) -> Iterator[Difference]:
+    """`explain` starts from the states in the record, so each must be the true one."""
+    stored, store = record.slices(), job.store
+    known = {one.name: one for one in carriers(job.plan, store.families)} if stored else {}
+    neighbours = SliceNeighbours(store, Turn(Schedule()), set())
+    for name, by_time in stored.carried.items() if stored else ():
+        slices = (
+            store.partition.slices_of(store.families.of[known[name].table]) if name in known else []
+        )
+        starts = {plain(one.start): one for one in slices[1:]}
+        for time, states in by_time.items():
+            if time not in starts or states != states_to_json(
+                neighbours.states_before(starts[time], *known[name])
+            ):
+                message = f"what it carries into {time} for {name} is not what the record gives"
+                yield {"file": SLICES, "message": message}
 
 
 def _piece_differences(job: Job) -> Iterator[Difference]:
@@ -233,7 +264,7 @@ def _file_differences(record: Record, collector: Collector, scratch: Path) -> It
 
 def _cells(part: Evaluated, chance: random.Random | None, count: int) -> Iterator[Cell]:
     """A sample takes as many cells from each computed column, working steps among them."""
-    refs = sorted(part.usage.epochs)
+    refs = sorted(ref for ref, epochs in part.usage.epochs.items() if epochs)
     for ref in refs:
         rows = range(part.engine.rows.height(ref.table))
         chosen = chance.sample(rows, min(len(rows), -(-count // len(refs)))) if chance else rows

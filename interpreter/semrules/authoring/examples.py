@@ -14,7 +14,6 @@ from semrules.book.examples import Example, Grid, examples_of
 from semrules.book.selection import Addition, RuleOptions, Selection, select
 from semrules.book.timeline import Timeline
 from semrules.columns.values import Absent, plain
-from semrules.data.inputs import TimeRange
 from semrules.data.reader import read_data
 from semrules.data.sheet import Sheet, text_batch
 from semrules.engine.columnar.evaluator import Columnar
@@ -128,7 +127,7 @@ def _run(example: Example, rules: Timeline, faults: Faults, reached: Coverage | 
     job = Job(
         Plan(rules), read_data([_sheet(*table) for table in example.tables("data", rules)], rules)
     )
-    engine = job.evaluator(job.load(TimeRange()))
+    engine = job.evaluator()
     reference = Reference(job.plan, engine.rows)
     expected = [
         cell for table in example.tables("expect", rules) for cell in _expected(engine, *table)

@@ -1,32 +1,129 @@
-"""Packs several sort keys into one integer, which Polars sorts several times faster."""
+"""Packs several keys into one integer, which Polars sorts and matches several times faster."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import Any
+from functools import cached_property
+from typing import TypeAlias
 
 import polars as pl
+from attrs import frozen
 
-from semrules.columns.vectors import broadcast
+from semrules.columns.series import (
+    broadcast,
+    code_series,
+    ends,
+    gather,
+    inverse,
+    null_of,
+    pick,
+    wide,
+)
+from semrules.columns.vectors import Vector
 
-_ROOM = 2**62
+ROOM = 2**62
 _SAMPLE = 64
+_SPARE = 8  # codes for each row, beyond which a table with a place for each would be wasteful
+_FEW = 2**16  # codes
 
 
-def packed(keys: Iterable[pl.Series], height: int) -> pl.Series:
-    """Integers that order, and tie, exactly as the rows of `keys` do. No key may hold a null."""
-    result, size = pl.Series([0]), 1
-    for key in keys:
-        if len(key) <= 1:
+@frozen(eq=False)
+class _Ranked:
+    """Codes each value by its place among the `distinct` ones."""
+
+    distinct: pl.Series
+
+    @property
+    def size(self) -> int:
+        return len(self.distinct)
+
+    def code(self, values: pl.Series) -> pl.Series:
+        if values.dtype == pl.String:
+            return values.cast(pl.Enum(self.distinct), strict=False).to_physical().cast(pl.Int64)
+        values = values.to_physical()
+        near = self.distinct[:-1].search_sorted(values.fill_null(self.distinct[0]), "left")
+        return _only(self.distinct.gather(near) == values, near.cast(pl.Int64))
+
+
+@frozen
+class _Spaced:
+    """Codes each value by its distance above the least, in the largest step that measures all."""
+
+    low: int
+    step: int
+    size: int
+
+    def code(self, values: pl.Series) -> pl.Series:
+        numbers = values.to_physical().cast(pl.Int64, strict=False)
+        inside = numbers.is_between(self.low, self.low + self.step * (self.size - 1))
+        above = numbers - self.low
+        if self.step == 1:
+            return _only(inside, above)
+        steps = above // self.step
+        return _only(inside & (steps * self.step == above), steps)
+
+
+_Coding: TypeAlias = _Ranked | _Spaced
+
+
+def _only(mask: pl.Series, codes: pl.Series) -> pl.Series:
+    return broadcast(pick(mask, codes, null_of(codes.dtype)), len(codes))
+
+
+def _ranked(key: pl.Series) -> tuple[pl.Series, _Coding]:
+    coding = _Ranked(key.to_physical().unique().sort())
+    if key.dtype == pl.String:
+        return coding.code(key), coding
+    return coding.distinct.search_sorted(key.to_physical()).cast(pl.Int64), coding
+
+
+def _coded(key: pl.Series) -> tuple[pl.Series, _Coding]:
+    if key.dtype == pl.String:
+        return _ranked(key)
+    if key.dtype == pl.Boolean:
+        return key.cast(pl.Int64), _Spaced(0, 1, 2)
+    low, high = ends(numbers := key.to_physical())
+    if max(-low, high) >= ROOM:
+        return _ranked(key)
+    above = numbers.cast(pl.Int64, wrap_numerical=True) - low
+    sample = above.gather_every(max(1, len(above) // _SAMPLE - 1))
+    step = math.gcd(high - low, *sample, *above[:_SAMPLE])
+    while step > 1:
+        steps = above // step
+        if (exact := steps * step == above).all():
+            return steps, _Spaced(low, step, (high - low) // step + 1)
+        step = math.gcd(step, *above.filter(~exact)[:_SAMPLE])
+    return above, _Spaced(low, 1, high - low + 1)
+
+
+def _coded_once(key: Vector, *, as_held: bool) -> tuple[pl.Series, _Coding]:
+    name = "coded" if as_held or key.scale is None else "coded wide"
+    if name not in key.memo:
+        key.memo[name] = _coded(key.data if as_held else key.values)
+    found: tuple[pl.Series, _Coding] = key.memo[name]
+    return found
+
+
+def packed(keys: Iterable[pl.Series | Vector], height: int) -> pl.Series:
+    """Integers from 0 that order, and tie, exactly as the rows of `keys` do. None may be null."""
+    result, size = code_series(0), 1
+    for key in (one if isinstance(one, Vector) else Vector(one) for one in keys):
+        if len(key.data) <= 1:
             continue
-        codes, count = _codes(key)
-        if size * count >= _ROOM:
-            codes, count = _ranks(codes)
-        if size * count >= _ROOM:
-            result, size = _ranks(result)
-        result, size = (codes if size == 1 else result * count + codes), size * count
+        codes, coding = _coded_once(key, as_held=True)
+        if size * coding.size >= ROOM:
+            codes, coding = _ranked(codes)
+        if size * coding.size >= ROOM:
+            result, ranks = _ranked(result)
+            size = ranks.size
+        result, size = (codes if size == 1 else result * coding.size + codes), size * coding.size
     return broadcast(result, height)
+
+
+def dense(codes: pl.Series) -> pl.Series:
+    """Each value's place among the distinct ones."""
+    return _ranked(codes)[0]
 
 
 def ascending(keys: Sequence[pl.Series]) -> bool:
@@ -40,47 +137,64 @@ def ascending(keys: Sequence[pl.Series]) -> bool:
     return len(keys[0]) <= 1 or rising.all()
 
 
-def differs(values: pl.Series) -> pl.Series:
-    """Whether each value differs from the one before it."""
-    first = pl.Series(([True] if len(values) else []), dtype=pl.Boolean)
-    return first.append(values[1:].ne_missing(values[:-1])).rechunk() if len(values) > 1 else first
+@frozen(eq=False)
+class KeyCoder:
+    """Gives rows of keys their codes, which are below `size`, and order as the keys do."""
+
+    _steps: list[tuple[pl.DataType, _Coding, _Coding | None]]
+    size: int
+
+    def code(self, keys: Sequence[Vector]) -> pl.Series:
+        """Null for some of the rows that were not coded; the others get codes that no row has."""
+        result = code_series(0)
+        for index, (key, (dtype, coding, closer)) in enumerate(zip(keys, self._steps, strict=True)):
+            own = key.memo.get("coded")
+            codes = own[0] if own and own[1] is coding else coding.code(_as(key.values, dtype))
+            result = result * coding.size + codes if index else codes
+            result = closer.code(result) if closer else result
+        return result
 
 
-def row_numbers(height: int) -> pl.Series:
-    return pl.int_range(height, dtype=pl.UInt32, eager=True)
+def _as(values: pl.Series, dtype: pl.DataType) -> pl.Series:
+    """Null where a number has no equal of that type."""
+    if values.dtype == dtype or not values.dtype.is_numeric():
+        return values.cast(dtype)
+    if dtype.is_decimal():
+        return wide(values)
+    whole = values.cast(dtype, strict=False)
+    return _only(wide(whole) == wide(values), whole)
 
 
-def inverse(rows: pl.Series, height: int) -> pl.Series:
-    """For each of `height` rows, its place among `rows`; 0 if it has none."""
-    return pl.zeros(height, pl.UInt32, eager=True).scatter(rows, row_numbers(len(rows)))
+class KeyIndex:
+    """The rows of some keys, each with a code that is small enough to be a place in a table.
 
+    There must be a row, and no key may be absent. With no keys, all the rows are alike.
+    """
 
-def _ranks(key: pl.Series) -> tuple[pl.Series, int]:
-    distinct = key.unique().sort()
-    if key.dtype == pl.String:
-        return key.cast(pl.Enum(distinct)).to_physical().cast(pl.Int64), len(distinct)
-    return distinct.search_sorted(key).cast(pl.Int64), len(distinct)
+    def __init__(self, keys: Sequence[Vector], height: int) -> None:
+        steps, result, size = [], code_series(0), 1
+        most = max(_SPARE * height, _FEW)
+        for key in keys:
+            codes, coding = _coded_once(key, as_held=False)
+            if coding.size > most:
+                codes, coding = _ranked(key.values)
+            result, size = (
+                (codes if size == 1 else result * coding.size + codes),
+                size * coding.size,
+            )
+            closer = None
+            if size > most:
+                result, closer = _ranked(result)
+                size = closer.size
+            steps.append((key.values.dtype, coding, closer))
+        self.codes, self.coder = broadcast(result, height), KeyCoder(steps, size)
 
+    @cached_property
+    def row_of_code(self) -> pl.Series:
+        """For each code, a row that has it; null if none does."""
+        return inverse(self.codes, self.coder.size, None)
 
-def _codes(key: pl.Series) -> tuple[pl.Series, int]:
-    """Each value's distance above the least, in the largest step that measures them all."""
-    if key.dtype == pl.String:
-        return _ranks(key)
-    if key.dtype == pl.Boolean:
-        return key.cast(pl.Int64), 2
-    numbers = key.to_physical()
-    ends: list[Any] = [numbers.min(), numbers.max()]
-    low, high = ends
-    if max(-low, high) >= _ROOM:
-        return _ranks(numbers)
-    above = numbers.cast(pl.Int64) - low
-    step = math.gcd(
-        high - low, *above.gather_every(max(1, len(above) // _SAMPLE - 1)), *above[:_SAMPLE]
-    )
-    while step > 1:
-        steps = above // step
-        exact = steps * step == above
-        if exact.all():
-            return steps, (high - low) // step + 1
-        step = math.gcd(step, *above.filter(~exact)[:_SAMPLE])
-    return above, high - low + 1
+    def find(self, keys: Sequence[Vector]) -> pl.Series:
+        """For each row of `keys`, a row that equals it; null if none does."""
+        codes = self.coder.code(keys)
+        return _only(codes.is_not_null(), broadcast(gather(self.row_of_code, codes), len(codes)))

@@ -74,8 +74,12 @@ ZERO_DIVISOR = missing("division by zero")
 TIE = missing("rows tie in an order that must tell them apart")
 
 
-def worst(values: Iterable[Value]) -> Absent | None:
-    return max((value for value in values if isinstance(value, Absent)), default=None)
+def worst(values: Iterable[Value | None]) -> Absent | None:
+    found = None
+    for value in values:
+        if isinstance(value, Absent) and (found is None or value.code > found.code):
+            found = value
+    return found
 
 
 def kept(number: Decimal) -> Decimal | Absent:

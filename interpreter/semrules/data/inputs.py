@@ -1,32 +1,31 @@
-"""The records that were read, held in pieces so that any stretch of time can be taken out."""
+"""The records that were read, held in pieces so that any slice of them can be taken out."""
 
 from __future__ import annotations
 
 import tempfile
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import polars as pl
-from attrs import evolve, frozen
+from attrs import evolve
 
 from semrules.book.structure import clock, sort_key
 from semrules.book.timeline import Timeline
 from semrules.columns.vectors import dtype_of
-from semrules.data.formats.parquet import parquet_errors
 from semrules.data.guesses import Remarks
+from semrules.data.pieces import Extent, Filter, Piece
 from semrules.data.sheet import EDITION, FILE, LINE, PUBLISHED
 from semrules.data.writing.folders import cannot_write
 from semrules.language.calendar import EARLIEST, LATEST
 from semrules.language.tree import Ref
 
-IN_MEMORY = 5_000_000  # rows; pieces beyond these wait on disk
+IN_MEMORY = 450_000_000  # bytes; if the records take more, they all wait on disk
 ROW_GROUP = 65_536
-SAMPLED = 1000  # one row in this many stands for their times
+SAMPLED = 1000  # one row in this many stands for them, when they are cut into slices
 
 
 class TimeRange(NamedTuple):
@@ -36,19 +35,8 @@ class TimeRange(NamedTuple):
     end: datetime = LATEST
 
 
-@frozen(eq=False)
-class Piece:
-    """`first` and `last` bound the times of its rows, which are in order, where time keys them."""
-
-    content: pl.DataFrame | Path
-    height: int
-    first: datetime = EARLIEST
-    last: datetime = LATEST
-    guard: Callable[[], AbstractContextManager[object]] = nullcontext  # round each use of a file
-
-    def scan(self) -> pl.LazyFrame:
-        stored = self.content
-        return pl.scan_parquet(stored, glob=False) if isinstance(stored, Path) else stored.lazy()
+class TooManyRows(Exception):
+    """More records match than were allowed for."""
 
 
 class Inputs:
@@ -60,10 +48,9 @@ class Inputs:
         self.remarks = Remarks()
         self.headings: dict[int, Mapping[Ref, str]] = {}  # what each file calls its columns
         self.unread: list[str] = []  # files that may hold data, and feed no table
-        self._times: list[pl.Series] = []
         self.repeating: set[str] = set()  # tables whose rows a report repeats by design
         self._numbers: dict[str, int] = {}
-        self._rows = 0
+        self._bytes = self._spills = 0
         self._small: dict[str, list[pl.DataFrame]] = {}
         self._small_rows: Counter[str] = Counter()
         self._temporary: tempfile.TemporaryDirectory[str] | None = None
@@ -117,27 +104,31 @@ class Inputs:
         if time := clock(self.timeline.book, table):
             first, last = frame.select(first=pl.min(time), last=pl.max(time)).row(0)
             content = frame if frame[time].is_sorted() else frame.sort(time, maintain_order=True)
-            self._times.append(content[time].gather_every(SAMPLED))
-        waiting = self._spilled(content) if self._rows >= IN_MEMORY else content
-        self._rows += frame.height
-        self.pieces[table].append(Piece(waiting, frame.height, first, last))
+        self.pieces[table].append(Piece(content, frame.height, first, last, time))
+        self._bytes += int(frame.estimated_size())
+        for pieces in self.pieces.values() if self._bytes > IN_MEMORY else ():
+            pieces[:] = map(self._spilled, pieces)
 
-    def _spilled(self, frame: pl.DataFrame) -> Path:
+    def _spilled(self, piece: Piece) -> Piece:
+        if isinstance(piece.content, Path):
+            return piece
         self._temporary = self._temporary or tempfile.TemporaryDirectory(prefix="semrules-")
-        path = Path(self._temporary.name) / f"{self._rows}.parquet"
-        write_piece(frame, path)
-        return path
+        self._spills += 1
+        path = Path(self._temporary.name) / f"{self._spills}.parquet"
+        write_piece(piece.content, path)
+        return evolve(piece, content=path)
 
-    def sampled_times(self) -> list[datetime]:
-        """In order, the time of one row in every `SAMPLED`."""
-        if not self._times:  # a stored record
-            for table, pieces in self.pieces.items():
-                for piece in pieces if (time := clock(self.timeline.book, table)) else ():
-                    with piece.guard(), parquet_errors(str(piece.content)):
-                        self._times.append(
-                            piece.scan().select(time).collect().to_series().gather_every(SAMPLED)
-                        )
-        return sorted(time for some in self._times for time in some)
+    def height(self, table: str) -> int:
+        return sum(piece.height for piece in self.pieces.get(table, ()))
+
+    def extents(self, table: str, column: str) -> list[Extent]:
+        return [piece.extent(column) for piece in self.pieces.get(table, ())]
+
+    def sample(self, table: str, column: str) -> list[Any]:
+        """A column's value in one record of every `SAMPLED`."""
+        every = pl.col(column).gather_every(SAMPLED).drop_nulls()
+        pieces = (one for one in self.pieces.get(table, ()) if column in one.columns)
+        return [value for one in pieces for value in one.select([], every).to_series()]
 
     def schema(self, table: str) -> dict[str, pl.DataType]:
         types = {n: self.timeline.columns[Ref(table, n)].type for n in self.columns[table]}
@@ -146,25 +137,28 @@ class Inputs:
             LINE: pl.UInt32(),
         }
 
-    def records(self, table: str, within: TimeRange) -> pl.DataFrame:
-        """The table's records in a stretch of time, or all of them where time does not key it."""
-        time, frames = clock(self.timeline.book, table), [pl.DataFrame(schema=self.schema(table))]
+    def distinct(
+        self, table: str, column: str, filters: Sequence[Filter], most: int
+    ) -> pl.Series | None:
+        """The values of a key in the records that pass. None if there are more than `most`."""
+        found = [pl.Series(dtype=self.schema(table)[column])]
         for piece in self.pieces[table]:
-            if time and (piece.last < within.start or piece.first >= within.end):
-                continue
-            whole = within.start <= piece.first and piece.last < within.end
-            if isinstance(piece.content, Path):
-                with piece.guard(), parquet_errors(str(piece.content)):
-                    scan = piece.scan()
-                    if time and not whole:
-                        scan = scan.filter(pl.col(time).is_between(*within, "left"))
-                    frames.append(scan.collect())
-            elif time and not whole:
-                edges = pl.Series(within, dtype=piece.content.schema[time])
-                start, end = piece.content[time].search_sorted(edges, "left")
-                frames.append(piece.content.slice(start, end - start))
-            else:
-                frames.append(piece.content)
+            if piece.may_pass(filters):
+                found.append(piece.select(filters, pl.col(column)).to_series().unique())
+            if sum(map(len, found)) > most:
+                return None
+        return pl.concat(found).unique()
+
+    def records(
+        self, table: str, filters: Sequence[Filter] = (), most: int | None = None
+    ) -> pl.DataFrame:
+        """Those that pass the filters, in the order of their files."""
+        frames = [pl.DataFrame(schema=self.schema(table))]
+        for piece in self.pieces[table]:
+            if piece.may_pass(filters):
+                frames.append(piece.select(filters))
+            if most is not None and sum(map(len, frames)) > most:
+                raise TooManyRows
         kept = [*frames[0].columns, PUBLISHED, EDITION]
         return pl.concat(frames, how="diagonal", rechunk=True).select(
             pl.selectors.by_name(kept, require_all=False)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import polars as pl
 from attrs import frozen
 
-from semrules.columns.sort_keys import row_numbers
+from semrules.columns.series import row_numbers
 from semrules.data.cells.batch import BLANKS, Batch
 from semrules.data.cells.conventions import Conventions, StatedConventions
 from semrules.data.cells.converter import Converter

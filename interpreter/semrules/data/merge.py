@@ -8,7 +8,8 @@ from typing import NamedTuple
 import polars as pl
 
 from semrules.book.model import Table
-from semrules.columns.sort_keys import ascending, differs, packed
+from semrules.columns.series import differs
+from semrules.columns.sort_keys import ascending, packed
 from semrules.columns.values import plain
 from semrules.data.inputs import Inputs
 from semrules.data.lines import UNNAMED

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import NamedTuple
 
-import polars as pl
 from attrs import field, frozen
 
 from semrules.book.model import Column, LookupTable, Rulebook
@@ -13,31 +12,12 @@ from semrules.book.rules import Rule
 from semrules.book.ruleset import RuleSet
 from semrules.book.timeline import Timeline
 from semrules.columns.values import Absent, Value, missing, uncovered
-from semrules.columns.vectors import Vector
+from semrules.engine.rows import Rows
 from semrules.language.tree import Aggregate, Ref
 
 # Under 1, a result could leave its bounds, and a link made no rows if a column it named was absent.
 SEMANTICS = 2
 WITHHELD = uncovered("the supplied value may not hold under these rules")
-
-
-@frozen(eq=False)
-class Rows:
-    """Each table's rows, with unique keys. A table that the data does not speak of has no frame.
-
-    `withheld` marks supplied cells that are absent wherever their value would have been used.
-    """
-
-    frames: Mapping[str, pl.DataFrame]
-    link_keys: Mapping[Ref, Vector] = field(factory=dict)  # those already worked out
-    withheld: Mapping[Ref, pl.Series] = field(factory=dict)
-
-    def height(self, table: str) -> int:
-        return self.frames[table].height if table in self.frames else 0
-
-    def supplied(self, ref: Ref) -> pl.Series | None:
-        frame = self.frames.get(ref.table)
-        return None if frame is None else frame.get_column(ref.name, default=None)
 
 
 class Cell(NamedTuple):
@@ -122,14 +102,6 @@ def blank(ref: Ref) -> Absent:
 
 def out_of_domain(column: Column) -> Absent:
     return missing(f"{column.ref} must be {column.domain}, and its formula gives another value")
-
-
-def no_table(table: str) -> Absent:
-    return uncovered(f"the data has no {table}")
-
-
-def no_parent(rows: Rows, table: str) -> Absent:
-    return missing(f"{table} has no matching row") if table in rows.frames else no_table(table)
 
 
 def no_rows(node: Aggregate) -> Absent:

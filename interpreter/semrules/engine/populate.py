@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
 import polars as pl
+from attrs import evolve
 
-from semrules.book.structure import children_first, clock, sort_key
-from semrules.columns.sort_keys import ascending, differs, packed
+from semrules.book.structure import children_first, sort_key
+from semrules.columns.series import broadcast, differs, height_of, inverse
+from semrules.columns.sort_keys import KeyIndex, ascending
 from semrules.columns.values import Absent, Value
-from semrules.columns.vectors import Vector, broadcast, height_of
+from semrules.columns.vectors import Vector
+from semrules.engine.access import link_formula, target_of
 from semrules.engine.columnar.evaluator import Columnar
-from semrules.engine.locality import BeyondSlice, link_is_local
-from semrules.engine.plan import Plan, Rows, no_parent
+from semrules.engine.columnar.neighbours import Neighbours
+from semrules.engine.plan import Plan
+from semrules.engine.rows import Rows, no_parent
 from semrules.language.tree import Call, Choice, Constant, Logic, Node, Read, Ref, link_column
 
 
@@ -27,44 +31,104 @@ class Orphan(NamedTuple):
     sought: Mapping[str, Value]
 
 
-def populate(plan: Plan, supplied: Mapping[str, pl.DataFrame], *, sliced: bool = False) -> Rows:
-    book, frames = plan.book, dict(supplied)
-    link_keys: dict[Ref, Vector] = {}
-    for table in children_first(book):
-        for name, link in table.links.items() if table.name in frames else ():
-            parent = book.tables[link.table]
-            only_if_no_file = (
-                link.orphans == "add_parent_if_no_file" and parent.name not in supplied
-            )
-            if link.orphans != "add_parent" and not only_if_no_file:
-                continue
-            engine = Columnar(plan, Rows(frames), sliced=sliced)
-            refs = {key: Ref(table.name, link_column(name, key)) for key in parent.key}
-            if not _can_be_known(plan, engine.rows, refs.values()):
-                continue
-            if sliced and not (
-                clock(book, parent.name) and link_is_local(plan.timeline, table.name, name)
-            ):
-                raise BeyondSlice
-            link_keys |= {ref: engine.column(ref) for ref in refs.values()}
-            keys = {key: link_keys[ref].values for key, ref in refs.items()}
-            height = min(frames[table.name].height, height_of(keys.values()))
-            named = pl.DataFrame({key: broadcast(values, height) for key, values in keys.items()})
-            frames[parent.name] = _with_rows(
-                frames.get(parent.name), named, sort_key(book, parent.name)
-            )
-    return Rows(frames, link_keys)
+class AddingLink(NamedTuple):
+    """A link that gives its parent table rows."""
+
+    table: str
+    name: str
+    parent: str
 
 
-def _can_be_known(plan: Plan, rows: Rows, keys: Iterable[Ref]) -> bool:
-    """Whether some row could have a whole key, with the columns that the data has.
+def adding_links(plan: Plan, supplied: Mapping[str, Collection[str]]) -> list[AddingLink]:
+    """Those that do so where the data has these tables and columns; children come first.
 
     It goes by the columns and not their cells, so that every slice comes to the same answer.
     """
+    book, columns, found = plan.book, dict(supplied), []
+    for table in children_first(book):
+        for name, link in table.links.items() if table.name in columns else ():
+            parent = book.tables[link.table]
+            if_no_file = link.orphans == "add_parent_if_no_file" and parent.name not in supplied
+            keys = (Ref(table.name, link_column(name, key)) for key in parent.key)
+            if (link.orphans == "add_parent" or if_no_file) and _can_be_known(plan, columns, keys):
+                found.append(AddingLink(table.name, name, parent.name))
+                columns.setdefault(parent.name, parent.key)
+    return found
+
+
+def populate(
+    plan: Plan,
+    rows: Rows,
+    links: Sequence[AddingLink] | None = None,
+    neighbours: Neighbours | None = None,
+) -> Rows:
+    """`rows`, with the parents that `links` name; by default, all the links that add any."""
+    if links is None:
+        links = adding_links(plan, {table: frame.columns for table, frame in rows.frames.items()})
+    frames, link_keys = dict(rows.frames), dict[Ref, Vector]()
+    named: dict[str, list[pl.DataFrame]] = {}
+
+    def settle(tables: Iterable[str]) -> None:
+        for table in [table for table in tables if table in named]:
+            key = sort_key(plan.book, table)
+            frames[table] = with_rows(frames.get(table), named.pop(table), key)
+
+    for link in links:
+        key = plan.book.tables[link.parent].key
+        trees = (link_formula(plan.timeline, link.table, link.name, one) for one in key)
+        by_links = any(isinstance(n, Read) and n.links for tree in trees for n in tree.walk())
+        settle(named if by_links else [link.table])
+        engine = Columnar(plan, Rows(dict(frames), rows.slice), neighbours)
+        refs = (Ref(link.table, link_column(link.name, one)) for one in key)
+        link_keys |= {ref: engine.column(ref) for ref in refs}
+        named.setdefault(link.parent, []).append(named_parents(engine, link))
+    settle(named)
+    return evolve(rows, frames=frames, link_keys=link_keys)
+
+
+def named_parents(engine: Columnar, link: AddingLink) -> pl.DataFrame:
+    """The whole keys that a link's rows name, with repeats."""
+    names = engine.plan.book.tables[target_of(engine.plan.book, link.table, link.name)].key
+    keys = {
+        one: engine.column(Ref(link.table, link_column(link.name, one))).values for one in names
+    }
+    height = min(engine.rows.height(link.table), height_of(keys.values()))
+    named = pl.DataFrame({one: broadcast(values, height) for one, values in keys.items()})
+    named = named.drop_nulls() if any(column.has_nulls() for column in named) else named
+    # Children mostly come parent by parent.
+    return named.filter(differs(named.to_series())) if named.width == 1 else named
+
+
+def with_rows(
+    frame: pl.DataFrame | None, named: Sequence[pl.DataFrame], key: Sequence[str]
+) -> pl.DataFrame:
+    """In order, a table's rows, and one with nothing else for each other key that is named."""
+    named = [some for some in named if some.height] or named[:1]
+    keys = pl.concat(
+        [*([] if frame is None else [frame.select(named[0].columns)]), *named], rechunk=True
+    )
+    height = 0 if frame is None else frame.height
+    if frame is not None and keys.height == height:
+        return frame
+    rows = None
+    if not ascending([keys[name] for name in key]):
+        index = KeyIndex([Vector(keys[name]) for name in key], keys.height)
+        rows = index.row_of_code
+        if height:  # a row of the table goes before the same key among the named
+            rows = inverse(index.codes[:height], len(rows), None).fill_null(rows)
+        rows = rows.drop_nulls()
+        if frame is not None and len(rows) == height:
+            return frame
+    whole = keys if frame is None else pl.concat([frame, keys[height:]], how="diagonal")
+    return whole if rows is None else whole[rows]
+
+
+def _can_be_known(plan: Plan, columns: Mapping[str, Collection[str]], keys: Iterable[Ref]) -> bool:
+    """Whether some row could have a whole key."""
     rules = plan.timeline.rulesets[-1].rules
 
     def present(ref: Ref) -> bool:
-        return rows.supplied(ref) is not None or rules[ref].tree is not None
+        return ref.name in columns.get(ref.table, ()) or rules[ref].tree is not None
 
     if plan.semantics == 1:
         return all(present(read) for key in keys for read in rules[key].reads)
@@ -85,23 +149,6 @@ def _may_have_value(node: Node, present: Callable[[Ref], bool]) -> bool:
         case Call(function="known"):
             return True
     return all(map(possible, node.children))
-
-
-def _with_rows(frame: pl.DataFrame | None, named: pl.DataFrame, key: list[str]) -> pl.DataFrame:
-    named = named.drop_nulls() if any(column.has_nulls() for column in named) else named
-    if named.width == 1:
-        named = named.filter(differs(named.to_series()))  # children mostly come parent by parent
-    if not ascending([named[name] for name in key]):
-        order = packed((named[name] for name in key), named.height)
-        distinct = order.arg_unique()
-        named = named[distinct.gather(order.gather(distinct).arg_sort())]
-    if frame is None:
-        return named
-    named = named.join(frame, key, "anti")
-    if named.is_empty():
-        return frame
-    whole = pl.concat([frame, named], how="diagonal")
-    return whole[packed((whole[name] for name in key), whole.height).arg_sort()]
 
 
 def orphans(engine: Columnar) -> list[Orphan]:

@@ -51,7 +51,7 @@ class Node:
 
 @frozen
 class Constant(Node):
-    value: Value
+    value: Value = field(eq=lambda value: (type(value), value))  # or true would equal 1
 
 
 @frozen

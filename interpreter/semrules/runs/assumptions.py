@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from datetime import datetime
 from typing import Any
 
-from attrs import define, field
+from attrs import define, evolve, field
 
 from semrules.book.amend import split_ref, targets
 from semrules.book.model import UNSURE, Modification, Origin
@@ -23,15 +23,29 @@ class Usage:
     """The rule sets under which each formula was used, and the dates that rows leave in doubt.
 
     `failed` has, for each check that warns, how many rows fail it and one message, which is
-    the same however time is sliced.
+    the same however time is sliced. Where the data is sliced, `table_epochs` and `table_doubts` have
+    the rule sets that each table's rows fall under, and the columns that would put a date in doubt.
     """
 
     epochs: dict[Ref, set[int]] = field(factory=dict)
     taken: set[tuple[Ref, CaseId]] = field(factory=set)
     doubtful: set[str] = field(factory=set)
     failed: dict[Ref, tuple[int, str]] = field(factory=dict)
+    table_epochs: set[tuple[str, int]] = field(factory=set)
+    table_doubts: set[tuple[Ref, str]] = field(factory=set)
+
+    def over_whole_tables(self) -> Usage:
+        """As if a formula that one slice used were used in all. Another slice may have asked for it."""
+        epochs = {
+            ref: own | {epoch for table, epoch in self.table_epochs if table == ref.table}
+            for ref, own in self.epochs.items()
+        }
+        doubtful = {name for ref, name in self.table_doubts if ref in epochs}
+        return evolve(self, epochs=epochs, doubtful=self.doubtful | doubtful)
 
     def add(self, other: Usage) -> None:
+        self.table_epochs |= other.table_epochs
+        self.table_doubts |= other.table_doubts
         for ref, epochs in other.epochs.items():
             self.epochs.setdefault(ref, set()).update(epochs)
         self.taken |= other.taken
@@ -45,15 +59,19 @@ def usage_of(engine: Columnar) -> Usage:
     timeline = engine.plan.timeline
     used = {ref: cases for ref, cases in engine.formulas_used().items() if ref.name.isidentifier()}
     taken = {(ref, case) for ref, cases in used.items() for case in cases}
-    usage = Usage({ref: set(engine.epochs(ref.table)[1]) for ref in used}, taken)
+    here = {ref.table for ref in used if engine.rows.height(ref.table)}
+    epochs = {ref: set(engine.epochs(ref.table)[1] if ref.table in here else ()) for ref in used}
+    usage = Usage(epochs, taken)
+    tables = {t for t in engine.rows.frames if engine.rows.height(t)} if engine.neighbours else here
+    usage.table_epochs = {(table, epoch) for table in tables for epoch in engine.epochs(table)[1]}
     for one in timeline.modifications:
         if bounds := _bounds(timeline, one):
-            touched = _touched(timeline, one)
-            if any(
-                _falls_within(engine, table, *bounds)
-                for table in {r.table for r in used if r in touched}
-            ):
-                usage.doubtful.add(one.id)
+            touched = [ref for ref in _touched(timeline, one) if ref.table in tables]
+            within = {
+                t for t in {ref.table for ref in touched} if _falls_within(engine, t, *bounds)
+            }
+            usage.table_doubts |= {(ref, one.id) for ref in touched if ref.table in within}
+    usage.doubtful = {name for ref, name in usage.table_doubts if ref in used}
     for ref, column in timeline.columns.items():
         if (
             column.warn

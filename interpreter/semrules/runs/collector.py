@@ -11,9 +11,7 @@ import polars as pl
 from attrs import asdict, frozen
 
 from semrules.columns.values import absent_of
-from semrules.data.inputs import TimeRange
 from semrules.data.reader import Progress, no_progress
-from semrules.data.writing.tables import TableWriter
 from semrules.engine.columnar.evaluator import Columnar
 from semrules.language.tree import Ref
 from semrules.messages.diagnostics import counted
@@ -25,14 +23,15 @@ from semrules.runs.assumptions import (
     usage_of,
 )
 from semrules.runs.cautions.blind_spots import BlindSpots, cautions, spots_of_run
-from semrules.runs.job import Job, Slice, each_slice, in_slices
+from semrules.runs.job import Job
+from semrules.runs.key_order import by_keys, without_keys
+from semrules.runs.output import Output
 from semrules.runs.summary import Summary
 from semrules.runs.supplied import count_differing
 from semrules.runs.tables import (
     LISTS,
     Layout,
     Tally,
-    file_of,
     layout_of,
     listed_cells,
     table_frame,
@@ -55,13 +54,12 @@ class Evaluated:
     spots: BlindSpots
 
 
-def evaluate(job: Job, data: Slice, earlier: Columnar | None = None) -> Evaluated:
-    engine = job.evaluator(data, earlier)
+def evaluate(job: Job, engine: Columnar) -> Evaluated:
     tallies = {column.ref: tally(engine, column) for column in wanted_columns(job, engine)}
     duplicates = sum(
-        m.duplicates for table, m in data.merged.items() if table not in job.inputs.repeating
+        m.duplicates for table, m in engine.rows.merged.items() if table not in job.inputs.repeating
     )
-    replaced = sum(m.replaced for m in data.merged.values())
+    replaced = sum(m.replaced for m in engine.rows.merged.values())
     return Evaluated(
         engine,
         tallies,
@@ -74,68 +72,71 @@ def evaluate(job: Job, data: Slice, earlier: Columnar | None = None) -> Evaluate
 
 
 class Collector:
-    """The first slice is taken to show which columns are written; `settled` says if it did.
-
-    With no folder, `frames` gives each table and list, which is put together when first asked for.
-    """
+    """A table's first slice is taken to show which columns are written; `settled` says if it did."""
 
     def __init__(
         self, job: Job, folder: Path | None, format: str = "csv", layout: Layout | None = None
     ) -> None:
-        self.job, self.folder, self.format, self.layout = job, folder, format, layout or {}
-        self.tallies: dict[Ref, Tally] = {}
-        self.heights: dict[str, int] = {}
+        self.job, self.folder, self.format = job, folder, format
+        self.output = Output(job.store.partition, folder, format)
+        self.heights: Counter[str] = Counter()
         self.usage, self.duplicates, self.replaced = Usage(), 0, 0
-        self.findings = pl.DataFrame()
         self.finding_count = 0
         self.spots = BlindSpots()
         self.differing: Counter[Ref] = Counter()
-        self._writers: dict[str, TableWriter] = {}
-        self._parts: dict[str, list[Callable[[], pl.DataFrame]]] = {}
-        if folder:
-            folder.mkdir(parents=True, exist_ok=True)
-            for path in folder.glob("*.*"):  # from an attempt that had to start again
-                path.unlink()
+        self._layout, self._is_layout_known = dict(layout or {}), layout is not None
+        self._tallies: dict[str, dict[Ref, Tally]] = {name: {} for name in job.timeline.book.tables}
+        self._findings: dict[str, pl.DataFrame] = {}  # the first few of each table
+
+    @property
+    def tallies(self) -> dict[Ref, Tally]:
+        return {ref: one for some in self._tallies.values() for ref, one in some.items()}
+
+    @property
+    def layout(self) -> Layout:
+        return {table: self._layout[table] for table in self._tallies if table in self._layout}
 
     @property
     def settled(self) -> bool:
         return self.layout == layout_of(self.job, self.tallies)
 
     def add(self, part: Evaluated) -> None:
+        if not self._is_layout_known:
+            first = {ref: one for ref, one in part.tallies.items() if not self._tallies[ref.table]}
+            self._layout |= layout_of(self.job, first)
         for ref, counts in part.tallies.items():
-            self.tallies[ref] = self.tallies.get(ref, Tally()).plus(counts)
-        self.layout = self.layout or layout_of(self.job, self.tallies)
+            own = self._tallies[ref.table]
+            own[ref] = own.get(ref, Tally()).plus(counts)
         self.usage.add(part.usage)
         self.duplicates += part.duplicates
         self.replaced += part.replaced
         self.differing.update(part.differing)
         self.spots.add(part.spots)
-        for table, columns in self.layout.items():
-            self.heights[table] = self.heights.get(table, 0) + part.engine.rows.height(table)
-            self._put(table, partial(table_frame, part.engine, columns))
-        for name in LISTS:
-            make = cache(partial(listed_cells, name, part.engine, self.layout))
-            self._put(name, make)
-            if name == "findings":
-                self.finding_count += make().height
-                self.findings = self.findings.vstack(make()).head(FINDINGS_SHOWN)
+        for table in self._layout.keys() & {ref.table for ref in part.tallies}:
+            self._add_table(part.engine, table)
 
-    def _put(self, name: str, make: Callable[[], pl.DataFrame]) -> None:
-        if not self.folder:
-            self._parts.setdefault(name, []).append(make)
-            return
-        if name not in self._writers:
-            self._writers[name] = TableWriter(self.folder / file_of(name, self.format))
-        self._writers[name].write(make())
+    def _add_table(self, engine: Columnar, table: str) -> None:
+        columns = self._layout[table]
+        self.heights[table] += engine.rows.height(table)
+        self.output.add(table, table, partial(table_frame, engine, columns))
+        for name in LISTS if engine.rows.height(table) else ():
+            make = cache(partial(listed_cells, name, engine, columns))
+            self.output.add(name, table, make)
+            if name == "findings" and (found := make()).height:
+                self.finding_count += found.height
+                first = pl.concat([self._findings.get(table, found[:0]), found[:FINDINGS_SHOWN]])
+                self._findings[table] = by_keys(first)[:FINDINGS_SHOWN]
 
     def close(self) -> None:
-        for writer in self._writers.values():
-            writer.close()
+        self.output.close()
 
     def frame(self, name: str) -> pl.DataFrame:
-        return pl.concat([make() for make in self._parts[name]])
+        return self.output.frame(name)
 
-    def summary(self) -> Summary:
+    def summary(self, usage: Usage | None = None) -> Summary:
+        usage = usage or self.usage.over_whole_tables()
+        found = (self._findings[table] for table in self.layout if table in self._findings)
+        findings = [one for some in found for one in without_keys(some).to_dicts()]
         read = self.job.inputs.remarks
         timeline, tallies = self.job.timeline, self.tallies
         written = [c.ref for columns in self.layout.values() for c in columns if c.role != "input"]
@@ -145,14 +146,14 @@ class Collector:
             for ref in written
             for code, count in sorted(tallies[ref].reasons.items())
         ]
-        notes = [*caveats(timeline, self.usage), *read.notes]
+        notes = [*caveats(timeline, usage), *read.notes]
         if self.duplicates:
             notes.append(f"{counted(self.duplicates, 'duplicate row')} merged.")
         if self.replaced:
             notes.append(f"{counted(self.replaced, 'row')} gave way to a later publication.")
         return {
             "rules": str(timeline.selection),
-            "modifications": modifications_used(timeline, self.usage),
+            "modifications": modifications_used(timeline, usage),
             "tables": {
                 table: {
                     "rows": self.heights[table],
@@ -176,12 +177,12 @@ class Collector:
             "problems": problems,
             "differ_from_supplied": {str(ref): n for ref, n in sorted(self.differing.items())},
             "finding_count": self.finding_count,
-            "findings": self.findings.to_dicts(),
-            "rests_on": assumptions(timeline, self.usage, written),
+            "findings": findings[:FINDINGS_SHOWN],
+            "rests_on": assumptions(timeline, usage, written),
             "cautions": cautions(self.spots),
             "warnings": [
                 *map(worded, timeline.warnings),
-                *run_warnings(timeline, self.usage),
+                *run_warnings(timeline, usage),
                 *read.warnings,
             ],
             "notes": notes,
@@ -190,17 +191,13 @@ class Collector:
 
 
 def until_settled(
-    job: Job, attempt: Callable[[Sequence[TimeRange], Sequence[Collector]], Sequence[Collector]]
+    attempt: Callable[[Sequence[Layout | None]], Sequence[Collector]], count: int = 1
 ) -> Sequence[Collector]:
-    """`attempt` fills collectors. It is given the earlier ones if they chose the wrong columns."""
-
-    def work(stretches: Sequence[TimeRange]) -> Sequence[Collector]:
-        collectors = attempt(stretches, ())
-        if not all(collector.settled for collector in collectors):
-            collectors = attempt(stretches, collectors)
+    """`attempt` fills `count` collectors. If they chose the wrong columns, it is given the right."""
+    collectors = attempt([None] * count)
+    if all(collector.settled for collector in collectors):
         return collectors
-
-    return in_slices(job, work)
+    return attempt([layout_of(one.job, one.tallies) for one in collectors])
 
 
 def collect(
@@ -209,23 +206,20 @@ def collect(
     format: str = "csv",
     progress: Progress = no_progress,
     watch: Callable[[Evaluated], None] = lambda _: None,
-    baseline: Job | None = None,
 ) -> Collector:
-    """With `baseline`, the job is worked as the alternative of a comparison is."""
+    def one(engine: Columnar) -> Evaluated:
+        if job.baseline and engine.earlier:
+            evaluate(job.baseline, engine.earlier)
+        return evaluate(job, engine)
 
-    def one(stretch: TimeRange) -> Evaluated:
-        data = job.load(stretch)
-        return evaluate(job, data, evaluate(baseline, data).engine if baseline else None)
-
-    def attempt(stretches: Sequence[TimeRange], earlier: Sequence[Collector]) -> list[Collector]:
-        collector = Collector(
-            job, folder, format, layout_of(job, earlier[0].tallies) if earlier else None
-        )
-        for part in each_slice(one, stretches, progress):
+    def attempt(layouts: Sequence[Layout | None]) -> list[Collector]:
+        collector = Collector(job, folder, format, layouts[0])
+        for part in job.each_slice(one, progress):
             collector.add(part)
             watch(part)
+            del part  # or it stays in memory while the next is waited for
         return [collector]
 
-    (collector,) = until_settled(job, attempt)
+    (collector,) = until_settled(attempt)
     collector.close()
     return collector

@@ -1,113 +1,90 @@
-"""Rules and data together, and working through them a slice of time at a time."""
+"""Rules and data together, and working through them a slice at a time."""
 
 from __future__ import annotations
 
-import os
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
-from datetime import datetime
-from itertools import pairwise
+from contextlib import closing
+from functools import cached_property
 from typing import TypeVar
 
 from attrs import frozen
 
 from semrules.book.selection import several
-from semrules.book.structure import clock, sort_key
 from semrules.book.timeline import Timeline
 from semrules.columns.values import key_words
-from semrules.data.inputs import SAMPLED, Inputs, TimeRange
-from semrules.data.lines import name_lines
-from semrules.data.merge import Merged, merge
-from semrules.data.reader import Progress
+from semrules.data.inputs import Inputs
+from semrules.data.reader import Progress, no_progress
 from semrules.engine.columnar.evaluator import Columnar
 from semrules.engine.columnar.fallback import ByReference
-from semrules.engine.locality import BeyondSlice
 from semrules.engine.plan import Plan
-from semrules.engine.populate import orphans, populate
-from semrules.language.calendar import EARLIEST, LATEST
+from semrules.engine.populate import orphans
+from semrules.engine.rows import WHOLE, Slice
+from semrules.engine.slicing.loading import Loader
+from semrules.engine.slicing.neighbours import evaluator_of
+from semrules.engine.slicing.partition import Cuts, Partition
+from semrules.engine.slicing.schedule import Schedule, Turn
+from semrules.engine.slicing.store import Recorded, Store
 from semrules.language.tree import Ref
 from semrules.messages.diagnostics import Faults, Place, fail, suggest
 
-SLICE_ROWS = 500_000
-WORKERS = min(4, os.cpu_count() or 1)
 ENGINES = ("columnar", "reference")
 T = TypeVar("T")
 
 
 @frozen(eq=False)
-class Slice:
-    stretch: TimeRange
-    merged: dict[str, Merged]
-
-    @property
-    def partial(self) -> bool:
-        return self.stretch != TimeRange()
-
-
-@frozen(eq=False)
 class Job:
+    """A comparison's alternative has a `baseline`, from which it takes what does not change.
+
+    A stored run has the `cuts` that it was made with, and has `recorded` what was carried over them.
+    """
+
     plan: Plan
     inputs: Inputs
     only: tuple[Ref, ...] = ()
     engine: str = "columnar"
+    baseline: Job | None = None
+    cuts: Cuts | None = None
+    recorded: Recorded | None = None
 
     @property
     def timeline(self) -> Timeline:
         return self.plan.timeline
 
-    def stretches(self) -> list[TimeRange]:
-        """Runs of whole days of about equal size, where time keys every table of the data."""
-        times = self.inputs.sampled_times()
-        step = SLICE_ROWS // SAMPLED
-        cuts = sorted({self.day_of(time).start for time in times[step : -step // 2 or None : step]})
-        return [
-            TimeRange(*edges)
-            for edges in pairwise([EARLIEST, *(c for c in cuts if c > times[0]), LATEST])
-        ]
+    @cached_property
+    def store(self) -> Store:
+        if self.baseline:
+            return self.baseline.store.variant(self.plan, None)
+        loader = Loader(self.plan, Partition(self.plan, self.inputs, self.cuts))
+        kind = ByReference if self.engine == "reference" else Columnar
+        return Store(self.plan, loader, kind, self.recorded)
 
-    def day_of(self, instant: datetime) -> TimeRange:
-        """The day around an instant; or all time, if the data cannot be cut at that day's edges."""
-        book = self.timeline.book
-        calendar = book.calendar
-        day = TimeRange(
-            calendar.start_of(instant, calendar.day), calendar.end_of(instant, calendar.day)
+    def each_slice(
+        self, work: Callable[[Columnar], T], progress: Progress = no_progress
+    ) -> Iterator[T]:
+        """`work` of each slice's evaluator, in order."""
+        slices = self.store.partition.slices()
+        results = Schedule(slices).results(
+            lambda turn: work(self.evaluator(slices[turn.position], turn))
         )
-        periods = [name for name, span in calendar.spans.items() if span.minutes]
-        aligned = all(calendar.start_of(edge, name) == edge for edge in day for name in periods)
-        return (
-            day
-            if aligned and all(clock(book, table) for table in self.inputs.columns)
-            else TimeRange()
-        )
+        with closing(results):
+            for done in range(len(slices)):
+                if len(slices) > 1:
+                    progress("Computing", done, len(slices))
+                yield next(results)
+        if len(slices) > 1:
+            progress("Computing", len(slices), len(slices))
 
-    def load(self, stretch: TimeRange) -> Slice:
-        book, files, faults, merged = self.timeline.book, self.inputs.files, Faults(), {}
-        for name in self.inputs.columns:
-            with faults.gathering():
-                table = book.tables[name]
-                records = name_lines(book, table, self.inputs.records(name, stretch), files)
-                merged[name] = merge(table, records, sort_key(book, name), self.inputs)
-        faults.raise_any()
-        return Slice(stretch, merged)
-
-    def evaluator(self, data: Slice, earlier: Columnar | None = None) -> Columnar:
-        """`earlier` evaluates the same slice under other rules."""
-        if earlier:
-            return Columnar(self.plan, earlier.rows, sliced=data.partial, earlier=earlier)
-        frames = {table: merged.rows for table, merged in data.merged.items()}
-        rows = populate(self.plan, frames, sliced=data.partial)
-        engine = (ByReference if self.engine == "reference" else Columnar)(
-            self.plan, rows, sliced=data.partial
-        )
+    def evaluator(self, slice: Slice = WHOLE, turn: Turn | None = None) -> Columnar:
+        engine = evaluator_of(self.store, slice, turn or Turn(Schedule()))
+        rows = engine.rows
         faults = Faults()
         for table, row, parent, sought in orphans(engine):
             key = (
                 rows.frames[table].select(self.timeline.book.tables[table].key).row(row, named=True)
             )
             source = (
-                self.inputs.source(table, data.merged[table].records, key)
-                if table in data.merged
+                self.inputs.source(table, rows.merged[table].records, key)
+                if table in rows.merged
                 else None
             )
             message = (
@@ -136,10 +113,10 @@ def make_plan(timeline: Timeline, given: str | Iterable[str] = ()) -> Plan:
     return Plan(timeline, refs)
 
 
-def under(job: Job, rules: Timeline) -> Job:
+def under(job: Job, rules: Timeline, baseline: Job | None = None) -> Job:
     """The same data under other rules."""
     given = frozenset(ref for ref in job.plan.given if ref in rules.columns)
-    return Job(Plan(rules, given), job.inputs)
+    return Job(Plan(rules, given), job.inputs, baseline=baseline, cuts=job.cuts)
 
 
 def check_given(plan: Plan, inputs: Inputs) -> None:
@@ -157,31 +134,3 @@ def one_of(value: str, choices: Sequence[str], option: str) -> str:
     if value not in choices:
         fail("usage", f"{option} cannot be {value}", hint=suggest(value, choices))
     return value
-
-
-def in_slices(job: Job, work: Callable[[Sequence[TimeRange]], T]) -> T:
-    """Do `work` in slices, or start again on the whole if a rule turns out to cross them."""
-    try:
-        return work(job.stretches())
-    except BeyondSlice:
-        return work([TimeRange()])
-
-
-def each_slice(
-    work: Callable[[TimeRange], T], stretches: Sequence[TimeRange], progress: Progress
-) -> Iterator[T]:
-    """The results in order. A few slices are worked on ahead, and no more, to bound memory."""
-    if len(stretches) == 1:
-        yield work(stretches[0])
-        return
-    pool = ThreadPoolExecutor(WORKERS)
-    try:
-        ahead: deque[Future[T]] = deque(pool.submit(work, one) for one in stretches[:WORKERS])
-        for done in range(len(stretches)):
-            progress("Computing", done, len(stretches))
-            result = ahead.popleft().result()
-            ahead.extend(pool.submit(work, one) for one in stretches[done + WORKERS :][:1])
-            yield result
-        progress("Computing", len(stretches), len(stretches))
-    finally:
-        pool.shutdown(cancel_futures=True)

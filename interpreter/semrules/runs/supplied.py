@@ -8,8 +8,8 @@ from typing import NamedTuple
 import polars as pl
 
 from semrules.book.model import Column
+from semrules.columns.series import broadcast, wide
 from semrules.columns.values import NOT_APPLICABLE
-from semrules.columns.vectors import broadcast, wide
 from semrules.engine.columnar.evaluator import Columnar
 from semrules.language.tree import Ref
 

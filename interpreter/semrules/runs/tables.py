@@ -9,12 +9,13 @@ import polars as pl
 
 from semrules.book.model import Column
 from semrules.book.rules import SLOT
+from semrules.columns.series import broadcast
 from semrules.columns.values import FIRST_UNCOVERED_CODE, NOT_APPLICABLE, absent_of
-from semrules.columns.vectors import broadcast
 from semrules.data.writing.spelling import as_text, key_text, without_unnamed
 from semrules.engine.columnar.evaluator import Columnar
 from semrules.language.tree import Ref
 from semrules.runs.job import Job
+from semrules.runs.key_order import with_keys
 
 LISTS = {
     "problems": ("table", "keys", "name", "reason"),
@@ -58,7 +59,7 @@ def wanted_columns(job: Job, engine: Columnar) -> list[Column]:
     return [
         column
         for table in job.timeline.book.tables
-        if table in tables
+        if table in tables and (engine.rows.slice.has(table) or table not in engine.rows.frames)
         for column in job.timeline.columns_of(table)
         if column.ref in job.only
         or (is_shown(engine, column) and (column.role == "input" or not job.only))
@@ -116,28 +117,26 @@ def table_frame(engine: Columnar, columns: Sequence[Column]) -> pl.DataFrame:
     frame = pl.DataFrame(
         {ref.name: broadcast(engine.column(ref).values, height) for ref in written}
     )
-    return (
-        frame.with_columns(without_unnamed(frame[table.line_key.name])) if table.line_key else frame
+    if table.line_key:
+        frame = frame.with_columns(without_unnamed(frame[table.line_key.name]))
+    return with_keys(frame, engine, table.name, None) if table.name in engine.rows.frames else frame
+
+
+def listed_cells(name: str, engine: Columnar, columns: Sequence[Column]) -> pl.DataFrame:
+    """One table's part of one of `LISTS`, in the order of rows, then columns."""
+    table, listed = columns[0].ref.table, _LISTERS[name]
+    blank = pl.DataFrame(schema={"row": pl.UInt32} | dict.fromkeys(LISTS[name][2:], pl.String))
+    results = [c for c in columns if c.role != "input" and engine.rows.height(table)]
+    parts = [part for column in results for part in listed(engine, column) if part.height]
+    found = pl.concat(parts or [blank]).sort("row", maintain_order=True)
+    key = engine.plan.book.tables[table].key
+    keys = (
+        key_text(engine.rows.frames[table].select(key)[found["row"]], key)
+        if parts
+        else pl.lit("").alias("keys")
     )
-
-
-def listed_cells(name: str, engine: Columnar, layout: Layout) -> pl.DataFrame:
-    """One of `LISTS`, in the order of tables, then rows, then columns."""
-    frames = [pl.DataFrame(schema=dict.fromkeys(LISTS[name], pl.String))]
-    for table, columns in layout.items():
-        parts = [
-            part
-            for column in columns
-            if column.role != "input" and engine.rows.height(table)
-            for part in _LISTERS[name](engine, column)
-            if part.height
-        ]
-        if parts:
-            found = pl.concat(parts).sort("row", maintain_order=True)
-            key = engine.plan.book.tables[table].key
-            keys = key_text(engine.rows.frames[table].select(key)[found["row"]], key)
-            frames.append(found.with_columns(keys, table=pl.lit(table)).select(LISTS[name]))
-    return pl.concat(frames)
+    cells = found.with_columns(keys, table=pl.lit(table)).select(LISTS[name])
+    return with_keys(cells, engine, table, found["row"])
 
 
 def _rows(mask: pl.Series, engine: Columnar, ref: Ref) -> pl.DataFrame:

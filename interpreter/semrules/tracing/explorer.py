@@ -2,69 +2,88 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from datetime import datetime
+from collections.abc import Mapping
 from functools import lru_cache
-from typing import Any, TypeVar
+from typing import Any
 
 import polars as pl
 from attrs import evolve
 
 from semrules.book.selection import as_text
-from semrules.book.structure import clock
 from semrules.columns.values import Value, plain
-from semrules.data.inputs import TimeRange
+from semrules.columns.vectors import constant
 from semrules.data.lines import UNNAMED
+from semrules.data.pieces import Filter
 from semrules.data.writing.spelling import key_text
 from semrules.engine.columnar.evaluator import Columnar
-from semrules.engine.locality import BeyondSlice
 from semrules.engine.plan import Cell
+from semrules.engine.rows import WHOLE, Slice
+from semrules.engine.slicing.carry import carriers
 from semrules.language.literals import read_value
 from semrules.language.tree import Ref
 from semrules.messages.diagnostics import Place, counted, fail, listed, suggest
-from semrules.runs.job import Job, Slice
+from semrules.runs.job import Job
 from semrules.tracing.trace import Trace, Tracer
 
 ROWS_IN_TEXT, ROWS_IN_FULL = 3, 60
-T = TypeVar("T")
 
 
 class Explorer:
     def __init__(self, job: Job) -> None:
-        self.job = evolve(job, engine="columnar")
-        self.loaded = lru_cache(maxsize=4)(self._load)
-
-    def _load(self, stretch: TimeRange) -> tuple[Slice, Columnar]:
-        data = self.job.load(stretch)
-        return data, self.job.evaluator(data)
+        self.job = job if job.engine == "columnar" else evolve(job, engine="columnar")
+        self.loaded = lru_cache(maxsize=3)(self.job.evaluator)
 
     def trace(
         self, name: str, row: Mapping[str, Any], rows: int, depth: int | None = None
     ) -> Trace:
         ref = self.job.timeline.find(name)
-        return self.at_row(
-            ref.table,
-            row,
-            lambda data, engine, index: Tracer(self.job, data, engine, rows, depth).cell(
-                Cell(ref, index)
-            ),
-        )
+        engine, index = self.find(ref.table, row, ref)
+        return Tracer(self.job, engine, rows, depth).cell(Cell(ref, index))
 
-    def at_row(
-        self, table: str, row: Mapping[str, Any], work: Callable[[Slice, Columnar, int], T]
-    ) -> T:
-        """Do `work` with the row's day alone, or with all the data if the day is not enough."""
+    def find(
+        self, table: str, row: Mapping[str, Any], column: Ref | None = None, *, whole: bool = False
+    ) -> tuple[Columnar, int]:
+        """The evaluator of a slice that holds a row, and the row's place in it."""
         key = self._key(table, row)
-        time = key.get(clock(self.job.timeline.book, table) or "")
+        found: list[tuple[Slice, pl.DataFrame]] = []
+        example = pl.DataFrame()
+        for slice in [WHOLE] if whole else self._slices(table, key, column):
+            frame = self.loaded(slice).rows.frames.get(table, pl.DataFrame())
+            if frame.height:
+                example = frame.head(1)
+                tests = (pl.col(name) == value for name, value in key.items())
+                names = self.job.timeline.book.tables[table].key
+                found.append((slice, frame.select(names).with_row_index("@").filter(True, *tests)))
+        matching = [
+            some.with_columns(pl.lit(n).alias("@slice")) for n, (_, some) in enumerate(found)
+        ]
+        one = self._the_one(pl.concat(matching or [example]), table, key, example)
+        return self.loaded(found[one["@slice"]][0]), one["@"]
 
-        def within(stretch: TimeRange) -> T:
-            data, engine = self.loaded(stretch)
-            return work(data, engine, self._find(engine, table, key))
-
-        try:
-            return within(self.job.day_of(time) if isinstance(time, datetime) else TimeRange())
-        except BeyondSlice:
-            return within(TimeRange())
+    def _slices(self, table: str, key: Mapping[str, Value], column: Ref | None) -> list[Slice]:
+        """Those in which the row may be: as little as its own day, or its own key."""
+        store = self.job.store
+        partition, families = store.partition, store.families
+        if partition.is_small() or table not in families.of or not families.can_be_cut:
+            return [WHOLE]
+        cut, family = families.cut[table], families.of[table]
+        value: Any = key.get(cut or "")
+        if table in families.dated and key:
+            filters = [
+                Filter(name, _cell(value, self.job, Ref(table, name)))
+                for name, value in key.items()
+            ]
+            times = store.loader.records_of_rows(table, filters)[str(cut)].unique()
+            return list(dict.fromkeys(partition.holding(table, time) for time in times))
+        if value is None:
+            return partition.slices_of(family)
+        if table not in families.timed:
+            return [Slice(family, values=frozenset(_cell(value, self.job, Ref(table, str(cut)))))]
+        # What is carried is recorded for the start of each of the run's own slices.
+        carried = {one.column for one in carriers(self.job.plan, families)}
+        if column and carried & set(store.beneath(column)):
+            return [partition.holding(table, value)]
+        return [partition.day_of(table, value)]
 
     def _key(self, table: str, row: Mapping[str, Any]) -> dict[str, Value]:
         timeline, names = self.job.timeline, self.job.timeline.book.tables[table].key
@@ -83,21 +102,17 @@ class Explorer:
             for name, value in row.items()
         }
 
-    def _find(self, engine: Columnar, table: str, key: Mapping[str, Value]) -> int:
+    def _the_one(
+        self, found: pl.DataFrame, table: str, key: Mapping[str, Value], example: pl.DataFrame
+    ) -> dict[str, Any]:
         names = self.job.timeline.book.tables[table].key
-        frame = engine.rows.frames.get(table, pl.DataFrame())
-        found = (
-            frame.with_row_index("@").filter(True, *(pl.col(n) == v for n, v in key.items()))
-            if frame.height
-            else frame
-        )
         line_key = self.job.timeline.book.tables[table].line_key
         if found.height > 1 and line_key and len(key) == len(names) - 1:
             unnamed = found.filter(pl.col(line_key.name) == UNNAMED)
             found = unnamed if unnamed.height and line_key.name not in key else found
         if found.height == 1:
-            return int(found["@"][0])
-        near = found if found.height else frame
+            return found.row(0, named=True)
+        near = found if found.height else example
         hint = (
             f"For example: --row '{key_text(near.head(1), names)[0]}'"
             if near.height
@@ -110,3 +125,7 @@ class Explorer:
             f"{table} has {many}{' with' if asked else ''}{asked}",
             hint=hint,
         )
+
+
+def _cell(value: Value, job: Job, column: Ref) -> pl.Series:
+    return constant(value, job.timeline.columns[column].type).values

@@ -49,6 +49,8 @@ def remarks(trace: Trace) -> str:
         said.append(f"given, not computed ({trace.reason})")
     elif trace.reason:
         said.append(trace.reason)
+    if trace.kind == "carried":
+        said.append(trace.note)
     if trace.kind == "default":
         said.append("by default")
     if trace.source:

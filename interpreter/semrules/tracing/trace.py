@@ -13,12 +13,12 @@ from semrules.book.model import Origin
 from semrules.book.ruleset import RuleSet
 from semrules.columns.values import NOT_APPLICABLE, Absent, Value, key_words, plain, worst
 from semrules.engine.columnar.evaluator import Columnar
-from semrules.engine.columnar.fallback import replayer
+from semrules.engine.columnar.replay import replayer
 from semrules.engine.plan import Cell
 from semrules.engine.reference.steps import Derivation, RowUse, Step
 from semrules.language.tree import TIME_COLUMN, Aggregate, Lookup, Ordered, Parameter, Ref
 from semrules.messages.diagnostics import fail
-from semrules.runs.job import Job, Slice
+from semrules.runs.job import Job
 from semrules.tracing.substitution import substituted
 
 LISTED = 4  # times as many rows are listed as are followed
@@ -28,8 +28,8 @@ LISTED = 4  # times as many rows are listed as are followed
 class Trace:
     """One step.
 
-    `kind` is computed, input, default, given, parameter, lookup, aggregate, row, or link for one
-    that found nothing.
+    `kind` is computed, input, default, given, parameter, lookup, aggregate, row, link for one
+    that found nothing, or carried for what an ordered function has from the rows of earlier slices.
     """
 
     kind: str
@@ -97,17 +97,15 @@ def _cite(trace: Trace, origin: Origin | None, rules: RuleSet, modification: str
 class Tracer:
     """Follows at most `rows` rows of each aggregate, those that matter most, to at most `depth`."""
 
-    def __init__(
-        self, job: Job, data: Slice, engine: Columnar, rows: int, depth: int | None
-    ) -> None:
-        self.job, self.data, self.engine, self.rows = job, data, engine, rows
+    def __init__(self, job: Job, engine: Columnar, rows: int, depth: int | None) -> None:
+        self.job, self.engine, self.rows = job, engine, rows
         self.depth = 10**6 if depth is None else depth
         self.reference = replayer(engine)
         self._told: set[Cell] = set()
 
     def keys(self, table: str, row: int) -> dict[str, Any]:
-        frame = self.engine.rows.frames[table]
-        return {name: frame[name][row] for name in self.job.timeline.book.tables[table].key}
+        names = self.job.timeline.book.tables[table].key
+        return {name: self.reference.value(Cell(Ref(table, name), row)) for name in names}
 
     def cell(self, cell: Cell, level: int = 0) -> Trace:
         ref, derived = cell.column, self.reference.derive(cell)
@@ -125,8 +123,9 @@ class Tracer:
         trace = Trace("computed", ref.name, unit=column.unit, title=column.title, table=ref.table)
         trace.keys = {name: plain(value) for name, value in keys.items()}
         _valued(trace, derived.value)
-        if (derived.supplied or column.role == "input") and ref.table in self.data.merged:
-            records = self.data.merged[ref.table].records
+        if (derived.supplied or column.role == "input") and ref.table in self.job.inputs.columns:
+            rows = self.reference.rows_of(self.reference.locate(cell.row)[0])
+            records = rows.merged[ref.table].records
             if ref.name in records.columns and (
                 source := self.job.inputs.source(
                     ref.table, records, keys, ref.name if derived.supplied else None
@@ -236,17 +235,25 @@ class Tracer:
             ]
             own = self._parts(step.rows[-1].steps, rules, level + 1) if step.rows else []
             trace.rows_not_listed = len(step.rows) - len(trace.children)
-            trace.children += own
+            trace.children = [*self._brought_forward(step), *trace.children, *own]
             return trace
         followed = [use for use in ranked[: self.rows] if use.decided or not ranked[0].decided]
-        listed = sorted(ranked[: LISTED * self.rows], key=lambda use: (not use.decided, use.row))
+        shown = set(ranked[: LISTED * self.rows])
+        listed = sorted((use for use in step.rows if use in shown), key=lambda use: not use.decided)
         if level < self.depth:
             trace.children = [
                 self._row(use, rules, level + 1 if use in followed else self.depth)
                 for use in listed
             ]
         trace.rows_not_listed = len(ranked) - len(trace.children)
+        trace.children = [*self._brought_forward(step), *trace.children]
         return trace
+
+    def _brought_forward(self, step: Step) -> Iterator[Trace]:
+        for label, value in step.brought_forward:
+            trace = _valued(Trace("carried", label), value)
+            trace.note = f"brought forward from before {plain(step.brought_from)}"
+            yield trace
 
     def _row(self, use: RowUse, rules: RuleSet, level: int | None) -> Trace:
         lead = use.steps[0].cell if use.steps and level is not None else None

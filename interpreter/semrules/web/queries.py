@@ -128,15 +128,11 @@ def input_rows(run: OpenRun, table: str, keys: Mapping[str, str]) -> list[dict[s
     if table not in run.job.inputs.columns:
         fail("name", f"the data had no table {table}", hint=suggest(table, run.job.inputs.columns))
 
-    def records(data: Any, engine: Any, row: int) -> pl.DataFrame:
-        key = run.job.timeline.book.tables[table].key
-        found: pl.DataFrame = data.merged[table].records.join(
-            engine.rows.frames[table].select(key).slice(row, 1), key, "semi"
-        )
-        return found
-
+    key = run.job.timeline.book.tables[table].key
     with run.lock:
-        found = run.explorer.at_row(table, keys, records)
+        engine, row = run.explorer.find(table, keys)
+    own = engine.rows.frames[table].select(key).slice(row, 1)
+    found = engine.rows.merged[table].records.join(own, key, "semi")
     cells = json_rows(found.select(name for name in found.columns if name.isidentifier()))
     places = zip(found[FILE], found[LINE], cells, strict=True)
     return [

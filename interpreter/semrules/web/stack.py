@@ -10,8 +10,8 @@ from typing import Any
 from semrules.book.model import View
 from semrules.book.selection import several
 from semrules.book.views import child_link
+from semrules.columns.series import broadcast
 from semrules.columns.values import Absent, plain
-from semrules.columns.vectors import broadcast
 from semrules.engine.columnar.evaluator import Columnar
 from semrules.language.tree import Ref
 from semrules.messages.diagnostics import fail, suggest
@@ -25,9 +25,11 @@ def stack_data(run: OpenRun, name: str, keys: Mapping[str, str]) -> dict[str, An
     if name not in stacks:
         fail("name", f"there is no view {name}", hint=suggest(name, stacks))
     with run.lock:
-        return run.explorer.at_row(
-            stacks[name].table, keys, lambda _, engine, row: _gather(engine, stacks[name], row)
-        )
+        view = stacks[name]
+        engine, row = run.explorer.find(view.table, keys)
+        if not engine.is_local(str(view.settings["rows"]), child_link(engine.plan.timeline, view)):
+            engine, row = run.explorer.find(view.table, keys, whole=True)
+        return _gather(engine, view, row)
 
 
 def _gather(engine: Columnar, view: View, row: int) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache
@@ -24,17 +24,20 @@ from semrules.data.reader import Data, Progress, no_progress, read_data
 from semrules.data.writing.folders import check_replaceable, whole_folder, write_manifest
 from semrules.data.writing.stored import read_back
 from semrules.data.writing.tables import FORMATS, TableWriter
+from semrules.engine.columnar.evaluator import Columnar
+from semrules.engine.slicing.partition import Partition
 from semrules.messages.diagnostics import fail
 from semrules.runs.cautions.influence import Influence
 from semrules.runs.cautions.undecided import Undecided
 from semrules.runs.collector import Collector, Evaluated, evaluate, until_settled
-from semrules.runs.job import Job, check_given, each_slice, make_plan, one_of, under
+from semrules.runs.job import Job, check_given, make_plan, one_of, under
+from semrules.runs.key_order import KeyOrder
 from semrules.runs.record.handle import SIDES, Record, hash_file
 from semrules.runs.record.seal import seal
 from semrules.runs.result import Run
 from semrules.runs.summary import Summary
 from semrules.runs.summary_text import differing_text
-from semrules.runs.tables import layout_of
+from semrules.runs.tables import Layout
 
 
 def compare(
@@ -97,37 +100,38 @@ def compare_timelines(
     progress: Progress = no_progress,
 ) -> Comparison:
     """`job` holds the data. `folder` is written now, and will be known as `final`."""
-    jobs = [under(job, rules) for rules in (base, *steps.values())]
-    effects, changes = Effects(), _Changes(folder)
+    baseline = under(job, base)
+    jobs = [baseline, *(under(job, rules, baseline) for rules in steps.values())]
+    partition = baseline.store.partition
+    effects, changes = Effects(), _Changes(partition, folder)
 
-    def one(stretch: TimeRange) -> tuple[list[Evaluated], Effects, pl.DataFrame]:
-        data = jobs[0].load(stretch)
-        first = evaluate(jobs[0], data)
-        last = evaluate(jobs[-1], data, first.engine)
-        between = [step.evaluator(data, first.engine) for step in jobs[1:-1]]
+    def one(engine: Columnar) -> tuple[list[Evaluated], Effects, dict[str, pl.DataFrame]]:
+        first = evaluate(baseline, engine)
+        last = evaluate(jobs[-1], engine.variant(jobs[-1].plan))
+        between = [engine.variant(step.plan) for step in jobs[1:-1]]
         stages = [
-            Undecided(engine, Influence(jobs[0].plan, engine.plan))
-            for engine in (*between, last.engine)
+            Undecided(stage, Influence(baseline.plan, stage.plan))
+            for stage in (*between, last.engine)
         ]
-        some, tables = slice_effects(first.engine, stages, TimeRange())
+        some, tables = slice_effects(engine, stages, TimeRange())
         return [first, last], some, changed_cells(tables)
 
-    def attempt(stretches: Sequence[TimeRange], earlier: Sequence[Collector]) -> list[Collector]:
+    def attempt(layouts: Sequence[Layout | None]) -> list[Collector]:
         nonlocal effects, changes
-        effects, changes = Effects(), _Changes(folder)
-        layouts = [layout_of(old.job, old.tallies) for old in earlier] or [{}, {}]
+        effects, changes = Effects(), _Changes(partition, folder)
         collectors = [
             Collector(side, folder and folder / name, format, layout)
-            for side, name, layout in zip((jobs[0], jobs[-1]), SIDES, layouts, strict=True)
+            for side, name, layout in zip((baseline, jobs[-1]), SIDES, layouts, strict=True)
         ]
-        for parts, some, changed in each_slice(one, stretches, progress):
+        for parts, some, changed in baseline.each_slice(one, progress):
             for collector, part in zip(collectors, parts, strict=True):
                 collector.add(part)
             effects.add(some)
             changes.add(changed)
         return collectors
 
-    collectors = until_settled(jobs[0], attempt)
+    collectors = until_settled(attempt, len(SIDES))
+    changes.close()
     summaries = [collector.summary() for collector in collectors]
     summary = {
         "baseline": str(base.selection),
@@ -178,21 +182,31 @@ def _from_both(before: Summary, after: Summary) -> dict[str, Any]:
 
 
 class _Changes:
-    def __init__(self, folder: Path | None) -> None:
-        self.frames = [pl.DataFrame(schema=CHANGES)]
+    def __init__(self, partition: Partition, folder: Path | None) -> None:
+        self.cells = KeyOrder(partition, folder)
         self.writer = folder and TableWriter(folder / "changes.csv", numeric=("before", "after"))
-        if self.writer:
-            self.writer.path.unlink(missing_ok=True)
+        for path in folder.glob("*.part") if folder else ():  # from an earlier attempt
+            path.unlink()
 
-    def add(self, frame: pl.DataFrame) -> None:
-        (self.writer.write if self.writer else self.frames.append)(frame)
+    def add(self, changed: Mapping[str, pl.DataFrame]) -> None:
+        for table, frame in changed.items():
+            self.cells.add(table, frame.clone)
+
+    def _frames(self) -> Iterator[pl.DataFrame]:
+        yield pl.DataFrame(schema=CHANGES)
+        yield from self.cells.frames()
+
+    def close(self) -> None:
+        if self.writer:
+            for frame in self._frames():
+                self.writer.write(frame)
 
     def reader(
         self, final: Path | None, compute: Callable[[], pl.DataFrame]
     ) -> Callable[[], pl.DataFrame]:
         """If the file in `final` is no longer the one written here, the changes are computed again."""
         if not (self.writer and final):
-            return lambda: pl.concat(self.frames)
+            return lambda: pl.concat(self._frames())
         path, written = final.resolve() / self.writer.path.name, hash_file(self.writer.path)
 
         def read() -> pl.DataFrame:

@@ -11,8 +11,9 @@ from attrs import define, field
 from semrules.analysis.comparison.gaps import Gaps
 from semrules.book.model import Column, View
 from semrules.book.structure import clock
+from semrules.columns.series import broadcast, pick, wide
 from semrules.columns.values import NOT_APPLICABLE, plain, uncovered
-from semrules.columns.vectors import Vector, broadcast, constant, pick, wide
+from semrules.columns.vectors import Vector, constant
 from semrules.data.inputs import TimeRange
 from semrules.data.writing.spelling import as_text, key_text
 from semrules.engine.columnar.evaluator import Columnar
@@ -24,6 +25,7 @@ from semrules.messages.layout import CANNOT_TELL
 from semrules.runs.cautions.blind_spots import BlindSpots
 from semrules.runs.cautions.influence import rows_within
 from semrules.runs.cautions.undecided import Undecided
+from semrules.runs.key_order import with_keys
 from semrules.runs.tables import is_shown, reason_text
 
 CHANGES = dict.fromkeys(("table", "keys", "name", "before", "after", "reason"), pl.String)
@@ -141,9 +143,9 @@ class TableEffects:
             "cannot_tell": int(self._full(self.undecided).sum()),
         }
 
-    def changes(self) -> pl.DataFrame:
+    def changes(self) -> pl.DataFrame | None:
         if not self._found:
-            return pl.DataFrame(schema=CHANGES)
+            return None
         parts = [
             pl.DataFrame(
                 {
@@ -158,7 +160,8 @@ class TableEffects:
         ]
         found = pl.concat(parts).sort("row", maintain_order=True)
         keys = key_text(self.frame.select(self.table.key)[found["row"]], self.table.key)
-        return found.with_columns(keys, table=pl.lit(self.table.name)).select(*CHANGES)
+        cells = found.with_columns(keys, table=pl.lit(self.table.name)).select(*CHANGES)
+        return with_keys(cells, self.engines[0], self.table.name, found["row"])
 
     def _note_reach(self, ref: Ref, before: Vector, after: Vector) -> None:
         """Of the cells that the change could reach, which lack a value, and whether any has one."""
@@ -282,6 +285,6 @@ def slice_effects(
     return effects, tables
 
 
-def changed_cells(tables: Sequence[TableEffects]) -> pl.DataFrame:
+def changed_cells(tables: Sequence[TableEffects]) -> dict[str, pl.DataFrame]:
     """Each change as text, which is slow enough to leave until it is wanted."""
-    return pl.concat([pl.DataFrame(schema=CHANGES), *(table.changes() for table in tables)])
+    return {one.table.name: cells for one in tables if (cells := one.changes()) is not None}

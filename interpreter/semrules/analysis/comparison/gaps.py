@@ -9,8 +9,9 @@ from typing import Any
 import polars as pl
 from attrs import define, field
 
+from semrules.columns.series import broadcast
 from semrules.columns.values import FIRST_UNCOVERED_CODE, NOT_APPLICABLE, absent_of
-from semrules.columns.vectors import Vector, broadcast
+from semrules.columns.vectors import Vector
 from semrules.language.tree import Ref
 from semrules.messages.diagnostics import counted
 

@@ -13,11 +13,13 @@ from semrules.book.amend import split_ref
 from semrules.book.files.entries import range_hint, read_bounded, read_number
 from semrules.book.structure import clock
 from semrules.book.timeline import Timeline
+from semrules.columns.series import broadcast, pick
 from semrules.columns.values import Value
-from semrules.columns.vectors import Vector, broadcast, constant, pick
+from semrules.columns.vectors import Vector, constant
 from semrules.data.inputs import TimeRange
 from semrules.engine.columnar.evaluator import Columnar
-from semrules.engine.plan import Rows
+from semrules.engine.columnar.neighbours import Alteration
+from semrules.engine.rows import Rows
 from semrules.language.functions import FUNCTIONS
 from semrules.language.literals import read_value
 from semrules.language.tree import Ref
@@ -99,16 +101,15 @@ def read_adjustment(rules: Timeline, block: Block, amount: Text | None) -> Adjus
     return Adjustment(ref, _VERBS[verbs[0]], value, tuple(where), name.place)
 
 
-@frozen(eq=False)
-class Adjusted:
-    """`chosen` marks the rows that each adjustment picks, and `times` when each column may differ."""
-
-    rows: Rows
-    chosen: dict[Adjustment, pl.Series]
-    times: dict[Ref, Times]
+def alteration(job: Job, adjustments: Sequence[Adjustment]) -> Alteration:
+    columns = frozenset(one.column for one in adjustments)
+    return Alteration(tuple(adjustments), columns, lambda base: adjusted(job, base, adjustments)[0])
 
 
-def adjusted(job: Job, base: Columnar, adjustments: Sequence[Adjustment]) -> Adjusted:
+def adjusted(
+    job: Job, base: Columnar, adjustments: Sequence[Adjustment]
+) -> tuple[Rows, dict[Adjustment, pl.Series]]:
+    """A slice's rows once they are adjusted, and those that each adjustment picks."""
     frames, chosen = dict(base.rows.frames), {}
     for one in adjustments:
         table = one.column.table
@@ -119,18 +120,33 @@ def adjusted(job: Job, base: Columnar, adjustments: Sequence[Adjustment]) -> Adj
         if frames[table].height:
             values, chosen[one] = _column(job, frames[table], one)
             frames[table] = frames[table].with_columns(values)
-    times: dict[Ref, Times] = {}
-    for one in (one for one in adjustments if not one.alters_nothing):
-        meant = _times_meant(base, one, chosen.get(one))
-        times[one.column] = union([*times.get(one.column, ()), *meant])
-    return Adjusted(evolve(base.rows, frames=frames), chosen, times)
+    return evolve(base.rows, frames=frames), chosen
 
 
-def _times_meant(base: Columnar, one: Adjustment, chosen: pl.Series | None) -> Times:
-    """It stands for rows that the data lacks too, unless its where: names times."""
-    calendar, time = base.plan.book.calendar, clock(base.plan.book, one.column.table)
-    if not time or all(name != time for name, _, _ in one.where):
-        return ALWAYS
+def adjusted_times(job: Job, adjustments: Sequence[Adjustment]) -> dict[Ref, Times]:
+    """When each column may differ.
+
+    An adjustment stands for rows that the data lacks too, unless its where: names times.
+    """
+    altering = [one for one in adjustments if not one.alters_nothing]
+    book = job.timeline.book
+    timed = [
+        one
+        for one in altering
+        if any(name == clock(book, one.column.table) for name, _, _ in one.where)
+    ]
+
+    def days(base: Columnar) -> list[tuple[Ref, Times]]:
+        chosen = adjusted(job, base, adjustments)[1]
+        return [(one.column, _days_chosen(base, one, chosen.get(one))) for one in timed]
+
+    found = [(one.column, ALWAYS) for one in altering if one not in timed]
+    found += [pair for some in job.each_slice(days) for pair in some] if timed else []
+    return {ref: union(t for one, some in found if one == ref for t in some) for ref, _ in found}
+
+
+def _days_chosen(base: Columnar, one: Adjustment, chosen: pl.Series | None) -> Times:
+    calendar, time = base.plan.book.calendar, str(clock(base.plan.book, one.column.table))
     if chosen is None or not chosen.any():
         return ()
     day = constant(calendar.day, Type("text"))

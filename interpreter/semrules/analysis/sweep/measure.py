@@ -9,42 +9,39 @@ from semrules.analysis.sweep.adjustments import (
     Adjustment,
     CellCounts,
     adjusted,
+    adjusted_times,
+    alteration,
     check_applied,
     count_cells,
 )
 from semrules.data.inputs import TimeRange
-from semrules.data.reader import no_progress
 from semrules.engine.columnar.evaluator import Columnar
 from semrules.runs.assumptions import Usage, usage_of
 from semrules.runs.cautions.influence import Influence
 from semrules.runs.cautions.undecided import Undecided
-from semrules.runs.job import Job, each_slice, in_slices
+from semrules.runs.job import Job
 
 
 def measure(
     base: Job, other: Job, window: TimeRange, adjustments: Sequence[Adjustment] = ()
 ) -> tuple[Effects, Usage]:
     """All the data is computed, so that running totals are right; only `window` is counted."""
+    times, change = adjusted_times(other, adjustments), alteration(other, adjustments)
 
-    def one(stretch: TimeRange) -> tuple[Effects, Usage, CellCounts]:
-        data = base.load(stretch)
-        first = base.evaluator(data)
-        altered = adjusted(other, first, adjustments)
-        second = Columnar(other.plan, altered.rows, sliced=data.partial, earlier=first)
-        step = Undecided(second, Influence(base.plan, other.plan, altered.times))
+    def one(first: Columnar) -> tuple[Effects, Usage, CellCounts]:
+        second = first.variant(other.plan, change)
+        step = Undecided(second, Influence(base.plan, other.plan, times))
         effects = slice_effects(first, [step], window)[0]
-        return effects, usage_of(second), count_cells(first, second, altered.chosen)
+        chosen = adjusted(other, first, adjustments)[1]
+        return effects, usage_of(second), count_cells(first, second, chosen)
 
-    def work(stretches: Sequence[TimeRange]) -> tuple[Effects, Usage]:
-        effects, usage, counts = Effects(), Usage(), CellCounts()
-        for some, used, cells in each_slice(one, stretches, no_progress):
-            effects.add(some)
-            usage.add(used)
-            counts.update(cells)
-        check_applied(adjustments, counts)
-        for adjustment in adjustments:
-            effects.spots.recomputed[adjustment.column] += counts[adjustment, "recomputed"]
-            effects.spots.skipped[adjustment.column] += counts[adjustment, "skipped"]
-        return effects, usage
-
-    return in_slices(base, work)
+    effects, usage, counts = Effects(), Usage(), CellCounts()
+    for some, used, cells in base.each_slice(one):
+        effects.add(some)
+        usage.add(used)
+        counts.update(cells)
+    check_applied(adjustments, counts)
+    for adjustment in adjustments:
+        effects.spots.recomputed[adjustment.column] += counts[adjustment, "recomputed"]
+        effects.spots.skipped[adjustment.column] += counts[adjustment, "skipped"]
+    return effects, usage.over_whole_tables()

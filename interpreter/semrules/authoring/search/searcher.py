@@ -15,12 +15,14 @@ from semrules.authoring.search.required_inputs import RequiredInputs, required_i
 from semrules.authoring.search.shrink import shrink
 from semrules.book.build import timeline
 from semrules.book.timeline import Timeline
+from semrules.columns.series import broadcast
 from semrules.columns.values import NOT_APPLICABLE, plain, uncovered
-from semrules.columns.vectors import broadcast, constant
+from semrules.columns.vectors import constant
 from semrules.data.reader import read_data
 from semrules.engine.columnar.evaluator import Columnar
 from semrules.engine.plan import Plan
 from semrules.engine.populate import populate
+from semrules.engine.rows import Rows
 from semrules.language.tree import Ref
 from semrules.language.types import NOTHING
 from semrules.runs.job import Job
@@ -81,9 +83,9 @@ class Search:
         self, required: RequiredInputs, cases: Sequence[Case], *, valued: bool
     ) -> tuple[Ref, dict[str, Any]] | None:
         plans = self.plans if len(cases) == 1 else self.held
-        rows = populate(plans[0], frames_of(self.book, required, cases))
+        rows = populate(plans[0], Rows(frames_of(self.book, required, cases)))
         first = Columnar(plans[0], rows)
-        engines = first, Columnar(plans[1], rows, earlier=first)
+        engines = first, first.variant(plans[1])
         for ref in required.watched:
             a, b = (
                 one.column(ref)

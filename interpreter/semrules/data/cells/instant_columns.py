@@ -6,9 +6,9 @@ from datetime import UTC, datetime, timedelta
 
 import polars as pl
 
-from semrules.columns.sort_keys import differs
+from semrules.columns.series import differs
 from semrules.columns.values import FIRST_YEAR, LAST_YEAR
-from semrules.columns.vectors import dtype_of
+from semrules.columns.vectors import Vector, dtype_of
 from semrules.data.cells import times
 from semrules.data.cells.batch import Batch, mapped
 from semrules.data.cells.numbers import Unreadable
@@ -87,7 +87,9 @@ def on_grid(
         return values
     minutes = calendar.spans[span].minutes
     starts: pl.Series = (
-        FUNCTIONS["start_of"].columnar(calendar, values, pl.Series([str(span)])).values
+        FUNCTIONS["start_of"]
+        .columnar(calendar, Vector(values), Vector(pl.Series([str(span)])))
+        .values
     )
     if not feed.start_of and (starts != values).any():
         hint = f"Give the period's start; they come every {minutes} minutes." if minutes else ""

@@ -8,8 +8,9 @@ from typing import Any
 import polars as pl
 
 from semrules.book.files.entries import range_hint
+from semrules.columns.series import magnitude, rescaled
 from semrules.columns.values import LIMIT, PLACES, WHOLE_LIMIT, plain
-from semrules.columns.vectors import dtype_of, magnitude, rescaled
+from semrules.columns.vectors import dtype_of
 from semrules.data.cells import numbers
 from semrules.data.cells.batch import Batch
 from semrules.data.cells.numbers import Unreadable

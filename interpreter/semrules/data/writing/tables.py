@@ -23,7 +23,7 @@ def csv_cells(column: pl.Series) -> pl.Series:
 
 
 @contextmanager
-def _as_os_error() -> Iterator[None]:
+def as_os_error() -> Iterator[None]:
     try:
         yield
     except pl.exceptions.PolarsError as error:
@@ -39,7 +39,7 @@ class TableWriter:
         self._parts: list[Path] = []
 
     def write(self, frame: pl.DataFrame) -> None:
-        with _as_os_error():
+        with as_os_error():
             if self.path.suffix == ".csv":
                 with self.path.open("ab") as file:
                     cells = pl.DataFrame([self._csv_cells(column) for column in frame])
@@ -66,7 +66,7 @@ class TableWriter:
         if self.path.suffix == ".xlsx":
             write_workbook(self.path, {self.path.stem: pl.concat(self._waiting)})
         elif self.path.suffix == ".parquet":
-            with _as_os_error():
+            with as_os_error():
                 parts = [pl.scan_ipc(part, glob=False) for part in self._parts]
                 whole = pl.concat([*parts, *(frame.lazy() for frame in self._waiting)])
                 whole.sink_parquet(self.path, row_group_size=ROW_GROUP)

@@ -2,11 +2,20 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any, NamedTuple, TypeVar
 
 import polars as pl
+from attrs import evolve
 
 from semrules.book.model import Column
+from semrules.columns.series import (
+    code_series,
+    code_where,
+    inverse,
+    magnitude,
+    wide,
+)
 from semrules.columns.values import (
     FIRST_UNCOVERED_CODE,
     NOT_APPLICABLE,
@@ -17,39 +26,33 @@ from semrules.columns.values import (
 from semrules.columns.vectors import (
     Inexact,
     Vector,
-    broadcast,
+    at_scale,
     choose,
-    code_series,
-    code_where,
+    concatenated,
     constant,
     dtype_of,
-    magnitude,
     vector_of,
-    wide,
-    worst_codes,
 )
-from semrules.engine.columnar.aggregates import positions
-from semrules.engine.columnar.expressions import Context, evaluate
-from semrules.engine.locality import stay_in_slice
-from semrules.engine.plan import (
-    WITHHELD,
-    CaseId,
-    Plan,
-    Rows,
-    Version,
-    blank,
-    no_parent,
-    out_of_domain,
-)
+from semrules.engine.access import Access, States, target_of
+from semrules.engine.columnar.context import Context, Reached
+from semrules.engine.columnar.expressions import evaluate
+from semrules.engine.columnar.links import Parents, parents_of
+from semrules.engine.columnar.neighbours import Alteration, Neighbours
+from semrules.engine.columnar.ordered import carried_along
+from semrules.engine.columnar.replay import Elsewhere
+from semrules.engine.plan import WITHHELD, CaseId, Plan, Version, blank, out_of_domain
 from semrules.engine.reference.evaluator import Reference
+from semrules.engine.rows import Rows, Slice
 from semrules.language.tree import (
     TIME_COLUMN,
     Node,
+    Ordered,
     Read,
     Ref,
-    link_column,
 )
 from semrules.language.types import BOOLEAN, INSTANT, NUMBER, Type
+
+T = TypeVar("T")
 
 
 class ColumnResult(NamedTuple):
@@ -61,26 +64,37 @@ class ColumnResult(NamedTuple):
 
 
 class Columnar:
-    """With `sliced`, the rows are whole days cut from longer data.
+    """Where the rows are a slice of the data, `neighbours` gives what is needed of the rest.
 
     `earlier` is an evaluator of the same rows, under other rules or with some values adjusted.
     What those leave alone is taken from it.
     """
 
     def __init__(
-        self, plan: Plan, rows: Rows, *, sliced: bool = False, earlier: Columnar | None = None
+        self,
+        plan: Plan,
+        rows: Rows,
+        neighbours: Neighbours | None = None,
+        earlier: Columnar | None = None,
     ) -> None:
-        self.plan, self.rows, self.sliced, self.earlier = plan, rows, sliced, earlier
+        self.plan, self.rows, self.neighbours, self.earlier = plan, rows, neighbours, earlier
         self.delegated: set[Ref] = set()  # columns that the reference evaluator had to take
         self.taken: dict[Ref, set[CaseId]] = {}
         self._results: dict[Ref, ColumnResult] = {}
         self._open: set[Ref] = set()
         self._epochs: dict[str, tuple[Vector, list[int]]] = {}
-        self._parents: dict[tuple[str, str], Vector] = {}
+        self._parents: dict[tuple[str, str], Parents] = {}
         self._through: dict[tuple[str, tuple[str, ...], Ref], Vector] = {}
         self._unchanged: dict[Ref, bool] = {}
         if earlier:
             self._parents = earlier._parents
+
+    def variant(self, plan: Plan, alteration: Alteration | None = None) -> Columnar:
+        """An evaluator of the same slice under other rules, or with some cells altered."""
+        rows = alteration.rows(self) if alteration else self.rows
+        return Columnar(
+            plan, rows, self.neighbours and self.neighbours.variant(plan, alteration), self
+        )
 
     def column(self, ref: Ref) -> Vector:
         return self.result(ref).final
@@ -104,11 +118,16 @@ class Columnar:
         """The columns so far whose formula gave a cell its value, with the cases that were taken."""
         used = {}
         for ref, (cells, _, given) in self._results.items():
-            computed = (cells.codes == 0) & (True if given is None else ~given)
-            if ref in self.taken and computed.any():
+            if (
+                ref in self.taken
+                and ((cells.codes == 0) & (True if given is None else ~given)).any()
+            ):
                 used[ref] = self.taken[ref]
         reused = self.earlier.formulas_used().items() if self.earlier else ()
-        return used | {ref: cases for ref, cases in reused if self._unchanged.get(ref)}
+        used |= {ref: cases for ref, cases in reused if self._unchanged.get(ref)}
+        for ref, cases in self.neighbours.formulas_used().items() if self.neighbours else ():
+            used[ref] = used.get(ref, set()) | cases
+        return used
 
     def is_unchanged(self, ref: Ref) -> bool:
         """Whether every row has the version that it has in `earlier`, and so has all that it uses."""
@@ -120,6 +139,8 @@ class Columnar:
         return self._unchanged[ref]
 
     def _same_versions(self, earlier: Columnar, ref: Ref) -> bool:
+        if self.neighbours and self.neighbours.may_differ_elsewhere(ref):
+            return False
         ours, theirs = self._assignment(ref), earlier._assignment(ref)
         if ours.keys() != theirs.keys() or not all(_same(ours[one], theirs[one]) for one in ours):
             return False
@@ -184,9 +205,14 @@ class Columnar:
             return self._by_version(ref, kind, height)
         except (Inexact, pl.exceptions.ComputeError):
             self.delegated.add(ref)
-            reference = Reference(self.plan, self.rows, sliced=self.sliced)
-            reference.taken = self.taken
+            reference = self.reference()
             return vector_of([reference.computed(ref, row) for row in range(height)], kind)
+
+    def reference(self) -> Reference:
+        """A reference evaluator of the same rows, which derives every cell for itself."""
+        reference = Reference(self.plan, self.rows, Elsewhere(self) if self.neighbours else None)
+        reference.taken = self.taken
+        return reference
 
     def time_range(self, table: str) -> tuple[Any, Any]:
         """The first and last times of a dated table's rows; None where no row has a time."""
@@ -245,48 +271,68 @@ class Columnar:
             parts.append((part, context))
         result = parts[0][0]
         if len(parts) > 1:
-            values = pl.concat([broadcast(part.values, at.height) for part, at in parts])
-            reasons = pl.concat([broadcast(part.codes, at.height) for part, at in parts])
-            order = pl.concat([rows for rows in assignment.values() if rows is not None]).arg_sort()
-            result = Vector(values, reasons).take(order)
+            order = pl.concat([rows for rows in assignment.values() if rows is not None])
+            joined = concatenated([part for part, _ in parts], [at.height for _, at in parts])
+            result = joined.take(inverse(order, height))
         if self.plan.is_dated(ref) and self.plan.timeline.columns[ref].role != "input":
             result = result.absent_where(self.epochs(ref.table)[0].reasons)
         return result
 
-    def parent_rows(self, table: str, name: str) -> Vector:
-        """For each row, the position of its parent."""
-        if (table, name) not in self._parents:
-            parent = self.plan.book.tables[self.plan.book.tables[table].links[name].table]
-            keys = [self.column(Ref(table, link_column(name, key))) for key in parent.key]
-            found = pl.Series([None], dtype=pl.UInt32)
-            if parent.name in self.rows.frames and not any(key.all_absent for key in keys):
-                if self.sliced:
-                    stay_in_slice(self.plan, self.rows, table, name)
-                if self.rows.height(parent.name):
-                    found = positions(
-                        [key.values for key in keys],
-                        self.rows.frames[parent.name].select(parent.key),
-                    )
-            index = Vector(found, code_where(found.is_null(), no_parent(self.rows, parent.name)))
-            self._parents[table, name] = index.absent_where(
-                worst_codes(key.reasons for key in keys)
-            )
-        return self._parents[table, name]
-
-    def read(self, table: str, links: tuple[str, ...], node: Read) -> Vector:
-        if not links:
-            return self.column(node.column)
-        if (key := (table, links, node.column)) not in self._through:
-            index = self.parent_rows(table, links[0])
-            cells = constant(NOT_APPLICABLE, node.type)
-            if not index.all_absent:
-                parent = self.plan.book.tables[table].links[links[0]].table
-                cells = self.read(parent, links[1:], node).take(index.values.fill_null(0))
-            self._through[key] = cells.absent_where(index.reasons)
-        return self._through[key]
-
     def evaluate(self, node: Node, context: Context) -> Vector:
         return evaluate(self, node, context)
+
+    def read(self, table: str, node: Read) -> Vector:
+        """For each row of a table, the cell that a name reads."""
+        if not node.links:
+            return self.column(node.column).narrow
+        if (key := (table, node.links, node.column)) not in self._through:
+            places, slices = self._link(table, node.links[0])
+            cells = constant(NOT_APPLICABLE, node.type)
+            if not places.all_absent:
+                parents = Reached(self, target_of(self.plan.book, table, node.links[0]), slices)
+                cells = parents.read(evolve(node, links=node.links[1:])).take(
+                    places.data.fill_null(0)
+                )
+            self._through[key] = cells.absent_where(places.reasons)
+        return self._through[key]
+
+    def parent_rows(self, table: str, name: str) -> Vector:
+        """For each row, the place of its parent: among this slice's rows, if the link is local."""
+        return self._link(table, name).places
+
+    def _link(self, table: str, name: str) -> Parents:
+        if (table, name) not in self._parents:
+            self._parents[table, name] = parents_of(self, table, name)
+        return self._parents[table, name]
+
+    # `Neighbours` says what each of the rest does.
+
+    def is_local(self, table: str, access: Access) -> bool:
+        return not self.neighbours or self.neighbours.is_local(self.rows.slice, table, access)
+
+    def is_carried(self, table: str, node: Ordered) -> bool:
+        return bool(self.neighbours and self.neighbours.is_carried(self.rows.slice, table, node))
+
+    def reached(self, table: str, access: Access, version: Version | None) -> Reached:
+        slices = None
+        if self.neighbours and not self.is_local(table, access):
+            slices = self.neighbours.reached(self, table, access, version)
+        return Reached(self, target_of(self.plan.book, table, access), slices)
+
+    def of_slice(self, slice: Slice, key: Hashable, work: Callable[[Any], T]) -> T:
+        return self.neighbours.of_slice(self, slice, key, work) if self.neighbours else work(self)
+
+    def of_slices(self, slices: Sequence[Slice], key: Hashable, work: Callable[[], T]) -> T:
+        return self.neighbours.of_slices(slices, key, work) if self.neighbours else work()
+
+    def states_after(self, table: str, node: Ordered, version: Version) -> States:
+        """Of the groups that have rows here, for a function whose state is carried."""
+        if not self.rows.height(table):
+            return {}
+        try:
+            return carried_along(Reached(self, table, None), node, version)[1]
+        except (Inexact, pl.exceptions.ComputeError):
+            return self.reference().formula.sequences.states_after(table, node, version)
 
 
 def _same(ours: pl.Series | None, theirs: pl.Series | None) -> bool:
@@ -295,7 +341,9 @@ def _same(ours: pl.Series | None, theirs: pl.Series | None) -> bool:
 
 def _as_declared(vector: Vector, kind: Type) -> Vector:
     dtype = dtype_of(kind)
-    if vector.values.dtype == dtype:
+    if vector.is_integer and not kind.whole:
+        return at_scale(vector, vector.scale or 0) or vector
+    if vector.scale is None and vector.lazy.dtype == dtype:
         return vector
     if kind.whole and not vector.all_absent and magnitude(vector.values) >= WHOLE_LIMIT:
         raise Inexact
@@ -303,9 +351,9 @@ def _as_declared(vector: Vector, kind: Type) -> Vector:
 
 
 def _within_domain(vector: Vector, column: Column) -> Vector:
-    values = vector.values
     if vector.all_absent:
         return vector
+    values = vector.values
     if column.type.choices is not None:
         outside = ~values.is_in(list(column.type.choices))
     else:

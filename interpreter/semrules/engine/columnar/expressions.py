@@ -4,28 +4,20 @@ from __future__ import annotations
 
 from functools import reduce
 from operator import and_, or_
-from typing import TYPE_CHECKING
 
 import polars as pl
-from attrs import evolve, field, frozen
+from attrs import evolve
 
-from semrules.columns.sort_keys import inverse
+from semrules.columns.series import code_series, inverse, pick, worst_codes
 from semrules.columns.values import (
     NOT_APPLICABLE,
     Value,
 )
-from semrules.columns.vectors import (
-    Vector,
-    by_distinct,
-    choose,
-    code_series,
-    constant,
-    pick,
-    worst_codes,
-)
-from semrules.engine.columnar.aggregates import fold_columns
-from semrules.engine.columnar.ordered import order_columns
-from semrules.engine.plan import Version, no_lookup_row
+from semrules.columns.vectors import Vector, by_distinct, choose, constant
+from semrules.engine.columnar.aggregates import aggregate
+from semrules.engine.columnar.context import Context, Evaluator
+from semrules.engine.columnar.ordered import ordered
+from semrules.engine.plan import no_lookup_row
 from semrules.language.functions import FUNCTIONS
 from semrules.language.tree import (
     Aggregate,
@@ -41,49 +33,20 @@ from semrules.language.tree import (
 )
 from semrules.language.types import Type
 
-if TYPE_CHECKING:
-    from semrules.engine.columnar.evaluator import Columnar
-
 _FEW = 4  # a branch that under one row in this many takes is worked out for those rows alone
 
 
-@frozen(eq=False)
-class Context:
-    """The rows that a formula is evaluated for. None stands for all of a table's, in order.
-
-    `live` marks the rows whose answer will be used. `taken` gathers id() of each branch they take.
-    """
-
-    version: Version
-    table: str
-    height: int
-    own: pl.Series | None = None
-    inner_table: str = ""
-    inner: pl.Series | None = None
-    live: pl.Series | None = None
-    taken: set[int] = field(factory=set)
-
-    def whole(self, height: int, inner_table: str = "") -> Context:
-        """Every row of the rule's own table, or of `inner_table`."""
-        return Context(self.version, self.table, height, None, inner_table)
-
-    def only(self, rows: pl.Series) -> Context:
-        own, inner = (
-            rows if all_ is None else all_.gather(rows) for all_ in (self.own, self.inner)
-        )
-        return evolve(self, height=len(rows), own=own, inner=inner, live=None)
-
-
-def evaluate(engine: Columnar, node: Node, context: Context) -> Vector:
+def evaluate(engine: Evaluator, node: Node, context: Context) -> Vector:
     match node:
         case Constant():
             return constant(node.value, node.type)
         case Parameter():
             return constant(context.version.parameters[node.name], node.type)
         case Read(inner=True):
-            return engine.read(context.inner_table, node.links, node).take(context.inner)
+            assert context.loop
+            return context.loop.read(node).take(context.inner)
         case Read():
-            return engine.read(context.table, node.links, node).take(context.own)
+            return engine.read(context.table, node).take(context.own)
         case Call():
             arguments = [evaluate(engine, argument, context) for argument in node.arguments]
             return FUNCTIONS[node.function].on_vectors(
@@ -96,34 +59,36 @@ def evaluate(engine: Columnar, node: Node, context: Context) -> Vector:
         case Lookup():
             return _lookup(engine, node, context)
         case Aggregate():
-            return fold_columns(engine, node, context)
+            return aggregate(engine, node, context)
     assert isinstance(node, Ordered)
-    return order_columns(engine, node, context)
+    return ordered(engine, node, context)
 
 
-def _logic(engine: Columnar, node: Logic, context: Context) -> Vector:
+def _logic(engine: Evaluator, node: Logic, context: Context) -> Vector:
     parts = []
     for part in node.parts:
         parts.append(evaluate(engine, part, context))
-        if (parts[-1].values == node.decisive).all(ignore_nulls=False):
+        if (parts[-1].data == node.decisive).all(ignore_nulls=False):
             return parts[-1]
-    values = reduce(or_ if node.decisive else and_, (part.values for part in parts))
+    values = reduce(or_ if node.decisive else and_, (part.data for part in parts))
     reasons = worst_codes(part.reasons for part in parts)
     if reasons is None or not values.has_nulls():
         return Vector(values)
     return Vector(values, pick(values.is_null(), reasons, code_series(0)))
 
 
-def _choice(engine: Columnar, node: Choice, context: Context) -> Vector:
+def _choice(engine: Evaluator, node: Choice, context: Context) -> Vector:
     test = evaluate(engine, node.test, context)
     then, otherwise = (
         _branch(engine, branch, taken, context, node.type)
-        for branch, taken in ((node.then, test.values), (node.otherwise, ~test.values))
+        for branch, taken in ((node.then, test.data), (node.otherwise, ~test.data))
     )
-    return choose(test.values, then, otherwise).absent_where(test.reasons)
+    return choose(test.data, then, otherwise).absent_where(test.reasons)
 
 
-def _branch(engine: Columnar, node: Node, taken: pl.Series, context: Context, kind: Type) -> Vector:
+def _branch(
+    engine: Evaluator, node: Node, taken: pl.Series, context: Context, kind: Type
+) -> Vector:
     taken = taken if context.live is None else taken & context.live
     count = int(taken.sum())  # a null takes neither branch
     if not count:
@@ -137,7 +102,7 @@ def _branch(engine: Columnar, node: Node, taken: pl.Series, context: Context, ki
     return evaluate(engine, node, context.only(rows)).take(inverse(rows, len(taken)))
 
 
-def _lookup(engine: Columnar, node: Lookup, context: Context) -> Vector:
+def _lookup(engine: Evaluator, node: Lookup, context: Context) -> Vector:
     rows = context.version.lookups[node.name].rows
 
     def find(*key: Value) -> Value:
@@ -146,5 +111,5 @@ def _lookup(engine: Columnar, node: Lookup, context: Context) -> Vector:
         return rows[key].cells[node.column] if key in rows else no_lookup_row(node.name)
 
     keys = [evaluate(engine, key, context) for key in node.keys]
-    found = by_distinct(find, node.type, *(key.values for key in keys))
+    found = by_distinct(find, node.type, *keys)
     return found.absent_where(worst_codes(key.reasons for key in keys))

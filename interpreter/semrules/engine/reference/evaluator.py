@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from datetime import datetime
 from decimal import Decimal
-from typing import Protocol
 
 from attrs import evolve
 
@@ -20,54 +19,60 @@ from semrules.columns.values import (
     missing,
     worst,
 )
-from semrules.engine.locality import stay_in_slice
-from semrules.engine.plan import (
-    WITHHELD,
-    CaseId,
-    Cell,
-    Plan,
-    Rows,
-    Version,
-    blank,
-    no_parent,
-    out_of_domain,
-)
-from semrules.engine.reference.formula import Formula, Location
+from semrules.engine.access import Access, States, column_read, target_of
+from semrules.engine.plan import WITHHELD, CaseId, Cell, Plan, Version, blank, out_of_domain
+from semrules.engine.reference.context import Known, Location, OtherSlices, Test
+from semrules.engine.reference.formula import Formula
 from semrules.engine.reference.steps import Derivation, Step
-from semrules.language.tree import TIME_COLUMN, Node, Read, Ref, link_column
+from semrules.engine.rows import Rows, Slice, no_parent
+from semrules.language.tree import TIME_COLUMN, Node, Ordered, Read, Ref, link_column
 
 _CIRCULAR = missing("the rules of two dates each need the other's result")
 
 
-class Known(Protocol):
-    """Cells and row searches that were already done in bulk."""
-
-    def value(self, cell: Cell) -> Value: ...
-
-    def candidates(
-        self, table: str, terms: tuple[Node, ...], wanted: Sequence[Value], version: Version
-    ) -> list[int]: ...
+_ROWS_A_SLICE = 2**32
 
 
 class Reference:
-    """With `known`, a cell is derived from the values that it names, and those are not derived."""
+    """With `known`, a cell is derived from the values that it names, and those are not derived.
+
+    A row of another slice than that of `rows` has a number beyond theirs: see `locate`.
+    """
 
     def __init__(
-        self, plan: Plan, rows: Rows, *, sliced: bool = False, known: Known | None = None
+        self, plan: Plan, rows: Rows, others: OtherSlices | None = None, known: Known | None = None
     ) -> None:
-        self.plan, self.rows, self.sliced, self.known = plan, rows, sliced, known
+        self.plan, self.rows, self.others, self.known = plan, rows, others, known
         self.formula = Formula(self)
         self.taken: dict[Ref, set[CaseId]] = {}
+        self._slices = [rows.slice]
         self._found: dict[object, list[int]] = {}
         self._values: dict[Cell, Value] = {}
         self._indexes: dict[object, tuple[dict[tuple[Value, ...], list[int]], list[int]]] = {}
+
+    def locate(self, row: int) -> tuple[Slice, int]:
+        """A row's slice, and its place there."""
+        number, place = divmod(row, _ROWS_A_SLICE)
+        return self._slices[number], place
+
+    def rows_of(self, slice: Slice) -> Rows:
+        return self.others.rows(slice) if self.others and slice != self.rows.slice else self.rows
+
+    def run(self, node: Node, here: Location) -> Step:
+        return self.formula.run(node, here)
+
+    def within(self, node: Node) -> Value:
+        """Evaluate a part of the node that is being evaluated."""
+        return self.formula.within(node)
 
     def value(self, cell: Cell) -> Value:
         if cell not in self._values:
             self._values[cell] = _CIRCULAR
             try:
+                slice, row = self.locate(cell.row)
+                known = self.known
                 self._values[cell] = (
-                    self.known.value(cell) if self.known else self.derive(cell).value
+                    known.value(slice, Cell(cell.column, row)) if known else self.derive(cell).value
                 )
             except BaseException:
                 del self._values[cell]
@@ -75,10 +80,11 @@ class Reference:
         return self._values[cell]
 
     def derive(self, cell: Cell) -> Derivation:
-        column = self.rows.supplied(cell.column)
-        supplied = None if column is None else column[cell.row]
-        withheld = self.rows.withheld.get(cell.column)
-        if supplied is not None and withheld is not None and withheld[cell.row]:
+        slice, row = self.locate(cell.row)
+        rows = self.rows_of(slice)
+        column, withheld = rows.supplied(cell.column), rows.withheld.get(cell.column)
+        supplied = None if column is None else column[row]
+        if supplied is not None and withheld is not None and withheld[row]:
             supplied = WITHHELD
         if supplied is not None and self.plan.prefers_supplied(cell.column):
             return Derivation(cell, from_cell(supplied), True, len(self.plan.timeline.starts) - 1)
@@ -111,16 +117,16 @@ class Reference:
         version = self.plan.versions(ref)[epoch]
         if isinstance(version.rule, Absent):
             return Derivation(cell, version.rule, False, epoch, version.rule)
-        spot, tests = Location(version, ref.table, cell.row), []
+        here, tests = Location(version, ref.table, cell.row), []
         for index, case in enumerate(version.rule.cases):
             if case.when:
-                tests.append(self.formula.run(case.when, spot))
+                tests.append(self.formula.run(case.when, here))
                 if isinstance(gap := tests[-1].value, Absent):
                     return Derivation(cell, gap, False, epoch, gap, tuple(tests))
                 if not gap:
                     continue
             self.taken.setdefault(ref, set()).add((version, index))
-            result: Step = self.formula.run(case.then, spot)
+            result: Step = self.formula.run(case.then, here)
             value = result.value
             if column.type.whole and isinstance(value, Decimal) and value.copy_abs() >= WHOLE_LIMIT:
                 value = OUT_OF_RANGE
@@ -140,32 +146,48 @@ class Reference:
         key = list(self.link_key(table, row, name).values())
         if (absent := worst(key)) is not None:
             return absent
-        if self.sliced:
-            stay_in_slice(self.plan, self.rows, table, name)
-        refs = (Ref(parent.name, one) for one in parent.key)
-        terms = tuple(Read(ref, type=self.plan.timeline.columns[ref].type) for ref in refs)
-        found = self.candidates(parent.name, terms, key, version)
+        terms = (column_read(self.plan.timeline, parent.name, one) for one in parent.key)
+        tests = [Test(term, "==", value) for term, value in zip(terms, key, strict=True)]
+        found = self.candidates(Location(version, table, row), name, tests)
         return found[0] if found else no_parent(self.rows, parent.name)
 
-    def candidates(
-        self, table: str, terms: tuple[Node, ...], wanted: Sequence[Value], version: Version
-    ) -> list[int]:
-        """The rows in which `terms` have the `wanted` values, or in which one of them is unknown."""
-        if not self.rows.height(table):
+    def states_before(self, here: Location, node: Ordered) -> States:
+        """Those that are carried into a row's slice."""
+        slice = self.locate(here.row)[0]
+        carried = self.others and self.others.states_before(slice, here.table, node, here.version)
+        return carried or {}
+
+    def candidates(self, here: Location, access: Access, tests: Sequence[Test]) -> list[int]:
+        """The rows that an access may reach: at least those that fail none of the equalities."""
+        table, slice = target_of(self.plan.book, here.table, access), self.locate(here.row)[0]
+        if table not in self.rows.frames:
             return []
+        slices = (
+            self.others.reached(slice, here.table, access, here.version) if self.others else [slice]
+        )
+        return [row for one in slices for row in self._search(one, table, tests, here.version)]
+
+    def _search(
+        self, slice: Slice, table: str, tests: Sequence[Test], version: Version
+    ) -> list[int]:
+        if slice not in self._slices:
+            self._slices.append(slice)
+        first = self._slices.index(slice) * _ROWS_A_SLICE
         if self.known:
-            if (search := (table, terms, tuple(wanted), version)) not in self._found:
-                self._found[search] = self.known.candidates(table, terms, wanted, version)
+            if (search := (first, table, *tests, version)) not in self._found:
+                found = self.known.candidates(slice, table, tests, version)
+                self._found[search] = [first + row for row in found]
             return self._found[search]
+        terms = tuple(test.term for test in tests)
         plain_reads = all(isinstance(term, Read) for term in terms)
-        name = (table, terms, None if plain_reads else version)
+        name = (first, table, terms, None if plain_reads else version)
         if name not in self._indexes:
             index: dict[tuple[Value, ...], list[int]] = {}
             unknown: list[int] = []
-            for row in range(self.rows.height(table)):
-                spot = Location(version, table, row, table, row)
-                key = tuple(self.formula.run(term, spot).value for term in terms)
+            for row in range(first, first + self.rows_of(slice).height(table)):
+                here = Location(version, table, row, table, row)
+                key = tuple(self.run(term, here).value for term in terms)
                 (index.setdefault(key, []) if worst(key) is None else unknown).append(row)
             self._indexes[name] = index, unknown
         index, unknown = self._indexes[name]
-        return sorted([*index.get(tuple(wanted), []), *unknown])
+        return sorted([*index.get(tuple(test.value for test in tests), []), *unknown])

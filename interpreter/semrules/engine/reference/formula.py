@@ -8,13 +8,15 @@ from __future__ import annotations
 
 import ast
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any
 
 from simpleeval import SimpleEval
 
 from semrules.columns.values import Absent, Value, worst
-from semrules.engine.plan import Cell, Version, no_lookup_row
-from semrules.engine.reference.aggregates import Sequences, fold_rows
+from semrules.engine.plan import Cell, no_lookup_row
+from semrules.engine.reference.aggregates import fold_rows
+from semrules.engine.reference.context import Evaluator, Location
+from semrules.engine.reference.ordered import Sequences
 from semrules.engine.reference.steps import Step
 from semrules.language.checker import OPERATORS
 from semrules.language.functions import FUNCTIONS
@@ -31,9 +33,6 @@ from semrules.language.tree import (
     Read,
 )
 
-if TYPE_CHECKING:
-    from semrules.engine.reference.evaluator import Reference
-
 _OPERATOR_OF = {name: kind for kind, name in OPERATORS.items()}
 _SYNTAX: dict[type[Node], Any] = {
     Logic: ast.BoolOp,
@@ -44,23 +43,13 @@ _SYNTAX: dict[type[Node], Any] = {
 }
 
 
-class Location(NamedTuple):
-    """The rule's own row, and within an aggregate the row of its loop."""
-
-    version: Version
-    table: str
-    row: int
-    inner_table: str = ""
-    inner_row: int = 0
-
-
 class Formula(SimpleEval):  # type: ignore[misc]
-    def __init__(self, reference: Reference) -> None:
+    def __init__(self, reference: Evaluator) -> None:
         calendar = reference.plan.book.calendar
         functions = {name: partial(one.on_values, calendar) for name, one in FUNCTIONS.items()}
         operators = {kind: functions[name] for kind, name in OPERATORS.items()}
         super().__init__(operators, functions, self._name)
-        sequences = Sequences(reference)
+        self.sequences = sequences = Sequences(reference)
         self.nodes |= {
             ast.BoolOp: self._logic,
             ast.IfExp: self._choice,
@@ -68,13 +57,13 @@ class Formula(SimpleEval):  # type: ignore[misc]
             ast.GeneratorExp: lambda _: fold_rows(reference, *self._now),
             ast.ListComp: lambda _: sequences.answer(*self._now),
         }
-        self.reference: Reference = reference
+        self.reference: Evaluator = reference
         self._syntax: dict[int, Any] = {}
         self._stack: list[tuple[Step, Location]] = []
 
-    def run(self, node: Node, spot: Location) -> Step:
+    def run(self, node: Node, here: Location) -> Step:
         holder = Step(node)
-        self._stack.append((holder, spot))
+        self._stack.append((holder, here))
         try:
             self.eval(node.text, previously_parsed=self._lowered(node))
         finally:
@@ -91,9 +80,9 @@ class Formula(SimpleEval):  # type: ignore[misc]
         return self._stack[-1]
 
     def _eval(self, node: Any) -> Value:
-        (parent, spot), step = self._now, Step(node.checked)
+        (parent, here), step = self._now, Step(node.checked)
         parent.children.append(step)
-        self._stack.append((step, spot))
+        self._stack.append((step, here))
         try:
             value: Value = super()._eval(node)
         finally:
@@ -127,13 +116,13 @@ class Formula(SimpleEval):  # type: ignore[misc]
         return ast.BinOp(arguments[0], operator, arguments[1])
 
     def _name(self, syntax: Any) -> Value:
-        step, spot = self._now
+        step, here = self._now
         node: Read | Parameter = syntax.checked
         if isinstance(node, Parameter):
-            return spot.version.parameters[node.name]
-        table, row = (spot.inner_table, spot.inner_row) if node.inner else (spot.table, spot.row)
+            return here.version.parameters[node.name]
+        table, row = (here.inner_table, here.inner_row) if node.inner else (here.table, here.row)
         for link in node.links:
-            parent = self.reference.parent(table, row, link, spot.version)
+            parent = self.reference.parent(table, row, link, here.version)
             if isinstance(parent, Absent):
                 step.dead_end = table, row, link
                 return parent
@@ -158,11 +147,11 @@ class Formula(SimpleEval):  # type: ignore[misc]
         return self.within(syntax.checked.then if test else syntax.checked.otherwise)
 
     def _lookup(self, syntax: Any) -> Value:
-        (step, spot), node = self._now, syntax.checked
+        (step, here), node = self._now, syntax.checked
         key = tuple(self.within(part) for part in node.keys)
         if (absent := worst(key)) is not None:
             return absent
-        row = spot.version.lookups[node.name].rows.get(key)
+        row = here.version.lookups[node.name].rows.get(key)
         step.lookup = key, row
         if node.column is None:
             return row is not None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any
 
 from attrs import define, field, frozen
 
@@ -24,6 +25,8 @@ class Step:
     lookup: tuple[tuple[Value, ...], LookupRow | None] | None = None
     rows: list[RowUse] = field(factory=list)  # the other rows that were used
     passed_over: int = 0  # rows that a filter left out
+    brought_forward: list[tuple[str, Value]] = field(factory=list)  # from earlier slices, by label
+    brought_from: Any = None  # the time at which those end
 
     def walk(self, *, rows: bool = False) -> Iterator[Step]:
         """This step and those beneath it; with `rows`, the steps of the other rows too."""

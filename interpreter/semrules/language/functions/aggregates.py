@@ -4,22 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from decimal import Decimal
-from functools import reduce
+from functools import partial, reduce
 from typing import TYPE_CHECKING, Any
 
 from attrs import evolve, frozen
 
+from semrules.columns.series import magnitude
 from semrules.columns.values import EXACT, LIMIT, Absent, Value, kept
-from semrules.columns.vectors import Inexact, magnitude, wide
+from semrules.columns.vectors import Inexact, Vector, fits
+from semrules.language.functions.arithmetic import divide
 from semrules.language.types import BOOLEAN, INTEGER, ORDERED, PRESENT, Kind, Type
 
 if TYPE_CHECKING:
-    import polars as pl
+    from semrules.columns.groups import Groups
 
 
 @frozen
 class Fold:
-    """`reference` folds a list of values; `columnar` is the same as a Polars aggregation.
+    """`reference` folds a list of values; `columnar` folds a vector, with no absent cell, in groups.
 
     `decisive` is an element that settles the answer even beside absent ones. `picks` is set
     where the answer is one row's element: by its own size, or by its place in the order `by`.
@@ -29,8 +31,7 @@ class Fold:
     takes: tuple[Kind, ...]
     typed: Callable[[Type], Type]
     reference: Callable[[Sequence[Any]], Value]
-    columnar: Callable[[pl.Expr], pl.Expr]
-    prepare: Callable[[pl.Series], pl.Series] = lambda series: series
+    columnar: Callable[[Vector, Groups], Vector]
     empty: Value | None = None
     decisive: bool | None = None
     picks: str | None = None
@@ -45,11 +46,35 @@ def _mean(numbers: Sequence[Decimal]) -> Value:
     return whole if isinstance(whole, Absent) else kept(EXACT.divide(whole, len(numbers)))
 
 
-def summable(series: pl.Series) -> pl.Series:
-    """Polars lets a grouped sum of decimals wrap round without a word, so rule that out."""
-    if magnitude(series) * len(series) >= LIMIT / 2:
+def summable(numbers: Vector, height: int) -> Vector:
+    """Held so that `height` of them add up. Polars lets a sum wrap round without a word."""
+    numbers = numbers.narrow
+    if fits(lambda bound: bound * height, numbers):
+        return numbers
+    if magnitude(numbers.values) * height >= LIMIT / 2:
         raise Inexact
-    return wide(series)
+    return numbers.wide
+
+
+def _sums(numbers: Vector, groups: Groups) -> Vector:
+    numbers = summable(numbers, groups.height)
+    return Vector(groups.sum(numbers.data), None, numbers.scale)
+
+
+def _means(numbers: Vector, groups: Groups) -> Vector:
+    return divide(_sums(numbers, groups), Vector(groups.count().clip(1)))
+
+
+def _extremes(values: Vector, groups: Groups, *, largest: bool) -> Vector:
+    return values.holding(groups.extreme(values.data, largest=largest))
+
+
+def _any(truths: Vector, groups: Groups) -> Vector:
+    return Vector(groups.sum(truths.data.cast(int)) > 0)
+
+
+def _all(truths: Vector, groups: Groups) -> Vector:
+    return Vector(groups.sum((~truths.data).cast(int)) == 0)
 
 
 def _same(element: Type) -> Type:
@@ -62,29 +87,42 @@ def _in_order(name: str) -> Fold:
         PRESENT,
         _same,
         lambda values: values[0],
-        lambda x: x.first(),
+        partial(_extremes, largest=name == "last"),  # of the order, not of the elements
         picks=name,
     )
 
 
 AGGREGATES = {
-    "sum": Fold("sum(x for row in table)", ("number",), _same, total, lambda x: x.sum(), summable),
+    "sum": Fold("sum(x for row in table)", ("number",), _same, total, _sums),
     "mean": Fold(
         "mean(x for row in table)",
         ("number",),
         lambda element: evolve(element, whole=False),
         _mean,
-        lambda x: x.sum() / x.len(),
-        summable,
+        _means,
     ),
-    "min": Fold("min(x for row in table)", ORDERED, _same, min, lambda x: x.min(), picks="size"),
-    "max": Fold("max(x for row in table)", ORDERED, _same, max, lambda x: x.max(), picks="size"),
+    "min": Fold(
+        "min(x for row in table)",
+        ORDERED,
+        _same,
+        min,
+        partial(_extremes, largest=False),
+        picks="size",
+    ),
+    "max": Fold(
+        "max(x for row in table)",
+        ORDERED,
+        _same,
+        max,
+        partial(_extremes, largest=True),
+        picks="size",
+    ),
     "count": Fold(
         "count(row for row in table)",
         ("boolean",),
         lambda _: INTEGER,
         lambda values: Decimal(len(values)),
-        lambda x: x.len().cast(int),
+        lambda _, groups: Vector(groups.count()),
         empty=Decimal(0),
     ),
     "any": Fold(
@@ -92,7 +130,7 @@ AGGREGATES = {
         ("boolean",),
         lambda _: BOOLEAN,
         any,
-        lambda x: x.any(),
+        _any,
         empty=False,
         decisive=True,
     ),
@@ -101,7 +139,7 @@ AGGREGATES = {
         ("boolean",),
         lambda _: BOOLEAN,
         all,
-        lambda x: x.all(),
+        _all,
         empty=True,
         decisive=False,
     ),

@@ -5,22 +5,15 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Decimal
-from functools import reduce
-from typing import TYPE_CHECKING
+from functools import partial, reduce
+from typing import TYPE_CHECKING, Any
 
 from attrs import evolve
 
-from semrules.columns.values import EXACT, LIMIT, PLACES, WHOLE_LIMIT, ZERO_DIVISOR, Value, kept
-from semrules.columns.vectors import (
-    Inexact,
-    Vector,
-    alike,
-    code_series,
-    code_where,
-    magnitude,
-    pick,
-    wide,
-)
+from semrules.columns.deferred import combine, extreme
+from semrules.columns.series import code_series, code_where, magnitude, pick, wide
+from semrules.columns.values import EXACT, LIMIT, PLACES, ZERO_DIVISOR, Value, kept
+from semrules.columns.vectors import Inexact, Vector, fits, unified
 from semrules.language.functions.spec import Function, Site
 from semrules.language.types import INTEGER, ORDERED, Mismatch, Type, common
 from semrules.language.units import PURE
@@ -28,11 +21,12 @@ from semrules.language.units import PURE
 if TYPE_CHECKING:
     import polars as pl
 
-    Binary = Callable[[pl.Series, pl.Series], pl.Series]
-
 
 def _sum(
-    usage: str, complaint: str, exact: Callable[[Decimal, Decimal], Decimal], bulk: Binary
+    usage: str,
+    complaint: str,
+    exact: Callable[[Decimal, Decimal], Decimal],
+    bulk: Callable[[Any, Any], Any],
 ) -> Function:
     def typed(site: Site) -> Type:
         if {"instant", "date"} & {one.kind for one in site.types}:
@@ -40,11 +34,11 @@ def _sum(
             raise Mismatch("type", f"{site.name} does not work on dates or instants", hint)
         return common(site.need_all("number"), site.units, complaint)
 
-    def columnar(a: pl.Series, b: pl.Series) -> pl.Series:
-        a, b = alike(a, b)
-        if a.dtype.is_integer() and int(magnitude(a)) + int(magnitude(b)) >= WHOLE_LIMIT:
-            a, b = wide(a), wide(b)
-        return bulk(a, b)
+    def columnar(a: Vector, b: Vector) -> Vector:
+        a, b = unified(a, b)
+        if not fits(operator.add, a, b):
+            return Vector(bulk(a.wide.data, b.wide.data))
+        return Vector(combine(bulk, a.lazy.dtype, a.lazy, b.lazy), None, a.scale, a.bound + b.bound)
 
     return Function(usage, 2, typed, lambda a, b: kept(exact(a, b)), columnar)
 
@@ -55,54 +49,49 @@ def _product_type(site: Site, power: int) -> Type:
     return Type("number", unit, whole=power == 1 and a.whole and b.whole)
 
 
-def _multiply(a: pl.Series, b: pl.Series) -> pl.Series:
-    if a.dtype.is_integer() and b.dtype.is_integer():
-        if int(magnitude(a)) * int(magnitude(b)) < WHOLE_LIMIT:
-            return a * b
-    else:
-        # A flag or a sign only keeps, negates or zeroes, which costs a tenth of a product.
-        for factor, number in ((a, b), (b, a)):
-            if factor.dtype.is_integer() and magnitude(factor) <= 1:
-                signed = pick(factor < 0, -number, number) if (factor < 0).any() else number
-                return pick(factor == 0, code_series(0), signed)
-    a, b = wide(a), wide(b)
-    # Factors of six places or fewer have a product that needs no rounding, and so no division.
-    if (left := _millionths(a)) is not None and (right := _millionths(b)) is not None:
-        return (left * right).reinterpret(dtype=a.dtype)
-    return a * b
+def _multiply(a: Vector, b: Vector) -> Vector:
+    a, b = a.narrow, b.narrow
+    scales = [one.scale for one in (a, b) if one.scale is not None]
+    if sum(scales) <= PLACES and fits(operator.mul, a, b):  # so nothing is rounded
+        product = combine(operator.mul, a.lazy.dtype, a.lazy, b.lazy)
+        return Vector(product, None, sum(scales) if scales else None, a.bound * b.bound)
+    return Vector(a.wide.data * b.wide.data)
 
 
-def _millionths(series: pl.Series) -> pl.Series | None:
-    """The numbers as whole millionths, if they are that and small enough for 64 bits."""
-    digits = series.to_physical()
-    narrow = digits.cast(int, strict=False)
-    whole = narrow // 10 ** (PLACES // 2)
-    exact = (
-        narrow.null_count() == digits.null_count() and (whole * 10 ** (PLACES // 2) == narrow).all()
-    )
-    return whole.cast(digits.dtype) if exact else None
-
-
-def _divide(a: pl.Series, b: pl.Series) -> Vector:
-    b = wide(b)
-    zero = b == wide(code_series(0))
-    quotient = wide(a) / pick(zero, code_series(1), b)
+def divide(a: Vector, b: Vector) -> Vector:
+    divisor = b.wide.data
+    zero = divisor == wide(code_series(0))
+    quotient = a.wide.data / pick(zero, code_series(1), divisor)
     return Vector(quotient).absent_where(code_where(zero, ZERO_DIVISOR))
 
 
-def _sign(x: pl.Series) -> pl.Series:
-    x, zero = alike(x, code_series(0))
-    return pick(x > zero, code_series(1), pick(x < zero, code_series(-1), code_series(0)))
+def _unsigned(change: Callable[[Any], Any]) -> Callable[[Vector], Vector]:
+    """For a change of sign, which the least 64-bit integer alone has no room for."""
+
+    def columnar(x: Vector) -> Vector:
+        x = x if fits(abs, x) else x.wide
+        return x.holding(combine(change, x.lazy.dtype, x.lazy))
+
+    return columnar
 
 
-def _extreme(name: str, meaning: Callable[..., Value], beats: Binary) -> Function:
+def _sign(x: Vector) -> Vector:
+    digits = x.data.to_physical()
+    return Vector((digits > 0).cast(int) - (digits < 0).cast(int), bound=1)
+
+
+def _extreme(name: str, meaning: Callable[..., Value]) -> Function:
     def typed(site: Site) -> Type:
         return common(
             site.need_all(*ORDERED), site.units, f"cannot take the {name} of {{}} and {{}}"
         )
 
-    def columnar(*series: pl.Series) -> pl.Series:
-        return reduce(lambda a, b: pick(beats(a, b), a, b), alike(*series))
+    def of_two(a: Vector, b: Vector) -> Vector:
+        data = combine(partial(extreme, largest=meaning is max), a.lazy.dtype, a.lazy, b.lazy)
+        return Vector(data, None, a.scale, max(a.bound, b.bound) if a.is_integer else None)
+
+    def columnar(*vectors: Vector) -> Vector:
+        return reduce(of_two, unified(*vectors))
 
     return Function(f"{name}(a, b, ...)", None, typed, meaning, columnar)
 
@@ -118,14 +107,16 @@ def _rounded(x: Decimal, places: Decimal, mode: str) -> Value:
     return kept(x.quantize(Decimal(1).scaleb(-places), mode, EXACT))
 
 
-def _roundable(x: pl.Series) -> pl.Series:
-    if magnitude(x) > LIMIT / 10:
+def _roundable(x: Vector) -> pl.Series:
+    if magnitude(x.values) > LIMIT / 10:
         raise Inexact
-    return wide(x)
+    return x.wide.data
 
 
-def _round(x: pl.Series, places: pl.Series) -> pl.Series:
-    return _roundable(x).round(places[0], mode="half_away_from_zero")
+def _round(x: Vector, places: Vector) -> Vector:
+    if x.is_integer and (x.scale or 0) <= places.data[0]:
+        return x
+    return Vector(_roundable(x).round(places.data[0], mode="half_away_from_zero"))
 
 
 def _to_whole(name: str, mode: str) -> Function:
@@ -134,7 +125,7 @@ def _to_whole(name: str, mode: str) -> Function:
         1,
         lambda site: evolve(site.need(0, "number"), whole=True),
         lambda x: _rounded(x, Decimal(0), mode),
-        lambda x: getattr(_roundable(x), name)(),
+        lambda x: Vector(getattr(_roundable(x), name)()),
     )
 
 
@@ -162,13 +153,13 @@ FUNCTIONS = {
         2,
         lambda site: _product_type(site, -1),
         lambda a, b: kept(EXACT.divide(a, b)) if b else ZERO_DIVISOR,
-        _divide,
+        divide,
     ),
-    "unary -": Function("-x", 1, _same_number, EXACT.minus, operator.neg),
-    "abs": Function("abs(x)", 1, _same_number, EXACT.abs, abs),
+    "unary -": Function("-x", 1, _same_number, EXACT.minus, _unsigned(operator.neg)),
+    "abs": Function("abs(x)", 1, _same_number, EXACT.abs, _unsigned(abs)),
     "sign": Function("sign(x)", 1, _sign_type, lambda x: x.compare(0), _sign),
-    "min": _extreme("min", min, operator.le),
-    "max": _extreme("max", max, operator.ge),
+    "min": _extreme("min", min),
+    "max": _extreme("max", max),
     "round": Function(
         "round(x, places)", 2, _round_type, lambda x, n: _rounded(x, n, ROUND_HALF_UP), _round
     ),

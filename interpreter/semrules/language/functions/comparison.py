@@ -6,7 +6,8 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
-from semrules.columns.vectors import alike
+from semrules.columns.deferred import combine
+from semrules.columns.vectors import Vector, dtype_of, unified
 from semrules.language.functions.spec import Function, Site
 from semrules.language.types import BOOLEAN, ORDERED, PRESENT, Kind, Mismatch, Type, common
 from semrules.messages.diagnostics import suggest
@@ -25,7 +26,14 @@ def _comparison(sign: str, holds: Callable[[Any, Any], Any], kinds: tuple[Kind, 
             raise Mismatch("choice", message, suggest(min(few), many))
         return BOOLEAN
 
-    return Function(f"a {sign} b", 2, typed, holds, lambda a, b: holds(*alike(a, b)))
+    def columnar(a: Vector, b: Vector) -> Vector:
+        return Vector(combine(holds, dtype_of(BOOLEAN), *(one.lazy for one in unified(a, b))))
+
+    return Function(f"a {sign} b", 2, typed, holds, columnar)
+
+
+def _not(a: Vector) -> Vector:
+    return Vector(combine(operator.inv, a.lazy.dtype, a.lazy))
 
 
 FUNCTIONS = {
@@ -35,5 +43,5 @@ FUNCTIONS = {
     "<=": _comparison("<=", operator.le, ORDERED),
     ">": _comparison(">", operator.gt, ORDERED),
     ">=": _comparison(">=", operator.ge, ORDERED),
-    "not": Function("not a", 1, lambda site: site.need(0, "boolean"), operator.not_, operator.inv),
+    "not": Function("not a", 1, lambda site: site.need(0, "boolean"), operator.not_, _not),
 }

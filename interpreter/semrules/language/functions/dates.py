@@ -6,10 +6,10 @@ from bisect import bisect_left
 from collections.abc import Callable
 from datetime import date, datetime, timedelta
 from decimal import Decimal
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from semrules.columns.values import EXACT, FIRST_YEAR, LAST_YEAR, OUT_OF_RANGE, Value, kept
+from semrules.columns.series import ends
+from semrules.columns.values import EXACT, FIRST_YEAR, LAST_YEAR, OUT_OF_RANGE, Value, kept, worst
 from semrules.columns.vectors import Vector, by_distinct, dtype_of, vector_of
 from semrules.language.calendar import EPOCH, Calendar
 from semrules.language.functions.spec import Function, Site
@@ -18,7 +18,7 @@ from semrules.language.units import HOURS
 from semrules.messages.diagnostics import suggest
 
 if TYPE_CHECKING:
-    import polars as pl
+    pass
 
 _MICROSECOND = timedelta(microseconds=1)
 _MINUTE = 60_000_000
@@ -41,11 +41,11 @@ def _of_span(name: str, result: Type, *kinds: Kind) -> Function:
             raise Mismatch("type", f'"{span}" is not a kind of day', "Use start_of for its start.")
         return result
 
-    def columnar(calendar: Calendar, moments: pl.Series, spans: pl.Series) -> Vector:
-        span = spans[0]
+    def columnar(calendar: Calendar, given: Vector, spans: Vector) -> Vector:
+        moments, span = given.data, spans.data[0]
         minutes = calendar.spans[span].minutes
         if moments.dtype != dtype_of(INSTANT):
-            return by_distinct(lambda day: meaning(calendar, day, span), result, moments)
+            return by_distinct(lambda day: meaning(calendar, day, span), result, given)
         if minutes:
             ticks, step = moments.to_physical(), minutes * _MINUTE
             whole = ticks // step
@@ -65,7 +65,16 @@ def _of_span(name: str, result: Type, *kinds: Kind) -> Function:
     return Function(f'{name}(moment, "span")', 2, typed, meaning, columnar, dated=True)
 
 
-def _plain(usage: str, takes: tuple[Type, Type], gives: Type, rule: Callable[..., Any]) -> Function:
+def _plain(
+    usage: str,
+    takes: tuple[Type, Type],
+    gives: Type,
+    rule: Callable[..., Any],
+    *,
+    shifts: bool = False,
+) -> Function:
+    """With `shifts`, one second argument moves every first one by the same amount."""
+
     def typed(site: Site) -> Type:
         for index, wanted in enumerate(takes):
             given = site.need(index, wanted.kind)
@@ -84,7 +93,15 @@ def _plain(usage: str, takes: tuple[Type, Type], gives: Type, rule: Callable[...
             return OUT_OF_RANGE
         return answer
 
-    return Function(usage, 2, typed, reference, partial(by_distinct, reference, gives))
+    def columnar(a: Vector, b: Vector) -> Vector:
+        if shifts and len(b.data) == 1:
+            first, last = ends(a.data)
+            moved: list[Any] = [reference(end, b.at(0)) for end in (first, last)]
+            if worst(moved) is None:
+                return Vector(a.data + (moved[0] - first))
+        return by_distinct(reference, gives, a, b)
+
+    return Function(usage, 2, typed, reference, columnar)
 
 
 def _add_hours(instant: datetime, hours: Decimal) -> datetime:
@@ -108,7 +125,9 @@ FUNCTIONS = {
     "start_of": _of_span("start_of", INSTANT, "instant", "date"),
     "end_of": _of_span("end_of", INSTANT, "instant", "date"),
     "day_of": _of_span("day_of", DATE, "instant"),
-    "add_hours": _plain("add_hours(instant, hours)", (INSTANT, _IN_HOURS), INSTANT, _add_hours),
+    "add_hours": _plain(
+        "add_hours(instant, hours)", (INSTANT, _IN_HOURS), INSTANT, _add_hours, shifts=True
+    ),
     "add_days": _plain(
         "add_days(date, days)", (DATE, INTEGER), DATE, lambda day, n: day + timedelta(int(n))
     ),

@@ -1,208 +1,149 @@
-"""Functions of a row's place among the rows of its group."""
+"""Functions of a row's place among the rows of its group. Each has one value as its state."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any
 
-from attrs import frozen
-
-from semrules.columns.values import EXACT, NOT_APPLICABLE, Absent, Value, kept, worst
-from semrules.columns.vectors import (
-    Vector,
-    broadcast,
-    choose,
-    code_series,
-    code_where,
-    not_applicable,
-    vector_of,
-    wide,
+from semrules.columns.series import broadcast, code_where, worst_codes
+from semrules.columns.values import EXACT, NOT_APPLICABLE, Absent, Value, kept
+from semrules.columns.vectors import Vector, choose, vector_of
+from semrules.language.functions.aggregates import summable
+from semrules.language.functions.arithmetic import FUNCTIONS
+from semrules.language.functions.sequences import (
+    Arguments,
+    OrderedFunction,
+    SortedGroups,
+    State,
+    check_arity,
 )
 from semrules.language.functions.spec import Site
-from semrules.language.types import INTEGER, NUMBER, PRESENT, Mismatch, Type, common
+from semrules.language.types import INTEGER, PRESENT, Type
 
-if TYPE_CHECKING:
-    import polars as pl
-
-Rows = Sequence[Sequence[Any]]  # the arguments of each row of one group, in order
-
-
-@frozen
-class Runs:
-    """Rows sorted into groups: each row's position, and that of the first row of its group."""
-
-    position: pl.Series
-    start: pl.Series
+_RANK = "rank(per=group, by=order)"
+_RUNNING_SUM = "running_sum(x, per=group, by=order)"
+_PREVIOUS = "previous(x, per=group, by=order)"
 
 
-@frozen
-class OrderedFunction:
-    """`uses` gives the positions that a row's answer rests on.
-
-    `shortcut` gives the answer where the arguments alone show that the order cannot matter.
-    """
-
-    usage: str
-    typed: Callable[[Site], Type]
-    reference: Callable[[Rows], list[Value]]
-    columnar: Callable[[Runs, Sequence[Vector]], Vector]
-    uses: Callable[[Rows, int], Sequence[int]]
-    shortcut: Callable[[Sequence[Vector]], Vector | None] = lambda _: None
+def _carried_in(groups: SortedGroups, otherwise: Value) -> Vector:
+    """For each row, the value in its group's state."""
+    values = [state[0][0] if state else otherwise for state in groups.before or ()]
+    return vector_of(values, groups.type).narrow.take(groups.number)
 
 
-def _arity(site: Site, fits: bool) -> None:
-    if not fits:
-        hint = f"Write it as {ORDERED_FUNCTIONS[site.name].usage}."
-        raise Mismatch("call", f"wrong number of arguments for {site.name}", hint)
+def _carried_out(groups: SortedGroups, vector: Vector) -> list[State]:
+    """Each group's last value, as its state."""
+    if groups.before is None:
+        return []
+    lasts = (groups.start != groups.start.shift(-1)).fill_null(True).arg_true()
+    return [((value,),) for value in vector.take(lasts).cells(len(lasts))]
+
+
+def _continued(groups: SortedGroups, totals: Vector) -> tuple[Vector, list[State]]:
+    if any(groups.before or ()):
+        earlier = _carried_in(groups, Decimal(0))
+        reasons = worst_codes([totals.reasons, earlier.reasons])
+        totals = FUNCTIONS["+"].columnar(totals, earlier).absent_where(reasons)
+    return totals, _carried_out(groups, totals)
 
 
 def _rank_type(site: Site) -> Type:
-    _arity(site, not site.arguments)
+    check_arity(site, _RANK, fits=not site.arguments)
     return INTEGER
 
 
+def _rank(rows: Arguments, state: State) -> tuple[list[Value], State]:
+    before = state[0][0] if state else Decimal(0)
+    return [before + place + 1 for place in range(len(rows))], ((before + len(rows),),)
+
+
+def _rank_column(groups: SortedGroups, _: Sequence[Vector]) -> tuple[Vector, list[State]]:
+    return _continued(groups, Vector((groups.position - groups.start).cast(int) + 1))
+
+
 def _running_type(site: Site) -> Type:
-    _arity(site, len(site.arguments) == 1)
+    check_arity(site, _RUNNING_SUM, fits=len(site.arguments) == 1)
     return site.need(0, "number")
 
 
-def _running_sum(rows: Rows) -> list[Value]:
+def _running_sum(rows: Arguments, state: State) -> tuple[list[Value], State]:
     answers: list[Value] = []
-    so_far, gap = Decimal(0), None
+    so_far = state[0][0] if state else Decimal(0)
     for (amount,) in rows:
-        if isinstance(amount, Absent):
-            gap = amount if gap is None else max(gap, amount)
-        else:
-            so_far = EXACT.add(so_far, amount)
-        answers.append(kept(so_far) if gap is None else gap)
-    return answers
+        gaps = [one for one in (so_far, amount) if isinstance(one, Absent)]
+        so_far = max(gaps) if gaps else EXACT.add(so_far, amount)
+        answers.append(so_far if isinstance(so_far, Absent) else kept(so_far))
+    return answers, ((so_far,),)
 
 
-def _running_sum_column(runs: Runs, arguments: Sequence[Vector]) -> Vector:
+def _running_sum_column(
+    groups: SortedGroups, arguments: Sequence[Vector]
+) -> tuple[Vector, list[State]]:
     import polars as pl
 
-    height, (amount,) = len(runs.start), arguments
-    amounts = broadcast(wide(amount.values), height).fill_null(0)
+    height = len(groups.start)
+    amount = summable(arguments[0], height)
+    amounts = broadcast(amount.data, height).fill_null(0)
     so_far = amounts.cum_sum()
-    answer = Vector(so_far - (so_far - amounts).gather(runs.start))
-    if amount.reasons is None:
-        return answer
-    gaps = pl.DataFrame({"reasons": broadcast(amount.reasons, height), "group": runs.start})
-    return answer.absent_where(gaps.select(pl.col("reasons").cum_max().over("group")).to_series())
+    totals = Vector(so_far - (so_far - amounts).gather(groups.start), None, amount.scale)
+    if amount.reasons is not None:
+        gaps = pl.DataFrame({"reason": broadcast(amount.reasons, height), "group": groups.start})
+        totals = totals.absent_where(
+            gaps.select(pl.col("reason").cum_max().over("group"))["reason"]
+        )
+    return _continued(groups, totals)
 
 
 def _previous_type(site: Site) -> Type:
-    _arity(site, len(site.arguments) == 1)
+    check_arity(site, _PREVIOUS, fits=len(site.arguments) == 1)
     return site.need(0, *PRESENT)
 
 
-def _previous_column(runs: Runs, arguments: Sequence[Vector]) -> Vector:
-    earlier = arguments[0].take(runs.position.shift(1, fill_value=0))
-    return earlier.absent_where(code_where(runs.position == runs.start, NOT_APPLICABLE))
+def _previous(rows: Arguments, state: State) -> tuple[list[Value], State]:
+    values = [state[0][0] if state else NOT_APPLICABLE, *(row[0] for row in rows)]
+    return values[:-1], ((values[-1],),)
 
 
-def _limits_type(site: Site) -> Type:
-    _arity(site, len(site.arguments) >= 3 and len(site.arguments) % 2 == 1)
-    for window in range(2, len(site.arguments), 2):
-        site.need(window, *PRESENT)
-    amounts = [site.need(0, "number"), *site.types[1::2]]
-    return common(amounts, site.units, "cannot limit {} by {}")
+def _previous_column(
+    groups: SortedGroups, arguments: Sequence[Vector]
+) -> tuple[Vector, list[State]]:
+    earlier = arguments[0].take(groups.position.shift(1, fill_value=0))
+    first = groups.position == groups.start
+    if any(groups.before or ()):
+        answer = choose(first, _carried_in(groups, NOT_APPLICABLE), earlier)
+    else:
+        answer = earlier.absent_where(code_where(first, NOT_APPLICABLE))
+    return answer, _carried_out(groups, arguments[0])
 
 
-def _within_limits(rows: Rows) -> list[Value]:
-    """Each positive amount is cut to what earlier rows left of every limit in its window."""
-    used: dict[tuple[int, Value], Decimal | Absent] = {}
-    unplaced: dict[int, Absent] = {}  # limits that were drawn on in a window that is not known
-    answers: list[Value] = []
-    for amount, *terms in rows:
-        if amount is NOT_APPLICABLE or (isinstance(amount, Decimal) and amount <= 0):
-            answers.append(amount)
-            continue
-        windows = list(enumerate(terms[1::2]))
-        limits: list[tuple[Any, ...]] = [
-            (limit, window[1], used.get(window, Decimal(0)), unplaced.get(window[0], True))
-            for limit, window in zip(terms[::2], windows, strict=True)
-            if limit is not NOT_APPLICABLE
-        ]
-        answer: Any = worst([amount, *(part for limit in limits for part in limit)])
-        if answer is None:
-            left = (max(EXACT.subtract(limit, spent), Decimal(0)) for limit, _, spent, _ in limits)
-            answer = min([amount, *left])
-        for window in windows:
-            spent: Any = used.get(window, Decimal(0))
-            gap = worst([spent, answer])
-            used[window] = EXACT.add(spent, answer) if gap is None else gap
-            if isinstance(window[1], Absent) and window[1] is not NOT_APPLICABLE:
-                unplaced[window[0]] = window[1]
-        answers.append(answer)
-    return answers
-
-
-def _within_limits_column(runs: Runs, arguments: Sequence[Vector]) -> Vector:
-    """Each answer depends on those before it, so the rows that draw on a limit go one by one."""
-    height, amount = len(runs.start), arguments[0]
-    idle = (wide(amount.values) <= wide(code_series(0))).fill_null(False) | not_applicable(amount)
-    drawing = broadcast(~idle, height)
-    rows = drawing.arg_true()
-    if rows.is_empty():
-        return amount
-    cells = zip(*(argument.take(rows).cells(len(rows)) for argument in arguments), strict=True)
-    groups: dict[int, list[Sequence[Value]]] = {}
-    for start, row in zip(runs.start.gather(rows), cells, strict=True):
-        groups.setdefault(start, []).append(row)
-    answers = [answer for group in groups.values() for answer in _within_limits(group)]
-    source = (drawing.cum_sum().cast(int) - 1).clip(0)
-    return choose(drawing, vector_of(answers, NUMBER).take(source), amount)
-
-
-def _no_limit_applies(arguments: Sequence[Vector]) -> Vector | None:
-    amount, limits = arguments[0], arguments[1::2]
-    constant = all(len(limit.codes) == 1 and not_applicable(limit).all() for limit in limits)
-    return amount if constant else None
-
-
-def _drawing_before(rows: Rows, position: int) -> list[int]:
-    own = rows[position]
-    if not isinstance(own[0], Absent) and own[0] <= 0:
-        return [position]
-    limited = [i + 1 for i in range(1, len(own), 2) if own[i] is not NOT_APPLICABLE]
-    earlier = (
-        index
-        for index, row in enumerate(rows[:position])
-        if row[0] != 0 and any(row[window] == own[window] for window in limited)
-    )
-    return [*earlier, position]
+def _last_before(_: Arguments, position: int, state: State) -> Iterator[tuple[str, Value]]:
+    if not position:
+        yield "the row before", state[0][0]
 
 
 ORDERED_FUNCTIONS = {
     "rank": OrderedFunction(
-        "rank(per=group, by=order)",
+        _RANK,
         _rank_type,
-        lambda rows: [Decimal(place + 1) for place in range(len(rows))],
-        lambda runs, _: Vector((runs.position - runs.start).cast(int) + 1),
+        _rank,
+        _rank_column,
         lambda _, position: range(position + 1),
+        lambda _, __, state: [("earlier rows", state[0][0])],
     ),
     "running_sum": OrderedFunction(
-        "running_sum(x, per=group, by=order)",
+        _RUNNING_SUM,
         _running_type,
         _running_sum,
         _running_sum_column,
         lambda _, position: range(position + 1),
+        lambda _, __, state: [("sum of earlier rows", state[0][0])],
     ),
     "previous": OrderedFunction(
-        "previous(x, per=group, by=order)",
+        _PREVIOUS,
         _previous_type,
-        lambda rows: [NOT_APPLICABLE, *(row[0] for row in rows[:-1])],
+        _previous,
         _previous_column,
         lambda _, position: range(max(position - 1, 0), position),
-    ),
-    "within_limits": OrderedFunction(
-        "within_limits(amount, limit, window, ..., per=group, by=order)",
-        _limits_type,
-        _within_limits,
-        _within_limits_column,
-        _drawing_before,
-        _no_limit_applies,
+        _last_before,
     ),
 }

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from semrules.columns.series import code_series, pick
 from semrules.columns.values import (
     FIRST_UNCOVERED_CODE,
     NOT_APPLICABLE,
@@ -9,7 +10,7 @@ from semrules.columns.values import (
     Absent,
     Value,
 )
-from semrules.columns.vectors import Vector, code_series, pick
+from semrules.columns.vectors import Vector
 from semrules.language.functions.spec import Function
 from semrules.language.types import BOOLEAN
 

@@ -7,8 +7,9 @@ from typing import Any
 
 from attrs import frozen
 
+from semrules.columns.series import null_of, worst_codes
 from semrules.columns.values import Value, worst
-from semrules.columns.vectors import Vector, dtype_of, null_of, worst_codes
+from semrules.columns.vectors import Vector, dtype_of
 from semrules.language.calendar import Calendar
 from semrules.language.tree import Constant, Node
 from semrules.language.types import Kind, Mismatch, Type, expect
@@ -47,9 +48,9 @@ class Site:
 
 @frozen
 class Function:
-    """`reference` takes values and `columnar` takes series; an absent argument skips both.
+    """`reference` takes values and `columnar` takes vectors; an absent argument overrules both.
 
-    With `sees_absence` they take absent values and whole vectors instead. With `dated`, the
+    With `sees_absence` it is for them to say what that gives. With `dated`, the
     calendar comes first. `arity` None means two arguments or more.
     """
 
@@ -57,7 +58,7 @@ class Function:
     arity: int | None
     typed: Callable[[Site], Type]
     reference: Callable[..., Value]
-    columnar: Callable[..., Any]
+    columnar: Callable[..., Vector]
     sees_absence: bool = False
     dated: bool = False
 
@@ -68,10 +69,8 @@ class Function:
 
     def on_vectors(self, calendar: Calendar, result: Type, vectors: Sequence[Vector]) -> Vector:
         if self.sees_absence:
-            seen: Vector = self.columnar(*vectors)
-            return seen
+            return self.columnar(*vectors)
         reasons = worst_codes(vector.reasons for vector in vectors)
         if any(vector.all_absent for vector in vectors):
             return Vector(null_of(dtype_of(result)), reasons)
-        answer = self.columnar(*[calendar][: self.dated], *(vector.values for vector in vectors))
-        return (answer if isinstance(answer, Vector) else Vector(answer)).absent_where(reasons)
+        return self.columnar(*[calendar][: self.dated], *vectors).absent_where(reasons)

@@ -10,8 +10,8 @@ from attrs import define, field
 
 from semrules.book.build import standing
 from semrules.book.selection import Selection
+from semrules.columns.series import broadcast
 from semrules.columns.values import absent_of
-from semrules.columns.vectors import broadcast
 from semrules.engine.columnar.evaluator import Columnar
 from semrules.engine.plan import Plan
 from semrules.language.tree import Ref
@@ -89,7 +89,7 @@ def spots_of_run(engine: Columnar) -> BlindSpots:
     if timeline.selection != Selection():
         base = engine.earlier
         if not base or base.plan.timeline.selection != Selection():
-            base = Columnar(Plan(standing(timeline.book)), engine.rows, sliced=engine.sliced)
+            base = engine.variant(Plan(standing(timeline.book)))
         other = Undecided(engine, Influence(base.plan, engine.plan))
         for table in timeline.book.tables:
             if engine.rows.height(table):

@@ -15,15 +15,14 @@ import polars as pl
 
 from semrules.book.rules import Rule
 from semrules.data.inputs import TimeRange
+from semrules.engine.access import routes, spans_crossed
 from semrules.engine.columnar.evaluator import Columnar
-from semrules.engine.locality import Step, spans_crossed
 from semrules.engine.plan import Plan
 from semrules.language.calendar import EARLIEST, LATEST
-from semrules.language.tree import TIME_COLUMN, Aggregate, Node, Ordered, Read, Ref
+from semrules.language.tree import TIME_COLUMN, Ref
 
 Times = tuple[TimeRange, ...]  # in order, and apart
 ALWAYS: Times = (TimeRange(),)
-Route = tuple[tuple[str, Step], ...]  # each step to another row, with the table that it leaves
 
 
 class Influence:
@@ -34,7 +33,7 @@ class Influence:
     ) -> None:
         self.base, self.other, self.adjusted = base, other, adjusted or {}
         starts = sorted({*base.timeline.starts, *other.timeline.starts})
-        self._stretches = [TimeRange(*edges) for edges in pairwise([*starts, LATEST])]
+        self._ranges = [TimeRange(*edges) for edges in pairwise([*starts, LATEST])]
         self._known: dict[Ref, Times] = {}
 
     def on_cells(self, ref: Ref) -> Times:
@@ -51,7 +50,7 @@ class Influence:
 
     def _formula_times(self, ref: Ref) -> Iterator[TimeRange]:
         beneath: dict[Rule, Times] = {}
-        for when in self._stretches:
+        for when in self._ranges:
             before, after = (
                 plan.versions(ref)[plan.timeline.index(when.start)]
                 for plan in (self.base, self.other)
@@ -66,28 +65,11 @@ class Influence:
 
     def _through_reads(self, rule: Rule) -> Iterator[TimeRange]:
         assert rule.tree
-        for read, route in self._reads(rule.tree, rule.column.ref.table, (), None):
-            times = self.on_cells(read)
-            for table, step in reversed(route) if times else ():
-                times = self._widened(times, spans_crossed(self.other.timeline, table, step))
+        for read, route in routes(self.other.book, rule.column.ref.table, rule.tree):
+            times = self.on_cells(read.column)
+            for table, access in reversed(route) if times else ():
+                times = self._widened(times, spans_crossed(self.other.timeline, table, access))
             yield from times
-
-    def _reads(
-        self, node: Node, table: str, route: Route, loop: Aggregate | None
-    ) -> Iterator[tuple[Ref, Route]]:
-        if isinstance(node, Read):
-            if node.inner and loop:
-                route, table = (*route, (table, loop)), loop.table
-            for link in node.links:
-                route = (*route, (table, link))
-                table = str(self.other.book.tables[table].links[link].table)
-            yield node.column, route
-        elif isinstance(node, Ordered):
-            route = (*route, (table, node))
-        for child in node.children:
-            yield from self._reads(
-                child, table, route, node if isinstance(node, Aggregate) else loop
-            )
 
     def _widened(self, times: Times, spans: Sequence[str] | None) -> Times:
         if spans is None:
@@ -104,9 +86,9 @@ class Influence:
         return times
 
 
-def union(stretches: Iterable[TimeRange]) -> Times:
+def union(ranges: Iterable[TimeRange]) -> Times:
     joined: list[TimeRange] = []
-    for one in sorted(one for one in stretches if one.start < one.end):
+    for one in sorted(one for one in ranges if one.start < one.end):
         if joined and one.start <= joined[-1].end:
             joined[-1] = TimeRange(joined[-1].start, max(joined[-1].end, one.end))
         else:

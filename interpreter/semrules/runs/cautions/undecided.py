@@ -7,20 +7,32 @@ again with those values withheld, and whatever then loses its value rests on the
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from functools import partial
 
 import polars as pl
 from attrs import evolve
 
 from semrules.book.reports import reports_of
+from semrules.columns.series import broadcast
 from semrules.columns.values import NOT_APPLICABLE
-from semrules.columns.vectors import broadcast
 from semrules.engine.columnar.evaluator import Columnar
+from semrules.engine.columnar.neighbours import Alteration
+from semrules.engine.rows import Rows
 from semrules.language.tree import Aggregate, Ref
 from semrules.messages.diagnostics import listed
-from semrules.runs.cautions.influence import Influence, rows_within
+from semrules.runs.cautions.influence import Influence, Times, rows_within
 
 _NONE = pl.Series([False])
+
+
+def _withheld(times: Mapping[Ref, Times], engine: Columnar) -> Rows:
+    withheld = {
+        ref: broadcast(rows_within(engine, ref.table, some), height)
+        for ref, some in times.items()
+        if (height := engine.rows.height(ref.table))
+    }
+    return evolve(engine.rows, withheld=withheld)
 
 
 class Undecided:
@@ -29,21 +41,27 @@ class Undecided:
     def __init__(self, engine: Columnar, influence: Influence) -> None:
         self.engine, self.influence = engine, influence
         self.pinned: dict[Ref, pl.Series] = {}
-        withheld = {}
-        for column in engine.supplied_results():
-            ref = column.ref
-            if times := influence.on_formula(ref):
-                height = engine.rows.height(ref.table)
-                withheld[ref] = broadcast(rows_within(engine, ref.table, times), height)
-                given = engine.result(ref).given
-                if given is not None and (pinned := withheld[ref] & given).any():
-                    self.pinned[ref] = pinned
-        rows = evolve(engine.rows, withheld=withheld)
-        self._without = Columnar(engine.plan, rows, sliced=engine.sliced, earlier=engine)
+        supplied = (
+            column.ref
+            for table, frame in engine.rows.frames.items()
+            for column in engine.plan.timeline.columns_of(table)
+            if column.role == "rule" and column.ref.name in frame.columns
+        )
+        times = {ref: some for ref in supplied if (some := influence.on_formula(ref))}
+        withholding = Alteration(
+            frozenset(times.items()), frozenset(times), partial(_withheld, times)
+        )
+        self._without, self._withholds = engine.variant(engine.plan, withholding), bool(times)
+        for ref, cells in self._without.rows.withheld.items():
+            given = engine.result(ref).given
+            if given is not None and (pinned := cells & given).any():
+                self.pinned[ref] = pinned
 
     def cells(self, ref: Ref) -> pl.Series:
-        known = ref in self.engine.plan.timeline.columns
-        if not self.pinned or not known or self._without.is_unchanged(ref):
+        if ref not in self.engine.plan.timeline.columns or not self._withholds:
+            return _NONE
+        elsewhere = self.engine.neighbours and self.engine.neighbours.rests_on_others(ref)
+        if not (self.pinned or elsewhere) or self._without.is_unchanged(ref):
             return _NONE
         usual, without = self.engine.column(ref), self._without.column(ref)
         answered = usual.codes <= NOT_APPLICABLE.code

@@ -18,18 +18,21 @@ from semrules.book.build import timeline
 from semrules.book.files.loader import kind_of, parse_rulebook, read_folder
 from semrules.book.files.yamlfile import read_text
 from semrules.book.selection import Addition, Selection, as_text
+from semrules.book.structure import clock
 from semrules.book.timeline import Timeline
 from semrules.data.formats.parquet import open_parquet
 from semrules.data.formats.safe_json import load_json
 from semrules.data.guesses import Guess, Remarks
-from semrules.data.inputs import Inputs, Piece
+from semrules.data.inputs import Inputs
 from semrules.data.manifest import Manifest, read_manifest
+from semrules.data.pieces import Piece
 from semrules.data.sheet import FILE, LINE
 from semrules.data.writing.tables import FORMATS
 from semrules.engine.plan import SEMANTICS
 from semrules.language.literals import read_date, read_moment
 from semrules.messages.diagnostics import Place, fail
 from semrules.runs.job import ENGINES, Job, make_plan, one_of
+from semrules.runs.record.slices import SLICES, SLICES_VERSION, StoredSlices
 from semrules.runs.summary import Summary, stored_summary
 
 VERSION = 1
@@ -105,7 +108,7 @@ class Record:
     def trusting_nothing(self) -> Iterator[None]:
         try:
             yield
-        except (KeyError, TypeError, ValueError, AttributeError, OSError) as error:
+        except (KeyError, TypeError, ValueError, AttributeError, ArithmeticError, OSError) as error:
             message = f"this record is damaged ({type(error).__name__}: {error})"
             fail("run", message, self.place, hint="Get a whole copy of the folder.")
 
@@ -157,6 +160,22 @@ class Record:
         with self.trusting_nothing():
             return dict(load_json(self.path(SOURCES).read_text("utf-8")))
 
+    def slices(self) -> StoredSlices | None:
+        """None for a run of one slice, and for any that release 0.1 made."""
+        if SLICES not in self.manifest["files"]:
+            return None
+        with self.trusting_nothing():
+            content = load_json(self.path(SLICES).read_text("utf-8"))
+            if (version := content["version"]) != SLICES_VERSION:
+                message = f"this release reads version {SLICES_VERSION} of this file, not {version}"
+                fail(
+                    "format",
+                    message,
+                    Place(str(self.folder / SLICES)),
+                    hint="A later release of semrules may read it.",
+                )
+            return StoredSlices(content, self.trusting_nothing)
+
     def job(self, *, checked: bool = True) -> Job:
         """With `checked`, each stored file is held to its hash whenever it is used."""
 
@@ -179,12 +198,18 @@ class Record:
             if (semantics := options.get("semantics", 1)) not in range(1, SEMANTICS + 1):
                 message = f"this release cannot evaluate rules under semantics {semantics}"
                 fail("format", message, self.place, hint="A later release of semrules may do so.")
-            return Job(
+            slices = self.slices()
+            job = Job(
                 evolve(make_plan(rules, options["given"]), semantics=semantics),
                 self._inputs(rules, use),
                 only,
                 one_of(options["engine"], ENGINES, "engine"),
+                cuts=slices.cuts if slices else None,
+                recorded=slices.states if slices else None,
             )
+            if slices:
+                job.store.partition.slices()  # which fails on cuts of the wrong kind
+            return job
 
     def _inputs(self, rules: Timeline, use: Use) -> Inputs:
         inputs, sources = Inputs(rules), self.sources()
@@ -203,7 +228,14 @@ class Record:
                 vet = cache(partial(_check_columns, inputs.schema(table), needed))
                 guard = partial(_vetted, use, piece["file"], vet)
                 inputs.pieces[table].append(
-                    Piece(self.path(piece["file"]), int(piece["rows"]), first, last, guard)
+                    Piece(
+                        self.path(piece["file"]),
+                        int(piece["rows"]),
+                        first,
+                        last,
+                        clock(rules.book, table),
+                        guard,
+                    )
                 )
         return inputs
 

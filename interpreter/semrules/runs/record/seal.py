@@ -17,6 +17,7 @@ from semrules.language.tree import Ref
 from semrules.runs.collector import Collector
 from semrules.runs.job import Job
 from semrules.runs.record.handle import RULEBOOK, SOURCES, Record, hash_file, sealed_files
+from semrules.runs.record.slices import SLICES, slices_to_json
 from semrules.runs.summary import Summary
 
 
@@ -36,6 +37,8 @@ def seal(collector: Collector, summary: Summary, final: Path, twin: Path | None 
         "duplicates": collector.duplicates,
     }
     texts[SOURCES] = json.dumps(sources, indent=1)
+    if len(job.store.partition.slices()) > 1:
+        texts[SLICES] = json.dumps(slices_to_json(job.store), sort_keys=True)
     additions = []
     for number, addition in enumerate(selection.additions, 1):
         stored = None if addition.content is None else f"record/with/{number}.yaml"

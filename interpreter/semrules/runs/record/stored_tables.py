@@ -51,7 +51,11 @@ class StoredTables:
             if not self._again:
                 try:
                     scratch = tempfile.TemporaryDirectory(prefix="semrules-")
-                    collect(evolve(self.job, engine="columnar"), Path(scratch.name), "parquet")
+                    collect(
+                        evolve(self.job, engine="columnar", baseline=None),
+                        Path(scratch.name),
+                        "parquet",
+                    )
                 except OSError as error:
                     cannot_write(Path(tempfile.gettempdir()), error)
                 self._again = scratch

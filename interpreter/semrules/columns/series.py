@@ -1,0 +1,137 @@
+"""Small operations on Polars series. One of length 1 stands for the same value in every row.
+
+Polars is imported where it is first needed, so that checking a rulebook does not wait for it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from decimal import Decimal
+from functools import cache, lru_cache, reduce
+from typing import TYPE_CHECKING, Any
+
+from semrules.columns.values import PLACES, Absent
+
+if TYPE_CHECKING:
+    import polars as pl
+
+
+@cache
+def decimal_dtype() -> pl.DataType:
+    import polars as pl
+
+    return pl.Decimal(38, PLACES)
+
+
+@lru_cache(maxsize=4096)
+def code_series(code: int) -> pl.Series:
+    import polars as pl
+
+    return pl.Series([code], dtype=pl.Int64)
+
+
+@cache
+def null_of(dtype: pl.DataType) -> pl.Series:
+    import polars as pl
+
+    return pl.Series([None], dtype=dtype)
+
+
+def broadcast(series: pl.Series, height: int) -> pl.Series:
+    if len(series) == height:
+        return series
+    return series.new_from_index(0, height) if height else series.clear()
+
+
+def height_of(series: Iterable[pl.Series]) -> int:
+    return next((len(one) for one in series if len(one) != 1), 1)
+
+
+def gather(series: pl.Series, rows: pl.Series) -> pl.Series:
+    return series if len(series) == 1 else series.gather(rows)
+
+
+def row_numbers(height: int) -> pl.Series:
+    import polars as pl
+
+    return pl.int_range(height, dtype=pl.UInt32, eager=True)
+
+
+def inverse(rows: pl.Series, height: int, elsewhere: int | None = 0) -> pl.Series:
+    """For each of `height` rows, a place that it has among `rows`, or else `elsewhere`."""
+    import polars as pl
+
+    places = pl.repeat(elsewhere, height, dtype=pl.UInt32, eager=True)
+    return places.scatter(rows, row_numbers(len(rows))) if len(rows) else places
+
+
+def differs(values: pl.Series) -> pl.Series:
+    """Whether each value differs from the one before it."""
+    import polars as pl
+
+    first = pl.Series([True] if len(values) else [], dtype=pl.Boolean)
+    return first.append(values[1:].ne_missing(values[:-1])).rechunk() if len(values) > 1 else first
+
+
+def wide(series: pl.Series) -> pl.Series:
+    """Numbers as decimals of 12 places."""
+    return series if series.dtype.is_decimal() else rescaled(series, 0)
+
+
+def rescaled(series: pl.Series, scale: int) -> pl.Series:
+    """Integers, or decimals of `scale` places, as decimals of 12. They must have room for that."""
+    import polars as pl
+
+    if series.dtype == pl.Null:
+        return series.cast(decimal_dtype())
+    digits = series.to_physical().cast(pl.Int128)
+    if scale != PLACES:
+        digits = digits * power_of_ten(PLACES - scale)
+    return digits.reinterpret(dtype=decimal_dtype())
+
+
+@cache
+def power_of_ten(exponent: int) -> pl.Series:
+    import polars as pl
+
+    return pl.Series([10**exponent], dtype=pl.Int128)
+
+
+def alike(*series: pl.Series) -> list[pl.Series]:
+    """The series in one dtype: whole numbers widen where they meet decimals."""
+    import polars as pl
+
+    dtypes = [one.dtype for one in series if one.dtype != pl.Null]
+    if not dtypes:
+        return list(series)
+    if any(dtype.is_decimal() for dtype in dtypes):
+        return [wide(one) for one in series]
+    return [one if one.dtype == dtypes[0] else one.cast(dtypes[0]) for one in series]
+
+
+def pick(mask: pl.Series, then: pl.Series, otherwise: pl.Series) -> pl.Series:
+    then, otherwise = alike(then, otherwise)
+    if mask.all(ignore_nulls=False):
+        return then
+    if not mask.any():
+        return otherwise
+    return then.zip_with(mask, otherwise)
+
+
+def code_where(mask: pl.Series, absent: Absent) -> pl.Series | None:
+    return pick(mask, code_series(absent.code), code_series(0)) if mask.any() else None
+
+
+def worst_codes(codes: Iterable[pl.Series | None]) -> pl.Series | None:
+    found = {id(reasons): reasons for reasons in codes if reasons is not None}
+    return reduce(lambda a, b: pick(a >= b, a, b), found.values()) if found else None
+
+
+def ends(series: pl.Series) -> tuple[Any, Any]:
+    """The least and the greatest value; None where there is none."""
+    return series.min(), series.max()
+
+
+def magnitude(series: pl.Series) -> Decimal:
+    """The largest absolute value in a series of numbers."""
+    return max(Decimal(end or 0).copy_abs() for end in ends(series))

@@ -1,0 +1,139 @@
+"""The ways in which a formula gets from its own row to others, as read from its tree."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from semrules.book.model import Rulebook
+from semrules.book.structure import clock
+from semrules.book.timeline import Timeline
+from semrules.columns.values import Value
+from semrules.language.functions.sequences import State
+from semrules.language.tree import Aggregate, Call, Constant, Node, Ordered, Read, Ref, link_column
+
+Access = Aggregate | Ordered | str  # a link is given by its name
+Route = tuple[tuple[str, Access], ...]  # each access, with the table that it leaves
+States = Mapping[tuple[Value, ...], State]  # of an ordered function, by group
+_MIRRORED = {"==": "==", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
+
+
+class Condition(NamedTuple):
+    """`inner`, of a row that is sought, must stand in this relation to `outer`, of the own row."""
+
+    inner: Node
+    sign: str
+    outer: Node
+
+    @property
+    def is_lower_bound(self) -> bool:
+        return self.sign.startswith(">")
+
+
+def as_condition(test: Node) -> Condition | None:
+    """A comparison with the loop's row on one side alone, and the rule's own row not on that side."""
+    if isinstance(test, Call) and test.function in _MIRRORED:
+        a, b = test.arguments
+        for inner, sign, outer in ((a, test.function, b), (b, _MIRRORED[test.function], a)):
+            if inner.reads(inner=True) and not (
+                inner.reads(inner=False) or outer.reads(inner=True)
+            ):
+                return Condition(inner, sign, outer)
+    return None
+
+
+def range_filters(node: Aggregate) -> dict[Node, Condition]:
+    """The filters that bound one term of the loop's row by the own row: the term that most do."""
+    by_term: dict[Node, dict[Node, Condition]] = {}
+    for test in node.filters:
+        if (found := as_condition(test)) and found.sign != "==" and test.reads(inner=False):
+            by_term.setdefault(found.inner, {})[test] = found
+    return max(by_term.values(), key=len, default={})
+
+
+def target_of(book: Rulebook, table: str, access: Access) -> str:
+    if isinstance(access, str):
+        return str(book.tables[table].links[access].table)
+    return access.table if isinstance(access, Aggregate) else table
+
+
+def column_read(timeline: Timeline, table: str, name: str) -> Read:
+    ref = Ref(table, name)
+    return Read(ref, type=timeline.columns[ref].type)
+
+
+def link_formula(timeline: Timeline, table: str, link: str, key: str) -> Node:
+    tree = timeline.rulesets[-1].rules[Ref(table, link_column(link, key))].tree
+    assert tree
+    return tree
+
+
+def conditions_of(timeline: Timeline, table: str, access: Access) -> list[Condition]:
+    """Some of what a row must meet to be reached."""
+    if isinstance(access, Ordered):
+        return [Condition(term, "==", term) for term in access.per]
+    target = target_of(timeline.book, table, access)
+    if isinstance(access, str):
+        return [
+            Condition(
+                column_read(timeline, target, key),
+                "==",
+                column_read(timeline, table, link_column(access, key)),
+            )
+            for key in timeline.book.tables[target].key
+        ]
+    joins = [Condition(join.inner, "==", join.outer) for join in access.joins]
+    for index, key in enumerate(timeline.book.tables[table].key if access.link else ()):
+        joins[index] = joins[index]._replace(
+            inner=link_formula(timeline, target, str(access.link), key)
+        )
+    return [*joins, *filter(None, map(as_condition, access.filters))]
+
+
+def routes(
+    book: Rulebook, table: str, node: Node, route: Route = (), loop: Aggregate | None = None
+) -> Iterator[tuple[Read, Route]]:
+    """Each cell that a formula reads, with the way to its row."""
+    if isinstance(node, Read):
+        if node.inner and loop:
+            route, table = (*route, (table, loop)), loop.table
+        for link in node.links:
+            route, table = (*route, (table, link)), target_of(book, table, link)
+        yield node, route
+    elif isinstance(node, Ordered):
+        route = (*route, (table, node))
+    for child in node.children:
+        yield from routes(book, table, child, route, node if isinstance(node, Aggregate) else loop)
+
+
+def spans_crossed(timeline: Timeline, table: str, access: Access) -> list[str] | None:
+    """The spans within which an access stays: none if at one instant, None if it may go anywhere."""
+    book = timeline.book
+
+    def same_day(term: Node) -> bool:
+        return is_same_day(book, term, {name: clock(book, name) for name in book.tables})
+
+    if isinstance(access, str):
+        if not (time := clock(book, target_of(book, table, access))):
+            return None
+        terms = [link_formula(timeline, table, access, time)]
+    elif isinstance(access, Ordered):
+        terms = list(access.per)
+    elif access.link and (spans := spans_crossed(timeline, access.table, access.link)) is not None:
+        return spans
+    else:
+        terms = [side for join in access.joins if all(map(same_day, join)) for side in join]
+    ties = list(filter(same_day, terms))
+    named = (node.value for term in ties for node in term.walk() if isinstance(node, Constant))
+    return list(map(str, named)) if ties else None
+
+
+def is_same_day(book: Rulebook, node: Node, times: Mapping[str, str | None]) -> bool:
+    """Whether this is its table's column in `times`, or the start of a span of the same day."""
+    match node:
+        case Read(column=column, links=()):
+            return column.name == times.get(column.table)
+        case Call(function="start_of", arguments=(moment, Constant(value=str() as span))):
+            within = span == book.calendar.day or book.calendar.spans[span].minutes > 0
+            return within and is_same_day(book, moment, times)
+    return False

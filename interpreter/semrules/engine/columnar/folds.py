@@ -1,0 +1,116 @@
+"""Folds an aggregate's elements in groups, with the reasons for any that have no answer."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import polars as pl
+
+from semrules.columns.groups import Groups
+from semrules.columns.series import (
+    broadcast,
+    code_series,
+    code_where,
+    ends,
+    inverse,
+    pick,
+    row_numbers,
+    worst_codes,
+)
+from semrules.columns.sort_keys import ROOM, dense, packed
+from semrules.columns.values import NOT_APPLICABLE, TIE
+from semrules.columns.vectors import Vector, not_applicable
+from semrules.language.functions.aggregates import Fold
+
+
+class Folded(NamedTuple):
+    """For each group, whether it has any rows, and if so its answer."""
+
+    filled: pl.Series
+    answers: Vector
+
+    def take(self, groups: pl.Series) -> Folded:
+        """Null stands for a group with no rows."""
+        rows = groups.fill_null(0)
+        filled = Vector(self.filled).take(rows).data & groups.is_not_null()
+        return Folded(filled, self.answers.take(rows))
+
+
+NOTHING = Folded(pl.Series([False]), Vector(pl.Series([None]), code_series(NOT_APPLICABLE.code)))
+
+
+class Order(NamedTuple):
+    """One sort key; the rows that take no part; and why each other row's place is unknown, or 0."""
+
+    key: pl.Series
+    out: pl.Series
+    unknown: pl.Series
+
+
+def sort_order(terms: Sequence[Vector], height: int) -> Order:
+    out = pl.Series([False])
+    for term in terms:
+        out = out | not_applicable(term)
+    reasons = worst_codes(term.reasons for term in terms)
+    unknown = code_series(0) if reasons is None else pick(out, code_series(0), reasons)
+    return Order(packed((_filled(t) for t in terms if not t.all_absent), height), out, unknown)
+
+
+def _filled(vector: Vector) -> Vector:
+    """With one of its values in each gap."""
+    if vector.reasons is None:
+        return vector
+    known = vector.reasons == 0
+    return vector.holding(pick(known, vector.data, vector.data.slice(known.arg_max() or 0, 1)))
+
+
+def fold(function: Fold, elements: Vector, groups: Groups) -> Folded:
+    """An absent element makes its group's answer absent, unless another is decisive."""
+    if elements.reasons is None:
+        answers = function.columnar(elements, groups)
+        return Folded(groups.filled, answers)
+    reasons = groups.extreme(elements.reasons, largest=True)
+    if elements.all_absent:
+        return Folded(groups.filled, Vector(NOTHING.answers.data, reasons))
+    if function.decisive is None:
+        answers = function.columnar(_filled(elements), groups)
+    else:
+        answers = function.columnar(Vector(elements.data.fill_null(not function.decisive)), groups)
+        reasons = pick(answers.data == function.decisive, code_series(0), reasons)
+    return Folded(groups.filled, answers.absent_where(reasons))
+
+
+def fold_in_order(
+    function: Fold, elements: Vector, order: Order, doubt: pl.Series | None, groups: Groups
+) -> Folded:
+    """`first` or `last`. A row in `doubt` may or may not belong, so its place is not known."""
+    unknown, height = order.unknown, groups.height
+    out = order.out
+    if doubt is not None:
+        unknown, out = pick(doubt > 0, doubt, unknown), out & (doubt == 0)
+    key = order.key if (ends(order.key)[1] + 2) * height < ROOM else dense(order.key)
+    # The rows that take no part go to the far end of the order.
+    beyond = -1 if function.picks == "last" else ends(key)[1] + 1
+    key = broadcast(pick(out, code_series(beyond), key), height) * height
+
+    def best(codes: pl.Series) -> tuple[pl.Series, pl.Series, pl.Series]:
+        """Each group's best place, and the two extreme `codes` among the rows that have it."""
+        one, other = (
+            function.columnar(Vector(key + part), groups).data
+            for part in (codes, height - 1 - codes)
+        )
+        return one // height, one % height, height - 1 - other % height
+
+    place, row, twin = best(row_numbers(height).cast(pl.Int64))
+    filled = groups.filled & (place != beyond)
+    answers = elements.take(row)
+    if (filled & (row != twin)).any():  # rows tie, which matters only if their elements differ
+        values = [] if elements.all_absent else [_filled(elements)]
+        kinds = dense(packed([elements.codes, *values], height))
+        _, one, other = best(kinds)
+        answers = elements.take(inverse(kinds, height).gather(pick(one > other, one, other)))
+        answers = answers.absent_where(code_where((one != other) & (answers.codes == 0), TIE))
+    if unknown.max():
+        answers = answers.absent_where(groups.extreme(unknown, largest=True))
+    return Folded(filled, answers)

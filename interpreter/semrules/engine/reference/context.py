@@ -1,0 +1,71 @@
+"""What the parts of the reference evaluator know of the whole, and what it knows of other slices."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
+
+from semrules.columns.values import Absent, Value
+from semrules.engine.access import Access, States
+from semrules.engine.plan import Cell, Plan, Version
+from semrules.engine.reference.steps import Step
+from semrules.engine.rows import Rows, Slice
+from semrules.language.tree import Node, Ordered
+
+
+class Location(NamedTuple):
+    """The rule's own row, and within an aggregate the row of its loop."""
+
+    version: Version
+    table: str
+    row: int
+    inner_table: str = ""
+    inner_row: int = 0
+
+
+class Test(NamedTuple):
+    """A term of a row that is sought, and how it must compare with a value."""
+
+    term: Node
+    sign: str
+    value: Value
+
+
+class OtherSlices(Protocol):
+    def rows(self, slice: Slice) -> Rows: ...
+
+    def reached(
+        self, slice: Slice, table: str, access: Access, version: Version
+    ) -> Sequence[Slice]:
+        """Slices that hold every row that the access can reach from those of `slice`."""
+
+    def states_before(
+        self, slice: Slice, table: str, node: Ordered, version: Version
+    ) -> States | None: ...
+
+
+class Known(Protocol):
+    """Cells and row searches that were already done in bulk."""
+
+    def value(self, slice: Slice, cell: Cell) -> Value: ...
+
+    def candidates(
+        self, slice: Slice, table: str, tests: Sequence[Test], version: Version
+    ) -> list[int]:
+        """The rows that fail no test."""
+
+
+class Evaluator(Protocol):
+    """`Reference`, which says what each of these does."""
+
+    plan: Plan
+    rows: Rows
+    known: Known | None
+
+    def value(self, cell: Cell) -> Value: ...
+    def run(self, node: Node, here: Location) -> Step: ...
+    def within(self, node: Node) -> Value: ...
+    def locate(self, row: int) -> tuple[Slice, int]: ...
+    def parent(self, table: str, row: int, name: str, version: Version) -> int | Absent: ...
+    def candidates(self, here: Location, access: Access, tests: Sequence[Test]) -> list[int]: ...
+    def states_before(self, here: Location, node: Ordered) -> States: ...

@@ -1,0 +1,103 @@
+"""The reference meaning of ordered functions."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import Any, NamedTuple
+
+from semrules.columns.values import NOT_APPLICABLE, TIE, Absent, Value, worst
+from semrules.engine.access import States
+from semrules.engine.plan import Cell, Version
+from semrules.engine.reference.aggregates import run_all, values_of
+from semrules.engine.reference.context import Evaluator, Location, Test
+from semrules.engine.reference.steps import RowUse, Step
+from semrules.language.functions import ORDERED_FUNCTIONS
+from semrules.language.functions.sequences import State
+from semrules.language.tree import Ordered, Ref
+
+
+class _Group(NamedTuple):
+    """The rows that take part, in order where the order is known. `places` goes by their keys."""
+
+    places: dict[tuple[Value, ...], int]
+    uses: list[RowUse]
+    arguments: list[tuple[Any, ...]]
+    answers: list[Value] | Absent
+    before: State = ()
+    after: State = ()
+
+
+class Sequences:
+    """Each group is put in order once, for all of its rows."""
+
+    def __init__(self, reference: Evaluator) -> None:
+        self.reference = reference
+        self._groups: dict[object, _Group] = {}
+
+    def answer(self, step: Step, here: Location) -> Value:
+        node = step.node
+        assert isinstance(node, Ordered)
+        _, group = self._group_of(node, here)
+        if NOT_APPLICABLE in [self.reference.within(term) for term in node.by]:
+            return NOT_APPLICABLE
+        if isinstance(group.answers, Absent):
+            step.rows = [use for use in group.uses if use.decided]
+            return group.answers
+        function, place = ORDERED_FUNCTIONS[node.function], group.places[self._key(here)]
+        step.rows = [group.uses[i] for i in function.uses(group.arguments, place)]
+        if group.before:
+            step.brought_from = self.reference.locate(here.row)[0].start
+            step.brought_forward = list(
+                function.brought_forward(group.arguments, place, group.before)
+            )
+        return group.answers[place]
+
+    def states_after(self, table: str, node: Ordered, version: Version) -> States:
+        """Those of the groups that have rows in the evaluator's own slice."""
+        rows = range(self.reference.rows.height(table))
+        groups = (
+            self._group_of(node, Location(version, table, row), carrying=True) for row in rows
+        )
+        return {per: group.after for per, group in groups}
+
+    def _key(self, here: Location) -> tuple[Value, ...]:
+        names = self.reference.plan.book.tables[here.table].key
+        return tuple(self.reference.value(Cell(Ref(here.table, name), here.row)) for name in names)
+
+    def _group_of(
+        self, node: Ordered, here: Location, *, carrying: bool = False
+    ) -> tuple[tuple[Value, ...], _Group]:
+        per = values_of(run_all(self.reference, node.per, here))
+        name = (id(node), here.version, per, self.reference.locate(here.row)[0], carrying)
+        if name not in self._groups:
+            self._groups[name] = self._group(node, here, per, carrying)
+        return per, self._groups[name]
+
+    def _group(
+        self, node: Ordered, own: Location, per: tuple[Value, ...], carrying: bool
+    ) -> _Group:
+        reference, members = self.reference, []
+        tests = [Test(term, "==", value) for term, value in zip(node.per, per, strict=True)]
+        for row in reference.candidates(own, node, tests):
+            here = own._replace(row=row)
+            by = run_all(reference, node.by, here)
+            if NOT_APPLICABLE not in values_of(by):
+                steps = run_all(reference, node.arguments, here)
+                use = RowUse(own.table, row, (steps or by)[0].value, [*steps, *by])
+                members.append((values_of(by), values_of(steps), use))
+        unknown = worst(term for order, _, _ in members for term in order)
+        counts = Counter(order for order, _, _ in members)
+        if unknown is not None or len(counts) < len(members):
+            for order, _, use in members:
+                use.decided = counts[order] > 1 if unknown is None else unknown in order
+            return _Group(
+                {}, [use for _, _, use in members], [], TIE if unknown is None else unknown
+            )
+        members.sort(key=lambda member: member[0])
+        uses, arguments = [use for _, _, use in members], [values for _, values, _ in members]
+        places = {self._key(own._replace(row=use.row)): place for place, use in enumerate(uses)}
+        function, before = ORDERED_FUNCTIONS[node.function], State()
+        if carrying or function.looks_back(arguments):
+            before = reference.states_before(own, node).get(per, ())
+        answers, after = function.reference(arguments, before)
+        return _Group(places, uses, arguments, answers, before, after)

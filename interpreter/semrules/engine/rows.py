@@ -1,0 +1,65 @@
+"""The rows that an evaluator works on, and the name of the slice that they are."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import polars as pl
+from attrs import field, frozen
+
+from semrules.columns.sort_keys import KeyIndex
+from semrules.columns.values import Absent, missing, uncovered
+from semrules.columns.vectors import Vector
+from semrules.data.merge import Merged
+from semrules.language.tree import Ref
+
+
+class Slice(NamedTuple):
+    """The rows of some `tables` whose cut column is from `start` to before `end`, or among `values`.
+
+    None sets no bound. `WHOLE` is every row of every table.
+    """
+
+    tables: frozenset[str] | None = None
+    start: Any = None
+    end: Any = None
+    values: frozenset[Any] | None = None
+
+    def has(self, table: str) -> bool:
+        return self.tables is None or table in self.tables
+
+
+WHOLE = Slice()
+
+
+@frozen(eq=False)
+class Rows:
+    """Each table's rows, with unique keys.
+
+    A table that the data does not speak of has no frame, and one of another slice an empty one.
+    `merged` holds the records that the rows came from. `withheld` marks supplied cells that are
+    absent wherever their value would have been used.
+    """
+
+    frames: Mapping[str, pl.DataFrame]
+    slice: Slice = WHOLE
+    merged: Mapping[str, Merged] = field(factory=dict)
+    link_keys: Mapping[Ref, Vector] = field(factory=dict)  # those already worked out
+    indexes: dict[str, KeyIndex] = field(factory=dict)  # of the tables' keys, likewise
+    withheld: Mapping[Ref, pl.Series] = field(factory=dict)
+
+    def height(self, table: str) -> int:
+        return self.frames[table].height if table in self.frames else 0
+
+    def supplied(self, ref: Ref) -> pl.Series | None:
+        frame = self.frames.get(ref.table)
+        return None if frame is None else frame.get_column(ref.name, default=None)
+
+
+def no_table(table: str) -> Absent:
+    return uncovered(f"the data has no {table}")
+
+
+def no_parent(rows: Rows, table: str) -> Absent:
+    return missing(f"{table} has no matching row") if table in rows.frames else no_table(table)

@@ -1,0 +1,1 @@
+"""Cuts the data into slices, and gives each what it needs of the others."""

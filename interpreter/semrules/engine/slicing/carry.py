@@ -1,0 +1,112 @@
+"""The states that ordered functions carry from one slice of time to the next, and their JSON."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from semrules.book.rules import Rule
+from semrules.book.structure import clock
+from semrules.columns.values import NOT_APPLICABLE, Absent, Value, missing, plain, uncovered
+from semrules.engine.access import States
+from semrules.engine.plan import Plan, Version
+from semrules.engine.slicing.families import Families
+from semrules.engine.slicing.rising import rises_with
+from semrules.language.canonical import canonical, digest
+from semrules.language.functions import ORDERED_FUNCTIONS
+from semrules.language.tree import Ordered, Ref
+
+
+class Carrier(NamedTuple):
+    """An ordered function whose state is carried, in one version of its rule."""
+
+    table: str
+    node: Ordered
+    version: Version
+
+    @property
+    def column(self) -> Ref:
+        assert isinstance(self.version.rule, Rule)
+        return self.version.rule.column.ref
+
+    @property
+    def name(self) -> str:
+        """It changes with anything that the function itself reads from the rules."""
+        values = [
+            f"{name}={plain(value)}" for name, value in sorted(self.version.parameters.items())
+        ]
+        for name, lookup in sorted(self.version.lookups.items()):
+            rows = ((*key, *row.cells.values()) for key, row in lookup.rows.items())
+            values += [name, *(",".join(map(plain, row)) for row in rows)]
+        return f"{self.table} {digest(' '.join([canonical(self.node), *values]))[:16]}"
+
+
+def carriers(plan: Plan, families: Families) -> Iterator[Carrier]:
+    for ref in plan.timeline.columns:
+        for version in dict.fromkeys(plan.versions(ref)) if ref.table in families.timed else ():
+            for node in version.rule.nodes if isinstance(version.rule, Rule) else ():
+                if isinstance(node, Ordered) and families.is_carried(ref.table, node):
+                    yield Carrier(ref.table, node, version)
+
+
+def still_needed(plan: Plan, carrier: Carrier, states: States) -> States:
+    """Without the groups and the windows that lie wholly in the past."""
+    node, time = carrier.node, clock(plan.book, carrier.table)
+    groups: list[Any] = list(states)
+    for index, term in enumerate(node.per):
+        if groups and rises_with(term, time):
+            last = max(group[index] for group in groups)
+            groups = [group for group in groups if group[index] == last]
+    rising = [rises_with(argument, time) for argument in node.arguments]
+    trimmed = ORDERED_FUNCTIONS[node.function].trimmed
+    return {group: trimmed(states[group], rising) for group in groups if states[group]}
+
+
+def states_to_json(states: States) -> list[Any]:
+    return sorted(
+        [list(map(spelt, group)), [list(map(spelt, row)) for row in state]]
+        for group, state in states.items()
+    )
+
+
+def states_from_json(groups: list[Any]) -> States:
+    return {
+        tuple(map(unspelt, group)): tuple(tuple(map(unspelt, row)) for row in state)
+        for group, state in groups
+    }
+
+
+def spelt(value: Value | int) -> str:
+    """A value as text that starts with its kind."""
+    if isinstance(value, Absent):
+        return f"{value.cause.name.lower()} {value.reason}"
+    return f"{_KINDS[type(value)]} {plain(value)}"
+
+
+def unspelt(text: str) -> Any:
+    """Raises KeyError, ValueError or ArithmeticError for what `spelt` does not give."""
+    kind, _, value = text.partition(" ")
+    return _READERS[kind](value)
+
+
+_KINDS = {
+    Decimal: "number",
+    int: "whole",
+    bool: "truth",
+    str: "text",
+    datetime: "instant",
+    date: "date",
+}
+_READERS: dict[str, Any] = {
+    "number": Decimal,
+    "whole": int,
+    "truth": {"true": True, "false": False}.__getitem__,
+    "text": str,
+    "instant": datetime.fromisoformat,
+    "date": date.fromisoformat,
+    "not_applicable": lambda _: NOT_APPLICABLE,
+    "missing": missing,
+    "uncovered": uncovered,
+}

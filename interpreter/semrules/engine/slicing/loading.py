@@ -1,0 +1,118 @@
+"""From stored records to the rows of one slice."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from semrules.book.structure import sort_key
+from semrules.columns.vectors import dtype_of
+from semrules.data.lines import name_lines
+from semrules.data.merge import Merged, merge
+from semrules.data.pieces import Filter
+from semrules.engine.columnar.evaluator import Columnar
+from semrules.engine.columnar.neighbours import Neighbours
+from semrules.engine.plan import Plan
+from semrules.engine.populate import AddingLink, named_parents, populate, with_rows
+from semrules.engine.rows import WHOLE, Rows, Slice
+from semrules.engine.slicing.partition import Partition
+from semrules.language.tree import Ref
+from semrules.messages.diagnostics import Faults
+
+
+class Loader:
+    def __init__(self, plan: Plan, partition: Partition) -> None:
+        self.plan, self.partition = plan, partition
+        self.inputs, self.families = partition.inputs, partition.families
+        self._named: dict[tuple[AddingLink, Slice], pl.DataFrame] = {}
+
+    def load(self, slice: Slice, neighbours: Neighbours | None, most: int | None = None) -> Rows:
+        """Raises `TooManyRows` if a table would have more than `most`."""
+        faults, merged = Faults(), {}
+        for table in filter(slice.has, self.inputs.columns):
+            with faults.gathering():
+                merged[table] = self._merged(table, slice, most)
+        faults.raise_any()
+        frames = {table: one.rows for table, one in merged.items()}
+        if slice == WHOLE:
+            return populate(self.plan, Rows(frames, slice, merged), self.families.adding)
+        frames = {t: frames[t] if t in frames else self._blank(t) for t in self.families.tables}
+        crossing = self.families.crossing()
+        for link in crossing:
+            if slice.has(link.parent):
+                named = self._named_within(link, slice, neighbours)
+                key = sort_key(self.plan.book, link.parent)
+                frames[link.parent] = with_rows(frames[link.parent], named, key)
+        local = [
+            one for one in self.families.adding if slice.has(one.parent) and one not in crossing
+        ]
+        rows = populate(self.plan, Rows(frames, slice, merged), local, neighbours)
+        for link in crossing:
+            if slice.has(link.table) and self.partition.is_standard(slice):
+                engine = Columnar(self.plan, rows, neighbours)
+                self._named[link, slice] = named_parents(engine, link).unique()
+        return rows
+
+    def _blank(self, table: str) -> pl.DataFrame:
+        names = self.inputs.columns.get(table, self.plan.book.tables[table].key)
+        columns = self.inputs.timeline.columns
+        return pl.DataFrame(
+            schema={name: dtype_of(columns[Ref(table, name)].type) for name in names}
+        )
+
+    def _named_within(
+        self, link: AddingLink, slice: Slice, neighbours: Neighbours | None
+    ) -> list[pl.DataFrame]:
+        """The parents that all the slices of a link's table name, as far as they are in `slice`."""
+        found = []
+        for one in self.partition.slices_of(self.families.of[link.table]):
+            if (link, one) not in self._named:
+                self.load(one, neighbours)
+            found.append(_passing(self._named[link, one], self._filters(link.parent, slice)))
+        return found
+
+    def _filters(self, table: str, slice: Slice) -> list[Filter]:
+        column = self.families.cut[table]
+        if not column or slice[1:] == WHOLE[1:]:
+            return []
+        values = None
+        if slice.values is not None:
+            dtype = dtype_of(self.plan.timeline.columns[Ref(table, column)].type)
+            values = pl.Series(list(slice.values), dtype=dtype)
+        return [Filter(column, values, slice.start, slice.end, high_included=False)]
+
+    def _merged(self, table: str, slice: Slice, most: int | None) -> Merged:
+        filters = self._filters(table, slice)
+        if table not in self.families.dated or not filters:
+            return self._merge(table, self.inputs.records(table, filters, most))
+        # Another record of the same row may give its time, so rows are placed once they are merged.
+        records = self.records_of_rows(table, filters)
+        merged = self._merge(table, records)
+        test = filters[0].expression(records.schema[filters[0].column])
+        own = merged.rows.filter(test.fill_null(slice.start is None))
+        if own.height == merged.rows.height:
+            return merged
+        return self._merge(table, self._sharing_keys(table, records, own))
+
+    def records_of_rows(self, table: str, filters: Sequence[Filter]) -> pl.DataFrame:
+        """All the records of each row that has one that passes."""
+        passing, key = (
+            self.inputs.records(table, filters),
+            self.plan.book.tables[table].required_key,
+        )
+        near = self.inputs.records(table, [Filter(name, passing[name].unique()) for name in key])
+        return near if near.height == passing.height else self._sharing_keys(table, near, passing)
+
+    def _sharing_keys(self, table: str, records: pl.DataFrame, rows: pl.DataFrame) -> pl.DataFrame:
+        key = list(self.plan.book.tables[table].required_key)
+        return records.join(rows, key, "semi", maintain_order="left")
+
+    def _merge(self, table: str, records: pl.DataFrame) -> Merged:
+        book = self.plan.book
+        named = name_lines(book, book.tables[table], records, self.inputs.files)
+        return merge(book.tables[table], named, sort_key(book, table), self.inputs)
+
+
+def _passing(frame: pl.DataFrame, filters: Sequence[Filter]) -> pl.DataFrame:
+    return frame.filter(True, *(one.expression(frame.schema[one.column]) for one in filters))

@@ -1,0 +1,128 @@
+"""Where each family of tables is cut."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from itertools import pairwise
+from typing import Any
+
+import polars as pl
+
+from semrules.columns.vectors import dtype_of
+from semrules.data import inputs as records
+from semrules.data.inputs import Inputs, TimeRange
+from semrules.engine.plan import Plan
+from semrules.engine.rows import WHOLE, Slice
+from semrules.engine.slicing.families import Families, Family
+from semrules.language.calendar import Calendar
+from semrules.language.tree import Ref
+
+SLICE_ROWS = 500_000
+SMALL = 10  # what has under one in this many of a slice's rows is not worth picking rows from
+Cuts = Mapping[str, Sequence[Any]]  # by the first of a family's tables, in the order of their names
+
+
+class Partition:
+    """Slices of about `SLICE_ROWS` records, unless `cuts` says where a run was cut."""
+
+    def __init__(self, plan: Plan, inputs: Inputs, cuts: Cuts | None = None) -> None:
+        self.inputs, self.calendar = inputs, plan.book.calendar
+        self.rows, self.families = SLICE_ROWS, Families(plan, inputs)
+        self._given = cuts
+        self._slices: dict[Family, list[Slice]] = {}
+
+    def height(self, tables: Family | None = None) -> int:
+        return sum(map(self.inputs.height, tables or self.inputs.columns))
+
+    def is_small(self, tables: Family | None = None) -> bool:
+        return self.height(tables) * SMALL <= self.rows
+
+    def slices(self) -> list[Slice]:
+        """In the order in which they are worked. Data of one slice's size is not cut at all."""
+        fits = not self._given if self._given is not None else self.height() <= self.rows
+        if fits or not self.families.can_be_cut:
+            return [WHOLE]
+        return [one for family in self.families.order for one in self.slices_of(family)]
+
+    def cuts(self) -> Cuts:
+        slices = [one for one in self.slices() if one.tables]
+        families = dict.fromkeys(filter(None, (one.tables for one in slices)))
+        return {
+            min(family): [one.start for one in self.slices_of(family)[1:]] for family in families
+        }
+
+    def slices_of(self, family: Family) -> list[Slice]:
+        if family not in self._slices:
+            edges = pairwise([None, *self._cuts(family), None])
+            self._slices[family] = [Slice(family, start, end) for start, end in edges]
+        return self._slices[family]
+
+    def is_standard(self, slice: Slice) -> bool:
+        """Whether a run works through it."""
+        family = slice.tables
+        standard = family and slice.values is None and family == self.families.of[min(family)]
+        return bool(family and standard and slice in self.slices_of(family))
+
+    def _cuts(self, family: Family) -> Sequence[Any]:
+        columns = {table: self.families.cut[table] for table in sorted(family)}
+        if not all(columns.values()):
+            return []
+        if self._given is not None:
+            cuts = self._given.get(min(family), [])
+            dtype = dtype_of(
+                self.families.timeline.columns[Ref(min(family), str(columns[min(family)]))].type
+            )
+            if pl.Series(cuts).dtype.base_type() not in (dtype.base_type(), pl.Null):
+                raise ValueError(f"{min(family)} cannot be cut there")
+        elif self.height(family) <= self.rows:
+            cuts = []
+        else:
+            values = sorted(
+                v for t, name in columns.items() for v in self.inputs.sample(t, str(name))
+            )
+            step = self.rows // records.SAMPLED
+            cuts = values[step : -step // 2 or None : step]
+            if family <= self.families.timed:
+                cuts = [self.calendar.start_of(time, self.calendar.day) for time in cuts]
+            cuts = [cut for cut in cuts if cut > values[0]]
+        if family <= self.families.timed:
+            cuts = [cut for cut in cuts if _is_edge(self.calendar, cut)]
+        return sorted(set(cuts))
+
+    def holding(self, table: str, value: Any) -> Slice:
+        """The standard slice in which the table's cut column has this value; the first, for None."""
+        slices = self.slices_of(self.families.of[table])
+        return slices[
+            0 if value is None else bisect_right([one.start for one in slices[1:]], value)
+        ]
+
+    def day_of(self, table: str, time: datetime) -> Slice:
+        """As little as one day, for a table that is cut by time."""
+        start, end = (
+            edge(time, self.calendar.day) for edge in (self.calendar.start_of, self.calendar.end_of)
+        )
+        if _is_edge(self.calendar, start) and _is_edge(self.calendar, end):
+            return Slice(self.families.of[table], start, end)
+        return self.holding(table, time)
+
+    def time_range(self, table: str) -> TimeRange:
+        """One that holds the times of all of a table's rows."""
+        families = self.families
+        family = families.of[table]
+        if table not in families.timed or any(one.parent in family for one in families.crossing()):
+            return TimeRange()
+        extents = [one for t in family for one in self.inputs.extents(t, str(families.cut[t]))]
+        if not extents or any(one.gaps for one in extents):
+            return TimeRange()
+        return TimeRange(
+            self.calendar.start_of(min(one.least for one in extents), self.calendar.day),
+            self.calendar.end_of(max(one.greatest for one in extents), self.calendar.day),
+        )
+
+
+def _is_edge(calendar: Calendar, time: datetime) -> bool:
+    """Whether a day starts then, and no period runs across it."""
+    spans = (name for name, span in calendar.spans.items() if span.minutes or name == calendar.day)
+    return all(calendar.start_of(time, name) == time for name in spans)
