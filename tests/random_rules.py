@@ -116,7 +116,8 @@ class Formulas:
             term, bounds = self.window()
             join = self.pick(["r.i == i", "r.i == i", "r.s == s", "r.n == i"])
             if self.chance.random() < 0.2:
-                return f"{self.pick(['first', 'last'])}(r.x for r in items if {' and '.join([join, *bounds])}, by={term})"
+                loop = f"for r in items if {' and '.join([join, *bounds])}"
+                return f"{self.pick(['first', 'last'])}(r.x {loop}, by={term})"
             return self.aggregate(names, "items", inner, [join, *bounds])
         per = self.pick(["t", 'start_of(t, "week")', "i", "i"])
         order = f"per={per}, by=({self.pick(['', '', self.number(names, 1) + ', ', 's, '])}t, -i)"
@@ -215,6 +216,7 @@ def as_if_large(large=True):
     with (
         patch("semrules.columns.deferred.LEAST_ROWS", 0 if large else 10**6),
         patch("semrules.columns.sort_keys._FEW", 1 if large else 10**4),
+        patch("semrules.columns.sort_keys._GLANCE", 2 if large else 100),
         patch("semrules.engine.columnar.aggregates.FEW_PAIRS", 0 if large else 100),
         patch("semrules.engine.columnar.joins.PAIRS_AT_ONCE", 3 if large else 1000),
         patch("semrules.engine.reference.aggregates.MANY_ROWS", 0 if large else 100),

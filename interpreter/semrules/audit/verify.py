@@ -31,6 +31,7 @@ from semrules.engine.columnar.replay import replayer
 from semrules.engine.plan import Cell
 from semrules.engine.slicing.carry import carriers, states_to_json
 from semrules.engine.slicing.neighbours import SliceNeighbours
+from semrules.engine.slicing.partition import Cuts
 from semrules.engine.slicing.schedule import Schedule, Turn
 from semrules.messages import layout
 from semrules.messages.diagnostics import SemrulesError, counted
@@ -195,12 +196,24 @@ def _other_ways(record: Record, job: Job) -> Iterator[Job]:
     """
     ways = [job]
     if job.cuts is None and len(job.store.partition.slices()) > 1:
-        ways.append(evolve(job, cuts={}))
+        ways += [evolve(job, cuts=cuts) for cuts in ({}, _cuts_of_0_1(job))]
     yield from ways[1:]
     for way in ways if job.timeline.selection != Selection() else ():
         baseline = under(way, standing(job.timeline.book))
         plan = evolve(baseline.plan, semantics=job.plan.semantics)
         yield evolve(way, baseline=evolve(baseline, plan=plan))
+
+
+def _cuts_of_0_1(job: Job) -> Cuts:
+    """Release 0.1 cut at the start of a day, after each 500 sampled rows."""
+    families, calendar = job.store.families, job.timeline.book.calendar
+    times = sorted(
+        t for one in families.timed for t in job.inputs.sample(one, str(families.cut[one]))
+    )
+    days = {calendar.start_of(time, calendar.day) for time in times[500:-250:500]}
+    return {
+        min(families.of[one]): [day for day in days if day > times[0]] for one in families.timed
+    }
 
 
 def _fits(record: Record, job: Job, findings: pl.LazyFrame) -> bool:

@@ -12,13 +12,17 @@ from typing import Protocol
 import polars as pl
 
 from semrules.columns.deferred import extreme
-from semrules.columns.series import broadcast, inverse, pick
+from semrules.columns.series import broadcast, differs, inverse, pick
 
 
 class Groups(Protocol):
     """`height` counts the rows, and each answer has one value for each group."""
 
     height: int
+
+    @property
+    def ranges(self) -> Ranges | None:
+        """The same groups, if each one's rows lie together."""
 
     @property
     def filled(self) -> pl.Series:
@@ -39,19 +43,24 @@ class Labelled:
         self.height, self.size = len(labels), size
         self.labels = labels.set_sorted() if labels.is_sorted() else labels
         self._filled: pl.Series | None = None
+        self.ranges = ranges_of(labels, size) if self.labels.flags["SORTED_ASC"] else None
 
     @property
     def filled(self) -> pl.Series:
+        if self.ranges:
+            return self.ranges.filled
         if self._filled is None:
             self.count()
         assert self._filled is not None
         return self._filled
 
     def count(self) -> pl.Series:
+        if self.ranges:
+            return self.ranges.count()
         return self._fold(self.labels, lambda _: pl.len().cast(pl.Int64))
 
     def sum(self, values: pl.Series) -> pl.Series:
-        return self._fold(values, pl.Expr.sum)
+        return self.ranges.sum(values) if self.ranges else self._fold(values, pl.Expr.sum)
 
     def extreme(self, values: pl.Series, *, largest: bool) -> pl.Series:
         return self._fold(values, pl.Expr.max if largest else pl.Expr.min)
@@ -61,7 +70,7 @@ class Labelled:
         folded = frame.group_by("label").agg(value=fold(pl.col("value")))
         places = inverse(folded["label"], self.size, len(folded))
         self._filled = places < len(folded)
-        return folded["value"].gather(places.clip(None, len(folded) - 1))
+        return pl.concat([folded["value"], folded["value"][:1]], rechunk=True)[places]
 
 
 class Ranges:
@@ -70,17 +79,21 @@ class Ranges:
     def __init__(self, start: pl.Series, end: pl.Series, height: int) -> None:
         self.start, self.end, self.height = start, end, height
 
+    @property
+    def ranges(self) -> Ranges:
+        return self
+
     @cached_property
     def filled(self) -> pl.Series:
         return self.end > self.start
 
     def count(self) -> pl.Series:
-        return self.end - self.start
+        return (self.end - self.start).cast(pl.Int64)
 
     def sum(self, values: pl.Series) -> pl.Series:
         zero = pl.Series([0]).cast(values.dtype)
         so_far = pl.concat([zero, broadcast(values, self.height).cum_sum()], rechunk=True)
-        return so_far.gather(self.end) - so_far.gather(self.start)
+        return so_far[self.end] - so_far[self.start]
 
     def extreme(self, values: pl.Series, *, largest: bool) -> pl.Series:
         """Two blocks of one power of two cover a range, and each width is made from the last."""
@@ -89,11 +102,19 @@ class Ranges:
         while (lengths >= width).any():
             if (due := (lengths >= width) & (lengths < 2 * width)).any():
                 left, right = (
-                    blocks.gather(rows.clip(0, len(blocks) - 1))
-                    for rows in (self.start, self.end - width)
+                    blocks[rows.clip(0, len(blocks) - 1)]
+                    for rows in (self.start, self.end.clip(width) - width)
                 )
                 answer = pick(due, extreme(left, right, largest=largest), answer)
             if len(blocks) > width:
                 blocks = extreme(blocks[:-width], blocks[width:], largest=largest)
             width *= 2
         return broadcast(answer, len(lengths))
+
+
+def ranges_of(labels: pl.Series, size: int) -> Ranges:
+    """The rows of each label below `size`, where the labels are in order."""
+    firsts = differs(labels).arg_true()
+    edges = pl.repeat(None, size + 1, dtype=pl.UInt32, eager=True).scatter(labels[firsts], firsts)
+    edges = edges.scatter(size, len(labels)).fill_null(strategy="backward")
+    return Ranges(edges[:-1], edges[1:], len(labels))

@@ -48,7 +48,8 @@ def height_of(series: Iterable[pl.Series]) -> int:
 
 
 def gather(series: pl.Series, rows: pl.Series) -> pl.Series:
-    return series if len(series) == 1 else series.gather(rows)
+    """Like `series[rows]`, which is three times as fast as `Series.gather` for unsigned rows."""
+    return series if len(series) == 1 else series[rows]
 
 
 def row_numbers(height: int) -> pl.Series:

@@ -13,8 +13,8 @@ from attrs import frozen
 from semrules.columns.series import (
     broadcast,
     code_series,
+    differs,
     ends,
-    gather,
     inverse,
     null_of,
     pick,
@@ -24,6 +24,7 @@ from semrules.columns.vectors import Vector
 
 ROOM = 2**62
 _SAMPLE = 64
+_GLANCE = 4096  # rows that show what the rest are like
 _SPARE = 8  # codes for each row, beyond which a table with a place for each would be wasteful
 _FEW = 2**16  # codes
 
@@ -43,7 +44,7 @@ class _Ranked:
             return values.cast(pl.Enum(self.distinct), strict=False).to_physical().cast(pl.Int64)
         values = values.to_physical()
         near = self.distinct[:-1].search_sorted(values.fill_null(self.distinct[0]), "left")
-        return _only(self.distinct.gather(near) == values, near.cast(pl.Int64))
+        return _only(self.distinct[near] == values, near.cast(pl.Int64))
 
 
 @frozen
@@ -56,7 +57,7 @@ class _Spaced:
 
     def code(self, values: pl.Series) -> pl.Series:
         numbers = values.to_physical().cast(pl.Int64, strict=False)
-        inside = numbers.is_between(self.low, self.low + self.step * (self.size - 1))
+        inside = (numbers >= self.low) & (numbers <= self.low + self.step * (self.size - 1))
         above = numbers - self.low
         if self.step == 1:
             return _only(inside, above)
@@ -72,10 +73,29 @@ def _only(mask: pl.Series, codes: pl.Series) -> pl.Series:
 
 
 def _ranked(key: pl.Series) -> tuple[pl.Series, _Coding]:
-    coding = _Ranked(key.to_physical().unique().sort())
     if key.dtype == pl.String:
-        return coding.code(key), coding
+        return _ranked_text(key)
+    coding = _Ranked(key.to_physical().unique().sort())
     return coding.distinct.search_sorted(key.to_physical()).cast(pl.Int64), coding
+
+
+def _ranked_text(key: pl.Series) -> tuple[pl.Series, _Coding]:
+    """Hashing text is slow, so each run of equal names is hashed once, and a few names not twice."""
+    head = key[:_GLANCE]
+    if len(key) > _GLANCE and differs(head).sum() * 2 <= len(head):
+        first = differs(key)
+        codes, coding = _ranked_text(key.filter(first))
+        return codes[first.cum_sum() - 1], coding
+    if head.n_unique() * 2 > len(head):
+        order = key.arg_sort()
+        first = differs(ordered := key[order])
+        codes = (first.cum_sum() - 1)[inverse(order, len(key))].cast(pl.Int64)
+        return codes, _Ranked(ordered.filter(first))
+    coding = _Ranked(head.unique().sort())
+    if (codes := coding.code(key)).has_nulls():
+        coding = _Ranked(pl.concat([coding.distinct, key.filter(codes.is_null()).unique()]).sort())
+        codes = coding.code(key)
+    return codes, coding
 
 
 def _coded(key: pl.Series) -> tuple[pl.Series, _Coding]:
@@ -187,7 +207,7 @@ class KeyIndex:
                 result, closer = _ranked(result)
                 size = closer.size
             steps.append((key.values.dtype, coding, closer))
-        self.codes, self.coder = broadcast(result, height), KeyCoder(steps, size)
+        self.codes, self.coder = broadcast(result.cast(pl.UInt32), height), KeyCoder(steps, size)
 
     @cached_property
     def row_of_code(self) -> pl.Series:
@@ -196,5 +216,4 @@ class KeyIndex:
 
     def find(self, keys: Sequence[Vector]) -> pl.Series:
         """For each row of `keys`, a row that equals it; null if none does."""
-        codes = self.coder.code(keys)
-        return _only(codes.is_not_null(), broadcast(gather(self.row_of_code, codes), len(codes)))
+        return self.row_of_code[self.coder.code(keys).cast(pl.UInt32)]

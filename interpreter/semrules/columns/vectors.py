@@ -184,7 +184,7 @@ def _narrowed(numbers: pl.Series, reasons: pl.Series | None) -> Vector | None:
         steps = digits // step
         if not (inexact := steps * step != digits).any():
             break
-        sample = digits.gather(inexact.arg_true()[:_SAMPLE])
+        sample = digits[inexact.arg_true()[:_SAMPLE]]
     narrow = Vector(steps.cast(pl.Int64, wrap_numerical=True), reasons, places, bound // step[0])
     narrow.memo["values"] = numbers
     return narrow

@@ -15,8 +15,15 @@ from semrules.data.merge import Merged
 from semrules.language.tree import Ref
 
 
+@frozen(eq=False)
+class Keys:
+    """Distinct values of a cut column. No two of these are equal, which makes hashing them cheap."""
+
+    values: pl.Series
+
+
 class Slice(NamedTuple):
-    """The rows of some `tables` whose cut column is from `start` to before `end`, or among `values`.
+    """The rows of some `tables` whose cut column is from `start` to before `end`, or among `keys`.
 
     None sets no bound. `WHOLE` is every row of every table.
     """
@@ -24,7 +31,7 @@ class Slice(NamedTuple):
     tables: frozenset[str] | None = None
     start: Any = None
     end: Any = None
-    values: frozenset[Any] | None = None
+    keys: Keys | None = None
 
     def has(self, table: str) -> bool:
         return self.tables is None or table in self.tables

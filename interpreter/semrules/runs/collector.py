@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from functools import cache, partial
 from pathlib import Path
 
@@ -119,16 +120,15 @@ class Collector:
         columns = self._layout[table]
         self.heights[table] += engine.rows.height(table)
         self.output.add(table, table, partial(table_frame, engine, columns))
-        for name in LISTS if engine.rows.height(table) else ():
+        for name in (
+            LISTS if any(c.role != "input" for c in columns) and engine.rows.height(table) else ()
+        ):
             make = cache(partial(listed_cells, name, engine, columns))
             self.output.add(name, table, make)
             if name == "findings" and (found := make()).height:
                 self.finding_count += found.height
                 first = pl.concat([self._findings.get(table, found[:0]), found[:FINDINGS_SHOWN]])
                 self._findings[table] = by_keys(first)[:FINDINGS_SHOWN]
-
-    def close(self) -> None:
-        self.output.close()
 
     def frame(self, name: str) -> pl.DataFrame:
         return self.output.frame(name)
@@ -191,13 +191,26 @@ class Collector:
 
 
 def until_settled(
-    attempt: Callable[[Sequence[Layout | None]], Sequence[Collector]], count: int = 1
+    sides: Sequence[tuple[Job, Path | None]],
+    format: str,
+    fill: Callable[[Sequence[Collector]], None],
 ) -> Sequence[Collector]:
-    """`attempt` fills `count` collectors. If they chose the wrong columns, it is given the right."""
-    collectors = attempt([None] * count)
-    if all(collector.settled for collector in collectors):
-        return collectors
-    return attempt([layout_of(one.job, one.tallies) for one in collectors])
+    """A closed collector for each job and folder. If they chose the wrong columns, `fill` runs twice."""
+    layouts: Sequence[Layout | None] = [None] * len(sides)
+    while True:
+        with ExitStack() as opened:
+            collectors = [
+                Collector(job, folder, format, layout)
+                for (job, folder), layout in zip(sides, layouts, strict=True)
+            ]
+            for collector in collectors:
+                opened.callback(collector.output.abandon)
+            fill(collectors)
+            if all(collector.settled for collector in collectors):
+                for collector in collectors:
+                    collector.output.close()
+                return collectors
+        layouts = [layout_of(one.job, one.tallies) for one in collectors]
 
 
 def collect(
@@ -212,14 +225,10 @@ def collect(
             evaluate(job.baseline, engine.earlier)
         return evaluate(job, engine)
 
-    def attempt(layouts: Sequence[Layout | None]) -> list[Collector]:
-        collector = Collector(job, folder, format, layouts[0])
+    def fill(collectors: Sequence[Collector]) -> None:
         for part in job.each_slice(one, progress):
-            collector.add(part)
+            collectors[0].add(part)
             watch(part)
             del part  # or it stays in memory while the next is waited for
-        return [collector]
 
-    (collector,) = until_settled(attempt)
-    collector.close()
-    return collector
+    return until_settled([(job, folder)], format, fill)[0]

@@ -44,6 +44,10 @@ class Output:
         for writer in self._writers.values():
             writer.close()
 
+    def abandon(self) -> None:
+        for writer in self._writers.values():
+            writer.abandon()
+
     def frame(self, name: str) -> pl.DataFrame:
         """With no folder, a table or list is put together when it is asked for."""
         return pl.concat([*_blank(name), *self._waiting[name].frames()])

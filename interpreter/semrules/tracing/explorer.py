@@ -17,7 +17,7 @@ from semrules.data.pieces import Filter
 from semrules.data.writing.spelling import key_text
 from semrules.engine.columnar.evaluator import Columnar
 from semrules.engine.plan import Cell
-from semrules.engine.rows import WHOLE, Slice
+from semrules.engine.rows import WHOLE, Keys, Slice
 from semrules.engine.slicing.carry import carriers
 from semrules.language.literals import read_value
 from semrules.language.tree import Ref
@@ -78,7 +78,7 @@ class Explorer:
         if value is None:
             return partition.slices_of(family)
         if table not in families.timed:
-            return [Slice(family, values=frozenset(_cell(value, self.job, Ref(table, str(cut)))))]
+            return [Slice(family, keys=Keys(_cell(value, self.job, Ref(table, str(cut)))))]
         # What is carried is recorded for the start of each of the run's own slices.
         carried = {one.column for one in carriers(self.job.plan, families)}
         if column and carried & set(store.beneath(column)):

@@ -37,7 +37,6 @@ from semrules.runs.record.seal import seal
 from semrules.runs.result import Run
 from semrules.runs.summary import Summary
 from semrules.runs.summary_text import differing_text
-from semrules.runs.tables import Layout
 
 
 def compare(
@@ -116,21 +115,24 @@ def compare_timelines(
         some, tables = slice_effects(engine, stages, TimeRange())
         return [first, last], some, changed_cells(tables)
 
-    def attempt(layouts: Sequence[Layout | None]) -> list[Collector]:
+    def fill(collectors: Sequence[Collector]) -> None:
         nonlocal effects, changes
         effects, changes = Effects(), _Changes(partition, folder)
-        collectors = [
-            Collector(side, folder and folder / name, format, layout)
-            for side, name, layout in zip((baseline, jobs[-1]), SIDES, layouts, strict=True)
-        ]
         for parts, some, changed in baseline.each_slice(one, progress):
             for collector, part in zip(collectors, parts, strict=True):
                 collector.add(part)
             effects.add(some)
             changes.add(changed)
-        return collectors
+            del parts, part
 
-    collectors = until_settled(attempt, len(SIDES))
+    collectors = until_settled(
+        [
+            (side, folder and folder / name)
+            for side, name in zip((baseline, jobs[-1]), SIDES, strict=True)
+        ],
+        format,
+        fill,
+    )
     changes.close()
     summaries = [collector.summary() for collector in collectors]
     summary = {
@@ -154,7 +156,6 @@ def compare_timelines(
                 write_report, folder / "report.html", summary, effects, collectors
             )
             for side, (collector, name) in enumerate(zip(collectors, SIDES, strict=True)):
-                collector.close()
                 twin = folder / SIDES[0] if side else None
                 records[side] = seal(collector, summaries[side], final / name, twin)
             report.result()

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import polars as pl
 
 from semrules.data.writing.guard import RISKY
+from semrules.data.writing.parquet import ParquetStream
 from semrules.data.writing.spelling import as_text
 from semrules.data.writing.workbook import check_sheet_size, write_workbook
 
 FORMATS = ("csv", "parquet", "xlsx")
-ROW_GROUP = 131_072
 
 
 def csv_cells(column: pl.Series) -> pl.Series:
@@ -36,7 +36,7 @@ class TableWriter:
     def __init__(self, path: Path, numeric: Sequence[str] = ()) -> None:
         self.path, self.numeric, self.height = path, numeric, 0
         self._waiting: list[pl.DataFrame] = []
-        self._parts: list[Path] = []
+        self._parquet = ParquetStream(path)
 
     def write(self, frame: pl.DataFrame) -> None:
         with as_os_error():
@@ -44,9 +44,9 @@ class TableWriter:
                 with self.path.open("ab") as file:
                     cells = pl.DataFrame([self._csv_cells(column) for column in frame])
                     cells.write_csv(file, include_header=not file.tell())
+            elif self.path.suffix == ".parquet":
+                self._parquet.write(frame)
             else:
-                if self.path.suffix == ".parquet":
-                    self._set_aside()
                 self._waiting.append(frame)
         self.height += frame.height
         if self.path.suffix == ".xlsx":
@@ -57,21 +57,16 @@ class TableWriter:
             return csv_cells(column)
         return column.zip_with(column.str.contains(r"^-[0-9.]+$"), csv_cells(column))
 
-    def _set_aside(self) -> None:
-        while self._waiting:
-            self._parts.append(self.path.with_suffix(f".{len(self._parts)}.part"))
-            self._waiting.pop().write_ipc(self._parts[-1], compression="uncompressed")
-
     def close(self) -> None:
         if self.path.suffix == ".xlsx":
             write_workbook(self.path, {self.path.stem: pl.concat(self._waiting)})
-        elif self.path.suffix == ".parquet":
-            with as_os_error():
-                parts = [pl.scan_ipc(part, glob=False) for part in self._parts]
-                whole = pl.concat([*parts, *(frame.lazy() for frame in self._waiting)])
-                whole.sink_parquet(self.path, row_group_size=ROW_GROUP)
-            for part in self._parts:
-                part.unlink()
+        with as_os_error():
+            self._parquet.close()
+
+    def abandon(self) -> None:
+        """Let go of the file, whatever state it is in."""
+        with suppress(OSError), as_os_error():
+            self._parquet.close()
 
 
 def write_table(path: Path, frame: pl.DataFrame, numeric: Sequence[str] = ()) -> None:

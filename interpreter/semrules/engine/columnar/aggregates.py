@@ -30,7 +30,7 @@ from semrules.columns.vectors import (
 )
 from semrules.engine.access import range_filters
 from semrules.engine.columnar.context import Context, Evaluator
-from semrules.engine.columnar.folds import NOTHING, Folded, fold, fold_in_order, sort_order
+from semrules.engine.columnar.folds import NOTHING, Folded, fold, fold_in_order
 from semrules.engine.columnar.joins import Bounds, Matches, matches, pair_counts, pairs
 from semrules.engine.plan import no_rows
 from semrules.engine.rows import no_table
@@ -134,8 +134,8 @@ class _Join:
         elements = self.engine.evaluate(self.node.element, loop.rows)
         if not self.node.by:
             return fold(function, elements.absent_where(loop.doubt), groups)
-        order = sort_order(self._values(self.node.by, loop.rows), loop.rows.height)
-        return fold_in_order(function, elements, order, loop.doubt, groups)
+        by = self._values(self.node.by, loop.rows)
+        return fold_in_order(function, elements, by, loop.doubt, groups)
 
     def _is_by_link(self) -> bool:
         key, link = self.engine.plan.book.tables[self.context.table].key, self.node.link
@@ -189,14 +189,14 @@ class _Join:
 
     def _by_pairs(self, loop: _Loop, found: Sequence[Matches], rows: pl.Series) -> Folded:
         """For some own rows. Each is a group of its own, with a copy of each row that may belong."""
-        self._refuse_too_many(int(pair_counts(found).gather(rows).sum()))
-        own, done, parts, heights = self.own.gather(rows), 0, [], []
+        self._refuse_too_many(int(pair_counts(found)[rows].sum()))
+        own, done, parts, heights = self.own[rows], 0, [], []
         for height, owners, members in pairs(found, rows):
             part = NOTHING
             if len(members):
                 some = loop.only(members)
                 doubt = worst_codes([some.doubt, *(key.reasons for key in some.keys)])
-                paired = evolve(some.rows, own=own.gather(owners + done))
+                paired = evolve(some.rows, own=own[owners + done])
                 kept = _Loop(paired, [Vector(owners)], doubt).passing(
                     self._values(self.mixed, paired)
                 )

@@ -94,9 +94,7 @@ class Context:
         return Context(self.version, self.table, loop.height, None, loop)
 
     def only(self, rows: pl.Series) -> Context:
-        own, inner = (
-            rows if all_ is None else all_.gather(rows) for all_ in (self.own, self.inner)
-        )
+        own, inner = (rows if all_ is None else all_[rows] for all_ in (self.own, self.inner))
         return evolve(self, height=len(rows), own=own, inner=inner, live=None)
 
 

@@ -32,7 +32,7 @@ class Folded(NamedTuple):
 
     def take(self, groups: pl.Series) -> Folded:
         """Null stands for a group with no rows."""
-        rows = groups.fill_null(0)
+        rows = groups.fill_null(0).cast(pl.UInt32)
         filled = Vector(self.filled).take(rows).data & groups.is_not_null()
         return Folded(filled, self.answers.take(rows))
 
@@ -40,21 +40,20 @@ class Folded(NamedTuple):
 NOTHING = Folded(pl.Series([False]), Vector(pl.Series([None]), code_series(NOT_APPLICABLE.code)))
 
 
-class Order(NamedTuple):
-    """One sort key; the rows that take no part; and why each other row's place is unknown, or 0."""
-
-    key: pl.Series
-    out: pl.Series
-    unknown: pl.Series
-
-
-def sort_order(terms: Sequence[Vector], height: int) -> Order:
+def not_placed(by: Sequence[Vector]) -> tuple[pl.Series, pl.Series]:
+    """The rows that take no part in an order; and why each other row's place is unknown, or 0."""
     out = pl.Series([False])
-    for term in terms:
+    for term in by:
         out = out | not_applicable(term)
-    reasons = worst_codes(term.reasons for term in terms)
-    unknown = code_series(0) if reasons is None else pick(out, code_series(0), reasons)
-    return Order(packed((_filled(t) for t in terms if not t.all_absent), height), out, unknown)
+    reasons = worst_codes(term.reasons for term in by)
+    if reasons is None or reasons.max() == NOT_APPLICABLE.code:
+        return out, code_series(0)
+    return out, pick(out, code_series(0), reasons)
+
+
+def order_key(by: Sequence[Vector], height: int) -> pl.Series:
+    """One sort key, which is right for the rows that have every term."""
+    return packed((_filled(term) for term in by if not term.all_absent), height)
 
 
 def _filled(vector: Vector) -> Vector:
@@ -81,15 +80,31 @@ def fold(function: Fold, elements: Vector, groups: Groups) -> Folded:
     return Folded(groups.filled, answers.absent_where(reasons))
 
 
+def _at_an_end(
+    function: Fold, elements: Vector, by: Sequence[Vector], groups: Groups
+) -> Folded | None:
+    """`first` or `last`, if the rows of each group lie together and are already in strict order."""
+    if not (ranges := groups.ranges) or len(by) > 1 or by[0].reasons is not None:
+        return None
+    term, height = broadcast(by[0].data, groups.height), groups.height
+    falls = pl.concat([pl.Series([False]), term[1:] <= term[:-1]], rechunk=True).cum_sum()
+    first, last = ranges.start.clip(None, height - 1), ranges.end.clip(1) - 1
+    if (ranges.filled & (falls[first] != falls[last])).any():
+        return None
+    return Folded(ranges.filled, elements.take(last if function.picks == "last" else first))
+
+
 def fold_in_order(
-    function: Fold, elements: Vector, order: Order, doubt: pl.Series | None, groups: Groups
+    function: Fold, elements: Vector, by: Sequence[Vector], doubt: pl.Series | None, groups: Groups
 ) -> Folded:
     """`first` or `last`. A row in `doubt` may or may not belong, so its place is not known."""
-    unknown, height = order.unknown, groups.height
-    out = order.out
+    if doubt is None and (found := _at_an_end(function, elements, by, groups)):
+        return found
+    (out, unknown), height = not_placed(by), groups.height
     if doubt is not None:
         unknown, out = pick(doubt > 0, doubt, unknown), out & (doubt == 0)
-    key = order.key if (ends(order.key)[1] + 2) * height < ROOM else dense(order.key)
+    key = order_key(by, height)
+    key = key if (ends(key)[1] + 2) * height < ROOM else dense(key)
     # The rows that take no part go to the far end of the order.
     beyond = -1 if function.picks == "last" else ends(key)[1] + 1
     key = broadcast(pick(out, code_series(beyond), key), height) * height
@@ -109,7 +124,7 @@ def fold_in_order(
         values = [] if elements.all_absent else [_filled(elements)]
         kinds = dense(packed([elements.codes, *values], height))
         _, one, other = best(kinds)
-        answers = elements.take(inverse(kinds, height).gather(pick(one > other, one, other)))
+        answers = elements.take(inverse(kinds, height)[pick(one > other, one, other)])
         answers = answers.absent_where(code_where((one != other) & (answers.codes == 0), TIE))
     if unknown.max():
         answers = answers.absent_where(groups.extreme(unknown, largest=True))

@@ -8,11 +8,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import polars as pl
 
-from semrules.columns.groups import Ranges
+from semrules.columns.groups import Ranges, ranges_of
 from semrules.columns.series import broadcast, code_series, pick, row_numbers
 from semrules.columns.sort_keys import KeyIndex, packed
 from semrules.columns.vectors import Vector, not_applicable, unified
@@ -53,15 +53,21 @@ def matches(
     for key in outer:
         keyed = keyed & (key.codes == 0)
     found = []
-    for pattern in gaps.unique().sort():
+    patterns = gaps.unique().sort() if gaps.max() else [0]
+    for pattern in patterns:
         rows = (gaps == pattern).arg_true()
+        some_rows = rows if len(patterns) > 1 else None
         known = [not term.take(rows[:1]).codes[0] for term in terms]
         kept = [index for index in range(len(inner)) if known[index]]
-        index = KeyIndex([inner[i].take(rows) for i in kept], len(rows))
-        wanted = pick(keyed, index.coder.code([outer[i] for i in kept]), code_series(-1))
-        some = bounds._replace(term=bounds.term.take(rows)) if bounds and known[-1] else None
-        order, start, end = _ranges(index, broadcast(wanted.fill_null(-1), heights[0]), some)
-        found.append(Matches(rows.gather(order), Ranges(start, end, len(rows)), all(known)))
+        index = KeyIndex([inner[i].take(some_rows) for i in kept], len(rows))
+        wanted = pick(
+            keyed, index.coder.code([outer[i] for i in kept]), code_series(index.coder.size)
+        )
+        some = bounds._replace(term=bounds.term.take(some_rows)) if bounds and known[-1] else None
+        order, start, end = _ranges(
+            index, broadcast(wanted.fill_null(index.coder.size), heights[0]), some
+        )
+        found.append(Matches(rows[order], Ranges(start, end, len(rows)), all(known)))
     return found
 
 
@@ -69,32 +75,28 @@ def _ranges(
     index: KeyIndex, wanted: pl.Series, bounds: Bounds | None
 ) -> tuple[pl.Series, pl.Series, pl.Series]:
     """The order of the indexed rows, and where those of each `wanted` code start and end in it."""
-    places, size = index.codes, 1
-    low, high = code_series(0), code_series(1)
+    places = index.codes
     if bounds:
         term, *values = unified(bounds.term, *(value for _, value in bounds.limits))
         distinct = term.data.to_physical().unique().sort()
         size = len(distinct) + 1
-        places = places * size + distinct.search_sorted(term.data.to_physical()).cast(pl.Int64)
-        high = code_series(size - 1)
-        for (condition, _), value in zip(bounds.limits, values, strict=True):
-            edge = distinct.search_sorted(
-                value.data.to_physical().fill_null(0),
-                "right" if condition.sign in (">", "<=") else "left",
-            ).cast(pl.Int64)
-            # A missing bound rules no row out, and one that does not apply rules out all.
-            known = value.codes == 0
-            if condition.is_lower_bound:
-                low = pick(known & (edge > low), edge, low)
-            else:
-                high = pick(known & (edge < high), edge, high)
-            high = pick(not_applicable(value), code_series(0), high)
+        places = places.cast(pl.Int64) * size + distinct.search_sorted(term.data.to_physical())
     order = row_numbers(len(places)) if places.is_sorted() else places.arg_sort()
-    places = places.gather(order)
-    start, end = (
-        places.search_sorted(wanted * size + e, "left").cast(pl.Int64) for e in (low, high)
-    )
-    return order, start, broadcast(pick(end > start, end, start), len(start))
+    places = places[order]
+    by_code = ranges_of(index.codes[order], index.coder.size + 1)
+    rows = wanted.cast(pl.UInt32)
+    start, end = by_code.start[rows], by_code.end[rows]
+    for (condition, _), value in zip(bounds.limits, values, strict=True) if bounds else ():
+        side: Any = "right" if condition.sign in (">", "<=") else "left"
+        rank = distinct.search_sorted(value.data.to_physical().fill_null(0), side)
+        edge, known = places.search_sorted(wanted * size + rank, "left"), value.codes == 0
+        # A missing bound rules no row out, and one that does not apply rules out all.
+        if condition.is_lower_bound:
+            start = pick(known & (edge > start), edge, start)
+        else:
+            end = pick(known & (edge < end), edge, end)
+        end = pick(not_applicable(value), start, end)
+    return order, start, pick(end > start, end, start)
 
 
 def pair_counts(found: Sequence[Matches]) -> pl.Series:
@@ -108,14 +110,13 @@ def pairs(found: Sequence[Matches], own: pl.Series) -> Iterator[tuple[int, pl.Se
     Each piece gives how many of those rows it is for; then for each pair, which of the piece's rows
     it is for, and its loop row.
     """
-    piece = pair_counts(found).gather(own).cum_sum() // PAIRS_AT_ONCE
-    edges = [0, *(piece[1:] != piece[:-1]).arg_true() + 1, len(own)]
+    so_far = pair_counts(found)[own].cum_sum()
+    full = pl.Series(range(PAIRS_AT_ONCE, so_far[-1], PAIRS_AT_ONCE), dtype=pl.Int64)
+    edges = sorted({0, *so_far.search_sorted(full, "right"), len(own)})
     for first, end in pairwise(edges):
         rows, owners, members = own[first:end], [], []
         for one in found:
-            spans = pl.DataFrame(
-                {"start": one.ranges.start.gather(rows), "end": one.ranges.end.gather(rows)}
-            )
+            spans = pl.DataFrame({"start": one.ranges.start[rows], "end": one.ranges.end[rows]})
             listed = (
                 spans.with_row_index("owner")
                 .filter(pl.col("end") > pl.col("start"))
@@ -123,5 +124,5 @@ def pairs(found: Sequence[Matches], own: pl.Series) -> Iterator[tuple[int, pl.Se
                 .explode("place")
             )
             owners.append(listed["owner"])
-            members.append(one.rows.gather(listed["place"]))
+            members.append(one.rows[listed["place"]])
         yield len(rows), pl.concat(owners, rechunk=True), pl.concat(members, rechunk=True)

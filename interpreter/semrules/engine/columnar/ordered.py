@@ -13,7 +13,7 @@ from semrules.columns.values import NOT_APPLICABLE, TIE
 from semrules.columns.vectors import Vector, constant
 from semrules.engine.access import States, column_read
 from semrules.engine.columnar.context import Context, Evaluator, Reached
-from semrules.engine.columnar.folds import sort_order
+from semrules.engine.columnar.folds import not_placed, order_key
 from semrules.engine.columnar.links import places_among
 from semrules.engine.plan import Version
 from semrules.language.functions import ORDERED_FUNCTIONS
@@ -74,15 +74,20 @@ def _along(
         return [among.evaluate(one, version) for one in nodes]
 
     arguments, per = values(node.arguments), values(node.per)
-    order, out, unknown = sort_order(values(node.by), height)
+    by = values(node.by)
+    out, unknown = not_placed(by)
     if out.all():
         return constant(NOT_APPLICABLE, node.type), {}
     rows = (~out).arg_true() if out.any() else row_numbers(height)
-    group = packed(per, height).gather(rows)
-    key = packed([group, order.gather(rows)], len(rows))
+    some = rows if out.any() else None
+    per_row = [term.take(some) for term in per]
+    group, key = (
+        packed(per_row, len(rows)),
+        order_key([*per_row, *(term.take(some) for term in by)], len(rows)),
+    )
     if not key.is_sorted():
         places = key.arg_sort()
-        rows, group, key = (series.gather(places) for series in (rows, group, key))
+        rows, group, key = (series[places] for series in (rows, group, key))
     first, position = differs(group), row_numbers(len(rows))
     start = (position * first.cast(pl.UInt32)).cum_max()
     names = []
@@ -97,6 +102,6 @@ def _along(
     for reasons in (code_where(~differs(key), TIE), gather(unknown, rows)):
         if reasons is not None and reasons.max():
             worst = Labelled(start, len(rows)).extreme(reasons, largest=True)
-            answers = answers.absent_where(worst.gather(start))
+            answers = answers.absent_where(worst[start])
     answers = answers.take(inverse(rows, height)).absent_where(code_where(out, NOT_APPLICABLE))
     return answers, dict(zip(names, after, strict=True))

@@ -76,10 +76,7 @@ class Loader:
         column = self.families.cut[table]
         if not column or slice[1:] == WHOLE[1:]:
             return []
-        values = None
-        if slice.values is not None:
-            dtype = dtype_of(self.plan.timeline.columns[Ref(table, column)].type)
-            values = pl.Series(list(slice.values), dtype=dtype)
+        values = slice.keys.values if slice.keys else None
         return [Filter(column, values, slice.start, slice.end, high_included=False)]
 
     def _merged(self, table: str, slice: Slice, most: int | None) -> Merged:

@@ -17,7 +17,7 @@ from semrules.engine.access import Access, Condition, conditions_of, target_of
 from semrules.engine.columnar.context import Evaluator, Reached
 from semrules.engine.columnar.links import link_keys, places_among
 from semrules.engine.plan import Version
-from semrules.engine.rows import Slice
+from semrules.engine.rows import Keys, Slice
 from semrules.engine.slicing.loading import Loader
 from semrules.engine.slicing.rising import rises_with, value_at
 from semrules.language.tree import Aggregate, Node, Read, Ref
@@ -87,7 +87,7 @@ class Lookup:
         tables = families.of[target]
         if isinstance(self.access, Aggregate):
             tables = families.needed_for(self.access, self.engine.plan.timeline)
-        return Slice(tables, values=frozenset(values))
+        return Slice(tables, keys=Keys(values))
 
     def _conditions(self) -> list[Condition]:
         return conditions_of(self.engine.plan.timeline, self.table, self.access)

@@ -74,12 +74,12 @@ class SliceNeighbours:
 
     def _holding(self, lookup: Lookup) -> Sequence[Slice]:
         if picked := lookup.picked_slice():
-            assert picked.values is not None
+            assert picked.keys
             for one in self._open:
                 if (
                     one.tables == picked.tables
-                    and one.values is not None
-                    and picked.values <= one.values
+                    and one.keys
+                    and picked.keys.values.is_in(one.keys.values.implode()).all()
                 ):
                     return [one]
             try:

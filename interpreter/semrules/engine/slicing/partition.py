@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from datetime import datetime
@@ -11,7 +12,6 @@ from typing import Any
 import polars as pl
 
 from semrules.columns.vectors import dtype_of
-from semrules.data import inputs as records
 from semrules.data.inputs import Inputs, TimeRange
 from semrules.engine.plan import Plan
 from semrules.engine.rows import WHOLE, Slice
@@ -25,7 +25,7 @@ Cuts = Mapping[str, Sequence[Any]]  # by the first of a family's tables, in the 
 
 
 class Partition:
-    """Slices of about `SLICE_ROWS` records, unless `cuts` says where a run was cut."""
+    """Slices of up to about `SLICE_ROWS` records, unless `cuts` says where a run was cut."""
 
     def __init__(self, plan: Plan, inputs: Inputs, cuts: Cuts | None = None) -> None:
         self.inputs, self.calendar = inputs, plan.book.calendar
@@ -62,7 +62,7 @@ class Partition:
     def is_standard(self, slice: Slice) -> bool:
         """Whether a run works through it."""
         family = slice.tables
-        standard = family and slice.values is None and family == self.families.of[min(family)]
+        standard = family and slice.keys is None and family == self.families.of[min(family)]
         return bool(family and standard and slice in self.slices_of(family))
 
     def _cuts(self, family: Family) -> Sequence[Any]:
@@ -82,8 +82,10 @@ class Partition:
             values = sorted(
                 v for t, name in columns.items() for v in self.inputs.sample(t, str(name))
             )
-            step = self.rows // records.SAMPLED
-            cuts = values[step : -step // 2 or None : step]
+            count = 2 * math.ceil(
+                self.height(family) / self.rows / 2
+            )  # so that two finish together
+            cuts = [values[len(values) * index // count] for index in range(1, count) if values]
             if family <= self.families.timed:
                 cuts = [self.calendar.start_of(time, self.calendar.day) for time in cuts]
             cuts = [cut for cut in cuts if cut > values[0]]

@@ -59,7 +59,7 @@ def _of_span(name: str, result: Type, *kinds: Kind) -> Function:
             at = bisect_left(ticks, (end - EPOCH) // _MICROSECOND, at)
         answers = vector_of([meaning(calendar, ordered[at], span) for at in firsts], result)
         return answers.take(
-            ordered.gather(firsts[1:]).search_sorted(moments.fill_null(ordered[0]), "right")
+            ordered[firsts[1:]].search_sorted(moments.fill_null(ordered[0]), "right")
         )
 
     return Function(f'{name}(moment, "span")', 2, typed, meaning, columnar, dated=True)

@@ -83,11 +83,9 @@ def _columnar(groups: SortedGroups, arguments: Sequence[Vector]) -> tuple[Vector
     if rows.is_empty():
         return amount, states
     cells = list(zip(*(one.take(rows).cells(len(rows)) for one in arguments), strict=True))
-    numbers = groups.number.gather(rows)
+    numbers = groups.number[rows]
     firsts, answers = differs(numbers).arg_true(), []
-    for number, (start, end) in zip(
-        numbers.gather(firsts), pairwise([*firsts, len(rows)]), strict=True
-    ):
+    for number, (start, end) in zip(numbers[firsts], pairwise([*firsts, len(rows)]), strict=True):
         some, after = _within_limits(cells[start:end], states[number] if states else ())
         answers += some
         if states:

@@ -85,7 +85,7 @@ def _running_sum_column(
     amount = summable(arguments[0], height)
     amounts = broadcast(amount.data, height).fill_null(0)
     so_far = amounts.cum_sum()
-    totals = Vector(so_far - (so_far - amounts).gather(groups.start), None, amount.scale)
+    totals = Vector(so_far - (so_far - amounts)[groups.start], None, amount.scale)
     if amount.reasons is not None:
         gaps = pl.DataFrame({"reason": broadcast(amount.reasons, height), "group": groups.start})
         totals = totals.absent_where(

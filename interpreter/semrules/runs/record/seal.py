@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import shutil
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from semrules import __version__
 from semrules.columns.values import plain
 from semrules.data.inputs import write_piece
 from semrules.data.writing.folders import files_in, write_manifest
+from semrules.engine.slicing.schedule import WORKERS
 from semrules.language.tree import Ref
 from semrules.runs.collector import Collector
 from semrules.runs.job import Job
@@ -63,13 +65,16 @@ def seal(collector: Collector, summary: Summary, final: Path, twin: Path | None 
         "semantics": job.plan.semantics,
     }
     inputs = {table: _store(job, table, folder, twin) for table in job.inputs.columns}
+    files = list(files_in(folder))
+    with ThreadPoolExecutor(WORKERS) as pool:
+        hashes = list(pool.map(hash_file, (folder / path for path in files)))
     content = {
         "program": __version__,
         "options": options,
         "rule_sets": [rules.hash for rules in job.timeline.rulesets],
         **summary,
         "inputs": inputs,
-        "files": {path: hash_file(folder / path) for path in files_in(folder)},
+        "files": dict(zip(files, hashes, strict=True)),
     }
     return Record(final, write_manifest(folder, "run", content))
 
