@@ -13,7 +13,6 @@ import pytest
 from fastapi.testclient import TestClient
 
 import semrules
-from semrules.data import inputs
 from semrules.runs.cautions.influence import Influence
 from semrules.runs.cautions.undecided import Undecided
 from semrules.web.app import create_app
@@ -125,7 +124,7 @@ def test_slices_come_to_the_same_answer(sliced):
     whole = semrules.compare("data", with_="Cap.yaml@2024-01-18T12:25:00Z").summary
     sliced(rows=2)
     parts = semrules.compare("data", with_="Cap.yaml@2024-01-18T12:25:00Z")
-    assert len(parts.baseline._job.stretches()) == 2
+    assert len(parts.baseline._job.store.partition.slices()) == 2
     assert parts.summary == whole
 
 
@@ -203,7 +202,7 @@ def test_whatever_is_told_is_what_the_whole_data_gives(change, market_run):
         data[table] = pl.read_csv(market_run / f"{table}.csv", infer_schema=False)
     found = semrules.compare(data, **change)
     base, other = found.baseline._job, found.alternative._job
-    engine = other.evaluator(other.load(inputs.TimeRange()))
+    engine = other.evaluator()
     undecided, hidden = Undecided(engine, Influence(base.plan, other.plan)), 0
     for table in ("pricing_periods", "settlement_periods", "unit_periods"):
         for cells in found.alternative[table]:

@@ -92,7 +92,8 @@ def test_other_harm_is_a_failure_and_not_a_crash(run, harm):
 def test_a_fault_in_the_columnar_evaluator_is_caught_by_the_reference(monkeypatch):
     import attrs
 
-    monkeypatch.setitem(FUNCTIONS, "abs", attrs.evolve(FUNCTIONS["abs"], columnar=lambda x: x * x))
+    square = attrs.evolve(FUNCTIONS["abs"], columnar=lambda x: FUNCTIONS["*"].columnar(x, x))
+    monkeypatch.setitem(FUNCTIONS, "abs", square)
     semrules.run(write("actions.csv", STACK), out="out")
     assert "the reference evaluator gives" in str(semrules.verify("out"))
 

@@ -1,6 +1,5 @@
 """The code keeps to its design, and the public interface to its promise."""
 
-import ast
 import inspect
 import re
 
@@ -10,26 +9,6 @@ from semrules.cli.main import app
 from support import ROOT
 
 PACKAGE = ROOT / "interpreter/semrules"
-LAYERS = [
-    ["language"],
-    ["book"],
-    ["engine", "data"],
-    ["runs"],
-    ["pages"],
-    ["authoring", "analysis", "audit"],
-    ["sample"],
-    ["web", "cli"],
-]
-
-
-def test_imports_run_one_way():
-    level = {name: index for index, names in enumerate(LAYERS) for name in names}
-    for path in PACKAGE.glob("*/**/*.py"):
-        own = path.relative_to(PACKAGE).parts[0]
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("semrules."):
-                other = node.module.split(".")[1]
-                assert other == own or level[other] < level[own], f"{path} imports {other}"
 
 
 def test_the_interpreter_knows_nothing_of_the_market():

@@ -79,11 +79,10 @@ def test_the_workbench_shows_a_workbooks_table_as_exactly_as_its_trace():
 
 
 def test_stored_inputs_are_held_to_the_digest_each_time_they_are_read():
-    from semrules.data.inputs import TimeRange
     from semrules.runs.record.handle import Record
 
     semrules.run(write("actions.csv", STACK), out="out")
     job = Record.open(Path("out")).job()
-    assert job.load(TimeRange()).merged["actions"].rows.height == 5
+    assert job.evaluator().rows.height("actions") == 5
     semrules.run(write("actions.csv", STACK.replace(",45,", ",46,")), out="out")
-    assert "has been replaced" in refusal(job.load, TimeRange())
+    assert "has been replaced" in refusal(job.evaluator)

@@ -8,8 +8,8 @@ import polars as pl
 import pytest
 
 import semrules
-from semrules.data import inputs
-from semrules.runs import job
+from semrules.engine.rows import WHOLE
+from semrules.engine.slicing import loading
 
 START = datetime(2021, 12, 29, 22, 30, tzinfo=UTC)
 TIMES = [START + timedelta(days=day, minutes=5 * slot) for day in range(6) for slot in range(12)]
@@ -60,11 +60,11 @@ def test_a_run_in_slices_equals_one_made_whole(name, format, sliced):
     loaded = sliced()
     parts = semrules.run(DATA[name], out="out", format=format)
     assert len(set(loaded)) > 1
-    assert (inputs.TimeRange() in loaded) == (name == "stop-loss limits")
+    assert WHOLE not in loaded
     assert {n: f.rows() for n, f in parts.tables.items()} == {
         n: f.rows() for n, f in whole.tables.items()
     }
-    assert sorted(parts.problems.rows()) == sorted(whole.problems.rows())
+    assert parts.problems.rows() == whole.problems.rows()
     assert parts.summary == whole.summary
     assert semrules.verify("out").ok
 
@@ -74,7 +74,7 @@ def test_a_comparison_in_slices_equals_one_made_whole(sliced):
     sliced()
     parts = semrules.compare(DATA["charges with no limit"], with_="Mod_06_19")
     assert parts.summary == whole.summary
-    assert sorted(parts.changes.rows()) == sorted(whole.changes.rows())
+    assert parts.changes.rows() == whole.changes.rows()
 
 
 def test_explain_loads_one_day_unless_the_figure_needs_more(sliced):
@@ -96,7 +96,7 @@ def test_a_folder_verifies_however_a_later_release_slices_it(sliced):
 @pytest.mark.parametrize("command", [semrules.run, semrules.compare])
 def test_a_slice_is_freed_without_waiting_for_the_garbage_collector(command, sliced, monkeypatch):
     """A cycle that holds a slice's rows makes memory grow with the length of the run."""
-    frames, populate = [], job.populate
+    frames, populate = [], loading.populate
 
     def watched(*arguments, **options):
         rows = populate(*arguments, **options)
@@ -104,7 +104,7 @@ def test_a_slice_is_freed_without_waiting_for_the_garbage_collector(command, sli
         return rows
 
     sliced()
-    monkeypatch.setattr(job, "populate", watched)
+    monkeypatch.setattr(loading, "populate", watched)
     gc.disable()
     try:
         command(DATA["charges with no limit"], with_="Mod_06_19", out="out")

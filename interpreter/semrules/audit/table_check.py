@@ -13,10 +13,10 @@ from zipfile import BadZipFile, ZipFile
 import polars as pl
 
 from semrules.columns.values import plain
-from semrules.data.cells.typed import Cell
 from semrules.data.formats.marks import local, scan_xml
 from semrules.data.formats.workbook import Grid, Workbook
 from semrules.data.sources import file_on_disk
+from semrules.data.typed_cells import Cell
 from semrules.data.writing.spelling import as_text, key_text
 from semrules.data.writing.stored import read_back
 from semrules.data.writing.workbook import DIGITS, sheet_cells, workbook_bytes

@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from semrules.book.model import Column
-from semrules.data.cells.zones import is_vague, named_zone
+from semrules.data.zones import is_vague, named_zone
 
 CURRENCIES = {"\N{EURO SIGN}": "EUR", "\N{POUND SIGN}": "GBP", "$": "USD"}
 _SIGNS = "".join(CURRENCIES) + "%"

@@ -10,12 +10,12 @@ from semrules.data.cells.batch import BLANKS, Batch
 from semrules.data.cells.conventions import Conventions, StatedConventions
 from semrules.data.cells.converter import Converter
 from semrules.data.cells.text_columns import joined
-from semrules.data.cells.typed import MIXED, spelt
 from semrules.data.guesses import FORMULA
 from semrules.data.ids import Ids
 from semrules.data.inputs import Inputs
 from semrules.data.matching import Match
 from semrules.data.sheet import EDITION, FILE, LINE, Sheet
+from semrules.data.typed_cells import MIXED, spelt
 from semrules.messages.diagnostics import Faults, counted
 
 MOST_FAULTS = 50

@@ -10,7 +10,7 @@ from typing import Any
 
 from attrs import frozen
 
-from semrules.data.formats.safe_json import load_json
+from semrules.data.safe_json import load_json
 
 KINDS = ("run", "compare", "reconcile", "witness", "sweep", "demo")
 LARGEST_MANIFEST = 100_000_000

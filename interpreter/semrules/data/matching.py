@@ -9,7 +9,6 @@ from attrs import evolve, frozen
 from semrules.book.model import Column
 from semrules.book.reports import Report, reports_of
 from semrules.book.timeline import Timeline
-from semrules.data.cells.typed import UNWORKED
 from semrules.data.guesses import REPORT, UNIT, Guess, Remarks
 from semrules.data.headings import (
     Headings,
@@ -21,6 +20,7 @@ from semrules.data.headings import (
     unit_spelling,
 )
 from semrules.data.sheet import MOST_COLUMNS, PUBLISHED, Sheet
+from semrules.data.typed_cells import UNWORKED
 from semrules.language.tree import Ref
 from semrules.language.types import INSTANT
 from semrules.messages.diagnostics import Faults, closest, fail, listed

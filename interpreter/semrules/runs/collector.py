@@ -113,8 +113,9 @@ class Collector:
         self.replaced += part.replaced
         self.differing.update(part.differing)
         self.spots.add(part.spots)
-        for table in self._layout.keys() & {ref.table for ref in part.tallies}:
-            self._add_table(part.engine, table)
+        for table in dict.fromkeys(ref.table for ref in part.tallies):
+            if table in self._layout:
+                self._add_table(part.engine, table)
 
     def _add_table(self, engine: Columnar, table: str) -> None:
         columns = self._layout[table]

@@ -20,8 +20,8 @@ from semrules.analysis.sweep.variant import Study, evaluate_variant, fingerprint
 from semrules.book.model import Rulebook
 from semrules.book.selection import PathLike
 from semrules.columns.vectors import dtype_of
-from semrules.data.formats.safe_json import load_json
 from semrules.data.reader import Progress, no_progress
+from semrules.data.safe_json import load_json
 from semrules.data.writing.folders import (
     check_replaceable,
     whole_file,

@@ -12,9 +12,9 @@ from attrs import frozen
 from semrules.columns.vectors import dtype_of
 from semrules.data.cells.conventions import Conventions
 from semrules.data.cells.numbers import Unreadable
-from semrules.data.cells.typed import UNWORKED, spelt
 from semrules.data.matching import Feed
 from semrules.data.sheet import FILE, LINE
+from semrules.data.typed_cells import UNWORKED, spelt
 from semrules.messages.diagnostics import Faults, Place, counted
 
 MOST_SHOWN = 5  # bad cells of one column in one batch

@@ -12,12 +12,13 @@ import polars as pl
 from attrs import frozen
 
 from semrules.book.files.loader import read_zone
-from semrules.data.cells import numbers, orders, times, zones
+from semrules.data import zones
+from semrules.data.cells import numbers, orders, times
 from semrules.data.cells.numbers import Unreadable
-from semrules.data.cells.typed import text_lane
 from semrules.data.guesses import MARK, ORDER, SET_THE_ORDER, ZONE, Basis, Guess, Remarks
 from semrules.data.matching import Feed, Match
 from semrules.data.sheet import LINE, Sheet
+from semrules.data.typed_cells import text_lane
 from semrules.messages.diagnostics import Place, fail
 from semrules.messages.source import Text
 

@@ -17,9 +17,9 @@ from semrules.data.cells.instant_columns import clock_ends, on_grid, read_instan
 from semrules.data.cells.number_columns import check_shown_unit, read_numbers, within_range
 from semrules.data.cells.numbers import Unreadable
 from semrules.data.cells.text_columns import read_joined, read_texts, read_truths
-from semrules.data.cells.typed import UNWORKED, faults_of, is_plain, spelt, value_lanes
 from semrules.data.ids import Ids
 from semrules.data.matching import Feed
+from semrules.data.typed_cells import UNWORKED, faults_of, is_plain, spelt, value_lanes
 from semrules.language.calendar import Calendar
 
 _WORTH_THREADS = 50_000  # rows

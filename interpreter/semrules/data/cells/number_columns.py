@@ -15,10 +15,10 @@ from semrules.data.cells import numbers
 from semrules.data.cells.batch import Batch
 from semrules.data.cells.numbers import Unreadable
 from semrules.data.cells.text_columns import TRUTH
-from semrules.data.cells.typed import spelt, units_of
 from semrules.data.guesses import ROUNDING, UNIT
 from semrules.data.headings import CURRENCIES, agrees, currencies_in
 from semrules.data.matching import Feed
+from semrules.data.typed_cells import spelt, units_of
 from semrules.language.types import NUMBER
 
 

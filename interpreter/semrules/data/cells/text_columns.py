@@ -9,12 +9,12 @@ from attrs import evolve
 
 from semrules.data.cells.batch import AN_ERROR, BLANKS, NEVER_WORKED, SHEET_ERROR, Batch, mapped
 from semrules.data.cells.numbers import Unreadable
-from semrules.data.cells.typed import UNWORKED, faults_of, spelt
 from semrules.data.guesses import ID
 from semrules.data.headings import folded
 from semrules.data.ids import POINTED, WHOLE_NUMBERS, Ids
 from semrules.data.matching import Feed
 from semrules.data.sheet import FILE
+from semrules.data.typed_cells import UNWORKED, faults_of, spelt
 from semrules.data.writing.guard import GUARDED
 from semrules.messages.diagnostics import suggest
 

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from itertools import product
 from zipfile import ZipFile
 
-from semrules.data.cells.typed import UNWORKED
 from semrules.data.formats.marks import MOST_CELLS, Location, Marks, local, matters, scan_xml
+from semrules.data.typed_cells import UNWORKED
 
 _FIGURES = re.compile(r"[-\u2212]?[0-9][0-9.,\s]*(E[-+]?[0-9]+)?%?|^\s*[-\u2212]")
 

@@ -11,9 +11,9 @@ from xml.parsers import expat
 from attrs import frozen
 
 from semrules.data.formats.decoding import marked_encoding, not_utf8
-from semrules.data.formats.safe_json import load_json
 from semrules.data.guesses import Remarks
 from semrules.data.pagination import Page, page_of
+from semrules.data.safe_json import load_json
 from semrules.data.sources import Source
 from semrules.messages.diagnostics import Place, fail
 

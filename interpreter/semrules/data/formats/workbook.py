@@ -16,13 +16,13 @@ from zipfile import ZipFile
 import polars as pl
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from semrules.data.cells.typed import UNWORKED, Amount, Cell, Fault, spelt, typed_column
 from semrules.data.formats.marks import MOST_CELLS, Location, Marks, unit_of
 from semrules.data.formats.ods import ods_marks
 from semrules.data.formats.xlsb import xlsb_marks
 from semrules.data.formats.xlsx import xlsx_marks
 from semrules.data.sheet import HEADER_SEARCH, LINE, Score, Sheet, Unread, cell_name, find_header
 from semrules.data.sources import Budget, Source
+from semrules.data.typed_cells import UNWORKED, Amount, Cell, Fault, spelt, typed_column
 from semrules.messages.diagnostics import Place, SemrulesError, counted, fail
 
 Grid = list[list[Cell]]

@@ -9,8 +9,8 @@ from functools import lru_cache
 from typing import IO
 from zipfile import ZipFile
 
-from semrules.data.cells.typed import UNWORKED
 from semrules.data.formats.marks import Marks, elements, local, matters, scan_xml
+from semrules.data.typed_cells import UNWORKED
 
 _TRUE = ("1", "true")
 _SPOT = re.compile(r"([A-Za-z]{1,7})([0-9]{1,12})")

@@ -39,7 +39,7 @@ from semrules.language.tree import Aggregate, Node
 from semrules.messages.diagnostics import fail
 
 FEW_PAIRS = 4  # for each own row; so few are listed more quickly than ranges are found
-MOST_PAIRS = 500_000_000  # in one slice
+PAIRS_ALLOWED = 500_000_000  # in one slice
 
 
 class _Loop(NamedTuple):
@@ -210,7 +210,7 @@ class _Join:
         return Folded(filled, concatenated([part.answers for part in parts], heights))
 
     def _refuse_too_many(self, count: int) -> None:
-        if count <= MOST_PAIRS:
+        if count <= PAIRS_ALLOWED:
             return
         rule = self.context.version.rule
         assert isinstance(rule, Rule)

@@ -21,11 +21,11 @@ from semrules.book.selection import Addition, Selection, as_text
 from semrules.book.structure import clock
 from semrules.book.timeline import Timeline
 from semrules.data.formats.parquet import open_parquet
-from semrules.data.formats.safe_json import load_json
 from semrules.data.guesses import Guess, Remarks
 from semrules.data.inputs import Inputs
 from semrules.data.manifest import Manifest, read_manifest
 from semrules.data.pieces import Piece
+from semrules.data.safe_json import load_json
 from semrules.data.sheet import FILE, LINE
 from semrules.data.writing.tables import FORMATS
 from semrules.engine.plan import SEMANTICS
