@@ -10,7 +10,7 @@ from attrs import frozen
 if TYPE_CHECKING:
     import polars as pl
 
-LEAST_ROWS = 50_000  # below this, planning an expression costs more than it saves
+LEAST_ROWS = 100_000  # below this, planning an expression costs more than it saves
 _MOST_STEPS = 50
 
 
@@ -35,7 +35,8 @@ def computed(data: Data) -> pl.Series:
 
     if not isinstance(data, Deferred):
         return data
-    return pl.DataFrame(data.sources).select(data.expression).to_series()
+    query = pl.DataFrame(data.sources).lazy().select(data.expression)
+    return query.collect(engine="streaming").to_series().rechunk()
 
 
 def combine(function: Callable[..., Any], dtype: pl.DataType, *operands: Data) -> Data:

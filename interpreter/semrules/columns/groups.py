@@ -12,7 +12,7 @@ from typing import Protocol
 import polars as pl
 
 from semrules.columns.deferred import extreme
-from semrules.columns.series import broadcast, differs, inverse, pick
+from semrules.columns.series import broadcast, differs, inverse, null_of, pick, true_rows
 
 
 class Groups(Protocol):
@@ -67,7 +67,7 @@ class Labelled:
 
     def _fold(self, values: pl.Series, fold: Callable[[pl.Expr], pl.Expr]) -> pl.Series:
         frame = pl.DataFrame({"label": self.labels, "value": broadcast(values, self.height)})
-        folded = frame.group_by("label").agg(value=fold(pl.col("value")))
+        folded = frame.lazy().group_by("label").agg(value=fold(pl.col("value"))).collect()
         places = inverse(folded["label"], self.size, len(folded))
         self._filled = places < len(folded)
         return pl.concat([folded["value"], folded["value"][:1]], rechunk=True)[places]
@@ -114,7 +114,7 @@ class Ranges:
 
 def ranges_of(labels: pl.Series, size: int) -> Ranges:
     """The rows of each label below `size`, where the labels are in order."""
-    firsts = differs(labels).arg_true()
-    edges = pl.repeat(None, size + 1, dtype=pl.UInt32, eager=True).scatter(labels[firsts], firsts)
+    firsts = true_rows(differs(labels))
+    edges = broadcast(null_of(pl.UInt32()), size + 1).scatter(labels[firsts], firsts)
     edges = edges.scatter(size, len(labels)).fill_null(strategy="backward")
     return Ranges(edges[:-1], edges[1:], len(labels))

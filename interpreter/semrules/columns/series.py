@@ -10,10 +10,13 @@ from decimal import Decimal
 from functools import cache, lru_cache, reduce
 from typing import TYPE_CHECKING, Any
 
-from semrules.columns.values import PLACES, Absent
+from semrules.columns.values import PLACES, WHOLE_LIMIT, Absent
 
 if TYPE_CHECKING:
     import polars as pl
+
+_CYCLE = 4096  # rows within which a cycle of names is looked for
+_NUMBERED = 2**20  # rows whose numbers are kept for use again
 
 
 @cache
@@ -55,14 +58,28 @@ def gather(series: pl.Series, rows: pl.Series) -> pl.Series:
 def row_numbers(height: int) -> pl.Series:
     import polars as pl
 
+    if height > _NUMBERED:
+        return pl.int_range(height, dtype=pl.UInt32, eager=True)
+    return _numbers(1 << height.bit_length()).slice(0, height)
+
+
+@cache
+def _numbers(height: int) -> pl.Series:
+    import polars as pl
+
     return pl.int_range(height, dtype=pl.UInt32, eager=True)
+
+
+def true_rows(mask: pl.Series) -> pl.Series:
+    """Like `mask.arg_true()`, and many times as fast."""
+    return row_numbers(len(mask)).filter(mask)
 
 
 def inverse(rows: pl.Series, height: int, elsewhere: int | None = 0) -> pl.Series:
     """For each of `height` rows, a place that it has among `rows`, or else `elsewhere`."""
     import polars as pl
 
-    places = pl.repeat(elsewhere, height, dtype=pl.UInt32, eager=True)
+    places = broadcast(pl.Series([elsewhere], dtype=pl.UInt32), height)
     return places.scatter(rows, row_numbers(len(rows))) if len(rows) else places
 
 
@@ -74,18 +91,40 @@ def differs(values: pl.Series) -> pl.Series:
     return first.append(values[1:].ne_missing(values[:-1])).rechunk() if len(values) > 1 else first
 
 
+def distinct_of(values: pl.Series) -> pl.Series:
+    """Those that are not null. Names mostly come round in a fixed cycle, which saves hashing them."""
+    values = values.drop_nulls() if values.has_nulls() else values
+    if len(values) > _CYCLE and (again := true_rows(values[1:_CYCLE] == values[:1])).len():
+        cycle = again[0] + 1
+        fresh = values[cycle:].filter(values[cycle:] != values[:-cycle])
+        values = values[:cycle].clone().append(fresh)
+    return values.unique()
+
+
+def physical(series: pl.Series) -> pl.Series:
+    """Numbers, dates and instants as the integers that hold them."""
+    if series.dtype.is_integer():
+        return series
+    return series.cast(int) if series.dtype.is_temporal() else series.to_physical()
+
+
 def wide(series: pl.Series) -> pl.Series:
     """Numbers as decimals of 12 places."""
     return series if series.dtype.is_decimal() else rescaled(series, 0)
 
 
-def rescaled(series: pl.Series, scale: int) -> pl.Series:
-    """Integers, or decimals of `scale` places, as decimals of 12. They must have room for that."""
+def rescaled(series: pl.Series, scale: int, bound: int = WHOLE_LIMIT) -> pl.Series:
+    """Integers, or decimals of `scale` places, as decimals of 12. They must have room for that.
+
+    It is quicker for 64-bit integers that are known not to exceed a small `bound`.
+    """
     import polars as pl
 
     if series.dtype == pl.Null:
         return series.cast(decimal_dtype())
-    digits = series.to_physical().cast(pl.Int128)
+    if scale != PLACES and bound * 10 ** (PLACES - scale) < WHOLE_LIMIT:
+        series, scale = series * code_series(10 ** (PLACES - scale)), PLACES
+    digits = physical(series).cast(pl.Int128, wrap_numerical=True)
     if scale != PLACES:
         digits = digits * power_of_ten(PLACES - scale)
     return digits.reinterpret(dtype=decimal_dtype())

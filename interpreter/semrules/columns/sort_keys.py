@@ -17,7 +17,9 @@ from semrules.columns.series import (
     ends,
     inverse,
     null_of,
+    physical,
     pick,
+    row_numbers,
     wide,
 )
 from semrules.columns.vectors import Vector
@@ -41,8 +43,8 @@ class _Ranked:
 
     def code(self, values: pl.Series) -> pl.Series:
         if values.dtype == pl.String:
-            return values.cast(pl.Enum(self.distinct), strict=False).to_physical().cast(pl.Int64)
-        values = values.to_physical()
+            return physical(values.cast(pl.Enum(self.distinct), strict=False)).cast(pl.Int64)
+        values = physical(values)
         near = self.distinct[:-1].search_sorted(values.fill_null(self.distinct[0]), "left")
         return _only(self.distinct[near] == values, near.cast(pl.Int64))
 
@@ -56,8 +58,10 @@ class _Spaced:
     size: int
 
     def code(self, values: pl.Series) -> pl.Series:
-        numbers = values.to_physical().cast(pl.Int64, strict=False)
-        inside = (numbers >= self.low) & (numbers <= self.low + self.step * (self.size - 1))
+        numbers = physical(values).cast(pl.Int64, strict=False)
+        high, (least, most) = self.low + self.step * (self.size - 1), ends(numbers)
+        all_inside = least is not None and self.low <= least and most <= high
+        inside = pl.Series([True]) if all_inside else (numbers >= self.low) & (numbers <= high)
         above = numbers - self.low
         if self.step == 1:
             return _only(inside, above)
@@ -75,8 +79,8 @@ def _only(mask: pl.Series, codes: pl.Series) -> pl.Series:
 def _ranked(key: pl.Series) -> tuple[pl.Series, _Coding]:
     if key.dtype == pl.String:
         return _ranked_text(key)
-    coding = _Ranked(key.to_physical().unique().sort())
-    return coding.distinct.search_sorted(key.to_physical()).cast(pl.Int64), coding
+    coding = _Ranked(physical(key).unique().sort())
+    return coding.distinct.search_sorted(physical(key)).cast(pl.Int64), coding
 
 
 def _ranked_text(key: pl.Series) -> tuple[pl.Series, _Coding]:
@@ -103,12 +107,12 @@ def _coded(key: pl.Series) -> tuple[pl.Series, _Coding]:
         return _ranked(key)
     if key.dtype == pl.Boolean:
         return key.cast(pl.Int64), _Spaced(0, 1, 2)
-    low, high = ends(numbers := key.to_physical())
+    low, high = ends(numbers := physical(key))
     if max(-low, high) >= ROOM:
         return _ranked(key)
     above = numbers.cast(pl.Int64, wrap_numerical=True) - low
-    sample = above.gather_every(max(1, len(above) // _SAMPLE - 1))
-    step = math.gcd(high - low, *sample, *above[:_SAMPLE])
+    spread = row_numbers(min(len(above), _SAMPLE)) * max(1, len(above) // _SAMPLE - 1)
+    step = math.gcd(high - low, *above[spread].to_list(), *above[:_SAMPLE].to_list())
     while step > 1:
         steps = above // step
         if (exact := steps * step == above).all():
@@ -139,6 +143,20 @@ def packed(keys: Iterable[pl.Series | Vector], height: int) -> pl.Series:
             size = ranks.size
         result, size = (codes if size == 1 else result * coding.size + codes), size * coding.size
     return broadcast(result, height)
+
+
+def sorting(codes: pl.Series) -> pl.Series:
+    """The rows in the order of their codes, which are from 0; those that tie keep their order."""
+    rows = row_numbers(len(codes))
+    if codes.is_sorted():
+        return rows
+    room = 1 << len(codes).bit_length()
+    if (ends(codes)[1] + 1) * room >= ROOM:
+        return codes.to_frame("code").with_row_index().sort("code", maintain_order=True)["index"]
+    # Plain integers sort twice as fast as they give their places.
+    return ((codes.cast(pl.Int64) * room + rows).sort() & (room - 1)).cast(
+        pl.UInt32, wrap_numerical=True
+    )
 
 
 def dense(codes: pl.Series) -> pl.Series:

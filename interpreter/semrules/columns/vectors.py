@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from decimal import Decimal
 from functools import cache, cached_property, lru_cache
 from operator import mul
 from typing import TYPE_CHECKING, Any, Protocol
@@ -22,12 +23,15 @@ from semrules.columns.series import (
     gather,
     height_of,
     null_of,
+    physical,
     pick,
     power_of_ten,
     rescaled,
+    true_rows,
     wide,
 )
 from semrules.columns.values import (
+    EXACT,
     LIMIT,
     NOT_APPLICABLE,
     PLACES,
@@ -85,12 +89,14 @@ class Vector:
     @property
     def values(self) -> pl.Series:
         """The values in the types that frames have: a narrow number is widened."""
-        if self.scale is None:
-            return self.data
-        if "values" not in self.memo:
-            self.memo["values"] = rescaled(self.data, self.scale)
-        widened: pl.Series = self.memo["values"]
-        return widened
+        self.widen()
+        values: pl.Series = self.data if self.scale is None else self.memo["values"]
+        return values
+
+    def widen(self) -> None:
+        """Make `values` ready."""
+        if self.scale is not None and "values" not in self.memo:
+            self.memo["values"] = rescaled(self.data, self.scale, self.bound)
 
     @property
     def is_integer(self) -> bool:
@@ -106,6 +112,14 @@ class Vector:
         if "measured" not in self.memo:
             self.memo["measured"] = self._bound = max(abs(end or 0) for end in ends(self.data))
         return self.bound
+
+    @property
+    def ends(self) -> tuple[Any, Any]:
+        """The least and the greatest of the data."""
+        if "ends" not in self.memo:
+            self.memo["ends"] = ends(self.data)
+        found: tuple[Any, Any] = self.memo["ends"]
+        return found
 
     @cached_property
     def all_absent(self) -> bool:
@@ -124,6 +138,18 @@ class Vector:
         if "narrow" not in self.memo:
             self.memo["narrow"] = _narrowed(self.data, self.reasons)
         return self.memo["narrow"] or self
+
+    @property
+    def shortest(self) -> Vector:
+        """Narrow if it can be, and with no more places than it needs. That takes a pass to find."""
+        vector = self.narrow
+        if not vector.scale:
+            return vector
+        if "shortest" not in vector.memo:
+            digits, scale, bound = _fewest_places(vector.data, vector.scale, vector.measured())
+            vector.memo["shortest"] = Vector(digits, vector.reasons, scale, bound)
+        found: Vector = vector.memo["shortest"]
+        return found
 
     @property
     def wide(self) -> Vector:
@@ -155,39 +181,57 @@ class Vector:
     def at(self, row: int) -> Value:
         if code := self.codes[row if len(self.codes) > 1 else 0]:
             return absent_of(code)
-        cell = self.data.slice(row if len(self.data) > 1 else 0, 1)
-        return from_cell(self.holding(cell).values[0])
+        cell = self.data[row if len(self.data) > 1 else 0]
+        return from_cell(cell) if self.scale is None else Decimal(cell).scaleb(-self.scale, EXACT)
 
     def cells(self, height: int) -> list[Value]:
-        pairs = zip(broadcast(self.values, height), broadcast(self.codes, height), strict=True)
-        return [absent_of(code) if code else from_cell(cell) for cell, code in pairs]
+        data = self.data
+        cells: list[Any]
+        if data.dtype.is_temporal() and len(data) > _SAMPLE:  # which are slow to make, and repeat
+            distinct = data.unique()
+            made = dict(zip(physical(distinct).to_list(), distinct.to_list(), strict=True))
+            cells = [made[tick] for tick in physical(data).to_list()]
+        elif self.is_integer:
+            step = Decimal(1).scaleb(-(self.scale or 0))
+            cells = [
+                None if cell is None else EXACT.multiply(cell, step) for cell in data.to_list()
+            ]
+        else:
+            cells = list(map(from_cell, data.to_list()))
+        cells = cells * height if len(cells) == 1 else cells
+        if self.reasons is None:
+            return cells
+        pairs = zip(cells, broadcast(self.reasons, height).to_list(), strict=True)
+        return [absent_of(code) if code else cell for cell, code in pairs]
 
 
 def _narrowed(numbers: pl.Series, reasons: pl.Series | None) -> Vector | None:
     import polars as pl
 
-    digits = numbers.to_physical()
-    bound = max(abs(end or 0) for end in ends(digits))
-    if bound < WHOLE_LIMIT:
-        digits = digits.cast(pl.Int64, wrap_numerical=True)
-    sample, places = digits.gather_every(len(digits) // _SAMPLE + 1), 0
+    digits, scale = physical(numbers), PLACES
+    if (bound := max(abs(end or 0) for end in ends(digits))) >= WHOLE_LIMIT:
+        digits, scale, bound = _fewest_places(digits, scale, bound)
+    if bound >= WHOLE_LIMIT:
+        return None
+    narrow = Vector(digits.cast(pl.Int64, wrap_numerical=True), reasons, scale, bound)
+    narrow.memo |= {"values": numbers, "measured": bound}
+    return narrow
+
+
+def _fewest_places(digits: pl.Series, scale: int, bound: int) -> tuple[pl.Series, int, int]:
+    """The digits, scale and bound without the last places, as far as they are 0 in every cell."""
+    sample, spare = digits[:_SAMPLE], scale
     while True:
-        common = math.gcd(bound, *sample.drop_nulls())
-        while common % 10 ** (PLACES - places):
-            places += 1
-        step = power_of_ten(PLACES - places).cast(digits.dtype)
-        if bound // step[0] >= WHOLE_LIMIT:
-            return None
-        if places == PLACES:
-            steps = digits
-            break
+        common = math.gcd(*filter(None, sample.to_list()))
+        while common % 10**spare:
+            spare -= 1
+        if not spare:
+            return digits, scale, bound
+        step = power_of_ten(spare).cast(digits.dtype)
         steps = digits // step
         if not (inexact := steps * step != digits).any():
-            break
-        sample = digits[inexact.arg_true()[:_SAMPLE]]
-    narrow = Vector(steps.cast(pl.Int64, wrap_numerical=True), reasons, places, bound // step[0])
-    narrow.memo["values"] = numbers
-    return narrow
+            return steps, scale - spare, bound // 10**spare
+        sample = digits[true_rows(inexact)[:_SAMPLE]]
 
 
 def fits(size: Callable[..., int], *vectors: Vector) -> bool:
@@ -224,20 +268,27 @@ def unified(*vectors: Vector) -> list[Vector]:
     held = [
         (Vector(blank, one.reasons) if one.lazy.dtype == pl.Null else one).narrow for one in vectors
     ]
-    if not any(one.lazy.dtype.is_decimal() for one in held):
-        scales = [one.scale for one in held if one.scale is not None]
-        scaled = [at_scale(one, max(scales)) for one in held] if scales else held
-        if all(scaled):
-            return list(filter(None, scaled))
-    return [one.wide for one in held]
+    narrow = not any(one.lazy.dtype.is_decimal() for one in held)
+    found = narrow and (_at_one_scale(held) or _at_one_scale([one.shortest for one in held]))
+    return found or [one.wide for one in held]
+
+
+def _at_one_scale(vectors: list[Vector]) -> list[Vector]:
+    """None of them, unless all have room."""
+    scales = [one.scale for one in vectors if one.scale is not None]
+    scaled: list[Vector | None]
+    scaled = [at_scale(one, max(scales)) for one in vectors] if scales else list(vectors)
+    return list(filter(None, scaled)) if all(scaled) else []
 
 
 def choose(mask: pl.Series, then: Vector, otherwise: Vector) -> Vector:
+    import polars as pl
+
+    everywhere = mask.all(ignore_nulls=False)
+    if everywhere or not mask.any():
+        chosen, other = (then, otherwise) if everywhere else (otherwise, then)
+        return chosen if chosen.lazy.dtype != pl.Null else unified(chosen, other)[0]
     then, otherwise = unified(then, otherwise)
-    if mask.all(ignore_nulls=False):
-        return then
-    if not mask.any():
-        return otherwise
     data = combine(where, then.lazy.dtype, mask, then.lazy, otherwise.lazy)
     reasons = None
     if then.reasons is not None or otherwise.reasons is not None:
@@ -301,7 +352,7 @@ def vector_of(values: Sequence[Value], kind: ValueType) -> Vector:
 
 @lru_cache(maxsize=4096, typed=True)
 def constant(value: Value, kind: ValueType) -> Vector:
-    return vector_of([value], kind).narrow
+    return vector_of([value], kind).shortest
 
 
 def not_applicable(vector: Vector) -> pl.Series:

@@ -6,6 +6,7 @@ import tempfile
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,6 +16,8 @@ from attrs import evolve
 
 from semrules.book.structure import clock, sort_key
 from semrules.book.timeline import Timeline
+from semrules.columns.series import ends
+from semrules.columns.sort_keys import packed, sorting
 from semrules.columns.vectors import dtype_of
 from semrules.data.guesses import Remarks
 from semrules.data.pieces import Extent, Filter, Piece
@@ -102,8 +105,12 @@ class Inputs:
         frame, self._small_rows[table] = pl.concat(self._small.pop(table), how="diagonal"), 0
         first, last, content = EARLIEST, LATEST, frame
         if time := clock(self.timeline.book, table):
-            first, last = frame.select(first=pl.min(time), last=pl.max(time)).row(0)
-            content = frame if frame[time].is_sorted() else frame.sort(time, maintain_order=True)
+            first, last = ends(frame[time])
+            content = (
+                frame
+                if frame[time].is_sorted()
+                else frame[sorting(packed([frame[time]], frame.height))]
+            )
         self.pieces[table].append(Piece(content, frame.height, first, last, time))
         self._bytes += int(frame.estimated_size())
         for pieces in self.pieces.values() if self._bytes > IN_MEMORY else ():
@@ -154,15 +161,27 @@ class Inputs:
     ) -> pl.DataFrame:
         """Those that pass the filters, in the order of their files."""
         frames = [pl.DataFrame(schema=self.schema(table))]
-        for piece in self.pieces[table]:
-            if piece.may_pass(filters):
-                frames.append(piece.select(filters))
-            if most is not None and sum(map(len, frames)) > most:
-                raise TooManyRows
-        kept = [*frames[0].columns, PUBLISHED, EDITION]
-        return pl.concat(frames, how="diagonal", rechunk=True).select(
-            pl.selectors.by_name(kept, require_all=False)
-        )
+        pieces = self.pieces[table]
+
+        def passing(piece: Piece) -> list[pl.DataFrame]:
+            return [piece.select(filters)] if piece.may_pass(filters) else []
+
+        # A sealed file is hashed before it is read, which a second thread can be doing meanwhile.
+        with ThreadPoolExecutor(2) as pool:
+            on_disk = len(pieces) > 1 and isinstance(pieces[0].content, Path)
+            for found in pool.map(passing, pieces) if on_disk else map(passing, pieces):
+                frames += found
+                if most is not None and sum(map(len, frames)) > most:
+                    pool.shutdown(cancel_futures=True)
+                    raise TooManyRows
+        whole = frames[-1]
+        if len(frames) != 2 or not {*frames[0].columns} <= {*whole.columns}:
+            whole = pl.concat(frames, how="diagonal", rechunk=False)
+        kept = [
+            *frames[0].columns,
+            *(name for name in (PUBLISHED, EDITION) if name in whole.columns),
+        ]
+        return pl.DataFrame([whole[name] for name in kept]).rechunk()
 
     def source(
         self, table: str, records: pl.DataFrame, row: Mapping[str, Any], column: str | None = None

@@ -72,6 +72,8 @@ class Intake:
             if len(self.faults.found) > faults:
                 return
             for feed in (f for f in feeds if f.column.ref.name in book.tables[table].required_key):
+                if not frame[feed.column.ref.name].has_nulls():
+                    continue
                 empty = frame[feed.column.ref.name].is_null().arg_true()
                 hint = f"It is part of the key of {table}. It is empty in {counted(len(empty), 'row')}."
                 if empty[:1].to_list() == [frame.height - 1]:

@@ -9,7 +9,7 @@ import polars as pl
 
 from semrules.book.model import Table
 from semrules.columns.series import differs
-from semrules.columns.sort_keys import ascending, packed
+from semrules.columns.sort_keys import ascending, packed, sorting
 from semrules.columns.values import plain
 from semrules.data.inputs import Inputs
 from semrules.data.lines import UNNAMED
@@ -37,14 +37,14 @@ def merge(table: Table, records: pl.DataFrame, key: Sequence[str], inputs: Input
         records = records.filter(latest.fill_null(True) | pl.col(EDITION).is_null())
     replaced = count - records.height
     if ascending([records[name] for name in key]):
-        return Merged(records.select(columns), records, 0, replaced)
+        return Merged(records[columns], records, 0, replaced)
     order = packed((records[name] for name in key), records.height)
     if not order.is_sorted():
-        rows = order.to_frame("key").with_row_index().sort("key", maintain_order=True)
-        records, order = records[rows["index"]], rows["key"]
+        places = sorting(order)
+        records, order = records[places], order[places]
     first = differs(order)
     if first.all():
-        return Merged(records.select(columns), records, 0, replaced)
+        return Merged(records[columns], records, 0, replaced)
 
     records = records.with_columns(first.cum_sum().alias("@row"))
     duplicates = count - replaced - records.select("@row", *values).n_unique()

@@ -10,11 +10,11 @@ import polars as pl
 from attrs import evolve
 
 from semrules.book.structure import children_first, sort_key
-from semrules.columns.series import broadcast, differs, height_of, inverse
+from semrules.columns.series import broadcast, differs, height_of, inverse, true_rows
 from semrules.columns.sort_keys import KeyIndex, ascending
 from semrules.columns.values import Absent, Value
 from semrules.columns.vectors import Vector
-from semrules.engine.access import link_formula, target_of
+from semrules.engine.access import column_read, link_formula, target_of
 from semrules.engine.columnar.evaluator import Columnar
 from semrules.engine.columnar.neighbours import Neighbours
 from semrules.engine.plan import Plan
@@ -67,11 +67,20 @@ def populate(
         links = adding_links(plan, {table: frame.columns for table, frame in rows.frames.items()})
     frames, link_keys = dict(rows.frames), dict[Ref, Vector]()
     named: dict[str, list[pl.DataFrame]] = {}
+    supplied = {
+        table
+        for table, frame in frames.items()
+        if frame.height or frame.width > len(plan.book.tables[table].key)
+    }
+    twins = {link.parent for link in links if _names_own_key(plan, link)}
 
     def settle(tables: Iterable[str]) -> None:
         for table in [table for table in tables if table in named]:
             key = sort_key(plan.book, table)
-            frames[table] = with_rows(frames.get(table), named.pop(table), key)
+            some = named.pop(table)
+            in_order = table not in supplied and len(some) == 1 and table in twins
+            frames[table] = some[0] if in_order else with_rows(frames.get(table), some, key)
+            supplied.add(table)
 
     for link in links:
         key = plan.book.tables[link.parent].key
@@ -84,6 +93,13 @@ def populate(
         named.setdefault(link.parent, []).append(named_parents(engine, link))
     settle(named)
     return evolve(rows, frames=frames, link_keys=link_keys)
+
+
+def _names_own_key(plan: Plan, link: AddingLink) -> bool:
+    """Whether each row names a parent with its own key, so that the parents come in order."""
+    own, theirs = (sort_key(plan.book, table) for table in (link.table, link.parent))
+    formulas = [link_formula(plan.timeline, link.table, link.name, key) for key in theirs]
+    return formulas == [column_read(plan.timeline, link.table, key) for key in own]
 
 
 def named_parents(engine: Columnar, link: AddingLink) -> pl.DataFrame:
@@ -164,7 +180,7 @@ def orphans(engine: Columnar) -> list[Orphan]:
                     engine.parent_rows(table, name).codes == no_parent(engine.rows, link.table).code
                 )
                 key = engine.plan.book.tables[link.table].key
-                for row in lost.arg_true()[:5]:
+                for row in true_rows(lost)[:5]:
                     sought = {
                         k: engine.column(Ref(table, link_column(name, k))).at(row) for k in key
                     }

@@ -57,6 +57,10 @@ class Evaluated:
 
 def evaluate(job: Job, engine: Columnar) -> Evaluated:
     tallies = {column.ref: tally(engine, column) for column in wanted_columns(job, engine)}
+    for ref in (ref for ref, counts in tallies.items() if counts.values):
+        engine.column(
+            ref
+        ).widen()  # here, beside other slices, and not one by one as they are written
     duplicates = sum(
         m.duplicates for table, m in engine.rows.merged.items() if table not in job.inputs.repeating
     )
@@ -120,10 +124,9 @@ class Collector:
     def _add_table(self, engine: Columnar, table: str) -> None:
         columns = self._layout[table]
         self.heights[table] += engine.rows.height(table)
-        self.output.add(table, table, partial(table_frame, engine, columns))
-        for name in (
-            LISTS if any(c.role != "input" for c in columns) and engine.rows.height(table) else ()
-        ):
+        keyed = table in self.job.store.families.dated
+        self.output.add(table, table, partial(table_frame, engine, columns, keyed=keyed))
+        for name in LISTS if engine.rows.height(table) else ():
             make = cache(partial(listed_cells, name, engine, columns))
             self.output.add(name, table, make)
             if name == "findings" and (found := make()).height:

@@ -16,7 +16,7 @@ from semrules.engine.columnar.evaluator import Columnar
 from semrules.engine.slicing.partition import Partition
 
 Part = Callable[[], pl.DataFrame]
-_KEY = "^@key.*$"
+_KEY = "@key"
 _SAMPLED = 100
 
 
@@ -30,11 +30,13 @@ def with_keys(
 
 
 def without_keys(frame: pl.DataFrame) -> pl.DataFrame:
-    return frame.select(pl.exclude(_KEY))
+    return pl.DataFrame([column for column in frame if not column.name.startswith(_KEY)])
 
 
 def by_keys(frame: pl.DataFrame) -> pl.DataFrame:
-    return frame.sort(frame.select(pl.col(_KEY)).columns, maintain_order=True)
+    return frame.sort(
+        [name for name in frame.columns if name.startswith(_KEY)], maintain_order=True
+    )
 
 
 class KeyOrder:
@@ -52,13 +54,13 @@ class KeyOrder:
     def add(self, table: str, part: Part) -> None:
         if not self.folder:
             self._parts[table].append(part)
-        elif (frame := part()).height or not self._parts[table]:
+        elif (frame := part()).height or (frame.width and not self._parts[table]):
             with (
                 as_os_error(),
                 tempfile.NamedTemporaryFile(suffix=".part", dir=self.folder, delete=False) as file,
             ):
                 kept = frame if table in self.partition.families.dated else without_keys(frame)
-                kept.write_ipc(file.file, compression="lz4")
+                kept.write_ipc(file.file, compression="uncompressed")
             self._parts[table].append(Path(file.name))
 
     def frames(self) -> Iterator[pl.DataFrame]:
@@ -67,21 +69,26 @@ class KeyOrder:
             if table in self.partition.families.dated and len(parts) > 1:
                 yield from map(without_keys, self._sorted(parts))
             else:
-                yield from (without_keys(_read(part)) for part in parts)
+                yield from map(without_keys, _read(parts))
             for part in parts:
                 if isinstance(part, Path):
                     part.unlink()
 
     def _sorted(self, parts: list[Part | Path]) -> Iterator[pl.DataFrame]:
         """A slice's worth of rows at a time."""
-        sample = pl.concat([_read(part)["@key0"].gather_every(_SAMPLED) for part in parts]).sort()
-        step = max(1, self.partition.rows // _SAMPLED // 2)
+        samples = [frame[f"{_KEY}0"].gather_every(_SAMPLED) for frame in _read(parts)]
+        if not samples:
+            return
+        sample, step = pl.concat(samples).sort(), max(1, self.partition.rows // _SAMPLED // 2)
         cuts = sample[step:].gather_every(step).unique(maintain_order=True)
         for low, high in pairwise([None, *(cuts if self.folder else ()), None]):
-            test = Filter("@key0", None, low, high, high_included=False).expression(sample.dtype)
-            yield by_keys(pl.concat([_read(part).filter(test) for part in parts]))
+            test = Filter(f"{_KEY}0", None, low, high, high_included=False).expression(sample.dtype)
+            yield by_keys(pl.concat([frame.filter(test) for frame in _read(parts)]))
 
 
-def _read(part: Part | Path) -> pl.DataFrame:
-    with as_os_error():
-        return pl.read_ipc(part.read_bytes()) if isinstance(part, Path) else part()
+def _read(parts: list[Part | Path]) -> Iterator[pl.DataFrame]:
+    for part in parts:
+        with as_os_error():
+            frame = pl.read_ipc(part.read_bytes()) if isinstance(part, Path) else part()
+        if frame.width:
+            yield frame

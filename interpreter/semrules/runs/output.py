@@ -8,7 +8,7 @@ import polars as pl
 
 from semrules.data.writing.tables import TableWriter
 from semrules.engine.slicing.partition import Partition
-from semrules.runs.key_order import KeyOrder, Part, without_keys
+from semrules.runs.key_order import KeyOrder, Part
 from semrules.runs.tables import LISTS, file_of
 
 
@@ -27,7 +27,7 @@ class Output:
     def add(self, name: str, table: str, part: Part) -> None:
         """Some rows of `table`, if `name` is that; or else what one of the lists has about them."""
         if self.folder and name == table and table not in self.partition.families.dated:
-            self._writer(name).write(without_keys(part()))
+            self._writer(name).write(part())
         else:
             self._waiting.setdefault(name, KeyOrder(self.partition, self.folder)).add(table, part)
 

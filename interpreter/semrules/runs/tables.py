@@ -9,7 +9,7 @@ import polars as pl
 
 from semrules.book.model import Column
 from semrules.book.rules import SLOT
-from semrules.columns.series import broadcast
+from semrules.columns.series import broadcast, true_rows
 from semrules.columns.values import FIRST_UNCOVERED_CODE, NOT_APPLICABLE, absent_of
 from semrules.data.writing.spelling import as_text, key_text, without_unnamed
 from semrules.engine.columnar.evaluator import Columnar
@@ -110,7 +110,7 @@ def layout_of(job: Job, tallies: Mapping[Ref, Tally]) -> Layout:
     }
 
 
-def table_frame(engine: Columnar, columns: Sequence[Column]) -> pl.DataFrame:
+def table_frame(engine: Columnar, columns: Sequence[Column], *, keyed: bool) -> pl.DataFrame:
     table = engine.plan.book.tables[columns[0].ref.table]
     height = engine.rows.height(table.name)
     written = (column.ref for column in columns if column.role != "check")
@@ -119,28 +119,25 @@ def table_frame(engine: Columnar, columns: Sequence[Column]) -> pl.DataFrame:
     )
     if table.line_key:
         frame = frame.with_columns(without_unnamed(frame[table.line_key.name]))
-    return with_keys(frame, engine, table.name, None) if table.name in engine.rows.frames else frame
+    return with_keys(frame, engine, table.name, None) if keyed else frame
 
 
 def listed_cells(name: str, engine: Columnar, columns: Sequence[Column]) -> pl.DataFrame:
-    """One table's part of one of `LISTS`, in the order of rows, then columns."""
+    """One table's part of one of `LISTS`, in the order of rows, then columns. It may have no columns."""
     table, listed = columns[0].ref.table, _LISTERS[name]
-    blank = pl.DataFrame(schema={"row": pl.UInt32} | dict.fromkeys(LISTS[name][2:], pl.String))
-    results = [c for c in columns if c.role != "input" and engine.rows.height(table)]
+    results = [column for column in columns if column.role != "input"]
     parts = [part for column in results for part in listed(engine, column) if part.height]
-    found = pl.concat(parts or [blank]).sort("row", maintain_order=True)
+    if not parts:
+        return pl.DataFrame()
+    found = pl.concat(parts).sort("row", maintain_order=True)
     key = engine.plan.book.tables[table].key
-    keys = (
-        key_text(engine.rows.frames[table].select(key)[found["row"]], key)
-        if parts
-        else pl.lit("").alias("keys")
-    )
+    keys = key_text(engine.rows.frames[table].select(key)[found["row"]], key)
     cells = found.with_columns(keys, table=pl.lit(table)).select(LISTS[name])
     return with_keys(cells, engine, table, found["row"])
 
 
 def _rows(mask: pl.Series, engine: Columnar, ref: Ref) -> pl.DataFrame:
-    return broadcast(mask, engine.rows.height(ref.table)).arg_true().to_frame("row")
+    return true_rows(broadcast(mask, engine.rows.height(ref.table))).to_frame("row")
 
 
 def reason_text(codes: pl.Series) -> pl.Series:

@@ -11,7 +11,7 @@ from attrs import define, field
 from semrules.analysis.comparison.gaps import Gaps
 from semrules.book.model import Column, View
 from semrules.book.structure import clock
-from semrules.columns.series import broadcast, pick, wide
+from semrules.columns.series import broadcast, pick, true_rows, wide
 from semrules.columns.values import NOT_APPLICABLE, plain, uncovered
 from semrules.columns.vectors import Vector, constant
 from semrules.data.inputs import TimeRange
@@ -117,7 +117,7 @@ class TableEffects:
         state = (before.codes == NOT_APPLICABLE.code) != (after.codes == NOT_APPLICABLE.code)
         differs = before.values.ne_missing(after.values) | state
         changed = self._full(differs & self.shown & ~undecided)
-        rows = changed.arg_true()
+        rows = true_rows(changed)
         old, new, reasons = (
             self._full(s).gather(rows) for s in (before.values, after.values, after.codes)
         )

@@ -69,7 +69,8 @@ def _exact(feed: Feed, cells: pl.Series) -> pl.Series | None:
         if cells.dtype.scale > (0 if whole else PLACES):
             return None
         if not whole:
-            if magnitude(cells) >= LIMIT:
+            whole_digits = cells.dtype.precision - cells.dtype.scale
+            if 10**whole_digits > LIMIT and magnitude(cells) >= LIMIT:
                 return None
             return cells if cells.dtype == dtype else rescaled(cells, cells.dtype.scale)
     elif not cells.dtype.is_integer():

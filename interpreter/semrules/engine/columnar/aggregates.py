@@ -17,7 +17,15 @@ from attrs import evolve
 
 from semrules.book.rules import Rule
 from semrules.columns.groups import Groups, Labelled
-from semrules.columns.series import broadcast, gather, inverse, null_of, row_numbers, worst_codes
+from semrules.columns.series import (
+    broadcast,
+    gather,
+    inverse,
+    null_of,
+    row_numbers,
+    true_rows,
+    worst_codes,
+)
 from semrules.columns.sort_keys import KeyCoder, KeyIndex
 from semrules.columns.values import NOT_APPLICABLE
 from semrules.columns.vectors import (
@@ -61,7 +69,7 @@ class _Loop(NamedTuple):
             if vector.reasons is not None:
                 out = out | not_applicable(vector)
         doubted = self._replace(doubt=worst_codes([self.doubt, *(test.reasons for test in tests)]))
-        return doubted.only(broadcast(~out, self.rows.height).arg_true()) if out.any() else doubted
+        return doubted.only(true_rows(broadcast(~out, self.rows.height))) if out.any() else doubted
 
     @property
     def keys_known(self) -> bool:
@@ -182,7 +190,7 @@ class _Join:
             unsure = unsure | (limit.codes > NOT_APPLICABLE.code)
         if not unsure.any():
             return folded
-        rows = broadcast(unsure, height).arg_true()
+        rows = true_rows(broadcast(unsure, height))
         listed = self._by_pairs(loop, found, rows).take(inverse(rows, height))
         filled = choose(unsure, Vector(listed.filled), Vector(folded.filled)).data
         return Folded(filled, choose(unsure, listed.answers, folded.answers))

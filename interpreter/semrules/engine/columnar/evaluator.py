@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple, TypeVar
 
 import polars as pl
@@ -10,10 +11,13 @@ from attrs import evolve
 
 from semrules.book.model import Column
 from semrules.columns.series import (
+    broadcast,
     code_series,
     code_where,
+    ends,
     inverse,
     magnitude,
+    true_rows,
     wide,
 )
 from semrules.columns.values import (
@@ -216,8 +220,7 @@ class Columnar:
 
     def time_range(self, table: str) -> tuple[Any, Any]:
         """The first and last times of a dated table's rows; None where no row has a time."""
-        times = self.column(Ref(table, TIME_COLUMN)).values
-        return times.min(), times.max()
+        return self.column(Ref(table, TIME_COLUMN)).ends
 
     def epochs(self, table: str) -> tuple[Vector, list[int]]:
         """Each row's index into the timeline, and the indices that occur."""
@@ -225,13 +228,16 @@ class Columnar:
             timeline, last = self.plan.timeline, len(self.plan.timeline.starts) - 1
             index, present = Vector(code_series(last)), [last]
             if self.plan.book.tables[table].dated_by:
-                time, ends = self.column(Ref(table, TIME_COLUMN)), self.time_range(table)
-                present = sorted({timeline.index(end) for end in ends if end}) or present
+                time, span = self.column(Ref(table, TIME_COLUMN)), self.time_range(table)
+                present = sorted({timeline.index(end) for end in span if end}) or present
                 index = Vector(code_series(present[0]))
                 if len(present) > 1:
                     starts = pl.Series(timeline.starts[1:], dtype=dtype_of(INSTANT))
-                    found = starts.search_sorted(time.values.fill_null(ends[0]), "right")
-                    index, present = Vector(found.cast(pl.Int64)), sorted(found.unique())
+                    found = _intervals(
+                        starts, time.data if time.reasons is None else time.data.fill_null(span[0])
+                    )
+                    between = range(present[0], present[-1] + 1)
+                    index, present = Vector(found), [one for one in between if (found == one).any()]
                 if time.reasons is not None:
                     index, present = index.absent_where(time.reasons), sorted({*present, last})
             self._epochs[table] = index, present
@@ -249,7 +255,7 @@ class Columnar:
         if len(groups) == 1:
             return dict.fromkeys(groups)
         epochs = index.values.fill_null(len(versions) - 1)
-        return {version: epochs.is_in(some).arg_true() for version, some in groups.items()}
+        return {version: true_rows(epochs.is_in(some)) for version, some in groups.items()}
 
     def _by_version(self, ref: Ref, kind: Type, height: int) -> Vector:
         assignment, parts = self._assignment(ref), []
@@ -291,7 +297,7 @@ class Columnar:
             if not places.all_absent:
                 parents = Reached(self, target_of(self.plan.book, table, node.links[0]), slices)
                 cells = parents.read(evolve(node, links=node.links[1:])).take(
-                    places.data.fill_null(0)
+                    places.data if places.reasons is None else places.data.fill_null(0)
                 )
             self._through[key] = cells.absent_where(places.reasons)
         return self._through[key]
@@ -335,6 +341,15 @@ class Columnar:
             return self.reference().formula.sequences.states_after(table, node, version)
 
 
+def _intervals(starts: pl.Series, times: pl.Series) -> pl.Series:
+    """For each time, how many of `starts` it has reached."""
+    if not times.is_sorted():
+        return starts.search_sorted(times, "right").cast(pl.Int64)
+    edges = pairwise([0, *times.search_sorted(starts, "left"), len(times)])
+    parts = (broadcast(code_series(index), end - first) for index, (first, end) in enumerate(edges))
+    return pl.concat(parts, rechunk=True)
+
+
 def _same(ours: pl.Series | None, theirs: pl.Series | None) -> bool:
     return ours is theirs or (ours is not None and theirs is not None and ours.equals(theirs))
 
@@ -357,8 +372,7 @@ def _within_domain(vector: Vector, column: Column) -> Vector:
     if column.type.choices is not None:
         outside = ~values.is_in(list(column.type.choices))
     else:
-        ends: list[Any] = [values.min(), values.max()]
-        if all(column.admits(from_cell(end)) for end in ends):
+        if all(column.admits(from_cell(end)) for end in ends(values)):
             return vector
         outside = pl.Series([False])
         for bound, beyond in ((column.low, pl.Series.lt), (column.high, pl.Series.gt)):

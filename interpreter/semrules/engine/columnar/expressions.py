@@ -8,7 +8,7 @@ from operator import and_, or_
 import polars as pl
 from attrs import evolve
 
-from semrules.columns.series import code_series, inverse, pick, worst_codes
+from semrules.columns.series import code_series, inverse, pick, true_rows, worst_codes
 from semrules.columns.values import (
     NOT_APPLICABLE,
     Value,
@@ -98,7 +98,7 @@ def _branch(
         return evaluate(engine, node, context)
     if count * _FEW > len(taken):
         return evaluate(engine, node, evolve(context, live=taken))
-    rows = taken.arg_true()
+    rows = true_rows(taken)
     return evaluate(engine, node, context.only(rows)).take(inverse(rows, len(taken)))
 
 

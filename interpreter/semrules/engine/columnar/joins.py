@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from semrules.columns.groups import Ranges, ranges_of
-from semrules.columns.series import broadcast, code_series, pick, row_numbers
-from semrules.columns.sort_keys import KeyIndex, packed
+from semrules.columns.series import broadcast, code_series, physical, pick, true_rows
+from semrules.columns.sort_keys import KeyIndex, packed, sorting
 from semrules.columns.vectors import Vector, not_applicable, unified
 from semrules.engine.access import Condition
 
@@ -55,7 +55,7 @@ def matches(
     found = []
     patterns = gaps.unique().sort() if gaps.max() else [0]
     for pattern in patterns:
-        rows = (gaps == pattern).arg_true()
+        rows = true_rows(gaps == pattern)
         some_rows = rows if len(patterns) > 1 else None
         known = [not term.take(rows[:1]).codes[0] for term in terms]
         kept = [index for index in range(len(inner)) if known[index]]
@@ -78,17 +78,17 @@ def _ranges(
     places = index.codes
     if bounds:
         term, *values = unified(bounds.term, *(value for _, value in bounds.limits))
-        distinct = term.data.to_physical().unique().sort()
+        distinct = physical(term.data).unique().sort()
         size = len(distinct) + 1
-        places = places.cast(pl.Int64) * size + distinct.search_sorted(term.data.to_physical())
-    order = row_numbers(len(places)) if places.is_sorted() else places.arg_sort()
+        places = places.cast(pl.Int64) * size + distinct.search_sorted(physical(term.data))
+    order = sorting(places)
     places = places[order]
     by_code = ranges_of(index.codes[order], index.coder.size + 1)
     rows = wanted.cast(pl.UInt32)
     start, end = by_code.start[rows], by_code.end[rows]
     for (condition, _), value in zip(bounds.limits, values, strict=True) if bounds else ():
         side: Any = "right" if condition.sign in (">", "<=") else "left"
-        rank = distinct.search_sorted(value.data.to_physical().fill_null(0), side)
+        rank = distinct.search_sorted(physical(value.data).fill_null(0), side)
         edge, known = places.search_sorted(wanted * size + rank, "left"), value.codes == 0
         # A missing bound rules no row out, and one that does not apply rules out all.
         if condition.is_lower_bound:

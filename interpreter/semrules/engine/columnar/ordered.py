@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import polars as pl
 
 from semrules.columns.groups import Labelled
-from semrules.columns.series import code_where, differs, gather, inverse, row_numbers
-from semrules.columns.sort_keys import packed
+from semrules.columns.series import code_where, differs, gather, inverse, row_numbers, true_rows
+from semrules.columns.sort_keys import packed, sorting
 from semrules.columns.values import NOT_APPLICABLE, TIE
 from semrules.columns.vectors import Vector, constant
 from semrules.engine.access import States, column_read
@@ -78,7 +78,7 @@ def _along(
     out, unknown = not_placed(by)
     if out.all():
         return constant(NOT_APPLICABLE, node.type), {}
-    rows = (~out).arg_true() if out.any() else row_numbers(height)
+    rows = true_rows(~out) if out.any() else row_numbers(height)
     some = rows if out.any() else None
     per_row = [term.take(some) for term in per]
     group, key = (
@@ -86,7 +86,7 @@ def _along(
         order_key([*per_row, *(term.take(some) for term in by)], len(rows)),
     )
     if not key.is_sorted():
-        places = key.arg_sort()
+        places = sorting(key)
         rows, group, key = (series[places] for series in (rows, group, key))
     first, position = differs(group), row_numbers(len(rows))
     start = (position * first.cast(pl.UInt32)).cum_max()

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import polars as pl
 from attrs import evolve
 
-from semrules.columns.series import broadcast
+from semrules.columns.series import broadcast, true_rows
 from semrules.columns.values import Value
 from semrules.columns.vectors import constant
 from semrules.engine.access import Access, States, column_read
@@ -77,7 +77,7 @@ class FromColumns:
         for term, sign, value in tests:
             sides = rows.evaluate(term, version), constant(value, evolve(term.type, whole=False))
             match = match & FUNCTIONS[sign].columnar(*sides).data
-        return broadcast(match.fill_null(True), rows.height).arg_true().to_list()
+        return true_rows(broadcast(match.fill_null(True), rows.height)).to_list()
 
 
 def replayer(engine: Evaluator) -> Reference:

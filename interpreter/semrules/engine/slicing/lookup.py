@@ -9,7 +9,7 @@ from typing import Any
 import polars as pl
 from attrs import evolve, frozen
 
-from semrules.columns.series import broadcast, ends, wide
+from semrules.columns.series import broadcast, distinct_of, ends, true_rows, wide
 from semrules.columns.values import NOT_APPLICABLE, Absent
 from semrules.columns.vectors import Inexact, dtype_of
 from semrules.data.pieces import Filter
@@ -51,7 +51,7 @@ class Lookup:
         for key in keys:
             lost = lost & (key.codes == 0)
         height = self.engine.rows.height(self.table)
-        return evolve(self, asking=broadcast(lost, height).arg_true()) if lost.any() else None
+        return evolve(self, asking=true_rows(broadcast(lost, height))) if lost.any() else None
 
     def standard_slices(self) -> list[Slice]:
         """Those that may hold a row that is reached."""
@@ -119,7 +119,7 @@ class Lookup:
         if values.dtype != dtype:
             return None
         if condition.sign == "==":
-            return Filter("", values.unique())
+            return Filter("", distinct_of(values))
         if (asked.codes > NOT_APPLICABLE.code).any():  # a missing bound leaves every row in doubt
             return None
         if values.is_empty():

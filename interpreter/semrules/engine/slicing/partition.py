@@ -20,6 +20,7 @@ from semrules.language.calendar import Calendar
 from semrules.language.tree import Ref
 
 SLICE_ROWS = 500_000
+_SLACK = 0.1  # of a slice, which is not worth two more
 SMALL = 10  # what has under one in this many of a slice's rows is not worth picking rows from
 Cuts = Mapping[str, Sequence[Any]]  # by the first of a family's tables, in the order of their names
 
@@ -83,7 +84,7 @@ class Partition:
                 v for t, name in columns.items() for v in self.inputs.sample(t, str(name))
             )
             count = 2 * math.ceil(
-                self.height(family) / self.rows / 2
+                self.height(family) / self.rows / 2 - _SLACK
             )  # so that two finish together
             cuts = [values[len(values) * index // count] for index in range(1, count) if values]
             if family <= self.families.timed:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 from functools import partial, reduce
+from operator import mul
 from typing import TYPE_CHECKING, Any
 
 from attrs import evolve, frozen
@@ -49,8 +50,10 @@ def _mean(numbers: Sequence[Decimal]) -> Value:
 def summable(numbers: Vector, height: int) -> Vector:
     """Held so that `height` of them add up. Polars lets a sum wrap round without a word."""
     numbers = numbers.narrow
-    if fits(lambda bound: bound * height, numbers):
+    if fits(partial(mul, height), numbers):
         return numbers
+    if fits(partial(mul, height), numbers.shortest):
+        return numbers.shortest
     if magnitude(numbers.values) * height >= LIMIT / 2:
         raise Inexact
     return numbers.wide

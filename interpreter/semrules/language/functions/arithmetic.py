@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from attrs import evolve
 
 from semrules.columns.deferred import combine, extreme
-from semrules.columns.series import code_series, code_where, magnitude, pick, wide
+from semrules.columns.series import code_series, code_where, magnitude, physical, pick, wide
 from semrules.columns.values import EXACT, LIMIT, PLACES, ZERO_DIVISOR, Value, kept
 from semrules.columns.vectors import Inexact, Vector, fits, unified
 from semrules.language.functions.spec import Function, Site
@@ -50,12 +50,20 @@ def _product_type(site: Site, power: int) -> Type:
 
 
 def _multiply(a: Vector, b: Vector) -> Vector:
-    a, b = a.narrow, b.narrow
+    return (
+        _narrow_product(a.narrow, b.narrow)
+        or _narrow_product(a.shortest, b.shortest)
+        or Vector(a.wide.data * b.wide.data)
+    )
+
+
+def _narrow_product(a: Vector, b: Vector) -> Vector | None:
+    """None unless it fits 64 bits with nothing rounded."""
     scales = [one.scale for one in (a, b) if one.scale is not None]
-    if sum(scales) <= PLACES and fits(operator.mul, a, b):  # so nothing is rounded
-        product = combine(operator.mul, a.lazy.dtype, a.lazy, b.lazy)
-        return Vector(product, None, sum(scales) if scales else None, a.bound * b.bound)
-    return Vector(a.wide.data * b.wide.data)
+    if sum(scales) > PLACES or not fits(operator.mul, a, b):
+        return None
+    product = combine(operator.mul, a.lazy.dtype, a.lazy, b.lazy)
+    return Vector(product, None, sum(scales) if scales else None, a.bound * b.bound)
 
 
 def divide(a: Vector, b: Vector) -> Vector:
@@ -76,7 +84,7 @@ def _unsigned(change: Callable[[Any], Any]) -> Callable[[Vector], Vector]:
 
 
 def _sign(x: Vector) -> Vector:
-    digits = x.data.to_physical()
+    digits = physical(x.data)
     return Vector((digits > 0).cast(int) - (digits < 0).cast(int), bound=1)
 
 

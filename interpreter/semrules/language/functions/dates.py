@@ -8,7 +8,7 @@ from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
-from semrules.columns.series import ends
+from semrules.columns.series import ends, physical
 from semrules.columns.values import EXACT, FIRST_YEAR, LAST_YEAR, OUT_OF_RANGE, Value, kept, worst
 from semrules.columns.vectors import Vector, by_distinct, dtype_of, vector_of
 from semrules.language.calendar import EPOCH, Calendar
@@ -47,12 +47,12 @@ def _of_span(name: str, result: Type, *kinds: Kind) -> Function:
         if moments.dtype != dtype_of(INSTANT):
             return by_distinct(lambda day: meaning(calendar, day, span), result, given)
         if minutes:
-            ticks, step = moments.to_physical(), minutes * _MINUTE
+            ticks, step = physical(moments), minutes * _MINUTE
             whole = ticks // step
             return Vector(((whole + 1 if name == "end_of" else whole) * step).cast(moments.dtype))
         # One instant stands for all those of its span, so the calendar is asked once for each.
         ordered = moments.drop_nulls().unique().sort()
-        firsts, ticks, at = [], ordered.to_physical(), 0
+        firsts, ticks, at = [], physical(ordered), 0
         while at < len(ordered):
             firsts.append(at)
             end = calendar.end_of(ordered[at], span)

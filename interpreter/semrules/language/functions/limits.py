@@ -11,7 +11,7 @@ from decimal import Decimal, localcontext
 from itertools import pairwise
 from typing import Any
 
-from semrules.columns.series import broadcast, differs
+from semrules.columns.series import broadcast, differs, physical, true_rows
 from semrules.columns.values import EXACT, NOT_APPLICABLE, Absent, Value, plain, worst
 from semrules.columns.vectors import Vector, choose, not_applicable, vector_of
 from semrules.language.functions.sequences import (
@@ -77,14 +77,14 @@ def _draw(
 def _columnar(groups: SortedGroups, arguments: Sequence[Vector]) -> tuple[Vector, list[State]]:
     """Each answer depends on those before it, so the rows that draw on a limit go one by one."""
     amount, states = arguments[0], list(groups.before or ())
-    idle = (amount.data.to_physical() <= 0).fill_null(False) | not_applicable(amount)
+    idle = (physical(amount.data) <= 0).fill_null(False) | not_applicable(amount)
     drawing = broadcast(~idle, len(groups.start))
-    rows = drawing.arg_true()
+    rows = true_rows(drawing)
     if rows.is_empty():
         return amount, states
     cells = list(zip(*(one.take(rows).cells(len(rows)) for one in arguments), strict=True))
     numbers = groups.number[rows]
-    firsts, answers = differs(numbers).arg_true(), []
+    firsts, answers = true_rows(differs(numbers)), []
     for number, (start, end) in zip(numbers[firsts], pairwise([*firsts, len(rows)]), strict=True):
         some, after = _within_limits(cells[start:end], states[number] if states else ())
         answers += some

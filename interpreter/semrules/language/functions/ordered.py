@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
-from semrules.columns.series import broadcast, code_where, worst_codes
+from semrules.columns.series import broadcast, code_where, true_rows, worst_codes
 from semrules.columns.values import EXACT, NOT_APPLICABLE, Absent, Value, kept
 from semrules.columns.vectors import Vector, choose, vector_of
 from semrules.language.functions.aggregates import summable
@@ -35,7 +35,7 @@ def _carried_out(groups: SortedGroups, vector: Vector) -> list[State]:
     """Each group's last value, as its state."""
     if groups.before is None:
         return []
-    lasts = (groups.start != groups.start.shift(-1)).fill_null(True).arg_true()
+    lasts = true_rows((groups.start != groups.start.shift(-1)).fill_null(True))
     return [((value,),) for value in vector.take(lasts).cells(len(lasts))]
 
 
