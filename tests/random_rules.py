@@ -215,6 +215,7 @@ def as_if_large(large=True):
     """Sends a few rows along the paths that are meant for many."""
     with (
         patch("semrules.columns.deferred.LEAST_ROWS", 0 if large else 10**6),
+        patch("semrules.columns.deferred.LEAST_STEPS", 2),
         patch("semrules.columns.sort_keys._FEW", 1 if large else 10**4),
         patch("semrules.columns.sort_keys._GLANCE", 2 if large else 100),
         patch("semrules.engine.columnar.aggregates.FEW_PAIRS", 0 if large else 100),

@@ -14,7 +14,7 @@ from semrules.data.writing.folders import check_replaceable, whole_folder
 from semrules.data.writing.tables import FORMATS
 from semrules.runs.collector import collect
 from semrules.runs.job import ENGINES, Job, check_given, make_plan, one_of
-from semrules.runs.record.seal import seal
+from semrules.runs.record.seal import seal, storing_inputs
 from semrules.runs.result import Run
 
 
@@ -50,7 +50,8 @@ def run(
         collector = collect(job, None, format, progress)
         return Run(collector, collector.summary(), None, strict=strict)
     with whole_folder(Path(out), inputs.files) as folder:
-        collector = collect(job, folder, format, progress)
+        with storing_inputs(inputs, folder):
+            collector = collect(job, folder, format, progress)
         summary = collector.summary()
         record = seal(collector, summary, Path(out))
     return Run(collector, summary, record, strict=strict)

@@ -1,8 +1,11 @@
-"""Puts off work on long columns of integers and truths, so that Polars gets whole expressions."""
+"""Puts off work on long columns of integers and truths, so that Polars gets whole expressions.
+
+It runs one a block of rows at a time, with no column made for any step on the way.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from attrs import frozen
@@ -11,23 +14,36 @@ if TYPE_CHECKING:
     import polars as pl
 
 LEAST_ROWS = 100_000  # below this, planning an expression costs more than it saves
+LEAST_STEPS = 4  # and below this
 _MOST_STEPS = 50
 
 
 @frozen(eq=False)
 class Deferred:
-    """An expression over the series in `sources`, not yet run."""
+    """A function of some operands, not yet worked out. `steps` counts theirs too."""
 
-    expression: pl.Expr
-    sources: Mapping[str, pl.Series]
+    function: Callable[..., Any]
+    operands: tuple[Data, ...]
     dtype: pl.DataType
-    steps: int = 1
+    steps: int
 
     def __len__(self) -> int:
-        return len(next(iter(self.sources.values())))
+        return max(map(len, self.operands))
 
 
 Data: TypeAlias = "pl.Series | Deferred"
+
+
+def combine(function: Callable[..., Any], dtype: pl.DataType, *operands: Data) -> Data:
+    """`function` of the operands. It must take series and expressions alike, and give `dtype`."""
+    import polars as pl
+
+    steps = 1 + sum(one.steps for one in operands if isinstance(one, Deferred))
+    simple = all(one.dtype in (pl.Int64, pl.Boolean) for one in operands)
+    if simple and steps < _MOST_STEPS and max(map(len, operands)) >= max(LEAST_ROWS, 2):
+        return Deferred(function, operands, dtype, steps)
+    result: pl.Series = function(*map(computed, operands))
+    return result
 
 
 def computed(data: Data) -> pl.Series:
@@ -35,30 +51,25 @@ def computed(data: Data) -> pl.Series:
 
     if not isinstance(data, Deferred):
         return data
-    query = pl.DataFrame(data.sources).lazy().select(data.expression)
-    return query.collect(engine="streaming").to_series().rechunk()
+    if data.steps < LEAST_STEPS:
+        result: pl.Series = data.function(*map(computed, data.operands))
+        return result
+    sources: dict[str, pl.Series] = {}
+    whole = _expression(data, sources)
+    return pl.LazyFrame(sources).select(whole).collect(engine="streaming").to_series().rechunk()
 
 
-def combine(function: Callable[..., Any], dtype: pl.DataType, *operands: Data) -> Data:
-    """`function` of the operands. It must take series and expressions alike, and give `dtype`."""
+def _expression(data: Data, sources: dict[str, pl.Series]) -> pl.Expr:
+    """Adds the series that it reads to `sources`."""
     import polars as pl
 
-    simple = all(one.dtype in (pl.Int64, pl.Boolean) for one in operands)
-    if not simple or max(map(len, operands)) < max(LEAST_ROWS, 2):
-        result: pl.Series = function(*map(computed, operands))
-        return result
-    expressions, sources, steps = [], dict[str, pl.Series](), 1
-    for one in operands:
-        if isinstance(one, Deferred) and one.steps < _MOST_STEPS:
-            expressions.append(one.expression)
-            sources |= one.sources
-            steps += one.steps
-        elif len(series := computed(one)) == 1:
-            expressions.append(pl.lit(series[0], series.dtype))
-        else:
-            sources[name := str(id(series))] = series
-            expressions.append(pl.col(name))
-    return Deferred(function(*expressions), sources, dtype, steps)
+    if isinstance(data, Deferred):
+        expression: pl.Expr = data.function(*(_expression(one, sources) for one in data.operands))
+        return expression
+    if len(data) == 1:
+        return pl.lit(data[0], data.dtype)
+    sources[name := str(id(data))] = data
+    return pl.col(name)
 
 
 def where(mask: Any, then: Any, otherwise: Any) -> Any:

@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from decimal import Decimal
 from functools import cache, lru_cache, reduce
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 from semrules.columns.values import PLACES, WHOLE_LIMIT, Absent
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     import polars as pl
 
 _CYCLE = 4096  # rows within which a cycle of names is looked for
+_FEW_STARTS = 100
 _NUMBERED = 2**20  # rows whose numbers are kept for use again
 
 
@@ -99,6 +101,20 @@ def distinct_of(values: pl.Series) -> pl.Series:
         fresh = values[cycle:].filter(values[cycle:] != values[:-cycle])
         values = values[:cycle].clone().append(fresh)
     return values.unique()
+
+
+def intervals(starts: pl.Series, times: pl.Series) -> pl.Series:
+    """For each time, how many of `starts` it has reached."""
+    import polars as pl
+
+    if len(starts) > _FEW_STARTS or not times.is_sorted():
+        return starts.search_sorted(times, "right")
+    edges = pairwise([0, *times.search_sorted(starts, "left"), len(times)])
+    parts = (
+        broadcast(pl.Series([index], dtype=pl.UInt32), end - first)
+        for index, (first, end) in enumerate(edges)
+    )
+    return pl.concat(parts, rechunk=True)
 
 
 def physical(series: pl.Series) -> pl.Series:

@@ -186,11 +186,19 @@ class KeyCoder:
         """Null for some of the rows that were not coded; the others get codes that no row has."""
         result = code_series(0)
         for index, (key, (dtype, coding, closer)) in enumerate(zip(keys, self._steps, strict=True)):
-            own = key.memo.get("coded")
-            codes = own[0] if own and own[1] is coding else coding.code(_as(key.values, dtype))
+            codes = _recoded(key, dtype, coding)
             result = result * coding.size + codes if index else codes
             result = closer.code(result) if closer else result
         return result
+
+
+def _recoded(key: Vector, dtype: pl.DataType, coding: _Coding) -> pl.Series:
+    """Text is hashed once, for its own coding, however many others it is then matched to."""
+    if dtype == pl.String == key.data.dtype and key.reasons is None and len(key.data) > _GLANCE:
+        codes, own = _coded_once(key, as_held=True)
+        assert isinstance(own, _Ranked)
+        return codes if own is coding else coding.code(own.distinct)[codes.cast(pl.UInt32)]
+    return coding.code(_as(key.values, dtype))
 
 
 def _as(values: pl.Series, dtype: pl.DataType) -> pl.Series:

@@ -96,7 +96,7 @@ class Vector:
     def widen(self) -> None:
         """Make `values` ready."""
         if self.scale is not None and "values" not in self.memo:
-            self.memo["values"] = rescaled(self.data, self.scale, self.bound)
+            self.memo["values"] = rescaled(self.data, self.scale, self._bound or WHOLE_LIMIT)
 
     @property
     def is_integer(self) -> bool:
@@ -109,9 +109,8 @@ class Vector:
 
     def measured(self) -> int:
         """The least bound, from the data. One that was carried through a formula may be loose."""
-        if "measured" not in self.memo:
-            self.memo["measured"] = self._bound = max(abs(end or 0) for end in ends(self.data))
-        return self.bound
+        self._bound = bound = max(abs(int(end or 0)) for end in self.ends)
+        return bound
 
     @property
     def ends(self) -> tuple[Any, Any]:
@@ -146,7 +145,7 @@ class Vector:
         if not vector.scale:
             return vector
         if "shortest" not in vector.memo:
-            digits, scale, bound = _fewest_places(vector.data, vector.scale, vector.measured())
+            digits, scale, bound = _fewest_places(vector.data, vector.scale, vector.bound)
             vector.memo["shortest"] = Vector(digits, vector.reasons, scale, bound)
         found: Vector = vector.memo["shortest"]
         return found
@@ -181,7 +180,10 @@ class Vector:
     def at(self, row: int) -> Value:
         if code := self.codes[row if len(self.codes) > 1 else 0]:
             return absent_of(code)
-        cell = self.data[row if len(self.data) > 1 else 0]
+        return self.value_of(self.data[row if len(self.data) > 1 else 0])
+
+    def value_of(self, cell: Any) -> Value:
+        """What one cell of the data stands for."""
         return from_cell(cell) if self.scale is None else Decimal(cell).scaleb(-self.scale, EXACT)
 
     def cells(self, height: int) -> list[Value]:
@@ -214,7 +216,7 @@ def _narrowed(numbers: pl.Series, reasons: pl.Series | None) -> Vector | None:
     if bound >= WHOLE_LIMIT:
         return None
     narrow = Vector(digits.cast(pl.Int64, wrap_numerical=True), reasons, scale, bound)
-    narrow.memo |= {"values": numbers, "measured": bound}
+    narrow.memo["values"] = numbers
     return narrow
 
 

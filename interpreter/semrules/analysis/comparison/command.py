@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import shutil
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, Unpack
@@ -33,7 +34,7 @@ from semrules.runs.collector import Collector, Evaluated, evaluate, until_settle
 from semrules.runs.job import Job, check_given, make_plan, one_of, under
 from semrules.runs.key_order import KeyOrder
 from semrules.runs.record.handle import SIDES, Record, hash_file
-from semrules.runs.record.seal import seal
+from semrules.runs.record.seal import INPUTS, seal, storing_inputs
 from semrules.runs.result import Run
 from semrules.runs.summary import Summary
 from semrules.runs.summary_text import differing_text
@@ -125,14 +126,12 @@ def compare_timelines(
             changes.add(changed)
             del parts, part
 
-    collectors = until_settled(
-        [
-            (side, folder and folder / name)
-            for side, name in zip((baseline, jobs[-1]), SIDES, strict=True)
-        ],
-        format,
-        fill,
-    )
+    sides = [
+        (one, folder and folder / name)
+        for one, name in zip((baseline, jobs[-1]), SIDES, strict=True)
+    ]
+    with storing_inputs(job.inputs, folder / SIDES[0]) if folder else nullcontext():
+        collectors = until_settled(sides, format, fill)
     changes.close()
     summaries = [collector.summary() for collector in collectors]
     summary = {
@@ -155,9 +154,9 @@ def compare_timelines(
             report = beside.submit(
                 write_report, folder / "report.html", summary, effects, collectors
             )
+            shutil.copytree(folder / SIDES[0] / INPUTS, folder / SIDES[1] / INPUTS)
             for side, (collector, name) in enumerate(zip(collectors, SIDES, strict=True)):
-                twin = folder / SIDES[0] if side else None
-                records[side] = seal(collector, summaries[side], final / name, twin)
+                records[side] = seal(collector, summaries[side], final / name)
             report.result()
         if workbook:
             write_comparison_workbook(

@@ -13,7 +13,7 @@ from semrules.book.model import Column, View
 from semrules.book.structure import clock
 from semrules.columns.series import broadcast, pick, true_rows, wide
 from semrules.columns.values import NOT_APPLICABLE, plain, uncovered
-from semrules.columns.vectors import Vector, constant
+from semrules.columns.vectors import Vector, constant, unified
 from semrules.data.inputs import TimeRange
 from semrules.data.writing.spelling import as_text, key_text
 from semrules.engine.columnar.evaluator import Columnar
@@ -90,6 +90,7 @@ class TableEffects:
         self.shown = self.time.values.is_between(*window, "left").fill_null(window == TimeRange())
         self.count = int(self._full(self.shown).sum())
         self.changed = self.undecided = pl.Series([False])
+        self._months: pl.Series | None = None
         self._blank_sums: pl.DataFrame | None = None
         self._found: list[tuple[str, pl.Series, pl.Series, pl.Series, pl.Series]] = []
 
@@ -115,11 +116,12 @@ class TableEffects:
             return
         self.undecided = self.undecided | undecided
         state = (before.codes == NOT_APPLICABLE.code) != (after.codes == NOT_APPLICABLE.code)
-        differs = before.values.ne_missing(after.values) | state
+        old_data, new_data = (side.data for side in unified(before, after))
+        differs = old_data.ne_missing(new_data) | state
         changed = self._full(differs & self.shown & ~undecided)
         rows = true_rows(changed)
         old, new, reasons = (
-            self._full(s).gather(rows) for s in (before.values, after.values, after.codes)
+            self._full(s)[rows] for s in (before.values, after.values, after.codes)
         )
         lost, gained = (
             int((a.is_not_null() & b.is_null()).sum()) for a, b in ((old, new), (new, old))
@@ -203,10 +205,13 @@ class TableEffects:
             if self.table.party
             else pl.Series([""])
         )
-        month = _days(self.book.calendar, self.time, self.book.calendar.day).dt.month_start()
+        if self._months is None:
+            self._months = _days(
+                self.book.calendar, self.time, self.book.calendar.day
+            ).dt.month_start()
         cells = {
             "party": party.cast(pl.String),
-            "month": month,
+            "month": self._months,
             "cells": usable,
             "left_out": due & self.shown & ~usable,
         }

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -26,21 +27,21 @@ def write_report(
     path: Path, summary: Mapping[str, Any], effects: Effects, sides: Sequence[Collector]
 ) -> None:
     fork = None
-    if summary["largest"]:
-        move = summary["largest"][0]
-        fork = divergence(
-            *(
-                Explorer(side.job).trace(move["column"], move["keys"], ROWS_IN_FULL)
-                for side in sides
+    with ThreadPoolExecutor(1) as beside:
+        drawn = beside.submit(_charts, summary, effects, sides[0])
+        if summary["largest"]:
+            move = summary["largest"][0]
+            explorers = (Explorer(side.job) for side in sides)
+            fork = divergence(
+                *(one.trace(move["column"], move["keys"], ROWS_IN_FULL) for one in explorers)
             )
-        )
     write_page(
         path,
         "report.html",
         summary=summary,
         headline=headline(summary),
         data=listed((Path(name).name for name in sides[0].job.inputs.files), 8),
-        charts=_charts(summary, effects, sides[0]),
+        charts=drawn.result(),
         fork=fork,
         diffs=_diffs(*sides),
     )
@@ -76,7 +77,7 @@ def _diffs(base: Collector, other: Collector) -> list[Diff]:
     """A redline for each stretch of the data's time in which the two sides differ in a new way."""
     timelines, found = (base.job.timeline, other.job.timeline), []
     used = [
-        {epoch for epochs in side.usage.epochs.values() for epoch in epochs}
+        {epoch for epochs in side.usage.over_whole_tables().epochs.values() for epoch in epochs}
         for side in (base, other)
     ]
     seen: list[object] = []

@@ -10,10 +10,18 @@ import polars as pl
 from semrules.data.lines import UNNAMED
 
 
+def decimal_text(numbers: pl.Expr) -> pl.Expr:
+    return numbers.cast(pl.String).str.strip_chars_end("0").str.strip_chars_end(".")
+
+
 def as_text(column: pl.Series) -> pl.Series:
     """A column as the output tables spell it."""
     if column.dtype.is_decimal():
-        return column.cast(pl.String).str.strip_chars_end("0").str.strip_chars_end(".")
+        return (
+            column.to_frame("number")
+            .select(decimal_text(pl.col("number")).alias(column.name))
+            .to_series()
+        )
     if column.dtype == pl.Datetime:
         distinct = column.drop_nulls().unique()
         spelt = distinct.dt.replace_time_zone(None).dt.to_string("%Y-%m-%dT%H:%M:%S%.fZ")

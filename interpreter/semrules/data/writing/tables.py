@@ -10,16 +10,25 @@ import polars as pl
 
 from semrules.data.writing.guard import RISKY
 from semrules.data.writing.parquet import ParquetStream
-from semrules.data.writing.spelling import as_text
+from semrules.data.writing.spelling import as_text, decimal_text
 from semrules.data.writing.workbook import check_sheet_size, write_workbook
 
 FORMATS = ("csv", "parquet", "xlsx")
 
 
-def csv_cells(column: pl.Series) -> pl.Series:
+def _csv_cells(column: pl.Series, *, numeric: bool) -> pl.Expr:
+    """With `numeric`, it is text that may hold a number, whose minus sign needs no guard."""
+    cells = pl.col(column.name)
+    if column.dtype.is_decimal():
+        return decimal_text(cells)
     if column.dtype != pl.String:
-        return column if column.dtype.is_integer() else as_text(column)
-    return column.str.replace(RISKY, "'$1")
+        return cells
+    guarded = cells.str.replace(RISKY, "'$1")
+    return (
+        pl.when(cells.str.contains(r"^-[0-9.]+$")).then(cells).otherwise(guarded)
+        if numeric
+        else guarded
+    )
 
 
 @contextmanager
@@ -42,8 +51,7 @@ class TableWriter:
         with as_os_error():
             if self.path.suffix == ".csv":
                 with self.path.open("ab") as file:
-                    cells = pl.DataFrame([self._csv_cells(column) for column in frame])
-                    cells.write_csv(file, include_header=not file.tell())
+                    self._spelt(frame).sink_csv(file, include_header=not file.tell())
             elif self.path.suffix == ".parquet":
                 self._parquet.write(frame)
             else:
@@ -52,10 +60,10 @@ class TableWriter:
         if self.path.suffix == ".xlsx":
             check_sheet_size(self.path.stem, self.height)
 
-    def _csv_cells(self, column: pl.Series) -> pl.Series:
-        if column.name not in self.numeric:
-            return csv_cells(column)
-        return column.zip_with(column.str.contains(r"^-[0-9.]+$"), csv_cells(column))
+    def _spelt(self, frame: pl.DataFrame) -> pl.LazyFrame:
+        times = (as_text(column) for column in frame if column.dtype == pl.Datetime)
+        cells = (_csv_cells(column, numeric=column.name in self.numeric) for column in frame)
+        return frame.with_columns(times).lazy().select(cells)
 
     def close(self) -> None:
         if self.path.suffix == ".xlsx":

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
-from itertools import pairwise
 from typing import Any, NamedTuple, TypeVar
 
 import polars as pl
@@ -11,21 +10,18 @@ from attrs import evolve
 
 from semrules.book.model import Column
 from semrules.columns.series import (
-    broadcast,
     code_series,
     code_where,
-    ends,
+    intervals,
     inverse,
     magnitude,
     true_rows,
-    wide,
 )
 from semrules.columns.values import (
     FIRST_UNCOVERED_CODE,
     NOT_APPLICABLE,
     WHOLE_LIMIT,
     Absent,
-    from_cell,
 )
 from semrules.columns.vectors import (
     Inexact,
@@ -233,7 +229,7 @@ class Columnar:
                 index = Vector(code_series(present[0]))
                 if len(present) > 1:
                     starts = pl.Series(timeline.starts[1:], dtype=dtype_of(INSTANT))
-                    found = _intervals(
+                    found = intervals(
                         starts, time.data if time.reasons is None else time.data.fill_null(span[0])
                     )
                     between = range(present[0], present[-1] + 1)
@@ -341,15 +337,6 @@ class Columnar:
             return self.reference().formula.sequences.states_after(table, node, version)
 
 
-def _intervals(starts: pl.Series, times: pl.Series) -> pl.Series:
-    """For each time, how many of `starts` it has reached."""
-    if not times.is_sorted():
-        return starts.search_sorted(times, "right").cast(pl.Int64)
-    edges = pairwise([0, *times.search_sorted(starts, "left"), len(times)])
-    parts = (broadcast(code_series(index), end - first) for index, (first, end) in enumerate(edges))
-    return pl.concat(parts, rechunk=True)
-
-
 def _same(ours: pl.Series | None, theirs: pl.Series | None) -> bool:
     return ours is theirs or (ours is not None and theirs is not None and ours.equals(theirs))
 
@@ -368,14 +355,13 @@ def _as_declared(vector: Vector, kind: Type) -> Vector:
 def _within_domain(vector: Vector, column: Column) -> Vector:
     if vector.all_absent:
         return vector
-    values = vector.values
     if column.type.choices is not None:
-        outside = ~values.is_in(list(column.type.choices))
+        outside = ~vector.data.is_in(list(column.type.choices))
     else:
-        if all(column.admits(from_cell(end)) for end in ends(values)):
+        if all(column.admits(vector.value_of(end)) for end in vector.ends):
             return vector
         outside = pl.Series([False])
         for bound, beyond in ((column.low, pl.Series.lt), (column.high, pl.Series.gt)):
             if bound is not None:
-                outside = outside | beyond(wide(values), constant(bound, NUMBER).values)
+                outside = outside | beyond(vector.wide.data, constant(bound, NUMBER).values)
     return vector.absent_where(code_where(outside.fill_null(False), out_of_domain(column)))

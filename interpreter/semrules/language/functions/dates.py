@@ -8,7 +8,7 @@ from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
-from semrules.columns.series import ends, physical
+from semrules.columns.series import differs, ends, intervals, physical
 from semrules.columns.values import EXACT, FIRST_YEAR, LAST_YEAR, OUT_OF_RANGE, Value, kept, worst
 from semrules.columns.vectors import Vector, by_distinct, dtype_of, vector_of
 from semrules.language.calendar import EPOCH, Calendar
@@ -51,16 +51,14 @@ def _of_span(name: str, result: Type, *kinds: Kind) -> Function:
             whole = ticks // step
             return Vector(((whole + 1 if name == "end_of" else whole) * step).cast(moments.dtype))
         # One instant stands for all those of its span, so the calendar is asked once for each.
-        ordered = moments.drop_nulls().unique().sort()
+        ordered = moments.filter(differs(moments)).drop_nulls().unique().sort()
         firsts, ticks, at = [], physical(ordered), 0
         while at < len(ordered):
             firsts.append(at)
             end = calendar.end_of(ordered[at], span)
             at = bisect_left(ticks, (end - EPOCH) // _MICROSECOND, at)
         answers = vector_of([meaning(calendar, ordered[at], span) for at in firsts], result)
-        return answers.take(
-            ordered[firsts[1:]].search_sorted(moments.fill_null(ordered[0]), "right")
-        )
+        return answers.take(intervals(ordered[firsts[1:]], moments.fill_null(ordered[0])))
 
     return Function(f'{name}(moment, "span")', 2, typed, meaning, columnar, dated=True)
 

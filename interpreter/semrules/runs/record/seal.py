@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import json
 import shutil
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +14,8 @@ from attrs import asdict
 
 from semrules import __version__
 from semrules.columns.values import plain
-from semrules.data.inputs import write_piece
+from semrules.data.inputs import Inputs, write_piece
+from semrules.data.pieces import Piece
 from semrules.data.writing.folders import files_in, write_manifest
 from semrules.engine.slicing.schedule import WORKERS
 from semrules.language.tree import Ref
@@ -22,12 +25,38 @@ from semrules.runs.record.handle import RULEBOOK, SOURCES, Record, hash_file, se
 from semrules.runs.record.slices import SLICES, slices_to_json
 from semrules.runs.summary import Summary
 
+INPUTS = "record/inputs"
 
-def seal(collector: Collector, summary: Summary, final: Path, twin: Path | None = None) -> Record:
-    """Seal the collector's folder, which will be known as `final`.
 
-    `twin` is a sealed folder with the same inputs.
-    """
+@contextmanager
+def storing_inputs(inputs: Inputs, folder: Path) -> Iterator[None]:
+    """Writes the records into a run's folder while the block works out the results."""
+    with ThreadPoolExecutor(1) as pool:
+        (folder / INPUTS).mkdir(parents=True)
+        stored = [pool.submit(_store, piece, folder / path) for _, path, piece in _pieces(inputs)]
+        try:
+            yield
+            for one in stored:
+                one.result()
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+
+def _pieces(inputs: Inputs) -> Iterator[tuple[str, str, Piece]]:
+    for table, pieces in inputs.pieces.items():
+        for number, piece in enumerate(pieces, 1):
+            yield table, f"{INPUTS}/{table}-{number}.parquet", piece
+
+
+def _store(piece: Piece, path: Path) -> None:
+    if isinstance(piece.content, Path):
+        shutil.copyfile(piece.content, path)
+    else:
+        write_piece(piece.content, path)
+
+
+def seal(collector: Collector, summary: Summary, final: Path) -> Record:
+    """Seal the collector's folder, which holds its inputs already, and will be known as `final`."""
     job, folder, format = collector.job, collector.folder, collector.format
     assert folder
     book, selection = job.timeline.book, job.timeline.selection
@@ -64,7 +93,7 @@ def seal(collector: Collector, summary: Summary, final: Path, twin: Path | None 
         "format": format,
         "semantics": job.plan.semantics,
     }
-    inputs = {table: _store(job, table, folder, twin) for table in job.inputs.columns}
+    inputs = {table: _described(job, table) for table in job.inputs.columns}
     files = list(files_in(folder))
     with ThreadPoolExecutor(WORKERS) as pool:
         hashes = list(pool.map(hash_file, (folder / path for path in files)))
@@ -79,24 +108,12 @@ def seal(collector: Collector, summary: Summary, final: Path, twin: Path | None 
     return Record(final, write_manifest(folder, "run", content))
 
 
-def _store(job: Job, table: str, folder: Path, twin: Path | None) -> dict[str, Any]:
-    pieces = []
-    (folder / "record/inputs").mkdir(exist_ok=True)
-    for number, piece in enumerate(job.inputs.pieces[table], 1):
-        path = f"record/inputs/{table}-{number}.parquet"
-        source = twin / path if twin else piece.content
-        if isinstance(source, Path):
-            shutil.copyfile(source, folder / path)
-        else:
-            write_piece(source, folder / path)
-        pieces.append(
-            {
-                "file": path,
-                "rows": piece.height,
-                "first": plain(piece.first),
-                "last": plain(piece.last),
-            }
-        )
+def _described(job: Job, table: str) -> dict[str, Any]:
+    pieces = [
+        {"file": path, "rows": piece.height, "first": plain(piece.first), "last": plain(piece.last)}
+        for name, path, piece in _pieces(job.inputs)
+        if name == table
+    ]
     columns = [
         name for name in job.inputs.columns[table] if Ref(table, name) in job.timeline.columns
     ]
