@@ -216,9 +216,10 @@ def as_if_large(large=True):
     with (
         patch("semrules.columns.deferred.LEAST_ROWS", 0 if large else 10**6),
         patch("semrules.columns.deferred.LEAST_STEPS", 2),
+        patch("semrules.columns.series._CYCLE", 3 if large else 100),
         patch("semrules.columns.sort_keys._FEW", 1 if large else 10**4),
         patch("semrules.columns.sort_keys._GLANCE", 2 if large else 100),
-        patch("semrules.engine.columnar.aggregates.FEW_PAIRS", 0 if large else 100),
+        patch("semrules.engine.columnar.aggregates.FEW_PAIRS", 0 if large else 1000),
         patch("semrules.engine.columnar.joins.PAIRS_AT_ONCE", 3 if large else 1000),
         patch("semrules.engine.reference.aggregates.MANY_ROWS", 0 if large else 100),
     ):

@@ -99,7 +99,7 @@ def distinct_of(values: pl.Series) -> pl.Series:
     if len(values) > _CYCLE and (again := true_rows(values[1:_CYCLE] == values[:1])).len():
         cycle = again[0] + 1
         fresh = values[cycle:].filter(values[cycle:] != values[:-cycle])
-        values = values[:cycle].clone().append(fresh)
+        values = values[:cycle].append(fresh)
     return values.unique()
 
 

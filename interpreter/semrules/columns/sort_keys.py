@@ -43,6 +43,10 @@ class _Ranked:
 
     def code(self, values: pl.Series) -> pl.Series:
         if values.dtype == pl.String:
+            if (first := _runs(values)) is not None:
+                return self.code(values.filter(first))[first.cum_sum() - 1]
+            if values.equals(self.distinct):
+                return row_numbers(self.size).cast(pl.Int64)
             return physical(values.cast(pl.Enum(self.distinct), strict=False)).cast(pl.Int64)
         values = physical(values)
         near = self.distinct[:-1].search_sorted(values.fill_null(self.distinct[0]), "left")
@@ -83,15 +87,20 @@ def _ranked(key: pl.Series) -> tuple[pl.Series, _Coding]:
     return coding.distinct.search_sorted(physical(key)).cast(pl.Int64), coding
 
 
+def _runs(text: pl.Series) -> pl.Series | None:
+    """Where each run of equal names starts, if there are many names and they seem to come in runs."""
+    in_runs = len(text) > _GLANCE and differs(text[:_GLANCE]).sum() * 2 <= _GLANCE
+    return differs(text) if in_runs else None
+
+
 def _ranked_text(key: pl.Series) -> tuple[pl.Series, _Coding]:
     """Hashing text is slow, so each run of equal names is hashed once, and a few names not twice."""
     head = key[:_GLANCE]
-    if len(key) > _GLANCE and differs(head).sum() * 2 <= len(head):
-        first = differs(key)
+    if (first := _runs(key)) is not None:
         codes, coding = _ranked_text(key.filter(first))
         return codes[first.cum_sum() - 1], coding
     if head.n_unique() * 2 > len(head):
-        order = key.arg_sort()
+        order = row_numbers(len(key)) if key.is_sorted() else key.arg_sort()
         first = differs(ordered := key[order])
         codes = (first.cum_sum() - 1)[inverse(order, len(key))].cast(pl.Int64)
         return codes, _Ranked(ordered.filter(first))
@@ -193,8 +202,8 @@ class KeyCoder:
 
 
 def _recoded(key: Vector, dtype: pl.DataType, coding: _Coding) -> pl.Series:
-    """Text is hashed once, for its own coding, however many others it is then matched to."""
-    if dtype == pl.String == key.data.dtype and key.reasons is None and len(key.data) > _GLANCE:
+    """Text that has a coding of its own is not hashed again."""
+    if dtype == pl.String == key.data.dtype and "coded" in key.memo:
         codes, own = _coded_once(key, as_held=True)
         assert isinstance(own, _Ranked)
         return codes if own is coding else coding.code(own.distinct)[codes.cast(pl.UInt32)]

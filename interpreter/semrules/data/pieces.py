@@ -124,7 +124,8 @@ class Piece:
                     test | pl.col(one.column).is_null() if self.extent(one.column).gaps else test
                 )
         if isinstance(stored, pl.DataFrame):
-            passed = stored.filter(tests) if tests else stored
-            return passed.select(columns) if columns else passed
+            if not tests and not columns:
+                return stored
+            return stored.lazy().filter(True, *tests).select(columns or pl.all()).collect()
         with self.guard(), parquet_errors(str(stored)):
             return self.scan().filter(True, *tests).select(columns or pl.all()).collect()

@@ -46,7 +46,7 @@ from semrules.language.functions import AGGREGATES
 from semrules.language.tree import Aggregate, Node
 from semrules.messages.diagnostics import fail
 
-FEW_PAIRS = 4  # for each own row; so few are listed more quickly than ranges are found
+FEW_PAIRS = 10_000  # so few are listed more quickly than ranges are found
 PAIRS_ALLOWED = 500_000_000  # in one slice
 
 
@@ -171,7 +171,7 @@ class _Join:
         height = self.context.height
         found = matches(self.outer, loop.keys, (height, loop.rows.height))
         ranges = range_filters(self.node)
-        if not ranges or pair_counts(found).sum() <= FEW_PAIRS * height:
+        if not ranges or pair_counts(found).sum() <= FEW_PAIRS:
             return self._by_pairs(loop, found, row_numbers(height))
         term = self.engine.evaluate(next(iter(ranges.values())).inner, loop.rows)
         loop = loop._replace(keys=[*loop.keys, term]).passing([])  # where the term applies
