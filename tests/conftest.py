@@ -53,3 +53,11 @@ def sliced(monkeypatch):
         return loaded
 
     return start
+
+
+@pytest.fixture(params=["whole", "sliced"])
+def seed(request, sliced):
+    """Two seeds for random data. Under the second, the data is cut into many slices."""
+    if request.param == "sliced":
+        sliced(request.node.get_closest_marker("slice_rows").args[0])
+    return int(request.param == "sliced")

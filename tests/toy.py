@@ -70,9 +70,12 @@ lookups:
 SOURCED = {"cite": "Doc", "basis": "sourced"}
 
 
-def toy(rules, changes=None):
+def toy(rules, changes=None, group_key="t"):
     """`rules` maps table.name to a formula, or to (type, formula); `changes` start on 1 April 2024."""
-    files = {"rulebook.yaml": ROOT, "tables.yaml": TABLES}
+    files = {
+        "rulebook.yaml": ROOT,
+        "tables.yaml": TABLES.replace("{t: t}", f"{{t: '{group_key}'}}"),
+    }
     for ref, rule in rules.items():
         table, name = ref.split(".")
         kind, formula = rule if isinstance(rule, tuple) else ("number", rule)

@@ -15,7 +15,8 @@ SEEDS, SIZES = st.integers(0, 2**32), st.sampled_from([1, 2, 4])
 
 def made(seed, huge=False):
     maker = Formulas(random.Random(seed), huge)
-    return toy(*maker.rulebook()), maker.data()
+    group_key = maker.pick(["t", "t", 'start_of(t, "week")', "at"])
+    return toy(*maker.rulebook(), group_key), maker.data()
 
 
 @settings(max_examples=EXAMPLES // 4)

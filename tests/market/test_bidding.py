@@ -251,7 +251,7 @@ def random_cases(seed):
     return [(unit, random_submission(chance, unit)) for unit in units]
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.slice_rows(300)
 def test_every_offer_is_judged_as_plain_python_has_it(seed):
     cases = random_cases(seed)
     units = [unit for unit, _ in cases]

@@ -99,7 +99,7 @@ def random_suppliers(seed):
     return data
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.slice_rows(60)
 def test_suppliers_balance_as_plain_python_has_it(seed):
     data = random_suppliers(seed)
     expected, findings, edges = {}, set(), []
@@ -146,7 +146,7 @@ def add_generator_year(data, chance, generator, year):
         chance.choice(trades)[more if change > 0 else less] += abs(change)
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.slice_rows(60)
 def test_generators_balance_as_plain_python_has_it(seed):
     chance = random.Random(seed)
     data, expected = {"chp_generators": [], "chp_generator_trades": []}, {}

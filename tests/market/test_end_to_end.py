@@ -148,7 +148,7 @@ def edges_of(market, action, results):
     return edges
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.slice_rows(600)
 def test_every_charge_is_as_plain_python_has_it(seed):
     market = random_market(seed)
     expected = settle(market)

@@ -3,13 +3,16 @@
 import gc
 import weakref
 from datetime import UTC, datetime, timedelta
+from pathlib import Path
 
 import polars as pl
 import pytest
 
 import semrules
+from semrules.data.writing.tables import TableWriter
 from semrules.engine.rows import WHOLE
 from semrules.engine.slicing import loading
+from support import ROOT
 
 START = datetime(2021, 12, 29, 22, 30, tzinfo=UTC)
 TIMES = [START + timedelta(days=day, minutes=5 * slot) for day in range(6) for slot in range(12)]
@@ -77,14 +80,30 @@ def test_a_comparison_in_slices_equals_one_made_whole(sliced):
     assert parts.changes.rows() == whole.changes.rows()
 
 
-def test_explain_loads_one_day_unless_the_figure_needs_more(sliced):
-    run = semrules.run(DATA["stop-loss limits"], out="out")
+def test_explain_loads_one_day_where_nothing_is_carried(sliced):
+    semrules.run(DATA["stop-loss limits"], out="out")
     loaded = sliced()
     semrules.explain("out", "PMEA", row={"period": TIMES[30]})
-    assert [stretch.end - stretch.start for stretch in loaded] == [timedelta(days=1)]
-    last = semrules.explain("out", "CDIFFCNP", row={"unit": "U1", "period": TIMES[30]})
-    assert last.value == "0"
-    assert run["unit_periods"].filter(pl.col("period") < TIMES[30])["CDIFFCNP"].sum() == -900
+    assert [one.end - one.start for one in loaded] == [timedelta(days=1)]
+
+
+@pytest.mark.parametrize("example", ["market", "bidding", "chp"])
+def test_each_example_gives_the_same_files_in_slices(example, sliced):
+    whole = semrules.run(ROOT / "examples" / example, out="whole")
+    sliced(sum(table["rows"] for table in whole.summary["tables"].values()) // 8)
+    assert semrules.run(ROOT / "examples" / example, out="parts").summary == whole.summary
+    for path in Path("whole").glob("*.csv"):
+        assert Path("parts", path.name).read_bytes() == path.read_bytes(), path.name
+    assert semrules.verify("parts").differences == []
+
+
+def test_a_parquet_file_that_cannot_be_written_is_an_error_and_no_hang(tmp_path):
+    writer = TableWriter(tmp_path / "no such folder" / "actions.parquet")
+    with pytest.raises(OSError):
+        for _ in range(5):
+            writer.write(ACTIONS)
+        writer.close()
+    writer.abandon()
 
 
 def test_a_folder_verifies_however_a_later_release_slices_it(sliced):

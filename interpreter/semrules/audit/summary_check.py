@@ -4,15 +4,23 @@ from __future__ import annotations
 
 import json
 import re
+import tempfile
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import polars as pl
+from attrs import evolve
 
 from semrules import __version__
-from semrules.messages.diagnostics import listed
+from semrules.book.build import standing
+from semrules.book.selection import Selection
+from semrules.engine.slicing.partition import Cuts
+from semrules.messages.diagnostics import SemrulesError, listed
 from semrules.runs.assumptions import Usage
-from semrules.runs.collector import Collector
+from semrules.runs.collector import Collector, collect
+from semrules.runs.job import Job, under
 from semrules.runs.record.handle import Record
 from semrules.runs.summary import KEYS, NOT_IN_0_1
 from semrules.runs.warnings import warnings_of_0_1
@@ -110,3 +118,45 @@ def _difference(key: str, has: Any, right: Any) -> str:
 def _quoted(value: object) -> str:
     text = "nothing" if value is None else _json(value)
     return text if len(text) <= _QUOTED else f"{text[:_QUOTED]}..."
+
+
+def fits_another_way(record: Record, job: Job, findings: pl.LazyFrame) -> bool:
+    """Whether the summary is right for another way in which the run may have been worked."""
+    return any(_fits(record, other, findings) for other in _other_ways(record, job))
+
+
+def _other_ways(record: Record, job: Job) -> Iterator[Job]:
+    """What a summary rests on goes by what was worked out, which these may have done more of.
+
+    Release 0.1 often did not slice, and an alternative takes columns over from its baseline.
+    """
+    ways = [job]
+    if job.cuts is None and len(job.store.partition.slices()) > 1:
+        ways += [evolve(job, cuts=cuts) for cuts in ({}, _cuts_of_0_1(job))]
+    yield from ways[1:]
+    for way in ways if job.timeline.selection != Selection() else ():
+        baseline = under(way, standing(job.timeline.book))
+        plan = evolve(baseline.plan, semantics=job.plan.semantics)
+        yield evolve(way, baseline=evolve(baseline, plan=plan))
+
+
+def _cuts_of_0_1(job: Job) -> Cuts:
+    """Release 0.1 cut at the start of a day, after each 500 sampled rows."""
+    families, calendar = job.store.families, job.timeline.book.calendar
+    times = sorted(
+        t for one in families.timed for t in job.inputs.sample(one, str(families.cut[one]))
+    )
+    days = {calendar.start_of(time, calendar.day) for time in times[500:-250:500]}
+    return {
+        min(families.of[one]): [day for day in days if day > times[0]] for one in families.timed
+    }
+
+
+def _fits(record: Record, job: Job, findings: pl.LazyFrame) -> bool:
+    with (
+        tempfile.TemporaryDirectory(prefix="semrules-") as scratch,
+        suppress(OSError, SemrulesError),
+    ):
+        collector = collect(job, Path(scratch), "parquet")
+        return not any(summary_differences(record, collector, findings))
+    return False

@@ -5,7 +5,6 @@ from __future__ import annotations
 import random
 import tempfile
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,36 +12,30 @@ import polars as pl
 from attrs import asdict, evolve, frozen
 
 from semrules import __version__
-from semrules.audit.summary_check import summary_differences
+from semrules.audit.derivations import Derivations
+from semrules.audit.summary_check import fits_another_way, summary_differences
 from semrules.audit.table_check import Difference, table_differences
-from semrules.book.build import standing
 from semrules.book.files.litter import is_ignored
 from semrules.book.files.loader import read_folder
 from semrules.book.files.resources import shipped
-from semrules.book.selection import PathLike, Selection
+from semrules.book.selection import PathLike
 from semrules.book.structure import clock
 from semrules.columns.values import plain
 from semrules.data.formats.parquet import parquet_errors
 from semrules.data.reader import Progress, no_progress
 from semrules.data.writing.folders import cannot_write, files_in
-from semrules.data.writing.spelling import key_text
 from semrules.data.writing.stored import read_back
-from semrules.engine.columnar.replay import replayer
-from semrules.engine.plan import Cell
 from semrules.engine.slicing.carry import carriers, states_to_json
 from semrules.engine.slicing.neighbours import SliceNeighbours
-from semrules.engine.slicing.partition import Cuts
 from semrules.engine.slicing.schedule import Schedule, Turn
 from semrules.messages import layout
 from semrules.messages.diagnostics import SemrulesError, counted
-from semrules.runs.collector import Collector, Evaluated, collect
-from semrules.runs.job import Job, under
+from semrules.runs.collector import Collector, collect
+from semrules.runs.job import Job
 from semrules.runs.record.handle import MANIFEST, RULEBOOK, Record, hash_file, sealed_files
 from semrules.runs.record.slices import SLICES
 from semrules.runs.summary_text import rules_text
 from semrules.runs.tables import LISTS, file_of
-
-SAMPLE = 1000  # cells
 
 
 @frozen
@@ -145,85 +138,31 @@ def _recompute(
         message = "these rules do not mean what the run's rules meant"
         found.append({"file": RULEBOOK, "message": message})
     found += _piece_differences(job)
-    share, derived = -(-SAMPLE // len(job.store.partition.slices())), set()
-
-    def watch(part: Evaluated) -> None:
-        engine = part.engine
-        reference = replayer(engine) if chance else engine.reference()
-        for cell in _cells(part, chance, share):
-            frame, ref = engine.rows.frames[cell.column.table], cell.column
-            key = job.timeline.book.tables[ref.table].key
-            derived.add(hash((ref, *(frame[name][cell.row] for name in key))))
-            again = reference.derive(cell).value if chance else reference.value(cell)
-            if again != (bulk := engine.column(ref).at(cell.row)):
-                keys = key_text(frame.slice(cell.row, 1), key)[0]
-                message = (
-                    f"{ref.name} for {keys} is {plain(bulk)}, "
-                    f"but the reference evaluator gives {plain(again)}"
-                )
-                file = file_of(ref.table, record.format)
-                found.append({"file": file, "keys": keys, "name": ref.name, "message": message})
-
+    derivations = Derivations(job, record.format, chance)
     with tempfile.TemporaryDirectory(prefix="semrules-") as scratch:
         exact = "parquet" if record.format == "xlsx" else record.format
         try:
-            collector = collect(job, Path(scratch), exact, progress, watch)
+            collector = collect(job, Path(scratch), exact, progress, derivations.check)
         except OSError as error:
             cannot_write(Path(scratch), error)
+        found += derivations.differences
         found += _file_differences(record, collector, Path(scratch))
         findings = read_back(Path(scratch, file_of("findings", exact)))
         said = list(summary_differences(record, collector, findings))
         found += _carried_differences(record, job)
-        if said and any(_fits(record, other, findings) for other in _other_ways(record, job)):
+        if said and fits_another_way(record, job, findings):
             said = []
         found += ({"file": MANIFEST, "message": message} for message in said)
     summary, ours = collector.summary(), read_folder(shipped("rulebook"), "rulebook")
     return evolve(
         result,
-        cells_derived=len(derived),
+        cells_derived=len(derivations.derived),
         rules=summary["rules"],
         modifications=summary["modifications"],
         shipped_rulebook=job.timeline.book.files == sealed_files(ours),
         cautions=summary["cautions"],
         program=str(record.manifest.get("program")),
     )
-
-
-def _other_ways(record: Record, job: Job) -> Iterator[Job]:
-    """What a summary rests on goes by what was worked out, which these may have done more of.
-
-    Release 0.1 often did not slice, and an alternative takes columns over from its baseline.
-    """
-    ways = [job]
-    if job.cuts is None and len(job.store.partition.slices()) > 1:
-        ways += [evolve(job, cuts=cuts) for cuts in ({}, _cuts_of_0_1(job))]
-    yield from ways[1:]
-    for way in ways if job.timeline.selection != Selection() else ():
-        baseline = under(way, standing(job.timeline.book))
-        plan = evolve(baseline.plan, semantics=job.plan.semantics)
-        yield evolve(way, baseline=evolve(baseline, plan=plan))
-
-
-def _cuts_of_0_1(job: Job) -> Cuts:
-    """Release 0.1 cut at the start of a day, after each 500 sampled rows."""
-    families, calendar = job.store.families, job.timeline.book.calendar
-    times = sorted(
-        t for one in families.timed for t in job.inputs.sample(one, str(families.cut[one]))
-    )
-    days = {calendar.start_of(time, calendar.day) for time in times[500:-250:500]}
-    return {
-        min(families.of[one]): [day for day in days if day > times[0]] for one in families.timed
-    }
-
-
-def _fits(record: Record, job: Job, findings: pl.LazyFrame) -> bool:
-    with (
-        tempfile.TemporaryDirectory(prefix="semrules-") as scratch,
-        suppress(OSError, SemrulesError),
-    ):
-        collector = collect(job, Path(scratch), "parquet")
-        return not any(summary_differences(record, collector, findings))
-    return False
 
 
 def _carried_differences(record: Record, job: Job) -> Iterator[Difference]:
@@ -273,12 +212,3 @@ def _file_differences(record: Record, collector: Collector, scratch: Path) -> It
                 yield from table_differences(
                     stored, fresh, tables[name].key if name in tables else ()
                 )
-
-
-def _cells(part: Evaluated, chance: random.Random | None, count: int) -> Iterator[Cell]:
-    """A sample takes as many cells from each computed column, working steps among them."""
-    refs = sorted(ref for ref, epochs in part.usage.epochs.items() if epochs)
-    for ref in refs:
-        rows = range(part.engine.rows.height(ref.table))
-        chosen = chance.sample(rows, min(len(rows), -(-count // len(refs)))) if chance else rows
-        yield from (Cell(ref, row) for row in chosen)

@@ -71,11 +71,18 @@ def states_to_json(states: States) -> list[Any]:
     )
 
 
-def states_from_json(groups: list[Any]) -> States:
-    return {
+def states_from_json(groups: list[Any], carrier: Carrier) -> States:
+    """Raises what `unspelt` does if these cannot be its states."""
+    states = {
         tuple(map(unspelt, group)): tuple(tuple(map(unspelt, row)) for row in state)
         for group, state in groups
     }
+    is_state = ORDERED_FUNCTIONS[carrier.node.function].is_state
+    if not all(
+        len(group) == len(carrier.node.per) and is_state(state) for group, state in states.items()
+    ):
+        raise ValueError("this is no state of its function")
+    return states
 
 
 def spelt(value: Value | int) -> str:

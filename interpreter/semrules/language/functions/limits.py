@@ -126,6 +126,14 @@ def _used_before(rows: Arguments, position: int, state: State) -> Iterator[tuple
                 yield f"used of limit {place // 2} in the window {plain(own[place])}", spent
 
 
+def _is_state(state: State) -> bool:
+    last: dict[int, Any] = {2: Absent, 3: Decimal | Absent}
+    return all(
+        len(r) in last and isinstance(r[0], Decimal) and isinstance(r[-1], last[len(r)])
+        for r in state
+    )
+
+
 def _open_windows(state: State, rising: Sequence[bool]) -> State:
     """Of windows that only rise, none but the last can be drawn on again."""
 
@@ -145,6 +153,7 @@ WITHIN_LIMITS = OrderedFunction(
     _columnar,
     _drawing_before,
     _used_before,
+    _is_state,
     _no_limit_applies,
     lambda rows: any(map(_windows_that_bind, rows)),
     _open_windows,

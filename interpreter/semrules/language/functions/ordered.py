@@ -25,6 +25,14 @@ _RUNNING_SUM = "running_sum(x, per=group, by=order)"
 _PREVIOUS = "previous(x, per=group, by=order)"
 
 
+def _is_one_value(state: State) -> bool:
+    return list(map(len, state)) == [1]
+
+
+def _is_one_number(state: State) -> bool:
+    return _is_one_value(state) and isinstance(state[0][0], Decimal | Absent)
+
+
 def _carried_in(groups: SortedGroups, otherwise: Value) -> Vector:
     """For each row, the value in its group's state."""
     values = [state[0][0] if state else otherwise for state in groups.before or ()]
@@ -129,6 +137,7 @@ ORDERED_FUNCTIONS = {
         _rank_column,
         lambda _, position: range(position + 1),
         lambda _, __, state: [("earlier rows", state[0][0])],
+        _is_one_number,
     ),
     "running_sum": OrderedFunction(
         _RUNNING_SUM,
@@ -137,6 +146,7 @@ ORDERED_FUNCTIONS = {
         _running_sum_column,
         lambda _, position: range(position + 1),
         lambda _, __, state: [("sum of earlier rows", state[0][0])],
+        _is_one_number,
     ),
     "previous": OrderedFunction(
         _PREVIOUS,
@@ -145,5 +155,6 @@ ORDERED_FUNCTIONS = {
         _previous_column,
         lambda _, position: range(max(position - 1, 0), position),
         _last_before,
+        _is_one_value,
     ),
 }

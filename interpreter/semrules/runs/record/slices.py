@@ -40,4 +40,4 @@ class StoredSlices:
     def states(self, carrier: Carrier, time: datetime) -> States | None:
         stored = self.carried.get(carrier.name, {}).get(plain(time))
         with self.guard():
-            return None if stored is None else states_from_json(stored)
+            return None if stored is None else states_from_json(stored, carrier)
