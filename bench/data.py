@@ -72,14 +72,14 @@ def unit_periods(count):
     }
 
 
-def write_dispatch(folder: Path, count: int):
-    """100 units in each half hour, in the layout of SEMO's BM-096."""
+def write_dispatch(folder: Path, count: int, units=100):
+    """The same units in each half hour, in the layout of SEMO's BM-096."""
     folder.mkdir(parents=True, exist_ok=True)
     row = pl.col("row")
     numbered(count).select(
-        StartTime=time(row // 100, 30),
-        EndTime=time(row // 100 + 1, 30),
-        ResourceName="GU_" + (400_000 + row % 100).cast(str),
+        StartTime=time(row // units, 30),
+        EndTime=time(row // units + 1, 30),
+        ResourceName="GU_" + (400_000 + row % units).cast(str),
         DispatchQuantity=decimal(draw(1, 200_000, row), 3),
     ).sink_csv(folder / "bm096.csv", datetime_format="%Y-%m-%dT%H:%M:%S")
     return folder

@@ -1,6 +1,6 @@
 """Measures semrules beside its yardsticks, and checks the answers.
 
-    python bench/run.py [fss] [read] [year] [decade] [start] [xml]
+    python bench/run.py [fss] [read] [fleet] [window] [year] [decade] [start] [xml]
 
 Each pair is run in turn, several times, and the medians are compared. Linux and macOS only.
 """
@@ -20,6 +20,7 @@ from pathlib import Path
 from statistics import median
 
 import polars as pl
+from fleet import write_fleet
 from polars.testing import assert_frame_equal
 
 import data
@@ -39,6 +40,19 @@ sys.exit(os.waitstatus_to_exitcode(status))
 """
 
 
+WEEK = """
+modification: Week
+title: A seven-day sum
+status: draft
+add:
+  unit_periods.week:
+    title: Dispatched in the last seven days
+    unit: MWh
+    basis: sourced
+    formula: >-
+      sum(u.QD for u in unit_periods
+      if u.unit == unit and add_hours(period, -168) < u.period <= period)
+"""
 RELEASE = "3c9f11b"
 # Reading alone, once the rules are loaded. It prints the seconds and the rows.
 READER = """
@@ -111,8 +125,9 @@ def fss():
         "bare": partial(bare_fss, frames),
     }
     answers = {name: work() for name, work in works.items()}
-    taken = in_turn(9, **{name: partial(call, work) for name, work in works.items()})
+    taken = in_turn(21, **{name: partial(call, works[name]) for name in ("ours", "openfisca")})
     report("FSS, 1 million rows, to OpenFisca", taken["ours"][0], taken["openfisca"][0], 0.5)
+    taken = in_turn(9, **{name: partial(call, works[name]) for name in ("ours", "zen", "bare")})
     report("the same, to ZEN", taken["ours"][0], taken["zen"][0] * ROWS / ZEN_ROWS, 0.01)
 
     exact = [
@@ -151,12 +166,17 @@ def bare_fss(frames):
     )
 
 
-def read():
+@cache
+def release():
+    """A checkout of release 0.1."""
     archive = subprocess.check_output(["git", "-C", HERE.parent, "archive", RELEASE])
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall("release", filter="data")
     compileall.compile_dir("release/interpreter", quiet=1)
+    return Path("release").resolve()
 
+
+def read():
     def reading(folder, checkout):
         env = os.environ | {"PYTHONPATH": str(Path(checkout, "interpreter").resolve())}
         said = subprocess.check_output([sys.executable, "-c", READER, folder], env=env, text=True)
@@ -168,10 +188,55 @@ def read():
         ("a million rows of BM-096 as CSV", data.write_dispatch(Path("dispatch"), ROWS)),
     ):
         taken = in_turn(
-            21, ours=partial(reading, folder, HERE.parent), then=partial(reading, folder, "release")
+            21, ours=partial(reading, folder, HERE.parent), then=partial(reading, folder, release())
         )
         assert taken["ours"][1] == taken["then"][1] > 0
         report(f"{label}, to release 0.1", taken["ours"][0], taken["then"][0], 1.1)
+
+
+def fleet():
+    folders = {days: write_fleet(Path(f"fleet{days}"), days) for days in (1, 30, 300, 365)}
+    then = ["env", f"PYTHONPATH={release() / 'interpreter'}", *SEMRULES]
+    taken = in_turn(
+        5,
+        ours=run(folders[30], "run30"),
+        then=partial(command, *then, "run", folders[30], "--out", "then", "--format", "parquet"),
+    )
+    same_rules = semrules.run(folders[30], rulebook=release() / "rulebook")
+    for path in Path("then").glob("*.parquet"):
+        assert_frame_equal(same_rules[path.stem], pl.read_parquet(path), check_exact=True)
+    assert semrules.verify("then").ok and semrules.verify("run30").ok
+    report("the fleet, 30 days, to release 0.1", taken["ours"][0], taken["then"][0], 0.5)
+
+    long = {days: run(folders[days], f"run{days}")() for days in (1, 300, 365)}
+    month = pl.read_parquet("run30/unit_periods.parquet")
+    assert pl.read_parquet("run365/unit_periods.parquet", n_rows=month.height).equals(month)
+    report("its memory at 300 days, to that at 30", long[300][1], taken["ours"][1], 1.5, "GB")
+    report("its memory for a year, to the limit", long[365][1], 2, 1, "GB")
+
+    def explain(folder, day):
+        row = f"unit=GU_7;period={day}T17:30:00Z"
+        return partial(command, *SEMRULES, "explain", folder, "CDIFFCNP", "--row", row)
+
+    taken = in_turn(5, late=explain("run300", "2024-10-20"), day=explain("run1", "2024-01-01"))
+    report("`explain` of CDIFFCNP at 300 days, to one", taken["late"][0], taken["day"][0], 3)
+    return f"The fleet's year takes {long[365][0]:.3g} s."
+
+
+def window():
+    folder = data.write_dispatch(Path("window"), 768_000, units=40)
+    Path("Week.yaml").write_text(WEEK)
+    plain = run(folder, "plain_run")
+    taken = in_turn(3, plain=plain, week=partial(plain, "--with", "Week.yaml", "--out", "week"))
+    rows = pl.read_parquet("week/unit_periods.parquet").select(
+        "unit", pl.col("QD", "week").to_physical().cast(int)
+    )
+    assert (
+        rows.select(pl.col("QD").rolling_sum(336, min_samples=1).over("unit"))
+        .to_series()
+        .equals(rows["week"])
+    )
+    report("a seven-day sum, to a run without it", taken["week"][0], taken["plain"][0], 2)
 
 
 def year():
@@ -206,7 +271,7 @@ def year():
         for twin in ("from_csv", "both/baseline"):
             assert ours.equals(pl.read_parquet(Path(twin, path.name)))
     assert semrules.verify("ours").ok
-    report("a year of pricing, to a plain Polars script", taken["ours"][0], taken["plain"][0], 2)
+    report("a year of pricing, to a plain Polars script", taken["ours"][0], taken["plain"][0], 1)
     report("its memory, to the limit", taken["ours"][1], 3, 1, "GB")
     report("the same from CSV, to Parquet", taken["csv"][0], taken["ours"][0], 1.5)
     report("`compare` of Mod_06_19, to one run", taken["compare"][0], taken["ours"][0], 1.6)
@@ -270,7 +335,7 @@ def xml():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (fss, read, year, decade, start, xml)}
+    parts = {part.__name__: part for part in (fss, read, fleet, window, year, decade, start, xml)}
     compileall.compile_dir(Path(semrules.__file__).parent, quiet=1)  # as pip does on installing
     print(
         f"{os.cpu_count()} cores, {platform.machine()}, "
