@@ -4,7 +4,7 @@ import random
 from decimal import Decimal
 
 import polars as pl
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import semrules
@@ -21,6 +21,7 @@ from toy import toy
 
 @settings(max_examples=EXAMPLES)
 @given(st.integers(0, 2**32), st.sampled_from([False, False, True]), st.booleans())
+@example(21141, False, True)  # a term that does not apply, beside a missing bound
 def test_the_evaluators_agree_on_random_formulas_and_data(seed, huge, large):
     with as_if_large(large):
         check_agreement(seed, huge)

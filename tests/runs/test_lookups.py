@@ -155,3 +155,13 @@ def test_a_parent_of_a_whole_week_gets_its_rows_from_every_slice(loaded):
     run = semrules.run({"items": ITEMS}, rulebook=toy(rules, group_key='start_of(t, "week")'))
     assert run["groups"]["total"].to_list() == [21, 34]
     assert str(run["items"]["share"][-1]) == "0.294117647059"
+
+
+def test_a_missing_value_in_a_filter_leaves_looked_up_rows_in_doubt(loaded):
+    others = pl.DataFrame({"k": range(20), "n": 1, "x": 5})
+    test = 'r.n == i and r.x == (missing("gone") if K != 0 else 1)'
+    run = semrules.run(
+        {"items": ITEMS, "others": others},
+        rulebook=toy({"items.a": f"count(r for r in others if {test})"}),
+    )
+    assert run.problems["reason"].to_list() == ["gone"] * 10

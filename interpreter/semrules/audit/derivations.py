@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import random
 
+from attrs import evolve
+
 from semrules.audit.table_check import Difference
 from semrules.columns.values import Value, plain
 from semrules.data.writing.spelling import key_text
@@ -24,6 +26,7 @@ class Derivations:
     def __init__(self, job: Job, format: str, chance: random.Random | None) -> None:
         self.format, self.chance = format, chance
         self.slices = len(job.store.partition.slices())
+        self.afresh = evolve(job, engine="reference")
         self.derived: set[int] = set()
         self.differences: list[Difference] = []
 
@@ -31,7 +34,13 @@ class Derivations:
         """A sample takes as many cells from each computed column, working steps among them."""
         engine = part.engine
         refs = sorted(ref for ref, epochs in part.usage.epochs.items() if epochs)
-        reference = replayer(engine) if self.chance else engine.reference()
+        # What is carried into a slice is derived afresh too.
+        source = (
+            engine
+            if self.chance or not engine.neighbours
+            else self.afresh.evaluator(engine.rows.slice)
+        )
+        reference = replayer(source) if self.chance else source.reference()
         for ref in refs:
             rows = range(engine.rows.height(ref.table))
             if not self.chance:

@@ -174,20 +174,15 @@ class _Join:
         if not ranges or pair_counts(found).sum() <= FEW_PAIRS:
             return self._by_pairs(loop, found, row_numbers(height))
         term = self.engine.evaluate(next(iter(ranges.values())).inner, loop.rows)
-        loop = loop._replace(keys=[*loop.keys, term]).passing([])  # where the term applies
-        if not loop.rows.height:
-            return NOTHING
-        loop, term = loop._replace(keys=loop.keys[:-1]), loop.keys[-1]
         limits = [(one, self.engine.evaluate(one.outer, self.context)) for one in ranges.values()]
-        found = matches(self.outer, loop.keys, (height, loop.rows.height), Bounds(term, limits))
+        bounds = Bounds(term, limits)
+        found = matches(self.outer, loop.keys, (height, loop.rows.height), bounds)
         sure = [one for one in found if one.certain]
         if self.own_elements or any(test not in ranges for test in self.mixed) or not sure:
             return self._by_pairs(loop, found, row_numbers(height))
 
         folded = self._fold(loop.only(sure[0].rows), sure[0].ranges)
-        unsure = pair_counts([one for one in found if not one.certain]) > 0
-        for _, limit in limits:
-            unsure = unsure | (limit.codes > NOT_APPLICABLE.code)
+        unsure = bounds.missing | (pair_counts([one for one in found if not one.certain]) > 0)
         if not unsure.any():
             return folded
         rows = true_rows(broadcast(unsure, height))

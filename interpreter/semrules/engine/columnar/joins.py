@@ -13,8 +13,9 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from semrules.columns.groups import Ranges, ranges_of
-from semrules.columns.series import broadcast, code_series, physical, pick, true_rows
+from semrules.columns.series import broadcast, code_series, gather, physical, pick, true_rows
 from semrules.columns.sort_keys import KeyIndex, packed, sorting
+from semrules.columns.values import NOT_APPLICABLE
 from semrules.columns.vectors import Vector, not_applicable, unified
 from semrules.engine.access import Condition
 
@@ -26,6 +27,14 @@ class Bounds(NamedTuple):
 
     term: Vector
     limits: Sequence[tuple[Condition, Vector]]
+
+    @property
+    def missing(self) -> pl.Series:
+        """For each own row, whether one of its bounds is missing."""
+        found = pl.Series([False])
+        for _, limit in self.limits:
+            found = found | (limit.codes > NOT_APPLICABLE.code)
+        return found
 
 
 class Matches(NamedTuple):
@@ -48,7 +57,8 @@ def matches(
     are matched together, by what they do have.
     """
     terms = [*inner, *([bounds.term] if bounds else [])]
-    gaps = packed((term.codes != 0 for term in terms), heights[1])
+    inapplicable = not_applicable(bounds.term) if bounds else pl.Series([False])
+    gaps = packed([*(term.codes != 0 for term in terms), inapplicable], heights[1])
     keyed = pl.Series([True])
     for key in outer:
         keyed = keyed & (key.codes == 0)
@@ -67,6 +77,10 @@ def matches(
         order, start, end = _ranges(
             index, broadcast(wanted.fill_null(index.coder.size), heights[0]), some
         )
+        if bounds and gather(inapplicable, rows[:1])[0]:
+            end = pick(
+                bounds.missing, end, start
+            )  # only a missing bound leaves such a row in doubt
         found.append(Matches(rows[order], Ranges(start, end, len(rows)), all(known)))
     return found
 

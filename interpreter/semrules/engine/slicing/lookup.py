@@ -118,10 +118,12 @@ class Lookup:
         values = wide(values) if dtype.is_decimal() else values
         if values.dtype != dtype:
             return None
+        # A missing value leaves every row in doubt, unless it is the own row's side of a join.
+        is_join = condition.sign == "==" and outer.reads(inner=False)
+        if not is_join and (asked.codes > NOT_APPLICABLE.code).any():
+            return None
         if condition.sign == "==":
             return Filter("", distinct_of(values))
-        if (asked.codes > NOT_APPLICABLE.code).any():  # a missing bound leaves every row in doubt
-            return None
         if values.is_empty():
             return Filter("", values)
         low, high = ends(values)
