@@ -159,7 +159,7 @@ def test_a_parent_of_a_whole_week_gets_its_rows_from_every_slice(loaded):
 
 def test_a_missing_value_in_a_filter_leaves_looked_up_rows_in_doubt(loaded):
     others = pl.DataFrame({"k": range(20), "n": 1, "x": 5})
-    test = 'r.n == i and r.x == (missing("gone") if K != 0 else 1)'
+    test = 'r.n == i and r.x == (missing("gone") if true else 1)'
     run = semrules.run(
         {"items": ITEMS, "others": others},
         rulebook=toy({"items.a": f"count(r for r in others if {test})"}),

@@ -11,9 +11,10 @@ from attrs import define, field
 from semrules.analysis.comparison.gaps import Gaps
 from semrules.book.model import Column, View
 from semrules.book.structure import clock
+from semrules.columns.scaling import unified
 from semrules.columns.series import broadcast, pick, true_rows, wide
 from semrules.columns.values import NOT_APPLICABLE, plain, uncovered
-from semrules.columns.vectors import Vector, constant, unified
+from semrules.columns.vectors import Vector, constant
 from semrules.data.inputs import TimeRange
 from semrules.data.writing.spelling import as_text, key_text
 from semrules.engine.columnar.evaluator import Columnar

@@ -17,6 +17,7 @@ from attrs import evolve
 
 from semrules.book.rules import Rule
 from semrules.columns.groups import Groups, Labelled
+from semrules.columns.scaling import choose, concatenated
 from semrules.columns.series import (
     broadcast,
     gather,
@@ -28,14 +29,7 @@ from semrules.columns.series import (
 )
 from semrules.columns.sort_keys import KeyCoder, KeyIndex
 from semrules.columns.values import NOT_APPLICABLE
-from semrules.columns.vectors import (
-    Vector,
-    choose,
-    concatenated,
-    constant,
-    dtype_of,
-    not_applicable,
-)
+from semrules.columns.vectors import Vector, constant, dtype_of, not_applicable
 from semrules.engine.access import range_filters
 from semrules.engine.columnar.context import Context, Evaluator
 from semrules.engine.columnar.folds import NOTHING, Folded, fold, fold_in_order

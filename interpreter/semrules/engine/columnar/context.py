@@ -8,7 +8,8 @@ from typing import Protocol, TypeVar
 import polars as pl
 from attrs import evolve, field, frozen
 
-from semrules.columns.vectors import Vector, concatenated
+from semrules.columns.scaling import concatenated
+from semrules.columns.vectors import Vector
 from semrules.engine.access import Access
 from semrules.engine.columnar.neighbours import Neighbours
 from semrules.engine.plan import Plan, Version

@@ -9,38 +9,29 @@ import polars as pl
 from attrs import evolve
 
 from semrules.book.model import Column
+from semrules.columns.scaling import choose, concatenated
 from semrules.columns.series import (
     code_series,
     code_where,
     intervals,
     inverse,
-    magnitude,
     true_rows,
 )
 from semrules.columns.values import (
     FIRST_UNCOVERED_CODE,
     NOT_APPLICABLE,
-    WHOLE_LIMIT,
     Absent,
 )
-from semrules.columns.vectors import (
-    Inexact,
-    Vector,
-    at_scale,
-    choose,
-    concatenated,
-    constant,
-    dtype_of,
-    vector_of,
-)
+from semrules.columns.vectors import Inexact, Vector, constant, dtype_of, vector_of
 from semrules.engine.access import Access, States, target_of
 from semrules.engine.columnar.context import Context, Reached
+from semrules.engine.columnar.declared import as_declared, within_domain
 from semrules.engine.columnar.expressions import evaluate
 from semrules.engine.columnar.links import Parents, parents_of
 from semrules.engine.columnar.neighbours import Alteration, Neighbours
 from semrules.engine.columnar.ordered import carried_along
 from semrules.engine.columnar.replay import Elsewhere
-from semrules.engine.plan import WITHHELD, CaseId, Plan, Version, blank, out_of_domain
+from semrules.engine.plan import WITHHELD, CaseId, Plan, Version, blank
 from semrules.engine.reference.evaluator import Reference
 from semrules.engine.rows import Rows, Slice
 from semrules.language.tree import (
@@ -50,7 +41,7 @@ from semrules.language.tree import (
     Read,
     Ref,
 )
-from semrules.language.types import BOOLEAN, INSTANT, NUMBER, Type
+from semrules.language.types import BOOLEAN, INSTANT, Type
 
 T = TypeVar("T")
 
@@ -261,9 +252,9 @@ class Columnar:
                 part = constant(version.rule, kind)
             else:
                 assert version.rule.tree
-                part = _as_declared(self.evaluate(version.rule.tree, context), kind)
+                part = as_declared(self.evaluate(version.rule.tree, context), kind)
                 if self.plan.is_bounded(version.rule.column):
-                    part = _within_domain(part, version.rule.column)
+                    part = within_domain(part, version.rule.column)
                 cases = version.rule.cases
                 self.taken.setdefault(ref, set()).update(
                     (version, index)
@@ -339,29 +330,3 @@ class Columnar:
 
 def _same(ours: pl.Series | None, theirs: pl.Series | None) -> bool:
     return ours is theirs or (ours is not None and theirs is not None and ours.equals(theirs))
-
-
-def _as_declared(vector: Vector, kind: Type) -> Vector:
-    dtype = dtype_of(kind)
-    if vector.is_integer and not kind.whole:
-        return at_scale(vector, vector.scale or 0) or vector
-    if vector.scale is None and vector.lazy.dtype == dtype:
-        return vector
-    if kind.whole and not vector.all_absent and magnitude(vector.values) >= WHOLE_LIMIT:
-        raise Inexact
-    return Vector(vector.values.cast(dtype), vector.reasons)
-
-
-def _within_domain(vector: Vector, column: Column) -> Vector:
-    if vector.all_absent:
-        return vector
-    if column.type.choices is not None:
-        outside = ~vector.data.is_in(list(column.type.choices))
-    else:
-        if all(column.admits(vector.value_of(end)) for end in vector.ends):
-            return vector
-        outside = pl.Series([False])
-        for bound, beyond in ((column.low, pl.Series.lt), (column.high, pl.Series.gt)):
-            if bound is not None:
-                outside = outside | beyond(vector.wide.data, constant(bound, NUMBER).values)
-    return vector.absent_where(code_where(outside.fill_null(False), out_of_domain(column)))

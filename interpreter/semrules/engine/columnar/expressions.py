@@ -8,12 +8,13 @@ from operator import and_, or_
 import polars as pl
 from attrs import evolve
 
+from semrules.columns.scaling import choose
 from semrules.columns.series import code_series, inverse, pick, true_rows, worst_codes
 from semrules.columns.values import (
     NOT_APPLICABLE,
     Value,
 )
-from semrules.columns.vectors import Vector, by_distinct, choose, constant
+from semrules.columns.vectors import Vector, by_distinct, constant
 from semrules.engine.columnar.aggregates import aggregate
 from semrules.engine.columnar.context import Context, Evaluator
 from semrules.engine.columnar.ordered import ordered

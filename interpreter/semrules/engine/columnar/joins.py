@@ -13,10 +13,11 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from semrules.columns.groups import Ranges, ranges_of
+from semrules.columns.scaling import unified
 from semrules.columns.series import broadcast, code_series, gather, physical, pick, true_rows
 from semrules.columns.sort_keys import KeyIndex, packed, sorting
 from semrules.columns.values import NOT_APPLICABLE
-from semrules.columns.vectors import Vector, not_applicable, unified
+from semrules.columns.vectors import Vector, not_applicable
 from semrules.engine.access import Condition
 
 PAIRS_AT_ONCE = 500_000

@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 from attrs import evolve, frozen
 
+from semrules.columns.scaling import fits
 from semrules.columns.series import magnitude
 from semrules.columns.values import EXACT, LIMIT, Absent, Value, kept
-from semrules.columns.vectors import Inexact, Vector, fits
+from semrules.columns.vectors import Inexact, Vector
 from semrules.language.functions.arithmetic import divide
 from semrules.language.types import BOOLEAN, INTEGER, ORDERED, PRESENT, Kind, Type
 

@@ -11,9 +11,10 @@ from typing import TYPE_CHECKING, Any
 from attrs import evolve
 
 from semrules.columns.deferred import combine, extreme
+from semrules.columns.scaling import fits, unified
 from semrules.columns.series import code_series, code_where, magnitude, physical, pick, wide
 from semrules.columns.values import EXACT, LIMIT, PLACES, ZERO_DIVISOR, Value, kept
-from semrules.columns.vectors import Inexact, Vector, fits, unified
+from semrules.columns.vectors import Inexact, Vector
 from semrules.language.functions.spec import Function, Site
 from semrules.language.types import INTEGER, ORDERED, Mismatch, Type, common
 from semrules.language.units import PURE

@@ -7,7 +7,8 @@ from collections.abc import Callable
 from typing import Any
 
 from semrules.columns.deferred import combine
-from semrules.columns.vectors import Vector, dtype_of, unified
+from semrules.columns.scaling import unified
+from semrules.columns.vectors import Vector, dtype_of
 from semrules.language.functions.spec import Function, Site
 from semrules.language.types import BOOLEAN, ORDERED, PRESENT, Kind, Mismatch, Type, common
 from semrules.messages.diagnostics import suggest

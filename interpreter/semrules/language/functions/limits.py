@@ -11,9 +11,10 @@ from decimal import Decimal, localcontext
 from itertools import pairwise
 from typing import Any
 
+from semrules.columns.scaling import choose
 from semrules.columns.series import broadcast, differs, physical, true_rows
 from semrules.columns.values import EXACT, NOT_APPLICABLE, Absent, Value, plain, worst
-from semrules.columns.vectors import Vector, choose, not_applicable, vector_of
+from semrules.columns.vectors import Vector, not_applicable, vector_of
 from semrules.language.functions.sequences import (
     Arguments,
     OrderedFunction,

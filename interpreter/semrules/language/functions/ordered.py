@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
+from semrules.columns.scaling import choose
 from semrules.columns.series import broadcast, code_where, true_rows, worst_codes
 from semrules.columns.values import EXACT, NOT_APPLICABLE, Absent, Value, kept
-from semrules.columns.vectors import Vector, choose, vector_of
+from semrules.columns.vectors import Vector, vector_of
 from semrules.language.functions.aggregates import summable
 from semrules.language.functions.arithmetic import FUNCTIONS
 from semrules.language.functions.sequences import (

@@ -1,0 +1,44 @@
+"""Holds what a formula gives to its column's declared type, bounds and choices."""
+
+from __future__ import annotations
+
+import polars as pl
+
+from semrules.book.model import Column
+from semrules.columns.scaling import at_scale
+from semrules.columns.series import (
+    code_where,
+    magnitude,
+)
+from semrules.columns.values import (
+    WHOLE_LIMIT,
+)
+from semrules.columns.vectors import Inexact, Vector, constant, dtype_of
+from semrules.engine.plan import out_of_domain
+from semrules.language.types import NUMBER, Type
+
+
+def as_declared(vector: Vector, kind: Type) -> Vector:
+    dtype = dtype_of(kind)
+    if vector.is_integer and not kind.whole:
+        return at_scale(vector, vector.scale or 0) or vector
+    if vector.scale is None and vector.lazy.dtype == dtype:
+        return vector
+    if kind.whole and not vector.all_absent and magnitude(vector.values) >= WHOLE_LIMIT:
+        raise Inexact
+    return Vector(vector.values.cast(dtype), vector.reasons)
+
+
+def within_domain(vector: Vector, column: Column) -> Vector:
+    if vector.all_absent:
+        return vector
+    if column.type.choices is not None:
+        outside = ~vector.data.is_in(list(column.type.choices))
+    else:
+        if all(column.admits(vector.value_of(end)) for end in vector.ends):
+            return vector
+        outside = pl.Series([False])
+        for bound, beyond in ((column.low, pl.Series.lt), (column.high, pl.Series.gt)):
+            if bound is not None:
+                outside = outside | beyond(vector.wide.data, constant(bound, NUMBER).values)
+    return vector.absent_where(code_where(outside.fill_null(False), out_of_domain(column)))
