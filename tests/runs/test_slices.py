@@ -12,6 +12,7 @@ import semrules
 from semrules.data.writing.tables import TableWriter
 from semrules.engine.rows import WHOLE
 from semrules.engine.slicing import loading
+from semrules.runs import key_order
 from support import ROOT
 
 START = datetime(2021, 12, 29, 22, 30, tzinfo=UTC)
@@ -70,6 +71,15 @@ def test_a_run_in_slices_equals_one_made_whole(name, format, sliced):
     assert parts.problems.rows() == whole.problems.rows()
     assert parts.summary == whole.summary
     assert semrules.verify("out").ok
+
+
+def test_results_with_no_folder_may_wait_in_temporary_files(sliced, monkeypatch):
+    whole = semrules.run(DATA["stop-loss limits"])
+    sliced()
+    monkeypatch.setattr(key_order, "IN_MEMORY", 0)
+    parts = semrules.run(DATA["stop-loss limits"])
+    assert str(parts) == str(whole)
+    assert parts.to_json() == whole.to_json()
 
 
 def test_a_comparison_in_slices_equals_one_made_whole(sliced):

@@ -134,9 +134,6 @@ class Collector:
                 first = pl.concat([self._findings.get(table, found[:0]), found[:FINDINGS_SHOWN]])
                 self._findings[table] = by_keys(first)[:FINDINGS_SHOWN]
 
-    def frame(self, name: str) -> pl.DataFrame:
-        return self.output.frame(name)
-
     def summary(self, usage: Usage | None = None) -> Summary:
         usage = usage or self.usage.over_whole_tables()
         found = (self._findings[table] for table in self.layout if table in self._findings)

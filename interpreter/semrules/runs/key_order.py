@@ -11,12 +11,14 @@ import polars as pl
 
 from semrules.book.structure import sort_key
 from semrules.data.pieces import Filter
+from semrules.data.writing.folders import cannot_write
 from semrules.data.writing.tables import as_os_error
 from semrules.engine.columnar.evaluator import Columnar
 from semrules.engine.slicing.partition import Partition
 
 Part = Callable[[], pl.DataFrame]
 _KEY = "@key"
+IN_MEMORY = 160_000_000  # bytes
 _SAMPLED = 100
 
 
@@ -40,9 +42,11 @@ def by_keys(frame: pl.DataFrame) -> pl.DataFrame:
 
 
 class KeyOrder:
-    """Takes frames that have been through `with_keys`. With a `folder`, they wait there.
+    """Takes frames that have been through `with_keys`.
 
-    A table's slices come in the order of its keys, unless it is cut by a time that is not a key.
+    With a `folder` they wait there, and can be read once. Without, they wait in memory, and past
+    `IN_MEMORY` in temporary files. A table's slices come in the order of its keys, unless it is cut
+    by a time that is not a key.
     """
 
     def __init__(self, partition: Partition, folder: Path | None) -> None:
@@ -50,40 +54,56 @@ class KeyOrder:
         self._parts: dict[str, list[Part | Path]] = {
             name: [] for name in partition.families.book.tables
         }
+        self._is_whole, self._bytes = len(partition.slices()) == 1, 0
+        self._temporary: tempfile.TemporaryDirectory[str] | None = None
 
     def add(self, table: str, part: Part) -> None:
-        if not self.folder:
+        if self._is_whole and not self.folder:  # it may never be asked for
             self._parts[table].append(part)
-        elif (frame := part()).height or (frame.width and not self._parts[table]):
-            with (
-                as_os_error(),
-                tempfile.NamedTemporaryFile(suffix=".part", dir=self.folder, delete=False) as file,
-            ):
-                kept = frame if table in self.partition.families.dated else without_keys(frame)
-                kept.write_ipc(file.file, compression="uncompressed")
-            self._parts[table].append(Path(file.name))
+            return
+        frame = part()
+        if not frame.width or (not frame.height and self._parts[table]):
+            return
+        frame = frame if table in self.partition.families.dated else without_keys(frame)
+        self._bytes += int(frame.estimated_size())
+        if self.folder:
+            self._parts[table].append(_written(frame, self.folder))
+        elif self._bytes <= IN_MEMORY:
+            self._parts[table].append(frame.clone)
+        else:
+            try:
+                self._temporary = self._temporary or tempfile.TemporaryDirectory(prefix="semrules-")
+                self._parts[table].append(_written(frame, Path(self._temporary.name)))
+            except OSError as error:
+                cannot_write(Path(tempfile.gettempdir()), error)
 
     def frames(self) -> Iterator[pl.DataFrame]:
-        """Files are removed once they have been read."""
         for table, parts in self._parts.items():
             if table in self.partition.families.dated and len(parts) > 1:
                 yield from map(without_keys, self._sorted(parts))
             else:
                 yield from map(without_keys, _read(parts))
-            for part in parts:
-                if isinstance(part, Path):
-                    part.unlink()
+            for part in parts if self.folder else ():
+                assert isinstance(part, Path)
+                part.unlink()
 
     def _sorted(self, parts: list[Part | Path]) -> Iterator[pl.DataFrame]:
         """A slice's worth of rows at a time."""
         samples = [frame[f"{_KEY}0"].gather_every(_SAMPLED) for frame in _read(parts)]
-        if not samples:
-            return
         sample, step = pl.concat(samples).sort(), max(1, self.partition.rows // _SAMPLED // 2)
         cuts = sample[step:].gather_every(step).unique(maintain_order=True)
-        for low, high in pairwise([None, *(cuts if self.folder else ()), None]):
+        for low, high in pairwise([None, *cuts, None]):
             test = Filter(f"{_KEY}0", None, low, high, high_included=False).expression(sample.dtype)
             yield by_keys(pl.concat([frame.filter(test) for frame in _read(parts)]))
+
+
+def _written(frame: pl.DataFrame, folder: Path) -> Path:
+    with (
+        as_os_error(),
+        tempfile.NamedTemporaryFile(suffix=".part", dir=folder, delete=False) as file,
+    ):
+        frame.write_ipc(file.file, compression="uncompressed")
+    return Path(file.name)
 
 
 def _read(parts: list[Part | Path]) -> Iterator[pl.DataFrame]:

@@ -29,7 +29,9 @@ class Output:
         if self.folder and name == table and table not in self.partition.families.dated:
             self._writer(name).write(part())
         else:
-            self._waiting.setdefault(name, KeyOrder(self.partition, self.folder)).add(table, part)
+            if name not in self._waiting:
+                self._waiting[name] = KeyOrder(self.partition, self.folder)
+            self._waiting[name].add(table, part)
 
     def _writer(self, name: str) -> TableWriter:
         assert self.folder
@@ -47,6 +49,15 @@ class Output:
     def abandon(self) -> None:
         for writer in self._writers.values():
             writer.abandon()
+
+    def head(self, table: str, count: int) -> pl.DataFrame:
+        """With no folder, a table's first rows."""
+        found = []
+        for frame in self._waiting[table].frames():
+            found.append(frame.head(count))
+            if sum(map(len, found)) >= count:
+                break
+        return pl.concat(found).head(count)
 
     def frame(self, name: str) -> pl.DataFrame:
         """With no folder, a table or list is put together when it is asked for."""

@@ -57,7 +57,8 @@ class Run:
         self.summary, self.folder, self._record = summary, record and record.folder, record
         self.ok = not (strict and summary["missing_cells"])
         self._job: Job = collector.job
-        make = StoredTables(record, self._job).frame if record else collector.frame
+        self._output = collector.output
+        make = StoredTables(record, self._job).frame if record else collector.output.frame
         self.tables: Mapping[str, pl.DataFrame] = Frames(list(collector.layout), make)
         self._lists = Frames(list(LISTS), make)
 
@@ -100,13 +101,12 @@ class Run:
             *self._job.timeline.book.tables[table].key,
             *self.summary["tables"][table]["results"],
         ]
-        frame = self.tables[table].select(names)
-        shown = pl.DataFrame([as_text(column) for column in frame.head(PREVIEW_ROWS)])
-        part = (
-            f" (first {PREVIEW_ROWS} of {frame.height:,} rows)"
-            if frame.height > PREVIEW_ROWS
-            else ""
+        first, height = (
+            self._output.head(table, PREVIEW_ROWS),
+            self.summary["tables"][table]["rows"],
         )
+        shown = pl.DataFrame([as_text(column) for column in first.select(names)])
+        part = f" (first {PREVIEW_ROWS} of {height:,} rows)" if height > PREVIEW_ROWS else ""
         return [table + part, *layout.table(names, shown.rows())]
 
 

@@ -96,7 +96,7 @@ def _stored(name: str, record: Record) -> OpenRun:
 def _demo(rules: Timeline) -> OpenRun:
     job = Job(Plan(rules), read_data(example_market(), rules))
     collector = collect(job, None)
-    frames = {name: collector.frame(name) for name in (*collector.layout, *LISTS)}
+    frames = {name: collector.output.frame(name) for name in (*collector.layout, *LISTS)}
     summary = collector.summary()
     summary["notes"].insert(0, "This is a generated market. None of it is SEMO's data.")
     return OpenRun(
