@@ -10,7 +10,7 @@ import polars as pl
 import pytest
 
 import semrules
-from support import refusal, write
+from support import draft, refusal, write
 
 # Noon from Thursday 26 September 2024. A week starts on the 29th, and a capacity year on the 1st.
 TIMES = [datetime(2024, 9, 26, 12, tzinfo=UTC) + timedelta(days=day) for day in range(12)]
@@ -133,3 +133,11 @@ def test_a_supplied_price_in_one_slice_leaves_later_charges_undecided(sliced):
         ]
         == 3
     )
+
+
+def test_a_modification_that_leaves_a_slice_with_no_values_still_took_part(sliced):
+    off = f"{draft('not_applicable', 'unit_periods.CDIFFCNP', 'Mod_off')}@2024-10-02"
+    sliced(2)
+    run = semrules.run(DATA, with_=off)
+    assert run.summary["modifications"] == ["Mod_off"]
+    assert [one["cells"] for one in semrules.explain(run, clause="Mod_off").direct] == [6]

@@ -52,6 +52,12 @@ def test_a_gap_spoils_only_the_windows_that_hold_it(loaded):
     assert run["items"]["a"].to_list() == [1, 3, 6, None, None, None, 18, 21, 24, 27]
 
 
+def test_a_trace_counts_all_the_rows_that_a_filter_leaves_out_or_none(loaded):
+    run = semrules.run({"items": ITEMS}, rulebook=toy({"items.a": f"sum(r.x {WINDOW})"}))
+    (window,) = semrules.explain(run, "a", row={"t": DAYS[5], "i": 1}).trace.children
+    assert (window.rows_used, window.rows_passed_over) == (3, 0 if len(loaded) > 3 else 7)
+
+
 def test_a_window_loads_no_slice_twice(sliced):
     loaded = sliced(2)
     semrules.run({"items": ITEMS}, rulebook=toy({"items.a": f"sum(r.x {WINDOW})"}))

@@ -86,6 +86,7 @@ def test_a_comparison_in_slices_equals_one_made_whole(sliced):
     whole = semrules.compare(DATA["charges with no limit"], with_="Mod_06_19")
     sliced()
     parts = semrules.compare(DATA["charges with no limit"], with_="Mod_06_19")
+    assert str(parts) == str(whole)
     assert parts.summary == whole.summary
     assert parts.changes.rows() == whole.changes.rows()
 

@@ -126,9 +126,11 @@ def reconcile(
     usage = Usage()
     for _, some in slices:
         usage.add(some)
-    result = _summed(
-        job, [part for parts, _ in slices for part in parts], usage.over_whole_tables()
+    order = [c.ref for table in job.inputs.columns for c in timeline.columns_of(table)]
+    found = sorted(
+        (one for parts, _ in slices for one in parts), key=lambda one: order.index(one.column)
     )
+    result = _summed(job, found, usage.over_whole_tables())
     if out is not None:
         with whole_folder(Path(out), job.inputs.files) as folder:
             write_table(

@@ -10,7 +10,7 @@ from attrs import asdict, frozen
 
 from semrules.book.amend import split_ref
 from semrules.book.citations import cites
-from semrules.book.model import Origin
+from semrules.book.model import Origin, Rulebook
 from semrules.book.rules import CheckedCase
 from semrules.book.ruleset import RuleSet
 from semrules.columns.series import broadcast
@@ -20,7 +20,6 @@ from semrules.engine.columnar.evaluator import Columnar
 from semrules.language.tree import Lookup, Parameter, Ref
 from semrules.messages import layout
 from semrules.messages.diagnostics import fail, listed, suggest
-from semrules.runs.assumptions import Usage
 from semrules.runs.collector import evaluate
 from semrules.runs.job import Job
 from semrules.tracing.text import row_words
@@ -72,19 +71,23 @@ def reach(job: Job, clause: str) -> Reach:
             hint=suggest(clause.split(" ")[0], known),
         )
 
-    def one(engine: Columnar) -> tuple[list[dict[str, Any]], Usage]:
-        usage = evaluate(job, engine).usage
-        return list(_direct(engine, sorted(usage.epochs), clause)), usage
+    drawing = [ref for ref in sorted(timeline.columns) if _may_draw_on(job, ref, clause)]
+
+    def one(engine: Columnar) -> tuple[list[dict[str, Any]], set[Ref], set[Ref]]:
+        """The counts; the columns that gave a value; and those that have rows, but were not needed."""
+        used, worked = set(evaluate(job, engine).usage.epochs), engine.formulas_used()
+        own = [ref for ref in drawing if engine.rows.height(ref.table)]
+        counts = list(_direct(engine, [ref for ref in own if ref in worked], clause))
+        return counts, used, set(own) - set(worked)
 
     parts = list(job.each_slice(one))
-    used = {ref for _, usage in parts for ref in usage.epochs}
-    # A column that other slices asked for is counted in all the slices of its own table.
-    asked = sorted(
-        {ref for _, usage in parts for ref, epochs in usage.epochs.items() if not epochs}
-    )
-    counts = [[one for one in found if split_ref(one["column"]) not in asked] for found, _ in parts]
-    if asked:
-        counts += job.each_slice(lambda engine: list(_direct(engine, asked, clause)))
+    used = {ref for _, refs, _ in parts for ref in refs}
+    # A column that one slice needed is counted in all of them, so that the cuts do not matter.
+    again = sorted({ref for _, _, refs in parts for ref in refs} & used)
+    once = {str(ref) for ref in used if ref not in again}
+    counts = [[one for one in found if one["column"] in once] for found, _, _ in parts]
+    if again:
+        counts += job.each_slice(lambda engine: list(_direct(engine, again, clause)))
     direct: dict[str, dict[str, Any]] = {}
     for found in counts:
         for entry in found:
@@ -119,12 +122,7 @@ def _direct(engine: Columnar, refs: list[Ref], clause: str) -> Iterator[dict[str
 def _cases_taken(engine: Columnar, ref: Ref, epoch: int, clause: str) -> pl.Series:
     rules = engine.plan.timeline.rulesets[epoch]
     rule, hit, reached = rules.in_force(ref), pl.Series([False]), pl.Series([True])
-    named = clause in engine.plan.book.modifications or bool(rules.applied(clause))
-    drawing = (
-        [_draws_on(rules, c, rule.column.modification, clause, named) for c in rule.cases]
-        if rule
-        else []
-    )
+    drawing = _drawing_cases(rules, ref, clause, engine.plan.book)
     if not rule or not any(drawing):
         return hit
     context = Context(engine.plan.versions(ref)[epoch], ref.table, engine.rows.height(ref.table))
@@ -134,6 +132,21 @@ def _cases_taken(engine: Columnar, ref: Ref, epoch: int, clause: str) -> pl.Seri
             hit = hit | (reached & holds)
         reached = reached & ~holds
     return hit
+
+
+def _may_draw_on(job: Job, ref: Ref, clause: str) -> bool:
+    timeline = job.timeline
+    return any(
+        any(_drawing_cases(rules, ref, clause, timeline.book)) for rules in timeline.rulesets
+    )
+
+
+def _drawing_cases(rules: RuleSet, ref: Ref, clause: str, book: Rulebook) -> list[bool]:
+    """For each case of the rule in force, whether it draws on the clause."""
+    rule, named = rules.in_force(ref), clause in book.modifications or bool(rules.applied(clause))
+    if not rule:
+        return []
+    return [_draws_on(rules, case, rule.column.modification, clause, named) for case in rule.cases]
 
 
 def _draws_on(

@@ -38,6 +38,16 @@ class Version:
 CaseId = tuple[Version, int]
 
 
+class FormulaUse(NamedTuple):
+    """The cases of a column's formula that rows took, and whether any gave a cell its value."""
+
+    cases: frozenset[CaseId] = frozenset()
+    gave_value: bool = False
+
+    def plus(self, other: FormulaUse) -> FormulaUse:
+        return FormulaUse(self.cases | other.cases, self.gave_value or other.gave_value)
+
+
 @frozen(eq=False)
 class Plan:
     """`given` holds the results for which a supplied value is preferred to a computed one.

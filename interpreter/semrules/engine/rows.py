@@ -33,6 +33,10 @@ class Slice(NamedTuple):
     end: Any = None
     keys: Keys | None = None
 
+    @property
+    def is_uncut(self) -> bool:
+        return self.start is None and self.end is None and self.keys is None
+
     def has(self, table: str) -> bool:
         return self.tables is None or table in self.tables
 

@@ -31,6 +31,7 @@ class Usage:
     taken: set[tuple[Ref, CaseId]] = field(factory=set)
     doubtful: set[str] = field(factory=set)
     failed: dict[Ref, tuple[int, str]] = field(factory=dict)
+    all_taken: set[tuple[Ref, CaseId]] = field(factory=set)  # in slices with no value too
     table_epochs: set[tuple[str, int]] = field(factory=set)
     table_doubts: set[tuple[Ref, str]] = field(factory=set)
 
@@ -41,9 +42,10 @@ class Usage:
             for ref, own in self.epochs.items()
         }
         doubtful = {name for ref, name in self.table_doubts if ref in epochs}
-        return evolve(self, epochs=epochs, doubtful=self.doubtful | doubtful)
+        return evolve(self, epochs=epochs, taken=self.all_taken, doubtful=self.doubtful | doubtful)
 
     def add(self, other: Usage) -> None:
+        self.all_taken |= other.all_taken
         self.table_epochs |= other.table_epochs
         self.table_doubts |= other.table_doubts
         for ref, epochs in other.epochs.items():
@@ -57,11 +59,16 @@ class Usage:
 
 def usage_of(engine: Columnar) -> Usage:
     timeline = engine.plan.timeline
-    used = {ref: cases for ref, cases in engine.formulas_used().items() if ref.name.isidentifier()}
-    taken = {(ref, case) for ref, cases in used.items() for case in cases}
+    uses = {ref: use for ref, use in engine.formulas_used().items() if ref.name.isidentifier()}
+    used = {ref for ref, use in uses.items() if use.gave_value}
+    all_taken = {(ref, case) for ref, use in uses.items() for case in use.cases}
     here = {ref.table for ref in used if engine.rows.height(ref.table)}
-    epochs = {ref: set(engine.epochs(ref.table)[1] if ref.table in here else ()) for ref in used}
-    usage = Usage(epochs, taken)
+    epochs = {
+        ref: set(engine.epochs(ref.table)[1] if ref.table in here else ())
+        for ref in uses
+        if ref in used
+    }
+    usage = Usage(epochs, {one for one in all_taken if one[0] in used}, all_taken=all_taken)
     tables = {t for t in engine.rows.frames if engine.rows.height(t)} if engine.neighbours else here
     usage.table_epochs = {(table, epoch) for table in tables for epoch in engine.epochs(table)[1]}
     for one in timeline.modifications:

@@ -20,7 +20,7 @@ from semrules.engine.plan import Plan
 from semrules.messages import layout
 from semrules.runs.collector import collect
 from semrules.runs.job import Job
-from semrules.runs.record.seal import seal
+from semrules.runs.record.seal import seal, storing_inputs
 from semrules.runs.result import Run
 from semrules.runs.summary import Summary
 from semrules.runs.summary_text import summary_lines
@@ -73,7 +73,8 @@ def demo(*, out: PathLike = "semrules-demo") -> Demo:
         inputs = read_data(folder / "data", rules)
         inputs.rename_files(lambda name: str(Path(out, "data", Path(name).name)))
         job = Job(Plan(rules), inputs)
-        collector = collect(job, folder / "run")
+        with storing_inputs(inputs, folder / "run"):
+            collector = collect(job, folder / "run")
         summary = collector.summary()
         record = seal(collector, summary, Path(out, "run"))
         then = chosen({"rules_on": THEN})

@@ -9,7 +9,7 @@ import polars as pl
 from attrs import define, field
 
 from semrules.analysis.comparison.gaps import Gaps
-from semrules.book.model import Column, View
+from semrules.book.model import Column, Rulebook, View
 from semrules.book.structure import clock
 from semrules.columns.scaling import unified
 from semrules.columns.series import broadcast, pick, true_rows, wide
@@ -66,6 +66,15 @@ class Effects:
         self.moves += other.moves
         self.spots.add(other.spots)
         self.gaps.add(other.gaps)
+
+    def put_in_order(self, book: Rulebook) -> None:
+        """That of the rulebook's tables, whatever order their slices came in."""
+        place = list(book.tables).index
+        self.counts = dict(sorted(self.counts.items(), key=lambda one: place(one[0].table)))
+        self.rows_changed = dict(sorted(self.rows_changed.items(), key=lambda one: place(one[0])))
+        self.shares = dict(
+            sorted(self.shares.items(), key=lambda one: place(book.views[one[0]].table))
+        )
 
 
 def _plus(ours: dict[str, int], theirs: dict[str, int]) -> dict[str, int]:

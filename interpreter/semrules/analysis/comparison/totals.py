@@ -27,6 +27,7 @@ def summarise(
     steps: Sequence[str],
     unread: Sequence[str],
 ) -> dict[str, Any]:
+    effects.put_in_order(book)
     with localcontext(EXACT):
         sums = {
             ref: pl.concat(frames).to_dicts()

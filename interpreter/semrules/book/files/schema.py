@@ -73,6 +73,8 @@ def validate(document: Block, kind: str) -> None:
     faults = Faults()
     for error in _validator(kind).iter_errors(_plain(document)):
         _report(error, document, faults)
+    # jsonschema goes through keys in no fixed order.
+    faults.found.sort(key=lambda one: (one.places[0].line, one.places[0].column))
     faults.raise_any()
 
 

@@ -31,7 +31,7 @@ from semrules.engine.columnar.links import Parents, parents_of
 from semrules.engine.columnar.neighbours import Alteration, Neighbours
 from semrules.engine.columnar.ordered import carried_along
 from semrules.engine.columnar.replay import Elsewhere
-from semrules.engine.plan import WITHHELD, CaseId, Plan, Version, blank
+from semrules.engine.plan import WITHHELD, CaseId, FormulaUse, Plan, Version, blank
 from semrules.engine.reference.evaluator import Reference
 from semrules.engine.rows import Rows, Slice
 from semrules.language.tree import (
@@ -105,19 +105,17 @@ class Columnar:
                 self._open.discard(ref)
         return self._results[ref]
 
-    def formulas_used(self) -> dict[Ref, set[CaseId]]:
-        """The columns so far whose formula gave a cell its value, with the cases that were taken."""
+    def formulas_used(self) -> dict[Ref, FormulaUse]:
+        """Those that have been worked out so far, here or in other slices for this one."""
         used = {}
         for ref, (cells, _, given) in self._results.items():
-            if (
-                ref in self.taken
-                and ((cells.codes == 0) & (True if given is None else ~given)).any()
-            ):
-                used[ref] = self.taken[ref]
+            if ref in self.taken:
+                computed = (cells.codes == 0) & (True if given is None else ~given)
+                used[ref] = FormulaUse(frozenset(self.taken[ref]), computed.any())
         reused = self.earlier.formulas_used().items() if self.earlier else ()
-        used |= {ref: cases for ref, cases in reused if self._unchanged.get(ref)}
-        for ref, cases in self.neighbours.formulas_used().items() if self.neighbours else ():
-            used[ref] = used.get(ref, set()) | cases
+        used |= {ref: use for ref, use in reused if self._unchanged.get(ref)}
+        for ref, use in self.neighbours.formulas_used().items() if self.neighbours else ():
+            used[ref] = used.get(ref, FormulaUse()).plus(use)
         return used
 
     def is_unchanged(self, ref: Ref) -> bool:

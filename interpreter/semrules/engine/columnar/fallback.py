@@ -8,7 +8,7 @@ from semrules.columns.vectors import Vector, vector_of
 from semrules.engine.access import States
 from semrules.engine.columnar.evaluator import Columnar, ColumnResult
 from semrules.engine.columnar.neighbours import Neighbours
-from semrules.engine.plan import CaseId, Cell, Plan, Version
+from semrules.engine.plan import Cell, FormulaUse, Plan, Version
 from semrules.engine.rows import Rows
 from semrules.language.tree import Ordered, Ref
 
@@ -32,7 +32,7 @@ class ByReference(Columnar):
         given = pl.Series([one.supplied for one in derived], dtype=pl.Boolean)
         return ColumnResult(vector_of([one.value for one in derived], kind), None, given)
 
-    def formulas_used(self) -> dict[Ref, set[CaseId]]:
+    def formulas_used(self) -> dict[Ref, FormulaUse]:
         for ref in list(self.taken):
             self.result(ref)
         return super().formulas_used()

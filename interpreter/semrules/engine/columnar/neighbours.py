@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 from semrules.engine.access import Access, States
-from semrules.engine.plan import CaseId, Plan, Version
+from semrules.engine.plan import FormulaUse, Plan, Version
 from semrules.engine.rows import Rows, Slice
 from semrules.language.tree import Ordered, Ref
 
@@ -56,7 +56,7 @@ class Neighbours(Protocol):
     ) -> None:
         """Hand on the states in which a slice leaves its groups."""
 
-    def formulas_used(self) -> dict[Ref, set[CaseId]]:
+    def formulas_used(self) -> dict[Ref, FormulaUse]:
         """Those that were worked out in other slices for this one."""
 
     def variant(self, plan: Plan, alteration: Alteration | None) -> Neighbours: ...

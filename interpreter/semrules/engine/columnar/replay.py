@@ -43,6 +43,11 @@ class Elsewhere:
         engine: Evaluator = self.engine if own else self.neighbours.evaluator(slice)
         return engine.reached(table, access, version).slices or ()
 
+    def reaches_all(self, slice: Slice, table: str, access: Access, version: Version) -> bool:
+        if self.neighbours.is_local(slice, table, access):
+            return True
+        return any(one.is_uncut for one in self.reached(slice, table, access, version))
+
     def states_before(
         self, slice: Slice, table: str, node: Ordered, version: Version
     ) -> States | None:

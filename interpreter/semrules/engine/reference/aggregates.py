@@ -57,6 +57,8 @@ def fold_rows(reference: Evaluator, step: Step, own: Location) -> Value:
             element = reference.run(node.element, here)
             step.rows.append(RowUse(node.table, row, element.value, [element, *by, *steps]))
             orders.append(values_of(by))
+    if step.passed_over and not reference.sees_all(own, node):
+        step.passed_over = 0  # a count of only some of them would mislead
     fold = AGGREGATES[node.function]
     if step.rows:
         return _pick_in_order(fold, step.rows, orders) if node.by else _fold(fold, step.rows)

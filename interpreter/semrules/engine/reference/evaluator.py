@@ -157,6 +157,11 @@ class Reference:
         carried = self.others and self.others.states_before(slice, here.table, node, here.version)
         return carried or {}
 
+    def sees_all(self, here: Location, access: Access) -> bool:
+        """Whether `candidates` has every row with the keys, even those that a filter leaves out."""
+        slice = self.locate(here.row)[0]
+        return not self.others or self.others.reaches_all(slice, here.table, access, here.version)
+
     def candidates(self, here: Location, access: Access, tests: Sequence[Test]) -> list[int]:
         """The rows that an access may reach: at least those that fail none of the equalities."""
         table, slice = target_of(self.plan.book, here.table, access), self.locate(here.row)[0]

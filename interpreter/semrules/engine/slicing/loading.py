@@ -74,7 +74,7 @@ class Loader:
 
     def _filters(self, table: str, slice: Slice) -> list[Filter]:
         column = self.families.cut[table]
-        if not column or slice[1:] == WHOLE[1:]:
+        if not column or slice.is_uncut:
             return []
         values = slice.keys.values if slice.keys else None
         return [Filter(column, values, slice.start, slice.end, high_included=False)]

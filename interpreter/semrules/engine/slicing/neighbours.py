@@ -11,7 +11,7 @@ from semrules.data.inputs import TooManyRows
 from semrules.engine.access import Access, States, target_of
 from semrules.engine.columnar.evaluator import Columnar
 from semrules.engine.columnar.neighbours import Alteration
-from semrules.engine.plan import CaseId, Plan, Version
+from semrules.engine.plan import FormulaUse, Plan, Version
 from semrules.engine.rows import WHOLE, Slice
 from semrules.engine.slicing.carry import Carrier, still_needed
 from semrules.engine.slicing.lookup import Lookup
@@ -37,7 +37,7 @@ class SliceNeighbours:
         self.store, self.turn, self.under_way = store, turn, under_way
         self._reached: dict[Hashable, Sequence[Slice]] = {}
         self._open: dict[Slice, Columnar] = {}
-        self._used: dict[Ref, set[CaseId]] = {}
+        self._used: dict[Ref, FormulaUse] = {}
         self._before: dict[tuple[Carrier, Slice], States] = {}
 
     def variant(self, plan: Plan, alteration: Alteration | None) -> SliceNeighbours:
@@ -51,7 +51,7 @@ class SliceNeighbours:
 
     def is_local(self, slice: Slice, table: str, access: Access) -> bool:
         target = target_of(self.store.plan.book, table, access)
-        uncut = slice.has(target) and slice[1:] == WHOLE[1:]
+        uncut = slice.has(target) and slice.is_uncut
         return uncut or self.store.families.is_local(table, access)
 
     def is_carried(self, slice: Slice, table: str, node: Ordered) -> bool:
@@ -101,10 +101,10 @@ class SliceNeighbours:
         return engine
 
     def _note_use(self, engine: Columnar) -> None:
-        for ref, cases in engine.formulas_used().items():
-            self._used[ref] = self._used.get(ref, set()) | cases
+        for ref, use in engine.formulas_used().items():
+            self._used[ref] = self._used.get(ref, FormulaUse()).plus(use)
 
-    def formulas_used(self) -> dict[Ref, set[CaseId]]:
+    def formulas_used(self) -> dict[Ref, FormulaUse]:
         for engine in self._open.values():
             self._note_use(engine)
         return self._used
