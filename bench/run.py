@@ -20,7 +20,7 @@ from pathlib import Path
 from statistics import median
 
 import polars as pl
-from fleet import write_fleet
+from fleet import UNITS, write_fleet
 from polars.testing import assert_frame_equal
 
 import data
@@ -209,7 +209,8 @@ def fleet():
     report("the fleet, 30 days, to release 0.1", taken["ours"][0], taken["then"][0], 0.5)
 
     long = {days: run(folders[days], f"run{days}")() for days in (1, 300, 365)}
-    month = pl.read_parquet("run30/unit_periods.parquet")
+    # On the last day, the longer market's offers for the next shift the numbers that are drawn.
+    month = pl.read_parquet("run30/unit_periods.parquet", n_rows=29 * 48 * UNITS)
     assert pl.read_parquet("run365/unit_periods.parquet", n_rows=month.height).equals(month)
     report("its memory at 300 days, to that at 30", long[300][1], taken["ours"][1], 1.5, "GB")
     report("its memory for a year, to the limit", long[365][1], 2, 1, "GB")
