@@ -51,6 +51,7 @@ def test_explain_loads_one_slice_and_shows_what_was_brought_forward(sliced):
     found = semrules.explain("out", "CDIFFCNP", row=LAST)
     assert (found.value, len(loaded)) == ("-40", 1)
     assert [step.value for step in found.trace.walk() if step.kind == "carried"] == ["100", "280"]
+    assert "used of annual_stop_loss in the window 2024-09-30T22:00:00Z = 280" in str(found)
     assert "brought forward from before 2024-10-06T22:00:00Z" in str(found)
 
 

@@ -48,7 +48,9 @@ class Sequences:
         if group.before:
             step.brought_from = self.reference.locate(here.row)[0].start
             step.brought_forward = list(
-                function.brought_forward(group.arguments, place, group.before)
+                function.brought_forward(
+                    group.arguments, place, group.before, [one.text for one in node.arguments]
+                )
             )
         return group.answers[place]
 

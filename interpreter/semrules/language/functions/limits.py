@@ -119,12 +119,14 @@ def _drawing_before(rows: Arguments, position: int) -> list[int]:
     return [*earlier, position]
 
 
-def _used_before(rows: Arguments, position: int, state: State) -> Iterator[tuple[str, Value]]:
+def _used_before(
+    rows: Arguments, position: int, state: State, texts: Sequence[str]
+) -> Iterator[tuple[str, Value]]:
     own = rows[position]
     for place in _windows_that_bind(own) if _draws(own[0]) else ():
         for number, *window, spent in state:
             if number == place // 2 - 1 and window in ([], [own[place]]):
-                yield f"used of limit {place // 2} in the window {plain(own[place])}", spent
+                yield f"used of {texts[place - 1]} in the window {plain(own[place])}", spent
 
 
 def _is_state(state: State) -> bool:
