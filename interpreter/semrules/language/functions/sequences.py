@@ -46,11 +46,10 @@ class OrderedFunction:
     """Both forms give the answers, and then the state after them.
 
     `uses` gives the positions that a row's answer rests on, and `brought_forward` the parts of the
-    state, each with a label that may quote the arguments' text.
-    `shortcut` gives the answer where the arguments alone show that
-    the order cannot matter, and `looks_back` is false where they show that the state cannot.
-    `trimmed` drops what no later row can need, given which arguments only ever rise. `is_state`
-    vets one that was read from a file.
+    state, each with a label that may quote the arguments' text. `shortcut` gives the answer where
+    the arguments alone show that the order cannot matter, and `looks_back` is false where they show
+    that the state cannot. `trimmed` drops what no later row can need, given which arguments only
+    ever rise. `is_state` vets one that was read from a file.
     """
 
     usage: str
