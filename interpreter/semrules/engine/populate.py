@@ -14,7 +14,7 @@ from semrules.columns.series import broadcast, differs, height_of, inverse, true
 from semrules.columns.sort_keys import KeyIndex, ascending
 from semrules.columns.values import Absent, Value
 from semrules.columns.vectors import Vector
-from semrules.engine.access import column_read, link_formula, target_of
+from semrules.engine.access import column_read, link_formula
 from semrules.engine.columnar.evaluator import Columnar
 from semrules.engine.columnar.neighbours import Neighbours
 from semrules.engine.plan import Plan
@@ -66,21 +66,16 @@ def populate(
     if links is None:
         links = adding_links(plan, {table: frame.columns for table, frame in rows.frames.items()})
     frames, link_keys = dict(rows.frames), dict[Ref, Vector]()
-    named: dict[str, list[pl.DataFrame]] = {}
-    supplied = {
-        table
-        for table, frame in frames.items()
-        if frame.height or frame.width > len(plan.book.tables[table].key)
-    }
-    twins = {link.parent for link in links if _names_own_key(plan, link)}
+    named: dict[str, dict[AddingLink, pl.DataFrame]] = {}
 
     def settle(tables: Iterable[str]) -> None:
         for table in [table for table in tables if table in named]:
-            key = sort_key(plan.book, table)
-            some = named.pop(table)
-            in_order = table not in supplied and len(some) == 1 and table in twins
-            frames[table] = some[0] if in_order else with_rows(frames.get(table), some, key)
-            supplied.add(table)
+            key, frame = sort_key(plan.book, table), frames.get(table)
+            by_link = named.pop(table)
+            (first, *others), some = by_link, list(by_link.values())
+            is_bare = frame is None or frame.shape == (0, len(key))
+            in_order = is_bare and not others and _names_own_key(plan, first)
+            frames[table] = some[0] if in_order else with_rows(frame, some, key)
 
     for link in links:
         key = plan.book.tables[link.parent].key
@@ -90,7 +85,7 @@ def populate(
         engine = Columnar(plan, Rows(dict(frames), rows.slice), neighbours)
         refs = (Ref(link.table, link_column(link.name, one)) for one in key)
         link_keys |= {ref: engine.column(ref) for ref in refs}
-        named.setdefault(link.parent, []).append(named_parents(engine, link))
+        named.setdefault(link.parent, {})[link] = named_parents(engine, link)
     settle(named)
     return evolve(rows, frames=frames, link_keys=link_keys)
 
@@ -104,7 +99,7 @@ def _names_own_key(plan: Plan, link: AddingLink) -> bool:
 
 def named_parents(engine: Columnar, link: AddingLink) -> pl.DataFrame:
     """The whole keys that a link's rows name, with repeats."""
-    names = engine.plan.book.tables[target_of(engine.plan.book, link.table, link.name)].key
+    names = engine.plan.book.tables[link.parent].key
     keys = {
         one: engine.column(Ref(link.table, link_column(link.name, one))).values for one in names
     }
