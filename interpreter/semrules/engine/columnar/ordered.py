@@ -49,8 +49,6 @@ def carried_along(own: Reached, node: Ordered, version: Version) -> tuple[Vector
     """The answers for an evaluator's own rows, and the states in which they leave their groups."""
     neighbours, slice = own.engine.neighbours, own.engine.rows.slice
     assert neighbours
-    for argument in node.arguments:  # while the slice before may still be at work
-        own.evaluate(argument, version)
     return _along(own, node, version, neighbours.states_before(slice, own.table, node, version))
 
 

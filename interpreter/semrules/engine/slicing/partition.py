@@ -48,8 +48,7 @@ class Partition:
         return [one for family in self.families.order for one in self.slices_of(family)]
 
     def cuts(self) -> Cuts:
-        slices = [one for one in self.slices() if one.tables]
-        families = dict.fromkeys(filter(None, (one.tables for one in slices)))
+        families = dict.fromkeys(one.tables for one in self.slices() if one.tables)
         return {
             min(family): [one.start for one in self.slices_of(family)[1:]] for family in families
         }
