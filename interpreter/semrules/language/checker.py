@@ -13,10 +13,12 @@ from attrs import evolve
 from semrules.columns.values import NOT_APPLICABLE, PLACES, missing
 from semrules.language.checking import Checking
 from semrules.language.functions import AGGREGATES, FUNCTIONS, ORDERED_FUNCTIONS
+from semrules.language.literals import read_value
+from semrules.language.parse import QUANTITY
 from semrules.language.rows import check_aggregate, check_ordered
 from semrules.language.scope import Scope
 from semrules.language.tree import Choice, Constant, Logic, Lookup, Node, Parameter, Read, Ref
-from semrules.language.types import BOOLEAN, NOTHING, Type, common
+from semrules.language.types import BOOLEAN, DATE, DATE_HINT, INSTANT, NOTHING, Type, common
 from semrules.messages.diagnostics import listed, suggest
 from semrules.messages.source import Text
 
@@ -40,7 +42,9 @@ WORDS = {
     "not_applicable": Constant(NOT_APPLICABLE, type=NOTHING),
 }
 _CALLABLE = {*filter(str.isidentifier, FUNCTIONS), *AGGREGATES, *ORDERED_FUNCTIONS, "missing"}
+_MOMENTS = {"date": DATE, "instant": INSTANT}
 _NUMBER = re.compile(rf"\d{{1,18}}(\.\d{{1,{PLACES}}})?|\.\d{{1,{PLACES}}}")
+_ZONE = re.compile(r"(Z|UTC|[-+]\d\d:\d\d)\s*$")
 _INSTEAD: dict[type[ast.AST], str] = {
     ast.Pow: "Write a power as a product: x * x.",
     ast.BitXor: "Write a power as a product: x * x.",
@@ -93,6 +97,13 @@ class Checker(Checking):
                     complaint = "one branch gives {} and the other {}"
                     kind = common([then.type, other.type], self.scope.units, complaint)
                 return Choice(self.condition(node.test, test, "if"), then, other, type=kind)
+            case ast.Call(
+                func=ast.Name(id=name),
+                args=[ast.Constant() as number, ast.Constant(value=str() as unit)],
+            ) if name == QUANTITY and self.parsed.text(node)[0] != "_":
+                return self._quantity(node, number, unit)
+            case ast.Call(func=ast.Name(id=name)) if name in _MOMENTS:
+                return self._moment(node, name)
             case ast.Call(func=ast.Name() as function):
                 return self._function(node, function)
         self._refuse(node, node)
@@ -118,11 +129,31 @@ class Checker(Checking):
             self.fail(node, "number", f"cannot read {written[:40]} as a number", hint)
         return Constant(Decimal(written), type=Type("number", whole="." not in written))
 
+    def _quantity(self, node: ast.Call, number: ast.Constant, unit: str) -> Node:
+        bare = self._constant(number)
+        assert isinstance(bare, Constant)
+        kind = evolve(bare.type, unit=self.scope.units.read(self.parsed.as_text(unit, node)))
+        return Constant(bare.value, unit, type=kind)
+
+    def _moment(self, node: ast.Call, name: str) -> Node:
+        match node.args:
+            case [ast.Constant(value=str() as written) as argument] if not node.keywords:
+                moment = read_value(self.parsed.as_text(written, argument), _MOMENTS[name])
+            case _:
+                hint = DATE_HINT + (" For the date of an instant, use day_of." * (name == "date"))
+                self.fail(node, "call", f"{name} must be written out, in quotes", hint)
+        if name == "instant" and not _ZONE.search(written):
+            hint = (
+                'End it with Z, or an offset such as +01:00. Or use start_of(date("..."), "span").'
+            )
+            self.fail(argument, "date", "this instant does not say which zone it is in", hint)
+        return Constant(moment, type=_MOMENTS[name])
+
     def _unary(self, node: ast.UnaryOp) -> Node:
         call = self.call(node, self._operator(node, node.op), [self.check(node.operand)])
         match call.arguments:
-            case (Constant(value=Decimal() as number),):
-                return Constant(number.copy_negate() if number else number, type=call.type)
+            case (Constant(value=Decimal() as number, unit=unit),):
+                return Constant(number.copy_negate() if number else number, unit, type=call.type)
         return call
 
     def _name(self, node: ast.Name) -> Node:
@@ -217,7 +248,8 @@ class Checker(Checking):
     def _function(self, node: ast.Call, function: ast.Name) -> Node:
         name = function.id
         if name not in _CALLABLE:
-            self.fail(function, "name", f"there is no function {name}", suggest(name, _CALLABLE))
+            hint = suggest(name, [*_CALLABLE, *_MOMENTS])
+            self.fail(function, "name", f"there is no function {name}", hint)
         looping = any(isinstance(a, ast.GeneratorExp | ast.ListComp) for a in node.args[:1])
         if name in AGGREGATES and (looping or name not in FUNCTIONS):
             return check_aggregate(self, node, name)

@@ -25,7 +25,7 @@ class Checking(ABC):
     """`loop` is the variable and table of the aggregate that is being checked, if any."""
 
     def __init__(self, source: Text, table: str, scope: Scope) -> None:
-        self.parsed = parse(source)
+        self.parsed = parse(source, scope.units.named)
         self.table, self.scope = table, scope
         self.loop: tuple[str, str] | None = None
 

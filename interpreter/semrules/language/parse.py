@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import ast
+import keyword
 import re
 import unicodedata
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from attrs import frozen
 
+from semrules.language.types import DATE_HINT
 from semrules.messages.diagnostics import Place, fail
 from semrules.messages.source import Text
 
 LONGEST_FORMULA = 4000
 DEEPEST_FORMULA = 50
+QUANTITY = "_quantity"  # 5 kg/h goes to Python as a call of this, with 5 and "kg/h"
 _QUOTED = re.compile(r""""[^"]*"|'[^']*'""")
 _STRANGE = re.compile(r"[^\s!-~]|[#;]")
 # Only what Python cannot read: 2024-10-12 is a sum that a stored rule may hold.
@@ -45,7 +48,7 @@ _SLIPS = (
     (r"\bif\b(?!.*\belse\b)", "Every if needs an else."),
     (
         r"\b\d+(\.\d+)?\s*(?!(if|else|and|or|for|in|not)\b)[A-Za-z]+",
-        "Numbers carry no unit; multiply with *.",
+        "Only a unit that the rulebook declares may follow a number. Multiply with *.",
     ),
 )
 
@@ -70,8 +73,15 @@ class Parsed:
     def place(self, node: ast.expr) -> Place:
         return self.source.part(*self.extent(node))
 
+    def as_text(self, value: str, node: ast.expr) -> Text:
+        """A string that lies within a node, with that node's place."""
+        source, place = self.source, self.place(node)
+        lines = source.file.content.split("\n")[: place.line - 1]
+        start = sum(len(line) + 1 for line in lines) + place.column - 1
+        return Text.at(value, source.file, start, start + place.width)
 
-def parse(source: Text) -> Parsed:
+
+def parse(source: Text, units: Iterable[str]) -> Parsed:
     if len(source) > LONGEST_FORMULA:
         message = f"a formula may have at most {LONGEST_FORMULA:,} characters"
         fail("limit", message, source.part(0, 40), hint="Give its steps names of their own.")
@@ -87,12 +97,13 @@ def parse(source: Text) -> Parsed:
         message = f"the character {character} ({name}) has no meaning in a formula"
         fail("character", message, source.part(at, at + 1), hint=hint)
     if day := _DATE.search(code):
-        hint = "A formula cannot name a date. Date the modification with effective: instead."
         place = source.part(indent + day.start(), indent + day.end())
-        fail("syntax", f"{day[0]} is a date", place, hint=hint)
+        fail("syntax", f"{day[0]} is a date", place, hint=DATE_HINT)
     characters = [(character, indent + at) for at, character in enumerate(line)]
-    for at, bracket in sorted(_loop_brackets(code), reverse=True):
-        characters.insert(at, (bracket, indent + at - (bracket == ")")))
+    # From the end, so that each place is still where it was. A loop's brackets go outermost.
+    insertions = [*_loop_brackets(code), *_quantity_calls(code, units)]
+    for at, text in sorted(insertions, key=lambda one: (-one[0], one[1] != ")", one[1] == "(")):
+        characters[at:at] = [(one, indent + at - text.endswith(")")) for one in text]
     python, origins = "".join(c for c, _ in characters), [at for _, at in characters]
     try:
         with warnings.catch_warnings():
@@ -123,6 +134,14 @@ def _loop_brackets(code: str) -> Iterator[tuple[int, str]]:
                 yield from ((start, "("), (token.start(), ")"))
             if token[0] != ")":
                 opened.append((start, token[0] == "for"))
+
+
+def _quantity_calls(code: str, units: Iterable[str]) -> Iterator[tuple[int, str]]:
+    """A unit runs on through * and / for as long as no space comes between."""
+    names = "|".join(re.escape(name) for name in units if not keyword.iskeyword(name))
+    factor = rf"(?:{names})(?:\^\d)?(?![\w.(\[])"
+    for found in re.finditer(rf"(?<![\w.])\d*\.?\d+\s*({factor}(?:[*/]{factor})*)", code):
+        yield from ((found.start(), f"{QUANTITY}("), (found.start(1), ',"'), (found.end(), '")'))
 
 
 def _slip(code: str, error: SyntaxError) -> str:

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import ast
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import islice, product
 
 from semrules.language.checking import Checking
+from semrules.language.conditions import time_bounds
 from semrules.language.functions import AGGREGATES, ORDERED_FUNCTIONS
+from semrules.language.scope import TableShape
 from semrules.language.tree import (
     Aggregate,
     Call,
@@ -71,19 +74,44 @@ def check_aggregate(checker: Checking, node: ast.Call, name: str) -> Node:
         kinds = [fold.typed(element.type), *([empty.type] if empty else [])]
         kind = common(kinds, scope.units, "the rows give {} but empty= gives {}")
     link, joins = _link_joins(checker, table)
-    filters = []
+    equalities, filters = split_filter(conditions)
+    joins += equalities
+    made = Aggregate(
+        name, table.id, element, link, tuple(joins), tuple(filters), by, empty, row.id, type=kind
+    )
+    if not is_tied(made):
+        message = f"nothing ties the rows of {table.id} to this row of {checker.table}"
+        checker.fail(node, "join", message, _ways_to_tie(own, scope.tables[table.id], row.id))
+    return made
+
+
+def split_filter(conditions: Iterable[Node]) -> tuple[list[Join], list[Node]]:
+    """The equalities between the loop's row and the own row, and all the rest."""
+    joins, filters = [], []
     for condition in (part for whole in conditions for part in _conjuncts(whole)):
         if join := _as_join(condition):
             joins.append(join)
         else:
             filters.append(condition)
-    if not joins:
-        message = f"nothing ties the rows of {table.id} to this row of {checker.table}"
-        hint = f"Add an equality to the filter, such as if {row.id}.{own.key[0]} == {own.key[0]}."
-        checker.fail(node, "join", message, hint)
-    return Aggregate(
-        name, table.id, element, link, tuple(joins), tuple(filters), by, empty, row.id, type=kind
-    )
+    return joins, filters
+
+
+def is_tied(node: Aggregate) -> bool:
+    return bool(node.joins or time_bounds(node))
+
+
+def _ways_to_tie(own: TableShape, loop: TableShape, row: str) -> str:
+    def times(shape: TableShape, kind: str) -> list[str]:
+        return [name for name in shape.key if shape.columns[name].kind == kind]
+
+    shared = [name for name in own.key if name in loop.columns]
+    names = [name for name in shared if own.columns[name].kind not in ("instant", "date")]
+    ways = [f"an equality, as in {row}.{name} == {name}" for name in names[:1]]
+    for kind, back in (("instant", "add_hours({}, -24)"), ("date", "add_days({}, -7)")):
+        for ours, theirs in islice(product(times(own, kind), times(loop, kind)), 1):
+            ways.append(f"a range of time, as in {back.format(ours)} < {row}.{theirs} <= {ours}")
+    said = "; or ".join(ways) or "an equality or a range of time between the two rows"
+    return f"Give its filter {said}."
 
 
 def check_ordered(checker: Checking, node: ast.Call, name: str) -> Node:

@@ -52,6 +52,7 @@ class Node:
 @frozen
 class Constant(Node):
     value: Value = field(eq=lambda value: (type(value), value))  # or true would equal 1
+    unit: str = field(default="", eq=False)  # as written after a number
 
 
 @frozen

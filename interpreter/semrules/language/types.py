@@ -10,6 +10,7 @@ from attrs import frozen
 from semrules.language.units import PURE, Unit, Units
 
 Kind = Literal["number", "boolean", "text", "instant", "date", "nothing"]
+DATE_HINT = 'Write a day as date("2024-01-31"), and a time as instant("2024-01-31T17:30Z").'
 
 
 @frozen
@@ -62,7 +63,7 @@ def common(types: Sequence[Type], units: Units, complaint: str) -> Type:
                 message = complaint.format(result.describe(units), other.describe(units))
                 if clash:
                     raise Mismatch("unit", message, "Multiply or divide one by what converts it.")
-                raise Mismatch("type", message, "Both must be of one type.")
+                raise Mismatch("type", message, _of_one_type({result.kind, other.kind}))
             choices = None
             if result.choices is not None and other.choices is not None:
                 choices = result.choices | other.choices
@@ -71,10 +72,18 @@ def common(types: Sequence[Type], units: Units, complaint: str) -> Type:
     return result
 
 
+def _of_one_type(kinds: set[Kind]) -> str:
+    if kinds == {"instant", "date"}:
+        return 'Use day_of(instant, "span") for its date, or start_of(date, "span") for its start.'
+    return DATE_HINT if kinds & {"instant", "date"} else "Both must be of one type."
+
+
 def expect(given: Type, kinds: Sequence[Kind], units: Units, what: str) -> None:
     if given.kind not in kinds:
         wanted = " or ".join(Type(kind).describe(units) for kind in kinds)
         hint = f"Give it {wanted}."
+        if given.kind == "text" and {"instant", "date"} >= set(kinds):
+            hint = DATE_HINT
         if "boolean" in kinds and given.kind == "number":
             hint = "Compare the number with something, as in x == 1."
         raise Mismatch("type", f"{what} needs {wanted}, not {given.describe(units)}", hint)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from datetime import date
 
 from markupsafe import Markup
 
@@ -76,12 +77,13 @@ def _bare(node: Node, row: str) -> Markup:
                 "mtext",
                 "not applicable" if absent is NOT_APPLICABLE else f"missing: {absent.reason}",
             )
-        case Constant(value=value):
-            return (
-                _tag("mtext", f"\u201c{value}\u201d")
-                if isinstance(value, str)
-                else _tag("mn", plain(value).replace("-", _SIGNS["-"]))
-            )
+        case Constant(value=str() as text):
+            return _tag("mtext", f"\u201c{text}\u201d")
+        case Constant(value=date() as moment):
+            return _tag("mtext", plain(moment))
+        case Constant(value=value, unit=unit):
+            number = _tag("mn", plain(value).replace("-", _SIGNS["-"]))
+            return _tag("mrow", number, _tag("mtext", f"\xa0{unit}")) if unit else number
         case Parameter():
             return _name(node.name)
         case Read():

@@ -30,12 +30,12 @@ from semrules.columns.series import (
 from semrules.columns.sort_keys import KeyCoder, KeyIndex
 from semrules.columns.values import NOT_APPLICABLE
 from semrules.columns.vectors import Vector, constant, dtype_of, not_applicable
-from semrules.engine.access import range_filters
 from semrules.engine.columnar.context import Context, Evaluator
 from semrules.engine.columnar.folds import NOTHING, Folded, fold, fold_in_order
 from semrules.engine.columnar.joins import Bounds, Matches, matches, pair_counts, pairs
 from semrules.engine.plan import no_rows
 from semrules.engine.rows import no_table
+from semrules.language.conditions import range_filters
 from semrules.language.functions import AGGREGATES
 from semrules.language.tree import Aggregate, Node
 from semrules.messages.diagnostics import fail

@@ -18,7 +18,7 @@ from semrules.columns.series import broadcast, code_series, gather, physical, pi
 from semrules.columns.sort_keys import KeyIndex, packed, sorting
 from semrules.columns.values import NOT_APPLICABLE
 from semrules.columns.vectors import Vector, not_applicable
-from semrules.engine.access import Condition
+from semrules.language.conditions import Condition
 
 PAIRS_AT_ONCE = 500_000
 

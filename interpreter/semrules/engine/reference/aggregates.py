@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from semrules.columns.values import NOT_APPLICABLE, TIE, Absent, Value, worst
-from semrules.engine.access import range_filters
 from semrules.engine.plan import no_rows
 from semrules.engine.reference.context import Evaluator, Location, Test
 from semrules.engine.reference.steps import RowUse, Step
 from semrules.engine.rows import no_table
+from semrules.language.conditions import range_filters
 from semrules.language.functions import AGGREGATES
 from semrules.language.functions.aggregates import Fold
 from semrules.language.tree import Aggregate, Node

@@ -13,13 +13,14 @@ from semrules.columns.series import broadcast, distinct_of, ends, true_rows, wid
 from semrules.columns.values import NOT_APPLICABLE, Absent
 from semrules.columns.vectors import Inexact, dtype_of
 from semrules.data.pieces import Filter
-from semrules.engine.access import Access, Condition, conditions_of, target_of
+from semrules.engine.access import Access, conditions_of, target_of
 from semrules.engine.columnar.context import Evaluator, Reached
 from semrules.engine.columnar.links import link_keys, places_among
 from semrules.engine.plan import Version
 from semrules.engine.rows import Keys, Slice
 from semrules.engine.slicing.loading import Loader
 from semrules.engine.slicing.rising import rises_with, value_at
+from semrules.language.conditions import Condition
 from semrules.language.tree import Aggregate, Node, Read, Ref
 
 _INSTANT = timedelta(microseconds=1)
