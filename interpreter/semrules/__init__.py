@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from semrules.authoring.diff import diff
     from semrules.authoring.draft import draft
     from semrules.authoring.examples import test
+    from semrules.authoring.init import init
     from semrules.authoring.search.witness import witness
     from semrules.authoring.show import history, show
     from semrules.authoring.tables import tables
@@ -35,6 +36,7 @@ __all__ = [
     "draft",
     "explain",
     "history",
+    "init",
     "load",
     "reconcile",
     "run",
@@ -55,6 +57,7 @@ _HOMES = {
     "draft": "authoring.draft",
     "explain": "audit.explain",
     "history": "authoring.show",
+    "init": "authoring.init",
     "load": "authoring.check",
     "reconcile": "analysis.reconcile",
     "run": "analysis.run",

@@ -16,7 +16,7 @@ rules:
     unit: money/MWh
     working: true
     formula: >-
-      sum(c.allowed_amount for c in cost_items if c.component == "price_quantity" and not c.is_tranche, empty=0) / ONE_MWH
+      sum(c.allowed_amount for c in cost_items if c.component == "price_quantity" and not c.is_tranche, empty=0) / 1 MWh
     cite: SEM-17-049 paragraph 11; SEM-17-049 paragraph 37
     basis: sourced
 
@@ -83,7 +83,7 @@ rules:
         then: not_applicable
       - otherwise: >-
           (no_load_heat * heat_cost if burns_fuel else 0)
-          + sum(c.allowed_amount for c in cost_items if c.component == "no_load", empty=0) / ONE_HOUR
+          + sum(c.allowed_amount for c in cost_items if c.component == "no_load", empty=0) / 1 h
 
   adjusted_no_load_cost:
     title: No-load cost, with what was taken out of the prices to make them rise

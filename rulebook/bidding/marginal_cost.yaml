@@ -57,7 +57,7 @@ rules:
       costs.other_running_cost + sum(c.allowed_amount for c in cost_items
       if c.unit == unit and c.trading_day == trading_day and c.is_tranche
       and (not applies(c.tranche_start) or c.tranche_start <= output) and (output < c.up_to or c.is_last_tranche),
-      empty=0) / ONE_MWH
+      empty=0) / 1 MWh
     cite: SEM-17-049 paragraph 8; SEM-17-049 paragraph 11
     basis: sourced
 
@@ -69,7 +69,7 @@ rules:
       costs.other_running_cost + sum(c.allowed_amount for c in cost_items
       if c.unit == unit and c.trading_day == trading_day and c.is_tranche
       and (not applies(c.tranche_start) or c.tranche_start < output) and (output <= c.up_to or c.is_last_tranche),
-      empty=0) / ONE_MWH
+      empty=0) / 1 MWh
     cite: SEM-17-049 paragraph 8; SEM-17-049 paragraph 26
     basis: sourced
 

@@ -7,34 +7,6 @@ parameters:
     values:
       - {value: 1, cite: SEM-17-049 paragraph 8, basis: sourced}
 
-  ONE_MWH:
-    title: What a price-quantity item is stated for
-    unit: MWh
-    above: 0
-    values:
-      - {value: 1, cite: SEM-17-049 paragraph 4, basis: sourced}
-
-  ONE_HOUR:
-    title: What a no-load item is stated for
-    unit: h
-    above: 0
-    values:
-      - {value: 1, cite: SEM-17-049 paragraph 4, basis: sourced}
-
-  ONE_EURO:
-    title: The money of a unit that bids in euro
-    unit: EUR/money
-    above: 0
-    values:
-      - {value: 1, cite: SEM-17-049 paragraph 4, basis: sourced}
-
-  ONE_POUND:
-    title: The money of a unit that bids in sterling
-    unit: GBP/money
-    above: 0
-    values:
-      - {value: 1, cite: SEM-17-049 paragraph 4, basis: sourced}
-
   MOST_PAIRS:
     title: The most pairs in each direction
     type: integer

@@ -20,10 +20,10 @@ rules:
     basis: sourced
     cases:
       - when: component == "price_quantity"
-        then: costs.least_heat_rate * ONE_MWH
+        then: costs.least_heat_rate * 1 MWh
       - when: component == "start_up"
         then: costs.hot_start_fuel if on_hot_start else costs.warm_start_fuel if on_warm_start else costs.cold_start_fuel
-      - otherwise: costs.no_load_heat * ONE_HOUR
+      - otherwise: costs.no_load_heat * 1 h
 
   most_heat:
     title: The same, in the dearest MWh or the coldest start
@@ -33,7 +33,7 @@ rules:
     basis: sourced
     cases:
       - when: component == "price_quantity"
-        then: costs.most_heat_rate * ONE_MWH
+        then: costs.most_heat_rate * 1 MWh
       - when: component == "start_up"
         then: costs.cold_start_fuel if on_cold_start else costs.warm_start_fuel if on_warm_start else costs.hot_start_fuel
       - otherwise: least_heat

@@ -129,6 +129,14 @@ rules:
           or known(cold_start) and cold_start != 0 or known(no_load) and no_load != 0
       - otherwise: known(shutdown) and shutdown != 0
 
+  assessed_on:
+    title: The day against whose costs it is set here; default_days has the other days of default data
+    type: date
+    working: true
+    formula: costs.trading_day
+    cite: SEM-17-049 paragraph 4
+    basis: sourced
+
 checks:
   has_its_own_components:
     title: Only a Demand Side Unit offers a shutdown cost, and it offers no start-up or no-load cost
@@ -157,34 +165,34 @@ checks:
   hot_start_reflects_cost:
     title: The hot start cost is cost-reflective
     require: abs(hot_start_departure) <= COST_TOLERANCE
-    message: Submission {submission} offers a hot start at {hot_start}, which is {hot_start_departure} from its cost.
+    message: Submission {submission} offers a hot start at {hot_start}, which is {hot_start_departure} from its cost on {assessed_on}.
     cite: SEM-17-049 paragraph 12
     basis: sourced
 
   warm_start_reflects_cost:
     title: The warm start cost is cost-reflective
     require: abs(warm_start_departure) <= COST_TOLERANCE
-    message: Submission {submission} offers a warm start at {warm_start}, which is {warm_start_departure} from its cost.
+    message: Submission {submission} offers a warm start at {warm_start}, which is {warm_start_departure} from its cost on {assessed_on}.
     cite: SEM-17-049 paragraph 12
     basis: sourced
 
   cold_start_reflects_cost:
     title: The cold start cost is cost-reflective
     require: abs(cold_start_departure) <= COST_TOLERANCE
-    message: Submission {submission} offers a cold start at {cold_start}, which is {cold_start_departure} from its cost.
+    message: Submission {submission} offers a cold start at {cold_start}, which is {cold_start_departure} from its cost on {assessed_on}.
     cite: SEM-17-049 paragraph 12
     basis: sourced
 
   no_load_reflects_cost:
     title: The no-load cost is cost-reflective
-    require: abs(no_load_departure) * ONE_HOUR <= COST_TOLERANCE
-    message: Submission {submission} offers no load at {no_load} an hour, which is {no_load_departure} from its cost.
+    require: abs(no_load_departure) * 1 h <= COST_TOLERANCE
+    message: Submission {submission} offers no load at {no_load} an hour, which is {no_load_departure} from its cost on {assessed_on}.
     cite: SEM-17-049 paragraph 14
     basis: sourced
 
   shutdown_reflects_cost:
     title: The shutdown cost is cost-reflective
     require: abs(shutdown_departure) <= COST_TOLERANCE
-    message: Submission {submission} offers a shutdown at {shutdown}, which is {shutdown_departure} from its cost.
+    message: Submission {submission} offers a shutdown at {shutdown}, which is {shutdown_departure} from its cost on {assessed_on}.
     cite: SEM-17-049 paragraph 33
     basis: sourced

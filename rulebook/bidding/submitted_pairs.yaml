@@ -14,7 +14,7 @@ rules:
     cases:
       - when: submission.kind == "simple"
         then: not_applicable
-      - otherwise: price / ONE_EURO if submission.currency == "EUR" else sterling_price / ONE_POUND
+      - otherwise: price / (1 EUR/money) if submission.currency == "EUR" else sterling_price / (1 GBP/money)
 
   is_narrow:
     title: The pair's band is narrower than the step by which cost is measured
@@ -112,6 +112,14 @@ rules:
     cite: SEM-17-049 paragraph 10
     basis: sourced
 
+  assessed_on:
+    title: The day against whose costs it is set here; default_days has the other days of default data
+    type: date
+    working: true
+    formula: submission.costs.trading_day
+    cite: SEM-17-049 paragraph 4
+    basis: sourced
+
 checks:
   prices_rise:
     title: Prices do not fall as quantity rises
@@ -124,14 +132,14 @@ checks:
   inc_price_reflects_cost:
     title: An incremental price is the unit's marginal cost
     require: abs(departure) <= PRICE_TOLERANCE if direction == "inc" else not_applicable
-    message: Submission {submission} offers {offered} at {quantity} MW, which is {departure} from its cost of {conforming_price}.
+    message: Submission {submission} offers {offered} at {quantity} MW, which is {departure} from its cost of {conforming_price} on {assessed_on}.
     cite: SEM-17-049 paragraph 6
     basis: sourced
 
   dec_price_reflects_cost:
     title: A decremental price is the unit's avoided cost
     require: abs(departure) <= PRICE_TOLERANCE if direction == "dec" else not_applicable
-    message: Submission {submission} bids {offered} at {quantity} MW, which is {departure} from its avoided cost of {conforming_price}.
+    message: Submission {submission} bids {offered} at {quantity} MW, which is {departure} from its avoided cost of {conforming_price} on {assessed_on}.
     cite: SEM-17-049 paragraph 26
     basis: sourced
 
@@ -140,6 +148,6 @@ checks:
     require: >-
       submission.costs.min_output <= quantity <= submission.costs.max_output
       if submission.kind != "simple" else not_applicable
-    message: Submission {submission} has a pair at {quantity} MW, outside the range that the unit can run at.
+    message: Submission {submission} has a pair at {quantity} MW, outside the unit's range on {assessed_on}.
     cite: SEM-17-049 paragraph 9
     basis: sourced

@@ -70,7 +70,7 @@ tables:
 
   cost_points:
     title: Short run marginal cost at each output that a level or a complex pair names
-    note: Its rows come from output_levels and pairs.
+    note: Its rows come from output_levels, pairs and default_pairs.
     key: [unit, trading_day, output]
     dated_by: start_of(trading_day, "trading_day")
     in_force: *principles
@@ -80,6 +80,35 @@ tables:
       output: {title: Output, unit: MW, typical: [0, 400]}
     links:
       costs: {table: unit_costs, key: {unit: unit, trading_day: trading_day}, orphans: missing}
+
+  default_days:
+    title: Default offer data, on each day of costs on which it may be the unit's complex data
+    note: >-
+      Data that was replaced in the four hours before a day, or made in its last hour, has a row on which
+      in_force_from says whether Gate Closure 2 let it hold.
+    key: [unit, trading_day, submission]
+    rows:
+      from: {costs: unit_costs, offer: submissions}
+      where: >-
+        known(offer.unit) and known(offer.kind) and known(offer.submitted)
+        and offer.unit == costs.unit and offer.kind == "default" and not costs.has_early_day_data
+        and costs.defaults_from <= offer.submitted < end_of(costs.trading_day, "trading_day")
+    dated_by: start_of(trading_day, "trading_day")
+    party: unit
+    in_force: *principles
+
+  default_pairs:
+    title: Each pair of that data, on each of those days
+    key: [unit, trading_day, submission, direction, quantity]
+    rows:
+      from: {day: default_days, pair: pairs}
+    dated_by: start_of(trading_day, "trading_day")
+    party: unit
+    in_force: *principles
+    links:
+      cost_point:
+        table: cost_points
+        key: {unit: unit, trading_day: trading_day, output: quantity}
 
   cost_items:
     title: The costs that a unit puts into each component of its offer

@@ -38,6 +38,10 @@ rules:
     cases:
       - when: not names_its_curve
         then: missing("an action has neither a price nor an instruction and output level")
+      - when: has_several_prices
+        then: >-
+          missing("an action with no PBO spans bands of its pricing curve, so it has no single price;
+          give a row for each band, as SEMO does")
       - otherwise: >-
           first(p.price for p in pairs if p.submission == pricing_data and p.direction == curve
           and (p.quantity > output_level or p.quantity == output_level and QBOA > 0 or p.is_last), by=p.quantity)
@@ -69,7 +73,7 @@ rules:
     basis: reconstructed
 
   settlement_price:
-    title: The price at which the action is settled
+    title: The price at which the action is settled, unless it is shared among bands; see premium and discount
     unit: EUR/MWh
     working: true
     cite: SEMO-training reason
@@ -81,6 +85,8 @@ rules:
         note: >-
           The data has no offer data, so each action settles at its PBO. A non-energy unit is really
           settled on its complex curve: give submissions and pairs to have that.
+      - when: is_shared
+        then: not_applicable
       - when: unit_period.non_energy
         then: complex_price
       - otherwise: curve_price if names_its_curve else PBO
@@ -88,7 +94,7 @@ rules:
 checks:
   price_is_on_its_curve:
     title: A supplied price agrees with the chosen curve
-    require: PBO == curve_price if names_its_curve else not_applicable
+    require: PBO == curve_price if names_its_curve and not has_several_prices else not_applicable
     message: Action {action} at {period} is priced at {PBO}, but the curve for its instruction gives {curve_price}.
     cite: SEMO-training formats
     basis: sourced

@@ -9,6 +9,14 @@ rules:
     cite: TSC-B
     basis: reconstructed
 
+  band_start:
+    title: The output above which its price holds; the first pair's holds at any output below its quantity
+    unit: MW
+    working: true
+    formula: previous(quantity, per=(submission, direction), by=quantity)
+    cite: TSC-B
+    basis: reconstructed
+
 checks:
   sterling_is_marked:
     title: A sterling submission gives its prices as sterling_price

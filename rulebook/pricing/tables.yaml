@@ -25,6 +25,12 @@ tables:
         unit: MW
         default: not_applicable
         typical: [0, 400]
+      start_level:
+        title: The output that the action takes the unit from
+        unit: MW
+        default: not_applicable
+        typical: [0, 400]
+        note: With it, the quantity is shared among the bands between the two levels, and each share has its band's price.
       published_QBOA:
         title: QBOA as BM-027 has it, by which a ranked set is known to be whole
         unit: MWh

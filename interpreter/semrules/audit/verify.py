@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import random
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +18,7 @@ from semrules.audit.table_check import Difference, table_differences
 from semrules.book.files.litter import is_ignored
 from semrules.book.files.loader import read_folder
 from semrules.book.files.resources import shipped
+from semrules.book.files.schema import without_schema_line
 from semrules.book.selection import PathLike
 from semrules.book.structure import clock
 from semrules.columns.values import plain
@@ -159,10 +160,14 @@ def _recompute(
         cells_derived=len(derivations.derived),
         rules=summary["rules"],
         modifications=summary["modifications"],
-        shipped_rulebook=job.timeline.book.files == sealed_files(ours),
+        shipped_rulebook=_bare(job.timeline.book.files) == _bare(sealed_files(ours)),
         cautions=summary["cautions"],
         program=str(record.manifest.get("program")),
     )
+
+
+def _bare(files: Mapping[str, str]) -> dict[str, str]:
+    return {path: without_schema_line(text) for path, text in files.items()}
 
 
 def _carried_differences(record: Record, job: Job) -> Iterator[Difference]:

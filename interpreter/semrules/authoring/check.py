@@ -75,7 +75,7 @@ def check(**rules: Unpack[RuleOptions]) -> CheckReport:
         examples = examples_of(asked)
         roles = [column.role for column in asked.columns.values()]
         counts = {
-            "tables": len(book.tables),
+            "tables": len(asked.book.tables),
             "rules": roles.count("rule"),
             "checks": roles.count("check"),
             "modifications": len(asked.known),

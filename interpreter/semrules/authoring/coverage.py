@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 
 from semrules.book.amend import row_name
 from semrules.book.build import timeline
+from semrules.book.derived import join_ref
 from semrules.book.selection import Addition, Selection
 from semrules.book.timeline import Timeline
 from semrules.engine.plan import Cell
@@ -28,11 +29,16 @@ class Coverage:
                 continue
             column = reference.plan.timeline.rulesets[derived.epoch].columns[cell.column]
             self._reached.add((str(cell.column), column.modification, derived.case))
+            table = reference.plan.book.tables[cell.column.table]
+            if table.join:  # the row itself rests on what its join reads
+                version = reference.plan.versions(join_ref(table))[-1]
+                row = reference.parent(table.name, cell.row, table.join.first.name, version)
+                queue += [Cell(join_ref(table), row)] if isinstance(row, int) else []
             for step in (part for whole in derived.steps for part in whole.walk(rows=True)):
                 queue += [step.cell] if step.cell else []
-                if isinstance(step.node, Lookup) and step.lookup and (row := step.lookup[1]):
+                if isinstance(step.node, Lookup) and step.lookup and (found := step.lookup[1]):
                     self._reached.add(
-                        (row_name(step.node.name, step.lookup[0]), row.modification, None)
+                        (row_name(step.node.name, step.lookup[0]), found.modification, None)
                     )
 
     def gaps(self, asked: Timeline) -> Iterator[dict[str, str]]:

@@ -51,7 +51,7 @@ def diff(
 
 
 def with_and_without(base: Timeline, asked: Addition) -> tuple[Modification, Timeline, Timeline]:
-    """The modification, the rules without it, and the rules with it on every date."""
+    """The modification, the rules without it, and the rules with it on every date, on one book."""
     book, selection = base.book, base.selection
     one = modification_of(book, asked)
     others = tuple(
@@ -60,7 +60,8 @@ def with_and_without(base: Timeline, asked: Addition) -> tuple[Modification, Tim
     kept = tuple(name for name in selection.without if name != one.id)
     without = evolve(selection, additions=others, without=(*kept, one.id))
     with_it = evolve(selection, additions=(*others, evolve(asked, start=None)), without=kept)
-    return one, timeline(book, without), timeline(book, with_it)
+    amended = timeline(book, with_it)
+    return one, timeline(amended.book, without), amended
 
 
 def diff_modification(base: Timeline, asked: Addition, on: date | str | None = None) -> Diff:

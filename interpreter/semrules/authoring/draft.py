@@ -15,6 +15,7 @@ from semrules.authoring.show import resolve
 from semrules.book.amend import split_ref
 from semrules.book.build import chosen
 from semrules.book.files.resources import shipped
+from semrules.book.files.schema import SCHEMA_COMMENT
 from semrules.book.model import Origin, Rulebook
 from semrules.book.rules import Rule
 from semrules.book.selection import PathLike, several
@@ -48,9 +49,7 @@ def draft(
     rulebook: Rulebook | PathLike | None = None,
 ) -> Draft:
     """Write `id`.yaml in `folder`, which must not hold it already."""
-    schema = (
-        f"# yaml-language-server: $schema={(shipped('schemas') / 'modification.json').as_uri()}\n"
-    )
+    schema = f"{SCHEMA_COMMENT}{(shipped('schemas') / 'modification.json').as_uri()}\n"
     text = schema + draft_text(chosen({"rulebook": rulebook}), id, several(amend))
     path = Path(folder) / f"{id}.yaml"
     try:

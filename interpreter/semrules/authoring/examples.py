@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from functools import cache, partial
 from typing import Any, Unpack
 
-from attrs import evolve, frozen
+from attrs import evolve
 
 from semrules.authoring.coverage import Coverage
+from semrules.authoring.example_report import TestReport
 from semrules.book.build import chosen, timeline
 from semrules.book.examples import Example, Grid, examples_of
 from semrules.book.selection import Addition, RuleOptions, Selection, select
@@ -21,51 +22,9 @@ from semrules.engine.plan import Cell, Plan
 from semrules.engine.reference.evaluator import Reference
 from semrules.language.literals import read_value
 from semrules.language.tree import Ref
-from semrules.messages import layout
 from semrules.messages.diagnostics import Diagnostic, Faults, counted, fail, listed
 from semrules.messages.source import Text
 from semrules.runs.job import Job
-
-
-@frozen
-class TestReport:
-    """`unreached` is None unless coverage was asked for."""
-
-    __test__ = False
-    passed: tuple[str, ...]
-    failed: dict[str, tuple[Diagnostic, ...]]
-    unreached: tuple[dict[str, str], ...] | None
-    warnings: tuple[Diagnostic, ...]
-
-    @property
-    def ok(self) -> bool:
-        return bool(self.passed) and not self.failed
-
-    def to_json(self) -> dict[str, Any]:
-        return {
-            "ok": self.ok,
-            "passed": list(self.passed),
-            "failed": {
-                name: [one.to_json() for one in faults] for name, faults in self.failed.items()
-            },
-            "unreached": self.unreached,
-            "warnings": [one.to_json() for one in self.warnings],
-        }
-
-    def __str__(self) -> str:
-        failures = [[f"FAILED {name}", *map(str, faults)] for name, faults in self.failed.items()]
-        coverage = []
-        if self.unreached is not None:
-            rows = [(gap["what"], gap["where"]) for gap in self.unreached]
-            coverage = (
-                ["No example reaches:", *layout.table(["", ""], rows)]
-                if rows
-                else ["Every case and lookup row is reached."]
-            )
-        verdict = f"{counted(len(self.passed), 'example')} passed, {len(self.failed)} failed."
-        return layout.sections(
-            *([str(one)] for one in self.warnings), *failures, coverage, [verdict]
-        )
 
 
 def test(*, coverage: bool = False, **rules: Unpack[RuleOptions]) -> TestReport:
@@ -75,17 +34,30 @@ def test(*, coverage: bool = False, **rules: Unpack[RuleOptions]) -> TestReport:
     reached = Coverage() if coverage else None
     passed: list[str] = []
     failed: dict[str, tuple[Diagnostic, ...]] = {}
-    for example in examples_of(asked):
+    own: dict[str, list[str]] = {one.id: [] for one in asked.asked}
+    changed: list[str] = []
+
+    def faults_of(example: Example, choice: Timeline, cover: Coverage | None) -> list[Diagnostic]:
         faults = Faults()
         with faults.gathering():
-            _run(example, rules_for(_selection(example, asked)), faults, reached)
-        name = " ".join(example.name.split())
-        if faults.found:
-            failed[name] = (*failed.get(name, ()), *faults.found)
+            _run(example, rules_for(_selection(example, choice)), faults, cover)
+        return faults.found
+
+    without = evolve(asked, selection=evolve(asked.selection, additions=()), asked=())
+    for example in examples_of(asked):
+        name, found = " ".join(example.name.split()), faults_of(example, asked, reached)
+        if found:
+            failed[name] = (*failed.get(name, ()), *found)
         else:
             passed.append(name)
+        if example.owner in own:
+            own[example.owner].append(name)
+        elif own and found and not faults_of(example, without, None):
+            changed.append(name)
     unreached = tuple(reached.gaps(asked)) if reached else None
-    return TestReport(tuple(passed), failed, unreached, asked.warnings)
+    return TestReport(
+        tuple(passed), failed, unreached, asked.warnings, own, tuple(dict.fromkeys(changed))
+    )
 
 
 test.__test__ = False  # type: ignore[attr-defined]  # so that pytest leaves it alone
@@ -129,6 +101,7 @@ def _run(example: Example, rules: Timeline, faults: Faults, reached: Coverage | 
     )
     engine = job.evaluator()
     reference = Reference(job.plan, engine.rows)
+    _check_derived_rows(job, engine, example)
     expected = [
         cell for table in example.tables("expect", rules) for cell in _expected(engine, *table)
     ]
@@ -157,6 +130,17 @@ def _run(example: Example, rules: Timeline, faults: Faults, reached: Coverage | 
             )
     if reached:
         reached.add(reference, [cell for cell, _ in expected])
+
+
+def _check_derived_rows(job: Job, engine: Columnar, example: Example) -> None:
+    """The reference evaluator is handed the columnar one's rows, so it makes these again."""
+    frames = engine.rows.frames
+    if derived := [name for name in frames if job.timeline.book.tables[name].join]:
+        again = evolve(job, engine="reference").evaluator().rows.frames
+        for name in (name for name in derived if not frames[name].equals(again[name])):
+            fail(
+                "internal", f"the two evaluators make different rows of {name}", example.name.place
+            )
 
 
 def _expected(engine: Columnar, table: Text, grid: Grid) -> Iterator[tuple[Cell, Text]]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from datetime import date, datetime
 from itertools import pairwise
 from typing import Any, Unpack
@@ -9,6 +10,7 @@ from typing import Any, Unpack
 from attrs import frozen
 
 from semrules.authoring.days import day_or_today
+from semrules.authoring.find import matching
 from semrules.book.amend import row_name, split_ref, targets
 from semrules.book.build import chosen
 from semrules.book.model import Origin
@@ -18,7 +20,14 @@ from semrules.book.timeline import Timeline
 from semrules.columns.values import plain
 from semrules.language.calendar import EARLIEST
 from semrules.messages import layout
-from semrules.messages.diagnostics import closest, fail, listed
+from semrules.messages.diagnostics import (
+    Diagnostic,
+    SemrulesError,
+    closest,
+    fail,
+    listed,
+    printable,
+)
 from semrules.pages.redline import rule_lines
 
 
@@ -31,6 +40,8 @@ class Shown:
 
     def __str__(self) -> str:
         facts = self.facts
+        if "matches" in facts:
+            return self._matches()
         links = [
             line
             for label in ("uses", "feeds")
@@ -39,6 +50,16 @@ class Shown:
         ]
         return layout.sections(
             [_heading(facts), f"On {facts['on']}, {_standing(facts)}"], _body(facts), links
+        )
+
+    def _matches(self) -> str:
+        query, day, found = (self.facts[key] for key in ("query", "on", "matches"))
+        if len(found) == 1:
+            return str(Shown({"on": day, **found[0]}))
+        rows = [(one["name"], one["title"]) for one in found]
+        return layout.sections(
+            [printable(f"On {day}, {len(found)} match {query}:"), *layout.table(["", ""], rows)],
+            ["For one in full: semrules show NAME"],
         )
 
 
@@ -93,8 +114,28 @@ def _body(facts: dict[str, Any]) -> list[str]:
 
 
 def show(name: str, *, on: date | str | None = None, **rules: Unpack[RuleOptions]) -> Shown:
-    """A rule, parameter or lookup table as in force on a day, by default today."""
-    return shown(chosen(rules), name, on)
+    """A rule, parameter or lookup table as in force on a day, by default today.
+
+    What is no name is looked for as a clause, or as words of a title: `facts` then has `matches`.
+    """
+    timeline = chosen(rules)
+    try:
+        resolve(timeline, name)
+    except SemrulesError as error:
+        day = day_or_today(timeline.book, on or timeline.selection.rules_on)
+        is_shared = any(ref.name == name for ref in timeline.columns)
+        if is_shared or not (found := matching(timeline.on(day), name)):
+            raise _not_found(error, name, day, is_shared=is_shared) from None
+        matches = [describe(timeline, timeline.on(day), one) for one in found]
+        return Shown({"on": plain(day), "query": name, "matches": matches})
+    return shown(timeline, name, on)
+
+
+def _not_found(error: SemrulesError, name: str, day: date, *, is_shared: bool) -> SemrulesError:
+    if is_shared or re.fullmatch(r"[A-Za-z]\w*(\.[A-Za-z]\w*)?", name):
+        return error
+    message = f"nothing in force on {plain(day)} cites {name}, or has those words in its title"
+    return SemrulesError(Diagnostic("name", message, (), "Try fewer words, or --on another day."))
 
 
 def shown(timeline: Timeline, name: str, on: date | str | None) -> Shown:

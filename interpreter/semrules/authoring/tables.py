@@ -13,6 +13,7 @@ from semrules.book.selection import RuleOptions
 from semrules.book.timeline import Timeline
 from semrules.messages import layout
 from semrules.messages.diagnostics import listed
+from semrules.pages.redline import join_words
 
 
 @frozen
@@ -43,6 +44,7 @@ def describe_table(timeline: Timeline, name: str) -> dict[str, Any]:
         "title": table.title,
         "note": table.note,
         "key": table.required_key,
+        "derived": join_words(table) if table.join else None,
         "inputs": [
             _column(column) for column in columns if column.role == "input" and not column.working
         ],
@@ -76,6 +78,7 @@ def _outline(name: str, table: dict[str, Any]) -> list[str]:
 
     facts = {
         "key": listed(table["key"]),
+        "rows": table["derived"],
         "inputs": names(table["inputs"]),
         "results": names(table["results"]),
         "reports": listed(table["reports"]),
@@ -90,6 +93,10 @@ def _outline(name: str, table: dict[str, Any]) -> list[str]:
 
 def _detail(name: str, table: dict[str, Any]) -> list[str]:
     lines = [f"{name}: {table['title']}", *layout.wrapped(table["note"], "  ", "")]
+    if table["derived"]:
+        lines += layout.wrapped(
+            f"Give no file for it. Its rows are derived: {table['derived']}.", "  ", ""
+        )
     for section in ("inputs", "results", "checks"):
         rows = [
             (

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 
 from semrules.book.files.entries import EntryReader, check_name, read_setting
+from semrules.book.files.provisions import ProvisionReader
 from semrules.book.model import (
     Column,
     LookupTable,
@@ -26,9 +27,16 @@ from semrules.messages.source import Block, Text
 
 @frozen(eq=False)
 class Declarations:
+    """`seen` has, for each modification so far, the tables and links that it or an earlier one brought."""
+
     columns: dict[Ref, Column]
     parameters: dict[str, Parameter]
     lookups: dict[str, LookupTable]
+    seen: dict[str, frozenset[str]] = field(factory=dict)
+
+    @property
+    def brought(self) -> frozenset[str]:
+        return frozenset().union(*self.seen.values())
 
 
 class Edit(NamedTuple):
@@ -58,6 +66,8 @@ def targets(book: Rulebook, modification: Modification) -> list[tuple[str, Text]
     """The name of everything that a modification changes, and where it says so."""
     found = [(str(edit.target), edit.target) for edit in column_edits(modification)]
     found += [(str(name), name) for name, _ in modification.changes.entries("set")]
+    for section, form in (("tables", "{}"), ("lookups", "{}[]"), ("links", "the link {}")):
+        found += [(form.format(name), name) for name, _ in modification.changes.entries(section)]
     entries = EntryReader(book.calendar, book.units, book.citable)
     for name, verbs in modification.changes.entries("rows"):
         for row in (row for rows in verbs.values() for row in rows):
@@ -75,7 +85,10 @@ def row_name(lookup: str, key: tuple[Value, ...]) -> str:
 def amend(
     book: Rulebook, before: Declarations, modification: Modification, faults: Faults
 ) -> Declarations:
-    after = Declarations(dict(before.columns), dict(before.parameters), dict(before.lookups))
+    brought = before.seen | {modification.id: before.brought | modification.brings}
+    after = Declarations(
+        dict(before.columns), dict(before.parameters), dict(before.lookups), brought
+    )
     entries = EntryReader(book.calendar, book.units, book.citable, modification.id)
     seen: dict[str, Text] = {}
     for name, target in targets(book, modification):
@@ -85,7 +98,17 @@ def amend(
         seen[name] = target
     for edit in column_edits(modification):
         with faults.gathering():
-            _edit_column(book, after.columns, edit, entries)
+            _edit_column(book, after, edit, entries)
+    reader = ProvisionReader(book, faults, modification.id)
+    for name, block in modification.changes.entries("lookups"):
+        with faults.gathering():
+            if name in after.lookups:
+                places, hint = (
+                    (name.place, after.lookups[name].label.place),
+                    "Use rows: to change it.",
+                )
+                fail("duplicate", f"the lookup table {name} exists already", *places, hint=hint)
+            after.lookups[check_name(name)] = reader.lookup(name, block)
     for name, block in modification.changes.entries("set"):
         with faults.gathering():
             after.parameters[str(name)] = _set(after.parameters, name, block, entries)
@@ -95,12 +118,15 @@ def amend(
     return after
 
 
-def _edit_column(
-    book: Rulebook, columns: dict[Ref, Column], edit: Edit, entries: EntryReader
-) -> None:
-    ref, place = split_ref(edit.target), edit.target.place
+def _edit_column(book: Rulebook, declared: Declarations, edit: Edit, entries: EntryReader) -> None:
+    ref, place, columns = split_ref(edit.target), edit.target.place, declared.columns
     table, old = book.table(ref.table, place), columns.get(ref)
+    if ref.table in book.brought.entries.keys() - declared.brought:
+        hint = "The modification that brings it must come before this one."
+        fail("name", f"there is no table {ref.table}", place, hint=hint, unknown=ref.table)
     if edit.verb == "add":
+        if book.brought.early.get(ref) == edit.block:  # it came with the structure
+            return
         if old:
             fail("duplicate", f"{ref} exists already", place, old.label.place, hint="Use replace.")
         check_name(Text.at(ref.name, edit.target.file, edit.target.start, edit.target.end))

@@ -9,11 +9,19 @@ from decimal import Decimal
 
 from attrs import evolve
 
-from semrules.book.amend import Declarations, amend
+from semrules.book.amend import Declarations, amend, split_ref
 from semrules.book.files.entries import read_setting
-from semrules.book.model import Modification, Origin, Parameter, ParameterValue, Rulebook
+from semrules.book.model import (
+    Case,
+    Column,
+    Modification,
+    Origin,
+    Parameter,
+    ParameterValue,
+    Rulebook,
+)
 from semrules.book.rules import Rule
-from semrules.book.ruleset import RuleSet, check_declarations
+from semrules.book.ruleset import RuleSet, check_declarations, idle_columns, tables_with
 from semrules.book.selection import Selection
 from semrules.columns.values import plain
 from semrules.language.calendar import EARLIEST
@@ -37,20 +45,25 @@ def rules_at(
     for instant in instants:
         applied = _in_effect(ordered, asked, instant)
         if applied not in checked:
-            checked[applied] = _check(book, applied)
+            checked[applied] = _check(book, applied, selection)
         declared, rules, wrong = checked[applied]
         last = instant == instants[-1]
         # An undated proposal need only fit the latest rules. Where it does not fit earlier ones,
         # the rules that it breaks have no value on those dates.
         lenient = not last and any(not one.effective for one in applied)
         for fault in wrong:
-            if fault not in reported and (not lenient or fault.code in ("cycle", "limit")):
+            if fault not in reported and (
+                not lenient or fault.code in ("cycle", "limit", "structure")
+            ):
                 reported.append(fault)
                 faults.extend([_in_context(fault, applied)])
         parameters = declared.parameters | _values(
             selection, declared, faults if last else Faults()
         )
-        made = RuleSet(instant, applied, declared.columns, rules, parameters, declared.lookups)
+        tables, idle = tables_with(book, declared.brought), idle_columns(book, declared)
+        made = RuleSet(
+            instant, applied, declared.columns, rules, parameters, declared.lookups, tables, idle
+        )
         with faults.gathering():
             _check_parameter_order(made, selection)
         yield made
@@ -86,12 +99,32 @@ def _in_effect(
     return tuple(applied)
 
 
-def _check(book: Rulebook, applied: Sequence[Modification]) -> Checked:
+def _check(book: Rulebook, applied: Sequence[Modification], selection: Selection) -> Checked:
     found = Faults()
     declared = Declarations(book.columns, book.parameters, book.lookups)
     for one in applied:
         declared = amend(book, declared, one, found)
+    for name, parameter in declared.parameters.items():
+        if name in dict(selection.values) or any(one.modification for one in parameter.values):
+            declared = evolve(declared, columns=_put_in(name, parameter, declared.columns))
     return declared, check_declarations(book, declared, found), found.found
+
+
+def _put_in(name: str, parameter: Parameter, columns: dict[Ref, Column]) -> dict[Ref, Column]:
+    """A parameter that has been set takes the place of the quantity that it stands for."""
+    if not parameter.stands_for:
+        return columns
+    quantity = re.compile(rf"(?<![\w.]){re.escape(parameter.stands_for['quantity'])}(?![\w*/^])")
+
+    def named(text: Text) -> Text:
+        return Text.at(quantity.sub(name, text), text.file, text.start, text.end)
+
+    columns = dict(columns)
+    for ref in map(split_ref, parameter.stands_for["in"]):
+        if (old := columns.get(ref)) and not old.modification:
+            cases = (Case(c.when and named(c.when), named(c.then), c.origin) for c in old.cases)
+            columns[ref] = evolve(old, cases=tuple(cases))
+    return columns
 
 
 def _values(selection: Selection, declared: Declarations, faults: Faults) -> dict[str, Parameter]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 
 from attrs import evolve
@@ -16,6 +16,8 @@ from semrules.book.model import Modification, Origin, Rulebook
 from semrules.book.selection import Addition, RuleOptions, Selection, select
 from semrules.book.timeline import Timeline, instant_of
 from semrules.book.views import check_views
+from semrules.book.widening import links_that_add_nothing, widened
+from semrules.book.windows import narrowed_windows
 from semrules.language.calendar import EARLIEST, LATEST
 from semrules.messages.diagnostics import Diagnostic, Faults, Place, fail
 
@@ -27,19 +29,37 @@ def chosen(options: RuleOptions) -> Timeline:
 
 
 def standing(book: Rulebook) -> Timeline:
-    """The rulebook as it stands. Any fault in it, on any date, is raised here."""
+    """The rulebook as it stands. Any fault in it, on any date, is raised here.
+
+    The timeline's own `book` has the tables and links of approved modifications too.
+    """
     if "standing" not in book.memo:
-        made, faults = _build(book, Selection()), Faults()
+        whole, faults = book, Faults()
+        for one in sorted(book.modifications.values(), key=lambda one: one.start(LATEST)):
+            whole = widened(whole, one) if one.status == "approved" else whole
+        made = _build(whole, Selection())
         check_views(made, faults)
         faults.raise_any()
-        book.memo["standing"] = made
+        book.memo["standing"] = whole.memo["standing"] = made
     built: Timeline = book.memo["standing"]
     return built
 
 
 def timeline(book: Rulebook, selection: Selection) -> Timeline:
-    base = standing(book)
-    return base if selection == Selection() else _build(book, selection)
+    """Its `book` has what the additions bring. Timelines that share rows must be built on that."""
+    if selection == Selection():
+        return standing(book)
+    return _build(with_structure(book, selection.additions), selection)
+
+
+def with_structure(book: Rulebook, additions: Iterable[Addition]) -> Rulebook:
+    """The rulebook with the tables and links that these bring, and none of their rules."""
+    book = standing(book).book
+    for addition in additions:
+        if (wider := widened(book, modification_of(book, addition))) is not book:
+            wider.brought.additions.append((addition.name, addition.content))
+        book = wider
+    return book
 
 
 def modification_of(book: Rulebook, addition: Addition) -> Modification:
@@ -74,6 +94,8 @@ def _build(book: Rulebook, selection: Selection) -> Timeline:
         conflicts += stale_drafts(met, asked, explicit=True)
     conflicts += cut_short(book, asked, rulesets)
     conflicts += unused_steps(asked, rulesets)
+    conflicts += (fault for one in ordered for fault in links_that_add_nothing(one))
+    conflicts += narrowed_windows(book, rulesets)
     if selection.known_at and any(
         not one.decided for one in book.modifications.values() if one.status == "approved"
     ):

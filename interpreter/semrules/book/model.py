@@ -11,6 +11,7 @@ from attrs import field, frozen
 
 from semrules.columns.values import Value, plain
 from semrules.language.calendar import EARLIEST, LATEST, Calendar
+from semrules.language.joining import RowJoin
 from semrules.language.tree import Ref
 from semrules.language.types import Type
 from semrules.language.units import Units
@@ -108,6 +109,8 @@ class Column:
     message: Text | None = None
     warn: bool = False
     caveat: str = ""
+    inherited: bool = False  # a key of a derived table
+    join: RowJoin | None = None  # for the hidden column that makes such a table's rows
 
     @property
     def is_result(self) -> bool:
@@ -115,9 +118,9 @@ class Column:
 
     @property
     def is_minor(self) -> bool:
-        """A working step, or an optional input."""
+        """A working step, an optional input, or a key that is another table's."""
         optional = self.role == "input" and [c.then for c in self.cases] == ["not_applicable"]
-        return self.working or optional
+        return self.working or optional or self.inherited
 
     def allows(self, number: Decimal) -> bool:
         low, high, whole = self.low, self.high, not self.type.whole or number == int(number)
@@ -149,6 +152,10 @@ class Link:
     key: Block
     orphans: str
 
+    @property
+    def adds_rows(self) -> bool:
+        return self.orphans.startswith("add_parent")
+
 
 @frozen
 class LineKey:
@@ -164,6 +171,8 @@ class LineKey:
 
 @frozen(eq=False)
 class Table:
+    """A derived table has `rows` as written, and once its sources are known, their `join`."""
+
     name: str
     label: Text
     title: str
@@ -175,6 +184,8 @@ class Table:
     party: Text | None
     may_be_absent: bool
     line_key: LineKey | None = None
+    rows: Block | None = None
+    join: RowJoin | None = None
 
     @property
     def required_key(self) -> list[str]:
@@ -202,6 +213,9 @@ class Parameter:
     high: Decimal | None = None
     above: Decimal | None = None
     not_above: Text | None = None  # another parameter
+    stands_for: Block | None = (
+        None  # a quantity, and the rules in which it takes its place once set
+    )
 
     def at(self, instant: datetime) -> ParameterValue | None:
         return next((one for one in self.values if one.start <= instant < one.end), None)
@@ -246,6 +260,13 @@ class Modification:
     def supersedes(self) -> list[Text]:
         return list(self.changes.get("supersedes", []))
 
+    @property
+    def brings(self) -> frozenset[str]:
+        """Its new tables, and its new links of other tables, as TABLE.LINK."""
+        return frozenset(
+            map(str, (*self.changes.get("tables", ()), *self.changes.get("links", ())))
+        )
+
 
 @frozen(eq=False)
 class View:
@@ -253,6 +274,21 @@ class View:
     table: str
     kind: str
     settings: Block
+
+
+@frozen(eq=False)
+class Brought:
+    """What modifications have added to a rulebook's structure: see `book/widening.py`.
+
+    `entries` has each table and link as written, `columns` the one that each column came with, and
+    `early` the entries of the added columns that came with them.
+    `additions` has the name of each unapproved modification that brought any, and its file's text.
+    """
+
+    entries: dict[str, Block] = field(factory=dict)
+    columns: dict[Ref, str] = field(factory=dict)
+    early: dict[Ref, Block] = field(factory=dict)
+    additions: list[tuple[str, str | None]] = field(factory=list)
 
 
 @frozen(eq=False)
@@ -272,6 +308,7 @@ class Rulebook:
     lookups: dict[str, LookupTable] = field(factory=dict, repr=False)
     views: dict[str, View] = field(factory=dict, repr=False)
     modifications: dict[str, Modification] = field(factory=dict, repr=False)
+    brought: Brought = field(factory=Brought, repr=False)
     reports: list[Block] = field(factory=list, repr=False)
     examples: list[Block] = field(factory=list, repr=False)
     faults: list[Diagnostic] = field(factory=list, repr=False)  # any stops it from being used

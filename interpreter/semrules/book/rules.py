@@ -10,6 +10,7 @@ from attrs import frozen
 from semrules.book.model import Case, Column
 from semrules.language.canonical import canonical, digest
 from semrules.language.checker import check_formula
+from semrules.language.joining import check_join
 from semrules.language.scope import Scope
 from semrules.language.tree import Choice, Lookup, Node, Parameter, Read, Ref
 from semrules.language.types import Type
@@ -75,9 +76,9 @@ class Rule:
         return f"v1-{digest(self.meaning)[:12]}"
 
     def fits(self, scope: Scope) -> bool:
-        """Whether every name that it uses still has the type that it was checked with."""
+        """Whether every name that it uses is sure to have the type that it was checked with."""
         own = scope.tables[self.column.ref.table].columns
-        return (
+        return not (self.lookups and self.column.modification) and (
             all(scope.tables[r.table].columns.get(r.name) == kind for r, kind in self.reads.items())
             and all(scope.parameters.get(name) == kind for name, kind in self.parameters.items())
             and all(name in own for name in SLOT.findall(self.column.message or ""))
@@ -85,6 +86,8 @@ class Rule:
 
 
 def check_column(column: Column, scope: Scope) -> Rule:
+    if column.join:
+        return Rule(column, (CheckedCase(None, check_join(column.join, scope), column.cases[0]),))
     faults, cases = Faults(), []
     for case in column.cases:
         when = None

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from datetime import datetime
-from functools import cached_property
+from functools import cache, cached_property, partial
 from graphlib import CycleError, TopologicalSorter
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from semrules.book.amend import Declarations, row_name
-from semrules.book.model import Column, LookupTable, Modification, Parameter, Rulebook
+from semrules.book.fixed import check_fixed, filling_order
+from semrules.book.model import Column, LookupTable, Modification, Parameter, Rulebook, Table
 from semrules.book.rules import Rule, check_column
 from semrules.columns.values import Value, missing, plain
 from semrules.language.canonical import digest
+from semrules.language.conditions import time_bounds
 from semrules.language.scope import LookupShape, Scope, TableShape
-from semrules.language.tree import Aggregate, Ordered, Read, Ref, link_column
+from semrules.language.tree import Aggregate, Read, Ref, link_column
 from semrules.messages.diagnostics import Faults, fail
 
 LONGEST_CHAIN = 600  # steps of formulas, down through the rules that they use
@@ -23,7 +25,11 @@ LONGEST_CHAIN = 600  # steps of formulas, down through the rules that they use
 
 @frozen(eq=False, slots=False)
 class RuleSet:
-    """`rules` lacks a declared column only where an undated proposal does not fit this date."""
+    """`rules` lacks a declared column only where an undated proposal does not fit this date.
+
+    `tables` are those of this date, with their links. Any that a modification brings on other dates
+    still have their rows, and their columns are `idle`.
+    """
 
     instant: datetime
     modifications: tuple[Modification, ...]
@@ -31,6 +37,8 @@ class RuleSet:
     rules: Mapping[Ref, Rule]
     parameters: Mapping[str, Parameter]
     lookups: Mapping[str, LookupTable]
+    tables: Mapping[str, Table]
+    idle: frozenset[Ref]
 
     def in_force(self, ref: Ref) -> Rule | None:
         rule = self.rules.get(ref)
@@ -46,7 +54,7 @@ class RuleSet:
     def lookup_meaning(self, name: str) -> dict[str, str]:
         return {
             row_name(name, key): ", ".join(f"{c}: {plain(value)}" for c, value in row.cells.items())
-            for key, row in self.lookups[name].rows.items()
+            for key, row in (self.lookups[name].rows.items() if name in self.lookups else ())
         }
 
     @cached_property
@@ -78,32 +86,63 @@ class RuleSet:
         return list(found)
 
 
+def tables_with(book: Rulebook, brought: Collection[str]) -> dict[str, Table]:
+    """The base tables and links, and of those that modifications bring, only these."""
+    hidden = book.brought.entries.keys() - brought
+    return {
+        name: evolve(
+            table, links={n: to for n, to in table.links.items() if f"{name}.{n}" not in hidden}
+        )
+        for name, table in book.tables.items()
+        if name not in hidden
+    }
+
+
+def idle_columns(book: Rulebook, declared: Declarations) -> frozenset[Ref]:
+    brought = declared.brought
+    return frozenset(ref for ref, owner in book.brought.columns.items() if owner not in brought)
+
+
 def check_declarations(book: Rulebook, declared: Declarations, faults: Faults) -> dict[Ref, Rule]:
-    scope, rules = _scope(book, declared), {}
+    """A rule sees only the tables and links that came no later than it did.
+
+    So a new link never narrows an older aggregate to a row's children.
+    """
+    scopes, idle = cache(partial(scope_of, book, declared)), idle_columns(book, declared)
+    rules = {}
     for ref, column in declared.columns.items():
-        with faults.gathering():
-            rule = book.memo.get(column)
-            if not (rule and rule.fits(scope)):
-                rule = book.memo[column] = check_column(column, scope)
+        seen = declared.seen.get(column.modification or "", frozenset())
+        if ref in book.brought.columns and column is book.columns[ref]:
+            seen = frozenset(book.brought.entries)
+        # An idle default may name a parameter that does not exist yet.
+        with (Faults() if ref in idle and column.role == "input" else faults).gathering():
+            rule = book.memo.get((column, seen))
+            if not (rule and rule.fits(scopes(seen))):
+                rule = book.memo[column, seen] = check_column(column, scopes(seen))
             _check_standing(book, declared, rule)
             rules[ref] = rule
+    for rule in rules.values():
+        with faults.gathering():
+            check_fixed(book, declared.columns, rules, rule)
     with faults.gathering():
         _check_order(book, rules)
+        filling_order(book, rules)
     return rules
 
 
-def _scope(book: Rulebook, declared: Declarations) -> Scope:
+def scope_of(book: Rulebook, declared: Declarations, brought: Collection[str]) -> Scope:
     own: dict[str, list[Column]] = {name: [] for name in book.tables}
     for ref, column in declared.columns.items():
         own[ref.table].append(column)
+    known = tables_with(book, brought)
     tables = {
         name: TableShape(
             table.key,
             {column.ref.name: column.type for column in own[name]},
             frozenset(column.ref.name for column in own[name] if column.role == "rule"),
-            {n: str(link.table) for n, link in table.links.items() if link.table in book.tables},
+            {n: str(link.table) for n, link in table.links.items() if link.table in known},
         )
-        for name, table in book.tables.items()
+        for name, table in known.items()
     }
     parameters = {name: parameter.type for name, parameter in declared.parameters.items()}
     lookups = {name: LookupShape(one.key, one.columns) for name, one in declared.lookups.items()}
@@ -118,27 +157,6 @@ def _check_standing(book: Rulebook, declared: Declarations, rule: Rule) -> None:
     if column.role in ("rule", "check") and not book.tables[column.ref.table].dated_by:
         message = f"{column.ref.table} has rules, but nothing dates its rows"
         fail("date", message, column.label.place, hint="Add dated_by: to the table.")
-    if column.role == "structure" and not _timeless(book, declared, rule):
-        message = "a link or dated_by must mean the same on every date"
-        hint = "Use only inputs with fixed defaults, which no modification changes."
-        fail("structure", message, column.label.place, hint=hint)
-
-
-def _timeless(book: Rulebook, declared: Declarations, rule: Rule) -> bool:
-    if (
-        rule.parameters
-        or rule.lookups
-        or any(isinstance(n, Aggregate | Ordered) for n in rule.nodes)
-    ):
-        return False
-    for column in (declared.columns[ref] for ref in rule.reads):
-        if column.role != "input" or column.modification:
-            return False
-        if column.cases:
-            default = book.memo.get(column) or check_column(column, _scope(book, declared))
-            if default.reads or default.parameters or default.lookups:
-                return False
-    return True
 
 
 def _link_keys(book: Rulebook, rule: Rule) -> Iterator[Ref]:
@@ -159,7 +177,13 @@ def _check_order(book: Rulebook, rules: Mapping[Ref, Rule]) -> None:
         loop = error.args[1][::-1]
         places = [rules[ref].column.label.place for ref in loop[:-1]]
         message = f"a rule depends on itself: {' -> '.join(map(str, loop))}"
-        fail("cycle", message, *places[:4], hint="One of these must not use the next.")
+        hint = "One of these must not use the next."
+        aggregates = (n for ref in loop for n in rules[ref].nodes if isinstance(n, Aggregate))
+        if any(time_bounds(node) for node in aggregates):
+            hint += (
+                " Let the window read another rule, which holds the figure before it is changed."
+            )
+        fail("cycle", message, *places[:4], hint=hint)
     depth: dict[Ref, int] = {}
     for ref in order:
         own = rules[ref].height if ref in rules else 0

@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from graphlib import CycleError, TopologicalSorter
 
+from attrs import evolve
+
+from semrules.book.derived import declare_derived, is_source
 from semrules.book.model import Case, Column, LineKey, Link, Rulebook, Table
 from semrules.language.literals import read_value
 from semrules.language.tree import TIME_COLUMN, Ref, link_column
@@ -12,19 +16,22 @@ from semrules.messages.diagnostics import Faults, fail, listed, suggest
 from semrules.messages.source import Text
 
 
-def add_structure(book: Rulebook, faults: Faults) -> None:
+def add_structure(book: Rulebook, names: Sequence[str], faults: Faults) -> None:
+    """For these tables. Any others have theirs already."""
     before = len(faults.found)
-    for table in book.tables.values():
-        with faults.gathering():
-            _check_key(book, table)
+    for name in sorted(names, key=lambda name: book.tables[name].rows is not None):
+        if len(faults.found) == before or not book.tables[name].rows:
+            with faults.gathering():
+                declare_derived(book, name)
+                _check_key(book, book.tables[name])
     if len(faults.found) > before:  # no formula can be checked against a table with no key
         faults.raise_any()
-    for table in book.tables.values():
+    for table in (book.tables[name] for name in names):
         if table.dated_by:
             _hide(book, Ref(table.name, TIME_COLUMN), table.dated_by, INSTANT)
-        for name, link in table.links.items():
+        for name in table.links:
             with faults.gathering():
-                _add_link(book, table, name, link)
+                add_link(book, table.name, name)
     with faults.gathering():
         children_first(book)
 
@@ -32,8 +39,9 @@ def add_structure(book: Rulebook, faults: Faults) -> None:
 def children_first(book: Rulebook) -> list[Table]:
     order: TopologicalSorter[str] = TopologicalSorter(dict.fromkeys(book.tables, ()))
     for table in book.tables.values():
-        for link in table.links.values():
-            order.add(str(link.table), table.name)
+        for name, link in table.links.items():
+            if not is_source(table, name):
+                order.add(str(link.table), table.name)
     try:
         return [book.tables[name] for name in order.static_order() if name in book.tables]
     except CycleError as error:
@@ -69,7 +77,7 @@ def _check_key(book: Rulebook, table: Table) -> None:
             fail(
                 "key", f"{name} cannot be part of the key like this", column.label.place, hint=hint
             )
-    if table.line_key:
+    if table.line_key and not table.rows:
         _check_line_key(book, table, table.line_key)
 
 
@@ -85,9 +93,17 @@ def _check_line_key(book: Rulebook, table: Table, line_key: LineKey) -> None:
         read_value(value, book.columns[Ref(table.name, mark)].type)
 
 
-def _add_link(book: Rulebook, table: Table, name: str, link: Link) -> None:
+def put_link(book: Rulebook, table: str, name: str, link: Link) -> None:
+    book.tables[table] = evolve(book.tables[table], links={**book.tables[table].links, name: link})
+
+
+def add_link(book: Rulebook, child: str, name: str) -> None:
+    table, link = book.tables[child], book.tables[child].links[name]
     parent = book.table(link.table, link.table.place)
-    if sum(other.table == link.table for other in table.links.values()) > 1:
+    if parent.rows and link.adds_rows:
+        put_link(book, child, name, evolve(link, orphans="missing"))
+    twice = sum(other.table == link.table for other in table.links.values()) > 1
+    if twice and not is_source(table, name):
         message = f"{table.name} links to {link.table} twice"
         fail("duplicate", message, link.table.place, hint="Use an aggregate for one of them.")
     if set(link.key) != set(parent.key):

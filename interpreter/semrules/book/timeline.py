@@ -39,6 +39,11 @@ class Timeline:
         """Every column that exists on any date, as last declared."""
         return {ref: column for rules in self.rulesets for ref, column in rules.columns.items()}
 
+    @cached_property
+    def idle(self) -> frozenset[Ref]:
+        """The columns that came with a modification which is in effect on no date."""
+        return frozenset.intersection(*(rules.idle for rules in self.rulesets))
+
     @property
     def known(self) -> list[Modification]:
         """The rulebook's modifications, in force or not, and those that were asked for."""

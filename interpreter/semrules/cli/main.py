@@ -145,7 +145,13 @@ _command(
     JSON,
 )
 _command(
-    "show", "Print a rule, parameter or lookup table as in force on a date.", NAME, ON, RULES, JSON
+    "show",
+    "Print a rule, parameter or lookup table, or find one by clause or title.",
+    click.argument("name", metavar="TABLE.NAME|CLAUSE|WORDS", nargs=-1, required=True),
+    ON,
+    RULES,
+    JSON,
+    prepare=lambda arguments: arguments.update(name=" ".join(arguments["name"])),
 )
 _command(
     "history", "List a rule's versions, with their dates and modifications.", NAME, RULES, JSON
@@ -159,6 +165,13 @@ _command(
     option("--on", "DATE", "Set MOD against this day's rules."),
     HTML,
     RULES,
+    JSON,
+)
+_command(
+    "init",
+    "Write a copy of the shipped rulebook, to keep and edit.",
+    click.argument("folder", metavar="DIR"),
+    flag("--empty", "Write the smallest rulebook instead, for another code."),
     JSON,
 )
 _command(

@@ -80,7 +80,9 @@ def matcher_for(timeline: Timeline) -> Matcher:
 
 class Matcher:
     def __init__(self, timeline: Timeline) -> None:
-        self.tables, self.reports = timeline.book.tables, reports_of(timeline)
+        self.tables = {name: one for name, one in timeline.book.tables.items() if not one.join}
+        self.derived = [name for name in timeline.book.tables if name not in self.tables]
+        self.reports = reports_of(timeline)
         self.columns = {
             table: {c.ref.name: c for c in timeline.columns_of(table) if c.role != "check"}
             for table in self.tables
@@ -107,6 +109,8 @@ class Matcher:
         mapping, tables = _Mapping(self.headings, sheet, remarks), self.tables
         keyed = [t for t in tables if not _absent(tables[t].required_key, names)]
         titles = [folded(title) for title in sheet.name.split("/")]
+        if derived := [t for t in self.derived if folded(t) in titles]:
+            return f"the rows of {derived[0]} are derived from other tables"
         called = [t for t in tables if folded(t) in titles]
 
         def as_table(table: str) -> Match:

@@ -1,4 +1,4 @@
-"""Gives a parent table the rows that its children name."""
+"""Gives a parent table the rows that its children name, and a derived table those of its join."""
 
 from __future__ import annotations
 
@@ -9,7 +9,9 @@ from typing import NamedTuple
 import polars as pl
 from attrs import evolve
 
-from semrules.book.structure import children_first, sort_key
+from semrules.book.fixed import filling_order
+from semrules.book.model import Table
+from semrules.book.structure import sort_key
 from semrules.columns.series import broadcast, differs, height_of, inverse, true_rows
 from semrules.columns.sort_keys import KeyIndex, ascending
 from semrules.columns.values import Absent, Value
@@ -17,9 +19,20 @@ from semrules.columns.vectors import Vector
 from semrules.engine.access import column_read, link_formula
 from semrules.engine.columnar.evaluator import Columnar
 from semrules.engine.columnar.neighbours import Neighbours
+from semrules.engine.derived import derived_keys, join_of
 from semrules.engine.plan import Plan
 from semrules.engine.rows import Rows, no_parent
-from semrules.language.tree import Call, Choice, Constant, Logic, Node, Read, Ref, link_column
+from semrules.language.tree import (
+    Aggregate,
+    Call,
+    Choice,
+    Constant,
+    Logic,
+    Node,
+    Read,
+    Ref,
+    link_column,
+)
 
 
 class Orphan(NamedTuple):
@@ -32,11 +45,15 @@ class Orphan(NamedTuple):
 
 
 class AddingLink(NamedTuple):
-    """A link that gives its parent table rows."""
+    """A link that gives its parent table rows.
+
+    With `joins`, the parent is a derived table, and `name` is its own link back to `table`.
+    """
 
     table: str
     name: str
     parent: str
+    joins: bool = False
 
 
 def adding_links(plan: Plan, supplied: Mapping[str, Collection[str]]) -> list[AddingLink]:
@@ -45,7 +62,12 @@ def adding_links(plan: Plan, supplied: Mapping[str, Collection[str]]) -> list[Ad
     It goes by the columns and not their cells, so that every slice comes to the same answer.
     """
     book, columns, found = plan.book, dict(supplied), []
-    for table in children_first(book):
+    for table in filling_order(book, plan.timeline.rulesets[-1].rules):
+        if table.join and _can_be_joined(plan, columns, table):
+            found.append(
+                AddingLink(table.join.first.table, table.join.first.name, table.name, True)
+            )
+            columns[table.name] = table.key
         for name, link in table.links.items() if table.name in columns else ():
             parent = book.tables[link.table]
             if_no_file = link.orphans == "add_parent_if_no_file" and parent.name not in supplied
@@ -61,8 +83,12 @@ def populate(
     rows: Rows,
     links: Sequence[AddingLink] | None = None,
     neighbours: Neighbours | None = None,
+    kind: type[Columnar] = Columnar,
 ) -> Rows:
-    """`rows`, with the parents that `links` name; by default, all the links that add any."""
+    """`rows`, with those that `links` add; by default, all the links that add any.
+
+    `kind` is the evaluator of joins.
+    """
     if links is None:
         links = adding_links(plan, {table: frame.columns for table, frame in rows.frames.items()})
     frames, link_keys = dict(rows.frames), dict[Ref, Vector]()
@@ -74,10 +100,15 @@ def populate(
             by_link = named.pop(table)
             (first, *others), some = by_link, list(by_link.values())
             is_bare = frame is None or frame.shape == (0, len(key))
-            in_order = is_bare and not others and _names_own_key(plan, first)
+            in_order = is_bare and not others and not first.joins and _names_own_key(plan, first)
             frames[table] = some[0] if in_order else with_rows(frame, some, key)
 
     for link in links:
+        if link.joins:
+            settle(named)
+            engine = kind(plan, Rows(dict(frames), rows.slice), neighbours)
+            named[link.parent] = {link: named_parents(engine, link)}
+            continue
         key = plan.book.tables[link.parent].key
         trees = (link_formula(plan.timeline, link.table, link.name, one) for one in key)
         by_links = any(isinstance(n, Read) and n.links for tree in trees for n in tree.walk())
@@ -99,6 +130,8 @@ def _names_own_key(plan: Plan, link: AddingLink) -> bool:
 
 def named_parents(engine: Columnar, link: AddingLink) -> pl.DataFrame:
     """The whole keys that a link's rows name, with repeats."""
+    if link.joins:
+        return derived_keys(engine, engine.plan.book.tables[link.parent])
     names = engine.plan.book.tables[link.parent].key
     keys = {
         one: engine.column(Ref(link.table, link_column(link.name, one))).values for one in names
@@ -143,12 +176,29 @@ def _can_be_known(plan: Plan, columns: Mapping[str, Collection[str]], keys: Iter
 
     if plan.semantics == 1:
         return all(present(read) for key in keys for read in rules[key].reads)
-    return all(_may_have_value(tree, present) for key in keys if (tree := rules[key].tree))
+    return all(_may_have_value(tree, present, plan) for key in keys if (tree := rules[key].tree))
 
 
-def _may_have_value(node: Node, present: Callable[[Ref], bool]) -> bool:
-    possible = partial(_may_have_value, present=present)
+def _can_be_joined(plan: Plan, columns: Mapping[str, Collection[str]], table: Table) -> bool:
+    """Whether the data has both sources, and the columns without which no pair could pass."""
+    assert table.join
+    rules, node = plan.timeline.rulesets[-1].rules, join_of(plan, table)
+
+    def present(ref: Ref) -> bool:
+        if ref.table not in columns:
+            return plan.book.tables[ref.table].may_be_absent
+        tree = rules[ref].tree
+        return ref.name in columns[ref.table] or bool(tree and _may_have_value(tree, present, plan))
+
+    sides = table.join.first.table in columns and _may_have_value(node, present, plan)
+    return sides and all(_may_have_value(part, present, plan) for part in node.children)
+
+
+def _may_have_value(node: Node, present: Callable[[Ref], bool], plan: Plan) -> bool:
+    possible = partial(_may_have_value, present=present, plan=plan)
     match node:
+        case Aggregate():
+            return present(Ref(node.table, plan.book.tables[node.table].key[0]))
         case Read():
             return present(node.column)
         case Constant():

@@ -189,10 +189,7 @@ class Checker(Checking):
             root = root.value
         if not isinstance(root, ast.Name):
             self._refuse(node, node)
-        if self.loop and root.id == self.loop[0]:
-            inner, table, links = True, self.loop[1], steps[:-1]
-        else:
-            inner, table, links = False, self.table, [root.id, *steps[:-1]]
+        inner, table, links = self._start(root, steps[:-1])
         for link in links:
             known = self.scope.tables[table].links
             if link not in known:
@@ -206,6 +203,12 @@ class Checker(Checking):
             hint = suggest(node.attr, filter(str.isidentifier, columns))
             self.fail(node, "name", f"{table} has no {node.attr}", hint, f"{table}.{node.attr}")
         return Read(Ref(table, node.attr), tuple(links), inner, type=columns[node.attr])
+
+    def _start(self, root: ast.Name, steps: list[str]) -> tuple[bool, str, list[str]]:
+        """Whether a path starts at the loop's row, the table that it starts in, and its links."""
+        if self.loop and root.id == self.loop[0]:
+            return True, self.loop[1], steps
+        return False, self.table, [root.id, *steps]
 
     def _lookup(self, name: ast.Name, key: ast.expr, cell: ast.Attribute | None) -> Node:
         shape = self.scope.lookups.get(name.id)

@@ -33,11 +33,9 @@ def check_aggregate(checker: Checking, node: ast.Call, name: str) -> Node:
         case [
             ast.GeneratorExp(
                 elt=body,
-                generators=[
-                    ast.comprehension(target=ast.Name() as row, iter=ast.Name() as table, ifs=tests)
-                ],
+                generators=[ast.comprehension(target=ast.Name() as row, iter=rows, ifs=tests)],
             )
-        ]:
+        ] if table := _table_of(rows):
             pass
         case _:
             checker.fail(node, "call", f"{name} needs one loop", f"Write it as {fold.usage}.")
@@ -73,7 +71,7 @@ def check_aggregate(checker: Checking, node: ast.Call, name: str) -> Node:
         expect(element.type, fold.takes, scope.units, name)
         kinds = [fold.typed(element.type), *([empty.type] if empty else [])]
         kind = common(kinds, scope.units, "the rows give {} but empty= gives {}")
-    link, joins = _link_joins(checker, table)
+    link, joins = _link_joins(checker, table) if table is rows else (None, [])
     equalities, filters = split_filter(conditions)
     joins += equalities
     made = Aggregate(
@@ -83,6 +81,14 @@ def check_aggregate(checker: Checking, node: ast.Call, name: str) -> Node:
         message = f"nothing ties the rows of {table.id} to this row of {checker.table}"
         checker.fail(node, "join", message, _ways_to_tie(own, scope.tables[table.id], row.id))
     return made
+
+
+def _table_of(rows: ast.expr) -> ast.Name | None:
+    """`all(table)` is every row of it, and not only the own row's children."""
+    match rows:
+        case ast.Call(func=ast.Name(id="all"), args=[ast.Name() as table], keywords=[]):
+            return table
+    return rows if isinstance(rows, ast.Name) else None
 
 
 def split_filter(conditions: Iterable[Node]) -> tuple[list[Join], list[Node]]:

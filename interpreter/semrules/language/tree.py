@@ -26,6 +26,11 @@ def link_column(link: str, key: str) -> str:
     return f"@{link}.{key}"
 
 
+def join_column(table: str) -> str:
+    """The hidden column that counts the rows of a derived table which each row makes."""
+    return f"@@{table}"
+
+
 TIME_COLUMN = "@time"  # the hidden column that dates a row
 
 

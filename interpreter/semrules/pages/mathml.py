@@ -152,7 +152,8 @@ def _aggregate(node: Aggregate) -> Markup:
         for join in node.joins
         if not (isinstance(join.inner, Read) and join.inner.column.name.startswith("@"))
     )
-    lines = [_tag("mrow", _tag("mi", row), _tag("mo", "\u2208"), _name(node.table))]
+    table = _name(f"its {node.table}".replace(" ", "\xa0") if node.link else node.table)
+    lines = [_tag("mrow", _tag("mi", row), _tag("mo", "\u2208"), table)]
     lines += [
         _tag("mrow", _set(join.inner, row, 0), _tag("mo", "="), _set(join.outer, row, 0))
         for join in written

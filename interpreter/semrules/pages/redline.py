@@ -9,6 +9,8 @@ from typing import Any
 
 from attrs import frozen
 
+from semrules.book.derived import is_source
+from semrules.book.model import Link, Table
 from semrules.book.rules import CheckedCase, Rule
 from semrules.book.ruleset import RuleSet
 from semrules.columns.values import Absent, plain
@@ -21,7 +23,7 @@ class Change:
     """`before` and `after` are lines of text, and empty where the thing is not in force."""
 
     name: str
-    kind: str  # rule, check, input, parameter or lookup row
+    kind: str  # table, link, rule, check, input, parameter or lookup row
     title: str
     before: tuple[str, ...]
     after: tuple[str, ...]
@@ -123,10 +125,12 @@ def rule_lines(rule: Rule) -> tuple[str, ...]:
 
 
 def changes_between(before: RuleSet, after: RuleSet) -> list[Change]:
-    changes = []
+    changes = list(_structure_changes(before, after))
     for ref in {**before.rules, **after.rules}:
-        old, new = before.in_force(ref), after.in_force(ref)
-        if _meaning(old) != _meaning(new):
+        old, new = (None if ref in side.idle else side.in_force(ref) for side in (before, after))
+        rule = new or old
+        is_own = rule and ref.name.isidentifier() and not rule.column.inherited
+        if is_own and _meaning(old) != _meaning(new):
             changes.append(_rule_change(ref, old, new))
     for name, parameter in {**before.parameters, **after.parameters}.items():
         values = [
@@ -157,6 +161,51 @@ def changes_between(before: RuleSet, after: RuleSet) -> list[Change]:
     return changes
 
 
+def _structure_changes(before: RuleSet, after: RuleSet) -> Iterator[Change]:
+    """A table or a link is only ever added or removed."""
+    sides = [dict(_structure(rules)) for rules in (before, after)]
+    for name, (kind, table, lines) in (sides[0] | sides[1]).items():
+        was, now = (lines if name in side else () for side in sides)
+        whole_table = kind == "link" and not all(table.name in side for side in sides)
+        if was != now and not whole_table:
+            by = (one.id for one in after.modifications if now and name in one.brings)
+            title = table.title if kind == "table" else "A link to a parent row"
+            yield Change(name, kind, title, was, now, next(by, None))
+
+
+def _structure(rules: RuleSet) -> Iterator[tuple[str, tuple[str, Table, tuple[str, ...]]]]:
+    for name, table in rules.tables.items():
+        yield name, ("table", table, table_lines(table))
+        for label, link in table.links.items():
+            yield f"{name}.{label}", ("link", table, (_link_words(link),))
+
+
+def table_lines(table: Table) -> tuple[str, ...]:
+    lines = [f"key: {', '.join(table.key)}"]
+    lines += [f"rows: {join_words(table)}"] if table.join else []
+    lines += [f"dated by: {' '.join(table.dated_by.split())}"] if table.dated_by else []
+    lines += ["with no file, it has no rows"] if table.may_be_absent else []
+    links = (one for one in table.links.items() if not is_source(table, one[0]))
+    return (*lines, *(f"link {label}: {_link_words(link)}" for label, link in links))
+
+
+def join_words(table: Table) -> str:
+    assert table.join
+    first, second = table.join.first, table.join.second
+    same = [f"the same {name}" for name in first.keys.values() if name in second.keys.values()]
+    where = " ".join(table.join.where.split())
+    return (
+        f"one for each {first.name} in {first.table} and each {second.name} in {second.table}"
+        + (f" with {' and '.join(same)}" if same else "")
+        + ("" if where == "true" else f", where {where}")
+    )
+
+
+def _link_words(link: Link) -> str:
+    keys = (f"{name} = {' '.join(formula.split())}" for name, formula in link.key.items())
+    return f"the row of {link.table} with {', '.join(keys)}"
+
+
 def _meaning(rule: Rule | None) -> tuple[str, str] | None:
     return (rule.meaning, rule.column.domain) if rule else None
 
@@ -172,6 +221,9 @@ def _rule_change(ref: Ref, old: Rule | None, new: Rule | None) -> Change:
         aligned += [] if same else [("removed", cases[0][key]) for key in gone]
         aligned += [("kept" if same else "added", cases[1][key]) for key in come]
     before, after = (rule_lines(side) if side else () for side in (old, new))
+    if rule.column.role == "input" and not (old and new):
+        kind = rule.column.unit or rule.column.domain or rule.column.type_name
+        before, after = (tuple(f"{kind}; {line}" for line in side) for side in (before, after))
     if old and new and old.column.domain != new.column.domain:
         was, now = (f"must be: {side.column.domain or 'any value'}" for side in (old, new))
         before, after = (*before, was), (*after, now)

@@ -12,9 +12,11 @@ from semrules.book.amend import split_ref, targets
 from semrules.book.model import UNSURE, Modification, Origin
 from semrules.book.timeline import Timeline
 from semrules.columns.values import plain
+from semrules.data.inputs import TimeRange
 from semrules.engine.columnar.evaluator import Columnar
 from semrules.engine.plan import CaseId, Plan
 from semrules.language.tree import TIME_COLUMN, Parameter, Ref
+from semrules.runs.short_windows import ShortWindows, short_windows
 from semrules.runs.tables import findings_of
 
 
@@ -34,6 +36,7 @@ class Usage:
     all_taken: set[tuple[Ref, CaseId]] = field(factory=set)  # in slices with no value too
     table_epochs: set[tuple[str, int]] = field(factory=set)
     table_doubts: set[tuple[Ref, str]] = field(factory=set)
+    windows: ShortWindows = field(factory=ShortWindows)
 
     def over_whole_tables(self) -> Usage:
         """As if a formula that one slice used were used in all. Another slice may have asked for it."""
@@ -45,6 +48,7 @@ class Usage:
         return evolve(self, epochs=epochs, taken=self.all_taken, doubtful=self.doubtful | doubtful)
 
     def add(self, other: Usage) -> None:
+        self.windows.add(other.windows)
         self.all_taken |= other.all_taken
         self.table_epochs |= other.table_epochs
         self.table_doubts |= other.table_doubts
@@ -57,7 +61,7 @@ class Usage:
             self.failed[ref] = earlier + count, min(first, message)
 
 
-def usage_of(engine: Columnar) -> Usage:
+def usage_of(engine: Columnar, shown: TimeRange | None = None) -> Usage:
     timeline = engine.plan.timeline
     uses = {ref: use for ref, use in engine.formulas_used().items() if ref.name.isidentifier()}
     used = {ref for ref, use in uses.items() if use.gave_value}
@@ -86,6 +90,7 @@ def usage_of(engine: Columnar) -> Usage:
             and (found := list(findings_of(engine, column)))
         ):
             usage.failed[ref] = sum(map(len, found)), min(str(f["message"].min()) for f in found)
+    usage.windows = short_windows(engine, shown or TimeRange())
     return usage
 
 

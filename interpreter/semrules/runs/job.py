@@ -54,9 +54,9 @@ class Job:
     def store(self) -> Store:
         if self.baseline:
             return self.baseline.store.variant(self.plan, None)
-        loader = Loader(self.plan, Partition(self.plan, self.inputs, self.cuts))
         kind = ByReference if self.engine == "reference" else Columnar
-        return Store(self.plan, loader, kind, self.recorded)
+        loader = Loader(self.plan, Partition(self.plan, self.inputs, self.cuts), kind)
+        return Store(self.plan, loader, self.recorded)
 
     def each_slice(
         self, work: Callable[[Columnar], T], progress: Progress = no_progress

@@ -62,7 +62,11 @@ def wanted_columns(job: Job, engine: Columnar) -> list[Column]:
         if table in tables and (engine.rows.slice.has(table) or table not in engine.rows.frames)
         for column in job.timeline.columns_of(table)
         if column.ref in job.only
-        or (is_shown(engine, column) and (column.role == "input" or not job.only))
+        or (
+            is_shown(engine, column)
+            and (column.role == "input" or not job.only)
+            and column.ref not in job.timeline.idle
+        )
     ]
 
 

@@ -1,4 +1,4 @@
-"""What every summary warns of: dates that are in doubt or set aside, and checks that warn."""
+"""What every summary warns of: dates in doubt or set aside, short windows, and checks that warn."""
 
 from __future__ import annotations
 
@@ -11,12 +11,17 @@ from semrules.runs.assumptions import Usage
 
 
 def run_warnings(timeline: Timeline, usage: Usage) -> list[str]:
-    return [*_dates_set_aside(timeline), *_doubtful_dates(timeline, usage), *_failed_checks(usage)]
+    return [
+        *_dates_set_aside(timeline),
+        *_doubtful_dates(timeline, usage),
+        *_short_windows(usage),
+        *_failed_checks(usage),
+    ]
 
 
 def warnings_of_0_1(timeline: Timeline, usage: Usage) -> list[str]:
     """Those that release 0.1 gave, by which its runs are verified."""
-    of_rules = (one for one in timeline.warnings if one.code != "unused")
+    of_rules = (one for one in timeline.warnings if one.code not in ("unused", "window"))
     return [*map(worded, of_rules), *_doubtful_dates(timeline, usage)]
 
 
@@ -41,6 +46,16 @@ def _doubtful_dates(timeline: Timeline, usage: Usage) -> Iterator[str]:
                 f"{one.id} is taken to start on {one.effective}, but it is only known to start "
                 f"{one.effective.bounds}, and rows fall in that time. If you know the day, give "
                 f"--with {one.id}@DATE."
+            )
+
+
+def _short_windows(usage: Usage) -> Iterator[str]:
+    worked = {ref for ref, _ in usage.all_taken}
+    for (ref, table), count in sorted(usage.windows.counts().items()):
+        if ref in worked:
+            yield (
+                f"In {counted(count, 'row')}, the window of {ref} reaches back before the data "
+                f"starts, and holds only what the data has. Earlier rows of {table} would fill it."
             )
 
 

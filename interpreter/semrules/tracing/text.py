@@ -79,9 +79,19 @@ def reasoning(trace: Trace) -> Iterator[tuple[str, str, str]]:
         yield "=", trace.formula, trace.worked
 
 
+def origin_words(trace: Trace) -> str:
+    """The line of a join, or of one of the two rows that it joined."""
+    if trace.kind == "source":
+        return f"{trace.name}: the row of {trace.table} for {row_words(trace.keys)}"
+    where = f", where {trace.formula}" if trace.formula else ""
+    return f"this row of {trace.table} joins two{where}"
+
+
 def tree_lines(trace: Trace, known: Mapping[str, str] | None = None) -> Iterator[str]:
     where = row_words(trace.keys, known)
-    if trace.kind == "row":
+    if trace.kind in ("join", "source"):
+        yield printable("    ".join(filter(None, [origin_words(trace), remarks(trace)])))
+    elif trace.kind == "row":
         head = f"{where or 'this row'}: {trace.shown}{_aside(trace.worked)}"
         yield printable("    ".join(filter(None, [head, remarks(trace)])))
     else:

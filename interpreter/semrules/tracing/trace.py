@@ -9,14 +9,18 @@ from typing import Any
 from attrs import asdict, define, field
 
 from semrules.book.amend import row_name
-from semrules.book.model import Origin
+from semrules.book.derived import join_ref
+from semrules.book.model import Origin, Table
 from semrules.book.ruleset import RuleSet
 from semrules.columns.values import NOT_APPLICABLE, Absent, Value, key_words, plain, worst
 from semrules.engine.columnar.evaluator import Columnar
 from semrules.engine.columnar.replay import replayer
+from semrules.engine.derived import join_of
 from semrules.engine.plan import Cell
+from semrules.engine.reference.context import Location
 from semrules.engine.reference.steps import Derivation, RowUse, Step
-from semrules.language.tree import TIME_COLUMN, Aggregate, Lookup, Ordered, Parameter, Ref
+from semrules.language.tree import TIME_COLUMN, Aggregate, Call, Lookup, Ordered, Parameter, Ref
+from semrules.language.types import BOOLEAN
 from semrules.messages.diagnostics import fail
 from semrules.runs.job import Job
 from semrules.tracing.substitution import substituted
@@ -30,6 +34,7 @@ class Trace:
 
     `kind` is computed, input, default, given, parameter, lookup, aggregate, row, link for one
     that found nothing, or carried for what an ordered function has from the rows of earlier slices.
+    Under a derived row, join is what made it, and source each of the two rows that were joined.
     """
 
     kind: str
@@ -102,12 +107,21 @@ class Tracer:
         self.depth = 10**6 if depth is None else depth
         self.reference = replayer(engine)
         self._told: set[Cell] = set()
+        self._joined: set[tuple[str, int]] = set()
 
     def keys(self, table: str, row: int) -> dict[str, Any]:
         names = self.job.timeline.book.tables[table].key
         return {name: self.reference.value(Cell(Ref(table, name), row)) for name in names}
 
     def cell(self, cell: Cell, level: int = 0) -> Trace:
+        """The first cell that is followed in a derived row says how the row was made."""
+        table = self.job.timeline.book.tables[cell.column.table]
+        made = self._join(table, cell.row, level + 1) if level < self.depth else []
+        trace = self._cell(cell, level)
+        trace.children += made
+        return trace
+
+    def _cell(self, cell: Cell, level: int) -> Trace:
         ref, derived = cell.column, self.reference.derive(cell)
         if derived.value != self.reference.value(cell):
             fail(
@@ -116,22 +130,14 @@ class Tracer:
                 hint="Please report this, with the run.",
             )
         rules = self.job.timeline.rulesets[derived.epoch]
-        column, keys = (
-            rules.columns.get(ref, self.job.timeline.columns[ref]),
-            self.keys(ref.table, cell.row),
-        )
+        column = rules.columns.get(ref, self.job.timeline.columns[ref])
         trace = Trace("computed", ref.name, unit=column.unit, title=column.title, table=ref.table)
-        trace.keys = {name: plain(value) for name, value in keys.items()}
+        trace.keys = self._spelt_keys(ref.table, cell.row)
         _valued(trace, derived.value)
-        if (derived.supplied or column.role == "input") and ref.table in self.job.inputs.columns:
-            rows = self.reference.rows_of(self.reference.locate(cell.row)[0])
-            records = rows.merged[ref.table].records
-            if ref.name in records.columns and (
-                source := self.job.inputs.source(
-                    ref.table, records, keys, ref.name if derived.supplied else None
-                )
-            ):
-                trace.source = {"file": source[0], "line": source[1]}
+        if derived.supplied or column.role == "input":
+            supplied = ref.name if derived.supplied else None
+            if ref.name in self.job.inputs.columns.get(ref.table, ()):
+                trace.source = self._source(ref.table, cell.row, supplied)
         if column.role == "input":
             trace.kind, trace.note = "default" if derived.steps else "input", column.note
         if derived.supplied:
@@ -155,6 +161,41 @@ class Tracer:
         elif trace.absent and column.role != "input" and level < self.depth:
             trace.children = self._why_undated(cell, rules, level + 1)
         return trace
+
+    def _source(self, table: str, row: int, column: str | None = None) -> dict[str, Any] | None:
+        """Where the data has a row, or its value in `column`."""
+        merged = self.reference.rows_of(self.reference.locate(row)[0]).merged.get(table)
+        found = merged and self.job.inputs.source(
+            table, merged.records, self.keys(table, row), column
+        )
+        return {"file": found[0], "line": found[1]} if found else None
+
+    def _join(self, table: Table, row: int, level: int) -> list[Trace]:
+        if not table.join or (table.name, row) in self._joined:
+            return []
+        self._joined.add((table.name, row))
+        plan, sides = self.job.plan, (table.join.first, table.join.second)
+        version, node = plan.versions(join_ref(table))[-1], join_of(plan, table)
+        found = [self.reference.parent(table.name, row, side.name, version) for side in sides]
+        first, second = (one for one in found if isinstance(one, int))
+        trace = Trace("join", table.name, "true", title=table.title, table=table.name)
+        trace.keys, place = self._spelt_keys(table.name, row), table.join.where.place
+        trace.rule = {"file": place.file, "line": place.line}
+        here = Location(version, sides[0].table, first, sides[1].table, second)
+        tests = [Call("==", join, type=BOOLEAN) for join in node.joins]
+        steps = [self.reference.run(test, here) for test in (*tests, *node.filters)]
+        trace.formula = "" if node.text == "true" else node.text
+        for side, place_there in zip(sides, (first, second), strict=True):
+            source = Trace("source", side.name, side.table, table=side.table)
+            source.keys = self._spelt_keys(side.table, place_there)
+            source.source = self._source(side.table, place_there)
+            source.children = self._join(plan.book.tables[side.table], place_there, level + 2)
+            trace.children.append(source)
+        trace.children += self._parts(steps, plan.timeline.rulesets[-1], self.depth)
+        return [trace]
+
+    def _spelt_keys(self, table: str, row: int) -> dict[str, str]:
+        return {name: plain(value) for name, value in self.keys(table, row).items()}
 
     def _why_undated(self, cell: Cell, rules: RuleSet, level: int) -> list[Trace]:
         """A row with no time is under no rule, so what its time reads is the whole story."""
@@ -272,7 +313,7 @@ class Tracer:
                     if (p.name, p.keys) not in told
                 ]
         else:
-            keys = {name: plain(value) for name, value in self.keys(use.table, use.row).items()}
+            keys = self._spelt_keys(use.table, use.row)
             trace = _valued(Trace("row", use.table, table=use.table, keys=keys), use.value)
             if use.steps and (worked := substituted(use.steps[0])) != trace.value:
                 trace.worked = worked

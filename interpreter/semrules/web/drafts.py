@@ -11,6 +11,7 @@ from semrules.analysis.comparison.command import spanning
 from semrules.analysis.comparison.totals import summarise
 from semrules.analysis.sweep.measure import measure
 from semrules.authoring.diff import diff_modification, with_and_without
+from semrules.book.build import timeline
 from semrules.book.selection import Addition
 from semrules.data.inputs import TimeRange
 from semrules.messages.diagnostics import Diagnostic, SemrulesError
@@ -54,10 +55,15 @@ def appraise(workspace: Workspace, request: DraftRequest, *, with_effect: bool =
         diff, effect = diff_modification(rules, draft), None
         if request.run and with_effect:
             job, amended = workspace.run(request.run).job, with_and_without(rules, draft)[2]
-            effects, _ = measure(under(job, job.timeline), under(job, amended), TimeRange())
+            base = (
+                timeline(amended.book, rules.selection)
+                if amended.book.brought.entries
+                else job.timeline
+            )
+            effects, _ = measure(under(job, base), under(job, amended), TimeRange())
             effect = summarise(
                 effects,
-                rules.book,
+                amended.book,
                 spanning([rules, amended]).columns,
                 ["the draft"],
                 job.inputs.unread,

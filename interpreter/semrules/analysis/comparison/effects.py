@@ -108,7 +108,8 @@ class TableEffects:
         return broadcast(series, self.frame.height)
 
     def _cells(self, engine: Columnar, column: Column) -> Vector:
-        if column.ref in engine.plan.timeline.columns:
+        timeline = engine.plan.timeline
+        if column.ref in timeline.columns and column.ref not in timeline.idle:
             return engine.column(column.ref)
         return constant(uncovered(f"these rules have no {column.ref}"), column.type)
 
@@ -282,6 +283,7 @@ def slice_effects(
     base: Columnar, steps: Sequence[Undecided], window: TimeRange
 ) -> tuple[Effects, list[TableEffects]]:
     effects, tables, book, last = Effects(), [], base.plan.book, steps[-1]
+    effects.spots.note_new_tables(base, last.engine)
     for name, table in book.tables.items():
         if not base.rows.height(name):
             continue

@@ -11,6 +11,7 @@ from attrs import evolve, frozen
 
 from semrules.book.amend import split_ref
 from semrules.book.files.entries import range_hint, read_bounded, read_number
+from semrules.book.fixed import beneath
 from semrules.book.structure import clock
 from semrules.book.timeline import Timeline
 from semrules.columns.series import broadcast, pick
@@ -63,12 +64,9 @@ def read_adjustment(rules: Timeline, block: Block, amount: Text | None) -> Adjus
             hint=suggest(name, map(str, rules.columns)),
         )
     ref, verbs = column.ref, [verb for verb in _VERBS if verb in block]
-    structure = {
-        read
-        for rule in rules.rulesets[-1].rules.values()
-        if rule.column.role == "structure"
-        for read in rule.reads
-    }
+    last = rules.rulesets[-1].rules
+    hidden = (one for one, rule in last.items() if rule.column.role == "structure")
+    structure = {read for one in hidden for read in beneath(rules.book, last, one)}
     if ref in structure or ref.name in rules.book.tables[ref.table].key:
         fail(
             "key",

@@ -33,7 +33,7 @@ def measure(
         step = Undecided(second, Influence(base.plan, other.plan, times))
         effects = slice_effects(first, [step], window)[0]
         chosen = adjusted(other, first, adjustments)[1]
-        return effects, usage_of(second), count_cells(first, second, chosen)
+        return effects, usage_of(second, window), count_cells(first, second, chosen)
 
     effects, usage, counts = Effects(), Usage(), CellCounts()
     for some, used, cells in base.each_slice(one):

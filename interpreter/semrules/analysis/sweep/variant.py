@@ -78,10 +78,10 @@ def _book(study: Study) -> Rulebook:
 @lru_cache(maxsize=1)
 def _inputs(study: Study, shape: Selection) -> Inputs:
     """The data is read once for all the variants that have the same columns."""
-    book = _book(study)
+    rules = timeline(_book(study), shape)
     inputs = read_data(
         study.data,
-        spanning([standing(book), timeline(book, shape)]),
+        spanning([standing(rules.book), rules]),
         stated_conventions(study.timezone, study.decimal),
     )
     if fingerprint(study.data) != study.fingerprint:
@@ -98,8 +98,8 @@ def forget() -> None:
 
 
 def evaluate_variant(study: Study, variant: Variant) -> dict[str, Any]:
-    book = _book(study)
     inputs = _inputs(study, evolve(variant.selection, values=()))
+    book = inputs.timeline.book
     shared = Job(make_plan(inputs.timeline, study.given), inputs)
     check_given(shared.plan, inputs)
     base, other = under(shared, standing(book)), under(shared, timeline(book, variant.selection))

@@ -14,7 +14,7 @@ from semrules.authoring.days import day_or_today
 from semrules.authoring.diff import with_and_without
 from semrules.authoring.search.searcher import Search
 from semrules.book.amend import column_edits, split_ref
-from semrules.book.build import chosen
+from semrules.book.build import chosen, timeline
 from semrules.book.model import Modification
 from semrules.book.selection import PathLike, RuleOptions, addition, as_text
 from semrules.book.timeline import Timeline
@@ -118,7 +118,7 @@ def witness(
     labels = f"With {one.id}", f"Without {one.id}"
     if against:
         other, _, without = with_and_without(without, addition(book, as_text(against, "--against")))
-        labels = labels[0], f"With {other.id}"
+        with_it, labels = timeline(without.book, with_it.selection), (labels[0], f"With {other.id}")
     day = _day(with_it, one, on or base.selection.rules_on)
     warnings = tuple(
         dict.fromkeys(f"{fault.message}." for side in (with_it, without) for fault in side.warnings)

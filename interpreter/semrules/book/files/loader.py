@@ -124,7 +124,7 @@ def parse_rulebook(files: Mapping[str, str], folder: str) -> Rulebook:
         reader.declare_tables(document)
     for document in documents["provision"]:
         reader.add_provisions(document)
-    add_structure(book, faults)
+    add_structure(book, list(book.tables), faults)
     for document in documents["modification"]:
         with faults.gathering():
             _add_modification(book, read_modification(book, document))

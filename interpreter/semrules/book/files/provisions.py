@@ -32,16 +32,25 @@ from semrules.messages.source import Block, Text
 _SECTIONS: dict[str, Role] = {"inputs": "input", "rules": "rule", "checks": "check"}
 
 
+def read_link(block: Block) -> Link:
+    return Link(block["table"], block["key"], str(block.get("orphans", "add_parent")))
+
+
 class ProvisionReader:
-    def __init__(self, book: Rulebook, faults: Faults) -> None:
+    """With `modification`, the tables and lookups that it reads are that one's."""
+
+    def __init__(self, book: Rulebook, faults: Faults, modification: str | None = None) -> None:
         self.book, self.faults = book, faults
-        self.entries = EntryReader(book.calendar, book.units, book.citable)
+        self.entries = EntryReader(book.calendar, book.units, book.citable, modification)
 
     def declare_tables(self, document: Block) -> None:
         for name, block in document.entries("tables"):
-            with self.faults.gathering():
-                self._put(self.book.tables, check_name(name), self._table(name, block))
-                self._columns(name, block, Window())
+            self.declare_table(name, block)
+
+    def declare_table(self, name: Text, block: Block) -> None:
+        with self.faults.gathering():
+            self._put(self.book.tables, check_name(name), self._table(name, block))
+            self._columns(name, block, Window())
 
     def add_provisions(self, document: Block) -> None:
         for name, block in document.entries("parameters"):
@@ -49,7 +58,7 @@ class ProvisionReader:
                 self._put(self.book.parameters, check_name(name), self._parameter(name, block))
         for name, block in document.entries("lookups"):
             with self.faults.gathering():
-                self._put(self.book.lookups, check_name(name), self._lookup(name, block))
+                self._put(self.book.lookups, check_name(name), self.lookup(name, block))
         self.book.examples.extend(document.get("examples", []))
         if sections := [key for key in (*_SECTIONS, "views") if key in document]:
             with self.faults.gathering():
@@ -86,12 +95,13 @@ class ProvisionReader:
         declared[name] = entry
 
     def _table(self, name: Text, block: Block) -> Table:
-        links = {
-            check_name(label): Link(
-                link["table"], link["key"], str(link.get("orphans", "add_parent"))
-            )
-            for label, link in block.entries("links")
-        }
+        links = {check_name(label): read_link(link) for label, link in block.entries("links")}
+        if "rows" in block and (others := [k for k in ("inputs", "line_key") if k in block]):
+            message = f"{name} has derived rows, so it has no {others[0]} of its own"
+            hint = "Its keys come from the tables that it joins. Read the rest through their names."
+            fail("key", message, block.key(others[0]).place, hint=hint)
+        if "rows" not in block and "inputs" not in block:
+            fail("key", f"{name} has no inputs", name.place, hint="Add inputs: to it.")
         line_key = None
         if lines := block.get("line_key"):
             marks = tuple(map(str, lines.get("told_apart_by", [])))
@@ -108,6 +118,7 @@ class ProvisionReader:
             block.get("party"),
             block.get("may_be_absent") == "true",
             line_key,
+            block.get("rows"),
         )
 
     def _parameter(self, name: Text, block: Block) -> Parameter:
@@ -129,7 +140,9 @@ class ProvisionReader:
                 places = (first["value"].place, second["value"].place)
                 hint = "End the first with until: on the day that the second starts."
                 fail("date", f"{name} has two values at once", *places, hint=hint)
-        return evolve(parameter, values=tuple(value for value, _ in dated))
+        return evolve(
+            parameter, values=tuple(value for value, _ in dated), stands_for=block.get("stands_for")
+        )
 
     def _edge(self, entry: Block, key: str, default: datetime) -> datetime:
         if key not in entry:
@@ -137,7 +150,7 @@ class ProvisionReader:
         when, calendar = read_moment(entry[key]), self.book.calendar
         return when if isinstance(when, datetime) else calendar.start_of(when, calendar.day)
 
-    def _lookup(self, name: Text, block: Block) -> LookupTable:
+    def lookup(self, name: Text, block: Block) -> LookupTable:
         key, columns = (
             {check_name(label): self.entries.type(entry) for label, entry in block.entries(section)}
             for section in ("key", "columns")

@@ -19,6 +19,8 @@ from semrules.messages.diagnostics import Faults, fail, suggest
 from semrules.messages.source import Block, Text
 
 FORMAT = "1"
+SCHEMA_COMMENT = "# yaml-language-server: $schema="
+_SCHEMA_LINE = re.compile(rf"\A{re.escape(SCHEMA_COMMENT)}[!-~]*\n")
 _SHAPES = {"object": "lines of key: value", "array": "a list, such as [a, b]"}
 
 
@@ -27,8 +29,15 @@ def _schema(file: str) -> Any:
     return json.loads((shipped("schemas") / file).read_text("utf-8"))
 
 
+def without_schema_line(content: str) -> str:
+    """The first line of a file may tell an editor where its schema is, which differs in a copy."""
+    return _SCHEMA_LINE.sub("", content)
+
+
 def content_hash(content: str, kind: str) -> str:
-    return hashlib.sha256(f"{kind}\n{content}".encode(errors="replace")).hexdigest()
+    return hashlib.sha256(
+        f"{kind}\n{without_schema_line(content)}".encode(errors="replace")
+    ).hexdigest()
 
 
 @cache

@@ -9,7 +9,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import polars as pl
@@ -90,6 +90,13 @@ def aggregate(engine: Evaluator, node: Aggregate, context: Context) -> Vector:
     return answers.absent_where(reasons)
 
 
+def matching_pairs(engine: Evaluator, node: Aggregate, context: Context) -> Iterator[Context]:
+    """In pieces, each own row with each row of the loop that passes the filter, or may."""
+    outer = [engine.evaluate(join.outer, context) for join in node.joins]
+    if not any(key.all_absent for key in outer):
+        yield from _Join(engine, node, context, outer).listed()
+
+
 class _Join:
     """One aggregate for the own rows of `context`, whose sides of the equalities are `outer`."""
 
@@ -121,6 +128,11 @@ class _Join:
         if by_key is None:
             return self._for_each_row(loop or self._loop())
         return by_key[1].take(by_key[0].code(self.outer))
+
+    def listed(self) -> Iterator[Context]:
+        if self.reached.height and (loop := self._loop()).rows.height:
+            found, rows = self._matches(loop)[0], row_numbers(self.context.height)
+            yield from (kept.rows for _, kept in self._pairs(loop, found, rows) if kept)
 
     def _loop(self) -> _Loop:
         rows = self.context.over(self.reached)
@@ -159,20 +171,24 @@ class _Join:
         index = KeyIndex(loop.keys, loop.rows.height)
         return index.coder, self._fold(loop, Labelled(index.codes, index.coder.size))
 
-    def _for_each_row(self, loop: _Loop) -> Folded:
-        if not loop.rows.height:
-            return NOTHING
-        height = self.context.height
-        found = matches(self.outer, loop.keys, (height, loop.rows.height))
-        ranges = range_filters(self.node)
+    def _matches(self, loop: _Loop) -> tuple[list[Matches], Bounds | None]:
+        """By the equalities; and by the range too, if they leave more than a few pairs."""
+        heights, ranges = (self.context.height, loop.rows.height), range_filters(self.node)
+        found = matches(self.outer, loop.keys, heights)
         if not ranges or pair_counts(found).sum() <= FEW_PAIRS:
-            return self._by_pairs(loop, found, row_numbers(height))
+            return found, None
         term = self.engine.evaluate(next(iter(ranges.values())).inner, loop.rows)
         limits = [(one, self.engine.evaluate(one.outer, self.context)) for one in ranges.values()]
         bounds = Bounds(term, limits)
-        found = matches(self.outer, loop.keys, (height, loop.rows.height), bounds)
+        return matches(self.outer, loop.keys, heights, bounds), bounds
+
+    def _for_each_row(self, loop: _Loop) -> Folded:
+        if not loop.rows.height:
+            return NOTHING
+        height, (found, bounds) = self.context.height, self._matches(loop)
         sure = [one for one in found if one.certain]
-        if self.own_elements or any(test not in ranges for test in self.mixed) or not sure:
+        by_range = not self.own_elements and {*self.mixed} <= range_filters(self.node).keys()
+        if not (bounds and by_range and sure):
             return self._by_pairs(loop, found, row_numbers(height))
 
         folded = self._fold(loop.only(sure[0].rows), sure[0].ranges)
@@ -186,34 +202,43 @@ class _Join:
 
     def _by_pairs(self, loop: _Loop, found: Sequence[Matches], rows: pl.Series) -> Folded:
         """For some own rows. Each is a group of its own, with a copy of each row that may belong."""
-        self._refuse_too_many(int(pair_counts(found)[rows].sum()))
-        own, done, parts, heights = self.own[rows], 0, [], []
-        for height, owners, members in pairs(found, rows):
+        parts, heights = [], []
+        for height, kept in self._pairs(loop, found, rows):
             part = NOTHING
+            if kept:
+                labels = broadcast(kept.keys[0].data, kept.rows.height)
+                part = self._fold(kept, Labelled(labels, height))
+            parts.append(part)
+            heights.append(height)
+        filled = concatenated([Vector(part.filled) for part in parts], heights).data
+        return Folded(filled, concatenated([part.answers for part in parts], heights))
+
+    def _pairs(
+        self, loop: _Loop, found: Sequence[Matches], rows: pl.Series
+    ) -> Iterator[tuple[int, _Loop | None]]:
+        """For each piece, how many of `rows` it is for, and its pairs, keyed by which of those."""
+        self._refuse_too_many(int(pair_counts(found)[rows].sum()))
+        own, done = self.own[rows], 0
+        for height, owners, members in pairs(found, rows):
+            kept = None
             if len(members):
                 some = loop.only(members)
                 doubt = worst_codes([some.doubt, *(key.reasons for key in some.keys)])
                 paired = evolve(some.rows, own=own[owners + done])
-                kept = _Loop(paired, [Vector(owners)], doubt).passing(
-                    self._values(self.mixed, paired)
-                )
-                if kept.rows.height:
-                    labels = broadcast(kept.keys[0].data, kept.rows.height)
-                    part = self._fold(kept, Labelled(labels, height))
-            parts.append(part)
-            heights.append(height)
+                tests = self._values(self.mixed, paired)
+                kept = _Loop(paired, [Vector(owners)], doubt).passing(tests)
+            yield height, kept if kept and kept.rows.height else None
             done += height
-        filled = concatenated([Vector(part.filled) for part in parts], heights).data
-        return Folded(filled, concatenated([part.answers for part in parts], heights))
 
     def _refuse_too_many(self, count: int) -> None:
         if count <= PAIRS_ALLOWED:
             return
         rule = self.context.version.rule
         assert isinstance(rule, Rule)
+        name = "the join" if rule.column.join else rule.column.ref
         fail(
             "limit",
-            f"{rule.column.ref} would have to look at {count:,} pairs of rows, in {self.node.text}",
+            f"{name} would have to look at {count:,} pairs of rows, in {self.node.text}",
             rule.column.label.place,
             hint="Tie the rows by one more equality. Or leave the own row only in equalities and "
             "in a range on one term, and out of what is folded.",

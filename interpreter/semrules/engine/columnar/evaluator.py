@@ -130,7 +130,7 @@ class Columnar:
     def _same_versions(self, earlier: Columnar, ref: Ref) -> bool:
         if self.neighbours and self.neighbours.may_differ_elsewhere(ref):
             return False
-        ours, theirs = self._assignment(ref), earlier._assignment(ref)
+        ours, theirs = self.assignment(ref), earlier.assignment(ref)
         if ours.keys() != theirs.keys() or not all(_same(ours[one], theirs[one]) for one in ours):
             return False
         if self.rows is not earlier.rows and not _same(
@@ -228,7 +228,7 @@ class Columnar:
             self._epochs[table] = index, present
         return self._epochs[table]
 
-    def _assignment(self, ref: Ref) -> dict[Version, pl.Series | None]:
+    def assignment(self, ref: Ref) -> dict[Version, pl.Series | None]:
         """The rows under each version. Rows with no time go with the latest."""
         versions = self.plan.versions(ref)
         if not self.rows.height(ref.table) or not self.plan.is_dated(ref):
@@ -243,7 +243,7 @@ class Columnar:
         return {version: true_rows(epochs.is_in(some)) for version, some in groups.items()}
 
     def _by_version(self, ref: Ref, kind: Type, height: int) -> Vector:
-        assignment, parts = self._assignment(ref), []
+        assignment, parts = self.assignment(ref), []
         for version, rows in assignment.items():
             context = Context(version, ref.table, height if rows is None else len(rows), rows)
             if isinstance(version.rule, Absent):

@@ -7,7 +7,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
 
+from semrules.book.derived import join_ref
+from semrules.book.fixed import beneath
+from semrules.book.model import Rulebook
 from semrules.book.rules import Rule
 from semrules.book.structure import clock, sort_key
 from semrules.book.timeline import Timeline
@@ -84,19 +88,39 @@ class Families:
     def _ordered(self) -> list[Family]:
         """A table is parted from its family while rows would be added to it in a circle."""
         while True:
-            crossing = [link for link in self.adding if not self._stays(link.table, link.name)]
+            waits = list(self._waits())
             order: TopologicalSorter[Family] = TopologicalSorter(
                 {self.of[t]: () for t in self.tables}
             )
-            for link in crossing:
-                order.add(self.of[link.parent], self.of[link.table])
+            for table, needed in waits:
+                order.add(self.of[table], self.of[needed])
             try:
                 return list(order.static_order())
             except CycleError as error:
-                circle = [family for family in error.args[1] if len(family) > 1]
-                parent = next(link.parent for link in crossing if self.of[link.parent] in circle)
+                steps = set(pairwise(error.args[1]))
+                parent = next(
+                    table
+                    for table, needed in waits
+                    if (self.of[needed], self.of[table]) in steps and len(self.of[table]) > 1
+                )
                 rest = self.of[parent] - {parent}
                 self.of |= dict.fromkeys(rest, rest) | {parent: frozenset([parent])}
+
+    def _waits(self) -> Iterator[tuple[str, str]]:
+        """Each table whose rows come from other slices, with a table of those. Derived ones are first."""
+        rules = self.timeline.rulesets[-1].rules
+        for link in sorted(self.adding, key=lambda link: not link.joins):
+            if not self._stays(*_way(link)):
+                yield link.parent, link.table
+            joins = (
+                beneath(self.book, rules, join_ref(self.book.tables[link.parent]))
+                if link.joins
+                else []
+            )
+            for rule in (rules[ref] for ref in joins):
+                for one in accesses(self.book, rule):
+                    if not self._stays(*one):
+                        yield link.parent, target_of(self.book, *one)
 
     @property
     def can_be_cut(self) -> bool:
@@ -104,6 +128,7 @@ class Families:
         reached = (
             target_of(self.book, table, access)
             for link in self.adding
+            if not link.joins
             for key in self.book.tables[link.parent].key
             for _, route in routes(
                 self.book, link.table, link_formula(self.timeline, link.table, link.name, key)
@@ -115,7 +140,7 @@ class Families:
 
     def crossing(self) -> list[AddingLink]:
         """The links that add rows to other slices."""
-        return [link for link in self.adding if not self.is_local(link.table, link.name)]
+        return [link for link in self.adding if not self.is_local(*_way(link))]
 
     def is_local(self, table: str, access: Access) -> bool:
         """Whether it stays within any slice that the table's family is cut into."""
@@ -188,6 +213,17 @@ class Families:
         return frozenset(tables)
 
 
+def _way(link: AddingLink) -> tuple[str, str]:
+    """The table and link that lead from the rows which are added to those that add them, or back."""
+    return link.parent if link.joins else link.table, link.name
+
+
+def accesses(book: Rulebook, rule: Rule) -> Iterator[tuple[str, Access]]:
+    """Each that a rule makes, with the table that it leaves."""
+    for _, route in routes(book, rule.column.ref.table, rule.tree) if rule.tree else ():
+        yield from route
+
+
 def rules_of(timeline: Timeline, ref: Ref) -> list[Rule]:
     """A column's formulas, of all dates."""
     found = dict.fromkeys(rules.rules.get(ref) for rules in timeline.rulesets)
@@ -195,6 +231,8 @@ def rules_of(timeline: Timeline, ref: Ref) -> list[Rule]:
 
 
 def _structure(timeline: Timeline, table: str) -> Iterator[Ref]:
+    if timeline.book.tables[table].join:
+        yield join_ref(timeline.book.tables[table])
     if timeline.book.tables[table].dated_by:
         yield Ref(table, TIME_COLUMN)
     for name, link in timeline.book.tables[table].links.items():

@@ -2,28 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import polars as pl
 
 from semrules.book.structure import sort_key
+from semrules.columns.values import key_words
 from semrules.columns.vectors import dtype_of
 from semrules.data.lines import name_lines
 from semrules.data.merge import Merged, merge
 from semrules.data.pieces import Filter
 from semrules.engine.columnar.evaluator import Columnar
 from semrules.engine.columnar.neighbours import Neighbours
+from semrules.engine.derived import JoinInDoubt
 from semrules.engine.plan import Plan
 from semrules.engine.populate import AddingLink, named_parents, populate, with_rows
 from semrules.engine.rows import WHOLE, Rows, Slice
 from semrules.engine.slicing.partition import Partition
 from semrules.language.tree import Ref
-from semrules.messages.diagnostics import Faults
+from semrules.messages.diagnostics import Faults, Place, fail
 
 
 class Loader:
-    def __init__(self, plan: Plan, partition: Partition) -> None:
-        self.plan, self.partition = plan, partition
+    def __init__(self, plan: Plan, partition: Partition, kind: type[Columnar] = Columnar) -> None:
+        self.plan, self.partition, self.kind = plan, partition, kind
         self.inputs, self.families = partition.inputs, partition.families
         self._named: dict[tuple[AddingLink, Slice], pl.DataFrame] = {}
 
@@ -34,9 +37,16 @@ class Loader:
             with faults.gathering():
                 merged[table] = self._merged(table, slice, most)
         faults.raise_any()
+        with self._refusing_doubt():
+            return self._populated(slice, merged, neighbours)
+
+    def _populated(
+        self, slice: Slice, merged: dict[str, Merged], neighbours: Neighbours | None
+    ) -> Rows:
         frames = {table: one.rows for table, one in merged.items()}
         if slice == WHOLE:
-            return populate(self.plan, Rows(frames, slice, merged), self.families.adding)
+            rows = Rows(frames, slice, merged)
+            return populate(self.plan, rows, self.families.adding, None, self.kind)
         frames = {t: frames[t] if t in frames else self._blank(t) for t in self.families.tables}
         crossing = self.families.crossing()
         for link in crossing:
@@ -47,12 +57,32 @@ class Loader:
         local = [
             one for one in self.families.adding if slice.has(one.parent) and one not in crossing
         ]
-        rows = populate(self.plan, Rows(frames, slice, merged), local, neighbours)
+        rows = populate(self.plan, Rows(frames, slice, merged), local, neighbours, self.kind)
         for link in crossing:
-            if slice.has(link.table) and self.partition.is_standard(slice):
+            if not link.joins and slice.has(link.table) and self.partition.is_standard(slice):
                 engine = Columnar(self.plan, rows, neighbours)
                 self._named[link, slice] = named_parents(engine, link).unique()
         return rows
+
+    @contextmanager
+    def _refusing_doubt(self) -> Iterator[None]:
+        try:
+            yield
+        except JoinInDoubt as doubt:
+            assert doubt.table.join
+            table, places = doubt.table.join.first.table, [doubt.table.join.where.place]
+            if table in self.inputs.columns:
+                records = self._merge(table, self.inputs.records(table)).records
+                source = self.inputs.source(table, records, doubt.key)
+                places = [Place(*source), *places] if source else places
+            fail(
+                "join",
+                f"cannot tell which rows of {doubt.table.name} come from the row of {table} with "
+                f"{key_words(doubt.key)}, as {doubt.why.reason}",
+                *places,
+                hint="Fill that in, here or in the rows that it may be joined with. Or have the join "
+                "leave such rows out, with (x if known(x) else not_applicable).",
+            )
 
     def _blank(self, table: str) -> pl.DataFrame:
         names = self.inputs.columns.get(table, self.plan.book.tables[table].key)
@@ -68,7 +98,10 @@ class Loader:
         found = []
         for one in self.partition.slices_of(self.families.of[link.table]):
             if (link, one) not in self._named:
-                self.load(one, neighbours)
+                rows = self.load(one, neighbours)
+                if link.joins:  # not as the slice loads, since a join may load the others
+                    engine = self.kind(self.plan, rows, neighbours)
+                    self._named[link, one] = named_parents(engine, link)
             found.append(_passing(self._named[link, one], self._filters(link.parent, slice)))
         return found
 

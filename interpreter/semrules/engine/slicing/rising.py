@@ -2,22 +2,18 @@
 
 from __future__ import annotations
 
+from semrules.book.windows import rising_column
 from semrules.columns.values import Value
 from semrules.engine.plan import Version
 from semrules.language.calendar import Calendar
 from semrules.language.functions import FUNCTIONS
 from semrules.language.tree import Call, Constant, Node, Parameter, Read
 
-_RISING = ("start_of", "end_of", "day_of", "add_hours", "add_days")  # in their first argument
-
 
 def rises_with(term: Node, column: str | None) -> bool:
-    if isinstance(term, Call) and term.function in _RISING:
-        first, second = term.arguments
-        return rises_with(first, column) and all(
-            isinstance(node, Call | Constant | Parameter) for node in second.walk()
-        )
-    return isinstance(term, Read) and not term.links and term.column.name == column
+    found = rising_column(term)
+    parts = (Call, Constant, Parameter, Read)
+    return bool(found and found.name == column and all(isinstance(n, parts) for n in term.walk()))
 
 
 def value_at(term: Node, cell: Value, calendar: Calendar, version: Version | None) -> Value:

@@ -7,13 +7,13 @@ from collections.abc import Callable, Hashable
 from datetime import datetime
 from itertools import pairwise
 
-from semrules.engine.access import States, routes
+from semrules.engine.access import States
 from semrules.engine.columnar.evaluator import Columnar
 from semrules.engine.columnar.neighbours import Alteration, Neighbours
 from semrules.engine.plan import Plan
 from semrules.engine.rows import Slice
 from semrules.engine.slicing.carry import Carrier
-from semrules.engine.slicing.families import rules_of
+from semrules.engine.slicing.families import accesses, rules_of
 from semrules.engine.slicing.loading import Loader
 from semrules.language.calendar import LATEST
 from semrules.language.tree import Ref
@@ -28,12 +28,11 @@ class Store:
         self,
         plan: Plan,
         loader: Loader,
-        kind: type[Columnar] = Columnar,
         recorded: Recorded | None = None,
         base: Store | None = None,
         alteration: Alteration | None = None,
     ) -> None:
-        self.plan, self.loader, self.kind, self.recorded = plan, loader, kind, recorded
+        self.plan, self.loader, self.recorded = plan, loader, recorded
         self.base: Store | None = base and weakref.proxy(base)  # which holds its variants
         self.alteration = alteration
         self.partition, self.families = loader.partition, loader.families
@@ -61,7 +60,7 @@ class Store:
         if self.base:
             return self.base.evaluator(slice, neighbours, most).variant(self.plan, self.alteration)
         around = neighbours(self) if neighbours else None
-        return self.kind(self.plan, self.loader.load(slice, around, most), around)
+        return self.loader.kind(self.plan, self.loader.load(slice, around, most), around)
 
     def states_at(self, carrier: Carrier, time: datetime) -> States | None:
         """Those carried into the slice that starts then, if they are known yet."""
@@ -81,11 +80,9 @@ class Store:
     def crosses(self, ref: Ref) -> bool:
         """Whether a column's own formula, on any date, reads rows of other slices."""
         if ref not in self._crosses:
-            trees = (rule.tree for rule in rules_of(self.plan.timeline, ref) if rule.tree)
-            ways = (route for tree in trees for _, route in routes(self.plan.book, ref.table, tree))
-            self._crosses[ref] = not all(
-                self.families.is_local(*one) for way in ways for one in way
-            )
+            rules = rules_of(self.plan.timeline, ref)
+            ways = (way for rule in rules for way in accesses(self.plan.book, rule))
+            self._crosses[ref] = not all(self.families.is_local(*way) for way in ways)
         return self._crosses[ref]
 
     def beneath(self, ref: Ref) -> list[Ref]:

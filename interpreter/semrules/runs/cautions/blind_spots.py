@@ -33,6 +33,7 @@ class BlindSpots:
     off_default: Counter[Ref] = field(factory=Counter)  # for each input that the change adds
     recomputed: Counter[Ref] = field(factory=Counter)  # adjusted, to no effect
     skipped: Counter[Ref] = field(factory=Counter)  # not adjusted, as they come from the default
+    unfilled: set[str] = field(factory=set)  # tables that the change brings, and the data lacks
     reached: bool = False  # the change could reach a cell that has a value
 
     def add(self, other: BlindSpots) -> None:
@@ -41,12 +42,23 @@ class BlindSpots:
         self.off_default.update(other.off_default)
         self.recomputed.update(other.recomputed)
         self.skipped.update(other.skipped)
+        self.unfilled |= other.unfilled
         self.reached |= other.reached
+
+    def note_new_tables(self, base: Columnar, other: Columnar) -> None:
+        before, after = (
+            {name for rules in side.plan.timeline.rulesets for name in rules.tables}
+            for side in (base, other)
+        )
+        tables = other.plan.book.tables
+        self.unfilled |= {t for t in after - before - {*other.rows.frames} if not tables[t].join}
 
     def note_table(self, base: Columnar, other: Undecided, table: str, shown: pl.Series) -> None:
         """Count the supplied cells that hide the change, among the rows that are `shown`."""
         for column in other.engine.plan.timeline.columns_of(table):
             ref = column.ref
+            if ref in other.engine.plan.timeline.idle:
+                continue
             if column.role == "input" and column.cases:
                 self._note_default(base, other, ref, shown)
             elif ref in other.pinned and (pinned := other.pinned[ref] & shown).any():
@@ -56,7 +68,7 @@ class BlindSpots:
     def _note_default(self, base: Columnar, other: Undecided, ref: Ref, shown: pl.Series) -> None:
         engine = other.engine
         supplied = engine.rows.supplied(ref)
-        if ref not in base.plan.timeline.columns:
+        if ref not in base.plan.timeline.columns or ref in base.plan.timeline.idle:
             self.off_default[ref] += 0
             if supplied is not None:
                 differs = supplied.is_not_null() & supplied.ne_missing(engine.computed(ref).values)
@@ -91,6 +103,7 @@ def spots_of_run(engine: Columnar) -> BlindSpots:
         if not base or base.plan.timeline.selection != Selection():
             base = engine.variant(Plan(standing(timeline.book)))
         other = Undecided(engine, Influence(base.plan, engine.plan))
+        spots.note_new_tables(base, engine)
         for table in timeline.book.tables:
             if engine.rows.height(table):
                 spots.note_table(base, other, table, pl.Series([True]))
@@ -126,6 +139,11 @@ def cautions(spots: BlindSpots) -> list[str]:
         f"another value would do: give {ref.table} a column {ref.name}."
         for ref, count in sorted(spots.off_default.items())
         if not count
+    ]
+    said += [
+        f"{table} is a new table, and the data has no file for it. So this does not show what its "
+        f"rows would do: add {table}.csv."
+        for table in sorted(spots.unfilled)
     ]
     said += [
         f"The adjustment has no effect on {counted(count, 'cell')} of {ref}, as they are computed "

@@ -14,7 +14,7 @@ from typing import Any
 import polars as pl
 from attrs import evolve
 
-from semrules.book.build import timeline
+from semrules.book.build import timeline, with_structure
 from semrules.book.files.loader import kind_of, parse_rulebook, read_folder
 from semrules.book.files.yamlfile import read_text
 from semrules.book.selection import Addition, Selection, as_text
@@ -189,11 +189,13 @@ class Record:
                     texts.enter_context(use(name))
             self.path(f"{RULEBOOK}/rulebook.yaml")
             files = read_folder(self._real / RULEBOOK, str(self.folder / RULEBOOK))
-            added = filter(None, (one["file"] for one in options["with"]))
+            beside = options.get("tables_of", [])
+            added = filter(None, (one["file"] for one in (*options["with"], *beside)))
             for name in (SOURCES, *added, *(f"{RULEBOOK}/{path}" for path in files)):
                 if name not in self.manifest["files"]:
                     texts.enter_context(use(name))
-            rules = timeline(parse_rulebook(files, "rulebook"), self._selection(options))
+            book = with_structure(parse_rulebook(files, "rulebook"), map(self._addition, beside))
+            rules = timeline(book, self._selection(options))
             only = tuple(map(rules.find, options["only"]))
             if (semantics := options.get("semantics", 1)) not in range(1, SEMANTICS + 1):
                 message = f"this release cannot evaluate rules under semantics {semantics}"
@@ -239,25 +241,22 @@ class Record:
                 )
         return inputs
 
-    def _selection(self, options: Mapping[str, Any]) -> Selection:
-        def moment(text: str | None) -> Any:
-            return text and read_moment(as_text(text, MANIFEST))
+    def _addition(self, entry: Mapping[str, Any]) -> Addition:
+        content = entry["file"] and read_text(self.path(entry["file"]), entry["file"])
+        return Addition(str(entry["name"]), content, _moment(entry["from"]))
 
-        additions = (
-            Addition(
-                str(one["name"]),
-                one["file"] and read_text(self.path(one["file"]), one["file"]),
-                moment(one["from"]),
-            )
-            for one in options["with"]
-        )
+    def _selection(self, options: Mapping[str, Any]) -> Selection:
         return Selection(
-            tuple(additions),
+            tuple(map(self._addition, options["with"])),
             tuple(map(str, options["without"])),
             tuple((str(name), str(value)) for name, value in options["set"].items()),
-            moment(options["rules_on"]),
+            _moment(options["rules_on"]),
             options["known_at"] and read_date(as_text(options["known_at"], MANIFEST)),
         )
+
+
+def _moment(text: str | None) -> Any:
+    return text and read_moment(as_text(text, MANIFEST))
 
 
 def _state(path: Path) -> tuple[int, ...]:

@@ -13,6 +13,7 @@ from typing import Any
 from attrs import asdict
 
 from semrules import __version__
+from semrules.book.selection import Addition
 from semrules.columns.values import plain
 from semrules.data.inputs import Inputs, write_piece
 from semrules.data.pieces import Piece
@@ -70,23 +71,19 @@ def seal(collector: Collector, summary: Summary, final: Path) -> Record:
     texts[SOURCES] = json.dumps(sources, indent=1)
     if len(job.store.partition.slices()) > 1:
         texts[SLICES] = json.dumps(slices_to_json(job.store), sort_keys=True)
-    additions = []
-    for number, addition in enumerate(selection.additions, 1):
-        stored = None if addition.content is None else f"record/with/{number}.yaml"
-        additions.append(
-            {
-                "name": addition.name,
-                "file": stored,
-                "from": addition.start and plain(addition.start),
-            }
-        )
-        if stored and addition.content is not None:
-            texts[stored] = addition.content
+    additions = [_addition(one, f"{n}.yaml", texts) for n, one in enumerate(selection.additions, 1)]
+    # A baseline is worked with the tables that the alternative brings, and must be so again.
+    brought, beside = book.brought.additions, {}
+    if {*brought} - {(one.name, one.content) for one in selection.additions}:
+        beside["tables_of"] = [
+            _addition(Addition(*one), f"tables-{n}.yaml", texts) for n, one in enumerate(brought, 1)
+        ]
     for path, text in texts.items():
         (folder / path).parent.mkdir(parents=True, exist_ok=True)
         (folder / path).write_text(text, "utf-8", newline="\n")
     options = selection.to_json() | {
         "with": additions,
+        **beside,
         "given": sorted(map(str, job.plan.given)),
         "only": list(map(str, job.only)),
         "engine": job.engine,
@@ -106,6 +103,14 @@ def seal(collector: Collector, summary: Summary, final: Path) -> Record:
         "files": dict(zip(files, hashes, strict=True)),
     }
     return Record(final, write_manifest(folder, "run", content))
+
+
+def _addition(addition: Addition, name: str, texts: dict[str, str]) -> dict[str, Any]:
+    """How the manifest names a modification. The text of one from a file is added to `texts`."""
+    stored = None
+    if addition.content is not None:
+        texts[stored := f"record/with/{name}"] = addition.content
+    return {"name": addition.name, "file": stored, "from": addition.start and plain(addition.start)}
 
 
 def _described(job: Job, table: str) -> dict[str, Any]:

@@ -1,0 +1,41 @@
+"""Finds rules by the clause that they cite, or by words of their titles."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+from semrules.book.citations import cites
+from semrules.book.model import Origin
+from semrules.book.ruleset import RuleSet
+
+
+def matching(rules: RuleSet, query: str) -> list[str]:
+    """The names of all in force that have every word of `query` in their title, or that cite it.
+
+    A word may be cut short, so that "exempt" finds "exemption".
+    """
+    entries, words = list(_entries(rules)), query.lower().split()
+    cited = [
+        name
+        for name, _, origins, modification in entries
+        if query == modification or (words and any(cites(o.cite, query) for o in origins if o))
+    ]
+    titled = [
+        name
+        for name, title, *_ in entries
+        if words and all(re.search(rf"(?<!\w){re.escape(word)}", title.lower()) for word in words)
+    ]
+    return list(dict.fromkeys([*titled, *cited]))
+
+
+def _entries(rules: RuleSet) -> Iterator[tuple[str, str, list[Origin | None], str | None]]:
+    for ref, column in rules.columns.items():
+        if ref.name.isidentifier() and rules.in_force(ref) and not column.inherited:
+            origins = [column.origin, *(case.origin for case in column.cases)]
+            yield str(ref), column.title, origins, column.modification
+    for name, parameter in rules.parameters.items():
+        if held := parameter.at(rules.instant):
+            yield name, parameter.title, [held.origin], held.modification
+    for name, lookup in rules.lookups.items():
+        yield name, lookup.title, [row.origin for row in lookup.rows.values()], None

@@ -1,0 +1,100 @@
+"""What decides a table's rows, their parents and their times, and so is the same on every date.
+
+Both sides of a comparison then have the same rows.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+
+from semrules.book.derived import join_ref
+from semrules.book.model import Column, Rulebook, Table
+from semrules.book.rules import Rule
+from semrules.book.structure import children_first
+from semrules.language.tree import Aggregate, Ordered, Read, Ref, link_column
+from semrules.messages.diagnostics import fail, listed
+
+
+def beneath(book: Rulebook, rules: Mapping[Ref, Rule], top: Ref) -> list[Ref]:
+    """A column and all that it reads, directly or not, with the keys of the links that it follows."""
+    found = [top]
+    for ref in found:
+        for read in _reads(book, rules[ref]) if ref in rules else ():
+            found += [] if read in found else [read]
+    return found
+
+
+def _reads(book: Rulebook, rule: Rule) -> Iterator[Ref]:
+    yield from rule.reads
+    loop = ""
+    for node in rule.nodes:  # an aggregate comes before its parts, and none is within another
+        if isinstance(node, Aggregate):
+            loop = node.table
+            yield Ref(loop, book.tables[loop].key[0])
+        elif isinstance(node, Read):
+            table = loop if node.inner else rule.column.ref.table
+            for name in node.links:
+                link = book.tables[table].links[name]
+                yield from (Ref(table, link_column(name, key)) for key in link.key)
+                table = str(link.table)
+
+
+def check_fixed(
+    book: Rulebook, columns: Mapping[Ref, Column], rules: Mapping[Ref, Rule], rule: Rule
+) -> None:
+    column = rule.column
+    if column.join:
+        for ref in beneath(book, rules, column.ref):
+            if ref in rules and (why := _how_it_varies(book, rules[ref])):
+                message = f"derived rows must be the same on every date, but {why}"
+                hint = "Join all the rows that could matter, and let a rule of theirs say which do."
+                places = dict.fromkeys([column.label.place, rules[ref].column.label.place])
+                fail("structure", message, *places, hint=hint)
+    elif column.role == "structure" and not (
+        _is_plain(rule) and all(_is_fixed_input(book, columns[r], rules.get(r)) for r in rule.reads)
+    ):
+        message = "a link or dated_by must mean the same on every date"
+        hint = "Use only inputs with fixed defaults, which no modification changes."
+        fail("structure", message, column.label.place, hint=hint)
+
+
+def _how_it_varies(book: Rulebook, rule: Rule) -> str:
+    column = rule.column
+    name = "their join" if column.join else f"they rest on {column.ref}, which"
+    if rule.parameters or rule.lookups:
+        return f"{name} uses {listed([*rule.parameters, *rule.lookups])}"
+    if column is not book.columns.get(column.ref):
+        return f"{name} is as {column.modification} sets it"
+    return f"{name} has in_force dates" if column.window.edges else ""
+
+
+def _is_plain(rule: Rule) -> bool:
+    over_rows = any(isinstance(node, Aggregate | Ordered) for node in rule.nodes)
+    return not (rule.parameters or rule.lookups or over_rows)
+
+
+def _is_fixed_input(book: Rulebook, column: Column, default: Rule | None) -> bool:
+    if column.role != "input" or column is not book.columns.get(column.ref):
+        return False
+    return not default or not (default.reads or default.parameters or default.lookups)
+
+
+def filling_order(book: Rulebook, rules: Mapping[Ref, Rule]) -> list[Table]:
+    """Each table comes after those that give it rows: its children, or all that its join reads."""
+    waiting = children_first(book)
+    needs: dict[str, set[str]] = {table.name: set() for table in waiting}
+    for table in waiting:
+        for link in table.links.values():
+            if link.adds_rows and link.table in needs:
+                needs[link.table].add(table.name)
+        if table.join:
+            needs[table.name] |= {ref.table for ref in beneath(book, rules, join_ref(table))}
+    done: dict[str, Table] = {}
+    while ready := next((one for one in waiting if needs[one.name] <= done.keys()), None):
+        waiting.remove(ready)
+        done[ready.name] = ready
+    if stuck := next((table for table in waiting if table.join), None):
+        message = f"the rows of {stuck.name} rest on a table that gets rows from them"
+        hint = "Give its links orphans: missing, and keep it out of what its own join reads."
+        fail("cycle", message, stuck.label.place, hint=hint)
+    return list(done.values())

@@ -1,0 +1,111 @@
+# yaml-language-server: $schema=../../schemas/provision.json
+# The steps of submitted_pairs.yaml, on another day's costs. On the day that it was made, default
+# data has its findings in pairs, and not here too.
+table: default_pairs
+caveat: >-
+  Bidding results show conformity with SEM-17-049, which is not known to have come into force. They are not findings of a licence breach.
+rules:
+  day_price:
+    title: The price in the submission's own currency
+    unit: money/MWh
+    working: true
+    formula: pair.offered
+    cite: SEM-17-049 paragraph 4
+    basis: sourced
+
+  day_SRMC:
+    title: The day's short run marginal cost inside the pair's band
+    unit: money/MWh
+    working: true
+    formula: >-
+      cost_point.narrow_SRMC if applies(pair.band_start) and pair.band_start > cost_point.below
+      else cost_point.SRMC_down
+    cite: SEM-17-049 paragraph 8 to 10; SEM-17-049 paragraph 26; SEM-17-049 paragraph 51
+    basis: interpreted
+    note: >-
+      A price holds up to its quantity, the Relevant Output Level, so its cost is measured downward
+      from there. Measured upward, it would be the cost of the next band.
+
+  day_rising_price:
+    title: That cost, lowered to the cost of any later band that is cheaper
+    unit: money/MWh
+    working: true
+    formula: >-
+      min(p.day_SRMC for p in default_pairs if p.unit == unit and p.trading_day == trading_day
+      and p.submission == submission and p.direction == direction and p.quantity >= quantity)
+    cite: SEM-17-049 paragraph 10; SEM-17-049 paragraph 32
+    basis: interpreted
+    note: &lowered As for a derived offer, a step that costs more than a later one is lowered to it.
+
+  day_upward_price:
+    title: The same measured upward, which a smooth heat curve allows too
+    unit: money/MWh
+    working: true
+    cite: SEM-17-049 paragraph 8
+    basis: sourced
+    cases:
+      - when: day.costs.burns_fuel and applies(day.costs.heat_constant)
+        then: day_rising_price + (cost_point.heat_up - cost_point.heat_down) * DISP * day.costs.heat_cost / STEP
+      - otherwise: day_rising_price
+
+  day_conforming_price:
+    title: The price that the day's costs give for this pair
+    unit: money/MWh
+    cite: SEM-17-049 paragraph 6; SEM-17-049 paragraph 10
+    basis: sourced
+    cases:
+      - when: not day.is_assessed
+        then: not_applicable
+      - when: day.is_day_made
+        then: pair.conforming_price
+      - when: >-
+          known(day_price) and known(day_upward_price) and abs(day_price - day_upward_price) <= PRICE_TOLERANCE
+          and abs(day_price - day_upward_price) < abs(day_price - day_rising_price)
+        then: day_upward_price
+        cite: SEM-17-049 paragraph 8
+      - otherwise: day_rising_price
+
+  day_departure:
+    title: The price less the day's conforming price
+    unit: money/MWh
+    formula: day_price - day_conforming_price if day.is_assessed else not_applicable
+    cite: SEM-17-049 paragraph 5 to 6
+    basis: sourced
+
+  moved_to_no_load:
+    title: The cost that lowering this step takes out of it, above zero output
+    unit: money/h
+    working: true
+    formula: >-
+      (day_SRMC - day_rising_price) * (max(quantity, 0) - max(pair.band_start if applies(pair.band_start) else 0, 0))
+    cite: SEM-17-049 paragraph 32
+    basis: interpreted
+    note: *lowered
+
+checks:
+  default_inc_price_reflects_cost:
+    title: A default incremental price is the unit's marginal cost on the day
+    require: abs(day_departure) <= PRICE_TOLERANCE if direction == "inc" and not day.is_day_made else not_applicable
+    message: >-
+      On {trading_day}, default submission {submission} offers {day_price} at {quantity} MW, which is {day_departure}
+      from that day's cost of {day_conforming_price}.
+    cite: SEM-17-049 paragraph 6
+    basis: sourced
+
+  default_dec_price_reflects_cost:
+    title: A default decremental price is the unit's avoided cost on the day
+    require: abs(day_departure) <= PRICE_TOLERANCE if direction == "dec" and not day.is_day_made else not_applicable
+    message: >-
+      On {trading_day}, default submission {submission} bids {day_price} at {quantity} MW, which is {day_departure}
+      from that day's avoided cost of {day_conforming_price}.
+    cite: SEM-17-049 paragraph 26
+    basis: sourced
+
+  default_quantity_is_in_range:
+    title: A default pair lies between the day's minimum stable and maximum capacity
+    require: >-
+      day.costs.min_output <= quantity <= day.costs.max_output
+      if applies(day.in_force_from) and not day.is_day_made else not_applicable
+    message: On {trading_day}, default submission {submission} has a pair at {quantity} MW, outside the unit's range.
+    cite: SEM-17-049 paragraph 9
+    basis: sourced
