@@ -52,6 +52,16 @@ def on_curve(market, number, direction, output):
     return curve[-1][1]
 
 
+def shares(market, number, action):
+    """The price and the part of each band that an action passes through, found a MW at a time."""
+    direction = "inc" if action["QBOA"] > 0 else "dec"
+    low, high = sorted((action.get("start_level", action["output_level"]), action["output_level"]))
+    if low == high:
+        return [(on_curve(market, number, direction, high), 1)]
+    middles = (output + Fraction(1, 2) for output in range(low, high))
+    return [(on_curve(market, number, direction, one), Fraction(1, high - low)) for one in middles]
+
+
 def instruction(market, action):
     (told,) = (
         one
@@ -65,12 +75,27 @@ def needs_complex(told):
     return told["issue_time"] < half_hour(told["effective_time"]) - HOUR
 
 
-def action_price(market, action, *, non_energy=False):
-    if "PBO" in action and not non_energy:
-        return action["PBO"]
+def curve_shares(market, action, *, non_energy=False):
     simple = not non_energy and not needs_complex(instruction(market, action))
     number = submission(market, action["unit"], half_hour(action["period"]), simple=simple)
-    return on_curve(market, number, "inc" if action["QBOA"] > 0 else "dec", action["output_level"])
+    return shares(market, number, action)
+
+
+def action_price(market, action):
+    if "PBO" in action:
+        return action["PBO"]
+    (price,) = {price for price, _ in curve_shares(market, action)}
+    return price
+
+
+def payment(market, action, price, *, non_energy):
+    """The premium of an offer, or the discount of a bid, to 12 places."""
+    on_a_curve = non_energy or "instruction" in action
+    parts = (
+        curve_shares(market, action, non_energy=non_energy) if on_a_curve else [(action["PBO"], 1)]
+    )
+    earned = sum(max((own - price) * action["QBOA"], 0) * part for own, part in parts)
+    return round(Fraction(earned), 12)
 
 
 def five_minutes(actions, backup):
@@ -153,13 +178,11 @@ def settle(market):
         for row in (row for row in market["unit_periods"] if row["period"] == period):
             own = [a for a in actions if a["unit"] == row["unit"]]
             non_energy = any(not a["FSO"] or a.get("tagged") for a in own)
-            gaps = [
-                (action_price(market, a, non_energy=non_energy) - price, a["QBOA"]) for a in own
-            ]
+            paid = [(payment(market, a, price, non_energy=non_energy), a["QBOA"]) for a in own]
             results[row["unit"], period] = capacity(market, row, price, half["PSTR"], charged) | {
                 "non_energy": non_energy,
                 "CIMB": price * (row["metered"] - row["QEX"]),
-                "CPREMIUM": sum(max(gap, 0) * volume for gap, volume in gaps if volume > 0),
-                "CDISCOUNT": sum(min(gap, 0) * volume for gap, volume in gaps if volume < 0),
+                "CPREMIUM": sum(amount for amount, volume in paid if volume > 0),
+                "CDISCOUNT": sum(amount for amount, volume in paid if volume < 0),
             }
     return results

@@ -10,6 +10,15 @@ import polars as pl
 EXAMPLES = int(os.environ.get("SEMRULES_EXAMPLES", "150"))
 TIMES = [datetime(2024, 3, 30, 22, 30, tzinfo=UTC) + timedelta(hours=h) for h in (0, 3, 24, 200)]
 NUMBERS = ["0", "1", "-1", "2.5", "0.125", "-0.005", "3", "7.333333333333"]
+JOINS = [
+    ("items", "others", ["t", "i", "k"], "b.k == a.i"),
+    ("items", "others", ["k", "t", "i"], "b.s == (a.s if known(a.s) else not_applicable)"),
+    ("groups", "items", ["t", "i"], "true"),
+    ("groups", "items", ["t", "b_t", "i"], "add_hours(a.t, -24) <= b.t <= a.t"),
+    ("items", "items", ["t", "i", "b_t"], "b.t < a.t"),
+    ("items", "items", ["b_t", "b_i", "t", "i"], "a.t <= b.t and b.i > a.i"),
+    ("others", "items", ["k", "t", "i"], "b.i == a.k"),
+]
 HUGE = ["99999999999999999", "-50000000000000.5", "0.000000000001"]
 
 
@@ -115,10 +124,12 @@ class Formulas:
             inner = {"number": numbers, "boolean": ["r.b"], "text": ["r.s"], "instant": ["r.at"]}
             term, bounds = self.window()
             join = self.pick(["r.i == i", "r.i == i", "r.s == s", "r.n == i"])
+            by_time_alone = "t" in term and "==" not in bounds[0] and self.chance.random() < 0.5
+            ties = bounds if by_time_alone else [join, *bounds]
             if self.chance.random() < 0.2:
-                loop = f"for r in items if {' and '.join([join, *bounds])}"
+                loop = f"for r in items if {' and '.join(ties)}"
                 return f"{self.pick(['first', 'last'])}(r.x {loop}, by={term})"
-            return self.aggregate(names, "items", inner, [join, *bounds])
+            return self.aggregate(names, "items", inner, ties)
         per = self.pick(["t", 'start_of(t, "week")', "i", "i"])
         order = f"per={per}, by=({self.pick(['', '', self.number(names, 1) + ', ', 's, '])}t, -i)"
         amount, limit = (
@@ -146,7 +157,27 @@ class Formulas:
             "text": ["r.s"],
             "instant": ["r.at"],
         }
+        if self.chance.random() < 0.2:
+            return self.aggregate(names, "all(items)", inner, ["add_hours(t, -24 h) <= r.t < t"])
         return self.aggregate(names, "items", inner, self.pick([[], [], ["r.x == u"]]))
+
+    def derived(self):
+        """A table that joins two of the toy's, and rules that read it from each side."""
+        first, second, key, where = self.pick(JOINS)
+        extra = self.pick(["", "", " and known(b.x) and b.x > 0", " and known(b.n) and b.n != 1"])
+        dated_by = key[0] if key[0] != "k" else "t"
+        table = {"title": "Met", "key": key, "dated_by": dated_by}
+        table["rows"] = {"from": {"a": first, "b": second}, "where": where + extra}
+        if self.chance.random() < 0.3:
+            parent = self.pick([dated_by, f"add_hours({dated_by}, 30)"])
+            table["links"] = {"log": {"table": "logs", "key": {"t": parent}}}
+        rules = {
+            "met.product": "b.x * K + a." + ("u" if first == "groups" else "x"),
+            "met.place": f"rank(per={key[-1]}, by=({', '.join(key)}))",
+            f"{second if first == 'others' else first}.met_total": "sum(r.product for r in met, empty=0)",
+            "logs.met_count": "count(r for r in met)" if "links" in table else "1",
+        }
+        return table, rules
 
     def rulebook(self):
         items = {

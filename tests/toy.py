@@ -70,12 +70,19 @@ lookups:
 SOURCED = {"cite": "Doc", "basis": "sourced"}
 
 
-def toy(rules, changes=None, group_key="t"):
-    """`rules` maps table.name to a formula, or to (type, formula); `changes` start on 1 April 2024."""
+def toy(rules, changes=None, group_key="t", met=None):
+    """`rules` maps table.name to a formula, or to (type, formula); `changes` start on 1 April 2024.
+
+    `met` declares a derived table of that name. Beside it is `logs`, for it to link to.
+    """
     files = {
         "rulebook.yaml": ROOT,
         "tables.yaml": TABLES.replace("{t: t}", f"{{t: '{group_key}'}}"),
     }
+    if met:
+        inputs = {"t": {"title": "t", "type": "instant"}}
+        logs = {"title": "Logs", "key": ["t"], "dated_by": "t", "inputs": inputs}
+        files["with_met.yaml"] = json.dumps({"tables": {"met": met, "logs": logs}})
     for ref, rule in rules.items():
         table, name = ref.split(".")
         kind, formula = rule if isinstance(rule, tuple) else ("number", rule)

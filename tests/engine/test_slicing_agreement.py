@@ -27,6 +27,7 @@ def test_a_run(seed, size, way):
     with in_slices(size), as_if_large(seed % 2):
         parts = semrules.run(data, rulebook=book, engine=way.replace("huge", "columnar"))
         assert outcome(parts) == outcome(whole)
+        assert parts.summary["warnings"] == whole.summary["warnings"] or way == "reference"
 
 
 @settings(max_examples=EXAMPLES // 10)
@@ -53,3 +54,20 @@ def test_a_sealed_run_verifies_and_explains(seed, size):
         for name in row.keys() & {"last_rule", "across"}:
             found = semrules.explain(folder, name, row={"t": row["t"], "i": row["i"]})
             assert found.value == row[name]
+
+
+@settings(max_examples=EXAMPLES // 5)
+@given(SEEDS, SIZES, st.sampled_from(["columnar", "columnar", "reference"]))
+def test_derived_rows_are_the_reference_evaluators(seed, size, engine):
+    maker = Formulas(random.Random(seed), huge=False)
+    met, rules = maker.derived()
+    book, data = toy(rules, met=met), maker.data()
+    whole = semrules.run(data, rulebook=book, engine="reference")
+    with in_slices(size), as_if_large(seed % 2), tempfile.TemporaryDirectory() as folder:
+        parts = semrules.run(data, rulebook=book, engine=engine, out=folder, format="parquet")
+        assert outcome(parts) == outcome(whole)
+        assert semrules.verify(folder).differences == []
+        for row in whole.to_json()["rows"].get("met", [])[-1:]:
+            found = semrules.explain(folder, "met.product", row={k: row[k] for k in met["key"]})
+            assert found.value == row.get("product")
+            assert [one.kind for one in found.trace.children[-1].children[:2]] == ["source"] * 2

@@ -109,6 +109,13 @@ def add_actions(market, chance, unit, spell):
             }
             for period in run
         ]
+        for action in market["actions"][-len(run) :]:
+            if chance.random() < 0.3:
+                reach = way * chance.choice((0, 1, 10, 30, 31, 130))
+                action |= {
+                    "start_level": action["output_level"] - reach,
+                    "PBO": chance.choice(PRICES),
+                }
 
 
 def random_market(seed):
@@ -129,7 +136,12 @@ def random_market(seed):
 def edges_of(market, action, results):
     unit, period = action["unit"], half_hour(action["period"])
     non_energy = results[unit, period]["non_energy"]
+    ends = sorted((action.get("start_level", action["output_level"]), action["output_level"]))
+    crossed = sum(ends[0] < quantity < ends[1] for quantity in QUANTITIES[unit][:-1])
     edges = {
+        "three bands of a non-energy unit": crossed == 2 and non_energy,
+        "two bands of an energy unit": crossed and not non_energy and "instruction" in action,
+        "a start on a band's edge": action.get("start_level") in QUANTITIES[unit],
         "a bid to a band's edge": action["QBOA"] < 0 and action["output_level"] in QUANTITIES[unit],
         "output below zero": action["output_level"] < 0,
         "a supplied price that stands": "PBO" in action and not non_energy,

@@ -52,9 +52,13 @@ def test_the_commands_on_a_page_print_what_it_says(page):
     assert ran >= 2
 
 
-def test_the_provision_on_the_page_of_rule_files_loads(rulebook):
-    write(rulebook / "meters.yaml", blocks("rule-files.md")[0][1])
+def test_the_provisions_on_the_page_of_rule_files_load(rulebook):
+    for number, (_, body) in enumerate(blocks("rule-files.md")):
+        write(rulebook / f"from_the_page_{number}.yaml", body)
     assert semrules.check(rulebook=rulebook).errors == ()
+    assert semrules.run(
+        ROOT / "examples/market", rulebook=rulebook, only="instructed_periods.unit"
+    ).tables
 
 
 def test_every_function_command_and_option_is_in_the_reference():

@@ -13,7 +13,7 @@ from semrules.book.model import Column, Modification, Rulebook
 from semrules.book.ruleset import RuleSet
 from semrules.book.selection import Selection
 from semrules.language.tree import Ref
-from semrules.messages.diagnostics import Diagnostic, fail, suggest
+from semrules.messages.diagnostics import Diagnostic, closest, fail, suggest
 
 
 @frozen(eq=False, slots=False)
@@ -82,7 +82,8 @@ class Timeline:
             hint = f"Write {' or '.join(map(str, found))}."
             fail("name", f"several tables have a column {name}", hint=hint)
         elsewhere = [str(ref) for ref in refs if ref.name.lower() == name.partition(".")[2].lower()]
-        hint = suggest(name, elsewhere or map(str, refs))
+        near = closest(name, (ref.name for ref in refs), 0.75) if "." not in name else None
+        hint = f"Did you mean {near}?" if near else suggest(name, elsewhere or map(str, refs))
         fail("name", f"there is no column {name}", hint=hint)
 
 

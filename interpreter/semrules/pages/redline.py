@@ -129,8 +129,11 @@ def changes_between(before: RuleSet, after: RuleSet) -> list[Change]:
     for ref in {**before.rules, **after.rules}:
         old, new = (None if ref in side.idle else side.in_force(ref) for side in (before, after))
         rule = new or old
-        is_own = rule and ref.name.isidentifier() and not rule.column.inherited
-        if is_own and _meaning(old) != _meaning(new):
+        with_table = not (ref.table in before.tables and ref.table in after.tables)
+        is_told = rule and (
+            rule.column.role == "structure" or (with_table and rule.column.role == "input")
+        )
+        if not is_told and _meaning(old) != _meaning(new):
             changes.append(_rule_change(ref, old, new))
     for name, parameter in {**before.parameters, **after.parameters}.items():
         values = [
@@ -175,12 +178,21 @@ def _structure_changes(before: RuleSet, after: RuleSet) -> Iterator[Change]:
 
 def _structure(rules: RuleSet) -> Iterator[tuple[str, tuple[str, Table, tuple[str, ...]]]]:
     for name, table in rules.tables.items():
-        yield name, ("table", table, table_lines(table))
+        yield name, ("table", table, (*_table_lines(table), *_input_lines(rules, table)))
         for label, link in table.links.items():
             yield f"{name}.{label}", ("link", table, (_link_words(link),))
 
 
-def table_lines(table: Table) -> tuple[str, ...]:
+def _input_lines(rules: RuleSet, table: Table) -> Iterator[str]:
+    for ref, rule in rules.rules.items() if not table.join else ():
+        column = rule.column
+        if ref.table == table.name and column.role == "input":
+            kind = "; ".join(filter(None, [column.unit, column.domain])) or column.type_name
+            default = f"; default {rule.cases[0].then.text}" if rule.cases else ""
+            yield f"input {ref.name}: {column.title} ({kind}{default})"
+
+
+def _table_lines(table: Table) -> tuple[str, ...]:
     lines = [f"key: {', '.join(table.key)}"]
     lines += [f"rows: {join_words(table)}"] if table.join else []
     lines += [f"dated by: {' '.join(table.dated_by.split())}"] if table.dated_by else []
@@ -221,9 +233,6 @@ def _rule_change(ref: Ref, old: Rule | None, new: Rule | None) -> Change:
         aligned += [] if same else [("removed", cases[0][key]) for key in gone]
         aligned += [("kept" if same else "added", cases[1][key]) for key in come]
     before, after = (rule_lines(side) if side else () for side in (old, new))
-    if rule.column.role == "input" and not (old and new):
-        kind = rule.column.unit or rule.column.domain or rule.column.type_name
-        before, after = (tuple(f"{kind}; {line}" for line in side) for side in (before, after))
     if old and new and old.column.domain != new.column.domain:
         was, now = (f"must be: {side.column.domain or 'any value'}" for side in (old, new))
         before, after = (*before, was), (*after, now)

@@ -12,6 +12,7 @@ from typing import Any
 import polars as pl
 
 from semrules.authoring.search.required_inputs import RequiredInputs
+from semrules.authoring.search.times import CaseTimes
 from semrules.book.model import Column, Rulebook
 from semrules.book.ruleset import RuleSet
 from semrules.book.structure import sort_key
@@ -39,6 +40,7 @@ class CaseMaker:
         self.book, self.required, self.day, self.chance = book, required, day, chance
         self.repeated = required.repeated
         self.start = book.calendar.noon(day)
+        self.times = CaseTimes(book, sides, required.rules, self.start)
         constants = [
             node.value
             for rule in required.rules
@@ -59,7 +61,8 @@ class CaseMaker:
             } & rules.parameters.keys():
                 if isinstance(value := rules.value(name), Decimal):
                     self.bounds.setdefault(rules.parameters[name].type.unit, set()).add(value)
-            for lookup in (rules.lookups[name] for rule in required.rules for name in rule.lookups):
+            used = {name for rule in required.rules for name in rule.lookups}
+            for lookup in (rules.lookups[name] for name in sorted(used & rules.lookups.keys())):
                 for key in lookup.rows:
                     for name, part in zip(lookup.key, key, strict=True):
                         self.listed.setdefault(name, set()).add(part)
@@ -82,7 +85,7 @@ class CaseMaker:
                 column for ref, column in self.required.supplied.items() if ref.table == table
             ]
             key = [self.required.supplied[Ref(table, name)] for name in self.book.tables[table].key]
-            keys = list(product(*map(self._key_pool, key)))
+            keys = list(product(*map(self._with_edges, key)))
             if table in self.repeated and self.chance.random() < 0.8:
                 keys = self.chance.sample(keys, self.chance.randint(1, min(len(keys), MOST_ROWS)))
             case[table] = [
@@ -90,7 +93,21 @@ class CaseMaker:
                 | {c.ref.name: self._cell(c) for c in columns if c not in key}
                 for one in keys
             ]
+            for column in key:
+                if column.ref in self.times.runs and self.chance.random() < 0.3:
+                    case[table] = self._filled(case[table], column)
         return without_orphans(self.book, case)
+
+    def _with_edges(self, column: Column) -> list[Any]:
+        return list(
+            dict.fromkeys([*self._key_pool(column), *sorted(self.times.edges.get(column.ref, ()))])
+        )
+
+    def _filled(self, rows: list[dict[str, Any]], time: Column) -> list[dict[str, Any]]:
+        """A whole window, of copies of the first row."""
+        name, key = time.ref.name, self.book.tables[time.ref.table].key
+        copies = (rows[0] | {name: one} for one in sorted(self.times.runs[time.ref]))
+        return list({tuple(row[k] for k in key): row for row in (*copies, *rows)}.values())
 
     def _key_pool(self, column: Column) -> list[Any]:
         """Keys of one name are shared between tables, so that their rows meet."""
@@ -123,7 +140,7 @@ class CaseMaker:
 
     def _cell(self, column: Column) -> Any:
         chance = self.chance
-        has_default = any(rule.column.ref == column.ref for rule in self.required.rules)
+        has_default = any(r.column.ref == column.ref and r.cases for r in self.required.rules)
         if has_default and column.role == "input" and chance.random() < 0.5:
             return None
         match column.type.kind:
@@ -167,6 +184,8 @@ class CaseMaker:
         ]
 
     def _instant(self, column: Column) -> datetime:
+        if column.ref in self.times.open_ended and self.chance.random() < 0.5:
+            return self.start + timedelta(minutes=self.grid * self.chance.choice((1, 2, 48)))
         if column.grid:
             return self.start + timedelta(
                 minutes=self._minutes(column) * self.chance.choice((0, 0, 0, 1))
@@ -216,9 +235,9 @@ def without_orphans(book: Rulebook, case: Case) -> Case:
 
 
 def frames_of(
-    book: Rulebook, required: RequiredInputs, cases: Sequence[Case]
+    book: Rulebook, required: RequiredInputs, cases: Sequence[Case], weeks: int = 1
 ) -> dict[str, pl.DataFrame]:
-    """Cases as one set of tables. Each gets names of its own, and a week of its own."""
+    """Cases as one set of tables. Each gets names of its own, and `weeks` of its own."""
     frames = {}
     for table in sorted(required.tables):
         columns = {
@@ -231,7 +250,7 @@ def frames_of(
         series = (
             pl.Series(
                 name,
-                [_apart(row[name], n, columns[name]) for n, row in rows],
+                [_apart(row[name], n, weeks, columns[name]) for n, row in rows],
                 dtype_of(columns[name].type),
             )
             for name in order
@@ -240,9 +259,9 @@ def frames_of(
     return {table: frame for table, frame in frames.items() if frame.height}
 
 
-def _apart(cell: Any, number: int, column: Column) -> Any:
+def _apart(cell: Any, number: int, weeks: int, column: Column) -> Any:
     if isinstance(cell, date):
-        return cell + timedelta(weeks=number)
+        return cell + timedelta(weeks=number * weeks)
     if isinstance(cell, str) and cell.endswith(_ID):
         return cell.removesuffix(_ID) + (f"_{number}" if number else "")
     return int(cell) if cell is not None and column.type.whole else cell

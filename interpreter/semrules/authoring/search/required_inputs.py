@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from attrs import define, field
 
+from semrules.book.derived import join_ref
 from semrules.book.model import Column, Rulebook
 from semrules.book.rules import Rule
 from semrules.book.ruleset import RuleSet
@@ -42,13 +43,14 @@ def required_inputs(book: Rulebook, sides: Sequence[RuleSet]) -> list[RequiredIn
     columns = {str(ref): column for rules in sides for ref, column in rules.columns.items()}
     changed: set[Ref] = set()
     watched: dict[str, list[Ref]] = {}
+    added: dict[str, list[Ref]] = {}  # a difference by definition, so only where there is no other
     for name in names:
         column = columns.get(name)
         if column:
             changed.add(column.ref)
         if column and column.role != "input" and not column.working:
-            if all(column.ref in rules.rules for rules in sides) or len(names) == 1:
-                watched.setdefault(column.ref.table, []).append(column.ref)
+            on_both = all(column.ref in rules.rules for rules in sides)
+            (watched if on_both else added).setdefault(column.ref.table, []).append(column.ref)
         else:
             users = (
                 str(ref)
@@ -57,7 +59,7 @@ def required_inputs(book: Rulebook, sides: Sequence[RuleSet]) -> list[RequiredIn
                 if rules.in_force(ref)
             )
             names += [user for user in dict.fromkeys(users) if user not in names]
-    return [_Builder(book, sides, changed).required(refs) for refs in watched.values()]
+    return [_Builder(book, sides, changed).required(refs) for refs in (watched or added).values()]
 
 
 class _Builder:
@@ -76,12 +78,15 @@ class _Builder:
             computable = needs <= required.tables and not (
                 column.role == "input" and not column.cases
             )
+            if column.inherited:
+                continue
             if column.role == "input" or not (computable or self._must_compute(ref)):
                 required.supplied[ref] = column
             if computable or self._must_compute(ref):
                 for rule in self._versions(ref):
                     required.rules.append(rule)
                     queue += [read for read in self._reads(rule) if read not in queue]
+        required.tables = {name for name in required.tables if not self.book.tables[name].join}
         for table in required.tables:
             required.supplied |= {
                 Ref(table, k): self.columns[Ref(table, k)] for k in self.book.tables[table].key
@@ -93,6 +98,7 @@ class _Builder:
         return (
             ref in self.changed
             or column.role == "structure"
+            or bool(self.book.tables[ref.table].join)
             or (column.working and column.role == "rule")
         )
 
@@ -108,6 +114,9 @@ class _Builder:
             if self.book.tables[own].dated_by and rule.column.role != "structure"
             else []
         )
+        tables = {own, *(read.table for read in found)}
+        tables |= {node.table for node in rule.nodes if isinstance(node, Aggregate)}
+        found += [join_ref(self.book.tables[t]) for t in sorted(tables) if self.book.tables[t].join]
         loops = {
             id(part): node.table
             for node in rule.nodes

@@ -20,6 +20,7 @@ from semrules.columns.values import NOT_APPLICABLE, plain, uncovered
 from semrules.columns.vectors import constant
 from semrules.data.reader import read_data
 from semrules.engine.columnar.evaluator import Columnar
+from semrules.engine.derived import JoinInDoubt
 from semrules.engine.plan import Plan
 from semrules.engine.populate import populate
 from semrules.engine.rows import Rows
@@ -45,7 +46,7 @@ class Search:
             Plan(timeline(self.book, evolve(side.selection, rules_on=day))) for side in sides
         ]
         self.rulesets = [side.on(day) for side in sides]
-        self.false_leads = 0
+        self.false_leads, self.weeks = 0, 1
 
     def run(self, cases: int) -> tuple[dict[str, pl.DataFrame], tuple[Trace, ...]]:
         """Two different values make a better witness than a value and a gap, so those come first."""
@@ -53,6 +54,7 @@ class Search:
             CaseMaker(self.book, self.rulesets, required, self.day, self.chance)
             for required in required_inputs(self.book, self.rulesets)
         ]
+        self.weeks = max((maker.times.weeks for maker in makers), default=1)
         second_best: tuple[RequiredInputs, Case] | None = None
         while makers and self.tried < cases:
             maker = makers[self.tried // BATCH % len(makers)]
@@ -83,7 +85,10 @@ class Search:
         self, required: RequiredInputs, cases: Sequence[Case], *, valued: bool
     ) -> tuple[Ref, dict[str, Any]] | None:
         plans = self.plans if len(cases) == 1 else self.held
-        rows = populate(plans[0], Rows(frames_of(self.book, required, cases)))
+        try:
+            rows = populate(plans[0], Rows(frames_of(self.book, required, cases, self.weeks)))
+        except JoinInDoubt:  # `run` would refuse it
+            return None
         first = Columnar(plans[0], rows)
         engines = first, first.variant(plans[1])
         for ref in required.watched:

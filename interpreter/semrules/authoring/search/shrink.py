@@ -12,6 +12,7 @@ from semrules.book.model import Rulebook
 from semrules.language.tree import Ref
 
 MOST_TRIES = 400
+MANY_ROWS = 40  # more are a whole window, of which only the ends could go
 
 
 def shrink(
@@ -36,8 +37,9 @@ def shrink(
 def _simpler(book: Rulebook, required: RequiredInputs, case: Case) -> Iterator[tuple[str, Case]]:
     for table, rows in case.items():
         halves = [rows[: len(rows) // 2], rows[len(rows) // 2 :]] if len(rows) > 3 else []
+        singles = rows if len(rows) <= MANY_ROWS else [*rows[:2], *rows[-2:]]
         for index, kept in enumerate(
-            [*halves, *([r for r in rows if r is not row] for row in rows)]
+            [*halves, *([r for r in rows if r is not row] for row in singles)]
         ):
             if (
                 kept
@@ -83,7 +85,7 @@ def _is_parent(book: Rulebook, case: Case, table: str) -> bool:
 
 def _has_default(required: RequiredInputs, ref: Ref) -> bool:
     return required.supplied[ref].role == "input" and any(
-        rule.column.ref == ref for rule in required.rules
+        rule.column.ref == ref and rule.cases for rule in required.rules
     )
 
 

@@ -13,6 +13,8 @@ from attrs import frozen
 from semrules.authoring.days import day_or_today
 from semrules.authoring.diff import with_and_without
 from semrules.authoring.search.searcher import Search
+from semrules.authoring.search.shrink import MANY_ROWS
+from semrules.authoring.search.times import named_days
 from semrules.book.amend import column_edits, split_ref
 from semrules.book.build import chosen, timeline
 from semrules.book.model import Modification
@@ -68,10 +70,7 @@ class Witness:
                 said = f"No difference found in 0 cases: no result of {self.on} is touched."
             return layout.sections(layout.wrapped(said), warnings)
         first = self.outcomes[0]
-        rows = (
-            [name, *layout.table(frame.columns, pl.DataFrame([spelt(c) for c in frame]).rows())]
-            for name, frame in self.tables.items()
-        )
+        rows = (_table(name, frame) for name, frame in self.tables.items())
         return layout.sections(
             [
                 f"They disagree on {first.table}.{first.name}, for {row_words(first.keys)}, given these rows:"
@@ -89,6 +88,14 @@ class Witness:
         """Where the difference starts, if that is further down than the figure itself."""
         fork = divergence(*reversed(self.outcomes))  # the baseline comes first
         return [] if fork.parts else [str(fork)]
+
+
+def _table(name: str, frame: pl.DataFrame) -> list[str]:
+    rows = pl.DataFrame([spelt(column) for column in frame]).rows()
+    if len(rows) > MANY_ROWS:
+        name += f" (the ends of {len(rows):,} rows; --out writes them all)"
+        rows = [*rows[:3], ("...",) * frame.width, *rows[-3:]]
+    return [name, *layout.table(frame.columns, rows)]
 
 
 def _outcome(side: str, trace: Trace) -> list[str]:
@@ -123,8 +130,17 @@ def witness(
     warnings = tuple(
         dict.fromkeys(f"{fault.message}." for side in (with_it, without) for fault in side.warnings)
     )
-    search = Search((with_it, without), day, random.Random(seed))
-    tables, outcomes = search.run(cases)
+    days, tried = [day], 0
+    if not (on or base.selection.rules_on):
+        days += named_days([side.on(day) for side in (with_it, without)])
+    for day in days:
+        search = Search((with_it, without), day, random.Random(seed))
+        tables, outcomes = search.run(max(1, cases // len(days)))
+        tried += search.tried
+        if outcomes:
+            break
+    else:
+        day = days[0]
     if out is not None and outcomes:
         with whole_folder(Path(out)) as folder:
             for name, frame in tables.items():
@@ -135,7 +151,7 @@ def witness(
     return Witness(
         labels,
         day,
-        search.tried,
+        tried,
         tables,
         outcomes,
         warnings,

@@ -1,0 +1,102 @@
+"""The times that a case needs, where its rules look back or ahead, or name a date."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date, datetime, timedelta
+
+from semrules.book.model import Column, Rulebook
+from semrules.book.rules import Rule
+from semrules.book.ruleset import RuleSet
+from semrules.book.windows import rising_column, window_bounds
+from semrules.engine.plan import Version
+from semrules.engine.slicing.rising import rises_with, value_at
+from semrules.language.conditions import time_bounds
+from semrules.language.tree import Aggregate, Constant, Ref
+from semrules.pages.redline import changes_between
+
+LONGEST_RUN = 400  # rows that fill one window
+
+
+class CaseTimes:
+    """For cases whose own rows start at `start`.
+
+    `edges` has, for a key that a window is over, the times on both sides of each of the window's ends.
+    `runs` has all the times of a window whose rows are counted. `open_ended` are the other times that
+    must lie after the own row's, such as the end of a spell.
+    """
+
+    def __init__(
+        self, book: Rulebook, sides: Sequence[RuleSet], rules: Iterable[Rule], start: datetime
+    ) -> None:
+        self.book, self.start = book, start
+        self.day = book.calendar.day_of(start, book.calendar.day)
+        self.edges: dict[Ref, set[date]] = {}
+        self.runs: dict[Ref, set[date]] = {}
+        self.open_ended: set[Ref | None] = set()
+        for rule in rules:
+            side = next(one for one in sides if one.rules.get(rule.column.ref) is rule)
+            self._note(rule, side)
+        for table in book.brought.entries.keys() & book.tables.keys():
+            for ref in (Ref(table, name) for name in book.tables[table].key):
+                if book.columns[ref].type.kind == "date":
+                    self.edges.setdefault(ref, set()).update(self._first_days())
+
+    def _note(self, rule: Rule, side: RuleSet) -> None:
+        version = Version((), rule, {name: side.value(name) for name in rule.parameters})
+        bounds = (b for n in rule.nodes if isinstance(n, Aggregate) for b in time_bounds(n))
+        self.open_ended |= {rising_column(one.inner) for one in bounds if one.is_lower_bound}
+        for node, time, (_, _, outer) in window_bounds(self.book, rule):
+            column, own = side.columns[time], rising_column(outer)
+            if time.name not in self.book.tables[time.table].key or node.link:
+                continue
+            edges = self.edges.setdefault(time, set())
+            if column.type.kind == "date":
+                edges.update(self._first_days())
+            if own and rises_with(outer, own.name):
+                now = self.day if side.columns[own].type.kind == "date" else self.start
+                end = value_at(outer, now, self.book.calendar, version)
+                if isinstance(end, date):
+                    run = self._between(column, end)
+                    edges.update([*run[:3], *run[-3:]])
+                    if node.function == "count" and len(run) <= LONGEST_RUN:
+                        self.runs.setdefault(time, set()).update(run)
+
+    def _between(self, column: Column, end: date) -> list[date]:
+        """The column's times from the start to a window's end, with one more on each side."""
+        calendar, step = self.book.calendar, timedelta(1)
+        now: date = self.day
+        if column.type.kind == "instant":
+            minutes = calendar.spans[column.grid].minutes if column.grid else 60
+            now, step = self.start, timedelta(minutes=minutes) or step
+            end = end if isinstance(end, datetime) else calendar.start_of(end, calendar.day)
+        elif isinstance(end, datetime):
+            end = calendar.day_of(end, calendar.day)
+        first, last = sorted([0, (end - now) // step])
+        times = [now + step * index for index in range(first - 1, last + 2)]
+        return sorted(
+            {calendar.start_of(one, column.grid) if column.grid else one for one in times}
+        )
+
+    def _first_days(self) -> Iterator[date]:
+        """Of each span that holds the day, and of the one before it."""
+        for span in self.book.calendar.spans.values():
+            if span.length in ("day", "week", "month"):
+                yield (first := span.first_day(self.day))
+                yield span.first_day(first - timedelta(1))
+
+    @property
+    def weeks(self) -> int:
+        """How far apart the cases of a batch must be, for their windows not to meet."""
+        days = [one.toordinal() for some in self.edges.values() for one in some]
+        return 2 + (max(days) - min(days)) // 7 if days else 1
+
+
+def named_days(sides: Sequence[RuleSet]) -> list[date]:
+    """The days on and beside each date or instant in a formula that the two sides differ in."""
+    names = {change.name for change in changes_between(*sides)}
+    rules = (rule for side in sides for ref, rule in side.rules.items() if str(ref) in names)
+    values = (node.value for rule in rules for node in rule.nodes if isinstance(node, Constant))
+    moments = [*values, *(side.value(n) for side in sides for n in names & side.parameters.keys())]
+    days = {date.fromordinal(one.toordinal()) for one in moments if isinstance(one, date)}
+    return sorted({day + timedelta(gap) for day in days for gap in (-1, 0, 1)})
