@@ -102,3 +102,52 @@ def write_reports(folder: Path, count: int):
             f"{head}\n{rows}</OutboundData>\n"
         )
     return folder
+
+
+def write_costs(folder: Path, days: int, units=100):
+    """Daily costs, and default data of 10 pairs at cost but for Thursdays, renewed each Monday."""
+    folder.mkdir(parents=True, exist_ok=True)
+    row, first = pl.col("row"), pl.lit(START.date()) + pl.duration(days=1)
+    unit, weeks = "GU_" + (row % units).cast(str), -(-days // 7)
+    tables = {
+        "unit_costs": numbered(days * units).select(
+            unit=unit,
+            trading_day=first + pl.duration(days=row // units),
+            heat_constant=200,
+            heat_linear=6,
+            heat_quadratic=0,
+            fuel_price=10 + (row // units % 7 == 3).cast(int),
+            emission_rate=0,
+            carbon_price=0,
+        ),
+        "cost_items": numbered(days * units).select(
+            unit=unit,
+            trading_day=first + pl.duration(days=row // units),
+            component=pl.lit("price_quantity"),
+            item=pl.lit("vom_output"),
+            amount=2,
+        ),
+        "submissions": numbered(weeks * units).select(
+            submission=row.cast(str),
+            unit=unit,
+            kind=pl.lit("default"),
+            submitted=time(row // units * 7 * 48 + 20, 30),
+        ),
+        "pairs": numbered(weeks * units * 10).select(
+            submission=(row // 10).cast(str),
+            direction=pl.lit("inc"),
+            quantity=row % 10 * 20 + 20,
+            price=62,
+        ),
+    }
+    for name, frame in tables.items():
+        frame.sink_parquet(folder / f"{name}.parquet")
+    return folder
+
+
+def write_prices(folder: Path, count: int):
+    folder.mkdir(parents=True, exist_ok=True)
+    row = pl.col("row")
+    prices = numbered(count).select(period=time(row, 30), PMBU=decimal(draw(1, 80_000, row), 2))
+    prices.sink_parquet(folder / "settlement_periods.parquet")
+    return folder

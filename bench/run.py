@@ -1,6 +1,6 @@
 """Measures semrules beside its yardsticks, and checks the answers.
 
-    python bench/run.py [fss] [read] [fleet] [window] [year] [decade] [start] [xml]
+    python bench/run.py [fss] [read] [fleet] [window] [derived] [year] [decade] [start] [xml]
 
 Each pair is run in turn, several times, and the medians are compared. Linux and macOS only.
 """
@@ -239,6 +239,69 @@ def window():
     )
     report("a seven-day sum, to a run without it", taken["week"][0], taken["plain"][0], 2)
 
+    def windows(name, rows, hours):
+        Path(f"{name}.yaml").write_text(every_fold(hours))
+        prices = data.write_prices(Path(f"prices{rows}"), rows)
+        return partial(run(prices, name), "--with", f"{name}.yaml")
+
+    taken = in_turn(
+        3,
+        tenth=windows("tenth", 150_000, 24),
+        day=windows("day", 1_500_000, 24),
+        long=windows("long", 1_500_000, 2400),
+    )
+    for name, width in (("day", 48), ("long", 4800)):
+        check_folds(pl.read_parquet(f"{name}/settlement_periods.parquet"), width)
+    report(
+        "seven folds over 24 hours, on ten times the data", taken["day"][0], taken["tenth"][0], 12
+    )
+    report("the same over 100 days, to 24 hours", taken["long"][0], taken["day"][0], 1.5)
+
+
+def every_fold(hours):
+    rows = f"for p in settlement_periods if add_hours(period, -{hours}) < p.period <= period"
+    folds = dict.fromkeys(("sum", "mean", "min", "max"), ("unit: EUR/MWh", "p.PMBU"))
+    folds |= {"count": ("type: integer", "p")}
+    folds |= {"any": ("type: boolean", "p.PMBU > 799"), "all": ("type: boolean", "p.PMBU > 1")}
+    rules = (
+        f"  settlement_periods.{name}_of: {{title: A fold, {kind}, basis: proposed, "
+        f"formula: '{name}({element} {rows})'}}"
+        for name, (kind, element) in folds.items()
+    )
+    return "\n".join(["modification: Folds", "title: Folds", "status: draft", "add:", *rules])
+
+
+def check_folds(rows, width):
+    cents = (rows.select(pl.col(pl.Decimal) * 100)).select(pl.all().round(0).cast(pl.Int64))
+    low, high, total = (
+        getattr(cents["PMBU"], f"rolling_{name}")(width, min_samples=1)
+        for name in ("min", "max", "sum")
+    )
+    count = pl.int_range(1, rows.height + 1, eager=True).clip(None, width)
+    pairs = [(cents["min_of"], low), (cents["max_of"], high), (cents["sum_of"], total)]
+    pairs += [
+        (rows["count_of"], count),
+        (rows["any_of"], high > 79_900),
+        (rows["all_of"], low > 100),
+    ]
+    assert all(ours.equals(theirs) for ours, theirs in pairs)
+    assert (rows["mean_of"].cast(float) * 100 - total / count).abs().max() < 1e-6
+
+
+def derived():
+    days = {"tenth": 140, "whole": 1400}
+    taken = in_turn(
+        3, **{name: run(data.write_costs(Path(f"costs{n}"), n), name) for name, n in days.items()}
+    )
+    rows = pl.read_parquet("whole/default_pairs.parquet")
+    # On each Monday but the first, two submissions hold. On Thursdays fuel is 1 more, at 6 GJ/MWh.
+    assert rows.height == (1400 + 199) * 100 * 10
+    assert rows.select(
+        (pl.col("day_departure") == -6 * (pl.col("trading_day").dt.weekday() == 4).cast(int)).all()
+    ).item()
+    report("derived rows, on ten times the data", taken["whole"][0], taken["tenth"][0], 12)
+    report("their memory", taken["whole"][1], taken["tenth"][1], 3, "GB")
+
 
 def year():
     folder = pricing("year", 365)
@@ -336,7 +399,10 @@ def xml():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (fss, read, fleet, window, year, decade, start, xml)}
+    parts = {
+        part.__name__: part
+        for part in (fss, read, fleet, window, derived, year, decade, start, xml)
+    }
     compileall.compile_dir(Path(semrules.__file__).parent, quiet=1)  # as pip does on installing
     print(
         f"{os.cpu_count()} cores, {platform.machine()}, "

@@ -8,8 +8,7 @@ tables:
   outages:
     title: Outages that units have notified
     key: [unit, start]
-    dated_by: start
-    party: unit
+    note: Nothing dates its rows, so an outage that is under way when the modification starts counts too.
     may_be_absent: true
     inputs:
       unit: {title: The unit, type: text}
@@ -29,6 +28,7 @@ add:
   outages.is_planned:
     title: Enough notice was given
     type: boolean
+    working: true
     basis: proposed
     formula: reason in notice_needed and hours_between(notified, start) >= notice_needed[reason].notice
   unit_periods.on_planned_outage:

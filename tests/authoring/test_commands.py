@@ -6,6 +6,7 @@ import pytest
 import semrules
 from semrules.authoring.draft import draft_text
 from semrules.book.build import standing, timeline
+from semrules.book.fixed import beneath
 from semrules.book.selection import Addition, Selection
 from semrules.pages.redline import changes_between
 from support import cli, draft, edit, refusal, write
@@ -62,12 +63,8 @@ def test_a_fresh_draft_of_anything_is_valid_and_changes_nothing():
         for ref in today.rules
         if ref.name.isidentifier() and ref.name not in book.tables[ref.table].key
     )
-    structure = {
-        read
-        for rule in today.rules.values()
-        if rule.column.role == "structure"
-        for read in rule.reads
-    }
+    hidden = (ref for ref, rule in today.rules.items() if rule.column.role == "structure")
+    structure = {read for ref in hidden for read in beneath(book, today.rules, ref)}
     text = draft_text(
         rules,
         "All",

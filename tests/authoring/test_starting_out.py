@@ -53,8 +53,10 @@ def test_show_finds_by_clause_and_by_words_of_a_title():
     assert "unit_periods.FSS" in found("Mod_04_23")
     assert "max(qAA * DISP" in cli("show", "TSC-B", "F.18.6.5").stdout
     assert re.search(r"PCAP +Market Price Cap", cli("show", "market", "price").stdout)
+    assert "unit_periods.weekly_stop_loss" in found("stop loss")
+    assert "semrules tables pairs" in refusal(semrules.show, "pairs")
     assert "nothing in force" in refusal(semrules.show, "F.18.6.55")
-    assert "Did you mean QDIFFCSS?" in refusal(semrules.show, "QDIFFCS")
+    assert "Did you mean QDIFFCSS?" in refusal(semrules.show, "QDIFCSS")
     assert "several tables have a column PIMB" in refusal(semrules.show, "PIMB")
 
 

@@ -198,7 +198,95 @@ def test_a_join_that_cannot_be_told_is_refused_at_its_row():
 
 def test_with_no_source_the_derived_table_is_absent_and_not_empty():
     left_out = semrules.run(units(), with_=draft(SPELLS)).summary["left_out"]
-    assert left_out["unit_periods.spell_count"] == "the data has no spell_periods"
+    assert (
+        left_out["unit_periods.spell_count"]
+        == "the data lacks a table that spell_periods is derived from"
+    )
+
+
+def test_a_column_of_the_join_may_be_absent_only_if_it_has_a_default():
+    write("data/spells.csv", "spell,start\nx,2024-01-18T12:30Z\n")
+    assert "the data has no spells.end" in refusal(semrules.run, units(), with_=draft(SPELLS))
+    text = SPELLS.replace("End, type: instant", "End, type: instant, default: not_applicable")
+    text = text.replace("u.period < s.end", "u.period and (not applies(s.end) or u.period < s.end)")
+    assert semrules.run("data", with_=draft(text))["unit_periods"]["spell_count"].to_list() == [
+        0,
+        0,
+        1,
+    ]
+
+
+def test_a_source_that_may_be_absent_leaves_no_derived_rows():
+    text = SPELLS.replace("title: Spells\n", "title: Spells\n    may_be_absent: true\n", 1)
+    for sides in ("{u: unit_periods, s: spells}", "{s: spells, u: unit_periods}"):
+        run = semrules.run(
+            units(), with_=draft(text.replace("{u: unit_periods, s: spells}", sides))
+        )
+        assert run["unit_periods"]["spell_count"].to_list() == [0, 0, 0]
+
+
+def test_an_outage_that_is_under_way_when_the_rule_comes_in_counts():
+    """GU_COAL's began at 06:00, and it was charged 21,879.805 at 17:30."""
+    result = semrules.compare(
+        [MARKET, DRAFTS / "outages.csv"], with_=f"{OUTAGES}@2024-01-18T17:30Z"
+    )
+    charges = result.changes.filter(
+        name="CDIFFCNP", keys="unit=GU_COAL;period=2024-01-18T17:30:00Z"
+    )
+    assert charges.select("before", "after").rows() == [("-21879.805", "0")]
+    assert result.summary["lost_because"] == {}
+
+
+@pytest.mark.parametrize(
+    ("rule", "said"),
+    [
+        ("formula: loss", "add working: true"),
+        ("working: true, formula: loss * K", "changes over time"),
+    ],
+)
+def test_a_table_that_nothing_dates_has_only_steps_that_never_change(rulebook, rule, said):
+    values = "[{value: 1, until: 2024-01-01, cite: TSC-B, basis: sourced}]"
+    write(rulebook / "k.yaml", f"parameters:\n  K: {{title: K, values: {values}}}\n")
+    path = draft(f"{ZONES}  zones.step: {{title: Step, basis: proposed, {rule}}}\n")
+    assert said in refusal(semrules.diff, path, rulebook=rulebook)
+
+
+LEVY = """\
+tables:
+  levies:
+    title: Levies
+    key: [unit]
+    inputs: {unit: {title: Unit, type: text}, rate: {title: Rate, unit: EUR/MWh}}
+links:
+  unit_periods.levied: {table: levies, key: {unit: unit}}
+add:
+  unit_periods.levy: {title: Levy, unit: EUR, summary: payment, basis: proposed, formula: -QD * levied.rate}
+"""
+
+
+@pytest.mark.parametrize(
+    ("date", "of_a", "of_b"), [("", "-60", "-120"), ("@2024-01-18T12:30Z", "-40", "0")]
+)
+def test_a_new_payment_counts_from_nothing_and_can_be_explained(date, of_a, of_b):
+    write("data/levies.csv", "unit,rate\nA,2\nB,3\n")
+    result = semrules.compare(units(), with_=f"{draft(LEVY)}{date}", out="both")
+    assert {row["party"]: row["change"] for row in result.summary["by_party"]} == {
+        "A": of_a,
+        "B": of_b,
+    }
+    fork = semrules.explain("both", "levy", row={"unit": "A", "period": "2024-01-18T12:30Z"})
+    assert (fork.before.reason, fork.after.value) == ("there is no such rule", "-40")
+
+
+def test_a_sweep_with_and_without_a_draft_reads_its_table_in_both():
+    draft(LEVY)
+    units()
+    write("levies.csv", "unit,rate\nA,2\nB,3\n")
+    done = semrules.sweep(
+        write("study.yaml", "data: [data, levies.csv]\ngrid: {with: [[], [M.yaml]]}\n")
+    )
+    assert done.table["unit_periods.levy.change"].to_list() == [0, -180]
+    assert done.cautions == ()
 
 
 def test_a_file_of_derived_rows_is_not_read():
@@ -236,7 +324,7 @@ def test_a_join_may_rest_on_a_rule_of_its_draft_and_a_witness_makes_its_sources(
         ("s: spells}", "s: spell_periods}", "derived from itself"),
         ("s: spells}", "s: spels}", "Did you mean spells?"),
         (", s: spells}", "}", "from has too few entries"),
-        ("    rows:", "    inputs: {}\n    rows:", "has no inputs of its own"),
+        ("    rows:", "    inputs: {}\n    rows:", "takes no inputs"),
         ("  spells:", "  pairs:", "the table pairs exists already"),
     ],
 )
@@ -249,6 +337,9 @@ def test_a_fault_in_a_derived_table_is_named(old, new, said):
 def test_what_decides_rows_cannot_be_amended():
     text = "replace:\n  unit_costs.has_early_day_data: {basis: proposed, formula: 'false'}\n"
     assert "derived rows must be the same on every date" in refusal(semrules.diff, draft(text))
+    assert "decides the rows of default_days" in refusal(
+        semrules.draft, "N", amend="has_early_day_data"
+    )
 
 
 def test_a_draft_needs_the_one_that_brings_its_table():

@@ -115,6 +115,23 @@ def test_rows_that_nothing_ties_get_a_hint_that_leads_to_a_window():
     assert "nothing ties" in refusal(semrules.run, DATA, with_=by_price)
 
 
+@pytest.mark.parametrize(
+    ("formula", "said"),
+    [
+        (
+            f"sum(p.PIMB for p in settlement_periods if {DAY.replace('-24', '24')}, empty=0)",
+            "can hold no row",
+        ),
+        ("min(PIMB, 1,000 EUR/MWh)", "1,000 in settlement_periods.z is read as separate numbers"),
+        ("min(PIMB, 1, 500)", None),
+        ("sum(p.PIMB for p in settlement_periods if period <= p.period <= period)", None),
+    ],
+)
+def test_a_likely_slip_is_warned_of(formula, said):
+    warnings = semrules.check(with_=adding(formula)).warnings
+    assert [said in one.message for one in warnings] == [True] * bool(said)
+
+
 def trigger(name, hours, more=""):
     rows = f"for p in settlement_periods if add_hours(period, -{hours}) < p.period <= period"
     return write(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -11,14 +12,15 @@ from attrs import evolve, frozen
 from semrules.audit.reach import Reach, reach
 from semrules.book.selection import PathLike
 from semrules.columns.series import broadcast
-from semrules.messages.diagnostics import fail
+from semrules.language.tree import Ref
+from semrules.messages.diagnostics import SemrulesError, fail
 from semrules.runs.cautions.influence import Influence
 from semrules.runs.cautions.undecided import Undecided
 from semrules.runs.job import Job
 from semrules.runs.record.handle import Record, open_records
 from semrules.runs.result import Run
 from semrules.tracing.divergence import Divergence, divergence
-from semrules.tracing.explorer import ROWS_IN_FULL, ROWS_IN_TEXT, Explorer
+from semrules.tracing.explorer import ROWS_IN_FULL, ROWS_IN_TEXT, Explorer, side_by_side
 from semrules.tracing.text import row_words, tree_lines
 from semrules.tracing.trace import Trace
 
@@ -76,9 +78,10 @@ def explain(
         result = reach(jobs[-1], str(clause))
     elif len(jobs) == 2:
         base, other = map(Explorer, jobs)
-        traces = (one.trace(name, row or {}, rows or ROWS_IN_FULL, depth) for one in (base, other))
+        ref = _find(jobs, name)
+        traces = side_by_side([base, other], ref, row or {}, rows or ROWS_IN_FULL, depth)
         result = evolve(
-            divergence(*traces), cannot_tell=_cannot_tell(jobs[0], other, name, row or {})
+            divergence(*traces), cannot_tell=_cannot_tell(jobs[0], other, ref, row or {})
         )
     else:
         explorer = Explorer(jobs[0])
@@ -89,8 +92,16 @@ def explain(
     return result
 
 
-def _cannot_tell(base: Job, other: Explorer, name: str, row: Mapping[str, Any]) -> bool:
-    ref = other.job.timeline.find(name)
+def _find(jobs: Sequence[Job], name: str) -> Ref:
+    """In the baseline if it is there, and else in the alternative."""
+    with suppress(SemrulesError):
+        return jobs[0].timeline.find(name)
+    return jobs[1].timeline.find(name)
+
+
+def _cannot_tell(base: Job, other: Explorer, ref: Ref, row: Mapping[str, Any]) -> bool:
+    if ref not in other.job.timeline.columns:
+        return False
     engine, index = other.find(ref.table, row, ref)
     cells = Undecided(engine, Influence(base.plan, engine.plan)).cells(ref)
     return bool(broadcast(cells, engine.rows.height(ref.table))[index])

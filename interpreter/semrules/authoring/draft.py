@@ -14,8 +14,10 @@ from semrules.authoring.days import day_or_today
 from semrules.authoring.show import resolve
 from semrules.book.amend import split_ref
 from semrules.book.build import chosen
+from semrules.book.derived import join_ref
 from semrules.book.files.resources import shipped
 from semrules.book.files.schema import SCHEMA_COMMENT
+from semrules.book.fixed import beneath
 from semrules.book.model import Origin, Rulebook
 from semrules.book.rules import Rule
 from semrules.book.selection import PathLike, several
@@ -85,6 +87,12 @@ def draft_text(timeline: Timeline, id: str, amend: list[str]) -> str:
     parts: dict[str, list[str]] = {
         key: [] for key in ("written_against", "replace", "inputs", "set", "rows")
     }
+    for table in (one for one in timeline.book.tables.values() if one.join):
+        for name in set(names) & set(
+            map(str, beneath(timeline.book, rules.rules, join_ref(table)))
+        ):
+            message = f"{name} cannot be amended, as it decides the rows of {table.name}"
+            fail("name", message, hint=f"Amend a rule of {table.name} instead.")
     for name in names:
         if (parameter := rules.parameters.get(name)) and (held := parameter.at(rules.instant)):
             parts["set"] += [

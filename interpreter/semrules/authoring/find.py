@@ -11,7 +11,7 @@ from semrules.book.ruleset import RuleSet
 
 
 def matching(rules: RuleSet, query: str) -> list[str]:
-    """The names of all in force that have every word of `query` in their title, or that cite it.
+    """The names of all in force that have every word of `query` in their title or name, or cite it.
 
     A word may be cut short, so that "exempt" finds "exemption".
     """
@@ -24,9 +24,17 @@ def matching(rules: RuleSet, query: str) -> list[str]:
     titled = [
         name
         for name, title, *_ in entries
-        if words and all(re.search(rf"(?<!\w){re.escape(word)}", title.lower()) for word in words)
+        if words
+        and all(
+            re.search(rf"(?<!\w){re.escape(word)}", f"{title} {_spaced(name)}".lower())
+            for word in words
+        )
     ]
     return list(dict.fromkeys([*titled, *cited]))
+
+
+def _spaced(name: str) -> str:
+    return name.rpartition(".")[2].replace("_", " ")
 
 
 def _entries(rules: RuleSet) -> Iterator[tuple[str, str, list[Origin | None], str | None]]:

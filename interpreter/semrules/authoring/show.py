@@ -122,6 +122,10 @@ def show(name: str, *, on: date | str | None = None, **rules: Unpack[RuleOptions
     try:
         resolve(timeline, name)
     except SemrulesError as error:
+        table = timeline.book.tables.get(name.partition(".")[0])
+        if table and (table.name == name or name.partition(".")[2] in table.links):
+            what = "a table" if table.name == name else "a link"
+            fail("name", f"{name} is {what}, not a rule", hint=f"See: semrules tables {table.name}")
         day = day_or_today(timeline.book, on or timeline.selection.rules_on)
         is_shared = any(ref.name == name for ref in timeline.columns)
         if is_shared or not (found := matching(timeline.on(day), name)):

@@ -8,16 +8,16 @@ from datetime import date, datetime
 from attrs import evolve
 
 from semrules.book.assemble import follows_from_another, rules_at
-from semrules.book.conflicts import clashes, cut_short, stale_drafts, unused_steps
+from semrules.book.conflicts import clashes, cut_short, stale_drafts, undated_changes, unused_steps
 from semrules.book.files.entries import moment_at
 from semrules.book.files.loader import open_rulebook, read_modification
 from semrules.book.files.schema import load_document
 from semrules.book.model import Modification, Origin, Rulebook
 from semrules.book.selection import Addition, RuleOptions, Selection, select
+from semrules.book.slips import slips
 from semrules.book.timeline import Timeline, instant_of
 from semrules.book.views import check_views
 from semrules.book.widening import links_that_add_nothing, widened
-from semrules.book.windows import narrowed_windows
 from semrules.language.calendar import EARLIEST, LATEST
 from semrules.messages.diagnostics import Diagnostic, Faults, Place, fail
 
@@ -86,6 +86,7 @@ def _build(book: Rulebook, selection: Selection) -> Timeline:
     starts = [EARLIEST] if selection.rules_on else _starts(book, ordered)
     instants = [instant_of(book, selection.rules_on)] if selection.rules_on else starts
     rulesets = tuple(rules_at(book, selection, ordered, asked, instants, faults))
+    faults.extend(undated_changes(book, rulesets))
     if book.faults:
         faults.found = [one for one in faults.found if not follows_from_another(book, one)]
     faults.raise_any()
@@ -95,7 +96,7 @@ def _build(book: Rulebook, selection: Selection) -> Timeline:
     conflicts += cut_short(book, asked, rulesets)
     conflicts += unused_steps(asked, rulesets)
     conflicts += (fault for one in ordered for fault in links_that_add_nothing(one))
-    conflicts += narrowed_windows(book, rulesets)
+    conflicts += slips(book, rulesets)
     if selection.known_at and any(
         not one.decided for one in book.modifications.values() if one.status == "approved"
     ):

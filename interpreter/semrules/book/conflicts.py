@@ -7,9 +7,11 @@ from itertools import combinations
 
 from semrules.book.amend import split_ref, targets
 from semrules.book.model import Modification, Rulebook
+from semrules.book.rules import Rule
 from semrules.book.ruleset import RuleSet
 from semrules.book.timeline import Timeline
 from semrules.language.calendar import LATEST
+from semrules.language.tree import Ref
 from semrules.messages.diagnostics import Diagnostic, listed
 
 
@@ -107,3 +109,28 @@ def unused_steps(
                 message = f"{one.id} replaces {name}, a working step that no rule uses"
                 hint = f"It changes no result. See: semrules show {name}"
                 yield Diagnostic("unused", message, (name.place,), hint)
+
+
+def undated_changes(book: Rulebook, rulesets: Sequence[RuleSet]) -> Iterator[Diagnostic]:
+    """All the rows of a table that nothing dates take a rule's last version, so it may have no other."""
+    undated = {
+        name
+        for name in book.brought.entries.keys() & book.tables.keys()
+        if not book.tables[name].dated_by
+    }
+    firsts: dict[Ref, tuple[Rule, object]] = {}
+    for rules in rulesets if undated else ():
+        meanings = {}
+        for ref, rule in rules.rules.items():
+            if ref.table in undated and rule.column.role == "rule":
+                values = [
+                    *map(rules.value, rule.parameters),
+                    *map(rules.lookup_meaning, rule.lookups),
+                ]
+                meanings[ref] = rule.meaning, values
+                firsts.setdefault(ref, (rule, meanings[ref]))
+        for ref, (rule, meaning) in firsts.items():
+            if meanings.get(ref) != meaning:
+                message = f"{ref} changes over time, but nothing dates the rows of {ref.table}"
+                hint = "Add dated_by: to the table, or move this step into the rule that uses it."
+                yield Diagnostic("date", message, (rule.column.label.place,), hint)

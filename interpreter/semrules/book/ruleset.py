@@ -154,9 +154,18 @@ def _check_standing(book: Rulebook, declared: Declarations, rule: Rule) -> None:
     if clash := declared.parameters.get(column.ref.name):
         message = f"{column.ref.name} is both a column and a parameter"
         fail("duplicate", message, column.label.place, clash.label.place, hint="Rename one.")
-    if column.role in ("rule", "check") and not book.tables[column.ref.table].dated_by:
+    is_new = column.ref.table in book.brought.entries
+    needs_date = column.role in ("rule", "check") and not (
+        is_new and column.working and not column.summary
+    )
+    if needs_date and not book.tables[column.ref.table].dated_by:
         message = f"{column.ref.table} has rules, but nothing dates its rows"
-        fail("date", message, column.label.place, hint="Add dated_by: to the table.")
+        hint = "Add dated_by: to the table."
+        if is_new and column.role == "rule":
+            hint += (
+                f" Or if {column.ref.name} is a step that holds for every row, add working: true."
+            )
+        fail("date", message, column.label.place, hint=hint)
 
 
 def _link_keys(book: Rulebook, rule: Rule) -> Iterator[Ref]:

@@ -102,8 +102,12 @@ def _version(rules: RuleSet, ref: Ref) -> Version:
     elif ref in rules.columns:
         absent = missing(f"the proposal breaks {ref} in the rules of this time")
     else:
-        absent = uncovered(f"the rules of this time have no {ref}")
+        absent = no_rule(ref)
     return Version((absent,), absent)
+
+
+def no_rule(ref: Ref) -> Absent:
+    return uncovered(f"the rules of this time have no {ref}")
 
 
 def blank(ref: Ref) -> Absent:

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import polars as pl
 from attrs import evolve
 
-from semrules.book.fixed import filling_order
+from semrules.book.derived import join_ref
+from semrules.book.fixed import beneath, filling_order
 from semrules.book.model import Table
 from semrules.book.structure import sort_key
 from semrules.columns.series import broadcast, differs, height_of, inverse, true_rows
@@ -19,11 +20,10 @@ from semrules.columns.vectors import Vector
 from semrules.engine.access import column_read, link_formula
 from semrules.engine.columnar.evaluator import Columnar
 from semrules.engine.columnar.neighbours import Neighbours
-from semrules.engine.derived import derived_keys, join_of
+from semrules.engine.derived import derived_keys
 from semrules.engine.plan import Plan
 from semrules.engine.rows import Rows, no_parent
 from semrules.language.tree import (
-    Aggregate,
     Call,
     Choice,
     Constant,
@@ -176,29 +176,18 @@ def _can_be_known(plan: Plan, columns: Mapping[str, Collection[str]], keys: Iter
 
     if plan.semantics == 1:
         return all(present(read) for key in keys for read in rules[key].reads)
-    return all(_may_have_value(tree, present, plan) for key in keys if (tree := rules[key].tree))
+    return all(_may_have_value(tree, present) for key in keys if (tree := rules[key].tree))
 
 
-def _can_be_joined(plan: Plan, columns: Mapping[str, Collection[str]], table: Table) -> bool:
-    """Whether the data has both sources, and the columns without which no pair could pass."""
-    assert table.join
-    rules, node = plan.timeline.rulesets[-1].rules, join_of(plan, table)
-
-    def present(ref: Ref) -> bool:
-        if ref.table not in columns:
-            return plan.book.tables[ref.table].may_be_absent
-        tree = rules[ref].tree
-        return ref.name in columns[ref.table] or bool(tree and _may_have_value(tree, present, plan))
-
-    sides = table.join.first.table in columns and _may_have_value(node, present, plan)
-    return sides and all(_may_have_value(part, present, plan) for part in node.children)
+def _can_be_joined(plan: Plan, tables: Collection[str], table: Table) -> bool:
+    """Whether the data speaks of every table that the join reads."""
+    read = beneath(plan.book, plan.timeline.rulesets[-1].rules, join_ref(table))
+    return all(ref.table in tables or plan.book.tables[ref.table].may_be_absent for ref in read)
 
 
-def _may_have_value(node: Node, present: Callable[[Ref], bool], plan: Plan) -> bool:
-    possible = partial(_may_have_value, present=present, plan=plan)
+def _may_have_value(node: Node, present: Callable[[Ref], bool]) -> bool:
+    possible = partial(_may_have_value, present=present)
     match node:
-        case Aggregate():
-            return present(Ref(node.table, plan.book.tables[node.table].key[0]))
         case Read():
             return present(node.column)
         case Constant():
@@ -221,10 +210,9 @@ def orphans(engine: Columnar) -> list[Orphan]:
                 and link.table in engine.rows.frames
                 and engine.rows.height(table)
             ):
-                lost = (
-                    engine.parent_rows(table, name).codes == no_parent(engine.rows, link.table).code
-                )
-                key = engine.plan.book.tables[link.table].key
+                parent = engine.plan.book.tables[link.table]
+                lost = engine.parent_rows(table, name).codes == no_parent(engine.rows, parent).code
+                key = parent.key
                 for row in true_rows(lost)[:5]:
                     sought = {
                         k: engine.column(Ref(table, link_column(name, k))).at(row) for k in key

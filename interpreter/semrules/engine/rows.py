@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import polars as pl
 from attrs import field, frozen
 
+from semrules.book.model import Table
 from semrules.columns.sort_keys import KeyIndex
 from semrules.columns.values import Absent, missing, uncovered
 from semrules.columns.vectors import Vector
@@ -68,9 +69,12 @@ class Rows:
         return None if frame is None else frame.get_column(ref.name, default=None)
 
 
-def no_table(table: str) -> Absent:
-    return uncovered(f"the data has no {table}")
+def no_table(table: Table) -> Absent:
+    if table.join:
+        return uncovered(f"the data lacks a table that {table.name} is derived from")
+    return uncovered(f"the data has no {table.name}")
 
 
-def no_parent(rows: Rows, table: str) -> Absent:
-    return missing(f"{table} has no matching row") if table in rows.frames else no_table(table)
+def no_parent(rows: Rows, table: Table) -> Absent:
+    found = table.name in rows.frames
+    return missing(f"{table.name} has no matching row") if found else no_table(table)

@@ -177,6 +177,8 @@ class Checker(Checking):
         hint = suggest(name, filter(str.isidentifier, [*own.columns, *scope.parameters, *WORDS]))
         if ways:
             hint = f"Did you mean {ways[0]}?"
+        elif name in scope.units.named and not homes:
+            hint = "A unit follows a number, with no space inside it, as in 5 km/h."
         elif homes:
             hint = f"It is a column of {listed(homes)}. Reach it by a link or in an aggregate."
         self.fail(node, "name", f"{self.table} has no {name}", hint, f"{self.table}.{name}")

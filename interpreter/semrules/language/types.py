@@ -82,8 +82,8 @@ def expect(given: Type, kinds: Sequence[Kind], units: Units, what: str) -> None:
     if given.kind not in kinds:
         wanted = " or ".join(Type(kind).describe(units) for kind in kinds)
         hint = f"Give it {wanted}."
-        if given.kind == "text" and {"instant", "date"} >= set(kinds):
-            hint = DATE_HINT
+        if given.kind in ("text", "instant", "date") and {"instant", "date"} >= set(kinds):
+            hint = _of_one_type({given.kind, *kinds[:1]})
         if "boolean" in kinds and given.kind == "number":
             hint = "Compare the number with something, as in x == 1."
         raise Mismatch("type", f"{what} needs {wanted}, not {given.describe(units)}", hint)

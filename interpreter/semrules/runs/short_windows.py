@@ -24,8 +24,8 @@ from semrules.data.inputs import TimeRange
 from semrules.engine.columnar.context import Context
 from semrules.engine.columnar.evaluator import Columnar
 from semrules.engine.plan import Plan, Version
-from semrules.engine.slicing.rising import value_at
 from semrules.language.conditions import Condition
+from semrules.language.rising import value_at
 from semrules.language.tree import TIME_COLUMN, Aggregate, Join, Read, Ref
 
 _ONE = "@one"  # a key that all rows share, so that there is always one to go by
@@ -129,7 +129,7 @@ def _before(engine: Columnar, window: TimeWindow) -> pl.DataFrame:
         else:
             earlier = first - timedelta(microseconds=1)
             earlier = calendar.start_of(earlier, grid) if grid else earlier
-        value = value_at(term, earlier, calendar, window.version)
+        value = value_at(term, earlier, calendar, window.version.parameters)
         return None if isinstance(value, Absent) else value
 
     reads = [join.inner for join in window.keys if isinstance(join.inner, Read)]

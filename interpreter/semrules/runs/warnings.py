@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from semrules.book.build import modification_of
+from semrules.book.slips import SLIP
 from semrules.book.timeline import Timeline
 from semrules.messages.diagnostics import Diagnostic, counted
 from semrules.runs.assumptions import Usage
@@ -21,7 +22,7 @@ def run_warnings(timeline: Timeline, usage: Usage) -> list[str]:
 
 def warnings_of_0_1(timeline: Timeline, usage: Usage) -> list[str]:
     """Those that release 0.1 gave, by which its runs are verified."""
-    of_rules = (one for one in timeline.warnings if one.code not in ("unused", "window"))
+    of_rules = (one for one in timeline.warnings if one.code not in ("unused", SLIP))
     return [*map(worded, of_rules), *_doubtful_dates(timeline, usage)]
 
 

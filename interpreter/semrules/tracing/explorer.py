@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -125,6 +125,19 @@ class Explorer:
             f"{table} has {many}{' with' if asked else ''}{asked}",
             hint=hint,
         )
+
+
+def side_by_side(
+    sides: Sequence[Explorer], ref: Ref, row: Mapping[str, Any], rows: int, depth: int | None = None
+) -> list[Trace]:
+    """A figure's trace under each set of rules. At least one of them must have its rule."""
+    traces = [
+        side.trace(str(ref), row, rows, depth) if ref in side.job.timeline.columns else None
+        for side in sides
+    ]
+    keys = next(one.keys for one in traces if one)
+    none = Trace("computed", ref.name, absent="missing", reason="there is no such rule")
+    return [one or evolve(none, table=ref.table, keys=keys) for one in traces]
 
 
 def _cell(value: Value, job: Job, column: Ref) -> pl.Series:

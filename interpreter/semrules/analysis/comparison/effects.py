@@ -12,12 +12,13 @@ from semrules.analysis.comparison.gaps import Gaps
 from semrules.book.model import Column, Rulebook, View
 from semrules.book.structure import clock
 from semrules.columns.scaling import unified
-from semrules.columns.series import broadcast, pick, true_rows, wide
-from semrules.columns.values import NOT_APPLICABLE, plain, uncovered
+from semrules.columns.series import broadcast, code_series, pick, true_rows, wide
+from semrules.columns.values import NOT_APPLICABLE, plain
 from semrules.columns.vectors import Vector, constant
 from semrules.data.inputs import TimeRange
 from semrules.data.writing.spelling import as_text, key_text
 from semrules.engine.columnar.evaluator import Columnar
+from semrules.engine.plan import no_rule
 from semrules.language.calendar import Calendar
 from semrules.language.functions import FUNCTIONS
 from semrules.language.tree import TIME_COLUMN, Ref
@@ -111,7 +112,7 @@ class TableEffects:
         timeline = engine.plan.timeline
         if column.ref in timeline.columns and column.ref not in timeline.idle:
             return engine.column(column.ref)
-        return constant(uncovered(f"these rules have no {column.ref}"), column.type)
+        return constant(no_rule(column.ref), column.type)
 
     def column(self, column: Column) -> None:
         sides = [self._cells(engine, column) for engine in self.engines]
@@ -120,7 +121,12 @@ class TableEffects:
             self.effects.gaps.note_cover(ref, side)
         self._note_reach(ref, before, after)
         if column.summary:
-            self.effects.sums[ref] = [self._sums(column, sides)]
+            amounts = (
+                [_nothing_due(side, ref) for side in sides]
+                if column.summary == "payment"
+                else sides
+            )
+            self.effects.sums[ref] = [self._sums(column, amounts)]
             self._note_series(column, sides)
         undecided = self.steps[-1].cells(ref) & self.shown
         if before is after and not undecided.any():
@@ -269,6 +275,14 @@ class TableEffects:
         if engine is self.steps[-1].engine:
             labels = pick(self.steps[-1].cells(ref), pl.Series([CANNOT_TELL]), labels)
         return self._full(labels)
+
+
+def _nothing_due(payments: Vector, ref: Ref) -> Vector:
+    """Under rules that have no such payment, nothing is paid."""
+    if payments.reasons is None or not (unruled := payments.reasons == no_rule(ref).code).any():
+        return payments
+    codes = pick(unruled, code_series(NOT_APPLICABLE.code), payments.reasons)
+    return payments.holding(payments.data, codes)
 
 
 def _days(calendar: Calendar, time: Vector, span: str) -> pl.Series:

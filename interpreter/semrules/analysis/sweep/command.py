@@ -17,8 +17,9 @@ from attrs import frozen
 from semrules.analysis.sweep.cluster import on_cluster
 from semrules.analysis.sweep.scenario import Scenario, read_scenario
 from semrules.analysis.sweep.variant import Study, evaluate_variant, fingerprint, forget
+from semrules.book.build import with_structure
 from semrules.book.model import Rulebook
-from semrules.book.selection import PathLike
+from semrules.book.selection import Addition, PathLike
 from semrules.columns.vectors import dtype_of
 from semrules.data.reader import Progress, no_progress
 from semrules.data.safe_json import load_json
@@ -123,6 +124,10 @@ def sweep(
     read = read_scenario(Path(scenario), rulebook)
     target = Path(f"{Path(scenario).stem}-sweep" if out is None else out)
     check_replaceable(target, read.data)
+    additions = dict.fromkeys(
+        one for variant in read.variants for one in variant.selection.additions
+    )
+    brought = with_structure(read.book, additions).brought.additions
     study = Study(
         tuple(sorted(read.book.files.items())),
         read.data,
@@ -131,6 +136,7 @@ def sweep(
         read.given,
         read.timezone,
         read.decimal,
+        tuple(Addition(*one) for one in brought),
     )
     keys = [study.key(variant) for variant in read.variants]
     unfinished = target.resolve().parent / f".{target.resolve().name}.unfinished"
@@ -192,6 +198,11 @@ def _gathered(
             units[total["column"]] = f"{total['how']}, {total['unit']}"
             row |= {total["column"]: total["after"], f"{total['column']}.change": total["change"]}
         rows.append(row)
+    # Where a variant's rules have no such payment, nothing is paid.
+    payments = {name for result in results for name in result.get("payments", ())} & units.keys()
+    for row, result in zip(rows, results, strict=True):
+        for name in sorted(payments - {*result.get("payments", ())}):
+            row |= {name: "0", f"{name}.change": "0"}
     table = pl.DataFrame(rows, infer_schema_length=None)
     table = table.cast(
         {name: dtype_of(NUMBER) for total in units for name in (total, f"{total}.change")}

@@ -16,10 +16,10 @@ from semrules.analysis.comparison.gaps import lost_text, missing_text
 from semrules.analysis.comparison.totals import summarise
 from semrules.analysis.sweep.measure import measure
 from semrules.analysis.sweep.scenario import Variant
-from semrules.book.build import standing, timeline
+from semrules.book.build import standing, timeline, with_structure
 from semrules.book.files.loader import parse_rulebook
 from semrules.book.model import Rulebook
-from semrules.book.selection import Selection
+from semrules.book.selection import Addition, Selection
 from semrules.data.cells.conventions import stated_conventions
 from semrules.data.inputs import Inputs, TimeRange
 from semrules.data.reader import read_data
@@ -32,7 +32,10 @@ from semrules.runs.warnings import run_warnings
 
 @frozen(cache_hash=True)
 class Study:
-    """What all of a sweep's variants share. `fingerprint` is that of the data's content."""
+    """What all of a sweep's variants share. `fingerprint` is that of the data's content.
+
+    Every variant reads the data with the tables that any of them brings: those of `tables_of`.
+    """
 
     rulebook: tuple[tuple[str, str], ...]
     data: tuple[str, ...]
@@ -41,6 +44,7 @@ class Study:
     given: tuple[str, ...]
     timezone: str | None
     decimal: str | None
+    tables_of: tuple[Addition, ...] = ()
     release: str = __version__
 
     def key(self, variant: Variant) -> str:
@@ -72,7 +76,7 @@ def _book(study: Study) -> Rulebook:
             f"a worker has semrules {__version__}, not {study.release}",
             hint="Install one release everywhere.",
         )
-    return parse_rulebook(dict(study.rulebook), "rulebook")
+    return with_structure(parse_rulebook(dict(study.rulebook), "rulebook"), study.tables_of)
 
 
 @lru_cache(maxsize=1)
@@ -118,5 +122,6 @@ def evaluate_variant(study: Study, variant: Variant) -> dict[str, Any]:
     return {
         "warnings": warnings,
         "notes": inputs.remarks.notes,
+        "payments": [str(r) for r, c in inputs.timeline.columns.items() if c.summary == "payment"],
         **{key: summary[key] for key in ("changed_cells", "cannot_tell", "totals", "cautions")},
     }

@@ -16,7 +16,7 @@ from semrules.authoring.search.shrink import shrink
 from semrules.book.build import timeline
 from semrules.book.timeline import Timeline
 from semrules.columns.series import broadcast
-from semrules.columns.values import NOT_APPLICABLE, plain, uncovered
+from semrules.columns.values import NOT_APPLICABLE, uncovered
 from semrules.columns.vectors import constant
 from semrules.data.reader import read_data
 from semrules.engine.columnar.evaluator import Columnar
@@ -27,7 +27,7 @@ from semrules.engine.rows import Rows
 from semrules.language.tree import Ref
 from semrules.language.types import NOTHING
 from semrules.runs.job import Job
-from semrules.tracing.explorer import ROWS_IN_FULL, Explorer
+from semrules.tracing.explorer import ROWS_IN_FULL, Explorer, side_by_side
 from semrules.tracing.trace import Trace
 
 MOST_FALSE_LEADS = 20  # in one batch
@@ -128,24 +128,12 @@ class Search:
             )
             for name, frame in frames_of(self.book, required, [case]).items()
         }
-        return tables, tuple(self._trace(plan, tables, *found) for plan in self.plans)
+        explorers = [self._explorer(plan, tables) for plan in self.plans]
+        return tables, tuple(side_by_side(explorers, *found, ROWS_IN_FULL))
 
-    def _trace(
-        self, plan: Plan, tables: dict[str, pl.DataFrame], ref: Ref, row: dict[str, Any]
-    ) -> Trace:
-        if ref not in plan.timeline.columns:
-            return Trace(
-                "computed",
-                ref.name,
-                absent="missing",
-                reason="there is no such rule",
-                table=ref.table,
-                keys={k: plain(v) for k, v in row.items()},
-            )
+    def _explorer(self, plan: Plan, tables: dict[str, pl.DataFrame]) -> Explorer:
         known = {
             t: frame.select(n for n in frame.columns if Ref(t, n) in plan.timeline.columns)
             for t, frame in tables.items()
         }
-        return Explorer(Job(plan, read_data(known, plan.timeline))).trace(
-            str(ref), row, ROWS_IN_FULL
-        )
+        return Explorer(Job(plan, read_data(known, plan.timeline)))

@@ -8,10 +8,9 @@ from datetime import date, datetime, timedelta
 from semrules.book.model import Column, Rulebook
 from semrules.book.rules import Rule
 from semrules.book.ruleset import RuleSet
-from semrules.book.windows import rising_column, window_bounds
-from semrules.engine.plan import Version
-from semrules.engine.slicing.rising import rises_with, value_at
+from semrules.book.windows import window_bounds
 from semrules.language.conditions import time_bounds
+from semrules.language.rising import rising_column, value_at
 from semrules.language.tree import Aggregate, Constant, Ref
 from semrules.pages.redline import changes_between
 
@@ -43,7 +42,7 @@ class CaseTimes:
                     self.edges.setdefault(ref, set()).update(self._first_days())
 
     def _note(self, rule: Rule, side: RuleSet) -> None:
-        version = Version((), rule, {name: side.value(name) for name in rule.parameters})
+        parameters = {name: side.value(name) for name in rule.parameters}
         bounds = (b for n in rule.nodes if isinstance(n, Aggregate) for b in time_bounds(n))
         self.open_ended |= {rising_column(one.inner) for one in bounds if one.is_lower_bound}
         for node, time, (_, _, outer) in window_bounds(self.book, rule):
@@ -53,9 +52,9 @@ class CaseTimes:
             edges = self.edges.setdefault(time, set())
             if column.type.kind == "date":
                 edges.update(self._first_days())
-            if own and rises_with(outer, own.name):
+            if own:
                 now = self.day if side.columns[own].type.kind == "date" else self.start
-                end = value_at(outer, now, self.book.calendar, version)
+                end = value_at(outer, now, self.book.calendar, parameters)
                 if isinstance(end, date):
                     run = self._between(column, end)
                     edges.update([*run[:3], *run[-3:]])

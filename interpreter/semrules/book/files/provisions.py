@@ -96,9 +96,11 @@ class ProvisionReader:
 
     def _table(self, name: Text, block: Block) -> Table:
         links = {check_name(label): read_link(link) for label, link in block.entries("links")}
-        if "rows" in block and (others := [k for k in ("inputs", "line_key") if k in block]):
-            message = f"{name} has derived rows, so it has no {others[0]} of its own"
-            hint = "Its keys come from the tables that it joins. Read the rest through their names."
+        if "rows" in block and (
+            others := [k for k in ("inputs", "line_key", "may_be_absent") if k in block]
+        ):
+            message = f"{name} has derived rows, so it takes no {others[0]}"
+            hint = "Remove it. That comes from the tables that it joins."
             fail("key", message, block.key(others[0]).place, hint=hint)
         if "rows" not in block and "inputs" not in block:
             fail("key", f"{name} has no inputs", name.place, hint="Add inputs: to it.")

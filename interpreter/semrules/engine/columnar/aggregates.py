@@ -72,7 +72,7 @@ class _Loop(NamedTuple):
 
 def aggregate(engine: Evaluator, node: Aggregate, context: Context) -> Vector:
     if not engine.plan.knows_of(engine.rows, node.table):
-        return constant(no_table(node.table), node.type)
+        return constant(no_table(engine.plan.book.tables[node.table]), node.type)
     outer = [engine.evaluate(join.outer, context) for join in node.joins]
     reasons = worst_codes(key.reasons for key in outer)
     if any(key.all_absent for key in outer):

@@ -35,10 +35,8 @@ def parents_of(engine: Evaluator, table: str, name: str) -> Parents:
     if parent in engine.rows.frames and not any(key.all_absent for key in keys):
         among = engine.reached(table, name, None)
         found, slices = places_among(among, keys), among.slices
-    places = Vector(
-        found,
-        code_where(found.is_null(), no_parent(engine.rows, parent)) if found.has_nulls() else None,
-    )
+    why = no_parent(engine.rows, engine.plan.book.tables[parent])
+    places = Vector(found, code_where(found.is_null(), why) if found.has_nulls() else None)
     return Parents(places.absent_where(worst_codes(key.reasons for key in keys)), slices)
 
 

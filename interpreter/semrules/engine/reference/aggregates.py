@@ -30,7 +30,7 @@ def fold_rows(reference: Evaluator, step: Step, own: Location) -> Value:
     node = step.node
     assert isinstance(node, Aggregate)
     if not reference.plan.knows_of(reference.rows, node.table):
-        return no_table(node.table)
+        return no_table(reference.plan.book.tables[node.table])
     wanted = [reference.within(join.outer) for join in node.joins]
     if (absent := worst(wanted)) is not None:
         return absent

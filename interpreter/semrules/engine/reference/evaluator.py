@@ -149,7 +149,7 @@ class Reference:
         terms = (column_read(self.plan.timeline, parent.name, one) for one in parent.key)
         tests = [Test(term, "==", value) for term, value in zip(terms, key, strict=True)]
         found = self.candidates(Location(version, table, row), name, tests)
-        return found[0] if found else no_parent(self.rows, parent.name)
+        return found[0] if found else no_parent(self.rows, parent)
 
     def states_before(self, here: Location, node: Ordered) -> States:
         """Those that are carried into a row's slice."""

@@ -13,9 +13,9 @@ from semrules.columns.values import NOT_APPLICABLE, Absent, Value, missing, plai
 from semrules.engine.access import States
 from semrules.engine.plan import Plan, Version
 from semrules.engine.slicing.families import Families
-from semrules.engine.slicing.rising import rises_with
 from semrules.language.canonical import canonical, digest
 from semrules.language.functions import ORDERED_FUNCTIONS
+from semrules.language.rising import rises_with
 from semrules.language.tree import Ordered, Ref
 
 

@@ -19,8 +19,8 @@ from semrules.engine.columnar.links import link_keys, places_among
 from semrules.engine.plan import Version
 from semrules.engine.rows import Keys, Slice
 from semrules.engine.slicing.loading import Loader
-from semrules.engine.slicing.rising import rises_with, value_at
 from semrules.language.conditions import Condition
+from semrules.language.rising import rises_with, value_at
 from semrules.language.tree import Aggregate, Node, Read, Ref
 
 _INSTANT = timedelta(microseconds=1)
@@ -137,5 +137,6 @@ class Lookup:
             if edge is None or isinstance(term, Read):
                 yield edge
             else:
-                value = value_at(term, edge, self.engine.plan.book.calendar, self.version)
+                parameters = self.version.parameters if self.version else {}
+                value = value_at(term, edge, self.engine.plan.book.calendar, parameters)
                 yield None if isinstance(value, Absent) else value

@@ -13,11 +13,12 @@ import polars as pl
 
 from semrules.columns.vectors import dtype_of
 from semrules.data.inputs import Inputs, TimeRange
+from semrules.engine.derived import join_of
 from semrules.engine.plan import Plan
 from semrules.engine.rows import WHOLE, Slice
 from semrules.engine.slicing.families import Families, Family
 from semrules.language.calendar import Calendar
-from semrules.language.tree import Ref
+from semrules.language.tree import Aggregate, Read, Ref
 
 SLICE_ROWS = 500_000
 _SLACK = 0.1  # of a slice, which is not worth two more
@@ -33,9 +34,14 @@ class Partition:
         self.rows, self.families = SLICE_ROWS, Families(plan, inputs)
         self._given = cuts
         self._slices: dict[Family, list[Slice]] = {}
+        self._heights = {table: inputs.height(table) for table in inputs.columns}
+        for link in (link for link in self.families.adding if link.joins):
+            matches = _matches_a_row(inputs, join_of(plan, plan.book.tables[link.parent]))
+            self._heights[link.parent] = int(self._heights.get(link.table, 0) * matches)
 
     def height(self, tables: Family | None = None) -> int:
-        return sum(map(self.inputs.height, tables or self.inputs.columns))
+        """Their records, and a guess at their derived rows."""
+        return sum(self._heights.get(table, 0) for table in tables or self._heights)
 
     def is_small(self, tables: Family | None = None) -> bool:
         return self.height(tables) * SMALL <= self.rows
@@ -122,6 +128,17 @@ class Partition:
             self.calendar.start_of(min(one.least for one in extents), self.calendar.day),
             self.calendar.end_of(max(one.greatest for one in extents), self.calendar.day),
         )
+
+
+def _matches_a_row(inputs: Inputs, join: Aggregate) -> float:
+    """The records that share a key, in the first piece. Any more of a filter is taken to leave one."""
+    keys = [one.inner for one in join.joins]
+    names = [key.column.name for key in keys if isinstance(key, Read) and not key.links]
+    for piece in inputs.pieces.get(join.table, [])[:1]:
+        if not join.filters and len(names) == len(keys) and {*names} <= {*piece.columns}:
+            distinct = piece.select([], pl.struct(*{*names}).n_unique()).item()
+            return float(piece.height / max(distinct, 1))
+    return 1
 
 
 def _is_edge(calendar: Calendar, time: datetime) -> bool:

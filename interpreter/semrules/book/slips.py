@@ -1,0 +1,89 @@
+"""Formulas that have a meaning, but hardly the one that was meant. Stored ones keep it, so these warn."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from datetime import UTC, date, datetime
+from itertools import permutations
+
+from semrules.book.model import Rulebook
+from semrules.book.rules import Rule
+from semrules.book.ruleset import RuleSet
+from semrules.book.windows import window_bounds
+from semrules.language.conditions import Condition, time_bounds
+from semrules.language.rising import rising_column, value_at
+from semrules.language.tree import Aggregate, Read
+from semrules.messages.diagnostics import Diagnostic
+
+SLIP = "slip"
+_THOUSANDS = re.compile(r""""[^"]*"|'[^']*'|(?<![\w.,])(\d{1,3}(?:,\d{3})+)(?![\d,])""")
+_SOME_TIMES = [datetime(2030, 1, day, day % 24, 47, tzinfo=UTC) for day in range(10, 28, 3)]
+
+
+def slips(book: Rulebook, rulesets: Sequence[RuleSet]) -> Iterator[Diagnostic]:
+    """Each rule is judged under the last rule set that has it."""
+    latest = {rule: rules for rules in rulesets for rule in rules.rules.values()}
+    for rule, rules in latest.items():
+        yield from _separators(rule)
+        if aggregates := [node for node in rule.nodes if isinstance(node, Aggregate)]:
+            yield from _narrowed_window(book, rule)
+            yield from _empty_window(book, rules, rule, aggregates)
+
+
+def _separators(rule: Rule) -> Iterator[Diagnostic]:
+    for text in (text for case in rule.column.cases for text in (case.when, case.then) if text):
+        for found in (one for one in _THOUSANDS.finditer(text) if one[1]):
+            number = found[1]
+            yield Diagnostic(
+                SLIP,
+                f"{number} in {rule.column.ref} is read as separate numbers",
+                (text.part(*found.span()),),
+                f"Write {number.replace(',', '')}; or if they are separate, {number.replace(',', ', ')}.",
+            )
+
+
+def _narrowed_window(book: Rulebook, rule: Rule) -> Iterator[Diagnostic]:
+    """One over a table that links to the rule's own by time never leaves the row's children."""
+    ref = rule.column.ref
+    for node, time, (_, _, outer) in window_bounds(book, rule):
+        link = book.tables[node.table].links.get(node.link or "")
+        by_time = link and any(time.name in formula for formula in link.key.values())
+        is_own_key = isinstance(outer, Read) and outer.column.name in book.tables[ref.table].key
+        if by_time and not is_own_key:
+            yield Diagnostic(
+                SLIP,
+                f"the window in {ref} holds only that row's own {node.table}, "
+                f"since they link to {ref.table}",
+                (rule.column.label.place,),
+                f"To reach the others too, write: for {node.variable} in all({node.table}).",
+            )
+            return
+
+
+def _empty_window(
+    book: Rulebook, rules: RuleSet, rule: Rule, aggregates: Sequence[Aggregate]
+) -> Iterator[Diagnostic]:
+    parameters = {name: rules.value(name) for name in rule.parameters}
+
+    def is_empty(start: Condition, end: Condition, time: datetime) -> bool:
+        own = rising_column(start.outer)
+        if not own or own != rising_column(end.outer):
+            return False
+        cell = time if rules.columns[own].type.kind == "instant" else time.date()
+        low, high = (value_at(one.outer, cell, book.calendar, parameters) for one in (start, end))
+        if not (isinstance(low, date) and isinstance(high, date)):
+            return False
+        return low > high or (low == high and (start.sign, end.sign) != (">=", "<="))
+
+    for start, end in (pair for node in aggregates for pair in permutations(time_bounds(node), 2)):
+        is_range = start.inner == end.inner and start.is_lower_bound and not end.is_lower_bound
+        if is_range and all(is_empty(start, end, time) for time in _SOME_TIMES):
+            yield Diagnostic(
+                SLIP,
+                f"the window in {rule.column.ref} can hold no row, as it runs from "
+                f"{start.outer.text} to {end.outer.text}",
+                (rule.column.label.place,),
+                "To look back, add a negative number of hours or days.",
+            )
+            return
