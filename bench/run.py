@@ -300,7 +300,7 @@ def derived():
         (pl.col("day_departure") == -6 * (pl.col("trading_day").dt.weekday() == 4).cast(int)).all()
     ).item()
     report("derived rows, on ten times the data", taken["whole"][0], taken["tenth"][0], 12)
-    report("their memory", taken["whole"][1], taken["tenth"][1], 3, "GB")
+    report("their memory, to the limit", taken["whole"][1], 2, 1, "GB")
 
 
 def year():

@@ -11,7 +11,7 @@ import semrules
 from plain_bidding import assess_pairs, assess_submission
 from plain_market import HOUR, submission, trading_day
 from random_offers import as_tables, random_submission, random_unit, without
-from support import assert_each_occurs, assert_results, findings_of, run_rows, write
+from support import assert_each_occurs, assert_results, findings_of, frame, run_rows, write
 
 DAYS = [date(2024, 3, 29) + timedelta(n) for n in range(4)]  # the clocks go forward on the third
 HALF_HOURS = [datetime(2024, 3, 28, tzinfo=UTC) + n * HOUR / 2 for n in range(6 * 48)]
@@ -155,3 +155,20 @@ def test_a_released_measure_still_takes_effect_when_it_is_set(name, table, colum
     write("data/cost_items.csv", f"unit,trading_day,component,item,amount\n{lines}")
     assert semrules.run(folder, set={name: 2}, out="out")[table][column][0] == value
     assert semrules.verify("out").ok
+
+
+def test_a_draft_sees_derived_rows_through_a_link_to_another_slice(sliced):
+    """The baseline's slices for that link leave them out."""
+    rules = """\
+        modification: M
+        title: M
+        status: draft
+        add:
+          unit_costs.n: {title: n, type: integer, basis: proposed, formula: count(d for d in default_days)}
+          submissions.n: {title: n, type: integer, basis: proposed, formula: costs.n}
+        """
+    tables = {name: frame(rows) for name, rows in fleet_tables(*random_fleet(2)).items()}
+    whole = semrules.run(tables, with_=write("M.yaml", rules))["submissions"]["n"]
+    sliced(1500)
+    assert semrules.compare(tables, with_="M.yaml").alternative["submissions"]["n"].equals(whole)
+    assert whole.max() > 1

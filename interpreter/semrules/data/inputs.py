@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import random
 import tempfile
 from bisect import bisect_left
 from collections import Counter
@@ -131,11 +132,20 @@ class Inputs:
     def extents(self, table: str, column: str) -> list[Extent]:
         return [piece.extent(column) for piece in self.pieces.get(table, ())]
 
-    def sample(self, table: str, column: str) -> list[Any]:
-        """A column's value in one record of every `SAMPLED`."""
-        every = pl.col(column).gather_every(SAMPLED).drop_nulls()
-        pieces = (one for one in self.pieces.get(table, ()) if column in one.columns)
-        return [value for one in pieces for value in one.select([], every).to_series()]
+    def sample(self, table: str, column: str, *, scattered: bool = False) -> list[Any]:
+        """A column's value in one record of every `SAMPLED`.
+
+        Even steps would meet the same few values of a key that goes round and round; `scattered` do not.
+        """
+        chance, found = random.Random(0), []
+        for piece in (one for one in self.pieces.get(table, ()) if column in one.columns):
+            cells = pl.col(column).gather_every(SAMPLED)
+            if scattered:
+                starts = range(0, piece.height, SAMPLED)
+                rows = [chance.randrange(one, min(one + SAMPLED, piece.height)) for one in starts]
+                cells = pl.col(column).gather(rows)
+            found += piece.select([], cells.drop_nulls()).to_series().to_list()
+        return found
 
     def schema(self, table: str) -> dict[str, pl.DataType]:
         types = {n: self.timeline.columns[Ref(table, n)].type for n in self.columns[table]}

@@ -77,7 +77,7 @@ class Columnar:
         self._parents: dict[tuple[str, str], Parents] = {}
         self._through: dict[tuple[str, tuple[str, ...], Ref], Vector] = {}
         self._unchanged: dict[Ref, bool] = {}
-        if earlier:
+        if earlier and (not neighbours or neighbours.finds_the_same_parents()):
             self._parents = earlier._parents
 
     def variant(self, plan: Plan, alteration: Alteration | None = None) -> Columnar:

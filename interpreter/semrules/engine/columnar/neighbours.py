@@ -64,5 +64,8 @@ class Neighbours(Protocol):
     def may_differ_elsewhere(self, ref: Ref) -> bool:
         """For a variant: whether the column reaches other slices, where it may not be as it was."""
 
+    def finds_the_same_parents(self) -> bool:
+        """For a variant: whether the slices that links led to hold all that its rules need too."""
+
     def rests_on_others(self, ref: Ref) -> bool:
         """Whether the column, or any beneath it, reads rows of other slices."""

@@ -65,6 +65,10 @@ class Families:
         self.order = self._ordered()
         self.cut |= {table: None for one in uncut for table in self.of[one]}
         self._local: dict[tuple[str, Access], bool] = {}
+        self._rests: dict[Timeline, bool] = {}
+        self._fed: set[str] = set()  # derived tables, and those that they give rows to
+        for adds in self.adding:
+            self._fed |= {adds.parent} if adds.joins or adds.table in self._fed else set()
 
     def _join(self, tables: Iterable[str]) -> None:
         family = frozenset(member for table in tables for member in self.of[table])
@@ -187,6 +191,28 @@ class Families:
             return False
         by = {_column(_unsigned(term)) for term in node.by}
         return by <= key <= by | set(map(_column, node.per))
+
+    def needed_for_link(self, table: str, link: str, timeline: Timeline) -> Family:
+        """The parent's family; but with no derived table, which may be far the longest, if none matters."""
+        family = self.of[target_of(self.book, table, link)]
+        if table in self._fed or self.rests_on_derived(timeline):
+            return family
+        return frozenset(one for one in family if not self.book.tables[one].join)
+
+    def rests_on_derived(self, timeline: Timeline) -> bool:
+        """Whether a rule outside the derived tables can tell that they have rows."""
+        if self._fed and timeline not in self._rests:
+            adding = {(link.table, link.name) for link in self.adding if not link.joins}
+            rules = {rule for some in timeline.rulesets for rule in some.rules.values()}
+            self._rests[timeline] = any(
+                way[0] in self.of
+                and way not in adding
+                and target_of(timeline.book, *way) in self._fed
+                for rule in rules
+                if not timeline.book.tables[rule.column.ref.table].join and not rule.column.join
+                for way in accesses(timeline.book, rule)
+            )
+        return self._rests.get(timeline, False)
 
     def needed_for(self, node: Aggregate, timeline: Timeline) -> Family:
         """The tables that a slice must hold to give an aggregate all that it reads of its loop."""

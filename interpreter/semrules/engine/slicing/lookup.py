@@ -55,9 +55,12 @@ class Lookup:
         return evolve(self, asking=true_rows(broadcast(lost, height))) if lost.any() else None
 
     def standard_slices(self) -> list[Slice]:
-        """Those that may hold a row that is reached."""
+        """Those that may hold a row that is reached; or fewer and wider, if derived rows can be left out."""
         partition, families, target = self.loader.partition, self.loader.families, self.target
-        slices, cut = partition.slices_of(families.of[target]), families.cut[target]
+        tables, cut = families.of[target], families.cut[target]
+        if isinstance(self.access, str) and target not in families.timed:
+            tables = families.needed_for_link(self.table, self.access, self.engine.plan.timeline)
+        slices = partition.slices_of_part(families.of[target], tables)
         if len(slices) == 1:
             return slices
         found = slices
@@ -88,6 +91,8 @@ class Lookup:
         tables = families.of[target]
         if isinstance(self.access, Aggregate):
             tables = families.needed_for(self.access, self.engine.plan.timeline)
+        elif isinstance(self.access, str):
+            tables = families.needed_for_link(self.table, self.access, self.engine.plan.timeline)
         return Slice(tables, keys=Keys(values))
 
     def _conditions(self) -> list[Condition]:

@@ -46,6 +46,10 @@ class SliceNeighbours:
     def may_differ_elsewhere(self, ref: Ref) -> bool:
         return self.store.crosses(ref) and not self.store.is_same(ref)
 
+    def finds_the_same_parents(self) -> bool:
+        stores = filter(None, (self.store, self.store.base))
+        return len({self.store.families.rests_on_derived(one.plan.timeline) for one in stores}) == 1
+
     def rests_on_others(self, ref: Ref) -> bool:
         return any(map(self.store.crosses, self.store.beneath(ref)))
 
@@ -125,13 +129,13 @@ class SliceNeighbours:
             finally:
                 self.under_way.discard(name)
 
-        if not self.store.partition.is_standard(slice):
+        if slice.keys:
             return do()
         theirs = None if slice == engine.rows.slice else slice
         return self.turn.schedule.shared(self.turn.position, name, do, theirs)
 
     def of_slices(self, slices: Sequence[Slice], key: Hashable, work: Callable[[], T]) -> T:
-        if not all(map(self.store.partition.is_standard, slices)):
+        if any(one.keys for one in slices):
             return work()
         return self.turn.schedule.shared(self.turn.position, (self.store, *slices, key), work, None)
 

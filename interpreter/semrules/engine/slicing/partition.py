@@ -65,6 +65,15 @@ class Partition:
             self._slices[family] = [Slice(family, start, end) for start, end in edges]
         return self._slices[family]
 
+    def slices_of_part(self, family: Family, tables: Family) -> list[Slice]:
+        """For some of a family's tables: its slices, joined so as to be about as long as before."""
+        slices = self.slices_of(family)
+        if tables == family:
+            return slices
+        step = max(1, self.height(family) // max(1, self.height(tables)))
+        starts = [one.start for one in slices[::step]]
+        return [Slice(tables, start, end) for start, end in pairwise([*starts, None])]
+
     def is_standard(self, slice: Slice) -> bool:
         """Whether a run works through it."""
         family = slice.tables
@@ -85,14 +94,16 @@ class Partition:
         elif self.height(family) <= self.rows:
             cuts = []
         else:
-            values = sorted(
-                v for t, name in columns.items() for v in self.inputs.sample(t, str(name))
+            by_key = not family <= self.families.timed
+            samples = (
+                self.inputs.sample(t, str(name), scattered=by_key) for t, name in columns.items()
             )
+            values = sorted(value for sample in samples for value in sample)
             count = 2 * math.ceil(
                 self.height(family) / self.rows / 2 - _SLACK
             )  # so that two finish together
             cuts = [values[len(values) * index // count] for index in range(1, count) if values]
-            if family <= self.families.timed:
+            if not by_key:
                 cuts = [self.calendar.start_of(time, self.calendar.day) for time in cuts]
             cuts = [cut for cut in cuts if cut > values[0]]
         if family <= self.families.timed:
