@@ -25,7 +25,6 @@ add:
   settlement_periods.indexed_strike:
     title: The strike price by the index
     unit: EUR/MWh
-    summary: mean
     basis: proposed
     cases:
       - when: day_of(period, "trading_day") < date("2024-10-01")

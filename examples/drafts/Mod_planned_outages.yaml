@@ -34,6 +34,7 @@ add:
   unit_periods.on_planned_outage:
     title: The unit is on a planned outage
     type: boolean
+    working: true
     basis: proposed
     formula: any(o.is_planned for o in outages if o.unit == unit and o.start <= period < o.end)
 replace:

@@ -18,7 +18,6 @@ add:
   settlement_periods.capped_price:
     title: The price for non-performance charges
     unit: EUR/MWh
-    summary: mean
     basis: proposed
     cases:
       - when: applies(week_price) and week_price > SUSTAINED_PRICE

@@ -86,7 +86,7 @@ class Loader:
 
     def _blank(self, table: str) -> pl.DataFrame:
         names = self.inputs.columns.get(table, self.plan.book.tables[table].key)
-        columns = self.inputs.timeline.columns
+        columns = self.plan.timeline.columns | self.inputs.timeline.columns
         return pl.DataFrame(
             schema={name: dtype_of(columns[Ref(table, name)].type) for name in names}
         )
