@@ -73,6 +73,8 @@ def test_a_window_reads_rows_from_before_its_rule_came_in(seed):
         ("add_hours(period, -0.51) < p.period <= period", 1),
         ('start_of(period, "trading_day") <= p.period <= period', 20),
         ('day_of(p.period, "trading_day") >= add_days(day_of(period, "trading_day"), -1)', 68),
+        ('instant("2024-10-25T11:30Z") <= p.period <= period', 200),
+        ('instant("2024-10-25T11:30Z") < p.period <= period', 0),
         ("period <= p.period < add_hours(period, 24)", 0),
     ],
 )

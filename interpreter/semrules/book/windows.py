@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from semrules.book.model import Rulebook
 from semrules.book.rules import Rule
-from semrules.language.conditions import Condition, time_bounds
+from semrules.language.conditions import Condition, as_condition, time_bounds
 from semrules.language.rising import rising_column
 from semrules.language.tree import Aggregate, Ref
 
@@ -21,10 +21,12 @@ class Bound(NamedTuple):
 
 
 def window_bounds(book: Rulebook, rule: Rule) -> Iterator[Bound]:
+    """Where the own row sets one end, the other may be a fixed date."""
     for node in rule.nodes if rule.column.role != "structure" else ():
         if isinstance(node, Aggregate):
-            table = book.tables[node.table]
-            for condition in time_bounds(node):
+            table, terms = book.tables[node.table], {one.inner for one in time_bounds(node)}
+            for condition in filter(None, map(as_condition, node.filters)):
                 time = rising_column(condition.inner)
-                if time and time.name in (*table.key, table.dated_by):
+                is_end = condition.inner in terms and condition.sign != "=="
+                if is_end and time and time.name in (*table.key, table.dated_by):
                     yield Bound(node, time, condition)
