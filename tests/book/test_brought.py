@@ -334,6 +334,11 @@ def test_a_fault_in_a_derived_table_is_named(old, new, said):
     assert "M.yaml:" in found
 
 
+def test_the_faults_of_two_drafts_are_reported_together():
+    errors = semrules.check(with_=[draft("tabels: {}\n"), draft("linsk: {}\n", "N")]).errors
+    assert [one.message for one in errors] == ["unknown key tabels", "unknown key linsk"]
+
+
 def test_what_decides_rows_cannot_be_amended():
     text = "replace:\n  unit_costs.has_early_day_data: {basis: proposed, formula: 'false'}\n"
     assert "derived rows must be the same on every date" in refusal(semrules.diff, draft(text))

@@ -120,3 +120,10 @@ def test_the_size_of_a_request_is_limited(client):
 def test_a_draft_that_is_hardly_json_is_answered_plainly(client, path, body, status):
     answer = client.post(path, content=body, headers={"content-type": "application/json"})
     assert answer.status_code == status
+
+
+def test_what_is_worked_out_for_a_draft_is_let_go(client):
+    memo = client.app.state.workspace.rules.book.memo
+    before = set(memo)
+    assert client.post("/api/draft", json={"text": draft("0").read_text()}).json()["ok"]
+    assert set(memo) == before

@@ -37,7 +37,7 @@ def standing(book: Rulebook) -> Timeline:
         whole, faults = book, Faults()
         for one in sorted(book.modifications.values(), key=lambda one: one.start(LATEST)):
             whole = widened(whole, one) if one.status == "approved" else whole
-        made = _build(whole, Selection())
+        made = _build(whole, Selection(), [])
         check_views(made, faults)
         faults.raise_any()
         book.memo["standing"] = whole.memo["standing"] = made
@@ -47,16 +47,24 @@ def standing(book: Rulebook) -> Timeline:
 
 def timeline(book: Rulebook, selection: Selection) -> Timeline:
     """Its `book` has what the additions bring. Timelines that share rows must be built on that."""
+    base = standing(book)
     if selection == Selection():
-        return standing(book)
-    return _build(with_structure(book, selection.additions), selection)
+        return base
+    asked = _asked(book, selection)
+    return _build(_widened(book, zip(selection.additions, asked, strict=True)), selection, asked)
 
 
 def with_structure(book: Rulebook, additions: Iterable[Addition]) -> Rulebook:
     """The rulebook with the tables and links that these bring, and none of their rules."""
-    book = standing(book).book
-    for addition in additions:
-        if (wider := widened(book, modification_of(book, addition))) is not book:
+    return _widened(book, ((one, modification_of(book, one)) for one in additions))
+
+
+def _widened(book: Rulebook, asked: Iterable[tuple[Addition, Modification]]) -> Rulebook:
+    whole = standing(book).book
+    if whole.brought is not book.brought:  # otherwise `book` may be a copy with a memo of its own
+        book = whole
+    for addition, modification in asked:
+        if (wider := widened(book, modification)) is not book:
             wider.brought.additions.append((addition.name, addition.content))
         book = wider
     return book
@@ -68,10 +76,9 @@ def modification_of(book: Rulebook, addition: Addition) -> Modification:
     return read_modification(book, load_document(addition.content, addition.name, "modification"))
 
 
-def _build(book: Rulebook, selection: Selection) -> Timeline:
+def _build(book: Rulebook, selection: Selection, asked: Sequence[Modification]) -> Timeline:
     faults = Faults()
     faults.extend(book.faults)
-    asked = _asked(book, selection)
     dropped = {*selection.without, *(one.id for one in asked)}
     approved = [
         one
@@ -91,7 +98,7 @@ def _build(book: Rulebook, selection: Selection) -> Timeline:
         faults.found = [one for one in faults.found if not follows_from_another(book, one)]
     faults.raise_any()
     if any("written_against" in one.changes for one in asked):
-        met = _build(book, evolve(selection, additions=(), without=tuple(dropped), values=()))
+        met = _build(book, evolve(selection, additions=(), without=tuple(dropped), values=()), [])
         conflicts += stale_drafts(met, asked, explicit=True)
     conflicts += cut_short(book, asked, rulesets)
     conflicts += unused_steps(asked, rulesets)
