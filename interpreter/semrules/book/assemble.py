@@ -117,7 +117,7 @@ def _put_in(name: str, parameter: Parameter, columns: dict[Ref, Column]) -> dict
     quantity = re.compile(rf"(?<![\w.]){re.escape(parameter.stands_for['quantity'])}(?![\w*/^])")
 
     def named(text: Text) -> Text:
-        return Text.at(quantity.sub(name, text), text.file, text.start, text.end)
+        return text.instead(quantity.sub(name, text))
 
     columns = dict(columns)
     for ref in map(split_ref, parameter.stands_for["in"]):

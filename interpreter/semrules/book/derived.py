@@ -38,13 +38,13 @@ def declare_derived(book: Rulebook, name: str, waiting: tuple[str, ...] = ()) ->
             fail("name", f"{label} already means something here", label.place, hint="Rename it.")
         declare_derived(book, book.table(origin, origin.place).name, (*waiting, name))
         sides.append(side := _source(book, table, label, book.tables[origin]))
-        key = Block({theirs: _at(ours, label) for theirs, ours in side.keys.items()})
+        key = Block({theirs: label.instead(ours) for theirs, ours in side.keys.items()})
         key.start, links[str(label)] = label, Link(origin, key, "missing")
     held = [ours for side in sides for ours in side.keys.values()]
     if strays := [one for one in table.key if one not in held]:
         message = f"{strays[0]} is a key of neither table that {name} joins"
         fail("key", message, table.label.place, hint=f"Its key is {listed(dict.fromkeys(held))}.")
-    where = table.rows.get("where", _at("true", table.rows.key("from")))
+    where = table.rows.get("where", table.rows.key("from").instead("true"))
     join = RowJoin(sides[0], sides[1], where)
     table = evolve(table, links=links, join=join, line_key=_line_key(book, sides))
     book.tables[name], ref = table, join_ref(table)
@@ -88,7 +88,3 @@ def _source(book: Rulebook, table: Table, label: Text, origin: Table) -> Source:
 def _line_key(book: Rulebook, sides: list[Source]) -> LineKey | None:
     lines = (s.keys[key.name] for s in sides if (key := book.tables[s.table].line_key))
     return next((LineKey(name, (), {}) for name in lines), None)
-
-
-def _at(value: str, place: Text) -> Text:
-    return Text.at(value, place.file, place.start, place.end)

@@ -9,9 +9,9 @@ from collections.abc import Iterator, Mapping
 
 from semrules.book.derived import join_ref
 from semrules.book.model import Column, Rulebook, Table
-from semrules.book.rules import Rule
+from semrules.book.rules import Rule, link_keys
 from semrules.book.structure import children_first
-from semrules.language.tree import Aggregate, Ordered, Read, Ref, link_column
+from semrules.language.tree import Aggregate, Ordered, Ref
 from semrules.messages.diagnostics import fail, listed
 
 
@@ -25,18 +25,9 @@ def beneath(book: Rulebook, rules: Mapping[Ref, Rule], top: Ref) -> list[Ref]:
 
 
 def _reads(book: Rulebook, rule: Rule) -> Iterator[Ref]:
-    yield from rule.reads
-    loop = ""
-    for node in rule.nodes:  # an aggregate comes before its parts, and none is within another
-        if isinstance(node, Aggregate):
-            loop = node.table
-            yield Ref(loop, book.tables[loop].key[0])
-        elif isinstance(node, Read):
-            table = loop if node.inner else rule.column.ref.table
-            for name in node.links:
-                link = book.tables[table].links[name]
-                yield from (Ref(table, link_column(name, key)) for key in link.key)
-                table = str(link.table)
+    loops = (node.table for node in rule.nodes if isinstance(node, Aggregate))
+    yield from (*rule.reads, *link_keys(book, rule))
+    yield from (Ref(table, book.tables[table].key[0]) for table in loops)
 
 
 def check_fixed(

@@ -3,16 +3,26 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from functools import cached_property
 
 from attrs import frozen
 
-from semrules.book.model import Case, Column
+from semrules.book.model import Case, Column, Rulebook
 from semrules.language.canonical import canonical, digest
 from semrules.language.checker import check_formula
 from semrules.language.joining import check_join
 from semrules.language.scope import Scope
-from semrules.language.tree import Choice, Lookup, Node, Parameter, Read, Ref
+from semrules.language.tree import (
+    Aggregate,
+    Choice,
+    Lookup,
+    Node,
+    Parameter,
+    Read,
+    Ref,
+    link_column,
+)
 from semrules.language.types import Type
 from semrules.messages.diagnostics import Faults, fail, listed, suggest
 from semrules.messages.source import Text
@@ -83,6 +93,20 @@ class Rule:
             and all(scope.parameters.get(name) == kind for name, kind in self.parameters.items())
             and all(name in own for name in SLOT.findall(self.column.message or ""))
         )
+
+
+def link_keys(book: Rulebook, rule: Rule) -> Iterator[Ref]:
+    """The hidden columns that hold the keys of each link that a rule follows."""
+    loop = ""
+    for node in rule.nodes:  # an aggregate comes before its parts, and none is within another
+        if isinstance(node, Aggregate):
+            loop = node.table
+        elif isinstance(node, Read):
+            table = loop if node.inner else rule.column.ref.table
+            for name in node.links:
+                link = book.tables[table].links[name]
+                yield from (Ref(table, link_column(name, key)) for key in link.key)
+                table = str(link.table)
 
 
 def check_column(column: Column, scope: Scope) -> Rule:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from datetime import datetime
 from functools import cache, cached_property, partial
 from graphlib import CycleError, TopologicalSorter
@@ -12,12 +12,12 @@ from attrs import evolve, frozen
 from semrules.book.amend import Declarations, row_name
 from semrules.book.fixed import check_fixed, filling_order
 from semrules.book.model import Column, LookupTable, Modification, Parameter, Rulebook, Table
-from semrules.book.rules import Rule, check_column
+from semrules.book.rules import Rule, check_column, link_keys
 from semrules.columns.values import Value, missing, plain
 from semrules.language.canonical import digest
 from semrules.language.conditions import time_bounds
 from semrules.language.scope import LookupShape, Scope, TableShape
-from semrules.language.tree import Aggregate, Read, Ref, link_column
+from semrules.language.tree import Aggregate, Ref
 from semrules.messages.diagnostics import Faults, fail
 
 LONGEST_CHAIN = 600  # steps of formulas, down through the rules that they use
@@ -88,7 +88,8 @@ class RuleSet:
 
 def tables_with(book: Rulebook, brought: Collection[str]) -> dict[str, Table]:
     """The base tables and links, and of those that modifications bring, only these."""
-    hidden = book.brought.entries.keys() - brought
+    if not (hidden := book.brought.entries.keys() - brought):
+        return book.tables
     return {
         name: evolve(
             table, links={n: to for n, to in table.links.items() if f"{name}.{n}" not in hidden}
@@ -121,7 +122,7 @@ def check_declarations(book: Rulebook, declared: Declarations, faults: Faults) -
                 rule = book.memo[column, seen] = check_column(column, scopes(seen))
             _check_standing(book, declared, rule)
             rules[ref] = rule
-    for rule in rules.values():
+    for rule in (rule for rule in rules.values() if rule.column.role == "structure"):
         with faults.gathering():
             check_fixed(book, declared.columns, rules, rule)
     with faults.gathering():
@@ -168,18 +169,10 @@ def _check_standing(book: Rulebook, declared: Declarations, rule: Rule) -> None:
         fail("date", message, column.label.place, hint=hint)
 
 
-def _link_keys(book: Rulebook, rule: Rule) -> Iterator[Ref]:
-    """The hidden columns through which a link's own formula reaches a parent."""
-    for node in rule.nodes if rule.column.role == "structure" else ():
-        table = rule.column.ref.table
-        for name in node.links if isinstance(node, Read) else ():
-            link = book.tables[table].links[name]
-            yield from (Ref(table, link_column(name, key)) for key in link.key)
-            table = str(link.table)
-
-
 def _check_order(book: Rulebook, rules: Mapping[Ref, Rule]) -> None:
-    graph = {ref: [*rule.reads, *_link_keys(book, rule)] for ref, rule in rules.items()}
+    graph = {ref: [*rule.reads] for ref, rule in rules.items()}
+    for ref, rule in rules.items():
+        graph[ref] += link_keys(book, rule) if rule.column.role == "structure" else ()
     try:
         order = list(TopologicalSorter(graph).static_order())
     except CycleError as error:

@@ -79,7 +79,7 @@ def _add_link(book: Rulebook, modification: Modification, target: Text, block: B
     table, name = split_ref(target)
     if name in book.table(table, target.place).links:
         fail("duplicate", f"{table} has a link {name} already", target.place, hint="Rename it.")
-    check_name(Text.at(name, target.file, target.start, target.end))
+    check_name(target.instead(name))
     put_link(book, table, name, read_link(block))
     _keep_rows_apart(book, modification, table, [name])
     add_link(book, table, name)

@@ -40,6 +40,10 @@ class Text(str):
         """Text that comes from no file, such as a command-line value."""
         return Text.at(value, SourceFile(label, value), 0, len(value))
 
+    def instead(self, value: str) -> Text:
+        """Other text, at this one's place."""
+        return Text.at(value, self.file, self.start, self.end)
+
     @property
     def place(self) -> Place:
         return self.part(0, len(self))

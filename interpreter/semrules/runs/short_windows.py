@@ -66,7 +66,7 @@ class ShortWindows:
         found: dict[tuple[Ref, str], Counter[Version]] = {}
         for window in self.asked.keys() & self.before.keys():
             most = found.setdefault((window.column, window.time.table), Counter())
-            most |= {window.version: int(self._judged(window, unknown=False)["rows"].sum())}
+            most |= {window.version: self._judged(window, unknown=False).height}
         return +Counter({name: by_version.total() for name, by_version in found.items()})
 
     def _judged(self, window: TimeWindow, *, unknown: bool) -> pl.DataFrame:
@@ -156,7 +156,7 @@ def _asked(engine: Columnar, window: TimeWindow, shown: TimeRange) -> pl.DataFra
         if shown != TimeRange() and engine.plan.book.tables[ref.table].dated_by:
             times = engine.column(Ref(ref.table, TIME_COLUMN)).take(rows).values
             frame = frame.filter(broadcast(times.is_between(*shown, "left"), height))
-    return frame.drop_nulls().with_columns(rows=pl.lit(1, pl.Int64))
+    return frame.drop_nulls()
 
 
 def _frame(cells: dict[str, pl.Series], height: int) -> pl.DataFrame:

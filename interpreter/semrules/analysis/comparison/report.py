@@ -12,6 +12,7 @@ import polars as pl
 
 from semrules.analysis.comparison.effects import Effects
 from semrules.analysis.comparison.result import figures, headline
+from semrules.book.amend import split_ref
 from semrules.columns.values import plain
 from semrules.data.writing.workbook import SHEET_ROWS, write_workbook
 from semrules.messages.diagnostics import listed
@@ -20,7 +21,7 @@ from semrules.pages.redline import Diff, diff_of
 from semrules.pages.render import write_page
 from semrules.runs.collector import Collector
 from semrules.tracing.divergence import divergence
-from semrules.tracing.explorer import ROWS_IN_FULL, Explorer
+from semrules.tracing.explorer import ROWS_IN_FULL, Explorer, side_by_side
 
 
 def write_report(
@@ -31,10 +32,9 @@ def write_report(
         drawn = beside.submit(_charts, summary, effects, sides[0])
         if summary["largest"]:
             move = summary["largest"][0]
-            explorers = (Explorer(side.job) for side in sides)
-            fork = divergence(
-                *(one.trace(move["column"], move["keys"], ROWS_IN_FULL) for one in explorers)
-            )
+            explorers = [Explorer(side.job) for side in sides]
+            ref = split_ref(move["column"])
+            fork = divergence(*side_by_side(explorers, ref, move["keys"], ROWS_IN_FULL))
     write_page(
         path,
         "report.html",

@@ -140,8 +140,7 @@ class CaseMaker:
 
     def _cell(self, column: Column) -> Any:
         chance = self.chance
-        has_default = any(r.column.ref == column.ref and r.cases for r in self.required.rules)
-        if has_default and column.role == "input":
+        if self.required.has_default(column.ref):
             # Data mostly has a whole column or none of it, and a long table would never come out so.
             (blanks,) = self._pools.setdefault(column.ref, [chance.choice((0, 0.5, 1, 1))])
             if chance.random() < blanks:

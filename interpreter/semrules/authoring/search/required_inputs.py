@@ -8,9 +8,9 @@ from attrs import define, field
 
 from semrules.book.derived import join_ref
 from semrules.book.model import Column, Rulebook
-from semrules.book.rules import Rule
+from semrules.book.rules import Rule, link_keys
 from semrules.book.ruleset import RuleSet
-from semrules.language.tree import TIME_COLUMN, Aggregate, Ordered, Read, Ref, link_column
+from semrules.language.tree import TIME_COLUMN, Aggregate, Ordered, Ref
 from semrules.pages.redline import changes_between
 
 
@@ -35,6 +35,11 @@ class RequiredInputs:
             found |= {node.table for node in rule.nodes if isinstance(node, Aggregate)}
             found |= {rule.column.ref.table for node in rule.nodes if isinstance(node, Ordered)}
         return found
+
+    def has_default(self, ref: Ref) -> bool:
+        """Whether a supplied cell may be left empty."""
+        is_input = self.supplied[ref].role == "input"
+        return is_input and any(rule.column.ref == ref and rule.cases for rule in self.rules)
 
 
 def required_inputs(book: Rulebook, sides: Sequence[RuleSet]) -> list[RequiredInputs]:
@@ -117,20 +122,7 @@ class _Builder:
         tables = {own, *(read.table for read in found)}
         tables |= {node.table for node in rule.nodes if isinstance(node, Aggregate)}
         found += [join_ref(self.book.tables[t]) for t in sorted(tables) if self.book.tables[t].join]
-        loops = {
-            id(part): node.table
-            for node in rule.nodes
-            if isinstance(node, Aggregate)
-            for part in node.walk()
-        }
-        for node in rule.nodes:
-            if isinstance(node, Read):
-                table = loops[id(node)] if node.inner else own
-                for name in node.links:
-                    link = self.book.tables[table].links[name]
-                    found += [Ref(table, link_column(name, key)) for key in link.key]
-                    table = str(link.table)
-        return found
+        return [*found, *link_keys(self.book, rule)]
 
     def _reach(self, ref: Ref, tables: set[str], seen: set[Ref], *, into_results: bool) -> None:
         if ref not in seen:

@@ -53,11 +53,7 @@ def _simpler(book: Rulebook, required: RequiredInputs, case: Case) -> Iterator[t
     ]
     numbers = [(ref, row) for ref, row in cells if isinstance(row[ref.name], Decimal)]
     for ref, row in cells:
-        if (
-            row[ref.name] is not None
-            and ref not in required.watched
-            and _has_default(required, ref)
-        ):
+        if row[ref.name] is not None and ref not in required.watched and required.has_default(ref):
             yield f"blank {ref} {row}", _with(case, [(ref, row)], lambda _: None)
     for size in sorted({abs(row[ref.name]) for ref, row in numbers}, reverse=True):
         # Equal numbers move together, so that a tie survives.
@@ -81,12 +77,6 @@ def _is_parent(book: Rulebook, case: Case, table: str) -> bool:
     """Whether the table can get its rows from its children."""
     links = (link for child in case for link in book.tables[child].links.values())
     return any(link.table == table and link.orphans == "add_parent" for link in links)
-
-
-def _has_default(required: RequiredInputs, ref: Ref) -> bool:
-    return required.supplied[ref].role == "input" and any(
-        rule.column.ref == ref and rule.cases for rule in required.rules
-    )
 
 
 def _rounder(size: Decimal) -> list[Decimal]:

@@ -116,13 +116,10 @@ class Families:
         for link in sorted(self.adding, key=lambda link: not link.joins):
             if not self._stays(*_way(link)):
                 yield link.parent, link.table
-            joins = (
-                beneath(self.book, rules, join_ref(self.book.tables[link.parent]))
-                if link.joins
-                else []
-            )
-            for rule in (rules[ref] for ref in joins):
-                for one in accesses(self.book, rule):
+            if not link.joins:
+                continue
+            for ref in beneath(self.book, rules, join_ref(self.book.tables[link.parent])):
+                for one in accesses(self.book, rules[ref]):
                     if not self._stays(*one):
                         yield link.parent, target_of(self.book, *one)
 

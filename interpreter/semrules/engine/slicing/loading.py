@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import ChainMap
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
@@ -86,7 +87,7 @@ class Loader:
 
     def _blank(self, table: str) -> pl.DataFrame:
         names = self.inputs.columns.get(table, self.plan.book.tables[table].key)
-        columns = self.plan.timeline.columns | self.inputs.timeline.columns
+        columns = ChainMap(self.inputs.timeline.columns, self.plan.timeline.columns)
         return pl.DataFrame(
             schema={name: dtype_of(columns[Ref(table, name)].type) for name in names}
         )
