@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from semrules.authoring.draft import draft
     from semrules.authoring.examples import test
     from semrules.authoring.init import init
+    from semrules.authoring.proof.command import prove
     from semrules.authoring.search.witness import witness
     from semrules.authoring.show import history, show
     from semrules.authoring.tables import tables
@@ -38,6 +39,7 @@ __all__ = [
     "history",
     "init",
     "load",
+    "prove",
     "reconcile",
     "run",
     "serve",
@@ -59,6 +61,7 @@ _HOMES = {
     "history": "authoring.show",
     "init": "authoring.init",
     "load": "authoring.check",
+    "prove": "authoring.proof.command",
     "reconcile": "analysis.reconcile",
     "run": "analysis.run",
     "serve": "web.server",

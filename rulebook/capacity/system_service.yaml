@@ -56,3 +56,9 @@ rules:
         then: not_applicable
         cite: TSC-B F.18.6.1
       - otherwise: max(qAA * DISP - max(QEX, QD), 0) * (1 - FSS)
+
+claims:
+  never_negative:
+    title: QDIFFCSS is never negative
+    require: QDIFFCSS >= 0
+    cite: TSC-B F.18.6.5

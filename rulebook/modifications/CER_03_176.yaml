@@ -16,3 +16,8 @@ replace:
     note: >-
       The appendix prints sources less purchases as the deficit, against its own words and its
       second example. Uses less sources is taken, in each trading period.
+claims:
+  chp_supplier_years.nobody_loses:
+    title: It never puts a supplier out of balance who was in it
+    require: in_balance if before(in_balance) else not_applicable
+    cite: CER-03-176 suppliers 1

@@ -22,3 +22,12 @@ replace:
         then: not_applicable
         cite: TSC-B F.18.6.1
       - otherwise: 0 if PCQCOB <= period.PIMB else 1
+claims:
+  unit_periods.not_simply_wider:
+    title: A Replacement Reserve unit with PIMB < PCQCOB <= PSTR loses the exemption that Mod_12_22 gave it
+    against: Mod_12_22
+    require: >-
+      before(FSS) == 0 and FSS == 1
+      if replacement_reserve and period.PIMB < PCQCOB <= period.PSTR else not_applicable
+    cite: TSC-B F.18.6.4; Mod_04_23 struck text
+    note: Without replacement_reserve this is false, since a unit that is not listed had no exemption to lose.

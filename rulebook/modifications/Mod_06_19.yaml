@@ -20,3 +20,20 @@ replace:
       - when: QNIV > 0
         then: max(half_hour.PMBU, max(a.PBO for a in actions if a.is_energy))
       - otherwise: min(half_hour.PMBU, min(a.PBO for a in actions if a.is_energy))
+claims:
+  pricing_periods.right_side:
+    title: PMEA is never on the wrong side of PMBU
+    require: sign(QNIV) * (PMEA - half_hour.PMBU) >= 0
+    cite: Mod_06_19 legal drafting
+  pricing_periods.differs:
+    title: It differs from its explanation, even where an unflagged action is on the NIV side
+    against: Mod_06_19_as_explained
+    possible: PMEA != before(PMEA) and any(a.is_energy and a.on_niv_side for a in actions)
+    cite: Mod_06_19 legal drafting; Mod_06_19 explanation
+  pricing_periods.differs_only:
+    title: It differs only where PMBU lies beyond every unflagged price, or no unflagged action is on the NIV side
+    against: Mod_06_19_as_explained
+    unless: >-
+      all(sign(QNIV) * (half_hour.PMBU - a.PBO) > 0 for a in actions if a.is_energy)
+      or not any(a.is_energy and a.on_niv_side for a in actions)
+    cite: Mod_06_19 legal drafting; Mod_06_19 explanation

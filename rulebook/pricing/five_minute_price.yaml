@@ -97,6 +97,12 @@ rules:
         then: '"opposite_niv"'
       - otherwise: '"no_energy"'
 
+claims:
+  niv_is_kept:
+    title: NIV tagging keeps exactly |QNIV|
+    require: sum(a.niv_volume for a in actions) == abs(QNIV)
+    cite: TSC-B appendix N
+
 views:
   ranked_set:
     title: The ranked set

@@ -6,11 +6,9 @@ from datetime import date
 from pathlib import Path
 from typing import Unpack
 
-from attrs import evolve
-
 from semrules.authoring.days import day_or_today
-from semrules.book.build import chosen, modification_of, timeline
-from semrules.book.model import Modification
+from semrules.authoring.sides import with_and_without
+from semrules.book.build import chosen
 from semrules.book.selection import Addition, PathLike, RuleOptions, addition, as_text
 from semrules.book.timeline import Timeline
 from semrules.columns.values import plain
@@ -48,20 +46,6 @@ def diff(
 
         write_page(Path(html), "redline.html", diff=result)
     return result
-
-
-def with_and_without(base: Timeline, asked: Addition) -> tuple[Modification, Timeline, Timeline]:
-    """The modification, the rules without it, and the rules with it on every date, on one book."""
-    book, selection = base.book, base.selection
-    one = modification_of(book, asked)
-    others = tuple(
-        a for a, other in zip(selection.additions, base.asked, strict=True) if other.id != one.id
-    )
-    kept = tuple(name for name in selection.without if name != one.id)
-    without = evolve(selection, additions=others, without=(*kept, one.id))
-    with_it = evolve(selection, additions=(*others, evolve(asked, start=None)), without=kept)
-    amended = timeline(book, with_it)
-    return one, timeline(amended.book, without), amended
 
 
 def diff_modification(base: Timeline, asked: Addition, on: date | str | None = None) -> Diff:

@@ -311,6 +311,7 @@ class Rulebook:
     brought: Brought = field(factory=Brought, repr=False)
     reports: list[Block] = field(factory=list, repr=False)
     examples: list[Block] = field(factory=list, repr=False)
+    claims: list[tuple[Text, Text, Block]] = field(factory=list, repr=False)  # table, name, entry
     faults: list[Diagnostic] = field(factory=list, repr=False)  # any stops it from being used
     memo: dict[Any, Any] = field(factory=dict, repr=False)  # work that its dates have in common
 

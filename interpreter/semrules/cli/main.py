@@ -30,7 +30,7 @@ from semrules.cli.progress import ProgressBar
 from semrules.cli.windows import expanded, keep_output_legible
 
 INTERRUPTED = 130
-_LONG = ("run", "reconcile", "verify", "compare", "sweep")
+_LONG = ("run", "reconcile", "verify", "compare", "sweep", "prove")
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -197,6 +197,21 @@ _command(
     OUT,
     _SEED,
     option("--cases", "N", "How many cases to try.", type=click.IntRange(1), default=5000),
+    RULES,
+    JSON,
+)
+_command(
+    "prove",
+    "Prove that MOD changes no result, or a claim, for all inputs. Alone, settle the stated claims.",
+    click.argument("modification", metavar="[MOD]", required=False),
+    option("--against", "MOD", "Another modification to set it against."),
+    option("--unless", '"TABLE: FORMULA"', "Let the results differ where this holds."),
+    option("--claim", '"TABLE: FORMULA"', "Instead, prove that this is never false."),
+    flag("--complete", "Instead, prove that no result is missing when all inputs are given."),
+    ON,
+    option("--rows", "N", "Cover up to this many child rows. By default 5.", default=5),
+    option("--timeout", "SECONDS", "The time for each verdict. By default 60.", default=60.0),
+    option("--out", "DIR", "Write a refutation's rows to this folder."),
     RULES,
     JSON,
 )

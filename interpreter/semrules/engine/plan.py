@@ -86,15 +86,19 @@ class Plan:
         return table in rows.frames or self.book.tables[table].may_be_absent
 
 
+def version_of(rule: Rule, rules: RuleSet) -> Version:
+    """Of a rule that has a formula, in force or not."""
+    parameters = {name: rules.value(name) for name in rule.parameters}
+    lookups = {name: rules.lookups[name] for name in rule.lookups}
+    contents = (tuple(rules.lookup_meaning(name).items()) for name in lookups)
+    formula = (rule.meaning, len(rule.cases), rule.column.domain)
+    return Version((*formula, *parameters.values(), *contents), rule, parameters, lookups)
+
+
 def _version(rules: RuleSet, ref: Ref) -> Version:
     rule = rules.in_force(ref)
     if rule and rule.tree:
-        parameters = {name: rules.value(name) for name in rule.parameters}
-        lookups = {name: rules.lookups[name] for name in rule.lookups}
-        contents = (tuple(rules.lookup_meaning(name).items()) for name in lookups)
-        formula = (rule.meaning, len(rule.cases), rule.column.domain)
-        meaning = (*formula, *parameters.values(), *contents)
-        return Version(meaning, rule, parameters, lookups)
+        return version_of(rule, rules)
     if rule:
         absent = uncovered(f"the data has no {ref}")
     elif ref in rules.rules:

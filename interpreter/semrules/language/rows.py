@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import ast
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice, product
 
 from semrules.language.checking import Checking
@@ -22,7 +22,7 @@ from semrules.language.tree import (
     Ref,
     link_column,
 )
-from semrules.language.types import BOOLEAN, PRESENT, common, expect
+from semrules.language.types import BOOLEAN, PRESENT, Type, common, expect
 from semrules.messages.diagnostics import listed, suggest
 
 
@@ -185,12 +185,18 @@ def _link_joins(checker: Checking, table: ast.Name) -> tuple[str | None, list[Jo
     links = [n for n, to in checker.scope.tables[table.id].links.items() if to == checker.table]
     if not links:
         return None, []
-    return links[0], [
+    key = {name: own.columns[name] for name in own.key}
+    return links[0], child_joins(table.id, links[0], checker.table, key)
+
+
+def child_joins(child: str, link: str, parent: str, key: Mapping[str, Type]) -> list[Join]:
+    """That a row's link names the parent's `key`."""
+    return [
         Join(
-            Read(Ref(table.id, link_column(links[0], key)), inner=True, type=own.columns[key]),
-            Read(Ref(checker.table, key), type=own.columns[key]),
+            Read(Ref(child, link_column(link, name)), inner=True, type=kind),
+            Read(Ref(parent, name), type=kind),
         )
-        for key in own.key
+        for name, kind in key.items()
     ]
 
 

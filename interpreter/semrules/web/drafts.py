@@ -10,7 +10,8 @@ from pydantic import AfterValidator, BaseModel
 from semrules.analysis.comparison.command import spanning
 from semrules.analysis.comparison.totals import summarise
 from semrules.analysis.sweep.measure import measure
-from semrules.authoring.diff import diff_modification, with_and_without
+from semrules.authoring.diff import diff_modification
+from semrules.authoring.sides import with_and_without
 from semrules.book.build import timeline
 from semrules.book.selection import Addition
 from semrules.data.inputs import TimeRange

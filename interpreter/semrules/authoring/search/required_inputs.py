@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from attrs import define, field
 
@@ -64,16 +64,21 @@ def required_inputs(book: Rulebook, sides: Sequence[RuleSet]) -> list[RequiredIn
                 if rules.in_force(ref)
             )
             names += [user for user in dict.fromkeys(users) if user not in names]
-    return [_Builder(book, sides, changed).required(refs) for refs in (watched or added).values()]
+    return [
+        InputFinder(book, sides, changed).required(refs) for refs in (watched or added).values()
+    ]
 
 
-class _Builder:
+class InputFinder:
+    """The `changed` columns are always computed, as are working steps."""
+
     def __init__(self, book: Rulebook, sides: Sequence[RuleSet], changed: set[Ref]) -> None:
         self.book, self.sides, self.changed = book, sides, changed
         self.columns = {ref: column for rules in sides for ref, column in rules.columns.items()}
 
-    def required(self, watched: list[Ref]) -> RequiredInputs:
-        required = RequiredInputs(watched)
+    def required(self, watched: list[Ref], tables: Iterable[str] = ()) -> RequiredInputs:
+        """With `tables`, any result that needs no more than those is computed too."""
+        required = RequiredInputs(watched, set(tables))
         for ref in watched:
             self._reach(ref, required.tables, set(), into_results=False)
         queue = list(watched)

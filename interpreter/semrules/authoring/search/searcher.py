@@ -128,12 +128,14 @@ class Search:
             )
             for name, frame in frames_of(self.book, required, [case]).items()
         }
-        explorers = [self._explorer(plan, tables) for plan in self.plans]
+        explorers = [explorer_of(plan, tables) for plan in self.plans]
         return tables, tuple(side_by_side(explorers, *found, ROWS_IN_FULL))
 
-    def _explorer(self, plan: Plan, tables: dict[str, pl.DataFrame]) -> Explorer:
-        known = {
-            t: frame.select(n for n in frame.columns if Ref(t, n) in plan.timeline.columns)
-            for t, frame in tables.items()
-        }
-        return Explorer(Job(plan, read_data(known, plan.timeline)))
+
+def explorer_of(plan: Plan, tables: dict[str, pl.DataFrame]) -> Explorer:
+    """Of a case, less any columns that only other rules have."""
+    known = {
+        t: frame.select(n for n in frame.columns if Ref(t, n) in plan.timeline.columns)
+        for t, frame in tables.items()
+    }
+    return Explorer(Job(plan, read_data(known, plan.timeline)))

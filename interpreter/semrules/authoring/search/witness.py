@@ -11,23 +11,18 @@ import polars as pl
 from attrs import frozen
 
 from semrules.authoring.days import day_or_today
-from semrules.authoring.diff import with_and_without
 from semrules.authoring.search.searcher import Search
-from semrules.authoring.search.shrink import MANY_ROWS
+from semrules.authoring.search.shown import disagreement, write_case
 from semrules.authoring.search.times import named_days
+from semrules.authoring.sides import sides_of
 from semrules.book.amend import column_edits, split_ref
-from semrules.book.build import chosen, timeline
+from semrules.book.build import chosen
 from semrules.book.model import Modification
 from semrules.book.selection import PathLike, RuleOptions, addition, as_text
 from semrules.book.timeline import Timeline
-from semrules.data.writing.folders import whole_folder, write_manifest
-from semrules.data.writing.spelling import as_text as spelt
-from semrules.data.writing.tables import write_table
 from semrules.messages import layout
 from semrules.messages.diagnostics import counted
 from semrules.runs.result import json_rows
-from semrules.tracing.divergence import Divergence, divergence
-from semrules.tracing.text import row_words
 from semrules.tracing.trace import Trace
 
 
@@ -35,7 +30,7 @@ from semrules.tracing.trace import Trace
 class Witness:
     """`tables` is the case as input tables; `outcomes` has the figure's trace on each side."""
 
-    sides: tuple[str, str]
+    sides: tuple[str, ...]
     on: date
     tried: int
     tables: dict[str, pl.DataFrame]
@@ -69,40 +64,13 @@ class Witness:
             if not self.tried:
                 said = f"No difference found in 0 cases: no result of {self.on} is touched."
             return layout.sections(layout.wrapped(said), warnings)
-        first = self.outcomes[0]
-        rows = (_table(name, frame) for name, frame in self.tables.items())
         return layout.sections(
-            [
-                f"They disagree on {first.table}.{first.name}, for {row_words(first.keys)}, given these rows:"
-            ],
-            *rows,
-            *(_outcome(side, trace) for side, trace in zip(self.sides, self.outcomes, strict=True)),
-            self._cause(),
+            *disagreement(self.sides, self.outcomes, self.tables),
             warnings,
             [f"Written to {self.folder}, as tables that `semrules run` reads."]
             if self.folder
             else [],
         )
-
-    def _cause(self) -> list[str]:
-        """Where the difference starts, if that is further down than the figure itself."""
-        fork = divergence(*reversed(self.outcomes))  # the baseline comes first
-        return [] if fork.parts else [str(fork)]
-
-
-def _table(name: str, frame: pl.DataFrame) -> list[str]:
-    rows = pl.DataFrame([spelt(column) for column in frame]).rows()
-    if len(rows) > MANY_ROWS:
-        name += f" (the ends of {len(rows):,} rows; --out writes them all)"
-        rows = [*rows[:3], ("...",) * frame.width, *rows[-3:]]
-    return [name, *layout.table(frame.columns, rows)]
-
-
-def _outcome(side: str, trace: Trace) -> list[str]:
-    return [
-        f"{side}: {trace.name} = {trace.shown}",
-        *(f"  {line}" for line in Divergence.account(trace)),
-    ]
 
 
 def witness(
@@ -120,16 +88,10 @@ def witness(
     With `against`, the other side has that modification in its place.
     """
     base = chosen(rules)
-    book = base.book
-    one, without, with_it = with_and_without(base, addition(book, as_text(modification, "MOD")))
-    labels = f"With {one.id}", f"Without {one.id}"
-    if against:
-        other, _, without = with_and_without(without, addition(book, as_text(against, "--against")))
-        with_it, labels = timeline(without.book, with_it.selection), (labels[0], f"With {other.id}")
-    day = _day(with_it, one, on or base.selection.rules_on)
-    warnings = tuple(
-        dict.fromkeys(f"{fault.message}." for side in (with_it, without) for fault in side.warnings)
-    )
+    sides = sides_of(base, addition(base.book, as_text(modification, "MOD")), against)
+    (with_it, without), labels, warnings = sides.timelines, sides.labels, sides.warnings
+    assert sides.modification
+    day = _day(with_it, sides.modification, on or base.selection.rules_on)
     days, tried = [day], 0
     if not (on or base.selection.rules_on):
         days += named_days([side.on(day) for side in (with_it, without)])
@@ -142,12 +104,7 @@ def witness(
     else:
         day = days[0]
     if out is not None and outcomes:
-        with whole_folder(Path(out)) as folder:
-            for name, frame in tables.items():
-                write_table(folder / f"{name}.csv", frame)
-            write_manifest(
-                folder, "witness", {"sides": labels, "on": str(day), "tables": list(tables)}
-            )
+        write_case(Path(out), "witness", tables, {"sides": labels, "on": str(day)})
     return Witness(
         labels,
         day,

@@ -104,7 +104,7 @@ class EntryReader:
     def origin(self, block: Block, inherited: Origin | None = None) -> Origin:
         cite = block.get("cite", inherited.cite if inherited else self.modification or "")
         if isinstance(cite, Text):
-            self._check_citation(cite)
+            self.check_citation(cite)
         if inherited and "basis" not in block:
             return Origin(str(cite), inherited.basis, _words(block.get("note", inherited.note)))
         basis = block["basis"]
@@ -114,7 +114,7 @@ class EntryReader:
             fail("basis", message, basis.place, hint=f"Add a note: that says {what}.")
         return Origin(str(cite), str(basis), _words(block.get("note", "")))
 
-    def _check_citation(self, cite: Text) -> None:
+    def check_citation(self, cite: Text) -> None:
         start = 0
         for part in cite.split(";"):
             document = (part.split() or [""])[0].rstrip(",")

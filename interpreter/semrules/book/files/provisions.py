@@ -60,7 +60,7 @@ class ProvisionReader:
             with self.faults.gathering():
                 self._put(self.book.lookups, check_name(name), self.lookup(name, block))
         self.book.examples.extend(document.get("examples", []))
-        if sections := [key for key in (*_SECTIONS, "views") if key in document]:
+        if sections := [key for key in (*_SECTIONS, "views", "claims") if key in document]:
             with self.faults.gathering():
                 self._add_to_table(document, document.key(sections[0]))
 
@@ -73,6 +73,7 @@ class ProvisionReader:
         if "in_force" in document:
             window = self.entries.window(document["in_force"])
         self._columns(name, document, window)
+        self.book.claims.extend((name, *entry) for entry in document.entries("claims"))
         for label, block in document.entries("views"):
             kind = "stack" if "stack" in block else "shares"
             self.book.views[str(label)] = View(str(block["title"]), str(name), kind, block[kind])

@@ -1,0 +1,1 @@
+"""`semrules prove`: formulas as terms for the z3 solver, and what it makes of them."""

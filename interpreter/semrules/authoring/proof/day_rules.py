@@ -1,0 +1,116 @@
+"""The rules of one day on each side of a question, with the question's own formulas among them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from datetime import date, datetime
+from functools import cached_property
+
+from attrs import evolve, frozen
+
+from semrules.authoring.claims import BEFORE
+from semrules.authoring.sides import Sides
+from semrules.book.model import Case, Column, Rulebook
+from semrules.book.rules import CheckedCase, Rule
+from semrules.book.ruleset import RuleSet
+from semrules.book.timeline import Timeline, instant_of
+from semrules.engine.plan import Plan
+from semrules.language.calendar import EARLIEST, LATEST
+from semrules.language.tree import Node, Read, Ref
+from semrules.messages.source import Text
+
+
+def held(timeline: Timeline, rules: RuleSet) -> Plan:
+    """These rules for all rows, whatever their time."""
+    return Plan(evolve(timeline, starts=(EARLIEST,), rulesets=(rules,)))
+
+
+def _hidden_rule(ref: Ref, formula: Node) -> Rule:
+    text = Text.loose(formula.text, "the claim")
+    case = Case(None, text, None)
+    column = Column(ref, text, "structure", formula.text, formula.type, cases=(case,))
+    return Rule(column, (CheckedCase(None, formula, case),))
+
+
+@frozen(eq=False, slots=False)
+class DayRules:
+    """`hidden` are columns that only the question has. The first side's rules gain them."""
+
+    sides: Sides
+    day: date
+    hidden: Mapping[Ref, Node]
+
+    @property
+    def book(self) -> Rulebook:
+        return self.sides.timelines[0].book
+
+    @cached_property
+    def stretch(self) -> tuple[datetime, datetime]:
+        """From when and until when both sides have the rules of the day."""
+        now = instant_of(self.book, self.day)
+        starts = [start for side in self.sides.timelines for start in side.starts]
+        return max(one for one in starts if one <= now), min(
+            (one for one in starts if one > now), default=LATEST
+        )
+
+    @cached_property
+    def earlier(self) -> dict[Ref, Ref]:
+        """For each `before(...)`, the column that it reads on the second side."""
+        reads = (
+            n.column for one in self.hidden.values() for n in one.walk() if isinstance(n, Read)
+        )
+        return {
+            ref: Ref(ref.table, ref.name.removeprefix(BEFORE))
+            for ref in reads
+            if ref.name.startswith(BEFORE)
+        }
+
+    @cached_property
+    def rulesets(self) -> list[RuleSet]:
+        first, *others = (side.on(self.day) for side in self.sides.timelines)
+        reads = {
+            ref: Read(old, type=others[0].columns[old].type) for ref, old in self.earlier.items()
+        }
+        rules = {
+            ref: _hidden_rule(ref, formula) for ref, formula in {**reads, **self.hidden}.items()
+        }
+        columns = {**first.columns, **{ref: rule.column for ref, rule in rules.items()}}
+        return [evolve(first, columns=columns, rules={**first.rules, **rules}), *others]
+
+    @cached_property
+    def plans(self) -> list[Plan]:
+        return list(map(held, self.sides.timelines, self.rulesets))
+
+    @cached_property
+    def columns(self) -> dict[Ref, Column]:
+        return {ref: one for rules in self.rulesets[::-1] for ref, one in rules.columns.items()}
+
+    def declared(self, ref: Ref) -> list[Column]:
+        """Once for each way in which a side declares it."""
+        return list(dict.fromkeys(r.columns[ref] for r in self.rulesets if ref in r.columns))
+
+    def in_force(self, ref: Ref) -> list[Rule]:
+        return list(dict.fromkeys(filter(None, (rules.in_force(ref) for rules in self.rulesets))))
+
+    @cached_property
+    def changed(self) -> list[Ref]:
+        """The columns whose formulas, or the values that those name, differ between the sides."""
+        own = (ref for ref in self.columns if ref not in self.hidden and ref not in self.earlier)
+        return [ref for ref in own if len({plan.versions(ref) for plan in self.plans}) > 1]
+
+    def users(self, ref: Ref) -> list[Ref]:
+        found = (user for rules in self.rulesets for user in rules.users.get(str(ref), ()))
+        return [user for user in dict.fromkeys(found) if self.in_force(user)]
+
+    @cached_property
+    def affected(self) -> dict[Ref, None]:
+        """The changed columns, and all that rests on them."""
+        found = list(self.changed)
+        for ref in found:
+            found += [user for user in self.users(ref) if user not in found]
+        return dict.fromkeys(found)
+
+    def is_fixed(self, node: Node) -> bool:
+        """Whether it reads only inputs that both sides have alike."""
+        reads = [part.column for part in node.walk() if isinstance(part, Read)]
+        return all(self.columns[ref].role == "input" and ref not in self.affected for ref in reads)

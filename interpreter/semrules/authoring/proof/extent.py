@@ -1,0 +1,134 @@
+"""How much of the rulebook a proof takes in: its tables, and the results that stand free."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from decimal import Decimal
+from functools import cached_property
+
+from attrs import frozen
+
+from semrules.authoring.proof.day_rules import DayRules
+from semrules.authoring.search.required_inputs import InputFinder
+from semrules.book.derived import join_ref
+from semrules.book.fixed import beneath
+from semrules.book.model import Rulebook
+from semrules.book.rules import Rule, link_keys
+from semrules.columns.values import NOT_APPLICABLE
+from semrules.language.tree import Aggregate, Call, Constant, Node, Ordered, Read, Ref
+
+HUGE = 10**9  # a number that could take ordinary inputs beyond what can be held
+
+
+def all_beneath(rules: DayRules, tops: Iterable[Ref]) -> set[Ref]:
+    """On either side."""
+    book, tops = rules.book, list(tops)
+    return {
+        ref for side in rules.rulesets for top in tops for ref in beneath(book, side.rules, top)
+    }
+
+
+@frozen(eq=False, slots=False)
+class Extent:
+    """A table outside `tables` is left unknown, and a `free` result that needs one is any value.
+
+    The inputs that are `always_given` have defaults that need one. An input or free result may be
+    empty if it has a default, or lies beneath a test of whether it is; with `all_may_be_empty`, any may.
+    """
+
+    rules: DayRules
+    tables: tuple[str, ...]
+    free: frozenset[Ref]
+    always_given: frozenset[Ref]
+    computed: Sequence[Rule]
+    looks_for_empties: bool = True
+    all_may_be_empty: bool = False
+
+    @property
+    def book(self) -> Rulebook:
+        return self.rules.book
+
+    @cached_property
+    def _tested(self) -> set[Ref]:
+        found: list[Ref] = []
+        for rule in self.computed if self.looks_for_empties else ():
+            tests = [
+                n for n in rule.nodes if isinstance(n, Call) and n.function in ("exists", "known")
+            ]
+            if tests and rule.column.ref not in self.rules.hidden:
+                found += [n.column for test in tests for n in test.walk() if isinstance(n, Read)]
+                found += link_keys(self.book, rule)
+        return all_beneath(self.rules, found)
+
+    def may_be_empty(self, ref: Ref) -> bool:
+        has_default = any(one.role == "input" and one.cases for one in self.rules.declared(ref))
+        is_optional = has_default and ref not in self.always_given
+        return is_optional or self.all_may_be_empty or ref in self._tested
+
+    @cached_property
+    def _may_not_apply(self) -> set[Ref]:
+        def gives_it(node: Node) -> bool:
+            is_written = isinstance(node, Constant) and node.value is NOT_APPLICABLE
+            return is_written or (isinstance(node, Ordered) and node.function == "previous")
+
+        return {
+            ref
+            for ref in self.free
+            if any(map(gives_it, self._nodes(all_beneath(self.rules, [ref]))))
+        }
+
+    def may_not_apply(self, ref: Ref) -> bool:
+        """Whether a free result could be not applicable, had it been worked out."""
+        return ref in self._may_not_apply
+
+    def _nodes(self, refs: Iterable[Ref]) -> Iterator[Node]:
+        return (node for ref in refs for rule in self.rules.in_force(ref) for node in rule.nodes)
+
+    @cached_property
+    def has_huge_numbers(self) -> bool:
+        values = [n.value for rule in self.computed for n in rule.nodes if isinstance(n, Constant)]
+        for plan in self.rules.plans:
+            for rule in self.computed:
+                values += plan.versions(rule.column.ref)[0].parameters.values()
+        return any(isinstance(one, Decimal) and abs(one) >= HUGE for one in values)
+
+
+def extent_of(
+    rules: DayRules, tops: Sequence[Ref], computed: Collection[Ref], tables: Collection[str] = ()
+) -> Extent:
+    """What `tops` need, where `computed` and the working steps are never free. It has `tables` too."""
+    book = rules.book
+    finder = InputFinder(book, rules.rulesets, {*tops, *computed, *rules.affected})
+    required = finder.required(list(tops), tables)
+    needed = required.tables | {name for name, table in book.tables.items() if table.may_be_absent}
+    needed |= {rule.column.ref.table for rule in required.rules}
+    needed |= {n.table for r in required.rules for n in r.nodes if isinstance(n, Aggregate)}
+    needed |= {
+        name
+        for name, table in book.tables.items()
+        if table.join and any(rule.column.ref == join_ref(table) for rule in required.rules)
+    }
+    inputs = {ref: column for ref, column in required.supplied.items() if column.role == "input"}
+    return Extent(
+        rules,
+        tuple(name for name in book.tables if name in needed),
+        frozenset(required.supplied.keys() - inputs.keys()),
+        frozenset(
+            ref for ref, one in inputs.items() if one.cases and not required.has_default(ref)
+        ),
+        required.rules,
+    )
+
+
+def tables_beneath(rules: DayRules, tops: Iterable[Ref]) -> set[str]:
+    return {ref.table for ref in all_beneath(rules, tops)}
+
+
+def family_of(book: Rulebook, name: str) -> set[str]:
+    """A table, its parents and its children."""
+    links = [
+        (table.name, str(link.table))
+        for table in book.tables.values()
+        for link in table.links.values()
+    ]
+    return {name, *(one for pair in links if name in pair for one in pair)}

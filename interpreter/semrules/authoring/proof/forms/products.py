@@ -1,0 +1,116 @@
+"""Products and quotients, with their rounding to 12 places."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from fractions import Fraction
+from itertools import product
+
+import z3
+
+from semrules.authoring.proof.forms.facts import Facts
+from semrules.authoring.proof.forms.terms import (
+    ONE,
+    ZERO,
+    Term,
+    at_most,
+    constant_of,
+    equal,
+    implies,
+    minus,
+    number,
+    pick,
+    plus,
+    scaled,
+    times,
+    to_nearest_even,
+)
+from semrules.columns.values import PLACES
+
+STEP = Fraction(1, 10**PLACES)
+_FEW = 8
+_ROUNDED = z3.Function("rounded", z3.RealSort(), z3.RealSort())
+_OPERATIONS: dict[int, Callable[[Fraction, Fraction], Fraction]] = {
+    z3.Z3_OP_ADD: Fraction.__add__,
+    z3.Z3_OP_SUB: Fraction.__sub__,
+    z3.Z3_OP_MUL: Fraction.__mul__,
+}
+
+
+def unrounded(condition: Term) -> Term:
+    """As it would be if products and quotients lost nothing."""
+    if isinstance(condition, bool):
+        return condition
+    return z3.substitute_funs(condition, (_ROUNDED, z3.Var(0, z3.RealSort())))
+
+
+class Products:
+    """A factor with few values, such as a flag or a count, is split into cases, to stay linear."""
+
+    def __init__(self, facts: Facts) -> None:
+        self.facts = facts
+        self._rounded: dict[int, Term] = {}
+        self._values: dict[int, tuple[Term, frozenset[Fraction] | None]] = {}
+
+    def multiply(self, a: Term, b: Term, *, by_whole: bool) -> Term:
+        for one, other in ((a, b), (b, a)):
+            if constant_of(other) is None and (values := self._few_values(one)):
+                return self._by_cases(one, values, other, lambda value: value, by_whole)
+        return times(a, b) if by_whole else self.kept(times(a, b))
+
+    def divide(self, a: Term, b: Term) -> Term:
+        """Anything at all where `b` is zero."""
+        if (values := self._few_values(b)) is None:
+            return self.kept(a / b)
+        return self._by_cases(b, values - {0}, a, lambda value: 1 / value, False)
+
+    def _by_cases(
+        self,
+        term: Term,
+        values: frozenset[Fraction],
+        other: Term,
+        factor: Callable[[Fraction], Fraction],
+        is_exact: bool,
+    ) -> Term:
+        result = None
+        for value in sorted(values):
+            one = scaled(other, factor(value))
+            one = one if is_exact or factor(value).denominator == 1 else self.kept(one)
+            result = pick(equal(term, number(value)), one, result)
+        return ZERO if result is None else result
+
+    def kept(self, exact: Term) -> Term:
+        """Most proofs need no more than that it is close, and on the same side of 0 and 1."""
+        if constant_of(exact) is not None:
+            return to_nearest_even(exact, STEP)
+        if exact.get_id() not in self._rounded:
+            held = self._rounded[exact.get_id()] = _ROUNDED(exact)
+            half, close = number(STEP / 2), self.facts.close
+            close += [at_most(minus(exact, half), held), at_most(held, plus(exact, half))]
+            close.append(equal(_ROUNDED(-exact), -held))
+            for edge in (number(-1), ZERO, ONE):
+                close.append(implies(at_most(edge, exact), at_most(edge, held)))
+                close.append(implies(at_most(exact, edge), at_most(held, edge)))
+            self.facts.exact.append(equal(held, to_nearest_even(exact, STEP)))
+        return self._rounded[exact.get_id()]
+
+    def _few_values(self, term: Term) -> frozenset[Fraction] | None:
+        if (known := constant_of(term)) is not None:
+            return frozenset([known])
+        if term.get_id() not in self._values:
+            found = self._values_of_parts(term)
+            # The term is kept too, or z3 could give its id to another.
+            self._values[term.get_id()] = term, found if found and len(found) <= _FEW else None
+        return self._values[term.get_id()][1]
+
+    def _values_of_parts(self, term: Term) -> frozenset[Fraction] | None:
+        kind, parts = term.decl().kind(), term.children()
+        if kind != z3.Z3_OP_ITE and (kind not in _OPERATIONS or len(parts) != 2):
+            return None
+        if not (first := self._few_values(parts[-2])) or not (
+            second := self._few_values(parts[-1])
+        ):
+            return None
+        if kind == z3.Z3_OP_ITE:
+            return first | second
+        return frozenset(_OPERATIONS[kind](a, b) for a, b in product(first, second))

@@ -1,0 +1,149 @@
+"""What the solver is to rule out, for one row. Each goal says it twice: in terms, and of real values."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from attrs import field, frozen
+
+from semrules.authoring.proof.encoder import Encoder
+from semrules.authoring.proof.extent import Extent
+from semrules.authoring.proof.forms.terms import Term, both, either, equal, no, some
+from semrules.authoring.proof.forms.values import Gap, Symbolic
+from semrules.authoring.proof.replay import Replay
+from semrules.authoring.proof.solver import Model
+from semrules.columns.values import NOT_APPLICABLE, Absent, Value
+from semrules.language.tree import Ref
+
+
+class Step(NamedTuple):
+    """An extent to try. Unless it `may_refute`, a case in it only sends the search on to the next."""
+
+    extent: Extent
+    may_refute: bool = True
+
+
+@frozen(eq=False)
+class Goal(ABC):
+    """`ref` is the column in question, and `steps` go from the narrowest to the widest."""
+
+    ref: Ref
+    steps: Sequence[Step]
+
+    def value(self, encoder: Encoder, side: int = 0, ref: Ref | None = None) -> Symbolic:
+        return encoder.cell(side, ref or self.ref, encoder.root)
+
+    @abstractmethod
+    def fails(self, encoder: Encoder) -> Term:
+        """True wherever the goal may fail, which includes where its value lies outside the extent."""
+
+    @abstractmethod
+    def is_tested(self, encoder: Encoder) -> Term:
+        """That the inputs are ones of which the goal says something."""
+
+    @abstractmethod
+    def fault_in(self, replay: Replay, encoder: Encoder, model: Model) -> Ref | None:
+        """The column at fault, if the reference evaluator confirms that the goal fails."""
+
+
+def _is_missing(value: Value) -> bool:
+    return isinstance(value, Absent) and value is not NOT_APPLICABLE
+
+
+@frozen(eq=False)
+class NeverIs(Goal):
+    """The condition `ref` never has the value `truth`. It speaks of where `premise` is true."""
+
+    truth: bool = False
+    premise: Ref | None = None
+
+    def fails(self, encoder: Encoder) -> Term:
+        value = self.value(encoder)
+        return either(value.is_(self.truth), value.is_uncovered)
+
+    def is_tested(self, encoder: Encoder) -> Term:
+        is_met = not self.premise or self.value(encoder, 0, self.premise).is_(True)
+        return both(self.value(encoder).has_value, is_met)
+
+    def fault_in(self, replay: Replay, encoder: Encoder, model: Model) -> Ref | None:
+        return self.ref if replay.value(0, self.ref) is self.truth else None
+
+
+@frozen(eq=False)
+class Agree(Goal):
+    """Both sides have one value, or both have it not applicable, or both missing; or `unless` is true.
+
+    Where any cell may be empty, an `unless` that is missing for that reason excuses a difference too.
+    """
+
+    unless: Ref | None = None
+
+    def _is_excused(self, encoder: Encoder) -> Term:
+        if not self.unless:
+            return False
+        value = self.value(encoder, 0, self.unless)
+        return either(value.is_(True), encoder.extent.all_may_be_empty and value.is_missing)
+
+    def fails(self, encoder: Encoder) -> Term:
+        a, b = self.value(encoder, 0), self.value(encoder, 1)
+        kinds = {one.type.kind for one in encoder.extent.rules.declared(self.ref)}
+        agree = either(
+            both(a.has_value, b.has_value, len(kinds) == 1 and equal(a.term, b.term)),
+            both(a.is_inapplicable, b.is_inapplicable),
+            both(a.is_missing, b.is_missing),
+        )
+        sides = zip((a, b), encoder.extent.rules.rulesets, strict=True)
+        unknown = some(one.is_uncovered for one, rules in sides if self.ref in rules.columns)
+        return both(either(no(agree), unknown), no(self._is_excused(encoder)))
+
+    def is_tested(self, encoder: Encoder) -> Term:
+        return both(no(self.value(encoder).is_missing), no(self._is_excused(encoder)))
+
+    def fault_in(self, replay: Replay, encoder: Encoder, model: Model) -> Ref | None:
+        a, b = replay.value(0, self.ref), replay.value(1, self.ref)
+        excuse = self.unless is not None and replay.value(0, self.unless)
+        if excuse is True or (encoder.extent.all_may_be_empty and _is_missing(excuse)):
+            return None
+        differ = not (_is_missing(a) and _is_missing(b)) and (type(a), a) != (type(b), b)
+        return self.ref if differ else None
+
+
+@frozen(eq=False)
+class Complete(Goal):
+    """No fault in `ref`, or in its own `working` steps, leaves it missing.
+
+    `found` has the faults that this goal or another has met already. With `is_only_if_new`, it does
+    not count where the second side has it missing too.
+    """
+
+    working: frozenset[Ref] = frozenset()
+    found: list[Gap] = field(factory=list)
+    is_only_if_new: bool = False
+
+    def _faults(self, encoder: Encoder) -> dict[Gap, Term]:
+        value = self.value(encoder)
+        return {
+            gap: both(holds, value.is_absent_for(gap.absent))
+            for gap, holds in value.gaps.items()
+            if gap.kind == "fault" and gap.origin in self.working and gap not in self.found
+        }
+
+    def fails(self, encoder: Encoder) -> Term:
+        is_old = self.is_only_if_new and self.value(encoder, 1).is_missing
+        return both(
+            either(*self._faults(encoder).values(), self.value(encoder).is_uncovered), no(is_old)
+        )
+
+    def is_tested(self, encoder: Encoder) -> Term:
+        return no(self.value(encoder).is_missing)
+
+    def fault_in(self, replay: Replay, encoder: Encoder, model: Model) -> Ref | None:
+        value = replay.value(0, self.ref)
+        if self.is_only_if_new and _is_missing(replay.value(1, self.ref)):
+            return None
+        faults = self._faults(encoder).items()
+        met = [gap for gap, holds in faults if gap.absent == value and model.holds(holds)]
+        self.found.extend(met[:1])
+        return met[0].origin if met else None

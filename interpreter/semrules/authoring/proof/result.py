@@ -1,0 +1,220 @@
+"""What `prove` returns, and how it reads."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+from attrs import field, frozen
+
+from semrules.authoring.search.shown import disagreement, outcome_lines, table_lines
+from semrules.book.claims import Claim
+from semrules.messages import layout
+from semrules.messages.diagnostics import counted, listed
+from semrules.runs.result import json_rows
+from semrules.tracing.trace import Trace
+
+_ALL = 99
+_INPUTS = (
+    "all inputs of the declared types and bounds, where those with no default are given "
+    "and no figure is too large to hold"
+)
+_ROUNDING = {
+    "none": "",
+    "encoded": "products and quotients as they are rounded, to 12 places",
+    "not_encoded": "exact products and quotients only: their rounding to 12 places is not encoded, and could break it",
+}
+
+
+@frozen(eq=False)
+class Example:
+    """Rows that the reference evaluator has replayed. `outcomes` are figures of the row in question.
+
+    With a `headline` they are what it rests on; with none, they are one result on each of `sides`.
+    """
+
+    on: date
+    tables: dict[str, pl.DataFrame]
+    sides: Sequence[str]
+    outcomes: Sequence[Trace]
+    headline: str = ""
+    working: Sequence[str] = ()
+    supplied: Sequence[str] = ()
+    needs_rules_on: bool = False
+    only_by_rounding: bool = False
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "on": str(self.on),
+            "tables": {name: json_rows(frame) for name, frame in self.tables.items()},
+            "outcomes": [
+                {"rules": side, **trace.to_json()}
+                for side, trace in zip(self.sides, self.outcomes, strict=True)
+            ],
+            "supplied": list(self.supplied),
+            "needs_rules_on": self.needs_rules_on,
+            "only_by_rounding": self.only_by_rounding,
+        }
+
+    def sections(self) -> list[list[str]]:
+        if self.headline:
+            parts = [
+                layout.wrapped(f"{self.headline}, given these rows:"),
+                *(table_lines(name, frame) for name, frame in self.tables.items()),
+                [line for text in self.working for line in layout.wrapped(text)],
+                *map(outcome_lines, self.sides, self.outcomes),
+            ]
+        else:
+            parts = disagreement(self.sides, self.outcomes, self.tables)
+        remarks = {
+            f"Results of other subjects are supplied here, not derived: {listed(self.supplied, _ALL)}.": self.supplied,
+            "This comes only from the rounding of products and quotients to 12 places. Without that, it is proved.": self.only_by_rounding,
+            f"These rows lie at a time with other rules, so run them with --rules-on {self.on}.": self.needs_rules_on,
+        }
+        return [
+            *parts,
+            [line for text, holds in remarks.items() if holds for line in layout.wrapped(text)],
+        ]
+
+
+@frozen
+class Coverage:
+    """`rows` limits the rows of the tables that are `limited`. With no such table it is None."""
+
+    rows: int | None = None
+    limited: Sequence[str] = ()
+    free: Sequence[str] = ()
+    rounding: str = "none"
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "inputs": _INPUTS,
+            "rows": self.rows,
+            "tables_limited": list(self.limited),
+            "free": list(self.free),
+            "rounding": self.rounding,
+        }
+
+    def limits(self) -> list[str]:
+        rows = "any number of rows"
+        if self.rows:
+            rows = (
+                f"up to {counted(self.rows, 'row')} of {listed(self.limited, _ALL)} in each group"
+            )
+        free = f"as free values, not derived: {listed(self.free, _ALL)}" if self.free else ""
+        return list(filter(None, [rows, free, _ROUNDING[self.rounding]]))
+
+    def lines(self) -> list[str]:
+        said = (layout.wrapped(f"- {text}", "  ") for text in (_INPUTS, *self.limits()))
+        return ["It covers:", *(line for lines in said for line in lines)]
+
+
+@frozen(eq=False)
+class Proof:
+    """`statement` is what was put to the proof. An unknown verdict has a `cause`, and says `why`."""
+
+    verdict: str
+    statement: str
+    days: Sequence[date]
+    cause: str = ""
+    why: str = ""
+    covers: Coverage | None = None
+    examples: Sequence[Example] = ()
+    results: Sequence[str] = ()
+    on_purpose: Sequence[tuple[str, str]] = ()
+    notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+    claim: Claim | None = None
+    claims: Sequence[Proof] = field(factory=tuple)
+    folder: Path | None = None
+
+    @property
+    def ok(self) -> bool:
+        return self.verdict == "proved"
+
+    @property
+    def example(self) -> Example | None:
+        """The one that `--out` writes: the first that refutes anything, or else the first."""
+        proofs = sorted((self, *self.claims), key=lambda one: one.verdict != "refuted")
+        return next((one for proof in proofs for one in proof.examples), None)
+
+    @property
+    def tables(self) -> dict[str, pl.DataFrame]:
+        return self.example.tables if self.example else {}
+
+    @property
+    def outcomes(self) -> Sequence[Trace]:
+        return self.example.outcomes if self.example else ()
+
+    def to_json(self) -> dict[str, Any]:
+        claim, first = self.claim, self.example.to_json() if self.example else {}
+        return {
+            "verdict": self.verdict,
+            **({"name": claim.name, "title": claim.title, "cite": claim.cite} if claim else {}),
+            **({"modification": claim.owner and claim.owner.id} if claim else {}),
+            "statement": self.statement,
+            "on": [str(day) for day in self.days],
+            "cause": self.cause or None,
+            "why": self.why or None,
+            "covers": self.covers and self.covers.to_json(),
+            "results": list(self.results),
+            "tables": first.get("tables", {}),
+            "outcomes": first.get("outcomes", []),
+            "examples": [one.to_json() for one in self.examples],
+            "missing_on_purpose": [{"rule": rule, "reason": why} for rule, why in self.on_purpose],
+            "claims": [one.to_json() for one in self.claims],
+            "notes": list(self.notes),
+            "warnings": list(self.warnings),
+            "out": self.folder and str(self.folder),
+        }
+
+    def _sections(self) -> list[list[str]]:
+        days = f" Under the rules of {listed(map(str, self.days))}." if self.days else ""
+        purposes = layout.table(["", ""], self.on_purpose)
+        return [
+            [
+                *layout.wrapped(f"{self.verdict.capitalize()}: {self.statement}.{days}"),
+                *layout.wrapped(self.why),
+            ],
+            self.covers.lines() if self.covers else [],
+            *(part for one in self.examples for part in one.sections()),
+            ["Missing on purpose:", *purposes] if purposes else [],
+            layout.labelled("note", self.notes),
+        ]
+
+    def _as_a_claim(self) -> list[str]:
+        assert self.claim
+        owner = f"{self.claim.owner.id}: " if self.claim.owner else ""
+        lines = layout.wrapped(
+            f"{self.verdict:8} {owner}{self.claim.title} ({self.claim.cite})", "", " " * 9
+        )
+        if not self.ok:
+            body = layout.sections(*self._sections())
+            return [*lines, *(f"{'':9}{line}".rstrip() for line in body.splitlines())]
+        limits = self.covers.limits() if self.covers else ["an example was found"]
+        details = [
+            self.statement,
+            "; ".join([f"rules of {listed(map(str, self.days))}", *limits]),
+            *self.notes,
+        ]
+        return lines + [line for text in details for line in layout.wrapped(text, " " * 9)]
+
+    def __str__(self) -> str:
+        written = f"Written to {self.folder}, as tables that `semrules run` reads."
+        if self.folder and sum(len(one.examples) for one in (self, *self.claims)) > 1:
+            written = f"The first case is w{written[1:]}"
+        return layout.sections(
+            *(one._as_a_claim() for one in self.claims),
+            *self._sections(),
+            layout.labelled("warning", self.warnings),
+            [written] if self.folder else [],
+        )
+
+
+def verdict_of(verdicts: Iterable[str]) -> str:
+    """One refutation settles it, and a proof needs them all."""
+    found = set(verdicts)
+    return next((one for one in ("refuted", "unknown") if one in found), "proved")

@@ -1,0 +1,58 @@
+"""A small case as a user gets it: in print, and as files."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from semrules.authoring.search.shrink import MANY_ROWS
+from semrules.data.writing.folders import whole_folder, write_manifest
+from semrules.data.writing.spelling import as_text
+from semrules.data.writing.tables import write_table
+from semrules.messages import layout
+from semrules.tracing.divergence import Divergence, divergence
+from semrules.tracing.text import row_words
+from semrules.tracing.trace import Trace
+
+
+def table_lines(name: str, frame: pl.DataFrame) -> list[str]:
+    rows = pl.DataFrame([as_text(column) for column in frame]).rows()
+    if not rows:
+        return [f"{name} has no rows"]
+    if len(rows) > MANY_ROWS:
+        name += f" (the ends of {len(rows):,} rows; --out writes them all)"
+        rows = [*rows[:3], ("...",) * frame.width, *rows[-3:]]
+    return [name, *layout.table(frame.columns, rows)]
+
+
+def outcome_lines(side: str, trace: Trace) -> list[str]:
+    return [
+        f"{side}{': ' if side else ''}{trace.name} = {trace.shown}",
+        *(f"  {line}" for line in Divergence.account(trace)),
+    ]
+
+
+def disagreement(
+    sides: Sequence[str], outcomes: Sequence[Trace], tables: Mapping[str, pl.DataFrame]
+) -> list[list[str]]:
+    """The rows, the figure on each side, and where the difference starts if that is further down."""
+    first, fork = outcomes[0], divergence(*reversed(outcomes))  # the baseline comes first
+    where = f"{first.table}.{first.name}, for {row_words(first.keys)}"
+    return [
+        [f"They disagree on {where}, given these rows:"],
+        *(table_lines(name, frame) for name, frame in tables.items()),
+        *map(outcome_lines, sides, outcomes),
+        [] if fork.parts else [str(fork)],
+    ]
+
+
+def write_case(
+    out: Path, kind: str, tables: Mapping[str, pl.DataFrame], about: Mapping[str, Any]
+) -> None:
+    with whole_folder(out) as folder:
+        for name, frame in tables.items():
+            write_table(folder / f"{name}.csv", frame)
+        write_manifest(folder, kind, {**about, "tables": list(tables)})

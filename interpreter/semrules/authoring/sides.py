@@ -1,0 +1,50 @@
+"""The two sets of rules that a command sets side by side."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from attrs import evolve
+
+from semrules.book.build import modification_of, timeline
+from semrules.book.model import Modification
+from semrules.book.selection import Addition, PathLike, addition, as_text
+from semrules.book.timeline import Timeline
+
+
+class Sides(NamedTuple):
+    """The changed rules come first. Both are built on one book, so they have the same rows."""
+
+    timelines: tuple[Timeline, ...]
+    labels: tuple[str, ...]
+    modification: Modification | None = None
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        said = (f"{fault.message}." for side in self.timelines for fault in side.warnings)
+        return tuple(dict.fromkeys(said))
+
+
+def with_and_without(base: Timeline, asked: Addition) -> tuple[Modification, Timeline, Timeline]:
+    """The modification, the rules without it, and the rules with it on every date, on one book."""
+    book, selection = base.book, base.selection
+    one = modification_of(book, asked)
+    others = tuple(
+        a for a, other in zip(selection.additions, base.asked, strict=True) if other.id != one.id
+    )
+    kept = tuple(name for name in selection.without if name != one.id)
+    without = evolve(selection, additions=others, without=(*kept, one.id))
+    with_it = evolve(selection, additions=(*others, evolve(asked, start=None)), without=kept)
+    amended = timeline(book, with_it)
+    return one, timeline(amended.book, without), amended
+
+
+def sides_of(base: Timeline, asked: Addition, against: PathLike | None = None) -> Sides:
+    """With `against`, the second side has that modification in the first one's place."""
+    one, without, with_it = with_and_without(base, asked)
+    if not against:
+        return Sides((with_it, without), (f"With {one.id}", f"Without {one.id}"), one)
+    rival = addition(base.book, as_text(against, "--against"))
+    other, _, with_other = with_and_without(without, rival)
+    timelines = timeline(with_other.book, with_it.selection), with_other
+    return Sides(timelines, (f"With {one.id}", f"With {other.id}"), one)
