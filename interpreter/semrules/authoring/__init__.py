@@ -1,1 +1,1 @@
-"""What rule authors do: check, test, show, draft, diff and find witnesses."""
+"""What rule authors do: check, test, show, draft, diff, find witnesses and prove."""

@@ -110,6 +110,22 @@ class DayRules:
             found += [user for user in self.users(ref) if user not in found]
         return dict.fromkeys(found)
 
+    def is_shown(self, ref: Ref) -> bool:
+        """Whether it is a result or a check, on either side."""
+        return any(one.role in ("rule", "check") and not one.working for one in self.declared(ref))
+
+    def is_on_both_sides(self, ref: Ref) -> bool:
+        return all(ref in side.columns for side in self.rulesets)
+
+    @cached_property
+    def first_results(self) -> list[Ref]:
+        """The results and checks that a change reaches first. Any others differ only through these."""
+        queue = list(self.changed)
+        for ref in queue:
+            if not (self.is_shown(ref) and self.is_on_both_sides(ref)):
+                queue += [user for user in self.users(ref) if user not in queue]
+        return [ref for ref in queue if self.is_shown(ref) and self.in_force(ref)]
+
     def is_fixed(self, node: Node) -> bool:
         """Whether it reads only inputs that both sides have alike."""
         reads = [part.column for part in node.walk() if isinstance(part, Read)]

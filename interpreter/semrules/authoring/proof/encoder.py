@@ -1,4 +1,4 @@
-"""Puts the rules to the solver: each cell as a term of the inputs, as the reference evaluator would work it."""
+"""Each cell as a term of the inputs, worked out as the reference evaluator would work it."""
 
 from __future__ import annotations
 

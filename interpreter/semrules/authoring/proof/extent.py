@@ -41,6 +41,7 @@ class Extent:
     free: frozenset[Ref]
     always_given: frozenset[Ref]
     computed: Sequence[Rule]
+    needed: frozenset[Ref] = frozenset()  # what those read; other inputs lie beneath free results
     looks_for_empties: bool = True
     all_may_be_empty: bool = False
 
@@ -87,9 +88,13 @@ class Extent:
     @cached_property
     def has_huge_numbers(self) -> bool:
         values = [n.value for rule in self.computed for n in rule.nodes if isinstance(n, Constant)]
-        for plan in self.rules.plans:
+        for rules in self.rules.rulesets:
             for rule in self.computed:
-                values += plan.versions(rule.column.ref)[0].parameters.values()
+                values += [rules.value(name) for name in rule.parameters.keys() & rules.parameters]
+                lookups = (rules.lookups[name] for name in rules.lookups.keys() & rule.lookups)
+                values += [
+                    v for one in lookups for row in one.rows.values() for v in row.cells.values()
+                ]
         return any(isinstance(one, Decimal) and abs(one) >= HUGE for one in values)
 
 
@@ -117,6 +122,7 @@ def extent_of(
             ref for ref, one in inputs.items() if one.cases and not required.has_default(ref)
         ),
         required.rules,
+        frozenset(required.supplied),
     )
 
 

@@ -99,7 +99,9 @@ class Agree(Goal):
         return both(either(no(agree), unknown), no(self._is_excused(encoder)))
 
     def is_tested(self, encoder: Encoder) -> Term:
-        return both(no(self.value(encoder).is_missing), no(self._is_excused(encoder)))
+        sides = enumerate(encoder.extent.rules.rulesets)
+        values = (self.value(encoder, side) for side, rules in sides if self.ref in rules.columns)
+        return no(either(*(one.is_missing for one in values), self._is_excused(encoder)))
 
     def fault_in(self, replay: Replay, encoder: Encoder, model: Model) -> Ref | None:
         a, b = replay.value(0, self.ref), replay.value(1, self.ref)

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from typing import Any
 
 import polars as pl
-from attrs import frozen
+from attrs import evolve, frozen
 
 from semrules.authoring.proof.closing import time_of
 from semrules.authoring.proof.day_rules import DayRules, held
@@ -23,6 +24,7 @@ from semrules.engine.plan import Cell, Plan, no_rule
 from semrules.engine.reference.evaluator import Reference
 from semrules.engine.rows import Rows
 from semrules.language.tree import Ref
+from semrules.messages.diagnostics import SemrulesError
 from semrules.tracing.explorer import ROWS_IN_FULL, side_by_side
 from semrules.tracing.trace import Trace
 
@@ -120,7 +122,7 @@ class Replay:
     """The case is read as `run` reads data, so this raises `SemrulesError` where that would."""
 
     def __init__(self, rules: DayRules, table: str, case: Case) -> None:
-        self.case = case
+        self.rules, self.table, self.case = rules, table, case
         plans = (held(side, side.on(rules.day)) for side in rules.sides.timelines)
         self.explorers = [explorer_of(plan, case.tables) for plan in plans]
         found = [one.find(table, case.key, whole=True) for one in self.explorers]
@@ -135,6 +137,25 @@ class Replay:
         reference = self.references[side]
         is_there = ref in reference.plan.timeline.columns
         return reference.value(Cell(ref, self.row)) if is_there else no_rule(ref)
+
+    def with_only(self, needed: Collection[Ref], ref: Ref) -> Replay:
+        """Without the other columns, if that changes neither `ref` nor the question's own formulas."""
+        key = {name: table.key for name, table in self.rules.book.tables.items()}
+        tables = {
+            table: frame.select(
+                name for name in frame.columns if name in key[table] or Ref(table, name) in needed
+            )
+            for table, frame in self.case.tables.items()
+        }
+        if all(frame.width == self.case.tables[table].width for table, frame in tables.items()):
+            return self
+        asked = [(side, ref) for side in range(len(self.references))]
+        asked += [(0, one) for one in self.rules.hidden if one.table == self.table]
+        with suppress(SemrulesError):
+            lean = Replay(self.rules, self.table, evolve(self.case, tables=tables))
+            if all(lean.value(*one) == self.value(*one) for one in asked):
+                return lean
+        return self
 
     def traces(self, ref: Ref) -> list[Trace]:
         return side_by_side(self.explorers, ref, self.case.key, ROWS_IN_FULL)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -25,7 +25,7 @@ _INPUTS = (
 _ROUNDING = {
     "none": "",
     "encoded": "products and quotients as they are rounded, to 12 places",
-    "not_encoded": "exact products and quotients only: their rounding to 12 places is not encoded, and could break it",
+    "not_encoded": "exact products only: their rounding to 12 places is not encoded, and could break it",
 }
 
 
@@ -69,15 +69,15 @@ class Example:
             ]
         else:
             parts = disagreement(self.sides, self.outcomes, self.tables)
-        remarks = {
-            f"Results of other subjects are supplied here, not derived: {listed(self.supplied, _ALL)}.": self.supplied,
-            "This comes only from the rounding of products and quotients to 12 places. Without that, it is proved.": self.only_by_rounding,
-            f"These rows lie at a time with other rules, so run them with --rules-on {self.on}.": self.needs_rules_on,
-        }
-        return [
-            *parts,
-            [line for text, holds in remarks.items() if holds for line in layout.wrapped(text)],
-        ]
+        return [*parts, [line for text in self._remarks() for line in layout.wrapped(text)]]
+
+    def _remarks(self) -> Iterator[str]:
+        if self.supplied:
+            yield f"These results are supplied here, not derived: {listed(self.supplied, _ALL)}."
+        if self.only_by_rounding:
+            yield "This comes only from rounding products to 12 places. Without that, it is proved."
+        if self.needs_rules_on:
+            yield f"These rows lie at a time with other rules, so run them with --rules-on {self.on}."
 
 
 @frozen
@@ -208,7 +208,7 @@ class Proof:
             written = f"The first case is w{written[1:]}"
         return layout.sections(
             *(one._as_a_claim() for one in self.claims),
-            *self._sections(),
+            *([[f"{self.statement}."]] if self.claims else self._sections()),
             layout.labelled("warning", self.warnings),
             [written] if self.folder else [],
         )

@@ -101,10 +101,13 @@ class _Problem:
         if not model:
             return None
         encoder = self.encoder
-        model = tidy(encoder, condition, model, clock.whole.share(1 / 2, LONGEST_TIDYING))
+        model = tidy(
+            encoder, condition, model, self.is_tested, clock.whole.share(1 / 2, LONGEST_TIDYING)
+        )
         try:
             replay = Replay(encoder.extent.rules, self.goal.ref.table, case_of(encoder, model))
             if origin := self.goal.fault_in(replay, encoder, model):
+                replay = replay.with_only(encoder.extent.needed, self.goal.ref)
                 return evolve(self.outcome("refuted"), replay=replay, origin=origin)
         except SemrulesError:  # `run` would refuse these rows
             pass

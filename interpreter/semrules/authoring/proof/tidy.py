@@ -21,9 +21,11 @@ LONGEST_TRY = 2.0  # seconds for each wish
 Cell = tuple[Column, Term]
 
 
-def tidy(encoder: Encoder, condition: Term, model: Model, clock: Clock) -> Model:
+def tidy(encoder: Encoder, condition: Term, model: Model, first_wish: Term, clock: Clock) -> Model:
     """Another model of the same condition. It only wishes, so it keeps what it has when time is up."""
-    return _Tidier(encoder, condition, model, clock).tidied()
+    tidier = _Tidier(encoder, condition, model, clock)
+    tidier.grant(first_wish)
+    return tidier.tidied()
 
 
 def _between(low: Fraction, term: Term, high: Fraction) -> Term:
@@ -91,8 +93,13 @@ class _Tidier:
             is_date = column.type.kind == "date"
             middle, day = (self.today, 1) if is_date else (self.now, MINUTES_A_DAY)
             reach = (0, 1) if is_date else (0, Fraction(1, 48), Fraction(1, 8), 1)
-            spans = (day * days for days in (*reach, 7, 366, 3660))
-            self.grant_first(_between(middle - span, term, middle + span) for span in spans)
+            spans = [day * days for days in (*reach, 7, 366, 3660)]
+            ranges = ((middle - span, middle + ahead) for span in spans for ahead in (0, span))
+            if is_date:  # mostly the start of something, and so in the past
+                ranges = (
+                    (middle - span, middle + span * ahead) for ahead in (0, 1) for span in spans
+                )
+            self.grant_first(_between(low, term, high) for low, high in ranges)
             steps = (1,) if is_date else (60, 30, 5, 1, Fraction(1, 60))
             self.grant_first(self._near(term, steps))
 

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from itertools import permutations
 
 from semrules.authoring.proof.day_rules import DayRules
 from semrules.authoring.proof.goals import Agree, Complete
-from semrules.authoring.proof.replay import Replay
-from semrules.authoring.proof.result import Coverage, Example
+from semrules.authoring.proof.questions import Question
+from semrules.authoring.proof.result import Coverage, Example, Proof, verdict_of
 from semrules.authoring.proof.settle import Outcome
 from semrules.columns.values import Absent, plain
 from semrules.engine.plan import Cell
@@ -21,12 +22,41 @@ _CAUSES = {
     "timeout": "The time ran out. Try a longer --timeout, or fewer --rows.",
     "incomplete": "The solver gave up, as it may on products of unknowns. Try fewer --rows.",
     "not_encodable": "It cannot be put to the solver: {}.",
-    "not_replayed": "The solver cannot rule out a case, but found none that the reference evaluator confirms.",
+    "not_replayed": "The solver cannot rule out a case, but the reference evaluator confirms none.",
     "vacuous": "No input meets the conditions{}, so there is nothing to prove it of.",
 }
 
 
-def why_unknown(outcome: Outcome, rows: int) -> str:
+def proof_of(
+    statement: str, questions: Sequence[Question], outcomes: Sequence[Outcome], rows: int
+) -> Proof:
+    verdict = verdict_of(one.verdict for one in outcomes)
+    whys = {_why_unknown(one, rows): one.cause for one in outcomes if one.verdict == "unknown"}
+    why = next(iter(whys)) if verdict == "unknown" else ""
+    notes = [note for one in questions for note in one.notes]
+    notes += [f"Not settled. {other}" for other in whys if other != why]
+    if verdict != "refuted":
+        notes += [note for one in outcomes for note in _counts_out_of_reach(one, rows)]
+    on_purpose = ((str(ref), reason) for one in questions for ref, reason in one.on_purpose)
+    return Proof(
+        verdict,
+        statement,
+        [one.rules.day for one in questions],
+        whys.get(why, ""),
+        why,
+        _coverage(questions, outcomes, rows) if verdict == "proved" else None,
+        [_example_of(one) for one in outcomes if one.replay],
+        list(dict.fromkeys(str(ref) for one in questions for ref in one.results)),
+        list(dict.fromkeys(on_purpose)),
+        list(dict.fromkeys(notes)),
+    )
+
+
+def in_a_sentence(label: str) -> str:
+    return label[0].lower() + label[1:]
+
+
+def _why_unknown(outcome: Outcome, rows: int) -> str:
     tables, detail = listed(outcome.limited), outcome.detail
     if outcome.cause == "vacuous" and outcome.limited:
         detail = f" and gives a value, with up to {counted(rows, 'row')} of {tables}"
@@ -38,52 +68,49 @@ def why_unknown(outcome: Outcome, rows: int) -> str:
     return said if outcome.goal.ref.name.startswith("@") else f"{outcome.goal.ref}: {said}"
 
 
-def coverage(proofs: Sequence[Outcome], rows: int) -> Coverage:
+def _coverage(questions: Sequence[Question], proofs: Sequence[Outcome], rows: int) -> Coverage:
     limited = list(dict.fromkeys(table for one in proofs for table in one.limited))
+    free = [ref for one in proofs for ref in one.free] + [r for one in questions for r in one.taken]
     roundings = {one.rounding for one in proofs}
     return Coverage(
         rows if limited else None,
         limited,
-        list(dict.fromkeys(str(ref) for one in proofs for ref in one.free)),
+        list(dict.fromkeys(map(str, free))),
         next((one for one in ("not_encoded", "encoded") if one in roundings), "none"),
     )
 
 
-def counts_out_of_reach(outcome: Outcome, rows: int) -> Iterator[str]:
+def _counts_out_of_reach(outcome: Outcome, rows: int) -> Iterator[str]:
     """Where a rule waits for more rows than the proof had."""
-    if not (extent := outcome.extent):
-        return
-
-    def counted_table(node: Node) -> str | None:
-        if isinstance(node, Read):
-            trees = (rule.tree for rule in extent.rules.in_force(node.column))
-            return next((table for tree in trees if tree and (table := counted_table(tree))), None)
-        is_count = isinstance(node, Aggregate) and node.function == "count"
-        return node.table if isinstance(node, Aggregate) and is_count else None
-
-    for rule in extent.computed:
-        parameters = {
-            n: v
-            for plan in extent.rules.plans
-            for n, v in plan.versions(rule.column.ref)[0].parameters.items()
-        }
-        for node in rule.nodes:
-            if isinstance(node, Call) and node.type.kind == "boolean" and len(node.arguments) == 2:
-                for count, other in (node.arguments, node.arguments[::-1]):
-                    bound = (
-                        other.value
-                        if isinstance(other, Constant)
-                        else isinstance(other, Parameter) and parameters.get(other.name)
+    assert outcome.extent
+    rules = outcome.extent.rules
+    for node in (node for rule in outcome.extent.computed for node in rule.nodes):
+        if isinstance(node, Call) and node.type.kind == "boolean":
+            for count, other in permutations(node.arguments, 2):
+                table, bound = _table_counted(rules, count), _largest(rules, other)
+                if table in outcome.limited and bound >= rows:
+                    yield (
+                        f"A count of {table} is compared with {bound}, and only {rows} are covered. "
+                        f"Try --rows {bound + 1}."
                     )
-                    if (
-                        isinstance(bound, Decimal)
-                        and bound >= rows
-                        and (table := counted_table(count)) in outcome.limited
-                    ):
-                        yield f"A count of {table} is compared with {plain(bound)}, and only {rows} are covered. Try --rows {int(bound) + 1}."
 
 
-def example_of(outcome: Outcome) -> Example:
+def _table_counted(rules: DayRules, node: Node) -> str | None:
+    if isinstance(node, Read):
+        trees = filter(None, (rule.tree for rule in rules.in_force(node.column)))
+        return next(filter(None, (_table_counted(rules, tree) for tree in trees)), None)
+    return node.table if isinstance(node, Aggregate) and node.function == "count" else None
+
+
+def _largest(rules: DayRules, node: Node) -> int:
+    """Of a constant or a parameter, on either side. Of anything else, 0."""
+    values = [node.value] if isinstance(node, Constant) else []
+    if isinstance(node, Parameter):
+        values = [side.value(node.name) for side in rules.rulesets if node.name in side.parameters]
+    return int(max((one for one in values if isinstance(one, Decimal)), default=0))
+
+
+def _example_of(outcome: Outcome) -> Example:
     goal, replay = outcome.goal, outcome.replay
     assert replay and outcome.extent
     rules, case = outcome.extent.rules, replay.case
@@ -129,12 +156,11 @@ def _named_results(rules: DayRules, claim: Ref) -> dict[tuple[int, Ref], None]:
 
 
 def empty_cells_note(outcome: Outcome) -> str:
-    assert isinstance(outcome.replay, Replay) and outcome.extent
+    assert outcome.replay and outcome.extent
     replay, labels = outcome.replay, outcome.extent.rules.sides.labels
     values = (plain(replay.value(side, outcome.goal.ref)).replace("_", " ") for side in (0, 1))
     sides = ", and ".join(
-        f"{value} {label[0].lower()}{label[1:]}"
-        for value, label in zip(values, labels, strict=True)
+        f"{value} {in_a_sentence(label)}" for value, label in zip(values, labels, strict=True)
     )
     empty = listed(map(str, replay.case.empty))
     return f"Where the data leaves {empty} empty they can differ: {outcome.goal.ref} is {sides}."

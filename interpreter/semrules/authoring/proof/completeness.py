@@ -1,0 +1,100 @@
+"""The goals of `--complete`: each result that a fault of its own steps could leave missing."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from attrs import evolve
+
+from semrules.authoring.proof.day_rules import DayRules
+from semrules.authoring.proof.extent import extent_of
+from semrules.authoring.proof.forms.values import Gap
+from semrules.authoring.proof.goals import Complete, Step
+from semrules.authoring.proof.questions import Question, widening
+from semrules.authoring.sides import Sides
+from semrules.book.rules import link_keys
+from semrules.columns.values import NOT_APPLICABLE, Absent
+from semrules.language.functions import AGGREGATES
+from semrules.language.tree import Aggregate, Call, Constant, Lookup, Node, Ordered, Read, Ref
+from semrules.messages.diagnostics import listed
+
+
+def about_completeness(sides: Sides, day: date) -> Question:
+    """Of every result; or with two sides, of those that differ, and those downstream in their tables."""
+    rules, notes = DayRules(sides, day, {}), []
+    results = [r for r in rules.columns if rules.is_shown(r) and rules.rulesets[0].in_force(r)]
+    later: list[Ref] = []
+    if len(sides.timelines) > 1:
+        first = [ref for ref in rules.first_results if ref in results]
+        tables = {table for ref in first for table in extent_of(rules, [ref], ()).tables}
+        rest = [ref for ref in results if ref in rules.affected and ref not in first]
+        later = [ref for ref in rest if tables >= set(extent_of(rules, [ref], ()).tables)]
+        results = first + later
+        if others := listed(str(ref) for ref in rest if ref not in later):
+            notes.append(f"Not examined, since they need other tables: {others}.")
+    own = {ref: _own_steps(rules, ref) for ref in results}
+    found: list[Gap] = []
+    goals = [
+        Complete(ref, _steps(rules, ref), frozenset(steps), found, ref in later)
+        for ref, steps in own.items()
+        if any(_may_fail(rules, step) for step in steps)
+        or extent_of(rules, [ref], ()).has_huge_numbers
+    ]
+    nodes = list(_nodes(rules, list(dict.fromkeys(step for some in own.values() for step in some))))
+    if needy := listed(dict.fromkeys(str(ref) for ref, node in nodes if _needs_rows(node))):
+        notes.append(f"An aggregate with no rows at all counts as inputs not given, in {needy}.")
+    reads = (node.column for _, node in nodes if isinstance(node, Read))
+    taken = [ref for ref in dict.fromkeys(reads) if rules.is_shown(ref) and ref not in results]
+    on_purpose = dict.fromkeys((ref, why) for ref, node in nodes if (why := _stated_reason(node)))
+    return Question(rules, goals, results, notes, list(on_purpose), taken)
+
+
+def _steps(rules: DayRules, result: Ref) -> list[Step]:
+    steps = widening(rules, [result], ())
+    return [Step(evolve(extent, looks_for_empties=False), may) for extent, may in steps]
+
+
+def _own_steps(rules: DayRules, result: Ref) -> list[Ref]:
+    """A result, with the working steps, defaults and links between it and other results."""
+    found, known = [result], rules.rulesets[0].rules
+    for ref in found:
+        reads = [*known[ref].reads, *link_keys(rules.book, known[ref])] if ref in known else ()
+        found += [
+            read for read in dict.fromkeys(reads) if read not in found and not rules.is_shown(read)
+        ]
+    return found
+
+
+def _nodes(rules: DayRules, refs: Sequence[Ref]) -> Iterator[tuple[Ref, Node]]:
+    for ref in refs:
+        if rule := rules.rulesets[0].in_force(ref):
+            yield from ((ref, node) for node in rule.nodes)
+
+
+def _stated_reason(node: Node) -> str:
+    value = node.value if isinstance(node, Constant) else None
+    return value.reason if isinstance(value, Absent) and value is not NOT_APPLICABLE else ""
+
+
+def _needs_rows(node: Node) -> bool:
+    return (
+        isinstance(node, Aggregate) and not node.empty and AGGREGATES[node.function].empty is None
+    )
+
+
+def _may_fail(rules: DayRules, ref: Ref) -> bool:
+    """Whether its own formula has any way to give a fault. Most have none, and need no solver."""
+    (version,) = rules.plans[0].versions(ref)
+    if isinstance(version.rule, Absent):
+        return rules.columns[ref].role != "input"
+
+    def is_risk(node: Node) -> bool:
+        if isinstance(node, Aggregate):
+            return bool(node.by or (node.filters and _needs_rows(node)))
+        return isinstance(node, Lookup | Ordered) or (
+            isinstance(node, Call) and node.function == "/"
+        )
+
+    has_no_value = any(isinstance(one, Absent) for one in version.parameters.values())
+    return has_no_value or bool(version.rule.column.domain) or any(map(is_risk, version.rule.nodes))

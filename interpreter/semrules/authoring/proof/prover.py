@@ -1,0 +1,154 @@
+"""Answers each kind of question that `prove` takes."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Sequence
+from datetime import date
+
+from attrs import evolve, frozen
+
+from semrules.authoring.claims import check_claim, day_for, sides_for
+from semrules.authoring.days import day_or_today
+from semrules.authoring.proof import wording
+from semrules.authoring.proof.answer import settle_all, with_empty_cells
+from semrules.authoring.proof.clock import GLANCE, Clock
+from semrules.authoring.proof.completeness import about_completeness
+from semrules.authoring.proof.days import days_of_a_change
+from semrules.authoring.proof.questions import (
+    Question,
+    about_a_claim,
+    about_agreement,
+)
+from semrules.authoring.proof.result import Example, Proof, verdict_of
+from semrules.authoring.proof.settle import Outcome
+from semrules.authoring.search.searcher import Search
+from semrules.authoring.sides import Sides
+from semrules.book.claims import Claim, claims_of
+from semrules.book.timeline import Timeline
+from semrules.data.reader import Progress, no_progress
+from semrules.messages.diagnostics import Faults, counted, listed
+
+
+@frozen
+class Prover:
+    """`on` is the day that was asked for, if any, and `timeout` the seconds for each verdict."""
+
+    on: date | None
+    rows: int
+    timeout: float
+    progress: Progress
+
+    def _settle(self, questions: Sequence[Question]) -> list[Outcome]:
+        goals = [goal for one in questions for goal in one.goals]
+        return settle_all(goals, self.rows, Clock(self.timeout), self.progress)
+
+    def claim(self, claim: Claim, sides: Sides) -> Proof:
+        question = about_a_claim(claim, sides, self.on or day_for(claim, sides.timelines[0]))
+        under = f"{wording.in_a_sentence(sides.labels[0])}, " if sides.labels[0] else ""
+        ending = "is never false" if claim.kind == "require" else "can be true"
+        statement = f"{under}in {claim.table}, {' '.join(claim.formula.split())} {ending}"
+        proof = wording.proof_of(statement, [question], self._settle([question]), self.rows)
+        return proof if claim.kind == "require" else _turned_round(proof)
+
+    def agreement(self, sides: Sides, unless: Claim | None) -> Proof:
+        days, dormant = days_of_a_change(sides, self.on)
+        questions = _with_results([about_agreement(sides, day, unless) for day in days])
+        first, second = (label.partition(" ")[2] for label in sides.labels)
+        statement = f"{first} and {second} give the same results"
+        if sides.labels[1] == f"Without {first}":
+            statement = f"{first} changes no result"
+        if unless:
+            statement += f", except in {unless.table} where {' '.join(unless.formula.split())}"
+        outcomes = self._settle(questions)
+        proof = _minding(dormant, wording.proof_of(statement, questions, outcomes, self.rows))
+        if not proof.ok:
+            return proof
+        if not unless and (found := _by_chance(sides, outcomes)):
+            return evolve(proof, verdict="refuted", covers=None, examples=[found])
+        notes = [f"Compared: {listed(proof.results)}. Other results can differ only through these."]
+        if not proof.results:
+            notes = ["No result has a formula that differs, or rests on one."]
+        if empty := with_empty_cells(outcomes, self.rows, Clock(min(GLANCE, self.timeout))):
+            notes.append(wording.empty_cells_note(empty))
+        return evolve(proof, notes=[*notes, *proof.notes])
+
+    def completeness(self, sides: Sides) -> Proof:
+        which = "in force"
+        days, dormant = [self.on or day_or_today(sides.timelines[0].book, None)], list[str]()
+        if sides.modification:
+            which = f"that {sides.modification.id} changes"
+            days, dormant = days_of_a_change(sides, self.on)
+        questions = _with_results([about_completeness(sides, day) for day in days])
+        statement = f"with all inputs given, no result {which} is missing"
+        proof = wording.proof_of(statement, questions, self._settle(questions), self.rows)
+        if not (proof.results or dormant):
+            return _vacuous(proof, "There is no such result.")
+        examined = [f"Examined: {listed(proof.results)}."] if proof.results else []
+        return _minding(dormant, evolve(proof, notes=[*examined, *proof.notes]))
+
+    def stated_claims(self, base: Timeline) -> Proof:
+        faults, claims, proofs = Faults(), [], list[Proof]()
+        for claim in claims_of(base):
+            with faults.gathering():
+                sides = sides_for(claim, base)
+                check_claim(claim, sides, self.on or day_for(claim, sides.timelines[0]))
+                claims.append((claim, sides))
+        faults.raise_any()
+        for claim, sides in claims:
+            self.progress("Proving", len(proofs), len(claims))
+            prover = evolve(self, on=self.on or claim.on, progress=no_progress)
+            if claim.kind == "unless":
+                proofs.append(evolve(prover.agreement(sides, claim), claim=claim))
+            else:
+                proofs.append(evolve(prover.claim(claim, sides), claim=claim))
+        if not proofs:
+            why = "State some under claims:, or give --claim."
+            return Proof("unknown", "the rulebook states no claims", (), "vacuous", why)
+        proved = sum(one.ok for one in proofs)
+        verdict = verdict_of(one.verdict for one in proofs)
+        cause = next((one.cause for one in proofs if one.cause and verdict == "unknown"), "")
+        statement = f"{proved} of {counted(len(proofs), 'claim')} proved"
+        return Proof(verdict, statement, (), cause, claims=proofs)
+
+
+def _with_results(questions: list[Question]) -> list[Question]:
+    return [one for one in questions if one.results] or questions[:1]
+
+
+def _vacuous(proof: Proof, why: str) -> Proof:
+    return evolve(proof, verdict="unknown", cause="vacuous", why=why, covers=None)
+
+
+def _minding(dormant: Sequence[str], proof: Proof) -> Proof:
+    """Nothing is proved of changed rules that are not in force."""
+    if not dormant:
+        return proof
+    said = f"It changes rules that are not in force on that day: {listed(dormant)}."
+    if proof.results:
+        return evolve(proof, notes=[*proof.notes, said])
+    return _vacuous(proof, f"{said} Choose another day.")
+
+
+def _turned_round(never: Proof) -> Proof:
+    """That a condition can be true, from whether it never is."""
+    if never.verdict == "refuted":
+        return evolve(never, verdict="proved")
+    if not never.covers:
+        return never
+    if never.covers.rows or never.covers.rounding == "not_encoded":
+        why = "No input makes it true, of those covered."
+        return evolve(never, verdict="unknown", cause="not_found", why=why)
+    return evolve(never, verdict="refuted", why="No input makes it true.")
+
+
+def _by_chance(sides: Sides, proofs: Sequence[Outcome]) -> Example | None:
+    """Where the solver could not settle the 12th place, random cases may yet show that it matters."""
+    days = {
+        one.extent.rules.day: None for one in proofs if one.rounding == "not_encoded" and one.extent
+    }
+    for day in days:
+        tables, outcomes = Search(sides.timelines, day, random.Random(0)).run(5000)
+        if outcomes:
+            return Example(day, tables, sides.labels, outcomes)
+    return None
