@@ -11,11 +11,11 @@ from attrs import evolve
 from semrules.authoring.days import day_in_force
 from semrules.authoring.sides import Sides, sides_of
 from semrules.book.amend import Declarations
-from semrules.book.build import timeline
+from semrules.book.build import standing
 from semrules.book.claims import Claim, claims_of
 from semrules.book.model import Rulebook
 from semrules.book.ruleset import RuleSet, scope_of
-from semrules.book.selection import Addition, Selection
+from semrules.book.selection import Addition
 from semrules.book.timeline import Timeline
 from semrules.language.checker import Checker
 from semrules.language.scope import Scope
@@ -24,6 +24,7 @@ from semrules.messages.diagnostics import Faults, fail, suggest
 from semrules.messages.source import Text
 
 BEFORE = "@before "  # starts the name of a column as the second side has it
+_NAMING = ("add", "repeal", "inputs", "set", "tables", "lookups", "links")
 
 
 class _ClaimChecker(Checker):
@@ -85,9 +86,13 @@ def sides_for(claim: Claim, base: Timeline) -> Sides:
     """A modification's claim is about the rules with it, beside those without it or with its rival."""
     if not claim.owner:
         return Sides((base,), ("",))
-    pairs = zip(base.asked, base.selection.additions, strict=True)
-    asked = next((a for one, a in pairs if one.id == claim.owner.id), Addition(claim.owner.id))
-    return sides_of(base, asked, claim.against)
+    name = ("sides", claim.owner.id, claim.against)
+    if name not in base.memo:
+        pairs = zip(base.asked, base.selection.additions, strict=True)
+        asked = next((a for one, a in pairs if one.id == claim.owner.id), Addition(claim.owner.id))
+        base.memo[name] = sides_of(base, asked, claim.against)
+    sides: Sides = base.memo[name]
+    return sides
 
 
 def day_for(claim: Claim, rules: Timeline) -> date:
@@ -100,7 +105,14 @@ def check_claims(asked: Timeline, faults: Faults) -> None:
     """Each is held to the rulebook as it stands, or if it came with `--with`, to the rules asked for."""
     for claim in claims_of(asked):
         day = day_for(claim, asked)
-        selection = asked.selection if claim.owner in asked.asked else Selection()
+        rules = asked if claim.owner in asked.asked else standing(asked.book)
         with faults.gathering():
-            rules = timeline(asked.book, evolve(selection, rules_on=day))
-            check_claim(claim, sides_for(claim, rules), day)
+            is_plain = claim.owner and _keeps_names(claim, rules.book)
+            sides = Sides((rules, rules), ("", "")) if is_plain else sides_for(claim, rules)
+            check_claim(claim, sides, day)
+
+
+def _keeps_names(claim: Claim, book: Rulebook) -> bool:
+    """Whether its two sides have the same names as the rules around them, and so need not be built."""
+    changes = [claim.owner, *([book.modifications.get(claim.against)] if claim.against else [])]
+    return all(one and one.changes.keys().isdisjoint(_NAMING) for one in changes)

@@ -47,4 +47,5 @@ def sides_of(base: Timeline, asked: Addition, against: PathLike | None = None) -
     rival = addition(base.book, as_text(against, "--against"))
     other, _, with_other = with_and_without(without, rival)
     timelines = timeline(with_other.book, with_it.selection), with_other
-    return Sides(timelines, (f"With {one.id}", f"With {other.id}"), one)
+    names = (one.id, other.id) if one.id != other.id else (asked.name, rival.name)
+    return Sides(timelines, tuple(f"With {name}" for name in names), one)

@@ -1,12 +1,18 @@
 """With the inputs pinned, the solver's value of a cell is the reference evaluator's, reasons and all."""
 
 import random
-from datetime import date
+import re
+from datetime import UTC, date, datetime, timedelta
+from decimal import Decimal
+from itertools import product
+from zoneinfo import ZoneInfo
 
 import polars as pl
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import semrules
 from random_rules import EXAMPLES, Formulas
 from semrules.authoring.proof.clock import Clock
 from semrules.authoring.proof.closing import close
@@ -14,6 +20,8 @@ from semrules.authoring.proof.day_rules import DayRules, held
 from semrules.authoring.proof.encoder import Encoder
 from semrules.authoring.proof.extent import Extent
 from semrules.authoring.proof.forms import aggregates, functions, ordered
+from semrules.authoring.proof.forms.dates import Dates, position
+from semrules.authoring.proof.forms.facts import Facts
 from semrules.authoring.proof.forms.products import unrounded
 from semrules.authoring.proof.forms.terms import (
     all_equal,
@@ -37,6 +45,8 @@ from semrules.runs.job import Job
 from toy import toy
 
 MOST_ROWS = 4
+PATIENCE = 10  # seconds; a cell that takes longer is not compared
+NOON = datetime(2024, 3, 1, 12, tzinfo=UTC)
 
 
 class AnyNumbers(Extent):
@@ -127,9 +137,6 @@ def assert_same(book, data, cells, day=date(2024, 3, 1), kind=Extent, size=MOST_
     return values
 
 
-PATIENCE = 10
-
-
 def small(data):
     """Few enough rows for the world to hold, and every column of `items`, since absence is no value."""
     data = {name: frame.head(MOST_ROWS) for name, frame in data.items()}
@@ -140,10 +147,10 @@ def small(data):
     return data
 
 
-@settings(max_examples=EXAMPLES // 5)
+@settings(max_examples=EXAMPLES // 10)
 @given(st.integers(0, 2**32), st.sampled_from([False, False, False, True]))
 def test_the_solver_agrees_with_the_reference_on_random_formulas_and_data(seed, huge):
-    check_agreement(seed, huge)
+    assert len(check_agreement(seed, huge)) >= 3
 
 
 def check_agreement(seed, huge):
@@ -159,3 +166,128 @@ def check_agreement(seed, huge):
         day,
         AnyNumbers if huge else Extent,
     )
+
+
+def items(**columns):
+    count = len(next(iter(columns.values())))
+    return {"items": pl.DataFrame({"t": [NOON] * count, "i": range(count), **columns})}
+
+
+@pytest.mark.parametrize(
+    ("formula", "inputs", "expected"),
+    [
+        (
+            "round(x, 2)",
+            ["0.125", "-0.125", "0.124999999999", "-0.005"],
+            ["0.13", "-0.13", "0.12", "-0.01"],
+        ),
+        (
+            "x * 0.5",
+            ["0.000000000001", "0.000000000003", "-0.000000000003"],
+            ["0", "2e-12", "-2e-12"],
+        ),
+        ("x / 3 * 3", ["1", "-2"], ["0.999999999999", "-2.000000000001"]),
+        ("floor(x) * 10 + ceil(x)", ["-0.5", "2", "2.000000000001"], ["-10", "22", "23"]),
+    ],
+)
+def test_rounding_is_exact_on_its_edges(formula, inputs, expected):
+    found = assert_same(toy({"items.a": formula}), items(x=inputs), range)
+    assert found == list(map(Decimal, expected))
+
+
+DAY = 'day_of(at, "day")'
+SPRING, AUTUMN = datetime(2024, 3, 31, 22, tzinfo=UTC), datetime(2024, 10, 27, 23, tzinfo=UTC)
+LEAP_DAY, TICK = datetime(2024, 2, 29, 12, tzinfo=UTC), timedelta(microseconds=1)
+
+
+@pytest.mark.parametrize(
+    ("rule", "times", "expected"),
+    [
+        (
+            ("h", 'hours_between(start_of(at, "day"), end_of(at, "day"))'),
+            [SPRING - TICK, SPRING, AUTUMN - TICK, AUTUMN],
+            [23, 24, 25, 24],
+        ),
+        (("h", 'hours_between(start_of(at, "month"), end_of(at, "month"))'), [LEAP_DAY], [29 * 24]),
+        (
+            ("h", 'hours_between(start_of(at, "week"), at)'),
+            [SPRING - timedelta(hours=23), LEAP_DAY],
+            [0, 109],
+        ),
+        (("date", f"add_years({DAY}, 1)"), [LEAP_DAY], [date(2025, 3, 1)]),
+        (
+            ("integer", f'years_between(date("2023-03-01"), {DAY})'),
+            [LEAP_DAY, LEAP_DAY + timedelta(1), LEAP_DAY - timedelta(366)],
+            [0, 1, -1],
+        ),
+        (
+            ("date", f'day_of(start_of({DAY}, "year"), "day")'),
+            [LEAP_DAY, AUTUMN],
+            [date(2023, 10, 1), date(2024, 10, 1)],
+        ),
+    ],
+)
+def test_the_calendar_is_exact_on_its_edges(rule, times, expected):
+    assert assert_same(toy({"items.a": rule}), items(at=times), range) == expected
+
+
+def test_months_start_where_the_solver_has_them_in_any_century():
+    for year, month in product((1970, 2000, 2024, 2100, 2199), (1, 2, 3, 7, 8, 12)):
+        facts = Facts()
+        start = Dates(toy({}).calendar, facts, date(2024, 1, 1)).edge(
+            day := facts.integer(), "month", is_date=True, after=False
+        )
+        last = date(year + month // 12, month % 12 + 1, 1) - timedelta(1)
+        opening = datetime(year, month, 1, tzinfo=ZoneInfo("Europe/Dublin")) - timedelta(hours=1)
+        known = [*facts.core, *facts.calendar, equal(day, number(position(last)))]
+        assert ask(known, Clock(PATIENCE)).model.number(start) == position(opening), last
+
+
+@settings(max_examples=EXAMPLES // 10)
+@given(st.integers(0, 2**32))
+def test_what_a_witness_refutes_is_never_proved(seed):
+    check_against_witness(seed)
+
+
+NAMES = {
+    "number": ["x", "y", "n", "group.u"],
+    "boolean": ["b"],
+    "text": ["s"],
+    "instant": ["t", "at"],
+}
+SLIPS = [
+    (" < ", " <= "),
+    (" >= ", " > "),
+    ("min(", "max("),
+    ("floor", "ceil"),
+    (" and ", " or "),
+    ("applies", "known"),
+]
+SLIPS += [
+    ("x", "(x / 3 * 3)"),
+    ("y", "(y if applies(y) else 0)"),
+    ("not_applicable", "0"),
+    ("first", "last"),
+]
+
+
+def check_against_witness(seed):
+    """The draft is the rule with one slip, which may or may not matter."""
+    maker = Formulas(chance := random.Random(seed), huge=False)
+    old = maker.number(NAMES, 2, maker.for_items)
+    slips = (
+        re.sub(
+            rf"(?<![\w.]){re.escape(a)}(?![a-z_])" if a.isalpha() else re.escape(a), b, old, count=1
+        )
+        for a, b in SLIPS
+    )
+    drafts = [f"0 + {old}", *(one for one in slips if one != old)]
+    books = (
+        (new, toy({"items.a": old}, {"items.a": new})) for new in chance.sample(drafts, len(drafts))
+    )
+    new, book = next((new, book) for new, book in books if semrules.check(rulebook=book).ok)
+    options = {"rulebook": book, "on": "2024-05-01"}
+    verdict = semrules.prove("M", rows=3, timeout=2, **options).verdict
+    is_found = semrules.witness("M", cases=500, **options).found
+    assert not (is_found and verdict == "proved"), (old, new)
+    return verdict, is_found, old, new

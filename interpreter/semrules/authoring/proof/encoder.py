@@ -104,7 +104,7 @@ class Encoder:
         """What the data supplies. Had the result been worked out, it might not have applied."""
         given = self._given(ref, row, worked.is_missing)
         value = choose(given.filled, Symbolic(given.term), _blank(ref))
-        if not self.extent.may_not_apply(ref):
+        if ref not in self.extent.may_not_apply:
             return value
         does_not_apply = both(worked.is_uncovered, self.facts.truth())
         self.facts.writable.append(no(does_not_apply))

@@ -49,17 +49,18 @@ class Extent:
     def book(self) -> Rulebook:
         return self.rules.book
 
-    @cached_property
-    def _tested(self) -> set[Ref]:
+    def _beneath_tests(self, rules: Iterable[Rule], *functions: str) -> set[Ref]:
         found: list[Ref] = []
-        for rule in self.computed if self.looks_for_empties else ():
-            tests = [
-                n for n in rule.nodes if isinstance(n, Call) and n.function in ("exists", "known")
-            ]
-            if tests and rule.column.ref not in self.rules.hidden:
+        for rule in rules:
+            if tests := [n for n in rule.nodes if isinstance(n, Call) and n.function in functions]:
                 found += [n.column for test in tests for n in test.walk() if isinstance(n, Read)]
                 found += link_keys(self.book, rule)
         return all_beneath(self.rules, found)
+
+    @cached_property
+    def _tested(self) -> set[Ref]:
+        own = (rule for rule in self.computed if rule.column.ref not in self.rules.hidden)
+        return self._beneath_tests(own if self.looks_for_empties else (), "exists", "known")
 
     def may_be_empty(self, ref: Ref) -> bool:
         has_default = any(one.role == "input" and one.cases for one in self.rules.declared(ref))
@@ -67,20 +68,15 @@ class Extent:
         return is_optional or self.all_may_be_empty or ref in self._tested
 
     @cached_property
-    def _may_not_apply(self) -> set[Ref]:
+    def may_not_apply(self) -> set[Ref]:
+        """The free results that a formula tests for a value, and that other tables could leave with none."""
+
         def gives_it(node: Node) -> bool:
             is_written = isinstance(node, Constant) and node.value is NOT_APPLICABLE
             return is_written or (isinstance(node, Ordered) and node.function == "previous")
 
-        return {
-            ref
-            for ref in self.free
-            if any(map(gives_it, self._nodes(all_beneath(self.rules, [ref]))))
-        }
-
-    def may_not_apply(self, ref: Ref) -> bool:
-        """Whether a free result could be not applicable, had it been worked out."""
-        return ref in self._may_not_apply
+        tested = self.free & self._beneath_tests(self.computed, "applies", "exists", "known")
+        return {r for r in tested if any(map(gives_it, self._nodes(all_beneath(self.rules, [r]))))}
 
     def _nodes(self, refs: Iterable[Ref]) -> Iterator[Node]:
         return (node for ref in refs for rule in self.rules.in_force(ref) for node in rule.nodes)

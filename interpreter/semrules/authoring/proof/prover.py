@@ -8,7 +8,7 @@ from datetime import date
 
 from attrs import evolve, frozen
 
-from semrules.authoring.claims import check_claim, day_for, sides_for
+from semrules.authoring.claims import check_claims, day_for, sides_for
 from semrules.authoring.days import day_or_today
 from semrules.authoring.proof import wording
 from semrules.authoring.proof.answer import settle_all, with_empty_cells
@@ -27,7 +27,7 @@ from semrules.authoring.sides import Sides
 from semrules.book.claims import Claim, claims_of
 from semrules.book.timeline import Timeline
 from semrules.data.reader import Progress, no_progress
-from semrules.messages.diagnostics import Faults, counted, listed
+from semrules.messages.diagnostics import Faults, SemrulesError, counted, listed
 
 
 @frozen
@@ -87,21 +87,24 @@ class Prover:
         examined = [f"Examined: {listed(proof.results)}."] if proof.results else []
         return _minding(dormant, evolve(proof, notes=[*examined, *proof.notes]))
 
+    def _stated_claim(self, claim: Claim, base: Timeline) -> Proof:
+        try:
+            sides = sides_for(claim, base)
+            return (
+                self.agreement(sides, claim) if claim.kind == "unless" else self.claim(claim, sides)
+            )
+        except SemrulesError as error:  # it fits the rules that it was written for, but not these
+            why = f"It does not fit these rules: {error.diagnostics[0].message}."
+            return Proof("unknown", " ".join(claim.formula.split()), (), "not_encodable", why)
+
     def stated_claims(self, base: Timeline) -> Proof:
-        faults, claims, proofs = Faults(), [], list[Proof]()
-        for claim in claims_of(base):
-            with faults.gathering():
-                sides = sides_for(claim, base)
-                check_claim(claim, sides, self.on or day_for(claim, sides.timelines[0]))
-                claims.append((claim, sides))
+        faults, claims, proofs = Faults(), claims_of(base), list[Proof]()
+        check_claims(base, faults)
         faults.raise_any()
-        for claim, sides in claims:
+        for claim in claims:
             self.progress("Proving", len(proofs), len(claims))
             prover = evolve(self, on=self.on or claim.on, progress=no_progress)
-            if claim.kind == "unless":
-                proofs.append(evolve(prover.agreement(sides, claim), claim=claim))
-            else:
-                proofs.append(evolve(prover.claim(claim, sides), claim=claim))
+            proofs.append(evolve(prover._stated_claim(claim, base), claim=claim))
         if not proofs:
             why = "State some under claims:, or give --claim."
             return Proof("unknown", "the rulebook states no claims", (), "vacuous", why)

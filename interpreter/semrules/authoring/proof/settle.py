@@ -137,19 +137,20 @@ class _Attempt:
         self.proved_for = 0
 
     def settle(self) -> Outcome:
+        may_be_seen = True  # that it holds, without going to the last place
         for size in sorted({*(one for one in SMALL if one < self.rows), self.rows}):
             problem = _Problem(self.goal, self.step.extent, size, self.clock)
             self.problems.append(problem)
             is_last = size == self.rows or not problem.encoder.world.limited
-            # What could not be proved for fewer rows cannot be for more.
-            result = (
-                "unknown" if self.open else problem.can_fail_at_sight(self._share(problem, is_last))
-            )
+            result: Result = "sat"
+            if may_be_seen:
+                result = problem.can_fail_at_sight(self._share(problem, is_last))
             if result != "unsat" and self.step.may_refute:
                 if found := problem.refutation(self.clock.share(1 / 3), "unrounded"):
                     return found
-                if result == "sat":
+                if may_be_seen and result == "sat":
                     result = problem.can_fail(self._share(problem, is_last), "close")
+                    may_be_seen = result != "sat"  # more rows would not help
             if result == "unsat":
                 self.proved_for = size
                 if is_last:
@@ -164,7 +165,7 @@ class _Attempt:
 
     def _share(self, problem: _Problem, is_last: bool) -> Clock:
         if problem.has_products:
-            return self.clock.share(1 / 3 if is_last else 1 / 12)
+            return self.clock.share(1 / 3) if is_last else self.clock.share(1 / 12, 1)
         return self.clock.share(9 / 10 if is_last else 1 / 2)
 
     def _to_the_last_place(self, last: _Problem) -> Outcome:
