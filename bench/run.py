@@ -1,6 +1,6 @@
 """Measures semrules beside its yardsticks, and checks the answers.
 
-    python bench/run.py [fss] [read] [fleet] [window] [derived] [year] [decade] [start] [xml]
+    python bench/run.py [fss] [read] [fleet] [window] [derived] [year] [decade] [start] [xml] [prove]
 
 Each pair is run in turn, several times, and the medians are compared. Linux and macOS only.
 """
@@ -398,10 +398,49 @@ def xml():
     report("a year of XML files, to a tenth of them", taken["whole"][0], taken["tenth"][0], 12)
 
 
+def prove():
+    """In a process that has the rules loaded, and has used the solver."""
+    book, price = semrules.load(), "pricing_periods: PIIMB <= PMEA if QNIV > 0 else true"
+    right_side = {
+        "claim": "pricing_periods: sign(QNIV) * (PMEA - half_hour.PMBU) >= 0",
+        "with_": "Mod_06_19",
+    }
+    kept = {"claim": "pricing_periods: sum(a.niv_volume for a in actions) == abs(QNIV)"}
+    one_row = {"claim": "unit_periods: QDIFFCSS >= 0"}
+    rivals = {"modification": "Mod_06_19", "against": "Mod_06_19_as_explained"}
+    questions = {
+        "QDIFFCSS is never negative": (one_row, "proved", 1),
+        "PMEA is never on the wrong side, 5 actions": (right_side, "proved", 1),
+        "the same, 20 actions": (right_side | {"rows": 20}, "proved", None),
+        "NIV tagging keeps QNIV, 5 actions": (kept, "proved", None),
+        "the same, 7 actions": (kept | {"rows": 7}, "proved", None),
+        "Mod_06_19 against its explanation": (rivals, "refuted", None),
+        "PIIMB is at most PMEA, 3 actions, exact products": (
+            {"claim": price, "rows": 3},
+            "proved",
+            None,
+        ),
+        "the seven shipped claims": ({}, "proved", None),
+    }
+
+    def settle(options, verdict):
+        assert semrules.prove(rulebook=book, **options).verdict == verdict, options
+
+    lines = ["", "| proof | verdict | time |", "|---|---|---|"]
+    for name, (options, verdict, most) in questions.items():
+        seconds, _ = in_turn(3, one=partial(call, partial(settle, options, verdict)))["one"]
+        lines.append(f"| {name} | {verdict} | {seconds:.2g} s |")
+        if most:
+            report(f"proving that {name}, to a second", seconds, most, 1)
+    whole = partial(command, *SEMRULES, "prove", "--claim", one_row["claim"])
+    seconds, _ = in_turn(3, whole=whole)["whole"]
+    return "\n".join([*lines, f"| the first, as a whole command | proved | {seconds:.2g} s |"])
+
+
 if __name__ == "__main__":
     parts = {
         part.__name__: part
-        for part in (fss, read, fleet, window, derived, year, decade, start, xml)
+        for part in (fss, read, fleet, window, derived, year, decade, start, xml, prove)
     }
     compileall.compile_dir(Path(semrules.__file__).parent, quiet=1)  # as pip does on installing
     print(

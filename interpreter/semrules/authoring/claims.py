@@ -11,7 +11,7 @@ from attrs import evolve
 from semrules.authoring.days import day_in_force
 from semrules.authoring.sides import Sides, sides_of
 from semrules.book.amend import Declarations
-from semrules.book.build import standing
+from semrules.book.build import standing, timeline
 from semrules.book.claims import Claim, claims_of
 from semrules.book.model import Rulebook
 from semrules.book.ruleset import RuleSet, scope_of
@@ -82,7 +82,7 @@ def written_claim(kind: str, written: Text) -> Claim:
     )
 
 
-def sides_for(claim: Claim, base: Timeline) -> Sides:
+def sides_for(claim: Claim, base: Timeline, day: date) -> Sides:
     """A modification's claim is about the rules with it, beside those without it or with its rival."""
     if not claim.owner:
         return Sides((base,), ("",))
@@ -92,7 +92,12 @@ def sides_for(claim: Claim, base: Timeline) -> Sides:
         asked = next((a for one, a in pairs if one.id == claim.owner.id), Addition(claim.owner.id))
         base.memo[name] = sides_of(base, asked, claim.against)
     sides: Sides = base.memo[name]
-    return sides
+    if claim.owner in base.asked or not base.asked or not base.on(day).applied(claim.owner.id):
+        return sides
+    with_drafts = timeline(
+        sides.timelines[0].book, base.selection
+    )  # they come after it, as in a run
+    return sides._replace(timelines=(with_drafts, sides.timelines[1]))
 
 
 def day_for(claim: Claim, rules: Timeline) -> date:
@@ -108,7 +113,7 @@ def check_claims(asked: Timeline, faults: Faults) -> None:
         rules = asked if claim.owner in asked.asked else standing(asked.book)
         with faults.gathering():
             is_plain = claim.owner and _keeps_names(claim, rules.book)
-            sides = Sides((rules, rules), ("", "")) if is_plain else sides_for(claim, rules)
+            sides = Sides((rules, rules), ("", "")) if is_plain else sides_for(claim, rules, day)
             check_claim(claim, sides, day)
 
 

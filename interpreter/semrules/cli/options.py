@@ -17,6 +17,17 @@ def option(name: str, metavar: str, help: str, **more: Any) -> Decorator:
     return click.option(name, python, metavar=metavar, help=help, **more)
 
 
+def once(name: str, metavar: str, help: str) -> Decorator:
+    """An option of which a second is refused, where click would drop the first without a word."""
+
+    def the_one(_context: Any, _option: Any, values: tuple[str, ...]) -> str | None:
+        if len(values) > 1:
+            raise click.BadParameter("give it once, and join conditions with and or or")
+        return values[0] if values else None
+
+    return option(name, metavar, help, multiple=True, callback=the_one)
+
+
 def flag(name: str, help: str) -> Decorator:
     return click.option(name, is_flag=True, help=help)
 

@@ -5,7 +5,7 @@ import json
 import pytest
 
 import semrules
-from support import cli, edit, refusal, write
+from support import cli, draft, edit, refusal, write
 
 DRAFT = """\
 modification: Mod_X
@@ -32,6 +32,12 @@ def test_the_shipped_claims_are_proved():
     assert not any(
         one["covers"] and one["covers"]["rounding"] == "not_encoded" for one in said["claims"]
     )
+
+
+def test_a_draft_comes_after_the_approved_modification_whose_claim_it_breaks():
+    proof = semrules.prove(with_=draft("not_applicable if interconnector else 0"), rows=1)
+    assert [one.claim.owner.id for one in proof.claims if not one.ok] == ["Mod_04_23"]
+    assert proof.verdict == "refuted" and "the claims of Mod_06_19" in proof.notes[0]
 
 
 def test_not_every_unit_between_the_two_prices_had_an_exemption_to_lose():

@@ -136,6 +136,8 @@ def test_what_differs_only_on_an_edge_is_refuted(old, new, expected):
         ("x * 0.5", "x / 2"),
         ("x * group.u", "-(-group.u * x)"),
         ("round(x, 2)", "-round(-x, 2)"),
+        ("round(x, 2)", "round(round(x, 2), 3)"),
+        ("n", "n if n < 999999999 * 999999999 * 1000 else 0"),  # no integer is so large
         ("1 if x > 0 else 0", "1 if x >= 0.000000000001 else 0"),
         ('missing("one reason") if b else x', 'missing("another") if b else x'),
         ("rank(per=t, by=i)", "count(r for r in items if r.t == t and r.i <= i)"),
@@ -161,7 +163,7 @@ def test_a_difference_that_needs_an_empty_cell_is_noted():
     proof = changed("x * 0", "0")
     assert (
         proof.ok
-        and "leaves items.x empty they can differ: items.a is 0 with M, and missing" in str(proof)
+        and "no value for items.x they can differ: items.a is 0 with M, and missing" in str(proof)
     )
 
 
@@ -171,6 +173,51 @@ def test_a_free_result_may_be_not_applicable():
     path = draft(cases.format("(half_hour.PMBU if applies(PMEA) else 0)"), "pricing_periods.PIMB")
     proof = semrules.prove(path, rows=2)
     assert proof.verdict == "refuted" and proof.tables["actions"].height
+
+
+def test_a_free_result_that_does_not_apply_matters_though_no_formula_tests_it():
+    best = "max(r.x for r in others if r.k == i, empty=not_applicable)"
+    book = toy({"items.best": best, "items.a": "x"}, {"items.a": "x + 0 * best"})
+    proof = semrules.prove("M", rulebook=book, on="2024-05-01")
+    assert values(proof)[0] == "not_applicable" and proof.tables["others"].is_empty()
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("count(r for r in items if r.t == t)", "min({}, 5)"),
+        ("rank(per=t, by=i)", "{0} if {0} < 6 else 0"),
+    ],
+)
+def test_a_top_five_is_noted_as_out_of_reach(old, new):
+    assert "Try --rows" in str(changed(old, new.format(old)))
+
+
+def test_a_date_that_is_always_too_far_off_proves_nothing():
+    claim = 'items: add_days(day_of(t, "day"), 100000) > day_of(t, "day")'
+    assert semrules.prove(claim=claim, rulebook=toy({})).cause == "vacuous"
+
+
+def test_complete_goes_by_the_bounds_of_the_draft():
+    text = """\
+        modification: M
+        title: M
+        status: draft
+        inputs:
+          replace:
+            unit_periods.weekly_stop_loss: {min: -5, default: not_applicable}
+        add:
+          unit_periods.inverse: {title: I, unit: EUR, basis: proposed, formula: 1 EUR * 1 EUR / (weekly_stop_loss + 1)}
+    """
+    proof = semrules.prove(write("M.yaml", text), complete=True, rows=1)
+    assert proof.tables["unit_periods"]["weekly_stop_loss"].to_list() == [-1]
+    claim = "unit_periods: weekly_stop_loss >= 0 or before(QD) != QD"
+    assert "within the bounds of both sides" in str(semrules.prove("M.yaml", claim=claim))
+
+
+def test_a_second_claim_is_not_dropped():
+    words = ("--claim", "unit_periods: false", "--claim", "unit_periods: true")
+    assert "give it once" in cli("prove", *words, status=2).output
 
 
 def test_a_parameter_of_rules_that_have_ended_is_tried_while_they_held():

@@ -186,12 +186,13 @@ def items(**columns):
             ["0.000000000001", "0.000000000003", "-0.000000000003"],
             ["0", "2e-12", "-2e-12"],
         ),
+        ("round(round(x, 2) * 0.25, 3) + round(n / 8, 2)", ["0.01"], ["0.133"]),
         ("x / 3 * 3", ["1", "-2"], ["0.999999999999", "-2.000000000001"]),
         ("floor(x) * 10 + ceil(x)", ["-0.5", "2", "2.000000000001"], ["-10", "22", "23"]),
     ],
 )
 def test_rounding_is_exact_on_its_edges(formula, inputs, expected):
-    found = assert_same(toy({"items.a": formula}), items(x=inputs), range)
+    found = assert_same(toy({"items.a": formula}), items(x=inputs, n=[1] * len(inputs)), range)
     assert found == list(map(Decimal, expected))
 
 

@@ -8,7 +8,8 @@ from attrs import evolve
 
 from semrules.authoring.proof.clock import GLANCE, Clock
 from semrules.authoring.proof.goals import Agree, Complete, Goal, Step
-from semrules.authoring.proof.settle import Outcome, settle
+from semrules.authoring.proof.problem import Outcome
+from semrules.authoring.proof.settle import settle
 from semrules.data.reader import Progress
 
 

@@ -13,6 +13,7 @@ from semrules.authoring.claims import written_claim
 from semrules.authoring.days import day_or_today
 from semrules.authoring.proof.prover import Prover
 from semrules.authoring.proof.result import Proof
+from semrules.authoring.proof.world import MOST_IN_A_GROUP
 from semrules.authoring.search.shown import write_case
 from semrules.authoring.sides import Sides, sides_of
 from semrules.book.build import chosen, timeline
@@ -22,7 +23,6 @@ from semrules.data.reader import Progress, no_progress
 from semrules.data.writing.folders import check_replaceable
 from semrules.messages.diagnostics import fail
 
-MOST_ROWS = 100
 _SOLVER = Lock()  # z3's terms all belong to one context, which only one thread may use
 
 
@@ -89,8 +89,8 @@ def _check_usage(
         )
     if (against or unless is not None) and not has_modification:
         fail("usage", "--against and --unless need a modification", hint="Name it first.")
-    if not 1 <= rows <= MOST_ROWS:
-        fail("usage", f"--rows cannot be {rows}", hint=f"Give from 1 to {MOST_ROWS}.")
+    if not 1 <= rows <= MOST_IN_A_GROUP:
+        fail("usage", f"--rows cannot be {rows}", hint=f"Give from 1 to {MOST_IN_A_GROUP}.")
     if not timeout > 0:
         fail("usage", f"--timeout cannot be {timeout:g}", hint="Give a number of seconds above 0.")
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 
 from attrs import evolve
@@ -16,7 +16,7 @@ from semrules.authoring.sides import Sides
 from semrules.book.rules import link_keys
 from semrules.columns.values import NOT_APPLICABLE, Absent
 from semrules.language.functions import AGGREGATES
-from semrules.language.tree import Aggregate, Call, Constant, Lookup, Node, Ordered, Read, Ref
+from semrules.language.tree import Aggregate, Call, Constant, Lookup, Node, Ordered, Ref
 from semrules.messages.diagnostics import listed
 
 
@@ -24,7 +24,7 @@ def about_completeness(sides: Sides, day: date) -> Question:
     """Of every result; or with two sides, of those that differ, and those downstream in their tables."""
     rules, notes = DayRules(sides, day, {}), []
     results = [r for r in rules.columns if rules.is_shown(r) and rules.rulesets[0].in_force(r)]
-    later: list[Ref] = []
+    alone, later = rules.first_side, list[Ref]()
     if len(sides.timelines) > 1:
         first = [ref for ref in rules.first_results if ref in results]
         tables = {table for ref in first for table in extent_of(rules, [ref], ()).tables}
@@ -33,25 +33,32 @@ def about_completeness(sides: Sides, day: date) -> Question:
         results = first + later
         if others := listed(str(ref) for ref in rest if ref not in later):
             notes.append(f"Not examined, since they need other tables: {others}.")
-    own = {ref: _own_steps(rules, ref) for ref in results}
-    found: list[Gap] = []
-    goals = [
-        Complete(ref, _steps(rules, ref), frozenset(steps), found, ref in later)
-        for ref, steps in own.items()
-        if any(_may_fail(rules, step) for step in steps)
-        or extent_of(rules, [ref], ()).has_huge_numbers
-    ]
+    own, taken, goals, found = dict[Ref, list[Ref]](), list[Ref](), [], list[Gap]()
+    for ref in results:
+        # The first side's own bounds hold, unless the second is needed to tell what is new.
+        steps = _steps(rules if ref in later else alone, ref, rules.affected)
+        narrow, own[ref] = steps[0].extent, _own_steps(rules, ref)
+        if len(sides.timelines) > 1:
+            taken += [one for one in rules.columns if one in narrow.free]
+            if ref not in later:  # no other goal will look at the results beneath it
+                own[ref] = list(
+                    dict.fromkeys([*own[ref], *(r.column.ref for r in narrow.computed)])
+                )
+        if narrow.has_huge_numbers or any(_may_fail(rules, step) for step in own[ref]):
+            goals.append(Complete(ref, steps, frozenset(own[ref]), found, ref in later))
+    if taken:
+        notes.append(
+            "Gaps in the free values are not examined. For those, use --with in place of MOD."
+        )
     nodes = list(_nodes(rules, list(dict.fromkeys(step for some in own.values() for step in some))))
     if needy := listed(dict.fromkeys(str(ref) for ref, node in nodes if _needs_rows(node))):
         notes.append(f"An aggregate with no rows at all counts as inputs not given, in {needy}.")
-    reads = (node.column for _, node in nodes if isinstance(node, Read))
-    taken = [ref for ref in dict.fromkeys(reads) if rules.is_shown(ref) and ref not in results]
     on_purpose = dict.fromkeys((ref, why) for ref, node in nodes if (why := _stated_reason(node)))
     return Question(rules, goals, results, notes, list(on_purpose), taken)
 
 
-def _steps(rules: DayRules, result: Ref) -> list[Step]:
-    steps = widening(rules, [result], ())
+def _steps(rules: DayRules, result: Ref, computed: Collection[Ref]) -> list[Step]:
+    steps = widening(rules, [result], computed)
     return [Step(evolve(extent, looks_for_empties=False), may) for extent, may in steps]
 
 

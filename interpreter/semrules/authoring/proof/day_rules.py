@@ -94,9 +94,21 @@ class DayRules:
 
     @cached_property
     def changed(self) -> list[Ref]:
-        """The columns whose formulas, or the values that those name, differ between the sides."""
+        """The columns whose formulas, bounds, or the values that those name, differ between the sides."""
         own = (ref for ref in self.columns if ref not in self.hidden and ref not in self.earlier)
-        return [ref for ref in own if len({plan.versions(ref) for plan in self.plans}) > 1]
+        differ = (ref for ref in own if len({plan.versions(ref) for plan in self.plans}) > 1)
+        return list(dict.fromkeys([*differ, *self.rebound]))
+
+    @cached_property
+    def rebound(self) -> list[Ref]:
+        """The inputs of which the sides accept different values."""
+        inputs = (ref for ref, column in self.columns.items() if column.role == "input")
+        return [ref for ref in inputs if len({(c.domain, c.grid) for c in self.declared(ref)}) > 1]
+
+    @property
+    def first_side(self) -> DayRules:
+        sides = self.sides
+        return evolve(self, sides=Sides(sides.timelines[:1], sides.labels[:1], sides.modification))
 
     def users(self, ref: Ref) -> list[Ref]:
         found = (user for rules in self.rulesets for user in rules.users.get(str(ref), ()))

@@ -44,6 +44,7 @@ class Extent:
     needed: frozenset[Ref] = frozenset()  # what those read; other inputs lie beneath free results
     looks_for_empties: bool = True
     all_may_be_empty: bool = False
+    all_may_not_apply: bool = False
 
     @property
     def book(self) -> Rulebook:
@@ -68,15 +69,22 @@ class Extent:
         return is_optional or self.all_may_be_empty or ref in self._tested
 
     @cached_property
-    def may_not_apply(self) -> set[Ref]:
-        """The free results that a formula tests for a value, and that other tables could leave with none."""
+    def could_not_apply(self) -> set[Ref]:
+        """The free results that other tables could leave not applicable, for all that formulas show."""
 
         def gives_it(node: Node) -> bool:
             is_written = isinstance(node, Constant) and node.value is NOT_APPLICABLE
             return is_written or (isinstance(node, Ordered) and node.function == "previous")
 
-        tested = self.free & self._beneath_tests(self.computed, "applies", "exists", "known")
-        return {r for r in tested if any(map(gives_it, self._nodes(all_beneath(self.rules, [r]))))}
+        return {
+            r for r in self.free if any(map(gives_it, self._nodes(all_beneath(self.rules, [r]))))
+        }
+
+    @cached_property
+    def may_not_apply(self) -> set[Ref]:
+        """Those of them for which that is covered: the ones that a formula tests, or all."""
+        tested = self._beneath_tests(self.computed, "applies", "exists", "known")
+        return self.could_not_apply if self.all_may_not_apply else self.could_not_apply & tested
 
     def _nodes(self, refs: Iterable[Ref]) -> Iterator[Node]:
         return (node for ref in refs for rule in self.rules.in_force(ref) for node in rule.nodes)

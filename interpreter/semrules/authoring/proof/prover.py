@@ -15,13 +15,13 @@ from semrules.authoring.proof.answer import settle_all, with_empty_cells
 from semrules.authoring.proof.clock import GLANCE, Clock
 from semrules.authoring.proof.completeness import about_completeness
 from semrules.authoring.proof.days import days_of_a_change
+from semrules.authoring.proof.problem import Outcome
 from semrules.authoring.proof.questions import (
     Question,
     about_a_claim,
     about_agreement,
 )
 from semrules.authoring.proof.result import Example, Proof, verdict_of
-from semrules.authoring.proof.settle import Outcome
 from semrules.authoring.search.searcher import Search
 from semrules.authoring.sides import Sides
 from semrules.book.claims import Claim, claims_of
@@ -45,21 +45,14 @@ class Prover:
 
     def claim(self, claim: Claim, sides: Sides) -> Proof:
         question = about_a_claim(claim, sides, self.on or day_for(claim, sides.timelines[0]))
-        under = f"{wording.in_a_sentence(sides.labels[0])}, " if sides.labels[0] else ""
-        ending = "is never false" if claim.kind == "require" else "can be true"
-        statement = f"{under}in {claim.table}, {' '.join(claim.formula.split())} {ending}"
+        statement = wording.of_a_claim(claim, sides)
         proof = wording.proof_of(statement, [question], self._settle([question]), self.rows)
         return proof if claim.kind == "require" else _turned_round(proof)
 
     def agreement(self, sides: Sides, unless: Claim | None) -> Proof:
         days, dormant = days_of_a_change(sides, self.on)
         questions = _with_results([about_agreement(sides, day, unless) for day in days])
-        first, second = (label.partition(" ")[2] for label in sides.labels)
-        statement = f"{first} and {second} give the same results"
-        if sides.labels[1] == f"Without {first}":
-            statement = f"{first} changes no result"
-        if unless:
-            statement += f", except in {unless.table} where {' '.join(unless.formula.split())}"
+        statement = wording.of_agreement(sides, unless)
         outcomes = self._settle(questions)
         proof = _minding(dormant, wording.proof_of(statement, questions, outcomes, self.rows))
         if not proof.ok:
@@ -74,13 +67,11 @@ class Prover:
         return evolve(proof, notes=[*notes, *proof.notes])
 
     def completeness(self, sides: Sides) -> Proof:
-        which = "in force"
         days, dormant = [self.on or day_or_today(sides.timelines[0].book, None)], list[str]()
         if sides.modification:
-            which = f"that {sides.modification.id} changes"
             days, dormant = days_of_a_change(sides, self.on)
         questions = _with_results([about_completeness(sides, day) for day in days])
-        statement = f"with all inputs given, no result {which} is missing"
+        statement = wording.of_completeness(sides)
         proof = wording.proof_of(statement, questions, self._settle(questions), self.rows)
         if not (proof.results or dormant):
             return _vacuous(proof, "There is no such result.")
@@ -89,7 +80,7 @@ class Prover:
 
     def _stated_claim(self, claim: Claim, base: Timeline) -> Proof:
         try:
-            sides = sides_for(claim, base)
+            sides = sides_for(claim, base, self.on or day_for(claim, base))
             return (
                 self.agreement(sides, claim) if claim.kind == "unless" else self.claim(claim, sides)
             )
@@ -101,18 +92,23 @@ class Prover:
         faults, claims, proofs = Faults(), claims_of(base), list[Proof]()
         check_claims(base, faults)
         faults.raise_any()
+        in_play = {one.id for one in base.modifications}
+        apart = [c for c in claims if base.asked and c.owner and c.owner.id not in in_play]
+        claims = [claim for claim in claims if claim not in apart]
         for claim in claims:
             self.progress("Proving", len(proofs), len(claims))
             prover = evolve(self, on=self.on or claim.on, progress=no_progress)
             proofs.append(evolve(prover._stated_claim(claim, base), claim=claim))
         if not proofs:
-            why = "State some under claims:, or give --claim."
-            return Proof("unknown", "the rulebook states no claims", (), "vacuous", why)
+            why = "The rulebook states no claims. State some under claims:, or give --claim."
+            return Proof("unknown", "any claim holds", (), "vacuous", why)
         proved = sum(one.ok for one in proofs)
         verdict = verdict_of(one.verdict for one in proofs)
         cause = next((one.cause for one in proofs if one.cause and verdict == "unknown"), "")
         statement = f"{proved} of {counted(len(proofs), 'claim')} proved"
-        return Proof(verdict, statement, (), cause, claims=proofs)
+        others = listed(dict.fromkeys(claim.owner.id for claim in apart if claim.owner))
+        notes = [f"Left out, as no part of these rules: the claims of {others}."] if others else []
+        return Proof(verdict, statement, (), cause, notes=notes, claims=proofs)
 
 
 def _with_results(questions: list[Question]) -> list[Question]:
@@ -142,7 +138,7 @@ def _turned_round(never: Proof) -> Proof:
     if never.covers.rows or never.covers.rounding == "not_encoded":
         why = "No input makes it true, of those covered."
         return evolve(never, verdict="unknown", cause="not_found", why=why)
-    return evolve(never, verdict="refuted", why="No input makes it true.")
+    return evolve(never, verdict="refuted")
 
 
 def _by_chance(sides: Sides, proofs: Sequence[Outcome]) -> Example | None:

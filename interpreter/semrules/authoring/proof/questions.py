@@ -95,10 +95,7 @@ def about_a_claim(claim: Claim, sides: Sides, day: date) -> Question:
     if claim.kind == "require" and (condition := _premise(formula)):
         hidden[premise := Ref(ref.table, PREMISE)] = condition
     rules = DayRules(sides, day, hidden)
-    if not rules.earlier:
-        rules = evolve(
-            rules, sides=Sides(sides.timelines[:1], sides.labels[:1], sides.modification)
-        )
+    rules = rules if rules.earlier else rules.first_side
     steps = widening(rules, list(hidden), _topmost(rules, ref))
     return Question(rules, [NeverIs(ref, steps, claim.kind == "possible", premise)])
 
@@ -155,14 +152,6 @@ def about_agreement(sides: Sides, day: date, unless: Claim | None) -> Question:
         whole = evolve(extent_of(rules, tops, (), tables_beneath(rules, tops)), free=narrow.free)
         steps = [Step(narrow), Step(whole)] if narrow.free else [Step(narrow)]
         goals.append(Agree(ref, steps, excuses.get(ref.table)))
-    return Question(rules, goals, results, _agreement_notes(rules, helpers))
-
-
-def _agreement_notes(rules: DayRules, helpers: Sequence[Ref]) -> list[str]:
-    inputs = (ref for ref, column in rules.columns.items() if column.role == "input")
-    rebound = [ref for ref in inputs if len({(c.domain, c.grid) for c in rules.declared(ref)}) > 1]
-    notes = {
-        "On one side only, so counted only through the results that use them": helpers,
-        "Covered only within the bounds of both sides, which differ": rebound,
-    }
-    return [f"{words}: {listed(map(str, refs))}." for words, refs in notes.items() if refs]
+    names = listed(map(str, helpers))
+    note = f"On one side only, so counted only through the results that use them: {names}."
+    return Question(rules, goals, results, [note] if helpers else [])

@@ -104,7 +104,11 @@ class Coverage:
             rows = (
                 f"up to {counted(self.rows, 'row')} of {listed(self.limited, _ALL)} in each group"
             )
-        free = f"as free values, not derived: {listed(self.free, _ALL)}" if self.free else ""
+        free = (
+            f"as free values, not derived and never missing: {listed(self.free, _ALL)}"
+            if self.free
+            else ""
+        )
         return list(filter(None, [rows, free, _ROUNDING[self.rounding]]))
 
     def lines(self) -> list[str]:
@@ -114,7 +118,10 @@ class Coverage:
 
 @frozen(eq=False)
 class Proof:
-    """`statement` is what was put to the proof. An unknown verdict has a `cause`, and says `why`."""
+    """`statement` is what was put to the proof, and `denial` its opposite.
+
+    An unknown verdict has a `cause`, and says `why`.
+    """
 
     verdict: str
     statement: str
@@ -127,6 +134,7 @@ class Proof:
     on_purpose: Sequence[tuple[str, str]] = ()
     notes: Sequence[str] = ()
     warnings: Sequence[str] = ()
+    denial: str = ""
     claim: Claim | None = None
     claims: Sequence[Proof] = field(factory=tuple)
     folder: Path | None = None
@@ -172,11 +180,16 @@ class Proof:
         }
 
     def _sections(self) -> list[list[str]]:
-        days = f" Under the rules of {listed(map(str, self.days))}." if self.days else ""
+        days = (
+            f" All rows are under the rules of {listed(map(str, self.days))}." if self.days else ""
+        )
+        said = {"refuted": self.denial, "unknown": f"whether {self.statement}"}.get(
+            self.verdict, self.statement
+        )
         purposes = layout.table(["", ""], self.on_purpose)
         return [
             [
-                *layout.wrapped(f"{self.verdict.capitalize()}: {self.statement}.{days}"),
+                *layout.wrapped(f"{self.verdict.capitalize()}: {said}.{days}"),
                 *layout.wrapped(self.why),
             ],
             self.covers.lines() if self.covers else [],
@@ -208,7 +221,11 @@ class Proof:
             written = f"The first case is w{written[1:]}"
         return layout.sections(
             *(one._as_a_claim() for one in self.claims),
-            *([[f"{self.statement}."]] if self.claims else self._sections()),
+            *(
+                [[f"{self.statement}.", *layout.labelled("note", self.notes)]]
+                if self.claims
+                else self._sections()
+            ),
             layout.labelled("warning", self.warnings),
             [written] if self.folder else [],
         )

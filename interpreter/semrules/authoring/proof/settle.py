@@ -3,128 +3,16 @@
 from __future__ import annotations
 
 from math import inf
-from typing import Literal
 
-from attrs import evolve, frozen
+from attrs import evolve
 
 from semrules.authoring.proof.clock import GLANCE, Clock, OutOfTime
-from semrules.authoring.proof.closing import close
-from semrules.authoring.proof.encoder import Encoder
-from semrules.authoring.proof.extent import Extent
-from semrules.authoring.proof.forms.facts import Facts, NotEncodable
-from semrules.authoring.proof.forms.products import unrounded
-from semrules.authoring.proof.forms.terms import Term, every
+from semrules.authoring.proof.forms.facts import NotEncodable
 from semrules.authoring.proof.goals import Goal, Step
-from semrules.authoring.proof.replay import Replay, case_of
-from semrules.authoring.proof.solver import Answer, Result, ask
-from semrules.authoring.proof.tidy import tidy
-from semrules.language.tree import Ref
-from semrules.messages.diagnostics import SemrulesError
+from semrules.authoring.proof.problem import Cause, Outcome, Problem
+from semrules.authoring.proof.solver import Result
 
-Verdict = Literal["proved", "refuted", "unknown"]
-Cause = Literal["", "timeout", "incomplete", "not_encodable", "not_replayed", "vacuous"]
-Rounding = Literal["none", "encoded", "not_encoded"]
-Places = Literal["exact", "close", "unrounded"]  # how the rounding of products is treated
-LONGEST_TIDYING = 15.0  # seconds
 SMALL = (1, 2, 3)  # numbers of rows that are tried first, for a small case and a quick one
-
-
-@frozen
-class Outcome:
-    """`limited` are the tables whose rows were limited, to `size`; `free`, what stood as any value.
-
-    Where it is unknown, `size` is the most rows for which it was proved. A refutation is
-    `only_by_rounding` if the goal would hold were products exact.
-    """
-
-    goal: Goal
-    verdict: Verdict
-    cause: Cause = ""
-    detail: str = ""
-    replay: Replay | None = None
-    extent: Extent | None = None
-    size: int = 0
-    limited: tuple[str, ...] = ()
-    free: tuple[Ref, ...] = ()
-    rounding: Rounding = "none"
-    only_by_rounding: bool = False
-    origin: Ref | None = None  # where the fault arises
-
-
-class _Problem:
-    """A goal, in one extent and with so many rows."""
-
-    def __init__(self, goal: Goal, extent: Extent, size: int, clock: Clock) -> None:
-        self.goal, self.size = goal, size
-        self.encoder = encoder = Encoder(extent, goal.ref.table, size, clock)
-        self.facts, self.fails, self.is_tested = (
-            encoder.facts,
-            goal.fails(encoder),
-            goal.is_tested(encoder),
-        )
-        self.has_products = bool(self.facts.close)
-        self.has_unreal_case = self._is_closed = False
-
-    def _close(self) -> Facts:
-        if not self._is_closed:
-            close(self.encoder)
-            self._is_closed = True
-        return self.facts
-
-    def _whole(self, conditions: list[Term], places: Places) -> Term:
-        if places == "unrounded":
-            return unrounded(every(conditions)) if self.facts.close else every(conditions)
-        return every(
-            [*conditions, *self.facts.close, *(self.facts.exact if places == "exact" else ())]
-        )
-
-    def can_fail_at_sight(self, clock: Clock) -> Result:
-        """Given only the cheapest facts."""
-        return ask([self._whole([*self.facts.core, self.fails], "close")], clock).result
-
-    def can_fail(self, clock: Clock, places: Places) -> Result:
-        facts = self._close()
-        known = [*facts.core, *facts.detail, *facts.calendar, self.fails]
-        return ask([self._whole(known, places)], clock).result
-
-    def search(self, wanted: Term, clock: Clock, places: Places) -> tuple[Answer, Term]:
-        """Rows that could be written, and the condition that they meet. Nearby years come first."""
-        facts = self._close()
-        known = [*facts.core, *facts.detail, *facts.writable, wanted]
-        for calendar in (facts.nearby, facts.calendar) if facts.calendar else ([],):
-            if (answer := ask([condition := self._whole(known + calendar, places)], clock)).model:
-                break
-        return answer, condition
-
-    def refutation(self, clock: Clock, places: Places) -> Outcome | None:
-        (_, model), condition = self.search(self.fails, clock, places)
-        if not model:
-            return None
-        encoder = self.encoder
-        model = tidy(
-            encoder, condition, model, self.is_tested, clock.whole.share(1 / 2, LONGEST_TIDYING)
-        )
-        try:
-            replay = Replay(encoder.extent.rules, self.goal.ref.table, case_of(encoder, model))
-            if origin := self.goal.fault_in(replay, encoder, model):
-                replay = replay.with_only(encoder.extent.needed, self.goal.ref)
-                return evolve(self.outcome("refuted"), replay=replay, origin=origin)
-        except SemrulesError:  # `run` would refuse these rows
-            pass
-        self.has_unreal_case = True
-        return None
-
-    def outcome(self, verdict: Verdict) -> Outcome:
-        encoder = self.encoder
-        return Outcome(
-            self.goal,
-            verdict,
-            extent=encoder.extent,
-            size=self.size,
-            limited=tuple(encoder.world.limited),
-            free=tuple(encoder.taken_as_free),
-            rounding="encoded" if self.has_products else "none",
-        )
 
 
 class _Attempt:
@@ -132,14 +20,14 @@ class _Attempt:
 
     def __init__(self, goal: Goal, step: Step, rows: int, clock: Clock) -> None:
         self.goal, self.step, self.rows, self.clock = goal, step, rows, clock
-        self.problems: list[_Problem] = []
-        self.open: list[_Problem] = []
+        self.problems: list[Problem] = []
+        self.open: list[Problem] = []
         self.proved_for = 0
 
     def settle(self) -> Outcome:
         may_be_seen = True  # that it holds, without going to the last place
         for size in sorted({*(one for one in SMALL if one < self.rows), self.rows}):
-            problem = _Problem(self.goal, self.step.extent, size, self.clock)
+            problem = Problem(self.goal, self.step.extent, size, self.clock)
             self.problems.append(problem)
             is_last = size == self.rows or not problem.encoder.world.limited
             result: Result = "sat"
@@ -163,17 +51,20 @@ class _Attempt:
                 break
         return self._to_the_last_place(problem)
 
-    def _share(self, problem: _Problem, is_last: bool) -> Clock:
+    def _share(self, problem: Problem, is_last: bool) -> Clock:
         if problem.has_products:
             return self.clock.share(1 / 3) if is_last else self.clock.share(1 / 12, 1)
         return self.clock.share(9 / 10 if is_last else 1 / 2)
 
-    def _to_the_last_place(self, last: _Problem) -> Outcome:
+    def _to_the_last_place(self, last: Problem) -> Outcome:
         """What is left turns on the 12th place, or is too hard."""
         ideal = last.has_products and last.can_fail(self.clock.share(1 / 2), "unrounded") == "unsat"
         longest = GLANCE if ideal else inf
         for problem in self.open:
-            if found := problem.refutation(self.clock.share(1 / 4, longest), "exact"):
+            found = problem.refutation(self.clock.share(1 / 4, longest / 3), "exact")
+            if problem.has_products and not found:
+                found = problem.refutation_by_chance(self.clock.share(1 / 4, 1))
+            if found:
                 return evolve(found, only_by_rounding=ideal)
         result = last.can_fail(self.clock.share(1 / 2 if ideal else 1, longest), "exact")
         if result == "unsat":
@@ -201,22 +92,46 @@ class _Attempt:
         return self.unknown("vacuous" if answer.result == "unsat" else self._why_undecided())
 
 
+def _attempt(goal: Goal, step: Step, rows: int, clock: Clock) -> Outcome:
+    attempt = _Attempt(goal, step, rows, clock)
+    try:
+        return attempt.settle()
+    except OutOfTime:
+        return attempt.unknown("timeout")
+    except NotEncodable as error:
+        return attempt.unknown("not_encodable", str(error))
+
+
 def settle(goal: Goal, rows: int, clock: Clock) -> Outcome:
     """A wider extent is tried only where the narrower one left room for cases that are not real."""
     first = None
     for step in goal.steps:
-        attempt = _Attempt(goal, step, rows, clock if step.may_refute else clock.share(1 / 4))
-        try:
-            outcome = attempt.settle()
-        except OutOfTime:
-            outcome = attempt.unknown("timeout")
-        except NotEncodable as error:
-            outcome = attempt.unknown("not_encodable", str(error))
+        outcome = _attempt(goal, step, rows, clock if step.may_refute else clock.share(1 / 4))
         if outcome.verdict != "unknown":
-            return outcome
+            return _where_free_results_do_not_apply(outcome, rows, clock)
         if step.may_refute:
             first = first or outcome
             if outcome.cause != "not_replayed":
                 break
     assert first
     return first
+
+
+def _where_free_results_do_not_apply(proof: Outcome, rows: int, clock: Clock) -> Outcome:
+    """If that would break a proof, the tables that could bring it about get a short look."""
+    goal, extent = proof.goal, proof.extent
+    assert extent
+    doubtful = tuple(
+        ref for ref in proof.free if ref in extent.could_not_apply - extent.may_not_apply
+    )
+    if proof.verdict != "proved" or not doubtful:
+        return proof
+    anyhow = Step(evolve(extent, all_may_not_apply=True), may_refute=False)
+    if _attempt(goal, anyhow, rows, clock.share(1 / 2)).verdict == "proved":
+        return proof
+    derived = _attempt(goal, goal.steps[-1], rows, clock.share(1 / 2, GLANCE))
+    if derived.verdict == "refuted":
+        return derived
+    if derived.verdict == "proved" and derived.rounding != "not_encoded":
+        return evolve(proof, limited=tuple(dict.fromkeys([*proof.limited, *derived.limited])))
+    return evolve(proof, doubtful=doubtful)

@@ -17,7 +17,7 @@ from semrules.book.model import Column
 from semrules.book.timeline import instant_of
 from semrules.columns.values import PLACES
 
-LONGEST_TRY = 2.0  # seconds for each wish
+LONGEST_TRY = 1.0  # seconds for each wish
 Cell = tuple[Column, Term]
 
 

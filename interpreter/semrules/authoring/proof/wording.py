@@ -8,12 +8,15 @@ from itertools import permutations
 
 from semrules.authoring.proof.day_rules import DayRules
 from semrules.authoring.proof.goals import Agree, Complete
+from semrules.authoring.proof.problem import Outcome
 from semrules.authoring.proof.questions import Question
 from semrules.authoring.proof.result import Coverage, Example, Proof, verdict_of
-from semrules.authoring.proof.settle import Outcome
+from semrules.authoring.proof.world import MOST_IN_A_GROUP
+from semrules.authoring.sides import Sides
+from semrules.book.claims import Claim
 from semrules.columns.values import Absent, plain
 from semrules.engine.plan import Cell
-from semrules.language.tree import Aggregate, Call, Constant, Node, Parameter, Read, Ref
+from semrules.language.tree import Aggregate, Call, Constant, Node, Ordered, Parameter, Read, Ref
 from semrules.messages.diagnostics import counted, listed
 from semrules.tracing.substitution import substituted
 from semrules.tracing.text import row_words
@@ -28,19 +31,23 @@ _CAUSES = {
 
 
 def proof_of(
-    statement: str, questions: Sequence[Question], outcomes: Sequence[Outcome], rows: int
+    statements: tuple[str, str],
+    questions: Sequence[Question],
+    outcomes: Sequence[Outcome],
+    rows: int,
 ) -> Proof:
+    """`statements` are what was put to the proof, and its opposite."""
     verdict = verdict_of(one.verdict for one in outcomes)
     whys = {_why_unknown(one, rows): one.cause for one in outcomes if one.verdict == "unknown"}
     why = next(iter(whys)) if verdict == "unknown" else ""
     notes = [note for one in questions for note in one.notes]
     notes += [f"Not settled. {other}" for other in whys if other != why]
     if verdict != "refuted":
-        notes += [note for one in outcomes for note in _counts_out_of_reach(one, rows)]
+        notes += [note for one in outcomes for note in _limits_of(one, rows)]
     on_purpose = ((str(ref), reason) for one in questions for ref, reason in one.on_purpose)
     return Proof(
         verdict,
-        statement,
+        statements[0],
         [one.rules.day for one in questions],
         whys.get(why, ""),
         why,
@@ -49,11 +56,37 @@ def proof_of(
         list(dict.fromkeys(str(ref) for one in questions for ref in one.results)),
         list(dict.fromkeys(on_purpose)),
         list(dict.fromkeys(notes)),
+        denial=statements[1],
     )
 
 
-def in_a_sentence(label: str) -> str:
-    return label[0].lower() + label[1:]
+def of_a_claim(claim: Claim, sides: Sides) -> tuple[str, str]:
+    formula = " ".join(claim.formula.split())
+    where = f"in {claim.table} {_in_a_sentence(sides.labels[0])}".rstrip()
+    if claim.kind == "require":
+        return f"{formula} is never false {where}", f"{formula} can be false {where}"
+    return f"{formula} can be true {where}", f"{formula} is never true {where}"
+
+
+def of_agreement(sides: Sides, unless: Claim | None) -> tuple[str, str]:
+    first, second = (label.partition(" ")[2] for label in sides.labels)
+    same, other = f"{first} and {second} give the same results", f"{first} and {second} can differ"
+    if sides.labels[1] == f"Without {first}":
+        same, other = f"{first} changes no result", f"{first} can change a result"
+    if not unless:
+        return same, other
+    where = f"in {unless.table} where {' '.join(unless.formula.split())}"
+    return f"{same}, except {where}", f"{other}, and not only {where}"
+
+
+def of_completeness(sides: Sides) -> tuple[str, str]:
+    which = f"that {sides.modification.id} changes" if sides.modification else "in force"
+    given = "when all inputs are given"
+    return f"no result {which} is missing {given}", f"a result {which} can be missing {given}"
+
+
+def _in_a_sentence(label: str) -> str:
+    return label[:1].lower() + label[1:]
 
 
 def _why_unknown(outcome: Outcome, rows: int) -> str:
@@ -80,25 +113,37 @@ def _coverage(questions: Sequence[Question], proofs: Sequence[Outcome], rows: in
     )
 
 
+def _limits_of(outcome: Outcome, rows: int) -> Iterator[str]:
+    assert outcome.extent
+    if names := listed(map(str, outcome.extent.rules.rebound)):
+        yield f"Covered only within the bounds of both sides, which differ: {names}."
+    if names := listed(map(str, outcome.doubtful)):
+        yield f"Not covered: rows in which other tables leave any of these not applicable: {names}."
+    yield from _counts_out_of_reach(outcome, rows)
+
+
 def _counts_out_of_reach(outcome: Outcome, rows: int) -> Iterator[str]:
     """Where a rule waits for more rows than the proof had."""
     assert outcome.extent
     rules = outcome.extent.rules
     for node in (node for rule in outcome.extent.computed for node in rule.nodes):
-        if isinstance(node, Call) and node.type.kind == "boolean":
+        if isinstance(node, Call) and node.function not in ("*", "/", "round"):
             for count, other in permutations(node.arguments, 2):
                 table, bound = _table_counted(rules, count), _largest(rules, other)
                 if table in outcome.limited and bound >= rows:
                     yield (
-                        f"A count of {table} is compared with {bound}, and only {rows} are covered. "
-                        f"Try --rows {bound + 1}."
+                        f"A count of {table} is set against {bound}, and only {rows} are covered."
+                        + f" Try --rows {bound + 1}." * (bound < MOST_IN_A_GROUP)
                     )
 
 
 def _table_counted(rules: DayRules, node: Node) -> str | None:
     if isinstance(node, Read):
         trees = filter(None, (rule.tree for rule in rules.in_force(node.column)))
-        return next(filter(None, (_table_counted(rules, tree) for tree in trees)), None)
+        found = (_table_counted(rules, tree) for tree in trees)
+        return next(filter(None, found), None)
+    if isinstance(node, Ordered) and node.function == "rank":
+        return next(part.column.table for part in node.per[0].walk() if isinstance(part, Read))
     return node.table if isinstance(node, Aggregate) and node.function == "count" else None
 
 
@@ -160,7 +205,7 @@ def empty_cells_note(outcome: Outcome) -> str:
     replay, labels = outcome.replay, outcome.extent.rules.sides.labels
     values = (plain(replay.value(side, outcome.goal.ref)).replace("_", " ") for side in (0, 1))
     sides = ", and ".join(
-        f"{value} {in_a_sentence(label)}" for value, label in zip(values, labels, strict=True)
+        f"{value} {_in_a_sentence(label)}" for value, label in zip(values, labels, strict=True)
     )
     empty = listed(map(str, replay.case.empty))
-    return f"Where the data leaves {empty} empty they can differ: {outcome.goal.ref} is {sides}."
+    return f"Where there is no value for {empty} they can differ: {outcome.goal.ref} is {sides}."

@@ -24,6 +24,7 @@ from semrules.engine.plan import Version
 from semrules.language.tree import Call, Constant, Node, Read, Ref
 
 MOST_ROWS = 3000
+MOST_IN_A_GROUP = 100
 MOST_ON_A_GRID = 12  # where a parent has no room for more children, all of them are covered
 Ties = Mapping[Node, Term]  # terms of a row, each with the value that it must have
 

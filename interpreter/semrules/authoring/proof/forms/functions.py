@@ -34,6 +34,18 @@ def _held(form: Form) -> Form:
     return lambda theory, node, *values: theory.held(form(theory, node, *values))
 
 
+def _dated(form: Form) -> Form:
+    """Dates too far off to hold are set aside, so no case may rest on one."""
+
+    def call(theory: Theory, node: Call, *values: Symbolic) -> Symbolic:
+        moved = form(theory, node, *values)
+        is_held = theory.dates.in_range(moved.term, is_date=node.type.kind == "date")
+        theory.facts.writable.append(terms.implies(moved.has_value, is_held))
+        return moved
+
+    return call
+
+
 def _written(node: Call) -> str:
     assert isinstance(node.arguments[1], Constant)
     return str(node.arguments[1].value)
@@ -56,8 +68,9 @@ def _sign(x: Term) -> Term:
     return pick(less(ZERO, x), ONE, pick(less(x, ZERO), _negative(ONE), ZERO))
 
 
-def _round(x: Term, places: Term) -> Term:
-    if (kept := int(places.as_fraction())) == PLACES:
+def _round(theory: Theory, _node: Call, x: Term, places: Term) -> Term:
+    kept = int(places.as_fraction())
+    if kept == PLACES or theory.products.is_multiple(x, Fraction(1, 10**kept)):
         return x
 
     def half_up(size: Term) -> Term:
@@ -108,7 +121,7 @@ FUNCTIONS: dict[str, Form] = {
     "sign": _plain(_sign),
     "min": _plain(lambda *xs: reduce(terms.least, xs)),
     "max": _plain(lambda *xs: reduce(terms.greatest, xs)),
-    "round": _held(_plain(_round)),
+    "round": _held(_strict(_round)),
     "floor": _held(_plain(terms.floor)),
     "ceil": _held(_plain(lambda x: _negative(terms.floor(_negative(x))))),
     "==": _plain(terms.equal),
@@ -124,9 +137,9 @@ FUNCTIONS: dict[str, Form] = {
     "start_of": _edge(after=False),
     "end_of": _edge(after=True),
     "day_of": _strict(lambda theory, node, x, _: theory.dates.day_of(x, _written(node))),
-    "add_hours": _plain(_add_hours),
-    "add_days": _plain(terms.plus),
-    "add_years": _strict(lambda theory, _, day, years: theory.dates.add_years(day, years)),
+    "add_hours": _dated(_plain(_add_hours)),
+    "add_days": _dated(_plain(terms.plus)),
+    "add_years": _dated(_strict(lambda theory, _, day, years: theory.dates.add_years(day, years))),
     "hours_between": _strict(_hours_between),
     "days_between": _plain(lambda start, end: minus(end, start)),
     "years_between": _strict(lambda theory, _, start, end: theory.dates.years_between(start, end)),

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from fractions import Fraction
 from itertools import product
+from math import gcd, lcm
 
 import z3
 
@@ -44,12 +45,25 @@ def unrounded(condition: Term) -> Term:
     return z3.substitute_funs(condition, (_ROUNDED, z3.Var(0, z3.RealSort())))
 
 
+def _two_parts(term: Term) -> list[Term]:
+    """The branches of a choice, or the operands of a sum, difference or product; otherwise none."""
+    kind = term.decl().kind()
+    is_simple = kind == z3.Z3_OP_ITE or (kind in _OPERATIONS and term.num_args() == 2)
+    return term.children()[-2:] if is_simple else []
+
+
+def _common_step(a: Fraction, b: Fraction) -> Fraction:
+    return Fraction(gcd(a.numerator, b.numerator), lcm(a.denominator, b.denominator))
+
+
 class Products:
     """A factor with few values, such as a flag or a count, is split into cases, to stay linear."""
 
     def __init__(self, facts: Facts) -> None:
         self.facts = facts
         self._rounded: dict[int, Term] = {}
+        # By a term's id. The term is kept too, or z3 could give its id to another.
+        self._steps: dict[int, tuple[Term, Fraction | None]] = {}
         self._values: dict[int, tuple[Term, frozenset[Fraction] | None]] = {}
 
     def multiply(self, a: Term, b: Term, *, by_whole: bool) -> Term:
@@ -83,6 +97,8 @@ class Products:
         """Most proofs need no more than that it is close, and on the same side of 0 and 1."""
         if constant_of(exact) is not None:
             return to_nearest_even(exact, STEP)
+        if self.is_multiple(exact, STEP):
+            return exact
         if exact.get_id() not in self._rounded:
             held = self._rounded[exact.get_id()] = _ROUNDED(exact)
             half, close = number(STEP / 2), self.facts.close
@@ -94,21 +110,38 @@ class Products:
             self.facts.exact.append(equal(held, to_nearest_even(exact, STEP)))
         return self._rounded[exact.get_id()]
 
+    def is_multiple(self, term: Term, step: Fraction) -> bool:
+        """Whether its very form shows that, as where it was rounded. The solver is slow to see it."""
+        own = self._step_of(term)
+        return own is not None and own % step == 0
+
+    def _step_of(self, term: Term) -> Fraction | None:
+        if (known := constant_of(term)) is not None:
+            return abs(known)
+        if term.get_id() not in self._steps:
+            kind, step = term.decl().kind(), None
+            if kind == z3.Z3_OP_TO_REAL:
+                step = Fraction(1)
+            elif (parts := _two_parts(term)) and (a := self._step_of(parts[0])) is not None:
+                if (b := self._step_of(parts[1])) is not None:
+                    step = a * b if kind == z3.Z3_OP_MUL else _common_step(a, b)
+            self._steps[term.get_id()] = term, step
+        return self._steps[term.get_id()][1]
+
     def _few_values(self, term: Term) -> frozenset[Fraction] | None:
         if (known := constant_of(term)) is not None:
             return frozenset([known])
         if term.get_id() not in self._values:
             found = self._values_of_parts(term)
-            # The term is kept too, or z3 could give its id to another.
             self._values[term.get_id()] = term, found if found and len(found) <= _FEW else None
         return self._values[term.get_id()][1]
 
     def _values_of_parts(self, term: Term) -> frozenset[Fraction] | None:
-        kind, parts = term.decl().kind(), term.children()
-        if kind != z3.Z3_OP_ITE and (kind not in _OPERATIONS or len(parts) != 2):
-            return None
-        if not (first := self._few_values(parts[-2])) or not (
-            second := self._few_values(parts[-1])
+        kind, parts = term.decl().kind(), _two_parts(term)
+        if not (
+            parts
+            and (first := self._few_values(parts[0]))
+            and (second := self._few_values(parts[1]))
         ):
             return None
         if kind == z3.Z3_OP_ITE:

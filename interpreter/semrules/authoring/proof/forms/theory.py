@@ -19,6 +19,7 @@ from semrules.authoring.proof.forms.terms import (
     equal,
     every,
     is_multiple,
+    less,
     number,
     pick,
     scaled,
@@ -26,9 +27,14 @@ from semrules.authoring.proof.forms.terms import (
 )
 from semrules.authoring.proof.forms.values import Gap, Symbolic
 from semrules.book.model import Column
-from semrules.columns.values import EXACT, LIMIT, OUT_OF_RANGE, PLACES, Value
+from semrules.columns.values import EXACT, LIMIT, OUT_OF_RANGE, PLACES, WHOLE_LIMIT, Value
 from semrules.language.calendar import Calendar
 from semrules.language.types import Kind
+
+
+def _fits(column: Column, term: Term) -> Term:
+    limit = WHOLE_LIMIT if column.type.whole else LIMIT
+    return both(at_most(number(-limit), term), less(term, number(limit)))
 
 
 class Theory:
@@ -94,6 +100,8 @@ class Theory:
             if column.grid:
                 facts.core.append(self._on_grid(column, term))
         facts.core.append(self.within_bounds(column, term))
+        if kind == "number":
+            (facts.core if column.type.whole else facts.writable).append(_fits(column, term))
         if kind in ("date", "instant"):
             facts.core.append(self.dates.in_range(term, is_date=kind == "date"))
         return term
@@ -107,6 +115,7 @@ class Theory:
     def can_hold(self, column: Column, term: Term) -> Term:
         """Whether the data could have this in the column."""
         tests = [self.within_bounds(column, term), self._on_grid(column, term)]
+        tests.append(column.type.kind != "number" or _fits(column, term))
         return every([*tests, not column.type.whole or is_multiple(term, 1)])
 
     def _on_grid(self, column: Column, term: Term) -> Term:
