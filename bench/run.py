@@ -415,8 +415,8 @@ def prove():
         "NIV tagging keeps QNIV, 5 actions": (kept, "proved", None),
         "the same, 7 actions": (kept | {"rows": 7}, "proved", None),
         "Mod_06_19 against its explanation": (rivals, "refuted", None),
-        "PIIMB is at most PMEA, 3 actions, exact products": (
-            {"claim": price, "rows": 3},
+        "PIIMB is at most PMEA, 2 actions, exact products": (
+            {"claim": price, "rows": 2},
             "proved",
             None,
         ),

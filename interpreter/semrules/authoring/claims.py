@@ -53,13 +53,17 @@ class _ClaimChecker(Checker):
         return evolve(read, column=Ref(read.column.table, BEFORE + read.column.name))
 
 
-def _scope(book: Rulebook, rules: RuleSet) -> Scope:
-    declared = Declarations(dict(rules.columns), dict(rules.parameters), dict(rules.lookups))
-    return scope_of(book, declared, {name for one in rules.modifications for name in one.brings})
+def _scope(side: Timeline, rules: RuleSet) -> Scope:
+    if ("scope", rules) not in side.memo:
+        declared = Declarations(dict(rules.columns), dict(rules.parameters), dict(rules.lookups))
+        brought = {name for one in rules.modifications for name in one.brings}
+        side.memo["scope", rules] = scope_of(side.book, declared, brought)
+    scope: Scope = side.memo["scope", rules]
+    return scope
 
 
 def check_claim(claim: Claim, sides: Sides, day: date) -> Node:
-    scopes = [_scope(side.book, side.on(day)) for side in sides.timelines]
+    scopes = [_scope(side, side.on(day)) for side in sides.timelines]
     if claim.table not in scopes[0].tables:
         hint = suggest(claim.table, scopes[0].tables)
         fail("name", f"there is no table {claim.table}", claim.table.place, hint=hint)

@@ -159,6 +159,10 @@ def test_a_difference_in_the_twelfth_place_is_refuted_and_called_so():
     assert x == int(x) and x % 3 and "comes only from rounding" in str(proof)
 
 
+def test_sides_that_round_apart_are_never_proved_alike():
+    assert changed("n / x", "n / (x / 3 * 3)", timeout=2).verdict != "proved"
+
+
 def test_a_difference_that_needs_an_empty_cell_is_noted():
     proof = changed("x * 0", "0")
     assert (
@@ -207,12 +211,19 @@ def test_complete_goes_by_the_bounds_of_the_draft():
           replace:
             unit_periods.weekly_stop_loss: {min: -5, default: not_applicable}
         add:
-          unit_periods.inverse: {title: I, unit: EUR, basis: proposed, formula: 1 EUR * 1 EUR / (weekly_stop_loss + 1)}
+          unit_periods.inverse: {title: I, basis: proposed, formula: 1 EUR / (weekly_stop_loss + 1)}
     """
     proof = semrules.prove(write("M.yaml", text), complete=True, rows=1)
     assert proof.tables["unit_periods"]["weekly_stop_loss"].to_list() == [-1]
     claim = "unit_periods: weekly_stop_loss >= 0 or before(QD) != QD"
     assert "within the bounds of both sides" in str(semrules.prove("M.yaml", claim=claim))
+
+
+def test_a_case_that_data_cannot_hold_is_not_shown():
+    proof = semrules.prove(
+        claim="items: x / 999999999 / 999999999 < 999999999", rulebook=toy({}), timeout=3
+    )
+    assert (proof.verdict, proof.cause) == ("unknown", "not_replayed")
 
 
 def test_a_second_claim_is_not_dropped():

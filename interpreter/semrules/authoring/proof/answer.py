@@ -44,6 +44,6 @@ def with_empty_cells(proofs: Sequence[Outcome], rows: int, clock: Clock) -> Outc
         if isinstance(proof.goal, Agree) and proof.extent:
             step = Step(evolve(proof.extent, all_may_be_empty=True))
             outcome = settle(evolve(proof.goal, steps=[step]), min(rows, 2), clock)
-            if outcome.replay and outcome.replay.case.empty:
+            if outcome.replay:
                 return outcome
     return None

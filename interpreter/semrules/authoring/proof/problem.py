@@ -24,7 +24,7 @@ from semrules.language.tree import Ref
 from semrules.messages.diagnostics import SemrulesError
 
 Verdict = Literal["proved", "refuted", "unknown"]
-Cause = Literal["", "timeout", "incomplete", "not_encodable", "not_replayed", "vacuous"]
+Cause = Literal["", "timeout", "incomplete", "not_encodable", "not_replayed", "rounding", "vacuous"]
 Rounding = Literal["none", "encoded", "not_encoded"]
 Places = Literal["exact", "close", "unrounded"]  # how the rounding of products is treated
 LONGEST_TIDYING = 15.0  # seconds
@@ -112,10 +112,7 @@ class Problem:
             if c.type.kind == "number" and not c.type.whole and z3.is_const(t)
         ]
         for _ in range(TRIES if numbers else 0):
-            guesses = (
-                (c, t, Decimal(chance.randint(-300, 1000)).scaleb(-chance.randint(0, 2)))
-                for c, t in numbers
-            )
+            guesses = ((c, t, _guess(chance)) for c, t in numbers)
             given = every(equal(t, number(guess)) for c, t, guess in guesses if c.allows(guess))
             if found := self.refutation(clock.share(1 / 4), "exact", given):
                 return found
@@ -134,7 +131,7 @@ class Problem:
             if origin := self.goal.fault_in(replay, encoder, model):
                 replay = replay.with_only(encoder.extent.needed, self.goal.ref)
                 return evolve(self.outcome("refuted"), replay=replay, origin=origin)
-        except SemrulesError:  # `run` would refuse these rows
+        except (SemrulesError, OverflowError):  # `run` would refuse these rows
             pass
         self.has_unreal_case = True
         return None
@@ -150,3 +147,8 @@ class Problem:
             free=tuple(encoder.taken_as_free),
             rounding="encoded" if self.has_products else "none",
         )
+
+
+def _guess(chance: random.Random) -> Decimal:
+    most = chance.choice((10, 1000))
+    return Decimal(chance.randint(-most // 3, most)).scaleb(-chance.randint(0, 2))

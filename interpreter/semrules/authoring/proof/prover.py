@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import random
 from collections.abc import Sequence
 from datetime import date
 
@@ -21,8 +20,7 @@ from semrules.authoring.proof.questions import (
     about_a_claim,
     about_agreement,
 )
-from semrules.authoring.proof.result import Example, Proof, verdict_of
-from semrules.authoring.search.searcher import Search
+from semrules.authoring.proof.result import Proof, verdict_of
 from semrules.authoring.sides import Sides
 from semrules.book.claims import Claim, claims_of
 from semrules.book.timeline import Timeline
@@ -57,8 +55,6 @@ class Prover:
         proof = _minding(dormant, wording.proof_of(statement, questions, outcomes, self.rows))
         if not proof.ok:
             return proof
-        if not unless and (found := _by_chance(sides, outcomes)):
-            return evolve(proof, verdict="refuted", covers=None, examples=[found])
         notes = [f"Compared: {listed(proof.results)}. Other results can differ only through these."]
         if not proof.results:
             notes = ["No result has a formula that differs, or rests on one."]
@@ -139,15 +135,3 @@ def _turned_round(never: Proof) -> Proof:
         why = "No input makes it true, of those covered."
         return evolve(never, verdict="unknown", cause="not_found", why=why)
     return evolve(never, verdict="refuted")
-
-
-def _by_chance(sides: Sides, proofs: Sequence[Outcome]) -> Example | None:
-    """Where the solver could not settle the 12th place, random cases may yet show that it matters."""
-    days = {
-        one.extent.rules.day: None for one in proofs if one.rounding == "not_encoded" and one.extent
-    }
-    for day in days:
-        tables, outcomes = Search(sides.timelines, day, random.Random(0)).run(5000)
-        if outcomes:
-            return Example(day, tables, sides.labels, outcomes)
-    return None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping
 from contextlib import suppress
+from decimal import Decimal
 from typing import Any
 
 import polars as pl
@@ -18,7 +19,7 @@ from semrules.authoring.proof.solver import Model
 from semrules.authoring.search.searcher import explorer_of
 from semrules.book.model import Column
 from semrules.book.structure import sort_key
-from semrules.columns.values import Value
+from semrules.columns.values import LIMIT, WHOLE_LIMIT, Value
 from semrules.columns.vectors import dtype_of
 from semrules.engine.plan import Cell, Plan, no_rule
 from semrules.engine.reference.evaluator import Reference
@@ -45,12 +46,17 @@ class Case:
 
 
 def case_of(encoder: Encoder, model: Model) -> Case:
+    """Raises `OverflowError` if it has a value that data cannot hold."""
     rules, book = encoder.extent.rules, encoder.book
 
     def value(column: Column, term: Term) -> Any:
         if column.type.kind == "boolean":
             return model.holds(term)
         found: Any = encoder.theory.value_of(model.number(term), column.type.kind)
+        if isinstance(found, Decimal) and abs(found) >= (
+            WHOLE_LIMIT if column.type.whole else LIMIT
+        ):
+            raise OverflowError
         return int(found) if column.type.whole else found
 
     def key_of(table: str, terms: Any) -> tuple[Any, ...]:

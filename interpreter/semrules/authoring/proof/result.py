@@ -12,6 +12,7 @@ from attrs import field, frozen
 
 from semrules.authoring.search.shown import disagreement, outcome_lines, table_lines
 from semrules.book.claims import Claim
+from semrules.columns.values import plain
 from semrules.messages import layout
 from semrules.messages.diagnostics import counted, listed
 from semrules.runs.result import json_rows
@@ -48,7 +49,7 @@ class Example:
 
     def to_json(self) -> dict[str, Any]:
         return {
-            "on": str(self.on),
+            "on": plain(self.on),
             "tables": {name: json_rows(frame) for name, frame in self.tables.items()},
             "outcomes": [
                 {"rules": side, **trace.to_json()}
@@ -77,7 +78,7 @@ class Example:
         if self.only_by_rounding:
             yield "This comes only from rounding products to 12 places. Without that, it is proved."
         if self.needs_rules_on:
-            yield f"These rows lie at a time with other rules, so run them with --rules-on {self.on}."
+            yield f"These rows lie at a time with other rules, so run them with --rules-on {plain(self.on)}."
 
 
 @frozen
@@ -164,7 +165,7 @@ class Proof:
             **({"name": claim.name, "title": claim.title, "cite": claim.cite} if claim else {}),
             **({"modification": claim.owner and claim.owner.id} if claim else {}),
             "statement": self.statement,
-            "on": [str(day) for day in self.days],
+            "on": [plain(day) for day in self.days],
             "cause": self.cause or None,
             "why": self.why or None,
             "covers": self.covers and self.covers.to_json(),
@@ -181,7 +182,9 @@ class Proof:
 
     def _sections(self) -> list[list[str]]:
         days = (
-            f" All rows are under the rules of {listed(map(str, self.days))}." if self.days else ""
+            f" All rows are under the rules of {listed(map(plain, self.days))}."
+            if self.days
+            else ""
         )
         said = {"refuted": self.denial, "unknown": f"whether {self.statement}"}.get(
             self.verdict, self.statement
@@ -210,7 +213,7 @@ class Proof:
         limits = self.covers.limits() if self.covers else ["an example was found"]
         details = [
             self.statement,
-            "; ".join([f"rules of {listed(map(str, self.days))}", *limits]),
+            "; ".join([f"rules of {listed(map(plain, self.days))}", *limits]),
             *self.notes,
         ]
         return lines + [line for text in details for line in layout.wrapped(text, " " * 9)]

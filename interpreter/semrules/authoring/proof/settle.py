@@ -8,7 +8,7 @@ from attrs import evolve
 
 from semrules.authoring.proof.clock import GLANCE, Clock, OutOfTime
 from semrules.authoring.proof.forms.facts import NotEncodable
-from semrules.authoring.proof.goals import Goal, Step
+from semrules.authoring.proof.goals import Agree, Goal, Step
 from semrules.authoring.proof.problem import Cause, Outcome, Problem
 from semrules.authoring.proof.solver import Result
 
@@ -34,7 +34,8 @@ class _Attempt:
             if may_be_seen:
                 result = problem.can_fail_at_sight(self._share(problem, is_last))
             if result != "unsat" and self.step.may_refute:
-                if found := problem.refutation(self.clock.share(1 / 3), "unrounded"):
+                longest = GLANCE if problem.has_products else inf
+                if found := problem.refutation(self.clock.share(1 / 3, longest), "unrounded"):
                     return found
                 if may_be_seen and result == "sat":
                     result = problem.can_fail(self._share(problem, is_last), "close")
@@ -58,7 +59,11 @@ class _Attempt:
 
     def _to_the_last_place(self, last: Problem) -> Outcome:
         """What is left turns on the 12th place, or is too hard."""
-        ideal = last.has_products and last.can_fail(self.clock.share(1 / 2), "unrounded") == "unsat"
+        result = last.can_fail(self.clock.share(1 / 2), "unrounded") if last.has_products else None
+        ideal = result == "unsat"
+        for problem in self.open if result and not ideal else ():
+            if found := problem.refutation(self.clock.share(1 / 3), "unrounded"):
+                return found
         longest = GLANCE if ideal else inf
         for problem in self.open:
             found = problem.refutation(self.clock.share(1 / 4, longest / 3), "exact")
@@ -70,6 +75,8 @@ class _Attempt:
         if result == "unsat":
             return self._unless_vacuous(last.outcome("proved"))
         is_unreal = result == "sat" or any(one.has_unreal_case for one in self.open)
+        if ideal and isinstance(self.goal, Agree):  # sides that round apart mostly do differ
+            return self.unknown("rounding")
         if ideal and not is_unreal:
             return self._unless_vacuous(evolve(last.outcome("proved"), rounding="not_encoded"))
         return self.unknown("not_replayed" if is_unreal else self._why_undecided())

@@ -26,6 +26,7 @@ _CAUSES = {
     "incomplete": "The solver gave up, as it may on products of unknowns. Try fewer --rows.",
     "not_encodable": "It cannot be put to the solver: {}.",
     "not_replayed": "The solver cannot rule out a case, but the reference evaluator confirms none.",
+    "rounding": "They would agree if products were exact, but may differ as those are rounded.",
     "vacuous": "No input meets the conditions{}, so there is nothing to prove it of.",
 }
 
@@ -208,4 +209,5 @@ def empty_cells_note(outcome: Outcome) -> str:
         f"{value} {_in_a_sentence(label)}" for value, label in zip(values, labels, strict=True)
     )
     empty = listed(map(str, replay.case.empty))
-    return f"Where there is no value for {empty} they can differ: {outcome.goal.ref} is {sides}."
+    where = f"there is no value for {empty}" if empty else "the data lacks a row"
+    return f"Where {where} they can differ: {outcome.goal.ref} is {sides}."

@@ -60,7 +60,9 @@ class Witness:
         warnings = layout.labelled("warning", self.warnings)
         if not self.outcomes:
             cases = counted(self.tried, "case")
-            said = f"No difference found in {cases}. That is not proof that there is none."
+            said = (
+                f"No difference found in {cases}. That is not proof that there is none: try prove."
+            )
             if not self.tried:
                 said = f"No difference found in 0 cases: no result of {self.on} is touched."
             return layout.sections(layout.wrapped(said), warnings)

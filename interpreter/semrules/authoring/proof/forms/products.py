@@ -28,7 +28,7 @@ from semrules.authoring.proof.forms.terms import (
 )
 from semrules.columns.values import PLACES
 
-STEP = Fraction(1, 10**PLACES)
+LAST_PLACE = Fraction(1, 10**PLACES)
 _FEW = 8
 _ROUNDED = z3.Function("rounded", z3.RealSort(), z3.RealSort())
 _OPERATIONS: dict[int, Callable[[Fraction, Fraction], Fraction]] = {
@@ -96,18 +96,18 @@ class Products:
     def kept(self, exact: Term) -> Term:
         """Most proofs need no more than that it is close, and on the same side of 0 and 1."""
         if constant_of(exact) is not None:
-            return to_nearest_even(exact, STEP)
-        if self.is_multiple(exact, STEP):
+            return to_nearest_even(exact, LAST_PLACE)
+        if self.is_multiple(exact, LAST_PLACE):
             return exact
         if exact.get_id() not in self._rounded:
             held = self._rounded[exact.get_id()] = _ROUNDED(exact)
-            half, close = number(STEP / 2), self.facts.close
+            half, close = number(LAST_PLACE / 2), self.facts.close
             close += [at_most(minus(exact, half), held), at_most(held, plus(exact, half))]
             close.append(equal(_ROUNDED(-exact), -held))
             for edge in (number(-1), ZERO, ONE):
                 close.append(implies(at_most(edge, exact), at_most(edge, held)))
                 close.append(implies(at_most(exact, edge), at_most(held, edge)))
-            self.facts.exact.append(equal(held, to_nearest_even(exact, STEP)))
+            self.facts.exact.append(equal(held, to_nearest_even(exact, LAST_PLACE)))
         return self._rounded[exact.get_id()]
 
     def is_multiple(self, term: Term, step: Fraction) -> bool:
@@ -119,14 +119,15 @@ class Products:
         if (known := constant_of(term)) is not None:
             return abs(known)
         if term.get_id() not in self._steps:
-            kind, step = term.decl().kind(), None
-            if kind == z3.Z3_OP_TO_REAL:
-                step = Fraction(1)
-            elif (parts := _two_parts(term)) and (a := self._step_of(parts[0])) is not None:
-                if (b := self._step_of(parts[1])) is not None:
-                    step = a * b if kind == z3.Z3_OP_MUL else _common_step(a, b)
-            self._steps[term.get_id()] = term, step
+            self._steps[term.get_id()] = term, self._step_of_parts(term)
         return self._steps[term.get_id()][1]
+
+    def _step_of_parts(self, term: Term) -> Fraction | None:
+        kind, steps = term.decl().kind(), [self._step_of(part) for part in _two_parts(term)]
+        match steps:
+            case [Fraction() as a, Fraction() as b]:
+                return a * b if kind == z3.Z3_OP_MUL else _common_step(a, b)
+        return Fraction(1) if kind == z3.Z3_OP_TO_REAL else None
 
     def _few_values(self, term: Term) -> frozenset[Fraction] | None:
         if (known := constant_of(term)) is not None:

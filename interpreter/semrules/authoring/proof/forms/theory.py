@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from semrules.authoring.proof.forms.dates import MICROSECOND, Dates, date_at, instant_at, position
 from semrules.authoring.proof.forms.facts import Facts
-from semrules.authoring.proof.forms.products import STEP, Products
+from semrules.authoring.proof.forms.products import LAST_PLACE, Products
 from semrules.authoring.proof.forms.terms import (
     ONE,
     ZERO,
@@ -30,11 +30,6 @@ from semrules.book.model import Column
 from semrules.columns.values import EXACT, LIMIT, OUT_OF_RANGE, PLACES, WHOLE_LIMIT, Value
 from semrules.language.calendar import Calendar
 from semrules.language.types import Kind
-
-
-def _fits(column: Column, term: Term) -> Term:
-    limit = WHOLE_LIMIT if column.type.whole else LIMIT
-    return both(at_most(number(-limit), term), less(term, number(limit)))
 
 
 class Theory:
@@ -59,7 +54,7 @@ class Theory:
 
     def value_of(self, place: Fraction, kind: Kind) -> Value:
         if kind == "number":
-            return Decimal(round(place / STEP)).scaleb(-PLACES, EXACT)
+            return Decimal(round(place / LAST_PLACE)).scaleb(-PLACES, EXACT)
         if kind == "text":
             return self._text_at(place)
         return instant_at(place) if kind == "instant" else date_at(place)
@@ -96,12 +91,14 @@ class Theory:
         else:
             term = facts.real()
             if kind != "text":
-                facts.exact.append(is_multiple(term, STEP if kind == "number" else MICROSECOND))
+                facts.exact.append(
+                    is_multiple(term, LAST_PLACE if kind == "number" else MICROSECOND)
+                )
             if column.grid:
                 facts.core.append(self._on_grid(column, term))
         facts.core.append(self.within_bounds(column, term))
-        if kind == "number":
-            (facts.core if column.type.whole else facts.writable).append(_fits(column, term))
+        if column.type.whole:
+            facts.core += [at_most(number(-WHOLE_LIMIT), term), less(term, number(WHOLE_LIMIT))]
         if kind in ("date", "instant"):
             facts.core.append(self.dates.in_range(term, is_date=kind == "date"))
         return term
@@ -115,7 +112,6 @@ class Theory:
     def can_hold(self, column: Column, term: Term) -> Term:
         """Whether the data could have this in the column."""
         tests = [self.within_bounds(column, term), self._on_grid(column, term)]
-        tests.append(column.type.kind != "number" or _fits(column, term))
         return every([*tests, not column.type.whole or is_multiple(term, 1)])
 
     def _on_grid(self, column: Column, term: Term) -> Term:
