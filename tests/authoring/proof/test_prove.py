@@ -276,6 +276,14 @@ def test_derived_rows_are_those_of_their_join():
     assert proof.tables["items"]["x"].item() == proof.tables["groups"]["u"].item()
 
 
+def test_rows_that_only_a_join_counts_are_covered_too():
+    rows = {"from": {"a": "groups", "b": "items"}, "where": "a.many or b.x > 0"}
+    met = {"title": "Met", "key": ["t", "i"], "dated_by": "t", "rows": rows}
+    book = toy({"groups.many": ("boolean", "count(r for r in others if r.x == u) > 1")}, met=met)
+    proof = semrules.prove(claim="met: b.x > 0", rulebook=book, rows=2, on="2024-05-01")
+    assert proof.verdict == "refuted" and proof.tables["others"].height == 2
+
+
 @pytest.mark.parametrize(
     ("claim", "verdict"),
     [

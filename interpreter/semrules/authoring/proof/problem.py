@@ -60,11 +60,8 @@ class Problem:
     def __init__(self, goal: Goal, extent: Extent, size: int, clock: Clock) -> None:
         self.goal, self.size = goal, size
         self.encoder = encoder = Encoder(extent, goal.ref.table, size, clock)
-        self.facts, self.fails, self.is_tested = (
-            encoder.facts,
-            goal.fails(encoder),
-            goal.is_tested(encoder),
-        )
+        self.facts = encoder.facts
+        self.fails, self.is_tested = goal.fails(encoder), goal.is_tested(encoder)
         self.has_products = bool(self.facts.close)
         self.has_unreal_case = self._is_closed = False
 

@@ -29,30 +29,34 @@ class _Attempt:
         for size in sorted({*(one for one in SMALL if one < self.rows), self.rows}):
             problem = Problem(self.goal, self.step.extent, size, self.clock)
             self.problems.append(problem)
-            is_last = size == self.rows or not problem.encoder.world.limited
             result: Result = "sat"
             if may_be_seen:
-                result = problem.can_fail_at_sight(self._share(problem, is_last))
+                result = problem.can_fail_at_sight(self._share(problem))
             if result != "unsat" and self.step.may_refute:
                 longest = GLANCE if problem.has_products else inf
                 if found := problem.refutation(self.clock.share(1 / 3, longest), "unrounded"):
                     return found
                 if may_be_seen and result == "sat":
-                    result = problem.can_fail(self._share(problem, is_last), "close")
+                    result = problem.can_fail(self._share(problem), "close")
                     may_be_seen = result != "sat"  # more rows would not help
             if result == "unsat":
                 self.proved_for = size
-                if is_last:
+                if self._is_last(problem):
                     return self._unless_vacuous(problem.outcome("proved"))
                 continue
             if not self.step.may_refute:
                 return self.unknown("incomplete")
             self.open.append(problem)
-            if is_last:
+            if self._is_last(problem):
                 break
         return self._to_the_last_place(problem)
 
-    def _share(self, problem: Problem, is_last: bool) -> Clock:
+    def _is_last(self, problem: Problem) -> bool:
+        """Whether more rows would add nothing. Ask afresh, since closing a world can limit it."""
+        return problem.size == self.rows or not problem.encoder.world.limited
+
+    def _share(self, problem: Problem) -> Clock:
+        is_last = self._is_last(problem)
         if problem.has_products:
             return self.clock.share(1 / 3) if is_last else self.clock.share(1 / 12, 1)
         return self.clock.share(9 / 10 if is_last else 1 / 2)
