@@ -59,7 +59,7 @@ def describe_table(timeline: Timeline, name: str) -> dict[str, Any]:
 
 
 def _column(column: Column) -> dict[str, Any]:
-    default = column.cases[0].then if column.role == "input" and column.cases else None
+    default = column.cases[0].then if column.has_default else None
     return {
         "name": column.ref.name,
         "title": column.title,

@@ -41,11 +41,10 @@ def claims_of(timeline: Timeline) -> list[Claim]:
     entries: list[tuple[Text, Text, Block, Modification | None]] = [
         (*entry, None) for entry in book.claims
     ]
-    for one in timeline.known:
-        if one.status not in ("rejected", "withdrawn") or one in timeline.asked:
-            for target, block in one.changes.entries("claims"):
-                table, name = map(target.instead, split_ref(target))
-                entries.append((table, name, block, one))
+    for one in timeline.live:
+        for target, block in one.changes.entries("claims"):
+            table, name = map(target.instead, split_ref(target))
+            entries.append((table, name, block, one))
     for entry in entries:
         with faults.gathering():
             claims.append(_claim(book, *entry))

@@ -47,9 +47,8 @@ def examples_of(timeline: Timeline) -> list[Example]:
                 examples += map(
                     Example, load_document(text, f"{book.folder}/{path}", "examples")["examples"]
                 )
-    for one in timeline.known:
-        if one.status not in ("rejected", "withdrawn") or one in timeline.asked:
-            examples += [Example(block, one.id) for block in one.changes.get("examples", [])]
+    for one in timeline.live:
+        examples += [Example(block, one.id) for block in one.changes.get("examples", [])]
     faults.raise_any()
     return examples
 

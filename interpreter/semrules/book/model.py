@@ -117,6 +117,10 @@ class Column:
         return self.role == "rule" and not self.working
 
     @property
+    def has_default(self) -> bool:
+        return self.role == "input" and bool(self.cases)
+
+    @property
     def is_minor(self) -> bool:
         """A working step, an optional input, or a key that is another table's."""
         optional = self.role == "input" and [c.then for c in self.cases] == ["not_applicable"]

@@ -44,11 +44,7 @@ class Report:
     @property
     def required_fields(self) -> list[str]:
         """Its keys, and what it is recognised by, unless that feeds an input with a default."""
-        optional = {
-            source.fields[0]
-            for source in self.sources
-            if source.column.role == "input" and source.column.cases
-        }
+        optional = {source.fields[0] for source in self.sources if source.column.has_default}
         return [*self.key_fields, *(name for name in self.recognised_by if name not in optional)]
 
     @property

@@ -49,6 +49,12 @@ class Timeline:
         """The rulebook's modifications, in force or not, and those that were asked for."""
         return list((self.book.modifications | {one.id: one for one in self.asked}).values())
 
+    @property
+    def live(self) -> list[Modification]:
+        """Those of `known` whose examples and claims count: the ones not given up, or asked for."""
+        given_up = ("rejected", "withdrawn")
+        return [one for one in self.known if one.status not in given_up or one in self.asked]
+
     @cached_property
     def memo(self) -> dict[object, Any]:
         """For work that later layers would otherwise repeat in every run under these rules."""

@@ -75,6 +75,9 @@ def no_table(table: Table) -> Absent:
     return uncovered(f"the data has no {table.name}")
 
 
+def no_row(table: Table) -> Absent:
+    return missing(f"{table.name} has no matching row")
+
+
 def no_parent(rows: Rows, table: Table) -> Absent:
-    found = table.name in rows.frames
-    return missing(f"{table.name} has no matching row") if found else no_table(table)
+    return no_row(table) if table.name in rows.frames else no_table(table)

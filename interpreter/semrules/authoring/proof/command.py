@@ -67,7 +67,7 @@ def prove(
             proof = prover.agreement(sides, excuse)
         else:
             proof = prover.stated_claims(base)
-    proof = evolve(proof, warnings=(*sides.warnings, *proof.warnings))
+    proof = evolve(proof, warnings=sides.warnings)
     if out is None or not (example := proof.example):
         return proof
     write_case(Path(out), "prove", example.tables, {"on": str(example.on)})

@@ -82,6 +82,11 @@ class DayRules:
         return list(map(held, self.sides.timelines, self.rulesets))
 
     @cached_property
+    def plain_plans(self) -> list[Plan]:
+        """Without the question's own formulas, to read data and trace it by."""
+        return [held(side, side.on(self.day)) for side in self.sides.timelines]
+
+    @cached_property
     def columns(self) -> dict[Ref, Column]:
         return {ref: one for rules in self.rulesets[::-1] for ref, one in rules.columns.items()}
 

@@ -26,9 +26,9 @@ from semrules.authoring.proof.forms.values import (
 from semrules.authoring.proof.world import Given, Here, Row, World
 from semrules.book.derived import is_source
 from semrules.book.model import Column
-from semrules.columns.values import WHOLE_LIMIT, Absent, Value, missing
+from semrules.columns.values import WHOLE_LIMIT, Absent, Value
 from semrules.engine.plan import blank, no_lookup_row, out_of_domain
-from semrules.engine.rows import no_table
+from semrules.engine.rows import no_row, no_table
 from semrules.language import tree
 from semrules.language.tree import Node, Ref, link_column
 from semrules.language.types import Kind
@@ -155,7 +155,7 @@ class Encoder:
         if not (parent.is_spare or table.join or any(map(self.extent.may_be_empty, refs))):
             fits = map(self.theory.can_hold, self.world.key_columns(table.name), key)
             self.facts.core.append(implies(both(names_it, *fits), parent.exists))
-        lost = Gap(missing(f"{table.name} has no matching row"), "data")
+        lost = Gap(no_row(table), "data")
         return Parent(parent, merged(gaps, {lost: both(has_key, no(parent.exists))}))
 
     def evaluate(self, node: Node, here: Here) -> Symbolic:

@@ -64,7 +64,7 @@ class Extent:
         return self._beneath_tests(own if self.looks_for_empties else (), "exists", "known")
 
     def may_be_empty(self, ref: Ref) -> bool:
-        has_default = any(one.role == "input" and one.cases for one in self.rules.declared(ref))
+        has_default = any(one.has_default for one in self.rules.declared(ref))
         is_optional = has_default and ref not in self.always_given
         return is_optional or self.all_may_be_empty or ref in self._tested
 

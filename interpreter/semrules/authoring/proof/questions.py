@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from datetime import date
 
 from attrs import evolve, frozen
@@ -10,7 +10,6 @@ from attrs import evolve, frozen
 from semrules.authoring.claims import check_claim
 from semrules.authoring.proof.day_rules import DayRules
 from semrules.authoring.proof.extent import (
-    Extent,
     all_beneath,
     extent_of,
     family_of,
@@ -52,22 +51,13 @@ class Question:
     taken: Sequence[Ref] = ()
 
 
-def _steps(extents: Iterable[Extent], *, refuting_from: int = 0) -> list[Step]:
-    """Of extents that leave the same results free, the narrowest is enough."""
-    steps: dict[frozenset[object], Step] = {}
-    for index, extent in enumerate(extents):
-        name = frozenset(extent.tables if index > refuting_from else ()) | extent.free
-        kept = steps[name].extent if name in steps else extent
-        steps[name] = Step(kept, index >= refuting_from)
-    return list(steps.values())
-
-
 def widening(rules: DayRules, tops: Sequence[Ref], computed: Collection[Ref]) -> list[Step]:
     """A case is not shown while it rests on free results that the table's own children would give."""
-    whole = tables_beneath(rules, tops)
-    near = whole & family_of(rules.book, tops[0].table)
-    extents = [extent_of(rules, tops, computed, tables) for tables in ((), near, whole)]
-    return _steps(extents if extents[1].free else extents[:2], refuting_from=1)
+    tables = tables_beneath(rules, tops)
+    narrow = extent_of(rules, tops, computed)
+    near = extent_of(rules, tops, computed, tables & family_of(rules.book, tops[0].table))
+    steps = [Step(narrow)] if near.free == narrow.free else [Step(narrow, False), Step(near)]
+    return [*steps, Step(extent_of(rules, tops, computed, tables))] if near.free else steps
 
 
 def _topmost(rules: DayRules, formula: Ref) -> list[Ref]:
@@ -123,6 +113,15 @@ def _excuse(book: Rulebook, table: str, unless: Ref) -> Node | None:
     return Aggregate("any", unless.table, holds, links[0], tuple(joins), (), (), None, type=BOOLEAN)
 
 
+def _agreement_steps(rules: DayRules, tops: Sequence[Ref]) -> list[Step]:
+    """Free results stay so in the wider extent, wherever they cannot be derived."""
+    narrow = extent_of(rules, tops, ())
+    if not narrow.free:
+        return [Step(narrow)]
+    whole = extent_of(rules, tops, (), tables_beneath(rules, tops))
+    return [Step(narrow), Step(evolve(whole, free=narrow.free))]
+
+
 def about_agreement(sides: Sides, day: date, unless: Claim | None) -> Question:
     rules = DayRules(sides, day, {})
     results = rules.first_results
@@ -145,13 +144,13 @@ def about_agreement(sides: Sides, day: date, unless: Claim | None) -> Question:
             message = f"{unless.table} has no link with {listed(tables)}, where results change"
             fail("name", message, unless.table.place, hint=f"Give a condition of {tables[0]}.")
         rules = DayRules(sides, day, hidden)
-    goals = []
-    for ref in results:
-        tops = [one for one in (*results, excuses.get(ref.table)) if one and one.table == ref.table]
-        narrow = extent_of(rules, tops, ())
-        whole = evolve(extent_of(rules, tops, (), tables_beneath(rules, tops)), free=narrow.free)
-        steps = [Step(narrow), Step(whole)] if narrow.free else [Step(narrow)]
-        goals.append(Agree(ref, steps, excuses.get(ref.table)))
+    steps = {
+        table: _agreement_steps(
+            rules, [ref for ref in (*results, *excuses.values()) if ref.table == table]
+        )
+        for table in tables
+    }
+    goals = [Agree(ref, steps[ref.table], excuses.get(ref.table)) for ref in results]
     names = listed(map(str, helpers))
     note = f"On one side only, so counted only through the results that use them: {names}."
     return Question(rules, goals, results, [note] if helpers else [])

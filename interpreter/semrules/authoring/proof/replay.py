@@ -11,7 +11,7 @@ import polars as pl
 from attrs import evolve, frozen
 
 from semrules.authoring.proof.closing import time_of
-from semrules.authoring.proof.day_rules import DayRules, held
+from semrules.authoring.proof.day_rules import DayRules
 from semrules.authoring.proof.encoder import Encoder
 from semrules.authoring.proof.forms.dates import position
 from semrules.authoring.proof.forms.terms import Term, both, no
@@ -73,9 +73,7 @@ def case_of(encoder: Encoder, model: Model) -> Case:
             column = rules.columns[ref]
             if model.holds(both(cell.filled, cell.used)):
                 cells[ref] = value(column, cell.term)
-            elif model.holds(both(no(cell.filled), cell.used)) and not (
-                column.role == "input" and column.cases
-            ):
+            elif model.holds(both(no(cell.filled), cell.used)) and not column.has_default:
                 empty[ref] = cells.setdefault(ref, None)
     tables = {
         name: _frame(rules, name, list(data[name].values()))
@@ -129,8 +127,7 @@ class Replay:
 
     def __init__(self, rules: DayRules, table: str, case: Case) -> None:
         self.rules, self.table, self.case = rules, table, case
-        plans = (held(side, side.on(rules.day)) for side in rules.sides.timelines)
-        self.explorers = [explorer_of(plan, case.tables) for plan in plans]
+        self.explorers = [explorer_of(plan, case.tables) for plan in rules.plain_plans]
         found = [one.find(table, case.key, whole=True) for one in self.explorers]
         self.row, rows = found[0][1], [engine.rows for engine, _ in found]
         self.references = list(map(Reference, rules.plans, rows))

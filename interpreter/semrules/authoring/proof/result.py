@@ -10,12 +10,17 @@ from typing import Any
 import polars as pl
 from attrs import field, frozen
 
-from semrules.authoring.search.shown import disagreement, outcome_lines, table_lines
+from semrules.authoring.search.shown import (
+    case_json,
+    disagreement,
+    outcome_lines,
+    table_lines,
+    written_lines,
+)
 from semrules.book.claims import Claim
 from semrules.columns.values import plain
 from semrules.messages import layout
 from semrules.messages.diagnostics import counted, listed
-from semrules.runs.result import json_rows
 from semrules.tracing.trace import Trace
 
 _ALL = 99
@@ -50,11 +55,7 @@ class Example:
     def to_json(self) -> dict[str, Any]:
         return {
             "on": plain(self.on),
-            "tables": {name: json_rows(frame) for name, frame in self.tables.items()},
-            "outcomes": [
-                {"rules": side, **trace.to_json()}
-                for side, trace in zip(self.sides, self.outcomes, strict=True)
-            ],
+            **case_json(self.sides, self.outcomes, self.tables),
             "supplied": list(self.supplied),
             "needs_rules_on": self.needs_rules_on,
             "only_by_rounding": self.only_by_rounding,
@@ -219,9 +220,7 @@ class Proof:
         return lines + [line for text in details for line in layout.wrapped(text, " " * 9)]
 
     def __str__(self) -> str:
-        written = f"Written to {self.folder}, as tables that `semrules run` reads."
-        if self.folder and sum(len(one.examples) for one in (self, *self.claims)) > 1:
-            written = f"The first case is w{written[1:]}"
+        cases = sum(len(one.examples) for one in (self, *self.claims))
         return layout.sections(
             *(one._as_a_claim() for one in self.claims),
             *(
@@ -230,7 +229,7 @@ class Proof:
                 else self._sections()
             ),
             layout.labelled("warning", self.warnings),
-            [written] if self.folder else [],
+            written_lines(self.folder, is_one_of_several=cases > 1),
         )
 
 

@@ -66,13 +66,8 @@ class _Tidier:
         self.grant(terms.every(row.exists for row in rows))
         columns = self.rules.columns
         given = [(columns[ref], cell) for row in rows for ref, cell in row.cells.items()]
-        is_optional = [column.role == "input" and bool(column.cases) for column, _ in given]
-        self.grant_most(
-            [c.filled for (_, c), spare in zip(given, is_optional, strict=True) if not spare]
-        )
-        self.grant_most(
-            [no(c.filled) for (_, c), spare in zip(given, is_optional, strict=True) if spare]
-        )
+        self.grant_most([cell.filled for column, cell in given if not column.has_default])
+        self.grant_most([no(cell.filled) for column, cell in given if column.has_default])
         cells = [
             (column, c.term) for column, c in given if self.model.holds(both(c.filled, c.used))
         ]

@@ -13,6 +13,7 @@ from semrules.data.writing.folders import whole_folder, write_manifest
 from semrules.data.writing.spelling import as_text
 from semrules.data.writing.tables import write_table
 from semrules.messages import layout
+from semrules.runs.result import json_rows
 from semrules.tracing.divergence import Divergence, divergence
 from semrules.tracing.text import row_words
 from semrules.tracing.trace import Trace
@@ -47,6 +48,21 @@ def disagreement(
         *map(outcome_lines, sides, outcomes),
         [] if fork.parts else [str(fork)],
     ]
+
+
+def case_json(
+    sides: Sequence[str], outcomes: Sequence[Trace], tables: Mapping[str, pl.DataFrame]
+) -> dict[str, Any]:
+    traces = zip(sides, outcomes, strict=False)
+    return {
+        "tables": {name: json_rows(frame) for name, frame in tables.items()},
+        "outcomes": [{"rules": side, **trace.to_json()} for side, trace in traces],
+    }
+
+
+def written_lines(folder: Path | None, *, is_one_of_several: bool = False) -> list[str]:
+    lead = "The first case is written" if is_one_of_several else "Written"
+    return [f"{lead} to {folder}, as tables that `semrules run` reads."] if folder else []
 
 
 def write_case(

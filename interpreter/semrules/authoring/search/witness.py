@@ -12,7 +12,7 @@ from attrs import frozen
 
 from semrules.authoring.days import day_or_today
 from semrules.authoring.search.searcher import Search
-from semrules.authoring.search.shown import disagreement, write_case
+from semrules.authoring.search.shown import case_json, disagreement, write_case, written_lines
 from semrules.authoring.search.times import named_days
 from semrules.authoring.sides import sides_of
 from semrules.book.amend import column_edits, split_ref
@@ -22,7 +22,6 @@ from semrules.book.selection import PathLike, RuleOptions, addition, as_text
 from semrules.book.timeline import Timeline
 from semrules.messages import layout
 from semrules.messages.diagnostics import counted
-from semrules.runs.result import json_rows
 from semrules.tracing.trace import Trace
 
 
@@ -47,11 +46,7 @@ class Witness:
             "found": self.found,
             "on": str(self.on),
             "cases_tried": self.tried,
-            "tables": {name: json_rows(frame) for name, frame in self.tables.items()},
-            "outcomes": [
-                {"rules": side, **trace.to_json()}
-                for side, trace in zip(self.sides, self.outcomes, strict=False)
-            ],
+            **case_json(self.sides, self.outcomes, self.tables),
             "warnings": list(self.warnings),
             "out": self.folder and str(self.folder),
         }
@@ -69,9 +64,7 @@ class Witness:
         return layout.sections(
             *disagreement(self.sides, self.outcomes, self.tables),
             warnings,
-            [f"Written to {self.folder}, as tables that `semrules run` reads."]
-            if self.folder
-            else [],
+            written_lines(self.folder),
         )
 
 

@@ -59,7 +59,7 @@ class BlindSpots:
             ref = column.ref
             if ref in other.engine.plan.timeline.idle:
                 continue
-            if column.role == "input" and column.cases:
+            if column.has_default:
                 self._note_default(base, other, ref, shown)
             elif ref in other.pinned and (pinned := other.pinned[ref] & shown).any():
                 for cause, count in _causes(other, ref, pinned):
