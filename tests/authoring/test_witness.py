@@ -4,6 +4,7 @@ import pytest
 
 import semrules
 from support import cli, draft, write
+from toy import toy
 
 
 def test_mod_06_19_does_more_than_its_explanation_says():
@@ -90,3 +91,13 @@ def test_the_cause_has_the_modification_as_its_alternative():
     text = "modification: W\ntitle: W\nstatus: draft\nset:\n  DMAT: {value: 7, basis: proposed}\n"
     said = str(semrules.witness(write("W.yaml", text)))
     assert ["DMAT", "0.17", "MWh", "7", "MWh"] in [line.split() for line in said.splitlines()]
+
+
+def test_a_result_that_a_join_reads_is_derived_so_that_there_are_rows_to_differ():
+    rows = {"from": {"a": "groups", "b": "items"}, "where": "a.is_met"}
+    met = {"title": "Met", "key": ["t", "i"], "dated_by": "t", "rows": rows}
+    is_met = ("boolean", "any(r.x == u for r in others if r.x == u)")
+    book = toy({"groups.is_met": is_met, "met.p": "b.x"}, {"met.p": "b.x + 1"}, met=met)
+    found = semrules.witness("M", rulebook=book, on="2024-05-01", cases=500)
+    after, before = (Decimal(one.value) for one in found.outcomes)
+    assert after == before + 1 and found.tables["others"].height == 1

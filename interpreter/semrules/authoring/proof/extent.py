@@ -107,10 +107,7 @@ def extent_of(
 ) -> Extent:
     """What `tops` need, where `computed` and the working steps are never free. It has `tables` too."""
     book = rules.book
-    # A derived table has no rows unless all that its join reads is derived too.
-    joined = all_beneath(rules, (join_ref(table) for table in book.tables.values() if table.join))
-    joined = {ref for ref in joined if rules.columns[ref].role != "input"}
-    finder = InputFinder(book, rules.rulesets, {*tops, *computed, *rules.affected, *joined})
+    finder = InputFinder(book, rules.rulesets, {*tops, *computed, *rules.affected})
     required = finder.required(list(tops), tables)
     needed = required.tables | {name for name, table in book.tables.items() if table.may_be_absent}
     needed |= {rule.column.ref.table for rule in required.rules}

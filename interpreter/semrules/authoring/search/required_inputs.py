@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from attrs import define, field
 
 from semrules.book.derived import join_ref
+from semrules.book.fixed import beneath
 from semrules.book.model import Column, Rulebook
 from semrules.book.rules import Rule, link_keys
 from semrules.book.ruleset import RuleSet
@@ -70,11 +71,16 @@ def required_inputs(book: Rulebook, sides: Sequence[RuleSet]) -> list[RequiredIn
 
 
 class InputFinder:
-    """The `changed` columns are always computed, as are working steps."""
+    """The `changed` columns are always computed, as are working steps.
+
+    So are the rules that a join reads: without their tables, a derived table has no rows.
+    """
 
     def __init__(self, book: Rulebook, sides: Sequence[RuleSet], changed: set[Ref]) -> None:
         self.book, self.sides, self.changed = book, sides, changed
         self.columns = {ref: column for rules in sides for ref, column in rules.columns.items()}
+        joins = (join_ref(table) for table in book.tables.values() if table.join)
+        self.joined = {ref for join in joins for ref in beneath(book, sides[0].rules, join)}
 
     def required(self, watched: list[Ref], tables: Iterable[str] = ()) -> RequiredInputs:
         """With `tables`, any result that needs no more than those is computed too."""
@@ -109,7 +115,7 @@ class InputFinder:
             ref in self.changed
             or column.role == "structure"
             or bool(self.book.tables[ref.table].join)
-            or (column.working and column.role == "rule")
+            or (column.role == "rule" and (column.working or ref in self.joined))
         )
 
     def _versions(self, ref: Ref) -> list[Rule]:
