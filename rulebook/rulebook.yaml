@@ -64,6 +64,7 @@ documents:
   BM-025: SEMO's five-minute imbalance price report
   BM-026: SEMO's half-hour imbalance price report
   BM-027: SEMO's supporting information for the five-minute price, the ranked set
+  BM-084: SEMO's report of each Trading Day's exchange rate
 
 not_modelled:
   Mod_09_19: Known to exist; its change is not in these rules.

@@ -8,9 +8,11 @@ from importlib import import_module
 
 TYPE_CHECKING = False  # typing is slow to import, and `semrules --help` passes through here
 if TYPE_CHECKING:
-    from semrules.analysis.comparison.command import compare
+    from semrules.analysis.compare import compare
+    from semrules.analysis.fetch.command import fetch
     from semrules.analysis.reconcile import reconcile
     from semrules.analysis.run import run
+    from semrules.analysis.statement.command import statement
     from semrules.analysis.sweep.command import sweep
     from semrules.audit.explain import explain
     from semrules.audit.verify import verify
@@ -36,6 +38,7 @@ __all__ = [
     "diff",
     "draft",
     "explain",
+    "fetch",
     "history",
     "init",
     "load",
@@ -44,6 +47,7 @@ __all__ = [
     "run",
     "serve",
     "show",
+    "statement",
     "sweep",
     "tables",
     "test",
@@ -53,11 +57,12 @@ __all__ = [
 _HOMES = {
     "SemrulesError": "messages.diagnostics",
     "check": "authoring.check",
-    "compare": "analysis.comparison.command",
+    "compare": "analysis.compare",
     "demo": "sample.demo",
     "diff": "authoring.diff",
     "draft": "authoring.draft",
     "explain": "audit.explain",
+    "fetch": "analysis.fetch.command",
     "history": "authoring.show",
     "init": "authoring.init",
     "load": "authoring.check",
@@ -66,6 +71,7 @@ _HOMES = {
     "run": "analysis.run",
     "serve": "web.server",
     "show": "authoring.show",
+    "statement": "analysis.statement.command",
     "sweep": "analysis.sweep.command",
     "tables": "authoring.tables",
     "test": "authoring.examples",

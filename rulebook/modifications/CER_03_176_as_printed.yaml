@@ -3,7 +3,8 @@ format: 1
 modification: CER_03_176_as_printed
 title: Non-CHP top-up by the formula that appendix I prints
 status: draft
-note: A reading to compare with. Under it the appendix's second example still fails.
+reading_of: CER_03_176
+note: Under it the appendix's second example still fails.
 replace:
   chp_trades.non_chp_top_up:
     formula: max(top_up - max(sources - purchases, 0), 0)

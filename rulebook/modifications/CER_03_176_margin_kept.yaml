@@ -3,7 +3,7 @@ format: 1
 modification: CER_03_176_margin_kept
 title: Keep the margin in a second year that makes good the first
 status: draft
-note: A reading to compare with.
+reading_of: CER-03-176
 replace:
   chp_supplier_years.shortfall:
     formula: max(own_shortfall + carried_in, 0)

@@ -3,6 +3,7 @@ format: 1
 modification: Mod_06_19_as_explained
 title: Use the back up price only when no unflagged action is on the NIV side
 status: draft
+reading_of: Mod_06_19
 note: What the explanation in Mod_06_19 describes, which is less than its legal drafting does.
 written_against: {pricing_periods.PMEA: v1-555ee09a867a}
 overtaken_by: [Mod_01_20]

@@ -46,14 +46,31 @@ tables:
       trading_day: {title: The day that Trading Day data is for, type: date}
       submitted: {title: When it was made, type: instant}
       currency: {title: The currency of its prices and costs, choices: [EUR, GBP], default: '"EUR"'}
-      exchange_rate: {title: "The rate for pricing, if it is in sterling", unit: EUR/GBP, min: 0, typical: [1, 2]}
+      exchange_rate:
+        title: The rate for pricing, if it is in sterling
+        unit: EUR/GBP
+        min: 0
+        typical: [1, 2]
+        default: published_rate
     links:
+      day:
+        table: exchange_rates
+        orphans: missing
+        key: {trading_day: 'day_of(period, "trading_day") if kind == "simple" else trading_day'}
       costs:
         table: unit_costs
         orphans: missing
         key:
           unit: unit
           trading_day: trading_day if kind == "trading_day" else day_of(submitted, "trading_day")
+
+  exchange_rates:
+    title: The published rate from sterling to euro on each Trading Day
+    key: [trading_day]
+    dated_by: start_of(trading_day, "trading_day")
+    inputs:
+      trading_day: {title: The Trading Day, type: date}
+      rate: {title: Euro to the pound, unit: EUR/GBP, min: 0, typical: [1, 2]}
 
   pairs:
     title: The price-quantity pairs of each submission

@@ -5,6 +5,11 @@ dataset: PUB_30MinAvgImbalPrc
 recognised_by: [StartTime, ImbalanceSettlementPrice]
 republished_by: [StartTime]
 dates: [TradeDate]
+fetch:
+  url: https://reports.sem-o.com
+  rows: /api/v1/dynamic/BM-026
+  list: /api/v1/documents/static-reports?DPuG_ID=BM-026
+  by: StartTime
 tables:
   settlement_periods:
     period: {field: StartTime, end: EndTime}

@@ -6,6 +6,11 @@ dataset: PUB_5MinImbalPrcSuppInfo
 recognised_by: [StartTime, Rank, PBOA]
 republished_by: [StartTime]
 dates: [TradeDate]
+fetch:
+  url: https://reports.sem-o.com
+  file: /documents/PUB_5MinImbalPrcSuppInfo_%Y%m%d%H%M.xml
+  list: /api/v1/documents/static-reports?DPuG_ID=BM-027
+  by: StartTime
 tables:
   actions:
     period: {field: StartTime, end: EndTime}

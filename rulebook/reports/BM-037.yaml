@@ -3,6 +3,11 @@ report: BM-037
 title: Dispatch instructions
 note: The report gives an instruction no id, so one is made from what it says.
 recognised_by: [EffTime, InstrIssueTime]
+fetch:
+  url: https://reports.sem-o.com
+  rows: /api/v1/dynamic/BM-037
+  list: /api/v1/documents/static-reports?DPuG_ID=BM-037
+  by: EffTime
 tables:
   instructions:
     unit: ResourceName

@@ -3,6 +3,11 @@ report: BM-101
 title: Average outturn availability
 recognised_by: [StartTime, ResourceName, AvgOutturnAvail]
 dates: [TradeDate]
+fetch:
+  url: https://reports.sem-o.com
+  rows: /api/v1/dynamic/BM-101
+  list: /api/v1/documents/static-reports?DPuG_ID=BM-101
+  by: StartTime
 tables:
   unit_periods:
     unit: ResourceName

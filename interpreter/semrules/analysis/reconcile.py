@@ -15,9 +15,11 @@ from semrules.book.model import Column
 from semrules.book.selection import PathLike, RuleOptions
 from semrules.columns.values import FIRST_UNCOVERED_CODE, NOT_APPLICABLE
 from semrules.data.cells.conventions import stated_conventions
+from semrules.data.heading_map import MapOption
 from semrules.data.reader import Data, Progress, no_progress, read_data
 from semrules.data.sheet import FILE, LINE
 from semrules.data.writing.folders import whole_folder, write_manifest
+from semrules.data.writing.pandas_frames import to_pandas, with_numbers
 from semrules.data.writing.spelling import as_text, key_text
 from semrules.data.writing.tables import write_table
 from semrules.engine.columnar.evaluator import Columnar
@@ -25,6 +27,7 @@ from semrules.language.tree import Ref
 from semrules.messages import layout
 from semrules.messages.diagnostics import counted, listed
 from semrules.runs.assumptions import Usage, usage_of
+from semrules.runs.days import Day, count_kept, days_text, kept_rows, no_rows, read_days
 from semrules.runs.job import Job, check_given, make_plan
 from semrules.runs.summary_text import remarks
 from semrules.runs.supplied import side_by_side
@@ -50,6 +53,11 @@ class Reconciliation:
     @property
     def ok(self) -> bool:
         return bool(self.summary["compared"]) and self.mismatches.is_empty()
+
+    def to_pandas(self, name: str | None = None) -> Any:
+        """`mismatches` or `uncompared`; with no name, a dict of both."""
+        mismatches = with_numbers(self.mismatches, "computed", "published").cast({"line": pl.Int64})
+        return to_pandas({"mismatches": mismatches, "uncompared": self.uncompared}, name)
 
     def to_json(self) -> dict[str, Any]:
         lists = {"mismatches": self.mismatches.to_dicts(), "uncompared": self.uncompared.to_dicts()}
@@ -82,7 +90,11 @@ class Reconciliation:
             for line in layout.wrapped(f"{listed(names)}: {reason}", "  ")
         ]
         return layout.sections(
-            [self._verdict(), *(layout.table(header, rows) if rows else [])],
+            [
+                self._verdict(),
+                *layout.wrapped(days_text(self.summary["days"])),
+                *(layout.table(header, rows) if rows else []),
+            ],
             ["Why figures were not compared:", *reasons] if reasons else [],
             _listing("Mismatches", self.mismatches),
             _listing("Could not be computed", self.uncompared),
@@ -107,28 +119,36 @@ def reconcile(
     given: str | Iterable[str] = (),
     timezone: str | None = None,
     decimal: str | None = None,
+    map: MapOption = None,
+    from_: Day = None,
+    to: Day = None,
     progress: Progress = no_progress,
     **rules: Unpack[RuleOptions],
 ) -> Reconciliation:
     """Compare each result that the data also supplies, at the precision that it is published to."""
-    timeline = chosen(rules)
+    timeline, days = chosen(rules), read_days(from_, to)
     job = Job(
         make_plan(timeline, given),
-        read_data(data, timeline, stated_conventions(timezone, decimal), progress),
+        read_data(data, timeline, stated_conventions(timezone, decimal, map), progress),
+        days=days,
     )
     check_given(job.plan, job.inputs)
 
-    def one(engine: Columnar) -> tuple[list[_Compared], Usage]:
+    def one(engine: Columnar) -> tuple[list[_Compared], Usage, bool]:
         compared = [_compare(job, engine, column) for column in engine.supplied_results()]
-        return compared, usage_of(engine)
+        dated = (name for name, table in timeline.book.tables.items() if table.dated_by)
+        has_rows = any(count_kept(engine, name, job.window) for name in dated)
+        return compared, usage_of(engine, job.window), has_rows
 
     slices = list(job.each_slice(one, progress))
+    if days and not any(has_rows for _, _, has_rows in slices):
+        no_rows(days)
     usage = Usage()
-    for _, some in slices:
+    for _, some, _ in slices:
         usage.add(some)
     order = [c.ref for table in job.inputs.columns for c in timeline.columns_of(table)]
     found = sorted(
-        (one for parts, _ in slices for one in parts), key=lambda one: order.index(one.column)
+        (one for parts, _, _ in slices for one in parts), key=lambda one: order.index(one.column)
     )
     result = _summed(job, found, usage.over_whole_tables())
     if out is not None:
@@ -154,7 +174,7 @@ class _Compared:
 def _compare(job: Job, engine: Columnar, column: Column) -> _Compared:
     ref, key = column.ref, job.timeline.book.tables[column.ref.table].key
     frame = engine.rows.frames[ref.table]
-    published, computed, codes, both, differ = side_by_side(engine, column)
+    published, computed, codes, both, differ = side_by_side(engine, column, job.window)
     label = {"table": pl.lit(ref.table), "name": pl.lit(ref.name)}
 
     records = engine.rows.merged[ref.table].records.drop_nulls(ref.name).unique(key, keep="first")
@@ -167,6 +187,7 @@ def _compare(job: Job, engine: Columnar, column: Column) -> _Compared:
         line=wrong[LINE].cast(pl.String),
     )
     lost = (codes > NOT_APPLICABLE.code) & (codes < FIRST_UNCOVERED_CODE)
+    lost = lost & kept_rows(engine, ref.table, job.window)
     uncompared = pl.DataFrame(
         {"keys": key_text(frame.filter(lost), key), "reason": reason_text(codes.filter(lost))}
     )
@@ -194,6 +215,7 @@ def _summed(job: Job, parts: Sequence[_Compared], usage: Usage) -> Reconciliatio
             counts[name] += count
     summary = {
         "rules": str(job.timeline.selection),
+        "days": job.days.to_json() if job.days else None,
         "compared": sum(counts["compared"] for counts in columns.values()),
         "not_compared": sum(one["published"] - one["compared"] for one in columns.values()),
         "not_compared_because": {reason: list(reasons[reason]) for reason in sorted(reasons)},

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import tempfile
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Unpack
@@ -9,13 +10,18 @@ from typing import Unpack
 from semrules.book.build import chosen
 from semrules.book.selection import PathLike, RuleOptions, several
 from semrules.data.cells.conventions import stated_conventions
+from semrules.data.heading_map import MapOption
 from semrules.data.reader import Data, Progress, no_progress, read_data
 from semrules.data.writing.folders import check_replaceable, whole_folder
 from semrules.data.writing.tables import FORMATS
-from semrules.runs.collector import collect
+from semrules.messages.diagnostics import fail
+from semrules.runs.collector import Collector, collect
+from semrules.runs.days import Day, read_days
 from semrules.runs.job import ENGINES, Job, check_given, make_plan, one_of
+from semrules.runs.record.handle import WORKBOOK
 from semrules.runs.record.seal import seal, storing_inputs
 from semrules.runs.result import Run
+from semrules.runs.summary import Summary
 
 
 def run(
@@ -23,29 +29,33 @@ def run(
     *,
     out: PathLike | None = None,
     format: str = "csv",
+    workbook: bool = False,
     only: str | Iterable[str] = (),
     given: str | Iterable[str] = (),
     strict: bool = False,
     engine: str = "columnar",
     timezone: str | None = None,
     decimal: str | None = None,
+    map: MapOption = None,
+    from_: Day = None,
+    to: Day = None,
     progress: Progress = no_progress,
     **rules: Unpack[RuleOptions],
 ) -> Run:
     """Compute all that the data covers, each row under the rules of its own time.
 
     `data` is a path, a frame, a list of these, or a mapping from table names to them. With `out`,
-    a sealed run folder is written. With `strict`, a missing cell makes the result's `ok` false.
+    a sealed run folder is written. `from_` and `to` are the first and last days to keep.
+    With `strict`, a missing cell makes the result's `ok` false.
     """
-    timeline = chosen(rules)
+    timeline, days = chosen(rules), read_days(from_, to)
     one_of(format, FORMATS, "--format")
     one_of(engine, ENGINES, "--engine")
-    plan, wanted = make_plan(timeline, given), tuple(map(timeline.find, several(only)))
-    if out is not None:
-        check_replaceable(Path(out))
-    inputs = read_data(data, timeline, stated_conventions(timezone, decimal), progress)
+    plan, wanted = make_plan(timeline, given), tuple(timeline.find(name) for name in several(only))
+    check_out(out, workbook=workbook)
+    inputs = read_data(data, timeline, stated_conventions(timezone, decimal, map), progress)
     check_given(plan, inputs)
-    job = Job(plan, inputs, wanted, engine)
+    job = Job(plan, inputs, wanted, engine, days=days)
     if out is None:
         collector = collect(job, None, format, progress)
         return Run(collector, collector.summary(), None, strict=strict)
@@ -53,5 +63,27 @@ def run(
         with storing_inputs(inputs, folder):
             collector = collect(job, folder, format, progress)
         summary = collector.summary()
-        record = seal(collector, summary, Path(out))
+        more = {"workbook": _write_workbook(collector, summary, progress)} if workbook else {}
+        record = seal(collector, summary, Path(out), more)
     return Run(collector, summary, record, strict=strict)
+
+
+def check_out(out: PathLike | None, *, workbook: bool) -> None:
+    """Before any work is done."""
+    if workbook and out is None:
+        fail("usage", "a workbook needs a folder", hint="Add --out DIR.")
+    if out is not None:
+        check_replaceable(Path(out))
+
+
+def _write_workbook(collector: Collector, summary: Summary, progress: Progress) -> str:
+    """Gives its maker. Tables in workbooks of their own are rounded, so those are computed again."""
+    from semrules.runs.workbook import workbook_maker, write_run_workbook
+
+    assert collector.folder
+    path, exact = collector.folder / WORKBOOK, collector
+    with tempfile.TemporaryDirectory(prefix="semrules-") as scratch:
+        if collector.format == "xlsx":
+            exact = collect(collector.job, Path(scratch), "parquet")
+        write_run_workbook(path, exact, summary, progress)
+    return workbook_maker()

@@ -15,12 +15,14 @@ from semrules.book.rules import CheckedCase
 from semrules.book.ruleset import RuleSet
 from semrules.columns.series import broadcast
 from semrules.columns.values import plain
+from semrules.data.inputs import TimeRange
 from semrules.engine.columnar.context import Context
 from semrules.engine.columnar.evaluator import Columnar
 from semrules.language.tree import Lookup, Parameter, Ref
 from semrules.messages import layout
 from semrules.messages.diagnostics import fail, listed, suggest
 from semrules.runs.collector import evaluate
+from semrules.runs.days import kept_rows
 from semrules.runs.job import Job
 from semrules.tracing.text import row_words
 
@@ -77,7 +79,7 @@ def reach(job: Job, clause: str) -> Reach:
         """The counts; the columns that gave a value; and those that have rows, but were not needed."""
         used, worked = set(evaluate(job, engine).usage.epochs), engine.formulas_used()
         own = [ref for ref in drawing if engine.rows.height(ref.table)]
-        counts = list(_direct(engine, [ref for ref in own if ref in worked], clause))
+        counts = list(_direct(engine, [ref for ref in own if ref in worked], clause, job.window))
         return counts, used, set(own) - set(worked)
 
     parts = list(job.each_slice(one))
@@ -87,7 +89,7 @@ def reach(job: Job, clause: str) -> Reach:
     once = {str(ref) for ref in used if ref not in again}
     counts = [[one for one in found if one["column"] in once] for found, _, _ in parts]
     if again:
-        counts += job.each_slice(lambda engine: list(_direct(engine, again, clause)))
+        counts += job.each_slice(lambda engine: list(_direct(engine, again, clause, job.window)))
     direct: dict[str, dict[str, Any]] = {}
     for found in counts:
         for entry in found:
@@ -105,7 +107,9 @@ def reach(job: Job, clause: str) -> Reach:
     return Reach(clause, [direct[name] for name in sorted(direct, key=split_ref)], results)
 
 
-def _direct(engine: Columnar, refs: list[Ref], clause: str) -> Iterator[dict[str, Any]]:
+def _direct(
+    engine: Columnar, refs: list[Ref], clause: str, window: TimeRange
+) -> Iterator[dict[str, Any]]:
     for ref in (ref for ref in refs if engine.rows.height(ref.table)):
         frame, key = engine.rows.frames[ref.table], engine.plan.book.tables[ref.table].key
         index, present = engine.epochs(ref.table)
@@ -114,6 +118,7 @@ def _direct(engine: Columnar, refs: list[Ref], clause: str) -> Iterator[dict[str
             hit = hit | ((index.values == epoch) & _cases_taken(engine, ref, epoch, clause))
         if hit.any() and (given := engine.result(ref).given) is not None:
             hit = hit & ~given
+        hit = hit & kept_rows(engine, ref.table, window)
         if len(rows := broadcast(hit.fill_null(False), frame.height).arg_true()):
             first, last = ({name: plain(frame[name][rows[end]]) for name in key} for end in (0, -1))
             yield {"column": str(ref), "cells": len(rows), "first": first, "last": last}

@@ -32,8 +32,16 @@ from semrules.engine.slicing.schedule import Schedule, Turn
 from semrules.messages import layout
 from semrules.messages.diagnostics import SemrulesError, counted
 from semrules.runs.collector import Collector, collect
+from semrules.runs.days import days_text
 from semrules.runs.job import Job
-from semrules.runs.record.handle import MANIFEST, RULEBOOK, Record, hash_file, sealed_files
+from semrules.runs.record.handle import (
+    MANIFEST,
+    RULEBOOK,
+    WORKBOOK,
+    Record,
+    hash_file,
+    sealed_files,
+)
 from semrules.runs.record.slices import SLICES
 from semrules.runs.summary_text import rules_text
 from semrules.runs.tables import LISTS, file_of
@@ -55,6 +63,7 @@ class Verification:
     shipped_rulebook: bool | None = None
     cautions: Sequence[str] = ()
     program: str = __version__
+    days: Mapping[str, Any] | None = None
 
     @property
     def ok(self) -> bool:
@@ -82,6 +91,7 @@ class Verification:
                 else ""
             )
             lines += layout.wrapped(rules_text(self.rules, self.modifications))
+            lines += layout.wrapped(days_text(self.days))
             lines += layout.wrapped(
                 f"The stored rulebook {whose} the one that this release ships.{maker}"
             )
@@ -154,6 +164,7 @@ def _recompute(
         if said and fits_another_way(record, job, findings):
             said = []
         found += ({"file": MANIFEST, "message": message} for message in said)
+        cautions = _check_workbook(record, collector, found)
     summary, ours = collector.summary(), read_folder(shipped("rulebook"), "rulebook")
     return evolve(
         result,
@@ -161,9 +172,41 @@ def _recompute(
         rules=summary["rules"],
         modifications=summary["modifications"],
         shipped_rulebook=_bare(job.timeline.book.files) == _bare(sealed_files(ours)),
-        cautions=summary["cautions"],
+        cautions=[*summary["cautions"], *cautions],
+        days=summary["days"],
         program=str(record.manifest.get("program")),
     )
+
+
+def _maker(record: Record) -> object:
+    """Of the run's workbook, if it has one."""
+    return record.manifest["options"].get("workbook")
+
+
+def _check_workbook(record: Record, collector: Collector, found: list[Difference]) -> list[str]:
+    """Adds to `found`, and gives a caution if only part of the workbook could be checked."""
+    if not _maker(record):
+        return []
+    from semrules.audit.workbook_check import workbook_difference
+    from semrules.runs.workbook import workbook_maker, write_run_workbook
+
+    assert collector.folder
+    stored, fresh = record.path(WORKBOOK), collector.folder / WORKBOOK
+    same_maker = (record.manifest.get("program"), _maker(record)) == (__version__, workbook_maker())
+    if found or not stored.exists():  # it is written from the stored summary, so that must be right
+        found += [{"file": WORKBOOK, "message": "it should be there"}] * (not found)
+        return []
+    try:
+        write_run_workbook(fresh, collector, record.summary)
+    except OSError as error:
+        cannot_write(fresh, error)
+    if message := workbook_difference(stored, fresh, same_maker=same_maker):
+        found.append({"file": WORKBOOK, "message": message})
+    caution = (
+        f"Another release or library made {WORKBOOK}. Its tables were compared, but its summary, "
+        f"formats and charts are held only to its hash."
+    )
+    return [] if same_maker else [caution]
 
 
 def _bare(files: Mapping[str, str]) -> dict[str, str]:
@@ -206,7 +249,7 @@ def _file_differences(record: Record, collector: Collector, scratch: Path) -> It
     made = {file_of(name, record.format): name for name in (*collector.layout, *LISTS)}
     for file in sorted({*made, *record.manifest["files"]}):
         if file not in made:
-            if not file.startswith("record/"):
+            if not file.startswith("record/") and not (file == WORKBOOK and _maker(record)):
                 yield {"file": file, "message": "the record does not give it"}
         elif not record.path(file).exists():
             yield {"file": file, "message": "it should be there"}

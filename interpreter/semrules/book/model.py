@@ -265,6 +265,11 @@ class Modification:
         return list(self.changes.get("supersedes", []))
 
     @property
+    def reading_of(self) -> str:
+        """The modification or document that it reads another way; empty if it is no reading."""
+        return str(self.changes.get("reading_of", ""))
+
+    @property
     def brings(self) -> frozenset[str]:
         """Its new tables, and its new links of other tables, as TABLE.LINK."""
         return frozenset(

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from attrs import frozen
+from attrs import evolve, field, frozen
 
 from semrules.book.model import Column
 from semrules.book.timeline import Timeline
@@ -23,6 +25,22 @@ class FieldSource:
 
 
 @frozen(eq=False)
+class Address:
+    """Where a report is published: as pages of `rows`, or as a `file` for each period.
+
+    `by` is the field that dates a row, and `minutes` the length of its period, if it has one.
+    """
+
+    url: str
+    rows: str
+    file: str
+    listing: str
+    by: str
+    is_daily: bool
+    minutes: int
+
+
+@frozen(eq=False)
 class Report:
     name: str
     title: str
@@ -31,11 +49,14 @@ class Report:
     republished_by: tuple[str, ...]
     sources: tuple[FieldSource, ...]
     dates: tuple[str, ...] = ()  # fields that show only how its times are written
+    where: Mapping[str, str] = field(factory=dict)  # the values of the rows that are read
+    last_stands: bool = False  # of rows that share a key
+    address: Address | None = None
 
     @property
     def fields(self) -> list[str]:
-        read = (field for source in self.sources for field in source.fields)
-        return list(dict.fromkeys([*read, *self.recognised_by, *self.republished_by]))
+        read = (name for source in self.sources for name in source.fields)
+        return list(dict.fromkeys([*read, *self.recognised_by, *self.republished_by, *self.where]))
 
     @property
     def ends(self) -> list[str]:
@@ -49,9 +70,9 @@ class Report:
 
     @property
     def key_fields(self) -> list[str]:
-        return list(
-            dict.fromkeys(f for source in self.sources if source.is_key for f in source.fields)
-        )
+        """With those that choose its rows."""
+        keys = (name for source in self.sources if source.is_key for name in source.fields)
+        return list(dict.fromkeys([*keys, *self.where]))
 
 
 def reports_of(timeline: Timeline) -> list[Report]:
@@ -68,9 +89,45 @@ def reports_of(timeline: Timeline) -> list[Report]:
             tuple(map(str, document.get(key, [])))
             for key in ("recognised_by", "republished_by", "dates")
         )
-        reports.append(Report(name, title, dataset, recognised, republished, tuple(sources), dates))
+        where = {str(key): str(value) for key, value in document.get("where", {}).items()}
+        report = Report(
+            name,
+            title,
+            dataset,
+            recognised,
+            republished,
+            tuple(sources),
+            dates,
+            where,
+            "repeats" in document,
+        )
+        if "fetch" in document and not faults.found:
+            with faults.gathering():
+                report = evolve(report, address=_address(timeline, document["fetch"], sources))
+        reports.append(report)
     faults.raise_any()
     return reports
+
+
+def _address(timeline: Timeline, block: Block, sources: Sequence[FieldSource]) -> Address:
+    by, spans = block["by"], timeline.book.calendar.spans
+    times = {
+        one.fields[0]: one.column
+        for one in reversed(sources)
+        if one.column.type.kind in ("instant", "date") and not one.start_of
+    }
+    if by not in times:
+        fail("name", f"{by} is not a time that the report reads", by.place, hint=suggest(by, times))
+    minutes = spans[grid].minutes if (grid := times[by].grid) else 0
+    if ("rows" in block) == ("file" in block):
+        fail("key", "a report lies in one place", block.start.place, hint="Give rows: or file:.")
+    if "file" in block:
+        name = block["file"].rpartition("/")[2]
+        if not minutes or sorted(re.findall("%(.?)", name)) != sorted("YmdHM"):
+            hint = "Its name needs %Y, %m, %d, %H and %M, and by: a period of so many minutes."
+            fail("key", "this does not name a file for each period", block["file"].place, hint=hint)
+    url, rows, file, listing = (str(block.get(key, "")) for key in ("url", "rows", "file", "list"))
+    return Address(url, rows, file, listing, str(by), times[by].type.kind == "date", minutes)
 
 
 def _sources(timeline: Timeline, table: Text, block: Block) -> list[FieldSource]:
@@ -100,8 +157,8 @@ def _sources(timeline: Timeline, table: Text, block: Block) -> list[FieldSource]
                 fail(
                     "key", f"{name} is not a period of so many minutes", place, hint="Remove end:."
                 )
-            field = (str(how["field"]),)
-            sources.append(FieldSource(columns[name], field, name in key, end=str(how["end"])))
+            fields = (str(how["field"]),)
+            sources.append(FieldSource(columns[name], fields, name in key, end=str(how["end"])))
         elif set(how) == {"field"} or (set(how) == {"field", "start_of"} and kind == "instant"):
             if span and span not in book.calendar.spans:
                 fail(

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from bisect import bisect_right
+from collections.abc import Sequence
 from datetime import date, datetime
 from functools import cached_property
 from typing import Any
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from semrules.book.model import Column, Modification, Rulebook
 from semrules.book.ruleset import RuleSet
@@ -91,6 +92,13 @@ class Timeline:
         near = closest(name, (ref.name for ref in refs), 0.75) if "." not in name else None
         hint = f"Did you mean {near}?" if near else suggest(name, elsewhere or map(str, refs))
         fail("name", f"there is no column {name}", hint=hint)
+
+
+def spanning(timelines: Sequence[Timeline]) -> Timeline:
+    """Stands for all of these when data is read, so that a column of any of them is known."""
+    return evolve(
+        timelines[0], rulesets=tuple(rules for one in reversed(timelines) for rules in one.rulesets)
+    )
 
 
 def instant_of(book: Rulebook, when: date) -> datetime:

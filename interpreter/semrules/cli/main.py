@@ -15,6 +15,7 @@ from semrules.cli.options import (
     FORMAT,
     HTML,
     JSON,
+    MAP,
     NAME,
     ON,
     OUT,
@@ -31,7 +32,7 @@ from semrules.cli.progress import ProgressBar
 from semrules.cli.windows import expanded, keep_output_legible
 
 INTERRUPTED = 130
-_LONG = ("run", "reconcile", "verify", "compare", "sweep", "prove")
+_LONG = ("fetch", "run", "statement", "reconcile", "verify", "compare", "sweep", "prove")
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -84,6 +85,7 @@ def _gather_keys(arguments: dict[str, Any]) -> None:
     arguments["row"] = pairs(words, "--row")
 
 
+_JOINED = "and join conditions with and or or"
 _SEED = option("--seed", "N", "Chooses what is tried.", default=0)
 
 _command(
@@ -93,10 +95,22 @@ _command(
     JSON,
 )
 _command(
+    "fetch",
+    "Get published reports for some days. A second call gets only what is new.",
+    click.argument("reports", metavar="REPORT...", nargs=-1, required=True),
+    option("--from", "DAY", "The first day.", required=True),
+    option("--to", "DAY", "The last day. By default the first."),
+    option("--out", "DIR", "Keep the reports in this folder.", required=True),
+    option("--url", "BASE", "Ask this server, not the one that the rulebook names."),
+    RULEBOOK,
+    JSON,
+)
+_command(
     "run",
     "Compute all that the data covers. DATA is files, folders or zips.",
     DATA,
     FORMAT,
+    flag("--workbook", "Also write run.xlsx."),
     option("--only", "TABLE.NAME", "Compute this result alone.", multiple=True),
     flag("--strict", "Exit with 1 if any cell is missing."),
     option("--engine", "columnar|reference", "The evaluator.", default="columnar"),
@@ -206,8 +220,8 @@ _command(
     "Prove that MOD changes no result, or a claim, for all inputs. Alone, settle the stated claims.",
     click.argument("modification", metavar="[MOD]", required=False),
     option("--against", "MOD", "Another modification to set it against."),
-    once("--unless", '"TABLE: FORMULA"', "Let the results differ where this holds."),
-    once("--claim", '"TABLE: FORMULA"', "Instead, prove that this is never false."),
+    once("--unless", '"TABLE: FORMULA"', "Let the results differ where this holds.", _JOINED),
+    once("--claim", '"TABLE: FORMULA"', "Instead, prove that this is never false.", _JOINED),
     flag("--complete", "Instead, prove that no result is missing when all inputs are given."),
     ON,
     option("--rows", "N", "Cover up to this many child rows. By default 5.", default=5),
@@ -222,7 +236,21 @@ _command(
     DATA,
     FORMAT,
     flag("--workbook", "Also write comparison.xlsx."),
+    flag("--readings", "Instead, see how far other readings and assumed dates move each total."),
     RULES,
+    JSON,
+)
+_command(
+    "statement",
+    "Set out a party's payments from a run or a comparison, to check an invoice against.",
+    click.argument("run"),
+    once(
+        "--party",
+        "NAME",
+        "Whose statement. By default, one for each party.",
+        "or leave it out for every party",
+    ),
+    option("--out", "FILE", "Write it as .xlsx or .html. With no --party, each name is added."),
     JSON,
 )
 _command(
@@ -231,6 +259,7 @@ _command(
     click.argument("scenario", metavar="SCENARIO.yaml"),
     option("--out", "DIR", "Where to write. By default SCENARIO-sweep."),
     option("--scheduler", "ADDRESS", "A Dask scheduler to run on."),
+    MAP,
     RULEBOOK,
     JSON,
 )

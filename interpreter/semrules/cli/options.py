@@ -17,12 +17,12 @@ def option(name: str, metavar: str, help: str, **more: Any) -> Decorator:
     return click.option(name, python, metavar=metavar, help=help, **more)
 
 
-def once(name: str, metavar: str, help: str) -> Decorator:
+def once(name: str, metavar: str, help: str, instead: str) -> Decorator:
     """An option of which a second is refused, where click would drop the first without a word."""
 
     def the_one(_context: Any, _option: Any, values: tuple[str, ...]) -> str | None:
         if len(values) > 1:
-            raise click.BadParameter("give it once, and join conditions with and or or")
+            raise click.BadParameter(f"give it once, {instead}")
         return values[0] if values else None
 
     return option(name, metavar, help, multiple=True, callback=the_one)
@@ -69,12 +69,16 @@ RULES = together(
     option("--known-at", "DATE", "Use only what had been decided by then."),
 )
 OUT = option("--out", "DIR", "Write the results to this folder.")
+MAP = option("--map", "FILE", "YAML that says which of your headings is which column.")
 DATA = together(
     click.argument("data", nargs=-1, required=True),
     OUT,
     option("--given", "TABLE.NAME", "Prefer the data's value to a computed one.", multiple=True),
     option("--timezone", "ZONE", "The zone of times with no offset. By default UTC."),
     option("--decimal", "MARK", "The decimal mark, where a file leaves it in doubt."),
+    MAP,
+    option("--from", "DAY", "The first day to keep in the results. Earlier data still counts."),
+    option("--to", "DAY", "The last day to keep in the results."),
 )
 FORMAT = option("--format", "csv|parquet|xlsx", "The format of the tables.", default="csv")
 HTML = option("--html", "FILE", "Write one page that opens offline.")

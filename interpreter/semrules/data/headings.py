@@ -30,6 +30,11 @@ def folded(name: str) -> str:
     return re.sub(r"[\W_]+", "", name).lower()
 
 
+def words_of(text: str) -> list[str]:
+    """In lower case, however they are joined: StartTime, start_time or Start time."""
+    return [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[0-9]+", text)]
+
+
 def unit_spelling(unit: str) -> str:
     for sign, code in (CURRENCIES | {"%": "percent"}).items():
         unit = unit.replace(sign, code)

@@ -21,6 +21,7 @@ from semrules.columns.series import ends
 from semrules.columns.sort_keys import packed, sorting
 from semrules.columns.vectors import dtype_of
 from semrules.data.guesses import Remarks
+from semrules.data.heading_map import MapFile
 from semrules.data.pieces import Extent, Filter, Piece
 from semrules.data.sheet import EDITION, FILE, LINE, PUBLISHED
 from semrules.data.writing.folders import cannot_write
@@ -53,6 +54,7 @@ class Inputs:
         self.headings: dict[int, Mapping[Ref, str]] = {}  # what each file calls its columns
         self.unread: list[str] = []  # files that may hold data, and feed no table
         self.repeating: set[str] = set()  # tables whose rows a report repeats by design
+        self.map: MapFile | None = None  # that the files were read with
         self._numbers: dict[str, int] = {}
         self._bytes = self._spills = 0
         self._small: dict[str, list[pl.DataFrame]] = {}

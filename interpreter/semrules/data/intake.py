@@ -14,6 +14,7 @@ from semrules.data.guesses import FORMULA
 from semrules.data.ids import Ids
 from semrules.data.inputs import Inputs
 from semrules.data.matching import Match
+from semrules.data.repeats import Repeats
 from semrules.data.sheet import EDITION, FILE, LINE, Sheet
 from semrules.data.typed_cells import MIXED, spelt
 from semrules.messages.diagnostics import Faults, counted
@@ -28,9 +29,10 @@ class Intake:
     stated: StatedConventions
     faults: Faults
     ids: Ids
+    repeats: Repeats
 
     def take(self, sheet: Sheet, match: Match) -> None:
-        inputs, count = self.inputs, 0
+        inputs, count, passed_over = self.inputs, 0, 0
         conventions = Conventions(sheet, match, self.stated, inputs.remarks)
         for table, feeds in match.tables.items():
             inputs.expect(table, [feed.column.ref.name for feed in feeds])
@@ -41,6 +43,9 @@ class Intake:
         )
         for raw in sheet.batches:
             rows = _without_filler(raw, sheet, match)
+            for index, value in match.where.items():
+                fits = spelt(rows[str(index)]).str.strip_chars(BLANKS).eq_missing(value)
+                passed_over, rows = passed_over + int((~fits).sum()), rows.filter(fits)
             files = rows[FILE].unique() if FILE in rows.columns else [number]
             inputs.headings |= dict.fromkeys(files, labels)
             if FILE not in rows.columns:
@@ -55,7 +60,13 @@ class Intake:
                 f"{sheet.spot(column, row + 1)} is one, and the workbook asks to be calculated"
             )
             conventions.record(FORMULA, "the values stored with them", evidence, "assumed")
-        inputs.remarks.notes += sheet.notes if count else [f"{sheet.file} has no rows."]
+        if passed_over and not count:
+            wanted = " and ".join(
+                f"{sheet.header[at]} {value}" for at, value in match.where.items()
+            )
+            inputs.remarks.warnings.append(f"No row of {sheet.file} was read: none has {wanted}.")
+        else:
+            inputs.remarks.notes += sheet.notes if count else [f"{sheet.file} has no rows."]
 
     def _add(self, match: Match, batch: Batch) -> None:
         book, faults = self.inputs.timeline.book, len(self.faults.found)
@@ -82,7 +93,10 @@ class Intake:
                     batch.report("key", feed, row, "is empty", hint)
             if len(self.faults.found) > faults:
                 return
-            self.inputs.add(table, frame)
+            if match.report and match.report.last_stands:
+                self.repeats.hold(match.name, table, batch.conventions.sheet, frame)
+            else:
+                self.inputs.add(table, frame)
 
 
 def _without_filler(rows: pl.DataFrame, sheet: Sheet, match: Match) -> pl.DataFrame:

@@ -12,7 +12,7 @@ from attrs import frozen
 
 from semrules.data.safe_json import load_json
 
-KINDS = ("run", "compare", "reconcile", "witness", "prove", "sweep", "demo")
+KINDS = ("run", "compare", "reconcile", "witness", "prove", "sweep", "demo", "fetch", "readings")
 LARGEST_MANIFEST = 100_000_000
 
 

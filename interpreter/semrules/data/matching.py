@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 
 from semrules.book.model import Column
 from semrules.book.reports import Report, reports_of
 from semrules.book.timeline import Timeline
 from semrules.data.guesses import REPORT, UNIT, Guess, Remarks
+from semrules.data.heading_map import Entry, HeadingMap, MapFile, Placed
 from semrules.data.headings import (
     Headings,
     agrees,
@@ -54,6 +55,7 @@ class Match:
     edition: tuple[int, ...] = ()
     published: Feed | None = None
     dates: tuple[Feed, ...] = ()  # evidence of the order of dates, and no more
+    where: Mapping[int, str] = field(factory=dict)  # the values of the rows that are read
 
     @property
     def name(self) -> str:
@@ -68,10 +70,12 @@ class Match:
     @property
     def positions(self) -> set[int]:
         """Of the sheet's columns that are read."""
-        return {field for feed in self.feeds for field in feed.fields}
+        return {at for feed in self.feeds for at in feed.fields}
 
 
-def matcher_for(timeline: Timeline) -> Matcher:
+def matcher_for(timeline: Timeline, map_file: MapFile | None = None) -> Matcher:
+    if map_file:
+        return Matcher(timeline, map_file)
     if Matcher not in timeline.memo:
         timeline.memo[Matcher] = Matcher(timeline)
     matcher: Matcher = timeline.memo[Matcher]
@@ -79,7 +83,7 @@ def matcher_for(timeline: Timeline) -> Matcher:
 
 
 class Matcher:
-    def __init__(self, timeline: Timeline) -> None:
+    def __init__(self, timeline: Timeline, map_file: MapFile | None = None) -> None:
         self.tables = {name: one for name, one in timeline.book.tables.items() if not one.join}
         self.derived = [name for name in timeline.book.tables if name not in self.tables]
         self.reports = reports_of(timeline)
@@ -91,10 +95,12 @@ class Matcher:
         self.headings = Headings(
             [*own, *(pair for r in self.reports for pair in _fields(r).items())]
         )
+        self.map = HeadingMap(map_file, self.columns, self.headings)
 
     def score(self, row: Sequence[str]) -> int:
-        names = {self.headings.split(cell).name for cell in row[:MOST_COLUMNS]}
-        return len(names & self.headings.known)
+        cells = row[:MOST_COLUMNS]
+        names = {self.headings.split(cell).name for cell in cells if not self.map.knows(cell)}
+        return len(names & self.headings.known) + sum(map(self.map.knows, set(cells)))
 
     def is_table(self, name: str) -> bool:
         return folded(name) in map(folded, self.tables)
@@ -104,7 +110,7 @@ class Matcher:
         if len(sheet.header) > MOST_COLUMNS:
             fail("limit", f"a table may have at most {MOST_COLUMNS:,} columns", sheet.place)
         names = [self.headings.split(heading).name for heading in sheet.header]
-        if not any(names):
+        if not any(names) and not any(map(self.map.knows, sheet.header)):
             return "it holds no table"
         mapping, tables = _Mapping(self.headings, sheet, remarks), self.tables
         keyed = [t for t in tables if not _absent(tables[t].required_key, names)]
@@ -116,6 +122,9 @@ class Matcher:
         def as_table(table: str) -> Match:
             return mapping.as_table(table, self.columns[table], tables[table].required_key)
 
+        if entry := self._entry_for(sheet, names, called):
+            mapping = evolve(mapping, placed=self.map.use(entry, sheet))
+            return as_table(entry.table)
         if called and called[0] in keyed:
             return as_table(called[0])
         for report in self.reports:
@@ -152,6 +161,40 @@ class Matcher:
             return as_table(nearest)  # which reports the key that it lacks
         return f"its columns ({listed(filter(None, sheet.header), 6)}) fit no table or report"
 
+    def _entry_for(self, sheet: Sheet, names: Sequence[str], called: Sequence[str]) -> Entry | None:
+        """The map's entry for a sheet: that of its name, or else one that makes more of it than
+        any table or report does unaided."""
+        ranks = {}
+        for entry in self.map.entries:
+            table, theirs = entry.table, entry.found_in(sheet.header)
+            mapped = {folded(name) for name in theirs}
+            others = (name for at, name in enumerate(names) if [at] not in theirs.values())
+            known = {*mapped, *others} & set(map(folded, self.columns[table]))
+            if theirs and called[:1] == [table]:
+                return entry
+            key = self.tables[table].required_key
+            if theirs and not _absent(key, known) and len(known) > len(key):
+                ranks[entry] = len(known), len(theirs) == len(entry.lines)
+        if not ranks or (called and not _absent(self.tables[called[0]].required_key, names)):
+            return None
+        top = max(ranks.values())
+        unaided = [
+            *(r.fields for r in self.reports if not _absent(r.recognised_by, names)),
+            *(
+                list(self.columns[t])
+                for t, one in self.tables.items()
+                if not _absent(one.required_key, names)
+            ),
+        ]
+        if any((len(some) - len(_absent(some, names)), False) >= top for some in unaided):
+            return None
+        best, *others_as_good = (entry for entry, rank in ranks.items() if rank == top)
+        if others_as_good:
+            tables = listed(entry.table for entry in (best, *others_as_good))
+            message = f"by the map, these columns fit several tables: {tables}"
+            fail("table", message, sheet.place, hint="Name the file or sheet after its table.")
+        return best
+
     def _near_reports(self, names: Collection[str], to_beat: int) -> list[Report]:
         """The reports with the most fields here, if that is more than any table has."""
         counts = {r: len(r.fields) - len(_absent(r.fields, names)) for r in self.reports}
@@ -181,11 +224,15 @@ def _is_enough(report: Report, names: Collection[str]) -> bool:
 
 @frozen
 class _Mapping:
-    """Finds the columns of a table or report among one sheet's headings."""
+    """Finds the columns of a table or report among one sheet's headings.
+
+    `placed` has those that the user's map finds.
+    """
 
     headings: Headings
     sheet: Sheet
     remarks: Remarks
+    placed: Mapping[str, Placed] = field(factory=dict)
 
     def as_table(self, table: str, columns: Mapping[str, Column], key: Sequence[str]) -> Match:
         likely = [name for name, column in columns.items() if not column.working]
@@ -205,8 +252,8 @@ class _Mapping:
         }
         tables: dict[str, list[Feed]] = {}
         for source in report.sources:
-            if all(field in found for field in source.fields):
-                at = tuple(found[field] for field in source.fields)
+            if all(name in found for name in source.fields):
+                at = tuple(found[name] for name in source.fields)
                 feed = Feed(source.column, at, source.column.ref.name, joined=True)
                 if not source.joined:
                     feed = self._feed(source.column, at[0])
@@ -215,19 +262,23 @@ class _Mapping:
         if nearly:
             lacks = "; ".join(_lacking(report, found))
             self.remarks.guesses.append(Guess(REPORT, report.name, self.sheet.file, lacks))
-        edition = tuple(found[field] for field in report.republished_by if field in found)
+        edition = tuple(found[name] for name in report.republished_by if name in found)
         dates = tuple(instants[name] for name in report.dates if name in instants)
-        return Match(tables, report, edition, instants.get(PUBLISH_TIME), dates)
+        where = {found[name]: value for name, value in report.where.items()}
+        return Match(tables, report, edition, instants.get(PUBLISH_TIME), dates, where)
 
     def _positions(
         self, wanted: Mapping[str, Column | None], needed: Sequence[str], likely: Sequence[str]
     ) -> dict[str, int]:
         """Where each wanted name is. A heading that is near a `likely` one is taken for a slip."""
         sheet, faults, spelt = self.sheet, Faults(), {folded(name): name for name in wanted}
-        offered: dict[str, list[int]] = {}
+        offered = {name: list(one.positions) for name, one in self.placed.items()}
+        taken = {index for indexes in offered.values() for index in indexes}
         strangers = []
         for index, heading in enumerate(sheet.header):
             start = self.headings.split(heading).name
+            if index in taken or spelt.get(start) in self.placed:
+                continue
             if heading == UNWORKED:
                 self.remarks.warnings.append(
                     f"In {sheet.file}, {sheet.spot(index, sheet.header_line)} is a heading whose "
@@ -246,13 +297,27 @@ class _Mapping:
         absent = {name for name in (*needed, *likely) if name not in found}
         for heading in strangers:
             if near := closest(heading.strip(), absent, 0.66 if len(heading) < 5 else 0.8):
+                if self.placed:
+                    self.remarks.warnings.append(
+                        f"The column {heading.strip()} of {sheet.file} was not read. If it is {near}, "
+                        f"add it to the map."
+                    )
+                    continue
                 absent.remove(near)
                 hint = f"Did you mean {near}? If it is something else, give it a less similar name."
-                faults.add("column", f"unknown column {heading.strip()}", sheet.place, hint=hint)
+                faults.add(
+                    "column",
+                    f"unknown column {heading.strip()}",
+                    sheet.place,
+                    hint=hint,
+                    unknown=heading,
+                )
         for name in needed:
             if name in absent:
                 hint = f"The header has: {listed(filter(None, sheet.header), 12) or 'nothing'}."
-                faults.add("column", f"the column {name} is missing", sheet.place, hint=hint)
+                faults.add(
+                    "column", f"the column {name} is missing", sheet.place, hint=hint, unknown=name
+                )
         faults.raise_any()
         return found
 
@@ -265,7 +330,11 @@ class _Mapping:
 
     def _feed(self, column: Column, index: int) -> Feed:
         sheet, label = self.sheet, self.sheet.header[index].strip()
-        _, remark, bracketed = self.headings.split(label)
+        placed = self.placed.get(column.ref.name)
+        _, remark, bracketed = placed.heading if placed else self.headings.split(label)
+        mend = "mend the heading"
+        if placed:
+            mend = f"if the heading is wrong, write {column.ref.name} ({column.unit}) in the map"
         if column.grid and is_end(remark):
             message = f"the column {label} gives a period's end, but {column.ref} is its start"
             fail("column", message, sheet.place, hint="Give the start of each period.")
@@ -273,11 +342,13 @@ class _Mapping:
             # A unit that names no currency may be in whichever one its row names.
             open_currency = is_currency(remark) and not (bracketed or currencies_in(column.unit))
             if agrees(remark, column):
-                evidence = f"the heading {label} says so"
+                evidence = (
+                    "the map says so" if placed and placed.told else f"the heading {label} says so"
+                )
                 self.remarks.guesses.append(Guess(UNIT, column.unit, sheet.file, evidence))
             elif column.unit and not open_currency:
                 message = f"the column {label} is in {remark}, but {column.ref} is in {column.unit}"
-                fail("unit", message, sheet.place, hint="Convert the values, or mend the heading.")
+                fail("unit", message, sheet.place, hint=f"Convert the values, or {mend}.")
             elif is_currency(remark) or unit_spelling(remark) == "percent":
                 self.remarks.warnings.append(
                     f"The column {label} of {sheet.file} is in {remark}, but its values were read "
@@ -288,7 +359,7 @@ class _Mapping:
 
 def _lacking(report: Report, found: Collection[str]) -> Iterator[str]:
     for source in report.sources:
-        if (field := source.fields[0]) not in found:
+        if (name := source.fields[0]) not in found:
             then = "has its default" if source.column.cases else "is not supplied"
             plain = source.column.role == "input"
-            yield f"no {field}" + (f", so {source.column.ref.name} {then}" if plain else "")
+            yield f"no {name}" + (f", so {source.column.ref.name} {then}" if plain else "")

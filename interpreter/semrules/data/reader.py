@@ -12,17 +12,20 @@ from attrs import evolve
 
 from semrules.book.timeline import Timeline
 from semrules.data.cells.conventions import StatedConventions
+from semrules.data.fetched import Fetched, coverage_warnings
 from semrules.data.formats.frames import frame_sheet
 from semrules.data.formats.opening import open_source
 from semrules.data.formats.records import Records
 from semrules.data.ids import Ids
 from semrules.data.inputs import Inputs
 from semrules.data.intake import MOST_FAULTS, Intake
+from semrules.data.map_offer import with_offer
 from semrules.data.matching import PUBLISH_TIME, matcher_for
 from semrules.data.pagination import Page, absent_pages, overlaps
+from semrules.data.repeats import Repeats
 from semrules.data.sheet import FILE, LINE, Sheet, Unread
 from semrules.data.sources import Source, find_sources, reading
-from semrules.messages.diagnostics import Faults, Place, fail
+from semrules.messages.diagnostics import Diagnostic, Faults, Place, SemrulesError
 
 Data = (
     Any  # a path, a Polars or pandas frame, a list of these, or a mapping from table names to them
@@ -54,7 +57,7 @@ def read_data(
             else:
                 sheet = item if isinstance(item, Sheet) else frame_sheet(item, name)
                 if why := reader.take(sheet):
-                    fail("table", f"this cannot be used: {why}", Place(sheet.file), hint=_HINT)
+                    raise SemrulesError(reader.unfit(sheet.file, f"this cannot be used: {why}"))
     for done, (name, source) in enumerate(sources):
         progress("Reading files", done, len(sources))
         if len(faults.found) < MOST_FAULTS:
@@ -63,7 +66,10 @@ def read_data(
     reader.finish()
     progress("Reading files", len(sources), len(sources))
     if not inputs.columns:
-        fail("table", "the data holds no table", hint=" ".join([*inputs.remarks.notes[:5], _HINT]))
+        hint = " ".join([*inputs.remarks.notes[:5], _HINT])
+        raise SemrulesError(
+            reader.offering(Diagnostic("table", "the data holds no table", (), hint))
+        )
     return inputs
 
 
@@ -80,20 +86,40 @@ def _items(data: Data, name: str = "") -> Iterator[tuple[str, Any]]:
 
 class _Reader:
     def __init__(self, timeline: Timeline, stated: StatedConventions) -> None:
-        self.matcher, self.inputs, self.faults = matcher_for(timeline), Inputs(timeline), Faults()
-        self._intake = Intake(self.inputs, stated, self.faults, Ids())
+        self.matcher, self.inputs, self.faults = (
+            matcher_for(timeline, stated.map),
+            Inputs(timeline),
+            Faults(),
+        )
+        self.inputs.map = stated.map
+        self._unfit: dict[str, Sheet] = {}  # the header of each sheet that fits no table
+        self._intake = Intake(self.inputs, stated, self.faults, Ids(), Repeats(self.inputs))
         self._pages: dict[str, list[Page]] = {}
         self._waiting: dict[str, list[Records]] = {}
         self._waiting_rows = 0
+        self._fetched: dict[Fetched, set[str]] = {}  # with the files that are there
 
     def take_source(self, source: Source, name: str) -> None:
         unread: dict[str, str] = {}
-        found = False
+        found, fetched, own = False, source.fetched, str(source.own_name)
+        if fetched:
+            self._fetched.setdefault(fetched, set()).add(own)
+            if fetched.is_stray(own):
+                self.inputs.remarks.notes.append(
+                    f"{source.name} was not read: its fetch did not finish."
+                )
+                return
+            if fetched.is_altered(own, source.read):
+                self.inputs.remarks.warnings.append(
+                    f"{source.name} has changed since it was fetched."
+                )
         for part in open_source(source, self.matcher, self.inputs.remarks):
             if isinstance(part, Unread):
                 unread[part.file] = part.why
                 continue
             sheet = evolve(part, name=name) if name else part
+            if fetched and isinstance(sheet, Records):
+                sheet = evolve(sheet, kept=fetched.rows_asked_for(own, sheet.rows))
             if isinstance(sheet, Records) and any(
                 r.dataset == sheet.dataset != "" for r in self.matcher.reports
             ):
@@ -105,26 +131,42 @@ class _Reader:
         if not found:
             unread = unread or {source.name: "it holds no table"}
             for file, why in unread.items() if source.named else ():
-                self.faults.add(
-                    "table", f"this file cannot be used: {why}", Place(file), hint=_HINT
-                )
-        self.inputs.remarks.notes += (
-            f"{file} was not read: {why}." for file, why in unread.items()
-        )
+                self.faults.extend([self.unfit(file, f"this file cannot be used: {why}")])
+        for file, why in unread.items():
+            offer = " Name it alone, to be offered a --map." if file in self._unfit else ""
+            self.inputs.remarks.notes.append(f"{file} was not read: {why}.{offer}")
         if source.may_be_data:
             self.inputs.unread += unread
 
     def take(self, sheet: Sheet) -> str | None:
         """Add a sheet's rows, or say why it feeds no table."""
-        match = self.matcher.match(sheet, self.inputs.remarks)
+        try:
+            match = self.matcher.match(sheet, self.inputs.remarks)
+        except SemrulesError as error:
+            *others, last = error.diagnostics
+            if last.unknown:  # a heading that is not ours, or a column that has none
+                last = with_offer(last, self.matcher, sheet)
+            raise SemrulesError(*others, last) from None
         if isinstance(match, str):
+            if any(sheet.header):
+                self._unfit[sheet.file] = evolve(sheet, batches=())
             return match
         self._pages.setdefault(match.name, []).extend(sheet.pages)
         self._intake.take(sheet, match)
         return None
 
+    def unfit(self, file: str, message: str) -> Diagnostic:
+        fault = Diagnostic("table", message, (Place(file),), _HINT)
+        return with_offer(fault, self.matcher, self._unfit[file]) if file in self._unfit else fault
+
+    def offering(self, fault: Diagnostic) -> Diagnostic:
+        """With a map for the first sheet that fitted no table, if there was one."""
+        first = next(iter(self._unfit.values()), None)
+        return with_offer(fault, self.matcher, first) if first else fault
+
     def finish(self) -> None:
         self._flush()
+        self.matcher.map.remark_on_use(self.inputs.remarks)
         # Threads add faults in any order.
         self.faults.found.sort(
             key=lambda one: ([(p.file, p.line) for p in one.places], one.message)
@@ -134,6 +176,8 @@ class _Reader:
             self.faults.extend(absent_pages(pages))
             self.inputs.remarks.warnings += overlaps(pages)
         self.faults.raise_any()
+        self._intake.repeats.finish()
+        self.inputs.remarks.warnings += coverage_warnings(self._fetched)
         self.inputs.finish()
         self._intake.ids.settle(self.inputs)
         self.inputs.remarks.finish()
@@ -172,4 +216,7 @@ class _Reader:
             header = [*header, PUBLISH_TIME]
         pages = [file.page for file in files if file.page]
         batches = [pl.DataFrame(columns)]
+        if any(file.kept for file in files):
+            kept = [one for file in files for one in file.kept or [True] * len(file.rows)]
+            batches = [batches[0].filter(kept)]
         return Sheet(first.file, first.name, header, 0, batches, ".", first.dataset, pages=pages)

@@ -14,9 +14,10 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from semrules.book.files.litter import is_ignored
+from semrules.data.fetched import Fetched
 from semrules.data.manifest import LARGEST_MANIFEST, find_manifest
 from semrules.messages.diagnostics import Place, fail
 
@@ -32,13 +33,17 @@ Note = Callable[[str], None]
 
 @frozen
 class Source:
-    """`named` says that the user named this very file, and not a folder or zip that holds it."""
+    """`named` says that the user named this very file, and not a folder or zip that holds it.
+
+    `fetched` is the record of its folder, if `fetch` made that.
+    """
 
     name: str
     open: Callable[[], IO[bytes]]
     size: int
     named: bool = False
     path: Path | None = None
+    fetched: Fetched | None = None
 
     @property
     def own_name(self) -> PurePosixPath:
@@ -151,6 +156,11 @@ def _walk(
         entry = _unzipped(entry, budget)
     entries = sorted(entry.entries(), key=lambda pair: pair[0])
     manifest = find_manifest(partial(_small_file, dict(entries)))
+    if manifest and manifest.kind == "fetch":
+        fetched = Fetched.read(entry.name, manifest.content)
+        for inner in (one for name, one in entries if name != "fetch.json"):
+            yield from (evolve(one, fetched=fetched) for one in _walk(inner, note, budget, zips))
+        return
     if manifest and not top:
         note(f"{entry.name} was not read: it holds results.")
         return

@@ -42,7 +42,8 @@ class Place:
 class Diagnostic:
     """One fault, with the places that show it and the next step.
 
-    `unknown` is the name that was not found, as TABLE.NAME for a column.
+    `unknown` is the name that was not found, as TABLE.NAME for a column. `example` has lines for the user
+    to copy.
     """
 
     code: str
@@ -51,11 +52,13 @@ class Diagnostic:
     hint: str = ""
     severity: str = "error"
     unknown: str = field(default="", eq=False)
+    example: tuple[str, ...] = ()
 
     def __str__(self) -> str:
         body = [line for place in self.places for line in place.underlined()]
         if self.hint:
             body.append(printable(self.hint))
+        body += map(printable, self.example)
         head = f"{self.severity}[{self.code}]: {printable(self.message)}"
         return "\n  ".join([head, *body])
 
@@ -65,7 +68,7 @@ class Diagnostic:
             "code": self.code,
             "message": self.message,
             "places": [{"file": p.file, "line": p.line, "column": p.column} for p in self.places],
-            "hint": self.hint,
+            "hint": "\n".join([self.hint, *self.example]),
         }
 
 

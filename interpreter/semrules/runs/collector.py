@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from functools import cache, partial
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 from attrs import asdict, frozen
@@ -24,6 +25,7 @@ from semrules.runs.assumptions import (
     usage_of,
 )
 from semrules.runs.cautions.blind_spots import BlindSpots, cautions, spots_of_run
+from semrules.runs.days import count_kept, no_rows
 from semrules.runs.job import Job
 from semrules.runs.key_order import by_keys, without_keys
 from semrules.runs.output import Output
@@ -33,6 +35,7 @@ from semrules.runs.tables import (
     LISTS,
     Layout,
     Tally,
+    findings_outside,
     layout_of,
     listed_cells,
     table_frame,
@@ -53,10 +56,16 @@ class Evaluated:
     replaced: int
     differing: dict[Ref, int]
     spots: BlindSpots
+    heights: dict[str, int]  # of the rows that are kept
+    findings_outside: int
 
 
 def evaluate(job: Job, engine: Columnar) -> Evaluated:
-    tallies = {column.ref: tally(engine, column) for column in wanted_columns(job, engine)}
+    window, columns = job.window, wanted_columns(job, engine)
+    tallies = {column.ref: tally(engine, column, window) for column in columns}
+    heights = {table: count_kept(engine, table, window) for table in {r.table for r in tallies}}
+    if job.days:
+        tallies = {ref: counts for ref, counts in tallies.items() if heights[ref.table]}
     for ref in (ref for ref, counts in tallies.items() if counts.values):
         engine.column(
             ref
@@ -68,11 +77,13 @@ def evaluate(job: Job, engine: Columnar) -> Evaluated:
     return Evaluated(
         engine,
         tallies,
-        usage_of(engine),
+        usage_of(engine, window),
         duplicates,
         replaced,
-        count_differing(engine),
-        spots_of_run(engine),
+        count_differing(engine, window),
+        spots_of_run(engine, window),
+        heights,
+        sum(findings_outside(engine, column, window) for column in columns),
     )
 
 
@@ -86,7 +97,8 @@ class Collector:
         self.output = Output(job.store.partition, folder, format)
         self.heights: Counter[str] = Counter()
         self.usage, self.duplicates, self.replaced = Usage(), 0, 0
-        self.finding_count = 0
+        self.finding_count = self._findings_outside = 0
+        self._outside: Counter[str] = Counter()
         self.spots = BlindSpots()
         self.differing: Counter[Ref] = Counter()
         self._layout, self._is_layout_known = dict(layout or {}), layout is not None
@@ -117,22 +129,41 @@ class Collector:
         self.replaced += part.replaced
         self.differing.update(part.differing)
         self.spots.add(part.spots)
+        self._findings_outside += part.findings_outside
+        for table, height in part.heights.items():
+            self.heights[table] += height
+            self._outside[table] += part.engine.rows.height(table) - height
         for table in dict.fromkeys(ref.table for ref in part.tallies):
             if table in self._layout:
                 self._add_table(part.engine, table)
 
     def _add_table(self, engine: Columnar, table: str) -> None:
-        columns = self._layout[table]
-        self.heights[table] += engine.rows.height(table)
+        columns, window = self._layout[table], self.job.window
         keyed = table in self.job.store.families.dated
-        self.output.add(table, table, partial(table_frame, engine, columns, keyed=keyed))
+        self.output.add(table, table, partial(table_frame, engine, columns, window, keyed=keyed))
         for name in LISTS if engine.rows.height(table) else ():
-            make = cache(partial(listed_cells, name, engine, columns))
+            make = cache(partial(listed_cells, name, engine, columns, window))
             self.output.add(name, table, make)
             if name == "findings" and (found := make()).height:
                 self.finding_count += found.height
                 first = pl.concat([self._findings.get(table, found[:0]), found[:FINDINGS_SHOWN]])
                 self._findings[table] = by_keys(first)[:FINDINGS_SHOWN]
+
+    def _days(self) -> dict[str, Any] | None:
+        if not self.job.days:
+            return None
+        tables = (t for t in self._tallies if t in self.job.inputs.columns or t in self._layout)
+        return self.job.days.to_json() | {
+            "rows_outside": {
+                table: self._outside[table] for table in tables if self._outside[table]
+            },
+            "findings_outside": self._findings_outside,
+        }
+
+    def check_days(self) -> None:
+        tables = self.job.timeline.book.tables
+        if self.job.days and not any(tables[name].dated_by for name in +self.heights):
+            no_rows(self.job.days)
 
     def summary(self, usage: Usage | None = None) -> Summary:
         usage = usage or self.usage.over_whole_tables()
@@ -155,6 +186,7 @@ class Collector:
         return {
             "rules": str(timeline.selection),
             "modifications": modifications_used(timeline, usage),
+            "days": self._days(),
             "tables": {
                 table: {
                     "rows": self.heights[table],
@@ -207,6 +239,7 @@ def until_settled(
             for collector in collectors:
                 opened.callback(collector.output.abandon)
             fill(collectors)
+            collectors[0].check_days()
             if all(collector.settled for collector in collectors):
                 for collector in collectors:
                     collector.output.close()

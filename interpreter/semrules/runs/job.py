@@ -7,12 +7,12 @@ from contextlib import closing
 from functools import cached_property
 from typing import TypeVar
 
-from attrs import frozen
+from attrs import field, frozen
 
 from semrules.book.selection import several
 from semrules.book.timeline import Timeline
 from semrules.columns.values import key_words
-from semrules.data.inputs import Inputs
+from semrules.data.inputs import Inputs, TimeRange
 from semrules.data.reader import Progress, no_progress
 from semrules.engine.columnar.evaluator import Columnar
 from semrules.engine.columnar.fallback import ByReference
@@ -26,6 +26,7 @@ from semrules.engine.slicing.schedule import Schedule, Turn
 from semrules.engine.slicing.store import Recorded, Store
 from semrules.language.tree import Ref
 from semrules.messages.diagnostics import Faults, Place, fail, suggest
+from semrules.runs.days import Days
 
 ENGINES = ("columnar", "reference")
 T = TypeVar("T")
@@ -45,6 +46,12 @@ class Job:
     baseline: Job | None = None
     cuts: Cuts | None = None
     recorded: Recorded | None = None
+    days: Days = field(factory=Days)
+
+    @property
+    def window(self) -> TimeRange:
+        """The time whose rows are kept in the results."""
+        return self.days.window(self.timeline.book.calendar)
 
     @property
     def timeline(self) -> Timeline:
@@ -116,7 +123,7 @@ def make_plan(timeline: Timeline, given: str | Iterable[str] = ()) -> Plan:
 def under(job: Job, rules: Timeline, baseline: Job | None = None) -> Job:
     """The same data under other rules."""
     given = frozenset(ref for ref in job.plan.given if ref in rules.columns)
-    return Job(Plan(rules, given), job.inputs, baseline=baseline, cuts=job.cuts)
+    return Job(Plan(rules, given), job.inputs, baseline=baseline, cuts=job.cuts, days=job.days)
 
 
 def check_given(plan: Plan, inputs: Inputs) -> None:

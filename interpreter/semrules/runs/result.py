@@ -8,12 +8,13 @@ from typing import Any
 
 import polars as pl
 
+from semrules.data.writing.pandas_frames import to_pandas
 from semrules.data.writing.spelling import as_text
 from semrules.messages import layout
 from semrules.messages.diagnostics import listed
 from semrules.runs.collector import Collector
 from semrules.runs.job import Job
-from semrules.runs.record.handle import Record
+from semrules.runs.record.handle import WORKBOOK, Record
 from semrules.runs.record.stored_tables import StoredTables
 from semrules.runs.summary import Summary
 from semrules.runs.summary_text import summary_lines
@@ -77,6 +78,11 @@ class Run:
     def given(self) -> pl.DataFrame:
         return self._lists["given"]
 
+    def to_pandas(self, table: str | None = None) -> Any:
+        """A table, or one of the lists, with floats in place of exact decimals. With no name, a dict
+        of the tables."""
+        return to_pandas(self._lists if table in LISTS else self.tables, table)
+
     def to_json(self) -> dict[str, Any]:
         """The summary; and the rows too, where there is no folder to find them in."""
         whole = {"ok": self.ok, "out": self.folder and str(self.folder), **self.summary}
@@ -85,8 +91,12 @@ class Run:
         return whole
 
     def __str__(self) -> str:
-        if self.folder:
-            return layout.sections(*summary_lines(self.summary), [f"Written to {self.folder}"])
+        if self._record:
+            has_workbook = WORKBOOK in self._record.manifest["files"]
+            to_open = f"; open {self._record.folder / WORKBOOK}" * has_workbook
+            return layout.sections(
+                *summary_lines(self.summary), [f"Written to {self.folder}{to_open}"]
+            )
         previews = [
             self._preview(table)
             for table, about in self.summary["tables"].items()

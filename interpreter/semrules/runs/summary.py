@@ -17,6 +17,7 @@ class Summary(TypedDict):
 
     rules: str
     modifications: list[str]
+    days: dict[str, Any] | None
     tables: dict[str, TableSummary]
     left_out: dict[str, str]
     missing_cells: int
@@ -32,7 +33,12 @@ class Summary(TypedDict):
 
 
 KEYS = tuple(Summary.__annotations__)
-NOT_IN_0_1: dict[str, Any] = {"differ_from_supplied": {}, "cautions": [], "guesses": []}
+NOT_IN_0_1: dict[str, Any] = {
+    "days": None,
+    "differ_from_supplied": {},
+    "cautions": [],
+    "guesses": [],
+}
 
 
 def stored_summary(manifest: Mapping[str, Any]) -> Summary:

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
+from pathlib import PurePath
 from typing import Any
 
 from semrules.book.model import UNSURE
 from semrules.messages import layout
 from semrules.messages.diagnostics import counted, listed
+from semrules.runs.days import days_text
 from semrules.runs.summary import Summary
 
 _COLUMN = re.compile(r"\w+\.\w+")
+NOT_SEMO = "This is not SEMO's settlement system."
 PROBLEMS_SHOWN, NOTES_SHOWN = 6, 20
 
 
@@ -20,29 +23,40 @@ def rules_text(rules: str, modifications: Sequence[str]) -> str:
     return f"Rules: {rules}.{used}"
 
 
+def data_text(files: Sequence[str]) -> str:
+    names = (PurePath(name.replace("\\", "/")).name for name in files)
+    return f"Data: {counted(len(files), 'file')}: {listed(names, 6)}."
+
+
 def summary_lines(summary: Summary) -> list[list[str]]:
     rows = [
         (table, f"{about['rows']:,}", listed(about["results"], 10))
         for table, about in summary["tables"].items()
     ]
-    given = [
-        f"{t}.{n} ({count:,})"
-        for t, about in summary["tables"].items()
-        for n, count in about["given"].items()
-    ]
-    asides = layout.wrapped(f"Taken from the data, not computed: {listed(given)}.") if given else []
     return [
         [
             *layout.wrapped(rules_text(summary["rules"], summary["modifications"])),
+            *layout.wrapped(days_text(summary["days"])),
             *layout.table(["table", "rows", "results"], rows),
         ],
         layout.labelled("CAUTION", summary["cautions"]),
-        [*asides, *layout.wrapped(differing_text(summary)), *_left_out(summary["left_out"])],
+        [line for text in asides(summary) for line in layout.wrapped(text)],
         _problems(summary),
         _findings(summary),
         grounds_lines(summary["rests_on"]),
         remarks(summary),
     ]
+
+
+def asides(summary: Summary) -> list[str]:
+    """What was taken from the data, what differs from it, and what it does not cover."""
+    given = [
+        f"{t}.{n} ({count:,})"
+        for t, about in summary["tables"].items()
+        for n, count in about["given"].items()
+    ]
+    taken = f"Taken from the data, not computed: {listed(given)}." if given else ""
+    return list(filter(None, [taken, differing_text(summary), _left_out(summary["left_out"])]))
 
 
 def differing_text(summary: Summary) -> str:
@@ -63,12 +77,12 @@ def remarks(summary: Mapping[str, Any]) -> list[str]:
     return layout.labelled("warning", summary["warnings"]) + layout.labelled("note", notes)
 
 
-def _left_out(left_out: Mapping[str, str]) -> list[str]:
+def _left_out(left_out: Mapping[str, str]) -> str:
     by_reason: dict[str, list[str]] = {}
     for column, reason in left_out.items():
         by_reason.setdefault(reason, []).append(column.partition(".")[2])
     lines = (f"{listed(dict.fromkeys(names))} ({reason})" for reason, names in by_reason.items())
-    return layout.wrapped(f"Left out: {'; '.join(lines)}.") if by_reason else []
+    return f"Left out: {'; '.join(lines)}." if by_reason else ""
 
 
 def _problems(summary: Summary) -> list[str]:
@@ -91,7 +105,12 @@ def _findings(summary: Summary) -> list[str]:
 
 
 def grounds_lines(rests_on: Sequence[Mapping[str, Any]]) -> list[str]:
-    lines = ["What is not checked against a source:"]
+    lines = [line for text in grounds_text(rests_on) for line in layout.wrapped(text, "  ")]
+    return ["What is not checked against a source:", *lines] if rests_on else []
+
+
+def grounds_text(rests_on: Sequence[Mapping[str, Any]]) -> list[str]:
+    texts = []
     for basis in UNSURE:
         entries = [entry for entry in rests_on if entry["basis"] == basis]
         results = dict.fromkeys(
@@ -99,9 +118,9 @@ def grounds_lines(rests_on: Sequence[Mapping[str, Any]]) -> list[str]:
         )
         what = f" ({listed((entry['what'] for entry in entries), 6)})" if basis == "assumed" else ""
         if entries:
-            lines += layout.wrapped(f"{basis}{what}: {listed(results, 12)}", "  ")
+            texts.append(f"{basis}{what}: {listed(results, 12)}")
     # A rule's assumed case is taken because of a gap in this very data, so it is spelt out.
     for entry in rests_on:
         if entry["basis"] == "assumed" and _COLUMN.fullmatch(entry["what"]):
-            lines += layout.wrapped(f"{entry['what']}: {entry['note']}", "    ")
-    return lines if rests_on else []
+            texts.append(f"  {entry['what']}: {entry['note']}")
+    return texts

@@ -10,8 +10,10 @@ import polars as pl
 from semrules.book.model import Column
 from semrules.columns.series import broadcast, wide
 from semrules.columns.values import NOT_APPLICABLE
+from semrules.data.inputs import TimeRange
 from semrules.engine.columnar.evaluator import Columnar
 from semrules.language.tree import Ref
+from semrules.runs.days import kept_rows
 
 
 class SideBySide(NamedTuple):
@@ -24,9 +26,12 @@ class SideBySide(NamedTuple):
     differ: pl.Series
 
 
-def side_by_side(engine: Columnar, column: Column) -> SideBySide:
+def side_by_side(engine: Columnar, column: Column, window: TimeRange) -> SideBySide:
+    """A row outside `window` counts as one that supplies nothing."""
     ref = column.ref
     supplied = engine.rows.frames[ref.table][ref.name]
+    if not (kept := kept_rows(engine, ref.table, window)).all():
+        supplied = pl.select(pl.when(broadcast(kept, len(supplied))).then(supplied)).to_series()
     vector = engine.result(ref).computed or engine.computed(ref)  # --given may have skipped it
     computed, reasons = (
         broadcast(series, len(supplied)) for series in (vector.values, vector.codes)
@@ -38,10 +43,12 @@ def side_by_side(engine: Columnar, column: Column) -> SideBySide:
     return SideBySide(supplied, computed, reasons, compared, differ)
 
 
-def count_differing(engine: Columnar) -> dict[Ref, int]:
+def count_differing(engine: Columnar, window: TimeRange) -> dict[Ref, int]:
     """For each column, the cells in which a computed value takes the place of another."""
     columns = (one for one in engine.supplied_results() if one.ref not in engine.plan.given)
-    counts = {column.ref: int(side_by_side(engine, column).differ.sum()) for column in columns}
+    counts = {
+        column.ref: int(side_by_side(engine, column, window).differ.sum()) for column in columns
+    }
     return {ref: count for ref, count in counts.items() if count}
 
 

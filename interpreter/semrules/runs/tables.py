@@ -11,9 +11,11 @@ from semrules.book.model import Column
 from semrules.book.rules import SLOT
 from semrules.columns.series import broadcast, true_rows
 from semrules.columns.values import FIRST_UNCOVERED_CODE, NOT_APPLICABLE, absent_of
+from semrules.data.inputs import TimeRange
 from semrules.data.writing.spelling import as_text, key_text, without_unnamed
 from semrules.engine.columnar.evaluator import Columnar
 from semrules.language.tree import Ref
+from semrules.runs.days import kept_rows
 from semrules.runs.job import Job
 from semrules.runs.key_order import with_keys
 
@@ -70,11 +72,22 @@ def wanted_columns(job: Job, engine: Columnar) -> list[Column]:
     ]
 
 
-def tally(engine: Columnar, column: Column) -> Tally:
+def _some_rows(engine: Columnar, table: str, window: TimeRange) -> pl.Series | None:
+    """The places of the rows that are kept, or None if all are."""
+    kept = kept_rows(engine, table, window)
+    return None if kept.all() else true_rows(broadcast(kept, engine.rows.height(table)))
+
+
+def tally(engine: Columnar, column: Column, window: TimeRange) -> Tally:
     height = engine.rows.height(column.ref.table)
     if not height:
         return Tally()
     cells, _, given = engine.result(column.ref)
+    if (rows := _some_rows(engine, column.ref.table, window)) is not None:
+        given = None if given is None else broadcast(given, height).gather(rows)
+        cells, height = cells.take(rows), len(rows)
+    if not height:
+        return Tally()
     reasons: dict[int, int] = {}
     if cells.reasons is not None:
         counts: Any = (
@@ -114,7 +127,9 @@ def layout_of(job: Job, tallies: Mapping[Ref, Tally]) -> Layout:
     }
 
 
-def table_frame(engine: Columnar, columns: Sequence[Column], *, keyed: bool) -> pl.DataFrame:
+def table_frame(
+    engine: Columnar, columns: Sequence[Column], window: TimeRange, *, keyed: bool
+) -> pl.DataFrame:
     table = engine.plan.book.tables[columns[0].ref.table]
     height = engine.rows.height(table.name)
     written = (column.ref for column in columns if column.role != "check")
@@ -123,15 +138,21 @@ def table_frame(engine: Columnar, columns: Sequence[Column], *, keyed: bool) -> 
     )
     if table.line_key:
         frame = frame.with_columns(without_unnamed(frame[table.line_key.name]))
-    return with_keys(frame, engine, table.name, None) if keyed else frame
+    rows = _some_rows(engine, table.name, window)
+    frame = frame if rows is None else frame[rows]
+    return with_keys(frame, engine, table.name, rows) if keyed else frame
 
 
-def listed_cells(name: str, engine: Columnar, columns: Sequence[Column]) -> pl.DataFrame:
+def listed_cells(
+    name: str, engine: Columnar, columns: Sequence[Column], window: TimeRange
+) -> pl.DataFrame:
     """One table's part of one of `LISTS`, in the order of rows, then columns. It may have no columns."""
     table, listed = columns[0].ref.table, _LISTERS[name]
     results = [column for column in columns if column.role != "input"]
     parts = [part for column in results for part in listed(engine, column) if part.height]
-    if not parts:
+    if (rows := _some_rows(engine, table, window)) is not None:
+        parts = [part.filter(pl.col("row").is_in(rows.implode())) for part in parts]
+    if not any(part.height for part in parts):
         return pl.DataFrame()
     found = pl.concat(parts).sort("row", maintain_order=True)
     key = engine.plan.book.tables[table].key
@@ -183,6 +204,15 @@ def findings_of(engine: Columnar, column: Column) -> Iterator[pl.DataFrame]:
             basis=pl.lit(check.origin.basis),
             message=pl.concat_str(parts),
         )
+
+
+def findings_outside(engine: Columnar, column: Column, window: TimeRange) -> int:
+    table = column.ref.table
+    if column.role != "check" or (kept := kept_rows(engine, table, window)).all():
+        return 0
+    return int(
+        broadcast(~engine.column(column.ref).values & ~kept, engine.rows.height(table)).sum()
+    )
 
 
 def _spelt(engine: Columnar, ref: Ref, rows: pl.Series) -> pl.Series:

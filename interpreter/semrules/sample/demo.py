@@ -7,8 +7,8 @@ from typing import Any
 
 from attrs import frozen
 
-from semrules.analysis.comparison.command import compare_timelines
 from semrules.analysis.comparison.result import Comparison
+from semrules.analysis.comparison.sides import compare_timelines
 from semrules.audit.explain import explain
 from semrules.book.build import chosen
 from semrules.book.selection import PathLike

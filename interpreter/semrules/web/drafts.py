@@ -7,14 +7,13 @@ from typing import Annotated, Any
 from attrs import evolve, frozen
 from pydantic import AfterValidator, BaseModel
 
-from semrules.analysis.comparison.command import spanning
 from semrules.analysis.comparison.totals import summarise
 from semrules.analysis.sweep.measure import measure
 from semrules.authoring.diff import diff_modification
 from semrules.authoring.sides import with_and_without
 from semrules.book.build import timeline
 from semrules.book.selection import Addition
-from semrules.data.inputs import TimeRange
+from semrules.book.timeline import spanning
 from semrules.messages.diagnostics import Diagnostic, SemrulesError
 from semrules.pages.redline import Diff
 from semrules.runs.job import under
@@ -61,7 +60,7 @@ def appraise(workspace: Workspace, request: DraftRequest, *, with_effect: bool =
                 if amended.book.brought.entries
                 else job.timeline
             )
-            effects, _ = measure(under(job, base), under(job, amended), TimeRange())
+            effects, _ = measure(under(job, base), under(job, amended), job.window)
             effect = summarise(
                 effects,
                 amended.book,

@@ -155,6 +155,32 @@ examples:
         rated,      92,      true
         unrated,    missing, true
 
+  - name: Without a rate of its own, sterling data takes that of the Trading Day that it is for
+    data:
+      exchange_rates: |
+        trading_day, rate
+        2024-01-17,  1.1
+        2024-01-18,  1.2
+      submissions: |
+        submission, unit, kind,        submitted,        trading_day, period,           currency, exchange_rate
+        daily,      A,    trading_day, 2024-01-17 09:00, 2024-01-18,  ,                 GBP,
+        last,       A,    simple,      2024-01-17 09:00, ,            2024-01-17 22:30, GBP,
+        first,      A,    simple,      2024-01-17 09:00, ,            2024-01-17 23:00, GBP,
+        own,        B,    trading_day, 2024-01-17 09:00, 2024-01-18,  ,                 GBP,      1.5
+        later,      A,    trading_day, 2024-01-17 09:00, 2024-01-19,  ,                 GBP,
+        standing,   A,    default,     2024-01-17 09:00, ,            ,                 GBP,
+        euro,       C,    trading_day, 2024-01-17 09:00, 2024-01-18,  ,                 EUR,
+    expect:
+      submissions: |
+        submission, exchange_rate
+        daily,      1.2
+        last,       1.1
+        first,      1.2
+        own,        1.5
+        later,      missing
+        standing,   missing
+        euro,       not_applicable
+
   - name: A price in a sterling submission is euro all the same, with a warning
     data:
       submissions: |

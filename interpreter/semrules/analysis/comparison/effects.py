@@ -27,6 +27,7 @@ from semrules.messages.layout import CANNOT_TELL
 from semrules.runs.cautions.blind_spots import BlindSpots
 from semrules.runs.cautions.influence import rows_within
 from semrules.runs.cautions.undecided import Undecided
+from semrules.runs.days import kept_rows
 from semrules.runs.key_order import with_keys
 from semrules.runs.tables import is_shown, reason_text
 
@@ -68,6 +69,12 @@ class Effects:
         self.spots.add(other.spots)
         self.gaps.add(other.gaps)
 
+    def prices(self) -> dict[Ref, pl.DataFrame]:
+        """Those that can be drawn. A line through supplied values would show "cannot tell" as no change."""
+        whole = {ref: pl.concat(frames) for ref, frames in self.series.items()}
+        undecided = {ref for ref, counts in self.counts.items() if counts["cannot_tell"]}
+        return {ref: frame for ref, frame in whole.items() if frame.height and ref not in undecided}
+
     def put_in_order(self, book: Rulebook) -> None:
         """That of the rulebook's tables, whatever order their slices came in."""
         place = list(book.tables).index
@@ -98,7 +105,7 @@ class TableEffects:
         self.engines, self.effects, self.book = engines, effects, engines[0].plan.book
         self.table, self.frame = self.book.tables[table], engines[0].rows.frames[table]
         self.time = engines[0].column(Ref(table, TIME_COLUMN))
-        self.shown = self.time.values.is_between(*window, "left").fill_null(window == TimeRange())
+        self.shown = kept_rows(base, table, window)
         self.count = int(self._full(self.shown).sum())
         self.changed = self.undecided = pl.Series([False])
         self._months: pl.Series | None = None
@@ -223,7 +230,7 @@ class TableEffects:
             else pl.Series([""])
         )
         if self._months is None:
-            self._months = _days(
+            self._months = days_of(
                 self.book.calendar, self.time, self.book.calendar.day
             ).dt.month_start()
         cells = {
@@ -260,7 +267,7 @@ class TableEffects:
             if not {of, *([per] if not by_time else [])} <= engine.plan.timeline.columns.keys():
                 continue
             group = (
-                as_text(_days(self.book.calendar, self.time, per.name))
+                as_text(days_of(self.book.calendar, self.time, per.name))
                 if by_time
                 else self._labels(engine, per)
             )
@@ -285,7 +292,7 @@ def _nothing_due(payments: Vector, ref: Ref) -> Vector:
     return payments.holding(payments.data, codes)
 
 
-def _days(calendar: Calendar, time: Vector, span: str) -> pl.Series:
+def days_of(calendar: Calendar, time: Vector, span: str) -> pl.Series:
     """The first day of the span that holds each time."""
     name = constant(span, Type("text"))
     start = FUNCTIONS["start_of"].on_vectors(calendar, INSTANT, [time, name])

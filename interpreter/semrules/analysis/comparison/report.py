@@ -1,4 +1,4 @@
-"""A comparison's report page and workbook."""
+"""A comparison's report page."""
 
 from __future__ import annotations
 
@@ -8,18 +8,16 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-import polars as pl
-
 from semrules.analysis.comparison.effects import Effects
-from semrules.analysis.comparison.result import figures, headline
+from semrules.analysis.comparison.result import headline
 from semrules.book.amend import split_ref
 from semrules.columns.values import plain
-from semrules.data.writing.workbook import SHEET_ROWS, write_workbook
-from semrules.messages.diagnostics import listed
 from semrules.pages import charts
 from semrules.pages.redline import Diff, diff_of
 from semrules.pages.render import write_page
 from semrules.runs.collector import Collector
+from semrules.runs.days import days_text
+from semrules.runs.summary_text import data_text
 from semrules.tracing.divergence import divergence
 from semrules.tracing.explorer import ROWS_IN_FULL, Explorer, side_by_side
 
@@ -40,7 +38,8 @@ def write_report(
         "report.html",
         summary=summary,
         headline=headline(summary),
-        data=listed((Path(name).name for name in sides[0].job.inputs.files), 8),
+        data=data_text(sides[0].job.inputs.files),
+        days=days_text(summary["days"]),
         charts=drawn.result(),
         fork=fork,
         diffs=_diffs(*sides),
@@ -49,11 +48,7 @@ def write_report(
 
 def _charts(summary: Mapping[str, Any], effects: Effects, base: Collector) -> dict[str, Any]:
     drawn: dict[str, Any] = {"parties": []}
-    # A line drawn through supplied values would show "cannot tell" as no change.
-    undecided = {ref for ref, counts in effects.counts.items() if counts["cannot_tell"]}
-    series = {
-        ref: pl.concat(frames) for ref, frames in effects.series.items() if ref not in undecided
-    }
+    series = effects.prices()
     if series:
         ref = min(series, key=lambda ref: (series[ref].height < 2, series[ref].height))
         column = base.job.inputs.timeline.columns[ref]
@@ -91,37 +86,3 @@ def _diffs(base: Collector, other: Collector) -> list[Diff]:
                 seen.append(meaning)
                 found.append(diff)
     return [diff for diff in found if diff.changes] or found[:1]
-
-
-def write_comparison_workbook(
-    path: Path, summary: Mapping[str, Any], changes: pl.DataFrame
-) -> None:
-    cut = (
-        [f"Only the first {SHEET_ROWS:,} changes fit here; changes.csv has all."]
-        if changes.height > SHEET_ROWS
-        else []
-    )
-    about = [
-        f"Baseline: {summary['baseline']}",
-        f"Alternative: {summary['alternative']}",
-        headline(summary),
-    ]
-    steps = [
-        {"step": s["change"], "column": c, "change": v}
-        for s in summary["steps"]
-        for c, v in s["effects"].items()
-    ]
-    sheets = {
-        "about": pl.DataFrame(
-            {"about": [*about, *summary["cautions"], *summary["warnings"], *summary["notes"], *cut]}
-        ),
-        **{name: figures(summary[name]) for name in ("totals", "by_party", "by_month")},
-        "steps": figures(steps),
-        "changes": changes.head(SHEET_ROWS),
-        "rests_on": pl.DataFrame(summary["rests_on"]).drop("results", strict=False),
-    }
-    write_workbook(
-        path,
-        {name: frame for name, frame in sheets.items() if frame.width},
-        numeric=("before", "after"),
-    )

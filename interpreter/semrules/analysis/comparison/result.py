@@ -10,12 +10,16 @@ import polars as pl
 from attrs import frozen
 
 from semrules.analysis.comparison.gaps import lost_text, missing_text
+from semrules.book.structure import clock
+from semrules.book.timeline import Timeline
 from semrules.columns.vectors import dtype_of
+from semrules.data.writing.pandas_frames import to_pandas, with_numbers
 from semrules.language.types import NUMBER
 from semrules.messages import layout
 from semrules.messages.diagnostics import counted
 from semrules.messages.layout import CANNOT_TELL, told
-from semrules.runs.result import Run
+from semrules.runs.days import days_text
+from semrules.runs.result import Frames, Run
 from semrules.runs.summary_text import grounds_lines, remarks
 from semrules.tracing.text import row_words
 
@@ -32,6 +36,7 @@ class Comparison:
     alternative: Run
     folder: Path | None
     _changes: Callable[[], pl.DataFrame]
+    _rules: Timeline
 
     @property
     def changes(self) -> pl.DataFrame:
@@ -49,6 +54,17 @@ class Comparison:
     @property
     def by_month(self) -> pl.DataFrame:
         return figures(self.summary["by_month"], "month", "unit", *_FIGURES, *_GAPS)
+
+    def to_pandas(self, name: str | None = None) -> Any:
+        """`totals`, `by_party`, `by_month` or `changes`; with no name, a dict of them."""
+
+        def frame(one: str) -> pl.DataFrame:
+            if one == "changes":
+                return with_numbers(detailed(self.changes, self._rules), "before", "after")
+            found: pl.DataFrame = getattr(self, one)
+            return found
+
+        return to_pandas(Frames(["totals", "by_party", "by_month", "changes"], frame), name)
 
     def to_json(self) -> dict[str, Any]:
         return {"out": self.folder and str(self.folder), **self.summary}
@@ -82,8 +98,13 @@ class Comparison:
             (m["column"], row_words(m["keys"]), *_ends(m), m["unit"]) for m in summary["largest"]
         ]
         return layout.sections(
-            [f"Baseline: {summary['baseline']}.", f"Alternative: {summary['alternative']}."],
+            [
+                f"Baseline: {summary['baseline']}.",
+                f"Alternative: {summary['alternative']}.",
+                *layout.wrapped(days_text(summary["days"])),
+            ],
             cautions,
+            layout.wrapped(" ".join(summary["opening"]), hanging=""),
             [
                 *top,
                 *(layout.table(["", *kinds.values()], counts) if counts else []),
@@ -124,6 +145,36 @@ def figures(rows: Sequence[Mapping[str, Any]], *columns: str) -> pl.DataFrame:
     frame = pl.DataFrame(list(rows), columns or None, infer_schema_length=None)
     return frame.with_columns(
         pl.selectors.by_name(*_FIGURES, require_all=False).cast(dtype_of(NUMBER))
+    )
+
+
+def detailed(changes: pl.DataFrame, rules: Timeline) -> pl.DataFrame:
+    """With each cell's `change` and `unit`, and its `time` and `party` where those are keys."""
+    table, units = pl.col("table"), {str(ref): c.unit or None for ref, c in rules.columns.items()}
+
+    def key(names: Mapping[str, object]) -> pl.Expr:
+        found = (
+            pl.when(table == one).then(
+                pl.col("keys").str.extract(rf"(?s)(?:^|;){name}=(.*?)(?:;\w+=|$)")
+            )
+            for one, name in names.items()
+            if name
+        )
+        return pl.coalesce(*found, pl.lit(None, pl.String))
+
+    tables = rules.book.tables
+    before, after = (
+        pl.col(name).cast(dtype_of(NUMBER), strict=False) for name in ("before", "after")
+    )
+    numbers = [str(ref) for ref, column in rules.columns.items() if column.type.kind == "number"]
+    column = table + "." + pl.col("name")
+    return changes.with_columns(
+        change=pl.when(column.is_in(numbers)).then(after - before),
+        unit=column.replace_strict(units, default=None, return_dtype=pl.String),
+        time=key({name: clock(rules.book, name) for name in tables}).str.to_datetime(
+            "%Y-%m-%dT%H:%M:%S%.fZ", time_unit="us", time_zone="UTC", strict=False
+        ),
+        party=key({name: one.party for name, one in tables.items()}),
     )
 
 

@@ -21,6 +21,7 @@ from semrules.book.build import with_structure
 from semrules.book.model import Rulebook
 from semrules.book.selection import Addition, PathLike
 from semrules.columns.vectors import dtype_of
+from semrules.data.heading_map import MapOption, map_file
 from semrules.data.reader import Progress, no_progress
 from semrules.data.safe_json import load_json
 from semrules.data.writing.folders import (
@@ -29,6 +30,7 @@ from semrules.data.writing.folders import (
     whole_folder,
     write_manifest,
 )
+from semrules.data.writing.pandas_frames import to_pandas
 from semrules.data.writing.tables import write_table
 from semrules.language.types import NUMBER
 from semrules.messages import layout
@@ -56,6 +58,9 @@ class Sweep:
     reused: int
     folder: Path
     notes: tuple[str, ...] = ()
+
+    def to_pandas(self) -> Any:
+        return to_pandas({"table": self.table}, "table")
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -117,6 +122,7 @@ def sweep(
     *,
     out: PathLike | None = None,
     scheduler: str | None = None,
+    map: MapOption = None,
     rulebook: Rulebook | PathLike | None = None,
     progress: Progress = no_progress,
 ) -> Sweep:
@@ -137,6 +143,7 @@ def sweep(
         read.timezone,
         read.decimal,
         tuple(Addition(*one) for one in brought),
+        map_file(map) or read.map,
     )
     keys = [study.key(variant) for variant in read.variants]
     unfinished = target.resolve().parent / f".{target.resolve().name}.unfinished"

@@ -18,10 +18,11 @@ from semrules.book.files.yamlfile import read_text
 from semrules.book.model import Rulebook
 from semrules.book.selection import PathLike, Selection, select
 from semrules.book.timeline import Timeline
+from semrules.data.heading_map import MapFile, map_file
 from semrules.data.inputs import TimeRange
-from semrules.language.literals import read_date
 from semrules.messages.diagnostics import Diagnostic, SemrulesError, fail, suggest
 from semrules.messages.source import Block, Text
+from semrules.runs.days import read_days
 
 MOST_VARIANTS = 10_000
 
@@ -44,6 +45,7 @@ class Scenario:
     given: tuple[str, ...]
     timezone: str | None
     decimal: str | None
+    map: MapFile | None
     variants: tuple[Variant, ...]
 
 
@@ -65,23 +67,13 @@ def read_scenario(path: Path, rulebook: Rulebook | PathLike | None) -> Scenario:
         str(document.get("title", path.stem)),
         book,
         tuple(str((folder / name).resolve()) for name in document["data"]),
-        _window(book, document),
+        read_days(document.get("from"), document.get("to")).window(book.calendar),
         tuple(map(str, document.get("given", []))),
         timezone,
         decimal,
+        map_file(folder / document["map"] if "map" in document else None),
         tuple(_variants(book, document, folder)),
     )
-
-
-def _window(book: Rulebook, document: Block) -> TimeRange:
-    calendar, window = book.calendar, TimeRange()
-    if "from" in document:
-        window = window._replace(start=calendar.start_of(read_date(document["from"]), calendar.day))
-    if "to" in document:
-        window = window._replace(end=calendar.end_of(read_date(document["to"]), calendar.day))
-    if window.start >= window.end:
-        fail("date", "this ends before it starts", document["to"].place, hint="Swap the dates.")
-    return window
 
 
 def _variants(book: Rulebook, document: Block, folder: Path) -> Iterator[Variant]:

@@ -11,7 +11,6 @@ from typing import Any
 from attrs import evolve, frozen
 
 from semrules import __version__
-from semrules.analysis.comparison.command import spanning
 from semrules.analysis.comparison.gaps import lost_text, missing_text
 from semrules.analysis.comparison.totals import summarise
 from semrules.analysis.sweep.measure import measure
@@ -20,7 +19,9 @@ from semrules.book.build import standing, timeline, with_structure
 from semrules.book.files.loader import parse_rulebook
 from semrules.book.model import Rulebook
 from semrules.book.selection import Addition, Selection
+from semrules.book.timeline import spanning
 from semrules.data.cells.conventions import stated_conventions
+from semrules.data.heading_map import MapFile
 from semrules.data.inputs import Inputs, TimeRange
 from semrules.data.reader import read_data
 from semrules.data.sources import find_sources, reading
@@ -45,6 +46,7 @@ class Study:
     timezone: str | None
     decimal: str | None
     tables_of: tuple[Addition, ...] = ()
+    map: MapFile | None = None
     release: str = __version__
 
     def key(self, variant: Variant) -> str:
@@ -86,7 +88,7 @@ def _inputs(study: Study, shape: Selection) -> Inputs:
     inputs = read_data(
         study.data,
         spanning([standing(rules.book), rules]),
-        stated_conventions(study.timezone, study.decimal),
+        stated_conventions(study.timezone, study.decimal, study.map),
     )
     if fingerprint(study.data) != study.fingerprint:
         fail(

@@ -151,6 +151,12 @@ def read_modification(book: Rulebook, document: Block) -> Modification:
         if other not in book.citable or other in book.root["documents"] or other == name:
             hint = suggest(other, book.citable - {name, *book.root["documents"]})
             fail("name", f"there is no other modification {other}", other.place, hint=hint)
+    if (read := document.get("reading_of")) and (read not in book.citable or read == name):
+        message = f"there is no other modification or document {read}"
+        fail("name", message, read.place, hint=suggest(read, book.citable - {name}))
+    if read and status == "approved":
+        hint = "Remove reading_of:, or make it a draft."
+        fail("key", "an approved modification is no alternative reading", read.place, hint=hint)
     decided = read_date(document["decided"]) if "decided" in document else None
     title = " ".join(document["title"].split())
     return Modification(name, title, str(status), effective, decided, document)

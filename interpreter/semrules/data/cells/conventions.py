@@ -16,6 +16,7 @@ from semrules.data import zones
 from semrules.data.cells import numbers, orders, times
 from semrules.data.cells.numbers import Unreadable
 from semrules.data.guesses import MARK, ORDER, SET_THE_ORDER, ZONE, Basis, Guess, Remarks
+from semrules.data.heading_map import MapFile, MapOption, map_file
 from semrules.data.matching import Feed, Match
 from semrules.data.sheet import LINE, Sheet
 from semrules.data.typed_cells import text_lane
@@ -33,15 +34,20 @@ class StatedConventions:
 
     zone: tzinfo | None = None
     mark: str | None = None
+    map: MapFile | None = None
 
 
-def stated_conventions(timezone: str | None, decimal: str | None) -> StatedConventions:
+def stated_conventions(
+    timezone: str | None, decimal: str | None, map: MapOption = None
+) -> StatedConventions:
     if decimal not in (None, ".", ","):
         message = f"the decimal mark cannot be {decimal}"
         fail("usage", message, Place("--decimal"), hint="Give . or ,")
     if timezone is None or timezone == "UTC":
-        return StatedConventions(UTC if timezone else None, decimal)
-    return StatedConventions(read_zone(Text.loose(str(timezone), "--timezone")), decimal)
+        return StatedConventions(UTC if timezone else None, decimal, map_file(map))
+    return StatedConventions(
+        read_zone(Text.loose(str(timezone), "--timezone")), decimal, map_file(map)
+    )
 
 
 class Zone(NamedTuple):

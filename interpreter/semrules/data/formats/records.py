@@ -31,6 +31,7 @@ class Records:
     dataset: str = ""
     published: str = ""
     page: Page | None = None
+    kept: Sequence[bool] = ()  # for each row, if some are not to be read
 
 
 def read_xml(source: Source, remarks: Remarks) -> Iterator[Records]:

@@ -69,6 +69,10 @@ def check_replaceable(target: Path, sources: Iterable[str] = ()) -> None:
     manifest, present = read_manifest(folder), files_in(folder)
     if present and not manifest:
         fail("out", "this folder is not one of ours, so it is left alone", Place(name), hint=hint)
+    if manifest and manifest.kind == "fetch":
+        fail(
+            "out", "this folder holds fetched reports, which would be lost", Place(name), hint=hint
+        )
     ours = {f"{manifest.kind}.json", *manifest.content["files"]} if manifest else set()
     if others := [
         f

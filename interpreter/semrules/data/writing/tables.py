@@ -11,7 +11,7 @@ import polars as pl
 from semrules.data.writing.guard import RISKY
 from semrules.data.writing.parquet import ParquetStream
 from semrules.data.writing.spelling import as_text, decimal_text
-from semrules.data.writing.workbook import check_sheet_size, write_workbook
+from semrules.data.writing.workbook import check_sheet_size, workbook_bytes
 
 FORMATS = ("csv", "parquet", "xlsx")
 
@@ -67,7 +67,7 @@ class TableWriter:
 
     def close(self) -> None:
         if self.path.suffix == ".xlsx":
-            write_workbook(self.path, {self.path.stem: pl.concat(self._waiting)})
+            self.path.write_bytes(workbook_bytes({self.path.stem: pl.concat(self._waiting)}))
         with as_os_error():
             self._parquet.close()
 

@@ -1,13 +1,12 @@
-"""Writes workbooks. Numbers are numbers, to the 15 digits that a spreadsheet keeps."""
+"""Writes a bare table as a workbook. Numbers are numbers, to the 15 digits that a spreadsheet keeps."""
 
 from __future__ import annotations
 
 import io
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from datetime import datetime
 from decimal import ROUND_HALF_EVEN, Context, Decimal
-from pathlib import Path
 from typing import Any
 
 import polars as pl
@@ -27,7 +26,25 @@ _NUMBER = re.compile(r"-?(0|[1-9][0-9]*)(\.[0-9]*[1-9])?")
 def check_sheet_size(name: str, height: int) -> None:
     if height > SHEET_ROWS:
         message = f"{name} has more rows than the {SHEET_ROWS:,} that a sheet holds"
-        fail("limit", message, Place("--format"), hint="Use csv or parquet.")
+        fail(
+            "limit",
+            message,
+            Place("--format"),
+            hint="Use csv or parquet; --workbook splits a long table.",
+        )
+
+
+def check_text(text: str, what: str, row: int, column: int) -> None:
+    if len(text.encode("utf-16-le")) > 2 * LONGEST_TEXT:
+        message = (
+            f"{what} is too long for cell {cell_name(row, column)}, "
+            f"which holds {LONGEST_TEXT:,} characters: '{text[:40]}...'"
+        )
+        fail("limit", message, hint="Shorten it, or write only csv or parquet.")
+
+
+def shown_number(number: Decimal) -> float:
+    return float(_SHOWN.plus(number))
 
 
 def sheet_cells(column: pl.Series, *, numeric: bool = False) -> list[str | float | bool | None]:
@@ -40,13 +57,13 @@ def sheet_cells(column: pl.Series, *, numeric: bool = False) -> list[str | float
             return "'" + cell if re.match(GUARDED, cell) else cell
         if isinstance(cell, int) and abs(cell) >= 10**DIGITS:  # an id, which rounding would lose
             return str(cell)
-        return float(_SHOWN.plus(Decimal(cell)))
+        return shown_number(Decimal(cell))
 
     as_it_is = column.dtype.is_numeric() or column.dtype == pl.Boolean
     return list(map(held, column if as_it_is else as_text(column)))
 
 
-def workbook_bytes(sheets: Mapping[str, pl.DataFrame], numeric: Sequence[str] = ()) -> bytes:
+def workbook_bytes(sheets: Mapping[str, pl.DataFrame]) -> bytes:
     import xlsxwriter
 
     content = io.BytesIO()
@@ -63,20 +80,10 @@ def workbook_bytes(sheets: Mapping[str, pl.DataFrame], numeric: Sequence[str] = 
             sheet.write_string(0, index, column.name, bold)
             widest: Any = as_text(column).str.len_chars().max() or 0
             sheet.set_column(index, index, min(60, 2 + max(len(column.name), widest)))
-            for row, cell in enumerate(sheet_cells(column, numeric=column.name in numeric), 1):
-                if isinstance(cell, str) and len(cell.encode("utf-16-le")) > 2 * LONGEST_TEXT:
-                    message = (
-                        f"{column.name} of {name} is too long for cell {cell_name(row, index)}, "
-                        f"which holds {LONGEST_TEXT:,} characters: '{cell[:40]}...'"
-                    )
-                    fail("limit", message, hint="Shorten it, or write csv or parquet.")
+            for row, cell in enumerate(sheet_cells(column), 1):
+                if isinstance(cell, str):
+                    check_text(cell, f"{column.name} of {name}", row, index)
                 if cell is not None:
                     writers[type(cell)](row, index, cell)
     workbook.close()
     return content.getvalue()
-
-
-def write_workbook(
-    path: Path, sheets: Mapping[str, pl.DataFrame], numeric: Sequence[str] = ()
-) -> None:
-    path.write_bytes(workbook_bytes(sheets, numeric))

@@ -12,12 +12,14 @@ from semrules.book.build import standing
 from semrules.book.selection import Selection
 from semrules.columns.series import broadcast
 from semrules.columns.values import absent_of
+from semrules.data.inputs import TimeRange
 from semrules.engine.columnar.evaluator import Columnar
 from semrules.engine.plan import Plan
 from semrules.language.tree import Ref
 from semrules.messages.diagnostics import counted, listed
 from semrules.runs.cautions.influence import Influence, rows_within
 from semrules.runs.cautions.undecided import Undecided
+from semrules.runs.days import kept_rows
 
 NO_REACH = (
     "The change reaches no result that this data covers on its dates, so this is no test of it."
@@ -95,7 +97,7 @@ def _causes(other: Undecided, ref: Ref, pinned: pl.Series) -> Iterator[tuple[str
         yield (f"{cause}. Add {remedy} for those rows" if remedy else f"{cause}. Mend that"), count
 
 
-def spots_of_run(engine: Columnar) -> BlindSpots:
+def spots_of_run(engine: Columnar, window: TimeRange) -> BlindSpots:
     """For a run under other rules than the standing ones, against those."""
     spots, timeline = BlindSpots(), engine.plan.timeline
     if timeline.selection != Selection():
@@ -106,7 +108,7 @@ def spots_of_run(engine: Columnar) -> BlindSpots:
         spots.note_new_tables(base, engine)
         for table in timeline.book.tables:
             if engine.rows.height(table):
-                spots.note_table(base, other, table, pl.Series([True]))
+                spots.note_table(base, other, table, kept_rows(engine, table, window))
     return spots
 
 

@@ -16,10 +16,11 @@ from attrs import evolve
 from semrules.book.reports import reports_of
 from semrules.columns.series import broadcast
 from semrules.columns.values import NOT_APPLICABLE
+from semrules.columns.vectors import Vector
 from semrules.engine.columnar.evaluator import Columnar
 from semrules.engine.columnar.neighbours import Alteration
 from semrules.engine.rows import Rows
-from semrules.language.tree import Aggregate, Ref
+from semrules.language.tree import Aggregate, Read, Ref
 from semrules.messages.diagnostics import listed
 from semrules.runs.cautions.influence import Influence, Times, rows_within
 
@@ -33,6 +34,11 @@ def _withheld(times: Mapping[Ref, Times], engine: Columnar) -> Rows:
         if (height := engine.rows.height(ref.table))
     }
     return evolve(engine.rows, withheld=withheld)
+
+
+def _differ(usual: Vector, without: Vector) -> pl.Series:
+    answered = usual.codes <= NOT_APPLICABLE.code
+    return answered & ((usual.codes != without.codes) | usual.values.ne_missing(without.values))
 
 
 class Undecided:
@@ -63,9 +69,13 @@ class Undecided:
         elsewhere = self.engine.neighbours and self.engine.neighbours.rests_on_others(ref)
         if not (self.pinned or elsewhere) or self._without.is_unchanged(ref):
             return _NONE
-        usual, without = self.engine.column(ref), self._without.column(ref)
-        answered = usual.codes <= NOT_APPLICABLE.code
-        return answered & ((usual.codes != without.codes) | usual.values.ne_missing(without.values))
+        return _differ(self.engine.column(ref), self._without.column(ref))
+
+    def reads(self, table: str, node: Read) -> pl.Series:
+        """As `cells`, for what each row of a table reads through its links."""
+        if not node.links or not self._withholds:
+            return self.cells(node.column)
+        return _differ(self.engine.read(table, node), self._without.read(table, node))
 
     def remedy(self, ref: Ref) -> str:
         """The data that would let a pinned column be recomputed: reports, or else tables and columns."""

@@ -31,12 +31,13 @@ from semrules.data.writing.tables import FORMATS
 from semrules.engine.plan import SEMANTICS
 from semrules.language.literals import read_date, read_moment
 from semrules.messages.diagnostics import Place, fail
+from semrules.runs.days import read_days
 from semrules.runs.job import ENGINES, Job, make_plan, one_of
 from semrules.runs.record.slices import SLICES, SLICES_VERSION, StoredSlices
 from semrules.runs.summary import Summary, stored_summary
 
 VERSION = 1
-MANIFEST = "run.json"
+MANIFEST, WORKBOOK = "run.json", "run.xlsx"
 SIDES = ("baseline", "alternative")
 RULEBOOK, SOURCES = "record/rulebook", "record/sources.json"
 Use = Callable[[str], AbstractContextManager[Path]]
@@ -208,6 +209,7 @@ class Record:
                 one_of(options["engine"], ENGINES, "engine"),
                 cuts=slices.cuts if slices else None,
                 recorded=slices.states if slices else None,
+                days=read_days(options.get("from"), options.get("to"), (MANIFEST, MANIFEST)),
             )
             if slices:
                 job.store.partition.slices()  # which fails on cuts of the wrong kind

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
@@ -26,7 +26,7 @@ from semrules.runs.record.handle import RULEBOOK, SOURCES, Record, hash_file, se
 from semrules.runs.record.slices import SLICES, slices_to_json
 from semrules.runs.summary import Summary
 
-INPUTS = "record/inputs"
+INPUTS, MAP = "record/inputs", "record/map.yaml"
 
 
 @contextmanager
@@ -56,8 +56,13 @@ def _store(piece: Piece, path: Path) -> None:
         write_piece(piece.content, path)
 
 
-def seal(collector: Collector, summary: Summary, final: Path) -> Record:
-    """Seal the collector's folder, which holds its inputs already, and will be known as `final`."""
+def seal(
+    collector: Collector, summary: Summary, final: Path, more: Mapping[str, str] | None = None
+) -> Record:
+    """Seal the collector's folder, which holds its inputs already, and will be known as `final`.
+
+    `more` has options that neither the job nor the collector knows of.
+    """
     job, folder, format = collector.job, collector.folder, collector.format
     assert folder
     book, selection = job.timeline.book, job.timeline.selection
@@ -73,22 +78,29 @@ def seal(collector: Collector, summary: Summary, final: Path) -> Record:
         texts[SLICES] = json.dumps(slices_to_json(job.store), sort_keys=True)
     additions = [_addition(one, f"{n}.yaml", texts) for n, one in enumerate(selection.additions, 1)]
     # A baseline is worked with the tables that the alternative brings, and must be so again.
-    brought, beside = book.brought.additions, {}
+    brought, beside = book.brought.additions, dict[str, Any]()
     if {*brought} - {(one.name, one.content) for one in selection.additions}:
         beside["tables_of"] = [
             _addition(Addition(*one), f"tables-{n}.yaml", texts) for n, one in enumerate(brought, 1)
         ]
+    if job.inputs.map:
+        texts[MAP], beside["map"] = (
+            job.inputs.map.content,
+            {"name": job.inputs.map.name, "file": MAP},
+        )
     for path, text in texts.items():
         (folder / path).parent.mkdir(parents=True, exist_ok=True)
         (folder / path).write_text(text, "utf-8", newline="\n")
     options = selection.to_json() | {
         "with": additions,
         **beside,
+        **(job.days.to_json() if job.days else {}),
         "given": sorted(map(str, job.plan.given)),
         "only": list(map(str, job.only)),
         "engine": job.engine,
         "format": format,
         "semantics": job.plan.semantics,
+        **(more or {}),
     }
     inputs = {table: _described(job, table) for table in job.inputs.columns}
     files = list(files_in(folder))

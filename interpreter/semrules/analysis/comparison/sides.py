@@ -1,92 +1,38 @@
-"""`semrules compare`: the same data under the rulebook as it stands and under an alternative."""
+"""Works the same data out under a baseline and an alternative, side by side."""
 
 from __future__ import annotations
 
 import shutil
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext, suppress
 from functools import cache
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Any
 
 import polars as pl
-from attrs import evolve
 
 from semrules.analysis.comparison.effects import CHANGES, Effects, changed_cells, slice_effects
+from semrules.analysis.comparison.opening import opening
 from semrules.analysis.comparison.result import Comparison
 from semrules.analysis.comparison.totals import summarise
-from semrules.book.build import chosen, standing, timeline
-from semrules.book.selection import PathLike, RuleOptions
-from semrules.book.timeline import Timeline
-from semrules.data.cells.conventions import stated_conventions
-from semrules.data.inputs import TimeRange
-from semrules.data.reader import Data, Progress, no_progress, read_data
-from semrules.data.writing.folders import check_replaceable, whole_folder, write_manifest
+from semrules.book.timeline import Timeline, spanning
+from semrules.data.reader import Progress, no_progress
+from semrules.data.writing.folders import write_manifest
 from semrules.data.writing.stored import read_back
-from semrules.data.writing.tables import FORMATS, TableWriter
+from semrules.data.writing.tables import TableWriter
 from semrules.engine.columnar.evaluator import Columnar
 from semrules.engine.slicing.partition import Partition
-from semrules.messages.diagnostics import fail
 from semrules.runs.cautions.influence import Influence
 from semrules.runs.cautions.undecided import Undecided
 from semrules.runs.collector import Collector, Evaluated, evaluate, until_settled
-from semrules.runs.job import Job, check_given, make_plan, one_of, under
+from semrules.runs.job import Job, under
 from semrules.runs.key_order import KeyOrder
 from semrules.runs.record.handle import SIDES, Record, hash_file
 from semrules.runs.record.seal import INPUTS, seal, storing_inputs
 from semrules.runs.result import Run
 from semrules.runs.summary import Summary
 from semrules.runs.summary_text import differing_text
-
-
-def compare(
-    data: Data,
-    *,
-    out: PathLike | None = None,
-    format: str = "csv",
-    workbook: bool = False,
-    given: str | Iterable[str] = (),
-    timezone: str | None = None,
-    decimal: str | None = None,
-    progress: Progress = no_progress,
-    **rules: Unpack[RuleOptions],
-) -> Comparison:
-    """The rule options describe the alternative. With `out`, both runs and a report are written."""
-    alternative = chosen(rules)
-    book, base = alternative.book, standing(alternative.book)
-    one_of(format, FORMATS, "--format")
-    if not alternative.selection.steps:
-        fail(
-            "usage",
-            "there is no alternative to compare with",
-            hint="Give --with, --without, --set, --rules-on or --known-at.",
-        )
-    if workbook and out is None:
-        fail("usage", "a workbook needs a folder", hint="Add --out DIR.")
-    if out is not None:
-        check_replaceable(Path(out))
-    steps = {
-        label: alternative if selection == alternative.selection else timeline(book, selection)
-        for label, selection in alternative.selection.steps.items()
-    }
-    both = spanning([base, *steps.values()])
-    job = Job(
-        make_plan(both, given),
-        read_data(data, both, stated_conventions(timezone, decimal), progress),
-    )
-    check_given(job.plan, job.inputs)
-    if out is None:
-        return compare_timelines(job, base, steps, None, progress=progress)
-    with whole_folder(Path(out), job.inputs.files) as folder:
-        return compare_timelines(job, base, steps, folder, Path(out), format, workbook, progress)
-
-
-def spanning(timelines: Sequence[Timeline]) -> Timeline:
-    """Stands for all of these when data is read, so that a column of any of them is known."""
-    return evolve(
-        timelines[0], rulesets=tuple(rules for one in reversed(timelines) for rules in one.rulesets)
-    )
 
 
 def compare_timelines(
@@ -101,7 +47,7 @@ def compare_timelines(
 ) -> Comparison:
     """`job` holds the data. `folder` is written now, and will be known as `final`."""
     baseline = under(job, base)
-    jobs = [baseline, *(under(job, rules, baseline) for rules in steps.values())]
+    jobs = [baseline, *(under(job, step, baseline) for step in steps.values())]
     partition = baseline.store.partition
     effects, changes = Effects(), _Changes(partition, folder)
 
@@ -113,7 +59,7 @@ def compare_timelines(
             Undecided(stage, Influence(baseline.plan, stage.plan))
             for stage in (*between, last.engine)
         ]
-        some, tables = slice_effects(engine, stages, TimeRange())
+        some, tables = slice_effects(engine, stages, job.window)
         return [first, last], some, changed_cells(tables)
 
     def fill(collectors: Sequence[Collector]) -> None:
@@ -134,21 +80,18 @@ def compare_timelines(
         collectors = until_settled(sides, format, fill)
     changes.close()
     summaries = [collector.summary() for collector in collectors]
-    summary = {
+    rules = spanning([one.timeline for one in jobs])
+    summary: dict[str, Any] = {
         "baseline": str(base.selection),
         "alternative": str(jobs[-1].timeline.selection),
-        **summarise(
-            effects,
-            base.book,
-            spanning([one.timeline for one in jobs]).columns,
-            list(steps),
-            job.inputs.unread,
-        ),
+        "days": summaries[0]["days"],
+        **summarise(effects, base.book, rules.columns, list(steps), job.inputs.unread),
         **_from_both(*summaries),
     }
+    summary["opening"] = opening(summary, base, jobs[-1].timeline)
     records: list[Record | None] = [None, None]
     if folder and final:
-        from semrules.analysis.comparison.report import write_comparison_workbook, write_report
+        from semrules.analysis.comparison.report import write_report
 
         with ThreadPoolExecutor(1) as beside:
             report = beside.submit(
@@ -159,13 +102,14 @@ def compare_timelines(
                 records[side] = seal(collector, summaries[side], final / name)
             report.result()
         if workbook:
-            write_comparison_workbook(
-                folder / "comparison.xlsx", summary, read_back(folder / "changes.csv").collect()
-            )
+            from semrules.analysis.comparison.workbook import write_comparison_workbook
+
+            path, files = folder / "comparison.xlsx", job.inputs.files
+            write_comparison_workbook(path, summary, effects, rules, files, folder / "changes.csv")
         write_manifest(folder, "compare", summary)
     before, after = map(Run, collectors, summaries, records)
     read = changes.reader(final, lambda: compare_timelines(job, base, steps, None).changes)
-    return Comparison(summary, before, after, final, read)
+    return Comparison(summary, before, after, final, read, rules)
 
 
 def _from_both(before: Summary, after: Summary) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""`semrules fetch`: published reports, kept as they came."""

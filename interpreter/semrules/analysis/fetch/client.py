@@ -1,0 +1,153 @@
+"""Asks a server, patiently and politely, and gives up on one that does not answer."""
+
+from __future__ import annotations
+
+import ssl
+from collections.abc import Callable, Mapping
+from datetime import UTC, datetime
+from threading import Event
+from typing import Any, NamedTuple, TypeVar
+
+import httpx
+import tenacity
+import truststore
+
+from semrules import __version__
+from semrules.columns.values import plain
+from semrules.messages.diagnostics import Place, fail
+
+AT_A_TIME = 4  # requests
+ATTEMPTS = 5
+FIRST_PAUSE, LONGEST_PAUSE = 0.5, 60.0  # seconds; each pause is twice the one before
+TIMEOUT = httpx.Timeout(60, connect=10)  # seconds of silence
+MOST_FAILURES = 2 * AT_A_TIME  # in a row, before the server is taken to be down
+LARGEST_BODY = 100_000_000  # bytes
+_PASSING = {408, 425, 429, 500, 502, 503, 504}
+T = TypeVar("T")
+
+
+class Failure(Exception):
+    """Something could not be fetched. Its text says why."""
+
+
+class Passing(Failure):
+    """A failure that may not happen again. `pause` is how long the server asks us to wait."""
+
+    def __init__(self, message: str, pause: float = 0) -> None:
+        super().__init__(message)
+        self.pause = pause
+
+
+class Reply(NamedTuple):
+    """`url` is where the body came from in the end, and `time` when."""
+
+    url: str
+    time: str
+    body: bytes
+
+
+def base_address(url: str, source: str) -> str:
+    try:
+        parts = httpx.URL(url)
+        sound = parts.scheme in ("http", "https") and parts.host and not parts.query
+        sound = sound and not parts.fragment and (parts.port or 0) < 2**16
+    except httpx.InvalidURL:
+        sound = False
+    if not sound:
+        hint = "Give the server alone, starting with https://"
+        fail("usage", "this is not a base address", Place(source), hint=hint)
+    return url.rstrip("/")
+
+
+def without_login(url: httpx.URL | str) -> str:
+    return str(httpx.URL(url).copy_with(username=None, password=None))
+
+
+class Client:
+    """It uses the system's proxy and certificates. Several threads may share it."""
+
+    def __init__(self) -> None:
+        try:
+            self._http = httpx.Client(
+                verify=truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT),
+                headers={"User-Agent": f"semrules/{__version__}"},
+                timeout=TIMEOUT,
+                follow_redirects=True,
+                max_redirects=5,
+            )
+        except (ValueError, ImportError, httpx.InvalidURL) as error:
+            hint = "Check HTTPS_PROXY, HTTP_PROXY and ALL_PROXY."
+            fail("usage", f"the system's proxy cannot be used: {error}", hint=hint)
+        self._stopped, self._cause, self._failures = Event(), "", 0
+
+    def stop(self, cause: str) -> None:
+        """Ends every pause, and fails each request from now on."""
+        self._cause = self._cause or cause
+        self._stopped.set()
+
+    def close(self) -> None:
+        self._http.close()
+
+    def get(self, url: str, query: Mapping[str, Any], read: Callable[[Reply], T]) -> T | None:
+        """What `read` makes of the reply, or None if there is no such thing.
+
+        `read` raises `Passing` to have it asked for again.
+        """
+        try:
+            found = self.retrying(ATTEMPTS, lambda: self._once(url, query, read))
+        except Failure as failure:
+            self._failures += 1
+            if self._failures >= MOST_FAILURES:
+                self.stop(str(failure))
+            raise Failure(str(failure)) from None
+        self._failures = 0
+        return found
+
+    def retrying(self, attempts: int, work: Callable[[], T]) -> T:
+        backing_off = tenacity.wait_exponential(FIRST_PAUSE) + tenacity.wait_random(0, FIRST_PAUSE)
+
+        def pause(state: tenacity.RetryCallState) -> float:
+            error: Any = state.outcome and state.outcome.exception()
+            return float(min(max(backing_off(state), error.pause), LONGEST_PAUSE))
+
+        return tenacity.Retrying(
+            sleep=self._pause,
+            stop=tenacity.stop_after_attempt(attempts),
+            wait=pause,
+            retry=tenacity.retry_if_exception_type(Passing),
+            reraise=True,
+        )(work)
+
+    def _pause(self, seconds: float) -> None:
+        self._stopped.wait(seconds)
+
+    def _once(self, url: str, query: Mapping[str, Any], read: Callable[[Reply], T]) -> T | None:
+        if self._stopped.is_set():
+            raise Failure(self._cause)
+        address = httpx.URL(url).copy_merge_params(dict(query)) if query else httpx.URL(url)
+        try:
+            with self._http.stream("GET", address) as response:
+                body = bytearray()
+                for block in response.iter_bytes():
+                    body += block
+                    if len(body) > LARGEST_BODY:
+                        raise Failure(f"a reply has more than {LARGEST_BODY:,} bytes")
+        except (httpx.HTTPError, httpx.InvalidURL) as error:
+            cause = str(error).rstrip(".") or type(error).__name__
+            message = f"no answer from {address.netloc.decode()} ({cause})"
+            if "certificate" in cause.lower():
+                self.stop(f"{message}; add its issuer to this system's trusted certificates")
+                raise Failure(self._cause) from None
+            if isinstance(error, httpx.ConnectError | httpx.ConnectTimeout):
+                self._failures += 1
+            raise Passing(message) from None
+        status = response.status_code
+        if status == httpx.codes.NOT_FOUND:
+            return None
+        if status != httpx.codes.OK:
+            message = f"the server answers {status} {httpx.codes.get_reason_phrase(status)}"
+            asked = response.headers.get("Retry-After", "")
+            pause = float(asked) if asked.isdecimal() else 0
+            raise Passing(message, pause) if status in _PASSING else Failure(message)
+        now = plain(datetime.now(UTC).replace(microsecond=0))
+        return read(Reply(without_login(response.url), now, bytes(body)))

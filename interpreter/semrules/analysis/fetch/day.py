@@ -1,0 +1,234 @@
+"""Brings one day of one report up to date, as pages of rows or file by file."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor
+from datetime import UTC, date, datetime, time, timedelta
+from functools import partial
+from itertools import pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+from attrs import define, field
+
+from semrules.analysis.fetch.client import Client, Failure
+from semrules.analysis.fetch.folder import DayFolder, hash_of
+from semrules.analysis.fetch.replies import (
+    FileReply,
+    PageReply,
+    check_fields,
+    pages_of,
+    read_file,
+    share_a_row,
+)
+from semrules.book.reports import Address, Report
+from semrules.columns.values import plain
+from semrules.data.fetched import time_in
+from semrules.data.inputs import TimeRange
+from semrules.language.calendar import EARLIEST, Calendar
+from semrules.language.canonical import digest
+
+SAVE_EVERY = 32  # files
+SETTLING = timedelta(hours=1)  # that rows may lag behind the list of files
+_PARTS = 4  # into which a range is cut, where its pages share a row
+
+
+class Part(NamedTuple):
+    """A page, and the time that it was asked for."""
+
+    asked: TimeRange
+    page: PageReply
+
+
+@define
+class Outcome:
+    """`files` counts them as new, republished or unchanged. `absent` has periods' starts."""
+
+    day: date
+    files: Counter[str] = field(factory=Counter)
+    absent: list[datetime] = field(factory=list)
+    failures: list[str] = field(factory=list)
+    withdrawn: bool = False  # the server no longer has all that is held
+
+
+class DayFetch:
+    def __init__(
+        self, client: Client, base: str, report: Report, calendar: Calendar, day: date, out: Path
+    ) -> None:
+        assert report.address
+        self.client, self.base, self.report, self.day, self.out = client, base, report, day, out
+        self.address: Address = report.address
+        self.range = TimeRange(
+            calendar.start_of(day, calendar.day), calendar.end_of(day, calendar.day)
+        )
+        if self.address.is_daily:
+            midnight = datetime.combine(day, time(), UTC)
+            self.range = TimeRange(midnight, midnight + timedelta(1))
+        self.outcome = Outcome(day)
+
+    @property
+    def periods(self) -> list[datetime]:
+        """Empty for a report whose rows may have any time."""
+        if not (step := timedelta(minutes=self.address.minutes)):
+            return []
+        start, end = self.range
+        return [start + step * index for index in range((end - start) // step)]
+
+    def _folder(self) -> DayFolder:
+        return DayFolder(self.out, self.report.name, self.day, self.address.by)
+
+    def _listed(self) -> dict[str, str]:
+        """The latest publication of each file. Which day a file is listed under is not known for sure."""
+        if not self.address.listing:
+            return {}
+        first, last = (self.day + timedelta(step) for step in (-1, 1))
+        query = {"Date": f">={first}<={last}", "sort_by": "PublishTime"}
+        latest: dict[str, str] = {}
+        for page in pages_of(self.client, self.base + self.address.listing, query):
+            for row in page.rows:
+                name, published = (
+                    str(row.get(key) or "") for key in ("ResourceName", "PublishTime")
+                )
+                latest[name] = max(latest.get(name, ""), published)
+        return latest
+
+    def files(self, pool: Executor, step: Callable[[], None]) -> Outcome:
+        """A file's name and address come from the rulebook. The list says only when it was published."""
+        folder, outcome = self._folder(), self.outcome
+        names = {one: one.strftime(self.address.file).rpartition("/")[2] for one in self.periods}
+        try:
+            listed = self._listed()
+        except Failure as failure:
+            listed = {}
+            if folder.files:
+                outcome.failures.append(f"the list of what is republished: {failure}")
+
+        def is_wanted(period: datetime) -> bool:
+            name = names[period]
+            if name in folder.files:
+                return listed.get(name, "") > str(folder.files[name].get("listed") or "")
+            return name in listed or period < datetime.now(UTC)
+
+        def save() -> None:
+            outcome.absent = [period for period, name in names.items() if name not in folder.files]
+            folder.absent = list(map(plain, outcome.absent))
+            folder.save()
+
+        wanted = list(filter(is_wanted, names))
+        # Where nothing is listed or held, a few files show whether the day is there at all.
+        if wanted and not folder.files and not listed.keys() & names.values():
+            probes = list(pool.map(self._file, {wanted[0], wanted[len(wanted) // 2], wanted[-1]}))
+            if not any(isinstance(one, FileReply) for one in probes):
+                outcome.failures += (str(one) for one in probes if one)
+                wanted = []
+        for _ in range(len(names) - len(wanted)):
+            step()
+        try:
+            for count, (period, found) in enumerate(
+                zip(wanted, pool.map(self._file, wanted), strict=True)
+            ):
+                if isinstance(found, Failure):
+                    outcome.failures.append(str(found))
+                elif found:
+                    self._keep_file(folder, names[period], found, listed.get(names[period]))
+                if count % SAVE_EVERY == 0:
+                    save()
+                step()
+        finally:
+            save()
+        outcome.files["unchanged"] = len(folder.files) - outcome.files.total()
+        return outcome
+
+    def _file(self, period: datetime) -> FileReply | Failure | None:
+        url = self.base + period.strftime(self.address.file)
+        try:
+            return self.client.get(url, {}, partial(read_file, self.report, self.address, period))
+        except Failure as failure:
+            return failure
+
+    def _keep_file(
+        self, folder: DayFolder, name: str, found: FileReply, listed: str | None
+    ) -> None:
+        """A cache may still give the old file. Then it stays wanted, for the next time."""
+        held = folder.files.get(name)
+        if held and held["sha256"] == hash_of(found.reply):
+            if not held.get("listed") or (listed or "") <= found.published:
+                folder.files[name] = {**held, "listed": listed}
+        elif not held or found.published >= str(held.get("published") or ""):
+            folder.store(name, found.reply, published=found.published, listed=listed)
+            self.outcome.files["republished" if held else "new"] += 1
+
+    def rows(self) -> Outcome:
+        """They are asked for again unless the list of files shows that nothing has been published."""
+        folder, outcome = self._folder(), self.outcome
+        try:
+            mark = self._mark_of_list()
+            if (
+                not (mark and mark == folder.listed and folder.is_whole and folder.files)
+                or folder.absent
+            ):
+                self._keep_rows(folder, list(self._parts(self.range)), mark)
+        except Failure as failure:
+            outcome.failures.append(str(failure))
+        held = folder.files and (folder.is_whole or not outcome.failures)
+        absent = filter(None, map(time_in, folder.absent))
+        outcome.absent = list(absent) if held else self.periods or [self.range.start]
+        outcome.files["unchanged"] = len(folder.files) - outcome.files.total()
+        return outcome
+
+    def _mark_of_list(self) -> str | None:
+        """It changes whenever a file is published. None where the list cannot be gone by."""
+        try:
+            listed = self._listed()
+        except Failure:
+            return None
+        latest = time_in(max(listed.values(), default=""))
+        settled = latest and latest < datetime.now(UTC) - SETTLING
+        return digest(repr(sorted(listed.items())))[:16] if settled else None
+
+    def _parts(self, asked: TimeRange) -> Iterator[Part]:
+        by, minutes = self.address.by, self.address.minutes
+        # Whether the server's < includes its bound is in doubt, so the last moment within is named.
+        form = "%F" if self.address.is_daily else "%FT%H:%M" if minutes else "%FT%T"
+        first, last = asked.start, asked.end - timedelta(seconds=1)
+        query = {by: f">={first:{form}}<={last:{form}}", "sort_by": by}
+        pages = pages_of(self.client, self.base + self.address.rows, query)
+        check_fields(self.report, pages)
+        step = timedelta(days=1) if self.address.is_daily else timedelta(minutes=minutes or 1)
+        count = (asked.end - asked.start) // step
+        if not share_a_row(pages) or (count == 1 and self.report.last_stands):
+            yield from (Part(asked, page) for page in pages if page.rows)
+        elif count == 1:
+            raise Failure("the pages of a reply share a row, so another row may be lost")
+        else:
+            cuts = sorted({asked.start + step * (count * n // _PARTS) for n in range(_PARTS + 1)})
+            for start, end in pairwise(cuts):
+                yield from self._parts(TimeRange(start, end))
+
+    def _keep_rows(self, folder: DayFolder, parts: Sequence[Part], mark: str | None) -> None:
+        times: set[datetime] = set()
+        for asked, page in parts:
+            for text in {row.get(self.address.by) for row in page.rows}:
+                if not (moment := time_in(text)):
+                    raise Failure(f"a row has {str(text)[:40]} for its {self.address.by}")
+                times |= {moment} if asked.start <= moment < asked.end else set()
+        held = (time_in(entry.get("first")) or EARLIEST for entry in folder.files.values())
+        # Old rows expire from the start of a day, and what is held of them must not be given up.
+        if folder.files and (not times or min(times) > min(held)):
+            self.outcome.withdrawn = True
+        elif times:
+            names = {
+                f"page-{number}.{hash_of(part.page.reply)[:8]}.json": part
+                for number, part in enumerate(parts, 1)
+            }
+            kind = "republished" if folder.files else "new"
+            for name, (asked, page) in names.items():
+                if name not in folder.files:
+                    facts = {"start": asked.start, "end": asked.end, "first": min(times)}
+                    folder.store(name, page.reply, **{k: plain(v) for k, v in facts.items()})
+                    self.outcome.files[kind] += 1
+            folder.absent = [plain(one) for one in self.periods if one not in times]
+            folder.listed, folder.is_whole = mark, True
+            folder.keep_pages(names)

@@ -1,0 +1,103 @@
+"""One day of one report on disk: its files, and the record of where and when each came from."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from semrules.analysis.fetch.client import Reply
+from semrules.data.fetched import PAGE, Fetched
+from semrules.data.manifest import read_manifest
+from semrules.data.writing.folders import cannot_write, whole_file, write_manifest
+from semrules.runs.record.handle import hash_file
+
+EARLIER = ".earlier"  # hidden, so that it is never read as data
+
+
+def hash_of(reply: Reply) -> str:
+    return hashlib.sha256(reply.body).hexdigest()
+
+
+class DayFolder:
+    """`files` has the entries of those that are still as they were fetched. Nothing is deleted.
+
+    The folder is made only when it has something to hold.
+    """
+
+    def __init__(self, out: Path, report: str, day: date, by: str) -> None:
+        self.path = out / report / str(day)
+        self._facts = {"report": report, "day": str(day), "by": by}
+        manifest = read_manifest(self.path)
+        self._saved = dict(manifest.content) if manifest and manifest.kind == "fetch" else {}
+        recorded = Fetched.read(str(self.path), self._saved).files if self._saved else {}
+        self.absent: list[str] = list(self._saved.get("absent", ()))
+        self.listed = self._saved.get(
+            "listed"
+        )  # what the list of files said when rows were fetched
+        self.earlier = dict(self._saved.get("earlier") or {})
+        try:
+            present = {path.name for path in self.path.iterdir()} if recorded else set()
+            self.files: dict[str, Mapping[str, Any]] = {
+                name: entry
+                for name, entry in recorded.items()
+                if name in present and hash_file(self.path / name) == entry["sha256"]
+            }
+        except OSError as error:
+            cannot_write(self.path, error)
+        self.is_whole = len(self.files) == len(recorded)
+
+    def read(self, name: str) -> bytes:
+        return (self.path / name).read_bytes()
+
+    def store(self, name: str, reply: Reply, **facts: Any) -> None:
+        """It counts once the record is saved."""
+        path, digest = self.path / name, hash_of(reply)
+        with whole_file(path) as partial:
+            partial.write_bytes(reply.body)
+            if path.is_file() and hash_file(path) != digest:
+                self._set_aside(name)
+        entry = {
+            "url": reply.url,
+            "fetched": reply.time,
+            "sha256": digest,
+            "bytes": len(reply.body),
+        }
+        self.files[name] = entry | facts
+
+    def keep_pages(self, names: Iterable[str]) -> None:
+        """These take the place of any others, in the one step of saving the record."""
+        entries, self.files = self.files, {name: self.files[name] for name in names}
+        self.save()
+        try:
+            for name in sorted(path.name for path in self.path.iterdir()):
+                if name not in self.files and PAGE.fullmatch(name):
+                    self._set_aside(name, entries.get(name))
+        except OSError as error:
+            cannot_write(self.path, error)
+        self.save()
+
+    def _set_aside(self, name: str, entry: Mapping[str, Any] | None = None) -> None:
+        digest = hash_file(self.path / name)
+        target = f"{EARLIER}/{digest[:12]}-{name}"
+        (self.path / EARLIER).mkdir(exist_ok=True)
+        (self.path / name).replace(self.path / target)
+        self.earlier[target] = entry or self.files.get(name) or {"sha256": digest}
+
+    def save(self) -> None:
+        content = {
+            **self._facts,
+            "absent": self.absent,
+            "listed": self.listed,
+            "files": dict(sorted(self.files.items())),
+            "earlier": dict(self.earlier),
+        }
+        changed = any(self._saved.get(key) != value for key, value in content.items())
+        if changed and (self.files or self._saved):
+            self._saved = dict(write_manifest(self.path, "fetch", content).content)
+            for path in self.path.glob(".*.partial-*") if not self.absent else ():
+                with suppress(OSError):  # left by a fetch that was killed
+                    path.unlink()

@@ -1,0 +1,119 @@
+"""What a server's replies hold. A body that is not what was asked for is never taken for data."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from datetime import datetime
+from functools import partial
+from typing import Any, NamedTuple
+
+from semrules.analysis.fetch.client import Client, Failure, Passing, Reply
+from semrules.book.reports import Address, Report
+from semrules.data.fetched import time_in
+from semrules.data.formats.records import Records, read_json, read_xml
+from semrules.data.guesses import Remarks
+from semrules.data.pagination import Page
+from semrules.data.safe_json import load_json
+from semrules.data.sources import Source
+from semrules.messages.diagnostics import SemrulesError, listed
+
+PAGE_SIZE = 5000  # rows that are asked for; the reply's own figures rule
+MOST_PAGES = 2000
+_PASSES = 3  # through a reply whose pages do not add up, as when rows are added meanwhile
+
+
+class PageReply(NamedTuple):
+    reply: Reply
+    page: Page
+    rows: Sequence[Mapping[str, Any]]
+
+
+class FileReply(NamedTuple):
+    reply: Reply
+    published: str
+
+
+def _records(reply: Reply, read: Callable[[Source, Remarks], Iterator[Records]]) -> Records | None:
+    source = Source("the reply", partial(io.BytesIO, reply.body), len(reply.body))
+    try:
+        return next(read(source, Remarks()), None)
+    except SemrulesError:
+        return None
+
+
+def _error_in(reply: Reply) -> str | None:
+    """The API words its errors as JSON, under HTTP 200. An empty one means that there is no such thing."""
+    if reply.body.lstrip().startswith(b"{") and b'"errorMessage"' in reply.body[:200]:
+        with suppress(ValueError):
+            document = load_json(reply.body.decode())
+            if "items" not in document:
+                return str(document.get("errorMessage") or "")[:200]
+    return None
+
+
+def _not_data(reply: Reply, wanted: str) -> Passing:
+    if error := _error_in(reply):
+        return Passing(f"the server says: {error}")
+    start = " ".join(reply.body[:60].decode(errors="replace").split())
+    return Passing(f"the reply is not {wanted}: it " + (f"starts {start}" if start else "is empty"))
+
+
+def read_file(report: Report, address: Address, period: datetime, reply: Reply) -> FileReply | None:
+    """None if the file is absent, or not yet ready."""
+    if _error_in(reply) == "":
+        return None
+    records = _records(reply, read_xml)
+    if not records or not (records.dataset == report.dataset if report.dataset else records.rows):
+        raise _not_data(reply, report.name)
+    if any(time_in(text) != period for text in {row.get(address.by) for row in records.rows}):
+        raise Failure("a file holds rows of another period than its name says")
+    return FileReply(reply, records.published)
+
+
+def _read_page(reply: Reply) -> PageReply:
+    records = _records(reply, read_json)
+    if not records or not records.page or records.page.total is None:
+        raise _not_data(reply, "a page of rows")
+    return PageReply(reply, records.page, records.rows)
+
+
+def pages_of(client: Client, url: str, query: Mapping[str, str]) -> list[PageReply]:
+    """Every page of a reply. They agree on its size, and their rows add up to it."""
+
+    def ask(number: int) -> PageReply:
+        paging = {"order_by": "ASC", "page": number, "page_size": PAGE_SIZE}
+        if not (found := client.get(url, {**query, **paging}, _read_page)):
+            raise Failure("the server answers 404 Not Found")
+        return found
+
+    def one_pass() -> list[PageReply]:
+        pages = [first := ask(1)]
+        size = first.page.pages, first.page.total
+        if first.page.pages > MOST_PAGES:
+            raise Failure(f"a day's reply has more than {MOST_PAGES:,} pages")
+        for number in range(2, first.page.pages + 1):
+            pages.append(last := ask(number))
+            if (last.page.pages, last.page.total) != size:
+                raise Passing("the size of a reply changes from page to page")
+            if last.page.number != number:
+                raise Passing(f"the server gives page {last.page.number} for page {number}")
+        if (count := sum(len(one.rows) for one in pages)) != first.page.total:
+            raise Passing(f"a reply states {first.page.total:,} rows, but its pages hold {count:,}")
+        return pages
+
+    return client.retrying(_PASSES, one_pass)
+
+
+def share_a_row(pages: Sequence[PageReply]) -> bool:
+    """Where rows tie in the order that was asked for, a server may repeat some and drop as many."""
+    distinct = [set(one.page.content) for one in pages]
+    return sum(map(len, distinct)) > len(set().union(*distinct))
+
+
+def check_fields(report: Report, pages: Sequence[PageReply]) -> None:
+    for rows in (one.rows for one in pages if one.rows):
+        present = {name for row in rows for name in row}
+        if lacking := [name for name in report.key_fields if name not in present]:
+            raise Failure(f"the rows are not those of {report.name}: they lack {listed(lacking)}")

@@ -1,0 +1,1 @@
+"""`compare --readings`: what the uncertainty in the rules is worth."""

@@ -1,0 +1,144 @@
+"""Runs every alternative over the data, which is loaded once for them all."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from semrules.analysis.comparison.effects import Effects, slice_effects
+from semrules.analysis.comparison.gaps import lost_text, missing_text
+from semrules.analysis.comparison.totals import summarise
+from semrules.analysis.readings.alternatives import Alternative, alternatives
+from semrules.analysis.readings.result import Readings
+from semrules.book.build import timeline, with_structure
+from semrules.book.timeline import Timeline
+from semrules.data.reader import Progress
+from semrules.data.writing.folders import whole_folder
+from semrules.engine.columnar.evaluator import Columnar
+from semrules.messages.diagnostics import counted
+from semrules.runs.cautions.blind_spots import NO_REACH, BlindSpots, comparison_cautions
+from semrules.runs.cautions.influence import Influence
+from semrules.runs.cautions.undecided import Undecided
+from semrules.runs.days import no_rows
+from semrules.runs.job import Job, under
+
+
+class Study:
+    """The chosen rules and each alternative, all with the same tables. The chosen come first."""
+
+    def __init__(self, chosen: Timeline) -> None:
+        self.alternatives = alternatives(chosen)
+        sides = (side for one in self.alternatives for side in (one.against, one.rules))
+        selections = dict.fromkeys([chosen.selection, *sides])
+        book = with_structure(
+            chosen.book, dict.fromkeys(a for s in selections for a in s.additions)
+        )
+        self.timelines = {selection: timeline(book, selection) for selection in selections}
+
+
+def measure_readings(
+    job: Job, study: Study, out: Path | None, workbook: bool, progress: Progress
+) -> Readings:
+    """`job` holds the data."""
+    jobs = {selection: under(job, rules) for selection, rules in study.timelines.items()}
+    base = next(iter(jobs.values()))
+
+    def effects_of(engine: Columnar, one: Alternative) -> Effects:
+        first = engine.variant(jobs[one.against].plan) if one.if_applied else engine
+        second = first.variant(jobs[one.rules].plan)
+        step = Undecided(second, Influence(first.plan, second.plan))
+        effects = slice_effects(first, [step], job.window)[0]
+        effects.series.clear()
+        effects.shares.clear()
+        return effects
+
+    whole = [Effects() for _ in study.alternatives]
+    for parts in base.each_slice(
+        lambda e: [effects_of(e, one) for one in study.alternatives], progress
+    ):
+        for effects, part in zip(whole, parts, strict=True):
+            effects.add(part)
+    if job.days and whole and not any(one["rows"] for one in whole[0].rows_changed.values()):
+        no_rows(job.days)
+    found = [_described(job, *pair) for pair in zip(study.alternatives, whole, strict=True)]
+    remarks = job.inputs.remarks
+    summary = {
+        "rules": str(base.timeline.selection),
+        "days": job.days.to_json() if job.days else None,
+        "cautions": comparison_cautions(BlindSpots(), job.inputs.unread, changed=True),
+        "alternatives": [about for about, _ in found],
+        "moves": sorted((move for _, moves in found for move in moves), key=_largest_first),
+        "warnings": [*(f"{one.message}." for one in base.timeline.warnings), *remarks.warnings],
+        "notes": remarks.notes,
+    }
+    result = Readings(summary, out)
+    if out:
+        from semrules.analysis.readings.report import write_readings
+
+        with whole_folder(out, job.inputs.files) as folder:
+            write_readings(folder, result, job.inputs.files, workbook=workbook)
+    return result
+
+
+def _largest_first(move: Mapping[str, Any]) -> tuple[bool, Decimal]:
+    return move["change"] is None, -abs(Decimal(move["change"] or 0))
+
+
+def _described(
+    job: Job, one: Alternative, effects: Effects
+) -> tuple[dict[str, Any], list[dict[str, Any]]]:
+    """What is to be said of an alternative, and a row for each total that it moves or may move."""
+    rules = job.timeline
+    summary = summarise(effects, rules.book, rules.columns, [one.name], ())
+    summed = [str(ref) for ref, column in rules.columns.items() if column.summary]
+    units = {str(ref): column.unit for ref, column in rules.columns.items()}
+    moves = [
+        {
+            "alternative": one.name,
+            "if_applied": one.if_applied or None,
+            "unit": units[row["column"]],
+            **row,
+        }
+        for row in _moves(summary, summed)
+    ]
+    cautions = [text for text in summary["cautions"] if text != NO_REACH]
+    doubts = [*cautions, *lost_text(summary), *missing_text(summary)]
+    if summary["changed_cells"]:
+        outcome = f"It changes {counted(summary['changed_cells'], 'cell')}"
+        outcome += "." if moves else ", and no total."
+    elif doubts or summary["cannot_tell"]:
+        outcome = "No change shows, but that does not settle it."
+    elif NO_REACH in summary["cautions"]:
+        outcome = "It reaches no result that this data covers on its dates."
+    else:
+        outcome = "It changes no figure of this data."
+    about = {
+        "name": one.name,
+        "kind": one.kind,
+        "title": one.title,
+        "if_applied": one.if_applied or None,
+        "rules": str(one.rules),
+        "outcome": " ".join([outcome, *doubts]),
+        **{key: summary[key] for key in ("changed_cells", "cannot_tell")},
+        "by_party": [row for row in summary["by_party"] if Decimal(row["change"] or 0)],
+    }
+    return about, moves
+
+
+def _moves(summary: Mapping[str, Any], summed: Sequence[str]) -> Iterator[dict[str, Any]]:
+    """A cell that only one side has is in no total, so a total that seems not to move may yet do so."""
+    totals = {row["column"]: row for row in summary["totals"]}
+    for name in (name for name in summed if name in summary["columns"]):
+        counts, total = summary["columns"][name], totals.get(name, {})
+        move = {key: total.get(key) for key in ("how", "before", "after", "change")}
+        left_out = total.get("left_out", counts["lost"] + counts["gained"])
+        if left_out and (counts["lost"] or counts["gained"]) and not Decimal(move["change"] or 0):
+            move |= {"before": None, "after": None, "change": None}
+        cells = {
+            "changed": counts["changed"],
+            "left_out": left_out,
+            "cannot_tell": counts["cannot_tell"],
+        }
+        yield {"column": name, **move, **cells}

@@ -1,0 +1,37 @@
+"""The folder of `compare --readings`: a table, a page and perhaps a workbook."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from semrules.analysis.comparison.workbook import FIELDS, with_note
+from semrules.analysis.readings.result import LIMIT, Readings, aside, outcome
+from semrules.data.writing.folders import write_manifest
+from semrules.data.writing.sheets import Page, writing_book
+from semrules.data.writing.tables import write_table
+from semrules.pages.render import write_page
+from semrules.runs.days import days_text
+from semrules.runs.summary_text import NOT_SEMO, data_text
+
+
+def write_readings(folder: Path, result: Readings, files: Sequence[str], *, workbook: bool) -> None:
+    summary = result.summary
+    about = " ".join([f"Rules: {summary['rules']}.", data_text(files), days_text(summary["days"])])
+    write_table(folder / "readings.csv", result.table)
+    words = {"about": about, "limit": LIMIT, "aside": aside, "outcome": outcome}
+    write_page(folder / "report.html", "readings.html", result=result, summary=summary, **words)
+    if workbook:
+        title = "What the uncertainty in the rules is worth"
+        with writing_book(folder / "readings.xlsx", title, "semrules readings") as book:
+            page = Page(book, "summary", (32, 40, 60))
+            page.title(title)
+            page.text([" ".join(result.opening()), LIMIT, about])
+            page.text(summary["cautions"], "alert")
+            page.heading("Each alternative; the sheet moves has the figures")
+            rows = [(one["name"], one["title"], outcome(one)) for one in summary["alternatives"]]
+            page.table(("alternative", "", "outcome"), rows, ("", "", ""))
+            page.section("Warnings", summary["warnings"])
+            page.section("Notes", [*summary["notes"], NOT_SEMO])
+            book.table("moves", [with_note(result.table)], FIELDS, 1)
+    write_manifest(folder, "readings", summary)

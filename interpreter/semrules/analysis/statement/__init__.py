@@ -1,0 +1,1 @@
+"""`semrules statement`: one party's payments, to check an invoice against."""

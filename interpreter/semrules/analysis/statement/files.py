@@ -1,0 +1,143 @@
+"""A statement as a workbook or a page, and the names of their files."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from zipfile import BadZipFile, ZipFile
+
+import polars as pl
+
+from semrules.analysis.statement.content import Content, Table, spelt
+from semrules.columns.values import plain
+from semrules.data.headings import currencies_in
+from semrules.data.manifest import read_manifest
+from semrules.data.writing.folders import whole_file
+from semrules.data.writing.sheets import (
+    CENTS,
+    CHANGE,
+    COUNT,
+    DAY,
+    Book,
+    Field,
+    Page,
+    field_for,
+    writing_book,
+)
+from semrules.data.writing.spelling import as_text
+from semrules.messages.diagnostics import Place, fail
+from semrules.pages.render import write_page
+
+SUFFIXES = (".xlsx", ".html")
+KIND = "semrules statement"
+_FORMATS = {"text": "", "money": CENTS, "change": CHANGE, "count": COUNT, "day": DAY}
+
+
+def check_target(out: Path, *, for_each: bool) -> None:
+    if out.suffix.lower() not in SUFFIXES and not (for_each and (out.is_dir() or not out.suffix)):
+        hint = "End its name in .xlsx or .html" + (", or name a folder." if for_each else ".")
+        fail("out", "a statement cannot be written to this", Place(str(out)), hint=hint)
+    real = Path(os.path.realpath(out))
+    for folder in (real, *real.parents):
+        if (manifest := read_manifest(folder)) and manifest.kind in ("run", "compare"):
+            message = f"this lies within {folder}, which is sealed"
+            fail("out", message, Place(str(out)), hint="Write it beside that folder.")
+
+
+def paths_for(out: Path, parties: Sequence[str]) -> list[Path]:
+    """A name from the data never chooses a folder, and two names never share a file."""
+    paths, taken = [], set[str]()
+    for party in parties:
+        name = whole = re.sub(r"[^\w-]+", "_", party)[:60]
+        for number in range(2, len(taken) + 3):
+            if name.casefold() not in taken:
+                break
+            name = f"{whole}-{number}"
+        taken.add(name.casefold())
+        named = out.suffix.lower() in SUFFIXES and not out.is_dir()
+        paths.append(
+            out.with_stem(f"{out.stem}-{name}") if named else out / f"statement-{name}.xlsx"
+        )
+    return paths
+
+
+def check_replaceable(path: Path) -> None:
+    """An invoice may well lie under such a name."""
+    if not path.is_file() or not path.stat().st_size:
+        return
+    with suppress(OSError, BadZipFile, KeyError):
+        if path.suffix.lower() == ".xlsx":
+            with ZipFile(path) as book, book.open("docProps/core.xml") as facts:
+                start = facts.read(10_000)
+        else:
+            with path.open("rb") as page:
+                start = page.read(1000)
+        if KIND.encode() in start:
+            return
+    message = "this file is not a statement of ours, so it is left alone"
+    fail("out", message, Place(str(path)), hint="Choose another name, or remove it.")
+
+
+def write_statement(path: Path, content: Content) -> None:
+    if path.suffix.lower() == ".xlsx":
+        with whole_file(path) as partial, writing_book(partial, content.title, KIND) as book:
+            _fill(book, content)
+        return
+    periods = [
+        (one, pl.DataFrame(list(map(as_text, one.frame))).rows()) for one in content.periods()
+    ]
+    write_page(
+        path,
+        "statement.html",
+        content=content,
+        periods=periods,
+        spelt=spelt,
+        kind=KIND,
+        is_money=currencies_in,
+    )
+
+
+def _fill(book: Book, content: Content) -> None:
+    account, totals = content.account, content.totals()
+    page = Page(book, "totals", (13, 36, *[17] * len(content.sides), 7, 36))
+    page.title(content.title)
+    page.text([content.scope])
+    page.text(content.alerts, "alert")
+    if account.lines:
+        page.row += 1
+        page.table(
+            totals.header, totals.rows, [_FORMATS[kind] for kind in totals.kinds], total=True
+        )
+    page.row += 1
+    page.text([content.findings, *content.about, *content.notes])
+    if account.weeks:
+        _table(book, f"{content.week_name}s", content.weeks())
+    for name, frame, units in content.periods():
+        fields = {c.name: field_for(c.name, units.get(c.name, ""), c.dtype) for c in frame}
+        fields |= {own: fields[own]._replace(mixed=True) for own in units}
+        book.table(name, [frame], fields, 1)
+    book.table("findings", [account.findings])
+    page = Page(book, "missing or assumed", (14, 40, 26, 60))
+    page.title("What is missing or assumed")
+    page.section("Missing", account.gaps or ["No figure of these periods is missing."])
+    page.section("Warnings", [*content.grounds["cautions"], *content.grounds["warnings"]])
+    if grounds := content.grounds["rests_on"]:
+        page.heading("What the payments may rest on, and is not checked against a source")
+        header = ("basis", "what", "cite", "note")
+        page.table(header, [[one[key] for key in header] for one in grounds], [""] * 4)
+
+
+def _table(book: Book, name: str, table: Table) -> None:
+    columns, fields = {}, {}
+    for heading, kind, cells in zip(
+        table.header, table.kinds, zip(*table.rows, strict=True), strict=True
+    ):
+        mixed = kind in ("money", "change")
+        columns[heading] = (
+            [c if isinstance(c, str) else plain(c) for c in cells] if mixed else cells
+        )
+        fields[heading] = Field(shown=_FORMATS[kind], mixed=mixed)
+    book.table(name, [pl.DataFrame(columns)], fields, 1)

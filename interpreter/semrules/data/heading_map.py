@@ -1,0 +1,176 @@
+"""`--map`: the user's word on which of a file's own headings is which column."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import yaml
+from attrs import frozen
+
+from semrules.book.files.schema import load_document
+from semrules.book.files.yamlfile import read_text
+from semrules.book.model import Column
+from semrules.data.guesses import Remarks
+from semrules.data.headings import Heading, Headings, folded, is_end, words_of
+from semrules.data.sheet import Sheet
+from semrules.messages.diagnostics import Faults, Place, fail, listed, suggest
+from semrules.messages.source import Block, Text
+
+
+class MapFile(NamedTuple):
+    name: str
+    content: str
+
+
+MapOption = str | os.PathLike[str] | Mapping[str, Mapping[str, str]] | MapFile | None
+
+
+def map_file(given: MapOption) -> MapFile | None:
+    """A mapping becomes the YAML that says the same, so that it too can be sealed."""
+    if given is None or isinstance(given, MapFile):
+        return given
+    if not isinstance(given, Mapping):
+        return MapFile(str(given), read_text(Path(given), str(given)))
+    try:
+        tables = {table: dict(columns) for table, columns in given.items()}
+        return MapFile("<map>", yaml.safe_dump(tables, allow_unicode=True, sort_keys=False))
+    except (TypeError, ValueError, yaml.YAMLError):
+        hint = "Give {table: {column: heading}}, all as text."
+        fail("shape", "this is not a map of headings", Place("<map>"), hint=hint)
+
+
+def _spelling(heading: str) -> str:
+    """Signs count, since Price (£) is not Price ($)."""
+    return " ".join(heading.split()).casefold()
+
+
+class Placed(NamedTuple):
+    """Where a sheet has a mapped column, and what is said of its unit or zone.
+
+    With `told`, it is the map that says so, and not the sheet.
+    """
+
+    positions: Sequence[int]
+    heading: Heading
+    told: bool
+
+
+class Line(NamedTuple):
+    theirs: Text
+    heading: Heading
+    told: bool
+
+
+@frozen(eq=False)
+class Entry:
+    """One table of the map, with a line for each column."""
+
+    table: str
+    lines: Mapping[str, Line]
+
+    def found_in(self, header: Sequence[str]) -> dict[str, list[int]]:
+        spelt = list(map(_spelling, header))
+        places = {
+            name: [index for index, one in enumerate(spelt) if one == _spelling(line.theirs)]
+            for name, line in self.lines.items()
+        }
+        return {name: indexes for name, indexes in places.items() if indexes}
+
+
+class HeadingMap:
+    """With no file, it maps nothing. It remembers which lines have been of use."""
+
+    def __init__(
+        self, file: MapFile | None, columns: Mapping[str, Mapping[str, Column]], headings: Headings
+    ) -> None:
+        self.file, self._headings = file, headings
+        self.entries = list(self._entries(file, columns)) if file else []
+        self._theirs = {_spelling(line.theirs) for e in self.entries for line in e.lines.values()}
+        self._used: dict[str, set[str]] = {}
+
+    def knows(self, heading: str) -> bool:
+        return bool(self._theirs) and _spelling(heading) in self._theirs
+
+    def use(self, entry: Entry, sheet: Sheet) -> dict[str, Placed]:
+        found = entry.found_in(sheet.header)
+        self._used.setdefault(entry.table, set()).update(found)
+        return {name: Placed(at, *entry.lines[name][1:]) for name, at in found.items()}
+
+    def remark_on_use(self, remarks: Remarks) -> None:
+        """A slip in a heading would leave its column to a default."""
+        for entry in self.entries:
+            assert self.file
+            if entry.table not in self._used:
+                remarks.notes.append(
+                    f"No file was read by what {self.file.name} says of {entry.table}."
+                )
+                continue
+            for name in entry.lines.keys() - self._used[entry.table]:
+                remarks.warnings.append(
+                    f"{self.file.name} takes {entry.table}.{name} from '{entry.lines[name].theirs}', "
+                    f"but no file of that table has such a heading."
+                )
+
+    def near_miss(self, header: Sequence[str]) -> str:
+        """What a sheet lacks of the entry that it has the most of, as a sentence; or nothing."""
+        best = max(self.entries, key=lambda entry: len(entry.found_in(header)), default=None)
+        if not best or not (found := best.found_in(header)) or len(found) == len(best.lines):
+            return ""
+        lacks = listed(f"'{line.theirs}'" for name, line in best.lines.items() if name not in found)
+        return f"Of the map's headings for {best.table}, it lacks {lacks}."
+
+    def _entries(
+        self, file: MapFile, columns: Mapping[str, Mapping[str, Column]]
+    ) -> Iterator[Entry]:
+        document, faults = load_document(file.content, file.name, "map"), Faults()
+        for table in (document.key(name) for name in document if name != "format"):
+            if table not in columns:
+                message = f"there is no table {table} that data can fill"
+                faults.add("name", message, table.place, hint=suggest(table, columns))
+            else:
+                yield Entry(str(table), self._lines(table, document[table], columns[table], faults))
+        faults.raise_any()
+
+    def _lines(
+        self, table: str, block: Block, columns: Mapping[str, Column], faults: Faults
+    ) -> dict[str, Line]:
+        lines, names = {}, {folded(name): name for name in columns}
+        for ours, theirs in block.items():
+            own = self._headings.split(ours)
+            name, place = (
+                str(ours) if ours in columns else names.get(own.name),
+                block.key(ours).place,
+            )
+            if not name:
+                hint = suggest(ours, columns)
+                if turned := names.get(folded(theirs)):
+                    hint = f"The column comes first, and then your heading: {turned}: {ours}"
+                faults.add("name", f"{table} has no {ours}", place, hint=hint)
+            elif name in lines:
+                faults.add("duplicate", f"{name} is given twice", place, hint="Keep one.")
+            elif not theirs.strip():
+                hint = "Give your file's heading for it, or remove the line."
+                faults.add("key", f"{name} has no heading", place, hint=hint)
+            elif own.remark:
+                lines[name] = Line(theirs, own, True)
+            elif columns[name].grid and is_end(" ".join(words_of(theirs))):
+                message = f"{theirs} sounds like a period's end, but {table}.{name} is its start"
+                hint = f"Map the column of starts. If this is it, write {name} (start):"
+                faults.add("column", message, theirs.place, hint=hint)
+            else:
+                lines[name] = Line(theirs, self._as_ours(name, theirs), False)
+        return lines
+
+    def _as_ours(self, name: str, theirs: str) -> Heading:
+        """Our name, with whatever unit, currency or zone ends their heading."""
+        if (own := self._headings.split(theirs)).remark:
+            return own._replace(name=folded(name))
+        for gap in re.finditer(r"[\s_,]+|(?<=[a-z])(?=[A-Z])|(?=[^\w\s/])|^", theirs):
+            ending = self._headings.split(f"{name} {theirs[gap.end() :]}")
+            if ending.name == folded(name) and ending.remark:
+                return ending
+        return Heading(folded(name))

@@ -1,0 +1,59 @@
+"""For a report that repeats a row each time that it is corrected: the last one stands."""
+
+from __future__ import annotations
+
+from collections import Counter
+from pathlib import PurePath
+
+import polars as pl
+
+from semrules.data.inputs import Inputs
+from semrules.data.sheet import FILE, LINE, PUBLISHED, Sheet
+from semrules.messages.diagnostics import counted
+
+
+class Repeats:
+    """Only the rows of one file, or of the pages of one reply, have an order. So only those give way."""
+
+    def __init__(self, inputs: Inputs) -> None:
+        self.inputs = inputs
+        self._held: dict[tuple[str, str, object], list[tuple[int, pl.DataFrame]]] = {}
+        self._folder: object = None
+        self._corrected: Counter[str] = Counter()
+
+    def hold(self, report: str, table: str, sheet: Sheet, frame: pl.DataFrame) -> None:
+        if (folder := PurePath(sheet.file).parent) != self._folder:
+            self._release()
+            self._folder = folder
+        page = sheet.pages[0] if sheet.pages else None
+        reply = (page.pages, page.total) if page and page.pages > 1 else sheet.file
+        self._held.setdefault((report, table, reply), []).append(
+            (page.number if page else 0, frame)
+        )
+
+    def finish(self) -> None:
+        self._release()
+        self.inputs.remarks.warnings += (
+            f"{report} repeats {counted(count, 'row')} with another value. The last of each was "
+            f"taken as the latest, though nothing in the report confirms that order."
+            for report, count in self._corrected.items()
+            if count
+        )
+
+    def _release(self) -> None:
+        held, self._held = self._held, {}
+        for (report, table, reply), parts in held.items():
+            parts.sort(key=lambda part: part[0])
+            rows = pl.concat([frame for _, frame in parts], how="diagonal")
+            key = list(self.inputs.timeline.book.tables[table].required_key)
+            key += [PUBLISHED] * (PUBLISHED in rows.columns)
+            # A sheet may be many small files. Pages of one number are of different replies.
+            numbers = [number for number, _ in parts]
+            if isinstance(reply, str) or len(set(numbers)) < len(numbers):
+                key.append(FILE)
+            last = rows.unique(key, keep="last", maintain_order=True)
+            if last.height < rows.height:
+                values = [name for name in rows.columns if name not in (*key, FILE, LINE)]
+                versions = rows.unique([*key, *values]).group_by(key).len()
+                self._corrected[report] += int((versions["len"] > 1).sum())
+            self.inputs.add(table, last)
