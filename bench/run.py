@@ -1,6 +1,6 @@
 """Measures semrules beside its yardsticks, and checks the answers.
 
-    python bench/run.py [fss] [read] [fleet] [window] [derived] [year] [decade] [start] [xml] [prove]
+    python bench/run.py [fss] [read] [fleet] [window] [derived] [year] [decade] [start] [xml] [fetch] [prove]
 
 Each pair is run in turn, several times, and the medians are compared. Linux and macOS only.
 """
@@ -398,6 +398,48 @@ def xml():
     report("a year of XML files, to a tenth of them", taken["whole"][0], taken["tenth"][0], 12)
 
 
+def fetch():
+    """The stand-in runs in this process, and so shares the machine's cores with the commands."""
+    sys.path.append(str(HERE.parent / "tests"))
+    from stand_in import StandIn, times
+
+    os.environ["no_proxy"] = "127.0.0.1"
+    starts, days = (
+        times("2024-01-13T23:00", 2016, 5),
+        ("--from", "2024-01-14", "--to", "2024-01-20"),
+    )
+    with StandIn() as server:
+        for index, one in enumerate(starts):
+            server.publish(one, [(index % 500 + rank, 1) for rank in range(data.ACTIONS)])
+
+        def get(folder):
+            return command(
+                *SEMRULES, "fetch", "BM-027", *days, "--out", folder, "--url", server.url
+            )
+
+        folders = (f"week{number}" for number in range(3))
+        taken = in_turn(
+            3,
+            first=lambda: get(next(folders)),
+            again=partial(get, "week0"),
+            priced=run("week0", "priced"),
+            workbook=partial(run("week0", "with_workbook"), "--workbook"),
+        )
+        assert len(server.asked(".xml")) == 3 * len(starts)
+        server.meddle = lambda *_: time.sleep(0.05)
+        slow, _ = get("slow")
+    # The dearest 10 MWh are the last ten actions, whose mean is 34.5 above the first.
+    prices = pl.read_parquet("priced/pricing_periods.parquet")["PIMB"].to_list()
+    assert prices == [index % 500 + Decimal("34.5") for index in range(len(starts))]
+    first, again, priced, workbook = (seconds for seconds, _ in taken.values())
+    report("2,016 ranked sets fetched and priced, to a minute", first + priced, 60, 0.5)
+    report("the same at 50 ms a request", slow + priced, 60, 1)
+    return (
+        f"The week takes {first:.2g} s to fetch, {again:.2g} s to find unchanged, "
+        f"{priced:.2g} s to price, and {workbook:.2g} s with --workbook."
+    )
+
+
 def prove():
     """In a process that has the rules loaded, and has used the solver."""
     book, price = semrules.load(), "pricing_periods: PIIMB <= PMEA if QNIV > 0 else true"
@@ -440,7 +482,7 @@ def prove():
 if __name__ == "__main__":
     parts = {
         part.__name__: part
-        for part in (fss, read, fleet, window, derived, year, decade, start, xml, prove)
+        for part in (fss, read, fleet, window, derived, year, decade, start, xml, fetch, prove)
     }
     compileall.compile_dir(Path(semrules.__file__).parent, quiet=1)  # as pip does on installing
     print(

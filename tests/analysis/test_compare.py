@@ -135,7 +135,7 @@ def test_text_from_the_data_stays_text():
     assert "&lt;script&gt;" in page
     assert "<script" not in page
     with zipfile.ZipFile("out/comparison.xlsx") as book:
-        assert b"=&lt;script&gt;" in book.read("xl/sharedStrings.xml")
+        assert b"<t>=&lt;script&gt;" in book.read("xl/worksheets/sheet3.xml")
         assert not any(
             b"<f>" in book.read(part) for part in book.namelist() if "worksheets" in part
         )

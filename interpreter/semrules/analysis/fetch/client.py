@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import ssl
 from collections.abc import Callable, Mapping
 from datetime import UTC, datetime
 from threading import Event
 from typing import Any, NamedTuple, TypeVar
 
-import httpx
+import httpx2
 import tenacity
-import truststore
 
 from semrules import __version__
 from semrules.columns.values import plain
@@ -19,7 +17,7 @@ from semrules.messages.diagnostics import Place, fail
 AT_A_TIME = 4  # requests
 ATTEMPTS = 5
 FIRST_PAUSE, LONGEST_PAUSE = 0.5, 60.0  # seconds; each pause is twice the one before
-TIMEOUT = httpx.Timeout(60, connect=10)  # seconds of silence
+TIMEOUT = httpx2.Timeout(60, connect=10)  # seconds of silence
 MOST_FAILURES = 2 * AT_A_TIME  # in a row, before the server is taken to be down
 LARGEST_BODY = 100_000_000  # bytes
 _PASSING = {408, 425, 429, 500, 502, 503, 504}
@@ -48,10 +46,10 @@ class Reply(NamedTuple):
 
 def base_address(url: str, source: str) -> str:
     try:
-        parts = httpx.URL(url)
+        parts = httpx2.URL(url)
         sound = parts.scheme in ("http", "https") and parts.host and not parts.query
         sound = sound and not parts.fragment and (parts.port or 0) < 2**16
-    except httpx.InvalidURL:
+    except httpx2.InvalidURL:
         sound = False
     if not sound:
         hint = "Give the server alone, starting with https://"
@@ -59,8 +57,8 @@ def base_address(url: str, source: str) -> str:
     return url.rstrip("/")
 
 
-def without_login(url: httpx.URL | str) -> str:
-    return str(httpx.URL(url).copy_with(username=None, password=None))
+def without_login(url: httpx2.URL | str) -> str:
+    return str(httpx2.URL(url).copy_with(username=None, password=None))
 
 
 class Client:
@@ -68,16 +66,15 @@ class Client:
 
     def __init__(self) -> None:
         try:
-            self._http = httpx.Client(
-                verify=truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT),
+            self._http = httpx2.Client(
                 headers={"User-Agent": f"semrules/{__version__}"},
                 timeout=TIMEOUT,
                 follow_redirects=True,
                 max_redirects=5,
             )
-        except (ValueError, ImportError, httpx.InvalidURL) as error:
-            hint = "Check HTTPS_PROXY, HTTP_PROXY and ALL_PROXY."
-            fail("usage", f"the system's proxy cannot be used: {error}", hint=hint)
+        except (ValueError, ImportError, OSError, httpx2.InvalidURL) as error:
+            hint = "Check HTTPS_PROXY, HTTP_PROXY, ALL_PROXY and SSL_CERT_FILE."
+            fail("usage", f"the system's proxy or certificates cannot be used: {error}", hint=hint)
         self._stopped, self._cause, self._failures = Event(), "", 0
 
     def stop(self, cause: str) -> None:
@@ -124,7 +121,7 @@ class Client:
     def _once(self, url: str, query: Mapping[str, Any], read: Callable[[Reply], T]) -> T | None:
         if self._stopped.is_set():
             raise Failure(self._cause)
-        address = httpx.URL(url).copy_merge_params(dict(query)) if query else httpx.URL(url)
+        address = httpx2.URL(url).copy_merge_params(dict(query)) if query else httpx2.URL(url)
         try:
             with self._http.stream("GET", address) as response:
                 body = bytearray()
@@ -132,20 +129,20 @@ class Client:
                     body += block
                     if len(body) > LARGEST_BODY:
                         raise Failure(f"a reply has more than {LARGEST_BODY:,} bytes")
-        except (httpx.HTTPError, httpx.InvalidURL) as error:
+        except (httpx2.HTTPError, httpx2.InvalidURL) as error:
             cause = str(error).rstrip(".") or type(error).__name__
             message = f"no answer from {address.netloc.decode()} ({cause})"
             if "certificate" in cause.lower():
                 self.stop(f"{message}; add its issuer to this system's trusted certificates")
                 raise Failure(self._cause) from None
-            if isinstance(error, httpx.ConnectError | httpx.ConnectTimeout):
+            if isinstance(error, httpx2.ConnectError | httpx2.ConnectTimeout):
                 self._failures += 1
             raise Passing(message) from None
         status = response.status_code
-        if status == httpx.codes.NOT_FOUND:
+        if status == httpx2.codes.NOT_FOUND:
             return None
-        if status != httpx.codes.OK:
-            message = f"the server answers {status} {httpx.codes.get_reason_phrase(status)}"
+        if status != httpx2.codes.OK:
+            message = f"the server answers {status} {httpx2.codes.get_reason_phrase(status)}"
             asked = response.headers.get("Retry-After", "")
             pause = float(asked) if asked.isdecimal() else 0
             raise Passing(message, pause) if status in _PASSING else Failure(message)
