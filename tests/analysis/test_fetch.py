@@ -3,6 +3,7 @@
 import hashlib
 import json
 import shutil
+import ssl
 import time
 from collections import Counter
 from datetime import datetime, timedelta
@@ -10,11 +11,12 @@ from decimal import Decimal
 from pathlib import Path
 
 import pytest
+import trustme
 
 import semrules
 from semrules.analysis.fetch import client
 from stand_in import LIST, NOT_READY, StandIn, ranked_set, times
-from support import MARKET, cli, edit, refusal, zipped
+from support import MARKET, ROOT, cli, edit, refusal, write, zipped
 
 DAY = "2024-01-18"
 HALF_HOURS = times("2024-01-17T23:00", 48, 30)
@@ -402,6 +404,41 @@ def test_the_systems_proxy_is_used_and_a_login_is_not_recorded(server, monkeypat
     assert fetch(server, "BM-026", url=server.url.replace("//", "//me:secret@")).ok
     assert all(one.startswith("http://") for one in server.requests)
     assert "secret" not in Path("data/BM-026", DAY, "fetch.json").read_text()
+
+
+def test_a_certificate_must_be_one_that_the_system_trusts(server, monkeypatch):
+    issuer, context = trustme.CA(), ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    issuer.issue_cert("127.0.0.1").configure_cert(context)
+    secure = StandIn()
+    secure.socket = context.wrap_socket(secure.socket, server_side=True)
+    secure.url, secure.rows = secure.url.replace("http", "https"), {"BM-026": prices(HALF_HOURS)}
+    with secure:
+        assert "trusted certificates" in str(fetch(secure, "BM-026"))
+        monkeypatch.setenv("SSL_CERT_FILE", str(write("issuer.pem", issuer.cert_pem.bytes())))
+        assert fetch(secure, "BM-026").ok
+
+
+def test_the_job_on_the_readmes_first_screen(server):
+    """One half hour at 40, but for the five minutes at 68: a mean of 44.67."""
+    starts = times("2026-12-12T22:30", 6, 5)
+    for start in starts:
+        server.publish(start, [(50, 12), (80, 6)] if start == starts[0] else [(40, 20)])
+    server.rows["BM-025"] = [
+        {
+            "StartTime": f"{start:%FT%T}",
+            "DefaultPriceUsage": "N",
+            "ImbalancePrice": price,
+            "MarketBackupPrice": 9,
+        }
+        for start, price in zip(starts, [68, *[40] * 5], strict=True)
+    ]
+    server.rows["BM-026"] = [{"StartTime": f"{starts[0]:%FT%T}", "ImbalanceSettlementPrice": 44.67}]
+    first, *others = (ROOT / "README.md").read_text("utf-8").split("```")[1].splitlines()[1:]
+    cli(*first.split()[1:], "--url", server.url)
+    said = [cli(*line.split()[1:]).stdout for line in others]
+    assert said[0].startswith("All 7 figures match.")
+    assert Path("proposal/comparison.xlsx").exists()
+    assert len(list(Path("statements").iterdir())) == 2
 
 
 def test_fetched_reports_are_never_replaced_by_results(server):

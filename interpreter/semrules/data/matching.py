@@ -155,7 +155,13 @@ class Matcher:
                 for r in near
             )
             if called:
-                fail("column", f"this nearly fits {why}", sheet.place, hint="Add what it lacks.")
+                fail(
+                    "column",
+                    f"this nearly fits {why}",
+                    sheet.place,
+                    hint="Add what it lacks.",
+                    unknown=called[0],
+                )
             return f"it nearly fits {why}"
         if fits[nearest] > 2 and 2 * fits[nearest] > len(names):
             return as_table(nearest)  # which reports the key that it lacks

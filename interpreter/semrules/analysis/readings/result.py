@@ -57,6 +57,8 @@ class Readings:
         moves = [move for move in self.summary["moves"] if not move["if_applied"]]
         if moves and (first := moves[0])["change"] not in (None, "0"):
             amount = f"{figure(first['change'], signed=True)} {first['unit']}".strip()
+            if first["left_out"]:
+                amount += f" (without {counted(first['left_out'], 'missing cell')})"
             said.append(
                 f"The largest move is {amount} in {first['column']}, with {first['alternative']}."
             )
@@ -73,7 +75,7 @@ class Readings:
             heading = (
                 f"Only if {move['if_applied']} were applied"
                 if move["if_applied"]
-                else "Totals that move"
+                else "Totals that move, or may"
             )
             groups.setdefault(heading, []).append(move)
         return groups

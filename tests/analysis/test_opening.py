@@ -1,0 +1,54 @@
+"""The sentences with which a comparison opens."""
+
+from pathlib import Path
+
+import openpyxl
+
+import semrules
+from support import STACK, draft, write
+
+
+def market():
+    """Six periods of the stack, whose price is 62. A is 2 MWh long, and B and C are each 1 short."""
+    head, *lines = STACK.splitlines()
+    moved = (
+        line.replace("12:00", f"12:{minute:02}") for minute in range(0, 30, 5) for line in lines
+    )
+    write("data/actions.csv", "\n".join([head, *moved]))
+    write("data/settlement_periods.csv", "period,PIMB\n2024-01-18T12:00Z,\n")
+    units = "".join(
+        f"{unit},2024-01-18T12:00Z,5,{metered}\n" for unit, metered in ("A7", "B4", "C4")
+    )
+    write("data/unit_periods.csv", f"unit,period,QEX,metered\n{units}")
+    return "data"
+
+
+def test_what_changed_in_how_many_periods_and_for_whom():
+    draft("period.PIMB * (metered - QEX) * 2", "unit_periods.CIMB")
+    said = semrules.compare(market(), with_="Mod_X.yaml", out="out", workbook=True).summary[
+        "opening"
+    ]
+    assert said[0] == "The alternative applies Mod_X (A trial)."
+    assert said[1].startswith("Figures change in 3 of ")
+    assert "A gains most (124.00 EUR) and C and 1 other pay most (62.00 EUR each)" in said[2]
+    assert " ".join(said) in Path("out/report.html").read_text("utf-8").partition("<h2>")[0]
+    assert [row[0] for row in openpyxl.load_workbook("out/comparison.xlsx")["about"].values][
+        1:5
+    ] == said
+
+
+def test_a_price_that_moves():
+    said = semrules.compare(market(), set={"QPAR": 4}).summary["opening"]
+    assert said[0] == "The alternative sets QPAR to 4."
+    assert said[1].endswith(
+        "changes in 1 of 1 settlement periods, and its mean goes from 62.00 to 80.00 EUR/MWh."
+    )
+
+
+def test_no_telling_is_never_no_change():
+    write("data/settlement_periods.csv", "period,PIMB\n2024-01-18T12:00Z,640\n")
+    write("data/unit_periods.csv", "unit,period,QEX,metered\nA,2024-01-18T12:00Z,5,7\n")
+    _, how_far, who, untold = semrules.compare("data", set={"PCAP": 200}).summary["opening"]
+    assert how_far == "No change shows, but that does not settle it."
+    assert who == "There is no telling who gains or pays."
+    assert untold.startswith("There is no telling for 2 figures resting on supplied values")
