@@ -116,3 +116,13 @@ def test_days_with_no_rows_are_an_error(data, function, options):
         call, data, from_="2024-01-18", to="2024-01-17", **options
     )
     assert not Path("out").exists()
+
+
+def test_days_that_the_data_lacks_are_named(data):
+    days = {"from_": "2024-01-14", "to": "2024-01-19"}
+    for result in (
+        semrules.run(data, **days),
+        semrules.reconcile(data, **days),
+        semrules.compare(data, readings=True, **days),
+    ):
+        assert "The data does not cover 2024-01-14 to 2024-01-15, 2024-01-19." in str(result)

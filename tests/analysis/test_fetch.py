@@ -346,11 +346,11 @@ def test_rows_are_asked_for_again_only_when_the_list_has_changed(server):
     assert set(semrules.run("data")["settlement_periods"]["PIMB"]) == {71}
 
 
-@pytest.mark.parametrize("left", [0, 40])
+@pytest.mark.parametrize("left", [slice(0), slice(8, 48), slice(0, 47), slice(0, 48, 2)])
 def test_rows_that_the_server_has_let_go_are_kept(server, left):
     server.rows["BM-026"] = prices(HALF_HOURS)
     fetch(server, "BM-026")
-    server.rows["BM-026"] = prices(HALF_HOURS[48 - left :])
+    server.rows["BM-026"] = prices(HALF_HOURS[left])
     result = fetch(server, "BM-026")
     assert "What you had is kept" in str(result)
     assert (result.ok, result.absent) == (True, {"BM-026": []})

@@ -1,11 +1,13 @@
 """The sentences with which a comparison opens."""
 
+import shutil
 from pathlib import Path
 
 import openpyxl
+import polars as pl
 
 import semrules
-from support import STACK, draft, write
+from support import MARKET, ROOT, STACK, draft, write
 
 
 def market():
@@ -29,7 +31,7 @@ def test_what_changed_in_how_many_periods_and_for_whom():
         "opening"
     ]
     assert said[0] == "The alternative applies Mod_X (A trial)."
-    assert said[1].startswith("Figures change in 3 of ")
+    assert said[1].startswith("It changes CIMB in 3 of ")
     assert "A gains most (124.00 EUR) and C and 1 other pay most (62.00 EUR each)" in said[2]
     assert " ".join(said) in Path("out/report.html").read_text("utf-8").partition("<h2>")[0]
     assert [row[0] for row in openpyxl.load_workbook("out/comparison.xlsx")["about"].values][
@@ -52,3 +54,26 @@ def test_no_telling_is_never_no_change():
     assert how_far == "No change shows, but that does not settle it."
     assert who == "There is no telling who gains or pays."
     assert untold.startswith("There is no telling for 2 figures resting on supplied values")
+
+
+def test_a_payment_that_the_data_does_not_give_is_not_one_that_stays():
+    data = shutil.copytree(MARKET, "data")
+    pl.read_csv("data/settlement_periods.csv").drop("PSTR").write_csv("data/settlement_periods.csv")
+    both = semrules.compare(data, set={"DISP": "0.25"})
+    _, _, who, untold = both.summary["opening"]
+    assert who.startswith("Of the payments that could be computed, ")
+    assert "what the data does not give (CDIFFCNP)" in untold
+    assert "PSTR" in both.summary["not_computed"]["unit_periods.CDIFFCNP"]
+    table = semrules.compare(data, readings=True).table
+    found = table.filter(column="unit_periods.CDIFFCNP", alternative="Mod_04_23 not yet in force")
+    assert found["change"].to_list() == [None]
+
+
+def test_a_payment_that_loses_its_value_leaves_no_change_of_zero():
+    strike = ROOT / "examples/drafts/Mod_indexed_strike.yaml"
+    both = semrules.compare(MARKET, with_=strike)
+    assert both.by_party["change"].to_list() == [None] * 10
+    assert both.summary["opening"][1].startswith("No change shows, but that does not settle it")
+    readings = semrules.compare(MARKET, with_=strike, readings=True)
+    assert "fuel_index is a new table" in str(readings)
+    assert readings.table.filter(column="unit_periods.CDIFFCNP")["change"].null_count() > 0

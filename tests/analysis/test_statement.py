@@ -5,11 +5,13 @@ from decimal import Decimal
 from pathlib import Path
 
 import openpyxl
+import polars as pl
 import pytest
 
 import semrules
-from support import MARKET, ROOT, cli, edit, refusal, write
+from support import MARKET, ROOT, cli, edit, refusal, rows, write
 
+DRAFTS = ROOT / "examples/drafts"
 # The billing week turns at midnight on Sunday 21 January.
 PRICES = """\
 period,PIMB
@@ -40,8 +42,8 @@ def sheets(path):
     return {sheet.title: list(sheet.values) for sheet in openpyxl.load_workbook(path)}
 
 
-def line(rows, name):
-    return next(row for row in rows if row[0] == name)
+def line(sheet, name):
+    return next(row for row in sheet if row[0] == name)
 
 
 @pytest.mark.parametrize("slice_rows", [None, 1])
@@ -117,11 +119,11 @@ def test_of_a_comparison_it_shows_both_sides_or_that_there_is_no_telling(data):
 
 def test_each_party_has_the_sums_of_its_own_rows(market_run):
     result = semrules.statement(market_run, out="all")
-    rows = semrules.run(MARKET)["unit_periods"].to_dicts()
+    periods = semrules.run(MARKET)["unit_periods"].to_dicts()
     assert len(result.files) == len(list(Path("all").iterdir())) == 10
     for party, payment, _, total in result.totals.rows():
         names = ("CDIFFCNP", "CIMB", "CPREMIUM", "CDISCOUNT") if payment == "net" else [payment]
-        exact = sum(row[name] for row in rows if row["unit"] == party for name in names)
+        exact = sum(row[name] for row in periods if row["unit"] == party for name in names)
         assert total == exact.quantize(Decimal("0.01"), "ROUND_HALF_UP")
 
 
@@ -161,3 +163,41 @@ def test_refusals_lose_nothing(data):
     assert "any party" in refusal(semrules.statement, semrules.run("data/settlement_periods.csv"))
     edit("run/record/rulebook/settlement/charges.yaml", "metered - QEX", "metered + QEX")
     assert "not as it was" in refusal(semrules.statement, "run")
+
+
+@pytest.mark.parametrize(
+    ("more", "options"),
+    [
+        ([], {"without": "Mod_04_23"}),
+        ([DRAFTS / "outages.csv"], {"with_": DRAFTS / "Mod_planned_outages.yaml"}),
+    ],
+)
+def test_a_stored_comparison_in_slices_gives_each_sides_own_figures(sliced, more, options):
+    """The copy of the market is a day later, so its stop-loss limits are partly used."""
+    later = {
+        path.stem: pl.read_csv(path, infer_schema=False).with_columns(
+            pl.col("period").str.replace("-18T", "-19T").str.replace("-17T", "-18T")
+        )
+        for path in (MARKET / "unit_periods.csv", MARKET / "settlement_periods.csv")
+    }
+    later["settlement_periods"] = later["settlement_periods"].with_columns(PIMB=pl.lit("501"))
+    data = [MARKET, later, *more]
+    sides = [semrules.run([MARKET, later]), semrules.run(data, **options)]
+    sliced(400)
+    semrules.compare(data, out="both", **options)
+    totals = semrules.statement("both").totals.filter(payment="CDIFFCNP")
+    assert totals["change"].abs().sum() > 0
+    for party, _, _, *amounts, _ in totals.rows():
+        exact = (side["unit_periods"].filter(unit=party)["CDIFFCNP"].sum() for side in sides)
+        assert amounts == [one.quantize(Decimal("0.01"), "ROUND_HALF_UP") for one in exact]
+
+
+def test_a_run_of_release_0_1_has_statements_too():
+    """Its half hour has no price, which only the unit with nothing to pay for can do without."""
+    run = ROOT / "tests/fixtures/format_1/run"
+    stored = {row["unit"]: row["CPREMIUM"] for row in rows(run / "unit_periods.csv")}
+    assert stored == {"GU_1": "0", "GU_2": "", "GU_3": "", "GU_4": "", "GU_5": ""}
+    totals = semrules.statement(run).totals.filter(payment="CPREMIUM")
+    assert dict(totals.select("party", "total").rows()) == {
+        unit: Decimal(cell) if cell else None for unit, cell in stored.items()
+    }

@@ -91,6 +91,13 @@ def test_reports_and_plain_files_are_not_taken_over():
         ({"PBO": "Offer \N{POUND SIGN}"}, "but actions.PBO is in EUR/MWh"),
         ({"QBOA": "AcceptedMW"}, "write QBOA (MWh) in the map"),
         ({"QBOA": "Volume (kWh)"}, "write QBOA (MWh) in the map"),
+        ({"PBO": "GBP Offer"}, "but actions.PBO is in EUR/MWh"),
+        ({"PBO": "Offer p/kWh"}, "but actions.PBO is in EUR/MWh"),
+        ({"PBO": "Offer EUR per MW"}, "but actions.PBO is in EUR/MWh"),
+        ({"QBOA": "Volume_kWh"}, "write QBOA (MWh) in the map"),
+        ({"QBOA": "VolumekWh"}, "write QBOA (MWh) in the map"),
+        ({"QBOA": "GWh accepted"}, "write QBOA (MWh) in the map"),
+        ({"QBOA": "Volume (kWh) final"}, "write QBOA (MWh) in the map"),
         ({"period": "EndTime"}, "sounds like a period's end"),
     ],
 )
@@ -140,3 +147,30 @@ def test_a_fault_in_a_cell_names_their_heading():
 )
 def test_a_bad_map_is_refused_at_its_line(text, said):
     assert said in refusal(semrules.run, write("desk.csv", "a,b,c\n"), map=write("map.yaml", text))
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"PBO": "EUR per MWh offered"},
+        {"PBO": "Price_EUR_MWh"},
+        {"QBOA": "MWh T1"},
+        {"PBO": "Buy/Sell"},
+    ],
+)
+def test_a_heading_with_the_right_unit_or_none_is_read(changes):
+    data, own = renamed(**changes)
+    assert price(data, map=own) == 62
+
+
+@pytest.mark.parametrize("heading", ["CET Start", "StartBST", "Local start"])
+def test_a_zone_in_doubt_is_asked_for_wherever_it_stands(heading):
+    data = write("desk.csv", f"{heading},Backup\n2024-07-01 12:00,70\n")
+    own = {"settlement_periods": {"period": heading, "PMBU": "Backup"}}
+    assert "--timezone" in refusal(semrules.run, data, map=own)
+
+
+def test_an_offer_names_its_rival_and_prefers_a_columns_own_name():
+    assert "settlement_periods" in refusal(semrules.run, write("a.csv", "Time,Imbalance Price\n"))
+    said = refusal(semrules.run, write("a.csv", "Unit ID,Interval Start,Metered MWh\n"))
+    assert 'unit: "Unit ID"' in said

@@ -27,7 +27,7 @@ from semrules.language.tree import Ref
 from semrules.messages import layout
 from semrules.messages.diagnostics import counted, listed
 from semrules.runs.assumptions import Usage, usage_of
-from semrules.runs.days import Day, count_kept, days_text, kept_rows, no_rows, read_days
+from semrules.runs.days import Day, DayCover, days_text, kept_rows, read_days
 from semrules.runs.job import Job, check_given, make_plan
 from semrules.runs.summary_text import remarks
 from semrules.runs.supplied import side_by_side
@@ -134,23 +134,21 @@ def reconcile(
     )
     check_given(job.plan, job.inputs)
 
-    def one(engine: Columnar) -> tuple[list[_Compared], Usage, bool]:
+    def one(engine: Columnar) -> tuple[list[_Compared], Usage, DayCover]:
         compared = [_compare(job, engine, column) for column in engine.supplied_results()]
-        dated = (name for name, table in timeline.book.tables.items() if table.dated_by)
-        has_rows = any(count_kept(engine, name, job.window) for name in dated)
-        return compared, usage_of(engine, job.window), has_rows
+        return compared, usage_of(engine, job.window), DayCover.of(engine, days)
 
     slices = list(job.each_slice(one, progress))
-    if days and not any(has_rows for _, _, has_rows in slices):
-        no_rows(days)
-    usage = Usage()
-    for _, some, _ in slices:
+    usage, cover = Usage(), DayCover(days)
+    for _, some, some_days in slices:
         usage.add(some)
+        cover.add(some_days)
+    cover.check()
     order = [c.ref for table in job.inputs.columns for c in timeline.columns_of(table)]
     found = sorted(
         (one for parts, _, _ in slices for one in parts), key=lambda one: order.index(one.column)
     )
-    result = _summed(job, found, usage.over_whole_tables())
+    result = _summed(job, found, usage.over_whole_tables(), cover)
     if out is not None:
         with whole_folder(Path(out), job.inputs.files) as folder:
             write_table(
@@ -201,7 +199,7 @@ def _compare(job: Job, engine: Columnar, column: Column) -> _Compared:
     )
 
 
-def _summed(job: Job, parts: Sequence[_Compared], usage: Usage) -> Reconciliation:
+def _summed(job: Job, parts: Sequence[_Compared], usage: Usage, cover: DayCover) -> Reconciliation:
     columns: dict[str, dict[str, int]] = {}
     reasons: dict[str, dict[str, None]] = {}
     for part in parts:
@@ -215,7 +213,7 @@ def _summed(job: Job, parts: Sequence[_Compared], usage: Usage) -> Reconciliatio
             counts[name] += count
     summary = {
         "rules": str(job.timeline.selection),
-        "days": job.days.to_json() if job.days else None,
+        "days": cover.to_json(),
         "compared": sum(counts["compared"] for counts in columns.values()),
         "not_compared": sum(one["published"] - one["compared"] for one in columns.values()),
         "not_compared_because": {reason: list(reasons[reason]) for reason in sorted(reasons)},

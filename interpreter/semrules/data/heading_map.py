@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import os
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,8 +17,9 @@ from semrules.book.files.schema import load_document
 from semrules.book.files.yamlfile import read_text
 from semrules.book.model import Column
 from semrules.data.guesses import Remarks
-from semrules.data.headings import Heading, Headings, folded, is_end, words_of
+from semrules.data.headings import Heading, Headings, agrees, folded, is_end, words_of
 from semrules.data.sheet import Sheet
+from semrules.data.zones import is_vague, named_zone
 from semrules.messages.diagnostics import Faults, Place, fail, listed, suggest
 from semrules.messages.source import Block, Text
 
@@ -109,6 +112,13 @@ class HeadingMap:
                     f"No file was read by what {self.file.name} says of {entry.table}."
                 )
                 continue
+            shared = Counter(_spelling(line.theirs) for line in entry.lines.values())
+            if twice := [
+                n for n, line in entry.lines.items() if shared[_spelling(line.theirs)] > 1
+            ]:
+                remarks.warnings.append(
+                    f"{self.file.name} gives one heading to several columns: {listed(twice)}."
+                )
             for name in entry.lines.keys() - self._used[entry.table]:
                 remarks.warnings.append(
                     f"{self.file.name} takes {entry.table}.{name} from '{entry.lines[name].theirs}', "
@@ -162,15 +172,20 @@ class HeadingMap:
                 hint = f"Map the column of starts. If this is it, write {name} (start):"
                 faults.add("column", message, theirs.place, hint=hint)
             else:
-                lines[name] = Line(theirs, self._as_ours(name, theirs), False)
+                lines[name] = Line(theirs, self._as_ours(columns[name], theirs), False)
         return lines
 
-    def _as_ours(self, name: str, theirs: str) -> Heading:
-        """Our name, with whatever unit, currency or zone ends their heading."""
-        if (own := self._headings.split(theirs)).remark:
-            return own._replace(name=folded(name))
-        for gap in re.finditer(r"[\s_,]+|(?<=[a-z])(?=[A-Z])|(?=[^\w\s/])|^", theirs):
-            ending = self._headings.split(f"{name} {theirs[gap.end() :]}")
-            if ending.name == folded(name) and ending.remark:
-                return ending
-        return Heading(folded(name))
+    def _as_ours(self, column: Column, theirs: str) -> Heading:
+        """Our name, with any unit, currency or zone in their heading. One that is wrong comes first."""
+        name, own = folded(column.ref.name), self._headings.split(theirs)
+        if column.type.kind == "instant":
+            words = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", theirs)
+            named = not own.remark or not (named_zone(own.remark) or is_vague(own.remark))
+            return Heading(
+                name, words if named and (named_zone(words) or is_vague(words)) else own.remark
+            )
+        said = [own] * own.bracketed + [
+            Heading(name, one) for one in self._headings.units_in(theirs)
+        ]
+        wrong = (one for one in said if not agrees(one.remark, column))
+        return next(chain(wrong, said), Heading(name))._replace(name=name)

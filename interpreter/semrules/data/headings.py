@@ -13,6 +13,7 @@ from semrules.data.zones import is_vague, named_zone
 
 CURRENCIES = {"\N{EURO SIGN}": "EUR", "\N{POUND SIGN}": "GBP", "$": "USD"}
 _SIGNS = "".join(CURRENCIES) + "%"
+_SIZES = ("k", "m", "g", "t")  # kilo to tera
 _BRACKETED = re.compile(r"(.+?)[(\[]([^()\[\]]*)[)\]]\s*")
 _CURRENCY_WORDS = {r"(?<=eur)os?": "", r"pounds? sterling|pounds?|sterling|stg": "gbp"}
 
@@ -75,6 +76,28 @@ class Headings:
         self._amounts = {name for name, column in named if column and column.unit}
         self._times = {name for name, column in named if column and column.type.kind == "instant"}
         self.split = lru_cache(maxsize=4096)(self._split)
+
+    def units_in(self, heading: str) -> list[str]:
+        """Each run of words that reads as a unit or currency, wherever it stands."""
+        heading = re.sub(r"(?<=[a-z]{2})(?=[A-Z]|k[A-Z])", " ", heading[:200])
+        runs: list[list[str]] = [[]]
+        for word in re.findall(rf"[{_SIGNS}/]|[^\W_]+", heading):
+            if self._is_unit(word, joined=runs[-1][-1:] in (["/"], ["per"])) or (
+                runs[-1] and word.lower() in ("/", "per")
+            ):
+                runs[-1].append(word.lower() if word.lower() == "per" else word)
+            elif runs[-1]:
+                runs.append([])
+        return [" ".join(run).replace(" / ", "/") for run in runs if run]
+
+    def _is_unit(self, word: str, *, joined: bool) -> bool:
+        """One of ours, or of another size. A single letter counts only after a stroke."""
+        spelling = unit_spelling(word)
+        if is_currency(word) or spelling in ("percent", "pence", "cent", "cents"):
+            return True
+        stems = {unit[1:] for unit in self._units if len(unit) > 1 and unit[0] in _SIZES}
+        sized = spelling in stems or (spelling[:1] in _SIZES and spelling[1:] in stems)
+        return (joined or len(spelling) > 1) and (spelling in self._units or sized)
 
     def _split(self, heading: str) -> Heading:
         heading = heading[:200]

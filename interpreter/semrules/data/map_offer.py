@@ -13,7 +13,23 @@ from semrules.data.matching import Matcher
 from semrules.data.sheet import Sheet
 from semrules.messages.diagnostics import Diagnostic, listed
 
-_FILLER = {"the", "of", "a", "an", "in", "for", "is", "it", "its", "that", "to", "as", "and", "or"}
+_FILLER = {
+    "id",
+    "the",
+    "of",
+    "a",
+    "an",
+    "in",
+    "for",
+    "is",
+    "it",
+    "its",
+    "that",
+    "to",
+    "as",
+    "and",
+    "or",
+}
 _OF_TIME = {"time", "date", "datetime", "timestamp", "start", "interval", "utc"}
 _MOST_HEADINGS = 200
 
@@ -38,9 +54,11 @@ def _offer(matcher: Matcher, title: str, header: Sequence[str]) -> list[str]:
         named = folded(table) in map(folded, title.split("/"))
         return named, scores + in_title - sum(name not in found for name in key)
 
-    table = max(guesses, key=likelihood)
+    table, *others_by_fit = sorted(guesses, key=likelihood, reverse=True)
     found, columns = guesses[table], matcher.columns[table]
-    lines = [f"  {table}:"]
+    rivals = [one for one in others_by_fit[:2] if likelihood(one)[1] > likelihood(table)[1] - 0.5]
+    instead = f"  # or else {' or '.join(rivals)}" if rivals and not likelihood(table)[0] else ""
+    lines = [f"  {table}:{instead}"]
     for name in dict.fromkeys([*matcher.tables[table].required_key, *filter(found.get, columns)]):
         theirs = json.dumps(found[name][0] if name in found else "", ensure_ascii=False)
         lines.append(f"    {name}: {theirs}  # {columns[name].title}")
@@ -78,6 +96,7 @@ def _likeness(matcher: Matcher, column: Column, heading: str) -> float:
     if not theirs or (column.grid and is_end(" ".join(theirs))):
         return 0
     score = len(theirs & ours) / len(theirs) - len(ours - theirs) / 100
+    score += 0.2 * (column.ref.name.lower() in theirs)
     if remark and column.type.kind == "number":
         score += 0.3 if agrees(remark, column) else -0.3
     return score - 0.2 * (column.role != "input" or column.is_minor)

@@ -13,6 +13,7 @@ from semrules.data.writing.folders import whole_file
 from semrules.messages.diagnostics import Place, counted, fail
 from semrules.messages.layout import figure, told
 from semrules.pages.mathml import mathml
+from semrules.runs.days import days_text
 from semrules.runs.summary_text import differing_text
 from semrules.tracing import text as trace_text
 
@@ -30,6 +31,7 @@ def environment() -> Environment:
         "version": __version__,
         "words": trace_text,
         "counted": counted,
+        "days_text": days_text,
         "differing_text": differing_text,
     }
     made.filters |= {"figure": figure, "told": told, "mathml": mathml}

@@ -25,7 +25,7 @@ from semrules.runs.assumptions import (
     usage_of,
 )
 from semrules.runs.cautions.blind_spots import BlindSpots, cautions, spots_of_run
-from semrules.runs.days import count_kept, no_rows
+from semrules.runs.days import DayCover, count_kept
 from semrules.runs.job import Job
 from semrules.runs.key_order import by_keys, without_keys
 from semrules.runs.output import Output
@@ -58,6 +58,7 @@ class Evaluated:
     spots: BlindSpots
     heights: dict[str, int]  # of the rows that are kept
     findings_outside: int
+    cover: DayCover
 
 
 def evaluate(job: Job, engine: Columnar) -> Evaluated:
@@ -84,6 +85,7 @@ def evaluate(job: Job, engine: Columnar) -> Evaluated:
         spots_of_run(engine, window),
         heights,
         sum(findings_outside(engine, column, window) for column in columns),
+        DayCover.of(engine, job.days),
     )
 
 
@@ -99,7 +101,7 @@ class Collector:
         self.usage, self.duplicates, self.replaced = Usage(), 0, 0
         self.finding_count = self._findings_outside = 0
         self._outside: Counter[str] = Counter()
-        self.spots = BlindSpots()
+        self.spots, self.cover = BlindSpots(), DayCover(job.days)
         self.differing: Counter[Ref] = Counter()
         self._layout, self._is_layout_known = dict(layout or {}), layout is not None
         self._tallies: dict[str, dict[Ref, Tally]] = {name: {} for name in job.timeline.book.tables}
@@ -129,6 +131,7 @@ class Collector:
         self.replaced += part.replaced
         self.differing.update(part.differing)
         self.spots.add(part.spots)
+        self.cover.add(part.cover)
         self._findings_outside += part.findings_outside
         for table, height in part.heights.items():
             self.heights[table] += height
@@ -150,20 +153,15 @@ class Collector:
                 self._findings[table] = by_keys(first)[:FINDINGS_SHOWN]
 
     def _days(self) -> dict[str, Any] | None:
-        if not self.job.days:
+        if not (days := self.cover.to_json()):
             return None
         tables = (t for t in self._tallies if t in self.job.inputs.columns or t in self._layout)
-        return self.job.days.to_json() | {
+        return days | {
             "rows_outside": {
                 table: self._outside[table] for table in tables if self._outside[table]
             },
             "findings_outside": self._findings_outside,
         }
-
-    def check_days(self) -> None:
-        tables = self.job.timeline.book.tables
-        if self.job.days and not any(tables[name].dated_by for name in +self.heights):
-            no_rows(self.job.days)
 
     def summary(self, usage: Usage | None = None) -> Summary:
         usage = usage or self.usage.over_whole_tables()
@@ -239,7 +237,7 @@ def until_settled(
             for collector in collectors:
                 opened.callback(collector.output.abandon)
             fill(collectors)
-            collectors[0].check_days()
+            collectors[0].cover.check()
             if all(collector.settled for collector in collectors):
                 for collector in collectors:
                     collector.output.close()

@@ -3,19 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from datetime import date
-from typing import Any, NoReturn
+from datetime import date, timedelta
+from itertools import pairwise
+from typing import Any
 
 import polars as pl
-from attrs import frozen
+from attrs import define, field, frozen
 
 from semrules.book.selection import as_text
+from semrules.book.structure import clock
 from semrules.columns.series import broadcast
+from semrules.columns.vectors import Vector, constant
 from semrules.data.inputs import TimeRange
 from semrules.engine.columnar.evaluator import Columnar
 from semrules.language.calendar import Calendar
+from semrules.language.functions import FUNCTIONS
 from semrules.language.literals import read_date
 from semrules.language.tree import TIME_COLUMN, Ref
+from semrules.language.types import DATE, INSTANT, Type
 from semrules.messages.diagnostics import Place, counted, fail, listed
 
 Day = date | str | None
@@ -76,9 +81,56 @@ def count_kept(engine: Columnar, table: str, window: TimeRange) -> int:
     return height if kept is _EVERY_ROW else int(broadcast(kept, height).sum())
 
 
-def no_rows(days: Days) -> NoReturn:
-    message = f"the data has no rows in the days that were asked for: {days}"
-    fail("date", message, Place("--from" if days.first else "--to"), hint="Check the dates.")
+@define
+class DayCover:
+    """Which of the days that were asked for have rows, added up over the slices.
+
+    A table of periods shows that best, since an offer may be made on a day that is not in the data.
+    """
+
+    days: Days
+    of_periods: set[date] = field(factory=set)
+    of_others: set[date] = field(factory=set)
+
+    @staticmethod
+    def of(engine: Columnar, days: Days) -> DayCover:
+        cover, book = DayCover(days), engine.plan.book
+        for name, table in book.tables.items() if days else ():
+            if table.dated_by and engine.rows.height(name):
+                times = engine.column(Ref(name, TIME_COLUMN))
+                found = days_of(book.calendar, times, book.calendar.day).drop_nulls().unique()
+                own = cover.of_periods if clock(book, name) else cover.of_others
+                own.update(d for d in found if (days.first or d) <= d <= (days.last or d))
+        return cover
+
+    def add(self, other: DayCover) -> None:
+        self.of_periods |= other.of_periods
+        self.of_others |= other.of_others
+
+    def check(self) -> None:
+        if self.days and not (self.of_periods or self.of_others):
+            message = f"the data has no rows in the days that were asked for: {self.days}"
+            place = Place("--from" if self.days.first else "--to")
+            fail("date", message, place, hint="Check the dates.")
+
+    def to_json(self) -> dict[str, Any] | None:
+        if not self.days:
+            return None
+        found, day = sorted(self.of_periods or self.of_others), timedelta(1)
+        before = [self.days.first - day] if self.days.first else []
+        after = [self.days.last + day] if self.days.last else []
+        gaps = (
+            Days(a + day, b - day) for a, b in pairwise([*before, *found, *after]) if b - a > day
+        )
+        return self.days.to_json() | {"without_data": list(map(str, gaps))}
+
+
+def days_of(calendar: Calendar, time: Vector, span: str) -> pl.Series:
+    """The first day of the span that holds each time."""
+    name = constant(span, Type("text"))
+    start = FUNCTIONS["start_of"].on_vectors(calendar, INSTANT, [time, name])
+    day = constant(span if calendar.spans[span].length == "day" else calendar.day, Type("text"))
+    return FUNCTIONS["day_of"].on_vectors(calendar, DATE, [start, day]).values
 
 
 def days_text(about: Mapping[str, Any] | None) -> str:
@@ -86,6 +138,8 @@ def days_text(about: Mapping[str, Any] | None) -> str:
     if not about:
         return ""
     said = f"Days in the results: {read_days(about['from'], about['to'])}."
+    if gaps := about.get("without_data"):
+        said += f" The data does not cover {listed(gaps)}."
     if outside := about.get("rows_outside"):
         rows = listed(f"{count:,} of {table}" for table, count in outside.items())
         findings = about["findings_outside"]

@@ -19,15 +19,12 @@ from semrules.data.inputs import TimeRange
 from semrules.data.writing.spelling import as_text, key_text
 from semrules.engine.columnar.evaluator import Columnar
 from semrules.engine.plan import no_rule
-from semrules.language.calendar import Calendar
-from semrules.language.functions import FUNCTIONS
 from semrules.language.tree import TIME_COLUMN, Ref
-from semrules.language.types import DATE, INSTANT, Type
 from semrules.messages.layout import CANNOT_TELL
 from semrules.runs.cautions.blind_spots import BlindSpots
 from semrules.runs.cautions.influence import rows_within
 from semrules.runs.cautions.undecided import Undecided
-from semrules.runs.days import kept_rows
+from semrules.runs.days import days_of, kept_rows
 from semrules.runs.key_order import with_keys
 from semrules.runs.tables import is_shown, reason_text
 
@@ -238,6 +235,7 @@ class TableEffects:
             "month": self._months,
             "cells": usable,
             "left_out": due & self.shown & ~usable,
+            "one_sided": self.shown & ~usable & ((sides[0].codes == 0) != (sides[-1].codes == 0)),
         }
         cells |= {str(index): wide(side.values) for index, side in enumerate(sides)}
         undecided = [step.cells(column.ref) & self.shown for step in self.steps]
@@ -290,14 +288,6 @@ def _nothing_due(payments: Vector, ref: Ref) -> Vector:
         return payments
     codes = pick(unruled, code_series(NOT_APPLICABLE.code), payments.reasons)
     return payments.holding(payments.data, codes)
-
-
-def days_of(calendar: Calendar, time: Vector, span: str) -> pl.Series:
-    """The first day of the span that holds each time."""
-    name = constant(span, Type("text"))
-    start = FUNCTIONS["start_of"].on_vectors(calendar, INSTANT, [time, name])
-    day = constant(span if calendar.spans[span].length == "day" else calendar.day, Type("text"))
-    return FUNCTIONS["day_of"].on_vectors(calendar, DATE, [start, day]).values
 
 
 def slice_effects(

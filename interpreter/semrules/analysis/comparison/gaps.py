@@ -13,7 +13,7 @@ from semrules.columns.series import broadcast
 from semrules.columns.values import FIRST_UNCOVERED_CODE, NOT_APPLICABLE, absent_of
 from semrules.columns.vectors import Vector
 from semrules.language.tree import Ref
-from semrules.messages.diagnostics import counted
+from semrules.messages.diagnostics import counted, listed
 
 Reasons = Counter[tuple[Ref, int]]  # cells, by column and by the code of why they are absent
 
@@ -52,6 +52,15 @@ class Gaps:
             "missing_on_both_sides": self._by_reason(self.on_both_sides),
         }
 
+    def not_computed(self) -> dict[Ref, str]:
+        """The columns that the change could reach and the data does not cover, each with why."""
+        by_count = sorted(
+            self.on_both_sides.items(), key=lambda item: (item[1], absent_of(item[0][1]).reason)
+        )
+        return {
+            ref: absent_of(code).reason for (ref, code), _ in by_count if ref not in self.covered
+        }
+
     def _by_reason(self, reasons: Reasons) -> dict[str, int]:
         counts: Counter[str] = Counter()
         for (ref, code), count in reasons.items():
@@ -67,6 +76,13 @@ def lost_text(summary: Mapping[str, Any]) -> list[str]:
 def missing_text(summary: Mapping[str, Any]) -> list[str]:
     words = "Neither side has a value for {} that the change could reach"
     return _sentence(words, summary["missing_on_both_sides"])
+
+
+def not_computed_text(summary: Mapping[str, Any]) -> list[str]:
+    totals = [f"{name.partition('.')[2]} ({why})" for name, why in summary["not_computed"].items()]
+    return [f"The change could reach totals that the data does not give: {listed(totals)}."] * bool(
+        totals
+    )
 
 
 def _sentence(words: str, counts: Mapping[str, int]) -> list[str]:

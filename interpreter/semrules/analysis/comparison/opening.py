@@ -16,7 +16,12 @@ from semrules.messages.layout import figure
 
 def opening(summary: Mapping[str, Any], base: Timeline, other: Timeline) -> list[str]:
     """What changed, in how many periods, who gains and pays most, and what could not be told."""
-    said = [_what(base, other), _how_far(summary, base, other), _who(summary), _untold(summary)]
+    said = [
+        _what(base, other),
+        _how_far(summary, base, other),
+        _who(summary, other),
+        _untold(summary),
+    ]
     return list(filter(None, said))
 
 
@@ -45,52 +50,82 @@ def _what(base: Timeline, other: Timeline) -> str:
 
 
 def _how_far(summary: Mapping[str, Any], base: Timeline, other: Timeline) -> str:
-    if not summary["changed_cells"]:
-        in_doubt = summary["cannot_tell"] or summary["cautions"] or summary["missing_on_both_sides"]
-        return "No change shows, but that does not settle it." if in_doubt else "No figure changes."
+    moved = {name: _moved(counts) for name, counts in summary["columns"].items()}
+    if not any(moved.values()):
+        doubts = (
+            "cannot_tell",
+            "cautions",
+            "lost_because",
+            "missing_on_both_sides",
+            "not_computed",
+        )
+        said = (
+            "No change shows, but that does not settle it"
+            if any(map(summary.get, doubts))
+            else "No figure changes"
+        )
+        gained = sum(counts["gained"] for counts in summary["columns"].values())
+        return said + f"; {gained:,} that had no value now have one" * bool(gained) + "."
     columns, book = base.columns | other.columns, other.book
     prices = [
         (summary["columns"][total["column"]], total)
         for total in summary["totals"]
-        if total["how"] == "mean" and summary["columns"].get(total["column"], {}).get("changed")
+        if total["how"] == "mean" and moved.get(total["column"])
     ]
     if prices:
         counts, total = min(prices, key=lambda pair: pair[0]["rows"])
         ref = split_ref(total["column"])
-        said = f"{columns[ref].title} ({ref.name}) changes in {_share(counts, ref.table)}"
+        share = _share(_moved(counts), counts["rows"], ref.table)
+        said = f"{columns[ref].title} ({ref.name}) changes in {share}"
         if total["change"] is None or counts["lost"] or counts["gained"]:
             return f"{said}."
         before, after = figure(total["before"]), figure(total["after"])
         move = f"goes from {before} to {after}" if before != after else f"stays at about {before}"
         return f"{said}, and its mean {move} {total['unit']}".rstrip() + "."
-    changed = {table: counts for table, counts in summary["rows"].items() if counts["changed"]}
-    timed = sorted(changed, key=lambda table: not clock(book, table))
-    return f"Figures change in {_and([_share(changed[table], table) for table in timed])}."
+    # Of each table, the result that moves in the most rows; one that has a total, if any does.
+    names = sorted(filter(moved.get, moved), key=lambda name: moved[name])
+    summed = [name for name in names if columns[split_ref(name)].summary]
+    most = {split_ref(name).table: name for name in summed or names}
+    shares = [
+        f"{split_ref(name).name} in {_share(moved[name], summary['rows'][table]['rows'], table)}"
+        for table, name in sorted(most.items(), key=lambda pair: not clock(book, pair[0]))
+    ]
+    return f"It changes {_and(shares)}."
 
 
-def _share(counts: Mapping[str, int], table: str) -> str:
-    return f"{counts['changed']:,} of {counts['rows']:,} {table.replace('_', ' ')}"
+def _moved(counts: Mapping[str, int]) -> int:
+    """The cells that have a value on both sides, and not the same one."""
+    return counts["changed"] - counts["lost"] - counts["gained"]
 
 
-def _who(summary: Mapping[str, Any]) -> str:
+def _share(count: int, rows: int, table: str) -> str:
+    return f"{count:,} of {rows:,} {table.replace('_', ' ')}"
+
+
+def _who(summary: Mapping[str, Any], other: Timeline) -> str:
     known = [row for row in summary["by_party"] if row["change"] is not None]
     unknown = len(summary["by_party"]) - len(known)
     if not summary["by_party"]:
         return "The data gives no payments, so it does not show who gains or pays."
     if not known:
         return "There is no telling who gains or pays."
-    partial = any(row["left_out"] for row in known)
+    lacking = (other.columns.get(split_ref(name)) for name in summary["not_computed"])
+    partial = any(row["left_out"] for row in known) or any(
+        c and c.summary == "payment" for c in lacking
+    )
     scope = "Of the payments that could be computed, " * bool(unknown or partial)
     units = dict.fromkeys(row["unit"] for row in known)
     ends = [one for unit in units for one in _most([r for r in known if r["unit"] == unit])]
     if not ends:
-        return (
-            f"{scope}no party's net amount changes." if scope else "No party's net payment changes."
+        said = (
+            "net payment is seen to change"
+            if scope or summary["cautions"]
+            else "net payment changes"
         )
+        return f"{scope}{'no' if scope else 'No'} party's {said}."
     gain, lose = (len(summary[side]) for side in ("winners", "losers"))
-    tally = (
-        f"{gain:,} {'party is' if gain == 1 else 'parties are'} better off, and {lose:,} worse off"
-    )
+    better = f"{gain:,} parties are" if gain > 1 else "1 party is" if gain else "no party is"
+    tally = f"{better} better off, and {f'{lose:,}' if lose else 'none'} worse off"
     return f"{scope}{_and(ends)}; {tally}."
 
 
@@ -112,6 +147,8 @@ def _untold(summary: Mapping[str, Any]) -> str:
         "with no value on either side": absent,
     }
     parts = [f"{counted(count, 'figure')} {words}" for words, count in counts.items() if count]
+    if names := [split_ref(name).name for name in summary["not_computed"]]:
+        parts.append(f"what the data does not give ({', '.join(dict.fromkeys(names))})")
     caution = "read the caution" + "s" * (len(summary["cautions"]) > 1)
     if parts:
         return (

@@ -16,7 +16,6 @@ from semrules.pages import charts
 from semrules.pages.redline import Diff, diff_of
 from semrules.pages.render import write_page
 from semrules.runs.collector import Collector
-from semrules.runs.days import days_text
 from semrules.runs.summary_text import data_text
 from semrules.tracing.divergence import divergence
 from semrules.tracing.explorer import ROWS_IN_FULL, Explorer, side_by_side
@@ -39,7 +38,6 @@ def write_report(
         summary=summary,
         headline=headline(summary),
         data=data_text(sides[0].job.inputs.files),
-        days=days_text(summary["days"]),
         charts=drawn.result(),
         fork=fork,
         diffs=_diffs(*sides),

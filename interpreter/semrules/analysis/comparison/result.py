@@ -9,7 +9,7 @@ from typing import Any
 import polars as pl
 from attrs import frozen
 
-from semrules.analysis.comparison.gaps import lost_text, missing_text
+from semrules.analysis.comparison.gaps import lost_text, missing_text, not_computed_text
 from semrules.book.structure import clock
 from semrules.book.timeline import Timeline
 from semrules.columns.vectors import dtype_of
@@ -137,7 +137,9 @@ def headline(summary: Mapping[str, Any]) -> str:
     if not said and summary["cautions"]:
         said = ["No change shows, but that does not settle it: see the caution."]
     said = said or ["No computed figure changes."]
-    return " ".join([*said, *lost_text(summary), *missing_text(summary)])
+    return " ".join(
+        [*said, *lost_text(summary), *missing_text(summary), *not_computed_text(summary)]
+    )
 
 
 def figures(rows: Sequence[Mapping[str, Any]], *columns: str) -> pl.DataFrame:

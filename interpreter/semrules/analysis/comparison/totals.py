@@ -28,6 +28,7 @@ def summarise(
     unread: Sequence[str],
 ) -> dict[str, Any]:
     effects.put_in_order(book)
+    uncovered = effects.gaps.not_computed()
     with localcontext(EXACT):
         sums = {
             ref: pl.concat(frames).to_dicts()
@@ -66,6 +67,11 @@ def summarise(
             "changed_cells": changed,
             "cannot_tell": undecided,
             **effects.gaps.to_json(),
+            "not_computed": {
+                str(ref): uncovered[ref]
+                for ref, column in columns.items()
+                if column.summary and ref in uncovered
+            },
             "rows": effects.rows_changed,
             "columns": {
                 str(ref): {"rows": effects.rows_changed[ref.table]["rows"], **counts}
@@ -143,14 +149,20 @@ def _money(
         {
             by: label,
             "unit": unit,
-            **_ends(
-                [None] if _says_nothing(rows, last + 1) else [_total(rows, 0), _total(rows, last)]
-            ),
+            **_ends(_net(rows, last)),
             "left_out": sum(row["left_out"] for row in rows),
             "cannot_tell": sum(row[f"?{last}"] for row in rows),
         }
         for (label, unit), rows in sorted(groups.items())
     ]
+
+
+def _net(rows: Sequence[Mapping[str, Any]], last: int) -> list[Decimal | None]:
+    """Where a payment has a value on one side only, the rest being equal does not show no change."""
+    before, after = _total(rows, 0), _total(rows, last)
+    if _says_nothing(rows, last + 1) or (before == after and any(row["one_sided"] for row in rows)):
+        return [None]
+    return [before, after]
 
 
 def _largest(

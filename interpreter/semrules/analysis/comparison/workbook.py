@@ -92,7 +92,10 @@ def _figures(book: Book, name: str, rows: Sequence[Mapping[str, Any]]) -> None:
 
 def with_note(frame: pl.DataFrame) -> pl.DataFrame:
     """A spreadsheet takes an empty cell for zero, so each is explained beside it."""
-    return frame.with_columns(note=pl.when(pl.col("change").is_null()).then(pl.lit(CANNOT_TELL)))
+    note: Any = pl.when(pl.col("change").is_null()).then(pl.lit(CANNOT_TELL))
+    if "left_out" in frame.columns:
+        note = note.when(pl.col("left_out") > 0).then(pl.lit("without the missing cells"))
+    return frame.with_columns(note=note)
 
 
 def _changes(path: Path, rules: Timeline) -> Iterator[pl.DataFrame]:

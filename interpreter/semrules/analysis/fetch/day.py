@@ -215,8 +215,9 @@ class DayFetch:
                     raise Failure(f"a row has {str(text)[:40]} for its {self.address.by}")
                 times |= {moment} if asked.start <= moment < asked.end else set()
         held = (time_in(entry.get("first")) or EARLIEST for entry in folder.files.values())
-        # Old rows expire from the start of a day, and what is held of them must not be given up.
-        if folder.files and (not times or min(times) > min(held)):
+        absent = [plain(one) for one in self.periods if one not in times]
+        # Old rows expire, and what is held of them must not be given up.
+        if folder.files and (not times or min(times) > min(held) or {*absent} - {*folder.absent}):
             self.outcome.withdrawn = True
         elif times:
             names = {
@@ -229,6 +230,6 @@ class DayFetch:
                     facts = {"start": asked.start, "end": asked.end, "first": min(times)}
                     folder.store(name, page.reply, **{k: plain(v) for k, v in facts.items()})
                     self.outcome.files[kind] += 1
-            folder.absent = [plain(one) for one in self.periods if one not in times]
+            folder.absent = absent
             folder.listed, folder.is_whole = mark, True
             folder.keep_pages(names)

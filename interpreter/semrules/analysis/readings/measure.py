@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 from semrules.analysis.comparison.effects import Effects, slice_effects
-from semrules.analysis.comparison.gaps import lost_text, missing_text
+from semrules.analysis.comparison.gaps import Gaps, lost_text, missing_text, not_computed_text
 from semrules.analysis.comparison.totals import summarise
 from semrules.analysis.readings.alternatives import Alternative, alternatives
 from semrules.analysis.readings.result import Readings
@@ -18,10 +19,15 @@ from semrules.data.reader import Progress
 from semrules.data.writing.folders import whole_folder
 from semrules.engine.columnar.evaluator import Columnar
 from semrules.messages.diagnostics import counted
-from semrules.runs.cautions.blind_spots import NO_REACH, BlindSpots, comparison_cautions
+from semrules.runs.cautions.blind_spots import (
+    NO_REACH,
+    BlindSpots,
+    comparison_cautions,
+    spots_of_run,
+)
 from semrules.runs.cautions.influence import Influence
 from semrules.runs.cautions.undecided import Undecided
-from semrules.runs.days import no_rows
+from semrules.runs.days import DayCover
 from semrules.runs.job import Job, under
 
 
@@ -54,20 +60,23 @@ def measure_readings(
         effects.shares.clear()
         return effects
 
-    whole = [Effects() for _ in study.alternatives]
-    for parts in base.each_slice(
-        lambda e: [effects_of(e, one) for one in study.alternatives], progress
-    ):
+    def of_slice(engine: Columnar) -> tuple[list[Effects], BlindSpots, DayCover]:
+        parts = [effects_of(engine, one) for one in study.alternatives]
+        return parts, spots_of_run(engine, job.window), DayCover.of(engine, job.days)
+
+    whole, spots, cover = [Effects() for _ in study.alternatives], BlindSpots(), DayCover(job.days)
+    for parts, some_spots, some_days in base.each_slice(of_slice, progress):
         for effects, part in zip(whole, parts, strict=True):
             effects.add(part)
-    if job.days and whole and not any(one["rows"] for one in whole[0].rows_changed.values()):
-        no_rows(job.days)
+        spots.add(some_spots)
+        cover.add(some_days)
+    cover.check()
     found = [_described(job, *pair) for pair in zip(study.alternatives, whole, strict=True)]
     remarks = job.inputs.remarks
     summary = {
         "rules": str(base.timeline.selection),
-        "days": job.days.to_json() if job.days else None,
-        "cautions": comparison_cautions(BlindSpots(), job.inputs.unread, changed=True),
+        "days": cover.to_json(),
+        "cautions": comparison_cautions(spots, job.inputs.unread, changed=True),
         "alternatives": [about for about, _ in found],
         "moves": sorted((move for _, moves in found for move in moves), key=_largest_first),
         "warnings": [*(f"{one.message}." for one in base.timeline.warnings), *remarks.warnings],
@@ -101,10 +110,10 @@ def _described(
             "unit": units[row["column"]],
             **row,
         }
-        for row in _moves(summary, summed)
+        for row in _moves(summary, effects.gaps, summed)
     ]
     cautions = [text for text in summary["cautions"] if text != NO_REACH]
-    doubts = [*cautions, *lost_text(summary), *missing_text(summary)]
+    doubts = [*cautions, *lost_text(summary), *missing_text(summary), *not_computed_text(summary)]
     if summary["changed_cells"]:
         outcome = f"It changes {counted(summary['changed_cells'], 'cell')}"
         outcome += "." if moves else ", and no total."
@@ -127,18 +136,20 @@ def _described(
     return about, moves
 
 
-def _moves(summary: Mapping[str, Any], summed: Sequence[str]) -> Iterator[dict[str, Any]]:
-    """A cell that only one side has is in no total, so a total that seems not to move may yet do so."""
+def _moves(
+    summary: Mapping[str, Any], gaps: Gaps, summed: Sequence[str]
+) -> Iterator[dict[str, Any]]:
+    """A cell that lacks a value is in no total, so a total that seems not to move may yet do so."""
     totals = {row["column"]: row for row in summary["totals"]}
-    for name in (name for name in summed if name in summary["columns"]):
-        counts, total = summary["columns"][name], totals.get(name, {})
+    for name in summed:
+        counts, total = Counter(summary["columns"].get(name, {})), totals.get(name, {})
+        absent = sum(n for (ref, _), n in gaps.on_both_sides.items() if str(ref) == name)
+        unknown = counts["lost"] + counts["gained"] + absent
+        if not (counts or absent):
+            continue
         move = {key: total.get(key) for key in ("how", "before", "after", "change")}
-        left_out = total.get("left_out", counts["lost"] + counts["gained"])
-        if left_out and (counts["lost"] or counts["gained"]) and not Decimal(move["change"] or 0):
+        left_out = total.get("left_out", unknown)
+        if left_out and unknown and not Decimal(move["change"] or 0):
             move |= {"before": None, "after": None, "change": None}
-        cells = {
-            "changed": counts["changed"],
-            "left_out": left_out,
-            "cannot_tell": counts["cannot_tell"],
-        }
-        yield {"column": name, **move, **cells}
+        cells = {key: counts[key] for key in ("changed", "cannot_tell")}
+        yield {"column": name, **move, **cells, "left_out": left_out}

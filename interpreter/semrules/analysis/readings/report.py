@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
 from pathlib import Path
+from typing import Any
 
 from semrules.analysis.comparison.workbook import FIELDS, with_note
 from semrules.analysis.readings.result import LIMIT, Readings, aside, outcome
 from semrules.data.writing.folders import write_manifest
-from semrules.data.writing.sheets import Page, writing_book
+from semrules.data.writing.sheets import CENTS, CHANGE, Cell, Page, writing_book
 from semrules.data.writing.tables import write_table
+from semrules.messages.layout import CANNOT_TELL
 from semrules.pages.render import write_page
 from semrules.runs.days import days_text
 from semrules.runs.summary_text import NOT_SEMO, data_text
@@ -24,14 +27,22 @@ def write_readings(folder: Path, result: Readings, files: Sequence[str], *, work
     if workbook:
         title = "What the uncertainty in the rules is worth"
         with writing_book(folder / "readings.xlsx", title, "semrules readings") as book:
-            page = Page(book, "summary", (32, 40, 60))
+            page = Page(book, "summary", (30, 32, 17, 17, 17, 24))
             page.title(title)
             page.text([" ".join(result.opening()), LIMIT, about])
             page.text(summary["cautions"], "alert")
-            page.heading("Each alternative; the sheet moves has the figures")
-            rows = [(one["name"], one["title"], outcome(one)) for one in summary["alternatives"]]
-            page.table(("alternative", "", "outcome"), rows, ("", "", ""))
+            for heading, moves in result.groups().items():
+                page.heading(heading)
+                header = ("alternative", "total", "baseline", "with it", "change", "")
+                page.table(header, list(map(_row, moves)), ("", "", CENTS, CENTS, CHANGE, ""))
+            page.section("Each alternative", result.outcomes())
             page.section("Warnings", summary["warnings"])
             page.section("Notes", [*summary["notes"], NOT_SEMO])
             book.table("moves", [with_note(result.table)], FIELDS, 1)
     write_manifest(folder, "readings", summary)
+
+
+def _row(move: Mapping[str, Any]) -> list[Cell]:
+    ends = (move[key] for key in ("before", "after", "change"))
+    figures: list[Cell] = [CANNOT_TELL if one is None else Decimal(one) for one in ends]
+    return [move["alternative"], move["column"], *figures, aside(move)]

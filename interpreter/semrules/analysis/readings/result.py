@@ -80,17 +80,17 @@ class Readings:
             groups.setdefault(heading, []).append(move)
         return groups
 
+    def outcomes(self) -> list[str]:
+        tried = self.summary["alternatives"]
+        return [f"{one['name']} ({one['title']}): {outcome(one)}" for one in tried]
+
     def __str__(self) -> str:
         summary, header = self.summary, ["", "", "baseline", "alternative", "change", ""]
         tables = [
             [f"{heading}:", *layout.table(header, map(_row, moves))]
             for heading, moves in self.groups().items()
         ]
-        each = [
-            line
-            for one in summary["alternatives"]
-            for line in layout.wrapped(f"{one['name']} ({one['title']}): {outcome(one)}", "  ")
-        ]
+        each = [line for text in self.outcomes() for line in layout.wrapped(text, "  ")]
         return layout.sections(
             [f"Rules: {summary['rules']}.", *layout.wrapped(days_text(summary["days"]))],
             layout.labelled("CAUTION", summary["cautions"]),

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import polars as pl
 
-from semrules.analysis.comparison.effects import days_of
 from semrules.book.model import Column, Rulebook
 from semrules.book.timeline import Timeline
 from semrules.columns.series import broadcast, code_series, pick, wide
@@ -18,7 +17,7 @@ from semrules.engine.columnar.evaluator import Columnar
 from semrules.engine.plan import no_rule
 from semrules.language.tree import TIME_COLUMN, Read, Ref
 from semrules.runs.cautions.undecided import Undecided
-from semrules.runs.days import kept_rows
+from semrules.runs.days import days_of, kept_rows
 from semrules.runs.job import Job
 from semrules.runs.tables import findings_of
 

@@ -173,5 +173,5 @@ def _about(sides: Sequence[_Side]) -> list[str]:
         rules = rules_text(side.summary["rules"], side.summary["modifications"])
         digest = f" The run's digest: {side.record.digest}" if side.record else ""
         said.append(f"{label.capitalize()}. " * bool(label) + rules + digest)
-    days = sides[0].job.days
-    return [*said, days_text(days.to_json())] if days else said
+    days = sides[0].summary["days"]
+    return [*said, days_text(days | {"rows_outside": {}})] if days else said

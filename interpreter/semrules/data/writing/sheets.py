@@ -23,6 +23,7 @@ from semrules.data.writing.spelling import as_text
 INSTANT, DAY = "yyyy-mm-dd hh:mm", "yyyy-mm-dd"
 CENTS, COUNT = "#,##0.00", "#,##0"
 CHANGE = "+#,##0.00;-#,##0.00;0.00"
+_TRUTH = '"TRUE";"TRUE";"FALSE"'  # or LibreOffice may show 1 and 0
 INK, WASH, RED = "#1C2430", "#E8ECF1", "#A4262C"
 _STYLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 15, "font_color": INK, "text_wrap": True, "valign": "top"},
@@ -183,7 +184,7 @@ class _TableSheet:
             shown = shown or (DAY if dtype == pl.Date else INSTANT + seconds)
             width = len(shown)
         elif dtype == pl.Boolean:
-            cells, write, width = column.to_list(), sheet.write_boolean, 6
+            cells, write, width, shown = column.to_list(), sheet.write_boolean, 6, _TRUTH
         else:
             texts = as_text(column)
             longest: Any = texts.str.len_chars().max() or 0
