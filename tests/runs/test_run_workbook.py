@@ -9,8 +9,7 @@ import openpyxl
 import pytest
 
 import semrules
-from semrules.data.writing import workbook
-from semrules.runs import workbook as run_workbook
+from semrules.data.writing import stored, workbook
 from support import MARKET, STACK, cli, edit, mend, refusal, rows, write
 
 
@@ -57,7 +56,7 @@ def test_it_has_a_summary_and_then_each_table(format):
 
 def test_a_long_table_is_split_and_never_cut(monkeypatch):
     monkeypatch.setattr(workbook, "SHEET_ROWS", 144)
-    monkeypatch.setattr(run_workbook, "BATCH", 100)
+    monkeypatch.setattr(stored, "BATCH", 100)
     semrules.run(MARKET, out="out", workbook=True, only="pricing_periods.PIMB")
     book = openpyxl.load_workbook("out/run.xlsx")
     assert book.sheetnames == ["summary", "pricing_periods", "pricing_periods (2)"]

@@ -16,12 +16,12 @@ from semrules.book.selection import PathLike, RuleOptions
 from semrules.book.timeline import Timeline, spanning
 from semrules.data.cells.conventions import stated_conventions
 from semrules.data.heading_map import MapOption
-from semrules.data.reader import Data, Progress, no_progress, read_data
+from semrules.data.reader import Data, Progress, no_progress
 from semrules.data.writing.folders import whole_folder
 from semrules.data.writing.tables import FORMATS
 from semrules.messages.diagnostics import fail
 from semrules.runs.days import Day, read_days
-from semrules.runs.job import Job, check_given, make_plan, one_of
+from semrules.runs.job import Job, make_plan, one_of, read_job
 
 
 class _Options(RuleOptions, total=False):
@@ -76,11 +76,8 @@ def compare(
     check_out(out, workbook=workbook)
 
     def job_for(*timelines: Timeline) -> Job:
-        every = spanning(timelines)
-        plan, stated = make_plan(every, given), stated_conventions(timezone, decimal, map)
-        inputs = read_data(data, every, stated, progress)
-        check_given(plan, inputs)
-        return Job(plan, inputs, days=days)
+        plan = make_plan(spanning(timelines), given)
+        return read_job(data, plan, stated_conventions(timezone, decimal, map), days, progress)
 
     if readings:
         study = Study(asked)

@@ -16,7 +16,7 @@ from semrules.book.selection import PathLike, RuleOptions
 from semrules.columns.values import FIRST_UNCOVERED_CODE, NOT_APPLICABLE
 from semrules.data.cells.conventions import stated_conventions
 from semrules.data.heading_map import MapOption
-from semrules.data.reader import Data, Progress, no_progress, read_data
+from semrules.data.reader import Data, Progress, no_progress
 from semrules.data.sheet import FILE, LINE
 from semrules.data.writing.folders import whole_folder, write_manifest
 from semrules.data.writing.pandas_frames import to_pandas, with_numbers
@@ -28,7 +28,7 @@ from semrules.messages import layout
 from semrules.messages.diagnostics import counted, listed
 from semrules.runs.assumptions import Usage, usage_of
 from semrules.runs.days import Day, DayCover, days_text, kept_rows, read_days
-from semrules.runs.job import Job, check_given, make_plan
+from semrules.runs.job import Job, make_plan, read_job
 from semrules.runs.summary_text import remarks
 from semrules.runs.supplied import side_by_side
 from semrules.runs.tables import reason_text
@@ -127,12 +127,8 @@ def reconcile(
 ) -> Reconciliation:
     """Compare each result that the data also supplies, at the precision that it is published to."""
     timeline, days = chosen(rules), read_days(from_, to)
-    job = Job(
-        make_plan(timeline, given),
-        read_data(data, timeline, stated_conventions(timezone, decimal, map), progress),
-        days=days,
-    )
-    check_given(job.plan, job.inputs)
+    plan = make_plan(timeline, given)
+    job = read_job(data, plan, stated_conventions(timezone, decimal, map), days, progress)
 
     def one(engine: Columnar) -> tuple[list[_Compared], Usage, DayCover]:
         compared = [_compare(job, engine, column) for column in engine.supplied_results()]

@@ -7,17 +7,19 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Unpack
 
+from attrs import evolve
+
 from semrules.book.build import chosen
 from semrules.book.selection import PathLike, RuleOptions, several
 from semrules.data.cells.conventions import stated_conventions
 from semrules.data.heading_map import MapOption
-from semrules.data.reader import Data, Progress, no_progress, read_data
+from semrules.data.reader import Data, Progress, no_progress
 from semrules.data.writing.folders import check_replaceable, whole_folder
 from semrules.data.writing.tables import FORMATS
 from semrules.messages.diagnostics import fail
 from semrules.runs.collector import Collector, collect
 from semrules.runs.days import Day, read_days
-from semrules.runs.job import ENGINES, Job, check_given, make_plan, one_of
+from semrules.runs.job import ENGINES, make_plan, one_of, read_job
 from semrules.runs.record.handle import WORKBOOK
 from semrules.runs.record.seal import seal, storing_inputs
 from semrules.runs.result import Run
@@ -53,14 +55,13 @@ def run(
     one_of(engine, ENGINES, "--engine")
     plan, wanted = make_plan(timeline, given), tuple(timeline.find(name) for name in several(only))
     check_out(out, workbook=workbook)
-    inputs = read_data(data, timeline, stated_conventions(timezone, decimal, map), progress)
-    check_given(plan, inputs)
-    job = Job(plan, inputs, wanted, engine, days=days)
+    job = read_job(data, plan, stated_conventions(timezone, decimal, map), days, progress)
+    job = evolve(job, only=wanted, engine=engine)
     if out is None:
         collector = collect(job, None, format, progress)
         return Run(collector, collector.summary(), None, strict=strict)
-    with whole_folder(Path(out), inputs.files) as folder:
-        with storing_inputs(inputs, folder):
+    with whole_folder(Path(out), job.inputs.files) as folder:
+        with storing_inputs(job.inputs, folder):
             collector = collect(job, folder, format, progress)
         summary = collector.summary()
         more = {"workbook": _write_workbook(collector, summary, progress)} if workbook else {}

@@ -72,7 +72,7 @@ def _more_than_a_table(path: Path, book: Workbook) -> str:
         names = (name + (" (hidden)" if hidden else "") for name, hidden in sheets.items())
         return f"it has the sheets {listed(names)}, and should have {path.stem[:31]} alone"
     plain_table = pl.DataFrame({"text": [" a"], "number": [1], "truth": [True]})
-    ours = _vocabulary(workbook_bytes({"table": plain_table}))
+    ours = _vocabulary(workbook_bytes("table", plain_table))
     extra = sorted(_vocabulary(path.read_bytes()) - ours)
     return (
         f"it has been saved again, or holds more than its table: {listed(extra, 2)}"

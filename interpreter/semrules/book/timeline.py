@@ -52,7 +52,7 @@ class Timeline:
 
     @property
     def live(self) -> list[Modification]:
-        """Those of `known` whose examples and claims count: the ones not given up, or asked for."""
+        """Those of `known` whose examples, claims and readings count: the ones not given up, or asked for."""
         given_up = ("rejected", "withdrawn")
         return [one for one in self.known if one.status not in given_up or one in self.asked]
 

@@ -12,8 +12,9 @@ from attrs import field, frozen
 from semrules.book.selection import several
 from semrules.book.timeline import Timeline
 from semrules.columns.values import key_words
+from semrules.data.cells.conventions import StatedConventions
 from semrules.data.inputs import Inputs, TimeRange
-from semrules.data.reader import Progress, no_progress
+from semrules.data.reader import Data, Progress, no_progress, read_data
 from semrules.engine.columnar.evaluator import Columnar
 from semrules.engine.columnar.fallback import ByReference
 from semrules.engine.plan import Plan
@@ -118,6 +119,15 @@ def make_plan(timeline: Timeline, given: str | Iterable[str] = ()) -> Plan:
                 hint="An input is always taken as given.",
             )
     return Plan(timeline, refs)
+
+
+def read_job(
+    data: Data, plan: Plan, stated: StatedConventions, days: Days, progress: Progress
+) -> Job:
+    """Reads the data, which must supply all that the plan takes as given."""
+    inputs = read_data(data, plan.timeline, stated, progress)
+    check_given(plan, inputs)
+    return Job(plan, inputs, days=days)
 
 
 def under(job: Job, rules: Timeline, baseline: Job | None = None) -> Job:

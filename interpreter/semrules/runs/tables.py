@@ -9,11 +9,13 @@ import polars as pl
 
 from semrules.book.model import Column
 from semrules.book.rules import SLOT
-from semrules.columns.series import broadcast, true_rows
+from semrules.columns.series import broadcast, code_series, pick, true_rows
 from semrules.columns.values import FIRST_UNCOVERED_CODE, NOT_APPLICABLE, absent_of
+from semrules.columns.vectors import Vector
 from semrules.data.inputs import TimeRange
 from semrules.data.writing.spelling import as_text, key_text, without_unnamed
 from semrules.engine.columnar.evaluator import Columnar
+from semrules.engine.plan import no_rule
 from semrules.language.tree import Ref
 from semrules.runs.days import kept_rows
 from semrules.runs.job import Job
@@ -204,6 +206,14 @@ def findings_of(engine: Columnar, column: Column) -> Iterator[pl.DataFrame]:
             basis=pl.lit(check.origin.basis),
             message=pl.concat_str(parts),
         )
+
+
+def nothing_due(payments: Vector, ref: Ref) -> Vector:
+    """Under rules that have no such payment, nothing is paid."""
+    if payments.reasons is None or not (unruled := payments.reasons == no_rule(ref).code).any():
+        return payments
+    codes = pick(unruled, code_series(NOT_APPLICABLE.code), payments.reasons)
+    return payments.holding(payments.data, codes)
 
 
 def findings_outside(engine: Columnar, column: Column, window: TimeRange) -> int:

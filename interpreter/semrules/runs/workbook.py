@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable
 from decimal import Decimal, localcontext
 from pathlib import Path
 
 import polars as pl
 
 from semrules.book.model import Column
-from semrules.book.structure import clock
+from semrules.book.structure import clock, is_price_series
 from semrules.book.timeline import Timeline
 from semrules.columns.values import EXACT
 from semrules.columns.vectors import dtype_of
@@ -25,10 +25,11 @@ from semrules.data.writing.sheets import (
     field_for,
     writing_book,
 )
-from semrules.data.writing.stored import read_back, typed
+from semrules.data.writing.stored import in_batches, read_back, typed
 from semrules.data.writing.tables import as_os_error
 from semrules.language.tree import Ref
 from semrules.messages.diagnostics import counted, listed
+from semrules.messages.layout import CANNOT_TELL
 from semrules.runs.collector import Collector
 from semrules.runs.days import days_text
 from semrules.runs.job import Job
@@ -36,7 +37,6 @@ from semrules.runs.summary import Summary
 from semrules.runs.summary_text import NOT_SEMO, asides, data_text, grounds_text, rules_text
 from semrules.runs.tables import LISTS, file_of
 
-BATCH = 50_000  # rows
 File = Callable[[str], Path]  # the exact file, CSV or Parquet, of a table or list
 
 
@@ -45,13 +45,6 @@ def workbook_maker() -> str:
     import xlsxwriter
 
     return f"XlsxWriter {xlsxwriter.__version__}"
-
-
-def charted(timeline: Timeline, ref: Ref) -> bool:
-    """A price is a result that is averaged, in a table with a row for each period."""
-    book = timeline.book
-    by_time = list(book.tables[ref.table].key) == [clock(book, ref.table)]
-    return by_time and timeline.columns[ref].summary == "mean"
 
 
 def write_run_workbook(
@@ -82,7 +75,11 @@ def write_run_workbook(
             page.heading("Totals")
             rows = [row for row, _ in totals.values()]
             page.table(("result", "", "total", "", ""), rows, ("", "", CENTS, "", ""))
-        drawn = [ref for ref, (_, count) in totals.items() if count and charted(timeline, ref)]
+        drawn = [
+            ref
+            for ref, (_, count) in totals.items()
+            if count and is_price_series(timeline.book, timeline.columns[ref])
+        ]
         rooms = {ref: page.keep_room(sheet_charts.ROWS) for ref in drawn}
         _closing(page, job, summary)
         for table in tables:
@@ -104,33 +101,26 @@ def write_run_workbook(
                 )
         for name in LISTS:
             if read_back(file(name)).head(1).collect().height:
-                book.table(name, _batches(file(name), {}))
-
-
-def _batches(path: Path, dtypes: Mapping[str, pl.DataType]) -> Iterator[pl.DataFrame]:
-    rows = read_back(path)
-    yield typed(rows.head(0).collect(), dtypes)
-    for frame in rows.collect_batches(chunk_size=BATCH):
-        yield typed(frame, dtypes)
+                book.table(name, in_batches(read_back(file(name))))
 
 
 def _table(
     book: Book, timeline: Timeline, table: str, path: Path, written: Callable[[int], None]
 ) -> list[Placed]:
-    columns = {
-        name: timeline.columns[Ref(table, name)] for name in read_back(path).collect_schema()
-    }
+    rows = read_back(path)
+    columns = {name: timeline.columns[Ref(table, name)] for name in rows.collect_schema()}
     dtypes = {name: dtype_of(column.type) for name, column in columns.items()}
     fields = {name: field_for(name, columns[name].unit, dtype) for name, dtype in dtypes.items()}
     key = timeline.book.tables[table].key
-    return book.table(table, _batches(path, dtypes), fields, min(len(key), 3), written)
+    frames = (typed(frame, dtypes) for frame in in_batches(rows))
+    return book.table(table, frames, fields, min(len(key), 3), written)
 
 
 def _total(column: Column, summary: Summary, file: File) -> tuple[list[Cell], int]:
     """Its row of the summary, and how many cells have a value."""
     ref, total, count = column.ref, Decimal(0), 0
     with localcontext(EXACT):
-        for frame in read_back(file(ref.table)).select(ref.name).collect_batches(chunk_size=BATCH):
+        for frame in in_batches(read_back(file(ref.table)).select(ref.name)):
             cells = typed(frame, {ref.name: dtype_of(column.type)}).to_series().drop_nulls()
             total, count = total + sum(cells.to_list()), count + len(cells)
         total = total / count if column.summary == "mean" and count else total
@@ -139,7 +129,7 @@ def _total(column: Column, summary: Summary, file: File) -> tuple[list[Cell], in
     aside += [f"without {counted(missing, 'missing cell')}"] * bool(missing)
     figure: Cell = total
     if not count or (missing and not total):
-        figure = "cannot tell" if missing else "not applicable"
+        figure = CANNOT_TELL if missing else "not applicable"
     return [str(ref), column.title, figure, column.unit, ", ".join(aside)], count
 
 

@@ -10,9 +10,9 @@ from attrs import define, field
 
 from semrules.analysis.comparison.gaps import Gaps
 from semrules.book.model import Column, Rulebook, View
-from semrules.book.structure import clock
+from semrules.book.structure import is_price_series
 from semrules.columns.scaling import unified
-from semrules.columns.series import broadcast, code_series, pick, true_rows, wide
+from semrules.columns.series import broadcast, pick, true_rows, wide
 from semrules.columns.values import NOT_APPLICABLE, plain
 from semrules.columns.vectors import Vector, constant
 from semrules.data.inputs import TimeRange
@@ -26,7 +26,7 @@ from semrules.runs.cautions.influence import rows_within
 from semrules.runs.cautions.undecided import Undecided
 from semrules.runs.days import days_of, kept_rows
 from semrules.runs.key_order import with_keys
-from semrules.runs.tables import is_shown, reason_text
+from semrules.runs.tables import is_shown, nothing_due, reason_text
 
 CHANGES = dict.fromkeys(("table", "keys", "name", "before", "after", "reason"), pl.String)
 LARGEST = 3  # moves kept for each column
@@ -126,9 +126,7 @@ class TableEffects:
         self._note_reach(ref, before, after)
         if column.summary:
             amounts = (
-                [_nothing_due(side, ref) for side in sides]
-                if column.summary == "payment"
-                else sides
+                [nothing_due(side, ref) for side in sides] if column.summary == "payment" else sides
             )
             self.effects.sums[ref] = [self._sums(column, amounts)]
             self._note_series(column, sides)
@@ -245,8 +243,7 @@ class TableEffects:
         return frame.with_columns(amounts).group_by("party", "month").sum()
 
     def _note_series(self, column: Column, sides: Sequence[Vector]) -> None:
-        by_time = list(self.table.key) == [clock(self.book, self.table.name)]
-        if column.summary == "mean" and by_time and not all(side.all_absent for side in sides):
+        if is_price_series(self.book, column) and not all(side.all_absent for side in sides):
             series = {
                 "time": self.time.values,
                 "baseline": sides[0].values,
@@ -280,14 +277,6 @@ class TableEffects:
         if engine is self.steps[-1].engine:
             labels = pick(self.steps[-1].cells(ref), pl.Series([CANNOT_TELL]), labels)
         return self._full(labels)
-
-
-def _nothing_due(payments: Vector, ref: Ref) -> Vector:
-    """Under rules that have no such payment, nothing is paid."""
-    if payments.reasons is None or not (unruled := payments.reasons == no_rule(ref).code).any():
-        return payments
-    codes = pick(unruled, code_series(NOT_APPLICABLE.code), payments.reasons)
-    return payments.holding(payments.data, codes)
 
 
 def slice_effects(

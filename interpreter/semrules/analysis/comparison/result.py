@@ -95,7 +95,8 @@ class Comparison:
             for name, one in summary["columns"].items()
         ]
         moves = [
-            (m["column"], row_words(m["keys"]), *_ends(m), m["unit"]) for m in summary["largest"]
+            (m["column"], row_words(m["keys"]), *told_ends(m), m["unit"])
+            for m in summary["largest"]
         ]
         return layout.sections(
             [
@@ -180,7 +181,7 @@ def detailed(changes: pl.DataFrame, rules: Timeline) -> pl.DataFrame:
     )
 
 
-def _ends(row: Mapping[str, Any]) -> tuple[str, ...]:
+def told_ends(row: Mapping[str, Any]) -> tuple[str, ...]:
     return told(row["before"]), told(row["after"]), told(row["change"], signed=True)
 
 
@@ -194,7 +195,9 @@ def _money(title: str, rows: Sequence[Mapping[str, Any]], key: str) -> list[str]
     return (
         [
             title,
-            *layout.table(["", *_ENDS, ""], [(row[key], *_ends(row), aside(row)) for row in rows]),
+            *layout.table(
+                ["", *_ENDS, ""], [(row[key], *told_ends(row), aside(row)) for row in rows]
+            ),
         ]
         if rows
         else []

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -24,13 +24,12 @@ from semrules.data.writing.sheets import (
     field_for,
     writing_book,
 )
-from semrules.data.writing.stored import read_back
+from semrules.data.writing.stored import in_batches, read_back
 from semrules.data.writing.tables import as_os_error
 from semrules.language.types import NUMBER
 from semrules.messages.layout import CANNOT_TELL
 from semrules.runs.days import days_text
 from semrules.runs.summary_text import NOT_SEMO, data_text
-from semrules.runs.workbook import BATCH
 
 MOST_BARS = 24
 FIELDS = {
@@ -73,7 +72,8 @@ def write_comparison_workbook(
         ]
         _figures(book, "steps", steps)
         mixed = dict.fromkeys(("before", "after"), Field(mixed=True))
-        book.table("changes", _changes(changes, rules), mixed)
+        frames = (detailed(frame, rules) for frame in in_batches(read_back(changes)))
+        book.table("changes", frames, mixed)
         if grounds := summary["rests_on"]:
             book.table("rests_on", [pl.DataFrame(grounds).drop("results")])
         _party_charts(page, summary["by_party"])
@@ -96,12 +96,6 @@ def with_note(frame: pl.DataFrame) -> pl.DataFrame:
     if "left_out" in frame.columns:
         note = note.when(pl.col("left_out") > 0).then(pl.lit("without the missing cells"))
     return frame.with_columns(note=note)
-
-
-def _changes(path: Path, rules: Timeline) -> Iterator[pl.DataFrame]:
-    rows = read_back(path)
-    yield detailed(rows.head(0).collect(), rules)
-    yield from (detailed(frame, rules) for frame in rows.collect_batches(chunk_size=BATCH))
 
 
 def _party_charts(page: Page, parties: Sequence[Mapping[str, Any]]) -> None:

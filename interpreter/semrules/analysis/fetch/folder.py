@@ -50,9 +50,6 @@ class DayFolder:
             cannot_write(self.path, error)
         self.is_whole = len(self.files) == len(recorded)
 
-    def read(self, name: str) -> bytes:
-        return (self.path / name).read_bytes()
-
     def store(self, name: str, reply: Reply, **facts: Any) -> None:
         """It counts once the record is saved."""
         path, digest = self.path / name, hash_of(reply)

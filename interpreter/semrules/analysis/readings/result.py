@@ -9,11 +9,11 @@ from typing import Any
 import polars as pl
 from attrs import frozen
 
-from semrules.analysis.comparison.result import figures
+from semrules.analysis.comparison.result import figures, told_ends
 from semrules.data.writing.pandas_frames import to_pandas
 from semrules.messages import layout
 from semrules.messages.diagnostics import counted
-from semrules.messages.layout import figure, told
+from semrules.messages.layout import figure
 from semrules.runs.days import days_text
 from semrules.runs.summary_text import remarks
 
@@ -124,5 +124,4 @@ def aside(move: Mapping[str, Any]) -> str:
 
 
 def _row(move: Mapping[str, Any]) -> list[str]:
-    ends = told(move["before"]), told(move["after"]), told(move["change"], signed=True)
-    return [move["alternative"], move["column"], *ends, aside(move)]
+    return [move["alternative"], move["column"], *told_ends(move), aside(move)]

@@ -14,12 +14,11 @@ from semrules.columns.values import NOT_APPLICABLE, missing
 from semrules.columns.vectors import Vector, constant
 from semrules.data.writing.spelling import as_text, key_text
 from semrules.engine.columnar.evaluator import Columnar
-from semrules.engine.plan import no_rule
 from semrules.language.tree import TIME_COLUMN, Read, Ref
 from semrules.runs.cautions.undecided import Undecided
 from semrules.runs.days import days_of, kept_rows
 from semrules.runs.job import Job
-from semrules.runs.tables import findings_of
+from semrules.runs.tables import findings_of, nothing_due
 
 PARTY, TIME, WEEK = "@party", "@time", "@week"
 FINDINGS = ("table", "keys", "check", "clause", "basis", "message")
@@ -138,12 +137,8 @@ def payment_rows(
                 vector, _, given = engine.result(ref)
                 if doubt:
                     vector = _in_doubt(vector, doubt.cells(ref))
-            # Under rules that have no such payment, nothing is paid.
-            codes = pick(
-                vector.codes == no_rule(ref).code, code_series(NOT_APPLICABLE.code), vector.codes
-            )
             cells[cell_column(ref.name, side)] = wide(vector.values)
-            cells[cell_column(ref.name, side, "code")] = codes
+            cells[cell_column(ref.name, side, "code")] = nothing_due(vector, ref).codes
             cells[cell_column(ref.name, side, "given")] = (
                 pl.Series([False]) if given is None else given
             )
@@ -163,13 +158,18 @@ def finding_rows(job: Job, engine: Columnar, side: int) -> Iterator[pl.DataFrame
         checks = (
             c for c in rules.columns_of(name) if c.role == "check" and c.ref not in rules.idle
         )
-        for found in (part for column in checks for part in findings_of(engine, column)):
+        parts = [part for column in checks for part in findings_of(engine, column)]
+        if not parts:
+            continue
+        parties, keys = parties_of(engine, name, read), engine.rows.frames[name].select(table.key)
+        kept = broadcast(kept_rows(engine, name, job.window), height)
+        for found in parts:
             rows = found["row"]
             about: dict[str, pl.Series | pl.Expr] = {
-                PARTY: parties_of(engine, name, read).gather(rows),
-                "keys": key_text(engine.rows.frames[name].select(table.key)[rows], table.key),
+                PARTY: parties.gather(rows),
+                "keys": key_text(keys[rows], table.key),
                 "table": pl.lit(name),
                 "side": pl.lit(side),
             }
-            kept = broadcast(kept_rows(engine, name, job.window), height).gather(rows)
-            yield found.with_columns(**about).filter(kept).select(PARTY, "side", *FINDINGS)
+            own = found.with_columns(**about).filter(kept.gather(rows))
+            yield own.select(PARTY, "side", *FINDINGS)

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 import polars as pl
 
 from semrules.data.formats.parquet import open_parquet
 from semrules.data.writing.guard import GUARDED
+
+BATCH = 50_000  # rows
 
 
 def read_back(path: Path) -> pl.LazyFrame:
@@ -17,6 +19,12 @@ def read_back(path: Path) -> pl.LazyFrame:
         return open_parquet(path, str(path))[0]
     frame = pl.scan_csv(path, infer_schema=False, glob=False)
     return frame.select(pl.all().str.replace(GUARDED, "$1"))
+
+
+def in_batches(rows: pl.LazyFrame) -> Iterator[pl.DataFrame]:
+    """The first has no rows, so that even an empty table shows its columns."""
+    yield rows.head(0).collect()
+    yield from rows.collect_batches(chunk_size=BATCH)
 
 
 def typed(frame: pl.DataFrame, dtypes: Mapping[str, pl.DataType]) -> pl.DataFrame:

@@ -67,7 +67,7 @@ class TableWriter:
 
     def close(self) -> None:
         if self.path.suffix == ".xlsx":
-            self.path.write_bytes(workbook_bytes({self.path.stem: pl.concat(self._waiting)}))
+            self.path.write_bytes(workbook_bytes(self.path.stem, pl.concat(self._waiting)))
         with as_os_error():
             self._parquet.close()
 

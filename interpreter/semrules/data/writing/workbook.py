@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import io
 import re
-from collections.abc import Mapping
 from datetime import datetime
 from decimal import ROUND_HALF_EVEN, Context, Decimal
 from typing import Any
@@ -63,7 +62,7 @@ def sheet_cells(column: pl.Series, *, numeric: bool = False) -> list[str | float
     return list(map(held, column if as_it_is else as_text(column)))
 
 
-def workbook_bytes(sheets: Mapping[str, pl.DataFrame]) -> bytes:
+def workbook_bytes(name: str, frame: pl.DataFrame) -> bytes:
     import xlsxwriter
 
     content = io.BytesIO()
@@ -71,19 +70,18 @@ def workbook_bytes(sheets: Mapping[str, pl.DataFrame]) -> bytes:
     # A fixed date, so that equal tables are equal files.
     workbook.set_properties({"created": datetime(2000, 1, 1)})
     bold = workbook.add_format({"bold": True})
-    for name, frame in sheets.items():
-        check_sheet_size(name, frame.height)
-        sheet = workbook.add_worksheet(name[:31])
-        sheet.freeze_panes(1, 0)
-        writers = {str: sheet.write_string, float: sheet.write_number, bool: sheet.write_boolean}
-        for index, column in enumerate(frame):
-            sheet.write_string(0, index, column.name, bold)
-            widest: Any = as_text(column).str.len_chars().max() or 0
-            sheet.set_column(index, index, min(60, 2 + max(len(column.name), widest)))
-            for row, cell in enumerate(sheet_cells(column), 1):
-                if isinstance(cell, str):
-                    check_text(cell, f"{column.name} of {name}", row, index)
-                if cell is not None:
-                    writers[type(cell)](row, index, cell)
+    check_sheet_size(name, frame.height)
+    sheet = workbook.add_worksheet(name[:31])
+    sheet.freeze_panes(1, 0)
+    writers = {str: sheet.write_string, float: sheet.write_number, bool: sheet.write_boolean}
+    for index, column in enumerate(frame):
+        sheet.write_string(0, index, column.name, bold)
+        widest: Any = as_text(column).str.len_chars().max() or 0
+        sheet.set_column(index, index, min(60, 2 + max(len(column.name), widest)))
+        for row, cell in enumerate(sheet_cells(column), 1):
+            if isinstance(cell, str):
+                check_text(cell, f"{column.name} of {name}", row, index)
+            if cell is not None:
+                writers[type(cell)](row, index, cell)
     workbook.close()
     return content.getvalue()
