@@ -91,6 +91,13 @@ def test_rows_that_another_column_dates_are_kept_by_it(sliced):
     assert "actions" not in part.tables
 
 
+def test_rows_with_no_time_are_kept():
+    run = semrules.run(MARKET.parent / "chp", from_="2005-01-01")
+    given = [row["supplier"] for row in rows(MARKET.parent / "chp/chp_suppliers.csv")]
+    assert run["chp_suppliers"]["supplier"].to_list() == sorted(given)
+    assert "chp_trades" in run.summary["days"]["rows_outside"]
+
+
 def test_findings_outside_the_days_are_counted():
     whole = semrules.run(MARKET.parent / "bidding")
     day = whole["unit_costs"]["trading_day"].max()
