@@ -77,7 +77,11 @@ def compare(
 
     def job_for(*timelines: Timeline) -> Job:
         plan = make_plan(spanning(timelines), given)
-        return read_job(data, plan, stated_conventions(timezone, decimal, map), days, progress)
+        stated, sealed = (
+            stated_conventions(timezone, decimal, map),
+            out is not None and not readings,
+        )
+        return read_job(data, plan, stated, days, progress, hashed=sealed)
 
     if readings:
         study = Study(asked)

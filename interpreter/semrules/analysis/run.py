@@ -55,7 +55,8 @@ def run(
     one_of(engine, ENGINES, "--engine")
     plan, wanted = make_plan(timeline, given), tuple(timeline.find(name) for name in several(only))
     check_out(out, workbook=workbook)
-    job = read_job(data, plan, stated_conventions(timezone, decimal, map), days, progress)
+    stated = stated_conventions(timezone, decimal, map)
+    job = read_job(data, plan, stated, days, progress, hashed=out is not None)
     job = evolve(job, only=wanted, engine=engine)
     if out is None:
         collector = collect(job, None, format, progress)

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import random
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import polars as pl
 from attrs import asdict, evolve, frozen
@@ -46,12 +46,16 @@ from semrules.runs.record.slices import SLICES
 from semrules.runs.summary_text import rules_text
 from semrules.runs.tables import LISTS, file_of
 
+if TYPE_CHECKING:
+    from semrules.audit.sources.result import SourceCheck
+
 
 @frozen
 class Verification:
     """Each of `differences` has the file, and for a cell its keys and name, with a message.
 
     `rules` and `modifications` are what was run again, whatever the stored summary says.
+    `sources` is there if any were given, and its differences are the last of these.
     """
 
     digest: str
@@ -64,25 +68,31 @@ class Verification:
     cautions: Sequence[str] = ()
     program: str = __version__
     days: Mapping[str, Any] | None = None
+    sources: SourceCheck | None = None
 
     @property
     def ok(self) -> bool:
         return not self.differences
 
     def to_json(self) -> dict[str, Any]:
-        return {"ok": self.ok, **asdict(self)}
+        return {"ok": self.ok, **asdict(self), "sources": self.sources and self.sources.to_json()}
 
     def __str__(self) -> str:
-        if self.differences:
+        of_sources = len(self.sources.differences) if self.sources else 0
+        if own := self.differences[: len(self.differences) - of_sources]:
             lines = ["Not verified:"]
-            for one in self.differences:
+            for one in own:
                 lines += layout.wrapped(f"{one['file']}: {one['message']}", "  ")
         else:
+            verdict = (
+                "Verified" if self.ok else "Not verified against the sources. Within the folder"
+            )
             lines = layout.wrapped(
-                f"Verified: {counted(self.files, 'file')} match their hashes, the results and the "
+                f"{verdict}: {counted(self.files, 'file')} match their hashes, the results and the "
                 f"summary recompute, and the reference evaluator agrees on "
                 f"{counted(self.cells_derived, 'cell')}."
             )
+        lines += self.sources.lines() if self.sources else []
         if self.rules:
             whose = "is" if self.shipped_rulebook else "is not"
             maker = (
@@ -105,10 +115,19 @@ def verify(
     all: bool = False,
     seed: int = 0,
     digest: str | None = None,
+    sources: PathLike | Iterable[PathLike] = (),
     progress: Progress = no_progress,
 ) -> Verification:
-    """Check the hashes, compute the run again, and derive a sample of cells, or `all`, by the reference."""
-    record = Record.open(Path(run))
+    """Check the hashes, compute the run again, and derive a sample of cells, or `all`, by the reference.
+
+    `sources` are files, folders or zips. They are held to the hashes of the files that the run
+    read, and are read again to see whether its stored inputs follow from them.
+    """
+    record, checked = Record.open(Path(run)), None
+    if not isinstance(sources, list | tuple) or sources:
+        from semrules.audit.sources.check import check_sources
+
+        checked = check_sources(record, sources, progress)
     result = Verification(record.digest, len(record.manifest["files"]), list(_hashes(record)))
     found = result.differences
     if digest is not None and digest.strip().lower().removeprefix("sha256:") != record.digest:
@@ -123,7 +142,8 @@ def verify(
             file = fault.places[0].file if fault.places else MANIFEST
             found.append({"file": file, "message": f"the record cannot be run: {fault.message}"})
     record.check_intact()
-    return result
+    found += checked.differences if checked else []
+    return evolve(result, sources=checked)
 
 
 def _hashes(record: Record) -> Iterator[Difference]:

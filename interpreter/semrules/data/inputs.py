@@ -22,6 +22,7 @@ from semrules.columns.sort_keys import packed, sorting
 from semrules.columns.vectors import dtype_of
 from semrules.data.guesses import Remarks
 from semrules.data.heading_map import MapFile
+from semrules.data.originals import Originals
 from semrules.data.pieces import Extent, Filter, Piece
 from semrules.data.sheet import EDITION, FILE, LINE, PUBLISHED
 from semrules.data.writing.folders import cannot_write
@@ -55,6 +56,7 @@ class Inputs:
         self.unread: list[str] = []  # files that may hold data, and feed no table
         self.repeating: set[str] = set()  # tables whose rows a report repeats by design
         self.map: MapFile | None = None  # that the files were read with
+        self.originals: Originals | None = None  # if they were hashed as they were read
         self._numbers: dict[str, int] = {}
         self._bytes = self._spills = 0
         self._small: dict[str, list[pl.DataFrame]] = {}
@@ -76,6 +78,7 @@ class Inputs:
             self.remarks.notes = [note.replace(old, rename(old)) for note in self.remarks.notes]
         self.remarks.guesses = [evolve(one, file=rename(one.file)) for one in self.remarks.guesses]
         self.files = list(map(rename, self.files))
+        self.originals = self.originals and self.originals.renamed(rename)
 
     def expect(self, table: str, columns: Iterable[str]) -> None:
         key = self.timeline.book.tables[table].key  # the data may leave out a line key

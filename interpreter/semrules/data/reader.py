@@ -21,6 +21,7 @@ from semrules.data.inputs import Inputs
 from semrules.data.intake import MOST_FAULTS, Intake
 from semrules.data.map_offer import with_offer
 from semrules.data.matching import PUBLISH_TIME, matcher_for
+from semrules.data.originals import Original, Originals, Taken, measure
 from semrules.data.pagination import Page, absent_pages, overlaps
 from semrules.data.repeats import Repeats
 from semrules.data.sheet import FILE, LINE, Sheet, Unread
@@ -44,25 +45,34 @@ def read_data(
     timeline: Timeline,
     stated: StatedConventions | None = None,
     progress: Progress = no_progress,
+    *,
+    hashed: bool = False,
 ) -> Inputs:
-    reader = _Reader(timeline, stated or StatedConventions())
+    """With `hashed`, the inputs have their `originals`, for a run that will be sealed."""
+    stated = stated or StatedConventions()
+    reader = _Reader(timeline, stated)
     inputs, faults = reader.inputs, reader.faults
     sources: list[tuple[str, Source]] = []
+    frames: list[Original] = []
     for name, item in _items(data):
         with faults.gathering():
             if isinstance(item, str | os.PathLike):
                 with reading(str(item)):
                     found = find_sources(Path(item), inputs.remarks.notes.append)
                     sources += [(name, one) for one in found]
+            elif isinstance(item, Source):
+                sources.append((name, item))
             else:
                 sheet = item if isinstance(item, Sheet) else frame_sheet(item, name)
                 if why := reader.take(sheet):
                     raise SemrulesError(reader.unfit(sheet.file, f"this cannot be used: {why}"))
+                frames.append(Original(sheet.file, "frame"))
+    taken = []
     for done, (name, source) in enumerate(sources):
         progress("Reading files", done, len(sources))
         if len(faults.found) < MOST_FAULTS:
             with faults.gathering(), reading(source.name):
-                reader.take_source(source, name)
+                taken.append(Taken(source, name, reader.take_source(source, name)))
     reader.finish()
     progress("Reading files", len(sources), len(sources))
     if not inputs.columns:
@@ -70,7 +80,20 @@ def read_data(
         raise SemrulesError(
             reader.offering(Diagnostic("table", "the data holds no table", (), hint))
         )
+    if hashed:
+        zone = str(stated.zone) if stated.zone else None
+        inputs.originals = Originals([*frames, *measure(taken, progress)], zone, stated.mark)
     return inputs
+
+
+def is_passed_over(source: Source, timeline: Timeline, stated: StatedConventions) -> bool:
+    """Whether a run that met this file would read nothing from it, and yet go on."""
+    probe = _Probe(timeline, stated)
+    try:
+        with reading(source.name):
+            return not probe.take_source(source, "") and not probe.faults.found
+    except SemrulesError:
+        return False
 
 
 def _items(data: Data, name: str = "") -> Iterator[tuple[str, Any]]:
@@ -99,7 +122,8 @@ class _Reader:
         self._waiting_rows = 0
         self._fetched: dict[Fetched, set[str]] = {}  # with the files that are there
 
-    def take_source(self, source: Source, name: str) -> None:
+    def take_source(self, source: Source, name: str) -> bool:
+        """Gives whether it feeds any table."""
         unread: dict[str, str] = {}
         found, fetched, own = False, source.fetched, str(source.own_name)
         if fetched:
@@ -108,7 +132,7 @@ class _Reader:
                 self.inputs.remarks.notes.append(
                     f"{source.name} was not read: its fetch did not finish."
                 )
-                return
+                return False
             if fetched.is_altered(own, source.read):
                 self.inputs.remarks.warnings.append(
                     f"{source.name} has changed since it was fetched."
@@ -137,6 +161,7 @@ class _Reader:
             self.inputs.remarks.notes.append(f"{file} was not read: {why}.{offer}")
         if source.may_be_data:
             self.inputs.unread += unread
+        return found
 
     def take(self, sheet: Sheet) -> str | None:
         """Add a sheet's rows, or say why it feeds no table."""
@@ -220,3 +245,14 @@ class _Reader:
             kept = [one for file in files for one in file.kept or [True] * len(file.rows)]
             batches = [batches[0].filter(kept)]
         return Sheet(first.file, first.name, header, 0, batches, ".", first.dataset, pages=pages)
+
+
+class _Probe(_Reader):
+    """Finds each sheet's table, and takes in no rows."""
+
+    def take(self, sheet: Sheet) -> str | None:
+        match = self.matcher.match(sheet, self.inputs.remarks)
+        return match if isinstance(match, str) else None
+
+    def _gather(self, records: Records) -> None:
+        return None

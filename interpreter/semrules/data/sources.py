@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gzip
+import hashlib
 import io
 import os
 import re
@@ -19,7 +20,7 @@ from attrs import evolve, frozen
 from semrules.book.files.litter import is_ignored
 from semrules.data.fetched import Fetched
 from semrules.data.manifest import LARGEST_MANIFEST, find_manifest
-from semrules.messages.diagnostics import Place, fail
+from semrules.messages.diagnostics import Place, SemrulesError, fail
 
 MOST_EXPANSION = 200  # times a packed file's own size, once it holds more than FREE_EXPANSION
 FREE_EXPANSION = 50_000_000
@@ -28,6 +29,7 @@ DEEPEST_ZIP, DEEPEST_FOLDER = 2, 100
 LARGEST_WHOLE = 500_000_000  # bytes, for formats that cannot be read in parts
 _TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".xml", ".json", ".xls", ".xlsx", ".xlsm", ".parquet"}
 _NEVER_DATA = {".yaml", ".yml", ".md"}
+_HASHED_AT_ONCE = 1 << 18  # bytes
 Note = Callable[[str], None]
 
 
@@ -35,7 +37,8 @@ Note = Callable[[str], None]
 class Source:
     """`named` says that the user named this very file, and not a folder or zip that holds it.
 
-    `fetched` is the record of its folder, if `fetch` made that.
+    `fetched` is the record of its folder, if `fetch` made that, and `fetch_record` the file of it.
+    `archive` is the outermost zip or gzip that holds it. `state` is how its `path` stood when found.
     """
 
     name: str
@@ -44,6 +47,9 @@ class Source:
     named: bool = False
     path: Path | None = None
     fetched: Fetched | None = None
+    fetch_record: Source | None = None
+    archive: Source | None = None
+    state: tuple[int, ...] = ()
 
     @property
     def own_name(self) -> PurePosixPath:
@@ -74,6 +80,20 @@ class Source:
             fail("limit", message, Place(self.name), hint="Split it, or save it as CSV or Parquet.")
         with self.open() as file:
             return file.read()
+
+    def sha256(self) -> str:
+        total = hashlib.sha256()
+        with self.open() as file:
+            while block := file.read(_HASHED_AT_ONCE):
+                total.update(block)
+        return total.hexdigest()
+
+    def has_changed(self) -> bool:
+        """Whether the file system shows any change to it since it was found."""
+        try:
+            return bool(self.path and file_state(self.path.stat()) != self.state)
+        except OSError:
+            return True
 
 
 @frozen
@@ -118,8 +138,13 @@ def reading(name: str) -> Iterator[None]:
         fail("file", f"cannot read this: {error.strerror or error}", Place(name))
 
 
-def find_sources(path: Path, note: Note) -> Iterator[Source]:
-    """Every file that `path` is or holds, less what is ignored and our own results."""
+def find_sources(
+    path: Path, note: Note, damaged: Callable[[Source], None] | None = None
+) -> Iterator[Source]:
+    """Every file that `path` is or holds, less what is ignored and our own results.
+
+    An archive that cannot be unpacked is an error, unless there is `damaged` to give it to.
+    """
     entry: Source | _Folder
     if path.is_dir():
         entry = _folder_on_disk(path, note, frozenset())
@@ -130,12 +155,13 @@ def find_sources(path: Path, note: Note) -> Iterator[Source]:
         entry = Source(str(path), partial(io.BytesIO, content), len(content), named=True)
     else:
         fail("file", "there is no such file or folder", Place(str(path)), hint="Check the path.")
-    return _walk(entry, note, top=True)
+    return _walk(entry, note, damaged, top=True)
 
 
 def _walk(
     entry: Source | _Folder,
     note: Note,
+    damaged: Callable[[Source], None] | None,
     budget: Budget | None = None,
     zips: int = 0,
     *,
@@ -143,30 +169,46 @@ def _walk(
 ) -> Iterator[Source]:
     """A folder of our results is read only at the `top`, where it was asked for."""
     if isinstance(entry, Source):
-        if entry.name.lower().endswith(".gz") and (entry.is_opened or entry.suffix == ".zip"):
-            budget = budget or Budget(entry)
-            entry = _gunzipped(entry, budget)
-        if entry.suffix != ".zip":
+        file, budget, zips = entry, budget or Budget(entry), zips + 1
+        try:
+            entry = _unpacked(file, budget, zips)
+        except SemrulesError:
+            if not damaged:
+                raise
+            damaged(file)
+            return
+        if isinstance(entry, Source):
             yield entry
             return
-        if zips == DEEPEST_ZIP:
-            message = f"zips may nest at most {DEEPEST_ZIP} deep"
-            fail("limit", message, Place(entry.name), hint="Unpack it.")
-        budget, zips = budget or Budget(entry), zips + 1
-        entry = _unzipped(entry, budget)
     entries = sorted(entry.entries(), key=lambda pair: pair[0])
     manifest = find_manifest(partial(_small_file, dict(entries)))
     if manifest and manifest.kind == "fetch":
         fetched = Fetched.read(entry.name, manifest.content)
+        record = next(
+            one for name, one in entries if name == "fetch.json" and isinstance(one, Source)
+        )
         for inner in (one for name, one in entries if name != "fetch.json"):
-            yield from (evolve(one, fetched=fetched) for one in _walk(inner, note, budget, zips))
+            found = _walk(inner, note, damaged, budget, zips)
+            yield from (evolve(one, fetched=fetched, fetch_record=record) for one in found)
         return
     if manifest and not top:
         note(f"{entry.name} was not read: it holds results.")
         return
     for name, inner in entries:
         if not (manifest and manifest.is_beside_the_tables(name)):
-            yield from _walk(inner, note, budget, zips)
+            yield from _walk(inner, note, damaged, budget, zips)
+
+
+def _unpacked(file: Source, budget: Budget, zips: int) -> Source | _Folder:
+    """`zips` is how deep it lies, if it is a zip. A file that is not packed is given back."""
+    if file.name.lower().endswith(".gz") and (file.is_opened or file.suffix == ".zip"):
+        file = _gunzipped(file, budget)
+    if file.suffix != ".zip":
+        return file
+    if zips > DEEPEST_ZIP:
+        message = f"zips may nest at most {DEEPEST_ZIP} deep"
+        fail("limit", message, Place(file.name), hint="Unpack it.")
+    return _unzipped(file, budget)
 
 
 def _small_file(entries: dict[str, Source | _Folder], name: str) -> bytes | None:
@@ -175,7 +217,14 @@ def _small_file(entries: dict[str, Source | _Folder], name: str) -> bytes | None
 
 
 def file_on_disk(path: Path, *, named: bool = False) -> Source:
-    return Source(str(path), lambda: path.open("rb"), path.stat().st_size, named, path)
+    facts = path.stat()
+    state = file_state(facts)
+    return Source(str(path), lambda: path.open("rb"), facts.st_size, named, path, state=state)
+
+
+def file_state(facts: os.stat_result) -> tuple[int, ...]:
+    """What changes whenever a file is written or replaced."""
+    return facts.st_ino, facts.st_size, facts.st_mtime_ns, facts.st_ctime_ns
 
 
 def _folder_on_disk(folder: Path, note: Note, above: frozenset[Path]) -> _Folder:
@@ -209,7 +258,7 @@ def _gunzipped(source: Source, budget: Budget) -> Source:
         while block := file.read(FREE_EXPANSION // 10):
             size += len(block)
             budget.spend(len(block))
-    return Source(source.name, unpacked, size, source.named)
+    return Source(source.name, unpacked, size, source.named, archive=source.archive or source)
 
 
 def _unzipped(source: Source, budget: Budget) -> _Folder:
@@ -218,7 +267,7 @@ def _unzipped(source: Source, budget: Budget) -> _Folder:
     except (zipfile.BadZipFile, NotImplementedError, ValueError):
         fail("file", "this zip is damaged", Place(source.name), hint="Fetch or save it again.")
     budget.spend(sum(member.file_size for member in archive.infolist()))
-    members = []
+    members, outermost = [], source.archive or source
     for member in archive.infolist():
         parts = [p for p in re.split(r"[/\\]", member.filename) if p not in ("", ".", "..")]
         if not parts or member.filename.endswith(("/", "\\")) or any(map(is_ignored, parts)):
@@ -228,7 +277,8 @@ def _unzipped(source: Source, budget: Budget) -> _Folder:
             fail("file", "this file is encrypted", Place(name), hint="Unpack the zip first.")
         if len(parts) > DEEPEST_FOLDER:
             fail("limit", f"folders may nest at most {DEEPEST_FOLDER} deep", Place(source.name))
-        members.append((parts, Source(name, partial(archive.open, member), member.file_size)))
+        file = Source(name, partial(archive.open, member), member.file_size, archive=outermost)
+        members.append((parts, file))
     root = _folder_of(source.name, members)
     # Zipping a folder puts it within the zip, which then stands for it.
     (_, only), *others = root.entries() or [("", root)]

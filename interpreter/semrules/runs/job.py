@@ -122,10 +122,16 @@ def make_plan(timeline: Timeline, given: str | Iterable[str] = ()) -> Plan:
 
 
 def read_job(
-    data: Data, plan: Plan, stated: StatedConventions, days: Days, progress: Progress
+    data: Data,
+    plan: Plan,
+    stated: StatedConventions,
+    days: Days,
+    progress: Progress,
+    *,
+    hashed: bool = False,
 ) -> Job:
     """Reads the data, which must supply all that the plan takes as given."""
-    inputs = read_data(data, plan.timeline, stated, progress)
+    inputs = read_data(data, plan.timeline, stated, progress, hashed=hashed)
     check_given(plan, inputs)
     return Job(plan, inputs, days=days)
 

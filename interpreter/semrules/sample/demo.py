@@ -70,7 +70,7 @@ def demo(*, out: PathLike = "semrules-demo") -> Demo:
     with whole_folder(Path(out)) as folder:
         write_market(folder / "data")
         rules = chosen({})
-        inputs = read_data(folder / "data", rules)
+        inputs = read_data(folder / "data", rules, hashed=True)
         inputs.rename_files(lambda name: str(Path(out, "data", Path(name).name)))
         job = Job(Plan(rules), inputs)
         with storing_inputs(inputs, folder / "run"):

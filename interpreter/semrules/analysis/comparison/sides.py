@@ -93,13 +93,14 @@ def compare_timelines(
     if folder and final:
         from semrules.analysis.comparison.report import write_report
 
+        spanned = [one.selection for one in (job.inputs.timeline, *steps.values())]
         with ThreadPoolExecutor(1) as beside:
             report = beside.submit(
                 write_report, folder / "report.html", summary, effects, collectors
             )
             shutil.copytree(folder / SIDES[0] / INPUTS, folder / SIDES[1] / INPUTS)
             for side, (collector, name) in enumerate(zip(collectors, SIDES, strict=True)):
-                records[side] = seal(collector, summaries[side], final / name)
+                records[side] = seal(collector, summaries[side], final / name, read_under=spanned)
             report.result()
         if workbook:
             from semrules.analysis.comparison.workbook import write_comparison_workbook

@@ -64,9 +64,7 @@ def fingerprint(paths: Iterable[str]) -> str:
                 if source.may_be_data:
                     total.update(ascii((str(source.own_name), source.named)).encode())
                 if source.is_opened:
-                    with source.open() as file:
-                        content: Any = file
-                        total.update(hashlib.file_digest(content, "sha256").digest())
+                    total.update(bytes.fromhex(source.sha256()))
     return total.hexdigest()
 
 

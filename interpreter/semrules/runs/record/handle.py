@@ -19,27 +19,31 @@ from semrules.book.files.loader import kind_of, parse_rulebook, read_folder
 from semrules.book.files.yamlfile import read_text
 from semrules.book.selection import Addition, Selection, as_text
 from semrules.book.structure import clock
-from semrules.book.timeline import Timeline
+from semrules.book.timeline import Timeline, spanning
 from semrules.data.formats.parquet import open_parquet
 from semrules.data.guesses import Guess, Remarks
+from semrules.data.heading_map import MapFile
 from semrules.data.inputs import Inputs
 from semrules.data.manifest import Manifest, read_manifest
+from semrules.data.originals import Originals
 from semrules.data.pieces import Piece
 from semrules.data.safe_json import load_json
 from semrules.data.sheet import FILE, LINE
+from semrules.data.sources import file_state
 from semrules.data.writing.tables import FORMATS
 from semrules.engine.plan import SEMANTICS
 from semrules.language.literals import read_date, read_moment
 from semrules.messages.diagnostics import Place, fail
 from semrules.runs.days import read_days
 from semrules.runs.job import ENGINES, Job, make_plan, one_of
+from semrules.runs.record.originals import ORIGINALS, ORIGINALS_VERSION, originals_from_json
 from semrules.runs.record.slices import SLICES, SLICES_VERSION, StoredSlices
 from semrules.runs.summary import Summary, stored_summary
 
 VERSION = 1
 MANIFEST, WORKBOOK = "run.json", "run.xlsx"
 SIDES = ("baseline", "alternative")
-RULEBOOK, SOURCES = "record/rulebook", "record/sources.json"
+RULEBOOK, SOURCES, MAP = "record/rulebook", "record/sources.json", "record/map.yaml"
 Use = Callable[[str], AbstractContextManager[Path]]
 
 
@@ -125,7 +129,7 @@ class Record:
         path = self.path(name)
         wanted = self.digest if name == MANIFEST else self.manifest["files"].get(name)
         try:
-            state = _state(path)
+            state = file_state(path.stat())
             if self._hashed.get(name) != state and hash_file(path) == wanted:
                 self._hashed[name] = state
         except OSError:
@@ -163,19 +167,38 @@ class Record:
 
     def slices(self) -> StoredSlices | None:
         """None for a run of one slice, and for any that release 0.1 made."""
-        if SLICES not in self.manifest["files"]:
-            return None
         with self.trusting_nothing():
-            content = load_json(self.path(SLICES).read_text("utf-8"))
-            if (version := content["version"]) != SLICES_VERSION:
-                message = f"this release reads version {SLICES_VERSION} of this file, not {version}"
-                fail(
-                    "format",
-                    message,
-                    Place(str(self.folder / SLICES)),
-                    hint="A later release of semrules may read it.",
-                )
-            return StoredSlices(content, self.trusting_nothing)
+            content = self._versioned(SLICES, SLICES_VERSION)
+            return StoredSlices(content, self.trusting_nothing) if content else None
+
+    def originals(self) -> Originals | None:
+        """None for a run that was made before they were recorded."""
+        with self.trusting_nothing():
+            content = self._versioned(ORIGINALS, ORIGINALS_VERSION)
+            return originals_from_json(content) if content else None
+
+    def read_under(self, rules: Timeline) -> Timeline:
+        """The rules that the data was read under, given the run's own."""
+        with self.trusting_nothing():
+            content = self._versioned(ORIGINALS, ORIGINALS_VERSION)
+            selections = map(self._selection, content["read_under"] if content else ())
+            return spanning([timeline(rules.book, one) for one in selections] or [rules])
+
+    def map_file(self) -> MapFile | None:
+        with self.trusting_nothing():
+            entry = self.manifest["options"].get("map")
+            return MapFile(str(entry["name"]), read_text(self.path(MAP), MAP)) if entry else None
+
+    def _versioned(self, name: str, known: int) -> Mapping[str, Any] | None:
+        """A JSON file that has a version of its own, if the run has that file."""
+        if name not in self.manifest["files"]:
+            return None
+        content = dict(load_json(self.path(name).read_text("utf-8")))
+        if (version := content["version"]) != known:
+            message = f"this release reads version {known} of this file, not {version}"
+            hint = "A later release of semrules may read it."
+            fail("format", message, Place(str(self.folder / name)), hint=hint)
+        return content
 
     def job(self, *, checked: bool = True) -> Job:
         """With `checked`, each stored file is held to its hash whenever it is used."""
@@ -261,11 +284,6 @@ def _moment(text: str | None) -> Any:
     return text and read_moment(as_text(text, MANIFEST))
 
 
-def _state(path: Path) -> tuple[int, ...]:
-    facts = path.stat()
-    return facts.st_ino, facts.st_size, facts.st_mtime_ns, facts.st_ctime_ns
-
-
 @contextmanager
 def _vetted(use: Use, name: str, vet: Callable[[Path], None]) -> Iterator[None]:
     with use(name) as path:
@@ -274,6 +292,8 @@ def _vetted(use: Use, name: str, vet: Callable[[Path], None]) -> Iterator[None]:
 
 
 def _check_columns(wanted: Mapping[str, pl.DataType], needed: set[str], path: Path) -> None:
+    if not path.exists():
+        fail("run", "this stored table is gone", Place(str(path)))
     found = open_parquet(path, str(path))[0].collect_schema()
     if not needed <= found.keys() or any(wanted.get(n, kind) != kind for n, kind in found.items()):
         fail("run", "these are not the columns of the stored table", Place(str(path)))

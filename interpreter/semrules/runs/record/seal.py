@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,7 +13,7 @@ from typing import Any
 from attrs import asdict
 
 from semrules import __version__
-from semrules.book.selection import Addition
+from semrules.book.selection import Addition, Selection
 from semrules.columns.values import plain
 from semrules.data.inputs import Inputs, write_piece
 from semrules.data.pieces import Piece
@@ -22,11 +22,12 @@ from semrules.engine.slicing.schedule import WORKERS
 from semrules.language.tree import Ref
 from semrules.runs.collector import Collector
 from semrules.runs.job import Job
-from semrules.runs.record.handle import RULEBOOK, SOURCES, Record, hash_file, sealed_files
+from semrules.runs.record.handle import MAP, RULEBOOK, SOURCES, Record, hash_file, sealed_files
+from semrules.runs.record.originals import ORIGINALS, originals_to_json
 from semrules.runs.record.slices import SLICES, slices_to_json
 from semrules.runs.summary import Summary
 
-INPUTS, MAP = "record/inputs", "record/map.yaml"
+INPUTS = "record/inputs"
 
 
 @contextmanager
@@ -57,11 +58,16 @@ def _store(piece: Piece, path: Path) -> None:
 
 
 def seal(
-    collector: Collector, summary: Summary, final: Path, more: Mapping[str, str] | None = None
+    collector: Collector,
+    summary: Summary,
+    final: Path,
+    more: Mapping[str, str] | None = None,
+    read_under: Sequence[Selection] = (),
 ) -> Record:
     """Seal the collector's folder, which holds its inputs already, and will be known as `final`.
 
-    `more` has options that neither the job nor the collector knows of.
+    `more` has options that neither the job nor the collector knows of. A comparison reads its data
+    once for all its sides, and `read_under` has the rules of each.
     """
     job, folder, format = collector.job, collector.folder, collector.format
     assert folder
@@ -88,6 +94,10 @@ def seal(
             job.inputs.map.content,
             {"name": job.inputs.map.name, "file": MAP},
         )
+    if job.inputs.originals:
+        originals = originals_to_json(job.inputs.originals)
+        originals["read_under"] = _selections(read_under, texts)
+        texts[ORIGINALS] = json.dumps(originals, indent=1)
     for path, text in texts.items():
         (folder / path).parent.mkdir(parents=True, exist_ok=True)
         (folder / path).write_text(text, "utf-8", newline="\n")
@@ -123,6 +133,12 @@ def _addition(addition: Addition, name: str, texts: dict[str, str]) -> dict[str,
     if addition.content is not None:
         texts[stored := f"record/with/{name}"] = addition.content
     return {"name": addition.name, "file": stored, "from": addition.start and plain(addition.start)}
+
+
+def _selections(selections: Sequence[Selection], texts: dict[str, str]) -> list[dict[str, Any]]:
+    additions = dict.fromkeys(addition for one in selections for addition in one.additions)
+    entries = {one: _addition(one, f"read-{n}.yaml", texts) for n, one in enumerate(additions, 1)}
+    return [one.to_json() | {"with": [entries[a] for a in one.additions]} for one in selections]
 
 
 def _described(job: Job, table: str) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""`verify --sources`: holds a run to the files that it was made from."""

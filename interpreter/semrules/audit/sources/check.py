@@ -1,0 +1,96 @@
+"""Are these the files that a run read, and do its stored inputs follow from them?"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+
+from attrs import evolve
+
+from semrules.audit.sources.earlier import ways_of_reading
+from semrules.audit.sources.files import FileMatch
+from semrules.audit.sources.given import Given, find_given, hashed, paths_of
+from semrules.audit.sources.rereading import reread
+from semrules.audit.sources.result import SourceCheck
+from semrules.book.timeline import Timeline
+from semrules.data.cells.conventions import stated_conventions
+from semrules.data.heading_map import MapFile
+from semrules.data.inputs import Inputs
+from semrules.data.originals import Originals, check_unchanged
+from semrules.data.reader import Progress, is_passed_over
+from semrules.messages.diagnostics import SemrulesError
+from semrules.runs.record.handle import MANIFEST, Record
+from semrules.runs.record.originals import ORIGINALS
+
+_NO_RECORD = {"file": MANIFEST, "message": "this run has no record of its files' hashes"}
+_MAY_DIFFER = (
+    "This run does not say all of how its files were read, and its release may have read them "
+    "otherwise. So a difference does not show that either was changed."
+)
+
+
+def check_sources(record: Record, sources: object, progress: Progress) -> SourceCheck | None:
+    """None if `sources` names nothing. A bad path is an error, and a bad record a difference."""
+    if sources is None or not (paths := paths_of(sources)):
+        return None
+    found = find_given(paths)
+    try:
+        stored, originals = record.job(checked=False).inputs, record.originals()
+        rules, map_file = record.read_under(stored.timeline), record.map_file()
+        ways = [originals] if originals else ways_of_reading(stored)
+        with record.trusting_nothing():
+            stated_conventions(ways[0].timezone, ways[0].decimal)
+    except SemrulesError as error:
+        message = f"the sources cannot be held to it: {error.diagnostics[0].message}"
+        recorded = ORIGINALS in record.manifest["files"]
+        fault = {"file": ORIGINALS if recorded else MANIFEST, "message": message}
+        return SourceCheck(recorded, None, None, [fault] if recorded else [_NO_RECORD, fault])
+    given = hashed(found, ways[0].files, progress)
+    check = partial(_check, stored, rules, map_file, given, progress)
+    result = check(ways[0])
+    if not result.inputs_follow:
+        result = next((one for one in map(check, ways[1:]) if one.inputs_follow), result)
+    check_unchanged(one.source for one in given if one.sha256)
+    return result if originals else _without_a_record(result)
+
+
+def _check(
+    stored: Inputs,
+    rules: Timeline,
+    map_file: MapFile | None,
+    given: Sequence[Given],
+    progress: Progress,
+    originals: Originals,
+) -> SourceCheck:
+    stated = stated_conventions(originals.timezone, originals.decimal, map_file)
+    match = FileMatch(
+        originals.files, given, partial(is_passed_over, timeline=rules, stated=stated)
+    )
+    again, files = reread(stored, rules, stated, match, progress), match.checks()
+    statuses = {one.status for one in files} - {"passed over"}
+    same = False if statuses & {"changed", "extra"} else True if statuses == {"same"} else None
+    differences = [*match.differences(), *again.differences]
+    if not differences and not (same and again.follow):
+        message = "it does not account for the stored inputs"
+        differences.append({"file": ORIGINALS, "message": message})
+    options = {
+        "timezone": originals.timezone,
+        "decimal": originals.decimal,
+        "map": map_file.name if map_file else None,
+    }
+    told = {name: value for name, value in options.items() if value}
+    notes = [*again.notes, *match.notes()]
+    return SourceCheck(True, same, again.follow, differences, files, told, notes)
+
+
+def _without_a_record(result: SourceCheck) -> SourceCheck:
+    """Files were paired by name alone, and the options were inferred."""
+    doubtful = result.inputs_follow is False
+    return evolve(
+        result,
+        recorded=False,
+        same_files=None,
+        inputs_follow=result.inputs_follow or None,
+        differences=[_NO_RECORD, *result.differences],
+        notes=[*([_MAY_DIFFER] if doubtful else []), *result.notes],
+    )

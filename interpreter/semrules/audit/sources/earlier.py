@@ -1,0 +1,28 @@
+"""What a run with no record of its originals still says of them."""
+
+from __future__ import annotations
+
+import re
+
+from semrules.data.guesses import MARK, ZONE
+from semrules.data.inputs import Inputs
+from semrules.data.originals import FRAME, Original, Originals
+
+_SHEET = re.compile(r"\[[^][]*\]$")
+# Release 0.1 kept no guesses, and its notes will not change.
+_ZONE_IN_0_1 = re.compile(r"Times with no offset were read as (\S+)\.")
+_COMMA_IN_0_1 = "Numbers with a decimal comma were read as such."
+
+
+def ways_of_reading(stored: Inputs) -> list[Originals]:
+    """The files by name alone, with each set of options that the run's remarks point to."""
+    names = dict.fromkeys(_SHEET.sub("", label) for label in stored.files)
+    files = [Original(n, "frame" if n.startswith(FRAME) else "data", named=True) for n in names]
+    notes, guesses = stored.remarks.notes, stored.remarks.guesses
+    told = {one.about: one.taken for one in guesses if one.basis == "told"}
+    if guesses:
+        mark = {"point": ".", "comma": ","}.get(told.get(MARK, ""))
+        return [Originals(files, told.get(ZONE), mark)]
+    zones = (found[1] for found in map(_ZONE_IN_0_1.fullmatch, notes) if found)
+    zone = next((one for one in zones if one != "UTC"), None)
+    return [Originals(files, zone, mark) for mark in (None, "," if _COMMA_IN_0_1 in notes else ".")]

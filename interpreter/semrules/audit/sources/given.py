@@ -1,0 +1,90 @@
+"""The files that an auditor hands over, found as a run would find them, and hashed."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from attrs import frozen
+
+from semrules.data.originals import Original
+from semrules.data.reader import Progress
+from semrules.data.sources import Source, find_sources, reading
+from semrules.messages.diagnostics import Faults, Place, SemrulesError, fail
+
+
+@frozen(eq=False)
+class Given:
+    """`sha256` is None for a file that no run could have read, and for a damaged one in an archive."""
+
+    source: Source
+    sha256: str | None
+    is_archive: bool = False
+
+    @property
+    def name(self) -> str:
+        return self.source.name
+
+
+def paths_of(sources: object) -> list[str]:
+    many = isinstance(sources, Iterable) and not isinstance(sources, str | bytes)
+    is_frame = hasattr(sources, "columns")
+    paths = []
+    for one in sources if many and not is_frame else [sources]:  # type: ignore[attr-defined]
+        if not isinstance(one, str | os.PathLike) or one == "":
+            what = "empty text" if isinstance(one, str) else type(one).__name__
+            hint = "Name the files, folders or zips that the run was made from."
+            fail("usage", f"sources must be paths, not {what}", Place("--sources"), hint=hint)
+        paths.append(os.fspath(one))
+    return paths
+
+
+def find_given(paths: Sequence[str]) -> list[Given]:
+    """Not yet hashed. Each archive and fetch record comes once, before the files that it is of."""
+    found: list[Given] = []
+    holders: set[int] = set()
+    faults = Faults()
+
+    def add_holder(source: Source | None, *, is_archive: bool) -> None:
+        if source and id(source) not in holders:
+            holders.add(id(source))
+            found.append(Given(source, None, is_archive))
+
+    def damaged(file: Source) -> None:
+        add_holder(file.archive or file, is_archive=True)
+
+    for path in paths:
+        with faults.gathering(), reading(path):
+            for source in find_sources(Path(path), lambda _: None, damaged):
+                add_holder(source.archive, is_archive=True)
+                add_holder(source.fetch_record, is_archive=False)
+                found.append(Given(source, None))
+    faults.raise_any()
+    return found
+
+
+def hashed(
+    files: Sequence[Given], originals: Sequence[Original], progress: Progress
+) -> list[Given]:
+    """A file that was given twice comes once. One that a run would not open may be a renamed original."""
+    sizes = {one.size for one in originals}
+    found: dict[object, Given] = {}
+    for done, one in enumerate(files):
+        progress("Hashing files", done, len(files))
+        wanted = one.is_archive or one.source.is_opened or one.source.size in sizes
+        sha256 = _sha256(one.source) if wanted else None
+        key = os.path.abspath(one.name), one.is_archive, sha256
+        found.setdefault(key, Given(one.source, sha256, one.is_archive))
+    progress("Hashing files", len(files), len(files))
+    return list(found.values())
+
+
+def _sha256(source: Source) -> str | None:
+    try:
+        with reading(source.name):
+            return source.sha256()
+    except SemrulesError:
+        if source.archive or not source.is_opened:
+            return None
+        raise

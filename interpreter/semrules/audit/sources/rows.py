@@ -1,0 +1,208 @@
+"""Holds a run's stored records to those that reading its files again gives."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import pairwise
+from typing import Any, Literal, NamedTuple
+
+import polars as pl
+
+from semrules.audit.table_check import MOST_CELLS_NAMED, Difference
+from semrules.book.structure import sort_key
+from semrules.columns.values import plain
+from semrules.data import inputs
+from semrules.data.inputs import Inputs
+from semrules.data.lines import UNNAMED, name_lines
+from semrules.data.pieces import Filter
+from semrules.data.reader import Progress
+from semrules.data.sheet import EDITION, FILE, LINE, PUBLISHED
+from semrules.engine.slicing import partition
+from semrules.language.tree import Ref
+from semrules.messages.diagnostics import counted, listed
+
+_TURN, _FRESH = "@turn", "@fresh"
+_WORDS = {PUBLISHED: "the time of publication", EDITION: "the edition"}
+Row = Mapping[str, Any]
+
+
+class Origin(NamedTuple):
+    """A file or sheet that records come from, by the name that the auditor knows it by.
+
+    The records of an `exact` one must be alike in their lines too. Those of a `loose` one must
+    only have the same values. An `unpaired` one is on one side alone, so nothing contradicts it.
+    """
+
+    name: str
+    hold: Literal["exact", "loose", "unpaired"]
+
+
+class RowCheck:
+    """`origin_of` takes the name that records know a file or sheet by.
+
+    `untold` says that some records or columns are on one side alone, and are no difference.
+    """
+
+    def __init__(self, stored: Inputs, fresh: Inputs, origin_of: Callable[[str], Origin]) -> None:
+        self.stored, self.fresh = stored, fresh
+        self.differences: list[Difference] = []
+        self.untold = False
+        self._labels = list(dict.fromkeys([*stored.files, *fresh.files]))
+        self._numbers = {label: number for number, label in enumerate(self._labels)}
+        # The last is for a stored record whose file the run does not list.
+        self._origins = [*map(origin_of, self._labels), Origin("no listed file", "loose")]
+        self._labels.append(self._origins[-1].name)
+        self._named: Counter[str] = Counter()
+        self._unnamed: Counter[tuple[str, str]] = Counter()
+
+    def compare(self, progress: Progress, *, complete: bool) -> None:
+        """`complete` says that every original was read again."""
+        tables = dict.fromkeys([*self.stored.columns, *self.fresh.columns])
+        parts = [(table, filters) for table in tables for filters in self._ranges(table)]
+        for table in tables:
+            self._compare_columns(table, complete=complete)
+        for done, (table, filters) in enumerate(parts):
+            progress("Comparing inputs", done, len(parts))
+            self._compare_records(table, filters)
+        progress("Comparing inputs", len(parts), len(parts))
+        for (table, file), count in self._unnamed.items():
+            message = f"the run's {table} differs from it in {counted(count, 'more row')}"
+            self.differences.append({"file": file, "table": table, "message": message})
+
+    def _columns(self, side: Inputs, table: str) -> list[str]:
+        """A comparison reads columns for one side that the other's rules do not have."""
+        known = self.stored.timeline.columns
+        return [name for name in side.columns.get(table, ()) if Ref(table, name) in known]
+
+    def _compare_columns(self, table: str, *, complete: bool) -> None:
+        """A column that is supplied empty is not the same as one that is not supplied."""
+        stored, fresh = self._columns(self.stored, table), self._columns(self.fresh, table)
+        for some, others, words in (
+            (stored, fresh, "the run has {} of {}, which the files do not give"),
+            (fresh, stored, "the files give {} of {}, which the run does not have"),
+        ):
+            if not (alone := [name for name in some if name not in others]):
+                continue
+            self.untold |= not complete
+            if complete:
+                message = words.format(listed(alone), table)
+                self.differences.append({"file": "run.json", "table": table, "message": message})
+
+    def _ranges(self, table: str) -> Iterator[list[Filter]]:
+        """Of the table's first key, so that neither side is ever held whole."""
+        side = max(self.stored, self.fresh, key=lambda one: one.height(table))
+        book, step = side.timeline.book, max(1, partition.SLICE_ROWS // inputs.SAMPLED)
+        keys = [name for name in sort_key(book, table) if name in book.tables[table].required_key]
+        if not keys or side.height(table) <= partition.SLICE_ROWS:
+            yield []
+            return
+        cuts = sorted(set(sorted(side.sample(table, keys[0], scattered=True))[step::step]))
+        for low, high in pairwise([None, *cuts, None]):
+            yield [Filter(keys[0], None, low, high, high_included=False)]
+
+    def _records(self, side: Inputs, table: str, filters: Sequence[Filter]) -> pl.DataFrame:
+        """With their files numbered alike on both sides."""
+        if table not in side.columns:
+            return pl.DataFrame()
+        book, records = side.timeline.book, side.records(table, filters)
+        numbers = [*(self._numbers[label] for label in side.files), len(self._labels) - 1]
+        own = records[FILE].fill_null(len(side.files)).clip(0, len(side.files))
+        records = records.with_columns(pl.Series(FILE, numbers, pl.UInt32).gather(own))
+        records = name_lines(book, book.tables[table], records, self._labels)
+        origin = [name for name in (FILE, LINE, PUBLISHED, EDITION) if name in records.columns]
+        return records.select(*self._columns(side, table), *origin)
+
+    def _compare_records(self, table: str, filters: Sequence[Filter]) -> None:
+        stored, fresh = (self._records(one, table, filters) for one in (self.stored, self.fresh))
+        if stored.equals(fresh):
+            return
+        both = pl.concat([stored, fresh], how="diagonal")
+        stored, fresh = both[: stored.height], both[stored.height :]
+        stored, fresh = _unmatched(stored, fresh, both.columns)
+        values = [name for name in both.columns if name not in (FILE, LINE)]
+        is_exact, is_unpaired = self._is_held("exact"), self._is_held("unpaired")
+        # Of records that are alike, those of a paired file take the matches first.
+        loose = [
+            one.filter(~is_exact).sort(is_unpaired, maintain_order=True) for one in (stored, fresh)
+        ]
+        stored_loose, fresh_loose = _unmatched(loose[0], loose[1], values)
+        stored = pl.concat([stored.filter(is_exact), stored_loose])
+        fresh = pl.concat([fresh.filter(is_exact), fresh_loose])
+        self.untold |= any(side.select(is_unpaired.any()).item() for side in (stored, fresh))
+        self._report(table, stored.filter(~is_unpaired), fresh.filter(~is_unpaired))
+
+    def _is_held(self, hold: str) -> pl.Expr:
+        numbers = [number for number, one in enumerate(self._origins) if one.hold == hold]
+        return pl.col(FILE).is_in(pl.Series(numbers, dtype=pl.UInt32).implode())
+
+    def _report(self, table: str, stored: pl.DataFrame, fresh: pl.DataFrame) -> None:
+        """Records with one key are set side by side. The first few are named, and the rest counted."""
+        key = list(self.stored.timeline.book.tables[table].key)
+        left, right = (_in_turn(side.sort(FILE, LINE), key) for side in (stored, fresh))
+        pairs = left.join(right, [*key, _TURN], "full", suffix=_FRESH, nulls_equal=True)
+        file, line = (pl.coalesce(name + _FRESH, name) for name in (FILE, LINE))
+        pairs = pairs.sort(file, line, FILE, LINE)
+        room = MOST_CELLS_NAMED - self._named[table]
+        for row in pairs.head(room).to_dicts():
+            has = {name: row[name] for name in stored.columns} if row[_TURN] is not None else None
+            gives = {name: row[name + _FRESH] for name in stored.columns}
+            self._named[table] += 1
+            self.differences += self._named_cells(
+                table, key, has, gives if row[_TURN + _FRESH] is not None else None
+            )
+        for number, count in pairs[room:].group_by(file, maintain_order=True).len().rows():
+            self._unnamed[table, self._origins[number].name] += count
+
+    def _named_cells(
+        self, table: str, key: Sequence[str], has: Row | None, gives: Row | None
+    ) -> Iterator[Difference]:
+        row = gives or has
+        assert row
+        keys = ";".join(f"{name}={_spelt(row[name])}" for name in key if row[name] != UNNAMED)
+        line, record = f"line {row[LINE]}", f"{table} for {keys}"
+        where = {"file": self._origins[row[FILE]].name, "line": str(row[LINE])}
+        where |= {"table": table, "keys": keys}
+        if not has:
+            yield where | {"message": f"{line} gives a row of {record}, which the run lacks"}
+        elif not gives:
+            message = f"the run has a row of {record} from {line}, which the file does not give"
+            yield where | {"message": message}
+        elif names := [n for n in row if n not in (FILE, LINE) and has[n] != gives[n]]:
+            for name in names:
+                cell = f"{_WORDS[name]} of {table}" if name in _WORDS else f"{table}.{name}"
+                message = (
+                    f"{line} gives {cell} for {keys} as {_spelt(gives[name])}, "
+                    f"but the run has {_spelt(has[name])}"
+                )
+                yield where | {"name": name, "message": message}
+        else:
+            cited = f"{self._labels[has[FILE]]} line {has[LINE]}"
+            yield where | {
+                "message": f"{line} gives the row of {record}, but the run cites {cited}"
+            }
+
+
+def _in_turn(records: pl.DataFrame, columns: Sequence[str]) -> pl.DataFrame:
+    """Numbers the records that are alike in those columns, so that each is matched once."""
+    turn = pl.int_range(pl.len())
+    if columns:
+        # Few tables repeat a record, and looking for one is much quicker than numbering.
+        repeats = records.select(columns).hash_rows().n_unique() < records.height
+        turn = turn.over(columns) if repeats else pl.zeros(pl.len(), pl.Int64)
+    return records.with_columns(turn.alias(_TURN))
+
+
+def _unmatched(
+    first: pl.DataFrame, second: pl.DataFrame, columns: Sequence[str]
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The records of each that have no like in the other."""
+    first, second, on = _in_turn(first, columns), _in_turn(second, columns), [*columns, _TURN]
+    return (
+        first.join(second, on, "anti", nulls_equal=True).drop(_TURN),
+        second.join(first, on, "anti", nulls_equal=True).drop(_TURN),
+    )
+
+
+def _spelt(cell: Any) -> str:
+    return "empty" if cell is None else plain(cell)
