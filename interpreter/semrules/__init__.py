@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from semrules.authoring.examples import test
     from semrules.authoring.init import init
     from semrules.authoring.proof.command import prove
+    from semrules.authoring.proposal.command import propose
     from semrules.authoring.search.witness import witness
     from semrules.authoring.show import history, show
     from semrules.authoring.tables import tables
@@ -42,6 +43,7 @@ __all__ = [
     "history",
     "init",
     "load",
+    "propose",
     "prove",
     "reconcile",
     "run",
@@ -66,6 +68,7 @@ _HOMES = {
     "history": "authoring.show",
     "init": "authoring.init",
     "load": "authoring.check",
+    "propose": "authoring.proposal.command",
     "prove": "authoring.proof.command",
     "reconcile": "analysis.reconcile",
     "run": "analysis.run",

@@ -3,6 +3,7 @@ tables:
   unit_periods:
     title: Each unit in each settlement period
     key: [unit, period]
+    subscripts: {u: a unit, γ: an Imbalance Settlement Period}
     dated_by: period
     party: unit
     in_force: &market
@@ -26,6 +27,7 @@ tables:
       Needed only for FSS before Mod_12_22. A reserve_bound column in unit_periods may be given
       in its place.
     key: [unit, period]
+    subscripts: {u: a unit, φ: an Imbalance Pricing Period}
     dated_by: period
     in_force: *market
     inputs:

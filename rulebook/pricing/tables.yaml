@@ -1,8 +1,10 @@
 # yaml-language-server: $schema=../../schemas/provision.json
+# The subscripts are those of the drafting in Mod_06_19 and Mod_04_23.
 tables:
   actions:
     title: The bids and offers accepted in each pricing period
     key: [period, action]
+    subscripts: {u: a unit, k: an accepted bid or offer, φ: an Imbalance Pricing Period}
     dated_by: period
     party: unit
     in_force: &market
@@ -53,6 +55,7 @@ tables:
   pricing_periods:
     title: Five-minute Imbalance Pricing Periods
     key: [period]
+    subscripts: {φ: an Imbalance Pricing Period}
     dated_by: period
     in_force: *market
     inputs:
@@ -68,6 +71,7 @@ tables:
   settlement_periods:
     title: Half-hour Imbalance Settlement Periods
     key: [period]
+    subscripts: {γ: an Imbalance Settlement Period}
     dated_by: period
     in_force: *market
     inputs:

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from datetime import UTC, date, datetime, timedelta
 
-from semrules.book.model import Rulebook, Window
+from semrules.book.amend import column_edits, split_ref
+from semrules.book.model import Modification, Rulebook, Window
 from semrules.book.selection import as_text
+from semrules.book.timeline import Timeline
 from semrules.language.literals import read_moment
 
 
@@ -23,3 +25,13 @@ def day_in_force(book: Rulebook, window: Window | None) -> date:
     if window and window.end and window.end.day <= today:
         return window.end.day - timedelta(1)
     return window.start.day if window and window.start and window.start.day > today else today
+
+
+def day_of_change(rules: Timeline, modification: Modification, on: date | str | None) -> date:
+    """Today; but for rules that have ended, their last day."""
+    calendar, day = rules.book.calendar, day_or_today(rules.book, on)
+    columns = (rules.columns.get(split_ref(edit.target)) for edit in column_edits(modification))
+    ends = [column.window.end.day if column.window.end else None for column in columns if column]
+    if not on and ends and all(end and end <= day for end in ends):
+        return max(filter(None, ends)) - timedelta(1)
+    return calendar.day_of(day, calendar.day) if isinstance(day, datetime) else day

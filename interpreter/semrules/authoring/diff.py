@@ -6,9 +6,10 @@ from datetime import date
 from pathlib import Path
 from typing import Unpack
 
-from semrules.authoring.days import day_or_today
+from semrules.authoring.days import day_of_change, day_or_today
 from semrules.authoring.sides import with_and_without
 from semrules.book.build import chosen
+from semrules.book.model import Modification
 from semrules.book.selection import Addition, PathLike, RuleOptions, addition, as_text
 from semrules.book.timeline import Timeline
 from semrules.columns.values import plain
@@ -40,12 +41,23 @@ def diff(
         gone = [one.id for one in before.modifications if not after.applied(one.id)]
         context = f"Modifications that came in: {', '.join(come) or 'none'}."
         context += f" In force on the first day only: {', '.join(gone)}." if gone else ""
-        result = diff_of(before, after, f"The rules from {plain(first)} to {plain(last)}", context)
+        result = diff_of(
+            base.book, before, after, f"The rules from {plain(first)} to {plain(last)}", context
+        )
     if html is not None:
         from semrules.pages.render import write_page
 
         write_page(Path(html), "redline.html", diff=result)
     return result
+
+
+def day_of_diff(rules: Timeline, one: Modification, on: date | str | None) -> date:
+    """The day or instant whose rules a modification is set against."""
+    if on:
+        return day_or_today(rules.book, on)
+    if one.effective and one.status == "approved":
+        return one.effective.instant
+    return day_of_change(rules, one, None)
 
 
 def diff_modification(base: Timeline, asked: Addition, on: date | str | None = None) -> Diff:
@@ -56,10 +68,12 @@ def diff_modification(base: Timeline, asked: Addition, on: date | str | None = N
         status += (
             f", from {(when.span or 'the instant').replace('_', ' ')} {when} ({when.origin.basis})"
         )
-    day = day_or_today(base.book, on or asked.start)
-    if when and one.status == "approved" and not (on or asked.start):
-        day, status = when.instant, f"{status}. Set against the rules that it met."
+    day = day_of_diff(after, one, on or asked.start)
+    if one.status == "approved" and not (on or asked.start):
+        status += ". Set against the rules that it met."
     else:
         status += f". Set against the rules of {plain(day)}."
     warnings = tuple(f"{fault.message}. {fault.hint}" for fault in after.warnings)
-    return diff_of(before.on(day), after.on(day), f"{one.id}: {one.title}", status, warnings)
+    return diff_of(
+        after.book, before.on(day), after.on(day), f"{one.id}: {one.title}", status, warnings
+    )

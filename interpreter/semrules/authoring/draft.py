@@ -11,9 +11,11 @@ from typing import Any
 from attrs import frozen
 
 from semrules.authoring.days import day_or_today
+from semrules.authoring.proposal.form import SECTIONS
 from semrules.authoring.show import resolve
 from semrules.book.amend import split_ref
 from semrules.book.build import chosen
+from semrules.book.citations import AMENDING
 from semrules.book.derived import join_ref
 from semrules.book.files.resources import shipped
 from semrules.book.files.schema import SCHEMA_COMMENT
@@ -140,6 +142,8 @@ def draft_text(timeline: Timeline, id: str, amend: list[str]) -> str:
         "status: draft",
         "# To approve it, make the status approved and give it a date:",
         f"# effective: {{{timeline.book.calendar.day}: {today}, basis: sourced}}",
+        "proposal:   # your own words, for `semrules propose`; an empty one is marked as a gap",
+        *(f'  {name}: ""'.ljust(22) + f"# {one.asks}" for name, one in SECTIONS.items()),
     ]
     return (
         "\n".join(
@@ -156,7 +160,7 @@ def _proposed(id: str, old: Origin | None) -> dict[str, str]:
     """The text is about to change, so its source is the draft, and the old clause is only named."""
     clauses = [part.strip() for part in old.cite.split(";")] if old and old.cite else []
     return {
-        "cite": "; ".join(f"{id}, amending {one}" for one in clauses) or id,
+        "cite": "; ".join(f"{id}{AMENDING}{one}" for one in clauses) or id,
         "basis": "proposed",
     }
 

@@ -30,18 +30,11 @@ from semrules.runs.job import Job
 def test(*, coverage: bool = False, **rules: Unpack[RuleOptions]) -> TestReport:
     """Run the rulebook's examples, and those of any `with_`, under the chosen rules."""
     asked = chosen(rules)
-    rules_for = cache(partial(timeline, asked.book))
     reached = Coverage() if coverage else None
     passed: list[str] = []
     failed: dict[str, tuple[Diagnostic, ...]] = {}
     own: dict[str, list[str]] = {one.id: [] for one in asked.asked}
     changed: list[str] = []
-
-    def faults_of(example: Example, choice: Timeline, cover: Coverage | None) -> list[Diagnostic]:
-        faults = Faults()
-        with faults.gathering():
-            _run(example, rules_for(_selection(example, choice)), faults, cover)
-        return faults.found
 
     without = evolve(asked, selection=evolve(asked.selection, additions=()), asked=())
     for example in examples_of(asked):
@@ -52,7 +45,7 @@ def test(*, coverage: bool = False, **rules: Unpack[RuleOptions]) -> TestReport:
             passed.append(name)
         if example.owner in own:
             own[example.owner].append(name)
-        elif own and found and not faults_of(example, without, None):
+        elif own and found and not faults_of(example, without):
             changed.append(name)
     unreached = tuple(reached.gaps(asked)) if reached else None
     return TestReport(
@@ -61,6 +54,15 @@ def test(*, coverage: bool = False, **rules: Unpack[RuleOptions]) -> TestReport:
 
 
 test.__test__ = False  # type: ignore[attr-defined]  # so that pytest leaves it alone
+
+
+def faults_of(example: Example, asked: Timeline, cover: Coverage | None = None) -> list[Diagnostic]:
+    """There are none if it passes."""
+    faults = Faults()
+    with faults.gathering():
+        rules_for = asked.memo.setdefault("examples", cache(partial(timeline, asked.book)))
+        _run(example, rules_for(_selection(example, asked)), faults, cover)
+    return faults.found
 
 
 def _selection(example: Example, asked: Timeline) -> Selection:

@@ -13,6 +13,7 @@ from semrules.authoring.days import day_or_today
 from semrules.authoring.find import matching
 from semrules.book.amend import row_name, split_ref, targets
 from semrules.book.build import chosen
+from semrules.book.drafting.clauses import Drafting
 from semrules.book.model import Origin
 from semrules.book.ruleset import RuleSet
 from semrules.book.selection import RuleOptions
@@ -29,6 +30,7 @@ from semrules.messages.diagnostics import (
     printable,
 )
 from semrules.pages.redline import rule_lines
+from semrules.tracing.text import official_lines
 
 
 @frozen
@@ -49,7 +51,10 @@ class Shown:
             for line in layout.wrapped(f"{label.capitalize()}: {listed(facts[label], 99)}")
         ]
         return layout.sections(
-            [_heading(facts), f"On {facts['on']}, {_standing(facts)}"], _body(facts), links
+            [_heading(facts), f"On {facts['on']}, {_standing(facts)}"],
+            _body(facts),
+            _drafted(facts),
+            links,
         )
 
     def _matches(self) -> str:
@@ -110,7 +115,16 @@ def _body(facts: dict[str, Any]) -> list[str]:
             lines += layout.wrapped(
                 f"[{part['cite']}; {part['basis']}] {part['note']}", "      ", ""
             )
+    for text in official_lines(facts["wording"], facts["urls"]):
+        lines += layout.wrapped(text, "      ", "")
     return lines
+
+
+def _drafted(facts: dict[str, Any]) -> list[str]:
+    lines = [(text, "  ") for text in facts["drafting"]]
+    lines += [("where:", "  "), *((text, "    ") for text in facts["where"])]
+    wrapped = (one for text, indent in lines for one in layout.wrapped(text, indent, "    "))
+    return ["As drafting:", *wrapped] if facts["drafting"] else []
 
 
 def show(name: str, *, on: date | str | None = None, **rules: Unpack[RuleOptions]) -> Shown:
@@ -220,6 +234,9 @@ def describe(timeline: Timeline, rules: RuleSet, name: str) -> dict[str, Any]:
         "file": "",
         "lines": [],
         "uses": [],
+        "drafting": [],
+        "where": [],
+        "wording": "",
     }
     if parameter := rules.parameters.get(name):
         facts |= {"kind": "parameter", "title": parameter.title, "unit": parameter.unit}
@@ -253,11 +270,16 @@ def describe(timeline: Timeline, rules: RuleSet, name: str) -> dict[str, Any]:
                 for ref in rule.reads
                 if ref.name.isidentifier() and ref.name not in key[ref.table].key
             )
+            drafting = Drafting(timeline.book, rules)
             facts |= {
+                "drafting": [one.phrase for one in drafting.cases(rule)],
+                "where": [one.phrase for one in drafting.where(rule)],
+                "wording": rule.column.wording,
                 "lines": list(map(_line, rule_lines(rule), origins)),
                 "modification": rule.column.modification,
                 "file": f"{place.file}:{place.line}",
                 "uses": [*reads, *rule.parameters, *rule.lookups],
             }
     feeds = [str(ref) for ref in rules.users.get(name, []) if ref.name.isidentifier()]
+    facts["urls"] = timeline.book.urls(";".join(one.get("cite", "") for one in facts["lines"]))
     return {"kind": "parameter", **facts, "in_force": bool(facts["lines"]), "feeds": feeds}

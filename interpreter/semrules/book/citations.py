@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 
+AMENDING = ", amending "
 _RANGE = re.compile(r"(.*?)(\d+) to (\d+)")
 _LONGEST_RANGE = 200
 
@@ -18,6 +19,12 @@ def clauses(cite: str) -> list[str]:
                 f"{span[1]}{n}" for n in range(int(span[2]), int(span[3]) + 1)[:_LONGEST_RANGE]
             ]
     return found
+
+
+def documents_in(cite: str) -> list[str]:
+    """What each part starts with; and in `ID, amending CLAUSE`, what the clause does."""
+    parts = re.split(rf";|{AMENDING}", " ".join(cite.split()))
+    return list(dict.fromkeys(part.split()[0].rstrip(",") for part in parts if part.strip()))
 
 
 def cites(cite: str, asked: str) -> bool:

@@ -28,6 +28,9 @@ class Example:
         name: Text = self.block["name"]
         return name
 
+    def grids(self, section: str) -> list[tuple[Text, Grid]]:
+        return [(table, _grid(text)) for table, text in self.block.entries(section)]
+
     def tables(self, section: str, timeline: Timeline) -> Iterator[tuple[Text, Grid]]:
         for table, text in self.block.entries(section):
             timeline.book.table(table, table.place)

@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 from attrs import field, frozen
 
+from semrules.book.citations import documents_in
 from semrules.columns.values import Value, plain
 from semrules.language.calendar import EARLIEST, LATEST, Calendar
 from semrules.language.joining import RowJoin
@@ -109,6 +110,7 @@ class Column:
     message: Text | None = None
     warn: bool = False
     caveat: str = ""
+    wording: str = ""  # the official text, which nothing checks
     inherited: bool = False  # a key of a derived table
     join: RowJoin | None = None  # for the hidden column that makes such a table's rows
 
@@ -190,6 +192,7 @@ class Table:
     line_key: LineKey | None = None
     rows: Block | None = None
     join: RowJoin | None = None
+    subscripts: Mapping[str, str] = field(factory=dict)  # what each letter stands for
 
     @property
     def required_key(self) -> list[str]:
@@ -335,6 +338,12 @@ class Rulebook:
                 unknown=name,
             )
         return self.tables[name]
+
+    def urls(self, cite: str) -> dict[str, str]:
+        """Where the documents of a citation are, as far as the register says."""
+        register = self.root["documents"]
+        entries = ((name, register.get(name)) for name in documents_in(cite))
+        return {n: str(one["url"]) for n, one in entries if isinstance(one, Block) and "url" in one}
 
     @property
     def stacks(self) -> dict[str, View]:

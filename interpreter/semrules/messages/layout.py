@@ -16,6 +16,11 @@ CANNOT_TELL = "cannot tell"
 _NUMBER = re.compile(rf"[-+]?[\d,]+(\.\d+)?%?|{CANNOT_TELL}|")
 
 
+def is_figure(text: str) -> bool:
+    """Whether it may stand in a column of numbers."""
+    return bool(_NUMBER.fullmatch(text))
+
+
 def table(
     header: Sequence[str], rows: Iterable[Sequence[object]], indent: str = "  ", right: bool = False
 ) -> list[str]:
@@ -23,7 +28,7 @@ def table(
     body = [["" if cell is None else printable(str(cell)) for cell in row] for row in rows]
     lines = [list(header), *body] if any(header) else body
     widths = [max((len(line[i]) for line in lines), default=0) for i in range(len(header))]
-    numeric = [right or all(_NUMBER.fullmatch(row[i]) for row in body) for i in range(len(header))]
+    numeric = [right or all(is_figure(row[i]) for row in body) for i in range(len(header))]
     cells = (zip(line, widths, numeric, strict=True) for line in lines)
     return [
         (indent + "  ".join(c.rjust(w) if flush else c.ljust(w) for c, w, flush in line)).rstrip()

@@ -5,7 +5,7 @@ Floats appear here alone: they place marks, and no figure is read from them.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import polars as pl
@@ -148,6 +148,20 @@ def bars(names: Sequence[str], values: Sequence[Any], axis: str, label: str) -> 
         _layer({"type": "bar"}, x=_amount("value", axis), y=y, color=colour),
         height=22 * frame.height,
     )
+
+
+def party_bars(by_party: Sequence[Mapping[str, Any]]) -> list[Markup]:
+    """One chart for each currency in which a party's net payment moves."""
+    moved, drawn = [row for row in by_party if float(row["change"] or 0)], []
+    for unit in sorted({row["unit"] for row in moved}):
+        pairs = ((row["party"], row["change"]) for row in moved if row["unit"] == unit)
+        names, changes = zip(*pairs, strict=True)
+        drawn.append(bars(names, changes, f"Change in net payment ({unit})", "Party"))
+    return drawn
+
+
+def as_png(chart: Markup) -> bytes:
+    return vl_convert.svg_to_png(str(chart), scale=2)
 
 
 def lines(points: pl.DataFrame, x_axis: str, y_axis: str) -> Markup:

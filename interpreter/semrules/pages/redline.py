@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
-from difflib import SequenceMatcher
 from typing import Any
 
-from attrs import frozen
+from attrs import field, frozen
 
 from semrules.book.derived import is_source
-from semrules.book.model import Link, Table
+from semrules.book.drafting.clauses import Drafting
+from semrules.book.drafting.phrase import line
+from semrules.book.model import Link, Rulebook, Table
 from semrules.book.rules import CheckedCase, Rule
 from semrules.book.ruleset import RuleSet
 from semrules.columns.values import Absent, plain
 from semrules.language.tree import Ref
 from semrules.messages import layout
+from semrules.pages.amendments import Amendment, amendment
+from semrules.pages.marks import Marked, marked, stretches
 
 
 @frozen
@@ -35,22 +37,13 @@ class Change:
         verb = "changed" if self.before and self.after else "added" if self.after else "removed"
         return f"{self.kind} {verb}" + (f" by {self.by}" if self.by else "")
 
-    def marked_up(self) -> Iterator[tuple[str, str]]:
-        """Runs of text that are kept, removed or added: line by line, then word by word."""
-        for old, new, same in _opcodes(
-            [f"{x}\n" for x in self.before], [f"{x}\n" for x in self.after]
-        ):
-            before, after = (
-                re.findall(r"[\w.]+|[<>=!]+|\s+|.", "".join(side)) for side in (old, new)
-            )
-            alike = same or SequenceMatcher(None, before, after, autojunk=False).ratio() > 0.6
-            for gone, come, kept in _opcodes(before, after) if alike else [(before, after, False)]:
-                runs = [("kept", gone)] if kept else [("removed", gone), ("added", come)]
-                yield from ((state, "".join(words)) for state, words in runs if words)
+    def marked_up(self) -> list[Marked]:
+        """The formulas as they are typed, with what is removed and added."""
+        return marked(*([line(text) for text in side] for side in (self.before, self.after)))
 
     def lines(self) -> Iterator[str]:
         yield f"{self.name}: {self.title} ({self.how})"
-        for old, new, same in _opcodes(list(self.before), list(self.after)):
+        for old, new, same in stretches(self.before, self.after):
             yield from (
                 (f"    {line}" for line in old)
                 if same
@@ -64,7 +57,11 @@ class Diff:
     context: str
     changes: tuple[Change, ...]
     downstream: tuple[str, ...]
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[str, ...]
+    sides: tuple[Drafting, Drafting] = field(eq=False, repr=False)
+
+    def amendment(self, change: Change) -> Amendment:
+        return amendment(change.name, change.kind, (change.before, change.after), self.sides)
 
     @property
     def downstream_by_table(self) -> dict[str, list[str]]:
@@ -82,6 +79,7 @@ class Diff:
                 "before": list(c.before),
                 "after": list(c.after),
                 "by": c.by,
+                "drafting": self._drafting(c),
             }
             for c in self.changes
         ]
@@ -92,6 +90,11 @@ class Diff:
             "downstream": list(self.downstream),
             "warnings": list(self.warnings),
         }
+
+    def _drafting(self, change: Change) -> dict[str, list[str]]:
+        old, new, _ = self.amendment(change)
+        sides = {"before": old, "after": new}
+        return {name: [str(one.phrase) for one in side.lines] for name, side in sides.items()}
 
     def __str__(self) -> str:
         below = [
@@ -106,11 +109,6 @@ class Diff:
             ),
             ["Results downstream:", *below] if below else [],
         )
-
-
-def _opcodes(before: list[Any], after: list[Any]) -> Iterator[tuple[list[Any], list[Any], bool]]:
-    for verb, a, b, c, d in SequenceMatcher(None, before, after, autojunk=False).get_opcodes():
-        yield before[a:b], after[c:d], verb == "equal"
 
 
 def rule_lines(rule: Rule) -> tuple[str, ...]:
@@ -229,7 +227,7 @@ def _rule_change(ref: Ref, old: Rule | None, new: Rule | None) -> Change:
         {(case.when, case.then): case for case in side.cases} if side else {} for side in (old, new)
     ]
     aligned: list[tuple[str, CheckedCase]] = []
-    for gone, come, same in _opcodes(*map(list, cases)):
+    for gone, come, same in stretches(*map(list, cases)):
         aligned += [] if same else [("removed", cases[0][key]) for key in gone]
         aligned += [("kept" if same else "added", cases[1][key]) for key in come]
     before, after = (rule_lines(side) if side else () for side in (old, new))
@@ -248,7 +246,12 @@ def _rule_change(ref: Ref, old: Rule | None, new: Rule | None) -> Change:
 
 
 def diff_of(
-    before: RuleSet, after: RuleSet, title: str, context: str, warnings: tuple[str, ...] = ()
+    book: Rulebook,
+    before: RuleSet,
+    after: RuleSet,
+    title: str,
+    context: str,
+    warnings: tuple[str, ...] = (),
 ) -> Diff:
     changes = changes_between(before, after)
     names = [change.name.partition("[")[0] for change in changes]
@@ -264,4 +267,5 @@ def diff_of(
         tuple(changes),
         tuple(str(ref) for ref in shown if ref in below and str(ref) not in names),
         warnings,
+        (Drafting(book, before), Drafting(book, after)),
     )

@@ -36,9 +36,15 @@ class Explorer:
     def trace(
         self, name: str, row: Mapping[str, Any], rows: int, depth: int | None = None
     ) -> Trace:
+        tracer, cell = self.tracer(name, row, rows, depth)
+        return tracer.cell(cell)
+
+    def tracer(
+        self, name: str, row: Mapping[str, Any], rows: int = 1, depth: int | None = None
+    ) -> tuple[Tracer, Cell]:
         ref = self.job.timeline.find(name)
         engine, index = self.find(ref.table, row, ref)
-        return Tracer(self.job, engine, rows, depth).cell(Cell(ref, index))
+        return Tracer(self.job, engine, rows, depth), Cell(ref, index)
 
     def find(
         self, table: str, row: Mapping[str, Any], column: Ref | None = None, *, whole: bool = False

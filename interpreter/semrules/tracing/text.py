@@ -42,6 +42,12 @@ def authority(trace: Trace) -> str:
     return text
 
 
+def official_lines(wording: str, urls: Mapping[str, str]) -> list[str]:
+    """What the rulebook's keeper has put beside a citation."""
+    said = [f"official wording: {' '.join(wording.split())}"] if wording else []
+    return said + [f"{name}: {url}" for name, url in urls.items()]
+
+
 def remarks(trace: Trace) -> str:
     """What follows a step's value on its line."""
     said = []
@@ -107,6 +113,11 @@ def tree_lines(trace: Trace, known: Mapping[str, str] | None = None) -> Iterator
             yield printable(f"  {lead} {text}{_aside(worked)}")
         if trace.cite:
             yield printable(f"  {authority(trace)}")
+            for text in (
+                f"as drafting: {trace.drafting}",
+                *official_lines(trace.wording, trace.urls),
+            ):
+                yield printable(f"  {text}")
     if trace.name.startswith("count(") and not any(child.children for child in trace.children):
         return
     branches = [

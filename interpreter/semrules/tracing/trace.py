@@ -10,6 +10,7 @@ from attrs import asdict, define, field
 
 from semrules.book.amend import row_name
 from semrules.book.derived import join_ref
+from semrules.book.drafting.clauses import Drafting
 from semrules.book.model import Origin, Table
 from semrules.book.ruleset import RuleSet
 from semrules.columns.values import NOT_APPLICABLE, Absent, Value, key_words, plain, worst
@@ -49,7 +50,10 @@ class Trace:
     formula: str = ""
     worked: str = ""  # the formula with its values put in
     cases: list[dict[str, str]] = field(factory=list)  # each condition tried, and how it came out
+    drafting: str = ""  # the case that was taken, as a `Phrase`
     cite: str = ""
+    urls: dict[str, str] = field(factory=dict)  # of the documents cited
+    wording: str = ""  # the official text
     basis: str = ""
     note: str = ""
     modification: dict[str, Any] | None = None
@@ -86,19 +90,6 @@ def _valued(trace: Trace, value: Value) -> Trace:
     return trace
 
 
-def _cite(trace: Trace, origin: Origin | None, rules: RuleSet, modification: str | None) -> None:
-    if origin:
-        trace.cite, trace.basis, trace.note = origin.cite, origin.basis, origin.note
-    if applied := rules.applied(modification):
-        when = applied.effective
-        trace.modification = {
-            "id": applied.id,
-            "status": applied.status,
-            "effective": when and str(when),
-            "basis": when and when.origin.basis,
-        }
-
-
 class Tracer:
     """Follows at most `rows` rows of each aggregate, those that matter most, to at most `depth`."""
 
@@ -107,6 +98,7 @@ class Tracer:
         self.depth = 10**6 if depth is None else depth
         self.reference = replayer(engine)
         self._told: set[Cell] = set()
+        self._drafted: dict[object, str] = {}
         self._joined: set[tuple[str, int]] = set()
 
     def keys(self, table: str, row: int) -> dict[str, Any]:
@@ -121,23 +113,24 @@ class Tracer:
         trace.children += made
         return trace
 
-    def _cell(self, cell: Cell, level: int) -> Trace:
-        ref, derived = cell.column, self.reference.derive(cell)
+    def derived(self, cell: Cell) -> Derivation:
+        derived = self.reference.derive(cell)
         if derived.value != self.reference.value(cell):
-            fail(
-                "internal",
-                f"the two evaluators disagree on {ref}",
-                hint="Please report this, with the run.",
-            )
+            message = f"the two evaluators disagree on {cell.column}"
+            fail("internal", message, hint="Please report this, with the run.")
+        return derived
+
+    def _cell(self, cell: Cell, level: int) -> Trace:
+        ref, derived = cell.column, self.derived(cell)
         rules = self.job.timeline.rulesets[derived.epoch]
         column = rules.columns.get(ref, self.job.timeline.columns[ref])
         trace = Trace("computed", ref.name, unit=column.unit, title=column.title, table=ref.table)
-        trace.keys = self._spelt_keys(ref.table, cell.row)
+        trace.keys = self.spelt_keys(ref.table, cell.row)
         _valued(trace, derived.value)
         if derived.supplied or column.role == "input":
             supplied = ref.name if derived.supplied else None
             if ref.name in self.job.inputs.columns.get(ref.table, ()):
-                trace.source = self._source(ref.table, cell.row, supplied)
+                trace.source = self.source(ref.table, cell.row, supplied)
         if column.role == "input":
             trace.kind, trace.note = "default" if derived.steps else "input", column.note
         if derived.supplied:
@@ -162,7 +155,7 @@ class Tracer:
             trace.children = self._why_undated(cell, rules, level + 1)
         return trace
 
-    def _source(self, table: str, row: int, column: str | None = None) -> dict[str, Any] | None:
+    def source(self, table: str, row: int, column: str | None = None) -> dict[str, Any] | None:
         """Where the data has a row, or its value in `column`."""
         merged = self.reference.rows_of(self.reference.locate(row)[0]).merged.get(table)
         found = merged and self.job.inputs.source(
@@ -179,7 +172,7 @@ class Tracer:
         found = [self.reference.parent(table.name, row, side.name, version) for side in sides]
         first, second = (one for one in found if isinstance(one, int))
         trace = Trace("join", table.name, "true", title=table.title, table=table.name)
-        trace.keys, place = self._spelt_keys(table.name, row), table.join.where.place
+        trace.keys, place = self.spelt_keys(table.name, row), table.join.where.place
         trace.rule = {"file": place.file, "line": place.line}
         here = Location(version, sides[0].table, first, sides[1].table, second)
         tests = [Call("==", join, type=BOOLEAN) for join in node.joins]
@@ -187,14 +180,14 @@ class Tracer:
         trace.formula = "" if node.text == "true" else node.text
         for side, place_there in zip(sides, (first, second), strict=True):
             source = Trace("source", side.name, side.table, table=side.table)
-            source.keys = self._spelt_keys(side.table, place_there)
-            source.source = self._source(side.table, place_there)
+            source.keys = self.spelt_keys(side.table, place_there)
+            source.source = self.source(side.table, place_there)
             source.children = self._join(plan.book.tables[side.table], place_there, level + 2)
             trace.children.append(source)
         trace.children += self._parts(steps, plan.timeline.rulesets[-1], self.depth)
         return [trace]
 
-    def _spelt_keys(self, table: str, row: int) -> dict[str, str]:
+    def spelt_keys(self, table: str, row: int) -> dict[str, str]:
         return {name: plain(value) for name, value in self.keys(table, row).items()}
 
     def _why_undated(self, cell: Cell, rules: RuleSet, level: int) -> list[Trace]:
@@ -211,16 +204,38 @@ class Tracer:
             {"when": test.node.text, "worked": substituted(test), "holds": plain(test.value)}
             for test in derived.tests
         ]
-        case = rule.cases[len(derived.tests) - 1 if derived.case is None else derived.case].written
+        taken = rule.cases[len(derived.tests) - 1 if derived.case is None else derived.case]
+        if (which := (rules, rule, taken.when, taken.then)) not in self._drafted:
+            self._drafted[which] = Drafting(self.job.timeline.book, rules).sentence(rule, taken)
+        trace.drafting, trace.wording, case = (
+            self._drafted[which],
+            rule.column.wording,
+            taken.written,
+        )
         place = case.then.place
         trace.rule = {"file": place.file, "line": place.line}
         if self.job.timeline.book.tables[trace.table].dated_by:
             time = self.reference.value(Cell(Ref(trace.table, TIME_COLUMN), derived.cell.row))
             trace.rule["on"] = None if isinstance(time, Absent) else plain(time)
-        _cite(trace, case.origin, rules, rule.column.modification)
+        self._cite(trace, case.origin, rules, rule.column.modification)
         if derived.result:
             trace.formula, worked = derived.result.node.text, substituted(derived.result)
             trace.worked = "" if worked in (trace.formula, trace.value, trace.absent) else worked
+
+    def _cite(
+        self, trace: Trace, origin: Origin | None, rules: RuleSet, modification: str | None
+    ) -> None:
+        if origin:
+            trace.cite, trace.basis, trace.note = origin.cite, origin.basis, origin.note
+            trace.urls = self.job.timeline.book.urls(origin.cite)
+        if applied := rules.applied(modification):
+            when = applied.effective
+            trace.modification = {
+                "id": applied.id,
+                "status": applied.status,
+                "effective": when and str(when),
+                "basis": when and when.origin.basis,
+            }
 
     def _parts(self, steps: Sequence[Step], rules: RuleSet, level: int) -> list[Trace]:
         """What the steps read, each once."""
@@ -242,7 +257,9 @@ class Tracer:
                     Trace("lookup", row_name(node.name, step.lookup[0])), step.value
                 )
                 trace.title, row = rules.lookups[node.name].title, step.lookup[1]
-                _cite(trace, row.origin if row else None, rules, row.modification if row else None)
+                self._cite(
+                    trace, row.origin if row else None, rules, row.modification if row else None
+                )
             elif isinstance(node, Aggregate | Ordered) and node not in parts:
                 parts[node] = self._over_rows(step, rules, level)
         return list(parts.values())
@@ -262,7 +279,7 @@ class Tracer:
             Trace("parameter", name, unit=parameter.unit, title=parameter.title), rules.value(name)
         )
         if held := parameter.at(rules.instant):
-            _cite(trace, held.origin, rules, held.modification)
+            self._cite(trace, held.origin, rules, held.modification)
         return trace
 
     def _over_rows(self, step: Step, rules: RuleSet, level: int) -> Trace:
@@ -313,7 +330,7 @@ class Tracer:
                     if (p.name, p.keys) not in told
                 ]
         else:
-            keys = self._spelt_keys(use.table, use.row)
+            keys = self.spelt_keys(use.table, use.row)
             trace = _valued(Trace("row", use.table, table=use.table, keys=keys), use.value)
             if use.steps and (worked := substituted(use.steps[0])) != trace.value:
                 trace.worked = worked

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -45,7 +44,7 @@ def write_report(
 
 
 def _charts(summary: Mapping[str, Any], effects: Effects, base: Collector) -> dict[str, Any]:
-    drawn: dict[str, Any] = {"parties": []}
+    drawn: dict[str, Any] = {"parties": charts.party_bars(summary["by_party"])}
     series = effects.prices()
     if series:
         ref = min(series, key=lambda ref: (series[ref].height < 2, series[ref].height))
@@ -55,14 +54,6 @@ def _charts(summary: Mapping[str, Any], effects: Effects, base: Collector) -> di
         if drawn["daily"]:
             drawn["change"] = charts.change_over_time(series[ref], f"Change in {axis}")
         drawn |= {"title": column.title, "duration": charts.duration_curve(series[ref], axis)}
-    moved = [row for row in summary["by_party"] if Decimal(row["change"] or 0)]
-    for unit in sorted({row["unit"] for row in moved}):
-        names, changes = zip(
-            *((row["party"], row["change"]) for row in moved if row["unit"] == unit), strict=True
-        )
-        drawn["parties"].append(
-            charts.bars(names, changes, f"Change in net payment ({unit})", "Party")
-        )
     return drawn
 
 
@@ -79,7 +70,7 @@ def _diffs(base: Collector, other: Collector) -> list[Diff]:
             one.index(start) in some or not some for one, some in zip(timelines, used, strict=True)
         ):
             before, after = (one.on(start) for one in timelines)
-            diff = diff_of(before, after, "", f"For rows from {plain(start)}:")
+            diff = diff_of(timelines[1].book, before, after, "", f"For rows from {plain(start)}:")
             if (meaning := [(c.name, c.before, c.after) for c in diff.changes]) not in seen:
                 seen.append(meaning)
                 found.append(diff)

@@ -14,7 +14,7 @@ from semrules.analysis.comparison.result import Comparison
 from semrules.analysis.statement.account import NET, account_of
 from semrules.analysis.statement.content import Content, Table, spelt
 from semrules.analysis.statement.files import (
-    check_replaceable,
+    KIND,
     check_target,
     paths_for,
     write_statement,
@@ -22,6 +22,7 @@ from semrules.analysis.statement.files import (
 from semrules.analysis.statement.ledger import Ledger
 from semrules.book.selection import PathLike
 from semrules.data.reader import Progress, no_progress
+from semrules.data.writing.documents import check_replaceable
 from semrules.data.writing.folders import cannot_write
 from semrules.data.writing.pandas_frames import to_pandas
 from semrules.messages import layout
@@ -99,7 +100,7 @@ def statement(
                 else [Path(out)]
             )
             for path in paths:
-                check_replaceable(path)
+                check_replaceable(path, KIND)
             grounds, about = ledger.grounds() | {"cautions": _cautions(sides)}, _about(sides)
             found, nets, shown = [], [], []
             for done, name in enumerate(parties):

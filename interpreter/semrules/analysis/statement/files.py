@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-import os
 import re
 from collections.abc import Sequence
-from contextlib import suppress
 from pathlib import Path
-from zipfile import BadZipFile, ZipFile
 
 import polars as pl
 
 from semrules.analysis.statement.content import Content, Table, spelt
 from semrules.columns.values import plain
 from semrules.data.headings import currencies_in
-from semrules.data.manifest import read_manifest
+from semrules.data.writing.documents import check_not_sealed, mark
 from semrules.data.writing.folders import whole_file
 from semrules.data.writing.sheets import (
     CENTS,
@@ -32,7 +29,7 @@ from semrules.messages.diagnostics import Place, fail
 from semrules.pages.render import write_page
 
 SUFFIXES = (".xlsx", ".html")
-KIND = "semrules statement"
+KIND = "statement"
 _FORMATS = {"text": "", "money": CENTS, "change": CHANGE, "count": COUNT, "day": DAY}
 
 
@@ -40,11 +37,7 @@ def check_target(out: Path, *, for_each: bool) -> None:
     if out.suffix.lower() not in SUFFIXES and not (for_each and (out.is_dir() or not out.suffix)):
         hint = "End its name in .xlsx or .html" + (", or name a folder." if for_each else ".")
         fail("out", "a statement cannot be written to this", Place(str(out)), hint=hint)
-    real = Path(os.path.realpath(out))
-    for folder in (real, *real.parents):
-        if (manifest := read_manifest(folder)) and manifest.kind in ("run", "compare"):
-            message = f"this lies within {folder}, which is sealed"
-            fail("out", message, Place(str(out)), hint="Write it beside that folder.")
+    check_not_sealed(out)
 
 
 def paths_for(out: Path, parties: Sequence[str]) -> list[Path]:
@@ -64,26 +57,9 @@ def paths_for(out: Path, parties: Sequence[str]) -> list[Path]:
     return paths
 
 
-def check_replaceable(path: Path) -> None:
-    """An invoice may well lie under such a name."""
-    if not path.is_file() or not path.stat().st_size:
-        return
-    with suppress(OSError, BadZipFile, KeyError):
-        if path.suffix.lower() == ".xlsx":
-            with ZipFile(path) as book, book.open("docProps/core.xml") as facts:
-                start = facts.read(10_000)
-        else:
-            with path.open("rb") as page:
-                start = page.read(1000)
-        if KIND.encode() in start:
-            return
-    message = "this file is not a statement of ours, so it is left alone"
-    fail("out", message, Place(str(path)), hint="Choose another name, or remove it.")
-
-
 def write_statement(path: Path, content: Content) -> None:
     if path.suffix.lower() == ".xlsx":
-        with whole_file(path) as partial, writing_book(partial, content.title, KIND) as book:
+        with whole_file(path) as partial, writing_book(partial, content.title, mark(KIND)) as book:
             _fill(book, content)
         return
     periods = [
@@ -95,7 +71,7 @@ def write_statement(path: Path, content: Content) -> None:
         content=content,
         periods=periods,
         spelt=spelt,
-        kind=KIND,
+        kind=mark(KIND),
         is_money=currencies_in,
     )
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from datetime import date
 from pathlib import Path
 from threading import Lock
@@ -17,12 +18,14 @@ from semrules.authoring.proof.world import MOST_IN_A_GROUP
 from semrules.authoring.search.shown import write_case
 from semrules.authoring.sides import Sides, sides_of
 from semrules.book.build import chosen, timeline
+from semrules.book.claims import Claim
 from semrules.book.selection import PathLike, RuleOptions, Selection, addition, as_text
 from semrules.book.timeline import Timeline
 from semrules.data.reader import Progress, no_progress
 from semrules.data.writing.folders import check_replaceable
 from semrules.messages.diagnostics import fail
 
+ROWS, TIMEOUT = 5, 60
 _SOLVER = Lock()  # z3's terms all belong to one context, which only one thread may use
 
 
@@ -34,8 +37,8 @@ def prove(
     claim: str | None = None,
     complete: bool = False,
     on: date | str | None = None,
-    rows: int = 5,
-    timeout: float = 60,
+    rows: int = ROWS,
+    timeout: float = TIMEOUT,
     out: PathLike | None = None,
     progress: Progress = no_progress,
     **rules: Unpack[RuleOptions],
@@ -72,6 +75,14 @@ def prove(
         return proof
     write_case(Path(out), "prove", example.tables, {"on": str(example.on)})
     return evolve(proof, folder=Path(out))
+
+
+def prove_stated(
+    rules: Timeline, wanted: Callable[[Claim], bool], on: date | None, progress: Progress
+) -> Sequence[Proof]:
+    """The verdict on each stated claim that is wanted."""
+    with _SOLVER:
+        return Prover(on, ROWS, TIMEOUT, progress).stated_claims(rules, wanted).claims
 
 
 def _check_usage(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
 
 from attrs import evolve, frozen
@@ -84,8 +84,8 @@ class Prover:
             why = f"It does not fit these rules: {error.diagnostics[0].message}."
             return Proof("unknown", " ".join(claim.formula.split()), (), "not_encodable", why)
 
-    def stated_claims(self, base: Timeline) -> Proof:
-        faults, claims, proofs = Faults(), claims_of(base), list[Proof]()
+    def stated_claims(self, base: Timeline, wanted: Callable[[Claim], bool] = bool) -> Proof:
+        faults, claims, proofs = Faults(), list(filter(wanted, claims_of(base))), list[Proof]()
         check_claims(base, faults)
         faults.raise_any()
         in_play = {one.id for one in base.modifications}

@@ -71,9 +71,9 @@ class Example:
             ]
         else:
             parts = disagreement(self.sides, self.outcomes, self.tables)
-        return [*parts, [line for text in self._remarks() for line in layout.wrapped(text)]]
+        return [*parts, [line for text in self.remarks() for line in layout.wrapped(text)]]
 
-    def _remarks(self) -> Iterator[str]:
+    def remarks(self) -> Iterator[str]:
         if self.supplied:
             yield f"These results are supplied here, not derived: {listed(self.supplied, _ALL)}."
         if self.only_by_rounding:
@@ -113,8 +113,11 @@ class Coverage:
         )
         return list(filter(None, [rows, free, _ROUNDING[self.rounding]]))
 
+    def all_limits(self) -> list[str]:
+        return [_INPUTS, *self.limits()]
+
     def lines(self) -> list[str]:
-        said = (layout.wrapped(f"- {text}", "  ") for text in (_INPUTS, *self.limits()))
+        said = (layout.wrapped(f"- {text}", "  ") for text in self.all_limits())
         return ["It covers:", *(line for lines in said for line in lines)]
 
 

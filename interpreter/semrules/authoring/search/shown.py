@@ -19,14 +19,18 @@ from semrules.tracing.text import row_words
 from semrules.tracing.trace import Trace
 
 
+def table_rows(frame: pl.DataFrame) -> list[tuple[str, ...]]:
+    """As text; and of many rows, only the ends."""
+    rows = pl.DataFrame([as_text(column).fill_null("") for column in frame]).rows()
+    return [*rows[:3], ("...",) * frame.width, *rows[-3:]] if len(rows) > MANY_ROWS else rows
+
+
 def table_lines(name: str, frame: pl.DataFrame) -> list[str]:
-    rows = pl.DataFrame([as_text(column) for column in frame]).rows()
-    if not rows:
+    if not frame.height:
         return [f"{name} has no rows"]
-    if len(rows) > MANY_ROWS:
-        name += f" (the ends of {len(rows):,} rows; --out writes them all)"
-        rows = [*rows[:3], ("...",) * frame.width, *rows[-3:]]
-    return [name, *layout.table(frame.columns, rows)]
+    if frame.height > MANY_ROWS:
+        name += f" (the ends of {frame.height:,} rows; --out writes them all)"
+    return [name, *layout.table(frame.columns, table_rows(frame))]
 
 
 def outcome_lines(side: str, trace: Trace) -> list[str]:

@@ -3,23 +3,20 @@
 from __future__ import annotations
 
 import random
-from datetime import date, datetime, timedelta
+from datetime import date
 from pathlib import Path
 from typing import Any, Unpack
 
 import polars as pl
 from attrs import frozen
 
-from semrules.authoring.days import day_or_today
+from semrules.authoring.days import day_of_change
 from semrules.authoring.search.searcher import Search
 from semrules.authoring.search.shown import case_json, disagreement, write_case, written_lines
 from semrules.authoring.search.times import named_days
 from semrules.authoring.sides import sides_of
-from semrules.book.amend import column_edits, split_ref
 from semrules.book.build import chosen
-from semrules.book.model import Modification
 from semrules.book.selection import PathLike, RuleOptions, addition, as_text
-from semrules.book.timeline import Timeline
 from semrules.messages import layout
 from semrules.messages.diagnostics import counted
 from semrules.tracing.trace import Trace
@@ -86,7 +83,7 @@ def witness(
     sides = sides_of(base, addition(base.book, as_text(modification, "MOD")), against)
     (with_it, without), labels, warnings = sides.timelines, sides.labels, sides.warnings
     assert sides.modification
-    day = _day(with_it, sides.modification, on or base.selection.rules_on)
+    day = day_of_change(with_it, sides.modification, on or base.selection.rules_on)
     days, tried = [day], 0
     if not (on or base.selection.rules_on):
         days += named_days([side.on(day) for side in (with_it, without)])
@@ -109,13 +106,3 @@ def witness(
         warnings,
         Path(out) if out and outcomes else None,
     )
-
-
-def _day(rules: Timeline, modification: Modification, on: date | str | None) -> date:
-    """Today; but for rules that have ended, their last day."""
-    calendar, day = rules.book.calendar, day_or_today(rules.book, on)
-    columns = (rules.columns.get(split_ref(edit.target)) for edit in column_edits(modification))
-    ends = [column.window.end.day if column.window.end else None for column in columns if column]
-    if not on and ends and all(end and end <= day for end in ends):
-        return max(filter(None, ends)) - timedelta(1)
-    return calendar.day_of(day, calendar.day) if isinstance(day, datetime) else day

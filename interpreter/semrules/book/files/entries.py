@@ -201,6 +201,7 @@ class EntryReader:
             changes["note"] = _words(block.get("note", ""))
             changes["cases"] = (Case(None, block["default"], None),) if "default" in block else ()
         else:
+            changes["wording"] = str(block.get("wording", "")).strip()  # never the old rule's
             changes["origin"] = origin = self.origin(block)
             changes["cases"] = self._cases(old, label, block, origin)
         column = evolve(old, label=label, modification=self.modification, **changes)

@@ -122,6 +122,7 @@ class ProvisionReader:
             block.get("may_be_absent") == "true",
             line_key,
             block.get("rows"),
+            subscripts={str(k): " ".join(text.split()) for k, text in block.entries("subscripts")},
         )
 
     def _parameter(self, name: Text, block: Block) -> Parameter:

@@ -23,7 +23,7 @@ from semrules.data.writing.spelling import as_text
 INSTANT, DAY = "yyyy-mm-dd hh:mm", "yyyy-mm-dd"
 CENTS, COUNT = "#,##0.00", "#,##0"
 CHANGE = "+#,##0.00;-#,##0.00;0.00"
-_TRUTH = '"TRUE";"TRUE";"FALSE"'  # or LibreOffice may show 1 and 0
+TRUTH = '"TRUE";"TRUE";"FALSE"'  # or LibreOffice may show 1 and 0
 INK, WASH, RED = "#1C2430", "#E8ECF1", "#A4262C"
 _STYLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 15, "font_color": INK, "text_wrap": True, "valign": "top"},
@@ -33,6 +33,10 @@ _STYLES: dict[str, dict[str, Any]] = {
     "alert": {"text_wrap": True, "valign": "top", "font_color": RED, "bold": True},
     "total": {"bold": True, "top": 1, "text_wrap": True, "valign": "top"},
     "cell": {},
+    "top": {"valign": "top"},
+    "label": {"bold": True, "text_wrap": True, "valign": "top"},
+    "input": {"valign": "top", "font_color": "#0000C8", "bg_color": "#EEF4FC"},
+    "constant": {"valign": "top", "italic": True, "bg_color": "#E4E4E4"},
 }
 _EXCEL_EPOCH = 25_569  # the serial number of 1 January 1970
 _AN_INSTANT = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?Z")
@@ -184,7 +188,7 @@ class _TableSheet:
             shown = shown or (DAY if dtype == pl.Date else INSTANT + seconds)
             width = len(shown)
         elif dtype == pl.Boolean:
-            cells, write, width, shown = column.to_list(), sheet.write_boolean, 6, _TRUTH
+            cells, write, width, shown = column.to_list(), sheet.write_boolean, 6, TRUTH
         else:
             texts = as_text(column)
             longest: Any = texts.str.len_chars().max() or 0

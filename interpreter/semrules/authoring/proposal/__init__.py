@@ -1,0 +1,1 @@
+"""A modification as a Word proposal."""

@@ -1,0 +1,134 @@
+"""`semrules propose`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from pathlib import Path
+from typing import Any, Unpack
+
+from attrs import frozen
+
+from semrules.authoring.days import day_or_today
+from semrules.authoring.diff import day_of_diff, diff_modification
+from semrules.authoring.proof.result import Proof
+from semrules.authoring.proposal.document import KIND, Content, Proposing
+from semrules.authoring.proposal.form import SECTIONS
+from semrules.authoring.proposal.impact import read_impact
+from semrules.authoring.proposal.support import Worked, settled_claims, worked_examples
+from semrules.authoring.search.witness import witness
+from semrules.authoring.sides import with_and_without
+from semrules.book.build import chosen
+from semrules.book.selection import PathLike, RuleOptions, addition, as_text
+from semrules.columns.values import plain
+from semrules.data.reader import Progress, no_progress
+from semrules.data.writing.documents import check_document
+from semrules.data.writing.folders import whole_file
+from semrules.messages import layout
+from semrules.messages.diagnostics import counted, listed
+from semrules.pages.redline import Diff
+
+
+@frozen(eq=False)
+class Proposal:
+    """`gaps` names the fields under `proposal:` that are still empty."""
+
+    path: Path
+    gaps: tuple[str, ...]
+    warnings: tuple[str, ...]
+    _content: Content
+
+    def to_json(self) -> dict[str, Any]:
+        content = self._content
+        return {
+            "path": str(self.path),
+            "gaps": list(self.gaps),
+            "warnings": list(self.warnings),
+            "changes": [change.name for change in content.diff.changes],
+            "examples": [
+                {"name": " ".join(one.name.split()), "ok": not faults}
+                for one, faults in content.examples
+            ],
+            "witness": content.witness.found,
+            "claims": [
+                {"name": p.claim.name, "verdict": p.verdict} for p in content.claims if p.claim
+            ],
+        }
+
+    def __str__(self) -> str:
+        content = self._content
+        parts = [
+            counted(len(content.diff.changes), "change"),
+            counted(len(content.examples), "worked example"),
+            counted(len(content.claims), "claim"),
+            "a smallest case" if content.witness.found else "no case that shows a difference",
+            *["the comparison"] * bool(content.impact),
+        ]
+        gaps = f"Marked as gaps, for the `proposal:` of the modification to fill: {listed(self.gaps, 9)}."
+        return layout.sections(
+            layout.labelled("warning", self.warnings),
+            [
+                *layout.wrapped(f"Wrote {self.path}, with {', '.join(parts)}."),
+                *layout.wrapped(gaps if self.gaps else ""),
+            ],
+        )
+
+
+def propose(
+    modification: PathLike,
+    *,
+    out: PathLike,
+    impact: PathLike | None = None,
+    on: date | str | None = None,
+    progress: Progress = no_progress,
+    **rules: Unpack[RuleOptions],
+) -> Proposal:
+    """Write a modification as a Word proposal. `impact` is the folder of a comparison of it."""
+    path = Path(out)
+    check_document(path, KIND, ".docx")
+    base = chosen(rules)
+    asked = addition(base.book, as_text(modification, "MOD"))
+    one, without, with_it = with_and_without(base, asked)
+    on = on or base.selection.rules_on
+    day = day_of_diff(with_it, one, on or asked.start)
+    diff = diff_modification(base, asked, day)
+    measured = None if impact is None else read_impact(Path(impact), one, diff, day)
+    examples = worked_examples(one, diff, base, without, with_it)
+    claims = settled_claims(
+        one, diff, with_it, day_or_today(base.book, on) if on else None, progress
+    )
+    # Left to choose its own day, the search also tries the dates that the formulas name.
+    searched = witness(
+        modification, on=day if on or asked.start or one.status == "approved" else None, **rules
+    )
+    others = ", ".join(step for step in base.selection.steps if not step.startswith("rules on"))
+    warnings = list(_warnings(diff, examples, claims))
+    content = Content(
+        one,
+        {name: text for name, text in one.changes.entries("proposal") if text.strip()},
+        f"The rulebook \N{LEFT DOUBLE QUOTATION MARK}{base.book.title}\N{RIGHT DOUBLE QUOTATION MARK}, "
+        f"as in force on {plain(day)}" + (f", {others}" if others else ""),
+        diff,
+        examples,
+        searched,
+        claims,
+        measured,
+        (*(f"{fault.message}." for fault in with_it.warnings), *warnings),
+    )
+    document = Proposing(content).document()
+    with whole_file(path) as partial:
+        document.save(str(partial))
+    gaps = tuple(name for name in SECTIONS if name not in content.written)
+    return Proposal(path, gaps, (*diff.warnings, *warnings), content)
+
+
+def _warnings(diff: Diff, examples: Sequence[Worked], claims: Sequence[Proof]) -> Iterator[str]:
+    if not diff.changes:
+        yield "It changes nothing in the meaning of the rules that it is set against."
+    for example, faults in examples:
+        if faults:
+            yield f"A worked example fails: {' '.join(example.name.split())}."
+    for proof in claims:
+        if proof.claim and not proof.ok:
+            verdict = "refuted" if proof.verdict == "refuted" else "not settled"
+            yield f"A claim is {verdict}: {proof.claim.title}."

@@ -1,0 +1,85 @@
+"""How drafting names what a formula reads. No two cells that one formula can read share a name."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from semrules.book.drafting.phrase import Phrase, Piece, joined
+from semrules.book.model import Rulebook
+from semrules.book.ruleset import RuleSet
+from semrules.language.tree import Aggregate, Call, Node, Read, Ref, link_column
+
+PRIME = "\N{PRIME}"
+
+
+class Terms:
+    """Those of one table's formulas."""
+
+    def __init__(self, book: Rulebook, rules: RuleSet, table: str) -> None:
+        self.book, self.rules, self.table = book, rules, table
+        self._plain_paths = self._paths_from(table)
+
+    def name(self, ref: Ref, mark: str = "") -> Piece:
+        return Piece(ref.name + mark, True, self._subscript(ref))
+
+    def read(self, node: Read, loop: Aggregate | None) -> Phrase:
+        """A parent's term stands alone if its subscript says which row is meant."""
+        if node.inner and loop:
+            is_child = loop.link and not node.links and not self._is_taken(node.column)
+            if not node.links:
+                return Phrase(self.name(node.column, "" if is_child else PRIME))
+            owner = f" of the {PRIME} row's "
+        elif self._stands_alone(node):
+            return Phrase(self.name(node.column))
+        else:
+            owner = " of its "
+        return Phrase(self.name(node.column), owner, joined("'s ", node.links))
+
+    def _subscript(self, ref: Ref) -> str:
+        table = self.book.tables[ref.table]
+        return "" if ref.name in table.key else "".join(table.subscripts)
+
+    def _stands_alone(self, node: Read) -> bool:
+        if not node.links:
+            return True
+        ref = node.column
+        is_plain = self._plain_paths.get(ref.table) == node.links and self._subscript(ref)
+        return bool(is_plain) and not self._is_taken(ref, but=ref.table)
+
+    def _is_taken(self, ref: Ref, but: str = "") -> bool:
+        """Whether its name and subscript could mean a term of the own row, or of a parent."""
+        if ref.name in self.rules.parameters and not self._subscript(ref):
+            return True
+        others = (Ref(table, ref.name) for table in self._plain_paths if table != but)
+        return any(
+            other in self.rules.columns
+            and self._subscript(other) == self._subscript(ref)
+            and (other.table == self.table or self._subscript(other))
+            for other in others
+        )
+
+    def _paths_from(self, start: str) -> dict[str, tuple[str, ...]]:
+        """For each table, the shortest way to it by links that keep the row's own keys."""
+        paths: dict[str, tuple[str, ...]] = {start: ()}
+        waiting = [start]
+        for table in waiting:
+            for name, parent in self._plain_links(table):
+                if parent not in paths:
+                    paths[parent] = (*paths[table], name)
+                    waiting.append(parent)
+        return paths
+
+    def _plain_links(self, table: str) -> Iterator[tuple[str, str]]:
+        for name, link in self.book.tables[table].links.items():
+            rules = {
+                key: self.rules.rules.get(Ref(table, link_column(name, key))) for key in link.key
+            }
+            if all(rule and _keeps(rule.tree, key) for key, rule in rules.items()):
+                yield name, str(link.table)
+
+
+def _keeps(node: Node | None, key: str) -> bool:
+    """Whether a link's key is the row's own of that name, or the start of a span that holds it."""
+    if isinstance(node, Call) and node.function == "start_of":
+        return _keeps(node.arguments[0], key)
+    return isinstance(node, Read) and not node.links and node.column.name == key

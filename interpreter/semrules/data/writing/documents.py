@@ -1,0 +1,57 @@
+"""Single files that we write for people, and which of them may be written over."""
+
+from __future__ import annotations
+
+import os
+import re
+from contextlib import suppress
+from pathlib import Path
+from zipfile import BadZipFile, ZipFile
+
+from semrules.data.manifest import read_manifest
+from semrules.messages.diagnostics import Place, fail
+
+_STAMP = re.compile(rb"<dcterms:(?:created|modified)[^>]*>([^<]*)")
+
+
+def check_not_sealed(path: Path) -> None:
+    real = Path(os.path.realpath(path))
+    for folder in (real, *real.parents):
+        if (manifest := read_manifest(folder)) and manifest.kind in ("run", "compare"):
+            message = f"this lies within {folder}, which is sealed"
+            fail("out", message, Place(str(path)), hint="Write it beside that folder.")
+
+
+def check_replaceable(path: Path, kind: str) -> None:
+    """It must be new, or one of ours that nobody has saved since: that may hold their own work.
+
+    Ours name their kind, as `mark` spells it, in their properties or at the top of the page.
+    """
+    if not path.is_file() or not path.stat().st_size:
+        return
+    start = b""
+    with suppress(OSError, BadZipFile, KeyError):
+        if path.suffix.lower() == ".html":
+            with path.open("rb") as page:
+                start = page.read(1000)
+        else:
+            with ZipFile(path) as package, package.open("docProps/core.xml") as facts:
+                start = facts.read(100_000)
+    message = f"this file is not a {kind} of ours, so it is left alone"
+    if mark(kind).encode() in start:
+        if len(set(_STAMP.findall(start))) < 2:
+            return
+        message = f"this {kind} has been saved again since it was written, so it is left alone"
+    fail("out", message, Place(str(path)), hint="Choose another name, or remove it.")
+
+
+def check_document(path: Path, kind: str, suffix: str) -> None:
+    if path.suffix.lower() != suffix or path.is_dir():
+        hint = f"Name a file that ends in {suffix}."
+        fail("out", f"a {kind} cannot be written to this", Place(str(path)), hint=hint)
+    check_not_sealed(path)
+    check_replaceable(path, kind)
+
+
+def mark(kind: str) -> str:
+    return f"semrules {kind}"

@@ -1,0 +1,124 @@
+"""Which words of a text are kept, removed or added, marked so that both versions can be read."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from difflib import SequenceMatcher
+from functools import cache
+from itertools import groupby
+from typing import NamedTuple, TypeVar
+
+from semrules.book.drafting.phrase import Line, Phrase, Piece
+
+KEPT, REMOVED, ADDED = "kept", "removed", "added"
+LEAST_KEPT = 0.5  # of the words of both versions; below it the old is shown whole, and then the new
+MOST_EDITS = 4  # in one formula, unless nearly all of it is kept
+_NEARLY_ALL = 0.8
+_T = TypeVar("_T")
+Run = tuple[str, Phrase]
+
+
+class Marked(NamedTuple):
+    """`state` is kept if the line is in both versions, whatever changes within it."""
+
+    state: str
+    runs: tuple[Run, ...]
+    key: str = ""
+
+
+def stretches(
+    before: Sequence[_T], after: Sequence[_T]
+) -> Iterator[tuple[Sequence[_T], Sequence[_T], bool]]:
+    """What stands on each side, and whether it is the same."""
+    for verb, a, b, c, d in SequenceMatcher(None, before, after, autojunk=False).get_opcodes():
+        yield before[a:b], after[c:d], verb == "equal"
+
+
+def marked(before: Sequence[Line], after: Sequence[Line]) -> list[Marked]:
+    """Leaving out what is added gives `before`, and leaving out what is removed gives `after`."""
+    lines = []
+    for olds, news, same in stretches(before, after):
+        pairs = zip(olds, news, strict=True) if same else _paired(tuple(olds), tuple(news))
+        for old, new in pairs:
+            if old and new:
+                parts = zip(old.parts, new.parts, strict=True)
+                runs = _merged([run for part in parts for run in _within(*part)])
+                lines.append(Marked(KEPT, runs, new.key))
+            elif one := old or new:
+                state = REMOVED if old else ADDED
+                lines.append(Marked(state, ((state, one.phrase),), one.key))
+    return lines
+
+
+def _paired(
+    olds: tuple[Line, ...], news: tuple[Line, ...]
+) -> tuple[tuple[Line | None, Line | None], ...]:
+    """In order, the pairing that keeps the most. Removed lines come before the added ones."""
+
+    @cache
+    def best(i: int, j: int) -> tuple[float, tuple[tuple[Line | None, Line | None], ...]]:
+        options = []
+        if i < len(olds) and j < len(news) and (score := _likeness(olds[i], news[j])):
+            options.append((score, (olds[i], news[j]), best(i + 1, j + 1)))
+        if i < len(olds):
+            options.append((0, (olds[i], None), best(i + 1, j)))  # type: ignore[arg-type]
+        if j < len(news):
+            options.append((0, (None, news[j]), best(i, j + 1)))  # type: ignore[arg-type]
+        if not options:
+            return 0, ()
+        score, pair, (later, pairs) = max(options, key=lambda one: one[0] + one[2][0])
+        return score + later, (pair, *pairs)
+
+    return best(0, 0)[1]
+
+
+def _likeness(old: Line, new: Line) -> float:
+    """Zero for lines that are not versions of each other."""
+    if old.key != new.key or len(old.parts) != len(new.parts):
+        return 0
+    if old.key:
+        return 1
+    pairs = list(zip(old.parts, new.parts, strict=True))
+    # Every other part of a case is only joining words.
+    shares = [_share_kept(*pair) for pair in pairs[1::2] or pairs]
+    return sum(shares) if max(shares) >= LEAST_KEPT else 0
+
+
+def _words(pieces: Sequence[Piece]) -> list[Piece]:
+    return [one for one in pieces if one.text.strip(" ,()")]
+
+
+def _share_kept(old: Phrase, new: Phrase) -> float:
+    return SequenceMatcher(None, _words(old.pieces), _words(new.pieces), autojunk=False).ratio()
+
+
+def _within(old: Phrase, new: Phrase) -> list[Run]:
+    edits: list[tuple[list[Piece], list[Piece], bool]] = []
+    found = list(stretches(old.pieces, new.pieces))
+    for index, (gone, come, same) in enumerate(found):
+        # A space or a bracket between two edits is no landmark, so they are made one.
+        same = same and (bool(_words(gone)) or index in (0, len(found) - 1))
+        if same or not edits or edits[-1][2]:
+            edits.append(([], [], same))
+        edits[-1][0].extend(gone)
+        edits[-1][1].extend(come)
+    changed, share = [edit for edit in edits if not edit[2]], _share_kept(old, new)
+    is_one_sided = not any(e[0] for e in changed) or not any(e[1] for e in changed)
+    is_tangled = len(changed) > MOST_EDITS and share < _NEARLY_ALL
+    if is_tangled or (share < LEAST_KEPT and not is_one_sided):
+        return [(REMOVED, old), (ADDED, new)]
+    return [
+        (state, Phrase(*pieces))
+        for gone, come, same in edits
+        for state, pieces in ([(KEPT, gone)] if same else [(REMOVED, gone), (ADDED, come)])
+    ]
+
+
+def _merged(runs: Sequence[Run]) -> tuple[Run, ...]:
+    """Between two kept runs, all that is removed comes first."""
+    merged = []
+    for is_kept, group in groupby(filter(lambda run: run[1], runs), lambda run: run[0] == KEPT):
+        some = list(group)
+        for state in (KEPT,) if is_kept else (REMOVED, ADDED):
+            merged.append((state, Phrase(*(text for own, text in some if own == state))))
+    return tuple(run for run in merged if run[1])
