@@ -12,8 +12,10 @@ from attrs import evolve, frozen
 from semrules.audit.reach import Reach, reach
 from semrules.book.selection import PathLike
 from semrules.columns.series import broadcast
+from semrules.data.writing.documents import check_document
 from semrules.language.tree import Ref
-from semrules.messages.diagnostics import SemrulesError, fail
+from semrules.messages import layout
+from semrules.messages.diagnostics import Place, SemrulesError, fail
 from semrules.runs.cautions.influence import Influence
 from semrules.runs.cautions.undecided import Undecided
 from semrules.runs.job import Job
@@ -35,6 +37,7 @@ class Explanation:
     _rows: int | None
     _depth: int | None
     _brief: Trace
+    _written: str = ""
 
     @property
     def value(self) -> str | None:
@@ -48,7 +51,7 @@ class Explanation:
         return self.trace.to_json()
 
     def __str__(self) -> str:
-        return "\n".join(tree_lines(self._brief))
+        return layout.sections(list(tree_lines(self._brief)), layout.wrapped(self._written))
 
 
 def explain(
@@ -60,10 +63,12 @@ def explain(
     depth: int | None = None,
     rows: int | None = None,
     html: PathLike | None = None,
+    xlsx: PathLike | None = None,
 ) -> Explanation | Divergence | Reach:
     """Trace the figure `name` in the `row` with these keys; or list where a `clause` took part.
 
-    Given a folder from `compare`, it sets the figure's two traces side by side.
+    Given a folder from `compare`, it sets the figure's two traces side by side. `xlsx` is a
+    workbook to write, whose formulas work the figure out again.
     """
     if bool(name) == bool(clause and clause.strip()):
         fail(
@@ -73,6 +78,9 @@ def explain(
         )
     records = [run._record] if isinstance(run, Run) else open_records(Path(run))
     jobs = [run._job] if isinstance(run, Run) else [one.job() for one in records if one]
+    provenance = _provenance(records, jobs)
+    if xlsx is not None:
+        _check_workbook(Path(xlsx), name, records)
     result: Explanation | Divergence | Reach
     if not name:
         result = reach(jobs[-1], str(clause))
@@ -87,8 +95,13 @@ def explain(
         explorer = Explorer(jobs[0])
         brief = explorer.trace(name, row or {}, rows or ROWS_IN_TEXT, depth)
         result = Explanation(explorer, name, row or {}, rows, depth, brief)
+        if xlsx is not None:
+            from semrules.audit.live.workbook import build, write_live
+
+            paper, figure = build(*explorer.tracer(name, row or {}), rows, depth)
+            result = evolve(result, written=write_live(Path(xlsx), paper, figure, provenance))
     if html is not None:
-        _write(Path(html), result, records, jobs)
+        _write(Path(html), result, provenance)
     return result
 
 
@@ -107,19 +120,41 @@ def _cannot_tell(base: Job, other: Explorer, ref: Ref, row: Mapping[str, Any]) -
     return bool(broadcast(cells, engine.rows.height(ref.table))[index])
 
 
-def _write(
-    path: Path,
-    result: Explanation | Divergence | Reach,
-    records: Sequence[Record | None],
-    jobs: list[Job],
-) -> None:
+def _provenance(records: Sequence[Record | None], jobs: Sequence[Job]) -> list[str]:
+    said = []
+    for record, job in zip(records, jobs, strict=True):
+        sealed = "The run was not written to a folder, so it has no digest."
+        if record:
+            sealed = f"Run {record.folder.resolve().name}, digest {record.digest}."
+        said.append(f"Rules: {job.timeline.selection}. {sealed}")
+    return said
+
+
+def _check_workbook(path: Path, name: str | None, records: Sequence[Record | None]) -> None:
+    from semrules.audit.live.workbook import KIND
+
+    if not name:
+        fail(
+            "usage",
+            "a workbook is of one figure",
+            Place("--xlsx"),
+            hint="Give TABLE.NAME, not --clause.",
+        )
+    if len(records) > 1:
+        hint = f"Name one side: {' or '.join(str(one.folder) for one in records if one)}"
+        fail(
+            "usage",
+            "a workbook is of one run, and a comparison has two",
+            Place("--xlsx"),
+            hint=hint,
+        )
+    check_document(path, KIND, ".xlsx")
+
+
+def _write(path: Path, result: Explanation | Divergence | Reach, provenance: Sequence[str]) -> None:
     from semrules.pages.render import write_page
 
     values: dict[str, Any]
-    provenance = []
-    for record, job in zip(records, jobs, strict=True):
-        sealed = f" Run {record.folder.name}, digest {record.digest}." if record else ""
-        provenance.append(f"Rules: {job.timeline.selection}.{sealed}")
     if isinstance(result, Explanation):
         trace = result.trace
         values = {"trace": trace, "title": f"{trace.name} = {trace.shown}, {row_words(trace.keys)}"}

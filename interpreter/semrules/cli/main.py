@@ -32,7 +32,7 @@ from semrules.cli.progress import ProgressBar
 from semrules.cli.windows import expanded, keep_output_legible
 
 INTERRUPTED = 130
-_LONG = ("fetch", "run", "statement", "reconcile", "verify", "compare", "sweep", "prove")
+_LONG = ("fetch", "run", "statement", "reconcile", "verify", "compare", "sweep", "prove", "propose")
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -85,6 +85,14 @@ def _gather_keys(arguments: dict[str, Any]) -> None:
     arguments["row"] = pairs(words, "--row")
 
 
+def _gather_sources(arguments: dict[str, Any]) -> None:
+    """Several paths may follow one --sources."""
+    more = arguments.pop("more")
+    if more and not arguments["sources"]:
+        raise click.UsageError(f"Got unexpected extra argument ({more[0]})")
+    arguments["sources"] = [*arguments["sources"], *more]
+
+
 _JOINED = "and join conditions with and or or"
 _SEED = option("--seed", "N", "Chooses what is tried.", default=0)
 
@@ -129,6 +137,7 @@ _command(
     option("--depth", "N", "Stop this many steps down.", type=click.IntRange(0)),
     option("--rows", "N", "Follow this many rows of each aggregate.", type=click.IntRange(1)),
     HTML,
+    option("--xlsx", "FILE", "Write a workbook whose formulas work the figure out again."),
     JSON,
     prepare=_gather_keys,
 )
@@ -139,10 +148,13 @@ _command(
     "verify",
     "Check that a run folder is whole, and that its figures follow from its record.",
     click.argument("run"),
+    click.argument("more", nargs=-1, metavar=""),
     flag("--all", "Derive every cell again, not a sample."),
     _SEED,
     option("--digest", "HEX", "The digest that was filed for this run."),
+    option("--sources", "DATA...", "Check that these are the files that it read.", multiple=True),
     JSON,
+    prepare=_gather_sources,
 )
 _command("check", "Find every fault of a rulebook or a draft, on every date.", RULES, JSON)
 _command(
@@ -227,6 +239,16 @@ _command(
     option("--rows", "N", "Cover up to this many child rows. By default 5.", default=5),
     option("--timeout", "SECONDS", "The time for each verdict. By default 60.", default=60.0),
     option("--out", "DIR", "Write a refutation's rows to this folder."),
+    RULES,
+    JSON,
+)
+_command(
+    "propose",
+    "Write a modification as a Word proposal, with its drafting as tracked changes.",
+    click.argument("modification", metavar="MOD"),
+    option("--out", "FILE.docx", "The document to write.", required=True),
+    option("--impact", "COMPARISON", "Quote this folder, which compare wrote for MOD."),
+    option("--on", "DATE", "Set MOD against this day's rules."),
     RULES,
     JSON,
 )

@@ -1,0 +1,1 @@
+"""A workbook whose own formulas work a figure out again."""

@@ -1,0 +1,291 @@
+"""An aggregate, as a block with a line for each row that could count, and a formula over it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from datetime import datetime
+from decimal import Decimal
+from itertools import product
+from math import prod
+from typing import NamedTuple
+
+from attrs import evolve
+
+from semrules.audit.live import orders
+from semrules.audit.live.context import Building
+from semrules.audit.live.paper import Block
+from semrules.audit.live.terms import MISSING, NA, Term, literal, one_of, settled
+from semrules.columns.values import NOT_APPLICABLE, PLACES, Absent, Value, worst
+from semrules.engine.plan import no_rows
+from semrules.engine.reference.context import Location, Test
+from semrules.engine.reference.steps import Step
+from semrules.language.conditions import as_condition, range_filters
+from semrules.language.functions import AGGREGATES
+from semrules.language.tree import Aggregate, Call, Join, Node
+from semrules.language.types import BOOLEAN
+
+FEW_ROWS = 60  # so few that all are listed, even those that only a changed input would bring in
+MOST_ROWS = 20_000
+_ONE, _ZERO = Decimal(1), Decimal(0)
+# Each has the cells of the values, and the number of rows that count.
+FOLDS = {
+    "sum": "SUM({0})",
+    "mean": f"ROUND(SUM({{0}})/{{1}},{PLACES})",
+    "min": "MIN({0})",
+    "max": "MAX({0})",
+    "count": "{1}",
+    "any": "SUM({0})>0",
+    "all": "SUM({0})={1}",
+    "first": "INDEX({0},MATCH(1,{1},0))",
+    "last": "INDEX({0},MATCH(1,{1},0))",
+}
+
+
+class Aggregating:
+    """One aggregate, for one row."""
+
+    def __init__(self, builder: Building, node: Aggregate, here: Location) -> None:
+        self.builder, self.node, self.here = builder, node, here
+        self.now: Step = builder.reference.run(node, here)
+        self.tests = {join: Call("==", join, type=BOOLEAN) for join in node.joins}
+        self.what = f"The rows of {builder.title(node, here)}"
+
+    def term(self) -> Term:
+        builder, node, here = self.builder, self.node, self.here
+        if not builder.reference.plan.knows_of(builder.reference.rows, node.table):
+            return literal(self.now.value)
+        fixed = [join for join in node.joins if not self._roots(*join)]
+        if worst(builder.values([join.outer for join in fixed], here)) is not None and len(
+            fixed
+        ) == len(node.joins):
+            return literal(self.now.value)
+        joins = [join for join in node.joins if join not in fixed or self._is_absent(join)]
+        wanted = [builder.algebra.short(builder.term(join.outer, here)) for join in joins]
+        rows = self._rows([join for join in fixed if join not in joins], joins, wanted)
+        if len(rows) > (orders.MOST_ROWS if node.by else MOST_ROWS):
+            return builder.left_out(node, here, f"it goes over {len(rows):,} rows")
+        builder.watch(builder.roots.rows(node.table), f"Which rows {node.table} has")
+        folded = self._folded(rows, joins, wanted) if rows else self._empty()
+        if not wanted:
+            return folded
+        # Each is tested, since a row that a filter rules out would not pass its error on.
+        tested = [evolve(one, may_be_na=True) for one in wanted]
+        made = builder.algebra.strict(
+            self.now.value, tested, lambda *_: one_of(folded.formula, folded.value, [folded])
+        ).closed
+        return evolve(made, may_be_na=any(one.may_be_na for one in (folded, *wanted)))
+
+    def _roots(self, *nodes: Node) -> frozenset[str]:
+        return self.builder.roots.of(nodes, self.here.table, self.node.table)
+
+    def _is_absent(self, join: Join) -> bool:
+        return isinstance(self.builder.values([join.outer], self.here)[0], Absent)
+
+    def _at(self, row: int) -> Location:
+        return self.here._replace(inner_table=self.node.table, inner_row=row)
+
+    def _rows(
+        self, fixed: Sequence[Join], joins: Sequence[Join], wanted: Sequence[Term]
+    ) -> list[int]:
+        """Those that could count. Where they are too many, a limit says what would bring in more."""
+        builder, node, here = self.builder, self.node, self.here
+        values = builder.values([join.outer for join in fixed], here)
+        tests = [Test(join.inner, "==", value) for join, value in zip(fixed, values, strict=True)]
+        for test, (term, sign, outer) in range_filters(node).items():
+            bound = builder.values([outer], here)[0]
+            if not self._roots(test) and not isinstance(bound, Absent):
+                tests.append(Test(term, sign, bound))
+        rows = builder.reference.candidates(here, node, tests)
+        if not builder.reference.sees_all(here, node):  # the rows were found by these
+            bounds = filter(as_condition, node.filters)
+            builder.watch(
+                self._roots(*bounds, *(side for join in joins for side in join)), self.what
+            )
+        if len(rows) > FEW_ROWS and joins:
+            rows = self._matching(tests, joins, wanted)
+        settled_tests = [
+            one
+            for one in (*(self.tests[join] for join in fixed), *node.filters)
+            if not self._roots(one)
+        ]
+        return [
+            row
+            for row in rows
+            if not any(
+                v is False or v is NOT_APPLICABLE
+                for v in builder.values(settled_tests, self._at(row))
+            )
+        ]
+
+    def _matching(
+        self, tests: Sequence[Test], joins: Sequence[Join], wanted: Sequence[Term]
+    ) -> list[int]:
+        """The rows for each value that the own row could seek; or failing that, for today's."""
+        builder = self.builder
+
+        def found(options: Sequence[Sequence[Value]]) -> list[int]:
+            rows: set[int] = set()
+            for values in product(*options):
+                sought = [Test(j.inner, "==", v) for j, v in zip(joins, values, strict=True)]
+                rows.update(builder.reference.candidates(self.here, self.node, [*tests, *sought]))
+            return sorted(rows)
+
+        builder.watch(self._roots(*(join.inner for join in joins)), self.what)
+        now = [[] if isinstance(one.value, Absent) else [one.value] for one in wanted]
+        options = [
+            list(one.options) if one.options is not None else today
+            for one, today in zip(wanted, now, strict=True)
+        ]
+        rows = found(options) if prod(map(len, options)) <= FEW_ROWS else None
+        is_whole = rows is not None and len(rows) <= FEW_ROWS
+        for one in wanted:
+            if one.options is None or not is_whole:
+                builder.hold(one, self.what)
+        return rows if rows is not None and is_whole else found(now)
+
+    def _empty(self) -> Term:
+        if self.node.empty:
+            return self.builder.term(self.node.empty, self.here)
+        empty = AGGREGATES[self.node.function].empty
+        return literal(no_rows(self.node) if empty is None else empty)
+
+    def _folded(self, rows: Sequence[int], joins: Sequence[Join], wanted: Sequence[Term]) -> Term:
+        builder, node = self.builder, self.node
+        labels = [builder.label(node.table, row, self.here) for row in rows]
+        block = builder.paper.block(builder.title(node, self.here), labels)
+        past = self._past(rows)
+        lines = [self._line(row, joins, wanted, is_past=row in past) for row in rows]
+        counts, elements = [one.counts for one in lines], [one.element for one in lines]
+        if node.by:
+            return self._picked(block, rows, counts, elements)
+        name, number, gates = node.function, str(len(rows)), list[str]()
+        if any(counts):
+            column = block.add(
+                "Counts", None, [f"IF({one.formula},1,0)" if one else "1" for one in counts]
+            )
+            number, gates = (
+                f"SUM({block.cells(column)})",
+                [block.cell(column, row) for row in range(len(rows))],
+            )
+        elif name == "count":
+            number = f"SUM({block.cells(block.add('Counts', None, ['1'] * len(rows)))})"
+        others = list(filter(None, counts))
+        if name == "count":
+            return evolve(one_of(number, self.now.value, (), others), options=None)
+        is_test = name in ("any", "all")
+        ones = (
+            [builder.algebra.choice(one, literal(_ONE), literal(_ZERO)) for one in elements]
+            if is_test
+            else elements
+        )
+        cells = [one.formula for one in ones]
+        if gates:
+            cells = [f'IF({gate}=1,{cell},"")' for gate, cell in zip(gates, cells, strict=True)]
+        values = block.cells(
+            block.add(node.element.text, None if is_test else node.element.type, cells)
+        )
+        text = FOLDS[name].format(values, number)
+        if any(one.may_be_na for one in elements):
+            text = f"IF(SUMPRODUCT(--({values}={NA}))>0,{NA},{text})"
+        if is_test:
+            decisive = name == "any"
+            text = f"IF(COUNTIF({values},{int(decisive)})>0,{str(decisive).upper()},{text})"
+            return evolve(one_of(text, self.now.value, (), [*elements, *others]), options=None)
+        outcomes = [*elements, *([self._empty()] if gates else [])]
+        if gates:
+            text = f"IF({number}=0,{outcomes[-1].formula},{text})"
+        made = one_of(text, self.now.value, outcomes, others)
+        return made if name in ("min", "max") else evolve(made, options=None, is_exact=False)
+
+    def _past(self, rows: Sequence[int]) -> set[int]:
+        """The rows of a long history whose own steps are left out: all but the latest."""
+        builder, node = self.builder, self.node
+        if node.by or (node.link and len(rows) <= FEW_ROWS) or len(rows) <= builder.history:
+            return set()
+        times = {row: time for row in rows if (time := builder.time(node.table, row))}
+        distinct: list[datetime] = sorted(set(times.values()))
+        if len(distinct) <= builder.history:
+            return set()
+        start = distinct[-builder.history]
+        builder.watch(
+            self._roots(*node.children),
+            f"The earlier rows of {builder.title(node, self.here)}",
+            start,
+        )
+        return {row for row, time in times.items() if time < start}
+
+    def _line(
+        self, row: int, joins: Sequence[Join], wanted: Sequence[Term], *, is_past: bool
+    ) -> _Line:
+        builder, node, here = self.builder, self.node, self._at(row)
+
+        def term(part: Node) -> Term:
+            if not is_past or part.reads(inner=False) or not part.reads(inner=True):
+                return builder.term(part, here)
+            what = f"{part.text}, for {builder.label(node.table, row)}"
+            return builder.constant(
+                what, builder.values([part], here)[0], part.type, "too long a history to include"
+            )
+
+        tests = [
+            builder.apply(
+                "==", term(join.inner), one.applying, of_text=join.inner.type.kind == "text"
+            )
+            for join, one in zip(joins, wanted, strict=True)
+        ]
+        fixed = [self.tests[join] for join in node.joins if join not in joins]
+        for test in (*fixed, *node.filters):
+            if self._roots(test):
+                tests.append(term(test))
+            elif (value := builder.values([test], here)[0]) is not True:
+                tests.append(literal(value))
+        counts = (
+            builder.algebra.logic(False, list(map(builder.algebra.holds, tests))) if tests else None
+        )
+        return _Line(counts, term(node.element))
+
+    def _picked(
+        self,
+        block: Block,
+        rows: Sequence[int],
+        counts: Sequence[Term | None],
+        elements: Sequence[Term],
+    ) -> Term:
+        builder, node = self.builder, self.node
+        places = list(map(self._at, rows))
+        order = orders.put_in_order(
+            builder, block, node.by, places, counts, falling=node.function == "last"
+        )
+        column, values = block.put(node.element.text, node.element.type, elements)
+        text = picked = FOLDS[node.function].format(block.cells(column), block.cells(order.place))
+        if order.may_tie:  # rows that tie must agree, and the worst of their absences counts
+            firsts = [f"{block.cell(order.place, row)}=1" for row in range(len(rows))]
+            chosen = evolve(one_of(picked, self.now.value, elements), may_be_na=False)
+            same = [
+                f"EXACT({one.text},{picked})"
+                if node.element.type.kind == "text"
+                else "=".join(settled([one, chosen]))
+                for one in values
+            ]
+            cells = [
+                f"IF({first},IF({one.text}={NA},1,0),0)"
+                for first, one in zip(firsts, values, strict=True)
+            ]
+            absent = block.cells(block.add("First, and not applicable", None, cells))
+            cells = [
+                f"IF({first},IF(IFERROR({test},FALSE),0,1),0)"
+                for first, test in zip(firsts, same, strict=True)
+            ]
+            differing = block.cells(block.add("First, and different", None, cells))
+            text = f"IF(SUM({absent})>0,{NA},IF(SUM({differing})>0,{MISSING},{picked}))"
+        empty = self._empty()
+        text = f"IF(SUM({block.cells(order.takes_part)})=0,{empty.formula},{text})"
+        doubts = [one.applying for one in (*filter(None, counts), *order.terms)]
+        return one_of(text, self.now.value, [*elements, empty], doubts)
+
+
+class _Line(NamedTuple):
+    """`counts` is None for a row that always does."""
+
+    counts: Term | None
+    element: Term

@@ -1,0 +1,372 @@
+"""Turns a cell of a run, and all that it could rest on, into spreadsheet formulas.
+
+Unlike a trace it follows every case, taken or not, since a changed input may take another.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime
+
+from attrs import evolve
+
+from semrules.audit.live import functions
+from semrules.audit.live.aggregates import Aggregating
+from semrules.audit.live.inputs import Inputs
+from semrules.audit.live.ordered import Ordering
+from semrules.audit.live.paper import Limit, Paper, Step
+from semrules.audit.live.roots import Roots
+from semrules.audit.live.terms import (
+    MISSING,
+    NA,
+    SUM,
+    Algebra,
+    Term,
+    call,
+    can_be_written,
+    fixed,
+    literal,
+    one_of,
+)
+from semrules.book.drafting.clauses import Drafting
+from semrules.book.model import Column
+from semrules.book.rules import Rule
+from semrules.book.ruleset import RuleSet
+from semrules.columns.values import NOT_APPLICABLE, Absent, Value, from_cell
+from semrules.engine.plan import Cell, out_of_domain
+from semrules.engine.reference.context import Location
+from semrules.engine.reference.steps import Derivation
+from semrules.language.tree import (
+    TIME_COLUMN,
+    Aggregate,
+    Call,
+    Choice,
+    Constant,
+    Logic,
+    Lookup,
+    Node,
+    Ordered,
+    Parameter,
+    Read,
+    Ref,
+    link_column,
+)
+from semrules.language.types import INSTANT, Type
+from semrules.tracing.text import row_words
+from semrules.tracing.trace import Tracer
+
+
+class Builder:
+    """Of a history it follows the last `history` times, and it stops `depth` steps down."""
+
+    def __init__(self, tracer: Tracer, room: int, history: int, depth: int) -> None:
+        self.tracer, self.reference, self.history, self.depth = (
+            tracer,
+            tracer.reference,
+            history,
+            depth,
+        )
+        self.plan, self.book = self.reference.plan, self.reference.plan.book
+        self.paper, self.roots, self.algebra = Paper(room), Roots(tracer.job), Algebra(self._spill)
+        self.inputs, self.ordering = Inputs(self, tracer), Ordering(self)
+        self._cells: dict[Cell, Term | None] = {}
+        self._sentences: dict[Rule, str] = {}
+        self._working: list[tuple[Step, RuleSet, Node | None]] = []
+
+    def figure(self, cell: Cell) -> Step:
+        term = self.cell(cell)
+        own = next(
+            (p for p in self.paper.parts if isinstance(p, Step) and p.token == term.text), None
+        )
+        if own and own.name == cell.column.name:
+            return own
+        step = self._step(cell, self.plan.timeline.columns[cell.column], term.value)
+        step.formula, step.drafting = term.formula, "It is an input, and is not computed."
+        return step
+
+    def cell(self, cell: Cell) -> Term:
+        if cell not in self._cells:
+            self._cells[cell] = None
+            self._cells[cell] = self._cell(cell)
+        column = self.plan.timeline.columns[cell.column]
+        why = "the rules of two dates each use the other's result"
+        return self._cells[cell] or self._cut(cell, column, self.reference.value(cell), why)
+
+    def _cell(self, cell: Cell) -> Term:
+        ref, value = cell.column, self.reference.value(cell)
+        column = self.plan.timeline.columns[ref]
+        if ref.name in self.book.tables[ref.table].key:
+            return self.inputs.key(cell, column, value)
+        slice, row = self.reference.locate(cell.row)
+        data = self.reference.rows_of(slice).supplied(ref)
+        given = None if data is None or data[row] is None else from_cell(data[row])
+        if column.role == "input":
+            return self._input(cell, column, given, is_in_data=data is not None)
+        if given is not None and self.plan.prefers_supplied(ref):
+            return self.inputs.cell(cell, column, given, remark="given, as --given asked")
+        if len(self._working) > self.depth and column.role != "structure":
+            return self._cut(cell, column, value, "its own steps are not followed")
+        step = self._step(cell, column, value)
+        term = self._worked(step, self.tracer.derived(cell))
+        if given is not None:
+            remark = "given, and used only if it cannot be computed"
+            spare = self.inputs.cell(cell, column, given, remark=remark)
+            if term.is_dead:
+                return spare
+            term = one_of(f"IFERROR({term.formula},{spare.text})", value, [term, spare])
+        if data is not None:
+            term = evolve(term, may_be_uncovered=False)
+        if column.role == "structure":
+            return term
+        step.formula = term.formula
+        return evolve(term.at(step.token), value=value)
+
+    def _input(self, cell: Cell, column: Column, given: Value | None, *, is_in_data: bool) -> Term:
+        """A default that reads other cells is included only where it is used."""
+        rules = [side.rules.get(cell.column) for side in self.plan.timeline.rulesets]
+        default = None
+        if given is None or not any(rule.reads for rule in rules if rule):
+            step = self._step(cell, column, NOT_APPLICABLE)
+            derived = self.reference.work(cell)
+            step.value, default = derived.value, self._worked(step, derived)
+            step.name, step.formula = f"{step.name}, by default", default.formula
+            default = default if default.is_literal else default.at(step.token)
+        term = self.inputs.cell(cell, column, given, default)
+        return evolve(
+            term,
+            value=self.reference.value(cell),
+            may_be_uncovered=term.may_be_uncovered and not is_in_data,
+        )
+
+    def _step(self, cell: Cell, column: Column, value: Value) -> Step:
+        ref = cell.column
+        keys = self.tracer.spelt_keys(ref.table, cell.row)
+        step = Step(
+            name=ref.name,
+            title=column.title,
+            table=ref.table,
+            keys=keys,
+            unit=column.unit,
+            type=column.type,
+            value=value,
+        )
+        self.paper.enter(step)
+        return step
+
+    def _cut(self, cell: Cell, column: Column, value: Value, why: str) -> Term:
+        step = self._step(cell, column, value)
+        step.remark, step.origin = why, column.origin
+        self.watch(self.roots.column(cell.column), f"{cell.column}, where {why}")
+        return fixed(step.token, value)
+
+    def _worked(self, step: Step, derived: Derivation) -> Term:
+        """The rule that is in force for the row."""
+        cell, rules = derived.cell, self.plan.timeline.rulesets[derived.epoch]
+        ref, version = cell.column, self.plan.versions(cell.column)[derived.epoch]
+        self._working.append((step, rules, None))
+        try:
+            if self.plan.is_dated(ref) and self.roots.column(time := Ref(ref.table, TIME_COLUMN)):
+                self._hold_rules(self.cell(Cell(time, cell.row)), derived)
+            rule = version.rule
+            if isinstance(rule, Absent) or not rule.tree or not derived.steps:
+                return literal(
+                    derived.computed if isinstance(derived.computed, Absent) else derived.value
+                )
+            rule = rules.rules[ref]
+            if rule not in self._sentences:
+                self._sentences[rule] = Drafting(self.book, rules).sentence(rule)
+            case = rule.cases[len(derived.tests) - 1 if derived.case is None else derived.case]
+            step.drafting, step.origin = self._sentences[rule], case.written.origin
+            step.modification = rule.column.modification
+            assert not isinstance(version.rule, Absent) and version.rule.tree
+            term = self.term(version.rule.tree, Location(version, ref.table, cell.row))
+            return self._in_bounds(term, rule.column)
+        finally:
+            self._working.pop()
+
+    def _hold_rules(self, time: Term, derived: Derivation) -> None:
+        """A row's time chooses its rules, and only those of its present time are here."""
+        what = f"The rules for {self.label(derived.cell.column.table, derived.cell.row)}"
+        if isinstance(time.value, Absent):
+            return self.hold(time, what)
+        starts, time = self.plan.timeline.starts, self.algebra.short(time)
+        edges = zip((">=", "<"), starts[derived.epoch : derived.epoch + 2], strict=False)
+        tests = [
+            self.apply(sign, time, literal(edge)).formula
+            for sign, edge in edges
+            if edge.year > 1900
+        ]
+        self.paper.limit(Limit(what, call("AND", tests)))
+
+    def _in_bounds(self, term: Term, column: Column) -> Term:
+        is_sure = term.options is not None and all(map(column.admits, term.options))
+        if is_sure or term.is_dead or not self.plan.is_bounded(column):
+            return term
+        term = self.algebra.short(term)
+        admits = self.inputs.admits(column, term.applying)
+        return self.algebra.choice(
+            evolve(admits, guards=(term.text,) * term.may_be_na, may_be_na=term.may_be_na),
+            term,
+            literal(out_of_domain(column)),
+        )
+
+    def term(self, node: Node, here: Location) -> Term:
+        step, rules, _ = outer = self._working[-1]
+        self._working[-1] = step, rules, node
+        try:
+            return self.algebra.bounded(self._term(node, here, rules))
+        finally:
+            self._working[-1] = outer
+
+    def _term(self, node: Node, here: Location, rules: RuleSet) -> Term:
+        match node:
+            case Constant(value=value) if can_be_written(value):
+                return literal(value)
+            case Constant():
+                return self.constant(node.text, node.value, node.type, "a text of the rule")
+            case Parameter():
+                return self.inputs.parameter(node.name, rules)
+            case Read():
+                return self._read(node, here)
+            case Logic():
+                return self.algebra.logic(
+                    node.decisive, [self.term(part, here) for part in node.parts]
+                )
+            case Choice():
+                test = self.term(node.test, here)
+                if test.is_dead:
+                    return test
+                return self.algebra.choice(
+                    test, self.term(node.then, here), self.term(node.otherwise, here)
+                )
+            case Lookup():
+                keys = [self.term(key, here) for key in node.keys]
+                return self.inputs.lookup(node, keys, rules, self.values([node], here)[0])
+            case Aggregate():
+                return Aggregating(self, node, here).term()
+            case Ordered():
+                return self.ordering.term(node, here)
+        assert isinstance(node, Call)
+        return self._call(node, here)
+
+    def _call(self, node: Call, here: Location) -> Term:
+        if node.function in functions.CALENDAR:
+            if self.roots.of([node], here.table, here.inner_table):
+                self.hold(self.term(node.arguments[0], here), self.title(node, here))
+            return self.constant(
+                node.text, self.values([node], here)[0], node.type, "a calendar function"
+            )
+        terms = [self.term(argument, here) for argument in node.arguments]
+        made = self.apply(node.function, *terms, of_text=node.arguments[0].type.kind == "text")
+        if node.function != "exists" or not terms[0].may_be_uncovered:
+            return made
+        # An error does not say whether the data lacks a whole table or column, so that is taken as it is now.
+        x, roots = self.algebra.short(terms[0]), self.roots.of([node], here.table, here.inner_table)
+        is_missing = isinstance(x.value, Absent) and x.value is not NOT_APPLICABLE
+        what = f"Whether the data covers {self.title(node.arguments[0], here)}"
+        self.paper.limit(Limit(what, f"NOT(ISERROR({x.text}))", roots))
+        otherwise = literal(made.value).text if is_missing else MISSING
+        return Term(
+            f"IFERROR({x.within(SUM)}<>{NA},{otherwise})", made.value, may_be_uncovered=True
+        )
+
+    def _read(self, node: Read, here: Location) -> Term:
+        table, row = (here.inner_table, here.inner_row) if node.inner else (here.table, here.row)
+        for name in node.links:
+            link = self.book.tables[table].links[name]
+            for key in link.key:
+                if self.roots.column(ref := Ref(table, link_column(name, key))):
+                    what = f"Which row of {link.table} goes with {self.label(table, row)}"
+                    self.hold(self.cell(Cell(ref, row)), what)
+            parent = self.reference.parent(table, row, name, here.version)
+            if isinstance(parent, Absent):
+                return literal(parent)
+            table, row = str(link.table), parent
+        return self.cell(Cell(node.column, row))
+
+    def apply(self, name: str, *terms: Term, of_text: bool = False) -> Term:
+        of_text = of_text and name in functions.ON_TEXT
+        return functions.apply(self.algebra, self.book.calendar, name, terms, of_text=of_text)
+
+    def _part(self, what: str, value: Value, kind: Type) -> Step:
+        own = self._working[-1][0]
+        name = "a link" if own.name.startswith("@") else own.name
+        step = Step(
+            name=f"part of {name}",
+            table=own.table,
+            keys=own.keys,
+            type=kind,
+            value=value,
+            drafting=what,
+        )
+        step.origin, step.modification = own.origin, own.modification
+        self.paper.enter(step)
+        return step
+
+    def _spill(self, term: Term) -> Term:
+        node = self._working[-1][2]
+        step = self._part(
+            f"Within {node.text}" if node and node.text else "", term.value, _type_of(term.value)
+        )
+        step.formula = term.formula
+        return term.at(step.token)
+
+    def constant(self, what: str, value: Value, kind: Type, why: str) -> Term:
+        """A step that is not live, and is marked so."""
+        step = self._part(what, value, kind)
+        step.remark = why
+        return fixed(step.token, value)
+
+    def left_out(self, node: Node, here: Location, why: str) -> Term:
+        self.watch(self.roots.of([node], here.table), self.title(node, here))
+        return self.constant(node.text, self.values([node], here)[0], node.type, why)
+
+    def hold(self, term: Term, what: str) -> None:
+        """Notes that the workbook is right only while a term keeps its value."""
+        if term.is_literal or term.is_dead:
+            return
+        term, value = term.closed, term.value
+        if isinstance(value, Absent):
+            test = (
+                f"{term.within(SUM)}={NA}" if value is NOT_APPLICABLE else f"ISERROR({term.text})"
+            )
+        else:
+            same = (
+                literal(value)
+                if can_be_written(value)
+                else self.constant("", value, _type_of(value), "a text")
+            )
+            test = self.apply("==", term.applying, same, of_text=isinstance(value, str)).formula
+        self.paper.limit(Limit(what, test))
+
+    def watch(self, roots: Iterable[str], what: str, before: datetime | None = None) -> None:
+        """Notes that the workbook is right only while no input of these is changed."""
+        if watched := frozenset(roots):
+            self.paper.limit(Limit(what, watched=watched, before=before))
+
+    def values(self, nodes: Sequence[Node], here: Location) -> tuple[Value, ...]:
+        """The engine's."""
+        return tuple(self.reference.run(node, here).value for node in nodes)
+
+    def time(self, table: str, row: int) -> datetime | None:
+        if not self.book.tables[table].dated_by:
+            return None
+        time = self.reference.value(Cell(Ref(table, TIME_COLUMN), row))
+        return time if isinstance(time, datetime) else None
+
+    def label(self, table: str, row: int, beside: Location | None = None) -> str:
+        """A row's keys, less any that it shares with the row `beside`."""
+        keys = self.tracer.spelt_keys(table, row)
+        known = self.tracer.spelt_keys(beside.table, beside.row) if beside else None
+        return row_words(keys, known) or row_words(keys)
+
+    def title(self, node: Node, here: Location) -> str:
+        return f"{node.text}, for {self.label(here.table, here.row)}"
+
+
+def _type_of(value: Value) -> Type:
+    if isinstance(value, date):
+        return INSTANT if isinstance(value, datetime) else Type("date")
+    return Type(
+        "boolean" if isinstance(value, bool) else "text" if isinstance(value, str) else "number"
+    )

@@ -1,0 +1,260 @@
+"""Ranks, running sums and the like: a block that puts a group's rows in order, and works down it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from typing import Any
+
+from attrs import evolve
+
+from semrules.audit.live import orders
+from semrules.audit.live.context import Building
+from semrules.audit.live.paper import Block
+from semrules.audit.live.terms import MISSING, NA, Term, literal, one_of
+from semrules.columns.values import NOT_APPLICABLE, Value, plain, worst
+from semrules.engine.reference.context import Location, Test
+from semrules.language.functions import ORDERED_FUNCTIONS
+from semrules.language.functions.sequences import State
+from semrules.language.tree import Ordered
+from semrules.tracing.text import row_words
+
+_ZERO = literal(Decimal(0))
+_HISTORY = "too long a history to include"
+
+
+class Walk:
+    """Gives each row's answer in turn. `keep` puts a term in the row's line, under a heading."""
+
+    def __init__(self, builder: Building, node: Ordered, state: State, what: str) -> None:
+        self.builder, self.node, self.state, self.what = builder, node, state, what
+        self.last: Term | None = None
+        self.used: dict[tuple[int, Value], Term] = {}
+
+    def _brought(self, label: str, value: Value) -> Term:
+        what = f"{label}, in {self.what}"
+        return self.builder.constant(what, value, self.node.type, f"brought forward: {_HISTORY}")
+
+    def _so_far(self, label: str) -> Term | None:
+        if self.last is None and self.state:
+            self.last = self._brought(label, self.state[0][0])
+        return self.last
+
+    def rank(self, _: Sequence[Term], keep: Keep) -> Term:
+        return self.running_sum([literal(Decimal(1))], keep)
+
+    def running_sum(self, terms: Sequence[Term], keep: Keep) -> Term:
+        before = self._so_far("The total of earlier rows")
+        self.last = keep(
+            "So far", self.builder.apply("+", before, terms[0]) if before else terms[0]
+        )
+        return self.last
+
+    def previous(self, terms: Sequence[Term], keep: Keep) -> Term:
+        answer = keep("The one before", self._so_far("The row before") or literal(NOT_APPLICABLE))
+        self.last = terms[0]
+        return answer
+
+    def within_limits(self, terms: Sequence[Term], keep: Keep) -> Term:
+        """Each window is taken as it is now."""
+        apply, choice = self.builder.apply, self.builder.algebra.choice
+        amount, windows, rooms = terms[0], list(enumerate(one.value for one in terms[2::2])), []
+        for window, limit, text in zip(
+            windows, terms[1::2], self.node.arguments[1::2], strict=True
+        ):
+            self.used[window] = used = keep(f"Used of {text.text}", self._used(window, text.text))
+            left = apply("max", apply("-", limit.applying, used), _ZERO)
+            rooms.append(choice(apply("applies", limit), left, amount.applying))
+        cut = choice(
+            apply(">", amount, _ZERO), apply("min", amount.applying, *rooms), amount.applying
+        )
+        answer = keep("Within limits", cut)
+        drawn = choice(apply("applies", answer), apply("max", answer.applying, _ZERO), _ZERO)
+        drawn = keep("Drawn", drawn)
+        for window in windows:
+            self.used[window] = apply("+", self.used[window], drawn)
+        return answer
+
+    def _used(self, window: tuple[int, Value], limit: str) -> Term:
+        if window in self.used:
+            return self.used[window]
+        spent = [r[-1] for r in self.state if r[0] == window[0] and r[1:-1] in ((), (window[1],))]
+        if not spent:
+            return _ZERO
+        gap = worst(spent)
+        return self._brought(
+            f"What is used of {limit} from {plain(window[1])}", spent[0] if gap is None else gap
+        )
+
+
+Keep = Callable[[str, Term], Term]
+WALKS = {name: getattr(Walk, name) for name in ("rank", "running_sum", "previous", "within_limits")}
+
+
+class Ordering:
+    """A group is laid out once, for all of its rows."""
+
+    def __init__(self, builder: Building) -> None:
+        self.builder = builder
+        self._answers: dict[object, dict[int, Term]] = {}
+
+    def term(self, node: Ordered, here: Location) -> Term:
+        builder = self.builder
+        value, per = builder.values([node], here)[0], builder.values(node.per, here)
+        answers = self._answers.setdefault((id(node), here.version, per), {})
+        if here.row not in answers:
+            tests = [Test(term, "==", one) for term, one in zip(node.per, per, strict=True)]
+            rows = [
+                here._replace(row=row) for row in builder.reference.candidates(here, node, tests)
+            ]
+            builder.watch(builder.roots.rows(here.table), f"Which rows {here.table} has")
+            if not builder.roots.of(node.by, here.table):
+                answers |= self._in_a_fixed_order(node, here, rows, per) | answers
+            elif len(rows) > orders.MOST_ROWS:
+                return builder.left_out(node, here, f"it puts {len(rows):,} rows in order")
+            elif node.arguments[2:]:
+                return self._limits_in_a_changing_order(node, here, rows, per)
+            else:
+                answers |= self._in_a_changing_order(node, here, rows)
+        return evolve(answers[here.row], value=value)
+
+    def _in_a_fixed_order(
+        self, node: Ordered, here: Location, group: Sequence[Location], per: tuple[Value, ...]
+    ) -> dict[int, Term]:
+        """The rows up to the own one. Those of a long history are brought forward, as a state."""
+        builder, function = self.builder, ORDERED_FUNCTIONS[node.function]
+        keyed: list[tuple[Any, Location]] = [(builder.values(node.by, one), one) for one in group]
+        keyed = [pair for pair in keyed if NOT_APPLICABLE not in pair[0]]
+        is_unknown = any(worst(key) is not None for key, _ in keyed) or len(dict(keyed)) < len(
+            keyed
+        )
+        if is_unknown or all(one.row != here.row for _, one in keyed):
+            return {here.row: literal(builder.values([node], here)[0])}
+        rows = [one for _, one in sorted(keyed, key=lambda pair: pair[0])]
+        rows = rows[: rows.index(here) + 1]
+        arguments = [builder.values(node.arguments, one) for one in rows]
+        if any(worst(row[2::2]) is not None for row in arguments):
+            return {here.row: builder.left_out(node, here, "a window of it has no value")}
+        state, what = self._carried(node, here, per, arguments), builder.title(node, here)
+        times = [builder.time(here.table, one.row) for one in rows]
+        start = max(0, len(rows) - builder.history) if len(set(times)) > builder.history else 0
+        if node.function == "previous":
+            start = max(0, len(rows) - 2)
+        if start:
+            state = function.reference(arguments[:start], state)[1]
+        if node.function == "previous" and len(rows) > 1:
+            return {here.row: builder.term(node.arguments[0], rows[-2])}
+        if state:
+            builder.watch(
+                builder.roots.of(node.arguments, here.table),
+                f"The earlier rows of {what}",
+                times[start],
+            )
+        rows = rows[start:]
+        block = builder.paper.block(what, [builder.label(here.table, one.row) for one in rows])
+        terms = self._arguments(block, node, rows)
+        for one in (one for row in terms for one in row[2::2]):
+            builder.hold(one, f"The windows of {what}")
+        answers = _walked(block, Walk(builder, node, state, what), terms)
+        return {one.row: answer for one, answer in zip(rows, answers, strict=True)}
+
+    def _carried(
+        self,
+        node: Ordered,
+        here: Location,
+        per: tuple[Value, ...],
+        arguments: Sequence[Sequence[Value]],
+    ) -> State:
+        builder = self.builder
+        if ORDERED_FUNCTIONS[node.function].looks_back(arguments):
+            return builder.reference.states_before(here, node).get(per, ())
+        if not builder.reference.sees_all(here, node):
+            limits = builder.roots.of(node.arguments[1::2], here.table)
+            builder.watch(limits, f"That no limit applies, in {builder.title(node, here)}")
+        return ()
+
+    def _arguments(self, block: Block, node: Ordered, rows: Sequence[Location]) -> list[list[Term]]:
+        columns = [
+            block.put(one.text, one.type, [self.builder.term(one, here) for here in rows])[1]
+            for one in node.arguments
+        ]
+        return [[column[row] for column in columns] for row in range(len(rows))]
+
+    def _limits_in_a_changing_order(
+        self, node: Ordered, here: Location, rows: Sequence[Location], per: tuple[Value, ...]
+    ) -> Term:
+        what = f"The order of {self.builder.title(node, here)}"
+        self.builder.watch(self.builder.roots.of(node.by, here.table), what)
+        return self._in_a_fixed_order(node, here, rows, per)[here.row]
+
+    def _in_a_changing_order(
+        self, node: Ordered, here: Location, rows: Sequence[Location]
+    ) -> dict[int, Term]:
+        """Beside the rows as they come are the same rows in order, and each takes its answer from there."""
+        values = self.builder.values(node.per, here)
+        group = {term.text: plain(one) for term, one in zip(node.per, values, strict=True)}
+        builder, what = self.builder, f"{node.text}, for {row_words(group)}"
+        block = builder.paper.block(what, [builder.label(here.table, one.row) for one in rows])
+        order = orders.put_in_order(builder, block, node.by, rows, [None] * len(rows))
+        places, count = block.cells(order.place), f"SUM({block.cells(order.takes_part)})"
+        answer = Term("{}", Decimal(0))
+        if node.arguments:
+            (argument,) = node.arguments
+            column, terms = block.put(
+                argument.text, argument.type, [builder.term(argument, one) for one in rows]
+            )
+            numbers = block.add(
+                "In order: place", None, [(Decimal(row + 1),) for row in range(len(rows))]
+            )
+            gates = [f"{block.cell(numbers, row)}>{count}" for row in range(len(rows))]
+            found = [
+                f"INDEX({block.cells(column)},MATCH({block.cell(numbers, row)},{places},0))"
+                for row in range(len(rows))
+            ]
+            any_one = one_of("", Decimal(0), terms)
+            cells = [f'IF({gate},"",{text})' for gate, text in zip(gates, found, strict=True)]
+            in_order = block.add(f"In order: {argument.text}", argument.type, cells)
+            lines = [[any_one.at(block.cell(in_order, row))] for row in range(len(rows))]
+            walked = _walked(block, Walk(builder, node, (), what), lines, gates)
+            answer = one_of(
+                f"INDEX({block.cells(len(block.columns) - 1)},{{}})", Decimal(0), walked
+            )
+        doubts = [one.applying for one in order.terms]
+        answers = {}
+        for row, one in enumerate(rows):
+            text = answer.text.replace("{}", block.cell(order.place, row))
+            if order.may_tie:
+                text = f"IF(SUM({places})<>{count}*({count}+1)/2,{MISSING},{text})"
+            may_stand_out = any(term.may_be_na for term in order.terms[row :: len(rows)])
+            if may_stand_out:
+                text = f"IF({block.cell(order.takes_part, row)}=0,{NA},{text})"
+            made = one_of(text, Decimal(0), [answer])
+            answers[one.row] = evolve(
+                made,
+                may_be_na=made.may_be_na or may_stand_out,
+                may_be_uncovered=made.may_be_uncovered or any(t.may_be_uncovered for t in doubts),
+                options=None,
+            )
+        return answers
+
+
+def _walked(
+    block: Block, walk: Walk, lines: Sequence[Sequence[Term]], gates: Sequence[str] = ()
+) -> list[Term]:
+    """Adds the columns that a function works down. A line whose gate is true stays empty."""
+    first, answers = len(block.columns), []
+    for row, terms in enumerate(lines):
+        column = first
+
+        def keep(heading: str, term: Term, row: int = row) -> Term:
+            nonlocal column
+            if not row:
+                block.add(heading, walk.node.type, [])
+            block.columns[column][2].append(
+                f'IF({gates[row]},"",{term.formula})' if gates else term.formula
+            )
+            column += 1
+            return term.at(block.cell(column - 1, row))
+
+        answers.append(WALKS[walk.node.function](walk, terms, keep))
+    return answers

@@ -1,0 +1,102 @@
+"""Each row's place in an order, as formulas."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+from semrules.audit.live.context import Building
+from semrules.audit.live.paper import Block
+from semrules.audit.live.terms import NA, Term, call, literal, settled
+from semrules.engine.reference.context import Location
+from semrules.language.tree import Node
+
+MOST_ROWS = 1500  # each row is set against every other
+
+
+class Order(NamedTuple):
+    """The columns of a block that say whether a row takes part, and if so at which place, from 1."""
+
+    takes_part: int
+    place: int
+    may_tie: bool
+    terms: Sequence[Term]
+
+
+def put_in_order(
+    builder: Building,
+    block: Block,
+    by: Sequence[Node],
+    rows: Sequence[Location],
+    counts: Sequence[Term | None],
+    *,
+    falling: bool = False,
+) -> Order:
+    """A row takes part if it `counts`, and no term of its order is not applicable."""
+    loop = rows[0].inner_table
+    is_fixed = [not builder.roots.of([node], rows[0].table, loop) for node in by]
+    terms = []
+    for node, fixed in zip(by, is_fixed, strict=True):
+        column = [
+            literal(builder.values([node], here)[0])
+            if fixed and node.type.kind != "text"
+            else builder.term(node, here)
+            for here in rows
+        ]
+        terms.append(block.put(node.text, node.type, column)[1])
+    parts = [
+        _takes_part(count, own) for count, own in zip(counts, zip(*terms, strict=True), strict=True)
+    ]
+    takes_part = block.add("Takes part", None, parts)
+    keys = []
+    for number, (node, column) in enumerate(zip(by, terms, strict=True), 1):
+        numbers = _as_numbers(builder, node, column)
+        cells = [f"IF({block.cell(takes_part, row)}=1,{one},0)" for row, one in enumerate(numbers)]
+        keys.append(block.add(f"Sort key {number}", None, cells))
+    places = [
+        _place(block, takes_part, keys, row, ">" if falling else "<") for row in range(len(rows))
+    ]
+    fixed_terms = [column for column, fixed in zip(terms, is_fixed, strict=True) if fixed]
+    apart = {tuple(column[row].value for column in fixed_terms) for row in range(len(rows))}
+    every = [one for column in terms for one in column]
+    return Order(takes_part, block.add("Place", None, places), len(apart) < len(rows), every)
+
+
+def _takes_part(counts: Term | None, terms: Sequence[Term]) -> str:
+    tests = [f"IFERROR({one.text}={NA},FALSE)" for one in terms if one.may_be_na]
+    text = f"IF({call('OR', tests)},0,1)" if tests else "1"
+    return f"IF({counts.formula},{text},0)" if counts else text
+
+
+def _as_numbers(builder: Building, node: Node, terms: Sequence[Term]) -> list[str]:
+    if node.type.kind == "boolean":
+        return [f"IF({one.text},1,0)" for one in terms]
+    if node.type.kind != "text":
+        peers = _telling(terms)
+        return [settled([one], peers)[0] for one in terms]
+    # A spreadsheet sorts text by its own alphabet, so each text stands for its place in ours.
+    known = sorted({one.value for one in terms if isinstance(one.value, str)})
+    places = {text: place for place, text in enumerate(known, 1)}
+    for one in terms:
+        builder.hold(one, f"The order of the texts of {node.text}")
+    return [str(places[one.value]) if isinstance(one.value, str) else "NA()" for one in terms]
+
+
+def _telling(terms: Sequence[Term]) -> list[Term]:
+    """The few that decide how all are settled: the largest, the one with most places, and a time."""
+    numbers = [(one.value, one) for one in terms if isinstance(one.value, Decimal)]
+    if not numbers:
+        return list(terms[:1])
+    largest = max(numbers, key=lambda pair: abs(pair[0]))
+    finest = min(numbers, key=lambda pair: int(pair[0].normalize().as_tuple().exponent))
+    return [largest[1], finest[1]]
+
+
+def _place(block: Block, takes_part: int, keys: Sequence[int], row: int, sign: str) -> str:
+    earlier = ""
+    for key in reversed(keys):
+        every, own = block.cells(key), block.cell(key, row)
+        earlier = f"({every}{sign}{own})" + (f"+({every}={own})*({earlier})" if earlier else "")
+    before = f"SUMPRODUCT({block.cells(takes_part)}*({earlier}))"
+    return f'IF({block.cell(takes_part, row)}=1,1+{before},"")'

@@ -1,0 +1,162 @@
+"""What a working paper holds, before any of it has a place on a sheet.
+
+A formula names a cell by a token, which the writer turns into an address.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import datetime
+
+from attrs import define, field
+
+from semrules.audit.live.terms import Term
+from semrules.book.model import Column, Origin
+from semrules.columns.values import Value
+from semrules.language.types import Type
+
+TOKEN = re.compile("\x01(\\d+)(?:,(\\d+),(\\d+),(\\d+)|(!))?\x02")
+
+
+class TooLarge(Exception):
+    pass
+
+
+@define(eq=False, kw_only=True)
+class Entry:
+    """A row of the sheet of inputs or of steps. `root` is the name by which `Roots` knows it."""
+
+    number: int = 0
+    name: str
+    title: str = ""
+    table: str = ""
+    keys: Mapping[str, str] = field(factory=dict)
+    unit: str = ""
+    type: Type
+    origin: Origin | None = None
+    modification: str | None = None
+    remark: str = ""
+    formula: str = ""
+
+    @property
+    def token(self) -> str:
+        return f"\x01{self.number}\x02"
+
+
+@define(eq=False, kw_only=True)
+class Input(Entry):
+    """`formula` gives the value as it is used, from the one that is `typed`."""
+
+    root: str
+    value: Value | None
+    column: Column | None = None
+    source: Mapping[str, object] | None = None
+    time: datetime | None = None
+    is_key: bool = False
+
+    @property
+    def typed(self) -> str:
+        return f"\x01{self.number}!\x02"
+
+
+@define(eq=False, kw_only=True)
+class Step(Entry):
+    """With no `formula` it is a constant, and `remark` says why."""
+
+    value: Value
+    drafting: str = ""
+
+
+@define(eq=False)
+class Block:
+    """The rows that an aggregate, an order or a lookup goes over. A cell is a formula, or a value."""
+
+    title: str
+    labels: list[str]
+    number: int = 0
+    columns: list[tuple[str, Type | None, list[str | tuple[Value]]]] = field(factory=list)
+
+    def add(self, heading: str, kind: Type | None, cells: Sequence[str | tuple[Value]]) -> int:
+        self.columns.append((heading, kind, list(cells)))
+        return len(self.columns) - 1
+
+    def cells(self, column: int, first: int = 0, last: int | None = None) -> str:
+        last = len(self.labels) - 1 if last is None else last
+        return f"\x01{self.number},{column},{first},{last}\x02"
+
+    def cell(self, column: int, row: int) -> str:
+        return self.cells(column, row, row)
+
+    def put(self, heading: str, kind: Type | None, terms: Sequence[Term]) -> tuple[int, list[Term]]:
+        """A column of these, and the terms that read it."""
+        column = self.add(heading, kind, [one.formula for one in terms])
+        return column, [one.at(self.cell(column, row)) for row, one in enumerate(terms)]
+
+
+@define(eq=False)
+class Limit:
+    """Something that the workbook takes as fixed.
+
+    It holds if `formula` is true; or else if it has `watched` inputs, and none of those is changed.
+    With `before`, those of that time or later do not count.
+    """
+
+    what: str
+    formula: str = ""
+    watched: frozenset[str] | None = None
+    before: datetime | None = None
+
+    def watches(self, one: Input) -> bool:
+        is_late = self.before and one.time and one.time >= self.before
+        return one.root in (self.watched or ()) and not is_late
+
+
+class Paper:
+    """Raises TooLarge once it has more than `room` rows."""
+
+    def __init__(self, room: int) -> None:
+        self.room = room
+        self.parts: list[Entry | Block] = []
+        self.limits: dict[object, Limit] = {}
+
+    def enter(self, part: Entry | Block) -> None:
+        part.number = len(self.parts)
+        self.parts.append(part)
+        self.room -= len(part.labels) if isinstance(part, Block) else 1
+        if self.room < 0:
+            raise TooLarge
+
+    def block(self, title: str, labels: Sequence[str]) -> Block:
+        self.enter(block := Block(title, list(labels)))
+        return block
+
+    def limit(self, limit: Limit) -> None:
+        self.limits.setdefault((limit.formula, limit.watched, limit.before), limit)
+
+    def used(self, result: Entry) -> list[Entry | Block]:
+        """The parts that the result or a limit reads, nearest first."""
+        found: dict[int, None] = {result.number: None}
+        order = [result.number]
+
+        def follow(formula: str) -> None:
+            for number in (int(token[1]) for token in TOKEN.finditer(formula)):
+                if number not in found:
+                    found[number] = None
+                    order.append(number)
+
+        done = 0
+        for formula in ("", *(limit.formula for limit in self.limits.values())):
+            follow(formula)
+            while done < len(order):
+                for one in _formulas(self.parts[order[done]]):
+                    follow(one)
+                done += 1
+        return [self.parts[number] for number in order]
+
+
+def _formulas(part: Entry | Block) -> Iterator[str]:
+    if isinstance(part, Block):
+        yield from (cell for _, _, cells in part.columns for cell in cells if isinstance(cell, str))
+    else:
+        yield part.formula

@@ -1,0 +1,61 @@
+"""Which of the things that a reader can change lie beneath a formula."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+from semrules.book.derived import join_ref
+from semrules.language.tree import Aggregate, Lookup, Node, Parameter, Read, Ref, link_column
+from semrules.runs.job import Job
+
+
+class Roots:
+    """A root is an input that is no key, a result that the data supplies, a parameter or a lookup."""
+
+    def __init__(self, job: Job) -> None:
+        self.job, self.book = job, job.timeline.book
+        self._columns: dict[Ref, frozenset[str]] = {}
+
+    def of(self, nodes: Iterable[Node], table: str, loop: str = "") -> frozenset[str]:
+        """Of formulas for a row of `table`, which may stand in an aggregate over `loop`."""
+        return frozenset(root for node in nodes for root in self._beneath(node, table, loop))
+
+    def column(self, ref: Ref) -> frozenset[str]:
+        if ref not in self._columns:
+            self._columns[ref] = frozenset()  # rules of two dates may each use the other
+            if ref.name not in self.book.tables[ref.table].key:
+                timeline = self.job.timeline
+                rules = {side.rules[ref] for side in timeline.rulesets if ref in side.rules}
+                is_supplied = ref.name in self.job.inputs.columns.get(ref.table, ())
+                own = {str(ref)} if is_supplied or timeline.columns[ref].role == "input" else set()
+                trees = (rule.tree for rule in rules if rule.tree)
+                self._columns[ref] = self.of(trees, ref.table) | own
+        return self._columns[ref]
+
+    def link(self, table: str, name: str) -> frozenset[str]:
+        keys = self.book.tables[table].links[name].key
+        return frozenset().union(*(self.column(Ref(table, link_column(name, k))) for k in keys))
+
+    def rows(self, table: str) -> frozenset[str]:
+        """Those that decide which rows a derived table has."""
+        declared = self.book.tables[table]
+        if not declared.join:
+            return frozenset()
+        sides = (declared.join.first.table, declared.join.second.table)
+        return self.column(join_ref(declared)).union(*map(self.rows, sides))
+
+    def _beneath(self, node: Node, table: str, loop: str) -> Iterator[str]:
+        match node:
+            case Parameter() | Lookup():
+                yield node.name
+            case Read():
+                yield from self.column(node.column)
+                at = loop if node.inner else table
+                for name in node.links:
+                    yield from self.link(at, name)
+                    at = str(self.book.tables[at].links[name].table)
+            case Aggregate():
+                loop = node.table
+                yield from self.rows(loop)
+        for child in node.children:
+            yield from self._beneath(child, table, loop)

@@ -1,0 +1,349 @@
+"""Gives every part of a working paper its place, and writes the sheets of inputs, steps and rows."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import UTC, date, datetime
+from decimal import Decimal
+from itertools import groupby
+from typing import Any
+
+from semrules.audit.live.paper import TOKEN, Block, Entry, Input, Limit, Paper, Step
+from semrules.audit.live.terms import MISSING, NA, literal
+from semrules.columns.values import NOT_APPLICABLE, Absent, Value, plain
+from semrules.data.sheet import cell_name
+from semrules.data.writing.sheets import DAY, INSTANT, RED, TRUTH, Book, write_text
+from semrules.data.writing.workbook import DIGITS, shown_number
+from semrules.language.types import Type
+from semrules.tracing.text import row_words
+
+STEPS, INPUTS, ROWS, LIMITS = "Steps", "Inputs", "Rows", "Limits"
+YES, NO, CONSTANT = "yes", "NO", "constant"
+_STEP_COLUMNS = {
+    "Step": 24,
+    "Row": 34,
+    "Value here": 17,
+    "Unit": 10,
+    "Engine's exact value": 20,
+    "Agree": 9,
+    "Clause": 26,
+    "Basis": 13,
+    "Rule": 90,
+}
+_INPUT_COLUMNS = {
+    "Input": 24,
+    "Row": 34,
+    "Value": 17,
+    "Unit": 10,
+    "As used": 17,
+    "Changed": 9,
+    "In the run": 20,
+    "File, or clause": 36,
+    "Line, or basis": 13,
+    "What it is": 70,
+}
+VALUE, ENGINE, AGREE, USED, CHANGED, IN_THE_RUN = 2, 4, 5, 4, 5, 6
+TOLERANCE = "1E-8+1E-12*ABS({})"
+_MOST_RANGES = 150
+
+
+def shown_as(kind: Type | None) -> str:
+    return {"instant": INSTANT, "date": DAY, "boolean": TRUTH}.get(kind.kind, "") if kind else ""
+
+
+def exact_text(value: Value) -> str:
+    if isinstance(value, Absent):
+        return "not applicable" if value is NOT_APPLICABLE else "missing"
+    return plain(value)
+
+
+def authority(entry: Entry) -> str:
+    cite = entry.origin.cite if entry.origin else ""
+    by = entry.modification
+    return f"{cite}, as set by {by}".lstrip(", ") if by and by not in cite else cite
+
+
+class Sheets:
+    def __init__(self, book: Book, paper: Paper, result: Step) -> None:
+        self.book, parts = book, paper.used(result)
+        self.steps = [result, *_grouped(part for part in parts[1:] if isinstance(part, Step))]
+        self.inputs = _grouped(part for part in parts if isinstance(part, Input))
+        self.blocks = [part for part in parts if isinstance(part, Block)]
+        self.limits = [
+            one
+            for one in paper.limits.values()
+            if one.formula or any(map(one.watches, self.inputs))
+        ]
+        self._homes = {one.number: (STEPS, row) for row, one in enumerate(self.steps, 1)}
+        self._homes |= {one.number: (INPUTS, row) for row, one in enumerate(self.inputs, 1)}
+        row = 2
+        for block in self.blocks:
+            self._homes[block.number] = ROWS, row
+            row += len(block.labels) + 3
+        self._bad = book.file.add_format({"font_color": RED, "bold": True, "bg_color": "#FDE5E5"})
+        self._faint = book.file.add_format({"font_color": "#8A93A0"})
+
+    def texts(self) -> Iterator[str]:
+        """Every text that is a value."""
+        values: list[Value | None] = [one.value for one in (*self.inputs, *self.steps)]
+        yield from (one for one in values if isinstance(one, str))
+        formulas = [one.formula for one in self.steps]
+        formulas += (
+            c for b in self.blocks for *_, cells in b.columns for c in cells if isinstance(c, str)
+        )
+        yield from (text for one in formulas for text in re.findall(r'"([^"]*)"', one))
+
+    def addressed(self, formula: str, sheet: str) -> str:
+        def address(token: re.Match[str]) -> str:
+            home, row = self._homes[int(token[1])]
+            text = cell_name(row, USED if home == INPUTS and not token[5] else VALUE)
+            if token[2]:
+                column, first, last = (int(part) for part in token.group(2, 3, 4))
+                text = cell_name(row + first, column + 1)
+                text += f":{cell_name(row + last, column + 1)}" if last > first else ""
+            return text if home == sheet else f"{home}!{text}"
+
+        return TOKEN.sub(address, formula)
+
+    def formula(self, sheet: Any, row: int, column: int, text: str, style: Any) -> None:
+        """With no stored result, so that whatever shows has been worked out by the spreadsheet."""
+        sheet.write_formula(row, column, f"={self.addressed(text, sheet.name)}", style, "")
+
+    def mark(self, sheet: Any, cells: tuple[int, int, int, int], bad: str) -> None:
+        rule = {"type": "cell", "criteria": "==", "value": bad, "format": self._bad}
+        sheet.conditional_format(*cells, rule)
+
+    def _table(
+        self, name: str, columns: dict[str, int], height: int, numbers: Sequence[int]
+    ) -> Any:
+        sheet = self.book.sheet(name)
+        sheet.set_landscape()
+        sheet.freeze_panes(1, 1)
+        sheet.repeat_rows(0)
+        sheet.set_row(0, 32)
+        for index, (heading, width) in enumerate(columns.items()):
+            sheet.set_column(index, index, width)
+            side = ("right", 2) if index in numbers else ("left", 0)
+            write_text(sheet, 0, index, heading, self.book.style("header", "", *side))
+        for index in numbers:
+            sheet.conditional_format(
+                1, index, max(height, 1), index, {"type": "errors", "format": self._faint}
+            )
+        return sheet
+
+    def _value(self, sheet: Any, row: int, column: int, value: Value | None, style: Any) -> None:
+        match value:
+            case None:
+                sheet.write_blank(row, column, None, style)
+            case Absent():
+                self.formula(sheet, row, column, NA if value is NOT_APPLICABLE else MISSING, style)
+            case bool():
+                sheet.write_boolean(row, column, value, style)
+            case Decimal():
+                sheet.write_number(row, column, shown_number(value), style)
+            case datetime():
+                sheet.write_datetime(row, column, value.astimezone(UTC).replace(tzinfo=None), style)
+            case date():
+                sheet.write_datetime(row, column, value, style)
+            case _:
+                write_text(sheet, row, column, value, style)
+
+    def _texts(self, sheet: Any, row: int, texts: dict[int, str], style: str = "top") -> None:
+        for column, text in texts.items():
+            if text:
+                write_text(sheet, row, column, text, self.book.style(style))
+
+    def _exact(self, sheet: Any, row: int, column: int, value: Value | None) -> None:
+        """As text, unless a spreadsheet's number or truth holds it whole."""
+        is_short = (
+            isinstance(value, Decimal)
+            and len(plain(value).lstrip("-0.").replace(".", "")) <= DIGITS
+        )
+        shown = value if value is None or is_short or isinstance(value, bool) else exact_text(value)
+        self._value(
+            sheet,
+            row,
+            column,
+            shown,
+            self.book.style("top", TRUTH if isinstance(value, bool) else "", "right", 1),
+        )
+
+    def write_steps(self) -> None:
+        sheet = self._table(STEPS, _STEP_COLUMNS, len(self.steps), (VALUE, ENGINE))
+        self.mark(sheet, (1, AGREE, len(self.steps), AGREE), f'"{NO}"')
+        for row, (before, step) in enumerate(zip([None, *self.steps], self.steps, strict=False), 1):
+            is_new = not before or (before.name, before.drafting) != (step.name, step.drafting)
+            rule = (
+                ". ".join(filter(None, [step.title.rstrip("."), step.drafting])) if is_new else ""
+            )
+            reason = (
+                f"Missing: {step.value.reason}."
+                if isinstance(step.value, Absent) and step.value is not NOT_APPLICABLE
+                else ""
+            )
+            rule = " ".join(
+                filter(
+                    None,
+                    [f"Constant: {step.remark}." * (not step.formula), reason, rule or "As above."],
+                )
+            )
+            clause = authority(step)
+            lines = max(
+                len(rule) / 92,
+                len(clause) / 26,
+                len(step.name) / 24,
+                len(row_words(step.keys)) / 35,
+            )
+            sheet.set_row(row, min(15 * (int(lines) + 1), 400))
+            self._texts(
+                sheet, row, {0: step.name, 1: row_words(step.keys), 6: clause, 8: rule}, "text"
+            )
+            self._texts(sheet, row, {3: step.unit, 7: step.origin.basis if step.origin else ""})
+            self._exact(sheet, row, ENGINE, step.value)
+            style = self.book.style(
+                "top" if step.formula else "constant", shown_as(step.type), "right", 1
+            )
+            if step.formula:
+                self.formula(sheet, row, VALUE, step.formula, style)
+                same = _same(cell_name(row, VALUE), cell_name(row, ENGINE), step.value)
+                self.formula(
+                    sheet,
+                    row,
+                    AGREE,
+                    f'IF(IFERROR({same},FALSE),"{YES}","{NO}")',
+                    self.book.style("top"),
+                )
+            else:
+                self._value(sheet, row, VALUE, step.value, style)
+                self._texts(sheet, row, {AGREE: CONSTANT}, "constant")
+
+    def write_inputs(self) -> None:
+        sheet = self._table(INPUTS, _INPUT_COLUMNS, len(self.inputs), (VALUE, USED, IN_THE_RUN))
+        self.mark(sheet, (1, CHANGED, max(len(self.inputs), 1), CHANGED), "1")
+        for row, one in enumerate(self.inputs, 1):
+            file = str(one.source["file"]) if one.source else authority(one)
+            about = "; ".join(filter(None, [one.title, one.remark]))
+            lines = max(
+                len(about) / 72, len(file) / 36, len(one.name) / 24, len(row_words(one.keys)) / 35
+            )
+            sheet.set_row(row, min(15 * (int(lines) + 1), 400))
+            self._texts(
+                sheet, row, {0: one.name, 1: row_words(one.keys), 7: file, 9: about}, "text"
+            )
+            self._texts(sheet, row, {3: one.unit, 8: one.origin.basis if one.origin else ""})
+            if one.source:
+                sheet.write_number(row, 8, one.source["line"], self.book.style("top", "", "left"))
+            shown = shown_as(one.type)
+            typed = self.book.style(
+                "constant" if one.is_key else "input",
+                shown or "@" * (one.type.kind == "text"),
+                "right",
+                1,
+            )
+            self._value(sheet, row, VALUE, one.value, typed)
+            self.formula(sheet, row, USED, one.formula, self.book.style("top", shown, "right", 1))
+            self._exact(sheet, row, IN_THE_RUN, one.value)
+            cell = cell_name(row, VALUE)
+            same = f"ISBLANK({cell})"
+            if one.value is not None:
+                same = _same(cell, cell_name(row, IN_THE_RUN), one.value, "1E-14*ABS({})")
+                same = f"AND(NOT(ISBLANK({cell})),{same})" if one.value != "" else same
+            self.formula(
+                sheet,
+                row,
+                CHANGED,
+                f"IF(IFERROR({same},FALSE),0,1)",
+                self.book.style("top", '"changed";;', "left"),
+            )
+
+    def write_rows(self) -> None:
+        sheet, style = self.book.sheet(ROWS), self.book.style
+        sheet.set_landscape()
+        widest = max(len(block.columns) for block in self.blocks)
+        sheet.set_column(0, 0, 36)
+        sheet.set_column(1, widest, 17)
+        last = self._homes[self.blocks[-1].number][1] + len(self.blocks[-1].labels)
+        sheet.conditional_format(0, 1, last, widest, {"type": "errors", "format": self._faint})
+        for block in self.blocks:
+            top = self._homes[block.number][1]
+            sheet.set_row(top - 2, 15 * (len(block.title) // (32 + 15 * widest) + 1) + 2)
+            sheet.merge_range(top - 2, 0, top - 2, widest, "", style("label"))
+            write_text(sheet, top - 2, 0, block.title, style("label"))
+            headings = ["Row", *(heading for heading, *_ in block.columns)]
+            sheet.set_row(top - 1, min(15 * (max(map(len, headings)) // 15 + 1), 120))
+            for column, heading in enumerate(headings):
+                write_text(
+                    sheet,
+                    top - 1,
+                    column,
+                    heading,
+                    style("header", "", "right" if column else "left"),
+                )
+            for row, label in enumerate(block.labels):
+                write_text(sheet, top + row, 0, label, style("cell"))
+                for column, (_, kind, cells) in enumerate(block.columns, 1):
+                    cell, shown = cells[row], style("cell", shown_as(kind), "right")
+                    if isinstance(cell, str):
+                        self.formula(sheet, top + row, column, cell, shown)
+                    else:
+                        self._value(sheet, top + row, column, cell[0], shown)
+
+    def write_limits(self) -> None:
+        columns = {"What this workbook takes as fixed": 110, "Still so": 10}
+        sheet = self._table(LIMITS, columns, len(self.limits), ())
+        self.mark(sheet, (1, 1, len(self.limits), 1), f'"{NO}"')
+        for row, limit in enumerate(self.limits, 1):
+            sheet.set_row(row, min(15 * (len(limit.what) // 112 + 1), 400))
+            self._texts(sheet, row, {0: limit.what}, "text")
+            self.formula(
+                sheet, row, 1, f'IF({self._holds(limit)},"{YES}","{NO}")', self.book.style("top")
+            )
+
+    def _holds(self, limit: Limit) -> str:
+        tests = [f"IFERROR({limit.formula},FALSE)"] if limit.formula else []
+        if limit.watched is not None:
+            rows = [row for row, one in enumerate(self.inputs, 1) if limit.watches(one)]
+            runs = [
+                [row for _, row in run]
+                for _, run in groupby(enumerate(rows), lambda p: p[1] - p[0])
+            ]
+            runs = runs if len(runs) <= _MOST_RANGES else [rows]
+            ranges = (
+                f"{INPUTS}!{cell_name(r[0], CHANGED)}:{cell_name(r[-1], CHANGED)}" for r in runs
+            )
+            tests.append(f"SUM({','.join(ranges) or 0})=0")
+        return f"OR({','.join(tests)})" if tests[1:] else tests[0]
+
+
+def _same(cell: str, exact: str, value: Value, tolerance: str = TOLERANCE) -> str:
+    """Whether a cell has a value, which the cell `exact` shows."""
+    if isinstance(value, Absent):
+        return f"{cell}={NA}" if value is NOT_APPLICABLE else f"ISERROR({cell})"
+    if isinstance(value, str):
+        return f"EXACT({cell},{exact})"
+    if isinstance(value, bool):
+        return f"{cell}={exact}"
+    is_short = (
+        isinstance(value, Decimal) and len(plain(value).lstrip("-0.").replace(".", "")) <= DIGITS
+    )
+    wanted = exact if is_short else f"({literal(value).text})"
+    return f"AND(ISNUMBER({cell}),ABS({cell}-{wanted})<={tolerance.format(wanted)})"
+
+
+def _grouped(entries: Iterable[Any]) -> list[Any]:
+    """Each name in the order of its first use, and under it, its rows in the order of their keys."""
+    groups: dict[tuple[str, ...], list[Entry]] = {}
+    for entry in entries:
+        is_part = isinstance(entry, Step) and not entry.title
+        groups.setdefault((entry.table, entry.name, entry.drafting if is_part else ""), []).append(
+            entry
+        )
+    return [one for group in groups.values() for one in sorted(group, key=_by_keys)]
+
+
+def _by_keys(entry: Entry) -> list[tuple[int, Decimal | str]]:
+    return [
+        (0, Decimal(key)) if re.fullmatch(r"-?\d+(\.\d+)?", key) else (1, key)
+        for key in entry.keys.values()
+    ]

@@ -1,0 +1,251 @@
+"""Spreadsheet formulas that mean what ours do.
+
+A missing value is an error, which a spreadsheet passes on by itself. One that does not apply is the
+text that the name `not_applicable` stands for, and a formula tests for it only where it can arise.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from datetime import UTC, date, datetime
+from decimal import Decimal
+from itertools import accumulate
+
+from attrs import evolve, frozen
+
+from semrules.columns.values import NOT_APPLICABLE, PLACES, Absent, Cause, Value, plain
+
+NA, MISSING = "not_applicable", "NA()"
+TEST, SUM, PRODUCT, ATOM = range(4)  # how tightly a formula binds
+MOST_OPTIONS = 400
+_SETTLED, _SETTLED_TIME, _DIGITS = 9, 8, 14
+_LONGEST, _DEEPEST, _SHORT, _AT_ONCE = 600, 16, 24, 12
+_PLAIN_TEXT = re.compile(r"[^\x00-\x1f]{0,120}")
+
+
+@frozen
+class Term:
+    """`text` gives the value unless one of `guards` does not apply; `formula` tests for that.
+
+    `value` is the engine's, for the inputs of the run. The rest is what holds for any inputs:
+    whether it `may_be_na`, whether it `is_exact` in binary floats as a typed number is, whether it
+    `may_be_uncovered`, whether it `is_dead`, which is always missing, and its few `options`, if known.
+    """
+
+    text: str
+    value: Value
+    binding: int = ATOM
+    guards: tuple[str, ...] = ()
+    may_be_na: bool = False
+    is_exact: bool = True
+    may_be_uncovered: bool = False
+    is_dead: bool = False
+    is_literal: bool = False
+    options: frozenset[Value] | None = None
+
+    @property
+    def formula(self) -> str:
+        return unless_na(self.guards, NA, self.text)
+
+    @property
+    def closed(self) -> Term:
+        return evolve(self, text=self.formula, binding=ATOM, guards=()) if self.guards else self
+
+    @property
+    def applying(self) -> Term:
+        """For use where it has been tested."""
+        return evolve(self, guards=(), may_be_na=False)
+
+    def within(self, binding: int) -> str:
+        return f"({self.text})" if self.binding < binding else self.text
+
+    def at(self, cell: str) -> Term:
+        """The same value, read from a cell that holds its formula."""
+        return evolve(self, text=cell, binding=ATOM, guards=(), is_literal=False)
+
+
+def unless_na(guards: Sequence[str], then: str, otherwise: str) -> str:
+    """An error in any of `guards` comes first, as a missing value does."""
+    if not guards:
+        return otherwise
+    tests = [f"{one}={NA}" for one in guards]
+    return f"IF({tests[0] if len(tests) == 1 else call('OR', tests)},{then},{otherwise})"
+
+
+def call(name: str, arguments: Iterable[str]) -> str:
+    return f"{name}({','.join(arguments)})"
+
+
+def can_be_written(value: Value) -> bool:
+    """Whether a formula can hold it. Excel refuses a long text there."""
+    return not isinstance(value, str) or bool(_PLAIN_TEXT.fullmatch(value))
+
+
+def fixed(text: str, value: Value) -> Term:
+    """A formula or a cell that has this value whatever the inputs are."""
+    if not isinstance(value, Absent):
+        return Term(text, value, options=frozenset([value]))
+    return Term(
+        text,
+        value,
+        may_be_na=value is NOT_APPLICABLE,
+        may_be_uncovered=value.cause == Cause.UNCOVERED,
+        is_dead=value is not NOT_APPLICABLE,
+        options=frozenset(),
+    )
+
+
+def literal(value: Value) -> Term:
+    binding, is_exact = ATOM, True
+    match value:
+        case Absent():
+            text = NA if value is NOT_APPLICABLE else MISSING
+        case bool():
+            text = plain(value).upper()
+        case Decimal():
+            text, binding = plain(value), PRODUCT if value < 0 else ATOM
+        case datetime():
+            moment = value.astimezone(UTC)
+            seconds = Decimal(moment.microsecond).scaleb(-6)
+            text = (
+                f"{literal(moment.date()).text}+TIME({moment.hour},{moment.minute},{moment.second})"
+            )
+            text += f"+{plain(seconds)}/86400" if seconds else ""
+            binding, is_exact = SUM, False
+        case date():
+            text = f"DATE({value.year},{value.month},{value.day})"
+        case _:
+            text = '"' + value.replace('"', '""') + '"'
+    return evolve(fixed(text, value), binding=binding, is_exact=is_exact, is_literal=True)
+
+
+def settled(terms: Sequence[Term], peers: Iterable[Term] = ()) -> list[str]:
+    """For a test or a cut, on which a float's last bit must not tell: 0.1 + 0.2 is 0.3.
+
+    Nine places are kept; or twelve, if a value of these or their `peers` now has more than nine.
+    """
+    values = [one.value for one in (*terms, *peers)]
+    numbers = [one for one in values if isinstance(one, Decimal)]
+    is_time = any(isinstance(one, datetime) for one in values)
+    places = _SETTLED_TIME if is_time else _SETTLED
+    if any(plain(one).partition(".")[2][_SETTLED:] for one in numbers):
+        places = PLACES
+    elif numbers:
+        places = max(2, min(places, _DIGITS - 1 - max(one.adjusted() for one in numbers)))
+    return [
+        one.within(SUM) if one.is_exact and not is_time else f"ROUND({one.text},{places})"
+        for one in terms
+    ]
+
+
+def options_of(terms: Iterable[Term]) -> frozenset[Value] | None:
+    found: set[Value] = set()
+    for one in terms:
+        if one.options is None or len(found) > MOST_OPTIONS:
+            return None
+        found |= one.options
+    return frozenset(found)
+
+
+def one_of(text: str, value: Value, outcomes: Sequence[Term], others: Sequence[Term] = ()) -> Term:
+    """A formula that gives one of `outcomes`, or is absent because one of `others` is."""
+    every = (*outcomes, *others)
+    return Term(
+        text,
+        value,
+        may_be_na=any(one.may_be_na for one in every),
+        is_exact=all(one.is_exact for one in outcomes),
+        may_be_uncovered=any(one.may_be_uncovered for one in every),
+        options=options_of(outcomes),
+    )
+
+
+class Algebra:
+    """Joins terms. `spill` gives a term a cell of its own, so that no formula grows past reading."""
+
+    def __init__(self, spill: Callable[[Term], Term]) -> None:
+        self.spill = spill
+
+    def short(self, term: Term) -> Term:
+        """For one that is written more than once."""
+        return term.closed if len(term.formula) <= _SHORT else self.spill(term)
+
+    def bounded(self, term: Term) -> Term:
+        text = term.formula
+        depth = max(accumulate((c == "(") - (c == ")") for c in text), default=0)
+        return self.spill(term) if len(text) > _LONGEST or depth > _DEEPEST else term
+
+    def guarded(self, terms: Sequence[Term]) -> tuple[list[Term], tuple[str, ...]]:
+        """The terms to use in a formula that needs them all, and its guards."""
+        if not any(one.may_be_na for one in terms):
+            return list(terms), ()
+        usable, guards = [], list[str]()
+        for one in terms:
+            if not (one.guards or (one.is_literal and not one.may_be_na)):
+                one = self.short(one)
+                guards.append(one.within(SUM))
+            usable.append(one)
+            guards += one.guards
+        return usable, tuple(dict.fromkeys(guards))
+
+    def strict(self, value: Value, terms: Sequence[Term], make: Callable[..., Term]) -> Term:
+        """What `make` gives of the terms, unless one of them is absent."""
+        uncovered = any(one.may_be_uncovered for one in terms)
+        if any(one.is_dead for one in terms):
+            return evolve(literal(value), may_be_uncovered=uncovered)
+        usable, guards = self.guarded(terms)
+        made = make(*usable)
+        is_na = bool(guards) or made.may_be_na
+        uncovered |= made.may_be_uncovered
+        whole = evolve(
+            made, value=value, guards=guards, may_be_na=is_na, may_be_uncovered=uncovered
+        )
+        # Only a formula that has a value whenever its guards pass may hand them on.
+        return self.bounded(whole.closed if made.may_be_na else whole)
+
+    def choice(self, test: Term, then: Term, otherwise: Term) -> Term:
+        value = test.value
+        if not isinstance(value, Absent):
+            value = then.value if value else otherwise.value
+
+        def make(usable: Term) -> Term:
+            text = call("IF", [usable.text, then.formula, otherwise.formula])
+            return one_of(text, value, [then, otherwise])
+
+        return self.strict(value, [test], make).closed
+
+    def logic(self, decisive: bool, parts: Sequence[Term]) -> Term:
+        """One part that is `decisive` settles it, even beside an error."""
+        if len(parts) > _AT_ONCE:
+            groups = (parts[at : at + _AT_ONCE] for at in range(0, len(parts), _AT_ONCE))
+            return self.logic(decisive, [self.logic(decisive, group) for group in groups])
+        if len(parts) == 1:
+            return parts[0]
+        parts = [
+            self.short(one) if one.may_be_na or len(one.text) > 2 * _SHORT else one for one in parts
+        ]
+        gaps = [one.value for one in parts if isinstance(one.value, Absent)]
+        is_settled = any(one.value is decisive for one in parts)
+        value: Value = decisive if is_settled else max(gaps) if gaps else not decisive
+        name, sign, yes, no = (
+            ("OR", "=", "TRUE", "FALSE") if decisive else ("AND", "<>", "FALSE", "TRUE")
+        )
+        tests = (f"{one.text}{sign}{yes}" if one.may_be_na else one.text for one in parts)
+        safe = call(name, (f"IFERROR({test},{no})" for test in tests))
+        rest = call(name, (one.text for one in parts))
+        if any(one.may_be_na for one in parts):
+            rest = unless_na([one.within(SUM) for one in parts], NA, no)
+        text = call("IF", [safe, yes, rest] if decisive else [safe, rest, yes])
+        return self.bounded(evolve(one_of(text, value, (), parts), options=None))
+
+    def holds(self, test: Term) -> Term:
+        """False where it does not apply, as in a filter."""
+        if not test.may_be_na:
+            return test
+        value = False if test.value is NOT_APPLICABLE else test.value
+        if test.guards:
+            text, binding = unless_na(test.guards, "FALSE", test.text), ATOM
+        else:
+            text, binding = f"{test.within(SUM)}=TRUE", TEST
+        return Term(text, value, binding, may_be_uncovered=test.may_be_uncovered)

@@ -1,0 +1,161 @@
+"""The live workbook of one figure: how much goes into it, and its first sheet."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from semrules import __version__
+from semrules.audit.live.builder import Builder
+from semrules.audit.live.paper import Paper, Step, TooLarge
+from semrules.audit.live.sheets import (
+    AGREE,
+    CHANGED,
+    INPUTS,
+    LIMITS,
+    NO,
+    STEPS,
+    YES,
+    Sheets,
+    authority,
+    exact_text,
+    shown_as,
+)
+from semrules.audit.live.terms import NA
+from semrules.columns.values import NOT_APPLICABLE, Absent
+from semrules.data.sheet import cell_name
+from semrules.data.writing.documents import mark
+from semrules.data.writing.folders import whole_file
+from semrules.data.writing.sheets import Book, Page, write_text, writing_book
+from semrules.engine.plan import Cell
+from semrules.messages.diagnostics import counted, fail
+from semrules.tracing.text import row_words
+from semrules.tracing.trace import Tracer
+
+KIND = "live workbook"
+READABLE, MOST = 8_000, 60_000  # rows, over all sheets
+_ALL = 10**9
+_HISTORIES, _DEPTHS = (_ALL, 48, 6), (12, 6, 3, 1, 0)
+_UPSET = (
+    "Do not rely on this figure: a change has upset something that is taken as fixed. See Limits."
+)
+_CHANGED = "Inputs have been changed, so this is not the figure of the run."
+_DIFFERS = "A step does not agree with the engine, though no input is changed. See Steps."
+_HOW_TO_READ = (
+    "Inputs has each value of the data once, with its file and line. Change a blue cell there, and "
+    "every step follows. An emptied cell takes its default if that is here, and is otherwise missing.",
+    "Steps has a formula for each step, with this figure first. Every case of a rule is there, taken "
+    "or not; the clause is that of the case which the run took. A grey cell is a constant, and says why.",
+    "Rows has the rows that a sum, a rank or a lookup goes over. Times are in UTC.",
+    "Limits lists what no formula here can follow, such as a calendar function, and whether a changed "
+    "input has upset it.",
+    "#N/A, or any other error, means missing. It is never taken as zero.",
+    "A spreadsheet holds about 15 digits, so a step agrees if it is within a hundred-millionth of the "
+    "engine's exact value, or the same to 12 digits. Where the two differ, the engine's is the figure.",
+    "No result is stored in this file. If the cells are empty, allow editing, so that they are worked out.",
+)
+
+
+def _attempts(rows: int | None, depth: int | None) -> Iterator[tuple[int, int, int]]:
+    """Room, history and depth. A history is cut to keep it readable, and steps only if they must be."""
+    deepest = _ALL if depth is None else depth
+    yield from ((READABLE, history, deepest) for history in _HISTORIES if rows is None)
+    yield MOST, rows or 1, deepest
+    yield from ((MOST, 1, one) for one in _DEPTHS if one < deepest)
+
+
+def build(tracer: Tracer, cell: Cell, rows: int | None, depth: int | None) -> tuple[Paper, Step]:
+    for room, history, deepest in _attempts(rows, depth):
+        builder = Builder(tracer, room, history, deepest)
+        try:
+            return builder.paper, builder.figure(cell)
+        except TooLarge:
+            continue
+    fail("limit", f"this figure needs more than {MOST:,} rows", hint="Ask for one of its steps.")
+
+
+def write_live(path: Path, paper: Paper, result: Step, provenance: Sequence[str]) -> str:
+    """Gives a sentence that says what was written."""
+    title = ", ".join(filter(None, [result.name, row_words(result.keys)]))
+    with whole_file(path) as partial, writing_book(partial, title, mark(KIND)) as book:
+        sheets = Sheets(book, paper, result)
+        taken, marker = {text.casefold() for text in sheets.texts()}, "not applicable"
+        while marker in taken:
+            marker += "*"
+        book.file.define_name(NA, f'="{marker}"')
+        _write_figure(book, sheets, result, title, provenance)
+        sheets.write_steps()
+        sheets.write_inputs()
+        if sheets.blocks:
+            sheets.write_rows()
+        if sheets.limits:
+            sheets.write_limits()
+    return f"Wrote {path}: {_extent(sheets)}"
+
+
+def _extent(sheets: Sheets) -> str:
+    constants = [step for step in sheets.steps if not step.formula]
+    why = "; ".join(dict.fromkeys(step.remark for step in constants))
+    live = counted(len(sheets.steps) - len(constants), "live step")
+    fixed = f", and {counted(len(constants), 'constant')} ({why})" if constants else ""
+    return f"{live} over {counted(len(sheets.inputs), 'input')}{fixed}."
+
+
+def _write_figure(
+    book: Book, sheets: Sheets, result: Step, title: str, provenance: Sequence[str]
+) -> None:
+    page = Page(book, "Figure", (30, 24, 44))
+    sheet = page.sheet
+    page.title(title)
+    page.text([f"{result.title.rstrip('.')}."])
+    page.row += 1
+
+    def fact(
+        label: str, formula: str, shown: str = "", beside: str = "", style: str = "top"
+    ) -> str:
+        write_text(sheet, page.row, 0, label, book.style(style))
+        if formula.startswith("="):
+            sheets.formula(sheet, page.row, 1, formula[1:], book.style(style, shown, "right"))
+        else:
+            write_text(
+                sheet, page.row, 1, formula.removeprefix("'"), book.style(style, "", "right")
+            )
+        write_text(sheet, page.row, 2, beside, book.style("top", "", "left", 1))
+        page.row += 1
+        return cell_name(page.row - 1, 1)
+
+    def column(name: str, index: int, height: int) -> str:
+        return f"{name}!{cell_name(1, index)}:{cell_name(max(height, 1), index)}"
+
+    book.file.define_name("result", f"=Figure!$B${page.row + 1}")
+    fact("As worked out here", f"={result.token}", shown_as(result.type), result.unit, "label")
+    fact("The engine's exact value", f"'{exact_text(result.value)}", beside=result.unit)
+    fact("The two agree", f"={STEPS}!{cell_name(1, AGREE)}")
+    differing = fact(
+        "Steps that do not agree", f'=COUNTIF({column(STEPS, AGREE, len(sheets.steps))},"{NO}")'
+    )
+    changed = fact("Inputs changed", f"=SUM({column(INPUTS, CHANGED, len(sheets.inputs))})")
+    limits = column(LIMITS, 1, len(sheets.limits))
+    upset = fact(
+        "Limits upset",
+        f'={len(sheets.limits)}-COUNTIF({limits},"{YES}")' if sheets.limits else "=0",
+    )
+    verdict = '""'
+    for count, said in ((differing, _DIFFERS), (changed, _CHANGED), (upset, _UPSET)):
+        verdict = f'IF({count}>0,"{said}",{verdict})'
+    sheet.set_row(page.row, 32)
+    sheet.merge_range(page.row, 0, page.row, 2, "", book.style("alert"))
+    sheets.formula(sheet, page.row, 0, verdict, book.style("alert"))
+    page.row += 1
+    value, origin = result.value, result.origin
+    reason = (
+        f"It is missing: {value.reason}."
+        if isinstance(value, Absent) and value is not NOT_APPLICABLE
+        else ""
+    )
+    cite = f"{authority(result)} ({origin.basis})." if origin else ""
+    page.section("The rule", list(filter(None, [result.drafting, cite, reason])))
+    page.section(
+        "The run", [*provenance, f"Written by semrules {__version__}, with {_extent(sheets)}"]
+    )
+    page.section("How to read it", _HOW_TO_READ)
