@@ -378,6 +378,16 @@ def test_each_side_of_a_comparison_is_held_to_the_files():
     assert verdict(check("a.csv", "both/baseline")) == (False, False)
 
 
+def test_a_baseline_is_read_again_with_a_map_that_names_the_alternatives_column():
+    text = "modification: Mod_X\ntitle: A trial\nstatus: draft\ninputs:\n  add:\n"
+    change = write("Mod_X.yaml", text + "    actions.zone: {title: A zone, type: text}\n")
+    headings = {"actions": {"PBO": "Price", "zone": "Area"}}
+    semrules.compare(
+        write("a.csv", STACK.replace("PBO", "Price")), with_=change, map=headings, out="both"
+    )
+    assert check("a.csv", "both/baseline").ok
+
+
 def test_the_demo_is_held_to_its_data():
     semrules.demo(out="demo")
     for run in ("run", "comparison/baseline", "comparison/alternative"):
@@ -404,6 +414,7 @@ def test_an_older_run_says_that_it_has_no_record():
     found = check(OLD / "actions.csv", OLD / "run")
     assert (found.recorded, *verdict(found)) == (False, None, True)
     assert "no record" in str(found)
+    assert [one["file"] for one in found.differences] == ["run.json"]
     assert set(statuses(found).values()) == {"cannot tell"}
     assert check(shutil.copy(OLD / "actions.csv", "renamed.csv"), OLD / "run").inputs_follow
     edit(shutil.copy(OLD / "actions.csv", "actions.csv"), "GU_3,50", "GU_3,51")

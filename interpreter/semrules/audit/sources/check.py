@@ -70,9 +70,9 @@ def _check(
     statuses = {one.status for one in files} - {"passed over"}
     same = False if statuses & {"changed", "extra"} else True if statuses == {"same"} else None
     differences = [*match.differences(), *again.differences]
-    if not differences and not (same and again.follow):
-        message = "it does not account for the stored inputs"
-        differences.append({"file": ORIGINALS, "message": message})
+    if not differences and not again.follow:
+        message = "the files that it lists do not account for the stored inputs"
+        differences.append({"file": MANIFEST, "message": message})
     options = {
         "timezone": originals.timezone,
         "decimal": originals.decimal,

@@ -9,9 +9,8 @@ from semrules.data.inputs import Inputs
 from semrules.data.originals import FRAME, Original, Originals
 
 _SHEET = re.compile(r"\[[^][]*\]$")
-# Release 0.1 kept no guesses, and its notes will not change.
+# Release 0.1 kept no guesses. It noted the zone, but not always the decimal mark.
 _ZONE_IN_0_1 = re.compile(r"Times with no offset were read as (\S+)\.")
-_COMMA_IN_0_1 = "Numbers with a decimal comma were read as such."
 
 
 def ways_of_reading(stored: Inputs) -> list[Originals]:
@@ -25,4 +24,4 @@ def ways_of_reading(stored: Inputs) -> list[Originals]:
         return [Originals(files, told.get(ZONE), mark)]
     zones = (found[1] for found in map(_ZONE_IN_0_1.fullmatch, notes) if found)
     zone = next((one for one in zones if one != "UTC"), None)
-    return [Originals(files, zone, mark) for mark in (None, "," if _COMMA_IN_0_1 in notes else ".")]
+    return [Originals(files, zone, mark) for mark in (None, ",", ".")]

@@ -16,10 +16,12 @@ from semrules import __version__
 from semrules.book.selection import Addition, Selection
 from semrules.columns.values import plain
 from semrules.data.inputs import Inputs, write_piece
+from semrules.data.matching import matcher_for
 from semrules.data.pieces import Piece
 from semrules.data.writing.folders import files_in, write_manifest
 from semrules.engine.slicing.schedule import WORKERS
 from semrules.language.tree import Ref
+from semrules.messages.diagnostics import SemrulesError
 from semrules.runs.collector import Collector
 from semrules.runs.job import Job
 from semrules.runs.record.handle import MAP, RULEBOOK, SOURCES, Record, hash_file, sealed_files
@@ -96,7 +98,8 @@ def seal(
         )
     if job.inputs.originals:
         originals = originals_to_json(job.inputs.originals)
-        originals["read_under"] = _selections(read_under, texts)
+        needed = read_under if read_under and _needs_other_rules(job) else ()
+        originals["read_under"] = _selections(needed, texts)
         texts[ORIGINALS] = json.dumps(originals, indent=1)
     for path, text in texts.items():
         (folder / path).parent.mkdir(parents=True, exist_ok=True)
@@ -133,6 +136,19 @@ def _addition(addition: Addition, name: str, texts: dict[str, str]) -> dict[str,
     if addition.content is not None:
         texts[stored := f"record/with/{name}"] = addition.content
     return {"name": addition.name, "file": stored, "from": addition.start and plain(addition.start)}
+
+
+def _needs_other_rules(job: Job) -> bool:
+    """Whether the data, or its map, has a column that only another side of a comparison knows.
+
+    If not, this side is sealed just as an ordinary run would be.
+    """
+    try:
+        matcher_for(job.timeline, job.inputs.map)
+    except SemrulesError:
+        return True
+    supplied = (Ref(table, name) for table, names in job.inputs.columns.items() for name in names)
+    return any(ref not in job.timeline.columns for ref in supplied)
 
 
 def _selections(selections: Sequence[Selection], texts: dict[str, str]) -> list[dict[str, Any]]:
