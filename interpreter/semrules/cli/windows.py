@@ -10,7 +10,12 @@ import sys
 import unicodedata
 from collections.abc import Iterable
 
-_PLAINER = {"\N{RIGHTWARDS ARROW}": "->", "\N{EURO SIGN}": "EUR", "\N{POUND SIGN}": "GBP"}
+_PLAINER = {
+    "\N{RIGHTWARDS ARROW}": "->",
+    "\N{PRIME}": "'",
+    "\N{EURO SIGN}": "EUR",
+    "\N{POUND SIGN}": "GBP",
+}
 
 
 def expanded(words: Iterable[str]) -> list[str]:
@@ -38,4 +43,6 @@ def _plainer(error: UnicodeError) -> tuple[str, int]:
     assert isinstance(error, UnicodeEncodeError)
     character = error.object[error.start]
     bare = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
+    if (name := unicodedata.name(character, "")).startswith("GREEK SMALL LETTER"):
+        bare = f"({name.split()[3].lower()})"
     return (PASTED | _PLAINER).get(character, bare or ascii(character)[1:-1]), error.start + 1

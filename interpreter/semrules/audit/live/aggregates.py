@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from datetime import datetime
 from decimal import Decimal
 from itertools import product
 from math import prod
@@ -24,7 +23,8 @@ from semrules.language.functions import AGGREGATES
 from semrules.language.tree import Aggregate, Call, Join, Node
 from semrules.language.types import BOOLEAN
 
-FEW_ROWS = 60  # so few that all are listed, even those that only a changed input would bring in
+FEW_ROWS = 12  # so few that all are listed, even those that only a changed input would bring in
+SOME_ROWS = 60  # few enough to list for each value that might be sought, or to follow as children
 MOST_ROWS = 20_000
 _ONE, _ZERO = Decimal(1), Decimal(0)
 # Each has the cells of the values, and the number of rows that count.
@@ -47,7 +47,10 @@ class Aggregating:
     def __init__(self, builder: Building, node: Aggregate, here: Location) -> None:
         self.builder, self.node, self.here = builder, node, here
         self.now: Step = builder.reference.run(node, here)
-        self.tests = {join: Call("==", join, type=BOOLEAN) for join in node.joins}
+        self.tests = {
+            join: Call("==", join, type=BOOLEAN, text=f"{join.inner.text} == {join.outer.text}")
+            for join in node.joins
+        }
         self.what = f"The rows of {builder.title(node, here)}"
 
     def term(self) -> Term:
@@ -136,8 +139,8 @@ class Aggregating:
             list(one.options) if one.options is not None else today
             for one, today in zip(wanted, now, strict=True)
         ]
-        rows = found(options) if prod(map(len, options)) <= FEW_ROWS else None
-        is_whole = rows is not None and len(rows) <= FEW_ROWS
+        rows = found(options) if prod(map(len, options)) <= SOME_ROWS else None
+        is_whole = rows is not None and len(rows) <= SOME_ROWS
         for one in wanted:
             if one.options is None or not is_whole:
                 builder.hold(one, self.what)
@@ -154,7 +157,10 @@ class Aggregating:
         labels = [builder.label(node.table, row, self.here) for row in rows]
         block = builder.paper.block(builder.title(node, self.here), labels)
         past = self._past(rows)
-        lines = [self._line(row, joins, wanted, is_past=row in past) for row in rows]
+        lines = []
+        for place, row in enumerate(rows):
+            with builder.at_line((block, place)):
+                lines.append(self._line(row, joins, wanted, is_past=row in past))
         counts, elements = [one.counts for one in lines], [one.element for one in lines]
         if node.by:
             return self._picked(block, rows, counts, elements)
@@ -173,12 +179,7 @@ class Aggregating:
         if name == "count":
             return evolve(one_of(number, self.now.value, (), others), options=None)
         is_test = name in ("any", "all")
-        ones = (
-            [builder.algebra.choice(one, literal(_ONE), literal(_ZERO)) for one in elements]
-            if is_test
-            else elements
-        )
-        cells = [one.formula for one in ones]
+        cells = [one.formula for one in elements]
         if gates:
             cells = [f'IF({gate}=1,{cell},"")' for gate, cell in zip(gates, cells, strict=True)]
         values = block.cells(
@@ -200,19 +201,13 @@ class Aggregating:
     def _past(self, rows: Sequence[int]) -> set[int]:
         """The rows of a long history whose own steps are left out: all but the latest."""
         builder, node = self.builder, self.node
-        if node.by or (node.link and len(rows) <= FEW_ROWS) or len(rows) <= builder.history:
+        is_history = not node.by and not (node.link and len(rows) <= SOME_ROWS)
+        start = builder.recent(node.table, rows) if is_history else None
+        if not start:
             return set()
-        times = {row: time for row in rows if (time := builder.time(node.table, row))}
-        distinct: list[datetime] = sorted(set(times.values()))
-        if len(distinct) <= builder.history:
-            return set()
-        start = distinct[-builder.history]
-        builder.watch(
-            self._roots(*node.children),
-            f"The earlier rows of {builder.title(node, self.here)}",
-            start,
-        )
-        return {row for row, time in times.items() if time < start}
+        what = f"The earlier rows of {builder.title(node, self.here)}"
+        builder.watch(self._roots(*node.children), what, start)
+        return {row for row in rows if (builder.time(node.table, row) or start) < start}
 
     def _line(
         self, row: int, joins: Sequence[Join], wanted: Sequence[Term], *, is_past: bool
@@ -227,22 +222,25 @@ class Aggregating:
                 what, builder.values([part], here)[0], part.type, "too long a history to include"
             )
 
-        tests = [
-            builder.apply(
+        tests = []
+        for join, one in zip(joins, wanted, strict=True):
+            same = builder.apply(
                 "==", term(join.inner), one.applying, of_text=join.inner.type.kind == "text"
             )
-            for join, one in zip(joins, wanted, strict=True)
-        ]
+            tests.append(evolve(same, node=self.tests[join]))
         fixed = [self.tests[join] for join in node.joins if join not in joins]
         for test in (*fixed, *node.filters):
             if self._roots(test):
                 tests.append(term(test))
             elif (value := builder.values([test], here)[0]) is not True:
                 tests.append(literal(value))
-        counts = (
-            builder.algebra.logic(False, list(map(builder.algebra.holds, tests))) if tests else None
-        )
-        return _Line(counts, term(node.element))
+        held = [builder.algebra.holds(test) for test in tests]
+        held = [builder.algebra.short(test) for test in held] if held[1:] else held
+        counts = builder.algebra.logic(False, held) if held else None
+        element = term(node.element)
+        if node.function in ("any", "all"):  # as 1 or 0, which can be counted
+            element = builder.algebra.choice(element, literal(_ONE), literal(_ZERO))
+        return _Line(counts, element.given(counts.implies) if counts and not node.by else element)
 
     def _picked(
         self,

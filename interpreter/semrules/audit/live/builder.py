@@ -5,8 +5,10 @@ Unlike a trace it follows every case, taken or not, since a changed input may ta
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from datetime import date, datetime
+from typing import NamedTuple
 
 from attrs import evolve
 
@@ -14,7 +16,7 @@ from semrules.audit.live import functions
 from semrules.audit.live.aggregates import Aggregating
 from semrules.audit.live.inputs import Inputs
 from semrules.audit.live.ordered import Ordering
-from semrules.audit.live.paper import Limit, Paper, Step
+from semrules.audit.live.paper import Block, Limit, Paper, Step
 from semrules.audit.live.roots import Roots
 from semrules.audit.live.terms import (
     MISSING,
@@ -32,6 +34,7 @@ from semrules.book.drafting.clauses import Drafting
 from semrules.book.model import Column
 from semrules.book.rules import Rule
 from semrules.book.ruleset import RuleSet
+from semrules.book.structure import clock
 from semrules.columns.values import NOT_APPLICABLE, Absent, Value, from_cell
 from semrules.engine.plan import Cell, out_of_domain
 from semrules.engine.reference.context import Location
@@ -56,6 +59,14 @@ from semrules.tracing.text import row_words
 from semrules.tracing.trace import Tracer
 
 
+class _Working(NamedTuple):
+    """The step that is being worked out; and within it, the line of a block, if it is at one."""
+
+    step: Step
+    rules: RuleSet
+    line: tuple[Block, int] | None = None
+
+
 class Builder:
     """Of a history it follows the last `history` times, and it stops `depth` steps down."""
 
@@ -70,8 +81,10 @@ class Builder:
         self.paper, self.roots, self.algebra = Paper(room), Roots(tracer.job), Algebra(self._spill)
         self.inputs, self.ordering = Inputs(self, tracer), Ordering(self)
         self._cells: dict[Cell, Term | None] = {}
+        self._shared: dict[object, Term] = {}
+        self.cuts_a_history = False
         self._sentences: dict[Rule, str] = {}
-        self._working: list[tuple[Step, RuleSet, Node | None]] = []
+        self._working: list[_Working] = []
 
     def figure(self, cell: Cell) -> Step:
         term = self.cell(cell)
@@ -96,7 +109,7 @@ class Builder:
         ref, value = cell.column, self.reference.value(cell)
         column = self.plan.timeline.columns[ref]
         if ref.name in self.book.tables[ref.table].key:
-            return self.inputs.key(cell, column, value)
+            return self._key(cell, column, value)
         slice, row = self.reference.locate(cell.row)
         data = self.reference.rows_of(slice).supplied(ref)
         given = None if data is None or data[row] is None else from_cell(data[row])
@@ -120,6 +133,14 @@ class Builder:
             return term
         step.formula = term.formula
         return evolve(term.at(step.token), value=value)
+
+    def _key(self, cell: Cell, column: Column, value: Value) -> Term:
+        """One that only names its row is written into the formulas. A quantity is an input."""
+        table = cell.column.table
+        if self.roots.column(cell.column):
+            return self.inputs.cell(cell, column, value)
+        self.watch(self.roots.rows(table), f"Which rows {table} has")
+        return literal(value) if can_be_written(value) else self._cut(cell, column, value, "a key")
 
     def _input(self, cell: Cell, column: Column, given: Value | None, *, is_in_data: bool) -> Term:
         """A default that reads other cells is included only where it is used."""
@@ -163,7 +184,7 @@ class Builder:
         """The rule that is in force for the row."""
         cell, rules = derived.cell, self.plan.timeline.rulesets[derived.epoch]
         ref, version = cell.column, self.plan.versions(cell.column)[derived.epoch]
-        self._working.append((step, rules, None))
+        self._working.append(_Working(step, rules))
         try:
             if self.plan.is_dated(ref) and self.roots.column(time := Ref(ref.table, TIME_COLUMN)):
                 self._hold_rules(self.cell(Cell(time, cell.row)), derived)
@@ -211,10 +232,23 @@ class Builder:
         )
 
     def term(self, node: Node, here: Location) -> Term:
-        step, rules, _ = outer = self._working[-1]
-        self._working[-1] = step, rules, node
+        """What does not read the row of a loop is worked out once for all of its rows."""
+        working = self._working[-1]
+        if not (working.line and here.inner_table and node.children) or node.reads(inner=True):
+            return self.algebra.bounded(evolve(self._term(node, here, working.rules), node=node))
+        own = here._replace(inner_table="", inner_row=0)
+        if (id(node), own) not in self._shared:
+            with self.at_line(None):
+                self._shared[id(node), own] = self.algebra.short(self.term(node, own))
+        return self._shared[id(node), own]
+
+    @contextmanager
+    def at_line(self, line: tuple[Block, int] | None) -> Iterator[None]:
+        """Meanwhile, working that needs a cell of its own goes in that line of a block."""
+        outer = self._working[-1]
+        self._working[-1] = outer._replace(line=line)
         try:
-            return self.algebra.bounded(self._term(node, here, rules))
+            yield
         finally:
             self._working[-1] = outer
 
@@ -243,9 +277,11 @@ class Builder:
                 keys = [self.term(key, here) for key in node.keys]
                 return self.inputs.lookup(node, keys, rules, self.values([node], here)[0])
             case Aggregate():
-                return Aggregating(self, node, here).term()
+                with self.at_line(None):
+                    return Aggregating(self, node, here).term()
             case Ordered():
-                return self.ordering.term(node, here)
+                with self.at_line(None):
+                    return self.ordering.term(node, here)
         assert isinstance(node, Call)
         return self._call(node, here)
 
@@ -278,18 +314,22 @@ class Builder:
                 if self.roots.column(ref := Ref(table, link_column(name, key))):
                     what = f"Which row of {link.table} goes with {self.label(table, row)}"
                     self.hold(self.cell(Cell(ref, row)), what)
+            self.watch(
+                self.roots.keys(str(link.table)), f"Which rows of {link.table} are linked to"
+            )
             parent = self.reference.parent(table, row, name, here.version)
             if isinstance(parent, Absent):
                 return literal(parent)
             table, row = str(link.table), parent
-        return self.cell(Cell(node.column, row))
+        term = self.cell(Cell(node.column, row))
+        return evolve(term, na_from=frozenset([term.text]), implies=frozenset())
 
     def apply(self, name: str, *terms: Term, of_text: bool = False) -> Term:
         of_text = of_text and name in functions.ON_TEXT
         return functions.apply(self.algebra, self.book.calendar, name, terms, of_text=of_text)
 
     def _part(self, what: str, value: Value, kind: Type) -> Step:
-        own = self._working[-1][0]
+        own = self._working[-1].step
         name = "a link" if own.name.startswith("@") else own.name
         step = Step(
             name=f"part of {name}",
@@ -304,10 +344,11 @@ class Builder:
         return step
 
     def _spill(self, term: Term) -> Term:
-        node = self._working[-1][2]
-        step = self._part(
-            f"Within {node.text}" if node and node.text else "", term.value, _type_of(term.value)
-        )
+        what = term.node.text if term.node and term.node.text else "Working"
+        kind = term.node.type if term.node else _type_of(term.value)
+        if line := self._working[-1].line:
+            return term.at(line[0].aside(what, kind, line[1], term.formula))
+        step = self._part(what, term.value, kind)
         step.formula = term.formula
         return term.at(step.token)
 
@@ -347,6 +388,18 @@ class Builder:
     def values(self, nodes: Sequence[Node], here: Location) -> tuple[Value, ...]:
         """The engine's."""
         return tuple(self.reference.run(node, here).value for node in nodes)
+
+    def recent(self, table: str, rows: Sequence[int]) -> datetime | None:
+        """If the rows are a history with more times than are followed, the first of those that are."""
+        times = (
+            sorted({time for row in rows if (time := self.time(table, row))})
+            if clock(self.book, table)
+            else []
+        )
+        if len(times) <= self.history:
+            return None
+        self.cuts_a_history = True
+        return times[-self.history]
 
     def time(self, table: str, row: int) -> datetime | None:
         if not self.book.tables[table].dated_by:

@@ -109,7 +109,7 @@ ON_TEXT: dict[str, Form] = {
     "==": lambda a, b: _term(f"EXACT({a.text},{b.text})"),
     "!=": lambda a, b: _term(f"NOT(EXACT({a.text},{b.text}))"),
 }
-PRESENCE = {"applies": f"({{}}<>{NA})", "known": f"IFERROR({{}}<>{NA},FALSE)"}
+PRESENCE = {"applies": f"{{}}<>{NA}", "known": f"IFERROR({{}}<>{NA},FALSE)"}
 PRESENCE["exists"] = PRESENCE["known"]
 CALENDAR = ("start_of", "end_of", "day_of")  # no spreadsheet knows of zones, so they are constants
 
@@ -127,7 +127,14 @@ def apply(
         if x.is_dead:
             return literal(value)
         text = PRESENCE[name].format(x.closed.within(SUM))
-        return Term(text, value, may_be_uncovered=x.may_be_uncovered and name != "known")
+        is_a_cell = x.na_from == frozenset([x.text])
+        return Term(
+            text,
+            value,
+            TEST if name == "applies" else ATOM,
+            may_be_uncovered=x.may_be_uncovered and name != "known",
+            implies=frozenset([x.text] if is_a_cell else []),
+        )
     if "years" in name:
         terms = [algebra.short(one) for one in terms]
     made = algebra.strict(value, terms, ON_TEXT[name] if of_text else STRICT[name])

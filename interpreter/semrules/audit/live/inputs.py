@@ -15,7 +15,6 @@ from semrules.audit.live.terms import (
     Term,
     call,
     can_be_written,
-    fixed,
     literal,
     one_of,
     settled,
@@ -28,8 +27,6 @@ from semrules.engine.plan import Cell
 from semrules.language.tree import Lookup
 from semrules.language.types import Type
 from semrules.tracing.trace import Tracer
-
-KEYS = "@keys"  # the root of every key
 
 
 class Inputs:
@@ -53,18 +50,9 @@ class Inputs:
             type=column.type,
             root=str(ref),
             value=value,
-            column=column,
             source=tracer.source(ref.table, cell.row, supplied),
             time=self.builder.time(ref.table, cell.row),
         )
-
-    def key(self, cell: Cell, column: Column, value: Value) -> Term:
-        entry = evolve(self._of_data(cell, column, value, None), root=KEYS, is_key=True)
-        entry.remark = "a key, which names its row: do not change it"
-        self.builder.paper.enter(entry)
-        self.builder.watch([KEYS], "The keys, which say what each row is")
-        entry.formula = f'{entry.typed}&""' if isinstance(value, str) else entry.typed
-        return fixed(entry.token, value)
 
     def cell(
         self,

@@ -108,6 +108,7 @@ class Ordering:
                 here._replace(row=row) for row in builder.reference.candidates(here, node, tests)
             ]
             builder.watch(builder.roots.rows(here.table), f"Which rows {here.table} has")
+            builder.watch(builder.roots.of(node.per, here.table), f"The groups of {node.text}")
             if not builder.roots.of(node.by, here.table):
                 answers |= self._in_a_fixed_order(node, here, rows, per) | answers
             elif len(rows) > orders.MOST_ROWS:
@@ -136,14 +137,16 @@ class Ordering:
         if any(worst(row[2::2]) is not None for row in arguments):
             return {here.row: builder.left_out(node, here, "a window of it has no value")}
         state, what = self._carried(node, here, per, arguments), builder.title(node, here)
-        times = [builder.time(here.table, one.row) for one in rows]
-        start = max(0, len(rows) - builder.history) if len(set(times)) > builder.history else 0
-        if node.function == "previous":
-            start = max(0, len(rows) - 2)
-        if start:
-            state = function.reference(arguments[:start], state)[1]
         if node.function == "previous" and len(rows) > 1:
             return {here.row: builder.term(node.arguments[0], rows[-2])}
+        times = [builder.time(here.table, one.row) for one in rows]
+        recent = builder.recent(here.table, [one.row for one in rows])
+        # Only rows at the start can be left out.
+        start = next(
+            (at for at, time in enumerate(times) if not (recent and time and time < recent)), 0
+        )
+        if start:
+            state = function.reference(arguments[:start], state)[1]
         if state:
             builder.watch(
                 builder.roots.of(node.arguments, here.table),

@@ -12,7 +12,7 @@ from datetime import datetime
 from attrs import define, field
 
 from semrules.audit.live.terms import Term
-from semrules.book.model import Column, Origin
+from semrules.book.model import Origin
 from semrules.columns.values import Value
 from semrules.language.types import Type
 
@@ -50,10 +50,8 @@ class Input(Entry):
 
     root: str
     value: Value | None
-    column: Column | None = None
     source: Mapping[str, object] | None = None
     time: datetime | None = None
-    is_key: bool = False
 
     @property
     def typed(self) -> str:
@@ -70,7 +68,7 @@ class Step(Entry):
 
 @define(eq=False)
 class Block:
-    """The rows that an aggregate, an order or a lookup goes over. A cell is a formula, or a value."""
+    """The rows that an aggregate, an order or a lookup goes over. A cell is a formula, a value or empty."""
 
     title: str
     labels: list[str]
@@ -80,6 +78,19 @@ class Block:
     def add(self, heading: str, kind: Type | None, cells: Sequence[str | tuple[Value]]) -> int:
         self.columns.append((heading, kind, list(cells)))
         return len(self.columns) - 1
+
+    def aside(self, heading: str, kind: Type | None, row: int, formula: str) -> str:
+        """Puts part of a row's working in the first column of that heading with room for it."""
+        free = (
+            index
+            for index, (own, _, cells) in enumerate(self.columns)
+            if own == heading and cells[row] == ""
+        )
+        column = next(free, None)
+        if column is None:
+            column = self.add(heading, kind, [""] * len(self.labels))
+        self.columns[column][2][row] = formula
+        return self.cell(column, row)
 
     def cells(self, column: int, first: int = 0, last: int | None = None) -> str:
         last = len(self.labels) - 1 if last is None else last
@@ -116,15 +127,15 @@ class Paper:
     """Raises TooLarge once it has more than `room` rows."""
 
     def __init__(self, room: int) -> None:
-        self.room = room
+        self.room, self.size = room, 0
         self.parts: list[Entry | Block] = []
         self.limits: dict[object, Limit] = {}
 
     def enter(self, part: Entry | Block) -> None:
         part.number = len(self.parts)
         self.parts.append(part)
-        self.room -= len(part.labels) if isinstance(part, Block) else 1
-        if self.room < 0:
+        self.size += len(part.labels) if isinstance(part, Block) else 1
+        if self.size > self.room:
             raise TooLarge
 
     def block(self, title: str, labels: Sequence[str]) -> Block:

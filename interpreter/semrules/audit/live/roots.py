@@ -10,7 +10,10 @@ from semrules.runs.job import Job
 
 
 class Roots:
-    """A root is an input that is no key, a result that the data supplies, a parameter or a lookup."""
+    """A root is an input, a result that the data supplies, a parameter or a lookup table.
+
+    A key is none, unless it is a quantity: the others only name their rows.
+    """
 
     def __init__(self, job: Job) -> None:
         self.job, self.book = job, job.timeline.book
@@ -23,8 +26,12 @@ class Roots:
     def column(self, ref: Ref) -> frozenset[str]:
         if ref not in self._columns:
             self._columns[ref] = frozenset()  # rules of two dates may each use the other
-            if ref.name not in self.book.tables[ref.table].key:
-                timeline = self.job.timeline
+            timeline = self.job.timeline
+            if ref.name in self.book.tables[ref.table].key:
+                key = timeline.columns[ref]
+                is_quantity = key.type.kind == "number" and not (key.type.whole or key.inherited)
+                self._columns[ref] = frozenset([str(ref)] if is_quantity else [])
+            else:
                 rules = {side.rules[ref] for side in timeline.rulesets if ref in side.rules}
                 is_supplied = ref.name in self.job.inputs.columns.get(ref.table, ())
                 own = {str(ref)} if is_supplied or timeline.columns[ref].role == "input" else set()
@@ -32,9 +39,13 @@ class Roots:
                 self._columns[ref] = self.of(trees, ref.table) | own
         return self._columns[ref]
 
+    def keys(self, table: str) -> frozenset[str]:
+        return frozenset().union(*(self.column(Ref(table, k)) for k in self.book.tables[table].key))
+
     def link(self, table: str, name: str) -> frozenset[str]:
-        keys = self.book.tables[table].links[name].key
-        return frozenset().union(*(self.column(Ref(table, link_column(name, k))) for k in keys))
+        link = self.book.tables[table].links[name]
+        sought = (self.column(Ref(table, link_column(name, key))) for key in link.key)
+        return self.keys(str(link.table)).union(*sought)
 
     def rows(self, table: str) -> frozenset[str]:
         """Those that decide which rows a derived table has."""
@@ -42,7 +53,7 @@ class Roots:
         if not declared.join:
             return frozenset()
         sides = (declared.join.first.table, declared.join.second.table)
-        return self.column(join_ref(declared)).union(*map(self.rows, sides))
+        return self.column(join_ref(declared)).union(*map(self.rows, sides), *map(self.keys, sides))
 
     def _beneath(self, node: Node, table: str, loop: str) -> Iterator[str]:
         match node:

@@ -10,10 +10,10 @@ from itertools import groupby
 from typing import Any
 
 from semrules.audit.live.paper import TOKEN, Block, Entry, Input, Limit, Paper, Step
-from semrules.audit.live.terms import MISSING, NA, literal
+from semrules.audit.live.terms import MISSING, NA, call, literal
 from semrules.columns.values import NOT_APPLICABLE, Absent, Value, plain
 from semrules.data.sheet import cell_name
-from semrules.data.writing.sheets import DAY, INSTANT, RED, TRUTH, Book, write_text
+from semrules.data.writing.sheets import DAY, INSTANT, RED, TRUTH, Book, height_of, write_text
 from semrules.data.writing.workbook import DIGITS, shown_number
 from semrules.language.types import Type
 from semrules.tracing.text import row_words
@@ -21,15 +21,15 @@ from semrules.tracing.text import row_words
 STEPS, INPUTS, ROWS, LIMITS = "Steps", "Inputs", "Rows", "Limits"
 YES, NO, CONSTANT = "yes", "NO", "constant"
 _STEP_COLUMNS = {
-    "Step": 24,
-    "Row": 34,
+    "Step": 26,
+    "Row": 32,
     "Value here": 17,
     "Unit": 10,
     "Engine's exact value": 20,
     "Agree": 9,
-    "Clause": 26,
+    "Clause": 28,
     "Basis": 13,
-    "Rule": 90,
+    "Rule": 66,
 }
 _INPUT_COLUMNS = {
     "Input": 24,
@@ -39,13 +39,13 @@ _INPUT_COLUMNS = {
     "As used": 17,
     "Changed": 9,
     "In the run": 20,
-    "File, or clause": 36,
+    "File, or clause": 42,
     "Line, or basis": 13,
-    "What it is": 70,
+    "What it is": 50,
 }
 VALUE, ENGINE, AGREE, USED, CHANGED, IN_THE_RUN = 2, 4, 5, 4, 5, 6
 TOLERANCE = "1E-8+1E-12*ABS({})"
-_MOST_RANGES = 150
+_MOST_RANGES = 60
 
 
 def shown_as(kind: Type | None) -> str:
@@ -70,11 +70,13 @@ class Sheets:
         self.steps = [result, *_grouped(part for part in parts[1:] if isinstance(part, Step))]
         self.inputs = _grouped(part for part in parts if isinstance(part, Input))
         self.blocks = [part for part in parts if isinstance(part, Block)]
-        self.limits = [
+        kept = [
             one
             for one in paper.limits.values()
             if one.formula or any(map(one.watches, self.inputs))
         ]
+        alike = (list(same) for _, same in groupby(kept, lambda one: one.what))
+        self.limits = [same[at : at + 4] for same in alike for at in range(0, len(same), 4)]
         self._homes = {one.number: (STEPS, row) for row, one in enumerate(self.steps, 1)}
         self._homes |= {one.number: (INPUTS, row) for row, one in enumerate(self.inputs, 1)}
         row = 2
@@ -154,6 +156,13 @@ class Sheets:
             if text:
                 write_text(sheet, row, column, text, self.book.style(style))
 
+    def _wrapped(
+        self, sheet: Any, row: int, columns: dict[str, int], texts: dict[int, str]
+    ) -> None:
+        widths = list(columns.values())
+        sheet.set_row(row, max(height_of(text, widths[column]) for column, text in texts.items()))
+        self._texts(sheet, row, texts, "text")
+
     def _exact(self, sheet: Any, row: int, column: int, value: Value | None) -> None:
         """As text, unless a spreadsheet's number or truth holds it whole."""
         is_short = (
@@ -189,15 +198,11 @@ class Sheets:
                 )
             )
             clause = authority(step)
-            lines = max(
-                len(rule) / 92,
-                len(clause) / 26,
-                len(step.name) / 24,
-                len(row_words(step.keys)) / 35,
-            )
-            sheet.set_row(row, min(15 * (int(lines) + 1), 400))
-            self._texts(
-                sheet, row, {0: step.name, 1: row_words(step.keys), 6: clause, 8: rule}, "text"
+            self._wrapped(
+                sheet,
+                row,
+                _STEP_COLUMNS,
+                {0: step.name, 1: row_words(step.keys), 6: clause, 8: rule},
             )
             self._texts(sheet, row, {3: step.unit, 7: step.origin.basis if step.origin else ""})
             self._exact(sheet, row, ENGINE, step.value)
@@ -212,7 +217,7 @@ class Sheets:
                     row,
                     AGREE,
                     f'IF(IFERROR({same},FALSE),"{YES}","{NO}")',
-                    self.book.style("top"),
+                    self.book.style("top", "", "center"),
                 )
             else:
                 self._value(sheet, row, VALUE, step.value, style)
@@ -221,22 +226,20 @@ class Sheets:
     def write_inputs(self) -> None:
         sheet = self._table(INPUTS, _INPUT_COLUMNS, len(self.inputs), (VALUE, USED, IN_THE_RUN))
         self.mark(sheet, (1, CHANGED, max(len(self.inputs), 1), CHANGED), "1")
+        above = ("", "")
         for row, one in enumerate(self.inputs, 1):
             file = str(one.source["file"]) if one.source else authority(one)
             about = "; ".join(filter(None, [one.title, one.remark]))
-            lines = max(
-                len(about) / 72, len(file) / 36, len(one.name) / 24, len(row_words(one.keys)) / 35
-            )
-            sheet.set_row(row, min(15 * (int(lines) + 1), 400))
-            self._texts(
-                sheet, row, {0: one.name, 1: row_words(one.keys), 7: file, 9: about}, "text"
+            about, above = "As above." if (one.name, about) == above else about, (one.name, about)
+            self._wrapped(
+                sheet, row, _INPUT_COLUMNS, {0: one.name, 1: row_words(one.keys), 7: file, 9: about}
             )
             self._texts(sheet, row, {3: one.unit, 8: one.origin.basis if one.origin else ""})
             if one.source:
                 sheet.write_number(row, 8, one.source["line"], self.book.style("top", "", "left"))
             shown = shown_as(one.type)
             typed = self.book.style(
-                "constant" if one.is_key else "input",
+                "input",
                 shown or "@" * (one.type.kind == "text"),
                 "right",
                 1,
@@ -267,11 +270,11 @@ class Sheets:
         sheet.conditional_format(0, 1, last, widest, {"type": "errors", "format": self._faint})
         for block in self.blocks:
             top = self._homes[block.number][1]
-            sheet.set_row(top - 2, 15 * (len(block.title) // (32 + 15 * widest) + 1) + 2)
+            sheet.set_row(top - 2, height_of(block.title, 30 + 15 * widest))
             sheet.merge_range(top - 2, 0, top - 2, widest, "", style("label"))
             write_text(sheet, top - 2, 0, block.title, style("label"))
             headings = ["Row", *(heading for heading, *_ in block.columns)]
-            sheet.set_row(top - 1, min(15 * (max(map(len, headings)) // 15 + 1), 120))
+            sheet.set_row(top - 1, max(height_of(one, 14) for one in headings))
             for column, heading in enumerate(headings):
                 write_text(
                     sheet,
@@ -284,20 +287,20 @@ class Sheets:
                 write_text(sheet, top + row, 0, label, style("cell"))
                 for column, (_, kind, cells) in enumerate(block.columns, 1):
                     cell, shown = cells[row], style("cell", shown_as(kind), "right")
-                    if isinstance(cell, str):
-                        self.formula(sheet, top + row, column, cell, shown)
-                    else:
+                    if isinstance(cell, tuple):
                         self._value(sheet, top + row, column, cell[0], shown)
+                    elif cell:
+                        self.formula(sheet, top + row, column, cell, shown)
 
     def write_limits(self) -> None:
         columns = {"What this workbook takes as fixed": 110, "Still so": 10}
         sheet = self._table(LIMITS, columns, len(self.limits), ())
         self.mark(sheet, (1, 1, len(self.limits), 1), f'"{NO}"')
-        for row, limit in enumerate(self.limits, 1):
-            sheet.set_row(row, min(15 * (len(limit.what) // 112 + 1), 400))
-            self._texts(sheet, row, {0: limit.what}, "text")
+        for row, same in enumerate(self.limits, 1):
+            self._wrapped(sheet, row, columns, {0: same[0].what})
+            holds = call("AND", map(self._holds, same)) if same[1:] else self._holds(same[0])
             self.formula(
-                sheet, row, 1, f'IF({self._holds(limit)},"{YES}","{NO}")', self.book.style("top")
+                sheet, row, 1, f'IF({holds},"{YES}","{NO}")', self.book.style("top", "", "center")
             )
 
     def _holds(self, limit: Limit) -> str:

@@ -15,6 +15,7 @@ from itertools import accumulate
 from attrs import evolve, frozen
 
 from semrules.columns.values import NOT_APPLICABLE, PLACES, Absent, Cause, Value, plain
+from semrules.language.tree import Node
 
 NA, MISSING = "not_applicable", "NA()"
 TEST, SUM, PRODUCT, ATOM = range(4)  # how tightly a formula binds
@@ -43,6 +44,9 @@ class Term:
     is_dead: bool = False
     is_literal: bool = False
     options: frozenset[Value] | None = None
+    node: Node | None = None  # what it stands for, if it is just that
+    na_from: frozenset[str] | None = None  # if known, the only cells that can make it not apply
+    implies: frozenset[str] = frozenset()  # cells that apply whenever it is true
 
     @property
     def formula(self) -> str:
@@ -56,6 +60,10 @@ class Term:
     def applying(self) -> Term:
         """For use where it has been tested."""
         return evolve(self, guards=(), may_be_na=False)
+
+    def given(self, applying: frozenset[str]) -> Term:
+        """For use only where these cells apply."""
+        return self.applying if self.na_from is not None and self.na_from <= applying else self
 
     def within(self, binding: int) -> str:
         return f"({self.text})" if self.binding < binding else self.text
@@ -173,6 +181,8 @@ class Algebra:
 
     def bounded(self, term: Term) -> Term:
         text = term.formula
+        if len(text) <= _LONGEST and text.count("(") <= _DEEPEST:
+            return term
         depth = max(accumulate((c == "(") - (c == ")") for c in text), default=0)
         return self.spill(term) if len(text) > _LONGEST or depth > _DEEPEST else term
 
@@ -201,11 +211,14 @@ class Algebra:
         whole = evolve(
             made, value=value, guards=guards, may_be_na=is_na, may_be_uncovered=uncovered
         )
+        sources = [one.na_from for one in (*terms, made) if one.may_be_na]
+        if None not in sources:
+            whole = evolve(whole, na_from=frozenset().union(*filter(None, sources)))
         # Only a formula that has a value whenever its guards pass may hand them on.
         return self.bounded(whole.closed if made.may_be_na else whole)
 
     def choice(self, test: Term, then: Term, otherwise: Term) -> Term:
-        value = test.value
+        value, then = test.value, then.given(test.implies)
         if not isinstance(value, Absent):
             value = then.value if value else otherwise.value
 
@@ -225,6 +238,7 @@ class Algebra:
         parts = [
             self.short(one) if one.may_be_na or len(one.text) > 2 * _SHORT else one for one in parts
         ]
+        implies = frozenset[str]().union(*(one.implies for one in parts if not decisive))
         gaps = [one.value for one in parts if isinstance(one.value, Absent)]
         is_settled = any(one.value is decisive for one in parts)
         value: Value = decisive if is_settled else max(gaps) if gaps else not decisive
@@ -234,10 +248,11 @@ class Algebra:
         tests = (f"{one.text}{sign}{yes}" if one.may_be_na else one.text for one in parts)
         safe = call(name, (f"IFERROR({test},{no})" for test in tests))
         rest = call(name, (one.text for one in parts))
-        if any(one.may_be_na for one in parts):
+        if any(one.given(implies).may_be_na for one in parts):
             rest = unless_na([one.within(SUM) for one in parts], NA, no)
         text = call("IF", [safe, yes, rest] if decisive else [safe, rest, yes])
-        return self.bounded(evolve(one_of(text, value, (), parts), options=None))
+        whole = one_of(text, value, (), [one.given(implies) for one in parts])
+        return self.bounded(evolve(whole, options=None, implies=implies))
 
     def holds(self, test: Term) -> Term:
         """False where it does not apply, as in a filter."""
@@ -248,4 +263,4 @@ class Algebra:
             text, binding = unless_na(test.guards, "FALSE", test.text), ATOM
         else:
             text, binding = f"{test.within(SUM)}=TRUE", TEST
-        return Term(text, value, binding, may_be_uncovered=test.may_be_uncovered)
+        return Term(text, value, binding, may_be_uncovered=test.may_be_uncovered, node=test.node)

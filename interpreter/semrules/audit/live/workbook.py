@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from semrules import __version__
@@ -35,7 +36,7 @@ from semrules.tracing.trace import Tracer
 KIND = "live workbook"
 READABLE, MOST = 8_000, 60_000  # rows, over all sheets
 _ALL = 10**9
-_HISTORIES, _DEPTHS = (_ALL, 48, 6), (12, 6, 3, 1, 0)
+_HISTORIES, _DEPTHS = (6, 48, _ALL), (12, 6, 3, 1, 0)
 _UPSET = (
     "Do not rely on this figure: a change has upset something that is taken as fixed. See Limits."
 )
@@ -56,22 +57,28 @@ _HOW_TO_READ = (
 )
 
 
-def _attempts(rows: int | None, depth: int | None) -> Iterator[tuple[int, int, int]]:
-    """Room, history and depth. A history is cut to keep it readable, and steps only if they must be."""
-    deepest = _ALL if depth is None else depth
-    yield from ((READABLE, history, deepest) for history in _HISTORIES if rows is None)
-    yield MOST, rows or 1, deepest
-    yield from ((MOST, 1, one) for one in _DEPTHS if one < deepest)
-
-
 def build(tracer: Tracer, cell: Cell, rows: int | None, depth: int | None) -> tuple[Paper, Step]:
-    for room, history, deepest in _attempts(rows, depth):
+    """A history is followed as far back as is readable. Steps are left out only if they must be."""
+
+    def attempt(room: int, history: int, deepest: int) -> tuple[Builder, Step] | None:
         builder = Builder(tracer, room, history, deepest)
-        try:
-            return builder.paper, builder.figure(cell)
-        except TooLarge:
-            continue
-    fail("limit", f"this figure needs more than {MOST:,} rows", hint="Ask for one of its steps.")
+        with suppress(TooLarge):
+            return builder, builder.figure(cell)
+        return None
+
+    asked = _ALL if depth is None else depth
+    attempts = (attempt(MOST, rows or 1, one) for one in (asked, *_DEPTHS) if one <= asked)
+    if not (best := next(filter(None, attempts), None)):
+        fail(
+            "limit", f"this figure needs more than {MOST:,} rows", hint="Ask for one of its steps."
+        )
+    for history in _HISTORIES if rows is None else ():
+        builder = best[0]
+        is_worth_trying = builder.cuts_a_history and builder.paper.size < READABLE / 2
+        if not (longer := is_worth_trying and attempt(READABLE, history, builder.depth)):
+            break
+        best = longer
+    return best[0].paper, best[1]
 
 
 def write_live(path: Path, paper: Paper, result: Step, provenance: Sequence[str]) -> str:

@@ -304,5 +304,10 @@ class Page:
         return self.row - rows
 
 
+def height_of(text: str, width: float) -> float:
+    """Of a row in which it wraps."""
+    return min(_LINE_HEIGHT * _lines(text, width), _TALLEST)
+
+
 def _lines(text: str, width: float) -> int:
     return max(1, -int(-len(text) * 1.03 // width))
