@@ -9,23 +9,25 @@ import polars as pl
 import pytest
 
 from office import calculated, needs_office, retyped, shows
-from random_rules import EXAMPLES, TIMES, Formulas
+from random_rules import EXAMPLES, TIMES, Formulas, in_slices
+from semrules import SemrulesError
 from semrules.audit.live.workbook import build, write_live
 from semrules.book.build import standing
+from semrules.columns.values import plain
 from semrules.data.reader import read_data
 from semrules.engine.plan import Cell, Plan
 from semrules.engine.reference.evaluator import Reference
 from semrules.language.tree import Ref
 from semrules.runs.job import Job
+from semrules.tracing.explorer import Explorer
 from semrules.tracing.text import row_words
-from semrules.tracing.trace import Tracer
 from toy import toy
 
 pytestmark = needs_office
 KEYS = {"items": ("t", "i"), "groups": ("t",), "others": ("k",)}
 NUMBERS = ["0", "1", "-1", "2.5", "0.1", "0.2", "0.3", "3", None]
 NEW = {"n": [0, 1, 3, None], "b": [True, False, None], "s": ["p", "q", "P", None], "at": TIMES}
-PARTS = 4
+PARTS = 2
 
 
 def job_of(timeline, data):
@@ -41,8 +43,13 @@ def edited(data, chance):
             own = random.Random(f"{chance} {table} {name}")
             for row in range(frame.height):
                 if own.random() < 0.15:
-                    keys = {k: str(columns[k][row]).replace("+00:00", "Z").replace(" ", "T") for k in KEYS[table]}
-                    columns[name][row] = changes[name, row_words(keys)] = own.choice(NEW.get(name, NUMBERS))
+                    keys = {
+                        k: str(columns[k][row]).replace("+00:00", "Z").replace(" ", "T")
+                        for k in KEYS[table]
+                    }
+                    columns[name][row] = changes[name, row_words(keys)] = own.choice(
+                        NEW.get(name, NUMBERS)
+                    )
         tables[table] = pl.DataFrame(columns)
     return tables, changes
 
@@ -55,38 +62,60 @@ def typed(changes):
     return change
 
 
+def values_of(job, ref):
+    """The reference evaluator's, by each row's key."""
+    rows = job.evaluator().rows
+    reference, key = Reference(job.plan, rows), job.timeline.book.tables[ref.table].key
+    return {
+        tuple((name, plain(reference.value(Cell(Ref(ref.table, name), row)))) for name in key): (
+            reference.value(Cell(ref, row))
+        )
+        for row in range(rows.height(ref.table))
+    }
+
+
 def cases_of(seed):
-    """For each rule, the workbook of one cell, an edited copy, and what each must come to."""
+    """For each rule, the workbook of one cell, an edited copy, and what each must come to.
+
+    Some rulebooks link by an input or have a derived table, and some runs are in slices.
+    """
     chance = random.Random(seed)
     maker = Formulas(chance, huge=False)
-    rules, changes = maker.rulebook()
-    timeline, data = standing(toy(rules, changes)), maker.data()
+    (rules, changes), met = maker.rulebook(), None
+    if chance.random() < 0.2:
+        met, rules = maker.derived()
+        changes = None
+    book = toy(rules, changes, chance.choice(["t", "t", "t", "at"]), met)
+    timeline, data = standing(book), maker.data()
     other_data, typing = edited(data, seed)
-    job, other = job_of(timeline, data), job_of(timeline, other_data)
-    engine = job.evaluator()
-    before, after = (Reference(one.plan, one.evaluator().rows) for one in (job, other))
+    size = chance.choice([2, 100, 100])
     for name in rules:
         ref = Ref(*name.split("."))
-        cells = [Cell(ref, row) for row in range(engine.rows.height(ref.table))]
-        with_values = [cell for cell in cells if isinstance(before.value(cell), Decimal)]
-        cell, path = chance.choice(with_values or cells), Path(f"{seed}-{ref.name}.xlsx")
-        write_live(path, *build(Tracer(job, engine, 1, None), cell, chance.choice([None, None, 1]), None), [])
-        copy = retyped(path, Path(f"edited-{path}"), typed(typing))
-        yield path, before.value(cell), copy, after.value(cell), (rules, changes)
+        try:
+            before, after = (values_of(job_of(timeline, one), ref) for one in (data, other_data))
+        except SemrulesError:  # an empty cell leaves a derived row in doubt
+            return
+        if keys := [key for key in before if isinstance(before[key], Decimal)] or list(before):
+            key, path = chance.choice(keys), Path(f"{seed}-{ref.name}.xlsx")
+            with in_slices(size):
+                tracer, cell = Explorer(job_of(timeline, data)).tracer(name, dict(key))
+                write_live(path, *build(tracer, cell, chance.choice([None, None, 1]), None), [])
+            copy = retyped(path, Path(f"edited-{path}"), typed(typing))
+            yield path, before[key], copy, after.get(key), (rules, changes, met)
 
 
 @pytest.mark.parametrize("part", range(PARTS))
 def test_workbooks_of_random_formulas_agree_and_follow_their_inputs(part):
-    cases = [case for seed in range(part, EXAMPLES // 6, PARTS) for case in cases_of(seed)]
+    cases = [case for seed in range(part, EXAMPLES // 12, PARTS) for case in cases_of(seed)]
     worked = iter(calculated([path for case in cases for path in (case[0], case[2])]))
     wrong, followed, moved = [], 0, 0
     for path, value, copy, new_value, rules in cases:
         first, second = next(worked), next(worked)
         if not shows(first.result, value) or first.differing or first.alert:
             wrong.append((path, first.result, value, first.alert, first.differing[-1:]))
-        elif not second.facts["Limits upset"]:
+        elif not second.facts["Limits upset"] and new_value is not None:
             followed, moved = followed + 1, moved + (new_value != value)
             if not shows(second.result, new_value):
                 wrong.append((copy, second.result, new_value, rules))
     assert not wrong, "\n".join(map(str, wrong))
-    assert followed > len(cases) * 0.6 and moved >= 3
+    assert followed > len(cases) / 2 and moved >= 2

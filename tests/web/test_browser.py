@@ -71,7 +71,7 @@ def test_editing_a_draft_shows_errors_the_redline_and_the_effect(page, workbench
     editor.fill(text.replace("period.PIMB", "PIMB"))
     expect(page.locator("#redline")).to_contain_text("Did you mean period.PIMB?")
     editor.fill(text.replace("period.PIMB", "period.PMBU"))
-    expect(page.locator("#redline ins")).to_have_text("period.PMBU")
+    expect(page.locator("#redline pre ins")).to_have_text("period.PMBU")
     expect(page.locator("#effect")).to_contain_text("unit_periods.CDIFFCNP")
     with page.expect_download() as download:
         press(page, page.get_by_role("button", name="Download"))
@@ -114,3 +114,15 @@ def test_an_explanation_folds(page, market_run, tmp_path):
     expect(source).to_be_hidden()
     page.locator("summary", has_text="first(p.price").first.click()
     expect(source).to_be_visible()
+
+
+def test_an_explanation_prints_whole_with_its_digest(page, market_run, tmp_path):
+    row = {"unit": "GU_OIL", "period": "2024-01-18 17:30"}
+    semrules.explain(market_run, "FSS", row=row, html="why.html")
+    page.goto((tmp_path / "why.html").as_uri())
+    page.emulate_media(media="print")
+    assert page.evaluate(
+        "[...document.querySelectorAll('.trace li')].every(e => e.checkVisibility())"
+    )
+    expect(page.get_by_text("pairs.csv line").last).to_be_visible()
+    expect(page.get_by_text(semrules.verify(market_run).digest)).to_be_visible()

@@ -22,7 +22,7 @@ TEST, SUM, PRODUCT, ATOM = range(4)  # how tightly a formula binds
 MOST_OPTIONS = 400
 _SETTLED, _SETTLED_TIME, _DIGITS = 9, 8, 14
 _LONGEST, _DEEPEST, _SHORT, _AT_ONCE = 600, 16, 24, 12
-_PLAIN_TEXT = re.compile(r"[^\x00-\x1f]{0,120}")
+_PLAIN_TEXT = re.compile(r"(?!.*_x)[^\x00-\x1f(]{0,120}")
 
 
 @frozen
@@ -86,7 +86,7 @@ def call(name: str, arguments: Iterable[str]) -> str:
 
 
 def can_be_written(value: Value) -> bool:
-    """Whether a formula can hold it. Excel refuses a long text there."""
+    """Whether a formula can hold it. Excel refuses a long text, and XlsxWriter rewrites a call in one."""
     return not isinstance(value, str) or bool(_PLAIN_TEXT.fullmatch(value))
 
 
