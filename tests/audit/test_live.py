@@ -7,6 +7,7 @@ from pathlib import Path
 
 import openpyxl
 import polars as pl
+import pytest
 
 import semrules
 from office import calculated, needs_office, records, retyped, shows
@@ -46,7 +47,7 @@ SHARED = {
         "INDEX",
         "MATCH",
     ),
-    *("DATE", "TIME", "YEAR", "MONTH", "DAY"),
+    *("DATE", "TIME", "YEAR", "MONTH", "DAY", "LEFT", "RIGHT"),
 }
 
 
@@ -108,7 +109,8 @@ def test_a_price_follows_its_ranked_set():
     first, *others = calculated(with_edits(path, *(edit for edit, _ in edits[1:])))
     for worked, (edit, price) in zip([first, *others], edits, strict=True):
         assert shows(worked.result, price if price is MISSING else Decimal(price)), edit
-        assert worked.facts["Inputs changed"] == len(edit) and not worked.facts["Limits upset"]
+        assert worked.facts["Inputs changed"] == len(edit)
+    assert [one.facts["Limits upset"] for one in (first, *others)] == [0] * 6 + [1, 1]
     assert not first.differing and not first.alert and first.facts["The two agree"] == "yes"
     assert others[0].facts["The two agree"] == "NO" and "have been changed" in others[0].alert
     assert_portable(path)
@@ -277,6 +279,24 @@ def test_where_a_spreadsheet_would_differ_it_does_not():
         assert shows(worked.result, value) and not worked.differing, (formula[:60], worked.result)
 
 
+@needs_office
+def test_what_the_workbook_cannot_use_is_flagged_even_where_a_rule_would_hide_it():
+    book = toy(
+        {
+            "items.r": '(x if known(x) else 0) + (1 if s == "p" else 0) + first + 1 / (y * y)',
+            "items.first": "n",
+        }
+    )
+    run = semrules.run(
+        items(x=[1], s=["p"], first=[10], y=[1], n=[3]), rulebook=book, given="first"
+    )
+    edits = {"x": "12"}, {"s": "p "}, {"first": None}, {"x": None}, {"y": 0.0001234}
+    first, *unusable, emptied, small = calculated(with_edits(live(run, "r"), *edits))
+    assert all("Do not rely" in one.alert for one in unusable)
+    assert (first.result, emptied.result, emptied.facts["Limits upset"]) == (13, 12, 0)
+    assert small.result == pytest.approx(12 + 1 / 0.000000015228)  # the product keeps 12 places
+
+
 def test_users_text_stays_text():
     data = write("actions.csv", STACK).rename("=cmd.csv")
     units = {
@@ -292,7 +312,13 @@ def test_users_text_stays_text():
 def test_a_calendar_function_is_a_marked_constant_and_a_change_beneath_it_is_flagged():
     book = toy({"items.r": 'x + days_between(day_of(t, "day"), day_of(at, "day"))'})
     path = live(semrules.run(items(x=[1], at=[NOON + timedelta(2)]), rulebook=book), "r")
-    first, plain, moved = calculated(with_edits(path, {"x": 5}, {"at": NOON + timedelta(9)}))
+    first, plain, moved = calculated(
+        with_edits(
+            path,
+            {"x": 5, "at": NOON + timedelta(2, hours=10)},
+            {"at": NOON + timedelta(2, hours=11)},
+        )
+    )
     constants = [one["Rule"] for one in first.steps if one["Agree"] == "constant"]
     assert len(constants) == 2 and all("Constant: a calendar function" in one for one in constants)
     assert (first.result, plain.result, plain.facts["Limits upset"]) == (3, 7, 0)

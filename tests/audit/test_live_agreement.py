@@ -5,10 +5,11 @@ import re
 from decimal import Decimal
 from pathlib import Path
 
+import openpyxl
 import polars as pl
 import pytest
 
-from office import calculated, needs_office, retyped, shows
+from office import calculated, needs_office, records, retyped, shows
 from random_rules import EXAMPLES, TIMES, Formulas, in_slices
 from semrules import SemrulesError
 from semrules.audit.live.workbook import build, write_live
@@ -34,22 +35,17 @@ def job_of(timeline, data):
     return Job(Plan(timeline), read_data(data, timeline))
 
 
-def edited(data, chance):
-    """The data with a few cells changed; and each new value, by its column and its row's words."""
+def edited(data, listed, chance):
+    """The data with some `listed` inputs changed; and each new value, by its name and its row."""
     tables, changes = {}, {}
     for table, frame in data.items():
         columns = frame.to_dict(as_series=False)
-        for name in columns.keys() - {*KEYS[table], "first_rule"} & set(columns):
-            own = random.Random(f"{chance} {table} {name}")
-            for row in range(frame.height):
-                if own.random() < 0.15:
-                    keys = {
-                        k: str(columns[k][row]).replace("+00:00", "Z").replace(" ", "T")
-                        for k in KEYS[table]
-                    }
-                    columns[name][row] = changes[name, row_words(keys)] = own.choice(
-                        NEW.get(name, NUMBERS)
-                    )
+        for row in range(frame.height):
+            words = row_words({key: plain(columns[key][row]) for key in KEYS[table]})
+            for name in columns:
+                if (name, words) in listed and chance.random() < 0.25:
+                    new = chance.choice(NEW.get(name, NUMBERS))
+                    columns[name][row] = changes[name, words] = new
         tables[table] = pl.DataFrame(columns)
     return tables, changes
 
@@ -62,9 +58,13 @@ def typed(changes):
     return change
 
 
-def values_of(job, ref):
+def values_of(timeline, data, ref):
     """The reference evaluator's, by each row's key."""
-    rows = job.evaluator().rows
+    try:
+        job = job_of(timeline, data)
+        rows = job.evaluator().rows
+    except SemrulesError:  # an empty cell leaves a derived row in doubt
+        return {}
     reference, key = Reference(job.plan, rows), job.timeline.book.tables[ref.table].key
     return {
         tuple((name, plain(reference.value(Cell(Ref(ref.table, name), row)))) for name in key): (
@@ -87,21 +87,24 @@ def cases_of(seed):
         changes = None
     book = toy(rules, changes, chance.choice(["t", "t", "t", "at"]), met)
     timeline, data = standing(book), maker.data()
-    other_data, typing = edited(data, seed)
     size = chance.choice([2, 100, 100])
     for name in rules:
-        ref = Ref(*name.split("."))
-        try:
-            before, after = (values_of(job_of(timeline, one), ref) for one in (data, other_data))
-        except SemrulesError:  # an empty cell leaves a derived row in doubt
-            return
+        ref, path = Ref(*name.split(".")), Path(f"{seed}-{name}.xlsx")
+        before = values_of(timeline, data, ref)
         if keys := [key for key in before if isinstance(before[key], Decimal)] or list(before):
-            key, path = chance.choice(keys), Path(f"{seed}-{ref.name}.xlsx")
+            key = chance.choice(keys)
             with in_slices(size):
                 tracer, cell = Explorer(job_of(timeline, data)).tracer(name, dict(key))
                 write_live(path, *build(tracer, cell, chance.choice([None, None, 1]), None), [])
+            listed = [
+                (one["Input"], one["Row"])
+                for one in records(openpyxl.load_workbook(path)["Inputs"])
+            ]
+            assert len({one for one in listed if one[1]}) == sum(bool(one[1]) for one in listed)
+            other_data, typing = edited(data, listed, chance)
             copy = retyped(path, Path(f"edited-{path}"), typed(typing))
-            yield path, before[key], copy, after.get(key), (rules, changes, met)
+            after = values_of(timeline, other_data, ref).get(key)
+            yield path, before[key], copy, after, (rules[name], changes, met)
 
 
 @pytest.mark.parametrize("part", range(PARTS))

@@ -22,11 +22,12 @@ title: Exempt only units that are in merit by a margin
 status: draft
 proposal:
   originator: The regulators & <others>
-  explanation: |
+  explanation: >-
     One paragraph,
     on two lines.
 
     - A bullet
+
     - Another
   justification: "  "
 set:
@@ -220,7 +221,7 @@ def test_a_comparison_of_an_earlier_text_is_refused(margin, copy, old, new):
 
 def test_a_comparison_of_something_else_is_refused(margin, market_run):
     said = refusal(semrules.propose, "Mod_06_19", out="p.docx", impact=margin[1].folder)
-    assert "neither side of this comparison has Mod_06_19" in said
+    assert "neither side has Mod_06_19" in said
     for other in (market_run, "nowhere"):
         assert "not a folder that compare wrote" in refusal(
             semrules.propose, "Mod_06_19", out="p.docx", impact=other
@@ -235,10 +236,33 @@ def test_a_reversed_comparison_with_more_in_it_says_so():
         "takes Mod_04_23 away" in text
         and "has more than Mod_04_23 in it (without Mod_04_23, QPAR = 20)" in text
     )
-    assert next(one for one in tables("p.docx") if one[0][0] == "Party")[0][2] == "With Mod_04_23"
+    assert next(one for one in tables("p.docx") if one[0][0] == "Party")[0][2] == "Baseline"
     # It is set against what it met, and its examples are those that need it.
     assert any("PSTR[γ]" in one for one in settled("p.docx", "ins"))
     assert settled("p.docx", "del") == OLD and "It passes." in text
+
+
+def test_a_comparison_under_other_rules_or_of_other_dates_is_a_caution(margin, copy, rulebook):
+    assert not any("comparison" in one for one in margin[0].warnings)
+    edit(rulebook / "capacity/non_performance.yaml", "- QDIFFCSS, 0)", "- QDIFFCSS, 0) * 10")
+    write(copy, re.sub(r"(?s)claims:.*", "", Path(copy).read_text("utf-8")))
+    options = {"impact": margin[1].folder, "rulebook": rulebook, "on": "2022-01-01"}
+    said = " ".join(semrules.propose(copy, out="p.docx", **options).warnings)
+    assert "under other rules than this drafting: they differ in unit_periods.QDIFFCNP." in said
+    assert "the text of unit_periods.FSS that it is measured against was not the one" in said
+
+
+def test_a_comparison_whose_figures_do_not_add_up_is_refused(margin, copy):
+    path = shutil.copytree(margin[1].folder, "effect") + "/compare.json"
+    summary = json.loads(Path(path).read_text("utf-8"))
+    summary["by_party"][0]["change"] = "9390.97"
+    write(path, json.dumps(summary))
+    assert "has been edited" in refusal(semrules.propose, copy, out="p.docx", impact="effect")
+
+
+def test_a_superseded_modification_is_not_held_to_its_successors_claims():
+    found = semrules.propose("Mod_12_22", out="p.docx").to_json()
+    assert (found["claims"], found["warnings"], found["witness"]) == ([], [], True)
 
 
 def test_what_cannot_be_told_is_not_shown_as_no_change():

@@ -66,6 +66,7 @@ def test_a_formula_in_words(formula, words):
     [
         ("b and x > 0 or not b", "(b is true and x > 0) or b is false"),
         ("not (x > 0 or b)", "not (x > 0 or b is true)"),
+        ("not x <= y", "x > y"),
         ("x < y and y > 1", "x < y and y > 1"),
         ("s not in rates and not applies(y)", "s is not listed in rates and y does not apply"),
     ],
@@ -145,6 +146,26 @@ def test_a_subscript_never_hides_a_link_to_another_row():
     path = draft("0 if earlier.PIMB < period.PIMB else 1", more=link)
     shown = str(semrules.show("FSS", with_=path))
     assert "If PIMB[φ] of its earlier < PIMB[γ], FSS[uγ] = 0;" in shown
+    assert "its earlier is the row of pricing_periods whose period is period − 1 hour." in shown
+
+
+def test_the_list_says_what_no_rows_a_tie_and_a_bound_give():
+    where = semrules.show("PMEA", with_="Mod_06_19").to_json()["where"]
+    assert "Max over no rows has no value, whatever else is in its brackets." in where
+    assert "There is no value if rows tie for that place and differ." in str(
+        semrules.show("PCQCOB")
+    )
+    bounded = draft("QCOB\n    max: 10", "unit_periods.QDIFFCSS")
+    assert "no value unless it comes to at most 10" in str(semrules.show("QDIFFCSS", with_=bounded))
+
+
+def test_children_by_a_link_that_shifts_its_key_are_marked_and_explained():
+    timeline = standing(toy({"groups.z": "sum(r.x for r in items)"}, group_key="add_hours(t, -24)"))
+    rules = timeline.rulesets[-1]
+    drafting, rule = Drafting(timeline.book, rules), rules.rules[Ref("groups", "z")]
+    assert drafting.sentence(rule) == "z = Sum(x′) over all items."
+    said = "A row of items is taken only if this row is, for it, the row of groups whose t is t − 24 hours."
+    assert said in [one.phrase for one in drafting.where(rule)]
 
 
 def test_show_diff_and_a_trace_have_the_same_words():

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from semrules.book.amend import row_name, split_ref
-from semrules.book.citations import AMENDING
+from semrules.book.citations import AMENDING, documents_in
 from semrules.book.drafting.clauses import Drafting
 from semrules.book.drafting.formulas import value_words
-from semrules.book.drafting.phrase import Line, Phrase, Piece, line
+from semrules.book.drafting.glossary import link_words, unit_of
+from semrules.book.drafting.phrase import Line, Phrase, Piece, filled, joined, line
 from semrules.book.model import Origin
 from semrules.pages.marks import Marked, marked
 
@@ -37,12 +38,12 @@ class Amendment(NamedTuple):
         """The list that starts with "where:"."""
         return marked(self.old.terms, self.new.terms)
 
-    @property
-    def cites(self) -> list[str]:
-        """The old text's citations and then the new one's, each part alone."""
+    def clauses(self, register: Collection[str]) -> list[str]:
+        """Those that it amends, in documents of the register. What was only observed is no text."""
         origins = (*self.old.origins[:1], *self.new.origins[:1])
-        parts = (part.rpartition(AMENDING)[2] for one in origins for part in one.cite.split(";"))
-        return list(dict.fromkeys(" ".join(part.split()) for part in parts if part.strip()))
+        cites = ";".join(one.cite for one in origins if one.basis != "observed")
+        parts = (" ".join(part.rpartition(AMENDING)[2].split()) for part in cites.split(";"))
+        return [part for part in dict.fromkeys(parts) if part and documents_in(part)[0] in register]
 
 
 def amendment(
@@ -71,8 +72,18 @@ def _version(side: Drafting, name: str, kind: str, text: Sequence[str]) -> Versi
         lookup = name.partition("[")[0]
         rows = rules.lookups[lookup].rows
         row = next(row for key, row in rows.items() if row_name(lookup, key) == name)
-        return Version([line(f"{name} has ", text[0], ".", key=name)], (), [row.origin])
-    if kind in ("table", "link"):
+        kinds, units = rules.lookups[lookup].columns, side.book.units
+        cells = (
+            filled("its {} is {}", column, value_words(value, unit_of(kinds[column], units)))
+            for column, value in row.cells.items()
+        )
+        listed = line(f"{name} is listed: ", joined(", and ", cells), ".", key=name)
+        return Version([listed], (), [row.origin])
+    if kind == "link":
+        table, link = split_ref(name)
+        words = link_words(side.terms(table), link)
+        return Version([line(f"For {table}, its {link} is ", words, ".", key=name)])
+    if kind == "table":
         return Version([line(one[0].upper() + one[1:], ".") for one in text])
     rule = rules.rules[split_ref(name)]
     origins = (rule.column.origin, *(case.written.origin for case in rule.cases))

@@ -145,7 +145,7 @@ def bars(names: Sequence[str], values: Sequence[Any], axis: str, label: str) -> 
     y = {"field": "name", "type": "nominal", "title": label, "sort": None}
     return _svg(
         frame,
-        _layer({"type": "bar"}, x=_amount("value", axis), y=y, color=colour),
+        _layer({"type": "bar"}, x=_amount("value", axis, axis={"tickCount": 6}), y=y, color=colour),
         height=22 * frame.height,
     )
 

@@ -80,7 +80,8 @@ class Builder:
         self.plan, self.book = self.reference.plan, self.reference.plan.book
         self.paper, self.roots, self.algebra = Paper(room), Roots(tracer.job), Algebra(self._spill)
         self.inputs, self.ordering = Inputs(self, tracer), Ordering(self)
-        self._cells: dict[Cell, Term | None] = {}
+        self._cells: dict[object, Term | None] = {}
+        self._keys: dict[tuple[str, int], tuple[Value, ...]] = {}
         self._shared: dict[object, Term] = {}
         self.cuts_a_history = False
         self._sentences: dict[Rule, str] = {}
@@ -98,12 +99,22 @@ class Builder:
         return step
 
     def cell(self, cell: Cell) -> Term:
-        if cell not in self._cells:
-            self._cells[cell] = None
-            self._cells[cell] = self._cell(cell)
-        column = self.plan.timeline.columns[cell.column]
-        why = "the rules of two dates each use the other's result"
-        return self._cells[cell] or self._cut(cell, column, self.reference.value(cell), why)
+        if (which := (cell.column, self.key(cell.column.table, cell.row))) not in self._cells:
+            self._cells[which] = None
+            self._cells[which] = self._cell(cell)
+        if term := self._cells[which]:
+            return term
+        column, why = (
+            self.plan.timeline.columns[cell.column],
+            "the rules of two dates use each other",
+        )
+        return self._cut(cell, column, self.reference.value(cell), why)
+
+    def key(self, table: str, row: int) -> tuple[Value, ...]:
+        """What a row goes by, since one that lies in two slices has two numbers."""
+        if (table, row) not in self._keys:
+            self._keys[table, row] = tuple(self.tracer.keys(table, row).values())
+        return self._keys[table, row]
 
     def _cell(self, cell: Cell) -> Term:
         ref, value = cell.column, self.reference.value(cell)
@@ -116,7 +127,9 @@ class Builder:
         if column.role == "input":
             return self._input(cell, column, given, is_in_data=data is not None)
         if given is not None and self.plan.prefers_supplied(ref):
-            return self.inputs.cell(cell, column, given, remark="given, as --given asked")
+            return self.inputs.cell(
+                cell, column, given, remark="given, as --given asked", is_needed=True
+            )
         if len(self._working) > self.depth and column.role != "structure":
             return self._cut(cell, column, value, "its own steps are not followed")
         step = self._step(cell, column, value)
@@ -138,7 +151,7 @@ class Builder:
         """One that only names its row is written into the formulas. A quantity is an input."""
         table = cell.column.table
         if self.roots.column(cell.column):
-            return self.inputs.cell(cell, column, value)
+            return self.inputs.cell(cell, column, value, is_needed=True)
         self.watch(self.roots.rows(table), f"Which rows {table} has")
         return literal(value) if can_be_written(value) else self._cut(cell, column, value, "a key")
 
@@ -152,7 +165,7 @@ class Builder:
             step.value, default = derived.value, self._worked(step, derived)
             step.name, step.formula = f"{step.name}, by default", default.formula
             default = default if default.is_literal else default.at(step.token)
-        term = self.inputs.cell(cell, column, given, default)
+        term = self.inputs.cell(cell, column, given, default, is_needed=default is None)
         return evolve(
             term,
             value=self.reference.value(cell),
@@ -210,14 +223,26 @@ class Builder:
         what = f"The rules for {self.label(derived.cell.column.table, derived.cell.row)}"
         if isinstance(time.value, Absent):
             return self.hold(time, what)
-        starts, time = self.plan.timeline.starts, self.algebra.short(time)
-        edges = zip((">=", "<"), starts[derived.epoch : derived.epoch + 2], strict=False)
+        start, *end = self.plan.timeline.starts[derived.epoch : derived.epoch + 2]
+        self._hold_between(time, start if derived.epoch else None, end[0] if end else None, what)
+
+    def _hold_span(self, node: Call, here: Location) -> None:
+        """A calendar function gives the same for every instant of one span."""
+        moment, what = self.term(node.arguments[0], here), self.title(node, here)
+        if not isinstance(moment.value, datetime):
+            return self.hold(moment, what)
+        calendar, span = self.book.calendar, str(self.values(node.arguments[1:], here)[0])
+        edges = calendar.start_of(moment.value, span), calendar.end_of(moment.value, span)
+        self._hold_between(moment, *edges, what)
+
+    def _hold_between(
+        self, time: Term, start: datetime | None, end: datetime | None, what: str
+    ) -> None:
+        time, edges = self.algebra.short(time), {">=": start, "<": end}
         tests = [
-            self.apply(sign, time, literal(edge)).formula
-            for sign, edge in edges
-            if edge.year > 1900
+            self.apply(sign, time, literal(edge)).formula for sign, edge in edges.items() if edge
         ]
-        self.paper.limit(Limit(what, call("AND", tests)))
+        self.paper.limit(Limit(what, call("AND", (f"({test})=TRUE" for test in tests))))
 
     def _in_bounds(self, term: Term, column: Column) -> Term:
         is_sure = term.options is not None and all(map(column.admits, term.options))
@@ -288,7 +313,7 @@ class Builder:
     def _call(self, node: Call, here: Location) -> Term:
         if node.function in functions.CALENDAR:
             if self.roots.of([node], here.table, here.inner_table):
-                self.hold(self.term(node.arguments[0], here), self.title(node, here))
+                self._hold_span(node, here)
             return self.constant(
                 node.text, self.values([node], here)[0], node.type, "a calendar function"
             )

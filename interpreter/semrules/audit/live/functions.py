@@ -50,8 +50,10 @@ def _product(a: Term, b: Term) -> Term:
 
 
 def _quotient(a: Term, b: Term) -> Term:
-    # A divisor of zero must be just that.
-    divisor = b.within(ATOM) if b.is_exact else settled([b])[0]
+    # A divisor of zero must be just that, and a small one must keep its digits.
+    divisor = (
+        b.within(ATOM) if b.is_exact else f"IF({settled([b])[0]}=0,0,ROUND({b.text},{PLACES}))"
+    )
     return _term(f"ROUND({a.within(PRODUCT)}/{divisor},{PLACES})", is_exact=False)
 
 
@@ -137,6 +139,8 @@ def apply(
         )
     if "years" in name:
         terms = [algebra.short(one) for one in terms]
+    if name == "/" and not terms[1].is_exact:
+        terms = [terms[0], algebra.short(terms[1])]
     made = algebra.strict(value, terms, ON_TEXT[name] if of_text else STRICT[name])
     if made.is_dead:
         return made

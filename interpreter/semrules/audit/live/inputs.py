@@ -61,6 +61,7 @@ class Inputs:
         value: Value | None,
         default: Term | None = None,
         remark: str = "",
+        is_needed: bool = False,
     ) -> Term:
         name = cell.column.name
         entry = self._of_data(cell, column, value, None if value is None else name)
@@ -69,7 +70,7 @@ class Inputs:
             entry.source = entry.source if has_column else None
             remark = "empty in the data" if has_column else "not in the data"
             remark += "; its default is used" if default and not default.is_dead else ""
-        entry.remark = remark
+        entry.remark, entry.is_needed = remark, is_needed
         options = None if column.type.choices is None else frozenset[Value](column.type.choices)
         if column.type_name == "flag":
             options = frozenset([Decimal(0), Decimal(1)])

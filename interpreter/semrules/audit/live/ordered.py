@@ -96,28 +96,32 @@ class Ordering:
 
     def __init__(self, builder: Building) -> None:
         self.builder = builder
-        self._answers: dict[object, dict[int, Term]] = {}
+        self._answers: dict[object, dict[object, Term]] = {}
 
     def term(self, node: Ordered, here: Location) -> Term:
         builder = self.builder
         value, per = builder.values([node], here)[0], builder.values(node.per, here)
         answers = self._answers.setdefault((id(node), here.version, per), {})
-        if here.row not in answers:
+        if (own := builder.key(here.table, here.row)) not in answers:
             tests = [Test(term, "==", one) for term, one in zip(node.per, per, strict=True)]
-            rows = [
-                here._replace(row=row) for row in builder.reference.candidates(here, node, tests)
-            ]
+            found = {
+                builder.key(here.table, row): row
+                for row in builder.reference.candidates(here, node, tests)
+            }
+            rows = [here._replace(row=row) for row in (found | {own: here.row}).values()]
             builder.watch(builder.roots.rows(here.table), f"Which rows {here.table} has")
             builder.watch(builder.roots.of(node.per, here.table), f"The groups of {node.text}")
             if not builder.roots.of(node.by, here.table):
-                answers |= self._in_a_fixed_order(node, here, rows, per) | answers
+                made = self._in_a_fixed_order(node, here, rows, per)
             elif len(rows) > orders.MOST_ROWS:
                 return builder.left_out(node, here, f"it puts {len(rows):,} rows in order")
             elif node.arguments[2:]:
                 return self._limits_in_a_changing_order(node, here, rows, per)
             else:
-                answers |= self._in_a_changing_order(node, here, rows)
-        return evolve(answers[here.row], value=value)
+                made = self._in_a_changing_order(node, here, rows)
+            for row, answer in made.items():
+                answers.setdefault(builder.key(here.table, row), answer)
+        return evolve(answers[own], value=value)
 
     def _in_a_fixed_order(
         self, node: Ordered, here: Location, group: Sequence[Location], per: tuple[Value, ...]

@@ -46,12 +46,16 @@ class Entry:
 
 @define(eq=False, kw_only=True)
 class Input(Entry):
-    """`formula` gives the value as it is used, from the one that is `typed`."""
+    """`formula` gives the value as it is used, from the one that is `typed`.
+
+    It `is_needed` if, were it empty, the engine would use a formula that is not in the paper.
+    """
 
     root: str
     value: Value | None
     source: Mapping[str, object] | None = None
     time: datetime | None = None
+    is_needed: bool = False
 
     @property
     def typed(self) -> str:

@@ -37,7 +37,7 @@ _INPUT_COLUMNS = {
     "Value": 17,
     "Unit": 10,
     "As used": 17,
-    "Changed": 9,
+    "Changed": 11,
     "In the run": 20,
     "File, or clause": 42,
     "Line, or basis": 13,
@@ -45,6 +45,10 @@ _INPUT_COLUMNS = {
 }
 VALUE, ENGINE, AGREE, USED, CHANGED, IN_THE_RUN = 2, 4, 5, 4, 5, 6
 TOLERANCE = "1E-8+1E-12*ABS({})"
+_USABLE = (
+    "Each changed input is of its own type and within its bounds, and none is emptied whose default "
+    "or rule is not here. Inputs shows any that is not."
+)
 _MOST_RANGES = 60
 
 
@@ -75,8 +79,15 @@ class Sheets:
             for one in paper.limits.values()
             if one.formula or any(map(one.watches, self.inputs))
         ]
-        alike = (list(same) for _, same in groupby(kept, lambda one: one.what))
-        self.limits = [same[at : at + 4] for same in alike for at in range(0, len(same), 4)]
+        if self.inputs:
+            states = f"{INPUTS}!{cell_name(1, CHANGED)}:{cell_name(len(self.inputs), CHANGED)}"
+            kept.insert(0, Limit(_USABLE, f"COUNTIF({states},2)=0"))
+        alike: dict[str, list[Limit]] = {}
+        for one in kept:
+            alike.setdefault(one.what, []).append(one)
+        self.limits = [
+            same[at : at + 4] for same in alike.values() for at in range(0, len(same), 4)
+        ]
         self._homes = {one.number: (STEPS, row) for row, one in enumerate(self.steps, 1)}
         self._homes |= {one.number: (INPUTS, row) for row, one in enumerate(self.inputs, 1)}
         row = 2
@@ -112,8 +123,10 @@ class Sheets:
         """With no stored result, so that whatever shows has been worked out by the spreadsheet."""
         sheet.write_formula(row, column, f"={self.addressed(text, sheet.name)}", style, "")
 
-    def mark(self, sheet: Any, cells: tuple[int, int, int, int], bad: str) -> None:
-        rule = {"type": "cell", "criteria": "==", "value": bad, "format": self._bad}
+    def mark(
+        self, sheet: Any, cells: tuple[int, int, int, int], bad: str, sign: str = "=="
+    ) -> None:
+        rule = {"type": "cell", "criteria": sign, "value": bad, "format": self._bad}
         sheet.conditional_format(*cells, rule)
 
     def _table(
@@ -225,7 +238,7 @@ class Sheets:
 
     def write_inputs(self) -> None:
         sheet = self._table(INPUTS, _INPUT_COLUMNS, len(self.inputs), (VALUE, USED, IN_THE_RUN))
-        self.mark(sheet, (1, CHANGED, max(len(self.inputs), 1), CHANGED), "1")
+        self.mark(sheet, (1, CHANGED, max(len(self.inputs), 1), CHANGED), "0", ">")
         above = ("", "")
         for row, one in enumerate(self.inputs, 1):
             file = str(one.source["file"]) if one.source else authority(one)
@@ -247,18 +260,8 @@ class Sheets:
             self._value(sheet, row, VALUE, one.value, typed)
             self.formula(sheet, row, USED, one.formula, self.book.style("top", shown, "right", 1))
             self._exact(sheet, row, IN_THE_RUN, one.value)
-            cell = cell_name(row, VALUE)
-            same = f"ISBLANK({cell})"
-            if one.value is not None:
-                same = _same(cell, cell_name(row, IN_THE_RUN), one.value, "1E-14*ABS({})")
-                same = f"AND(NOT(ISBLANK({cell})),{same})" if one.value != "" else same
-            self.formula(
-                sheet,
-                row,
-                CHANGED,
-                f"IF(IFERROR({same},FALSE),0,1)",
-                self.book.style("top", '"changed";;', "left"),
-            )
+            style = self.book.style("top", '[=1]"changed";[=2]"cannot use";""', "left")
+            self.formula(sheet, row, CHANGED, _state(one, row), style)
 
     def write_rows(self) -> None:
         sheet, style = self.book.sheet(ROWS), self.book.style
@@ -317,6 +320,18 @@ class Sheets:
             )
             tests.append(f"SUM({','.join(ranges) or 0})=0")
         return f"OR({','.join(tests)})" if tests[1:] else tests[0]
+
+
+def _state(one: Input, row: int) -> str:
+    """0 if it is as in the run, 1 if it is changed, and 2 if to what the workbook cannot use."""
+    cell, used = cell_name(row, VALUE), cell_name(row, USED)
+    same, unusable = f"ISBLANK({cell})", f"ISERROR({used})"
+    if one.value is not None:
+        same = _same(cell, cell_name(row, IN_THE_RUN), one.value, "1E-14*ABS({})")
+        same = f"AND(NOT(ISBLANK({cell})),{same})" if one.value != "" else same
+    if one.type.kind == "text":  # the engine would have trimmed it
+        unusable = f'IFERROR(OR(LEFT({used})=" ",RIGHT({used})=" "),TRUE)'
+    return f"IF(IFERROR({same},FALSE),0,IF(ISBLANK({cell}),{1 + one.is_needed},IF({unusable},2,1)))"
 
 
 def _same(cell: str, exact: str, value: Value, tolerance: str = TOLERANCE) -> str:

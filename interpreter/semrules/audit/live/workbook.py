@@ -44,7 +44,7 @@ _CHANGED = "Inputs have been changed, so this is not the figure of the run."
 _DIFFERS = "A step does not agree with the engine, though no input is changed. See Steps."
 _HOW_TO_READ = (
     "Inputs has each value of the data once, with its file and line. Change a blue cell there, and "
-    "every step follows. An emptied cell takes its default if that is here, and is otherwise missing.",
+    "every step follows. An emptied cell takes its default, or is missing.",
     "Steps has a formula for each step, with this figure first. Every case of a rule is there, taken "
     "or not; the clause is that of the case which the run took. A grey cell is a constant, and says why.",
     "Rows has the rows that a sum, a rank or a lookup goes over. Times are in UTC.",
@@ -141,7 +141,9 @@ def _write_figure(
     differing = fact(
         "Steps that do not agree", f'=COUNTIF({column(STEPS, AGREE, len(sheets.steps))},"{NO}")'
     )
-    changed = fact("Inputs changed", f"=SUM({column(INPUTS, CHANGED, len(sheets.inputs))})")
+    changed = fact(
+        "Inputs changed", f'=COUNTIF({column(INPUTS, CHANGED, len(sheets.inputs))},">0")'
+    )
     limits = column(LIMITS, 1, len(sheets.limits))
     upset = fact(
         "Limits upset",

@@ -92,22 +92,24 @@ def propose(
     on = on or base.selection.rules_on
     day = day_of_diff(with_it, one, on or asked.start)
     diff = diff_modification(base, asked, day)
-    measured = None if impact is None else read_impact(Path(impact), one, diff, day)
+    measured = None if impact is None else read_impact(Path(impact), one, base, diff, day)
     examples = worked_examples(one, diff, base, without, with_it)
     claims = settled_claims(
-        one, diff, with_it, day_or_today(base.book, on) if on else None, progress
+        one, diff, base, with_it, day_or_today(base.book, on) if on else None, progress
     )
     # Left to choose its own day, the search also tries the dates that the formulas name.
     searched = witness(
         modification, on=day if on or asked.start or one.status == "approved" else None, **rules
     )
     others = ", ".join(step for step in base.selection.steps if not step.startswith("rules on"))
-    warnings = list(_warnings(diff, examples, claims))
+    warnings = [*_warnings(diff, examples, claims), *(measured.doubts if measured else ())]
+    is_its_start = one.effective and day == one.effective.instant
+    when = f"as {one.id} met it" if is_its_start else f"as in force on {plain(day)}"
     content = Content(
         one,
         {name: text for name, text in one.changes.entries("proposal") if text.strip()},
         f"The rulebook \N{LEFT DOUBLE QUOTATION MARK}{base.book.title}\N{RIGHT DOUBLE QUOTATION MARK}, "
-        f"as in force on {plain(day)}" + (f", {others}" if others else ""),
+        f"{when}" + (f", {others}" if others else ""),
         diff,
         examples,
         searched,

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -18,6 +17,7 @@ from semrules.authoring.proposal.word import ALERT, DRAFTING, SMALL, TERM, TEXT_
 from semrules.authoring.search.shown import table_rows
 from semrules.authoring.search.witness import Witness
 from semrules.book.amend import split_ref
+from semrules.book.citations import documents_in
 from semrules.book.model import Modification
 from semrules.columns.values import plain
 from semrules.data.writing.documents import mark
@@ -75,9 +75,10 @@ class Proposing:
         self.word.text("Modification proposal", style=SMALL)
         self.word.heading(one.title, 0)
         register = self.book.root["documents"]
-        cites = dict.fromkeys(cite for _, each in self.amendments for cite in each.cites)
-        clauses = [cite for cite in cites if cite.split()[0].rstrip(",") in register]
-        documents = dict.fromkeys(cite.split()[0].rstrip(",") for cite in clauses)
+        clauses = dict.fromkeys(
+            one for _, each in self.amendments for one in each.clauses(register)
+        )
+        documents = documents_in(";".join(clauses))
         span = when and (when.span or "the instant").replace("_", " ")
         facts = {
             "Reference": one.id,
@@ -99,7 +100,7 @@ class Proposing:
             self.word.heading(SECTIONS[name].heading)
             if name not in self.content.written:
                 self.word.gap(f"To be written by the originator: {SECTIONS[name].asks}.")
-            for part in re.split(r"\n\s*\n|\n(?=\s*[-*] )", self.content.written.get(name, "")):
+            for part in self.content.written.get(name, "").splitlines():
                 words = part.split()
                 if words[1:] and words[0] in ("-", "*"):
                     self.word.text(" ".join(words[1:]), style="List Bullet")
@@ -121,8 +122,7 @@ class Proposing:
 
     def _clause(self, change: Change, amendment: Amendment) -> None:
         word, lines, own = self.word, amendment.lines, self.content.modification.id
-        register = self.book.root["documents"]
-        clauses = [cite for cite in amendment.cites if cite.split()[0].rstrip(",") in register]
+        clauses = amendment.clauses(self.book.root["documents"])
         word.heading(f"{'; '.join(clauses)}: {change.title}" if clauses else change.title, 2)
         how = (
             "changed" if change.before and change.after else "added" if change.after else "removed"
@@ -180,7 +180,13 @@ class Proposing:
         for name, frame in tables.items():
             self._rows(name, name, frame.columns, table_rows(frame), frame.height)
         rows = [
-            (side, f"{trace.name} = {trace.shown}", trace.drafting or trace.reason)
+            (
+                side,
+                f"{trace.name} = {trace.shown}",
+                "Supplied with the rows"
+                if trace.kind in ("given", "input")
+                else trace.drafting or trace.reason,
+            )
             for side, trace in zip(sides, outcomes, strict=False)
         ]
         if rows:
@@ -273,7 +279,7 @@ class Proposing:
     def _impact(self, impact: Impact) -> None:
         word, summary = self.word, impact.summary
         word.heading("Effect on market data")
-        for text in impact.cautions:
+        for text in (*impact.doubts, *summary["cautions"]):
             word.text(text, style=ALERT, lead="Read this first.")
         if summary.get("opening"):
             word.text(" ".join(summary["opening"]))

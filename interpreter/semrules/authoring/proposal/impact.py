@@ -2,104 +2,144 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from datetime import date
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date, datetime
+from decimal import Decimal
 from pathlib import Path
 from typing import Any, NamedTuple, NoReturn
 
+from attrs import evolve
+
 from semrules.authoring.diff import diff_modification
+from semrules.book.build import timeline
 from semrules.book.model import Modification
 from semrules.book.selection import Addition
 from semrules.book.timeline import Timeline
 from semrules.data.manifest import read_manifest
+from semrules.language.calendar import EARLIEST, LATEST
 from semrules.messages.diagnostics import Place, fail, listed
-from semrules.pages.redline import Diff
+from semrules.pages.redline import Diff, changes_between
 from semrules.runs.days import days_text
-from semrules.runs.record.handle import open_records
+from semrules.runs.record.handle import Record, open_records
+
+_CENT = Decimal("0.01")
 
 
 class Impact(NamedTuple):
-    """`sides` names the baseline and the alternative."""
+    """`sides` names the baseline and the alternative.
+
+    `doubts` say where its figures are not just the effect of the drafting that they stand beside.
+    """
 
     summary: Mapping[str, Any]
     sides: tuple[str, str]
-    cautions: Sequence[str]
+    doubts: Sequence[str]
     about: str
 
 
-def read_impact(folder: Path, one: Modification, diff: Diff, day: date) -> Impact:
+def read_impact(folder: Path, one: Modification, base: Timeline, diff: Diff, day: date) -> Impact:
     manifest = read_manifest(folder)
     if not manifest or manifest.kind != "compare":
         _refuse(folder, one, "this is not a folder that compare wrote")
-    records = open_records(folder)
+    summary, records = manifest.content, open_records(folder)
     jobs = [record.job() for record in records]
     rules = [job.timeline for job in jobs]
     has_it = [any(other.id == one.id for other in side.modifications) for side in rules]
     if has_it[0] == has_it[1]:
-        sides = (
-            "both sides of this comparison have"
-            if has_it[0]
-            else "neither side of this comparison has"
-        )
-        _refuse(folder, one, f"{sides} {one.id}")
+        sides = "both sides have" if has_it[0] else "neither side has"
+        _refuse(folder, one, f"in this comparison, {sides} {one.id}")
     if _meaning(_as_compared(rules[has_it.index(True)], one, day)) != _meaning(diff):
         _refuse(folder, one, f"this comparison was made with another text of {one.id}")
-    summary, labels = (
-        manifest.content,
-        [f"{'With' if has else 'Without'} {one.id}" for has in has_it],
-    )
-    with records[0].trusting_nothing():
-        cautions = [*_other_changes(rules, one), *summary["cautions"]]
-        if has_it[0]:
-            cautions.append(
-                f"This comparison takes {one.id} away, so each change is the reverse of its effect."
-            )
-        if "opening" not in summary:
-            cautions.append(
-                "An earlier release made this comparison. It has no summary in words, and may show "
-                "as no change what cannot be told. Compare again for those."
-            )
+    steps = [step for step in rules[1].selection.steps if step not in rules[0].selection.steps]
+    is_alone = len(steps) == 1 and steps[0].startswith(("with ", "without "))
+    first, second = (f"{'With' if has else 'Without'} {one.id}" for has in has_it)
+    doubts = [
+        *[
+            f"The comparison has more than {one.id} in it ({listed(steps, 99)}), and so do its figures."
+        ]
+        * (not is_alone),
+        *[f"The comparison takes {one.id} away, so each change is the reverse of its effect."]
+        * has_it[0],
+        *_other_rules(rules[0], base),
+        *_other_dates(records[0], rules[has_it.index(False)], diff),
+    ]
+    if "opening" not in summary:
+        doubts.append(
+            "An earlier release made the comparison, which may show as no change what cannot be told."
+        )
+    try:
+        _check_figures(summary)
         files = listed([Path(name).name for name in jobs[0].inputs.files], 8)
         about = (
             f"Data: {files}. {days_text(summary.get('days'))} Baseline: {summary['baseline']}. "
             f"Alternative: {summary['alternative']}. The comparison's digest: {manifest.digest}."
         )
-        return Impact(_checked(summary), (labels[0], labels[1]), cautions, " ".join(about.split()))
+    except (KeyError, TypeError, ValueError, ArithmeticError):
+        _refuse(folder, one, "this comparison's summary is damaged, or has been edited")
+    labels = (first, second) if is_alone else ("Baseline", "Alternative")
+    return Impact(summary, labels, doubts, " ".join(about.split()))
 
 
-def _checked(summary: Mapping[str, Any]) -> Mapping[str, Any]:
-    """Reads every figure that will be shown, so that a damaged one is found here."""
-    for part, label in (("totals", "column"), ("by_party", "party"), ("largest", "column")):
+def _check_figures(summary: Mapping[str, Any]) -> None:
+    """Raises an error unless all that will be shown is there, and adds up."""
+    " ".join(
+        [*summary["cautions"], *summary["warnings"], *summary["notes"], *summary.get("opening", ())]
+    )
+    for part, labels in (
+        ("totals", ("column", "how")),
+        ("by_party", ("party",)),
+        ("largest", ("column",)),
+    ):
         for row in summary[part]:
-            _ = row[label], row["unit"], [float(row[k] or 0) for k in ("before", "after", "change")]
-    return summary
+            " ".join(row[label] for label in (*labels, "unit"))
+            figures = [
+                Decimal(row[key]) for key in ("before", "after", "change") if row[key] is not None
+            ]
+            if figures[2:] and abs(figures[1] - figures[0] - figures[2]) > _CENT:
+                raise ValueError(row)
 
 
 def _as_compared(rules: Timeline, one: Modification, day: date) -> Diff:
     pairs = zip(rules.asked, rules.selection.additions, strict=True)
     asked = next((addition for other, addition in pairs if other.id == one.id), Addition(one.id))
-    return diff_modification(rules, asked, day)
+    return diff_modification(timeline(rules.book, evolve(rules.selection, values=())), asked, day)
 
 
 def _meaning(diff: Diff) -> dict[str, list[str]]:
     """What the modification leaves standing, which a note or a new layout does not alter."""
-    new = {change.name: diff.amendment(change).new for change in diff.changes}
     rules = diff.sides[1].rules.rules
     meanings = {str(ref): [rule.meaning, rule.column.domain] for ref, rule in rules.items()}
-    return {
-        name: meanings.get(name) or [str(line.phrase) for line in version.lines]
-        for name, version in new.items()
-    }
+    return {one.name: meanings.get(one.name) or list(one.after) for one in diff.changes}
 
 
-def _other_changes(rules: Sequence[Timeline], one: Modification) -> list[str]:
-    base, other = (side.selection.steps for side in rules)
-    steps = [step for step in other if step not in base]
-    if len(steps) == 1 and steps[0].startswith(("with ", "without ")):
-        return []
-    return [
-        f"The comparison has more than {one.id} in it ({listed(steps, 99)}), and so do its figures."
-    ]
+def _other_rules(stored: Timeline, base: Timeline) -> Iterator[str]:
+    starts = sorted({*stored.starts, *base.starts})
+    names = {one.name: None for at in starts for one in changes_between(stored.on(at), base.on(at))}
+    if names:
+        yield f"The comparison was made under other rules than this drafting: they differ in {listed(names)}."
+
+
+def _other_dates(record: Record, without: Timeline, diff: Diff) -> Iterator[str]:
+    """Whether its data lay under another version of what the drafting strikes out."""
+    with record.trusting_nothing():
+        pieces = (one for table in record.manifest["inputs"].values() for one in table["pieces"])
+        ends = [
+            datetime.fromisoformat(one[end])
+            for one in pieces
+            for end in ("first", "last")
+            if one.get(end)
+        ]
+    ends = [end for end in ends if EARLIEST < end < LATEST]  # as a table with no time has them
+    epochs = (
+        without.rulesets[without.index(min(ends)) : without.index(max(ends)) + 1] if ends else ()
+    )
+    drafted = {change.name for change in diff.changes}
+    moved = {one.name for rules in epochs for one in changes_between(rules, diff.sides[0].rules)}
+    if names := sorted(drafted & moved):
+        yield (
+            f"At some time of the comparison's data, the text of {listed(names)} that it is measured "
+            "against was not the one that is amended here."
+        )
 
 
 def _refuse(folder: Path, one: Modification, message: str) -> NoReturn:

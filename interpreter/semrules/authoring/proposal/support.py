@@ -28,7 +28,7 @@ def worked_examples(
     one: Modification, diff: Diff, base: Timeline, without: Timeline, with_it: Timeline
 ) -> list[Worked]:
     """Its own, and those that ask for it. For one in force, also those that fail without it."""
-    is_in_force = one in base.modifications and one not in base.asked
+    is_in_force = _is_in_force(one, base)
     rules, changed = base if is_in_force else with_it, {change.name for change in diff.changes}
     if not any(change.kind == "rule" for change in diff.changes):
         changed |= set(diff.downstream)
@@ -47,15 +47,24 @@ def worked_examples(
     return found
 
 
+def _is_in_force(one: Modification, base: Timeline) -> bool:
+    return one in base.modifications and one not in base.asked
+
+
 def _expected(example: Example, rules: Timeline) -> set[str]:
     tables = example.tables("expect", rules)
     return {f"{table}.{name}" for table, grid in tables for name in grid[0]}
 
 
 def settled_claims(
-    one: Modification, diff: Diff, with_it: Timeline, on: date | None, progress: Progress
+    one: Modification,
+    diff: Diff,
+    base: Timeline,
+    with_it: Timeline,
+    on: date | None,
+    progress: Progress,
 ) -> list[Proof]:
-    """Its own claims; then those of the other rules that name anything which it can move."""
+    """Its own claims; then, unless it is in force, any others that name what it can move."""
     names = [change.name.partition("[")[0] for change in diff.changes]
     moved = {name.rpartition(".")[2] for name in names}
     moved |= {ref.name for side in diff.sides for ref in side.rules.downstream(names)}
@@ -66,5 +75,7 @@ def settled_claims(
     def is_wanted(claim: Claim) -> bool:
         return is_own(claim) or not moved.isdisjoint(re.findall(r"\w+", claim.formula))
 
+    if _is_in_force(one, base):
+        return list(prove_stated(base, is_own, on, progress))
     proofs = prove_stated(with_it, is_wanted, on, progress)
     return sorted(proofs, key=lambda proof: not is_own(proof.claim))

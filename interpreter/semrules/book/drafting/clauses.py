@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
-from semrules.book.drafting.formulas import LOGIC, Wording, written_tests
-from semrules.book.drafting.phrase import Line, Phrase, Piece, filled, joined, line
-from semrules.book.drafting.terms import PRIME, Terms
+from semrules.book.drafting.formulas import LOGIC, Wording
+from semrules.book.drafting.glossary import Glossary
+from semrules.book.drafting.phrase import Line, Phrase, filled, joined, line
+from semrules.book.drafting.terms import Terms
 from semrules.book.model import Column, Rulebook
 from semrules.book.rules import CheckedCase, Rule
 from semrules.book.ruleset import RuleSet
@@ -17,26 +16,9 @@ from semrules.language.tree import (
     Choice,
     Constant,
     Logic,
-    Lookup,
     Node,
-    Ordered,
-    Parameter,
     Read,
-    Ref,
 )
-
-_MEANINGS = {
-    "round": "Round(x, n) is x to n decimal places, with a half taken away from zero",
-    "floor": "Floor(x) is the greatest whole number that is not above x",
-    "ceil": "Ceiling(x) is the least whole number that is not below x",
-    "sign": "Sign(x) is 1 if x is above zero, \N{MINUS SIGN}1 if it is below, and otherwise 0",
-    "abs": "Abs(x) is x without its sign",
-}
-_ORDER = (
-    "an order rises, false comes before true, and a row takes no part if a term of its order "
-    "does not apply"
-)
-_LIMITS = "a limit that does not apply does not bind, and an amount of zero or less is not cut"
 
 
 class Drafting:
@@ -66,7 +48,7 @@ class Drafting:
 
         The parts of each line are its lead, condition, subject, result and stop.
         """
-        column, wording = rule.column, self._wording(rule)
+        column, wording = rule.column, Wording(self.terms(rule.column.ref.table))
         lines, when, then = list[Line](), case.when, case.then
 
         def add(lead: str, test: Node | None, outcome: Node) -> None:
@@ -96,68 +78,7 @@ class Drafting:
         return Phrase(joined("; ", said), ".")
 
     def where(self, rule: Rule) -> list[Line]:
-        """A working step is no term of the code, so it is spelt out; and plain ones beneath it."""
-        entries = {str(rule.column.ref): self._column(rule.column.ref)}
-        notes = self._subscripts(rule.column.ref)
-        defined = [rule]
-        for one in defined:
-            for node in _written(one):
-                notes |= self._notes(node, one.column.ref.table)
-                if isinstance(node, Read) and (name := str(node.column)) not in entries:
-                    entries[name] = self._column(node.column)
-                    notes |= self._subscripts(node.column)
-                    step = self._working_step(node.column)
-                    if step and (one is rule or _is_plain(step)):
-                        entries[name] = Phrase(entries[name], " ", self.sentence(step))
-                        defined.append(step)
-                elif isinstance(node, Parameter):
-                    entries[node.name] = self._parameter(node.name)
-                elif isinstance(node, Lookup):
-                    title = self.rules.lookups[node.name].title
-                    entries[node.name] = Phrase(Piece(node.name, True), f": {title}.")
-        names = sorted(entries, key=lambda name: (name.rpartition(".")[2].casefold(), name))
-        return [
-            *(line(entries[name], key=name) for name in names),
-            *(line(f"{notes[key]}.", key=key) for key in sorted(notes)),
-        ]
-
-    def _wording(self, rule: Rule) -> Wording:
-        return Wording(self.terms(rule.column.ref.table))
-
-    def _working_step(self, ref: Ref) -> Rule | None:
-        rule = self.rules.rules.get(ref)
-        return rule if rule and rule.column.working and rule.column.role != "input" else None
-
-    def _column(self, ref: Ref) -> Phrase:
-        column, term = self.rules.columns[ref], self.terms(ref.table).name(ref)
-        home = "" if term.subscript else f"of {ref.table}"
-        facts = "; ".join(filter(None, [home, column.unit and f"in {column.unit}", column.domain]))
-        return Phrase(term, f": {column.title.rstrip('.')}", f" ({facts})." if facts else ".")
-
-    def _parameter(self, name: str) -> Phrase:
-        parameter = self.rules.parameters[name]
-        unit = f"; in {parameter.unit}" if parameter.unit else ""
-        return Phrase(Piece(name, True), f": {parameter.title.rstrip('.')} (a parameter{unit}).")
-
-    def _subscripts(self, ref: Ref) -> dict[str, str]:
-        is_shown = self.terms(ref.table).name(ref).subscript
-        letters = self.book.tables[ref.table].subscripts.items() if is_shown else ()
-        return {f"1 {k} {text}": f"The subscript {k} stands for {text}" for k, text in letters}
-
-    def _notes(self, node: Node, table: str) -> dict[str, str]:
-        """By keys that put them in order."""
-        said = []
-        if isinstance(node, Call) and node.function in _MEANINGS:
-            said.append(_MEANINGS[node.function])
-        if isinstance(node, Ordered) or (isinstance(node, Aggregate) and node.by):
-            said += [_ORDER, *[_LIMITS] * (node.function == "within_limits")]
-        if isinstance(node, Aggregate):
-            if node.link:
-                said.append(f"only the {node.table} of the same row of {table} are taken")
-            reads = (one for one in _parts(node) if isinstance(one, Read) and one.inner)
-            if any(PRIME in self.terms(table).read(one, node) for one in reads):
-                said.append(f"the mark {PRIME} shows a term of each row that is gone over")
-        return {f"2 {text}": text[0].upper() + text[1:] for text in said}
+        return Glossary(rule, self.terms, self.sentence).lines()
 
 
 def _statement(
@@ -180,21 +101,3 @@ def _statement(
             return filled("{} is true if and only if ", name), wording.test(then)
     needs = LOGIC if column.type.kind == "boolean" else 0
     return filled("{} = ", name), wording.of(then, needs)
-
-
-def _is_plain(rule: Rule) -> bool:
-    return not any(isinstance(node, Choice | Aggregate | Ordered) for node in rule.nodes)
-
-
-def _parts(node: Node) -> Iterator[Node]:
-    """Those that the wording shows."""
-    yield node
-    children = node.children
-    if isinstance(node, Aggregate):
-        children = (node.element, *written_tests(node), *node.by, *filter(None, [node.empty]))
-    for child in children:
-        yield from _parts(child)
-
-
-def _written(rule: Rule) -> Iterator[Node]:
-    return _parts(rule.tree) if rule.tree else iter(())

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
+from attrs import evolve
+
 from semrules.book.drafting.phrase import Phrase, Piece, filled, joined
 from semrules.book.drafting.terms import Terms
 from semrules.columns.values import NOT_APPLICABLE, Absent, Value, plain
@@ -63,7 +65,7 @@ FUNCTIONS = {
     "<=": _compared("\N{LESS-THAN OR EQUAL TO}"),
     ">": _compared(">"),
     ">=": _compared("\N{GREATER-THAN OR EQUAL TO}"),
-    "not": Form("not {}", TEST, (ATOM,)),
+    "not": Form("not {}", LOGIC, (ATOM,)),
     "applies": Form("{} applies", TEST, (ATOM,), "{} does not apply"),
     "exists": Form("{} exists", TEST, (ATOM,), "{} does not exist"),
     "known": Form("{} is known", TEST, (ATOM,), "{} is not known"),
@@ -95,6 +97,7 @@ ORDERED_FUNCTIONS = {
     "previous": "the value of {} in the row before this one,",
     "within_limits": "{},",
 }
+_OPPOSITES = {"==": "!=", "!=": "==", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
 _RISING, _FALLING = ("<", "<="), (">", ">=")
 
 
@@ -168,7 +171,7 @@ class Wording:
                 return Worded(filled(words, self.of(moment, ATOM)), form.binding)
             case name, [moment, Constant(value=Decimal() as amount)] if name.startswith("add_"):
                 sign = MINUS if amount < 0 else "+"
-                words = form.words.replace("+", sign)
+                words = form.words.replace("+", sign).removesuffix("s" * (abs(amount) == 1))
                 return Worded(filled(words, self.of(moment, SUM), plain(amount.copy_abs())), SUM)
         parts = (self.of(*pair) for pair in zip(arguments, form.needs, strict=True))
         return Worded(filled(form.words, *parts), form.binding)
@@ -181,6 +184,8 @@ class Wording:
                 return Worded(filled("{} is false", self.of(node, NOUN)), TEST)
             case Aggregate(function="any"):
                 return self._aggregate(node, form="{} for none of {}")
+            case Call(function=name) if name in _OPPOSITES:
+                return self._call(evolve(node, function=_OPPOSITES[name]))
             case Call(function=name) if FUNCTIONS[name].denied:
                 return Worded(
                     filled(FUNCTIONS[name].denied, self.of(node.arguments[0], ATOM)), TEST

@@ -25,7 +25,11 @@ class Terms:
     def read(self, node: Read, loop: Aggregate | None) -> Phrase:
         """A parent's term stands alone if its subscript says which row is meant."""
         if node.inner and loop:
-            is_child = loop.link and not node.links and not self._is_taken(node.column)
+            is_child = (
+                loop.link
+                and self.keeps_keys(loop.link, loop.table)
+                and not self._is_taken(node.column)
+            )
             if not node.links:
                 return Phrase(self.name(node.column, "" if is_child else PRIME))
             owner = f" of the {PRIME} row's "
@@ -71,11 +75,15 @@ class Terms:
 
     def _plain_links(self, table: str) -> Iterator[tuple[str, str]]:
         for name, link in self.book.tables[table].links.items():
-            rules = {
-                key: self.rules.rules.get(Ref(table, link_column(name, key))) for key in link.key
-            }
-            if all(rule and _keeps(rule.tree, key) for key, rule in rules.items()):
+            if self.keeps_keys(name, table):
                 yield name, str(link.table)
+
+    def keeps_keys(self, link: str, table: str = "") -> bool:
+        """Whether a link finds the row that has this row's own keys."""
+        table = table or self.table
+        keys = self.book.tables[table].links[link].key
+        rules = {key: self.rules.rules.get(Ref(table, link_column(link, key))) for key in keys}
+        return all(rule and _keeps(rule.tree, key) for key, rule in rules.items())
 
 
 def _keeps(node: Node | None, key: str) -> bool:

@@ -1,0 +1,181 @@
+"""The list that follows "where:": what each term, subscript, link and function of a rule means."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+from semrules.book.drafting.formulas import NOUN, Wording, written_tests
+from semrules.book.drafting.phrase import Line, Phrase, Piece, filled, joined, line
+from semrules.book.drafting.terms import PRIME, Terms
+from semrules.book.model import Column
+from semrules.book.rules import Rule
+from semrules.language.tree import (
+    Aggregate,
+    Call,
+    Choice,
+    Lookup,
+    Node,
+    Ordered,
+    Parameter,
+    Read,
+    Ref,
+    link_column,
+)
+from semrules.language.types import Type
+from semrules.language.units import PURE, Units
+
+_MEANINGS = {
+    "round": "Round(x, n) is x to n decimal places, with a half taken away from zero",
+    "floor": "Floor(x) is the greatest whole number that is not above x",
+    "ceil": "Ceiling(x) is the least whole number that is not below x",
+    "sign": "Sign(x) is 1 if x is above zero, \N{MINUS SIGN}1 if it is below, and otherwise 0",
+    "abs": "Abs(x) is x without its sign",
+}
+_OVER_NO_ROWS = {
+    "count": "",
+    "any": "",
+    "all": "What is said of all rows is true where there are none",
+}
+_NO_VALUE = "{} over no rows has no value, whatever else is in its brackets"
+_ORDER = "An order rises, with false before true. A row takes no part if a term of its order does not apply"
+_TIES = {
+    Aggregate: "There is no value if rows tie for that place and differ",
+    Ordered: "There is no value if two rows tie in the order",
+}
+_LIMITS = "A limit that does not apply does not bind, and an amount of zero or less is not cut"
+
+
+class Glossary:
+    """Of one rule. A working step is no term of the code, so it is spelt out, and plain ones beneath it."""
+
+    def __init__(
+        self, rule: Rule, terms: Callable[[str], Terms], sentence: Callable[[Rule], Phrase]
+    ) -> None:
+        self.terms, own = terms, terms(rule.column.ref.table)
+        self.book, self.rules = own.book, own.rules
+        self._entries: dict[str, Phrase] = {}
+        self._subscripts: set[str] = set()
+        self._notes: set[Phrase] = set()
+        self._column(rule.column.ref)
+        defined = [rule]
+        for one in defined:
+            for node, loop in _written(one.tree):
+                is_new = isinstance(node, Read) and str(node.column) not in self._entries
+                self._take(node, loop, one.column.ref.table)
+                step = self.rules.rules.get(node.column) if isinstance(node, Read) else None
+                if is_new and step and _is_step(step.column) and (one is rule or _is_plain(step)):
+                    name = str(step.column.ref)
+                    self._entries[name] = Phrase(self._entries[name], " ", sentence(step))
+                    defined.append(step)
+
+    def lines(self) -> list[Line]:
+        names = sorted(self._entries, key=lambda name: (name.rpartition(".")[2].casefold(), name))
+        notes = (*sorted(self._subscripts), *sorted(self._notes))
+        return [
+            *(line(self._entries[name], key=name) for name in names),
+            *(line(Phrase(note, "."), key=note) for note in notes),
+        ]
+
+    def _take(self, node: Node, loop: Aggregate | None, table: str) -> None:
+        match node:
+            case Read():
+                self._column(node.column)
+                words = self.terms(table).read(node, loop)
+                if PRIME in words:
+                    self._note(f"The mark {PRIME} shows a term of each row that is gone over")
+                at = loop.table if loop and node.inner else table
+                for name in node.links if words.pieces[1:] else ():
+                    self._note(
+                        filled("For {}, its {} is {}", at, name, link_words(self.terms(at), name))
+                    )
+                    at = str(self.book.tables[at].links[name].table)
+            case Parameter():
+                parameter = self.rules.parameters[node.name]
+                unit = parameter.unit and f"in {parameter.unit}"
+                self._enter(node.name, Piece(node.name, True), parameter.title, "a parameter", unit)
+            case Lookup():
+                lookup = self.rules.lookups[node.name]
+                units = {
+                    name: unit_of(kind, self.book.units) for name, kind in lookup.columns.items()
+                }
+                facts = (f"{name} is in {unit}" for name, unit in units.items() if unit)
+                self._enter(node.name, Piece(node.name, True), lookup.title, "a table", *facts)
+            case Call():
+                self._note(_MEANINGS.get(node.function, ""))
+            case Aggregate():
+                self._aggregate(node, table)
+            case Ordered():
+                self._note(_ORDER, _TIES[Ordered], _LIMITS if node.arguments[1:] else "")
+
+    def _aggregate(self, node: Aggregate, table: str) -> None:
+        name = node.function
+        self._note(
+            _OVER_NO_ROWS.get(name, "" if node.empty else _NO_VALUE.format(name.capitalize()))
+        )
+        self._note(*[_ORDER, _TIES[Aggregate]] if node.by else [])
+        if node.link and self.terms(node.table).keeps_keys(node.link):
+            self._note(f"Only the {node.table} of the same row of {table} are taken")
+        elif node.link:
+            words = link_words(self.terms(node.table), node.link)
+            self._note(
+                filled("A row of {} is taken only if this row is, for it, {}", node.table, words)
+            )
+
+    def _note(self, *texts: str) -> None:
+        self._notes.update(Phrase(text) for text in texts if text)
+
+    def _enter(self, name: str, term: Piece, title: str, *facts: str) -> None:
+        said = "; ".join(filter(None, facts))
+        entry = Phrase(term, f": {title.rstrip('.')}", f" ({said})." if said else ".")
+        self._entries.setdefault(name, entry)
+
+    def _column(self, ref: Ref) -> None:
+        column, term = self.rules.columns[ref], self.terms(ref.table).name(ref)
+        home, domain = "" if term.subscript else f"of {ref.table}", column.domain
+        if (
+            domain
+            and column.role == "rule"
+            and column.type.kind == "number"
+            and column.type_name != "flag"
+        ):
+            domain = f"it has no value unless it comes to {domain}"
+        self._enter(str(ref), term, column.title, home, column.unit and f"in {column.unit}", domain)
+        for letter, meaning in (
+            self.book.tables[ref.table].subscripts.items() if term.subscript else ()
+        ):
+            self._subscripts.add(f"The subscript {letter} stands for {meaning}")
+
+
+def link_words(terms: Terms, name: str) -> Phrase:
+    """Which row a link finds."""
+    link, tests = terms.book.tables[terms.table].links[name], []
+    for key, typed in link.key.items():
+        rule = terms.rules.rules.get(Ref(terms.table, link_column(name, key)))
+        sought = Wording(terms).of(rule.tree, NOUN) if rule and rule.tree else typed
+        tests.append(filled("{} is {}", Phrase(Piece(key, True)), sought))
+    return filled("the row of {} whose {}", str(link.table), joined(", and whose ", tests))
+
+
+def unit_of(kind: Type, units: Units) -> str:
+    return units.name(kind.unit) if kind.unit and kind.unit != PURE else ""
+
+
+def _is_step(column: Column) -> bool:
+    return column.working and column.role != "input"
+
+
+def _is_plain(rule: Rule) -> bool:
+    return not any(isinstance(node, Choice | Aggregate | Ordered) for node in rule.nodes)
+
+
+def _written(
+    node: Node | None, loop: Aggregate | None = None
+) -> Iterator[tuple[Node, Aggregate | None]]:
+    """The parts that the wording shows, each with the aggregate that it stands in."""
+    if node:
+        yield node, loop
+        children: tuple[Node | None, ...] = node.children
+        if isinstance(node, Aggregate):
+            children, loop = (node.element, *written_tests(node), *node.by, node.empty), node
+        for child in children:
+            yield from _written(child, loop)
