@@ -1,7 +1,8 @@
 """Measures semrules beside its yardsticks, and checks the answers.
 
-    python bench/run.py [fss] [read] [fleet] [window] [derived] [year] [decade] [start] [xml] [fetch] [prove]
+    python bench/run.py [PART...]
 
+The parts are fss, read, fleet, window, derived, year, decade, start, xml, fetch, prove and papers.
 Each pair is run in turn, several times, and the medians are compared. Linux and macOS only.
 """
 
@@ -479,11 +480,37 @@ def prove():
     return "\n".join([*lines, f"| the first, as a whole command | proved | {seconds:.2g} s |"])
 
 
-if __name__ == "__main__":
-    parts = {
-        part.__name__: part
-        for part in (fss, read, fleet, window, derived, year, decade, start, xml, fetch, prove)
+def papers():
+    """LibreOffice must work each workbook out to the engine's figure."""
+    sys.path.append(str(HERE.parent / "tests"))
+    from office import calculated
+
+    market, lines = (
+        HERE.parent / "examples/market",
+        ["", "| paper | time | memory |", "|---|---|---|"],
+    )
+    semrules.run(market, out="day")
+    semrules.compare(market, with_="Mod_06_19", out="effect")
+    run(write_fleet(Path("papers300"), 300), "long")()
+    peak, late = "period=2024-01-18T17:30:00Z", "unit=GU_7;period=2024-10-20T17:30:00Z"
+    works = {
+        "Mod_06_19 as a proposal, with its impact": "propose Mod_06_19 --impact effect --out p.docx",
+        "a five-minute price": f"explain day pricing_periods.PIMB --row {peak} --xlsx 1.xlsx",
+        "CDIFFCNP, through six such prices": f"explain day CDIFFCNP --row unit=GU_COAL;{peak} --xlsx 2.xlsx",
+        "the same, late in 300 days of the fleet": f"explain long CDIFFCNP --row {late} --xlsx 3.xlsx",
     }
+    for name, words in works.items():
+        seconds, memory = in_turn(3, one=partial(command, *SEMRULES, *words.split()))["one"]
+        lines.append(f"| {name} | {seconds:.2g} s | {memory:.2g} GB |")
+    for worked in calculated(["1.xlsx", "2.xlsx", "3.xlsx"]):
+        assert worked.facts["The two agree"] == "yes" and not worked.differing
+        lines.append(f"{len(worked.steps):,} steps and {len(worked.inputs):,} inputs.")
+    return "\n".join(lines)
+
+
+if __name__ == "__main__":
+    every = fss, read, fleet, window, derived, year, decade, start, xml, fetch, prove, papers
+    parts = {part.__name__: part for part in every}
     compileall.compile_dir(Path(semrules.__file__).parent, quiet=1)  # as pip does on installing
     print(
         f"{os.cpu_count()} cores, {platform.machine()}, "

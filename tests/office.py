@@ -25,7 +25,16 @@ def convert(paths, form):
     profile = f"-env:UserInstallation={Path('profile').resolve().as_uri()}"
     for start in range(0, len(paths), 200):  # it drops arguments beyond about 250
         some = map(str, paths[start : start + 200])
-        command = ["soffice", profile, "--headless", "--convert-to", form, "--outdir", folder, *some]
+        command = [
+            "soffice",
+            profile,
+            "--headless",
+            "--convert-to",
+            form,
+            "--outdir",
+            folder,
+            *some,
+        ]
         subprocess.run(command, check=True, capture_output=True, timeout=600)
     return [folder / f"{Path(path).stem}.{form.partition(':')[0]}" for path in paths]
 

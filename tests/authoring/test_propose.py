@@ -199,7 +199,7 @@ def test_the_impact_is_that_of_the_comparison(margin):
     proposal, compared = margin
     assert " ".join(compared.summary["opening"]) in whole_text(proposal.path)
     header, *rows = next(one for one in tables(proposal.path) if one[0][0] == "Party")
-    assert header[2:] == ["Without Mod_margin", "With Mod_margin", "Change"]
+    assert header[2:] == ["Without it", "With it", "Change"]
     changes = {row[0]: float(row[4].replace(",", "")) for row in rows}
     wanted = {party: float(change) for party, change in compared.by_party["party", "change"].rows()}
     assert changes == pytest.approx(wanted, abs=0.005) and min(changes.values()) < -100

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import polars as pl
@@ -115,15 +116,19 @@ class Proposing:
             style=SMALL,
             keep=True,
         )
-        for change, amendment in self.amendments:
-            self._clause(change, amendment)
+        for heading, some in groupby(self.amendments, lambda pair: self._heading(*pair)):
+            self.word.heading(heading, 2)
+            for change, amendment in some:
+                self._clause(change, amendment)
         if not self.amendments:
             self.word.text("Nothing changes in meaning.")
 
+    def _heading(self, change: Change, amendment: Amendment) -> str:
+        clauses = "; ".join(amendment.clauses(self.book.root["documents"]))
+        return f"{clauses}: {change.title}" if clauses else change.title
+
     def _clause(self, change: Change, amendment: Amendment) -> None:
         word, lines, own = self.word, amendment.lines, self.content.modification.id
-        clauses = amendment.clauses(self.book.root["documents"])
-        word.heading(f"{'; '.join(clauses)}: {change.title}" if clauses else change.title, 2)
         how = (
             "changed" if change.before and change.after else "added" if change.after else "removed"
         )
@@ -135,7 +140,6 @@ class Proposing:
         runs = (run for line in (*lines, *amendment.terms) for run in line.runs)
         if all(state == KEPT for state, _ in runs):
             word.text("Its formula is rearranged, and reads the same.", style=SMALL)
-        # These also end the tracked text, which must not be last in its section.
         for label, version in (("The old text", amendment.old), ("The new text", amendment.new)):
             sources = "; ".join(
                 dict.fromkeys(f"{o.cite or own} ({o.basis})" for o in version.origins)

@@ -52,7 +52,7 @@ def read_impact(folder: Path, one: Modification, base: Timeline, diff: Diff, day
         _refuse(folder, one, f"this comparison was made with another text of {one.id}")
     steps = [step for step in rules[1].selection.steps if step not in rules[0].selection.steps]
     is_alone = len(steps) == 1 and steps[0].startswith(("with ", "without "))
-    first, second = (f"{'With' if has else 'Without'} {one.id}" for has in has_it)
+    first, second = ("With it" if has else "Without it" for has in has_it)
     doubts = [
         *[
             f"The comparison has more than {one.id} in it ({listed(steps, 99)}), and so do its figures."
@@ -70,10 +70,8 @@ def read_impact(folder: Path, one: Modification, base: Timeline, diff: Diff, day
     try:
         _check_figures(summary)
         files = listed([Path(name).name for name in jobs[0].inputs.files], 8)
-        about = (
-            f"Data: {files}. {days_text(summary.get('days'))} Baseline: {summary['baseline']}. "
-            f"Alternative: {summary['alternative']}. The comparison's digest: {manifest.digest}."
-        )
+        days = days_text(summary.get("days"))
+        about = f"Data: {files}. {days} The comparison's digest: {manifest.digest}."
     except (KeyError, TypeError, ValueError, ArithmeticError):
         _refuse(folder, one, "this comparison's summary is damaged, or has been edited")
     labels = (first, second) if is_alone else ("Baseline", "Alternative")
