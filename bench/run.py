@@ -485,10 +485,8 @@ def papers():
     sys.path.append(str(HERE.parent / "tests"))
     from office import calculated
 
-    market, lines = (
-        HERE.parent / "examples/market",
-        ["", "| paper | time | memory |", "|---|---|---|"],
-    )
+    market = HERE.parent / "examples/market"
+    lines = ["", "| paper | time | memory |", "|---|---|---|"]
     semrules.run(market, out="day")
     semrules.compare(market, with_="Mod_06_19", out="effect")
     run(write_fleet(Path("papers300"), 300), "long")()
