@@ -68,7 +68,9 @@ class Proposal:
         return layout.sections(
             layout.labelled("warning", self.warnings),
             [
-                *layout.wrapped(f"Wrote {self.path}, with {', '.join(parts)}."),
+                *layout.wrapped(
+                    f"Wrote {self.path}, with {', '.join(parts[:-1])} and {parts[-1]}."
+                ),
                 *layout.wrapped(gaps if self.gaps else ""),
             ],
         )
