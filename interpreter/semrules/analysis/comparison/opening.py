@@ -10,7 +10,7 @@ from semrules.book.amend import split_ref
 from semrules.book.structure import clock
 from semrules.book.timeline import Timeline
 from semrules.columns.values import plain
-from semrules.messages.diagnostics import counted
+from semrules.messages.diagnostics import counted, with_and
 from semrules.messages.layout import figure
 
 
@@ -23,10 +23,6 @@ def opening(summary: Mapping[str, Any], base: Timeline, other: Timeline) -> list
         _untold(summary),
     ]
     return list(filter(None, said))
-
-
-def _and(parts: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
 
 
 def _what(base: Timeline, other: Timeline) -> str:
@@ -46,7 +42,7 @@ def _what(base: Timeline, other: Timeline) -> str:
         for name, value in ours.values
         if (name, value) not in theirs.values
     )
-    return f"The alternative {_and(parts) or 'has the same rules'}."
+    return f"The alternative {with_and(parts) or 'has the same rules'}."
 
 
 def _how_far(summary: Mapping[str, Any], base: Timeline, other: Timeline) -> str:
@@ -90,7 +86,7 @@ def _how_far(summary: Mapping[str, Any], base: Timeline, other: Timeline) -> str
         f"{split_ref(name).name} in {_share(moved[name], summary['rows'][table]['rows'], table)}"
         for table, name in sorted(most.items(), key=lambda pair: not clock(book, pair[0]))
     ]
-    return f"It changes {_and(shares)}."
+    return f"It changes {with_and(shares)}."
 
 
 def _moved(counts: Mapping[str, int]) -> int:
@@ -126,7 +122,7 @@ def _who(summary: Mapping[str, Any], other: Timeline) -> str:
     gain, lose = (len(summary[side]) for side in ("winners", "losers"))
     better = f"{gain:,} parties are" if gain > 1 else "1 party is" if gain else "no party is"
     tally = f"{better} better off, and {f'{lose:,}' if lose else 'none'} worse off"
-    return f"{scope}{_and(ends)}; {tally}."
+    return f"{scope}{with_and(ends)}; {tally}."
 
 
 def _most(rows: Sequence[Mapping[str, Any]]) -> Iterator[str]:
@@ -152,7 +148,7 @@ def _untold(summary: Mapping[str, Any]) -> str:
     caution = "read the caution" + "s" * (len(summary["cautions"]) > 1)
     if parts:
         return (
-            f"There is no telling for {_and(parts)}"
+            f"There is no telling for {with_and(parts)}"
             + f"; {caution}" * bool(summary["cautions"])
             + "."
         )

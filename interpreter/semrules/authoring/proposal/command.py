@@ -25,7 +25,7 @@ from semrules.data.reader import Progress, no_progress
 from semrules.data.writing.documents import check_document
 from semrules.data.writing.folders import whole_file
 from semrules.messages import layout
-from semrules.messages.diagnostics import counted, listed
+from semrules.messages.diagnostics import counted, listed, with_and
 from semrules.pages.redline import Diff
 
 
@@ -68,9 +68,7 @@ class Proposal:
         return layout.sections(
             layout.labelled("warning", self.warnings),
             [
-                *layout.wrapped(
-                    f"Wrote {self.path}, with {', '.join(parts[:-1])} and {parts[-1]}."
-                ),
+                *layout.wrapped(f"Wrote {self.path}, with {with_and(parts)}."),
                 *layout.wrapped(gaps if self.gaps else ""),
             ],
         )
