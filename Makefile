@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench docs
+.PHONY: demo test lint bench docs editor
 
 demo: .venv/installed
 	$(BIN)/semrules demo
@@ -21,6 +21,9 @@ bench: .venv/installed-bench
 docs: .venv/installed
 	$(BIN)/python docs/assumptions.py > docs/assumptions.md
 	$(BIN)/python docs/validated.py > schemas/validated.txt
+
+editor:
+	cd interpreter/codemirror && npm install --no-package-lock --silent && node build.mjs
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -31,7 +31,8 @@ class Intake:
     ids: Ids
     repeats: Repeats
 
-    def take(self, sheet: Sheet, match: Match) -> None:
+    def take(self, sheet: Sheet, match: Match) -> int:
+        """Gives how many rows were read."""
         inputs, count, passed_over = self.inputs, 0, 0
         conventions = Conventions(sheet, match, self.stated, inputs.remarks)
         for table, feeds in match.tables.items():
@@ -67,6 +68,7 @@ class Intake:
             inputs.remarks.warnings.append(f"No row of {sheet.file} was read: none has {wanted}.")
         else:
             inputs.remarks.notes += sheet.notes if count else [f"{sheet.file} has no rows."]
+        return count
 
     def _add(self, match: Match, batch: Batch) -> None:
         book, faults = self.inputs.timeline.book, len(self.faults.found)

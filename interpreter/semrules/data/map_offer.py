@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from attrs import evolve
 
@@ -31,11 +32,11 @@ _FILLER = {
     "or",
 }
 _OF_TIME = {"time", "date", "datetime", "timestamp", "start", "interval", "utc"}
-_MOST_HEADINGS = 200
+MOST_HEADINGS = 200
 
 
 def with_offer(fault: Diagnostic, matcher: Matcher, sheet: Sheet) -> Diagnostic:
-    header = [heading.strip() for heading in sheet.header[:_MOST_HEADINGS] if heading.strip()]
+    header = [heading.strip() for heading in sheet.header[:MOST_HEADINGS] if heading.strip()]
     if miss := matcher.map.near_miss(header):
         return evolve(fault, hint=f"{miss} {fault.hint}")
     if len(header) < 2 or not matcher.tables:
@@ -44,25 +45,42 @@ def with_offer(fault: Diagnostic, matcher: Matcher, sheet: Sheet) -> Diagnostic:
     return evolve(fault, example=(hint, *_offer(matcher, sheet.name, header)))
 
 
-def _offer(matcher: Matcher, title: str, header: Sequence[str]) -> list[str]:
-    guesses = {table: _guesses(matcher, table, header) for table in matcher.tables}
+class Fit(NamedTuple):
+    """How well a sheet might be a table. `headings` has the likeliest one for some of its columns."""
 
-    def likelihood(table: str) -> tuple[bool, float]:
-        key, found = matcher.tables[table].required_key, guesses[table]
+    table: str
+    headings: dict[str, str]
+    is_named: bool
+    score: float
+
+
+def fits(matcher: Matcher, title: str, header: Sequence[str]) -> list[Fit]:
+    """For each table, the likeliest first."""
+
+    def fit(table: str) -> Fit:
+        key, found = matcher.tables[table].required_key, _guesses(matcher, table, header)
         scores = sum(score for _, score in found.values())
         in_title = len(set(words_of(table)) & set(words_of(title)))
-        named = folded(table) in map(folded, title.split("/"))
-        return named, scores + in_title - sum(name not in found for name in key)
+        return Fit(
+            table,
+            {name: heading for name, (heading, _) in found.items()},
+            folded(table) in map(folded, title.split("/")),
+            scores + in_title - sum(name not in found for name in key),
+        )
 
-    table, *others_by_fit = sorted(guesses, key=likelihood, reverse=True)
-    found, columns = guesses[table], matcher.columns[table]
-    rivals = [one for one in others_by_fit[:2] if likelihood(one)[1] > likelihood(table)[1] - 0.5]
-    instead = f"  # or else {' or '.join(rivals)}" if rivals and not likelihood(table)[0] else ""
+    return sorted(map(fit, matcher.tables), key=lambda one: (one.is_named, one.score), reverse=True)
+
+
+def _offer(matcher: Matcher, title: str, header: Sequence[str]) -> list[str]:
+    (table, found, is_named, score), *others_by_fit = fits(matcher, title, header)
+    columns = matcher.columns[table]
+    rivals = [one.table for one in others_by_fit[:2] if one.score > score - 0.5]
+    instead = f"  # or else {' or '.join(rivals)}" if rivals and not is_named else ""
     lines = [f"  {table}:{instead}"]
     for name in dict.fromkeys([*matcher.tables[table].required_key, *filter(found.get, columns)]):
-        theirs = json.dumps(found[name][0] if name in found else "", ensure_ascii=False)
+        theirs = json.dumps(found.get(name, ""), ensure_ascii=False)
         lines.append(f"    {name}: {theirs}  # {columns[name].title}")
-    if unplaced := [one for one in header if one not in (theirs for theirs, _ in found.values())]:
+    if unplaced := [one for one in header if one not in found.values()]:
         others = (
             n for n, c in columns.items() if c.role == "input" and n not in found and not c.is_minor
         )

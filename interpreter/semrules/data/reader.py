@@ -20,7 +20,7 @@ from semrules.data.ids import Ids
 from semrules.data.inputs import Inputs
 from semrules.data.intake import MOST_FAULTS, Intake
 from semrules.data.map_offer import with_offer
-from semrules.data.matching import PUBLISH_TIME, matcher_for
+from semrules.data.matching import PUBLISH_TIME, Match, matcher_for
 from semrules.data.originals import Original, Originals, Taken, measure
 from semrules.data.pagination import Page, absent_pages, overlaps
 from semrules.data.repeats import Repeats
@@ -49,41 +49,7 @@ def read_data(
     hashed: bool = False,
 ) -> Inputs:
     """With `hashed`, the inputs have their `originals`, for a run that will be sealed."""
-    stated = stated or StatedConventions()
-    reader = _Reader(timeline, stated)
-    inputs, faults = reader.inputs, reader.faults
-    sources: list[tuple[str, Source]] = []
-    frames: list[Original] = []
-    for name, item in _items(data):
-        with faults.gathering():
-            if isinstance(item, str | os.PathLike):
-                with reading(str(item)):
-                    found = find_sources(Path(item), inputs.remarks.notes.append)
-                    sources += [(name, one) for one in found]
-            elif isinstance(item, Source):
-                sources.append((name, item))
-            else:
-                sheet = item if isinstance(item, Sheet) else frame_sheet(item, name)
-                if why := reader.take(sheet):
-                    raise SemrulesError(reader.unfit(sheet.file, f"this cannot be used: {why}"))
-                frames.append(Original(sheet.file, "frame"))
-    taken = []
-    for done, (name, source) in enumerate(sources):
-        progress("Reading files", done, len(sources))
-        if len(faults.found) < MOST_FAULTS:
-            with faults.gathering(), reading(source.name):
-                taken.append(Taken(source, name, reader.take_source(source, name)))
-    reader.finish()
-    progress("Reading files", len(sources), len(sources))
-    if not inputs.columns:
-        hint = " ".join([*inputs.remarks.notes[:5], _HINT])
-        raise SemrulesError(
-            reader.offering(Diagnostic("table", "the data holds no table", (), hint))
-        )
-    if hashed:
-        zone = str(stated.zone) if stated.zone else None
-        inputs.originals = Originals([*frames, *measure(taken, progress)], zone, stated.mark)
-    return inputs
+    return Reader(timeline, stated or StatedConventions()).read(data, progress, hashed=hashed)
 
 
 def is_passed_over(source: Source, timeline: Timeline, stated: StatedConventions) -> bool:
@@ -107,20 +73,59 @@ def _items(data: Data, name: str = "") -> Iterator[tuple[str, Any]]:
         yield name, data
 
 
-class _Reader:
+class Reader:
+    """Reads one lot of data."""
+
     def __init__(self, timeline: Timeline, stated: StatedConventions) -> None:
         self.matcher, self.inputs, self.faults = (
             matcher_for(timeline, stated.map),
             Inputs(timeline),
             Faults(),
         )
-        self.inputs.map = stated.map
+        self.stated, self.inputs.map = stated, stated.map
         self._unfit: dict[str, Sheet] = {}  # the header of each sheet that fits no table
         self._intake = Intake(self.inputs, stated, self.faults, Ids(), Repeats(self.inputs))
         self._pages: dict[str, list[Page]] = {}
         self._waiting: dict[str, list[Records]] = {}
         self._waiting_rows = 0
         self._fetched: dict[Fetched, set[str]] = {}  # with the files that are there
+
+    def read(self, data: Data, progress: Progress, *, hashed: bool = False) -> Inputs:
+        inputs, faults = self.inputs, self.faults
+        sources: list[tuple[str, Source]] = []
+        frames: list[Original] = []
+        for name, item in _items(data):
+            with faults.gathering():
+                if isinstance(item, str | os.PathLike):
+                    with reading(str(item)):
+                        found = find_sources(Path(item), inputs.remarks.notes.append)
+                        sources += [(name, one) for one in found]
+                elif isinstance(item, Source):
+                    sources.append((name, item))
+                else:
+                    sheet = item if isinstance(item, Sheet) else frame_sheet(item, name)
+                    if why := self.take(sheet):
+                        raise SemrulesError(self.unfit(sheet.file, f"this cannot be used: {why}"))
+                    frames.append(Original(sheet.file, "frame"))
+        taken = []
+        for done, (name, source) in enumerate(sources):
+            progress("Reading files", done, len(sources))
+            if len(faults.found) < MOST_FAULTS:
+                with faults.gathering(), reading(source.name):
+                    taken.append(Taken(source, name, self.take_source(source, name)))
+        self.finish()
+        progress("Reading files", len(sources), len(sources))
+        if not inputs.columns:
+            hint = " ".join([*inputs.remarks.notes[:5], _HINT])
+            raise SemrulesError(
+                self.offering(Diagnostic("table", "the data holds no table", (), hint))
+            )
+        if hashed:
+            zone = str(self.stated.zone) if self.stated.zone else None
+            inputs.originals = Originals(
+                [*frames, *measure(taken, progress)], zone, self.stated.mark
+            )
+        return inputs
 
     def take_source(self, source: Source, name: str) -> bool:
         """Gives whether it feeds any table."""
@@ -177,8 +182,12 @@ class _Reader:
                 self._unfit[sheet.file] = evolve(sheet, batches=())
             return match
         self._pages.setdefault(match.name, []).extend(sheet.pages)
-        self._intake.take(sheet, match)
+        self.take_rows(sheet, match)
         return None
+
+    def take_rows(self, sheet: Sheet, match: Match) -> int:
+        """Gives how many rows were read."""
+        return self._intake.take(sheet, match)
 
     def unfit(self, file: str, message: str) -> Diagnostic:
         fault = Diagnostic("table", message, (Place(file),), _HINT)
@@ -247,7 +256,7 @@ class _Reader:
         return Sheet(first.file, first.name, header, 0, batches, ".", first.dataset, pages=pages)
 
 
-class _Probe(_Reader):
+class _Probe(Reader):
     """Finds each sheet's table, and takes in no rows."""
 
     def take(self, sheet: Sheet) -> str | None:

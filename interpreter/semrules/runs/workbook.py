@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from decimal import Decimal, localcontext
 from pathlib import Path
 
 import polars as pl
@@ -11,7 +10,6 @@ import polars as pl
 from semrules.book.model import Column
 from semrules.book.structure import clock, is_price_series
 from semrules.book.timeline import Timeline
-from semrules.columns.values import EXACT
 from semrules.columns.vectors import dtype_of
 from semrules.data.reader import Progress, no_progress
 from semrules.data.writing import sheet_charts
@@ -29,13 +27,13 @@ from semrules.data.writing.stored import in_batches, read_back, typed
 from semrules.data.writing.tables import as_os_error
 from semrules.language.tree import Ref
 from semrules.messages.diagnostics import counted, listed
-from semrules.messages.layout import CANNOT_TELL
 from semrules.runs.collector import Collector
 from semrules.runs.days import days_text
 from semrules.runs.job import Job
 from semrules.runs.summary import Summary
 from semrules.runs.summary_text import NOT_SEMO, asides, data_text, grounds_text, rules_text
 from semrules.runs.tables import LISTS, file_of
+from semrules.runs.totals import total_of
 
 File = Callable[[str], Path]  # the exact file, CSV or Parquet, of a table or list
 
@@ -118,19 +116,8 @@ def _table(
 
 def _total(column: Column, summary: Summary, file: File) -> tuple[list[Cell], int]:
     """Its row of the summary, and how many cells have a value."""
-    ref, total, count = column.ref, Decimal(0), 0
-    with localcontext(EXACT):
-        for frame in in_batches(read_back(file(ref.table)).select(ref.name)):
-            cells = typed(frame, {ref.name: dtype_of(column.type)}).to_series().drop_nulls()
-            total, count = total + sum(cells.to_list()), count + len(cells)
-        total = total / count if column.summary == "mean" and count else total
-    missing = sum(one["cells"] for one in summary["problems"] if one["column"] == str(ref))
-    aside = ["mean"] * (column.summary == "mean")
-    aside += [f"without {counted(missing, 'missing cell')}"] * bool(missing)
-    figure: Cell = total
-    if not count or (missing and not total):
-        figure = CANNOT_TELL if missing else "not applicable"
-    return [str(ref), column.title, figure, column.unit, ", ".join(aside)], count
+    total = total_of(column, summary, read_back(file(column.ref.table)))
+    return [str(column.ref), column.title, total.figure, column.unit, total.aside], total.cells
 
 
 def _opening(page: Page, job: Job, summary: Summary) -> None:

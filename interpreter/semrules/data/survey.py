@@ -1,0 +1,112 @@
+"""Reads data only to say what was read as what. Faults are part of the answer, not an error."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import chain, islice
+from typing import Any
+
+import polars as pl
+from attrs import define, evolve, field, frozen
+
+from semrules.book.timeline import Timeline
+from semrules.data.cells.conventions import StatedConventions
+from semrules.data.inputs import Inputs
+from semrules.data.map_offer import MOST_HEADINGS
+from semrules.data.matching import Match
+from semrules.data.reader import Data, Progress, Reader
+from semrules.data.sheet import FILE, Sheet
+from semrules.data.typed_cells import spelt
+from semrules.messages.diagnostics import Diagnostic, SemrulesError
+
+FIRST_ROWS = 5
+_WIDEST_CELL = 60
+
+
+@define
+class SheetSeen:
+    """`columns` has, for each heading, what it feeds, as TABLE.NAME.
+
+    It has `tables` if it was matched, and `why` if it fits nothing. Small reports of one kind are
+    read together, as one sheet of several `files`.
+    """
+
+    file: str
+    name: str
+    header: list[str]
+    first_rows: list[list[str]]
+    files: int = 1
+    tables: list[str] = field(factory=list)
+    report: str = ""
+    columns: list[list[str]] = field(factory=list)
+    used: list[bool] = field(factory=list)
+    rows: int | None = None
+    why: str = ""
+
+
+@frozen
+class Survey:
+    """With `faults`, the reading stopped short, and `inputs` is not to be counted on."""
+
+    sheets: list[SheetSeen]
+    inputs: Inputs
+    faults: tuple[Diagnostic, ...]
+
+
+def survey(data: Data, timeline: Timeline, stated: StatedConventions, progress: Progress) -> Survey:
+    reader = _Surveyor(timeline, stated)
+    try:
+        reader.read(data, progress)
+    except SemrulesError as error:
+        return Survey(reader.sheets, reader.inputs, error.diagnostics)
+    return Survey(reader.sheets, reader.inputs, ())
+
+
+class _Surveyor(Reader):
+    def __init__(self, timeline: Timeline, stated: StatedConventions) -> None:
+        super().__init__(timeline, stated)
+        self.sheets: list[SheetSeen] = []
+
+    def take(self, sheet: Sheet) -> str | None:
+        header = [heading.strip() for heading in sheet.header[:MOST_HEADINGS]]
+        seen = SheetSeen(sheet.file, sheet.name, header, [])
+        self.sheets.append(seen)
+        why = super().take(evolve(sheet, batches=_peeked(sheet, seen)))
+        seen.why = why or ""
+        return why
+
+    def take_rows(self, sheet: Sheet, match: Match) -> int:
+        seen, places = self.sheets[-1], range(len(self.sheets[-1].header))
+        feeds = [feed for some in match.tables.values() for feed in some]
+        others = {*match.edition, *match.where, *(feed.fields[0] for feed in match.dates)}
+        seen.tables = list(match.tables)
+        seen.report = f"{match.report.name}, {match.report.title}" if match.report else ""
+        seen.columns = [[str(f.column.ref) for f in feeds if at in f.fields] for at in places]
+        seen.used = [at in match.positions or at in others for at in places]
+        seen.rows = super().take_rows(sheet, match)
+        return seen.rows
+
+
+def _peeked(sheet: Sheet, seen: SheetSeen) -> Iterator[pl.DataFrame]:
+    """The same batches. A fault in the first one is raised only if the sheet is read."""
+    rest = iter(sheet.batches)
+    try:
+        first = list(islice(rest, 1))
+    except SemrulesError as error:
+        return _failing(error)
+    for batch in first:
+        head = batch.head(FIRST_ROWS)
+        cells: list[list[Any]] = [
+            spelt(head[str(at)]).to_list() if str(at) in head.columns else [None] * head.height
+            for at in range(len(seen.header))
+        ]
+        seen.first_rows = [
+            [(cell or "")[:_WIDEST_CELL] for cell in row] for row in zip(*cells, strict=True)
+        ]
+        seen.files = batch[FILE].n_unique() if FILE in batch.columns else 1
+    return chain(first, rest)
+
+
+def _failing(error: SemrulesError) -> Iterator[pl.DataFrame]:
+    yield from ()
+    raise error
