@@ -85,12 +85,7 @@ def explain(
     if not name:
         result = reach(jobs[-1], str(clause))
     elif len(jobs) == 2:
-        base, other = map(Explorer, jobs)
-        ref = _find(jobs, name)
-        traces = side_by_side([base, other], ref, row or {}, rows or ROWS_IN_FULL, depth)
-        result = evolve(
-            divergence(*traces), cannot_tell=_cannot_tell(jobs[0], other, ref, row or {})
-        )
+        result = explain_change(list(map(Explorer, jobs)), name, row or {}, rows, depth)
     else:
         explorer = Explorer(jobs[0])
         brief = explorer.trace(name, row or {}, rows or ROWS_IN_TEXT, depth)
@@ -103,6 +98,20 @@ def explain(
     if html is not None:
         _write(Path(html), result, provenance)
     return result
+
+
+def explain_change(
+    sides: Sequence[Explorer],
+    name: str,
+    row: Mapping[str, Any],
+    rows: int | None = None,
+    depth: int | None = None,
+) -> Divergence:
+    """A figure of a comparison, under its baseline and its alternative."""
+    base, other = sides
+    ref = _find([base.job, other.job], name)
+    traces = side_by_side(sides, ref, row, rows or ROWS_IN_FULL, depth)
+    return evolve(divergence(*traces), cannot_tell=_cannot_tell(base.job, other, ref, row))
 
 
 def _find(jobs: Sequence[Job], name: str) -> Ref:

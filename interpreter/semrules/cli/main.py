@@ -287,7 +287,7 @@ _command(
 )
 _command(
     "serve",
-    "Serve the workbench to a browser on this machine.",
+    "Open the workbench: run, compare, draft and audit in a browser.",
     click.argument("runs", nargs=-1, metavar="[RUN...]"),
     option(
         "--port",
@@ -296,6 +296,10 @@ _command(
         type=click.IntRange(0, 65535),
         default=8000,
     ),
+    option(
+        "--workspace", "DIR", "Keep data, runs and drafts here. By default in your data folder."
+    ),
+    flag("--no-browser", "Print the address, and do not open it."),
     RULEBOOK,
 )
 

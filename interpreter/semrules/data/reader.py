@@ -33,6 +33,7 @@ Data = (
 )
 Progress = Callable[[str, int, int], None]  # what is being done, how much is done, and of how much
 _GATHERED = 100_000  # records from small files that are converted together
+OFFER_OF_A_MAP = " Name it alone, to be offered a --map."
 _HINT = "`semrules tables` lists the tables, their columns and the reports that can be read."
 
 
@@ -162,7 +163,7 @@ class Reader:
             for file, why in unread.items() if source.named else ():
                 self.faults.extend([self.unfit(file, f"this file cannot be used: {why}")])
         for file, why in unread.items():
-            offer = " Name it alone, to be offered a --map." if file in self._unfit else ""
+            offer = OFFER_OF_A_MAP if file in self._unfit else ""
             self.inputs.remarks.notes.append(f"{file} was not read: {why}.{offer}")
         if source.may_be_data:
             self.inputs.unread += unread

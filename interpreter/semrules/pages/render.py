@@ -11,7 +11,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from semrules import __version__
 from semrules.data.writing.folders import whole_file
 from semrules.messages.diagnostics import Place, counted, fail
-from semrules.messages.layout import figure, told
+from semrules.pages.amounts import amount, figure, told
 from semrules.pages.mathml import mathml
 from semrules.runs.days import days_text
 from semrules.runs.summary_text import differing_text
@@ -34,7 +34,7 @@ def environment() -> Environment:
         "days_text": days_text,
         "differing_text": differing_text,
     }
-    made.filters |= {"figure": figure, "told": told, "mathml": mathml}
+    made.filters |= {"figure": figure, "told": told, "amount": amount, "mathml": mathml}
     return made
 
 

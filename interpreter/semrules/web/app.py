@@ -2,33 +2,73 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import mimetypes
+from collections.abc import AsyncIterator, Iterable
+from contextlib import asynccontextmanager
+from pathlib import Path
 
 from fastapi import FastAPI, Request
 from fastapi.encoders import jsonable_encoder
 from fastapi.exceptions import RequestValidationError
-from fastapi.responses import HTMLResponse, JSONResponse, Response
+from fastapi.responses import JSONResponse, Response
+from fastapi.staticfiles import StaticFiles
+from platformdirs import user_data_path
 
 from semrules import __version__
 from semrules.book.build import chosen
+from semrules.book.files.loader import open_rulebook
 from semrules.book.model import Rulebook
 from semrules.book.selection import PathLike, several
 from semrules.messages.diagnostics import SemrulesError
-from semrules.pages.render import render
-from semrules.web import api, pages
+from semrules.web.access import Access
+from semrules.web.faults import fault_json
 from semrules.web.guard import Guard
-from semrules.web.workspace import Workspace, open_runs
+from semrules.web.open_runs import open_runs
+from semrules.web.routes import (
+    api,
+    comparisons,
+    data,
+    drafts,
+    home,
+    rules,
+    run_actions,
+    tasks,
+    uploads,
+)
+from semrules.web.routes import runs as run_pages
+from semrules.web.routes.common import page
+from semrules.web.workbench import Workbench, Workspace, visit_of
+
+_ROUTES = (api, home, rules, run_pages, run_actions, comparisons, uploads, data, drafts, tasks)
+_STATUS = {"locked": 403, "name": 404, "row": 404, "replaced": 409, "write": 507}
 
 
 def create_app(
-    runs: PathLike | Iterable[PathLike] = (), rulebook: Rulebook | PathLike | None = None
+    runs: PathLike | Iterable[PathLike] = (),
+    rulebook: Rulebook | PathLike | None = None,
+    workspace: PathLike | None = None,
 ) -> FastAPI:
-    rules = chosen({"rulebook": rulebook})
+    served = chosen({"rulebook": rulebook})
+    is_shipped = rulebook is None or served.book is open_rulebook(None)
+    folder = None if is_shipped else str(Path(served.book.folder).resolve())
+    root = user_data_path("semrules", appauthor=False) if workspace is None else Path(workspace)
+    opened = open_runs(several(runs), served)
+    workbench = Workbench(served, folder, opened, Workspace(root), Access())
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        yield
+        workbench.workspace.close()
+
     # FastAPI's own pages of documentation load from a CDN, so only the description is served.
-    app = FastAPI(title="semrules", version=__version__, docs_url=None, redoc_url=None)
-    app.state.workspace = Workspace(rules, open_runs(several(runs), rules))
-    app.include_router(api.router)
-    app.include_router(pages.router)
+    app = FastAPI(
+        title="semrules", version=__version__, docs_url=None, redoc_url=None, lifespan=lifespan
+    )
+    app.state.workbench = workbench
+    for module in _ROUTES:
+        app.include_router(module.router)
+    mimetypes.add_type("text/javascript", ".js")  # Windows may have been told otherwise
+    app.mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))
     app.add_middleware(Guard)
     app.add_exception_handler(SemrulesError, _on_error)
     app.add_exception_handler(RequestValidationError, _on_bad_request)
@@ -37,14 +77,15 @@ def create_app(
 
 def _on_error(request: Request, error: Exception) -> Response:
     assert isinstance(error, SemrulesError)
-    status = {"name": 404, "row": 404, "replaced": 409}.get(error.diagnostics[0].code, 400)
+    code = error.diagnostics[0].code
+    status = _STATUS.get(code, 400)
     if request.url.path.startswith("/api/"):
-        return JSONResponse(
-            {"ok": False, "errors": [one.to_json() for one in error.diagnostics]}, status
-        )
-    return HTMLResponse(
-        render("web/error.html", workspace=request.app.state.workspace, error=error), status
-    )
+        errors = [one.to_json() for one in error.diagnostics]
+        return JSONResponse({"ok": False, "errors": errors}, status)
+    # A script puts the answer into the page that it is on.
+    template = "faults" if "x-part" in request.headers else "error"
+    faults = list(map(fault_json, error.diagnostics))
+    return page(template, visit_of(request), status, faults=faults, code=code)
 
 
 def _on_bad_request(_: Request, error: Exception) -> Response:

@@ -1,4 +1,4 @@
-"""Keeps other sites out of a server that has no login, and bounds what a request may carry."""
+"""Keeps other sites out of the server, and bounds what a request may carry."""
 
 from __future__ import annotations
 
@@ -8,12 +8,15 @@ from starlette.datastructures import Headers, MutableHeaders
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from semrules.web.workspace.uploads import LARGEST_UPLOAD
+
 LARGEST_BODY = 200_000  # bytes
 LONGEST_QUERY = 8_000
 _LOCAL = re.compile(r"(127\.0\.0\.1|localhost|\[::1\])(:\d{1,5})?")
 _HEADERS = {
-    "Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'; img-src data:; "
-    "script-src 'self'; connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
+    "Content-Security-Policy": "default-src 'none'; style-src 'self' 'unsafe-inline'; "
+    "img-src data:; script-src 'self'; connect-src 'self'; form-action 'self'; "
+    "base-uri 'none'; frame-ancestors 'none'",
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "same-origin",
 }
@@ -33,8 +36,10 @@ def _refusal(scope: Scope) -> tuple[int, str] | None:
         return 403, "The workbench does not take requests from other sites."
     if "transfer-encoding" in headers or not length.isdecimal():
         return 411, "A request must state its length."
-    if len(length) > 9 or int(length) > LARGEST_BODY:
-        return 413, f"A request may carry at most {LARGEST_BODY:,} bytes."
+    is_upload = scope["method"] == "PUT" and scope["path"].startswith("/workspace/uploads/")
+    most = LARGEST_UPLOAD if is_upload else LARGEST_BODY
+    if len(length) > 15 or int(length) > most:
+        return 413, f"A request may carry at most {most:,} bytes."
     if len(scope["query_string"]) > LONGEST_QUERY:
         return 414, "This address is too long."
     return None
@@ -47,7 +52,11 @@ class Guard:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
-                MutableHeaders(scope=message).update(_HEADERS)
+                headers = MutableHeaders(scope=message)
+                headers.update(_HEADERS)
+                # Pages hold offer data, which a browser should not keep once it has been deleted.
+                is_static = scope["path"].startswith("/static/")
+                headers["Cache-Control"] = "no-cache" if is_static else "no-store"
             await send(message)
 
         refusal = _refusal(scope) if scope["type"] == "http" else None

@@ -2,33 +2,23 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
-import polars as pl
-
 from semrules.authoring.diff import diff_modification
+from semrules.authoring.draft import draft_text
 from semrules.authoring.show import describe
 from semrules.book.amend import targets
-from semrules.book.files.entries import read_number
-from semrules.book.selection import Addition, as_text
+from semrules.book.citations import clauses
+from semrules.book.selection import Addition
 from semrules.book.timeline import Timeline
-from semrules.columns.vectors import dtype_of
-from semrules.data.formats.parquet import parquet_errors
 from semrules.data.sheet import FILE, LINE
 from semrules.language.calendar import LATEST
-from semrules.language.tree import Ref
-from semrules.language.types import NUMBER
-from semrules.messages.diagnostics import fail, suggest
+from semrules.messages.diagnostics import SemrulesError, fail, suggest
 from semrules.pages.redline import Diff
 from semrules.runs.result import json_rows
-from semrules.web.workspace import OpenRun
-
-PAGE = 100  # rows
-_COMPARISON = re.compile(r"\s*(<=|>=|!=|<|>|=|)\s*(.*?)\s*", re.DOTALL)
-_METHODS = {"<": "lt", "<=": "le", ">": "gt", ">=": "ge", "!=": "ne", "=": "eq", "": "eq"}
+from semrules.web.open_runs import OpenRun
 
 
 def search_rules(timeline: Timeline, day: date, query: str) -> list[dict[str, Any]]:
@@ -84,45 +74,6 @@ def modification_diff(timeline: Timeline, name: str) -> Diff:
     return diff_modification(timeline, Addition(name))
 
 
-def table_page(run: OpenRun, table: str, page: int, filters: Mapping[str, str]) -> dict[str, Any]:
-    """A number is filtered by a value or a comparison, and anything else by a part of its text."""
-    with parquet_errors(table), run.table(table) as rows:
-        schema = rows.collect_schema()
-        for name, text in filters.items():
-            if name not in schema:
-                fail("name", f"{table} has no {name}", hint=suggest(name, schema))
-            if text.strip():
-                rows = rows.filter(_test(run, Ref(table, name), schema[name], text))
-        total = rows.select(pl.len()).collect().item()
-        shown = rows.slice(min((page - 1) * PAGE, total), PAGE).collect()
-    for name in shown.columns:  # a CSV file holds booleans as text
-        column = run.job.timeline.columns.get(Ref(table, name))
-        if column and column.type.kind == "boolean" and schema[name] == pl.String:
-            shown = shown.with_columns(pl.col(name) == "true")
-    return {
-        "table": table,
-        "total": total,
-        "page": page,
-        "pages": max(1, -(-total // PAGE)),
-        "columns": shown.columns,
-        "rows": json_rows(shown),
-    }
-
-
-def _test(run: OpenRun, ref: Ref, dtype: pl.DataType, text: str) -> pl.Expr:
-    column, cells = run.job.timeline.columns.get(ref), pl.col(ref.name)
-    if column and column.type.kind == "number" and (asked := _COMPARISON.fullmatch(text)):
-        number = read_number(as_text(asked[2], f"the filter on {ref.name}"))
-        test: pl.Expr = getattr(cells.cast(dtype_of(NUMBER)), _METHODS[asked[1]])(number)
-        return test
-    if column and column.type.kind == "instant":
-        text = text.strip().replace(" ", "T")
-    spelt = (
-        cells.dt.to_string("%Y-%m-%dT%H:%M:%SZ") if dtype == pl.Datetime else cells.cast(pl.String)
-    )
-    return spelt.str.to_lowercase().str.contains(text.strip().lower(), literal=True)
-
-
 def input_rows(run: OpenRun, table: str, keys: Mapping[str, str]) -> list[dict[str, Any]]:
     """The stored records of one row, each with its file and line."""
     if table not in run.job.inputs.columns:
@@ -139,3 +90,23 @@ def input_rows(run: OpenRun, table: str, keys: Mapping[str, str]) -> list[dict[s
         {"file": run.job.inputs.files[file], "line": line, "cells": row}
         for file, line, row in places
     ]
+
+
+def amendable(timeline: Timeline) -> list[str]:
+    rules = (str(ref) for ref, column in timeline.columns.items() if column.role == "rule")
+    return [*rules, *timeline.book.parameters, *timeline.book.lookups]
+
+
+def can_be_amended(timeline: Timeline, name: str) -> bool:
+    try:
+        return bool(draft_text(timeline, "Any_draft", [name]))
+    except SemrulesError:
+        return False
+
+
+def clauses_cited(timeline: Timeline) -> list[str]:
+    """And the modifications that were used."""
+    columns = (column for rules in timeline.rulesets for column in rules.columns.values())
+    cites = {case.origin.cite for column in columns for case in column.cases if case.origin}
+    found = {clause for cite in cites for clause in clauses(cite)}
+    return sorted(found | {one.id for one in timeline.modifications})

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import os
 import socket
+import sys
+import webbrowser
 from collections.abc import Iterable
+from threading import Thread
 
 import uvicorn
 
@@ -12,8 +15,10 @@ from semrules.book.model import Rulebook
 from semrules.book.selection import PathLike
 from semrules.messages.diagnostics import fail
 from semrules.web.app import create_app
+from semrules.web.workbench import Workbench
 
 LOOPBACK = "127.0.0.1"
+PATIENCE = 5  # seconds for the last requests, on stopping
 
 
 def serve(
@@ -21,9 +26,16 @@ def serve(
     *,
     port: int = 8000,
     rulebook: Rulebook | PathLike | None = None,
+    workspace: PathLike | None = None,
+    no_browser: bool = False,
 ) -> None:
-    """Serve the workbench on the loopback address until interrupted. With no run, it opens the demo."""
-    app = create_app(runs, rulebook)
+    """Serve the workbench on the loopback address until interrupted. With no run, it has the demo.
+
+    Work is kept in `workspace`, by default in the user's data folder. It opens only to the address
+    that is printed, which has a secret in it.
+    """
+    app = create_app(runs, rulebook, workspace)
+    workbench: Workbench = app.state.workbench
     try:
         listener = socket.create_server((LOOPBACK, port))
     except OSError as error:
@@ -33,10 +45,25 @@ def serve(
             hint="Choose another with --port.",
         )
     with listener:
+        start = f"http://{LOOPBACK}:{listener.getsockname()[1]}/?token="
+        print(f"The workbench is at {start}{workbench.access.token} (Ctrl-C stops it)")
         print(
-            f"The workbench is at http://{LOOPBACK}:{listener.getsockname()[1]}/ (Ctrl-C stops it)",
+            f"Keep that address to yourself. Your work is in {workbench.workspace.folder.root}",
             flush=True,
         )
-        uvicorn.Server(uvicorn.Config(app, log_level="warning", proxy_headers=False)).run(
-            [listener]
+        if not no_browser and _has_browser():
+            opened = start + workbench.access.single_use
+            Thread(target=webbrowser.open, args=[opened], daemon=True).start()
+        config = uvicorn.Config(
+            app, log_level="warning", proxy_headers=False, timeout_graceful_shutdown=PATIENCE
         )
+        try:
+            uvicorn.Server(config).run([listener])
+        finally:
+            workbench.workspace.close()
+
+
+def _has_browser() -> bool:
+    """With no screen, Python would start a text browser in this very terminal."""
+    settings = ("BROWSER", "DISPLAY", "WAYLAND_DISPLAY")
+    return sys.platform != "linux" or any(map(os.environ.get, settings))

@@ -15,7 +15,7 @@ from semrules.columns.values import Absent, plain
 from semrules.engine.columnar.evaluator import Columnar
 from semrules.language.tree import Ref
 from semrules.messages.diagnostics import fail, suggest
-from semrules.web.workspace import OpenRun
+from semrules.web.open_runs import OpenRun
 
 LEFT, RIGHT, TOP, BOTTOM = 70, 830, 20, 320  # the plot's edges, in the picture's own units
 
@@ -81,8 +81,8 @@ def drawing(stack: Mapping[str, Any]) -> dict[str, Any] | None:
     widths, heights = (
         [float(row["cells"][settings[key]]) for row in rows] for key in ("width", "height")
     )
-    across = _ticks(sum(w for w in widths if w < 0), sum(w for w in widths if w > 0))
-    up = _ticks(min(0, *heights), max(0, *heights))
+    across = ticks(sum(w for w in widths if w < 0), sum(w for w in widths if w > 0))
+    up = ticks(min(0, *heights), max(0, *heights))
 
     def x(value: float) -> float:
         return round(LEFT + (RIGHT - LEFT) * (value - across[0]) / (across[-1] - across[0]), 1)
@@ -125,20 +125,20 @@ def drawing(stack: Mapping[str, Any]) -> dict[str, Any] | None:
                 "off_scale": not up[0] <= float(value) <= up[-1],
             }
         )
-    ticks = {
+    axes = {
         "across": [(f"{tick:g}", x(tick)) for tick in across],
         "up": [(f"{tick:g}", y(tick)) for tick in up],
     }
     return {
         "bars": bars,
         "levels": levels,
-        **ticks,
+        **axes,
         "zero": (x(0), y(0)),
         "edges": (LEFT, RIGHT, TOP, BOTTOM),
     }
 
 
-def _ticks(low: float, high: float) -> list[float]:
+def ticks(low: float, high: float) -> list[float]:
     rough = (high - low or 1) / 7
     step = min(
         s for s in (m * 10 ** math.floor(math.log10(rough)) for m in (1, 2, 5, 10)) if s >= rough

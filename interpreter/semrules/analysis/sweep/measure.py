@@ -15,6 +15,7 @@ from semrules.analysis.sweep.adjustments import (
     count_cells,
 )
 from semrules.data.inputs import TimeRange
+from semrules.data.reader import Progress, no_progress
 from semrules.engine.columnar.evaluator import Columnar
 from semrules.runs.assumptions import Usage, usage_of
 from semrules.runs.cautions.influence import Influence
@@ -23,7 +24,11 @@ from semrules.runs.job import Job
 
 
 def measure(
-    base: Job, other: Job, window: TimeRange, adjustments: Sequence[Adjustment] = ()
+    base: Job,
+    other: Job,
+    window: TimeRange,
+    adjustments: Sequence[Adjustment] = (),
+    progress: Progress = no_progress,
 ) -> tuple[Effects, Usage]:
     """All the data is computed, so that running totals are right; only `window` is counted."""
     times, change = adjusted_times(other, adjustments), alteration(other, adjustments)
@@ -36,7 +41,7 @@ def measure(
         return effects, usage_of(second, window), count_cells(first, second, chosen)
 
     effects, usage, counts = Effects(), Usage(), CellCounts()
-    for some, used, cells in base.each_slice(one):
+    for some, used, cells in base.each_slice(one, progress):
         effects.add(some)
         usage.add(used)
         counts.update(cells)

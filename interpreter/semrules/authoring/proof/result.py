@@ -184,7 +184,8 @@ class Proof:
             "out": self.folder and str(self.folder),
         }
 
-    def _sections(self) -> list[list[str]]:
+    @property
+    def headline(self) -> str:
         days = (
             f" All rows are under the rules of {listed(map(plain, self.days))}."
             if self.days
@@ -193,12 +194,12 @@ class Proof:
         said = {"refuted": self.denial, "unknown": f"whether {self.statement}"}.get(
             self.verdict, self.statement
         )
+        return f"{self.verdict.capitalize()}: {said}.{days}"
+
+    def _sections(self) -> list[list[str]]:
         purposes = layout.table(["", ""], self.on_purpose)
         return [
-            [
-                *layout.wrapped(f"{self.verdict.capitalize()}: {said}.{days}"),
-                *layout.wrapped(self.why),
-            ],
+            [*layout.wrapped(self.headline), *layout.wrapped(self.why)],
             self.covers.lines() if self.covers else [],
             *(part for one in self.examples for part in one.sections()),
             ["Missing on purpose:", *purposes] if purposes else [],

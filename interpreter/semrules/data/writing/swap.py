@@ -30,6 +30,14 @@ def sweep_up(target: Path) -> None:
             discard(path)
 
 
+def sweep_up_all(folder: Path) -> None:
+    """Remove what killed processes left half written in a folder."""
+    for path in folder.glob(".*.partial-*"):
+        owner = path.name.rpartition("-")[2]
+        if owner.isdecimal() and not _is_in_use(path, int(owner)):
+            discard(path)
+
+
 def _is_in_use(path: Path, pid: int) -> bool:
     """Windows soon gives a number to another process, but that one is younger than the folder."""
     import psutil

@@ -1,16 +1,15 @@
-"""What the workbench has open: a rulebook, and the runs that it was given."""
+"""A run that the workbench has open, to show and to trace."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from threading import Lock
-from typing import Annotated
+from typing import Any
 
 import polars as pl
 from attrs import field, frozen
-from fastapi import Depends, Request
 
 from semrules.book.selection import PathLike
 from semrules.book.timeline import Timeline
@@ -27,10 +26,16 @@ from semrules.runs.tables import LISTS
 from semrules.sample.market import example_market
 from semrules.tracing.explorer import Explorer
 
+LONG = 100_000  # input records, beyond which going through the whole run is a task
+
 
 @frozen(eq=False)
 class OpenRun:
-    """`lock` guards the explorer, whose evaluators keep what they have worked out."""
+    """`lock` guards the explorer, whose evaluators keep what they have worked out.
+
+    `path` is its folder as a command names it, and `kept` the entry of the workspace that holds it.
+    The demo has neither.
+    """
 
     name: str
     job: Job
@@ -38,7 +43,18 @@ class OpenRun:
     _scan: Callable[[str], AbstractContextManager[pl.LazyFrame]]
     explorer: Explorer
     record: Record | None = None
+    path: str = ""
+    kept: str = ""
     lock: Lock = field(factory=Lock)
+    memo: dict[object, Any] = field(factory=dict)
+
+    @property
+    def title(self) -> str:
+        return self.path.removeprefix("runs/").replace("/", ", ") if self.kept else self.name
+
+    @property
+    def is_long(self) -> bool:
+        return sum(map(self.job.inputs.height, self.job.inputs.columns)) > LONG
 
     def table(self, name: str) -> AbstractContextManager[pl.LazyFrame]:
         known = [*self.summary["tables"], *LISTS]
@@ -47,50 +63,23 @@ class OpenRun:
         return self._scan(name)
 
 
-@frozen(eq=False)
-class Workspace:
-    rules: Timeline
-    runs: Mapping[str, OpenRun]
-
-    def run(self, name: str) -> OpenRun:
-        if name not in self.runs:
-            fail("name", f"no run called {name} is open", hint=suggest(name, self.runs))
-        if record := self.runs[name].record:
-            record.check_intact()
-        return self.runs[name]
-
-    def rules_of(self, run: str | None) -> Timeline:
-        """A run's own stored rules, or else the rulebook that is being served."""
-        return self.run(run).job.timeline if run else self.rules
-
-
-def _workspace(request: Request) -> Workspace:
-    workspace: Workspace = request.app.state.workspace
-    return workspace
-
-
-TheBench = Annotated[Workspace, Depends(_workspace)]
-
-
 def open_runs(folders: Sequence[PathLike], rules: Timeline) -> dict[str, OpenRun]:
     runs: dict[str, OpenRun] = {}
     for folder in map(Path, folders):
         for record in open_records(folder):
-            name = record.folder.resolve().name
-            name = next(
-                n
-                for n in (name, *(f"{name}-{i}" for i in range(2, len(runs) + 3)))
-                if n not in runs
-            )
-            runs[name] = _stored(name, record)
+            real = record.folder.resolve()
+            names = (real.name, *(f"{real.name}-{i}" for i in range(2, len(runs) + 3)))
+            name = next(one for one in names if one not in runs)
+            runs[name] = open_stored(name, record, str(real))
     return runs or {"demo": _demo(rules)}
 
 
-def _stored(name: str, record: Record) -> OpenRun:
+def open_stored(name: str, record: Record, path: str, kept: str = "") -> OpenRun:
     job = record.job()
     with record.trusting_nothing():
         summary_lines(record.summary)  # a summary that cannot be read is refused now, not on a page
-    return OpenRun(name, job, record.summary, StoredTables(record, job).scan, Explorer(job), record)
+    scan = StoredTables(record, job).scan
+    return OpenRun(name, job, record.summary, scan, Explorer(job), record, path, kept)
 
 
 def _demo(rules: Timeline) -> OpenRun:

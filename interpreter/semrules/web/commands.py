@@ -1,0 +1,61 @@
+"""One call of a command, which can be made, stored, and shown as it would be typed."""
+
+from __future__ import annotations
+
+import inspect
+import shlex
+import subprocess
+import sys
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from attrs import evolve, frozen
+
+import semrules
+from semrules.book.selection import several
+from semrules.data.reader import Progress
+
+
+@frozen
+class Command:
+    """`options` go by their Python names."""
+
+    name: str
+    arguments: list[Any]
+    options: dict[str, Any]
+
+    def call(self, progress: Progress) -> Any:
+        function = getattr(semrules, self.name)
+        is_long = "progress" in inspect.signature(function).parameters
+        return function(
+            *self.arguments, **self.options, **({"progress": progress} if is_long else {})
+        )
+
+    def adding(self, **options: Any) -> Command:
+        return evolve(self, options=self.options | _given(options))
+
+    def words(self) -> Iterator[str]:
+        yield from ("semrules", self.name)
+        for argument in self.arguments:
+            yield from several(argument)
+        for name, value in self.options.items():
+            flag = "--" + name.removesuffix("_").replace("_", "-")
+            if value is True:
+                yield flag
+                continue
+            pairs = isinstance(value, Mapping)
+            for one in [f"{k}={v}" for k, v in value.items()] if pairs else several(value):
+                yield from (flag, one)
+
+    def __str__(self) -> str:
+        join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
+        return join(list(self.words()))
+
+
+def command(name: str, /, *arguments: Any, **options: Any) -> Command:
+    """Options that are empty or false are left out."""
+    return Command(name, list(arguments), _given(options))
+
+
+def _given(options: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value}

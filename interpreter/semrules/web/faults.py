@@ -1,0 +1,44 @@
+"""A diagnostic as a page shows it: with the line that it is about."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from semrules.data.formats.decoding import marked_encoding
+from semrules.messages.diagnostics import WIDEST_LINE, Diagnostic, Place, printable
+
+_TEXT = (".csv", ".tsv", ".txt", ".xml")
+_LONGEST_LINE = 1_000_000  # characters
+
+
+def fault_json(fault: Diagnostic, data: Path | None = None) -> dict[str, Any]:
+    """A line is looked up in its file only if that lies within the folder `data`."""
+    places = [
+        {
+            "file": place.file,
+            "line": place.line,
+            "column": place.column,
+            "width": place.width,
+            "excerpt": "\n".join(place.underlined()[1:]) or _excerpt(place, data),
+        }
+        for place in fault.places
+    ]
+    return fault.to_json() | {"places": places, "hint": fault.hint}
+
+
+def _excerpt(place: Place, data: Path | None) -> str:
+    path = Path(place.file)
+    if not (data and place.line and path.suffix.lower() in _TEXT):
+        return ""
+    with suppress(OSError, ValueError):
+        if path.resolve().is_relative_to(data.resolve()):
+            with path.open("rb") as raw:
+                encoding = marked_encoding(raw.read(512)) or "utf-8"
+            with path.open(encoding=encoding, errors="replace") as file:
+                lines = iter(lambda: file.readline(_LONGEST_LINE), "")
+                for line in islice(lines, place.line - 1, place.line):
+                    return f"{place.line} | {printable(line.rstrip()[: 2 * WIDEST_LINE])}"
+    return ""

@@ -1,0 +1,50 @@
+"""What a run's first page says of the whole of it: totals, and who has a statement."""
+
+from __future__ import annotations
+
+import re
+
+import polars as pl
+
+from semrules.book.model import Column
+from semrules.data.formats.parquet import parquet_errors
+from semrules.language.tree import Ref
+from semrules.runs.totals import Total, total_of
+from semrules.web.open_runs import OpenRun
+
+
+def summed(run: OpenRun) -> list[Column]:
+    """The run's results that the rulebook gives a total or a mean."""
+    tables, columns = run.summary["tables"], run.job.timeline.columns
+    refs = (Ref(table, name) for table, about in tables.items() for name in about["results"])
+    return [columns[ref] for ref in refs if ref in columns and columns[ref].summary]
+
+
+def totals(run: OpenRun) -> list[tuple[Column, Total]]:
+    found = []
+    for column in summed(run):
+        with parquet_errors(column.ref.table), run.table(column.ref.table) as rows:
+            if column.ref not in run.memo:
+                run.memo[column.ref] = total_of(column, run.summary, rows)
+        found.append((column, run.memo[column.ref]))
+    return found
+
+
+def parties(run: OpenRun) -> list[str]:
+    """Those with a payment or a finding."""
+    tables, found = run.job.timeline.book.tables, set[str]()
+    for table in {one.ref.table for one in summed(run) if one.summary == "payment"}:
+        with parquet_errors(table), run.table(table) as rows:
+            found.update(_distinct(rows, pl.col(str(tables[table].party))))
+    with parquet_errors("findings"), run.table("findings") as rows:
+        for table in _distinct(rows, pl.col("table")):
+            if table in tables and (party := tables[table].party):
+                name = pl.col("keys").str.extract(
+                    rf"(?s)(?:^|;){re.escape(party)}=(.*?)(?:;\w+=|$)"
+                )
+                found.update(_distinct(rows.filter(table=table), name))
+    return sorted(found)
+
+
+def _distinct(rows: pl.LazyFrame, cells: pl.Expr) -> list[str]:
+    return rows.select(cells.drop_nulls().unique().cast(pl.String)).collect().to_series().to_list()

@@ -1,0 +1,1 @@
+"""Addresses, and what each answers. Those under /workspace need the secret."""

@@ -1,0 +1,83 @@
+"""What the routes share: forms in, and pages, files and answers to forms out."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated, Any
+from urllib.parse import parse_qsl
+
+from fastapi import APIRouter, Depends, Request
+from fastapi.responses import FileResponse, HTMLResponse, JSONResponse, Response
+from starlette.datastructures import MultiDict
+
+from semrules.analysis.comparison.result import headline
+from semrules.data.reader import OFFER_OF_A_MAP
+from semrules.messages.diagnostics import Place, fail
+from semrules.pages.render import render
+from semrules.web.addresses import Links, address, page_of
+from semrules.web.tasks.task import Task
+from semrules.web.workbench import TheVisit, Visit
+from semrules.web.workspace.uploads import LARGEST_UPLOAD
+
+
+class Fields(MultiDict):
+    def text(self, name: str) -> str:
+        return str(self.get(name, "")).strip()
+
+
+async def _fields(request: Request) -> Fields:
+    body = (await request.body()).decode(errors="replace")
+    return Fields(parse_qsl(body, keep_blank_values=True))
+
+
+Form = Annotated[Fields, Depends(_fields)]
+
+
+def _unlocked(visit: TheVisit) -> object:
+    return visit.workspace
+
+
+def workspace_router() -> APIRouter:
+    """All its routes need the secret, before anything else of a request is looked at."""
+    return APIRouter(
+        prefix="/workspace", dependencies=[Depends(_unlocked)], include_in_schema=False
+    )
+
+
+def size_text(size: int) -> str:
+    for unit, scale in (("GB", 10**9), ("MB", 10**6), ("kB", 10**3)):
+        if size >= scale:
+            return f"{size / scale:,.1f}".removesuffix(".0") + f" {unit}"
+    return f"{size} bytes"
+
+
+def page(name: str, visit: Visit, /, status: int = 200, **values: Any) -> HTMLResponse:
+    shared = {
+        "visit": visit,
+        "address": address,
+        "page_of": page_of,
+        "links_of": Links,
+        "headline_of": headline,
+        "size_text": size_text,
+        "largest_upload": LARGEST_UPLOAD,
+        "offer_of_a_map": OFFER_OF_A_MAP,
+    }
+    return HTMLResponse(render(f"web/{name}.html", **shared, **values), status)
+
+
+def go(to: str) -> Response:
+    """Answers a form by sending the browser on."""
+    return JSONResponse({"go": to})
+
+
+def started(visit: Visit, task: Task, given: Path | None = None) -> Response:
+    """Answers a form with the task that it began, which the page then follows."""
+    visit.workspace.tasks.start(task, given)
+    return JSONResponse({"task": address("workspace", "tasks", task.id)})
+
+
+def download(path: Path, name: str = "") -> Response:
+    """Never shown in the browser, since a page in a folder that someone sent could hold anything."""
+    if path.is_symlink() or not path.is_file():
+        fail("name", "there is no such file", Place(path.name), hint="Make it again.")
+    return FileResponse(path, filename=name or path.name, media_type="application/octet-stream")

@@ -1,0 +1,64 @@
+"""The pages of a comparison in the workspace."""
+
+from __future__ import annotations
+
+from contextlib import ExitStack
+from datetime import date
+
+from fastapi import Request
+from fastapi.responses import RedirectResponse, Response
+from jinja2 import UndefinedError
+
+from semrules.audit.explain import explain_change
+from semrules.messages.diagnostics import Diagnostic, Place, SemrulesError, fail
+from semrules.runs.record.handle import SIDES
+from semrules.web.addresses import KEPT, address
+from semrules.web.commands import command
+from semrules.web.faults import fault_json
+from semrules.web.open_runs import OpenRun
+from semrules.web.prices import Prices, price_columns
+from semrules.web.routes.common import page, workspace_router
+from semrules.web.routes.run_actions import actions_on
+from semrules.web.workbench import TheVisit, Visit
+
+router = workspace_router()
+
+
+def _sides(visit: Visit, run: str) -> dict[str, OpenRun]:
+    return {side: visit.run(f"{run}{KEPT}{side}") for side in SIDES}
+
+
+@router.get("/runs/{run}")
+def comparison(visit: TheVisit, run: str, price: str = "", day: date | None = None) -> Response:
+    actions = actions_on(visit, run)
+    if not (actions and actions.is_comparison and actions.kept and actions.kept.manifest):
+        return RedirectResponse(address("runs", run), 303)
+    summary = actions.kept.manifest.content
+    try:
+        sides = _sides(visit, run)
+        # A line through supplied values would show "cannot tell" as no change.
+        names = (str(one.ref) for one in price_columns(sides[SIDES[0]]))
+        undrawn = [name for name in names if summary["columns"].get(name, {}).get("cannot_tell")]
+        prices = Prices(["workspace", "runs", run], sides, price, day, undrawn)
+        return page("comparison", visit, actions=actions, summary=summary, prices=prices)
+    except SemrulesError as error:
+        faults = error.diagnostics
+    except (KeyError, TypeError, ValueError, AttributeError, ArithmeticError, UndefinedError):
+        hint = "It may be from an earlier release. Its report and its two runs may still open."
+        place = Place(f"{actions.path}/compare.json")
+        faults = (Diagnostic("run", "this summary cannot be read", (place,), hint),)
+    return page("damaged", visit, 409, actions=actions, faults=list(map(fault_json, faults)))
+
+
+@router.get("/runs/{run}/trace/{name}")
+def trace(visit: TheVisit, request: Request, run: str, name: str) -> Response:
+    actions, row = actions_on(visit, run), dict(request.query_params)
+    if not (actions and actions.is_comparison):
+        fail("name", f"there is no comparison {run.removeprefix(KEPT)}")
+    sides = _sides(visit, run)
+    with ExitStack() as held:
+        for side in sides.values():
+            held.enter_context(side.lock)
+        fork = explain_change([side.explorer for side in sides.values()], name, row)
+    repeat = command("explain", actions.path, name, row=row)
+    return page("change", visit, actions=actions, fork=fork, sides=sides, command=repeat)

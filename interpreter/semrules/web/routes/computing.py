@@ -1,0 +1,99 @@
+"""From the form that chooses rules to a run, a comparison or a reconciliation."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from fastapi.responses import Response
+
+from semrules.messages.diagnostics import fail
+from semrules.runs.job import one_of
+from semrules.web.addresses import address
+from semrules.web.routes.common import Fields, started
+from semrules.web.tasks.task import Task
+from semrules.web.workbench import Visit
+from semrules.web.workspace.data import DataSet
+from semrules.web.workspace.drafts import path_of
+
+SMALL = 5_000_000  # bytes of data, up to which tables are CSV unless the form says otherwise
+PACKED = 10  # about how many times its size a zip, a workbook or Parquet holds
+_PLAIN = (".csv", ".tsv", ".txt", ".xml", ".json")
+_VERBS = {"run": "Run", "compare": "Compare", "reconcile": "Reconcile"}
+
+
+def is_small(data: DataSet) -> bool:
+    """Whether a workbook of its results is quick to write, and would be of use."""
+    sizes = (
+        one.size * (1 if one.is_folder or one.name.lower().endswith(_PLAIN) else PACKED)
+        for one in data.entries()
+    )
+    return sum(sizes) <= SMALL
+
+
+def offered(visit: Visit) -> dict[str, str]:
+    """What may be applied, each as `--with` names it, and with its own name."""
+    known = {name: name for name in visit.rules.book.modifications}
+    return known | {path_of(name): name for name in visit.workspace.drafts.names()}
+
+
+def _rule_options(visit: Visit, form: Fields) -> dict[str, Any]:
+    choices, applied, left_out = offered(visit), [], []
+    asked = [key.partition(":")[2] for key in form if key.startswith(("use:", "since:"))]
+    for name in dict.fromkeys([*asked, *form.getlist("with")]):
+        use, since = form.text(f"use:{name}"), form.text(f"since:{name}")
+        if name not in asked:
+            use = "with"
+        if (use or since) and name not in choices:
+            fail("name", f"there is no modification or draft {name}", hint="Load this page again.")
+        if use == "without" and since:
+            fail("usage", f"{name} is left out, and has a date too", hint="Clear one of them.")
+        if use == "without":
+            left_out.append(name)
+        elif use or since:
+            applied.append(f"{name}@{since}" if since else name)
+    values = {key[4:]: form.text(key) for key in form if key.startswith("set:") and form.text(key)}
+    dates = {name: form.text(name) for name in ("rules_on", "known_at")}
+    return {"with_": applied, "without": left_out, "set": values, **dates}
+
+
+def compute(visit: Visit, data: DataSet, form: Fields, draft: str = "") -> Response:
+    """`draft` is the one from whose page this was asked for, if it was."""
+    workspace, kind = visit.workspace, one_of(form.text("do") or "run", list(_VERBS), "the action")
+    if any(not task.is_finished for task in workspace.tasks.about(data.path, "fetch")):
+        fail("replaced", "this data is still being fetched", hint="Wait for that, or cancel it.")
+    rules, names = _rule_options(visit, form), offered(visit)
+    if kind == "compare" and not any(rules.values()):
+        hint = "Apply or leave out a modification, set a parameter, or choose a date for the rules."
+        fail("usage", "there is nothing to compare with", hint=hint)
+    days = {"from_": form.text("from"), "to": form.text("to")}
+    given = form.text("given").replace(",", " ").split()
+    call = visit.command(kind, data.path, **data.options(), **days, given=given, **rules)
+    applied = [one if one in names else one.rpartition("@")[0] for one in rules["with_"]]
+    drafts = [names[one] for one in applied if one != names[one]]
+    details = {
+        "data": data.name,
+        "data_revision": data.revision,
+        "drafts": {name: workspace.drafts.revision(name) for name in drafts},
+    }
+    back = address("workspace", "data", data.name)
+    task = Task(kind, f"{_VERBS[kind]} {data.name}", data.path, back, call, details)
+    task.revision = data.revision
+    if draft:
+        task.subject, task.page = path_of(draft), address("workspace", "drafts", draft)
+        task.revision = workspace.drafts.revision(draft)
+    if kind == "reconcile":
+        return started(visit, task)
+    small = is_small(data)
+    has_workbook = "workbook" in form if "format" in form else small
+    format = form.text("format") or ("csv" if small else "parquet")
+    label = [*(names[one] for one in applied), *(f"no-{one}" for one in rules["without"])]
+    label = [*label, *rules["set"]][:2] or (["other-rules"] if any(rules.values()) else [])
+    joint = "-vs-" if kind == "compare" else "-"
+    with workspace.folder.lock:
+        task.makes = workspace.tasks.name_for_run(
+            joint.join(filter(None, [data.name, "-".join(label)]))
+        )
+        task.command = call.adding(
+            out=task.makes, format="" if format == "csv" else format, workbook=has_workbook
+        )
+        return started(visit, task)

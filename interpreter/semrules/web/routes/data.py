@@ -1,0 +1,208 @@
+"""Sets of data: bringing them in, seeing how they are read, and running them."""
+
+from __future__ import annotations
+
+from datetime import date
+from typing import Any
+
+from fastapi.responses import Response
+
+from semrules.authoring.days import day_or_today
+from semrules.columns.values import plain
+from semrules.data.cells.conventions import stated_conventions
+from semrules.data.heading_map import MapFile
+from semrules.data.map_offer import fits
+from semrules.data.matching import matcher_for
+from semrules.messages.diagnostics import fail
+from semrules.runs.days import read_days
+from semrules.sample.demo import write_market
+from semrules.web import maps, queries
+from semrules.web.addresses import address
+from semrules.web.commands import Command
+from semrules.web.routes.common import Form, go, page, started, workspace_router
+from semrules.web.routes.computing import compute, is_small
+from semrules.web.tasks.task import Task
+from semrules.web.workbench import TheVisit, Visit
+from semrules.web.workspace.data import OPTIONS, DataSet
+
+router = workspace_router()
+
+
+def _page_of(data: DataSet) -> str:
+    return address("workspace", "data", data.name)
+
+
+@router.post("/data")
+def create(visit: TheVisit, form: Form) -> Response:
+    uploads, batch = visit.workspace.uploads, form.text("batch")
+    try:
+        first, *others = uploads.files(batch)
+        wish = f"files-{date.today()}" if others else first.name.partition(".")[0]
+        data = visit.workspace.data.create(form.text("name") or wish, first.parent)
+    finally:
+        uploads.drop(batch)
+    return compute(visit, data, form) if form.text("do") == "run" else go(_page_of(data))
+
+
+@router.post("/example")
+def example(visit: TheVisit) -> Response:
+    workspace = visit.workspace
+    batch = workspace.uploads.begin()
+    try:
+        with workspace.folder.writing("data"):
+            write_market(folder := workspace.uploads.folder_of(batch))
+        return go(_page_of(workspace.data.create("generated-example", folder)))
+    finally:
+        workspace.uploads.drop(batch)
+
+
+@router.post("/fetch")
+def fetch(visit: TheVisit, form: Form) -> Response:
+    reports, first, last = form.getlist("report"), form.text("from"), form.text("to")
+    if not reports or not first:
+        fail("usage", "choose at least one report, and the first day")
+    read_days(first, last or first)
+    data = visit.workspace.data.create(f"fetched-{first}" + (f"-to-{last}" if last else ""))
+    call = visit.command(
+        "fetch", reports, from_=first, to=last, out=data.path, url=form.text("url")
+    )
+    visit.workspace.tasks.start(Task("fetch", "Fetch", data.path, _page_of(data), call))
+    return go(_page_of(data))
+
+
+def _reading(visit: Visit, data: DataSet) -> Task | None:
+    """The latest, if it is of the data as it is now and under these rules."""
+    latest = next(iter(visit.workspace.tasks.about(data.path, "read")), None)
+    same = latest and (latest.revision, latest.command) == (data.revision, _reads(visit, data))
+    return latest if same else None
+
+
+def _reads(visit: Visit, data: DataSet) -> Command:
+    return visit.command("run", data.path, **data.options())
+
+
+@router.get("/data/{name}")
+def data_page(visit: TheVisit, name: str) -> Response:
+    workspace, rules = visit.workspace, visit.rules
+    data = workspace.data.find(name)
+    today = rules.on(day_or_today(rules.book, None))
+    parameters = [
+        (name, one, plain(held.value) if (held := one.at(today.instant)) else "")
+        for name, one in today.parameters.items()
+    ]
+    makers = (t for t in workspace.tasks.all() if t.state == "done" and t.makes)
+    made = {task.makes for task in makers if task.details.get("data") == name}
+    return page(
+        "data",
+        visit,
+        data=data,
+        reading=_reading(visit, data),
+        fetches=workspace.tasks.about(data.path, "fetch")[:1],
+        tasks=workspace.tasks.about(data.path, "run", "compare", "reconcile"),
+        runs=[one for one in workspace.runs.all() if one.path in made],
+        modifications=queries.modifications(rules),
+        parameters=parameters,
+        is_small=is_small(data),
+    )
+
+
+@router.post("/data/{name}/read")
+def read(visit: TheVisit, name: str) -> Response:
+    data = visit.workspace.data.find(name)
+    task = Task("read", "Read the files", data.path, _page_of(data), _reads(visit, data))
+    task.revision, task.details = data.revision, {"data": name}
+    return started(visit, task)
+
+
+@router.post("/data/{name}/compute")
+def run(visit: TheVisit, name: str, form: Form) -> Response:
+    return compute(visit, visit.workspace.data.find(name), form)
+
+
+@router.post("/data/{name}/files")
+def add_files(visit: TheVisit, name: str, form: Form) -> Response:
+    uploads, batch = visit.workspace.uploads, form.text("batch")
+    try:
+        data = visit.workspace.data.find(name)
+        data.add(uploads.files(batch))
+    finally:
+        uploads.drop(batch)
+    return go(_page_of(data))
+
+
+@router.post("/data/{name}/remove")
+def remove_file(visit: TheVisit, name: str, form: Form) -> Response:
+    data = visit.workspace.data.find(name)
+    data.remove(str(form.get("file", "")))
+    return go(_page_of(data))
+
+
+@router.post("/data/{name}/options")
+def save_options(visit: TheVisit, name: str, form: Form) -> Response:
+    data, options = visit.workspace.data.find(name), {one: form.text(one) for one in OPTIONS}
+    text = str(form.get("map", "")).replace("\r\n", "\n")
+    stated_conventions(options["timezone"] or None, options["decimal"] or None)
+    maps.check_map(visit.rules, MapFile(data.map_path, text))
+    data.save_map(text)
+    data.save_options(options)
+    return go(_page_of(data))
+
+
+def _sheet(visit: Visit, data: DataSet, file: str) -> dict[str, Any]:
+    reading = _reading(visit, data)
+    sheets = reading.report.get("sheets", []) if reading else []
+    if not (found := [one for one in sheets if one["file"] == file]):
+        message = f"{file} has not been read since the data last changed"
+        fail("name", message, hint="Go back to the data's page.")
+    return dict(found[0])
+
+
+@router.get("/data/{name}/map")
+def map_page(visit: TheVisit, name: str, file: str, table: str = "") -> Response:
+    data, matcher = visit.workspace.data.find(name), matcher_for(visit.rules)
+    sheet = _sheet(visit, data, file)
+    guesses = {
+        one.table: one for one in fits(matcher, sheet["name"], list(filter(None, sheet["header"])))
+    }
+    table = next(one for one in (table, *sheet["tables"], *guesses) if one in guesses)
+    is_guess = table not in sheet["tables"]
+    chosen = {heading: column for column, heading in guesses[table].headings.items()}
+    if not is_guess:
+        read = zip(sheet["header"], sheet["columns"], strict=True)
+        chosen = {heading: fed[0].partition(".")[2] for heading, fed in read if fed}
+    every = matcher.columns[table]
+    columns = [one for name, one in every.items() if not one.working or name in chosen.values()]
+    return page(
+        "map",
+        visit,
+        data=data,
+        sheet=sheet,
+        tables=matcher.tables,
+        table=table,
+        columns=columns,
+        chosen=chosen,
+        is_guess=is_guess,
+    )
+
+
+@router.post("/data/{name}/map")
+def save_map(visit: TheVisit, name: str, form: Form) -> Response:
+    data = visit.workspace.data.find(name)
+    header = _sheet(visit, data, str(form.get("file", "")))["header"]
+    chosen = {one: form.text(f"column:{at}") for at, one in enumerate(header)}
+    chosen = {heading: column for heading, column in chosen.items() if column}
+    before = MapFile(data.map_path, data.map_text)
+    text = maps.with_sheet(visit.rules, before, form.text("table"), header, chosen)
+    maps.check_map(visit.rules, MapFile(data.map_path, text))
+    data.save_map(text)
+    return go(_page_of(data))
+
+
+@router.post("/data/{name}/delete")
+def delete(visit: TheVisit, name: str) -> Response:
+    data = visit.workspace.data.find(name)
+    visit.workspace.tasks.forget(
+        lambda task: task.details.get("data") == name or task.subject == data.path
+    )
+    data.delete()
+    return go("/")

@@ -1,0 +1,234 @@
+"""Drafts in the workspace: the editor, and all that can be asked of a draft."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from fastapi.responses import JSONResponse, Response
+from pydantic import BaseModel
+
+from semrules.authoring.draft import draft_text
+from semrules.book.files.yamlfile import read_text
+from semrules.book.selection import Addition
+from semrules.messages.diagnostics import Place, fail
+from semrules.runs.record.handle import SIDES
+from semrules.web.addresses import address
+from semrules.web.appraisal import appraise, check_draft
+from semrules.web.commands import Command
+from semrules.web.completion import vocabulary
+from semrules.web.faults import fault_json
+from semrules.web.queries import amendable
+from semrules.web.routes.api import Whole
+from semrules.web.routes.common import Fields, Form, download, go, page, started, workspace_router
+from semrules.web.routes.computing import compute
+from semrules.web.routes.run_actions import actions_on
+from semrules.web.tasks.task import Task
+from semrules.web.workbench import TheVisit, Visit
+from semrules.web.workspace.drafts import LARGEST_DRAFT, Edit, path_of, revision_of
+
+router = workspace_router()
+_OTHER_CHANGES = {"without", "set", "rules_on", "known_at"}
+_DATA_OPTIONS = ("map", "timezone", "decimal", "from_", "to", "given", "rulebook")
+
+
+class Save(BaseModel):
+    text: Whole
+    editor: Whole
+    number: int
+    base: Whole
+
+
+class Trial(BaseModel):
+    text: Whole
+    run: Whole = ""
+
+
+def _page_of(name: str) -> str:
+    return address("workspace", "drafts", name)
+
+
+@router.get("/drafts")
+def drafts(visit: TheVisit) -> Response:
+    return page(
+        "drafts", visit, drafts=visit.workspace.drafts.names(), names=amendable(visit.rules)
+    )
+
+
+@router.post("/drafts")
+def create(visit: TheVisit, form: Form) -> Response:
+    kept, amend, name = visit.workspace.drafts, form.text("amend"), form.text("id")
+    with visit.workspace.folder.lock:
+        if name and name.lower() in map(str.lower, kept.names()):
+            fail("file", f"there is a draft {name} already", hint="Choose another name.")
+        name = name or kept.free_name(f"Draft_{amend.rpartition('.')[2]}")
+        text = draft_text(visit.rules, name, list(filter(None, [amend])))
+        return go(_page_of(kept.create(name, text)))
+
+
+@router.post("/draft-file")
+def create_from_file(visit: TheVisit, form: Form) -> Response:
+    uploads, batch = visit.workspace.uploads, form.text("batch")
+    try:
+        file, *others = uploads.files(batch)
+        if others:
+            fail("usage", "open one draft at a time")
+        if file.stat().st_size > LARGEST_DRAFT:
+            fail("limit", f"the editor takes up to {LARGEST_DRAFT:,} bytes", Place(file.name))
+        return go(_page_of(visit.workspace.drafts.create(file.stem, read_text(file, file.name))))
+    finally:
+        uploads.drop(batch)
+
+
+@router.get("/drafts/{name}")
+def editor(visit: TheVisit, name: str) -> Response:
+    workspace = visit.workspace
+    text = workspace.drafts.text(name)
+    runs = {
+        one.opened_as(side): f"{one.name}, {side}" if side else one.name
+        for one in workspace.runs.all()
+        if one.manifest
+        for side in (SIDES[:1] if one.is_comparison else [""])
+    }
+    return page(
+        "draft",
+        visit,
+        name=name,
+        path=path_of(name),
+        text=text,
+        revision=revision_of(text),
+        vocabulary=vocabulary(visit.rules),
+        runs=runs | {one: one for one in visit.runs},
+        data_sets=workspace.data.all(),
+        tasks=workspace.tasks.about(path_of(name)),
+        made={one.path for one in workspace.runs.all()},
+        largest=LARGEST_DRAFT,
+    )
+
+
+@router.put("/drafts/{name}")
+def save(visit: TheVisit, name: str, save: Save) -> Response:
+    edit = Edit(save.editor, save.number, save.base)
+    return JSONResponse({"revision": visit.workspace.drafts.save(name, save.text, edit)})
+
+
+@router.get("/drafts/{name}/file")
+def as_file(visit: TheVisit, name: str) -> Response:
+    visit.workspace.drafts.text(name)
+    return download(visit.workspace.folder.root / path_of(name))
+
+
+@router.post("/drafts/{name}/redline")
+def redline(visit: TheVisit, name: str, trial: Trial) -> Response:
+    """With the faults that the editor marks in the text."""
+    found, faults = check_draft(visit.rules, Addition(path_of(name), trial.text))
+    repeat = visit.command("diff", path_of(name))
+    errors = list(map(fault_json, found.errors))
+    shown = page("draft_redline", visit, diff=found.diff, errors=errors, command=repeat)
+    return JSONResponse(
+        {"html": bytes(shown.body).decode(), "faults": list(map(fault_json, faults))}
+    )
+
+
+def _repeating_effect(visit: Visit, name: str, run: str) -> Command | None:
+    """`compare` does the same, if the run was made here under the standing rules, from this data."""
+    actions = actions_on(visit, run)
+    maker, data = (actions.maker, actions.data) if actions else (None, None)
+    if not (maker and maker.command and data) or data.revision != maker.details["data_revision"]:
+        return None
+    rules = visit.run(run).job.timeline
+    theirs, ours = ([one.hash for one in side.rulesets] for side in (rules, visit.rules))
+    if rules.selection.steps or theirs != ours:
+        return None
+    options = {n: value for n, value in maker.command.options.items() if n in _DATA_OPTIONS}
+    return Command("compare", [data.path], options | {"with_": [path_of(name)]})
+
+
+@router.post("/drafts/{name}/effect")
+def effect(visit: TheVisit, name: str, trial: Trial) -> Response:
+    """As it is typed, on a short run. For a long one it offers a task."""
+    run, found = visit.run(trial.run), None
+    if not run.is_long:
+        found = appraise(run.job.timeline, Addition(path_of(name), trial.text), run.job)
+    return page(
+        "draft_effect",
+        visit,
+        name=name,
+        run=run,
+        found=found,
+        errors=list(map(fault_json, found.errors)) if found else [],
+        command=_repeating_effect(visit, name, trial.run),
+    )
+
+
+def _task(visit: Visit, name: str, kind: str, title: str, call: Command | None) -> Task:
+    revision = visit.workspace.drafts.revision(name)
+    return Task(kind, title, path_of(name), _page_of(name), call, revision=revision)
+
+
+@router.post("/drafts/{name}/long-effect")
+def long_effect(visit: TheVisit, name: str, form: Form) -> Response:
+    run = visit.run(form.text("run"))
+    task = _task(
+        visit, name, "effect", f"Effect on {run.title}", _repeating_effect(visit, name, run.name)
+    )
+    task.details = {"folder": run.path, "draft": [path_of(name), visit.workspace.drafts.text(name)]}
+    return started(visit, task)
+
+
+@router.post("/drafts/{name}/examples")
+def examples(visit: TheVisit, name: str) -> Response:
+    call = visit.command("test", with_=[path_of(name)])
+    return started(visit, _task(visit, name, "test", "Examples", call))
+
+
+@router.post("/drafts/{name}/witness")
+def witness(visit: TheVisit, name: str) -> Response:
+    call = visit.command("witness", path_of(name))
+    return started(visit, _task(visit, name, "witness", "Witness", call))
+
+
+@router.post("/drafts/{name}/proof")
+def proof(visit: TheVisit, name: str, form: Form) -> Response:
+    path, asked, formula = path_of(name), form.text("prove"), form.text("formula")
+    if asked == "claim" and not formula:
+        fail("usage", "write the claim", hint="It reads TABLE: FORMULA.")
+    if asked == "stated":
+        call = visit.command("prove", with_=[path])
+    elif asked == "claim":
+        call = visit.command("prove", claim=formula, with_=[path])
+    else:
+        call = visit.command("prove", path, unless=formula)
+    return started(visit, _task(visit, name, "prove", "Proof", call))
+
+
+@router.post("/drafts/{name}/compare")
+def compare(visit: TheVisit, name: str, form: Form) -> Response:
+    data = visit.workspace.data.find(form.text("data"))
+    return compute(visit, data, Fields({"do": "compare", "with": path_of(name)}), name)
+
+
+def _impact(visit: Visit, name: str) -> str:
+    """The latest comparison of this very text, and of no other change."""
+    workspace, path = visit.workspace, path_of(name)
+    made = {one.path for one in workspace.runs.all()}
+    for task in workspace.tasks.all():
+        options: dict[str, Any] = task.command.options if task.command else {}
+        is_alone = options.get("with_") == [path] and not _OTHER_CHANGES & {*options}
+        is_made = task.kind == "compare" and task.state == "done" and task.makes in made
+        if is_made and is_alone and not workspace.drafts.differ(task.details["drafts"]):
+            return task.makes
+    return ""
+
+
+@router.post("/drafts/{name}/proposal")
+def proposal(visit: TheVisit, name: str, form: Form) -> Response:
+    call = visit.command("propose", path_of(name), impact="impact" in form and _impact(visit, name))
+    task = _task(visit, name, "propose", "Word proposal", call)
+    return started(visit, task.writing("out", f"{name}.docx"))
+
+
+@router.post("/drafts/{name}/delete")
+def delete(visit: TheVisit, name: str) -> Response:
+    visit.workspace.tasks.forget(lambda task: task.subject == path_of(name))
+    visit.workspace.drafts.delete(name)
+    return go(address("workspace", "drafts"))

@@ -1,0 +1,125 @@
+"""The pages of one run, whether it was named on the command line or is in the workspace."""
+
+from __future__ import annotations
+
+from datetime import date
+from typing import Any
+
+from fastapi import APIRouter, Request
+from fastapi.responses import Response
+
+from semrules.audit.reach import reach
+from semrules.data.writing.spelling import split_keys
+from semrules.language.tree import Ref
+from semrules.messages.diagnostics import SemrulesError
+from semrules.runs.summary_text import asides
+from semrules.tracing.explorer import ROWS_IN_FULL
+from semrules.web import overview, queries
+from semrules.web.addresses import Links
+from semrules.web.commands import Command, command
+from semrules.web.faults import fault_json
+from semrules.web.open_runs import OpenRun
+from semrules.web.prices import Prices
+from semrules.web.routes.api import Page, filters
+from semrules.web.routes.common import page
+from semrules.web.routes.run_actions import actions_on
+from semrules.web.stack import drawing, stack_data
+from semrules.web.table_pages import table_page
+from semrules.web.workbench import TheVisit, Visit
+
+router = APIRouter(prefix="/runs/{run}", include_in_schema=False)
+
+
+def _page(name: str, visit: Visit, run: OpenRun, **values: Any) -> Response:
+    stacks = run.job.timeline.book.stacks
+    return page(name, visit, run=run, links=Links(run.name), stacks=stacks, **values)
+
+
+def _explaining(run: OpenRun, *name: str, **options: Any) -> Command | None:
+    return command("explain", run.path, *name, **options) if run.path else None
+
+
+@router.get("")
+def summary(visit: TheVisit, run: str, price: str = "", day: date | None = None) -> Response:
+    try:
+        opened = visit.run(run)
+    except SemrulesError as error:
+        if run in visit.runs or not (actions := actions_on(visit, run)):
+            raise
+        faults = list(map(fault_json, error.diagnostics))
+        return page("damaged", visit, 409, actions=actions, faults=faults)
+    prices = Prices(["runs", run], {"value": opened}, price, day)
+    cited = queries.clauses_cited(opened.job.timeline)
+    actions = actions_on(visit, run)
+    return _page("run", visit, opened, prices=prices, actions=actions, clauses=cited, asides=asides)
+
+
+@router.get("/totals")
+def totals(visit: TheVisit, run: str) -> Response:
+    """A part of the run's page, which comes after the rest since it reads whole tables."""
+    opened = visit.run(run)
+    return _page("totals", visit, opened, totals=overview.totals(opened))
+
+
+@router.get("/tables/{table}")
+def rows(
+    visit: TheVisit, request: Request, run: str, table: str, page: Page = 1, sort: str = ""
+) -> Response:
+    opened, wanted = visit.run(run), filters(request)
+    timeline, found = opened.job.timeline, table_page(opened, table, page, wanted, sort)
+    columns = {name: timeline.columns.get(Ref(table, name)) for name in found["columns"]}
+    key = timeline.book.tables[table].key if table in timeline.book.tables else ()
+    inputs = [n for n, one in columns.items() if one and one.role == "input" and n not in key]
+    return _page(
+        "table",
+        visit,
+        opened,
+        found=found,
+        columns={name: columns[name] for name in sorted(columns, key=inputs.__contains__)},
+        key=key,
+        filters=wanted,
+        sort=sort,
+        split_keys=split_keys,
+    )
+
+
+@router.get("/trace/{name}")
+def trace(visit: TheVisit, request: Request, run: str, name: str) -> Response:
+    opened = visit.run(run)
+    with opened.lock:
+        found = opened.explorer.trace(name, request.query_params, ROWS_IN_FULL)
+    return _page(
+        "trace",
+        visit,
+        opened,
+        trace=found,
+        command=_explaining(opened, f"{found.table}.{found.name}", row=dict(request.query_params)),
+        asked=dict(request.query_params),
+    )
+
+
+@router.get("/inputs/{table}")
+def inputs(visit: TheVisit, request: Request, run: str, table: str) -> Response:
+    opened, keys = visit.run(run), dict(request.query_params)
+    records = queries.input_rows(opened, table, keys)
+    return _page("inputs", visit, opened, table=table, keys=keys, records=records)
+
+
+@router.get("/views/{view}")
+def stack(visit: TheVisit, request: Request, run: str, view: str) -> Response:
+    opened = visit.run(run)
+    found = stack_data(opened, view, request.query_params)
+    figures = [f"{found['table']}.{name}" for name in found["levels"]][-1:]
+    repeat = _explaining(opened, *figures, row=found["keys"]) if figures else None
+    columns = opened.job.timeline.columns
+    levels = {name: columns[Ref(found["table"], name)] for name in found["levels"]}
+    return _page(
+        "stack", visit, opened, stack=found, levels=levels, drawn=drawing(found), command=repeat
+    )
+
+
+@router.get("/reach")
+def clause_reach(visit: TheVisit, run: str, clause: str = "") -> Response:
+    opened = visit.run(run)
+    found = reach(opened.explorer.job, clause)
+    return _page("clause", visit, opened, reach=found, command=_explaining(opened, clause=clause))

@@ -1,0 +1,106 @@
+"""One page of a run's table: filtered, sorted and cut, without loading the whole of it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import polars as pl
+
+from semrules.book.files.entries import read_number
+from semrules.book.selection import as_text
+from semrules.columns.vectors import dtype_of
+from semrules.data.formats.parquet import parquet_errors
+from semrules.language.tree import Ref
+from semrules.language.types import NUMBER
+from semrules.messages.diagnostics import fail, suggest
+from semrules.runs.result import json_rows
+from semrules.web.open_runs import OpenRun
+
+PAGE = 100  # rows
+_COMPARISON = re.compile(r"\s*(<=|>=|!=|<|>|=|)\s*(.*?)\s*", re.DOTALL)
+_METHODS = {"<": "lt", "<=": "le", ">": "gt", ">=": "ge", "!=": "ne", "=": "eq", "": "eq"}
+_GROUPED = re.compile(r"[-+]?\d{1,3}(,\d{3})+\.\d+")  # as a page shows money
+_ROW = "@row"
+
+
+def table_page(
+    run: OpenRun, table: str, page: int, filters: Mapping[str, str], sort: str = ""
+) -> dict[str, Any]:
+    """A number is filtered by a value or a comparison, and anything else by a part of its text.
+
+    `sort` names a column, after a minus sign for falling order. Empty cells come last.
+    """
+    with parquet_errors(table), run.table(table) as rows:
+        schema, by = rows.collect_schema(), sort.removeprefix("-")
+        for name in (*filters, *filter(None, [by])):
+            if name not in schema:
+                fail("name", f"{table} has no {name}", hint=suggest(name, schema))
+        tests = [
+            _test(run, rows, Ref(table, n), text) for n, text in filters.items() if text.strip()
+        ]
+        if tests or by:
+            order = _number(by) if _kind(run, Ref(table, by)) == "number" else pl.col(by)
+            total, places = _places(rows, tests, order if by else None, by != sort, page)
+            shown = _rows_at(rows, places)
+        else:
+            total = rows.select(pl.len()).collect().item()
+            shown = rows.slice(min((page - 1) * PAGE, total), PAGE).collect()
+    for name in shown.columns:  # a CSV file holds booleans as text
+        if _kind(run, Ref(table, name)) == "boolean" and schema[name] == pl.String:
+            shown = shown.with_columns(pl.col(name) == "true")
+    return {
+        "table": table,
+        "total": total,
+        "page": page,
+        "pages": max(1, -(-total // PAGE)),
+        "columns": shown.columns,
+        "rows": json_rows(shown),
+    }
+
+
+def _places(
+    rows: pl.LazyFrame, tests: list[pl.Expr], order: pl.Expr | None, falling: bool, page: int
+) -> tuple[int, pl.Series]:
+    """How many rows pass, and where the page's are. Only the columns that decide it are read."""
+    passing = rows.with_row_index(_ROW).filter(True, *tests)
+    found = passing.select(_ROW, *([] if order is None else [order.alias("order")])).collect()
+    wanted = found.lazy()
+    if order is not None:
+        wanted = wanted.sort("order", _ROW, descending=[falling, False], nulls_last=True)
+    return found.height, wanted.slice(min((page - 1) * PAGE, found.height), PAGE).collect()[_ROW]
+
+
+def _rows_at(rows: pl.LazyFrame, places: pl.Series) -> pl.DataFrame:
+    if places.is_empty():
+        return rows.head(0).collect()
+    first, last = min(places), max(places)
+    stretch = rows.slice(first, last - first + 1).with_row_index(_ROW, first)
+    found = stretch.filter(pl.col(_ROW).is_in(places.implode())).collect()
+    return places.to_frame().join(found, _ROW, maintain_order="left").drop(_ROW)
+
+
+def _kind(run: OpenRun, ref: Ref) -> str:
+    column = run.job.timeline.columns.get(ref)
+    return column.type.kind if column else "text"
+
+
+def _number(name: str) -> pl.Expr:
+    return pl.col(name).cast(dtype_of(NUMBER))
+
+
+def _test(run: OpenRun, rows: pl.LazyFrame, ref: Ref, text: str) -> pl.Expr:
+    kind, cells = _kind(run, ref), pl.col(ref.name)
+    if kind == "number" and (asked := _COMPARISON.fullmatch(text)):
+        written = asked[2].replace(",", "") if _GROUPED.fullmatch(asked[2]) else asked[2]
+        number = read_number(as_text(written, f"the filter on {ref.name}"))
+        test: pl.Expr = getattr(_number(ref.name), _METHODS[asked[1]])(number)
+        return test
+    wanted = (text.strip().replace(" ", "T") if kind == "instant" else text.strip()).lower()
+    if rows.collect_schema()[ref.name] != pl.Datetime:
+        return cells.cast(pl.String).str.to_lowercase().str.contains(wanted, literal=True)
+    # Spelling a time is slow, and a long table has each one many times.
+    spelt = cells.dt.to_string("%Y-%m-%dt%H:%M:%Sz")
+    times = rows.select(cells.unique()).collect().filter(spelt.str.contains(wanted, literal=True))
+    return cells.is_in(times.to_series().implode())

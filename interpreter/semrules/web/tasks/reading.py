@@ -1,0 +1,40 @@
+"""What a command would read its data as, for the data's page."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from attrs import asdict
+
+from semrules.book.build import chosen
+from semrules.data.cells.conventions import stated_conventions
+from semrules.data.reader import Progress
+from semrules.data.survey import survey
+from semrules.web.commands import Command
+from semrules.web.faults import fault_json
+
+
+def reading_of(run: Command, progress: Progress) -> dict[str, Any]:
+    """Sheets that were read alike are listed as one, with the `names` of them all."""
+    options = run.options
+    rules = chosen({"rulebook": options.get("rulebook")})
+    stated = stated_conventions(options.get("timezone"), options.get("decimal"), options.get("map"))
+    found = survey(run.arguments[0], rules, stated, progress)
+    alike: dict[object, dict[str, Any]] = {}
+    for sheet in found.sheets:
+        key = tuple(sheet.header), tuple(sheet.tables), sheet.why, sheet.rows is None
+        group = alike.setdefault(key, asdict(sheet) | {"names": [], "files": 0, "rows": None})
+        group["names"].append(sheet.file)
+        group["files"] += sheet.files
+        if sheet.rows is not None:
+            group["rows"] = (group["rows"] or 0) + sheet.rows
+    inputs, seen = found.inputs, {sheet.file for sheet in found.sheets}
+    return {
+        "sheets": list(alike.values()),
+        "unread": [name for name in inputs.unread if name not in seen],
+        "tables": {} if found.faults else {name: inputs.height(name) for name in inputs.columns},
+        "faults": [fault_json(one, Path("data")) for one in found.faults],
+        "warnings": inputs.remarks.warnings,
+        "notes": inputs.remarks.notes,
+    }

@@ -1,0 +1,203 @@
+"""Starts, watches and stops the workers, and remembers what each did."""
+
+from __future__ import annotations
+
+import json
+import os
+import subprocess
+import sys
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import suppress
+from pathlib import Path
+
+from semrules.data.safe_json import load_json
+from semrules.data.writing.swap import discard, sweep_up
+from semrules.messages.diagnostics import Diagnostic, SemrulesError, fail
+from semrules.web.faults import fault_json
+from semrules.web.tasks.task import Task
+from semrules.web.workspace.folder import Folder
+
+AT_ONCE = 3
+_RECORD, _SCRATCH = "task.json", "scratch"
+
+
+class Tasks:
+    """A task of this server is held in memory, so that its outcome is told even if the disk is full.
+
+    Any other is read from its file: it is from before a restart, or from a second server.
+    """
+
+    def __init__(self, folder: Folder) -> None:
+        self._folder, self._pool = folder, ThreadPoolExecutor(AT_ONCE)
+        self._known: dict[str, Task] = {}
+        self._watchers: dict[str, Future[None]] = {}
+        self._workers: dict[str, subprocess.Popen[str]] = {}
+        self._stopping: dict[str, str] = {}  # the state that each is to end in
+        for task in self.all():
+            if task.is_finished:
+                discard(folder.root / task.path / _SCRATCH)
+
+    def all(self) -> list[Task]:
+        """The latest first."""
+        with self._folder.lock:
+            found = filter(None, map(self._get, self._folder.names("tasks")))
+            return sorted(found, key=lambda task: task.started, reverse=True)
+
+    def _get(self, id: str) -> Task | None:
+        if id in self._known:
+            return self._known[id]
+        try:
+            path = self._folder.root / "tasks" / id / _RECORD
+            task = Task.from_json(load_json(path.read_text("utf-8")) | {"id": id})
+        except (OSError, ValueError, TypeError, KeyError):
+            return None
+        if not task.is_finished and task.is_abandoned:
+            task.state = "done" if self._has_made(task) else "interrupted"
+            with suppress(SemrulesError):
+                self._save(task)
+        if task.is_finished:
+            self._known[id] = task
+        return task
+
+    def _has_made(self, task: Task) -> bool:
+        """A run's folder appears only when it is whole."""
+        return bool(task.makes) and (self._folder.root / task.makes).is_dir()
+
+    def find(self, id: str) -> Task:
+        self._folder.find("tasks", id)
+        return self._get(id) or fail("name", f"the record of tasks/{id} is damaged")
+
+    def about(self, subject: str, *kinds: str) -> list[Task]:
+        return [t for t in self.all() if t.subject == subject and (t.kind in kinds or not kinds)]
+
+    def maker_of(self, run: str) -> Task | None:
+        return next((one for one in self.all() if one.makes == run and one.state == "done"), None)
+
+    def name_for_run(self, wish: str) -> str:
+        """A path under `runs`. Hold the folder's lock until its task has been started."""
+        taken = {task.makes for task in self.all() if task.state == "done" or not task.is_finished}
+        return f"runs/{self._folder.free_name('runs', wish, taken)}"
+
+    def start(self, task: Task, given: Path | None = None) -> Task:
+        """It takes the place of an earlier one of its title. `given` is moved to its scratch folder."""
+        with self._folder.lock, self._folder.writing(task.path) as folder:
+            try:
+                (folder / _SCRATCH).mkdir(parents=True)
+                if given:
+                    moved = given.rename(folder / _SCRATCH / given.name)
+                    task.details["given"] = moved.relative_to(self._folder.root).as_posix()
+                self._save(task)
+            except BaseException:
+                discard(folder)
+                raise
+            self._known[task.id] = task
+            self._watchers[task.id] = self._pool.submit(self._watch, task)
+        return task
+
+    def _save(self, task: Task) -> None:
+        self._folder.write(f"{task.path}/{_RECORD}", json.dumps(task.to_json(), indent=1) + "\n")
+
+    def _watch(self, task: Task) -> None:
+        try:
+            outcome = self._work(task)
+        except OSError as error:
+            outcome = _failure(f"the work could not be started: {error.strerror}")
+        self._finish(task, outcome)
+
+    def _work(self, task: Task) -> dict[str, object]:
+        with self._folder.lock:
+            if task.id in self._stopping:
+                return {}
+            worker = self._workers[task.id] = _spawn(self._folder.root, task)
+            task.state = "running"
+        assert worker.stdin and worker.stdout
+        outcome = None
+        with suppress(BrokenPipeError), worker:
+            print(json.dumps(task.to_json()), file=worker.stdin, flush=True)
+            for line in (one for one in worker.stdout if one.endswith("\n")):
+                message = json.loads(line)
+                task.progress, outcome = message.get("progress"), message.get("outcome")
+        return outcome or _failure(
+            f"the work stopped unexpectedly, with status {worker.returncode}",
+            "The machine may have run out of memory. The terminal of `semrules serve` may say more.",
+        )
+
+    def _finish(self, task: Task, outcome: dict[str, object]) -> None:
+        discard(self._folder.root / task.path / _SCRATCH)
+        if task.makes:
+            sweep_up(self._folder.root / task.makes)
+        with self._folder.lock:
+            self._workers.pop(task.id, None)
+            stopped = self._stopping.pop(task.id, None)
+            if self._has_made(task):
+                outcome = outcome if outcome.get("state") == "done" else {"state": "done"}
+            elif stopped:
+                outcome = {"state": stopped}
+            for name in sorted(outcome, key=lambda name: name == "state"):
+                setattr(task, name, outcome[name])
+            task.progress = None
+            with suppress(SemrulesError):
+                self._save(task)
+                for earlier in self.about(task.subject, task.kind):
+                    if earlier.title == task.title and self._is_outdone(earlier, task):
+                        self._remove(earlier)
+
+    def _is_outdone(self, earlier: Task, later: Task) -> bool:
+        is_spent = earlier.is_finished and not (earlier.state == "done" and self._has_made(earlier))
+        is_worse = earlier.state == "done" and later.state != "done"
+        return earlier.started < later.started and is_spent and not is_worse
+
+    def cancel(self, task: Task, state: str = "cancelled") -> None:
+        """Returns once its worker has gone, and what it half wrote."""
+        with self._folder.lock:
+            if task.is_finished:
+                return
+            if not (watcher := self._watchers.get(task.id)):
+                message = "another workbench on this workspace is doing this"
+                fail("replaced", message, hint="Cancel it there.")
+            self._stopping[task.id] = state
+            if worker := self._workers.get(task.id):
+                worker.kill()
+        if watcher.cancel():
+            self._finish(task, {})
+        else:
+            wait([watcher])
+
+    def forget(self, wanted: Callable[[Task], bool]) -> None:
+        """Cancels and deletes those tasks, but not the record of how a run that exists was made."""
+        for task in filter(wanted, self.all()):
+            self.cancel(task)
+            if not (task.state == "done" and self._has_made(task)):
+                self._remove(task)
+
+    def _remove(self, task: Task) -> None:
+        with self._folder.lock:
+            self._folder.delete(task.path)
+            self._known.pop(task.id, None)
+            self._watchers.pop(task.id, None)
+
+    def close(self) -> None:
+        for task in sorted(self._known.values(), key=lambda one: one.state != "waiting"):
+            self.cancel(task, "interrupted")
+        self._pool.shutdown()
+
+
+def _spawn(root: Path, task: Task) -> subprocess.Popen[str]:
+    """Its temporary files go in the task's folder, where they can be cleared if it is killed."""
+    paths = filter(None, os.environ.get("PYTHONPATH", "").split(os.pathsep))
+    settings = dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(root / task.path / _SCRATCH))
+    settings["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, paths))
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", "semrules.web.tasks.worker"],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        cwd=root,
+        env=os.environ | settings,
+        encoding="ascii",
+        start_new_session=True,
+    )
+
+
+def _failure(message: str, hint: str = "") -> dict[str, object]:
+    return {"state": "failed", "faults": [fault_json(Diagnostic("worker", message, (), hint))]}

@@ -1,0 +1,1 @@
+"""The folder in which the workbench keeps data, runs and drafts."""

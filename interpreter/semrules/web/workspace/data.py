@@ -1,0 +1,139 @@
+"""Sets of data: a folder of files, and beside it the map and options that they are read with."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from attrs import frozen
+
+from semrules.book.files.yamlfile import read_text
+from semrules.data.safe_json import load_json
+from semrules.messages.diagnostics import Place, fail
+from semrules.web.workspace.folder import Folder
+
+OPTIONS = ("timezone", "decimal")
+
+
+class Entry(NamedTuple):
+    """A file, or a folder with the size of all its files."""
+
+    name: str
+    files: int
+    size: int
+    is_folder: bool
+
+
+@frozen
+class DataSet:
+    _folder: Folder
+    name: str
+
+    @property
+    def path(self) -> str:
+        return f"data/{self.name}"
+
+    @property
+    def map_path(self) -> str:
+        return f"{self.path}.map.yaml"
+
+    @property
+    def _options_path(self) -> str:
+        return f"{self.path}.options.json"
+
+    def _stats(self) -> dict[Path, os.stat_result]:
+        top, found = self._folder.root / self.path, {}
+        for parent, _, names in os.walk(top):
+            for path in (Path(parent, name) for name in names if not name.startswith(".")):
+                try:
+                    found[path.relative_to(top)] = path.stat()
+                except OSError:  # a fetch is at work in it
+                    continue
+        return dict(sorted(found.items()))
+
+    def entries(self) -> list[Entry]:
+        sizes: dict[str, list[int]] = {}
+        for path, facts in self._stats().items():
+            sizes.setdefault(path.parts[0], []).append(facts.st_size)
+        top = self._folder.root / self.path
+        return [Entry(n, len(some), sum(some), (top / n).is_dir()) for n, some in sizes.items()]
+
+    @property
+    def size(self) -> int:
+        return sum(entry.size for entry in self.entries())
+
+    @property
+    def revision(self) -> str:
+        """It changes whenever a file, the map or an option does."""
+        files = [(str(path), one.st_size, one.st_mtime_ns) for path, one in self._stats().items()]
+        texts = map(self._text, (self.map_path, self._options_path))
+        return hashlib.sha256(ascii([files, *texts]).encode()).hexdigest()
+
+    def _text(self, path: str) -> str:
+        file = self._folder.root / path
+        return read_text(file, path) if file.exists() else ""
+
+    @property
+    def map_text(self) -> str:
+        return self._text(self.map_path)
+
+    def options(self) -> dict[str, str]:
+        """The data options of every command that reads it."""
+        try:
+            stored = load_json(self._text(self._options_path) or "{}")
+            options = {name: str(stored[name]) for name in OPTIONS if stored.get(name)}
+        except (ValueError, AttributeError):
+            fail("file", "this file is damaged", Place(self._options_path), hint="Delete it.")
+        return options | ({"map": self.map_path} if self.map_text.strip() else {})
+
+    def save_options(self, options: dict[str, str]) -> None:
+        self._folder.write(self._options_path, json.dumps(options, indent=1) + "\n")
+
+    def save_map(self, text: str) -> None:
+        self._folder.write(self.map_path, text)
+
+    def add(self, files: Sequence[Path]) -> None:
+        """Moves them in. Each takes the place of any file of its name."""
+        with self._folder.writing(self.path) as target:
+            for file in files:
+                file.replace(target / file.name)
+
+    def remove(self, name: str) -> None:
+        self._folder.find(self.path, name)
+        self._folder.delete(f"{self.path}/{name}")
+
+    def delete(self) -> None:
+        for path in (self.path, self.map_path, self._options_path):
+            self._folder.delete(path)
+
+
+@frozen
+class DataSets:
+    _folder: Folder
+
+    def all(self) -> list[DataSet]:
+        names = self._folder.names("data")
+        return [
+            DataSet(self._folder, n) for n in names if (self._folder.root / "data" / n).is_dir()
+        ]
+
+    def find(self, name: str) -> DataSet:
+        if not self._folder.find("data", name).is_dir():
+            fail("name", f"data/{name} is not a folder")
+        return DataSet(self._folder, name)
+
+    def create(self, wish: str, content: Path | None = None) -> DataSet:
+        """`content` is a folder within the workspace, which becomes the new one."""
+        with self._folder.lock:
+            data = DataSet(self._folder, self._folder.free_name("data", wish))
+            data.delete()  # the map of an earlier one, whose folder was removed by other means
+            with self._folder.writing(data.path) as target:
+                if content:
+                    content.rename(target)
+                else:
+                    target.mkdir()
+        return data

@@ -1,0 +1,88 @@
+"""Drafts, as ordinary YAML files that are saved as they are typed."""
+
+from __future__ import annotations
+
+import hashlib
+import re
+from collections.abc import Mapping
+from itertools import count
+from typing import NamedTuple
+
+from semrules.book.files.yamlfile import read_text
+from semrules.messages.diagnostics import Place, fail
+from semrules.web.workspace.folder import Folder, is_device
+
+SUFFIX = ".yaml"
+LARGEST_DRAFT = 150_000  # bytes, which leaves room for the rest of a request
+
+
+class Edit(NamedTuple):
+    """The `number`th save of one open editor, whose text began from the revision `base`."""
+
+    editor: str
+    number: int
+    base: str
+
+
+def path_of(name: str) -> str:
+    return f"drafts/{name}{SUFFIX}"
+
+
+def revision_of(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="replace")).hexdigest()
+
+
+class Drafts:
+    def __init__(self, folder: Folder) -> None:
+        self._folder = folder
+        self._last: dict[str, tuple[Edit, str]] = {}  # each draft's last save, and what it left
+
+    def names(self) -> list[str]:
+        files = self._folder.names("drafts")
+        return [name.removesuffix(SUFFIX) for name in files if name.endswith(SUFFIX)]
+
+    def free_name(self, wish: str) -> str:
+        """One that can be a modification's id too."""
+        stem = re.sub(r"[^A-Za-z0-9_-]+", "_", wish).strip("_-")[:56] or "Draft"
+        taken = {name.lower() for name in self.names()}
+        names = (stem if n == 1 else f"{stem}_{n}" for n in count(1))
+        return next(one for one in names if one.lower() not in taken and not is_device(one))
+
+    def text(self, name: str) -> str:
+        return read_text(self._folder.find("drafts", name + SUFFIX), path_of(name))
+
+    def revision(self, name: str) -> str:
+        return revision_of(self.text(name))
+
+    def differ(self, revisions: Mapping[str, str]) -> bool:
+        """Whether any of these drafts has changed or gone."""
+        names = self.names()
+        return any(n not in names or self.revision(n) != was for n, was in revisions.items())
+
+    def create(self, wish: str, text: str) -> str:
+        with self._folder.lock:
+            name = self.free_name(wish)
+            self._folder.write(path_of(name), text)
+        return name
+
+    def save(self, name: str, text: str, edit: Edit) -> str:
+        """Gives the file's revision. It refuses to write over what its editor has not seen.
+
+        An editor that is closing sends its text without waiting for an earlier save to be answered.
+        """
+        with self._folder.lock:
+            now = self.revision(name)
+            last, left = self._last.get(name, (None, ""))
+            is_own = last is not None and last.editor == edit.editor and left == now
+            if last and is_own and last.number > edit.number:
+                return now
+            if not is_own and now not in (edit.base, revision_of(text)):
+                message = "this draft has been changed elsewhere, so your text is not saved"
+                fail("replaced", message, Place(path_of(name)))
+            self._folder.write(path_of(name), text)
+            self._last[name] = edit, self.revision(name)
+            return self._last[name][1]
+
+    def delete(self, name: str) -> None:
+        self._folder.find("drafts", name + SUFFIX)
+        self._folder.delete(path_of(name))

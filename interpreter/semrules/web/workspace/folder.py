@@ -1,0 +1,127 @@
+"""The workspace's folder: its mark, its names, and writing to it."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+import shutil
+from collections.abc import Container, Iterator
+from contextlib import contextmanager, suppress
+from itertools import count
+from pathlib import Path
+from threading import RLock
+
+from semrules.book.files.litter import is_ignored
+from semrules.data.safe_json import load_json
+from semrules.data.writing.folders import cannot_write, whole_file
+from semrules.data.writing.swap import discard, partial_path, sweep_up_all
+from semrules.messages.diagnostics import Place, fail
+
+MARK, FORMAT, VERSION = "workspace.json", "semrules-workspace", 1
+KINDS = ("data", "runs", "drafts", "tasks", "uploads")
+_LONGEST_NAME = 48
+_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)  # of Windows
+
+
+class Folder:
+    """Paths are given from the `root`, with slashes. Nothing is made until something is kept.
+
+    `lock` is held while a name is chosen and taken, or a file is checked and written.
+    """
+
+    def __init__(self, root: Path) -> None:
+        self.root, self.lock = Path(os.path.abspath(root)), RLock()
+
+    def open(self) -> None:
+        """Refuses a folder of a later release, and clears away what a killed one left."""
+        if os.path.exists(self.root) and not os.path.isdir(self.root):
+            hint = "Give --workspace a folder."
+            fail("workspace", "this is not a folder", Place(str(self.root)), hint=hint)
+        if not os.path.exists(mark := self.root / MARK):
+            if taken := [kind for kind in KINDS if self.names(kind)]:
+                message = f"this is no workspace, and its {taken[0]} would be taken for ours"
+                hint = "Give --workspace a new or empty folder."
+                fail("workspace", message, Place(str(self.root)), hint=hint)
+            return
+        try:
+            version = load_json(mark.read_text("utf-8"))["version"]
+        except (OSError, ValueError, KeyError, TypeError):
+            hint = f"Make it read {_marking()}"
+            fail("workspace", "this file is damaged", Place(str(mark)), hint=hint)
+        if version != VERSION:
+            message = f"this release reads workspaces of version {VERSION}, not {version}"
+            fail(
+                "format", message, Place(str(mark)), hint="A later release of semrules may read it."
+            )
+        for kind in KINDS:
+            sweep_up_all(self.root / kind)
+
+    @contextmanager
+    def writing(self, path: str) -> Iterator[Path]:
+        """The place of `path`, in a folder that exists. A failure of the disk is put into words."""
+        try:
+            with self.lock:
+                if not (self.root / MARK).exists():
+                    self.root.mkdir(0o700, parents=True, exist_ok=True)
+                    _write(self.root / MARK, _marking() + "\n")
+            (self.root / path.partition("/")[0]).mkdir(0o700, exist_ok=True)
+            yield self.root / path
+        except OSError as error:
+            cannot_write(self.root / path, error)
+
+    def write(self, path: str, text: str) -> None:
+        """The file has all of the new text, or all of the old."""
+        with self.lock, self.writing(path) as target:
+            _write(target, text)
+
+    def names(self, kind: str) -> list[str]:
+        try:
+            return sorted(name for name in os.listdir(self.root / kind) if not is_ignored(name))
+        except OSError:
+            return []
+
+    def find(self, kind: str, name: str) -> Path:
+        """A name from a request is never used as a path until it is seen in its folder."""
+        if name not in self.names(kind):
+            fail("name", f"the workspace has no {kind}/{name}", hint="It may have been deleted.")
+        return self.root / kind / name
+
+    def free_name(self, kind: str, wish: str, taken: Container[str] = ()) -> str:
+        stem = re.sub(r"[^\w-]+", "-", wish, flags=re.ASCII).strip("-_")[:_LONGEST_NAME] or kind
+        present = {name.lower() for name in self.names(kind)}
+        names = (stem if n == 1 else f"{stem}-{n}" for n in count(1))
+        return next(
+            one
+            for one in names
+            if one.lower() not in present and f"{kind}/{one}" not in taken and not is_device(one)
+        )
+
+    def delete(self, path: str) -> None:
+        """It is put out of sight first, so that a kill never leaves half of it on show."""
+        target = self.root / path
+        with suppress(OSError):  # a full disk may refuse even a new name
+            target = target.rename(partial_path(target))
+        discard(target)
+        if os.path.lexists(target):
+            hint = "A file in it may be open in another program."
+            fail("file", "cannot delete all of this", Place(str(target)), hint=hint)
+
+    def free_bytes(self) -> int:
+        there = next(one for one in (self.root, *self.root.parents) if os.path.exists(one))
+        return shutil.disk_usage(there).free
+
+
+def is_device(name: str) -> bool:
+    return bool(_DEVICE.fullmatch(name))
+
+
+def _marking() -> str:
+    return json.dumps({"format": FORMAT, "version": VERSION})
+
+
+def _write(target: Path, text: str) -> None:
+    with whole_file(target) as partial, partial.open("wb") as file:
+        file.write(text.encode(errors="replace"))
+        file.flush()
+        os.fsync(file.fileno())
