@@ -34,9 +34,9 @@ def amount(value: object, unit: str = "") -> str:
         return text
     exact, places = Decimal(text), 2 if is_money(unit) else MOST_PLACES
     rounded = exact.quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP, EXACT)
-    if not is_money(unit) and rounded == exact:
-        return text
-    return _at_hand(exact, f"{rounded:,f}" if is_money(unit) else f"{rounded:f}")
+    shown = exact if rounded == exact and not is_money(unit) else rounded
+    # A number with no unit may be a year or an id.
+    return _at_hand(exact, f"{shown:,f}" if unit else f"{shown:f}")
 
 
 def figure(number: object, signed: bool = False) -> str:

@@ -42,10 +42,11 @@ class Command:
             flag = "--" + name.removesuffix("_").replace("_", "-")
             if value is True:
                 yield flag
-                continue
-            pairs = isinstance(value, Mapping)
-            for one in [f"{k}={v}" for k, v in value.items()] if pairs else several(value):
-                yield from (flag, one)
+            elif isinstance(value, Mapping):
+                yield from (word for key, one in value.items() for word in (flag, f"{key}={one}"))
+            else:
+                every = value if isinstance(value, list) else [value]
+                yield from (word for one in every for word in (flag, str(one)))
 
     def __str__(self) -> str:
         join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join

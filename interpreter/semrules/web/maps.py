@@ -31,7 +31,9 @@ def with_sheet(
         message = f"{table} needs a heading for {listed(absent)}"
         fail("usage", message, hint="Those tell its rows apart. Choose them, or another table.")
     if len(columns) == len(rules.book.table(table).required_key):
-        fail("usage", f"this gives {table} its keys, and no figure", hint="Map another heading too.")
+        fail(
+            "usage", f"this gives {table} its keys, and no figure", hint="Map another heading too."
+        )
     before = tables.get(table, {})
     lines = {ours: theirs for ours, theirs in before.items() if theirs not in header}
     renamed = {theirs: ours for theirs, ours in chosen.items() if theirs != ours} or chosen

@@ -17,8 +17,10 @@ def read_back(path: Path) -> pl.LazyFrame:
     """Parquet keeps its types, and CSV comes back as text."""
     if path.suffix == ".parquet":
         return open_parquet(path, str(path))[0]
-    frame = pl.scan_csv(path, infer_schema=False, glob=False)
-    return frame.select(pl.all().str.replace(GUARDED, "$1"))
+    frame, cells = pl.scan_csv(path, infer_schema=False, glob=False), pl.all()
+    # The pattern is slow, and few cells can match it.
+    unguarded = pl.when(cells.str.starts_with("'")).then(cells.str.replace(GUARDED, "$1"))
+    return frame.select(unguarded.otherwise(cells))
 
 
 def in_batches(rows: pl.LazyFrame) -> Iterator[pl.DataFrame]:

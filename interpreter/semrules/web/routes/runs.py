@@ -28,6 +28,7 @@ from semrules.web.table_pages import table_page
 from semrules.web.workbench import TheVisit, Visit
 
 router = APIRouter(prefix="/runs/{run}", include_in_schema=False)
+DEPTH_IF_LONG = 8  # steps of a trace, beyond which each is a link to its own
 
 
 def _page(name: str, visit: Visit, run: OpenRun, **values: Any) -> Response:
@@ -85,17 +86,12 @@ def rows(
 
 @router.get("/trace/{name}")
 def trace(visit: TheVisit, request: Request, run: str, name: str) -> Response:
-    opened = visit.run(run)
+    opened, row = visit.run(run), dict(request.query_params)
+    depth = DEPTH_IF_LONG if opened.is_long else None
     with opened.lock:
-        found = opened.explorer.trace(name, request.query_params, ROWS_IN_FULL)
-    return _page(
-        "trace",
-        visit,
-        opened,
-        trace=found,
-        command=_explaining(opened, f"{found.table}.{found.name}", row=dict(request.query_params)),
-        asked=dict(request.query_params),
-    )
+        found = opened.explorer.trace(name, row, ROWS_IN_FULL, depth)
+    repeat = _explaining(opened, f"{found.table}.{found.name}", row=row, depth=depth)
+    return _page("trace", visit, opened, trace=found, command=repeat, asked=row)
 
 
 @router.get("/inputs/{table}")

@@ -43,6 +43,11 @@ document.addEventListener("submit", (event) => {
   submit(event.target, event.submitter);
 });
 
+// What was drawn up for one choice is put away while another is chosen.
+document.addEventListener("change", ({ target }) => {
+  if (target.dataset.decides) document.querySelector(target.dataset.decides).hidden = !target.selectedOptions[0].defaultSelected;
+});
+
 onArrival("data", showAmount);
 onArrival("table", enlivenTable);
 onArrival(".scroll, pre", enlivenScroller);
