@@ -20,7 +20,9 @@ def call(*words, **options):
 def test_the_demo_runs_from_an_installed_copy(form, tmp_path):
     source = tmp_path / "source"
     for name in ("interpreter", "rulebook", "schemas"):
-        shutil.copytree(ROOT / name, source / name, ignore=shutil.ignore_patterns("__pycache__"))
+        shutil.copytree(
+            ROOT / name, source / name, ignore=shutil.ignore_patterns("__pycache__", "node_modules")
+        )
     for name in ("pyproject.toml", "README.md"):
         shutil.copy(ROOT / name, source)
     if form == "wheel":
@@ -55,5 +57,7 @@ def test_the_demo_runs_from_an_installed_copy(form, tmp_path):
     said = call(sys.executable, "-m", "semrules", "demo", env=installed)
     assert "PIMB = " in said
     assert (tmp_path / "semrules-demo/comparison/report.html").exists()
+    for name in ("draft.js", "workbench.css", "vendor/codemirror.js", "vendor/LICENSES.txt"):
+        assert (tmp_path / "site/semrules/web/static" / name).stat().st_size
     call(sys.executable, "-m", "semrules", "draft", "Mod_I", "--amend", "FSS", env=installed)
     assert "/site/semrules/shipped/schemas/" in (tmp_path / "Mod_I.yaml").read_text()

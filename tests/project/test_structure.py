@@ -23,7 +23,7 @@ def test_the_interpreter_knows_nothing_of_the_market():
     names |= {table for table in rules.book.tables if "_" in table}
     pattern = re.compile(rf"\b({'|'.join(names)})\b")
     for path in PACKAGE.rglob("*.*"):
-        if path.suffix in (".py", ".html", ".js") and "sample" not in path.parts:
+        if path.suffix in (".py", ".html", ".js") and not {"sample", "vendor"} & {*path.parts}:
             assert pattern.findall(path.read_text("utf-8")) == [], path
 
 

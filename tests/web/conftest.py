@@ -1,10 +1,10 @@
 import os
 import re
 import shutil
-import subprocess
-import sys
 
 import pytest
+
+from serving import Server, User
 
 
 @pytest.fixture(scope="session")
@@ -26,13 +26,20 @@ def browser():
         )
 
 
+def _is_trouble(message):
+    """A refusal by the server is logged as an error too, and is for the test to look at."""
+    is_refusal = re.search(r"status of (40[0349]|507)|ERR_CONNECTION", message.text)
+    return message.type == "error" and (not is_refusal or "/static/" in message.location["url"])
+
+
 @pytest.fixture
 def page(browser):
     """A page that must raise no error and fetch nothing from elsewhere."""
     page, trouble = browser.new_page(), []
     page.set_default_timeout(60_000)
     page.on("pageerror", trouble.append)
-    page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
+    page.on("console", lambda one: _is_trouble(one) and trouble.append(one.text))
+    page.on("dialog", lambda dialog: dialog.accept())
     page.on(
         "request",
         lambda one: (
@@ -47,12 +54,21 @@ def page(browser):
 
 @pytest.fixture(scope="session")
 def workbench(tmp_path_factory):
-    """`semrules serve` with no run, which opens the demo."""
+    """The address of `semrules serve` with no run, without its secret. It opens the demo."""
     folder = tmp_path_factory.mktemp("serve")
-    command = [sys.executable, "-m", "semrules", "serve", "--port", "0"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, cwd=folder) as server:
-        try:
-            yield re.search(r"http://127\.0\.0\.1:\d+", server.stdout.readline())[0]
-        finally:
-            server.terminate()
+    with Server(folder / "workspace", cwd=folder) as server:
+        yield server.url
     assert list(folder.iterdir()) == []
+
+
+@pytest.fixture
+def server(tmp_path):
+    with Server(tmp_path / "workspace") as running:
+        yield running
+
+
+@pytest.fixture
+def user(tmp_path):
+    """One who has the secret of a workbench in this process."""
+    with User.of(tmp_path / "workspace") as made:
+        yield made

@@ -5,24 +5,8 @@ from pathlib import Path
 from playwright.sync_api import expect
 
 import semrules
+from browsing import press, tab_to
 from support import MARKET
-
-expect.set_options(timeout=60_000)
-
-
-def tab_to(page, locator):
-    """Reach an element with the Tab key alone."""
-    target = locator.first.element_handle()
-    for _ in range(400):
-        page.keyboard.press("Tab")
-        if target.evaluate("element => element === document.activeElement"):
-            return
-    raise AssertionError("the keyboard does not reach it")
-
-
-def press(page, locator):
-    tab_to(page, locator)
-    page.keyboard.press("Enter")
 
 
 def test_from_a_charge_to_its_clause_and_its_input_row_by_keyboard(page, workbench):
@@ -45,7 +29,7 @@ def test_from_a_charge_to_its_clause_and_its_input_row_by_keyboard(page, workben
     page.goto(shared)
     press(page, page.get_by_role("link", name="input row").locator("visible=true"))
     expect(page.locator("main")).to_contain_text("QDIFFTRADED")
-    expect(page.locator("h2")).to_contain_text("unit_periods> row")
+    expect(page.locator("main h2")).to_contain_text("unit_periods> row")
 
 
 def test_moving_the_date_across_mod_04_23_changes_fss(page, workbench):

@@ -123,7 +123,7 @@ def test_a_draft_that_is_hardly_json_is_answered_plainly(client, path, body, sta
 
 
 def test_what_is_worked_out_for_a_draft_is_let_go(client):
-    memo = client.app.state.workspace.rules.book.memo
+    memo = client.app.state.workbench.rules.book.memo
     before = set(memo)
     assert client.post("/api/draft", json={"text": draft("0").read_text()}).json()["ok"]
     assert set(memo) == before

@@ -14,6 +14,7 @@ from attrs import evolve, frozen
 import semrules
 from semrules.book.selection import several
 from semrules.data.reader import Progress
+from semrules.web.workspace.folder import KINDS
 
 
 @frozen
@@ -47,6 +48,10 @@ class Command:
             else:
                 every = value if isinstance(value, list) else [value]
                 yield from (word for one in every for word in (flag, str(one)))
+
+    @property
+    def names_the_workspace(self) -> bool:
+        return any(word.partition("/")[0] in KINDS and "/" in word for word in self.words())
 
     def __str__(self) -> str:
         join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join

@@ -120,5 +120,10 @@ document.getElementById("download").addEventListener("click", () => {
 document.addEventListener("task-ended", markOutdated);
 run.addEventListener("change", () => refreshSoon(0));
 preparations.push(() => autosave.flush());
+// It opens at what the draft changes, which comes after its title and its explanation.
+view.requestMeasure({
+  read: () => view.lineBlockAt(Math.max(0, text().search(/^(replace|set|rows|inputs|add):/m))).top,
+  write: (top) => (view.scrollDOM.scrollTop = top),
+});
 open(tabs[0]);
 refreshSoon(0);
