@@ -2,7 +2,7 @@
 
     python bench/run.py [PART...]
 
-The parts are fss, read, fleet, window, derived, year, decade, start, xml, fetch, prove and papers.
+The parts are fss, read, fleet, window, derived, year, decade, start, xml, fetch, prove, papers and pages.
 Each pair is run in turn, several times, and the medians are compared. Linux and macOS only.
 """
 
@@ -506,8 +506,17 @@ def papers():
     return "\n".join(lines)
 
 
+def pages():
+    from workbench import page_times
+
+    year = write_fleet(Path("fleet_for_pages"), 365)
+    for format in ("parquet", "csv"):
+        command(*SEMRULES, "run", year, "--out", format, "--format", format)
+    return page_times(["parquet", "csv"])
+
+
 if __name__ == "__main__":
-    every = fss, read, fleet, window, derived, year, decade, start, xml, fetch, prove, papers
+    every = fss, read, fleet, window, derived, year, decade, start, xml, fetch, prove, papers, pages
     parts = {part.__name__: part for part in every}
     compileall.compile_dir(Path(semrules.__file__).parent, quiet=1)  # as pip does on installing
     print(

@@ -199,6 +199,7 @@ def test_an_author_drafts_checks_and_downloads_a_proposal(page, server):
     expect(page.get_by_role("option")).to_have_text([re.compile("PIMB.*EUR/MWh")])
     page.wait_for_timeout(200)  # CodeMirror ignores a key that comes as its list opens
     page.keyboard.press("Enter")
+    expect(page.locator("#checked")).to_have_text("1 error")
     expect(page.locator(".cm-lintRange-error")).to_have_text("QEZ")
     expect(page.locator("#redline")).to_contain_text("Did you mean QEX?")
     assert_usable(page)
@@ -298,7 +299,9 @@ def test_an_auditor_opens_verifies_searches_traces_and_downloads(page, server):
     button(page, "Verify").click()
     expect(page.locator("#verified .no")).to_have_text("Not verified:")
     expect(page.locator("#verified")).to_contain_text("unit_periods.csv: its hash differs")
-    expect(page.locator("[data-load*=totals]")).to_contain_text("not as it was when the run was sealed")
+    expect(page.locator("[data-load*=totals]")).to_contain_text(
+        "not as it was when the run was sealed"
+    )
 
 
 @pytest.mark.parametrize(

@@ -28,6 +28,7 @@ LARGEST_EXPANSION = 50_000_000_000
 DEEPEST_ZIP, DEEPEST_FOLDER = 2, 100
 LARGEST_WHOLE = 500_000_000  # bytes, for formats that cannot be read in parts
 _TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".xml", ".json", ".xls", ".xlsx", ".xlsm", ".parquet"}
+ONLY_IF_NAMED = (".ods", ".xlsb")
 _NEVER_DATA = {".yaml", ".yml", ".md"}
 _HASHED_AT_ONCE = 1 << 18  # bytes
 Note = Callable[[str], None]

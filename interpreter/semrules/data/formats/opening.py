@@ -11,7 +11,7 @@ from semrules.data.formats.records import Records, read_json, read_xml
 from semrules.data.guesses import Remarks
 from semrules.data.matching import Matcher
 from semrules.data.sheet import Sheet, Unread
-from semrules.data.sources import Source
+from semrules.data.sources import ONLY_IF_NAMED, Source
 
 _WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
@@ -20,7 +20,7 @@ def open_source(
     source: Source, matcher: Matcher, remarks: Remarks
 ) -> Iterator[Sheet | Records | Unread]:
     if not source.is_opened:
-        hint = ", so it is read only if you name it" if source.suffix in (".ods", ".xlsb") else ""
+        hint = ", so it is read only if you name it" if source.suffix in ONLY_IF_NAMED else ""
         yield Unread(source.name, f"its name does not end as a table's usually does{hint}")
         return
     with source.open() as file:

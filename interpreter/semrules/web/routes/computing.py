@@ -67,7 +67,7 @@ def compute(visit: Visit, data: DataSet, form: Fields, draft: str = "") -> Respo
         fail("usage", "there is nothing to compare with", hint=hint)
     days = {"from_": form.text("from"), "to": form.text("to")}
     given = form.text("given").replace(",", " ").split()
-    call = visit.command(kind, data.path, **data.options(), **days, given=given, **rules)
+    call = visit.command(kind, data.sources, **data.options(), **days, given=given, **rules)
     applied = [one if one in names else one.rpartition("@")[0] for one in rules["with_"]]
     drafts = [names[one] for one in applied if one != names[one]]
     details = {

@@ -78,7 +78,7 @@ def _reading(visit: Visit, data: DataSet) -> Task | None:
 
 
 def _reads(visit: Visit, data: DataSet) -> Command:
-    return visit.command("run", data.path, **data.options())
+    return visit.command("run", data.sources, **data.options())
 
 
 @router.get("/data/{name}")

@@ -140,7 +140,7 @@ def _repeating_effect(visit: Visit, name: str, run: str) -> Command | None:
     if rules.selection.steps or theirs != ours:
         return None
     options = {n: value for n, value in maker.command.options.items() if n in _DATA_OPTIONS}
-    return Command("compare", [data.path], options | {"with_": [path_of(name)]})
+    return Command("compare", [data.sources], options | {"with_": [path_of(name)]})
 
 
 @router.post("/drafts/{name}/effect")

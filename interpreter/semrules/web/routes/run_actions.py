@@ -120,7 +120,7 @@ def receive(visit: TheVisit, form: Form) -> Response:
 @router.post("/runs/{run}/verify")
 def verify(visit: TheVisit, run: str, form: Form) -> Response:
     name = form.text("sources")
-    sources = [visit.workspace.data.find(name).path] if name else []
+    sources = visit.workspace.data.find(name).sources if name else []
     options = {"all": "all" in form, "digest": form.text("digest"), "sources": sources}
     return started(visit, _actions(visit, run).task("verify", "Verify", "verify", **options))
 

@@ -49,7 +49,9 @@ def again(visit: TheVisit, id: str) -> Response:
     options = {n: value for n, value in old.command.options.items() if n not in (*OPTIONS, "map")}
     task = Task(old.kind, old.title, old.subject, old.page, old.command, revision=data.revision)
     if old.kind != "fetch":
-        task.command = evolve(old.command, options=data.options() | options)
+        task.command = evolve(
+            old.command, arguments=[data.sources], options=data.options() | options
+        )
         drafts = {name: workspace.drafts.revision(name) for name in old.details.get("drafts", ())}
         task.details = old.details | {"data_revision": data.revision, "drafts": drafts}
     with workspace.folder.lock:

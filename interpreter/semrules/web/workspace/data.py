@@ -13,6 +13,7 @@ from attrs import frozen
 
 from semrules.book.files.yamlfile import read_text
 from semrules.data.safe_json import load_json
+from semrules.data.sources import ONLY_IF_NAMED
 from semrules.messages.diagnostics import Place, fail
 from semrules.web.workspace.folder import Folder
 
@@ -61,6 +62,13 @@ class DataSet:
             sizes.setdefault(path.parts[0], []).append(facts.st_size)
         top = self._folder.root / self.path
         return [Entry(n, len(some), sum(some), (top / n).is_dir()) for n, some in sizes.items()]
+
+    @property
+    def sources(self) -> list[str]:
+        """As a command names it: by its folder, unless a file is of a kind that must be named."""
+        names = self._folder.names(self.path)
+        by_name = any(name.lower().endswith(ONLY_IF_NAMED) for name in names)
+        return [f"{self.path}/{name}" for name in names] if by_name else [self.path]
 
     @property
     def size(self) -> int:
