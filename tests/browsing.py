@@ -35,9 +35,13 @@ def assert_usable(page):
     """It fits a narrow window, and axe finds nothing, with all of its rules."""
     expect(page.locator("[aria-busy]")).to_have_count(0)
     wide = page.viewport_size
-    page.set_viewport_size({"width": 390, "height": 800})
-    page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    _resize(page, {"width": 390, "height": 800})
     assert page.evaluate("document.documentElement.scrollWidth") <= 390, page.url
     found = Axe().run(page).response["violations"]
     assert [(one["id"], one["nodes"][0]["html"]) for one in found] == [], page.url
-    page.set_viewport_size(wide)
+    _resize(page, wide)
+
+
+def _resize(page, size):
+    page.set_viewport_size(size)
+    page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")

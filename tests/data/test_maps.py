@@ -174,3 +174,31 @@ def test_an_offer_names_its_rival_and_prefers_a_columns_own_name():
     assert "settlement_periods" in refusal(semrules.run, write("a.csv", "Time,Imbalance Price\n"))
     said = refusal(semrules.run, write("a.csv", "Unit ID,Interval Start,Metered MWh\n"))
     assert 'unit: "Unit ID"' in said
+
+
+PART_OF_A_SET = """\
+StartTime,Rank,ResourceName,Price £,QBOA,SoFlag,no_marginal_flag,NetImbalanceVolume
+2024-01-18T12:00:00,1,GU_1,250,7.75,1,1,28.889
+"""
+
+
+def test_a_report_with_headings_of_its_own_keeps_its_checks():
+    fields = {"PBOA": "Price £", "NonMarginalFlag": "no_marginal_flag"}
+    assert "is in £" in refusal(semrules.run, write("a.csv", PART_OF_A_SET), map={"BM-027": fields})
+    in_euro, mapped = PART_OF_A_SET.replace("£", "€"), {"BM-027": fields | {"PBOA": "Price €"}}
+    part = semrules.run(write("a.csv", in_euro), map=mapped)
+    assert part.summary["finding_count"] == 1
+    assert part["pricing_periods"]["PIMB"].to_list() == [None]
+    assert price(write("a.csv", in_euro.replace("28.889", "7.75")), map=mapped) == 250
+
+
+def test_a_report_that_is_mapped_as_a_plain_table_gets_a_warning():
+    columns = {"period": "StartTime", "action": "Rank", "unit": "ResourceName", "PBO": "PBOA"}
+    columns |= {"FSO": "SoFlag", "FNM": "no_marginal_flag", "TNIV": "Tag"}
+    text = (
+        PART_OF_A_SET.replace("Price £", "PBOA")
+        .replace("Volume", "Volume,Tag")
+        .replace("889", "889,1")
+    )
+    run = semrules.run(write("a.csv", text), map={"actions": columns | {"TIP": "Tag"}})
+    assert any("looks like BM-027" in text for text in run.summary["warnings"])

@@ -175,8 +175,13 @@ def test_a_fetch_shows_progress_can_be_cancelled_and_is_then_run(page, server):
 
 
 def retype(page, line, old, new):
-    """`old` ends the line."""
-    page.locator(".cm-line", has_text=line).last.click()
+    """`old` ends the line, which is reached by keys alone."""
+    page.get_by_label("The draft, in YAML").focus()
+    page.keyboard.press("Control+Home")
+    for _ in range(100):
+        if line in page.locator(".cm-activeLine").inner_text():
+            break
+        page.keyboard.press("ArrowDown")
     page.keyboard.press("End")
     for _ in old:
         page.keyboard.press("Backspace")

@@ -15,7 +15,7 @@ from semrules.pages.amounts import amount
 from semrules.web import open_runs
 from semrules.web.app import create_app
 from serving import HERE, words
-from support import STACK, write
+from support import ROOT, STACK, edit, write
 
 
 @pytest.mark.parametrize(
@@ -73,6 +73,20 @@ def test_a_table_sorts_by_value_across_pages_with_empty_cells_last(format):
     ]
     assert column(**{"f.QEX": ">1,000.00"}) == []
     assert web.get("/runs/out/tables/unit_periods?sort=nothing").status_code == 404
+
+
+def test_an_amount_as_it_is_shown_finds_its_row_on_a_page_and_the_api_stays_exact():
+    web = served(prices(["-1234.565", "1234.574", "1234.575", "1234.565"]))
+    for asked, count in (
+        ("1,234.57", 2),
+        ("-1234.57", 1),
+        ("=1234.57", 0),
+        ("1234.574", 1),
+        (">1,000", 3),
+    ):
+        page = web.get("/runs/out/tables/settlement_periods", params={"f.PIMB": asked})
+        assert f">{count} row" in page.text, asked
+    assert web.get("/api/runs/out/tables/settlement_periods?f.PIMB=1234.57").json()["total"] == 0
 
 
 def prices(values, start=datetime(2024, 1, 18, 22, tzinfo=UTC)):
@@ -195,7 +209,48 @@ def test_the_form_for_a_map_keeps_what_other_files_need(user):
     }
     said = words(user.get(data))
     assert (
-        "2 files fit nothing" in said
+        "2 files or sheets were not read" in said
         and "1 heading not used" in said
         and "notes.pdf was not read" in said
+    )
+
+
+def test_the_form_offers_a_report_for_what_looks_like_one_and_chooses_no_figure_on_a_guess(user):
+    files = {
+        "set.csv": b"StartTime,Rank,ResourceName,PBOA,QBOA,SoFlag,no_marginal_flag,NetImbalanceVolume\n",
+        "desk.csv": b"Resource,Interval Start,Volume,Price\n",
+    }
+    data = user.bring(files)
+    user.do(f"{data}/read")
+
+    def selected(file, **more):
+        page = user.get(f"{data}/map", params={"file": f"data/market/{file}", **more})
+        return re.findall(r'value="([^"]*)" selected', page.text), words(page)
+
+    chosen, said = selected("set.csv")
+    assert (chosen[:3], "Could it be NonMarginalFlag?" in said) == (
+        ["BM-027", "StartTime", "Rank"],
+        True,
+    )
+    assert selected("desk.csv", table="unit_periods")[0] == ["unit_periods", "unit", "period"]
+
+
+def test_a_workbook_that_must_be_named_is_read(user):
+    data = user.bring([ROOT / "tests/fixtures/libreoffice/sound.ods"])
+    said = words(user.do(f"{data}/read"))
+    assert "read as actions" in said and "sound.ods[old] was not read: it is hidden" in said
+
+
+def test_a_result_whose_data_or_draft_has_changed_says_so_and_offers_no_command(user):
+    data = user.bring({"actions.csv": STACK.encode()})
+    user.post("/workspace/drafts", amend="QPAR")
+    user.do(f"{data}/compute", {"use:drafts/Draft_QPAR.yaml": "with", "format": "csv"})
+    run = "/runs/~market-Draft_QPAR"
+    assert "semrules run" in words(user.get(run)) and "Out of date" not in words(user.get(run))
+    edit(user.workspace / "drafts/Draft_QPAR.yaml", "value: 10", "value: 5")
+    assert "made before drafts/Draft_QPAR.yaml changed" in words(user.get(run))
+    user.post(f"{data}/delete")
+    assert user.bring({"actions.csv": STACK.encode()}).endswith("/market-2")
+    assert "before data/market and" in words(user.get(run)) and "semrules run" not in words(
+        user.get(run)
     )

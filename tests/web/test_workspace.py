@@ -298,6 +298,7 @@ def test_a_run_whose_rules_were_edited_can_still_be_verified_and_deleted(user):
     user.do("/workspace/received", batch=user.upload([zipped("run", "sent.zip")]))
     assert "sent cannot be opened" in words(user.get("/runs/~sent"))
     assert "rulebook.yaml: its hash differs" in words(user.do("/workspace/runs/~sent/verify"))
+    assert "run, made elsewhere failed to verify" in words(user.get("/"))
     user.post("/workspace/runs/~sent/delete")
     assert user.files() == ["workspace.json"]
 

@@ -13,6 +13,7 @@ from semrules.book.citations import cites
 from semrules.book.model import Origin, Rulebook
 from semrules.book.rules import CheckedCase
 from semrules.book.ruleset import RuleSet
+from semrules.book.timeline import Timeline
 from semrules.columns.series import broadcast
 from semrules.columns.values import plain
 from semrules.data.inputs import TimeRange
@@ -56,8 +57,7 @@ class Reach:
         )
 
 
-def reach(job: Job, clause: str) -> Reach:
-    timeline = job.timeline
+def check_cited(timeline: Timeline, clause: str) -> None:
     known = {*timeline.book.citable, *(one.id for one in timeline.modifications)}
     cited = (
         case.origin.cite
@@ -73,6 +73,10 @@ def reach(job: Job, clause: str) -> Reach:
             hint=suggest(clause.split(" ")[0], known),
         )
 
+
+def reach(job: Job, clause: str) -> Reach:
+    timeline = job.timeline
+    check_cited(timeline, clause)
     drawing = [ref for ref in sorted(timeline.columns) if _may_draw_on(job, ref, clause)]
 
     def one(engine: Columnar) -> tuple[list[dict[str, Any]], set[Ref], set[Ref]]:

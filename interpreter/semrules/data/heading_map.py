@@ -70,7 +70,7 @@ class Line(NamedTuple):
 
 @frozen(eq=False)
 class Entry:
-    """One table of the map, with a line for each column."""
+    """One table of the map, with a line for each column; or one report, with its fields."""
 
     table: str
     lines: Mapping[str, Line]

@@ -23,12 +23,13 @@ from semrules.data.headings import (
 from semrules.data.sheet import MOST_COLUMNS, PUBLISHED, Sheet
 from semrules.data.typed_cells import UNWORKED
 from semrules.language.tree import Ref
-from semrules.language.types import INSTANT
+from semrules.language.types import INSTANT, Type
 from semrules.messages.diagnostics import Faults, closest, fail, listed
 from semrules.messages.source import Text
 
 PUBLISH_TIME = "PublishTime"
 _ANY_INSTANT = Column(Ref("", PUBLISHED), Text.loose("", ""), "input", "", INSTANT)
+_ANY_TEXT = evolve(_ANY_INSTANT, type=Type("text"))
 
 
 @frozen(eq=False)
@@ -95,7 +96,11 @@ class Matcher:
         self.headings = Headings(
             [*own, *(pair for r in self.reports for pair in _fields(r).items())]
         )
-        self.map = HeadingMap(map_file, self.columns, self.headings)
+        self.fields = {
+            report.name: {name: column or _ANY_TEXT for name, column in _fields(report).items()}
+            for report in self.reports
+        }
+        self.map = HeadingMap(map_file, self.columns | self.fields, self.headings)
 
     def score(self, row: Sequence[str]) -> int:
         cells = row[:MOST_COLUMNS]
@@ -122,7 +127,15 @@ class Matcher:
         def as_table(table: str) -> Match:
             return mapping.as_table(table, self.columns[table], tables[table].required_key)
 
+        for report, lines in self._mapped_reports(sheet, names):
+            return evolve(mapping, placed=self.map.use(lines, sheet)).as_report(report)
         if entry := self._entry_for(sheet, names, called):
+            if like := self.resembled(sheet.header):
+                remarks.warnings.append(
+                    f"{sheet.file} looks like {like.name}, but the map has it read as a plain table "
+                    f"of {entry.table}. So it goes without the checks on a published report, such "
+                    f"as that it is whole. Map its headings under {like.name} instead."
+                )
             mapping = evolve(mapping, placed=self.map.use(entry, sheet))
             return as_table(entry.table)
         if called and called[0] in keyed:
@@ -167,11 +180,24 @@ class Matcher:
             return as_table(nearest)  # which reports the key that it lacks
         return f"its columns ({listed(filter(None, sheet.header), 6)}) fit no table or report"
 
+    def resembled(self, header: Sequence[str]) -> Report | None:
+        """The report that a header has the marks of, and most of the fields."""
+        names = [self.headings.split(heading).name for heading in header]
+        return next((report for report in self.reports if _is_enough(report, names)), None)
+
+    def _mapped_reports(self, sheet: Sheet, names: Sequence[str]) -> Iterator[tuple[Report, Entry]]:
+        """Those that the sheet is, once the map's headings are taken for their fields."""
+        entries = {entry.table: entry for entry in self.map.entries}
+        for report in (one for one in self.reports if one.name in entries):
+            theirs = entries[report.name].found_in(sheet.header)
+            if theirs and not _absent(report.recognised_by, [*names, *map(folded, theirs)]):
+                yield report, entries[report.name]
+
     def _entry_for(self, sheet: Sheet, names: Sequence[str], called: Sequence[str]) -> Entry | None:
         """The map's entry for a sheet: that of its name, or else one that makes more of it than
         any table or report does unaided."""
         ranks = {}
-        for entry in self.map.entries:
+        for entry in (one for one in self.map.entries if one.table in self.tables):
             table, theirs = entry.table, entry.found_in(sheet.header)
             mapped = {folded(name) for name in theirs}
             others = (name for at, name in enumerate(names) if [at] not in theirs.values())
@@ -336,11 +362,13 @@ class _Mapping:
 
     def _feed(self, column: Column, index: int) -> Feed:
         sheet, label = self.sheet, self.sheet.header[index].strip()
-        placed = self.placed.get(column.ref.name)
+        here = {name: one for name, one in self.placed.items() if index in one.positions}
+        mapped = column.ref.name if column.ref.name in here else next(iter(here), "")  # or a field
+        placed = here.get(mapped)
         _, remark, bracketed = placed.heading if placed else self.headings.split(label)
         mend = "mend the heading"
         if placed:
-            mend = f"if the heading is wrong, write {column.ref.name} ({column.unit}) in the map"
+            mend = f"if the heading is wrong, write {mapped} ({column.unit}) in the map"
         if column.grid and is_end(remark):
             message = f"the column {label} gives a period's end, but {column.ref} is its start"
             fail("column", message, sheet.place, hint="Give the start of each period.")

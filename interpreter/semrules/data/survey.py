@@ -38,6 +38,7 @@ class SheetSeen:
     files: int = 1
     tables: list[str] = field(factory=list)
     report: str = ""
+    report_title: str = ""
     columns: list[list[str]] = field(factory=list)
     used: list[bool] = field(factory=list)
     rows: int | None = None
@@ -80,7 +81,8 @@ class _Surveyor(Reader):
         feeds = [feed for some in match.tables.values() for feed in some]
         others = {*match.edition, *match.where, *(feed.fields[0] for feed in match.dates)}
         seen.tables = list(match.tables)
-        seen.report = f"{match.report.name}, {match.report.title}" if match.report else ""
+        if match.report:
+            seen.report, seen.report_title = match.report.name, match.report.title
         seen.columns = [[str(f.column.ref) for f in feeds if at in f.fields] for at in places]
         seen.used = [at in match.positions or at in others for at in places]
         seen.rows = super().take_rows(sheet, match)

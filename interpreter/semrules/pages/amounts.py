@@ -21,6 +21,10 @@ def is_money(unit: str) -> bool:
     return first == "money" or (bool(currencies_in(first)) and len(currencies_in(unit)) == 1)
 
 
+def places_for(unit: str) -> int:
+    return 2 if is_money(unit) else MOST_PLACES
+
+
 def _at_hand(exact: Decimal, shown: str) -> Markup:
     if Decimal(shown.replace(",", "")) == exact:
         return Markup.escape(shown)
@@ -32,7 +36,7 @@ def amount(value: object, unit: str = "") -> str:
     text = plain(value) if isinstance(value, Decimal) else str(value)
     if not _NUMBER.fullmatch(text):
         return text
-    exact, places = Decimal(text), 2 if is_money(unit) else MOST_PLACES
+    exact, places = Decimal(text), places_for(unit)
     rounded = exact.quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP, EXACT)
     shown = exact if rounded == exact and not is_money(unit) else rounded
     # A number with no unit may be a year or an id.

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import polars as pl
 
 from semrules.book.model import Column
-from semrules.columns.values import EXACT, LIMIT
+from semrules.columns.values import EXACT, LIMIT, PLACES
 from semrules.columns.vectors import dtype_of
 from semrules.data.writing.stored import in_batches, typed
 from semrules.messages.diagnostics import counted
@@ -31,7 +31,8 @@ def total_of(column: Column, summary: Summary, rows: pl.LazyFrame) -> Total:
         for frame in in_batches(rows.select(ref.name)):
             cells = typed(frame, {ref.name: dtype_of(column.type)}).to_series().drop_nulls()
             total, count = total + _exact_sum(cells), count + len(cells)
-        total = total / count if column.summary == "mean" and count else total
+        if column.summary == "mean" and count:
+            total = (total / count).quantize(Decimal(1).scaleb(-PLACES))
     missing = sum(one["cells"] for one in summary["problems"] if one["column"] == str(ref))
     asides = ["mean"] if column.summary == "mean" else []
     asides += [f"without {counted(missing, 'missing cell')}"] if missing else []

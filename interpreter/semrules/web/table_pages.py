@@ -15,22 +15,30 @@ from semrules.data.formats.parquet import parquet_errors
 from semrules.language.tree import Ref
 from semrules.language.types import NUMBER
 from semrules.messages.diagnostics import fail, suggest
+from semrules.pages.amounts import places_for
 from semrules.runs.result import json_rows
 from semrules.web.open_runs import OpenRun
 
 PAGE = 100  # rows
 _COMPARISON = re.compile(r"\s*(<=|>=|!=|<|>|=|)\s*(.*?)\s*", re.DOTALL)
 _METHODS = {"<": "lt", "<=": "le", ">": "gt", ">=": "ge", "!=": "ne", "=": "eq", "": "eq"}
-_GROUPED = re.compile(r"[-+]?\d{1,3}(,\d{3})+\.\d+")  # as a page shows money
+_GROUPED = re.compile(r"[-+]?\d{1,3}(,\d{3})+(\.\d+)?")
 _ROW = "@row"
 
 
 def table_page(
-    run: OpenRun, table: str, page: int, filters: Mapping[str, str], sort: str = ""
+    run: OpenRun,
+    table: str,
+    page: int,
+    filters: Mapping[str, str],
+    sort: str = "",
+    *,
+    as_shown: bool = False,
 ) -> dict[str, Any]:
     """A number is filtered by a value or a comparison, and anything else by a part of its text.
 
     `sort` names a column, after a minus sign for falling order. Empty cells come last.
+    With `as_shown`, a number may be written as a page shows it: grouped, and rounded.
     """
     with parquet_errors(table), run.table(table) as rows:
         schema, by = rows.collect_schema(), sort.removeprefix("-")
@@ -38,7 +46,9 @@ def table_page(
             if name not in schema:
                 fail("name", f"{table} has no {name}", hint=suggest(name, schema))
         tests = [
-            _test(run, rows, Ref(table, n), text) for n, text in filters.items() if text.strip()
+            _test(run, rows, Ref(table, n), text, as_shown)
+            for n, text in filters.items()
+            if text.strip()
         ]
         if tests or by:
             order = _number(by) if _kind(run, Ref(table, by)) == "number" else pl.col(by)
@@ -90,12 +100,17 @@ def _number(name: str) -> pl.Expr:
     return pl.col(name).cast(dtype_of(NUMBER))
 
 
-def _test(run: OpenRun, rows: pl.LazyFrame, ref: Ref, text: str) -> pl.Expr:
+def _test(run: OpenRun, rows: pl.LazyFrame, ref: Ref, text: str, as_shown: bool) -> pl.Expr:
     kind, cells = _kind(run, ref), pl.col(ref.name)
     if kind == "number" and (asked := _COMPARISON.fullmatch(text)):
-        written = asked[2].replace(",", "") if _GROUPED.fullmatch(asked[2]) else asked[2]
+        written = (
+            asked[2].replace(",", "") if as_shown and _GROUPED.fullmatch(asked[2]) else asked[2]
+        )
         number = read_number(as_text(written, f"the filter on {ref.name}"))
         test: pl.Expr = getattr(_number(ref.name), _METHODS[asked[1]])(number)
+        if as_shown and not asked[1]:
+            places = places_for(run.job.timeline.columns[ref].unit)
+            test |= _number(ref.name).round(places, "half_away_from_zero") == number
         return test
     wanted = (text.strip().replace(" ", "T") if kind == "instant" else text.strip()).lower()
     if rows.collect_schema()[ref.name] != pl.Datetime:

@@ -16,10 +16,10 @@ from semrules.web.addresses import KEPT
 from semrules.web.commands import Command, command
 from semrules.web.open_runs import OpenRun
 from semrules.web.tasks.runner import Tasks
-from semrules.web.workspace.data import DataSets
+from semrules.web.workspace.data import DataSet, DataSets
 from semrules.web.workspace.drafts import Drafts
 from semrules.web.workspace.folder import Folder
-from semrules.web.workspace.runs import KeptRuns
+from semrules.web.workspace.runs import KeptRun, KeptRuns
 from semrules.web.workspace.uploads import Uploads
 
 
@@ -30,6 +30,17 @@ class Workspace:
         self.data, self.drafts = DataSets(self.folder), Drafts(self.folder)
         self.runs, self.uploads = KeptRuns(self.folder), Uploads(self.folder)
         self.tasks = Tasks(self.folder)
+
+    def new_data(self, wish: str, content: Path | None = None) -> DataSet:
+        """It never takes the name of deleted data that a run was made from."""
+        taken = {f"data/{task.details.get('data')}" for task in self.tasks.all()}
+        return self.data.create(wish, taken, content)
+
+    def verdict_on(self, run: KeptRun) -> str:
+        """Yes or no, from its latest verification; or nothing."""
+        tasks = self.tasks.about(run.path, "verify") if run.manifest else []
+        own = (t for t in tasks if t.report and run.manifest and t.revision == run.manifest.digest)
+        return next((str(task.report["verdict"]) for task in own), "")
 
     def close(self) -> None:
         self.tasks.close()

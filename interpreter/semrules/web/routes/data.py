@@ -11,7 +11,6 @@ from semrules.authoring.days import day_or_today
 from semrules.columns.values import plain
 from semrules.data.cells.conventions import stated_conventions
 from semrules.data.heading_map import MapFile
-from semrules.data.map_offer import fits
 from semrules.data.matching import matcher_for
 from semrules.messages.diagnostics import fail
 from semrules.runs.days import read_days
@@ -38,7 +37,7 @@ def create(visit: TheVisit, form: Form) -> Response:
     try:
         first, *others = uploads.files(batch)
         wish = f"files-{date.today()}" if others else first.name.partition(".")[0]
-        data = visit.workspace.data.create(form.text("name") or wish, first.parent)
+        data = visit.workspace.new_data(form.text("name") or wish, first.parent)
     finally:
         uploads.drop(batch)
     return compute(visit, data, form) if form.text("do") == "run" else go(_page_of(data))
@@ -51,7 +50,7 @@ def example(visit: TheVisit) -> Response:
     try:
         with workspace.folder.writing("data"):
             write_market(folder := workspace.uploads.folder_of(batch))
-        return go(_page_of(workspace.data.create("generated-example", folder)))
+        return go(_page_of(workspace.new_data("generated-example", folder)))
     finally:
         workspace.uploads.drop(batch)
 
@@ -62,7 +61,7 @@ def fetch(visit: TheVisit, form: Form) -> Response:
     if not reports or not first:
         fail("usage", "choose at least one report, and the first day")
     read_days(first, last or first)
-    data = visit.workspace.data.create(f"fetched-{first}" + (f"-to-{last}" if last else ""))
+    data = visit.workspace.new_data(f"fetched-{first}" + (f"-to-{last}" if last else ""))
     call = visit.command(
         "fetch", reports, from_=first, to=last, out=data.path, url=form.text("url")
     )
@@ -159,30 +158,12 @@ def _sheet(visit: Visit, data: DataSet, file: str) -> dict[str, Any]:
 
 @router.get("/data/{name}/map")
 def map_page(visit: TheVisit, name: str, file: str, table: str = "") -> Response:
-    data, matcher = visit.workspace.data.find(name), matcher_for(visit.rules)
-    sheet = _sheet(visit, data, file)
-    guesses = {
-        one.table: one for one in fits(matcher, sheet["name"], list(filter(None, sheet["header"])))
-    }
-    table = next(one for one in (table, *sheet["tables"], *guesses) if one in guesses)
-    is_guess = table not in sheet["tables"]
-    chosen = {heading: column for column, heading in guesses[table].headings.items()}
-    if not is_guess:
-        read = zip(sheet["header"], sheet["columns"], strict=True)
-        chosen = {heading: fed[0].partition(".")[2] for heading, fed in read if fed}
-    every = matcher.columns[table]
-    columns = [one for name, one in every.items() if not one.working or name in chosen.values()]
-    return page(
-        "map",
-        visit,
-        data=data,
-        sheet=sheet,
-        tables=matcher.tables,
-        table=table,
-        columns=columns,
-        chosen=chosen,
-        is_guess=is_guess,
+    data = visit.workspace.data.find(name)
+    matcher = matcher_for(
+        visit.rules, MapFile(data.map_path, text) if (text := data.map_text).strip() else None
     )
+    sheet = _sheet(visit, data, file)
+    return page("map", visit, data=data, sheet=sheet, form=maps.form_for(matcher, sheet, table))
 
 
 @router.post("/data/{name}/map")

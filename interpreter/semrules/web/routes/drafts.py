@@ -85,7 +85,7 @@ def editor(visit: TheVisit, name: str) -> Response:
     text = workspace.drafts.text(name)
     runs = {
         one.opened_as(side): f"{one.name}, {side}" if side else one.name
-        for one in workspace.runs.all()
+        for one in sorted(workspace.runs.all(), key=lambda one: one.is_comparison)
         if one.manifest
         for side in (SIDES[:1] if one.is_comparison else [""])
     }

@@ -9,9 +9,16 @@ from semrules.book.reports import reports_of
 from semrules.messages.diagnostics import fail
 from semrules.web.queries import amendable
 from semrules.web.routes.common import page
+from semrules.web.tasks.task import Task
 from semrules.web.workbench import TheVisit
 
 router = APIRouter(include_in_schema=False)
+
+
+def _needs_attention(task: Task) -> bool:
+    """A run that failed while its user was elsewhere is in no other list."""
+    made_nothing = task.state == "failed" and bool(task.makes)
+    return not task.is_finished or task.state == "interrupted" or made_nothing
 
 
 @router.get("/")
@@ -33,7 +40,7 @@ def home(visit: TheVisit, request: Request, token: str | None = None) -> Respons
         visit,
         reports=[one for one in reports_of(visit.rules) if one.address],
         names=amendable(visit.rules),
-        tasks=[t for t in tasks if not t.is_finished or t.state == "interrupted"],
+        tasks=[task for task in tasks if _needs_attention(task)],
         runs=workspace.runs.all(),
         data_sets=workspace.data.all(),
         drafts=workspace.drafts.names(),

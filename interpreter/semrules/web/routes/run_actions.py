@@ -8,6 +8,7 @@ from urllib.parse import quote
 from attrs import evolve, frozen
 from fastapi.responses import Response, StreamingResponse
 
+from semrules.audit.reach import check_cited
 from semrules.data.manifest import read_manifest
 from semrules.messages.diagnostics import SemrulesError, fail
 from semrules.runs.record.handle import SIDES, WORKBOOK, Record
@@ -20,6 +21,7 @@ from semrules.web.routes.common import Form, download, go, page, started, worksp
 from semrules.web.tasks.task import Task
 from semrules.web.workbench import TheVisit, Visit
 from semrules.web.workspace.data import DataSet
+from semrules.web.workspace.drafts import path_of
 from semrules.web.workspace.runs import KeptRun
 from semrules.web.workspace.uploads import file_name
 
@@ -67,6 +69,18 @@ class Actions:
         name = maker.details.get("data") if (maker := self.maker) else None
         return next((one for one in self._visit.workspace.data.all() if one.name == name), None)
 
+    @property
+    def changed_since(self) -> list[str]:
+        """What it was made from, and is no longer as it was, by its path."""
+        maker, data, drafts = self.maker, self.data, self._visit.workspace.drafts
+        if not (maker and maker.command):
+            return []
+        is_same = data and data.revision == maker.details["data_revision"]
+        changed = [
+            path_of(n) for n, was in maker.details["drafts"].items() if drafts.differ({n: was})
+        ]
+        return changed if is_same else [f"data/{maker.details['data']}", *changed]
+
     def has(self, paper: str) -> bool:
         return (self.folder / paper).is_file()
 
@@ -110,7 +124,7 @@ def receive(visit: TheVisit, form: Form) -> Response:
         file, *others = workspace.uploads.files(batch)
         if others:
             fail("usage", "open one zipped run at a time")
-        with workspace.folder.lock, workspace.folder.writing("runs"):
+        with workspace.folder.lock:
             makes = workspace.tasks.name_for_run(file.stem)
             return started(visit, Task("unpack", f"Open {file.name}", "", "/", makes=makes), file)
     finally:
@@ -128,6 +142,7 @@ def verify(visit: TheVisit, run: str, form: Form) -> Response:
 @router.post("/runs/{run}/reach")
 def reach(visit: TheVisit, run: str, form: Form) -> Response:
     clause = form.text("clause")
+    check_cited(visit.run(run).job.timeline, clause)
     if not visit.run(run).is_long:
         return go(address("runs", run, "reach", query={"clause": clause}))
     task = _actions(visit, run).task("reach", f"Search for {clause}", "explain", clause=clause)
@@ -188,9 +203,7 @@ def with_workbook(visit: TheVisit, run: str) -> Response:
     maker, data = actions.maker, actions.data
     if not (maker and maker.command and data):
         fail("name", "the data of this run is not in the workspace")
-    if data.revision != maker.details["data_revision"] or workspace.drafts.differ(
-        maker.details["drafts"]
-    ):
+    if actions.changed_since:
         message = "its data or a draft has changed since, so the figures might not be the same"
         fail("replaced", message, hint="Make a new one from the data's page.")
     with workspace.folder.lock:

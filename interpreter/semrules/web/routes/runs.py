@@ -67,7 +67,10 @@ def rows(
     visit: TheVisit, request: Request, run: str, table: str, page: Page = 1, sort: str = ""
 ) -> Response:
     opened, wanted = visit.run(run), filters(request)
-    timeline, found = opened.job.timeline, table_page(opened, table, page, wanted, sort)
+    timeline, found = (
+        opened.job.timeline,
+        table_page(opened, table, page, wanted, sort, as_shown=True),
+    )
     columns = {name: timeline.columns.get(Ref(table, name)) for name in found["columns"]}
     key = timeline.book.tables[table].key if table in timeline.book.tables else ()
     inputs = [n for n, one in columns.items() if one and one.role == "input" and n not in key]

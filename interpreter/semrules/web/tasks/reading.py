@@ -23,7 +23,7 @@ def reading_of(run: Command, progress: Progress) -> dict[str, Any]:
     found = survey(run.arguments[0], rules, stated, progress)
     alike: dict[object, dict[str, Any]] = {}
     for sheet in found.sheets:
-        key = tuple(sheet.header), tuple(sheet.tables), sheet.why, sheet.rows is None
+        key = tuple(sheet.header), tuple(sheet.tables), sheet.why, sheet.report, sheet.rows is None
         group = alike.setdefault(key, asdict(sheet) | {"names": [], "files": 0, "rows": None})
         group["names"].append(sheet.file)
         group["files"] += sheet.files

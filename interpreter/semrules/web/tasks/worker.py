@@ -13,6 +13,7 @@ from typing import Any
 
 import psutil
 
+from semrules.data.writing.folders import cannot_write
 from semrules.messages.diagnostics import SemrulesError
 from semrules.web.faults import fault_json
 from semrules.web.tasks.operations import perform
@@ -47,7 +48,11 @@ def main() -> None:
             send(progress=[what, done, total])
 
     try:
-        send(outcome={"state": "done", "report": perform(task, progress)})
+        try:
+            report = perform(task, progress)
+        except OSError as error:  # even a library's temporary file lies in the workspace
+            cannot_write(Path(task.path), error)
+        send(outcome={"state": "done", "report": report})
     except SemrulesError as error:
         faults = [fault_json(one, Path("data")) for one in error.diagnostics]
         send(outcome={"state": "failed", "faults": faults})

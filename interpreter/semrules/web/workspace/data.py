@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 import os
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -134,10 +134,10 @@ class DataSets:
             fail("name", f"data/{name} is not a folder")
         return DataSet(self._folder, name)
 
-    def create(self, wish: str, content: Path | None = None) -> DataSet:
+    def create(self, wish: str, taken: Container[str], content: Path | None = None) -> DataSet:
         """`content` is a folder within the workspace, which becomes the new one."""
         with self._folder.lock:
-            data = DataSet(self._folder, self._folder.free_name("data", wish))
+            data = DataSet(self._folder, self._folder.free_name("data", wish, taken))
             data.delete()  # the map of an earlier one, whose folder was removed by other means
             with self._folder.writing(data.path) as target:
                 if content:

@@ -65,7 +65,8 @@ class Folder:
                 if not (self.root / MARK).exists():
                     self.root.mkdir(0o700, parents=True, exist_ok=True)
                     _write(self.root / MARK, _marking() + "\n")
-            (self.root / path.partition("/")[0]).mkdir(0o700, exist_ok=True)
+            for kind in KINDS:  # private, even where the user made the root
+                (self.root / kind).mkdir(0o700, exist_ok=True)
             yield self.root / path
         except OSError as error:
             cannot_write(self.root / path, error)
