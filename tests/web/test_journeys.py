@@ -6,7 +6,7 @@ Every page on the way is held to a narrow window and to axe.
 import re
 import threading
 import zipfile
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import docx
 import openpyxl
@@ -16,7 +16,7 @@ from playwright.sync_api import expect
 import semrules
 from browsing import assert_usable, downloaded, press, tab_to
 from stand_in import StandIn
-from support import STACK, edit, write, zipped
+from support import ROOT, STACK, edit, write, zipped
 
 # One half hour of the worked ranked set, whose price is 62. NIV tagging leaves 16 MWh, and the
 # dearest 10 of it are 6 at 50 and 4 at 80. With QPAR at 5 they are 1 at 50 and 4 at 80, which is 74.
@@ -249,6 +249,26 @@ def test_an_author_drafts_checks_and_downloads_a_proposal(page, server):
     assert_usable(page)
 
 
+def test_a_draft_from_a_file_completes_its_own_names_and_those_of_a_row(page, server):
+    page.goto(server.address)
+    link(page, "Drafts").click()
+    arrive(page, "Drafts")
+    page.get_by_label("Choose a YAML file").set_input_files(
+        ROOT / "examples/drafts/Mod_sustained_price_cap.yaml"
+    )
+    button(page, "Open").click()
+    expect(page.locator(".formula-constant", has_text="SUSTAINED_CAP")).to_be_visible()
+    for typed, offered in (
+        (" + SUSTAINED_C", "SUSTAINED_CAP"),
+        ("AP + week_p", "week_price"),
+        ("rice + sum(u.qA", "qAA"),
+        ("A for u in unit_periods if u.meter", "metered"),
+    ):
+        retype(page, "otherwise: PIMB", "", typed)
+        expect(page.locator(".cm-completionLabel").first).to_have_text(offered)
+        page.keyboard.press("Escape")
+
+
 def test_what_is_typed_while_the_server_is_down_is_saved_when_it_is_back(page, server):
     page.goto(server.address)
     page.get_by_label("Rule or parameter").fill("QPAR")
@@ -330,6 +350,20 @@ def test_the_pages_that_need_no_secret_are_usable(page, workbench, paths):
     for path in paths:
         page.goto(workbench + path)
         assert_usable(page)
+
+
+def test_the_chart_of_a_year_fits_a_narrow_window(page, server):
+    days = (datetime(2024, 1, 1) + timedelta(hours=4 * n) for n in range(365 * 6))
+    prices = "period,PIMB\n" + "".join(f"{day},{day.day}\n" for day in days)
+    user = server.user()
+    user.do(user.bring({"settlement_periods.csv": prices.encode()}) + "/compute", format="csv")
+    page.goto(server.address)
+    link(page, "market").first.click()
+    arrive(page, "Run: market")
+    tab_to(page, page.get_by_role("slider"))
+    for key in ("End", "Enter"):
+        page.keyboard.press(key)
+    expect(link(page, "Highest")).to_contain_text("30.00 EUR/MWh, 2024-12-30 00:00")
 
 
 def test_a_short_table_is_filtered_on_its_page(page, workbench):

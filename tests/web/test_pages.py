@@ -235,6 +235,14 @@ def test_the_form_offers_a_report_for_what_looks_like_one_and_chooses_no_figure_
     assert selected("desk.csv", table="unit_periods")[0] == ["unit_periods", "unit", "period"]
 
 
+def test_a_heading_that_is_read_by_its_name_is_not_quietly_kept_when_it_is_unchosen(user):
+    data = user.bring({"a.csv": b"unit,period,QEX,Meter\n"})
+    user.do(f"{data}/read")
+    chosen = {"column:0": "unit", "column:1": "period", "column:3": "metered"}
+    answer = user.post(f"{data}/map", chosen, file="data/market/a.csv", table="unit_periods")
+    assert "QEX is read by its name" in words(answer)
+
+
 def test_a_workbook_that_must_be_named_is_read(user):
     data = user.bring([ROOT / "tests/fixtures/libreoffice/sound.ods"])
     said = words(user.do(f"{data}/read"))

@@ -89,7 +89,7 @@ def with_sheet(
     if twice := [name for name in dict.fromkeys(columns) if columns.count(name) > 1]:
         fail("usage", f"several headings are given to {listed(twice)}", hint="Keep one.")
     matcher = matcher_for(rules)
-    _columns(matcher, table)
+    known = _columns(matcher, table)
     if absent := [name for name in _needed(matcher, table) if name not in columns]:
         message = f"{table} needs a heading for {listed(absent)}"
         fail("usage", message, hint="Those tell its rows apart. Choose them, or another table.")
@@ -97,6 +97,11 @@ def with_sheet(
         fail(
             "usage", f"this gives {table} its keys, and no figure", hint="Map another heading too."
         )
+    unchosen = {folded(name) for name in known if name not in columns}
+    for heading in header:
+        if heading not in chosen and matcher.headings.split(heading).name in unchosen:
+            message = f"{heading} is read by its name, which a map cannot stop"
+            fail("usage", message, hint="To leave it out, remove or rename it in the file.")
     before = tables.get(table, {})
     lines = {ours: theirs for ours, theirs in before.items() if theirs not in header}
     renamed = {

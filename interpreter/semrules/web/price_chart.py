@@ -20,6 +20,7 @@ from semrules.pages.amounts import amount
 from semrules.web.stack import ticks
 
 MOST_POINTS = 2100  # a week of five minutes; more are drawn day by day
+_LAST_LABEL = 90  # percent; one further along would stick out of a narrow page
 _DAY = timedelta(1)
 _STRIDES = [timedelta(minutes=m) for m in (5, 15, 30, 60, 120, 240, 360, 720)]
 _STRIDES += [
@@ -107,7 +108,11 @@ def chart_of(
         points,
         [line(drawn[side].to_list()) for side in sides],
         [band(side) for side in sides] if is_daily else [],
-        [(x(moment), words) for moment, words in _time_ticks(start, end)],
+        [
+            (x(moment), words)
+            for moment, words in _time_ticks(start, end)
+            if x(moment) < _LAST_LABEL
+        ],
         [(y(tick), f"{tick:,g}") for tick in up],
         extremes,
         series.height - series.drop_nulls().height,
