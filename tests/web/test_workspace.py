@@ -303,6 +303,28 @@ def test_a_run_whose_rules_were_edited_can_still_be_verified_and_deleted(user):
     assert user.files() == ["workspace.json"]
 
 
+def test_a_run_whose_summary_was_edited_can_still_be_verified(user):
+    semrules.run(write("actions.csv", STACK), out="run")
+    edit("run/run.json", '"cite"', '"source"')
+    user.do("/workspace/received", batch=user.upload([zipped("run", "sent.zip")]))
+    assert "this summary cannot be read" in words(user.get("/runs/~sent"))
+    assert "Not verified" in words(user.do("/workspace/runs/~sent/verify"))
+
+
+def test_a_comparison_with_the_summary_of_the_first_release_opens_with_a_caution(user):
+    semrules.compare(write("actions.csv", STACK), set={"QPAR": 5}, out="both")
+    later = {"cannot_tell", "days", "opening", "guesses", "lost_because", "not_computed"}
+    later.add("missing_on_both_sides")
+    summary = json.loads(
+        Path("both/compare.json").read_text(),
+        object_hook=lambda facts: {key: facts[key] for key in facts if key not in later},
+    )
+    write("both/compare.json", json.dumps(summary))
+    user.do("/workspace/received", batch=user.upload([zipped("both", "old.zip")]))
+    said = words(user.get("/runs/~old"))
+    assert "Release 0.1 made this" in said and "+12.00" in said
+
+
 def test_a_comparison_that_was_sent_is_quoted_as_such_and_its_report_is_only_downloaded(user):
     semrules.compare(MARKET / "actions.csv", set={"QPAR": 5}, out="both")
     user.do("/workspace/received", batch=user.upload([zipped("both", "both.zip")]))

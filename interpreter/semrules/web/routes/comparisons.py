@@ -7,18 +7,17 @@ from datetime import date
 
 from fastapi import Request
 from fastapi.responses import RedirectResponse, Response
-from jinja2 import UndefinedError
 
+from semrules.analysis.comparison.stored import stored_comparison
 from semrules.audit.explain import explain_change
-from semrules.messages.diagnostics import Diagnostic, Place, SemrulesError, fail
+from semrules.messages.diagnostics import fail
 from semrules.runs.record.handle import SIDES
 from semrules.web.addresses import KEPT, address
 from semrules.web.commands import command
-from semrules.web.faults import fault_json
 from semrules.web.open_runs import OpenRun
 from semrules.web.prices import Prices, price_columns
 from semrules.web.routes.common import page, workspace_router
-from semrules.web.routes.run_actions import actions_on
+from semrules.web.routes.run_actions import actions_on, or_damaged
 from semrules.web.workbench import TheVisit, Visit
 
 router = workspace_router()
@@ -33,21 +32,17 @@ def comparison(visit: TheVisit, run: str, price: str = "", day: date | None = No
     actions = actions_on(visit, run)
     if not (actions and actions.is_comparison and actions.kept and actions.kept.manifest):
         return RedirectResponse(address("runs", run), 303)
-    summary = actions.kept.manifest.content
-    try:
-        sides = _sides(visit, run)
+    content = actions.kept.manifest.content
+
+    def show() -> Response:
+        sides, summary = _sides(visit, run), stored_comparison(content)
         # A line through supplied values would show "cannot tell" as no change.
         names = (str(one.ref) for one in price_columns(sides[SIDES[0]]))
         undrawn = [name for name in names if summary["columns"].get(name, {}).get("cannot_tell")]
         prices = Prices(["workspace", "runs", run], sides, price, day, undrawn)
         return page("comparison", visit, actions=actions, summary=summary, prices=prices)
-    except SemrulesError as error:
-        faults = error.diagnostics
-    except (KeyError, TypeError, ValueError, AttributeError, ArithmeticError, UndefinedError):
-        hint = "It may be from an earlier release. Its report and its two runs may still open."
-        place = Place(f"{actions.path}/compare.json")
-        faults = (Diagnostic("run", "this summary cannot be read", (place,), hint),)
-    return page("damaged", visit, 409, actions=actions, faults=list(map(fault_json, faults)))
+
+    return or_damaged(visit, actions, show)
 
 
 @router.get("/runs/{run}/trace/{name}")

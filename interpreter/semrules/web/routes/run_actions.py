@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from pathlib import Path
 from urllib.parse import quote
 
 from attrs import evolve, frozen
 from fastapi.responses import Response, StreamingResponse
+from jinja2 import UndefinedError
 
 from semrules.audit.reach import check_cited
 from semrules.data.manifest import read_manifest
-from semrules.messages.diagnostics import SemrulesError, fail
+from semrules.messages.diagnostics import Diagnostic, Place, SemrulesError, fail
 from semrules.runs.record.handle import SIDES, WORKBOOK, Record
 from semrules.tracing.text import row_words
 from semrules.web import overview
 from semrules.web.addresses import KEPT, address, page_of
 from semrules.web.archives import zipped
 from semrules.web.commands import command
+from semrules.web.faults import fault_json
 from semrules.web.routes.common import Form, download, go, page, started, workspace_router
 from semrules.web.tasks.task import Task
 from semrules.web.workbench import TheVisit, Visit
@@ -115,6 +118,27 @@ def actions_on(visit: Visit, run: str) -> Actions | None:
         return _actions(visit, run) if visit.unlocked else None
     except SemrulesError:
         return None
+
+
+def or_damaged(visit: Visit, actions: Actions | None, show: Callable[[], Response]) -> Response:
+    """A folder of the workspace that cannot be shown still gets a page to verify or delete it from."""
+    if not (actions and actions.kept):
+        return show()
+    try:
+        return show()
+    except SemrulesError as error:
+        faults = error.diagnostics
+    except (
+        KeyError,
+        TypeError,
+        ValueError,
+        AttributeError,
+        ArithmeticError,
+        UndefinedError,
+    ) as error:
+        message = f"this summary cannot be read ({type(error).__name__}: {error})"
+        faults = (Diagnostic("run", message, (Place(actions.path),), "It may have been edited."),)
+    return page("damaged", visit, 409, actions=actions, faults=list(map(fault_json, faults)))
 
 
 @router.post("/received")

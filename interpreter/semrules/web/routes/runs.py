@@ -6,23 +6,21 @@ from datetime import date
 from typing import Any
 
 from fastapi import APIRouter, Request
-from fastapi.responses import Response
+from fastapi.responses import RedirectResponse, Response
 
 from semrules.audit.reach import reach
 from semrules.data.writing.spelling import split_keys
 from semrules.language.tree import Ref
-from semrules.messages.diagnostics import SemrulesError
 from semrules.runs.summary_text import asides
 from semrules.tracing.explorer import ROWS_IN_FULL
 from semrules.web import overview, queries
 from semrules.web.addresses import Links
 from semrules.web.commands import Command, command
-from semrules.web.faults import fault_json
 from semrules.web.open_runs import OpenRun
 from semrules.web.prices import Prices
 from semrules.web.routes.api import Page, filters
 from semrules.web.routes.common import page
-from semrules.web.routes.run_actions import actions_on
+from semrules.web.routes.run_actions import actions_on, or_damaged
 from semrules.web.stack import drawing, stack_data
 from semrules.web.table_pages import table_page
 from semrules.web.workbench import TheVisit, Visit
@@ -42,17 +40,19 @@ def _explaining(run: OpenRun, *name: str, **options: Any) -> Command | None:
 
 @router.get("")
 def summary(visit: TheVisit, run: str, price: str = "", day: date | None = None) -> Response:
-    try:
-        opened = visit.run(run)
-    except SemrulesError as error:
-        if run in visit.runs or not (actions := actions_on(visit, run)):
-            raise
-        faults = list(map(fault_json, error.diagnostics))
-        return page("damaged", visit, 409, actions=actions, faults=faults)
-    prices = Prices(["runs", run], {"value": opened}, price, day)
-    cited = queries.clauses_cited(opened.job.timeline)
     actions = actions_on(visit, run)
-    return _page("run", visit, opened, prices=prices, actions=actions, clauses=cited, asides=asides)
+
+    def show() -> Response:
+        opened = visit.run(run)
+        prices = Prices(["runs", run], {"value": opened}, price, day)
+        cited = queries.clauses_cited(opened.job.timeline)
+        return _page(
+            "run", visit, opened, prices=prices, actions=actions, clauses=cited, asides=asides
+        )
+
+    if actions and actions.is_comparison:
+        return RedirectResponse(actions.at(), 303)
+    return or_damaged(visit, actions, show)
 
 
 @router.get("/totals")
