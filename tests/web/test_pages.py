@@ -249,6 +249,14 @@ def test_a_workbook_that_must_be_named_is_read(user):
     assert "read as actions" in said and "sound.ods[old] was not read: it is hidden" in said
 
 
+def test_a_run_that_was_written_over_in_a_terminal_loses_its_command(user):
+    user.do(user.bring({"actions.csv": STACK.encode()}) + "/compute", format="csv")
+    assert "semrules run" in words(user.get("/runs/~market"))
+    semrules.run(write("actions.csv", STACK), set={"QPAR": 5}, out=user.workspace / "runs/market")
+    said = words(user.get("/runs/~market"))
+    assert "Highest: 74.00" in said and "not made here" in said and "semrules run" not in said
+
+
 def test_a_result_whose_data_or_draft_has_changed_says_so_and_offers_no_command(user):
     data = user.bring({"actions.csv": STACK.encode()})
     user.post("/workspace/drafts", amend="QPAR")

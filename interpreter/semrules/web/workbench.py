@@ -16,6 +16,7 @@ from semrules.web.addresses import KEPT
 from semrules.web.commands import Command, command
 from semrules.web.open_runs import OpenRun
 from semrules.web.tasks.runner import Tasks
+from semrules.web.tasks.task import Task
 from semrules.web.workspace.data import DataSet, DataSets
 from semrules.web.workspace.drafts import Drafts
 from semrules.web.workspace.folder import Folder
@@ -35,6 +36,12 @@ class Workspace:
         """It never takes the name of deleted data that a run was made from."""
         taken = {f"data/{task.details.get('data')}" for task in self.tasks.all()}
         return self.data.create(wish, taken, content)
+
+    def maker_of(self, run: KeptRun) -> Task | None:
+        """None if the folder was put there, or has been written over, by other means."""
+        digests = ("", run.manifest and run.manifest.digest)
+        done = (task for task in self.tasks.all() if task.state == "done")
+        return next((one for one in done if one.makes == run.path and one.made in digests), None)
 
     def verdict_on(self, run: KeptRun) -> str:
         """Yes or no, from its latest verification; or nothing."""

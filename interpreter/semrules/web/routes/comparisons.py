@@ -17,7 +17,7 @@ from semrules.web.commands import command
 from semrules.web.open_runs import OpenRun
 from semrules.web.prices import Prices, price_columns
 from semrules.web.routes.common import page, workspace_router
-from semrules.web.routes.run_actions import actions_on, or_damaged
+from semrules.web.routes.run_folder import actions_on, or_damaged
 from semrules.web.workbench import TheVisit, Visit
 
 router = workspace_router()

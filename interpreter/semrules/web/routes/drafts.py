@@ -21,7 +21,7 @@ from semrules.web.queries import amendable
 from semrules.web.routes.api import Whole
 from semrules.web.routes.common import Fields, Form, download, go, page, started, workspace_router
 from semrules.web.routes.computing import compute
-from semrules.web.routes.run_actions import actions_on
+from semrules.web.routes.run_folder import actions_on
 from semrules.web.tasks.task import Task
 from semrules.web.workbench import TheVisit, Visit
 from semrules.web.workspace.drafts import LARGEST_DRAFT, Edit, path_of, revision_of

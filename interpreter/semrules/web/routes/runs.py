@@ -20,7 +20,7 @@ from semrules.web.open_runs import OpenRun
 from semrules.web.prices import Prices
 from semrules.web.routes.api import Page, filters
 from semrules.web.routes.common import page
-from semrules.web.routes.run_actions import actions_on, or_damaged
+from semrules.web.routes.run_folder import actions_on, or_damaged
 from semrules.web.stack import drawing, stack_data
 from semrules.web.table_pages import table_page
 from semrules.web.workbench import TheVisit, Visit

@@ -11,6 +11,7 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from pathlib import Path
 
+from semrules.data.manifest import read_manifest
 from semrules.data.safe_json import load_json
 from semrules.data.writing.swap import discard, sweep_up
 from semrules.messages.diagnostics import Diagnostic, SemrulesError, fail
@@ -71,9 +72,6 @@ class Tasks:
     def about(self, subject: str, *kinds: str) -> list[Task]:
         return [t for t in self.all() if t.subject == subject and (t.kind in kinds or not kinds)]
 
-    def maker_of(self, run: str) -> Task | None:
-        return next((one for one in self.all() if one.makes == run and one.state == "done"), None)
-
     def name_for_run(self, wish: str) -> str:
         """A path under `runs`. Hold the folder's lock until its task has been started."""
         taken = {task.makes for task in self.all() if task.state == "done" or not task.is_finished}
@@ -131,6 +129,8 @@ class Tasks:
             self._workers.pop(task.id, None)
             stopped = self._stopping.pop(task.id, None)
             if self._has_made(task):
+                manifest = read_manifest(self._folder.root / task.makes)
+                task.made = manifest.digest if manifest else ""
                 outcome = outcome if outcome.get("state") == "done" else {"state": "done"}
             elif stopped:
                 outcome = {"state": stopped}

@@ -38,6 +38,7 @@ class Task:
     command: Command | None = None
     details: dict[str, Any] = field(factory=dict)
     makes: str = ""
+    made: str = ""  # the digest of that run
     revision: str = ""
     file: str = ""
     id: str = field(factory=lambda: secrets.token_hex(4))
