@@ -418,7 +418,7 @@ def test_a_certificate_must_be_one_that_the_system_trusts(server, monkeypatch):
         assert fetch(secure, "BM-026").ok
 
 
-def test_the_job_on_the_readmes_first_screen(server):
+def test_the_job_in_the_readme(server):
     """One half hour at 40, but for the five minutes at 68: a mean of 44.67."""
     starts = times("2026-12-12T22:30", 6, 5)
     for start in starts:
@@ -433,7 +433,8 @@ def test_the_job_on_the_readmes_first_screen(server):
         for start, price in zip(starts, [68, *[40] * 5], strict=True)
     ]
     server.rows["BM-026"] = [{"StartTime": f"{starts[0]:%FT%T}", "ImbalanceSettlementPrice": 44.67}]
-    first, *others = (ROOT / "README.md").read_text("utf-8").split("```")[1].splitlines()[1:]
+    blocks = (ROOT / "README.md").read_text("utf-8").split("```")[1::2]
+    first, *others = next(one for one in blocks if "semrules fetch" in one).splitlines()[1:]
     cli(*first.split()[1:], "--url", server.url)
     said = [cli(*line.split()[1:]).stdout for line in others]
     assert said[0].startswith("All 7 figures match.")
