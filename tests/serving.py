@@ -12,7 +12,7 @@ import httpx2
 from fastapi.testclient import TestClient
 
 from semrules.web.app import create_app
-from support import MARKET
+from support import MARKET, zipped
 
 HERE = "http://127.0.0.1:8000"
 
@@ -102,6 +102,10 @@ class User:
         """Gives the page of the new set of data."""
         batch = self.upload(files or sorted(MARKET.iterdir()))
         return self.post("/workspace/data", batch=batch, name=name).json()["go"]
+
+    def receive(self, folder, name):
+        """Opens a run as someone would send it."""
+        self.do("/workspace/received", batch=self.upload([zipped(folder, f"{name}.zip")]))
 
     def state(self, task):
         return self.get(f"{task}/state").json()["state"]

@@ -18,7 +18,7 @@ import semrules
 from semrules.web.app import _ROUTES, create_app
 from semrules.web.workspace.uploads import LARGEST_UPLOAD
 from serving import HERE, Server, User, until, words
-from support import MARKET, ROOT, STACK, cli, edit, refusal, write, zipped
+from support import MARKET, ROOT, STACK, cli, edit, refusal, write
 
 ONE_SET = {"actions.csv": STACK.encode()}
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="it limits or starts a process")
@@ -285,7 +285,7 @@ def test_runs_of_the_first_release_open_from_a_zip(user):
     folders = [path.parent for path in (ROOT / "tests/fixtures/format_1").glob("*/run.json")]
     assert folders
     for folder in folders:
-        user.do("/workspace/received", batch=user.upload([zipped(folder, "old.zip")]))
+        user.receive(folder, "old")
         assert "Tables" in words(user.get("/workspace/runs/~old"))
         assert user.get("/runs/~old/totals").status_code == 200
         assert "Verified:" in words(user.do("/workspace/runs/~old/verify"))
@@ -295,7 +295,7 @@ def test_runs_of_the_first_release_open_from_a_zip(user):
 def test_a_run_whose_rules_were_edited_can_still_be_verified_and_deleted(user):
     semrules.run(write("actions.csv", STACK), out="run")
     edit("run/record/rulebook/rulebook.yaml", "Irish", "Manx")
-    user.do("/workspace/received", batch=user.upload([zipped("run", "sent.zip")]))
+    user.receive("run", "sent")
     assert "sent cannot be opened" in words(user.get("/runs/~sent"))
     assert "rulebook.yaml: its hash differs" in words(user.do("/workspace/runs/~sent/verify"))
     assert "run, made elsewhere failed to verify" in words(user.get("/"))
@@ -306,7 +306,7 @@ def test_a_run_whose_rules_were_edited_can_still_be_verified_and_deleted(user):
 def test_a_run_whose_summary_was_edited_can_still_be_verified(user):
     semrules.run(write("actions.csv", STACK), out="run")
     edit("run/run.json", '"cite"', '"source"')
-    user.do("/workspace/received", batch=user.upload([zipped("run", "sent.zip")]))
+    user.receive("run", "sent")
     assert "this summary cannot be read" in words(user.get("/runs/~sent"))
     assert "Not verified" in words(user.do("/workspace/runs/~sent/verify"))
 
@@ -320,14 +320,14 @@ def test_a_comparison_with_the_summary_of_the_first_release_opens_with_a_caution
         object_hook=lambda facts: {key: facts[key] for key in facts if key not in later},
     )
     write("both/compare.json", json.dumps(summary))
-    user.do("/workspace/received", batch=user.upload([zipped("both", "old.zip")]))
+    user.receive("both", "old")
     said = words(user.get("/runs/~old"))
     assert "Release 0.1 made this" in said and "+12.00" in said
 
 
 def test_a_comparison_that_was_sent_is_quoted_as_such_and_its_report_is_only_downloaded(user):
     semrules.compare(MARKET / "actions.csv", set={"QPAR": 5}, out="both")
-    user.do("/workspace/received", batch=user.upload([zipped("both", "both.zip")]))
+    user.receive("both", "both")
     assert "which nothing checks" in words(user.get("/workspace/runs/~both"))
     report = user.get("/workspace/runs/~both/papers/report.html").headers
     assert report["content-disposition"].startswith("attachment")

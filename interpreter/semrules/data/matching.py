@@ -93,12 +93,11 @@ class Matcher:
             for table in self.tables
         }
         own = (pair for columns in self.columns.values() for pair in columns.items())
-        self.headings = Headings(
-            [*own, *(pair for r in self.reports for pair in _fields(r).items())]
-        )
+        fields = {report.name: _fields(report) for report in self.reports}
+        self.headings = Headings([*own, *(pair for one in fields.values() for pair in one.items())])
         self.fields = {
-            report.name: {name: column or _ANY_TEXT for name, column in _fields(report).items()}
-            for report in self.reports
+            report: {name: column or _ANY_TEXT for name, column in one.items()}
+            for report, one in fields.items()
         }
         self.map = HeadingMap(map_file, self.columns | self.fields, self.headings)
 
@@ -127,7 +126,8 @@ class Matcher:
         def as_table(table: str) -> Match:
             return mapping.as_table(table, self.columns[table], tables[table].required_key)
 
-        for report, lines in self._mapped_reports(sheet, names):
+        if mapped := self._mapped_report(sheet, names):
+            report, lines = mapped
             return evolve(mapping, placed=self.map.use(lines, sheet)).as_report(report)
         if entry := self._entry_for(sheet, names, called):
             if like := self.resembled(sheet.header):
@@ -185,13 +185,14 @@ class Matcher:
         names = [self.headings.split(heading).name for heading in header]
         return next((report for report in self.reports if _is_enough(report, names)), None)
 
-    def _mapped_reports(self, sheet: Sheet, names: Sequence[str]) -> Iterator[tuple[Report, Entry]]:
-        """Those that the sheet is, once the map's headings are taken for their fields."""
+    def _mapped_report(self, sheet: Sheet, names: Sequence[str]) -> tuple[Report, Entry] | None:
+        """The one that the sheet is, once the map's headings are taken for their fields."""
         entries = {entry.table: entry for entry in self.map.entries}
         for report in (one for one in self.reports if one.name in entries):
             theirs = entries[report.name].found_in(sheet.header)
             if theirs and not _absent(report.recognised_by, [*names, *map(folded, theirs)]):
-                yield report, entries[report.name]
+                return report, entries[report.name]
+        return None
 
     def _entry_for(self, sheet: Sheet, names: Sequence[str], called: Sequence[str]) -> Entry | None:
         """The map's entry for a sheet: that of its name, or else one that makes more of it than

@@ -8,9 +8,11 @@ from typing import NamedTuple
 import polars as pl
 
 from semrules.book.model import Column
+from semrules.book.timeline import Timeline
 from semrules.columns.values import EXACT, LIMIT, PLACES
 from semrules.columns.vectors import dtype_of
 from semrules.data.writing.stored import in_batches, typed
+from semrules.language.tree import Ref
 from semrules.messages.diagnostics import counted
 from semrules.messages.layout import CANNOT_TELL
 from semrules.runs.summary import Summary
@@ -22,6 +24,13 @@ class Total(NamedTuple):
     figure: Decimal | str
     aside: str
     cells: int
+
+
+def summed_columns(timeline: Timeline, summary: Summary) -> list[Column]:
+    """A run's results that the rulebook gives a total or a mean."""
+    tables, columns = summary["tables"], timeline.columns
+    refs = (Ref(table, name) for table, about in tables.items() for name in about["results"])
+    return [columns[ref] for ref in refs if ref in columns and columns[ref].summary]
 
 
 def total_of(column: Column, summary: Summary, rows: pl.LazyFrame) -> Total:

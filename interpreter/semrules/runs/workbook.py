@@ -33,7 +33,7 @@ from semrules.runs.job import Job
 from semrules.runs.summary import Summary
 from semrules.runs.summary_text import NOT_SEMO, asides, data_text, grounds_text, rules_text
 from semrules.runs.tables import LISTS, file_of
-from semrules.runs.totals import total_of
+from semrules.runs.totals import summed_columns, total_of
 
 File = Callable[[str], Path]  # the exact file, CSV or Parquet, of a table or list
 
@@ -56,7 +56,6 @@ def write_run_workbook(
 
     job = collector.job
     timeline, tables = job.timeline, summary["tables"]
-    results = [Ref(table, name) for table, about in tables.items() for name in about["results"]]
     total = sum(about["rows"] for about in tables.values())
     done = 0
 
@@ -67,7 +66,7 @@ def write_run_workbook(
     with as_os_error(), writing_book(path, "A run of semrules", "semrules run") as book:
         page = Page(book, "summary", (28, 44, 18, 12, 28))
         _opening(page, job, summary)
-        summed = [timeline.columns[ref] for ref in results if timeline.columns[ref].summary]
+        summed = summed_columns(timeline, summary)
         totals = {column.ref: _total(column, summary, file) for column in summed}
         if totals:
             page.heading("Totals")

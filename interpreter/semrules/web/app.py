@@ -77,15 +77,14 @@ def create_app(
 
 def _on_error(request: Request, error: Exception) -> Response:
     assert isinstance(error, SemrulesError)
-    code = error.diagnostics[0].code
-    status = _STATUS.get(code, 400)
+    status = _STATUS.get(error.diagnostics[0].code, 400)
     if request.url.path.startswith("/api/"):
         errors = [one.to_json() for one in error.diagnostics]
         return JSONResponse({"ok": False, "errors": errors}, status)
     # A script puts the answer into the page that it is on.
     template = "faults" if "x-part" in request.headers else "error"
     faults = list(map(fault_json, error.diagnostics))
-    return page(template, visit_of(request), status, faults=faults, code=code)
+    return page(template, visit_of(request), status, faults=faults)
 
 
 def _on_bad_request(_: Request, error: Exception) -> Response:

@@ -39,7 +39,7 @@ class Appraisal:
 
 def appraise(rules: Timeline, draft: Addition, job: Job | None = None) -> Appraisal:
     """With `job`, which `rules` are those of, it has the effect too."""
-    rules = scratch_copy(rules)
+    rules = _scratch_copy(rules)
     try:
         diff = diff_modification(rules, draft)
         return Appraisal((), diff, effect_on(job, rules, draft) if job else None)
@@ -47,14 +47,14 @@ def appraise(rules: Timeline, draft: Addition, job: Job | None = None) -> Apprai
         return Appraisal(error.diagnostics)
 
 
-def scratch_copy(rules: Timeline) -> Timeline:
+def _scratch_copy(rules: Timeline) -> Timeline:
     """With a copy of the memo, so that what is worked out for each keystroke is let go afterwards."""
     return evolve(rules, book=evolve(rules.book, memo=dict(rules.book.memo)))
 
 
 def check_draft(rules: Timeline, draft: Addition) -> tuple[Appraisal, Sequence[Diagnostic]]:
     """Its redline, and all that is to be marked in its text: its claims are read too."""
-    rules, faults = scratch_copy(rules), Faults()
+    rules, faults = _scratch_copy(rules), Faults()
     diff: Diff | None = None
     warnings: Sequence[Diagnostic] = ()
     with faults.gathering():

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import re
+import shutil
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -74,8 +75,7 @@ def unpack(path: Path, target: Path, progress: Progress) -> None:
                 file = folder.joinpath(*parts)
                 file.parent.mkdir(parents=True, exist_ok=True)
                 with archive.open(member) as packed, file.open("xb") as unpacked:
-                    while block := packed.read(_BLOCK):
-                        unpacked.write(block)
+                    shutil.copyfileobj(packed, unpacked, _BLOCK)
             if not read_manifest(folder):
                 message = f"its {' or '.join(_MANIFESTS)} is damaged, or is not one of ours"
                 fail("run", message, place, hint="Ask for a whole copy.")

@@ -2,22 +2,17 @@
 
 from __future__ import annotations
 
-import re
-
 import polars as pl
 
 from semrules.book.model import Column
 from semrules.data.formats.parquet import parquet_errors
-from semrules.language.tree import Ref
-from semrules.runs.totals import Total, total_of
+from semrules.data.writing.spelling import key_in
+from semrules.runs.totals import Total, summed_columns, total_of
 from semrules.web.open_runs import OpenRun
 
 
 def summed(run: OpenRun) -> list[Column]:
-    """The run's results that the rulebook gives a total or a mean."""
-    tables, columns = run.summary["tables"], run.job.timeline.columns
-    refs = (Ref(table, name) for table, about in tables.items() for name in about["results"])
-    return [columns[ref] for ref in refs if ref in columns and columns[ref].summary]
+    return summed_columns(run.job.timeline, run.summary)
 
 
 def totals(run: OpenRun) -> list[tuple[Column, Total]]:
@@ -39,10 +34,7 @@ def parties(run: OpenRun) -> list[str]:
     with parquet_errors("findings"), run.table("findings") as rows:
         for table in _distinct(rows, pl.col("table")):
             if table in tables and (party := tables[table].party):
-                name = pl.col("keys").str.extract(
-                    rf"(?s)(?:^|;){re.escape(party)}=(.*?)(?:;\w+=|$)"
-                )
-                found.update(_distinct(rows.filter(table=table), name))
+                found.update(_distinct(rows.filter(table=table), key_in(pl.col("keys"), party)))
     return sorted(found)
 
 

@@ -57,7 +57,7 @@ def chart_of(
     A period with no value, or no row, is a gap in the line.
     """
     sides = series.columns[1:]
-    known = pl.concat([series[side].drop_nulls().cast(pl.Float64) for side in sides])
+    known = pl.concat([series[side].drop_nulls().cast(pl.Float64) for side in sides]).sort()
     if known.is_empty():
         return None
     is_daily = series.height > MOST_POINTS
@@ -65,7 +65,7 @@ def chart_of(
     times: list[datetime] = drawn["time"].to_list()
     step = _DAY if is_daily else min((b - a for a, b in pairwise(times)), default=_STRIDES[0])
     start, end = times[0], times[-1] + step
-    up = ticks(min(0, known.sort()[0]), max(0, known.sort()[-1]))
+    up = ticks(min(0, known[0]), max(0, known[-1]))
 
     def x(moment: datetime) -> float:
         return round(100 * ((moment - start) / (end - start)), 3)

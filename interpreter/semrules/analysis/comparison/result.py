@@ -14,6 +14,7 @@ from semrules.book.structure import clock
 from semrules.book.timeline import Timeline
 from semrules.columns.vectors import dtype_of
 from semrules.data.writing.pandas_frames import to_pandas, with_numbers
+from semrules.data.writing.spelling import key_in
 from semrules.language.types import NUMBER
 from semrules.messages import layout
 from semrules.messages.diagnostics import counted
@@ -157,9 +158,7 @@ def detailed(changes: pl.DataFrame, rules: Timeline) -> pl.DataFrame:
 
     def key(names: Mapping[str, object]) -> pl.Expr:
         found = (
-            pl.when(table == one).then(
-                pl.col("keys").str.extract(rf"(?s)(?:^|;){name}=(.*?)(?:;\w+=|$)")
-            )
+            pl.when(table == one).then(key_in(pl.col("keys"), str(name)))
             for one, name in names.items()
             if name
         )

@@ -40,17 +40,23 @@ def outcome_lines(side: str, trace: Trace) -> list[str]:
     ]
 
 
+def where_they_disagree(outcomes: Sequence[Trace]) -> tuple[str, str]:
+    """A heading for the rows; and where the difference starts, if that is further down."""
+    first, fork = outcomes[0], divergence(*reversed(outcomes))  # the baseline comes first
+    where = f"{first.table}.{first.name}, for {row_words(first.keys)}"
+    return f"They disagree on {where}, given these rows:", "" if fork.parts else str(fork)
+
+
 def disagreement(
     sides: Sequence[str], outcomes: Sequence[Trace], tables: Mapping[str, pl.DataFrame]
 ) -> list[list[str]]:
     """The rows, the figure on each side, and where the difference starts if that is further down."""
-    first, fork = outcomes[0], divergence(*reversed(outcomes))  # the baseline comes first
-    where = f"{first.table}.{first.name}, for {row_words(first.keys)}"
+    heading, origin = where_they_disagree(outcomes)
     return [
-        [f"They disagree on {where}, given these rows:"],
+        [heading],
         *(table_lines(name, frame) for name, frame in tables.items()),
         *map(outcome_lines, sides, outcomes),
-        [] if fork.parts else [str(fork)],
+        [origin] if origin else [],
     ]
 
 

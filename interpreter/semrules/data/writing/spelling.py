@@ -42,3 +42,8 @@ def without_unnamed(key: pl.Series) -> pl.Series:
 
 def split_keys(text: str) -> dict[str, str]:
     return dict(part.partition("=")[::2] for part in re.split(r";(?=\w+=)", text))
+
+
+def key_in(keys: pl.Expr, name: str) -> pl.Expr:
+    """One key's value, from text that `key_text` made."""
+    return keys.str.extract(rf"(?s)(?:^|;){re.escape(name)}=(.*?)(?:;\w+=|$)")

@@ -23,18 +23,15 @@ def partial_path(target: Path) -> Path:
 
 def sweep_up(target: Path) -> None:
     """Remove what killed runs left half written for this target."""
-    prefix = f".{target.name}.partial-"
-    for path in target.parent.iterdir() if target.parent.is_dir() else ():
-        owner = path.name.removeprefix(prefix)
-        if path.name.startswith(prefix) and owner.isdecimal() and not _is_in_use(path, int(owner)):
-            discard(path)
+    sweep_up_all(target.parent, target.name)
 
 
-def sweep_up_all(folder: Path) -> None:
-    """Remove what killed processes left half written in a folder."""
-    for path in folder.glob(".*.partial-*"):
-        owner = path.name.rpartition("-")[2]
-        if owner.isdecimal() and not _is_in_use(path, int(owner)):
+def sweep_up_all(folder: Path, only: str | None = None) -> None:
+    """The same for every target in a folder, or for the one that `only` names."""
+    for path in folder.iterdir() if folder.is_dir() else ():
+        hidden, _, owner = path.name.rpartition(".partial-")
+        is_wanted = hidden.startswith(".") and only in (None, hidden[1:])
+        if is_wanted and owner.isdecimal() and not _is_in_use(path, int(owner)):
             discard(path)
 
 

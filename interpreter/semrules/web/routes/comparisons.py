@@ -17,14 +17,14 @@ from semrules.web.commands import command
 from semrules.web.open_runs import OpenRun
 from semrules.web.prices import Prices, price_columns
 from semrules.web.routes.common import page, workspace_router
-from semrules.web.routes.run_folder import actions_on, or_damaged
+from semrules.web.routes.run_folder import Actions, actions_on, or_damaged
 from semrules.web.workbench import TheVisit, Visit
 
 router = workspace_router()
 
 
-def _sides(visit: Visit, run: str) -> dict[str, OpenRun]:
-    return {side: visit.run(f"{run}{KEPT}{side}") for side in SIDES}
+def _sides(visit: Visit, actions: Actions) -> dict[str, OpenRun]:
+    return {side: visit.run(name) for side, name in actions.sides.items()}
 
 
 @router.get("/runs/{run}")
@@ -35,7 +35,7 @@ def comparison(visit: TheVisit, run: str, price: str = "", day: date | None = No
     content = actions.kept.manifest.content
 
     def show() -> Response:
-        sides, summary = _sides(visit, run), stored_comparison(content)
+        sides, summary = _sides(visit, actions), stored_comparison(content)
         # A line through supplied values would show "cannot tell" as no change.
         names = (str(one.ref) for one in price_columns(sides[SIDES[0]]))
         undrawn = [name for name in names if summary["columns"].get(name, {}).get("cannot_tell")]
@@ -50,7 +50,7 @@ def trace(visit: TheVisit, request: Request, run: str, name: str) -> Response:
     actions, row = actions_on(visit, run), dict(request.query_params)
     if not (actions and actions.is_comparison):
         fail("name", f"there is no comparison {run.removeprefix(KEPT)}")
-    sides = _sides(visit, run)
+    sides = _sides(visit, actions)
     with ExitStack() as held:
         for side in sides.values():
             held.enter_context(side.lock)

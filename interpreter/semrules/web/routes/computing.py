@@ -70,14 +70,16 @@ def compute(visit: Visit, data: DataSet, form: Fields, draft: str = "") -> Respo
     call = visit.command(kind, data.sources, **data.options(), **days, given=given, **rules)
     applied = [one if one in names else one.rpartition("@")[0] for one in rules["with_"]]
     drafts = [names[one] for one in applied if one != names[one]]
+    revision = data.revision
     details = {
         "data": data.name,
-        "data_revision": data.revision,
+        "data_revision": revision,
         "drafts": {name: workspace.drafts.revision(name) for name in drafts},
     }
     back = address("workspace", "data", data.name)
-    task = Task(kind, f"{_VERBS[kind]} {data.name}", data.path, back, call, details)
-    task.revision = data.revision
+    task = Task(
+        kind, f"{_VERBS[kind]} {data.name}", data.path, back, call, details, revision=revision
+    )
     if draft:
         task.subject, task.page = path_of(draft), address("workspace", "drafts", draft)
         task.revision = workspace.drafts.revision(draft)

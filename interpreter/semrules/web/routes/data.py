@@ -33,13 +33,9 @@ def _page_of(data: DataSet) -> str:
 
 @router.post("/data")
 def create(visit: TheVisit, form: Form) -> Response:
-    uploads, batch = visit.workspace.uploads, form.text("batch")
-    try:
-        first, *others = uploads.files(batch)
+    with visit.workspace.uploads.taking(form.text("batch")) as (first, *others):
         wish = f"files-{date.today()}" if others else first.name.partition(".")[0]
         data = visit.workspace.new_data(form.text("name") or wish, first.parent)
-    finally:
-        uploads.drop(batch)
     return compute(visit, data, form) if form.text("do") == "run" else go(_page_of(data))
 
 
@@ -120,12 +116,9 @@ def run(visit: TheVisit, name: str, form: Form) -> Response:
 
 @router.post("/data/{name}/files")
 def add_files(visit: TheVisit, name: str, form: Form) -> Response:
-    uploads, batch = visit.workspace.uploads, form.text("batch")
-    try:
+    with visit.workspace.uploads.taking(form.text("batch")) as files:
         data = visit.workspace.data.find(name)
-        data.add(uploads.files(batch))
-    finally:
-        uploads.drop(batch)
+        data.add(files)
     return go(_page_of(data))
 
 

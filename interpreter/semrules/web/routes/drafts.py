@@ -67,25 +67,21 @@ def create(visit: TheVisit, form: Form) -> Response:
 
 @router.post("/draft-file")
 def create_from_file(visit: TheVisit, form: Form) -> Response:
-    uploads, batch = visit.workspace.uploads, form.text("batch")
-    try:
-        file, *others = uploads.files(batch)
+    with visit.workspace.uploads.taking(form.text("batch")) as (file, *others):
         if others:
             fail("usage", "open one draft at a time")
         if file.stat().st_size > LARGEST_DRAFT:
             fail("limit", f"the editor takes up to {LARGEST_DRAFT:,} bytes", Place(file.name))
         return go(_page_of(visit.workspace.drafts.create(file.stem, read_text(file, file.name))))
-    finally:
-        uploads.drop(batch)
 
 
 @router.get("/drafts/{name}")
 def editor(visit: TheVisit, name: str) -> Response:
     workspace = visit.workspace
-    text = workspace.drafts.text(name)
+    text, kept = workspace.drafts.text(name), workspace.runs.all()
     runs = {
         one.opened_as(side): f"{one.name}, {side}" if side else one.name
-        for one in sorted(workspace.runs.all(), key=lambda one: one.is_comparison)
+        for one in sorted(kept, key=lambda one: one.is_comparison)
         if one.manifest
         for side in (SIDES[:1] if one.is_comparison else [""])
     }
@@ -100,7 +96,7 @@ def editor(visit: TheVisit, name: str) -> Response:
         runs=runs | {one: one for one in visit.runs},
         data_sets=workspace.data.all(),
         tasks=workspace.tasks.about(path_of(name)),
-        made={one.path for one in workspace.runs.all()},
+        made={one.path for one in kept},
         largest=LARGEST_DRAFT,
     )
 
@@ -132,8 +128,10 @@ def redline(visit: TheVisit, name: str, trial: Trial) -> Response:
 def _repeating_effect(visit: Visit, name: str, run: str) -> Command | None:
     """`compare` does the same, if the run was made here under the standing rules, from this data."""
     actions = actions_on(visit, run)
-    maker, data = (actions.maker, actions.data) if actions else (None, None)
-    if not (maker and maker.command and data) or data.revision != maker.details["data_revision"]:
+    if not actions or actions.changed_since:
+        return None
+    maker, data = actions.maker, actions.data
+    if not (maker and maker.command and data):
         return None
     rules = visit.run(run).job.timeline
     theirs, ours = ([one.hash for one in side.rulesets] for side in (rules, visit.rules))

@@ -9,10 +9,10 @@ from fastapi.responses import Response, StreamingResponse
 
 from semrules.audit.reach import check_cited
 from semrules.messages.diagnostics import fail
-from semrules.runs.record.handle import SIDES, WORKBOOK, Record
+from semrules.runs.record.handle import WORKBOOK, Record
 from semrules.tracing.text import row_words
 from semrules.web import overview
-from semrules.web.addresses import KEPT, address, page_of
+from semrules.web.addresses import address, page_of
 from semrules.web.archives import zipped
 from semrules.web.routes.common import Form, download, go, page, started, workspace_router
 from semrules.web.routes.run_folder import actions_of
@@ -26,16 +26,13 @@ _PAPERS = (WORKBOOK, "comparison.xlsx", "report.html", "changes.csv")
 
 @router.post("/received")
 def receive(visit: TheVisit, form: Form) -> Response:
-    workspace, batch = visit.workspace, form.text("batch")
-    try:
-        file, *others = workspace.uploads.files(batch)
+    workspace = visit.workspace
+    with workspace.uploads.taking(form.text("batch")) as (file, *others):
         if others:
             fail("usage", "open one zipped run at a time")
         with workspace.folder.lock:
             makes = workspace.tasks.name_for_run(file.stem)
             return started(visit, Task("unpack", f"Open {file.name}", "", "/", makes=makes), file)
-    finally:
-        workspace.uploads.drop(batch)
 
 
 @router.post("/runs/{run}/verify")
@@ -69,7 +66,7 @@ def live_workbook(visit: TheVisit, run: str, form: Form) -> Response:
 def parties(visit: TheVisit, run: str) -> Response:
     """A part of the run's page: the form for a statement."""
     actions = actions_of(visit, run)
-    sides = [f"{run}{KEPT}{side}" for side in SIDES] if actions.is_comparison else [run]
+    sides = actions.sides.values() if actions.is_comparison else [run]
     names = sorted({name for side in sides for name in overview.parties(visit.run(side))})
     return page("parties", visit, actions=actions, parties=names)
 

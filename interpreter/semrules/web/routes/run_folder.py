@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cached_property
 from pathlib import Path
 
 from attrs import frozen
@@ -11,6 +12,7 @@ from jinja2 import UndefinedError
 
 from semrules.data.manifest import read_manifest
 from semrules.messages.diagnostics import Diagnostic, Place, SemrulesError, fail
+from semrules.runs.record.handle import SIDES
 from semrules.web.addresses import KEPT, address
 from semrules.web.commands import command
 from semrules.web.faults import fault_json
@@ -25,6 +27,7 @@ from semrules.web.workspace.runs import KeptRun
 @frozen
 class Actions:
     """A run's folder, which need not be sound. `name` is the one in its addresses.
+    It lasts for one request.
 
     `kept` is the entry of the workspace that holds it, and `maker` the task that wrote that.
     """
@@ -38,7 +41,7 @@ class Actions:
     def folder(self) -> Path:
         return self._visit.workspace.folder.root / self.path
 
-    @property
+    @cached_property
     def digest(self) -> str:
         manifest = read_manifest(self.folder)
         return manifest.digest if manifest else ""
@@ -52,17 +55,17 @@ class Actions:
     def is_comparison(self) -> bool:
         return bool(self.kept and self.is_whole and self.kept.is_comparison)
 
-    @property
+    @cached_property
     def maker(self) -> Task | None:
         return self.kept and self._visit.workspace.maker_of(self.kept)
 
-    @property
+    @cached_property
     def data(self) -> DataSet | None:
         """What it was made from, if that is still there."""
         name = maker.details.get("data") if (maker := self.maker) else None
         return next((one for one in self._visit.workspace.data.all() if one.name == name), None)
 
-    @property
+    @cached_property
     def changed_since(self) -> list[str]:
         """What it was made from, and is no longer as it was, by its path."""
         maker, data, drafts = self.maker, self.data, self._visit.workspace.drafts
@@ -74,6 +77,11 @@ class Actions:
         ]
         return changed if is_same else [f"data/{maker.details['data']}", *changed]
 
+    @property
+    def sides(self) -> dict[str, str]:
+        """Of a comparison: each one's name in addresses."""
+        return {side: self.kept.opened_as(side) for side in SIDES} if self.kept else {}
+
     def has(self, paper: str) -> bool:
         return (self.folder / paper).is_file()
 
@@ -82,9 +90,10 @@ class Actions:
 
     def tasks(self, *kinds: str) -> list[Task]:
         """Those of the folder as it is now."""
-        digest = self.digest
         return [
-            t for t in self._visit.workspace.tasks.about(self.path, *kinds) if t.revision == digest
+            t
+            for t in self._visit.workspace.tasks.about(self.path, *kinds)
+            if t.revision == self.digest
         ]
 
     def task(self, kind: str, title: str, name: str, *arguments: str, **options: object) -> Task:

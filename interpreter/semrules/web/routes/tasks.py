@@ -53,7 +53,7 @@ def again(visit: TheVisit, id: str) -> Response:
             old.command, arguments=[data.sources], options=data.options() | options
         )
         drafts = {name: workspace.drafts.revision(name) for name in old.details.get("drafts", ())}
-        task.details = old.details | {"data_revision": data.revision, "drafts": drafts}
+        task.details = old.details | {"data_revision": task.revision, "drafts": drafts}
     with workspace.folder.lock:
         if old.makes and task.command:
             task.makes = workspace.tasks.name_for_run(old.makes.removeprefix("runs/"))

@@ -16,7 +16,7 @@ from semrules.web.faults import fault_json
 
 
 def reading_of(run: Command, progress: Progress) -> dict[str, Any]:
-    """Sheets that were read alike are listed as one, with the `names` of them all."""
+    """Sheets that were read alike are listed as one."""
     options = run.options
     rules = chosen({"rulebook": options.get("rulebook")})
     stated = stated_conventions(options.get("timezone"), options.get("decimal"), options.get("map"))
@@ -24,8 +24,7 @@ def reading_of(run: Command, progress: Progress) -> dict[str, Any]:
     alike: dict[object, dict[str, Any]] = {}
     for sheet in found.sheets:
         key = tuple(sheet.header), tuple(sheet.tables), sheet.why, sheet.report, sheet.rows is None
-        group = alike.setdefault(key, asdict(sheet) | {"names": [], "files": 0, "rows": None})
-        group["names"].append(sheet.file)
+        group = alike.setdefault(key, asdict(sheet) | {"files": 0, "rows": None})
         group["files"] += sheet.files
         if sheet.rows is not None:
             group["rows"] = (group["rows"] or 0) + sheet.rows

@@ -11,10 +11,8 @@ from typing import Any
 
 import polars as pl
 
-from semrules.authoring.search.shown import table_rows
+from semrules.authoring.search.shown import outcome_lines, table_rows, where_they_disagree
 from semrules.messages.diagnostics import counted, listed
-from semrules.tracing.divergence import Divergence, divergence
-from semrules.tracing.text import row_words
 from semrules.tracing.trace import Trace
 from semrules.web.faults import fault_json
 from semrules.web.tasks.task import Task
@@ -119,17 +117,14 @@ def _case(
         title = name if len(rows) == frame.height else f"{name}: the ends of {frame.height:,} rows"
         yield from _table(title, frame.columns, rows) or _each("text", [f"{name} has no rows."])
     for side, trace in zip(sides, outcomes, strict=False):
-        text = f"{side}{': ' if side else ''}{trace.name} = {trace.shown}"
-        yield {"kind": "outcome", "text": text, "lines": Divergence.account(trace)}
+        text, *account = outcome_lines(side, trace)
+        yield {"kind": "outcome", "text": text, "lines": [line.lstrip() for line in account]}
 
 
 def _disagreement(case: Any) -> tuple[str, list[Block]]:
     """Of a witness, or of the example of a proof."""
-    first, fork = case.outcomes[0], divergence(*reversed(case.outcomes))
-    where = f"{first.table}.{first.name}, for {row_words(first.keys)}"
-    blocks = [*_case(case.tables, case.sides, case.outcomes)]
-    blocks += [] if fork.parts else _each("code", [str(fork)])
-    return f"They disagree on {where}, given these rows:", blocks
+    heading, origin = where_they_disagree(case.outcomes)
+    return heading, [*_case(case.tables, case.sides, case.outcomes), *_each("code", [origin])]
 
 
 def _witness(result: Any) -> Report:

@@ -77,7 +77,7 @@ class Tasks:
         taken = {task.makes for task in self.all() if task.state == "done" or not task.is_finished}
         return f"runs/{self._folder.free_name('runs', wish, taken)}"
 
-    def start(self, task: Task, given: Path | None = None) -> Task:
+    def start(self, task: Task, given: Path | None = None) -> None:
         """It takes the place of an earlier one of its title. `given` is moved to its scratch folder."""
         with self._folder.lock, self._folder.writing(task.path) as folder:
             try:
@@ -91,7 +91,6 @@ class Tasks:
                 raise
             self._known[task.id] = task
             self._watchers[task.id] = self._pool.submit(self._watch, task)
-        return task
 
     def _save(self, task: Task) -> None:
         self._folder.write(f"{task.path}/{_RECORD}", json.dumps(task.to_json(), indent=1) + "\n")

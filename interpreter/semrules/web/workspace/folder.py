@@ -55,7 +55,8 @@ class Folder:
                 "format", message, Place(str(mark)), hint="A later release of semrules may read it."
             )
         for kind in KINDS:
-            sweep_up_all(self.root / kind)
+            with suppress(OSError):  # it may be another user's
+                sweep_up_all(self.root / kind)
 
     @contextmanager
     def writing(self, path: str) -> Iterator[Path]:

@@ -5,8 +5,8 @@ from __future__ import annotations
 import os
 import re
 import secrets
-from collections.abc import AsyncIterable
-from contextlib import suppress
+from collections.abc import AsyncIterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from starlette.concurrency import run_in_threadpool
@@ -74,12 +74,15 @@ class Uploads:
             self.drop(batch)
             raise
 
-    def files(self, batch: str) -> list[Path]:
-        """They are the caller's to move, before it drops the batch."""
-        found = sorted(self.folder_of(batch).iterdir())
-        if not found:
-            fail("usage", "no file was chosen", hint="Choose or drop a file first.")
-        return found
+    @contextmanager
+    def taking(self, batch: str) -> Iterator[list[Path]]:
+        """Its files, of which there is at least one. Those that the block does not move are dropped."""
+        try:
+            if not (files := sorted(self.folder_of(batch).iterdir())):
+                fail("usage", "no file was chosen", hint="Choose or drop a file first.")
+            yield files
+        finally:
+            self.drop(batch)
 
     def drop(self, batch: str) -> None:
         with suppress(KeyError):
