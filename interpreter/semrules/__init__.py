@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from semrules.sample.demo import demo
     from semrules.web.server import serve
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "SemrulesError",
     "check",

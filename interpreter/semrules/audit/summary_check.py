@@ -25,7 +25,7 @@ from semrules.runs.record.handle import Record
 from semrules.runs.summary import KEYS, NOT_IN_0_1
 from semrules.runs.warnings import warnings_of_0_1
 
-FIRST_RELEASE = "0.1.0"
+FIRST_RELEASE, SECOND_RELEASE = "0.1.0", "0.2.0"
 _BESIDE_THE_SUMMARY = ("format", "version", "program", "options", "rule_sets", "inputs", "files")
 _QUOTED = 200  # characters
 
@@ -50,7 +50,7 @@ def _differences(
         yield f"it names release {program}, but holds what only a later one writes"
     if strange := [key for key in stored if key not in (*KEYS, *_BESIDE_THE_SUMMARY)]:
         yield f"it holds {listed(strange)}, which no run has"
-    known = program in (__version__, FIRST_RELEASE)
+    known = program in (__version__, FIRST_RELEASE, SECOND_RELEASE)
     for key in KEYS:
         has = stored.get(key, NOT_IN_0_1.get(key))
         if _json(has) != _json(right[key]) and not (
