@@ -459,7 +459,7 @@ def prove():
         "the same, 7 actions": (kept | {"rows": 7}, "proved", None),
         "Mod_06_19 against its explanation": (rivals, "refuted", None),
         "PIIMB is at most PMEA, 2 actions, exact products": (
-            {"claim": price, "rows": 2},
+            {"claim": price, "rows": 2, "exact_products": True},
             "proved",
             None,
         ),

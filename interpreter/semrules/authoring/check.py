@@ -7,6 +7,7 @@ from typing import Any, Unpack
 from attrs import evolve, frozen
 
 from semrules.authoring.claims import check_claims
+from semrules.authoring.lapses import lapses
 from semrules.book.build import standing, timeline
 from semrules.book.conflicts import stale_drafts
 from semrules.book.examples import examples_of
@@ -73,6 +74,7 @@ def check(**rules: Unpack[RuleOptions]) -> CheckReport:
                 faults.extend([evolve(one, severity="error")])
             else:
                 warnings.append(one)
+        warnings += lapses(asked)
         examples = examples_of(asked)
         check_claims(asked, faults)
         roles = [column.role for column in asked.columns.values()]

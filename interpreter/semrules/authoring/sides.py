@@ -2,27 +2,44 @@
 
 from __future__ import annotations
 
+from datetime import UTC, datetime
 from typing import NamedTuple
 
 from attrs import evolve
 
-from semrules.book.build import modification_of, timeline
-from semrules.book.model import Modification
+from semrules.book.build import asked_start, modification_of, timeline
+from semrules.book.model import Modification, Rulebook
 from semrules.book.selection import Addition, PathLike, addition, as_text
 from semrules.book.timeline import Timeline
 
 
 class Sides(NamedTuple):
-    """The changed rules come first. Both are built on one book, so they have the same rows."""
+    """The changed rules come first. Both are built on one book, so they have the same rows.
+
+    The modification applies on every date. If it is a dated draft, `start` is when it would begin.
+    """
 
     timelines: tuple[Timeline, ...]
     labels: tuple[str, ...]
     modification: Modification | None = None
+    start: datetime | None = None
 
     @property
     def warnings(self) -> tuple[str, ...]:
         said = (f"{fault.message}." for side in self.timelines for fault in side.warnings)
         return tuple(dict.fromkeys(said))
+
+
+def start_of_draft(book: Rulebook, asked: Addition) -> datetime | None:
+    """When a modification would start: on the date asked for, or on its own unless it has started."""
+    one = modification_of(book, asked)
+    if start := asked_start(book, asked, one):
+        return start.instant
+    if not one.effective or (
+        one.status == "approved" and one.effective.instant < datetime.now(UTC)
+    ):
+        return None
+    return one.effective.instant
 
 
 def with_and_without(base: Timeline, asked: Addition) -> tuple[Modification, Timeline, Timeline]:
@@ -42,10 +59,11 @@ def with_and_without(base: Timeline, asked: Addition) -> tuple[Modification, Tim
 def sides_of(base: Timeline, asked: Addition, against: PathLike | None = None) -> Sides:
     """With `against`, the second side has that modification in the first one's place."""
     one, without, with_it = with_and_without(base, asked)
+    start = start_of_draft(base.book, asked)
     if not against:
-        return Sides((with_it, without), (f"With {one.id}", f"Without {one.id}"), one)
+        return Sides((with_it, without), (f"With {one.id}", f"Without {one.id}"), one, start)
     rival = addition(base.book, as_text(against, "--against"))
     other, _, with_other = with_and_without(without, rival)
     timelines = timeline(with_other.book, with_it.selection), with_other
     names = (one.id, other.id) if one.id != other.id else (asked.name, rival.name)
-    return Sides(timelines, tuple(f"With {name}" for name in names), one)
+    return Sides(timelines, tuple(f"With {name}" for name in names), one, start)

@@ -12,7 +12,7 @@ from semrules.book.conflicts import clashes, cut_short, stale_drafts, undated_ch
 from semrules.book.files.entries import moment_at
 from semrules.book.files.loader import open_rulebook, read_modification
 from semrules.book.files.schema import load_document
-from semrules.book.model import Modification, Origin, Rulebook
+from semrules.book.model import Modification, Moment, Origin, Rulebook
 from semrules.book.selection import Addition, RuleOptions, Selection, select
 from semrules.book.slips import slips
 from semrules.book.timeline import Timeline, instant_of
@@ -127,13 +127,15 @@ def _asked(book: Rulebook, selection: Selection) -> list[Modification]:
             if one.id in asked or one.id in selection.without:
                 hint = "Name it once, in --with or in --without."
                 fail("usage", f"{one.id} is asked for twice", Place("--with"), hint=hint)
-            span, origin = one.effective.span if one.effective else None, Origin("--with", "chosen")
-            start = (
-                moment_at(book.calendar, addition.start, span, origin) if addition.start else None
-            )
-            asked[one.id] = evolve(one, effective=start)
+            asked[one.id] = evolve(one, effective=asked_start(book, addition, one))
     faults.raise_any()
     return list(asked.values())
+
+
+def asked_start(book: Rulebook, addition: Addition, one: Modification) -> Moment | None:
+    """The start that was given as MOD@DATE, on the kind of day that the modification uses."""
+    span, origin = one.effective.span if one.effective else None, Origin("--with", "chosen")
+    return moment_at(book.calendar, addition.start, span, origin) if addition.start else None
 
 
 def _supersessions(one: Modification, book: Rulebook) -> int:

@@ -229,7 +229,7 @@ _command(
 )
 _command(
     "prove",
-    "Prove that MOD changes no result, or a claim, for all inputs. Alone, settle the stated claims.",
+    "Prove that MOD changes no result, or a claim, or refute it. Alone, try the stated claims.",
     click.argument("modification", metavar="[MOD]", required=False),
     option("--against", "MOD", "Another modification to set it against."),
     once("--unless", '"TABLE: FORMULA"', "Let the results differ where this holds.", _JOINED),
@@ -237,6 +237,7 @@ _command(
     flag("--complete", "Instead, prove that no result is missing when all inputs are given."),
     ON,
     option("--rows", "N", "Cover up to this many child rows. By default 5.", default=5),
+    flag("--exact-products", "Prove it only of exact products, though a run rounds them."),
     option("--timeout", "SECONDS", "The time for each verdict. By default 60.", default=60.0),
     option("--out", "DIR", "Write a refutation's rows to this folder."),
     RULES,

@@ -60,9 +60,10 @@ def test_the_claim_about_suppliers_is_false_the_other_way_round():
     [
         ("require: QDIFFCSS == 0", "proved"),
         ("require: FSS <= before(FSS)", "refuted"),
-        ("possible: FSS > before(FSS)", "proved"),
+        ("possible: FSS > QD > QEX", "proved"),
         ("possible: FSS < before(FSS)", "refuted"),
-        ("possible: count(a for a in actions) > 9", "unknown"),
+        ("possible: count(a for a in actions) > 9", "proved"),
+        ("possible: count(a for a in actions) > 900", "unknown"),
         ("unless: PCQCOB <= period.PIMB", "proved"),
         ("unless: PCQCOB <= period.PIMB, against: Mod_12_22", "refuted"),
         ("unless: replacement_reserve, on: 2023-01-01", "proved"),
@@ -71,7 +72,8 @@ def test_the_claim_about_suppliers_is_false_the_other_way_round():
 def test_each_kind_of_claim(rulebook, entry, verdict):
     proof = own_claim(rulebook, entry)
     assert [proof.verdict, *(one.verdict for one in proof.claims)] == [verdict, verdict]
-    assert str(proof).startswith(f"{verdict:8} Mod_X: Its own (Mod_X)")
+    first_line = str(proof).splitlines()[0]
+    assert first_line.startswith(verdict) and first_line.endswith("Mod_X: Its own (Mod_X)")
 
 
 def test_a_rulebook_with_no_claims_proves_nothing():

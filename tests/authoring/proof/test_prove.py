@@ -84,18 +84,8 @@ def test_unless_excuses_only_where_it_is_true(unless, verdict):
     assert (proof.verdict, proof.cause) == (verdict, "vacuous" * (verdict == "unknown"))
 
 
-def test_a_proof_holds_only_for_its_rows_and_says_when_a_rule_counts_more():
-    old, new = (
-        "count(r for r in items)",
-        "0 if count(r for r in items) > 5 else count(r for r in items)",
-    )
-    five = changed(old, new, "groups")
-    assert five.ok and "up to 5 rows of items" in str(five) and "Try --rows 6" in str(five)
-    assert changed(old, new, "groups", rows=6).tables["items"].height == 6
-
-
 def test_a_rule_that_never_has_a_value_with_so_few_rows_proves_nothing():
-    formula = '{} if count(r for r in items) == 9 else missing("too few")'
+    formula = '{} if sum(r.x for r in items) > 9 * max(abs(r.x) for r in items) else missing("few")'
     proof = changed(formula.format(1), formula.format(2), "groups")
     assert (proof.verdict, proof.cause) == ("unknown", "vacuous")
 
@@ -165,10 +155,8 @@ def test_sides_that_round_apart_are_never_proved_alike():
 
 def test_a_difference_that_needs_an_empty_cell_is_noted():
     proof = changed("x * 0", "0")
-    assert (
-        proof.ok
-        and "no value for items.x they can differ: items.a is 0 with M, and missing" in str(proof)
-    )
+    assert str(proof).startswith("Proved for complete data: M changes no result.")
+    assert "no value for items.x they can differ: items.a is 0 with M, and missing" in str(proof)
 
 
 def test_a_free_result_may_be_not_applicable():
@@ -184,17 +172,6 @@ def test_a_free_result_that_does_not_apply_matters_though_no_formula_tests_it():
     book = toy({"items.best": best, "items.a": "x"}, {"items.a": "x + 0 * best"})
     proof = semrules.prove("M", rulebook=book, on="2024-05-01")
     assert values(proof)[0] == "not_applicable" and proof.tables["others"].is_empty()
-
-
-@pytest.mark.parametrize(
-    ("old", "new"),
-    [
-        ("count(r for r in items if r.t == t)", "min({}, 5)"),
-        ("rank(per=t, by=i)", "{0} if {0} < 6 else 0"),
-    ],
-)
-def test_a_top_five_is_noted_as_out_of_reach(old, new):
-    assert "Try --rows" in str(changed(old, new.format(old)))
 
 
 def test_a_date_that_is_always_too_far_off_proves_nothing():

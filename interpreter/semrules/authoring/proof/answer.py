@@ -8,12 +8,14 @@ from attrs import evolve
 
 from semrules.authoring.proof.clock import GLANCE, Clock
 from semrules.authoring.proof.goals import Agree, Complete, Goal, Step
-from semrules.authoring.proof.problem import Outcome
+from semrules.authoring.proof.problem import Outcome, Scope
 from semrules.authoring.proof.settle import settle
 from semrules.data.reader import Progress
 
 
-def settle_all(goals: Sequence[Goal], rows: int, clock: Clock, progress: Progress) -> list[Outcome]:
+def settle_all(
+    goals: Sequence[Goal], scope: Scope, clock: Clock, progress: Progress
+) -> list[Outcome]:
     """One refutation is enough, except of completeness, where each fault is wanted."""
     outcomes: list[Outcome] = []
     waiting = list(goals)
@@ -23,11 +25,8 @@ def settle_all(goals: Sequence[Goal], rows: int, clock: Clock, progress: Progres
             progress("Proving", len(goals) - len(queue) - len(waiting), len(goals))
             goal = queue.pop(0)
             share = clock.share(1 / 2, GLANCE) if is_glance else clock.share(1 / (len(queue) + 1))
-            outcome = settle(goal, rows, share)
-            if is_glance and (
-                outcome.rounding == "not_encoded"
-                or outcome.cause not in ("", "vacuous", "not_encodable")
-            ):
+            outcome = settle(goal, scope, share)
+            if is_glance and outcome.cause not in ("", "vacuous", "not_encodable", "too_many_rows"):
                 waiting.append(goal)
                 continue
             outcomes.append(outcome)
@@ -38,12 +37,18 @@ def settle_all(goals: Sequence[Goal], rows: int, clock: Clock, progress: Progres
     return outcomes
 
 
-def with_empty_cells(proofs: Sequence[Outcome], rows: int, clock: Clock) -> Outcome | None:
-    """A case in which sides that agree on whole data differ, if one is quickly found."""
+def with_empty_cells(proofs: Sequence[Outcome], scope: Scope, clock: Clock) -> Outcome | None:
+    """None if sides that agree on complete data are quickly proved to agree on any data.
+
+    Otherwise it is a case in which they differ, or the attempt that could not tell.
+    """
+    undecided = None
     for proof in proofs:
         if isinstance(proof.goal, Agree) and proof.extent:
-            step = Step(evolve(proof.extent, all_may_be_empty=True))
-            outcome = settle(evolve(proof.goal, steps=[step]), min(rows, 2), clock)
+            goal = evolve(proof.goal, steps=[Step(evolve(proof.extent, all_may_be_empty=True))])
+            outcome = settle(goal, scope, clock)
             if outcome.replay:
                 return outcome
-    return None
+            if outcome.verdict != "proved":
+                undecided = outcome
+    return undecided

@@ -1,4 +1,4 @@
-"""`semrules prove`: settles what is said of the rules for all inputs, or finds rows that refute it."""
+"""`semrules prove`: proves what is said of the rules, or finds rows that refute it."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from attrs import evolve
 
 from semrules.authoring.claims import written_claim
 from semrules.authoring.days import day_or_today
+from semrules.authoring.proof.problem import Scope
 from semrules.authoring.proof.prover import Prover
 from semrules.authoring.proof.result import Proof
 from semrules.authoring.proof.world import MOST_IN_A_GROUP
@@ -38,6 +39,7 @@ def prove(
     complete: bool = False,
     on: date | str | None = None,
     rows: int = ROWS,
+    exact_products: bool = False,
     timeout: float = TIMEOUT,
     out: PathLike | None = None,
     progress: Progress = no_progress,
@@ -45,15 +47,17 @@ def prove(
 ) -> Proof:
     """Prove that `modification` changes no result, that `claim` is never false, or that no result is missing.
 
-    With none of these, settle every claim that the rulebook and its modifications state. `timeout` is
-    in seconds, for each verdict.
+    With none of these, try every claim that the rulebook and its modifications state. With
+    `exact_products`, products and quotients are taken as exact, though a run rounds them.
+    `timeout` is in seconds, for each verdict.
     """
     _check_usage(bool(modification), against, unless, claim, complete, rows, timeout)
     if out is not None:
         check_replaceable(Path(out))
     base = chosen(rules)
     on = on or base.selection.rules_on
-    prover = Prover(day_or_today(base.book, on) if on else None, rows, timeout, progress)
+    scope = Scope(rows, exact_products)
+    prover = Prover(day_or_today(base.book, on) if on else None, scope, timeout, progress)
     if modification:
         sides = sides_of(base, addition(base.book, as_text(modification, "MOD")), against)
     else:
@@ -82,7 +86,7 @@ def prove_stated(
 ) -> Sequence[Proof]:
     """The verdict on each stated claim that is wanted."""
     with _SOLVER:
-        return Prover(on, ROWS, TIMEOUT, progress).stated_claims(rules, wanted).claims
+        return Prover(on, Scope(ROWS), TIMEOUT, progress).stated_claims(rules, wanted).claims
 
 
 def _check_usage(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date
+from itertools import chain
 
 from attrs import evolve
 
@@ -20,8 +21,11 @@ from semrules.language.tree import Aggregate, Call, Constant, Lookup, Node, Orde
 from semrules.messages.diagnostics import listed
 
 
-def about_completeness(sides: Sides, day: date) -> Question:
-    """Of every result; or with two sides, of those that differ, and those downstream in their tables."""
+def about_completeness(sides: Sides, day: date, found: list[Gap]) -> Question:
+    """Of every result; or with two sides, of those that differ, and those downstream in their tables.
+
+    `found` gathers the faults as they are met, so that each is shown once whatever its days.
+    """
     rules, notes = DayRules(sides, day, {}), []
     results = [r for r in rules.columns if rules.is_shown(r) and rules.rulesets[0].in_force(r)]
     alone, later = rules.first_side, list[Ref]()
@@ -33,17 +37,17 @@ def about_completeness(sides: Sides, day: date) -> Question:
         results = first + later
         if others := listed(str(ref) for ref in rest if ref not in later):
             notes.append(f"Not examined, since they need other tables: {others}.")
-    own, taken, goals, found = dict[Ref, list[Ref]](), list[Ref](), [], list[Gap]()
+    own, taken, goals = dict[Ref, list[Ref]](), list[Ref](), []
+    out_of_force = {ref for ref in rules.columns if not rules.rulesets[0].in_force(ref)}
     for ref in results:
         # The first side's own bounds hold, unless the second is needed to tell what is new.
-        steps = _steps(rules if ref in later else alone, ref, rules.affected)
+        steps = _steps(rules if ref in later else alone, ref, {*rules.affected, *out_of_force})
         narrow, own[ref] = steps[0].extent, _own_steps(rules, ref)
         if len(sides.timelines) > 1:
             taken += [one for one in rules.columns if one in narrow.free]
             if ref not in later:  # no other goal will look at the results beneath it
-                own[ref] = list(
-                    dict.fromkeys([*own[ref], *(r.column.ref for r in narrow.computed)])
-                )
+                lower = (_own_steps(rules, rule.column.ref) for rule in narrow.computed)
+                own[ref] = list(dict.fromkeys(chain(own[ref], *lower)))
         if narrow.has_huge_numbers or any(_may_fail(rules, step) for step in own[ref]):
             goals.append(Complete(ref, steps, frozenset(own[ref]), found, ref in later))
     if taken:
@@ -63,13 +67,16 @@ def _steps(rules: DayRules, result: Ref, computed: Collection[Ref]) -> list[Step
 
 
 def _own_steps(rules: DayRules, result: Ref) -> list[Ref]:
-    """A result, with the working steps, defaults and links between it and other results."""
-    found, known = [result], rules.rulesets[0].rules
+    """A result, with the working steps, defaults and links between it and other results.
+
+    A result that is not in force has no goal of its own, so it counts as a step of those that read it.
+    """
+    found, side = [result], rules.rulesets[0]
     for ref in found:
-        reads = [*known[ref].reads, *link_keys(rules.book, known[ref])] if ref in known else ()
-        found += [
-            read for read in dict.fromkeys(reads) if read not in found and not rules.is_shown(read)
-        ]
+        rule = side.in_force(ref)
+        reads = dict.fromkeys([*rule.reads, *link_keys(rules.book, rule)] if rule else ())
+        steps = (read for read in reads if not (rules.is_shown(read) and side.in_force(read)))
+        found += [step for step in steps if step not in found]
     return found
 
 

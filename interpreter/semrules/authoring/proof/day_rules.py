@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import date, datetime
 from functools import cached_property
 
@@ -10,10 +10,12 @@ from attrs import evolve, frozen
 
 from semrules.authoring.claims import BEFORE
 from semrules.authoring.sides import Sides
+from semrules.book.amend import targets
 from semrules.book.model import Case, Column, Rulebook
 from semrules.book.rules import CheckedCase, Rule
 from semrules.book.ruleset import RuleSet
 from semrules.book.timeline import Timeline, instant_of
+from semrules.engine.access import Access, routes, spans_crossed
 from semrules.engine.plan import Plan
 from semrules.language.calendar import EARLIEST, LATEST
 from semrules.language.tree import Node, Read, Ref
@@ -113,7 +115,44 @@ class DayRules:
     @property
     def first_side(self) -> DayRules:
         sides = self.sides
-        return evolve(self, sides=Sides(sides.timelines[:1], sides.labels[:1], sides.modification))
+        alone = sides._replace(timelines=sides.timelines[:1], labels=sides.labels[:1])
+        return evolve(self, sides=alone)
+
+    def read_across_changes(self, rule: Rule) -> Iterator[Ref]:
+        """The columns that a rule reads in rows which may be under other rules than its own row."""
+        timeline, calendar = self.plans[0].timeline, self.book.calendar
+        edges = [edge for side in self.sides.timelines for edge in side.starts[1:]]
+        edges += filter(None, [self.sides.start])
+
+        def may_cross(table: str, access: Access) -> bool:
+            if (spans := spans_crossed(timeline, table, access)) is None:
+                return True
+            return any(spans and all(calendar.start_of(e, s) != e for s in spans) for e in edges)
+
+        for read, route in routes(self.book, rule.column.ref.table, rule.tree) if rule.tree else ():
+            if any(may_cross(*step) for step in route):
+                yield self.earlier.get(read.column, read.column)
+
+    def changes_over_time(self, ref: Ref) -> bool:
+        """Whether a run can have rows under different versions of a column."""
+        sides = (side for side in self.sides.timelines if ref in side.columns)
+        is_drafted = bool(self.sides.start) and ref in self._named_by_the_draft
+        return is_drafted or any(len(set(Plan(side).versions(ref))) > 1 for side in sides)
+
+    @cached_property
+    def _named_by_the_draft(self) -> set[Ref]:
+        """The columns that the modification sets, and those that use a value that it sets."""
+        draft = self.sides.modification
+        assert draft
+        names = {name.partition("[")[0] for name, _ in targets(self.book, draft)}
+        rules = self.rulesets[0]
+        values = names & {*rules.parameters, *rules.lookups}
+        users = {user for name in values for user in rules.users.get(name, ())}
+        return users | {ref for ref in rules.columns if str(ref) in names}
+
+    def as_read(self, ref: Ref) -> list[Column]:
+        """An input as `run` checks it on each side, which is as last declared, whatever the row's date."""
+        return [side.columns[ref] for side in self.sides.timelines if ref in side.columns]
 
     def users(self, ref: Ref) -> list[Ref]:
         found = (user for rules in self.rulesets for user in rules.users.get(str(ref), ()))

@@ -1,33 +1,127 @@
-"""The days on whose rules a change is proved."""
+"""The dates that a proof covers, as periods in each of which the rules stay the same."""
 
 from __future__ import annotations
 
-from datetime import date
+from collections.abc import Iterable
+from datetime import date, datetime, timedelta
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 from semrules.authoring.days import day_in_force, day_or_today
 from semrules.authoring.search.times import named_days
-from semrules.authoring.sides import Sides
-from semrules.book.model import Column
+from semrules.authoring.sides import Sides, start_of_draft
+from semrules.book.claims import Claim
+from semrules.book.model import Column, Rulebook, Window
 from semrules.book.ruleset import RuleSet
+from semrules.book.timeline import instant_of
+from semrules.columns.values import plain
 from semrules.engine.plan import version_of
+from semrules.language.calendar import LATEST
 from semrules.language.tree import Ref
+from semrules.messages.diagnostics import listed
+
+_DAY = timedelta(1)
 
 
-def days_of_a_change(sides: Sides, on: date | None) -> tuple[list[date], list[str]]:
-    """The days, and the changed rules that are in force on none of them.
+class Period(NamedTuple):
+    """The rules of `day` hold from `start` until just before `end`, or for ever if that is None."""
 
-    Without `on` they are today, a day in force for each changed rule that is not so today, and the
-    days that a changed formula names, as in `witness`. Of days with the same rules, one is enough.
+    day: date
+    start: date
+    end: date | None
+
+    @staticmethod
+    def of_day(day: date) -> Period:
+        return Period(day, day, day if isinstance(day, datetime) else day + _DAY)
+
+    def to_json(self) -> dict[str, Any]:
+        return {"from": plain(self.start), "until": self.end and plain(self.end)}
+
+    def __str__(self) -> str:
+        if self.end is None:
+            return f"from {plain(self.start)} onward"
+        if self.end == Period.of_day(self.start).end:
+            return f"of {plain(self.start)}"
+        last = self.end if isinstance(self.end, datetime) else self.end - _DAY
+        return f"from {plain(self.start)} to {plain(last)}"
+
+
+def joined(periods: Iterable[Period]) -> list[Period]:
+    """Periods that follow one another become one."""
+    found: list[Period] = []
+    for period in periods:
+        if found and found[-1].end == period.start:
+            found[-1] = found[-1]._replace(end=period.end)
+        else:
+            found.append(period)
+    return found
+
+
+def rules_in_words(periods: Iterable[Period]) -> str:
+    return f"rules {listed(map(str, joined(periods)), 99)}"
+
+
+def periods_onward(sides: Sides) -> list[Period]:
+    """Every set of rules from the start of a dated draft, or else from today.
+
+    The start of another draft that was asked for counts too, if it is before today.
+    """
+    rules = sides.timelines[0]
+    book, today = rules.book, instant_of(rules.book, day_or_today(rules.book, None))
+    others = (start_of_draft(book, addition) for addition in rules.selection.additions)
+    start = sides.start or min([today, *filter(None, others)])
+    later = sorted({edge for side in sides.timelines for edge in side.starts if edge > start})
+    periods = []
+    for first, end in pairwise([start, *later, LATEST]):
+        named = day_or_today(book, None) if first == today else _as_day(book, first)
+        day = named if instant_of(book, named) < end else first
+        periods.append(Period(day, named, None if end == LATEST else _as_day(book, end)))
+    return periods
+
+
+def _as_day(book: Rulebook, instant: datetime) -> date:
+    """The day that starts at an instant, or the instant itself where no kind of day does."""
+    calendar = book.calendar
+    for name in (name for name, span in calendar.spans.items() if span.length == "day"):
+        if calendar.start_of(instant, name) == instant:
+            return calendar.day_of(instant, name)
+    return instant
+
+
+def periods_of_a_claim(claim: Claim, sides: Sides, on: date | None) -> list[Period]:
+    """Those in which its table is in force. For a table that has ended, that is its last day."""
+    if day := on or claim.on:
+        return [Period.of_day(day)]
+    book = sides.timelines[0].book
+    window = book.tables[claim.table].window if claim.table in book.tables else Window()
+    periods = [p for p in periods_onward(sides) if window.holds(instant_of(book, p.day))]
+    return periods or [Period.of_day(day_in_force(book, window))]
+
+
+def periods_of_a_change(sides: Sides, on: date | None) -> tuple[list[Period], list[str]]:
+    """The periods, and the changed rules that are in force in none of them.
+
+    An undated draft is also tried on the last day of each changed rule that has ended, and on the
+    earlier days that a changed formula names, as in `witness`.
     """
     book = sides.timelines[0].book
-    day = on or day_or_today(book, None)
-    rulesets = [side.on(day) for side in sides.timelines]
-    dormant = _changed_out_of_force(rulesets)
-    if on:
-        return [on], [str(column.ref) for column in dormant]
-    days = [day, *(day_in_force(book, column.window) for column in dormant), *named_days(rulesets)]
-    distinct = {tuple(side.on(one) for side in sides.timelines): one for one in reversed(days)}
-    return sorted(distinct.values(), key=days.index), []
+    periods = [Period.of_day(on)] if on else periods_onward(sides)
+    if not sides.modification:
+        return periods, []
+    rulesets = [side.on(periods[0].day) for side in sides.timelines]
+    dormant = [
+        column
+        for column in _changed_out_of_force(rulesets)
+        if not any(column.window.holds(instant_of(book, period.day)) for period in periods)
+    ]
+    if on or sides.start:
+        return periods, [str(column.ref) for column in dormant]
+    covered = {tuple(side.on(period.day) for side in sides.timelines) for period in periods}
+    for day in [*(day_in_force(book, c.window) for c in dormant), *named_days(rulesets)]:
+        if (rules := tuple(side.on(day) for side in sides.timelines)) not in covered:
+            covered.add(rules)
+            periods.append(Period.of_day(day))
+    return periods, []
 
 
 def _changed_out_of_force(rulesets: list[RuleSet]) -> list[Column]:

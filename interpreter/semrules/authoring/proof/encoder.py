@@ -81,7 +81,7 @@ class Encoder:
         if column and column.role == "input":
             given = self._given(ref, row)
             if given.filled is True:
-                return Symbolic(given.term)
+                return self._or_not_applicable(ref, Symbolic(given.term), True)
             default = self._work(side, ref, row) if column.cases else _blank(ref)
             return choose(given.filled, Symbolic(given.term), default)
         worked = self._work(side, ref, row)
@@ -91,22 +91,41 @@ class Encoder:
 
     def _given(self, ref: Ref, row: Row, used: Term = True) -> Given:
         if ref not in row.cells:
-            first, *others = self.extent.rules.declared(ref)
-            term = self.theory.variable(first)
-            self.facts.core += [self.theory.can_hold(one, term) for one in others]
+            term, first = self._accepted_value(ref), self.extent.rules.columns[ref]
             filled = self.facts.truth() if self.extent.may_be_empty(ref) else True
             row.cells[ref] = Given(term, filled, used)
             if ref in self.extent.always_given or first.role != "input":
                 self.taken_as_free[ref] = None
         return row.cells[ref]
 
+    def _accepted_value(self, ref: Ref) -> Term:
+        """Any value that both sides accept. A later modification's bounds may let more in."""
+        rules, theory = self.extent.rules, self.theory
+        declared, as_read = rules.declared(ref), rules.as_read(ref)
+        if {(c.domain, c.grid) for c in declared} <= {(c.domain, c.grid) for c in as_read}:
+            term = theory.variable(declared[0])
+            self.facts.core += [theory.can_hold(column, term) for column in declared[1:]]
+            return term
+        term = theory.unbounded_variable(declared[0])
+        on_the_day, later = (
+            terms.every(theory.can_hold(column, term) for column in columns)
+            for columns in (declared, as_read)
+        )
+        self.facts.core.append(terms.either(on_the_day, later))
+        self.facts.writable.append(on_the_day)
+        return term
+
     def _free_value(self, ref: Ref, row: Row, worked: Symbolic) -> Symbolic:
         """What the data supplies. Had the result been worked out, it might not have applied."""
         given = self._given(ref, row, worked.is_missing)
         value = choose(given.filled, Symbolic(given.term), _blank(ref))
+        return self._or_not_applicable(ref, value, worked.is_uncovered)
+
+    def _or_not_applicable(self, ref: Ref, value: Symbolic, needs_other_tables: Term) -> Symbolic:
+        """Data cannot say "not applicable", so a case that needs this must have those tables."""
         if ref not in self.extent.may_not_apply:
             return value
-        does_not_apply = both(worked.is_uncovered, self.facts.truth())
+        does_not_apply = both(needs_other_tables, self.facts.truth())
         self.facts.writable.append(no(does_not_apply))
         return choose(does_not_apply, Symbolic(None, {INAPPLICABLE: True}), value)
 

@@ -21,11 +21,13 @@ HUGE = 10**9  # a number that could take ordinary inputs beyond what can be held
 
 
 def all_beneath(rules: DayRules, tops: Iterable[Ref]) -> set[Ref]:
-    """On either side."""
+    """The columns that these rest on, on either side, and through `before(...)` too."""
     book, tops = rules.book, list(tops)
-    return {
+    found = {
         ref for side in rules.rulesets for top in tops for ref in beneath(book, side.rules, top)
     }
+    earlier = [rules.earlier[ref] for ref in found & rules.earlier.keys()]
+    return found | all_beneath(rules, earlier) if earlier else found
 
 
 @frozen(eq=False, slots=False)
@@ -68,17 +70,21 @@ class Extent:
         is_optional = has_default and ref not in self.always_given
         return is_optional or self.all_may_be_empty or ref in self._tested
 
+    @property
+    def not_derived(self) -> frozenset[Ref]:
+        """The results and defaults that stand as any value, since they need other tables."""
+        return self.free | self.always_given
+
     @cached_property
     def could_not_apply(self) -> set[Ref]:
-        """The free results that other tables could leave not applicable, for all that formulas show."""
+        """Those that other tables could leave not applicable, for all that formulas show."""
 
         def gives_it(node: Node) -> bool:
             is_written = isinstance(node, Constant) and node.value is NOT_APPLICABLE
             return is_written or (isinstance(node, Ordered) and node.function == "previous")
 
-        return {
-            r for r in self.free if any(map(gives_it, self._nodes(all_beneath(self.rules, [r]))))
-        }
+        beneath_each = ((ref, all_beneath(self.rules, [ref])) for ref in self.not_derived)
+        return {ref for ref, lower in beneath_each if any(map(gives_it, self._nodes(lower)))}
 
     @cached_property
     def may_not_apply(self) -> set[Ref]:

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 from attrs import field, frozen
 
+from semrules.authoring.proof.day_rules import DayRules
 from semrules.authoring.proof.encoder import Encoder
-from semrules.authoring.proof.extent import Extent
+from semrules.authoring.proof.extent import Extent, all_beneath
 from semrules.authoring.proof.forms.terms import Term, both, either, equal, no, some
 from semrules.authoring.proof.forms.values import Gap, Symbolic
 from semrules.authoring.proof.replay import Replay
@@ -31,6 +33,28 @@ class Goal(ABC):
 
     ref: Ref
     steps: Sequence[Step]
+
+    @property
+    def rules(self) -> DayRules:
+        return self.steps[0].extent.rules
+
+    @cached_property
+    def rests_on(self) -> set[Ref]:
+        """The column in question and the question's own formulas, with all beneath them."""
+        return all_beneath(self.rules, [self.ref, *self.rules.hidden])
+
+    @property
+    def meaning(self) -> Hashable:
+        """Goals of different days that have the same meaning need only one proof."""
+        rules = self.rules
+        return self.ref, frozenset(
+            (
+                ref,
+                *(plan.versions(ref) for plan in rules.plans),
+                *((column.domain, column.grid) for column in rules.declared(ref)),
+            )
+            for ref in self.rests_on
+        )
 
     def value(self, encoder: Encoder, side: int = 0, ref: Ref | None = None) -> Symbolic:
         return encoder.cell(side, ref or self.ref, encoder.root)
@@ -68,6 +92,8 @@ class NeverIs(Goal):
         return both(self.value(encoder).has_value, is_met)
 
     def fault_in(self, replay: Replay, encoder: Encoder, model: Model) -> Ref | None:
+        if self.truth and replay.case.supplied:  # the rules may be unable to give those values
+            return None
         return self.ref if replay.value(0, self.ref) is self.truth else None
 
 

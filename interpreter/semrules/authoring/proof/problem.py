@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import random
 from decimal import Decimal
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import z3
 from attrs import evolve, frozen
@@ -20,20 +20,37 @@ from semrules.authoring.proof.goals import Goal
 from semrules.authoring.proof.replay import Replay, case_of
 from semrules.authoring.proof.solver import Answer, Result, ask
 from semrules.authoring.proof.tidy import tidy
+from semrules.authoring.proof.world import Limit
 from semrules.language.tree import Ref
 from semrules.messages.diagnostics import SemrulesError
 
 Verdict = Literal["proved", "refuted", "unknown"]
-Cause = Literal["", "timeout", "incomplete", "not_encodable", "not_replayed", "rounding", "vacuous"]
+Cause = Literal[
+    "",
+    "timeout",
+    "incomplete",
+    "not_encodable",
+    "not_replayed",
+    "rounding",
+    "vacuous",
+    "too_many_rows",
+]
 Rounding = Literal["none", "encoded", "not_encoded"]
 Places = Literal["exact", "close", "unrounded"]  # how the rounding of products is treated
 LONGEST_TIDYING = 15.0  # seconds
-TRIES = 12  # of random numbers
+TRIES = 20  # of random numbers
+
+
+class Scope(NamedTuple):
+    """What is asked for: at least so many `rows` in a group, and whether products are taken as exact."""
+
+    rows: int
+    exact_products: bool = False
 
 
 @frozen
 class Outcome:
-    """`limited` are the tables whose rows were limited, to `size`; `free`, what stood as any value.
+    """`limited` are the groups whose rows were limited, to `size`; `free`, what stood as any value.
 
     Where it is unknown, `size` is the most rows for which it was proved. A refutation is
     `only_by_rounding` if the goal would hold were products exact.
@@ -46,7 +63,7 @@ class Outcome:
     replay: Replay | None = None
     extent: Extent | None = None
     size: int = 0
-    limited: tuple[str, ...] = ()
+    limited: tuple[Limit, ...] = ()
     free: tuple[Ref, ...] = ()
     rounding: Rounding = "none"
     only_by_rounding: bool = False
@@ -147,5 +164,6 @@ class Problem:
 
 
 def _guess(chance: random.Random) -> Decimal:
-    most = chance.choice((10, 1000))
-    return Decimal(chance.randint(-most // 3, most)).scaleb(-chance.randint(0, 2))
+    """A product of two numbers of seven places must be rounded, as most quotients must."""
+    most, places = chance.choice(((10, 0), (10, 1), (1000, 0), (1000, 2), (10**7, 7)))
+    return Decimal(chance.randint(-most // 3, most)).scaleb(-places)

@@ -50,6 +50,12 @@ class Question:
     on_purpose: Sequence[tuple[Ref, str]] = ()
     taken: Sequence[Ref] = ()
 
+    @property
+    def tests_for_gaps(self) -> bool:
+        """Whether its own formulas ask if a value is missing, and so can be false of incomplete data."""
+        nodes = (node for formula in self.rules.hidden.values() for node in formula.walk())
+        return any(isinstance(n, Call) and n.function in ("exists", "known") for n in nodes)
+
 
 def widening(rules: DayRules, tops: Sequence[Ref], computed: Collection[Ref]) -> list[Step]:
     """A case is not shown while it rests on free results that the table's own children would give."""
@@ -57,7 +63,9 @@ def widening(rules: DayRules, tops: Sequence[Ref], computed: Collection[Ref]) ->
     narrow = extent_of(rules, tops, computed)
     near = extent_of(rules, tops, computed, tables & family_of(rules.book, tops[0].table))
     steps = [Step(narrow)] if near.free == narrow.free else [Step(narrow, False), Step(near)]
-    return [*steps, Step(extent_of(rules, tops, computed, tables))] if near.free else steps
+    if steps[-1].extent.not_derived:
+        steps.append(Step(extent_of(rules, tops, computed, tables)))
+    return steps
 
 
 def _topmost(rules: DayRules, formula: Ref) -> list[Ref]:
@@ -87,6 +95,8 @@ def about_a_claim(claim: Claim, sides: Sides, day: date) -> Question:
     rules = DayRules(sides, day, hidden)
     rules = rules if rules.earlier else rules.first_side
     steps = widening(rules, list(hidden), _topmost(rules, ref))
+    if claim.kind == "possible":  # an example counts only if the rules give every result in it
+        steps = [Step(step.extent, step is steps[-1] or not step.extent.free) for step in steps]
     return Question(rules, [NeverIs(ref, steps, claim.kind == "possible", premise)])
 
 
@@ -116,7 +126,7 @@ def _excuse(book: Rulebook, table: str, unless: Ref) -> Node | None:
 def _agreement_steps(rules: DayRules, tops: Sequence[Ref]) -> list[Step]:
     """Free results stay so in the wider extent, wherever they cannot be derived."""
     narrow = extent_of(rules, tops, ())
-    if not narrow.free:
+    if not narrow.not_derived:
         return [Step(narrow)]
     whole = extent_of(rules, tops, (), tables_beneath(rules, tops))
     return [Step(narrow), Step(evolve(whole, free=narrow.free))]

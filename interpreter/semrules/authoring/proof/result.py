@@ -10,6 +10,8 @@ from typing import Any
 import polars as pl
 from attrs import field, frozen
 
+from semrules.authoring.proof.coverage import Coverage
+from semrules.authoring.proof.days import Period, joined, rules_in_words
 from semrules.authoring.search.shown import (
     case_json,
     disagreement,
@@ -20,19 +22,10 @@ from semrules.authoring.search.shown import (
 from semrules.book.claims import Claim
 from semrules.columns.values import plain
 from semrules.messages import layout
-from semrules.messages.diagnostics import counted, listed
+from semrules.messages.diagnostics import listed, with_and
 from semrules.tracing.trace import Trace
 
 _ALL = 99
-_INPUTS = (
-    "all inputs of the declared types and bounds, where those with no default are given "
-    "and no figure is too large to hold"
-)
-_ROUNDING = {
-    "none": "",
-    "encoded": "products and quotients as they are rounded, to 12 places",
-    "not_encoded": "exact products only: their rounding to 12 places is not encoded, and could break it",
-}
 
 
 @frozen(eq=False)
@@ -82,45 +75,6 @@ class Example:
             yield f"These rows lie at a time with other rules, so run them with --rules-on {plain(self.on)}."
 
 
-@frozen
-class Coverage:
-    """`rows` limits the rows of the tables that are `limited`. With no such table it is None."""
-
-    rows: int | None = None
-    limited: Sequence[str] = ()
-    free: Sequence[str] = ()
-    rounding: str = "none"
-
-    def to_json(self) -> dict[str, Any]:
-        return {
-            "inputs": _INPUTS,
-            "rows": self.rows,
-            "tables_limited": list(self.limited),
-            "free": list(self.free),
-            "rounding": self.rounding,
-        }
-
-    def limits(self) -> list[str]:
-        rows = "any number of rows"
-        if self.rows:
-            rows = (
-                f"up to {counted(self.rows, 'row')} of {listed(self.limited, _ALL)} in each group"
-            )
-        free = (
-            f"as free values, not derived and never missing: {listed(self.free, _ALL)}"
-            if self.free
-            else ""
-        )
-        return list(filter(None, [rows, free, _ROUNDING[self.rounding]]))
-
-    def all_limits(self) -> list[str]:
-        return [_INPUTS, *self.limits()]
-
-    def lines(self) -> list[str]:
-        said = (layout.wrapped(f"- {text}", "  ") for text in self.all_limits())
-        return ["It covers:", *(line for lines in said for line in lines)]
-
-
 @frozen(eq=False)
 class Proof:
     """`statement` is what was put to the proof, and `denial` its opposite.
@@ -130,7 +84,7 @@ class Proof:
 
     verdict: str
     statement: str
-    days: Sequence[date]
+    periods: Sequence[Period]
     cause: str = ""
     why: str = ""
     covers: Coverage | None = None
@@ -147,6 +101,11 @@ class Proof:
     @property
     def ok(self) -> bool:
         return self.verdict == "proved"
+
+    @property
+    def days(self) -> list[date]:
+        """One day for each set of rules that was put to the proof."""
+        return [period.day for period in self.periods]
 
     @property
     def example(self) -> Example | None:
@@ -170,6 +129,7 @@ class Proof:
             **({"modification": claim.owner and claim.owner.id} if claim else {}),
             "statement": self.statement,
             "on": [plain(day) for day in self.days],
+            "dates": [period.to_json() for period in joined(self.periods)],
             "cause": self.cause or None,
             "why": self.why or None,
             "covers": self.covers and self.covers.to_json(),
@@ -185,16 +145,23 @@ class Proof:
         }
 
     @property
+    def verdict_in_brief(self) -> str:
+        """The verdict, with any limit that must stand beside the word "proved"."""
+        limit = with_and(self.covers.brief) if self.ok and self.covers else ""
+        return f"proved for {limit}" if limit else self.verdict
+
+    @property
+    def dates(self) -> str:
+        return f"This is under the {rules_in_words(self.periods)}." if self.periods else ""
+
+    @property
     def headline(self) -> str:
-        days = (
-            f" All rows are under the rules of {listed(map(plain, self.days))}."
-            if self.days
-            else ""
-        )
         said = {"refuted": self.denial, "unknown": f"whether {self.statement}"}.get(
             self.verdict, self.statement
         )
-        return f"{self.verdict.capitalize()}: {said}.{days}"
+        limits = self.covers.conditions if self.ok and self.covers else ""
+        verdict = f"Proved for {limits}" if limits else self.verdict.capitalize()
+        return f"{verdict}: {said}. {self.dates}".rstrip()
 
     def _sections(self) -> list[list[str]]:
         purposes = layout.table(["", ""], self.on_purpose)
@@ -209,8 +176,11 @@ class Proof:
     def _as_a_claim(self) -> list[str]:
         assert self.claim
         owner = f"{self.claim.owner.id}: " if self.claim.owner else ""
+        verdict = (
+            self.verdict if self.verdict_in_brief == self.verdict else f"{self.verdict_in_brief}:"
+        )
         lines = layout.wrapped(
-            f"{self.verdict:8} {owner}{self.claim.title} ({self.claim.cite})", "", " " * 9
+            f"{verdict:8} {owner}{self.claim.title} ({self.claim.cite})", "", " " * 9
         )
         if not self.ok:
             body = layout.sections(*self._sections())
@@ -218,7 +188,7 @@ class Proof:
         limits = self.covers.limits() if self.covers else ["an example was found"]
         details = [
             self.statement,
-            "; ".join([f"rules of {listed(map(plain, self.days))}", *limits]),
+            "; ".join([rules_in_words(self.periods), *limits]),
             *self.notes,
         ]
         return lines + [line for text in details for line in layout.wrapped(text, " " * 9)]

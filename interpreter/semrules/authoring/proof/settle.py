@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from math import inf
+from collections.abc import Iterator
+from math import ceil, inf
 
 from attrs import evolve
 
 from semrules.authoring.proof.clock import GLANCE, Clock, OutOfTime
+from semrules.authoring.proof.counts import rows_needed
 from semrules.authoring.proof.forms.facts import NotEncodable
-from semrules.authoring.proof.goals import Agree, Goal, Step
-from semrules.authoring.proof.problem import Cause, Outcome, Problem
+from semrules.authoring.proof.goals import Goal, Step
+from semrules.authoring.proof.problem import Cause, Outcome, Problem, Scope
 from semrules.authoring.proof.solver import Result
+from semrules.authoring.proof.world import MOST_IN_A_GROUP
 
 SMALL = (1, 2, 3)  # numbers of rows that are tried first, for a small case and a quick one
 
@@ -18,16 +21,33 @@ SMALL = (1, 2, 3)  # numbers of rows that are tried first, for a small case and 
 class _Attempt:
     """A goal in one extent, with more and more rows."""
 
-    def __init__(self, goal: Goal, step: Step, rows: int, clock: Clock) -> None:
-        self.goal, self.step, self.rows, self.clock = goal, step, rows, clock
+    def __init__(self, goal: Goal, step: Step, scope: Scope, clock: Clock) -> None:
+        self.goal, self.step, self.clock = goal, step, clock
+        self.rows, self.exact_products = scope
         self.problems: list[Problem] = []
         self.open: list[Problem] = []
         self.proved_for = 0
+        computed = goal.rests_on & {rule.column.ref for rule in step.extent.computed}
+        self.needed = rows_needed(goal.rules, computed)
+
+    def _sizes(self) -> Iterator[int]:
+        """Small numbers first. The last is `rows`, which is raised to let a count pass its number."""
+        asked, size = self.rows, 0
+        while size < self.rows:
+            on_the_way = (*SMALL, asked, self.rows, ceil(max(size, asked) * 1.4))
+            yield (size := min(rows for rows in on_the_way if rows > size))
+
+    def _rows_for_counts(self, problem: Problem) -> int:
+        """How many rows the counts of its limited tables need."""
+        limits = problem.encoder.world.limited
+        return max((self.needed.get(limit.table, 0) for limit in limits), default=0)
 
     def settle(self) -> Outcome:
         may_be_seen = True  # that it holds, without going to the last place
-        for size in sorted({*(one for one in SMALL if one < self.rows), self.rows}):
+        for size in self._sizes():
             problem = Problem(self.goal, self.step.extent, size, self.clock)
+            if (needed := self._rows_for_counts(problem)) <= MOST_IN_A_GROUP:
+                self.rows = max(self.rows, needed)
             self.problems.append(problem)
             result: Result = "sat"
             if may_be_seen:
@@ -42,7 +62,7 @@ class _Attempt:
             if result == "unsat":
                 self.proved_for = size
                 if self._is_last(problem):
-                    return self._unless_vacuous(problem.outcome("proved"))
+                    return self._checked(problem.outcome("proved"))
                 continue
             if not self.step.may_refute:
                 return self.unknown("incomplete")
@@ -68,6 +88,10 @@ class _Attempt:
         for problem in self.open if result and not ideal else ():
             if found := problem.refutation(self.clock.share(1 / 3), "unrounded"):
                 return found
+        if self.exact_products and last.has_products:
+            if ideal:
+                return self._checked(evolve(last.outcome("proved"), rounding="not_encoded"))
+            return self.unknown("not_replayed" if result == "sat" else self._why_undecided())
         longest = GLANCE if ideal else inf
         for problem in self.open:
             found = problem.refutation(self.clock.share(1 / 4, longest / 3), "exact")
@@ -77,12 +101,10 @@ class _Attempt:
                 return evolve(found, only_by_rounding=ideal)
         result = last.can_fail(self.clock.share(1 / 2 if ideal else 1, longest), "exact")
         if result == "unsat":
-            return self._unless_vacuous(last.outcome("proved"))
-        is_unreal = result == "sat" or any(one.has_unreal_case for one in self.open)
-        if ideal and isinstance(self.goal, Agree):  # sides that round apart mostly do differ
+            return self._checked(last.outcome("proved"))
+        if ideal:
             return self.unknown("rounding")
-        if ideal and not is_unreal:
-            return self._unless_vacuous(evolve(last.outcome("proved"), rounding="not_encoded"))
+        is_unreal = result == "sat" or any(one.has_unreal_case for one in self.open)
         return self.unknown("not_replayed" if is_unreal else self._why_undecided())
 
     def _why_undecided(self) -> Cause:
@@ -93,18 +115,21 @@ class _Attempt:
         extent = self.step.extent
         return Outcome(self.goal, "unknown", cause, detail, None, extent, self.proved_for, limited)
 
-    def _unless_vacuous(self, proof: Outcome) -> Outcome:
+    def _checked(self, proof: Outcome) -> Outcome:
+        """The proof stands only if its rows let each count pass its number, and some input is tested."""
+        if (needed := self._rows_for_counts(self.problems[-1])) > proof.size:
+            return self.unknown("too_many_rows", f"{needed:,}")
         for problem in self.problems:
             clock = self.clock.share(1 if problem is self.problems[-1] else 1 / 3)
             answer, _ = problem.search(problem.is_tested, clock, "unrounded")
             if answer.result == "sat":
                 return proof
-        self.proved_for = 0
+        self.proved_for = proof.size if answer.result == "unsat" else 0
         return self.unknown("vacuous" if answer.result == "unsat" else self._why_undecided())
 
 
-def _attempt(goal: Goal, step: Step, rows: int, clock: Clock) -> Outcome:
-    attempt = _Attempt(goal, step, rows, clock)
+def _attempt(goal: Goal, step: Step, scope: Scope, clock: Clock) -> Outcome:
+    attempt = _Attempt(goal, step, scope, clock)
     try:
         return attempt.settle()
     except OutOfTime:
@@ -113,13 +138,13 @@ def _attempt(goal: Goal, step: Step, rows: int, clock: Clock) -> Outcome:
         return attempt.unknown("not_encodable", str(error))
 
 
-def settle(goal: Goal, rows: int, clock: Clock) -> Outcome:
+def settle(goal: Goal, scope: Scope, clock: Clock) -> Outcome:
     """A wider extent is tried only where the narrower one left room for cases that are not real."""
     first = None
     for step in goal.steps:
-        outcome = _attempt(goal, step, rows, clock if step.may_refute else clock.share(1 / 4))
+        outcome = _attempt(goal, step, scope, clock if step.may_refute else clock.share(1 / 4))
         if outcome.verdict != "unknown":
-            return _where_free_results_do_not_apply(outcome, rows, clock)
+            return _where_free_results_do_not_apply(outcome, scope, clock)
         if step.may_refute:
             first = first or outcome
             if outcome.cause != "not_replayed":
@@ -128,7 +153,7 @@ def settle(goal: Goal, rows: int, clock: Clock) -> Outcome:
     return first
 
 
-def _where_free_results_do_not_apply(proof: Outcome, rows: int, clock: Clock) -> Outcome:
+def _where_free_results_do_not_apply(proof: Outcome, scope: Scope, clock: Clock) -> Outcome:
     """If that would break a proof, the tables that could bring it about get a short look."""
     goal, extent = proof.goal, proof.extent
     assert extent
@@ -138,11 +163,11 @@ def _where_free_results_do_not_apply(proof: Outcome, rows: int, clock: Clock) ->
     if proof.verdict != "proved" or not doubtful:
         return proof
     anyhow = Step(evolve(extent, all_may_not_apply=True), may_refute=False)
-    if _attempt(goal, anyhow, rows, clock.share(1 / 2)).verdict == "proved":
+    if _attempt(goal, anyhow, scope, clock.share(1 / 2)).verdict == "proved":
         return proof
-    derived = _attempt(goal, goal.steps[-1], rows, clock.share(1 / 2, GLANCE))
+    derived = _attempt(goal, goal.steps[-1], scope, clock.share(1 / 2, GLANCE))
     if derived.verdict == "refuted":
         return derived
-    if derived.verdict == "proved" and derived.rounding != "not_encoded":
-        return evolve(proof, limited=tuple(dict.fromkeys([*proof.limited, *derived.limited])))
+    if derived.verdict == "proved":
+        return derived
     return evolve(proof, doubtful=doubtful)

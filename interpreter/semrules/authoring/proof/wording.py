@@ -2,22 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from decimal import Decimal
-from itertools import permutations
+from collections.abc import Sequence
 
+from semrules.authoring.proof.coverage import Coverage, bounds_in_words
 from semrules.authoring.proof.day_rules import DayRules
+from semrules.authoring.proof.days import Period
 from semrules.authoring.proof.goals import Agree, Complete
 from semrules.authoring.proof.problem import Outcome
 from semrules.authoring.proof.questions import Question
-from semrules.authoring.proof.result import Coverage, Example, Proof, verdict_of
-from semrules.authoring.proof.world import MOST_IN_A_GROUP
+from semrules.authoring.proof.result import Example, Proof, verdict_of
 from semrules.authoring.sides import Sides
 from semrules.book.claims import Claim
 from semrules.columns.values import Absent, plain
 from semrules.engine.plan import Cell
-from semrules.language.tree import Aggregate, Call, Constant, Node, Ordered, Parameter, Read, Ref
-from semrules.messages.diagnostics import counted, listed
+from semrules.language.tree import Read, Ref
+from semrules.messages.diagnostics import listed
 from semrules.tracing.substitution import substituted
 from semrules.tracing.text import row_words
 
@@ -26,34 +25,42 @@ _CAUSES = {
     "incomplete": "The solver gave up, as it may on products of unknowns. Try fewer --rows.",
     "not_encodable": "It cannot be put to the solver: {}.",
     "not_replayed": "The solver cannot rule out a case, but the reference evaluator confirms none.",
-    "rounding": "They would agree if products were exact, but may differ as those are rounded.",
-    "vacuous": "No input meets the conditions{}, so there is nothing to prove it of.",
+    "rounding": (
+        "It would hold if products were exact, but may fail as they are rounded to 12 places. "
+        "To prove only that, add --exact-products."
+    ),
+    "vacuous": "No input meets the conditions and gives a value{}, so there is nothing to prove it of.",
+    "too_many_rows": "A formula compares a count with a number that it takes {} rows to pass.",
 }
 
 
 def proof_of(
     statements: tuple[str, str],
+    periods: Sequence[Period],
     questions: Sequence[Question],
     outcomes: Sequence[Outcome],
-    rows: int,
 ) -> Proof:
-    """`statements` are what was put to the proof, and its opposite."""
+    """`statements` are what was put to the proof, and its opposite.
+
+    A refutation speaks only of the periods in which it has a case.
+    """
     verdict = verdict_of(one.verdict for one in outcomes)
-    whys = {_why_unknown(one, rows): one.cause for one in outcomes if one.verdict == "unknown"}
+    whys = {_why_unknown(one): one.cause for one in outcomes if one.verdict == "unknown"}
     why = next(iter(whys)) if verdict == "unknown" else ""
     notes = [note for one in questions for note in one.notes]
     notes += [f"Not settled. {other}" for other in whys if other != why]
-    if verdict != "refuted":
-        notes += [note for one in outcomes for note in _limits_of(one, rows)]
     on_purpose = ((str(ref), reason) for one in questions for ref, reason in one.on_purpose)
+    examples = [_example_of(one) for one in outcomes if one.replay]
+    failing = [period for period in periods if any(one.on == period.day for one in examples)]
+    taken = [ref for question in questions for ref in question.taken]
     return Proof(
         verdict,
         statements[0],
-        [one.rules.day for one in questions],
+        failing or periods,
         whys.get(why, ""),
         why,
-        _coverage(questions, outcomes, rows) if verdict == "proved" else None,
-        [_example_of(one) for one in outcomes if one.replay],
+        Coverage.of(outcomes, taken) if verdict == "proved" else None,
+        examples,
         list(dict.fromkeys(str(ref) for one in questions for ref in one.results)),
         list(dict.fromkeys(on_purpose)),
         list(dict.fromkeys(notes)),
@@ -90,70 +97,14 @@ def _in_a_sentence(label: str) -> str:
     return label[:1].lower() + label[1:]
 
 
-def _why_unknown(outcome: Outcome, rows: int) -> str:
-    tables, detail = listed(outcome.limited), outcome.detail
-    if outcome.cause == "vacuous" and outcome.limited:
-        detail = f" and gives a value, with up to {counted(rows, 'row')} of {tables}"
-    elif outcome.cause == "vacuous":
-        detail = " and gives a value"
-    said = _CAUSES[outcome.cause].format(detail)
-    if outcome.size and outcome.limited:
-        said += f" It has no counterexample with up to {counted(outcome.size, 'row')} of {tables}."
+def _why_unknown(outcome: Outcome) -> str:
+    bound = bounds_in_words(dict.fromkeys(outcome.limited, outcome.size))
+    if outcome.cause == "vacuous":
+        said = _CAUSES["vacuous"].format(f", with {bound}" if bound else "")
+    else:
+        said = _CAUSES[outcome.cause].format(outcome.detail)
+        said += f" It has no counterexample with {bound}." if bound and outcome.size else ""
     return said if outcome.goal.ref.name.startswith("@") else f"{outcome.goal.ref}: {said}"
-
-
-def _coverage(questions: Sequence[Question], proofs: Sequence[Outcome], rows: int) -> Coverage:
-    limited = list(dict.fromkeys(table for one in proofs for table in one.limited))
-    free = [ref for one in proofs for ref in one.free] + [r for one in questions for r in one.taken]
-    roundings = {one.rounding for one in proofs}
-    return Coverage(
-        rows if limited else None,
-        limited,
-        list(dict.fromkeys(map(str, free))),
-        next((one for one in ("not_encoded", "encoded") if one in roundings), "none"),
-    )
-
-
-def _limits_of(outcome: Outcome, rows: int) -> Iterator[str]:
-    assert outcome.extent
-    if names := listed(map(str, outcome.extent.rules.rebound)):
-        yield f"Covered only within the bounds of both sides, which differ: {names}."
-    if names := listed(map(str, outcome.doubtful)):
-        yield f"Not covered: rows in which other tables leave any of these not applicable: {names}."
-    yield from _counts_out_of_reach(outcome, rows)
-
-
-def _counts_out_of_reach(outcome: Outcome, rows: int) -> Iterator[str]:
-    """Where a rule waits for more rows than the proof had."""
-    assert outcome.extent
-    rules = outcome.extent.rules
-    for node in (node for rule in outcome.extent.computed for node in rule.nodes):
-        if isinstance(node, Call) and node.function not in ("*", "/", "round"):
-            for count, other in permutations(node.arguments, 2):
-                table, bound = _table_counted(rules, count), _largest(rules, other)
-                if table in outcome.limited and bound >= rows:
-                    yield (
-                        f"A count of {table} is set against {bound}, and only {rows} are covered."
-                        + f" Try --rows {bound + 1}." * (bound < MOST_IN_A_GROUP)
-                    )
-
-
-def _table_counted(rules: DayRules, node: Node) -> str | None:
-    if isinstance(node, Read):
-        trees = filter(None, (rule.tree for rule in rules.in_force(node.column)))
-        found = (_table_counted(rules, tree) for tree in trees)
-        return next(filter(None, found), None)
-    if isinstance(node, Ordered) and node.function == "rank":
-        return next(part.column.table for part in node.per[0].walk() if isinstance(part, Read))
-    return node.table if isinstance(node, Aggregate) and node.function == "count" else None
-
-
-def _largest(rules: DayRules, node: Node) -> int:
-    """Of a constant or a parameter, on either side. Of anything else, 0."""
-    values = [node.value] if isinstance(node, Constant) else []
-    if isinstance(node, Parameter):
-        values = [side.value(node.name) for side in rules.rulesets if node.name in side.parameters]
-    return int(max((one for one in values if isinstance(one, Decimal)), default=0))
 
 
 def _example_of(outcome: Outcome) -> Example:

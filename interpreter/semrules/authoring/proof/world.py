@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from attrs import define, field
 
+from semrules.authoring.proof.added_rows import may_leave_its_bounds
 from semrules.authoring.proof.extent import Extent
 from semrules.authoring.proof.forms import terms
 from semrules.authoring.proof.forms.facts import NotEncodable
@@ -20,6 +21,7 @@ from semrules.authoring.proof.forms.terms import Term, both, either, identical, 
 from semrules.authoring.proof.forms.theory import Theory
 from semrules.authoring.proof.forms.values import Symbolic
 from semrules.book.model import Column
+from semrules.engine.access import link_formula
 from semrules.engine.plan import Version
 from semrules.language.tree import Call, Constant, Node, Read, Ref
 
@@ -66,12 +68,23 @@ class Group(NamedTuple):
     rows: Sequence[Row]
 
 
+class Limit(NamedTuple):
+    """The rows of a table that agree on the `shared` terms, of which a proof covers only so many."""
+
+    table: str
+    shared: tuple[str, ...]
+
+    def __str__(self) -> str:
+        alike = f"with the same {' and '.join(self.shared)}" if self.shared else "in all"
+        return f"{self.table} {alike}"
+
+
 def may_belong(value: Symbolic, wanted: Term) -> Term:
     return either(value.is_missing, both(value.has_value, terms.equal(value.term, wanted)))
 
 
 class World:
-    """`evaluate` gives a term of a row. `limited` has the tables whose rows `size` has limited."""
+    """`evaluate` gives a term of a row. `limited` has the groups whose rows `size` has limited."""
 
     def __init__(
         self, extent: Extent, theory: Theory, size: int, evaluate: Callable[[Node, Row], Symbolic]
@@ -80,7 +93,7 @@ class World:
         self.book, self.facts = extent.book, theory.facts
         self.rows: list[Row] = []
         self.groups: list[Group] = []
-        self.limited: dict[str, None] = {}
+        self.limited: dict[Limit, None] = {}
         self._by_key: dict[Hashable, Row] = {}
 
     def key_columns(self, table: str) -> list[Column]:
@@ -94,11 +107,13 @@ class World:
             raise NotEncodable(f"it needs more than {MOST_ROWS:,} rows in all; try fewer --rows")
         cells = {}
         for column, read in zip(self.key_columns(table), self.key_reads(table), strict=True):
-            cells[column.ref] = Given(ties[read] if read in ties else self.theory.variable(column))
-            if read in ties:
+            is_loose = may_leave_its_bounds(self.extent.rules.plans[0].timeline, column.ref)
+            make = self.theory.unbounded_variable if is_loose else self.theory.variable
+            cells[column.ref] = Given(term := ties[read] if read in ties else make(column))
+            if read in ties or is_loose:
                 # A row that a link adds is not held to the bounds of its key.
-                facts = self.facts.writable if self._is_fed(table) else self.facts.core
-                facts.append(implies(exists, self.theory.can_hold(column, ties[read])))
+                facts = self.facts.writable if is_loose or self._is_fed(table) else self.facts.core
+                facts.append(implies(exists, self.theory.can_hold(column, term)))
         row = Row(table, exists, [cell.term for cell in cells.values()], cells, is_spare)
         self.rows.append(row)
         if not is_spare:
@@ -174,7 +189,7 @@ class World:
         root = self.rows[0]
         if not holding and root.table == table and self._is_tied(root, ties):
             holding = root
-        self.limited[table] = None
+        self.limited[Limit(table, self._names_of(table, ties))] = None
         count = self.size - bool(holding and holding.exists is True)
         rows = [self._spare_row(table, ties) for _ in range(count)]
         for first, second in pairwise(rows):
@@ -186,6 +201,21 @@ class World:
                 is_twice = both(row.exists, holding.exists, terms.all_equal(row.key, holding.key))
                 self.facts.core.append(no(is_twice))
         return [holding, *rows] if holding else rows
+
+    def _names_of(self, table: str, ties: Ties) -> tuple[str, ...]:
+        """The terms of a row's link go by the link's name."""
+        timeline, left, names = self.extent.rules.plans[0].timeline, list(ties), []
+        links = self.book.tables[table].links
+        keys = {name: self.book.tables[link.table].key for name, link in links.items()}
+        for name, key in sorted(keys.items(), key=lambda link: -len(link[1])):
+            formulas = [link_formula(timeline, table, name, column) for column in key]
+            if all(formula in left for formula in formulas):
+                names.append(name)
+                left = [tie for tie in left if tie not in formulas]
+        for tie in left:
+            path = [*tie.links, tie.column.name] if isinstance(tie, Read) else []
+            names.append(".".join(path) or " ".join(tie.text.split()))
+        return tuple(names)
 
     def _is_tied(self, row: Row, ties: Ties) -> bool:
         return all(identical(self.term(node, row).term, wanted) for node, wanted in ties.items())

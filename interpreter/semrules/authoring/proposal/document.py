@@ -20,7 +20,6 @@ from semrules.authoring.search.witness import Witness
 from semrules.book.amend import split_ref
 from semrules.book.citations import documents_in
 from semrules.book.model import Modification
-from semrules.columns.values import plain
 from semrules.data.writing.documents import mark
 from semrules.messages.diagnostics import counted, listed
 from semrules.messages.layout import told
@@ -33,7 +32,6 @@ from semrules.tracing.trace import Trace
 
 KIND = "proposal"
 _ALL = 999
-_VERDICTS = {"proved": "Proved.", "refuted": "Refuted.", "unknown": "Not settled."}
 
 
 class Content(NamedTuple):
@@ -229,12 +227,12 @@ class Proposing:
             whose = "" if is_own else "; a claim of the existing rules, tried with this change"
             style = "Normal" if proof.ok else ALERT
             said = f"{claim.title.rstrip('.')} ({claim.cite}{whose})."
-            self.word.text(said, style=style, lead=_VERDICTS[proof.verdict], keep=True)
-            days = f"Under the rules of {listed(map(plain, proof.days))}." if proof.days else ""
+            verdict = "not settled" if proof.verdict == "unknown" else proof.verdict_in_brief
+            self.word.text(said, style=style, lead=f"{verdict[0].upper()}{verdict[1:]}.", keep=True)
             covers = f"It covers: {'; '.join(proof.covers.all_limits())}." if proof.covers else ""
             details = [
                 f"Put to the proof: {proof.statement}.",
-                days,
+                proof.dates,
                 proof.why,
                 covers,
                 *proof.notes,

@@ -138,7 +138,7 @@ def _proof(result: Any) -> Report:
     warnings = _each("alert", result.warnings)
     if not result.claims:
         return _report(_VERDICTS[result.verdict], result.headline, warnings, _grounds(result))
-    rows = [[one.claim.title, one.verdict] for one in result.claims]
+    rows = [[one.claim.title, one.verdict_in_brief] for one in result.claims]
     blocks = _table("Claims", ["Claim", "Verdict"], rows) + _each("text", result.notes)
     for one in (one for one in result.claims if not one.ok):
         blocks += [*_each("alert", [f"{one.claim.title}. {one.headline}"]), *_grounds(one)]

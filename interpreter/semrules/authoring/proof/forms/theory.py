@@ -6,6 +6,8 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
+from attrs import evolve
+
 from semrules.authoring.proof.forms.dates import MICROSECOND, Dates, date_at, instant_at, position
 from semrules.authoring.proof.forms.facts import Facts
 from semrules.authoring.proof.forms.products import LAST_PLACE, Products
@@ -76,6 +78,11 @@ class Theory:
             before = before + "0" if before else "0" if after > "0" else "#"
             self._texts.setdefault(before, place)
         return before
+
+    def unbounded_variable(self, column: Column) -> Term:
+        """Any value of the column's type, whatever its bounds, choices and grid."""
+        any_value = evolve(column.type, choices=None)
+        return self.variable(evolve(column, low=None, high=None, grid=None, type=any_value))
 
     def variable(self, column: Column) -> Term:
         """Any value of the column's type, within its bounds."""

@@ -1,0 +1,65 @@
+"""Warns of a rule that stays in force while a rule or parameter that it reads does not."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from datetime import date
+
+from semrules.authoring.days import day_or_today
+from semrules.book.rules import Rule
+from semrules.book.ruleset import RuleSet
+from semrules.book.timeline import Timeline, instant_of
+from semrules.language.tree import Call, Choice, Constant, Node, Parameter, Read
+from semrules.messages.diagnostics import Diagnostic
+
+
+def lapses(timeline: Timeline) -> Iterator[Diagnostic]:
+    """Each is told once, for the first day from today onward on which it happens."""
+    book, told = timeline.book, set[tuple[object, str]]()
+    now = instant_of(book, day_or_today(book, None))
+    for rules in timeline.rulesets[timeline.index(now) :]:
+        when = rules.instant if timeline.selection.rules_on else max(now, rules.instant)
+        day = book.calendar.day_of(when, book.calendar.day)
+        for rule in filter(None, map(rules.in_force, rules.rules)):
+            ref = rule.column.ref
+            for name, state in _lapsed_in(rule, rules):
+                if (ref, name) not in told:
+                    told.add((ref, name))
+                    yield Diagnostic(
+                        "lapsed",
+                        f"{ref} reads {name}, which {state} on {day}, and is then missing "
+                        "in every row that needs it",
+                        (rule.column.label.place,),
+                        f"Give {ref.name} the same dates, or say what it is without {name}.",
+                        "warning",
+                    )
+
+
+def _lapsed_in(rule: Rule, rules: RuleSet) -> Iterator[tuple[str, str]]:
+    for node in _unguarded(rule.tree) if rule.tree else ():
+        if isinstance(node, Parameter) and not rules.parameters[node.name].at(rules.instant):
+            yield node.name, "has no value"
+        elif isinstance(node, Read) and rules.columns[node.column].role != "input":
+            yield from (
+                [] if rules.in_force(node.column) else [(str(node.column), "is not in force")]
+            )
+
+
+def _unguarded(node: Node) -> Iterator[Node]:
+    """The parts of a formula, less those that it takes only after a test of a date or of a gap."""
+    if _tests_for_a_gap(node):
+        return
+    yield node
+    is_guarded = isinstance(node, Choice) and any(map(_is_a_guard, node.test.walk()))
+    for child in node.children[:1] if is_guarded else node.children:
+        yield from _unguarded(child)
+
+
+def _tests_for_a_gap(node: Node) -> bool:
+    return isinstance(node, Call) and node.function in ("known", "exists")
+
+
+def _is_a_guard(node: Node) -> bool:
+    is_a_time = isinstance(node, Parameter) and node.type.kind in ("date", "instant")
+    is_a_time |= isinstance(node, Constant) and isinstance(node.value, date)
+    return is_a_time or _tests_for_a_gap(node)
