@@ -16,6 +16,9 @@ ELIGIBLE = {
     "no_load": FUEL_ITEMS | {"vom_hours"},
     "shutdown": {"shutdown_activation"},
 }
+# Paragraph 36 holds only "unless otherwise provided".
+OWN_VALUATION = {"emissions", "residual_risk", "system_services"}
+OWN_VALUATION |= {"intertemporal", "cogeneration", "demand_side_value"}
 ONLY_FOR = {
     "intertemporal": "energy_limited",
     "cogeneration": "cogeneration",
@@ -28,7 +31,11 @@ def is_eligible(unit, line):
     item = line["item"]
     if item not in ELIGIBLE[line["component"]]:
         return False
-    if not line.get("traded", True) and line["offers_held"] < 3:
+    has_own_rule = item in OWN_VALUATION or line.get("transport") in (
+        "gas_exit",
+        "off_island_index",
+    )
+    if not (line.get("traded", True) or has_own_rule) and line["offers_held"] < 3:
         return False
     if item == "fuel_transport":
         return line.get("transport") in ("gas_exit", "off_island_index", "other_fuel")
@@ -163,6 +170,7 @@ def assess_pairs(unit, submission, direction):
     for index, ((quantity, price), conforming) in enumerate(zip(curve, prices, strict=True)):
         findings = failed(
             prices_rise=index == 0 or price >= curve[index - 1][1],
+            pairs_reach_capacity=index < len(curve) - 1 or quantity >= unit["max_output"],
             quantity_is_in_range=unit["min_output"] <= quantity <= unit["max_output"],
             **{f"{direction}_price_reflects_cost": abs(price - conforming) <= TOLERANCE},
         )

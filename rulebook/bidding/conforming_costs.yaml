@@ -162,6 +162,18 @@ checks:
     cite: SEM-17-049 paragraph 10
     basis: sourced
 
+  heat_curve_is_used:
+    title: No heat curve that the data gives is set aside
+    require: >-
+      not (applies(heat_constant) and known(first_point)) if burns_fuel
+      else not (known(first_point) or (known(heat_linear) and heat_linear != 0))
+    warn: true
+    message: >-
+      {unit} has a heat curve on {trading_day} that is set aside. Give either coefficients or heat_points,
+      and only where burns_fuel is true.
+    cite: SEM-17-049 paragraph 17 to 18
+    basis: sourced
+
   has_costs:
     title: A unit with no heat curve has some cost item on the day
     require: count(c for c in cost_items) > 0 if not burns_fuel else not_applicable

@@ -109,3 +109,17 @@ checks:
     message: On {trading_day}, default submission {submission} has a pair at {quantity} MW, outside the unit's range.
     cite: SEM-17-049 paragraph 9
     basis: sourced
+
+  default_pairs_reach_capacity:
+    title: The last pair of a default curve is at the day's maximum capacity or above
+    require: >-
+      quantity >= day.costs.max_output
+      if pair.is_last and applies(day.in_force_from) and not day.is_day_made else not_applicable
+    message: >-
+      On {trading_day}, the {direction} pairs of default submission {submission} stop at {quantity} MW, short of
+      the unit's maximum capacity.
+    cite: SEM-17-049 paragraph 9
+    basis: interpreted
+    note: >-
+      Levels must range from minimum stable to maximum capacity. The first band covers all output below its
+      level, so only the top of the range is tested, on each curve that is given.

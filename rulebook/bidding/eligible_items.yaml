@@ -129,11 +129,31 @@ rules:
         cite: SEM-17-049 paragraph 40
       - otherwise: true
 
-  is_evidenced:
-    title: The item has a market, or enough bilateral offers
+  has_own_valuation:
+    title: Another paragraph says how the item is valued, so paragraph 36 asks for no offers
     type: boolean
     working: true
-    formula: traded or good_cause or offers_held >= FEWEST_BILATERAL_OFFERS
+    cite: SEM-17-049 paragraph 36
+    basis: sourced
+    cases:
+      - when: item == "fuel_transport"
+        then: has_transport_evidence or (applies(transport) and transport in ("off_island_index", "gas_exit"))
+        cite: SEM-17-049 paragraph 21 to 23; SEM-17-049 paragraph 46 to 47
+        basis: interpreted
+        note: >-
+          Gas transport is read as capacity and a tariff, which have their own valuations. Other delivery and
+          handling comes under paragraph 36, unless the data values it as capacity or by a tariff.
+      - otherwise: >-
+          item in ("emissions", "residual_risk", "system_services", "intertemporal", "cogeneration", "demand_side_value")
+        cite: >-
+          SEM-17-049 paragraph 25b; SEM-17-049 paragraph 27f; SEM-17-049 paragraph 38 to 39;
+          SEM-17-049 paragraph 40; SEM-17-049 paragraph 43 to 45
+
+  is_evidenced:
+    title: The item has a market, a valuation of its own, or enough bilateral offers
+    type: boolean
+    working: true
+    formula: traded or good_cause or has_own_valuation or offers_held >= FEWEST_BILATERAL_OFFERS
     cite: SEM-17-049 paragraph 36b
     basis: sourced
 

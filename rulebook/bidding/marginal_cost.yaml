@@ -49,6 +49,36 @@ rules:
           sum(h.rise * max(min(output, h.output) - max(below, h.output - h.width), 0) / h.width
           for h in heat_points if h.unit == unit and h.trading_day == trading_day and applies(h.width))
 
+  slope_below:
+    title: The slope of the heat curve's line that leads up to this output; at the first point, of its first line
+    unit: GJ/MWh
+    working: true
+    cite: SEM-17-049 paragraph 7 to 8
+    basis: interpreted
+    note: &slope >-
+      One MWh in a half hour is 2 MW, which a small unit's heat curve may have no room for. Paragraph 7 asks for
+      a rate of change, so the curve's slope is taken.
+    cases:
+      - when: costs.first_point <= output <= costs.last_point
+        then: >-
+          first(h.rise / h.width for h in heat_points if h.unit == unit and h.trading_day == trading_day
+          and applies(h.width) and h.output >= output, by=h.output, empty=missing("a heat curve has only one point"))
+      - otherwise: missing("an output lies outside the unit's heat curve")
+
+  slope_above:
+    title: The slope of the line that leads on from this output; at the last point, of the last line
+    unit: GJ/MWh
+    working: true
+    cite: SEM-17-049 paragraph 7 to 8
+    basis: interpreted
+    note: *slope
+    cases:
+      - when: costs.first_point <= output < costs.last_point
+        then: >-
+          first(h.rise / h.width for h in heat_points if h.unit == unit and h.trading_day == trading_day
+          and h.output > output, by=h.output)
+      - otherwise: slope_below
+
   other_cost_up:
     title: The eligible costs of one MWh more, apart from the heat curve's
     unit: money/MWh
@@ -78,34 +108,38 @@ rules:
     unit: money/MWh
     cite: SEM-17-049 paragraph 7 to 8
     basis: sourced
-    note: &ends The paragraph allows either direction, so at an end of the curve the other is used.
+    note: The paragraph allows either direction, so at the top of the curve the downward one is used.
     cases:
       - when: not costs.burns_fuel
         then: other_cost_up
       - when: applies(heat_up) or applies(heat_down)
         then: (heat_up if applies(heat_up) else heat_down) * DISP * costs.heat_cost / STEP + other_cost_up
-      - otherwise: missing("an output lies outside the unit's heat curve")
+      - otherwise: slope_above * costs.heat_cost + other_cost_up
 
   SRMC_down:
     title: Short run marginal cost avoided by one MWh less
     unit: money/MWh
     cite: SEM-17-049 paragraph 7 to 8; SEM-17-049 paragraph 26
     basis: sourced
-    note: *ends
     cases:
       - when: not costs.burns_fuel
         then: other_cost_down
-      - when: applies(heat_down) or applies(heat_up)
-        then: heat_rate * costs.heat_cost + other_cost_down
-      - otherwise: missing("an output lies outside the unit's heat curve")
+      - otherwise: heat_rate * costs.heat_cost + other_cost_down
 
   heat_rate:
-    title: The heat saved by one MWh less, or at the foot of the curve, added by one more
+    title: The heat saved by one MWh less, or at the curve's first point, added by one more
     unit: GJ/MWh
     working: true
-    formula: (heat_down if applies(heat_down) else heat_up) * DISP / STEP if costs.burns_fuel else 0
     cite: SEM-17-049 paragraph 8; SEM-17-049 paragraph 17 to 18
     basis: sourced
+    cases:
+      - when: not costs.burns_fuel
+        then: 0
+      - when: applies(heat_down)
+        then: heat_down * DISP / STEP
+      - when: output == costs.first_point and applies(heat_up)
+        then: heat_up * DISP / STEP
+      - otherwise: slope_below
 
   narrow_heat_rate:
     title: The same for a band that is narrower than the step, and ends at this output
@@ -117,9 +151,7 @@ rules:
     cases:
       - when: not costs.burns_fuel or applies(costs.heat_constant)
         then: heat_rate
-      - otherwise: >-
-          first(h.rise / h.width for h in heat_points if h.unit == unit and h.trading_day == trading_day
-          and applies(h.width) and h.output >= output, by=h.output)
+      - otherwise: slope_below
 
   narrow_SRMC:
     title: Short run marginal cost inside such a band

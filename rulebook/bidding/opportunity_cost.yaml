@@ -33,31 +33,15 @@ inputs:
     default: not applies(start) or start == "cold" if component == "start_up" else not_applicable
 
 rules:
-  process_value:
-    title: What the associated process loses; either part may be left out
-    unit: money
-    working: true
-    cite: SEM-17-049 paragraph 44 to 45
-    basis: sourced
-    cases:
-      - when: applies(alternative_cost) and applies(lost_production)
-        then: alternative_cost + lost_production
-      - otherwise: alternative_cost if applies(alternative_cost) else lost_production
-
-  transport_capacity:
-    title: The value of the fuel transport capacity used
-    unit: money
-    working: true
-    formula: capacity_resale if capacity_held else capacity_price
-    cite: SEM-17-049 paragraph 46
-    basis: sourced
-
   opportunity_cost:
     title: The item's value on the evidence given; not applicable where none is
     unit: money
     cite: SEM-17-049 paragraph 34 to 35
     basis: sourced
     cases:
+      - when: item == "emissions"
+        then: market_value
+        cite: SEM-17-049 paragraph 25b
       - when: item == "residual_risk"
         then: approved_amount
         cite: SEM-17-049 paragraph 27f
@@ -67,31 +51,27 @@ rules:
           - (revenue_gained if applies(revenue_gained) else 0)
         cite: SEM-17-049 paragraph 38 to 39
       - when: item == "intertemporal"
-        then: max(later_revenue - later_cost, 0)
+        then: later_margin
         cite: SEM-17-049 paragraph 40 to 41
       - when: item == "cogeneration"
         then: process_value
         cite: SEM-17-049 paragraph 43 to 44
       - when: item == "demand_side_value"
-        then: process_value - (shifted_value if applies(shifted_value) else 0)
+        then: demand_reduction_value
         cite: SEM-17-049 paragraph 45
-        basis: interpreted
-        note: Shifted load is to be valued differently from shed load. What shifting regains is taken off.
-      - when: item == "fuel_transport" and (applies(capacity_held) or applies(commodity_tariff))
+      - when: item == "fuel_transport" and has_transport_evidence
         then: >-
-          (transport_capacity if applies(capacity_held) else 0)
+          (transport_capacity if applies(transport_capacity) else 0)
           + (commodity_tariff if applies(commodity_tariff) else 0)
         cite: SEM-17-049 paragraph 46 to 47
       - when: good_cause
         then: not_applicable
         cite: SEM-17-049 paragraph 36
       - when: traded
-        then: market_value + dealing_cost
+        then: value_in_market
         cite: SEM-17-049 paragraph 36a
-      - otherwise: min(b.price for b in bilateral_offers, empty=not_applicable)
+      - otherwise: cheapest_offer
         cite: SEM-17-049 paragraph 36b
-        basis: interpreted
-        note: The paragraph asks for three offers without choosing one. The cheapest is what replacement would cost.
 
   valuation_gap:
     title: The amount less its opportunity cost
@@ -126,7 +106,9 @@ checks:
 
   valued_over_the_limit:
     title: A limited unit is valued over the period of its limit
-    require: valued_over == limit_lasts
+    require: >-
+      valued_over == limit_lasts if applies(valued_over) == applies(limit_lasts)
+      else missing("a cost item has only one of limit_lasts and valued_over")
     message: "{unit} values its limit over {valued_over} h on {trading_day}, but the limit applies over {limit_lasts} h."
     cite: SEM-17-049 paragraph 42
     basis: sourced

@@ -67,7 +67,31 @@ rules:
     cite: SEM-17-049 paragraph 16
     basis: sourced
 
+  has_valuation_evidence:
+    title: The data gives some evidence for the item's value, whether or not it suits the item
+    type: boolean
+    working: true
+    formula: >-
+      known(market_value) or known(approved_amount) or known(revenue_lost) or known(revenue_gained)
+      or known(later_revenue) or known(later_cost) or known(process_value) or has_transport_evidence
+      or (known(dealing_cost) and dealing_cost != 0) or (known(shifted_value) and shifted_value != 0)
+      or (traded and known(offers_held) and offers_held > 0)
+    cite: SEM-17-049 paragraph 34
+    basis: sourced
+
 checks:
+  evidence_is_used:
+    title: An item that has evidence is valued on it
+    require: >-
+      applies(opportunity_cost)
+      if has_valuation_evidence and not good_cause and treatment != "prohibited" else not_applicable
+    warn: true
+    message: >-
+      {unit} gives evidence for {item} in its {component} on {trading_day} that does not suit that item, or
+      contradicts its traded column. The evidence is set aside, and the amount is taken as claimed.
+    cite: SEM-17-049 paragraph 34
+    basis: sourced
+
   agrees_with_heat_curve:
     title: Fuel or emissions that a unit with a heat curve claims are what the curve gives
     require: >-

@@ -17,14 +17,27 @@ inputs:
     typical: [2, 20]
 
 rules:
+  is_for_costs_day:
+    title: It is Trading Day data, or default data that is in force on the day that it was made
+    type: boolean
+    working: true
+    cite: SEM-17-049 paragraph 4; SEM-17-049 paragraph 6; SEMO-training formats
+    basis: sourced
+    cases:
+      - when: kind != "default"
+        then: kind == "trading_day"
+      - when: add_hours(submitted, GATE_CLOSURE + DISP) > end_of(submitted, "trading_day")
+        then: false
+      - otherwise: any(applies(d.in_force_from) for d in default_days if d.trading_day == assessed_on)
+
   is_assessed:
-    title: The principles cover it; default data is set against the costs of the day that it was made
+    title: The principles cover it, and it is set against the costs of its day
     type: boolean
     working: true
     cite: SEM-17-049 paragraph 4; SEMO-training code of practice
     basis: sourced
     cases:
-      - when: kind == "simple"
+      - when: not is_for_costs_day
         then: false
       - when: currency != costs.currency
         then: missing("an offer and its unit's costs are in different currencies")
@@ -148,6 +161,16 @@ checks:
     basis: interpreted
     note: Paragraph 4 gives these units a shutdown cost. It is read as taking the place of start-up and no-load costs.
 
+  fuel_price_is_used:
+    title: A submission has a fuel price of its own only where the unit has a heat curve
+    require: costs.burns_fuel if applies(fuel_price) and is_for_costs_day else not_applicable
+    warn: true
+    message: >-
+      Submission {submission} has a fuel_price of {fuel_price}, which is set aside because {unit} has no heat
+      curve. It is judged on the cost items of {assessed_on}.
+    cite: SEM-17-049 paragraph 19
+    basis: sourced
+
   few_enough_pairs:
     title: Complex data has no more pairs than are allowed
     require: most_pairs <= MOST_PAIRS if kind != "simple" else not_applicable
@@ -157,7 +180,7 @@ checks:
 
   in_one_currency:
     title: Complex data is in the currency of the unit's costs
-    require: currency == costs.currency if kind != "simple" else not_applicable
+    require: currency == costs.currency if is_for_costs_day else not_applicable
     message: Submission {submission} is in {currency} and the costs of {unit} are not, so they cannot be compared.
     cite: SEM-17-049 paragraph 4
     basis: sourced

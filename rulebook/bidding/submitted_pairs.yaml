@@ -147,7 +147,17 @@ checks:
     title: A pair lies between minimum stable and maximum capacity
     require: >-
       submission.costs.min_output <= quantity <= submission.costs.max_output
-      if submission.kind != "simple" else not_applicable
+      if submission.is_for_costs_day else not_applicable
     message: Submission {submission} has a pair at {quantity} MW, outside the unit's range on {assessed_on}.
     cite: SEM-17-049 paragraph 9
     basis: sourced
+
+  pairs_reach_capacity:
+    title: The last pair of a curve is at maximum capacity or above
+    require: quantity >= submission.costs.max_output if is_last and submission.is_for_costs_day else not_applicable
+    message: Submission {submission}'s {direction} pairs stop at {quantity} MW, short of the unit's maximum capacity on {assessed_on}.
+    cite: SEM-17-049 paragraph 9
+    basis: interpreted
+    note: >-
+      Levels must range from minimum stable to maximum capacity. The first band covers all output below its
+      level, so only the top of the range is tested, on each curve that is given.

@@ -29,7 +29,13 @@ tables:
         default: not demand_side
       min_output: {title: Minimum Stable Capacity; below zero for storage, unit: MW, typical: [0, 100]}
       max_output: {title: Maximum Capacity, unit: MW, min: 0, typical: [200, 400]}
-      heat_constant: {title: Heat input at no load, unit: GJ/h, default: not_applicable, typical: [100, 400]}
+      heat_constant:
+        title: Heat input at no load
+        unit: GJ/h
+        typical: [100, 400]
+        default: >-
+          missing("a heat curve has a heat_linear or a heat_quadratic but no heat_constant")
+          if (known(heat_linear) or known(heat_quadratic)) and not known(first_point) else not_applicable
       heat_linear: {title: Heat input for each MW, unit: GJ/MWh, typical: [4, 10]}
       heat_quadratic: {title: Heat input for each MW squared, unit: GJ/MWh/MW, typical: [0, 1]}
       fuel_price: {title: The fuel's price by the unit's chosen index, unit: money/GJ, typical: [2, 20]}
@@ -38,7 +44,12 @@ tables:
       hot_start_fuel: {title: Fuel for a hot start, unit: GJ, min: 0, typical: [0, 2000]}
       warm_start_fuel: {title: Fuel for a warm start, unit: GJ, min: 0, typical: [0, 2000]}
       cold_start_fuel: {title: Fuel for a cold start, unit: GJ, min: 0, typical: [0, 2000]}
-      start_fuel_price: {title: The price of start-up fuel, unit: money/GJ, default: fuel_price}
+      start_fuel_price:
+        title: The price of start-up fuel
+        unit: money/GJ
+        default: >-
+          missing("a start-up fuel has a start_emission_rate of its own but no start_fuel_price")
+          if known(emission_rate) and start_emission_rate != emission_rate else fuel_price
       start_emission_rate: {title: Carbon dioxide from start-up fuel, unit: t/GJ, min: 0, default: emission_rate}
 
   heat_points:
@@ -176,7 +187,10 @@ tables:
     inputs:
       amendment: {title: A name for it, type: text}
       trivial_or_urgent: {title: The regulator finds it trivial or urgent, type: boolean, default: false}
-      call_opened: {title: The day of the call for evidence, type: date, default: not_applicable}
+      call_opened:
+        title: The day of the call for evidence
+        type: date
+        default: missing("an amendment has a call_closed but no call_opened") if known(call_closed) else not_applicable
       call_closed: {title: The last day for evidence, type: date}
       consultation_opened: {title: The day that the consultation opened, type: date}
       consultation_closed: {title: The last day for responses, type: date}

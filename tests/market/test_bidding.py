@@ -27,7 +27,7 @@ CHECKS = {
     *(f"{start}_start_reflects_cost" for start in STARTS),
     *("prices_rise", "quantity_is_in_range", "level_is_in_range", "few_enough_pairs"),
     *("has_its_own_components", "has_a_component", "item_is_eligible"),
-    *("valued_at_opportunity_cost", "one_carbon_price"),
+    *("valued_at_opportunity_cost", "one_carbon_price", "pairs_reach_capacity"),
 }
 
 

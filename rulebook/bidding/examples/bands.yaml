@@ -69,7 +69,7 @@ examples:
         submission, unit, kind,    submitted,        no_load
         down,       A,    default, 2024-01-18 09:00, 500
         up,         A,    default, 2024-01-18 10:00, 500
-        over,       A,    default, 2024-01-18 22:59, 500
+        over,       A,    default, 2024-01-18 21:30, 500
       pairs: |
         submission, direction, quantity, price
         down,       inc,       100,      59.8

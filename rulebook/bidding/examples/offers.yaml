@@ -82,7 +82,7 @@ examples:
       submissions: |
         submission, unit, kind,        trading_day, submitted,        hot_start, warm_start, cold_start, no_load
         fair,       A,    trading_day, 2024-01-18,  2024-01-17 12:00, 7240,      10984,      16776,      3744
-        dear,       A,    default,     ,            2024-01-18 12:00, 7250,      11000,      16876,      3700
+        dear,       A,    trading_day, 2024-01-18,  2024-01-18 12:00, 7250,      11000,      16876,      3700
         simple,     A,    simple,      ,            2024-01-18 12:00, ,          ,           ,
       pairs: |
         submission, direction, quantity, price

@@ -138,7 +138,8 @@ tables:
     key: [n]
     inputs: {n: {title: N, type: integer}, price: {title: Price}}
 """
-    best = 'best: {title: B, default: "min(q.price for q in quotes if q.n == floor(x), empty=not_applicable)"}'
+    cheapest = '"min(q.price for q in quotes if q.n == floor(x), empty=not_applicable)"'
+    best = f"best: {{title: B, default: {cheapest}}}"
     book = book_of(DAYS.replace("      x:", f"      {best}\n      x:"), quotes=quotes)
     proof = semrules.prove(claim="days: applies(best)", rulebook=book)
     assert proof.verdict == "refuted" and proof.tables["quotes"].is_empty()
