@@ -5,9 +5,10 @@ from pathlib import Path
 
 import openpyxl
 import polars as pl
+import pytest
 
 import semrules
-from support import MARKET, ROOT, STACK, draft, write
+from support import MARKET, ROOT, STACK, draft, edit, write
 
 
 def market():
@@ -77,3 +78,58 @@ def test_a_payment_that_loses_its_value_leaves_no_change_of_zero():
     readings = semrules.compare(MARKET, with_=strike, readings=True)
     assert "fuel_index is a new table" in str(readings)
     assert readings.table.filter(column="unit_periods.CDIFFCNP")["change"].null_count() > 0
+
+
+def adding(name, entry):
+    text = f"modification: {name}\ntitle: T\nstatus: draft\nadd:\n  unit_periods.{name}: "
+    return write(f"{name}.yaml", f"{text}{{title: A fee, basis: proposed, {entry}}}\n")
+
+
+def test_a_new_payment_is_named_with_its_total_and_is_not_no_change():
+    fee = adding("fee", "unit: EUR, summary: payment, formula: metered * 2 EUR/MWh")
+    _, how_far, who, _ = semrules.compare(market(), with_=fee).summary["opening"]
+    assert how_far.startswith(
+        "It adds A fee (fee), with a value in 3 of 3 unit periods and a total of 30.00 EUR."
+    )
+    assert "No figure changes" not in how_far and "A gains most (14.00 EUR)" in who
+
+
+@pytest.mark.parametrize(
+    ("formula", "words"),
+    [("metered", "with a value in 3 of 3"), ("qAA * DISP", "for which this data shows no value")],
+)
+def test_a_new_rule_with_no_summary_is_named_beside_a_price_that_moves(formula, words):
+    step = adding("volume", f"unit: MWh, formula: {formula}")
+    how_far = semrules.compare(market(), with_=step, set={"QPAR": 4}).summary["opening"][1]
+    assert "goes from 62.00 to 80.00" in how_far and f"(volume), {words}" in how_far
+
+
+@pytest.mark.parametrize(("first", "second"), [("", ""), ("@2024-01-01", ""), ("@2024-01-01",) * 2])
+def test_a_draft_that_another_replaces_is_said_to_have_no_effect(first, second):
+    drafts = [
+        f"{draft(f'period.PIMB * metered * {n}', 'unit_periods.CIMB', name)}{start}"
+        for n, name, start in ((2, "A", first), (3, "B", second))
+    ]
+    both = semrules.compare(market(), with_=drafts)
+    assert both.summary["opening"][0].endswith(
+        "B replaces A's unit_periods.CIMB, so A has no effect."
+    )
+    assert any("A" in text and "B" in text for text in both.alternative.summary["warnings"])
+
+
+def test_a_draft_that_holds_until_another_starts_has_an_effect():
+    drafts = [
+        f"{draft('0 EUR', 'unit_periods.CIMB', n)}@{day}"
+        for n, day in (("A", "2024-01-01"), ("B", "2025-01-01"))
+    ]
+    assert "no effect" not in semrules.compare(market(), with_=drafts).summary["opening"][0]
+
+
+def test_a_control_character_in_a_name_is_drawn_in_every_format():
+    data = Path(market())
+    edit(data / "unit_periods.csv", "A,", "A\x0b\x01,")
+    path = draft("period.PIMB * (metered - QEX) * 2", "unit_periods.CIMB")
+    both = semrules.compare(data, with_=path, out="out", workbook=True)
+    assert both.summary["winners"] == ["A\x0b\x01"]
+    assert "A\\x0b\\x01" in Path("out/report.html").read_text("utf-8")
+    semrules.propose(path, out="M.docx", impact="out")

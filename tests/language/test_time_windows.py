@@ -1,7 +1,9 @@
 """Aggregates that a range of time alone ties, on the shipped tables."""
 
+import random
 from datetime import UTC, datetime, timedelta
 from fractions import Fraction
+from itertools import accumulate
 
 import pytest
 
@@ -19,6 +21,7 @@ DATA = {
         [{"period": START + n * HALF, "PIMB": price, "PSTR": 90} for n, price in enumerate(PRICES)]
     )
 }
+UNITS = (("A", 0), ("B", 70))  # each with its first period
 FOLDS = {
     "sum(p.PIMB": sum,
     "mean(p.PIMB": lambda prices: round(Fraction(sum(prices), len(prices)), 12),
@@ -160,3 +163,59 @@ def test_a_witness_fills_a_window_that_must_be_full():
     full = trigger("Full", 24, "count(p {rows}) == 48 and ")
     never = trigger("Never", 24, "false and ")
     assert semrules.witness(full, against=never).tables["settlement_periods"].height == 48
+
+
+def gappy(result):
+    found = (text for text in result.summary["warnings"] if "takes in periods" in text)
+    return [int(text.split()[1]) for text in found]
+
+
+@pytest.mark.slice_rows(30)
+@pytest.mark.parametrize(("back", "ahead"), [(6, 0), (0, 3), (60, 1)])
+@pytest.mark.parametrize(("low", "high"), [("<", "<="), ("<=", "<")])
+def test_every_window_that_lacks_a_period_is_counted(back, ahead, low, high, seed):
+    """A period before a unit's first one is left to the other warning."""
+    chance = random.Random(seed)
+    held = {unit: [n for n in range(first, 160) if chance.random() < 0.96] for unit, first in UNITS}
+    data = frame([{"unit": u, "period": START + n * HALF, "QEX": 1} for u in held for n in held[u]])
+    window = f"add_hours(period, -{back / 2}) {low} p.period {high} add_hours(period, {ahead / 2})"
+    formula = f"count(p for p in unit_periods if p.unit == unit and {window})"
+    run = semrules.run(
+        {"unit_periods": data}, with_=adding(formula, "unit_periods", "type: integer")
+    )
+    lacking = sum(
+        any(
+            m > own[0] and m not in own
+            for m in range(n - back + (low == "<"), n + ahead + (high == "<="))
+        )
+        for own in held.values()
+        for n in own
+    )
+    assert gappy(run) == [lacking]
+
+
+def test_a_whole_series_has_no_gap_and_a_window_with_no_end_stops_with_the_data():
+    for window in (DAY, "period <= p.period"):
+        draft = adding(f"sum(p.PIMB for p in settlement_periods if {window})")
+        assert gappy(semrules.run(DATA, with_=draft)) == []
+    holed = {"settlement_periods": DATA["settlement_periods"][[0, 1, 3, 4]]}
+    assert gappy(semrules.run(holed, with_=draft)) == [2]
+
+
+@pytest.mark.slice_rows(30)
+@pytest.mark.parametrize(
+    "start",
+    [
+        "add_hours(period, -1000000) < p.period",
+        "add_hours(period, -99999999999999) < p.period",
+        'start_of(add_hours(period, -2000000), "capacity_year") <= p.period',
+        'add_years(day_of(period, "trading_day"), -5000) <= day_of(p.period, "trading_day")',
+        "period < add_hours(p.period, 9000000)",
+    ],
+)
+def test_a_window_may_start_before_any_year_that_data_can_hold(start, seed):
+    draft = adding(f"sum(p.PIMB for p in settlement_periods if {start} and p.period <= period)")
+    run = semrules.run(DATA, with_=draft, out="out")
+    assert run["settlement_periods"]["z"].to_list() == list(accumulate(PRICES))
+    trace = semrules.explain("out", "z", row={"period": START + 99 * HALF}, xlsx="z.xlsx").trace
+    assert trace.value == str(sum(PRICES[:100]))

@@ -23,7 +23,7 @@ from semrules.runs.collector import Collector, collect
 from semrules.runs.job import Job, under
 from semrules.runs.record.handle import Record
 from semrules.runs.summary import KEYS, NOT_IN_0_1
-from semrules.runs.warnings import warnings_of_0_1
+from semrules.runs.warnings import warnings_of_0_1, warnings_since_0_3
 
 FIRST_RELEASE, SECOND_RELEASE = "0.1.0", "0.2.0"
 _BESIDE_THE_SUMMARY = ("format", "version", "program", "options", "rule_sets", "inputs", "files")
@@ -48,6 +48,8 @@ def _differences(
     program = stored.get("program")
     if program == FIRST_RELEASE and ({*NOT_IN_0_1} & {*stored} or "semantics" in stored["options"]):
         yield f"it names release {program}, but holds what only a later one writes"
+    if program == SECOND_RELEASE and stored["options"].get("semantics") != 2:
+        yield f"it names release {program}, but holds what only another one writes"
     if strange := [key for key in stored if key not in (*KEYS, *_BESIDE_THE_SUMMARY)]:
         yield f"it holds {listed(strange)}, which no run has"
     known = program in (__version__, FIRST_RELEASE, SECOND_RELEASE)
@@ -68,10 +70,13 @@ def _as_its_release_gave_it(
     """A release that changes what a summary says must add its forerunner's way here."""
     collector.duplicates = _duplicates(record)
     summary: Mapping[str, Any] = collector.summary(usage)
-    if record.manifest.get("program") != FIRST_RELEASE:
-        return summary
-    warnings = warnings_of_0_1(collector.job.timeline, usage)
-    return {**summary, **NOT_IN_0_1, "warnings": warnings}
+    program, timeline = record.manifest.get("program"), collector.job.timeline
+    if program == FIRST_RELEASE:
+        return {**summary, **NOT_IN_0_1, "warnings": warnings_of_0_1(timeline, usage)}
+    if program == SECOND_RELEASE:
+        later = warnings_since_0_3(timeline, usage)
+        return {**summary, "warnings": [text for text in summary["warnings"] if text not in later]}
+    return summary
 
 
 def _duplicates(record: Record) -> int:

@@ -75,7 +75,7 @@ def check(**rules: Unpack[RuleOptions]) -> CheckReport:
             else:
                 warnings.append(one)
         warnings += lapses(asked)
-        examples = examples_of(asked)
+        examples = examples_of(asked, warnings)
         check_claims(asked, faults)
         roles = [column.role for column in asked.columns.values()]
         counts = {

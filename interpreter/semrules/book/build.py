@@ -8,7 +8,14 @@ from datetime import date, datetime
 from attrs import evolve
 
 from semrules.book.assemble import follows_from_another, rules_at
-from semrules.book.conflicts import clashes, cut_short, stale_drafts, undated_changes, unused_steps
+from semrules.book.conflicts import (
+    clashes,
+    cut_short,
+    overridden_warnings,
+    stale_drafts,
+    undated_changes,
+    unused_steps,
+)
 from semrules.book.files.entries import moment_at
 from semrules.book.files.loader import open_rulebook, read_modification
 from semrules.book.files.schema import load_document
@@ -104,6 +111,10 @@ def _build(book: Rulebook, selection: Selection, asked: Sequence[Modification]) 
     conflicts += unused_steps(asked, rulesets)
     conflicts += (fault for one in ordered for fault in links_that_add_nothing(one))
     conflicts += slips(book, rulesets)
+    conflicts += overridden_warnings(book, selection, asked, rulesets)
+    conflicts += dict.fromkeys(
+        [*book.warnings, *(w for one in asked for w in one.changes.warnings)]
+    )
     if selection.known_at and any(
         not one.decided for one in book.modifications.values() if one.status == "approved"
     ):

@@ -4,15 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
+from typing import NamedTuple
 
-from semrules.book.amend import split_ref, targets
+from semrules.book.amend import column_edits, split_ref, targets
 from semrules.book.model import Modification, Rulebook
 from semrules.book.rules import Rule
 from semrules.book.ruleset import RuleSet
+from semrules.book.selection import Selection
 from semrules.book.timeline import Timeline
 from semrules.language.calendar import LATEST
 from semrules.language.tree import Ref
 from semrules.messages.diagnostics import Diagnostic, listed
+
+OVERRIDDEN = "overridden"
 
 
 def clashes(book: Rulebook, ordered: Sequence[Modification]) -> Iterator[Diagnostic]:
@@ -56,6 +60,64 @@ def cut_short(
                     (ours[lost[0]].place,),
                     f"To keep it after that, add --without {later.id}.",
                 )
+
+
+class Override(NamedTuple):
+    """What a modification changes in vain, since `by` changes it too, on all of its dates."""
+
+    modification: Modification
+    by: str
+    names: tuple[str, ...]
+    is_whole: bool
+
+    def __str__(self) -> str:
+        own, names = self.modification.id, listed(self.names)
+        outcome = f"{own} has no effect" if self.is_whole else "that part of it has no effect"
+        return f"{self.by} replaces {own}'s {names}, so {outcome}"
+
+
+def overrides(
+    book: Rulebook, selection: Selection, asked: Sequence[Modification], rulesets: Sequence[RuleSet]
+) -> Iterator[Override]:
+    """Of the modifications that were asked for."""
+    for one in asked:
+        own = [name for name, _ in targets(book, one)]
+        # A later change keeps something of a new column, and of an input that it amends.
+        lasting = {str(e.target) for e in column_edits(one) if e.verb == "add" or e.of_input}
+        lost: dict[str, list[str]] = {}
+        for name in (name for name in own if name not in lasting):
+            if by := _overrider(book, selection, one, name, rulesets):
+                lost.setdefault(by, []).append(name)
+        is_whole = sum(map(len, lost.values())) == len(own)
+        yield from (Override(one, by, tuple(names), is_whole) for by, names in lost.items())
+
+
+def _overrider(
+    book: Rulebook, selection: Selection, one: Modification, name: str, rulesets: Sequence[RuleSet]
+) -> str | None:
+    if name in dict(selection.values):
+        return "--set"
+    by = None
+    for applied in dict.fromkeys(rules.modifications for rules in rulesets):
+        if one in applied:
+            later = applied[applied.index(one) + 1 :]
+            if not (rivals := [other.id for other in later if name in dict(targets(book, other))]):
+                return None
+            by = rivals[-1]
+        else:
+            by = by or next((other.id for other in applied if one.id in other.supersedes), None)
+    return by
+
+
+def overridden_warnings(
+    book: Rulebook, selection: Selection, asked: Sequence[Modification], rulesets: Sequence[RuleSet]
+) -> Iterator[Diagnostic]:
+    """A pair that starts together is left to `clashes`."""
+    starts = {one.id: one.start(LATEST) for rules in rulesets for one in rules.modifications}
+    for found in overrides(book, selection, asked, rulesets):
+        own = found.modification
+        if starts.get(found.by) != own.start(LATEST) or own.id not in starts:
+            yield Diagnostic(OVERRIDDEN, str(found), (), "Leave one of them out.")
 
 
 def _came_first(book: Rulebook, one: Modification, later: Modification) -> bool:

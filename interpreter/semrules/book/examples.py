@@ -10,7 +10,7 @@ from attrs import frozen
 from semrules.book.files.loader import kind_of
 from semrules.book.files.schema import load_document
 from semrules.book.timeline import Timeline
-from semrules.messages.diagnostics import Faults, fail, suggest
+from semrules.messages.diagnostics import Diagnostic, Faults, fail, suggest
 from semrules.messages.source import Block, Text
 
 Grid = list[list[Text]]  # a header, then rows
@@ -41,15 +41,17 @@ class Example:
             yield table, grid
 
 
-def examples_of(timeline: Timeline) -> list[Example]:
+def examples_of(timeline: Timeline, warnings: list[Diagnostic] | None = None) -> list[Example]:
+    """`warnings` gains those about how the files of examples are written."""
     book, faults = timeline.book, Faults()
     examples = [Example(block) for block in book.examples]
     for path, text in sorted(book.files.items()):
         if kind_of(path) == "examples":
             with faults.gathering():
-                examples += map(
-                    Example, load_document(text, f"{book.folder}/{path}", "examples")["examples"]
-                )
+                document = load_document(text, f"{book.folder}/{path}", "examples")
+                examples += map(Example, document["examples"])
+                if warnings is not None:
+                    warnings += document.warnings
     for one in timeline.live:
         examples += [Example(block, one.id) for block in one.changes.get("examples", [])]
     faults.raise_any()

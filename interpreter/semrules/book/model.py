@@ -325,6 +325,7 @@ class Rulebook:
     examples: list[Block] = field(factory=list, repr=False)
     claims: list[tuple[Text, Text, Block]] = field(factory=list, repr=False)  # table, name, entry
     faults: list[Diagnostic] = field(factory=list, repr=False)  # any stops it from being used
+    warnings: list[Diagnostic] = field(factory=list, repr=False)  # about how its files are written
     memo: dict[Any, Any] = field(factory=dict, repr=False)  # work that its dates have in common
 
     def table(self, name: str, *places: Place) -> Table:

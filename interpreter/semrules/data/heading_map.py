@@ -13,6 +13,7 @@ from typing import NamedTuple
 import yaml
 from attrs import frozen
 
+from semrules.book.files.comments import CUT_TEXT, QUOTE_IT, comment_after
 from semrules.book.files.schema import load_document
 from semrules.book.files.yamlfile import read_text
 from semrules.book.model import Column
@@ -91,7 +92,8 @@ class HeadingMap:
         self, file: MapFile | None, columns: Mapping[str, Mapping[str, Column]], headings: Headings
     ) -> None:
         self.file, self._headings = file, headings
-        self.entries = list(self._entries(file, columns)) if file else []
+        document = load_document(file.content, file.name, "map") if file else Block()
+        self.entries, self.warnings = list(self._entries(document, columns)), document.warnings
         self._theirs = {_spelling(line.theirs) for e in self.entries for line in e.lines.values()}
         self._used: dict[str, set[str]] = {}
 
@@ -103,8 +105,25 @@ class HeadingMap:
         self._used.setdefault(entry.table, set()).update(found)
         return {name: Placed(at, *entry.lines[name][1:]) for name, at in found.items()}
 
+    def refuse_cut_headings(self, sheet: Sheet) -> None:
+        """Fails if the sheet has a heading that the map spells out, but that YAML cuts at a `#`."""
+        spelt = {_spelling(heading): heading.strip() for heading in sheet.header if "#" in heading}
+        for theirs in (line.theirs for entry in self.entries for line in entry.lines.values()):
+            written = theirs + comment_after(theirs)
+            # A true comment may follow the heading.
+            for end in re.finditer(r"\s#|$", written):
+                if end.start() > len(theirs) and (
+                    heading := spelt.get(_spelling(written[: end.start()]))
+                ):
+                    message = (
+                        f"# starts a comment, so this line names the heading '{theirs}', "
+                        f"and not '{heading}' of {sheet.file}"
+                    )
+                    fail(CUT_TEXT, message, theirs.place, hint=QUOTE_IT)
+
     def remark_on_use(self, remarks: Remarks) -> None:
         """A slip in a heading would leave its column to a default."""
+        remarks.warnings += (f"{one.message}. {one.hint}" for one in self.warnings)
         for entry in self.entries:
             assert self.file
             if entry.table not in self._used:
@@ -134,9 +153,9 @@ class HeadingMap:
         return f"Of the map's headings for {best.table}, it lacks {lacks}."
 
     def _entries(
-        self, file: MapFile, columns: Mapping[str, Mapping[str, Column]]
+        self, document: Block, columns: Mapping[str, Mapping[str, Column]]
     ) -> Iterator[Entry]:
-        document, faults = load_document(file.content, file.name, "map"), Faults()
+        faults = Faults()
         for table in (document.key(name) for name in document if name != "format"):
             if table not in columns:
                 message = f"there is no table {table} that data can fill"
@@ -164,6 +183,8 @@ class HeadingMap:
                 faults.add("duplicate", f"{name} is given twice", place, hint="Keep one.")
             elif not theirs.strip():
                 hint = "Give your file's heading for it, or remove the line."
+                if comment_after(theirs):
+                    hint += " Put a heading that starts with # in quotes."
                 faults.add("key", f"{name} has no heading", place, hint=hint)
             elif own.remark:
                 lines[name] = Line(theirs, own, True)

@@ -16,6 +16,11 @@ _SIGNS = "".join(CURRENCIES) + "%"
 _SIZES = ("k", "m", "g", "t")  # kilo to tera
 _BRACKETED = re.compile(r"(.+?)[(\[]([^()\[\]]*)[)\]]\s*")
 _CURRENCY_WORDS = {r"(?<=eur)os?": "", r"pounds? sterling|pounds?|sterling|stg": "gbp"}
+_END_WORDS = ("end", "ends", "ending", "endtime", "to", "until", "till", "stop", "finish")
+_LENGTH_WORDS = ("duration", "length", "resolution", "granularity")
+_UNITS_OF_TIME = {"h", "hr", "hrs", "hours", "min", "mins", "minutes", "s", "sec", "seconds"}
+_WORDS_OF_TIME = {"period", "interval", "time", "date", "datetime", "timestamp", "at", "utc", "gmt"}
+_WORDS_OF_TIME |= {"local", "delivery", "trading", "settlement", "of"}
 
 
 class Heading(NamedTuple):
@@ -54,6 +59,20 @@ def is_currency(remark: str) -> bool:
 
 def is_end(remark: str) -> bool:
     return bool(re.search(r"\bend(s|ing)?\b", remark.lower()))
+
+
+def says_when_it_ends(heading: str, start: str) -> bool:
+    """Whether a heading is that of the end of the periods that start under the heading `start`."""
+    return _other_words(heading, start) in [{word} for word in _END_WORDS]
+
+
+def says_how_long_it_lasts(heading: str, start: str) -> bool:
+    return _other_words(heading, start) - _UNITS_OF_TIME in [{word} for word in _LENGTH_WORDS]
+
+
+def _other_words(heading: str, start: str) -> set[str]:
+    unbracketed = parts[1] if (parts := _BRACKETED.fullmatch(heading[:200])) else heading[:200]
+    return set(words_of(unbracketed)) - set(words_of(start[:200])) - _WORDS_OF_TIME
 
 
 def agrees(remark: str, column: Column) -> bool:

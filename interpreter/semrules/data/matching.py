@@ -18,6 +18,8 @@ from semrules.data.headings import (
     folded,
     is_currency,
     is_end,
+    says_how_long_it_lasts,
+    says_when_it_ends,
     unit_spelling,
 )
 from semrules.data.sheet import MOST_COLUMNS, PUBLISHED, Sheet
@@ -36,8 +38,9 @@ _ANY_TEXT = evolve(_ANY_INSTANT, type=Type("text"))
 class Feed:
     """How one column of a table is filled from a sheet.
 
-    `label` is the file's own heading, and `remark` what that adds to the name. `end` is where the
-    sheet says that the period ends.
+    `label` is the file's own heading, and `remark` what that adds to the name. `end` is where a
+    report says that the period ends, and `lengths` are the columns of a user's own file that seem
+    to say when it ends or how long it lasts.
     """
 
     column: Column
@@ -47,6 +50,7 @@ class Feed:
     start_of: str | None = None
     joined: bool = False
     end: Feed | None = None
+    lengths: tuple[Feed, ...] = ()
 
 
 @frozen(eq=False)
@@ -113,6 +117,7 @@ class Matcher:
         """The match, or why there is none."""
         if len(sheet.header) > MOST_COLUMNS:
             fail("limit", f"a table may have at most {MOST_COLUMNS:,} columns", sheet.place)
+        self.map.refuse_cut_headings(sheet)
         names = [self.headings.split(heading).name for heading in sheet.header]
         if not any(names) and not any(map(self.map.knows, sheet.header)):
             return "it holds no table"
@@ -273,7 +278,20 @@ class _Mapping:
         unused = (h.strip() for i, h in enumerate(self.sheet.header) if i not in found.values())
         if names := listed(filter(None, unused)):
             self.remarks.notes.append(f"Columns of {table} that were not used: {names}.")
-        return Match({table: [self._feed(columns[name], index) for name, index in found.items()]})
+        feeds = [self._feed(columns[name], index) for name, index in found.items()]
+        spare = [index for index in range(len(self.sheet.header)) if index not in found.values()]
+        timed = [feed for feed in feeds if feed.column.grid and feed.column.ref.name in key]
+        return Match({table: [self._with_lengths(f, spare) if f in timed else f for f in feeds]})
+
+    def _with_lengths(self, start: Feed, spare: Sequence[int]) -> Feed:
+        kinds = ((_ANY_INSTANT, says_when_it_ends), (_ANY_TEXT, says_how_long_it_lasts))
+        lengths = (
+            Feed(column, (index,), self.sheet.header[index].strip())
+            for index in spare
+            for column, says_so in kinds
+            if says_so(self.sheet.header[index], start.label)
+        )
+        return evolve(start, lengths=tuple(lengths))
 
     def as_report(self, report: Report, *, nearly: bool = False) -> Match:
         wanted = _fields(report) | {PUBLISH_TIME: _ANY_INSTANT}

@@ -13,10 +13,11 @@ from semrules.book.ruleset import RuleSet
 from semrules.book.timeline import Timeline
 from semrules.columns.values import Absent, Value, missing, uncovered
 from semrules.engine.rows import Rows
-from semrules.language.tree import Aggregate, Ref
+from semrules.language.tree import Aggregate, Call, Ref
 
 # Under 1, a result could leave its bounds, and a link made no rows if a column it named was absent.
-SEMANTICS = 2
+# Under 1 and 2, a window's bound that fell outside the years of data made its aggregate missing.
+SEMANTICS = 3
 WITHHELD = uncovered("the supplied value may not hold under these rules")
 
 
@@ -81,6 +82,10 @@ class Plan:
     def is_bounded(self, column: Column) -> bool:
         """Whether what its formula gives is held to bounds or choices."""
         return self.semantics > 1 and column.role != "structure" and bool(column.domain)
+
+    def function_name(self, call: Call) -> str:
+        """The entry of `MEANINGS` that gives a call its meaning."""
+        return call.meaning if self.semantics > 2 else call.function
 
     def knows_of(self, rows: Rows, table: str) -> bool:
         return table in rows.frames or self.book.tables[table].may_be_absent

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from semrules.columns.values import Value
 from semrules.language.calendar import Calendar
-from semrules.language.functions import FUNCTIONS
+from semrules.language.functions import MEANINGS
 from semrules.language.tree import Call, Constant, Node, Parameter, Read, Ref
 
 _RISING = ("start_of", "end_of", "day_of", "add_hours", "add_days")  # in their first argument
@@ -31,7 +31,7 @@ def value_at(term: Node, cell: Value, calendar: Calendar, parameters: Mapping[st
     match term:
         case Call():
             values = (value_at(one, cell, calendar, parameters) for one in term.arguments)
-            return FUNCTIONS[term.function].on_values(calendar, *values)
+            return MEANINGS[term.meaning].on_values(calendar, *values)
         case Constant():
             return term.value
         case Parameter():

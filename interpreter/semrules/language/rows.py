@@ -6,11 +6,14 @@ import ast
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice, product
 
+from attrs import evolve
+
 from semrules.language.checking import Checking
-from semrules.language.conditions import time_bounds
-from semrules.language.functions import AGGREGATES, ORDERED_FUNCTIONS
+from semrules.language.conditions import as_condition, time_bounds
+from semrules.language.functions import AGGREGATES, MEANINGS, ORDERED_FUNCTIONS
 from semrules.language.scope import TableShape
 from semrules.language.tree import (
+    AS_A_BOUND,
     Aggregate,
     Call,
     Constant,
@@ -98,8 +101,27 @@ def split_filter(conditions: Iterable[Node]) -> tuple[list[Join], list[Node]]:
         if join := _as_join(condition):
             joins.append(join)
         else:
-            filters.append(condition)
+            filters.append(_with_its_bound_marked(condition))
     return joins, filters
+
+
+def _with_its_bound_marked(test: Node) -> Node:
+    """Only one side is marked, since two times that have both left the range cannot be compared."""
+    found = as_condition(test)
+    if not (found and found.sign != "==" and isinstance(test, Call)):
+        return test
+    for side in (found.outer, found.inner):
+        if (marked := _as_a_bound(side)) != side:
+            return evolve(test, arguments=tuple(marked if a is side else a for a in test.arguments))
+    return test
+
+
+def _as_a_bound(term: Node) -> Node:
+    if isinstance(term, Call) and term.function in ("start_of", "end_of", "day_of"):
+        return evolve(term, arguments=(_as_a_bound(term.arguments[0]), *term.arguments[1:]))
+    if isinstance(term, Call) and term.function + AS_A_BOUND in MEANINGS:
+        return evolve(term, is_a_bound=True)
+    return term
 
 
 def is_tied(node: Aggregate) -> bool:

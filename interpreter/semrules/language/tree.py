@@ -31,6 +31,7 @@ def join_column(table: str) -> str:
     return f"@@{table}"
 
 
+AS_A_BOUND = " as a bound"  # ends the name of the function that such a shift stands for
 TIME_COLUMN = "@time"  # the hidden column that dates a row
 
 
@@ -76,10 +77,18 @@ class Read(Node):
 
 @frozen
 class Call(Node):
-    """An operator, or a function of one row's values."""
+    """An operator, or a function of one row's values.
+
+    A shift of time that `is_a_bound` only limits a window, so it may leave the years of the data.
+    """
 
     function: str
     arguments: tuple[Node, ...]
+    is_a_bound: bool = field(default=False, kw_only=True)
+
+    @property
+    def meaning(self) -> str:
+        return self.function + AS_A_BOUND if self.is_a_bound else self.function
 
     @property
     def children(self) -> tuple[Node, ...]:

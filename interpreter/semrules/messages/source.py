@@ -7,7 +7,7 @@ from typing import Any
 
 from attrs import frozen
 
-from semrules.messages.diagnostics import Place
+from semrules.messages.diagnostics import Diagnostic, Place
 
 
 @frozen(eq=False)
@@ -68,9 +68,10 @@ class Text(str):
 
 
 class Block(dict[str, Any]):
-    """A YAML mapping. `start` is where it begins."""
+    """A YAML mapping. `start` is where it begins. A file's outermost one has the file's `warnings`."""
 
     start: Text
+    warnings: tuple[Diagnostic, ...] = ()
 
     def key(self, name: str) -> Text:
         found = next(key for key in self if key == name)

@@ -55,7 +55,18 @@ def _svg(frame: pl.DataFrame, *layers: Layer, height: int = 260) -> Markup:
         "height": height,
         "config": _STYLE,
     }
-    return Markup(vl_convert.vegalite_to_svg(chart, allowed_base_urls=[]))
+    return Markup(vl_convert.vegalite_to_svg(_printable(chart), allowed_base_urls=[]))
+
+
+def _printable(part: Any) -> Any:
+    """A control character is not valid in SVG, and the chart library would abort the process."""
+    if isinstance(part, dict):
+        return {key: _printable(value) for key, value in part.items()}
+    if isinstance(part, list | tuple):
+        return [_printable(value) for value in part]
+    if isinstance(part, str) and not part.isprintable():
+        return "".join(c if c.isprintable() or c == "\xa0" else ascii(c)[1:-1] for c in part)
+    return part
 
 
 def _layer(mark: Layer, **encoding: Any) -> Layer:

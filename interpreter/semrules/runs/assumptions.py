@@ -18,6 +18,7 @@ from semrules.engine.plan import CaseId, Plan
 from semrules.language.tree import TIME_COLUMN, Parameter, Ref
 from semrules.runs.short_windows import ShortWindows, short_windows
 from semrules.runs.tables import findings_of
+from semrules.runs.window_gaps import WindowGaps, window_gaps
 
 
 @define
@@ -37,6 +38,7 @@ class Usage:
     table_epochs: set[tuple[str, int]] = field(factory=set)
     table_doubts: set[tuple[Ref, str]] = field(factory=set)
     windows: ShortWindows = field(factory=ShortWindows)
+    gaps: WindowGaps = field(factory=WindowGaps)
 
     def over_whole_tables(self) -> Usage:
         """As if a formula that one slice used were used in all. Another slice may have asked for it."""
@@ -49,6 +51,7 @@ class Usage:
 
     def add(self, other: Usage) -> None:
         self.windows.add(other.windows)
+        self.gaps.add(other.gaps)
         self.all_taken |= other.all_taken
         self.table_epochs |= other.table_epochs
         self.table_doubts |= other.table_doubts
@@ -91,6 +94,7 @@ def usage_of(engine: Columnar, shown: TimeRange | None = None) -> Usage:
         ):
             usage.failed[ref] = sum(map(len, found)), min(str(f["message"].min()) for f in found)
     usage.windows = short_windows(engine, shown or TimeRange())
+    usage.gaps = window_gaps(engine, shown or TimeRange())
     return usage
 
 

@@ -1,14 +1,18 @@
-"""What every summary warns of: dates in doubt or set aside, short windows, and checks that warn."""
+"""What every summary warns of: doubtful dates, windows that lack periods, and checks that warn."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 
 from semrules.book.build import modification_of
+from semrules.book.conflicts import OVERRIDDEN
+from semrules.book.files.comments import CUT_TEXT
 from semrules.book.slips import SLIP
 from semrules.book.timeline import Timeline
 from semrules.messages.diagnostics import Diagnostic, counted
 from semrules.runs.assumptions import Usage
+
+_CODES_SINCE_0_3 = (CUT_TEXT, OVERRIDDEN)
 
 
 def run_warnings(timeline: Timeline, usage: Usage) -> list[str]:
@@ -16,14 +20,22 @@ def run_warnings(timeline: Timeline, usage: Usage) -> list[str]:
         *_dates_set_aside(timeline),
         *_doubtful_dates(timeline, usage),
         *_short_windows(usage),
+        *_windows_with_gaps(usage),
         *_failed_checks(usage),
     ]
 
 
 def warnings_of_0_1(timeline: Timeline, usage: Usage) -> list[str]:
     """Those that release 0.1 gave, by which its runs are verified."""
-    of_rules = (one for one in timeline.warnings if one.code not in ("unused", SLIP))
+    later = ("unused", SLIP, *_CODES_SINCE_0_3)
+    of_rules = (one for one in timeline.warnings if one.code not in later)
     return [*map(worded, of_rules), *_doubtful_dates(timeline, usage)]
+
+
+def warnings_since_0_3(timeline: Timeline, usage: Usage) -> list[str]:
+    """Those that release 0.2 did not give, and so that its runs are verified without."""
+    of_rules = (one for one in timeline.warnings if one.code in _CODES_SINCE_0_3)
+    return [*map(worded, of_rules), *_windows_with_gaps(usage)]
 
 
 def worded(warning: Diagnostic) -> str:
@@ -57,6 +69,16 @@ def _short_windows(usage: Usage) -> Iterator[str]:
             yield (
                 f"In {counted(count, 'row')}, the window of {ref} reaches back before the data "
                 f"starts, and holds only what the data has. Earlier rows of {table} would fill it."
+            )
+
+
+def _windows_with_gaps(usage: Usage) -> Iterator[str]:
+    worked = {ref for ref, _ in usage.all_taken}
+    for (ref, table), count in sorted(usage.gaps.counts().items()):
+        if ref in worked:
+            yield (
+                f"In {counted(count, 'row')}, the window of {ref} takes in periods for which "
+                f"{table} has no row, and holds only what the data has."
             )
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -41,6 +42,7 @@ class Effects:
     """
 
     counts: dict[Ref, dict[str, int]] = field(factory=dict)
+    moved: Counter[Ref] = field(factory=Counter)  # cells with a different value on each side
     rows_changed: dict[str, dict[str, int]] = field(factory=dict)
     moves: list[dict[str, Any]] = field(factory=list)
     sums: dict[Ref, list[pl.DataFrame]] = field(factory=dict)
@@ -62,6 +64,7 @@ class Effects:
         for ours, theirs in gathered:
             for name, frames in theirs.items():
                 ours.setdefault(name, []).extend(frames)
+        self.moved.update(other.moved)
         self.moves += other.moves
         self.spots.add(other.spots)
         self.gaps.add(other.gaps)
@@ -145,6 +148,7 @@ class TableEffects:
         lost, gained = (
             int((a.is_not_null() & b.is_null()).sum()) for a, b in ((old, new), (new, old))
         )
+        self.effects.moved[ref] = int((old.is_not_null() & new.is_not_null()).sum())
         self.effects.counts[ref] = {
             "changed": len(rows),
             "lost": lost,

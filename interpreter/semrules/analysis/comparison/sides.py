@@ -88,7 +88,7 @@ def compare_timelines(
         **summarise(effects, base.book, rules.columns, list(steps), job.inputs.unread),
         **_from_both(*summaries),
     }
-    summary["opening"] = opening(summary, base, jobs[-1].timeline)
+    summary["opening"] = opening(summary, effects.moved, base, jobs[-1].timeline)
     records: list[Record | None] = [None, None]
     if folder and final:
         from semrules.analysis.comparison.report import write_report

@@ -217,6 +217,7 @@ def _gathered(
     table = table.with_columns(pl.Series(_UNDECIDED, [result["cannot_tell"] for result in results]))
     # One point of a grid is often the rulebook as it stands, which is no cause for caution.
     said = [text for result in results for text in (*result["cautions"], *result["warnings"])]
+    said += scenario.warnings
     cautions = [
         text for text in dict.fromkeys(said) if text != NO_REACH or said.count(text) == len(results)
     ]

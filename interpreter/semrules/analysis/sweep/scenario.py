@@ -23,6 +23,7 @@ from semrules.data.inputs import TimeRange
 from semrules.messages.diagnostics import Diagnostic, SemrulesError, fail, suggest
 from semrules.messages.source import Block, Text
 from semrules.runs.days import read_days
+from semrules.runs.warnings import worded
 
 MOST_VARIANTS = 10_000
 
@@ -47,6 +48,7 @@ class Scenario:
     decimal: str | None
     map: MapFile | None
     variants: tuple[Variant, ...]
+    warnings: tuple[str, ...] = ()
 
 
 def read_scenario(path: Path, rulebook: Rulebook | PathLike | None) -> Scenario:
@@ -73,6 +75,7 @@ def read_scenario(path: Path, rulebook: Rulebook | PathLike | None) -> Scenario:
         decimal,
         map_file(folder / document["map"] if "map" in document else None),
         tuple(_variants(book, document, folder)),
+        tuple(map(worded, document.warnings)),
     )
 
 

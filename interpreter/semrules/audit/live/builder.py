@@ -318,7 +318,9 @@ class Builder:
                 node.text, self.values([node], here)[0], node.type, "a calendar function"
             )
         terms = [self.term(argument, here) for argument in node.arguments]
-        made = self.apply(node.function, *terms, of_text=node.arguments[0].type.kind == "text")
+        made = self.apply(
+            self.plan.function_name(node), *terms, of_text=node.arguments[0].type.kind == "text"
+        )
         if node.function != "exists" or not terms[0].may_be_uncovered:
             return made
         # An error does not say whether the data lacks a whole table or column, so that is taken as it is now.

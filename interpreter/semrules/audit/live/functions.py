@@ -24,7 +24,8 @@ from semrules.audit.live.terms import (
 )
 from semrules.columns.values import EXACT, NOT_APPLICABLE, PLACES, Absent, Value
 from semrules.language.calendar import Calendar
-from semrules.language.functions import FUNCTIONS
+from semrules.language.functions import MEANINGS
+from semrules.language.tree import AS_A_BOUND
 
 Form = Callable[..., Term]
 _AT_ONCE = 20
@@ -123,7 +124,8 @@ def apply(
     if len(terms) > _AT_ONCE:
         first = apply(algebra, calendar, name, terms[:_AT_ONCE])
         return apply(algebra, calendar, name, [first, *terms[_AT_ONCE:]])
-    value = FUNCTIONS[name].on_values(calendar, *(one.value for one in terms))
+    value = MEANINGS[name].on_values(calendar, *(one.value for one in terms))
+    name, meaning = name.removesuffix(AS_A_BOUND), name
     if name in PRESENCE:
         (x,) = terms
         if x.is_dead:
@@ -144,7 +146,7 @@ def apply(
     made = algebra.strict(value, terms, ON_TEXT[name] if of_text else STRICT[name])
     if made.is_dead:
         return made
-    options = _options(calendar, name, terms)
+    options = _options(calendar, meaning, terms)
     are_whole = all(
         one.is_exact and one.options is not None and all(map(_is_whole, one.options))
         for one in terms
@@ -163,5 +165,5 @@ def _options(calendar: Calendar, name: str, terms: Sequence[Term]) -> frozenset[
     each = [one.options for one in terms if one.options is not None]
     if len(each) < len(terms) or prod(map(len, each)) > MOST_OPTIONS:
         return None
-    values = (FUNCTIONS[name].on_values(calendar, *some) for some in product(*each))
+    values = (MEANINGS[name].on_values(calendar, *some) for some in product(*each))
     return frozenset(value for value in values if not isinstance(value, Absent))

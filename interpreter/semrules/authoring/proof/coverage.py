@@ -17,7 +17,7 @@ from semrules.messages.diagnostics import counted, listed
 _ALL = 99
 _INPUTS = (
     "all inputs of the declared types and bounds, where those with no default are given, "
-    "each link finds its row, no result is supplied, and no figure is too large to hold"
+    "each link finds its row, no result is supplied, and no figure or date is too large to hold"
 )
 _ROUNDING = {
     "none": "",

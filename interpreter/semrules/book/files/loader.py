@@ -6,6 +6,7 @@ import os
 from collections.abc import Mapping
 from datetime import timedelta
 from functools import cache
+from itertools import chain
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -130,6 +131,8 @@ def parse_rulebook(files: Mapping[str, str], folder: str) -> Rulebook:
             _add_modification(book, read_modification(book, document))
     book.reports.extend(documents["report"])
     book.faults.extend(faults.found)
+    for document in chain.from_iterable(documents.values()):
+        book.warnings.extend(document.warnings)
     return book
 
 

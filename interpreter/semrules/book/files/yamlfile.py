@@ -11,7 +11,8 @@ from typing import Any, NoReturn
 
 import yaml
 
-from semrules.messages.diagnostics import Faults, Place, fail
+from semrules.book.files.comments import cut_warning
+from semrules.messages.diagnostics import Diagnostic, Faults, Place, fail
 from semrules.messages.source import Block, SourceFile, Text
 
 LARGEST_FILE = 2_000_000  # bytes
@@ -19,6 +20,11 @@ DEEPEST = 30
 MOST_NODES = 200_000  # with every alias counted at its full size
 # In a line's indent, or straight after its dash or its key.
 _ODD_SPACE = re.compile(r"^ *(?:- +)?(?:-|[\w.]+:)?[\xa0\u2000-\u200b\u202f\u3000]", re.MULTILINE)
+_ODD_LINE_BREAK = re.compile(r"[\x85\u2028\u2029]")  # which YAML obeys, and editors seldom show
+_NOT_IN_YAML = re.compile(
+    r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff\ufffe\uffff]"
+)
+_MERGE_KEY = "<<"
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 
@@ -56,22 +62,41 @@ def has_utf8(raw: bytes) -> bool:
 
 def parse_yaml(content: str, name: str) -> Block:
     file = SourceFile(name, content.removeprefix("\N{BYTE ORDER MARK}"))
+    if found := _NOT_IN_YAML.search(file.content):
+        _refuse_character(file, found.start(), "a control character, which YAML does not allow")
     try:
         return _Composer(file).document()
     except yaml.MarkedYAMLError as error:
-        at = error.problem_mark.index if error.problem_mark else 0
-        _refuse_odd_space(file, 0, (file.content + "\n").find("\n", at))
-        place = file.place(at, at + 1)
-        hint = "Check the indentation, and quote any text that holds ': ' or starts with a symbol."
-        if "\t" in place.source_line:
-            hint = "Indent with spaces, not tabs."
-        fail("yaml", f"this is not valid YAML: {error.problem}", place, hint=hint)
-    except (yaml.YAMLError, UnicodeError):
-        at = next(
-            (i for i, c in enumerate(file.content) if not (c.isprintable() or c.isspace())), 0
-        )
-        hint = "Remove it, and save the file as UTF-8."
-        fail("character", "the file holds a control character", file.place(at, at + 1), hint=hint)
+        _refuse_syntax(file, error)
+
+
+def _refuse_syntax(file: SourceFile, error: yaml.MarkedYAMLError) -> NoReturn:
+    """Names a cause that is hard to see, where there is one, in place of the parser's symptom."""
+    at = error.problem_mark.index if error.problem_mark else 0
+    line_end = (file.content + "\n").find("\n", at)
+    _refuse_odd_space(file, 0, line_end)
+    context = error.context or ""
+    opened = error.context_mark.index if error.context_mark else at
+    since = opened if "simple key" in context else at
+    line_start = file.content.rfind("\n", 0, since) + 1
+    if found := _ODD_LINE_BREAK.search(file.content, line_start, line_end):
+        _refuse_character(file, found.start(), "which YAML takes for the end of a line")
+    place = file.place(at, at + 1)
+    hint = "Check the indentation, and quote any text that holds ': ' or starts with a symbol."
+    if "\t" in place.source_line:
+        hint = "Indent with spaces, not tabs."
+    elif "flow" in context:
+        opening = file.place(opened, opened + 1)
+        if re.search(r" #.*[\]}]", opening.source_line):
+            place = opening
+            hint = "The # on this line starts a comment. Put text that holds one in quotes."
+    fail("yaml", f"this is not valid YAML: {error.problem}", place, hint=hint)
+
+
+def _refuse_character(file: SourceFile, at: int, description: str) -> NoReturn:
+    message = f"this is U+{ord(file.content[at]):04X}, {description}"
+    hint = "Your editor may not show it. Delete it, or type a space in its place."
+    fail("character", message, file.place(at, at + 1), hint=hint)
 
 
 def _refuse_odd_space(file: SourceFile, start: int, end: int) -> None:
@@ -89,6 +114,8 @@ class _Composer:
         self.anchors: dict[str, tuple[Any, int, int]] = {}  # the node, its size and its depth
         self.nodes = self.deepest = 0
         self.faults = Faults()
+        self.warnings: list[Diagnostic] = []
+        self.indent = 0  # the column of the key whose value is being read
 
     def document(self) -> Block:
         next(self.events)
@@ -105,6 +132,7 @@ class _Composer:
             _refuse_odd_space(self.file, 0, len(self.file.content))
             self._fail(first, "yaml", "the file must be a mapping", "Write lines of key: value.")
         self.faults.raise_any()
+        root.warnings = tuple(self.warnings)
         return root
 
     def _text(self, event: Any, value: str = "") -> Text:
@@ -151,7 +179,10 @@ class _Composer:
         # A word processor's quotes round a whole value mean what plain ones would.
         if not event.style and value[:1] + value[-1:] in ("\u201c\u201d", "\u2018\u2019"):
             value = value if value[0] in value[1:] else value[1:-1]
-        return self._text(event, value)
+        text = self._text(event, value)
+        if not event.style and (warning := cut_warning(text, self.indent)):
+            self.warnings.append(warning)
+        return text
 
     def _until(self, end: type[Any]) -> Iterator[Any]:
         while not isinstance(event := next(self.events), end):
@@ -160,6 +191,7 @@ class _Composer:
     def _mapping(self, start: Any, depth: int) -> Block:
         block = Block()
         block.start = self._text(start)
+        merge = None
         for event in self._until(yaml.MappingEndEvent):
             key = self._node(event, depth + 1)
             if not isinstance(key, Text):
@@ -169,5 +201,21 @@ class _Composer:
             if key in block:
                 places = (block.key(key).place, key.place)
                 self.faults.add("duplicate", f"{key} is given twice", *places, hint="Keep one.")
+            if key == _MERGE_KEY and not event.style:
+                merge = key
+            self.indent = event.start_mark.column
             block[key] = self._node(next(self.events), depth + 1)
+        if merge:
+            _merge_into(block, merge)
         return block
+
+
+def _merge_into(block: Block, merge_key: Text) -> None:
+    """As YAML defines `<<`, the block's own keys prevail, and then those of the first mapping named."""
+    merged = block.pop(merge_key)
+    for other in merged if isinstance(merged, list) else [merged]:
+        if not isinstance(other, Block):
+            hint = "Write <<: *name, where &name marks lines of key: value above."
+            fail("yaml", "only a mapping can be merged", merge_key.place, hint=hint)
+        for key, value in other.items():
+            block.setdefault(key, value)

@@ -14,6 +14,7 @@ from semrules.columns.vectors import dtype_of
 from semrules.data.cells import times
 from semrules.data.cells.batch import AN_ERROR, NEVER_WORKED, Batch
 from semrules.data.cells.instant_columns import clock_ends, on_grid, read_instants
+from semrules.data.cells.lengths import check_lengths
 from semrules.data.cells.number_columns import check_shown_unit, read_numbers, within_range
 from semrules.data.cells.numbers import Unreadable
 from semrules.data.cells.text_columns import read_joined, read_texts, read_truths
@@ -48,6 +49,8 @@ class Converter:
             if feed.end and ends is None:
                 ends = self._values(feed.end)
             values = on_grid(batch, feed, values, ends, self.calendar)
+            if feed.lengths:
+                check_lengths(batch, feed, self.calendar)
         return values.alias(feed.column.ref.name)
 
     def _values(self, feed: Feed) -> pl.Series:

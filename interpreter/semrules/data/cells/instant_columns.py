@@ -19,7 +19,7 @@ from semrules.language.functions import FUNCTIONS
 from semrules.language.types import INSTANT
 
 _ISO = r"^(19[7-9]|2[01][0-9])[0-9]-[0-9]{2}-[0-9]{2}T[0-9]{2}:[0-9]{2}:[0-5][0-9]"
-_CLOCK = r"^\s*([0-9]{1,2}):([0-5][0-9])(?::([0-5][0-9]))?\s*$"
+CLOCK = r"^\s*([0-9]{1,2}):([0-5][0-9])(?::([0-5][0-9]))?\s*$"
 _LAST_SECOND = timedelta(seconds=1)  # some reports end a period with it
 
 
@@ -67,12 +67,12 @@ def read_instants(batch: Batch, feed: Feed, cells: pl.Series) -> pl.Series:
 
 def clock_ends(cells: pl.Series, starts: pl.Series) -> pl.Series | None:
     """Where ends are times of day alone, in UTC, the first such instant from each start."""
-    if not spelt(cells.head(1)).str.contains(_CLOCK).all(ignore_nulls=False):
+    if not spelt(cells.head(1)).str.contains(CLOCK).all(ignore_nulls=False):
         return None
     text = spelt(cells).str.strip_chars()
-    if not text.str.contains(_CLOCK).all():
+    if not text.str.contains(CLOCK).all():
         return None
-    hours, minutes, seconds = text.str.extract_groups(_CLOCK).struct.unnest().cast(pl.Int64)
+    hours, minutes, seconds = text.str.extract_groups(CLOCK).struct.unnest().cast(pl.Int64)
     micros = ((hours * 60 + minutes) * 60 + seconds.fill_null(0)) * 10**6
     return (starts.to_physical() + (micros - starts.to_physical()) % (86_400 * 10**6)).cast(
         starts.dtype
@@ -95,16 +95,17 @@ def on_grid(
         hint = f"Give the period's start; they come every {minutes} minutes." if minutes else ""
         batch.refuse(feed, starts != values, Unreadable(f"it is not the start of a {span}", hint))
     elif feed.end and ends is not None:
-        lasts, length = ends - values, timedelta(minutes=minutes)
-
-        label = feed.end.label
-
-        def why(row: int) -> Unreadable:
-            cause = f"that is {lasts[row] / timedelta(minutes=1):,.7g} minutes after {feed.label}"
-            return Unreadable(
-                f"{cause}, and a {span} lasts {minutes}",
-                f"Give a row for each {span}. If only {label} is wrong, remove that column.",
-            )
-
-        batch.refuse(feed.end, ~lasts.is_between(length - _LAST_SECOND, length), why)
+        end, lasts, length = feed.end, ends - values, timedelta(minutes=minutes)
+        is_wrong = ~lasts.is_between(length - _LAST_SECOND, length)
+        batch.refuse(end, is_wrong, lambda row: wrong_length(feed, end, lasts[row], span, length))
     return starts
+
+
+def wrong_length(
+    start: Feed, end: Feed, lasts: timedelta, span: str, length: timedelta
+) -> Unreadable:
+    minute = timedelta(minutes=1)
+    return Unreadable(
+        f"that is {lasts / minute:,.7g} minutes after {start.label}, and a {span} lasts {length // minute}",
+        f"Give a row for each {span}. If only {end.label} is wrong, remove that column.",
+    )

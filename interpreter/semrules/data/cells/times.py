@@ -30,7 +30,7 @@ def read_instant(
     text: str, zone: tzinfo, *, month_first: bool
 ) -> tuple[datetime, timedelta | None]:
     """The instant in UTC, and the offset that the text gave, if any."""
-    written = _read(text, month_first)
+    written = read_as_written(text, month_first=month_first)
     if written.tzinfo:
         return _in_range(written.astimezone(UTC)), written.utcoffset()
     early, late = (written.replace(tzinfo=zone, fold=fold).astimezone(UTC) for fold in (0, 1))
@@ -42,7 +42,7 @@ def read_instant(
 
 
 def read_day(text: str, *, month_first: bool) -> date:
-    written = _read(text, month_first)
+    written = read_as_written(text, month_first=month_first)
     if written.time() != time():
         raise Unreadable(
             "the column holds dates, and this has a time of day", "Give the date alone."
@@ -56,7 +56,8 @@ def _in_range(moment: datetime) -> datetime:
     return moment
 
 
-def _read(text: str, month_first: bool) -> datetime:
+def read_as_written(text: str, *, month_first: bool) -> datetime:
+    """The date and time on the clock, with a zone only if the text gives one."""
     tidy = " ".join(text.lower().replace("\N{MINUS SIGN}", "-").split())
     found = next(filter(None, (form.fullmatch(tidy) for form in _FORMS)), None)
     if not found:

@@ -19,7 +19,7 @@ from semrules.engine.columnar.aggregates import aggregate
 from semrules.engine.columnar.context import Context, Evaluator
 from semrules.engine.columnar.ordered import ordered
 from semrules.engine.plan import no_lookup_row
-from semrules.language.functions import FUNCTIONS
+from semrules.language.functions import MEANINGS
 from semrules.language.tree import (
     Aggregate,
     Call,
@@ -50,7 +50,7 @@ def evaluate(engine: Evaluator, node: Node, context: Context) -> Vector:
             return engine.read(context.table, node).take(context.own)
         case Call():
             arguments = [evaluate(engine, argument, context) for argument in node.arguments]
-            return FUNCTIONS[node.function].on_vectors(
+            return MEANINGS[engine.plan.function_name(node)].on_vectors(
                 engine.plan.book.calendar, node.type, arguments
             )
         case Logic():

@@ -19,7 +19,7 @@ from semrules.engine.reference.context import Evaluator, Location
 from semrules.engine.reference.ordered import Sequences
 from semrules.engine.reference.steps import Step
 from semrules.language.checker import OPERATORS
-from semrules.language.functions import FUNCTIONS
+from semrules.language.functions import MEANINGS
 from semrules.language.tree import (
     Aggregate,
     Call,
@@ -46,7 +46,7 @@ _SYNTAX: dict[type[Node], Any] = {
 class Formula(SimpleEval):  # type: ignore[misc]
     def __init__(self, reference: Evaluator) -> None:
         calendar = reference.plan.book.calendar
-        functions = {name: partial(one.on_values, calendar) for name, one in FUNCTIONS.items()}
+        functions = {name: partial(one.on_values, calendar) for name, one in MEANINGS.items()}
         operators = {kind: functions[name] for kind, name in OPERATORS.items()}
         super().__init__(operators, functions, self._name)
         self.sequences = sequences = Sequences(reference)
@@ -106,7 +106,7 @@ class Formula(SimpleEval):  # type: ignore[misc]
             return _SYNTAX[type(node)].__new__(_SYNTAX[type(node)])
         arguments = [self._lowered(argument) for argument in node.arguments]
         if node.function not in _OPERATOR_OF:
-            return ast.Call(ast.Name(node.function), arguments, [])
+            return ast.Call(ast.Name(self.reference.plan.function_name(node)), arguments, [])
         operator = _OPERATOR_OF[node.function]()
         if isinstance(operator, ast.unaryop):
             return ast.UnaryOp(operator, arguments[0])

@@ -4,6 +4,7 @@ from semrules.language.functions import arithmetic, comparison, dates, limits, o
 from semrules.language.functions.aggregates import AGGREGATES
 
 FUNCTIONS = arithmetic.FUNCTIONS | comparison.FUNCTIONS | presence.FUNCTIONS | dates.FUNCTIONS
+MEANINGS = FUNCTIONS | dates.BOUNDS  # with those that only the checker can put in a tree
 ORDERED_FUNCTIONS = ordered.ORDERED_FUNCTIONS | {"within_limits": limits.WITHIN_LIMITS}
 
-__all__ = ["AGGREGATES", "FUNCTIONS", "ORDERED_FUNCTIONS"]
+__all__ = ["AGGREGATES", "FUNCTIONS", "MEANINGS", "ORDERED_FUNCTIONS"]

@@ -6,19 +6,18 @@ from bisect import bisect_left
 from collections.abc import Callable
 from datetime import date, datetime, timedelta
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import Any, cast
 
 from semrules.columns.series import differs, ends, intervals, physical
 from semrules.columns.values import EXACT, FIRST_YEAR, LAST_YEAR, OUT_OF_RANGE, Value, kept, worst
 from semrules.columns.vectors import Vector, by_distinct, dtype_of, vector_of
-from semrules.language.calendar import EPOCH, Calendar
+from semrules.language.calendar import EARLIEST, EPOCH, LATEST, Calendar
 from semrules.language.functions.spec import Function, Site
+from semrules.language.tree import AS_A_BOUND
 from semrules.language.types import DATE, INSTANT, INTEGER, Kind, Mismatch, Type, common
 from semrules.language.units import HOURS
 from semrules.messages.diagnostics import suggest
-
-if TYPE_CHECKING:
-    pass
 
 _MICROSECOND = timedelta(microseconds=1)
 _MINUTE = 60_000_000
@@ -70,8 +69,13 @@ def _plain(
     rule: Callable[..., Any],
     *,
     shifts: bool = False,
+    is_a_bound: bool = False,
 ) -> Function:
-    """With `shifts`, one second argument moves every first one by the same amount."""
+    """With `shifts`, one second argument moves every first one by the same amount.
+
+    A time that `is_a_bound` is never out of range: it stops before or after any that data can hold.
+    """
+    earliest, latest = (edge if gives == INSTANT else edge.date() for edge in (EARLIEST, LATEST))
 
     def typed(site: Site) -> Type:
         for index, wanted in enumerate(takes):
@@ -86,7 +90,11 @@ def _plain(
         try:
             answer: Value = rule(*values)
         except (OverflowError, ValueError):
-            return OUT_OF_RANGE
+            if not is_a_bound:
+                return OUT_OF_RANGE
+            return earliest if cast(Decimal, values[1]) < 0 else latest
+        if is_a_bound:
+            return min(max(cast(date, answer), earliest), latest)
         if isinstance(answer, date) and not FIRST_YEAR <= answer.year <= LAST_YEAR:
             return OUT_OF_RANGE
         return answer
@@ -95,7 +103,7 @@ def _plain(
         if shifts and len(b.data) == 1:
             first, last = ends(a.data)
             moved: list[Any] = [reference(end, b.at(0)) for end in (first, last)]
-            if worst(moved) is None:
+            if worst(moved) is None and moved[1] - moved[0] == last - first:
                 return Vector(a.data + (moved[0] - first))
         return by_distinct(reference, gives, a, b)
 
@@ -119,17 +127,25 @@ def _years_between(start: date, end: date) -> Decimal:
     return Decimal(end.year - start.year - ((end.month, end.day) < (start.month, start.day)))
 
 
+def _shifts(*, is_a_bound: bool) -> dict[str, Function]:
+    shift = partial(_plain, is_a_bound=is_a_bound)
+    return {
+        "add_hours": shift(
+            "add_hours(instant, hours)", (INSTANT, _IN_HOURS), INSTANT, _add_hours, shifts=True
+        ),
+        "add_days": shift(
+            "add_days(date, days)", (DATE, INTEGER), DATE, lambda day, n: day + timedelta(int(n))
+        ),
+        "add_years": shift("add_years(date, years)", (DATE, INTEGER), DATE, _add_years),
+    }
+
+
+BOUNDS = {name + AS_A_BOUND: function for name, function in _shifts(is_a_bound=True).items()}
 FUNCTIONS = {
     "start_of": _of_span("start_of", INSTANT, "instant", "date"),
     "end_of": _of_span("end_of", INSTANT, "instant", "date"),
     "day_of": _of_span("day_of", DATE, "instant"),
-    "add_hours": _plain(
-        "add_hours(instant, hours)", (INSTANT, _IN_HOURS), INSTANT, _add_hours, shifts=True
-    ),
-    "add_days": _plain(
-        "add_days(date, days)", (DATE, INTEGER), DATE, lambda day, n: day + timedelta(int(n))
-    ),
-    "add_years": _plain("add_years(date, years)", (DATE, INTEGER), DATE, _add_years),
+    **_shifts(is_a_bound=False),
     "hours_between": _plain(
         "hours_between(start, end)", (INSTANT, INSTANT), _IN_HOURS, _hours_between
     ),

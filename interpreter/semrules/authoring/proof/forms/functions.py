@@ -40,7 +40,7 @@ def _dated(form: Form) -> Form:
     def call(theory: Theory, node: Call, *values: Symbolic) -> Symbolic:
         moved = form(theory, node, *values)
         is_held = theory.dates.in_range(moved.term, is_date=node.type.kind == "date")
-        theory.facts.writable.append(terms.implies(moved.has_value, is_held))
+        theory.facts.writable.append(node.is_a_bound or terms.implies(moved.has_value, is_held))
         return moved
 
     return call

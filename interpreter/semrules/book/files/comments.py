@@ -1,0 +1,41 @@
+"""Finds text that YAML has probably cut short, because it takes ` #` for the start of a comment."""
+
+from __future__ import annotations
+
+import re
+
+from semrules.messages.diagnostics import Diagnostic
+from semrules.messages.source import Text
+
+CUT_TEXT = "comment"  # the code of these diagnostics
+QUOTE_IT = "If it is part of the text, put the whole value in quotes."
+_COMMENT = re.compile(r"[ \t]+#.*")
+# A deliberate comment has a space after its sign. These are "Meter #2", "Meter # 2" and "Account #".
+_PART_OF_THE_TEXT = re.compile(r"[ \t]+#[^\s#]| #(?: \d|[ \t]*$)")
+_NEXT_LINE = re.compile(r"[ \t]*\n( +)#\d.*")
+
+
+def comment_after(text: Text) -> str:
+    """The comment that ends an unquoted value's line, with the spaces before it; or an empty string."""
+    content = text.file.content
+    found = _COMMENT.match(content, text.end)
+    return found[0] if found and content.endswith(text[-1:], 0, text.end) else ""
+
+
+def cut_warning(text: Text, indent: int) -> Diagnostic | None:
+    """A warning if an unquoted value, of a key at column `indent`, probably goes on after a `#`."""
+    if text and not any(map(str.isalpha, text)):  # no number or date goes on in that way
+        return None
+    content, lost = text.file.content, comment_after(text)
+    if not _PART_OF_THE_TEXT.match(lost) or not (text or lost.strip(" \t#")):
+        wrapped = _NEXT_LINE.match(content, text.end)
+        if not (text and wrapped and len(wrapped[1]) > indent):
+            return None
+        lost = wrapped[0]
+    start, lost = text.end + lost.index("#"), lost.strip()
+    place = text.file.place(start, start + len(lost))
+    # A sealed run keeps its rulebook under another path, and must word this warning alike.
+    name = re.split(r"[/\\]", place.file)[-1]
+    message = f"'{lost[:40]}' on line {place.line} of {name} is not read, as # starts a comment"
+    hint = f"{QUOTE_IT} If it is a comment, put two spaces before the # and one after."
+    return Diagnostic(CUT_TEXT, message, (place,), hint, "warning")

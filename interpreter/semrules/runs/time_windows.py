@@ -1,0 +1,99 @@
+"""The windows of time in a plan's rules, with the times that the data has and that each row asks for."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+import polars as pl
+
+from semrules.book.rules import Rule
+from semrules.book.windows import window_bounds
+from semrules.columns.series import broadcast
+from semrules.columns.vectors import dtype_of
+from semrules.data.inputs import TimeRange
+from semrules.engine.columnar.context import Context
+from semrules.engine.columnar.evaluator import Columnar
+from semrules.engine.plan import Plan, Version
+from semrules.language.conditions import Condition
+from semrules.language.tree import TIME_COLUMN, Aggregate, Join, Read, Ref
+
+_ONE = "@one"  # a key that all rows share, so that there is always one to go by
+
+
+class TimeWindow(NamedTuple):
+    """`bounds` limit terms of `time`. Each value of `keys` has a series of times of its own."""
+
+    column: Ref
+    version: Version
+    time: Ref
+    bounds: tuple[Condition, ...]
+    keys: tuple[Join, ...] = ()
+
+    @property
+    def key_names(self) -> list[str]:
+        return [_ONE, *(f"key {index}" for index in range(len(self.keys)))]
+
+
+def windows_of(plan: Plan) -> Iterator[tuple[Aggregate, TimeWindow]]:
+    """Each aggregate over a range of time that is not held to a row's own children."""
+    rules = {rule for one in plan.timeline.rulesets for rule in one.rules.values()}
+    for ref in {rule.column.ref for rule in rules if any(window_bounds(plan.book, rule))}:
+        for version in set(plan.versions(ref)):
+            found: dict[tuple[Aggregate, Ref], list[Condition]] = {}
+            rule = version.rule
+            for node, time, one in window_bounds(plan.book, rule) if isinstance(rule, Rule) else ():
+                if not node.link:
+                    found.setdefault((node, time), []).append(one)
+            for (node, time), bounds in found.items():
+                yield node, TimeWindow(ref, version, time, tuple(bounds))
+
+
+def by_rule(counts: Mapping[TimeWindow, int]) -> Counter[tuple[Ref, str]]:
+    """Rows by rule and table. Of the windows in one formula, that with the most rows counts."""
+    found: dict[tuple[Ref, str], Counter[Version]] = {}
+    for window, count in counts.items():
+        most = found.setdefault((window.column, window.time.table), Counter())
+        most |= {window.version: count}
+    return +Counter({name: by_version.total() for name, by_version in found.items()})
+
+
+def times_by_key(engine: Columnar, window: TimeWindow, name: str) -> pl.DataFrame:
+    """The keys of each row of the window's table, with its time in the column `name`."""
+    table = window.time.table
+    reads = [join.inner for join in window.keys if isinstance(join.inner, Read)]
+    keys = [pl.Series([0]), *(engine.read(table, read).values for read in reads)]
+    cells = dict(zip(window.key_names, keys, strict=True))
+    cells[name] = engine.column(window.time).values
+    frame = _frame(cells, engine.rows.height(table))
+    return _with_the_tables_key_types(frame, window).drop_nulls()
+
+
+def bounds_by_row(engine: Columnar, window: TimeWindow, shown: TimeRange) -> pl.DataFrame:
+    """The keys and bounds of the window of each row whose time is `shown`."""
+    ref, assignment = window.column, engine.assignment(window.column)
+    rows = assignment.get(window.version, pl.Series(dtype=pl.UInt32))
+    height = engine.rows.height(ref.table) if rows is None else len(rows)
+    terms = dict(zip(window.key_names[1:], (join.outer for join in window.keys), strict=True))
+    terms |= {f"bound {index}": one.outer for index, one in enumerate(window.bounds)}
+    schema = {_ONE: pl.Int64(), **{name: dtype_of(term.type) for name, term in terms.items()}}
+    frame = pl.DataFrame(schema=schema)
+    if height:
+        context = Context(window.version, ref.table, height, rows)
+        cells = {name: engine.evaluate(term, context).values for name, term in terms.items()}
+        frame = _frame({_ONE: pl.Series([0])} | cells, height).cast(pl.Schema(schema))
+        if shown != TimeRange() and engine.plan.book.tables[ref.table].dated_by:
+            times = engine.column(Ref(ref.table, TIME_COLUMN)).take(rows).values
+            frame = frame.filter(broadcast(times.is_between(*shown, "left"), height))
+    return _with_the_tables_key_types(frame, window).drop_nulls()
+
+
+def _with_the_tables_key_types(frame: pl.DataFrame, window: TimeWindow) -> pl.DataFrame:
+    """A number may be matched with a whole number, so both sides hold keys as the table does."""
+    kinds = (dtype_of(join.inner.type) for join in window.keys)
+    return frame.cast(dict(zip(window.key_names[1:], kinds, strict=True)), strict=False)
+
+
+def _frame(cells: dict[str, pl.Series], height: int) -> pl.DataFrame:
+    return pl.DataFrame({name: broadcast(some, height) for name, some in cells.items()})
