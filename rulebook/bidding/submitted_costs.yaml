@@ -21,13 +21,16 @@ rules:
     title: It is Trading Day data, or default data that is in force on the day that it was made
     type: boolean
     working: true
-    cite: SEM-17-049 paragraph 4; SEM-17-049 paragraph 6; SEMO-training formats
+    cite: SEM-17-049 paragraph 4; SEMO-training formats
     basis: sourced
     cases:
       - when: kind != "default"
         then: kind == "trading_day"
       - when: add_hours(submitted, GATE_CLOSURE + DISP) > end_of(submitted, "trading_day")
         then: false
+      - when: not known(assessed_on)
+        then: true
+        note: With no costs for that day, its results are missing for want of them.
       - otherwise: any(applies(d.in_force_from) for d in default_days if d.trading_day == assessed_on)
 
   is_assessed:

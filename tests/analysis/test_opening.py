@@ -3,6 +3,7 @@
 import shutil
 from pathlib import Path
 
+import docx
 import openpyxl
 import polars as pl
 import pytest
@@ -133,3 +134,12 @@ def test_a_control_character_in_a_name_is_drawn_in_every_format():
     assert both.summary["winners"] == ["A\x0b\x01"]
     assert "A\\x0b\\x01" in Path("out/report.html").read_text("utf-8")
     semrules.propose(path, out="M.docx", impact="out")
+
+
+def test_a_proposal_does_not_repeat_the_false_opening_that_release_0_2_stored():
+    fee = adding("fee", "unit: EUR, summary: payment, formula: metered * 2 EUR/MWh")
+    how_far = semrules.compare(market(), with_=fee, out="out").summary["opening"][1]
+    edit("out/compare.json", how_far, "No figure changes; 3 that had no value now have one.")
+    semrules.propose(fee, out="M.docx", impact="out")
+    text = " ".join(paragraph.text for paragraph in docx.Document("M.docx").paragraphs)
+    assert "No figure changes" not in text and "where there was none, to unit_periods.fee" in text

@@ -1,5 +1,7 @@
 """A party's statement."""
 
+import itertools
+import pydoc
 from datetime import datetime
 from decimal import Decimal
 from pathlib import Path
@@ -201,3 +203,43 @@ def test_a_run_of_release_0_1_has_statements_too():
     assert dict(totals.select("party", "total").rows()) == {
         unit: Decimal(cell) if cell else None for unit, cell in stored.items()
     }
+
+
+def run_of(*parties):
+    write("other/settlement_periods.csv", PRICES)
+    lines = "".join(f"{party},2024-01-20T23:00Z,1,2\n" for party in parties)
+    write("other/unit_periods.csv", f"unit,period,QEX,metered\n{lines}")
+    return semrules.run("other")
+
+
+def files_in(folder):
+    return {path.name: path.read_bytes() for path in Path(folder).iterdir()}
+
+
+@pytest.mark.parametrize(
+    ("out", "name"), [("sent", "statement-{}.xlsx"), ("sent/jan.html", "jan-{}.html")]
+)
+def test_a_folder_holds_the_statements_of_one_run_and_keeps_all_else(out, name):
+    semrules.statement(run_of("X 1", "X/1", "A&B"), out=out)
+    write("sent/notes.txt", "Mine")
+    semrules.statement(run_of("X 1"), party="X 1", out=f"sent/{name.format('kept-X_1')}")
+    semrules.statement(run_of("X/1"), out=out)
+    assert set(files_in("sent")) == {"notes.txt", name.format("X_1"), name.format("kept-X_1")}
+
+
+@pytest.mark.parametrize("step", ["command.write_statement", "folder.rename"])
+@pytest.mark.parametrize("calls", [1, 2])
+def test_an_interrupted_set_of_statements_leaves_the_earlier_one_whole(step, calls, monkeypatch):
+    semrules.statement(run_of("A"), out="sent")
+    earlier, later, count = files_in("sent"), run_of("A", "B", "C"), itertools.count()
+    real = pydoc.locate(target := f"semrules.analysis.statement.{step}")
+
+    def interrupted(*arguments):
+        if next(count) == calls:
+            raise KeyboardInterrupt
+        return real(*arguments)
+
+    monkeypatch.setattr(target, interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        semrules.statement(later, out="sent")
+    assert files_in("sent") == earlier

@@ -106,3 +106,14 @@ def test_a_lookup_that_several_cases_test_is_listed_once():
     semrules.run("cost_items.csv", out="out")
     (step,) = semrules.explain("out", "condition_met").trace.children
     assert (step.kind, step.value) == ("lookup", "none")
+
+
+@pytest.mark.parametrize("typed", ["tsc-b f.18.6.5", "TSC-B F.18.6.5.", "TSC-B paragraph F.18.6.5"])
+def test_a_clause_is_found_however_it_is_typed(market_run, typed):
+    said = cli("explain", market_run, "--clause", typed).stdout
+    assert said.startswith("TSC-B F.18.6.5 took part in:") and "unit_periods.QDIFFCSS" in said
+
+
+@pytest.mark.parametrize("typed", ["TSC-B F.99", "TSC-B F.1", "SEM-17-049 paragraph 270"])
+def test_a_clause_that_nothing_cites_is_an_error(market_run, typed):
+    assert f"cites {typed}" in cli("explain", market_run, "--clause", typed, status=2).output

@@ -101,3 +101,15 @@ def test_a_result_that_a_join_reads_is_derived_so_that_there_are_rows_to_differ(
     found = semrules.witness("M", rulebook=book, on="2024-05-01", cases=500)
     after, before = (Decimal(one.value) for one in found.outcomes)
     assert after == before + 1 and found.tables["others"].height == 1
+
+
+@pytest.mark.parametrize(
+    ("span", "start", "end"),
+    [("day", 18, 19), ("day", 0, 1), ("week", 6 * 24, 7 * 24), ("year", 0, 60 * 24)],
+)
+def test_a_change_at_one_time_of_the_day_week_or_year_is_found(span, start, end):
+    then = f'{start} h <= hours_between(start_of(t, "{span}"), t) < {end} h'
+    book = toy({"groups.a": f"u if {then} else 0"}, {"groups.a": f"2 * u if {then} else 0"})
+    found = semrules.witness("M", rulebook=book, on="2024-05-01")
+    (time,) = found.tables["groups"]["t"]
+    assert start <= (time - book.calendar.start_of(time, span)).total_seconds() / 3600 < end

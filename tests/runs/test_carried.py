@@ -142,3 +142,20 @@ def test_a_modification_that_leaves_a_slice_with_no_values_still_took_part(slice
     run = semrules.run(DATA, with_=off)
     assert run.summary["modifications"] == ["Mod_off"]
     assert [one["cells"] for one in semrules.explain(run, clause="Mod_off").direct] == [6]
+
+
+@pytest.mark.parametrize("rows", [2, 100])
+def test_a_trace_shows_what_was_used_and_left_of_each_limit(rows, sliced):
+    """On 2 October the week has used 70 + 0 + 100 of its 250, and the new year 100 of its 320."""
+    sliced(rows)
+    semrules.run(DATA, out="out")
+    found = semrules.explain("out", "CDIFFCNP", row={"unit": "U", "period": TIMES[6]})
+    limits = [step for step in found.trace.walk() if step.kind == "limit"]
+    assert [(step.value, step.window, step.decided) for step in limits] == [
+        ("80", "2024-09-28T23:00:00Z", True),
+        ("220", "2024-09-30T22:00:00Z", False),
+    ]
+    for limit, total in zip(limits, (170, 100), strict=True):
+        used = limit.children[-1]
+        assert int(used.value) == sum(int(part.value) for part in used.children) == total
+    assert "min(100, 80, 220)" in str(found)

@@ -6,7 +6,7 @@ import random
 
 from attrs import evolve
 
-from semrules.audit.table_check import Difference
+from semrules.audit.differences import Difference
 from semrules.columns.values import Value, plain
 from semrules.data.writing.spelling import key_text
 from semrules.engine.columnar.evaluator import Columnar

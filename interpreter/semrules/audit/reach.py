@@ -9,7 +9,7 @@ import polars as pl
 from attrs import asdict, frozen
 
 from semrules.book.amend import split_ref
-from semrules.book.citations import cites
+from semrules.book.citations import cites, clauses, spelt_as_in
 from semrules.book.model import Origin, Rulebook
 from semrules.book.rules import CheckedCase
 from semrules.book.ruleset import RuleSet
@@ -21,7 +21,7 @@ from semrules.engine.columnar.context import Context
 from semrules.engine.columnar.evaluator import Columnar
 from semrules.language.tree import Lookup, Parameter, Ref
 from semrules.messages import layout
-from semrules.messages.diagnostics import fail, listed, suggest
+from semrules.messages.diagnostics import closest, fail, listed, suggest
 from semrules.runs.collector import evaluate
 from semrules.runs.days import kept_rows
 from semrules.runs.job import Job
@@ -57,26 +57,43 @@ class Reach:
         )
 
 
-def check_cited(timeline: Timeline, clause: str) -> None:
-    known = {*timeline.book.citable, *(one.id for one in timeline.modifications)}
-    cited = (
-        case.origin.cite
-        for rules in timeline.rulesets
-        for c in rules.columns.values()
-        for case in c.cases
-        if case.origin
-    )
-    if clause.split(" ")[0] not in known and not any(cites(cite, clause) for cite in cited):
-        fail(
-            "name",
-            f"nothing in this run's rules cites {clause}",
-            hint=suggest(clause.split(" ")[0], known),
-        )
+def resolve_clause(timeline: Timeline, asked: str) -> str:
+    """A clause or modification as the rules spell it. One that no rule cites is an error."""
+    modifications = {one.id for one in timeline.known}
+    if modification := spelt_as_in(modifications, asked):
+        return modification
+    cited = {clause for cite in _citations(timeline) for clause in clauses(cite)}
+    clause = spelt_as_in(cited, asked) or " ".join(asked.split()).rstrip(".,;: ")
+    if not any(cites(one, clause) for one in cited):
+        message = f"no formula, parameter or lookup table in this run's rules cites {clause}"
+        fail("name", message, hint=_hint(clause, cited, {*timeline.book.citable, *modifications}))
+    return clause
+
+
+def _citations(timeline: Timeline) -> set[str]:
+    """The citations that a figure can draw on, on any date."""
+    origins: list[Origin | None] = []
+    for rules in timeline.rulesets:
+        origins += (case.origin for column in rules.columns.values() for case in column.cases)
+        origins += (held.origin for one in rules.parameters.values() for held in one.values)
+        origins += (row.origin for one in rules.lookups.values() for row in one.rows.values())
+    return {origin.cite for origin in origins if origin}
+
+
+def _hint(clause: str, cited: set[str], documents: set[str]) -> str:
+    wider = [one for one in cited - documents if cites(clause, one)]
+    if wider:
+        return f"They cite {max(sorted(wider), key=len)}, of which it would be a part."
+    if document := spelt_as_in(documents, clause.partition(" ")[0]):
+        own = sorted(one for one in cited - documents if cites(one, document))
+        return f"Of {document}, they cite: {listed(own, 12)}." if own else ""
+    near = closest(clause, cited | documents)
+    return f"Did you mean {near}?" if near else suggest(clause, documents)
 
 
 def reach(job: Job, clause: str) -> Reach:
     timeline = job.timeline
-    check_cited(timeline, clause)
+    clause = resolve_clause(timeline, clause)
     drawing = [ref for ref in sorted(timeline.columns) if _may_draw_on(job, ref, clause)]
 
     def one(engine: Columnar) -> tuple[list[dict[str, Any]], set[Ref], set[Ref]]:

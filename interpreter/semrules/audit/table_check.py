@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from pathlib import Path
 from xml.parsers.expat import ExpatError
@@ -12,6 +12,8 @@ from zipfile import BadZipFile, ZipFile
 
 import polars as pl
 
+from semrules.audit.cell_check import CellCheck
+from semrules.audit.differences import Difference
 from semrules.columns.values import plain
 from semrules.data.formats.marks import local, scan_xml
 from semrules.data.formats.workbook import Grid, Workbook
@@ -20,17 +22,18 @@ from semrules.data.typed_cells import Cell
 from semrules.data.writing.spelling import as_text, key_text
 from semrules.data.writing.stored import read_back
 from semrules.data.writing.workbook import DIGITS, sheet_cells, workbook_bytes
-from semrules.messages.diagnostics import SemrulesError, counted, listed
+from semrules.messages.diagnostics import SemrulesError, listed
 from semrules.runs.tables import LISTS
 
-MOST_CELLS_NAMED = 10
-Difference = dict[str, str]
+_KEY_OF_A_LIST = ("table", "keys", "name", "check")
 
 
-def table_differences(stored: Path, fresh: Path, key: Sequence[str]) -> list[Difference]:
+def table_differences(
+    stored: Path, fresh: Path, key: Sequence[str], kinds: Mapping[str, str]
+) -> list[Difference]:
     """Other libraries may write other bytes for the same table, so the cells decide.
 
-    For a workbook, `fresh` is the exact table, as Parquet.
+    For a workbook, `fresh` is the exact table, as Parquet. A list has no `key` of its own.
     """
     name, exact = stored.name, read_back(fresh).collect()
     try:
@@ -43,26 +46,28 @@ def table_differences(stored: Path, fresh: Path, key: Sequence[str]) -> list[Dif
             has, right = read_back(stored).collect(), exact
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, SemrulesError, ValueError):
         return [{"file": name, "message": "it can no longer be read as a table"}]
-    if has.schema != right.schema:
-        return [{"file": name, "message": f"its columns should be {', '.join(right.columns)}"}]
-    if stored.stem in LISTS:  # in release 0.1, their order depended on how time was sliced
-        has, right = has.sort(pl.all()), right.sort(pl.all())
     found = []
-    if has.height != right.height:
-        message = f"it has {counted(has.height, 'row')}, and should have {right.height:,}"
-        found.append({"file": name, "message": message})
-    has, right = has.head(right.height), right.head(has.height)
-    cells = sorted(
-        (row, column.name)
-        for column in right
-        for row in column.ne_missing(has[column.name]).arg_true()[:MOST_CELLS_NAMED]
-    )
-    for row, column in cells[:MOST_CELLS_NAMED]:
-        keys = key_text(exact.slice(row, 1), key)[0] if key else right["keys"][row]
-        was, should = (as_text(frame[column].slice(row, 1))[0] or "empty" for frame in (has, right))
-        message = f"{column} for {keys} is {was}, but the record gives {should}"
-        found.append({"file": name, "keys": keys, "name": column, "message": message})
-    return found
+    if has.schema != right.schema:
+        found.append({"file": name, "message": f"its columns should be {', '.join(right.columns)}"})
+    labels = key_text(exact, key) if key else exact["keys"]
+    key = key or [column for column in _KEY_OF_A_LIST if column in right.columns]
+    if not all(column in has.columns for column in key):
+        return found
+    check = CellCheck(name, _as_texts(has), _as_texts(right), key, kinds, labels)
+    # In release 0.1, the order of a list depended on how time was sliced.
+    if not check.is_in_order and stored.stem not in LISTS:
+        found.append({"file": name, "message": "its rows are in another order"})
+    return [*found, *check.differences()]
+
+
+def _as_texts(frame: pl.DataFrame) -> pl.DataFrame:
+    def text_of(column: pl.Series) -> pl.Series:
+        try:
+            return as_text(column).alias(column.name)
+        except pl.exceptions.PolarsError:  # it is of a type that no run writes
+            return pl.Series(column.name, list(map(str, column)), pl.String)
+
+    return pl.DataFrame(list(map(text_of, frame)))
 
 
 def _more_than_a_table(path: Path, book: Workbook) -> str:

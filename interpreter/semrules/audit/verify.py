@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import random
+import re
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,12 +15,11 @@ from attrs import asdict, evolve, frozen
 
 from semrules import __version__
 from semrules.audit.derivations import Derivations
-from semrules.audit.summary_check import fits_another_way, summary_differences
-from semrules.audit.table_check import Difference, table_differences
+from semrules.audit.differences import SPELLING, Difference, in_order, tally, tally_in_words
+from semrules.audit.rulebook_check import difference_from_shipped
+from semrules.audit.summary_check import SECOND_RELEASE, fits_another_way, summary_differences
+from semrules.audit.table_check import table_differences
 from semrules.book.files.litter import is_ignored
-from semrules.book.files.loader import read_folder
-from semrules.book.files.resources import shipped
-from semrules.book.files.schema import without_schema_line
 from semrules.book.selection import PathLike
 from semrules.book.structure import clock
 from semrules.columns.values import plain
@@ -40,7 +41,6 @@ from semrules.runs.record.handle import (
     WORKBOOK,
     Record,
     hash_file,
-    sealed_files,
 )
 from semrules.runs.record.slices import SLICES
 from semrules.runs.summary_text import rules_text
@@ -56,6 +56,7 @@ class Verification:
 
     `rules` and `modifications` are what was run again, whatever the stored summary says.
     `sources` is there if any were given, and its differences are the last of these.
+    `digest_matches` is None unless a digest was given.
     """
 
     digest: str
@@ -69,20 +70,30 @@ class Verification:
     program: str = __version__
     days: Mapping[str, Any] | None = None
     sources: SourceCheck | None = None
+    digest_matches: bool | None = None
+    differing_rules: Sequence[str] = ()
 
     @property
     def ok(self) -> bool:
         return not self.differences
 
     def to_json(self) -> dict[str, Any]:
-        return {"ok": self.ok, **asdict(self), "sources": self.sources and self.sources.to_json()}
+        sources = self.sources and self.sources.to_json()
+        return {
+            "ok": self.ok,
+            **asdict(self),
+            "sources": sources,
+            "counts": tally(self.differences),
+        }
 
     def __str__(self) -> str:
         of_sources = len(self.sources.differences) if self.sources else 0
         if own := self.differences[: len(self.differences) - of_sources]:
-            lines = ["Not verified:"]
-            for one in own:
-                lines += layout.wrapped(f"{one['file']}: {one['message']}", "  ")
+            lines = layout.wrapped(f"Not verified: {tally_in_words(own)}.")
+            for is_spelling, alike in groupby(own, lambda one: one.get("kind") == SPELLING):
+                lines += ["Spelt otherwise, with the same value:"] if is_spelling else []
+                for one in alike:
+                    lines += layout.wrapped(f"{one['file']}: {one['message']}", "  ")
         else:
             verdict = (
                 "Verified" if self.ok else "Not verified against the sources. Within the folder"
@@ -92,19 +103,16 @@ class Verification:
                 f"summary recompute, and the reference evaluator agrees on "
                 f"{counted(self.cells_derived, 'cell')}."
             )
+        lines += ["The digest matches the one that was given."] if self.digest_matches else []
         lines += self.sources.lines() if self.sources else []
         if self.rules:
-            whose = "is" if self.shipped_rulebook else "is not"
-            maker = (
-                f" The run names release {self.program} as its maker."
-                if self.program != __version__
-                else ""
-            )
+            facts = {
+                "The stored rulebook is the one that this release ships.": self.shipped_rulebook,
+                f"The run names release {self.program} as its maker.": self.program != __version__,
+            }
             lines += layout.wrapped(rules_text(self.rules, self.modifications))
             lines += layout.wrapped(days_text(self.days))
-            lines += layout.wrapped(
-                f"The stored rulebook {whose} the one that this release ships.{maker}"
-            )
+            lines += layout.wrapped(" ".join(fact for fact, holds in facts.items() if holds))
             lines += layout.labelled("CAUTION", self.cautions)
         return "\n".join([*lines, *([f"Digest: {self.digest}"] if self.ok else [])])
 
@@ -130,8 +138,14 @@ def verify(
         checked = check_sources(record, sources, progress)
     result = Verification(record.digest, len(record.manifest["files"]), list(_hashes(record)))
     found = result.differences
-    if digest is not None and digest.strip().lower().removeprefix("sha256:") != record.digest:
-        message = f"the digest is {record.digest}, not the one that was given"
+    matches = None if digest is None else _digests_in(digest) == {record.digest}
+    if digest is not None and not matches:
+        why = (
+            ""
+            if len(_digests_in(digest)) == 1
+            else ", which is not one digest of 64 digits and letters"
+        )
+        message = f"the digest is {record.digest}, not the one that was given{why}"
         found.append({"file": MANIFEST, "message": message})
     try:
         result = _recompute(record, result, None if all else random.Random(seed), progress)
@@ -142,8 +156,14 @@ def verify(
             file = fault.places[0].file if fault.places else MANIFEST
             found.append({"file": file, "message": f"the record cannot be run: {fault.message}"})
     record.check_intact()
-    found += checked.differences if checked else []
-    return evolve(result, sources=checked)
+    found = [*in_order(found), *(checked.differences if checked else [])]
+    return evolve(result, differences=found, sources=checked, digest_matches=matches)
+
+
+def _digests_in(pasted: str) -> set[str]:
+    """A digest may come with a label, with quotes or a file's name, or broken across lines."""
+    form = re.compile(r"(?<![0-9a-f])[0-9a-f]{64}(?![0-9a-f])")
+    return set(form.findall(pasted.lower()) or form.findall("".join(pasted.lower().split())))
 
 
 def _hashes(record: Record) -> Iterator[Difference]:
@@ -184,15 +204,16 @@ def _recompute(
         if said and fits_another_way(record, job, findings):
             said = []
         found += ({"file": MANIFEST, "message": message} for message in said)
-        cautions = _check_workbook(record, collector, found)
-    summary, ours = collector.summary(), read_folder(shipped("rulebook"), "rulebook")
+        cautions = _check_workbook(record, collector, found, is_summary_right=not said)
+    summary, rulebook = collector.summary(), difference_from_shipped(job.timeline.book)
     return evolve(
         result,
         cells_derived=len(derivations.derived),
         rules=summary["rules"],
         modifications=summary["modifications"],
-        shipped_rulebook=_bare(job.timeline.book.files) == _bare(sealed_files(ours)),
-        cautions=[*summary["cautions"], *cautions],
+        shipped_rulebook=not rulebook.files,
+        differing_rules=rulebook.rules,
+        cautions=[*rulebook.cautions, *summary["cautions"], *cautions],
         days=summary["days"],
         program=str(record.manifest.get("program")),
     )
@@ -203,34 +224,34 @@ def _maker(record: Record) -> object:
     return record.manifest["options"].get("workbook")
 
 
-def _check_workbook(record: Record, collector: Collector, found: list[Difference]) -> list[str]:
+def _check_workbook(
+    record: Record, collector: Collector, found: list[Difference], *, is_summary_right: bool
+) -> list[str]:
     """Adds to `found`, and gives a caution if only part of the workbook could be checked."""
     if not _maker(record):
         return []
-    from semrules.audit.workbook_check import workbook_difference
+    from semrules.audit.workbook_check import workbook_differences
     from semrules.runs.workbook import workbook_maker, write_run_workbook
 
     assert collector.folder
     stored, fresh = record.path(WORKBOOK), collector.folder / WORKBOOK
-    same_maker = (record.manifest.get("program"), _maker(record)) == (__version__, workbook_maker())
-    if found or not stored.exists():  # it is written from the stored summary, so that must be right
-        found += [{"file": WORKBOOK, "message": "it should be there"}] * (not found)
+    if not stored.exists():
+        found += [] if found else [{"file": WORKBOOK, "message": "it should be there"}]
         return []
+    is_laid_out_alike = record.manifest.get("program") in (__version__, SECOND_RELEASE)
+    same_maker = is_laid_out_alike and _maker(record) == workbook_maker()
     try:
-        write_run_workbook(fresh, collector, record.summary)
+        write_run_workbook(
+            fresh, collector, record.summary if is_summary_right else collector.summary()
+        )
     except OSError as error:
         cannot_write(fresh, error)
-    if message := workbook_difference(stored, fresh, same_maker=same_maker):
-        found.append({"file": WORKBOOK, "message": message})
+    found += workbook_differences(stored, fresh, same_maker=same_maker)
     caution = (
         f"Another release or library made {WORKBOOK}. Its tables were compared, but its summary, "
         f"formats and charts are held only to its hash."
     )
     return [] if same_maker else [caution]
-
-
-def _bare(files: Mapping[str, str]) -> dict[str, str]:
-    return {path: without_schema_line(text) for path, text in files.items()}
 
 
 def _carried_differences(record: Record, job: Job) -> Iterator[Difference]:
@@ -277,6 +298,6 @@ def _file_differences(record: Record, collector: Collector, scratch: Path) -> It
             name, stored = made[file], record.path(file)
             fresh = scratch / file_of(name, collector.format)
             if hash_file(fresh) != hash_file(stored):
-                yield from table_differences(
-                    stored, fresh, tables[name].key if name in tables else ()
-                )
+                kinds = {c.ref.name: c.type.kind for c in collector.layout.get(name, ())}
+                key = tables[name].key if name in tables else ()
+                yield from table_differences(stored, fresh, key, kinds)

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Unpack
 
 from semrules.authoring.days import day_of_change, day_or_today
-from semrules.authoring.sides import with_and_without
+from semrules.authoring.sides import named_modification, with_and_without
 from semrules.book.build import chosen
 from semrules.book.model import Modification
-from semrules.book.selection import Addition, PathLike, RuleOptions, addition, as_text
+from semrules.book.selection import Addition, PathLike, RuleOptions
 from semrules.book.timeline import Timeline
 from semrules.columns.values import plain
 from semrules.messages.diagnostics import fail
@@ -33,7 +33,7 @@ def diff(
             "usage", "name a modification, or two dates", hint="Give MOD, or --from DATE --to DATE."
         )
     if modification:
-        result = diff_modification(base, addition(base.book, as_text(modification, "MOD")), on)
+        result = diff_modification(base, named_modification(base, modification), on)
     else:
         first, last = day_or_today(base.book, from_, "--from"), day_or_today(base.book, to, "--to")
         before, after = base.on(first), base.on(last)

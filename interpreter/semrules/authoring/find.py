@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from semrules.book.citations import cites
+from semrules.book.citations import cites, normalized
 from semrules.book.model import Origin
 from semrules.book.ruleset import RuleSet
 
@@ -19,7 +19,8 @@ def matching(rules: RuleSet, query: str) -> list[str]:
     cited = [
         name
         for name, _, origins, modification in entries
-        if query == modification or (words and any(cites(o.cite, query) for o in origins if o))
+        if (modification and normalized(query) == normalized(modification))
+        or any(cites(origin.cite, query) for origin in origins if origin)
     ]
     titled = [
         name

@@ -11,6 +11,7 @@ from semrules.book.build import asked_start, modification_of, timeline
 from semrules.book.model import Modification, Rulebook
 from semrules.book.selection import Addition, PathLike, addition, as_text
 from semrules.book.timeline import Timeline
+from semrules.messages.diagnostics import fail
 
 
 class Sides(NamedTuple):
@@ -40,6 +41,24 @@ def start_of_draft(book: Rulebook, asked: Addition) -> datetime | None:
     ):
         return None
     return one.effective.instant
+
+
+def named_modification(base: Timeline, modification: PathLike) -> Addition:
+    """The MOD of a command. Another text of it among the rules beneath would be dropped unseen."""
+    asked = addition(base.book, as_text(modification, "MOD"))
+    one = modification_of(base.book, asked)
+    for other, beneath in zip(base.selection.additions, base.asked, strict=True):
+        if beneath.id == one.id and beneath.changes != one.changes:
+            message = f"{asked.name} and {other.name} are different texts of {one.id}"
+            hint = "To set one on top of the other, give it an id of its own; or leave --with out."
+            fail(
+                "usage",
+                message,
+                one.changes["modification"].place,
+                beneath.changes["modification"].place,
+                hint=hint,
+            )
+    return asked
 
 
 def with_and_without(base: Timeline, asked: Addition) -> tuple[Modification, Timeline, Timeline]:

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
+from semrules.book.amend import targets
 from semrules.book.derived import is_source
 from semrules.book.drafting.clauses import Drafting
 from semrules.book.drafting.phrase import line
-from semrules.book.model import Link, Rulebook, Table
+from semrules.book.model import Link, Modification, Rulebook, Table
 from semrules.book.rules import CheckedCase, Rule
 from semrules.book.ruleset import RuleSet
 from semrules.columns.values import Absent, plain
@@ -31,10 +32,13 @@ class Change:
     after: tuple[str, ...]
     by: str | None = None
     aligned: tuple[tuple[str, CheckedCase], ...] = ()
+    superseded: str | None = None  # the modification whose text went when `by` superseded it
 
     @property
     def how(self) -> str:
         verb = "changed" if self.before and self.after else "added" if self.after else "removed"
+        if self.superseded:
+            return f"{self.kind} {verb} when {self.by} superseded {self.superseded}"
         return f"{self.kind} {verb}" + (f" by {self.by}" if self.by else "")
 
     def marked_up(self) -> list[Marked]:
@@ -79,6 +83,7 @@ class Diff:
                 "before": list(c.before),
                 "after": list(c.after),
                 "by": c.by,
+                "superseded": c.superseded,
                 "drafting": self._drafting(c),
             }
             for c in self.changes
@@ -245,6 +250,30 @@ def _rule_change(ref: Ref, old: Rule | None, new: Rule | None) -> Change:
     )
 
 
+def _attributed(book: Rulebook, change: Change, before: RuleSet, after: RuleSet) -> Change:
+    """Names the modification that brought a change about, which need not be the one that wrote its text."""
+
+    def authors(rules: RuleSet, other: RuleSet) -> list[Modification]:
+        """Those that touch it, and that only these rules have."""
+        own = (one for one in rules.modifications if not other.applied(one.id))
+        name = f"the link {change.name}" if change.kind == "link" else change.name
+        whole = (
+            f"{name.partition('[')[0]}[]" if change.kind == "lookup row" else name.partition(".")[0]
+        )
+        return [one for one in own if not {name, whole}.isdisjoint(dict(targets(book, one)))]
+
+    if come := authors(after, before):
+        return (
+            change
+            if change.by in {one.id for one in come} and change.after
+            else evolve(change, by=come[-1].id)
+        )
+    if gone := authors(before, after):
+        by = next((one.id for one in after.modifications if gone[-1].id in one.supersedes), None)
+        return evolve(change, by=by, superseded=by and gone[-1].id)
+    return change if change.after else evolve(change, by=None)
+
+
 def diff_of(
     book: Rulebook,
     before: RuleSet,
@@ -253,7 +282,7 @@ def diff_of(
     context: str,
     warnings: tuple[str, ...] = (),
 ) -> Diff:
-    changes = changes_between(before, after)
+    changes = [_attributed(book, one, before, after) for one in changes_between(before, after)]
     names = [change.name.partition("[")[0] for change in changes]
     below = {ref for rules in (before, after) for ref in rules.downstream(names)}
     shown = (

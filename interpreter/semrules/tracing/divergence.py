@@ -126,7 +126,7 @@ def divergence(before: Trace, after: Trace) -> Divergence:
         children = []
         for pair in differing[:MOST_BRANCHES]:
             children.append(Divergence(*pair) if _identity(pair[0]) in seen else fork(*pair))
-        followed = not old.cut and (old.kind != "row" or bool(old.children))
+        followed = not (old.cut or _is_dead_end(old) or old.kind == "used")
         parts = old.shown != new.shown and (rewritten or not differing) and followed
         return Divergence(old, new, parts, tuple(children), len(differing) - len(children))
 
@@ -137,9 +137,14 @@ def _identity(step: Trace) -> Identity:
     return step.table, step.name, tuple(step.keys.values())
 
 
+def _is_dead_end(step: Trace) -> bool:
+    """Whether a step stands for other rows that the trace does not follow."""
+    return step.kind in ("row", "carried", "subtotal") and not step.children
+
+
 def _interest(pair: tuple[Trace, Trace]) -> tuple[bool, Decimal]:
     """Steps that can be followed come first, and among them the larger moves."""
-    dead_end = pair[0].kind == "row" and not pair[0].children
+    dead_end = _is_dead_end(pair[0])
     try:
         return dead_end, -abs(Decimal(pair[0].value or "") - Decimal(pair[1].value or ""))
     except InvalidOperation:

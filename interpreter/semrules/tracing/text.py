@@ -61,7 +61,14 @@ def remarks(trace: Trace) -> str:
         said.append("by default")
     if trace.source:
         said.append(place(trace.source))
-    if trace.kind == "aggregate":
+    if trace.kind == "limit":
+        window = _INSTANT.sub(r"\1 \2\3 UTC", trace.window)
+        said.append(f"{trace.worked}, in the window {window}".removeprefix(", "))
+    if trace.kind == "subtotal":
+        said.append("--rows lists more")
+    if trace.kind == "aggregate" and (trace.note or trace.worked):
+        said.append(": ".join(filter(None, [trace.note, trace.worked])))
+    elif trace.kind == "aggregate":
         said.append(f"over {counted(trace.rows_used, 'row')}")
         said += (
             [f"{trace.rows_passed_over:,} left out by the filter"] if trace.rows_passed_over else []

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
-from typing import Any
+from functools import reduce
+from typing import Any, cast
 
 from attrs import asdict, define, field
 
@@ -13,16 +14,18 @@ from semrules.book.derived import join_ref
 from semrules.book.drafting.clauses import Drafting
 from semrules.book.model import Origin, Table
 from semrules.book.ruleset import RuleSet
-from semrules.columns.values import NOT_APPLICABLE, Absent, Value, key_words, plain, worst
+from semrules.columns.values import EXACT, NOT_APPLICABLE, Absent, Value, key_words, plain, worst
 from semrules.engine.columnar.evaluator import Columnar
 from semrules.engine.columnar.replay import replayer
 from semrules.engine.derived import join_of
 from semrules.engine.plan import Cell
 from semrules.engine.reference.context import Location
 from semrules.engine.reference.steps import Derivation, RowUse, Step
+from semrules.language.functions import ORDERED_FUNCTIONS
+from semrules.language.functions.limits import LimitBalance, balances
 from semrules.language.tree import TIME_COLUMN, Aggregate, Call, Lookup, Ordered, Parameter, Ref
 from semrules.language.types import BOOLEAN
-from semrules.messages.diagnostics import fail
+from semrules.messages.diagnostics import counted, fail
 from semrules.runs.job import Job
 from semrules.tracing.substitution import substituted
 
@@ -36,6 +39,8 @@ class Trace:
     `kind` is computed, input, default, given, parameter, lookup, aggregate, row, link for one
     that found nothing, or carried for what an ordered function has from the rows of earlier slices.
     Under a derived row, join is what made it, and source each of the two rows that were joined.
+    Under `within_limits`, limit is what was left of one in its `window`, used what earlier rows had
+    taken of it, and subtotal the part of that which the rows that are not listed took.
     """
 
     kind: str
@@ -59,6 +64,7 @@ class Trace:
     modification: dict[str, Any] | None = None
     rule: dict[str, Any] | None = None  # where the formula is written
     source: dict[str, Any] | None = None  # where the data has the value
+    window: str = ""
     decided: bool = False
     rows_used: int = 0
     rows_passed_over: int = 0
@@ -261,7 +267,8 @@ class Tracer:
                     trace, row.origin if row else None, rules, row.modification if row else None
                 )
             elif isinstance(node, Aggregate | Ordered) and node not in parts:
-                parts[node] = self._over_rows(step, rules, level)
+                is_limited = step.group and node.function == "within_limits"
+                parts[node] = (self._limited if is_limited else self._over_rows)(step, rules, level)
         return list(parts.values())
 
     def _sought(self, table: str, row: int, link: str) -> Trace | None:
@@ -293,7 +300,7 @@ class Tracer:
             ]
             own = self._parts(step.rows[-1].steps, rules, level + 1) if step.rows else []
             trace.rows_not_listed = len(step.rows) - len(trace.children)
-            trace.children = [*self._brought_forward(step), *trace.children, *own]
+            trace.children = [*_brought_forward(step), *trace.children, *own]
             return trace
         followed = [use for use in ranked[: self.rows] if use.decided or not ranked[0].decided]
         shown = set(ranked[: LISTED * self.rows])
@@ -304,14 +311,71 @@ class Tracer:
                 for use in listed
             ]
         trace.rows_not_listed = len(ranked) - len(trace.children)
-        trace.children = [*self._brought_forward(step), *trace.children]
+        trace.children = [*_brought_forward(step), *trace.children]
         return trace
 
-    def _brought_forward(self, step: Step) -> Iterator[Trace]:
-        for label, value in step.brought_forward:
-            trace = _valued(Trace("carried", label), value)
-            trace.note = f"brought forward from before {plain(step.brought_from)}"
-            yield trace
+    def _limited(self, step: Step, rules: RuleSet, level: int) -> Trace:
+        """The amount, what was left of each limit, and which of those was the least."""
+        assert step.group
+        trace = _valued(Trace("aggregate", step.node.text), step.value)
+        trace.rows_used = len(step.rows)
+        steps = step.group.uses[step.position].steps
+        found = balances(step.group.arguments, step.position, step.group.before)
+        amount = steps[0].value
+        if found:
+            left = (plain(balance.left) for balance in found)
+            trace.worked = f"min({', '.join([plain(amount), *left])})"
+            trace.note = "the least of the amount and what is left of each limit"
+        elif isinstance(amount, Decimal):
+            trace.note = "no limit applies" if amount > 0 else "only a positive amount is limited"
+        of_limits = {balance.argument + offset for balance in found for offset in (0, 1)}
+        others = [one for place, one in enumerate(steps) if place not in of_limits]
+        trace.children = self._parts(others, rules, level + 1)
+        for balance in found:
+            limit, window = steps[balance.argument : balance.argument + 2]
+            part = _valued(Trace("limit", f"left of {limit.node.text}"), balance.left)
+            part.window = plain(window.value)
+            if isinstance(limit.value, Decimal) and isinstance(balance.used, Decimal):
+                part.worked = f"{plain(limit.value)} - {plain(balance.used)}"
+                if balance.used > limit.value:
+                    part.worked = f"max({part.worked}, 0)"
+            part.decided = balance.left == step.value != amount
+            part.children = self._parts([limit, window], rules, level + 1)
+            part.children.append(self._used(step, balance, rules, level + 1))
+            trace.children.append(part)
+        return trace
+
+    def _used(self, step: Step, balance: LimitBalance, rules: RuleSet, level: int) -> Trace:
+        """What earlier rows took of a limit. The steps beneath it add up to it."""
+        assert step.group and isinstance(step.group.answers, list)
+        uses, answers = step.group.uses, step.group.answers
+        trace = _valued(Trace("used", "used before this row"), balance.used)
+        if balance.brought_forward is not None:
+            limit, window = uses[step.position].steps[balance.argument : balance.argument + 2]
+            label = f"used of {limit.node.text} in the window {plain(window.value)}"
+            trace.children.append(_carried(step, label, balance.brought_forward))
+        if isinstance(balance.used, Absent):
+            # Every row after the first that is missing is missing because of it.
+            gaps = [place for place in balance.drawn_by if isinstance(answers[place], Absent)]
+            if gaps and not isinstance(balance.brought_forward, Absent):
+                row = self._drawn(uses[gaps[0]], answers[gaps[0]])
+                row.children = self._parts(uses[gaps[0]].steps, rules, level + 1)
+                trace.children.append(row)
+            return trace
+        listed = balance.drawn_by[-LISTED * self.rows :]
+        if unlisted := balance.drawn_by[: -LISTED * self.rows]:
+            total = reduce(EXACT.add, (cast(Decimal, answers[place]) for place in unlisted))
+            name = f"used by {counted(len(unlisted), 'earlier row')}"
+            trace.children.append(_valued(Trace("subtotal", name), total))
+        trace.children += [self._drawn(uses[place], answers[place]) for place in listed]
+        return trace
+
+    def _drawn(self, use: RowUse, taken: Value) -> Trace:
+        keys = self.spelt_keys(use.table, use.row)
+        trace = _valued(Trace("row", use.table, table=use.table, keys=keys), taken)
+        if isinstance(taken, Decimal) and taken != use.value:
+            trace.worked = f"cut from {plain(use.value)}"
+        return trace
 
     def _row(self, use: RowUse, rules: RuleSet, level: int | None) -> Trace:
         lead = use.steps[0].cell if use.steps and level is not None else None
@@ -338,6 +402,19 @@ class Tracer:
                 trace.children = self._parts(use.steps, rules, level + 1)
         trace.decided = use.decided
         return trace
+
+
+def _brought_forward(step: Step) -> list[Trace]:
+    """What an ordered function has from the rows of earlier slices."""
+    if not (isinstance(step.node, Ordered) and step.group and step.group.before):
+        return []
+    parts = ORDERED_FUNCTIONS[step.node.function].brought_forward(step.position, step.group.before)
+    return [_carried(step, label, value) for label, value in parts]
+
+
+def _carried(step: Step, label: str, value: Value) -> Trace:
+    note = f"brought forward from before {plain(step.brought_from)}"
+    return _valued(Trace("carried", label, note=note), value)
 
 
 def _weight(use: RowUse) -> tuple[bool, Decimal]:

@@ -8,6 +8,7 @@ from typing import Any
 
 from semrules.authoring.diff import diff_modification
 from semrules.authoring.draft import draft_text
+from semrules.authoring.find import matching
 from semrules.authoring.show import describe
 from semrules.book.amend import targets
 from semrules.book.citations import clauses
@@ -22,8 +23,12 @@ from semrules.web.open_runs import OpenRun
 
 
 def search_rules(timeline: Timeline, day: date, query: str) -> list[dict[str, Any]]:
-    """All that is in force on the day and holds every word, in its name, title, formula or citation."""
+    """All that is in force on the day and holds every word, in its name, title, formula or citation.
+
+    It also finds all that `show` does, which reads a clause however it is typed.
+    """
     rules, found = timeline.on(day), []
+    matches = matching(rules, query)
     columns = (
         c
         for table in timeline.book.tables
@@ -40,7 +45,8 @@ def search_rules(timeline: Timeline, day: date, query: str) -> list[dict[str, An
                 *(" ".join(line.values()) for line in facts["lines"]),
             ]
         )
-        if facts["in_force"] and all(word in text.lower() for word in query.lower().split()):
+        has_words = all(word in text.lower() for word in query.lower().split())
+        if facts["in_force"] and (has_words or name in matches):
             found.append(facts)
     return sorted(
         found, key=lambda facts: facts["name"].rpartition(".")[2].lower() != query.strip().lower()

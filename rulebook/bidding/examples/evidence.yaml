@@ -202,3 +202,22 @@ examples:
         unit, output, SRMC_up, heat_rate
         A,    10,     0,       0
         B,    0.5,    40,      4
+
+  - name: Default data that was made on a day with no costs cannot be judged, unless it came too late for that day
+    data:
+      unit_costs: *flat_costs
+      cost_items: |
+        unit, trading_day, component, item
+      submissions: |
+        submission, unit, kind,    submitted
+        early,      A,    default, 2024-01-17 09:00
+        late,       A,    default, 2024-01-17 22:00
+      pairs: |
+        submission, direction, quantity, price
+        early,      inc,       260,      35
+        late,       inc,       260,      35
+    expect:
+      pairs: |
+        submission, departure
+        early,      missing
+        late,       not_applicable

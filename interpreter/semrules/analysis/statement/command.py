@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import tempfile
 from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,6 +20,7 @@ from semrules.analysis.statement.files import (
     paths_for,
     write_statement,
 )
+from semrules.analysis.statement.folder import whole_set
 from semrules.analysis.statement.ledger import Ledger
 from semrules.book.selection import PathLike
 from semrules.data.reader import Progress, no_progress
@@ -83,24 +85,22 @@ def statement(
     """A party's payments in a run, or on both sides of a comparison. `out` is an .xlsx or .html file.
 
     With no `party` there is one for each: its name is added to that of `out`, which may be a folder.
+    They then take the place of all the statements that were written there in that way before.
     """
     if out is not None:
         check_target(Path(out), for_each=party is None)
     sides = _sides(run)
     labels = [""] if len(sides) == 1 else [*SIDES, "change"]
     try:
-        with tempfile.TemporaryDirectory(prefix="semrules-") as scratch:
+        with tempfile.TemporaryDirectory(prefix="semrules-") as scratch, ExitStack() as writing:
             ledger = Ledger([side.job for side in sides], party, Path(scratch), progress)
             parties = _parties(ledger, party)
-            paths = (
-                []
-                if out is None
-                else paths_for(Path(out), parties)
-                if party is None
-                else [Path(out)]
-            )
-            for path in paths:
-                check_replaceable(path, KIND)
+            paths = targets = [] if out is None else [Path(out)]
+            if paths and party is None:
+                named, paths = paths[0], paths_for(paths[0], parties)
+                targets = writing.enter_context(whole_set(named, paths))
+            elif paths:
+                check_replaceable(paths[0], KIND)
             grounds, about = ledger.grounds() | {"cautions": _cautions(sides)}, _about(sides)
             found, nets, shown = [], [], []
             for done, name in enumerate(parties):
@@ -110,7 +110,7 @@ def statement(
                 )
                 content = Content(account, ledger.rules, labels, about, grounds)
                 if paths:
-                    write_statement(paths[done], content)
+                    write_statement(targets[done], content)
                 found.append(content.to_json())
                 totals = content.totals()
                 nets += [[name, "", *row[2:]] for row in totals.rows if row[0] == NET]

@@ -19,6 +19,7 @@ from semrules.messages.diagnostics import counted
 from semrules.messages.layout import CANNOT_TELL, figure
 from semrules.runs.summary_text import NOT_SEMO
 
+TITLE = "Statement for "
 Cell = str | int | Decimal | date | None
 MANNER = (
     "An amount above zero is paid to the party, and one below zero by it. Each total is summed exactly "
@@ -55,7 +56,7 @@ class Content:
 
     @property
     def title(self) -> str:
-        return f"Statement for {self.account.party}"
+        return TITLE + self.account.party
 
     @property
     def week_name(self) -> str:

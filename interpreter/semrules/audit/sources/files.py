@@ -7,10 +7,10 @@ from itertools import pairwise
 
 from attrs import evolve
 
+from semrules.audit.differences import Difference
 from semrules.audit.sources.given import Given
 from semrules.audit.sources.pairing import pair, parts_of
 from semrules.audit.sources.result import FileCheck, Status
-from semrules.audit.table_check import Difference
 from semrules.data.manifest import LARGEST_MANIFEST, find_manifest
 from semrules.data.originals import Original
 from semrules.data.sources import Source

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from attrs import evolve
 
+from semrules.audit.differences import Difference
 from semrules.audit.sources.files import FileMatch, is_same
 from semrules.audit.sources.given import Given
 from semrules.audit.sources.pairing import parts_of
 from semrules.audit.sources.rows import Origin, RowCheck
-from semrules.audit.table_check import Difference
 from semrules.book.timeline import Timeline
 from semrules.data.cells.conventions import StatedConventions
 from semrules.data.guesses import ID

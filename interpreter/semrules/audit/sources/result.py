@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from attrs import asdict, frozen
 
-from semrules.audit.table_check import Difference
+from semrules.audit.differences import Difference
 from semrules.messages import layout
 from semrules.messages.diagnostics import counted, listed
 

@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple
 
 import polars as pl
 
-from semrules.audit.table_check import MOST_CELLS_NAMED, Difference
+from semrules.audit.differences import MOST_CELLS_NAMED, Difference
 from semrules.book.structure import sort_key
 from semrules.columns.values import plain
 from semrules.data import inputs
@@ -22,7 +22,7 @@ from semrules.engine.slicing import partition
 from semrules.language.tree import Ref
 from semrules.messages.diagnostics import counted, listed
 
-_TURN, _FRESH = "@turn", "@fresh"
+_TURN, _FRESH, _SIZE = "@turn", "@fresh", "@size"
 _WORDS = {PUBLISHED: "the time of publication", EDITION: "the edition"}
 Row = Mapping[str, Any]
 
@@ -53,8 +53,8 @@ class RowCheck:
         # The last is for a stored record whose file the run does not list.
         self._origins = [*map(origin_of, self._labels), Origin("no listed file", "loose")]
         self._labels.append(self._origins[-1].name)
-        self._named: Counter[str] = Counter()
-        self._unnamed: Counter[tuple[str, str]] = Counter()
+        self._largest: dict[str, list[Row]] = {}
+        self._counts: Counter[tuple[str, str]] = Counter()
 
     def compare(self, progress: Progress, *, complete: bool) -> None:
         """`complete` says that every original was read again."""
@@ -66,9 +66,12 @@ class RowCheck:
             progress("Comparing inputs", done, len(parts))
             self._compare_records(table, filters)
         progress("Comparing inputs", len(parts), len(parts))
-        for (table, file), count in self._unnamed.items():
+        self._name_the_largest()
+        for (table, file), count in (+self._counts).items():
             message = f"the run's {table} differs from it in {counted(count, 'more row')}"
-            self.differences.append({"file": file, "table": table, "message": message})
+            self.differences.append(
+                {"file": file, "table": table, "message": message, "count": str(count)}
+            )
 
     def _columns(self, side: Inputs, table: str) -> list[str]:
         """A comparison reads columns for one side that the other's rules do not have."""
@@ -137,22 +140,37 @@ class RowCheck:
         return pl.col(FILE).is_in(pl.Series(numbers, dtype=pl.UInt32).implode())
 
     def _report(self, table: str, stored: pl.DataFrame, fresh: pl.DataFrame) -> None:
-        """Records with one key are set side by side. The first few are named, and the rest counted."""
+        """Records with one key are set side by side. The largest differences are kept, and all counted."""
         key = list(self.stored.timeline.book.tables[table].key)
         left, right = (_in_turn(side.sort(FILE, LINE), key) for side in (stored, fresh))
         pairs = left.join(right, [*key, _TURN], "full", suffix=_FRESH, nulls_equal=True)
         file, line = (pl.coalesce(name + _FRESH, name) for name in (FILE, LINE))
-        pairs = pairs.sort(file, line, FILE, LINE)
-        room = MOST_CELLS_NAMED - self._named[table]
-        for row in pairs.head(room).to_dicts():
-            has = {name: row[name] for name in stored.columns} if row[_TURN] is not None else None
-            gives = {name: row[name + _FRESH] for name in stored.columns}
-            self._named[table] += 1
-            self.differences += self._named_cells(
-                table, key, has, gives if row[_TURN + _FRESH] is not None else None
+        numbers = pairs.select(pl.selectors.numeric().cast(pl.Float64).fill_null(0))
+        moves = (
+            (numbers[name] - numbers[name + _FRESH]).abs()
+            for name, dtype in stored.schema.items()
+            if dtype.is_numeric() and name not in (FILE, LINE, *key)
+        )
+        pairs = pairs.with_columns(pl.max_horizontal(pl.lit(0.0), *moves).alias(_SIZE))
+        pairs = pairs.sort(-pl.col(_SIZE), file, line, FILE, LINE)
+        rows = [*self._largest.get(table, ()), *pairs.head(MOST_CELLS_NAMED).to_dicts()]
+        self._largest[table] = sorted(rows, key=lambda row: -row[_SIZE])[:MOST_CELLS_NAMED]
+        for number, count in pairs.group_by(file, maintain_order=True).len().rows():
+            self._counts[table, self._origins[number].name] += count
+
+    def _name_the_largest(self) -> None:
+        rows = ((table, row) for table, largest in self._largest.items() for row in largest)
+        for table, row in sorted(rows, key=lambda pair: -pair[1][_SIZE]):
+            names = [name for name in row if name + _FRESH in row and name != _TURN]
+            has, gives = (
+                {name: row[name + side] for name in names}
+                if row[_TURN + side] is not None
+                else None
+                for side in ("", _FRESH)
             )
-        for number, count in pairs[room:].group_by(file, maintain_order=True).len().rows():
-            self._unnamed[table, self._origins[number].name] += count
+            self._counts[table, self._origins[(gives or has or {})[FILE]].name] -= 1
+            key = self.stored.timeline.book.tables[table].key
+            self.differences += self._named_cells(table, key, has, gives)
 
     def _named_cells(
         self, table: str, key: Sequence[str], has: Row | None, gives: Row | None

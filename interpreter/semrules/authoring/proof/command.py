@@ -17,10 +17,10 @@ from semrules.authoring.proof.prover import Prover
 from semrules.authoring.proof.result import Proof
 from semrules.authoring.proof.world import MOST_IN_A_GROUP
 from semrules.authoring.search.shown import write_case
-from semrules.authoring.sides import Sides, sides_of
+from semrules.authoring.sides import Sides, named_modification, sides_of
 from semrules.book.build import chosen, timeline
 from semrules.book.claims import Claim
-from semrules.book.selection import PathLike, RuleOptions, Selection, addition, as_text
+from semrules.book.selection import PathLike, RuleOptions, Selection, as_text
 from semrules.book.timeline import Timeline
 from semrules.data.reader import Progress, no_progress
 from semrules.data.writing.folders import check_replaceable
@@ -59,7 +59,7 @@ def prove(
     scope = Scope(rows, exact_products)
     prover = Prover(day_or_today(base.book, on) if on else None, scope, timeout, progress)
     if modification:
-        sides = sides_of(base, addition(base.book, as_text(modification, "MOD")), against)
+        sides = sides_of(base, named_modification(base, modification), against)
     else:
         sides = _as_chosen(base) if claim else Sides((base,), ("",))
     with _SOLVER:

@@ -17,9 +17,9 @@ from semrules.authoring.proposal.form import SECTIONS
 from semrules.authoring.proposal.impact import read_impact
 from semrules.authoring.proposal.support import Worked, settled_claims, worked_examples
 from semrules.authoring.search.witness import witness
-from semrules.authoring.sides import with_and_without
+from semrules.authoring.sides import named_modification, with_and_without
 from semrules.book.build import chosen
-from semrules.book.selection import PathLike, RuleOptions, addition, as_text
+from semrules.book.selection import PathLike, RuleOptions
 from semrules.columns.values import plain
 from semrules.data.reader import Progress, no_progress
 from semrules.data.writing.documents import check_document
@@ -87,7 +87,7 @@ def propose(
     path = Path(out)
     check_document(path, KIND, ".docx")
     base = chosen(rules)
-    asked = addition(base.book, as_text(modification, "MOD"))
+    asked = named_modification(base, modification)
     one, without, with_it = with_and_without(base, asked)
     on = on or base.selection.rules_on
     day = day_of_diff(with_it, one, on or asked.start)

@@ -12,7 +12,7 @@ from typing import Any
 import polars as pl
 
 from semrules.authoring.search.required_inputs import RequiredInputs
-from semrules.authoring.search.times import CaseTimes
+from semrules.authoring.search.times import Case, CaseTimes
 from semrules.book.model import Column, Rulebook
 from semrules.book.ruleset import RuleSet
 from semrules.book.structure import sort_key
@@ -21,7 +21,6 @@ from semrules.columns.vectors import dtype_of
 from semrules.language.tree import Constant, Ref
 from semrules.language.units import HOURS
 
-Case = dict[str, list[dict[str, Any]]]  # each table's rows; None is an empty cell
 MOST_ROWS = 6
 _ID = "~"  # ends generated names, until each case of a batch gets its own
 

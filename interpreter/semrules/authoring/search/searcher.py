@@ -10,11 +10,12 @@ from typing import Any
 import polars as pl
 from attrs import evolve
 
-from semrules.authoring.search.cases import Case, CaseMaker, frames_of
+from semrules.authoring.search.cases import CaseMaker, frames_of
 from semrules.authoring.search.required_inputs import RequiredInputs, required_inputs
 from semrules.authoring.search.shrink import shrink
+from semrules.authoring.search.times import Case, OtherTimes
 from semrules.book.build import timeline
-from semrules.book.timeline import Timeline
+from semrules.book.timeline import Timeline, instant_of
 from semrules.columns.series import broadcast
 from semrules.columns.values import NOT_APPLICABLE, uncovered
 from semrules.columns.vectors import constant
@@ -24,6 +25,7 @@ from semrules.engine.derived import JoinInDoubt
 from semrules.engine.plan import Plan
 from semrules.engine.populate import populate
 from semrules.engine.rows import Rows
+from semrules.language.calendar import LATEST
 from semrules.language.tree import Ref
 from semrules.language.types import NOTHING
 from semrules.runs.job import Job
@@ -32,6 +34,7 @@ from semrules.tracing.trace import Trace
 
 MOST_FALSE_LEADS = 20  # in one batch
 BATCH = 250  # cases evaluated together
+BATCHES_AT_NOON = 4  # before other times are tried, since a case at noon is the easiest to read
 
 
 class Search:
@@ -46,6 +49,8 @@ class Search:
             Plan(timeline(self.book, evolve(side.selection, rules_on=day))) for side in sides
         ]
         self.rulesets = [side.on(day) for side in sides]
+        now = instant_of(self.book, day)
+        self.until = min((at for side in sides for at in side.starts if at > now), default=LATEST)
         self.false_leads, self.weeks = 0, 1
 
     def run(self, cases: int) -> tuple[dict[str, pl.DataFrame], tuple[Trace, ...]]:
@@ -55,10 +60,14 @@ class Search:
             for required in required_inputs(self.book, self.rulesets)
         ]
         self.weeks = max((maker.times.weeks for maker in makers), default=1)
+        at_noon = min(cases // 2, BATCHES_AT_NOON * BATCH * len(makers))
         second_best: tuple[RequiredInputs, Case] | None = None
         while makers and self.tried < cases:
             maker = makers[self.tried // BATCH % len(makers)]
             batch = [maker.case() for _ in range(min(BATCH, cases - self.tried))]
+            other_times = OtherTimes(maker.times, maker.required, self.until, self.chance)
+            if other_times.matter and self.tried >= at_noon:
+                batch = other_times.moved(batch)
             self.tried, self.false_leads = self.tried + len(batch), 0
             if case := self._among(maker.required, batch, valued=True):
                 return self._finish(maker.required, case, valued=True)

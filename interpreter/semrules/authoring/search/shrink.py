@@ -6,8 +6,9 @@ from collections.abc import Callable, Iterator
 from decimal import Decimal
 from typing import Any
 
-from semrules.authoring.search.cases import Case, without_orphans
+from semrules.authoring.search.cases import without_orphans
 from semrules.authoring.search.required_inputs import RequiredInputs
+from semrules.authoring.search.times import Case
 from semrules.book.model import Rulebook
 from semrules.language.tree import Ref
 

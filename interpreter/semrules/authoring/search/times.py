@@ -1,20 +1,25 @@
-"""The times that a case needs, where its rules look back or ahead, or name a date."""
+"""The times that a case needs, where its rules look back or ahead, name a date, or read the clock."""
 
 from __future__ import annotations
 
+import random
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime, timedelta
+from typing import Any
 
+from semrules.authoring.search.required_inputs import RequiredInputs
 from semrules.book.model import Column, Rulebook
 from semrules.book.rules import Rule
 from semrules.book.ruleset import RuleSet
 from semrules.book.windows import window_bounds
 from semrules.language.conditions import time_bounds
 from semrules.language.rising import rising_column, value_at
-from semrules.language.tree import Aggregate, Constant, Ref
+from semrules.language.tree import Aggregate, Call, Constant, Ref
 from semrules.pages.redline import changes_between
 
 LONGEST_RUN = 400  # rows that fill one window
+_CALENDAR = ("start_of", "end_of", "day_of", "hours_between", "days_between", "years_between")
+Case = dict[str, list[dict[str, Any]]]  # each table's rows; None is an empty cell
 
 
 class CaseTimes:
@@ -89,6 +94,49 @@ class CaseTimes:
         """How far apart the cases of a batch must be, for their windows not to meet."""
         days = [one.toordinal() for some in self.edges.values() for one in some]
         return 2 + (max(days) - min(days)) // 7 if days else 1
+
+
+class OtherTimes:
+    """Moves cases to other times of day and other days, where their rules can tell those apart.
+
+    They stay before `until`, when the rules next change.
+    """
+
+    def __init__(
+        self, times: CaseTimes, required: RequiredInputs, until: datetime, chance: random.Random
+    ) -> None:
+        self.times, self.until, self.chance = times, until, chance
+        spans, nodes = times.book.calendar.spans, [n for rule in required.rules for n in rule.nodes]
+        grids = [spans[column.grid].minutes for column in required.supplied.values() if column.grid]
+        self.step = timedelta(minutes=max(grids, default=0) or 30)
+        reads_the_clock = any(isinstance(n, Call) and n.function in _CALENDAR for n in nodes)
+        self.matter = reads_the_clock and all(grids)  # a grid of days has no other time of day
+
+    def moved(self, cases: Sequence[Case]) -> list[Case]:
+        """A batch goes to one day, so that its cases still do not meet, and each to its own time."""
+        calendar, start, chance = self.times.book.calendar, self.times.start, self.chance
+        room = max((self.until - start).days - 1, 0)
+        days = timedelta(chance.randint(0, min(room, chance.choice((0, 6, 366)))))
+        opens = calendar.start_of(self.times.day + days, calendar.day)
+        closes = calendar.end_of(self.times.day + days, calendar.day)
+        first, end = (-((start - edge) // self.step) for edge in (opens, closes))
+
+        def at_another_time(case: Case) -> Case:
+            shift = self.step * chance.randrange(first, end)
+            return {
+                table: [
+                    {name: _later(cell, shift, days) for name, cell in row.items()} for row in rows
+                ]
+                for table, rows in case.items()
+            }
+
+        return list(map(at_another_time, cases))
+
+
+def _later(cell: object, shift: timedelta, days: timedelta) -> object:
+    if isinstance(cell, datetime):
+        return cell + shift
+    return cell + days if isinstance(cell, date) else cell
 
 
 def named_days(sides: Sequence[RuleSet]) -> list[date]:

@@ -14,9 +14,9 @@ from semrules.authoring.days import day_of_change
 from semrules.authoring.search.searcher import Search
 from semrules.authoring.search.shown import case_json, disagreement, write_case, written_lines
 from semrules.authoring.search.times import named_days
-from semrules.authoring.sides import sides_of
+from semrules.authoring.sides import named_modification, sides_of
 from semrules.book.build import chosen
-from semrules.book.selection import PathLike, RuleOptions, addition, as_text
+from semrules.book.selection import PathLike, RuleOptions
 from semrules.messages import layout
 from semrules.messages.diagnostics import counted
 from semrules.tracing.trace import Trace
@@ -80,7 +80,7 @@ def witness(
     With `against`, the other side has that modification in its place.
     """
     base = chosen(rules)
-    sides = sides_of(base, addition(base.book, as_text(modification, "MOD")), against)
+    sides = sides_of(base, named_modification(base, modification), against)
     (with_it, without), labels, warnings = sides.timelines, sides.labels, sides.warnings
     assert sides.modification
     day = day_of_change(with_it, sides.modification, on or base.selection.rules_on)

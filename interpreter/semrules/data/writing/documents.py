@@ -29,20 +29,24 @@ def check_replaceable(path: Path, kind: str) -> None:
     """
     if not path.is_file() or not path.stat().st_size:
         return
-    start = b""
-    with suppress(OSError, BadZipFile, KeyError):
-        if path.suffix.lower() == ".html":
-            with path.open("rb") as page:
-                start = page.read(1000)
-        else:
-            with ZipFile(path) as package, package.open("docProps/core.xml") as facts:
-                start = facts.read(100_000)
+    start = properties_of(path)
     message = f"this file is not a {kind} of ours, so it is left alone"
     if mark(kind).encode() in start:
         if len(set(_STAMP.findall(start))) < 2:
             return
         message = f"this {kind} has been saved again since it was written, so it is left alone"
     fail("out", message, Place(str(path)), hint="Choose another name, or remove it.")
+
+
+def properties_of(path: Path) -> bytes:
+    """The top of a page, or the properties of an Office file. It is empty for anything else."""
+    with suppress(OSError, BadZipFile, KeyError):
+        if path.suffix.lower() == ".html":
+            with path.open("rb") as page:
+                return page.read(1000)
+        with ZipFile(path) as package, package.open("docProps/core.xml") as facts:
+            return facts.read(100_000)
+    return b""
 
 
 def check_document(path: Path, kind: str, suffix: str) -> None:

@@ -52,7 +52,7 @@ def discard(path: Path) -> None:
         path.unlink()
 
 
-def _rename(old: Path, new: Path) -> Path:
+def rename(old: Path, new: Path) -> Path:
     for pause in PAUSES:
         with suppress(PermissionError):
             return old.rename(new)
@@ -68,16 +68,16 @@ def earlier_path(target: Path) -> Path:
 def swap(new: Path, target: Path) -> None:
     """On Linux this is one step. If it fails, `new` is still whole."""
     if not target.exists():
-        _rename(new, target)
+        rename(new, target)
         return
     exchange = getattr(ctypes.CDLL(None), "renameat2", None) if sys.platform == "linux" else None
     if exchange and exchange(_HERE, os.fsencode(new), _HERE, os.fsencode(target), _EXCHANGE) == 0:
         return
-    earlier = _rename(target, earlier_path(target))
+    earlier = rename(target, earlier_path(target))
     try:
-        _rename(new, target)
+        rename(new, target)
     except BaseException:
-        _rename(earlier, target)
+        rename(earlier, target)
         raise
     discard(earlier)
 

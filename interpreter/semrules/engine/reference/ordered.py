@@ -3,28 +3,16 @@
 from __future__ import annotations
 
 from collections import Counter
-from typing import Any, NamedTuple
 
 from semrules.columns.values import NOT_APPLICABLE, TIE, Absent, Value, worst
 from semrules.engine.access import States
 from semrules.engine.plan import Cell, Version
 from semrules.engine.reference.aggregates import run_all, values_of
 from semrules.engine.reference.context import Evaluator, Location, Test
-from semrules.engine.reference.steps import RowUse, Step
+from semrules.engine.reference.steps import OrderedGroup, RowUse, Step
 from semrules.language.functions import ORDERED_FUNCTIONS
 from semrules.language.functions.sequences import State
 from semrules.language.tree import Ordered, Ref
-
-
-class _Group(NamedTuple):
-    """The rows that take part, in order where the order is known. `places` goes by their keys."""
-
-    places: dict[tuple[Value, ...], int]
-    uses: list[RowUse]
-    arguments: list[tuple[Any, ...]]
-    answers: list[Value] | Absent
-    before: State = ()
-    after: State = ()
 
 
 class Sequences:
@@ -32,7 +20,7 @@ class Sequences:
 
     def __init__(self, reference: Evaluator) -> None:
         self.reference = reference
-        self._groups: dict[object, _Group] = {}
+        self._groups: dict[object, OrderedGroup] = {}
 
     def answer(self, step: Step, here: Location) -> Value:
         node = step.node
@@ -45,13 +33,9 @@ class Sequences:
             return group.answers
         function, place = ORDERED_FUNCTIONS[node.function], group.places[self._key(here)]
         step.rows = [group.uses[i] for i in function.uses(group.arguments, place)]
+        step.group, step.position = group, place
         if group.before:
             step.brought_from = self.reference.locate(here.row)[0].start
-            step.brought_forward = list(
-                function.brought_forward(
-                    group.arguments, place, group.before, [one.text for one in node.arguments]
-                )
-            )
         return group.answers[place]
 
     def states_after(self, table: str, node: Ordered, version: Version) -> States:
@@ -68,7 +52,7 @@ class Sequences:
 
     def _group_of(
         self, node: Ordered, here: Location, *, carrying: bool = False
-    ) -> tuple[tuple[Value, ...], _Group]:
+    ) -> tuple[tuple[Value, ...], OrderedGroup]:
         per = values_of(run_all(self.reference, node.per, here))
         name = (id(node), here.version, per, self.reference.locate(here.row)[0], carrying)
         if name not in self._groups:
@@ -77,7 +61,7 @@ class Sequences:
 
     def _group(
         self, node: Ordered, own: Location, per: tuple[Value, ...], carrying: bool
-    ) -> _Group:
+    ) -> OrderedGroup:
         reference, members = self.reference, []
         tests = [Test(term, "==", value) for term, value in zip(node.per, per, strict=True)]
         for row in reference.candidates(own, node, tests):
@@ -92,7 +76,7 @@ class Sequences:
         if unknown is not None or len(counts) < len(members):
             for order, _, use in members:
                 use.decided = counts[order] > 1 if unknown is None else unknown in order
-            return _Group(
+            return OrderedGroup(
                 {}, [use for _, _, use in members], [], TIE if unknown is None else unknown
             )
         members.sort(key=lambda member: member[0])
@@ -102,4 +86,4 @@ class Sequences:
         if carrying or function.looks_back(arguments):
             before = reference.states_before(own, node).get(per, ())
         answers, after = function.reference(arguments, before)
-        return _Group(places, uses, arguments, answers, before, after)
+        return OrderedGroup(places, uses, arguments, answers, before, after)

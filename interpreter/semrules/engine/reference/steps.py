@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from attrs import define, field, frozen
 
 from semrules.book.model import LookupRow
-from semrules.columns.values import NOT_APPLICABLE, Value
+from semrules.columns.values import NOT_APPLICABLE, Absent, Value
 from semrules.engine.plan import Cell
+from semrules.language.functions.sequences import State
 from semrules.language.tree import Node
 
 
@@ -25,8 +26,9 @@ class Step:
     lookup: tuple[tuple[Value, ...], LookupRow | None] | None = None
     rows: list[RowUse] = field(factory=list)  # the other rows that were used
     passed_over: int = 0  # rows that a filter left out
-    brought_forward: list[tuple[str, Value]] = field(factory=list)  # from earlier slices, by label
-    brought_from: Any = None  # the time at which those end
+    group: OrderedGroup | None = None  # for an ordered function whose order is known
+    position: int = 0  # the row's own place in that group
+    brought_from: Any = None  # the time before which the group's rows are in earlier slices
 
     def walk(self, *, rows: bool = False) -> Iterator[Step]:
         """This step and those beneath it; with `rows`, the steps of the other rows too."""
@@ -45,6 +47,20 @@ class RowUse:
     value: Value
     steps: list[Step]
     decided: bool = False
+
+
+class OrderedGroup(NamedTuple):
+    """The rows that take part, in order where the order is known. `places` goes by their keys.
+
+    `before` is the state that earlier slices left, and `after` the one that these rows leave.
+    """
+
+    places: dict[tuple[Value, ...], int]
+    uses: list[RowUse]
+    arguments: list[tuple[Any, ...]]
+    answers: list[Value] | Absent
+    before: State = ()
+    after: State = ()
 
 
 @frozen(eq=False)

@@ -1,10 +1,12 @@
 """The function library. Each entry has its type rule, reference meaning and columnar form."""
 
+from collections import ChainMap
+
 from semrules.language.functions import arithmetic, comparison, dates, limits, ordered, presence
 from semrules.language.functions.aggregates import AGGREGATES
 
 FUNCTIONS = arithmetic.FUNCTIONS | comparison.FUNCTIONS | presence.FUNCTIONS | dates.FUNCTIONS
-MEANINGS = FUNCTIONS | dates.BOUNDS  # with those that only the checker can put in a tree
+MEANINGS = ChainMap(FUNCTIONS, dates.BOUNDS)  # with those that only the checker can put in a tree
 ORDERED_FUNCTIONS = ordered.ORDERED_FUNCTIONS | {"within_limits": limits.WITHIN_LIMITS}
 
 __all__ = ["AGGREGATES", "FUNCTIONS", "MEANINGS", "ORDERED_FUNCTIONS"]

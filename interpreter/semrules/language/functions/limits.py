@@ -6,14 +6,14 @@ row (limit's number, reason) for each limit that was drawn on in a window that i
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from decimal import Decimal, localcontext
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple, cast
 
 from semrules.columns.scaling import choose
 from semrules.columns.series import broadcast, differs, physical, true_rows
-from semrules.columns.values import EXACT, NOT_APPLICABLE, Absent, Value, plain, worst
+from semrules.columns.values import EXACT, NOT_APPLICABLE, Absent, Value, worst
 from semrules.columns.vectors import Vector, not_applicable, vector_of
 from semrules.language.functions.sequences import (
     Arguments,
@@ -70,7 +70,7 @@ def _draw(
         spent = used.get(window, _ZERO)
         known = gap is None and not isinstance(spent, Absent)
         used[window] = spent + answer if known else worst([spent, gap])
-        if isinstance(window[1], Absent) and window[1] is not NOT_APPLICABLE:
+        if _is_missing(window[1]):
             unplaced[window[0]] = window[1]
     return result
 
@@ -119,14 +119,48 @@ def _drawing_before(rows: Arguments, position: int) -> list[int]:
     return [*earlier, position]
 
 
-def _used_before(
-    rows: Arguments, position: int, state: State, texts: Sequence[str]
-) -> Iterator[tuple[str, Value]]:
-    own = rows[position]
+class LimitBalance(NamedTuple):
+    """How one limit stood when a row came to draw on it.
+
+    `argument` is the limit's place among the arguments, and its window's is the next. `used` is
+    the sum of `brought_forward`, from earlier slices, and the answers of the rows at `drawn_by`.
+    """
+
+    argument: int
+    used: Value
+    left: Value
+    brought_forward: Value | None
+    drawn_by: list[int]
+
+
+def balances(rows: Arguments, position: int, state: State) -> list[LimitBalance]:
+    """The balance of each limit that applies to a row. It is empty if the row draws on none."""
+    own, found = rows[position], []
+    answers, reached = _within_limits(rows[:position], state)
     for place in _windows_that_bind(own) if _draws(own[0]) else ():
-        for number, *window, spent in state:
-            if number == place // 2 - 1 and window in ([], [own[place]]):
-                yield f"used of {texts[place - 1]} in the window {plain(own[place])}", spent
+        limit, window = own[place - 1], own[place]
+        used = window if isinstance(window, Absent) else _used_in(reached, place, window)
+        used = _ZERO if used is None else used
+        gap = worst([limit, used])
+        left = max(EXACT.subtract(limit, cast(Decimal, used)), _ZERO) if gap is None else gap
+        drawn_by = [
+            index
+            for index, (row, answer) in enumerate(zip(rows, answers, strict=False))
+            if _draws(answer) and (row[place] == window or _is_missing(row[place]))
+        ]
+        found.append(LimitBalance(place - 1, used, left, _used_in(state, place, window), drawn_by))
+    return found
+
+
+def _used_in(state: State, place: int, window: Value) -> Any:
+    """What a state holds for the window at that place among the arguments, or else None."""
+    held = [row[-1] for row in state if row[0] == place // 2 - 1 and row[1:-1] in ((), (window,))]
+    gap = worst(held)
+    return next(iter(held), None) if gap is None else gap
+
+
+def _is_missing(value: Value) -> bool:
+    return isinstance(value, Absent) and value is not NOT_APPLICABLE
 
 
 def _is_state(state: State) -> bool:
@@ -155,7 +189,7 @@ WITHIN_LIMITS = OrderedFunction(
     _within_limits,
     _columnar,
     _drawing_before,
-    _used_before,
+    lambda _position, _state: (),  # each limit's balance has its own
     _is_state,
     _no_limit_applies,
     lambda rows: any(map(_windows_that_bind, rows)),

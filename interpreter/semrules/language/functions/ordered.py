@@ -125,9 +125,7 @@ def _previous_column(
     return answer, _carried_out(groups, arguments[0])
 
 
-def _last_before(
-    _rows: Arguments, position: int, state: State, _texts: Sequence[str]
-) -> Iterator[tuple[str, Value]]:
+def _last_before(position: int, state: State) -> Iterator[tuple[str, Value]]:
     if not position:
         yield "the row before", state[0][0]
 
@@ -139,7 +137,7 @@ ORDERED_FUNCTIONS = {
         _rank,
         _rank_column,
         lambda _, position: range(position + 1),
-        lambda _rows, _position, state, _texts: [("earlier rows", state[0][0])],
+        lambda _, state: [("earlier rows", state[0][0])],
         _is_one_number,
     ),
     "running_sum": OrderedFunction(
@@ -148,7 +146,7 @@ ORDERED_FUNCTIONS = {
         _running_sum,
         _running_sum_column,
         lambda _, position: range(position + 1),
-        lambda _rows, _position, state, _texts: [("sum of earlier rows", state[0][0])],
+        lambda _, state: [("sum of earlier rows", state[0][0])],
         _is_one_number,
     ),
     "previous": OrderedFunction(

@@ -46,7 +46,7 @@ class OrderedFunction:
     """Both forms give the answers, and then the state after them.
 
     `uses` gives the positions that a row's answer rests on, and `brought_forward` the parts of the
-    state, each with a label that may quote the arguments' text. `shortcut` gives the answer where
+    state, each with a label. `shortcut` gives the answer where
     the arguments alone show that the order cannot matter, and `looks_back` is false where they show
     that the state cannot. `trimmed` drops what no later row can need, given which arguments only
     ever rise. `is_state` vets one that was read from a file.
@@ -57,7 +57,7 @@ class OrderedFunction:
     reference: Callable[[Arguments, State], tuple[list[Value], State]]
     columnar: Callable[[SortedGroups, Sequence[Vector]], tuple[Vector, list[State]]]
     uses: Callable[[Arguments, int], Sequence[int]]
-    brought_forward: Callable[[Arguments, int, State, Sequence[str]], Iterable[tuple[str, Value]]]
+    brought_forward: Callable[[int, State], Iterable[tuple[str, Value]]]
     is_state: Callable[[State], bool]
     shortcut: Callable[[Sequence[Vector]], Vector | None] = lambda _: None
     looks_back: Callable[[Arguments], bool] = lambda _: True

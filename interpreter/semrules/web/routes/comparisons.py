@@ -8,10 +8,10 @@ from datetime import date
 from fastapi import Request
 from fastapi.responses import RedirectResponse, Response
 
-from semrules.analysis.comparison.stored import stored_comparison
 from semrules.audit.explain import explain_change
 from semrules.messages.diagnostics import fail
 from semrules.runs.record.handle import SIDES
+from semrules.runs.record.stored_comparison import stored_comparison
 from semrules.web.addresses import KEPT, address
 from semrules.web.commands import command
 from semrules.web.open_runs import OpenRun

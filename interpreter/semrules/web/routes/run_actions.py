@@ -7,7 +7,7 @@ from urllib.parse import quote
 from attrs import evolve
 from fastapi.responses import Response, StreamingResponse
 
-from semrules.audit.reach import check_cited
+from semrules.audit.reach import resolve_clause
 from semrules.messages.diagnostics import fail
 from semrules.runs.record.handle import WORKBOOK, Record
 from semrules.tracing.text import row_words
@@ -45,8 +45,7 @@ def verify(visit: TheVisit, run: str, form: Form) -> Response:
 
 @router.post("/runs/{run}/reach")
 def reach(visit: TheVisit, run: str, form: Form) -> Response:
-    clause = form.text("clause")
-    check_cited(visit.run(run).job.timeline, clause)
+    clause = resolve_clause(visit.run(run).job.timeline, form.text("clause"))
     if not visit.run(run).is_long:
         return go(address("runs", run, "reach", query={"clause": clause}))
     task = actions_of(visit, run).task("reach", f"Search for {clause}", "explain", clause=clause)

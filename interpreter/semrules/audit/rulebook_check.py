@@ -1,0 +1,60 @@
+"""How the rulebook that a run stored differs from the one that this release ships."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from semrules.book.build import standing
+from semrules.book.files.loader import open_rulebook, read_folder
+from semrules.book.files.resources import shipped
+from semrules.book.files.schema import without_schema_line
+from semrules.book.model import Rulebook
+from semrules.messages.diagnostics import listed
+from semrules.pages.redline import changes_between
+from semrules.runs.record.handle import sealed_files
+
+MOST_NAMED = 12
+
+
+class RulebookDifference(NamedTuple):
+    """`rules` differ in meaning on some date, and `files` in any way. Both are empty if it is the same."""
+
+    rules: list[str]
+    files: list[str]
+
+    @property
+    def cautions(self) -> list[str]:
+        if not self.files:
+            return []
+        lead = "The stored rulebook is not the one that this release ships."
+        files = f"These files differ: {listed(self.files, 5)}."
+        if self.rules:
+            return [f"{lead} These rules differ: {listed(self.rules, MOST_NAMED)}. {files}"]
+        return [
+            f"{lead} No formula or value in force differs, but its calendar, drafts or wording may. {files}"
+        ]
+
+
+def difference_from_shipped(book: Rulebook) -> RulebookDifference:
+    stored, ours = (
+        _bare(book.files),
+        _bare(sealed_files(read_folder(shipped("rulebook"), "rulebook"))),
+    )
+    files = sorted(path for path in {*stored, *ours} if stored.get(path) != ours.get(path))
+    if not files:
+        return RulebookDifference([], [])
+    sides = standing(open_rulebook(None)), standing(book)
+    starts = sorted({start for side in sides for start in side.starts}, reverse=True)
+    changes = [
+        change
+        for start in starts
+        for change in changes_between(sides[0].on(start), sides[1].on(start))
+    ]
+    # What both have, and have differently, says more than what only one has.
+    changes.sort(key=lambda change: not (change.before and change.after))
+    return RulebookDifference(list(dict.fromkeys(change.name for change in changes)), files)
+
+
+def _bare(files: Mapping[str, str]) -> dict[str, str]:
+    return {path: without_schema_line(text) for path, text in files.items()}
