@@ -112,3 +112,11 @@ def test_a_workspace_opens_with_its_data_runs_draft_and_tasks(stored):
             assert task["title"] in shown
         table = user.get("/api/runs/~desk/tables/pricing_periods").json()
         assert table["rows"][0]["PIMB"] == "62"
+
+
+def test_a_run_verifies_without_the_warnings_and_the_meaning_that_came_later():
+    """Its draft has a window with a gap, one that starts before 1970, and a title cut at a hash."""
+    with tarfile.open(ROOT / "tests/fixtures/windows_run_0_2.tar.xz") as archive:
+        archive.extractall(filter="data")
+    assert semrules.verify("run", all=True).differences == []
+    assert semrules.explain("run", "ever", row={"day": "2024-01-04"}).value is None

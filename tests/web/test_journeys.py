@@ -322,7 +322,7 @@ def test_an_auditor_opens_verifies_searches_traces_and_downloads(page, server):
     page.get_by_label("Choose a zipped run").set_input_files(zipped("run", "edited.zip"))
     button(page, "Open").click()
     button(page, "Verify").click()
-    expect(page.locator("#verified .no")).to_have_text("Not verified:")
+    expect(page.locator("#verified .no")).to_contain_text("Not verified: 1 changed value")
     expect(page.locator("#verified")).to_contain_text("unit_periods.csv: its hash differs")
     expect(page.locator("[data-load*=totals]")).to_contain_text(
         "not as it was when the run was sealed"

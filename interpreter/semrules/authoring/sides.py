@@ -8,7 +8,7 @@ from typing import NamedTuple
 from attrs import evolve
 
 from semrules.book.build import asked_start, modification_of, timeline
-from semrules.book.model import Modification, Rulebook
+from semrules.book.model import Modification, Moment, Rulebook
 from semrules.book.selection import Addition, PathLike, addition, as_text
 from semrules.book.timeline import Timeline
 from semrules.messages.diagnostics import fail
@@ -23,24 +23,37 @@ class Sides(NamedTuple):
     timelines: tuple[Timeline, ...]
     labels: tuple[str, ...]
     modification: Modification | None = None
-    start: datetime | None = None
+    start: Moment | None = None
 
     @property
     def warnings(self) -> tuple[str, ...]:
         said = (f"{fault.message}." for side in self.timelines for fault in side.warnings)
         return tuple(dict.fromkeys(said))
 
+    def from_its_start(self) -> Sides:
+        """The first side as a run has it, where a later modification can replace part of a dated draft."""
+        if not (self.start and self.modification):
+            return self
+        changed = self.timelines[0]
+        start = self.start.day if self.start.span else self.start.instant
+        additions = tuple(
+            evolve(asked, start=start) if one.id == self.modification.id else asked
+            for asked, one in zip(changed.selection.additions, changed.asked, strict=True)
+        )
+        dated = timeline(changed.book, evolve(changed.selection, additions=additions))
+        return self._replace(timelines=(dated, *self.timelines[1:]))
 
-def start_of_draft(book: Rulebook, asked: Addition) -> datetime | None:
+
+def start_of_draft(book: Rulebook, asked: Addition) -> Moment | None:
     """When a modification would start: on the date asked for, or on its own unless it has started."""
     one = modification_of(book, asked)
     if start := asked_start(book, asked, one):
-        return start.instant
+        return start
     if not one.effective or (
         one.status == "approved" and one.effective.instant < datetime.now(UTC)
     ):
         return None
-    return one.effective.instant
+    return one.effective
 
 
 def named_modification(base: Timeline, modification: PathLike) -> Addition:

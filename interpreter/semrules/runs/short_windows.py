@@ -8,20 +8,19 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import suppress
 from datetime import date, datetime, timedelta
 
 import polars as pl
 from attrs import define, field
 
 from semrules.columns.values import Absent
-from semrules.columns.vectors import Inexact, dtype_of
+from semrules.columns.vectors import dtype_of
 from semrules.data.inputs import TimeRange
 from semrules.engine.columnar.evaluator import Columnar
 from semrules.engine.plan import Plan
 from semrules.language.rising import value_at
 from semrules.language.tree import Aggregate, Join, Read, Ref
-from semrules.runs.time_windows import TimeWindow, bounds_by_row, by_rule, times_by_key, windows_of
+from semrules.runs.time_windows import TimeWindow, by_rule, of_one_slice, times_by_key, windows_of
 
 
 @define
@@ -57,17 +56,7 @@ class ShortWindows:
 
 def short_windows(engine: Columnar, shown: TimeRange) -> ShortWindows:
     """One slice's part, for the rows whose time is `shown`."""
-    found, memo = ShortWindows(), engine.plan.timeline.memo
-    if TimeWindow not in memo:
-        memo[TimeWindow] = list(_windows(engine.plan))
-    for window in memo[TimeWindow]:
-        if {window.column.table, window.time.table} <= engine.rows.frames.keys():
-            if engine.rows.height(window.time.table):
-                found.before[window] = _before(engine, window)
-            if engine.rows.height(window.column.table):
-                with suppress(Inexact):  # a start that is no time at all
-                    found.asked[window] = bounds_by_row(engine, window, shown)
-    return found
+    return ShortWindows(*of_one_slice(engine, shown, _windows, _before))
 
 
 def _windows(plan: Plan) -> Iterator[TimeWindow]:

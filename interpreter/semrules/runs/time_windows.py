@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from typing import NamedTuple
 
 import polars as pl
@@ -11,7 +12,7 @@ import polars as pl
 from semrules.book.rules import Rule
 from semrules.book.windows import window_bounds
 from semrules.columns.series import broadcast
-from semrules.columns.vectors import dtype_of
+from semrules.columns.vectors import Inexact, dtype_of
 from semrules.data.inputs import TimeRange
 from semrules.engine.columnar.context import Context
 from semrules.engine.columnar.evaluator import Columnar
@@ -36,6 +37,9 @@ class TimeWindow(NamedTuple):
         return [_ONE, *(f"key {index}" for index in range(len(self.keys)))]
 
 
+Frames = dict[TimeWindow, pl.DataFrame]
+
+
 def windows_of(plan: Plan) -> Iterator[tuple[Aggregate, TimeWindow]]:
     """Each aggregate over a range of time that is not held to a row's own children."""
     rules = {rule for one in plan.timeline.rulesets for rule in one.rules.values()}
@@ -48,6 +52,26 @@ def windows_of(plan: Plan) -> Iterator[tuple[Aggregate, TimeWindow]]:
                     found.setdefault((node, time), []).append(one)
             for (node, time), bounds in found.items():
                 yield node, TimeWindow(ref, version, time, tuple(bounds))
+
+
+def of_one_slice(
+    engine: Columnar,
+    shown: TimeRange,
+    find: Callable[[Plan], Iterable[TimeWindow]],
+    summarise: Callable[[Columnar, TimeWindow], pl.DataFrame],
+) -> tuple[Frames, Frames]:
+    """For each window that `find` gives, a summary of the slice's times, and the bounds of its rows."""
+    memo, has, asks = engine.plan.timeline.memo, Frames(), Frames()
+    if find not in memo:
+        memo[find] = list(find(engine.plan))
+    for window in memo[find]:
+        if {window.column.table, window.time.table} <= engine.rows.frames.keys():
+            if engine.rows.height(window.time.table):
+                has[window] = summarise(engine, window)
+            if engine.rows.height(window.column.table):
+                with suppress(Inexact):  # a bound that is no time at all
+                    asks[window] = _bounds_by_row(engine, window, shown)
+    return has, asks
 
 
 def by_rule(counts: Mapping[TimeWindow, int]) -> Counter[tuple[Ref, str]]:
@@ -70,7 +94,7 @@ def times_by_key(engine: Columnar, window: TimeWindow, name: str) -> pl.DataFram
     return _with_the_tables_key_types(frame, window).drop_nulls()
 
 
-def bounds_by_row(engine: Columnar, window: TimeWindow, shown: TimeRange) -> pl.DataFrame:
+def _bounds_by_row(engine: Columnar, window: TimeWindow, shown: TimeRange) -> pl.DataFrame:
     """The keys and bounds of the window of each row whose time is `shown`."""
     ref, assignment = window.column, engine.assignment(window.column)
     rows = assignment.get(window.version, pl.Series(dtype=pl.UInt32))

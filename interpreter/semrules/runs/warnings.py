@@ -2,25 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from semrules.book.build import modification_of
 from semrules.book.conflicts import OVERRIDDEN
 from semrules.book.files.comments import CUT_TEXT
 from semrules.book.slips import SLIP
 from semrules.book.timeline import Timeline
+from semrules.language.tree import Ref
 from semrules.messages.diagnostics import Diagnostic, counted
 from semrules.runs.assumptions import Usage
 
 _CODES_SINCE_0_3 = (CUT_TEXT, OVERRIDDEN)
+_STARTS_EARLY = (
+    "reaches back before the data starts, and holds only what the data has. "
+    "Earlier rows of {} would fill it."
+)
+_HAS_A_GAP = "takes in periods for which {} has no row, and holds only what the data has."
 
 
 def run_warnings(timeline: Timeline, usage: Usage) -> list[str]:
     return [
         *_dates_set_aside(timeline),
         *_doubtful_dates(timeline, usage),
-        *_short_windows(usage),
-        *_windows_with_gaps(usage),
+        *_of_windows(usage, usage.windows.counts(), _STARTS_EARLY),
+        *_of_windows(usage, usage.gaps.counts(), _HAS_A_GAP),
         *_failed_checks(usage),
     ]
 
@@ -35,7 +41,7 @@ def warnings_of_0_1(timeline: Timeline, usage: Usage) -> list[str]:
 def warnings_since_0_3(timeline: Timeline, usage: Usage) -> list[str]:
     """Those that release 0.2 did not give, and so that its runs are verified without."""
     of_rules = (one for one in timeline.warnings if one.code in _CODES_SINCE_0_3)
-    return [*map(worded, of_rules), *_windows_with_gaps(usage)]
+    return [*map(worded, of_rules), *_of_windows(usage, usage.gaps.counts(), _HAS_A_GAP)]
 
 
 def worded(warning: Diagnostic) -> str:
@@ -62,24 +68,11 @@ def _doubtful_dates(timeline: Timeline, usage: Usage) -> Iterator[str]:
             )
 
 
-def _short_windows(usage: Usage) -> Iterator[str]:
+def _of_windows(usage: Usage, counts: Mapping[tuple[Ref, str], int], fault: str) -> Iterator[str]:
     worked = {ref for ref, _ in usage.all_taken}
-    for (ref, table), count in sorted(usage.windows.counts().items()):
+    for (ref, table), count in sorted(counts.items()):
         if ref in worked:
-            yield (
-                f"In {counted(count, 'row')}, the window of {ref} reaches back before the data "
-                f"starts, and holds only what the data has. Earlier rows of {table} would fill it."
-            )
-
-
-def _windows_with_gaps(usage: Usage) -> Iterator[str]:
-    worked = {ref for ref, _ in usage.all_taken}
-    for (ref, table), count in sorted(usage.gaps.counts().items()):
-        if ref in worked:
-            yield (
-                f"In {counted(count, 'row')}, the window of {ref} takes in periods for which "
-                f"{table} has no row, and holds only what the data has."
-            )
+            yield f"In {counted(count, 'row')}, the window of {ref} {fault.format(table)}"
 
 
 def _failed_checks(usage: Usage) -> Iterator[str]:

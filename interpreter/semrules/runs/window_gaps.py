@@ -8,21 +8,20 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from datetime import date, datetime, timedelta
 
 import polars as pl
 from attrs import define, field
 
 from semrules.columns.values import Absent
-from semrules.columns.vectors import Inexact, dtype_of
+from semrules.columns.vectors import dtype_of
 from semrules.data.inputs import TimeRange
 from semrules.engine.columnar.evaluator import Columnar
 from semrules.engine.plan import Plan
 from semrules.language.conditions import Condition
 from semrules.language.rising import value_at
 from semrules.language.tree import Read, Ref
-from semrules.runs.time_windows import TimeWindow, bounds_by_row, by_rule, times_by_key, windows_of
+from semrules.runs.time_windows import TimeWindow, by_rule, of_one_slice, times_by_key, windows_of
 
 _TICK = timedelta(microseconds=1)
 
@@ -103,17 +102,7 @@ def _joined(window: TimeWindow, runs: pl.DataFrame) -> pl.DataFrame:
 
 def window_gaps(engine: Columnar, shown: TimeRange) -> WindowGaps:
     """One slice's part, for the rows whose time is `shown`."""
-    found, memo = WindowGaps(), engine.plan.timeline.memo
-    if WindowGaps not in memo:
-        memo[WindowGaps] = list(_regular_windows(engine.plan))
-    for window in memo[WindowGaps]:
-        if {window.column.table, window.time.table} <= engine.rows.frames.keys():
-            if engine.rows.height(window.time.table):
-                found.runs[window] = _runs(engine, window)
-            if engine.rows.height(window.column.table):
-                with suppress(Inexact):  # a bound that is no time at all
-                    found.asked[window] = bounds_by_row(engine, window, shown)
-    return found
+    return WindowGaps(*of_one_slice(engine, shown, _regular_windows, _runs))
 
 
 def _regular_windows(plan: Plan) -> Iterator[TimeWindow]:

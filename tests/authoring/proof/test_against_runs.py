@@ -1,7 +1,7 @@
 """Whatever is proved of a random rulebook survives random data that `run` itself works out.
 
 Each rulebook has links, defaults that read other tables, rules and parameters that change or end,
-and a draft. The data is judged only by what the proof says that it covers.
+a draft and a later modification. The data is judged only by what the proof says that it covers.
 """
 
 import json
@@ -20,8 +20,8 @@ from semrules.book.files.loader import parse_rulebook
 from toy import ROOT, SOURCED, TABLES
 
 ROWS, DATA_SETS = 3, 12
-CHANGE, END, DRAFT_START = "2090-01-10", "2090-01-20", "2090-01-15"
-DAYS = [datetime(2090, 1, day, 12, tzinfo=UTC) for day in (5, 12, 17, 25)]  # one in each period
+CHANGE, DRAFT_START, END, LATER_START = "2090-01-10", "2090-01-15", "2090-01-20", "2090-01-22"
+DAYS = [datetime(2090, 1, day, 12, tzinfo=UTC) for day in (5, 12, 17, 21, 25)]  # one in each period
 NAMES = {
     "number": ["x", "y", "n", "z", "group.u", "group.v"],
     "boolean": ["b"],
@@ -84,6 +84,7 @@ class RandomRules:
         self.levy_ends = self.pick([END, None])
         self.start = self.pick([None, DRAFT_START])
         self.draft = self._draft()
+        self.later = self.pick([None, self._later(maker)])
 
     def _tables(self):
         book = yaml.load(TABLES, yaml.BaseLoader)
@@ -109,10 +110,18 @@ class RandomRules:
         formula = self.pick(SLIPS).format(self.rules[ref])
         return head | {"replace": {ref: {"formula": formula, **SOURCED}}}
 
+    def _later(self, maker):
+        """An approved modification that starts after the draft, and may replace part of it."""
+        head = {"modification": "L", "title": "L", "status": "approved"}
+        head |= {"effective": {"day": LATER_START, **SOURCED}}
+        formula = {"items.first": {"formula": maker.number(NAMES, 1), **SOURCED}}
+        return head | self.pick([{"set": {"K": {"value": "-3", **SOURCED}}}, {"replace": formula}])
+
     def book(self, conditions=None):
         """`conditions` become rules of their own."""
         files = {"rulebook.yaml": ROOT, "tables.yaml": json.dumps(self.tables)}
         files["modifications/M.yaml"] = json.dumps(self.draft)
+        files |= {"modifications/L.yaml": json.dumps(self.later)} if self.later else {}
         for ref, formula in {**self.rules, "items.levy": "abs(x)", **(conditions or {})}.items():
             table, name = ref.split(".")
             kind = "boolean" if ref in (conditions or {}) else "number"

@@ -60,7 +60,7 @@ def test_the_claim_about_suppliers_is_false_the_other_way_round():
     [
         ("require: QDIFFCSS == 0", "proved"),
         ("require: FSS <= before(FSS)", "refuted"),
-        ("possible: FSS > QD > QEX", "proved"),
+        ("possible: FSS == 1 and QD > QEX", "proved"),
         ("possible: FSS < before(FSS)", "refuted"),
         ("possible: count(a for a in actions) > 9", "proved"),
         ("possible: count(a for a in actions) > 900", "unknown"),

@@ -95,6 +95,20 @@ def test_a_draft_that_is_given_a_later_start_is_still_put_to_the_claims():
     assert (claim.verdict, claim.days) == ("refuted", [date(2070, 3, 1)])
 
 
+def test_a_dated_draft_is_covered_where_a_later_modification_replaces_half_of_it():
+    """The draft's two changes cancel out, until the rate is set again in 2095."""
+    head = (
+        f"modification: L\ntitle: L\nstatus: approved\neffective: {{day: 2095-01-01, {SOURCED}}}\n"
+    )
+    book = book_of(modifications__L=f"{head}set: {{RATE: {{value: -4, {SOURCED}}}}}\n")
+    path = setting(4, "2090-01-01")
+    write(
+        path, f"{path.read_text()}replace: {{days.pay: {{formula: -x * RATE, basis: proposed}}}}\n"
+    )
+    proof = semrules.prove(path, rulebook=book)
+    assert (proof.verdict, proof.days) == ("refuted", [date(2095, 1, 1)])
+
+
 def test_a_claim_about_a_new_rule_is_covered_from_when_that_exists():
     rule = "add: {days.twice: {title: Twice, formula: 2 * x, basis: proposed}}"
     path = write("M.yaml", f"modification: M\ntitle: M\nstatus: draft\n{rule}\n")

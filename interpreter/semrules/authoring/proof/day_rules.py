@@ -10,7 +10,6 @@ from attrs import evolve, frozen
 
 from semrules.authoring.claims import BEFORE
 from semrules.authoring.sides import Sides
-from semrules.book.amend import targets
 from semrules.book.model import Case, Column, Rulebook
 from semrules.book.rules import CheckedCase, Rule
 from semrules.book.ruleset import RuleSet
@@ -122,7 +121,6 @@ class DayRules:
         """The columns that a rule reads in rows which may be under other rules than its own row."""
         timeline, calendar = self.plans[0].timeline, self.book.calendar
         edges = [edge for side in self.sides.timelines for edge in side.starts[1:]]
-        edges += filter(None, [self.sides.start])
 
         def may_cross(table: str, access: Access) -> bool:
             if (spans := spans_crossed(timeline, table, access)) is None:
@@ -136,19 +134,7 @@ class DayRules:
     def changes_over_time(self, ref: Ref) -> bool:
         """Whether a run can have rows under different versions of a column."""
         sides = (side for side in self.sides.timelines if ref in side.columns)
-        is_drafted = bool(self.sides.start) and ref in self._named_by_the_draft
-        return is_drafted or any(len(set(Plan(side).versions(ref))) > 1 for side in sides)
-
-    @cached_property
-    def _named_by_the_draft(self) -> set[Ref]:
-        """The columns that the modification sets, and those that use a value that it sets."""
-        draft = self.sides.modification
-        assert draft
-        names = {name.partition("[")[0] for name, _ in targets(self.book, draft)}
-        rules = self.rulesets[0]
-        values = names & {*rules.parameters, *rules.lookups}
-        users = {user for name in values for user in rules.users.get(name, ())}
-        return users | {ref for ref in rules.columns if str(ref) in names}
+        return any(len(set(Plan(side).versions(ref))) > 1 for side in sides)
 
     def as_read(self, ref: Ref) -> list[Column]:
         """An input as `run` checks it on each side, which is as last declared, whatever the row's date."""

@@ -18,7 +18,7 @@ from semrules.columns.values import plain
 from semrules.engine.plan import version_of
 from semrules.language.calendar import LATEST
 from semrules.language.tree import Ref
-from semrules.messages.diagnostics import listed
+from semrules.messages.diagnostics import with_and
 
 _DAY = timedelta(1)
 
@@ -58,7 +58,7 @@ def joined(periods: Iterable[Period]) -> list[Period]:
 
 
 def rules_in_words(periods: Iterable[Period]) -> str:
-    return f"rules {listed(map(str, joined(periods)), 99)}"
+    return f"rules {with_and(list(map(str, joined(periods))))}"
 
 
 def periods_onward(sides: Sides) -> list[Period]:
@@ -69,7 +69,7 @@ def periods_onward(sides: Sides) -> list[Period]:
     rules = sides.timelines[0]
     book, today = rules.book, instant_of(rules.book, day_or_today(rules.book, None))
     others = (start_of_draft(book, addition) for addition in rules.selection.additions)
-    start = sides.start or min([today, *filter(None, others)])
+    start = sides.start.instant if sides.start else min([today, *(o.instant for o in others if o)])
     later = sorted({edge for side in sides.timelines for edge in side.starts if edge > start})
     periods = []
     for first, end in pairwise([start, *later, LATEST]):

@@ -40,6 +40,7 @@ class Prover:
         return settle_all(goals, self.scope, Clock(self.timeout), self.progress)
 
     def claim(self, claim: Claim, sides: Sides) -> Proof:
+        sides = sides if self.on or claim.on else sides.from_its_start()
         periods, questions = _where_it_fits(claim, sides, self.on)
         statement, goals = wording.of_a_claim(claim, sides), _distinct_goals(questions)
         if claim.kind == "possible":
@@ -68,6 +69,7 @@ class Prover:
         return evolve(proof, periods=periods, examples=examples[:1])
 
     def agreement(self, sides: Sides, unless: Claim | None) -> Proof:
+        sides = sides if self.on else sides.from_its_start()
         periods, dormant = periods_of_a_change(sides, self.on)
         questions = [about_agreement(sides, period.day, unless) for period in periods]
         statement = wording.of_agreement(sides, unless)
@@ -84,6 +86,7 @@ class Prover:
         return evolve(proof, notes=[*notes, *proof.notes])
 
     def completeness(self, sides: Sides) -> Proof:
+        sides = sides if self.on else sides.from_its_start()
         (periods, dormant), found = periods_of_a_change(sides, self.on), list[Gap]()
         questions = [about_completeness(sides, period.day, found) for period in periods]
         outcomes = self._solve(_distinct_goals(questions))
