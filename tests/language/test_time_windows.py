@@ -219,3 +219,14 @@ def test_a_window_may_start_before_any_year_that_data_can_hold(start, seed):
     assert run["settlement_periods"]["z"].to_list() == list(accumulate(PRICES))
     trace = semrules.explain("out", "z", row={"period": START + 99 * HALF}, xlsx="z.xlsx").trace
     assert trace.value == str(sum(PRICES[:100]))
+
+
+def test_a_window_of_whole_days_lacks_a_period_only_on_the_days_that_take_it_in():
+    """Row 30 is on the first Trading Day, which ends with row 67. The next has 50 periods."""
+    holed = {
+        "settlement_periods": DATA["settlement_periods"][[n for n in range(20, 200) if n != 30]]
+    }
+    theirs, own = 'day_of(p.period, "trading_day")', 'day_of(period, "trading_day")'
+    window = f"add_days({own}, -1) <= {theirs} and {theirs} < {own}"
+    draft = adding(f"sum(p.PIMB for p in settlement_periods if {window})")
+    assert gappy(semrules.run(holed, with_=draft)) == [50]

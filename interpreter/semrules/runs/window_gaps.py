@@ -7,18 +7,19 @@ come in, and a window is let go as soon as it lies within one.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterator
-from datetime import date, datetime, timedelta
+from collections.abc import Iterator
+from datetime import timedelta
+from functools import partial
 
 import polars as pl
 from attrs import define, field
 
-from semrules.columns.values import Absent
-from semrules.columns.vectors import dtype_of
+from semrules.columns.vectors import Vector, by_distinct
 from semrules.data.inputs import TimeRange
 from semrules.engine.columnar.evaluator import Columnar
 from semrules.engine.plan import Plan
 from semrules.language.conditions import Condition
+from semrules.language.functions import FUNCTIONS
 from semrules.language.rising import value_at
 from semrules.language.tree import Read, Ref
 from semrules.runs.time_windows import TimeWindow, by_rule, of_one_slice, times_by_key, windows_of
@@ -102,7 +103,7 @@ def _joined(window: TimeWindow, runs: pl.DataFrame) -> pl.DataFrame:
 
 def window_gaps(engine: Columnar, shown: TimeRange) -> WindowGaps:
     """One slice's part, for the rows whose time is `shown`."""
-    return WindowGaps(*of_one_slice(engine, shown, _regular_windows, _runs))
+    return WindowGaps(*of_one_slice(engine, shown, _regular_windows, partial(_runs, {})))
 
 
 def _regular_windows(plan: Plan) -> Iterator[TimeWindow]:
@@ -120,37 +121,31 @@ def _regular_windows(plan: Plan) -> Iterator[TimeWindow]:
             yield window._replace(keys=tuple(keys))
 
 
-def _runs(engine: Columnar, window: TimeWindow) -> pl.DataFrame:
-    calendar = engine.plan.book.calendar
-    grid = str(engine.plan.timeline.columns[window.time].grid)
+def _runs(known: dict[object, pl.DataFrame], engine: Columnar, window: TimeWindow) -> pl.DataFrame:
+    """`known` keeps the runs of each series, which several windows may be over."""
+    calendar, column = engine.plan.book.calendar, engine.plan.timeline.columns[window.time]
 
-    def following(time: date) -> date:
-        return calendar.end_of(time, grid) if isinstance(time, datetime) else time + timedelta(1)
-
-    def preceding(time: date) -> date:
-        is_instant = isinstance(time, datetime)
-        return calendar.start_of(time - _TICK, grid) if is_instant else time - timedelta(1)
+    def beside(times: pl.Series, *, is_after: bool) -> pl.Series:
+        """The start of the period, or the day, just after or just before each."""
+        if not column.grid:
+            return times + timedelta(1 if is_after else -1)
+        function, moments = ("end_of", times) if is_after else ("start_of", times - _TICK)
+        arguments = [Vector(moments), Vector(pl.Series([str(column.grid)]))]
+        return FUNCTIONS[function].on_vectors(calendar, column.type, arguments).values
 
     def edge(bound: Condition) -> pl.Series:
-        def term(time: date) -> object:
-            outside = preceding(time) if bound.is_lower_bound else time
-            value = value_at(bound.inner, outside, calendar, window.version.parameters)
-            return None if isinstance(value, Absent) else value
+        times = beside(runs["first"], is_after=False) if bound.is_lower_bound else runs["next"]
+        if isinstance(bound.inner, Read):
+            return times
+        term = partial(
+            value_at, bound.inner, calendar=calendar, parameters=window.version.parameters
+        )
+        return by_distinct(term, bound.inner.type, Vector(times)).values
 
-        times = runs["first" if bound.is_lower_bound else "next"]
-        return _mapped(times, term, dtype_of(bound.inner.type))
-
-    periods = times_by_key(engine, window, "first").unique()
-    periods = periods.with_columns(
-        next=_mapped(periods["first"], following, periods["first"].dtype)
-    )
-    runs = _joined(window._replace(bounds=()), periods)
+    if (series := (window.time, window.keys)) not in known:
+        periods = times_by_key(engine, window, "first")
+        periods = periods.with_columns(next=beside(periods["first"], is_after=True))
+        known[series] = _joined(window._replace(bounds=()), periods)
+    runs = known[series]
     edges = (edge(bound).alias(f"edge {index}") for index, bound in enumerate(window.bounds))
     return runs.with_columns(edges).drop_nulls()
-
-
-def _mapped(times: pl.Series, function: Callable[[date], object], dtype: pl.DataType) -> pl.Series:
-    distinct = times.unique().sort()
-    return pl.Series(list(map(function, distinct)), dtype=dtype).gather(
-        distinct.search_sorted(times)
-    )

@@ -38,6 +38,7 @@ def test_a_draft_comes_after_the_approved_modification_whose_claim_it_breaks():
     proof = semrules.prove(with_=draft("not_applicable if interconnector else 0"), rows=1)
     assert [one.claim.owner.id for one in proof.claims if not one.ok] == ["Mod_04_23"]
     assert proof.verdict == "refuted" and "the claims of Mod_06_19" in proof.notes[0]
+    assert str(proof).startswith("refuted  Mod_04_23")
 
 
 def test_not_every_unit_between_the_two_prices_had_an_exemption_to_lose():

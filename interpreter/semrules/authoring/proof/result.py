@@ -194,9 +194,10 @@ class Proof:
         return lines + [line for text in details for line in layout.wrapped(text, " " * 9)]
 
     def __str__(self) -> str:
+        failing_first = sorted(self.claims, key=lambda one: (one.ok, one.verdict != "refuted"))
         cases = sum(len(one.examples) for one in (self, *self.claims))
         return layout.sections(
-            *(one._as_a_claim() for one in self.claims),
+            *(one._as_a_claim() for one in failing_first),
             *(
                 [[f"{self.statement}.", *layout.labelled("note", self.notes)]]
                 if self.claims
