@@ -58,6 +58,13 @@ def test_a_claim_is_put_to_the_rules_of_years_to_come():
     assert semrules.prove(claim=claim, rulebook=book, on="2089-12-31").ok
 
 
+def test_a_claim_whose_conditions_only_later_rules_meet_is_proved_with_a_note():
+    proof = semrules.prove(claim="days: x > 0 if pay < 0 else true", rulebook=book_of())
+    assert proof.ok and proof.notes == [
+        f"Under the rules of {proof.days[0]}, no input meets its conditions."
+    ]
+
+
 def test_a_proof_says_which_dates_it_covers():
     proof = semrules.prove(claim="days: abs(pay) >= x", rulebook=book_of())
     today, later = proof.days

@@ -47,7 +47,7 @@ class Prover:
             return self._possible(statement, periods, goals)
         outcomes, notes = self._solve(goals), []
         if any(outcome.verdict == "proved" for outcome in outcomes):
-            idle = [outcome for outcome in outcomes if outcome.cause == "vacuous"]
+            idle = [one for one in outcomes if one.cause == "vacuous" and not one.limited]
             outcomes = [outcome for outcome in outcomes if outcome not in idle]
             if days := listed(plain(outcome.goal.rules.day) for outcome in idle):
                 notes.append(f"Under the rules of {days}, no input meets its conditions.")
