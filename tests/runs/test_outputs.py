@@ -219,3 +219,12 @@ def test_the_demo_names_its_data_where_it_ends_up():
     semrules.demo(out="shown")
     assert not [path for path, content in contents("shown").items() if b".partial-" in content]
     assert semrules.verify("shown/comparison/alternative").differences == []
+
+
+@pytest.mark.skipif(not hasattr(os, "waitid"), reason="needs a process that is dead and not reaped")
+def test_what_a_dead_process_left_is_cleared_even_before_it_is_reaped():
+    with subprocess.Popen([sys.executable, "-c", ""]) as child:
+        left = write(f".out.partial-{child.pid}/half.csv", "x").parent
+        os.waitid(os.P_PID, child.pid, os.WEXITED | os.WNOWAIT)
+        semrules.run(write("actions.csv", STACK), out="out")
+        assert not left.exists()

@@ -107,7 +107,9 @@ def parse(source: Text, units: Iterable[str]) -> Parsed:
     python, origins = "".join(c for c, _ in characters), [at for _, at in characters]
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("error")
+            # Other warnings can come from the garbage collector, at any moment.
+            warnings.simplefilter("error", SyntaxWarning)
+            warnings.simplefilter("error", DeprecationWarning)
             tree = ast.parse(python, mode="eval").body
     except SyntaxError as error:
         start = min(error.offset or len(python), len(python)) - 1

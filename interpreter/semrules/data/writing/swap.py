@@ -40,8 +40,9 @@ def _is_in_use(path: Path, pid: int) -> bool:
     import psutil
 
     try:
-        started = psutil.Process(pid).create_time()
-        return pid != os.getpid() and bool(started <= path.stat().st_mtime + _CLOCK_SLACK)
+        owner = psutil.Process(pid)
+        is_alive = pid != os.getpid() and owner.status() != psutil.STATUS_ZOMBIE
+        return is_alive and bool(owner.create_time() <= path.stat().st_mtime + _CLOCK_SLACK)
     except (psutil.Error, OSError, OverflowError) as error:
         return isinstance(error, psutil.AccessDenied)
 
