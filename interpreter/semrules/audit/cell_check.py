@@ -26,7 +26,7 @@ from semrules.data.cells import times
 from semrules.data.cells.numbers import Unreadable
 from semrules.messages.diagnostics import counted, listed
 
-_HAS, _RIGHT, _TURN = "@has", "@right", "@turn"
+_HAS, _RIGHT, TURN = "@has", "@right", "@turn"
 
 
 class CellCheck:
@@ -47,7 +47,7 @@ class CellCheck:
         self.file, self.has, self.right = file, has, right
         self.key, self.kinds, self.labels = key, kinds, labels
         self.rows = self._keyed(has, _HAS).join(
-            self._keyed(right, _RIGHT), [*key, _TURN], "full", nulls_equal=True
+            self._keyed(right, _RIGHT), [*key, TURN], "full", nulls_equal=True
         )
         self.pairs = self.rows.select(_HAS, _RIGHT).drop_nulls().sort(_RIGHT)
 
@@ -58,8 +58,7 @@ class CellCheck:
             distinct = frame[name].drop_nulls().unique()
             spelt = [str(_meaning(text, self.kinds.get(name, "text"))) for text in distinct]
             columns.append(frame[name].replace(distinct, pl.Series(spelt, dtype=pl.String)))
-        keys = pl.DataFrame(columns).with_row_index(place)
-        return keys.with_columns(pl.int_range(pl.len()).over(self.key).alias(_TURN))
+        return in_turn(pl.DataFrame(columns).with_row_index(place), self.key)
 
     @property
     def is_in_order(self) -> bool:
@@ -120,6 +119,16 @@ class CellCheck:
         if more := count - len(named):
             message = f"{counted(more, 'more row')} of it {'is' if more == 1 else 'are'} {kind}"
             yield {"file": self.file, "message": message, "kind": kind, "count": str(more)}
+
+
+def in_turn(records: pl.DataFrame, columns: Sequence[str]) -> pl.DataFrame:
+    """Numbers the records that are alike in those columns, so that each is matched once."""
+    turn = pl.int_range(pl.len())
+    if columns:
+        # Few tables repeat a record, and looking for one is much quicker than numbering.
+        repeats = records.select(columns).hash_rows().n_unique() < records.height
+        turn = turn.over(columns) if repeats else pl.zeros(pl.len(), pl.Int64)
+    return records.with_columns(turn.alias(TURN))
 
 
 @lru_cache(maxsize=4096)

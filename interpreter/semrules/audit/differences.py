@@ -12,12 +12,12 @@ from semrules.messages.diagnostics import counted, with_and
 
 MOST_CELLS_NAMED = 10
 Difference = dict[str, str]
-VALUE, ABSENT, EXTRA, SPELLING = "value", "absent", "extra", "spelling"
+VALUE, ABSENT, EXTRA, OTHER, SPELLING = "value", "absent", "extra", "other", "spelling"
 _NOUNS = {
     VALUE: "changed value",
     ABSENT: "absent row",
     EXTRA: "extra row",
-    "": "other difference",
+    OTHER: "other difference",
     SPELLING: "changed spelling",
 }
 
@@ -60,7 +60,11 @@ def in_order(differences: Iterable[Difference]) -> list[Difference]:
     """Changed values come first, the largest at the top, and mere spellings last."""
 
     def place(one: Difference) -> tuple[int, bool, Decimal]:
-        return list(_NOUNS).index(one.get("kind", "")), "count" in one, -Decimal(one.get("size", 0))
+        return (
+            list(_NOUNS).index(one.get("kind", OTHER)),
+            "count" in one,
+            -Decimal(one.get("size", 0)),
+        )
 
     return sorted(differences, key=place)
 
@@ -69,12 +73,12 @@ def tally(differences: Sequence[Difference]) -> dict[str, int]:
     """How many there are of each kind, with those that are only counted."""
     counts: Counter[str] = Counter()
     for one in in_order(differences):
-        counts[one.get("kind", "other")] += int(one.get("count", 1))
+        counts[one.get("kind", OTHER)] += int(one.get("count", 1))
     return dict(counts)
 
 
 def tally_in_words(differences: Sequence[Difference]) -> str:
     counts = tally(differences)
-    if list(counts) == ["other"]:
-        return counted(counts["other"], "difference")
-    return with_and([counted(n, _NOUNS.get(kind, _NOUNS[""])) for kind, n in counts.items()])
+    if list(counts) == [OTHER]:
+        return counted(counts[OTHER], "difference")
+    return with_and([counted(n, _NOUNS[kind]) for kind, n in counts.items()])

@@ -138,13 +138,10 @@ def verify(
         checked = check_sources(record, sources, progress)
     result = Verification(record.digest, len(record.manifest["files"]), list(_hashes(record)))
     found = result.differences
-    matches = None if digest is None else _digests_in(digest) == {record.digest}
-    if digest is not None and not matches:
-        why = (
-            ""
-            if len(_digests_in(digest)) == 1
-            else ", which is not one digest of 64 digits and letters"
-        )
+    given = None if digest is None else _digests_in(digest)
+    matches = None if given is None else given == {record.digest}
+    if given is not None and not matches:
+        why = "" if len(given) == 1 else ", which is not one digest of 64 digits and letters"
         message = f"the digest is {record.digest}, not the one that was given{why}"
         found.append({"file": MANIFEST, "message": message})
     try:

@@ -13,7 +13,7 @@ from semrules.book.model import Modification
 from semrules.book.selection import Addition, PathLike, RuleOptions
 from semrules.book.timeline import Timeline
 from semrules.columns.values import plain
-from semrules.messages.diagnostics import fail
+from semrules.messages.diagnostics import fail, worded
 from semrules.pages.redline import Diff, diff_of
 
 
@@ -73,7 +73,7 @@ def diff_modification(base: Timeline, asked: Addition, on: date | str | None = N
         status += ". Set against the rules that it met."
     else:
         status += f". Set against the rules of {plain(day)}."
-    warnings = tuple(f"{fault.message}. {fault.hint}" for fault in after.warnings)
+    warnings = tuple(map(worded, after.warnings))
     return diff_of(
         after.book, before.on(day), after.on(day), f"{one.id}: {one.title}", status, warnings
     )

@@ -9,7 +9,8 @@ from semrules.authoring.days import day_or_today
 from semrules.book.rules import Rule
 from semrules.book.ruleset import RuleSet
 from semrules.book.timeline import Timeline, instant_of
-from semrules.language.tree import Call, Choice, Constant, Node, Parameter, Read
+from semrules.language.conditions import tests_for_a_gap
+from semrules.language.tree import Choice, Constant, Node, Parameter, Read
 from semrules.messages.diagnostics import Diagnostic
 
 
@@ -39,15 +40,17 @@ def _lapsed_in(rule: Rule, rules: RuleSet) -> Iterator[tuple[str, str]]:
     for node in _unguarded(rule.tree) if rule.tree else ():
         if isinstance(node, Parameter) and not rules.parameters[node.name].at(rules.instant):
             yield node.name, "has no value"
-        elif isinstance(node, Read) and rules.columns[node.column].role != "input":
-            yield from (
-                [] if rules.in_force(node.column) else [(str(node.column), "is not in force")]
-            )
+        elif (
+            isinstance(node, Read)
+            and rules.columns[node.column].role != "input"
+            and not rules.in_force(node.column)
+        ):
+            yield str(node.column), "is not in force"
 
 
 def _unguarded(node: Node) -> Iterator[Node]:
     """The parts of a formula, less those that it takes only after a test of a date or of a gap."""
-    if _tests_for_a_gap(node):
+    if tests_for_a_gap(node):
         return
     yield node
     is_guarded = isinstance(node, Choice) and any(map(_is_a_guard, node.test.walk()))
@@ -55,11 +58,7 @@ def _unguarded(node: Node) -> Iterator[Node]:
         yield from _unguarded(child)
 
 
-def _tests_for_a_gap(node: Node) -> bool:
-    return isinstance(node, Call) and node.function in ("known", "exists")
-
-
 def _is_a_guard(node: Node) -> bool:
     is_a_time = isinstance(node, Parameter) and node.type.kind in ("date", "instant")
     is_a_time |= isinstance(node, Constant) and isinstance(node.value, date)
-    return is_a_time or _tests_for_a_gap(node)
+    return is_a_time or tests_for_a_gap(node)

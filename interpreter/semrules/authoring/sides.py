@@ -44,9 +44,8 @@ class Sides(NamedTuple):
         return self._replace(timelines=(dated, *self.timelines[1:]))
 
 
-def start_of_draft(book: Rulebook, asked: Addition) -> Moment | None:
+def start_of_draft(book: Rulebook, asked: Addition, one: Modification) -> Moment | None:
     """When a modification would start: on the date asked for, or on its own unless it has started."""
-    one = modification_of(book, asked)
     if start := asked_start(book, asked, one):
         return start
     if not one.effective or (
@@ -91,7 +90,7 @@ def with_and_without(base: Timeline, asked: Addition) -> tuple[Modification, Tim
 def sides_of(base: Timeline, asked: Addition, against: PathLike | None = None) -> Sides:
     """With `against`, the second side has that modification in the first one's place."""
     one, without, with_it = with_and_without(base, asked)
-    start = start_of_draft(base.book, asked)
+    start = start_of_draft(base.book, asked, one)
     if not against:
         return Sides((with_it, without), (f"With {one.id}", f"Without {one.id}"), one, start)
     rival = addition(base.book, as_text(against, "--against"))

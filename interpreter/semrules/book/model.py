@@ -119,6 +119,10 @@ class Column:
         return self.role == "rule" and not self.working
 
     @property
+    def is_result_or_check(self) -> bool:
+        return self.role in ("rule", "check") and not self.working
+
+    @property
     def has_default(self) -> bool:
         return self.role == "input" and bool(self.cases)
 

@@ -109,6 +109,11 @@ def plain(value: Value | int) -> str:
             return str(value)
 
 
+def is_missing(value: Value) -> bool:
+    """Whether a value is absent for any reason but that it does not apply."""
+    return isinstance(value, Absent) and value is not NOT_APPLICABLE
+
+
 def key_words(key: Mapping[str, Value]) -> str:
     """A key that was looked for. Text is quoted, so that '007' is seen not to be '7'."""
     spelt = (f"'{value}'" if isinstance(value, str) else plain(value) for value in key.values())

@@ -21,7 +21,7 @@ from semrules.data.guesses import Remarks
 from semrules.data.headings import Heading, Headings, agrees, folded, is_end, words_of
 from semrules.data.sheet import Sheet
 from semrules.data.zones import is_vague, named_zone
-from semrules.messages.diagnostics import Faults, Place, fail, listed, suggest
+from semrules.messages.diagnostics import Faults, Place, fail, listed, suggest, worded
 from semrules.messages.source import Block, Text
 
 
@@ -123,7 +123,7 @@ class HeadingMap:
 
     def remark_on_use(self, remarks: Remarks) -> None:
         """A slip in a heading would leave its column to a default."""
-        remarks.warnings += (f"{one.message}. {one.hint}" for one in self.warnings)
+        remarks.warnings += map(worded, self.warnings)
         for entry in self.entries:
             assert self.file
             if entry.table not in self._used:

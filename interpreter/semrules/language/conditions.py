@@ -1,4 +1,4 @@
-"""The comparisons in an aggregate's filter that set the loop's row against the rule's own."""
+"""Kinds of condition: a filter that sets the loop's row against the rule's own, and a test for a gap."""
 
 from __future__ import annotations
 
@@ -31,6 +31,11 @@ def as_condition(test: Node) -> Condition | None:
             ):
                 return Condition(inner, sign, outer)
     return None
+
+
+def tests_for_a_gap(node: Node) -> bool:
+    """Whether a node asks if a value is missing, and so has a value even where that one has none."""
+    return isinstance(node, Call) and node.function in ("known", "exists")
 
 
 def range_filters(node: Aggregate) -> dict[Node, Condition]:

@@ -115,6 +115,11 @@ class Faults:
             raise SemrulesError(*self.found)
 
 
+def worded(warning: Diagnostic) -> str:
+    """A warning and its next step as running text, without its places."""
+    return f"{warning.message}. {warning.hint}"
+
+
 def printable(text: str) -> str:
     """Blank out control characters, so that text from a file cannot drive the terminal."""
     return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)

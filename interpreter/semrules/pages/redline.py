@@ -285,11 +285,7 @@ def diff_of(
     changes = [_attributed(book, one, before, after) for one in changes_between(before, after)]
     names = [change.name.partition("[")[0] for change in changes]
     below = {ref for rules in (before, after) for ref in rules.downstream(names)}
-    shown = (
-        ref
-        for ref, column in after.columns.items()
-        if column.role in ("rule", "check") and not column.working
-    )
+    shown = (ref for ref, column in after.columns.items() if column.is_result_or_check)
     return Diff(
         title,
         context,

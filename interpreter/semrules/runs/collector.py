@@ -16,7 +16,7 @@ from semrules.columns.values import absent_of
 from semrules.data.reader import Progress, no_progress
 from semrules.engine.columnar.evaluator import Columnar
 from semrules.language.tree import Ref
-from semrules.messages.diagnostics import counted
+from semrules.messages.diagnostics import counted, worded
 from semrules.runs.assumptions import (
     Usage,
     assumptions,
@@ -42,7 +42,7 @@ from semrules.runs.tables import (
     tally,
     wanted_columns,
 )
-from semrules.runs.warnings import run_warnings, worded
+from semrules.runs.warnings import run_warnings
 
 FINDINGS_SHOWN = 10
 

@@ -10,7 +10,7 @@ from semrules.book.files.comments import CUT_TEXT
 from semrules.book.slips import SLIP
 from semrules.book.timeline import Timeline
 from semrules.language.tree import Ref
-from semrules.messages.diagnostics import Diagnostic, counted
+from semrules.messages.diagnostics import counted, worded
 from semrules.runs.assumptions import Usage
 
 _CODES_SINCE_0_3 = (CUT_TEXT, OVERRIDDEN)
@@ -42,10 +42,6 @@ def warnings_since_0_3(timeline: Timeline, usage: Usage) -> list[str]:
     """Those that release 0.2 did not give, and so that its runs are verified without."""
     of_rules = (one for one in timeline.warnings if one.code in _CODES_SINCE_0_3)
     return [*map(worded, of_rules), *_of_windows(usage, usage.gaps.counts(), _HAS_A_GAP)]
-
-
-def worded(warning: Diagnostic) -> str:
-    return f"{warning.message}. {warning.hint}"
 
 
 def _dates_set_aside(timeline: Timeline) -> Iterator[str]:

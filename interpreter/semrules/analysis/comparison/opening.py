@@ -95,7 +95,7 @@ def _comings_and_goings(
         yield f"It adds {'; and '.join(added)}."
     if removed := [ref.name for ref in before if ref not in after]:
         yield f"It removes {with_and(removed)}."
-    shared = {name: split_ref(name) for name in columns if split_ref(name) in before.keys() & after}
+    shared = {name: ref for name in columns if (ref := split_ref(name)) in before and ref in after}
 
     def shares(count: Callable[[str], int]) -> str:
         found = [
@@ -121,9 +121,7 @@ def _comings_and_goings(
 
 
 def _results_of(rules: Timeline) -> dict[Ref, None]:
-    shown = (
-        ref for ref, c in rules.columns.items() if c.role in ("rule", "check") and not c.working
-    )
+    shown = (ref for ref, c in rules.columns.items() if c.is_result_or_check)
     return dict.fromkeys(ref for ref in shown if ref not in rules.idle)
 
 

@@ -22,11 +22,12 @@ from semrules.book.timeline import spanning
 from semrules.data.reader import Progress
 from semrules.data.writing.tables import as_os_error
 from semrules.engine.columnar.evaluator import Columnar
+from semrules.messages.diagnostics import worded
 from semrules.runs.assumptions import Usage, assumptions, caveats, usage_of
 from semrules.runs.cautions.influence import Influence
 from semrules.runs.cautions.undecided import Undecided
 from semrules.runs.job import Job
-from semrules.runs.warnings import run_warnings, worded
+from semrules.runs.warnings import run_warnings
 
 _FINDINGS = "@findings"
 _ROW_GROUP = 8192

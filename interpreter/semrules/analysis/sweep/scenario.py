@@ -20,10 +20,9 @@ from semrules.book.selection import PathLike, Selection, select
 from semrules.book.timeline import Timeline
 from semrules.data.heading_map import MapFile, map_file
 from semrules.data.inputs import TimeRange
-from semrules.messages.diagnostics import Diagnostic, SemrulesError, fail, suggest
+from semrules.messages.diagnostics import Diagnostic, SemrulesError, fail, suggest, worded
 from semrules.messages.source import Block, Text
 from semrules.runs.days import read_days
-from semrules.runs.warnings import worded
 
 MOST_VARIANTS = 10_000
 

@@ -9,6 +9,7 @@ from typing import Any, Literal, NamedTuple
 
 import polars as pl
 
+from semrules.audit.cell_check import TURN, in_turn
 from semrules.audit.differences import MOST_CELLS_NAMED, Difference
 from semrules.book.structure import sort_key
 from semrules.columns.values import plain
@@ -22,7 +23,7 @@ from semrules.engine.slicing import partition
 from semrules.language.tree import Ref
 from semrules.messages.diagnostics import counted, listed
 
-_TURN, _FRESH, _SIZE = "@turn", "@fresh", "@size"
+_FRESH, _SIZE = "@fresh", "@size"
 _WORDS = {PUBLISHED: "the time of publication", EDITION: "the edition"}
 Row = Mapping[str, Any]
 
@@ -142,8 +143,8 @@ class RowCheck:
     def _report(self, table: str, stored: pl.DataFrame, fresh: pl.DataFrame) -> None:
         """Records with one key are set side by side. The largest differences are kept, and all counted."""
         key = list(self.stored.timeline.book.tables[table].key)
-        left, right = (_in_turn(side.sort(FILE, LINE), key) for side in (stored, fresh))
-        pairs = left.join(right, [*key, _TURN], "full", suffix=_FRESH, nulls_equal=True)
+        left, right = (in_turn(side.sort(FILE, LINE), key) for side in (stored, fresh))
+        pairs = left.join(right, [*key, TURN], "full", suffix=_FRESH, nulls_equal=True)
         file, line = (pl.coalesce(name + _FRESH, name) for name in (FILE, LINE))
         numbers = pairs.select(pl.selectors.numeric().cast(pl.Float64).fill_null(0))
         moves = (
@@ -161,11 +162,9 @@ class RowCheck:
     def _name_the_largest(self) -> None:
         rows = ((table, row) for table, largest in self._largest.items() for row in largest)
         for table, row in sorted(rows, key=lambda pair: -pair[1][_SIZE]):
-            names = [name for name in row if name + _FRESH in row and name != _TURN]
+            names = [name for name in row if name + _FRESH in row and name != TURN]
             has, gives = (
-                {name: row[name + side] for name in names}
-                if row[_TURN + side] is not None
-                else None
+                {name: row[name + side] for name in names} if row[TURN + side] is not None else None
                 for side in ("", _FRESH)
             )
             self._counts[table, self._origins[(gives or has or {})[FILE]].name] -= 1
@@ -201,24 +200,14 @@ class RowCheck:
             }
 
 
-def _in_turn(records: pl.DataFrame, columns: Sequence[str]) -> pl.DataFrame:
-    """Numbers the records that are alike in those columns, so that each is matched once."""
-    turn = pl.int_range(pl.len())
-    if columns:
-        # Few tables repeat a record, and looking for one is much quicker than numbering.
-        repeats = records.select(columns).hash_rows().n_unique() < records.height
-        turn = turn.over(columns) if repeats else pl.zeros(pl.len(), pl.Int64)
-    return records.with_columns(turn.alias(_TURN))
-
-
 def _unmatched(
     first: pl.DataFrame, second: pl.DataFrame, columns: Sequence[str]
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The records of each that have no like in the other."""
-    first, second, on = _in_turn(first, columns), _in_turn(second, columns), [*columns, _TURN]
+    first, second, on = in_turn(first, columns), in_turn(second, columns), [*columns, TURN]
     return (
-        first.join(second, on, "anti", nulls_equal=True).drop(_TURN),
-        second.join(first, on, "anti", nulls_equal=True).drop(_TURN),
+        first.join(second, on, "anti", nulls_equal=True).drop(TURN),
+        second.join(first, on, "anti", nulls_equal=True).drop(TURN),
     )
 
 

@@ -154,7 +154,7 @@ class DayRules:
 
     def is_shown(self, ref: Ref) -> bool:
         """Whether it is a result or a check, on either side."""
-        return any(one.role in ("rule", "check") and not one.working for one in self.declared(ref))
+        return any(one.is_result_or_check for one in self.declared(ref))
 
     def is_on_both_sides(self, ref: Ref) -> bool:
         return all(ref in side.columns for side in self.rulesets)

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from semrules.authoring.days import day_in_force, day_or_today
 from semrules.authoring.search.times import named_days
 from semrules.authoring.sides import Sides, start_of_draft
+from semrules.book.build import modification_of
 from semrules.book.claims import Claim
 from semrules.book.model import Column, Rulebook, Window
 from semrules.book.ruleset import RuleSet
@@ -68,7 +69,8 @@ def periods_onward(sides: Sides) -> list[Period]:
     """
     rules = sides.timelines[0]
     book, today = rules.book, instant_of(rules.book, day_or_today(rules.book, None))
-    others = (start_of_draft(book, addition) for addition in rules.selection.additions)
+    additions = rules.selection.additions
+    others = (start_of_draft(book, asked, modification_of(book, asked)) for asked in additions)
     start = sides.start.instant if sides.start else min([today, *(o.instant for o in others if o)])
     later = sorted({edge for side in sides.timelines for edge in side.starts if edge > start})
     periods = []

@@ -16,7 +16,7 @@ from semrules.authoring.proof.forms.terms import Term, both, either, equal, no, 
 from semrules.authoring.proof.forms.values import Gap, Symbolic
 from semrules.authoring.proof.replay import Replay
 from semrules.authoring.proof.solver import Model
-from semrules.columns.values import NOT_APPLICABLE, Absent, Value
+from semrules.columns.values import is_missing
 from semrules.language.tree import Ref
 
 
@@ -70,10 +70,6 @@ class Goal(ABC):
     @abstractmethod
     def fault_in(self, replay: Replay, encoder: Encoder, model: Model) -> Ref | None:
         """The column at fault, if the reference evaluator confirms that the goal fails."""
-
-
-def _is_missing(value: Value) -> bool:
-    return isinstance(value, Absent) and value is not NOT_APPLICABLE
 
 
 @frozen(eq=False)
@@ -132,9 +128,9 @@ class Agree(Goal):
     def fault_in(self, replay: Replay, encoder: Encoder, model: Model) -> Ref | None:
         a, b = replay.value(0, self.ref), replay.value(1, self.ref)
         excuse = self.unless is not None and replay.value(0, self.unless)
-        if excuse is True or (encoder.extent.all_may_be_empty and _is_missing(excuse)):
+        if excuse is True or (encoder.extent.all_may_be_empty and is_missing(excuse)):
             return None
-        differ = not (_is_missing(a) and _is_missing(b)) and (type(a), a) != (type(b), b)
+        differ = not (is_missing(a) and is_missing(b)) and (type(a), a) != (type(b), b)
         return self.ref if differ else None
 
 
@@ -169,7 +165,7 @@ class Complete(Goal):
 
     def fault_in(self, replay: Replay, encoder: Encoder, model: Model) -> Ref | None:
         value = replay.value(0, self.ref)
-        if self.is_only_if_new and _is_missing(replay.value(1, self.ref)):
+        if self.is_only_if_new and is_missing(replay.value(1, self.ref)):
             return None
         faults = self._faults(encoder).items()
         met = [gap for gap, holds in faults if gap.absent == value and model.holds(holds)]

@@ -19,6 +19,7 @@ from semrules.authoring.proof.goals import Agree, Goal, NeverIs, Step
 from semrules.authoring.sides import Sides
 from semrules.book.claims import Claim
 from semrules.book.model import Rulebook
+from semrules.language.conditions import tests_for_a_gap
 from semrules.language.rows import child_joins
 from semrules.language.tree import (
     Aggregate,
@@ -54,7 +55,7 @@ class Question:
     def tests_for_gaps(self) -> bool:
         """Whether its own formulas ask if a value is missing, and so can be false of incomplete data."""
         nodes = (node for formula in self.rules.hidden.values() for node in formula.walk())
-        return any(isinstance(n, Call) and n.function in ("exists", "known") for n in nodes)
+        return any(map(tests_for_a_gap, nodes))
 
 
 def widening(rules: DayRules, tops: Sequence[Ref], computed: Collection[Ref]) -> list[Step]:

@@ -8,6 +8,7 @@ one row of real data. Nothing here forbids that, so whatever holds of these rows
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from functools import cache, partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -95,6 +96,8 @@ class World:
         self.groups: list[Group] = []
         self.limited: dict[Limit, None] = {}
         self._by_key: dict[Hashable, Row] = {}
+        timeline = extent.rules.plans[0].timeline
+        self._may_leave_its_bounds = cache(partial(may_leave_its_bounds, timeline))
 
     def key_columns(self, table: str) -> list[Column]:
         return [self.book.columns[Ref(table, name)] for name in self.book.tables[table].key]
@@ -107,7 +110,7 @@ class World:
             raise NotEncodable(f"it needs more than {MOST_ROWS:,} rows in all; try fewer --rows")
         cells = {}
         for column, read in zip(self.key_columns(table), self.key_reads(table), strict=True):
-            is_loose = may_leave_its_bounds(self.extent.rules.plans[0].timeline, column.ref)
+            is_loose = self._may_leave_its_bounds(column.ref)
             make = self.theory.unbounded_variable if is_loose else self.theory.variable
             cells[column.ref] = Given(term := ties[read] if read in ties else make(column))
             if read in ties or is_loose:

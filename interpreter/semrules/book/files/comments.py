@@ -9,6 +9,7 @@ from semrules.messages.source import Text
 
 CUT_TEXT = "comment"  # the code of these diagnostics
 QUOTE_IT = "If it is part of the text, put the whole value in quotes."
+_HASH_AHEAD = re.compile(r"\s+#")  # few values have one, and every value is looked at on starting
 _COMMENT = re.compile(r"[ \t]+#.*")
 # A deliberate comment has a space after its sign. These are "Meter #2", "Meter # 2" and "Account #".
 _PART_OF_THE_TEXT = re.compile(r"[ \t]+#[^\s#]| #(?: \d|[ \t]*$)")
@@ -24,6 +25,8 @@ def comment_after(text: Text) -> str:
 
 def cut_warning(text: Text, indent: int) -> Diagnostic | None:
     """A warning if an unquoted value, of a key at column `indent`, probably goes on after a `#`."""
+    if not _HASH_AHEAD.match(text.file.content, text.end):
+        return None
     if text and not any(map(str.isalpha, text)):  # no number or date goes on in that way
         return None
     content, lost = text.file.content, comment_after(text)

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, cast
 
 from semrules.columns.scaling import choose
 from semrules.columns.series import broadcast, differs, physical, true_rows
-from semrules.columns.values import EXACT, NOT_APPLICABLE, Absent, Value, worst
+from semrules.columns.values import EXACT, NOT_APPLICABLE, Absent, Value, is_missing, worst
 from semrules.columns.vectors import Vector, not_applicable, vector_of
 from semrules.language.functions.sequences import (
     Arguments,
@@ -70,7 +70,7 @@ def _draw(
         spent = used.get(window, _ZERO)
         known = gap is None and not isinstance(spent, Absent)
         used[window] = spent + answer if known else worst([spent, gap])
-        if _is_missing(window[1]):
+        if is_missing(window[1]):
             unplaced[window[0]] = window[1]
     return result
 
@@ -146,7 +146,7 @@ def balances(rows: Arguments, position: int, state: State) -> list[LimitBalance]
         drawn_by = [
             index
             for index, (row, answer) in enumerate(zip(rows, answers, strict=False))
-            if _draws(answer) and (row[place] == window or _is_missing(row[place]))
+            if _draws(answer) and (row[place] == window or is_missing(row[place]))
         ]
         found.append(LimitBalance(place - 1, used, left, _used_in(state, place, window), drawn_by))
     return found
@@ -157,10 +157,6 @@ def _used_in(state: State, place: int, window: Value) -> Any:
     held = [row[-1] for row in state if row[0] == place // 2 - 1 and row[1:-1] in ((), (window,))]
     gap = worst(held)
     return next(iter(held), None) if gap is None else gap
-
-
-def _is_missing(value: Value) -> bool:
-    return isinstance(value, Absent) and value is not NOT_APPLICABLE
 
 
 def _is_state(state: State) -> bool:
