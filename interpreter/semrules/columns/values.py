@@ -8,7 +8,7 @@ from datetime import UTC, date, datetime
 from decimal import ROUND_HALF_EVEN, Context, Decimal
 from enum import IntEnum
 from functools import cache
-from typing import Any
+from typing import Any, TypeGuard
 
 from attrs import frozen
 
@@ -109,7 +109,7 @@ def plain(value: Value | int) -> str:
             return str(value)
 
 
-def is_missing(value: Value) -> bool:
+def is_missing(value: Value | None) -> TypeGuard[Absent]:
     """Whether a value is absent for any reason but that it does not apply."""
     return isinstance(value, Absent) and value is not NOT_APPLICABLE
 

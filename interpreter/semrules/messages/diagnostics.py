@@ -115,9 +115,9 @@ class Faults:
             raise SemrulesError(*self.found)
 
 
-def worded(warning: Diagnostic) -> str:
-    """A warning and its next step as running text, without its places."""
-    return f"{warning.message}. {warning.hint}"
+def worded(fault: Diagnostic) -> str:
+    """A warning or an error, and its next step, as running text without its places."""
+    return f"{fault.message}. {fault.hint}"
 
 
 def printable(text: str) -> str:

@@ -35,7 +35,7 @@ from semrules.book.model import Column
 from semrules.book.rules import Rule
 from semrules.book.ruleset import RuleSet
 from semrules.book.structure import clock
-from semrules.columns.values import NOT_APPLICABLE, Absent, Value, from_cell
+from semrules.columns.values import NOT_APPLICABLE, Absent, Value, from_cell, is_missing
 from semrules.engine.plan import Cell, out_of_domain
 from semrules.engine.reference.context import Location
 from semrules.engine.reference.steps import Derivation
@@ -325,10 +325,9 @@ class Builder:
             return made
         # An error does not say whether the data lacks a whole table or column, so that is taken as it is now.
         x, roots = self.algebra.short(terms[0]), self.roots.of([node], here.table, here.inner_table)
-        is_missing = isinstance(x.value, Absent) and x.value is not NOT_APPLICABLE
         what = f"Whether the data covers {self.title(node.arguments[0], here)}"
         self.paper.limit(Limit(what, f"NOT(ISERROR({x.text}))", roots))
-        otherwise = literal(made.value).text if is_missing else MISSING
+        otherwise = literal(made.value).text if is_missing(x.value) else MISSING
         return Term(
             f"IFERROR({x.within(SUM)}<>{NA},{otherwise})", made.value, may_be_uncovered=True
         )

@@ -11,7 +11,7 @@ from typing import Any
 
 from semrules.audit.live.paper import TOKEN, Block, Entry, Input, Limit, Paper, Step
 from semrules.audit.live.terms import MISSING, NA, call, literal
-from semrules.columns.values import NOT_APPLICABLE, Absent, Value, plain
+from semrules.columns.values import NOT_APPLICABLE, Absent, Value, is_missing, plain
 from semrules.data.sheet import cell_name
 from semrules.data.writing.sheets import DAY, INSTANT, RED, TRUTH, Book, height_of, write_text
 from semrules.data.writing.workbook import DIGITS, shown_number
@@ -199,11 +199,7 @@ class Sheets:
             rule = (
                 ". ".join(filter(None, [step.title.rstrip("."), step.drafting])) if is_new else ""
             )
-            reason = (
-                f"Missing: {step.value.reason}."
-                if isinstance(step.value, Absent) and step.value is not NOT_APPLICABLE
-                else ""
-            )
+            reason = f"Missing: {step.value.reason}." if is_missing(step.value) else ""
             rule = " ".join(
                 filter(
                     None,

@@ -23,7 +23,7 @@ from semrules.audit.live.sheets import (
     shown_as,
 )
 from semrules.audit.live.terms import NA
-from semrules.columns.values import NOT_APPLICABLE, Absent
+from semrules.columns.values import is_missing
 from semrules.data.sheet import cell_name
 from semrules.data.writing.documents import mark
 from semrules.data.writing.folders import whole_file
@@ -157,11 +157,7 @@ def _write_figure(
     sheets.formula(sheet, page.row, 0, verdict, book.style("alert"))
     page.row += 1
     value, origin = result.value, result.origin
-    reason = (
-        f"It is missing: {value.reason}."
-        if isinstance(value, Absent) and value is not NOT_APPLICABLE
-        else ""
-    )
+    reason = f"It is missing: {value.reason}." if is_missing(value) else ""
     cite = f"{authority(result)} ({origin.basis})." if origin else ""
     page.section("The rule", list(filter(None, [result.drafting, cite, reason])))
     page.section(

@@ -15,7 +15,7 @@ from semrules.authoring.proof.goals import Complete, Step
 from semrules.authoring.proof.questions import Question, widening
 from semrules.authoring.sides import Sides
 from semrules.book.rules import link_keys
-from semrules.columns.values import NOT_APPLICABLE, Absent
+from semrules.columns.values import Absent, is_missing
 from semrules.language.functions import AGGREGATES
 from semrules.language.tree import Aggregate, Call, Constant, Lookup, Node, Ordered, Ref
 from semrules.messages.diagnostics import listed
@@ -88,7 +88,7 @@ def _nodes(rules: DayRules, refs: Sequence[Ref]) -> Iterator[tuple[Ref, Node]]:
 
 def _stated_reason(node: Node) -> str:
     value = node.value if isinstance(node, Constant) else None
-    return value.reason if isinstance(value, Absent) and value is not NOT_APPLICABLE else ""
+    return value.reason if is_missing(value) else ""
 
 
 def _needs_rows(node: Node) -> bool:

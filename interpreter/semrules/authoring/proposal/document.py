@@ -21,7 +21,7 @@ from semrules.book.amend import split_ref
 from semrules.book.citations import documents_in
 from semrules.book.model import Modification
 from semrules.data.writing.documents import mark
-from semrules.messages.diagnostics import counted, listed
+from semrules.messages.diagnostics import counted, listed, worded
 from semrules.messages.layout import told
 from semrules.pages import charts
 from semrules.pages.amendments import Amendment
@@ -272,9 +272,7 @@ class Proposing:
                 for table, (names, *rows) in grids:
                     self._rows(f"{label}: {table}", table, names, rows, len(rows))
             for fault in faults:
-                self.word.text(
-                    f"{fault.message}. {fault.hint}".strip(), style=ALERT, lead="It fails."
-                )
+                self.word.text(worded(fault).strip(), style=ALERT, lead="It fails.")
             if not faults:
                 self.word.text("The rules give every expected figure.", lead="It passes.")
 

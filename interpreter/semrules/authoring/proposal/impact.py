@@ -21,7 +21,7 @@ from semrules.messages.diagnostics import Place, fail, listed
 from semrules.pages.redline import Diff, changes_between
 from semrules.runs.days import days_text
 from semrules.runs.record.handle import Record, open_records
-from semrules.runs.record.stored_comparison import corrected_opening
+from semrules.runs.record.stored_comparison import with_corrected_opening
 
 _CENT = Decimal("0.01")
 
@@ -70,7 +70,7 @@ def read_impact(folder: Path, one: Modification, base: Timeline, diff: Diff, day
         )
     try:
         _check_figures(summary)
-        summary = {**summary, **corrected_opening(summary)}
+        summary = with_corrected_opening(summary)
         files = listed([Path(name).name for name in jobs[0].inputs.files], 8)
         days = days_text(summary.get("days"))
         about = f"Data: {files}. {days} The comparison's digest: {manifest.digest}."

@@ -9,13 +9,13 @@ from decimal import Decimal
 from attrs import evolve
 
 from semrules.columns.values import (
-    NOT_APPLICABLE,
     OUT_OF_RANGE,
     WHOLE_LIMIT,
     Absent,
     Cause,
     Value,
     from_cell,
+    is_missing,
     missing,
     worst,
 )
@@ -90,7 +90,7 @@ class Reference:
             return Derivation(cell, from_cell(supplied), True, len(self.plan.timeline.starts) - 1)
         worked = self.work(cell)
         value = worked.value
-        if isinstance(value, Absent) and value is not NOT_APPLICABLE:
+        if is_missing(value):
             if supplied is not None:
                 return evolve(worked, value=from_cell(supplied), supplied=True)
             if column is not None and value.cause == Cause.UNCOVERED:

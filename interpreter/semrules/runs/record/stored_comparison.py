@@ -13,23 +13,20 @@ _EARLIER = (
 )
 
 
-def corrected_opening(content: Mapping[str, Any]) -> dict[str, list[str]]:
-    """Release 0.2 opened with these words where results gained a value, as a new payment does.
-
-    The answer is empty if there is nothing to correct.
-    """
+def with_corrected_opening(content: Mapping[str, Any]) -> Mapping[str, Any]:
+    """Release 0.2 opened with these words where results gained a value, as a new payment does."""
     opening = list(content.get("opening", ()))
     if len(opening) < 2 or not opening[1].startswith("No figure changes; "):
-        return {}
+        return content
     names = with_and([name for name, counts in content["columns"].items() if counts["gained"]])
     opening[1] = f"It gives a value, where there was none, to {names}. No other figure changes."
-    return {"opening": opening}
+    return {**content, "opening": opening}
 
 
 def stored_comparison(content: Mapping[str, Any]) -> Mapping[str, Any]:
     """What release 0.1 did not count is given as none, with a caution that says so."""
     if "cannot_tell" in content:
-        return {**content, **corrected_opening(content)}
+        return with_corrected_opening(content)
     none = {"cannot_tell": 0}
     return {
         **none,
