@@ -1,7 +1,7 @@
 """Prints assumptions.md from the shipped rulebook. `make docs` runs it."""
 
 import semrules
-from semrules.book.build import standing, timeline
+from semrules.book.build import baseline_timeline, timeline
 from semrules.book.selection import Addition, Selection
 
 
@@ -10,7 +10,10 @@ def provisions(book):
     proposals = (one.id for one in book.modifications.values() if one.status != "approved")
     for rules in (
         r
-        for one in (standing(book), *(timeline(book, Selection((Addition(p),))) for p in proposals))
+        for one in (
+            baseline_timeline(book),
+            *(timeline(book, Selection((Addition(p),))) for p in proposals),
+        )
         for r in one.rulesets
     ):
         for column in rules.columns.values():

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import settings
 
 import semrules
-from semrules.data import inputs
+from semrules.data.records import inputs
 from semrules.engine.slicing import loading, partition
 from support import ROOT, SEMO
 

@@ -261,7 +261,7 @@ def as_if_large(large=True):
 def in_slices(rows):
     with (
         patch("semrules.engine.slicing.partition.SLICE_ROWS", rows),
-        patch("semrules.data.inputs.SAMPLED", 1),
+        patch("semrules.data.records.inputs.SAMPLED", 1),
     ):
         yield
 

@@ -13,15 +13,15 @@ from office import calculated, needs_office, records, retyped, shows
 from random_rules import EXAMPLES, TIMES, Formulas, in_slices
 from semrules import SemrulesError
 from semrules.audit.live.workbook import build, write_live
-from semrules.book.build import standing
-from semrules.columns.values import plain
+from semrules.book.build import baseline_timeline
+from semrules.columns.values import format_value
 from semrules.data.reader import read_data
 from semrules.engine.plan import Cell, Plan
-from semrules.engine.reference.evaluator import Reference
+from semrules.engine.reference.evaluator import ReferenceEvaluator
 from semrules.language.tree import Ref
 from semrules.runs.job import Job
 from semrules.tracing.explorer import Explorer
-from semrules.tracing.text import row_words
+from semrules.tracing.text import format_row
 from toy import toy
 
 pytestmark = needs_office
@@ -41,7 +41,7 @@ def edited(data, listed, chance):
     for table, frame in data.items():
         columns = frame.to_dict(as_series=False)
         for row in range(frame.height):
-            words = row_words({key: plain(columns[key][row]) for key in KEYS[table]})
+            words = format_row({key: format_value(columns[key][row]) for key in KEYS[table]})
             for name in columns:
                 if (name, words) in listed and chance.random() < 0.25:
                     new = chance.choice(NEW.get(name, NUMBERS))
@@ -65,11 +65,11 @@ def values_of(timeline, data, ref):
         rows = job.evaluator().rows
     except SemrulesError:  # an empty cell leaves a derived row in doubt
         return {}
-    reference, key = Reference(job.plan, rows), job.timeline.book.tables[ref.table].key
+    reference, key = ReferenceEvaluator(job.plan, rows), job.timeline.book.tables[ref.table].key
     return {
-        tuple((name, plain(reference.value(Cell(Ref(ref.table, name), row)))) for name in key): (
-            reference.value(Cell(ref, row))
-        )
+        tuple(
+            (name, format_value(reference.value(Cell(Ref(ref.table, name), row)))) for name in key
+        ): (reference.value(Cell(ref, row)))
         for row in range(rows.height(ref.table))
     }
 
@@ -86,7 +86,7 @@ def cases_of(seed):
         met, rules = maker.derived()
         changes = None
     book = toy(rules, changes, chance.choice(["t", "t", "t", "at"]), met)
-    timeline, data = standing(book), maker.data()
+    timeline, data = baseline_timeline(book), maker.data()
     size = chance.choice([2, 100, 100])
     for name in rules:
         ref, path = Ref(*name.split(".")), Path(f"{seed}-{name}.xlsx")

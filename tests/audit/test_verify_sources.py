@@ -12,7 +12,7 @@ import polars as pl
 import pytest
 
 import semrules
-from semrules.data import inputs
+from semrules.data.records import inputs
 from stand_in import StandIn, times
 from support import MARKET, ROOT, STACK, cli, edit, mend, refusal, workbook, write, zipped
 

@@ -5,8 +5,8 @@ import pytest
 
 import semrules
 from semrules.authoring.draft import draft_text
-from semrules.book.build import standing, timeline
-from semrules.book.fixed import beneath
+from semrules.book.build import baseline_timeline, timeline
+from semrules.book.fixed import dependencies
 from semrules.book.selection import Addition, Selection
 from semrules.pages.redline import changes_between
 from support import cli, draft, edit, refusal, write
@@ -56,7 +56,7 @@ def test_tables_says_what_to_supply():
 
 
 def test_a_fresh_draft_of_anything_is_valid_and_changes_nothing():
-    rules = standing(semrules.load())
+    rules = baseline_timeline(semrules.load())
     book, today = rules.book, rules.rulesets[-1]
     columns = (
         ref
@@ -64,7 +64,7 @@ def test_a_fresh_draft_of_anything_is_valid_and_changes_nothing():
         if ref.name.isidentifier() and ref.name not in book.tables[ref.table].key
     )
     hidden = (ref for ref, rule in today.rules.items() if rule.column.role == "structure")
-    structure = {read for ref in hidden for read in beneath(book, today.rules, ref)}
+    structure = {read for ref in hidden for read in dependencies(book, today.rules, ref)}
     text = draft_text(
         rules,
         "All",

@@ -10,7 +10,7 @@ import pytest
 
 import semrules
 from random_rules import EXAMPLES, Formulas
-from semrules.book.build import standing
+from semrules.book.build import baseline_timeline
 from semrules.book.drafting import formulas
 from semrules.book.drafting.clauses import Drafting
 from semrules.language import functions
@@ -20,7 +20,7 @@ from toy import toy
 
 
 def worded(formula, target="items.z", kind="number"):
-    timeline = standing(toy({target: (kind, formula)}))
+    timeline = baseline_timeline(toy({target: (kind, formula)}))
     rules = timeline.on(date(2024, 1, 1))
     rule = rules.rules[Ref(*target.split("."))]
     return Drafting(timeline.book, rules).sentence(rule), rule.meaning
@@ -160,7 +160,9 @@ def test_the_list_says_what_no_rows_a_tie_and_a_bound_give():
 
 
 def test_children_by_a_link_that_shifts_its_key_are_marked_and_explained():
-    timeline = standing(toy({"groups.z": "sum(r.x for r in items)"}, group_key="add_hours(t, -24)"))
+    timeline = baseline_timeline(
+        toy({"groups.z": "sum(r.x for r in items)"}, group_key="add_hours(t, -24)")
+    )
     rules = timeline.rulesets[-1]
     drafting, rule = Drafting(timeline.book, rules), rules.rules[Ref("groups", "z")]
     assert drafting.sentence(rule) == "z = Sum(x′) over all items."

@@ -95,7 +95,7 @@ def mangled(text):
 @given(mangled((ROOT / "rulebook/modifications/Mod_01_20.yaml").read_text("utf-8")))
 def test_a_mangled_modification_loads_or_is_refused_with_a_place(text):
     try:
-        assert timeline(semrules.load(), Selection((Addition("m.yaml", text),))).asked
+        assert timeline(semrules.load(), Selection((Addition("m.yaml", text),))).requested
     except semrules.SemrulesError as error:
         assert all(fault.places for fault in error.diagnostics)
         assert str(error)

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import semrules
-from semrules.data import inputs
+from semrules.data.records import inputs
 from support import STACK, price, refusal, workbook, write
 
 FLOATS = {

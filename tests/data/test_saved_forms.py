@@ -13,8 +13,8 @@ import pytest
 import xlsxwriter
 
 import semrules
-from semrules.data import inputs
 from semrules.data.formats import decoding, frames
+from semrules.data.records import inputs
 from support import refusal, write
 
 HEADER = ["period", "action", "unit", "PBO", "QBOA", "FSO", "FNM"]

@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 
 import semrules
 from random_rules import EXAMPLES, TIMES, Formulas, as_if_large, outcome
-from semrules.book.build import standing
+from semrules.book.build import baseline_timeline
 from semrules.data.reader import read_data
 from semrules.engine.columnar.replay import replayer
 from semrules.engine.plan import Cell, Plan
-from semrules.engine.reference.evaluator import Reference
+from semrules.engine.reference.evaluator import ReferenceEvaluator
 from semrules.language.tree import Ref
 from semrules.runs.job import Job
 from toy import toy
@@ -30,10 +30,10 @@ def test_the_evaluators_agree_on_random_formulas_and_data(seed, huge, large):
 def check_agreement(seed, huge):
     maker = Formulas(random.Random(seed), huge)
     rules, changes = maker.rulebook()
-    timeline = standing(toy(rules, changes))
+    timeline = baseline_timeline(toy(rules, changes))
     job = Job(Plan(timeline), read_data(maker.data(), timeline))
     engine = job.evaluator()
-    reference, replay = Reference(job.plan, engine.rows), replayer(engine)
+    reference, replay = ReferenceEvaluator(job.plan, engine.rows), replayer(engine)
     for ref in (Ref(*name.split(".")) for name in rules):
         cells = [Cell(ref, row) for row in range(engine.rows.height(ref.table))]
         expected = [reference.value(cell) for cell in cells]

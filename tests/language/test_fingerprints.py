@@ -1,10 +1,12 @@
-from semrules.book.build import standing
+from semrules.book.build import baseline_timeline
 from semrules.language.tree import Ref
 from toy import toy
 
 
 def meaning(formula):
-    return standing(toy({"groups.z": formula})).rulesets[0].rules[Ref("groups", "z")].meaning
+    return (
+        baseline_timeline(toy({"groups.z": formula})).rulesets[0].rules[Ref("groups", "z")].meaning
+    )
 
 
 def test_layout_brackets_and_loop_variables_do_not_count():

@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 
 import semrules
-from semrules.columns.values import plain
+from semrules.columns.values import format_value
 from toy import toy
 
 ROW = {"t": "2024-01-18T12:00:00Z", "i": "1", "x": None, "n": "3", "b": None, "s": "p"}
@@ -99,7 +99,7 @@ def test_a_formula_has_its_meaning(case, engine):
         assert " " in expected
         assert expected in reasons[0]
     else:
-        assert ("not_applicable" if value is None else plain(value)) == expected
+        assert ("not_applicable" if value is None else format_value(value)) == expected
 
 
 def test_a_parameter_has_no_value_in_a_gap_between_its_dates():

@@ -9,7 +9,7 @@ import pytest
 
 import semrules
 from semrules.authoring.show import describe
-from semrules.book.build import standing, timeline
+from semrules.book.build import baseline_timeline, timeline
 from semrules.book.citations import cites, clauses
 from semrules.book.selection import Addition, Selection
 from semrules.cli.main import app
@@ -98,7 +98,7 @@ def citations():
         one.id: {one.effective.origin.cite} for one in book.modifications.values() if one.effective
     }
     for one in (
-        standing(book),
+        baseline_timeline(book),
         *(timeline(book, Selection((Addition(name),))) for name in book.modifications),
     ):
         for rules in one.rulesets:

@@ -4,7 +4,7 @@ import inspect
 import re
 
 import semrules
-from semrules.book.build import standing
+from semrules.book.build import baseline_timeline
 from semrules.cli.main import app
 from support import ROOT
 
@@ -12,7 +12,7 @@ PACKAGE = ROOT / "interpreter/semrules"
 
 
 def test_the_interpreter_knows_nothing_of_the_market():
-    rules = standing(semrules.load())
+    rules = baseline_timeline(semrules.load())
     symbols = {ref.name for ref in rules.columns if re.fullmatch("q?[A-Z0-9]{2,}", ref.name)}
     names = {
         *symbols,

@@ -6,7 +6,7 @@ import polars as pl
 import pytest
 
 import semrules
-from semrules.data import inputs
+from semrules.data.records import inputs
 from semrules.engine.columnar import aggregates
 from support import refusal
 from toy import toy

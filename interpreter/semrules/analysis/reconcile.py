@@ -10,19 +10,19 @@ from typing import Any, Unpack
 import polars as pl
 from attrs import asdict, frozen
 
-from semrules.book.build import chosen
+from semrules.book.build import select_rules
 from semrules.book.model import Column
 from semrules.book.selection import PathLike, RuleOptions
 from semrules.columns.values import FIRST_UNCOVERED_CODE, NOT_APPLICABLE
 from semrules.data.cells.conventions import stated_conventions
-from semrules.data.heading_map import MapOption
+from semrules.data.formats.sheet import FILE, LINE
+from semrules.data.matching.heading_map import MapOption
 from semrules.data.reader import Data, Progress, no_progress
-from semrules.data.sheet import FILE, LINE
-from semrules.data.writing.folders import whole_folder, write_manifest
+from semrules.data.writing.folders import atomic_folder, write_manifest
 from semrules.data.writing.pandas_frames import to_pandas, with_numbers
 from semrules.data.writing.spelling import as_text, key_text
 from semrules.data.writing.tables import write_table
-from semrules.engine.columnar.evaluator import Columnar
+from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.language.tree import Ref
 from semrules.messages import layout
 from semrules.messages.diagnostics import counted, listed
@@ -126,11 +126,11 @@ def reconcile(
     **rules: Unpack[RuleOptions],
 ) -> Reconciliation:
     """Compare each result that the data also supplies, at the precision that it is published to."""
-    timeline, days = chosen(rules), read_days(from_, to)
+    timeline, days = select_rules(rules), read_days(from_, to)
     plan = make_plan(timeline, given)
     job = read_job(data, plan, stated_conventions(timezone, decimal, map), days, progress)
 
-    def one(engine: Columnar) -> tuple[list[_Compared], Usage, DayCover]:
+    def one(engine: ColumnarEvaluator) -> tuple[list[_Compared], Usage, DayCover]:
         compared = [_compare(job, engine, column) for column in engine.supplied_results()]
         return compared, usage_of(engine, job.window), DayCover.of(engine, days)
 
@@ -146,7 +146,7 @@ def reconcile(
     )
     result = _summed(job, found, usage.over_whole_tables(), cover)
     if out is not None:
-        with whole_folder(Path(out), job.inputs.files) as folder:
+        with atomic_folder(Path(out), job.inputs.files) as folder:
             write_table(
                 folder / "mismatches.csv", result.mismatches, numeric=("computed", "published")
             )
@@ -165,7 +165,7 @@ class _Compared:
     reasons: list[str]  # why published cells were not compared
 
 
-def _compare(job: Job, engine: Columnar, column: Column) -> _Compared:
+def _compare(job: Job, engine: ColumnarEvaluator, column: Column) -> _Compared:
     ref, key = column.ref, job.timeline.book.tables[column.ref.table].key
     frame = engine.rows.frames[ref.table]
     published, computed, codes, both, differ = side_by_side(engine, column, job.window)
@@ -217,10 +217,10 @@ def _summed(job: Job, parts: Sequence[_Compared], usage: Usage, cover: DayCover)
         "warnings": [
             *(f"{one.message}." for one in job.timeline.warnings),
             *run_warnings(job.timeline, usage),
-            *job.inputs.remarks.warnings,
+            *job.inputs.log.warnings,
         ],
-        "notes": job.inputs.remarks.notes,
-        "guesses": list(map(asdict, job.inputs.remarks.guesses)),
+        "notes": job.inputs.log.notes,
+        "guesses": list(map(asdict, job.inputs.log.guesses)),
     }
     return Reconciliation(
         summary,

@@ -9,17 +9,17 @@ from typing import Unpack
 
 from attrs import evolve
 
-from semrules.book.build import chosen
-from semrules.book.selection import PathLike, RuleOptions, several
+from semrules.book.build import select_rules
+from semrules.book.selection import PathLike, RuleOptions, as_list
 from semrules.data.cells.conventions import stated_conventions
-from semrules.data.heading_map import MapOption
+from semrules.data.matching.heading_map import MapOption
 from semrules.data.reader import Data, Progress, no_progress
-from semrules.data.writing.folders import check_replaceable, whole_folder
+from semrules.data.writing.folders import atomic_folder, check_replaceable
 from semrules.data.writing.tables import FORMATS
 from semrules.messages.diagnostics import fail
 from semrules.runs.collector import Collector, collect
 from semrules.runs.days import Day, read_days
-from semrules.runs.job import ENGINES, make_plan, one_of, read_job
+from semrules.runs.job import ENGINES, check_choice, make_plan, read_job
 from semrules.runs.record.handle import WORKBOOK
 from semrules.runs.record.seal import seal, storing_inputs
 from semrules.runs.result import Run
@@ -50,10 +50,10 @@ def run(
     a sealed run folder is written. `from_` and `to` are the first and last days to keep.
     With `strict`, a missing cell makes the result's `ok` false.
     """
-    timeline, days = chosen(rules), read_days(from_, to)
-    one_of(format, FORMATS, "--format")
-    one_of(engine, ENGINES, "--engine")
-    plan, wanted = make_plan(timeline, given), tuple(timeline.find(name) for name in several(only))
+    timeline, days = select_rules(rules), read_days(from_, to)
+    check_choice(format, FORMATS, "--format")
+    check_choice(engine, ENGINES, "--engine")
+    plan, wanted = make_plan(timeline, given), tuple(timeline.find(name) for name in as_list(only))
     check_out(out, workbook=workbook)
     stated = stated_conventions(timezone, decimal, map)
     job = read_job(data, plan, stated, days, progress, hashed=out is not None)
@@ -61,7 +61,7 @@ def run(
     if out is None:
         collector = collect(job, None, format, progress)
         return Run(collector, collector.summary(), None, strict=strict)
-    with whole_folder(Path(out), job.inputs.files) as folder:
+    with atomic_folder(Path(out), job.inputs.files) as folder:
         with storing_inputs(job.inputs, folder):
             collector = collect(job, folder, format, progress)
         summary = collector.summary()

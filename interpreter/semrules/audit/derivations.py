@@ -7,9 +7,9 @@ import random
 from attrs import evolve
 
 from semrules.audit.differences import Difference
-from semrules.columns.values import Value, plain
+from semrules.columns.values import Value, format_value
 from semrules.data.writing.spelling import key_text
-from semrules.engine.columnar.evaluator import Columnar
+from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.columnar.replay import replayer
 from semrules.engine.plan import Cell
 from semrules.runs.collector import Evaluated
@@ -55,15 +55,15 @@ class Derivations:
                 if folded * self.slices > ROWS_A_COLUMN:
                     break
 
-    def _compare(self, engine: Columnar, cell: Cell, again: Value) -> None:
+    def _compare(self, engine: ColumnarEvaluator, cell: Cell, again: Value) -> None:
         ref, frame = cell.column, engine.rows.frames[cell.column.table]
         key = engine.plan.book.tables[ref.table].key
         self.derived.add(hash((ref, *(frame[name][cell.row] for name in key))))
         if again != (bulk := engine.column(ref).at(cell.row)):
             keys = key_text(frame.slice(cell.row, 1), key)[0]
             message = (
-                f"{ref.name} for {keys} is {plain(bulk)}, "
-                f"but the reference evaluator gives {plain(again)}"
+                f"{ref.name} for {keys} is {format_value(bulk)}, "
+                f"but the reference evaluator gives {format_value(again)}"
             )
             file = file_of(ref.table, self.format)
             self.differences.append(

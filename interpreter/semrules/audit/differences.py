@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from semrules.columns.values import EXACT, plain
+from semrules.columns.values import EXACT, format_value
 from semrules.messages.diagnostics import counted, with_and
 
 MOST_CELLS_NAMED = 10
@@ -48,7 +48,7 @@ def largest_of(file: str, cells: Iterable[ChangedCell], counts: Counter[str]) ->
     for cell in sorted(cells, key=lambda cell: -cell.size):
         if len(named) < MOST_CELLS_NAMED or left[cell.group] == counts[cell.group]:
             left[cell.group] -= 1
-            named.append(cell.difference | {"kind": VALUE, "size": plain(cell.size)})
+            named.append(cell.difference | {"kind": VALUE, "size": format_value(cell.size)})
     if rest := +left:
         groups = with_and([f"{count:,} in {group}" for group, count in rest.most_common()])
         message = f"{counted(rest.total(), 'more value')} changed, by no more than those: {groups}"

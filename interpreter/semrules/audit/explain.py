@@ -23,7 +23,7 @@ from semrules.runs.record.handle import Record, open_records
 from semrules.runs.result import Run
 from semrules.tracing.divergence import Divergence, divergence
 from semrules.tracing.explorer import ROWS_IN_FULL, ROWS_IN_TEXT, Explorer, side_by_side
-from semrules.tracing.text import row_words, tree_lines
+from semrules.tracing.text import format_row, tree_lines
 from semrules.tracing.trace import Trace
 
 
@@ -166,7 +166,10 @@ def _write(path: Path, result: Explanation | Divergence | Reach, provenance: Seq
     values: dict[str, Any]
     if isinstance(result, Explanation):
         trace = result.trace
-        values = {"trace": trace, "title": f"{trace.name} = {trace.shown}, {row_words(trace.keys)}"}
+        values = {
+            "trace": trace,
+            "title": f"{trace.name} = {trace.shown}, {format_row(trace.keys)}",
+        }
     elif isinstance(result, Divergence):
         values = {"fork": result, "title": result.title}
     else:

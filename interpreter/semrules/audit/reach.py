@@ -9,23 +9,23 @@ import polars as pl
 from attrs import asdict, frozen
 
 from semrules.book.amend import split_ref
-from semrules.book.citations import cites, clauses, spelt_as_in
-from semrules.book.model import Origin, Rulebook
+from semrules.book.citations import canonical_citation, cites, clauses
+from semrules.book.model import Provenance, Rulebook
 from semrules.book.rules import CheckedCase
 from semrules.book.ruleset import RuleSet
 from semrules.book.timeline import Timeline
 from semrules.columns.series import broadcast
-from semrules.columns.values import plain
-from semrules.data.inputs import TimeRange
+from semrules.columns.values import format_value
+from semrules.data.records.inputs import TimeRange
 from semrules.engine.columnar.context import Context
-from semrules.engine.columnar.evaluator import Columnar
+from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.language.tree import Lookup, Parameter, Ref
 from semrules.messages import layout
 from semrules.messages.diagnostics import closest, fail, listed, suggest
 from semrules.runs.collector import evaluate
 from semrules.runs.days import kept_rows
 from semrules.runs.job import Job
-from semrules.tracing.text import row_words
+from semrules.tracing.text import format_row
 
 
 @frozen
@@ -43,7 +43,7 @@ class Reach:
         if not self.direct:
             return f"{self.clause} took part in no figure of this run."
         rows = [
-            (one["column"], f"{one['cells']:,}", row_words(one["first"]), row_words(one["last"]))
+            (one["column"], f"{one['cells']:,}", format_row(one["first"]), format_row(one["last"]))
             for one in self.direct
         ]
         return layout.sections(
@@ -60,10 +60,10 @@ class Reach:
 def resolve_clause(timeline: Timeline, asked: str) -> str:
     """A clause or modification as the rules spell it. One that no rule cites is an error."""
     modifications = {one.id for one in timeline.known}
-    if modification := spelt_as_in(modifications, asked):
+    if modification := canonical_citation(modifications, asked):
         return modification
     cited = {clause for cite in _citations(timeline) for clause in clauses(cite)}
-    clause = spelt_as_in(cited, asked) or " ".join(asked.split()).rstrip(".,;: ")
+    clause = canonical_citation(cited, asked) or " ".join(asked.split()).rstrip(".,;: ")
     if not any(cites(one, clause) for one in cited):
         message = f"no formula, parameter or lookup table in this run's rules cites {clause}"
         fail("name", message, hint=_hint(clause, cited, {*timeline.book.citable, *modifications}))
@@ -72,7 +72,7 @@ def resolve_clause(timeline: Timeline, asked: str) -> str:
 
 def _citations(timeline: Timeline) -> set[str]:
     """The citations that a figure can draw on, on any date."""
-    origins: list[Origin | None] = []
+    origins: list[Provenance | None] = []
     for rules in timeline.rulesets:
         origins += (case.origin for column in rules.columns.values() for case in column.cases)
         origins += (held.origin for one in rules.parameters.values() for held in one.values)
@@ -84,7 +84,7 @@ def _hint(clause: str, cited: set[str], documents: set[str]) -> str:
     wider = [one for one in cited - documents if cites(clause, one)]
     if wider:
         return f"They cite {max(sorted(wider), key=len)}, of which it would be a part."
-    if document := spelt_as_in(documents, clause.partition(" ")[0]):
+    if document := canonical_citation(documents, clause.partition(" ")[0]):
         own = sorted(one for one in cited - documents if cites(one, document))
         return f"Of {document}, they cite: {listed(own, 12)}." if own else ""
     near = closest(clause, cited | documents)
@@ -96,7 +96,7 @@ def reach(job: Job, clause: str) -> Reach:
     clause = resolve_clause(timeline, clause)
     drawing = [ref for ref in sorted(timeline.columns) if _may_draw_on(job, ref, clause)]
 
-    def one(engine: Columnar) -> tuple[list[dict[str, Any]], set[Ref], set[Ref]]:
+    def one(engine: ColumnarEvaluator) -> tuple[list[dict[str, Any]], set[Ref], set[Ref]]:
         """The counts; the columns that gave a value; and those that have rows, but were not needed."""
         used, worked = set(evaluate(job, engine).usage.epochs), engine.formulas_used()
         own = [ref for ref in drawing if engine.rows.height(ref.table)]
@@ -129,7 +129,7 @@ def reach(job: Job, clause: str) -> Reach:
 
 
 def _direct(
-    engine: Columnar, refs: list[Ref], clause: str, window: TimeRange
+    engine: ColumnarEvaluator, refs: list[Ref], clause: str, window: TimeRange
 ) -> Iterator[dict[str, Any]]:
     for ref in (ref for ref in refs if engine.rows.height(ref.table)):
         frame, key = engine.rows.frames[ref.table], engine.plan.book.tables[ref.table].key
@@ -141,11 +141,13 @@ def _direct(
             hit = hit & ~given
         hit = hit & kept_rows(engine, ref.table, window)
         if len(rows := broadcast(hit.fill_null(False), frame.height).arg_true()):
-            first, last = ({name: plain(frame[name][rows[end]]) for name in key} for end in (0, -1))
+            first, last = (
+                {name: format_value(frame[name][rows[end]]) for name in key} for end in (0, -1)
+            )
             yield {"column": str(ref), "cells": len(rows), "first": first, "last": last}
 
 
-def _cases_taken(engine: Columnar, ref: Ref, epoch: int, clause: str) -> pl.Series:
+def _cases_taken(engine: ColumnarEvaluator, ref: Ref, epoch: int, clause: str) -> pl.Series:
     rules = engine.plan.timeline.rulesets[epoch]
     rule, hit, reached = rules.in_force(ref), pl.Series([False]), pl.Series([True])
     drawing = _drawing_cases(rules, ref, clause, engine.plan.book)
@@ -178,7 +180,7 @@ def _drawing_cases(rules: RuleSet, ref: Ref, clause: str, book: Rulebook) -> lis
 def _draws_on(
     rules: RuleSet, case: CheckedCase, modification: str | None, clause: str, is_modification: bool
 ) -> bool:
-    sources: list[tuple[Origin | None, str | None]] = [(case.written.origin, modification)]
+    sources: list[tuple[Provenance | None, str | None]] = [(case.written.origin, modification)]
     for node in (node for tree in (case.when, case.then) if tree for node in tree.walk()):
         if isinstance(node, Parameter) and (held := rules.parameters[node.name].at(rules.instant)):
             sources.append((held.origin, held.modification))

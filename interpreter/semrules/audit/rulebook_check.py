@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from semrules.book.build import standing
+from semrules.book.build import baseline_timeline
 from semrules.book.files.loader import open_rulebook, read_folder
-from semrules.book.files.resources import shipped
+from semrules.book.files.resources import shipped_folder
 from semrules.book.files.schema import without_schema_line
 from semrules.book.model import Rulebook
 from semrules.messages.diagnostics import listed
@@ -39,12 +39,12 @@ class RulebookDifference(NamedTuple):
 def difference_from_shipped(book: Rulebook) -> RulebookDifference:
     stored, ours = (
         _bare(book.files),
-        _bare(sealed_files(read_folder(shipped("rulebook"), "rulebook"))),
+        _bare(sealed_files(read_folder(shipped_folder("rulebook"), "rulebook"))),
     )
     files = sorted(path for path in {*stored, *ours} if stored.get(path) != ours.get(path))
     if not files:
         return RulebookDifference([], [])
-    sides = standing(open_rulebook(None)), standing(book)
+    sides = baseline_timeline(open_rulebook(None)), baseline_timeline(book)
     starts = sorted({start for side in sides for start in side.starts}, reverse=True)
     changes = [
         change

@@ -14,13 +14,13 @@ import polars as pl
 from attrs import evolve
 
 from semrules import __version__
-from semrules.book.build import standing
+from semrules.book.build import baseline_timeline
 from semrules.book.selection import Selection
 from semrules.engine.slicing.partition import Cuts
 from semrules.messages.diagnostics import SemrulesError, listed
 from semrules.runs.assumptions import Usage
 from semrules.runs.collector import Collector, collect
-from semrules.runs.job import Job, under
+from semrules.runs.job import Job, with_rules
 from semrules.runs.record.handle import Record
 from semrules.runs.summary import KEYS, NOT_IN_0_1
 from semrules.runs.warnings import warnings_of_0_1, warnings_since_0_3
@@ -81,7 +81,7 @@ def _as_its_release_gave_it(
 
 def _duplicates(record: Record) -> int:
     """Whether a repeat counts depends on the file that it came from, so it cannot be counted again."""
-    with record.trusting_nothing():
+    with record.translate_errors():
         if (stated := record.sources().get("duplicates")) is not None:
             return int(stated)
         said = (
@@ -140,7 +140,7 @@ def _other_ways(record: Record, job: Job) -> Iterator[Job]:
         ways += [evolve(job, cuts=cuts) for cuts in ({}, _cuts_of_0_1(job))]
     yield from ways[1:]
     for way in ways if job.timeline.selection != Selection() else ():
-        baseline = under(way, standing(job.timeline.book))
+        baseline = with_rules(way, baseline_timeline(job.timeline.book))
         plan = evolve(baseline.plan, semantics=job.plan.semantics)
         yield evolve(way, baseline=evolve(baseline, plan=plan))
 

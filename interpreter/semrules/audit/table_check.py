@@ -14,11 +14,11 @@ import polars as pl
 
 from semrules.audit.cell_check import CellCheck
 from semrules.audit.differences import Difference
-from semrules.columns.values import plain
+from semrules.columns.values import format_value
+from semrules.data.files.sources import file_on_disk
 from semrules.data.formats.marks import local, scan_xml
+from semrules.data.formats.typed_cells import Cell
 from semrules.data.formats.workbook import Grid, Workbook
-from semrules.data.sources import file_on_disk
-from semrules.data.typed_cells import Cell
 from semrules.data.writing.spelling import as_text, key_text
 from semrules.data.writing.stored import read_back
 from semrules.data.writing.workbook import DIGITS, sheet_cells, workbook_bytes
@@ -134,7 +134,7 @@ def _expected(column: pl.Series, has: Sequence[str | None]) -> Iterator[str | No
 
 def _spelt(cell: Cell) -> str | None:
     if isinstance(cell, float):
-        return plain(Decimal(repr(cell)))
+        return format_value(Decimal(repr(cell)))
     if isinstance(cell, bool):
-        return plain(cell)
+        return format_value(cell)
     return f"the text {cell}" if cell else None

@@ -21,8 +21,8 @@ from semrules.audit.summary_check import SECOND_RELEASE, fits_another_way, summa
 from semrules.audit.table_check import table_differences
 from semrules.book.files.litter import is_ignored
 from semrules.book.selection import PathLike
-from semrules.book.structure import clock
-from semrules.columns.values import plain
+from semrules.book.structure import time_key
+from semrules.columns.values import format_value
 from semrules.data.formats.parquet import parquet_errors
 from semrules.data.reader import Progress, no_progress
 from semrules.data.writing.folders import cannot_write, files_in
@@ -260,7 +260,7 @@ def _carried_differences(record: Record, job: Job) -> Iterator[Difference]:
         slices = (
             store.partition.slices_of(store.families.of[known[name].table]) if name in known else []
         )
-        starts = {plain(one.start): one for one in slices[1:]}
+        starts = {format_value(one.start): one for one in slices[1:]}
         for time, states in by_time.items():
             if time not in starts or states != states_to_json(
                 neighbours.states_before(starts[time], *known[name])
@@ -272,7 +272,7 @@ def _carried_differences(record: Record, job: Job) -> Iterator[Difference]:
 def _piece_differences(job: Job) -> Iterator[Difference]:
     """A piece's stated times decide which slices read it, so false ones would hide its rows."""
     for table, pieces in job.inputs.pieces.items():
-        time = clock(job.timeline.book, table)
+        time = time_key(job.timeline.book, table)
         span = [pl.min(time).alias("first"), pl.max(time).alias("last")] if time else []
         for piece in pieces:
             with piece.guard(), parquet_errors(str(piece.content)):

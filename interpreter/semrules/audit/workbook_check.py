@@ -20,8 +20,8 @@ from semrules.audit.differences import (
     largest_of,
     size_of_change,
 )
-from semrules.data.sheet import cell_name
-from semrules.data.sources import MOST_EXPANSION
+from semrules.data.files.sources import MOST_EXPANSION
+from semrules.data.formats.sheet import cell_name
 from semrules.messages.diagnostics import listed
 
 _BLOCK = 1 << 20  # bytes

@@ -8,7 +8,7 @@ from attrs import evolve, frozen
 
 from semrules.authoring.claims import check_claims
 from semrules.authoring.lapses import lapses
-from semrules.book.build import standing, timeline
+from semrules.book.build import baseline_timeline, timeline
 from semrules.book.conflicts import stale_drafts
 from semrules.book.examples import examples_of
 from semrules.book.files.loader import NoRulebook, open_rulebook
@@ -16,7 +16,7 @@ from semrules.book.model import Rulebook
 from semrules.book.reports import reports_of
 from semrules.book.selection import Addition, PathLike, RuleOptions, Selection, select
 from semrules.book.timeline import Timeline
-from semrules.messages.diagnostics import Diagnostic, Faults, SemrulesError, counted
+from semrules.messages.diagnostics import Diagnostic, DiagnosticCollector, SemrulesError, counted
 
 
 @frozen
@@ -50,17 +50,17 @@ class CheckReport:
 def load(rulebook: PathLike | None = None) -> Rulebook:
     """Load and check a rulebook once, to pass as `rulebook=` to many calls."""
     book = open_rulebook(rulebook)
-    standing(book)
+    baseline_timeline(book)
     return book
 
 
 def check(**rules: Unpack[RuleOptions]) -> CheckReport:
     """Check the rulebook on every date, each open proposal in it, and any `with_` on top of it."""
-    faults, counts = Faults(), {}
+    faults, counts = DiagnosticCollector(), {}
     warnings: list[Diagnostic] = []
     try:
         book = open_rulebook(rules.get("rulebook"))
-        base = standing(book)
+        base = baseline_timeline(book)
     except NoRulebook:
         raise
     except SemrulesError as error:
@@ -88,7 +88,7 @@ def check(**rules: Unpack[RuleOptions]) -> CheckReport:
     return CheckReport(tuple(faults.found), tuple(warnings), counts)
 
 
-def _check_the_rest(base: Timeline, faults: Faults) -> None:
+def _check_the_rest(base: Timeline, faults: DiagnosticCollector) -> None:
     book = base.book
     with faults.gathering():
         reports_of(base)

@@ -11,7 +11,7 @@ from attrs import evolve
 from semrules.authoring.days import day_in_force
 from semrules.authoring.sides import Sides, sides_of
 from semrules.book.amend import Declarations
-from semrules.book.build import standing, timeline
+from semrules.book.build import baseline_timeline, timeline
 from semrules.book.claims import Claim, claims_of
 from semrules.book.model import Rulebook
 from semrules.book.ruleset import RuleSet, scope_of
@@ -20,7 +20,7 @@ from semrules.book.timeline import Timeline
 from semrules.language.checker import Checker
 from semrules.language.scope import Scope
 from semrules.language.tree import Node, Read, Ref
-from semrules.messages.diagnostics import Faults, fail, suggest
+from semrules.messages.diagnostics import DiagnosticCollector, fail, suggest
 from semrules.messages.source import Text
 
 BEFORE = "@before "  # starts the name of a column as the second side has it
@@ -92,11 +92,15 @@ def sides_for(claim: Claim, base: Timeline, day: date) -> Sides:
         return Sides((base,), ("",))
     name = ("sides", claim.owner.id, claim.against)
     if name not in base.memo:
-        pairs = zip(base.asked, base.selection.additions, strict=True)
+        pairs = zip(base.requested, base.selection.additions, strict=True)
         asked = next((a for one, a in pairs if one.id == claim.owner.id), Addition(claim.owner.id))
         base.memo[name] = sides_of(base, asked, claim.against)
     sides: Sides = base.memo[name]
-    if claim.owner in base.asked or not base.asked or not base.on(day).applied(claim.owner.id):
+    if (
+        claim.owner in base.requested
+        or not base.requested
+        or not base.on(day).applied(claim.owner.id)
+    ):
         return sides
     with_drafts = timeline(
         sides.timelines[0].book, base.selection
@@ -110,11 +114,11 @@ def day_for(claim: Claim, rules: Timeline) -> date:
     return claim.on or day_in_force(rules.book, table.window if table else None)
 
 
-def check_claims(asked: Timeline, faults: Faults) -> None:
+def check_claims(asked: Timeline, faults: DiagnosticCollector) -> None:
     """Each is held to the rulebook as it stands, or if it came with `--with`, to the rules asked for."""
     for claim in claims_of(asked):
         day = day_for(claim, asked)
-        rules = asked if claim.owner in asked.asked else standing(asked.book)
+        rules = asked if claim.owner in asked.requested else baseline_timeline(asked.book)
         with faults.gathering():
             is_plain = claim.owner and _keeps_names(claim, rules.book)
             sides = Sides((rules, rules), ("", "")) if is_plain else sides_for(claim, rules, day)

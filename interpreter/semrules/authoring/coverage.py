@@ -10,7 +10,7 @@ from semrules.book.derived import join_ref
 from semrules.book.selection import Addition, Selection
 from semrules.book.timeline import Timeline
 from semrules.engine.plan import Cell
-from semrules.engine.reference.evaluator import Reference
+from semrules.engine.reference.evaluator import ReferenceEvaluator
 from semrules.language.tree import Lookup
 
 
@@ -18,7 +18,7 @@ class Coverage:
     def __init__(self) -> None:
         self._reached: set[tuple[str, str | None, int | None]] = set()
 
-    def add(self, reference: Reference, cells: Iterable[Cell]) -> None:
+    def add(self, reference: ReferenceEvaluator, cells: Iterable[Cell]) -> None:
         queue, seen = list(cells), set()
         for cell in queue:
             if cell in seen:

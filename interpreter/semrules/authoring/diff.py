@@ -8,12 +8,12 @@ from typing import Unpack
 
 from semrules.authoring.days import day_of_change, day_or_today
 from semrules.authoring.sides import named_modification, with_and_without
-from semrules.book.build import chosen
+from semrules.book.build import select_rules
 from semrules.book.model import Modification
 from semrules.book.selection import Addition, PathLike, RuleOptions
 from semrules.book.timeline import Timeline
-from semrules.columns.values import plain
-from semrules.messages.diagnostics import fail, worded
+from semrules.columns.values import format_value
+from semrules.messages.diagnostics import as_sentence, fail
 from semrules.pages.redline import Diff, diff_of
 
 
@@ -27,7 +27,7 @@ def diff(
     **rules: Unpack[RuleOptions],
 ) -> Diff:
     """What a modification changes in meaning, or what changed from one day's rules to another's."""
-    base = chosen(rules)
+    base = select_rules(rules)
     if bool(modification) == bool(from_) or (modification and to) or (from_ and on):
         fail(
             "usage", "name a modification, or two dates", hint="Give MOD, or --from DATE --to DATE."
@@ -42,7 +42,11 @@ def diff(
         context = f"Modifications that came in: {', '.join(come) or 'none'}."
         context += f" In force on the first day only: {', '.join(gone)}." if gone else ""
         result = diff_of(
-            base.book, before, after, f"The rules from {plain(first)} to {plain(last)}", context
+            base.book,
+            before,
+            after,
+            f"The rules from {format_value(first)} to {format_value(last)}",
+            context,
         )
     if html is not None:
         from semrules.pages.render import write_page
@@ -72,8 +76,8 @@ def diff_modification(base: Timeline, asked: Addition, on: date | str | None = N
     if one.status == "approved" and not (on or asked.start):
         status += ". Set against the rules that it met."
     else:
-        status += f". Set against the rules of {plain(day)}."
-    warnings = tuple(map(worded, after.warnings))
+        status += f". Set against the rules of {format_value(day)}."
+    warnings = tuple(map(as_sentence, after.warnings))
     return diff_of(
         after.book, before.on(day), after.on(day), f"{one.id}: {one.title}", status, warnings
     )

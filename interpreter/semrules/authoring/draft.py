@@ -14,17 +14,17 @@ from semrules.authoring.days import day_or_today
 from semrules.authoring.proposal.form import SECTIONS
 from semrules.authoring.show import resolve
 from semrules.book.amend import split_ref
-from semrules.book.build import chosen
+from semrules.book.build import select_rules
 from semrules.book.citations import AMENDING
 from semrules.book.derived import join_ref
-from semrules.book.files.resources import shipped
+from semrules.book.files.resources import shipped_folder
 from semrules.book.files.schema import SCHEMA_COMMENT
-from semrules.book.fixed import beneath
-from semrules.book.model import Origin, Rulebook
+from semrules.book.fixed import dependencies
+from semrules.book.model import Provenance, Rulebook
 from semrules.book.rules import Rule
-from semrules.book.selection import PathLike, several
+from semrules.book.selection import PathLike, as_list
 from semrules.book.timeline import Timeline
-from semrules.columns.values import plain
+from semrules.columns.values import format_value
 from semrules.data.writing.folders import cannot_write
 from semrules.messages.diagnostics import Place, fail
 
@@ -53,8 +53,8 @@ def draft(
     rulebook: Rulebook | PathLike | None = None,
 ) -> Draft:
     """Write `id`.yaml in `folder`, which must not hold it already."""
-    schema = f"{SCHEMA_COMMENT}{(shipped('schemas') / 'modification.json').as_uri()}\n"
-    text = schema + draft_text(chosen({"rulebook": rulebook}), id, several(amend))
+    schema = f"{SCHEMA_COMMENT}{(shipped_folder('schemas') / 'modification.json').as_uri()}\n"
+    text = schema + draft_text(select_rules({"rulebook": rulebook}), id, as_list(amend))
     path = Path(folder) / f"{id}.yaml"
     try:
         with path.open("x", encoding="utf-8", newline="\n") as file:
@@ -91,7 +91,7 @@ def draft_text(timeline: Timeline, id: str, amend: list[str]) -> str:
     }
     for table in (one for one in timeline.book.tables.values() if one.join):
         for name in set(names) & set(
-            map(str, beneath(timeline.book, rules.rules, join_ref(table)))
+            map(str, dependencies(timeline.book, rules.rules, join_ref(table)))
         ):
             message = f"{name} cannot be amended, as it decides the rows of {table.name}"
             fail("name", message, hint=f"Amend a rule of {table.name} instead.")
@@ -99,7 +99,7 @@ def draft_text(timeline: Timeline, id: str, amend: list[str]) -> str:
         if (parameter := rules.parameters.get(name)) and (held := parameter.at(rules.instant)):
             parts["set"] += [
                 f"  {name}:",
-                *_entry("value", plain(held.value), 4),
+                *_entry("value", format_value(held.value), 4),
                 *_entries(_proposed(id, held.origin), 4),
             ]
         elif (lookup := rules.lookups.get(name)) and lookup.rows:
@@ -112,7 +112,7 @@ def draft_text(timeline: Timeline, id: str, amend: list[str]) -> str:
                 lines = [
                     line
                     for column, value in cells.items()
-                    for line in _entry(column, plain(value), 8)
+                    for line in _entry(column, format_value(value), 8)
                 ]
                 parts["rows"] += _item([*lines, *_entries(_proposed(id, row.origin), 8)])
         elif (
@@ -156,7 +156,7 @@ def draft_text(timeline: Timeline, id: str, amend: list[str]) -> str:
     )
 
 
-def _proposed(id: str, old: Origin | None) -> dict[str, str]:
+def _proposed(id: str, old: Provenance | None) -> dict[str, str]:
     """The text is about to change, so its source is the draft, and the old clause is only named."""
     clauses = [part.strip() for part in old.cite.split(";")] if old and old.cite else []
     return {
@@ -165,7 +165,7 @@ def _proposed(id: str, old: Origin | None) -> dict[str, str]:
     }
 
 
-def _case_origin(id: str, case: Origin | None, rule: Origin | None) -> dict[str, str]:
+def _case_origin(id: str, case: Provenance | None, rule: Provenance | None) -> dict[str, str]:
     """What differs from its rule's. An assumption stays one, since runs must go on saying so."""
     facts = (
         {"cite": _proposed(id, case)["cite"]} if case and rule and case.cite != rule.cite else {}

@@ -10,33 +10,33 @@ from attrs import evolve
 
 from semrules.authoring.coverage import Coverage
 from semrules.authoring.example_report import TestReport
-from semrules.book.build import chosen, timeline
+from semrules.book.build import select_rules, timeline
 from semrules.book.examples import Example, Grid, examples_of
 from semrules.book.selection import Addition, RuleOptions, Selection, select
 from semrules.book.timeline import Timeline
-from semrules.columns.values import Absent, plain
+from semrules.columns.values import Absent, format_value
+from semrules.data.formats.sheet import Sheet, text_batch
 from semrules.data.reader import read_data
-from semrules.data.sheet import Sheet, text_batch
-from semrules.engine.columnar.evaluator import Columnar
+from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.plan import Cell, Plan
-from semrules.engine.reference.evaluator import Reference
+from semrules.engine.reference.evaluator import ReferenceEvaluator
 from semrules.language.literals import read_value
 from semrules.language.tree import Ref
-from semrules.messages.diagnostics import Diagnostic, Faults, counted, fail, listed
+from semrules.messages.diagnostics import Diagnostic, DiagnosticCollector, counted, fail, listed
 from semrules.messages.source import Text
 from semrules.runs.job import Job
 
 
 def test(*, coverage: bool = False, **rules: Unpack[RuleOptions]) -> TestReport:
     """Run the rulebook's examples, and those of any `with_`, under the chosen rules."""
-    asked = chosen(rules)
+    asked = select_rules(rules)
     reached = Coverage() if coverage else None
     passed: list[str] = []
     failed: dict[str, tuple[Diagnostic, ...]] = {}
-    own: dict[str, list[str]] = {one.id: [] for one in asked.asked}
+    own: dict[str, list[str]] = {one.id: [] for one in asked.requested}
     changed: list[str] = []
 
-    without = evolve(asked, selection=evolve(asked.selection, additions=()), asked=())
+    without = evolve(asked, selection=evolve(asked.selection, additions=()), requested=())
     for example in examples_of(asked):
         name, found = " ".join(example.name.split()), faults_of(example, asked, reached)
         if found:
@@ -58,7 +58,7 @@ test.__test__ = False  # type: ignore[attr-defined]  # so that pytest leaves it 
 
 def faults_of(example: Example, asked: Timeline, cover: Coverage | None = None) -> list[Diagnostic]:
     """There are none if it passes."""
-    faults = Faults()
+    faults = DiagnosticCollector()
     with faults.gathering():
         rules_for = asked.memo.setdefault("examples", cache(partial(timeline, asked.book)))
         _run(example, rules_for(_selection(example, asked)), faults, cover)
@@ -73,7 +73,7 @@ def _selection(example: Example, asked: Timeline) -> Selection:
         **{key: block.get(key) for key in ("without", "set", "rules_on")},
     }
     own = select(asked.book, options, folder=None)
-    theirs = dict(zip((one.id for one in asked.asked), user.additions, strict=True))
+    theirs = dict(zip((one.id for one in asked.requested), user.additions, strict=True))
     additions = {one.name: one for one in own.additions if one.name not in (*theirs, *user.without)}
     if example.owner and example.owner not in user.without:
         additions.setdefault(example.owner, Addition(example.owner))
@@ -97,12 +97,14 @@ def _sheet(table: Text, grid: Grid) -> Sheet:
     )
 
 
-def _run(example: Example, rules: Timeline, faults: Faults, reached: Coverage | None) -> None:
+def _run(
+    example: Example, rules: Timeline, faults: DiagnosticCollector, reached: Coverage | None
+) -> None:
     job = Job(
         Plan(rules), read_data([_sheet(*table) for table in example.tables("data", rules)], rules)
     )
     engine = job.evaluator()
-    reference = Reference(job.plan, engine.rows)
+    reference = ReferenceEvaluator(job.plan, engine.rows)
     _check_derived_rows(job, engine, example)
     expected = [
         cell for table in example.tables("expect", rules) for cell in _expected(engine, *table)
@@ -117,7 +119,9 @@ def _run(example: Example, rules: Timeline, faults: Faults, reached: Coverage | 
     for cell, text in expected:
         kind = rules.columns[cell.column].type
         wanted = (
-            str(text) if text in ("missing", "not_applicable") else plain(read_value(text, kind))
+            str(text)
+            if text in ("missing", "not_applicable")
+            else format_value(read_value(text, kind))
         )
         answers = {
             "reference": reference.value(cell),
@@ -125,16 +129,19 @@ def _run(example: Example, rules: Timeline, faults: Faults, reached: Coverage | 
         }
         if answers["reference"] != answers["columnar"]:
             faults.add("internal", f"the two evaluators disagree: {answers}", text.place)
-        elif plain(found := answers["reference"]) != wanted:
+        elif format_value(found := answers["reference"]) != wanted:
             hint = f"The reason: {found.reason}." if isinstance(found, Absent) else ""
             faults.add(
-                "example", f"{cell.column} is {plain(found)}, not {wanted}", text.place, hint=hint
+                "example",
+                f"{cell.column} is {format_value(found)}, not {wanted}",
+                text.place,
+                hint=hint,
             )
     if reached:
         reached.add(reference, [cell for cell, _ in expected])
 
 
-def _check_derived_rows(job: Job, engine: Columnar, example: Example) -> None:
+def _check_derived_rows(job: Job, engine: ColumnarEvaluator, example: Example) -> None:
     """The reference evaluator is handed the columnar one's rows, so it makes these again."""
     frames = engine.rows.frames
     if derived := [name for name in frames if job.timeline.book.tables[name].join]:
@@ -145,7 +152,7 @@ def _check_derived_rows(job: Job, engine: Columnar, example: Example) -> None:
             )
 
 
-def _expected(engine: Columnar, table: Text, grid: Grid) -> Iterator[tuple[Cell, Text]]:
+def _expected(engine: ColumnarEvaluator, table: Text, grid: Grid) -> Iterator[tuple[Cell, Text]]:
     """Keys may be left out where the rest name one row."""
     columns, key = engine.plan.timeline.columns, engine.plan.book.tables[table].key
     for row in grid[1:]:

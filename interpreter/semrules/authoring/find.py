@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 
 from semrules.book.citations import cites, normalized
-from semrules.book.model import Origin
+from semrules.book.model import Provenance
 from semrules.book.ruleset import RuleSet
 
 
@@ -38,7 +38,7 @@ def _spaced(name: str) -> str:
     return name.rpartition(".")[2].replace("_", " ")
 
 
-def _entries(rules: RuleSet) -> Iterator[tuple[str, str, list[Origin | None], str | None]]:
+def _entries(rules: RuleSet) -> Iterator[tuple[str, str, list[Provenance | None], str | None]]:
     for ref, column in rules.columns.items():
         if ref.name.isidentifier() and rules.in_force(ref) and not column.inherited:
             origins = [column.origin, *(case.origin for case in column.cases)]

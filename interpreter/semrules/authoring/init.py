@@ -11,7 +11,7 @@ from attrs import frozen
 
 from semrules.book.files.litter import is_ignored
 from semrules.book.files.loader import kind_of, read_folder
-from semrules.book.files.resources import shipped
+from semrules.book.files.resources import shipped_folder
 from semrules.book.files.schema import SCHEMA_COMMENT, without_schema_line
 from semrules.book.selection import PathLike
 from semrules.data.writing.folders import cannot_write
@@ -46,13 +46,13 @@ def init(folder: PathLike, *, empty: bool = False) -> NewRulebook:
     Hidden files, such as those of git, may be there already. Each rule file names its schema,
     which is written beside it.
     """
-    target, source = Path(folder), _STARTER if empty else shipped("rulebook")
+    target, source = Path(folder), _STARTER if empty else shipped_folder("rulebook")
     texts = {
         path: f"{SCHEMA_COMMENT}{'../' * path.count('/')}{_SCHEMAS}/{kind_of(path)}.json\n"
         + without_schema_line(text)
         for path, text in read_folder(source, "rulebook").items()
     }
-    for schema in sorted(shipped(_SCHEMAS).glob("*.json")):
+    for schema in sorted(shipped_folder(_SCHEMAS).glob("*.json")):
         texts[f"{_SCHEMAS}/{schema.name}"] = schema.read_text("utf-8")
     try:
         _check_empty(target)

@@ -12,13 +12,13 @@ from attrs import frozen
 from semrules.authoring.days import day_or_today
 from semrules.authoring.find import matching
 from semrules.book.amend import row_name, split_ref, targets
-from semrules.book.build import chosen
+from semrules.book.build import select_rules
 from semrules.book.drafting.clauses import Drafting
-from semrules.book.model import Origin
+from semrules.book.model import Provenance
 from semrules.book.ruleset import RuleSet
 from semrules.book.selection import RuleOptions
 from semrules.book.timeline import Timeline
-from semrules.columns.values import plain
+from semrules.columns.values import format_value
 from semrules.language.calendar import EARLIEST
 from semrules.messages import layout
 from semrules.messages.diagnostics import (
@@ -132,7 +132,7 @@ def show(name: str, *, on: date | str | None = None, **rules: Unpack[RuleOptions
 
     What is no name is looked for as a clause, or as words of a title: `facts` then has `matches`.
     """
-    timeline = chosen(rules)
+    timeline = select_rules(rules)
     try:
         resolve(timeline, name)
     except SemrulesError as error:
@@ -145,27 +145,29 @@ def show(name: str, *, on: date | str | None = None, **rules: Unpack[RuleOptions
         if is_shared or not (found := matching(timeline.on(day), name)):
             raise _not_found(error, name, day, is_shared=is_shared) from None
         matches = [describe(timeline, timeline.on(day), one) for one in found]
-        return Shown({"on": plain(day), "query": name, "matches": matches})
+        return Shown({"on": format_value(day), "query": name, "matches": matches})
     return shown(timeline, name, on)
 
 
 def _not_found(error: SemrulesError, name: str, day: date, *, is_shared: bool) -> SemrulesError:
     if is_shared or re.fullmatch(r"[A-Za-z]\w*(\.[A-Za-z]\w*)?", name):
         return error
-    message = f"nothing in force on {plain(day)} cites {name}, or has those words in its title"
+    message = (
+        f"nothing in force on {format_value(day)} cites {name}, or has those words in its title"
+    )
     return SemrulesError(Diagnostic("name", message, (), "Try fewer words, or --on another day."))
 
 
 def shown(timeline: Timeline, name: str, on: date | str | None) -> Shown:
     day = day_or_today(timeline.book, on or timeline.selection.rules_on)
     return Shown(
-        {"on": plain(day), **describe(timeline, timeline.on(day), resolve(timeline, name))}
+        {"on": format_value(day), **describe(timeline, timeline.on(day), resolve(timeline, name))}
     )
 
 
 def history(name: str, **rules: Unpack[RuleOptions]) -> History:
     """Each version, with its dates and the modification behind it; and proposals that touch it."""
-    return history_of(chosen(rules), name)
+    return history_of(select_rules(rules), name)
 
 
 def history_of(timeline: Timeline, name: str) -> History:
@@ -177,7 +179,7 @@ def history_of(timeline: Timeline, name: str) -> History:
             versions[-1][key] != facts[key] for key in ("lines", "modification")
         ):
             if versions:
-                versions[-1]["until"] = plain(start)
+                versions[-1]["until"] = format_value(start)
             versions.append({**_since(timeline, ruleset, start, name), "until": None, **facts})
     proposals = [
         {"id": one.id, "status": one.status, "title": one.title}
@@ -205,7 +207,7 @@ def _since(timeline: Timeline, rules: RuleSet, start: datetime, name: str) -> di
         words = (
             f"from {(when.span or '').replace('_', ' ')} {when} (date {when.origin.basis}{doubt})"
         )
-    return {"from": plain(start), "day": str(day), "from_words": " ".join(words.split())}
+    return {"from": format_value(start), "day": str(day), "from_words": " ".join(words.split())}
 
 
 def resolve(timeline: Timeline, name: str) -> str:
@@ -221,7 +223,7 @@ def resolve(timeline: Timeline, name: str) -> str:
     return str(timeline.find(name))
 
 
-def _line(text: str, origin: Origin | None) -> dict[str, Any]:
+def _line(text: str, origin: Provenance | None) -> dict[str, Any]:
     return {"text": text, **(origin.to_json() if origin else {})}
 
 
@@ -242,7 +244,7 @@ def describe(timeline: Timeline, rules: RuleSet, name: str) -> dict[str, Any]:
         facts |= {"kind": "parameter", "title": parameter.title, "unit": parameter.unit}
         if held := parameter.at(rules.instant):
             facts |= {
-                "lines": [_line(plain(held.value), held.origin)],
+                "lines": [_line(format_value(held.value), held.origin)],
                 "modification": held.modification,
             }
     elif lookup := rules.lookups.get(name):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from attrs import evolve
 
-from semrules.book.build import asked_start, modification_of, timeline
+from semrules.book.build import modification_of, requested_start, timeline
 from semrules.book.model import Modification, Moment, Rulebook
 from semrules.book.selection import Addition, PathLike, addition, as_text
 from semrules.book.timeline import Timeline
@@ -38,7 +38,7 @@ class Sides(NamedTuple):
         start = self.start.day if self.start.span else self.start.instant
         additions = tuple(
             evolve(asked, start=start) if one.id == self.modification.id else asked
-            for asked, one in zip(changed.selection.additions, changed.asked, strict=True)
+            for asked, one in zip(changed.selection.additions, changed.requested, strict=True)
         )
         dated = timeline(changed.book, evolve(changed.selection, additions=additions))
         return self._replace(timelines=(dated, *self.timelines[1:]))
@@ -46,7 +46,7 @@ class Sides(NamedTuple):
 
 def start_of_draft(book: Rulebook, asked: Addition, one: Modification) -> Moment | None:
     """When a modification would start: on the date asked for, or on its own unless it has started."""
-    if start := asked_start(book, asked, one):
+    if start := requested_start(book, asked, one):
         return start
     if not one.effective or (
         one.status == "approved" and one.effective.instant < datetime.now(UTC)
@@ -59,7 +59,7 @@ def named_modification(base: Timeline, modification: PathLike) -> Addition:
     """The MOD of a command. Another text of it among the rules beneath would be dropped unseen."""
     asked = addition(base.book, as_text(modification, "MOD"))
     one = modification_of(base.book, asked)
-    for other, beneath in zip(base.selection.additions, base.asked, strict=True):
+    for other, beneath in zip(base.selection.additions, base.requested, strict=True):
         if beneath.id == one.id and beneath.changes != one.changes:
             message = f"{asked.name} and {other.name} are different texts of {one.id}"
             hint = "To set one on top of the other, give it an id of its own; or leave --with out."
@@ -78,7 +78,9 @@ def with_and_without(base: Timeline, asked: Addition) -> tuple[Modification, Tim
     book, selection = base.book, base.selection
     one = modification_of(book, asked)
     others = tuple(
-        a for a, other in zip(selection.additions, base.asked, strict=True) if other.id != one.id
+        a
+        for a, other in zip(selection.additions, base.requested, strict=True)
+        if other.id != one.id
     )
     kept = tuple(name for name in selection.without if name != one.id)
     without = evolve(selection, additions=others, without=(*kept, one.id))

@@ -6,7 +6,7 @@ from typing import Any, Unpack
 
 from attrs import frozen
 
-from semrules.book.build import chosen
+from semrules.book.build import select_rules
 from semrules.book.model import Column
 from semrules.book.reports import reports_of
 from semrules.book.selection import RuleOptions
@@ -33,7 +33,7 @@ class TableGuide:
 
 def tables(table: str | None = None, **rules: Unpack[RuleOptions]) -> TableGuide:
     """The keys, inputs and results of one table, or of all."""
-    timeline = chosen(rules)
+    timeline = select_rules(rules)
     names = list(timeline.book.tables) if table is None else [timeline.book.table(table).name]
     return TableGuide({name: describe_table(timeline, name) for name in names}, bool(table))
 

@@ -13,15 +13,15 @@ from semrules.book.model import (
     Column,
     LookupTable,
     Modification,
-    Parameter,
+    ParameterDefinition,
     ParameterValue,
     Role,
     Rulebook,
     Window,
 )
-from semrules.columns.values import Value, plain
+from semrules.columns.values import Value, format_value
 from semrules.language.tree import Ref
-from semrules.messages.diagnostics import Faults, fail, suggest
+from semrules.messages.diagnostics import DiagnosticCollector, fail, suggest
 from semrules.messages.source import Block, Text
 
 
@@ -30,7 +30,7 @@ class Declarations:
     """`seen` has, for each modification so far, the tables and links that it or an earlier one brought."""
 
     columns: dict[Ref, Column]
-    parameters: dict[str, Parameter]
+    parameters: dict[str, ParameterDefinition]
     lookups: dict[str, LookupTable]
     seen: dict[str, frozenset[str]] = field(factory=dict)
 
@@ -72,18 +72,20 @@ def targets(book: Rulebook, modification: Modification) -> list[tuple[str, Text]
     for name, verbs in modification.changes.entries("rows"):
         for row in (row for rows in verbs.values() for row in rows):
             if name in book.lookups:
-                with Faults().gathering():  # applying the row reports what is wrong with it
+                with (
+                    DiagnosticCollector().gathering()
+                ):  # applying the row reports what is wrong with it
                     key = entries.lookup_key(book.lookups[name], row)
                     found.append((row_name(name, key), row.start))
     return found
 
 
 def row_name(lookup: str, key: tuple[Value, ...]) -> str:
-    return f"{lookup}[{', '.join(map(plain, key))}]"
+    return f"{lookup}[{', '.join(map(format_value, key))}]"
 
 
 def amend(
-    book: Rulebook, before: Declarations, modification: Modification, faults: Faults
+    book: Rulebook, before: Declarations, modification: Modification, faults: DiagnosticCollector
 ) -> Declarations:
     brought = before.seen | {modification.id: before.brought | modification.brings}
     after = Declarations(
@@ -121,11 +123,11 @@ def amend(
 def _edit_column(book: Rulebook, declared: Declarations, edit: Edit, entries: EntryReader) -> None:
     ref, place, columns = split_ref(edit.target), edit.target.place, declared.columns
     table, old = book.table(ref.table, place), columns.get(ref)
-    if ref.table in book.brought.entries.keys() - declared.brought:
+    if ref.table in book.schema_additions.entries.keys() - declared.brought:
         hint = "The modification that brings it must come before this one."
         fail("name", f"there is no table {ref.table}", place, hint=hint, unknown=ref.table)
     if edit.verb == "add":
-        if book.brought.early.get(ref) == edit.block:  # it came with the structure
+        if book.schema_additions.early.get(ref) == edit.block:  # it came with the structure
             return
         if old:
             fail("duplicate", f"{ref} exists already", place, old.label.place, hint="Use replace.")
@@ -160,8 +162,8 @@ def _once(book: Rulebook, edit: Edit, old: Column | None, new: Column) -> Column
 
 
 def _set(
-    parameters: dict[str, Parameter], name: Text, block: Block, entries: EntryReader
-) -> Parameter:
+    parameters: dict[str, ParameterDefinition], name: Text, block: Block, entries: EntryReader
+) -> ParameterDefinition:
     old = parameters.get(name)
     if old is None:
         if "title" not in block:

@@ -15,18 +15,18 @@ from semrules.book.model import (
     Case,
     Column,
     Modification,
-    Origin,
-    Parameter,
+    ParameterDefinition,
     ParameterValue,
+    Provenance,
     Rulebook,
 )
 from semrules.book.rules import Rule
 from semrules.book.ruleset import RuleSet, check_declarations, idle_columns, tables_with
 from semrules.book.selection import Selection
-from semrules.columns.values import plain
+from semrules.columns.values import format_value
 from semrules.language.calendar import EARLIEST
 from semrules.language.tree import Ref
-from semrules.messages.diagnostics import Diagnostic, Faults, Place, fail, suggest
+from semrules.messages.diagnostics import Diagnostic, DiagnosticCollector, Place, fail, suggest
 from semrules.messages.source import Text
 
 Checked = tuple[Declarations, dict[Ref, Rule], list[Diagnostic]]
@@ -38,7 +38,7 @@ def rules_at(
     ordered: Sequence[Modification],
     asked: Sequence[Modification],
     instants: Sequence[datetime],
-    faults: Faults,
+    faults: DiagnosticCollector,
 ) -> Iterator[RuleSet]:
     checked: dict[tuple[Modification, ...], Checked] = {}
     reported: list[Diagnostic] = []
@@ -58,7 +58,7 @@ def rules_at(
                 reported.append(fault)
                 faults.extend([_in_context(fault, applied)])
         parameters = declared.parameters | _values(
-            selection, declared, faults if last else Faults()
+            selection, declared, faults if last else DiagnosticCollector()
         )
         tables, idle = tables_with(book, declared.brought), idle_columns(book, declared)
         made = RuleSet(
@@ -80,7 +80,9 @@ def _check_parameter_order(rules: RuleSet, selection: Selection) -> None:
         low, high = rules.value(name), rules.value(other)
         if isinstance(low, Decimal) and isinstance(high, Decimal) and low > high:
             chosen = [Place(f"--set {n}") for n, _ in selection.values if n in (name, other)]
-            message = f"{name} is {plain(low)}, which is above {other}, at {plain(high)}"
+            message = (
+                f"{name} is {format_value(low)}, which is above {other}, at {format_value(high)}"
+            )
             fail("range", message, *chosen or [other.place], hint="Change one of them.")
 
 
@@ -100,7 +102,7 @@ def _in_effect(
 
 
 def _check(book: Rulebook, applied: Sequence[Modification], selection: Selection) -> Checked:
-    found = Faults()
+    found = DiagnosticCollector()
     declared = Declarations(book.columns, book.parameters, book.lookups)
     for one in applied:
         declared = amend(book, declared, one, found)
@@ -110,7 +112,9 @@ def _check(book: Rulebook, applied: Sequence[Modification], selection: Selection
     return declared, check_declarations(book, declared, found), found.found
 
 
-def _put_in(name: str, parameter: Parameter, columns: dict[Ref, Column]) -> dict[Ref, Column]:
+def _put_in(
+    name: str, parameter: ParameterDefinition, columns: dict[Ref, Column]
+) -> dict[Ref, Column]:
     """A parameter that has been set takes the place of the quantity that it stands for."""
     if not parameter.stands_for:
         return columns
@@ -127,7 +131,9 @@ def _put_in(name: str, parameter: Parameter, columns: dict[Ref, Column]) -> dict
     return columns
 
 
-def _values(selection: Selection, declared: Declarations, faults: Faults) -> dict[str, Parameter]:
+def _values(
+    selection: Selection, declared: Declarations, faults: DiagnosticCollector
+) -> dict[str, ParameterDefinition]:
     values = {}
     for name, written in selection.values:
         with faults.gathering():
@@ -138,7 +144,9 @@ def _values(selection: Selection, declared: Declarations, faults: Faults) -> dic
                 )
             old = declared.parameters[name]
             value = read_setting(old, Text.loose(written, f"--set {name}"))
-            values[name] = evolve(old, values=(ParameterValue(value, Origin("--set", "chosen")),))
+            values[name] = evolve(
+                old, values=(ParameterValue(value, Provenance("--set", "chosen")),)
+            )
     return values
 
 

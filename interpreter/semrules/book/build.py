@@ -10,7 +10,7 @@ from attrs import evolve
 from semrules.book.assemble import follows_from_another, rules_at
 from semrules.book.conflicts import (
     clashes,
-    cut_short,
+    curtailment_warnings,
     overridden_warnings,
     stale_drafts,
     undated_changes,
@@ -19,60 +19,63 @@ from semrules.book.conflicts import (
 from semrules.book.files.entries import moment_at
 from semrules.book.files.loader import open_rulebook, read_modification
 from semrules.book.files.schema import load_document
-from semrules.book.model import Modification, Moment, Origin, Rulebook
+from semrules.book.lints import lint_rules
+from semrules.book.model import Modification, Moment, Provenance, Rulebook
 from semrules.book.selection import Addition, RuleOptions, Selection, select
-from semrules.book.slips import slips
 from semrules.book.timeline import Timeline, instant_of
 from semrules.book.views import check_views
 from semrules.book.widening import links_that_add_nothing, widened
 from semrules.language.calendar import EARLIEST, LATEST
-from semrules.messages.diagnostics import Diagnostic, Faults, Place, fail
+from semrules.messages.catalog import rules as messages
+from semrules.messages.diagnostics import Diagnostic, DiagnosticCollector, Place, fail
 
 
-def chosen(options: RuleOptions) -> Timeline:
+def select_rules(options: RuleOptions) -> Timeline:
     book = open_rulebook(options.get("rulebook"))
-    standing(book)
+    baseline_timeline(book)
     return timeline(book, select(book, options))
 
 
-def standing(book: Rulebook) -> Timeline:
+def baseline_timeline(book: Rulebook) -> Timeline:
     """The rulebook as it stands. Any fault in it, on any date, is raised here.
 
     The timeline's own `book` has the tables and links of approved modifications too.
     """
-    if "standing" not in book.memo:
-        whole, faults = book, Faults()
+    if "baseline" not in book.memo:
+        whole, faults = book, DiagnosticCollector()
         for one in sorted(book.modifications.values(), key=lambda one: one.start(LATEST)):
             whole = widened(whole, one) if one.status == "approved" else whole
         made = _build(whole, Selection(), [])
         check_views(made, faults)
         faults.raise_any()
-        book.memo["standing"] = whole.memo["standing"] = made
-    built: Timeline = book.memo["standing"]
+        book.memo["baseline"] = whole.memo["baseline"] = made
+    built: Timeline = book.memo["baseline"]
     return built
 
 
 def timeline(book: Rulebook, selection: Selection) -> Timeline:
     """Its `book` has what the additions bring. Timelines that share rows must be built on that."""
-    base = standing(book)
+    base = baseline_timeline(book)
     if selection == Selection():
         return base
     asked = _asked(book, selection)
     return _build(_widened(book, zip(selection.additions, asked, strict=True)), selection, asked)
 
 
-def with_structure(book: Rulebook, additions: Iterable[Addition]) -> Rulebook:
+def with_schema_additions(book: Rulebook, additions: Iterable[Addition]) -> Rulebook:
     """The rulebook with the tables and links that these bring, and none of their rules."""
     return _widened(book, ((one, modification_of(book, one)) for one in additions))
 
 
 def _widened(book: Rulebook, asked: Iterable[tuple[Addition, Modification]]) -> Rulebook:
-    whole = standing(book).book
-    if whole.brought is not book.brought:  # otherwise `book` may be a copy with a memo of its own
+    whole = baseline_timeline(book).book
+    if (
+        whole.schema_additions is not book.schema_additions
+    ):  # otherwise `book` may be a copy with a memo of its own
         book = whole
     for addition, modification in asked:
         if (wider := widened(book, modification)) is not book:
-            wider.brought.additions.append((addition.name, addition.content))
+            wider.schema_additions.additions.append((addition.name, addition.content))
         book = wider
     return book
 
@@ -84,7 +87,7 @@ def modification_of(book: Rulebook, addition: Addition) -> Modification:
 
 
 def _build(book: Rulebook, selection: Selection, asked: Sequence[Modification]) -> Timeline:
-    faults = Faults()
+    faults = DiagnosticCollector()
     faults.extend(book.faults)
     dropped = {*selection.without, *(one.id for one in asked)}
     approved = [
@@ -107,10 +110,10 @@ def _build(book: Rulebook, selection: Selection, asked: Sequence[Modification]) 
     if any("written_against" in one.changes for one in asked):
         met = _build(book, evolve(selection, additions=(), without=tuple(dropped), values=()), [])
         conflicts += stale_drafts(met, asked, explicit=True)
-    conflicts += cut_short(book, asked, rulesets)
+    conflicts += curtailment_warnings(book, asked, rulesets)
     conflicts += unused_steps(asked, rulesets)
     conflicts += (fault for one in ordered for fault in links_that_add_nothing(one))
-    conflicts += slips(book, rulesets)
+    conflicts += lint_rules(book, rulesets)
     conflicts += overridden_warnings(book, selection, asked, rulesets)
     conflicts += dict.fromkeys(
         [*book.warnings, *(w for one in asked for w in one.changes.warnings)]
@@ -118,12 +121,7 @@ def _build(book: Rulebook, selection: Selection, asked: Sequence[Modification]) 
     if selection.known_at and any(
         not one.decided for one in book.modifications.values() if one.status == "approved"
     ):
-        message = (
-            "some modifications have no date of decision, so they count as decided on taking effect"
-        )
-        conflicts.append(
-            Diagnostic("date", message, (), "Add decided: to one whose date you know.")
-        )
+        conflicts.append(Diagnostic.from_notice("date", messages.NO_DECISION_DATES()))
     warnings = tuple(evolve(one, severity="warning") for one in conflicts)
     return Timeline(
         book, selection, tuple(starts), rulesets, tuple(ordered), tuple(asked), warnings
@@ -131,21 +129,21 @@ def _build(book: Rulebook, selection: Selection, asked: Sequence[Modification]) 
 
 
 def _asked(book: Rulebook, selection: Selection) -> list[Modification]:
-    faults, asked = Faults(), {}
+    faults, asked = DiagnosticCollector(), {}
     for addition in selection.additions:
         with faults.gathering():
             one = modification_of(book, addition)
             if one.id in asked or one.id in selection.without:
                 hint = "Name it once, in --with or in --without."
                 fail("usage", f"{one.id} is asked for twice", Place("--with"), hint=hint)
-            asked[one.id] = evolve(one, effective=asked_start(book, addition, one))
+            asked[one.id] = evolve(one, effective=requested_start(book, addition, one))
     faults.raise_any()
     return list(asked.values())
 
 
-def asked_start(book: Rulebook, addition: Addition, one: Modification) -> Moment | None:
+def requested_start(book: Rulebook, addition: Addition, one: Modification) -> Moment | None:
     """The start that was given as MOD@DATE, on the kind of day that the modification uses."""
-    span, origin = one.effective.span if one.effective else None, Origin("--with", "chosen")
+    span, origin = one.effective.span if one.effective else None, Provenance("--with", "chosen")
     return moment_at(book.calendar, addition.start, span, origin) if addition.start else None
 
 

@@ -43,7 +43,7 @@ def _tidied(clause: str) -> str:
     return _PARAGRAPH.sub("paragraph ", _BRACKETED_LETTER.sub(r"\1", words)).strip()
 
 
-def spelt_as_in(known: Iterable[str], asked: str) -> str | None:
+def canonical_citation(known: Iterable[str], asked: str) -> str | None:
     """The clause or modification among `known` that `asked` is, however it was typed."""
     alike = sorted(one for one in known if normalized(one) == normalized(asked))
     return asked if asked in alike else next(iter(alike), None)

@@ -11,7 +11,7 @@ from semrules.book.files.entries import EntryReader
 from semrules.book.model import Modification, Rulebook
 from semrules.book.timeline import Timeline
 from semrules.language.literals import read_moment
-from semrules.messages.diagnostics import Faults, fail, listed
+from semrules.messages.diagnostics import DiagnosticCollector, fail, listed
 from semrules.messages.source import Block, Text
 
 KINDS = ("require", "possible", "unless")
@@ -37,7 +37,7 @@ class Claim:
 
 def claims_of(timeline: Timeline) -> list[Claim]:
     """Those of the provisions, and of each modification that is open or was asked for."""
-    book, faults, claims = timeline.book, Faults(), []
+    book, faults, claims = timeline.book, DiagnosticCollector(), []
     entries: list[tuple[Text, Text, Block, Modification | None]] = [
         (*entry, None) for entry in book.claims
     ]

@@ -14,7 +14,9 @@ from semrules.book.selection import Selection
 from semrules.book.timeline import Timeline
 from semrules.language.calendar import LATEST
 from semrules.language.tree import Ref
-from semrules.messages.diagnostics import Diagnostic, listed
+from semrules.messages.catalog import rules as messages
+from semrules.messages.diagnostics import Diagnostic
+from semrules.messages.message import Message
 
 OVERRIDDEN = "overridden"
 
@@ -27,39 +29,31 @@ def clashes(book: Rulebook, ordered: Sequence[Modification]) -> Iterator[Diagnos
         theirs = dict(targets(book, second))
         for name, target in targets(book, first):
             if name in theirs:
-                when = f"on {first.effective}" if first.effective else "for all dates"
-                yield Diagnostic(
-                    "conflict",
-                    f"{first.id} and {second.id} both change {name} {when}",
-                    (target.place, theirs[name].place),
-                    "Only the later in order has effect. Give them different dates, or let one "
-                    "supersede the other.",
+                notice = messages.CLASH(
+                    first=first.id, second=second.id, name=name, start=first.effective
                 )
+                yield Diagnostic.from_notice("conflict", notice, target.place, theirs[name].place)
 
 
-def cut_short(
+def curtailment_warnings(
     book: Rulebook, asked: Sequence[Modification], rulesets: Sequence[RuleSet]
 ) -> Iterator[Diagnostic]:
     """Modifications that were asked for from a date, and have less effect than that suggests."""
     for one in (one for one in asked if one.effective):
         if not any(rules.applied(one.id) for rules in rulesets):
-            message = (
-                f"{one.id} has no effect, as it is not in the rules of the day that was chosen"
+            yield Diagnostic.from_notice(
+                "date", messages.NOT_IN_FORCE_ON_THE_DAY(modification=one.id)
             )
-            yield Diagnostic("date", message, (), "Give it with no date.")
             continue
         ours = dict(targets(book, one))
         for later in dict.fromkeys(other for rules in rulesets for other in rules.modifications):
             lost = [name for name, _ in targets(book, later) if name in ours]
             follows = later.start(undated=LATEST) > one.start(undated=LATEST)
             if lost and follows and later not in asked and not _came_first(book, one, later):
-                yield Diagnostic(
-                    "date",
-                    f"{one.id} holds for {listed(lost)} only until {later.id} "
-                    f"replaces it, on {later.effective}",
-                    (ours[lost[0]].place,),
-                    f"To keep it after that, add --without {later.id}.",
+                notice = messages.REPLACED_LATER(
+                    modification=one.id, names=lost, by=later.id, start=later.effective
                 )
+                yield Diagnostic.from_notice("date", notice, ours[lost[0]].place)
 
 
 class Override(NamedTuple):
@@ -70,10 +64,11 @@ class Override(NamedTuple):
     names: tuple[str, ...]
     is_whole: bool
 
-    def __str__(self) -> str:
-        own, names = self.modification.id, listed(self.names)
-        outcome = f"{own} has no effect" if self.is_whole else "that part of it has no effect"
-        return f"{self.by} replaces {own}'s {names}, so {outcome}"
+    @property
+    def notice(self) -> Message:
+        return messages.OVERRIDDEN(
+            modification=self.modification.id, by=self.by, names=self.names, wholly=self.is_whole
+        )
 
 
 def overrides(
@@ -117,7 +112,7 @@ def overridden_warnings(
     for found in overrides(book, selection, asked, rulesets):
         own = found.modification
         if starts.get(found.by) != own.start(LATEST) or own.id not in starts:
-            yield Diagnostic(OVERRIDDEN, str(found), (), "Leave one of them out.")
+            yield Diagnostic.from_notice(OVERRIDDEN, found.notice)
 
 
 def _came_first(book: Rulebook, one: Modification, later: Modification) -> bool:
@@ -141,13 +136,12 @@ def stale_drafts(
                 continue
             by = rule.column.modification
             if explicit or by not in one.changes.get("overtaken_by", []):
-                yield Diagnostic(
-                    "stale",
-                    f"{one.id} was written against a text of {name} that has since changed",
-                    (fingerprint.place, rule.column.label.place),
-                    f"It replaces the text from {by or 'the base rules'}, whole. If that is meant, "
-                    f"set the fingerprint to {rule.fingerprint}.",
+                notice = messages.STALE(
+                    modification=one.id, column=name, by=by, fingerprint=rule.fingerprint
                 )
+                hint = f"If that is meant, set the fingerprint to {rule.fingerprint}."
+                places = fingerprint.place, rule.column.label.place
+                yield Diagnostic.from_notice("stale", notice, *places, hint=hint)
 
 
 def _rules_met(timeline: Timeline, modification: Modification) -> RuleSet:
@@ -168,16 +162,15 @@ def unused_steps(
             rule = rulesets[-1].rules.get(split_ref(name))
             edited = rule and rule.column.working and rule.fingerprint != drafted.get(name)
             if edited and not any(name in rules.users for rules in rulesets):
-                message = f"{one.id} replaces {name}, a working step that no rule uses"
-                hint = f"It changes no result. See: semrules show {name}"
-                yield Diagnostic("unused", message, (name.place,), hint)
+                notice = messages.UNUSED_STEP(modification=one.id, column=name)
+                yield Diagnostic.from_notice("unused", notice, name.place)
 
 
 def undated_changes(book: Rulebook, rulesets: Sequence[RuleSet]) -> Iterator[Diagnostic]:
     """All the rows of a table that nothing dates take a rule's last version, so it may have no other."""
     undated = {
         name
-        for name in book.brought.entries.keys() & book.tables.keys()
+        for name in book.schema_additions.entries.keys() & book.tables.keys()
         if not book.tables[name].dated_by
     }
     firsts: dict[Ref, tuple[Rule, object]] = {}

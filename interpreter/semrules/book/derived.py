@@ -6,7 +6,7 @@ from attrs import evolve
 
 from semrules.book.model import Case, Column, LineKey, Link, Rulebook, Table
 from semrules.language.checker import WORDS
-from semrules.language.joining import RowJoin, Source
+from semrules.language.joining import JoinSource, RowJoin
 from semrules.language.tree import Ref, join_column
 from semrules.language.types import INTEGER
 from semrules.messages.diagnostics import fail, listed
@@ -54,7 +54,7 @@ def declare_derived(book: Rulebook, name: str, waiting: tuple[str, ...] = ()) ->
     )
 
 
-def _source(book: Rulebook, table: Table, label: Text, origin: Table) -> Source:
+def _source(book: Rulebook, table: Table, label: Text, origin: Table) -> JoinSource:
     """Each of its keys keeps its name, unless the derived key has it with `label` before it."""
     keys = {}
     for theirs in origin.key:
@@ -82,9 +82,9 @@ def _source(book: Rulebook, table: Table, label: Text, origin: Table) -> Source:
             hint = f"Keep them apart: add {label}_{theirs} to the key."
             fail("key", message, label.place, hint=hint)
         keys[theirs] = ours
-    return Source(str(label), origin.name, keys)
+    return JoinSource(str(label), origin.name, keys)
 
 
-def _line_key(book: Rulebook, sides: list[Source]) -> LineKey | None:
+def _line_key(book: Rulebook, sides: list[JoinSource]) -> LineKey | None:
     lines = (s.keys[key.name] for s in sides if (key := book.tables[s.table].line_key))
     return next((LineKey(name, (), {}) for name in lines), None)

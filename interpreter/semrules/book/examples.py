@@ -10,7 +10,7 @@ from attrs import frozen
 from semrules.book.files.loader import kind_of
 from semrules.book.files.schema import load_document
 from semrules.book.timeline import Timeline
-from semrules.messages.diagnostics import Diagnostic, Faults, fail, suggest
+from semrules.messages.diagnostics import Diagnostic, DiagnosticCollector, fail, suggest
 from semrules.messages.source import Block, Text
 
 Grid = list[list[Text]]  # a header, then rows
@@ -43,7 +43,7 @@ class Example:
 
 def examples_of(timeline: Timeline, warnings: list[Diagnostic] | None = None) -> list[Example]:
     """`warnings` gains those about how the files of examples are written."""
-    book, faults = timeline.book, Faults()
+    book, faults = timeline.book, DiagnosticCollector()
     examples = [Example(block) for block in book.examples]
     for path, text in sorted(book.files.items()):
         if kind_of(path) == "examples":

@@ -15,7 +15,7 @@ from semrules.language.tree import Aggregate, Ordered, Ref
 from semrules.messages.diagnostics import fail, listed
 
 
-def beneath(book: Rulebook, rules: Mapping[Ref, Rule], top: Ref) -> list[Ref]:
+def dependencies(book: Rulebook, rules: Mapping[Ref, Rule], top: Ref) -> list[Ref]:
     """A column and all that it reads, directly or not, with the keys of the links that it follows."""
     found = [top]
     for ref in found:
@@ -35,7 +35,7 @@ def check_fixed(
 ) -> None:
     column = rule.column
     if column.join:
-        for ref in beneath(book, rules, column.ref):
+        for ref in dependencies(book, rules, column.ref):
             if ref in rules and (why := _how_it_varies(book, rules[ref])):
                 message = f"derived rows must be the same on every date, but {why}"
                 hint = "Join all the rows that could matter, and let a rule of theirs say which do."
@@ -79,7 +79,7 @@ def filling_order(book: Rulebook, rules: Mapping[Ref, Rule]) -> list[Table]:
             if link.adds_rows and link.table in needs:
                 needs[link.table].add(table.name)
         if table.join:
-            needs[table.name] |= {ref.table for ref in beneath(book, rules, join_ref(table))}
+            needs[table.name] |= {ref.table for ref in dependencies(book, rules, join_ref(table))}
     done: dict[str, Table] = {}
     while ready := next((one for one in waiting if needs[one.name] <= done.keys()), None):
         waiting.remove(ready)

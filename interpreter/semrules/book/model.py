@@ -10,7 +10,7 @@ from typing import Any, Literal
 from attrs import field, frozen
 
 from semrules.book.citations import documents_in
-from semrules.columns.values import Value, plain
+from semrules.columns.values import Value, format_value
 from semrules.language.calendar import EARLIEST, LATEST, Calendar
 from semrules.language.joining import RowJoin
 from semrules.language.tree import Ref
@@ -19,18 +19,20 @@ from semrules.language.units import Units
 from semrules.messages.diagnostics import Diagnostic, Place, fail, suggest
 from semrules.messages.source import Block, Text
 
-UNSURE = ("proposed", "interpreted", "reconstructed", "assumed")
+UNVERIFIED_BASES = ("proposed", "interpreted", "reconstructed", "assumed")
 Role = Literal["input", "rule", "check", "structure"]
 
 
 def bounds_text(low: Decimal | None, high: Decimal | None, above: Decimal | None = None) -> str:
     limits = {"above": above, "at least": low, "at most": high}
-    parts = (f"{words} {plain(limit)}" for words, limit in limits.items() if limit is not None)
+    parts = (
+        f"{words} {format_value(limit)}" for words, limit in limits.items() if limit is not None
+    )
     return " and ".join(parts)
 
 
 @frozen
-class Origin:
+class Provenance:
     """Where something comes from, and how well it is known."""
 
     cite: str
@@ -48,12 +50,12 @@ class Moment:
     instant: datetime
     day: date
     span: str | None  # the kind of day, or None where an instant was given
-    origin: Origin
+    origin: Provenance
     earliest: date | None = None
     latest: date | None = None
 
     def __str__(self) -> str:
-        return str(self.day) if self.span else plain(self.instant)
+        return str(self.day) if self.span else format_value(self.instant)
 
     @property
     def bounds(self) -> str:
@@ -82,7 +84,7 @@ class Window:
 class Case:
     when: Text | None
     then: Text
-    origin: Origin | None
+    origin: Provenance | None
 
 
 @frozen(eq=False)
@@ -96,7 +98,7 @@ class Column:
     type: Type
     unit: str = ""
     cases: tuple[Case, ...] = ()
-    origin: Origin | None = None
+    origin: Provenance | None = None
     note: str = ""
     window: Window = Window()
     modification: str | None = None
@@ -207,14 +209,14 @@ class Table:
 @frozen
 class ParameterValue:
     value: Value
-    origin: Origin
+    origin: Provenance
     start: datetime = EARLIEST
     end: datetime = LATEST
     modification: str | None = None
 
 
 @frozen(eq=False)
-class Parameter:
+class ParameterDefinition:
     label: Text
     title: str
     type: Type
@@ -235,7 +237,7 @@ class Parameter:
 @frozen
 class LookupRow:
     cells: Mapping[str, Value]
-    origin: Origin
+    origin: Provenance
     modification: str | None = None
 
 
@@ -293,7 +295,7 @@ class View:
 
 
 @frozen(eq=False)
-class Brought:
+class SchemaAdditions:
     """What modifications have added to a rulebook's structure: see `book/widening.py`.
 
     `entries` has each table and link as written, `columns` the one that each column came with, and
@@ -320,11 +322,11 @@ class Rulebook:
     citable: frozenset[str]
     tables: dict[str, Table] = field(factory=dict, repr=False)
     columns: dict[Ref, Column] = field(factory=dict, repr=False)
-    parameters: dict[str, Parameter] = field(factory=dict, repr=False)
+    parameters: dict[str, ParameterDefinition] = field(factory=dict, repr=False)
     lookups: dict[str, LookupTable] = field(factory=dict, repr=False)
     views: dict[str, View] = field(factory=dict, repr=False)
     modifications: dict[str, Modification] = field(factory=dict, repr=False)
-    brought: Brought = field(factory=Brought, repr=False)
+    schema_additions: SchemaAdditions = field(factory=SchemaAdditions, repr=False)
     reports: list[Block] = field(factory=list, repr=False)
     examples: list[Block] = field(factory=list, repr=False)
     claims: list[tuple[Text, Text, Block]] = field(factory=list, repr=False)  # table, name, entry

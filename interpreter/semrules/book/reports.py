@@ -10,7 +10,7 @@ from attrs import evolve, field, frozen
 
 from semrules.book.model import Column
 from semrules.book.timeline import Timeline
-from semrules.messages.diagnostics import Faults, fail, listed, suggest
+from semrules.messages.diagnostics import DiagnosticCollector, fail, listed, suggest
 from semrules.messages.source import Block, Text
 
 
@@ -76,7 +76,7 @@ class Report:
 
 
 def reports_of(timeline: Timeline) -> list[Report]:
-    faults, reports = Faults(), []
+    faults, reports = DiagnosticCollector(), []
     for document in timeline.book.reports:
         sources = []
         for table, block in document.entries("tables"):

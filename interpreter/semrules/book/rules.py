@@ -24,7 +24,7 @@ from semrules.language.tree import (
     link_column,
 )
 from semrules.language.types import Type
-from semrules.messages.diagnostics import Faults, fail, listed, suggest
+from semrules.messages.diagnostics import DiagnosticCollector, fail, listed, suggest
 from semrules.messages.source import Text
 
 SLOT = re.compile(r"\{([^{}]*)\}")  # a column's place in a check's message
@@ -112,7 +112,7 @@ def link_keys(book: Rulebook, rule: Rule) -> Iterator[Ref]:
 def check_column(column: Column, scope: Scope) -> Rule:
     if column.join:
         return Rule(column, (CheckedCase(None, check_join(column.join, scope), column.cases[0]),))
-    faults, cases = Faults(), []
+    faults, cases = DiagnosticCollector(), []
     for case in column.cases:
         when = None
         if case.when is not None:

@@ -11,14 +11,22 @@ from attrs import evolve, frozen
 
 from semrules.book.amend import Declarations, row_name
 from semrules.book.fixed import check_fixed, filling_order
-from semrules.book.model import Column, LookupTable, Modification, Parameter, Rulebook, Table
+from semrules.book.model import (
+    Column,
+    LookupTable,
+    Modification,
+    ParameterDefinition,
+    Rulebook,
+    Table,
+)
 from semrules.book.rules import Rule, check_column, link_keys
-from semrules.columns.values import Value, missing, plain
+from semrules.columns.values import Value, format_value, missing
 from semrules.language.canonical import digest
 from semrules.language.conditions import time_bounds
 from semrules.language.scope import LookupShape, Scope, TableShape
 from semrules.language.tree import Aggregate, Ref
-from semrules.messages.diagnostics import Faults, fail
+from semrules.messages.catalog import reasons
+from semrules.messages.diagnostics import DiagnosticCollector, fail
 
 LONGEST_CHAIN = 600  # steps of formulas, down through the rules that they use
 
@@ -35,7 +43,7 @@ class RuleSet:
     modifications: tuple[Modification, ...]
     columns: Mapping[Ref, Column]
     rules: Mapping[Ref, Rule]
-    parameters: Mapping[str, Parameter]
+    parameters: Mapping[str, ParameterDefinition]
     lookups: Mapping[str, LookupTable]
     tables: Mapping[str, Table]
     idle: frozenset[Ref]
@@ -46,21 +54,23 @@ class RuleSet:
 
     def value(self, parameter: str) -> Value:
         held = self.parameters[parameter].at(self.instant)
-        return held.value if held else missing(f"{parameter} has no value at this time")
+        return held.value if held else missing(reasons.NO_PARAMETER_VALUE(parameter=parameter))
 
     def applied(self, name: str | None) -> Modification | None:
         return next((one for one in self.modifications if one.id == name), None)
 
     def lookup_meaning(self, name: str) -> dict[str, str]:
         return {
-            row_name(name, key): ", ".join(f"{c}: {plain(value)}" for c, value in row.cells.items())
+            row_name(name, key): ", ".join(
+                f"{c}: {format_value(value)}" for c, value in row.cells.items()
+            )
             for key, row in (self.lookups[name].rows.items() if name in self.lookups else ())
         }
 
     @cached_property
     def hash(self) -> str:
         lines = [f"{ref} {rule.meaning}" for ref in self.rules if (rule := self.in_force(ref))]
-        lines += [f"{name} {plain(self.value(name))}" for name in self.parameters]
+        lines += [f"{name} {format_value(self.value(name))}" for name in self.parameters]
         lines += [
             f"{row} {cells}" for n in self.lookups for row, cells in self.lookup_meaning(n).items()
         ]
@@ -88,7 +98,7 @@ class RuleSet:
 
 def tables_with(book: Rulebook, brought: Collection[str]) -> dict[str, Table]:
     """The base tables and links, and of those that modifications bring, only these."""
-    if not (hidden := book.brought.entries.keys() - brought):
+    if not (hidden := book.schema_additions.entries.keys() - brought):
         return book.tables
     return {
         name: evolve(
@@ -101,10 +111,14 @@ def tables_with(book: Rulebook, brought: Collection[str]) -> dict[str, Table]:
 
 def idle_columns(book: Rulebook, declared: Declarations) -> frozenset[Ref]:
     brought = declared.brought
-    return frozenset(ref for ref, owner in book.brought.columns.items() if owner not in brought)
+    return frozenset(
+        ref for ref, owner in book.schema_additions.columns.items() if owner not in brought
+    )
 
 
-def check_declarations(book: Rulebook, declared: Declarations, faults: Faults) -> dict[Ref, Rule]:
+def check_declarations(
+    book: Rulebook, declared: Declarations, faults: DiagnosticCollector
+) -> dict[Ref, Rule]:
     """A rule sees only the tables and links that came no later than it did.
 
     So a new link never narrows an older aggregate to a row's children.
@@ -113,10 +127,12 @@ def check_declarations(book: Rulebook, declared: Declarations, faults: Faults) -
     rules = {}
     for ref, column in declared.columns.items():
         seen = declared.seen.get(column.modification or "", frozenset())
-        if ref in book.brought.columns and column is book.columns[ref]:
-            seen = frozenset(book.brought.entries)
+        if ref in book.schema_additions.columns and column is book.columns[ref]:
+            seen = frozenset(book.schema_additions.entries)
         # An idle default may name a parameter that does not exist yet.
-        with (Faults() if ref in idle and column.role == "input" else faults).gathering():
+        with (
+            DiagnosticCollector() if ref in idle and column.role == "input" else faults
+        ).gathering():
             rule = book.memo.get((column, seen))
             if not (rule and rule.fits(scopes(seen))):
                 rule = book.memo[column, seen] = check_column(column, scopes(seen))
@@ -155,7 +171,7 @@ def _check_standing(book: Rulebook, declared: Declarations, rule: Rule) -> None:
     if clash := declared.parameters.get(column.ref.name):
         message = f"{column.ref.name} is both a column and a parameter"
         fail("duplicate", message, column.label.place, clash.label.place, hint="Rename one.")
-    is_new = column.ref.table in book.brought.entries
+    is_new = column.ref.table in book.schema_additions.entries
     needs_date = column.role in ("rule", "check") and not (
         is_new and column.working and not column.summary
     )

@@ -13,7 +13,7 @@ from attrs import frozen
 
 from semrules.book.files.yamlfile import read_text
 from semrules.book.model import Rulebook
-from semrules.columns.values import plain
+from semrules.columns.values import format_value
 from semrules.language.literals import read_date, read_moment
 from semrules.messages.diagnostics import Place, fail, suggest
 from semrules.messages.source import Text
@@ -41,7 +41,7 @@ class Addition:
     start: date | None = None
 
     def __str__(self) -> str:
-        return f"{self.name}@{plain(self.start)}" if self.start else self.name
+        return f"{self.name}@{format_value(self.start)}" if self.start else self.name
 
 
 @frozen
@@ -63,7 +63,7 @@ class Selection:
         if known:
             steps[f"as known at {known}"] = Selection(known_at=known)
         if day:
-            steps[f"rules on {plain(day)}"] = Selection(rules_on=day, known_at=known)
+            steps[f"rules on {format_value(day)}"] = Selection(rules_on=day, known_at=known)
         for count, name in enumerate(self.without, 1):
             steps[f"without {name}"] = Selection((), self.without[:count], (), day, known)
         for count, addition in enumerate(self.additions, 1):
@@ -81,12 +81,12 @@ class Selection:
             "with": [str(addition) for addition in self.additions],
             "without": list(self.without),
             "set": dict(self.values),
-            "rules_on": self.rules_on and plain(self.rules_on),
-            "known_at": self.known_at and plain(self.known_at),
+            "rules_on": self.rules_on and format_value(self.rules_on),
+            "known_at": self.known_at and format_value(self.known_at),
         }
 
 
-def several(given: Any) -> list[Any]:
+def as_list(given: Any) -> list[Any]:
     """One thing or many, as a list."""
     return [given] if isinstance(given, str | os.PathLike) else list(given or ())
 
@@ -96,14 +96,16 @@ def as_text(value: Any, option: str) -> Text:
         return value
     if isinstance(value, datetime) and value.tzinfo is None:
         value = value.isoformat()
-    return Text.loose(os.fspath(value) if isinstance(value, os.PathLike) else plain(value), option)
+    return Text.loose(
+        os.fspath(value) if isinstance(value, os.PathLike) else format_value(value), option
+    )
 
 
 def select(book: Rulebook, options: RuleOptions, folder: Path | None = Path()) -> Selection:
     """Files are looked for from `folder`; where that is None, only ids are allowed."""
     for name in options.keys() - RuleOptions.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {name!r}")
-    without = [as_text(name, "--without") for name in several(options.get("without"))]
+    without = [as_text(name, "--without") for name in as_list(options.get("without"))]
     for name in without:
         if name not in book.modifications:
             hint = suggest(name, book.modifications)
@@ -111,10 +113,12 @@ def select(book: Rulebook, options: RuleOptions, folder: Path | None = Path()) -
     rules_on, known_at = options.get("rules_on"), options.get("known_at")
     return Selection(
         tuple(
-            addition(book, as_text(one, "--with"), folder) for one in several(options.get("with_"))
+            addition(book, as_text(one, "--with"), folder) for one in as_list(options.get("with_"))
         ),
         tuple(dict.fromkeys(map(str, without))),
-        tuple((str(name), plain(value)) for name, value in (options.get("set") or {}).items()),
+        tuple(
+            (str(name), format_value(value)) for name, value in (options.get("set") or {}).items()
+        ),
         read_moment(as_text(rules_on, "--rules-on")) if rules_on else None,
         read_date(as_text(known_at, "--known-at")) if known_at else None,
     )

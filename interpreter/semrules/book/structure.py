@@ -12,11 +12,11 @@ from semrules.book.model import Case, Column, LineKey, Link, Rulebook, Table
 from semrules.language.literals import read_value
 from semrules.language.tree import TIME_COLUMN, Ref, link_column
 from semrules.language.types import INSTANT, Type
-from semrules.messages.diagnostics import Faults, fail, listed, suggest
+from semrules.messages.diagnostics import DiagnosticCollector, fail, listed, suggest
 from semrules.messages.source import Text
 
 
-def add_structure(book: Rulebook, names: Sequence[str], faults: Faults) -> None:
+def add_structure(book: Rulebook, names: Sequence[str], faults: DiagnosticCollector) -> None:
     """For these tables. Any others have theirs already."""
     before = len(faults.found)
     for name in sorted(names, key=lambda name: book.tables[name].rows is not None):
@@ -50,7 +50,7 @@ def children_first(book: Rulebook) -> list[Table]:
         fail("cycle", f"links go round in a circle: {' -> '.join(loop)}", place, hint=hint)
 
 
-def clock(book: Rulebook, table: str) -> str | None:
+def time_key(book: Rulebook, table: str) -> str | None:
     """The key column that dates a table's rows, if an instant in its key does."""
     dated_by = book.tables[table].dated_by
     return str(dated_by) if dated_by in book.tables[table].key else None
@@ -58,7 +58,7 @@ def clock(book: Rulebook, table: str) -> str | None:
 
 def sort_key(book: Rulebook, table: str) -> list[str]:
     """Rows are kept in order of time, then of their other keys."""
-    return sorted(book.tables[table].key, key=lambda name: name != clock(book, table))
+    return sorted(book.tables[table].key, key=lambda name: name != time_key(book, table))
 
 
 def _check_key(book: Rulebook, table: Table) -> None:
@@ -119,7 +119,7 @@ def _hide(book: Rulebook, ref: Ref, formula: Text, kind: Type) -> None:
     book.columns[ref] = Column(ref, formula, "structure", str(formula), kind, cases=cases)
 
 
-def is_price_series(book: Rulebook, column: Column) -> bool:
+def is_time_series(book: Rulebook, column: Column) -> bool:
     """A result that is averaged, in a table with a row for each period. These are charted."""
     table = column.ref.table
-    return column.summary == "mean" and list(book.tables[table].key) == [clock(book, table)]
+    return column.summary == "mean" and list(book.tables[table].key) == [time_key(book, table)]

@@ -19,14 +19,14 @@ from semrules.messages.diagnostics import Diagnostic, closest, fail, suggest
 
 @frozen(eq=False, slots=False)
 class Timeline:
-    """`rulesets[i]` holds from `starts[i]` until the next start. `asked` came from `--with`."""
+    """`rulesets[i]` holds from `starts[i]` until the next start. `requested` came from `--with`."""
 
     book: Rulebook
     selection: Selection
     starts: tuple[datetime, ...]
     rulesets: tuple[RuleSet, ...]
     modifications: tuple[Modification, ...]
-    asked: tuple[Modification, ...]
+    requested: tuple[Modification, ...]
     warnings: tuple[Diagnostic, ...]
 
     def index(self, instant: datetime) -> int:
@@ -48,13 +48,13 @@ class Timeline:
     @property
     def known(self) -> list[Modification]:
         """The rulebook's modifications, in force or not, and those that were asked for."""
-        return list((self.book.modifications | {one.id: one for one in self.asked}).values())
+        return list((self.book.modifications | {one.id: one for one in self.requested}).values())
 
     @property
     def live(self) -> list[Modification]:
         """Those of `known` whose examples, claims and readings count: the ones not given up, or asked for."""
         given_up = ("rejected", "withdrawn")
-        return [one for one in self.known if one.status not in given_up or one in self.asked]
+        return [one for one in self.known if one.status not in given_up or one in self.requested]
 
     @cached_property
     def memo(self) -> dict[object, Any]:
@@ -94,7 +94,7 @@ class Timeline:
         fail("name", f"there is no column {name}", hint=hint)
 
 
-def spanning(timelines: Sequence[Timeline]) -> Timeline:
+def merge_timelines(timelines: Sequence[Timeline]) -> Timeline:
     """Stands for all of these when data is read, so that a column of any of them is known."""
     return evolve(
         timelines[0], rulesets=tuple(rules for one in reversed(timelines) for rules in one.rulesets)

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from semrules.book.model import View
-from semrules.book.selection import several
+from semrules.book.selection import as_list
 from semrules.book.timeline import Timeline
-from semrules.messages.diagnostics import Faults, fail, suggest
+from semrules.messages.diagnostics import DiagnosticCollector, fail, suggest
 from semrules.messages.source import Text
 
 
-def check_views(timeline: Timeline, faults: Faults) -> None:
+def check_views(timeline: Timeline, faults: DiagnosticCollector) -> None:
     for view in timeline.book.views.values():
         with faults.gathering():
             _check(timeline, view)
@@ -47,7 +47,7 @@ def _check(timeline: Timeline, view: View) -> None:
         ]
         known += list(timeline.book.calendar.spans) * (setting == "per")
         name: Text
-        for name in several(names) if setting != "rows" else ():
+        for name in as_list(names) if setting != "rows" else ():
             if name not in known:
                 fail(
                     "name",

@@ -14,12 +14,13 @@ from semrules.book.amend import Declarations, amend, column_edits, split_ref
 from semrules.book.files.entries import check_name
 from semrules.book.files.provisions import ProvisionReader, read_link
 from semrules.book.fixed import check_fixed
-from semrules.book.model import Brought, Modification, Rulebook, Window
+from semrules.book.model import Modification, Rulebook, SchemaAdditions, Window
 from semrules.book.rules import Rule, check_column
 from semrules.book.ruleset import scope_of
 from semrules.book.structure import add_link, add_structure, children_first, put_link
 from semrules.language.tree import Ref
-from semrules.messages.diagnostics import Diagnostic, Faults, fail
+from semrules.messages.catalog import rules as messages
+from semrules.messages.diagnostics import Diagnostic, DiagnosticCollector, fail
 from semrules.messages.source import Block, Text
 
 
@@ -28,12 +29,12 @@ def widened(book: Rulebook, modification: Modification) -> Rulebook:
     tables, links = (dict(_new(book, modification, part)) for part in ("tables", "links"))
     if not tables and not links:
         return book
-    old, faults = book.brought, Faults()
+    old, faults = book.schema_additions, DiagnosticCollector()
     wider = evolve(
         book,
         tables=dict(book.tables),
         columns=dict(book.columns),
-        brought=Brought(
+        schema_additions=SchemaAdditions(
             {**old.entries, **{str(name): block for name, block in (tables | links).items()}},
             dict(old.columns),
             dict(old.early),
@@ -55,14 +56,16 @@ def widened(book: Rulebook, modification: Modification) -> Rulebook:
     children_first(wider)
     owner = str(next(iter(tables | links)))
     _bring_early(wider, modification, [ref for ref in wider.columns if ref not in book.columns])
-    wider.brought.columns.update({ref: owner for ref in wider.columns if ref not in book.columns})
+    wider.schema_additions.columns.update(
+        {ref: owner for ref in wider.columns if ref not in book.columns}
+    )
     return wider
 
 
 def _new(book: Rulebook, modification: Modification, part: str) -> Iterator[tuple[Text, Block]]:
     """Two drafts of one idea may bring the same table, if they write it alike."""
     for name, block in modification.changes.entries(part):
-        other = book.brought.entries.get(name)
+        other = book.schema_additions.entries.get(name)
         if other is not None and other != block:
             message = f"two modifications bring {name}, and they differ"
             hint = "Write it alike in both, or give it another name in one."
@@ -102,16 +105,17 @@ def links_that_add_nothing(modification: Modification) -> Iterator[Diagnostic]:
         for name, block in holder.entries("links"):
             asks = "orphans" in block and read_link(block).adds_rows
             if asks and block["table"] not in modification.brings:
-                message = f"the link {name} adds no rows to {block['table']}"
-                hint = "A modification adds rows only to its own tables. Write orphans: missing."
-                yield Diagnostic("link", message, (block["orphans"].place,), hint)
+                notice = messages.LINK_ADDS_NO_ROWS(link=name, table=block["table"])
+                yield Diagnostic.from_notice("link", notice, block["orphans"].place)
 
 
 def _bring_early(book: Rulebook, modification: Modification, fresh: list[Ref]) -> None:
     """The inputs and rules that it adds come with its structure, where that reads them."""
-    brought = frozenset(book.brought.entries)
+    brought = frozenset(book.schema_additions.entries)
     base = Declarations(book.columns, book.parameters, book.lookups, {"": brought})
-    declared = amend(book, base, modification, Faults())  # its faults are reported as it is applied
+    declared = amend(
+        book, base, modification, DiagnosticCollector()
+    )  # its faults are reported as it is applied
     scope = scope_of(book, declared, brought)
     added = {split_ref(e.target): e.block for e in column_edits(modification) if e.verb == "add"}
     queue = [ref for ref in fresh if book.columns[ref].role == "structure"]
@@ -119,7 +123,7 @@ def _bring_early(book: Rulebook, modification: Modification, fresh: list[Ref]) -
     for ref in queue:
         if ref not in book.columns:
             book.columns[ref] = evolve(declared.columns[ref], window=Window())
-            book.brought.early[ref] = added[ref]
+            book.schema_additions.early[ref] = added[ref]
         rules[ref] = check_column(book.columns[ref], scope)
         queue += [r for r in rules[ref].reads if r not in queue and (r in added or r in fresh)]
     for rule in rules.values():

@@ -12,7 +12,7 @@ from typing import Protocol
 import polars as pl
 
 from semrules.columns.deferred import extreme
-from semrules.columns.series import broadcast, differs, inverse, null_of, pick, true_rows
+from semrules.columns.series import broadcast, differs, inverse, null_of, select_where, true_rows
 
 
 class Groups(Protocol):
@@ -105,7 +105,7 @@ class Ranges:
                     blocks[rows.clip(0, len(blocks) - 1)]
                     for rows in (self.start, self.end.clip(width) - width)
                 )
-                answer = pick(due, extreme(left, right, largest=largest), answer)
+                answer = select_where(due, extreme(left, right, largest=largest), answer)
             if len(blocks) > width:
                 blocks = extreme(blocks[:-width], blocks[width:], largest=largest)
             width *= 2

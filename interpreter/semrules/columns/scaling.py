@@ -11,7 +11,7 @@ from semrules.columns.series import (
     broadcast,
     code_series,
     null_of,
-    pick,
+    select_where,
 )
 from semrules.columns.values import (
     WHOLE_LIMIT,
@@ -80,7 +80,7 @@ def choose(mask: pl.Series, then: Vector, otherwise: Vector) -> Vector:
     data = combine(where, then.lazy.dtype, mask, then.lazy, otherwise.lazy)
     reasons = None
     if then.reasons is not None or otherwise.reasons is not None:
-        reasons = pick(mask, then.codes, otherwise.codes)
+        reasons = select_where(mask, then.codes, otherwise.codes)
     bound = (
         max(then.bound, otherwise.bound) if isinstance(data, Deferred) and then.is_integer else None
     )

@@ -124,7 +124,7 @@ def physical(series: pl.Series) -> pl.Series:
     return series.cast(int) if series.dtype.is_temporal() else series.to_physical()
 
 
-def wide(series: pl.Series) -> pl.Series:
+def as_decimals(series: pl.Series) -> pl.Series:
     """Numbers as decimals of 12 places."""
     return series if series.dtype.is_decimal() else rescaled(series, 0)
 
@@ -161,11 +161,11 @@ def alike(*series: pl.Series) -> list[pl.Series]:
     if not dtypes:
         return list(series)
     if any(dtype.is_decimal() for dtype in dtypes):
-        return [wide(one) for one in series]
+        return [as_decimals(one) for one in series]
     return [one if one.dtype == dtypes[0] else one.cast(dtypes[0]) for one in series]
 
 
-def pick(mask: pl.Series, then: pl.Series, otherwise: pl.Series) -> pl.Series:
+def select_where(mask: pl.Series, then: pl.Series, otherwise: pl.Series) -> pl.Series:
     then, otherwise = alike(then, otherwise)
     if mask.all(ignore_nulls=False):
         return then
@@ -175,19 +175,19 @@ def pick(mask: pl.Series, then: pl.Series, otherwise: pl.Series) -> pl.Series:
 
 
 def code_where(mask: pl.Series, absent: Absent) -> pl.Series | None:
-    return pick(mask, code_series(absent.code), code_series(0)) if mask.any() else None
+    return select_where(mask, code_series(absent.code), code_series(0)) if mask.any() else None
 
 
 def worst_codes(codes: Iterable[pl.Series | None]) -> pl.Series | None:
     found = {id(reasons): reasons for reasons in codes if reasons is not None}
-    return reduce(lambda a, b: pick(a >= b, a, b), found.values()) if found else None
+    return reduce(lambda a, b: select_where(a >= b, a, b), found.values()) if found else None
 
 
-def ends(series: pl.Series) -> tuple[Any, Any]:
+def min_and_max(series: pl.Series) -> tuple[Any, Any]:
     """The least and the greatest value; None where there is none."""
     return series.min(), series.max()
 
 
 def magnitude(series: pl.Series) -> Decimal:
     """The largest absolute value in a series of numbers."""
-    return max(Decimal(end or 0).copy_abs() for end in ends(series))
+    return max(Decimal(end or 0).copy_abs() for end in min_and_max(series))

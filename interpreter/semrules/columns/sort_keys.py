@@ -11,16 +11,16 @@ import polars as pl
 from attrs import frozen
 
 from semrules.columns.series import (
+    as_decimals,
     broadcast,
     code_series,
     differs,
-    ends,
     inverse,
+    min_and_max,
     null_of,
     physical,
-    pick,
     row_numbers,
-    wide,
+    select_where,
 )
 from semrules.columns.vectors import Vector
 
@@ -63,7 +63,7 @@ class _Spaced:
 
     def code(self, values: pl.Series) -> pl.Series:
         numbers = physical(values).cast(pl.Int64, strict=False)
-        high, (least, most) = self.low + self.step * (self.size - 1), ends(numbers)
+        high, (least, most) = self.low + self.step * (self.size - 1), min_and_max(numbers)
         all_inside = least is not None and self.low <= least and most <= high
         inside = pl.Series([True]) if all_inside else (numbers >= self.low) & (numbers <= high)
         above = numbers - self.low
@@ -77,7 +77,7 @@ _Coding: TypeAlias = _Ranked | _Spaced
 
 
 def _only(mask: pl.Series, codes: pl.Series) -> pl.Series:
-    return broadcast(pick(mask, codes, null_of(codes.dtype)), len(codes))
+    return broadcast(select_where(mask, codes, null_of(codes.dtype)), len(codes))
 
 
 def _ranked(key: pl.Series) -> tuple[pl.Series, _Coding]:
@@ -116,7 +116,7 @@ def _coded(key: pl.Series) -> tuple[pl.Series, _Coding]:
         return _ranked(key)
     if key.dtype == pl.Boolean:
         return key.cast(pl.Int64), _Spaced(0, 1, 2)
-    low, high = ends(numbers := physical(key))
+    low, high = min_and_max(numbers := physical(key))
     if max(-low, high) >= ROOM:
         return _ranked(key)
     above = numbers.cast(pl.Int64, wrap_numerical=True) - low
@@ -160,7 +160,7 @@ def sorting(codes: pl.Series) -> pl.Series:
     if codes.is_sorted():
         return rows
     room = 1 << len(codes).bit_length()
-    if (ends(codes)[1] + 1) * room >= ROOM:
+    if (min_and_max(codes)[1] + 1) * room >= ROOM:
         return codes.to_frame("code").with_row_index().sort("code", maintain_order=True)["index"]
     # Plain integers sort twice as fast as they give their places.
     return ((codes.cast(pl.Int64) * room + rows).sort() & (room - 1)).cast(
@@ -215,9 +215,9 @@ def _as(values: pl.Series, dtype: pl.DataType) -> pl.Series:
     if values.dtype == dtype or not values.dtype.is_numeric():
         return values.cast(dtype)
     if dtype.is_decimal():
-        return wide(values)
+        return as_decimals(values)
     whole = values.cast(dtype, strict=False)
-    return _only(wide(whole) == wide(values), whole)
+    return _only(as_decimals(whole) == as_decimals(values), whole)
 
 
 class KeyIndex:

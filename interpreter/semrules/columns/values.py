@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterable, Mapping
+import json
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import UTC, date, datetime
 from decimal import ROUND_HALF_EVEN, Context, Decimal
 from enum import IntEnum
@@ -12,69 +15,105 @@ from typing import Any, TypeGuard
 
 from attrs import frozen
 
+from semrules.messages.catalog import reasons
+from semrules.messages.message import Message, type_of
+
 PLACES = 12
 EXACT = Context(prec=100, rounding=ROUND_HALF_EVEN)
 LIMIT = Decimal(10**26)  # with 12 places, the most that a 38-digit decimal holds
 WHOLE_LIMIT = 2**63
 FIRST_YEAR, LAST_YEAR = 1970, 2199
 _STEP = Decimal(1).scaleb(-PLACES)
-_HASH_BITS = 56
+_CAUSE_SHIFT, _PRIORITY_SHIFT = 56, 48  # the places of these parts within a reason's code
 
 
 class Cause(IntEnum):
-    """Why a cell has no value. Where several causes meet, the highest is reported."""
+    """The broad reason that a cell has no value. Where several meet, the highest is reported."""
 
     NOT_APPLICABLE = 1
     MISSING = 2
     UNCOVERED = 3  # the data says nothing about this subject
 
 
-@frozen(order=True)
+@frozen(cache_hash=True)
 class Absent:
-    """No value. `code` stands for the reason in columns, and orders reasons in both evaluators."""
+    """The content of a cell that has no value."""
 
-    code: int
-    reason: str
+    cause: Cause
+    message: Message
 
     @property
-    def cause(self) -> Cause:
-        return Cause(self.code >> _HASH_BITS)
+    def code(self) -> int:
+        """The integer that stands for this reason in a column. The highest one is reported."""
+        return _code(self, _RANKING.get())
+
+    @property
+    def reason(self) -> str:
+        return str(self.message)
+
+    def __lt__(self, other: Absent) -> bool:
+        return self.code < other.code
 
     def __bool__(self) -> bool:
         raise TypeError("an absent value is neither true nor false")
 
 
 Value = Decimal | bool | str | datetime | date | Absent
+Ranking = Callable[[Message], int]  # gives a number of up to 56 bits
 _BY_CODE: dict[int, Absent] = {}
 
 
+def _by_priority(message: Message) -> int:
+    """Reasons of equal priority are told apart by a hash of their arguments."""
+    identity = json.dumps(message.to_json(with_text=False)).encode()
+    digest = hashlib.blake2b(identity, digest_size=_PRIORITY_SHIFT // 8).digest()
+    known = type_of(message)
+    return (known.priority if known else 0) << _PRIORITY_SHIFT | int.from_bytes(digest)
+
+
+_RANKING: ContextVar[Ranking] = ContextVar("ranking", default=_by_priority)
+
+
+@contextmanager
+def using_ranking(ranking: Ranking) -> Iterator[None]:
+    """Within this block, reasons are ranked as another release ranked them, as `verify` needs."""
+    token = _RANKING.set(ranking)
+    try:
+        yield
+    finally:
+        _RANKING.reset(token)
+
+
 @cache
-def _absent(cause: Cause, reason: str) -> Absent:
-    digest = hashlib.blake2b(reason.encode(), digest_size=_HASH_BITS // 8).digest()
-    code = cause << _HASH_BITS | int.from_bytes(digest)
-    return _BY_CODE.setdefault(code, Absent(code, reason))
+def _code(absent: Absent, ranking: Ranking) -> int:
+    rank = 0 if absent.cause is Cause.NOT_APPLICABLE else ranking(absent.message)
+    code = absent.cause << _CAUSE_SHIFT | rank
+    _BY_CODE.setdefault(code, absent)
+    return code
 
 
-def missing(reason: str) -> Absent:
-    return _absent(Cause.MISSING, reason)
+@cache
+def missing(reason: Message) -> Absent:
+    return Absent(Cause.MISSING, reason)
 
 
-def uncovered(reason: str) -> Absent:
-    return _absent(Cause.UNCOVERED, reason)
+@cache
+def uncovered(reason: Message) -> Absent:
+    return Absent(Cause.UNCOVERED, reason)
 
 
 def absent_of(code: int) -> Absent:
     return _BY_CODE[code]
 
 
-NOT_APPLICABLE = _absent(Cause.NOT_APPLICABLE, "not applicable")
-FIRST_UNCOVERED_CODE = Cause.UNCOVERED << _HASH_BITS
-OUT_OF_RANGE = missing("a number or date is too large to hold exactly")
-ZERO_DIVISOR = missing("division by zero")
-TIE = missing("rows tie in an order that must tell them apart")
+NOT_APPLICABLE = Absent(Cause.NOT_APPLICABLE, reasons.NOT_APPLICABLE())
+FIRST_UNCOVERED_CODE = Cause.UNCOVERED << _CAUSE_SHIFT
+OUT_OF_RANGE = missing(reasons.OUT_OF_RANGE())
+ZERO_DIVISOR = missing(reasons.ZERO_DIVISOR())
+TIE = missing(reasons.TIE())
 
 
-def worst(values: Iterable[Value | None]) -> Absent | None:
+def highest_priority_absence(values: Iterable[Value | None]) -> Absent | None:
     found = None
     for value in values:
         if isinstance(value, Absent) and (found is None or value.code > found.code):
@@ -82,7 +121,7 @@ def worst(values: Iterable[Value | None]) -> Absent | None:
     return found
 
 
-def kept(number: Decimal) -> Decimal | Absent:
+def round_to_scale(number: Decimal) -> Decimal | Absent:
     """A result held to 12 places, half to even."""
     held = number.quantize(_STEP, context=EXACT)
     return held if held.copy_abs() < LIMIT else OUT_OF_RANGE
@@ -94,7 +133,7 @@ def from_cell(cell: Any) -> Value:
     return value
 
 
-def plain(value: Value | int) -> str:
+def format_value(value: Value | int) -> str:
     """A value as the output tables write it."""
     match value:
         case Absent():
@@ -114,7 +153,9 @@ def is_missing(value: Value | None) -> TypeGuard[Absent]:
     return isinstance(value, Absent) and value is not NOT_APPLICABLE
 
 
-def key_words(key: Mapping[str, Value]) -> str:
+def format_key(key: Mapping[str, Value]) -> str:
     """A key that was looked for. Text is quoted, so that '007' is seen not to be '7'."""
-    spelt = (f"'{value}'" if isinstance(value, str) else plain(value) for value in key.values())
+    spelt = (
+        f"'{value}'" if isinstance(value, str) else format_value(value) for value in key.values()
+    )
     return ", ".join(f"{name} {value}" for name, value in zip(key, spelt, strict=True))

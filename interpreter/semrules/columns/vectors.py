@@ -15,19 +15,19 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 from semrules.columns.deferred import Data, Deferred, combine, computed, where
 from semrules.columns.series import (
+    as_decimals,
     broadcast,
     code_series,
     decimal_dtype,
-    ends,
     gather,
     height_of,
+    min_and_max,
     null_of,
     physical,
-    pick,
     power_of_ten,
     rescaled,
+    select_where,
     true_rows,
-    wide,
 )
 from semrules.columns.values import (
     EXACT,
@@ -115,7 +115,7 @@ class Vector:
     def ends(self) -> tuple[Any, Any]:
         """The least and the greatest of the data."""
         if "ends" not in self.memo:
-            self.memo["ends"] = ends(self.data)
+            self.memo["ends"] = min_and_max(self.data)
         found: tuple[Any, Any] = self.memo["ends"]
         return found
 
@@ -151,7 +151,7 @@ class Vector:
 
     @property
     def wide(self) -> Vector:
-        return Vector(wide(self.values), self.reasons)
+        return Vector(as_decimals(self.values), self.reasons)
 
     def holding(self, data: Data, reasons: pl.Series | None = None) -> Vector:
         """Other data of the same scale, within the same bound."""
@@ -171,7 +171,7 @@ class Vector:
             return self
         gap, blank = reasons != 0, null_of(self.lazy.dtype)
         if self.reasons is not None:
-            reasons = pick(gap, reasons, self.reasons)
+            reasons = select_where(gap, reasons, self.reasons)
         if gap.all():
             return self.holding(blank, reasons)
         return self.holding(combine(where, blank.dtype, gap, blank, self.lazy), reasons)
@@ -210,7 +210,7 @@ def _narrowed(numbers: pl.Series, reasons: pl.Series | None) -> Vector | None:
     import polars as pl
 
     digits, scale = physical(numbers), PLACES
-    if (bound := max(abs(end or 0) for end in ends(digits))) >= WHOLE_LIMIT:
+    if (bound := max(abs(end or 0) for end in min_and_max(digits))) >= WHOLE_LIMIT:
         digits, scale, bound = _fewest_places(digits, scale, bound)
     if bound >= WHOLE_LIMIT:
         return None

@@ -51,7 +51,7 @@ class Guess:
 
 
 @define
-class Remarks:
+class ReadingLog:
     """Several threads may add to these, in any order, until `finish`."""
 
     notes: list[str] = field(factory=list)

@@ -10,14 +10,14 @@ from semrules.data.cells.batch import BLANKS, Batch
 from semrules.data.cells.conventions import Conventions, StatedConventions
 from semrules.data.cells.converter import Converter
 from semrules.data.cells.text_columns import joined
+from semrules.data.formats.sheet import EDITION, FILE, LINE, Sheet
+from semrules.data.formats.typed_cells import MIXED, spelt
 from semrules.data.guesses import FORMULA
-from semrules.data.ids import Ids
-from semrules.data.inputs import Inputs
-from semrules.data.matching import Match
-from semrules.data.repeats import Repeats
-from semrules.data.sheet import EDITION, FILE, LINE, Sheet
-from semrules.data.typed_cells import MIXED, spelt
-from semrules.messages.diagnostics import Faults, counted
+from semrules.data.matching.matcher import Match
+from semrules.data.records.ids import Ids
+from semrules.data.records.inputs import Inputs
+from semrules.data.records.repeats import Repeats
+from semrules.messages.diagnostics import DiagnosticCollector, counted
 
 MOST_FAULTS = 50
 _BLANK_BYTES = 3  # a cell that looks empty is seldom longer
@@ -27,14 +27,14 @@ _BLANK_BYTES = 3  # a cell that looks empty is seldom longer
 class Intake:
     inputs: Inputs
     stated: StatedConventions
-    faults: Faults
+    faults: DiagnosticCollector
     ids: Ids
     repeats: Repeats
 
     def take(self, sheet: Sheet, match: Match) -> int:
         """Gives how many rows were read."""
         inputs, count, passed_over = self.inputs, 0, 0
-        conventions = Conventions(sheet, match, self.stated, inputs.remarks)
+        conventions = Conventions(sheet, match, self.stated, inputs.log)
         for table, feeds in match.tables.items():
             inputs.expect(table, [feed.column.ref.name for feed in feeds])
         inputs.repeating |= set(list(match.tables)[1:])
@@ -65,9 +65,9 @@ class Intake:
             wanted = " and ".join(
                 f"{sheet.header[at]} {value}" for at, value in match.where.items()
             )
-            inputs.remarks.warnings.append(f"No row of {sheet.file} was read: none has {wanted}.")
+            inputs.log.warnings.append(f"No row of {sheet.file} was read: none has {wanted}.")
         else:
-            inputs.remarks.notes += sheet.notes if count else [f"{sheet.file} has no rows."]
+            inputs.log.notes += sheet.notes if count else [f"{sheet.file} has no rows."]
         return count
 
     def _add(self, match: Match, batch: Batch) -> None:

@@ -12,21 +12,21 @@ from attrs import evolve
 
 from semrules.book.timeline import Timeline
 from semrules.data.cells.conventions import StatedConventions
-from semrules.data.fetched import Fetched, coverage_warnings
+from semrules.data.files.fetched import Fetched, coverage_warnings
+from semrules.data.files.originals import Original, Originals, Taken, measure
+from semrules.data.files.pagination import ReplyPage, absent_pages, overlaps
+from semrules.data.files.sources import Source, find_sources, reading
 from semrules.data.formats.frames import frame_sheet
-from semrules.data.formats.opening import open_source
 from semrules.data.formats.records import Records
-from semrules.data.ids import Ids
-from semrules.data.inputs import Inputs
+from semrules.data.formats.sheet import FILE, LINE, Sheet, Unread
 from semrules.data.intake import MOST_FAULTS, Intake
-from semrules.data.map_offer import with_offer
-from semrules.data.matching import PUBLISH_TIME, Match, matcher_for
-from semrules.data.originals import Original, Originals, Taken, measure
-from semrules.data.pagination import Page, absent_pages, overlaps
-from semrules.data.repeats import Repeats
-from semrules.data.sheet import FILE, LINE, Sheet, Unread
-from semrules.data.sources import Source, find_sources, reading
-from semrules.messages.diagnostics import Diagnostic, Faults, Place, SemrulesError
+from semrules.data.matching.map_suggestion import with_offer
+from semrules.data.matching.matcher import PUBLISH_TIME, Match, matcher_for
+from semrules.data.opening import open_source
+from semrules.data.records.ids import Ids
+from semrules.data.records.inputs import Inputs
+from semrules.data.records.repeats import Repeats
+from semrules.messages.diagnostics import Diagnostic, DiagnosticCollector, Place, SemrulesError
 
 Data = (
     Any  # a path, a Polars or pandas frame, a list of these, or a mapping from table names to them
@@ -81,12 +81,12 @@ class Reader:
         self.matcher, self.inputs, self.faults = (
             matcher_for(timeline, stated.map),
             Inputs(timeline),
-            Faults(),
+            DiagnosticCollector(),
         )
         self.stated, self.inputs.map = stated, stated.map
         self._unfit: dict[str, Sheet] = {}  # the header of each sheet that fits no table
         self._intake = Intake(self.inputs, stated, self.faults, Ids(), Repeats(self.inputs))
-        self._pages: dict[str, list[Page]] = {}
+        self._pages: dict[str, list[ReplyPage]] = {}
         self._waiting: dict[str, list[Records]] = {}
         self._waiting_rows = 0
         self._fetched: dict[Fetched, set[str]] = {}  # with the files that are there
@@ -99,7 +99,7 @@ class Reader:
             with faults.gathering():
                 if isinstance(item, str | os.PathLike):
                     with reading(str(item)):
-                        found = find_sources(Path(item), inputs.remarks.notes.append)
+                        found = find_sources(Path(item), inputs.log.notes.append)
                         sources += [(name, one) for one in found]
                 elif isinstance(item, Source):
                     sources.append((name, item))
@@ -117,7 +117,7 @@ class Reader:
         self.finish()
         progress("Reading files", len(sources), len(sources))
         if not inputs.columns:
-            hint = " ".join([*inputs.remarks.notes[:5], _HINT])
+            hint = " ".join([*inputs.log.notes[:5], _HINT])
             raise SemrulesError(
                 self.offering(Diagnostic("table", "the data holds no table", (), hint))
             )
@@ -135,15 +135,13 @@ class Reader:
         if fetched:
             self._fetched.setdefault(fetched, set()).add(own)
             if fetched.is_stray(own):
-                self.inputs.remarks.notes.append(
+                self.inputs.log.notes.append(
                     f"{source.name} was not read: its fetch did not finish."
                 )
                 return False
             if fetched.is_altered(own, source.read):
-                self.inputs.remarks.warnings.append(
-                    f"{source.name} has changed since it was fetched."
-                )
-        for part in open_source(source, self.matcher, self.inputs.remarks):
+                self.inputs.log.warnings.append(f"{source.name} has changed since it was fetched.")
+        for part in open_source(source, self.matcher, self.inputs.log):
             if isinstance(part, Unread):
                 unread[part.file] = part.why
                 continue
@@ -164,7 +162,7 @@ class Reader:
                 self.faults.extend([self.unfit(file, f"this file cannot be used: {why}")])
         for file, why in unread.items():
             offer = OFFER_OF_A_MAP if file in self._unfit else ""
-            self.inputs.remarks.notes.append(f"{file} was not read: {why}.{offer}")
+            self.inputs.log.notes.append(f"{file} was not read: {why}.{offer}")
         if source.may_be_data:
             self.inputs.unread += unread
         return found
@@ -172,7 +170,7 @@ class Reader:
     def take(self, sheet: Sheet) -> str | None:
         """Add a sheet's rows, or say why it feeds no table."""
         try:
-            match = self.matcher.match(sheet, self.inputs.remarks)
+            match = self.matcher.match(sheet, self.inputs.log)
         except SemrulesError as error:
             *others, last = error.diagnostics
             if last.unknown:  # a heading that is not ours, or a column that has none
@@ -201,7 +199,7 @@ class Reader:
 
     def finish(self) -> None:
         self._flush()
-        self.matcher.map.remark_on_use(self.inputs.remarks)
+        self.matcher.map.remark_on_use(self.inputs.log)
         # Threads add faults in any order.
         self.faults.found.sort(
             key=lambda one: ([(p.file, p.line) for p in one.places], one.message)
@@ -209,13 +207,13 @@ class Reader:
         self.faults.raise_any()
         for pages in self._pages.values():
             self.faults.extend(absent_pages(pages))
-            self.inputs.remarks.warnings += overlaps(pages)
+            self.inputs.log.warnings += overlaps(pages)
         self.faults.raise_any()
         self._intake.repeats.finish()
-        self.inputs.remarks.warnings += coverage_warnings(self._fetched)
+        self.inputs.log.warnings += coverage_warnings(self._fetched)
         self.inputs.finish()
         self._intake.ids.settle(self.inputs)
-        self.inputs.remarks.finish()
+        self.inputs.log.finish()
 
     def _gather(self, records: Records) -> None:
         self._waiting.setdefault(records.dataset, []).append(records)
@@ -261,7 +259,7 @@ class _Probe(Reader):
     """Finds each sheet's table, and takes in no rows."""
 
     def take(self, sheet: Sheet) -> str | None:
-        match = self.matcher.match(sheet, self.inputs.remarks)
+        match = self.matcher.match(sheet, self.inputs.log)
         return match if isinstance(match, str) else None
 
     def _gather(self, records: Records) -> None:

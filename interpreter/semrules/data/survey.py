@@ -11,12 +11,12 @@ from attrs import define, evolve, field, frozen
 
 from semrules.book.timeline import Timeline
 from semrules.data.cells.conventions import StatedConventions
-from semrules.data.inputs import Inputs
-from semrules.data.map_offer import MOST_HEADINGS
-from semrules.data.matching import Match
+from semrules.data.formats.sheet import FILE, Sheet
+from semrules.data.formats.typed_cells import spelt
+from semrules.data.matching.map_suggestion import MOST_HEADINGS
+from semrules.data.matching.matcher import Match
 from semrules.data.reader import Data, Progress, Reader
-from semrules.data.sheet import FILE, Sheet
-from semrules.data.typed_cells import spelt
+from semrules.data.records.inputs import Inputs
 from semrules.messages.diagnostics import Diagnostic, SemrulesError
 
 FIRST_ROWS = 5

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 
 from semrules.book.model import Rulebook
-from semrules.book.structure import clock
+from semrules.book.structure import time_key
 from semrules.book.timeline import Timeline
 from semrules.columns.values import Value
 from semrules.language.conditions import Condition, as_condition
@@ -77,10 +77,10 @@ def spans_crossed(timeline: Timeline, table: str, access: Access) -> list[str] |
     book = timeline.book
 
     def same_day(term: Node) -> bool:
-        return is_same_day(book, term, {name: clock(book, name) for name in book.tables})
+        return is_same_day(book, term, {name: time_key(book, name) for name in book.tables})
 
     if isinstance(access, str):
-        if not (time := clock(book, target_of(book, table, access))):
+        if not (time := time_key(book, target_of(book, table, access))):
             return None
         terms = [link_formula(timeline, table, access, time)]
     elif isinstance(access, Ordered):

@@ -13,8 +13,8 @@ from semrules.columns.values import NOT_APPLICABLE, Absent, Value
 from semrules.columns.vectors import dtype_of, vector_of
 from semrules.engine.columnar.aggregates import matching_pairs
 from semrules.engine.columnar.context import Context
-from semrules.engine.columnar.evaluator import Columnar
-from semrules.engine.columnar.fallback import ByReference
+from semrules.engine.columnar.evaluator import ColumnarEvaluator
+from semrules.engine.columnar.fallback import ReferenceFallback
 from semrules.engine.plan import Cell, Plan
 from semrules.language.tree import Aggregate, Read, Ref
 
@@ -33,7 +33,7 @@ def join_of(plan: Plan, table: Table) -> Aggregate:
     return tree
 
 
-def derived_keys(engine: Columnar, table: Table) -> pl.DataFrame:
+def derived_keys(engine: ColumnarEvaluator, table: Table) -> pl.DataFrame:
     """Those that the evaluator's rows of the first source make, in no order."""
     ref, reads = join_ref(table), _key_reads(engine.plan, table)
     blank = pl.DataFrame(schema={name: dtype_of(read.type) for name, read in reads.items()})
@@ -44,7 +44,7 @@ def derived_keys(engine: Columnar, table: Table) -> pl.DataFrame:
         names, why = engine.plan.book.tables[ref.table].key, counts.at(row)
         assert isinstance(why, Absent)
         raise JoinInDoubt(table, {n: engine.column(Ref(ref.table, n)).at(row) for n in names}, why)
-    by_reference = isinstance(engine, ByReference) or ref in engine.delegated
+    by_reference = isinstance(engine, ReferenceFallback) or ref in engine.delegated
     return pl.concat([blank, *(_one_by_one if by_reference else _in_bulk)(engine, table, reads)])
 
 
@@ -60,7 +60,9 @@ def _key_reads(plan: Plan, table: Table) -> dict[str, Read]:
     return {name: reads[name] for name in table.key}
 
 
-def _in_bulk(engine: Columnar, table: Table, reads: dict[str, Read]) -> Iterator[pl.DataFrame]:
+def _in_bulk(
+    engine: ColumnarEvaluator, table: Table, reads: dict[str, Read]
+) -> Iterator[pl.DataFrame]:
     ref = join_ref(table)
     own = Context(engine.plan.versions(ref)[-1], ref.table, engine.rows.height(ref.table))
     for pairs in matching_pairs(engine, join_of(engine.plan, table), own):
@@ -68,7 +70,9 @@ def _in_bulk(engine: Columnar, table: Table, reads: dict[str, Read]) -> Iterator
         yield pl.DataFrame({name: broadcast(some, pairs.height) for name, some in cells.items()})
 
 
-def _one_by_one(engine: Columnar, table: Table, reads: dict[str, Read]) -> Iterator[pl.DataFrame]:
+def _one_by_one(
+    engine: ColumnarEvaluator, table: Table, reads: dict[str, Read]
+) -> Iterator[pl.DataFrame]:
     ref, reference = join_ref(table), engine.reference()
     steps = (reference.work(Cell(ref, row)).result for row in range(engine.rows.height(ref.table)))
     pairs = [(row, use.row) for row, step in enumerate(steps) if step for use in step.rows]

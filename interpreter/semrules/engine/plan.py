@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import cache
 from typing import NamedTuple
 
 from attrs import field, frozen
@@ -14,11 +15,12 @@ from semrules.book.timeline import Timeline
 from semrules.columns.values import Absent, Value, missing, uncovered
 from semrules.engine.rows import Rows
 from semrules.language.tree import Aggregate, Call, Ref
+from semrules.messages.catalog import reasons
 
 # Under 1, a result could leave its bounds, and a link made no rows if a column it named was absent.
 # Under 1 and 2, a window's bound that fell outside the years of data made its aggregate missing.
 SEMANTICS = 3
-WITHHELD = uncovered("the supplied value may not hold under these rules")
+WITHHELD = uncovered(reasons.WITHHELD())
 
 
 class Cell(NamedTuple):
@@ -27,7 +29,7 @@ class Cell(NamedTuple):
 
 
 @frozen(cache_hash=True)
-class Version:
+class FormulaVersion:
     """A column's formula with the values that it names, or the reason that it has no formula."""
 
     meaning: tuple[object, ...]
@@ -36,7 +38,7 @@ class Version:
     lookups: Mapping[str, LookupTable] = field(eq=False, factory=dict)
 
 
-CaseId = tuple[Version, int]
+CaseId = tuple[FormulaVersion, int]
 
 
 class FormulaUse(NamedTuple):
@@ -64,12 +66,12 @@ class Plan:
     def book(self) -> Rulebook:
         return self.timeline.book
 
-    def versions(self, ref: Ref) -> tuple[Version, ...]:
+    def versions(self, ref: Ref) -> tuple[FormulaVersion, ...]:
         """The column's version in each rule set of the timeline."""
         memo = self.timeline.memo
         if ref not in memo:
             memo[ref] = tuple(_version(rules, ref) for rules in self.timeline.rulesets)
-        found: tuple[Version, ...] = memo[ref]
+        found: tuple[FormulaVersion, ...] = memo[ref]
         return found
 
     def is_dated(self, ref: Ref) -> bool:
@@ -91,46 +93,49 @@ class Plan:
         return table in rows.frames or self.book.tables[table].may_be_absent
 
 
-def version_of(rule: Rule, rules: RuleSet) -> Version:
+def version_of(rule: Rule, rules: RuleSet) -> FormulaVersion:
     """Of a rule that has a formula, in force or not."""
     parameters = {name: rules.value(name) for name in rule.parameters}
     lookups = {name: rules.lookups[name] for name in rule.lookups}
     contents = (tuple(rules.lookup_meaning(name).items()) for name in lookups)
     formula = (rule.meaning, len(rule.cases), rule.column.domain)
-    return Version((*formula, *parameters.values(), *contents), rule, parameters, lookups)
+    return FormulaVersion((*formula, *parameters.values(), *contents), rule, parameters, lookups)
 
 
-def _version(rules: RuleSet, ref: Ref) -> Version:
+def _version(rules: RuleSet, ref: Ref) -> FormulaVersion:
     rule = rules.in_force(ref)
     if rule and rule.tree:
         return version_of(rule, rules)
     if rule:
-        absent = uncovered(f"the data has no {ref}")
+        absent = uncovered(reasons.NO_COLUMN(column=ref))
     elif ref in rules.rules:
-        absent = missing(f"no rule for {ref} is in force at this time")
+        absent = missing(reasons.NO_RULE_IN_FORCE(column=ref))
     elif ref in rules.columns:
-        absent = missing(f"the proposal breaks {ref} in the rules of this time")
+        absent = missing(reasons.BROKEN_BY_PROPOSAL(column=ref))
     else:
         absent = no_rule(ref)
-    return Version((absent,), absent)
+    return FormulaVersion((absent,), absent)
 
 
+@cache
 def no_rule(ref: Ref) -> Absent:
-    return uncovered(f"the rules of this time have no {ref}")
+    return uncovered(reasons.NO_SUCH_RULE(column=ref))
 
 
-def blank(ref: Ref) -> Absent:
-    return missing(f"the data gives no {ref} for the row")
+@cache
+def empty_input(ref: Ref) -> Absent:
+    return missing(reasons.EMPTY_INPUT(column=ref))
 
 
 def out_of_domain(column: Column) -> Absent:
-    return missing(f"{column.ref} must be {column.domain}, and its formula gives another value")
+    return missing(reasons.OUT_OF_DOMAIN(column=column.ref, domain=column.domain))
 
 
 def no_rows(node: Aggregate) -> Absent:
-    matching = " matching" if node.filters else ""
-    return missing(f"there are no{matching} rows of {node.table} to take the {node.function} of")
+    return missing(
+        reasons.NO_ROWS(table=node.table, function=node.function, filtered=bool(node.filters))
+    )
 
 
 def no_lookup_row(name: str) -> Absent:
-    return missing(f"the lookup table {name} has no matching row")
+    return missing(reasons.NO_LOOKUP_ROW(lookup=name))

@@ -10,7 +10,7 @@ import polars as pl
 from attrs import evolve
 
 from semrules.book.derived import join_ref
-from semrules.book.fixed import beneath, filling_order
+from semrules.book.fixed import dependencies, filling_order
 from semrules.book.model import Table
 from semrules.book.structure import sort_key
 from semrules.columns.series import broadcast, differs, height_of, inverse, true_rows
@@ -18,7 +18,7 @@ from semrules.columns.sort_keys import KeyIndex, ascending
 from semrules.columns.values import Absent, Value
 from semrules.columns.vectors import Vector
 from semrules.engine.access import column_read, link_formula
-from semrules.engine.columnar.evaluator import Columnar
+from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.columnar.neighbours import Neighbours
 from semrules.engine.derived import derived_keys
 from semrules.engine.plan import Plan
@@ -83,7 +83,7 @@ def populate(
     rows: Rows,
     links: Sequence[AddingLink] | None = None,
     neighbours: Neighbours | None = None,
-    kind: type[Columnar] = Columnar,
+    kind: type[ColumnarEvaluator] = ColumnarEvaluator,
 ) -> Rows:
     """`rows`, with those that `links` add; by default, all the links that add any.
 
@@ -113,7 +113,7 @@ def populate(
         trees = (link_formula(plan.timeline, link.table, link.name, one) for one in key)
         by_links = any(isinstance(n, Read) and n.links for tree in trees for n in tree.walk())
         settle(named if by_links else [link.table])
-        engine = Columnar(plan, Rows(dict(frames), rows.slice), neighbours)
+        engine = ColumnarEvaluator(plan, Rows(dict(frames), rows.slice), neighbours)
         refs = (Ref(link.table, link_column(link.name, one)) for one in key)
         link_keys |= {ref: engine.column(ref) for ref in refs}
         named.setdefault(link.parent, {})[link] = named_parents(engine, link)
@@ -128,7 +128,7 @@ def _names_own_key(plan: Plan, link: AddingLink) -> bool:
     return formulas == [column_read(plan.timeline, link.table, key) for key in own]
 
 
-def named_parents(engine: Columnar, link: AddingLink) -> pl.DataFrame:
+def named_parents(engine: ColumnarEvaluator, link: AddingLink) -> pl.DataFrame:
     """The whole keys that a link's rows name, with repeats."""
     if link.joins:
         return derived_keys(engine, engine.plan.book.tables[link.parent])
@@ -181,7 +181,7 @@ def _can_be_known(plan: Plan, columns: Mapping[str, Collection[str]], keys: Iter
 
 def _can_be_joined(plan: Plan, tables: Collection[str], table: Table) -> bool:
     """Whether the data speaks of every table that the join reads."""
-    read = beneath(plan.book, plan.timeline.rulesets[-1].rules, join_ref(table))
+    read = dependencies(plan.book, plan.timeline.rulesets[-1].rules, join_ref(table))
     return all(ref.table in tables or plan.book.tables[ref.table].may_be_absent for ref in read)
 
 
@@ -201,7 +201,7 @@ def _may_have_value(node: Node, present: Callable[[Ref], bool]) -> bool:
     return all(map(possible, node.children))
 
 
-def orphans(engine: Columnar) -> list[Orphan]:
+def orphans(engine: ColumnarEvaluator) -> list[Orphan]:
     found = []
     for table in engine.rows.frames:
         for name, link in engine.plan.book.tables[table].links.items():

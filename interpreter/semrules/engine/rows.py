@@ -12,8 +12,9 @@ from semrules.book.model import Table
 from semrules.columns.sort_keys import KeyIndex
 from semrules.columns.values import Absent, missing, uncovered
 from semrules.columns.vectors import Vector
-from semrules.data.merge import Merged
+from semrules.data.records.merge import Merged
 from semrules.language.tree import Ref
+from semrules.messages.catalog import reasons
 
 
 @frozen(eq=False)
@@ -71,12 +72,12 @@ class Rows:
 
 def no_table(table: Table) -> Absent:
     if table.join:
-        return uncovered(f"the data lacks a table that {table.name} is derived from")
-    return uncovered(f"the data has no {table.name}")
+        return uncovered(reasons.NO_SOURCE_TABLE(table=table.name))
+    return uncovered(reasons.NO_TABLE(table=table.name))
 
 
 def no_row(table: Table) -> Absent:
-    return missing(f"{table.name} has no matching row")
+    return missing(reasons.NO_MATCHING_ROW(table=table.name))
 
 
 def no_parent(rows: Rows, table: Table) -> Absent:

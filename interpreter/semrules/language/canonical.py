@@ -8,7 +8,7 @@ from __future__ import annotations
 import hashlib
 import json
 
-from semrules.columns.values import Absent, plain
+from semrules.columns.values import NOT_APPLICABLE, Absent, format_value
 from semrules.language.tree import (
     Aggregate,
     Call,
@@ -26,9 +26,10 @@ from semrules.language.tree import (
 def canonical(node: Node) -> str:
     match node:
         case Constant(value=Absent() as absent):
-            return f"absent {json.dumps(absent.reason)}"
+            stated = "not applicable" if absent is NOT_APPLICABLE else absent.message["text"]
+            return f"absent {json.dumps(stated)}"
         case Constant(value=value):
-            return json.dumps(value) if isinstance(value, str) else plain(value)
+            return json.dumps(value) if isinstance(value, str) else format_value(value)
         case Parameter():
             return node.name
         case Read():

@@ -19,6 +19,7 @@ from semrules.language.rows import check_aggregate, check_ordered
 from semrules.language.scope import Scope
 from semrules.language.tree import Choice, Constant, Logic, Lookup, Node, Parameter, Read, Ref
 from semrules.language.types import BOOLEAN, DATE, DATE_HINT, INSTANT, NOTHING, Type, common
+from semrules.messages.catalog import reasons
 from semrules.messages.diagnostics import listed, suggest
 from semrules.messages.source import Text
 
@@ -263,7 +264,7 @@ class Checker(Checking):
         if name == "missing":
             match node.args:
                 case [ast.Constant(value=str() as reason)] if reason and not node.keywords:
-                    return Constant(missing(reason), type=NOTHING)
+                    return Constant(missing(reasons.STATED(text=reason)), type=NOTHING)
             self.fail(node, "call", "missing needs a reason", 'Write it as missing("the reason").')
         arity, count = FUNCTIONS[name].arity, len(node.args)
         if node.keywords or (count < 2 if arity is None else count != arity):

@@ -15,7 +15,7 @@ from semrules.language.parse import parse
 from semrules.language.scope import Scope
 from semrules.language.tree import Call, Node
 from semrules.language.types import Mismatch, Type, expect
-from semrules.messages.diagnostics import Faults, fail
+from semrules.messages.diagnostics import DiagnosticCollector, fail
 from semrules.messages.source import Text
 
 MOST_STEPS = 5000
@@ -59,7 +59,7 @@ class Checking(ABC):
         return checked
 
     def check_all(self, nodes: Sequence[ast.expr]) -> tuple[Node, ...]:
-        faults, checked = Faults(), []
+        faults, checked = DiagnosticCollector(), []
         for node in nodes:
             with faults.gathering():
                 checked.append(self.check(node))

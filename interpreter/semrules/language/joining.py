@@ -17,7 +17,7 @@ from semrules.messages.source import Text
 
 
 @frozen(eq=False)
-class Source:
+class JoinSource:
     """One side of a join. `keys` gives, for each key of `table`, the derived column that holds it."""
 
     name: str
@@ -27,8 +27,8 @@ class Source:
 
 @frozen(eq=False)
 class RowJoin:
-    first: Source
-    second: Source
+    first: JoinSource
+    second: JoinSource
     where: Text
 
 
@@ -58,7 +58,7 @@ def check_join(join: RowJoin, scope: Scope) -> Aggregate:
     return made
 
 
-def _key(source: Source, name: str, scope: Scope, *, inner: bool) -> Read:
+def _key(source: JoinSource, name: str, scope: Scope, *, inner: bool) -> Read:
     kind = scope.tables[source.table].columns[name]
     return Read(Ref(source.table, name), inner=inner, type=kind, text=f"{source.name}.{name}")
 

@@ -30,6 +30,7 @@ def base_unit(name: str) -> Unit:
 
 
 PURE = Unit()
+CURRENCIES = {"\N{EURO SIGN}": "EUR", "\N{POUND SIGN}": "GBP", "$": "USD"}
 HOURS = base_unit("h")
 
 
@@ -70,3 +71,7 @@ class Units:
                 if first.times(second, power) == unit:
                     return f"{top}{sign}{bottom}"
         return "*".join(name if n == 1 else f"{name}^{n}" for name, n in sorted(unit.powers))
+
+
+def currencies_in(unit: str) -> list[str]:
+    return [code for code in CURRENCIES.values() if code in unit]

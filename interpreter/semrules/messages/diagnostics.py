@@ -9,6 +9,8 @@ from typing import Any, NoReturn
 
 from attrs import field, frozen
 
+from semrules.messages.message import Message
+
 WIDEST_LINE = 160
 
 
@@ -53,6 +55,12 @@ class Diagnostic:
     severity: str = "error"
     unknown: str = field(default="", eq=False)
     example: tuple[str, ...] = ()
+    notice: Message | None = field(default=None, eq=False)
+
+    @staticmethod
+    def from_notice(code: str, notice: Message, *places: Place, hint: str = "") -> Diagnostic:
+        """Make the diagnostic of a warning that a run's summary also holds."""
+        return Diagnostic(code, notice.statement, places, hint or notice.advice(), notice=notice)
 
     def __str__(self) -> str:
         body = [line for place in self.places for line in place.underlined()]
@@ -87,7 +95,7 @@ def fail(code: str, message: str, *places: Place, hint: str = "", unknown: str =
     raise SemrulesError(Diagnostic(code, message, places, hint, unknown=unknown))
 
 
-class Faults:
+class DiagnosticCollector:
     """Gathers errors, so that all of them are reported at once."""
 
     def __init__(self) -> None:
@@ -115,7 +123,7 @@ class Faults:
             raise SemrulesError(*self.found)
 
 
-def worded(fault: Diagnostic) -> str:
+def as_sentence(fault: Diagnostic) -> str:
     """A warning or an error, and its next step, as running text without its places."""
     return f"{fault.message}. {fault.hint}"
 

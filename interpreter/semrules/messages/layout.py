@@ -57,7 +57,7 @@ def sections(*parts: Sequence[str]) -> str:
     return "\n\n".join("\n".join(part) for part in parts if part)
 
 
-def figure(number: object, signed: bool = False) -> str:
+def format_amount(number: object, signed: bool = False) -> str:
     """For reading only: two places and thousands separators. A change too small for that is kept."""
     if number is None:
         return ""
@@ -68,6 +68,6 @@ def figure(number: object, signed: bool = False) -> str:
     return f"{shown:{'+' if signed else ''},f}"
 
 
-def told(number: object, signed: bool = False) -> str:
+def format_or_unknown(number: object, signed: bool = False) -> str:
     """A figure of a comparison, in which None means that there is no telling."""
-    return CANNOT_TELL if number is None else figure(number, signed)
+    return CANNOT_TELL if number is None else format_amount(number, signed)

@@ -10,23 +10,23 @@ from semrules.book.citations import AMENDING, documents_in
 from semrules.book.drafting.clauses import Drafting
 from semrules.book.drafting.formulas import value_words
 from semrules.book.drafting.glossary import link_words, unit_of
-from semrules.book.drafting.phrase import Line, Phrase, Piece, filled, joined, line
-from semrules.book.model import Origin
+from semrules.book.drafting.phrase import DraftedLine, Phrase, PhraseToken, filled, joined, line
+from semrules.book.model import Provenance
 from semrules.pages.marks import Marked, marked
 
 
-class Version(NamedTuple):
+class AmendmentSide(NamedTuple):
     """One side. `wording` is the official text, if the rulebook has it."""
 
-    lines: Sequence[Line] = ()
-    terms: Sequence[Line] = ()
-    origins: Sequence[Origin] = ()
+    lines: Sequence[DraftedLine] = ()
+    terms: Sequence[DraftedLine] = ()
+    origins: Sequence[Provenance] = ()
     wording: str = ""
 
 
 class Amendment(NamedTuple):
-    old: Version
-    new: Version
+    old: AmendmentSide
+    new: AmendmentSide
     urls: dict[str, str]
 
     @property
@@ -51,22 +51,22 @@ def amendment(
 ) -> Amendment:
     """`texts` has the change as it is typed on each side, or nothing where it is not in force."""
     old, new = (
-        _version(side, name, kind, text) if text else Version()
+        _version(side, name, kind, text) if text else AmendmentSide()
         for side, text in zip(sides, texts, strict=True)
     )
     cites = ";".join(one.cite for one in (*old.origins, *new.origins))
     return Amendment(old, new, sides[1].book.urls(cites))
 
 
-def _version(side: Drafting, name: str, kind: str, text: Sequence[str]) -> Version:
+def _version(side: Drafting, name: str, kind: str, text: Sequence[str]) -> AmendmentSide:
     rules = side.rules
     if kind == "parameter":
         parameter = rules.parameters[name]
         held = parameter.at(rules.instant)
         assert held
         value = value_words(held.value, parameter.unit)
-        return Version(
-            [line(Phrase(Piece(name, True), " = "), value, ".", key=name)], (), [held.origin]
+        return AmendmentSide(
+            [line(Phrase(PhraseToken(name, True), " = "), value, ".", key=name)], (), [held.origin]
         )
     if kind == "lookup row":
         lookup = name.partition("[")[0]
@@ -78,16 +78,16 @@ def _version(side: Drafting, name: str, kind: str, text: Sequence[str]) -> Versi
             for column, value in row.cells.items()
         )
         listed = line(f"{name} is listed: ", joined(", and ", cells), ".", key=name)
-        return Version([listed], (), [row.origin])
+        return AmendmentSide([listed], (), [row.origin])
     if kind == "link":
         table, link = split_ref(name)
         words = link_words(side.terms(table), link)
-        return Version([line(f"For {table}, its {link} is ", words, ".", key=name)])
+        return AmendmentSide([line(f"For {table}, its {link} is ", words, ".", key=name)])
     if kind == "table":
-        return Version([line(one[0].upper() + one[1:], ".") for one in text])
+        return AmendmentSide([line(one[0].upper() + one[1:], ".") for one in text])
     rule = rules.rules[split_ref(name)]
     origins = (rule.column.origin, *(case.written.origin for case in rule.cases))
-    return Version(
+    return AmendmentSide(
         side.cases(rule),
         [line("where:", key="where"), *side.where(rule)],
         list(dict.fromkeys(filter(None, origins))),

@@ -7,8 +7,8 @@ from decimal import ROUND_HALF_UP, Decimal
 
 from markupsafe import Markup
 
-from semrules.columns.values import EXACT, plain
-from semrules.data.headings import currencies_in
+from semrules.columns.values import EXACT, format_value
+from semrules.language.units import currencies_in
 from semrules.messages import layout
 
 MOST_PLACES = 4  # of what is not money
@@ -28,12 +28,14 @@ def places_for(unit: str) -> int:
 def _at_hand(exact: Decimal, shown: str) -> Markup:
     if Decimal(shown.replace(",", "")) == exact:
         return Markup.escape(shown)
-    return Markup('<data value="{0}" title="Exactly {0}">{1}</data>').format(plain(exact), shown)
+    return Markup('<data value="{0}" title="Exactly {0}">{1}</data>').format(
+        format_value(exact), shown
+    )
 
 
 def amount(value: object, unit: str = "") -> str:
     """Money goes to the cent, half away from zero. What is not a number is left as it is."""
-    text = plain(value) if isinstance(value, Decimal) else str(value)
+    text = format_value(value) if isinstance(value, Decimal) else str(value)
     if not _NUMBER.fullmatch(text):
         return text
     exact, places = Decimal(text), places_for(unit)
@@ -44,7 +46,11 @@ def amount(value: object, unit: str = "") -> str:
 
 
 def figure(number: object, signed: bool = False) -> str:
-    return "" if number is None else _at_hand(Decimal(str(number)), layout.figure(number, signed))
+    return (
+        ""
+        if number is None
+        else _at_hand(Decimal(str(number)), layout.format_amount(number, signed))
+    )
 
 
 def told(number: object, signed: bool = False) -> str:

@@ -8,7 +8,7 @@ from functools import cache
 from itertools import groupby
 from typing import NamedTuple, TypeVar
 
-from semrules.book.drafting.phrase import Line, Phrase, Piece
+from semrules.book.drafting.phrase import DraftedLine, Phrase, PhraseToken
 
 KEPT, REMOVED, ADDED = "kept", "removed", "added"
 LEAST_KEPT = 0.5  # of the words of both versions; below it the old is shown whole, and then the new
@@ -34,7 +34,7 @@ def stretches(
         yield before[a:b], after[c:d], verb == "equal"
 
 
-def marked(before: Sequence[Line], after: Sequence[Line]) -> list[Marked]:
+def marked(before: Sequence[DraftedLine], after: Sequence[DraftedLine]) -> list[Marked]:
     """Leaving out what is added gives `before`, and leaving out what is removed gives `after`."""
     lines = []
     for olds, news, same in stretches(before, after):
@@ -51,12 +51,14 @@ def marked(before: Sequence[Line], after: Sequence[Line]) -> list[Marked]:
 
 
 def _paired(
-    olds: tuple[Line, ...], news: tuple[Line, ...]
-) -> tuple[tuple[Line | None, Line | None], ...]:
+    olds: tuple[DraftedLine, ...], news: tuple[DraftedLine, ...]
+) -> tuple[tuple[DraftedLine | None, DraftedLine | None], ...]:
     """In order, the pairing that keeps the most. Removed lines come before the added ones."""
 
     @cache
-    def best(i: int, j: int) -> tuple[float, tuple[tuple[Line | None, Line | None], ...]]:
+    def best(
+        i: int, j: int
+    ) -> tuple[float, tuple[tuple[DraftedLine | None, DraftedLine | None], ...]]:
         options = []
         if i < len(olds) and j < len(news) and (score := _likeness(olds[i], news[j])):
             options.append((score, (olds[i], news[j]), best(i + 1, j + 1)))
@@ -72,7 +74,7 @@ def _paired(
     return best(0, 0)[1]
 
 
-def _likeness(old: Line, new: Line) -> float:
+def _likeness(old: DraftedLine, new: DraftedLine) -> float:
     """Zero for lines that are not versions of each other."""
     if old.key != new.key or len(old.parts) != len(new.parts):
         return 0
@@ -84,7 +86,7 @@ def _likeness(old: Line, new: Line) -> float:
     return sum(shares) if max(shares) >= LEAST_KEPT else 0
 
 
-def _words(pieces: Sequence[Piece]) -> list[Piece]:
+def _words(pieces: Sequence[PhraseToken]) -> list[PhraseToken]:
     return [one for one in pieces if one.text.strip(" ,()")]
 
 
@@ -93,7 +95,7 @@ def _share_kept(old: Phrase, new: Phrase) -> float:
 
 
 def _within(old: Phrase, new: Phrase) -> list[Run]:
-    edits: list[tuple[list[Piece], list[Piece], bool]] = []
+    edits: list[tuple[list[PhraseToken], list[PhraseToken], bool]] = []
     found = list(stretches(old.pieces, new.pieces))
     for index, (gone, come, same) in enumerate(found):
         # A space or a bracket between two edits is no landmark, so they are made one.

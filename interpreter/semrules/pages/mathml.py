@@ -7,7 +7,7 @@ from datetime import date
 
 from markupsafe import Markup
 
-from semrules.columns.values import NOT_APPLICABLE, Absent, plain
+from semrules.columns.values import NOT_APPLICABLE, Absent, format_value
 from semrules.language.tree import (
     Aggregate,
     Call,
@@ -80,9 +80,9 @@ def _bare(node: Node, row: str) -> Markup:
         case Constant(value=str() as text):
             return _tag("mtext", f"\u201c{text}\u201d")
         case Constant(value=date() as moment):
-            return _tag("mtext", plain(moment))
+            return _tag("mtext", format_value(moment))
         case Constant(value=value, unit=unit):
-            number = _tag("mn", plain(value).replace("-", _SIGNS["-"]))
+            number = _tag("mn", format_value(value).replace("-", _SIGNS["-"]))
             return _tag("mrow", number, _tag("mtext", f"\xa0{unit}")) if unit else number
         case Parameter():
             return _name(node.name)

@@ -14,7 +14,7 @@ from semrules.book.drafting.phrase import line
 from semrules.book.model import Link, Modification, Rulebook, Table
 from semrules.book.rules import CheckedCase, Rule
 from semrules.book.ruleset import RuleSet
-from semrules.columns.values import Absent, plain
+from semrules.columns.values import Absent, format_value
 from semrules.language.tree import Ref
 from semrules.messages import layout
 from semrules.pages.amendments import Amendment, amendment
@@ -143,7 +143,9 @@ def changes_between(before: RuleSet, after: RuleSet) -> list[Change]:
             rules.value(name) if name in rules.parameters else None for rules in (before, after)
         ]
         was, now = (
-            () if v is None or isinstance(v, Absent) else (f"{plain(v)} {parameter.unit}".strip(),)
+            ()
+            if v is None or isinstance(v, Absent)
+            else (f"{format_value(v)} {parameter.unit}".strip(),)
             for v in values
         )
         if was != now:

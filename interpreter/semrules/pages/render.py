@@ -9,7 +9,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from semrules import __version__
-from semrules.data.writing.folders import whole_file
+from semrules.data.writing.folders import atomic_file
 from semrules.messages.diagnostics import Place, counted, fail
 from semrules.pages.amounts import amount, figure, told
 from semrules.pages.mathml import mathml
@@ -43,7 +43,7 @@ def render(template: str, **values: Any) -> str:
 
 
 def write_page(path: Path, template: str, **values: Any) -> None:
-    with whole_file(path) as partial:
+    with atomic_file(path) as partial:
         if path.is_file() and path.stat().st_size and path.suffix.lower() not in (".html", ".htm"):
             message = "this file is not a web page, so it is left alone"
             fail("out", message, Place(str(path)), hint="Choose a name that ends in .html.")

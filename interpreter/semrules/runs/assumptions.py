@@ -9,11 +9,11 @@ from typing import Any
 from attrs import define, evolve, field
 
 from semrules.book.amend import split_ref, targets
-from semrules.book.model import UNSURE, Modification, Origin
+from semrules.book.model import UNVERIFIED_BASES, Modification, Provenance
 from semrules.book.timeline import Timeline
-from semrules.columns.values import plain
-from semrules.data.inputs import TimeRange
-from semrules.engine.columnar.evaluator import Columnar
+from semrules.columns.values import format_value
+from semrules.data.records.inputs import TimeRange
+from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.plan import CaseId, Plan
 from semrules.language.tree import TIME_COLUMN, Parameter, Ref
 from semrules.runs.short_windows import ShortWindows, short_windows
@@ -64,7 +64,7 @@ class Usage:
             self.failed[ref] = earlier + count, min(first, message)
 
 
-def usage_of(engine: Columnar, shown: TimeRange | None = None) -> Usage:
+def usage_of(engine: ColumnarEvaluator, shown: TimeRange | None = None) -> Usage:
     timeline = engine.plan.timeline
     uses = {ref: use for ref, use in engine.formulas_used().items() if ref.name.isidentifier()}
     used = {ref for ref, use in uses.items() if use.gave_value}
@@ -117,7 +117,7 @@ def _touched(timeline: Timeline, modification: Modification) -> set[Ref]:
     return {*users, *map(split_ref, names)}
 
 
-def _falls_within(engine: Columnar, table: str, start: datetime, end: datetime) -> bool:
+def _falls_within(engine: ColumnarEvaluator, table: str, start: datetime, end: datetime) -> bool:
     timeline = engine.plan.timeline
     if timeline.selection.rules_on:
         return start <= timeline.rulesets[0].instant < end
@@ -146,7 +146,7 @@ def modifications_used(timeline: Timeline, usage: Usage) -> list[str]:
 
 def provisions(
     timeline: Timeline, epoch: int, ref: Ref, usage: Usage
-) -> Iterator[tuple[str, Origin, str | None]]:
+) -> Iterator[tuple[str, Provenance, str | None]]:
     """What a column's formula draws on directly: a name, its origin, and its modification."""
     rules, version = timeline.rulesets[epoch], Plan(timeline).versions(ref)[epoch]
     if not (rule := rules.in_force(ref)):
@@ -161,7 +161,7 @@ def provisions(
             yield str(ref), origin, rule.column.modification
     for name in sorted(named):
         if held := rules.parameters[name].at(rules.instant):
-            yield f"{name} = {plain(held.value)}", held.origin, held.modification
+            yield f"{name} = {format_value(held.value)}", held.origin, held.modification
     for name in rule.lookups:
         for row in rules.lookups[name].rows.values():
             yield name, row.origin, row.modification
@@ -178,14 +178,17 @@ def assumptions(timeline: Timeline, usage: Usage, results: Iterable[Ref]) -> lis
                 if (applied := rules.applied(modification)) and (when := applied.effective):
                     found.append((f"{applied.id} from {when} ({when.bounds})", when.origin))
                 for what, one in found:
-                    if one.basis in UNSURE:
+                    if one.basis in UNVERIFIED_BASES:
                         entry = resting.setdefault(
                             (one.basis, what), {"what": what, **one.to_json(), "results": []}
                         )
                         entry["results"] += (
                             [str(result)] if str(result) not in entry["results"] else []
                         )
-    return [resting[key] for key in sorted(resting, key=lambda key: (UNSURE.index(key[0]), key[1]))]
+    return [
+        resting[key]
+        for key in sorted(resting, key=lambda key: (UNVERIFIED_BASES.index(key[0]), key[1]))
+    ]
 
 
 def _beneath(timeline: Timeline, usage: Usage, result: Ref) -> Iterator[tuple[Ref, int]]:

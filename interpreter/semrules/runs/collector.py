@@ -14,9 +14,9 @@ from attrs import asdict, frozen
 
 from semrules.columns.values import absent_of
 from semrules.data.reader import Progress, no_progress
-from semrules.engine.columnar.evaluator import Columnar
+from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.language.tree import Ref
-from semrules.messages.diagnostics import counted, worded
+from semrules.messages.diagnostics import as_sentence, counted
 from semrules.runs.assumptions import (
     Usage,
     assumptions,
@@ -49,7 +49,7 @@ FINDINGS_SHOWN = 10
 
 @frozen(eq=False)
 class Evaluated:
-    engine: Columnar
+    engine: ColumnarEvaluator
     tallies: dict[Ref, Tally]
     usage: Usage
     duplicates: int
@@ -61,7 +61,7 @@ class Evaluated:
     cover: DayCover
 
 
-def evaluate(job: Job, engine: Columnar) -> Evaluated:
+def evaluate(job: Job, engine: ColumnarEvaluator) -> Evaluated:
     window, columns = job.window, wanted_columns(job, engine)
     tallies = {column.ref: tally(engine, column, window) for column in columns}
     heights = {table: count_kept(engine, table, window) for table in {r.table for r in tallies}}
@@ -140,7 +140,7 @@ class Collector:
             if table in self._layout:
                 self._add_table(part.engine, table)
 
-    def _add_table(self, engine: Columnar, table: str) -> None:
+    def _add_table(self, engine: ColumnarEvaluator, table: str) -> None:
         columns, window = self._layout[table], self.job.window
         keyed = table in self.job.store.families.dated
         self.output.add(table, table, partial(table_frame, engine, columns, window, keyed=keyed))
@@ -167,7 +167,7 @@ class Collector:
         usage = usage or self.usage.over_whole_tables()
         found = (self._findings[table] for table in self.layout if table in self._findings)
         findings = [one for some in found for one in without_keys(some).to_dicts()]
-        read = self.job.inputs.remarks
+        read = self.job.inputs.log
         timeline, tallies = self.job.timeline, self.tallies
         written = [c.ref for columns in self.layout.values() for c in columns if c.role != "input"]
         results = [ref for ref in written if timeline.columns[ref].role == "rule"]
@@ -212,7 +212,7 @@ class Collector:
             "rests_on": assumptions(timeline, usage, written),
             "cautions": cautions(self.spots),
             "warnings": [
-                *map(worded, timeline.warnings),
+                *map(as_sentence, timeline.warnings),
                 *run_warnings(timeline, usage),
                 *read.warnings,
             ],
@@ -252,7 +252,7 @@ def collect(
     progress: Progress = no_progress,
     watch: Callable[[Evaluated], None] = lambda _: None,
 ) -> Collector:
-    def one(engine: Columnar) -> Evaluated:
+    def one(engine: ColumnarEvaluator) -> Evaluated:
         if job.baseline and engine.earlier:
             evaluate(job.baseline, engine.earlier)
         return evaluate(job, engine)

@@ -11,11 +11,11 @@ import polars as pl
 from attrs import define, field, frozen
 
 from semrules.book.selection import as_text
-from semrules.book.structure import clock
+from semrules.book.structure import time_key
 from semrules.columns.series import broadcast
 from semrules.columns.vectors import Vector, constant
-from semrules.data.inputs import TimeRange
-from semrules.engine.columnar.evaluator import Columnar
+from semrules.data.records.inputs import TimeRange
+from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.language.calendar import Calendar
 from semrules.language.functions import FUNCTIONS
 from semrules.language.literals import read_date
@@ -66,7 +66,7 @@ def read_days(first: Day, last: Day, names: tuple[str, str] = ("--from", "--to")
     return days
 
 
-def kept_rows(engine: Columnar, table: str, window: TimeRange) -> pl.Series:
+def kept_rows(engine: ColumnarEvaluator, table: str, window: TimeRange) -> pl.Series:
     """A mask, or one value for all rows. A row with no time is not known to lie outside, so it stays."""
     if window == TimeRange() or not engine.plan.book.tables[table].dated_by:
         return _EVERY_ROW
@@ -76,7 +76,7 @@ def kept_rows(engine: Columnar, table: str, window: TimeRange) -> pl.Series:
     return times.is_between(*window, "left").fill_null(True)
 
 
-def count_kept(engine: Columnar, table: str, window: TimeRange) -> int:
+def count_kept(engine: ColumnarEvaluator, table: str, window: TimeRange) -> int:
     kept, height = kept_rows(engine, table, window), engine.rows.height(table)
     return height if kept is _EVERY_ROW else int(broadcast(kept, height).sum())
 
@@ -93,13 +93,13 @@ class DayCover:
     of_others: set[date] = field(factory=set)
 
     @staticmethod
-    def of(engine: Columnar, days: Days) -> DayCover:
+    def of(engine: ColumnarEvaluator, days: Days) -> DayCover:
         cover, book = DayCover(days), engine.plan.book
         for name, table in book.tables.items() if days else ():
             if table.dated_by and engine.rows.height(name):
                 times = engine.column(Ref(name, TIME_COLUMN))
                 found = days_of(book.calendar, times, book.calendar.day).drop_nulls().unique()
-                own = cover.of_periods if clock(book, name) else cover.of_others
+                own = cover.of_periods if time_key(book, name) else cover.of_others
                 own.update(d for d in found if (days.first or d) <= d <= (days.last or d))
         return cover
 

@@ -9,14 +9,14 @@ from typing import TypeVar
 
 from attrs import field, frozen
 
-from semrules.book.selection import several
+from semrules.book.selection import as_list
 from semrules.book.timeline import Timeline
-from semrules.columns.values import key_words
+from semrules.columns.values import format_key
 from semrules.data.cells.conventions import StatedConventions
-from semrules.data.inputs import Inputs, TimeRange
 from semrules.data.reader import Data, Progress, no_progress, read_data
-from semrules.engine.columnar.evaluator import Columnar
-from semrules.engine.columnar.fallback import ByReference
+from semrules.data.records.inputs import Inputs, TimeRange
+from semrules.engine.columnar.evaluator import ColumnarEvaluator
+from semrules.engine.columnar.fallback import ReferenceFallback
 from semrules.engine.plan import Plan
 from semrules.engine.populate import orphans
 from semrules.engine.rows import WHOLE, Slice
@@ -26,7 +26,7 @@ from semrules.engine.slicing.partition import Cuts, Partition
 from semrules.engine.slicing.schedule import Schedule, Turn
 from semrules.engine.slicing.store import Recorded, Store
 from semrules.language.tree import Ref
-from semrules.messages.diagnostics import Faults, Place, fail, suggest
+from semrules.messages.diagnostics import DiagnosticCollector, Place, fail, suggest
 from semrules.runs.days import Days
 
 ENGINES = ("columnar", "reference")
@@ -62,12 +62,12 @@ class Job:
     def store(self) -> Store:
         if self.baseline:
             return self.baseline.store.variant(self.plan, None)
-        kind = ByReference if self.engine == "reference" else Columnar
+        kind = ReferenceFallback if self.engine == "reference" else ColumnarEvaluator
         loader = Loader(self.plan, Partition(self.plan, self.inputs, self.cuts), kind)
         return Store(self.plan, loader, self.recorded)
 
     def each_slice(
-        self, work: Callable[[Columnar], T], progress: Progress = no_progress
+        self, work: Callable[[ColumnarEvaluator], T], progress: Progress = no_progress
     ) -> Iterator[T]:
         """`work` of each slice's evaluator, in order."""
         slices = self.store.partition.slices()
@@ -82,10 +82,10 @@ class Job:
         if len(slices) > 1:
             progress("Computing", len(slices), len(slices))
 
-    def evaluator(self, slice: Slice = WHOLE, turn: Turn | None = None) -> Columnar:
+    def evaluator(self, slice: Slice = WHOLE, turn: Turn | None = None) -> ColumnarEvaluator:
         engine = evaluator_of(self.store, slice, turn or Turn(Schedule()))
         rows = engine.rows
-        faults = Faults()
+        faults = DiagnosticCollector()
         for table, row, parent, sought in orphans(engine):
             key = (
                 rows.frames[table].select(self.timeline.book.tables[table].key).row(row, named=True)
@@ -96,7 +96,7 @@ class Job:
                 else None
             )
             message = (
-                f"this row of {table} belongs to no row of {parent}: none has {key_words(sought)}"
+                f"this row of {table} belongs to no row of {parent}: none has {format_key(sought)}"
             )
             faults.add(
                 "orphan",
@@ -109,7 +109,7 @@ class Job:
 
 
 def make_plan(timeline: Timeline, given: str | Iterable[str] = ()) -> Plan:
-    refs = frozenset(map(timeline.find, several(given)))
+    refs = frozenset(map(timeline.find, as_list(given)))
     for ref in refs:
         if timeline.columns[ref].role != "rule":
             fail(
@@ -136,7 +136,7 @@ def read_job(
     return Job(plan, inputs, days=days)
 
 
-def under(job: Job, rules: Timeline, baseline: Job | None = None) -> Job:
+def with_rules(job: Job, rules: Timeline, baseline: Job | None = None) -> Job:
     """The same data under other rules."""
     given = frozenset(ref for ref in job.plan.given if ref in rules.columns)
     return Job(Plan(rules, given), job.inputs, baseline=baseline, cuts=job.cuts, days=job.days)
@@ -153,7 +153,7 @@ def check_given(plan: Plan, inputs: Inputs) -> None:
             )
 
 
-def one_of(value: str, choices: Sequence[str], option: str) -> str:
+def check_choice(value: str, choices: Sequence[str], option: str) -> str:
     if value not in choices:
         fail("usage", f"{option} cannot be {value}", hint=suggest(value, choices))
     return value

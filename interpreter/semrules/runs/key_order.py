@@ -10,10 +10,10 @@ from pathlib import Path
 import polars as pl
 
 from semrules.book.structure import sort_key
-from semrules.data.pieces import Filter
+from semrules.data.records.pieces import Filter
 from semrules.data.writing.folders import cannot_write
 from semrules.data.writing.tables import as_os_error
-from semrules.engine.columnar.evaluator import Columnar
+from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.slicing.partition import Partition
 
 Part = Callable[[], pl.DataFrame]
@@ -23,7 +23,7 @@ _SAMPLED = 100
 
 
 def with_keys(
-    frame: pl.DataFrame, engine: Columnar, table: str, rows: pl.Series | None
+    frame: pl.DataFrame, engine: ColumnarEvaluator, table: str, rows: pl.Series | None
 ) -> pl.DataFrame:
     """With the keys of its `rows` beside it, for `KeyOrder`. None stands for all, in order."""
     keys = engine.rows.frames[table].select(sort_key(engine.plan.book, table))

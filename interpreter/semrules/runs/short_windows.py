@@ -15,8 +15,8 @@ from attrs import define, field
 
 from semrules.columns.values import Absent
 from semrules.columns.vectors import dtype_of
-from semrules.data.inputs import TimeRange
-from semrules.engine.columnar.evaluator import Columnar
+from semrules.data.records.inputs import TimeRange
+from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.plan import Plan
 from semrules.language.rising import value_at
 from semrules.language.tree import Aggregate, Join, Read, Ref
@@ -54,7 +54,7 @@ class ShortWindows:
         return joined.filter(pl.all_horizontal(tests).fill_null(unknown)).drop("before")
 
 
-def short_windows(engine: Columnar, shown: TimeRange) -> ShortWindows:
+def short_windows(engine: ColumnarEvaluator, shown: TimeRange) -> ShortWindows:
     """One slice's part, for the rows whose time is `shown`."""
     return ShortWindows(*of_one_slice(engine, shown, _windows, _before))
 
@@ -80,7 +80,7 @@ def _series_keys(plan: Plan, node: Aggregate, time: Ref) -> tuple[Join, ...]:
     return tuple(joins.values()) if is_regular and {*joins, time.name} == {*key} else ()
 
 
-def _before(engine: Columnar, window: TimeWindow) -> pl.DataFrame:
+def _before(engine: ColumnarEvaluator, window: TimeWindow) -> pl.DataFrame:
     term, calendar = window.bounds[0].inner, engine.plan.book.calendar
     grid = engine.plan.timeline.columns[window.time].grid
 

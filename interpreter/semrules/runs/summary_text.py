@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import PurePath
 from typing import Any
 
-from semrules.book.model import UNSURE
+from semrules.book.model import UNVERIFIED_BASES
 from semrules.messages import layout
 from semrules.messages.diagnostics import counted, listed
 from semrules.runs.days import days_text
@@ -111,7 +111,7 @@ def grounds_lines(rests_on: Sequence[Mapping[str, Any]]) -> list[str]:
 
 def grounds_text(rests_on: Sequence[Mapping[str, Any]]) -> list[str]:
     texts = []
-    for basis in UNSURE:
+    for basis in UNVERIFIED_BASES:
         entries = [entry for entry in rests_on if entry["basis"] == basis]
         results = dict.fromkeys(
             name.partition(".")[2] for entry in entries for name in entry["results"]

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import polars as pl
 
 from semrules.book.model import Column
-from semrules.columns.series import broadcast, wide
+from semrules.columns.series import as_decimals, broadcast
 from semrules.columns.values import NOT_APPLICABLE
-from semrules.data.inputs import TimeRange
-from semrules.engine.columnar.evaluator import Columnar
+from semrules.data.records.inputs import TimeRange
+from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.language.tree import Ref
 from semrules.runs.days import kept_rows
 
@@ -26,7 +26,7 @@ class SideBySide(NamedTuple):
     differ: pl.Series
 
 
-def side_by_side(engine: Columnar, column: Column, window: TimeRange) -> SideBySide:
+def side_by_side(engine: ColumnarEvaluator, column: Column, window: TimeRange) -> SideBySide:
     """A row outside `window` counts as one that supplies nothing."""
     ref = column.ref
     supplied = engine.rows.frames[ref.table][ref.name]
@@ -43,7 +43,7 @@ def side_by_side(engine: Columnar, column: Column, window: TimeRange) -> SideByS
     return SideBySide(supplied, computed, reasons, compared, differ)
 
 
-def count_differing(engine: Columnar, window: TimeRange) -> dict[Ref, int]:
+def count_differing(engine: ColumnarEvaluator, window: TimeRange) -> dict[Ref, int]:
     """For each column, the cells in which a computed value takes the place of another."""
     columns = (one for one in engine.supplied_results() if one.ref not in engine.plan.given)
     counts = {
@@ -57,6 +57,6 @@ def _agree(column: Column, computed: pl.Series, published: pl.Series) -> pl.Seri
     places = column.published_places
     if places is None or column.type.whole:
         return computed == published
-    half = wide(pl.Series([Decimal(5).scaleb(-places - 1)]).cast(computed.dtype))
+    half = as_decimals(pl.Series([Decimal(5).scaleb(-places - 1)]).cast(computed.dtype))
     rounded = published.round(places) == published
     return (computed == published) | (rounded & ((computed - published).abs() <= half))

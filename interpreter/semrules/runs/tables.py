@@ -9,12 +9,12 @@ import polars as pl
 
 from semrules.book.model import Column
 from semrules.book.rules import SLOT
-from semrules.columns.series import broadcast, code_series, pick, true_rows
+from semrules.columns.series import broadcast, code_series, select_where, true_rows
 from semrules.columns.values import FIRST_UNCOVERED_CODE, NOT_APPLICABLE, absent_of
 from semrules.columns.vectors import Vector
-from semrules.data.inputs import TimeRange
+from semrules.data.records.inputs import TimeRange
 from semrules.data.writing.spelling import as_text, key_text, without_unnamed
-from semrules.engine.columnar.evaluator import Columnar
+from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.plan import no_rule
 from semrules.language.tree import Ref
 from semrules.runs.days import kept_rows
@@ -52,13 +52,13 @@ class Tally(NamedTuple):
         return not self.values and min(self.reasons, default=0) >= FIRST_UNCOVERED_CODE
 
 
-def is_shown(engine: Columnar, column: Column) -> bool:
+def is_shown(engine: ColumnarEvaluator, column: Column) -> bool:
     """A working step is shown if the data supplies it, so that no given value goes unseen."""
     supplied = column.role == "rule" and engine.rows.supplied(column.ref) is not None
     return supplied or not column.working
 
 
-def wanted_columns(job: Job, engine: Columnar) -> list[Column]:
+def wanted_columns(job: Job, engine: ColumnarEvaluator) -> list[Column]:
     tables = {ref.table for ref in job.only} or set(engine.rows.frames)
     return [
         column
@@ -74,13 +74,13 @@ def wanted_columns(job: Job, engine: Columnar) -> list[Column]:
     ]
 
 
-def _some_rows(engine: Columnar, table: str, window: TimeRange) -> pl.Series | None:
+def _some_rows(engine: ColumnarEvaluator, table: str, window: TimeRange) -> pl.Series | None:
     """The places of the rows that are kept, or None if all are."""
     kept = kept_rows(engine, table, window)
     return None if kept.all() else true_rows(broadcast(kept, engine.rows.height(table)))
 
 
-def tally(engine: Columnar, column: Column, window: TimeRange) -> Tally:
+def tally(engine: ColumnarEvaluator, column: Column, window: TimeRange) -> Tally:
     height = engine.rows.height(column.ref.table)
     if not height:
         return Tally()
@@ -130,7 +130,7 @@ def layout_of(job: Job, tallies: Mapping[Ref, Tally]) -> Layout:
 
 
 def table_frame(
-    engine: Columnar, columns: Sequence[Column], window: TimeRange, *, keyed: bool
+    engine: ColumnarEvaluator, columns: Sequence[Column], window: TimeRange, *, keyed: bool
 ) -> pl.DataFrame:
     table = engine.plan.book.tables[columns[0].ref.table]
     height = engine.rows.height(table.name)
@@ -146,7 +146,7 @@ def table_frame(
 
 
 def listed_cells(
-    name: str, engine: Columnar, columns: Sequence[Column], window: TimeRange
+    name: str, engine: ColumnarEvaluator, columns: Sequence[Column], window: TimeRange
 ) -> pl.DataFrame:
     """One table's part of one of `LISTS`, in the order of rows, then columns. It may have no columns."""
     table, listed = columns[0].ref.table, _LISTERS[name]
@@ -163,7 +163,7 @@ def listed_cells(
     return with_keys(cells, engine, table, found["row"])
 
 
-def _rows(mask: pl.Series, engine: Columnar, ref: Ref) -> pl.DataFrame:
+def _rows(mask: pl.Series, engine: ColumnarEvaluator, ref: Ref) -> pl.DataFrame:
     return true_rows(broadcast(mask, engine.rows.height(ref.table))).to_frame("row")
 
 
@@ -172,7 +172,7 @@ def reason_text(codes: pl.Series) -> pl.Series:
     return codes.replace_strict(reasons, default=None, return_dtype=pl.String)
 
 
-def _problems(engine: Columnar, column: Column) -> Iterator[pl.DataFrame]:
+def _problems(engine: ColumnarEvaluator, column: Column) -> Iterator[pl.DataFrame]:
     cells = engine.column(column.ref)
     if cells.reasons is not None:
         rows = _rows(cells.reasons > NOT_APPLICABLE.code, engine, column.ref)
@@ -180,12 +180,12 @@ def _problems(engine: Columnar, column: Column) -> Iterator[pl.DataFrame]:
         yield rows.with_columns(name=pl.lit(column.ref.name), reason=reason_text(codes))
 
 
-def _given(engine: Columnar, column: Column) -> Iterator[pl.DataFrame]:
+def _given(engine: ColumnarEvaluator, column: Column) -> Iterator[pl.DataFrame]:
     if (given := engine.result(column.ref).given) is not None:
         yield _rows(given, engine, column.ref).with_columns(name=pl.lit(column.ref.name))
 
 
-def findings_of(engine: Columnar, column: Column) -> Iterator[pl.DataFrame]:
+def findings_of(engine: ColumnarEvaluator, column: Column) -> Iterator[pl.DataFrame]:
     ref = column.ref
     if column.role != "check" or engine.column(ref).values.all():
         return
@@ -212,11 +212,11 @@ def nothing_due(payments: Vector, ref: Ref) -> Vector:
     """Under rules that have no such payment, nothing is paid."""
     if payments.reasons is None or not (unruled := payments.reasons == no_rule(ref).code).any():
         return payments
-    codes = pick(unruled, code_series(NOT_APPLICABLE.code), payments.reasons)
+    codes = select_where(unruled, code_series(NOT_APPLICABLE.code), payments.reasons)
     return payments.holding(payments.data, codes)
 
 
-def findings_outside(engine: Columnar, column: Column, window: TimeRange) -> int:
+def findings_outside(engine: ColumnarEvaluator, column: Column, window: TimeRange) -> int:
     table = column.ref.table
     if column.role != "check" or (kept := kept_rows(engine, table, window)).all():
         return 0
@@ -225,7 +225,7 @@ def findings_outside(engine: Columnar, column: Column, window: TimeRange) -> int
     )
 
 
-def _spelt(engine: Columnar, ref: Ref, rows: pl.Series) -> pl.Series:
+def _spelt(engine: ColumnarEvaluator, ref: Ref, rows: pl.Series) -> pl.Series:
     return broadcast(as_text(engine.column(ref).take(rows).values), len(rows)).fill_null("(none)")
 
 

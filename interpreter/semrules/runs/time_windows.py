@@ -13,10 +13,10 @@ from semrules.book.rules import Rule
 from semrules.book.windows import window_bounds
 from semrules.columns.series import broadcast
 from semrules.columns.vectors import Inexact, dtype_of
-from semrules.data.inputs import TimeRange
+from semrules.data.records.inputs import TimeRange
 from semrules.engine.columnar.context import Context
-from semrules.engine.columnar.evaluator import Columnar
-from semrules.engine.plan import Plan, Version
+from semrules.engine.columnar.evaluator import ColumnarEvaluator
+from semrules.engine.plan import FormulaVersion, Plan
 from semrules.language.conditions import Condition
 from semrules.language.tree import TIME_COLUMN, Aggregate, Join, Read, Ref
 
@@ -27,7 +27,7 @@ class TimeWindow(NamedTuple):
     """`bounds` limit terms of `time`. Each value of `keys` has a series of times of its own."""
 
     column: Ref
-    version: Version
+    version: FormulaVersion
     time: Ref
     bounds: tuple[Condition, ...]
     keys: tuple[Join, ...] = ()
@@ -55,10 +55,10 @@ def windows_of(plan: Plan) -> Iterator[tuple[Aggregate, TimeWindow]]:
 
 
 def of_one_slice(
-    engine: Columnar,
+    engine: ColumnarEvaluator,
     shown: TimeRange,
     find: Callable[[Plan], Iterable[TimeWindow]],
-    summarise: Callable[[Columnar, TimeWindow], pl.DataFrame],
+    summarise: Callable[[ColumnarEvaluator, TimeWindow], pl.DataFrame],
 ) -> tuple[Frames, Frames]:
     """For each window that `find` gives, a summary of the slice's times, and the bounds of its rows."""
     memo, has, asks = engine.plan.timeline.memo, Frames(), Frames()
@@ -76,14 +76,14 @@ def of_one_slice(
 
 def by_rule(counts: Mapping[TimeWindow, int]) -> Counter[tuple[Ref, str]]:
     """Rows by rule and table. Of the windows in one formula, that with the most rows counts."""
-    found: dict[tuple[Ref, str], Counter[Version]] = {}
+    found: dict[tuple[Ref, str], Counter[FormulaVersion]] = {}
     for window, count in counts.items():
         most = found.setdefault((window.column, window.time.table), Counter())
         most |= {window.version: count}
     return +Counter({name: by_version.total() for name, by_version in found.items()})
 
 
-def times_by_key(engine: Columnar, window: TimeWindow, name: str) -> pl.DataFrame:
+def times_by_key(engine: ColumnarEvaluator, window: TimeWindow, name: str) -> pl.DataFrame:
     """The keys of each row of the window's table, with its time in the column `name`."""
     table = window.time.table
     reads = [join.inner for join in window.keys if isinstance(join.inner, Read)]
@@ -94,7 +94,7 @@ def times_by_key(engine: Columnar, window: TimeWindow, name: str) -> pl.DataFram
     return _with_the_tables_key_types(frame, window).drop_nulls()
 
 
-def _bounds_by_row(engine: Columnar, window: TimeWindow, shown: TimeRange) -> pl.DataFrame:
+def _bounds_by_row(engine: ColumnarEvaluator, window: TimeWindow, shown: TimeRange) -> pl.DataFrame:
     """The keys and bounds of the window of each row whose time is `shown`."""
     ref, assignment = window.column, engine.assignment(window.column)
     rows = assignment.get(window.version, pl.Series(dtype=pl.UInt32))

@@ -7,10 +7,10 @@ from collections.abc import Iterator, Mapping
 from semrules.book.build import modification_of
 from semrules.book.conflicts import OVERRIDDEN
 from semrules.book.files.comments import CUT_TEXT
-from semrules.book.slips import SLIP
+from semrules.book.lints import LINT
 from semrules.book.timeline import Timeline
 from semrules.language.tree import Ref
-from semrules.messages.diagnostics import counted, worded
+from semrules.messages.diagnostics import as_sentence, counted
 from semrules.runs.assumptions import Usage
 
 _CODES_SINCE_0_3 = (CUT_TEXT, OVERRIDDEN)
@@ -33,15 +33,15 @@ def run_warnings(timeline: Timeline, usage: Usage) -> list[str]:
 
 def warnings_of_0_1(timeline: Timeline, usage: Usage) -> list[str]:
     """Those that release 0.1 gave, by which its runs are verified."""
-    later = ("unused", SLIP, *_CODES_SINCE_0_3)
+    later = ("unused", LINT, *_CODES_SINCE_0_3)
     of_rules = (one for one in timeline.warnings if one.code not in later)
-    return [*map(worded, of_rules), *_doubtful_dates(timeline, usage)]
+    return [*map(as_sentence, of_rules), *_doubtful_dates(timeline, usage)]
 
 
 def warnings_since_0_3(timeline: Timeline, usage: Usage) -> list[str]:
     """Those that release 0.2 did not give, and so that its runs are verified without."""
     of_rules = (one for one in timeline.warnings if one.code in _CODES_SINCE_0_3)
-    return [*map(worded, of_rules), *_of_windows(usage, usage.gaps.counts(), _HAS_A_GAP)]
+    return [*map(as_sentence, of_rules), *_of_windows(usage, usage.gaps.counts(), _HAS_A_GAP)]
 
 
 def _dates_set_aside(timeline: Timeline) -> Iterator[str]:

@@ -15,8 +15,8 @@ import polars as pl
 from attrs import define, field
 
 from semrules.columns.vectors import Vector, by_distinct
-from semrules.data.inputs import TimeRange
-from semrules.engine.columnar.evaluator import Columnar
+from semrules.data.records.inputs import TimeRange
+from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.plan import Plan
 from semrules.language.conditions import Condition
 from semrules.language.functions import FUNCTIONS
@@ -101,7 +101,7 @@ def _joined(window: TimeWindow, runs: pl.DataFrame) -> pl.DataFrame:
     return whole.drop("run")
 
 
-def window_gaps(engine: Columnar, shown: TimeRange) -> WindowGaps:
+def window_gaps(engine: ColumnarEvaluator, shown: TimeRange) -> WindowGaps:
     """One slice's part, for the rows whose time is `shown`."""
     return WindowGaps(*of_one_slice(engine, shown, _regular_windows, partial(_runs, {})))
 
@@ -121,7 +121,9 @@ def _regular_windows(plan: Plan) -> Iterator[TimeWindow]:
             yield window._replace(keys=tuple(keys))
 
 
-def _runs(known: dict[object, pl.DataFrame], engine: Columnar, window: TimeWindow) -> pl.DataFrame:
+def _runs(
+    known: dict[object, pl.DataFrame], engine: ColumnarEvaluator, window: TimeWindow
+) -> pl.DataFrame:
     """`known` keeps the runs of each series, which several windows may be over."""
     calendar, column = engine.plan.book.calendar, engine.plan.timeline.columns[window.time]
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from semrules.book.model import Column
-from semrules.book.structure import clock, is_price_series
+from semrules.book.structure import is_time_series, time_key
 from semrules.book.timeline import Timeline
 from semrules.columns.vectors import dtype_of
 from semrules.data.reader import Progress, no_progress
@@ -16,12 +16,12 @@ from semrules.data.writing import sheet_charts
 from semrules.data.writing.sheets import (
     CENTS,
     COUNT,
-    Book,
     Cell,
-    Page,
-    Placed,
+    SheetRange,
+    SummarySheet,
+    WorkbookWriter,
     field_for,
-    writing_book,
+    write_workbook,
 )
 from semrules.data.writing.stored import in_batches, read_back, typed
 from semrules.data.writing.tables import as_os_error
@@ -63,8 +63,8 @@ def write_run_workbook(
         nonlocal done
         progress("Writing the workbook", done := done + count, total)
 
-    with as_os_error(), writing_book(path, "A run of semrules", "semrules run") as book:
-        page = Page(book, "summary", (28, 44, 18, 12, 28))
+    with as_os_error(), write_workbook(path, "A run of semrules", "semrules run") as book:
+        page = SummarySheet(book, "summary", (28, 44, 18, 12, 28))
         _opening(page, job, summary)
         summed = summed_columns(timeline, summary)
         totals = {column.ref: _total(column, summary, file) for column in summed}
@@ -75,14 +75,14 @@ def write_run_workbook(
         drawn = [
             ref
             for ref, (_, count) in totals.items()
-            if count and is_price_series(timeline.book, timeline.columns[ref])
+            if count and is_time_series(timeline.book, timeline.columns[ref])
         ]
         rooms = {ref: page.keep_room(sheet_charts.ROWS) for ref in drawn}
         _closing(page, job, summary)
         for table in tables:
             placed = _table(book, timeline, table, file(table), written)
             for ref in (ref for ref in drawn if ref.table == table):
-                column, time = timeline.columns[ref], str(clock(timeline.book, table))
+                column, time = timeline.columns[ref], str(time_key(timeline.book, table))
                 times = typed(
                     read_back(file(table)).select(time).collect(), {time: pl.Datetime("us", "UTC")}
                 )[time]
@@ -102,8 +102,8 @@ def write_run_workbook(
 
 
 def _table(
-    book: Book, timeline: Timeline, table: str, path: Path, written: Callable[[int], None]
-) -> list[Placed]:
+    book: WorkbookWriter, timeline: Timeline, table: str, path: Path, written: Callable[[int], None]
+) -> list[SheetRange]:
     rows = read_back(path)
     columns = {name: timeline.columns[Ref(table, name)] for name in rows.collect_schema()}
     dtypes = {name: dtype_of(column.type) for name, column in columns.items()}
@@ -119,7 +119,7 @@ def _total(column: Column, summary: Summary, file: File) -> tuple[list[Cell], in
     return [str(column.ref), column.title, total.figure, column.unit, total.aside], total.cells
 
 
-def _opening(page: Page, job: Job, summary: Summary) -> None:
+def _opening(page: SummarySheet, job: Job, summary: Summary) -> None:
     page.title(f"{job.timeline.book.title}: a run")
     lines = [rules_text(summary["rules"], summary["modifications"]), days_text(summary["days"])]
     page.text(filter(None, [*lines, data_text(job.inputs.files)]))
@@ -131,7 +131,7 @@ def _opening(page: Page, job: Job, summary: Summary) -> None:
         page.text([f"Findings: {summary['finding_count']:,}, on the sheet findings."])
 
 
-def _closing(page: Page, job: Job, summary: Summary) -> None:
+def _closing(page: SummarySheet, job: Job, summary: Summary) -> None:
     page.heading("Tables")
     rows: list[list[Cell]] = [
         [

@@ -10,11 +10,11 @@ from attrs import frozen
 from semrules.analysis.comparison.result import Comparison
 from semrules.analysis.comparison.sides import compare_timelines
 from semrules.audit.explain import explain
-from semrules.book.build import chosen
+from semrules.book.build import select_rules
 from semrules.book.selection import PathLike
-from semrules.columns.values import plain
+from semrules.columns.values import format_value
 from semrules.data.reader import read_data
-from semrules.data.writing.folders import whole_folder, write_manifest
+from semrules.data.writing.folders import atomic_folder, write_manifest
 from semrules.data.writing.tables import write_table
 from semrules.engine.plan import Plan
 from semrules.messages import layout
@@ -67,9 +67,9 @@ def write_market(folder: Path) -> None:
 
 def demo(*, out: PathLike = "semrules-demo") -> Demo:
     """Write a generated market to `out`, with a run of it and a comparison."""
-    with whole_folder(Path(out)) as folder:
+    with atomic_folder(Path(out)) as folder:
         write_market(folder / "data")
-        rules = chosen({})
+        rules = select_rules({})
         inputs = read_data(folder / "data", rules, hashed=True)
         inputs.rename_files(lambda name: str(Path(out, "data", Path(name).name)))
         job = Job(Plan(rules), inputs)
@@ -77,13 +77,13 @@ def demo(*, out: PathLike = "semrules-demo") -> Demo:
             collector = collect(job, folder / "run")
         summary = collector.summary()
         record = seal(collector, summary, Path(out, "run"))
-        then = chosen({"rules_on": THEN})
-        steps = {f"with {PROPOSAL}": chosen({"rules_on": THEN, "with_": PROPOSAL})}
+        then = select_rules({"rules_on": THEN})
+        steps = {f"with {PROPOSAL}": select_rules({"rules_on": THEN, "with_": PROPOSAL})}
         comparison = compare_timelines(
             job, then, steps, folder / "comparison", Path(out, "comparison")
         )
         write_manifest(folder, "demo", {"note": "The data is generated. It is not SEMO's."})
     prices = Run(collector, summary, record)["pricing_periods"]
-    period = plain(prices.sort("PIMB", "period", nulls_last=False)["period"][-1])
+    period = format_value(prices.sort("PIMB", "period", nulls_last=False)["period"][-1])
     explanation = explain(Path(out, "run"), "pricing_periods.PIMB", row={"period": period}, depth=3)
     return Demo(Path(out), summary, period, explanation, comparison)

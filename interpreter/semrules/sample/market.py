@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from semrules.columns.values import plain
+from semrules.columns.values import format_value
 
 TRADING_DAY = "2024-01-18"
 START = datetime(2024, 1, 17, 23, tzinfo=UTC)
@@ -22,7 +22,7 @@ STRIKE_PRICE = 500
 Tables = dict[str, list[dict[str, Any]]]
 
 
-class Unit(NamedTuple):
+class GeneratingUnit(NamedTuple):
     name: str
     size: int  # MW
     cost: int  # EUR/MWh at low output
@@ -30,16 +30,16 @@ class Unit(NamedTuple):
 
 
 UNITS = (
-    Unit("GU_WIND", 300, 0),
-    Unit("GU_HYDRO", 90, 35),
-    Unit("GU_CCGT1", 420, 78),
-    Unit("GU_CCGT2", 400, 86),
-    Unit("GU_CCGT3", 360, 97),
-    Unit("GU_COAL", 285, 118),
-    Unit("GU_OCGT1", 105, 190, peaker=True),
-    Unit("GU_OCGT2", 105, 240, peaker=True),
-    Unit("GU_OIL", 60, 410, peaker=True),
-    Unit("DSU_SITE", 45, 1250, peaker=True),
+    GeneratingUnit("GU_WIND", 300, 0),
+    GeneratingUnit("GU_HYDRO", 90, 35),
+    GeneratingUnit("GU_CCGT1", 420, 78),
+    GeneratingUnit("GU_CCGT2", 400, 86),
+    GeneratingUnit("GU_CCGT3", 360, 97),
+    GeneratingUnit("GU_COAL", 285, 118),
+    GeneratingUnit("GU_OCGT1", 105, 190, peaker=True),
+    GeneratingUnit("GU_OCGT2", 105, 240, peaker=True),
+    GeneratingUnit("GU_OIL", 60, 410, peaker=True),
+    GeneratingUnit("DSU_SITE", 45, 1250, peaker=True),
 )
 
 
@@ -69,14 +69,14 @@ def example_market(seed: int = 18) -> dict[str, pl.DataFrame]:
     for index in range(48):
         _half_hour(tables, chance, index)
     spelt = {
-        name: [{k: plain(v) for k, v in row.items()} for row in rows]
+        name: [{k: format_value(v) for k, v in row.items()} for row in rows]
         for name, rows in tables.items()
     }
     return {name: pl.DataFrame(rows, infer_schema_length=None) for name, rows in spelt.items()}
 
 
 def _submit(
-    tables: Tables, unit: Unit, kind: str, made: datetime, markup: Decimal, **scope: Any
+    tables: Tables, unit: GeneratingUnit, kind: str, made: datetime, markup: Decimal, **scope: Any
 ) -> None:
     number = len(tables["submissions"]) + 1
     tables["submissions"].append(
@@ -173,7 +173,7 @@ def _half_hour(tables: Tables, chance: random.Random, index: int) -> None:
 def _position(
     tables: Tables,
     chance: random.Random,
-    unit: Unit,
+    unit: GeneratingUnit,
     period: datetime,
     accepted: Decimal,
     *,

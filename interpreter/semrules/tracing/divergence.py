@@ -11,7 +11,7 @@ from typing import Any
 from attrs import evolve, frozen
 
 from semrules.messages import layout
-from semrules.tracing.text import authority, reasoning, remarks, row_words
+from semrules.tracing.text import authority, format_row, reasoning, remarks
 from semrules.tracing.trace import Trace
 
 MOST_BRANCHES = 2
@@ -39,7 +39,7 @@ class Divergence:
         step = self.after
         name = "" if step.kind == "row" else step.name
         others = f"({self.more} more below it differ)" if self.more else ""
-        yield level, " ".join(filter(None, [name, row_words(step.keys, known), others])), self
+        yield level, " ".join(filter(None, [name, format_row(step.keys, known), others])), self
         for child in self.children:
             yield from child.rows(level + 1, {**(known or {}), **step.keys})
 
@@ -88,7 +88,7 @@ class Divergence:
 
     @property
     def title(self) -> str:
-        name, row = self.after.name, row_words(self.after.keys)
+        name, row = self.after.name, format_row(self.after.keys)
         return f"{name} on both sides, {row}" if self.verdict else f"Why {name} changed, {row}"
 
     @property

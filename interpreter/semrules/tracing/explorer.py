@@ -10,12 +10,12 @@ import polars as pl
 from attrs import evolve
 
 from semrules.book.selection import as_text
-from semrules.columns.values import Value, plain
+from semrules.columns.values import Value, format_value
 from semrules.columns.vectors import constant
-from semrules.data.lines import UNNAMED
-from semrules.data.pieces import Filter
+from semrules.data.formats.sheet import UNNAMED
+from semrules.data.records.pieces import Filter
 from semrules.data.writing.spelling import key_text
-from semrules.engine.columnar.evaluator import Columnar
+from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.plan import Cell
 from semrules.engine.rows import WHOLE, Keys, Slice
 from semrules.engine.slicing.carry import carriers
@@ -48,7 +48,7 @@ class Explorer:
 
     def find(
         self, table: str, row: Mapping[str, Any], column: Ref | None = None, *, whole: bool = False
-    ) -> tuple[Columnar, int]:
+    ) -> tuple[ColumnarEvaluator, int]:
         """The evaluator of a slice that holds a row, and the row's place in it."""
         key = self._key(table, row)
         found: list[tuple[Slice, pl.DataFrame]] = []
@@ -125,7 +125,7 @@ class Explorer:
             else f"Its key is {listed(names)}."
         )
         many = counted(found.height, "row") if found.height else "no row"
-        asked = "".join(f" {name}={plain(value)}" for name, value in key.items())
+        asked = "".join(f" {name}={format_value(value)}" for name, value in key.items())
         fail(
             "row",
             f"{table} has {many}{' with' if asked else ''}{asked}",

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from semrules.columns.values import plain
+from semrules.columns.values import format_value
 from semrules.engine.reference.steps import Step
 from semrules.language.tree import Call, Choice, Constant, Logic, precedence
 
@@ -13,7 +13,7 @@ def substituted(step: Step, around: int = 0) -> str:
     match node:
         case Choice() if not around:
             taken = [part for part in parts[1:] if not isinstance(part.node, Constant)]
-            test, outcome = substituted(parts[0]), plain(parts[0].value)
+            test, outcome = substituted(parts[0]), format_value(parts[0].value)
             lead = f"{parts[0].node.text if test == outcome else test} is {outcome}"
             return ", so ".join([lead, *map(substituted, taken)])
         case Logic():
@@ -27,5 +27,5 @@ def substituted(step: Step, around: int = 0) -> str:
         case Call():
             text = f"{substituted(parts[0], own)} {node.function} {substituted(parts[1], own + 1)}"
         case _:
-            return f'"{step.value}"' if isinstance(step.value, str) else plain(step.value)
+            return f'"{step.value}"' if isinstance(step.value, str) else format_value(step.value)
     return f"({text})" if own < around else text

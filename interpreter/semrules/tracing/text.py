@@ -17,7 +17,7 @@ _DENIAL = re.compile(r"not ([\w.]+|\w+\([^()]*\))")
 _BY_ROW = re.compile(r"\.(parquet|json)$|^<|\]$")
 
 
-def row_words(keys: Mapping[str, str], known: Mapping[str, str] | None = None) -> str:
+def format_row(keys: Mapping[str, str], known: Mapping[str, str] | None = None) -> str:
     """A row's keys, less those that are `known` from the step above."""
     fresh = {
         name: value for name, value in keys.items() if value and (known or {}).get(name) != value
@@ -95,13 +95,13 @@ def reasoning(trace: Trace) -> Iterator[tuple[str, str, str]]:
 def origin_words(trace: Trace) -> str:
     """The line of a join, or of one of the two rows that it joined."""
     if trace.kind == "source":
-        return f"{trace.name}: the row of {trace.table} for {row_words(trace.keys)}"
+        return f"{trace.name}: the row of {trace.table} for {format_row(trace.keys)}"
     where = f", where {trace.formula}" if trace.formula else ""
     return f"this row of {trace.table} joins two{where}"
 
 
 def tree_lines(trace: Trace, known: Mapping[str, str] | None = None) -> Iterator[str]:
-    where = row_words(trace.keys, known)
+    where = format_row(trace.keys, known)
     if trace.kind in ("join", "source"):
         yield printable("    ".join(filter(None, [origin_words(trace), remarks(trace)])))
     elif trace.kind == "row":

@@ -12,10 +12,18 @@ from attrs import asdict, define, field
 from semrules.book.amend import row_name
 from semrules.book.derived import join_ref
 from semrules.book.drafting.clauses import Drafting
-from semrules.book.model import Origin, Table
+from semrules.book.model import Provenance, Table
 from semrules.book.ruleset import RuleSet
-from semrules.columns.values import EXACT, NOT_APPLICABLE, Absent, Value, key_words, plain, worst
-from semrules.engine.columnar.evaluator import Columnar
+from semrules.columns.values import (
+    EXACT,
+    NOT_APPLICABLE,
+    Absent,
+    Value,
+    format_key,
+    format_value,
+    highest_priority_absence,
+)
+from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.columnar.replay import replayer
 from semrules.engine.derived import join_of
 from semrules.engine.plan import Cell
@@ -90,16 +98,19 @@ class Trace:
 
 def _valued(trace: Trace, value: Value) -> Trace:
     if isinstance(value, Absent):
-        trace.absent, trace.reason = plain(value), "" if value is NOT_APPLICABLE else value.reason
+        trace.absent, trace.reason = (
+            format_value(value),
+            "" if value is NOT_APPLICABLE else value.reason,
+        )
     else:
-        trace.value = plain(value)
+        trace.value = format_value(value)
     return trace
 
 
 class Tracer:
     """Follows at most `rows` rows of each aggregate, those that matter most, to at most `depth`."""
 
-    def __init__(self, job: Job, engine: Columnar, rows: int, depth: int | None) -> None:
+    def __init__(self, job: Job, engine: ColumnarEvaluator, rows: int, depth: int | None) -> None:
         self.job, self.engine, self.rows = job, engine, rows
         self.depth = 10**6 if depth is None else depth
         self.reference = replayer(engine)
@@ -194,7 +205,7 @@ class Tracer:
         return [trace]
 
     def spelt_keys(self, table: str, row: int) -> dict[str, str]:
-        return {name: plain(value) for name, value in self.keys(table, row).items()}
+        return {name: format_value(value) for name, value in self.keys(table, row).items()}
 
     def _why_undated(self, cell: Cell, rules: RuleSet, level: int) -> list[Trace]:
         """A row with no time is under no rule, so what its time reads is the whole story."""
@@ -207,7 +218,7 @@ class Tracer:
     def _describe(self, trace: Trace, derived: Derivation, rules: RuleSet) -> None:
         rule = rules.rules[derived.cell.column]
         trace.cases = [
-            {"when": test.node.text, "worked": substituted(test), "holds": plain(test.value)}
+            {"when": test.node.text, "worked": substituted(test), "holds": format_value(test.value)}
             for test in derived.tests
         ]
         taken = rule.cases[len(derived.tests) - 1 if derived.case is None else derived.case]
@@ -222,14 +233,14 @@ class Tracer:
         trace.rule = {"file": place.file, "line": place.line}
         if self.job.timeline.book.tables[trace.table].dated_by:
             time = self.reference.value(Cell(Ref(trace.table, TIME_COLUMN), derived.cell.row))
-            trace.rule["on"] = None if isinstance(time, Absent) else plain(time)
+            trace.rule["on"] = None if isinstance(time, Absent) else format_value(time)
         self._cite(trace, case.origin, rules, rule.column.modification)
         if derived.result:
             trace.formula, worked = derived.result.node.text, substituted(derived.result)
             trace.worked = "" if worked in (trace.formula, trace.value, trace.absent) else worked
 
     def _cite(
-        self, trace: Trace, origin: Origin | None, rules: RuleSet, modification: str | None
+        self, trace: Trace, origin: Provenance | None, rules: RuleSet, modification: str | None
     ) -> None:
         if origin:
             trace.cite, trace.basis, trace.note = origin.cite, origin.basis, origin.note
@@ -275,9 +286,12 @@ class Tracer:
         """The key that a link looked for, in a table that the data has."""
         parent = self.job.timeline.book.tables[table].links[link].table
         key = self.reference.link_key(table, row, link)
-        if parent not in self.engine.rows.frames or worst(key.values()) is not None:
+        if (
+            parent not in self.engine.rows.frames
+            or highest_priority_absence(key.values()) is not None
+        ):
             return None
-        reason = f"{parent} has no row with {key_words(key)}"
+        reason = f"{parent} has no row with {format_key(key)}"
         return Trace("link", link, absent="missing", reason=reason)
 
     def _parameter(self, name: str, rules: RuleSet) -> Trace:
@@ -323,8 +337,8 @@ class Tracer:
         found = balances(step.group.arguments, step.position, step.group.before)
         amount = steps[0].value
         if found:
-            left = (plain(balance.left) for balance in found)
-            trace.worked = f"min({', '.join([plain(amount), *left])})"
+            left = (format_value(balance.left) for balance in found)
+            trace.worked = f"min({', '.join([format_value(amount), *left])})"
             trace.note = "the least of the amount and what is left of each limit"
         elif isinstance(amount, Decimal):
             trace.note = "no limit applies" if amount > 0 else "only a positive amount is limited"
@@ -334,9 +348,9 @@ class Tracer:
         for balance in found:
             limit, window = steps[balance.argument : balance.argument + 2]
             part = _valued(Trace("limit", f"left of {limit.node.text}"), balance.left)
-            part.window = plain(window.value)
+            part.window = format_value(window.value)
             if isinstance(limit.value, Decimal) and isinstance(balance.used, Decimal):
-                part.worked = f"{plain(limit.value)} - {plain(balance.used)}"
+                part.worked = f"{format_value(limit.value)} - {format_value(balance.used)}"
                 if balance.used > limit.value:
                     part.worked = f"max({part.worked}, 0)"
             part.decided = balance.left == step.value != amount
@@ -352,7 +366,7 @@ class Tracer:
         trace = _valued(Trace("used", "used before this row"), balance.used)
         if balance.brought_forward is not None:
             limit, window = uses[step.position].steps[balance.argument : balance.argument + 2]
-            label = f"used of {limit.node.text} in the window {plain(window.value)}"
+            label = f"used of {limit.node.text} in the window {format_value(window.value)}"
             trace.children.append(_carried(step, label, balance.brought_forward))
         if isinstance(balance.used, Absent):
             # Every row after the first that is missing is missing because of it.
@@ -374,7 +388,7 @@ class Tracer:
         keys = self.spelt_keys(use.table, use.row)
         trace = _valued(Trace("row", use.table, table=use.table, keys=keys), taken)
         if isinstance(taken, Decimal) and taken != use.value:
-            trace.worked = f"cut from {plain(use.value)}"
+            trace.worked = f"cut from {format_value(use.value)}"
         return trace
 
     def _row(self, use: RowUse, rules: RuleSet, level: int | None) -> Trace:
@@ -413,7 +427,7 @@ def _brought_forward(step: Step) -> list[Trace]:
 
 
 def _carried(step: Step, label: str, value: Value) -> Trace:
-    note = f"brought forward from before {plain(step.brought_from)}"
+    note = f"brought forward from before {format_value(step.brought_from)}"
     return _valued(Trace("carried", label, note=note), value)
 
 

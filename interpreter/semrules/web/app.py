@@ -15,10 +15,10 @@ from fastapi.staticfiles import StaticFiles
 from platformdirs import user_data_path
 
 from semrules import __version__
-from semrules.book.build import chosen
+from semrules.book.build import select_rules
 from semrules.book.files.loader import open_rulebook
 from semrules.book.model import Rulebook
-from semrules.book.selection import PathLike, several
+from semrules.book.selection import PathLike, as_list
 from semrules.messages.diagnostics import SemrulesError
 from semrules.web.access import Access
 from semrules.web.faults import fault_json
@@ -48,11 +48,11 @@ def create_app(
     rulebook: Rulebook | PathLike | None = None,
     workspace: PathLike | None = None,
 ) -> FastAPI:
-    served = chosen({"rulebook": rulebook})
+    served = select_rules({"rulebook": rulebook})
     is_shipped = rulebook is None or served.book is open_rulebook(None)
     folder = None if is_shipped else str(Path(served.book.folder).resolve())
     root = user_data_path("semrules", appauthor=False) if workspace is None else Path(workspace)
-    opened = open_runs(several(runs), served)
+    opened = open_runs(as_list(runs), served)
     workbench = Workbench(served, folder, opened, Workspace(root), Access())
 
     @asynccontextmanager

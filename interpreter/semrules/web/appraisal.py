@@ -14,11 +14,11 @@ from semrules.authoring.diff import diff_modification
 from semrules.authoring.sides import with_and_without
 from semrules.book.build import timeline
 from semrules.book.selection import Addition
-from semrules.book.timeline import Timeline, spanning
+from semrules.book.timeline import Timeline, merge_timelines
 from semrules.data.reader import Progress, no_progress
-from semrules.messages.diagnostics import Diagnostic, Faults, SemrulesError
+from semrules.messages.diagnostics import Diagnostic, DiagnosticCollector, SemrulesError
 from semrules.pages.redline import Diff
-from semrules.runs.job import Job, under
+from semrules.runs.job import Job, with_rules
 
 
 @frozen
@@ -54,7 +54,7 @@ def _scratch_copy(rules: Timeline) -> Timeline:
 
 def check_draft(rules: Timeline, draft: Addition) -> tuple[Appraisal, Sequence[Diagnostic]]:
     """Its redline, and all that is to be marked in its text: its claims are read too."""
-    rules, faults = _scratch_copy(rules), Faults()
+    rules, faults = _scratch_copy(rules), DiagnosticCollector()
     diff: Diff | None = None
     warnings: Sequence[Diagnostic] = ()
     with faults.gathering():
@@ -69,7 +69,13 @@ def effect_on(
 ) -> dict[str, Any]:
     """The summary of a comparison of a run's own `rules` with them and the draft."""
     amended = with_and_without(rules, draft)[2]
-    base = timeline(amended.book, rules.selection) if amended.book.brought.entries else job.timeline
-    effects, _ = measure(under(job, base), under(job, amended), job.window, progress=progress)
-    columns = spanning([rules, amended]).columns
+    base = (
+        timeline(amended.book, rules.selection)
+        if amended.book.schema_additions.entries
+        else job.timeline
+    )
+    effects, _ = measure(
+        with_rules(job, base), with_rules(job, amended), job.window, progress=progress
+    )
+    columns = merge_timelines([rules, amended]).columns
     return summarise(effects, amended.book, columns, ["the draft"], job.inputs.unread)

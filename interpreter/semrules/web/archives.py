@@ -13,10 +13,10 @@ from typing import Any
 from attrs import evolve
 
 from semrules.book.files.litter import is_litter
-from semrules.data.manifest import read_manifest
+from semrules.data.files.manifest import read_manifest
+from semrules.data.files.sources import DEEPEST_FOLDER, Budget, file_on_disk, reading
 from semrules.data.reader import Progress
-from semrules.data.sources import DEEPEST_FOLDER, Budget, file_on_disk, reading
-from semrules.data.writing.folders import files_in, whole_folder
+from semrules.data.writing.folders import atomic_folder, files_in
 from semrules.messages.diagnostics import Place, fail, listed
 from semrules.web.workspace.folder import is_device
 
@@ -69,7 +69,7 @@ def unpack(path: Path, target: Path, progress: Progress) -> None:
         members = _of_the_run(_members(archive, place), place)
         budget = Budget(evolve(file_on_disk(path), name=path.name))
         budget.spend(sum(one.file_size for one in members.values()))
-        with whole_folder(target) as folder:
+        with atomic_folder(target) as folder:
             for done, (parts, member) in enumerate(members.items()):
                 progress("Unpacking", done, len(members))
                 file = folder.joinpath(*parts)

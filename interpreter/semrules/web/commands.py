@@ -12,7 +12,7 @@ from typing import Any
 from attrs import evolve, frozen
 
 import semrules
-from semrules.book.selection import several
+from semrules.book.selection import as_list
 from semrules.data.reader import Progress
 from semrules.web.workspace.folder import KINDS
 
@@ -38,7 +38,7 @@ class Command:
     def words(self) -> Iterator[str]:
         yield from ("semrules", self.name)
         for argument in self.arguments:
-            yield from several(argument)
+            yield from as_list(argument)
         for name, value in self.options.items():
             flag = "--" + name.removesuffix("_").replace("_", "-")
             if value is True:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
-from semrules.book.files.resources import shipped
+from semrules.book.files.resources import shipped_folder
 from semrules.book.timeline import Timeline
 from semrules.language.functions import AGGREGATES, FUNCTIONS, ORDERED_FUNCTIONS
 
@@ -42,7 +42,7 @@ def vocabulary(rules: Timeline) -> dict[str, Any]:
 
 @cache
 def _keys() -> list[str]:
-    schemas = (shipped("schemas") / name for name in ("modification.json", "common.json"))
+    schemas = (shipped_folder("schemas") / name for name in ("modification.json", "common.json"))
     return sorted({key for one in schemas for key in _properties(json.loads(one.read_bytes()))})
 
 

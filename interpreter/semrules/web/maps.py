@@ -9,10 +9,10 @@ import yaml
 
 from semrules.book.model import Column
 from semrules.book.timeline import Timeline
-from semrules.data.heading_map import MapFile
-from semrules.data.headings import folded
-from semrules.data.map_offer import fits
-from semrules.data.matching import Matcher, matcher_for
+from semrules.data.matching.heading_map import MapFile
+from semrules.data.matching.headings import folded
+from semrules.data.matching.map_suggestion import fits
+from semrules.data.matching.matcher import Matcher, matcher_for
 from semrules.messages.diagnostics import closest, fail, listed
 
 

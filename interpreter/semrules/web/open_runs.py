@@ -76,7 +76,7 @@ def open_runs(folders: Sequence[PathLike], rules: Timeline) -> dict[str, OpenRun
 
 def open_stored(name: str, record: Record, path: str, kept: str = "") -> OpenRun:
     job = record.job()
-    with record.trusting_nothing():
+    with record.translate_errors():
         summary_lines(record.summary)  # a summary that cannot be read is refused now, not on a page
     scan = StoredTables(record, job).scan
     return OpenRun(name, job, record.summary, scan, Explorer(job), record, path, kept)

@@ -15,7 +15,7 @@ import polars as pl
 from attrs import frozen
 from markupsafe import Markup
 
-from semrules.columns.values import plain
+from semrules.columns.values import format_value
 from semrules.pages.amounts import amount
 from semrules.web.stack import ticks
 
@@ -91,14 +91,16 @@ def chart_of(
         (
             x(row["time"] + step / 2),
             _words(row, sides, unit, is_daily=is_daily),
-            day_address(row["time"].date()) if is_daily else period_address(plain(row["time"])),
+            day_address(row["time"].date())
+            if is_daily
+            else period_address(format_value(row["time"])),
         )
         for row in drawn.to_dicts()
     ]
     valued = series.drop_nulls(sides[-1]).select("time", sides[-1])
     ends = {"Highest": valued[sides[-1]].arg_max(), "Lowest": valued[sides[-1]].arg_min()}
     extremes = [
-        (word, value, f"{moment:%Y-%m-%d %H:%M} UTC", period_address(plain(moment)))
+        (word, value, f"{moment:%Y-%m-%d %H:%M} UTC", period_address(format_value(moment)))
         for word, at in ends.items()
         if at is not None
         for moment, value in [valued.row(at)]

@@ -10,7 +10,7 @@ import polars as pl
 from attrs import field, frozen
 
 from semrules.book.model import Column
-from semrules.book.structure import clock, is_price_series
+from semrules.book.structure import is_time_series, time_key
 from semrules.columns.vectors import dtype_of
 from semrules.data.formats.parquet import parquet_errors
 from semrules.data.writing.stored import typed
@@ -64,7 +64,7 @@ class Prices:
     def drawn(self) -> tuple[Chart | None, list[dict[str, Any]]]:
         """Or else the faults of its table, so that a damaged run still has a page to be verified from."""
         column, view = self.column, self.view
-        key = str(clock(self._first.job.timeline.book, column.ref.table))
+        key = str(time_key(self._first.job.timeline.book, column.ref.table))
         target = (*self.page, "views", view) if view else (*self.page, "trace", str(column.ref))
         try:
             frames = [_series(run, column, key, side) for side, run in self.sides.items()]
@@ -81,7 +81,7 @@ class Prices:
 
 
 def price_columns(run: OpenRun) -> list[Column]:
-    return [one for one in summed(run) if is_price_series(run.job.timeline.book, one)]
+    return [one for one in summed(run) if is_time_series(run.job.timeline.book, one)]
 
 
 def _series(run: OpenRun, column: Column, key: str, label: str) -> pl.DataFrame:

@@ -14,7 +14,7 @@ from semrules.book.amend import targets
 from semrules.book.citations import clauses
 from semrules.book.selection import Addition
 from semrules.book.timeline import Timeline
-from semrules.data.sheet import FILE, LINE
+from semrules.data.formats.sheet import FILE, LINE
 from semrules.language.calendar import LATEST
 from semrules.messages.diagnostics import SemrulesError, fail, suggest
 from semrules.pages.redline import Diff

@@ -8,11 +8,11 @@ from decimal import Decimal
 from typing import Any
 
 from semrules.book.model import View
-from semrules.book.selection import several
+from semrules.book.selection import as_list
 from semrules.book.views import child_link
 from semrules.columns.series import broadcast
-from semrules.columns.values import Absent, plain
-from semrules.engine.columnar.evaluator import Columnar
+from semrules.columns.values import Absent, format_value
+from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.language.tree import Ref
 from semrules.messages.diagnostics import fail, suggest
 from semrules.web.open_runs import OpenRun
@@ -32,18 +32,19 @@ def stack_data(run: OpenRun, name: str, keys: Mapping[str, str]) -> dict[str, An
         return _gather(engine, view, row)
 
 
-def _gather(engine: Columnar, view: View, row: int) -> dict[str, Any]:
+def _gather(engine: ColumnarEvaluator, view: View, row: int) -> dict[str, Any]:
     timeline, settings, table = engine.plan.timeline, view.settings, str(view.settings["rows"])
     names = [
         str(n)
         for key in ("order", "label", "width", "height", "flag", "shares")
-        for n in several(settings.get(key))
+        for n in as_list(settings.get(key))
     ]
 
     def cells(home: str, index: int, wanted: Any) -> dict[str, str | None]:
         values = {str(n): engine.column(timeline.find(f"{home}.{n}")).at(index) for n in wanted}
         return {
-            n: None if isinstance(value, Absent) else plain(value) for n, value in values.items()
+            n: None if isinstance(value, Absent) else format_value(value)
+            for n, value in values.items()
         }
 
     children: Any = []

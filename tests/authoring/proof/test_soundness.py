@@ -35,11 +35,11 @@ from semrules.authoring.proof.forms.terms import (
 )
 from semrules.authoring.proof.solver import ask
 from semrules.authoring.sides import Sides
-from semrules.book.build import standing
+from semrules.book.build import baseline_timeline
 from semrules.columns.values import Absent, from_cell
 from semrules.data.reader import read_data
 from semrules.engine.plan import Cell
-from semrules.engine.reference.evaluator import Reference
+from semrules.engine.reference.evaluator import ReferenceEvaluator
 from semrules.language.functions import AGGREGATES, FUNCTIONS, ORDERED_FUNCTIONS
 from semrules.runs.job import Job
 from toy import toy
@@ -104,11 +104,11 @@ def as_in(model, encoder):
 
 def assert_same(book, data, cells, day=date(2024, 3, 1), kind=Extent, size=MOST_ROWS):
     """`cells` picks the rows of a column, given their number. Returns the values that were compared."""
-    timeline = standing(book)
+    timeline = baseline_timeline(book)
     rules = DayRules(Sides((timeline,), ("",)), day, {})
     plan = held(timeline, timeline.on(day))
     rows = Job(plan, read_data(data, plan.timeline)).evaluator().rows
-    reference, values = Reference(plan, rows), []
+    reference, values = ReferenceEvaluator(plan, rows), []
     extent = kind(rules, tuple(rows.frames), frozenset(), frozenset(), [], all_may_be_empty=True)
     for ref in (ref for ref, column in rules.columns.items() if column.role == "rule"):
         for row in cells(rows.height(ref.table)):

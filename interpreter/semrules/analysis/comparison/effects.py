@@ -11,14 +11,14 @@ from attrs import define, field
 
 from semrules.analysis.comparison.gaps import Gaps
 from semrules.book.model import Column, Rulebook, View
-from semrules.book.structure import is_price_series
+from semrules.book.structure import is_time_series
 from semrules.columns.scaling import unified
-from semrules.columns.series import broadcast, pick, true_rows, wide
-from semrules.columns.values import NOT_APPLICABLE, plain
+from semrules.columns.series import as_decimals, broadcast, select_where, true_rows
+from semrules.columns.values import NOT_APPLICABLE, format_value
 from semrules.columns.vectors import Vector, constant
-from semrules.data.inputs import TimeRange
+from semrules.data.records.inputs import TimeRange
 from semrules.data.writing.spelling import as_text, key_text
-from semrules.engine.columnar.evaluator import Columnar
+from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.plan import no_rule
 from semrules.language.tree import TIME_COLUMN, Ref
 from semrules.messages.layout import CANNOT_TELL
@@ -94,7 +94,7 @@ class TableEffects:
 
     def __init__(
         self,
-        base: Columnar,
+        base: ColumnarEvaluator,
         steps: Sequence[Undecided],
         table: str,
         window: TimeRange,
@@ -115,7 +115,7 @@ class TableEffects:
     def _full(self, series: pl.Series) -> pl.Series:
         return broadcast(series, self.frame.height)
 
-    def _cells(self, engine: Columnar, column: Column) -> Vector:
+    def _cells(self, engine: ColumnarEvaluator, column: Column) -> Vector:
         timeline = engine.plan.timeline
         if column.ref in timeline.columns and column.ref not in timeline.idle:
             return engine.column(column.ref)
@@ -198,11 +198,13 @@ class TableEffects:
                 spots.reached = any((reached & (side.codes == 0)).any() for side in (before, after))
 
     def _note_moves(self, column: Column, rows: pl.Series, old: pl.Series, new: pl.Series) -> None:
-        moves = pl.DataFrame({"row": rows, "before": wide(old), "after": wide(new)}).drop_nulls()
+        moves = pl.DataFrame(
+            {"row": rows, "before": as_decimals(old), "after": as_decimals(new)}
+        ).drop_nulls()
         moves = moves.with_columns(change=pl.col("after") - pl.col("before"))
         for move in moves.sort(-pl.col("change").abs(), "row").head(LARGEST).to_dicts():
             row = move.pop("row")
-            keys = {name: plain(self.frame[name][row]) for name in self.table.key}
+            keys = {name: format_value(self.frame[name][row]) for name in self.table.key}
             self.effects.moves.append(
                 {"column": str(column.ref), "keys": keys, "unit": column.unit, **move}
             )
@@ -239,7 +241,7 @@ class TableEffects:
             "left_out": due & self.shown & ~usable,
             "one_sided": self.shown & ~usable & ((sides[0].codes == 0) != (sides[-1].codes == 0)),
         }
-        cells |= {str(index): wide(side.values) for index, side in enumerate(sides)}
+        cells |= {str(index): as_decimals(side.values) for index, side in enumerate(sides)}
         undecided = [step.cells(column.ref) & self.shown for step in self.steps]
         cells |= {f"?{index}": mask for index, mask in enumerate(undecided, 1)}
         frame = pl.DataFrame({name: self._full(series) for name, series in cells.items()})
@@ -247,7 +249,7 @@ class TableEffects:
         return frame.with_columns(amounts).group_by("party", "month").sum()
 
     def _note_series(self, column: Column, sides: Sequence[Vector]) -> None:
-        if is_price_series(self.book, column) and not all(side.all_absent for side in sides):
+        if is_time_series(self.book, column) and not all(side.all_absent for side in sides):
             series = {
                 "time": self.time.values,
                 "baseline": sides[0].values,
@@ -274,17 +276,17 @@ class TableEffects:
             counts = frame.filter(self._full(self.shown)).group_by("group", "value").len()
             self.effects.shares.setdefault(name, []).append(counts.with_columns(side=pl.lit(side)))
 
-    def _labels(self, engine: Columnar, ref: Ref) -> pl.Series:
+    def _labels(self, engine: ColumnarEvaluator, ref: Ref) -> pl.Series:
         cells, gap = engine.column(ref), pl.Series(["missing"])
-        gap = pick(cells.codes == NOT_APPLICABLE.code, pl.Series(["not applicable"]), gap)
-        labels = pick(cells.codes == 0, as_text(cells.values), gap)
+        gap = select_where(cells.codes == NOT_APPLICABLE.code, pl.Series(["not applicable"]), gap)
+        labels = select_where(cells.codes == 0, as_text(cells.values), gap)
         if engine is self.steps[-1].engine:
-            labels = pick(self.steps[-1].cells(ref), pl.Series([CANNOT_TELL]), labels)
+            labels = select_where(self.steps[-1].cells(ref), pl.Series([CANNOT_TELL]), labels)
         return self._full(labels)
 
 
 def slice_effects(
-    base: Columnar, steps: Sequence[Undecided], window: TimeRange
+    base: ColumnarEvaluator, steps: Sequence[Undecided], window: TimeRange
 ) -> tuple[Effects, list[TableEffects]]:
     effects, tables, book, last = Effects(), [], base.plan.book, steps[-1]
     effects.spots.note_new_tables(base, last.engine)

@@ -8,12 +8,12 @@ from typing import Any
 
 from semrules.book.amend import split_ref
 from semrules.book.conflicts import overrides
-from semrules.book.structure import clock
+from semrules.book.structure import time_key
 from semrules.book.timeline import Timeline
-from semrules.columns.values import plain
+from semrules.columns.values import format_value
 from semrules.language.tree import Ref
 from semrules.messages.diagnostics import counted, with_and
-from semrules.messages.layout import figure
+from semrules.messages.layout import format_amount
 
 MOST_NAMED = 3  # results in one sentence
 
@@ -47,10 +47,10 @@ def _what(base: Timeline, other: Timeline) -> str:
     if ours.known_at != theirs.known_at:
         parts.append(f"uses only what had been decided by {ours.known_at}")
     if ours.rules_on and ours.rules_on != theirs.rules_on:
-        parts.append(f"uses the rules of {plain(ours.rules_on)} throughout")
+        parts.append(f"uses the rules of {format_value(ours.rules_on)} throughout")
     parts += (f"leaves out {titles[name]}" for name in ours.without if name not in theirs.without)
-    for addition, one in zip(ours.additions, other.asked, strict=True):
-        start = f" from {plain(addition.start)}" if addition.start else ""
+    for addition, one in zip(ours.additions, other.requested, strict=True):
+        start = f" from {format_value(addition.start)}" if addition.start else ""
         if addition not in theirs.additions:
             parts.append(f"applies {titles[one.id]}{start}")
     parts += (
@@ -58,7 +58,9 @@ def _what(base: Timeline, other: Timeline) -> str:
         for name, value in ours.values
         if (name, value) not in theirs.values
     )
-    in_vain = overrides(other.book, ours, other.asked, other.rulesets)
+    in_vain = (
+        o.notice.statement for o in overrides(other.book, ours, other.requested, other.rulesets)
+    )
     said = f"The alternative {with_and(parts) or 'has the same rules'}"
     return " ".join(f"{sentence}." for sentence in (said, *in_vain))
 
@@ -132,7 +134,7 @@ def _values_of_a_new_result(summary: Mapping[str, Any], ref: Ref) -> str:
     said = f"with a value in {_share(counts['gained'], counts['rows'], ref.table)}"
     total = next((one for one in summary["totals"] if one["column"] == str(ref)), None)
     if total and total["how"] == "sum" and total["after"] is not None and not total["left_out"]:
-        said += f" and a total of {figure(total['after'])} {total['unit']}".rstrip()
+        said += f" and a total of {format_amount(total['after'])} {total['unit']}".rstrip()
     return said
 
 
@@ -152,7 +154,7 @@ def _moves(
         said = f"{columns[ref].title} ({ref.name}) changes in {share}"
         if total["change"] is None or counts["lost"] or counts["gained"]:
             return f"{said}."
-        before, after = figure(total["before"]), figure(total["after"])
+        before, after = format_amount(total["before"]), format_amount(total["after"])
         move = f"goes from {before} to {after}" if before != after else f"stays at about {before}"
         return f"{said}, and its mean {move} {total['unit']}".rstrip() + "."
     # Of each table, the result that moves in the most rows; one that has a total, if any does.
@@ -161,7 +163,7 @@ def _moves(
     most = {split_ref(name).table: name for name in summed or names}
     shares = [
         f"{split_ref(name).name} in {_share(moved[name], summary['rows'][table]['rows'], table)}"
-        for table, name in sorted(most.items(), key=lambda pair: not clock(book, pair[0]))
+        for table, name in sorted(most.items(), key=lambda pair: not time_key(book, pair[0]))
     ]
     return f"It changes {with_and(shares)}."
 
@@ -210,7 +212,7 @@ def _most(rows: Sequence[Mapping[str, Any]]) -> Iterator[str]:
             others = sum(Decimal(one["change"]) == change for one in rows) - 1
             who = f"and {counted(others, 'other')} {verb}" if others else f"{verb}s"
             each = " each" * bool(others)
-            yield f"{row['party']} {who} most ({figure(abs(change))} {row['unit']}{each})"
+            yield f"{row['party']} {who} most ({format_amount(abs(change))} {row['unit']}{each})"
 
 
 def _untold(summary: Mapping[str, Any]) -> str:

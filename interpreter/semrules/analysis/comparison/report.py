@@ -10,7 +10,7 @@ from typing import Any
 from semrules.analysis.comparison.effects import Effects
 from semrules.analysis.comparison.result import headline
 from semrules.book.amend import split_ref
-from semrules.columns.values import plain
+from semrules.columns.values import format_value
 from semrules.pages import charts
 from semrules.pages.redline import Diff, diff_of
 from semrules.pages.render import write_page
@@ -70,7 +70,9 @@ def _diffs(base: Collector, other: Collector) -> list[Diff]:
             one.index(start) in some or not some for one, some in zip(timelines, used, strict=True)
         ):
             before, after = (one.on(start) for one in timelines)
-            diff = diff_of(timelines[1].book, before, after, "", f"For rows from {plain(start)}:")
+            diff = diff_of(
+                timelines[1].book, before, after, "", f"For rows from {format_value(start)}:"
+            )
             if (meaning := [(c.name, c.before, c.after) for c in diff.changes]) not in seen:
                 seen.append(meaning)
                 found.append(diff)

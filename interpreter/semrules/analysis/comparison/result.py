@@ -10,7 +10,7 @@ import polars as pl
 from attrs import frozen
 
 from semrules.analysis.comparison.gaps import lost_text, missing_text, not_computed_text
-from semrules.book.structure import clock
+from semrules.book.structure import time_key
 from semrules.book.timeline import Timeline
 from semrules.columns.vectors import dtype_of
 from semrules.data.writing.pandas_frames import to_pandas, with_numbers
@@ -18,11 +18,11 @@ from semrules.data.writing.spelling import key_in
 from semrules.language.types import NUMBER
 from semrules.messages import layout
 from semrules.messages.diagnostics import counted
-from semrules.messages.layout import CANNOT_TELL, told
+from semrules.messages.layout import CANNOT_TELL, format_or_unknown
 from semrules.runs.days import days_text
 from semrules.runs.result import Frames, Run
 from semrules.runs.summary_text import grounds_lines, remarks
-from semrules.tracing.text import row_words
+from semrules.tracing.text import format_row
 
 PARTIES_SHOWN = 5  # of the winners, and of the losers
 _COUNTS = {"rows": "rows", "changed": "changed", "lost": "lose their value", "gained": "gain one"}
@@ -96,7 +96,7 @@ class Comparison:
             for name, one in summary["columns"].items()
         ]
         moves = [
-            (m["column"], row_words(m["keys"]), *told_ends(m), m["unit"])
+            (m["column"], format_row(m["keys"]), *told_ends(m), m["unit"])
             for m in summary["largest"]
         ]
         return layout.sections(
@@ -173,7 +173,7 @@ def detailed(changes: pl.DataFrame, rules: Timeline) -> pl.DataFrame:
     return changes.with_columns(
         change=pl.when(column.is_in(numbers)).then(after - before),
         unit=column.replace_strict(units, default=None, return_dtype=pl.String),
-        time=key({name: clock(rules.book, name) for name in tables}).str.to_datetime(
+        time=key({name: time_key(rules.book, name) for name in tables}).str.to_datetime(
             "%Y-%m-%dT%H:%M:%S%.fZ", time_unit="us", time_zone="UTC", strict=False
         ),
         party=key({name: one.party for name, one in tables.items()}),
@@ -181,7 +181,11 @@ def detailed(changes: pl.DataFrame, rules: Timeline) -> pl.DataFrame:
 
 
 def told_ends(row: Mapping[str, Any]) -> tuple[str, ...]:
-    return told(row["before"]), told(row["after"]), told(row["change"], signed=True)
+    return (
+        format_or_unknown(row["before"]),
+        format_or_unknown(row["after"]),
+        format_or_unknown(row["change"], signed=True),
+    )
 
 
 def _money(title: str, rows: Sequence[Mapping[str, Any]], key: str) -> list[str]:
@@ -208,8 +212,8 @@ def _steps(summary: Mapping[str, Any]) -> list[str]:
     rows = [
         (
             t["column"],
-            *(told(s["effects"][t["column"]], signed=True) for s in steps),
-            told(t["change"], signed=True),
+            *(format_or_unknown(s["effects"][t["column"]], signed=True) for s in steps),
+            format_or_unknown(t["change"], signed=True),
         )
         for t in summary["totals"]
     ]

@@ -16,17 +16,17 @@ from semrules.analysis.comparison.effects import CHANGES, Effects, changed_cells
 from semrules.analysis.comparison.opening import opening
 from semrules.analysis.comparison.result import Comparison
 from semrules.analysis.comparison.totals import summarise
-from semrules.book.timeline import Timeline, spanning
+from semrules.book.timeline import Timeline, merge_timelines
 from semrules.data.reader import Progress, no_progress
 from semrules.data.writing.folders import write_manifest
 from semrules.data.writing.stored import read_back
 from semrules.data.writing.tables import TableWriter
-from semrules.engine.columnar.evaluator import Columnar
+from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.slicing.partition import Partition
 from semrules.runs.cautions.influence import Influence
 from semrules.runs.cautions.undecided import Undecided
 from semrules.runs.collector import Collector, Evaluated, evaluate, until_settled
-from semrules.runs.job import Job, under
+from semrules.runs.job import Job, with_rules
 from semrules.runs.key_order import KeyOrder
 from semrules.runs.record.handle import SIDES, Record, hash_file
 from semrules.runs.record.seal import INPUTS, seal, storing_inputs
@@ -46,12 +46,12 @@ def compare_timelines(
     progress: Progress = no_progress,
 ) -> Comparison:
     """`job` holds the data. `folder` is written now, and will be known as `final`."""
-    baseline = under(job, base)
-    jobs = [baseline, *(under(job, step, baseline) for step in steps.values())]
+    baseline = with_rules(job, base)
+    jobs = [baseline, *(with_rules(job, step, baseline) for step in steps.values())]
     partition = baseline.store.partition
     effects, changes = Effects(), _Changes(partition, folder)
 
-    def one(engine: Columnar) -> tuple[list[Evaluated], Effects, dict[str, pl.DataFrame]]:
+    def one(engine: ColumnarEvaluator) -> tuple[list[Evaluated], Effects, dict[str, pl.DataFrame]]:
         first = evaluate(baseline, engine)
         last = evaluate(jobs[-1], engine.variant(jobs[-1].plan))
         between = [engine.variant(step.plan) for step in jobs[1:-1]]
@@ -80,7 +80,7 @@ def compare_timelines(
         collectors = until_settled(sides, format, fill)
     changes.close()
     summaries = [collector.summary() for collector in collectors]
-    rules = spanning([one.timeline for one in jobs])
+    rules = merge_timelines([one.timeline for one in jobs])
     summary: dict[str, Any] = {
         "baseline": str(base.selection),
         "alternative": str(jobs[-1].timeline.selection),

@@ -11,7 +11,7 @@ import polars as pl
 
 from semrules.analysis.comparison.effects import LARGEST, Effects
 from semrules.book.model import Column, Rulebook
-from semrules.columns.values import EXACT, kept, plain
+from semrules.columns.values import EXACT, format_value, round_to_scale
 from semrules.language.tree import Ref
 from semrules.messages.layout import CANNOT_TELL
 from semrules.runs.cautions.blind_spots import comparison_cautions
@@ -111,7 +111,7 @@ def _ladder(rows: Sequence[Mapping[str, Any]], column: Column, sides: int) -> li
     cells = sum(row["cells"] for row in rows)
     totals = [] if _says_nothing(rows, sides) else [_total(rows, side) for side in range(sides)]
     if column.summary == "mean":
-        return [None if total is None else kept(total / cells) for total in totals]
+        return [None if total is None else round_to_scale(total / cells) for total in totals]
     return totals
 
 
@@ -133,7 +133,7 @@ def _ends(ladder: Sequence[Decimal | None]) -> dict[str, str | None]:
     before, after = ladder[0], ladder[-1]
     change = None if before is None or after is None else after - before
     ends = {"before": before, "after": after, "change": change}
-    return {name: None if number is None else plain(number) for name, number in ends.items()}
+    return {name: None if number is None else format_value(number) for name, number in ends.items()}
 
 
 def _money(
@@ -181,7 +181,7 @@ def _largest(
             key=lambda move: -abs(move["change"]),
         )
         found += [
-            move | {key: plain(move[key]) for key in ("before", "after", "change")}
+            move | {key: format_value(move[key]) for key in ("before", "after", "change")}
             for move in moves[:LARGEST]
         ]
     return found

@@ -18,11 +18,11 @@ from semrules.data.writing.sheets import (
     CENTS,
     CHANGE,
     COUNT,
-    Book,
     Field,
-    Page,
+    SummarySheet,
+    WorkbookWriter,
     field_for,
-    writing_book,
+    write_workbook,
 )
 from semrules.data.writing.stored import in_batches, read_back
 from semrules.data.writing.tables import as_os_error
@@ -53,8 +53,8 @@ def write_comparison_workbook(
     changes: Path,
 ) -> None:
     title = f"Comparison: {summary['alternative']}"
-    with as_os_error(), writing_book(path, title, "semrules comparison") as book:
-        page = Page(book, "about", (122,))
+    with as_os_error(), write_workbook(path, title, "semrules comparison") as book:
+        page = SummarySheet(book, "about", (122,))
         page.title("about")
         page.text(summary["opening"])
         page.text(summary["cautions"], "alert")
@@ -85,7 +85,7 @@ def write_comparison_workbook(
         page.section("Notes", [*summary["notes"], _MANNER])
 
 
-def _figures(book: Book, name: str, rows: Sequence[Mapping[str, Any]]) -> None:
+def _figures(book: WorkbookWriter, name: str, rows: Sequence[Mapping[str, Any]]) -> None:
     if rows:
         book.table(name, [with_note(figures(rows))], FIELDS, 1)
 
@@ -98,7 +98,7 @@ def with_note(frame: pl.DataFrame) -> pl.DataFrame:
     return frame.with_columns(note=note)
 
 
-def _party_charts(page: Page, parties: Sequence[Mapping[str, Any]]) -> None:
+def _party_charts(page: SummarySheet, parties: Sequence[Mapping[str, Any]]) -> None:
     moved = [row for row in parties if Decimal(row["change"] or 0)]
     for unit in sorted({row["unit"] for row in moved}):
         rows = [row for row in moved if row["unit"] == unit]
@@ -111,7 +111,7 @@ def _party_charts(page: Page, parties: Sequence[Mapping[str, Any]]) -> None:
         sheet_charts.bars(page, row, title, unit, placed[0], "party", "change")
 
 
-def _price_charts(page: Page, effects: Effects, rules: Timeline) -> None:
+def _price_charts(page: SummarySheet, effects: Effects, rules: Timeline) -> None:
     for ref, frame in sorted(effects.prices().items(), key=lambda pair: pair[1].height):
         column, sides = rules.columns[ref], ("baseline", "alternative")
         frame = frame.with_columns(pl.col(sides).cast(dtype_of(NUMBER)))

@@ -11,7 +11,7 @@ import httpx2
 import tenacity
 
 from semrules import __version__
-from semrules.columns.values import plain
+from semrules.columns.values import format_value
 from semrules.messages.diagnostics import Place, fail
 
 AT_A_TIME = 4  # requests
@@ -28,7 +28,7 @@ class Failure(Exception):
     """Something could not be fetched. Its text says why."""
 
 
-class Passing(Failure):
+class TransientError(Failure):
     """A failure that may not happen again. `pause` is how long the server asks us to wait."""
 
     def __init__(self, message: str, pause: float = 0) -> None:
@@ -88,7 +88,7 @@ class Client:
     def get(self, url: str, query: Mapping[str, Any], read: Callable[[Reply], T]) -> T | None:
         """What `read` makes of the reply, or None if there is no such thing.
 
-        `read` raises `Passing` to have it asked for again.
+        `read` raises `TransientError` to have it asked for again.
         """
         try:
             found = self.retrying(ATTEMPTS, lambda: self._once(url, query, read))
@@ -111,7 +111,7 @@ class Client:
             sleep=self._pause,
             stop=tenacity.stop_after_attempt(attempts),
             wait=pause,
-            retry=tenacity.retry_if_exception_type(Passing),
+            retry=tenacity.retry_if_exception_type(TransientError),
             reraise=True,
         )(work)
 
@@ -137,7 +137,7 @@ class Client:
                 raise Failure(self._cause) from None
             if isinstance(error, httpx2.ConnectError | httpx2.ConnectTimeout):
                 self._failures += 1
-            raise Passing(message) from None
+            raise TransientError(message) from None
         status = response.status_code
         if status == httpx2.codes.NOT_FOUND:
             return None
@@ -145,6 +145,6 @@ class Client:
             message = f"the server answers {status} {httpx2.codes.get_reason_phrase(status)}"
             asked = response.headers.get("Retry-After", "")
             pause = float(asked) if asked.isdecimal() else 0
-            raise Passing(message, pause) if status in _PASSING else Failure(message)
-        now = plain(datetime.now(UTC).replace(microsecond=0))
+            raise TransientError(message, pause) if status in _PASSING else Failure(message)
+        now = format_value(datetime.now(UTC).replace(microsecond=0))
         return read(Reply(without_login(response.url), now, bytes(body)))

@@ -9,14 +9,14 @@ from itertools import count
 from pathlib import Path
 
 from semrules.analysis.fetch.client import AT_A_TIME, Client, base_address
-from semrules.analysis.fetch.day import DayFetch, Outcome
+from semrules.analysis.fetch.day import DayFetch, DayOutcome
 from semrules.analysis.fetch.result import Fetch
-from semrules.book.build import chosen
+from semrules.book.build import select_rules
 from semrules.book.model import Rulebook
 from semrules.book.reports import Report, reports_of
-from semrules.book.selection import PathLike, several
-from semrules.data.headings import folded
-from semrules.data.manifest import read_manifest
+from semrules.book.selection import PathLike, as_list
+from semrules.data.files.manifest import read_manifest
+from semrules.data.matching.headings import folded
 from semrules.data.reader import Progress, no_progress
 from semrules.messages.diagnostics import Place, fail, listed
 from semrules.runs.days import read_days
@@ -39,7 +39,7 @@ def fetch(
     A request that fails is no error: the result is then not `ok`, and all else is kept.
     """
     timeline, days, folder = (
-        chosen({"rulebook": rulebook}),
+        select_rules({"rulebook": rulebook}),
         read_days(from_, to or from_),
         Path(out),
     )
@@ -47,7 +47,7 @@ def fetch(
         report: base_address(
             report.address.url if url is None else url, "--url" if url is not None else report.name
         )
-        for report in _named(several(reports), reports_of(timeline))
+        for report in _named(as_list(reports), reports_of(timeline))
         if report.address
     }
     if not (days.first and days.last) or (days.last - days.first).days >= MOST_DAYS:
@@ -58,7 +58,7 @@ def fetch(
         fail("out", message, Place(str(folder)), hint="Choose a folder for all your reports.")
     each_day = [days.first + timedelta(n) for n in range((days.last - days.first).days + 1)]
     client, pool = Client(), ThreadPoolExecutor(AT_A_TIME)
-    outcomes: dict[Report, Sequence[Outcome]] = {}
+    outcomes: dict[Report, Sequence[DayOutcome]] = {}
     try:
         for report, base in bases.items():
             calendar = timeline.book.calendar
@@ -87,7 +87,7 @@ def _named(names: Sequence[str], reports: Sequence[Report]) -> list[Report]:
 
 def _fetch_days(
     work: Sequence[DayFetch], pool: ThreadPoolExecutor, progress: Progress
-) -> list[Outcome]:
+) -> list[DayOutcome]:
     by_file, done = bool(work[0].address.file), count(1)
     total = sum(len(day.periods) for day in work) if by_file else len(work)
 

@@ -24,9 +24,9 @@ from semrules.analysis.fetch.replies import (
     share_a_row,
 )
 from semrules.book.reports import Address, Report
-from semrules.columns.values import plain
-from semrules.data.fetched import time_in
-from semrules.data.inputs import TimeRange
+from semrules.columns.values import format_value
+from semrules.data.files.fetched import time_in
+from semrules.data.records.inputs import TimeRange
 from semrules.language.calendar import EARLIEST, Calendar
 from semrules.language.canonical import digest
 
@@ -43,7 +43,7 @@ class Part(NamedTuple):
 
 
 @define
-class Outcome:
+class DayOutcome:
     """`files` counts them as new, republished or unchanged. `absent` has periods' starts."""
 
     day: date
@@ -66,7 +66,7 @@ class DayFetch:
         if self.address.is_daily:
             midnight = datetime.combine(day, time(), UTC)
             self.range = TimeRange(midnight, midnight + timedelta(1))
-        self.outcome = Outcome(day)
+        self.outcome = DayOutcome(day)
 
     @property
     def periods(self) -> list[datetime]:
@@ -94,7 +94,7 @@ class DayFetch:
                 latest[name] = max(latest.get(name, ""), published)
         return latest
 
-    def files(self, pool: Executor, step: Callable[[], None]) -> Outcome:
+    def files(self, pool: Executor, step: Callable[[], None]) -> DayOutcome:
         """A file's name and address come from the rulebook. The list says only when it was published."""
         folder, outcome = self._folder(), self.outcome
         names = {one: one.strftime(self.address.file).rpartition("/")[2] for one in self.periods}
@@ -113,7 +113,7 @@ class DayFetch:
 
         def save() -> None:
             outcome.absent = [period for period, name in names.items() if name not in folder.files]
-            folder.absent = list(map(plain, outcome.absent))
+            folder.absent = list(map(format_value, outcome.absent))
             folder.save()
 
         wanted = list(filter(is_wanted, names))
@@ -160,7 +160,7 @@ class DayFetch:
             folder.store(name, found.reply, published=found.published, listed=listed)
             self.outcome.files["republished" if held else "new"] += 1
 
-    def rows(self) -> Outcome:
+    def rows(self) -> DayOutcome:
         """They are asked for again unless the list of files shows that nothing has been published."""
         folder, outcome = self._folder(), self.outcome
         try:
@@ -215,7 +215,7 @@ class DayFetch:
                     raise Failure(f"a row has {str(text)[:40]} for its {self.address.by}")
                 times |= {moment} if asked.start <= moment < asked.end else set()
         held = (time_in(entry.get("first")) or EARLIEST for entry in folder.files.values())
-        absent = [plain(one) for one in self.periods if one not in times]
+        absent = [format_value(one) for one in self.periods if one not in times]
         # Old rows expire, and what is held of them must not be given up.
         if folder.files and (not times or min(times) > min(held) or {*absent} - {*folder.absent}):
             self.outcome.withdrawn = True
@@ -228,7 +228,7 @@ class DayFetch:
             for name, (asked, page) in names.items():
                 if name not in folder.files:
                     facts = {"start": asked.start, "end": asked.end, "first": min(times)}
-                    folder.store(name, page.reply, **{k: plain(v) for k, v in facts.items()})
+                    folder.store(name, page.reply, **{k: format_value(v) for k, v in facts.items()})
                     self.outcome.files[kind] += 1
             folder.absent = absent
             folder.listed, folder.is_whole = mark, True

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from semrules.analysis.fetch.client import Reply
-from semrules.data.fetched import PAGE, Fetched
-from semrules.data.manifest import read_manifest
-from semrules.data.writing.folders import cannot_write, whole_file, write_manifest
+from semrules.data.files.fetched import PAGE, Fetched
+from semrules.data.files.manifest import read_manifest
+from semrules.data.writing.folders import atomic_file, cannot_write, write_manifest
 from semrules.runs.record.handle import hash_file
 
 EARLIER = ".earlier"  # hidden, so that it is never read as data
@@ -53,7 +53,7 @@ class DayFolder:
     def store(self, name: str, reply: Reply, **facts: Any) -> None:
         """It counts once the record is saved."""
         path, digest = self.path / name, hash_of(reply)
-        with whole_file(path) as partial:
+        with atomic_file(path) as partial:
             partial.write_bytes(reply.body)
             if path.is_file() and hash_file(path) != digest:
                 self._set_aside(name)

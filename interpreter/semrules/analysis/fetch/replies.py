@@ -9,14 +9,14 @@ from datetime import datetime
 from functools import partial
 from typing import Any, NamedTuple
 
-from semrules.analysis.fetch.client import Client, Failure, Passing, Reply
+from semrules.analysis.fetch.client import Client, Failure, Reply, TransientError
 from semrules.book.reports import Address, Report
-from semrules.data.fetched import time_in
+from semrules.data.files.fetched import time_in
+from semrules.data.files.pagination import ReplyPage
+from semrules.data.files.safe_json import load_json
+from semrules.data.files.sources import Source
 from semrules.data.formats.records import Records, read_json, read_xml
-from semrules.data.guesses import Remarks
-from semrules.data.pagination import Page
-from semrules.data.safe_json import load_json
-from semrules.data.sources import Source
+from semrules.data.guesses import ReadingLog
 from semrules.messages.diagnostics import SemrulesError, listed
 
 PAGE_SIZE = 5000  # rows that are asked for; the reply's own figures rule
@@ -26,7 +26,7 @@ _PASSES = 3  # through a reply whose pages do not add up, as when rows are added
 
 class PageReply(NamedTuple):
     reply: Reply
-    page: Page
+    page: ReplyPage
     rows: Sequence[Mapping[str, Any]]
 
 
@@ -35,10 +35,12 @@ class FileReply(NamedTuple):
     published: str
 
 
-def _records(reply: Reply, read: Callable[[Source, Remarks], Iterator[Records]]) -> Records | None:
+def _records(
+    reply: Reply, read: Callable[[Source, ReadingLog], Iterator[Records]]
+) -> Records | None:
     source = Source("the reply", partial(io.BytesIO, reply.body), len(reply.body))
     try:
-        return next(read(source, Remarks()), None)
+        return next(read(source, ReadingLog()), None)
     except SemrulesError:
         return None
 
@@ -53,11 +55,13 @@ def _error_in(reply: Reply) -> str | None:
     return None
 
 
-def _not_data(reply: Reply, wanted: str) -> Passing:
+def _not_data(reply: Reply, wanted: str) -> TransientError:
     if error := _error_in(reply):
-        return Passing(f"the server says: {error}")
+        return TransientError(f"the server says: {error}")
     start = " ".join(reply.body[:60].decode(errors="replace").split())
-    return Passing(f"the reply is not {wanted}: it " + (f"starts {start}" if start else "is empty"))
+    return TransientError(
+        f"the reply is not {wanted}: it " + (f"starts {start}" if start else "is empty")
+    )
 
 
 def read_file(report: Report, address: Address, period: datetime, reply: Reply) -> FileReply | None:
@@ -96,11 +100,13 @@ def pages_of(client: Client, url: str, query: Mapping[str, str]) -> list[PageRep
         for number in range(2, first.page.pages + 1):
             pages.append(last := ask(number))
             if (last.page.pages, last.page.total) != size:
-                raise Passing("the size of a reply changes from page to page")
+                raise TransientError("the size of a reply changes from page to page")
             if last.page.number != number:
-                raise Passing(f"the server gives page {last.page.number} for page {number}")
+                raise TransientError(f"the server gives page {last.page.number} for page {number}")
         if (count := sum(len(one.rows) for one in pages)) != first.page.total:
-            raise Passing(f"a reply states {first.page.total:,} rows, but its pages hold {count:,}")
+            raise TransientError(
+                f"a reply states {first.page.total:,} rows, but its pages hold {count:,}"
+            )
         return pages
 
     return client.retrying(_PASSES, one_pass)

@@ -10,10 +10,10 @@ from typing import Any
 
 from attrs import frozen
 
-from semrules.analysis.fetch.day import Outcome
+from semrules.analysis.fetch.day import DayOutcome
 from semrules.book.reports import Report
-from semrules.columns.values import plain
-from semrules.data.fetched import runs_of, runs_of_days
+from semrules.columns.values import format_value
+from semrules.data.files.fetched import runs_of, runs_of_days
 from semrules.messages import layout
 from semrules.messages.diagnostics import counted, listed
 from semrules.runs.days import Days
@@ -27,7 +27,7 @@ class Fetch:
 
     folder: Path
     _days: Days
-    _outcomes: dict[Report, Sequence[Outcome]]
+    _outcomes: dict[Report, Sequence[DayOutcome]]
 
     @property
     def ok(self) -> bool:
@@ -39,7 +39,7 @@ class Fetch:
         """For each report, the start of each period that is not held; or each day, if it has no periods."""
         return {
             report.name: [
-                plain(period if _minutes(report) else one.day)
+                format_value(period if _minutes(report) else one.day)
                 for one in some
                 for period in one.absent
             ]
@@ -92,18 +92,18 @@ def _minutes(report: Report) -> int:
     return report.address.minutes if report.address else 0
 
 
-def _failures(report: Report, outcomes: Sequence[Outcome]) -> Iterator[str]:
+def _failures(report: Report, outcomes: Sequence[DayOutcome]) -> Iterator[str]:
     for cause in list(dict.fromkeys(cause for one in outcomes for cause in one.failures))[:5]:
         days = runs_of_days(one.day for one in outcomes if cause in one.failures)
         yield f"{report.name}, {days}: {cause}."
 
 
-def _withdrawals(report: Report, outcomes: Sequence[Outcome]) -> Iterator[str]:
+def _withdrawals(report: Report, outcomes: Sequence[DayOutcome]) -> Iterator[str]:
     if days := runs_of_days(one.day for one in outcomes if one.withdrawn):
         yield f"The server no longer has all of {report.name} for {days}. What you had is kept."
 
 
-def _absences(report: Report, outcomes: Sequence[Outcome]) -> Iterator[str]:
+def _absences(report: Report, outcomes: Sequence[DayOutcome]) -> Iterator[str]:
     if empty := [one for one in outcomes if not one.files.total()]:
         answered = not any(one.failures for one in empty)
         why = " The server has none: it may no longer keep them, or not have them yet." * answered
@@ -111,5 +111,8 @@ def _absences(report: Report, outcomes: Sequence[Outcome]) -> Iterator[str]:
     periods = [period for one in outcomes if one.files.total() for period in one.absent]
     if periods and _minutes(report):
         runs = runs_of(periods, timedelta(minutes=_minutes(report)))
-        spans = (plain(first) + f" to {plain(last)}" * (first != last) for first, last in runs)
+        spans = (
+            format_value(first) + f" to {format_value(last)}" * (first != last)
+            for first, last in runs
+        )
         yield f"{report.name}: {counted(len(periods), 'period')}, starting {listed(spans, 12)}."

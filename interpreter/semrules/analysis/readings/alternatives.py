@@ -27,7 +27,7 @@ class Alternative(NamedTuple):
 
 def alternatives(chosen: Timeline) -> list[Alternative]:
     """What the user has chosen, by --with or --without, is taken as settled."""
-    settled = {*chosen.selection.without, *(one.id for one in chosen.asked)}
+    settled = {*chosen.selection.without, *(one.id for one in chosen.requested)}
     readings = (one for one in chosen.live if one.reading_of and one.id not in settled)
     dated = (one for one in chosen.modifications if one.id not in settled)
     return [
@@ -40,7 +40,7 @@ def _reading(chosen: Timeline, reading: Modification) -> Alternative:
     """It goes straight after what it reads, and from the same instant."""
     base, read = chosen.selection, reading.reading_of
     held = next((one for one in chosen.modifications if one.id == read), None)
-    asked, if_applied = [one.id for one in chosen.asked], ""
+    asked, if_applied = [one.id for one in chosen.requested], ""
     if not held and read in chosen.book.modifications:
         without = tuple(name for name in base.without if name != read)
         base = evolve(base, additions=(*base.additions, Addition(read)), without=without)

@@ -13,11 +13,11 @@ from semrules.analysis.comparison.gaps import Gaps, lost_text, missing_text, not
 from semrules.analysis.comparison.totals import summarise
 from semrules.analysis.readings.alternatives import Alternative, alternatives
 from semrules.analysis.readings.result import Readings
-from semrules.book.build import timeline, with_structure
+from semrules.book.build import timeline, with_schema_additions
 from semrules.book.timeline import Timeline
 from semrules.data.reader import Progress
-from semrules.data.writing.folders import whole_folder
-from semrules.engine.columnar.evaluator import Columnar
+from semrules.data.writing.folders import atomic_folder
+from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.messages.diagnostics import counted
 from semrules.runs.cautions.blind_spots import (
     NO_REACH,
@@ -28,30 +28,30 @@ from semrules.runs.cautions.blind_spots import (
 from semrules.runs.cautions.influence import Influence
 from semrules.runs.cautions.undecided import Undecided
 from semrules.runs.days import DayCover
-from semrules.runs.job import Job, under
+from semrules.runs.job import Job, with_rules
 
 
-class Study:
+class ReadingPlan:
     """The chosen rules and each alternative, all with the same tables. The chosen come first."""
 
     def __init__(self, chosen: Timeline) -> None:
         self.alternatives = alternatives(chosen)
         sides = (side for one in self.alternatives for side in (one.against, one.rules))
         selections = dict.fromkeys([chosen.selection, *sides])
-        book = with_structure(
+        book = with_schema_additions(
             chosen.book, dict.fromkeys(a for s in selections for a in s.additions)
         )
         self.timelines = {selection: timeline(book, selection) for selection in selections}
 
 
 def measure_readings(
-    job: Job, study: Study, out: Path | None, workbook: bool, progress: Progress
+    job: Job, study: ReadingPlan, out: Path | None, workbook: bool, progress: Progress
 ) -> Readings:
     """`job` holds the data."""
-    jobs = {selection: under(job, rules) for selection, rules in study.timelines.items()}
+    jobs = {selection: with_rules(job, rules) for selection, rules in study.timelines.items()}
     base = next(iter(jobs.values()))
 
-    def effects_of(engine: Columnar, one: Alternative) -> Effects:
+    def effects_of(engine: ColumnarEvaluator, one: Alternative) -> Effects:
         first = engine.variant(jobs[one.against].plan) if one.if_applied else engine
         second = first.variant(jobs[one.rules].plan)
         step = Undecided(second, Influence(first.plan, second.plan))
@@ -60,7 +60,7 @@ def measure_readings(
         effects.shares.clear()
         return effects
 
-    def of_slice(engine: Columnar) -> tuple[list[Effects], BlindSpots, DayCover]:
+    def of_slice(engine: ColumnarEvaluator) -> tuple[list[Effects], BlindSpots, DayCover]:
         parts = [effects_of(engine, one) for one in study.alternatives]
         return parts, spots_of_run(engine, job.window), DayCover.of(engine, job.days)
 
@@ -72,7 +72,7 @@ def measure_readings(
         cover.add(some_days)
     cover.check()
     found = [_described(job, *pair) for pair in zip(study.alternatives, whole, strict=True)]
-    remarks = job.inputs.remarks
+    remarks = job.inputs.log
     summary = {
         "rules": str(base.timeline.selection),
         "days": cover.to_json(),
@@ -86,7 +86,7 @@ def measure_readings(
     if out:
         from semrules.analysis.readings.report import write_readings
 
-        with whole_folder(out, job.inputs.files) as folder:
+        with atomic_folder(out, job.inputs.files) as folder:
             write_readings(folder, result, job.inputs.files, workbook=workbook)
     return result
 

@@ -10,7 +10,7 @@ from typing import Any
 from semrules.analysis.comparison.workbook import FIELDS, with_note
 from semrules.analysis.readings.result import LIMIT, Readings, aside, outcome
 from semrules.data.writing.folders import write_manifest
-from semrules.data.writing.sheets import CENTS, CHANGE, Cell, Page, writing_book
+from semrules.data.writing.sheets import CENTS, CHANGE, Cell, SummarySheet, write_workbook
 from semrules.data.writing.tables import write_table
 from semrules.messages.layout import CANNOT_TELL
 from semrules.pages.render import write_page
@@ -26,8 +26,8 @@ def write_readings(folder: Path, result: Readings, files: Sequence[str], *, work
     write_page(folder / "report.html", "readings.html", result=result, summary=summary, **words)
     if workbook:
         title = "What the uncertainty in the rules is worth"
-        with writing_book(folder / "readings.xlsx", title, "semrules readings") as book:
-            page = Page(book, "summary", (30, 32, 17, 17, 17, 24))
+        with write_workbook(folder / "readings.xlsx", title, "semrules readings") as book:
+            page = SummarySheet(book, "summary", (30, 32, 17, 17, 17, 24))
             page.title(title)
             page.text([" ".join(result.opening()), LIMIT, about])
             page.text(summary["cautions"], "alert")

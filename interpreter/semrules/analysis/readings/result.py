@@ -13,7 +13,7 @@ from semrules.analysis.comparison.result import figures, told_ends
 from semrules.data.writing.pandas_frames import to_pandas
 from semrules.messages import layout
 from semrules.messages.diagnostics import counted
-from semrules.messages.layout import figure
+from semrules.messages.layout import format_amount
 from semrules.runs.days import days_text
 from semrules.runs.summary_text import remarks
 
@@ -56,7 +56,7 @@ class Readings:
         ]
         moves = [move for move in self.summary["moves"] if not move["if_applied"]]
         if moves and (first := moves[0])["change"] not in (None, "0"):
-            amount = f"{figure(first['change'], signed=True)} {first['unit']}".strip()
+            amount = f"{format_amount(first['change'], signed=True)} {first['unit']}".strip()
             if first["left_out"]:
                 amount += f" (without {counted(first['left_out'], 'missing cell')})"
             said.append(
@@ -112,7 +112,7 @@ def outcome(about: Mapping[str, Any]) -> str:
     said.append(about["outcome"])
     if parties := about["by_party"]:
         most = max(parties, key=lambda row: abs(float(row["change"])))
-        amount = f"{figure(most['change'], signed=True)} {most['unit']}"
+        amount = f"{format_amount(most['change'], signed=True)} {most['unit']}"
         said.append(f"The net payment of {most['party']} moves most, by {amount}.")
     return " ".join(said)
 

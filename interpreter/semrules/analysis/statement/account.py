@@ -11,15 +11,15 @@ from typing import Any, NamedTuple
 import polars as pl
 from attrs import frozen
 
-from semrules.analysis.statement.cells import TIME, WEEK, Source, cell_column, week_span
-from semrules.book.structure import clock
+from semrules.analysis.statement.cells import TIME, WEEK, PaymentTable, cell_column, week_span
+from semrules.book.structure import time_key
 from semrules.book.timeline import Timeline
-from semrules.columns.values import EXACT, NOT_APPLICABLE, absent_of, plain
+from semrules.columns.values import EXACT, NOT_APPLICABLE, absent_of, format_value
 from semrules.language.tree import Ref
 from semrules.messages.diagnostics import counted
 
 NET = "net"
-Rows = Sequence[tuple[Source, pl.DataFrame]]
+Rows = Sequence[tuple[PaymentTable, pl.DataFrame]]
 
 
 def to_cent(amount: Decimal) -> Decimal:
@@ -50,7 +50,7 @@ class Amount(NamedTuple):
         return Amount(known, self.values + other.values, self.missing + other.missing)
 
 
-class Line(NamedTuple):
+class PaymentLine(NamedTuple):
     """A payment, or the net of those in one unit. A comparison has baseline, alternative and change."""
 
     name: str
@@ -66,7 +66,7 @@ class Week(NamedTuple):
     first_day: date | None
     periods: int
     whole: int | None
-    lines: Sequence[Line]
+    lines: Sequence[PaymentLine]
 
 
 @frozen(eq=False)
@@ -75,7 +75,7 @@ class Account:
 
     party: str
     rows: Rows
-    lines: Sequence[Line]
+    lines: Sequence[PaymentLine]
     weeks: Sequence[Week]
     findings: pl.DataFrame
     gaps: Sequence[str]
@@ -108,7 +108,7 @@ def amounts_of(rows: pl.DataFrame, name: str, sides: int) -> list[tuple[pl.Serie
     return found
 
 
-def _lines(rows: Rows, sides: int) -> list[Line]:
+def _lines(rows: Rows, sides: int) -> list[PaymentLine]:
     lines = []
     for source, frame in rows:
         for column in source.payments:
@@ -118,21 +118,21 @@ def _lines(rows: Rows, sides: int) -> list[Line]:
                 for values, absent in amounts_of(frame, name, sides)
             ]
             given = int(frame[cell_column(name, 0, "given")].sum())
-            lines.append(Line(name, column.title, column.unit, amounts, given))
+            lines.append(PaymentLine(name, column.title, column.unit, amounts, given))
     units = dict.fromkeys(line.unit for line in lines)
     return [*lines, *(_net(unit, [one for one in lines if one.unit == unit]) for unit in units)]
 
 
-def _net(unit: str, lines: Sequence[Line]) -> Line:
+def _net(unit: str, lines: Sequence[PaymentLine]) -> PaymentLine:
     amounts = list(lines[0].amounts)
     for line in lines[1:]:
         amounts = [ours.plus(theirs) for ours, theirs in zip(amounts, line.amounts, strict=True)]
-    return Line(NET, "All of the above", unit, amounts)
+    return PaymentLine(NET, "All of the above", unit, amounts)
 
 
-def _period(rules: Timeline, source: Source) -> timedelta | None:
+def _period(rules: Timeline, source: PaymentTable) -> timedelta | None:
     """The length of a period, where a party has one row in each."""
-    table, time = rules.book.tables[source.table], clock(rules.book, source.table)
+    table, time = rules.book.tables[source.table], time_key(rules.book, source.table)
     grid = (
         time and set(table.key) == {time, table.party} and rules.columns[Ref(table.name, time)].grid
     )
@@ -163,7 +163,7 @@ def _absent_periods(rows: Rows, rules: Timeline) -> Iterator[str]:
                 first = times[int((steps > step).arg_true()[0]) - 1] + step
                 yield (
                     f"Between its first and last, the data has no row of {source.table} for "
-                    f"{counted(absent, 'period')}, the first at {plain(first)}. No total covers them."
+                    f"{counted(absent, 'period')}, the first at {format_value(first)}. No total covers them."
                 )
 
 

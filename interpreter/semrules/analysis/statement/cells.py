@@ -9,12 +9,13 @@ import polars as pl
 
 from semrules.book.model import Column, Rulebook
 from semrules.book.timeline import Timeline
-from semrules.columns.series import broadcast, code_series, pick, wide
+from semrules.columns.series import as_decimals, broadcast, code_series, select_where
 from semrules.columns.values import NOT_APPLICABLE, missing
 from semrules.columns.vectors import Vector, constant
 from semrules.data.writing.spelling import as_text, key_text
-from semrules.engine.columnar.evaluator import Columnar
+from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.language.tree import TIME_COLUMN, Read, Ref
+from semrules.messages.catalog import reasons
 from semrules.runs.cautions.undecided import Undecided
 from semrules.runs.days import days_of, kept_rows
 from semrules.runs.job import Job
@@ -22,12 +23,12 @@ from semrules.runs.tables import findings_of, nothing_due
 
 PARTY, TIME, WEEK = "@party", "@time", "@week"
 FINDINGS = ("table", "keys", "check", "clause", "basis", "message")
-UNDECIDED = missing("the change could reach a supplied value, which cannot be recomputed")
-NOT_ASKED = missing("the run was made with --only, which leaves it out")
+UNDECIDED = missing(reasons.UNDECIDED())
+NOT_ASKED = missing(reasons.NOT_REQUESTED())
 NO_PARTY = "(none)"
 
 
-class Source(NamedTuple):
+class PaymentTable(NamedTuple):
     """A table that has payments. `figures` are what their formulas read, by a heading for each."""
 
     table: str
@@ -40,7 +41,7 @@ def cell_column(name: str, side: int, part: str = "") -> str:
     return f"{name} {side} {part}"
 
 
-def sources_of(rules: Timeline) -> list[Source]:
+def sources_of(rules: Timeline) -> list[PaymentTable]:
     found = []
     for name, table in rules.book.tables.items():
         payments = [column for column in rules.columns_of(name) if column.summary == "payment"]
@@ -51,7 +52,7 @@ def sources_of(rules: Timeline) -> list[Source]:
             for read in (one for one in reads if one.links or one.column.name not in taken):
                 own = read.column.name
                 figures[".".join([*read.links, own]) if own in {*taken, *figures} else own] = read
-            found.append(Source(name, payments, figures))
+            found.append(PaymentTable(name, payments, figures))
     return found
 
 
@@ -89,7 +90,7 @@ def week_span(book: Rulebook) -> str:
     return next(weeks, book.calendar.day)
 
 
-def parties_of(engine: Columnar, table: str, read: Read) -> pl.Series:
+def parties_of(engine: ColumnarEvaluator, table: str, read: Read) -> pl.Series:
     names = as_text(engine.read(table, read).values).fill_null(NO_PARTY)
     return broadcast(names, engine.rows.height(table))
 
@@ -97,9 +98,9 @@ def parties_of(engine: Columnar, table: str, read: Read) -> pl.Series:
 def payment_rows(
     job: Job,
     rules: Timeline,
-    engines: Sequence[Columnar],
+    engines: Sequence[ColumnarEvaluator],
     undecided: Undecided | None,
-    source: Source,
+    source: PaymentTable,
 ) -> pl.DataFrame:
     """`engines` has one for each side. `undecided` is about the last."""
     first, table = engines[0], rules.book.tables[source.table]
@@ -129,7 +130,7 @@ def payment_rows(
             )
             if doubt and read.column in known:
                 vector = _in_doubt(vector, doubt.reads(table.name, read))
-            cells[cell_column(name, side)] = wide(vector.values)
+            cells[cell_column(name, side)] = as_decimals(vector.values)
         for column in source.payments:
             ref, given = column.ref, None
             vector = constant(NOT_ASKED if ref in known else NOT_APPLICABLE, column.type)
@@ -137,7 +138,7 @@ def payment_rows(
                 vector, _, given = engine.result(ref)
                 if doubt:
                     vector = _in_doubt(vector, doubt.cells(ref))
-            cells[cell_column(ref.name, side)] = wide(vector.values)
+            cells[cell_column(ref.name, side)] = as_decimals(vector.values)
             cells[cell_column(ref.name, side, "code")] = nothing_due(vector, ref).codes
             cells[cell_column(ref.name, side, "given")] = (
                 pl.Series([False]) if given is None else given
@@ -147,10 +148,10 @@ def payment_rows(
 
 
 def _in_doubt(cells: Vector, undecided: pl.Series) -> Vector:
-    return cells.absent_where(pick(undecided, code_series(UNDECIDED.code), code_series(0)))
+    return cells.absent_where(select_where(undecided, code_series(UNDECIDED.code), code_series(0)))
 
 
-def finding_rows(job: Job, engine: Columnar, side: int) -> Iterator[pl.DataFrame]:
+def finding_rows(job: Job, engine: ColumnarEvaluator, side: int) -> Iterator[pl.DataFrame]:
     rules = engine.plan.timeline
     for name, table in rules.book.tables.items() if not job.only else ():
         if not (height := engine.rows.height(name)) or not (read := party_read(rules, name)):

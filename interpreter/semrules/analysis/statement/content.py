@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 import polars as pl
 from attrs import frozen
 
-from semrules.analysis.statement.account import NET, Account, Amount, Line, amounts_of
-from semrules.analysis.statement.cells import Source, cell_column, week_span
+from semrules.analysis.statement.account import NET, Account, Amount, PaymentLine, amounts_of
+from semrules.analysis.statement.cells import PaymentTable, cell_column, week_span
 from semrules.book.timeline import Timeline
-from semrules.columns.values import plain
+from semrules.columns.values import format_value
 from semrules.data.writing.spelling import as_text
 from semrules.messages.diagnostics import counted
-from semrules.messages.layout import CANNOT_TELL, figure
+from semrules.messages.layout import CANNOT_TELL, format_amount
 from semrules.runs.summary_text import NOT_SEMO
 
 TITLE = "Statement for "
@@ -114,12 +114,12 @@ class Content:
         header = ["payment", "", *(side or "total" for side in self.sides), "", ""]
         return Table(header, ["text", "text", *self._kinds, "text", "text"], rows)
 
-    def _remark(self, line: Line) -> str:
+    def _remark(self, line: PaymentLine) -> str:
         said = [f"{counted(line.given, 'period')} taken from the data."] * bool(line.given)
         last = line.amounts[-1]
         if last.so_far is not None:
             verb = "change by" if len(self.sides) > 1 else "come to"
-            amount = figure(last.so_far, signed=len(self.sides) > 1)
+            amount = format_amount(last.so_far, signed=len(self.sides) > 1)
             said.append(f"{counted(last.missing, 'figure')} missing; the others {verb} {amount}.")
         elif last.missing:
             said.append(
@@ -131,14 +131,14 @@ class Content:
             said.append("It does not apply.")
         return " ".join(said)
 
-    def _footing(self, net: Line) -> str:
+    def _footing(self, net: PaymentLine) -> str:
         """An invoice may add up its rounded lines instead."""
         parts = [one for one in self.account.lines if one.name != NET and one.unit == net.unit]
         sums = [
             sum(one.amounts[side].total or 0 for one in parts) for side in range(len(self.sides))
         ]
         others = [
-            f"{figure(total)}{f' ({side})' if side else ''}"
+            f"{format_amount(total)}{f' ({side})' if side else ''}"
             for side, total, amount in zip(self.sides, sums, net.amounts, strict=True)
             if amount.total not in (None, total)
         ]
@@ -174,7 +174,7 @@ class Content:
             for source, frame in self.account.rows
         ]
 
-    def _periods(self, name: str, source: Source, rows: pl.DataFrame) -> Periods:
+    def _periods(self, name: str, source: PaymentTable, rows: pl.DataFrame) -> Periods:
         table, count = self.rules.book.tables[source.table], min(len(self.sides), 2)
         cells = {key: rows[key] for key in table.key if key != table.party} or dict(
             rows[list(table.key)].to_dict()
@@ -200,7 +200,7 @@ class Content:
         return Periods(name, pl.DataFrame(cells), units)
 
     def to_json(self) -> dict[str, Any]:
-        def lines(some: Sequence[Line]) -> list[dict[str, Any]]:
+        def lines(some: Sequence[PaymentLine]) -> list[dict[str, Any]]:
             return [
                 {"payment": line.name, "unit": line.unit}
                 | {
@@ -232,7 +232,7 @@ def _shown(amount: Amount) -> Cell:
 
 
 def _json(amount: Amount) -> dict[str, Any]:
-    known = plain(amount.known) if amount.values or not amount.missing else None
+    known = format_value(amount.known) if amount.values or not amount.missing else None
     total = None if amount.total is None else f"{amount.total:f}"
     return {"amount": total, "exact_sum_of_known": known, "missing": amount.missing}
 
@@ -240,5 +240,5 @@ def _json(amount: Amount) -> dict[str, Any]:
 def spelt(cell: Cell, kind: str) -> str:
     """A cell as a page or a terminal shows it."""
     if isinstance(cell, Decimal):
-        return figure(cell, signed=kind == "change")
+        return format_amount(cell, signed=kind == "change")
     return "" if cell is None else f"{cell:,}" if isinstance(cell, int) else str(cell)

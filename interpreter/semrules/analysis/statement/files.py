@@ -9,22 +9,22 @@ from pathlib import Path
 import polars as pl
 
 from semrules.analysis.statement.content import Content, Table, spelt
-from semrules.columns.values import plain
-from semrules.data.headings import currencies_in
+from semrules.columns.values import format_value
 from semrules.data.writing.documents import check_not_sealed, mark
-from semrules.data.writing.folders import whole_file
+from semrules.data.writing.folders import atomic_file
 from semrules.data.writing.sheets import (
     CENTS,
     CHANGE,
     COUNT,
     DAY,
-    Book,
     Field,
-    Page,
+    SummarySheet,
+    WorkbookWriter,
     field_for,
-    writing_book,
+    write_workbook,
 )
 from semrules.data.writing.spelling import as_text
+from semrules.language.units import currencies_in
 from semrules.messages.diagnostics import Place, fail
 from semrules.pages.render import write_page
 
@@ -59,7 +59,10 @@ def paths_for(out: Path, parties: Sequence[str]) -> list[Path]:
 
 def write_statement(path: Path, content: Content) -> None:
     if path.suffix.lower() == ".xlsx":
-        with whole_file(path) as partial, writing_book(partial, content.title, mark(KIND)) as book:
+        with (
+            atomic_file(path) as partial,
+            write_workbook(partial, content.title, mark(KIND)) as book,
+        ):
             _fill(book, content)
         return
     periods = [
@@ -76,9 +79,9 @@ def write_statement(path: Path, content: Content) -> None:
     )
 
 
-def _fill(book: Book, content: Content) -> None:
+def _fill(book: WorkbookWriter, content: Content) -> None:
     account, totals = content.account, content.totals()
-    page = Page(book, "totals", (13, 36, *[17] * len(content.sides), 7, 36))
+    page = SummarySheet(book, "totals", (13, 36, *[17] * len(content.sides), 7, 36))
     page.title(content.title)
     page.text([content.scope])
     page.text(content.alerts, "alert")
@@ -96,7 +99,7 @@ def _fill(book: Book, content: Content) -> None:
         fields |= {own: fields[own]._replace(mixed=True) for own in units}
         book.table(name, [frame], fields, 1)
     book.table("findings", [account.findings])
-    page = Page(book, "missing or assumed", (14, 40, 26, 60))
+    page = SummarySheet(book, "missing or assumed", (14, 40, 26, 60))
     page.title("What is missing or assumed")
     page.section("Missing", account.gaps or ["No figure of these periods is missing."])
     page.section("Warnings", [*content.grounds["cautions"], *content.grounds["warnings"]])
@@ -106,14 +109,14 @@ def _fill(book: Book, content: Content) -> None:
         page.table(header, [[one[key] for key in header] for one in grounds], [""] * 4)
 
 
-def _table(book: Book, name: str, table: Table) -> None:
+def _table(book: WorkbookWriter, name: str, table: Table) -> None:
     columns, fields = {}, {}
     for heading, kind, cells in zip(
         table.header, table.kinds, zip(*table.rows, strict=True), strict=True
     ):
         mixed = kind in ("money", "change")
         columns[heading] = (
-            [c if isinstance(c, str) else plain(c) for c in cells] if mixed else cells
+            [c if isinstance(c, str) else format_value(c) for c in cells] if mixed else cells
         )
         fields[heading] = Field(shown=_FORMATS[kind], mixed=mixed)
     book.table(name, [pl.DataFrame(columns)], fields, 1)

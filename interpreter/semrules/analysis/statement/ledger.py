@@ -13,16 +13,16 @@ from semrules.analysis.statement.cells import (
     FINDINGS,
     PARTY,
     TIME,
-    Source,
+    PaymentTable,
     finding_rows,
     payment_rows,
     sources_of,
 )
-from semrules.book.timeline import spanning
+from semrules.book.timeline import merge_timelines
 from semrules.data.reader import Progress
 from semrules.data.writing.tables import as_os_error
-from semrules.engine.columnar.evaluator import Columnar
-from semrules.messages.diagnostics import worded
+from semrules.engine.columnar.evaluator import ColumnarEvaluator
+from semrules.messages.diagnostics import as_sentence
 from semrules.runs.assumptions import Usage, assumptions, caveats, usage_of
 from semrules.runs.cautions.influence import Influence
 from semrules.runs.cautions.undecided import Undecided
@@ -43,7 +43,7 @@ class Ledger:
     def __init__(
         self, jobs: Sequence[Job], party: str | None, scratch: Path, progress: Progress
     ) -> None:
-        self.jobs, self.rules = jobs, spanning([job.timeline for job in jobs])
+        self.jobs, self.rules = jobs, merge_timelines([job.timeline for job in jobs])
         self.sources = sources_of(self.rules)
         self.parties: set[str] = set()
         self._files: dict[str, list[Path]] = {}
@@ -64,7 +64,9 @@ class Ledger:
                 with as_os_error():
                     own.write_parquet(files[-1], compression="lz4", row_group_size=_ROW_GROUP)
 
-    def _of_slice(self, engine: Columnar) -> tuple[list[tuple[str, pl.DataFrame]], list[Usage]]:
+    def _of_slice(
+        self, engine: ColumnarEvaluator
+    ) -> tuple[list[tuple[str, pl.DataFrame]], list[Usage]]:
         job = self.jobs[0]
         engines = [engine, *(engine.variant(other.plan) for other in self.jobs[1:])]
         last, undecided = engines[-1], None
@@ -89,7 +91,7 @@ class Ledger:
         )
         return found if found.height else None
 
-    def payments(self, party: str) -> list[tuple[Source, pl.DataFrame]]:
+    def payments(self, party: str) -> list[tuple[PaymentTable, pl.DataFrame]]:
         found = ((source, self._rows(source.table, party)) for source in self.sources)
         return [
             (source, rows.sort(TIME, maintain_order=True))
@@ -119,13 +121,13 @@ class Ledger:
             rests_on |= {
                 (one["basis"], one["what"]): one for one in assumptions(rules, whole, payments)
             }
-            warnings += [*map(worded, rules.warnings), *run_warnings(rules, whole)]
+            warnings += [*map(as_sentence, rules.warnings), *run_warnings(rules, whole)]
             notes += caveats(rules, whole)
         tables = (self.rules.columns_of(source.table) for source in self.sources)
         own = {column.caveat for columns in tables for column in columns}
         return {
             "rests_on": [rests_on[key] for key in sorted(rests_on)],
-            "warnings": list(dict.fromkeys([*warnings, *self.jobs[0].inputs.remarks.warnings])),
+            "warnings": list(dict.fromkeys([*warnings, *self.jobs[0].inputs.log.warnings])),
             "notes": sorted(own & {*notes}),
             "notes_on_findings": sorted({*notes} - own),
         }

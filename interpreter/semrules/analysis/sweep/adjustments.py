@@ -11,14 +11,14 @@ from attrs import evolve, frozen
 
 from semrules.book.amend import split_ref
 from semrules.book.files.entries import range_hint, read_bounded, read_number
-from semrules.book.fixed import beneath
-from semrules.book.structure import clock
+from semrules.book.fixed import dependencies
+from semrules.book.structure import time_key
 from semrules.book.timeline import Timeline
-from semrules.columns.series import broadcast, pick
+from semrules.columns.series import broadcast, select_where
 from semrules.columns.values import Value
 from semrules.columns.vectors import Vector, constant
-from semrules.data.inputs import TimeRange
-from semrules.engine.columnar.evaluator import Columnar
+from semrules.data.records.inputs import TimeRange
+from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.columnar.neighbours import Alteration
 from semrules.engine.rows import Rows
 from semrules.language.functions import FUNCTIONS
@@ -66,7 +66,7 @@ def read_adjustment(rules: Timeline, block: Block, amount: Text | None) -> Adjus
     ref, verbs = column.ref, [verb for verb in _VERBS if verb in block]
     last = rules.rulesets[-1].rules
     hidden = (one for one, rule in last.items() if rule.column.role == "structure")
-    structure = {read for one in hidden for read in beneath(rules.book, last, one)}
+    structure = {read for one in hidden for read in dependencies(rules.book, last, one)}
     if ref in structure or ref.name in rules.book.tables[ref.table].key:
         fail(
             "key",
@@ -105,7 +105,7 @@ def alteration(job: Job, adjustments: Sequence[Adjustment]) -> Alteration:
 
 
 def adjusted(
-    job: Job, base: Columnar, adjustments: Sequence[Adjustment]
+    job: Job, base: ColumnarEvaluator, adjustments: Sequence[Adjustment]
 ) -> tuple[Rows, dict[Adjustment, pl.Series]]:
     """A slice's rows once they are adjusted, and those that each adjustment picks."""
     frames, chosen = dict(base.rows.frames), {}
@@ -131,10 +131,10 @@ def adjusted_times(job: Job, adjustments: Sequence[Adjustment]) -> dict[Ref, Tim
     timed = [
         one
         for one in altering
-        if any(name == clock(book, one.column.table) for name, _, _ in one.where)
+        if any(name == time_key(book, one.column.table) for name, _, _ in one.where)
     ]
 
-    def days(base: Columnar) -> list[tuple[Ref, Times]]:
+    def days(base: ColumnarEvaluator) -> list[tuple[Ref, Times]]:
         chosen = adjusted(job, base, adjustments)[1]
         return [(one.column, _days_chosen(base, one, chosen.get(one))) for one in timed]
 
@@ -143,8 +143,8 @@ def adjusted_times(job: Job, adjustments: Sequence[Adjustment]) -> dict[Ref, Tim
     return {ref: union(t for one, some in found if one == ref for t in some) for ref, _ in found}
 
 
-def _days_chosen(base: Columnar, one: Adjustment, chosen: pl.Series | None) -> Times:
-    calendar, time = base.plan.book.calendar, str(clock(base.plan.book, one.column.table))
+def _days_chosen(base: ColumnarEvaluator, one: Adjustment, chosen: pl.Series | None) -> Times:
+    calendar, time = base.plan.book.calendar, str(time_key(base.plan.book, one.column.table))
     if chosen is None or not chosen.any():
         return ()
     day = constant(calendar.day, Type("text"))
@@ -154,7 +154,7 @@ def _days_chosen(base: Columnar, one: Adjustment, chosen: pl.Series | None) -> T
 
 
 def count_cells(
-    base: Columnar, engine: Columnar, chosen: Mapping[Adjustment, pl.Series]
+    base: ColumnarEvaluator, engine: ColumnarEvaluator, chosen: Mapping[Adjustment, pl.Series]
 ) -> CellCounts:
     counts = CellCounts()
     for one, rows in chosen.items():
@@ -202,7 +202,7 @@ def _column(job: Job, rows: pl.DataFrame, one: Adjustment) -> tuple[pl.Series, p
         )
     except pl.exceptions.ComputeError:
         fail("range", f"this makes {one.column} too large to hold exactly", one.place)
-    values = broadcast(pick(chosen, new, old), rows.height).alias(old.name)
+    values = broadcast(select_where(chosen, new, old), rows.height).alias(old.name)
     ends: list[Any] = (
         [values.min(), values.max()] if column.type.kind == "number" and values.count() else []
     )

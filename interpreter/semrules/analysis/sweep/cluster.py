@@ -8,7 +8,7 @@ from time import monotonic, sleep
 from typing import Any
 
 from semrules.analysis.sweep.scenario import Variant
-from semrules.analysis.sweep.variant import Study, evaluate_variant
+from semrules.analysis.sweep.variant import SweepInputs, evaluate_variant
 from semrules.messages.diagnostics import SemrulesError, fail
 
 CONNECT_SECONDS = 10
@@ -17,7 +17,7 @@ _POLL_SECONDS = 0.05
 _RESUME = "Finished variants are kept: run the sweep again."
 
 
-def _attempt(study: Study, variant: Variant) -> dict[str, Any] | SemrulesError:
+def _attempt(study: SweepInputs, variant: Variant) -> dict[str, Any] | SemrulesError:
     """Bad input is an answer, not a worker's failure."""
     try:
         return evaluate_variant(study, variant)
@@ -26,7 +26,7 @@ def _attempt(study: Study, variant: Variant) -> dict[str, Any] | SemrulesError:
 
 
 def on_cluster(
-    address: str, study: Study, variants: Mapping[str, Variant]
+    address: str, study: SweepInputs, variants: Mapping[str, Variant]
 ) -> Iterator[tuple[str, dict[str, Any]]]:
     """Each result as it comes. The scheduler gives a lost worker's variants to the others."""
     try:

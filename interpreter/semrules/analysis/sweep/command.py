@@ -16,18 +16,18 @@ from attrs import frozen
 
 from semrules.analysis.sweep.cluster import on_cluster
 from semrules.analysis.sweep.scenario import Scenario, read_scenario
-from semrules.analysis.sweep.variant import Study, evaluate_variant, fingerprint, forget
-from semrules.book.build import with_structure
+from semrules.analysis.sweep.variant import SweepInputs, evaluate_variant, fingerprint, forget
+from semrules.book.build import with_schema_additions
 from semrules.book.model import Rulebook
 from semrules.book.selection import Addition, PathLike
 from semrules.columns.vectors import dtype_of
-from semrules.data.heading_map import MapOption, map_file
+from semrules.data.files.safe_json import load_json
+from semrules.data.matching.heading_map import MapOption, map_file
 from semrules.data.reader import Progress, no_progress
-from semrules.data.safe_json import load_json
 from semrules.data.writing.folders import (
+    atomic_file,
+    atomic_folder,
     check_replaceable,
-    whole_file,
-    whole_folder,
     write_manifest,
 )
 from semrules.data.writing.pandas_frames import to_pandas
@@ -35,7 +35,7 @@ from semrules.data.writing.tables import write_table
 from semrules.language.types import NUMBER
 from semrules.messages import layout
 from semrules.messages.diagnostics import counted
-from semrules.messages.layout import CANNOT_TELL, told
+from semrules.messages.layout import CANNOT_TELL, format_or_unknown
 from semrules.runs.cautions.blind_spots import NO_REACH
 from semrules.runs.result import json_rows
 from semrules.runs.summary_text import remarks
@@ -96,7 +96,7 @@ class Sweep:
             [
                 *(row[axis] for axis in self.axes),
                 *(f"{row[name]:,}" for name in self._counts),
-                *(told(row[f"{name}.change"], signed=True) for name in moved),
+                *(format_or_unknown(row[f"{name}.change"], signed=True) for name in moved),
             ]
             for row in self.table.to_dicts()
         ]
@@ -133,8 +133,8 @@ def sweep(
     additions = dict.fromkeys(
         one for variant in read.variants for one in variant.selection.additions
     )
-    brought = with_structure(read.book, additions).brought.additions
-    study = Study(
+    brought = with_schema_additions(read.book, additions).schema_additions.additions
+    study = SweepInputs(
         tuple(sorted(read.book.files.items())),
         read.data,
         fingerprint(read.data),
@@ -165,7 +165,7 @@ def sweep(
     finally:
         forget()
     done = _gathered(read, [results[key] for key in keys], reused, target)
-    with whole_folder(target) as folder:
+    with atomic_folder(target) as folder:
         for key in keys:
             _keep(folder / "variants", key, results[key])
         write_table(folder / "sweep.csv", done.table, numeric=done.axes)
@@ -178,7 +178,7 @@ def sweep(
 
 
 def _keep(folder: Path, key: str, result: Mapping[str, Any]) -> None:
-    with whole_file(folder / f"{key}.json") as path:
+    with atomic_file(folder / f"{key}.json") as path:
         path.write_text(json.dumps(result), "utf-8")
 
 
@@ -248,7 +248,10 @@ def _write_page(path: Path, done: Sweep, book: Rulebook) -> None:
     }
     shown = table.select(*done.axes, *done._counts, *(f"{name}.change" for name in done.moved))
     rows = [
-        [told(cell, signed=True) if isinstance(cell, Decimal | None) else cell for cell in row]
+        [
+            format_or_unknown(cell, signed=True) if isinstance(cell, Decimal | None) else cell
+            for cell in row
+        ]
         for row in shown.rows()
     ]
     write_page(

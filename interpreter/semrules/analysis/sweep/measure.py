@@ -14,9 +14,9 @@ from semrules.analysis.sweep.adjustments import (
     check_applied,
     count_cells,
 )
-from semrules.data.inputs import TimeRange
 from semrules.data.reader import Progress, no_progress
-from semrules.engine.columnar.evaluator import Columnar
+from semrules.data.records.inputs import TimeRange
+from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.runs.assumptions import Usage, usage_of
 from semrules.runs.cautions.influence import Influence
 from semrules.runs.cautions.undecided import Undecided
@@ -33,7 +33,7 @@ def measure(
     """All the data is computed, so that running totals are right; only `window` is counted."""
     times, change = adjusted_times(other, adjustments), alteration(other, adjustments)
 
-    def one(first: Columnar) -> tuple[Effects, Usage, CellCounts]:
+    def one(first: ColumnarEvaluator) -> tuple[Effects, Usage, CellCounts]:
         second = first.variant(other.plan, change)
         step = Undecided(second, Influence(base.plan, other.plan, times))
         effects = slice_effects(first, [step], window)[0]

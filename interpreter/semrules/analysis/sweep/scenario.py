@@ -11,16 +11,16 @@ from typing import Any
 from attrs import evolve, frozen
 
 from semrules.analysis.sweep.adjustments import Adjustment, read_adjustment
-from semrules.book.build import standing, timeline
+from semrules.book.build import baseline_timeline, timeline
 from semrules.book.files.loader import open_rulebook
 from semrules.book.files.schema import load_document
 from semrules.book.files.yamlfile import read_text
 from semrules.book.model import Rulebook
 from semrules.book.selection import PathLike, Selection, select
 from semrules.book.timeline import Timeline
-from semrules.data.heading_map import MapFile, map_file
-from semrules.data.inputs import TimeRange
-from semrules.messages.diagnostics import Diagnostic, SemrulesError, fail, suggest, worded
+from semrules.data.matching.heading_map import MapFile, map_file
+from semrules.data.records.inputs import TimeRange
+from semrules.messages.diagnostics import Diagnostic, SemrulesError, as_sentence, fail, suggest
 from semrules.messages.source import Block, Text
 from semrules.runs.days import read_days
 
@@ -56,7 +56,7 @@ def read_scenario(path: Path, rulebook: Rulebook | PathLike | None) -> Scenario:
     book = open_rulebook(
         rulebook or ("rulebook" in document and folder / document["rulebook"]) or None
     )
-    standing(book)
+    baseline_timeline(book)
     for name in document["data"]:
         if not (folder / name).exists():
             hint = "A path is taken from the scenario's own folder."
@@ -74,7 +74,7 @@ def read_scenario(path: Path, rulebook: Rulebook | PathLike | None) -> Scenario:
         decimal,
         map_file(folder / document["map"] if "map" in document else None),
         tuple(_variants(book, document, folder)),
-        tuple(map(worded, document.warnings)),
+        tuple(map(as_sentence, document.warnings)),
     )
 
 

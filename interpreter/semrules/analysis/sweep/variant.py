@@ -15,24 +15,24 @@ from semrules.analysis.comparison.gaps import lost_text, missing_text
 from semrules.analysis.comparison.totals import summarise
 from semrules.analysis.sweep.measure import measure
 from semrules.analysis.sweep.scenario import Variant
-from semrules.book.build import standing, timeline, with_structure
+from semrules.book.build import baseline_timeline, timeline, with_schema_additions
 from semrules.book.files.loader import parse_rulebook
 from semrules.book.model import Rulebook
 from semrules.book.selection import Addition, Selection
-from semrules.book.timeline import spanning
+from semrules.book.timeline import merge_timelines
 from semrules.data.cells.conventions import stated_conventions
-from semrules.data.heading_map import MapFile
-from semrules.data.inputs import Inputs, TimeRange
+from semrules.data.files.sources import find_sources, reading
+from semrules.data.matching.heading_map import MapFile
 from semrules.data.reader import read_data
-from semrules.data.sources import find_sources, reading
+from semrules.data.records.inputs import Inputs, TimeRange
 from semrules.language.canonical import digest
 from semrules.messages.diagnostics import fail
-from semrules.runs.job import Job, check_given, make_plan, under
+from semrules.runs.job import Job, check_given, make_plan, with_rules
 from semrules.runs.warnings import run_warnings
 
 
 @frozen(cache_hash=True)
-class Study:
+class SweepInputs:
     """What all of a sweep's variants share. `fingerprint` is that of the data's content.
 
     Every variant reads the data with the tables that any of them brings: those of `tables_of`.
@@ -69,23 +69,23 @@ def fingerprint(paths: Iterable[str]) -> str:
 
 
 @lru_cache(maxsize=1)
-def _book(study: Study) -> Rulebook:
+def _book(study: SweepInputs) -> Rulebook:
     if study.release != __version__:
         fail(
             "cluster",
             f"a worker has semrules {__version__}, not {study.release}",
             hint="Install one release everywhere.",
         )
-    return with_structure(parse_rulebook(dict(study.rulebook), "rulebook"), study.tables_of)
+    return with_schema_additions(parse_rulebook(dict(study.rulebook), "rulebook"), study.tables_of)
 
 
 @lru_cache(maxsize=1)
-def _inputs(study: Study, shape: Selection) -> Inputs:
+def _inputs(study: SweepInputs, shape: Selection) -> Inputs:
     """The data is read once for all the variants that have the same columns."""
     rules = timeline(_book(study), shape)
     inputs = read_data(
         study.data,
-        spanning([standing(rules.book), rules]),
+        merge_timelines([baseline_timeline(rules.book), rules]),
         stated_conventions(study.timezone, study.decimal, study.map),
     )
     if fingerprint(study.data) != study.fingerprint:
@@ -101,12 +101,15 @@ def forget() -> None:
     _inputs.cache_clear()
 
 
-def evaluate_variant(study: Study, variant: Variant) -> dict[str, Any]:
+def evaluate_variant(study: SweepInputs, variant: Variant) -> dict[str, Any]:
     inputs = _inputs(study, evolve(variant.selection, values=()))
     book = inputs.timeline.book
     shared = Job(make_plan(inputs.timeline, study.given), inputs)
     check_given(shared.plan, inputs)
-    base, other = under(shared, standing(book)), under(shared, timeline(book, variant.selection))
+    base, other = (
+        with_rules(shared, baseline_timeline(book)),
+        with_rules(shared, timeline(book, variant.selection)),
+    )
 
     effects, usage = measure(base, other, study.window, variant.adjustments)
     if not any(counts["rows"] for counts in effects.rows_changed.values()):
@@ -115,13 +118,13 @@ def evaluate_variant(study: Study, variant: Variant) -> dict[str, Any]:
     warnings = [
         *(f"{fault.message}." for fault in other.timeline.warnings),
         *run_warnings(other.timeline, usage),
-        *inputs.remarks.warnings,
+        *inputs.log.warnings,
         *lost_text(summary),
         *([] if summary["changed_cells"] or summary["cannot_tell"] else missing_text(summary)),
     ]
     return {
         "warnings": warnings,
-        "notes": inputs.remarks.notes,
+        "notes": inputs.log.notes,
         "payments": [str(r) for r, c in inputs.timeline.columns.items() if c.summary == "payment"],
         **{key: summary[key] for key in ("changed_cells", "cannot_tell", "totals", "cautions")},
     }

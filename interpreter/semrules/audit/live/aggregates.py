@@ -12,9 +12,9 @@ from attrs import evolve
 
 from semrules.audit.live import orders
 from semrules.audit.live.context import Building
-from semrules.audit.live.paper import Block
+from semrules.audit.live.paper import RowBlock
 from semrules.audit.live.terms import MISSING, NA, Term, literal, one_of, settled
-from semrules.columns.values import NOT_APPLICABLE, PLACES, Absent, Value, worst
+from semrules.columns.values import NOT_APPLICABLE, PLACES, Absent, Value, highest_priority_absence
 from semrules.engine.plan import no_rows
 from semrules.engine.reference.context import Location, Test
 from semrules.engine.reference.steps import Step
@@ -58,9 +58,9 @@ class Aggregating:
         if not builder.reference.plan.knows_of(builder.reference.rows, node.table):
             return literal(self.now.value)
         fixed = [join for join in node.joins if not self._roots(*join)]
-        if worst(builder.values([join.outer for join in fixed], here)) is not None and len(
-            fixed
-        ) == len(node.joins):
+        if highest_priority_absence(
+            builder.values([join.outer for join in fixed], here)
+        ) is not None and len(fixed) == len(node.joins):
             return literal(self.now.value)
         joins = [join for join in node.joins if join not in fixed or self._is_absent(join)]
         wanted = [builder.algebra.short(builder.term(join.outer, here)) for join in joins]
@@ -244,7 +244,7 @@ class Aggregating:
 
     def _picked(
         self,
-        block: Block,
+        block: RowBlock,
         rows: Sequence[int],
         counts: Sequence[Term | None],
         elements: Sequence[Term],

@@ -14,9 +14,9 @@ from attrs import evolve
 
 from semrules.audit.live import functions
 from semrules.audit.live.aggregates import Aggregating
-from semrules.audit.live.inputs import Inputs
+from semrules.audit.live.inputs import InputCells
 from semrules.audit.live.ordered import Ordering
-from semrules.audit.live.paper import Block, Limit, Paper, Step
+from semrules.audit.live.paper import FixedAssumption, FormulaRow, Paper, RowBlock
 from semrules.audit.live.roots import Roots
 from semrules.audit.live.terms import (
     MISSING,
@@ -34,7 +34,7 @@ from semrules.book.drafting.clauses import Drafting
 from semrules.book.model import Column
 from semrules.book.rules import Rule
 from semrules.book.ruleset import RuleSet
-from semrules.book.structure import clock
+from semrules.book.structure import time_key
 from semrules.columns.values import NOT_APPLICABLE, Absent, Value, from_cell, is_missing
 from semrules.engine.plan import Cell, out_of_domain
 from semrules.engine.reference.context import Location
@@ -55,16 +55,16 @@ from semrules.language.tree import (
     link_column,
 )
 from semrules.language.types import INSTANT, Type
-from semrules.tracing.text import row_words
+from semrules.tracing.text import format_row
 from semrules.tracing.trace import Tracer
 
 
 class _Working(NamedTuple):
     """The step that is being worked out; and within it, the line of a block, if it is at one."""
 
-    step: Step
+    step: FormulaRow
     rules: RuleSet
-    line: tuple[Block, int] | None = None
+    line: tuple[RowBlock, int] | None = None
 
 
 class Builder:
@@ -79,7 +79,7 @@ class Builder:
         )
         self.plan, self.book = self.reference.plan, self.reference.plan.book
         self.paper, self.roots, self.algebra = Paper(room), Roots(tracer.job), Algebra(self._spill)
-        self.inputs, self.ordering = Inputs(self, tracer), Ordering(self)
+        self.inputs, self.ordering = InputCells(self, tracer), Ordering(self)
         self._cells: dict[object, Term | None] = {}
         self._keys: dict[tuple[str, int], tuple[Value, ...]] = {}
         self._shared: dict[object, Term] = {}
@@ -87,10 +87,11 @@ class Builder:
         self._sentences: dict[Rule, str] = {}
         self._working: list[_Working] = []
 
-    def figure(self, cell: Cell) -> Step:
+    def figure(self, cell: Cell) -> FormulaRow:
         term = self.cell(cell)
         own = next(
-            (p for p in self.paper.parts if isinstance(p, Step) and p.token == term.text), None
+            (p for p in self.paper.parts if isinstance(p, FormulaRow) and p.token == term.text),
+            None,
         )
         if own and own.name == cell.column.name:
             return own
@@ -172,10 +173,10 @@ class Builder:
             may_be_uncovered=term.may_be_uncovered and not is_in_data,
         )
 
-    def _step(self, cell: Cell, column: Column, value: Value) -> Step:
+    def _step(self, cell: Cell, column: Column, value: Value) -> FormulaRow:
         ref = cell.column
         keys = self.tracer.spelt_keys(ref.table, cell.row)
-        step = Step(
+        step = FormulaRow(
             name=ref.name,
             title=column.title,
             table=ref.table,
@@ -193,7 +194,7 @@ class Builder:
         self.watch(self.roots.column(cell.column), f"{cell.column}, where {why}")
         return fixed(step.token, value)
 
-    def _worked(self, step: Step, derived: Derivation) -> Term:
+    def _worked(self, step: FormulaRow, derived: Derivation) -> Term:
         """The rule that is in force for the row."""
         cell, rules = derived.cell, self.plan.timeline.rulesets[derived.epoch]
         ref, version = cell.column, self.plan.versions(cell.column)[derived.epoch]
@@ -242,7 +243,7 @@ class Builder:
         tests = [
             self.apply(sign, time, literal(edge)).formula for sign, edge in edges.items() if edge
         ]
-        self.paper.limit(Limit(what, call("AND", (f"({test})=TRUE" for test in tests))))
+        self.paper.limit(FixedAssumption(what, call("AND", (f"({test})=TRUE" for test in tests))))
 
     def _in_bounds(self, term: Term, column: Column) -> Term:
         is_sure = term.options is not None and all(map(column.admits, term.options))
@@ -268,7 +269,7 @@ class Builder:
         return self._shared[id(node), own]
 
     @contextmanager
-    def at_line(self, line: tuple[Block, int] | None) -> Iterator[None]:
+    def at_line(self, line: tuple[RowBlock, int] | None) -> Iterator[None]:
         """Meanwhile, working that needs a cell of its own goes in that line of a block."""
         outer = self._working[-1]
         self._working[-1] = outer._replace(line=line)
@@ -326,7 +327,7 @@ class Builder:
         # An error does not say whether the data lacks a whole table or column, so that is taken as it is now.
         x, roots = self.algebra.short(terms[0]), self.roots.of([node], here.table, here.inner_table)
         what = f"Whether the data covers {self.title(node.arguments[0], here)}"
-        self.paper.limit(Limit(what, f"NOT(ISERROR({x.text}))", roots))
+        self.paper.limit(FixedAssumption(what, f"NOT(ISERROR({x.text}))", roots))
         otherwise = literal(made.value).text if is_missing(x.value) else MISSING
         return Term(
             f"IFERROR({x.within(SUM)}<>{NA},{otherwise})", made.value, may_be_uncovered=True
@@ -354,10 +355,10 @@ class Builder:
         of_text = of_text and name in functions.ON_TEXT
         return functions.apply(self.algebra, self.book.calendar, name, terms, of_text=of_text)
 
-    def _part(self, what: str, value: Value, kind: Type) -> Step:
+    def _part(self, what: str, value: Value, kind: Type) -> FormulaRow:
         own = self._working[-1].step
         name = "a link" if own.name.startswith("@") else own.name
-        step = Step(
+        step = FormulaRow(
             name=f"part of {name}",
             table=own.table,
             keys=own.keys,
@@ -404,12 +405,12 @@ class Builder:
                 else self.constant("", value, _type_of(value), "a text")
             )
             test = self.apply("==", term.applying, same, of_text=isinstance(value, str)).formula
-        self.paper.limit(Limit(what, test))
+        self.paper.limit(FixedAssumption(what, test))
 
     def watch(self, roots: Iterable[str], what: str, before: datetime | None = None) -> None:
         """Notes that the workbook is right only while no input of these is changed."""
         if watched := frozenset(roots):
-            self.paper.limit(Limit(what, watched=watched, before=before))
+            self.paper.limit(FixedAssumption(what, watched=watched, before=before))
 
     def values(self, nodes: Sequence[Node], here: Location) -> tuple[Value, ...]:
         """The engine's."""
@@ -419,7 +420,7 @@ class Builder:
         """If the rows are a history with more times than are followed, the first of those that are."""
         times = (
             sorted({time for row in rows if (time := self.time(table, row))})
-            if clock(self.book, table)
+            if time_key(self.book, table)
             else []
         )
         if len(times) <= self.history:
@@ -437,7 +438,7 @@ class Builder:
         """A row's keys, less any that it shares with the row `beside`."""
         keys = self.tracer.spelt_keys(table, row)
         known = self.tracer.spelt_keys(beside.table, beside.row) if beside else None
-        return row_words(keys, known) or row_words(keys)
+        return format_row(keys, known) or format_row(keys)
 
     def title(self, node: Node, here: Location) -> str:
         return f"{node.text}, for {self.label(here.table, here.row)}"

@@ -7,12 +7,12 @@ from contextlib import AbstractContextManager
 from datetime import datetime
 from typing import Protocol
 
-from semrules.audit.live.paper import Block, Paper
+from semrules.audit.live.paper import Paper, RowBlock
 from semrules.audit.live.roots import Roots
 from semrules.audit.live.terms import Algebra, Term
 from semrules.columns.values import Value
 from semrules.engine.reference.context import Location
-from semrules.engine.reference.evaluator import Reference
+from semrules.engine.reference.evaluator import ReferenceEvaluator
 from semrules.language.tree import Node
 from semrules.language.types import Type
 
@@ -23,10 +23,10 @@ class Building(Protocol):
     paper: Paper
     algebra: Algebra
     roots: Roots
-    reference: Reference
+    reference: ReferenceEvaluator
 
     def term(self, node: Node, here: Location) -> Term: ...
-    def at_line(self, line: tuple[Block, int] | None) -> AbstractContextManager[None]: ...
+    def at_line(self, line: tuple[RowBlock, int] | None) -> AbstractContextManager[None]: ...
     def key(self, table: str, row: int) -> tuple[Value, ...]: ...
     def apply(self, name: str, *terms: Term, of_text: bool = False) -> Term: ...
     def constant(self, what: str, value: Value, kind: Type, why: str) -> Term: ...

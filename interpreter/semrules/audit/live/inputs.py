@@ -9,7 +9,7 @@ from typing import Any
 from attrs import evolve
 
 from semrules.audit.live.context import Building
-from semrules.audit.live.paper import Block, Input
+from semrules.audit.live.paper import Input, RowBlock
 from semrules.audit.live.terms import (
     MISSING,
     Term,
@@ -20,22 +20,22 @@ from semrules.audit.live.terms import (
     settled,
 )
 from semrules.book.amend import row_name
-from semrules.book.model import Column, LookupTable, Parameter
+from semrules.book.model import Column, LookupTable, ParameterDefinition
 from semrules.book.ruleset import RuleSet
-from semrules.columns.values import Absent, Value, plain
+from semrules.columns.values import Absent, Value, format_value
 from semrules.engine.plan import Cell
 from semrules.language.tree import Lookup
 from semrules.language.types import Type
 from semrules.tracing.trace import Tracer
 
 
-class Inputs:
+class InputCells:
     """Each is entered once. Emptied, or of the wrong type, it is missing and never zero."""
 
     def __init__(self, builder: Building, tracer: Tracer) -> None:
         self.builder, self.tracer = builder, tracer
         self._terms: dict[object, Term] = {}
-        self._lookups: dict[object, tuple[Block, list[Term]]] = {}
+        self._lookups: dict[object, tuple[RowBlock, list[Term]]] = {}
 
     def _of_data(
         self, cell: Cell, column: Column, value: Value | None, supplied: str | None
@@ -100,7 +100,7 @@ class Inputs:
     def _entered(
         self,
         entry: Input,
-        bounds: Column | Parameter | None = None,
+        bounds: Column | ParameterDefinition | None = None,
         default: Term | None = None,
         options: frozenset[Value] | None = None,
     ) -> Term:
@@ -137,7 +137,7 @@ class Inputs:
         return Term(call("AND", tests or ["TRUE"]), value, may_be_uncovered=term.may_be_uncovered)
 
     def _tests(
-        self, kind: Type, bounds: Column | Parameter | None, term: Term, *, whole: bool
+        self, kind: Type, bounds: Column | ParameterDefinition | None, term: Term, *, whole: bool
     ) -> list[str]:
         if kind.choices and all(map(can_be_written, kind.choices)) and len(kind.choices) < 50:
             return [
@@ -153,7 +153,9 @@ class Inputs:
         )
         (number,) = settled([term]) if limits else [""]
         tests = [
-            f"{number}{sign}{plain(limit)}" for sign, limit in limits.items() if limit is not None
+            f"{number}{sign}{format_value(limit)}"
+            for sign, limit in limits.items()
+            if limit is not None
         ]
         return tests + [f"{term.text}=INT({term.text})"] * (whole and kind.whole)
 
@@ -187,7 +189,7 @@ class Inputs:
 
         return algebra.strict(value, keys, found).closed
 
-    def _table(self, node: Lookup, table: LookupTable) -> tuple[Block, list[Term]]:
+    def _table(self, node: Lookup, table: LookupTable) -> tuple[RowBlock, list[Term]]:
         which = (
             node.name,
             node.column,

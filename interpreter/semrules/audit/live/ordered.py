@@ -10,14 +10,14 @@ from attrs import evolve
 
 from semrules.audit.live import orders
 from semrules.audit.live.context import Building
-from semrules.audit.live.paper import Block
+from semrules.audit.live.paper import RowBlock
 from semrules.audit.live.terms import MISSING, NA, Term, literal, one_of
-from semrules.columns.values import NOT_APPLICABLE, Value, plain, worst
+from semrules.columns.values import NOT_APPLICABLE, Value, format_value, highest_priority_absence
 from semrules.engine.reference.context import Location, Test
 from semrules.language.functions import ORDERED_FUNCTIONS
 from semrules.language.functions.sequences import State
 from semrules.language.tree import Ordered
-from semrules.tracing.text import row_words
+from semrules.tracing.text import format_row
 
 _ZERO = literal(Decimal(0))
 _HISTORY = "too long a history to include"
@@ -81,9 +81,10 @@ class Walk:
         spent = [r[-1] for r in self.state if r[0] == window[0] and r[1:-1] in ((), (window[1],))]
         if not spent:
             return _ZERO
-        gap = worst(spent)
+        gap = highest_priority_absence(spent)
         return self._brought(
-            f"What is used of {limit} from {plain(window[1])}", spent[0] if gap is None else gap
+            f"What is used of {limit} from {format_value(window[1])}",
+            spent[0] if gap is None else gap,
         )
 
 
@@ -130,15 +131,15 @@ class Ordering:
         builder, function = self.builder, ORDERED_FUNCTIONS[node.function]
         keyed: list[tuple[Any, Location]] = [(builder.values(node.by, one), one) for one in group]
         keyed = [pair for pair in keyed if NOT_APPLICABLE not in pair[0]]
-        is_unknown = any(worst(key) is not None for key, _ in keyed) or len(dict(keyed)) < len(
-            keyed
-        )
+        is_unknown = any(highest_priority_absence(key) is not None for key, _ in keyed) or len(
+            dict(keyed)
+        ) < len(keyed)
         if is_unknown or all(one.row != here.row for _, one in keyed):
             return {here.row: literal(builder.values([node], here)[0])}
         rows = [one for _, one in sorted(keyed, key=lambda pair: pair[0])]
         rows = rows[: rows.index(here) + 1]
         arguments = [builder.values(node.arguments, one) for one in rows]
-        if any(worst(row[2::2]) is not None for row in arguments):
+        if any(highest_priority_absence(row[2::2]) is not None for row in arguments):
             return {here.row: builder.left_out(node, here, "a window of it has no value")}
         state, what = self._carried(node, here, per, arguments), builder.title(node, here)
         if node.function == "previous" and len(rows) > 1:
@@ -180,7 +181,9 @@ class Ordering:
             builder.watch(limits, f"That no limit applies, in {builder.title(node, here)}")
         return ()
 
-    def _arguments(self, block: Block, node: Ordered, rows: Sequence[Location]) -> list[list[Term]]:
+    def _arguments(
+        self, block: RowBlock, node: Ordered, rows: Sequence[Location]
+    ) -> list[list[Term]]:
         columns = [
             block.put(one.text, one.type, [self.builder.term(one, here) for here in rows])[1]
             for one in node.arguments
@@ -199,8 +202,8 @@ class Ordering:
     ) -> dict[int, Term]:
         """Beside the rows as they come are the same rows in order, and each takes its answer from there."""
         values = self.builder.values(node.per, here)
-        group = {term.text: plain(one) for term, one in zip(node.per, values, strict=True)}
-        builder, what = self.builder, f"{node.text}, for {row_words(group)}"
+        group = {term.text: format_value(one) for term, one in zip(node.per, values, strict=True)}
+        builder, what = self.builder, f"{node.text}, for {format_row(group)}"
         block = builder.paper.block(what, [builder.label(here.table, one.row) for one in rows])
         order = orders.put_in_order(builder, block, node.by, rows, [None] * len(rows))
         places, count = block.cells(order.place), f"SUM({block.cells(order.takes_part)})"
@@ -246,7 +249,7 @@ class Ordering:
 
 
 def _walked(
-    block: Block, walk: Walk, lines: Sequence[Sequence[Term]], gates: Sequence[str] = ()
+    block: RowBlock, walk: Walk, lines: Sequence[Sequence[Term]], gates: Sequence[str] = ()
 ) -> list[Term]:
     """Adds the columns that a function works down. A line whose gate is true stays empty."""
     first, answers = len(block.columns), []

@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from semrules.audit.live.context import Building
-from semrules.audit.live.paper import Block
+from semrules.audit.live.paper import RowBlock
 from semrules.audit.live.terms import NA, Term, call, literal, settled
 from semrules.engine.reference.context import Location
 from semrules.language.tree import Node
@@ -26,7 +26,7 @@ class Order(NamedTuple):
 
 def put_in_order(
     builder: Building,
-    block: Block,
+    block: RowBlock,
     by: Sequence[Node],
     rows: Sequence[Location],
     counts: Sequence[Term | None],
@@ -93,7 +93,7 @@ def _telling(terms: Sequence[Term]) -> list[Term]:
     return [largest[1], finest[1]]
 
 
-def _place(block: Block, takes_part: int, keys: Sequence[int], row: int, sign: str) -> str:
+def _place(block: RowBlock, takes_part: int, keys: Sequence[int], row: int, sign: str) -> str:
     earlier = ""
     for key in reversed(keys):
         every, own = block.cells(key), block.cell(key, row)

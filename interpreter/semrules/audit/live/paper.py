@@ -12,7 +12,7 @@ from datetime import datetime
 from attrs import define, field
 
 from semrules.audit.live.terms import Term
-from semrules.book.model import Origin
+from semrules.book.model import Provenance
 from semrules.columns.values import Value
 from semrules.language.types import Type
 
@@ -24,7 +24,7 @@ class TooLarge(Exception):
 
 
 @define(eq=False, kw_only=True)
-class Entry:
+class SheetRow:
     """A row of the sheet of inputs or of steps. `root` is the name by which `Roots` knows it."""
 
     number: int = 0
@@ -34,7 +34,7 @@ class Entry:
     keys: Mapping[str, str] = field(factory=dict)
     unit: str = ""
     type: Type
-    origin: Origin | None = None
+    origin: Provenance | None = None
     modification: str | None = None
     remark: str = ""
     formula: str = ""
@@ -45,7 +45,7 @@ class Entry:
 
 
 @define(eq=False, kw_only=True)
-class Input(Entry):
+class Input(SheetRow):
     """`formula` gives the value as it is used, from the one that is `typed`.
 
     It `is_needed` if, were it empty, the engine would use a formula that is not in the paper.
@@ -63,7 +63,7 @@ class Input(Entry):
 
 
 @define(eq=False, kw_only=True)
-class Step(Entry):
+class FormulaRow(SheetRow):
     """With no `formula` it is a constant, and `remark` says why."""
 
     value: Value
@@ -71,7 +71,7 @@ class Step(Entry):
 
 
 @define(eq=False)
-class Block:
+class RowBlock:
     """The rows that an aggregate, an order or a lookup goes over. A cell is a formula, a value or empty."""
 
     title: str
@@ -110,7 +110,7 @@ class Block:
 
 
 @define(eq=False)
-class Limit:
+class FixedAssumption:
     """Something that the workbook takes as fixed.
 
     It holds if `formula` is true; or else if it has `watched` inputs, and none of those is changed.
@@ -132,24 +132,24 @@ class Paper:
 
     def __init__(self, room: int) -> None:
         self.room, self.size = room, 0
-        self.parts: list[Entry | Block] = []
-        self.limits: dict[object, Limit] = {}
+        self.parts: list[SheetRow | RowBlock] = []
+        self.limits: dict[object, FixedAssumption] = {}
 
-    def enter(self, part: Entry | Block) -> None:
+    def enter(self, part: SheetRow | RowBlock) -> None:
         part.number = len(self.parts)
         self.parts.append(part)
-        self.size += len(part.labels) if isinstance(part, Block) else 1
+        self.size += len(part.labels) if isinstance(part, RowBlock) else 1
         if self.size > self.room:
             raise TooLarge
 
-    def block(self, title: str, labels: Sequence[str]) -> Block:
-        self.enter(block := Block(title, list(labels)))
+    def block(self, title: str, labels: Sequence[str]) -> RowBlock:
+        self.enter(block := RowBlock(title, list(labels)))
         return block
 
-    def limit(self, limit: Limit) -> None:
+    def limit(self, limit: FixedAssumption) -> None:
         self.limits.setdefault((limit.formula, limit.watched, limit.before), limit)
 
-    def used(self, result: Entry) -> list[Entry | Block]:
+    def used(self, result: SheetRow) -> list[SheetRow | RowBlock]:
         """The parts that the result or a limit reads, nearest first."""
         found: dict[int, None] = {result.number: None}
         order = [result.number]
@@ -170,8 +170,8 @@ class Paper:
         return [self.parts[number] for number in order]
 
 
-def _formulas(part: Entry | Block) -> Iterator[str]:
-    if isinstance(part, Block):
+def _formulas(part: SheetRow | RowBlock) -> Iterator[str]:
+    if isinstance(part, RowBlock):
         yield from (cell for _, _, cells in part.columns for cell in cells if isinstance(cell, str))
     else:
         yield part.formula

@@ -9,14 +9,30 @@ from decimal import Decimal
 from itertools import groupby
 from typing import Any
 
-from semrules.audit.live.paper import TOKEN, Block, Entry, Input, Limit, Paper, Step
+from semrules.audit.live.paper import (
+    TOKEN,
+    FixedAssumption,
+    FormulaRow,
+    Input,
+    Paper,
+    RowBlock,
+    SheetRow,
+)
 from semrules.audit.live.terms import MISSING, NA, call, literal
-from semrules.columns.values import NOT_APPLICABLE, Absent, Value, is_missing, plain
-from semrules.data.sheet import cell_name
-from semrules.data.writing.sheets import DAY, INSTANT, RED, TRUTH, Book, height_of, write_text
+from semrules.columns.values import NOT_APPLICABLE, Absent, Value, format_value, is_missing
+from semrules.data.formats.sheet import cell_name
+from semrules.data.writing.sheets import (
+    DAY,
+    INSTANT,
+    RED,
+    TRUTH,
+    WorkbookWriter,
+    height_of,
+    write_text,
+)
 from semrules.data.writing.workbook import DIGITS, shown_number
 from semrules.language.types import Type
-from semrules.tracing.text import row_words
+from semrules.tracing.text import format_row
 
 STEPS, INPUTS, ROWS, LIMITS = "Steps", "Inputs", "Rows", "Limits"
 YES, NO, CONSTANT = "yes", "NO", "constant"
@@ -59,21 +75,21 @@ def shown_as(kind: Type | None) -> str:
 def exact_text(value: Value) -> str:
     if isinstance(value, Absent):
         return "not applicable" if value is NOT_APPLICABLE else "missing"
-    return plain(value)
+    return format_value(value)
 
 
-def authority(entry: Entry) -> str:
+def authority(entry: SheetRow) -> str:
     cite = entry.origin.cite if entry.origin else ""
     by = entry.modification
     return f"{cite}, as set by {by}".lstrip(", ") if by and by not in cite else cite
 
 
 class Sheets:
-    def __init__(self, book: Book, paper: Paper, result: Step) -> None:
+    def __init__(self, book: WorkbookWriter, paper: Paper, result: FormulaRow) -> None:
         self.book, parts = book, paper.used(result)
-        self.steps = [result, *_grouped(part for part in parts[1:] if isinstance(part, Step))]
+        self.steps = [result, *_grouped(part for part in parts[1:] if isinstance(part, FormulaRow))]
         self.inputs = _grouped(part for part in parts if isinstance(part, Input))
-        self.blocks = [part for part in parts if isinstance(part, Block)]
+        self.blocks = [part for part in parts if isinstance(part, RowBlock)]
         kept = [
             one
             for one in paper.limits.values()
@@ -81,8 +97,8 @@ class Sheets:
         ]
         if self.inputs:
             states = f"{INPUTS}!{cell_name(1, CHANGED)}:{cell_name(len(self.inputs), CHANGED)}"
-            kept.insert(0, Limit(_USABLE, f"COUNTIF({states},2)=0"))
-        alike: dict[str, list[Limit]] = {}
+            kept.insert(0, FixedAssumption(_USABLE, f"COUNTIF({states},2)=0"))
+        alike: dict[str, list[FixedAssumption]] = {}
         for one in kept:
             alike.setdefault(one.what, []).append(one)
         self.limits = [
@@ -180,7 +196,7 @@ class Sheets:
         """As text, unless a spreadsheet's number or truth holds it whole."""
         is_short = (
             isinstance(value, Decimal)
-            and len(plain(value).lstrip("-0.").replace(".", "")) <= DIGITS
+            and len(format_value(value).lstrip("-0.").replace(".", "")) <= DIGITS
         )
         shown = value if value is None or is_short or isinstance(value, bool) else exact_text(value)
         self._value(
@@ -211,7 +227,7 @@ class Sheets:
                 sheet,
                 row,
                 _STEP_COLUMNS,
-                {0: step.name, 1: row_words(step.keys), 6: clause, 8: rule},
+                {0: step.name, 1: format_row(step.keys), 6: clause, 8: rule},
             )
             self._texts(sheet, row, {3: step.unit, 7: step.origin.basis if step.origin else ""})
             self._exact(sheet, row, ENGINE, step.value)
@@ -241,7 +257,10 @@ class Sheets:
             about = "; ".join(filter(None, [one.title, one.remark]))
             about, above = "As above." if (one.name, about) == above else about, (one.name, about)
             self._wrapped(
-                sheet, row, _INPUT_COLUMNS, {0: one.name, 1: row_words(one.keys), 7: file, 9: about}
+                sheet,
+                row,
+                _INPUT_COLUMNS,
+                {0: one.name, 1: format_row(one.keys), 7: file, 9: about},
             )
             self._texts(sheet, row, {3: one.unit, 8: one.origin.basis if one.origin else ""})
             if one.source:
@@ -302,7 +321,7 @@ class Sheets:
                 sheet, row, 1, f'IF({holds},"{YES}","{NO}")', self.book.style("top", "", "center")
             )
 
-    def _holds(self, limit: Limit) -> str:
+    def _holds(self, limit: FixedAssumption) -> str:
         tests = [f"IFERROR({limit.formula},FALSE)"] if limit.formula else []
         if limit.watched is not None:
             rows = [row for row, one in enumerate(self.inputs, 1) if limit.watches(one)]
@@ -339,7 +358,8 @@ def _same(cell: str, exact: str, value: Value, tolerance: str = TOLERANCE) -> st
     if isinstance(value, bool):
         return f"{cell}={exact}"
     is_short = (
-        isinstance(value, Decimal) and len(plain(value).lstrip("-0.").replace(".", "")) <= DIGITS
+        isinstance(value, Decimal)
+        and len(format_value(value).lstrip("-0.").replace(".", "")) <= DIGITS
     )
     wanted = exact if is_short else f"({literal(value).text})"
     return f"AND(ISNUMBER({cell}),ABS({cell}-{wanted})<={tolerance.format(wanted)})"
@@ -347,16 +367,16 @@ def _same(cell: str, exact: str, value: Value, tolerance: str = TOLERANCE) -> st
 
 def _grouped(entries: Iterable[Any]) -> list[Any]:
     """Each name in the order of its first use, and under it, its rows in the order of their keys."""
-    groups: dict[tuple[str, ...], list[Entry]] = {}
+    groups: dict[tuple[str, ...], list[SheetRow]] = {}
     for entry in entries:
-        is_part = isinstance(entry, Step) and not entry.title
+        is_part = isinstance(entry, FormulaRow) and not entry.title
         groups.setdefault((entry.table, entry.name, entry.drafting if is_part else ""), []).append(
             entry
         )
     return [one for group in groups.values() for one in sorted(group, key=_by_keys)]
 
 
-def _by_keys(entry: Entry) -> list[tuple[int, Decimal | str]]:
+def _by_keys(entry: SheetRow) -> list[tuple[int, Decimal | str]]:
     return [
         (0, Decimal(key)) if re.fullmatch(r"-?\d+(\.\d+)?", key) else (1, key)
         for key in entry.keys.values()

@@ -14,7 +14,7 @@ from itertools import accumulate
 
 from attrs import evolve, frozen
 
-from semrules.columns.values import NOT_APPLICABLE, PLACES, Absent, Cause, Value, plain
+from semrules.columns.values import NOT_APPLICABLE, PLACES, Absent, Cause, Value, format_value
 from semrules.language.tree import Node
 
 NA, MISSING = "not_applicable", "NA()"
@@ -110,16 +110,16 @@ def literal(value: Value) -> Term:
         case Absent():
             text = NA if value is NOT_APPLICABLE else MISSING
         case bool():
-            text = plain(value).upper()
+            text = format_value(value).upper()
         case Decimal():
-            text, binding = plain(value), PRODUCT if value < 0 else ATOM
+            text, binding = format_value(value), PRODUCT if value < 0 else ATOM
         case datetime():
             moment = value.astimezone(UTC)
             seconds = Decimal(moment.microsecond).scaleb(-6)
             text = (
                 f"{literal(moment.date()).text}+TIME({moment.hour},{moment.minute},{moment.second})"
             )
-            text += f"+{plain(seconds)}/86400" if seconds else ""
+            text += f"+{format_value(seconds)}/86400" if seconds else ""
             binding, is_exact = SUM, False
         case date():
             text = f"DATE({value.year},{value.month},{value.day})"
@@ -137,7 +137,7 @@ def settled(terms: Sequence[Term], peers: Iterable[Term] = ()) -> list[str]:
     numbers = [one for one in values if isinstance(one, Decimal)]
     is_time = any(isinstance(one, datetime) for one in values)
     places = _SETTLED_TIME if is_time else _SETTLED
-    if any(plain(one).partition(".")[2][_SETTLED:] for one in numbers):
+    if any(format_value(one).partition(".")[2][_SETTLED:] for one in numbers):
         places = PLACES
     elif numbers:
         places = max(2, min(places, _DIGITS - 1 - max(one.adjusted() for one in numbers)))

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from semrules import __version__
 from semrules.audit.live.builder import Builder
-from semrules.audit.live.paper import Paper, Step, TooLarge
+from semrules.audit.live.paper import FormulaRow, Paper, TooLarge
 from semrules.audit.live.sheets import (
     AGREE,
     CHANGED,
@@ -24,13 +24,13 @@ from semrules.audit.live.sheets import (
 )
 from semrules.audit.live.terms import NA
 from semrules.columns.values import is_missing
-from semrules.data.sheet import cell_name
+from semrules.data.formats.sheet import cell_name
 from semrules.data.writing.documents import mark
-from semrules.data.writing.folders import whole_file
-from semrules.data.writing.sheets import Book, Page, write_text, writing_book
+from semrules.data.writing.folders import atomic_file
+from semrules.data.writing.sheets import SummarySheet, WorkbookWriter, write_text, write_workbook
 from semrules.engine.plan import Cell
 from semrules.messages.diagnostics import counted, fail
-from semrules.tracing.text import row_words
+from semrules.tracing.text import format_row
 from semrules.tracing.trace import Tracer
 
 KIND = "live workbook"
@@ -57,10 +57,12 @@ _HOW_TO_READ = (
 )
 
 
-def build(tracer: Tracer, cell: Cell, rows: int | None, depth: int | None) -> tuple[Paper, Step]:
+def build(
+    tracer: Tracer, cell: Cell, rows: int | None, depth: int | None
+) -> tuple[Paper, FormulaRow]:
     """A history is followed as far back as is readable. Steps are left out only if they must be."""
 
-    def attempt(room: int, history: int, deepest: int) -> tuple[Builder, Step] | None:
+    def attempt(room: int, history: int, deepest: int) -> tuple[Builder, FormulaRow] | None:
         builder = Builder(tracer, room, history, deepest)
         with suppress(TooLarge):
             return builder, builder.figure(cell)
@@ -81,10 +83,10 @@ def build(tracer: Tracer, cell: Cell, rows: int | None, depth: int | None) -> tu
     return best[0].paper, best[1]
 
 
-def write_live(path: Path, paper: Paper, result: Step, provenance: Sequence[str]) -> str:
+def write_live(path: Path, paper: Paper, result: FormulaRow, provenance: Sequence[str]) -> str:
     """Gives a sentence that says what was written."""
-    title = ", ".join(filter(None, [result.name, row_words(result.keys)]))
-    with whole_file(path) as partial, writing_book(partial, title, mark(KIND)) as book:
+    title = ", ".join(filter(None, [result.name, format_row(result.keys)]))
+    with atomic_file(path) as partial, write_workbook(partial, title, mark(KIND)) as book:
         sheets = Sheets(book, paper, result)
         taken, marker = {text.casefold() for text in sheets.texts()}, "not applicable"
         while marker in taken:
@@ -109,9 +111,9 @@ def _extent(sheets: Sheets) -> str:
 
 
 def _write_figure(
-    book: Book, sheets: Sheets, result: Step, title: str, provenance: Sequence[str]
+    book: WorkbookWriter, sheets: Sheets, result: FormulaRow, title: str, provenance: Sequence[str]
 ) -> None:
-    page = Page(book, "Figure", (30, 24, 44))
+    page = SummarySheet(book, "Figure", (30, 24, 44))
     sheet = page.sheet
     page.title(title)
     page.text([f"{result.title.rstrip('.')}."])

@@ -9,15 +9,15 @@ from attrs import evolve
 
 from semrules.audit.sources.earlier import ways_of_reading
 from semrules.audit.sources.files import FileMatch
-from semrules.audit.sources.given import Given, find_given, hashed, paths_of
+from semrules.audit.sources.given import GivenFile, find_given, hashed, paths_of
 from semrules.audit.sources.rereading import reread
 from semrules.audit.sources.result import SourceCheck
 from semrules.book.timeline import Timeline
 from semrules.data.cells.conventions import stated_conventions
-from semrules.data.heading_map import MapFile
-from semrules.data.inputs import Inputs
-from semrules.data.originals import Originals, check_unchanged
+from semrules.data.files.originals import Originals, check_unchanged
+from semrules.data.matching.heading_map import MapFile
 from semrules.data.reader import Progress, is_passed_over
+from semrules.data.records.inputs import Inputs
 from semrules.messages.diagnostics import SemrulesError
 from semrules.runs.record.handle import MANIFEST, Record
 from semrules.runs.record.originals import ORIGINALS
@@ -38,7 +38,7 @@ def check_sources(record: Record, sources: object, progress: Progress) -> Source
         stored, originals = record.job(checked=False).inputs, record.originals()
         rules, map_file = record.read_under(stored.timeline), record.map_file()
         ways = [originals] if originals else ways_of_reading(stored)
-        with record.trusting_nothing():
+        with record.translate_errors():
             stated_conventions(ways[0].timezone, ways[0].decimal)
     except SemrulesError as error:
         message = f"the sources cannot be held to it: {error.diagnostics[0].message}"
@@ -58,7 +58,7 @@ def _check(
     stored: Inputs,
     rules: Timeline,
     map_file: MapFile | None,
-    given: Sequence[Given],
+    given: Sequence[GivenFile],
     progress: Progress,
     originals: Originals,
 ) -> SourceCheck:

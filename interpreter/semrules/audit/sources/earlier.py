@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 
+from semrules.data.files.originals import FRAME, Original, Originals
 from semrules.data.guesses import MARK, ZONE
-from semrules.data.inputs import Inputs
-from semrules.data.originals import FRAME, Original, Originals
+from semrules.data.records.inputs import Inputs
 
 _SHEET = re.compile(r"\[[^][]*\]$")
 # Release 0.1 kept no guesses. It noted the zone, but not always the decimal mark.
@@ -17,7 +17,7 @@ def ways_of_reading(stored: Inputs) -> list[Originals]:
     """The files by name alone, with each set of options that the run's remarks point to."""
     names = dict.fromkeys(_SHEET.sub("", label) for label in stored.files)
     files = [Original(n, "frame" if n.startswith(FRAME) else "data", named=True) for n in names]
-    notes, guesses = stored.remarks.notes, stored.remarks.guesses
+    notes, guesses = stored.log.notes, stored.log.guesses
     told = {one.about: one.taken for one in guesses if one.basis == "told"}
     if guesses:
         mark = {"point": ".", "comma": ","}.get(told.get(MARK, ""))

@@ -8,12 +8,12 @@ from itertools import pairwise
 from attrs import evolve
 
 from semrules.audit.differences import Difference
-from semrules.audit.sources.given import Given
+from semrules.audit.sources.given import GivenFile
 from semrules.audit.sources.pairing import pair, parts_of
 from semrules.audit.sources.result import FileCheck, Status
-from semrules.data.manifest import LARGEST_MANIFEST, find_manifest
-from semrules.data.originals import Original
-from semrules.data.sources import Source
+from semrules.data.files.manifest import LARGEST_MANIFEST, find_manifest
+from semrules.data.files.originals import Original
+from semrules.data.files.sources import Source
 from semrules.messages.diagnostics import listed
 
 _NAMED = 5  # files in a note
@@ -28,7 +28,7 @@ class FileMatch:
     def __init__(
         self,
         originals: Sequence[Original],
-        given: Sequence[Given],
+        given: Sequence[GivenFile],
         is_passed_over: Callable[[Source], bool],
     ) -> None:
         self.given = given
@@ -42,8 +42,8 @@ class FileMatch:
         # The record's word that a file was passed over is not taken: each is looked at again.
         self._was = dict(zip(pair(self._passed, rest), self._passed, strict=True))
         unpacked = {one.source.archive.name for one in given if one.source.archive}
-        self.extra: list[Given] = []
-        self.idle: list[Given] = []
+        self.extra: list[GivenFile] = []
+        self.idle: list[GivenFile] = []
         for one in rest:
             if one.is_archive:  # it stands or falls by what it holds, if that can be seen
                 self.extra += [] if one.name in unpacked else [one]
@@ -52,7 +52,7 @@ class FileMatch:
                 (self.idle if is_passed_over(source) else self.extra).append(one)
         self._whole = {o.name for o, one in self.pairs if o.role == "archive" and is_same(o, one)}
 
-    def is_lacking(self, original: Original, given: Given | None) -> bool:
+    def is_lacking(self, original: Original, given: GivenFile | None) -> bool:
         """Whether it may exist, and was not given. An archive that matches lacks nothing."""
         return given is None and original.within not in self._whole
 
@@ -110,13 +110,13 @@ class FileMatch:
             yield f"Passed over, as no table is read from them: {names}."
 
 
-def is_same(original: Original, given: Given | None) -> bool:
+def is_same(original: Original, given: GivenFile | None) -> bool:
     if not (given and original.sha256):
         return False
     return (original.sha256, original.size) == (given.sha256, given.source.size)
 
 
-def _can_be(original: Original, given: Given) -> bool:
+def _can_be(original: Original, given: GivenFile) -> bool:
     """A false role in the record could keep a table from being read."""
     if original.role == "data":
         return True
@@ -130,7 +130,7 @@ def _can_be(original: Original, given: Given) -> bool:
     return not is_same(original, given) or bool(find_manifest(read))
 
 
-def _status(original: Original, given: Given | None) -> Status:
+def _status(original: Original, given: GivenFile | None) -> Status:
     if not given:
         return "cannot tell" if original.role == "frame" else "absent"
     if not original.sha256:
@@ -138,7 +138,7 @@ def _status(original: Original, given: Given | None) -> Status:
     return "same" if is_same(original, given) else "changed"
 
 
-def _check(status: Status, original: Original | None, given: Given | None) -> FileCheck:
+def _check(status: Status, original: Original | None, given: GivenFile | None) -> FileCheck:
     check = FileCheck(status)
     if original:
         check = FileCheck(status, original.name, original.role, original.sha256, original.size)
@@ -148,7 +148,7 @@ def _check(status: Status, original: Original | None, given: Given | None) -> Fi
     return check
 
 
-def _how_changed(original: Original, given: Given) -> str:
+def _how_changed(original: Original, given: GivenFile) -> str:
     known_as = "" if original.name == given.name else f" as {original.name}"
     has = f" with SHA-256 {given.sha256}" if given.sha256 else ""
     return (

@@ -8,14 +8,14 @@ from pathlib import Path
 
 from attrs import frozen
 
-from semrules.data.originals import Original
+from semrules.data.files.originals import Original
+from semrules.data.files.sources import Source, find_sources, reading
 from semrules.data.reader import Progress
-from semrules.data.sources import Source, find_sources, reading
-from semrules.messages.diagnostics import Faults, Place, SemrulesError, fail
+from semrules.messages.diagnostics import DiagnosticCollector, Place, SemrulesError, fail
 
 
 @frozen(eq=False)
-class Given:
+class GivenFile:
     """`sha256` is None for a file that no run could have read, and for a damaged one in an archive."""
 
     source: Source
@@ -40,16 +40,16 @@ def paths_of(sources: object) -> list[str]:
     return paths
 
 
-def find_given(paths: Sequence[str]) -> list[Given]:
+def find_given(paths: Sequence[str]) -> list[GivenFile]:
     """Not yet hashed. Each archive and fetch record comes once, before the files that it is of."""
-    found: list[Given] = []
+    found: list[GivenFile] = []
     holders: set[int] = set()
-    faults = Faults()
+    faults = DiagnosticCollector()
 
     def add_holder(source: Source | None, *, is_archive: bool) -> None:
         if source and id(source) not in holders:
             holders.add(id(source))
-            found.append(Given(source, None, is_archive))
+            found.append(GivenFile(source, None, is_archive))
 
     def damaged(file: Source) -> None:
         add_holder(file.archive or file, is_archive=True)
@@ -59,23 +59,23 @@ def find_given(paths: Sequence[str]) -> list[Given]:
             for source in find_sources(Path(path), lambda _: None, damaged):
                 add_holder(source.archive, is_archive=True)
                 add_holder(source.fetch_record, is_archive=False)
-                found.append(Given(source, None))
+                found.append(GivenFile(source, None))
     faults.raise_any()
     return found
 
 
 def hashed(
-    files: Sequence[Given], originals: Sequence[Original], progress: Progress
-) -> list[Given]:
+    files: Sequence[GivenFile], originals: Sequence[Original], progress: Progress
+) -> list[GivenFile]:
     """A file that was given twice comes once. One that a run would not open may be a renamed original."""
     sizes = {one.size for one in originals}
-    found: dict[object, Given] = {}
+    found: dict[object, GivenFile] = {}
     for done, one in enumerate(files):
         progress("Hashing files", done, len(files))
         wanted = one.is_archive or one.source.is_opened or one.source.size in sizes
         sha256 = _sha256(one.source) if wanted else None
         key = os.path.abspath(one.name), one.is_archive, sha256
-        found.setdefault(key, Given(one.source, sha256, one.is_archive))
+        found.setdefault(key, GivenFile(one.source, sha256, one.is_archive))
     progress("Hashing files", len(files), len(files))
     return list(found.values())
 

@@ -8,22 +8,22 @@ from collections.abc import Callable, Hashable, Sequence
 from functools import partial
 from pathlib import PurePosixPath
 
-from semrules.audit.sources.given import Given
-from semrules.data.originals import Original
+from semrules.audit.sources.given import GivenFile
+from semrules.data.files.originals import Original
 
-Key = Callable[[Original | Given], Hashable | None]
+Key = Callable[[Original | GivenFile], Hashable | None]
 
 
-def pair(originals: Sequence[Original], given: Sequence[Given]) -> list[Given | None]:
+def pair(originals: Sequence[Original], given: Sequence[GivenFile]) -> list[GivenFile | None]:
     """By content first, and then by name. Among equals, by as much of the path as is alike."""
-    partners: list[Given | None] = [None] * len(originals)
+    partners: list[GivenFile | None] = [None] * len(originals)
     depths = range(max((len(parts_of(one.name)) for one in originals), default=0), 0, -1)
 
     def pair_by(key: Key, *, in_turn: bool) -> None:
         """Where several share a key, they are paired `in_turn`, or else left alone."""
         taken = set(partners)
         wanting: dict[Hashable, list[int]] = {}
-        free: dict[Hashable, deque[Given]] = {}
+        free: dict[Hashable, deque[GivenFile]] = {}
         for index, original in enumerate(originals):
             if partners[index] is None:
                 wanting.setdefault(key(original), []).append(index)
@@ -59,21 +59,21 @@ def parts_of(name: str) -> tuple[str, ...]:
     return tuple(re.split(r"[/\\]", name))
 
 
-def _is_archive(file: Original | Given) -> bool:
-    return file.is_archive if isinstance(file, Given) else file.role == "archive"
+def _is_archive(file: Original | GivenFile) -> bool:
+    return file.is_archive if isinstance(file, GivenFile) else file.role == "archive"
 
 
-def _content(file: Original | Given, depth: int) -> Hashable | None:
+def _content(file: Original | GivenFile, depth: int) -> Hashable | None:
     return (file.sha256, parts_of(file.name)[-depth:] if depth else ()) if file.sha256 else None
 
 
-def _name(file: Original | Given, depth: int) -> Hashable:
+def _name(file: Original | GivenFile, depth: int) -> Hashable:
     return _is_archive(file), parts_of(file.name)[-depth:]
 
 
-def _stem(file: Original | Given, depth: int) -> Hashable | None:
+def _stem(file: Original | GivenFile, depth: int) -> Hashable | None:
     """Of a table that may have been saved in another format."""
-    if _is_archive(file) or (isinstance(file, Given) and not file.source.is_opened):
+    if _is_archive(file) or (isinstance(file, GivenFile) and not file.source.is_opened):
         return None
     *folders, own = parts_of(file.name)[-depth:]
     return *folders, PurePosixPath(own.removesuffix(".gz")).stem

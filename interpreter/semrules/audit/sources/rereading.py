@@ -9,16 +9,16 @@ from attrs import evolve
 
 from semrules.audit.differences import Difference
 from semrules.audit.sources.files import FileMatch, is_same
-from semrules.audit.sources.given import Given
+from semrules.audit.sources.given import GivenFile
 from semrules.audit.sources.pairing import parts_of
-from semrules.audit.sources.rows import Origin, RowCheck
+from semrules.audit.sources.rows import RecordSource, RowCheck
 from semrules.book.timeline import Timeline
 from semrules.data.cells.conventions import StatedConventions
+from semrules.data.files.originals import Original
+from semrules.data.files.sources import Source
 from semrules.data.guesses import ID
-from semrules.data.inputs import Inputs
-from semrules.data.originals import Original
 from semrules.data.reader import Progress, read_data
-from semrules.data.sources import Source
+from semrules.data.records.inputs import Inputs
 from semrules.messages.diagnostics import Diagnostic, SemrulesError
 from semrules.runs.record.handle import MANIFEST
 
@@ -51,7 +51,7 @@ def _rests_on_the_lacking(stored: Inputs, match: FileMatch, lacking: Sequence[Or
     """A fetch's record says which rows of a page count, and an id may be respelt to find another."""
     beside = {one.source.fetch_record.name for one in match.given if one.source.fetch_record}
     records = (one for original, one in match.pairs if original.role == "fetch record")
-    respelt = any(one.about == ID and one.basis == "assumed" for one in stored.remarks.guesses)
+    respelt = any(one.about == ID and one.basis == "assumed" for one in stored.log.guesses)
     return any(not one or one.name not in beside for one in records) or bool(lacking and respelt)
 
 
@@ -61,25 +61,25 @@ def _compare(
     stated: StatedConventions,
     match: FileMatch,
     lacking: Sequence[Original],
-    stand_ins: Sequence[Given],
+    stand_ins: Sequence[GivenFile],
     progress: Progress,
 ) -> Rereading:
     alone = [*(one.name for one in lacking), *(one.name for one in stand_ins)]
-    origins = {name: Origin(name, "unpaired") for name in alone}
+    origins = {name: RecordSource(name, "unpaired") for name in alone}
     data = []
     for original, given in match.pairs:
         if given and original.role == "data":
             source = _as_read(original, given)
             data.append({original.table: source})
-            origin = Origin(given.name, "exact" if is_same(original, given) else "loose")
+            origin = RecordSource(given.name, "exact" if is_same(original, given) else "loose")
             origins[source.name] = origins[original.name] = origin
     data += [{"": one.source} for one in stand_ins]
     if not data:
         return Rereading(None if lacking else False)
 
-    def origin_of(label: str) -> Origin:
+    def origin_of(label: str) -> RecordSource:
         file = _file_of(label, origins)
-        origin = origins.get(file, Origin(file, "loose"))
+        origin = origins.get(file, RecordSource(file, "loose"))
         return origin._replace(name=origin.name + label.removeprefix(file))
 
     try:
@@ -114,7 +114,7 @@ def _file_of(label: str, files: Container[str]) -> str:
     return next((label[:end] for end in ends if label[:end] in files), label)
 
 
-def _failure(fault: Diagnostic, origin_of: Callable[[str], Origin]) -> Difference:
+def _failure(fault: Diagnostic, origin_of: Callable[[str], RecordSource]) -> Difference:
     if not fault.places:
         return {"file": MANIFEST, "message": f"the inputs cannot be compared: {fault.message}"}
     place = fault.places[0]
@@ -123,7 +123,7 @@ def _failure(fault: Diagnostic, origin_of: Callable[[str], Origin]) -> Differenc
     return where | {"message": f"reading it fails{at}: {fault.message}"}
 
 
-def _as_read(original: Original, given: Given) -> Source:
+def _as_read(original: Original, given: GivenFile) -> Source:
     """Under the run's name for it, which may decide its table; unless it is saved in another format."""
     alike = is_same(original, given) or parts_of(original.name)[-1] == parts_of(given.name)[-1]
     if not alike:

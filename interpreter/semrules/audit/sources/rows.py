@@ -12,13 +12,13 @@ import polars as pl
 from semrules.audit.cell_check import TURN, in_turn
 from semrules.audit.differences import MOST_CELLS_NAMED, Difference
 from semrules.book.structure import sort_key
-from semrules.columns.values import plain
-from semrules.data import inputs
-from semrules.data.inputs import Inputs
-from semrules.data.lines import UNNAMED, name_lines
-from semrules.data.pieces import Filter
+from semrules.columns.values import format_value
+from semrules.data.formats.sheet import EDITION, FILE, LINE, PUBLISHED, UNNAMED
 from semrules.data.reader import Progress
-from semrules.data.sheet import EDITION, FILE, LINE, PUBLISHED
+from semrules.data.records import inputs
+from semrules.data.records.inputs import Inputs
+from semrules.data.records.line_keys import name_lines
+from semrules.data.records.pieces import Filter
 from semrules.engine.slicing import partition
 from semrules.language.tree import Ref
 from semrules.messages.diagnostics import counted, listed
@@ -28,7 +28,7 @@ _WORDS = {PUBLISHED: "the time of publication", EDITION: "the edition"}
 Row = Mapping[str, Any]
 
 
-class Origin(NamedTuple):
+class RecordSource(NamedTuple):
     """A file or sheet that records come from, by the name that the auditor knows it by.
 
     The records of an `exact` one must be alike in their lines too. Those of a `loose` one must
@@ -45,14 +45,16 @@ class RowCheck:
     `untold` says that some records or columns are on one side alone, and are no difference.
     """
 
-    def __init__(self, stored: Inputs, fresh: Inputs, origin_of: Callable[[str], Origin]) -> None:
+    def __init__(
+        self, stored: Inputs, fresh: Inputs, origin_of: Callable[[str], RecordSource]
+    ) -> None:
         self.stored, self.fresh = stored, fresh
         self.differences: list[Difference] = []
         self.untold = False
         self._labels = list(dict.fromkeys([*stored.files, *fresh.files]))
         self._numbers = {label: number for number, label in enumerate(self._labels)}
         # The last is for a stored record whose file the run does not list.
-        self._origins = [*map(origin_of, self._labels), Origin("no listed file", "loose")]
+        self._origins = [*map(origin_of, self._labels), RecordSource("no listed file", "loose")]
         self._labels.append(self._origins[-1].name)
         self._largest: dict[str, list[Row]] = {}
         self._counts: Counter[tuple[str, str]] = Counter()
@@ -212,4 +214,4 @@ def _unmatched(
 
 
 def _spelt(cell: Any) -> str:
-    return "empty" if cell is None else plain(cell)
+    return "empty" if cell is None else format_value(cell)

@@ -160,7 +160,7 @@ class AcrossRows:
         unknown = merged(*map(only_if, takes_part, map(gaps_of, orders)))
         is_tie = some(both(a, b, terms.all_equal(x, y)) for (a, x), (b, y) in combinations(keys, 2))
         entries = [
-            ordered.Entry(
+            ordered.OrderedRow(
                 takes,
                 [self.evaluate(argument, place) for argument in node.arguments],
                 [both(other, terms.precedes(theirs, own)) for other, theirs in keys],

@@ -7,17 +7,17 @@ from collections.abc import Sequence
 from attrs import evolve
 
 from semrules.authoring.proof.clock import GLANCE, Clock
-from semrules.authoring.proof.goals import Agree, Complete, Goal, Step
-from semrules.authoring.proof.problem import Outcome, Scope
-from semrules.authoring.proof.settle import settle
+from semrules.authoring.proof.goals import Agree, Complete, ExtentAttempt, Goal
+from semrules.authoring.proof.problem import ProofScope, SolverOutcome
+from semrules.authoring.proof.solve import settle
 from semrules.data.reader import Progress
 
 
 def settle_all(
-    goals: Sequence[Goal], scope: Scope, clock: Clock, progress: Progress
-) -> list[Outcome]:
+    goals: Sequence[Goal], scope: ProofScope, clock: Clock, progress: Progress
+) -> list[SolverOutcome]:
     """One refutation is enough, except of completeness, where each fault is wanted."""
-    outcomes: list[Outcome] = []
+    outcomes: list[SolverOutcome] = []
     waiting = list(goals)
     for is_glance in (True, False) if len(goals) > 1 else (False,):
         queue, waiting = waiting, []
@@ -37,7 +37,9 @@ def settle_all(
     return outcomes
 
 
-def with_empty_cells(proofs: Sequence[Outcome], scope: Scope, clock: Clock) -> Outcome | None:
+def with_empty_cells(
+    proofs: Sequence[SolverOutcome], scope: ProofScope, clock: Clock
+) -> SolverOutcome | None:
     """None if sides that agree on complete data are quickly proved to agree on any data.
 
     Otherwise it is a case in which they differ, or the attempt that could not tell.
@@ -45,7 +47,9 @@ def with_empty_cells(proofs: Sequence[Outcome], scope: Scope, clock: Clock) -> O
     undecided = None
     for proof in proofs:
         if isinstance(proof.goal, Agree) and proof.extent:
-            goal = evolve(proof.goal, steps=[Step(evolve(proof.extent, all_may_be_empty=True))])
+            goal = evolve(
+                proof.goal, steps=[ExtentAttempt(evolve(proof.extent, all_may_be_empty=True))]
+            )
             outcome = settle(goal, scope, clock)
             if outcome.replay:
                 return outcome

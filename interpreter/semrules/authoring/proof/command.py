@@ -12,13 +12,13 @@ from attrs import evolve
 
 from semrules.authoring.claims import written_claim
 from semrules.authoring.days import day_or_today
-from semrules.authoring.proof.problem import Scope
+from semrules.authoring.proof.problem import ProofScope
 from semrules.authoring.proof.prover import Prover
 from semrules.authoring.proof.result import Proof
 from semrules.authoring.proof.world import MOST_IN_A_GROUP
 from semrules.authoring.search.shown import write_case
 from semrules.authoring.sides import Sides, named_modification, sides_of
-from semrules.book.build import chosen, timeline
+from semrules.book.build import select_rules, timeline
 from semrules.book.claims import Claim
 from semrules.book.selection import PathLike, RuleOptions, Selection, as_text
 from semrules.book.timeline import Timeline
@@ -54,9 +54,9 @@ def prove(
     _check_usage(bool(modification), against, unless, claim, complete, rows, timeout)
     if out is not None:
         check_replaceable(Path(out))
-    base = chosen(rules)
+    base = select_rules(rules)
     on = on or base.selection.rules_on
-    scope = Scope(rows, exact_products)
+    scope = ProofScope(rows, exact_products)
     prover = Prover(day_or_today(base.book, on) if on else None, scope, timeout, progress)
     if modification:
         sides = sides_of(base, named_modification(base, modification), against)
@@ -86,7 +86,7 @@ def prove_stated(
 ) -> Sequence[Proof]:
     """The verdict on each stated claim that is wanted."""
     with _SOLVER:
-        return Prover(on, Scope(ROWS), TIMEOUT, progress).stated_claims(rules, wanted).claims
+        return Prover(on, ProofScope(ROWS), TIMEOUT, progress).stated_claims(rules, wanted).claims
 
 
 def _check_usage(

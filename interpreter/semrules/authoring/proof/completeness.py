@@ -11,7 +11,7 @@ from attrs import evolve
 from semrules.authoring.proof.day_rules import DayRules
 from semrules.authoring.proof.extent import extent_of
 from semrules.authoring.proof.forms.values import Gap
-from semrules.authoring.proof.goals import Complete, Step
+from semrules.authoring.proof.goals import Complete, ExtentAttempt
 from semrules.authoring.proof.questions import Question, widening
 from semrules.authoring.sides import Sides
 from semrules.book.rules import link_keys
@@ -61,9 +61,9 @@ def about_completeness(sides: Sides, day: date, found: list[Gap]) -> Question:
     return Question(rules, goals, results, notes, list(on_purpose), taken)
 
 
-def _steps(rules: DayRules, result: Ref, computed: Collection[Ref]) -> list[Step]:
+def _steps(rules: DayRules, result: Ref, computed: Collection[Ref]) -> list[ExtentAttempt]:
     steps = widening(rules, [result], computed)
-    return [Step(evolve(extent, looks_for_empties=False), may) for extent, may in steps]
+    return [ExtentAttempt(evolve(extent, looks_for_empties=False), may) for extent, may in steps]
 
 
 def _own_steps(rules: DayRules, result: Ref) -> list[Ref]:

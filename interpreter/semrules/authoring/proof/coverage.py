@@ -8,8 +8,8 @@ from typing import Any
 from attrs import field, frozen
 
 from semrules.authoring.proof.extent import all_beneath
-from semrules.authoring.proof.problem import Outcome
-from semrules.authoring.proof.world import Limit
+from semrules.authoring.proof.problem import SolverOutcome
+from semrules.authoring.proof.world import GroupBound
 from semrules.language.tree import Ref
 from semrules.messages import layout
 from semrules.messages.diagnostics import counted, listed
@@ -27,7 +27,7 @@ _ROUNDING = {
 
 
 @frozen
-class Coverage:
+class ProofCoverage:
     """`bounds` gives the most rows that are covered in each kind of group that is limited.
 
     The proof needs the values in `must_apply` to be applicable, and the inputs in `rebound` to be
@@ -35,7 +35,7 @@ class Coverage:
     time, so data that spans such a change is not covered.
     """
 
-    bounds: Mapping[Limit, int] = field(factory=dict)
+    bounds: Mapping[GroupBound, int] = field(factory=dict)
     free: Sequence[str] = ()
     rounding: str = "none"
     must_apply: Sequence[str] = ()
@@ -44,10 +44,10 @@ class Coverage:
     needs_complete_data: bool = False
 
     @staticmethod
-    def of(proofs: Sequence[Outcome], taken_as_free: Iterable[Ref]) -> Coverage:
+    def of(proofs: Sequence[SolverOutcome], taken_as_free: Iterable[Ref]) -> ProofCoverage:
         largest_first = sorted(proofs, key=lambda proof: -proof.size)
         roundings = {proof.rounding for proof in proofs}
-        return Coverage(
+        return ProofCoverage(
             {limit: proof.size for proof in largest_first for limit in proof.limited},
             _names([*(ref for proof in proofs for ref in proof.free), *taken_as_free]),
             next((one for one in ("not_encoded", "encoded") if one in roundings), "none"),
@@ -127,7 +127,7 @@ class Coverage:
         return ["It covers:", *(line for lines in said for line in lines)]
 
 
-def bounds_in_words(bounds: Mapping[Limit, int]) -> str:
+def bounds_in_words(bounds: Mapping[GroupBound, int]) -> str:
     """A bound is left out where that of a wider group of the same table implies it."""
     by_size: dict[int, list[str]] = {}
     for limit, rows in bounds.items():
@@ -141,7 +141,7 @@ def bounds_in_words(bounds: Mapping[Limit, int]) -> str:
     )
 
 
-def _changing_in_other_rows(proof: Outcome) -> list[Ref]:
+def _changing_in_other_rows(proof: SolverOutcome) -> list[Ref]:
     assert proof.extent
     rules, wanted = proof.goal.rules, proof.goal.rests_on
     computed = [rule for rule in proof.extent.computed if rule.column.ref in wanted]

@@ -15,7 +15,7 @@ from semrules.book.claims import Claim
 from semrules.book.model import Column, Rulebook, Window
 from semrules.book.ruleset import RuleSet
 from semrules.book.timeline import instant_of
-from semrules.columns.values import plain
+from semrules.columns.values import format_value
 from semrules.engine.plan import version_of
 from semrules.language.calendar import LATEST
 from semrules.language.tree import Ref
@@ -36,15 +36,15 @@ class Period(NamedTuple):
         return Period(day, day, day if isinstance(day, datetime) else day + _DAY)
 
     def to_json(self) -> dict[str, Any]:
-        return {"from": plain(self.start), "until": self.end and plain(self.end)}
+        return {"from": format_value(self.start), "until": self.end and format_value(self.end)}
 
     def __str__(self) -> str:
         if self.end is None:
-            return f"from {plain(self.start)} onward"
+            return f"from {format_value(self.start)} onward"
         if self.end == Period.of_day(self.start).end:
-            return f"of {plain(self.start)}"
+            return f"of {format_value(self.start)}"
         last = self.end if isinstance(self.end, datetime) else self.end - _DAY
-        return f"from {plain(self.start)} to {plain(last)}"
+        return f"from {format_value(self.start)} to {format_value(last)}"
 
 
 def joined(periods: Iterable[Period]) -> list[Period]:

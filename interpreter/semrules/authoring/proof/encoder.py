@@ -23,11 +23,11 @@ from semrules.authoring.proof.forms.values import (
     merged,
     only_if,
 )
-from semrules.authoring.proof.world import Given, Here, Row, World
+from semrules.authoring.proof.world import Here, InputCell, Row, World
 from semrules.book.derived import is_source
 from semrules.book.model import Column
 from semrules.columns.values import WHOLE_LIMIT, Absent, Value
-from semrules.engine.plan import blank, no_lookup_row, out_of_domain
+from semrules.engine.plan import empty_input, no_lookup_row, out_of_domain
 from semrules.engine.rows import no_row, no_table
 from semrules.language import tree
 from semrules.language.tree import Node, Ref, link_column
@@ -89,11 +89,11 @@ class Encoder:
             return worked
         return choose(worked.is_missing, self._free_value(ref, row, worked), worked)
 
-    def _given(self, ref: Ref, row: Row, used: Term = True) -> Given:
+    def _given(self, ref: Ref, row: Row, used: Term = True) -> InputCell:
         if ref not in row.cells:
             term, first = self._accepted_value(ref), self.extent.rules.columns[ref]
             filled = self.facts.truth() if self.extent.may_be_empty(ref) else True
-            row.cells[ref] = Given(term, filled, used)
+            row.cells[ref] = InputCell(term, filled, used)
             if ref in self.extent.always_given or first.role != "input":
                 self.taken_as_free[ref] = None
         return row.cells[ref]
@@ -262,4 +262,4 @@ def _filler(kind: Kind) -> Term:
 
 
 def _blank(ref: Ref) -> Symbolic:
-    return Symbolic(None, {Gap(blank(ref), "data"): True})
+    return Symbolic(None, {Gap(empty_input(ref), "data"): True})

@@ -11,7 +11,7 @@ from attrs import frozen
 from semrules.authoring.proof.day_rules import DayRules
 from semrules.authoring.search.required_inputs import InputFinder
 from semrules.book.derived import join_ref
-from semrules.book.fixed import beneath
+from semrules.book.fixed import dependencies
 from semrules.book.model import Rulebook
 from semrules.book.rules import Rule, link_keys
 from semrules.columns.values import NOT_APPLICABLE
@@ -24,7 +24,10 @@ def all_beneath(rules: DayRules, tops: Iterable[Ref]) -> set[Ref]:
     """The columns that these rest on, on either side, and through `before(...)` too."""
     book, tops = rules.book, list(tops)
     found = {
-        ref for side in rules.rulesets for top in tops for ref in beneath(book, side.rules, top)
+        ref
+        for side in rules.rulesets
+        for top in tops
+        for ref in dependencies(book, side.rules, top)
     }
     earlier = [rules.earlier[ref] for ref in found & rules.earlier.keys()]
     return found | all_beneath(rules, earlier) if earlier else found

@@ -20,7 +20,7 @@ from semrules.columns.values import is_missing
 from semrules.language.tree import Ref
 
 
-class Step(NamedTuple):
+class ExtentAttempt(NamedTuple):
     """An extent to try. Unless it `may_refute`, a case in it only sends the search on to the next."""
 
     extent: Extent
@@ -32,7 +32,7 @@ class Goal(ABC):
     """`ref` is the column in question, and `steps` go from the narrowest to the widest."""
 
     ref: Ref
-    steps: Sequence[Step]
+    steps: Sequence[ExtentAttempt]
 
     @property
     def rules(self) -> DayRules:

@@ -20,7 +20,7 @@ from semrules.authoring.proof.goals import Goal
 from semrules.authoring.proof.replay import Replay, case_of
 from semrules.authoring.proof.solver import Answer, Result, ask
 from semrules.authoring.proof.tidy import tidy
-from semrules.authoring.proof.world import Limit
+from semrules.authoring.proof.world import GroupBound
 from semrules.language.tree import Ref
 from semrules.messages.diagnostics import SemrulesError
 
@@ -41,7 +41,7 @@ LONGEST_TIDYING = 15.0  # seconds
 TRIES = 20  # of random numbers
 
 
-class Scope(NamedTuple):
+class ProofScope(NamedTuple):
     """What is asked for: at least so many `rows` in a group, and whether products are taken as exact."""
 
     rows: int
@@ -49,7 +49,7 @@ class Scope(NamedTuple):
 
 
 @frozen
-class Outcome:
+class SolverOutcome:
     """`limited` are the groups whose rows were limited, to `size`; `free`, what stood as any value.
 
     Where it is unknown, `size` is the most rows for which it was proved. A refutation is
@@ -63,7 +63,7 @@ class Outcome:
     replay: Replay | None = None
     extent: Extent | None = None
     size: int = 0
-    limited: tuple[Limit, ...] = ()
+    limited: tuple[GroupBound, ...] = ()
     free: tuple[Ref, ...] = ()
     rounding: Rounding = "none"
     only_by_rounding: bool = False
@@ -113,7 +113,7 @@ class Problem:
                 break
         return answer, condition
 
-    def refutation_by_chance(self, clock: Clock) -> Outcome | None:
+    def refutation_by_chance(self, clock: Clock) -> SolverOutcome | None:
         """The solver is slow to find numbers whose product rounds, but quick once they are given."""
         self._close()
         chance, columns = random.Random(0), self.encoder.extent.rules.columns
@@ -132,7 +132,7 @@ class Problem:
                 return found
         return None
 
-    def refutation(self, clock: Clock, places: Places, given: Term = True) -> Outcome | None:
+    def refutation(self, clock: Clock, places: Places, given: Term = True) -> SolverOutcome | None:
         (_, model), condition = self.search(both(self.fails, given), clock, places)
         if not model:
             return None
@@ -150,9 +150,9 @@ class Problem:
         self.has_unreal_case = True
         return None
 
-    def outcome(self, verdict: Verdict) -> Outcome:
+    def outcome(self, verdict: Verdict) -> SolverOutcome:
         encoder = self.encoder
-        return Outcome(
+        return SolverOutcome(
             self.goal,
             verdict,
             extent=encoder.extent,

@@ -16,15 +16,21 @@ from semrules.authoring.proof.completeness import about_completeness
 from semrules.authoring.proof.days import Period, periods_of_a_change, periods_of_a_claim
 from semrules.authoring.proof.forms.values import Gap
 from semrules.authoring.proof.goals import Goal
-from semrules.authoring.proof.problem import Outcome, Scope
+from semrules.authoring.proof.problem import ProofScope, SolverOutcome
 from semrules.authoring.proof.questions import Question, about_a_claim, about_agreement
-from semrules.authoring.proof.result import Example, Proof, verdict_of
+from semrules.authoring.proof.result import Proof, ReplayedExample, verdict_of
 from semrules.authoring.sides import Sides
 from semrules.book.claims import Claim, claims_of
 from semrules.book.timeline import Timeline
-from semrules.columns.values import plain
+from semrules.columns.values import format_value
 from semrules.data.reader import Progress, no_progress
-from semrules.messages.diagnostics import Faults, SemrulesError, counted, listed, with_and
+from semrules.messages.diagnostics import (
+    DiagnosticCollector,
+    SemrulesError,
+    counted,
+    listed,
+    with_and,
+)
 
 
 @frozen
@@ -32,11 +38,11 @@ class Prover:
     """`on` is the day that was asked for, if any, and `timeout` the seconds for each verdict."""
 
     on: date | None
-    scope: Scope
+    scope: ProofScope
     timeout: float
     progress: Progress
 
-    def _solve(self, goals: Sequence[Goal]) -> list[Outcome]:
+    def _solve(self, goals: Sequence[Goal]) -> list[SolverOutcome]:
         return settle_all(goals, self.scope, Clock(self.timeout), self.progress)
 
     def claim(self, claim: Claim, sides: Sides) -> Proof:
@@ -49,7 +55,7 @@ class Prover:
         if any(outcome.verdict == "proved" for outcome in outcomes):
             idle = [one for one in outcomes if one.cause == "vacuous" and not one.limited]
             outcomes = [outcome for outcome in outcomes if outcome not in idle]
-            if days := listed(plain(outcome.goal.rules.day) for outcome in idle):
+            if days := listed(format_value(outcome.goal.rules.day) for outcome in idle):
                 notes.append(f"Under the rules of {days}, no input meets its conditions.")
         proof = wording.proof_of(statement, periods, questions, outcomes)
         proof = evolve(proof, notes=[*proof.notes, *notes])
@@ -59,7 +65,7 @@ class Prover:
         self, statement: tuple[str, str], periods: Sequence[Period], goals: Sequence[Goal]
     ) -> Proof:
         """Each set of rules needs an example of its own."""
-        examples: list[Example] = []
+        examples: list[ReplayedExample] = []
         for goal in goals:
             own = [period for period in periods if period.day == goal.rules.day]
             proof = _turned_round(wording.proof_of(statement, own, [], self._solve([goal])))
@@ -107,11 +113,15 @@ class Prover:
             return Proof("unknown", " ".join(claim.formula.split()), (), "not_encodable", why)
 
     def stated_claims(self, base: Timeline, wanted: Callable[[Claim], bool] = bool) -> Proof:
-        faults, claims, proofs = Faults(), list(filter(wanted, claims_of(base))), list[Proof]()
+        faults, claims, proofs = (
+            DiagnosticCollector(),
+            list(filter(wanted, claims_of(base))),
+            list[Proof](),
+        )
         check_claims(base, faults)
         faults.raise_any()
         in_play = {one.id for one in base.modifications}
-        apart = [c for c in claims if base.asked and c.owner and c.owner.id not in in_play]
+        apart = [c for c in claims if base.requested and c.owner and c.owner.id not in in_play]
         claims = [claim for claim in claims if claim not in apart]
         for claim in claims:
             self.progress("Proving", len(proofs), len(claims))

@@ -15,7 +15,7 @@ from semrules.authoring.proof.extent import (
     family_of,
     tables_beneath,
 )
-from semrules.authoring.proof.goals import Agree, Goal, NeverIs, Step
+from semrules.authoring.proof.goals import Agree, ExtentAttempt, Goal, NeverIs
 from semrules.authoring.sides import Sides
 from semrules.book.claims import Claim
 from semrules.book.model import Rulebook
@@ -58,14 +58,20 @@ class Question:
         return any(map(tests_for_a_gap, nodes))
 
 
-def widening(rules: DayRules, tops: Sequence[Ref], computed: Collection[Ref]) -> list[Step]:
+def widening(
+    rules: DayRules, tops: Sequence[Ref], computed: Collection[Ref]
+) -> list[ExtentAttempt]:
     """A case is not shown while it rests on free results that the table's own children would give."""
     tables = tables_beneath(rules, tops)
     narrow = extent_of(rules, tops, computed)
     near = extent_of(rules, tops, computed, tables & family_of(rules.book, tops[0].table))
-    steps = [Step(narrow)] if near.free == narrow.free else [Step(narrow, False), Step(near)]
+    steps = (
+        [ExtentAttempt(narrow)]
+        if near.free == narrow.free
+        else [ExtentAttempt(narrow, False), ExtentAttempt(near)]
+    )
     if steps[-1].extent.not_derived:
-        steps.append(Step(extent_of(rules, tops, computed, tables)))
+        steps.append(ExtentAttempt(extent_of(rules, tops, computed, tables)))
     return steps
 
 
@@ -97,7 +103,9 @@ def about_a_claim(claim: Claim, sides: Sides, day: date) -> Question:
     rules = rules if rules.earlier else rules.first_side
     steps = widening(rules, list(hidden), _topmost(rules, ref))
     if claim.kind == "possible":  # an example counts only if the rules give every result in it
-        steps = [Step(step.extent, step is steps[-1] or not step.extent.free) for step in steps]
+        steps = [
+            ExtentAttempt(step.extent, step is steps[-1] or not step.extent.free) for step in steps
+        ]
     return Question(rules, [NeverIs(ref, steps, claim.kind == "possible", premise)])
 
 
@@ -124,13 +132,13 @@ def _excuse(book: Rulebook, table: str, unless: Ref) -> Node | None:
     return Aggregate("any", unless.table, holds, links[0], tuple(joins), (), (), None, type=BOOLEAN)
 
 
-def _agreement_steps(rules: DayRules, tops: Sequence[Ref]) -> list[Step]:
+def _agreement_steps(rules: DayRules, tops: Sequence[Ref]) -> list[ExtentAttempt]:
     """Free results stay so in the wider extent, wherever they cannot be derived."""
     narrow = extent_of(rules, tops, ())
     if not narrow.not_derived:
-        return [Step(narrow)]
+        return [ExtentAttempt(narrow)]
     whole = extent_of(rules, tops, (), tables_beneath(rules, tops))
-    return [Step(narrow), Step(evolve(whole, free=narrow.free))]
+    return [ExtentAttempt(narrow), ExtentAttempt(evolve(whole, free=narrow.free))]
 
 
 def about_agreement(sides: Sides, day: date, unless: Claim | None) -> Question:

@@ -22,7 +22,7 @@ from semrules.book.structure import sort_key
 from semrules.columns.values import LIMIT, WHOLE_LIMIT, Value
 from semrules.columns.vectors import dtype_of
 from semrules.engine.plan import Cell, Plan, no_rule
-from semrules.engine.reference.evaluator import Reference
+from semrules.engine.reference.evaluator import ReferenceEvaluator
 from semrules.engine.rows import Rows
 from semrules.language.tree import Ref
 from semrules.messages.diagnostics import SemrulesError
@@ -31,7 +31,7 @@ from semrules.tracing.trace import Trace
 
 
 @frozen(eq=False)
-class Case:
+class CandidateCase:
     """`key` is that of the row in question. `supplied` are the free results that have values in it,
     and `empty` the cells that lack one and have no default.
 
@@ -45,7 +45,7 @@ class Case:
     is_in_time: bool = True
 
 
-def case_of(encoder: Encoder, model: Model) -> Case:
+def case_of(encoder: Encoder, model: Model) -> CandidateCase:
     """Raises `OverflowError` if it has a value that data cannot hold."""
     rules, book = encoder.extent.rules, encoder.book
 
@@ -83,7 +83,7 @@ def case_of(encoder: Encoder, model: Model) -> Case:
     start, end = map(position, rules.stretch)
     times = (time for row in rows if (time := time_of(encoder, row)))
     root = encoder.root
-    return Case(
+    return CandidateCase(
         tables,
         dict(zip(book.tables[root.table].key, key_of(root.table, root.key), strict=True)),
         tuple(
@@ -107,11 +107,11 @@ def _frame(rules: DayRules, table: str, rows: list[dict[Ref, Any]]) -> pl.DataFr
     return pl.DataFrame(list(series)).sort(sort_key(rules.book, table))
 
 
-class _WithEarlier(Reference):
+class _WithEarlier(ReferenceEvaluator):
     """Reads each `before(...)` from the other side."""
 
     def __init__(
-        self, plan: Plan, rows: Rows, earlier: Mapping[Ref, Ref], other: Reference
+        self, plan: Plan, rows: Rows, earlier: Mapping[Ref, Ref], other: ReferenceEvaluator
     ) -> None:
         super().__init__(plan, rows)
         self._earlier, self._other = earlier, other
@@ -125,12 +125,12 @@ class _WithEarlier(Reference):
 class Replay:
     """The case is read as `run` reads data, so this raises `SemrulesError` where that would."""
 
-    def __init__(self, rules: DayRules, table: str, case: Case) -> None:
+    def __init__(self, rules: DayRules, table: str, case: CandidateCase) -> None:
         self.rules, self.table, self.case = rules, table, case
         self.explorers = [explorer_of(plan, case.tables) for plan in rules.plain_plans]
         found = [one.find(table, case.key, whole=True) for one in self.explorers]
         self.row, rows = found[0][1], [engine.rows for engine, _ in found]
-        self.references = list(map(Reference, rules.plans, rows))
+        self.references = list(map(ReferenceEvaluator, rules.plans, rows))
         if rules.earlier:
             self.references[0] = _WithEarlier(
                 rules.plans[0], rows[0], rules.earlier, self.references[1]

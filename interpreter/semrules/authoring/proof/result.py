@@ -10,7 +10,7 @@ from typing import Any
 import polars as pl
 from attrs import field, frozen
 
-from semrules.authoring.proof.coverage import Coverage
+from semrules.authoring.proof.coverage import ProofCoverage
 from semrules.authoring.proof.days import Period, joined, rules_in_words
 from semrules.authoring.search.shown import (
     case_json,
@@ -20,7 +20,7 @@ from semrules.authoring.search.shown import (
     written_lines,
 )
 from semrules.book.claims import Claim
-from semrules.columns.values import plain
+from semrules.columns.values import format_value
 from semrules.messages import layout
 from semrules.messages.diagnostics import listed, with_and
 from semrules.tracing.trace import Trace
@@ -29,7 +29,7 @@ _ALL = 99
 
 
 @frozen(eq=False)
-class Example:
+class ReplayedExample:
     """Rows that the reference evaluator has replayed. `outcomes` are figures of the row in question.
 
     With a `headline` they are what it rests on; with none, they are one result on each of `sides`.
@@ -47,7 +47,7 @@ class Example:
 
     def to_json(self) -> dict[str, Any]:
         return {
-            "on": plain(self.on),
+            "on": format_value(self.on),
             **case_json(self.sides, self.outcomes, self.tables),
             "supplied": list(self.supplied),
             "needs_rules_on": self.needs_rules_on,
@@ -72,7 +72,8 @@ class Example:
         if self.only_by_rounding:
             yield "This comes only from rounding products to 12 places. Without that, it is proved."
         if self.needs_rules_on:
-            yield f"These rows lie at a time with other rules, so run them with --rules-on {plain(self.on)}."
+            option = f"--rules-on {format_value(self.on)}"
+            yield f"These rows lie at a time with other rules, so run them with {option}."
 
 
 @frozen(eq=False)
@@ -87,8 +88,8 @@ class Proof:
     periods: Sequence[Period]
     cause: str = ""
     why: str = ""
-    covers: Coverage | None = None
-    examples: Sequence[Example] = ()
+    covers: ProofCoverage | None = None
+    examples: Sequence[ReplayedExample] = ()
     results: Sequence[str] = ()
     on_purpose: Sequence[tuple[str, str]] = ()
     notes: Sequence[str] = ()
@@ -108,7 +109,7 @@ class Proof:
         return [period.day for period in self.periods]
 
     @property
-    def example(self) -> Example | None:
+    def example(self) -> ReplayedExample | None:
         """The one that `--out` writes: the first that refutes anything, or else the first."""
         proofs = sorted((self, *self.claims), key=lambda one: one.verdict != "refuted")
         return next((one for proof in proofs for one in proof.examples), None)
@@ -128,7 +129,7 @@ class Proof:
             **({"name": claim.name, "title": claim.title, "cite": claim.cite} if claim else {}),
             **({"modification": claim.owner and claim.owner.id} if claim else {}),
             "statement": self.statement,
-            "on": [plain(day) for day in self.days],
+            "on": [format_value(day) for day in self.days],
             "dates": [period.to_json() for period in joined(self.periods)],
             "cause": self.cause or None,
             "why": self.why or None,

@@ -4,21 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from semrules.authoring.proof.coverage import Coverage, bounds_in_words
+from semrules.authoring.proof.coverage import ProofCoverage, bounds_in_words
 from semrules.authoring.proof.day_rules import DayRules
 from semrules.authoring.proof.days import Period
 from semrules.authoring.proof.goals import Agree, Complete
-from semrules.authoring.proof.problem import Outcome
+from semrules.authoring.proof.problem import SolverOutcome
 from semrules.authoring.proof.questions import Question
-from semrules.authoring.proof.result import Example, Proof, verdict_of
+from semrules.authoring.proof.result import Proof, ReplayedExample, verdict_of
 from semrules.authoring.sides import Sides
 from semrules.book.claims import Claim
-from semrules.columns.values import Absent, plain
+from semrules.columns.values import Absent, format_value
 from semrules.engine.plan import Cell
 from semrules.language.tree import Read, Ref
 from semrules.messages.diagnostics import listed
 from semrules.tracing.substitution import substituted
-from semrules.tracing.text import row_words
+from semrules.tracing.text import format_row
 
 _CAUSES = {
     "timeout": "The time ran out. Try a longer --timeout, or fewer --rows.",
@@ -38,7 +38,7 @@ def proof_of(
     statements: tuple[str, str],
     periods: Sequence[Period],
     questions: Sequence[Question],
-    outcomes: Sequence[Outcome],
+    outcomes: Sequence[SolverOutcome],
 ) -> Proof:
     """`statements` are what was put to the proof, and its opposite.
 
@@ -59,7 +59,7 @@ def proof_of(
         failing or periods,
         whys.get(why, ""),
         why,
-        Coverage.of(outcomes, taken) if verdict == "proved" else None,
+        ProofCoverage.of(outcomes, taken) if verdict == "proved" else None,
         examples,
         list(dict.fromkeys(str(ref) for one in questions for ref in one.results)),
         list(dict.fromkeys(on_purpose)),
@@ -97,7 +97,7 @@ def _in_a_sentence(label: str) -> str:
     return label[:1].lower() + label[1:]
 
 
-def _why_unknown(outcome: Outcome) -> str:
+def _why_unknown(outcome: SolverOutcome) -> str:
     bound = bounds_in_words(dict.fromkeys(outcome.limited, outcome.size))
     if outcome.cause == "vacuous":
         said = _CAUSES["vacuous"].format(f", with {bound}" if bound else "")
@@ -107,11 +107,11 @@ def _why_unknown(outcome: Outcome) -> str:
     return said if outcome.goal.ref.name.startswith("@") else f"{outcome.goal.ref}: {said}"
 
 
-def _example_of(outcome: Outcome) -> Example:
+def _example_of(outcome: SolverOutcome) -> ReplayedExample:
     goal, replay = outcome.goal, outcome.replay
     assert replay and outcome.extent
     rules, case = outcome.extent.rules, replay.case
-    row = row_words({name: plain(value) for name, value in case.key.items()})
+    row = format_row({name: format_value(value) for name, value in case.key.items()})
     sides, headline, working = list(rules.sides.labels), "", []
     if isinstance(goal, Agree):
         traces = replay.traces(goal.ref)
@@ -122,7 +122,7 @@ def _example_of(outcome: Outcome) -> Example:
         headline = f"{goal.ref} is missing ({value.reason}{within}) for {row}"
         sides, traces = sides[:1], replay.traces(goal.ref)[:1]
     else:
-        headline = f"It is {plain(replay.value(0, goal.ref))} for {row}"
+        headline = f"It is {format_value(replay.value(0, goal.ref))} for {row}"
         step = replay.references[0].work(Cell(goal.ref, replay.row)).result
         assert step
         working = [" ".join(step.node.text.split()), f"  {substituted(step)}"]
@@ -130,7 +130,7 @@ def _example_of(outcome: Outcome) -> Example:
         sides = [sides[side] for side, _ in named]
         traces = [replay.traces(ref)[side] for side, ref in named]
     supplied = list(map(str, case.supplied))
-    return Example(
+    return ReplayedExample(
         rules.day,
         case.tables,
         sides,
@@ -152,10 +152,12 @@ def _named_results(rules: DayRules, claim: Ref) -> dict[tuple[int, Ref], None]:
     return {(side, ref): None for side, ref in named if rules.columns[ref].role != "input"}
 
 
-def empty_cells_note(outcome: Outcome) -> str:
+def empty_cells_note(outcome: SolverOutcome) -> str:
     assert outcome.replay and outcome.extent
     replay, labels = outcome.replay, outcome.extent.rules.sides.labels
-    values = (plain(replay.value(side, outcome.goal.ref)).replace("_", " ") for side in (0, 1))
+    values = (
+        format_value(replay.value(side, outcome.goal.ref)).replace("_", " ") for side in (0, 1)
+    )
     sides = ", and ".join(
         f"{value} {_in_a_sentence(label)}" for value, label in zip(values, labels, strict=True)
     )

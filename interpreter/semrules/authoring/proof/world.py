@@ -23,7 +23,7 @@ from semrules.authoring.proof.forms.theory import Theory
 from semrules.authoring.proof.forms.values import Symbolic
 from semrules.book.model import Column
 from semrules.engine.access import link_formula
-from semrules.engine.plan import Version
+from semrules.engine.plan import FormulaVersion
 from semrules.language.tree import Call, Constant, Node, Read, Ref
 
 MOST_ROWS = 3000
@@ -32,7 +32,7 @@ MOST_ON_A_GRID = 12  # where a parent has no room for more children, all of them
 Ties = Mapping[Node, Term]  # terms of a row, each with the value that it must have
 
 
-class Given(NamedTuple):
+class InputCell(NamedTuple):
     """A cell of the data. It is empty unless `filled`, and need be written only if `used`."""
 
     term: Term
@@ -47,7 +47,7 @@ class Row:
     table: str
     exists: Term
     key: Sequence[Term]
-    cells: dict[Ref, Given]
+    cells: dict[Ref, InputCell]
     is_spare: bool = False
     ties: dict[Node, Symbolic] = field(factory=dict)
 
@@ -56,7 +56,7 @@ class Here(NamedTuple):
     """Whose rules, which formula, its own row, and within an aggregate the row of its loop."""
 
     side: int
-    version: Version | None
+    version: FormulaVersion | None
     row: Row
     inner: Row | None = None
 
@@ -69,7 +69,7 @@ class Group(NamedTuple):
     rows: Sequence[Row]
 
 
-class Limit(NamedTuple):
+class GroupBound(NamedTuple):
     """The rows of a table that agree on the `shared` terms, of which a proof covers only so many."""
 
     table: str
@@ -94,7 +94,7 @@ class World:
         self.book, self.facts = extent.book, theory.facts
         self.rows: list[Row] = []
         self.groups: list[Group] = []
-        self.limited: dict[Limit, None] = {}
+        self.limited: dict[GroupBound, None] = {}
         self._by_key: dict[Hashable, Row] = {}
         timeline = extent.rules.plans[0].timeline
         self._may_leave_its_bounds = cache(partial(may_leave_its_bounds, timeline))
@@ -112,7 +112,7 @@ class World:
         for column, read in zip(self.key_columns(table), self.key_reads(table), strict=True):
             is_loose = self._may_leave_its_bounds(column.ref)
             make = self.theory.unbounded_variable if is_loose else self.theory.variable
-            cells[column.ref] = Given(term := ties[read] if read in ties else make(column))
+            cells[column.ref] = InputCell(term := ties[read] if read in ties else make(column))
             if read in ties or is_loose:
                 # A row that a link adds is not held to the bounds of its key.
                 facts = self.facts.writable if is_loose or self._is_fed(table) else self.facts.core
@@ -192,7 +192,7 @@ class World:
         root = self.rows[0]
         if not holding and root.table == table and self._is_tied(root, ties):
             holding = root
-        self.limited[Limit(table, self._names_of(table, ties))] = None
+        self.limited[GroupBound(table, self._names_of(table, ties))] = None
         count = self.size - bool(holding and holding.exists is True)
         rows = [self._spare_row(table, ties) for _ in range(count)]
         for first, second in pairwise(rows):

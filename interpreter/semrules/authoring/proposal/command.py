@@ -12,18 +12,18 @@ from attrs import frozen
 from semrules.authoring.days import day_or_today
 from semrules.authoring.diff import day_of_diff, diff_modification
 from semrules.authoring.proof.result import Proof
-from semrules.authoring.proposal.document import KIND, Content, Proposing
+from semrules.authoring.proposal.document import KIND, ProposalContent, Proposing
 from semrules.authoring.proposal.form import SECTIONS
 from semrules.authoring.proposal.impact import read_impact
 from semrules.authoring.proposal.support import Worked, settled_claims, worked_examples
 from semrules.authoring.search.witness import witness
 from semrules.authoring.sides import named_modification, with_and_without
-from semrules.book.build import chosen
+from semrules.book.build import select_rules
 from semrules.book.selection import PathLike, RuleOptions
-from semrules.columns.values import plain
+from semrules.columns.values import format_value
 from semrules.data.reader import Progress, no_progress
 from semrules.data.writing.documents import check_document
-from semrules.data.writing.folders import whole_file
+from semrules.data.writing.folders import atomic_file
 from semrules.messages import layout
 from semrules.messages.diagnostics import counted, listed, with_and
 from semrules.pages.redline import Diff
@@ -36,7 +36,7 @@ class Proposal:
     path: Path
     gaps: tuple[str, ...]
     warnings: tuple[str, ...]
-    _content: Content
+    _content: ProposalContent
 
     def to_json(self) -> dict[str, Any]:
         content = self._content
@@ -86,7 +86,7 @@ def propose(
     """Write a modification as a Word proposal. `impact` is the folder of a comparison of it."""
     path = Path(out)
     check_document(path, KIND, ".docx")
-    base = chosen(rules)
+    base = select_rules(rules)
     asked = named_modification(base, modification)
     one, without, with_it = with_and_without(base, asked)
     on = on or base.selection.rules_on
@@ -104,8 +104,8 @@ def propose(
     others = ", ".join(step for step in base.selection.steps if not step.startswith("rules on"))
     warnings = [*_warnings(diff, examples, claims), *(measured.doubts if measured else ())]
     is_its_start = one.effective and day == one.effective.instant
-    when = f"as {one.id} met it" if is_its_start else f"as in force on {plain(day)}"
-    content = Content(
+    when = f"as {one.id} met it" if is_its_start else f"as in force on {format_value(day)}"
+    content = ProposalContent(
         one,
         {name: text for name, text in one.changes.entries("proposal") if text.strip()},
         f"The rulebook \N{LEFT DOUBLE QUOTATION MARK}{base.book.title}\N{RIGHT DOUBLE QUOTATION MARK}, "
@@ -118,7 +118,7 @@ def propose(
         (*(f"{fault.message}." for fault in with_it.warnings), *warnings),
     )
     document = Proposing(content).document()
-    with whole_file(path) as partial:
+    with atomic_file(path) as partial:
         document.save(str(partial))
     gaps = tuple(name for name in SECTIONS if name not in content.written)
     return Proposal(path, gaps, (*diff.warnings, *warnings), content)

@@ -21,20 +21,20 @@ from semrules.book.amend import split_ref
 from semrules.book.citations import documents_in
 from semrules.book.model import Modification
 from semrules.data.writing.documents import mark
-from semrules.messages.diagnostics import counted, listed, worded
-from semrules.messages.layout import told
+from semrules.messages.diagnostics import as_sentence, counted, listed
+from semrules.messages.layout import format_or_unknown
 from semrules.pages import charts
 from semrules.pages.amendments import Amendment
 from semrules.pages.marks import KEPT
 from semrules.pages.redline import Change, Diff
-from semrules.tracing.text import row_words
+from semrules.tracing.text import format_row
 from semrules.tracing.trace import Trace
 
 KIND = "proposal"
 _ALL = 999
 
 
-class Content(NamedTuple):
+class ProposalContent(NamedTuple):
     """`written` has the author's text for each section of the form that is filled in."""
 
     modification: Modification
@@ -49,7 +49,7 @@ class Content(NamedTuple):
 
 
 class Proposing:
-    def __init__(self, content: Content) -> None:
+    def __init__(self, content: ProposalContent) -> None:
         one = content.modification
         self.content, self.diff, self.book = content, content.diff, content.diff.sides[1].book
         self.amendments = [(change, self.diff.amendment(change)) for change in self.diff.changes]
@@ -171,7 +171,7 @@ class Proposing:
         first = witness.outcomes[0]
         self.word.text(
             f"On these made-up rows, the two sets of rules disagree on {first.name}, "
-            f"for {row_words(first.keys)}.",
+            f"for {format_row(first.keys)}.",
             keep=True,
         )
         self._case(witness.tables, witness.sides[::-1], witness.outcomes[::-1])
@@ -272,7 +272,7 @@ class Proposing:
                 for table, (names, *rows) in grids:
                     self._rows(f"{label}: {table}", table, names, rows, len(rows))
             for fault in faults:
-                self.word.text(worded(fault).strip(), style=ALERT, lead="It fails.")
+                self.word.text(as_sentence(fault).strip(), style=ALERT, lead="It fails.")
             if not faults:
                 self.word.text("The rules give every expected figure.", lead="It passes.")
 
@@ -313,7 +313,13 @@ class Proposing:
             )
 
         body = [
-            (name, aside(row), told(row["before"]), told(row["after"]), told(row["change"], True))
+            (
+                name,
+                aside(row),
+                format_or_unknown(row["before"]),
+                format_or_unknown(row["after"]),
+                format_or_unknown(row["change"], True),
+            )
             for name, row in rows
         ]
         self.word.grid([(label, "Unit", *impact.sides, "Change"), *body], [5.6, 2.4, 3.2, 3.2, 2.6])
@@ -327,7 +333,7 @@ class Proposing:
             moves = [move for move in moves if move["column"] == moves[0]["column"]]
             moves.sort(key=lambda move: -Decimal(move["change"]))
             name, unit = moves[0]["column"], moves[0]["unit"]
-            rows, changes = [row_words(m["keys"]) for m in moves], [m["change"] for m in moves]
+            rows, changes = [format_row(m["keys"]) for m in moves], [m["change"] for m in moves]
             drawn = [charts.bars(rows, changes, f"Change in {name} {unit and f'({unit})'}", "Row")]
             caption = f"The largest moves of {name}."
         for chart in drawn:

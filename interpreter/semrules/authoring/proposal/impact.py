@@ -15,7 +15,7 @@ from semrules.book.build import timeline
 from semrules.book.model import Modification
 from semrules.book.selection import Addition
 from semrules.book.timeline import Timeline
-from semrules.data.manifest import read_manifest
+from semrules.data.files.manifest import read_manifest
 from semrules.language.calendar import EARLIEST, LATEST
 from semrules.messages.diagnostics import Place, fail, listed
 from semrules.pages.redline import Diff, changes_between
@@ -100,7 +100,7 @@ def _check_figures(summary: Mapping[str, Any]) -> None:
 
 
 def _as_compared(rules: Timeline, one: Modification, day: date) -> Diff:
-    pairs = zip(rules.asked, rules.selection.additions, strict=True)
+    pairs = zip(rules.requested, rules.selection.additions, strict=True)
     asked = next((addition for other, addition in pairs if other.id == one.id), Addition(one.id))
     return diff_modification(timeline(rules.book, evolve(rules.selection, values=())), asked, day)
 
@@ -121,7 +121,7 @@ def _other_rules(stored: Timeline, base: Timeline) -> Iterator[str]:
 
 def _other_dates(record: Record, without: Timeline, diff: Diff) -> Iterator[str]:
     """Whether its data lay under another version of what the drafting strikes out."""
-    with record.trusting_nothing():
+    with record.translate_errors():
         pieces = (one for table in record.manifest["inputs"].values() for one in table["pieces"])
         ends = [
             datetime.fromisoformat(one[end])

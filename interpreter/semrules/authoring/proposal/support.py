@@ -48,7 +48,7 @@ def worked_examples(
 
 
 def _is_in_force(one: Modification, base: Timeline) -> bool:
-    return one in base.modifications and one not in base.asked
+    return one in base.modifications and one not in base.requested
 
 
 def _expected(example: Example, rules: Timeline) -> set[str]:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from attrs import define, field
 
 from semrules.book.derived import join_ref
-from semrules.book.fixed import beneath
+from semrules.book.fixed import dependencies
 from semrules.book.model import Column, Rulebook
 from semrules.book.rules import Rule, link_keys
 from semrules.book.ruleset import RuleSet
@@ -80,7 +80,7 @@ class InputFinder:
         self.book, self.sides, self.changed = book, sides, changed
         self.columns = {ref: column for rules in sides for ref, column in rules.columns.items()}
         joins = (join_ref(table) for table in book.tables.values() if table.join)
-        self.joined = {ref for join in joins for ref in beneath(book, sides[0].rules, join)}
+        self.joined = {ref for join in joins for ref in dependencies(book, sides[0].rules, join)}
 
     def required(self, watched: list[Ref], tables: Iterable[str] = ()) -> RequiredInputs:
         """With `tables`, any result that needs no more than those is computed too."""

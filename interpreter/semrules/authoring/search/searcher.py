@@ -20,7 +20,7 @@ from semrules.columns.series import broadcast
 from semrules.columns.values import NOT_APPLICABLE, uncovered
 from semrules.columns.vectors import constant
 from semrules.data.reader import read_data
-from semrules.engine.columnar.evaluator import Columnar
+from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.derived import JoinInDoubt
 from semrules.engine.plan import Plan
 from semrules.engine.populate import populate
@@ -28,6 +28,7 @@ from semrules.engine.rows import Rows
 from semrules.language.calendar import LATEST
 from semrules.language.tree import Ref
 from semrules.language.types import NOTHING
+from semrules.messages.catalog import reasons
 from semrules.runs.job import Job
 from semrules.tracing.explorer import ROWS_IN_FULL, Explorer, side_by_side
 from semrules.tracing.trace import Trace
@@ -98,13 +99,13 @@ class Search:
             rows = populate(plans[0], Rows(frames_of(self.book, required, cases, self.weeks)))
         except JoinInDoubt:  # `run` would refuse it
             return None
-        first = Columnar(plans[0], rows)
+        first = ColumnarEvaluator(plans[0], rows)
         engines = first, first.variant(plans[1])
         for ref in required.watched:
             a, b = (
                 one.column(ref)
                 if ref in one.plan.timeline.columns
-                else constant(uncovered("no such rule"), NOTHING)
+                else constant(uncovered(reasons.NO_SUCH_RULE(column=ref)), NOTHING)
                 for one in engines
             )
             differ = a.values.ne_missing(b.values)

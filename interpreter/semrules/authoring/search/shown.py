@@ -9,13 +9,13 @@ from typing import Any
 import polars as pl
 
 from semrules.authoring.search.shrink import MANY_ROWS
-from semrules.data.writing.folders import whole_folder, write_manifest
+from semrules.data.writing.folders import atomic_folder, write_manifest
 from semrules.data.writing.spelling import as_text
 from semrules.data.writing.tables import write_table
 from semrules.messages import layout
 from semrules.runs.result import json_rows
 from semrules.tracing.divergence import Divergence, divergence
-from semrules.tracing.text import row_words
+from semrules.tracing.text import format_row
 from semrules.tracing.trace import Trace
 
 
@@ -43,7 +43,7 @@ def outcome_lines(side: str, trace: Trace) -> list[str]:
 def where_they_disagree(outcomes: Sequence[Trace]) -> tuple[str, str]:
     """A heading for the rows; and where the difference starts, if that is further down."""
     first, fork = outcomes[0], divergence(*reversed(outcomes))  # the baseline comes first
-    where = f"{first.table}.{first.name}, for {row_words(first.keys)}"
+    where = f"{first.table}.{first.name}, for {format_row(first.keys)}"
     return f"They disagree on {where}, given these rows:", "" if fork.parts else str(fork)
 
 
@@ -78,7 +78,7 @@ def written_lines(folder: Path | None, *, is_one_of_several: bool = False) -> li
 def write_case(
     out: Path, kind: str, tables: Mapping[str, pl.DataFrame], about: Mapping[str, Any]
 ) -> None:
-    with whole_folder(out) as folder:
+    with atomic_folder(out) as folder:
         for name, frame in tables.items():
             write_table(folder / f"{name}.csv", frame)
         write_manifest(folder, kind, {**about, "tables": list(tables)})

@@ -41,7 +41,7 @@ class CaseTimes:
         for rule in rules:
             side = next(one for one in sides if one.rules.get(rule.column.ref) is rule)
             self._note(rule, side)
-        for table in book.brought.entries.keys() & book.tables.keys():
+        for table in book.schema_additions.entries.keys() & book.tables.keys():
             for ref in (Ref(table, name) for name in book.tables[table].key):
                 if book.columns[ref].type.kind == "date":
                     self.edges.setdefault(ref, set()).update(self._first_days())

@@ -15,7 +15,7 @@ from semrules.authoring.search.searcher import Search
 from semrules.authoring.search.shown import case_json, disagreement, write_case, written_lines
 from semrules.authoring.search.times import named_days
 from semrules.authoring.sides import named_modification, sides_of
-from semrules.book.build import chosen
+from semrules.book.build import select_rules
 from semrules.book.selection import PathLike, RuleOptions
 from semrules.messages import layout
 from semrules.messages.diagnostics import counted
@@ -79,7 +79,7 @@ def witness(
 
     With `against`, the other side has that modification in its place.
     """
-    base = chosen(rules)
+    base = select_rules(rules)
     sides = sides_of(base, named_modification(base, modification), against)
     (with_it, without), labels, warnings = sides.timelines, sides.labels, sides.warnings
     assert sides.modification

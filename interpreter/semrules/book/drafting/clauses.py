@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from semrules.book.drafting.formulas import LOGIC, Wording
 from semrules.book.drafting.glossary import Glossary
-from semrules.book.drafting.phrase import Line, Phrase, filled, joined, line
+from semrules.book.drafting.phrase import DraftedLine, Phrase, filled, joined, line
 from semrules.book.drafting.terms import Terms
 from semrules.book.model import Column, Rulebook
 from semrules.book.rules import CheckedCase, Rule
 from semrules.book.ruleset import RuleSet
-from semrules.columns.values import NOT_APPLICABLE, Absent, plain
+from semrules.columns.values import NOT_APPLICABLE, Absent, format_value
 from semrules.language.tree import (
     Aggregate,
     Call,
@@ -33,7 +33,7 @@ class Drafting:
             self._terms[table] = Terms(self.book, self.rules, table)
         return self._terms[table]
 
-    def cases(self, rule: Rule) -> list[Line]:
+    def cases(self, rule: Rule) -> list[DraftedLine]:
         column = rule.column
         lines = [one for case in rule.cases for one in self.case(rule, case)]
         if len(lines) > 2:
@@ -43,13 +43,13 @@ class Drafting:
             lines.insert(0, line(subject, " is taken from the data.", key="input"))
         return lines
 
-    def case(self, rule: Rule, case: CheckedCase) -> list[Line]:
+    def case(self, rule: Rule, case: CheckedCase) -> list[DraftedLine]:
         """A choice that ends a rule is set out as more cases, which is what it means.
 
         The parts of each line are its lead, condition, subject, result and stop.
         """
         column, wording = rule.column, Wording(self.terms(rule.column.ref.table))
-        lines, when, then = list[Line](), case.when, case.then
+        lines, when, then = list[DraftedLine](), case.when, case.then
 
         def add(lead: str, test: Node | None, outcome: Node) -> None:
             subject, result = _statement(wording, column, outcome, opens=not lead)
@@ -77,7 +77,7 @@ class Drafting:
             said.append(Phrase(later if said else lead, *middle))
         return Phrase(joined("; ", said), ".")
 
-    def where(self, rule: Rule) -> list[Line]:
+    def where(self, rule: Rule) -> list[DraftedLine]:
         return Glossary(rule, self.terms, self.sentence).lines()
 
 
@@ -96,7 +96,7 @@ def _statement(
             )
             return filled("{} ", name), Phrase(said)
         case Constant(value=bool() as truth):
-            return filled("{} is ", name), Phrase(plain(truth))
+            return filled("{} is ", name), Phrase(format_value(truth))
         case Logic() | Call() | Aggregate() | Read() if column.type.kind == "boolean":
             return filled("{} is true if and only if ", name), wording.test(then)
     needs = LOGIC if column.type.kind == "boolean" else 0

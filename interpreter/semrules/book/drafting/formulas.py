@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from attrs import evolve
 
-from semrules.book.drafting.phrase import Phrase, Piece, filled, joined
+from semrules.book.drafting.phrase import Phrase, PhraseToken, filled, joined
 from semrules.book.drafting.terms import Terms
-from semrules.columns.values import NOT_APPLICABLE, Absent, Value, plain
+from semrules.columns.values import NOT_APPLICABLE, Absent, Value, format_value
 from semrules.language.tree import (
     Aggregate,
     Call,
@@ -111,10 +111,14 @@ def value_words(value: Value, unit: str = "") -> Phrase:
         return Phrase("not applicable" if value is NOT_APPLICABLE else f"no value ({value.reason})")
     if isinstance(value, str):
         return Phrase(
-            Piece(f"\N{LEFT DOUBLE QUOTATION MARK}{value}\N{RIGHT DOUBLE QUOTATION MARK}")
+            PhraseToken(f"\N{LEFT DOUBLE QUOTATION MARK}{value}\N{RIGHT DOUBLE QUOTATION MARK}")
         )
-    text = plain(value).replace("-", MINUS) if isinstance(value, Decimal) else plain(value)
-    return Phrase(Piece(text), f" {unit}" if unit else "")
+    text = (
+        format_value(value).replace("-", MINUS)
+        if isinstance(value, Decimal)
+        else format_value(value)
+    )
+    return Phrase(PhraseToken(text), f" {unit}" if unit else "")
 
 
 class Wording:
@@ -138,7 +142,7 @@ class Wording:
                 is_negative = isinstance(value, Decimal) and value < 0
                 return Worded(value_words(value, unit), SIGNED if is_negative else ATOM)
             case Parameter():
-                return Worded(Phrase(Piece(node.name, True)), ATOM)
+                return Worded(Phrase(PhraseToken(node.name, True)), ATOM)
             case Read():
                 phrase = self.terms.read(node, self.loop)
                 return Worded(phrase, ATOM if len(phrase.pieces) == 1 else NOUN)
@@ -172,7 +176,9 @@ class Wording:
             case name, [moment, Constant(value=Decimal() as amount)] if name.startswith("add_"):
                 sign = MINUS if amount < 0 else "+"
                 words = form.words.replace("+", sign).removesuffix("s" * (abs(amount) == 1))
-                return Worded(filled(words, self.of(moment, SUM), plain(amount.copy_abs())), SUM)
+                return Worded(
+                    filled(words, self.of(moment, SUM), format_value(amount.copy_abs())), SUM
+                )
         parts = (self.of(*pair) for pair in zip(arguments, form.needs, strict=True))
         return Worded(filled(form.words, *parts), form.binding)
 
@@ -221,7 +227,7 @@ class Wording:
         return Worded(joined(" and ", said), LOGIC if said[1:] else TEST)
 
     def _lookup(self, node: Lookup, listed: str) -> Worded:
-        name, keys = Phrase(Piece(node.name, True)), self._list(node.keys, needs=ATOM)
+        name, keys = Phrase(PhraseToken(node.name, True)), self._list(node.keys, needs=ATOM)
         keys = filled("({})", keys) if node.keys[1:] else keys
         if node.column is None:
             return Worded(filled("{} {} in {}", keys, listed, name), TEST)
@@ -232,7 +238,7 @@ class Wording:
         element = inner._list([node.element, *beside])
         if name in ("any", "all"):
             element = inner.test(node.element, TEST)
-        rows = Phrase(Piece(node.table, True))
+        rows = Phrase(PhraseToken(node.table, True))
         lead = {"count": "", "any": "the "}.get(name, "all ")
         rows = Phrase(lead, "" if node.link else "rows of ", rows)
         if tests := written_tests(node):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 
 from semrules.book.drafting.formulas import NOUN, Wording, written_tests
-from semrules.book.drafting.phrase import Line, Phrase, Piece, filled, joined, line
+from semrules.book.drafting.phrase import DraftedLine, Phrase, PhraseToken, filled, joined, line
 from semrules.book.drafting.terms import PRIME, Terms
 from semrules.book.model import Column
 from semrules.book.rules import Rule
@@ -68,7 +68,7 @@ class Glossary:
                     self._entries[name] = Phrase(self._entries[name], " ", sentence(step))
                     defined.append(step)
 
-    def lines(self) -> list[Line]:
+    def lines(self) -> list[DraftedLine]:
         names = sorted(self._entries, key=lambda name: (name.rpartition(".")[2].casefold(), name))
         notes = (*sorted(self._subscripts), *sorted(self._notes))
         return [
@@ -92,14 +92,18 @@ class Glossary:
             case Parameter():
                 parameter = self.rules.parameters[node.name]
                 unit = parameter.unit and f"in {parameter.unit}"
-                self._enter(node.name, Piece(node.name, True), parameter.title, "a parameter", unit)
+                self._enter(
+                    node.name, PhraseToken(node.name, True), parameter.title, "a parameter", unit
+                )
             case Lookup():
                 lookup = self.rules.lookups[node.name]
                 units = {
                     name: unit_of(kind, self.book.units) for name, kind in lookup.columns.items()
                 }
                 facts = (f"{name} is in {unit}" for name, unit in units.items() if unit)
-                self._enter(node.name, Piece(node.name, True), lookup.title, "a table", *facts)
+                self._enter(
+                    node.name, PhraseToken(node.name, True), lookup.title, "a table", *facts
+                )
             case Call():
                 self._note(_MEANINGS.get(node.function, ""))
             case Aggregate():
@@ -124,7 +128,7 @@ class Glossary:
     def _note(self, *texts: str) -> None:
         self._notes.update(Phrase(text) for text in texts if text)
 
-    def _enter(self, name: str, term: Piece, title: str, *facts: str) -> None:
+    def _enter(self, name: str, term: PhraseToken, title: str, *facts: str) -> None:
         said = "; ".join(filter(None, facts))
         entry = Phrase(term, f": {title.rstrip('.')}", f" ({said})." if said else ".")
         self._entries.setdefault(name, entry)
@@ -152,7 +156,7 @@ def link_words(terms: Terms, name: str) -> Phrase:
     for key, typed in link.key.items():
         rule = terms.rules.rules.get(Ref(terms.table, link_column(name, key)))
         sought = Wording(terms).of(rule.tree, NOUN) if rule and rule.tree else typed
-        tests.append(filled("{} is {}", Phrase(Piece(key, True)), sought))
+        tests.append(filled("{} is {}", Phrase(PhraseToken(key, True)), sought))
     return filled("the row of {} whose {}", str(link.table), joined(", and whose ", tests))
 
 

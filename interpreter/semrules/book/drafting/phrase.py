@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 _TOKEN = re.compile(r"\w+(?:\.\w+)*|[<>=!]+|\s+|.", re.DOTALL)
 
 
-class Piece(NamedTuple):
+class PhraseToken(NamedTuple):
     """The least that a redline marks: a word, a sign, a space, or a term with its subscript."""
 
     text: str
@@ -23,16 +23,18 @@ class Piece(NamedTuple):
 class Phrase(str):
     """As plain text it has each subscript in square brackets."""
 
-    pieces: tuple[Piece, ...]
+    pieces: tuple[PhraseToken, ...]
 
-    def __new__(cls, *parts: str | Piece) -> Self:
-        pieces: list[Piece] = []
+    def __new__(cls, *parts: str | PhraseToken) -> Self:
+        pieces: list[PhraseToken] = []
         for part in parts:
-            if isinstance(part, Piece):
+            if isinstance(part, PhraseToken):
                 pieces.append(part)
             else:
                 pieces += (
-                    part.pieces if isinstance(part, Phrase) else map(Piece, _TOKEN.findall(part))
+                    part.pieces
+                    if isinstance(part, Phrase)
+                    else map(PhraseToken, _TOKEN.findall(part))
                 )
         made = super().__new__(cls, "".join(map(str, pieces)))
         made.pieces = tuple(pieces)
@@ -49,7 +51,7 @@ def filled(form: str, *parts: str) -> Phrase:
     return Phrase(first, *(one for pair in zip(parts, rest, strict=True) for one in pair))
 
 
-class Line(NamedTuple):
+class DraftedLine(NamedTuple):
     """A sentence, in `parts` that a redline compares one by one.
 
     Two lines are versions of each other if they have one `key`; or with none, if they are alike.
@@ -63,5 +65,5 @@ class Line(NamedTuple):
         return Phrase(*self.parts)
 
 
-def line(*parts: str, key: str = "") -> Line:
-    return Line(tuple(map(Phrase, parts)), key)
+def line(*parts: str, key: str = "") -> DraftedLine:
+    return DraftedLine(tuple(map(Phrase, parts)), key)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from semrules.book.drafting.phrase import Phrase, Piece, joined
+from semrules.book.drafting.phrase import Phrase, PhraseToken, joined
 from semrules.book.model import Rulebook
 from semrules.book.ruleset import RuleSet
 from semrules.language.tree import Aggregate, Call, Node, Read, Ref, link_column
@@ -19,8 +19,8 @@ class Terms:
         self.book, self.rules, self.table = book, rules, table
         self._plain_paths = self._paths_from(table)
 
-    def name(self, ref: Ref, mark: str = "") -> Piece:
-        return Piece(ref.name + mark, True, self._subscript(ref))
+    def name(self, ref: Ref, mark: str = "") -> PhraseToken:
+        return PhraseToken(ref.name + mark, True, self._subscript(ref))
 
     def read(self, node: Read, loop: Aggregate | None) -> Phrase:
         """A parent's term stands alone if its subscript says which row is meant."""

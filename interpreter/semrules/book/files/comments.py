@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import re
 
+from attrs import evolve
+
+from semrules.messages.catalog import rules as messages
 from semrules.messages.diagnostics import Diagnostic
 from semrules.messages.source import Text
 
 CUT_TEXT = "comment"  # the code of these diagnostics
-QUOTE_IT = "If it is part of the text, put the whole value in quotes."
 _HASH_AHEAD = re.compile(r"\s+#")  # few values have one, and every value is looked at on starting
 _COMMENT = re.compile(r"[ \t]+#.*")
 # A deliberate comment has a space after its sign. These are "Meter #2", "Meter # 2" and "Account #".
@@ -37,8 +39,7 @@ def cut_warning(text: Text, indent: int) -> Diagnostic | None:
         lost = wrapped[0]
     start, lost = text.end + lost.index("#"), lost.strip()
     place = text.file.place(start, start + len(lost))
-    # A sealed run keeps its rulebook under another path, and must word this warning alike.
+    # A sealed run keeps its rulebook under another path, and must give the same warning.
     name = re.split(r"[/\\]", place.file)[-1]
-    message = f"'{lost[:40]}' on line {place.line} of {name} is not read, as # starts a comment"
-    hint = f"{QUOTE_IT} If it is a comment, put two spaces before the # and one after."
-    return Diagnostic(CUT_TEXT, message, (place,), hint, "warning")
+    notice = messages.TEXT_CUT_AT_COMMENT(text=lost[:40], line=place.line, file=name)
+    return evolve(Diagnostic.from_notice(CUT_TEXT, notice, place), severity="warning")

@@ -16,8 +16,8 @@ from semrules.book.model import (
     LookupRow,
     LookupTable,
     Moment,
-    Origin,
-    Parameter,
+    ParameterDefinition,
+    Provenance,
     Role,
     Window,
     bounds_text,
@@ -29,7 +29,7 @@ from semrules.language.literals import read_date, read_instant, read_value
 from semrules.language.tree import Ref
 from semrules.language.types import BOOLEAN, INTEGER, NUMBER, Type
 from semrules.language.units import PURE, Units
-from semrules.messages.diagnostics import Faults, fail, listed, suggest
+from semrules.messages.diagnostics import DiagnosticCollector, fail, listed, suggest
 from semrules.messages.source import Block, Text
 
 _ORIGIN_KEYS = ("cite", "basis", "note")
@@ -76,7 +76,7 @@ def read_bounded(
     return value
 
 
-def read_setting(parameter: Parameter, text: Text) -> Value:
+def read_setting(parameter: ParameterDefinition, text: Text) -> Value:
     """A value for a parameter, held to its type and bounds."""
     return read_bounded(text, parameter.type, parameter.low, parameter.high, parameter.above)
 
@@ -101,18 +101,18 @@ class EntryReader:
     citable: frozenset[str]
     modification: str | None = None
 
-    def origin(self, block: Block, inherited: Origin | None = None) -> Origin:
+    def origin(self, block: Block, inherited: Provenance | None = None) -> Provenance:
         cite = block.get("cite", inherited.cite if inherited else self.modification or "")
         if isinstance(cite, Text):
             self.check_citation(cite)
         if inherited and "basis" not in block:
-            return Origin(str(cite), inherited.basis, _words(block.get("note", inherited.note)))
+            return Provenance(str(cite), inherited.basis, _words(block.get("note", inherited.note)))
         basis = block["basis"]
         if basis in ("interpreted", "assumed") and not block.get("note"):
             what = "which reading was taken, and why" if basis == "interpreted" else "what is known"
             message = f"what is {basis} needs a note"
             fail("basis", message, basis.place, hint=f"Add a note: that says {what}.")
-        return Origin(str(cite), str(basis), _words(block.get("note", "")))
+        return Provenance(str(cite), str(basis), _words(block.get("note", "")))
 
     def check_citation(self, cite: Text) -> None:
         start = 0
@@ -171,11 +171,11 @@ class EntryReader:
         kind: Any = str(name)
         return Type(kind, choices=choices)
 
-    def parameter(self, name: Text, block: Block) -> Parameter:
+    def parameter(self, name: Text, block: Block) -> ParameterDefinition:
         """Its declaration, as yet with no values."""
         title, unit = str(block["title"]), str(block.get("unit", ""))
         limits = read_limits(block) | {"not_above": block.get("not_above")}
-        return Parameter(name, title, self.type(block), unit, (), **limits)
+        return ParameterDefinition(name, title, self.type(block), unit, (), **limits)
 
     def column(self, ref: Ref, label: Text, role: Role, block: Block, window: Window) -> Column:
         if "title" not in block:
@@ -244,7 +244,9 @@ class EntryReader:
                 hint="Add message: to it.",
             )
 
-    def _cases(self, old: Column, label: Text, block: Block, origin: Origin) -> tuple[Case, ...]:
+    def _cases(
+        self, old: Column, label: Text, block: Block, origin: Provenance
+    ) -> tuple[Case, ...]:
         allowed = ["require"] if old.role == "check" else ["formula", "cases"]
         found = [key for key in ("formula", "cases", "require") if key in block]
         if len(found) != 1 or found[0] not in allowed:
@@ -253,7 +255,7 @@ class EntryReader:
             fail("key", message, *places, hint=f"Give it {' or '.join(allowed)}, and no other.")
         if found != ["cases"]:
             return (Case(None, block[found[0]], origin),)
-        cases, faults = [], Faults()
+        cases, faults = [], DiagnosticCollector()
         for case in block["cases"]:
             last = case is block["cases"][-1]
             with faults.gathering():
@@ -282,7 +284,7 @@ class EntryReader:
         return LookupRow(_cells(block, lookup.columns), origin, self.modification)
 
 
-def moment_at(calendar: Calendar, when: date, span: str | None, origin: Origin) -> Moment:
+def moment_at(calendar: Calendar, when: date, span: str | None, origin: Provenance) -> Moment:
     if isinstance(when, datetime):
         return Moment(when, calendar.day_of(when, calendar.day), None, origin)
     span = span or calendar.day

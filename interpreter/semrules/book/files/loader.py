@@ -15,7 +15,7 @@ from attrs import evolve
 from semrules.book.files.entries import EntryReader
 from semrules.book.files.litter import is_ignored
 from semrules.book.files.provisions import ProvisionReader
-from semrules.book.files.resources import shipped
+from semrules.book.files.resources import shipped_folder
 from semrules.book.files.schema import load_document
 from semrules.book.files.yamlfile import read_text
 from semrules.book.model import Modification, Rulebook
@@ -23,7 +23,14 @@ from semrules.book.structure import add_structure
 from semrules.language.calendar import MONTHS, WEEKDAYS, Calendar, Span
 from semrules.language.literals import read_date
 from semrules.language.units import Units
-from semrules.messages.diagnostics import Diagnostic, Faults, Place, SemrulesError, fail, suggest
+from semrules.messages.diagnostics import (
+    Diagnostic,
+    DiagnosticCollector,
+    Place,
+    SemrulesError,
+    fail,
+    suggest,
+)
 from semrules.messages.source import Block, Text
 
 ROOT = "rulebook.yaml"
@@ -56,7 +63,7 @@ def open_rulebook(source: Rulebook | str | os.PathLike[str] | None) -> Rulebook:
 
 @cache
 def _shipped_rulebook() -> Rulebook:
-    return parse_rulebook(read_folder(shipped("rulebook"), "rulebook"), "rulebook")
+    return parse_rulebook(read_folder(shipped_folder("rulebook"), "rulebook"), "rulebook")
 
 
 def read_folder(folder: Path, name: str) -> dict[str, str]:
@@ -64,7 +71,7 @@ def read_folder(folder: Path, name: str) -> dict[str, str]:
         hint = "Name a rulebook's own folder."
         raise NoRulebook(Diagnostic("file", f"there is no {ROOT} here", (Place(name),), hint))
     files: dict[str, str] = {}
-    faults, size, real = Faults(), 0, folder.resolve()
+    faults, size, real = DiagnosticCollector(), 0, folder.resolve()
     for parent, folders, names in os.walk(folder):
         folders[:] = sorted(one for one in folders if not is_ignored(one))
         for path in (Path(parent, one) for one in sorted(names + folders) if not is_ignored(one)):
@@ -90,7 +97,7 @@ def _within(path: Path, folder: Path) -> bool:
 
 def parse_rulebook(files: Mapping[str, str], folder: str) -> Rulebook:
     """Files of examples are left as text until they are needed."""
-    faults = Faults()
+    faults = DiagnosticCollector()
     documents: dict[str, list[Block]] = {
         k: [] for k in ("rulebook", "provision", "modification", "report")
     }

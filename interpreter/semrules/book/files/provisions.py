@@ -14,7 +14,7 @@ from semrules.book.model import (
     Link,
     LookupRow,
     LookupTable,
-    Parameter,
+    ParameterDefinition,
     ParameterValue,
     Role,
     Rulebook,
@@ -26,7 +26,7 @@ from semrules.columns.values import Value
 from semrules.language.calendar import EARLIEST, LATEST
 from semrules.language.literals import read_moment
 from semrules.language.tree import Ref
-from semrules.messages.diagnostics import Faults, fail
+from semrules.messages.diagnostics import DiagnosticCollector, fail
 from semrules.messages.source import Block, Text
 
 _SECTIONS: dict[str, Role] = {"inputs": "input", "rules": "rule", "checks": "check"}
@@ -39,7 +39,9 @@ def read_link(block: Block) -> Link:
 class ProvisionReader:
     """With `modification`, the tables and lookups that it reads are that one's."""
 
-    def __init__(self, book: Rulebook, faults: Faults, modification: str | None = None) -> None:
+    def __init__(
+        self, book: Rulebook, faults: DiagnosticCollector, modification: str | None = None
+    ) -> None:
         self.book, self.faults = book, faults
         self.entries = EntryReader(book.calendar, book.units, book.citable, modification)
 
@@ -125,7 +127,7 @@ class ProvisionReader:
             subscripts={str(k): " ".join(text.split()) for k, text in block.entries("subscripts")},
         )
 
-    def _parameter(self, name: Text, block: Block) -> Parameter:
+    def _parameter(self, name: Text, block: Block) -> ParameterDefinition:
         parameter, dated = self.entries.parameter(name, block), []
         for entry in block["values"]:
             start, end = self._edge(entry, "from", EARLIEST), self._edge(entry, "until", LATEST)

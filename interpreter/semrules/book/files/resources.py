@@ -7,6 +7,6 @@ from pathlib import Path
 _PACKAGE = Path(__file__).resolve().parents[2]
 
 
-def shipped(name: str) -> Path:
+def shipped_folder(name: str) -> Path:
     packaged = _PACKAGE / "shipped" / name
     return packaged if packaged.is_dir() else _PACKAGE.parents[1] / name

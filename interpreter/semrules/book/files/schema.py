@@ -13,9 +13,9 @@ from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
-from semrules.book.files.resources import shipped
+from semrules.book.files.resources import shipped_folder
 from semrules.book.files.yamlfile import parse_yaml
-from semrules.messages.diagnostics import Faults, fail, suggest
+from semrules.messages.diagnostics import DiagnosticCollector, fail, suggest
 from semrules.messages.source import Block, Text
 
 FORMAT = "1"
@@ -26,7 +26,7 @@ _SHAPES = {"object": "lines of key: value", "array": "a list, such as [a, b]"}
 
 @cache
 def _schema(file: str) -> Any:
-    return json.loads((shipped("schemas") / file).read_text("utf-8"))
+    return json.loads((shipped_folder("schemas") / file).read_text("utf-8"))
 
 
 def without_schema_line(content: str) -> str:
@@ -42,7 +42,7 @@ def content_hash(content: str, kind: str) -> str:
 
 @cache
 def _validated() -> frozenset[str]:
-    return frozenset((shipped("schemas") / "validated.txt").read_text("utf-8").split())
+    return frozenset((shipped_folder("schemas") / "validated.txt").read_text("utf-8").split())
 
 
 @cache
@@ -79,7 +79,7 @@ def load_document(content: str, name: str, kind: str) -> Block:
 
 
 def validate(document: Block, kind: str) -> None:
-    faults = Faults()
+    faults = DiagnosticCollector()
     for error in _validator(kind).iter_errors(_plain(document)):
         _report(error, document, faults)
     # jsonschema goes through keys in no fixed order.
@@ -93,7 +93,7 @@ def _plain(node: Any) -> Any:
     return [_plain(item) for item in node] if isinstance(node, list) else str(node)
 
 
-def _report(error: Any, document: Block, faults: Faults) -> None:
+def _report(error: Any, document: Block, faults: DiagnosticCollector) -> None:
     node: Any = document
     label, name = document.start, "the file"
     for step in error.absolute_path:

@@ -12,7 +12,7 @@ from typing import Any, NoReturn
 import yaml
 
 from semrules.book.files.comments import cut_warning
-from semrules.messages.diagnostics import Diagnostic, Faults, Place, fail
+from semrules.messages.diagnostics import Diagnostic, DiagnosticCollector, Place, fail
 from semrules.messages.source import Block, SourceFile, Text
 
 LARGEST_FILE = 2_000_000  # bytes
@@ -113,7 +113,7 @@ class _Composer:
         self.events = yaml.parse(file.content, Loader=_LOADER)
         self.anchors: dict[str, tuple[Any, int, int]] = {}  # the node, its size and its depth
         self.nodes = self.deepest = 0
-        self.faults = Faults()
+        self.faults = DiagnosticCollector()
         self.warnings: list[Diagnostic] = []
         self.indent = 0  # the column of the key whose value is being read
 

@@ -12,10 +12,10 @@ from attrs import frozen
 from semrules.columns.vectors import dtype_of
 from semrules.data.cells.conventions import Conventions
 from semrules.data.cells.numbers import Unreadable
-from semrules.data.matching import Feed
-from semrules.data.sheet import FILE, LINE
-from semrules.data.typed_cells import UNWORKED, spelt
-from semrules.messages.diagnostics import Faults, Place, counted
+from semrules.data.formats.sheet import FILE, LINE
+from semrules.data.formats.typed_cells import UNWORKED, spelt
+from semrules.data.matching.matcher import Feed
+from semrules.messages.diagnostics import DiagnosticCollector, Place, counted
 
 MOST_SHOWN = 5  # bad cells of one column in one batch
 BLANKS = " \t\n\r\xa0\u202f\u200b\ufeff"
@@ -36,7 +36,7 @@ class Batch:
     rows: pl.DataFrame
     conventions: Conventions
     files: list[str]
-    faults: Faults
+    faults: DiagnosticCollector
 
     def cells(self, feed: Feed) -> pl.Series:
         return self.rows[str(feed.fields[0])]

@@ -12,14 +12,14 @@ import polars as pl
 from attrs import frozen
 
 from semrules.book.files.loader import read_zone
-from semrules.data import zones
 from semrules.data.cells import numbers, orders, times
 from semrules.data.cells.numbers import Unreadable
-from semrules.data.guesses import MARK, ORDER, SET_THE_ORDER, ZONE, Basis, Guess, Remarks
-from semrules.data.heading_map import MapFile, MapOption, map_file
-from semrules.data.matching import Feed, Match
-from semrules.data.sheet import LINE, Sheet
-from semrules.data.typed_cells import text_lane
+from semrules.data.formats.sheet import LINE, Sheet
+from semrules.data.formats.typed_cells import text_lane
+from semrules.data.guesses import MARK, ORDER, SET_THE_ORDER, ZONE, Basis, Guess, ReadingLog
+from semrules.data.matching import zones
+from semrules.data.matching.heading_map import MapFile, MapOption, map_file
+from semrules.data.matching.matcher import Feed, Match
 from semrules.messages.diagnostics import Place, fail
 from semrules.messages.source import Text
 
@@ -65,9 +65,9 @@ class Conventions:
     """
 
     def __init__(
-        self, sheet: Sheet, match: Match, stated: StatedConventions, remarks: Remarks
+        self, sheet: Sheet, match: Match, stated: StatedConventions, remarks: ReadingLog
     ) -> None:
-        self.sheet, self.stated, self.remarks = sheet, stated, remarks
+        self.sheet, self.stated, self.log = sheet, stated, remarks
         self.feeds, self.report = [f for f in match.feeds if not f.joined], match.report
         self.dates = match.dates
         self.mark = "." if sheet.mark == "." else stated.mark
@@ -86,7 +86,7 @@ class Conventions:
         """Only the first guess on a matter is kept: for the sheet, or for one `column`."""
         guess = Guess(about, taken, self.sheet.file, evidence, basis)
         if self._guesses.setdefault((about, column), guess) is guess:
-            self.remarks.guesses.append(guess)
+            self.log.guesses.append(guess)
 
     def evidence_for(self, about: str) -> str:
         return guess.evidence if (guess := self._guesses.get((about, ""))) else ""
@@ -156,7 +156,7 @@ class Conventions:
         for index, heading in enumerate(self.sheet.header) if not shown else ():
             cells = text_lane(self.batch[str(index)])
             if cells is not None and [order for order, _ in orders.in_column(cells)] == ["month"]:
-                self.remarks.warnings.append(
+                self.log.warnings.append(
                     f"Dates in {self.sheet.file} were read with the day first, though its column "
                     f"{heading}, which is not read, has the month first. {SET_THE_ORDER}"
                 )
@@ -196,15 +196,15 @@ class Conventions:
         self.record(ZONE, str(found.zone), found.evidence, found.basis, feed.label)
         if given and str(given) != str(found.zone):
             if zones.named_zone(feed.remark):
-                self.remarks.warnings.append(
+                self.log.warnings.append(
                     f"--timezone says {given}, but {feed.label} in {file} was read as its heading says."
                 )
             else:
-                self.remarks.notes.append("Published reports are in UTC, whatever --timezone says.")
+                self.log.notes.append("Published reports are in UTC, whatever --timezone says.")
 
     def warn_of_offset(self, feed: Feed, cell: str) -> None:
         """Some of a column's times have an offset that the others were not given."""
-        self.remarks.warnings.append(
+        self.log.warnings.append(
             f"{feed.label} in {self.sheet.file} has times with an offset, such as {cell}, and times "
             f"with none, which were read as UTC. If those are local too, give --timezone."
         )

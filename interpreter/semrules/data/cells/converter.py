@@ -18,9 +18,9 @@ from semrules.data.cells.lengths import check_lengths
 from semrules.data.cells.number_columns import check_shown_unit, read_numbers, within_range
 from semrules.data.cells.numbers import Unreadable
 from semrules.data.cells.text_columns import read_joined, read_texts, read_truths
-from semrules.data.ids import Ids
-from semrules.data.matching import Feed
-from semrules.data.typed_cells import UNWORKED, faults_of, is_plain, spelt, value_lanes
+from semrules.data.formats.typed_cells import UNWORKED, faults_of, is_plain, spelt, value_lanes
+from semrules.data.matching.matcher import Feed
+from semrules.data.records.ids import Ids
 from semrules.language.calendar import Calendar
 
 _WORTH_THREADS = 50_000  # rows
@@ -70,7 +70,7 @@ class Converter:
         """Opening a CSV in the other order turns 1/12 into a wrong date, and leaves 1/13 as text."""
         conventions = self.batch.conventions
         for row in texts.str.contains(times.NUMERIC_DATE).arg_true()[:1]:
-            conventions.remarks.warnings.append(
+            conventions.log.warnings.append(
                 f"{feed.label} in {conventions.sheet.file} mixes date cells with dates as text "
                 f"({conventions.has(feed, row, texts[row])}). The spreadsheet may have swapped the "
                 f"day and the month of the others."

@@ -12,8 +12,8 @@ from semrules.columns.vectors import Vector, dtype_of
 from semrules.data.cells import times
 from semrules.data.cells.batch import Batch, mapped
 from semrules.data.cells.numbers import Unreadable
-from semrules.data.matching import Feed
-from semrules.data.typed_cells import spelt
+from semrules.data.formats.typed_cells import spelt
+from semrules.data.matching.matcher import Feed
 from semrules.language.calendar import Calendar
 from semrules.language.functions import FUNCTIONS
 from semrules.language.types import INSTANT

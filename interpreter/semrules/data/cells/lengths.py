@@ -16,8 +16,8 @@ from semrules.data.cells import times
 from semrules.data.cells.batch import BLANKS, Batch
 from semrules.data.cells.instant_columns import CLOCK, wrong_length
 from semrules.data.cells.numbers import Unreadable
-from semrules.data.matching import Feed
-from semrules.data.typed_cells import is_plain, spelt
+from semrules.data.formats.typed_cells import is_plain, spelt
+from semrules.data.matching.matcher import Feed
 from semrules.language.calendar import Calendar
 
 _MINUTE, _HOUR, _DAY = timedelta(minutes=1), timedelta(hours=1), timedelta(1)

@@ -9,17 +9,18 @@ import polars as pl
 
 from semrules.book.files.entries import range_hint
 from semrules.columns.series import magnitude, rescaled
-from semrules.columns.values import LIMIT, PLACES, WHOLE_LIMIT, plain
+from semrules.columns.values import LIMIT, PLACES, WHOLE_LIMIT, format_value
 from semrules.columns.vectors import dtype_of
 from semrules.data.cells import numbers
 from semrules.data.cells.batch import Batch
 from semrules.data.cells.numbers import Unreadable
 from semrules.data.cells.text_columns import TRUTH
+from semrules.data.formats.typed_cells import spelt, units_of
 from semrules.data.guesses import ROUNDING, UNIT
-from semrules.data.headings import CURRENCIES, agrees, currencies_in
-from semrules.data.matching import Feed
-from semrules.data.typed_cells import spelt, units_of
+from semrules.data.matching.headings import agrees
+from semrules.data.matching.matcher import Feed
 from semrules.language.types import NUMBER
+from semrules.language.units import CURRENCIES, currencies_in
 
 
 def read_numbers(batch: Batch, feed: Feed, cells: pl.Series) -> pl.Series:
@@ -56,7 +57,7 @@ def read_numbers(batch: Batch, feed: Feed, cells: pl.Series) -> pl.Series:
     values = values.fill_null(batch.each(feed, text.set(values.is_not_null(), None), read))
     if rounded:
         row, cell = batch.first_among(text, rounded)
-        example = f"{batch.conventions.has(feed, row, cell)}, read as {plain(rounded[cell])}"
+        example = f"{batch.conventions.has(feed, row, cell)}, read as {format_value(rounded[cell])}"
         evidence = f"in {feed.label}, {example}"
         batch.conventions.record(ROUNDING, f"{PLACES} places", evidence, column=feed.label)
     return values
@@ -105,7 +106,7 @@ def check_shown_unit(batch: Batch, feed: Feed) -> None:
             evidence = f"{feed.label} is formatted as {words}"
             conventions.record(UNIT, column.unit, evidence, column=feed.label)
         elif any(map(str.isalpha, words)) or named:
-            conventions.remarks.warnings.append(
+            conventions.log.warnings.append(
                 f"The column {feed.label} of {conventions.sheet.file} is formatted as {words}, but "
                 f"its values were read unconverted, as {column.unit or 'plain numbers'}."
             )

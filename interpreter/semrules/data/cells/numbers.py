@@ -7,7 +7,7 @@ from decimal import Context, Decimal
 
 from semrules.columns.values import EXACT, LIMIT, PLACES
 from semrules.data.guesses import MARK
-from semrules.data.headings import CURRENCIES
+from semrules.language.units import CURRENCIES
 
 PLAIN = rf"^-?[0-9]{{1,18}}(\.[0-9]{{1,{PLACES}}})?$"
 # A float under `_SMALL`, whose noise lies beyond the places that we hold.

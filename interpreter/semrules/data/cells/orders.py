@@ -11,7 +11,7 @@ import polars as pl
 
 from semrules.data.cells import times
 from semrules.data.cells.numbers import Unreadable
-from semrules.data.matching import Feed
+from semrules.data.matching.matcher import Feed
 
 Texts = Mapping[Feed, pl.Series]
 Pointer = Callable[[Feed, int, str], str]  # words for a cell

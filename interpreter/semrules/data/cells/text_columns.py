@@ -10,13 +10,13 @@ from attrs import evolve
 from semrules.columns.series import distinct_of
 from semrules.data.cells.batch import AN_ERROR, BLANKS, NEVER_WORKED, SHEET_ERROR, Batch, mapped
 from semrules.data.cells.numbers import Unreadable
+from semrules.data.formats.formula_guard import GUARDED
+from semrules.data.formats.sheet import FILE
+from semrules.data.formats.typed_cells import UNWORKED, faults_of, spelt
 from semrules.data.guesses import ID
-from semrules.data.headings import folded
-from semrules.data.ids import POINTED, WHOLE_NUMBERS, Ids
-from semrules.data.matching import Feed
-from semrules.data.sheet import FILE
-from semrules.data.typed_cells import UNWORKED, faults_of, spelt
-from semrules.data.writing.guard import GUARDED
+from semrules.data.matching.headings import folded
+from semrules.data.matching.matcher import Feed
+from semrules.data.records.ids import POINTED, WHOLE_NUMBERS, Ids
 from semrules.messages.diagnostics import suggest
 
 TRUTH = dict.fromkeys(("true", "t", "yes", "y", "1", "1.0"), True) | dict.fromkeys(
@@ -36,7 +36,7 @@ def read_texts(batch: Batch, feed: Feed, cells: pl.Series, ids: Ids) -> pl.Serie
     if (errors := distinct.filter(tidy.str.contains(SHEET_ERROR))).len():
         batch.refuse(feed, text.is_in(errors.implode()), AN_ERROR)
     if (sums := written.filter(tidy.str.contains(_SUMS))).len():
-        conventions.remarks.warnings.append(
+        conventions.log.warnings.append(
             f"In {conventions.sheet.file}, {conventions.has(feed, *batch.first_among(text, sums))}, "
             f"which was read as a name in {feed.label}. If it is a row of totals, remove it."
         )

@@ -6,8 +6,8 @@ import codecs
 from collections.abc import Iterator
 
 from semrules.book.files.yamlfile import has_utf8
-from semrules.data.guesses import ENCODING, Guess, Remarks
-from semrules.data.sources import Source
+from semrules.data.files.sources import Source
+from semrules.data.guesses import ENCODING, Guess, ReadingLog
 from semrules.messages.diagnostics import Place, fail
 
 BLOCK = 16_000_000  # bytes
@@ -31,7 +31,7 @@ def marked_encoding(start: bytes) -> str | None:
     return None
 
 
-def blocks(source: Source, remarks: Remarks) -> Iterator[tuple[bytes, int]]:
+def blocks(source: Source, remarks: ReadingLog) -> Iterator[tuple[bytes, int]]:
     """Each block ends at the end of a line that is not within quotes. With it comes its count of lines."""
     carried, lines = b"", 1
     for raw in _as_utf8(source, remarks):
@@ -59,7 +59,7 @@ def blocks(source: Source, remarks: Remarks) -> Iterator[tuple[bytes, int]]:
         yield last, last.count(b"\n")
 
 
-def _as_utf8(source: Source, remarks: Remarks) -> Iterator[bytes]:
+def _as_utf8(source: Source, remarks: ReadingLog) -> Iterator[bytes]:
     with source.open() as file:
         raw, done = file.read(BLOCK), 0
         marked = marked_encoding(raw)

@@ -12,17 +12,17 @@ from typing import Any
 
 import polars as pl
 
+from semrules.data.files.sources import Source
 from semrules.data.formats.decoding import blocks
-from semrules.data.guesses import Remarks
-from semrules.data.sheet import HEADER_SEARCH, LINE, Score, Sheet, find_header, text_batch
-from semrules.data.sources import Source
+from semrules.data.formats.sheet import HEADER_SEARCH, LINE, Score, Sheet, find_header, text_batch
+from semrules.data.guesses import ReadingLog
 from semrules.messages.diagnostics import Place, counted, fail
 
 _DELIMITERS = ",;\t|"
 _SNIFFED = 200_000  # bytes
 
 
-def read_delimited(source: Source, score: Score, remarks: Remarks) -> Iterator[Sheet]:
+def read_delimited(source: Source, score: Score, remarks: ReadingLog) -> Iterator[Sheet]:
     rest = blocks(source, remarks)
     first, count = next(rest, (b"", 0))
     start = first[:_SNIFFED].decode(errors="ignore")

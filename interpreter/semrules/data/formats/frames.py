@@ -7,10 +7,10 @@ from typing import Any
 
 import polars as pl
 
+from semrules.data.files.sources import Source
 from semrules.data.formats.parquet import open_parquet, parquet_errors
-from semrules.data.sheet import LINE, Sheet
-from semrules.data.sources import Source
-from semrules.data.typed_cells import Cell, typed_column
+from semrules.data.formats.sheet import LINE, Sheet
+from semrules.data.formats.typed_cells import Cell, typed_column
 from semrules.messages.diagnostics import Diagnostic, Place, SemrulesError, fail
 
 BATCH = 500_000  # rows

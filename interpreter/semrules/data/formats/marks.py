@@ -10,7 +10,7 @@ from xml.parsers import expat
 
 from attrs import define, field
 
-from semrules.data.headings import CURRENCIES
+from semrules.language.units import CURRENCIES
 
 MOST_CELLS = 50_000_000  # in the rectangle from A1 to a sheet's last cell
 Location = tuple[int, int]  # a row and a column, from 0

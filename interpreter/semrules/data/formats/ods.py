@@ -8,19 +8,19 @@ from itertools import product
 from zipfile import ZipFile
 
 from semrules.data.formats.marks import MOST_CELLS, Location, Marks, local, matters, scan_xml
-from semrules.data.typed_cells import UNWORKED
+from semrules.data.formats.typed_cells import UNWORKED
 
 _FIGURES = re.compile(r"[-\u2212]?[0-9][0-9.,\s]*(E[-+]?[0-9]+)?%?|^\s*[-\u2212]")
 
 
 def ods_marks(archive: ZipFile) -> Callable[[str], Marks]:
     """Gives a function from a sheet's name to its marks."""
-    scan = _Scan()
+    scan = _OdsScan()
     scan_xml(archive.open("content.xml"), scan.start, scan.text)
     return scan.sheets.__getitem__
 
 
-class _Scan:
+class _OdsScan:
     """A row or a cell may stand for many that are alike, so each has a range."""
 
     def __init__(self) -> None:

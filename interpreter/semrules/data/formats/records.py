@@ -10,11 +10,11 @@ from xml.parsers import expat
 
 from attrs import frozen
 
+from semrules.data.files.pagination import ReplyPage, page_of
+from semrules.data.files.safe_json import load_json
+from semrules.data.files.sources import Source
 from semrules.data.formats.decoding import marked_encoding, not_utf8
-from semrules.data.guesses import Remarks
-from semrules.data.pagination import Page, page_of
-from semrules.data.safe_json import load_json
-from semrules.data.sources import Source
+from semrules.data.guesses import ReadingLog
 from semrules.messages.diagnostics import Place, fail
 
 DEEPEST_XML = 30
@@ -30,11 +30,11 @@ class Records:
     lines: Sequence[int]
     dataset: str = ""
     published: str = ""
-    page: Page | None = None
+    page: ReplyPage | None = None
     kept: Sequence[bool] = ()  # for each row, if some are not to be read
 
 
-def read_xml(source: Source, remarks: Remarks) -> Iterator[Records]:
+def read_xml(source: Source, remarks: ReadingLog) -> Iterator[Records]:
     parser, depth = expat.ParserCreate(), 0
     head: dict[str, str] = {}
     rows: list[dict[str, str]] = []
@@ -77,7 +77,7 @@ def read_xml(source: Source, remarks: Remarks) -> Iterator[Records]:
     )
 
 
-def read_json(source: Source, remarks: Remarks) -> Iterator[Records]:
+def read_json(source: Source, remarks: ReadingLog) -> Iterator[Records]:
     """A list of records, bare or under `items` or `rows`; or a list of such pages."""
     try:
         text = _text(source, remarks)
@@ -117,7 +117,7 @@ def _rows(page: Any) -> list[Any] | None:
     return found if isinstance(found, list) else None
 
 
-def _text(source: Source, remarks: Remarks) -> str:
+def _text(source: Source, remarks: ReadingLog) -> str:
     content = source.read()
     try:
         return content.decode(marked_encoding(content) or "utf-8")

@@ -16,13 +16,28 @@ from zipfile import ZipFile
 import polars as pl
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+from semrules.data.files.sources import Budget, Source
 from semrules.data.formats.marks import MOST_CELLS, Location, Marks, unit_of
 from semrules.data.formats.ods import ods_marks
+from semrules.data.formats.sheet import (
+    HEADER_SEARCH,
+    LINE,
+    Score,
+    Sheet,
+    Unread,
+    cell_name,
+    find_header,
+)
+from semrules.data.formats.typed_cells import (
+    UNWORKED,
+    Cell,
+    Fault,
+    FormattedNumber,
+    spelt,
+    typed_column,
+)
 from semrules.data.formats.xlsb import xlsb_marks
 from semrules.data.formats.xlsx import xlsx_marks
-from semrules.data.sheet import HEADER_SEARCH, LINE, Score, Sheet, Unread, cell_name, find_header
-from semrules.data.sources import Budget, Source
-from semrules.data.typed_cells import UNWORKED, Amount, Cell, Fault, spelt, typed_column
 from semrules.messages.diagnostics import Place, SemrulesError, counted, fail
 
 Grid = list[list[Cell]]
@@ -112,14 +127,14 @@ def _cell(value: object) -> Cell:
 
 
 def _is_zero(cell: Cell) -> bool:
-    return not (cell.number if isinstance(cell, Amount) else cell)
+    return not (cell.number if isinstance(cell, FormattedNumber) else cell)
 
 
 def _formatted(cell: Cell, format: str) -> Cell:
     if not isinstance(cell, float):
         return cell
     if unit := unit_of(format):
-        return Amount(cell, unit)
+        return FormattedNumber(cell, unit)
     return f"{int(cell):0{len(format)}}" if cell.is_integer() and set(format) == {"0"} else cell
 
 

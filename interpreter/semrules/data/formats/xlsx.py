@@ -10,7 +10,7 @@ from typing import IO
 from zipfile import ZipFile
 
 from semrules.data.formats.marks import Marks, elements, local, matters, scan_xml
-from semrules.data.typed_cells import UNWORKED
+from semrules.data.formats.typed_cells import UNWORKED
 
 _TRUE = ("1", "true")
 _SPOT = re.compile(r"([A-Za-z]{1,7})([0-9]{1,12})")
@@ -34,7 +34,7 @@ def xlsx_marks(archive: ZipFile) -> Callable[[str], Marks]:
     formats = _formats(part("xl/styles.xml")) if "xl/styles.xml" in members else {}
 
     def marks_of(name: str) -> Marks:
-        scan = _Scan(formats, stale)
+        scan = _XlsxScan(formats, stale)
         scan_xml(part(paths[name]), scan.start, scan.text)
         scan.end_cell()
         return scan.marks
@@ -68,7 +68,7 @@ def _spot(name: str) -> tuple[int, int]:
     return int(found[2]) - 1, _column(found[1])
 
 
-class _Scan:
+class _XlsxScan:
     """`stale` says that the workbook asks to be calculated, as a library that cannot do so writes."""
 
     def __init__(self, formats: dict[str, str], stale: bool) -> None:

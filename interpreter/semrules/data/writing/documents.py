@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from zipfile import BadZipFile, ZipFile
 
-from semrules.data.manifest import read_manifest
+from semrules.data.files.manifest import read_manifest
 from semrules.messages.diagnostics import Place, fail
 
 _STAMP = re.compile(rb"<dcterms:(?:created|modified)[^>]*>([^<]*)")

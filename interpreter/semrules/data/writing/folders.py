@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from semrules.book.files.litter import is_litter
-from semrules.data.manifest import Manifest, read_manifest
+from semrules.data.files.manifest import Manifest, read_manifest
 from semrules.data.writing.swap import discard, earlier_path, keep, partial_path, swap, sweep_up
 from semrules.messages.diagnostics import Place, SemrulesError, fail, listed
 
@@ -24,7 +24,7 @@ def write_manifest(folder: Path, kind: str, content: Mapping[str, Any]) -> Manif
     whole = {"format": f"semrules-{kind}", "version": 1, **content}
     whole.setdefault("files", files_in(folder))
     raw = (json.dumps(whole, indent=1) + "\n").encode()
-    with whole_file(folder / f"{kind}.json") as path:
+    with atomic_file(folder / f"{kind}.json") as path:
         path.write_bytes(raw)
     return Manifest(kind, whole, hashlib.sha256(raw).hexdigest())
 
@@ -45,7 +45,7 @@ def cannot_write(path: Path, error: Exception) -> NoReturn:
 
 
 @contextmanager
-def whole_file(target: Path) -> Iterator[Path]:
+def atomic_file(target: Path) -> Iterator[Path]:
     partial = partial_path(target)
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
@@ -88,7 +88,7 @@ def check_replaceable(target: Path, sources: Iterable[str] = ()) -> None:
 
 
 @contextmanager
-def whole_folder(target: Path, sources: Iterable[str] = ()) -> Iterator[Path]:
+def atomic_folder(target: Path, sources: Iterable[str] = ()) -> Iterator[Path]:
     """A folder to fill. It takes the place of `target` only if nothing goes wrong.
 
     If it is finished and cannot be put there, it is kept, and the error says where.

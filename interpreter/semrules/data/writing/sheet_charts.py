@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
-from semrules.data.writing.sheets import COUNT, Page, Placed
+from semrules.data.writing.sheets import COUNT, SheetRange, SummarySheet
 
 ROWS = 17  # that a chart takes up
 _COLOURS = ("#1D5A9E", "#D9730D")
@@ -16,11 +16,11 @@ _FEW_POINTS = 60
 
 
 def over_time(
-    page: Page,
+    page: SummarySheet,
     row: int,
     title: str,
     unit: str,
-    table: Sequence[Placed],
+    table: Sequence[SheetRange],
     time: str,
     lines: Mapping[str, str],
     ends: tuple[datetime, datetime],
@@ -66,7 +66,7 @@ def over_time(
 
 
 def bars(
-    page: Page, row: int, title: str, unit: str, table: Placed, label: str, value: str
+    page: SummarySheet, row: int, title: str, unit: str, table: SheetRange, label: str, value: str
 ) -> None:
     chart = page.book.file.add_chart({"type": "column"})
     chart.add_series(
@@ -86,7 +86,9 @@ def _serial(moment: datetime) -> float:
     return (moment - datetime(1899, 12, 30)) / timedelta(1)
 
 
-def _insert(page: Page, row: int, chart: Any, title: str, unit: str, legend: object) -> None:
+def _insert(
+    page: SummarySheet, row: int, chart: Any, title: str, unit: str, legend: object
+) -> None:
     """XlsxWriter takes a name that looks like a cell's address for a formula, so each starts with a space."""
     chart.set_title({"name": f" {title}", "name_font": {"size": 12}})
     chart.set_y_axis({"name": f" {unit}", "major_gridlines": _GRID, "num_format": f"{COUNT}.00"})

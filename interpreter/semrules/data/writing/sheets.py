@@ -16,9 +16,9 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from semrules.data.headings import currencies_in
 from semrules.data.writing import workbook
 from semrules.data.writing.spelling import as_text
+from semrules.language.units import currencies_in
 
 INSTANT, DAY = "yyyy-mm-dd hh:mm", "yyyy-mm-dd"
 CENTS, COUNT = "#,##0.00", "#,##0"
@@ -58,7 +58,7 @@ def field_for(name: str, unit: str, dtype: pl.DataType) -> Field:
     return Field(f"{name} ({unit})" if unit else name, CENTS if currencies_in(unit) else "")
 
 
-class Placed(NamedTuple):
+class SheetRange(NamedTuple):
     """One sheet of a table: its name, its columns, and how many rows lie under its header."""
 
     sheet: str
@@ -70,7 +70,7 @@ class Placed(NamedTuple):
         return [self.sheet, 1, index, self.height, index]
 
 
-class Book:
+class WorkbookWriter:
     def __init__(self, file: Any, footer: str) -> None:
         self.file, self._footer = file, footer.replace("&", "&&")[:200]
         self._formats: dict[tuple[str, str, str, int], Any] = {}
@@ -104,7 +104,7 @@ class Book:
         fields: Mapping[str, Field] | None = None,
         frozen: int = 0,
         written: Callable[[int], None] = lambda _: None,
-    ) -> list[Placed]:
+    ) -> list[SheetRange]:
         """There is at least one frame. Rows that do not fit go on to another sheet.
 
         `frozen` columns stay in view, and `written` is told of each count of rows.
@@ -121,7 +121,7 @@ class Book:
 
 
 @contextmanager
-def writing_book(path: Path, title: str, kind: str) -> Iterator[Book]:
+def write_workbook(path: Path, title: str, kind: str) -> Iterator[WorkbookWriter]:
     """Equal content gives an equal file. `kind` marks it as ours. Raises OSError."""
     import xlsxwriter
 
@@ -130,7 +130,7 @@ def writing_book(path: Path, title: str, kind: str) -> Iterator[Book]:
         file = xlsxwriter.Workbook(stream, options)
         file.set_properties({"created": datetime(2000, 1, 1), "title": title, "category": kind})
         try:
-            yield Book(file, title)
+            yield WorkbookWriter(file, title)
             file.close()
         except xlsxwriter.exceptions.FileCreateError as error:
             raise error.args[0] from None
@@ -142,7 +142,12 @@ def writing_book(path: Path, title: str, kind: str) -> Iterator[Book]:
 
 class _TableSheet:
     def __init__(
-        self, book: Book, name: str, first: pl.DataFrame, fields: Mapping[str, Field], frozen: int
+        self,
+        book: WorkbookWriter,
+        name: str,
+        first: pl.DataFrame,
+        fields: Mapping[str, Field],
+        frozen: int,
     ) -> None:
         self.book, self.sheet, self.height = book, book.sheet(name), 0
         self.columns = first.columns
@@ -215,11 +220,11 @@ class _TableSheet:
         else:
             self._write_text(row, index, cell, style)
 
-    def finish(self) -> Placed:
+    def finish(self) -> SheetRange:
         self.sheet.autofilter(0, 0, self.height, len(self.columns) - 1)
         for index, width in enumerate(self.widths):
             self.sheet.set_column(index, index, min(width, _WIDEST))
-        return Placed(self.sheet.name, self.columns, self.height)
+        return SheetRange(self.sheet.name, self.columns, self.height)
 
 
 def write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
@@ -233,10 +238,10 @@ def write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None
     sheet.write_string(row, column, text, style)
 
 
-class Page:
+class SummarySheet:
     """A sheet of sentences and small tables, across columns of these widths."""
 
-    def __init__(self, book: Book, name: str, widths: Sequence[int]) -> None:
+    def __init__(self, book: WorkbookWriter, name: str, widths: Sequence[int]) -> None:
         self.book, self.sheet, self.widths, self.row = book, book.sheet(name), widths, 0
         self.sheet.hide_gridlines(2)
         for index, width in enumerate(widths):

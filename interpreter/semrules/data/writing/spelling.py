@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from semrules.data.lines import UNNAMED
+from semrules.data.formats.sheet import UNNAMED
 
 
 def decimal_text(numbers: pl.Expr) -> pl.Expr:

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import polars as pl
 
+from semrules.data.formats.formula_guard import GUARDED
 from semrules.data.formats.parquet import open_parquet
-from semrules.data.writing.guard import GUARDED
 
 BATCH = 50_000  # rows
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import polars as pl
 
-from semrules.data.writing.guard import RISKY
+from semrules.data.formats.formula_guard import RISKY
 from semrules.data.writing.parquet import ParquetStream
 from semrules.data.writing.spelling import as_text, decimal_text
 from semrules.data.writing.workbook import check_sheet_size, workbook_bytes

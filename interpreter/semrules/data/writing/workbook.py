@@ -10,8 +10,8 @@ from typing import Any
 
 import polars as pl
 
-from semrules.data.sheet import cell_name
-from semrules.data.writing.guard import GUARDED
+from semrules.data.formats.formula_guard import GUARDED
+from semrules.data.formats.sheet import cell_name
 from semrules.data.writing.spelling import as_text
 from semrules.messages.diagnostics import Place, fail
 

@@ -30,7 +30,7 @@ from semrules.columns.series import (
 from semrules.columns.sort_keys import KeyCoder, KeyIndex
 from semrules.columns.values import NOT_APPLICABLE
 from semrules.columns.vectors import Vector, constant, dtype_of, not_applicable
-from semrules.engine.columnar.context import Context, Evaluator
+from semrules.engine.columnar.context import ColumnarProtocol, Context
 from semrules.engine.columnar.folds import NOTHING, Folded, fold, fold_in_order
 from semrules.engine.columnar.joins import Bounds, Matches, matches, pair_counts, pairs
 from semrules.engine.plan import no_rows
@@ -70,7 +70,7 @@ class _Loop(NamedTuple):
         return all(key.reasons is None for key in self.keys)
 
 
-def aggregate(engine: Evaluator, node: Aggregate, context: Context) -> Vector:
+def aggregate(engine: ColumnarProtocol, node: Aggregate, context: Context) -> Vector:
     if not engine.plan.knows_of(engine.rows, node.table):
         return constant(no_table(engine.plan.book.tables[node.table]), node.type)
     outer = [engine.evaluate(join.outer, context) for join in node.joins]
@@ -90,7 +90,9 @@ def aggregate(engine: Evaluator, node: Aggregate, context: Context) -> Vector:
     return answers.absent_where(reasons)
 
 
-def matching_pairs(engine: Evaluator, node: Aggregate, context: Context) -> Iterator[Context]:
+def matching_pairs(
+    engine: ColumnarProtocol, node: Aggregate, context: Context
+) -> Iterator[Context]:
     """In pieces, each own row with each row of the loop that passes the filter, or may."""
     outer = [engine.evaluate(join.outer, context) for join in node.joins]
     if not any(key.all_absent for key in outer):
@@ -101,7 +103,7 @@ class _Join:
     """One aggregate for the own rows of `context`, whose sides of the equalities are `outer`."""
 
     def __init__(
-        self, engine: Evaluator, node: Aggregate, context: Context, outer: Sequence[Vector]
+        self, engine: ColumnarProtocol, node: Aggregate, context: Context, outer: Sequence[Vector]
     ) -> None:
         self.engine, self.node, self.context, self.outer = engine, node, context, outer
         self.reached = engine.reached(context.table, node, context.version)

@@ -12,14 +12,14 @@ from semrules.columns.scaling import concatenated
 from semrules.columns.vectors import Vector
 from semrules.engine.access import Access
 from semrules.engine.columnar.neighbours import Neighbours
-from semrules.engine.plan import Plan, Version
+from semrules.engine.plan import FormulaVersion, Plan
 from semrules.engine.rows import Rows, Slice
 from semrules.language.tree import Node, Ordered, Read
 
 T = TypeVar("T")
 
 
-class Evaluator(Protocol):
+class ColumnarProtocol(Protocol):
     """`Columnar`, which says what each of these does."""
 
     plan: Plan
@@ -31,15 +31,17 @@ class Evaluator(Protocol):
     def parent_rows(self, table: str, name: str) -> Vector: ...
     def is_carried(self, table: str, node: Ordered) -> bool: ...
     def is_local(self, table: str, access: Access) -> bool: ...
-    def reached(self, table: str, access: Access, version: Version | None) -> Reached: ...
-    def of_slice(self, slice: Slice, key: Hashable, work: Callable[[Evaluator], T]) -> T: ...
+    def reached(self, table: str, access: Access, version: FormulaVersion | None) -> Reached: ...
+    def of_slice(self, slice: Slice, key: Hashable, work: Callable[[ColumnarProtocol], T]) -> T: ...
     def of_slices(self, slices: Sequence[Slice], key: Hashable, work: Callable[[], T]) -> T: ...
 
 
 class Reached:
     """The rows of one table in some slices, end to end. With `slices` None, the evaluator's own."""
 
-    def __init__(self, engine: Evaluator, table: str, slices: Sequence[Slice] | None) -> None:
+    def __init__(
+        self, engine: ColumnarProtocol, table: str, slices: Sequence[Slice] | None
+    ) -> None:
         self.engine, self.table, self.slices = engine, table, slices
         self._joined: dict[Hashable, Vector] = {}
 
@@ -54,7 +56,7 @@ class Reached:
     def read(self, node: Read) -> Vector:
         return self._vector((node.column, node.links), lambda engine: engine.read(self.table, node))
 
-    def evaluate(self, node: Node, version: Version) -> Vector:
+    def evaluate(self, node: Node, version: FormulaVersion) -> Vector:
         """A formula of these rows' own table."""
         if isinstance(node, Read):
             return self.read(node)
@@ -62,12 +64,12 @@ class Reached:
             (node, version), lambda engine: everywhere(engine, self.table, node, version)
         )
 
-    def _vector(self, key: Hashable, work: Callable[[Evaluator], Vector]) -> Vector:
+    def _vector(self, key: Hashable, work: Callable[[ColumnarProtocol], Vector]) -> Vector:
         if key not in self._joined:
             self._joined[key] = concatenated(self._each(key, work), self.heights)
         return self._joined[key]
 
-    def _each(self, key: Hashable, work: Callable[[Evaluator], T]) -> list[T]:
+    def _each(self, key: Hashable, work: Callable[[ColumnarProtocol], T]) -> list[T]:
         if self.slices is None:
             return [work(self.engine)]
         return [self.engine.of_slice(one, (self.table, key), work) for one in self.slices]
@@ -81,7 +83,7 @@ class Context:
     answer will be used. `taken` gathers id() of each branch that they take.
     """
 
-    version: Version
+    version: FormulaVersion
     table: str
     height: int
     own: pl.Series | None = None
@@ -99,7 +101,7 @@ class Context:
         return evolve(self, height=len(rows), own=own, inner=inner, live=None)
 
 
-def everywhere(engine: Evaluator, table: str, node: Node, version: Version) -> Vector:
+def everywhere(engine: ColumnarProtocol, table: str, node: Node, version: FormulaVersion) -> Vector:
     """A formula for each row of a table, which stands for the loop's row too."""
     loop = Reached(engine, table, None)
     return engine.evaluate(node, Context(version, table, loop.height, None, loop))

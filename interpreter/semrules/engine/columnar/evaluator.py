@@ -30,9 +30,9 @@ from semrules.engine.columnar.expressions import evaluate
 from semrules.engine.columnar.links import Parents, parents_of
 from semrules.engine.columnar.neighbours import Alteration, Neighbours
 from semrules.engine.columnar.ordered import carried_along
-from semrules.engine.columnar.replay import Elsewhere
-from semrules.engine.plan import WITHHELD, CaseId, FormulaUse, Plan, Version, blank
-from semrules.engine.reference.evaluator import Reference
+from semrules.engine.columnar.replay import OtherSlicesFromColumns
+from semrules.engine.plan import WITHHELD, CaseId, FormulaUse, FormulaVersion, Plan, empty_input
+from semrules.engine.reference.evaluator import ReferenceEvaluator
 from semrules.engine.rows import Rows, Slice
 from semrules.language.tree import (
     TIME_COLUMN,
@@ -54,7 +54,7 @@ class ColumnResult(NamedTuple):
     given: pl.Series | None = None
 
 
-class Columnar:
+class ColumnarEvaluator:
     """Where the rows are a slice of the data, `neighbours` gives what is needed of the rest.
 
     `earlier` is an evaluator of the same rows, under other rules or with some values adjusted.
@@ -66,7 +66,7 @@ class Columnar:
         plan: Plan,
         rows: Rows,
         neighbours: Neighbours | None = None,
-        earlier: Columnar | None = None,
+        earlier: ColumnarEvaluator | None = None,
     ) -> None:
         self.plan, self.rows, self.neighbours, self.earlier = plan, rows, neighbours, earlier
         self.delegated: set[Ref] = set()  # columns that the reference evaluator had to take
@@ -80,10 +80,10 @@ class Columnar:
         if earlier and (not neighbours or neighbours.finds_the_same_parents()):
             self._parents = earlier._parents
 
-    def variant(self, plan: Plan, alteration: Alteration | None = None) -> Columnar:
+    def variant(self, plan: Plan, alteration: Alteration | None = None) -> ColumnarEvaluator:
         """An evaluator of the same slice under other rules, or with some cells altered."""
         rows = alteration.rows(self) if alteration else self.rows
-        return Columnar(
+        return ColumnarEvaluator(
             plan, rows, self.neighbours and self.neighbours.variant(plan, alteration), self
         )
 
@@ -127,7 +127,7 @@ class Columnar:
                 self._unchanged[ref] = self._same_versions(self.earlier, ref)
         return self._unchanged[ref]
 
-    def _same_versions(self, earlier: Columnar, ref: Ref) -> bool:
+    def _same_versions(self, earlier: ColumnarEvaluator, ref: Ref) -> bool:
         if self.neighbours and self.neighbours.may_differ_elsewhere(ref):
             return False
         ours, theirs = self.assignment(ref), earlier.assignment(ref)
@@ -162,7 +162,7 @@ class Columnar:
         if supplied is None or not len(supplied):
             return ColumnResult(computed, computed)
         unsupplied = computed.absent_where(
-            code_where(computed.codes >= FIRST_UNCOVERED_CODE, blank(ref))
+            code_where(computed.codes >= FIRST_UNCOVERED_CODE, empty_input(ref))
         )
         given = supplied.is_not_null()
         if not preferred:
@@ -189,7 +189,7 @@ class Columnar:
         """What the column's formula gives, whatever the data supplies for it."""
         kind, height = self.plan.timeline.columns[ref].type, self.rows.height(ref.table)
         if not height:
-            return constant(blank(ref), kind)
+            return constant(empty_input(ref), kind)
         try:
             return self._by_version(ref, kind, height)
         except (Inexact, pl.exceptions.ComputeError):
@@ -197,9 +197,11 @@ class Columnar:
             reference = self.reference()
             return vector_of([reference.computed(ref, row) for row in range(height)], kind)
 
-    def reference(self) -> Reference:
+    def reference(self) -> ReferenceEvaluator:
         """A reference evaluator of the same rows, which derives every cell for itself."""
-        reference = Reference(self.plan, self.rows, Elsewhere(self) if self.neighbours else None)
+        reference = ReferenceEvaluator(
+            self.plan, self.rows, OtherSlicesFromColumns(self) if self.neighbours else None
+        )
         reference.taken = self.taken
         return reference
 
@@ -228,13 +230,13 @@ class Columnar:
             self._epochs[table] = index, present
         return self._epochs[table]
 
-    def assignment(self, ref: Ref) -> dict[Version, pl.Series | None]:
+    def assignment(self, ref: Ref) -> dict[FormulaVersion, pl.Series | None]:
         """The rows under each version. Rows with no time go with the latest."""
         versions = self.plan.versions(ref)
         if not self.rows.height(ref.table) or not self.plan.is_dated(ref):
             return {versions[-1]: None}
         index, present = self.epochs(ref.table)
-        groups: dict[Version, list[int]] = {}
+        groups: dict[FormulaVersion, list[int]] = {}
         for epoch in present:
             groups.setdefault(versions[epoch], []).append(epoch)
         if len(groups) == 1:
@@ -304,7 +306,7 @@ class Columnar:
     def is_carried(self, table: str, node: Ordered) -> bool:
         return bool(self.neighbours and self.neighbours.is_carried(self.rows.slice, table, node))
 
-    def reached(self, table: str, access: Access, version: Version | None) -> Reached:
+    def reached(self, table: str, access: Access, version: FormulaVersion | None) -> Reached:
         slices = None
         if self.neighbours and not self.is_local(table, access):
             slices = self.neighbours.reached(self, table, access, version)
@@ -316,7 +318,7 @@ class Columnar:
     def of_slices(self, slices: Sequence[Slice], key: Hashable, work: Callable[[], T]) -> T:
         return self.neighbours.of_slices(slices, key, work) if self.neighbours else work()
 
-    def states_after(self, table: str, node: Ordered, version: Version) -> States:
+    def states_after(self, table: str, node: Ordered, version: FormulaVersion) -> States:
         """Of the groups that have rows here, for a function whose state is carried."""
         if not self.rows.height(table):
             return {}

@@ -9,14 +9,14 @@ import polars as pl
 from attrs import evolve
 
 from semrules.columns.scaling import choose
-from semrules.columns.series import code_series, inverse, pick, true_rows, worst_codes
+from semrules.columns.series import code_series, inverse, select_where, true_rows, worst_codes
 from semrules.columns.values import (
     NOT_APPLICABLE,
     Value,
 )
 from semrules.columns.vectors import Vector, by_distinct, constant
 from semrules.engine.columnar.aggregates import aggregate
-from semrules.engine.columnar.context import Context, Evaluator
+from semrules.engine.columnar.context import ColumnarProtocol, Context
 from semrules.engine.columnar.ordered import ordered
 from semrules.engine.plan import no_lookup_row
 from semrules.language.functions import MEANINGS
@@ -37,7 +37,7 @@ from semrules.language.types import Type
 _FEW = 4  # a branch that under one row in this many takes is worked out for those rows alone
 
 
-def evaluate(engine: Evaluator, node: Node, context: Context) -> Vector:
+def evaluate(engine: ColumnarProtocol, node: Node, context: Context) -> Vector:
     match node:
         case Constant():
             return constant(node.value, node.type)
@@ -65,7 +65,7 @@ def evaluate(engine: Evaluator, node: Node, context: Context) -> Vector:
     return ordered(engine, node, context)
 
 
-def _logic(engine: Evaluator, node: Logic, context: Context) -> Vector:
+def _logic(engine: ColumnarProtocol, node: Logic, context: Context) -> Vector:
     parts = []
     for part in node.parts:
         parts.append(evaluate(engine, part, context))
@@ -75,10 +75,10 @@ def _logic(engine: Evaluator, node: Logic, context: Context) -> Vector:
     reasons = worst_codes(part.reasons for part in parts)
     if reasons is None or not values.has_nulls():
         return Vector(values)
-    return Vector(values, pick(values.is_null(), reasons, code_series(0)))
+    return Vector(values, select_where(values.is_null(), reasons, code_series(0)))
 
 
-def _choice(engine: Evaluator, node: Choice, context: Context) -> Vector:
+def _choice(engine: ColumnarProtocol, node: Choice, context: Context) -> Vector:
     test = evaluate(engine, node.test, context)
     then, otherwise = (
         _branch(engine, branch, taken, context, node.type)
@@ -88,7 +88,7 @@ def _choice(engine: Evaluator, node: Choice, context: Context) -> Vector:
 
 
 def _branch(
-    engine: Evaluator, node: Node, taken: pl.Series, context: Context, kind: Type
+    engine: ColumnarProtocol, node: Node, taken: pl.Series, context: Context, kind: Type
 ) -> Vector:
     taken = taken if context.live is None else taken & context.live
     count = int(taken.sum())  # a null takes neither branch
@@ -103,7 +103,7 @@ def _branch(
     return evaluate(engine, node, context.only(rows)).take(inverse(rows, len(taken)))
 
 
-def _lookup(engine: Evaluator, node: Lookup, context: Context) -> Vector:
+def _lookup(engine: ColumnarProtocol, node: Lookup, context: Context) -> Vector:
     rows = context.version.lookups[node.name].rows
 
     def find(*key: Value) -> Value:

@@ -6,21 +6,21 @@ import polars as pl
 
 from semrules.columns.vectors import Vector, vector_of
 from semrules.engine.access import States
-from semrules.engine.columnar.evaluator import Columnar, ColumnResult
+from semrules.engine.columnar.evaluator import ColumnarEvaluator, ColumnResult
 from semrules.engine.columnar.neighbours import Neighbours
-from semrules.engine.plan import Cell, FormulaUse, Plan, Version
+from semrules.engine.plan import Cell, FormulaUse, FormulaVersion, Plan
 from semrules.engine.rows import Rows
 from semrules.language.tree import Ordered, Ref
 
 
-class ByReference(Columnar):
+class ReferenceFallback(ColumnarEvaluator):
     """Gives whole columns, but every cell comes from the reference evaluator."""
 
     def __init__(self, plan: Plan, rows: Rows, neighbours: Neighbours | None = None) -> None:
         super().__init__(plan, rows, neighbours)
         self._reference = self.reference()
 
-    def states_after(self, table: str, node: Ordered, version: Version) -> States:
+    def states_after(self, table: str, node: Ordered, version: FormulaVersion) -> States:
         return self._reference.formula.sequences.states_after(table, node, version)
 
     def _work(self, ref: Ref) -> ColumnResult:

@@ -12,10 +12,10 @@ from semrules.columns.series import (
     broadcast,
     code_series,
     code_where,
-    ends,
     inverse,
-    pick,
+    min_and_max,
     row_numbers,
+    select_where,
     worst_codes,
 )
 from semrules.columns.sort_keys import ROOM, dense, packed
@@ -48,7 +48,7 @@ def not_placed(by: Sequence[Vector]) -> tuple[pl.Series, pl.Series]:
     reasons = worst_codes(term.reasons for term in by)
     if reasons is None or reasons.max() == NOT_APPLICABLE.code:
         return out, code_series(0)
-    return out, pick(out, code_series(0), reasons)
+    return out, select_where(out, code_series(0), reasons)
 
 
 def order_key(by: Sequence[Vector], height: int) -> pl.Series:
@@ -61,7 +61,9 @@ def _filled(vector: Vector) -> Vector:
     if vector.reasons is None:
         return vector
     known = vector.reasons == 0
-    return vector.holding(pick(known, vector.data, vector.data.slice(known.arg_max() or 0, 1)))
+    return vector.holding(
+        select_where(known, vector.data, vector.data.slice(known.arg_max() or 0, 1))
+    )
 
 
 def fold(function: Fold, elements: Vector, groups: Groups) -> Folded:
@@ -76,7 +78,7 @@ def fold(function: Fold, elements: Vector, groups: Groups) -> Folded:
         answers = function.columnar(_filled(elements), groups)
     else:
         answers = function.columnar(Vector(elements.data.fill_null(not function.decisive)), groups)
-        reasons = pick(answers.data == function.decisive, code_series(0), reasons)
+        reasons = select_where(answers.data == function.decisive, code_series(0), reasons)
     return Folded(groups.filled, answers.absent_where(reasons))
 
 
@@ -102,12 +104,12 @@ def fold_in_order(
         return found
     (out, unknown), height = not_placed(by), groups.height
     if doubt is not None:
-        unknown, out = pick(doubt > 0, doubt, unknown), out & (doubt == 0)
+        unknown, out = select_where(doubt > 0, doubt, unknown), out & (doubt == 0)
     key = order_key(by, height)
-    key = key if (ends(key)[1] + 2) * height < ROOM else dense(key)
+    key = key if (min_and_max(key)[1] + 2) * height < ROOM else dense(key)
     # The rows that take no part go to the far end of the order.
-    beyond = -1 if function.picks == "last" else ends(key)[1] + 1
-    key = broadcast(pick(out, code_series(beyond), key), height) * height
+    beyond = -1 if function.picks == "last" else min_and_max(key)[1] + 1
+    key = broadcast(select_where(out, code_series(beyond), key), height) * height
 
     def best(codes: pl.Series) -> tuple[pl.Series, pl.Series, pl.Series]:
         """Each group's best place, and the two extreme `codes` among the rows that have it."""
@@ -124,7 +126,7 @@ def fold_in_order(
         values = [] if elements.all_absent else [_filled(elements)]
         kinds = dense(packed([elements.codes, *values], height))
         _, one, other = best(kinds)
-        answers = elements.take(inverse(kinds, height)[pick(one > other, one, other)])
+        answers = elements.take(inverse(kinds, height)[select_where(one > other, one, other)])
         answers = answers.absent_where(code_where((one != other) & (answers.codes == 0), TIE))
     if unknown.max():
         answers = answers.absent_where(groups.extreme(unknown, largest=True))

@@ -14,7 +14,14 @@ import polars as pl
 
 from semrules.columns.groups import Ranges, ranges_of
 from semrules.columns.scaling import unified
-from semrules.columns.series import broadcast, code_series, gather, physical, pick, true_rows
+from semrules.columns.series import (
+    broadcast,
+    code_series,
+    gather,
+    physical,
+    select_where,
+    true_rows,
+)
 from semrules.columns.sort_keys import KeyIndex, packed, sorting
 from semrules.columns.values import NOT_APPLICABLE
 from semrules.columns.vectors import Vector, not_applicable
@@ -71,7 +78,7 @@ def matches(
         known = [not term.take(rows[:1]).codes[0] for term in terms]
         kept = [index for index in range(len(inner)) if known[index]]
         index = KeyIndex([inner[i].take(some_rows) for i in kept], len(rows))
-        wanted = pick(
+        wanted = select_where(
             keyed, index.coder.code([outer[i] for i in kept]), code_series(index.coder.size)
         )
         some = bounds._replace(term=bounds.term.take(some_rows)) if bounds and known[-1] else None
@@ -79,7 +86,7 @@ def matches(
             index, broadcast(wanted.fill_null(index.coder.size), heights[0]), some
         )
         if bounds and gather(inapplicable, rows[:1])[0]:
-            end = pick(
+            end = select_where(
                 bounds.missing, end, start
             )  # only a missing bound leaves such a row in doubt
         found.append(Matches(rows[order], Ranges(start, end, len(rows)), all(known)))
@@ -107,11 +114,11 @@ def _ranges(
         edge, known = places.search_sorted(wanted * size + rank, "left"), value.codes == 0
         # A missing bound rules no row out, and one that does not apply rules out all.
         if condition.is_lower_bound:
-            start = pick(known & (edge > start), edge, start)
+            start = select_where(known & (edge > start), edge, start)
         else:
-            end = pick(known & (edge < end), edge, end)
-        end = pick(not_applicable(value), start, end)
-    return order, start, pick(end > start, end, start)
+            end = select_where(known & (edge < end), edge, end)
+        end = select_where(not_applicable(value), start, end)
+    return order, start, select_where(end > start, end, start)
 
 
 def pair_counts(found: Sequence[Matches]) -> pl.Series:

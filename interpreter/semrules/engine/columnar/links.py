@@ -11,7 +11,7 @@ from semrules.columns.series import code_where, null_of, row_numbers, worst_code
 from semrules.columns.sort_keys import KeyIndex
 from semrules.columns.vectors import Vector
 from semrules.engine.access import column_read, target_of
-from semrules.engine.columnar.context import Evaluator, Reached
+from semrules.engine.columnar.context import ColumnarProtocol, Reached
 from semrules.engine.rows import Slice, no_parent
 from semrules.language.tree import link_column
 
@@ -23,13 +23,13 @@ class Parents(NamedTuple):
     slices: Sequence[Slice] | None = None
 
 
-def link_keys(engine: Evaluator, table: str, name: str) -> list[Vector]:
+def link_keys(engine: ColumnarProtocol, table: str, name: str) -> list[Vector]:
     timeline = engine.plan.timeline
     key = timeline.book.tables[target_of(timeline.book, table, name)].key
     return [engine.read(table, column_read(timeline, table, link_column(name, one))) for one in key]
 
 
-def parents_of(engine: Evaluator, table: str, name: str) -> Parents:
+def parents_of(engine: ColumnarProtocol, table: str, name: str) -> Parents:
     parent, keys = target_of(engine.plan.book, table, name), link_keys(engine, table, name)
     found, slices = null_of(pl.UInt32()), None
     if parent in engine.rows.frames and not any(key.all_absent for key in keys):

@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 from semrules.engine.access import Access, States
-from semrules.engine.plan import FormulaUse, Plan, Version
+from semrules.engine.plan import FormulaUse, FormulaVersion, Plan
 from semrules.engine.rows import Rows, Slice
 from semrules.language.tree import Ordered, Ref
 
@@ -34,7 +34,7 @@ class Neighbours(Protocol):
         """Whether a state from the slice before stands for the rest of each group."""
 
     def reached(
-        self, engine: Any, table: str, access: Access, version: Version | None
+        self, engine: Any, table: str, access: Access, version: FormulaVersion | None
     ) -> Sequence[Slice]:
         """Slices that hold every row that the access can reach from the evaluator's rows."""
 
@@ -48,11 +48,11 @@ class Neighbours(Protocol):
         """Likewise, for what depends on the rows of some slices and on no others."""
 
     def states_before(
-        self, slice: Slice, table: str, node: Ordered, version: Version
+        self, slice: Slice, table: str, node: Ordered, version: FormulaVersion
     ) -> States: ...
 
     def carry(
-        self, slice: Slice, table: str, node: Ordered, version: Version, changed: States
+        self, slice: Slice, table: str, node: Ordered, version: FormulaVersion, changed: States
     ) -> None:
         """Hand on the states in which a slice leaves its groups."""
 

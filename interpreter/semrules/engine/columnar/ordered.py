@@ -12,16 +12,16 @@ from semrules.columns.sort_keys import packed, sorting
 from semrules.columns.values import NOT_APPLICABLE, TIE
 from semrules.columns.vectors import Vector, constant
 from semrules.engine.access import States, column_read
-from semrules.engine.columnar.context import Context, Evaluator, Reached
+from semrules.engine.columnar.context import ColumnarProtocol, Context, Reached
 from semrules.engine.columnar.folds import not_placed, order_key
 from semrules.engine.columnar.links import places_among
-from semrules.engine.plan import Version
+from semrules.engine.plan import FormulaVersion
 from semrules.language.functions import ORDERED_FUNCTIONS
 from semrules.language.functions.sequences import SortedGroups
 from semrules.language.tree import Node, Ordered, Read
 
 
-def ordered(engine: Evaluator, node: Ordered, context: Context) -> Vector:
+def ordered(engine: ColumnarProtocol, node: Ordered, context: Context) -> Vector:
     table, version = context.table, context.version
     own = Reached(engine, table, None)
     arguments = [own.evaluate(argument, version) for argument in node.arguments]
@@ -45,7 +45,7 @@ def ordered(engine: Evaluator, node: Ordered, context: Context) -> Vector:
     return answers.take(_own_rows(reached)).take(context.own)
 
 
-def carried_along(own: Reached, node: Ordered, version: Version) -> tuple[Vector, States]:
+def carried_along(own: Reached, node: Ordered, version: FormulaVersion) -> tuple[Vector, States]:
     """The answers for an evaluator's own rows, and the states in which they leave their groups."""
     neighbours, slice = own.engine.neighbours, own.engine.rows.slice
     assert neighbours
@@ -63,7 +63,7 @@ def _own_rows(reached: Reached) -> pl.Series:
 
 
 def _along(
-    among: Reached, node: Ordered, version: Version, before: States | None
+    among: Reached, node: Ordered, version: FormulaVersion, before: States | None
 ) -> tuple[Vector, States]:
     """The answers, and where states are carried, those of the groups that have rows here."""
     height = among.height

@@ -12,21 +12,21 @@ from semrules.columns.series import broadcast, true_rows
 from semrules.columns.values import Value
 from semrules.columns.vectors import constant
 from semrules.engine.access import Access, States, column_read
-from semrules.engine.columnar.context import Evaluator, Reached
-from semrules.engine.plan import Cell, Version
+from semrules.engine.columnar.context import ColumnarProtocol, Reached
+from semrules.engine.plan import Cell, FormulaVersion
 from semrules.engine.reference.context import Test
-from semrules.engine.reference.evaluator import Reference
+from semrules.engine.reference.evaluator import ReferenceEvaluator
 from semrules.engine.rows import Rows, Slice
 from semrules.language.functions import FUNCTIONS
 from semrules.language.tree import Ordered
 
 
-class Elsewhere:
+class OtherSlicesFromColumns:
     """The other slices. The evaluator may hold this, so it is not held in turn."""
 
-    def __init__(self, engine: Evaluator) -> None:
+    def __init__(self, engine: ColumnarProtocol) -> None:
         assert engine.neighbours
-        self.engine: Evaluator = weakref.proxy(engine)
+        self.engine: ColumnarProtocol = weakref.proxy(engine)
         self.neighbours = engine.neighbours
 
     def rows(self, slice: Slice) -> Rows:
@@ -34,22 +34,24 @@ class Elsewhere:
         return rows
 
     def reached(
-        self, slice: Slice, table: str, access: Access, version: Version
+        self, slice: Slice, table: str, access: Access, version: FormulaVersion
     ) -> Sequence[Slice]:
         carried = isinstance(access, Ordered) and self.neighbours.is_carried(slice, table, access)
         if carried or self.neighbours.is_local(slice, table, access):
             return [slice]
         own = slice == self.engine.rows.slice
-        engine: Evaluator = self.engine if own else self.neighbours.evaluator(slice)
+        engine: ColumnarProtocol = self.engine if own else self.neighbours.evaluator(slice)
         return engine.reached(table, access, version).slices or ()
 
-    def reaches_all(self, slice: Slice, table: str, access: Access, version: Version) -> bool:
+    def reaches_all(
+        self, slice: Slice, table: str, access: Access, version: FormulaVersion
+    ) -> bool:
         if self.neighbours.is_local(slice, table, access):
             return True
         return any(one.is_uncut for one in self.reached(slice, table, access, version))
 
     def states_before(
-        self, slice: Slice, table: str, node: Ordered, version: Version
+        self, slice: Slice, table: str, node: Ordered, version: FormulaVersion
     ) -> States | None:
         if not self.neighbours.is_carried(slice, table, node):
             return None
@@ -59,7 +61,7 @@ class Elsewhere:
 class FromColumns:
     """Cells and searches, so that one cell can be replayed without all that lies beneath it."""
 
-    def __init__(self, engine: Evaluator) -> None:
+    def __init__(self, engine: ColumnarProtocol) -> None:
         self.engine = engine
         self._rows: dict[tuple[Slice, str], Reached] = {}
 
@@ -74,7 +76,7 @@ class FromColumns:
         return self._of(slice, cell.column.table).read(read).at(cell.row)
 
     def candidates(
-        self, slice: Slice, table: str, tests: Sequence[Test], version: Version
+        self, slice: Slice, table: str, tests: Sequence[Test], version: FormulaVersion
     ) -> list[int]:
         rows, match = self._of(slice, table), pl.Series([True])
         if not rows.height:
@@ -85,6 +87,6 @@ class FromColumns:
         return true_rows(broadcast(match.fill_null(True), rows.height)).to_list()
 
 
-def replayer(engine: Evaluator) -> Reference:
-    others = Elsewhere(engine) if engine.neighbours else None
-    return Reference(engine.plan, engine.rows, others, FromColumns(engine))
+def replayer(engine: ColumnarProtocol) -> ReferenceEvaluator:
+    others = OtherSlicesFromColumns(engine) if engine.neighbours else None
+    return ReferenceEvaluator(engine.plan, engine.rows, others, FromColumns(engine))

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from semrules.columns.values import NOT_APPLICABLE, TIE, Absent, Value, worst
+from semrules.columns.values import NOT_APPLICABLE, TIE, Absent, Value, highest_priority_absence
 from semrules.engine.plan import no_rows
-from semrules.engine.reference.context import Evaluator, Location, Test
+from semrules.engine.reference.context import Location, ReferenceProtocol, Test
 from semrules.engine.reference.steps import RowUse, Step
 from semrules.engine.rows import no_table
 from semrules.language.conditions import range_filters
@@ -18,7 +18,7 @@ from semrules.language.tree import Aggregate, Node
 MANY_ROWS = 200
 
 
-def run_all(reference: Evaluator, nodes: Sequence[Node], own: Location) -> list[Step]:
+def run_all(reference: ReferenceProtocol, nodes: Sequence[Node], own: Location) -> list[Step]:
     return [reference.run(node, own) for node in nodes]
 
 
@@ -26,13 +26,13 @@ def values_of(steps: Sequence[Step]) -> tuple[Any, ...]:
     return tuple(step.value for step in steps)
 
 
-def fold_rows(reference: Evaluator, step: Step, own: Location) -> Value:
+def fold_rows(reference: ReferenceProtocol, step: Step, own: Location) -> Value:
     node = step.node
     assert isinstance(node, Aggregate)
     if not reference.plan.knows_of(reference.rows, node.table):
         return no_table(reference.plan.book.tables[node.table])
     wanted = [reference.within(join.outer) for join in node.joins]
-    if (absent := worst(wanted)) is not None:
+    if (absent := highest_priority_absence(wanted)) is not None:
         return absent
     terms, orders = tuple(join.inner for join in node.joins), []
     tests = [Test(term, "==", value) for term, value in zip(terms, wanted, strict=True)]
@@ -48,7 +48,7 @@ def fold_rows(reference: Evaluator, step: Step, own: Location) -> Value:
         states += values_of(steps)
         if _ruled_out(states):
             step.passed_over += 1
-        elif (doubt := worst(states)) is not None:  # it may or may not belong
+        elif (doubt := highest_priority_absence(states)) is not None:  # it may or may not belong
             step.rows.append(RowUse(node.table, row, doubt, steps))
             orders.append((doubt,))
         elif NOT_APPLICABLE in values_of(by := run_all(reference, node.by, here)):
@@ -67,7 +67,9 @@ def fold_rows(reference: Evaluator, step: Step, own: Location) -> Value:
     return no_rows(node) if fold.empty is None else fold.empty
 
 
-def _candidates(reference: Evaluator, step: Step, own: Location, tests: list[Test]) -> list[int]:
+def _candidates(
+    reference: ReferenceProtocol, step: Step, own: Location, tests: list[Test]
+) -> list[int]:
     """Where rows are searched in bulk, many that a range filter leaves out are only counted."""
     assert isinstance(step.node, Aggregate)
     rows = reference.candidates(own, step.node, tests)
@@ -87,7 +89,7 @@ def _ruled_out(states: Sequence[Value]) -> bool:
 
 def _fold(fold: Fold, rows: Sequence[RowUse]) -> Value:
     values = [use.value for use in rows]
-    answer: Value | None = worst(values)
+    answer: Value | None = highest_priority_absence(values)
     if fold.decisive is not None and any(value is fold.decisive for value in values):
         answer = fold.decisive
     elif answer is None:
@@ -99,13 +101,13 @@ def _fold(fold: Fold, rows: Sequence[RowUse]) -> Value:
 
 
 def _pick_in_order(fold: Fold, rows: Sequence[RowUse], orders: Sequence[tuple[Any, ...]]) -> Value:
-    unknown = worst(term for order in orders for term in order)
+    unknown = highest_priority_absence(term for order in orders for term in order)
     best = None if unknown is not None else (min if fold.picks == "first" else max)(orders)
     for use, order in zip(rows, orders, strict=True):
         use.decided = unknown in order or order == best
     if unknown is not None:
         return unknown
     values = [use.value for use in rows if use.decided]
-    if (absent := worst(values)) is not None:
+    if (absent := highest_priority_absence(values)) is not None:
         return absent
     return fold.reference(values) if len(set(values)) == 1 else TIE

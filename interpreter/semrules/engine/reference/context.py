@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 
 from semrules.columns.values import Absent, Value
 from semrules.engine.access import Access, States
-from semrules.engine.plan import Cell, Plan, Version
+from semrules.engine.plan import Cell, FormulaVersion, Plan
 from semrules.engine.reference.steps import Step
 from semrules.engine.rows import Rows, Slice
 from semrules.language.tree import Node, Ordered
@@ -16,7 +16,7 @@ from semrules.language.tree import Node, Ordered
 class Location(NamedTuple):
     """The rule's own row, and within an aggregate the row of its loop."""
 
-    version: Version
+    version: FormulaVersion
     table: str
     row: int
     inner_table: str = ""
@@ -34,16 +34,18 @@ class Test(NamedTuple):
 class OtherSlices(Protocol):
     def rows(self, slice: Slice) -> Rows: ...
 
-    def reaches_all(self, slice: Slice, table: str, access: Access, version: Version) -> bool:
+    def reaches_all(
+        self, slice: Slice, table: str, access: Access, version: FormulaVersion
+    ) -> bool:
         """Whether what is `reached` has every row with the keys, whatever the filter says."""
 
     def reached(
-        self, slice: Slice, table: str, access: Access, version: Version
+        self, slice: Slice, table: str, access: Access, version: FormulaVersion
     ) -> Sequence[Slice]:
         """Slices that hold every row that the access can reach from those of `slice`."""
 
     def states_before(
-        self, slice: Slice, table: str, node: Ordered, version: Version
+        self, slice: Slice, table: str, node: Ordered, version: FormulaVersion
     ) -> States | None: ...
 
 
@@ -53,12 +55,12 @@ class Known(Protocol):
     def value(self, slice: Slice, cell: Cell) -> Value: ...
 
     def candidates(
-        self, slice: Slice, table: str, tests: Sequence[Test], version: Version
+        self, slice: Slice, table: str, tests: Sequence[Test], version: FormulaVersion
     ) -> list[int]:
         """The rows that fail no test."""
 
 
-class Evaluator(Protocol):
+class ReferenceProtocol(Protocol):
     """`Reference`, which says what each of these does."""
 
     plan: Plan
@@ -69,7 +71,7 @@ class Evaluator(Protocol):
     def run(self, node: Node, here: Location) -> Step: ...
     def within(self, node: Node) -> Value: ...
     def locate(self, row: int) -> tuple[Slice, int]: ...
-    def parent(self, table: str, row: int, name: str, version: Version) -> int | Absent: ...
+    def parent(self, table: str, row: int, name: str, version: FormulaVersion) -> int | Absent: ...
     def candidates(self, here: Location, access: Access, tests: Sequence[Test]) -> list[int]: ...
     def sees_all(self, here: Location, access: Access) -> bool: ...
     def states_before(self, here: Location, node: Ordered) -> States: ...

@@ -15,25 +15,34 @@ from semrules.columns.values import (
     Cause,
     Value,
     from_cell,
+    highest_priority_absence,
     is_missing,
     missing,
-    worst,
 )
 from semrules.engine.access import Access, States, column_read, target_of
-from semrules.engine.plan import WITHHELD, CaseId, Cell, Plan, Version, blank, out_of_domain
+from semrules.engine.plan import (
+    WITHHELD,
+    CaseId,
+    Cell,
+    FormulaVersion,
+    Plan,
+    empty_input,
+    out_of_domain,
+)
 from semrules.engine.reference.context import Known, Location, OtherSlices, Test
 from semrules.engine.reference.formula import Formula
 from semrules.engine.reference.steps import Derivation, Step
 from semrules.engine.rows import Rows, Slice, no_parent
 from semrules.language.tree import TIME_COLUMN, Node, Ordered, Read, Ref, link_column
+from semrules.messages.catalog import reasons
 
-_CIRCULAR = missing("the rules of two dates each need the other's result")
+_CIRCULAR = missing(reasons.CIRCULAR())
 
 
 _ROWS_A_SLICE = 2**32
 
 
-class Reference:
+class ReferenceEvaluator:
     """With `known`, a cell is derived from the values that it names, and those are not derived.
 
     A row of another slice than that of `rows` has a number beyond theirs: see `locate`.
@@ -94,7 +103,7 @@ class Reference:
             if supplied is not None:
                 return evolve(worked, value=from_cell(supplied), supplied=True)
             if column is not None and value.cause == Cause.UNCOVERED:
-                return evolve(worked, value=blank(cell.column))
+                return evolve(worked, value=empty_input(cell.column))
         return worked
 
     def computed(self, ref: Ref, row: int) -> Value:
@@ -141,10 +150,10 @@ class Reference:
         key = self.plan.book.tables[self.plan.book.tables[table].links[name].table].key
         return {one: self.value(Cell(Ref(table, link_column(name, one)), row)) for one in key}
 
-    def parent(self, table: str, row: int, name: str, version: Version) -> int | Absent:
+    def parent(self, table: str, row: int, name: str, version: FormulaVersion) -> int | Absent:
         parent = self.plan.book.tables[self.plan.book.tables[table].links[name].table]
         key = list(self.link_key(table, row, name).values())
-        if (absent := worst(key)) is not None:
+        if (absent := highest_priority_absence(key)) is not None:
             return absent
         terms = (column_read(self.plan.timeline, parent.name, one) for one in parent.key)
         tests = [Test(term, "==", value) for term, value in zip(terms, key, strict=True)]
@@ -173,7 +182,7 @@ class Reference:
         return [row for one in slices for row in self._search(one, table, tests, here.version)]
 
     def _search(
-        self, slice: Slice, table: str, tests: Sequence[Test], version: Version
+        self, slice: Slice, table: str, tests: Sequence[Test], version: FormulaVersion
     ) -> list[int]:
         if slice not in self._slices:
             self._slices.append(slice)
@@ -192,7 +201,9 @@ class Reference:
             for row in range(first, first + self.rows_of(slice).height(table)):
                 here = Location(version, table, row, table, row)
                 key = tuple(self.run(term, here).value for term in terms)
-                (index.setdefault(key, []) if worst(key) is None else unknown).append(row)
+                (
+                    index.setdefault(key, []) if highest_priority_absence(key) is None else unknown
+                ).append(row)
             self._indexes[name] = index, unknown
         index, unknown = self._indexes[name]
         return sorted([*index.get(tuple(test.value for test in tests), []), *unknown])

@@ -12,10 +12,10 @@ from typing import Any
 
 from simpleeval import SimpleEval
 
-from semrules.columns.values import Absent, Value, worst
+from semrules.columns.values import Absent, Value, highest_priority_absence
 from semrules.engine.plan import Cell, no_lookup_row
 from semrules.engine.reference.aggregates import fold_rows
-from semrules.engine.reference.context import Evaluator, Location
+from semrules.engine.reference.context import Location, ReferenceProtocol
 from semrules.engine.reference.ordered import Sequences
 from semrules.engine.reference.steps import Step
 from semrules.language.checker import OPERATORS
@@ -44,7 +44,7 @@ _SYNTAX: dict[type[Node], Any] = {
 
 
 class Formula(SimpleEval):  # type: ignore[misc]
-    def __init__(self, reference: Evaluator) -> None:
+    def __init__(self, reference: ReferenceProtocol) -> None:
         calendar = reference.plan.book.calendar
         functions = {name: partial(one.on_values, calendar) for name, one in MEANINGS.items()}
         operators = {kind: functions[name] for kind, name in OPERATORS.items()}
@@ -57,7 +57,7 @@ class Formula(SimpleEval):  # type: ignore[misc]
             ast.GeneratorExp: lambda _: fold_rows(reference, *self._now),
             ast.ListComp: lambda _: sequences.answer(*self._now),
         }
-        self.reference: Evaluator = reference
+        self.reference: ReferenceProtocol = reference
         self._syntax: dict[int, Any] = {}
         self._stack: list[tuple[Step, Location]] = []
 
@@ -137,7 +137,7 @@ class Formula(SimpleEval):  # type: ignore[misc]
             values.append(self.within(part))
             if values[-1] is node.decisive:
                 return node.decisive
-        absent = worst(values)
+        absent = highest_priority_absence(values)
         return not node.decisive if absent is None else absent
 
     def _choice(self, syntax: Any) -> Value:
@@ -149,7 +149,7 @@ class Formula(SimpleEval):  # type: ignore[misc]
     def _lookup(self, syntax: Any) -> Value:
         (step, here), node = self._now, syntax.checked
         key = tuple(self.within(part) for part in node.keys)
-        if (absent := worst(key)) is not None:
+        if (absent := highest_priority_absence(key)) is not None:
             return absent
         row = here.version.lookups[node.name].rows.get(key)
         step.lookup = key, row

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections import Counter
 
-from semrules.columns.values import NOT_APPLICABLE, TIE, Absent, Value, worst
+from semrules.columns.values import NOT_APPLICABLE, TIE, Absent, Value, highest_priority_absence
 from semrules.engine.access import States
-from semrules.engine.plan import Cell, Version
+from semrules.engine.plan import Cell, FormulaVersion
 from semrules.engine.reference.aggregates import run_all, values_of
-from semrules.engine.reference.context import Evaluator, Location, Test
+from semrules.engine.reference.context import Location, ReferenceProtocol, Test
 from semrules.engine.reference.steps import OrderedGroup, RowUse, Step
 from semrules.language.functions import ORDERED_FUNCTIONS
 from semrules.language.functions.sequences import State
@@ -18,7 +18,7 @@ from semrules.language.tree import Ordered, Ref
 class Sequences:
     """Each group is put in order once, for all of its rows."""
 
-    def __init__(self, reference: Evaluator) -> None:
+    def __init__(self, reference: ReferenceProtocol) -> None:
         self.reference = reference
         self._groups: dict[object, OrderedGroup] = {}
 
@@ -38,7 +38,7 @@ class Sequences:
             step.brought_from = self.reference.locate(here.row)[0].start
         return group.answers[place]
 
-    def states_after(self, table: str, node: Ordered, version: Version) -> States:
+    def states_after(self, table: str, node: Ordered, version: FormulaVersion) -> States:
         """Those of the groups that have rows in the evaluator's own slice."""
         rows = range(self.reference.rows.height(table))
         groups = (
@@ -71,7 +71,7 @@ class Sequences:
                 steps = run_all(reference, node.arguments, here)
                 use = RowUse(own.table, row, (steps or by)[0].value, [*steps, *by])
                 members.append((values_of(by), values_of(steps), use))
-        unknown = worst(term for order, _, _ in members for term in order)
+        unknown = highest_priority_absence(term for order, _, _ in members for term in order)
         counts = Counter(order for order, _, _ in members)
         if unknown is not None or len(counts) < len(members):
             for order, _, use in members:

@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterator
 from datetime import date, datetime
 from decimal import Decimal
+from functools import partial
 from typing import Any, NamedTuple
 
 from semrules.book.rules import Rule
-from semrules.book.structure import clock
-from semrules.columns.values import NOT_APPLICABLE, Absent, Value, missing, plain, uncovered
+from semrules.book.structure import time_key
+from semrules.columns.values import NOT_APPLICABLE, Absent, Value, format_value, missing, uncovered
 from semrules.engine.access import States
-from semrules.engine.plan import Plan, Version
+from semrules.engine.plan import FormulaVersion, Plan
 from semrules.engine.slicing.families import Families
 from semrules.language.canonical import canonical, digest
 from semrules.language.functions import ORDERED_FUNCTIONS
 from semrules.language.rising import rises_with
 from semrules.language.tree import Ordered, Ref
+from semrules.messages.catalog import reasons
+from semrules.messages.message import Message
 
 
 class Carrier(NamedTuple):
@@ -24,7 +28,7 @@ class Carrier(NamedTuple):
 
     table: str
     node: Ordered
-    version: Version
+    version: FormulaVersion
 
     @property
     def column(self) -> Ref:
@@ -35,11 +39,12 @@ class Carrier(NamedTuple):
     def name(self) -> str:
         """It changes with anything that the function itself reads from the rules."""
         values = [
-            f"{name}={plain(value)}" for name, value in sorted(self.version.parameters.items())
+            f"{name}={format_value(value)}"
+            for name, value in sorted(self.version.parameters.items())
         ]
         for name, lookup in sorted(self.version.lookups.items()):
             rows = ((*key, *row.cells.values()) for key, row in lookup.rows.items())
-            values += [name, *(",".join(map(plain, row)) for row in rows)]
+            values += [name, *(",".join(map(format_value, row)) for row in rows)]
         return f"{self.table} {digest(' '.join([canonical(self.node), *values]))[:16]}"
 
 
@@ -53,7 +58,7 @@ def carriers(plan: Plan, families: Families) -> Iterator[Carrier]:
 
 def still_needed(plan: Plan, carrier: Carrier, states: States) -> States:
     """Without the groups and the windows that lie wholly in the past."""
-    node, time = carrier.node, clock(plan.book, carrier.table)
+    node, time = carrier.node, time_key(plan.book, carrier.table)
     groups: list[Any] = list(states)
     for index, term in enumerate(node.per):
         if groups and rises_with(term, time):
@@ -64,9 +69,10 @@ def still_needed(plan: Plan, carrier: Carrier, states: States) -> States:
     return {group: trimmed(states[group], rising) for group in groups if states[group]}
 
 
-def states_to_json(states: States) -> list[Any]:
+def states_to_json(states: States, *, with_sentences: bool = False) -> list[Any]:
+    encode = partial(encode_value, with_sentences=with_sentences)
     return sorted(
-        [list(map(spelt, group)), [list(map(spelt, row)) for row in state]]
+        [list(map(encode, group)), [list(map(encode, row)) for row in state]]
         for group, state in states.items()
     )
 
@@ -74,7 +80,7 @@ def states_to_json(states: States) -> list[Any]:
 def states_from_json(groups: list[Any], carrier: Carrier) -> States:
     """Raises what `unspelt` does if these cannot be its states."""
     states = {
-        tuple(map(unspelt, group)): tuple(tuple(map(unspelt, row)) for row in state)
+        tuple(map(decode_value, group)): tuple(tuple(map(decode_value, row)) for row in state)
         for group, state in groups
     }
     is_state = ORDERED_FUNCTIONS[carrier.node.function].is_state
@@ -85,17 +91,29 @@ def states_from_json(groups: list[Any], carrier: Carrier) -> States:
     return states
 
 
-def spelt(value: Value | int) -> str:
-    """A value as text that starts with its kind."""
+def encode_value(value: Value | int, *, with_sentences: bool = False) -> str:
+    """Return a value as text that starts with its kind.
+
+    With `with_sentences`, a reason is written as its sentence, as releases before 0.3 wrote it.
+    """
     if isinstance(value, Absent):
-        return f"{value.cause.name.lower()} {value.reason}"
-    return f"{_KINDS[type(value)]} {plain(value)}"
+        if value is NOT_APPLICABLE:
+            return "not_applicable not applicable"
+        if with_sentences:
+            return f"{value.cause.name.lower()} {value.reason}"
+        return f"reason {json.dumps([value.cause.name, value.message.to_json(with_text=False)])}"
+    return f"{_KINDS[type(value)]} {format_value(value)}"
 
 
-def unspelt(text: str) -> Any:
+def decode_value(text: str) -> Any:
     """Raises KeyError, ValueError or ArithmeticError for what `spelt` does not give."""
     kind, _, value = text.partition(" ")
     return _READERS[kind](value)
+
+
+def _decode_reason(text: str) -> Absent:
+    cause, message = json.loads(text)
+    return {"MISSING": missing, "UNCOVERED": uncovered}[cause](Message.from_json(message))
 
 
 _KINDS = {
@@ -114,6 +132,7 @@ _READERS: dict[str, Any] = {
     "instant": datetime.fromisoformat,
     "date": date.fromisoformat,
     "not_applicable": lambda _: NOT_APPLICABLE,
-    "missing": missing,
-    "uncovered": uncovered,
+    "missing": lambda sentence: missing(reasons.STATED(text=sentence)),
+    "uncovered": lambda sentence: uncovered(reasons.STATED(text=sentence)),
+    "reason": _decode_reason,
 }

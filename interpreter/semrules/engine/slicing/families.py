@@ -10,13 +10,13 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
 from semrules.book.derived import join_ref
-from semrules.book.fixed import beneath
+from semrules.book.fixed import dependencies
 from semrules.book.model import Rulebook
 from semrules.book.rules import Rule
-from semrules.book.structure import clock, sort_key
+from semrules.book.structure import sort_key, time_key
 from semrules.book.timeline import Timeline
-from semrules.data.inputs import Inputs
-from semrules.data.sheet import EDITION
+from semrules.data.formats.sheet import EDITION
+from semrules.data.records.inputs import Inputs
 from semrules.engine.access import Access, is_same_day, link_formula, routes, target_of
 from semrules.engine.plan import Plan
 from semrules.engine.populate import AddingLink, adding_links
@@ -50,7 +50,7 @@ class Families:
             name for name in self.book.tables if name in {*inputs.columns, *self.added_to}
         ]
         self.cut: dict[str, str | None] = {t: sort_key(self.book, t)[0] for t in self.tables}
-        self.timed = {table for table in self.tables if clock(self.book, table)}
+        self.timed = {table for table in self.tables if time_key(self.book, table)}
         # Which edition of a report stands is known only among all its rows.
         uncut = {t for t in self.tables if t not in self.timed and _has_editions(inputs, t)}
         self.dated = {t for t in self.tables if t not in uncut and self._follows_time(t, inputs)}
@@ -86,7 +86,7 @@ class Families:
         return not column.cases and any(
             is_same_day(self.book, link_formula(self.timeline, table, name, key), {table: time})
             for name, link in self.book.tables[table].links.items()
-            if link.table in self.timed and (key := clock(self.book, link.table))
+            if link.table in self.timed and (key := time_key(self.book, link.table))
         )
 
     def _ordered(self) -> list[Family]:
@@ -118,7 +118,7 @@ class Families:
                 yield link.parent, link.table
             if not link.joins:
                 continue
-            for ref in beneath(self.book, rules, join_ref(self.book.tables[link.parent])):
+            for ref in dependencies(self.book, rules, join_ref(self.book.tables[link.parent])):
                 for one in accesses(self.book, rules[ref]):
                     if not self._stays(*one):
                         yield link.parent, target_of(self.book, *one)
@@ -183,7 +183,7 @@ class Families:
 
     def is_carried(self, table: str, node: Ordered) -> bool:
         """Whether its order starts with time, and is settled by keys, so that it is never in doubt."""
-        time, key = clock(self.book, table), set(self.book.tables[table].key)
+        time, key = time_key(self.book, table), set(self.book.tables[table].key)
         if not time or self.is_local(table, node) or _column(node.by[0]) != time:
             return False
         by = {_column(_unsigned(term)) for term in node.by}

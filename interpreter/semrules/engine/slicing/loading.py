@@ -9,12 +9,12 @@ from contextlib import contextmanager
 import polars as pl
 
 from semrules.book.structure import sort_key
-from semrules.columns.values import key_words
+from semrules.columns.values import format_key
 from semrules.columns.vectors import dtype_of
-from semrules.data.lines import name_lines
-from semrules.data.merge import Merged, merge
-from semrules.data.pieces import Filter
-from semrules.engine.columnar.evaluator import Columnar
+from semrules.data.records.line_keys import name_lines
+from semrules.data.records.merge import Merged, merge
+from semrules.data.records.pieces import Filter
+from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.columnar.neighbours import Neighbours
 from semrules.engine.derived import JoinInDoubt
 from semrules.engine.plan import Plan
@@ -22,18 +22,20 @@ from semrules.engine.populate import AddingLink, named_parents, populate, with_r
 from semrules.engine.rows import WHOLE, Rows, Slice
 from semrules.engine.slicing.partition import Partition
 from semrules.language.tree import Ref
-from semrules.messages.diagnostics import Faults, Place, fail
+from semrules.messages.diagnostics import DiagnosticCollector, Place, fail
 
 
 class Loader:
-    def __init__(self, plan: Plan, partition: Partition, kind: type[Columnar] = Columnar) -> None:
+    def __init__(
+        self, plan: Plan, partition: Partition, kind: type[ColumnarEvaluator] = ColumnarEvaluator
+    ) -> None:
         self.plan, self.partition, self.kind = plan, partition, kind
         self.inputs, self.families = partition.inputs, partition.families
         self._named: dict[tuple[AddingLink, Slice], pl.DataFrame] = {}
 
     def load(self, slice: Slice, neighbours: Neighbours | None, most: int | None = None) -> Rows:
         """Raises `TooManyRows` if a table would have more than `most`."""
-        faults, merged = Faults(), {}
+        faults, merged = DiagnosticCollector(), {}
         for table in filter(slice.has, self.inputs.columns):
             with faults.gathering():
                 merged[table] = self._merged(table, slice, most)
@@ -61,7 +63,7 @@ class Loader:
         rows = populate(self.plan, Rows(frames, slice, merged), local, neighbours, self.kind)
         for link in crossing:
             if not link.joins and slice.has(link.table) and self.partition.is_standard(slice):
-                engine = Columnar(self.plan, rows, neighbours)
+                engine = ColumnarEvaluator(self.plan, rows, neighbours)
                 self._named[link, slice] = named_parents(engine, link).unique()
         return rows
 
@@ -79,7 +81,7 @@ class Loader:
             fail(
                 "join",
                 f"cannot tell which rows of {doubt.table.name} come from the row of {table} with "
-                f"{key_words(doubt.key)}, as {doubt.why.reason}",
+                f"{format_key(doubt.key)}, as {doubt.why.reason}",
                 *places,
                 hint="Fill that in, here or in the rows that it may be joined with. Or have the join "
                 "leave such rows out, with (x if known(x) else not_applicable).",

@@ -9,14 +9,14 @@ from typing import Any
 import polars as pl
 from attrs import evolve, frozen
 
-from semrules.columns.series import broadcast, distinct_of, ends, true_rows, wide
+from semrules.columns.series import as_decimals, broadcast, distinct_of, min_and_max, true_rows
 from semrules.columns.values import NOT_APPLICABLE, Absent
 from semrules.columns.vectors import Inexact, dtype_of
-from semrules.data.pieces import Filter
+from semrules.data.records.pieces import Filter
 from semrules.engine.access import Access, conditions_of, target_of
-from semrules.engine.columnar.context import Evaluator, Reached
+from semrules.engine.columnar.context import ColumnarProtocol, Reached
 from semrules.engine.columnar.links import link_keys, places_among
-from semrules.engine.plan import Version
+from semrules.engine.plan import FormulaVersion
 from semrules.engine.rows import Keys, Slice
 from semrules.engine.slicing.loading import Loader
 from semrules.language.conditions import Condition
@@ -27,17 +27,17 @@ _INSTANT = timedelta(microseconds=1)
 
 
 @frozen(eq=False)
-class Lookup:
+class RowSearch:
     """An access from the `asking` rows of the evaluator's `table`; None stands for all of them.
 
     The stored cells of an `altered` column are not those that formulas see.
     """
 
     loader: Loader
-    engine: Evaluator
+    engine: ColumnarProtocol
     table: str
     access: Access
-    version: Version | None
+    version: FormulaVersion | None
     altered: Collection[Ref]
     asking: pl.Series | None = None
 
@@ -45,7 +45,7 @@ class Lookup:
     def target(self) -> str:
         return target_of(self.engine.plan.book, self.table, self.access)
 
-    def beyond_own_rows(self) -> Lookup | None:
+    def beyond_own_rows(self) -> RowSearch | None:
         """For a link: that of the rows whose parent is not in their own slice, if there are any."""
         keys = link_keys(self.engine, self.table, str(self.access))
         lost = places_among(Reached(self.engine, self.target, None), keys).is_null()
@@ -121,7 +121,7 @@ class Lookup:
         except (Inexact, pl.exceptions.ComputeError):
             return None
         values, dtype = asked.values.drop_nulls(), dtype_of(condition.inner.type)
-        values = wide(values) if dtype.is_decimal() else values
+        values = as_decimals(values) if dtype.is_decimal() else values
         if values.dtype != dtype:
             return None
         # A missing value leaves every row in doubt, unless it is the own row's side of a join.
@@ -132,7 +132,7 @@ class Lookup:
             return Filter("", distinct_of(values))
         if values.is_empty():
             return Filter("", values)
-        low, high = ends(values)
+        low, high = min_and_max(values)
         return Filter("", low=low) if condition.is_lower_bound else Filter("", high=high)
 
     def _ends(self, term: Node, slice: Slice) -> Iterator[Any]:

@@ -7,14 +7,14 @@ from functools import partial
 from typing import Any, TypeVar
 
 from semrules.columns.vectors import Inexact
-from semrules.data.inputs import TooManyRows
+from semrules.data.records.inputs import TooManyRows
 from semrules.engine.access import Access, States, target_of
-from semrules.engine.columnar.evaluator import Columnar
+from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.columnar.neighbours import Alteration
-from semrules.engine.plan import FormulaUse, Plan, Version
+from semrules.engine.plan import FormulaUse, FormulaVersion, Plan
 from semrules.engine.rows import WHOLE, Slice
 from semrules.engine.slicing.carry import Carrier, still_needed
-from semrules.engine.slicing.lookup import Lookup
+from semrules.engine.slicing.lookup import RowSearch
 from semrules.engine.slicing.schedule import Turn
 from semrules.engine.slicing.store import Store
 from semrules.language.tree import Ordered, Ref
@@ -22,7 +22,7 @@ from semrules.language.tree import Ordered, Ref
 T = TypeVar("T")
 
 
-def evaluator_of(store: Store, slice: Slice, turn: Turn) -> Columnar:
+def evaluator_of(store: Store, slice: Slice, turn: Turn) -> ColumnarEvaluator:
     around = partial(SliceNeighbours, turn=turn, under_way=set())
     return store.evaluator(slice, None if slice == WHOLE else around)
 
@@ -36,7 +36,7 @@ class SliceNeighbours:
     def __init__(self, store: Store, turn: Turn, under_way: set[Hashable]) -> None:
         self.store, self.turn, self.under_way = store, turn, under_way
         self._reached: dict[Hashable, Sequence[Slice]] = {}
-        self._open: dict[Slice, Columnar] = {}
+        self._open: dict[Slice, ColumnarEvaluator] = {}
         self._used: dict[Ref, FormulaUse] = {}
         self._before: dict[tuple[Carrier, Slice], States] = {}
 
@@ -62,11 +62,13 @@ class SliceNeighbours:
         return not self.is_local(slice, table, node) and self.store.families.is_carried(table, node)
 
     def reached(
-        self, engine: Columnar, table: str, access: Access, version: Version | None
+        self, engine: ColumnarEvaluator, table: str, access: Access, version: FormulaVersion | None
     ) -> Sequence[Slice]:
         version = None if isinstance(access, str) else version
         if (key := (engine.rows.slice, table, access, version)) not in self._reached:
-            lookup = Lookup(self.store.loader, engine, table, access, version, self.store.altered)
+            lookup = RowSearch(
+                self.store.loader, engine, table, access, version, self.store.altered
+            )
             if isinstance(access, str) and engine.rows.height(lookup.target):
                 rest, own = lookup.beyond_own_rows(), engine.rows.slice
                 self._reached[key] = tuple(
@@ -76,7 +78,7 @@ class SliceNeighbours:
                 self._reached[key] = tuple(self._holding(lookup))
         return self._reached[key]
 
-    def _holding(self, lookup: Lookup) -> Sequence[Slice]:
+    def _holding(self, lookup: RowSearch) -> Sequence[Slice]:
         if picked := lookup.picked_slice():
             assert picked.keys
             for one in self._open:
@@ -93,7 +95,7 @@ class SliceNeighbours:
             return [picked]
         return lookup.standard_slices()
 
-    def evaluator(self, slice: Slice, most: int | None = None) -> Columnar:
+    def evaluator(self, slice: Slice, most: int | None = None) -> ColumnarEvaluator:
         around = partial(SliceNeighbours, turn=self.turn, under_way=self.under_way)
         engine = self._open.pop(slice, None) or self.store.evaluator(slice, around, most)
         while (
@@ -104,7 +106,7 @@ class SliceNeighbours:
         self._open[slice] = engine
         return engine
 
-    def _note_use(self, engine: Columnar) -> None:
+    def _note_use(self, engine: ColumnarEvaluator) -> None:
         for ref, use in engine.formulas_used().items():
             self._used[ref] = self._used.get(ref, FormulaUse()).plus(use)
 
@@ -114,7 +116,7 @@ class SliceNeighbours:
         return self._used
 
     def of_slice(
-        self, engine: Columnar, slice: Slice, key: Hashable, work: Callable[[Any], T]
+        self, engine: ColumnarEvaluator, slice: Slice, key: Hashable, work: Callable[[Any], T]
     ) -> T:
         name = (self.store, slice, key)
 
@@ -139,7 +141,9 @@ class SliceNeighbours:
             return work()
         return self.turn.schedule.shared(self.turn.position, (self.store, *slices, key), work, None)
 
-    def states_before(self, slice: Slice, table: str, node: Ordered, version: Version) -> States:
+    def states_before(
+        self, slice: Slice, table: str, node: Ordered, version: FormulaVersion
+    ) -> States:
         """Where no slice has handed them on, the earlier slices are worked again for them alone."""
         store, carrier = self.store, Carrier(table, node, version)
         if slice.start is None:
@@ -176,7 +180,7 @@ class SliceNeighbours:
         )
 
     def carry(
-        self, slice: Slice, table: str, node: Ordered, version: Version, changed: States
+        self, slice: Slice, table: str, node: Ordered, version: FormulaVersion, changed: States
     ) -> None:
         if slice.end is not None and self.store.partition.is_standard(slice):
             carrier = Carrier(table, node, version)
@@ -184,5 +188,5 @@ class SliceNeighbours:
             self.turn.schedule.notify()
 
 
-def _height(engine: Columnar) -> int:
+def _height(engine: ColumnarEvaluator) -> int:
     return sum(frame.height for frame in engine.rows.frames.values())

@@ -12,7 +12,7 @@ from typing import Any
 import polars as pl
 
 from semrules.columns.vectors import dtype_of
-from semrules.data.inputs import Inputs, TimeRange
+from semrules.data.records.inputs import Inputs, TimeRange
 from semrules.engine.derived import join_of
 from semrules.engine.plan import Plan
 from semrules.engine.rows import WHOLE, Slice

@@ -6,6 +6,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Generator, Hashable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextvars import copy_context
 from threading import Condition
 from typing import Any, NamedTuple, TypeVar
 
@@ -41,11 +42,11 @@ class Schedule:
         ahead: deque[Future[T]] = deque()
         try:
             while waiting and len(ahead) < WORKERS:
-                ahead.append(pool.submit(take_turn, waiting.popleft()))
+                ahead.append(pool.submit(copy_context().run, take_turn, waiting.popleft()))
             while ahead:
                 result = [ahead.popleft().result()]
                 if waiting:
-                    ahead.append(pool.submit(take_turn, waiting.popleft()))
+                    ahead.append(pool.submit(copy_context().run, take_turn, waiting.popleft()))
                 yield result.pop()
         finally:
             pool.shutdown(cancel_futures=True)

@@ -8,7 +8,7 @@ from datetime import datetime
 from itertools import pairwise
 
 from semrules.engine.access import States
-from semrules.engine.columnar.evaluator import Columnar
+from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.columnar.neighbours import Alteration, Neighbours
 from semrules.engine.plan import Plan
 from semrules.engine.rows import Slice
@@ -56,7 +56,7 @@ class Store:
         slice: Slice,
         neighbours: Callable[[Store], Neighbours] | None,
         most: int | None = None,
-    ) -> Columnar:
+    ) -> ColumnarEvaluator:
         if self.base:
             return self.base.evaluator(slice, neighbours, most).variant(self.plan, self.alteration)
         around = neighbours(self) if neighbours else None

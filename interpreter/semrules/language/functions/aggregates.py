@@ -12,7 +12,7 @@ from attrs import evolve, frozen
 
 from semrules.columns.scaling import fits
 from semrules.columns.series import magnitude
-from semrules.columns.values import EXACT, LIMIT, Absent, Value, kept
+from semrules.columns.values import EXACT, LIMIT, Absent, Value, round_to_scale
 from semrules.columns.vectors import Inexact, Vector
 from semrules.language.functions.arithmetic import divide
 from semrules.language.types import BOOLEAN, INTEGER, ORDERED, PRESENT, Kind, Type
@@ -40,12 +40,12 @@ class Fold:
 
 
 def total(numbers: Sequence[Decimal]) -> Decimal | Absent:
-    return kept(reduce(EXACT.add, numbers))
+    return round_to_scale(reduce(EXACT.add, numbers))
 
 
 def _mean(numbers: Sequence[Decimal]) -> Value:
     whole = total(numbers)
-    return whole if isinstance(whole, Absent) else kept(EXACT.divide(whole, len(numbers)))
+    return whole if isinstance(whole, Absent) else round_to_scale(EXACT.divide(whole, len(numbers)))
 
 
 def summable(numbers: Vector, height: int) -> Vector:

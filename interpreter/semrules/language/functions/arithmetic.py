@@ -12,8 +12,15 @@ from attrs import evolve
 
 from semrules.columns.deferred import combine, extreme
 from semrules.columns.scaling import fits, unified
-from semrules.columns.series import code_series, code_where, magnitude, physical, pick, wide
-from semrules.columns.values import EXACT, LIMIT, PLACES, ZERO_DIVISOR, Value, kept
+from semrules.columns.series import (
+    as_decimals,
+    code_series,
+    code_where,
+    magnitude,
+    physical,
+    select_where,
+)
+from semrules.columns.values import EXACT, LIMIT, PLACES, ZERO_DIVISOR, Value, round_to_scale
 from semrules.columns.vectors import Inexact, Vector
 from semrules.language.functions.spec import Function, Site
 from semrules.language.types import INTEGER, ORDERED, Mismatch, Type, common
@@ -41,7 +48,7 @@ def _sum(
             return Vector(bulk(a.wide.data, b.wide.data))
         return Vector(combine(bulk, a.lazy.dtype, a.lazy, b.lazy), None, a.scale, a.bound + b.bound)
 
-    return Function(usage, 2, typed, lambda a, b: kept(exact(a, b)), columnar)
+    return Function(usage, 2, typed, lambda a, b: round_to_scale(exact(a, b)), columnar)
 
 
 def _product_type(site: Site, power: int) -> Type:
@@ -69,8 +76,8 @@ def _narrow_product(a: Vector, b: Vector) -> Vector | None:
 
 def divide(a: Vector, b: Vector) -> Vector:
     divisor = b.wide.data
-    zero = divisor == wide(code_series(0))
-    quotient = a.wide.data / pick(zero, code_series(1), divisor)
+    zero = divisor == as_decimals(code_series(0))
+    quotient = a.wide.data / select_where(zero, code_series(1), divisor)
     return Vector(quotient).absent_where(code_where(zero, ZERO_DIVISOR))
 
 
@@ -113,7 +120,7 @@ def _round_type(site: Site) -> Type:
 
 
 def _rounded(x: Decimal, places: Decimal, mode: str) -> Value:
-    return kept(x.quantize(Decimal(1).scaleb(-places), mode, EXACT))
+    return round_to_scale(x.quantize(Decimal(1).scaleb(-places), mode, EXACT))
 
 
 def _roundable(x: Vector) -> pl.Series:
@@ -154,14 +161,14 @@ FUNCTIONS = {
         "a * b",
         2,
         lambda site: _product_type(site, 1),
-        lambda a, b: kept(EXACT.multiply(a, b)),
+        lambda a, b: round_to_scale(EXACT.multiply(a, b)),
         _multiply,
     ),
     "/": Function(
         "a / b",
         2,
         lambda site: _product_type(site, -1),
-        lambda a, b: kept(EXACT.divide(a, b)) if b else ZERO_DIVISOR,
+        lambda a, b: round_to_scale(EXACT.divide(a, b)) if b else ZERO_DIVISOR,
         divide,
     ),
     "unary -": Function("-x", 1, _same_number, EXACT.minus, _unsigned(operator.neg)),

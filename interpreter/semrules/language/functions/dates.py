@@ -9,8 +9,16 @@ from decimal import Decimal
 from functools import partial
 from typing import Any, cast
 
-from semrules.columns.series import differs, ends, intervals, physical
-from semrules.columns.values import EXACT, FIRST_YEAR, LAST_YEAR, OUT_OF_RANGE, Value, kept, worst
+from semrules.columns.series import differs, intervals, min_and_max, physical
+from semrules.columns.values import (
+    EXACT,
+    FIRST_YEAR,
+    LAST_YEAR,
+    OUT_OF_RANGE,
+    Value,
+    highest_priority_absence,
+    round_to_scale,
+)
 from semrules.columns.vectors import Vector, by_distinct, dtype_of, vector_of
 from semrules.language.calendar import EARLIEST, EPOCH, LATEST, Calendar
 from semrules.language.functions.spec import Function, Site
@@ -101,9 +109,9 @@ def _plain(
 
     def columnar(a: Vector, b: Vector) -> Vector:
         if shifts and len(b.data) == 1:
-            first, last = ends(a.data)
+            first, last = min_and_max(a.data)
             moved: list[Any] = [reference(end, b.at(0)) for end in (first, last)]
-            if worst(moved) is None and moved[1] - moved[0] == last - first:
+            if highest_priority_absence(moved) is None and moved[1] - moved[0] == last - first:
                 return Vector(a.data + (moved[0] - first))
         return by_distinct(reference, gives, a, b)
 
@@ -115,7 +123,7 @@ def _add_hours(instant: datetime, hours: Decimal) -> datetime:
 
 
 def _hours_between(start: datetime, end: datetime) -> Value:
-    return kept(EXACT.divide((end - start) // _MICROSECOND, _HOUR))
+    return round_to_scale(EXACT.divide((end - start) // _MICROSECOND, _HOUR))
 
 
 def _add_years(day: date, years: Decimal) -> date:

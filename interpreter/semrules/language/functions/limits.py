@@ -13,7 +13,14 @@ from typing import Any, NamedTuple, cast
 
 from semrules.columns.scaling import choose
 from semrules.columns.series import broadcast, differs, physical, true_rows
-from semrules.columns.values import EXACT, NOT_APPLICABLE, Absent, Value, is_missing, worst
+from semrules.columns.values import (
+    EXACT,
+    NOT_APPLICABLE,
+    Absent,
+    Value,
+    highest_priority_absence,
+    is_missing,
+)
 from semrules.columns.vectors import Vector, not_applicable, vector_of
 from semrules.language.functions.sequences import (
     Arguments,
@@ -58,18 +65,18 @@ def _draw(
     used: dict[tuple[int, Value], Any],
     unplaced: dict[int, Absent],
 ) -> Value:
-    windows, answer, gap = list(enumerate(terms[1::2])), amount, worst([amount])
+    windows, answer, gap = list(enumerate(terms[1::2])), amount, highest_priority_absence([amount])
     for limit, window in zip(terms[::2], windows, strict=True):
         if limit is not NOT_APPLICABLE:
             spent = used.get(window, _ZERO)
-            gap = worst([gap, limit, window[1], spent, unplaced.get(window[0])])
+            gap = highest_priority_absence([gap, limit, window[1], spent, unplaced.get(window[0])])
             if gap is None:
                 answer = min(answer, max(limit - spent, _ZERO))
     result: Value = answer if gap is None else gap
     for window in windows:
         spent = used.get(window, _ZERO)
         known = gap is None and not isinstance(spent, Absent)
-        used[window] = spent + answer if known else worst([spent, gap])
+        used[window] = spent + answer if known else highest_priority_absence([spent, gap])
         if is_missing(window[1]):
             unplaced[window[0]] = window[1]
     return result
@@ -141,7 +148,7 @@ def balances(rows: Arguments, position: int, state: State) -> list[LimitBalance]
         limit, window = own[place - 1], own[place]
         used = window if isinstance(window, Absent) else _used_in(reached, place, window)
         used = _ZERO if used is None else used
-        gap = worst([limit, used])
+        gap = highest_priority_absence([limit, used])
         left = max(EXACT.subtract(limit, cast(Decimal, used)), _ZERO) if gap is None else gap
         drawn_by = [
             index
@@ -155,7 +162,7 @@ def balances(rows: Arguments, position: int, state: State) -> list[LimitBalance]
 def _used_in(state: State, place: int, window: Value) -> Any:
     """What a state holds for the window at that place among the arguments, or else None."""
     held = [row[-1] for row in state if row[0] == place // 2 - 1 and row[1:-1] in ((), (window,))]
-    gap = worst(held)
+    gap = highest_priority_absence(held)
     return next(iter(held), None) if gap is None else gap
 
 

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from semrules.columns.scaling import choose
 from semrules.columns.series import broadcast, code_where, true_rows, worst_codes
-from semrules.columns.values import EXACT, NOT_APPLICABLE, Absent, Value, kept
+from semrules.columns.values import EXACT, NOT_APPLICABLE, Absent, Value, round_to_scale
 from semrules.columns.vectors import Vector, vector_of
 from semrules.language.functions.aggregates import summable
 from semrules.language.functions.arithmetic import FUNCTIONS
@@ -81,7 +81,7 @@ def _running_sum(rows: Arguments, state: State) -> tuple[list[Value], State]:
     for (amount,) in rows:
         gaps = [one for one in (so_far, amount) if isinstance(one, Absent)]
         so_far = max(gaps) if gaps else EXACT.add(so_far, amount)
-        answers.append(so_far if isinstance(so_far, Absent) else kept(so_far))
+        answers.append(so_far if isinstance(so_far, Absent) else round_to_scale(so_far))
     return answers, ((so_far,),)
 
 

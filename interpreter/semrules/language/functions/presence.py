@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from semrules.columns.series import code_series, pick
+from semrules.columns.series import code_series, select_where
 from semrules.columns.values import (
     FIRST_UNCOVERED_CODE,
     NOT_APPLICABLE,
@@ -24,7 +24,7 @@ def _test(usage: str, first_unanswered: int) -> Function:
         return False if x.code < first_unanswered else x
 
     def columnar(x: Vector) -> Vector:
-        unanswered = pick(x.codes < first_unanswered, code_series(0), x.codes)
+        unanswered = select_where(x.codes < first_unanswered, code_series(0), x.codes)
         return Vector(x.codes == 0).absent_where(unanswered)
 
     return Function(usage, 1, lambda _: BOOLEAN, reference, columnar, sees_absence=True)

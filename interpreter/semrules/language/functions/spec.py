@@ -8,7 +8,7 @@ from typing import Any
 from attrs import frozen
 
 from semrules.columns.series import null_of, worst_codes
-from semrules.columns.values import Value, worst
+from semrules.columns.values import Value, highest_priority_absence
 from semrules.columns.vectors import Vector, dtype_of
 from semrules.language.calendar import Calendar
 from semrules.language.tree import Constant, Node
@@ -63,7 +63,7 @@ class Function:
     dated: bool = False
 
     def on_values(self, calendar: Calendar, *values: Value) -> Value:
-        if not self.sees_absence and (absent := worst(values)) is not None:
+        if not self.sees_absence and (absent := highest_priority_absence(values)) is not None:
             return absent
         return self.reference(*[calendar][: self.dated], *values)
 

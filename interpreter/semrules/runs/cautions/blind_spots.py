@@ -8,12 +8,12 @@ from collections.abc import Iterator, Sequence
 import polars as pl
 from attrs import define, field
 
-from semrules.book.build import standing
+from semrules.book.build import baseline_timeline
 from semrules.book.selection import Selection
 from semrules.columns.series import broadcast
 from semrules.columns.values import absent_of
-from semrules.data.inputs import TimeRange
-from semrules.engine.columnar.evaluator import Columnar
+from semrules.data.records.inputs import TimeRange
+from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.plan import Plan
 from semrules.language.tree import Ref
 from semrules.messages.diagnostics import counted, listed
@@ -47,7 +47,7 @@ class BlindSpots:
         self.unfilled |= other.unfilled
         self.reached |= other.reached
 
-    def note_new_tables(self, base: Columnar, other: Columnar) -> None:
+    def note_new_tables(self, base: ColumnarEvaluator, other: ColumnarEvaluator) -> None:
         before, after = (
             {name for rules in side.plan.timeline.rulesets for name in rules.tables}
             for side in (base, other)
@@ -55,7 +55,9 @@ class BlindSpots:
         tables = other.plan.book.tables
         self.unfilled |= {t for t in after - before - {*other.rows.frames} if not tables[t].join}
 
-    def note_table(self, base: Columnar, other: Undecided, table: str, shown: pl.Series) -> None:
+    def note_table(
+        self, base: ColumnarEvaluator, other: Undecided, table: str, shown: pl.Series
+    ) -> None:
         """Count the supplied cells that hide the change, among the rows that are `shown`."""
         for column in other.engine.plan.timeline.columns_of(table):
             ref = column.ref
@@ -67,7 +69,9 @@ class BlindSpots:
                 for cause, count in _causes(other, ref, pinned):
                     self.pinned[ref, cause] += count
 
-    def _note_default(self, base: Columnar, other: Undecided, ref: Ref, shown: pl.Series) -> None:
+    def _note_default(
+        self, base: ColumnarEvaluator, other: Undecided, ref: Ref, shown: pl.Series
+    ) -> None:
         engine = other.engine
         supplied = engine.rows.supplied(ref)
         if ref not in base.plan.timeline.columns or ref in base.plan.timeline.idle:
@@ -97,13 +101,13 @@ def _causes(other: Undecided, ref: Ref, pinned: pl.Series) -> Iterator[tuple[str
         yield (f"{cause}. Add {remedy} for those rows" if remedy else f"{cause}. Mend that"), count
 
 
-def spots_of_run(engine: Columnar, window: TimeRange) -> BlindSpots:
+def spots_of_run(engine: ColumnarEvaluator, window: TimeRange) -> BlindSpots:
     """For a run under other rules than the standing ones, against those."""
     spots, timeline = BlindSpots(), engine.plan.timeline
     if timeline.selection != Selection():
         base = engine.earlier
         if not base or base.plan.timeline.selection != Selection():
-            base = engine.variant(Plan(standing(timeline.book)))
+            base = engine.variant(Plan(baseline_timeline(timeline.book)))
         other = Undecided(engine, Influence(base.plan, engine.plan))
         spots.note_new_tables(base, engine)
         for table in timeline.book.tables:

@@ -14,9 +14,9 @@ from itertools import pairwise
 import polars as pl
 
 from semrules.book.rules import Rule
-from semrules.data.inputs import TimeRange
+from semrules.data.records.inputs import TimeRange
 from semrules.engine.access import routes, spans_crossed
-from semrules.engine.columnar.evaluator import Columnar
+from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.plan import Plan
 from semrules.language.calendar import EARLIEST, LATEST
 from semrules.language.tree import TIME_COLUMN, Ref
@@ -96,7 +96,7 @@ def union(ranges: Iterable[TimeRange]) -> Times:
     return tuple(joined)
 
 
-def rows_within(engine: Columnar, table: str, times: Times) -> pl.Series:
+def rows_within(engine: ColumnarEvaluator, table: str, times: Times) -> pl.Series:
     """Which rows fall in those times. A row with no time may fall in any."""
     if not times or times == ALWAYS or not engine.plan.book.tables[table].dated_by:
         return pl.Series([bool(times)])

@@ -17,7 +17,7 @@ from semrules.book.reports import reports_of
 from semrules.columns.series import broadcast
 from semrules.columns.values import NOT_APPLICABLE
 from semrules.columns.vectors import Vector
-from semrules.engine.columnar.evaluator import Columnar
+from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.columnar.neighbours import Alteration
 from semrules.engine.rows import Rows
 from semrules.language.tree import Aggregate, Read, Ref
@@ -27,7 +27,7 @@ from semrules.runs.cautions.influence import Influence, Times, rows_within
 _NONE = pl.Series([False])
 
 
-def _withheld(times: Mapping[Ref, Times], engine: Columnar) -> Rows:
+def _withheld(times: Mapping[Ref, Times], engine: ColumnarEvaluator) -> Rows:
     withheld = {
         ref: broadcast(rows_within(engine, ref.table, some), height)
         for ref, some in times.items()
@@ -44,7 +44,7 @@ def _differ(usual: Vector, without: Vector) -> pl.Series:
 class Undecided:
     """`engine` evaluates the alternative. `pinned` marks the supplied cells that hide the change."""
 
-    def __init__(self, engine: Columnar, influence: Influence) -> None:
+    def __init__(self, engine: ColumnarEvaluator, influence: Influence) -> None:
         self.engine, self.influence = engine, influence
         self.pinned: dict[Ref, pl.Series] = {}
         supplied = (

@@ -14,28 +14,28 @@ from typing import Any
 import polars as pl
 from attrs import evolve
 
-from semrules.book.build import timeline, with_structure
+from semrules.book.build import timeline, with_schema_additions
 from semrules.book.files.loader import kind_of, parse_rulebook, read_folder
 from semrules.book.files.yamlfile import read_text
 from semrules.book.selection import Addition, Selection, as_text
-from semrules.book.structure import clock
-from semrules.book.timeline import Timeline, spanning
+from semrules.book.structure import time_key
+from semrules.book.timeline import Timeline, merge_timelines
+from semrules.data.files.manifest import Manifest, read_manifest
+from semrules.data.files.originals import Originals
+from semrules.data.files.safe_json import load_json
+from semrules.data.files.sources import file_state
 from semrules.data.formats.parquet import open_parquet
-from semrules.data.guesses import Guess, Remarks
-from semrules.data.heading_map import MapFile
-from semrules.data.inputs import Inputs
-from semrules.data.manifest import Manifest, read_manifest
-from semrules.data.originals import Originals
-from semrules.data.pieces import Piece
-from semrules.data.safe_json import load_json
-from semrules.data.sheet import FILE, LINE
-from semrules.data.sources import file_state
+from semrules.data.formats.sheet import FILE, LINE
+from semrules.data.guesses import Guess, ReadingLog
+from semrules.data.matching.heading_map import MapFile
+from semrules.data.records.inputs import Inputs
+from semrules.data.records.pieces import Piece
 from semrules.data.writing.tables import FORMATS
 from semrules.engine.plan import SEMANTICS
 from semrules.language.literals import read_date, read_moment
 from semrules.messages.diagnostics import Place, fail
 from semrules.runs.days import read_days
-from semrules.runs.job import ENGINES, Job, make_plan, one_of
+from semrules.runs.job import ENGINES, Job, check_choice, make_plan
 from semrules.runs.record.originals import ORIGINALS, ORIGINALS_VERSION, originals_from_json
 from semrules.runs.record.slices import SLICES, SLICES_VERSION, StoredSlices
 from semrules.runs.summary import Summary, stored_summary
@@ -95,10 +95,10 @@ class Record:
         if (version := manifest.content.get("version")) != VERSION:
             message = f"this release reads run folders of version {VERSION}, not {version}"
             fail("format", message, record.place, hint="A later release of semrules may read it.")
-        with record.trusting_nothing():
+        with record.translate_errors():
             for name in (MANIFEST, *dict(record.manifest["files"])):
                 record.path(name)
-            one_of(record.format, FORMATS, "format")
+            check_choice(record.format, FORMATS, "format")
         return record
 
     @property
@@ -110,7 +110,7 @@ class Record:
         return str(self.manifest["options"]["format"])
 
     @contextmanager
-    def trusting_nothing(self) -> Iterator[None]:
+    def translate_errors(self) -> Iterator[None]:
         try:
             yield
         except (KeyError, TypeError, ValueError, AttributeError, ArithmeticError, OSError) as error:
@@ -157,35 +157,35 @@ class Record:
 
     @property
     def summary(self) -> Summary:
-        with self.trusting_nothing():
+        with self.translate_errors():
             return stored_summary(self.manifest)
 
     def sources(self) -> Mapping[str, Any]:
         """What reading the data found: its files, and the notes, warnings and guesses."""
-        with self.trusting_nothing():
+        with self.translate_errors():
             return dict(load_json(self.path(SOURCES).read_text("utf-8")))
 
     def slices(self) -> StoredSlices | None:
         """None for a run of one slice, and for any that release 0.1 made."""
-        with self.trusting_nothing():
+        with self.translate_errors():
             content = self._versioned(SLICES, SLICES_VERSION)
-            return StoredSlices(content, self.trusting_nothing) if content else None
+            return StoredSlices(content, self.translate_errors) if content else None
 
     def originals(self) -> Originals | None:
         """None for a run that was made before they were recorded."""
-        with self.trusting_nothing():
+        with self.translate_errors():
             content = self._versioned(ORIGINALS, ORIGINALS_VERSION)
             return originals_from_json(content) if content else None
 
     def read_under(self, rules: Timeline) -> Timeline:
         """The rules that the data was read under, given the run's own."""
-        with self.trusting_nothing():
+        with self.translate_errors():
             content = self._versioned(ORIGINALS, ORIGINALS_VERSION)
             selections = map(self._selection, content["read_under"] if content else ())
-            return spanning([timeline(rules.book, one) for one in selections] or [rules])
+            return merge_timelines([timeline(rules.book, one) for one in selections] or [rules])
 
     def map_file(self) -> MapFile | None:
-        with self.trusting_nothing():
+        with self.translate_errors():
             entry = self.manifest["options"].get("map")
             return MapFile(str(entry["name"]), read_text(self.path(MAP), MAP)) if entry else None
 
@@ -206,7 +206,7 @@ class Record:
         def use(name: str) -> AbstractContextManager[Path]:
             return self.using(name) if checked else nullcontext(self.path(name))
 
-        with self.trusting_nothing(), ExitStack() as texts:
+        with self.translate_errors(), ExitStack() as texts:
             options = self.manifest["options"]
             for name in self.manifest["files"]:
                 if name.endswith((".yaml", ".yml", ".json")):
@@ -218,7 +218,9 @@ class Record:
             for name in (SOURCES, *added, *(f"{RULEBOOK}/{path}" for path in files)):
                 if name not in self.manifest["files"]:
                     texts.enter_context(use(name))
-            book = with_structure(parse_rulebook(files, "rulebook"), map(self._addition, beside))
+            book = with_schema_additions(
+                parse_rulebook(files, "rulebook"), map(self._addition, beside)
+            )
             rules = timeline(book, self._selection(options))
             only = tuple(map(rules.find, options["only"]))
             if (semantics := options.get("semantics", 1)) not in range(1, SEMANTICS + 1):
@@ -229,7 +231,7 @@ class Record:
                 evolve(make_plan(rules, options["given"]), semantics=semantics),
                 self._inputs(rules, use),
                 only,
-                one_of(options["engine"], ENGINES, "engine"),
+                check_choice(options["engine"], ENGINES, "engine"),
                 cuts=slices.cuts if slices else None,
                 recorded=slices.states if slices else None,
                 days=read_days(options.get("from"), options.get("to"), (MANIFEST, MANIFEST)),
@@ -242,7 +244,7 @@ class Record:
         inputs, sources = Inputs(rules), self.sources()
         inputs.files = list(map(str, sources["files"]))
         inputs.unread = list(map(str, sources.get("unread", [])))
-        inputs.remarks = Remarks(
+        inputs.log = ReadingLog(
             list(map(str, sources["notes"])),
             list(map(str, sources.get("warnings", []))),
             [Guess(**one) for one in sources.get("guesses", [])],
@@ -260,7 +262,7 @@ class Record:
                         int(piece["rows"]),
                         first,
                         last,
-                        clock(rules.book, table),
+                        time_key(rules.book, table),
                         guard,
                     )
                 )

@@ -7,7 +7,7 @@ from typing import Any, get_args
 
 from attrs import asdict
 
-from semrules.data.originals import Original, Originals, Role
+from semrules.data.files.originals import Original, Originals, Role
 
 ORIGINALS = "record/originals.json"
 ORIGINALS_VERSION = 1

@@ -14,10 +14,10 @@ from attrs import asdict
 
 from semrules import __version__
 from semrules.book.selection import Addition, Selection
-from semrules.columns.values import plain
-from semrules.data.inputs import Inputs, write_piece
-from semrules.data.matching import matcher_for
-from semrules.data.pieces import Piece
+from semrules.columns.values import format_value
+from semrules.data.matching.matcher import matcher_for
+from semrules.data.records.inputs import Inputs, write_piece
+from semrules.data.records.pieces import Piece
 from semrules.data.writing.folders import files_in, write_manifest
 from semrules.engine.slicing.schedule import WORKERS
 from semrules.language.tree import Ref
@@ -77,7 +77,7 @@ def seal(
     texts = {f"{RULEBOOK}/{path}": text for path, text in sealed_files(book.files).items()}
     sources = {
         "files": job.inputs.files,
-        **asdict(job.inputs.remarks),
+        **asdict(job.inputs.log),
         "unread": job.inputs.unread,
         "duplicates": collector.duplicates,
     }
@@ -86,7 +86,7 @@ def seal(
         texts[SLICES] = json.dumps(slices_to_json(job.store), sort_keys=True)
     additions = [_addition(one, f"{n}.yaml", texts) for n, one in enumerate(selection.additions, 1)]
     # A baseline is worked with the tables that the alternative brings, and must be so again.
-    brought, beside = book.brought.additions, dict[str, Any]()
+    brought, beside = book.schema_additions.additions, dict[str, Any]()
     if {*brought} - {(one.name, one.content) for one in selection.additions}:
         beside["tables_of"] = [
             _addition(Addition(*one), f"tables-{n}.yaml", texts) for n, one in enumerate(brought, 1)
@@ -135,7 +135,11 @@ def _addition(addition: Addition, name: str, texts: dict[str, str]) -> dict[str,
     stored = None
     if addition.content is not None:
         texts[stored := f"record/with/{name}"] = addition.content
-    return {"name": addition.name, "file": stored, "from": addition.start and plain(addition.start)}
+    return {
+        "name": addition.name,
+        "file": stored,
+        "from": addition.start and format_value(addition.start),
+    }
 
 
 def _needs_other_rules(job: Job) -> bool:
@@ -159,7 +163,12 @@ def _selections(selections: Sequence[Selection], texts: dict[str, str]) -> list[
 
 def _described(job: Job, table: str) -> dict[str, Any]:
     pieces = [
-        {"file": path, "rows": piece.height, "first": plain(piece.first), "last": plain(piece.last)}
+        {
+            "file": path,
+            "rows": piece.height,
+            "first": format_value(piece.first),
+            "last": format_value(piece.last),
+        }
         for name, path, piece in _pieces(job.inputs)
         if name == table
     ]

@@ -7,9 +7,15 @@ from contextlib import AbstractContextManager
 from datetime import datetime
 from typing import Any
 
-from semrules.columns.values import plain
+from semrules.columns.values import format_value
 from semrules.engine.access import States
-from semrules.engine.slicing.carry import Carrier, spelt, states_from_json, states_to_json, unspelt
+from semrules.engine.slicing.carry import (
+    Carrier,
+    decode_value,
+    encode_value,
+    states_from_json,
+    states_to_json,
+)
 from semrules.engine.slicing.partition import Cuts
 from semrules.engine.slicing.store import Store
 
@@ -20,8 +26,10 @@ SLICES_VERSION = 1
 def slices_to_json(store: Store) -> dict[str, Any]:
     carried: dict[str, dict[str, Any]] = {}
     for (carrier, time), states in store.states().items():
-        carried.setdefault(carrier.name, {})[plain(time)] = states_to_json(states)
-    cuts = {table: list(map(spelt, values)) for table, values in store.partition.cuts().items()}
+        carried.setdefault(carrier.name, {})[format_value(time)] = states_to_json(states)
+    cuts = {
+        table: list(map(encode_value, values)) for table, values in store.partition.cuts().items()
+    }
     return {"version": SLICES_VERSION, "cuts": cuts, "carried": carried}
 
 
@@ -33,11 +41,11 @@ class StoredSlices:
     ) -> None:
         self.guard = guard
         self.cuts: Cuts = {
-            table: list(map(unspelt, cuts)) for table, cuts in content["cuts"].items()
+            table: list(map(decode_value, cuts)) for table, cuts in content["cuts"].items()
         }
         self.carried = {name: dict(by_time) for name, by_time in content["carried"].items()}
 
     def states(self, carrier: Carrier, time: datetime) -> States | None:
-        stored = self.carried.get(carrier.name, {}).get(plain(time))
+        stored = self.carried.get(carrier.name, {}).get(format_value(time))
         with self.guard():
             return None if stored is None else states_from_json(stored, carrier)

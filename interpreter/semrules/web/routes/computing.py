@@ -7,7 +7,7 @@ from typing import Any
 from fastapi.responses import Response
 
 from semrules.messages.diagnostics import fail
-from semrules.runs.job import one_of
+from semrules.runs.job import check_choice
 from semrules.web.addresses import address
 from semrules.web.routes.common import Fields, started
 from semrules.web.tasks.task import Task
@@ -58,7 +58,10 @@ def _rule_options(visit: Visit, form: Fields) -> dict[str, Any]:
 
 def compute(visit: Visit, data: DataSet, form: Fields, draft: str = "") -> Response:
     """`draft` is the one from whose page this was asked for, if it was."""
-    workspace, kind = visit.workspace, one_of(form.text("do") or "run", list(_VERBS), "the action")
+    workspace, kind = (
+        visit.workspace,
+        check_choice(form.text("do") or "run", list(_VERBS), "the action"),
+    )
     if any(not task.is_finished for task in workspace.tasks.about(data.path, "fetch")):
         fail("replaced", "this data is still being fetched", hint="Wait for that, or cancel it.")
     rules, names = _rule_options(visit, form), offered(visit)

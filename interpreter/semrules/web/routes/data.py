@@ -8,10 +8,10 @@ from typing import Any
 from fastapi.responses import Response
 
 from semrules.authoring.days import day_or_today
-from semrules.columns.values import plain
+from semrules.columns.values import format_value
 from semrules.data.cells.conventions import stated_conventions
-from semrules.data.heading_map import MapFile
-from semrules.data.matching import matcher_for
+from semrules.data.matching.heading_map import MapFile
+from semrules.data.matching.matcher import matcher_for
 from semrules.messages.diagnostics import fail
 from semrules.runs.days import read_days
 from semrules.sample.demo import write_market
@@ -82,7 +82,7 @@ def data_page(visit: TheVisit, name: str) -> Response:
     data = workspace.data.find(name)
     today = rules.on(day_or_today(rules.book, None))
     parameters = [
-        (name, one, plain(held.value) if (held := one.at(today.instant)) else "")
+        (name, one, format_value(held.value) if (held := one.at(today.instant)) else "")
         for name, one in today.parameters.items()
     ]
     makers = (t for t in workspace.tasks.all() if t.state == "done" and t.makes)

@@ -24,7 +24,7 @@ from semrules.web.routes.computing import compute
 from semrules.web.routes.run_folder import actions_on
 from semrules.web.tasks.task import Task
 from semrules.web.workbench import TheVisit, Visit
-from semrules.web.workspace.drafts import LARGEST_DRAFT, Edit, path_of, revision_of
+from semrules.web.workspace.drafts import LARGEST_DRAFT, EditorSave, path_of, revision_of
 
 router = workspace_router()
 _OTHER_CHANGES = {"without", "set", "rules_on", "known_at"}
@@ -103,7 +103,7 @@ def editor(visit: TheVisit, name: str) -> Response:
 
 @router.put("/drafts/{name}")
 def save(visit: TheVisit, name: str, save: Save) -> Response:
-    edit = Edit(save.editor, save.number, save.base)
+    edit = EditorSave(save.editor, save.number, save.base)
     return JSONResponse({"revision": visit.workspace.drafts.save(name, save.text, edit)})
 
 

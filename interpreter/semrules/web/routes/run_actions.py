@@ -10,7 +10,7 @@ from fastapi.responses import Response, StreamingResponse
 from semrules.audit.reach import resolve_clause
 from semrules.messages.diagnostics import fail
 from semrules.runs.record.handle import WORKBOOK, Record
-from semrules.tracing.text import row_words
+from semrules.tracing.text import format_row
 from semrules.web import overview
 from semrules.web.addresses import address, page_of
 from semrules.web.archives import zipped
@@ -56,7 +56,7 @@ def reach(visit: TheVisit, run: str, form: Form) -> Response:
 def live_workbook(visit: TheVisit, run: str, form: Form) -> Response:
     name = form.text("name")
     row = {key[4:]: str(value) for key, value in form.items() if key.startswith("row.")}
-    title = f"Live workbook of {name}, {row_words(row)}"
+    title = f"Live workbook of {name}, {format_row(row)}"
     task = actions_of(visit, run).task("workbook", title, "explain", name, row=row)
     return started(visit, task.writing("xlsx", file_name(f"{name.rpartition('.')[2]}.xlsx")))
 

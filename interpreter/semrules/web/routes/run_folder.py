@@ -10,7 +10,7 @@ from attrs import frozen
 from fastapi.responses import Response
 from jinja2 import UndefinedError
 
-from semrules.data.manifest import read_manifest
+from semrules.data.files.manifest import read_manifest
 from semrules.messages.diagnostics import Diagnostic, Place, SemrulesError, fail
 from semrules.runs.record.handle import SIDES
 from semrules.web.addresses import KEPT, address

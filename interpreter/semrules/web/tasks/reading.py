@@ -7,7 +7,7 @@ from typing import Any
 
 from attrs import asdict
 
-from semrules.book.build import chosen
+from semrules.book.build import select_rules
 from semrules.data.cells.conventions import stated_conventions
 from semrules.data.reader import Progress
 from semrules.data.survey import survey
@@ -18,7 +18,7 @@ from semrules.web.faults import fault_json
 def reading_of(run: Command, progress: Progress) -> dict[str, Any]:
     """Sheets that were read alike are listed as one."""
     options = run.options
-    rules = chosen({"rulebook": options.get("rulebook")})
+    rules = select_rules({"rulebook": options.get("rulebook")})
     stated = stated_conventions(options.get("timezone"), options.get("decimal"), options.get("map"))
     found = survey(run.arguments[0], rules, stated, progress)
     alike: dict[object, dict[str, Any]] = {}
@@ -34,6 +34,6 @@ def reading_of(run: Command, progress: Progress) -> dict[str, Any]:
         "unread": [name for name in inputs.unread if name not in seen],
         "tables": {} if found.faults else {name: inputs.height(name) for name in inputs.columns},
         "faults": [fault_json(one, Path("data")) for one in found.faults],
-        "warnings": inputs.remarks.warnings,
-        "notes": inputs.remarks.notes,
+        "warnings": inputs.log.warnings,
+        "notes": inputs.log.notes,
     }

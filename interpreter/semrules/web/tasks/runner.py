@@ -11,8 +11,8 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from pathlib import Path
 
-from semrules.data.manifest import read_manifest
-from semrules.data.safe_json import load_json
+from semrules.data.files.manifest import read_manifest
+from semrules.data.files.safe_json import load_json
 from semrules.data.writing.swap import discard, sweep_up
 from semrules.messages.diagnostics import Diagnostic, SemrulesError, fail
 from semrules.web.faults import fault_json

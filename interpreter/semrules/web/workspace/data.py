@@ -12,15 +12,15 @@ from typing import NamedTuple
 from attrs import frozen
 
 from semrules.book.files.yamlfile import read_text
-from semrules.data.safe_json import load_json
-from semrules.data.sources import ONLY_IF_NAMED
+from semrules.data.files.safe_json import load_json
+from semrules.data.files.sources import ONLY_IF_NAMED
 from semrules.messages.diagnostics import Place, fail
 from semrules.web.workspace.folder import Folder
 
 OPTIONS = ("timezone", "decimal")
 
 
-class Entry(NamedTuple):
+class DataFile(NamedTuple):
     """A file, or a folder with the size of all its files."""
 
     name: str
@@ -56,12 +56,12 @@ class DataSet:
                     continue
         return dict(sorted(found.items()))
 
-    def entries(self) -> list[Entry]:
+    def entries(self) -> list[DataFile]:
         sizes: dict[str, list[int]] = {}
         for path, facts in self._stats().items():
             sizes.setdefault(path.parts[0], []).append(facts.st_size)
         top = self._folder.root / self.path
-        return [Entry(n, len(some), sum(some), (top / n).is_dir()) for n, some in sizes.items()]
+        return [DataFile(n, len(some), sum(some), (top / n).is_dir()) for n, some in sizes.items()]
 
     @property
     def sources(self) -> list[str]:

@@ -16,7 +16,7 @@ SUFFIX = ".yaml"
 LARGEST_DRAFT = 150_000  # bytes, which leaves room for the rest of a request
 
 
-class Edit(NamedTuple):
+class EditorSave(NamedTuple):
     """The `number`th save of one open editor, whose text began from the revision `base`."""
 
     editor: str
@@ -35,7 +35,9 @@ def revision_of(text: str) -> str:
 class Drafts:
     def __init__(self, folder: Folder) -> None:
         self._folder = folder
-        self._last: dict[str, tuple[Edit, str]] = {}  # each draft's last save, and what it left
+        self._last: dict[
+            str, tuple[EditorSave, str]
+        ] = {}  # each draft's last save, and what it left
 
     def names(self) -> list[str]:
         files = self._folder.names("drafts")
@@ -65,7 +67,7 @@ class Drafts:
             self._folder.write(path_of(name), text)
         return name
 
-    def save(self, name: str, text: str, edit: Edit) -> str:
+    def save(self, name: str, text: str, edit: EditorSave) -> str:
         """Gives the file's revision. It refuses to write over what its editor has not seen.
 
         An editor that is closing sends its text without waiting for an earlier save to be answered.

@@ -13,8 +13,8 @@ from pathlib import Path
 from threading import RLock
 
 from semrules.book.files.litter import is_ignored
-from semrules.data.safe_json import load_json
-from semrules.data.writing.folders import cannot_write, whole_file
+from semrules.data.files.safe_json import load_json
+from semrules.data.writing.folders import atomic_file, cannot_write
 from semrules.data.writing.swap import discard, partial_path, sweep_up_all
 from semrules.messages.diagnostics import Place, fail
 
@@ -123,7 +123,7 @@ def _marking() -> str:
 
 
 def _write(target: Path, text: str) -> None:
-    with whole_file(target) as partial, partial.open("wb") as file:
+    with atomic_file(target) as partial, partial.open("wb") as file:
         file.write(text.encode(errors="replace"))
         file.flush()
         os.fsync(file.fileno())

@@ -8,7 +8,7 @@ from pathlib import Path
 from threading import Lock
 from typing import NamedTuple
 
-from semrules.data.manifest import Manifest, read_manifest
+from semrules.data.files.manifest import Manifest, read_manifest
 from semrules.runs.record.handle import SIDES, Record
 from semrules.web.addresses import KEPT
 from semrules.web.open_runs import OpenRun, open_stored

@@ -20,7 +20,7 @@ from semrules.authoring.proof.forms.values import (
 )
 
 
-class Entry(NamedTuple):
+class OrderedRow(NamedTuple):
     """A row of a group. `after` says, for each row, whether that one takes part and comes first."""
 
     takes_part: Term
@@ -38,11 +38,11 @@ def _select(options: Iterable[tuple[Term, Symbolic]], otherwise: Symbolic) -> Sy
     return otherwise
 
 
-def _rank(_theory: Theory, entries: Sequence[Entry]) -> list[Symbolic]:
+def _rank(_theory: Theory, entries: Sequence[OrderedRow]) -> list[Symbolic]:
     return [Symbolic(terms.plus(one.place, ONE)) for one in entries]
 
 
-def _running_sum(theory: Theory, entries: Sequence[Entry]) -> list[Symbolic]:
+def _running_sum(theory: Theory, entries: Sequence[OrderedRow]) -> list[Symbolic]:
     amounts, answers = [one.arguments[0] for one in entries], []
     for entry in entries:
         parts = [(True, entry.arguments[0]), *zip(entry.after, amounts, strict=True)]
@@ -52,8 +52,8 @@ def _running_sum(theory: Theory, entries: Sequence[Entry]) -> list[Symbolic]:
     return answers
 
 
-def _previous(_theory: Theory, entries: Sequence[Entry]) -> list[Symbolic]:
-    def just_before(entry: Entry, index: int) -> Term:
+def _previous(_theory: Theory, entries: Sequence[OrderedRow]) -> list[Symbolic]:
+    def just_before(entry: OrderedRow, index: int) -> Term:
         between = (
             both(one, other.after[index]) for one, other in zip(entry.after, entries, strict=True)
         )
@@ -74,7 +74,7 @@ class _Draw(NamedTuple):
     answer: Symbolic
 
 
-def _within_limits(_theory: Theory, entries: Sequence[Entry]) -> list[Symbolic]:
+def _within_limits(_theory: Theory, entries: Sequence[OrderedRow]) -> list[Symbolic]:
     """Each answer depends on those before it, so the rows are first put in their places."""
     places = [one.place for one in entries]
     is_at = [
@@ -115,7 +115,7 @@ def _cut(
     return amount
 
 
-ORDERED_FUNCTIONS: dict[str, Callable[[Theory, Sequence[Entry]], list[Symbolic]]] = {
+ORDERED_FUNCTIONS: dict[str, Callable[[Theory, Sequence[OrderedRow]], list[Symbolic]]] = {
     "rank": _rank,
     "running_sum": _running_sum,
     "previous": _previous,

@@ -14,14 +14,15 @@ from semrules.book.windows import window_bounds
 from semrules.language.conditions import Condition, time_bounds
 from semrules.language.rising import rising_column, value_at
 from semrules.language.tree import Aggregate, Read
+from semrules.messages.catalog import rules as messages
 from semrules.messages.diagnostics import Diagnostic
 
-SLIP = "slip"
+LINT = "slip"
 _THOUSANDS = re.compile(r""""[^"]*"|'[^']*'|(?<![\w.,])(\d{1,3}(?:,\d{3})+)(?![\d,])""")
 _SOME_TIMES = [datetime(2030, 1, day, day % 24, 47, tzinfo=UTC) for day in range(10, 28, 3)]
 
 
-def slips(book: Rulebook, rulesets: Sequence[RuleSet]) -> Iterator[Diagnostic]:
+def lint_rules(book: Rulebook, rulesets: Sequence[RuleSet]) -> Iterator[Diagnostic]:
     """Each rule is judged under the last rule set that has it."""
     latest = {rule: rules for rules in rulesets for rule in rules.rules.values()}
     for rule, rules in latest.items():
@@ -34,13 +35,8 @@ def slips(book: Rulebook, rulesets: Sequence[RuleSet]) -> Iterator[Diagnostic]:
 def _separators(rule: Rule) -> Iterator[Diagnostic]:
     for text in (text for case in rule.column.cases for text in (case.when, case.then) if text):
         for found in (one for one in _THOUSANDS.finditer(text) if one[1]):
-            number = found[1]
-            yield Diagnostic(
-                SLIP,
-                f"{number} in {rule.column.ref} is read as separate numbers",
-                (text.part(*found.span()),),
-                f"Write {number.replace(',', '')}; or if they are separate, {number.replace(',', ', ')}.",
-            )
+            notice = messages.THOUSANDS_SEPARATOR(number=found[1], column=rule.column.ref)
+            yield Diagnostic.from_notice(LINT, notice, text.part(*found.span()))
 
 
 def _narrowed_window(book: Rulebook, rule: Rule) -> Iterator[Diagnostic]:
@@ -51,13 +47,10 @@ def _narrowed_window(book: Rulebook, rule: Rule) -> Iterator[Diagnostic]:
         by_time = link and any(time.name in formula for formula in link.key.values())
         is_own_key = isinstance(outer, Read) and outer.column.name in book.tables[ref.table].key
         if by_time and not is_own_key:
-            yield Diagnostic(
-                SLIP,
-                f"the window in {ref} holds only that row's own {node.table}, "
-                f"since they link to {ref.table}",
-                (rule.column.label.place,),
-                f"To reach the others too, write: for {node.variable} in all({node.table}).",
+            notice = messages.NARROWED_WINDOW(
+                column=ref, table=node.table, parent=ref.table, variable=node.variable
             )
+            yield Diagnostic.from_notice(LINT, notice, rule.column.label.place)
             return
 
 
@@ -79,11 +72,8 @@ def _empty_window(
     for start, end in (pair for node in aggregates for pair in permutations(time_bounds(node), 2)):
         is_range = start.inner == end.inner and start.is_lower_bound and not end.is_lower_bound
         if is_range and all(is_empty(start, end, time) for time in _SOME_TIMES):
-            yield Diagnostic(
-                SLIP,
-                f"the window in {rule.column.ref} can hold no row, as it runs from "
-                f"{start.outer.text} to {end.outer.text}",
-                (rule.column.label.place,),
-                "To look back, add a negative number of hours or days.",
+            notice = messages.EMPTY_WINDOW(
+                column=rule.column.ref, start=start.outer.text, end=end.outer.text
             )
+            yield Diagnostic.from_notice(LINT, notice, rule.column.label.place)
             return

@@ -8,12 +8,10 @@ import polars as pl
 
 from semrules.book.model import LineKey, Rulebook, Table
 from semrules.columns.vectors import constant
-from semrules.data.sheet import FILE, LINE
+from semrules.data.formats.sheet import FILE, LINE, UNNAMED
 from semrules.language.literals import read_value
 from semrules.language.tree import Ref
 from semrules.messages.diagnostics import Place, fail
-
-UNNAMED = ""  # the line of a row that needs no name
 
 
 def name_lines(

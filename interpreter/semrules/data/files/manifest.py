@@ -10,7 +10,7 @@ from typing import Any
 
 from attrs import frozen
 
-from semrules.data.safe_json import load_json
+from semrules.data.files.safe_json import load_json
 
 KINDS = ("run", "compare", "reconcile", "witness", "prove", "sweep", "demo", "fetch", "readings")
 LARGEST_MANIFEST = 100_000_000

@@ -8,10 +8,11 @@ from typing import NamedTuple
 import polars as pl
 from attrs import field, frozen
 
-from semrules.data.pagination import Page
+from semrules.data.files.pagination import ReplyPage
 from semrules.messages.diagnostics import Place
 
 FILE, LINE = "@file", "@line"
+UNNAMED = ""  # the line key of a row that needs no name
 PUBLISHED, EDITION = "@published", "@edition"
 HEADER_SEARCH = 100  # rows
 MOST_COLUMNS = 2000
@@ -35,7 +36,7 @@ class Sheet:
     dataset: str = ""
     typed: bool = field(default=False, kw_only=True)
     in_workbook: bool = field(default=False, kw_only=True)
-    pages: Sequence[Page] = field(default=(), kw_only=True)
+    pages: Sequence[ReplyPage] = field(default=(), kw_only=True)
     notes: Sequence[str] = field(default=(), kw_only=True)  # said only if the sheet is read
     # The rows and columns of formulas whose stored values no spreadsheet has worked out.
     unchecked: Sequence[tuple[int, int]] = field(default=(), kw_only=True)

@@ -7,8 +7,8 @@ from typing import Literal, NamedTuple
 
 from attrs import evolve, frozen
 
-from semrules.data.sources import Source, reading
-from semrules.messages.diagnostics import Faults, Place
+from semrules.data.files.sources import Source, reading
+from semrules.messages.diagnostics import DiagnosticCollector, Place
 
 Role = Literal["data", "archive", "fetch record", "passed over", "frame"]
 FRAME = "<frame"  # how the name of a data frame starts
@@ -81,7 +81,7 @@ def _measured(source: Source, role: Role, table: str = "", *, hashed: bool = Tru
 
 
 def check_unchanged(sources: Iterable[Source]) -> None:
-    faults = Faults()
+    faults = DiagnosticCollector()
     for name in dict.fromkeys(one.name for one in sources if one.has_changed()):
         hint = "Try again when nothing is writing to it."
         faults.add("changed", "this file changed while it was being read", Place(name), hint=hint)

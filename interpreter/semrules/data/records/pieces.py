@@ -53,7 +53,7 @@ class Filter:
         return pl.all_horizontal(tests) if tests else pl.lit(True)
 
 
-class Extent(NamedTuple):
+class ColumnStatistics(NamedTuple):
     """A column's least and greatest value, or None if it has none; and whether a cell is empty."""
 
     least: Any
@@ -88,16 +88,16 @@ class Piece:
         schema: pl.Schema = self._known[""]
         return schema
 
-    def extent(self, column: str) -> Extent:
+    def extent(self, column: str) -> ColumnStatistics:
         if column == self.clock:
-            return Extent(self.first, self.last, False)
+            return ColumnStatistics(self.first, self.last, False)
         if column not in self.columns:
-            return Extent(None, None, True)
+            return ColumnStatistics(None, None, True)
         if column not in self._known:
             cell = pl.col(column)
             facts = cell.min().alias("min"), cell.max().alias("max"), cell.has_nulls().alias("gaps")
-            self._known[column] = Extent(*self.select([], *facts).row(0))
-        found: Extent = self._known[column]
+            self._known[column] = ColumnStatistics(*self.select([], *facts).row(0))
+        found: ColumnStatistics = self._known[column]
         return found
 
     def may_pass(self, filters: Sequence[Filter]) -> bool:

@@ -9,12 +9,13 @@ from attrs import evolve, field, frozen
 from semrules.book.model import Column
 from semrules.book.reports import Report, reports_of
 from semrules.book.timeline import Timeline
-from semrules.data.guesses import REPORT, UNIT, Guess, Remarks
-from semrules.data.heading_map import Entry, HeadingMap, MapFile, Placed
-from semrules.data.headings import (
+from semrules.data.formats.sheet import MOST_COLUMNS, PUBLISHED, Sheet
+from semrules.data.formats.typed_cells import UNWORKED
+from semrules.data.guesses import REPORT, UNIT, Guess, ReadingLog
+from semrules.data.matching.heading_map import ColumnLocation, HeadingMap, MapEntry, MapFile
+from semrules.data.matching.headings import (
     Headings,
     agrees,
-    currencies_in,
     folded,
     is_currency,
     is_end,
@@ -22,11 +23,10 @@ from semrules.data.headings import (
     says_when_it_ends,
     unit_spelling,
 )
-from semrules.data.sheet import MOST_COLUMNS, PUBLISHED, Sheet
-from semrules.data.typed_cells import UNWORKED
 from semrules.language.tree import Ref
 from semrules.language.types import INSTANT, Type
-from semrules.messages.diagnostics import Faults, closest, fail, listed
+from semrules.language.units import currencies_in
+from semrules.messages.diagnostics import DiagnosticCollector, closest, fail, listed
 from semrules.messages.source import Text
 
 PUBLISH_TIME = "PublishTime"
@@ -113,7 +113,7 @@ class Matcher:
     def is_table(self, name: str) -> bool:
         return folded(name) in map(folded, self.tables)
 
-    def match(self, sheet: Sheet, remarks: Remarks) -> Match | str:
+    def match(self, sheet: Sheet, remarks: ReadingLog) -> Match | str:
         """The match, or why there is none."""
         if len(sheet.header) > MOST_COLUMNS:
             fail("limit", f"a table may have at most {MOST_COLUMNS:,} columns", sheet.place)
@@ -190,7 +190,7 @@ class Matcher:
         names = [self.headings.split(heading).name for heading in header]
         return next((report for report in self.reports if _is_enough(report, names)), None)
 
-    def _mapped_report(self, sheet: Sheet, names: Sequence[str]) -> tuple[Report, Entry] | None:
+    def _mapped_report(self, sheet: Sheet, names: Sequence[str]) -> tuple[Report, MapEntry] | None:
         """The one that the sheet is, once the map's headings are taken for their fields."""
         entries = {entry.table: entry for entry in self.map.entries}
         for report in (one for one in self.reports if one.name in entries):
@@ -199,7 +199,9 @@ class Matcher:
                 return report, entries[report.name]
         return None
 
-    def _entry_for(self, sheet: Sheet, names: Sequence[str], called: Sequence[str]) -> Entry | None:
+    def _entry_for(
+        self, sheet: Sheet, names: Sequence[str], called: Sequence[str]
+    ) -> MapEntry | None:
         """The map's entry for a sheet: that of its name, or else one that makes more of it than
         any table or report does unaided."""
         ranks = {}
@@ -269,15 +271,15 @@ class _Mapping:
 
     headings: Headings
     sheet: Sheet
-    remarks: Remarks
-    placed: Mapping[str, Placed] = field(factory=dict)
+    log: ReadingLog
+    placed: Mapping[str, ColumnLocation] = field(factory=dict)
 
     def as_table(self, table: str, columns: Mapping[str, Column], key: Sequence[str]) -> Match:
         likely = [name for name, column in columns.items() if not column.working]
         found = self._positions(columns, key, likely)
         unused = (h.strip() for i, h in enumerate(self.sheet.header) if i not in found.values())
         if names := listed(filter(None, unused)):
-            self.remarks.notes.append(f"Columns of {table} that were not used: {names}.")
+            self.log.notes.append(f"Columns of {table} that were not used: {names}.")
         feeds = [self._feed(columns[name], index) for name, index in found.items()]
         spare = [index for index in range(len(self.sheet.header)) if index not in found.values()]
         timed = [feed for feed in feeds if feed.column.grid and feed.column.ref.name in key]
@@ -312,7 +314,7 @@ class _Mapping:
                 tables.setdefault(source.column.ref.table, []).append(feed)
         if nearly:
             lacks = "; ".join(_lacking(report, found))
-            self.remarks.guesses.append(Guess(REPORT, report.name, self.sheet.file, lacks))
+            self.log.guesses.append(Guess(REPORT, report.name, self.sheet.file, lacks))
         edition = tuple(found[name] for name in report.republished_by if name in found)
         dates = tuple(instants[name] for name in report.dates if name in instants)
         where = {found[name]: value for name, value in report.where.items()}
@@ -322,7 +324,11 @@ class _Mapping:
         self, wanted: Mapping[str, Column | None], needed: Sequence[str], likely: Sequence[str]
     ) -> dict[str, int]:
         """Where each wanted name is. A heading that is near a `likely` one is taken for a slip."""
-        sheet, faults, spelt = self.sheet, Faults(), {folded(name): name for name in wanted}
+        sheet, faults, spelt = (
+            self.sheet,
+            DiagnosticCollector(),
+            {folded(name): name for name in wanted},
+        )
         offered = {name: list(one.positions) for name, one in self.placed.items()}
         taken = {index for indexes in offered.values() for index in indexes}
         strangers = []
@@ -331,7 +337,7 @@ class _Mapping:
             if index in taken or spelt.get(start) in self.placed:
                 continue
             if heading == UNWORKED:
-                self.remarks.warnings.append(
+                self.log.warnings.append(
                     f"In {sheet.file}, {sheet.spot(index, sheet.header_line)} is a heading whose "
                     f"formula has never been worked out, so its column was not read."
                 )
@@ -349,7 +355,7 @@ class _Mapping:
         for heading in strangers:
             if near := closest(heading.strip(), absent, 0.66 if len(heading) < 5 else 0.8):
                 if self.placed:
-                    self.remarks.warnings.append(
+                    self.log.warnings.append(
                         f"The column {heading.strip()} of {sheet.file} was not read. If it is {near}, "
                         f"add it to the map."
                     )
@@ -398,12 +404,12 @@ class _Mapping:
                 evidence = (
                     "the map says so" if placed and placed.told else f"the heading {label} says so"
                 )
-                self.remarks.guesses.append(Guess(UNIT, column.unit, sheet.file, evidence))
+                self.log.guesses.append(Guess(UNIT, column.unit, sheet.file, evidence))
             elif column.unit and not open_currency:
                 message = f"the column {label} is in {remark}, but {column.ref} is in {column.unit}"
                 fail("unit", message, sheet.place, hint=f"Convert the values, or {mend}.")
             elif is_currency(remark) or unit_spelling(remark) == "percent":
-                self.remarks.warnings.append(
+                self.log.warnings.append(
                     f"The column {label} of {sheet.file} is in {remark}, but its values were read "
                     f"unconverted, as {column.unit or 'plain numbers'}."
                 )

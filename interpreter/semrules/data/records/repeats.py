@@ -7,8 +7,8 @@ from pathlib import PurePath
 
 import polars as pl
 
-from semrules.data.inputs import Inputs
-from semrules.data.sheet import FILE, LINE, PUBLISHED, Sheet
+from semrules.data.formats.sheet import FILE, LINE, PUBLISHED, Sheet
+from semrules.data.records.inputs import Inputs
 from semrules.messages.diagnostics import counted
 
 
@@ -33,7 +33,7 @@ class Repeats:
 
     def finish(self) -> None:
         self._release()
-        self.inputs.remarks.warnings += (
+        self.inputs.log.warnings += (
             f"{report} repeats {counted(count, 'row')} with another value. The last of each was "
             f"taken as the latest, though nothing in the report confirms that order."
             for report, count in self._corrected.items()

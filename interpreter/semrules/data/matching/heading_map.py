@@ -13,15 +13,23 @@ from typing import NamedTuple
 import yaml
 from attrs import frozen
 
-from semrules.book.files.comments import CUT_TEXT, QUOTE_IT, comment_after
+from semrules.book.files.comments import CUT_TEXT, comment_after
 from semrules.book.files.schema import load_document
 from semrules.book.files.yamlfile import read_text
 from semrules.book.model import Column
-from semrules.data.guesses import Remarks
-from semrules.data.headings import Heading, Headings, agrees, folded, is_end, words_of
-from semrules.data.sheet import Sheet
-from semrules.data.zones import is_vague, named_zone
-from semrules.messages.diagnostics import Faults, Place, fail, listed, suggest, worded
+from semrules.data.formats.sheet import Sheet
+from semrules.data.guesses import ReadingLog
+from semrules.data.matching.headings import Heading, Headings, agrees, folded, is_end, words_of
+from semrules.data.matching.zones import is_vague, named_zone
+from semrules.messages.catalog.rules import QUOTE_IT
+from semrules.messages.diagnostics import (
+    DiagnosticCollector,
+    Place,
+    as_sentence,
+    fail,
+    listed,
+    suggest,
+)
 from semrules.messages.source import Block, Text
 
 
@@ -52,7 +60,7 @@ def _spelling(heading: str) -> str:
     return " ".join(heading.split()).casefold()
 
 
-class Placed(NamedTuple):
+class ColumnLocation(NamedTuple):
     """Where a sheet has a mapped column, and what is said of its unit or zone.
 
     With `told`, it is the map that says so, and not the sheet.
@@ -63,18 +71,18 @@ class Placed(NamedTuple):
     told: bool
 
 
-class Line(NamedTuple):
+class MappedColumn(NamedTuple):
     theirs: Text
     heading: Heading
     told: bool
 
 
 @frozen(eq=False)
-class Entry:
+class MapEntry:
     """One table of the map, with a line for each column; or one report, with its fields."""
 
     table: str
-    lines: Mapping[str, Line]
+    lines: Mapping[str, MappedColumn]
 
     def found_in(self, header: Sequence[str]) -> dict[str, list[int]]:
         spelt = list(map(_spelling, header))
@@ -100,10 +108,10 @@ class HeadingMap:
     def knows(self, heading: str) -> bool:
         return bool(self._theirs) and _spelling(heading) in self._theirs
 
-    def use(self, entry: Entry, sheet: Sheet) -> dict[str, Placed]:
+    def use(self, entry: MapEntry, sheet: Sheet) -> dict[str, ColumnLocation]:
         found = entry.found_in(sheet.header)
         self._used.setdefault(entry.table, set()).update(found)
-        return {name: Placed(at, *entry.lines[name][1:]) for name, at in found.items()}
+        return {name: ColumnLocation(at, *entry.lines[name][1:]) for name, at in found.items()}
 
     def refuse_cut_headings(self, sheet: Sheet) -> None:
         """Fails if the sheet has a heading that the map spells out, but that YAML cuts at a `#`."""
@@ -121,9 +129,9 @@ class HeadingMap:
                     )
                     fail(CUT_TEXT, message, theirs.place, hint=QUOTE_IT)
 
-    def remark_on_use(self, remarks: Remarks) -> None:
+    def remark_on_use(self, remarks: ReadingLog) -> None:
         """A slip in a heading would leave its column to a default."""
-        remarks.warnings += map(worded, self.warnings)
+        remarks.warnings += map(as_sentence, self.warnings)
         for entry in self.entries:
             assert self.file
             if entry.table not in self._used:
@@ -154,19 +162,21 @@ class HeadingMap:
 
     def _entries(
         self, document: Block, columns: Mapping[str, Mapping[str, Column]]
-    ) -> Iterator[Entry]:
-        faults = Faults()
+    ) -> Iterator[MapEntry]:
+        faults = DiagnosticCollector()
         for table in (document.key(name) for name in document if name != "format"):
             if table not in columns:
                 message = f"there is no table {table} that data can fill"
                 faults.add("name", message, table.place, hint=suggest(table, columns))
             else:
-                yield Entry(str(table), self._lines(table, document[table], columns[table], faults))
+                yield MapEntry(
+                    str(table), self._lines(table, document[table], columns[table], faults)
+                )
         faults.raise_any()
 
     def _lines(
-        self, table: str, block: Block, columns: Mapping[str, Column], faults: Faults
-    ) -> dict[str, Line]:
+        self, table: str, block: Block, columns: Mapping[str, Column], faults: DiagnosticCollector
+    ) -> dict[str, MappedColumn]:
         lines, names = {}, {folded(name): name for name in columns}
         for ours, theirs in block.items():
             own = self._headings.split(ours)
@@ -187,13 +197,13 @@ class HeadingMap:
                     hint += " Put a heading that starts with # in quotes."
                 faults.add("key", f"{name} has no heading", place, hint=hint)
             elif own.remark:
-                lines[name] = Line(theirs, own, True)
+                lines[name] = MappedColumn(theirs, own, True)
             elif columns[name].grid and is_end(" ".join(words_of(theirs))):
                 message = f"{theirs} sounds like a period's end, but {table}.{name} is its start"
                 hint = f"Map the column of starts. If this is it, write {name} (start):"
                 faults.add("column", message, theirs.place, hint=hint)
             else:
-                lines[name] = Line(theirs, self._as_ours(columns[name], theirs), False)
+                lines[name] = MappedColumn(theirs, self._as_ours(columns[name], theirs), False)
         return lines
 
     def _as_ours(self, column: Column, theirs: str) -> Heading:

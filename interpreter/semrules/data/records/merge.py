@@ -10,12 +10,11 @@ import polars as pl
 from semrules.book.model import Table
 from semrules.columns.series import differs
 from semrules.columns.sort_keys import ascending, packed, sorting
-from semrules.columns.values import plain
-from semrules.data.inputs import Inputs
-from semrules.data.lines import UNNAMED
-from semrules.data.sheet import EDITION, FILE, LINE, PUBLISHED
+from semrules.columns.values import format_value
+from semrules.data.formats.sheet import EDITION, FILE, LINE, PUBLISHED, UNNAMED
+from semrules.data.records.inputs import Inputs
 from semrules.language.tree import Ref
-from semrules.messages.diagnostics import Faults, Place
+from semrules.messages.diagnostics import DiagnosticCollector, Place
 
 MOST_CONFLICTS = 5
 
@@ -69,7 +68,7 @@ def _check_agreement(
     values: Sequence[str],
     inputs: Inputs,
 ) -> None:
-    faults, hint = Faults(), "Remove or correct one of them."
+    faults, hint = DiagnosticCollector(), "Remove or correct one of them."
     if table.line_key:
         hint += f" If both count, name each in a column called {table.line_key.name}."
     for name in values:
@@ -83,12 +82,12 @@ def _check_agreement(
             )
             also = f"{other[name]} as " if other[name] != own[name] else ""
             where = ", ".join(
-                f"{own[one]} {plain(pair[0][one])}" for one in key if pair[0][one] != UNNAMED
+                f"{own[one]} {format_value(pair[0][one])}" for one in key if pair[0][one] != UNNAMED
             )
             faults.add(
                 "conflict",
                 f"two rows of {table.name} for {where} give {own[name]} as "
-                f"{plain(pair[0][name])} and {also}{plain(pair[1][name])}",
+                f"{format_value(pair[0][name])} and {also}{format_value(pair[1][name])}",
                 *(Place(inputs.files[row[FILE]], row[LINE]) for row in pair),
                 hint=hint,
             )

@@ -9,9 +9,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from semrules.book.model import Column
-from semrules.data.zones import is_vague, named_zone
+from semrules.data.matching.zones import is_vague, named_zone
+from semrules.language.units import CURRENCIES, currencies_in
 
-CURRENCIES = {"\N{EURO SIGN}": "EUR", "\N{POUND SIGN}": "GBP", "$": "USD"}
 _SIGNS = "".join(CURRENCIES) + "%"
 _SIZES = ("k", "m", "g", "t")  # kilo to tera
 _BRACKETED = re.compile(r"(.+?)[(\[]([^()\[\]]*)[)\]]\s*")
@@ -47,10 +47,6 @@ def unit_spelling(unit: str) -> str:
     for words, code in _CURRENCY_WORDS.items():
         unit = re.sub(words, code, unit.lower())
     return folded(re.sub(r"^\s*in\b|\bper\b", "", unit))
-
-
-def currencies_in(unit: str) -> list[str]:
-    return [code for code in CURRENCIES.values() if code in unit]
 
 
 def is_currency(remark: str) -> bool:

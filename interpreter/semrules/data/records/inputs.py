@@ -15,16 +15,16 @@ from typing import Any, NamedTuple
 import polars as pl
 from attrs import evolve
 
-from semrules.book.structure import clock, sort_key
+from semrules.book.structure import sort_key, time_key
 from semrules.book.timeline import Timeline
-from semrules.columns.series import ends
+from semrules.columns.series import min_and_max
 from semrules.columns.sort_keys import packed, sorting
 from semrules.columns.vectors import dtype_of
-from semrules.data.guesses import Remarks
-from semrules.data.heading_map import MapFile
-from semrules.data.originals import Originals
-from semrules.data.pieces import Extent, Filter, Piece
-from semrules.data.sheet import EDITION, FILE, LINE, PUBLISHED
+from semrules.data.files.originals import Originals
+from semrules.data.formats.sheet import EDITION, FILE, LINE, PUBLISHED
+from semrules.data.guesses import ReadingLog
+from semrules.data.matching.heading_map import MapFile
+from semrules.data.records.pieces import ColumnStatistics, Filter, Piece
 from semrules.data.writing.folders import cannot_write
 from semrules.language.calendar import EARLIEST, LATEST
 from semrules.language.tree import Ref
@@ -51,7 +51,7 @@ class Inputs:
         self.files: list[str] = []
         self.columns: dict[str, list[str]] = {}
         self.pieces: dict[str, list[Piece]] = {}
-        self.remarks = Remarks()
+        self.log = ReadingLog()
         self.headings: dict[int, Mapping[Ref, str]] = {}  # what each file calls its columns
         self.unread: list[str] = []  # files that may hold data, and feed no table
         self.repeating: set[str] = set()  # tables whose rows a report repeats by design
@@ -75,8 +75,8 @@ class Inputs:
     def rename_files(self, rename: Callable[[str], str]) -> None:
         """For files that will move once they have been read."""
         for old in self.files:
-            self.remarks.notes = [note.replace(old, rename(old)) for note in self.remarks.notes]
-        self.remarks.guesses = [evolve(one, file=rename(one.file)) for one in self.remarks.guesses]
+            self.log.notes = [note.replace(old, rename(old)) for note in self.log.notes]
+        self.log.guesses = [evolve(one, file=rename(one.file)) for one in self.log.guesses]
         self.files = list(map(rename, self.files))
         self.originals = self.originals and self.originals.renamed(rename)
 
@@ -110,8 +110,8 @@ class Inputs:
     def _add_piece(self, table: str) -> None:
         frame, self._small_rows[table] = pl.concat(self._small.pop(table), how="diagonal"), 0
         first, last, content = EARLIEST, LATEST, frame
-        if time := clock(self.timeline.book, table):
-            first, last = ends(frame[time])
+        if time := time_key(self.timeline.book, table):
+            first, last = min_and_max(frame[time])
             content = (
                 frame
                 if frame[time].is_sorted()
@@ -134,7 +134,7 @@ class Inputs:
     def height(self, table: str) -> int:
         return sum(piece.height for piece in self.pieces.get(table, ()))
 
-    def extents(self, table: str, column: str) -> list[Extent]:
+    def extents(self, table: str, column: str) -> list[ColumnStatistics]:
         return [piece.extent(column) for piece in self.pieces.get(table, ())]
 
     def sample(self, table: str, column: str, *, scattered: bool = False) -> list[Any]:

@@ -4,20 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from semrules.data.files.sources import ONLY_IF_NAMED, Source
 from semrules.data.formats.decoding import marked_encoding
 from semrules.data.formats.delimited import read_delimited
 from semrules.data.formats.frames import parquet_sheet
 from semrules.data.formats.records import Records, read_json, read_xml
-from semrules.data.guesses import Remarks
-from semrules.data.matching import Matcher
-from semrules.data.sheet import Sheet, Unread
-from semrules.data.sources import ONLY_IF_NAMED, Source
+from semrules.data.formats.sheet import Sheet, Unread
+from semrules.data.guesses import ReadingLog
+from semrules.data.matching.matcher import Matcher
 
 _WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def open_source(
-    source: Source, matcher: Matcher, remarks: Remarks
+    source: Source, matcher: Matcher, remarks: ReadingLog
 ) -> Iterator[Sheet | Records | Unread]:
     if not source.is_opened:
         hint = ", so it is read only if you name it" if source.suffix in ONLY_IF_NAMED else ""

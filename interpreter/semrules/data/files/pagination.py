@@ -18,7 +18,7 @@ _HINT = (
 
 
 @frozen
-class Page:
+class ReplyPage:
     """`pages` and `total` are what it says of the whole reply. `content` has a hash of each row."""
 
     file: str
@@ -28,7 +28,9 @@ class Page:
     content: tuple[int, ...]
 
 
-def page_of(file: str, reply: Mapping[str, Any], rows: Sequence[Mapping[str, Any]]) -> Page | None:
+def page_of(
+    file: str, reply: Mapping[str, Any], rows: Sequence[Mapping[str, Any]]
+) -> ReplyPage | None:
     """`reply` has its numbers as text."""
     facts = reply.get("pagination", reply)
     stated = {
@@ -40,7 +42,7 @@ def page_of(file: str, reply: Mapping[str, Any], rows: Sequence[Mapping[str, Any
     if total is None and "totalpages" not in stated:
         return None
     pages = stated.get("totalpages") or (-(-total // size) if total and size else 1)
-    return Page(
+    return ReplyPage(
         file,
         stated.get("currentpage") or 1,
         pages,
@@ -49,9 +51,9 @@ def page_of(file: str, reply: Mapping[str, Any], rows: Sequence[Mapping[str, Any
     )
 
 
-def absent_pages(pages: Sequence[Page]) -> Iterator[Diagnostic]:
+def absent_pages(pages: Sequence[ReplyPage]) -> Iterator[Diagnostic]:
     """Takes the pages of one report. Replies of one size look alike, so their pages are counted."""
-    replies: dict[tuple[int, int | None], dict[tuple[int, object], Page]] = {}
+    replies: dict[tuple[int, int | None], dict[tuple[int, object], ReplyPage]] = {}
     for page in pages:
         reply = replies.setdefault((page.pages, page.total), {})
         reply.setdefault((page.number, page.content), page)
@@ -71,9 +73,9 @@ def absent_pages(pages: Sequence[Page]) -> Iterator[Diagnostic]:
             yield Diagnostic("incomplete", message, places, _HINT)
 
 
-def overlaps(pages: Sequence[Page]) -> Iterator[str]:
+def overlaps(pages: Sequence[ReplyPage]) -> Iterator[str]:
     """A server that pages rows in no order repeats some, and drops as many. But rows can be alike."""
-    first: dict[tuple[int | None, int], Page] = {}
+    first: dict[tuple[int | None, int], ReplyPage] = {}
     for page in pages:
         for row in page.content:
             other = first.setdefault((page.total, row), page)

@@ -10,8 +10,8 @@ from attrs import evolve
 from semrules.authoring.proof.clock import GLANCE, Clock, OutOfTime
 from semrules.authoring.proof.counts import rows_needed
 from semrules.authoring.proof.forms.facts import NotEncodable
-from semrules.authoring.proof.goals import Goal, Step
-from semrules.authoring.proof.problem import Cause, Outcome, Problem, Scope
+from semrules.authoring.proof.goals import ExtentAttempt, Goal
+from semrules.authoring.proof.problem import Cause, Problem, ProofScope, SolverOutcome
 from semrules.authoring.proof.solver import Result
 from semrules.authoring.proof.world import MOST_IN_A_GROUP
 
@@ -21,7 +21,7 @@ SMALL = (1, 2, 3)  # numbers of rows that are tried first, for a small case and 
 class _Attempt:
     """A goal in one extent, with more and more rows."""
 
-    def __init__(self, goal: Goal, step: Step, scope: Scope, clock: Clock) -> None:
+    def __init__(self, goal: Goal, step: ExtentAttempt, scope: ProofScope, clock: Clock) -> None:
         self.goal, self.step, self.clock = goal, step, clock
         self.rows, self.exact_products = scope
         self.problems: list[Problem] = []
@@ -42,7 +42,7 @@ class _Attempt:
         limits = problem.encoder.world.limited
         return max((self.needed.get(limit.table, 0) for limit in limits), default=0)
 
-    def settle(self) -> Outcome:
+    def settle(self) -> SolverOutcome:
         may_be_seen = True  # that it holds, without going to the last place
         for size in self._sizes():
             problem = Problem(self.goal, self.step.extent, size, self.clock)
@@ -81,7 +81,7 @@ class _Attempt:
             return self.clock.share(1 / 3) if is_last else self.clock.share(1 / 12, 1)
         return self.clock.share(9 / 10 if is_last else 1 / 2)
 
-    def _to_the_last_place(self, last: Problem) -> Outcome:
+    def _to_the_last_place(self, last: Problem) -> SolverOutcome:
         """What is left turns on the 12th place, or is too hard."""
         result = last.can_fail(self.clock.share(1 / 2), "unrounded") if last.has_products else None
         ideal = result == "unsat"
@@ -110,12 +110,14 @@ class _Attempt:
     def _why_undecided(self) -> Cause:
         return "timeout" if self.clock.left <= 0 else "incomplete"
 
-    def unknown(self, cause: Cause, detail: str = "") -> Outcome:
+    def unknown(self, cause: Cause, detail: str = "") -> SolverOutcome:
         limited = tuple(self.problems[-1].encoder.world.limited) if self.problems else ()
         extent = self.step.extent
-        return Outcome(self.goal, "unknown", cause, detail, None, extent, self.proved_for, limited)
+        return SolverOutcome(
+            self.goal, "unknown", cause, detail, None, extent, self.proved_for, limited
+        )
 
-    def _checked(self, proof: Outcome) -> Outcome:
+    def _checked(self, proof: SolverOutcome) -> SolverOutcome:
         """The proof stands only if its rows let each count pass its number, and some input is tested."""
         if (needed := self._rows_for_counts(self.problems[-1])) > proof.size:
             return self.unknown("too_many_rows", f"{needed:,}")
@@ -128,7 +130,7 @@ class _Attempt:
         return self.unknown("vacuous" if answer.result == "unsat" else self._why_undecided())
 
 
-def _attempt(goal: Goal, step: Step, scope: Scope, clock: Clock) -> Outcome:
+def _attempt(goal: Goal, step: ExtentAttempt, scope: ProofScope, clock: Clock) -> SolverOutcome:
     attempt = _Attempt(goal, step, scope, clock)
     try:
         return attempt.settle()
@@ -138,7 +140,7 @@ def _attempt(goal: Goal, step: Step, scope: Scope, clock: Clock) -> Outcome:
         return attempt.unknown("not_encodable", str(error))
 
 
-def settle(goal: Goal, scope: Scope, clock: Clock) -> Outcome:
+def settle(goal: Goal, scope: ProofScope, clock: Clock) -> SolverOutcome:
     """A wider extent is tried only where the narrower one left room for cases that are not real."""
     first = None
     for step in goal.steps:
@@ -153,7 +155,9 @@ def settle(goal: Goal, scope: Scope, clock: Clock) -> Outcome:
     return first
 
 
-def _where_free_results_do_not_apply(proof: Outcome, scope: Scope, clock: Clock) -> Outcome:
+def _where_free_results_do_not_apply(
+    proof: SolverOutcome, scope: ProofScope, clock: Clock
+) -> SolverOutcome:
     """If that would break a proof, the tables that could bring it about get a short look."""
     goal, extent = proof.goal, proof.extent
     assert extent
@@ -162,7 +166,7 @@ def _where_free_results_do_not_apply(proof: Outcome, scope: Scope, clock: Clock)
     )
     if proof.verdict != "proved" or not doubtful:
         return proof
-    anyhow = Step(evolve(extent, all_may_not_apply=True), may_refute=False)
+    anyhow = ExtentAttempt(evolve(extent, all_may_not_apply=True), may_refute=False)
     if _attempt(goal, anyhow, scope, clock.share(1 / 2)).verdict == "proved":
         return proof
     derived = _attempt(goal, goal.steps[-1], scope, clock.share(1 / 2, GLANCE))

@@ -18,8 +18,8 @@ from typing import IO, Any
 from attrs import evolve, frozen
 
 from semrules.book.files.litter import is_ignored
-from semrules.data.fetched import Fetched
-from semrules.data.manifest import LARGEST_MANIFEST, find_manifest
+from semrules.data.files.fetched import Fetched
+from semrules.data.files.manifest import LARGEST_MANIFEST, find_manifest
 from semrules.messages.diagnostics import Place, SemrulesError, fail
 
 MOST_EXPANSION = 200  # times a packed file's own size, once it holds more than FREE_EXPANSION

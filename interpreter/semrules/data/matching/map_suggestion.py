@@ -9,9 +9,9 @@ from typing import NamedTuple
 from attrs import evolve
 
 from semrules.book.model import Column
-from semrules.data.headings import agrees, folded, is_end, words_of
-from semrules.data.matching import Matcher
-from semrules.data.sheet import Sheet
+from semrules.data.formats.sheet import Sheet
+from semrules.data.matching.headings import agrees, folded, is_end, words_of
+from semrules.data.matching.matcher import Matcher
 from semrules.messages.diagnostics import Diagnostic, listed
 
 _FILLER = {

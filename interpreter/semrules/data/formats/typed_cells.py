@@ -28,12 +28,12 @@ class Fault(NamedTuple):
     shown: str
 
 
-class Amount(NamedTuple):
+class FormattedNumber(NamedTuple):
     number: float
     unit: str
 
 
-Cell = str | float | datetime | bool | Fault | Amount | None
+Cell = str | float | datetime | bool | Fault | FormattedNumber | None
 
 
 def typed_column(cells: Sequence[Cell]) -> pl.Series:
@@ -45,7 +45,7 @@ def typed_column(cells: Sequence[Cell]) -> pl.Series:
     for row, cell in enumerate(cells):
         if isinstance(cell, Fault):
             lanes["@fault"][row] = cell.shown
-        elif isinstance(cell, Amount):
+        elif isinstance(cell, FormattedNumber):
             lanes["@number"][row], lanes["@unit"][row] = cell
         elif cell is not None:
             lanes[_LANE_OF[type(cell)]][row] = cell

@@ -9,7 +9,7 @@ from __future__ import annotations
 import polars as pl
 
 from semrules.data.guesses import ID, Guess
-from semrules.data.inputs import Inputs
+from semrules.data.records.inputs import Inputs
 
 POINTED = r"^(-?(?:0|[1-9][0-9]*))\.0$"
 WHOLE_NUMBERS = "whole numbers"
@@ -38,6 +38,4 @@ class Ids:
                 }
         if respelt:
             inputs.rewrite(pl.col(pl.String).replace(respelt))
-            inputs.remarks.guesses += (
-                guess for guess, names in self._seen if names & respelt.keys()
-            )
+            inputs.log.guesses += (guess for guess, names in self._seen if names & respelt.keys())

@@ -1,0 +1,1 @@
+"""This package finds the files that a user names, and records which ones were read."""

@@ -1,0 +1,1 @@
+"""This package decides which table a sheet feeds, and which heading is which column."""

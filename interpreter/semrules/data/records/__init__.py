@@ -1,0 +1,1 @@
+"""This package holds the records that were read, and merges them into one row for each key."""

@@ -1,0 +1,1 @@
+"""Notes and warnings about how the data was read."""
