@@ -32,6 +32,19 @@ calendar:
       note: The CHP decision counts days without saying at what hour they start; midnight is used.
     calendar_month: {length: month, of: calendar_day, cite: CER-03-176 suppliers 1, basis: sourced}
 
+presentation:
+  disclaimer: This is not SEMO's settlement system.
+  billing_period: billing_week
+  prices: [settlement_periods.PIMB, pricing_periods.PIMB]
+  volumes: [unit_periods.metered, unit_periods.QEX]
+  proposal_form:
+    originator: {heading: Originator, asks: "who proposes it, and how to reach them"}
+    explanation: {heading: Explanation of the change, asks: "what it changes, in plain words"}
+    justification: {heading: Justification, asks: why it is needed}
+    objectives: {heading: Objectives furthered, asks: which of the Code's objectives it furthers}
+    implication: {heading: Implication of not implementing it, asks: what follows if it is not made}
+    impacts: {heading: Impacts, asks: "what it asks of systems, staff, procedures and other codes"}
+
 order:
   - pricing/ranked_set.yaml
   - pricing/

@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 import semrules
-from semrules.runs.summary import KEYS
+from semrules.results.run import KEYS
 from support import MARKET, ROOT, STACK, cli, draft, edit, mend, workbook, write
 
 FIXTURES = ROOT / "tests/fixtures"

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from semrules.book.drafting.phrase import line
-from semrules.pages.marks import marked
+from semrules.render.marks import marked
 
 BRACKETS = {"kept": "{}", "removed": "[-{}]", "added": "[+{}]"}
 

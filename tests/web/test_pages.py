@@ -11,7 +11,7 @@ from fastapi.testclient import TestClient
 from markupsafe import Markup
 
 import semrules
-from semrules.pages.amounts import amount
+from semrules.render.amounts import amount
 from semrules.web import open_runs
 from semrules.web.app import create_app
 from serving import HERE, words

@@ -1,8 +1,7 @@
-"""`semrules compare`: the same data under the rulebook as it stands and under other rules."""
+"""`semrules compare`: the same data under the rules in force and under other rules."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Literal, Unpack, overload
 
@@ -11,41 +10,35 @@ from semrules.analysis.comparison.sides import compare_timelines
 from semrules.analysis.readings.measure import ReadingPlan, measure_readings
 from semrules.analysis.readings.result import Readings
 from semrules.analysis.run import check_out
-from semrules.book.build import baseline_timeline, select_rules, timeline
-from semrules.book.selection import PathLike, RuleOptions
-from semrules.book.timeline import Timeline, merge_timelines
-from semrules.data.cells.conventions import stated_conventions
-from semrules.data.matching.heading_map import MapOption
+from semrules.book.build import baseline_timeline, timeline
+from semrules.book.selection import PathLike
+from semrules.book.timeline import merge_timelines
 from semrules.data.reader import Data, Progress, no_progress
 from semrules.data.writing.folders import atomic_folder
 from semrules.data.writing.tables import FORMATS
 from semrules.messages.diagnostics import fail
-from semrules.runs.days import Day, read_days
-from semrules.runs.job import Job, check_choice, make_plan, read_job
+from semrules.runs.job import check_choice
+from semrules.runs.request import RunOptions, open_request
 
 
-class _Options(RuleOptions, total=False):
+class _CompareOptions(RunOptions, total=False):
     out: PathLike | None
     format: str
     workbook: bool
-    given: str | Iterable[str]
-    timezone: str | None
-    decimal: str | None
-    map: MapOption
-    from_: Day
-    to: Day
     progress: Progress
 
 
 @overload
 def compare(
-    data: Data, *, readings: Literal[False] = False, **options: Unpack[_Options]
+    data: Data, *, readings: Literal[False] = False, **options: Unpack[_CompareOptions]
 ) -> Comparison: ...
 @overload
-def compare(data: Data, *, readings: Literal[True], **options: Unpack[_Options]) -> Readings: ...
+def compare(
+    data: Data, *, readings: Literal[True], **options: Unpack[_CompareOptions]
+) -> Readings: ...
 @overload
 def compare(
-    data: Data, *, readings: bool, **options: Unpack[_Options]
+    data: Data, *, readings: bool, **options: Unpack[_CompareOptions]
 ) -> Comparison | Readings: ...
 def compare(
     data: Data,
@@ -54,48 +47,34 @@ def compare(
     format: str = "csv",
     workbook: bool = False,
     readings: bool = False,
-    given: str | Iterable[str] = (),
-    timezone: str | None = None,
-    decimal: str | None = None,
-    map: MapOption = None,
-    from_: Day = None,
-    to: Day = None,
     progress: Progress = no_progress,
-    **rules: Unpack[RuleOptions],
+    **options: Unpack[RunOptions],
 ) -> Comparison | Readings:
     """The rule options describe the alternative. With `out`, both runs and a report are written.
 
     With `readings` they describe the baseline, and the alternatives are those that the rulebook
     states: each other reading, and each assumed date at its bounds.
     """
-    asked, days = select_rules(rules), read_days(from_, to)
+    request, chosen = open_request(options)
     check_choice(format, ["csv"] if readings else FORMATS, "--format")
-    if not readings and not asked.selection.steps:
+    if not readings and not chosen.selection.steps:
         hint = "Give --with, --without, --set, --rules-on or --known-at; or else --readings."
         fail("usage", "there is no alternative to compare with", hint=hint)
     check_out(out, workbook=workbook)
-
-    def job_for(*timelines: Timeline) -> Job:
-        plan = make_plan(merge_timelines(timelines), given)
-        stated, sealed = (
-            stated_conventions(timezone, decimal, map),
-            out is not None and not readings,
-        )
-        return read_job(data, plan, stated, days, progress, hashed=sealed)
-
+    target = None if out is None else Path(out)
     if readings:
-        study = ReadingPlan(asked)
-        target = None if out is None else Path(out)
-        return measure_readings(
-            job_for(*study.timelines.values()), study, target, workbook, progress
-        )
-    base = baseline_timeline(asked.book)
+        plan = ReadingPlan(chosen)
+        job = request.read(data, merge_timelines(list(plan.timelines.values())), progress)
+        return measure_readings(job, plan, target, workbook, progress)
+    baseline = baseline_timeline(chosen.book)
     steps = {
-        label: asked if selection == asked.selection else timeline(asked.book, selection)
-        for label, selection in asked.selection.steps.items()
+        step: chosen if selection == chosen.selection else timeline(chosen.book, selection)
+        for step, selection in chosen.selection.steps.items()
     }
-    job = job_for(base, *steps.values())
-    if out is None:
-        return compare_timelines(job, base, steps, None, progress=progress)
-    with atomic_folder(Path(out), job.inputs.files) as folder:
-        return compare_timelines(job, base, steps, folder, Path(out), format, workbook, progress)
+    job = request.read(
+        data, merge_timelines([baseline, *steps.values()]), progress, hashed=out is not None
+    )
+    if target is None:
+        return compare_timelines(job, baseline, steps, None, progress=progress)
+    with atomic_folder(target, job.inputs.files) as folder:
+        return compare_timelines(job, baseline, steps, folder, target, format, workbook, progress)

@@ -2,21 +2,18 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Unpack
 
 import polars as pl
-from attrs import asdict, frozen
+from attrs import astuple, frozen
 
-from semrules.book.build import select_rules
-from semrules.book.model import Column
-from semrules.book.selection import PathLike, RuleOptions
-from semrules.columns.values import FIRST_UNCOVERED_CODE, NOT_APPLICABLE
-from semrules.data.cells.conventions import stated_conventions
+from semrules.book.model import Column, Rulebook
+from semrules.book.selection import PathLike
+from semrules.columns.values import FIRST_UNCOVERED_CODE, NOT_APPLICABLE, absent_of
 from semrules.data.formats.sheet import FILE, LINE
-from semrules.data.matching.heading_map import MapOption
 from semrules.data.reader import Data, Progress, no_progress
 from semrules.data.writing.folders import atomic_folder, write_manifest
 from semrules.data.writing.pandas_frames import to_pandas, with_numbers
@@ -24,35 +21,42 @@ from semrules.data.writing.spelling import as_text, key_text
 from semrules.data.writing.tables import write_table
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.language.tree import Ref
-from semrules.messages import layout
-from semrules.messages.diagnostics import counted, listed
+from semrules.messages.message import Message
+from semrules.render.document import Document
+from semrules.render.text import Printable
+from semrules.reports.reconciliation import reconciliation_report
+from semrules.results.reconciliation import MatchCounts, ReconciliationSummary
+from semrules.results.serialization import to_json
 from semrules.runs.assumptions import Usage, usage_of
-from semrules.runs.days import Day, DayCover, days_text, kept_rows, read_days
-from semrules.runs.job import Job, make_plan, read_job
-from semrules.runs.summary_text import remarks
+from semrules.runs.days import DayCoverage, kept_rows
+from semrules.runs.job import Job
+from semrules.runs.request import RunOptions, open_request
 from semrules.runs.supplied import side_by_side
 from semrules.runs.tables import reason_text
 from semrules.runs.warnings import run_warnings
 
-MOST_LISTED = 200
-_COUNTS = ("published", "compared", "matched", "differ")
 _MISMATCHES = dict.fromkeys(
     ("table", "keys", "name", "computed", "published", "file", "line"), pl.String
 )
 _UNCOMPARED = dict.fromkeys(("table", "keys", "name", "reason"), pl.String)
 
 
-@frozen(eq=False)
-class Reconciliation:
+@frozen(eq=False, slots=False)
+class Reconciliation(Printable):
     """`uncompared` lists the cells that the data covers but that could not be computed."""
 
-    summary: dict[str, Any]
+    _summary: ReconciliationSummary
     mismatches: pl.DataFrame
     uncompared: pl.DataFrame
+    _book: Rulebook
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        return to_json(self._summary)
 
     @property
     def ok(self) -> bool:
-        return bool(self.summary["compared"]) and self.mismatches.is_empty()
+        return bool(self._summary.compared) and self.mismatches.is_empty()
 
     def to_pandas(self, name: str | None = None) -> Any:
         """`mismatches` or `uncompared`; with no name, a dict of both."""
@@ -63,79 +67,27 @@ class Reconciliation:
         lists = {"mismatches": self.mismatches.to_dicts(), "uncompared": self.uncompared.to_dicts()}
         return {"ok": self.ok, **self.summary, **lists}
 
-    def _verdict(self) -> str:
-        """Both what was found and what was not looked at, so that it can be quoted alone."""
-        compared, differing = self.summary["compared"], self.mismatches.height
-        if not compared:
-            return "Nothing was compared: no figure is both in the data and computable from it."
-        passed_over: Counter[str] = Counter()
-        for name, one in self.summary["columns"].items():
-            passed_over[name.partition(".")[0]] += one["published"] - one["compared"]
-        figures, total = counted(compared, "figure"), passed_over.total()
-        found = f"{differing:,} of {figures} differ" if differing else f"{figures} match"
-        if not total:
-            return f"{found}." if differing else f"All {found}."
-        where = ", ".join(f"{count:,} in {table}" for table, count in (+passed_over).most_common())
-        return f"{found}, and {total:,} more could not be compared ({where})."
-
-    def __str__(self) -> str:
-        rows = [
-            (name, *(f"{n:,}" for n in (*one.values(), one["published"] - one["compared"])))
-            for name, one in self.summary["columns"].items()
-        ]
-        header = ["", *_COUNTS, "not compared"]
-        reasons = [
-            line
-            for reason, names in self.summary["not_compared_because"].items()
-            for line in layout.wrapped(f"{listed(names)}: {reason}", "  ")
-        ]
-        return layout.sections(
-            [
-                self._verdict(),
-                *layout.wrapped(days_text(self.summary["days"])),
-                *(layout.table(header, rows) if rows else []),
-            ],
-            ["Why figures were not compared:", *reasons] if reasons else [],
-            _listing("Mismatches", self.mismatches),
-            _listing("Could not be computed", self.uncompared),
-            remarks(self.summary),
-        )
-
-
-def _listing(title: str, frame: pl.DataFrame) -> list[str]:
-    more = (
-        [f"  and {frame.height - MOST_LISTED:,} more: use --out or --json."]
-        if frame.height > MOST_LISTED
-        else []
-    )
-    lines = layout.table(frame.columns, frame.head(MOST_LISTED).rows())
-    return [f"{title} ({frame.height:,}):", *lines, *more] if frame.height else []
+    def _document(self) -> Document:
+        return reconciliation_report(self._summary, self._book, self.mismatches, self.uncompared)
 
 
 def reconcile(
     data: Data,
     *,
     out: PathLike | None = None,
-    given: str | Iterable[str] = (),
-    timezone: str | None = None,
-    decimal: str | None = None,
-    map: MapOption = None,
-    from_: Day = None,
-    to: Day = None,
     progress: Progress = no_progress,
-    **rules: Unpack[RuleOptions],
+    **options: Unpack[RunOptions],
 ) -> Reconciliation:
     """Compare each result that the data also supplies, at the precision that it is published to."""
-    timeline, days = select_rules(rules), read_days(from_, to)
-    plan = make_plan(timeline, given)
-    job = read_job(data, plan, stated_conventions(timezone, decimal, map), days, progress)
+    request, timeline = open_request(options)
+    job = request.read(data, timeline, progress)
 
-    def one(engine: ColumnarEvaluator) -> tuple[list[_Compared], Usage, DayCover]:
+    def one(engine: ColumnarEvaluator) -> tuple[list[_Compared], Usage, DayCoverage]:
         compared = [_compare(job, engine, column) for column in engine.supplied_results()]
-        return compared, usage_of(engine, job.window), DayCover.of(engine, days)
+        return compared, usage_of(engine, job.window), DayCoverage.of(engine, job.days)
 
     slices = list(job.each_slice(one, progress))
-    usage, cover = Usage(), DayCover(days)
+    usage, cover = Usage(), DayCoverage(job.days)
     for _, some, some_days in slices:
         usage.add(some)
         cover.add(some_days)
@@ -162,7 +114,7 @@ class _Compared:
     compared: int
     mismatches: pl.DataFrame
     uncompared: pl.DataFrame
-    reasons: list[str]  # why published cells were not compared
+    reasons: list[Message]  # why published cells were not compared
 
 
 def _compare(job: Job, engine: ColumnarEvaluator, column: Column) -> _Compared:
@@ -191,39 +143,44 @@ def _compare(job: Job, engine: ColumnarEvaluator, column: Column) -> _Compared:
         int(both.sum()),
         mismatches.with_columns(**label).select(*_MISMATCHES),
         uncompared.with_columns(**label).select(*_UNCOMPARED),
-        reason_text(codes.filter(published.is_not_null() & ~both).unique()).sort().to_list(),
+        [
+            absent_of(code).message
+            for code in codes.filter(published.is_not_null() & ~both).unique()
+        ],
     )
 
 
-def _summed(job: Job, parts: Sequence[_Compared], usage: Usage, cover: DayCover) -> Reconciliation:
-    columns: dict[str, dict[str, int]] = {}
-    reasons: dict[str, dict[str, None]] = {}
+def _summed(
+    job: Job, parts: Sequence[_Compared], usage: Usage, cover: DayCoverage
+) -> Reconciliation:
+    columns: dict[str, MatchCounts] = {}
+    reasons: dict[Message, dict[str, None]] = {}
     for part in parts:
+        name, differ = str(part.column), part.mismatches.height
         for reason in part.reasons:
-            reasons.setdefault(reason, {})[str(part.column)] = None
-        counts = columns.setdefault(str(part.column), dict.fromkeys(_COUNTS, 0))
-        differ = part.mismatches.height
-        for name, count in zip(
-            counts, (part.published, part.compared, part.compared - differ, differ), strict=True
-        ):
-            counts[name] += count
-    summary = {
-        "rules": str(job.timeline.selection),
-        "days": cover.to_json(),
-        "compared": sum(counts["compared"] for counts in columns.values()),
-        "not_compared": sum(one["published"] - one["compared"] for one in columns.values()),
-        "not_compared_because": {reason: list(reasons[reason]) for reason in sorted(reasons)},
-        "columns": columns,
-        "warnings": [
-            *(f"{one.message}." for one in job.timeline.warnings),
-            *run_warnings(job.timeline, usage),
-            *job.inputs.log.warnings,
-        ],
-        "notes": job.inputs.log.notes,
-        "guesses": list(map(asdict, job.inputs.log.guesses)),
-    }
+            reasons.setdefault(reason, {})[name] = None
+        counts = (
+            astuple(columns.get(name, MatchCounts())),
+            (part.published, part.compared, part.compared - differ, differ),
+        )
+        columns[name] = MatchCounts(*map(sum, zip(*counts, strict=True)))
+    rules, log = job.timeline, job.inputs.log
+    summary = ReconciliationSummary(
+        rules=rules.selection.name,
+        rulebook=rules.book.title,
+        days=cover.requested,
+        compared=sum(column.compared for column in columns.values()),
+        not_compared=sum(column.not_compared for column in columns.values()),
+        not_compared_because={reason: list(reasons[reason]) for reason in sorted(reasons)},
+        columns=columns,
+        titles={str(part.column): rules.columns[part.column].title for part in parts},
+        warnings=[*run_warnings(rules, usage), *log.warnings],
+        notes=log.notes,
+        guesses=log.guesses,
+    )
     return Reconciliation(
         summary,
         pl.concat([pl.DataFrame(schema=_MISMATCHES), *(part.mismatches for part in parts)]),
         pl.concat([pl.DataFrame(schema=_UNCOMPARED), *(part.uncompared for part in parts)]),
+        rules.book,
     )

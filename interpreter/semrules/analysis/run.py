@@ -9,21 +9,18 @@ from typing import Unpack
 
 from attrs import evolve
 
-from semrules.book.build import select_rules
-from semrules.book.selection import PathLike, RuleOptions, as_list
-from semrules.data.cells.conventions import stated_conventions
-from semrules.data.matching.heading_map import MapOption
+from semrules.book.selection import PathLike, as_list
 from semrules.data.reader import Data, Progress, no_progress
 from semrules.data.writing.folders import atomic_folder, check_replaceable
 from semrules.data.writing.tables import FORMATS
 from semrules.messages.diagnostics import fail
+from semrules.results.run import RunSummary
 from semrules.runs.collector import Collector, collect
-from semrules.runs.days import Day, read_days
-from semrules.runs.job import ENGINES, check_choice, make_plan, read_job
+from semrules.runs.job import ENGINES, check_choice
 from semrules.runs.record.handle import WORKBOOK
 from semrules.runs.record.seal import seal, storing_inputs
+from semrules.runs.request import RunOptions, open_request
 from semrules.runs.result import Run
-from semrules.runs.summary import Summary
 
 
 def run(
@@ -33,16 +30,10 @@ def run(
     format: str = "csv",
     workbook: bool = False,
     only: str | Iterable[str] = (),
-    given: str | Iterable[str] = (),
     strict: bool = False,
     engine: str = "columnar",
-    timezone: str | None = None,
-    decimal: str | None = None,
-    map: MapOption = None,
-    from_: Day = None,
-    to: Day = None,
     progress: Progress = no_progress,
-    **rules: Unpack[RuleOptions],
+    **options: Unpack[RunOptions],
 ) -> Run:
     """Compute all that the data covers, each row under the rules of its own time.
 
@@ -50,13 +41,12 @@ def run(
     a sealed run folder is written. `from_` and `to` are the first and last days to keep.
     With `strict`, a missing cell makes the result's `ok` false.
     """
-    timeline, days = select_rules(rules), read_days(from_, to)
+    request, timeline = open_request(options)
     check_choice(format, FORMATS, "--format")
     check_choice(engine, ENGINES, "--engine")
-    plan, wanted = make_plan(timeline, given), tuple(timeline.find(name) for name in as_list(only))
+    wanted = tuple(map(timeline.find, as_list(only)))
     check_out(out, workbook=workbook)
-    stated = stated_conventions(timezone, decimal, map)
-    job = read_job(data, plan, stated, days, progress, hashed=out is not None)
+    job = request.read(data, timeline, progress, hashed=out is not None)
     job = evolve(job, only=wanted, engine=engine)
     if out is None:
         collector = collect(job, None, format, progress)
@@ -78,9 +68,10 @@ def check_out(out: PathLike | None, *, workbook: bool) -> None:
         check_replaceable(Path(out))
 
 
-def _write_workbook(collector: Collector, summary: Summary, progress: Progress) -> str:
+def _write_workbook(collector: Collector, summary: RunSummary, progress: Progress) -> str:
     """Gives its maker. Tables in workbooks of their own are rounded, so those are computed again."""
-    from semrules.runs.workbook import workbook_maker, write_run_workbook
+    from semrules.render.xlsx.document import workbook_maker
+    from semrules.runs.workbook import write_run_workbook
 
     assert collector.folder
     path, exact = collector.folder / WORKBOOK, collector

@@ -10,11 +10,10 @@ from semrules.book.files.loader import open_rulebook, read_folder
 from semrules.book.files.resources import shipped_folder
 from semrules.book.files.schema import without_schema_line
 from semrules.book.model import Rulebook
-from semrules.messages.diagnostics import listed
+from semrules.messages.catalog.runs import RULEBOOK_DIFFERS
+from semrules.messages.message import Message
 from semrules.pages.redline import changes_between
 from semrules.runs.record.handle import sealed_files
-
-MOST_NAMED = 12
 
 
 class RulebookDifference(NamedTuple):
@@ -24,16 +23,8 @@ class RulebookDifference(NamedTuple):
     files: list[str]
 
     @property
-    def cautions(self) -> list[str]:
-        if not self.files:
-            return []
-        lead = "The stored rulebook is not the one that this release ships."
-        files = f"These files differ: {listed(self.files, 5)}."
-        if self.rules:
-            return [f"{lead} These rules differ: {listed(self.rules, MOST_NAMED)}. {files}"]
-        return [
-            f"{lead} No formula or value in force differs, but its calendar, drafts or wording may. {files}"
-        ]
+    def cautions(self) -> list[Message]:
+        return [RULEBOOK_DIFFERS(rules=self.rules, files=self.files)] if self.files else []
 
 
 def difference_from_shipped(book: Rulebook) -> RulebookDifference:

@@ -1,123 +1,190 @@
-"""Holds every part of a stored summary to what the record gives."""
+"""This module holds every part of a stored summary to what the record gives.
+
+The run is computed again in the stored run's own words, so only codes, arguments and figures can
+differ. Those words are then set beside today's, as a separate and weaker check.
+"""
 
 from __future__ import annotations
 
 import json
-import re
 import tempfile
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 from attrs import evolve
 
-from semrules import __version__
 from semrules.book.build import baseline_timeline
 from semrules.book.selection import Selection
+from semrules.columns.values import using_ranking
+from semrules.compat import runs as earlier
+from semrules.compat.sentences import earlier_rank, earlier_sentence
 from semrules.engine.slicing.partition import Cuts
 from semrules.messages.diagnostics import SemrulesError, listed
+from semrules.messages.message import Message, type_of, using_wording
+from semrules.results.run import SUMMARY_VERSION, RunSummary
+from semrules.results.serialization import MESSAGES, stored_messages, to_json
 from semrules.runs.assumptions import Usage
 from semrules.runs.collector import Collector, collect
 from semrules.runs.job import Job, with_rules
+from semrules.runs.record.build import build_fingerprint
 from semrules.runs.record.handle import Record
-from semrules.runs.summary import KEYS, NOT_IN_0_1
-from semrules.runs.warnings import warnings_of_0_1, warnings_since_0_3
 
-FIRST_RELEASE, SECOND_RELEASE = "0.1.0", "0.2.0"
-_BESIDE_THE_SUMMARY = ("format", "version", "program", "options", "rule_sets", "inputs", "files")
+_BESIDE_THE_SUMMARY = (
+    "format",
+    "version",
+    "program",
+    "build",
+    "summary_version",
+    "options",
+    "rule_sets",
+    "inputs",
+    "files",
+)
 _QUOTED = 200  # characters
 
 
-def summary_differences(
-    record: Record, collector: Collector, findings: pl.LazyFrame
-) -> Iterator[str]:
-    """`findings` is the whole list, as computed again."""
-    found = list(_differences(record, collector, findings, collector.usage.over_whole_tables()))
-    # Release 0.1 took a formula to be used only under the rules of the slices that used it.
-    by_slice = found and collector.job.cuts is None
-    if not by_slice or any(_differences(record, collector, findings, collector.usage)):
-        yield from found
+class SummaryCheck:
+    """`version` is that of the stored summary. A run that fits no version is held to today's."""
 
+    def __init__(self, record: Record) -> None:
+        self.record = record
+        self.version = earlier.summary_version(record.manifest) or SUMMARY_VERSION
+        self.has_codes = self.version > 2
+        self.is_same_build = self.has_codes and record.manifest.get("build") == build_fingerprint()
+        with record.translate_errors():
+            stored = stored_messages(record.manifest.get(MESSAGES))
+            self._sentences = {message: message.stored_text for message in stored}
 
-def _differences(
-    record: Record, collector: Collector, findings: pl.LazyFrame, usage: Usage
-) -> Iterator[str]:
-    stored, right = record.manifest, _as_its_release_gave_it(record, collector, usage)
-    program = stored.get("program")
-    if program == FIRST_RELEASE and ({*NOT_IN_0_1} & {*stored} or "semantics" in stored["options"]):
-        yield f"it names release {program}, but holds what only a later one writes"
-    if program == SECOND_RELEASE and stored["options"].get("semantics") != 2:
-        yield f"it names release {program}, but holds what only another one writes"
-    if strange := [key for key in stored if key not in (*KEYS, *_BESIDE_THE_SUMMARY)]:
-        yield f"it holds {listed(strange)}, which no run has"
-    known = program in (__version__, FIRST_RELEASE, SECOND_RELEASE)
-    for key in KEYS:
-        has = stored.get(key, NOT_IN_0_1.get(key))
-        if _json(has) != _json(right[key]) and not (
-            key == "findings" and _are_among(has, findings, len(right[key]))
-        ):
-            elsewhere = (
-                f" Release {program} made it, and may word that otherwise." if not known else ""
+    @contextmanager
+    def in_stored_words(self) -> Iterator[None]:
+        """Within this block, a run comes out with the sentences and reasons of the stored one."""
+
+        def stored_sentence(message: Message) -> str:
+            return self._sentences[message] if message in self._sentences else message.text()
+
+        with ExitStack() as stack:
+            stack.enter_context(
+                using_wording(stored_sentence if self.has_codes else earlier_sentence)
             )
-            yield f"{_difference(key, has, right[key])}.{elsewhere}"
+            if not self.has_codes:
+                stack.enter_context(using_ranking(earlier_rank))
+            yield
 
+    def reworded(self) -> list[Message]:
+        """Return the stored messages whose sentences are not the ones that this release gives."""
+        with self.record.translate_errors():
+            return [message for message, text in self._sentences.items() if message.text() != text]
 
-def _as_its_release_gave_it(
-    record: Record, collector: Collector, usage: Usage
-) -> Mapping[str, Any]:
-    """A release that changes what a summary says must add its forerunner's way here."""
-    collector.duplicates = _duplicates(record)
-    summary: Mapping[str, Any] = collector.summary(usage)
-    program, timeline = record.manifest.get("program"), collector.job.timeline
-    if program == FIRST_RELEASE:
-        return {**summary, **NOT_IN_0_1, "warnings": warnings_of_0_1(timeline, usage)}
-    if program == SECOND_RELEASE:
-        later = warnings_since_0_3(timeline, usage)
-        return {**summary, "warnings": [text for text in summary["warnings"] if text not in later]}
-    return summary
+    def wording_differences(self) -> Iterator[str]:
+        """The program that sealed a run has only one way to word a message."""
+        for message in self.reworded() if self.is_same_build else ():
+            yield f"it says {_quoted(message.stored_text)} where it should say {_quoted(message.text())}"
 
+    def differences(self, collector: Collector, findings: pl.LazyFrame) -> list[str]:
+        """`findings` is the whole list, as computed again. Call this within `in_stored_words`."""
+        found = self._of_one_way(collector, findings)
+        others = _other_ways(collector.job) if found else ()
+        return [] if any(self._fits(job, findings) for job in others) else found
 
-def _duplicates(record: Record) -> int:
-    """Whether a repeat counts depends on the file that it came from, so it cannot be counted again."""
-    with record.translate_errors():
-        if (stated := record.sources().get("duplicates")) is not None:
-            return int(stated)
-        said = (
-            re.fullmatch(r"([\d,]+) duplicate rows? merged\.", n) for n in record.summary["notes"]
+    def _fits(self, job: Job, findings: pl.LazyFrame) -> bool:
+        with (
+            tempfile.TemporaryDirectory(prefix="semrules-") as scratch,
+            suppress(OSError, SemrulesError),
+        ):
+            return not self._of_one_way(collect(job, Path(scratch), "parquet"), findings)
+        return False
+
+    def _of_one_way(self, collector: Collector, findings: pl.LazyFrame) -> list[str]:
+        found = list(self._compare(collector, findings, collector.usage.over_whole_tables()))
+        # Release 0.1 took a formula to be used only under the rules of the slices that used it.
+        by_slice = found and collector.job.cuts is None
+        return (
+            []
+            if by_slice and not any(self._compare(collector, findings, collector.usage))
+            else found
         )
-        return next((int(one[1].replace(",", "")) for one in said if one), 0)
+
+    def _compare(self, collector: Collector, findings: pl.LazyFrame, usage: Usage) -> Iterator[str]:
+        stored, later_keys = self.record.manifest, earlier.keys_added_after(self.version)
+        collector.duplicates = self._duplicates()
+        expected = to_json(self._without_later_notices(collector.summary(usage)))
+        if (
+            earlier.summary_version(stored) is None
+            or later_keys & stored.keys()
+            or not earlier.semantics_fit(stored, self.version)
+        ):
+            yield f"it names release {stored.get('program')}, but holds what only another one writes"
+        if strange := [key for key in stored if key not in (*expected, *_BESIDE_THE_SUMMARY)]:
+            yield f"it holds {listed(strange)}, which no run has"
+        for key in (key for key in expected if key not in later_keys):
+            found, wanted = stored.get(key), expected[key]
+            if not self.has_codes and key in ("rests_on", "cautions") and isinstance(found, list):
+                # Those releases put these in the order of their sentences.
+                found, wanted = sorted(found, key=_json), sorted(wanted, key=_json)
+            is_right = _json(found) == _json(wanted)
+            if not is_right and not (
+                key == "findings" and _are_among(found, findings, len(wanted))
+            ):
+                yield f"{_difference(key, found, wanted)}."
+
+    def _without_later_notices(self, summary: RunSummary) -> RunSummary:
+        def known(notices: list[Message]) -> list[Message]:
+            types = map(type_of, notices)
+            return [
+                n
+                for n, kind in zip(notices, types, strict=True)
+                if not kind or kind.since <= self.version
+            ]
+
+        return evolve(
+            summary,
+            cautions=known(summary.cautions),
+            warnings=known(summary.warnings),
+            notes=known(summary.notes),
+        )
+
+    def _duplicates(self) -> int:
+        """Whether a repeat counts depends on its file, so the number cannot be worked out again."""
+        with self.record.translate_errors():
+            stated = self.record.sources().get("duplicates")
+            return (
+                earlier.duplicates_noted(self.record.manifest["notes"])
+                if stated is None
+                else int(stated)
+            )
 
 
 def _are_among(shown: Any, findings: pl.LazyFrame, count: int) -> bool:
     """In release 0.1, which findings came first depended on how time was sliced."""
     if not isinstance(shown, list) or not len(set(map(_json, shown))) == len(shown) == count:
         return False
-    keys = [str(one.get("keys")) for one in shown if isinstance(one, dict)]
-    near = findings.filter(pl.col("keys").is_in(keys)).collect().to_dicts()
-    return all(one in near for one in shown)
+    keys = [str(finding.get("keys")) for finding in shown if isinstance(finding, dict)]
+    candidates = findings.filter(pl.col("keys").is_in(keys)).collect().to_dicts()
+    return all(finding in candidates for finding in shown)
 
 
 def _json(value: object) -> str:
     return json.dumps(value, sort_keys=True, ensure_ascii=False)
 
 
-def _difference(key: str, has: Any, right: Any) -> str:
-    """Points to the first part that differs."""
-    if isinstance(has, dict) and isinstance(right, dict):
+def _difference(key: str, found: Any, wanted: Any) -> str:
+    """Describe the first part that differs."""
+    if isinstance(found, Mapping) and isinstance(wanted, Mapping):
         part = next(
-            n
-            for n in (*right, *has)
-            if _json([n in has, has.get(n)]) != _json([n in right, right.get(n)])
+            name
+            for name in (*wanted, *found)
+            if _json([name in found, found.get(name)]) != _json([name in wanted, wanted.get(name)])
         )
-        return _difference(f"{key}.{part}", has.get(part), right.get(part))
-    if isinstance(has, list) and isinstance(right, list):
-        for one in (one for one in right if one not in has):
-            return f"its {key} should also say {_quoted(one)}"
-        for one in (one for one in has if one not in right):
-            return f"its {key} says {_quoted(one)}, which the record does not give"
-    return f"its {key} is {_quoted(has)}, but the record gives {_quoted(right)}"
+        return _difference(f"{key}.{part}", found.get(part), wanted.get(part))
+    if isinstance(found, list) and isinstance(wanted, list):
+        for item in (item for item in wanted if item not in found):
+            return f"its {key} should also say {_quoted(item)}"
+        for item in (item for item in found if item not in wanted):
+            return f"its {key} says {_quoted(item)}, which the record does not give"
+    return f"its {key} is {_quoted(found)}, but the record gives {_quoted(wanted)}"
 
 
 def _quoted(value: object) -> str:
@@ -125,15 +192,11 @@ def _quoted(value: object) -> str:
     return text if len(text) <= _QUOTED else f"{text[:_QUOTED]}..."
 
 
-def fits_another_way(record: Record, job: Job, findings: pl.LazyFrame) -> bool:
-    """Whether the summary is right for another way in which the run may have been worked."""
-    return any(_fits(record, other, findings) for other in _other_ways(record, job))
+def _other_ways(job: Job) -> Iterator[Job]:
+    """Yield the other ways in which the run may have been computed.
 
-
-def _other_ways(record: Record, job: Job) -> Iterator[Job]:
-    """What a summary rests on goes by what was worked out, which these may have done more of.
-
-    Release 0.1 often did not slice, and an alternative takes columns over from its baseline.
+    What a summary rests on goes by what was evaluated, which these may have done more of. Release
+    0.1 often did not slice, and an alternative takes columns over from its baseline.
     """
     ways = [job]
     if job.cuts is None and len(job.store.partition.slices()) > 1:
@@ -148,20 +211,9 @@ def _other_ways(record: Record, job: Job) -> Iterator[Job]:
 def _cuts_of_0_1(job: Job) -> Cuts:
     """Release 0.1 cut at the start of a day, after each 500 sampled rows."""
     families, calendar = job.store.families, job.timeline.book.calendar
-    times = sorted(
-        t for one in families.timed for t in job.inputs.sample(one, str(families.cut[one]))
-    )
+    samples = (job.inputs.sample(table, str(families.cut[table])) for table in families.timed)
+    times = sorted(time for sample in samples for time in sample)
     days = {calendar.start_of(time, calendar.day) for time in times[500:-250:500]}
     return {
-        min(families.of[one]): [day for day in days if day > times[0]] for one in families.timed
+        min(families.of[table]): [day for day in days if day > times[0]] for table in families.timed
     }
-
-
-def _fits(record: Record, job: Job, findings: pl.LazyFrame) -> bool:
-    with (
-        tempfile.TemporaryDirectory(prefix="semrules-") as scratch,
-        suppress(OSError, SemrulesError),
-    ):
-        collector = collect(job, Path(scratch), "parquet")
-        return not any(summary_differences(record, collector, findings))
-    return False

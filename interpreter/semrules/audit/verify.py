@@ -5,19 +5,19 @@ from __future__ import annotations
 import random
 import re
 import tempfile
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import polars as pl
-from attrs import asdict, evolve, frozen
+from attrs import evolve, frozen
 
 from semrules import __version__
 from semrules.audit.derivations import Derivations
 from semrules.audit.differences import SPELLING, Difference, in_order, tally, tally_in_words
 from semrules.audit.rulebook_check import difference_from_shipped
-from semrules.audit.summary_check import SECOND_RELEASE, fits_another_way, summary_differences
+from semrules.audit.summary_check import SummaryCheck
 from semrules.audit.table_check import table_differences
 from semrules.book.files.litter import is_ignored
 from semrules.book.selection import PathLike
@@ -30,10 +30,15 @@ from semrules.data.writing.stored import read_back
 from semrules.engine.slicing.carry import carriers, states_to_json
 from semrules.engine.slicing.neighbours import SliceNeighbours
 from semrules.engine.slicing.schedule import Schedule, Turn
-from semrules.messages import layout
-from semrules.messages.diagnostics import SemrulesError, counted
+from semrules.messages.catalog.runs import WORKBOOK_CHECKED_IN_PART
+from semrules.messages.diagnostics import SemrulesError, counted, fail
+from semrules.messages.message import Message
+from semrules.render.document import Document, DocumentBlock, Paragraph, paragraphs
+from semrules.render.text import Printable
+from semrules.reports.common import days_text, rules_text
+from semrules.results.run import SUMMARY_VERSION, RequestedDays, RunSummary
+from semrules.results.serialization import json_value
 from semrules.runs.collector import Collector, collect
-from semrules.runs.days import days_text
 from semrules.runs.job import Job
 from semrules.runs.record.handle import (
     MANIFEST,
@@ -43,7 +48,6 @@ from semrules.runs.record.handle import (
     hash_file,
 )
 from semrules.runs.record.slices import SLICES
-from semrules.runs.summary_text import rules_text
 from semrules.runs.tables import LISTS, file_of
 
 if TYPE_CHECKING:
@@ -51,12 +55,13 @@ if TYPE_CHECKING:
 
 
 @frozen
-class Verification:
+class Verification(Printable):
     """Each of `differences` has the file, and for a cell its keys and name, with a message.
 
     `rules` and `modifications` are what was run again, whatever the stored summary says.
     `sources` is there if any were given, and its differences are the last of these.
-    `digest_matches` is None unless a digest was given.
+    `digest_matches` is None unless a digest was given. `sentences_checked_by_hash_only` counts the
+    stored sentences that this release words otherwise; their codes and arguments were checked.
     """
 
     digest: str
@@ -66,12 +71,17 @@ class Verification:
     rules: str | None = None
     modifications: Sequence[str] = ()
     shipped_rulebook: bool | None = None
-    cautions: Sequence[str] = ()
+    _cautions: Sequence[Message] = ()
     program: str = __version__
-    days: Mapping[str, Any] | None = None
+    days: RequestedDays | None = None
     sources: SourceCheck | None = None
     digest_matches: bool | None = None
     differing_rules: Sequence[str] = ()
+    sentences_checked_by_hash_only: int = 0
+
+    @property
+    def cautions(self) -> list[str]:
+        return list(map(str, self._cautions))
 
     @property
     def ok(self) -> bool:
@@ -81,40 +91,58 @@ class Verification:
         sources = self.sources and self.sources.to_json()
         return {
             "ok": self.ok,
-            **asdict(self),
+            **json_value(self),
             "sources": sources,
             "counts": tally(self.differences),
         }
 
-    def __str__(self) -> str:
+    @property
+    def headline(self) -> str:
+        if in_folder := self._differences_in_folder:
+            return f"Not verified: {tally_in_words(in_folder)}."
+        verdict = "Verified" if self.ok else "Not verified against the sources. Within the folder"
+        reworded = (
+            f" This release words {counted(self.sentences_checked_by_hash_only, 'stored sentence')} "
+            f"otherwise, so that wording was checked only by its hash, and the facts behind it in full."
+        )
+        return (
+            f"{verdict}: {counted(self.files, 'file')} match their hashes, the results and the "
+            f"summary recompute, and the reference evaluator agrees on "
+            f"{counted(self.cells_derived, 'cell')}.{reworded if self.sentences_checked_by_hash_only else ''}"
+        )
+
+    @property
+    def _differences_in_folder(self) -> list[Difference]:
         of_sources = len(self.sources.differences) if self.sources else 0
-        if own := self.differences[: len(self.differences) - of_sources]:
-            lines = layout.wrapped(f"Not verified: {tally_in_words(own)}.")
-            for is_spelling, alike in groupby(own, lambda one: one.get("kind") == SPELLING):
-                lines += ["Spelt otherwise, with the same value:"] if is_spelling else []
-                for one in alike:
-                    lines += layout.wrapped(f"{one['file']}: {one['message']}", "  ")
-        else:
-            verdict = (
-                "Verified" if self.ok else "Not verified against the sources. Within the folder"
-            )
-            lines = layout.wrapped(
-                f"{verdict}: {counted(self.files, 'file')} match their hashes, the results and the "
-                f"summary recompute, and the reference evaluator agrees on "
-                f"{counted(self.cells_derived, 'cell')}."
-            )
-        lines += ["The digest matches the one that was given."] if self.digest_matches else []
-        lines += self.sources.lines() if self.sources else []
+        return self.differences[: len(self.differences) - of_sources]
+
+    def _document(self) -> Document:
+        blocks: list[DocumentBlock] = [Paragraph(self.headline, "lead")]
+        for is_spelling, alike in groupby(
+            self._differences_in_folder, lambda d: d.get("kind") == SPELLING
+        ):
+            blocks.append(Paragraph("Spelt otherwise, with the same value:" if is_spelling else ""))
+            blocks += paragraphs((f"{d['file']}: {d['message']}" for d in alike), "bullet")
+        blocks.append(
+            Paragraph("The digest matches the one that was given." if self.digest_matches else "")
+        )
+        blocks += self.sources.blocks() if self.sources else []
         if self.rules:
             facts = {
                 "The stored rulebook is the one that this release ships.": self.shipped_rulebook,
                 f"The run names release {self.program} as its maker.": self.program != __version__,
             }
-            lines += layout.wrapped(rules_text(self.rules, self.modifications))
-            lines += layout.wrapped(days_text(self.days))
-            lines += layout.wrapped(" ".join(fact for fact, holds in facts.items() if holds))
-            lines += layout.labelled("CAUTION", self.cautions)
-        return "\n".join([*lines, *([f"Digest: {self.digest}"] if self.ok else [])])
+            blocks += paragraphs(
+                [
+                    rules_text(self.rules, self.modifications),
+                    days_text(self.days),
+                    " ".join(fact for fact, holds in facts.items() if holds),
+                ]
+            )
+            blocks += paragraphs(self._cautions, "alert", "Caution")
+        return Document(
+            "Verification", [*blocks, Paragraph(f"Digest: {self.digest}" if self.ok else "")]
+        )
 
 
 def verify(
@@ -186,8 +214,13 @@ def _recompute(
         message = "these rules do not mean what the run's rules meant"
         found.append({"file": RULEBOOK, "message": message})
     found += _piece_differences(job)
-    derivations = Derivations(job, record.format, chance)
-    with tempfile.TemporaryDirectory(prefix="semrules-") as scratch:
+    derivations, check = Derivations(job, record.format, chance), SummaryCheck(record)
+    if check.version > SUMMARY_VERSION:
+        message = (
+            f"this release verifies summaries up to version {SUMMARY_VERSION}, not {check.version}"
+        )
+        fail("format", message, record.place, hint="A later release of semrules may verify it.")
+    with tempfile.TemporaryDirectory(prefix="semrules-") as scratch, check.in_stored_words():
         exact = "parquet" if record.format == "xlsx" else record.format
         try:
             collector = collect(job, Path(scratch), exact, progress, derivations.check)
@@ -195,24 +228,29 @@ def _recompute(
             cannot_write(Path(scratch), error)
         found += derivations.differences
         found += _file_differences(record, collector, Path(scratch))
-        findings = read_back(Path(scratch, file_of("findings", exact)))
-        said = list(summary_differences(record, collector, findings))
-        found += _carried_differences(record, job)
-        if said and fits_another_way(record, job, findings):
-            said = []
-        found += ({"file": MANIFEST, "message": message} for message in said)
-        cautions = _check_workbook(record, collector, found, is_summary_right=not said)
-    summary, rulebook = collector.summary(), difference_from_shipped(job.timeline.book)
+        of_summary = check.differences(
+            collector, read_back(Path(scratch, file_of("findings", exact)))
+        )
+        found += _carried_differences(record, job, with_sentences=not check.has_codes)
+        found += ({"file": MANIFEST, "message": message} for message in of_summary)
+        summary = collector.summary()
+        shown = record.summary if check.is_same_build and not of_summary else summary
+        cautions = _check_workbook(
+            record, collector, shown, found, is_same_build=check.is_same_build
+        )
+    found += ({"file": MANIFEST, "message": message} for message in check.wording_differences())
+    rulebook = difference_from_shipped(job.timeline.book)
     return evolve(
         result,
         cells_derived=len(derivations.derived),
-        rules=summary["rules"],
-        modifications=summary["modifications"],
+        rules=str(summary.rules),
+        modifications=summary.modifications,
         shipped_rulebook=not rulebook.files,
         differing_rules=rulebook.rules,
-        cautions=[*rulebook.cautions, *summary["cautions"], *cautions],
-        days=summary["days"],
+        cautions=[*rulebook.cautions, *summary.cautions, *cautions],
+        days=summary.days,
         program=str(record.manifest.get("program")),
+        sentences_checked_by_hash_only=len(check.reworded()),
     )
 
 
@@ -222,36 +260,35 @@ def _maker(record: Record) -> object:
 
 
 def _check_workbook(
-    record: Record, collector: Collector, found: list[Difference], *, is_summary_right: bool
-) -> list[str]:
+    record: Record,
+    collector: Collector,
+    summary: RunSummary,
+    found: list[Difference],
+    *,
+    is_same_build: bool,
+) -> list[Message]:
     """Adds to `found`, and gives a caution if only part of the workbook could be checked."""
     if not _maker(record):
         return []
     from semrules.audit.workbook_check import workbook_differences
-    from semrules.runs.workbook import workbook_maker, write_run_workbook
+    from semrules.render.xlsx.document import workbook_maker
+    from semrules.runs.workbook import write_run_workbook
 
     assert collector.folder
     stored, fresh = record.path(WORKBOOK), collector.folder / WORKBOOK
     if not stored.exists():
         found += [] if found else [{"file": WORKBOOK, "message": "it should be there"}]
         return []
-    is_laid_out_alike = record.manifest.get("program") in (__version__, SECOND_RELEASE)
-    same_maker = is_laid_out_alike and _maker(record) == workbook_maker()
+    same_maker = is_same_build and _maker(record) == workbook_maker()
     try:
-        write_run_workbook(
-            fresh, collector, record.summary if is_summary_right else collector.summary()
-        )
+        write_run_workbook(fresh, collector, summary)
     except OSError as error:
         cannot_write(fresh, error)
     found += workbook_differences(stored, fresh, same_maker=same_maker)
-    caution = (
-        f"Another release or library made {WORKBOOK}. Its tables were compared, but its summary, "
-        f"formats and charts are held only to its hash."
-    )
-    return [] if same_maker else [caution]
+    return [] if same_maker else [WORKBOOK_CHECKED_IN_PART(file=WORKBOOK)]
 
 
-def _carried_differences(record: Record, job: Job) -> Iterator[Difference]:
+def _carried_differences(record: Record, job: Job, *, with_sentences: bool) -> Iterator[Difference]:
     """`explain` starts from the states in the record, so each must be the true one."""
     stored, store = record.slices(), job.store
     known = {one.name: one for one in carriers(job.plan, store.families)} if stored else {}
@@ -263,7 +300,7 @@ def _carried_differences(record: Record, job: Job) -> Iterator[Difference]:
         starts = {format_value(one.start): one for one in slices[1:]}
         for time, states in by_time.items():
             if time not in starts or states != states_to_json(
-                neighbours.states_before(starts[time], *known[name])
+                neighbours.states_before(starts[time], *known[name]), with_sentences=with_sentences
             ):
                 message = f"what it carries into {time} for {name} is not what the record gives"
                 yield {"file": SLICES, "message": message}

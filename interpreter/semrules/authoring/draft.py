@@ -11,7 +11,6 @@ from typing import Any
 from attrs import frozen
 
 from semrules.authoring.days import day_or_today
-from semrules.authoring.proposal.form import SECTIONS
 from semrules.authoring.show import resolve
 from semrules.book.amend import split_ref
 from semrules.book.build import select_rules
@@ -21,8 +20,9 @@ from semrules.book.files.resources import shipped_folder
 from semrules.book.files.schema import SCHEMA_COMMENT
 from semrules.book.fixed import dependencies
 from semrules.book.model import Provenance, Rulebook
+from semrules.book.presentation import presentation_of
 from semrules.book.rules import Rule
-from semrules.book.selection import PathLike, as_list
+from semrules.book.selection import PathLike, as_list, suggested_command
 from semrules.book.timeline import Timeline
 from semrules.columns.values import format_value
 from semrules.data.writing.folders import cannot_write
@@ -36,12 +36,16 @@ _BARE = re.compile(r"(?!.*(: | #|:$))([\w(]|-\w).*")
 class Draft:
     path: Path
     text: str
+    _book: Rulebook
 
     def to_json(self) -> dict[str, Any]:
         return {"path": str(self.path), "text": self.text}
 
     def __str__(self) -> str:
-        steps = (f"  semrules {step} {self.path}" for step in ("diff", "witness", "test --with"))
+        steps = (
+            f"  {suggested_command(self._book, step, str(self.path))}"
+            for step in ("diff", "witness", "test --with")
+        )
         return "\n".join([f"Wrote {self.path}. Edit it, then see what it does:", *steps])
 
 
@@ -54,7 +58,8 @@ def draft(
 ) -> Draft:
     """Write `id`.yaml in `folder`, which must not hold it already."""
     schema = f"{SCHEMA_COMMENT}{(shipped_folder('schemas') / 'modification.json').as_uri()}\n"
-    text = schema + draft_text(select_rules({"rulebook": rulebook}), id, as_list(amend))
+    rules = select_rules({"rulebook": rulebook})
+    text = schema + draft_text(rules, id, as_list(amend))
     path = Path(folder) / f"{id}.yaml"
     try:
         with path.open("x", encoding="utf-8", newline="\n") as file:
@@ -69,7 +74,7 @@ def draft(
     except OSError as error:
         path.unlink(missing_ok=True)
         cannot_write(path, error)
-    return Draft(path, text)
+    return Draft(path, text, rules.book)
 
 
 def draft_text(timeline: Timeline, id: str, amend: list[str]) -> str:
@@ -133,7 +138,7 @@ def draft_text(timeline: Timeline, id: str, amend: list[str]) -> str:
             fail(
                 "name",
                 f"{name} cannot be amended in the rules of {today}",
-                hint=f"See: semrules history {name}",
+                hint=f"See: {suggested_command(timeline.book, 'history', name)}",
             )
     head = [
         "format: 1",
@@ -143,7 +148,10 @@ def draft_text(timeline: Timeline, id: str, amend: list[str]) -> str:
         "# To approve it, make the status approved and give it a date:",
         f"# effective: {{{timeline.book.calendar.day}: {today}, basis: sourced}}",
         "proposal:   # your own words, for `semrules propose`; an empty one is marked as a gap",
-        *(f'  {name}: ""'.ljust(22) + f"# {one.asks}" for name, one in SECTIONS.items()),
+        *(
+            f'  {name}: ""'.ljust(22) + f"# {one.asks}"
+            for name, one in presentation_of(timeline.book).proposal_form.items()
+        ),
     ]
     return (
         "\n".join(

@@ -21,6 +21,7 @@ from semrules.book.files.loader import open_rulebook, read_modification
 from semrules.book.files.schema import load_document
 from semrules.book.lints import lint_rules
 from semrules.book.model import Modification, Moment, Provenance, Rulebook
+from semrules.book.presentation import check_presentation
 from semrules.book.selection import Addition, RuleOptions, Selection, select
 from semrules.book.timeline import Timeline, instant_of
 from semrules.book.views import check_views
@@ -47,6 +48,7 @@ def baseline_timeline(book: Rulebook) -> Timeline:
             whole = widened(whole, one) if one.status == "approved" else whole
         made = _build(whole, Selection(), [])
         check_views(made, faults)
+        check_presentation(book, {str(ref): c for ref, c in made.columns.items()}, faults)
         faults.raise_any()
         book.memo["baseline"] = whole.memo["baseline"] = made
     built: Timeline = book.memo["baseline"]

@@ -140,7 +140,7 @@ class Column:
 
     @property
     def domain(self) -> str:
-        """Its bounds or choices in words; empty if it may be any value of its type."""
+        """Its bounds or choices; empty if it has none. Runs seal this text, so it must not change."""
         if self.type.choices is not None:
             return f"one of {', '.join(sorted(self.type.choices))}"
         return "0 or 1" if self.type_name == "flag" else bounds_text(self.low, self.high)
@@ -320,6 +320,7 @@ class Rulebook:
     units: Units
     root: Block = field(repr=False)
     citable: frozenset[str]
+    is_shipped: bool = False
     tables: dict[str, Table] = field(factory=dict, repr=False)
     columns: dict[Ref, Column] = field(factory=dict, repr=False)
     parameters: dict[str, ParameterDefinition] = field(factory=dict, repr=False)

@@ -1,4 +1,4 @@
-"""Which rules to run: the rulebook as it stands, or with the changes that a user asks for."""
+"""A selection says which rules to run: those in force, with any changes that a user asks for."""
 
 from __future__ import annotations
 
@@ -9,13 +9,15 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any, TypedDict
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from semrules.book.files.yamlfile import read_text
 from semrules.book.model import Rulebook
 from semrules.columns.values import format_value
 from semrules.language.literals import read_date, read_moment
+from semrules.messages.catalog import runs
 from semrules.messages.diagnostics import Place, fail, suggest
+from semrules.messages.message import Message
 from semrules.messages.source import Text
 
 PathLike = str | os.PathLike[str]
@@ -53,27 +55,32 @@ class Selection:
     known_at: date | None = None
 
     def __str__(self) -> str:
-        return ", ".join(self.steps) or "the rulebook as it stands"
+        return str(self.name)
 
     @property
-    def steps(self) -> dict[str, Selection]:
-        """Each single change by name, with the selection that holds it and all before it."""
-        steps: dict[str, Selection] = {}
-        known, day = self.known_at, self.rules_on
-        if known:
-            steps[f"as known at {known}"] = Selection(known_at=known)
-        if day:
-            steps[f"rules on {format_value(day)}"] = Selection(rules_on=day, known_at=known)
-        for count, name in enumerate(self.without, 1):
-            steps[f"without {name}"] = Selection((), self.without[:count], (), day, known)
-        for count, addition in enumerate(self.additions, 1):
-            steps[f"with {addition}"] = Selection(
-                self.additions[:count], self.without, (), day, known
-            )
-        for count, (name, value) in enumerate(self.values, 1):
-            steps[f"{name} = {value}"] = Selection(
-                self.additions, self.without, self.values[:count], day, known
-            )
+    def name(self) -> Message:
+        return runs.RULES(changes=list(self.steps))
+
+    @property
+    def steps(self) -> dict[Message, Selection]:
+        """Each single change is mapped to the selection that holds it and all those before it."""
+        steps: dict[Message, Selection] = {}
+        so_far = Selection()
+
+        def add(step: Message, **changes: Any) -> None:
+            nonlocal so_far
+            steps[step] = so_far = evolve(so_far, **changes)
+
+        if self.known_at:
+            add(runs.KNOWN_AT(day=self.known_at), known_at=self.known_at)
+        if self.rules_on:
+            add(runs.RULES_ON(day=format_value(self.rules_on)), rules_on=self.rules_on)
+        for name in self.without:
+            add(runs.WITHOUT(modification=name), without=(*so_far.without, name))
+        for added in self.additions:
+            add(runs.WITH(modification=added), additions=(*so_far.additions, added))
+        for name, value in self.values:
+            add(runs.SET(parameter=name, value=value), values=(*so_far.values, (name, value)))
         return steps
 
     def to_json(self) -> dict[str, Any]:
@@ -84,6 +91,14 @@ class Selection:
             "rules_on": self.rules_on and format_value(self.rules_on),
             "known_at": self.known_at and format_value(self.known_at),
         }
+
+
+def suggested_command(book: Rulebook, *words: str) -> str:
+    """Return a command for the user to type, which names the rulebook unless it is the shipped one."""
+    option = () if book.is_shipped else ("--rulebook", book.folder)
+    return " ".join(
+        ["semrules", *words, *(f'"{word}"' if " " in word else word for word in option)]
+    )
 
 
 def as_list(given: Any) -> list[Any]:
@@ -101,9 +116,14 @@ def as_text(value: Any, option: str) -> Text:
     )
 
 
-def select(book: Rulebook, options: RuleOptions, folder: Path | None = Path()) -> Selection:
-    """Files are looked for from `folder`; where that is None, only ids are allowed."""
-    for name in options.keys() - RuleOptions.__annotations__.keys():
+def select(
+    book: Rulebook, options: RuleOptions, folder: Path | None = Path(), accepted: type = RuleOptions
+) -> Selection:
+    """Files are looked for from `folder`; where that is None, only ids are allowed.
+
+    An option that the typed dictionary `accepted` lacks is refused, as Python would refuse it.
+    """
+    for name in options.keys() - accepted.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {name!r}")
     without = [as_text(name, "--without") for name in as_list(options.get("without"))]
     for name in without:

@@ -117,9 +117,3 @@ def add_link(book: Rulebook, child: str, name: str) -> None:
 def _hide(book: Rulebook, ref: Ref, formula: Text, kind: Type) -> None:
     cases = (Case(None, formula, None),)
     book.columns[ref] = Column(ref, formula, "structure", str(formula), kind, cases=cases)
-
-
-def is_time_series(book: Rulebook, column: Column) -> bool:
-    """A result that is averaged, in a table with a row for each period. These are charted."""
-    table = column.ref.table
-    return column.summary == "mean" and list(book.tables[table].key) == [time_key(book, table)]

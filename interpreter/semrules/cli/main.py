@@ -12,6 +12,7 @@ import click
 import semrules
 from semrules.cli.options import (
     DATA,
+    DETAILS,
     FORMAT,
     HTML,
     JSON,
@@ -49,7 +50,7 @@ def _command(
 ) -> None:
     """A command is the Python function of its name, with its report printed."""
 
-    def call(as_json: bool = False, **arguments: Any) -> None:
+    def call(as_json: bool = False, details: bool = False, **arguments: Any) -> None:
         if prepare:
             prepare(arguments)
         try:
@@ -57,7 +58,7 @@ def _command(
                 result = getattr(semrules, name)(
                     **arguments, **({"progress": progress} if name in _LONG else {})
                 )
-                shown = result and (_json(result.to_json()) if as_json else str(result))
+                shown = result and (_json(result.to_json()) if as_json else _text(result, details))
         except KeyboardInterrupt:
             sys.exit(INTERRUPTED)
         except semrules.SemrulesError as error:
@@ -70,6 +71,10 @@ def _command(
         sys.exit(0 if getattr(result, "ok", True) else 1)
 
     app.command(name, help=help, short_help=help)(together(*options)(call))
+
+
+def _text(result: Any, details: bool) -> str:
+    return str(result.to_text(details=True) if details and hasattr(result, "to_text") else result)
 
 
 def _json(value: object) -> str:
@@ -123,6 +128,7 @@ _command(
     flag("--strict", "Exit with 1 if any cell is missing."),
     option("--engine", "columnar|reference", "The evaluator.", default="columnar"),
     RULES,
+    DETAILS,
     JSON,
 )
 _command(
@@ -138,11 +144,17 @@ _command(
     option("--rows", "N", "Follow this many rows of each aggregate.", type=click.IntRange(1)),
     HTML,
     option("--xlsx", "FILE", "Write a workbook whose formulas work the figure out again."),
+    DETAILS,
     JSON,
     prepare=_gather_keys,
 )
 _command(
-    "reconcile", "Set computed figures beside the published ones in the data.", DATA, RULES, JSON
+    "reconcile",
+    "Set computed figures beside the published ones in the data.",
+    DATA,
+    RULES,
+    DETAILS,
+    JSON,
 )
 _command(
     "verify",
@@ -261,6 +273,7 @@ _command(
     flag("--workbook", "Also write comparison.xlsx."),
     flag("--readings", "Instead, see how far other readings and assumed dates move each total."),
     RULES,
+    DETAILS,
     JSON,
 )
 _command(
@@ -274,6 +287,7 @@ _command(
         "or leave it out for every party",
     ),
     option("--out", "FILE", "Write it as .xlsx or .html. With no --party, each name is added."),
+    DETAILS,
     JSON,
 )
 _command(
@@ -284,6 +298,7 @@ _command(
     option("--scheduler", "ADDRESS", "A Dask scheduler to run on."),
     MAP,
     RULEBOOK,
+    DETAILS,
     JSON,
 )
 _command(

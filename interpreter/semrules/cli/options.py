@@ -84,4 +84,5 @@ FORMAT = option("--format", "csv|parquet|xlsx", "The format of the tables.", def
 HTML = option("--html", "FILE", "Write one page that opens offline.")
 ON = option("--on", "DATE", "The day whose rules are meant. By default today.")
 NAME = click.argument("name", metavar="TABLE.NAME")
+DETAILS = flag("--details", "Also print what is assumed, and all that is otherwise cut short.")
 JSON = click.option("--json", "as_json", is_flag=True, help="Print JSON.")

@@ -12,11 +12,12 @@ from semrules.data.cells.converter import Converter
 from semrules.data.cells.text_columns import joined
 from semrules.data.formats.sheet import EDITION, FILE, LINE, Sheet
 from semrules.data.formats.typed_cells import MIXED, spelt
-from semrules.data.guesses import FORMULA
 from semrules.data.matching.matcher import Match
 from semrules.data.records.ids import Ids
 from semrules.data.records.inputs import Inputs
 from semrules.data.records.repeats import Repeats
+from semrules.messages.catalog import reading as notices
+from semrules.messages.catalog.reading import FORMULA
 from semrules.messages.diagnostics import DiagnosticCollector, counted
 
 MOST_FAULTS = 50
@@ -65,9 +66,9 @@ class Intake:
             wanted = " and ".join(
                 f"{sheet.header[at]} {value}" for at, value in match.where.items()
             )
-            inputs.log.warnings.append(f"No row of {sheet.file} was read: none has {wanted}.")
+            inputs.log.warnings.append(notices.NO_ROW_MATCHES(file=sheet.file, wanted=wanted))
         else:
-            inputs.log.notes += sheet.notes if count else [f"{sheet.file} has no rows."]
+            inputs.log.notes += sheet.notes if count else [notices.FILE_IS_EMPTY(file=sheet.file)]
         return count
 
     def _add(self, match: Match, batch: Batch) -> None:

@@ -10,6 +10,7 @@ from typing import Any
 import polars as pl
 from attrs import evolve
 
+from semrules.book.selection import suggested_command
 from semrules.book.timeline import Timeline
 from semrules.data.cells.conventions import StatedConventions
 from semrules.data.files.fetched import Fetched, coverage_warnings
@@ -26,6 +27,7 @@ from semrules.data.opening import open_source
 from semrules.data.records.ids import Ids
 from semrules.data.records.inputs import Inputs
 from semrules.data.records.repeats import Repeats
+from semrules.messages.catalog import reading as notices
 from semrules.messages.diagnostics import Diagnostic, DiagnosticCollector, Place, SemrulesError
 
 Data = (
@@ -33,8 +35,6 @@ Data = (
 )
 Progress = Callable[[str, int, int], None]  # what is being done, how much is done, and of how much
 _GATHERED = 100_000  # records from small files that are converted together
-OFFER_OF_A_MAP = " Name it alone, to be offered a --map."
-_HINT = "`semrules tables` lists the tables, their columns and the reports that can be read."
 
 
 def no_progress(_what: str, _done: int, _total: int) -> None:
@@ -117,10 +117,8 @@ class Reader:
         self.finish()
         progress("Reading files", len(sources), len(sources))
         if not inputs.columns:
-            hint = " ".join([*inputs.log.notes[:5], _HINT])
-            raise SemrulesError(
-                self.offering(Diagnostic("table", "the data holds no table", (), hint))
-            )
+            notes = " ".join(note.statement for note in inputs.log.notes[:5])
+            raise SemrulesError(self.offering(self._no_table("the data holds no table", (), notes)))
         if hashed:
             zone = str(self.stated.zone) if self.stated.zone else None
             inputs.originals = Originals(
@@ -136,11 +134,13 @@ class Reader:
             self._fetched.setdefault(fetched, set()).add(own)
             if fetched.is_stray(own):
                 self.inputs.log.notes.append(
-                    f"{source.name} was not read: its fetch did not finish."
+                    notices.FILE_NOT_READ(
+                        file=source.name, why="its fetch did not finish", mappable=False
+                    )
                 )
                 return False
             if fetched.is_altered(own, source.read):
-                self.inputs.log.warnings.append(f"{source.name} has changed since it was fetched.")
+                self.inputs.log.warnings.append(notices.CHANGED_SINCE_FETCH(file=source.name))
         for part in open_source(source, self.matcher, self.inputs.log):
             if isinstance(part, Unread):
                 unread[part.file] = part.why
@@ -161,8 +161,9 @@ class Reader:
             for file, why in unread.items() if source.named else ():
                 self.faults.extend([self.unfit(file, f"this file cannot be used: {why}")])
         for file, why in unread.items():
-            offer = OFFER_OF_A_MAP if file in self._unfit else ""
-            self.inputs.log.notes.append(f"{file} was not read: {why}.{offer}")
+            self.inputs.log.notes.append(
+                notices.FILE_NOT_READ(file=file, why=why, mappable=file in self._unfit)
+            )
         if source.may_be_data:
             self.inputs.unread += unread
         return found
@@ -189,8 +190,15 @@ class Reader:
         return self._intake.take(sheet, match)
 
     def unfit(self, file: str, message: str) -> Diagnostic:
-        fault = Diagnostic("table", message, (Place(file),), _HINT)
+        fault = self._no_table(message, (Place(file),))
         return with_offer(fault, self.matcher, self._unfit[file]) if file in self._unfit else fault
+
+    def _no_table(self, message: str, places: tuple[Place, ...], notes: str = "") -> Diagnostic:
+        command = suggested_command(self.inputs.timeline.book, "tables")
+        hint = (
+            f"{notes} `{command}` lists the tables, their columns and the reports that can be read."
+        )
+        return Diagnostic("table", message, places, hint.strip(), workbench_hint=notes)
 
     def offering(self, fault: Diagnostic) -> Diagnostic:
         """With a map for the first sheet that fitted no table, if there was one."""

@@ -45,7 +45,8 @@ class Diagnostic:
     """One fault, with the places that show it and the next step.
 
     `unknown` is the name that was not found, as TABLE.NAME for a column. `example` has lines for the user
-    to copy.
+    to copy. A warning that a run's summary holds has its `notice`. `workbench_hint` takes the place
+    of a hint that can be followed only on the command line.
     """
 
     code: str
@@ -56,11 +57,19 @@ class Diagnostic:
     unknown: str = field(default="", eq=False)
     example: tuple[str, ...] = ()
     notice: Message | None = field(default=None, eq=False)
+    workbench_hint: str | None = field(default=None, eq=False)
 
     @staticmethod
     def from_notice(code: str, notice: Message, *places: Place, hint: str = "") -> Diagnostic:
         """Make the diagnostic of a warning that a run's summary also holds."""
-        return Diagnostic(code, notice.statement, places, hint or notice.advice(), notice=notice)
+        return Diagnostic(
+            code,
+            notice.statement,
+            places,
+            hint or notice.advice(),
+            notice=notice,
+            workbench_hint=hint or notice.advice("workbench"),
+        )
 
     def __str__(self) -> str:
         body = [line for place in self.places for line in place.underlined()]
@@ -93,6 +102,10 @@ class SemrulesError(Exception):
 
 def fail(code: str, message: str, *places: Place, hint: str = "", unknown: str = "") -> NoReturn:
     raise SemrulesError(Diagnostic(code, message, places, hint, unknown=unknown))
+
+
+def notices_of(warnings: Iterable[Diagnostic]) -> list[Message]:
+    return [warning.notice for warning in warnings if warning.notice]
 
 
 class DiagnosticCollector:

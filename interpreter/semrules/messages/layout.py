@@ -58,16 +58,18 @@ def sections(*parts: Sequence[str]) -> str:
 
 
 def format_amount(number: object, signed: bool = False) -> str:
-    """For reading only: two places and thousands separators. A change too small for that is kept."""
+    """Round to two places for reading; or to two digits, where that would leave nothing."""
     if number is None:
         return ""
     exact = Decimal(str(number))
     shown = exact.quantize(Decimal("0.01"), ROUND_HALF_UP, Context(prec=100))
     if not shown:
-        return f"{exact.normalize():{'+' if signed else ''}f}" if exact else "0.00"
+        if not exact:
+            return "0.00"
+        shown = Context(prec=2, rounding=ROUND_HALF_UP).plus(exact).normalize()
     return f"{shown:{'+' if signed else ''},f}"
 
 
 def format_or_unknown(number: object, signed: bool = False) -> str:
-    """A figure of a comparison, in which None means that there is no telling."""
+    """Format a figure of a comparison, in which None means that it is unknown."""
     return CANNOT_TELL if number is None else format_amount(number, signed)

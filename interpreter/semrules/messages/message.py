@@ -61,6 +61,16 @@ class Message:
         arguments = dict(self.arguments)
         return template.format(**arguments) if isinstance(template, str) else template(**arguments)
 
+    def replacing(self, texts: Mapping[str, str]) -> Message:
+        """Return the message with each argument that is one of these texts replaced."""
+
+        def replace(value: Any) -> Any:
+            return (
+                tuple(map(replace, value)) if isinstance(value, tuple) else texts.get(value, value)
+            )
+
+        return Message(self.code, tuple((name, replace(value)) for name, value in self.arguments))
+
     def to_json(self, *, with_text: bool = True) -> dict[str, Any]:
         arguments = {name: _argument_to_json(value) for name, value in self.arguments}
         return {"code": self.code, "arguments": arguments} | (
@@ -106,9 +116,9 @@ def define(
 ) -> MessageType:
     """Add a type of message to the catalog. Its code and its arguments' names are stored in runs.
 
-    A template is a format string, or a function of the arguments. `advice` can be followed in any
-    front end, and `command_line` or `workbench` takes its place there. A document that is sent to
-    someone else gives no advice.
+    A template is a format string, or a function of the arguments. `advice` can be followed
+    anywhere, even by the reader of a document. `command_line` and `workbench` are advice that can
+    be followed only there.
 
     `priority` decides which reason a cell reports when it has several. `since` is the first
     version of the run summary that has this notice; earlier runs are verified without it.
@@ -117,6 +127,7 @@ def define(
     by_audience: dict[Audience, Template] = {
         "command line": command_line or advice,
         "workbench": workbench or advice,
+        "document": advice,
     }
     _TYPES[code] = MessageType(code, statement, by_audience, priority, since)
     return _TYPES[code]

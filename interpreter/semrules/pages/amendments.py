@@ -12,7 +12,7 @@ from semrules.book.drafting.formulas import value_words
 from semrules.book.drafting.glossary import link_words, unit_of
 from semrules.book.drafting.phrase import DraftedLine, Phrase, PhraseToken, filled, joined, line
 from semrules.book.model import Provenance
-from semrules.pages.marks import Marked, marked
+from semrules.render.marks import Marked, marked
 
 
 class AmendmentSide(NamedTuple):

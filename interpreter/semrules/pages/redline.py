@@ -18,7 +18,7 @@ from semrules.columns.values import Absent, format_value
 from semrules.language.tree import Ref
 from semrules.messages import layout
 from semrules.pages.amendments import Amendment, amendment
-from semrules.pages.marks import Marked, marked, stretches
+from semrules.render.marks import Marked, marked, stretches
 
 
 @frozen

@@ -1,4 +1,4 @@
-"""Fills the templates. Everything is escaped unless it is markup that we made."""
+"""This module fills the templates of traces, redlines and the workbench."""
 
 from __future__ import annotations
 
@@ -6,35 +6,22 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import ChoiceLoader, Environment, PackageLoader
 
-from semrules import __version__
-from semrules.data.writing.folders import atomic_file
-from semrules.messages.diagnostics import Place, counted, fail
-from semrules.pages.amounts import amount, figure, told
+from semrules.messages.diagnostics import counted
 from semrules.pages.mathml import mathml
-from semrules.runs.days import days_text
-from semrules.runs.summary_text import differing_text
+from semrules.render import html
+from semrules.render.amounts import amount
+from semrules.render.document import EmbeddedHtml
 from semrules.tracing import text as trace_text
 
 
 @cache
 def environment() -> Environment:
-    made = Environment(
-        loader=PackageLoader("semrules.pages"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    made.globals |= {
-        "version": __version__,
-        "words": trace_text,
-        "counted": counted,
-        "days_text": days_text,
-        "differing_text": differing_text,
-    }
-    made.filters |= {"figure": figure, "told": told, "amount": amount, "mathml": mathml}
+    loaders = [PackageLoader("semrules.pages"), PackageLoader("semrules.render")]
+    made = html.environment().overlay(loader=ChoiceLoader(loaders))
+    made.globals |= {"words": trace_text, "counted": counted, "disclaimer": ""}
+    made.filters |= {"amount": amount, "mathml": mathml}
     return made
 
 
@@ -42,9 +29,10 @@ def render(template: str, **values: Any) -> str:
     return environment().get_template(template).render(values)
 
 
+def embedded(template: str, macro: str, value: object) -> EmbeddedHtml:
+    """Return what a template's macro makes of a value, as a block of a document."""
+    return EmbeddedHtml(getattr(environment().get_template(template).module, macro)(value))
+
+
 def write_page(path: Path, template: str, **values: Any) -> None:
-    with atomic_file(path) as partial:
-        if path.is_file() and path.stat().st_size and path.suffix.lower() not in (".html", ".htm"):
-            message = "this file is not a web page, so it is left alone"
-            fail("out", message, Place(str(path)), hint="Choose a name that ends in .html.")
-        partial.write_text(render(template, **values), "utf-8", newline="\n")
+    html.write_page_file(path, render(template, **values))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from datetime import datetime
-from typing import Any
 
 from attrs import define, evolve, field
 
@@ -16,6 +15,9 @@ from semrules.data.records.inputs import TimeRange
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.plan import CaseId, Plan
 from semrules.language.tree import TIME_COLUMN, Parameter, Ref
+from semrules.messages.catalog import runs
+from semrules.messages.message import Message
+from semrules.results.run import Assumption
 from semrules.runs.short_windows import ShortWindows, short_windows
 from semrules.runs.tables import findings_of
 from semrules.runs.window_gaps import WindowGaps, window_gaps
@@ -129,9 +131,10 @@ def _falls_within(engine: ColumnarEvaluator, table: str, start: datetime, end: d
     return bool(engine.column(Ref(table, TIME_COLUMN)).values.is_between(start, end, "left").any())
 
 
-def caveats(timeline: Timeline, usage: Usage) -> list[str]:
+def caveats(timeline: Timeline, usage: Usage) -> list[Message]:
     used = (timeline.columns[ref] for ref in usage.epochs)
-    return sorted({column.caveat for column in used if column.caveat and column.role != "input"})
+    texts = {column.caveat for column in used if column.caveat and column.role != "input"}
+    return [runs.TEXT(text=text) for text in sorted(texts)]
 
 
 def modifications_used(timeline: Timeline, usage: Usage) -> list[str]:
@@ -146,7 +149,7 @@ def modifications_used(timeline: Timeline, usage: Usage) -> list[str]:
 
 def provisions(
     timeline: Timeline, epoch: int, ref: Ref, usage: Usage
-) -> Iterator[tuple[str, Provenance, str | None]]:
+) -> Iterator[tuple[Message, Provenance, str | None]]:
     """What a column's formula draws on directly: a name, its origin, and its modification."""
     rules, version = timeline.rulesets[epoch], Plan(timeline).versions(ref)[epoch]
     if not (rule := rules.in_force(ref)):
@@ -158,37 +161,57 @@ def provisions(
     named = {node.name for tree in trees for node in tree.walk() if isinstance(node, Parameter)}
     for origin in dict.fromkeys(case.written.origin for case in taken):
         if origin:
-            yield str(ref), origin, rule.column.modification
+            yield runs.RULE(column=ref), origin, rule.column.modification
     for name in sorted(named):
         if held := rules.parameters[name].at(rules.instant):
-            yield f"{name} = {format_value(held.value)}", held.origin, held.modification
+            yield (
+                runs.PARAMETER(parameter=name, value=format_value(held.value)),
+                held.origin,
+                held.modification,
+            )
     for name in rule.lookups:
         for row in rules.lookups[name].rows.values():
-            yield name, row.origin, row.modification
+            yield runs.LOOKUP(lookup=name), row.origin, row.modification
 
 
-def assumptions(timeline: Timeline, usage: Usage, results: Iterable[Ref]) -> list[dict[str, Any]]:
-    """Each unsure provision, with the results that may rest on it."""
-    resting: dict[tuple[str, str], dict[str, Any]] = {}
+def assumptions(timeline: Timeline, usage: Usage, results: Iterable[Ref]) -> list[Assumption]:
+    """Return each provision that is not checked against a source, with the results that use it."""
+    found: dict[tuple[str, Message], Assumption] = {}
     for result in results:
-        for ref, epoch in _beneath(timeline, usage, result):
-            rules = timeline.rulesets[epoch]
-            for name, origin, modification in provisions(timeline, epoch, ref, usage):
-                found = [(name, origin)]
-                if (applied := rules.applied(modification)) and (when := applied.effective):
-                    found.append((f"{applied.id} from {when} ({when.bounds})", when.origin))
-                for what, one in found:
-                    if one.basis in UNVERIFIED_BASES:
-                        entry = resting.setdefault(
-                            (one.basis, what), {"what": what, **one.to_json(), "results": []}
-                        )
-                        entry["results"] += (
-                            [str(result)] if str(result) not in entry["results"] else []
-                        )
-    return [
-        resting[key]
-        for key in sorted(resting, key=lambda key: (UNVERIFIED_BASES.index(key[0]), key[1]))
-    ]
+        for what, origin in _provisions_beneath(timeline, usage, result):
+            if origin.basis in UNVERIFIED_BASES:
+                fresh = Assumption(what, origin.cite, origin.basis, origin.note, [])
+                resting = found.setdefault((origin.basis, what), fresh).results
+                resting += [] if str(result) in resting else [str(result)]
+    return merged_assumptions(found.values())
+
+
+def merged_assumptions(entries: Iterable[Assumption]) -> list[Assumption]:
+    """Return one entry for each provision, in the order of their bases and then of their names."""
+    unique = {
+        (UNVERIFIED_BASES.index(entry.basis), _name(entry.what), entry.what): entry
+        for entry in entries
+    }
+    return [unique[key] for key in sorted(unique)]
+
+
+def _name(provision: Message) -> str:
+    arguments = dict(provision.arguments)
+    return str(
+        next(filter(None, map(arguments.get, ("column", "parameter", "lookup", "modification"))))
+    )
+
+
+def _provisions_beneath(
+    timeline: Timeline, usage: Usage, result: Ref
+) -> Iterator[tuple[Message, Provenance]]:
+    for ref, epoch in _beneath(timeline, usage, result):
+        for what, origin, modification in provisions(timeline, epoch, ref, usage):
+            yield what, origin
+            applied = timeline.rulesets[epoch].applied(modification)
+            if applied and (start := applied.effective):
+                bounds = {"earliest": start.earliest, "latest": start.latest}
+                yield runs.START_DATE(modification=applied.id, start=start, **bounds), start.origin
 
 
 def _beneath(timeline: Timeline, usage: Usage, result: Ref) -> Iterator[tuple[Ref, int]]:

@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from functools import cache, partial
 from pathlib import Path
-from typing import Any
 
 import polars as pl
-from attrs import asdict, frozen
+from attrs import evolve, frozen
 
 from semrules.columns.values import absent_of
 from semrules.data.reader import Progress, no_progress
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.language.tree import Ref
-from semrules.messages.diagnostics import as_sentence, counted
+from semrules.messages.catalog import runs as notices
+from semrules.results.run import MissingCells, RequestedDays, RunSummary, TableSummary
 from semrules.runs.assumptions import (
     Usage,
     assumptions,
@@ -25,11 +25,10 @@ from semrules.runs.assumptions import (
     usage_of,
 )
 from semrules.runs.cautions.blind_spots import BlindSpots, cautions, spots_of_run
-from semrules.runs.days import DayCover, count_kept
+from semrules.runs.days import DayCoverage, count_kept
 from semrules.runs.job import Job
 from semrules.runs.key_order import by_keys, without_keys
 from semrules.runs.output import Output
-from semrules.runs.summary import Summary
 from semrules.runs.supplied import count_differing
 from semrules.runs.tables import (
     LISTS,
@@ -42,6 +41,7 @@ from semrules.runs.tables import (
     tally,
     wanted_columns,
 )
+from semrules.runs.totals import PartialTotal, total_of_slice
 from semrules.runs.warnings import run_warnings
 
 FINDINGS_SHOWN = 10
@@ -58,7 +58,8 @@ class Evaluated:
     spots: BlindSpots
     heights: dict[str, int]  # of the rows that are kept
     findings_outside: int
-    cover: DayCover
+    cover: DayCoverage
+    totals: dict[Ref, PartialTotal]
 
 
 def evaluate(job: Job, engine: ColumnarEvaluator) -> Evaluated:
@@ -85,7 +86,12 @@ def evaluate(job: Job, engine: ColumnarEvaluator) -> Evaluated:
         spots_of_run(engine, window),
         heights,
         sum(findings_outside(engine, column, window) for column in columns),
-        DayCover.of(engine, job.days),
+        DayCoverage.of(engine, job.days),
+        {
+            c.ref: total_of_slice(engine, c, window)
+            for c in columns
+            if c.summary and tallies.get(c.ref, Tally()).values
+        },
     )
 
 
@@ -101,8 +107,9 @@ class Collector:
         self.usage, self.duplicates, self.replaced = Usage(), 0, 0
         self.finding_count = self._findings_outside = 0
         self._outside: Counter[str] = Counter()
-        self.spots, self.cover = BlindSpots(), DayCover(job.days)
+        self.spots, self.cover = BlindSpots(), DayCoverage(job.days)
         self.differing: Counter[Ref] = Counter()
+        self._totals: defaultdict[Ref, PartialTotal] = defaultdict(PartialTotal)
         self._layout, self._is_layout_known = dict(layout or {}), layout is not None
         self._tallies: dict[str, dict[Ref, Tally]] = {name: {} for name in job.timeline.book.tables}
         self._findings: dict[str, pl.DataFrame] = {}  # the first few of each table
@@ -126,6 +133,8 @@ class Collector:
         for ref, counts in part.tallies.items():
             own = self._tallies[ref.table]
             own[ref] = own.get(ref, Tally()).plus(counts)
+        for ref, total in part.totals.items():
+            self._totals[ref] = self._totals[ref].plus(total)
         self.usage.add(part.usage)
         self.duplicates += part.duplicates
         self.replaced += part.replaced
@@ -152,73 +161,63 @@ class Collector:
                 first = pl.concat([self._findings.get(table, found[:0]), found[:FINDINGS_SHOWN]])
                 self._findings[table] = by_keys(first)[:FINDINGS_SHOWN]
 
-    def _days(self) -> dict[str, Any] | None:
-        if not (days := self.cover.to_json()):
+    def _days(self) -> RequestedDays | None:
+        if not (days := self.cover.requested):
             return None
         tables = (t for t in self._tallies if t in self.job.inputs.columns or t in self._layout)
-        return days | {
-            "rows_outside": {
-                table: self._outside[table] for table in tables if self._outside[table]
-            },
-            "findings_outside": self._findings_outside,
-        }
+        outside = {table: self._outside[table] for table in tables if self._outside[table]}
+        return evolve(days, rows_outside=outside, findings_outside=self._findings_outside)
 
-    def summary(self, usage: Usage | None = None) -> Summary:
+    def summary(self, usage: Usage | None = None) -> RunSummary:
         usage = usage or self.usage.over_whole_tables()
-        found = (self._findings[table] for table in self.layout if table in self._findings)
-        findings = [one for some in found for one in without_keys(some).to_dicts()]
-        read = self.job.inputs.log
-        timeline, tallies = self.job.timeline, self.tallies
+        timeline, tallies, log = self.job.timeline, self.tallies, self.job.inputs.log
         written = [c.ref for columns in self.layout.values() for c in columns if c.role != "input"]
         results = [ref for ref in written if timeline.columns[ref].role == "rule"]
-        problems = [
-            {"column": str(ref), "reason": absent_of(code).reason, "cells": count}
-            for ref in written
-            for code, count in sorted(tallies[ref].reasons.items())
-        ]
-        notes = [*caveats(timeline, usage), *read.notes]
-        if self.duplicates:
-            notes.append(f"{counted(self.duplicates, 'duplicate row')} merged.")
-        if self.replaced:
-            notes.append(f"{counted(self.replaced, 'row')} gave way to a later publication.")
-        return {
-            "rules": str(timeline.selection),
-            "modifications": modifications_used(timeline, usage),
-            "days": self._days(),
-            "tables": {
-                table: {
-                    "rows": self.heights[table],
-                    "results": [ref.name for ref in results if ref.table == table],
-                    "given": {
-                        r.name: tallies[r].given
-                        for r in results
-                        if r.table == table and tallies[r].given
-                    },
-                }
-                for table in self.layout
-            },
-            "left_out": {
-                str(ref): absent_of(max(counts.reasons)).reason
+        findings = (self._findings[table] for table in self.layout if table in self._findings)
+        missing = {ref: sum(tallies[ref].reasons.values()) for ref in written}
+        notes = [*caveats(timeline, usage), *log.notes]
+        notes += [notices.DUPLICATES_MERGED(rows=self.duplicates)] if self.duplicates else []
+        notes += [notices.ROWS_REPUBLISHED(rows=self.replaced)] if self.replaced else []
+        return RunSummary(
+            rules=timeline.selection.name,
+            rulebook=timeline.book.title,
+            modifications=modifications_used(timeline, usage),
+            days=self._days(),
+            period=self.cover.period,
+            tables={table: self._table_summary(table, results) for table in self.layout},
+            totals=[
+                self._totals[ref].finished(timeline.columns[ref], missing[ref])
+                for ref in results
+                if timeline.columns[ref].summary
+            ],
+            left_out={
+                str(ref): absent_of(max(counts.reasons)).message
                 for ref, counts in tallies.items()
                 if timeline.columns[ref].is_result and ref not in written and counts.uncovered
             },
-            "missing_cells": sum(
-                tallies[ref].reasons[code] for ref in written for code in tallies[ref].reasons
-            ),
-            "problems": problems,
-            "differ_from_supplied": {str(ref): n for ref, n in sorted(self.differing.items())},
-            "finding_count": self.finding_count,
-            "findings": findings[:FINDINGS_SHOWN],
-            "rests_on": assumptions(timeline, usage, written),
-            "cautions": cautions(self.spots),
-            "warnings": [
-                *map(as_sentence, timeline.warnings),
-                *run_warnings(timeline, usage),
-                *read.warnings,
+            missing_cells=sum(missing.values()),
+            problems=[
+                MissingCells(str(ref), absent_of(code).message, count)
+                for ref in written
+                for code, count in sorted(tallies[ref].reasons.items())
             ],
-            "notes": notes,
-            "guesses": list(map(asdict, read.guesses)),
-        }
+            differ_from_supplied={str(ref): n for ref, n in sorted(self.differing.items())},
+            finding_count=self.finding_count,
+            findings=[row for frame in findings for row in without_keys(frame).to_dicts()][
+                :FINDINGS_SHOWN
+            ],
+            rests_on=assumptions(timeline, usage, written),
+            cautions=cautions(self.spots),
+            warnings=[*run_warnings(timeline, usage), *log.warnings],
+            notes=notes,
+            guesses=log.guesses,
+        )
+
+    def _table_summary(self, table: str, results: Sequence[Ref]) -> TableSummary:
+        given = {ref.name: self._tallies[table][ref].given for ref in results if ref.table == table}
+        return TableSummary(
+            self.heights[table], list(given), {name: n for name, n in given.items() if n}
+        )
 
 
 def until_settled(

@@ -1,8 +1,7 @@
-"""`--from` and `--to`: the days whose rows are kept in the results. All the data is still computed."""
+"""`--from` and `--to` choose the days whose rows are kept. All the data is still computed."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from datetime import date, timedelta
 from itertools import pairwise
 from typing import Any
@@ -21,7 +20,10 @@ from semrules.language.functions import FUNCTIONS
 from semrules.language.literals import read_date
 from semrules.language.tree import TIME_COLUMN, Ref
 from semrules.language.types import DATE, INSTANT, Type
-from semrules.messages.diagnostics import Place, counted, fail, listed
+from semrules.messages.catalog import runs
+from semrules.messages.diagnostics import Place, fail
+from semrules.messages.message import Message
+from semrules.results.run import Period, RequestedDays
 
 Day = date | str | None
 _EVERY_ROW = pl.Series([True])
@@ -29,7 +31,7 @@ _EVERY_ROW = pl.Series([True])
 
 @frozen
 class Days:
-    """Both ends count, and None sets no bound. With neither, it is false."""
+    """A range of days that includes both ends. None sets no bound, and with neither it is false."""
 
     first: date | None = None
     last: date | None = None
@@ -37,10 +39,9 @@ class Days:
     def __bool__(self) -> bool:
         return bool(self.first or self.last)
 
-    def __str__(self) -> str:
-        if self.first and self.last:
-            return str(self.first) + f" to {self.last}" * (self.first != self.last)
-        return f"{self.first} and later" if self.first else f"{self.last} and earlier"
+    @property
+    def name(self) -> Message:
+        return runs.DAYS(first=self.first, last=self.last)
 
     def window(self, calendar: Calendar) -> TimeRange:
         start, end = TimeRange()
@@ -82,10 +83,11 @@ def count_kept(engine: ColumnarEvaluator, table: str, window: TimeRange) -> int:
 
 
 @define
-class DayCover:
-    """Which of the days that were asked for have rows, added up over the slices.
+class DayCoverage:
+    """The days on which the kept rows lie, added up over the slices.
 
-    A table of periods shows that best, since an offer may be made on a day that is not in the data.
+    Tables of periods show that best, since an offer may be made on a day that is not in the data.
+    Unless some days were asked for, only each slice's first and last days are collected.
     """
 
     days: Days
@@ -93,36 +95,49 @@ class DayCover:
     of_others: set[date] = field(factory=set)
 
     @staticmethod
-    def of(engine: ColumnarEvaluator, days: Days) -> DayCover:
-        cover, book = DayCover(days), engine.plan.book
-        for name, table in book.tables.items() if days else ():
-            if table.dated_by and engine.rows.height(name):
+    def of(engine: ColumnarEvaluator, days: Days) -> DayCoverage:
+        coverage, book = DayCoverage(days), engine.plan.book
+        for name, table in book.tables.items():
+            if not (table.dated_by and engine.rows.height(name)):
+                continue
+            if days:
                 times = engine.column(Ref(name, TIME_COLUMN))
-                found = days_of(book.calendar, times, book.calendar.day).drop_nulls().unique()
-                own = cover.of_periods if time_key(book, name) else cover.of_others
-                own.update(d for d in found if (days.first or d) <= d <= (days.last or d))
-        return cover
+                found = set(days_of(book.calendar, times, book.calendar.day).drop_nulls().unique())
+            else:
+                found = {
+                    book.calendar.day_of(end, book.calendar.day)
+                    for end in engine.time_range(name)
+                    if end
+                }
+            collected = coverage.of_periods if time_key(book, name) else coverage.of_others
+            collected.update(d for d in found if (days.first or d) <= d <= (days.last or d))
+        return coverage
 
-    def add(self, other: DayCover) -> None:
+    def add(self, other: DayCoverage) -> None:
         self.of_periods |= other.of_periods
         self.of_others |= other.of_others
 
+    @property
+    def period(self) -> Period | None:
+        found = self.of_periods or self.of_others
+        return Period(min(found), max(found)) if found else None
+
     def check(self) -> None:
         if self.days and not (self.of_periods or self.of_others):
-            message = f"the data has no rows in the days that were asked for: {self.days}"
+            message = f"the data has no rows in the days that were asked for: {self.days.name}"
             place = Place("--from" if self.days.first else "--to")
             fail("date", message, place, hint="Check the dates.")
 
-    def to_json(self) -> dict[str, Any] | None:
+    @property
+    def requested(self) -> RequestedDays | None:
         if not self.days:
             return None
         found, day = sorted(self.of_periods or self.of_others), timedelta(1)
         before = [self.days.first - day] if self.days.first else []
         after = [self.days.last + day] if self.days.last else []
-        gaps = (
-            Days(a + day, b - day) for a, b in pairwise([*before, *found, *after]) if b - a > day
-        )
-        return self.days.to_json() | {"without_data": list(map(str, gaps))}
+        neighbours = pairwise([*before, *found, *after])
+        gaps = [Days(a + day, b - day).name for a, b in neighbours if b - a > day]
+        return RequestedDays(self.days.first, self.days.last, gaps)
 
 
 def days_of(calendar: Calendar, time: Vector, span: str) -> pl.Series:
@@ -131,18 +146,3 @@ def days_of(calendar: Calendar, time: Vector, span: str) -> pl.Series:
     start = FUNCTIONS["start_of"].on_vectors(calendar, INSTANT, [time, name])
     day = constant(span if calendar.spans[span].length == "day" else calendar.day, Type("text"))
     return FUNCTIONS["day_of"].on_vectors(calendar, DATE, [start, day]).values
-
-
-def days_text(about: Mapping[str, Any] | None) -> str:
-    """A summary's `days` in words; empty where all days are kept."""
-    if not about:
-        return ""
-    said = f"Days in the results: {read_days(about['from'], about['to'])}."
-    if gaps := about.get("without_data"):
-        said += f" The data does not cover {listed(gaps)}."
-    if outside := about.get("rows_outside"):
-        rows = listed(f"{count:,} of {table}" for table, count in outside.items())
-        findings = about["findings_outside"]
-        among = f", with {counted(findings, 'finding')}" if findings else ""
-        said += f" Rows of other days were computed, and are left out{among}: {rows}."
-    return said

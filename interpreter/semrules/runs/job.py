@@ -12,8 +12,7 @@ from attrs import field, frozen
 from semrules.book.selection import as_list
 from semrules.book.timeline import Timeline
 from semrules.columns.values import format_key
-from semrules.data.cells.conventions import StatedConventions
-from semrules.data.reader import Data, Progress, no_progress, read_data
+from semrules.data.reader import Progress, no_progress
 from semrules.data.records.inputs import Inputs, TimeRange
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.columnar.fallback import ReferenceFallback
@@ -119,21 +118,6 @@ def make_plan(timeline: Timeline, given: str | Iterable[str] = ()) -> Plan:
                 hint="An input is always taken as given.",
             )
     return Plan(timeline, refs)
-
-
-def read_job(
-    data: Data,
-    plan: Plan,
-    stated: StatedConventions,
-    days: Days,
-    progress: Progress,
-    *,
-    hashed: bool = False,
-) -> Job:
-    """Reads the data, which must supply all that the plan takes as given."""
-    inputs = read_data(data, plan.timeline, stated, progress, hashed=hashed)
-    check_given(plan, inputs)
-    return Job(plan, inputs, days=days)
 
 
 def with_rules(job: Job, rules: Timeline, baseline: Job | None = None) -> Job:

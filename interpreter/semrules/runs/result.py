@@ -10,14 +10,16 @@ import polars as pl
 
 from semrules.data.writing.pandas_frames import to_pandas
 from semrules.data.writing.spelling import as_text
-from semrules.messages import layout
 from semrules.messages.diagnostics import listed
+from semrules.render.document import Document, Only, Section, TableBlock
+from semrules.render.text import Printable
+from semrules.reports.run import run_report
+from semrules.results.run import RunSummary
+from semrules.results.serialization import to_json
 from semrules.runs.collector import Collector
 from semrules.runs.job import Job
 from semrules.runs.record.handle import WORKBOOK, Record
 from semrules.runs.record.stored_tables import StoredTables
-from semrules.runs.summary import Summary
-from semrules.runs.summary_text import summary_lines
 from semrules.runs.tables import LISTS
 
 PREVIEW_ROWS = 6
@@ -44,19 +46,21 @@ class Frames(Mapping[str, pl.DataFrame]):
         return name in self._names
 
 
-class Run:
+class Run(Printable):
     """`run["actions"]` or `run.tables["actions"]` is a Polars frame of keys, inputs and results."""
 
     def __init__(
         self,
         collector: Collector,
-        summary: Summary,
+        summary: RunSummary,
         record: Record | None,
         *,
         strict: bool = False,
     ) -> None:
-        self.summary, self.folder, self._record = summary, record and record.folder, record
-        self.ok = not (strict and summary["missing_cells"])
+        self._summary, self._record = summary, record
+        self.folder = record.folder if record else None
+        self.summary = to_json(summary)
+        self.ok = not (strict and summary.missing_cells)
         self._job: Job = collector.job
         self._output = collector.output
         make = StoredTables(record, self._job).frame if record else collector.output.frame
@@ -90,34 +94,36 @@ class Run:
             whole["rows"] = {name: json_rows(frame) for name, frame in self.tables.items()}
         return whole
 
-    def __str__(self) -> str:
-        if self._record:
-            has_workbook = WORKBOOK in self._record.manifest["files"]
-            to_open = f"; open {self._record.folder / WORKBOOK}" * has_workbook
-            return layout.sections(
-                *summary_lines(self.summary), [f"Written to {self.folder}{to_open}"]
-            )
-        previews = [
-            self._preview(table)
-            for table, about in self.summary["tables"].items()
-            if about["results"]
+    def _document(self) -> Document:
+        """With no folder, the first rows stand in for totals where the results have none."""
+        summary, job = self._summary, self._job
+        names = [
+            name for name, table in summary.tables.items() if table.results and not self._record
         ]
-        return layout.sections(
-            *previews, *summary_lines(self.summary), ["Nothing was written: add --out DIR."]
+        is_the_answer = job.only or not (summary.totals or summary.findings)
+        previews = Only(
+            ("text", "details") if is_the_answer else ("details",), list(map(self._preview, names))
+        )
+        has_workbook = self._record and WORKBOOK in self._record.manifest["files"]
+        return run_report(
+            summary,
+            job.timeline,
+            job.inputs.files,
+            [previews],
+            self.folder,
+            WORKBOOK if has_workbook else "",
         )
 
-    def _preview(self, table: str) -> list[str]:
-        names = [
-            *self._job.timeline.book.tables[table].key,
-            *self.summary["tables"][table]["results"],
-        ]
-        first, height = (
-            self._output.head(table, PREVIEW_ROWS),
-            self.summary["tables"][table]["rows"],
+    def _preview(self, name: str) -> Section:
+        table = self._summary.tables[name]
+        columns = [*self._job.timeline.book.tables[name].key, *table.results]
+        first = self._output.head(name, PREVIEW_ROWS).select(columns)
+        part = (
+            f" (first {PREVIEW_ROWS} of {table.rows:,} rows)" if table.rows > PREVIEW_ROWS else ""
         )
-        shown = pl.DataFrame([as_text(column) for column in first.select(names)])
-        part = f" (first {PREVIEW_ROWS} of {height:,} rows)" if height > PREVIEW_ROWS else ""
-        return [table + part, *layout.table(names, shown.rows())]
+        return Section(
+            name + part, [TableBlock(columns, pl.DataFrame(list(map(as_text, first))).rows())]
+        )
 
 
 def json_rows(frame: pl.DataFrame) -> list[dict[str, Any]]:

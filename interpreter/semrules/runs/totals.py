@@ -1,60 +1,101 @@
-"""The total or mean of a result over a whole run."""
+"""This module adds up the total or the mean of a result, a batch of rows at a time."""
 
 from __future__ import annotations
 
+from datetime import datetime
 from decimal import Decimal, localcontext
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import polars as pl
 
-from semrules.book.model import Column
-from semrules.book.timeline import Timeline
+from semrules.book.model import Column, Rulebook
+from semrules.book.presentation import is_charted
+from semrules.book.structure import time_key
+from semrules.columns.series import broadcast
 from semrules.columns.values import EXACT, LIMIT, PLACES
 from semrules.columns.vectors import dtype_of
+from semrules.data.records.inputs import TimeRange
 from semrules.data.writing.stored import in_batches, typed
-from semrules.language.tree import Ref
-from semrules.messages.diagnostics import counted
-from semrules.messages.layout import CANNOT_TELL
-from semrules.runs.summary import Summary
+from semrules.engine.columnar.evaluator import ColumnarEvaluator
+from semrules.language.tree import TIME_COLUMN, Ref
+from semrules.language.types import INSTANT
+from semrules.results.run import Total
+from semrules.runs.days import kept_rows
 
 
-class Total(NamedTuple):
-    """`figure` is words where there is none. `cells` counts those that have a value."""
+class PartialTotal(NamedTuple):
+    """The exact sum of some cells, how many have a value, and for a series its first peak."""
 
-    figure: Decimal | str
-    aside: str
-    cells: int
+    amount: Decimal = Decimal(0)
+    cells: int = 0
+    peak: tuple[Decimal, datetime] | None = None
+
+    @staticmethod
+    def of(values: pl.Series, times: pl.Series | None) -> PartialTotal:
+        row: Any = None if times is None else values.arg_max()
+        peak = None if times is None or row is None else (Decimal(values[row]), times[row])
+        return PartialTotal(_exact_sum(values), values.count(), peak)
+
+    def plus(self, other: PartialTotal) -> PartialTotal:
+        peaks = filter(None, (self.peak, other.peak))
+        peak = min(peaks, key=lambda peak: (peak[0].copy_negate(), peak[1]), default=None)
+        return PartialTotal(EXACT.add(self.amount, other.amount), self.cells + other.cells, peak)
+
+    def finished(self, column: Column, missing: int) -> Total:
+        how, value = "mean" if column.summary == "mean" else "sum", self.amount
+        if how == "mean" and self.cells:
+            value = EXACT.divide(value, self.cells).quantize(
+                Decimal(1).scaleb(-PLACES), context=EXACT
+            )
+        is_known = self.cells and (value or not missing)
+        return Total(
+            str(column.ref),
+            how,
+            column.unit,
+            value if is_known else None,
+            self.cells,
+            missing,
+            *(self.peak or ()),
+        )
 
 
-def summed_columns(timeline: Timeline, summary: Summary) -> list[Column]:
-    """A run's results that the rulebook gives a total or a mean."""
-    tables, columns = summary["tables"], timeline.columns
-    refs = (Ref(table, name) for table, about in tables.items() for name in about["results"])
-    return [columns[ref] for ref in refs if ref in columns and columns[ref].summary]
+def total_of_slice(engine: ColumnarEvaluator, column: Column, window: TimeRange) -> PartialTotal:
+    table, height = column.ref.table, engine.rows.height(column.ref.table)
+    kept = kept_rows(engine, table, window)
+
+    def kept_cells(ref: Ref) -> pl.Series:
+        cells = broadcast(engine.column(ref).values, height)
+        return cells if kept.all() else cells.filter(broadcast(kept, height))
+
+    is_series = is_charted(engine.plan.book, column)
+    return PartialTotal.of(
+        kept_cells(column.ref), kept_cells(Ref(table, TIME_COLUMN)) if is_series else None
+    )
 
 
-def total_of(column: Column, summary: Summary, rows: pl.LazyFrame) -> Total:
-    """`rows` is the column's table, as it was written."""
-    ref, total, count = column.ref, Decimal(0), 0
-    with localcontext(EXACT):
-        for frame in in_batches(rows.select(ref.name)):
-            cells = typed(frame, {ref.name: dtype_of(column.type)}).to_series().drop_nulls()
-            total, count = total + _exact_sum(cells), count + len(cells)
-        if column.summary == "mean" and count:
-            total = (total / count).quantize(Decimal(1).scaleb(-PLACES))
-    missing = sum(one["cells"] for one in summary["problems"] if one["column"] == str(ref))
-    asides = ["mean"] if column.summary == "mean" else []
-    asides += [f"without {counted(missing, 'missing cell')}"] if missing else []
-    figure: Decimal | str = total
-    if not count or (missing and not total):
-        figure = CANNOT_TELL if missing else "not applicable"
-    return Total(figure, ", ".join(asides), count)
+def stored_series(book: Rulebook, column: Column, rows: pl.LazyFrame) -> pl.DataFrame:
+    """Return the times and the values of a series, from its table as it was written."""
+    types = {
+        str(time_key(book, column.ref.table)): dtype_of(INSTANT),
+        column.ref.name: dtype_of(column.type),
+    }
+    return typed(rows.select(*types).collect(), types)
+
+
+def total_of_stored(column: Column, rows: pl.LazyFrame) -> PartialTotal:
+    """Add up a column of a table as it was written."""
+    total, name = PartialTotal(), column.ref.name
+    for frame in in_batches(rows.select(name)):
+        total = total.plus(PartialTotal.of(typed(frame, {name: dtype_of(column.type)})[name], None))
+    return total
 
 
 def _exact_sum(cells: pl.Series) -> Decimal:
     """Polars is trusted only where the sum cannot wrap round."""
-    if cells.dtype.is_decimal() and len(cells):
-        largest = Decimal(str(cells.abs().max()))
-        if largest * len(cells) < LIMIT:
+    if not cells.count():
+        return Decimal(0)
+    with localcontext(EXACT):
+        largest = max(abs(Decimal(str(end))) for end in (cells.min(), cells.max()))
+        if largest * len(cells) < (LIMIT if cells.dtype.is_decimal() else 2**62):
             return Decimal(cells.sum())
-    return Decimal(sum(cells.to_list()))
+        return Decimal(sum(cells.drop_nulls().to_list()))

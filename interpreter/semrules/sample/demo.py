@@ -18,12 +18,11 @@ from semrules.data.writing.folders import atomic_folder, write_manifest
 from semrules.data.writing.tables import write_table
 from semrules.engine.plan import Plan
 from semrules.messages import layout
+from semrules.messages.catalog.runs import WITH
 from semrules.runs.collector import collect
 from semrules.runs.job import Job
 from semrules.runs.record.seal import seal, storing_inputs
 from semrules.runs.result import Run
-from semrules.runs.summary import Summary
-from semrules.runs.summary_text import summary_lines
 from semrules.sample.market import TRADING_DAY, example_market
 
 PROPOSAL, THEN = "Mod_06_19", "2019-01-24"
@@ -32,24 +31,24 @@ PROPOSAL, THEN = "Mod_06_19", "2019-01-24"
 @frozen(eq=False)
 class Demo:
     folder: Path
-    summary: Summary
+    run: Run
     period: str
     explanation: Any
     comparison: Comparison
 
     def to_json(self) -> dict[str, Any]:
         parts = {"explanation": self.explanation.to_json(), "comparison": self.comparison.to_json()}
-        return {"out": str(self.folder), "run": self.summary, **parts}
+        return {"out": str(self.folder), "run": self.run.summary, **parts}
 
     def __str__(self) -> str:
         folder = self.folder
         return layout.sections(
             [f"1. A generated market for Trading Day {TRADING_DAY}, priced and settled"],
-            *summary_lines(self.summary),
+            [str(self.run)],
             ["2. Its highest five-minute price, explained"],
             [str(self.explanation)],
             [f"3. {PROPOSAL}, against the rules of January 2019"],
-            *self.comparison.outline(),
+            [str(self.comparison)],
             [
                 "Next:",
                 f"  open {folder / 'comparison' / 'report.html'}",
@@ -78,12 +77,13 @@ def demo(*, out: PathLike = "semrules-demo") -> Demo:
         summary = collector.summary()
         record = seal(collector, summary, Path(out, "run"))
         then = select_rules({"rules_on": THEN})
-        steps = {f"with {PROPOSAL}": select_rules({"rules_on": THEN, "with_": PROPOSAL})}
+        steps = {WITH(modification=PROPOSAL): select_rules({"rules_on": THEN, "with_": PROPOSAL})}
         comparison = compare_timelines(
             job, then, steps, folder / "comparison", Path(out, "comparison")
         )
         write_manifest(folder, "demo", {"note": "The data is generated. It is not SEMO's."})
-    prices = Run(collector, summary, record)["pricing_periods"]
+    run = Run(collector, summary, record)
+    prices = run["pricing_periods"]
     period = format_value(prices.sort("PIMB", "period", nulls_last=False)["period"][-1])
     explanation = explain(Path(out, "run"), "pricing_periods.PIMB", row={"period": period}, depth=3)
-    return Demo(Path(out), summary, period, explanation, comparison)
+    return Demo(Path(out), run, period, explanation, comparison)

@@ -15,6 +15,7 @@ import polars as pl
 
 from semrules.columns.values import format_value
 
+IS_GENERATED = "This is a generated market. None of it is SEMO's data."
 TRADING_DAY = "2024-01-18"
 START = datetime(2024, 1, 17, 23, tzinfo=UTC)
 PEAK = range(36, 39)  # half hours from the start: 17:00 to 18:30

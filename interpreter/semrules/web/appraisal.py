@@ -7,8 +7,8 @@ from typing import Any
 
 from attrs import evolve, frozen
 
+from semrules.analysis.comparison.driver import Side, measure
 from semrules.analysis.comparison.totals import summarise
-from semrules.analysis.sweep.measure import measure
 from semrules.authoring.claims import check_claims
 from semrules.authoring.diff import diff_modification
 from semrules.authoring.sides import with_and_without
@@ -16,8 +16,11 @@ from semrules.book.build import timeline
 from semrules.book.selection import Addition
 from semrules.book.timeline import Timeline, merge_timelines
 from semrules.data.reader import Progress, no_progress
+from semrules.messages.catalog.runs import WITH
 from semrules.messages.diagnostics import Diagnostic, DiagnosticCollector, SemrulesError
 from semrules.pages.redline import Diff
+from semrules.results.comparison import EffectSummary
+from semrules.results.serialization import to_json
 from semrules.runs.job import Job, with_rules
 
 
@@ -25,7 +28,7 @@ from semrules.runs.job import Job, with_rules
 class Appraisal:
     errors: tuple[Diagnostic, ...] = ()
     diff: Diff | None = None
-    effect: dict[str, Any] | None = None
+    effect: EffectSummary | None = None
 
     def to_json(self) -> dict[str, Any]:
         errors = [one.to_json() for one in self.errors]
@@ -33,7 +36,7 @@ class Appraisal:
             "ok": not errors,
             "errors": errors,
             "diff": self.diff and self.diff.to_json(),
-            "effect": self.effect,
+            "effect": self.effect and to_json(self.effect),
         }
 
 
@@ -66,7 +69,7 @@ def check_draft(rules: Timeline, draft: Addition) -> tuple[Appraisal, Sequence[D
 
 def effect_on(
     job: Job, rules: Timeline, draft: Addition, progress: Progress = no_progress
-) -> dict[str, Any]:
+) -> EffectSummary:
     """The summary of a comparison of a run's own `rules` with them and the draft."""
     amended = with_and_without(rules, draft)[2]
     base = (
@@ -74,8 +77,6 @@ def effect_on(
         if amended.book.schema_additions.entries
         else job.timeline
     )
-    effects, _ = measure(
-        with_rules(job, base), with_rules(job, amended), job.window, progress=progress
-    )
-    columns = merge_timelines([rules, amended]).columns
-    return summarise(effects, amended.book, columns, ["the draft"], job.inputs.unread)
+    (effects,) = measure(with_rules(job, base), [Side([with_rules(job, amended).plan])], progress)
+    both = merge_timelines([amended, rules])
+    return summarise(effects, both, [WITH(modification=draft)], amended, job.inputs.unread)

@@ -26,7 +26,8 @@ def fault_json(fault: Diagnostic, data: Path | None = None) -> dict[str, Any]:
         }
         for place in fault.places
     ]
-    return fault.to_json() | {"places": places, "hint": fault.hint}
+    hint = fault.hint if fault.workbench_hint is None else fault.workbench_hint
+    return fault.to_json() | {"places": places, "hint": hint}
 
 
 def _excerpt(place: Place, data: Path | None) -> str:

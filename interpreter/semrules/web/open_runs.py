@@ -15,15 +15,15 @@ from semrules.book.selection import PathLike
 from semrules.book.timeline import Timeline
 from semrules.data.reader import read_data
 from semrules.engine.plan import Plan
+from semrules.messages.catalog.runs import TEXT
 from semrules.messages.diagnostics import fail, suggest
+from semrules.results.run import RunSummary
 from semrules.runs.collector import collect
 from semrules.runs.job import Job
 from semrules.runs.record.handle import Record, open_records
 from semrules.runs.record.stored_tables import StoredTables
-from semrules.runs.summary import Summary
-from semrules.runs.summary_text import summary_lines
 from semrules.runs.tables import LISTS
-from semrules.sample.market import example_market
+from semrules.sample.market import IS_GENERATED, example_market
 from semrules.tracing.explorer import Explorer
 
 LONG = 100_000  # input records, beyond which going through the whole run is a task
@@ -39,7 +39,7 @@ class OpenRun:
 
     name: str
     job: Job
-    summary: Summary
+    summary: RunSummary
     _scan: Callable[[str], AbstractContextManager[pl.LazyFrame]]
     explorer: Explorer
     record: Record | None = None
@@ -57,7 +57,7 @@ class OpenRun:
         return sum(map(self.job.inputs.height, self.job.inputs.columns)) > LONG
 
     def table(self, name: str) -> AbstractContextManager[pl.LazyFrame]:
-        known = [*self.summary["tables"], *LISTS]
+        known = [*self.summary.tables, *LISTS]
         if name not in known:
             fail("name", f"this run has no table {name}", hint=suggest(name, known))
         return self._scan(name)
@@ -76,8 +76,6 @@ def open_runs(folders: Sequence[PathLike], rules: Timeline) -> dict[str, OpenRun
 
 def open_stored(name: str, record: Record, path: str, kept: str = "") -> OpenRun:
     job = record.job()
-    with record.translate_errors():
-        summary_lines(record.summary)  # a summary that cannot be read is refused now, not on a page
     scan = StoredTables(record, job).scan
     return OpenRun(name, job, record.summary, scan, Explorer(job), record, path, kept)
 
@@ -87,7 +85,7 @@ def _demo(rules: Timeline) -> OpenRun:
     collector = collect(job, None)
     frames = {name: collector.output.frame(name) for name in (*collector.layout, *LISTS)}
     summary = collector.summary()
-    summary["notes"].insert(0, "This is a generated market. None of it is SEMO's data.")
+    summary.notes.insert(0, TEXT(text=IS_GENERATED))
     return OpenRun(
         "demo", job, summary, lambda name: nullcontext(frames[name].lazy()), Explorer(job)
     )

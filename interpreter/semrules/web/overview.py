@@ -7,21 +7,32 @@ import polars as pl
 from semrules.book.model import Column
 from semrules.data.formats.parquet import parquet_errors
 from semrules.data.writing.spelling import key_in
-from semrules.runs.totals import Total, summed_columns, total_of
+from semrules.language.tree import Ref
+from semrules.results.run import Total
+from semrules.runs.totals import total_of_stored
 from semrules.web.open_runs import OpenRun
 
 
 def summed(run: OpenRun) -> list[Column]:
-    return summed_columns(run.job.timeline, run.summary)
+    """Return the run's results to which the rulebook gives a total or a mean."""
+    columns = run.job.timeline.columns
+    refs = (
+        Ref(name, result) for name, table in run.summary.tables.items() for result in table.results
+    )
+    return [columns[ref] for ref in refs if ref in columns and columns[ref].summary]
 
 
-def totals(run: OpenRun) -> list[tuple[Column, Total]]:
+def totals(run: OpenRun) -> list[Total]:
+    """They are added up from the tables, which the page shows, and not taken from the summary."""
     found = []
     for column in summed(run):
         with parquet_errors(column.ref.table), run.table(column.ref.table) as rows:
             if column.ref not in run.memo:
-                run.memo[column.ref] = total_of(column, run.summary, rows)
-        found.append((column, run.memo[column.ref]))
+                run.memo[column.ref] = total_of_stored(column, rows)
+        missing = sum(
+            problem.cells for problem in run.summary.problems if problem.column == str(column.ref)
+        )
+        found.append(run.memo[column.ref].finished(column, missing))
     return found
 
 

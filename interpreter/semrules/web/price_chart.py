@@ -16,7 +16,7 @@ from attrs import frozen
 from markupsafe import Markup
 
 from semrules.columns.values import format_value
-from semrules.pages.amounts import amount
+from semrules.render.amounts import amount
 from semrules.web.stack import ticks
 
 MOST_POINTS = 2100  # a week of five minutes; more are drawn day by day

@@ -10,12 +10,12 @@ import polars as pl
 from attrs import field, frozen
 
 from semrules.book.model import Column
-from semrules.book.structure import is_time_series, time_key
-from semrules.columns.vectors import dtype_of
+from semrules.book.presentation import is_charted, presentation_of
+from semrules.book.structure import time_key
 from semrules.data.formats.parquet import parquet_errors
-from semrules.data.writing.stored import typed
 from semrules.language.tree import Ref
 from semrules.messages.diagnostics import SemrulesError
+from semrules.runs.totals import stored_series
 from semrules.web.addresses import address
 from semrules.web.faults import fault_json
 from semrules.web.open_runs import OpenRun
@@ -51,11 +51,15 @@ class Prices:
         return next((one for one in self.columns if str(one.ref) == self.asked), self.columns[0])
 
     @property
+    def heading(self) -> str:
+        return "Prices" if presentation_of(self._first.job.timeline.book).prices else "Over time"
+
+    @property
     def view(self) -> str:
         """The view that a period of one run opens, if the run has its rows."""
         stacks = self._first.job.timeline.book.stacks if len(self.sides) == 1 else {}
         own = (name for name, view in stacks.items() if view.table == self.column.ref.table)
-        tables = self._first.summary["tables"]
+        tables = self._first.summary.tables
         return next((name for name in own if stacks[name].settings["rows"] in tables), "")
 
     def at(self, price: Ref, day: date | None) -> str:
@@ -67,7 +71,7 @@ class Prices:
         key = str(time_key(self._first.job.timeline.book, column.ref.table))
         target = (*self.page, "views", view) if view else (*self.page, "trace", str(column.ref))
         try:
-            frames = [_series(run, column, key, side) for side, run in self.sides.items()]
+            frames = [_series(run, column, side) for side, run in self.sides.items()]
         except SemrulesError as error:
             return None, list(map(fault_json, error.diagnostics))
         series = pl.concat(frames, how="align").sort("time")
@@ -81,11 +85,11 @@ class Prices:
 
 
 def price_columns(run: OpenRun) -> list[Column]:
-    return [one for one in summed(run) if is_time_series(run.job.timeline.book, one)]
+    return [one for one in summed(run) if is_charted(run.job.timeline.book, one)]
 
 
-def _series(run: OpenRun, column: Column, key: str, label: str) -> pl.DataFrame:
+def _series(run: OpenRun, column: Column, label: str) -> pl.DataFrame:
     table, name = column.ref
     with parquet_errors(table), run.table(table) as rows:
-        types = {key: pl.Datetime("us", "UTC"), name: dtype_of(column.type)}
-        return typed(rows.select(key, name).collect(), types).rename({key: "time", name: label})
+        series = stored_series(run.job.timeline.book, column, rows)
+    return series.rename({series.columns[0]: "time", name: label})

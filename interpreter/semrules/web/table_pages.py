@@ -15,7 +15,7 @@ from semrules.data.formats.parquet import parquet_errors
 from semrules.language.tree import Ref
 from semrules.language.types import NUMBER
 from semrules.messages.diagnostics import fail, suggest
-from semrules.pages.amounts import places_for
+from semrules.render.amounts import places_for
 from semrules.runs.result import json_rows
 from semrules.web.open_runs import OpenRun
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
+from datetime import datetime
 from typing import Any
 
 import polars as pl
@@ -11,7 +11,8 @@ from attrs import define, field
 
 from semrules.analysis.comparison.gaps import Gaps
 from semrules.book.model import Column, Rulebook, View
-from semrules.book.structure import is_time_series
+from semrules.book.presentation import is_charted
+from semrules.book.structure import time_key
 from semrules.columns.scaling import unified
 from semrules.columns.series import as_decimals, broadcast, select_where, true_rows
 from semrules.columns.values import NOT_APPLICABLE, format_value
@@ -22,6 +23,7 @@ from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.plan import no_rule
 from semrules.language.tree import TIME_COLUMN, Ref
 from semrules.messages.layout import CANNOT_TELL
+from semrules.results.comparison import CellChange
 from semrules.runs.cautions.blind_spots import BlindSpots
 from semrules.runs.cautions.influence import rows_within
 from semrules.runs.cautions.undecided import Undecided
@@ -38,18 +40,18 @@ class Effects:
     """`sums` has, for each party and month, two columns for each set of rules.
 
     One is the amount, named by the set's number. The other, with "?" before that, counts the cells
-    of which there is no telling.
+    whose amount is unknown.
     """
 
     counts: dict[Ref, dict[str, int]] = field(factory=dict)
-    moved: Counter[Ref] = field(factory=Counter)  # cells with a different value on each side
     rows_changed: dict[str, dict[str, int]] = field(factory=dict)
-    moves: list[dict[str, Any]] = field(factory=list)
+    moves: list[CellChange] = field(factory=list)
     sums: dict[Ref, list[pl.DataFrame]] = field(factory=dict)
     series: dict[Ref, list[pl.DataFrame]] = field(factory=dict)
     shares: dict[str, list[pl.DataFrame]] = field(factory=dict)
     spots: BlindSpots = field(factory=BlindSpots)
     gaps: Gaps = field(factory=Gaps)
+    last_times: list[datetime] = field(factory=list)  # of the tables of periods
 
     def add(self, other: Effects) -> None:
         for ref, counts in other.counts.items():
@@ -64,13 +66,13 @@ class Effects:
         for ours, theirs in gathered:
             for name, frames in theirs.items():
                 ours.setdefault(name, []).extend(frames)
-        self.moved.update(other.moved)
         self.moves += other.moves
+        self.last_times = sorted([*self.last_times, *other.last_times])[-1:]
         self.spots.add(other.spots)
         self.gaps.add(other.gaps)
 
-    def prices(self) -> dict[Ref, pl.DataFrame]:
-        """Those that can be drawn. A line through supplied values would show "cannot tell" as no change."""
+    def drawable_series(self) -> dict[Ref, pl.DataFrame]:
+        """A line through supplied values would show "cannot tell" as no change, so those are left out."""
         whole = {ref: pl.concat(frames) for ref, frames in self.series.items()}
         undecided = {ref for ref, counts in self.counts.items() if counts["cannot_tell"]}
         return {ref: frame for ref, frame in whole.items() if frame.height and ref not in undecided}
@@ -148,9 +150,9 @@ class TableEffects:
         lost, gained = (
             int((a.is_not_null() & b.is_null()).sum()) for a, b in ((old, new), (new, old))
         )
-        self.effects.moved[ref] = int((old.is_not_null() & new.is_not_null()).sum())
         self.effects.counts[ref] = {
             "changed": len(rows),
+            "moved": int((old.is_not_null() & new.is_not_null()).sum()),
             "lost": lost,
             "gained": gained,
             "cannot_tell": int(self._full(undecided).sum()),
@@ -162,6 +164,8 @@ class TableEffects:
             self._found.append((ref.name, rows, old, new, reasons))
 
     def count_rows(self) -> None:
+        if time_key(self.book, self.table.name) and (last := self.time.ends[1]):
+            self.effects.last_times.append(last)
         self.effects.rows_changed[self.table.name] = {
             "rows": self.count,
             "changed": int(self._full(self.changed).sum()),
@@ -206,7 +210,7 @@ class TableEffects:
             row = move.pop("row")
             keys = {name: format_value(self.frame[name][row]) for name in self.table.key}
             self.effects.moves.append(
-                {"column": str(column.ref), "keys": keys, "unit": column.unit, **move}
+                CellChange(column=str(column.ref), keys=keys, unit=column.unit, **move)
             )
 
     def _sums(self, column: Column, sides: Sequence[Vector]) -> pl.DataFrame:
@@ -249,7 +253,7 @@ class TableEffects:
         return frame.with_columns(amounts).group_by("party", "month").sum()
 
     def _note_series(self, column: Column, sides: Sequence[Vector]) -> None:
-        if is_time_series(self.book, column) and not all(side.all_absent for side in sides):
+        if is_charted(self.book, column) and not all(side.all_absent for side in sides):
             series = {
                 "time": self.time.values,
                 "baseline": sides[0].values,

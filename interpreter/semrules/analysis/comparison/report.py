@@ -1,60 +1,110 @@
-"""A comparison's report page."""
+"""This module writes the page and the workbook of a comparison, with its charts and redlines."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
-from typing import Any
+
+import polars as pl
 
 from semrules.analysis.comparison.effects import Effects
-from semrules.analysis.comparison.result import headline
+from semrules.analysis.comparison.result import detailed
 from semrules.book.amend import split_ref
+from semrules.book.timeline import Timeline, merge_timelines
 from semrules.columns.values import format_value
-from semrules.pages import charts
+from semrules.columns.vectors import dtype_of
+from semrules.data.writing.stored import in_batches, read_back
+from semrules.language.types import NUMBER
 from semrules.pages.redline import Diff, diff_of
-from semrules.pages.render import write_page
+from semrules.pages.render import embedded
+from semrules.render.document import (
+    DataColumn,
+    DataTable,
+    Label,
+    Only,
+    Paragraph,
+    Section,
+    TimeChart,
+)
+from semrules.render.html import write_html
+from semrules.render.xlsx.document import write_xlsx
+from semrules.reports.comparison import comparison_report
+from semrules.results.comparison import ComparisonSummary
 from semrules.runs.collector import Collector
-from semrules.runs.summary_text import data_text
 from semrules.tracing.divergence import divergence
 from semrules.tracing.explorer import ROWS_IN_FULL, Explorer, side_by_side
 
 
-def write_report(
-    path: Path, summary: Mapping[str, Any], effects: Effects, sides: Sequence[Collector]
+def write_reports(
+    folder: Path,
+    summary: ComparisonSummary,
+    effects: Effects,
+    sides: Sequence[Collector],
+    *,
+    workbook: bool,
 ) -> None:
-    fork = None
-    with ThreadPoolExecutor(1) as beside:
-        drawn = beside.submit(_charts, summary, effects, sides[0])
-        if summary["largest"]:
-            move = summary["largest"][0]
-            explorers = [Explorer(side.job) for side in sides]
-            ref = split_ref(move["column"])
-            fork = divergence(*side_by_side(explorers, ref, move["keys"], ROWS_IN_FULL))
-    write_page(
-        path,
-        "report.html",
-        summary=summary,
-        headline=headline(summary),
-        data=data_text(sides[0].job.inputs.files),
-        charts=drawn.result(),
-        fork=fork,
-        diffs=_diffs(*sides),
+    baseline, alternative = (side.job.timeline for side in sides)
+    rules = merge_timelines([baseline, alternative])
+    batches = partial(in_batches, read_back(folder / "changes.csv"))
+    columns = dict.fromkeys(("before", "after"), DataColumn(holds_text=True))
+    document = comparison_report(
+        summary,
+        baseline,
+        alternative,
+        sides[0].job.inputs.files,
+        charts=_charts(effects, rules),
+        explanations=[_why_it_moved(summary, sides), _redlines(sides)],
+        changes=[
+            DataTable(
+                "changes", lambda: (_titled(frame, rules, summary) for frame in batches()), columns
+            )
+        ],
+    )
+    write_html(folder / "report.html", document)
+    if workbook:
+        write_xlsx(folder / "comparison.xlsx", document)
+
+
+def _titled(changes: pl.DataFrame, rules: Timeline, summary: ComparisonSummary) -> pl.DataFrame:
+    column = pl.col("table") + "." + pl.col("name")
+    return detailed(changes, rules).with_columns(
+        title=column.replace_strict(summary.titles, default=None, return_dtype=pl.String)
     )
 
 
-def _charts(summary: Mapping[str, Any], effects: Effects, base: Collector) -> dict[str, Any]:
-    drawn: dict[str, Any] = {"parties": charts.party_bars(summary["by_party"])}
-    series = effects.prices()
-    if series:
-        ref = min(series, key=lambda ref: (series[ref].height < 2, series[ref].height))
-        column = base.job.inputs.timeline.columns[ref]
-        axis = f"{ref.name} ({column.unit})"
-        drawn["over_time"], drawn["daily"] = charts.over_time(series[ref], axis)
-        if drawn["daily"]:
-            drawn["change"] = charts.change_over_time(series[ref], f"Change in {axis}")
-        drawn |= {"title": column.title, "duration": charts.duration_curve(series[ref], axis)}
-    return drawn
+def _charts(effects: Effects, rules: Timeline) -> list[TimeChart]:
+    """The series with the fewest periods comes first, unless it has only one."""
+    charts = []
+    for ref, frame in effects.drawable_series().items():
+        exact = frame.with_columns(pl.col("baseline", "alternative").cast(dtype_of(NUMBER)))
+        column = rules.columns[ref]
+        charts.append(TimeChart(Label(str(ref), column.title), column.unit, exact, str(ref)))
+    return sorted(charts, key=lambda chart: (chart.frame.height < 2, chart.frame.height))
+
+
+def _why_it_moved(summary: ComparisonSummary, sides: Sequence[Collector]) -> Section:
+    blocks = []
+    for move in summary.largest[:1]:
+        explorers = [Explorer(side.job) for side in sides]
+        fork = divergence(*side_by_side(explorers, split_ref(move.column), move.keys, ROWS_IN_FULL))
+        blocks.append(embedded("traces.html", "parting", fork))
+    return Section("Why the first of the largest moves came about", blocks)
+
+
+def _redlines(sides: Sequence[Collector]) -> Section:
+    diffs = _diffs(*sides)
+    blocks = [
+        Only(
+            ("html",),
+            [
+                Paragraph(diff.context if len(diffs) > 1 else "", "small"),
+                embedded("rules.html", "redline", diff),
+            ],
+        )
+        for diff in diffs
+    ]
+    return Section("The change in the rules", blocks)
 
 
 def _diffs(base: Collector, other: Collector) -> list[Diff]:

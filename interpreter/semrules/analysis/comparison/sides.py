@@ -8,13 +8,13 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext, suppress
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 import polars as pl
+from attrs import asdict, evolve
 
-from semrules.analysis.comparison.effects import CHANGES, Effects, changed_cells, slice_effects
-from semrules.analysis.comparison.opening import opening
-from semrules.analysis.comparison.result import Comparison
+from semrules.analysis.comparison.driver import Side, SliceComparison, measure
+from semrules.analysis.comparison.effects import CHANGES, Effects, changed_cells
+from semrules.analysis.comparison.result import Comparison, comparison_json
 from semrules.analysis.comparison.totals import summarise
 from semrules.book.timeline import Timeline, merge_timelines
 from semrules.data.reader import Progress, no_progress
@@ -23,22 +23,25 @@ from semrules.data.writing.stored import read_back
 from semrules.data.writing.tables import TableWriter
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.slicing.partition import Partition
-from semrules.runs.cautions.influence import Influence
-from semrules.runs.cautions.undecided import Undecided
+from semrules.messages.catalog.runs import DIFFERS_FROM_SUPPLIED
+from semrules.messages.message import Message
+from semrules.results.comparison import ComparisonSummary, EffectSummary
+from semrules.results.run import RunSummary
+from semrules.runs.assumptions import merged_assumptions
 from semrules.runs.collector import Collector, Evaluated, evaluate, until_settled
 from semrules.runs.job import Job, with_rules
 from semrules.runs.key_order import KeyOrder
 from semrules.runs.record.handle import SIDES, Record, hash_file
 from semrules.runs.record.seal import INPUTS, seal, storing_inputs
 from semrules.runs.result import Run
-from semrules.runs.summary import Summary
-from semrules.runs.summary_text import differing_text
+
+_Observed = tuple[list[Evaluated], dict[str, pl.DataFrame]]  # each side's run, and the changes
 
 
 def compare_timelines(
     job: Job,
     base: Timeline,
-    steps: Mapping[str, Timeline],
+    steps: Mapping[Message, Timeline],
     folder: Path | None,
     final: Path | None = None,
     format: str = "csv",
@@ -47,86 +50,83 @@ def compare_timelines(
 ) -> Comparison:
     """`job` holds the data. `folder` is written now, and will be known as `final`."""
     baseline = with_rules(job, base)
-    jobs = [baseline, *(with_rules(job, step, baseline) for step in steps.values())]
-    partition = baseline.store.partition
-    effects, changes = Effects(), _Changes(partition, folder)
+    jobs = [with_rules(job, step, baseline) for step in steps.values()]
+    alternative, partition = jobs[-1], baseline.store.partition
+    effects, changes = Effects(), _ChangedCells(partition, folder)
 
-    def one(engine: ColumnarEvaluator) -> tuple[list[Evaluated], Effects, dict[str, pl.DataFrame]]:
-        first = evaluate(baseline, engine)
-        last = evaluate(jobs[-1], engine.variant(jobs[-1].plan))
-        between = [engine.variant(step.plan) for step in jobs[1:-1]]
-        stages = [
-            Undecided(stage, Influence(baseline.plan, stage.plan))
-            for stage in (*between, last.engine)
-        ]
-        some, tables = slice_effects(engine, stages, job.window)
-        return [first, last], some, changed_cells(tables)
+    def observe(engine: ColumnarEvaluator, sides: Iterator[SliceComparison]) -> _Observed:
+        before, comparison = evaluate(baseline, engine), next(sides)
+        after = evaluate(alternative, comparison.after)
+        return [before, after], changed_cells(comparison.measured[1])
 
     def fill(collectors: Sequence[Collector]) -> None:
         nonlocal effects, changes
-        effects, changes = Effects(), _Changes(partition, folder)
-        for parts, some, changed in baseline.each_slice(one, progress):
-            for collector, part in zip(collectors, parts, strict=True):
-                collector.add(part)
-            effects.add(some)
-            changes.add(changed)
-            del parts, part
+        changes = _ChangedCells(partition, folder)
 
-    sides = [
-        (one, folder and folder / name)
-        for one, name in zip((baseline, jobs[-1]), SIDES, strict=True)
+        def gather(observed: _Observed) -> None:
+            for collector, part in zip(collectors, observed[0], strict=True):
+                collector.add(part)
+            changes.add(observed[1])
+
+        (effects,) = measure(
+            baseline, [Side([step.plan for step in jobs])], progress, observe, gather
+        )
+
+    outputs = [
+        (side, folder and folder / name)
+        for side, name in zip((baseline, alternative), SIDES, strict=True)
     ]
     with storing_inputs(job.inputs, folder / SIDES[0]) if folder else nullcontext():
-        collectors = until_settled(sides, format, fill)
+        collectors = until_settled(outputs, format, fill)
     changes.close()
     summaries = [collector.summary() for collector in collectors]
-    rules = merge_timelines([one.timeline for one in jobs])
-    summary: dict[str, Any] = {
-        "baseline": str(base.selection),
-        "alternative": str(jobs[-1].timeline.selection),
-        "days": summaries[0]["days"],
-        **summarise(effects, base.book, rules.columns, list(steps), job.inputs.unread),
-        **_from_both(*summaries),
-    }
-    summary["opening"] = opening(summary, effects.moved, base, jobs[-1].timeline)
+    rules = merge_timelines([base, *steps.values()])
+    effect = summarise(effects, rules, list(steps), alternative.timeline, job.inputs.unread)
+    summary = _with_both_runs(effect, *summaries)
     records: list[Record | None] = [None, None]
     if folder and final:
-        from semrules.analysis.comparison.report import write_report
+        from semrules.analysis.comparison.report import write_reports
 
-        spanned = [one.selection for one in (job.inputs.timeline, *steps.values())]
+        read_under = [timeline.selection for timeline in (job.inputs.timeline, *steps.values())]
         with ThreadPoolExecutor(1) as beside:
-            report = beside.submit(
-                write_report, folder / "report.html", summary, effects, collectors
+            reports = beside.submit(
+                write_reports, folder, summary, effects, collectors, workbook=workbook
             )
             shutil.copytree(folder / SIDES[0] / INPUTS, folder / SIDES[1] / INPUTS)
             for side, (collector, name) in enumerate(zip(collectors, SIDES, strict=True)):
-                records[side] = seal(collector, summaries[side], final / name, read_under=spanned)
-            report.result()
-        if workbook:
-            from semrules.analysis.comparison.workbook import write_comparison_workbook
-
-            path, files = folder / "comparison.xlsx", job.inputs.files
-            write_comparison_workbook(path, summary, effects, rules, files, folder / "changes.csv")
-        write_manifest(folder, "compare", summary)
+                records[side] = seal(
+                    collector, summaries[side], final / name, read_under=read_under
+                )
+            reports.result()
+        write_manifest(folder, "compare", comparison_json(summary, base, alternative.timeline))
     before, after = map(Run, collectors, summaries, records)
     read = changes.reader(final, lambda: compare_timelines(job, base, steps, None).changes)
-    return Comparison(summary, before, after, final, read, rules)
+    return Comparison(summary, before, after, final, read)
 
 
-def _from_both(before: Summary, after: Summary) -> dict[str, Any]:
-    assumptions = {
-        (one["basis"], one["what"]): one for one in (*before["rests_on"], *after["rests_on"])
-    }
-    differing = [f"In the baseline: {text}" for text in [differing_text(before)] if text]
-    return {
-        "rests_on": [assumptions[key] for key in sorted(assumptions)],
-        "warnings": list(dict.fromkeys([*before["warnings"], *after["warnings"], *differing])),
-        "notes": list(dict.fromkeys([*before["notes"], *after["notes"]])),
-        "guesses": before["guesses"],
-    }
+def _with_both_runs(
+    effect: EffectSummary, before: RunSummary, after: RunSummary
+) -> ComparisonSummary:
+    cells = list(before.differ_from_supplied.items())
+    differing = [DIFFERS_FROM_SUPPLIED(cells=cells, in_baseline=True)] if cells else []
+    summary = ComparisonSummary(
+        **asdict(effect, recurse=False),
+        baseline=before.rules,
+        alternative=after.rules,
+        rulebook=before.rulebook,
+        period=before.period,
+    )
+    return evolve(
+        summary,
+        days=before.days,
+        rests_on=merged_assumptions([*before.rests_on, *after.rests_on]),
+        warnings=list(dict.fromkeys([*before.warnings, *after.warnings, *differing])),
+        notes=list(dict.fromkeys([*before.notes, *after.notes])),
+        guesses=before.guesses,
+    )
 
 
-class _Changes:
+class _ChangedCells:
     def __init__(self, partition: Partition, folder: Path | None) -> None:
         self.cells = KeyOrder(partition, folder)
         self.writer = folder and TableWriter(folder / "changes.csv", numeric=("before", "after"))

@@ -1,9 +1,9 @@
-"""From the effects of all slices to a comparison's summary. Every figure is exact, as text."""
+"""This module turns the effects of all slices into a comparison's summary, with exact figures."""
 
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal, localcontext
 from typing import Any
 
@@ -11,10 +11,26 @@ import polars as pl
 
 from semrules.analysis.comparison.effects import LARGEST, Effects
 from semrules.book.model import Column, Rulebook
-from semrules.columns.values import EXACT, format_value, round_to_scale
+from semrules.book.presentation import presentation_of
+from semrules.book.timeline import Timeline
+from semrules.columns.values import EXACT, round_to_scale
 from semrules.language.tree import Ref
+from semrules.messages.catalog.comparisons import NO_EFFECT_ON_DATA
 from semrules.messages.layout import CANNOT_TELL
-from semrules.runs.cautions.blind_spots import comparison_cautions
+from semrules.messages.message import Message
+from semrules.results.comparison import (
+    CellChange,
+    CellCounts,
+    EffectSummary,
+    GroupShares,
+    MonthChange,
+    PartyChange,
+    RowCounts,
+    SharesView,
+    StepEffect,
+    TotalChange,
+)
+from semrules.runs.cautions.blind_spots import cautions, unread_cautions
 
 _ABSENT = ["missing", "not applicable", CANNOT_TELL]
 MOST_GROUPS = 31  # days in a table of shares, beyond which they are gathered into months
@@ -22,91 +38,115 @@ MOST_GROUPS = 31  # days in a table of shares, beyond which they are gathered in
 
 def summarise(
     effects: Effects,
-    book: Rulebook,
-    columns: Mapping[Ref, Column],
-    steps: Sequence[str],
-    unread: Sequence[str],
-) -> dict[str, Any]:
-    effects.put_in_order(book)
-    uncovered = effects.gaps.not_computed()
+    rules: Timeline,
+    steps: Sequence[Message],
+    alternative: Timeline,
+    unread: Sequence[str] = (),
+) -> EffectSummary:
+    """`rules` has the columns of both sides, and `unread` the files that fed no table."""
+    effects.put_in_order(rules.book)
+    columns, gaps, last = rules.columns, effects.gaps, len(steps)
+    uncovered = gaps.not_computed()
     with localcontext(EXACT):
         sums = {
             ref: pl.concat(frames).to_dicts()
             for ref, frames in effects.sums.items()
-            if ref in effects.gaps.covered
+            if ref in gaps.covered
         }
-        order = sorted(
-            sums, key=lambda ref: (columns[ref].summary != "mean", list(columns).index(ref))
-        )
-        ladders = {ref: _ladder(sums[ref], columns[ref], len(steps) + 1) for ref in order}
-        totals = [
-            {
-                "column": str(ref),
-                "how": "mean" if columns[ref].summary == "mean" else "sum",
-                "unit": columns[ref].unit,
-                **_ends(ladder),
-                "cells": sum(row["cells"] for row in sums[ref]),
-                "left_out": sum(row["left_out"] for row in sums[ref]),
-                "cannot_tell": sum(row[f"?{len(steps)}"] for row in sums[ref]),
-            }
-            for ref, ladder in ladders.items()
-            if ladder
-        ]
+        order = sorted(sums, key=lambda ref: _prominence(rules, ref))
+        ladders = {
+            ref: ladder for ref in order if (ladder := _ladder(sums[ref], columns[ref], last + 1))
+        }
         paid = [ref for ref in order if columns[ref].summary == "payment"]
-        paid = paid if any(ladders[ref] for ref in paid) else []
-        payments = [(columns[ref], row) for ref in paid for row in sums[ref]]
-        parties = _money(payments, "party", len(steps))
-        known = [row for row in parties if row["change"] is not None]
-        known.sort(key=lambda row: -Decimal(row["change"]))
-        changed, undecided = (
-            sum(counts[key] for counts in effects.counts.values())
-            for key in ("changed", "cannot_tell")
+        payments = [
+            (columns[ref], row) for ref in paid if ladders.keys() & paid for row in sums[ref]
+        ]
+        parties = [
+            PartyChange(party=party, **net) for party, net in _net_payments(payments, "party", last)
+        ]
+        known = sorted(
+            (row for row in parties if row.change is not None), key=lambda row: -(row.change or 0)
         )
-        return {
-            "cautions": comparison_cautions(effects.spots, unread, changed=bool(changed)),
-            "changed_cells": changed,
-            "cannot_tell": undecided,
-            **effects.gaps.to_json(),
-            "not_computed": {
+        changed = sum(counts["changed"] for counts in effects.counts.values())
+        found = cautions(effects.spots)
+        if not (found or changed or effects.spots.reached):
+            found.append(_no_effect(effects, alternative))
+        return EffectSummary(
+            cautions=[*found, *unread_cautions(unread)],
+            changed_cells=changed,
+            cannot_tell=sum(counts["cannot_tell"] for counts in effects.counts.values()),
+            lost_because=gaps.by_reason(gaps.lost),
+            missing_on_both_sides=gaps.by_reason(gaps.on_both_sides),
+            not_computed={
                 str(ref): uncovered[ref]
-                for ref, column in columns.items()
-                if column.summary and ref in uncovered
+                for ref, c in columns.items()
+                if c.summary and ref in uncovered
             },
-            "rows": effects.rows_changed,
-            "columns": {
-                str(ref): {"rows": effects.rows_changed[ref.table]["rows"], **counts}
+            rows={table: RowCounts(**counts) for table, counts in effects.rows_changed.items()},
+            columns={
+                str(ref): CellCounts(rows=effects.rows_changed[ref.table]["rows"], **counts)
                 for ref, counts in effects.counts.items()
                 if counts["changed"] or counts["cannot_tell"]
             },
-            "totals": totals,
-            "steps": [
-                {
-                    "change": step,
-                    "effects": {
-                        str(ref): _ends(rungs[i : i + 2])["change"]
-                        for ref, rungs in ladders.items()
-                        if rungs
-                    },
-                }
+            totals=[
+                TotalChange(
+                    column=str(ref),
+                    how="mean" if columns[ref].summary == "mean" else "sum",
+                    cells=sum(row["cells"] for row in sums[ref]),
+                    **_amounts(columns[ref].unit, ladder, sums[ref], last),
+                )
+                for ref, ladder in ladders.items()
+            ],
+            steps=[
+                StepEffect(
+                    step, {str(ref): _change(ladder[i : i + 2]) for ref, ladder in ladders.items()}
+                )
                 for i, step in enumerate(steps)
             ],
-            "largest": _largest(effects, order, columns),
-            "by_party": [*known, *(row for row in parties if row["change"] is None)],
-            "by_month": _money(payments, "month", len(steps)),
-            "winners": [row["party"] for row in known if Decimal(row["change"]) > 0],
-            "losers": [row["party"] for row in reversed(known) if Decimal(row["change"]) < 0],
-            "shares": [
-                _shares(book, name, counts)
-                for name, frames in effects.shares.items()
-                if not (counts := pl.concat(frames))["value"].is_in(_ABSENT).all()
+            largest=[move for ref in order for move in _largest(effects, ref)],
+            by_party=[*known, *(row for row in parties if row.change is None)],
+            by_month=[
+                MonthChange(month=month, **net)
+                for month, net in _net_payments(payments, "month", last)
             ],
-        }
+            winners=[row.party for row in known if (row.change or 0) > 0],
+            losers=[row.party for row in reversed(known) if (row.change or 0) < 0],
+            shares=[
+                _shares(rules.book, name, values)
+                for name, frames in effects.shares.items()
+                if not (values := pl.concat(frames))["value"].is_in(_ABSENT).all()
+            ],
+            titles={
+                str(ref): c.title
+                for ref, c in columns.items()
+                if c.summary or ref in effects.counts
+            },
+        )
+
+
+def _prominence(rules: Timeline, ref: Ref) -> tuple[int, int]:
+    """Prices come first, and otherwise the order is the rulebook's."""
+    prices = presentation_of(rules.book).prices
+    place = prices.index(str(ref)) if str(ref) in prices else len(prices)
+    return place, list(rules.columns).index(ref)
+
+
+def _no_effect(effects: Effects, alternative: Timeline) -> Message:
+    """Give the dates, where the whole change starts after the data ends."""
+    starts = [modification.effective for modification in alternative.requested]
+    dated = [start for start in starts if start]
+    if effects.last_times and dated and len(dated) == len(alternative.selection.steps):
+        first, last = min(dated, key=lambda start: start.instant), max(effects.last_times)
+        if first.instant > last:
+            calendar = alternative.book.calendar
+            return NO_EFFECT_ON_DATA(starts=first, data_ends=calendar.day_of(last, calendar.day))
+    return NO_EFFECT_ON_DATA(starts=None, data_ends=None)
 
 
 def _ladder(rows: Sequence[Mapping[str, Any]], column: Column, sides: int) -> list[Any]:
     """The total under the baseline and after each step; nothing where it would say nothing.
 
-    A total is None where there is no telling for one of its cells.
+    A total is None where the amount of one of its cells is unknown.
     """
     cells = sum(row["cells"] for row in rows)
     totals = [] if _says_nothing(rows, sides) else [_total(rows, side) for side in range(sides)]
@@ -129,32 +169,36 @@ def _total(rows: Sequence[Mapping[str, Any]], side: int) -> Decimal | None:
     return sum((row[str(side)] for row in rows), Decimal(0))
 
 
-def _ends(ladder: Sequence[Decimal | None]) -> dict[str, str | None]:
+def _change(ladder: Sequence[Decimal | None]) -> Decimal | None:
     before, after = ladder[0], ladder[-1]
-    change = None if before is None or after is None else after - before
-    ends = {"before": before, "after": after, "change": change}
-    return {name: None if number is None else format_value(number) for name, number in ends.items()}
+    return None if before is None or after is None else after - before
 
 
-def _money(
+def _amounts(
+    unit: str, ladder: Sequence[Decimal | None], rows: Sequence[Mapping[str, Any]], last: int
+) -> dict[str, Any]:
+    """Return the fields that every `AmountChange` has."""
+    return {
+        "unit": unit,
+        "before": ladder[0],
+        "after": ladder[-1],
+        "change": _change(ladder),
+        "left_out": sum(row["left_out"] for row in rows),
+        "cannot_tell": sum(row[f"?{last}"] for row in rows),
+    }
+
+
+def _net_payments(
     payments: Sequence[tuple[Column, Mapping[str, Any]]], by: str, last: int
-) -> list[dict[str, Any]]:
-    """Currencies are never added to each other."""
+) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Yield each party or month with its amounts. Currencies are never added to each other."""
     groups: dict[tuple[str, str], list[Mapping[str, Any]]] = defaultdict(list)
     for column, row in payments:
         if row["cells"] or row["left_out"]:
             label = str(row[by] or "(none)")[: 7 if by == "month" else None]
             groups[label, column.unit].append(row)
-    return [
-        {
-            by: label,
-            "unit": unit,
-            **_ends(_net(rows, last)),
-            "left_out": sum(row["left_out"] for row in rows),
-            "cannot_tell": sum(row[f"?{last}"] for row in rows),
-        }
-        for (label, unit), rows in sorted(groups.items())
-    ]
+    for (label, unit), rows in sorted(groups.items()):
+        yield label, _amounts(unit, _net(rows, last), rows, last)
 
 
 def _net(rows: Sequence[Mapping[str, Any]], last: int) -> list[Decimal | None]:
@@ -165,49 +209,33 @@ def _net(rows: Sequence[Mapping[str, Any]], last: int) -> list[Decimal | None]:
     return [before, after]
 
 
-def _largest(
-    effects: Effects, order: Sequence[Ref], columns: Mapping[Ref, Column]
-) -> list[dict[str, Any]]:
-    found = []
-    for ref in sorted(
-        order,
-        key=lambda ref: (
-            columns[ref].summary != "mean",
-            len(effects.series.get(ref, [pl.DataFrame()])[0]),
-        ),
-    ):
-        moves = sorted(
-            (move for move in effects.moves if move["column"] == str(ref)),
-            key=lambda move: -abs(move["change"]),
-        )
-        found += [
-            move | {key: format_value(move[key]) for key in ("before", "after", "change")}
-            for move in moves[:LARGEST]
-        ]
-    return found
+def _largest(effects: Effects, ref: Ref) -> list[CellChange]:
+    moves = (move for move in effects.moves if move.column == str(ref))
+    return sorted(moves, key=lambda move: -move.size)[:LARGEST]
 
 
-def _shares(book: Rulebook, name: str, counts: pl.DataFrame) -> dict[str, Any]:
+def _shares(book: Rulebook, name: str, counts: pl.DataFrame) -> SharesView:
     view, per = book.views[name], str(book.views[name].settings["per"])
     if per in book.calendar.spans and counts["group"].n_unique() > MOST_GROUPS:
         counts, per = counts.with_columns(pl.col("group").str.slice(0, 7)), "month"
     values = sorted(counts["value"].unique(), key=lambda value: (value in _ABSENT, value))
-    table: dict[str, Any] = {"title": view.title, "per": per, "values": values}
-    for side in ("baseline", "alternative"):
+
+    def of_side(side: str) -> list[GroupShares]:
         groups: dict[str, Counter[str]] = defaultdict(Counter)
         for group, value, count, _ in counts.filter(side=side).iter_rows():
             groups[group or "missing"][value] += count
-        whole = sum(one.total() for one in groups.values())
-        table[side] = [
-            {
-                "group": group,
-                "rows": one.total(),
-                "share": _percent(one.total(), whole),
-                "shares": {v: _percent(one[v], one.total()) for v in values},
-            }
-            for group, one in sorted(groups.items())
+        whole = sum(rows.total() for rows in groups.values())
+        return [
+            GroupShares(
+                group,
+                rows.total(),
+                _percent(rows.total(), whole),
+                {value: _percent(rows[value], rows.total()) for value in values},
+            )
+            for group, rows in sorted(groups.items())
         ]
-    return table
+
+    return SharesView(view.title, per, values, of_side("baseline"), of_side("alternative"))
 
 
 def _percent(part: int, whole: int) -> str:

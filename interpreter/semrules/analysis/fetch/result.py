@@ -14,15 +14,24 @@ from semrules.analysis.fetch.day import DayOutcome
 from semrules.book.reports import Report
 from semrules.columns.values import format_value
 from semrules.data.files.fetched import runs_of, runs_of_days
-from semrules.messages import layout
 from semrules.messages.diagnostics import counted, listed
+from semrules.render.document import (
+    Document,
+    DocumentBlock,
+    Paragraph,
+    Section,
+    TableBlock,
+    TableCell,
+    paragraphs,
+)
+from semrules.render.text import Printable
 from semrules.runs.days import Days
 
 _COUNTS = ("new", "republished", "unchanged")
 
 
 @frozen(eq=False)
-class Fetch:
+class Fetch(Printable):
     """It is `ok` if every request was answered and something is held, whether or not all is."""
 
     folder: Path
@@ -63,29 +72,33 @@ class Fetch:
         }
         return {"ok": self.ok, "out": str(self.folder), **self._days.to_json(), "reports": reports}
 
-    def __str__(self) -> str:
-        rows = [
-            (
-                report.name,
-                *(f"{sum(one.files[kind] for one in some):,}" for kind in _COUNTS),
-                report.title,
-            )
-            for report, some in self._outcomes.items()
+    @property
+    def headline(self) -> str:
+        if not self.ok:
+            return "Not all was fetched. What came is kept."
+        is_whole = not any(self.absent.values())
+        return "Fetched. No period is absent." if is_whole else "Fetched, but not all is published."
+
+    def _document(self) -> Document:
+        rows: list[list[TableCell]] = [
+            [report.name, *(sum(day.files[kind] for day in days) for kind in _COUNTS), report.title]
+            for report, days in self._outcomes.items()
         ]
         failures, notes, absent = (
-            [line for report, some in self._outcomes.items() for line in words(report, some)]
-            for words in (_failures, _withdrawals, _absences)
+            [line for report, days in self._outcomes.items() for line in describe(report, days)]
+            for describe in (_failures, _withdrawals, _absences)
         )
-        return layout.sections(
-            [f"Files of {self._days} in {self.folder}:", *layout.table(["", *_COUNTS, ""], rows)],
-            layout.labelled("note", notes),
-            _headed("Not fetched; the same command goes on from here:", failures),
-            _headed("Absent:", absent) or ["No period is absent."],
-        )
-
-
-def _headed(title: str, lines: Sequence[str]) -> list[str]:
-    return [title, *(part for one in lines for part in layout.wrapped(one, "  "))] if lines else []
+        blocks: list[DocumentBlock] = [
+            Paragraph(self.headline, "lead"),
+            Section(
+                f"Files of {self._days.name} in {self.folder}",
+                [TableBlock(["", *_COUNTS, ""], rows)],
+            ),
+            *paragraphs(notes, label="note"),
+            Section("Not fetched; the same command goes on from here", paragraphs(failures)),
+            Section("Absent", paragraphs(absent)),
+        ]
+        return Document("Fetch", blocks)
 
 
 def _minutes(report: Report) -> int:

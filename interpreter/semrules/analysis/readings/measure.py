@@ -2,32 +2,25 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from decimal import Decimal
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
-from semrules.analysis.comparison.effects import Effects, slice_effects
-from semrules.analysis.comparison.gaps import Gaps, lost_text, missing_text, not_computed_text
+from semrules.analysis.comparison.driver import Side, SliceComparison, measure
+from semrules.analysis.comparison.gaps import Gaps
 from semrules.analysis.comparison.totals import summarise
 from semrules.analysis.readings.alternatives import Alternative, alternatives
-from semrules.analysis.readings.result import Readings
+from semrules.analysis.readings.result import Readings, write_readings
 from semrules.book.build import timeline, with_schema_additions
 from semrules.book.timeline import Timeline
 from semrules.data.reader import Progress
 from semrules.data.writing.folders import atomic_folder
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
-from semrules.messages.diagnostics import counted
-from semrules.runs.cautions.blind_spots import (
-    NO_REACH,
-    BlindSpots,
-    comparison_cautions,
-    spots_of_run,
-)
-from semrules.runs.cautions.influence import Influence
-from semrules.runs.cautions.undecided import Undecided
-from semrules.runs.days import DayCover
+from semrules.messages.catalog.comparisons import NO_EFFECT_ON_DATA
+from semrules.messages.diagnostics import notices_of
+from semrules.results.comparison import CellCounts, EffectSummary
+from semrules.results.readings import ReadingMove, ReadingOutcome, ReadingsSummary
+from semrules.runs.cautions.blind_spots import BlindSpots, cautions, spots_of_run, unread_cautions
+from semrules.runs.days import DayCoverage
 from semrules.runs.job import Job, with_rules
 
 
@@ -45,111 +38,97 @@ class ReadingPlan:
 
 
 def measure_readings(
-    job: Job, study: ReadingPlan, out: Path | None, workbook: bool, progress: Progress
+    job: Job, plan: ReadingPlan, out: Path | None, workbook: bool, progress: Progress
 ) -> Readings:
     """`job` holds the data."""
-    jobs = {selection: with_rules(job, rules) for selection, rules in study.timelines.items()}
-    base = next(iter(jobs.values()))
+    jobs = {selection: with_rules(job, rules) for selection, rules in plan.timelines.items()}
+    baseline, spots, coverage = next(iter(jobs.values())), BlindSpots(), DayCoverage(job.days)
+    sides = [
+        Side(
+            [jobs[alternative.rules].plan],
+            jobs[alternative.against].plan if alternative.if_applied else None,
+        )
+        for alternative in plan.alternatives
+    ]
 
-    def effects_of(engine: ColumnarEvaluator, one: Alternative) -> Effects:
-        first = engine.variant(jobs[one.against].plan) if one.if_applied else engine
-        second = first.variant(jobs[one.rules].plan)
-        step = Undecided(second, Influence(first.plan, second.plan))
-        effects = slice_effects(first, [step], job.window)[0]
-        effects.series.clear()
-        effects.shares.clear()
-        return effects
+    def observe(
+        engine: ColumnarEvaluator, comparisons: Iterator[SliceComparison]
+    ) -> tuple[BlindSpots, DayCoverage]:
+        for comparison in comparisons:  # nothing is drawn, so these need not be kept
+            comparison.measured[0].series.clear()
+            comparison.measured[0].shares.clear()
+        return spots_of_run(engine, job.window), DayCoverage.of(engine, job.days)
 
-    def of_slice(engine: ColumnarEvaluator) -> tuple[list[Effects], BlindSpots, DayCover]:
-        parts = [effects_of(engine, one) for one in study.alternatives]
-        return parts, spots_of_run(engine, job.window), DayCover.of(engine, job.days)
+    def gather(observed: tuple[BlindSpots, DayCoverage]) -> None:
+        spots.add(observed[0])
+        coverage.add(observed[1])
 
-    whole, spots, cover = [Effects() for _ in study.alternatives], BlindSpots(), DayCover(job.days)
-    for parts, some_spots, some_days in base.each_slice(of_slice, progress):
-        for effects, part in zip(whole, parts, strict=True):
-            effects.add(part)
-        spots.add(some_spots)
-        cover.add(some_days)
-    cover.check()
-    found = [_described(job, *pair) for pair in zip(study.alternatives, whole, strict=True)]
-    remarks = job.inputs.log
-    summary = {
-        "rules": str(base.timeline.selection),
-        "days": cover.to_json(),
-        "cautions": comparison_cautions(spots, job.inputs.unread, changed=True),
-        "alternatives": [about for about, _ in found],
-        "moves": sorted((move for _, moves in found for move in moves), key=_largest_first),
-        "warnings": [*(f"{one.message}." for one in base.timeline.warnings), *remarks.warnings],
-        "notes": remarks.notes,
-    }
-    result = Readings(summary, out)
+    measured = measure(baseline, sides, progress, observe, gather)
+    coverage.check()
+    outcomes, moves = [], list[ReadingMove]()
+    for alternative, effects in zip(plan.alternatives, measured, strict=True):
+        effect = summarise(
+            effects, job.timeline, [alternative.rules.name], plan.timelines[alternative.rules]
+        )
+        outcomes.append(_outcome(alternative, effect))
+        moves += _moves(job.timeline, alternative, effect, effects.gaps)
+    summary = ReadingsSummary(
+        rules=baseline.timeline.selection.name,
+        rulebook=job.timeline.book.title,
+        days=coverage.requested,
+        cautions=[*cautions(spots), *unread_cautions(job.inputs.unread)],
+        alternatives=outcomes,
+        moves=sorted(moves, key=lambda move: (move.change is None, -move.size)),
+        titles={str(ref): c.title for ref, c in job.timeline.columns.items() if c.summary},
+        warnings=[*notices_of(baseline.timeline.warnings), *job.inputs.log.warnings],
+        notes=job.inputs.log.notes,
+        guesses=job.inputs.log.guesses,
+    )
+    result = Readings(summary, out, job.timeline.book, job.inputs.files)
     if out:
-        from semrules.analysis.readings.report import write_readings
-
         with atomic_folder(out, job.inputs.files) as folder:
-            write_readings(folder, result, job.inputs.files, workbook=workbook)
+            write_readings(folder, result, workbook=workbook)
     return result
 
 
-def _largest_first(move: Mapping[str, Any]) -> tuple[bool, Decimal]:
-    return move["change"] is None, -abs(Decimal(move["change"] or 0))
-
-
-def _described(
-    job: Job, one: Alternative, effects: Effects
-) -> tuple[dict[str, Any], list[dict[str, Any]]]:
-    """What is to be said of an alternative, and a row for each total that it moves or may move."""
-    rules = job.timeline
-    summary = summarise(effects, rules.book, rules.columns, [one.name], ())
-    summed = [str(ref) for ref, column in rules.columns.items() if column.summary]
-    units = {str(ref): column.unit for ref, column in rules.columns.items()}
-    moves = [
-        {
-            "alternative": one.name,
-            "if_applied": one.if_applied or None,
-            "unit": units[row["column"]],
-            **row,
-        }
-        for row in _moves(summary, effects.gaps, summed)
-    ]
-    cautions = [text for text in summary["cautions"] if text != NO_REACH]
-    doubts = [*cautions, *lost_text(summary), *missing_text(summary), *not_computed_text(summary)]
-    if summary["changed_cells"]:
-        outcome = f"It changes {counted(summary['changed_cells'], 'cell')}"
-        outcome += "." if moves else ", and no total."
-    elif doubts or summary["cannot_tell"]:
-        outcome = "No change shows, but that does not settle it."
-    elif NO_REACH in summary["cautions"]:
-        outcome = "It reaches no result that this data covers on its dates."
-    else:
-        outcome = "It changes no figure of this data."
-    about = {
-        "name": one.name,
-        "kind": one.kind,
-        "title": one.title,
-        "if_applied": one.if_applied or None,
-        "rules": str(one.rules),
-        "outcome": " ".join([outcome, *doubts]),
-        **{key: summary[key] for key in ("changed_cells", "cannot_tell")},
-        "by_party": [row for row in summary["by_party"] if Decimal(row["change"] or 0)],
-    }
-    return about, moves
+def _outcome(alternative: Alternative, effect: EffectSummary) -> ReadingOutcome:
+    doubts = [caution for caution in effect.cautions if not NO_EFFECT_ON_DATA.matches(caution)]
+    return ReadingOutcome(
+        name=alternative.name,
+        kind=alternative.kind,
+        title=alternative.title,
+        if_applied=alternative.if_applied or None,
+        rules=alternative.rules.name,
+        changed_cells=effect.changed_cells,
+        cannot_tell=effect.cannot_tell,
+        by_party=[row for row in effect.by_party if row.change],
+        doubts=[*doubts, *effect.gap_notices],
+        is_tested=doubts == effect.cautions,
+    )
 
 
 def _moves(
-    summary: Mapping[str, Any], gaps: Gaps, summed: Sequence[str]
-) -> Iterator[dict[str, Any]]:
+    rules: Timeline, alternative: Alternative, effect: EffectSummary, gaps: Gaps
+) -> Iterator[ReadingMove]:
     """A cell that lacks a value is in no total, so a total that seems not to move may yet do so."""
-    totals = {row["column"]: row for row in summary["totals"]}
-    for name in summed:
-        counts, total = Counter(summary["columns"].get(name, {})), totals.get(name, {})
-        absent = sum(n for (ref, _), n in gaps.on_both_sides.items() if str(ref) == name)
-        unknown = counts["lost"] + counts["gained"] + absent
-        if not (counts or absent):
+    totals = {total.column: total for total in effect.totals}
+    for ref, column in rules.columns.items():
+        cells, total = effect.columns.get(str(ref), CellCounts()), totals.get(str(ref))
+        absent = sum(count for (own, _), count in gaps.on_both_sides.items() if own == ref)
+        if not column.summary or not (str(ref) in effect.columns or absent):
             continue
-        move = {key: total.get(key) for key in ("how", "before", "after", "change")}
-        left_out = total.get("left_out", unknown)
-        if left_out and unknown and not Decimal(move["change"] or 0):
-            move |= {"before": None, "after": None, "change": None}
-        cells = {key: counts[key] for key in ("changed", "cannot_tell")}
-        yield {"column": name, **move, **cells, "left_out": left_out}
+        unknown = cells.lost + cells.gained + absent
+        known = total if total and (total.change or not (total.left_out and unknown)) else None
+        yield ReadingMove(
+            alternative=alternative.name,
+            if_applied=alternative.if_applied or None,
+            column=str(ref),
+            how=total.how if total else None,
+            unit=column.unit,
+            before=known.before if known else None,
+            after=known.after if known else None,
+            change=known.change if known else None,
+            changed=cells.changed,
+            cannot_tell=cells.cannot_tell,
+            left_out=total.left_out if total else unknown,
+        )

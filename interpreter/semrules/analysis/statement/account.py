@@ -1,97 +1,118 @@
-"""One party's figures: totals, weeks and periods. A sum with a cell missing is never called a total."""
+"""This module works out one party's statement from its rows."""
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
-from datetime import date, datetime, timedelta
-from decimal import ROUND_HALF_UP, Decimal, localcontext
-from typing import Any, NamedTuple
+from datetime import date, timedelta
+from decimal import Decimal
+from typing import Any
 
 import polars as pl
-from attrs import frozen
 
-from semrules.analysis.statement.cells import TIME, WEEK, PaymentTable, cell_column, week_span
+from semrules.analysis.statement.cells import TIME, WEEK, PaymentTable, cell_column
+from semrules.book.model import Column
+from semrules.book.presentation import billing_span, presentation_of
 from semrules.book.structure import time_key
 from semrules.book.timeline import Timeline
 from semrules.columns.values import EXACT, NOT_APPLICABLE, absent_of, format_value
+from semrules.data.writing.spelling import as_text
 from semrules.language.tree import Ref
-from semrules.messages.diagnostics import counted
+from semrules.messages.catalog.runs import PAYMENT_MISSING, PERIODS_ABSENT
+from semrules.messages.layout import CANNOT_TELL
+from semrules.messages.message import Message
+from semrules.results.statement import (
+    NET,
+    Amount,
+    BillingPeriod,
+    PartyStatement,
+    PaymentLine,
+    PeriodRows,
+    PriceOrVolume,
+)
+from semrules.runs.record.handle import SIDES
 
-NET = "net"
 Rows = Sequence[tuple[PaymentTable, pl.DataFrame]]
 
 
-def to_cent(amount: Decimal) -> Decimal:
-    """Half a cent goes away from zero."""
-    rounded = amount.quantize(Decimal("0.01"), ROUND_HALF_UP, EXACT)
-    return rounded if rounded else abs(rounded)
-
-
-class Amount(NamedTuple):
-    """`known` is the exact sum of the `values` cells that have one. `missing` cells should have."""
-
-    known: Decimal = Decimal(0)
-    values: int = 0
-    missing: int = 0
-
-    @property
-    def total(self) -> Decimal | None:
-        return None if self.missing else to_cent(self.known)
-
-    @property
-    def so_far(self) -> Decimal | None:
-        """To the cent, where there is no total but some cells are known."""
-        return to_cent(self.known) if self.missing and self.values else None
-
-    def plus(self, other: Amount) -> Amount:
-        with localcontext(EXACT):
-            known = self.known + other.known
-        return Amount(known, self.values + other.values, self.missing + other.missing)
-
-
-class PaymentLine(NamedTuple):
-    """A payment, or the net of those in one unit. A comparison has baseline, alternative and change."""
-
-    name: str
-    title: str
-    unit: str
-    amounts: Sequence[Amount]
-    given: int = 0
-
-
-class Week(NamedTuple):
-    """It has `periods` of the `whole` week's, where the rows are periods."""
-
-    first_day: date | None
-    periods: int
-    whole: int | None
-    lines: Sequence[PaymentLine]
-
-
-@frozen(eq=False)
-class Account:
-    """`gaps` says in sentences what is missing, and why."""
-
-    party: str
-    rows: Rows
-    lines: Sequence[PaymentLine]
-    weeks: Sequence[Week]
-    findings: pl.DataFrame
-    gaps: Sequence[str]
-    span: tuple[datetime, datetime] | None  # the first and last times of its rows
-
-
-def account_of(
+def statement_of(
     party: str, rows: Rows, findings: pl.DataFrame, rules: Timeline, sides: int
-) -> Account:
+) -> PartyStatement:
     dated = (frame[TIME].drop_nulls() for _, frame in rows)
-    times = [some[end] for some in dated if len(some) for end in (0, -1)]
-    span = (min(times), max(times)) if times else None
-    gaps = [*_absent_periods(rows, rules), *_missing(rows, sides)]
-    return Account(
-        party, rows, _lines(rows, sides), _weeks(rows, rules, sides), findings, gaps, span
+    ends = [times[end] for times in dated if len(times) for end in (0, -1)]
+    return PartyStatement(
+        party,
+        list(_prices_and_volumes(rows, rules, sides)),
+        _lines(rows, sides),
+        _billing_periods(rows, rules, sides),
+        [
+            _period_rows(source.table if len(rows) > 1 else "periods", source, frame, rules, sides)
+            for source, frame in rows
+        ],
+        findings,
+        [*_absent_periods(rows, rules), *_missing(rows, sides)],
+        (min(ends), max(ends)) if ends else None,
     )
+
+
+def _leading_figures(source: PaymentTable, rules: Timeline) -> list[str]:
+    """Return the headings of the rulebook's prices and volumes, among what the payments read."""
+    presentation = presentation_of(rules.book)
+    headings = {str(read.column): heading for heading, read in source.figures.items()}
+    return [
+        headings[name] for name in (*presentation.prices, *presentation.volumes) if name in headings
+    ]
+
+
+def _prices_and_volumes(rows: Rows, rules: Timeline, sides: int) -> Iterator[PriceOrVolume]:
+    for source, frame in rows:
+        for heading in _leading_figures(source, rules):
+            column = rules.columns[source.figures[heading].column]
+            is_price = str(column.ref) in presentation_of(rules.book).prices
+            cells = frame.select(cell_column(heading, side) for side in range(sides)).drop_nulls()
+            if frame[cell_column(heading, 0)].count():
+                amounts = [
+                    EXACT.divide(Decimal(side.sum()), len(side) if is_price else 1)
+                    if len(side)
+                    else None
+                    for side in cells
+                ]
+                yield PriceOrVolume(
+                    column, "mean" if is_price else "sum", amounts, frame.height - cells.height
+                )
+
+
+def _period_rows(
+    name: str, source: PaymentTable, rows: pl.DataFrame, rules: Timeline, sides: int
+) -> PeriodRows:
+    """Prices and volumes come first, then the payments, and then whatever else those read."""
+    table, labels = rules.book.tables[source.table], [""] if sides == 1 else [*SIDES, "change"]
+    cells = {
+        key: rows[key] for key in [key for key in table.key if key != table.party] or table.key
+    }
+    columns: dict[str, Column] = {}
+
+    def add(symbol: str, label: str, column: Column, texts: pl.Series) -> None:
+        heading = f"{symbol} {label}".strip()
+        cells[heading], columns[heading] = texts, column
+
+    def add_figure(heading: str) -> None:
+        each = [rows[cell_column(heading, side)] for side in range(sides)]
+        # What is the same on both sides is shown once.
+        for label, values in zip([""] if each[0].equals(each[-1]) else labels, each, strict=False):
+            if any(map(pl.Series.count, each)):
+                add(heading, label, rules.columns[source.figures[heading].column], as_text(values))
+
+    leading = _leading_figures(source, rules)
+    for heading in leading:
+        add_figure(heading)
+    for column in source.payments:
+        for label, (values, absent) in zip(
+            labels, amounts_of(rows, column.ref.name, sides), strict=True
+        ):
+            add(column.ref.name, label, column, as_text(values).set(absent, CANNOT_TELL))
+    for heading in (heading for heading in source.figures if heading not in leading):
+        add_figure(heading)
+    return PeriodRows(name, pl.DataFrame(cells), columns)
 
 
 def amounts_of(rows: pl.DataFrame, name: str, sides: int) -> list[tuple[pl.Series, pl.Series]]:
@@ -140,8 +161,8 @@ def _period(rules: Timeline, source: PaymentTable) -> timedelta | None:
     return timedelta(minutes=minutes) if minutes else None
 
 
-def _weeks(rows: Rows, rules: Timeline, sides: int) -> list[Week]:
-    calendar, span = rules.book.calendar, week_span(rules.book)
+def _billing_periods(rows: Rows, rules: Timeline, sides: int) -> list[BillingPeriod]:
+    calendar, span = rules.book.calendar, billing_span(rules.book)
     days: set[Any] = {day for _, frame in rows for day in frame[WEEK].unique()}
     step, weeks = _period(rules, rows[0][0]) if rows else None, []
     for day in sorted(days, key=lambda day: day or date.max):
@@ -151,39 +172,35 @@ def _weeks(rows: Rows, rules: Timeline, sides: int) -> list[Week]:
             if day and step
             else None
         )
-        weeks.append(Week(day, own[0][1].height, whole, _lines(own, sides)))
+        weeks.append(BillingPeriod(day, own[0][1].height, whole, _lines(own, sides)))
     return weeks
 
 
-def _absent_periods(rows: Rows, rules: Timeline) -> Iterator[str]:
+def _absent_periods(rows: Rows, rules: Timeline) -> Iterator[Message]:
     for source, frame in rows:
         if step := _period(rules, source):
             times, steps = frame[TIME], frame[TIME].diff()
             if absent := (times[-1] - times[0]) // step + 1 - frame.height:
                 first = times[int((steps > step).arg_true()[0]) - 1] + step
-                yield (
-                    f"Between its first and last, the data has no row of {source.table} for "
-                    f"{counted(absent, 'period')}, the first at {format_value(first)}. No total covers them."
-                )
+                yield PERIODS_ABSENT(table=source.table, periods=absent, first=format_value(first))
 
 
-def _missing(rows: Rows, sides: int) -> Iterator[str]:
+def _missing(rows: Rows, sides: int) -> Iterator[Message]:
     for source, frame in rows:
         for name in (column.ref.name for column in source.payments):
             counts = [
-                Counter(dict(frame[cell_column(name, side, "code")].value_counts().rows()))
+                dict(frame[cell_column(name, side, "code")].value_counts().rows())
                 for side in range(sides)
             ]
-            labels = (
-                [""] if counts[0] == counts[-1] else [" in the baseline", " in the alternative"]
-            )
-            for label, by_code in zip(labels, counts, strict=False):
-                for code, count in sorted(
-                    by_code.items(),
-                    key=lambda pair: (-pair[1], absent_of(pair[0]).reason if pair[0] else ""),
-                ):
+            for side, by_code in zip(
+                [""] if counts[0] == counts[-1] else SIDES, counts, strict=False
+            ):
+                for code in sorted(by_code, key=lambda code: (by_code[code], code), reverse=True):
                     if code > NOT_APPLICABLE.code:
-                        yield (
-                            f"{name} has no value{label} in {count:,} of {counted(frame.height, 'period')}: "
-                            f"{absent_of(code).reason}."
+                        yield PAYMENT_MISSING(
+                            payment=name,
+                            side=side,
+                            cells=by_code[code],
+                            periods=frame.height,
+                            reason=absent_of(code).message,
                         )

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import polars as pl
 
-from semrules.book.model import Column, Rulebook
+from semrules.book.model import Column
+from semrules.book.presentation import billing_span
 from semrules.book.timeline import Timeline
 from semrules.columns.series import as_decimals, broadcast, code_series, select_where
 from semrules.columns.values import NOT_APPLICABLE, missing
@@ -84,12 +85,6 @@ def party_read(rules: Timeline, table: str, links: tuple[str, ...] = ()) -> Read
     return next(filter(None, parents), None)
 
 
-def week_span(book: Rulebook) -> str:
-    """The calendar's week is taken for the one that is billed. With none, it is the day."""
-    weeks = (name for name, span in book.calendar.spans.items() if span.length == "week")
-    return next(weeks, book.calendar.day)
-
-
 def parties_of(engine: ColumnarEvaluator, table: str, read: Read) -> pl.Series:
     names = as_text(engine.read(table, read).values).fill_null(NO_PARTY)
     return broadcast(names, engine.rows.height(table))
@@ -111,7 +106,7 @@ def payment_rows(
         time = first.column(Ref(table.name, TIME_COLUMN))
         cells |= {
             TIME: time.values,
-            WEEK: days_of(rules.book.calendar, time, week_span(rules.book)),
+            WEEK: days_of(rules.book.calendar, time, billing_span(rules.book)),
         }
     else:
         cells |= {

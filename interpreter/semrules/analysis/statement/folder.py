@@ -8,11 +8,11 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from semrules.analysis.statement.content import TITLE
-from semrules.analysis.statement.files import KIND, paths_for
+from semrules.analysis.statement.files import paths_for
 from semrules.data.writing.documents import check_replaceable, properties_of
 from semrules.data.writing.folders import cannot_write
 from semrules.data.writing.swap import discard, partial_path, rename, sweep_up
+from semrules.reports.statement import KIND, TITLE
 
 _PARTY = re.compile(rf"<(?:dc:)?title>{re.escape(TITLE)}(.*?)</", re.DOTALL)
 _ESCAPED = re.compile(r"_x00[0-1][0-9A-F]_")  # a control character, as a workbook spells it

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import polars as pl
 from attrs import evolve
@@ -18,12 +17,17 @@ from semrules.analysis.statement.cells import (
     payment_rows,
     sources_of,
 )
+from semrules.book.presentation import billing_span, presentation_of
 from semrules.book.timeline import merge_timelines
 from semrules.data.reader import Progress
 from semrules.data.writing.tables import as_os_error
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
-from semrules.messages.diagnostics import as_sentence
-from semrules.runs.assumptions import Usage, assumptions, caveats, usage_of
+from semrules.messages.catalog.runs import NO_BILLING_PERIOD, TEXT
+from semrules.messages.message import Message
+from semrules.results.run import Assumption
+from semrules.results.statement import StatementNotices
+from semrules.runs.assumptions import Usage, assumptions, caveats, merged_assumptions, usage_of
+from semrules.runs.cautions.blind_spots import unread_cautions
 from semrules.runs.cautions.influence import Influence
 from semrules.runs.cautions.undecided import Undecided
 from semrules.runs.job import Job
@@ -112,22 +116,25 @@ class Ledger:
             *FINDINGS, rules=pl.col("side").replace_strict(names, return_dtype=pl.String)
         )
 
-    def grounds(self) -> dict[str, Any]:
-        """What the payments may rest on. Warnings about single rows are left to each party's findings."""
+    def notices(self, cautions: Sequence[Message]) -> StatementNotices:
+        """Warnings about single rows are left to each party's findings."""
         payments = [column.ref for source in self.sources for column in source.payments]
-        rests_on, warnings, notes = dict[tuple[str, str], Any](), [], []
+        rests_on, warnings, notes = list[Assumption](), list[Message](), set[Message]()
         for job, usage in zip(self.jobs, self._usages, strict=True):
-            rules, whole = job.timeline, evolve(usage.over_whole_tables(), failed={})
-            rests_on |= {
-                (one["basis"], one["what"]): one for one in assumptions(rules, whole, payments)
-            }
-            warnings += [*map(as_sentence, rules.warnings), *run_warnings(rules, whole)]
-            notes += caveats(rules, whole)
+            whole = evolve(usage.over_whole_tables(), failed={})
+            rests_on += assumptions(job.timeline, whole, payments)
+            warnings += run_warnings(job.timeline, whole)
+            notes.update(caveats(job.timeline, whole))
         tables = (self.rules.columns_of(source.table) for source in self.sources)
-        own = {column.caveat for columns in tables for column in columns}
-        return {
-            "rests_on": [rests_on[key] for key in sorted(rests_on)],
-            "warnings": list(dict.fromkeys([*warnings, *self.jobs[0].inputs.log.warnings])),
-            "notes": sorted(own & {*notes}),
-            "notes_on_findings": sorted({*notes} - own),
-        }
+        of_payments = {TEXT(text=column.caveat) for columns in tables for column in columns}
+        book, inputs = self.rules.book, self.jobs[0].inputs
+        is_declared = presentation_of(book).billing_period or not self.sources
+        grouping = [] if is_declared else [NO_BILLING_PERIOD(span=billing_span(book))]
+        return StatementNotices(
+            cautions=[*cautions, *unread_cautions(inputs.unread)],
+            rests_on=merged_assumptions(rests_on),
+            warnings=list(dict.fromkeys([*warnings, *inputs.log.warnings])),
+            notes=[*sorted(notes & of_payments), *grouping],
+            notes_on_findings=sorted(notes - of_payments),
+            guesses=inputs.log.guesses,
+        )

@@ -49,7 +49,7 @@ class Adjustment:
 
 # The cells that each adjustment chose: a supplied value is then used or recomputed, and one that
 # comes from a default is skipped.
-CellCounts = Counter[tuple[Adjustment, Literal["used", "recomputed", "skipped"]]]
+AdjustedCells = Counter[tuple[Adjustment, Literal["used", "recomputed", "skipped"]]]
 
 
 def read_adjustment(rules: Timeline, block: Block, amount: Text | None) -> Adjustment:
@@ -155,8 +155,8 @@ def _days_chosen(base: ColumnarEvaluator, one: Adjustment, chosen: pl.Series | N
 
 def count_cells(
     base: ColumnarEvaluator, engine: ColumnarEvaluator, chosen: Mapping[Adjustment, pl.Series]
-) -> CellCounts:
-    counts = CellCounts()
+) -> AdjustedCells:
+    counts = AdjustedCells()
     for one, rows in chosen.items():
         ref = one.column
         supplied = engine.rows.frames[ref.table][ref.name].is_not_null()
@@ -173,7 +173,7 @@ def count_cells(
     return counts
 
 
-def check_applied(adjustments: Sequence[Adjustment], counts: CellCounts) -> None:
+def check_applied(adjustments: Sequence[Adjustment], counts: AdjustedCells) -> None:
     for one in (one for one in adjustments if not counts[one, "used"]):
         if counts[one, "recomputed"]:
             message = f"{one.column} is computed from this data, so adjusting it changes nothing"

@@ -1,9 +1,8 @@
-"""`semrules sweep`: every variant of a scenario, set against the rulebook as it stands."""
+"""`semrules sweep`: every variant of a scenario, set against the rules in force."""
 
 from __future__ import annotations
 
 import json
-import re
 import shutil
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -22,7 +21,7 @@ from semrules.book.model import Rulebook
 from semrules.book.selection import Addition, PathLike
 from semrules.columns.vectors import dtype_of
 from semrules.data.files.safe_json import load_json
-from semrules.data.matching.heading_map import MapOption, map_file
+from semrules.data.matching.heading_map import MapOption
 from semrules.data.reader import Progress, no_progress
 from semrules.data.writing.folders import (
     atomic_file,
@@ -33,31 +32,47 @@ from semrules.data.writing.folders import (
 from semrules.data.writing.pandas_frames import to_pandas
 from semrules.data.writing.tables import write_table
 from semrules.language.types import NUMBER
-from semrules.messages import layout
-from semrules.messages.diagnostics import counted
-from semrules.messages.layout import CANNOT_TELL, format_or_unknown
-from semrules.runs.cautions.blind_spots import NO_REACH
+from semrules.messages.catalog.comparisons import NO_EFFECT_ON_DATA
+from semrules.render.document import Document
+from semrules.render.html import write_html
+from semrules.render.text import Printable
+from semrules.reports.sweep import sweep_report
+from semrules.results.serialization import from_json, json_value, to_json
+from semrules.results.sweep import SweepSummary, VariantResult
 from semrules.runs.result import json_rows
-from semrules.runs.summary_text import remarks
-
-_UNDECIDED = "cells_cannot_tell"
 
 
 @frozen(eq=False)
-class Sweep:
+class Sweep(Printable):
     """`table` has a row for each variant: its place on the grid, then each total and its change.
 
-    Both are empty where there is no telling.
+    Both are empty where they are unknown.
     """
 
-    title: str
-    table: pl.DataFrame
-    axes: tuple[str, ...]
-    units: dict[str, str]
-    cautions: tuple[str, ...]
+    _summary: SweepSummary
     reused: int
     folder: Path
-    notes: tuple[str, ...] = ()
+    _book: Rulebook
+
+    @property
+    def table(self) -> pl.DataFrame:
+        return self._summary.table
+
+    @property
+    def title(self) -> str:
+        return self._summary.title
+
+    @property
+    def units(self) -> dict[str, str]:
+        return {name: f"{total.how}, {total.unit}" for name, total in self._summary.totals.items()}
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        return tuple(map(str, self._summary.cautions))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(map(str, self._summary.notes))
 
     def to_pandas(self) -> Any:
         return to_pandas({"table": self.table}, "table")
@@ -67,54 +82,13 @@ class Sweep:
             "out": str(self.folder),
             "reused": self.reused,
             "computed": self.table.height - self.reused,
-            "cautions": list(self.cautions),
-            "notes": list(self.notes),
+            **to_json({"cautions": self._summary.cautions, "notes": self._summary.notes}),
             "units": self.units,
             "variants": json_rows(self.table),
         }
 
-    @property
-    def moved(self) -> list[str]:
-        """The totals that change in some variant, or may."""
-        return [name for name in self.units if self.table[f"{name}.change"].ne_missing(0).any()]
-
-    @property
-    def _counts(self) -> dict[str, str]:
-        """The columns that count cells, with their headings."""
-        rare = {_UNDECIDED: CANNOT_TELL, "cells_left_out": "left out"}
-        shown = {name: heading for name, heading in rare.items() if self.table[name].sum()}
-        return {"changed_cells": "cells changed"} | shown
-
-    def __str__(self) -> str:
-        moved = self.moved
-        header = [
-            *self.axes,
-            *self._counts.values(),
-            *(f"{name.partition('.')[2]} ({self.units[name]})" for name in moved),
-        ]
-        rows = [
-            [
-                *(row[axis] for axis in self.axes),
-                *(f"{row[name]:,}" for name in self._counts),
-                *(format_or_unknown(row[f"{name}.change"], signed=True) for name in moved),
-            ]
-            for row in self.table.to_dicts()
-        ]
-        tables = ["" for _ in range(len(self.axes) + len(self._counts))] + [
-            name.partition(".")[0] for name in moved
-        ]
-        return layout.sections(
-            layout.labelled("CAUTION", self.cautions),
-            [
-                f"{self.title}: the change from the rulebook as it stands",
-                *layout.table(tables, [header, *rows], right=True),
-            ],
-            remarks({"warnings": [], "notes": self.notes}),
-            [
-                f"{counted(self.table.height, 'variant')}, {self.reused:,} of them finished before. "
-                f"Written to {self.folder}"
-            ],
-        )
+    def _document(self) -> Document:
+        return sweep_report(self._summary, self._book, self.folder, self.reused)
 
 
 def sweep(
@@ -127,7 +101,7 @@ def sweep(
     progress: Progress = no_progress,
 ) -> Sweep:
     """Run a scenario's grid into `out`. Variants that an earlier attempt finished are not run again."""
-    read = read_scenario(Path(scenario), rulebook)
+    read = read_scenario(Path(scenario), rulebook, map)
     target = Path(f"{Path(scenario).stem}-sweep" if out is None else out)
     check_replaceable(target, read.data)
     additions = dict.fromkeys(
@@ -138,12 +112,8 @@ def sweep(
         tuple(sorted(read.book.files.items())),
         read.data,
         fingerprint(read.data),
-        read.window,
-        read.given,
-        read.timezone,
-        read.decimal,
+        read.request,
         tuple(Addition(*one) for one in brought),
-        map_file(map) or read.map,
     )
     keys = [study.key(variant) for variant in read.variants]
     unfinished = target.resolve().parent / f".{target.resolve().name}.unfinished"
@@ -164,12 +134,13 @@ def sweep(
             progress("Variants", len(results), len(set(keys)))
     finally:
         forget()
-    done = _gathered(read, [results[key] for key in keys], reused, target)
+    summary = _summarise(read, [from_json(results[key], VariantResult) for key in keys])
+    done = Sweep(summary, reused, target, read.book)
     with atomic_folder(target) as folder:
         for key in keys:
             _keep(folder / "variants", key, results[key])
-        write_table(folder / "sweep.csv", done.table, numeric=done.axes)
-        _write_page(folder / "sweep.html", done, read.book)
+        write_table(folder / "sweep.csv", done.table, numeric=summary.axes)
+        write_html(folder / "sweep.html", done._document())
         write_manifest(
             folder, "sweep", {"title": done.title, "units": done.units, "cautions": done.cautions}
         )
@@ -186,81 +157,54 @@ def _finished(keys: Sequence[str], folders: Sequence[Path]) -> dict[str, dict[st
     results = {}
     for key in keys:
         for folder in folders:
-            with suppress(OSError, ValueError):
-                results[key] = load_json((folder / f"{key}.json").read_text("utf-8"))
+            with suppress(OSError, ValueError, KeyError, TypeError, ArithmeticError):
+                stored = load_json((folder / f"{key}.json").read_text("utf-8"))
+                from_json(stored, VariantResult)  # one that is damaged is run again
+                results[key] = stored
     return results
 
 
-def _gathered(
-    scenario: Scenario, results: Sequence[Mapping[str, Any]], reused: int, folder: Path
-) -> Sweep:
-    rows, units = [], {}
+def _summarise(scenario: Scenario, results: Sequence[VariantResult]) -> SweepSummary:
+    totals = {total.column: total for result in results for total in result.totals}
+    payments = {name for result in results for name in result.payments} & totals.keys()
+    rows = []
     for variant, result in zip(scenario.variants, results, strict=True):
-        row = {
-            **dict(variant.point or [("variant", scenario.title)]),
-            "changed_cells": result["changed_cells"],
-        }
-        row["cells_left_out"] = sum(total["left_out"] for total in result["totals"])
-        for total in result["totals"]:
-            units[total["column"]] = f"{total['how']}, {total['unit']}"
-            row |= {total["column"]: total["after"], f"{total['column']}.change": total["change"]}
-        rows.append(row)
-    # Where a variant's rules have no such payment, nothing is paid.
-    payments = {name for result in results for name in result.get("payments", ())} & units.keys()
-    for row, result in zip(rows, results, strict=True):
-        for name in sorted(payments - {*result.get("payments", ())}):
-            row |= {name: "0", f"{name}.change": "0"}
-    table = pl.DataFrame(rows, infer_schema_length=None)
-    table = table.cast(
-        {name: dtype_of(NUMBER) for total in units for name in (total, f"{total}.change")}
+        row: dict[str, Any] = dict(variant.point or [("variant", scenario.title)])
+        axes = tuple(row)
+        row["changed_cells"] = result.changed_cells
+        row["cells_left_out"] = sum(total.left_out for total in result.totals)
+        for total in result.totals:
+            row |= {total.column: total.after, f"{total.column}.change": total.change}
+        # Where a variant's rules have no such payment, nothing is paid.
+        for name in sorted(payments - {*result.payments}):
+            row |= {name: Decimal(0), f"{name}.change": Decimal(0)}
+        rows.append(json_value(row))
+    amounts = [name for total in totals for name in (total, f"{total}.change")]
+    table = pl.DataFrame(rows, infer_schema_length=None).cast(
+        dict.fromkeys(amounts, dtype_of(NUMBER))
     )
-    table = table.with_columns(pl.Series(_UNDECIDED, [result["cannot_tell"] for result in results]))
-    # One point of a grid is often the rulebook as it stands, which is no cause for caution.
-    said = [text for result in results for text in (*result["cautions"], *result["warnings"])]
-    said += scenario.warnings
-    cautions = [
-        text for text in dict.fromkeys(said) if text != NO_REACH or said.count(text) == len(results)
-    ]
-    axes = tuple(table.columns[: table.columns.index("changed_cells")])
-    notes = dict.fromkeys(text for result in results for text in result["notes"])
-    return Sweep(scenario.title, table, axes, units, tuple(cautions), reused, folder, tuple(notes))
-
-
-def _write_page(path: Path, done: Sweep, book: Rulebook) -> None:
-    from semrules.pages import charts
-    from semrules.pages.render import write_page
-
-    table, (*others, axis) = done.table, done.axes
-    numeric = all(re.fullmatch(r"[-+]?[\d.]+", value) for value in table[axis])
-    series = [", ".join(f"{name} {row[name]}" for name in others) for row in table.to_dicts()]
-    points = pl.DataFrame(
-        {"x": table[axis].cast(pl.Float64) if numeric else table[axis], "series": series}
+    table = table.select(
+        *axes,
+        "changed_cells",
+        "cells_left_out",
+        *amounts,
+        cells_cannot_tell=pl.Series([result.cannot_tell for result in results]),
     )
-    unit = book.parameters[axis].unit if axis in book.parameters else ""
-    drawn = {
-        name: charts.lines(
-            points.with_columns(y=table[name]),
-            axis + (f" ({unit})" if unit else ""),
-            f"{name.partition('.')[2]} ({done.units[name]})",
-        )
-        for name in done.moved or list(done.units)[:1]
-        if not table[name].has_nulls()  # a line would pass over the variants with no answer
-    }
-    shown = table.select(*done.axes, *done._counts, *(f"{name}.change" for name in done.moved))
-    rows = [
-        [
-            format_or_unknown(cell, signed=True) if isinstance(cell, Decimal | None) else cell
-            for cell in row
-        ]
-        for row in shown.rows()
-    ]
-    write_page(
-        path,
-        "sweep.html",
-        title=done.title,
-        table=shown,
-        rows=rows,
-        charts=drawn,
-        cautions=done.cautions,
-        notes=done.notes,
+    notices = [notice for result in results for notice in (*result.cautions, *result.warnings)]
+    # One point of a grid is often the rules in force, and that it has no effect is no surprise.
+    is_untested = sum(map(NO_EFFECT_ON_DATA.matches, notices)) == len(results)
+    cautions = (
+        n for n in (*notices, *scenario.warnings) if is_untested or not NO_EFFECT_ON_DATA.matches(n)
+    )
+    parameter = scenario.book.parameters.get(axes[-1])
+    return SweepSummary(
+        title=scenario.title,
+        rulebook=scenario.book.title,
+        table=table,
+        axes=axes,
+        axis_unit=parameter.unit if parameter else "",
+        totals=totals,
+        titles={name: title for result in results for name, title in result.titles.items()},
+        cautions=list(dict.fromkeys(cautions)),
+        notes=list(dict.fromkeys(note for result in results for note in result.notes)),
     )

@@ -18,11 +18,17 @@ from semrules.book.files.yamlfile import read_text
 from semrules.book.model import Rulebook
 from semrules.book.selection import PathLike, Selection, select
 from semrules.book.timeline import Timeline
-from semrules.data.matching.heading_map import MapFile, map_file
-from semrules.data.records.inputs import TimeRange
-from semrules.messages.diagnostics import Diagnostic, SemrulesError, as_sentence, fail, suggest
+from semrules.data.matching.heading_map import MapOption
+from semrules.messages.diagnostics import (
+    Diagnostic,
+    SemrulesError,
+    fail,
+    notices_of,
+    suggest,
+)
+from semrules.messages.message import Message
 from semrules.messages.source import Block, Text
-from semrules.runs.days import read_days
+from semrules.runs.request import Request
 
 MOST_VARIANTS = 10_000
 
@@ -41,16 +47,13 @@ class Scenario:
     title: str
     book: Rulebook
     data: tuple[str, ...]
-    window: TimeRange
-    given: tuple[str, ...]
-    timezone: str | None
-    decimal: str | None
-    map: MapFile | None
+    request: Request
     variants: tuple[Variant, ...]
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
 
 
-def read_scenario(path: Path, rulebook: Rulebook | PathLike | None) -> Scenario:
+def read_scenario(path: Path, rulebook: Rulebook | PathLike | None, map: MapOption) -> Scenario:
+    """`rulebook` and `map` take the place of the scenario's own."""
     document = load_document(read_text(path, str(path)), str(path), "scenario")
     folder = path.parent
     book = open_rulebook(
@@ -61,20 +64,20 @@ def read_scenario(path: Path, rulebook: Rulebook | PathLike | None) -> Scenario:
         if not (folder / name).exists():
             hint = "A path is taken from the scenario's own folder."
             fail("file", f"there is no file or folder {name}", name.place, hint=hint)
-    timezone, decimal = (
-        str(document[key]) if key in document else None for key in ("timezone", "decimal")
-    )
+    options: Any = {
+        key: document[key] for key in ("given", "timezone", "decimal", "to") if key in document
+    }
+    options |= {
+        "from_": document.get("from"),
+        "map": map or ("map" in document and folder / document["map"]) or None,
+    }
     return Scenario(
         str(document.get("title", path.stem)),
         book,
         tuple(str((folder / name).resolve()) for name in document["data"]),
-        read_days(document.get("from"), document.get("to")).window(book.calendar),
-        tuple(map(str, document.get("given", []))),
-        timezone,
-        decimal,
-        map_file(folder / document["map"] if "map" in document else None),
+        Request.parse(book, options),
         tuple(_variants(book, document, folder)),
-        tuple(map(as_sentence, document.warnings)),
+        tuple(notices_of(document.warnings)),
     )
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -11,23 +11,33 @@ from typing import Any
 from attrs import evolve, frozen
 
 from semrules import __version__
-from semrules.analysis.comparison.gaps import lost_text, missing_text
+from semrules.analysis.comparison.driver import Side, SliceComparison, measure
 from semrules.analysis.comparison.totals import summarise
-from semrules.analysis.sweep.measure import measure
+from semrules.analysis.sweep.adjustments import (
+    AdjustedCells,
+    adjusted,
+    adjusted_times,
+    alteration,
+    check_applied,
+    count_cells,
+)
 from semrules.analysis.sweep.scenario import Variant
 from semrules.book.build import baseline_timeline, timeline, with_schema_additions
 from semrules.book.files.loader import parse_rulebook
 from semrules.book.model import Rulebook
 from semrules.book.selection import Addition, Selection
 from semrules.book.timeline import merge_timelines
-from semrules.data.cells.conventions import stated_conventions
 from semrules.data.files.sources import find_sources, reading
-from semrules.data.matching.heading_map import MapFile
-from semrules.data.reader import read_data
-from semrules.data.records.inputs import Inputs, TimeRange
+from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.language.canonical import digest
+from semrules.messages.catalog.comparisons import MISSING_ON_BOTH_SIDES, VALUES_LOST
 from semrules.messages.diagnostics import fail
-from semrules.runs.job import Job, check_given, make_plan, with_rules
+from semrules.results.run import SUMMARY_VERSION
+from semrules.results.serialization import to_json
+from semrules.results.sweep import VariantResult
+from semrules.runs.assumptions import Usage, usage_of
+from semrules.runs.job import Job, with_rules
+from semrules.runs.request import Request
 from semrules.runs.warnings import run_warnings
 
 
@@ -41,13 +51,10 @@ class SweepInputs:
     rulebook: tuple[tuple[str, str], ...]
     data: tuple[str, ...]
     fingerprint: str
-    window: TimeRange
-    given: tuple[str, ...]
-    timezone: str | None
-    decimal: str | None
+    request: Request
     tables_of: tuple[Addition, ...] = ()
-    map: MapFile | None = None
     release: str = __version__
+    summary_version: int = SUMMARY_VERSION
 
     def key(self, variant: Variant) -> str:
         """Changes whenever the variant's result could."""
@@ -80,51 +87,71 @@ def _book(study: SweepInputs) -> Rulebook:
 
 
 @lru_cache(maxsize=1)
-def _inputs(study: SweepInputs, shape: Selection) -> Inputs:
+def _job(study: SweepInputs, shape: Selection) -> Job:
     """The data is read once for all the variants that have the same columns."""
     rules = timeline(_book(study), shape)
-    inputs = read_data(
-        study.data,
-        merge_timelines([baseline_timeline(rules.book), rules]),
-        stated_conventions(study.timezone, study.decimal, study.map),
-    )
+    job = study.request.read(study.data, merge_timelines([baseline_timeline(rules.book), rules]))
     if fingerprint(study.data) != study.fingerprint:
         fail(
             "cluster",
             "the data is not what it was when the sweep began",
             hint="Workers must see the same files at the same path.",
         )
-    return inputs
+    return job
 
 
 def forget() -> None:
-    _inputs.cache_clear()
+    _job.cache_clear()
 
 
 def evaluate_variant(study: SweepInputs, variant: Variant) -> dict[str, Any]:
-    inputs = _inputs(study, evolve(variant.selection, values=()))
-    book = inputs.timeline.book
-    shared = Job(make_plan(inputs.timeline, study.given), inputs)
-    check_given(shared.plan, inputs)
-    base, other = (
-        with_rules(shared, baseline_timeline(book)),
-        with_rules(shared, timeline(book, variant.selection)),
-    )
+    """Return the JSON of a `VariantResult`, which a worker can send and a folder can keep."""
+    job = _job(study, evolve(variant.selection, values=()))
+    rules, log, adjustments = job.timeline, job.inputs.log, variant.adjustments
+    baseline = with_rules(job, baseline_timeline(rules.book))
+    changed = with_rules(job, timeline(rules.book, variant.selection))
+    usage, counts = Usage(), AdjustedCells()
 
-    effects, usage = measure(base, other, study.window, variant.adjustments)
-    if not any(counts["rows"] for counts in effects.rows_changed.values()):
+    def observe(
+        _: ColumnarEvaluator, sides: Iterator[SliceComparison]
+    ) -> tuple[Usage, AdjustedCells]:
+        (comparison,) = sides
+        selected = adjusted(changed, comparison.before, adjustments)[1]
+        return usage_of(comparison.after, job.window), count_cells(
+            comparison.before, comparison.after, selected
+        )
+
+    def gather(observed: tuple[Usage, AdjustedCells]) -> None:
+        usage.add(observed[0])
+        counts.update(observed[1])
+
+    side = Side(
+        [changed.plan], None, alteration(changed, adjustments), adjusted_times(changed, adjustments)
+    )
+    (effects,) = measure(baseline, [side], observe=observe, gather=gather)
+    check_applied(adjustments, counts)
+    for adjustment in adjustments:
+        effects.spots.recomputed[adjustment.column] += counts[adjustment, "recomputed"]
+        effects.spots.skipped[adjustment.column] += counts[adjustment, "skipped"]
+    if not any(table["rows"] for table in effects.rows_changed.values()):
         fail("date", "the data has no rows in the scenario's dates", hint="Check from: and to:.")
-    summary = summarise(effects, book, inputs.timeline.columns, ["variant"], inputs.unread)
-    warnings = [
-        *(f"{fault.message}." for fault in other.timeline.warnings),
-        *run_warnings(other.timeline, usage),
-        *inputs.log.warnings,
-        *lost_text(summary),
-        *([] if summary["changed_cells"] or summary["cannot_tell"] else missing_text(summary)),
-    ]
-    return {
-        "warnings": warnings,
-        "notes": inputs.log.notes,
-        "payments": [str(r) for r, c in inputs.timeline.columns.items() if c.summary == "payment"],
-        **{key: summary[key] for key in ("changed_cells", "cannot_tell", "totals", "cautions")},
-    }
+    effect = summarise(
+        effects, rules, [variant.selection.name], changed.timeline, job.inputs.unread
+    )
+    shows_a_change = effect.changed_cells or effect.cannot_tell
+    gaps = [VALUES_LOST] if shows_a_change else [VALUES_LOST, MISSING_ON_BOTH_SIDES]
+    result = VariantResult(
+        changed_cells=effect.changed_cells,
+        cannot_tell=effect.cannot_tell,
+        totals=effect.totals,
+        payments=[str(ref) for ref, column in rules.columns.items() if column.summary == "payment"],
+        titles={total.column: effect.titles[total.column] for total in effect.totals},
+        cautions=effect.cautions,
+        warnings=[
+            *run_warnings(changed.timeline, usage.over_whole_tables()),
+            *log.warnings,
+            *(notice for notice in effect.gap_notices if any(gap.matches(notice) for gap in gaps)),
+        ],
+        notes=log.notes,
+    )
+    return to_json(result)

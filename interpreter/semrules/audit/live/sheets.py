@@ -21,7 +21,9 @@ from semrules.audit.live.paper import (
 from semrules.audit.live.terms import MISSING, NA, call, literal
 from semrules.columns.values import NOT_APPLICABLE, Absent, Value, format_value, is_missing
 from semrules.data.formats.sheet import cell_name
-from semrules.data.writing.sheets import (
+from semrules.data.writing.workbook import DIGITS, shown_number
+from semrules.language.types import Type
+from semrules.render.xlsx.sheets import (
     DAY,
     INSTANT,
     RED,
@@ -30,8 +32,6 @@ from semrules.data.writing.sheets import (
     height_of,
     write_text,
 )
-from semrules.data.writing.workbook import DIGITS, shown_number
-from semrules.language.types import Type
 from semrules.tracing.text import format_row
 
 STEPS, INPUTS, ROWS, LIMITS = "Steps", "Inputs", "Rows", "Limits"

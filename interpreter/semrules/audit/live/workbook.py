@@ -27,9 +27,9 @@ from semrules.columns.values import is_missing
 from semrules.data.formats.sheet import cell_name
 from semrules.data.writing.documents import mark
 from semrules.data.writing.folders import atomic_file
-from semrules.data.writing.sheets import SummarySheet, WorkbookWriter, write_text, write_workbook
 from semrules.engine.plan import Cell
 from semrules.messages.diagnostics import counted, fail
+from semrules.render.xlsx.sheets import SummarySheet, WorkbookWriter, write_text, write_workbook
 from semrules.tracing.text import format_row
 from semrules.tracing.trace import Tracer
 

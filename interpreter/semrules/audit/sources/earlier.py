@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 
 from semrules.data.files.originals import FRAME, Original, Originals
-from semrules.data.guesses import MARK, ZONE
 from semrules.data.records.inputs import Inputs
+from semrules.messages.catalog.reading import MARK, ZONE
 
 _SHEET = re.compile(r"\[[^][]*\]$")
 # Release 0.1 kept no guesses. It noted the zone, but not always the decimal mark.
@@ -22,6 +22,6 @@ def ways_of_reading(stored: Inputs) -> list[Originals]:
     if guesses:
         mark = {"point": ".", "comma": ","}.get(told.get(MARK, ""))
         return [Originals(files, told.get(ZONE), mark)]
-    zones = (found[1] for found in map(_ZONE_IN_0_1.fullmatch, notes) if found)
+    zones = (found[1] for found in map(_ZONE_IN_0_1.fullmatch, map(str, notes)) if found)
     zone = next((one for one in zones if one != "UTC"), None)
     return [Originals(files, zone, mark) for mark in (None, ",", ".")]

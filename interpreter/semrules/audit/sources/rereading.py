@@ -16,9 +16,9 @@ from semrules.book.timeline import Timeline
 from semrules.data.cells.conventions import StatedConventions
 from semrules.data.files.originals import Original
 from semrules.data.files.sources import Source
-from semrules.data.guesses import ID
 from semrules.data.reader import Progress, read_data
 from semrules.data.records.inputs import Inputs
+from semrules.messages.catalog.reading import ID
 from semrules.messages.diagnostics import Diagnostic, SemrulesError
 from semrules.runs.record.handle import MANIFEST
 

@@ -9,8 +9,9 @@ from typing import Any, Literal
 from attrs import asdict, frozen
 
 from semrules.audit.differences import Difference
-from semrules.messages import layout
 from semrules.messages.diagnostics import counted, listed
+from semrules.render.document import Document, Paragraph, paragraphs
+from semrules.render.text import Printable
 
 Status = Literal["same", "changed", "absent", "extra", "passed over", "cannot tell"]
 MOST_LINES = 40
@@ -21,7 +22,7 @@ _SAME = {
 }
 _NO_RECORD = (
     "Sources: this run has no record of its files' hashes, since it was made before they were "
-    "kept. So there is no telling whether these are the files that it read."
+    "kept. So it is unknown whether these are the files that it read."
 )
 _FOLLOW = {
     True: "The stored inputs follow from them{}.",
@@ -48,8 +49,8 @@ class FileCheck:
 
 
 @frozen
-class SourceCheck:
-    """`same_files` and `inputs_follow` are None where there is no telling, which is not `ok`.
+class SourceCheck(Printable):
+    """`same_files` and `inputs_follow` are None where they are unknown, which is not `ok`.
 
     `recorded` says that the run has its files' hashes. `read_with` has the options that they were
     read again with.
@@ -70,7 +71,7 @@ class SourceCheck:
     def to_json(self) -> dict[str, Any]:
         return {"ok": self.ok, **asdict(self)}
 
-    def lines(self) -> list[str]:
+    def blocks(self) -> list[Paragraph]:
         counts = Counter(one.status for one in self.files if one.status != "passed over")
         tally = ", ".join(f"{count:,} {status}" for status, count in counts.items()) or "no file"
         same = _SAME[self.same_files].format(
@@ -84,10 +85,9 @@ class SourceCheck:
         if len(shown) > MOST_LINES:
             details.append(f"and {len(shown) - MOST_LINES:,} more, which --json lists")
         return [
-            *layout.wrapped(same if self.recorded else _NO_RECORD),
-            *layout.wrapped(follow),
-            *(line for text in (*details, *self.notes) for line in layout.wrapped(text, "  ")),
+            *paragraphs([same if self.recorded else _NO_RECORD, follow]),
+            *paragraphs([*details, *self.notes], "bullet"),
         ]
 
-    def __str__(self) -> str:
-        return "\n".join(self.lines())
+    def _document(self) -> Document:
+        return Document("Sources", self.blocks())

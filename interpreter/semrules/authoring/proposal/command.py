@@ -12,21 +12,23 @@ from attrs import frozen
 from semrules.authoring.days import day_or_today
 from semrules.authoring.diff import day_of_diff, diff_modification
 from semrules.authoring.proof.result import Proof
-from semrules.authoring.proposal.document import KIND, ProposalContent, Proposing
-from semrules.authoring.proposal.form import SECTIONS
+from semrules.authoring.proposal.document import KIND, ProposalContent, proposal_document
 from semrules.authoring.proposal.impact import read_impact
 from semrules.authoring.proposal.support import Worked, settled_claims, worked_examples
 from semrules.authoring.search.witness import witness
 from semrules.authoring.sides import named_modification, with_and_without
 from semrules.book.build import select_rules
+from semrules.book.presentation import proposal_form
 from semrules.book.selection import PathLike, RuleOptions
 from semrules.columns.values import format_value
 from semrules.data.reader import Progress, no_progress
 from semrules.data.writing.documents import check_document
 from semrules.data.writing.folders import atomic_file
 from semrules.messages import layout
-from semrules.messages.diagnostics import counted, listed, with_and
+from semrules.messages.catalog.runs import RULES_ON
+from semrules.messages.diagnostics import counted, listed, notices_of, with_and
 from semrules.pages.redline import Diff
+from semrules.render.docx import write_docx
 
 
 @frozen(eq=False)
@@ -62,7 +64,7 @@ class Proposal:
             counted(len(content.examples), "worked example"),
             counted(len(content.claims), "claim"),
             "a smallest case" if content.witness.found else "no case that shows a difference",
-            *["the comparison"] * bool(content.impact),
+            *(["the comparison"] if content.impact else []),
         ]
         gaps = f"Marked as gaps, for the `proposal:` of the modification to fill: {listed(self.gaps, 9)}."
         return layout.sections(
@@ -89,6 +91,7 @@ def propose(
     base = select_rules(rules)
     asked = named_modification(base, modification)
     one, without, with_it = with_and_without(base, asked)
+    form = proposal_form(base.book, one)
     on = on or base.selection.rules_on
     day = day_of_diff(with_it, one, on or asked.start)
     diff = diff_modification(base, asked, day)
@@ -101,12 +104,14 @@ def propose(
     searched = witness(
         modification, on=day if on or asked.start or one.status == "approved" else None, **rules
     )
-    others = ", ".join(step for step in base.selection.steps if not step.startswith("rules on"))
+    others = ", ".join(str(step) for step in base.selection.steps if not RULES_ON.matches(step))
     warnings = [*_warnings(diff, examples, claims), *(measured.doubts if measured else ())]
     is_its_start = one.effective and day == one.effective.instant
     when = f"as {one.id} met it" if is_its_start else f"as in force on {format_value(day)}"
     content = ProposalContent(
         one,
+        with_it,
+        form,
         {name: text for name, text in one.changes.entries("proposal") if text.strip()},
         f"The rulebook \N{LEFT DOUBLE QUOTATION MARK}{base.book.title}\N{RIGHT DOUBLE QUOTATION MARK}, "
         f"{when}" + (f", {others}" if others else ""),
@@ -115,12 +120,11 @@ def propose(
         searched,
         claims,
         measured,
-        (*(f"{fault.message}." for fault in with_it.warnings), *warnings),
+        (*notices_of(with_it.warnings), *warnings),
     )
-    document = Proposing(content).document()
     with atomic_file(path) as partial:
-        document.save(str(partial))
-    gaps = tuple(name for name in SECTIONS if name not in content.written)
+        write_docx(partial, proposal_document(content))
+    gaps = tuple(name for name in form if name not in content.written)
     return Proposal(path, gaps, (*diff.warnings, *warnings), content)
 
 

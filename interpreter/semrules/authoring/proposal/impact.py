@@ -2,26 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from pathlib import Path
-from typing import Any, NamedTuple, NoReturn
+from typing import NamedTuple, NoReturn
 
 from attrs import evolve
 
 from semrules.authoring.diff import diff_modification
 from semrules.book.build import timeline
 from semrules.book.model import Modification
-from semrules.book.selection import Addition
+from semrules.book.selection import Addition, suggested_command
 from semrules.book.timeline import Timeline
+from semrules.compat.comparisons import stored_comparison
 from semrules.data.files.manifest import read_manifest
 from semrules.language.calendar import EARLIEST, LATEST
+from semrules.messages.catalog.runs import WITH, WITHOUT
 from semrules.messages.diagnostics import Place, fail, listed
 from semrules.pages.redline import Diff, changes_between
-from semrules.runs.days import days_text
+from semrules.reports.common import data_text, days_text
+from semrules.reports.opening import opening
+from semrules.results.comparison import ComparisonSummary
 from semrules.runs.record.handle import Record, open_records
-from semrules.runs.record.stored_comparison import with_corrected_opening
 
 _CENT = Decimal("0.01")
 
@@ -32,7 +35,8 @@ class Impact(NamedTuple):
     `doubts` say where its figures are not just the effect of the drafting that they stand beside.
     """
 
-    summary: Mapping[str, Any]
+    summary: ComparisonSummary
+    opening: Sequence[str]
     sides: tuple[str, str]
     doubts: Sequence[str]
     about: str
@@ -41,62 +45,55 @@ class Impact(NamedTuple):
 def read_impact(folder: Path, one: Modification, base: Timeline, diff: Diff, day: date) -> Impact:
     manifest = read_manifest(folder)
     if not manifest or manifest.kind != "compare":
-        _refuse(folder, one, "this is not a folder that compare wrote")
-    summary, records = manifest.content, open_records(folder)
+        _refuse(folder, base, one, "this is not a folder that compare wrote")
+    records = open_records(folder)
     jobs = [record.job() for record in records]
     rules = [job.timeline for job in jobs]
     has_it = [any(other.id == one.id for other in side.modifications) for side in rules]
     if has_it[0] == has_it[1]:
         sides = "both sides have" if has_it[0] else "neither side has"
-        _refuse(folder, one, f"in this comparison, {sides} {one.id}")
+        _refuse(folder, base, one, f"in this comparison, {sides} {one.id}")
     if _meaning(_as_compared(rules[has_it.index(True)], one, day)) != _meaning(diff):
-        _refuse(folder, one, f"this comparison was made with another text of {one.id}")
+        _refuse(folder, base, one, f"this comparison was made with another text of {one.id}")
     steps = [step for step in rules[1].selection.steps if step not in rules[0].selection.steps]
-    is_alone = len(steps) == 1 and steps[0].startswith(("with ", "without "))
+    is_alone = len(steps) == 1 and (WITH.matches(steps[0]) or WITHOUT.matches(steps[0]))
     first, second = ("With it" if has else "Without it" for has in has_it)
-    doubts = [
-        *[
-            f"The comparison has more than {one.id} in it ({listed(steps, 99)}), and so do its figures."
-        ]
-        * (not is_alone),
-        *[f"The comparison takes {one.id} away, so each change is the reverse of its effect."]
-        * has_it[0],
+    doubts = []
+    if not is_alone:
+        others = listed(map(str, steps), 99)
+        doubts.append(
+            f"The comparison has more than {one.id} in it ({others}), and so do its figures."
+        )
+    if has_it[0]:
+        doubts.append(
+            f"The comparison takes {one.id} away, so each change is the reverse of its effect."
+        )
+    doubts += [
         *_other_rules(rules[0], base),
         *_other_dates(records[0], rules[has_it.index(False)], diff),
     ]
-    if "opening" not in summary:
-        doubts.append(
-            "An earlier release made the comparison, which may show as no change what cannot be told."
-        )
     try:
+        summary = stored_comparison(manifest.content)
         _check_figures(summary)
-        summary = with_corrected_opening(summary)
-        files = listed([Path(name).name for name in jobs[0].inputs.files], 8)
-        days = days_text(summary.get("days"))
-        about = f"Data: {files}. {days} The comparison's digest: {manifest.digest}."
-    except (KeyError, TypeError, ValueError, ArithmeticError):
-        _refuse(folder, one, "this comparison's summary is damaged, or has been edited")
+        sentences = opening(summary, *rules)
+        about = f"{data_text(jobs[0].inputs.files)} {days_text(summary.days)}"
+        about += f" The comparison's digest: {manifest.digest}."
+    except (KeyError, TypeError, ValueError, AttributeError, ArithmeticError):
+        _refuse(folder, base, one, "this comparison's summary is damaged, or has been edited")
     labels = (first, second) if is_alone else ("Baseline", "Alternative")
-    return Impact(summary, labels, doubts, " ".join(about.split()))
+    return Impact(summary, sentences, labels, doubts, " ".join(about.split()))
 
 
-def _check_figures(summary: Mapping[str, Any]) -> None:
-    """Raises an error unless all that will be shown is there, and adds up."""
-    " ".join(
-        [*summary["cautions"], *summary["warnings"], *summary["notes"], *summary.get("opening", ())]
-    )
-    for part, labels in (
-        ("totals", ("column", "how")),
-        ("by_party", ("party",)),
-        ("largest", ("column",)),
-    ):
-        for row in summary[part]:
-            " ".join(row[label] for label in (*labels, "unit"))
-            figures = [
-                Decimal(row[key]) for key in ("before", "after", "change") if row[key] is not None
-            ]
-            if figures[2:] and abs(figures[1] - figures[0] - figures[2]) > _CENT:
-                raise ValueError(row)
+def _check_figures(summary: ComparisonSummary) -> None:
+    """Raises ValueError unless each change is the difference between its two sides."""
+    for row in (*summary.totals, *summary.by_party, *summary.largest):
+        if (
+            row.before is not None
+            and row.after is not None
+            and row.change is not None
+            and abs(row.after - row.before - row.change) > _CENT
+        ):
+            raise ValueError(row)
 
 
 def _as_compared(rules: Timeline, one: Modification, day: date) -> Diff:
@@ -142,7 +139,7 @@ def _other_dates(record: Record, without: Timeline, diff: Diff) -> Iterator[str]
         )
 
 
-def _refuse(folder: Path, one: Modification, message: str) -> NoReturn:
+def _refuse(folder: Path, base: Timeline, one: Modification, message: str) -> NoReturn:
     option = "--without" if one.status == "approved" else "--with"
-    hint = f"Make one with: semrules compare DATA {option} MOD --out DIR"
+    hint = f"Make one with: {suggested_command(base.book, 'compare DATA', option, 'MOD --out DIR')}"
     fail("impact", message, Place(str(folder)), hint=hint)

@@ -63,7 +63,9 @@ def open_rulebook(source: Rulebook | str | os.PathLike[str] | None) -> Rulebook:
 
 @cache
 def _shipped_rulebook() -> Rulebook:
-    return parse_rulebook(read_folder(shipped_folder("rulebook"), "rulebook"), "rulebook")
+    return parse_rulebook(
+        read_folder(shipped_folder("rulebook"), "rulebook"), "rulebook", is_shipped=True
+    )
 
 
 def read_folder(folder: Path, name: str) -> dict[str, str]:
@@ -95,7 +97,7 @@ def _within(path: Path, folder: Path) -> bool:
     return Path(os.path.realpath(path)).is_relative_to(folder)
 
 
-def parse_rulebook(files: Mapping[str, str], folder: str) -> Rulebook:
+def parse_rulebook(files: Mapping[str, str], folder: str, *, is_shipped: bool = False) -> Rulebook:
     """Files of examples are left as text until they are needed."""
     faults = DiagnosticCollector()
     documents: dict[str, list[Block]] = {
@@ -119,6 +121,7 @@ def parse_rulebook(files: Mapping[str, str], folder: str) -> Rulebook:
         Units(root.get("units", {})),
         root,
         frozenset([*map(str, root["documents"]), *ids]),
+        is_shipped,
     )
     order = [f"{book.folder}/{prefix}" for prefix in (*root.get("order", []), "")]
     documents["provision"].sort(

@@ -16,10 +16,12 @@ from semrules.data.cells import numbers, orders, times
 from semrules.data.cells.numbers import Unreadable
 from semrules.data.formats.sheet import LINE, Sheet
 from semrules.data.formats.typed_cells import text_lane
-from semrules.data.guesses import MARK, ORDER, SET_THE_ORDER, ZONE, Basis, Guess, ReadingLog
+from semrules.data.guesses import Basis, Guess, ReadingLog
 from semrules.data.matching import zones
 from semrules.data.matching.heading_map import MapFile, MapOption, map_file
 from semrules.data.matching.matcher import Feed, Match
+from semrules.messages.catalog import reading as notices
+from semrules.messages.catalog.reading import MARK, ORDER, ZONE
 from semrules.messages.diagnostics import Place, fail
 from semrules.messages.source import Text
 
@@ -43,6 +45,7 @@ def stated_conventions(
     if decimal not in (None, ".", ","):
         message = f"the decimal mark cannot be {decimal}"
         fail("usage", message, Place("--decimal"), hint="Give . or ,")
+    decimal = decimal and str(decimal)
     if timezone is None or timezone == "UTC":
         return StatedConventions(UTC if timezone else None, decimal, map_file(map))
     return StatedConventions(
@@ -157,8 +160,7 @@ class Conventions:
             cells = text_lane(self.batch[str(index)])
             if cells is not None and [order for order, _ in orders.in_column(cells)] == ["month"]:
                 self.log.warnings.append(
-                    f"Dates in {self.sheet.file} were read with the day first, though its column "
-                    f"{heading}, which is not read, has the month first. {SET_THE_ORDER}"
+                    notices.UNREAD_COLUMN_IS_MONTH_FIRST(file=self.sheet.file, heading=heading)
                 )
 
     def zone_of(self, feed: Feed) -> Zone:
@@ -197,14 +199,13 @@ class Conventions:
         if given and str(given) != str(found.zone):
             if zones.named_zone(feed.remark):
                 self.log.warnings.append(
-                    f"--timezone says {given}, but {feed.label} in {file} was read as its heading says."
+                    notices.HEADING_OVERRIDES_ZONE(zone=given, heading=feed.label, file=file)
                 )
             else:
-                self.log.notes.append("Published reports are in UTC, whatever --timezone says.")
+                self.log.notes.append(notices.REPORTS_ARE_IN_UTC())
 
     def warn_of_offset(self, feed: Feed, cell: str) -> None:
         """Some of a column's times have an offset that the others were not given."""
         self.log.warnings.append(
-            f"{feed.label} in {self.sheet.file} has times with an offset, such as {cell}, and times "
-            f"with none, which were read as UTC. If those are local too, give --timezone."
+            notices.MIXED_OFFSETS(file=self.sheet.file, heading=feed.label, example=cell)
         )

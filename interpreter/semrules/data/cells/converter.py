@@ -22,6 +22,7 @@ from semrules.data.formats.typed_cells import UNWORKED, faults_of, is_plain, spe
 from semrules.data.matching.matcher import Feed
 from semrules.data.records.ids import Ids
 from semrules.language.calendar import Calendar
+from semrules.messages.catalog import reading as notices
 
 _WORTH_THREADS = 50_000  # rows
 
@@ -71,9 +72,11 @@ class Converter:
         conventions = self.batch.conventions
         for row in texts.str.contains(times.NUMERIC_DATE).arg_true()[:1]:
             conventions.log.warnings.append(
-                f"{feed.label} in {conventions.sheet.file} mixes date cells with dates as text "
-                f"({conventions.has(feed, row, texts[row])}). The spreadsheet may have swapped the "
-                f"day and the month of the others."
+                notices.MIXED_DATE_CELLS(
+                    file=conventions.sheet.file,
+                    heading=feed.label,
+                    evidence=conventions.has(feed, row, texts[row]),
+                )
             )
 
     def _lane(self, feed: Feed, cells: pl.Series) -> pl.Series:

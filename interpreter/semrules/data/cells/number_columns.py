@@ -16,11 +16,12 @@ from semrules.data.cells.batch import Batch
 from semrules.data.cells.numbers import Unreadable
 from semrules.data.cells.text_columns import TRUTH
 from semrules.data.formats.typed_cells import spelt, units_of
-from semrules.data.guesses import ROUNDING, UNIT
 from semrules.data.matching.headings import agrees
 from semrules.data.matching.matcher import Feed
 from semrules.language.types import NUMBER
 from semrules.language.units import CURRENCIES, currencies_in
+from semrules.messages.catalog import reading as notices
+from semrules.messages.catalog.reading import ROUNDING, UNIT
 
 
 def read_numbers(batch: Batch, feed: Feed, cells: pl.Series) -> pl.Series:
@@ -107,8 +108,13 @@ def check_shown_unit(batch: Batch, feed: Feed) -> None:
             conventions.record(UNIT, column.unit, evidence, column=feed.label)
         elif any(map(str.isalpha, words)) or named:
             conventions.log.warnings.append(
-                f"The column {feed.label} of {conventions.sheet.file} is formatted as {words}, but "
-                f"its values were read unconverted, as {column.unit or 'plain numbers'}."
+                notices.UNIT_NOT_CONVERTED(
+                    file=conventions.sheet.file,
+                    heading=feed.label,
+                    stated=words,
+                    unit=column.unit,
+                    by_format=True,
+                )
             )
 
 

@@ -6,8 +6,8 @@ import re
 from decimal import Context, Decimal
 
 from semrules.columns.values import EXACT, LIMIT, PLACES
-from semrules.data.guesses import MARK
 from semrules.language.units import CURRENCIES
+from semrules.messages.catalog.reading import MARK
 
 PLAIN = rf"^-?[0-9]{{1,18}}(\.[0-9]{{1,{PLACES}}})?$"
 # A float under `_SMALL`, whose noise lies beyond the places that we hold.

@@ -13,10 +13,11 @@ from semrules.data.cells.numbers import Unreadable
 from semrules.data.formats.formula_guard import GUARDED
 from semrules.data.formats.sheet import FILE
 from semrules.data.formats.typed_cells import UNWORKED, faults_of, spelt
-from semrules.data.guesses import ID
 from semrules.data.matching.headings import folded
 from semrules.data.matching.matcher import Feed
 from semrules.data.records.ids import POINTED, WHOLE_NUMBERS, Ids
+from semrules.messages.catalog import reading as notices
+from semrules.messages.catalog.reading import ID
 from semrules.messages.diagnostics import suggest
 
 TRUTH = dict.fromkeys(("true", "t", "yes", "y", "1", "1.0"), True) | dict.fromkeys(
@@ -37,8 +38,11 @@ def read_texts(batch: Batch, feed: Feed, cells: pl.Series, ids: Ids) -> pl.Serie
         batch.refuse(feed, text.is_in(errors.implode()), AN_ERROR)
     if (sums := written.filter(tidy.str.contains(_SUMS))).len():
         conventions.log.warnings.append(
-            f"In {conventions.sheet.file}, {conventions.has(feed, *batch.first_among(text, sums))}, "
-            f"which was read as a name in {feed.label}. If it is a row of totals, remove it."
+            notices.TOTALS_ROW(
+                file=conventions.sheet.file,
+                heading=feed.label,
+                evidence=conventions.has(feed, *batch.first_among(text, sums)),
+            )
         )
     if (pointed := written.filter(tidy.str.contains(POINTED))).len():
         evidence = f"in {feed.label}, {conventions.has(feed, *batch.first_among(text, pointed))}"

@@ -7,8 +7,8 @@ from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 
 from semrules.columns.values import FIRST_YEAR, LAST_YEAR
 from semrules.data.cells.numbers import Unreadable
-from semrules.data.guesses import ORDER
 from semrules.language.calendar import MONTHS
+from semrules.messages.catalog.reading import ORDER
 
 NUMERIC_DATE = r"^\s*(\d{1,2})[-/.](\d{1,2})[-/.](?:\d{4}|\d\d)\b"
 _DATES = (

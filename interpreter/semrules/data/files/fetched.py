@@ -11,7 +11,9 @@ from typing import Any
 
 from attrs import frozen
 
-from semrules.messages.diagnostics import Place, counted, fail, listed
+from semrules.messages.catalog import reading as notices
+from semrules.messages.diagnostics import Place, fail, listed
+from semrules.messages.message import Message
 
 VERSION = 1
 PAGE = re.compile(r"page-\d+\.[0-9a-f]{8}\.json")  # with the start of its hash
@@ -75,23 +77,24 @@ class Fetched:
         return [row.get(self.by) not in outside for row in rows] if outside else []
 
 
-def coverage_warnings(found: Mapping[Fetched, Collection[str]]) -> Iterator[str]:
+def coverage_warnings(found: Mapping[Fetched, Collection[str]]) -> Iterator[Message]:
     """`found` has the names of the files that were met beside each record."""
     reports: dict[str, list[Fetched]] = {}
     for record, names in found.items():
         reports.setdefault(record.report, []).append(record)
         if gone := [name for name in record.files if name not in names]:
-            yield f"{record.folder} has lost {listed(gone, 3)} since it was fetched. Fetch it again."
+            yield notices.LOST_SINCE_FETCH(folder=record.folder, files=gone)
     for report, records in reports.items():
-        lacking = []
-        if short := [record for record in records if record.absent]:
-            count = sum(len(record.absent) for record in short)
-            lacking.append(f"{counted(count, 'period')}, on {runs_of_days(r.day for r in short)}")
+        short = [record for record in records if record.absent]
         days = sorted({record.day for record in records})
         between = [a + timedelta(n) for a, b in pairwise(days) for n in range(1, (b - a).days)]
-        lacking += [f"all of {runs_of_days(between)}"] if between else []
-        if lacking:
-            yield f"What was fetched of {report} lacks {'; and '.join(lacking)}."
+        if short or between:
+            yield notices.FETCH_INCOMPLETE(
+                report=report,
+                periods=sum(len(record.absent) for record in short),
+                short_days=runs_of_days(record.day for record in short),
+                absent_days=runs_of_days(between),
+            )
 
 
 def runs_of(moments: Iterable[Any], step: timedelta) -> list[tuple[Any, Any]]:

@@ -10,7 +10,9 @@ from typing import Any
 
 from attrs import frozen
 
+from semrules.messages.catalog import reading as notices
 from semrules.messages.diagnostics import Diagnostic, Place, counted, listed
+from semrules.messages.message import Message
 
 _HINT = (
     "Add the other pages to the data, or ask for a larger page_size. Part of a reply is not read."
@@ -73,18 +75,15 @@ def absent_pages(pages: Sequence[ReplyPage]) -> Iterator[Diagnostic]:
             yield Diagnostic("incomplete", message, places, _HINT)
 
 
-def overlaps(pages: Sequence[ReplyPage]) -> Iterator[str]:
+def overlaps(pages: Sequence[ReplyPage]) -> Iterator[Message]:
     """A server that pages rows in no order repeats some, and drops as many. But rows can be alike."""
     first: dict[tuple[int | None, int], ReplyPage] = {}
     for page in pages:
         for row in page.content:
             other = first.setdefault((page.total, row), page)
             if other.number != page.number and other.pages == page.pages:
-                yield (
-                    f"Pages {other.number} and {page.number} of one reply have a row in common "
-                    f"({listed(dict.fromkeys([other.file, page.file]))}), so another row may be "
-                    f"absent. Fetch it again in a fixed order, or as one page."
-                )
+                files = list(dict.fromkeys([other.file, page.file]))
+                yield notices.PAGES_OVERLAP(first=other.number, second=page.number, files=files)
                 return
 
 

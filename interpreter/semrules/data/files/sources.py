@@ -20,7 +20,9 @@ from attrs import evolve, frozen
 from semrules.book.files.litter import is_ignored
 from semrules.data.files.fetched import Fetched
 from semrules.data.files.manifest import LARGEST_MANIFEST, find_manifest
+from semrules.messages.catalog import reading as notices
 from semrules.messages.diagnostics import Place, SemrulesError, fail
+from semrules.messages.message import Message
 
 MOST_EXPANSION = 200  # times a packed file's own size, once it holds more than FREE_EXPANSION
 FREE_EXPANSION = 50_000_000
@@ -31,7 +33,7 @@ _TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".xml", ".json", ".xls", ".xlsx", ".x
 ONLY_IF_NAMED = (".ods", ".xlsb")
 _NEVER_DATA = {".yaml", ".yml", ".md"}
 _HASHED_AT_ONCE = 1 << 18  # bytes
-Note = Callable[[str], None]
+Note = Callable[[Message], None]
 
 
 @frozen
@@ -193,7 +195,7 @@ def _walk(
             yield from (evolve(one, fetched=fetched, fetch_record=record) for one in found)
         return
     if manifest and not top:
-        note(f"{entry.name} was not read: it holds results.")
+        note(notices.FILE_NOT_READ(file=entry.name, why="it holds results", mappable=False))
         return
     for name, inner in entries:
         if not (manifest and manifest.is_beside_the_tables(name)):
@@ -232,7 +234,11 @@ def _folder_on_disk(folder: Path, note: Note, above: frozenset[Path]) -> _Folder
     def entries() -> list[tuple[str, Source | _Folder]]:
         found: list[tuple[str, Source | _Folder]] = []
         if (real := folder.resolve()) in above:
-            note(f"{folder} was not read: it leads back to a folder above it.")
+            note(
+                notices.FILE_NOT_READ(
+                    file=folder, why="it leads back to a folder above it", mappable=False
+                )
+            )
             return found
         for entry in (one for one in os.scandir(folder) if not is_ignored(one.name)):
             path = folder / entry.name
@@ -241,7 +247,11 @@ def _folder_on_disk(folder: Path, note: Note, above: frozenset[Path]) -> _Folder
             elif entry.is_file():
                 found.append((entry.name, file_on_disk(path)))
             else:
-                note(f"{path} was not read: it is not an ordinary file.")
+                note(
+                    notices.FILE_NOT_READ(
+                        file=path, why="it is not an ordinary file", mappable=False
+                    )
+                )
         return found
 
     return _Folder(str(folder), entries)

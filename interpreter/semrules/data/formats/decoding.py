@@ -7,7 +7,8 @@ from collections.abc import Iterator
 
 from semrules.book.files.yamlfile import has_utf8
 from semrules.data.files.sources import Source
-from semrules.data.guesses import ENCODING, Guess, ReadingLog
+from semrules.data.guesses import Guess, ReadingLog
+from semrules.messages.catalog.reading import ENCODING
 from semrules.messages.diagnostics import Place, fail
 
 BLOCK = 16_000_000  # bytes

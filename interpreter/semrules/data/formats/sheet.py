@@ -10,6 +10,7 @@ from attrs import field, frozen
 
 from semrules.data.files.pagination import ReplyPage
 from semrules.messages.diagnostics import Place
+from semrules.messages.message import Message
 
 FILE, LINE = "@file", "@line"
 UNNAMED = ""  # the line key of a row that needs no name
@@ -37,7 +38,7 @@ class Sheet:
     typed: bool = field(default=False, kw_only=True)
     in_workbook: bool = field(default=False, kw_only=True)
     pages: Sequence[ReplyPage] = field(default=(), kw_only=True)
-    notes: Sequence[str] = field(default=(), kw_only=True)  # said only if the sheet is read
+    notes: Sequence[Message] = field(default=(), kw_only=True)  # said only if the sheet is read
     # The rows and columns of formulas whose stored values no spreadsheet has worked out.
     unchecked: Sequence[tuple[int, int]] = field(default=(), kw_only=True)
 

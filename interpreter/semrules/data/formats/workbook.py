@@ -38,7 +38,9 @@ from semrules.data.formats.typed_cells import (
 )
 from semrules.data.formats.xlsb import xlsb_marks
 from semrules.data.formats.xlsx import xlsx_marks
-from semrules.messages.diagnostics import Place, SemrulesError, counted, fail
+from semrules.messages.catalog import reading as notices
+from semrules.messages.diagnostics import Place, SemrulesError, fail
+from semrules.messages.message import Message
 
 Grid = list[list[Cell]]
 _HALF_SECOND = timedelta(microseconds=500_000)
@@ -157,16 +159,12 @@ def read_workbook(
     for name, (grid, marks) in filled.items():
         file = f"{source.name}[{name}]"
         title = name if len(filled) > 1 else f"{name}/{source.stem}"
-        notes = (
-            [f"{file} is hidden, and was read as it bears a table's name."]
-            if book.hidden[name]
-            else []
-        )
+        notes = [notices.HIDDEN_SHEET(file=file)] if book.hidden[name] else []
         yield _sheet(file, title, grid, marks, score, notes)
 
 
 def _sheet(
-    file: str, title: str, grid: Grid, marks: Marks, score: Score, notes: list[str]
+    file: str, title: str, grid: Grid, marks: Marks, score: Score, notes: list[Message]
 ) -> Sheet:
     own = [index for index, row in enumerate(grid) if row.count(None) < len(row)]
     areas = ((last[0] - first[0] + 1) * (last[1] - first[1] + 1) for first, last in marks.merged)
@@ -190,11 +188,9 @@ def _sheet(
     batch = batch.with_columns(pl.Series(LINE, [index + 1 for index in body], dtype=pl.UInt32))
     if merged:
         example = ":".join(cell_name(*spot) for spot in min(merged))
-        notes.append(
-            f"In {file}, the value of a merged range such as {example} is in each of its cells."
-        )
+        notes.append(notices.MERGED_CELLS(file=file, example=example))
     if hidden := marks.hidden_rows.intersection(body):
-        notes.append(f"{file} has {counted(len(hidden), 'hidden row')}, read like the others.")
+        notes.append(notices.HIDDEN_ROWS(file=file, rows=len(hidden)))
     return Sheet(
         file,
         title,

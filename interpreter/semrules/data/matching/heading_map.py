@@ -21,13 +21,14 @@ from semrules.data.formats.sheet import Sheet
 from semrules.data.guesses import ReadingLog
 from semrules.data.matching.headings import Heading, Headings, agrees, folded, is_end, words_of
 from semrules.data.matching.zones import is_vague, named_zone
+from semrules.messages.catalog import reading as notices
 from semrules.messages.catalog.rules import QUOTE_IT
 from semrules.messages.diagnostics import (
     DiagnosticCollector,
     Place,
-    as_sentence,
     fail,
     listed,
+    notices_of,
     suggest,
 )
 from semrules.messages.source import Block, Text
@@ -131,12 +132,12 @@ class HeadingMap:
 
     def remark_on_use(self, remarks: ReadingLog) -> None:
         """A slip in a heading would leave its column to a default."""
-        remarks.warnings += map(as_sentence, self.warnings)
+        remarks.warnings += notices_of(self.warnings)
         for entry in self.entries:
             assert self.file
             if entry.table not in self._used:
                 remarks.notes.append(
-                    f"No file was read by what {self.file.name} says of {entry.table}."
+                    notices.MAP_ENTRY_UNUSED(map=self.file.name, table=entry.table)
                 )
                 continue
             shared = Counter(_spelling(line.theirs) for line in entry.lines.values())
@@ -144,12 +145,15 @@ class HeadingMap:
                 n for n, line in entry.lines.items() if shared[_spelling(line.theirs)] > 1
             ]:
                 remarks.warnings.append(
-                    f"{self.file.name} gives one heading to several columns: {listed(twice)}."
+                    notices.MAP_REPEATS_HEADING(map=self.file.name, columns=twice)
                 )
             for name in entry.lines.keys() - self._used[entry.table]:
                 remarks.warnings.append(
-                    f"{self.file.name} takes {entry.table}.{name} from '{entry.lines[name].theirs}', "
-                    f"but no file of that table has such a heading."
+                    notices.MAP_HEADING_ABSENT(
+                        map=self.file.name,
+                        column=f"{entry.table}.{name}",
+                        heading=entry.lines[name].theirs,
+                    )
                 )
 
     def near_miss(self, header: Sequence[str]) -> str:

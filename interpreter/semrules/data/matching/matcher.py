@@ -11,7 +11,7 @@ from semrules.book.reports import Report, reports_of
 from semrules.book.timeline import Timeline
 from semrules.data.formats.sheet import MOST_COLUMNS, PUBLISHED, Sheet
 from semrules.data.formats.typed_cells import UNWORKED
-from semrules.data.guesses import REPORT, UNIT, Guess, ReadingLog
+from semrules.data.guesses import Guess, ReadingLog
 from semrules.data.matching.heading_map import ColumnLocation, HeadingMap, MapEntry, MapFile
 from semrules.data.matching.headings import (
     Headings,
@@ -26,6 +26,8 @@ from semrules.data.matching.headings import (
 from semrules.language.tree import Ref
 from semrules.language.types import INSTANT, Type
 from semrules.language.units import currencies_in
+from semrules.messages.catalog import reading as notices
+from semrules.messages.catalog.reading import REPORT, UNIT
 from semrules.messages.diagnostics import DiagnosticCollector, closest, fail, listed
 from semrules.messages.source import Text
 
@@ -137,9 +139,9 @@ class Matcher:
         if entry := self._entry_for(sheet, names, called):
             if like := self.resembled(sheet.header):
                 remarks.warnings.append(
-                    f"{sheet.file} looks like {like.name}, but the map has it read as a plain table "
-                    f"of {entry.table}. So it goes without the checks on a published report, such "
-                    f"as that it is whole. Map its headings under {like.name} instead."
+                    notices.REPORT_MAPPED_AS_TABLE(
+                        file=sheet.file, report=like.name, table=entry.table
+                    )
                 )
             mapping = evolve(mapping, placed=self.map.use(entry, sheet))
             return as_table(entry.table)
@@ -278,8 +280,8 @@ class _Mapping:
         likely = [name for name, column in columns.items() if not column.working]
         found = self._positions(columns, key, likely)
         unused = (h.strip() for i, h in enumerate(self.sheet.header) if i not in found.values())
-        if names := listed(filter(None, unused)):
-            self.log.notes.append(f"Columns of {table} that were not used: {names}.")
+        if names := list(filter(None, unused)):
+            self.log.notes.append(notices.COLUMNS_NOT_USED(table=table, headings=names))
         feeds = [self._feed(columns[name], index) for name, index in found.items()]
         spare = [index for index in range(len(self.sheet.header)) if index not in found.values()]
         timed = [feed for feed in feeds if feed.column.grid and feed.column.ref.name in key]
@@ -338,8 +340,9 @@ class _Mapping:
                 continue
             if heading == UNWORKED:
                 self.log.warnings.append(
-                    f"In {sheet.file}, {sheet.spot(index, sheet.header_line)} is a heading whose "
-                    f"formula has never been worked out, so its column was not read."
+                    notices.UNCALCULATED_HEADING(
+                        file=sheet.file, cell=sheet.spot(index, sheet.header_line)
+                    )
                 )
             elif name := heading if heading in wanted else spelt.get(start):
                 offered.setdefault(name, []).append(index)
@@ -356,8 +359,9 @@ class _Mapping:
             if near := closest(heading.strip(), absent, 0.66 if len(heading) < 5 else 0.8):
                 if self.placed:
                     self.log.warnings.append(
-                        f"The column {heading.strip()} of {sheet.file} was not read. If it is {near}, "
-                        f"add it to the map."
+                        notices.HEADING_NOT_MAPPED(
+                            file=sheet.file, heading=heading.strip(), column=near
+                        )
                     )
                     continue
                 absent.remove(near)
@@ -410,8 +414,13 @@ class _Mapping:
                 fail("unit", message, sheet.place, hint=f"Convert the values, or {mend}.")
             elif is_currency(remark) or unit_spelling(remark) == "percent":
                 self.log.warnings.append(
-                    f"The column {label} of {sheet.file} is in {remark}, but its values were read "
-                    f"unconverted, as {column.unit or 'plain numbers'}."
+                    notices.UNIT_NOT_CONVERTED(
+                        file=sheet.file,
+                        heading=label,
+                        stated=remark,
+                        unit=column.unit,
+                        by_format=False,
+                    )
                 )
         return Feed(column, (index,), label, remark)
 

@@ -8,8 +8,9 @@ from __future__ import annotations
 
 import polars as pl
 
-from semrules.data.guesses import ID, Guess
+from semrules.data.guesses import Guess
 from semrules.data.records.inputs import Inputs
+from semrules.messages.catalog.reading import ID
 
 POINTED = r"^(-?(?:0|[1-9][0-9]*))\.0$"
 WHOLE_NUMBERS = "whole numbers"

@@ -74,8 +74,8 @@ class Inputs:
 
     def rename_files(self, rename: Callable[[str], str]) -> None:
         """For files that will move once they have been read."""
-        for old in self.files:
-            self.log.notes = [note.replace(old, rename(old)) for note in self.log.notes]
+        renamed = {old: rename(old) for old in self.files}
+        self.log.notes = [note.replacing(renamed) for note in self.log.notes]
         self.log.guesses = [evolve(one, file=rename(one.file)) for one in self.log.guesses]
         self.files = list(map(rename, self.files))
         self.originals = self.originals and self.originals.renamed(rename)

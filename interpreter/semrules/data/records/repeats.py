@@ -9,7 +9,7 @@ import polars as pl
 
 from semrules.data.formats.sheet import FILE, LINE, PUBLISHED, Sheet
 from semrules.data.records.inputs import Inputs
-from semrules.messages.diagnostics import counted
+from semrules.messages.catalog import reading as notices
 
 
 class Repeats:
@@ -34,8 +34,7 @@ class Repeats:
     def finish(self) -> None:
         self._release()
         self.inputs.log.warnings += (
-            f"{report} repeats {counted(count, 'row')} with another value. The last of each was "
-            f"taken as the latest, though nothing in the report confirms that order."
+            notices.REPORT_REPEATS_ROWS(report=report, rows=count)
             for report, count in self._corrected.items()
             if count
         )

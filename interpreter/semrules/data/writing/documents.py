@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import io
 import os
 import re
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 from zipfile import BadZipFile, ZipFile
 
 from semrules.data.files.manifest import read_manifest
@@ -59,3 +61,40 @@ def check_document(path: Path, kind: str, suffix: str) -> None:
 
 def mark(kind: str) -> str:
     return f"semrules {kind}"
+
+
+class _ZipTarget(io.FileIO):
+    """A file that ignores what is done to it once it is closed, or once a write has failed."""
+
+    has_failed = False
+
+    def write(self, content: Any) -> int:
+        remaining, size = memoryview(content), len(content)
+        try:
+            while remaining and not (self.has_failed or self.closed):
+                remaining = remaining[super().write(remaining) :]
+        except OSError:
+            self.has_failed = True
+            raise
+        return size
+
+    def seek(self, offset: int, whence: int = 0) -> int:
+        self._position = offset if self.closed else super().seek(offset, whence)
+        return self._position
+
+    def tell(self) -> int:
+        return self._position if self.closed else super().tell()
+
+    def flush(self) -> None:
+        """Nothing is buffered."""
+
+
+def zip_target(path: Path) -> io.FileIO:
+    """Open a file for a library that writes a workbook or a Word document into it.
+
+    If the disk fills, the library drops its zip file unclosed. That tries to finish itself when it
+    is collected, and with an ordinary file Python would print the second failure as a traceback.
+    """
+    file = _ZipTarget(path, "wb")
+    file.seek(0)
+    return file

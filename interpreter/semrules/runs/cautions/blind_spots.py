@@ -16,21 +16,22 @@ from semrules.data.records.inputs import TimeRange
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.plan import Plan
 from semrules.language.tree import Ref
-from semrules.messages.diagnostics import counted, listed
+from semrules.messages.catalog import comparisons as notices
+from semrules.messages.catalog.runs import FILES_NOT_READ
+from semrules.messages.message import Message
 from semrules.runs.cautions.influence import Influence, rows_within
 from semrules.runs.cautions.undecided import Undecided
 from semrules.runs.days import kept_rows
 
-NO_REACH = (
-    "The change reaches no result that this data covers on its dates, so this is no test of it."
-)
+# Why a supplied cell cannot be recomputed, and the data that is needed; or None if it is given.
+_Obstacle = tuple[Message, tuple[str, ...]] | None
 
 
 @define
 class BlindSpots:
     """Counts of cells, added up over the slices."""
 
-    pinned: Counter[tuple[Ref, str]] = field(factory=Counter)  # with why, and what would settle it
+    pinned: Counter[tuple[Ref, _Obstacle]] = field(factory=Counter)  # supplied, and not recomputed
     overriding: Counter[Ref] = field(factory=Counter)  # supplied, where the default changes
     off_default: Counter[Ref] = field(factory=Counter)  # for each input that the change adds
     recomputed: Counter[Ref] = field(factory=Counter)  # adjusted, to no effect
@@ -88,17 +89,16 @@ class BlindSpots:
             self.overriding[ref] += int(rows.sum())
 
 
-def _causes(other: Undecided, ref: Ref, pinned: pl.Series) -> Iterator[tuple[str, int]]:
+def _causes(other: Undecided, ref: Ref, pinned: pl.Series) -> Iterator[tuple[_Obstacle, int]]:
     if ref in other.engine.plan.given:
-        yield "are not recomputed, because --given prefers them. Leave it out", int(pinned.sum())
+        yield None, int(pinned.sum())
         return
     computed = other.engine.result(ref).computed
     assert computed
     remedy = other.remedy(ref)
     codes = broadcast(computed.codes, len(pinned)).filter(pinned)
     for code, count in sorted(codes.value_counts().rows()):
-        cause = f"cannot be recomputed, because {absent_of(code).reason}"
-        yield (f"{cause}. Add {remedy} for those rows" if remedy else f"{cause}. Mend that"), count
+        yield (absent_of(code).message, remedy), count
 
 
 def spots_of_run(engine: ColumnarEvaluator, window: TimeRange) -> BlindSpots:
@@ -116,51 +116,35 @@ def spots_of_run(engine: ColumnarEvaluator, window: TimeRange) -> BlindSpots:
     return spots
 
 
-def comparison_cautions(spots: BlindSpots, unread: Sequence[str], *, changed: bool) -> list[str]:
-    said = cautions(spots)
-    if not said and not changed and not spots.reached:
-        said.append(NO_REACH)
-    if unread:
-        said.append(f"Not read, and so in neither side's figures: {listed(unread)}.")
-    return said
+def cautions(spots: BlindSpots) -> list[Message]:
+    def counts(counter: Counter[Ref]) -> list[tuple[Ref, int]]:
+        return sorted((+counter).items())
+
+    at_default = sorted(ref for ref, count in spots.off_default.items() if not count)
+    return [
+        *_of_supplied_cells(spots),
+        *(notices.DEFAULT_IS_OVERRIDDEN(column=ref, rows=n) for ref, n in counts(spots.overriding)),
+        *(notices.NEW_INPUT_AT_DEFAULT(table=ref.table, name=ref.name) for ref in at_default),
+        *(notices.NEW_TABLE_WITHOUT_DATA(table=table) for table in sorted(spots.unfilled)),
+        *(
+            notices.ADJUSTED_BUT_COMPUTED(column=ref, cells=n)
+            for ref, n in counts(spots.recomputed)
+        ),
+        *(notices.ADJUSTED_BUT_DEFAULTED(column=ref, cells=n) for ref, n in counts(spots.skipped)),
+    ]
 
 
-def cautions(spots: BlindSpots) -> list[str]:
-    by_cause: dict[str, list[str]] = {}
-    for (ref, cause), count in sorted(spots.pinned.items()):
-        by_cause.setdefault(cause, []).append(f"{ref} ({counted(count, 'cell')})")
-    said = [
-        f"The change could reach supplied values, and those of {', '.join(names)} {cause} to settle it."
-        for cause, names in by_cause.items()
-    ]
-    said += [
-        f"The change reaches the default of {ref}, but the data supplies it in "
-        f"{counted(count, 'row')}, and those values stand in the way. If they came from an earlier "
-        f"run, remove the column."
-        for ref, count in sorted(spots.overriding.items())
-        if count
-    ]
-    said += [
-        f"{ref} is a new input, and has its default in every row. So this does not show what "
-        f"another value would do: give {ref.table} a column {ref.name}."
-        for ref, count in sorted(spots.off_default.items())
-        if not count
-    ]
-    said += [
-        f"{table} is a new table, and the data has no file for it. So this does not show what its "
-        f"rows would do: add {table}.csv."
-        for table in sorted(spots.unfilled)
-    ]
-    said += [
-        f"The adjustment has no effect on {counted(count, 'cell')} of {ref}, as they are computed "
-        f"from the data. To adjust those too, name it under given:."
-        for ref, count in spots.recomputed.items()
-        if count
-    ]
-    said += [
-        f"The adjustment has no effect on {counted(count, 'cell')} of {ref}, as the data leaves "
-        f"them to the default. Adjust what that reads too; `semrules show {ref}` has it."
-        for ref, count in spots.skipped.items()
-        if count
-    ]
-    return said
+def unread_cautions(files: Sequence[str]) -> list[Message]:
+    return [FILES_NOT_READ(files=list(files))] if files else []
+
+
+def _of_supplied_cells(spots: BlindSpots) -> Iterator[Message]:
+    by_obstacle: dict[_Obstacle, list[tuple[Ref, int]]] = {}
+    for ref, obstacle in sorted(spots.pinned, key=lambda key: (key[0], key[1] or ())):
+        by_obstacle.setdefault(obstacle, []).append((ref, spots.pinned[ref, obstacle]))
+    for obstacle, cells in by_obstacle.items():
+        if obstacle:
+            reason, needed = obstacle
+            yield notices.SUPPLIED_AND_NOT_COMPUTABLE(cells=cells, reason=reason, needed=needed)
+        else:
+            yield notices.SUPPLIED_AND_PREFERRED(cells=cells)

@@ -21,7 +21,6 @@ from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.columnar.neighbours import Alteration
 from semrules.engine.rows import Rows
 from semrules.language.tree import Aggregate, Read, Ref
-from semrules.messages.diagnostics import listed
 from semrules.runs.cautions.influence import Influence, Times, rows_within
 
 _NONE = pl.Series([False])
@@ -77,7 +76,7 @@ class Undecided:
             return self.cells(node.column)
         return _differ(self.engine.read(table, node), self._without.read(table, node))
 
-    def remedy(self, ref: Ref) -> str:
+    def remedy(self, ref: Ref) -> tuple[str, ...]:
         """The data that would let a pinned column be recomputed: reports, or else tables and columns."""
         reports = reports_of(self.engine.plan.timeline)
         feeds = {report.name: {one.column.ref for one in report.sources} for report in reports}
@@ -91,7 +90,7 @@ class Undecided:
                 wanted = [need for need in wanted if need not in feeds[name]]
         frames = self.engine.rows.frames
         others = dict.fromkeys(str(one) if one.table in frames else one.table for one in wanted)
-        return listed([*sorted(names), *others])
+        return (*sorted(names), *others)
 
     def _needs(self, ref: Ref, published: set[Ref]) -> Iterator[tuple[Ref, bool]]:
         """What must be supplied beneath a column, and whether an aggregate reads its table."""

@@ -26,7 +26,7 @@ from semrules.data.files.safe_json import load_json
 from semrules.data.files.sources import file_state
 from semrules.data.formats.parquet import open_parquet
 from semrules.data.formats.sheet import FILE, LINE
-from semrules.data.guesses import Guess, ReadingLog
+from semrules.data.guesses import ReadingLog
 from semrules.data.matching.heading_map import MapFile
 from semrules.data.records.inputs import Inputs
 from semrules.data.records.pieces import Piece
@@ -34,11 +34,13 @@ from semrules.data.writing.tables import FORMATS
 from semrules.engine.plan import SEMANTICS
 from semrules.language.literals import read_date, read_moment
 from semrules.messages.diagnostics import Place, fail
+from semrules.results.run import RunSummary
+from semrules.results.serialization import from_json
 from semrules.runs.days import read_days
 from semrules.runs.job import ENGINES, Job, check_choice, make_plan
 from semrules.runs.record.originals import ORIGINALS, ORIGINALS_VERSION, originals_from_json
 from semrules.runs.record.slices import SLICES, SLICES_VERSION, StoredSlices
-from semrules.runs.summary import Summary, stored_summary
+from semrules.runs.request import Request
 
 VERSION = 1
 MANIFEST, WORKBOOK = "run.json", "run.xlsx"
@@ -64,6 +66,16 @@ def sealed_files(files: Mapping[str, str]) -> dict[str, str]:
 def hash_file(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+@contextmanager
+def translate_errors(place: Place) -> Iterator[None]:
+    """Turn whatever a damaged record makes its reader raise into one clear error."""
+    try:
+        yield
+    except (KeyError, TypeError, ValueError, AttributeError, ArithmeticError, OSError) as error:
+        message = f"this record is damaged ({type(error).__name__}: {error})"
+        fail("run", message, place, hint="Get a whole copy of the folder.")
 
 
 class Record:
@@ -109,13 +121,8 @@ class Record:
     def format(self) -> str:
         return str(self.manifest["options"]["format"])
 
-    @contextmanager
-    def translate_errors(self) -> Iterator[None]:
-        try:
-            yield
-        except (KeyError, TypeError, ValueError, AttributeError, ArithmeticError, OSError) as error:
-            message = f"this record is damaged ({type(error).__name__}: {error})"
-            fail("run", message, self.place, hint="Get a whole copy of the folder.")
+    def translate_errors(self) -> AbstractContextManager[None]:
+        return translate_errors(self.place)
 
     def path(self, name: str) -> Path:
         path = self._real / name
@@ -156,9 +163,9 @@ class Record:
             self.check_intact(name)
 
     @property
-    def summary(self) -> Summary:
+    def summary(self) -> RunSummary:
         with self.translate_errors():
-            return stored_summary(self.manifest)
+            return from_json(self.manifest, RunSummary)
 
     def sources(self) -> Mapping[str, Any]:
         """What reading the data found: its files, and the notes, warnings and guesses."""
@@ -200,6 +207,13 @@ class Record:
             fail("format", message, Place(str(self.folder / name)), hint=hint)
         return content
 
+    def request(self) -> Request:
+        """Return the run's options. How its files were read is kept with its `originals`."""
+        with self.translate_errors():
+            options = self.manifest["options"]
+            days = read_days(options.get("from"), options.get("to"), (MANIFEST, MANIFEST))
+            return Request(self._selection(options), tuple(options["given"]), days=days)
+
     def job(self, *, checked: bool = True) -> Job:
         """With `checked`, each stored file is held to its hash whenever it is used."""
 
@@ -221,20 +235,21 @@ class Record:
             book = with_schema_additions(
                 parse_rulebook(files, "rulebook"), map(self._addition, beside)
             )
-            rules = timeline(book, self._selection(options))
+            request = self.request()
+            rules = timeline(book, request.selection)
             only = tuple(map(rules.find, options["only"]))
             if (semantics := options.get("semantics", 1)) not in range(1, SEMANTICS + 1):
                 message = f"this release cannot evaluate rules under semantics {semantics}"
                 fail("format", message, self.place, hint="A later release of semrules may do so.")
             slices = self.slices()
             job = Job(
-                evolve(make_plan(rules, options["given"]), semantics=semantics),
+                evolve(make_plan(rules, request.given), semantics=semantics),
                 self._inputs(rules, use),
                 only,
                 check_choice(options["engine"], ENGINES, "engine"),
                 cuts=slices.cuts if slices else None,
                 recorded=slices.states if slices else None,
-                days=read_days(options.get("from"), options.get("to"), (MANIFEST, MANIFEST)),
+                days=request.days,
             )
             if slices:
                 job.store.partition.slices()  # which fails on cuts of the wrong kind
@@ -244,11 +259,7 @@ class Record:
         inputs, sources = Inputs(rules), self.sources()
         inputs.files = list(map(str, sources["files"]))
         inputs.unread = list(map(str, sources.get("unread", [])))
-        inputs.log = ReadingLog(
-            list(map(str, sources["notes"])),
-            list(map(str, sources.get("warnings", []))),
-            [Guess(**one) for one in sources.get("guesses", [])],
-        )
+        inputs.log = from_json(sources, ReadingLog)
         for table, stored in self.manifest["inputs"].items():
             inputs.expect(table, [rules.find(f"{table}.{name}").name for name in stored["columns"]])
             needed = {*rules.book.tables[table].required_key, FILE, LINE}

@@ -10,8 +10,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from attrs import asdict
-
 from semrules import __version__
 from semrules.book.selection import Addition, Selection
 from semrules.columns.values import format_value
@@ -22,12 +20,14 @@ from semrules.data.writing.folders import files_in, write_manifest
 from semrules.engine.slicing.schedule import WORKERS
 from semrules.language.tree import Ref
 from semrules.messages.diagnostics import SemrulesError
+from semrules.results.run import SUMMARY_VERSION, RunSummary
+from semrules.results.serialization import to_json
 from semrules.runs.collector import Collector
 from semrules.runs.job import Job
+from semrules.runs.record.build import build_fingerprint
 from semrules.runs.record.handle import MAP, RULEBOOK, SOURCES, Record, hash_file, sealed_files
 from semrules.runs.record.originals import ORIGINALS, originals_to_json
 from semrules.runs.record.slices import SLICES, slices_to_json
-from semrules.runs.summary import Summary
 
 INPUTS = "record/inputs"
 
@@ -61,7 +61,7 @@ def _store(piece: Piece, path: Path) -> None:
 
 def seal(
     collector: Collector,
-    summary: Summary,
+    summary: RunSummary,
     final: Path,
     more: Mapping[str, str] | None = None,
     read_under: Sequence[Selection] = (),
@@ -77,7 +77,7 @@ def seal(
     texts = {f"{RULEBOOK}/{path}": text for path, text in sealed_files(book.files).items()}
     sources = {
         "files": job.inputs.files,
-        **asdict(job.inputs.log),
+        **to_json(job.inputs.log),
         "unread": job.inputs.unread,
         "duplicates": collector.duplicates,
     }
@@ -123,7 +123,9 @@ def seal(
         "program": __version__,
         "options": options,
         "rule_sets": [rules.hash for rules in job.timeline.rulesets],
-        **summary,
+        **to_json(summary),
+        "summary_version": SUMMARY_VERSION,
+        "build": build_fingerprint(),
         "inputs": inputs,
         "files": dict(zip(files, hashes, strict=True)),
     }

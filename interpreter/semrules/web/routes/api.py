@@ -12,6 +12,7 @@ from semrules.authoring.days import day_or_today
 from semrules.authoring.draft import draft_text
 from semrules.authoring.show import history_of, shown
 from semrules.book.selection import Addition
+from semrules.results.serialization import to_json
 from semrules.tracing.explorer import ROWS_IN_FULL
 from semrules.web import queries
 from semrules.web.appraisal import Appraisal, appraise
@@ -87,7 +88,7 @@ def runs(visit: TheVisit) -> Json:
 @router.get("/runs/{run}")
 def summary(visit: TheVisit, run: str) -> Json:
     """A run's summary."""
-    return dict(visit.run(run).summary)
+    return to_json(visit.run(run).summary)
 
 
 @router.get("/runs/{run}/tables/{table}")

@@ -10,14 +10,18 @@ from fastapi import APIRouter, Depends, Request
 from fastapi.responses import FileResponse, HTMLResponse, JSONResponse, Response
 from starlette.datastructures import MultiDict
 
-from semrules.analysis.comparison.result import headline
-from semrules.data.reader import OFFER_OF_A_MAP
+from semrules.book.presentation import presentation_of
 from semrules.messages.diagnostics import Place, fail
 from semrules.pages.render import render
+from semrules.render.html import render_fragment
+from semrules.reports import common, effects, run
 from semrules.web.addresses import Links, address, page_of
+from semrules.web.tasks.reports import stored_report
 from semrules.web.tasks.task import Task
 from semrules.web.workbench import TheVisit, Visit
 from semrules.web.workspace.uploads import LARGEST_UPLOAD
+
+_REPORTS = {"common": common, "effects": effects, "run": run}  # for the templates
 
 
 class Fields(MultiDict):
@@ -57,12 +61,14 @@ def page(name: str, visit: Visit, /, status: int = 200, **values: Any) -> HTMLRe
         "address": address,
         "page_of": page_of,
         "links_of": Links,
-        "headline_of": headline,
+        "blocks": lambda *blocks: render_fragment(blocks),
+        "reports": _REPORTS,
+        "stored_report": stored_report,
+        "disclaimer": presentation_of(visit.rules.book).disclaimer,
         "size_text": size_text,
         "largest_upload": LARGEST_UPLOAD,
-        "offer_of_a_map": OFFER_OF_A_MAP,
     }
-    return HTMLResponse(render(f"web/{name}.html", **shared, **values), status)
+    return HTMLResponse(render(f"web/{name}.html", **shared | values), status)
 
 
 def go(to: str) -> Response:

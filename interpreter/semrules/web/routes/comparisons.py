@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from contextlib import ExitStack
 from datetime import date
 
+from attrs import evolve
 from fastapi import Request
 from fastapi.responses import RedirectResponse, Response
 
 from semrules.audit.explain import explain_change
-from semrules.messages.diagnostics import fail
-from semrules.runs.record.handle import SIDES
-from semrules.runs.record.stored_comparison import stored_comparison
+from semrules.book.timeline import merge_timelines
+from semrules.compat.comparisons import stored_comparison
+from semrules.messages.diagnostics import Place, fail
+from semrules.reports.common import titles_of
+from semrules.reports.opening import opening
+from semrules.results.comparison import CellCounts
+from semrules.runs.record.handle import SIDES, translate_errors
 from semrules.web.addresses import KEPT, address
 from semrules.web.commands import command
 from semrules.web.open_runs import OpenRun
@@ -34,13 +40,30 @@ def comparison(visit: TheVisit, run: str, price: str = "", day: date | None = No
         return RedirectResponse(address("runs", run), 303)
     content = actions.kept.manifest.content
 
+    def why(column: str, keys: Mapping[str, str]) -> str:
+        return address("workspace", "runs", run, "trace", column, query=keys)
+
     def show() -> Response:
-        sides, summary = _sides(visit, actions), stored_comparison(content)
+        sides = _sides(visit, actions)
+        timelines = [side.job.timeline for side in sides.values()]
+        with translate_errors(Place(f"{actions.path}/compare.json")):
+            summary = evolve(
+                stored_comparison(content), titles=titles_of(merge_timelines(timelines))
+            )
+            sentences = opening(summary, *timelines)
         # A line through supplied values would show "cannot tell" as no change.
         names = (str(one.ref) for one in price_columns(sides[SIDES[0]]))
-        undrawn = [name for name in names if summary["columns"].get(name, {}).get("cannot_tell")]
+        undrawn = [name for name in names if summary.columns.get(name, CellCounts()).cannot_tell]
         prices = Prices(["workspace", "runs", run], sides, price, day, undrawn)
-        return page("comparison", visit, actions=actions, summary=summary, prices=prices)
+        return page(
+            "comparison",
+            visit,
+            actions=actions,
+            summary=summary,
+            opening=sentences,
+            prices=prices,
+            why=why,
+        )
 
     return or_damaged(visit, actions, show)
 

@@ -9,12 +9,13 @@ from fastapi import APIRouter, Request
 from fastapi.responses import RedirectResponse, Response
 
 from semrules.audit.reach import reach
+from semrules.book.presentation import presentation_of
 from semrules.data.writing.spelling import split_keys
 from semrules.language.tree import Ref
-from semrules.runs.summary_text import asides
+from semrules.reports.run import totals_table
 from semrules.tracing.explorer import ROWS_IN_FULL
 from semrules.web import overview, queries
-from semrules.web.addresses import Links
+from semrules.web.addresses import Links, address
 from semrules.web.commands import Command, command
 from semrules.web.open_runs import OpenRun
 from semrules.web.prices import Prices
@@ -30,8 +31,11 @@ DEPTH_IF_LONG = 8  # steps of a trace, beyond which each is a link to its own
 
 
 def _page(name: str, visit: Visit, run: OpenRun, **values: Any) -> Response:
-    stacks = run.job.timeline.book.stacks
-    return page(name, visit, run=run, links=Links(run.name), stacks=stacks, **values)
+    book = run.job.timeline.book
+    stacks, disclaimer = book.stacks, presentation_of(book).disclaimer
+    return page(
+        name, visit, run=run, links=Links(run.name), stacks=stacks, disclaimer=disclaimer, **values
+    )
 
 
 def _explaining(run: OpenRun, *name: str, **options: Any) -> Command | None:
@@ -46,9 +50,7 @@ def summary(visit: TheVisit, run: str, price: str = "", day: date | None = None)
         opened = visit.run(run)
         prices = Prices(["runs", run], {"value": opened}, price, day)
         cited = queries.clauses_cited(opened.job.timeline)
-        return _page(
-            "run", visit, opened, prices=prices, actions=actions, clauses=cited, asides=asides
-        )
+        return _page("run", visit, opened, prices=prices, actions=actions, clauses=cited)
 
     if actions and actions.is_comparison:
         return RedirectResponse(actions.at(), 303)
@@ -59,7 +61,13 @@ def summary(visit: TheVisit, run: str, price: str = "", day: date | None = None)
 def totals(visit: TheVisit, run: str) -> Response:
     """A part of the run's page, which comes after the rest since it reads whole tables."""
     opened = visit.run(run)
-    return _page("totals", visit, opened, totals=overview.totals(opened))
+
+    def rows_of(column: str) -> str:
+        table, _, name = column.partition(".")
+        return address("runs", run, "tables", table, query={"sort": f"-{name}"})
+
+    table = totals_table(overview.totals(opened), opened.job.timeline, rows_of)
+    return _page("totals", visit, opened, totals=table)
 
 
 @router.get("/tables/{table}")

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from semrules.data.reader import Progress
+from semrules.results.serialization import to_json
 from semrules.web.tasks.reports import report_of
 from semrules.web.tasks.task import Task
 
@@ -33,4 +34,4 @@ def _effect(task: Task, progress: Progress) -> dict[str, Any]:
     from semrules.web.appraisal import effect_on
 
     job = Record.open(Path(task.details["folder"])).job()
-    return effect_on(job, job.timeline, Addition(*task.details["draft"]), progress)
+    return to_json(effect_on(job, job.timeline, Addition(*task.details["draft"]), progress))

@@ -7,20 +7,20 @@ from typing import Any
 
 from attrs import asdict
 
-from semrules.book.build import select_rules
-from semrules.data.cells.conventions import stated_conventions
 from semrules.data.reader import Progress
 from semrules.data.survey import survey
+from semrules.runs.request import RunOptions, open_request
 from semrules.web.commands import Command
 from semrules.web.faults import fault_json
 
 
 def reading_of(run: Command, progress: Progress) -> dict[str, Any]:
     """Sheets that were read alike are listed as one."""
-    options = run.options
-    rules = select_rules({"rulebook": options.get("rulebook")})
-    stated = stated_conventions(options.get("timezone"), options.get("decimal"), options.get("map"))
-    found = survey(run.arguments[0], rules, stated, progress)
+    options: Any = {
+        name: value for name, value in run.options.items() if name in RunOptions.__annotations__
+    }
+    request, rules = open_request(options)
+    found = survey(run.arguments[0], rules, request.conventions, progress)
     alike: dict[object, dict[str, Any]] = {}
     for sheet in found.sheets:
         key = tuple(sheet.header), tuple(sheet.tables), sheet.why, sheet.report, sheet.rows is None
@@ -34,6 +34,6 @@ def reading_of(run: Command, progress: Progress) -> dict[str, Any]:
         "unread": [name for name in inputs.unread if name not in seen],
         "tables": {} if found.faults else {name: inputs.height(name) for name in inputs.columns},
         "faults": [fault_json(one, Path("data")) for one in found.faults],
-        "warnings": inputs.log.warnings,
-        "notes": inputs.log.notes,
+        "warnings": [warning.text("workbench") for warning in inputs.log.warnings],
+        "notes": [note.text("workbench") for note in inputs.log.notes],
     }

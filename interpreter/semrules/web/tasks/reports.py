@@ -1,169 +1,177 @@
-"""A command's result, as plain data that a page can show long after.
+"""This module turns a command's result into a report that a page can show long afterwards.
 
-A report has a `headline`, a `verdict` (yes, no, or open where it is neither), `blocks` to show under
-them, and all that the command `printed`.
+A report has a `headline`, a `verdict` (yes, no, or open where it is neither), and the `html` to
+show under them.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
-import polars as pl
+from markupsafe import Markup
 
-from semrules.authoring.search.shown import outcome_lines, table_rows, where_they_disagree
+from semrules.authoring.case_blocks import case_blocks
+from semrules.authoring.search.shown import where_they_disagree
+from semrules.compat.task_reports import earlier_blocks
 from semrules.messages.diagnostics import counted, listed
-from semrules.tracing.trace import Trace
-from semrules.web.faults import fault_json
+from semrules.render.document import DocumentBlock, Paragraph, Section, TableBlock, paragraphs
+from semrules.render.html import render_fragment
+from semrules.reports.common import caution_blocks
+from semrules.reports.effects import effect_blocks
+from semrules.results.comparison import EffectSummary
+from semrules.results.run import Notices
+from semrules.results.serialization import from_json
 from semrules.web.tasks.task import Task
 
-Block = dict[str, Any]
-Report = dict[str, Any]
+TaskReport = dict[str, Any]
 _VERDICTS = {"proved": "yes", "refuted": "no", "unknown": "open"}
+_FAULTS_SHOWN = 3  # of each example that fails
 
 
-def report_of(task: Task, result: Any) -> Report:
+def report_of(task: Task, result: Any) -> TaskReport:
     if task.kind == "reach":
         return dict(result.to_json())
-    if task.kind == "compare":
-        summary = result.summary
-        return _report("", " ".join(summary["opening"]), _each("alert", summary["cautions"]))
-    if task.kind == "run":
-        return {}
-    return _REPORTS[task.kind](result) | {"printed": str(result)}
+    return _REPORTS[task.kind](result) if task.kind in _REPORTS else {}
 
 
-def _report(verdict: str, headline: str, *blocks: Iterable[Block]) -> Report:
-    return {
-        "verdict": verdict,
-        "headline": headline,
-        "blocks": [b for some in blocks for b in some],
-    }
+def stored_report(kind: str, report: Mapping[str, Any]) -> Markup:
+    """Return the markup of a report that a task of this kind stored, in any release."""
+    if kind == "effect":
+        return render_fragment(effect_blocks(from_json(report, EffectSummary)))
+    return Markup(report["html"]) if "html" in report else render_fragment(earlier_blocks(report))
 
 
-def _each(kind: str, texts: Iterable[str]) -> list[Block]:
-    return [{"kind": kind, "text": text.strip()} for text in texts if text.strip()]
+def _report(verdict: str, headline: str, *groups: Iterable[DocumentBlock]) -> TaskReport:
+    blocks = (block for group in groups for block in group)
+    return {"verdict": verdict, "headline": headline, "html": str(render_fragment(blocks))}
 
 
-def _table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> list[Block]:
-    return [{"kind": "table", "text": title, "header": header, "rows": rows}] if rows else []
+def _from_document(result: Any) -> TaskReport:
+    """The headline is the paragraph with which the result's own document starts."""
+    lead, *blocks = result._document().blocks
+    return _report("yes" if result.ok else "no", lead.text, blocks)
 
 
-def _yes_or_no(result: Any) -> str:
-    return "yes" if result.ok else "no"
+def _fetch(result: Any) -> TaskReport:
+    is_partial = result.ok and any(result.absent.values())
+    return _from_document(result) | ({"verdict": "open"} if is_partial else {})
 
 
-def _verification(result: Any) -> Report:
-    first, *rest = str(result).splitlines()
-    return _report(_yes_or_no(result), first, _each("text", rest))
+def _comparison(result: Any) -> TaskReport:
+    return _report("", " ".join(result.summary["opening"]), caution_blocks(result._summary))
 
 
-def _fetch(result: Any) -> Report:
-    absent = sum(map(len, result.absent.values()))
-    headline = "Fetched, but not all is published." if absent else "Fetched. No period is absent."
-    if not result.ok:
-        headline = "Not all was fetched. What came is kept."
-    verdict = "open" if result.ok and absent else _yes_or_no(result)
-    return _report(verdict, headline, _each("code", [str(result)]))
-
-
-def _reconciliation(result: Any) -> Report:
-    first, _, rest = str(result).partition("\n")
-    return _report(_yes_or_no(result), first, _each("code", [rest]))
-
-
-def _statement(result: Any) -> Report:
-    return _report("", "The statement is ready.", _each("alert", result.summary["cautions"]))
-
-
-def _workbook(result: Any) -> Report:
-    about = str(result).rpartition("\n\n")[2]
-    return _report("", "The live workbook is ready.", _each("text", [about]))
-
-
-def _proposal(result: Any) -> Report:
-    gaps = f"Marked as gaps, for you to write under proposal: {listed(result.gaps, 9)}."
+def _statement(result: Any) -> TaskReport:
     return _report(
-        "open" if result.warnings else "",
-        "The proposal is ready.",
-        _each("alert", result.warnings),
-        _each("text", [gaps] if result.gaps else []),
+        "", "The statement is ready.", caution_blocks(from_json(result.summary, Notices))
     )
 
 
-def _examples(result: Any) -> Report:
-    own = [name for names in result.own.values() for name in names]
-    headline = f"{counted(len(result.passed), 'example')} passed, {len(result.failed)} failed."
-    blocks = _table(
-        "Its own examples",
-        ["Example", "Outcome"],
-        [[name, "failed" if name in result.failed else "passed"] for name in own],
-    ) or _each("text", ["The draft has no examples of its own."])
+def _workbook(result: Any) -> TaskReport:
+    return _report("", "The live workbook is ready.", paragraphs([result.workbook_note]))
+
+
+def _proposal(result: Any) -> TaskReport:
+    gaps = (
+        f"Marked as gaps, for you to write under proposal: {listed(result.gaps, 9)}."
+        if result.gaps
+        else ""
+    )
+    verdict = "open" if result.warnings else ""
+    return _report(
+        verdict, "The proposal is ready.", paragraphs(result.warnings, "alert"), [Paragraph(gaps)]
+    )
+
+
+def _examples(result: Any) -> TaskReport:
+    outcomes = [
+        [name, "failed" if name in result.failed else "passed"]
+        for names in result.own.values()
+        for name in names
+    ]
+    blocks: list[DocumentBlock] = [
+        *paragraphs((warning.message for warning in result.warnings), "alert"),
+        TableBlock(["Example", "Outcome"], outcomes, "Its own examples"),
+        Paragraph("" if outcomes else "The draft has no examples of its own."),
+    ]
     for name, faults in result.failed.items():
         lead = "It changes an older example" if name in result.changed else "Failed"
-        shown = list(map(fault_json, faults[:3]))
-        more = f" (the first 3 of {len(faults)} cells)" if len(faults) > 3 else ""
-        blocks.append({"kind": "faults", "text": f"{lead}: {name}{more}", "faults": shown})
+        more = (
+            f" (the first {_FAULTS_SHOWN} of {len(faults)} cells)"
+            if len(faults) > _FAULTS_SHOWN
+            else ""
+        )
+        shown = paragraphs(map(str, faults[:_FAULTS_SHOWN]), "code")
+        blocks.append(Section(f"{lead}: {name}{more}", shown, collapsed=True))
     only_older = result.failed and set(result.failed) <= set(result.changed)
-    warnings = _each("alert", (one.message for one in result.warnings))
-    return _report("open" if only_older else _yes_or_no(result), headline, warnings, blocks)
+    headline = f"{counted(len(result.passed), 'example')} passed, {len(result.failed)} failed."
+    return _report(
+        "open" if only_older else "yes" if result.ok else "no", headline, blocks, _printed(result)
+    )
 
 
-def _case(
-    tables: Mapping[str, pl.DataFrame], sides: Sequence[str], outcomes: Sequence[Trace]
-) -> Iterator[Block]:
-    for name, frame in tables.items():
-        rows = table_rows(frame)
-        title = name if len(rows) == frame.height else f"{name}: the ends of {frame.height:,} rows"
-        yield from _table(title, frame.columns, rows) or _each("text", [f"{name} has no rows."])
-    for side, trace in zip(sides, outcomes, strict=False):
-        text, *account = outcome_lines(side, trace)
-        yield {"kind": "outcome", "text": text, "lines": [line.lstrip() for line in account]}
+def _printed(result: Any) -> list[Section]:
+    return [Section("In the command's own words", [Paragraph(str(result), "code")], collapsed=True)]
 
 
-def _disagreement(case: Any) -> tuple[str, list[Block]]:
-    """Of a witness, or of the example of a proof."""
+def _disagreement(case: Any) -> tuple[str, list[DocumentBlock]]:
+    """`case` is a witness, or the example of a proof."""
     heading, origin = where_they_disagree(case.outcomes)
-    return heading, [*_case(case.tables, case.sides, case.outcomes), *_each("code", [origin])]
+    return heading, [
+        *case_blocks(case.tables, case.sides, case.outcomes),
+        Paragraph(origin.strip(), "code"),
+    ]
 
 
-def _witness(result: Any) -> Report:
-    if not result.found:
-        return _report("open", str(result).partition("\n")[0], _each("alert", result.warnings))
-    headline, blocks = _disagreement(result)
-    return _report("", headline, _each("alert", result.warnings), blocks)
+def _witness(result: Any) -> TaskReport:
+    headline, blocks = _disagreement(result) if result.found else (result.nothing_found, [])
+    return _report(
+        "" if result.found else "open",
+        headline,
+        paragraphs(result.warnings, "alert"),
+        blocks,
+        _printed(result),
+    )
 
 
-def _proof(result: Any) -> Report:
-    warnings = _each("alert", result.warnings)
+def _proof(result: Any) -> TaskReport:
+    verdict, warnings = _VERDICTS[result.verdict], paragraphs(result.warnings, "alert")
     if not result.claims:
-        return _report(_VERDICTS[result.verdict], result.headline, warnings, _grounds(result))
-    rows = [[one.claim.title, one.verdict_in_brief] for one in result.claims]
-    blocks = _table("Claims", ["Claim", "Verdict"], rows) + _each("text", result.notes)
-    for one in (one for one in result.claims if not one.ok):
-        blocks += [*_each("alert", [f"{one.claim.title}. {one.headline}"]), *_grounds(one)]
-    blocks += _each("text", ["What each proof covers is in the command's own words, below."])
-    return _report(_VERDICTS[result.verdict], f"{result.statement}.", warnings, blocks)
+        return _report(verdict, result.headline, warnings, _evidence(result), _printed(result))
+    rows = [[proof.claim.title, proof.verdict_in_brief] for proof in result.claims]
+    blocks: list[DocumentBlock] = [
+        TableBlock(["Claim", "Verdict"], rows, "Claims"),
+        *paragraphs(result.notes),
+    ]
+    for proof in (proof for proof in result.claims if not proof.ok):
+        blocks += [Paragraph(f"{proof.claim.title}. {proof.headline}", "alert"), *_evidence(proof)]
+    blocks.append(Paragraph("What each proof covers is in the command's own words, below."))
+    return _report(verdict, f"{result.statement}.", warnings, blocks, _printed(result))
 
 
-def _grounds(proof: Any) -> Iterator[Block]:
-    yield from _each("text", [proof.why])
+def _evidence(proof: Any) -> Iterator[DocumentBlock]:
+    yield Paragraph(proof.why)
     if proof.covers:
-        yield {"kind": "list", "text": "It covers:", "lines": proof.covers.all_limits()}
+        yield from (Paragraph("It covers:"), *paragraphs(proof.covers.all_limits(), "bullet"))
     for case in proof.examples:
         if case.headline:
             lead = f"{case.headline}, given these rows:"
-            blocks = [*_case(case.tables, case.sides, case.outcomes), *_each("text", case.working)]
+            blocks = [
+                *case_blocks(case.tables, case.sides, case.outcomes),
+                *paragraphs(case.working),
+            ]
         else:
             lead, blocks = _disagreement(case)
-        yield from (*_each("text", [lead]), *blocks, *_each("text", case.remarks()))
-    yield from _each("text", proof.notes)
+        yield from (Paragraph(lead), *blocks, *paragraphs(case.remarks()))
+    yield from paragraphs(proof.notes)
 
 
-_REPORTS: dict[str, Callable[[Any], Report]] = {
-    "verify": _verification,
+_REPORTS: dict[str, Callable[[Any], TaskReport]] = {
+    "compare": _comparison,
+    "verify": _from_document,
     "fetch": _fetch,
-    "reconcile": _reconciliation,
+    "reconcile": _from_document,
     "statement": _statement,
     "workbook": _workbook,
     "propose": _proposal,

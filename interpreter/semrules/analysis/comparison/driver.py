@@ -1,0 +1,94 @@
+"""This module is the one driver of every comparison: it runs data under a baseline and alternatives.
+
+`compare`, `compare --readings`, a sweep's variants and the effect of a draft in the editor differ
+only in their alternatives, and in what else they observe of each slice.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import Any, TypeVar
+
+from attrs import frozen
+
+from semrules.analysis.comparison.effects import Effects, TableEffects, slice_effects
+from semrules.data.reader import Progress, no_progress
+from semrules.data.records.inputs import TimeRange
+from semrules.engine.columnar.evaluator import ColumnarEvaluator
+from semrules.engine.columnar.neighbours import Alteration
+from semrules.engine.plan import Plan
+from semrules.language.tree import Ref
+from semrules.runs.cautions.influence import Influence, Times
+from semrules.runs.cautions.undecided import Undecided
+from semrules.runs.job import Job
+
+Observed = TypeVar("Observed")
+
+
+@frozen(eq=False)
+class Side:
+    """One side to set against the baseline: other rules, and perhaps other data.
+
+    `steps` run from its first change to the whole of it. `against` takes the baseline's place for
+    this side alone. `alteration` changes the data, in the columns and at the times in `altered`.
+    """
+
+    steps: Sequence[Plan]
+    against: Plan | None = None
+    alteration: Alteration | None = None
+    altered: Mapping[Ref, Times] | None = None
+
+
+class SliceComparison:
+    """One slice under the baseline, `before`, and under one side, `after`."""
+
+    def __init__(self, engine: ColumnarEvaluator, side: Side, window: TimeRange) -> None:
+        self.before = engine.variant(side.against) if side.against else engine
+        self._steps = [self.before.variant(plan, side.alteration) for plan in side.steps]
+        self.after, self._altered, self._window = self._steps[-1], side.altered, window
+
+    @cached_property
+    def measured(self) -> tuple[Effects, list[TableEffects]]:
+        steps = [
+            Undecided(step, Influence(self.before.plan, step.plan, self._altered))
+            for step in self._steps
+        ]
+        return slice_effects(self.before, steps, self._window)
+
+
+def measure(
+    baseline: Job,
+    sides: Sequence[Side],
+    progress: Progress = no_progress,
+    observe: Callable[[ColumnarEvaluator, Iterator[SliceComparison]], Observed] | None = None,
+    gather: Callable[[Observed], None] | None = None,
+) -> list[Effects]:
+    """Return the effects of each side. All the data is computed, and the baseline's days count.
+
+    `observe` is called for each slice, on any thread, with the baseline's evaluator and the sides
+    in turn. What it returns is passed to `gather`, in the order of the slices.
+    """
+
+    def of_slice(engine: ColumnarEvaluator) -> tuple[list[Effects], Any]:
+        parts: list[Effects] = []
+
+        def in_turn() -> Iterator[SliceComparison]:
+            for side in sides:
+                yield (comparison := SliceComparison(engine, side, baseline.window))
+                parts.append(comparison.measured[0])
+
+        comparisons = in_turn()
+        observed = observe(engine, comparisons) if observe else None
+        deque(comparisons, maxlen=0)
+        return parts, observed
+
+    totals = [Effects() for _ in sides]
+    for parts, observed in baseline.each_slice(of_slice, progress):
+        for total, part in zip(totals, parts, strict=True):
+            total.add(part)
+        if gather:
+            gather(observed)
+        del observed  # or it stays in memory while the next slice is waited for
+    return totals

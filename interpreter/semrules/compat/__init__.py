@@ -1,0 +1,1 @@
+"""This package is frozen: it holds what earlier releases wrote, so that their files still open."""

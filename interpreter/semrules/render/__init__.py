@@ -1,0 +1,1 @@
+"""This package defines a document, and writes one as text, HTML, a workbook or a Word file."""

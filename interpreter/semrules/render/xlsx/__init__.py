@@ -1,0 +1,1 @@
+"""This package writes workbooks for people to read."""

@@ -1,0 +1,91 @@
+"""The report of `reconcile` says whether the computed figures match the published ones."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+import polars as pl
+
+from semrules.book.model import Rulebook
+from semrules.messages.diagnostics import counted, listed
+from semrules.render.document import (
+    Document,
+    Only,
+    Paragraph,
+    Section,
+    TableBlock,
+    TableCell,
+    paragraphs,
+)
+from semrules.reports import common
+from semrules.results.reconciliation import ReconciliationSummary
+
+_ROWS_SHOWN, _ROWS_IN_DETAIL = 10, 200
+
+
+def reconciliation_report(
+    summary: ReconciliationSummary,
+    book: Rulebook,
+    mismatches: pl.DataFrame,
+    uncompared: pl.DataFrame,
+) -> Document:
+    counts: list[list[TableCell]] = [
+        [
+            common.label(name, summary.titles),
+            name.partition(".")[0],
+            c.published,
+            c.compared,
+            c.matched,
+            c.differ,
+            c.not_compared,
+        ]
+        for name, c in summary.columns.items()
+    ]
+    header = ["Result", "Table", "Published", "Compared", "Matched", "Differ", "Not compared"]
+    reasons = (
+        f"{listed(names)}: {reason}" for reason, names in summary.not_compared_because.items()
+    )
+    blocks = [
+        Paragraph(_verdict(summary), "lead"),
+        Paragraph(common.days_text(summary.days)),
+        TableBlock(header, counts),
+        Section("Why figures were not compared", paragraphs(reasons)),
+        _listing("Mismatches", mismatches),
+        _listing("Could not be computed", uncompared),
+        *common.warning_blocks(summary.warnings),
+        *common.note_blocks(summary.notes),
+        Paragraph(common.rules_text(summary.rules, ()), "small"),
+        *common.rulebook_line(book),
+    ]
+    return common.new_document(book, "Reconciliation", "reconciliation", blocks)
+
+
+def _verdict(summary: ReconciliationSummary) -> str:
+    """Say both what was found and what was not looked at, so that it can be quoted alone."""
+    if not summary.compared:
+        return "Nothing was compared: no figure is both in the data and computable from it."
+    passed_over: Counter[str] = Counter()
+    for name, counts in summary.columns.items():
+        passed_over[name.partition(".")[0]] += counts.not_compared
+    figures, differing = (
+        counted(summary.compared, "figure"),
+        sum(c.differ for c in summary.columns.values()),
+    )
+    found = f"{differing:,} of {figures} differ" if differing else f"{figures} match"
+    if not summary.not_compared:
+        return f"{found}." if differing else f"All {found}."
+    where = ", ".join(f"{count:,} in {table}" for table, count in (+passed_over).most_common())
+    return f"{found}, and {summary.not_compared:,} more could not be compared ({where})."
+
+
+def _listing(title: str, frame: pl.DataFrame) -> Section:
+    def first(count: int, advice: str) -> list[TableBlock | Paragraph]:
+        more = f"and {frame.height - count:,} more{advice}." if frame.height > count else ""
+        return [TableBlock(frame.columns, frame.head(count).rows()), Paragraph(more)]
+
+    blocks = [
+        Only(("text",), first(_ROWS_SHOWN, ": use --details, --out or --json")),
+        Only(("details",), first(_ROWS_IN_DETAIL, ": use --out or --json")),
+        Only(("workbench",), first(_ROWS_IN_DETAIL, "")),
+    ]
+    return Section(f"{title} ({frame.height:,})", blocks)

@@ -1,0 +1,275 @@
+"""A party's statement leads with its prices and volumes, and then gives its payments."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import polars as pl
+from attrs import evolve, frozen
+
+from semrules.book.presentation import billing_span
+from semrules.book.timeline import Timeline
+from semrules.columns.values import format_value
+from semrules.messages.diagnostics import counted, listed
+from semrules.messages.layout import CANNOT_TELL, format_amount
+from semrules.render.document import (
+    DataColumn,
+    DataTable,
+    Document,
+    DocumentBlock,
+    Figure,
+    Label,
+    Only,
+    Paragraph,
+    Section,
+    TableBlock,
+    TableCell,
+    details,
+    in_terminal,
+    paragraphs,
+)
+from semrules.reports import common
+from semrules.results.run import Period
+from semrules.results.statement import (
+    NET,
+    PartyStatement,
+    PaymentLine,
+    StatementNotices,
+    StatementSource,
+)
+
+KIND = "statement"
+TITLE = "Statement for "  # the party follows this, and is read back from a file's title
+_HOW_TO_READ = (
+    "An amount above zero is paid to the party, and one below zero by it. Each total is summed exactly "
+    "and then rounded, with half a cent going away from zero, so rounded lines may not add up to the "
+    "cent. Times are in UTC."
+)
+
+
+@frozen(eq=False)
+class StatementContext:
+    """What the statements of all parties share. A comparison has two `sources`."""
+
+    rules: Timeline
+    sources: Sequence[StatementSource]
+    notices: StatementNotices
+
+    @property
+    def sides(self) -> list[str]:
+        return ["total"] if len(self.sources) == 1 else ["baseline", "alternative", "change"]
+
+
+def statement_report(statement: PartyStatement, context: StatementContext) -> Document:
+    notices, findings, book = context.notices, statement.findings, context.rules.book
+    is_incomplete = (
+        "Some figures are missing: see what is missing or assumed." if statement.gaps else ""
+    )
+    counted_findings = (
+        f"Findings: {findings.height:,}."
+        if findings.height
+        else "No finding, among the checks that the data covers."
+    )
+    notes = [*notices.notes, *(notices.notes_on_findings if findings.height else [])]
+    missing: Sequence[DocumentBlock] = paragraphs(statement.gaps, label="missing") or [
+        details(Paragraph("No figure of these periods is missing."))
+    ]
+    blocks = [
+        in_terminal(Paragraph(f"{TITLE}{statement.party}.", "lead")),
+        Paragraph(_scope(statement, context), "lead"),
+        Only(("html", "xlsx"), [Paragraph(is_incomplete, "alert")]),
+        *common.caution_blocks(notices),
+        _prices_and_volumes(statement, context),
+        _payments(statement, context),
+        Paragraph(counted_findings),
+        details(*paragraphs([*_sources(context), _HOW_TO_READ], "small")),
+        *common.rulebook_line(book, is_stored=bool(context.sources[0].digest)),
+        *common.note_blocks(notes),
+        *_data_sections(statement, context),
+        Section(
+            "What is missing or assumed",
+            [
+                *missing,
+                *common.warning_blocks(notices.warnings),
+                *common.reliance_blocks(notices.rests_on),
+                common.assumptions_section(notices.rests_on, common.titles_of(context.rules)),
+            ],
+            sheet="missing or assumed",
+        ),
+    ]
+    return common.new_document(book, TITLE + statement.party, KIND, blocks, "totals")
+
+
+def all_parties_report(
+    nets: Mapping[str, Sequence[PaymentLine]], context: StatementContext
+) -> Document:
+    """The terminal gives each party's net payment in each currency."""
+    rows = [
+        [party, *_figures(line, context), line.unit, _remark(line)]
+        for party, lines in nets.items()
+        for line in lines
+    ]
+    notices = context.notices
+    blocks = [
+        Section(
+            "Net payments",
+            [TableBlock(["Party", *map(str.capitalize, context.sides), "", ""], rows)],
+        ),
+        Paragraph("" if rows else "The run has no payment for any party."),
+        *common.caution_blocks(notices),
+        *common.warning_blocks(notices.warnings),
+        *common.note_blocks(notices.notes),
+        *common.reliance_blocks(notices.rests_on),
+        *common.rulebook_line(context.rules.book, is_stored=bool(context.sources[0].digest)),
+        common.assumptions_section(notices.rests_on, common.titles_of(context.rules)),
+    ]
+    return Document("Statements", blocks)
+
+
+def with_files_written(document: Document, paths: Sequence[Path]) -> Document:
+    written = f"{counted(len(paths), 'statement')} written: {listed(map(str, paths), 3)}"
+    ending = Paragraph(
+        written if paths else "Nothing was written: add --out FILE.xlsx or --out FILE.html."
+    )
+    return evolve(document, blocks=[*document.blocks, in_terminal(ending)])
+
+
+def _scope(statement: PartyStatement, context: StatementContext) -> str:
+    if not statement.tables:
+        return "The run has no payment for this party."
+    count, book = counted(statement.tables[0].frame.height, "period"), context.rules.book
+    if not statement.span:
+        return f"{count}."
+    period = Period(*(book.calendar.day_of(time, book.calendar.day) for time in statement.span))
+    first, last = (f"{time:%F %H:%M}" for time in statement.span)
+    return f"{common.period_text(book, period)}: {count}, the first at {first} and the last at {last} UTC."
+
+
+def _sources(context: StatementContext) -> list[str]:
+    lines = []
+    for side, (summary, digest) in zip(context.sides, context.sources, strict=False):
+        parts = [
+            f"{side.capitalize()}." if len(context.sources) > 1 else "",
+            common.rules_text(summary.rules, summary.modifications),
+            f"The run's digest: {digest}" if digest else "",
+        ]
+        lines.append(" ".join(filter(None, parts)))
+    days = context.sources[0].summary.days
+    return [*lines, common.days_text(days and evolve(days, rows_outside={}))]
+
+
+def _prices_and_volumes(statement: PartyStatement, context: StatementContext) -> TableBlock:
+    rows: list[list[TableCell]] = []
+    for column, how, amounts, missing in statement.prices_and_volumes:
+        figures = list(map(Figure, amounts))
+        if len(amounts) == 2:
+            before, after = amounts
+            figures.append(
+                Figure(None if before is None or after is None else after - before, signed=True)
+            )
+        rows.append(
+            [
+                Label(str(column.ref), column.title),
+                *figures,
+                common.amount_note(column.unit, how),
+                common.amount_note("", missing=missing),
+            ]
+        )
+    return TableBlock(["Price and volume", *map(str.capitalize, context.sides), "", ""], rows)
+
+
+def _payments(statement: PartyStatement, context: StatementContext) -> TableBlock:
+    rows = [
+        [
+            Label(line.name, line.title),
+            *_figures(line, context),
+            line.unit,
+            _remark(line) or _rounding(line, statement, context),
+        ]
+        for line in statement.lines
+    ]
+    return TableBlock(
+        ["Payment", *map(str.capitalize, context.sides), "", ""], rows, has_total=True
+    )
+
+
+def _figures(line: PaymentLine, context: StatementContext) -> list[TableCell]:
+    return [
+        Figure(amount.total, side == "change")
+        for side, amount in zip(context.sides, line.amounts, strict=True)
+    ]
+
+
+def _remark(line: PaymentLine) -> str:
+    sentences = [f"{counted(line.given, 'period')} taken from the data."] if line.given else []
+    last, is_compared = line.amounts[-1], len(line.amounts) > 1
+    if last.partial_sum is not None:
+        amount = format_amount(last.partial_sum, signed=is_compared)
+        verb = "change by" if is_compared else "come to"
+        sentences.append(f"{counted(last.missing, 'figure')} missing; the others {verb} {amount}.")
+    elif last.missing:
+        sentences.append(
+            "No figure is known on both sides." if is_compared else "No figure is known."
+        )
+    elif not any(amount.values for amount in line.amounts):
+        sentences.append("It does not apply.")
+    return " ".join(sentences)
+
+
+def _rounding(net: PaymentLine, statement: PartyStatement, context: StatementContext) -> str:
+    """Say what the rounded lines add up to, where that differs, since an invoice may add those."""
+    parts = [line for line in statement.lines if line.name != NET and line.unit == net.unit]
+    sums = []
+    for index, (side, amount) in enumerate(zip(context.sides, net.amounts, strict=True)):
+        total = sum(line.amounts[index].total or 0 for line in parts)
+        if net.name == NET and amount.total not in (None, total):
+            sums.append(format_amount(total) + ("" if side == "total" else f" ({side})"))
+    return f"The rounded lines add up to {', '.join(sums)}." if sums else ""
+
+
+def _data_sections(statement: PartyStatement, context: StatementContext) -> list[DocumentBlock]:
+    tables = [_billing_periods(statement, context)] if statement.billing_periods else []
+    for name, frame, amounts in statement.tables:
+        columns = {
+            heading: DataColumn(column.unit, column.title, holds_text=True)
+            for heading, column in amounts.items()
+        }
+        tables.append(DataTable(name, [frame].copy, columns, 1, titled=True))
+    findings = DataTable("findings", [statement.findings].copy)
+    sections = [Section(table.name.capitalize(), [table]) for table in tables]
+    return [
+        *sections,
+        Section("Findings", [findings])
+        if statement.findings.height
+        else Only(("xlsx",), [findings]),
+    ]
+
+
+def _billing_periods(statement: PartyStatement, context: StatementContext) -> DataTable:
+    """There is a row for each payment in each billing period, so that it can be filtered."""
+    name = common.plain_name(billing_span(context.rules.book))
+    rows = [
+        [
+            *(billed.first_day, billed.periods, billed.whole, str(Label(line.name, line.title))),
+            *(
+                CANNOT_TELL if amount.total is None else format_value(amount.total)
+                for amount in line.amounts
+            ),
+            *(line.unit, _remark(line)),
+        ]
+        for billed in statement.billing_periods
+        for line in billed.lines
+    ]
+    header = [f"{name} from", "periods", "of", "payment", *context.sides, "unit", "note"]
+    columns = dict.fromkeys(("periods", "of"), DataColumn(kind="count"))
+    columns |= {
+        side: DataColumn(kind="change" if side == "change" else "amount", holds_text=True)
+        for side in context.sides
+    }
+    return DataTable(
+        f"{name}s",
+        [pl.DataFrame(rows, header, orient="row", infer_schema_length=None)].copy,
+        columns,
+        1,
+    )

@@ -1,0 +1,1 @@
+"""This package holds the results of commands as typed data, with no sentences in them."""

@@ -1,0 +1,142 @@
+"""These types describe one party's statement. A sum with a cell missing is never called a total."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from datetime import date, datetime
+from decimal import ROUND_HALF_UP, Decimal, localcontext
+from typing import Any, NamedTuple
+
+import polars as pl
+from attrs import frozen
+
+from semrules.book.model import Column
+from semrules.columns.values import EXACT, format_value
+from semrules.messages.message import Message
+from semrules.results.run import Notices, RunSummary
+
+NET = "net"
+
+
+def to_cent(amount: Decimal) -> Decimal:
+    """Round to the cent, with half a cent going away from zero."""
+    rounded = amount.quantize(Decimal("0.01"), ROUND_HALF_UP, EXACT)
+    return rounded if rounded else abs(rounded)
+
+
+class Amount(NamedTuple):
+    """`known` is the exact sum of the `values` cells that have one. `missing` counts those that should."""
+
+    known: Decimal = Decimal(0)
+    values: int = 0
+    missing: int = 0
+
+    @property
+    def total(self) -> Decimal | None:
+        return None if self.missing else to_cent(self.known)
+
+    @property
+    def partial_sum(self) -> Decimal | None:
+        """The sum to the cent, where there is no total but some cells are known."""
+        return to_cent(self.known) if self.missing and self.values else None
+
+    def plus(self, other: Amount) -> Amount:
+        with localcontext(EXACT):
+            known = self.known + other.known
+        return Amount(known, self.values + other.values, self.missing + other.missing)
+
+
+class PaymentLine(NamedTuple):
+    """A payment, or the net of those in one currency, with an amount for each side."""
+
+    name: str
+    title: str
+    unit: str
+    amounts: Sequence[Amount]
+    given: int = 0
+
+
+class BillingPeriod(NamedTuple):
+    """`periods` counts the party's rows in it, and `whole` those that it would have if complete."""
+
+    first_day: date | None
+    periods: int
+    whole: int | None
+    lines: Sequence[PaymentLine]
+
+
+class PriceOrVolume(NamedTuple):
+    """A price's mean, or a volume's sum, on each side. `missing` counts the rows that lack it."""
+
+    column: Column
+    how: str
+    amounts: Sequence[Decimal | None]
+    missing: int
+
+
+class PeriodRows(NamedTuple):
+    """A party's rows of one table. The `amounts` are text, so that a cell can say it is unknown."""
+
+    name: str
+    frame: pl.DataFrame
+    amounts: Mapping[str, Column]
+
+
+@frozen(eq=False)
+class PartyStatement:
+    """`gaps` say what is missing, and `span` has the first and last times of the party's rows."""
+
+    party: str
+    prices_and_volumes: Sequence[PriceOrVolume]
+    lines: Sequence[PaymentLine]
+    billing_periods: Sequence[BillingPeriod]
+    tables: Sequence[PeriodRows]
+    findings: pl.DataFrame
+    gaps: Sequence[Message]
+    span: tuple[datetime, datetime] | None
+
+    def to_json(self, sides: Sequence[str]) -> dict[str, Any]:
+        def lines(payments: Sequence[PaymentLine]) -> list[dict[str, Any]]:
+            return [
+                {
+                    "payment": line.name,
+                    "unit": line.unit,
+                    **dict(zip(sides, map(_amount_json, line.amounts), strict=True)),
+                }
+                for line in payments
+            ]
+
+        return {
+            "party": self.party,
+            "totals": lines(self.lines),
+            "weeks": [
+                {
+                    "first_day": billed.first_day and str(billed.first_day),
+                    "periods": billed.periods,
+                    "totals": lines(billed.lines),
+                }
+                for billed in self.billing_periods
+            ],
+            "findings": self.findings.to_dicts(),
+            "missing": list(map(str, self.gaps)),
+        }
+
+
+@frozen(kw_only=True)
+class StatementNotices(Notices):
+    """What all the statements of a run say. `notes_on_findings` go only on those with findings."""
+
+    notes_on_findings: list[Message]
+
+
+class StatementSource(NamedTuple):
+    """A run that the figures come from. It has a digest if it was sealed."""
+
+    summary: RunSummary
+    digest: str | None
+
+
+def _amount_json(amount: Amount) -> dict[str, Any]:
+    known = format_value(amount.known) if amount.values or not amount.missing else None
+    total = None if amount.total is None else f"{amount.total:f}"
+    return {"amount": total, "exact_sum_of_known": known, "missing": amount.missing}
