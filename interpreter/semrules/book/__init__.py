@@ -1,1 +1,1 @@
-"""Rulebooks: loading them, applying modifications, and the rules in force at an instant."""
+"""This package loads rulebooks, applies modifications, and gives the rules in force at a time."""

@@ -1,4 +1,4 @@
-"""Applies one modification to the declarations that stand before it."""
+"""This module applies one modification to the declarations that precede it."""
 
 from __future__ import annotations
 
@@ -27,23 +27,23 @@ from semrules.messages.source import Block, Text
 
 @frozen(eq=False)
 class Declarations:
-    """`seen` has, for each modification so far, the tables and links that it or an earlier one brought."""
+    """`additions_at` maps each modification to the tables and links added up to and by it."""
 
     columns: dict[Ref, Column]
     parameters: dict[str, ParameterDefinition]
     lookups: dict[str, LookupTable]
-    seen: dict[str, frozenset[str]] = field(factory=dict)
+    additions_at: dict[str, frozenset[str]] = field(factory=dict)
 
     @property
-    def brought(self) -> frozenset[str]:
-        return frozenset().union(*self.seen.values())
+    def all_additions(self) -> frozenset[str]:
+        return frozenset().union(*self.additions_at.values())
 
 
 class Edit(NamedTuple):
     verb: str  # add, replace or repeal
     target: Text
     block: Block
-    of_input: bool = False
+    is_input: bool = False
 
 
 def split_ref(name: str) -> Ref:
@@ -55,7 +55,7 @@ def column_edits(modification: Modification) -> Iterator[Edit]:
     changes = modification.changes
     for verb in ("add", "replace"):
         for target, block in changes.get("inputs", Block()).entries(verb):
-            yield Edit(verb, target, block, of_input=True)
+            yield Edit(verb, target, block, is_input=True)
         for target, block in changes.entries(verb):
             yield Edit(verb, target, block)
     for target in changes.get("repeal", []):
@@ -63,21 +63,19 @@ def column_edits(modification: Modification) -> Iterator[Edit]:
 
 
 def targets(book: Rulebook, modification: Modification) -> list[tuple[str, Text]]:
-    """The name of everything that a modification changes, and where it says so."""
-    found = [(str(edit.target), edit.target) for edit in column_edits(modification)]
-    found += [(str(name), name) for name, _ in modification.changes.entries("set")]
+    """Return the name of everything that a modification changes, with the text that names it."""
+    changed = [(str(edit.target), edit.target) for edit in column_edits(modification)]
+    changed += [(str(name), name) for name, _ in modification.changes.entries("set")]
     for section, form in (("tables", "{}"), ("lookups", "{}[]"), ("links", "the link {}")):
-        found += [(form.format(name), name) for name, _ in modification.changes.entries(section)]
+        changed += [(form.format(name), name) for name, _ in modification.changes.entries(section)]
     entries = EntryReader(book.calendar, book.units, book.citable)
     for name, verbs in modification.changes.entries("rows"):
         for row in (row for rows in verbs.values() for row in rows):
             if name in book.lookups:
-                with (
-                    DiagnosticCollector().gathering()
-                ):  # applying the row reports what is wrong with it
+                with DiagnosticCollector().gathering():  # applying the row reports its faults
                     key = entries.lookup_key(book.lookups[name], row)
-                    found.append((row_name(name, key), row.start))
-    return found
+                    changed.append((row_name(name, key), row.start))
+    return changed
 
 
 def row_name(lookup: str, key: tuple[Value, ...]) -> str:
@@ -87,17 +85,17 @@ def row_name(lookup: str, key: tuple[Value, ...]) -> str:
 def amend(
     book: Rulebook, before: Declarations, modification: Modification, faults: DiagnosticCollector
 ) -> Declarations:
-    brought = before.seen | {modification.id: before.brought | modification.brings}
+    visible = before.additions_at | {modification.id: before.all_additions | modification.brings}
     after = Declarations(
-        dict(before.columns), dict(before.parameters), dict(before.lookups), brought
+        dict(before.columns), dict(before.parameters), dict(before.lookups), visible
     )
     entries = EntryReader(book.calendar, book.units, book.citable, modification.id)
-    seen: dict[str, Text] = {}
+    edited: dict[str, Text] = {}
     for name, target in targets(book, modification):
-        if name in seen:
+        if name in edited:
             message = f"{modification.id} changes {name} twice"
-            faults.add("duplicate", message, seen[name].place, target.place, hint="Keep one.")
-        seen[name] = target
+            faults.add("duplicate", message, edited[name].place, target.place, hint="Keep one.")
+        edited[name] = target
     for edit in column_edits(modification):
         with faults.gathering():
             _edit_column(book, after, edit, entries)
@@ -105,15 +103,13 @@ def amend(
     for name, block in modification.changes.entries("lookups"):
         with faults.gathering():
             if name in after.lookups:
-                places, hint = (
-                    (name.place, after.lookups[name].label.place),
-                    "Use rows: to change it.",
-                )
+                places = (name.place, after.lookups[name].label.place)
+                hint = "Use rows: to change it."
                 fail("duplicate", f"the lookup table {name} exists already", *places, hint=hint)
             after.lookups[check_name(name)] = reader.lookup(name, block)
     for name, block in modification.changes.entries("set"):
         with faults.gathering():
-            after.parameters[str(name)] = _set(after.parameters, name, block, entries)
+            after.parameters[str(name)] = _set_parameter(after.parameters, name, block, entries)
     for name, verbs in modification.changes.entries("rows"):
         with faults.gathering():
             after.lookups[str(name)] = _edit_rows(after.lookups, name, verbs, entries)
@@ -123,7 +119,7 @@ def amend(
 def _edit_column(book: Rulebook, declared: Declarations, edit: Edit, entries: EntryReader) -> None:
     ref, place, columns = split_ref(edit.target), edit.target.place, declared.columns
     table, old = book.table(ref.table, place), columns.get(ref)
-    if ref.table in book.schema_additions.entries.keys() - declared.brought:
+    if ref.table in book.schema_additions.entries.keys() - declared.all_additions:
         hint = "The modification that brings it must come before this one."
         fail("name", f"there is no table {ref.table}", place, hint=hint, unknown=ref.table)
     if edit.verb == "add":
@@ -132,9 +128,9 @@ def _edit_column(book: Rulebook, declared: Declarations, edit: Edit, entries: En
         if old:
             fail("duplicate", f"{ref} exists already", place, old.label.place, hint="Use replace.")
         check_name(edit.target.instead(ref.name))
-        role: Role = "input" if edit.of_input else "check" if "require" in edit.block else "rule"
-        window = Window() if edit.of_input else table.window
-        columns[ref] = _once(
+        role: Role = "input" if edit.is_input else "check" if "require" in edit.block else "rule"
+        window = Window() if edit.is_input else table.window
+        columns[ref] = _interned(
             book, edit, None, entries.column(ref, edit.target, role, edit.block, window)
         )
         return
@@ -146,22 +142,22 @@ def _edit_column(book: Rulebook, declared: Declarations, edit: Edit, entries: En
         fail("key", f"{ref} is part of its table's key", place, hint="A key cannot be changed.")
     if edit.verb == "repeal":
         del columns[ref]
-    elif edit.of_input and old.role != "input":
+    elif edit.is_input and old.role != "input":
         fail("key", f"{ref} is not an input", place, hint="Move it to replace:, outside inputs:.")
-    elif old.role == "input" and not edit.of_input:
+    elif old.role == "input" and not edit.is_input:
         hint = "Change an input, or its default, under inputs: replace:."
         fail("key", f"{ref} is an input, not a rule", place, hint=hint)
     else:
-        columns[ref] = _once(book, edit, old, entries.amended(old, edit.target, edit.block))
+        columns[ref] = _interned(book, edit, old, entries.amended(old, edit.target, edit.block))
 
 
-def _once(book: Rulebook, edit: Edit, old: Column | None, new: Column) -> Column:
-    """One edit of one column gives one object on every date, so that it is checked once."""
-    kept: Column = book.memo.setdefault(("edit", id(edit.block), new.ref, old), (edit, new))[1]
-    return kept
+def _interned(book: Rulebook, edit: Edit, old: Column | None, new: Column) -> Column:
+    """Return one object for one edit of a column on every date, so that it is checked once."""
+    cached: Column = book.memo.setdefault(("edit", id(edit.block), new.ref, old), (edit, new))[1]
+    return cached
 
 
-def _set(
+def _set_parameter(
     parameters: dict[str, ParameterDefinition], name: Text, block: Block, entries: EntryReader
 ) -> ParameterDefinition:
     old = parameters.get(name)
@@ -178,21 +174,16 @@ def _set(
         message = f"{name} is in {old.unit or 'no unit'}"
         fail("unit", message, block["unit"].place, hint="Give the value in that unit.")
     value = read_setting(old, block["value"])
-    held = ParameterValue(value, entries.origin(block), modification=entries.modification)
-    return evolve(old, values=(held,))
+    setting = ParameterValue(value, entries.origin(block), modification=entries.modification)
+    return evolve(old, values=(setting,))
 
 
 def _edit_rows(
     lookups: dict[str, LookupTable], name: Text, verbs: Block, entries: EntryReader
 ) -> LookupTable:
     if name not in lookups:
-        fail(
-            "name",
-            f"there is no lookup table {name}",
-            name.place,
-            hint=suggest(name, lookups),
-            unknown=name,
-        )
+        hint = suggest(name, lookups)
+        fail("name", f"there is no lookup table {name}", name.place, hint=hint, unknown=name)
     lookup = lookups[name]
     rows = dict(lookup.rows)
     for verb, blocks in verbs.items():

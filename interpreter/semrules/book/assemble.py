@@ -1,4 +1,4 @@
-"""Puts together the rules at each instant: the base, its modifications in order, then `--set`."""
+"""The rules at an instant are the base rules, then each modification in order, then `--set`."""
 
 from __future__ import annotations
 
@@ -36,106 +36,106 @@ def rules_at(
     book: Rulebook,
     selection: Selection,
     ordered: Sequence[Modification],
-    asked: Sequence[Modification],
+    requested: Sequence[Modification],
     instants: Sequence[datetime],
     faults: DiagnosticCollector,
 ) -> Iterator[RuleSet]:
     checked: dict[tuple[Modification, ...], Checked] = {}
     reported: list[Diagnostic] = []
     for instant in instants:
-        applied = _in_effect(ordered, asked, instant)
+        applied = _in_effect(ordered, requested, instant)
         if applied not in checked:
             checked[applied] = _check(book, applied, selection)
-        declared, rules, wrong = checked[applied]
+        declared, rules, errors = checked[applied]
         last = instant == instants[-1]
         # An undated proposal need only fit the latest rules. Where it does not fit earlier ones,
         # the rules that it breaks have no value on those dates.
-        lenient = not last and any(not one.effective for one in applied)
-        for fault in wrong:
+        lenient = not last and any(not modification.effective for modification in applied)
+        for fault in errors:
             if fault not in reported and (
                 not lenient or fault.code in ("cycle", "limit", "structure")
             ):
                 reported.append(fault)
-                faults.extend([_in_context(fault, applied)])
-        parameters = declared.parameters | _values(
+                faults.extend([_with_context(fault, applied)])
+        parameters = declared.parameters | _overridden_parameters(
             selection, declared, faults if last else DiagnosticCollector()
         )
-        tables, idle = tables_with(book, declared.brought), idle_columns(book, declared)
-        made = RuleSet(
+        tables, idle = (tables_with(book, declared.all_additions), idle_columns(book, declared))
+        ruleset = RuleSet(
             instant, applied, declared.columns, rules, parameters, declared.lookups, tables, idle
         )
         with faults.gathering():
-            _check_parameter_order(made, selection)
-        yield made
+            _check_parameter_order(ruleset, selection)
+        yield ruleset
 
 
 def _check_parameter_order(rules: RuleSet, selection: Selection) -> None:
     for name, parameter in rules.parameters.items():
         if (other := parameter.not_above) is None:
             continue
-        peers = [n for n, one in rules.parameters.items() if one.type == parameter.type]
+        peers = [n for n, other in rules.parameters.items() if other.type == parameter.type]
         if other not in peers:
             message = f"there is no parameter {other} of the same type and unit as {name}"
             fail("name", message, other.place, hint=suggest(other, peers))
         low, high = rules.value(name), rules.value(other)
         if isinstance(low, Decimal) and isinstance(high, Decimal) and low > high:
-            chosen = [Place(f"--set {n}") for n, _ in selection.values if n in (name, other)]
+            set_places = [Place(f"--set {n}") for n, _ in selection.values if n in (name, other)]
             message = (
                 f"{name} is {format_value(low)}, which is above {other}, at {format_value(high)}"
             )
-            fail("range", message, *chosen or [other.place], hint="Change one of them.")
+            fail("range", message, *set_places or [other.place], hint="Change one of them.")
 
 
 def _in_effect(
-    ordered: Sequence[Modification], asked: Sequence[Modification], instant: datetime
+    ordered: Sequence[Modification], requested: Sequence[Modification], instant: datetime
 ) -> tuple[Modification, ...]:
-    """One that is superseded before it starts never starts, unless it was asked for."""
+    """Return those in effect. One superseded before it starts never starts, unless requested."""
     applied: list[Modification] = []
     superseded: set[str] = set()
-    for one in ordered:
-        if one.start(undated=EARLIEST) <= instant:
-            applied = [old for old in applied if old.id not in one.supersedes]
-            if one.id not in superseded or one in asked:
-                applied.append(one)
-            superseded.update(one.supersedes)
+    for modification in ordered:
+        if modification.start(undated=EARLIEST) <= instant:
+            applied = [old for old in applied if old.id not in modification.supersedes]
+            if modification.id not in superseded or modification in requested:
+                applied.append(modification)
+            superseded.update(modification.supersedes)
     return tuple(applied)
 
 
 def _check(book: Rulebook, applied: Sequence[Modification], selection: Selection) -> Checked:
-    found = DiagnosticCollector()
+    faults = DiagnosticCollector()
     declared = Declarations(book.columns, book.parameters, book.lookups)
-    for one in applied:
-        declared = amend(book, declared, one, found)
+    for modification in applied:
+        declared = amend(book, declared, modification, faults)
     for name, parameter in declared.parameters.items():
-        if name in dict(selection.values) or any(one.modification for one in parameter.values):
-            declared = evolve(declared, columns=_put_in(name, parameter, declared.columns))
-    return declared, check_declarations(book, declared, found), found.found
+        if name in dict(selection.values) or any(value.modification for value in parameter.values):
+            declared = evolve(declared, columns=_substitute(name, parameter, declared.columns))
+    return declared, check_declarations(book, declared, faults), faults.found
 
 
-def _put_in(
+def _substitute(
     name: str, parameter: ParameterDefinition, columns: dict[Ref, Column]
 ) -> dict[Ref, Column]:
-    """A parameter that has been set takes the place of the quantity that it stands for."""
+    """Put a parameter that has been set in place of the literal quantity that it stands for."""
     if not parameter.stands_for:
         return columns
     quantity = re.compile(rf"(?<![\w.]){re.escape(parameter.stands_for['quantity'])}(?![\w*/^])")
 
-    def named(text: Text) -> Text:
+    def rewrite(text: Text) -> Text:
         return text.instead(quantity.sub(name, text))
 
     columns = dict(columns)
     for ref in map(split_ref, parameter.stands_for["in"]):
         if (old := columns.get(ref)) and not old.modification:
-            cases = (Case(c.when and named(c.when), named(c.then), c.origin) for c in old.cases)
+            cases = (Case(c.when and rewrite(c.when), rewrite(c.then), c.origin) for c in old.cases)
             columns[ref] = evolve(old, cases=tuple(cases))
     return columns
 
 
-def _values(
+def _overridden_parameters(
     selection: Selection, declared: Declarations, faults: DiagnosticCollector
 ) -> dict[str, ParameterDefinition]:
     values = {}
-    for name, written in selection.values:
+    for name, text in selection.values:
         with faults.gathering():
             if name not in declared.parameters:
                 hint = suggest(name, declared.parameters)
@@ -143,19 +143,19 @@ def _values(
                     "name", f"there is no parameter {name}", Place("--set"), hint=hint, unknown=name
                 )
             old = declared.parameters[name]
-            value = read_setting(old, Text.loose(written, f"--set {name}"))
+            value = read_setting(old, Text.loose(text, f"--set {name}"))
             values[name] = evolve(
                 old, values=(ParameterValue(value, Provenance("--set", "chosen")),)
             )
     return values
 
 
-def _in_context(fault: Diagnostic, applied: Sequence[Modification]) -> Diagnostic:
-    """Name the repeal, or the date, that brings a fault about."""
-    for one in applied:
-        for target in one.changes.get("repeal", []):
+def _with_context(fault: Diagnostic, applied: Sequence[Modification]) -> Diagnostic:
+    """Add to a fault the repeal, or the date, that causes it."""
+    for modification in applied:
+        for target in modification.changes.get("repeal", []):
             if fault.unknown == target:
-                message = f"{fault.message} once {one.id} repeals it"
+                message = f"{fault.message} once {modification.id} repeals it"
                 hint = "Replace or repeal this rule too."
                 return Diagnostic("dangling", message, (*fault.places, target.place), hint)
     if applied and (start := applied[-1].effective):
@@ -164,11 +164,11 @@ def _in_context(fault: Diagnostic, applied: Sequence[Modification]) -> Diagnosti
     return fault
 
 
-def follows_from_another(book: Rulebook, fault: Diagnostic) -> bool:
-    """A name is not blamed for being unknown when the entry that declares it could not be read."""
+def is_secondary_fault(book: Rulebook, fault: Diagnostic) -> bool:
+    """Return whether a name is unknown only because its declaration could not be read."""
     if not fault.unknown:
         return False
-    broken = {place.file for one in book.faults if one.code != "name" for place in one.places}
+    broken = {place.file for error in book.faults if error.code != "name" for place in error.places}
     declares = re.compile(rf"\b{re.escape(fault.unknown.rpartition('.')[2])}\s*:")
     texts = (text for path, text in book.files.items() if f"{book.folder}/{path}" in broken)
     return any(declares.search(text) for text in texts)

@@ -1,4 +1,4 @@
-"""Builds the timeline of a rulebook, as it stands or with the changes that a user asks for."""
+"""This module builds the timeline of a rulebook, with or without a user's changes."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from datetime import date, datetime
 
 from attrs import evolve
 
-from semrules.book.assemble import follows_from_another, rules_at
+from semrules.book.assemble import is_secondary_fault, rules_at
 from semrules.book.conflicts import (
     clashes,
     curtailment_warnings,
@@ -24,7 +24,7 @@ from semrules.book.model import Modification, Moment, Provenance, Rulebook
 from semrules.book.selection import Addition, RuleOptions, Selection, select
 from semrules.book.timeline import Timeline, instant_of
 from semrules.book.views import check_views
-from semrules.book.widening import links_that_add_nothing, widened
+from semrules.book.widening import links_that_add_nothing, with_new_tables
 from semrules.language.calendar import EARLIEST, LATEST
 from semrules.messages.catalog import rules as messages
 from semrules.messages.diagnostics import Diagnostic, DiagnosticCollector, Place, fail
@@ -37,130 +37,131 @@ def select_rules(options: RuleOptions) -> Timeline:
 
 
 def baseline_timeline(book: Rulebook) -> Timeline:
-    """The rulebook as it stands. Any fault in it, on any date, is raised here.
+    """Return the timeline with no user's changes, and raise any fault in it on any date.
 
     The timeline's own `book` has the tables and links of approved modifications too.
     """
     if "baseline" not in book.memo:
-        whole, faults = book, DiagnosticCollector()
-        for one in sorted(book.modifications.values(), key=lambda one: one.start(LATEST)):
-            whole = widened(whole, one) if one.status == "approved" else whole
-        made = _build(whole, Selection(), [])
-        check_views(made, faults)
+        latest, faults = book, DiagnosticCollector()
+        for mod in sorted(book.modifications.values(), key=lambda mod: mod.start(LATEST)):
+            latest = with_new_tables(latest, mod) if mod.status == "approved" else latest
+        baseline = _build(latest, Selection(), [])
+        check_views(baseline, faults)
         faults.raise_any()
-        book.memo["baseline"] = whole.memo["baseline"] = made
-    built: Timeline = book.memo["baseline"]
-    return built
+        book.memo["baseline"] = latest.memo["baseline"] = baseline
+    cached: Timeline = book.memo["baseline"]
+    return cached
 
 
 def timeline(book: Rulebook, selection: Selection) -> Timeline:
-    """Its `book` has what the additions bring. Timelines that share rows must be built on that."""
+    """Build a timeline. Others that share its rows must use its `book`, which has new tables."""
     base = baseline_timeline(book)
     if selection == Selection():
         return base
-    asked = _asked(book, selection)
-    return _build(_widened(book, zip(selection.additions, asked, strict=True)), selection, asked)
+    requested = _requested_modifications(book, selection)
+    extended = _with_additions(book, zip(selection.additions, requested, strict=True))
+    return _build(extended, selection, requested)
 
 
 def with_schema_additions(book: Rulebook, additions: Iterable[Addition]) -> Rulebook:
-    """The rulebook with the tables and links that these bring, and none of their rules."""
-    return _widened(book, ((one, modification_of(book, one)) for one in additions))
+    """Return the rulebook with the tables and links that these add, and none of their rules."""
+    return _with_additions(book, ((added, modification_of(book, added)) for added in additions))
 
 
-def _widened(book: Rulebook, asked: Iterable[tuple[Addition, Modification]]) -> Rulebook:
-    whole = baseline_timeline(book).book
-    if (
-        whole.schema_additions is not book.schema_additions
-    ):  # otherwise `book` may be a copy with a memo of its own
-        book = whole
-    for addition, modification in asked:
-        if (wider := widened(book, modification)) is not book:
-            wider.schema_additions.additions.append((addition.name, addition.content))
-        book = wider
+def _with_additions(book: Rulebook, requested: Iterable[tuple[Addition, Modification]]) -> Rulebook:
+    latest = baseline_timeline(book).book
+    if latest.schema_additions is not book.schema_additions:
+        book = latest  # otherwise `book` may be a copy with a memo of its own
+    for added, mod in requested:
+        if (with_additions := with_new_tables(book, mod)) is not book:
+            with_additions.schema_additions.additions.append((added.name, added.content))
+        book = with_additions
     return book
 
 
-def modification_of(book: Rulebook, addition: Addition) -> Modification:
-    if addition.content is None:
-        return book.modifications[addition.name]
-    return read_modification(book, load_document(addition.content, addition.name, "modification"))
+def modification_of(book: Rulebook, added: Addition) -> Modification:
+    if added.content is None:
+        return book.modifications[added.name]
+    return read_modification(book, load_document(added.content, added.name, "modification"))
 
 
-def _build(book: Rulebook, selection: Selection, asked: Sequence[Modification]) -> Timeline:
+def _build(book: Rulebook, selection: Selection, requested: Sequence[Modification]) -> Timeline:
     faults = DiagnosticCollector()
     faults.extend(book.faults)
-    dropped = {*selection.without, *(one.id for one in asked)}
+    dropped = {*selection.without, *(mod.id for mod in requested)}
     approved = [
-        one
-        for one in book.modifications.values()
-        if one.status == "approved" and one.id not in dropped and _known(one, selection.known_at)
+        mod
+        for mod in book.modifications.values()
+        if mod.status == "approved"
+        and mod.id not in dropped
+        and _is_decided_by(mod, selection.known_at)
     ]
     # Of two that start together, one that supersedes the other comes second.
-    approved.sort(key=lambda one: _supersessions(one, book))
-    ordered = sorted([*approved, *asked], key=lambda one: one.start(undated=LATEST))
+    approved.sort(key=lambda mod: _supersession_count(mod, book))
+    ordered = sorted([*approved, *requested], key=lambda mod: mod.start(undated=LATEST))
     conflicts = list(clashes(book, ordered))
-    faults.extend(() if asked else conflicts)
+    faults.extend(() if requested else conflicts)
     starts = [EARLIEST] if selection.rules_on else _starts(book, ordered)
     instants = [instant_of(book, selection.rules_on)] if selection.rules_on else starts
-    rulesets = tuple(rules_at(book, selection, ordered, asked, instants, faults))
+    rulesets = tuple(rules_at(book, selection, ordered, requested, instants, faults))
     faults.extend(undated_changes(book, rulesets))
     if book.faults:
-        faults.found = [one for one in faults.found if not follows_from_another(book, one)]
+        faults.found = [fault for fault in faults.found if not is_secondary_fault(book, fault)]
     faults.raise_any()
-    if any("written_against" in one.changes for one in asked):
-        met = _build(book, evolve(selection, additions=(), without=tuple(dropped), values=()), [])
-        conflicts += stale_drafts(met, asked, explicit=True)
-    conflicts += curtailment_warnings(book, asked, rulesets)
-    conflicts += unused_steps(asked, rulesets)
-    conflicts += (fault for one in ordered for fault in links_that_add_nothing(one))
+    if any("written_against" in mod.changes for mod in requested):
+        base = _build(book, evolve(selection, additions=(), without=tuple(dropped), values=()), [])
+        conflicts += stale_drafts(base, requested, explicit=True)
+    conflicts += curtailment_warnings(book, requested, rulesets)
+    conflicts += unused_steps(requested, rulesets)
+    conflicts += (fault for mod in ordered for fault in links_that_add_nothing(mod))
     conflicts += lint_rules(book, rulesets)
-    conflicts += overridden_warnings(book, selection, asked, rulesets)
+    conflicts += overridden_warnings(book, selection, requested, rulesets)
     conflicts += dict.fromkeys(
-        [*book.warnings, *(w for one in asked for w in one.changes.warnings)]
+        [*book.warnings, *(w for mod in requested for w in mod.changes.warnings)]
     )
     if selection.known_at and any(
-        not one.decided for one in book.modifications.values() if one.status == "approved"
+        not mod.decided for mod in book.modifications.values() if mod.status == "approved"
     ):
         conflicts.append(Diagnostic.from_notice("date", messages.NO_DECISION_DATES()))
-    warnings = tuple(evolve(one, severity="warning") for one in conflicts)
+    warnings = tuple(evolve(fault, severity="warning") for fault in conflicts)
     return Timeline(
-        book, selection, tuple(starts), rulesets, tuple(ordered), tuple(asked), warnings
+        book, selection, tuple(starts), rulesets, tuple(ordered), tuple(requested), warnings
     )
 
 
-def _asked(book: Rulebook, selection: Selection) -> list[Modification]:
-    faults, asked = DiagnosticCollector(), {}
-    for addition in selection.additions:
+def _requested_modifications(book: Rulebook, selection: Selection) -> list[Modification]:
+    faults, requested = DiagnosticCollector(), {}
+    for added in selection.additions:
         with faults.gathering():
-            one = modification_of(book, addition)
-            if one.id in asked or one.id in selection.without:
+            mod = modification_of(book, added)
+            if mod.id in requested or mod.id in selection.without:
                 hint = "Name it once, in --with or in --without."
-                fail("usage", f"{one.id} is asked for twice", Place("--with"), hint=hint)
-            asked[one.id] = evolve(one, effective=requested_start(book, addition, one))
+                fail("usage", f"{mod.id} is asked for twice", Place("--with"), hint=hint)
+            requested[mod.id] = evolve(mod, effective=requested_start(book, added, mod))
     faults.raise_any()
-    return list(asked.values())
+    return list(requested.values())
 
 
-def requested_start(book: Rulebook, addition: Addition, one: Modification) -> Moment | None:
-    """The start that was given as MOD@DATE, on the kind of day that the modification uses."""
-    span, origin = one.effective.span if one.effective else None, Provenance("--with", "chosen")
-    return moment_at(book.calendar, addition.start, span, origin) if addition.start else None
+def requested_start(book: Rulebook, added: Addition, mod: Modification) -> Moment | None:
+    """Return the start given as MOD@DATE, on the kind of day that the modification uses."""
+    span, origin = (mod.effective.span if mod.effective else None, Provenance("--with", "chosen"))
+    return moment_at(book.calendar, added.start, span, origin) if added.start else None
 
 
-def _supersessions(one: Modification, book: Rulebook) -> int:
-    others = (book.modifications.get(name) for name in one.supersedes)
-    return sum(1 for other in others if other and other.start(LATEST) == one.start(LATEST))
+def _supersession_count(mod: Modification, book: Rulebook) -> int:
+    others = (book.modifications.get(name) for name in mod.supersedes)
+    return sum(1 for other in others if other and other.start(LATEST) == mod.start(LATEST))
 
 
-def _known(modification: Modification, known_at: date | None) -> bool:
-    assert modification.effective
-    return not known_at or (modification.decided or modification.effective.day) <= known_at
+def _is_decided_by(mod: Modification, known_at: date | None) -> bool:
+    assert mod.effective
+    return not known_at or (mod.decided or mod.effective.day) <= known_at
 
 
 def _starts(book: Rulebook, modifications: Sequence[Modification]) -> list[datetime]:
-    edges = {EARLIEST, *(one.start(undated=EARLIEST) for one in modifications)}
-    windows = [one.window for one in book.columns.values()]
-    windows += [one.window for one in book.tables.values()]
+    edges = {EARLIEST, *(mod.start(undated=EARLIEST) for mod in modifications)}
+    windows = [mod.window for mod in book.columns.values()]
+    windows += [mod.window for mod in book.tables.values()]
     edges |= {edge.instant for window in windows for edge in window.edges}
     for parameter in book.parameters.values():
         edges |= {edge for value in parameter.values for edge in (value.start, value.end)}

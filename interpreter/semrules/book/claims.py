@@ -1,4 +1,4 @@
-"""Claims: what a provision or a modification says is true of the rules, for `prove` to settle."""
+"""A claim is what a provision or a modification says is true of the rules, for `prove` to test."""
 
 from __future__ import annotations
 
@@ -19,9 +19,9 @@ KINDS = ("require", "possible", "unless")
 
 @frozen(eq=False)
 class Claim:
-    """`require` is never false; `possible` is true of some data; `unless` is where results may differ.
+    """`kind` is `require` (never false), `possible` (true of some data) or `unless`.
 
-    `owner` is the modification in whose file it stands.
+    An `unless` formula says where results may differ. `owner` is the modification that claims it.
     """
 
     kind: str
@@ -36,15 +36,15 @@ class Claim:
 
 
 def claims_of(timeline: Timeline) -> list[Claim]:
-    """Those of the provisions, and of each modification that is open or was asked for."""
+    """Return the claims of the provisions, and of the timeline's `live` modifications."""
     book, faults, claims = timeline.book, DiagnosticCollector(), []
     entries: list[tuple[Text, Text, Block, Modification | None]] = [
         (*entry, None) for entry in book.claims
     ]
-    for one in timeline.live:
-        for target, block in one.changes.entries("claims"):
+    for modification in timeline.live:
+        for target, block in modification.changes.entries("claims"):
             table, name = map(target.instead, split_ref(target))
-            entries.append((table, name, block, one))
+            entries.append((table, name, block, modification))
     for entry in entries:
         with faults.gathering():
             claims.append(_claim(book, *entry))
@@ -55,20 +55,16 @@ def claims_of(timeline: Timeline) -> list[Claim]:
 def _claim(
     book: Rulebook, table: Text, name: Text, block: Block, owner: Modification | None
 ) -> Claim:
-    if not owner and (strays := [key for key in ("unless", "against") if key in block]):
-        message = f"only the claim of a modification can have {strays[0]}"
-        fail("key", message, block.key(strays[0]).place, hint="Move the claim, or use require.")
+    if not owner and (misplaced := [key for key in ("unless", "against") if key in block]):
+        message = f"only the claim of a modification can have {misplaced[0]}"
+        fail("key", message, block.key(misplaced[0]).place, hint="Move the claim, or use require.")
     allowed = KINDS if owner else KINDS[:2]
     kinds = [kind for kind in allowed if kind in block]
     if len(kinds) != 1:
         places = [block.key(kind).place for kind in kinds] or [name.place]
         message = f"the claim {name} needs exactly one of: {listed(allowed)}"
-        fail(
-            "key",
-            message,
-            *places,
-            hint="Give it one formula, and make any other a claim of its own.",
-        )
+        hint = "Give it one formula, and make any other a claim of its own."
+        fail("key", message, *places, hint=hint)
     EntryReader(
         book.calendar, book.units, book.citable, owner.id if owner else None
     ).check_citation(block["cite"])

@@ -1,4 +1,4 @@
-"""Modifications that tread on each other."""
+"""These checks find modifications that conflict with or override each other."""
 
 from __future__ import annotations
 
@@ -22,42 +22,42 @@ OVERRIDDEN = "overridden"
 
 
 def clashes(book: Rulebook, ordered: Sequence[Modification]) -> Iterator[Diagnostic]:
-    """Pairs that change one thing at one instant, so that nothing says which of them wins."""
+    """Report pairs that change one thing at one instant, so that nothing says which prevails."""
     for first, second in combinations(ordered, 2):
         if first.start(LATEST) != second.start(LATEST) or first.id in second.supersedes:
             continue
-        theirs = dict(targets(book, second))
+        others = dict(targets(book, second))
         for name, target in targets(book, first):
-            if name in theirs:
+            if name in others:
                 notice = messages.CLASH(
                     first=first.id, second=second.id, name=name, start=first.effective
                 )
-                yield Diagnostic.from_notice("conflict", notice, target.place, theirs[name].place)
+                yield Diagnostic.from_notice("conflict", notice, target.place, others[name].place)
 
 
 def curtailment_warnings(
-    book: Rulebook, asked: Sequence[Modification], rulesets: Sequence[RuleSet]
+    book: Rulebook, requested: Sequence[Modification], rulesets: Sequence[RuleSet]
 ) -> Iterator[Diagnostic]:
-    """Modifications that were asked for from a date, and have less effect than that suggests."""
-    for one in (one for one in asked if one.effective):
-        if not any(rules.applied(one.id) for rules in rulesets):
+    """Warn of modifications requested from a date that have less effect than that suggests."""
+    for mod in (mod for mod in requested if mod.effective):
+        if not any(rules.applied(mod.id) for rules in rulesets):
             yield Diagnostic.from_notice(
-                "date", messages.NOT_IN_FORCE_ON_THE_DAY(modification=one.id)
+                "date", messages.NOT_IN_FORCE_ON_THE_DAY(modification=mod.id)
             )
             continue
-        ours = dict(targets(book, one))
+        changed = dict(targets(book, mod))
         for later in dict.fromkeys(other for rules in rulesets for other in rules.modifications):
-            lost = [name for name, _ in targets(book, later) if name in ours]
-            follows = later.start(undated=LATEST) > one.start(undated=LATEST)
-            if lost and follows and later not in asked and not _came_first(book, one, later):
+            replaced = [name for name, _ in targets(book, later) if name in changed]
+            follows = later not in requested and later.start(LATEST) > mod.start(LATEST)
+            if replaced and follows and not _came_first(book, mod, later):
                 notice = messages.REPLACED_LATER(
-                    modification=one.id, names=lost, by=later.id, start=later.effective
+                    modification=mod.id, names=replaced, by=later.id, start=later.effective
                 )
-                yield Diagnostic.from_notice("date", notice, ours[lost[0]].place)
+                yield Diagnostic.from_notice("date", notice, changed[replaced[0]].place)
 
 
 class Override(NamedTuple):
-    """What a modification changes in vain, since `by` changes it too, on all of its dates."""
+    """A modification's changes to `names` have no effect, as `by` overrides them on all dates."""
 
     modification: Modification
     by: str
@@ -72,108 +72,116 @@ class Override(NamedTuple):
 
 
 def overrides(
-    book: Rulebook, selection: Selection, asked: Sequence[Modification], rulesets: Sequence[RuleSet]
+    book: Rulebook,
+    selection: Selection,
+    requested: Sequence[Modification],
+    rulesets: Sequence[RuleSet],
 ) -> Iterator[Override]:
-    """Of the modifications that were asked for."""
-    for one in asked:
-        own = [name for name, _ in targets(book, one)]
+    """Yield the overridden changes of each requested modification."""
+    for mod in requested:
+        names_changed = [name for name, _ in targets(book, mod)]
         # A later change keeps something of a new column, and of an input that it amends.
-        lasting = {str(e.target) for e in column_edits(one) if e.verb == "add" or e.of_input}
-        lost: dict[str, list[str]] = {}
-        for name in (name for name in own if name not in lasting):
-            if by := _overrider(book, selection, one, name, rulesets):
-                lost.setdefault(by, []).append(name)
-        is_whole = sum(map(len, lost.values())) == len(own)
-        yield from (Override(one, by, tuple(names), is_whole) for by, names in lost.items())
+        lasting = {str(e.target) for e in column_edits(mod) if e.verb == "add" or e.is_input}
+        replaced: dict[str, list[str]] = {}
+        for name in (name for name in names_changed if name not in lasting):
+            if by := _overrider(book, selection, mod, name, rulesets):
+                replaced.setdefault(by, []).append(name)
+        is_whole = sum(map(len, replaced.values())) == len(names_changed)
+        yield from (Override(mod, by, tuple(names), is_whole) for by, names in replaced.items())
 
 
 def _overrider(
-    book: Rulebook, selection: Selection, one: Modification, name: str, rulesets: Sequence[RuleSet]
+    book: Rulebook, selection: Selection, mod: Modification, name: str, rulesets: Sequence[RuleSet]
 ) -> str | None:
     if name in dict(selection.values):
         return "--set"
     by = None
     for applied in dict.fromkeys(rules.modifications for rules in rulesets):
-        if one in applied:
-            later = applied[applied.index(one) + 1 :]
+        if mod in applied:
+            later = applied[applied.index(mod) + 1 :]
             if not (rivals := [other.id for other in later if name in dict(targets(book, other))]):
                 return None
             by = rivals[-1]
         else:
-            by = by or next((other.id for other in applied if one.id in other.supersedes), None)
+            by = by or next((other.id for other in applied if mod.id in other.supersedes), None)
     return by
 
 
 def overridden_warnings(
-    book: Rulebook, selection: Selection, asked: Sequence[Modification], rulesets: Sequence[RuleSet]
+    book: Rulebook,
+    selection: Selection,
+    requested: Sequence[Modification],
+    rulesets: Sequence[RuleSet],
 ) -> Iterator[Diagnostic]:
-    """A pair that starts together is left to `clashes`."""
-    starts = {one.id: one.start(LATEST) for rules in rulesets for one in rules.modifications}
-    for found in overrides(book, selection, asked, rulesets):
-        own = found.modification
-        if starts.get(found.by) != own.start(LATEST) or own.id not in starts:
-            yield Diagnostic.from_notice(OVERRIDDEN, found.notice)
+    """Warn of overridden changes. A pair that starts together is left to `clashes`."""
+    starts = {mod.id: mod.start(LATEST) for rules in rulesets for mod in rules.modifications}
+    for override in overrides(book, selection, requested, rulesets):
+        mod = override.modification
+        if starts.get(override.by) != mod.start(LATEST) or mod.id not in starts:
+            yield Diagnostic.from_notice(OVERRIDDEN, override.notice)
 
 
-def _came_first(book: Rulebook, one: Modification, later: Modification) -> bool:
-    """Whether the rulebook has them in this order too, so that only a date was corrected."""
-    own = book.modifications.get(one.id)
-    return own is not None and own.status == "approved" and own.start(LATEST) < later.start(LATEST)
+def _came_first(book: Rulebook, mod: Modification, later: Modification) -> bool:
+    """Return whether the rulebook has them in this order too, so only a date was corrected."""
+    stored = book.modifications.get(mod.id)
+    if stored is None or stored.status != "approved":
+        return False
+    return stored.start(LATEST) < later.start(LATEST)
 
 
 def stale_drafts(
     timeline: Timeline, modifications: Iterable[Modification], *, explicit: bool
 ) -> Iterator[Diagnostic]:
-    """Modifications that were written against a text that they will not meet.
+    """Report modifications that were written against a rule which has since changed.
 
-    `overtaken_by` acknowledges that, except where the modification is asked for by name.
+    `overtaken_by` silences the report, unless the modification was requested by name (`explicit`).
     """
-    for one in modifications:
-        rules = _rules_met(timeline, one)
-        for name, fingerprint in one.changes.entries("written_against"):
+    for mod in modifications:
+        rules = _rules_amended_by(timeline, mod)
+        for name, fingerprint in mod.changes.entries("written_against"):
             rule = rules.rules.get(split_ref(name))
             if rule is None or rule.fingerprint == fingerprint:
                 continue
             by = rule.column.modification
-            if explicit or by not in one.changes.get("overtaken_by", []):
+            if explicit or by not in mod.changes.get("overtaken_by", []):
                 notice = messages.STALE(
-                    modification=one.id, column=name, by=by, fingerprint=rule.fingerprint
+                    modification=mod.id, column=name, by=by, fingerprint=rule.fingerprint
                 )
                 hint = f"If that is meant, set the fingerprint to {rule.fingerprint}."
                 places = fingerprint.place, rule.column.label.place
                 yield Diagnostic.from_notice("stale", notice, *places, hint=hint)
 
 
-def _rules_met(timeline: Timeline, modification: Modification) -> RuleSet:
-    """The rules just before an approved modification starts; for any other, those at its date."""
+def _rules_amended_by(timeline: Timeline, mod: Modification) -> RuleSet:
+    """Return the rules just before an applied modification starts, or else those at its date."""
     for index, rules in enumerate(timeline.rulesets):
-        if rules.applied(modification.id):
+        if rules.applied(mod.id):
             return timeline.rulesets[index - 1]
-    return timeline.rulesets[timeline.index(modification.start(undated=LATEST))]
+    return timeline.rulesets[timeline.index(mod.start(undated=LATEST))]
 
 
 def unused_steps(
-    asked: Sequence[Modification], rulesets: Sequence[RuleSet]
+    requested: Sequence[Modification], rulesets: Sequence[RuleSet]
 ) -> Iterator[Diagnostic]:
-    """Replaced working steps that nothing reads, so that the change can reach no result."""
-    for one in asked:
-        drafted = dict(one.changes.entries("written_against"))
-        for name, _ in one.changes.entries("replace"):
+    """Warn of replaced working steps that nothing reads, so that no result can change."""
+    for mod in requested:
+        drafted = dict(mod.changes.entries("written_against"))
+        for name, _ in mod.changes.entries("replace"):
             rule = rulesets[-1].rules.get(split_ref(name))
             edited = rule and rule.column.working and rule.fingerprint != drafted.get(name)
             if edited and not any(name in rules.users for rules in rulesets):
-                notice = messages.UNUSED_STEP(modification=one.id, column=name)
+                notice = messages.UNUSED_STEP(modification=mod.id, column=name)
                 yield Diagnostic.from_notice("unused", notice, name.place)
 
 
 def undated_changes(book: Rulebook, rulesets: Sequence[RuleSet]) -> Iterator[Diagnostic]:
-    """All the rows of a table that nothing dates take a rule's last version, so it may have no other."""
+    """Report rules that change over time in an undated table, whose rows take the last version."""
     undated = {
         name
         for name in book.schema_additions.entries.keys() & book.tables.keys()
         if not book.tables[name].dated_by
     }
-    firsts: dict[Ref, tuple[Rule, object]] = {}
+    first_versions: dict[Ref, tuple[Rule, object]] = {}
     for rules in rulesets if undated else ():
         meanings = {}
         for ref, rule in rules.rules.items():
@@ -183,8 +191,8 @@ def undated_changes(book: Rulebook, rulesets: Sequence[RuleSet]) -> Iterator[Dia
                     *map(rules.lookup_meaning, rule.lookups),
                 ]
                 meanings[ref] = rule.meaning, values
-                firsts.setdefault(ref, (rule, meanings[ref]))
-        for ref, (rule, meaning) in firsts.items():
+                first_versions.setdefault(ref, (rule, meanings[ref]))
+        for ref, (rule, meaning) in first_versions.items():
             if meanings.get(ref) != meaning:
                 message = f"{ref} changes over time, but nothing dates the rows of {ref.table}"
                 hint = "Add dated_by: to the table, or move this step into the rule that uses it."

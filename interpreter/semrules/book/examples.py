@@ -1,4 +1,4 @@
-"""Worked examples: small tables of data, and the results that they must give."""
+"""A worked example has small tables of data, and the results that they must give."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ Grid = list[list[Text]]  # a header, then rows
 
 @frozen(eq=False)
 class Example:
-    """`owner` is the modification in whose file it stands, which then applies to all of it."""
+    """`owner` is the modification whose file holds the example, and applies on all its dates."""
 
     block: Block
     owner: str | None = None
@@ -42,7 +42,7 @@ class Example:
 
 
 def examples_of(timeline: Timeline, warnings: list[Diagnostic] | None = None) -> list[Example]:
-    """`warnings` gains those about how the files of examples are written."""
+    """Return all examples, and add any warnings about their files' YAML to `warnings`."""
     book, faults = timeline.book, DiagnosticCollector()
     examples = [Example(block) for block in book.examples]
     for path, text in sorted(book.files.items()):
@@ -52,25 +52,21 @@ def examples_of(timeline: Timeline, warnings: list[Diagnostic] | None = None) ->
                 examples += map(Example, document["examples"])
                 if warnings is not None:
                     warnings += document.warnings
-    for one in timeline.live:
-        examples += [Example(block, one.id) for block in one.changes.get("examples", [])]
+    for mod in timeline.live:
+        examples += [Example(block, mod.id) for block in mod.changes.get("examples", [])]
     faults.raise_any()
     return examples
 
 
 def _grid(text: Text) -> Grid:
-    """Each cell keeps its place in the file."""
+    """Split a table's text into cells, each of which keeps its place in the file."""
     grid: Grid = []
     content, cursor = text.file.content, text.start
     for line in filter(str.strip, text.splitlines()):
         start = content.find(line, cursor, text.end)
         if start < 0:
-            fail(
-                "example",
-                "write a table as a block, after |",
-                text.place,
-                hint="Give each row a line.",
-            )
+            hint = "Give each row a line."
+            fail("example", "write a table as a block, after |", text.place, hint=hint)
         cursor = start + len(line)
         cells = re.finditer(r"(?:^|(?<=,))\s*([^,]*?)\s*(?=,|$)", line)
         grid.append(
@@ -81,12 +77,8 @@ def _grid(text: Text) -> Grid:
         )
         if len(grid[-1]) != len(grid[0]):
             message = f"this row has {len(grid[-1])} cells, but the header has {len(grid[0])}"
-            fail(
-                "example",
-                message,
-                text.file.place(start, cursor),
-                hint="Keep a comma for each empty cell.",
-            )
+            hint = "Keep a comma for each empty cell."
+            fail("example", message, text.file.place(start, cursor), hint=hint)
     if not grid:
         fail("example", "this table is empty", text.place, hint="Give it a header, at least.")
     return grid

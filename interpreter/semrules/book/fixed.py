@@ -1,4 +1,4 @@
-"""What decides a table's rows, their parents and their times, and so is the same on every date.
+"""Whatever decides a table's rows, their parents and their times must not vary with the date.
 
 Both sides of a comparison then have the same rows.
 """
@@ -15,13 +15,13 @@ from semrules.language.tree import Aggregate, Ordered, Ref
 from semrules.messages.diagnostics import fail, listed
 
 
-def dependencies(book: Rulebook, rules: Mapping[Ref, Rule], top: Ref) -> list[Ref]:
-    """A column and all that it reads, directly or not, with the keys of the links that it follows."""
-    found = [top]
-    for ref in found:
+def dependencies(book: Rulebook, rules: Mapping[Ref, Rule], root: Ref) -> list[Ref]:
+    """Return a column and all that it reads, directly or not, including its links' keys."""
+    columns = [root]
+    for ref in columns:
         for read in _reads(book, rules[ref]) if ref in rules else ():
-            found += [] if read in found else [read]
-    return found
+            columns += [] if read in columns else [read]
+    return columns
 
 
 def _reads(book: Rulebook, rule: Rule) -> Iterator[Ref]:
@@ -36,8 +36,8 @@ def check_fixed(
     column = rule.column
     if column.join:
         for ref in dependencies(book, rules, column.ref):
-            if ref in rules and (why := _how_it_varies(book, rules[ref])):
-                message = f"derived rows must be the same on every date, but {why}"
+            if ref in rules and (reason := _how_it_varies(book, rules[ref])):
+                message = f"derived rows must be the same on every date, but {reason}"
                 hint = "Join all the rows that could matter, and let a rule of theirs say which do."
                 places = dict.fromkeys([column.label.place, rules[ref].column.label.place])
                 fail("structure", message, *places, hint=hint)
@@ -71,7 +71,7 @@ def _is_fixed_input(book: Rulebook, column: Column, default: Rule | None) -> boo
 
 
 def filling_order(book: Rulebook, rules: Mapping[Ref, Rule]) -> list[Table]:
-    """Each table comes after those that give it rows: its children, or all that its join reads."""
+    """Sort each table after those that give it rows: its children, or all that its join reads."""
     waiting = children_first(book)
     needs: dict[str, set[str]] = {table.name: set() for table in waiting}
     for table in waiting:
@@ -81,11 +81,11 @@ def filling_order(book: Rulebook, rules: Mapping[Ref, Rule]) -> list[Table]:
         if table.join:
             needs[table.name] |= {ref.table for ref in dependencies(book, rules, join_ref(table))}
     done: dict[str, Table] = {}
-    while ready := next((one for one in waiting if needs[one.name] <= done.keys()), None):
+    while ready := next((t for t in waiting if needs[t.name] <= done.keys()), None):
         waiting.remove(ready)
         done[ready.name] = ready
-    if stuck := next((table for table in waiting if table.join), None):
-        message = f"the rows of {stuck.name} rest on a table that gets rows from them"
+    if blocked := next((table for table in waiting if table.join), None):
+        message = f"the rows of {blocked.name} rest on a table that gets rows from them"
         hint = "Give its links orphans: missing, and keep it out of what its own join reads."
-        fail("cycle", message, stuck.label.place, hint=hint)
+        fail("cycle", message, blocked.label.place, hint=hint)
     return list(done.values())

@@ -1,4 +1,4 @@
-"""A column whose formulas have been checked."""
+"""A rule is a column whose formulas have been checked."""
 
 from __future__ import annotations
 
@@ -44,7 +44,7 @@ class Rule:
 
     @cached_property
     def tree(self) -> Node | None:
-        """The cases as one expression; None for an input with no default."""
+        """Return the cases as one expression, or None for an input with no default."""
         tree = None
         for case in reversed(self.cases):
             if case.when and tree:
@@ -59,7 +59,7 @@ class Rule:
 
     @cached_property
     def height(self) -> int:
-        """How deep its formula nests, with a step for the cell itself."""
+        """Return how deep the formula nests, with one level for the cell itself."""
         height, level = 1, [self.tree] if self.tree else []
         while level:
             height, level = height + 1, [child for node in level for child in node.children]
@@ -85,18 +85,18 @@ class Rule:
     def fingerprint(self) -> str:
         return f"v1-{digest(self.meaning)[:12]}"
 
-    def fits(self, scope: Scope) -> bool:
-        """Whether every name that it uses is sure to have the type that it was checked with."""
-        own = scope.tables[self.column.ref.table].columns
+    def is_valid_in(self, scope: Scope) -> bool:
+        """Return whether every name that it uses surely has the type that it was checked with."""
+        table_columns = scope.tables[self.column.ref.table].columns
         return not (self.lookups and self.column.modification) and (
             all(scope.tables[r.table].columns.get(r.name) == kind for r, kind in self.reads.items())
             and all(scope.parameters.get(name) == kind for name, kind in self.parameters.items())
-            and all(name in own for name in SLOT.findall(self.column.message or ""))
+            and all(name in table_columns for name in SLOT.findall(self.column.message or ""))
         )
 
 
 def link_keys(book: Rulebook, rule: Rule) -> Iterator[Ref]:
-    """The hidden columns that hold the keys of each link that a rule follows."""
+    """Yield the hidden columns that hold the keys of each link that a rule follows."""
     loop = ""
     for node in rule.nodes:  # an aggregate comes before its parts, and none is within another
         if isinstance(node, Aggregate):
@@ -125,10 +125,10 @@ def check_column(column: Column, scope: Scope) -> Rule:
             then = check_formula(case.then, column.ref.table, scope)
             _check_result(column, case.then, then.type, scope)
             cases.append(CheckedCase(when, then, case))
-    own = scope.tables[column.ref.table].columns
+    table_columns = scope.tables[column.ref.table].columns
     for slot in SLOT.finditer(column.message or ""):
-        if column.message and not (slot[1] in own and slot[1].isidentifier()):
-            place, hint = column.message.part(*slot.span(1)), suggest(slot[1], own)
+        if column.message and not (slot[1] in table_columns and slot[1].isidentifier()):
+            place, hint = column.message.part(*slot.span(1)), suggest(slot[1], table_columns)
             table = column.ref.table
             faults.add(
                 "name", f"{table} has no {slot[1]}", place, hint=hint, unknown=f"{table}.{slot[1]}"
@@ -137,25 +137,25 @@ def check_column(column: Column, scope: Scope) -> Rule:
     return Rule(column, tuple(cases))
 
 
-def _check_result(column: Column, formula: Text, given: Type, scope: Scope) -> None:
-    wanted, name = column.type, column.ref.name if column.role != "structure" else "this"
-    if given.kind == "nothing":
+def _check_result(column: Column, formula: Text, actual: Type, scope: Scope) -> None:
+    expected, name = column.type, column.ref.name if column.role != "structure" else "this"
+    if actual.kind == "nothing":
         return
-    if given.kind != wanted.kind or given.unit not in (None, wanted.unit):
+    if actual.kind != expected.kind or actual.unit not in (None, expected.unit):
         message = (
-            f"{name} is declared as {wanted.describe(scope.units)}, "
-            f"but the formula gives {given.describe(scope.units)}"
+            f"{name} is declared as {expected.describe(scope.units)}, "
+            f"but the formula gives {actual.describe(scope.units)}"
         )
-        code = "unit" if given.kind == wanted.kind else "type"
+        code = "unit" if actual.kind == expected.kind else "type"
         hint = f"Mend the formula, or the {code}: of {name}."
-        if given.kind == "boolean" and wanted.whole:
+        if actual.kind == "boolean" and expected.whole:
             hint = "Turn the condition into a number: 1 if ... else 0."
         fail(code, message, formula.place, hint=hint)
-    if wanted.whole and not given.whole:
+    if expected.whole and not actual.whole:
         message = f"{name} is a whole number, but the formula may give a fraction"
         fail("type", message, formula.place, hint="Use round(x, 0), floor or ceil.")
-    if wanted.choices is not None and (
-        strays := sorted((given.choices or {"any text"}) - wanted.choices)
+    if expected.choices is not None and (
+        disallowed := sorted((actual.choices or {"any text"}) - expected.choices)
     ):
-        message = f"{name} cannot be {listed(strays)}"
-        fail("choice", message, formula.place, hint=suggest(strays[0], wanted.choices))
+        message = f"{name} cannot be {listed(disallowed)}"
+        fail("choice", message, formula.place, hint=suggest(disallowed[0], expected.choices))

@@ -1,4 +1,4 @@
-"""The rules in force at one instant: a frozen, checked value with a content hash."""
+"""A rule set holds the rules in force at one instant. It is frozen, checked and hashed."""
 
 from __future__ import annotations
 
@@ -28,14 +28,14 @@ from semrules.language.tree import Aggregate, Ref
 from semrules.messages.catalog import reasons
 from semrules.messages.diagnostics import DiagnosticCollector, fail
 
-LONGEST_CHAIN = 600  # steps of formulas, down through the rules that they use
+MAX_DEPENDENCY_DEPTH = 600  # steps of formulas, down through the rules that they use
 
 
 @frozen(eq=False, slots=False)
 class RuleSet:
     """`rules` lacks a declared column only where an undated proposal does not fit this date.
 
-    `tables` are those of this date, with their links. Any that a modification brings on other dates
+    `tables` are those of this date, with their links. Any that a modification adds on other dates
     still have their rows, and their columns are `idle`.
     """
 
@@ -53,11 +53,11 @@ class RuleSet:
         return rule if rule and rule.column.window.holds(self.instant) else None
 
     def value(self, parameter: str) -> Value:
-        held = self.parameters[parameter].at(self.instant)
-        return held.value if held else missing(reasons.NO_PARAMETER_VALUE(parameter=parameter))
+        entry = self.parameters[parameter].at(self.instant)
+        return entry.value if entry else missing(reasons.NO_PARAMETER_VALUE(parameter=parameter))
 
     def applied(self, name: str | None) -> Modification | None:
-        return next((one for one in self.modifications if one.id == name), None)
+        return next((mod for mod in self.modifications if mod.id == name), None)
 
     def lookup_meaning(self, name: str) -> dict[str, str]:
         return {
@@ -78,7 +78,7 @@ class RuleSet:
 
     @cached_property
     def users(self) -> dict[str, list[Ref]]:
-        """For each column, parameter and lookup table, the columns whose formulas name it."""
+        """Map each column, parameter and lookup table to the columns whose formulas name it."""
         users: dict[str, list[Ref]] = {}
         for ref, rule in self.rules.items():
             for name in (*map(str, rule.reads), *rule.parameters, *rule.lookups):
@@ -86,23 +86,23 @@ class RuleSet:
         return users
 
     def downstream(self, names: Iterable[str]) -> list[Ref]:
-        """Every column that rests on one of `names`, nearest first."""
+        """Return every column that depends on any of `names`, nearest first."""
         found: dict[Ref, None] = {}
         queue = list(names)
         for name in queue:
-            fresh = [ref for ref in self.users.get(name, []) if ref not in found]
-            found |= dict.fromkeys(fresh)
-            queue += map(str, fresh)
+            new_users = [ref for ref in self.users.get(name, []) if ref not in found]
+            found |= dict.fromkeys(new_users)
+            queue += map(str, new_users)
         return list(found)
 
 
-def tables_with(book: Rulebook, brought: Collection[str]) -> dict[str, Table]:
-    """The base tables and links, and of those that modifications bring, only these."""
-    if not (hidden := book.schema_additions.entries.keys() - brought):
+def tables_with(book: Rulebook, additions: Collection[str]) -> dict[str, Table]:
+    """Return the base tables and links, and only these `additions` from modifications."""
+    if not (hidden := book.schema_additions.entries.keys() - additions):
         return book.tables
     return {
         name: evolve(
-            table, links={n: to for n, to in table.links.items() if f"{name}.{n}" not in hidden}
+            table, links={n: link for n, link in table.links.items() if f"{name}.{n}" not in hidden}
         )
         for name, table in book.tables.items()
         if name not in hidden
@@ -110,63 +110,65 @@ def tables_with(book: Rulebook, brought: Collection[str]) -> dict[str, Table]:
 
 
 def idle_columns(book: Rulebook, declared: Declarations) -> frozenset[Ref]:
-    brought = declared.brought
+    additions = declared.all_additions
     return frozenset(
-        ref for ref, owner in book.schema_additions.columns.items() if owner not in brought
+        ref for ref, owner in book.schema_additions.columns.items() if owner not in additions
     )
 
 
 def check_declarations(
     book: Rulebook, declared: Declarations, faults: DiagnosticCollector
 ) -> dict[Ref, Rule]:
-    """A rule sees only the tables and links that came no later than it did.
+    """Check every column. A rule sees only the tables and links added no later than itself.
 
     So a new link never narrows an older aggregate to a row's children.
     """
     scopes, idle = cache(partial(scope_of, book, declared)), idle_columns(book, declared)
     rules = {}
     for ref, column in declared.columns.items():
-        seen = declared.seen.get(column.modification or "", frozenset())
+        visible = declared.additions_at.get(column.modification or "", frozenset())
         if ref in book.schema_additions.columns and column is book.columns[ref]:
-            seen = frozenset(book.schema_additions.entries)
+            visible = frozenset(book.schema_additions.entries)
         # An idle default may name a parameter that does not exist yet.
         with (
             DiagnosticCollector() if ref in idle and column.role == "input" else faults
         ).gathering():
-            rule = book.memo.get((column, seen))
-            if not (rule and rule.fits(scopes(seen))):
-                rule = book.memo[column, seen] = check_column(column, scopes(seen))
-            _check_standing(book, declared, rule)
+            rule = book.memo.get((column, visible))
+            if not (rule and rule.is_valid_in(scopes(visible))):
+                rule = book.memo[column, visible] = check_column(column, scopes(visible))
+            _check_name_and_dating(book, declared, rule)
             rules[ref] = rule
     for rule in (rule for rule in rules.values() if rule.column.role == "structure"):
         with faults.gathering():
             check_fixed(book, declared.columns, rules, rule)
     with faults.gathering():
-        _check_order(book, rules)
+        _check_dependency_graph(book, rules)
         filling_order(book, rules)
     return rules
 
 
-def scope_of(book: Rulebook, declared: Declarations, brought: Collection[str]) -> Scope:
-    own: dict[str, list[Column]] = {name: [] for name in book.tables}
+def scope_of(book: Rulebook, declared: Declarations, additions: Collection[str]) -> Scope:
+    by_table: dict[str, list[Column]] = {name: [] for name in book.tables}
     for ref, column in declared.columns.items():
-        own[ref.table].append(column)
-    known = tables_with(book, brought)
+        by_table[ref.table].append(column)
+    visible_tables = tables_with(book, additions)
     tables = {
         name: TableShape(
             table.key,
-            {column.ref.name: column.type for column in own[name]},
-            frozenset(column.ref.name for column in own[name] if column.role == "rule"),
-            {n: str(link.table) for n, link in table.links.items() if link.table in known},
+            {column.ref.name: column.type for column in by_table[name]},
+            frozenset(column.ref.name for column in by_table[name] if column.role == "rule"),
+            {n: str(link.table) for n, link in table.links.items() if link.table in visible_tables},
         )
-        for name, table in known.items()
+        for name, table in visible_tables.items()
     }
     parameters = {name: parameter.type for name, parameter in declared.parameters.items()}
-    lookups = {name: LookupShape(one.key, one.columns) for name, one in declared.lookups.items()}
+    lookups = {
+        name: LookupShape(lookup.key, lookup.columns) for name, lookup in declared.lookups.items()
+    }
     return Scope(tables, parameters, lookups, book.units, book.calendar)
 
 
-def _check_standing(book: Rulebook, declared: Declarations, rule: Rule) -> None:
+def _check_name_and_dating(book: Rulebook, declared: Declarations, rule: Rule) -> None:
     column = rule.column
     if clash := declared.parameters.get(column.ref.name):
         message = f"{column.ref.name} is both a column and a parameter"
@@ -185,7 +187,7 @@ def _check_standing(book: Rulebook, declared: Declarations, rule: Rule) -> None:
         fail("date", message, column.label.place, hint=hint)
 
 
-def _check_order(book: Rulebook, rules: Mapping[Ref, Rule]) -> None:
+def _check_dependency_graph(book: Rulebook, rules: Mapping[Ref, Rule]) -> None:
     graph = {ref: [*rule.reads] for ref, rule in rules.items()}
     for ref, rule in rules.items():
         graph[ref] += link_keys(book, rule) if rule.column.role == "structure" else ()
@@ -204,10 +206,8 @@ def _check_order(book: Rulebook, rules: Mapping[Ref, Rule]) -> None:
         fail("cycle", message, *places[:4], hint=hint)
     depth: dict[Ref, int] = {}
     for ref in order:
-        own = rules[ref].height if ref in rules else 0
-        depth[ref] = own + max((depth[used] for used in graph.get(ref, [])), default=0)
-        if depth[ref] > LONGEST_CHAIN:
-            message = (
-                f"a formula and the rules beneath it may be at most {LONGEST_CHAIN} steps deep"
-            )
+        height = rules[ref].height if ref in rules else 0
+        depth[ref] = height + max((depth[used] for used in graph.get(ref, [])), default=0)
+        if depth[ref] > MAX_DEPENDENCY_DEPTH:
+            message = f"a formula and the rules beneath it may be at most {MAX_DEPENDENCY_DEPTH} steps deep"
             fail("limit", message, rules[ref].column.label.place, hint="Merge some of its steps.")

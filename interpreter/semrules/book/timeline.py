@@ -1,4 +1,4 @@
-"""The rules through time: one checked rule set for each stretch in which nothing changes."""
+"""A timeline has one checked rule set for each range of time in which nothing changes."""
 
 from __future__ import annotations
 
@@ -37,32 +37,32 @@ class Timeline:
 
     @cached_property
     def columns(self) -> dict[Ref, Column]:
-        """Every column that exists on any date, as last declared."""
+        """Return every column that exists on any date, as last declared."""
         return {ref: column for rules in self.rulesets for ref, column in rules.columns.items()}
 
     @cached_property
     def idle(self) -> frozenset[Ref]:
-        """The columns that came with a modification which is in effect on no date."""
+        """Return the columns that came with a modification which is in effect on no date."""
         return frozenset.intersection(*(rules.idle for rules in self.rulesets))
 
     @property
     def known(self) -> list[Modification]:
-        """The rulebook's modifications, in force or not, and those that were asked for."""
-        return list((self.book.modifications | {one.id: one for one in self.requested}).values())
+        """Return the rulebook's modifications, in force or not, and those that were requested."""
+        return list((self.book.modifications | {mod.id: mod for mod in self.requested}).values())
 
     @property
     def live(self) -> list[Modification]:
-        """Those of `known` whose examples, claims and readings count: the ones not given up, or asked for."""
-        given_up = ("rejected", "withdrawn")
-        return [one for one in self.known if one.status not in given_up or one in self.requested]
+        """Return those whose examples, claims and readings count: requested, or not abandoned."""
+        abandoned = ("rejected", "withdrawn")
+        return [mod for mod in self.known if mod.status not in abandoned or mod in self.requested]
 
     @cached_property
     def memo(self) -> dict[object, Any]:
-        """For work that later layers would otherwise repeat in every run under these rules."""
+        """Return a cache for work that later layers would otherwise repeat in every run."""
         return {}
 
     def columns_of(self, table: str) -> list[Column]:
-        """Keys, then inputs, then rules and checks; no hidden columns."""
+        """Return a table's keys, then inputs, then rules and checks, but no hidden columns."""
         return self._by_table[table]
 
     @cached_property
@@ -71,14 +71,16 @@ class Timeline:
 
     def _in_order(self, table: str) -> list[Column]:
         key = self.book.tables[table].key
-        own = (c for ref, c in self.columns.items() if ref.table == table and c.role != "structure")
+        columns = (
+            c for ref, c in self.columns.items() if ref.table == table and c.role != "structure"
+        )
         order = {name: index for index, name in enumerate(key)}
-        return sorted(own, key=lambda c: (order.get(c.ref.name, len(key)), c.role != "input"))
+        return sorted(columns, key=lambda c: (order.get(c.ref.name, len(key)), c.role != "input"))
 
     def find(self, name: str) -> Ref:
-        """The column called TABLE.NAME, or NAME where only one table has it.
+        """Return the column called TABLE.NAME, or NAME where only one table has it.
 
-        A working step or an optional input does not stand in the way of another of its name.
+        A working step or an optional input yields to another column of the same name.
         """
         refs = [ref for ref in self.columns if ref.name.isidentifier()]
         found = [ref for ref in refs if name in (str(ref), ref.name)]
@@ -89,15 +91,16 @@ class Timeline:
             hint = f"Write {' or '.join(map(str, found))}."
             fail("name", f"several tables have a column {name}", hint=hint)
         elsewhere = [str(ref) for ref in refs if ref.name.lower() == name.partition(".")[2].lower()]
-        near = closest(name, (ref.name for ref in refs), 0.75) if "." not in name else None
-        hint = f"Did you mean {near}?" if near else suggest(name, elsewhere or map(str, refs))
+        nearest = closest(name, (ref.name for ref in refs), 0.75) if "." not in name else None
+        hint = f"Did you mean {nearest}?" if nearest else suggest(name, elsewhere or map(str, refs))
         fail("name", f"there is no column {name}", hint=hint)
 
 
 def merge_timelines(timelines: Sequence[Timeline]) -> Timeline:
-    """Stands for all of these when data is read, so that a column of any of them is known."""
+    """Return a timeline for reading data, which knows the columns of all of these."""
     return evolve(
-        timelines[0], rulesets=tuple(rules for one in reversed(timelines) for rules in one.rulesets)
+        timelines[0],
+        rulesets=tuple(rules for timeline in reversed(timelines) for rules in timeline.rulesets),
     )
 
 

@@ -1,7 +1,7 @@
-"""Adds the tables and links that modifications bring to a copy of a rulebook.
+"""This module adds the tables and links of modifications to a copy of a rulebook.
 
 Rows do not come and go with the date, so these belong to the rulebook and not to a rule set. Where
-their modification is not in effect, as in a comparison's baseline, they are there and no rule sees them.
+their modification is not in effect, as in a comparison's baseline, no rule sees them.
 """
 
 from __future__ import annotations
@@ -24,13 +24,13 @@ from semrules.messages.diagnostics import Diagnostic, DiagnosticCollector, fail
 from semrules.messages.source import Block, Text
 
 
-def widened(book: Rulebook, modification: Modification) -> Rulebook:
-    """The same rulebook, if it has all that the modification brings."""
-    tables, links = (dict(_new(book, modification, part)) for part in ("tables", "links"))
+def with_new_tables(book: Rulebook, modification: Modification) -> Rulebook:
+    """Return a copy with the modification's tables and links, or `book` if it has them all."""
+    tables, links = (dict(_additions(book, modification, part)) for part in ("tables", "links"))
     if not tables and not links:
         return book
     old, faults = book.schema_additions, DiagnosticCollector()
-    wider = evolve(
+    extended = evolve(
         book,
         tables=dict(book.tables),
         columns=dict(book.columns),
@@ -40,30 +40,34 @@ def widened(book: Rulebook, modification: Modification) -> Rulebook:
             dict(old.early),
             list(old.additions),
         ),
-        memo={key: kept for key, kept in book.memo.items() if not isinstance(key, str)},
+        memo={key: cached for key, cached in book.memo.items() if not isinstance(key, str)},
     )
-    reader = ProvisionReader(wider, faults, modification.id)
+    reader = ProvisionReader(extended, faults, modification.id)
     for name, block in tables.items():
         reader.declare_table(name, block)
     faults.raise_any()
     for name in tables:
-        _keep_rows_apart(wider, modification, name, list(wider.tables[name].links))
-    add_structure(wider, list(map(str, tables)), faults)
+        _stop_adding_rows(extended, modification, name, list(extended.tables[name].links))
+    add_structure(extended, list(map(str, tables)), faults)
     for name, block in links.items():
         with faults.gathering():
-            _add_link(wider, modification, name, block)
+            _add_link(extended, modification, name, block)
     faults.raise_any()
-    children_first(wider)
+    children_first(extended)
     owner = str(next(iter(tables | links)))
-    _bring_early(wider, modification, [ref for ref in wider.columns if ref not in book.columns])
-    wider.schema_additions.columns.update(
-        {ref: owner for ref in wider.columns if ref not in book.columns}
+    _add_prerequisites(
+        extended, modification, [ref for ref in extended.columns if ref not in book.columns]
     )
-    return wider
+    extended.schema_additions.columns.update(
+        {ref: owner for ref in extended.columns if ref not in book.columns}
+    )
+    return extended
 
 
-def _new(book: Rulebook, modification: Modification, part: str) -> Iterator[tuple[Text, Block]]:
-    """Two drafts of one idea may bring the same table, if they write it alike."""
+def _additions(
+    book: Rulebook, modification: Modification, part: str
+) -> Iterator[tuple[Text, Block]]:
+    """Yield the entries that `book` lacks. Two drafts may add one table if they write it alike."""
     for name, block in modification.changes.entries(part):
         other = book.schema_additions.entries.get(name)
         if other is not None and other != block:
@@ -84,14 +88,14 @@ def _add_link(book: Rulebook, modification: Modification, target: Text, block: B
         fail("duplicate", f"{table} has a link {name} already", target.place, hint="Rename it.")
     check_name(target.instead(name))
     put_link(book, table, name, read_link(block))
-    _keep_rows_apart(book, modification, table, [name])
+    _stop_adding_rows(book, modification, table, [name])
     add_link(book, table, name)
 
 
-def _keep_rows_apart(
+def _stop_adding_rows(
     book: Rulebook, modification: Modification, table: str, names: Sequence[str]
 ) -> None:
-    """A link adds no rows to a table that was there before, or the baseline would have them too."""
+    """Stop new links adding rows to an existing table, as the baseline would get them too."""
     for name in names:
         link = book.tables[table].links[name]
         if link.adds_rows and link.table not in modification.brings:
@@ -99,32 +103,30 @@ def _keep_rows_apart(
 
 
 def links_that_add_nothing(modification: Modification) -> Iterator[Diagnostic]:
-    """Those that ask in so many words for what `_keep_rows_apart` does not allow."""
+    """Warn of new links that explicitly ask to add rows to an existing table."""
     changes = modification.changes
     for holder in (changes, *changes.get("tables", {}).values()):
         for name, block in holder.entries("links"):
-            asks = "orphans" in block and read_link(block).adds_rows
-            if asks and block["table"] not in modification.brings:
+            asks_for_rows = "orphans" in block and read_link(block).adds_rows
+            if asks_for_rows and block["table"] not in modification.brings:
                 notice = messages.LINK_ADDS_NO_ROWS(link=name, table=block["table"])
                 yield Diagnostic.from_notice("link", notice, block["orphans"].place)
 
 
-def _bring_early(book: Rulebook, modification: Modification, fresh: list[Ref]) -> None:
-    """The inputs and rules that it adds come with its structure, where that reads them."""
-    brought = frozenset(book.schema_additions.entries)
-    base = Declarations(book.columns, book.parameters, book.lookups, {"": brought})
-    declared = amend(
-        book, base, modification, DiagnosticCollector()
-    )  # its faults are reported as it is applied
-    scope = scope_of(book, declared, brought)
+def _add_prerequisites(book: Rulebook, modification: Modification, new_refs: list[Ref]) -> None:
+    """Add now the modification's inputs and rules that its links, joins or dates read."""
+    additions = frozenset(book.schema_additions.entries)
+    base = Declarations(book.columns, book.parameters, book.lookups, {"": additions})
+    declared = amend(book, base, modification, DiagnosticCollector())  # faults are reported later
+    scope = scope_of(book, declared, additions)
     added = {split_ref(e.target): e.block for e in column_edits(modification) if e.verb == "add"}
-    queue = [ref for ref in fresh if book.columns[ref].role == "structure"]
+    queue = [ref for ref in new_refs if book.columns[ref].role == "structure"]
     rules: dict[Ref, Rule] = {}
     for ref in queue:
         if ref not in book.columns:
             book.columns[ref] = evolve(declared.columns[ref], window=Window())
             book.schema_additions.early[ref] = added[ref]
         rules[ref] = check_column(book.columns[ref], scope)
-        queue += [r for r in rules[ref].reads if r not in queue and (r in added or r in fresh)]
+        queue += [r for r in rules[ref].reads if r not in queue and (r in added or r in new_refs)]
     for rule in rules.values():
         check_fixed(book, book.columns, rules, rule)

@@ -1,4 +1,4 @@
-"""Aggregates over a range of time, as read from a rule's tree."""
+"""A window is an aggregate over a range of time, as found in a rule's tree."""
 
 from __future__ import annotations
 
@@ -12,21 +12,21 @@ from semrules.language.rising import rising_column
 from semrules.language.tree import Aggregate, Ref
 
 
-class Bound(NamedTuple):
-    """One end of a window on `time`: a key of the loop's table, or the input that dates it."""
+class WindowBound(NamedTuple):
+    """This is one end of a window. `time` is a key of the loop's table, or the input that dates it."""
 
     node: Aggregate
     time: Ref
     condition: Condition
 
 
-def window_bounds(book: Rulebook, rule: Rule) -> Iterator[Bound]:
-    """Where the own row sets one end, the other may be a fixed date."""
+def window_bounds(book: Rulebook, rule: Rule) -> Iterator[WindowBound]:
+    """Yield each window's bounds. If the rule's row sets one, the other may be a fixed date."""
     for node in rule.nodes if rule.column.role != "structure" else ():
         if isinstance(node, Aggregate):
-            table, terms = book.tables[node.table], {one.inner for one in time_bounds(node)}
+            table, terms = book.tables[node.table], {bound.inner for bound in time_bounds(node)}
             for condition in filter(None, map(as_condition, node.filters)):
                 time = rising_column(condition.inner)
                 is_end = condition.inner in terms and condition.sign != "=="
                 if is_end and time and time.name in (*table.key, table.dated_by):
-                    yield Bound(node, time, condition)
+                    yield WindowBound(node, time, condition)

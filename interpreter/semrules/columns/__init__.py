@@ -1,1 +1,1 @@
-"""Cells and columns of them: exact values, Polars vectors, and packed sort keys."""
+"""This package holds cells and columns: exact values, Polars vectors and packed sort keys."""

@@ -1,6 +1,6 @@
-"""Puts off work on long columns of integers and truths, so that Polars gets whole expressions.
+"""Arithmetic on long integer and boolean columns is deferred, to give Polars whole expressions.
 
-It runs one a block of rows at a time, with no column made for any step on the way.
+Polars runs an expression a block of rows at a time, and makes no intermediate columns.
 """
 
 from __future__ import annotations
@@ -15,12 +15,12 @@ if TYPE_CHECKING:
 
 LEAST_ROWS = 100_000  # below this, planning an expression costs more than it saves
 LEAST_STEPS = 4  # and below this
-_MOST_STEPS = 50
+_MAX_STEPS = 50
 
 
 @frozen(eq=False)
 class Deferred:
-    """A function of some operands, not yet worked out. `steps` counts theirs too."""
+    """This is an operation that has not run yet. `steps` counts its operands' operations too."""
 
     function: Callable[..., Any]
     operands: tuple[Data, ...]
@@ -35,37 +35,37 @@ Data: TypeAlias = "pl.Series | Deferred"
 
 
 def combine(function: Callable[..., Any], dtype: pl.DataType, *operands: Data) -> Data:
-    """`function` of the operands. It must take series and expressions alike, and give `dtype`."""
+    """Apply `function`, now or lazily. It must take series or expressions, and give `dtype`."""
     import polars as pl
 
-    steps = 1 + sum(one.steps for one in operands if isinstance(one, Deferred))
-    simple = all(one.dtype in (pl.Int64, pl.Boolean) for one in operands)
-    if simple and steps < _MOST_STEPS and max(map(len, operands)) >= max(LEAST_ROWS, 2):
+    steps = 1 + sum(operand.steps for operand in operands if isinstance(operand, Deferred))
+    simple = all(operand.dtype in (pl.Int64, pl.Boolean) for operand in operands)
+    if simple and steps < _MAX_STEPS and max(map(len, operands)) >= max(LEAST_ROWS, 2):
         return Deferred(function, operands, dtype, steps)
-    result: pl.Series = function(*map(computed, operands))
+    result: pl.Series = function(*map(materialize, operands))
     return result
 
 
-def computed(data: Data) -> pl.Series:
+def materialize(data: Data) -> pl.Series:
     import polars as pl
 
     if not isinstance(data, Deferred):
         return data
     if data.steps < LEAST_STEPS:
-        result: pl.Series = data.function(*map(computed, data.operands))
+        result: pl.Series = data.function(*map(materialize, data.operands))
         return result
     sources: dict[str, pl.Series] = {}
-    whole = _expression(data, sources)
-    return pl.LazyFrame(sources).select(whole).collect(engine="streaming").to_series().rechunk()
+    expr = _expression(data, sources)
+    return pl.LazyFrame(sources).select(expr).collect(engine="streaming").to_series().rechunk()
 
 
 def _expression(data: Data, sources: dict[str, pl.Series]) -> pl.Expr:
-    """Adds the series that it reads to `sources`."""
+    """Return the Polars expression for `data`, and add the series that it reads to `sources`."""
     import polars as pl
 
     if isinstance(data, Deferred):
-        expression: pl.Expr = data.function(*(_expression(one, sources) for one in data.operands))
-        return expression
+        expr: pl.Expr = data.function(*(_expression(operand, sources) for operand in data.operands))
+        return expr
     if len(data) == 1:
         return pl.lit(data[0], data.dtype)
     sources[name := str(id(data))] = data
@@ -73,7 +73,7 @@ def _expression(data: Data, sources: dict[str, pl.Series]) -> pl.Expr:
 
 
 def where(mask: Any, then: Any, otherwise: Any) -> Any:
-    """For series or expressions. A null in `mask` takes `otherwise`."""
+    """Choose between two series or two expressions. A null in `mask` takes `otherwise`."""
     import polars as pl
 
     if isinstance(mask, pl.Expr):
@@ -82,7 +82,7 @@ def where(mask: Any, then: Any, otherwise: Any) -> Any:
 
 
 def extreme(a: Any, b: Any, *, largest: bool) -> Any:
-    """For series or expressions. Where one is null, the answer is not to be used."""
+    """Return the row-wise maximum or minimum. The result is undefined where either is null."""
     import polars as pl
 
     if isinstance(a, pl.Expr):

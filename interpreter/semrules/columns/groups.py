@@ -1,6 +1,6 @@
-"""Sums, counts and extremes over groups of rows. No value may be null.
+"""These classes compute sums, counts and extremes over groups of rows.
 
-The answer for a group with no rows is not to be used.
+No value may be null, and the result for an empty group is undefined.
 """
 
 from __future__ import annotations
@@ -12,32 +12,39 @@ from typing import Protocol
 import polars as pl
 
 from semrules.columns.deferred import extreme
-from semrules.columns.series import broadcast, differs, inverse, null_of, select_where, true_rows
+from semrules.columns.series import (
+    broadcast,
+    differs,
+    null_scalar,
+    positions_in,
+    select_where,
+    true_rows,
+)
 
 
 class Groups(Protocol):
-    """`height` counts the rows, and each answer has one value for each group."""
+    """This is a grouping of `height` rows. Each method returns one value for each group."""
 
     height: int
 
     @property
-    def ranges(self) -> Ranges | None:
-        """The same groups, if each one's rows lie together."""
+    def ranges(self) -> RangeGroups | None:
+        """Return the same groups as ranges, or None unless each group's rows are adjacent."""
 
     @property
-    def filled(self) -> pl.Series:
-        """Whether each group has a row."""
+    def non_empty(self) -> pl.Series:
+        """Return whether each group has a row."""
 
     def count(self) -> pl.Series: ...
 
     def sum(self, values: pl.Series) -> pl.Series:
-        """The values of all the rows must be small enough to add up."""
+        """Sum each group. The caller must ensure that the sum of all rows cannot overflow."""
 
     def extreme(self, values: pl.Series, *, largest: bool) -> pl.Series: ...
 
 
-class Labelled:
-    """Each row is in the one group that its label, which is below `size`, names."""
+class LabelledGroups:
+    """Each row belongs to the group that its label names. Labels are below `size`."""
 
     def __init__(self, labels: pl.Series, size: int) -> None:
         self.height, self.size = len(labels), size
@@ -46,9 +53,9 @@ class Labelled:
         self.ranges = ranges_of(labels, size) if self.labels.flags["SORTED_ASC"] else None
 
     @property
-    def filled(self) -> pl.Series:
+    def non_empty(self) -> pl.Series:
         if self.ranges:
-            return self.ranges.filled
+            return self.ranges.non_empty
         if self._filled is None:
             self.count()
         assert self._filled is not None
@@ -68,23 +75,23 @@ class Labelled:
     def _fold(self, values: pl.Series, fold: Callable[[pl.Expr], pl.Expr]) -> pl.Series:
         frame = pl.DataFrame({"label": self.labels, "value": broadcast(values, self.height)})
         folded = frame.lazy().group_by("label").agg(value=fold(pl.col("value"))).collect()
-        places = inverse(folded["label"], self.size, len(folded))
-        self._filled = places < len(folded)
-        return pl.concat([folded["value"], folded["value"][:1]], rechunk=True)[places]
+        positions = positions_in(folded["label"], self.size, len(folded))
+        self._filled = positions < len(folded)
+        return pl.concat([folded["value"], folded["value"][:1]], rechunk=True)[positions]
 
 
-class Ranges:
+class RangeGroups:
     """Each group is the rows from its `start` to before its `end`. Groups may overlap."""
 
     def __init__(self, start: pl.Series, end: pl.Series, height: int) -> None:
         self.start, self.end, self.height = start, end, height
 
     @property
-    def ranges(self) -> Ranges:
+    def ranges(self) -> RangeGroups:
         return self
 
     @cached_property
-    def filled(self) -> pl.Series:
+    def non_empty(self) -> pl.Series:
         return self.end > self.start
 
     def count(self) -> pl.Series:
@@ -92,29 +99,29 @@ class Ranges:
 
     def sum(self, values: pl.Series) -> pl.Series:
         zero = pl.Series([0]).cast(values.dtype)
-        so_far = pl.concat([zero, broadcast(values, self.height).cum_sum()], rechunk=True)
-        return so_far[self.end] - so_far[self.start]
+        cumulative = pl.concat([zero, broadcast(values, self.height).cum_sum()], rechunk=True)
+        return cumulative[self.end] - cumulative[self.start]
 
     def extreme(self, values: pl.Series, *, largest: bool) -> pl.Series:
-        """Two blocks of one power of two cover a range, and each width is made from the last."""
+        """Use a sparse table: two blocks, as wide as some power of two, cover each range."""
         blocks, lengths, width = broadcast(values, self.height), self.count(), 1
-        answer = blocks[:1]
+        result = blocks[:1]
         while (lengths >= width).any():
-            if (due := (lengths >= width) & (lengths < 2 * width)).any():
+            if (at_this_width := (lengths >= width) & (lengths < 2 * width)).any():
                 left, right = (
                     blocks[rows.clip(0, len(blocks) - 1)]
                     for rows in (self.start, self.end.clip(width) - width)
                 )
-                answer = select_where(due, extreme(left, right, largest=largest), answer)
+                result = select_where(at_this_width, extreme(left, right, largest=largest), result)
             if len(blocks) > width:
                 blocks = extreme(blocks[:-width], blocks[width:], largest=largest)
             width *= 2
-        return broadcast(answer, len(lengths))
+        return broadcast(result, len(lengths))
 
 
-def ranges_of(labels: pl.Series, size: int) -> Ranges:
-    """The rows of each label below `size`, where the labels are in order."""
-    firsts = true_rows(differs(labels))
-    edges = broadcast(null_of(pl.UInt32()), size + 1).scatter(labels[firsts], firsts)
+def ranges_of(labels: pl.Series, size: int) -> RangeGroups:
+    """Return the range of rows for each label below `size`. The labels must be sorted."""
+    first_rows = true_rows(differs(labels))
+    edges = broadcast(null_scalar(pl.UInt32()), size + 1).scatter(labels[first_rows], first_rows)
     edges = edges.scatter(size, len(labels)).fill_null(strategy="backward")
-    return Ranges(edges[:-1], edges[1:], len(labels))
+    return RangeGroups(edges[:-1], edges[1:], len(labels))

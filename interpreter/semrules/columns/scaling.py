@@ -1,4 +1,4 @@
-"""Brings vectors to one way of holding their numbers, to choose between them or join them."""
+"""These functions give vectors a common representation, to choose between or join them."""
 
 from __future__ import annotations
 
@@ -7,31 +7,24 @@ from operator import mul
 from typing import TYPE_CHECKING
 
 from semrules.columns.deferred import Deferred, combine, where
-from semrules.columns.series import (
-    broadcast,
-    code_series,
-    null_of,
-    select_where,
-)
-from semrules.columns.values import (
-    WHOLE_LIMIT,
-)
+from semrules.columns.series import broadcast, code_series, null_scalar, select_where
+from semrules.columns.values import WHOLE_LIMIT
 from semrules.columns.vectors import Vector
 
 if TYPE_CHECKING:
     import polars as pl
 
 
-def fits(size: Callable[..., int], *vectors: Vector) -> bool:
-    """Whether `size` of the vectors' bounds stays within 64 bits."""
-    return all(one.is_integer for one in vectors) and (
-        size(*(one.bound for one in vectors)) < WHOLE_LIMIT
-        or size(*(one.measured() for one in vectors)) < WHOLE_LIMIT
+def fits_int64(size: Callable[..., int], *vectors: Vector) -> bool:
+    """Return whether all are held as integers, and `size` of their bounds fits in 64 bits."""
+    return all(vector.is_integer for vector in vectors) and (
+        size(*(vector.bound for vector in vectors)) < WHOLE_LIMIT
+        or size(*(vector.measure_bound() for vector in vectors)) < WHOLE_LIMIT
     )
 
 
 def at_scale(vector: Vector, scale: int) -> Vector | None:
-    """A whole or narrow number with more places, if it has room for them."""
+    """Return an integer vector with `scale` decimal places, or None if it would overflow."""
     factor = 10 ** (scale - (vector.scale or 0))
     if factor == 1:
         return (
@@ -39,42 +32,45 @@ def at_scale(vector: Vector, scale: int) -> Vector | None:
             if vector.scale == scale
             else Vector(vector.lazy, vector.reasons, scale, vector.bound)
         )
-    if factor >= WHOLE_LIMIT or not fits(lambda bound: bound * factor, vector):
+    if factor >= WHOLE_LIMIT or not fits_int64(lambda bound: bound * factor, vector):
         return None
     data = combine(mul, vector.lazy.dtype, vector.lazy, code_series(factor))
     return Vector(data, vector.reasons, scale, vector.bound * factor)
 
 
 def unified(*vectors: Vector) -> list[Vector]:
-    """The vectors, all held in one way."""
+    """Return the vectors with one dtype and scale."""
     import polars as pl
 
-    typed = [one for one in vectors if one.lazy.dtype != pl.Null]
+    typed = [vector for vector in vectors if vector.lazy.dtype != pl.Null]
     if not typed:
         return list(vectors)
-    blank = null_of(typed[0].lazy.dtype)
-    held = [
-        (Vector(blank, one.reasons) if one.lazy.dtype == pl.Null else one).narrow for one in vectors
+    null = null_scalar(typed[0].lazy.dtype)
+    narrowed = [
+        (Vector(null, vector.reasons) if vector.lazy.dtype == pl.Null else vector).narrow
+        for vector in vectors
     ]
-    narrow = not any(one.lazy.dtype.is_decimal() for one in held)
-    found = narrow and (_at_one_scale(held) or _at_one_scale([one.shortest for one in held]))
-    return found or [one.wide for one in held]
+    narrow = not any(vector.lazy.dtype.is_decimal() for vector in narrowed)
+    aligned = narrow and (
+        _at_common_scale(narrowed) or _at_common_scale([vector.at_min_scale for vector in narrowed])
+    )
+    return aligned or [vector.wide for vector in narrowed]
 
 
-def _at_one_scale(vectors: list[Vector]) -> list[Vector]:
-    """None of them, unless all have room."""
-    scales = [one.scale for one in vectors if one.scale is not None]
+def _at_common_scale(vectors: list[Vector]) -> list[Vector]:
+    """Return the vectors at their largest scale, or an empty list if any would overflow."""
+    scales = [vector.scale for vector in vectors if vector.scale is not None]
     scaled: list[Vector | None]
-    scaled = [at_scale(one, max(scales)) for one in vectors] if scales else list(vectors)
+    scaled = [at_scale(vector, max(scales)) for vector in vectors] if scales else list(vectors)
     return list(filter(None, scaled)) if all(scaled) else []
 
 
 def choose(mask: pl.Series, then: Vector, otherwise: Vector) -> Vector:
     import polars as pl
 
-    everywhere = mask.all(ignore_nulls=False)
-    if everywhere or not mask.any():
-        chosen, other = (then, otherwise) if everywhere else (otherwise, then)
+    all_true = mask.all(ignore_nulls=False)
+    if all_true or not mask.any():
+        chosen, other = (then, otherwise) if all_true else (otherwise, then)
         return chosen if chosen.lazy.dtype != pl.Null else unified(chosen, other)[0]
     then, otherwise = unified(then, otherwise)
     data = combine(where, then.lazy.dtype, mask, then.lazy, otherwise.lazy)

@@ -1,4 +1,4 @@
-"""Small operations on Polars series. One of length 1 stands for the same value in every row.
+"""These are small operations on Polars series. One of length 1 stands for a constant column.
 
 Polars is imported where it is first needed, so that checking a rulebook does not wait for it.
 """
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 _CYCLE = 4096  # rows within which a cycle of names is looked for
 _FEW_STARTS = 100
-_NUMBERED = 2**20  # rows whose numbers are kept for use again
+_MAX_CACHED_ROW_NUMBERS = 2**20
 
 
 @cache
@@ -36,7 +36,7 @@ def code_series(code: int) -> pl.Series:
 
 
 @cache
-def null_of(dtype: pl.DataType) -> pl.Series:
+def null_scalar(dtype: pl.DataType) -> pl.Series:
     import polars as pl
 
     return pl.Series([None], dtype=dtype)
@@ -49,18 +49,18 @@ def broadcast(series: pl.Series, height: int) -> pl.Series:
 
 
 def height_of(series: Iterable[pl.Series]) -> int:
-    return next((len(one) for one in series if len(one) != 1), 1)
+    return next((len(item) for item in series if len(item) != 1), 1)
 
 
 def gather(series: pl.Series, rows: pl.Series) -> pl.Series:
-    """Like `series[rows]`, which is three times as fast as `Series.gather` for unsigned rows."""
+    """Return `series[rows]`, which is three times as fast as `Series.gather` for unsigned rows."""
     return series if len(series) == 1 else series[rows]
 
 
 def row_numbers(height: int) -> pl.Series:
     import polars as pl
 
-    if height > _NUMBERED:
+    if height > _MAX_CACHED_ROW_NUMBERS:
         return pl.int_range(height, dtype=pl.UInt32, eager=True)
     return _numbers(1 << height.bit_length()).slice(0, height)
 
@@ -73,20 +73,20 @@ def _numbers(height: int) -> pl.Series:
 
 
 def true_rows(mask: pl.Series) -> pl.Series:
-    """Like `mask.arg_true()`, and many times as fast."""
+    """Return the same as `mask.arg_true()`, many times as fast."""
     return row_numbers(len(mask)).filter(mask)
 
 
-def inverse(rows: pl.Series, height: int, elsewhere: int | None = 0) -> pl.Series:
-    """For each of `height` rows, a place that it has among `rows`, or else `elsewhere`."""
+def positions_in(rows: pl.Series, height: int, default: int | None = 0) -> pl.Series:
+    """For each of `height` rows, return a position that it has in `rows`, or else `default`."""
     import polars as pl
 
-    places = broadcast(pl.Series([elsewhere], dtype=pl.UInt32), height)
-    return places.scatter(rows, row_numbers(len(rows))) if len(rows) else places
+    positions = broadcast(pl.Series([default], dtype=pl.UInt32), height)
+    return positions.scatter(rows, row_numbers(len(rows))) if len(rows) else positions
 
 
 def differs(values: pl.Series) -> pl.Series:
-    """Whether each value differs from the one before it."""
+    """Return whether each value differs from the one before it. The first always does."""
     import polars as pl
 
     first = pl.Series([True] if len(values) else [], dtype=pl.Boolean)
@@ -94,17 +94,17 @@ def differs(values: pl.Series) -> pl.Series:
 
 
 def distinct_of(values: pl.Series) -> pl.Series:
-    """Those that are not null. Names mostly come round in a fixed cycle, which saves hashing them."""
+    """Return the distinct non-null values. Names often repeat in a cycle, which saves hashing."""
     values = values.drop_nulls() if values.has_nulls() else values
-    if len(values) > _CYCLE and (again := true_rows(values[1:_CYCLE] == values[:1])).len():
-        cycle = again[0] + 1
-        fresh = values[cycle:].filter(values[cycle:] != values[:-cycle])
-        values = values[:cycle].append(fresh)
+    if len(values) > _CYCLE and (repeats := true_rows(values[1:_CYCLE] == values[:1])).len():
+        cycle = repeats[0] + 1
+        changed = values[cycle:].filter(values[cycle:] != values[:-cycle])
+        values = values[:cycle].append(changed)
     return values.unique()
 
 
-def intervals(starts: pl.Series, times: pl.Series) -> pl.Series:
-    """For each time, how many of `starts` it has reached."""
+def bucket_indices(starts: pl.Series, times: pl.Series) -> pl.Series:
+    """For each time, return how many of the sorted `starts` are at or before it."""
     import polars as pl
 
     if len(starts) > _FEW_STARTS or not times.is_sorted():
@@ -118,21 +118,21 @@ def intervals(starts: pl.Series, times: pl.Series) -> pl.Series:
 
 
 def physical(series: pl.Series) -> pl.Series:
-    """Numbers, dates and instants as the integers that hold them."""
+    """Return numbers, dates or instants as the integers that store them."""
     if series.dtype.is_integer():
         return series
     return series.cast(int) if series.dtype.is_temporal() else series.to_physical()
 
 
 def as_decimals(series: pl.Series) -> pl.Series:
-    """Numbers as decimals of 12 places."""
+    """Return numbers as decimals of 12 places."""
     return series if series.dtype.is_decimal() else rescaled(series, 0)
 
 
 def rescaled(series: pl.Series, scale: int, bound: int = WHOLE_LIMIT) -> pl.Series:
-    """Integers, or decimals of `scale` places, as decimals of 12. They must have room for that.
+    """Convert digits with `scale` places to decimals of 12 places, which must not overflow.
 
-    It is quicker for 64-bit integers that are known not to exceed a small `bound`.
+    This is quicker for 64-bit integers that are known not to exceed a small `bound`.
     """
     import polars as pl
 
@@ -153,20 +153,20 @@ def power_of_ten(exponent: int) -> pl.Series:
     return pl.Series([10**exponent], dtype=pl.Int128)
 
 
-def alike(*series: pl.Series) -> list[pl.Series]:
-    """The series in one dtype: whole numbers widen where they meet decimals."""
+def to_common_dtype(*series: pl.Series) -> list[pl.Series]:
+    """Cast the series to one dtype. Integers become decimals if any series is decimal."""
     import polars as pl
 
-    dtypes = [one.dtype for one in series if one.dtype != pl.Null]
+    dtypes = [item.dtype for item in series if item.dtype != pl.Null]
     if not dtypes:
         return list(series)
     if any(dtype.is_decimal() for dtype in dtypes):
-        return [as_decimals(one) for one in series]
-    return [one if one.dtype == dtypes[0] else one.cast(dtypes[0]) for one in series]
+        return [as_decimals(item) for item in series]
+    return [item if item.dtype == dtypes[0] else item.cast(dtypes[0]) for item in series]
 
 
 def select_where(mask: pl.Series, then: pl.Series, otherwise: pl.Series) -> pl.Series:
-    then, otherwise = alike(then, otherwise)
+    then, otherwise = to_common_dtype(then, otherwise)
     if mask.all(ignore_nulls=False):
         return then
     if not mask.any():
@@ -178,16 +178,16 @@ def code_where(mask: pl.Series, absent: Absent) -> pl.Series | None:
     return select_where(mask, code_series(absent.code), code_series(0)) if mask.any() else None
 
 
-def worst_codes(codes: Iterable[pl.Series | None]) -> pl.Series | None:
-    found = {id(reasons): reasons for reasons in codes if reasons is not None}
-    return reduce(lambda a, b: select_where(a >= b, a, b), found.values()) if found else None
+def max_reason_codes(codes: Iterable[pl.Series | None]) -> pl.Series | None:
+    distinct = {id(reasons): reasons for reasons in codes if reasons is not None}
+    return reduce(lambda a, b: select_where(a >= b, a, b), distinct.values()) if distinct else None
 
 
 def min_and_max(series: pl.Series) -> tuple[Any, Any]:
-    """The least and the greatest value; None where there is none."""
+    """Return the least and the greatest value, or two Nones if there is no value."""
     return series.min(), series.max()
 
 
 def magnitude(series: pl.Series) -> Decimal:
-    """The largest absolute value in a series of numbers."""
+    """Return the largest absolute value in a series of numbers."""
     return max(Decimal(end or 0).copy_abs() for end in min_and_max(series))

@@ -1,4 +1,4 @@
-"""Packs several keys into one integer, which Polars sorts and matches several times faster."""
+"""This module packs several keys into one integer, which Polars sorts and matches far faster."""
 
 from __future__ import annotations
 
@@ -15,25 +15,25 @@ from semrules.columns.series import (
     broadcast,
     code_series,
     differs,
-    inverse,
     min_and_max,
-    null_of,
+    null_scalar,
     physical,
+    positions_in,
     row_numbers,
     select_where,
 )
 from semrules.columns.vectors import Vector
 
-ROOM = 2**62
+CODE_LIMIT = 2**62
 _SAMPLE = 64
 _GLANCE = 4096  # rows that show what the rest are like
-_SPARE = 8  # codes for each row, beyond which a table with a place for each would be wasteful
+_SPARSITY = 8  # codes for each row, beyond which a table with a place for each would be wasteful
 _FEW = 2**16  # codes
 
 
 @frozen(eq=False)
-class _Ranked:
-    """Codes each value by its place among the `distinct` ones."""
+class _RankCoding:
+    """This coding gives each value its position among the sorted `distinct` values."""
 
     distinct: pl.Series
 
@@ -43,19 +43,19 @@ class _Ranked:
 
     def code(self, values: pl.Series) -> pl.Series:
         if values.dtype == pl.String:
-            if (first := _runs(values)) is not None:
+            if (first := _text_run_starts(values)) is not None:
                 return self.code(values.filter(first))[first.cum_sum() - 1]
             if values.equals(self.distinct):
                 return row_numbers(self.size).cast(pl.Int64)
             return physical(values.cast(pl.Enum(self.distinct), strict=False)).cast(pl.Int64)
         values = physical(values)
         near = self.distinct[:-1].search_sorted(values.fill_null(self.distinct[0]), "left")
-        return _only(self.distinct[near] == values, near.cast(pl.Int64))
+        return _null_unless(self.distinct[near] == values, near.cast(pl.Int64))
 
 
 @frozen
-class _Spaced:
-    """Codes each value by its distance above the least, in the largest step that measures all."""
+class _OffsetCoding:
+    """This coding gives each value its distance above `low`, in the largest common `step`."""
 
     low: int
     step: int
@@ -63,118 +63,120 @@ class _Spaced:
 
     def code(self, values: pl.Series) -> pl.Series:
         numbers = physical(values).cast(pl.Int64, strict=False)
-        high, (least, most) = self.low + self.step * (self.size - 1), min_and_max(numbers)
-        all_inside = least is not None and self.low <= least and most <= high
+        high, (lowest, highest) = self.low + self.step * (self.size - 1), min_and_max(numbers)
+        all_inside = lowest is not None and self.low <= lowest and highest <= high
         inside = pl.Series([True]) if all_inside else (numbers >= self.low) & (numbers <= high)
-        above = numbers - self.low
+        offsets = numbers - self.low
         if self.step == 1:
-            return _only(inside, above)
-        steps = above // self.step
-        return _only(inside & (steps * self.step == above), steps)
+            return _null_unless(inside, offsets)
+        steps = offsets // self.step
+        return _null_unless(inside & (steps * self.step == offsets), steps)
 
 
-_Coding: TypeAlias = _Ranked | _Spaced
+_Coding: TypeAlias = _RankCoding | _OffsetCoding
 
 
-def _only(mask: pl.Series, codes: pl.Series) -> pl.Series:
-    return broadcast(select_where(mask, codes, null_of(codes.dtype)), len(codes))
+def _null_unless(mask: pl.Series, codes: pl.Series) -> pl.Series:
+    return broadcast(select_where(mask, codes, null_scalar(codes.dtype)), len(codes))
 
 
-def _ranked(key: pl.Series) -> tuple[pl.Series, _Coding]:
+def _encode_by_rank(key: pl.Series) -> tuple[pl.Series, _Coding]:
     if key.dtype == pl.String:
-        return _ranked_text(key)
-    coding = _Ranked(physical(key).unique().sort())
+        return _encode_text_by_rank(key)
+    coding = _RankCoding(physical(key).unique().sort())
     return coding.distinct.search_sorted(physical(key)).cast(pl.Int64), coding
 
 
-def _runs(text: pl.Series) -> pl.Series | None:
-    """Where each run of equal names starts, if there are many names and they seem to come in runs."""
+def _text_run_starts(text: pl.Series) -> pl.Series | None:
+    """Mark where each run of equal strings starts, if there are many and they come in runs."""
     in_runs = len(text) > _GLANCE and differs(text[:_GLANCE]).sum() * 2 <= _GLANCE
     return differs(text) if in_runs else None
 
 
-def _ranked_text(key: pl.Series) -> tuple[pl.Series, _Coding]:
-    """Hashing text is slow, so each run of equal names is hashed once, and a few names not twice."""
+def _encode_text_by_rank(key: pl.Series) -> tuple[pl.Series, _Coding]:
+    """Hashing text is slow, so hash each run of equal strings once, and sort if few repeat."""
     head = key[:_GLANCE]
-    if (first := _runs(key)) is not None:
-        codes, coding = _ranked_text(key.filter(first))
+    if (first := _text_run_starts(key)) is not None:
+        codes, coding = _encode_text_by_rank(key.filter(first))
         return codes[first.cum_sum() - 1], coding
     if head.n_unique() * 2 > len(head):
         order = row_numbers(len(key)) if key.is_sorted() else key.arg_sort()
         first = differs(ordered := key[order])
-        codes = (first.cum_sum() - 1)[inverse(order, len(key))].cast(pl.Int64)
-        return codes, _Ranked(ordered.filter(first))
-    coding = _Ranked(head.unique().sort())
+        codes = (first.cum_sum() - 1)[positions_in(order, len(key))].cast(pl.Int64)
+        return codes, _RankCoding(ordered.filter(first))
+    coding = _RankCoding(head.unique().sort())
     if (codes := coding.code(key)).has_nulls():
-        coding = _Ranked(pl.concat([coding.distinct, key.filter(codes.is_null()).unique()]).sort())
+        coding = _RankCoding(
+            pl.concat([coding.distinct, key.filter(codes.is_null()).unique()]).sort()
+        )
         codes = coding.code(key)
     return codes, coding
 
 
-def _coded(key: pl.Series) -> tuple[pl.Series, _Coding]:
+def _encode(key: pl.Series) -> tuple[pl.Series, _Coding]:
     if key.dtype == pl.String:
-        return _ranked(key)
+        return _encode_by_rank(key)
     if key.dtype == pl.Boolean:
-        return key.cast(pl.Int64), _Spaced(0, 1, 2)
+        return key.cast(pl.Int64), _OffsetCoding(0, 1, 2)
     low, high = min_and_max(numbers := physical(key))
-    if max(-low, high) >= ROOM:
-        return _ranked(key)
-    above = numbers.cast(pl.Int64, wrap_numerical=True) - low
-    spread = row_numbers(min(len(above), _SAMPLE)) * max(1, len(above) // _SAMPLE - 1)
-    step = math.gcd(high - low, *above[spread].to_list(), *above[:_SAMPLE].to_list())
+    if max(-low, high) >= CODE_LIMIT:
+        return _encode_by_rank(key)
+    offsets = numbers.cast(pl.Int64, wrap_numerical=True) - low
+    sample_rows = row_numbers(min(len(offsets), _SAMPLE)) * max(1, len(offsets) // _SAMPLE - 1)
+    step = math.gcd(high - low, *offsets[sample_rows].to_list(), *offsets[:_SAMPLE].to_list())
     while step > 1:
-        steps = above // step
-        if (exact := steps * step == above).all():
-            return steps, _Spaced(low, step, (high - low) // step + 1)
-        step = math.gcd(step, *above.filter(~exact)[:_SAMPLE])
-    return above, _Spaced(low, 1, high - low + 1)
+        steps = offsets // step
+        if (exact := steps * step == offsets).all():
+            return steps, _OffsetCoding(low, step, (high - low) // step + 1)
+        step = math.gcd(step, *offsets.filter(~exact)[:_SAMPLE])
+    return offsets, _OffsetCoding(low, 1, high - low + 1)
 
 
-def _coded_once(key: Vector, *, as_held: bool) -> tuple[pl.Series, _Coding]:
+def _encode_cached(key: Vector, *, as_held: bool) -> tuple[pl.Series, _Coding]:
     name = "coded" if as_held or key.scale is None else "coded wide"
     if name not in key.memo:
-        key.memo[name] = _coded(key.data if as_held else key.values)
-    found: tuple[pl.Series, _Coding] = key.memo[name]
-    return found
+        key.memo[name] = _encode(key.data if as_held else key.values)
+    cached: tuple[pl.Series, _Coding] = key.memo[name]
+    return cached
 
 
 def packed(keys: Iterable[pl.Series | Vector], height: int) -> pl.Series:
-    """Integers from 0 that order, and tie, exactly as the rows of `keys` do. None may be null."""
+    """Return integers from 0 that sort and tie as the rows of `keys` do. No key may be null."""
     result, size = code_series(0), 1
-    for key in (one if isinstance(one, Vector) else Vector(one) for one in keys):
+    for key in (item if isinstance(item, Vector) else Vector(item) for item in keys):
         if len(key.data) <= 1:
             continue
-        codes, coding = _coded_once(key, as_held=True)
-        if size * coding.size >= ROOM:
-            codes, coding = _ranked(codes)
-        if size * coding.size >= ROOM:
-            result, ranks = _ranked(result)
+        codes, coding = _encode_cached(key, as_held=True)
+        if size * coding.size >= CODE_LIMIT:
+            codes, coding = _encode_by_rank(codes)
+        if size * coding.size >= CODE_LIMIT:
+            result, ranks = _encode_by_rank(result)
             size = ranks.size
         result, size = (codes if size == 1 else result * coding.size + codes), size * coding.size
     return broadcast(result, height)
 
 
 def sorting(codes: pl.Series) -> pl.Series:
-    """The rows in the order of their codes, which are from 0; those that tie keep their order."""
+    """Return the row numbers in the order of their non-negative codes. Ties keep their order."""
     rows = row_numbers(len(codes))
     if codes.is_sorted():
         return rows
-    room = 1 << len(codes).bit_length()
-    if (min_and_max(codes)[1] + 1) * room >= ROOM:
+    row_range = 1 << len(codes).bit_length()
+    if (min_and_max(codes)[1] + 1) * row_range >= CODE_LIMIT:
         return codes.to_frame("code").with_row_index().sort("code", maintain_order=True)["index"]
     # Plain integers sort twice as fast as they give their places.
-    return ((codes.cast(pl.Int64) * room + rows).sort() & (room - 1)).cast(
+    return ((codes.cast(pl.Int64) * row_range + rows).sort() & (row_range - 1)).cast(
         pl.UInt32, wrap_numerical=True
     )
 
 
-def dense(codes: pl.Series) -> pl.Series:
-    """Each value's place among the distinct ones."""
-    return _ranked(codes)[0]
+def dense_rank(codes: pl.Series) -> pl.Series:
+    """Return each value's position among the sorted distinct values."""
+    return _encode_by_rank(codes)[0]
 
 
 def ascending(keys: Sequence[pl.Series]) -> bool:
-    """Whether each row comes strictly after the one before it."""
+    """Return whether each row comes strictly after the one before it."""
     rising = pl.Series([False])
     for key in reversed(keys) if len(keys[0]) > 1 else ():
         later, earlier = key[1:], key[:-1]
@@ -186,69 +188,69 @@ def ascending(keys: Sequence[pl.Series]) -> bool:
 
 @frozen(eq=False)
 class KeyCoder:
-    """Gives rows of keys their codes, which are below `size`, and order as the keys do."""
+    """A coder maps rows of keys to codes, which are below `size` and sort as the keys do."""
 
     _steps: list[tuple[pl.DataType, _Coding, _Coding | None]]
     size: int
 
     def code(self, keys: Sequence[Vector]) -> pl.Series:
-        """Null for some of the rows that were not coded; the others get codes that no row has."""
+        """Encode rows. A key that was not indexed gets null, or a code that no row has."""
         result = code_series(0)
-        for index, (key, (dtype, coding, closer)) in enumerate(zip(keys, self._steps, strict=True)):
-            codes = _recoded(key, dtype, coding)
+        for index, (key, (dtype, coding, reranking)) in enumerate(
+            zip(keys, self._steps, strict=True)
+        ):
+            codes = _encode_with(key, dtype, coding)
             result = result * coding.size + codes if index else codes
-            result = closer.code(result) if closer else result
+            result = reranking.code(result) if reranking else result
         return result
 
 
-def _recoded(key: Vector, dtype: pl.DataType, coding: _Coding) -> pl.Series:
-    """Text that has a coding of its own is not hashed again."""
+def _encode_with(key: Vector, dtype: pl.DataType, coding: _Coding) -> pl.Series:
+    """Encode a key with `coding`. Text that is already encoded is not hashed again."""
     if dtype == pl.String == key.data.dtype and "coded" in key.memo:
-        codes, own = _coded_once(key, as_held=True)
-        assert isinstance(own, _Ranked)
-        return codes if own is coding else coding.code(own.distinct)[codes.cast(pl.UInt32)]
-    return coding.code(_as(key.values, dtype))
+        codes, cached = _encode_cached(key, as_held=True)
+        assert isinstance(cached, _RankCoding)
+        return codes if cached is coding else coding.code(cached.distinct)[codes.cast(pl.UInt32)]
+    return coding.code(_cast_exactly(key.values, dtype))
 
 
-def _as(values: pl.Series, dtype: pl.DataType) -> pl.Series:
-    """Null where a number has no equal of that type."""
+def _cast_exactly(values: pl.Series, dtype: pl.DataType) -> pl.Series:
+    """Cast values to `dtype`, with null where a number has no equal of that type."""
     if values.dtype == dtype or not values.dtype.is_numeric():
         return values.cast(dtype)
     if dtype.is_decimal():
         return as_decimals(values)
     whole = values.cast(dtype, strict=False)
-    return _only(as_decimals(whole) == as_decimals(values), whole)
+    return _null_unless(as_decimals(whole) == as_decimals(values), whole)
 
 
 class KeyIndex:
-    """The rows of some keys, each with a code that is small enough to be a place in a table.
+    """An index gives each row of some keys a code that is small enough to index an array.
 
-    There must be a row, and no key may be absent. With no keys, all the rows are alike.
+    There must be a row, and no key may be absent. With no keys, all rows get the same code.
     """
 
     def __init__(self, keys: Sequence[Vector], height: int) -> None:
         steps, result, size = [], code_series(0), 1
-        most = max(_SPARE * height, _FEW)
+        max_codes = max(_SPARSITY * height, _FEW)
         for key in keys:
-            codes, coding = _coded_once(key, as_held=False)
-            if coding.size > most:
-                codes, coding = _ranked(key.values)
-            result, size = (
-                (codes if size == 1 else result * coding.size + codes),
-                size * coding.size,
-            )
-            closer = None
-            if size > most:
-                result, closer = _ranked(result)
-                size = closer.size
-            steps.append((key.values.dtype, coding, closer))
+            codes, coding = _encode_cached(key, as_held=False)
+            if coding.size > max_codes:
+                codes, coding = _encode_by_rank(key.values)
+            result = codes if size == 1 else result * coding.size + codes
+            size = size * coding.size
+            reranking = None
+            if size > max_codes:
+                result, reranking = _encode_by_rank(result)
+                size = reranking.size
+            steps.append((key.values.dtype, coding, reranking))
         self.codes, self.coder = broadcast(result.cast(pl.UInt32), height), KeyCoder(steps, size)
 
     @cached_property
     def row_of_code(self) -> pl.Series:
-        """For each code, a row that has it; null if none does."""
-        return inverse(self.codes, self.coder.size, None)
+        """For each code, return a row that has it, or null if none does."""
+        return positions_in(self.codes, self.coder.size, None)
 
     def find(self, keys: Sequence[Vector]) -> pl.Series:
-        """For each row of `keys`, a row that equals it; null if none does."""
+        """For each row of `keys`, return an indexed row that equals it, or null if none does."""
         return self.row_of_code[self.coder.code(keys).cast(pl.UInt32)]

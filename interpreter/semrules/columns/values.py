@@ -1,4 +1,4 @@
-"""What a cell can hold: an exact value, or the reason that it has none."""
+"""A cell holds an exact value, or else the reason that it has none."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ _CAUSE_SHIFT, _PRIORITY_SHIFT = 56, 48  # the places of these parts within a rea
 
 
 class Cause(IntEnum):
-    """The broad reason that a cell has no value. Where several meet, the highest is reported."""
+    """A cause is the broad reason that a cell has no value. The highest of several is reported."""
 
     NOT_APPLICABLE = 1
     MISSING = 2
@@ -37,14 +37,14 @@ class Cause(IntEnum):
 
 @frozen(cache_hash=True)
 class Absent:
-    """The content of a cell that has no value."""
+    """This is the content of a cell that has no value."""
 
     cause: Cause
     message: Message
 
     @property
     def code(self) -> int:
-        """The integer that stands for this reason in a column. The highest one is reported."""
+        """Return the integer that stands for this reason in a column. The highest prevails."""
         return _code(self, _RANKING.get())
 
     @property
@@ -64,11 +64,11 @@ _BY_CODE: dict[int, Absent] = {}
 
 
 def _by_priority(message: Message) -> int:
-    """Reasons of equal priority are told apart by a hash of their arguments."""
+    """Rank a reason by its priority, and break ties by a hash of its arguments."""
     identity = json.dumps(message.to_json(with_text=False)).encode()
     digest = hashlib.blake2b(identity, digest_size=_PRIORITY_SHIFT // 8).digest()
-    known = type_of(message)
-    return (known.priority if known else 0) << _PRIORITY_SHIFT | int.from_bytes(digest)
+    declared = type_of(message)
+    return (declared.priority if declared else 0) << _PRIORITY_SHIFT | int.from_bytes(digest)
 
 
 _RANKING: ContextVar[Ranking] = ContextVar("ranking", default=_by_priority)
@@ -114,27 +114,27 @@ TIE = missing(reasons.TIE())
 
 
 def highest_priority_absence(values: Iterable[Value | None]) -> Absent | None:
-    found = None
+    highest = None
     for value in values:
-        if isinstance(value, Absent) and (found is None or value.code > found.code):
-            found = value
-    return found
+        if isinstance(value, Absent) and (highest is None or value.code > highest.code):
+            highest = value
+    return highest
 
 
 def round_to_scale(number: Decimal) -> Decimal | Absent:
-    """A result held to 12 places, half to even."""
-    held = number.quantize(_STEP, context=EXACT)
-    return held if held.copy_abs() < LIMIT else OUT_OF_RANGE
+    """Round a result to 12 places, half to even. Return `OUT_OF_RANGE` if it is too large."""
+    rounded = number.quantize(_STEP, context=EXACT)
+    return rounded if rounded.copy_abs() < LIMIT else OUT_OF_RANGE
 
 
 def from_cell(cell: Any) -> Value:
-    """A value read out of a frame, where whole numbers are plain integers."""
+    """Convert a frame's cell, where whole numbers are plain integers, to a value."""
     value: Value = Decimal(cell) if type(cell) is int else cell
     return value
 
 
 def format_value(value: Value | int) -> str:
-    """A value as the output tables write it."""
+    """Format a value as the output tables write it."""
     match value:
         case Absent():
             return "not_applicable" if value is NOT_APPLICABLE else "missing"
@@ -149,13 +149,13 @@ def format_value(value: Value | int) -> str:
 
 
 def is_missing(value: Value | None) -> TypeGuard[Absent]:
-    """Whether a value is absent for any reason but that it does not apply."""
+    """Return whether a value is absent for any reason other than that it does not apply."""
     return isinstance(value, Absent) and value is not NOT_APPLICABLE
 
 
 def format_key(key: Mapping[str, Value]) -> str:
-    """A key that was looked for. Text is quoted, so that '007' is seen not to be '7'."""
-    spelt = (
+    """Format a key for a message. Text is quoted, so that '007' is seen not to be '7'."""
+    texts = (
         f"'{value}'" if isinstance(value, str) else format_value(value) for value in key.values()
     )
-    return ", ".join(f"{name} {value}" for name, value in zip(key, spelt, strict=True))
+    return ", ".join(f"{name} {value}" for name, value in zip(key, texts, strict=True))

@@ -1,4 +1,4 @@
-"""A column of values, with the reasons for its gaps.
+"""A vector is a column of values, with a reason for each cell that has none.
 
 A number is held in one of three ways. A whole number is a 64-bit integer. Any other is narrow, a
 64-bit integer with a `scale`, for as long as its range proves that exact; and otherwise wide, a
@@ -13,7 +13,7 @@ from decimal import Decimal
 from functools import cache, cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, Protocol
 
-from semrules.columns.deferred import Data, Deferred, combine, computed, where
+from semrules.columns.deferred import Data, Deferred, combine, materialize, where
 from semrules.columns.series import (
     as_decimals,
     broadcast,
@@ -22,7 +22,7 @@ from semrules.columns.series import (
     gather,
     height_of,
     min_and_max,
-    null_of,
+    null_scalar,
     physical,
     power_of_ten,
     rescaled,
@@ -48,11 +48,11 @@ _SAMPLE = 64  # cells from which a scale is guessed, before it is checked
 
 
 class Inexact(Exception):
-    """Polars cannot be trusted with these values; the reference evaluator takes the rule."""
+    """Polars cannot be trusted with these values, so the reference evaluator takes the rule."""
 
 
 class ValueType(Protocol):
-    """As much of a formula's type as decides how its values are held."""
+    """This is the part of a formula's type that decides how its values are stored."""
 
     @property
     def kind(self) -> str: ...
@@ -62,7 +62,7 @@ class ValueType(Protocol):
 
 
 class Vector:
-    """Data of length 1 stands for the same value in every row.
+    """A vector is a column of cells. Data of length 1 stands for the same value in every row.
 
     `reasons` holds each absent cell's code and 0 elsewhere; it is None when every cell has a value.
     The data is null exactly where `reasons` is not 0. No integer of it exceeds `bound` in size.
@@ -80,48 +80,48 @@ class Vector:
 
     @property
     def data(self) -> pl.Series:
-        """The values as they are held. They order and tie as the values do."""
+        """Return the values as they are stored, which sort and tie as the true values do."""
         if isinstance(self.lazy, Deferred):
-            self.lazy = computed(self.lazy)
+            self.lazy = materialize(self.lazy)
         return self.lazy
 
     @property
     def values(self) -> pl.Series:
-        """The values in the types that frames have: a narrow number is widened."""
+        """Return the values in the dtypes that frames use, so a narrow number is widened."""
         self.widen()
         values: pl.Series = self.data if self.scale is None else self.memo["values"]
         return values
 
     def widen(self) -> None:
-        """Make `values` ready."""
+        """Compute and cache `values` ahead of its use."""
         if self.scale is not None and "values" not in self.memo:
             self.memo["values"] = rescaled(self.data, self.scale, self._bound or WHOLE_LIMIT)
 
     @property
     def is_integer(self) -> bool:
-        """Whether it is whole or narrow."""
+        """Return whether the data is 64-bit integers, as for a whole or a narrow number."""
         return self.lazy.dtype == code_series(0).dtype
 
     @property
     def bound(self) -> int:
-        return self.measured() if self._bound is None else self._bound
+        return self.measure_bound() if self._bound is None else self._bound
 
-    def measured(self) -> int:
-        """The least bound, from the data. One that was carried through a formula may be loose."""
+    def measure_bound(self) -> int:
+        """Tighten `bound` from the data. One that was carried through a formula may be loose."""
         self._bound = bound = max(abs(int(end or 0)) for end in self.ends)
         return bound
 
     @property
     def ends(self) -> tuple[Any, Any]:
-        """The least and the greatest of the data."""
+        """Return the least and the greatest of the stored data."""
         if "ends" not in self.memo:
             self.memo["ends"] = min_and_max(self.data)
-        found: tuple[Any, Any] = self.memo["ends"]
-        return found
+        cached: tuple[Any, Any] = self.memo["ends"]
+        return cached
 
     @cached_property
     def all_absent(self) -> bool:
-        """Whether it is absent throughout, so that work on the values can be skipped."""
+        """Return whether every cell is absent, so that work on the values can be skipped."""
         return self.reasons is not None and self.reasons.min() != 0
 
     @property
@@ -130,7 +130,7 @@ class Vector:
 
     @property
     def narrow(self) -> Vector:
-        """A wide number made narrow, if it fits. Anything else is itself."""
+        """Return a wide number as a narrow one if it fits, and otherwise this vector."""
         if not self.lazy.dtype.is_decimal():
             return self
         if "narrow" not in self.memo:
@@ -138,23 +138,23 @@ class Vector:
         return self.memo["narrow"] or self
 
     @property
-    def shortest(self) -> Vector:
-        """Narrow if it can be, and with no more places than it needs. That takes a pass to find."""
+    def at_min_scale(self) -> Vector:
+        """Return `narrow` with no more places than it needs, which takes a pass to find."""
         vector = self.narrow
         if not vector.scale:
             return vector
         if "shortest" not in vector.memo:
             digits, scale, bound = _fewest_places(vector.data, vector.scale, vector.bound)
             vector.memo["shortest"] = Vector(digits, vector.reasons, scale, bound)
-        found: Vector = vector.memo["shortest"]
-        return found
+        cached: Vector = vector.memo["shortest"]
+        return cached
 
     @property
     def wide(self) -> Vector:
         return Vector(as_decimals(self.values), self.reasons)
 
     def holding(self, data: Data, reasons: pl.Series | None = None) -> Vector:
-        """Other data of the same scale, within the same bound."""
+        """Return a vector of other data, which has the same scale and is within the same bound."""
         return Vector(data, reasons, self.scale, self._bound)
 
     def take(self, rows: pl.Series | None) -> Vector:
@@ -166,15 +166,15 @@ class Vector:
         return self.holding(data, gather(self.reasons, rows))
 
     def absent_where(self, reasons: pl.Series | None) -> Vector:
-        """This vector, made absent wherever `reasons` is not 0, and for that reason."""
+        """Return this vector, made absent wherever `reasons` is not 0, and for that reason."""
         if reasons is None or not reasons.max():
             return self
-        gap, blank = reasons != 0, null_of(self.lazy.dtype)
+        is_absent, null = reasons != 0, null_scalar(self.lazy.dtype)
         if self.reasons is not None:
-            reasons = select_where(gap, reasons, self.reasons)
-        if gap.all():
-            return self.holding(blank, reasons)
-        return self.holding(combine(where, blank.dtype, gap, blank, self.lazy), reasons)
+            reasons = select_where(is_absent, reasons, self.reasons)
+        if is_absent.all():
+            return self.holding(null, reasons)
+        return self.holding(combine(where, null.dtype, is_absent, null, self.lazy), reasons)
 
     def at(self, row: int) -> Value:
         if code := self.codes[row if len(self.codes) > 1 else 0]:
@@ -182,7 +182,7 @@ class Vector:
         return self.value_of(self.data[row if len(self.data) > 1 else 0])
 
     def value_of(self, cell: Any) -> Value:
-        """What one cell of the data stands for."""
+        """Convert one cell of the stored data to the value that it stands for."""
         return from_cell(cell) if self.scale is None else Decimal(cell).scaleb(-self.scale, EXACT)
 
     def cells(self, height: int) -> list[Value]:
@@ -190,8 +190,8 @@ class Vector:
         cells: list[Any]
         if data.dtype.is_temporal() and len(data) > _SAMPLE:  # which are slow to make, and repeat
             distinct = data.unique()
-            made = dict(zip(physical(distinct).to_list(), distinct.to_list(), strict=True))
-            cells = [made[tick] for tick in physical(data).to_list()]
+            by_tick = dict(zip(physical(distinct).to_list(), distinct.to_list(), strict=True))
+            cells = [by_tick[tick] for tick in physical(data).to_list()]
         elif self.is_integer:
             step = Decimal(1).scaleb(-(self.scale or 0))
             cells = [
@@ -220,38 +220,38 @@ def _narrowed(numbers: pl.Series, reasons: pl.Series | None) -> Vector | None:
 
 
 def _fewest_places(digits: pl.Series, scale: int, bound: int) -> tuple[pl.Series, int, int]:
-    """The digits, scale and bound without the last places, as far as they are 0 in every cell."""
-    sample, spare = digits[:_SAMPLE], scale
+    """Drop the last places that are 0 in every cell, and return the digits, scale and bound."""
+    sample, zeros = digits[:_SAMPLE], scale
     while True:
         common = math.gcd(*filter(None, sample.to_list()))
-        while common % 10**spare:
-            spare -= 1
-        if not spare:
+        while common % 10**zeros:
+            zeros -= 1
+        if not zeros:
             return digits, scale, bound
-        step = power_of_ten(spare).cast(digits.dtype)
+        step = power_of_ten(zeros).cast(digits.dtype)
         steps = digits // step
         if not (inexact := steps * step != digits).any():
-            return steps, scale - spare, bound // 10**spare
+            return steps, scale - zeros, bound // 10**zeros
         sample = digits[true_rows(inexact)[:_SAMPLE]]
 
 
 @cache
-def dtype_of(kind: ValueType) -> pl.DataType:
+def dtype_of(value_type: ValueType) -> pl.DataType:
     import polars as pl
 
-    if kind.kind == "number":
-        return pl.Int64() if kind.whole else decimal_dtype()
-    if kind.kind == "instant":
+    if value_type.kind == "number":
+        return pl.Int64() if value_type.whole else decimal_dtype()
+    if value_type.kind == "instant":
         return pl.Datetime("us", "UTC")
     return {"boolean": pl.Boolean(), "text": pl.String(), "date": pl.Date()}.get(
-        kind.kind, pl.Null()
+        value_type.kind, pl.Null()
     )
 
 
-def vector_of(values: Sequence[Value], kind: ValueType) -> Vector:
+def vector_of(values: Sequence[Value], value_type: ValueType) -> Vector:
     import polars as pl
 
-    dtype = dtype_of(kind)
+    dtype = dtype_of(value_type)
     cells: list[Any] = [None if isinstance(value, Absent) else value for value in values]
     if dtype.is_numeric():
         largest = max((cell.copy_abs() for cell in cells if cell is not None), default=0)
@@ -272,27 +272,29 @@ def vector_of(values: Sequence[Value], kind: ValueType) -> Vector:
 
 
 @lru_cache(maxsize=4096, typed=True)
-def constant(value: Value, kind: ValueType) -> Vector:
-    return vector_of([value], kind).shortest
+def constant(value: Value, value_type: ValueType) -> Vector:
+    return vector_of([value], value_type).at_min_scale
 
 
 def not_applicable(vector: Vector) -> pl.Series:
     return vector.codes == NOT_APPLICABLE.code
 
 
-def by_distinct(meaning: Callable[..., Value], result: ValueType, *vectors: Vector) -> Vector:
-    """Work out `meaning` once for each distinct row of arguments."""
+def by_distinct(function: Callable[..., Value], result: ValueType, *vectors: Vector) -> Vector:
+    """Apply `function` to each row of arguments, calling it once for each distinct row."""
     import polars as pl
 
-    height = height_of(one.data for one in vectors)
-    frame = pl.DataFrame({str(i): broadcast(one.values, height) for i, one in enumerate(vectors)})
+    height = height_of(vector.data for vector in vectors)
+    frame = pl.DataFrame(
+        {str(i): broadcast(vector.values, height) for i, vector in enumerate(vectors)}
+    )
     distinct = frame.unique()
     # Any reason will do where an argument is absent: the caller puts the true one in its place.
-    answers = [
-        NOT_APPLICABLE if None in row else meaning(*map(from_cell, row))
+    results = [
+        NOT_APPLICABLE if None in row else function(*map(from_cell, row))
         for row in distinct.iter_rows()
     ]
-    found = frame.join(
+    joined = frame.join(
         distinct.with_row_index(), frame.columns, "left", nulls_equal=True, maintain_order="left"
     )
-    return vector_of(answers, result).narrow.take(found["index"])
+    return vector_of(results, result).narrow.take(joined["index"])

@@ -1,4 +1,4 @@
-"""The two evaluators: the reference one, a cell at a time, and the columnar one."""
+"""The engine has two evaluators: the reference one, a cell at a time, and the columnar one."""
 
 import sys
 

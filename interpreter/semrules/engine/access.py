@@ -1,4 +1,4 @@
-"""The ways in which a formula gets from its own row to others, as read from its tree."""
+"""An access leads from a formula's own row to others: a link, aggregate or ordered function."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ def link_formula(timeline: Timeline, table: str, link: str, key: str) -> Node:
 
 
 def conditions_of(timeline: Timeline, table: str, access: Access) -> list[Condition]:
-    """Some of what a row must meet to be reached."""
+    """Return conditions that every row which an access reaches must meet. There may be more."""
     if isinstance(access, Ordered):
         return [Condition(term, "==", term) for term in access.per]
     target = target_of(timeline.book, table, access)
@@ -59,7 +59,7 @@ def conditions_of(timeline: Timeline, table: str, access: Access) -> list[Condit
 def routes(
     book: Rulebook, table: str, node: Node, route: Route = (), loop: Aggregate | None = None
 ) -> Iterator[tuple[Read, Route]]:
-    """Each cell that a formula reads, with the way to its row."""
+    """Yield each read in a formula, with the accesses that lead to its row."""
     if isinstance(node, Read):
         if node.inner and loop:
             route, table = (*route, (table, loop)), loop.table
@@ -73,7 +73,7 @@ def routes(
 
 
 def spans_crossed(timeline: Timeline, table: str, access: Access) -> list[str] | None:
-    """The spans within which an access stays: none if at one instant, None if it may go anywhere."""
+    """Return the spans that an access stays within: [] for one instant, None if unbounded."""
     book = timeline.book
 
     def same_day(term: Node) -> bool:
@@ -89,13 +89,13 @@ def spans_crossed(timeline: Timeline, table: str, access: Access) -> list[str] |
         return spans
     else:
         terms = [side for join in access.joins if all(map(same_day, join)) for side in join]
-    ties = list(filter(same_day, terms))
-    named = (node.value for term in ties for node in term.walk() if isinstance(node, Constant))
-    return list(map(str, named)) if ties else None
+    day_terms = list(filter(same_day, terms))
+    names = (node.value for term in day_terms for node in term.walk() if isinstance(node, Constant))
+    return list(map(str, names)) if day_terms else None
 
 
 def is_same_day(book: Rulebook, node: Node, times: Mapping[str, str | None]) -> bool:
-    """Whether this is its table's column in `times`, or the start of a span of the same day."""
+    """Return whether a node is its table's column in `times`, or a span's start in that day."""
     match node:
         case Read(column=column, links=()):
             return column.name == times.get(column.table)

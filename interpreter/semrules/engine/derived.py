@@ -1,4 +1,4 @@
-"""Makes the rows of a derived table: the keys of each pair of rows that its join finds."""
+"""A derived table's rows are the keys of each pair of rows that its join finds."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ from semrules.language.tree import Aggregate, Read, Ref
 
 
 class JoinInDoubt(Exception):
-    """There is no telling which rows of `table` the row of its first source with `key` makes."""
+    """It is unknown which rows of `table` come from its first source's row with `key`."""
 
     def __init__(self, table: Table, key: dict[str, Value], why: Absent) -> None:
         super().__init__(table.name)
@@ -34,43 +34,47 @@ def join_of(plan: Plan, table: Table) -> Aggregate:
 
 
 def derived_keys(engine: ColumnarEvaluator, table: Table) -> pl.DataFrame:
-    """Those that the evaluator's rows of the first source make, in no order."""
+    """Return the keys that the evaluator's rows of the first source make, in no fixed order."""
     ref, reads = join_ref(table), _key_reads(engine.plan, table)
-    blank = pl.DataFrame(schema={name: dtype_of(read.type) for name, read in reads.items()})
+    empty = pl.DataFrame(schema={name: dtype_of(read.type) for name, read in reads.items()})
     if not engine.rows.height(ref.table):
-        return blank
+        return empty
     counts = engine.column(ref)
     for row in true_rows(counts.codes > NOT_APPLICABLE.code)[:1]:
         names, why = engine.plan.book.tables[ref.table].key, counts.at(row)
         assert isinstance(why, Absent)
         raise JoinInDoubt(table, {n: engine.column(Ref(ref.table, n)).at(row) for n in names}, why)
     by_reference = isinstance(engine, ReferenceFallback) or ref in engine.delegated
-    return pl.concat([blank, *(_one_by_one if by_reference else _in_bulk)(engine, table, reads)])
+    return pl.concat(
+        [empty, *(_reference_keys if by_reference else _columnar_keys)(engine, table, reads)]
+    )
 
 
 def _key_reads(plan: Plan, table: Table) -> dict[str, Read]:
-    """Where each of its keys comes from."""
+    """Map each key of a derived table to the source column that it comes from."""
     assert table.join
     reads = {
-        ours: Read(ref, inner=side is table.join.second, type=plan.timeline.columns[ref].type)
+        name: Read(ref, inner=side is table.join.second, type=plan.timeline.columns[ref].type)
         for side in (table.join.second, table.join.first)
-        for theirs, ours in side.keys.items()
-        for ref in [Ref(side.table, theirs)]
+        for source_key, name in side.keys.items()
+        for ref in [Ref(side.table, source_key)]
     }
     return {name: reads[name] for name in table.key}
 
 
-def _in_bulk(
+def _columnar_keys(
     engine: ColumnarEvaluator, table: Table, reads: dict[str, Read]
 ) -> Iterator[pl.DataFrame]:
     ref = join_ref(table)
-    own = Context(engine.plan.versions(ref)[-1], ref.table, engine.rows.height(ref.table))
-    for pairs in matching_pairs(engine, join_of(engine.plan, table), own):
+    context = Context(engine.plan.versions(ref)[-1], ref.table, engine.rows.height(ref.table))
+    for pairs in matching_pairs(engine, join_of(engine.plan, table), context):
         cells = {name: engine.evaluate(read, pairs).values for name, read in reads.items()}
-        yield pl.DataFrame({name: broadcast(some, pairs.height) for name, some in cells.items()})
+        yield pl.DataFrame(
+            {name: broadcast(values, pairs.height) for name, values in cells.items()}
+        )
 
 
-def _one_by_one(
+def _reference_keys(
     engine: ColumnarEvaluator, table: Table, reads: dict[str, Read]
 ) -> Iterator[pl.DataFrame]:
     ref, reference = join_ref(table), engine.reference()
@@ -83,4 +87,4 @@ def _one_by_one(
         for name, read in reads.items()
     }
     if pairs:
-        yield pl.DataFrame({name: some.values for name, some in cells.items()})
+        yield pl.DataFrame({name: vector.values for name, vector in cells.items()})

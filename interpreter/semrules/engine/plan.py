@@ -1,4 +1,4 @@
-"""What both evaluators are asked to do: which version of each column holds on which dates."""
+"""A plan tells both evaluators which version of each column holds on which dates."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ class Cell(NamedTuple):
 
 @frozen(cache_hash=True)
 class FormulaVersion:
-    """A column's formula with the values that it names, or the reason that it has no formula."""
+    """A version is a column's formula with the values that it names, or why it has no formula."""
 
     meaning: tuple[object, ...]
     rule: Rule | Absent = field(eq=False)
@@ -42,7 +42,7 @@ CaseId = tuple[FormulaVersion, int]
 
 
 class FormulaUse(NamedTuple):
-    """The cases of a column's formula that rows took, and whether any gave a cell its value."""
+    """This records which cases of a formula rows took, and whether any gave a cell its value."""
 
     cases: frozenset[CaseId] = frozenset()
     gave_value: bool = False
@@ -67,26 +67,26 @@ class Plan:
         return self.timeline.book
 
     def versions(self, ref: Ref) -> tuple[FormulaVersion, ...]:
-        """The column's version in each rule set of the timeline."""
+        """Return the column's version in each rule set of the timeline."""
         memo = self.timeline.memo
         if ref not in memo:
             memo[ref] = tuple(_version(rules, ref) for rules in self.timeline.rulesets)
-        found: tuple[FormulaVersion, ...] = memo[ref]
-        return found
+        versions: tuple[FormulaVersion, ...] = memo[ref]
+        return versions
 
     def is_dated(self, ref: Ref) -> bool:
-        """Whether a row's time matters. An undated table takes the latest version."""
+        """Return whether a row's time decides its version. An undated table takes the latest."""
         return bool(self.book.tables[ref.table].dated_by) and len(set(self.versions(ref))) > 1
 
     def prefers_supplied(self, ref: Ref) -> bool:
         return ref in self.given or self.timeline.columns[ref].role == "input"
 
     def is_bounded(self, column: Column) -> bool:
-        """Whether what its formula gives is held to bounds or choices."""
+        """Return whether the results of the column's formula are held to bounds or choices."""
         return self.semantics > 1 and column.role != "structure" and bool(column.domain)
 
     def function_name(self, call: Call) -> str:
-        """The entry of `MEANINGS` that gives a call its meaning."""
+        """Return the key in `MEANINGS` of the function that implements a call."""
         return call.meaning if self.semantics > 2 else call.function
 
     def knows_of(self, rows: Rows, table: str) -> bool:
@@ -94,7 +94,7 @@ class Plan:
 
 
 def version_of(rule: Rule, rules: RuleSet) -> FormulaVersion:
-    """Of a rule that has a formula, in force or not."""
+    """Return the version of a rule that has a formula, whether or not it is in force."""
     parameters = {name: rules.value(name) for name in rule.parameters}
     lookups = {name: rules.lookups[name] for name in rule.lookups}
     contents = (tuple(rules.lookup_meaning(name).items()) for name in lookups)

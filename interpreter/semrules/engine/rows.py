@@ -1,4 +1,4 @@
-"""The rows that an evaluator works on, and the name of the slice that they are."""
+"""An evaluator works on the rows of one slice of the data."""
 
 from __future__ import annotations
 
@@ -19,13 +19,13 @@ from semrules.messages.catalog import reasons
 
 @frozen(eq=False)
 class Keys:
-    """Distinct values of a cut column. No two of these are equal, which makes hashing them cheap."""
+    """These are distinct values of a cut column. They compare by identity, to hash cheaply."""
 
     values: pl.Series
 
 
 class Slice(NamedTuple):
-    """The rows of some `tables` whose cut column is from `start` to before `end`, or among `keys`.
+    """A slice has the rows of `tables` whose cut column is in [`start`, `end`), or in `keys`.
 
     None sets no bound. `WHOLE` is every row of every table.
     """
@@ -48,9 +48,9 @@ WHOLE = Slice()
 
 @frozen(eq=False)
 class Rows:
-    """Each table's rows, with unique keys.
+    """This holds each table's rows, with unique keys.
 
-    A table that the data does not speak of has no frame, and one of another slice an empty one.
+    A table that is not in the data has no frame, and a table of another slice has an empty one.
     `merged` holds the records that the rows came from. `withheld` marks supplied cells that are
     absent wherever their value would have been used.
     """

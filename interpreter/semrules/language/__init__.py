@@ -1,1 +1,1 @@
-"""The formula language: units, types, parsing, checking and the function library."""
+"""This package is the formula language: units, types, parsing, checking and functions."""

@@ -1,4 +1,4 @@
-"""The spans of time that a rulebook declares: periods, days, weeks, months and years."""
+"""A calendar holds the spans of time that a rulebook declares, from periods up to years."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ MONTHS = (
 
 @frozen
 class Span:
-    """A period of `minutes`, or else a run of days that start `offset` from local midnight."""
+    """A span is a period of `minutes`, or a run of days that start `offset` from midnight."""
 
     length: str  # minutes, day, week, month or year
     minutes: int = 0
@@ -52,31 +52,31 @@ class Calendar:
     def day_of(self, instant: datetime, span: str) -> date:
         offset = self.spans[span].offset
         day = (instant.astimezone(self.zone).replace(tzinfo=None) - offset).date()
-        # A day that starts within a clock change is settled by its start as an instant.
-        if instant < self._opening(day, offset):
+        # A day that starts within a clock change is decided by its start as an instant.
+        if instant < self._day_start(day, offset):
             return day - timedelta(1)
-        return day + timedelta(instant >= self._opening(day + timedelta(1), offset))
+        return day + timedelta(instant >= self._day_start(day + timedelta(1), offset))
 
     def start_of(self, moment: date, span: str) -> datetime:
-        return self._edge(moment, span, after=False)
+        return self._boundary(moment, span, after=False)
 
     def end_of(self, moment: date, span: str) -> datetime:
-        return self._edge(moment, span, after=True)
+        return self._boundary(moment, span, after=True)
 
     def noon(self, day: date) -> datetime:
-        """An instant that lies on `day` by every kind of day."""
-        return self._opening(day, timedelta(hours=12))
+        """Return an instant that lies on `day` under every definition of a day."""
+        return self._day_start(day, timedelta(hours=12))
 
-    def _edge(self, moment: date, name: str, *, after: bool) -> datetime:
+    def _boundary(self, moment: date, name: str, *, after: bool) -> datetime:
         span = self.spans[name]
         if isinstance(moment, datetime):
             if span.minutes:
                 step = timedelta(minutes=span.minutes)
-                return moment - (moment - EPOCH) % step + step * after
+                return moment - (moment - EPOCH) % step + (step if after else timedelta(0))
             moment = self.day_of(moment, name)
         day = span.next_first_day(moment) if after else span.first_day(moment)
-        return self._opening(day, span.offset)
+        return self._day_start(day, span.offset)
 
-    def _opening(self, day: date, offset: timedelta) -> datetime:
+    def _day_start(self, day: date, offset: timedelta) -> datetime:
         local = datetime.combine(day, time()) + offset
         return local.replace(tzinfo=self.zone).astimezone(UTC)

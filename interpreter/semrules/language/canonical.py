@@ -1,4 +1,4 @@
-"""One spelling for each meaning, so that layout, brackets and loop variables do not count.
+"""Formulas get a canonical text, in which layout, brackets and loop variables do not count.
 
 Drafts store fingerprints of this text: a change here would make every stored draft look stale.
 """

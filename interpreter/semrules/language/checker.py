@@ -1,4 +1,4 @@
-"""Checks a formula's names, types and units, and gives the tree that the evaluators run."""
+"""The checker tests a formula's names, types and units, and builds the tree that is evaluated."""
 
 from __future__ import annotations
 
@@ -11,14 +11,14 @@ from typing import NoReturn
 from attrs import evolve
 
 from semrules.columns.values import NOT_APPLICABLE, PLACES, missing
-from semrules.language.checking import Checking
+from semrules.language.checking import BaseChecker
 from semrules.language.functions import AGGREGATES, FUNCTIONS, ORDERED_FUNCTIONS
 from semrules.language.literals import read_value
 from semrules.language.parse import QUANTITY
 from semrules.language.rows import check_aggregate, check_ordered
 from semrules.language.scope import Scope
 from semrules.language.tree import Choice, Constant, Logic, Lookup, Node, Parameter, Read, Ref
-from semrules.language.types import BOOLEAN, DATE, DATE_HINT, INSTANT, NOTHING, Type, common
+from semrules.language.types import BOOLEAN, DATE, DATE_HINT, INSTANT, NOTHING, Type, common_type
 from semrules.messages.catalog import reasons
 from semrules.messages.diagnostics import listed, suggest
 from semrules.messages.source import Text
@@ -43,10 +43,10 @@ WORDS = {
     "not_applicable": Constant(NOT_APPLICABLE, type=NOTHING),
 }
 _CALLABLE = {*filter(str.isidentifier, FUNCTIONS), *AGGREGATES, *ORDERED_FUNCTIONS, "missing"}
-_MOMENTS = {"date": DATE, "instant": INSTANT}
+_TIME_LITERALS = {"date": DATE, "instant": INSTANT}
 _NUMBER = re.compile(rf"\d{{1,18}}(\.\d{{1,{PLACES}}})?|\.\d{{1,{PLACES}}}")
 _ZONE = re.compile(r"(Z|UTC|[-+]\d\d:\d\d)\s*$")
-_INSTEAD: dict[type[ast.AST], str] = {
+_HINTS: dict[type[ast.AST], str] = {
     ast.Pow: "Write a power as a product: x * x.",
     ast.BitXor: "Write a power as a product: x * x.",
     ast.BitAnd: "Write and.",
@@ -65,8 +65,8 @@ def check_formula(source: Text, table: str, scope: Scope) -> Node:
     return checker.check(checker.parsed.tree)
 
 
-class Checker(Checking):
-    """Checks each kind of node."""
+class Checker(BaseChecker):
+    """A checker turns each kind of Python syntax node into a typed node."""
 
     def _check(self, node: ast.expr) -> Node:
         match node:
@@ -83,8 +83,8 @@ class Checker(Checking):
             case ast.UnaryOp():
                 return self._unary(node)
             case ast.BinOp():
-                sign = self._operator(node, node.op)
-                return self.call(node, sign, self.check_all([node.left, node.right]))
+                symbol = self._operator(node, node.op)
+                return self.call(node, symbol, self.check_all([node.left, node.right]))
             case ast.Compare():
                 return self._compare(node)
             case ast.BoolOp():
@@ -93,28 +93,28 @@ class Checker(Checking):
                 parts = tuple(self.condition(*pair, word) for pair in pairs)
                 return Logic(word == "or", parts, type=BOOLEAN)
             case ast.IfExp():
-                then, test, other = self.check_all([node.body, node.test, node.orelse])
-                with self.blaming(node, [then, other]):
-                    complaint = "one branch gives {} and the other {}"
-                    kind = common([then.type, other.type], self.scope.units, complaint)
-                return Choice(self.condition(node.test, test, "if"), then, other, type=kind)
+                then, test, otherwise = self.check_all([node.body, node.test, node.orelse])
+                with self.locating_errors(node, [then, otherwise]):
+                    template = "one branch gives {} and the other {}"
+                    unified = common_type([then.type, otherwise.type], self.scope.units, template)
+                return Choice(self.condition(node.test, test, "if"), then, otherwise, type=unified)
             case ast.Call(
                 func=ast.Name(id=name),
                 args=[ast.Constant() as number, ast.Constant(value=str() as unit)],
             ) if name == QUANTITY and self.parsed.text(node)[0] != "_":
                 return self._quantity(node, number, unit)
-            case ast.Call(func=ast.Name(id=name)) if name in _MOMENTS:
-                return self._moment(node, name)
+            case ast.Call(func=ast.Name(id=name)) if name in _TIME_LITERALS:
+                return self._time_literal(node, name)
             case ast.Call(func=ast.Name() as function):
                 return self._function(node, function)
-        self._refuse(node, node)
+        self._reject_syntax(node, node)
 
-    def _refuse(self, node: ast.expr, part: ast.AST) -> NoReturn:
-        hint = _INSTEAD.get(type(part), "The language reference lists what a formula can hold.")
+    def _reject_syntax(self, node: ast.expr, part: ast.AST) -> NoReturn:
+        hint = _HINTS.get(type(part), "The language reference lists what a formula can hold.")
         self.fail(node, "syntax", "this is not part of the formula language", hint)
 
     def _operator(self, node: ast.expr, operator: ast.AST) -> str:
-        return OPERATORS.get(type(operator)) or self._refuse(node, operator)
+        return OPERATORS.get(type(operator)) or self._reject_syntax(node, operator)
 
     def _constant(self, node: ast.Constant) -> Node:
         if isinstance(node.value, bool):
@@ -124,31 +124,33 @@ class Checker(Checking):
         if node.value is None:
             hint = 'Write not_applicable, or missing("the reason").'
             self.fail(node, "syntax", "None has no meaning in a formula", hint)
-        written = self.parsed.text(node)
-        if not _NUMBER.fullmatch(written):
+        literal = self.parsed.text(node)
+        if not _NUMBER.fullmatch(literal):
             hint = f"Write plain digits: at most 18 before the point and {PLACES} after it."
-            self.fail(node, "number", f"cannot read {written[:40]} as a number", hint)
-        return Constant(Decimal(written), type=Type("number", whole="." not in written))
+            self.fail(node, "number", f"cannot read {literal[:40]} as a number", hint)
+        return Constant(Decimal(literal), type=Type("number", whole="." not in literal))
 
     def _quantity(self, node: ast.Call, number: ast.Constant, unit: str) -> Node:
         bare = self._constant(number)
         assert isinstance(bare, Constant)
-        kind = evolve(bare.type, unit=self.scope.units.read(self.parsed.as_text(unit, node)))
-        return Constant(bare.value, unit, type=kind)
+        unified = evolve(bare.type, unit=self.scope.units.read(self.parsed.as_text(unit, node)))
+        return Constant(bare.value, unit, type=unified)
 
-    def _moment(self, node: ast.Call, name: str) -> Node:
+    def _time_literal(self, node: ast.Call, name: str) -> Node:
         match node.args:
-            case [ast.Constant(value=str() as written) as argument] if not node.keywords:
-                moment = read_value(self.parsed.as_text(written, argument), _MOMENTS[name])
+            case [ast.Constant(value=str() as literal) as argument] if not node.keywords:
+                moment = read_value(self.parsed.as_text(literal, argument), _TIME_LITERALS[name])
             case _:
-                hint = DATE_HINT + (" For the date of an instant, use day_of." * (name == "date"))
-                self.fail(node, "call", f"{name} must be written out, in quotes", hint)
-        if name == "instant" and not _ZONE.search(written):
+                advice = " For the date of an instant, use day_of." if name == "date" else ""
+                self.fail(
+                    node, "call", f"{name} must be written out, in quotes", DATE_HINT + advice
+                )
+        if name == "instant" and not _ZONE.search(literal):
             hint = (
                 'End it with Z, or an offset such as +01:00. Or use start_of(date("..."), "span").'
             )
             self.fail(argument, "date", "this instant does not say which zone it is in", hint)
-        return Constant(moment, type=_MOMENTS[name])
+        return Constant(moment, type=_TIME_LITERALS[name])
 
     def _unary(self, node: ast.UnaryOp) -> Node:
         call = self.call(node, self._operator(node, node.op), [self.check(node.operand)])
@@ -159,29 +161,31 @@ class Checker(Checking):
 
     def _name(self, node: ast.Name) -> Node:
         name, scope = node.id, self.scope
-        own = scope.tables[self.table]
+        shape = scope.tables[self.table]
         if self.loop and name == self.loop[0]:
             hint = f"Name a column: {name}.{scope.tables[self.loop[1]].key[-1]}, say."
             self.fail(node, "name", f"{name} is a whole row", hint)
         if name in WORDS:
             return evolve(WORDS[name])
-        if name in own.columns:
-            return Read(Ref(self.table, name), type=own.columns[name])
+        if name in shape.columns:
+            return Read(Ref(self.table, name), type=shape.columns[name])
         if name in scope.parameters:
             return Parameter(name, type=scope.parameters[name])
-        ways = [
-            f"{link}.{name}" for link, to in own.links.items() if name in scope.tables[to].columns
+        paths = [
+            f"{link}.{name}"
+            for link, parent in shape.links.items()
+            if name in scope.tables[parent].columns
         ]
         if self.loop and name in scope.tables[self.loop[1]].columns:
-            ways.insert(0, f"{self.loop[0]}.{name}")
-        homes = [table for table, shape in scope.tables.items() if name in shape.columns]
-        hint = suggest(name, filter(str.isidentifier, [*own.columns, *scope.parameters, *WORDS]))
-        if ways:
-            hint = f"Did you mean {ways[0]}?"
-        elif name in scope.units.named and not homes:
+            paths.insert(0, f"{self.loop[0]}.{name}")
+        owners = [table for table, shape in scope.tables.items() if name in shape.columns]
+        hint = suggest(name, filter(str.isidentifier, [*shape.columns, *scope.parameters, *WORDS]))
+        if paths:
+            hint = f"Did you mean {paths[0]}?"
+        elif name in scope.units.named and not owners:
             hint = "A unit follows a number, with no space inside it, as in 5 km/h."
-        elif homes:
-            hint = f"It is a column of {listed(homes)}. Reach it by a link or in an aggregate."
+        elif owners:
+            hint = f"It is a column of {listed(owners)}. Reach it by a link or in an aggregate."
         self.fail(node, "name", f"{self.table} has no {name}", hint, f"{self.table}.{name}")
 
     def _path(self, node: ast.Attribute) -> Node:
@@ -191,24 +195,24 @@ class Checker(Checking):
             steps.insert(0, root.attr)
             root = root.value
         if not isinstance(root, ast.Name):
-            self._refuse(node, node)
-        inner, table, links = self._start(root, steps[:-1])
+            self._reject_syntax(node, node)
+        inner, table, links = self._path_start(root, steps[:-1])
         for link in links:
-            known = self.scope.tables[table].links
-            if link not in known:
-                hint = suggest(link, [*known, *(self.loop or ())[:1]])
-                if link in self.scope.tables and link not in known.values():
+            declared_links = self.scope.tables[table].links
+            if link not in declared_links:
+                hint = suggest(link, [*declared_links, *(self.loop or ())[:1]])
+                if link in self.scope.tables and link not in declared_links.values():
                     hint = f"Read its rows in an aggregate: sum(r.{node.attr} for r in {link})."
                 self.fail(node, "name", f"{table} has no link {link}", hint, link)
-            table = known[link]
+            table = declared_links[link]
         columns = self.scope.tables[table].columns
         if node.attr not in columns:
             hint = suggest(node.attr, filter(str.isidentifier, columns))
             self.fail(node, "name", f"{table} has no {node.attr}", hint, f"{table}.{node.attr}")
         return Read(Ref(table, node.attr), tuple(links), inner, type=columns[node.attr])
 
-    def _start(self, root: ast.Name, steps: list[str]) -> tuple[bool, str, list[str]]:
-        """Whether a path starts at the loop's row, the table that it starts in, and its links."""
+    def _path_start(self, root: ast.Name, steps: list[str]) -> tuple[bool, str, list[str]]:
+        """Return whether a path starts at the loop's row, its first table, and its links."""
         if self.loop and root.id == self.loop[0]:
             return True, self.loop[1], steps
         return False, self.table, [root.id, *steps]
@@ -222,8 +226,8 @@ class Checker(Checking):
         if len(keys) != len(shape.key):
             hint = f"Its key is {listed(shape.key)}."
             self.fail(key, "call", f"wrong number of keys for {name.id}", hint)
-        for given, (label, wanted) in zip(keys, shape.key.items(), strict=True):
-            self.call(key, "==", [given, Parameter(label, type=wanted, text=label)])
+        for argument, (label, key_type) in zip(keys, shape.key.items(), strict=True):
+            self.call(key, "==", [argument, Parameter(label, type=key_type, text=label)])
         if cell is None:
             return Lookup(name.id, keys, None, type=BOOLEAN)
         if cell.attr not in shape.columns:
@@ -233,31 +237,31 @@ class Checker(Checking):
 
     def _compare(self, node: ast.Compare) -> Node:
         match node.ops, node.comparators:
-            case [ast.In() | ast.NotIn() as operator], [among]:
-                test = self._membership(node, among)
+            case [ast.In() | ast.NotIn() as operator], [collection]:
+                test = self._membership(node, collection)
                 return self.call(node, "not", [test]) if isinstance(operator, ast.NotIn) else test
         names = [self._operator(node, operator) for operator in node.ops]
         pairs = pairwise(self.check_all([node.left, *node.comparators]))
         tests = tuple(self.call(node, name, pair) for name, pair in zip(names, pairs, strict=True))
         return tests[0] if len(tests) == 1 else Logic(False, tests, type=BOOLEAN)
 
-    def _membership(self, node: ast.Compare, among: ast.expr) -> Node:
-        if isinstance(among, ast.Name):
-            return self._lookup(among, node.left, None)
-        if not isinstance(among, ast.Tuple | ast.List) or not among.elts:
+    def _membership(self, node: ast.Compare, collection: ast.expr) -> Node:
+        if isinstance(collection, ast.Name):
+            return self._lookup(collection, node.left, None)
+        if not isinstance(collection, ast.Tuple | ast.List) or not collection.elts:
             hint = 'Write x in ("a", "b"), or name a lookup table.'
-            self.fail(among, "syntax", "in needs a list of values", hint)
-        subject, *options = self.check_all([node.left, *among.elts])
+            self.fail(collection, "syntax", "in needs a list of values", hint)
+        subject, *options = self.check_all([node.left, *collection.elts])
         tests = tuple(self.call(node, "==", [subject, option]) for option in options)
         return Logic(True, tests, type=BOOLEAN)
 
     def _function(self, node: ast.Call, function: ast.Name) -> Node:
         name = function.id
         if name not in _CALLABLE:
-            hint = suggest(name, [*_CALLABLE, *_MOMENTS])
+            hint = suggest(name, [*_CALLABLE, *_TIME_LITERALS])
             self.fail(function, "name", f"there is no function {name}", hint)
-        looping = any(isinstance(a, ast.GeneratorExp | ast.ListComp) for a in node.args[:1])
-        if name in AGGREGATES and (looping or name not in FUNCTIONS):
+        has_loop = any(isinstance(a, ast.GeneratorExp | ast.ListComp) for a in node.args[:1])
+        if name in AGGREGATES and (has_loop or name not in FUNCTIONS):
             return check_aggregate(self, node, name)
         if name in ORDERED_FUNCTIONS:
             return check_ordered(self, node, name)

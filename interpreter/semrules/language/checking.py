@@ -1,4 +1,4 @@
-"""The state of one formula's check, and the steps that every kind of node takes."""
+"""This module holds the state of one formula's check, and the steps common to all nodes."""
 
 from __future__ import annotations
 
@@ -10,19 +10,19 @@ from itertools import islice
 from typing import NoReturn
 
 from semrules.language.functions import FUNCTIONS
-from semrules.language.functions.spec import Site
+from semrules.language.functions.spec import CallSite
 from semrules.language.parse import parse
 from semrules.language.scope import Scope
 from semrules.language.tree import Call, Node
-from semrules.language.types import Mismatch, Type, expect
+from semrules.language.types import Type, TypeRuleError, expect
 from semrules.messages.diagnostics import DiagnosticCollector, fail
 from semrules.messages.source import Text
 
-MOST_STEPS = 5000
+MAX_NODES = 5000
 
 
-class Checking(ABC):
-    """`loop` is the variable and table of the aggregate that is being checked, if any."""
+class BaseChecker(ABC):
+    """`loop` holds the variable and table of the aggregate that is being checked, if any."""
 
     def __init__(self, source: Text, table: str, scope: Scope) -> None:
         self.parsed = parse(source, scope.units.named)
@@ -35,25 +35,25 @@ class Checking(ABC):
         fail(code, message, self.parsed.place(node), hint=hint, unknown=unknown)
 
     @contextmanager
-    def blaming(self, node: ast.expr, operands: Sequence[Node] = ()) -> Iterator[None]:
+    def locating_errors(self, node: ast.expr, operands: Sequence[Node] = ()) -> Iterator[None]:
         try:
             yield
-        except Mismatch as error:
+        except TypeRuleError as error:
             hint = error.hint
             if error.code == "unit" and operands:
-                facts = (f"{n.text} is {self._described(n.type)}" for n in operands)
+                facts = (f"{n.text} is {self._describe_type(n.type)}" for n in operands)
                 hint = f"{' and '.join(facts)}. {hint}"
             self.fail(node, error.code, error.message, hint)
 
-    def _described(self, kind: Type) -> str:
-        described = kind.describe(self.scope.units)
-        return f"in {described}" if kind.unit and kind.unit.powers else described
+    def _describe_type(self, value_type: Type) -> str:
+        described = value_type.describe(self.scope.units)
+        return f"in {described}" if value_type.unit and value_type.unit.powers else described
 
     def check(self, node: ast.expr) -> Node:
         checked = self._check(node)
         # Chained comparisons and lists repeat an operand, so a short text can mean a huge tree.
-        if any(islice(checked.walk(), MOST_STEPS, None)):
-            message = f"a formula may have at most {MOST_STEPS:,} steps"
+        if any(islice(checked.walk(), MAX_NODES, None)):
+            message = f"a formula may have at most {MAX_NODES:,} steps"
             self.fail(node, "limit", message, "Give its steps names of their own.")
         object.__setattr__(checked, "text", self.parsed.text(node))  # still private to the checker
         return checked
@@ -67,7 +67,7 @@ class Checking(ABC):
         return tuple(checked)
 
     def condition(self, node: ast.expr, checked: Node, what: str) -> Node:
-        with self.blaming(node):
+        with self.locating_errors(node):
             expect(checked.type, ["boolean"], self.scope.units, what)
         return checked
 
@@ -75,9 +75,9 @@ class Checking(ABC):
     def _check(self, node: ast.expr) -> Node: ...
 
     def call(self, node: ast.expr, name: str, arguments: Sequence[Node]) -> Call:
-        with self.blaming(node, arguments):
-            kind = FUNCTIONS[name].typed(self.site(name, arguments))
-        return Call(name, tuple(arguments), type=kind, text=self.parsed.text(node))
+        with self.locating_errors(node, arguments):
+            value_type = FUNCTIONS[name].result_type(self.site(name, arguments))
+        return Call(name, tuple(arguments), type=value_type, text=self.parsed.text(node))
 
-    def site(self, name: str, arguments: Sequence[Node]) -> Site:
-        return Site(name, arguments, self.scope.units, self.scope.calendar)
+    def site(self, name: str, arguments: Sequence[Node]) -> CallSite:
+        return CallSite(name, arguments, self.scope.units, self.scope.calendar)

@@ -1,4 +1,4 @@
-"""Kinds of condition: a filter that sets the loop's row against the rule's own, and a test for a gap."""
+"""These functions recognise an aggregate's comparisons with the rule's own row, and `known`."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ _MIRRORED = {"==": "==", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
 
 
 class Condition(NamedTuple):
-    """`inner`, of a row that is sought, must stand in this relation to `outer`, of the own row."""
+    """A filter requires `inner sign outer`: `inner` reads the loop's row, `outer` the rule's."""
 
     inner: Node
     sign: str
@@ -22,7 +22,7 @@ class Condition(NamedTuple):
 
 
 def as_condition(test: Node) -> Condition | None:
-    """A comparison with the loop's row on one side alone, and the rule's own row not on that side."""
+    """Return a comparison as a condition, if the loop's row has one side of it to itself."""
     if isinstance(test, Call) and test.function in _MIRRORED:
         a, b = test.arguments
         for inner, sign, outer in ((a, test.function, b), (b, _MIRRORED[test.function], a)):
@@ -34,20 +34,20 @@ def as_condition(test: Node) -> Condition | None:
 
 
 def tests_for_a_gap(node: Node) -> bool:
-    """Whether a node asks if a value is missing, and so has a value even where that one has none."""
+    """Return whether a node tests for a missing value, and so has a value where that has none."""
     return isinstance(node, Call) and node.function in ("known", "exists")
 
 
 def range_filters(node: Aggregate) -> dict[Node, Condition]:
-    """The filters that bound one term of the loop's row by the own row: the term that most do."""
+    """Return the range filters on the term of the loop's row that has the most of them."""
     by_term: dict[Node, dict[Node, Condition]] = {}
     for test in node.filters:
-        if (found := as_condition(test)) and found.sign != "==" and test.reads(inner=False):
-            by_term.setdefault(found.inner, {})[test] = found
+        if (cond := as_condition(test)) and cond.sign != "==" and test.reads(inner=False):
+            by_term.setdefault(cond.inner, {})[test] = cond
     return max(by_term.values(), key=len, default={})
 
 
 def time_bounds(node: Aggregate) -> list[Condition]:
-    """The filters that bound an instant or a date of the loop's row by the own row."""
-    found = (as_condition(test) for test in node.filters if test.reads(inner=False))
-    return [one for one in found if one and one.inner.type.kind in ("instant", "date")]
+    """Return the filters that bound an instant or date of the loop's row by the rule's row."""
+    conditions = (as_condition(test) for test in node.filters if test.reads(inner=False))
+    return [cond for cond in conditions if cond and cond.inner.type.kind in ("instant", "date")]

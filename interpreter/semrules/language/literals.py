@@ -1,4 +1,4 @@
-"""Values as rule files, options and examples write them: one strict form for each type."""
+"""Rule files, options and examples write values in one strict form for each type."""
 
 from __future__ import annotations
 
@@ -21,21 +21,17 @@ _EXAMPLES = {
 }
 
 
-def read_value(text: Text, kind: Type) -> Value:
-    if kind.kind == "text":
-        if kind.choices is not None and text not in kind.choices:
-            fail(
-                "choice",
-                f"{text} is not allowed here",
-                text.place,
-                hint=suggest(text, kind.choices),
-            )
+def read_value(text: Text, value_type: Type) -> Value:
+    if value_type.kind == "text":
+        if value_type.choices is not None and text not in value_type.choices:
+            hint = suggest(text, value_type.choices)
+            fail("choice", f"{text} is not allowed here", text.place, hint=hint)
         return str(text)
-    value = _read(text.strip(), kind)
+    value = _read(text.strip(), value_type)
     if value is None:
-        wanted = "a whole number" if kind.whole else _EXAMPLES[kind.kind]
-        code = "date" if kind.kind in ("date", "instant") else "value"
-        fail(code, f"cannot read '{text[:60]}'", text.place, hint=f"Write {wanted}.")
+        expected = "a whole number" if value_type.whole else _EXAMPLES[value_type.kind]
+        code = "date" if value_type.kind in ("date", "instant") else "value"
+        fail(code, f"cannot read '{text[:60]}'", text.place, hint=f"Write {expected}.")
     return value
 
 
@@ -52,23 +48,23 @@ def read_instant(text: Text) -> datetime:
 
 
 def read_moment(text: Text) -> date:
-    """A date, or an instant where a time follows it."""
+    """Read a date, or an instant if a time follows the date."""
     return read_instant(text) if ":" in text else read_date(text)
 
 
-def _read(text: str, kind: Type) -> Value | None:
-    if kind.kind == "boolean":
+def _read(text: str, value_type: Type) -> Value | None:
+    if value_type.kind == "boolean":
         return {"true": True, "false": False}.get(text.lower())
-    if kind.kind == "number":
-        fits = _NUMBER.fullmatch(text) and not (kind.whole and Decimal(text) % 1)
-        return Decimal(text) if fits else None
+    if value_type.kind == "number":
+        is_valid = _NUMBER.fullmatch(text) and not (value_type.whole and Decimal(text) % 1)
+        return Decimal(text) if is_valid else None
     moment: date | None = None
     try:
-        if kind.kind == "date" and re.fullmatch(r"\d{4}-\d\d-\d\d", text):
+        if value_type.kind == "date" and re.fullmatch(r"\d{4}-\d\d-\d\d", text):
             moment = date.fromisoformat(text)
-        elif kind.kind == "instant" and _INSTANT.fullmatch(text):
-            read = datetime.fromisoformat(text.removesuffix(" UTC"))
-            moment = read.replace(tzinfo=read.tzinfo or UTC).astimezone(UTC)
+        elif value_type.kind == "instant" and _INSTANT.fullmatch(text):
+            parsed = datetime.fromisoformat(text.removesuffix(" UTC"))
+            moment = parsed.replace(tzinfo=parsed.tzinfo or UTC).astimezone(UTC)
     except (ValueError, OverflowError):
         return None
     return moment if moment and FIRST_YEAR <= moment.year <= LAST_YEAR else None

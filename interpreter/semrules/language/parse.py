@@ -1,4 +1,4 @@
-"""From a formula's text to Python's syntax tree, with the slips that authors make named."""
+"""The parser turns a formula into Python's syntax tree, and names authors' common mistakes."""
 
 from __future__ import annotations
 
@@ -15,11 +15,11 @@ from semrules.language.types import DATE_HINT
 from semrules.messages.diagnostics import Place, fail
 from semrules.messages.source import Text
 
-LONGEST_FORMULA = 4000
-DEEPEST_FORMULA = 50
+MAX_FORMULA_LENGTH = 4000
+MAX_FORMULA_DEPTH = 50
 QUANTITY = "_quantity"  # 5 kg/h goes to Python as a call of this, with 5 and "kg/h"
 _QUOTED = re.compile(r""""[^"]*"|'[^']*'""")
-_STRANGE = re.compile(r"[^\s!-~]|[#;]")
+_ILLEGAL_CHARACTER = re.compile(r"[^\s!-~]|[#;]")
 # Only what Python cannot read: 2024-10-12 is a sum that a stored rule may hold.
 _DATE = re.compile(r"(?<![\w.])(\d{4}-(0\d-\d\d|\d\d-0\d)|(0\d/\d\d?|\d\d?/0\d)/\d{4})(?![\d.])")
 PASTED = {
@@ -37,7 +37,7 @@ PASTED = {
     "\N{LEFT SINGLE QUOTATION MARK}": "'",
     "\N{RIGHT SINGLE QUOTATION MARK}": "'",
 }
-_SLIPS = (
+_COMMON_MISTAKES = (
     (r"=<|=>|<>", "Write <=, >= or !=."),
     (r"&&|\|\|", "Write and, or."),
     (r"\b(AND|OR|NOT|IF|ELSE)\b", "Write and, or, not, if and else in small letters."),
@@ -54,8 +54,8 @@ _SLIPS = (
 
 
 @frozen
-class Parsed:
-    """`python` is what Python parsed; `origins` places each of its characters in `source`."""
+class ParsedFormula:
+    """`python` is the text that Python parsed. `origins` maps its characters into `source`."""
 
     source: Text
     python: str
@@ -74,24 +74,24 @@ class Parsed:
         return self.source.part(*self.extent(node))
 
     def as_text(self, value: str, node: ast.expr) -> Text:
-        """A string that lies within a node, with that node's place."""
+        """Return a string that lies within a node, as text with that node's place in the file."""
         source, place = self.source, self.place(node)
         lines = source.file.content.split("\n")[: place.line - 1]
         start = sum(len(line) + 1 for line in lines) + place.column - 1
         return Text.at(value, source.file, start, start + place.width)
 
 
-def parse(source: Text, units: Iterable[str]) -> Parsed:
-    if len(source) > LONGEST_FORMULA:
-        message = f"a formula may have at most {LONGEST_FORMULA:,} characters"
+def parse(source: Text, units: Iterable[str]) -> ParsedFormula:
+    if len(source) > MAX_FORMULA_LENGTH:
+        message = f"a formula may have at most {MAX_FORMULA_LENGTH:,} characters"
         fail("limit", message, source.part(0, 40), hint="Give its steps names of their own.")
     indent = len(source) - len(source.lstrip())
     line = re.sub(r"\s", " ", source.strip())
     if not line:
         fail("syntax", "the formula is empty", source.place, hint="Write a value or an expression.")
     code = _QUOTED.sub(lambda quoted: '"' * len(quoted[0]), line)
-    if strange := _STRANGE.search(code) or re.search(r"\\", line):
-        character, at = strange[0], indent + strange.start()
+    if illegal := _ILLEGAL_CHARACTER.search(code) or re.search(r"\\", line):
+        character, at = illegal[0], indent + illegal.start()
         name = unicodedata.name(character, f"U+{ord(character):04X}")
         hint = f"Type {PASTED[character]} instead." if character in PASTED else "Remove it."
         message = f"the character {character} ({name}) has no meaning in a formula"
@@ -102,8 +102,8 @@ def parse(source: Text, units: Iterable[str]) -> Parsed:
     characters = [(character, indent + at) for at, character in enumerate(line)]
     # From the end, so that each place is still where it was. A loop's brackets go outermost.
     insertions = [*_loop_brackets(code), *_quantity_calls(code, units)]
-    for at, text in sorted(insertions, key=lambda one: (-one[0], one[1] != ")", one[1] == "(")):
-        characters[at:at] = [(one, indent + at - text.endswith(")")) for one in text]
+    for at, text in sorted(insertions, key=lambda edit: (-edit[0], edit[1] != ")", edit[1] == "(")):
+        characters[at:at] = [(inserted, indent + at - text.endswith(")")) for inserted in text]
     python, origins = "".join(c for c, _ in characters), [at for _, at in characters]
     try:
         with warnings.catch_warnings():
@@ -115,42 +115,42 @@ def parse(source: Text, units: Iterable[str]) -> Parsed:
         start = min(error.offset or len(python), len(python)) - 1
         end = min(max(start, (error.end_offset or 0) - 2), len(python) - 1)
         place = source.part(origins[start], origins[end] + 1)
-        fail("syntax", "cannot read this formula", place, hint=_slip(code, error))
+        fail("syntax", "cannot read this formula", place, hint=_syntax_hint(code, error))
     except (RecursionError, MemoryError, ValueError):
         tree = None
-    if tree is None or _depth(tree) > DEEPEST_FORMULA:
-        message = f"a formula may nest at most {DEEPEST_FORMULA} deep"
+    if tree is None or _depth(tree) > MAX_FORMULA_DEPTH:
+        message = f"a formula may nest at most {MAX_FORMULA_DEPTH} deep"
         fail("limit", message, source.part(0, 40), hint="Give its steps names of their own.")
-    return Parsed(source, python, origins, tree)
+    return ParsedFormula(source, python, origins, tree)
 
 
 def _loop_brackets(code: str) -> Iterator[tuple[int, str]]:
-    """Python wants a loop in brackets of its own once `by=` or `empty=` follows; authors need not."""
-    opened: list[tuple[int, bool]] = []  # where each open bracket is, and whether a loop is in it
+    """Yield the brackets that Python needs round a loop when `by=` or `empty=` follows it."""
+    stack: list[tuple[int, bool]] = []  # where each open bracket is, and whether a loop is in it
     for token in re.finditer(r"[()]|\bfor\b|,(?=\s*\w+\s*=[^=])", code):
         if token[0] == "(":
-            opened.append((token.end(), False))
-        elif opened:
-            start, looping = opened.pop()
-            if token[0] == "," and looping:
+            stack.append((token.end(), False))
+        elif stack:
+            start, has_loop = stack.pop()
+            if token[0] == "," and has_loop:
                 yield from ((start, "("), (token.start(), ")"))
             if token[0] != ")":
-                opened.append((start, token[0] == "for"))
+                stack.append((start, token[0] == "for"))
 
 
 def _quantity_calls(code: str, units: Iterable[str]) -> Iterator[tuple[int, str]]:
-    """A unit runs on through * and / for as long as no space comes between."""
+    """Yield insertions that turn `5 kg/h` into a call. A unit ends at the first space."""
     names = "|".join(re.escape(name) for name in units if not keyword.iskeyword(name))
     factor = rf"(?:{names})(?:\^\d)?(?![\w.(\[])"
-    for found in re.finditer(rf"(?<![\w.])\d*\.?\d+\s*({factor}(?:[*/]{factor})*)", code):
-        yield from ((found.start(), f"{QUANTITY}("), (found.start(1), ',"'), (found.end(), '")'))
+    for match in re.finditer(rf"(?<![\w.])\d*\.?\d+\s*({factor}(?:[*/]{factor})*)", code):
+        yield from ((match.start(), f"{QUANTITY}("), (match.start(1), ',"'), (match.end(), '")'))
 
 
-def _slip(code: str, error: SyntaxError) -> str:
+def _syntax_hint(code: str, error: SyntaxError) -> str:
     if code.count("(") != code.count(")"):
         return "The brackets do not match."
-    found = (hint for pattern, hint in _SLIPS if re.search(pattern, code))
-    return next(found, f"{error.msg[:1].upper()}{error.msg[1:]}.")
+    hints = (hint for pattern, hint in _COMMON_MISTAKES if re.search(pattern, code))
+    return next(hints, f"{error.msg[:1].upper()}{error.msg[1:]}.")
 
 
 def _depth(tree: ast.AST) -> int:

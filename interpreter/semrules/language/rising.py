@@ -1,4 +1,4 @@
-"""Terms that never fall as a column rises, such as the start of a time's week."""
+"""A rising term never falls as its column rises. The start of a time's week is an example."""
 
 from __future__ import annotations
 
@@ -13,24 +13,24 @@ _RISING = ("start_of", "end_of", "day_of", "add_hours", "add_days")  # in their 
 
 
 def rising_column(term: Node) -> Ref | None:
-    """The column that a term rises with, if it is such a term."""
+    """Return the column that a term rises with, or None if it is not a rising term."""
     if isinstance(term, Call) and term.function in _RISING:
         first, second = term.arguments
-        fixed = all(isinstance(node, Call | Constant | Parameter) for node in second.walk())
-        return rising_column(first) if fixed else None
+        is_constant = all(isinstance(node, Call | Constant | Parameter) for node in second.walk())
+        return rising_column(first) if is_constant else None
     return term.column if isinstance(term, Read) and not term.links else None
 
 
 def rises_with(term: Node, column: str | None) -> bool:
-    found = rising_column(term)
-    return bool(found and found.name == column)
+    ref = rising_column(term)
+    return bool(ref and ref.name == column)
 
 
 def value_at(term: Node, cell: Value, calendar: Calendar, parameters: Mapping[str, Value]) -> Value:
-    """What such a term gives where its column holds `cell`."""
+    """Evaluate a rising term where its column holds `cell`."""
     match term:
         case Call():
-            values = (value_at(one, cell, calendar, parameters) for one in term.arguments)
+            values = (value_at(argument, cell, calendar, parameters) for argument in term.arguments)
             return MEANINGS[term.meaning].on_values(calendar, *values)
         case Constant():
             return term.value

@@ -1,4 +1,4 @@
-"""Checks the calls that look at other rows: aggregates and ordered functions."""
+"""This module checks the calls that read other rows: aggregates and ordered functions."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from itertools import islice, product
 
 from attrs import evolve
 
-from semrules.language.checking import Checking
+from semrules.language.checking import BaseChecker
 from semrules.language.conditions import as_condition, time_bounds
 from semrules.language.functions import AGGREGATES, MEANINGS, ORDERED_FUNCTIONS
 from semrules.language.scope import TableShape
@@ -25,13 +25,13 @@ from semrules.language.tree import (
     Ref,
     link_column,
 )
-from semrules.language.types import BOOLEAN, PRESENT, Type, common, expect
+from semrules.language.types import BOOLEAN, VALUE_KINDS, Type, common_type, expect
 from semrules.messages.diagnostics import listed, suggest
 
 
-def check_aggregate(checker: Checking, node: ast.Call, name: str) -> Node:
+def check_aggregate(checker: BaseChecker, node: ast.Call, name: str) -> Node:
     fold, scope = AGGREGATES[name], checker.scope
-    _refuse_nesting(checker, node, name)
+    _reject_nesting(checker, node, name)
     match node.args:
         case [
             ast.GeneratorExp(
@@ -43,20 +43,14 @@ def check_aggregate(checker: Checking, node: ast.Call, name: str) -> Node:
         case _:
             checker.fail(node, "call", f"{name} needs one loop", f"Write it as {fold.usage}.")
     if table.id not in scope.tables:
-        checker.fail(
-            table,
-            "name",
-            f"there is no table {table.id}",
-            suggest(table.id, scope.tables),
-            table.id,
-        )
-    own = scope.tables[checker.table]
-    if row.id in own.columns or row.id in own.links or row.id in scope.parameters:
+        hint = suggest(table.id, scope.tables)
+        checker.fail(table, "name", f"there is no table {table.id}", hint, table.id)
+    outer = scope.tables[checker.table]
+    if row.id in outer.columns or row.id in outer.links or row.id in scope.parameters:
         checker.fail(row, "name", f"{row.id} already means something here", "Call the row r.")
-    in_order = fold.picks in ("first", "last")
-    options = _options(
-        checker, node, name, (["by"] if in_order else []), (["empty"] if fold.empty is None else [])
-    )
+    is_ordered = fold.selects_by in ("first", "last")
+    optional = ["empty"] if fold.empty is None else []
+    options = _options(checker, node, name, ["by"] if is_ordered else [], optional)
     empty = checker.check(options["empty"]) if "empty" in options else None
 
     checker.loop = (row.id, table.id)
@@ -66,28 +60,29 @@ def check_aggregate(checker: Checking, node: ast.Call, name: str) -> Node:
             checker.fail(body, "call", "count takes the row itself", hint)
         element = Constant(True, type=BOOLEAN) if name == "count" else checker.check(body)
         conditions = [checker.condition(test, checker.check(test), "if") for test in tests]
-        by = _terms(checker, options["by"], "by") if in_order else ()
+        by = _terms(checker, options["by"], "by") if is_ordered else ()
     finally:
         checker.loop = None
 
-    with checker.blaming(node):
-        expect(element.type, fold.takes, scope.units, name)
-        kinds = [fold.typed(element.type), *([empty.type] if empty else [])]
-        kind = common(kinds, scope.units, "the rows give {} but empty= gives {}")
+    with checker.locating_errors(node):
+        expect(element.type, fold.element_kinds, scope.units, name)
+        types = [fold.result_type(element.type), *([empty.type] if empty else [])]
+        kind = common_type(types, scope.units, "the rows give {} but empty= gives {}")
     link, joins = _link_joins(checker, table) if table is rows else (None, [])
     equalities, filters = split_filter(conditions)
     joins += equalities
-    made = Aggregate(
+    aggregate = Aggregate(
         name, table.id, element, link, tuple(joins), tuple(filters), by, empty, row.id, type=kind
     )
-    if not is_tied(made):
+    if not is_correlated(aggregate):
         message = f"nothing ties the rows of {table.id} to this row of {checker.table}"
-        checker.fail(node, "join", message, _ways_to_tie(own, scope.tables[table.id], row.id))
-    return made
+        hint = _correlation_hint(outer, scope.tables[table.id], row.id)
+        checker.fail(node, "join", message, hint)
+    return aggregate
 
 
 def _table_of(rows: ast.expr) -> ast.Name | None:
-    """`all(table)` is every row of it, and not only the own row's children."""
+    """Return the table of a loop. `all(table)` means every row, not only the row's children."""
     match rows:
         case ast.Call(func=ast.Name(id="all"), args=[ast.Name() as table], keywords=[]):
             return table
@@ -95,22 +90,23 @@ def _table_of(rows: ast.expr) -> ast.Name | None:
 
 
 def split_filter(conditions: Iterable[Node]) -> tuple[list[Join], list[Node]]:
-    """The equalities between the loop's row and the own row, and all the rest."""
+    """Split a filter into equalities between the loop's row and the rule's row, and the rest."""
     joins, filters = [], []
-    for condition in (part for whole in conditions for part in _conjuncts(whole)):
-        if join := _as_join(condition):
-            joins.append(join)
+    for condition in (part for test in conditions for part in _conjuncts(test)):
+        found = as_condition(condition)
+        if found and found.sign == "==" and found.outer.reads(inner=False):
+            joins.append(Join(found.inner, found.outer))
         else:
-            filters.append(_with_its_bound_marked(condition))
+            filters.append(_mark_window_bound(condition))
     return joins, filters
 
 
-def _with_its_bound_marked(test: Node) -> Node:
-    """Only one side is marked, since two times that have both left the range cannot be compared."""
-    found = as_condition(test)
-    if not (found and found.sign != "==" and isinstance(test, Call)):
+def _mark_window_bound(test: Node) -> Node:
+    """Mark just one side as a bound, as two times that are both clamped cannot be compared."""
+    condition = as_condition(test)
+    if not (condition and condition.sign != "==" and isinstance(test, Call)):
         return test
-    for side in (found.outer, found.inner):
+    for side in (condition.outer, condition.inner):
         if (marked := _as_a_bound(side)) != side:
             return evolve(test, arguments=tuple(marked if a is side else a for a in test.arguments))
     return test
@@ -124,54 +120,55 @@ def _as_a_bound(term: Node) -> Node:
     return term
 
 
-def is_tied(node: Aggregate) -> bool:
+def is_correlated(node: Aggregate) -> bool:
     return bool(node.joins or time_bounds(node))
 
 
-def _ways_to_tie(own: TableShape, loop: TableShape, row: str) -> str:
+def _correlation_hint(outer: TableShape, inner: TableShape, row: str) -> str:
     def times(shape: TableShape, kind: str) -> list[str]:
         return [name for name in shape.key if shape.columns[name].kind == kind]
 
-    shared = [name for name in own.key if name in loop.columns]
-    names = [name for name in shared if own.columns[name].kind not in ("instant", "date")]
-    ways = [f"an equality, as in {row}.{name} == {name}" for name in names[:1]]
-    for kind, back in (("instant", "add_hours({}, -24)"), ("date", "add_days({}, -7)")):
-        for ours, theirs in islice(product(times(own, kind), times(loop, kind)), 1):
-            ways.append(f"a range of time, as in {back.format(ours)} < {row}.{theirs} <= {ours}")
-    said = "; or ".join(ways) or "an equality or a range of time between the two rows"
-    return f"Give its filter {said}."
+    shared = [name for name in outer.key if name in inner.columns]
+    names = [name for name in shared if outer.columns[name].kind not in ("instant", "date")]
+    examples = [f"an equality, as in {row}.{name} == {name}" for name in names[:1]]
+    for kind, template in (("instant", "add_hours({}, -24)"), ("date", "add_days({}, -7)")):
+        for outer_time, inner_time in islice(product(times(outer, kind), times(inner, kind)), 1):
+            examples.append(
+                f"a range of time, as in {template.format(outer_time)} < {row}.{inner_time} <= {outer_time}"
+            )
+    suggestion = "; or ".join(examples) or "an equality or a range of time between the two rows"
+    return f"Give its filter {suggestion}."
 
 
-def check_ordered(checker: Checking, node: ast.Call, name: str) -> Node:
-    _refuse_nesting(checker, node, name)
+def check_ordered(checker: BaseChecker, node: ast.Call, name: str) -> Node:
+    _reject_nesting(checker, node, name)
     options = _options(checker, node, name, ["per", "by"], [])
     arguments = checker.check_all(node.args)
     per, by = _terms(checker, options["per"], "per"), _terms(checker, options["by"], "by")
-    with checker.blaming(node, arguments):
-        kind = ORDERED_FUNCTIONS[name].typed(checker.site(name, arguments))
-    own = checker.scope.tables[checker.table]
-    if not all(_never_absent(term, own.key) for term in per):
+    with checker.locating_errors(node, arguments):
+        kind = ORDERED_FUNCTIONS[name].result_type(checker.site(name, arguments))
+    outer = checker.scope.tables[checker.table]
+    if not all(_never_absent(term, outer.key) for term in per):
         hint = "Use key columns, or start_of, end_of or day_of of one."
         checker.fail(options["per"], "order", "a group must be known for every row", hint)
-    read = {part.column.name for term in by for part in term.walk() if isinstance(part, Read)}
-    read |= {term.column.name for term in per if isinstance(term, Read)}
-    loose = [key for key in own.key if key not in read]
-    # A computed order, such as a rank, may settle ties; if it does not, the cells say so.
-    if loose and not read & own.computed:
-        checker.fail(
-            options["by"], "order", "this order can leave ties", f"End it with {listed(loose)}."
-        )
+    used = {part.column.name for term in by for part in term.walk() if isinstance(part, Read)}
+    used |= {term.column.name for term in per if isinstance(term, Read)}
+    unordered = [key for key in outer.key if key not in used]
+    # A computed order, such as a rank, may break ties; if it does not, the cells say so.
+    if unordered and not used & outer.computed:
+        hint = f"End it with {listed(unordered)}."
+        checker.fail(options["by"], "order", "this order can leave ties", hint)
     return Ordered(name, arguments, per, by, type=kind)
 
 
-def _refuse_nesting(checker: Checking, node: ast.Call, name: str) -> None:
+def _reject_nesting(checker: BaseChecker, node: ast.Call, name: str) -> None:
     if checker.loop:
         hint = f"Make it a rule of {checker.loop[1]} or {checker.table}, and use that here."
         checker.fail(node, "call", f"{name} cannot stand inside an aggregate", hint)
 
 
 def _options(
-    checker: Checking, node: ast.Call, name: str, required: list[str], optional: list[str]
+    checker: BaseChecker, node: ast.Call, name: str, required: list[str], optional: list[str]
 ) -> dict[str, ast.expr]:
     options: dict[str, ast.expr] = {}
     for keyword in node.keywords:
@@ -187,11 +184,11 @@ def _options(
     return options
 
 
-def _terms(checker: Checking, node: ast.expr, word: str) -> tuple[Node, ...]:
+def _terms(checker: BaseChecker, node: ast.expr, word: str) -> tuple[Node, ...]:
     terms = checker.check_all(node.elts if isinstance(node, ast.Tuple) and node.elts else [node])
-    with checker.blaming(node):
+    with checker.locating_errors(node):
         for term in terms:
-            expect(term.type, PRESENT, checker.scope.units, f"{word}=")
+            expect(term.type, VALUE_KINDS, checker.scope.units, f"{word}=")
     return terms
 
 
@@ -201,18 +198,20 @@ def _never_absent(node: Node, key: tuple[str, ...]) -> bool:
     return isinstance(node, Read) and not node.links and node.column.name in key
 
 
-def _link_joins(checker: Checking, table: ast.Name) -> tuple[str | None, list[Join]]:
-    """A table that links to the rule's own is read as that row's children."""
-    own = checker.scope.tables[checker.table]
-    links = [n for n, to in checker.scope.tables[table.id].links.items() if to == checker.table]
+def _link_joins(checker: BaseChecker, table: ast.Name) -> tuple[str | None, list[Join]]:
+    """Return the link and joins by which a table is read as children of the rule's row, if any."""
+    outer = checker.scope.tables[checker.table]
+    links = [
+        n for n, parent in checker.scope.tables[table.id].links.items() if parent == checker.table
+    ]
     if not links:
         return None, []
-    key = {name: own.columns[name] for name in own.key}
+    key = {name: outer.columns[name] for name in outer.key}
     return links[0], child_joins(table.id, links[0], checker.table, key)
 
 
 def child_joins(child: str, link: str, parent: str, key: Mapping[str, Type]) -> list[Join]:
-    """That a row's link names the parent's `key`."""
+    """Return the equalities which say that a child's link names the parent's `key`."""
     return [
         Join(
             Read(Ref(child, link_column(link, name)), inner=True, type=kind),
@@ -228,12 +227,3 @@ def _conjuncts(node: Node) -> Iterator[Node]:
             yield from _conjuncts(part)
     else:
         yield node
-
-
-def _as_join(condition: Node) -> Join | None:
-    if isinstance(condition, Call) and condition.function == "==":
-        for inner, outer in (condition.arguments, condition.arguments[::-1]):
-            sides = [side.reads(inner=which) for side in (inner, outer) for which in (True, False)]
-            if sides == [True, False, False, True]:
-                return Join(inner, outer)
-    return None

@@ -1,4 +1,4 @@
-"""The names that a formula may use."""
+"""A scope holds the names that a formula may use."""
 
 from __future__ import annotations
 

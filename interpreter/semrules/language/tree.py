@@ -1,4 +1,4 @@
-"""The checked tree that both evaluators run. Two nodes are equal when they mean the same."""
+"""Both evaluators run this checked tree. Two nodes are equal when they mean the same."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from semrules.language.types import Type
 
 
 class Ref(NamedTuple):
-    """A column of a table."""
+    """A reference names a column of a table."""
 
     table: str
     name: str
@@ -22,12 +22,12 @@ class Ref(NamedTuple):
 
 
 def link_column(link: str, key: str) -> str:
-    """The hidden column that holds one key of a row's parent."""
+    """Name the hidden column that holds one key of a row's parent."""
     return f"@{link}.{key}"
 
 
 def join_column(table: str) -> str:
-    """The hidden column that counts the rows of a derived table which each row makes."""
+    """Name the hidden column that counts how many rows of a derived table each row makes."""
     return f"@@{table}"
 
 
@@ -45,13 +45,13 @@ class Node:
         return ()
 
     def walk(self) -> Iterator[Node]:
-        waiting: list[Node] = [self]
-        while waiting:
-            yield (node := waiting.pop())
-            waiting += reversed(node.children)
+        stack: list[Node] = [self]
+        while stack:
+            yield (node := stack.pop())
+            stack += reversed(node.children)
 
     def reads(self, *, inner: bool) -> bool:
-        """Whether it reads the row of an aggregate's loop, or else the rule's own row."""
+        """Return whether this reads the loop's row (if `inner`) or the rule's own row (if not)."""
         return any(isinstance(node, Read) and node.inner == inner for node in self.walk())
 
 
@@ -68,7 +68,7 @@ class Parameter(Node):
 
 @frozen
 class Read(Node):
-    """A cell of the rule's own row or of an aggregate's row, or of a parent along `links`."""
+    """This reads a cell of the rule's row, or the loop's if `inner`, after following `links`."""
 
     column: Ref
     links: tuple[str, ...] = ()
@@ -77,7 +77,7 @@ class Read(Node):
 
 @frozen
 class Call(Node):
-    """An operator, or a function of one row's values.
+    """This applies an operator, or a function of one row's values.
 
     A shift of time that `is_a_bound` only limits a window, so it may leave the years of the data.
     """
@@ -97,7 +97,7 @@ class Call(Node):
 
 @frozen
 class Logic(Node):
-    """`and` or `or`. One part that is `decisive` settles it, whatever the others are."""
+    """This is `or` if `decisive` is true, else `and`. Any part with that value decides it."""
 
     decisive: bool
     parts: tuple[Node, ...]
@@ -120,7 +120,7 @@ class Choice(Node):
 
 @frozen
 class Lookup(Node):
-    """A cell of a lookup table, or with no `column`, whether the row exists."""
+    """This reads a cell of a lookup table or, with no `column`, tests whether the row exists."""
 
     name: str
     keys: tuple[Node, ...]
@@ -138,7 +138,7 @@ class Join(NamedTuple):
 
 @frozen
 class Aggregate(Node):
-    """A fold over rows of `table`. With a `link`, the first joins are that link's keys."""
+    """This folds rows of `table`. With a `link`, the first joins match that link's keys."""
 
     function: str
     table: str
@@ -158,7 +158,7 @@ class Aggregate(Node):
 
 @frozen
 class Ordered(Node):
-    """A function of the rows that share `per`, taken in the order `by`."""
+    """This applies a function to the rows that share `per`, taken in the order `by`."""
 
     function: str
     arguments: tuple[Node, ...]
@@ -170,14 +170,14 @@ class Ordered(Node):
         return (*self.arguments, *self.per, *self.by)
 
 
-_BINDING = {"not": 3, "+": 5, "-": 5, "*": 6, "/": 6, "unary -": 7}
+_PRECEDENCE = {"not": 3, "+": 5, "-": 5, "*": 6, "/": 6, "unary -": 7}
 _COMPARISON, _TIGHTEST = 4, 8
 
 
 def precedence(node: Node) -> int:
-    """How tightly a node binds, for writing it out with no more brackets than it needs."""
+    """Return how tightly a node binds, so that it can be written with the fewest brackets."""
     if isinstance(node, Call):
-        return _BINDING.get(
+        return _PRECEDENCE.get(
             node.function, _TIGHTEST if node.function.isidentifier() else _COMPARISON
         )
     if isinstance(node, Logic):

@@ -1,4 +1,4 @@
-"""The types of values, and how two of them meet."""
+"""This module defines the types of values, and how two types are unified."""
 
 from __future__ import annotations
 
@@ -43,16 +43,16 @@ INTEGER = Type("number", PURE, whole=True)
 NOTHING = Type("nothing", whole=True, choices=frozenset())  # not_applicable and missing(...)
 
 
-class Mismatch(Exception):
-    """A type rule's complaint. The checker adds the place."""
+class TypeRuleError(Exception):
+    """A type rule raises this to reject its arguments. The checker adds the place."""
 
     def __init__(self, code: str, message: str, hint: str = "") -> None:
         super().__init__(message)
         self.code, self.message, self.hint = code, message, hint
 
 
-def common(types: Sequence[Type], units: Units, complaint: str) -> Type:
-    """The one type that holds all of `types`. `complaint` has two slots for those that clash."""
+def common_type(types: Sequence[Type], units: Units, template: str) -> Type:
+    """Return the type that holds all of `types`. `template` has slots for two that clash."""
     result = NOTHING
     for other in types:
         if result.kind == "nothing":
@@ -60,10 +60,12 @@ def common(types: Sequence[Type], units: Units, complaint: str) -> Type:
         elif other.kind != "nothing":
             clash = None not in (result.unit, other.unit) and result.unit != other.unit
             if clash or result.kind != other.kind:
-                message = complaint.format(result.describe(units), other.describe(units))
+                message = template.format(result.describe(units), other.describe(units))
                 if clash:
-                    raise Mismatch("unit", message, "Multiply or divide one by what converts it.")
-                raise Mismatch("type", message, _of_one_type({result.kind, other.kind}))
+                    raise TypeRuleError(
+                        "unit", message, "Multiply or divide one by what converts it."
+                    )
+                raise TypeRuleError("type", message, _conversion_hint({result.kind, other.kind}))
             choices = None
             if result.choices is not None and other.choices is not None:
                 choices = result.choices | other.choices
@@ -72,22 +74,22 @@ def common(types: Sequence[Type], units: Units, complaint: str) -> Type:
     return result
 
 
-def _of_one_type(kinds: set[Kind]) -> str:
+def _conversion_hint(kinds: set[Kind]) -> str:
     if kinds == {"instant", "date"}:
         return 'Use day_of(instant, "span") for its date, or start_of(date, "span") for its start.'
     return DATE_HINT if kinds & {"instant", "date"} else "Both must be of one type."
 
 
-def expect(given: Type, kinds: Sequence[Kind], units: Units, what: str) -> None:
-    if given.kind not in kinds:
-        wanted = " or ".join(Type(kind).describe(units) for kind in kinds)
-        hint = f"Give it {wanted}."
-        if given.kind in ("text", "instant", "date") and {"instant", "date"} >= set(kinds):
-            hint = _of_one_type({given.kind, *kinds[:1]})
-        if "boolean" in kinds and given.kind == "number":
+def expect(actual: Type, kinds: Sequence[Kind], units: Units, what: str) -> None:
+    if actual.kind not in kinds:
+        expected = " or ".join(Type(kind).describe(units) for kind in kinds)
+        hint = f"Give it {expected}."
+        if actual.kind in ("text", "instant", "date") and {"instant", "date"} >= set(kinds):
+            hint = _conversion_hint({actual.kind, *kinds[:1]})
+        if "boolean" in kinds and actual.kind == "number":
             hint = "Compare the number with something, as in x == 1."
-        raise Mismatch("type", f"{what} needs {wanted}, not {given.describe(units)}", hint)
+        raise TypeRuleError("type", f"{what} needs {expected}, not {actual.describe(units)}", hint)
 
 
 ORDERED: tuple[Kind, ...] = ("number", "instant", "date")
-PRESENT: tuple[Kind, ...] = (*ORDERED, "boolean", "text")
+VALUE_KINDS: tuple[Kind, ...] = (*ORDERED, "boolean", "text")

@@ -1,1 +1,1 @@
-"""Rules in the manner of a legal code, generated from their checked formulas."""
+"""This package words rules in the manner of a legal code, from their checked formulas."""

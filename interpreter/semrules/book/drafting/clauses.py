@@ -1,41 +1,33 @@
-"""A whole rule as a code would draft it: its cases, and then what each term means."""
+"""A rule is drafted as a legal code would have it: its cases, then what each term means."""
 
 from __future__ import annotations
 
-from semrules.book.drafting.formulas import LOGIC, Wording
+from semrules.book.drafting.formulas import LOGIC, FormulaWriter
 from semrules.book.drafting.glossary import Glossary
 from semrules.book.drafting.phrase import DraftedLine, Phrase, filled, joined, line
-from semrules.book.drafting.terms import Terms
+from semrules.book.drafting.terms import TermNamer
 from semrules.book.model import Column, Rulebook
 from semrules.book.rules import CheckedCase, Rule
 from semrules.book.ruleset import RuleSet
 from semrules.columns.values import NOT_APPLICABLE, Absent, format_value
-from semrules.language.tree import (
-    Aggregate,
-    Call,
-    Choice,
-    Constant,
-    Logic,
-    Node,
-    Read,
-)
+from semrules.language.tree import Aggregate, Call, Choice, Constant, Logic, Node, Read
 
 
 class Drafting:
-    """Of the rules in force at one time."""
+    """A drafter words the rules that are in force at one time."""
 
     def __init__(self, book: Rulebook, rules: RuleSet) -> None:
         self.book, self.rules = book, rules
-        self._terms: dict[str, Terms] = {}
+        self._terms: dict[str, TermNamer] = {}
 
-    def terms(self, table: str) -> Terms:
+    def terms(self, table: str) -> TermNamer:
         if table not in self._terms:
-            self._terms[table] = Terms(self.book, self.rules, table)
+            self._terms[table] = TermNamer(self.book, self.rules, table)
         return self._terms[table]
 
     def cases(self, rule: Rule) -> list[DraftedLine]:
         column = rule.column
-        lines = [one for case in rule.cases for one in self.case(rule, case)]
+        lines = [drafted for case in rule.cases for drafted in self.case(rule, case)]
         if len(lines) > 2:
             lines.insert(0, line("The first of these that holds applies.", key="first"))
         if column.role == "input":
@@ -44,18 +36,19 @@ class Drafting:
         return lines
 
     def case(self, rule: Rule, case: CheckedCase) -> list[DraftedLine]:
-        """A choice that ends a rule is set out as more cases, which is what it means.
+        """Draft one case. A choice that ends a rule is set out as more cases, as it means that.
 
-        The parts of each line are its lead, condition, subject, result and stop.
+        The parts of each line are its lead, condition, subject, result and closing punctuation.
         """
-        column, wording = rule.column, Wording(self.terms(rule.column.ref.table))
+        column, wording = rule.column, FormulaWriter(self.terms(rule.column.ref.table))
         lines, when, then = list[DraftedLine](), case.when, case.then
 
         def add(lead: str, test: Node | None, outcome: Node) -> None:
             subject, result = _statement(wording, column, outcome, opens=not lead)
             condition = wording.test(test) if test else ""
             stop = ";" if test else "."
-            lines.append(line(lead, condition, Phrase(", " * bool(lead), subject), result, stop))
+            subject = Phrase(", " if lead else "", subject)
+            lines.append(line(lead, condition, subject, result, stop))
 
         if column.role == "input":
             add("Where the data gives none", None, then)
@@ -69,20 +62,20 @@ class Drafting:
         return lines
 
     def sentence(self, rule: Rule, *cases: CheckedCase) -> Phrase:
-        """These cases, or else all of them, run on."""
-        said: list[Phrase] = []
-        for one in (each for case in cases or rule.cases for each in self.case(rule, case)):
-            lead, *middle, _ = one.parts
+        """Draft these cases, or else all of the rule's cases, as one sentence."""
+        phrases: list[Phrase] = []
+        for drafted in (item for case in cases or rule.cases for item in self.case(rule, case)):
+            lead, *middle, _ = drafted.parts
             later = "otherwise, if " if middle[0] else "otherwise"
-            said.append(Phrase(later if said else lead, *middle))
-        return Phrase(joined("; ", said), ".")
+            phrases.append(Phrase(later if phrases else lead, *middle))
+        return Phrase(joined("; ", phrases), ".")
 
     def where(self, rule: Rule) -> list[DraftedLine]:
         return Glossary(rule, self.terms, self.sentence).lines()
 
 
 def _statement(
-    wording: Wording, column: Column, then: Node, *, opens: bool
+    wording: FormulaWriter, column: Column, then: Node, *, opens: bool
 ) -> tuple[Phrase, Phrase]:
     name = Phrase(wording.terms.name(column.ref))
     if column.role == "check":
@@ -91,13 +84,13 @@ def _statement(
         name = Phrase("The" if opens else "the", " requirement")
     match then:
         case Constant(value=Absent() as absent):
-            said = (
+            predicate = (
                 "does not apply" if absent is NOT_APPLICABLE else f"has no value ({absent.reason})"
             )
-            return filled("{} ", name), Phrase(said)
+            return filled("{} ", name), Phrase(predicate)
         case Constant(value=bool() as truth):
             return filled("{} is ", name), Phrase(format_value(truth))
         case Logic() | Call() | Aggregate() | Read() if column.type.kind == "boolean":
             return filled("{} is true if and only if ", name), wording.test(then)
-    needs = LOGIC if column.type.kind == "boolean" else 0
-    return filled("{} = ", name), wording.of(then, needs)
+    min_precedence = LOGIC if column.type.kind == "boolean" else 0
+    return filled("{} = ", name), wording.of(then, min_precedence)

@@ -1,4 +1,4 @@
-"""A checked formula in words and signs. Two formulas read alike only if they give the same values."""
+"""This module words a checked formula. Two read alike only if they give the same values."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import NamedTuple
 from attrs import evolve
 
 from semrules.book.drafting.phrase import Phrase, PhraseToken, filled, joined
-from semrules.book.drafting.terms import Terms
+from semrules.book.drafting.terms import TermNamer
 from semrules.columns.values import NOT_APPLICABLE, Absent, Value, format_value
 from semrules.language.tree import (
     Aggregate,
@@ -29,55 +29,55 @@ CLAUSE, LOGIC, TEST, NOUN, SUM, PRODUCT, SIGNED, ATOM = range(8)
 MINUS = "\N{MINUS SIGN}"
 
 
-class Form(NamedTuple):
-    """`words` has a {} for each argument, which must bind at least as tightly as `needs` says."""
+class PhraseTemplate(NamedTuple):
+    """`words` has a {} for each argument, which is bracketed below its precedence in `levels`."""
 
     words: str
-    binding: int
-    needs: tuple[int, ...]
-    denied: str = ""
+    precedence: int
+    levels: tuple[int, ...]
+    negated: str = ""
 
 
-def _compared(sign: str) -> Form:
-    return Form(f"{{}} {sign} {{}}", TEST, (NOUN, NOUN))
+def _comparison_template(sign: str) -> PhraseTemplate:
+    return PhraseTemplate(f"{{}} {sign} {{}}", TEST, (NOUN, NOUN))
 
 
-def _applied(name: str, count: int = 1) -> Form:
-    return Form(f"{name}({', '.join(['{}'] * count)})", ATOM, (LOGIC,) * count)
+def _function_template(name: str, count: int = 1) -> PhraseTemplate:
+    return PhraseTemplate(f"{name}({', '.join(['{}'] * count)})", ATOM, (LOGIC,) * count)
 
 
 FUNCTIONS = {
-    "+": Form("{} + {}", SUM, (SUM, PRODUCT)),
-    "-": Form(f"{{}} {MINUS} {{}}", SUM, (SUM, PRODUCT)),
-    "*": Form("{} \N{MULTIPLICATION SIGN} {}", PRODUCT, (PRODUCT, ATOM)),
-    "/": Form("{} / {}", PRODUCT, (PRODUCT, ATOM)),
-    "unary -": Form(f"{MINUS}{{}}", SIGNED, (ATOM,)),
-    "abs": _applied("Abs"),
-    "sign": _applied("Sign"),
-    "min": _applied("Min"),
-    "max": _applied("Max"),
-    "round": _applied("Round", 2),
-    "floor": _applied("Floor"),
-    "ceil": _applied("Ceiling"),
-    "==": _compared("="),
-    "!=": _compared("\N{NOT EQUAL TO}"),
-    "<": _compared("<"),
-    "<=": _compared("\N{LESS-THAN OR EQUAL TO}"),
-    ">": _compared(">"),
-    ">=": _compared("\N{GREATER-THAN OR EQUAL TO}"),
-    "not": Form("not {}", LOGIC, (ATOM,)),
-    "applies": Form("{} applies", TEST, (ATOM,), "{} does not apply"),
-    "exists": Form("{} exists", TEST, (ATOM,), "{} does not exist"),
-    "known": Form("{} is known", TEST, (ATOM,), "{} is not known"),
-    "start_of": Form("the start of the SPAN containing {}", NOUN, (ATOM,)),
-    "end_of": Form("the end of the SPAN containing {}", NOUN, (ATOM,)),
-    "day_of": Form("the SPAN containing {}", NOUN, (ATOM,)),
-    "add_hours": Form("{} + {} hours", SUM, (SUM, ATOM)),
-    "add_days": Form("{} + {} days", SUM, (SUM, ATOM)),
-    "add_years": Form("{} + {} years", SUM, (SUM, ATOM)),
-    "hours_between": Form("the hours from {} to {}", NOUN, (ATOM, ATOM)),
-    "days_between": Form("the days from {} to {}", NOUN, (ATOM, ATOM)),
-    "years_between": Form("the whole years from {} to {}", NOUN, (ATOM, ATOM)),
+    "+": PhraseTemplate("{} + {}", SUM, (SUM, PRODUCT)),
+    "-": PhraseTemplate(f"{{}} {MINUS} {{}}", SUM, (SUM, PRODUCT)),
+    "*": PhraseTemplate("{} \N{MULTIPLICATION SIGN} {}", PRODUCT, (PRODUCT, ATOM)),
+    "/": PhraseTemplate("{} / {}", PRODUCT, (PRODUCT, ATOM)),
+    "unary -": PhraseTemplate(f"{MINUS}{{}}", SIGNED, (ATOM,)),
+    "abs": _function_template("Abs"),
+    "sign": _function_template("Sign"),
+    "min": _function_template("Min"),
+    "max": _function_template("Max"),
+    "round": _function_template("Round", 2),
+    "floor": _function_template("Floor"),
+    "ceil": _function_template("Ceiling"),
+    "==": _comparison_template("="),
+    "!=": _comparison_template("\N{NOT EQUAL TO}"),
+    "<": _comparison_template("<"),
+    "<=": _comparison_template("\N{LESS-THAN OR EQUAL TO}"),
+    ">": _comparison_template(">"),
+    ">=": _comparison_template("\N{GREATER-THAN OR EQUAL TO}"),
+    "not": PhraseTemplate("not {}", LOGIC, (ATOM,)),
+    "applies": PhraseTemplate("{} applies", TEST, (ATOM,), "{} does not apply"),
+    "exists": PhraseTemplate("{} exists", TEST, (ATOM,), "{} does not exist"),
+    "known": PhraseTemplate("{} is known", TEST, (ATOM,), "{} is not known"),
+    "start_of": PhraseTemplate("the start of the SPAN containing {}", NOUN, (ATOM,)),
+    "end_of": PhraseTemplate("the end of the SPAN containing {}", NOUN, (ATOM,)),
+    "day_of": PhraseTemplate("the SPAN containing {}", NOUN, (ATOM,)),
+    "add_hours": PhraseTemplate("{} + {} hours", SUM, (SUM, ATOM)),
+    "add_days": PhraseTemplate("{} + {} days", SUM, (SUM, ATOM)),
+    "add_years": PhraseTemplate("{} + {} years", SUM, (SUM, ATOM)),
+    "hours_between": PhraseTemplate("the hours from {} to {}", NOUN, (ATOM, ATOM)),
+    "days_between": PhraseTemplate("the days from {} to {}", NOUN, (ATOM, ATOM)),
+    "years_between": PhraseTemplate("the whole years from {} to {}", NOUN, (ATOM, ATOM)),
 }
 # Each is given its element, and then the rows: "all actions where ...".
 AGGREGATES = {
@@ -103,7 +103,7 @@ _RISING, _FALLING = ("<", "<="), (">", ">=")
 
 class Worded(NamedTuple):
     phrase: Phrase
-    binding: int
+    precedence: int
 
 
 def value_words(value: Value, unit: str = "") -> Phrase:
@@ -121,20 +121,20 @@ def value_words(value: Value, unit: str = "") -> Phrase:
     return Phrase(PhraseToken(text), f" {unit}" if unit else "")
 
 
-class Wording:
-    """Words for the formulas of one table; within an aggregate, for those of its `loop`."""
+class FormulaWriter:
+    """A writer words the formulas of one table or, within an aggregate, those of its `loop`."""
 
-    def __init__(self, terms: Terms, loop: Aggregate | None = None) -> None:
+    def __init__(self, terms: TermNamer, loop: Aggregate | None = None) -> None:
         self.terms, self.loop = terms, loop
 
-    def of(self, node: Node, needs: int = CLAUSE) -> Phrase:
-        return _bracketed(self._worded(node), needs)
+    def of(self, node: Node, level: int = CLAUSE) -> Phrase:
+        return _bracketed(self._worded(node), level)
 
-    def test(self, node: Node, needs: int = CLAUSE) -> Phrase:
-        """As a statement: a term that is true or false says which."""
+    def test(self, node: Node, level: int = CLAUSE) -> Phrase:
+        """Word a condition as a statement, so that a bare boolean term gets "is true"."""
         if isinstance(node, Read | Parameter) or (isinstance(node, Lookup) and node.column):
-            return _bracketed(Worded(filled("{} is true", self.of(node, NOUN)), TEST), needs)
-        return self.of(node, needs)
+            return _bracketed(Worded(filled("{} is true", self.of(node, NOUN)), TEST), level)
+        return self.of(node, level)
 
     def _worded(self, node: Node) -> Worded:
         match node:
@@ -149,7 +149,7 @@ class Wording:
             case Logic(decisive=True):
                 return Worded(joined(" or ", (self.test(p, TEST) for p in node.parts)), LOGIC)
             case Logic():
-                return self._all_of(node.parts)
+                return self._conjunction(node.parts)
             case Choice():
                 parts = self.of(node.then, LOGIC), self.test(node.test, LOGIC)
                 words = filled("{} if {}, and otherwise {}", *parts, self.of(node.otherwise, LOGIC))
@@ -166,23 +166,23 @@ class Wording:
     def _call(self, node: Call) -> Worded:
         form, arguments = FUNCTIONS[node.function], node.arguments
         match node.function, arguments:
-            case "not", [denied] if worded := self._denial(denied):
+            case "not", [operand] if worded := self._negation(operand):
                 return worded
             case "min" | "max", _:
                 return self._extreme(node)
             case "start_of" | "end_of" | "day_of", [moment, Constant(value=str() as span)]:
                 words = form.words.replace("SPAN", span.replace("_", " "))
-                return Worded(filled(words, self.of(moment, ATOM)), form.binding)
+                return Worded(filled(words, self.of(moment, ATOM)), form.precedence)
             case name, [moment, Constant(value=Decimal() as amount)] if name.startswith("add_"):
                 sign = MINUS if amount < 0 else "+"
-                words = form.words.replace("+", sign).removesuffix("s" * (abs(amount) == 1))
+                words = form.words.replace("+", sign).removesuffix("s" if abs(amount) == 1 else "")
                 return Worded(
                     filled(words, self.of(moment, SUM), format_value(amount.copy_abs())), SUM
                 )
-        parts = (self.of(*pair) for pair in zip(arguments, form.needs, strict=True))
-        return Worded(filled(form.words, *parts), form.binding)
+        parts = (self.of(*pair) for pair in zip(arguments, form.levels, strict=True))
+        return Worded(filled(form.words, *parts), form.precedence)
 
-    def _denial(self, node: Node) -> Worded | None:
+    def _negation(self, node: Node) -> Worded | None:
         match node:
             case Lookup(column=None):
                 return self._lookup(node, "is not listed")
@@ -192,58 +192,60 @@ class Wording:
                 return self._aggregate(node, form="{} for none of {}")
             case Call(function=name) if name in _OPPOSITES:
                 return self._call(evolve(node, function=_OPPOSITES[name]))
-            case Call(function=name) if FUNCTIONS[name].denied:
+            case Call(function=name) if FUNCTIONS[name].negated:
                 return Worded(
-                    filled(FUNCTIONS[name].denied, self.of(node.arguments[0], ATOM)), TEST
+                    filled(FUNCTIONS[name].negated, self.of(node.arguments[0], ATOM)), TEST
                 )
         return None
 
     def _extreme(self, node: Call) -> Worded:
-        """The larger of x and the largest y is the largest of x and y over those rows."""
-        folds = [one for one in node.arguments if isinstance(one, Aggregate)]
-        others = [one for one in node.arguments if not isinstance(one, Aggregate)]
-        are_plain = all(isinstance(one, Constant | Parameter | Read) for one in others)
+        """Word `min` or `max`, merging plain arguments into an aggregate of the same function."""
+        aggregates = [argument for argument in node.arguments if isinstance(argument, Aggregate)]
+        others = [argument for argument in node.arguments if not isinstance(argument, Aggregate)]
+        are_plain = all(isinstance(argument, Constant | Parameter | Read) for argument in others)
         if (
-            len(folds) == 1
-            and folds[0].function == node.function
+            len(aggregates) == 1
+            and aggregates[0].function == node.function
             and are_plain
-            and not folds[0].empty
+            and not aggregates[0].empty
         ):
-            return self._aggregate(folds[0], others)
+            return self._aggregate(aggregates[0], others)
         return Worded(filled(FUNCTIONS[node.function].words, self._list(node.arguments)), ATOM)
 
-    def _list(self, nodes: Iterable[Node], between: str = ", ", needs: int = LOGIC) -> Phrase:
-        return joined(between, (self.of(node, needs) for node in nodes))
+    def _list(self, nodes: Iterable[Node], between: str = ", ", level: int = LOGIC) -> Phrase:
+        return joined(between, (self.of(node, level) for node in nodes))
 
-    def _all_of(self, tests: Sequence[Node]) -> Worded:
-        """Two comparisons that run the same way through one term are written as a chain."""
-        said: list[Phrase] = []
+    def _conjunction(self, tests: Sequence[Node]) -> Worded:
+        """Join tests with "and", and chain comparisons that share a term, as in a < b < c."""
+        phrases: list[Phrase] = []
         for before, test in zip([None, *tests], tests, strict=False):
-            if isinstance(before, Call) and isinstance(test, Call) and _chains(before, test):
+            if isinstance(before, Call) and isinstance(test, Call) and _can_chain(before, test):
                 words = FUNCTIONS[test.function].words
-                said[-1] = filled(words, said[-1], self.of(test.arguments[1], NOUN))
+                phrases[-1] = filled(words, phrases[-1], self.of(test.arguments[1], NOUN))
             else:
-                said.append(self.test(test, TEST))
-        return Worded(joined(" and ", said), LOGIC if said[1:] else TEST)
+                phrases.append(self.test(test, TEST))
+        return Worded(joined(" and ", phrases), LOGIC if phrases[1:] else TEST)
 
-    def _lookup(self, node: Lookup, listed: str) -> Worded:
-        name, keys = Phrase(PhraseToken(node.name, True)), self._list(node.keys, needs=ATOM)
+    def _lookup(self, node: Lookup, verb: str) -> Worded:
+        name, keys = (Phrase(PhraseToken(node.name, True)), self._list(node.keys, level=ATOM))
         keys = filled("({})", keys) if node.keys[1:] else keys
         if node.column is None:
-            return Worded(filled("{} {} in {}", keys, listed, name), TEST)
+            return Worded(filled("{} {} in {}", keys, verb, name), TEST)
         return Worded(filled("the {} of {} in {}", node.column, keys, name), NOUN)
 
-    def _aggregate(self, node: Aggregate, beside: Sequence[Node] = (), form: str = "") -> Worded:
-        inner, name = Wording(self.terms, node), node.function
-        element = inner._list([node.element, *beside])
+    def _aggregate(self, node: Aggregate, extras: Sequence[Node] = (), form: str = "") -> Worded:
+        inner, name = FormulaWriter(self.terms, node), node.function
+        element = inner._list([node.element, *extras])
         if name in ("any", "all"):
             element = inner.test(node.element, TEST)
         rows = Phrase(PhraseToken(node.table, True))
         lead = {"count": "", "any": "the "}.get(name, "all ")
         rows = Phrase(lead, "" if node.link else "rows of ", rows)
         if tests := written_tests(node):
-            whole = inner.test(tests[0], LOGIC) if len(tests) == 1 else inner._all_of(tests).phrase
-            rows = filled("{} where {}", rows, whole)
+            where = (
+                inner.test(tests[0], LOGIC) if len(tests) == 1 else inner._conjunction(tests).phrase
+            )
+            rows = filled("{} where {}", rows, where)
         words = filled(form or AGGREGATES[name], "" if name == "count" else element, rows)
         if node.by:
             words = filled("{}, in order of {}", words, inner._list(node.by, ", then ", TEST))
@@ -252,7 +254,7 @@ class Wording:
         return Worded(words, NOUN if name == "count" and not tests else CLAUSE)
 
     def _ordered(self, node: Ordered) -> Worded:
-        what = self._list(node.arguments[:1], needs=NOUN)
+        what = self._list(node.arguments[:1], level=NOUN)
         if limits := list(zip(node.arguments[1::2], node.arguments[2::2], strict=True)):
             form = "of {} among those with the same value of {}"
             each = (filled(form, self.of(a, ATOM), self.of(b, ATOM)) for a, b in limits)
@@ -267,19 +269,19 @@ class Wording:
 
 
 def written_tests(node: Aggregate) -> list[Node]:
-    """An aggregate's filter, less the equalities that its link implies."""
-    ties = (
+    """Return an aggregate's filter, without the equalities that its link implies."""
+    equalities = (
         Call("==", (join.inner, join.outer), type=node.element.type)
         for join in node.joins
         if not (isinstance(join.inner, Read) and join.inner.column.name.startswith("@"))
     )
-    return [*ties, *node.filters]
+    return [*equalities, *node.filters]
 
 
-def _chains(first: Call, second: Call) -> bool:
-    one_way = any({first.function, second.function} <= {*way} for way in (_RISING, _FALLING))
-    return one_way and first.arguments[1] == second.arguments[0]
+def _can_chain(first: Call, second: Call) -> bool:
+    monotonic = any({first.function, second.function} <= {*signs} for signs in (_RISING, _FALLING))
+    return monotonic and first.arguments[1] == second.arguments[0]
 
 
-def _bracketed(worded: Worded, needs: int) -> Phrase:
-    return filled("({})", worded.phrase) if worded.binding < needs else worded.phrase
+def _bracketed(worded: Worded, level: int) -> Phrase:
+    return filled("({})", worded.phrase) if worded.precedence < level else worded.phrase

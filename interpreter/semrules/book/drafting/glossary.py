@@ -1,12 +1,12 @@
-"""The list that follows "where:": what each term, subscript, link and function of a rule means."""
+"""A glossary follows "where:", and defines a rule's terms, subscripts, links and functions."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
-from semrules.book.drafting.formulas import NOUN, Wording, written_tests
+from semrules.book.drafting.formulas import NOUN, FormulaWriter, written_tests
 from semrules.book.drafting.phrase import DraftedLine, Phrase, PhraseToken, filled, joined, line
-from semrules.book.drafting.terms import PRIME, Terms
+from semrules.book.drafting.terms import PRIME, TermNamer
 from semrules.book.model import Column
 from semrules.book.rules import Rule
 from semrules.language.tree import (
@@ -46,24 +46,25 @@ _LIMITS = "A limit that does not apply does not bind, and an amount of zero or l
 
 
 class Glossary:
-    """Of one rule. A working step is no term of the code, so it is spelt out, and plain ones beneath it."""
+    """A working step is no term of the code, so it is written out, as are plain ones that it uses."""
 
     def __init__(
-        self, rule: Rule, terms: Callable[[str], Terms], sentence: Callable[[Rule], Phrase]
+        self, rule: Rule, terms: Callable[[str], TermNamer], sentence: Callable[[Rule], Phrase]
     ) -> None:
-        self.terms, own = terms, terms(rule.column.ref.table)
-        self.book, self.rules = own.book, own.rules
+        self.terms, table_terms = terms, terms(rule.column.ref.table)
+        self.book, self.rules = table_terms.book, table_terms.rules
         self._entries: dict[str, Phrase] = {}
         self._subscripts: set[str] = set()
         self._notes: set[Phrase] = set()
-        self._column(rule.column.ref)
+        self._add_column(rule.column.ref)
         defined = [rule]
-        for one in defined:
-            for node, loop in _written(one.tree):
+        for current in defined:
+            for node, loop in _displayed_nodes(current.tree):
                 is_new = isinstance(node, Read) and str(node.column) not in self._entries
-                self._take(node, loop, one.column.ref.table)
+                self._add_node(node, loop, current.column.ref.table)
                 step = self.rules.rules.get(node.column) if isinstance(node, Read) else None
-                if is_new and step and _is_step(step.column) and (one is rule or _is_plain(step)):
+                is_shown = step and _is_step(step.column) and (current is rule or _is_plain(step))
+                if step and is_new and is_shown:
                     name = str(step.column.ref)
                     self._entries[name] = Phrase(self._entries[name], " ", sentence(step))
                     defined.append(step)
@@ -76,23 +77,25 @@ class Glossary:
             *(line(Phrase(note, "."), key=note) for note in notes),
         ]
 
-    def _take(self, node: Node, loop: Aggregate | None, table: str) -> None:
+    def _add_node(self, node: Node, loop: Aggregate | None, table: str) -> None:
         match node:
             case Read():
-                self._column(node.column)
+                self._add_column(node.column)
                 words = self.terms(table).read(node, loop)
                 if PRIME in words:
-                    self._note(f"The mark {PRIME} shows a term of each row that is gone over")
-                at = loop.table if loop and node.inner else table
+                    self._add_notes(f"The mark {PRIME} shows a term of each row that is gone over")
+                child = loop.table if loop and node.inner else table
                 for name in node.links if words.pieces[1:] else ():
-                    self._note(
-                        filled("For {}, its {} is {}", at, name, link_words(self.terms(at), name))
+                    self._add_notes(
+                        filled(
+                            "For {}, its {} is {}", child, name, link_words(self.terms(child), name)
+                        )
                     )
-                    at = str(self.book.tables[at].links[name].table)
+                    child = str(self.book.tables[child].links[name].table)
             case Parameter():
                 parameter = self.rules.parameters[node.name]
                 unit = parameter.unit and f"in {parameter.unit}"
-                self._enter(
+                self._add_entry(
                     node.name, PhraseToken(node.name, True), parameter.title, "a parameter", unit
                 )
             case Lookup():
@@ -101,41 +104,41 @@ class Glossary:
                     name: unit_of(kind, self.book.units) for name, kind in lookup.columns.items()
                 }
                 facts = (f"{name} is in {unit}" for name, unit in units.items() if unit)
-                self._enter(
+                self._add_entry(
                     node.name, PhraseToken(node.name, True), lookup.title, "a table", *facts
                 )
             case Call():
-                self._note(_MEANINGS.get(node.function, ""))
+                self._add_notes(_MEANINGS.get(node.function, ""))
             case Aggregate():
-                self._aggregate(node, table)
+                self._add_aggregate(node, table)
             case Ordered():
-                self._note(_ORDER, _TIES[Ordered], _LIMITS if node.arguments[1:] else "")
+                self._add_notes(_ORDER, _TIES[Ordered], _LIMITS if node.arguments[1:] else "")
 
-    def _aggregate(self, node: Aggregate, table: str) -> None:
+    def _add_aggregate(self, node: Aggregate, table: str) -> None:
         name = node.function
-        self._note(
+        self._add_notes(
             _OVER_NO_ROWS.get(name, "" if node.empty else _NO_VALUE.format(name.capitalize()))
         )
-        self._note(*[_ORDER, _TIES[Aggregate]] if node.by else [])
+        self._add_notes(*[_ORDER, _TIES[Aggregate]] if node.by else [])
         if node.link and self.terms(node.table).keeps_keys(node.link):
-            self._note(f"Only the {node.table} of the same row of {table} are taken")
+            self._add_notes(f"Only the {node.table} of the same row of {table} are taken")
         elif node.link:
             words = link_words(self.terms(node.table), node.link)
-            self._note(
+            self._add_notes(
                 filled("A row of {} is taken only if this row is, for it, {}", node.table, words)
             )
 
-    def _note(self, *texts: str) -> None:
+    def _add_notes(self, *texts: str) -> None:
         self._notes.update(Phrase(text) for text in texts if text)
 
-    def _enter(self, name: str, term: PhraseToken, title: str, *facts: str) -> None:
-        said = "; ".join(filter(None, facts))
-        entry = Phrase(term, f": {title.rstrip('.')}", f" ({said})." if said else ".")
+    def _add_entry(self, name: str, term: PhraseToken, title: str, *facts: str) -> None:
+        details = "; ".join(filter(None, facts))
+        entry = Phrase(term, f": {title.rstrip('.')}", f" ({details})." if details else ".")
         self._entries.setdefault(name, entry)
 
-    def _column(self, ref: Ref) -> None:
+    def _add_column(self, ref: Ref) -> None:
         column, term = self.rules.columns[ref], self.terms(ref.table).name(ref)
-        home, domain = "" if term.subscript else f"of {ref.table}", column.domain
+        origin, domain = "" if term.subscript else f"of {ref.table}", column.domain
         if (
             domain
             and column.role == "rule"
@@ -143,20 +146,22 @@ class Glossary:
             and column.type_name != "flag"
         ):
             domain = f"it has no value unless it comes to {domain}"
-        self._enter(str(ref), term, column.title, home, column.unit and f"in {column.unit}", domain)
+        self._add_entry(
+            str(ref), term, column.title, origin, column.unit and f"in {column.unit}", domain
+        )
         for letter, meaning in (
             self.book.tables[ref.table].subscripts.items() if term.subscript else ()
         ):
             self._subscripts.add(f"The subscript {letter} stands for {meaning}")
 
 
-def link_words(terms: Terms, name: str) -> Phrase:
-    """Which row a link finds."""
+def link_words(terms: TermNamer, name: str) -> Phrase:
+    """Describe which row a link finds."""
     link, tests = terms.book.tables[terms.table].links[name], []
-    for key, typed in link.key.items():
+    for key, formula in link.key.items():
         rule = terms.rules.rules.get(Ref(terms.table, link_column(name, key)))
-        sought = Wording(terms).of(rule.tree, NOUN) if rule and rule.tree else typed
-        tests.append(filled("{} is {}", Phrase(PhraseToken(key, True)), sought))
+        key_value = FormulaWriter(terms).of(rule.tree, NOUN) if rule and rule.tree else formula
+        tests.append(filled("{} is {}", Phrase(PhraseToken(key, True)), key_value))
     return filled("the row of {} whose {}", str(link.table), joined(", and whose ", tests))
 
 
@@ -172,14 +177,14 @@ def _is_plain(rule: Rule) -> bool:
     return not any(isinstance(node, Choice | Aggregate | Ordered) for node in rule.nodes)
 
 
-def _written(
+def _displayed_nodes(
     node: Node | None, loop: Aggregate | None = None
 ) -> Iterator[tuple[Node, Aggregate | None]]:
-    """The parts that the wording shows, each with the aggregate that it stands in."""
+    """Yield the nodes that the wording shows, each with the aggregate that contains it."""
     if node:
         yield node, loop
         children: tuple[Node | None, ...] = node.children
         if isinstance(node, Aggregate):
             children, loop = (node.element, *written_tests(node), *node.by, node.empty), node
         for child in children:
-            yield from _written(child, loop)
+            yield from _displayed_nodes(child, loop)

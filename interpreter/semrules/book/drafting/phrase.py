@@ -1,4 +1,4 @@
-"""Text that knows which of its pieces are terms and subscripts."""
+"""A phrase is text that knows which of its pieces are terms and subscripts."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ _TOKEN = re.compile(r"\w+(?:\.\w+)*|[<>=!]+|\s+|.", re.DOTALL)
 
 
 class PhraseToken(NamedTuple):
-    """The least that a redline marks: a word, a sign, a space, or a term with its subscript."""
+    """A token is the least that a redline marks: a word, sign, space, or subscripted term."""
 
     text: str
     is_term: bool = False
@@ -21,7 +21,7 @@ class PhraseToken(NamedTuple):
 
 
 class Phrase(str):
-    """As plain text it has each subscript in square brackets."""
+    """As plain text, a phrase has each subscript in square brackets."""
 
     pieces: tuple[PhraseToken, ...]
 
@@ -36,25 +36,25 @@ class Phrase(str):
                     if isinstance(part, Phrase)
                     else map(PhraseToken, _TOKEN.findall(part))
                 )
-        made = super().__new__(cls, "".join(map(str, pieces)))
-        made.pieces = tuple(pieces)
-        return made
+        phrase = super().__new__(cls, "".join(map(str, pieces)))
+        phrase.pieces = tuple(pieces)
+        return phrase
 
 
-def joined(between: str, parts: Iterable[str]) -> Phrase:
-    return Phrase(*[one for part in parts for one in (between, part)][1:])
+def joined(separator: str, parts: Iterable[str]) -> Phrase:
+    return Phrase(*[item for part in parts for item in (separator, part)][1:])
 
 
-def filled(form: str, *parts: str) -> Phrase:
-    """`form` has a {} for each part."""
-    first, *rest = form.split("{}")
-    return Phrase(first, *(one for pair in zip(parts, rest, strict=True) for one in pair))
+def filled(template: str, *parts: str) -> Phrase:
+    """Fill each {} in `template` with a part, keeping the terms and subscripts of the parts."""
+    first, *rest = template.split("{}")
+    return Phrase(first, *(item for pair in zip(parts, rest, strict=True) for item in pair))
 
 
 class DraftedLine(NamedTuple):
-    """A sentence, in `parts` that a redline compares one by one.
+    """A line is a sentence, in `parts` that a redline compares one by one.
 
-    Two lines are versions of each other if they have one `key`; or with none, if they are alike.
+    Two lines are versions of each other if they share a `key` or, with no key, if they are similar.
     """
 
     parts: tuple[Phrase, ...]

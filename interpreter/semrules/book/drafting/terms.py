@@ -1,4 +1,4 @@
-"""How drafting names what a formula reads. No two cells that one formula can read share a name."""
+"""Drafting names each cell that a formula reads, so that no two such cells share a name."""
 
 from __future__ import annotations
 
@@ -12,8 +12,8 @@ from semrules.language.tree import Aggregate, Call, Node, Read, Ref, link_column
 PRIME = "\N{PRIME}"
 
 
-class Terms:
-    """Those of one table's formulas."""
+class TermNamer:
+    """This names the terms in the formulas of one table."""
 
     def __init__(self, book: Rulebook, rules: RuleSet, table: str) -> None:
         self.book, self.rules, self.table = book, rules, table
@@ -23,17 +23,17 @@ class Terms:
         return PhraseToken(ref.name + mark, True, self._subscript(ref))
 
     def read(self, node: Read, loop: Aggregate | None) -> Phrase:
-        """A parent's term stands alone if its subscript says which row is meant."""
+        """Name a cell. A parent's term needs no path if its subscript says which row is meant."""
         if node.inner and loop:
             is_child = (
                 loop.link
                 and self.keeps_keys(loop.link, loop.table)
-                and not self._is_taken(node.column)
+                and not self._is_ambiguous(node.column)
             )
             if not node.links:
                 return Phrase(self.name(node.column, "" if is_child else PRIME))
             owner = f" of the {PRIME} row's "
-        elif self._stands_alone(node):
+        elif self._needs_no_path(node):
             return Phrase(self.name(node.column))
         else:
             owner = " of its "
@@ -43,18 +43,18 @@ class Terms:
         table = self.book.tables[ref.table]
         return "" if ref.name in table.key else "".join(table.subscripts)
 
-    def _stands_alone(self, node: Read) -> bool:
+    def _needs_no_path(self, node: Read) -> bool:
         if not node.links:
             return True
         ref = node.column
         is_plain = self._plain_paths.get(ref.table) == node.links and self._subscript(ref)
-        return bool(is_plain) and not self._is_taken(ref, but=ref.table)
+        return bool(is_plain) and not self._is_ambiguous(ref, except_table=ref.table)
 
-    def _is_taken(self, ref: Ref, but: str = "") -> bool:
-        """Whether its name and subscript could mean a term of the own row, or of a parent."""
+    def _is_ambiguous(self, ref: Ref, except_table: str = "") -> bool:
+        """Return whether this name and subscript could mean a term of the row or of a parent."""
         if ref.name in self.rules.parameters and not self._subscript(ref):
             return True
-        others = (Ref(table, ref.name) for table in self._plain_paths if table != but)
+        others = (Ref(table, ref.name) for table in self._plain_paths if table != except_table)
         return any(
             other in self.rules.columns
             and self._subscript(other) == self._subscript(ref)
@@ -63,14 +63,14 @@ class Terms:
         )
 
     def _paths_from(self, start: str) -> dict[str, tuple[str, ...]]:
-        """For each table, the shortest way to it by links that keep the row's own keys."""
+        """Map each table to the shortest path to it by links that keep the row's own keys."""
         paths: dict[str, tuple[str, ...]] = {start: ()}
-        waiting = [start]
-        for table in waiting:
+        queue = [start]
+        for table in queue:
             for name, parent in self._plain_links(table):
                 if parent not in paths:
                     paths[parent] = (*paths[table], name)
-                    waiting.append(parent)
+                    queue.append(parent)
         return paths
 
     def _plain_links(self, table: str) -> Iterator[tuple[str, str]]:
@@ -79,15 +79,15 @@ class Terms:
                 yield name, str(link.table)
 
     def keeps_keys(self, link: str, table: str = "") -> bool:
-        """Whether a link finds the row that has this row's own keys."""
+        """Return whether a link finds the row that has this row's own keys."""
         table = table or self.table
         keys = self.book.tables[table].links[link].key
         rules = {key: self.rules.rules.get(Ref(table, link_column(link, key))) for key in keys}
-        return all(rule and _keeps(rule.tree, key) for key, rule in rules.items())
+        return all(rule and _preserves_key(rule.tree, key) for key, rule in rules.items())
 
 
-def _keeps(node: Node | None, key: str) -> bool:
-    """Whether a link's key is the row's own of that name, or the start of a span that holds it."""
+def _preserves_key(node: Node | None, key: str) -> bool:
+    """Return whether a link's key is the row's column of that name, or the start of its span."""
     if isinstance(node, Call) and node.function == "start_of":
-        return _keeps(node.arguments[0], key)
+        return _preserves_key(node.arguments[0], key)
     return isinstance(node, Read) and not node.links and node.column.name == key

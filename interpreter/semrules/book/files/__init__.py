@@ -1,1 +1,1 @@
-"""Reading a rulebook's folder: YAML, schemas, and the entries of each kind of file."""
+"""This package reads a rulebook's folder: YAML, schemas, and each kind of file's entries."""

@@ -1,4 +1,4 @@
-"""Finds text that YAML has probably cut short, because it takes ` #` for the start of a comment."""
+"""This module finds text that YAML has probably cut short by taking ` #` for a comment."""
 
 from __future__ import annotations
 
@@ -19,14 +19,14 @@ _NEXT_LINE = re.compile(r"[ \t]*\n( +)#\d.*")
 
 
 def comment_after(text: Text) -> str:
-    """The comment that ends an unquoted value's line, with the spaces before it; or an empty string."""
+    """Return the comment after an unquoted value, with the spaces before it, or else ""."""
     content = text.file.content
     found = _COMMENT.match(content, text.end)
     return found[0] if found and content.endswith(text[-1:], 0, text.end) else ""
 
 
 def cut_warning(text: Text, indent: int) -> Diagnostic | None:
-    """A warning if an unquoted value, of a key at column `indent`, probably goes on after a `#`."""
+    """Warn if an unquoted value, of a key at column `indent`, probably goes on after a `#`."""
     if not _HASH_AHEAD.match(text.file.content, text.end):
         return None
     if text and not any(map(str.isalpha, text)):  # no number or date goes on in that way

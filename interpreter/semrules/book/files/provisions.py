@@ -1,4 +1,4 @@
-"""Adds what a provision's file declares to a rulebook."""
+"""This module adds what a provision's file declares to a rulebook."""
 
 from __future__ import annotations
 
@@ -37,7 +37,7 @@ def read_link(block: Block) -> Link:
 
 
 class ProvisionReader:
-    """With `modification`, the tables and lookups that it reads are that one's."""
+    """With `modification`, the tables and lookups that are read belong to that modification."""
 
     def __init__(
         self, book: Rulebook, faults: DiagnosticCollector, modification: str | None = None
@@ -51,16 +51,16 @@ class ProvisionReader:
 
     def declare_table(self, name: Text, block: Block) -> None:
         with self.faults.gathering():
-            self._put(self.book.tables, check_name(name), self._table(name, block))
+            self._declare(self.book.tables, check_name(name), self._table(name, block))
             self._columns(name, block, Window())
 
     def add_provisions(self, document: Block) -> None:
         for name, block in document.entries("parameters"):
             with self.faults.gathering():
-                self._put(self.book.parameters, check_name(name), self._parameter(name, block))
+                self._declare(self.book.parameters, check_name(name), self._parameter(name, block))
         for name, block in document.entries("lookups"):
             with self.faults.gathering():
-                self._put(self.book.lookups, check_name(name), self.lookup(name, block))
+                self._declare(self.book.lookups, check_name(name), self.lookup(name, block))
         self.book.examples.extend(document.get("examples", []))
         if sections := [key for key in (*_SECTIONS, "views", "claims") if key in document]:
             with self.faults.gathering():
@@ -88,10 +88,10 @@ class ProvisionReader:
                     ref = Ref(str(table), check_name(name))
                     when = Window() if role == "input" else window
                     column = self.entries.column(ref, name, role, block, when)
-                    self._put(self.book.columns, ref, evolve(column, caveat=caveat))
+                    self._declare(self.book.columns, ref, evolve(column, caveat=caveat))
 
     @staticmethod
-    def _put(declared: dict[Any, Any], name: object, entry: Any) -> None:
+    def _declare(declared: dict[Any, Any], name: object, entry: Any) -> None:
         if name in declared:
             places = (declared[name].label.place, entry.label.place)
             fail("duplicate", f"{name} is declared twice", *places, hint="Rename or remove one.")
@@ -100,17 +100,17 @@ class ProvisionReader:
     def _table(self, name: Text, block: Block) -> Table:
         links = {check_name(label): read_link(link) for label, link in block.entries("links")}
         if "rows" in block and (
-            others := [k for k in ("inputs", "line_key", "may_be_absent") if k in block]
+            disallowed := [k for k in ("inputs", "line_key", "may_be_absent") if k in block]
         ):
-            message = f"{name} has derived rows, so it takes no {others[0]}"
+            message = f"{name} has derived rows, so it takes no {disallowed[0]}"
             hint = "Remove it. That comes from the tables that it joins."
-            fail("key", message, block.key(others[0]).place, hint=hint)
+            fail("key", message, block.key(disallowed[0]).place, hint=hint)
         if "rows" not in block and "inputs" not in block:
             fail("key", f"{name} has no inputs", name.place, hint="Add inputs: to it.")
         line_key = None
         if lines := block.get("line_key"):
-            marks = tuple(map(str, lines.get("told_apart_by", [])))
-            line_key = LineKey(str(lines["name"]), marks, dict(lines.entries("if_empty")))
+            distinguishing = tuple(map(str, lines.get("told_apart_by", [])))
+            line_key = LineKey(str(lines["name"]), distinguishing, dict(lines.entries("if_empty")))
         return Table(
             str(name),
             name,
@@ -128,26 +128,24 @@ class ProvisionReader:
         )
 
     def _parameter(self, name: Text, block: Block) -> ParameterDefinition:
-        parameter, dated = self.entries.parameter(name, block), []
+        parameter, values = self.entries.parameter(name, block), []
         for entry in block["values"]:
-            start, end = self._edge(entry, "from", EARLIEST), self._edge(entry, "until", LATEST)
+            start, end = (self._edge(entry, "from", EARLIEST), self._edge(entry, "until", LATEST))
             if start >= end:
-                fail(
-                    "date",
-                    "this ends before it starts",
-                    entry["until"].place,
-                    hint="Swap the dates.",
-                )
+                hint = "Swap the dates."
+                fail("date", "this ends before it starts", entry["until"].place, hint=hint)
             value = read_setting(parameter, entry["value"])
-            dated.append((ParameterValue(value, self.entries.origin(entry), start, end), entry))
-        dated.sort(key=lambda pair: pair[0].start)
-        for (earlier, first), (later, second) in pairwise(dated):
+            values.append((ParameterValue(value, self.entries.origin(entry), start, end), entry))
+        values.sort(key=lambda pair: pair[0].start)
+        for (earlier, first), (later, second) in pairwise(values):
             if later.start < earlier.end:
                 places = (first["value"].place, second["value"].place)
                 hint = "End the first with until: on the day that the second starts."
                 fail("date", f"{name} has two values at once", *places, hint=hint)
         return evolve(
-            parameter, values=tuple(value for value, _ in dated), stands_for=block.get("stands_for")
+            parameter,
+            values=tuple(value for value, _ in values),
+            stands_for=block.get("stands_for"),
         )
 
     def _edge(self, entry: Block, key: str, default: datetime) -> datetime:
@@ -163,12 +161,12 @@ class ProvisionReader:
         )
         rows: dict[tuple[Value, ...], LookupRow] = {}
         lookup = LookupTable(name, str(block["title"]), key, columns, rows)
-        written: dict[tuple[Value, ...], Block] = {}
+        blocks: dict[tuple[Value, ...], Block] = {}
         for row in block["rows"]:
             with self.faults.gathering():
-                found = self.entries.lookup_key(lookup, row)
-                if found in written:
-                    places = (written[found].start.place, row.start.place)
+                row_key = self.entries.lookup_key(lookup, row)
+                if row_key in blocks:
+                    places = (blocks[row_key].start.place, row.start.place)
                     fail("duplicate", f"two rows of {name} have one key", *places, hint="Keep one.")
-                written[found], rows[found] = row, self.entries.lookup_row(lookup, row)
+                blocks[row_key], rows[row_key] = row, self.entries.lookup_row(lookup, row)
         return lookup

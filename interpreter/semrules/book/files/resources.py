@@ -1,4 +1,4 @@
-"""Where the shipped rulebook and schemas are: in the package, or beside it in a checkout."""
+"""The shipped rulebook and schemas are in the package, or beside it in a checkout."""
 
 from __future__ import annotations
 

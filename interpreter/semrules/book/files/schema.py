@@ -1,7 +1,7 @@
-"""Holds a YAML file to its JSON Schema, and words what is wrong.
+"""This module validates a YAML file against its JSON Schema, and explains what is wrong.
 
 jsonschema takes longer over the shipped rulebook than a day's pricing does. So the tests validate
-those files, and `schemas/validated.txt` lists their hashes. Any other text is validated as it loads.
+those files, and `schemas/validated.txt` lists their hashes. Other text is validated as it loads.
 """
 
 from __future__ import annotations
@@ -30,7 +30,7 @@ def _schema(file: str) -> Any:
 
 
 def without_schema_line(content: str) -> str:
-    """The first line of a file may tell an editor where its schema is, which differs in a copy."""
+    """Drop a first line that tells an editor where the schema is, as it differs in a copy."""
     return _SCHEMA_LINE.sub("", content)
 
 
@@ -52,7 +52,7 @@ def _validator(kind: str) -> Any:
     from referencing.jsonschema import DRAFT202012
 
     def pattern(_validator: Any, regex: str, instance: Any, _schema: Any) -> Iterator[Any]:
-        """In Python, unlike JSON Schema, $ lets a last line break through."""
+        """Match the whole string, as Python's $, unlike JSON Schema's, allows a final newline."""
         if isinstance(instance, str) and not re.fullmatch(regex, instance):
             yield ValidationError("no match")
 
@@ -83,7 +83,7 @@ def validate(document: Block, kind: str) -> None:
     for error in _validator(kind).iter_errors(_plain(document)):
         _report(error, document, faults)
     # jsonschema goes through keys in no fixed order.
-    faults.found.sort(key=lambda one: (one.places[0].line, one.places[0].column))
+    faults.found.sort(key=lambda fault: (fault.places[0].line, fault.places[0].column))
     faults.raise_any()
 
 
@@ -104,7 +104,7 @@ def _report(error: Any, document: Block, faults: DiagnosticCollector) -> None:
             node = node[step]
             label = node.start if isinstance(node, Block) else label
     place = (node if isinstance(node, Text) and node else label).place
-    rule, wanted = error.schema, error.validator_value
+    rule, expected = error.schema, error.validator_value
     if isinstance(node, Block) and isinstance(error.instance, str) and error.validator != "type":
         key = node.key(error.instance)  # the fault is in a key, not a value
         faults.add("name", f"cannot use '{key}' here", key.place, hint=rule.get("description", ""))
@@ -117,14 +117,14 @@ def _report(error: Any, document: Block, faults: DiagnosticCollector) -> None:
                     hint = "Inside { }, a comma ends a value. Quote a value that holds one."
                 faults.add("key", f"unknown key {key}", key.place, hint=hint)
         case "required":
-            for key in (key for key in wanted if key not in node):
+            for key in (key for key in expected if key not in node):
                 faults.add("key", f"{name} has no {key}", place, hint=f"Add {key}: to it.")
         case "enum":
-            hint = suggest(str(node), (one for one in wanted if isinstance(one, str)))
+            hint = suggest(str(node), (choice for choice in expected if isinstance(choice, str)))
             shown = node if isinstance(node, Text) else "that"
             faults.add("choice", f"{name} cannot be {shown or 'empty'}", place, hint=hint)
         case "type":
-            shape = _SHAPES.get(wanted if isinstance(wanted, str) else wanted[0])
+            shape = _SHAPES.get(expected if isinstance(expected, str) else expected[0])
             hint = "Check the layout." if shape else "Quote text that starts with [ or {."
             faults.add("shape", f"{name} must be {shape or 'a single value'}", place, hint=hint)
         case "pattern":

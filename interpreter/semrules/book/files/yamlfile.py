@@ -1,4 +1,4 @@
-"""A safe YAML reader that keeps every scalar as text, with its position."""
+"""This safe YAML reader keeps every scalar as text, with its position."""
 
 from __future__ import annotations
 
@@ -15,9 +15,9 @@ from semrules.book.files.comments import cut_warning
 from semrules.messages.diagnostics import Diagnostic, DiagnosticCollector, Place, fail
 from semrules.messages.source import Block, SourceFile, Text
 
-LARGEST_FILE = 2_000_000  # bytes
-DEEPEST = 30
-MOST_NODES = 200_000  # with every alias counted at its full size
+MAX_FILE_BYTES = 2_000_000
+MAX_DEPTH = 30
+MAX_NODES = 200_000  # with every alias counted at its full size
 # In a line's indent, or straight after its dash or its key.
 _ODD_SPACE = re.compile(r"^ *(?:- +)?(?:-|[\w.]+:)?[\xa0\u2000-\u200b\u202f\u3000]", re.MULTILINE)
 _ODD_LINE_BREAK = re.compile(r"[\x85\u2028\u2029]")  # which YAML obeys, and editors seldom show
@@ -33,54 +33,54 @@ def read_text(path: Path, name: str) -> str:
         if not path.is_file():
             fail("file", "there is no such file", Place(name), hint="Check the path.")
         with path.open("rb") as file:
-            raw = file.read(LARGEST_FILE + 1)
+            raw = file.read(MAX_FILE_BYTES + 1)
     except OSError as error:
         fail("file", f"cannot read the file: {error.strerror}", Place(name))
-    if len(raw) > LARGEST_FILE:
-        message = f"a YAML file may have at most {LARGEST_FILE:,} bytes"
+    if len(raw) > MAX_FILE_BYTES:
+        message = f"a YAML file may have at most {MAX_FILE_BYTES:,} bytes"
         fail("limit", message, Place(name), hint="Split it into several.")
-    wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    is_utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
-        text = raw.decode("utf-16" if wide else "utf-8-sig")
+        text = raw.decode("utf-16" if is_utf16 else "utf-8-sig")
     except UnicodeDecodeError as error:
         before = error.object[: error.start].decode(errors="ignore")
         place = Place(name, before.count("\n") + 1, len(before.rpartition("\n")[2]) + 1)
-        if not wide and has_utf8(raw):
+        if not is_utf16 and has_utf8(raw):
             message = f"the file is UTF-8, but for the stray byte {error.object[error.start]:#x}"
             fail("encoding", message, place, hint="Type that character again, and save as UTF-8.")
         try:
-            text = raw.decode("utf-16" if wide else "cp1252")
+            text = raw.decode("utf-16" if is_utf16 else "cp1252")
         except UnicodeDecodeError:
             fail("encoding", "this is not text", place, hint="Save the file as UTF-8.")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def has_utf8(raw: bytes) -> bool:
-    """Whether some character beyond ASCII is written in UTF-8."""
+    """Return whether some character beyond ASCII is written in UTF-8."""
     return not raw.decode("utf-8", "ignore").isascii()
 
 
 def parse_yaml(content: str, name: str) -> Block:
     file = SourceFile(name, content.removeprefix("\N{BYTE ORDER MARK}"))
     if found := _NOT_IN_YAML.search(file.content):
-        _refuse_character(file, found.start(), "a control character, which YAML does not allow")
+        _reject_character(file, found.start(), "a control character, which YAML does not allow")
     try:
         return _Composer(file).document()
     except yaml.MarkedYAMLError as error:
-        _refuse_syntax(file, error)
+        _reject_syntax(file, error)
 
 
-def _refuse_syntax(file: SourceFile, error: yaml.MarkedYAMLError) -> NoReturn:
-    """Names a cause that is hard to see, where there is one, in place of the parser's symptom."""
+def _reject_syntax(file: SourceFile, error: yaml.MarkedYAMLError) -> NoReturn:
+    """Report a syntax error. Name any hard-to-see cause in place of the parser's symptom."""
     at = error.problem_mark.index if error.problem_mark else 0
     line_end = (file.content + "\n").find("\n", at)
-    _refuse_odd_space(file, 0, line_end)
+    _reject_odd_space(file, 0, line_end)
     context = error.context or ""
     opened = error.context_mark.index if error.context_mark else at
     since = opened if "simple key" in context else at
     line_start = file.content.rfind("\n", 0, since) + 1
     if found := _ODD_LINE_BREAK.search(file.content, line_start, line_end):
-        _refuse_character(file, found.start(), "which YAML takes for the end of a line")
+        _reject_character(file, found.start(), "which YAML takes for the end of a line")
     place = file.place(at, at + 1)
     hint = "Check the indentation, and quote any text that holds ': ' or starts with a symbol."
     if "\t" in place.source_line:
@@ -93,14 +93,14 @@ def _refuse_syntax(file: SourceFile, error: yaml.MarkedYAMLError) -> NoReturn:
     fail("yaml", f"this is not valid YAML: {error.problem}", place, hint=hint)
 
 
-def _refuse_character(file: SourceFile, at: int, description: str) -> NoReturn:
+def _reject_character(file: SourceFile, at: int, description: str) -> NoReturn:
     message = f"this is U+{ord(file.content[at]):04X}, {description}"
     hint = "Your editor may not show it. Delete it, or type a space in its place."
     fail("character", message, file.place(at, at + 1), hint=hint)
 
 
-def _refuse_odd_space(file: SourceFile, start: int, end: int) -> None:
-    """Text from a web page or a word processor has spaces that YAML takes for letters."""
+def _reject_odd_space(file: SourceFile, start: int, end: int) -> None:
+    """Reject the spaces, pasted from web pages or documents, that YAML takes for letters."""
     if found := _ODD_SPACE.search(file.content, start, end):
         at, kind = found.end() - 1, unicodedata.name(found[0][-1]).lower()
         message = f"this is a {kind}, which YAML does not take for a space"
@@ -120,16 +120,15 @@ class _Composer:
     def document(self) -> Block:
         next(self.events)
         if isinstance(next(self.events), yaml.StreamEndEvent):
-            fail(
-                "yaml", "the file is empty", Place(self.file.name), hint="Fill it in, or remove it."
-            )
+            hint = "Fill it in, or remove it."
+            fail("yaml", "the file is empty", Place(self.file.name), hint=hint)
         first = next(self.events)
         root = self._node(first, 1)
         next(self.events)
         if not isinstance(following := next(self.events), yaml.StreamEndEvent):
             self._fail(following, "yaml", "a file holds one document", "Remove this ---.")
         if not isinstance(root, Block):
-            _refuse_odd_space(self.file, 0, len(self.file.content))
+            _reject_odd_space(self.file, 0, len(self.file.content))
             self._fail(first, "yaml", "the file must be a mapping", "Write lines of key: value.")
         self.faults.raise_any()
         root.warnings = tuple(self.warnings)
@@ -144,11 +143,11 @@ class _Composer:
     def _count(self, event: Any, nodes: int, depth: int) -> None:
         self.nodes += nodes
         self.deepest = max(self.deepest, depth)
-        if self.nodes > MOST_NODES:
-            message = f"a file may hold at most {MOST_NODES:,} values, with aliases expanded"
+        if self.nodes > MAX_NODES:
+            message = f"a file may hold at most {MAX_NODES:,} values, with aliases expanded"
             self._fail(event, "limit", message, "Use fewer aliases, or split the file.")
-        if depth > DEEPEST:
-            self._fail(event, "limit", f"YAML may nest at most {DEEPEST} deep", "Flatten it.")
+        if depth > MAX_DEPTH:
+            self._fail(event, "limit", f"YAML may nest at most {MAX_DEPTH} deep", "Flatten it.")
 
     def _node(self, event: Any, depth: int) -> Any:
         if isinstance(event, yaml.AliasEvent):
@@ -197,7 +196,7 @@ class _Composer:
             if not isinstance(key, Text):
                 self._fail(event, "yaml", "a key must be plain text", "Quote it.")
             if not (content := self.file.content).isascii():
-                _refuse_odd_space(self.file, content.rfind("\n", 0, key.start) + 1, key.start + 1)
+                _reject_odd_space(self.file, content.rfind("\n", 0, key.start) + 1, key.start + 1)
             if key in block:
                 places = (block.key(key).place, key.place)
                 self.faults.add("duplicate", f"{key} is given twice", *places, hint="Keep one.")

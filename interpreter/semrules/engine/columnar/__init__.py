@@ -1,1 +1,1 @@
-"""The columnar evaluator: whole columns at once, on Polars."""
+"""The columnar evaluator computes whole columns at once, on Polars."""

@@ -1,10 +1,10 @@
-"""Aggregates for the columnar evaluator. The shape of the filter decides how one is worked.
+"""The columnar evaluator chooses how to compute an aggregate from the shape of its filter.
 
-| the filter ties the loop's row to the own row by | the work |
+| the filter correlates the loop's row with the outer row by | the work |
 |---|---|
 | equalities | one fold for each distinct key |
-| equalities, and a range on one term | a fold over each own row's range of sorted rows |
-| anything more | the pairs that those leave, in pieces |
+| equalities, and a range on one term | a fold over each outer row's range of sorted rows |
+| anything more | a fold over the pairs that those leave, in batches |
 """
 
 from __future__ import annotations
@@ -16,23 +16,23 @@ import polars as pl
 from attrs import evolve
 
 from semrules.book.rules import Rule
-from semrules.columns.groups import Groups, Labelled
+from semrules.columns.groups import Groups, LabelledGroups
 from semrules.columns.scaling import choose, concatenated
 from semrules.columns.series import (
     broadcast,
     gather,
-    inverse,
-    null_of,
+    max_reason_codes,
+    null_scalar,
+    positions_in,
     row_numbers,
     true_rows,
-    worst_codes,
 )
 from semrules.columns.sort_keys import KeyCoder, KeyIndex
 from semrules.columns.values import NOT_APPLICABLE
 from semrules.columns.vectors import Vector, constant, dtype_of, not_applicable
 from semrules.engine.columnar.context import ColumnarProtocol, Context
-from semrules.engine.columnar.folds import NOTHING, Folded, fold, fold_in_order
-from semrules.engine.columnar.joins import Bounds, Matches, matches, pair_counts, pairs
+from semrules.engine.columnar.folds import NO_ROWS, FoldResult, fold, fold_in_order
+from semrules.engine.columnar.joins import RangeBounds, RowMatches, match_rows, pair_counts, pairs
 from semrules.engine.plan import no_rows
 from semrules.engine.rows import no_table
 from semrules.language.conditions import range_filters
@@ -44,26 +44,27 @@ FEW_PAIRS = 10_000  # so few are listed more quickly than ranges are found
 PAIRS_ALLOWED = 500_000_000  # in one slice
 
 
-class _Loop(NamedTuple):
-    """The rows of the loop that no test of their own rules out, and why any are in doubt."""
+class _InnerRows(NamedTuple):
+    """These loop rows pass their own filters. `undecided` says why any may not belong."""
 
     rows: Context
     keys: list[Vector]
-    doubt: pl.Series | None
+    undecided: pl.Series | None
 
-    def only(self, rows: pl.Series) -> _Loop:
-        doubt = None if self.doubt is None else gather(self.doubt, rows)
-        return _Loop(self.rows.only(rows), [key.take(rows) for key in self.keys], doubt)
+    def subset(self, rows: pl.Series) -> _InnerRows:
+        undecided = None if self.undecided is None else gather(self.undecided, rows)
+        return _InnerRows(self.rows.subset(rows), [key.take(rows) for key in self.keys], undecided)
 
-    def passing(self, tests: Sequence[Vector]) -> _Loop:
-        out = pl.Series([False])
+    def filtered(self, tests: Sequence[Vector]) -> _InnerRows:
+        excluded = pl.Series([False])
         for test in tests:
-            out = out | (~test.data).fill_null(False)
+            excluded = excluded | (~test.data).fill_null(False)
         for vector in (*tests, *self.keys):
             if vector.reasons is not None:
-                out = out | not_applicable(vector)
-        doubted = self._replace(doubt=worst_codes([self.doubt, *(test.reasons for test in tests)]))
-        return doubted.only(true_rows(broadcast(~out, self.rows.height))) if out.any() else doubted
+                excluded = excluded | not_applicable(vector)
+        undecided = max_reason_codes([self.undecided, *(test.reasons for test in tests)])
+        marked, height = self._replace(undecided=undecided), self.rows.height
+        return marked.subset(true_rows(broadcast(~excluded, height))) if excluded.any() else marked
 
     @property
     def keys_known(self) -> bool:
@@ -74,84 +75,86 @@ def aggregate(engine: ColumnarProtocol, node: Aggregate, context: Context) -> Ve
     if not engine.plan.knows_of(engine.rows, node.table):
         return constant(no_table(engine.plan.book.tables[node.table]), node.type)
     outer = [engine.evaluate(join.outer, context) for join in node.joins]
-    reasons = worst_codes(key.reasons for key in outer)
+    reasons = max_reason_codes(key.reasons for key in outer)
     if any(key.all_absent for key in outer):
         return constant(NOT_APPLICABLE, node.type).absent_where(reasons)
-    filled, answers = _Join(engine, node, context, outer).folded()
-    if not filled.all():
+    non_empty, results = _AggregateJoin(engine, node, context, outer).folded()
+    if not non_empty.all():
         empty = AGGREGATES[node.function].empty
         if node.empty:
             fallback = engine.evaluate(node.empty, context)
         else:
             fallback = constant(no_rows(node) if empty is None else empty, node.type)
-        answers = choose(filled, answers, fallback)
-    if answers.lazy.dtype == pl.Null:
-        answers = Vector(null_of(dtype_of(node.type)), answers.reasons)
-    return answers.absent_where(reasons)
+        results = choose(non_empty, results, fallback)
+    if results.lazy.dtype == pl.Null:
+        results = Vector(null_scalar(dtype_of(node.type)), results.reasons)
+    return results.absent_where(reasons)
 
 
 def matching_pairs(
     engine: ColumnarProtocol, node: Aggregate, context: Context
 ) -> Iterator[Context]:
-    """In pieces, each own row with each row of the loop that passes the filter, or may."""
+    """Yield batches that pair each outer row with each loop row that passes the filter, or may."""
     outer = [engine.evaluate(join.outer, context) for join in node.joins]
     if not any(key.all_absent for key in outer):
-        yield from _Join(engine, node, context, outer).listed()
+        yield from _AggregateJoin(engine, node, context, outer).all_pairs()
 
 
-class _Join:
-    """One aggregate for the own rows of `context`, whose sides of the equalities are `outer`."""
+class _AggregateJoin:
+    """This joins the outer rows of `context` to a loop. `outer` is their side of its equalities."""
 
     def __init__(
         self, engine: ColumnarProtocol, node: Aggregate, context: Context, outer: Sequence[Vector]
     ) -> None:
         self.engine, self.node, self.context, self.outer = engine, node, context, outer
         self.reached = engine.reached(context.table, node, context.version)
-        self.mixed = [test for test in node.filters if test.reads(inner=False)]
-        self.own_elements = any(part.reads(inner=False) for part in (node.element, *node.by))
-        self.own = row_numbers(context.height) if context.own is None else context.own
+        self.correlated_filters = [test for test in node.filters if test.reads(inner=False)]
+        self.reads_outer_row = any(part.reads(inner=False) for part in (node.element, *node.by))
+        self.outer_rows = (
+            row_numbers(context.height) if context.outer_rows is None else context.outer_rows
+        )
 
-    def folded(self) -> Folded:
-        """For each own row."""
+    def folded(self) -> FoldResult:
+        """Return the aggregate's result for each outer row."""
         if not self.reached.height:
-            return NOTHING
-        if self.mixed or self.own_elements:
-            return self._for_each_row(self._loop())
+            return NO_ROWS
+        if self.correlated_filters or self.reads_outer_row:
+            return self._for_each_row(self._inner_rows())
         if self.reached.slices is None:
-            loop = self._loop()
+            loop = self._inner_rows()
             if loop.rows.height and loop.keys_known and self._is_by_link():
                 return self._by_parent(loop)
             by_key = self._by_key(loop)
         else:  # other slices may well ask the same of the same rows
             name, loop = (self.node, self.context.version), None
-            by_key = self.engine.of_slices(
-                self.reached.slices, name, lambda: self._by_key(self._loop())
+            by_key = self.engine.slices_memo(
+                self.reached.slices, name, lambda: self._by_key(self._inner_rows())
             )
         if by_key is None:
-            return self._for_each_row(loop or self._loop())
+            return self._for_each_row(loop or self._inner_rows())
         return by_key[1].take(by_key[0].code(self.outer))
 
-    def listed(self) -> Iterator[Context]:
-        if self.reached.height and (loop := self._loop()).rows.height:
-            found, rows = self._matches(loop)[0], row_numbers(self.context.height)
-            yield from (kept.rows for _, kept in self._pairs(loop, found, rows) if kept)
+    def all_pairs(self) -> Iterator[Context]:
+        if self.reached.height and (loop := self._inner_rows()).rows.height:
+            candidates, rows = self._matches(loop)[0], row_numbers(self.context.height)
+            yield from (passed.rows for _, passed in self._pairs(loop, candidates, rows) if passed)
 
-    def _loop(self) -> _Loop:
+    def _inner_rows(self) -> _InnerRows:
         rows = self.context.over(self.reached)
         keys = self._values([join.inner for join in self.node.joins], rows)
-        tests = [test for test in self.node.filters if test not in self.mixed]
-        return _Loop(rows, keys, None).passing(self._values(tests, rows))
+        tests = [test for test in self.node.filters if test not in self.correlated_filters]
+        return _InnerRows(rows, keys, None).filtered(self._values(tests, rows))
 
     def _values(self, nodes: Sequence[Node], rows: Context) -> list[Vector]:
         return [self.engine.evaluate(node, rows) for node in nodes]
 
-    def _fold(self, loop: _Loop, groups: Groups) -> Folded:
+    def _fold(self, loop: _InnerRows, groups: Groups) -> FoldResult:
         function = AGGREGATES[self.node.function]
         elements = self.engine.evaluate(self.node.element, loop.rows)
         if not self.node.by:
-            return fold(function, elements.absent_where(loop.doubt), groups)
+            return fold(function, elements.absent_where(loop.undecided), groups)
         by = self._values(self.node.by, loop.rows)
-        return fold_in_order(function, elements, by, loop.doubt, groups)
+        return fold_in_order(function, elements, by, loop.undecided, groups)
 
     def _is_by_link(self) -> bool:
         key, link = self.engine.plan.book.tables[self.context.table].key, self.node.link
@@ -159,80 +162,87 @@ class _Join:
             link and len(self.outer) == len(key) and self.engine.is_local(self.node.table, link)
         )
 
-    def _by_parent(self, loop: _Loop) -> Folded:
-        """The link has already matched the rows. One with no parent goes to a group of no row."""
+    def _by_parent(self, loop: _InnerRows) -> FoldResult:
+        """Group rows by the parent that the link found. Orphans go to a spare, unused group."""
         parents = self.engine.parent_rows(self.node.table, str(self.node.link))
         height = self.engine.rows.height(self.context.table)
         labels = broadcast(parents.take(loop.rows.inner).data.fill_null(height), loop.rows.height)
-        return self._fold(loop, Labelled(labels, height + 1)).take(self.own)
+        return self._fold(loop, LabelledGroups(labels, height + 1)).take(self.outer_rows)
 
-    def _by_key(self, loop: _Loop) -> tuple[KeyCoder, Folded] | None:
-        """None unless there are rows, and each is known to have one key."""
+    def _by_key(self, loop: _InnerRows) -> tuple[KeyCoder, FoldResult] | None:
+        """Fold once for each distinct key. Return None if there is no row, or a key is absent."""
         if not loop.rows.height or not loop.keys_known:
             return None
         index = KeyIndex(loop.keys, loop.rows.height)
-        return index.coder, self._fold(loop, Labelled(index.codes, index.coder.size))
+        return index.coder, self._fold(loop, LabelledGroups(index.codes, index.coder.size))
 
-    def _matches(self, loop: _Loop) -> tuple[list[Matches], Bounds | None]:
-        """By the equalities; and by the range too, if they leave more than a few pairs."""
+    def _matches(self, loop: _InnerRows) -> tuple[list[RowMatches], RangeBounds | None]:
+        """Match rows by the equalities, and by the range too if they leave many pairs."""
         heights, ranges = (self.context.height, loop.rows.height), range_filters(self.node)
-        found = matches(self.outer, loop.keys, heights)
-        if not ranges or pair_counts(found).sum() <= FEW_PAIRS:
-            return found, None
+        candidates = match_rows(self.outer, loop.keys, heights)
+        if not ranges or pair_counts(candidates).sum() <= FEW_PAIRS:
+            return candidates, None
         term = self.engine.evaluate(next(iter(ranges.values())).inner, loop.rows)
-        limits = [(one, self.engine.evaluate(one.outer, self.context)) for one in ranges.values()]
-        bounds = Bounds(term, limits)
-        return matches(self.outer, loop.keys, heights, bounds), bounds
+        limits = [(c, self.engine.evaluate(c.outer, self.context)) for c in ranges.values()]
+        bounds = RangeBounds(term, limits)
+        return match_rows(self.outer, loop.keys, heights, bounds), bounds
 
-    def _for_each_row(self, loop: _Loop) -> Folded:
+    def _for_each_row(self, loop: _InnerRows) -> FoldResult:
         if not loop.rows.height:
-            return NOTHING
-        height, (found, bounds) = self.context.height, self._matches(loop)
-        sure = [one for one in found if one.certain]
-        by_range = not self.own_elements and {*self.mixed} <= range_filters(self.node).keys()
-        if not (bounds and by_range and sure):
-            return self._by_pairs(loop, found, row_numbers(height))
+            return NO_ROWS
+        height, (candidates, bounds) = self.context.height, self._matches(loop)
+        certain = [m for m in candidates if m.certain]
+        by_range = (
+            not self.reads_outer_row
+            and {*self.correlated_filters} <= range_filters(self.node).keys()
+        )
+        if not (bounds and by_range and certain):
+            return self._by_pairs(loop, candidates, row_numbers(height))
 
-        folded = self._fold(loop.only(sure[0].rows), sure[0].ranges)
-        unsure = bounds.missing | (pair_counts([one for one in found if not one.certain]) > 0)
-        if not unsure.any():
+        folded = self._fold(loop.subset(certain[0].rows), certain[0].ranges)
+        uncertain = bounds.missing | (pair_counts([m for m in candidates if not m.certain]) > 0)
+        if not uncertain.any():
             return folded
-        rows = true_rows(broadcast(unsure, height))
-        listed = self._by_pairs(loop, found, rows).take(inverse(rows, height))
-        filled = choose(unsure, Vector(listed.filled), Vector(folded.filled)).data
-        return Folded(filled, choose(unsure, listed.answers, folded.answers))
+        rows = true_rows(broadcast(uncertain, height))
+        by_pairs = self._by_pairs(loop, candidates, rows).take(positions_in(rows, height))
+        non_empty = choose(uncertain, Vector(by_pairs.non_empty), Vector(folded.non_empty)).data
+        return FoldResult(non_empty, choose(uncertain, by_pairs.results, folded.results))
 
-    def _by_pairs(self, loop: _Loop, found: Sequence[Matches], rows: pl.Series) -> Folded:
-        """For some own rows. Each is a group of its own, with a copy of each row that may belong."""
+    def _by_pairs(
+        self, loop: _InnerRows, candidates: Sequence[RowMatches], rows: pl.Series
+    ) -> FoldResult:
+        """Fold for some outer rows, giving each a copy of every loop row that may belong."""
         parts, heights = [], []
-        for height, kept in self._pairs(loop, found, rows):
-            part = NOTHING
-            if kept:
-                labels = broadcast(kept.keys[0].data, kept.rows.height)
-                part = self._fold(kept, Labelled(labels, height))
+        for height, passed in self._pairs(loop, candidates, rows):
+            part = NO_ROWS
+            if passed:
+                labels = broadcast(passed.keys[0].data, passed.rows.height)
+                part = self._fold(passed, LabelledGroups(labels, height))
             parts.append(part)
             heights.append(height)
-        filled = concatenated([Vector(part.filled) for part in parts], heights).data
-        return Folded(filled, concatenated([part.answers for part in parts], heights))
+        non_empty = concatenated([Vector(part.non_empty) for part in parts], heights).data
+        return FoldResult(non_empty, concatenated([part.results for part in parts], heights))
 
     def _pairs(
-        self, loop: _Loop, found: Sequence[Matches], rows: pl.Series
-    ) -> Iterator[tuple[int, _Loop | None]]:
-        """For each piece, how many of `rows` it is for, and its pairs, keyed by which of those."""
-        self._refuse_too_many(int(pair_counts(found)[rows].sum()))
-        own, done = self.own[rows], 0
-        for height, owners, members in pairs(found, rows):
-            kept = None
+        self, loop: _InnerRows, candidates: Sequence[RowMatches], rows: pl.Series
+    ) -> Iterator[tuple[int, _InnerRows | None]]:
+        """Yield each batch's count of outer rows, and its pairs, keyed by outer row."""
+        self._check_pair_limit(int(pair_counts(candidates)[rows].sum()))
+        outer_rows, offset = self.outer_rows[rows], 0
+        for height, owners, members in pairs(candidates, rows):
+            passed = None
             if len(members):
-                some = loop.only(members)
-                doubt = worst_codes([some.doubt, *(key.reasons for key in some.keys)])
-                paired = evolve(some.rows, own=own[owners + done])
-                tests = self._values(self.mixed, paired)
-                kept = _Loop(paired, [Vector(owners)], doubt).passing(tests)
-            yield height, kept if kept and kept.rows.height else None
-            done += height
+                inner = loop.subset(members)
+                undecided = max_reason_codes(
+                    [inner.undecided, *(key.reasons for key in inner.keys)]
+                )
+                paired = evolve(inner.rows, outer_rows=outer_rows[owners + offset])
+                tests = self._values(self.correlated_filters, paired)
+                passed = _InnerRows(paired, [Vector(owners)], undecided).filtered(tests)
+            yield height, passed if passed and passed.rows.height else None
+            offset += height
 
-    def _refuse_too_many(self, count: int) -> None:
+    def _check_pair_limit(self, count: int) -> None:
         if count <= PAIRS_ALLOWED:
             return
         rule = self.context.version.rule

@@ -1,4 +1,4 @@
-"""What the parts of the columnar evaluator know of the whole, and of the rows in hand."""
+"""The parts of the columnar evaluator share this interface and these sets of rows."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ T = TypeVar("T")
 
 
 class ColumnarProtocol(Protocol):
-    """`Columnar`, which says what each of these does."""
+    """This is the interface of `ColumnarEvaluator`, which documents the methods."""
 
     plan: Plan
     rows: Rows
@@ -31,13 +31,19 @@ class ColumnarProtocol(Protocol):
     def parent_rows(self, table: str, name: str) -> Vector: ...
     def is_carried(self, table: str, node: Ordered) -> bool: ...
     def is_local(self, table: str, access: Access) -> bool: ...
-    def reached(self, table: str, access: Access, version: FormulaVersion | None) -> Reached: ...
-    def of_slice(self, slice: Slice, key: Hashable, work: Callable[[ColumnarProtocol], T]) -> T: ...
-    def of_slices(self, slices: Sequence[Slice], key: Hashable, work: Callable[[], T]) -> T: ...
+    def reached(
+        self, table: str, access: Access, version: FormulaVersion | None
+    ) -> ReachedRows: ...
+    def slice_memo(
+        self, slice: Slice, key: Hashable, compute: Callable[[ColumnarProtocol], T]
+    ) -> T: ...
+    def slices_memo(
+        self, slices: Sequence[Slice], key: Hashable, compute: Callable[[], T]
+    ) -> T: ...
 
 
-class Reached:
-    """The rows of one table in some slices, end to end. With `slices` None, the evaluator's own."""
+class ReachedRows:
+    """These are one table's rows in `slices`, end to end. None means the evaluator's slice."""
 
     def __init__(
         self, engine: ColumnarProtocol, table: str, slices: Sequence[Slice] | None
@@ -47,7 +53,7 @@ class Reached:
 
     @property
     def heights(self) -> list[int]:
-        return self._each("height", lambda engine: engine.rows.height(self.table))
+        return self._map_slices("height", lambda engine: engine.rows.height(self.table))
 
     @property
     def height(self) -> int:
@@ -57,51 +63,55 @@ class Reached:
         return self._vector((node.column, node.links), lambda engine: engine.read(self.table, node))
 
     def evaluate(self, node: Node, version: FormulaVersion) -> Vector:
-        """A formula of these rows' own table."""
+        """Evaluate a formula of this table for each of these rows."""
         if isinstance(node, Read):
             return self.read(node)
         return self._vector(
-            (node, version), lambda engine: everywhere(engine, self.table, node, version)
+            (node, version), lambda engine: evaluate_table(engine, self.table, node, version)
         )
 
-    def _vector(self, key: Hashable, work: Callable[[ColumnarProtocol], Vector]) -> Vector:
+    def _vector(self, key: Hashable, compute: Callable[[ColumnarProtocol], Vector]) -> Vector:
         if key not in self._joined:
-            self._joined[key] = concatenated(self._each(key, work), self.heights)
+            self._joined[key] = concatenated(self._map_slices(key, compute), self.heights)
         return self._joined[key]
 
-    def _each(self, key: Hashable, work: Callable[[ColumnarProtocol], T]) -> list[T]:
+    def _map_slices(self, key: Hashable, compute: Callable[[ColumnarProtocol], T]) -> list[T]:
         if self.slices is None:
-            return [work(self.engine)]
-        return [self.engine.of_slice(one, (self.table, key), work) for one in self.slices]
+            return [compute(self.engine)]
+        return [self.engine.slice_memo(slice, (self.table, key), compute) for slice in self.slices]
 
 
 @frozen(eq=False)
 class Context:
-    """The rows that a formula is evaluated for. None stands for all of a table's, in order.
+    """A context selects the rows that a formula is evaluated for. None selects all, in order.
 
     Within an aggregate, `inner` picks the loop's rows from `loop`. `live` marks the rows whose
-    answer will be used. `taken` gathers id() of each branch that they take.
+    result will be used. `taken` gathers the id() of each branch that they take.
     """
 
     version: FormulaVersion
     table: str
     height: int
-    own: pl.Series | None = None
-    loop: Reached | None = None
+    outer_rows: pl.Series | None = None
+    loop: ReachedRows | None = None
     inner: pl.Series | None = None
     live: pl.Series | None = None
     taken: set[int] = field(factory=set)
 
-    def over(self, loop: Reached) -> Context:
-        """Every row of an aggregate's loop."""
+    def over(self, loop: ReachedRows) -> Context:
+        """Return a context for every row of an aggregate's loop."""
         return Context(self.version, self.table, loop.height, None, loop)
 
-    def only(self, rows: pl.Series) -> Context:
-        own, inner = (rows if all_ is None else all_[rows] for all_ in (self.own, self.inner))
-        return evolve(self, height=len(rows), own=own, inner=inner, live=None)
+    def subset(self, rows: pl.Series) -> Context:
+        outer, inner = (
+            rows if index is None else index[rows] for index in (self.outer_rows, self.inner)
+        )
+        return evolve(self, height=len(rows), outer_rows=outer, inner=inner, live=None)
 
 
-def everywhere(engine: ColumnarProtocol, table: str, node: Node, version: FormulaVersion) -> Vector:
-    """A formula for each row of a table, which stands for the loop's row too."""
-    loop = Reached(engine, table, None)
+def evaluate_table(
+    engine: ColumnarProtocol, table: str, node: Node, version: FormulaVersion
+) -> Vector:
+    """Evaluate a formula for each row of a table, with that row as the loop's row too."""
+    loop = ReachedRows(engine, table, None)
     return engine.evaluate(node, Context(version, table, loop.height, None, loop))

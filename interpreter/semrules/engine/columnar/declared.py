@@ -1,4 +1,4 @@
-"""Holds what a formula gives to its column's declared type, bounds and choices."""
+"""These functions hold a formula's result to its column's declared type, bounds and choices."""
 
 from __future__ import annotations
 
@@ -6,25 +6,20 @@ import polars as pl
 
 from semrules.book.model import Column
 from semrules.columns.scaling import at_scale
-from semrules.columns.series import (
-    code_where,
-    magnitude,
-)
-from semrules.columns.values import (
-    WHOLE_LIMIT,
-)
+from semrules.columns.series import code_where, magnitude
+from semrules.columns.values import WHOLE_LIMIT
 from semrules.columns.vectors import Inexact, Vector, constant, dtype_of
 from semrules.engine.plan import out_of_domain
 from semrules.language.types import NUMBER, Type
 
 
-def as_declared(vector: Vector, kind: Type) -> Vector:
-    dtype = dtype_of(kind)
-    if vector.is_integer and not kind.whole:
+def as_declared(vector: Vector, declared_type: Type) -> Vector:
+    dtype = dtype_of(declared_type)
+    if vector.is_integer and not declared_type.whole:
         return at_scale(vector, vector.scale or 0) or vector
     if vector.scale is None and vector.lazy.dtype == dtype:
         return vector
-    if kind.whole and not vector.all_absent and magnitude(vector.values) >= WHOLE_LIMIT:
+    if declared_type.whole and not vector.all_absent and magnitude(vector.values) >= WHOLE_LIMIT:
         raise Inexact
     return Vector(vector.values.cast(dtype), vector.reasons)
 

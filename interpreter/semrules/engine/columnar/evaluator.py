@@ -1,4 +1,4 @@
-"""The columnar evaluator: whole columns at once, on Polars, each computed when first needed."""
+"""The columnar evaluator computes whole columns on Polars, each when it is first needed."""
 
 from __future__ import annotations
 
@@ -10,44 +10,28 @@ from attrs import evolve
 
 from semrules.book.model import Column
 from semrules.columns.scaling import choose, concatenated
-from semrules.columns.series import (
-    code_series,
-    code_where,
-    intervals,
-    inverse,
-    true_rows,
-)
-from semrules.columns.values import (
-    FIRST_UNCOVERED_CODE,
-    NOT_APPLICABLE,
-    Absent,
-)
+from semrules.columns.series import bucket_indices, code_series, code_where, positions_in, true_rows
+from semrules.columns.values import FIRST_UNCOVERED_CODE, NOT_APPLICABLE, Absent
 from semrules.columns.vectors import Inexact, Vector, constant, dtype_of, vector_of
 from semrules.engine.access import Access, States, target_of
-from semrules.engine.columnar.context import Context, Reached
+from semrules.engine.columnar.context import Context, ReachedRows
 from semrules.engine.columnar.declared import as_declared, within_domain
 from semrules.engine.columnar.expressions import evaluate
 from semrules.engine.columnar.links import Parents, parents_of
 from semrules.engine.columnar.neighbours import Alteration, Neighbours
-from semrules.engine.columnar.ordered import carried_along
+from semrules.engine.columnar.ordered import evaluate_with_state
 from semrules.engine.columnar.replay import OtherSlicesFromColumns
 from semrules.engine.plan import WITHHELD, CaseId, FormulaUse, FormulaVersion, Plan, empty_input
 from semrules.engine.reference.evaluator import ReferenceEvaluator
 from semrules.engine.rows import Rows, Slice
-from semrules.language.tree import (
-    TIME_COLUMN,
-    Node,
-    Ordered,
-    Read,
-    Ref,
-)
+from semrules.language.tree import TIME_COLUMN, Node, Ordered, Read, Ref
 from semrules.language.types import BOOLEAN, INSTANT, Type
 
 T = TypeVar("T")
 
 
 class ColumnResult(NamedTuple):
-    """A column's final cells, what its formula gave, and where a supplied value was used."""
+    """This holds a column's final cells, its formula's results, and where data was `given`."""
 
     final: Vector
     computed: Vector | None = None
@@ -55,10 +39,10 @@ class ColumnResult(NamedTuple):
 
 
 class ColumnarEvaluator:
-    """Where the rows are a slice of the data, `neighbours` gives what is needed of the rest.
+    """This evaluates columns for `rows`. If they are a slice, `neighbours` supplies the rest.
 
-    `earlier` is an evaluator of the same rows, under other rules or with some values adjusted.
-    What those leave alone is taken from it.
+    `earlier` is an evaluator of the same rows, under other rules or with some values adjusted. Any
+    column that those differences do not affect is reused from it.
     """
 
     def __init__(
@@ -72,16 +56,16 @@ class ColumnarEvaluator:
         self.delegated: set[Ref] = set()  # columns that the reference evaluator had to take
         self.taken: dict[Ref, set[CaseId]] = {}
         self._results: dict[Ref, ColumnResult] = {}
-        self._open: set[Ref] = set()
+        self._in_progress: set[Ref] = set()
         self._epochs: dict[str, tuple[Vector, list[int]]] = {}
         self._parents: dict[tuple[str, str], Parents] = {}
-        self._through: dict[tuple[str, tuple[str, ...], Ref], Vector] = {}
+        self._linked_reads: dict[tuple[str, tuple[str, ...], Ref], Vector] = {}
         self._unchanged: dict[Ref, bool] = {}
         if earlier and (not neighbours or neighbours.finds_the_same_parents()):
             self._parents = earlier._parents
 
     def variant(self, plan: Plan, alteration: Alteration | None = None) -> ColumnarEvaluator:
-        """An evaluator of the same slice under other rules, or with some cells altered."""
+        """Return an evaluator of the same slice under other rules, or with some cells altered."""
         rows = alteration.rows(self) if alteration else self.rows
         return ColumnarEvaluator(
             plan, rows, self.neighbours and self.neighbours.variant(plan, alteration), self
@@ -93,20 +77,20 @@ class ColumnarEvaluator:
     def result(self, ref: Ref) -> ColumnResult:
         if ref not in self._results:
             # One version of a rule may use another that, on other dates, uses it.
-            if ref in self._open:
+            if ref in self._in_progress:
                 raise Inexact
-            self._open.add(ref)
+            self._in_progress.add(ref)
             try:
                 if self.earlier and self.is_unchanged(ref):
                     self._results[ref] = self.earlier.result(ref)
                 else:
-                    self._results[ref] = self._work(ref)
+                    self._results[ref] = self._compute_result(ref)
             finally:
-                self._open.discard(ref)
+                self._in_progress.discard(ref)
         return self._results[ref]
 
     def formulas_used(self) -> dict[Ref, FormulaUse]:
-        """Those that have been worked out so far, here or in other slices for this one."""
+        """Return the formulas evaluated so far, here or in other slices on behalf of this one."""
         used = {}
         for ref, (cells, _, given) in self._results.items():
             if ref in self.taken:
@@ -119,38 +103,40 @@ class ColumnarEvaluator:
         return used
 
     def is_unchanged(self, ref: Ref) -> bool:
-        """Whether every row has the version that it has in `earlier`, and so has all that it uses."""
+        """Return whether a column, and all that it reads, has the same versions in `earlier`."""
         if ref not in self._unchanged:
             self._unchanged[ref] = False
-            known = ref in self.plan.timeline.columns
-            if known and self.earlier and ref in self.earlier.plan.timeline.columns:
+            is_declared = ref in self.plan.timeline.columns
+            if is_declared and self.earlier and ref in self.earlier.plan.timeline.columns:
                 self._unchanged[ref] = self._same_versions(self.earlier, ref)
         return self._unchanged[ref]
 
     def _same_versions(self, earlier: ColumnarEvaluator, ref: Ref) -> bool:
         if self.neighbours and self.neighbours.may_differ_elsewhere(ref):
             return False
-        ours, theirs = self.assignment(ref), earlier.assignment(ref)
-        if ours.keys() != theirs.keys() or not all(_same(ours[one], theirs[one]) for one in ours):
+        current, previous = self.assignment(ref), earlier.assignment(ref)
+        if current.keys() != previous.keys() or not all(
+            _series_equal(current[version], previous[version]) for version in current
+        ):
             return False
-        if self.rows is not earlier.rows and not _same(
+        if self.rows is not earlier.rows and not _series_equal(
             self.rows.supplied(ref), earlier.rows.supplied(ref)
         ):
             return False
         if ref in self.rows.withheld or (ref in self.plan.given) != (ref in earlier.plan.given):
             return False
         # A row with no time has a value only where its time cannot matter.
-        one_dated = self.plan.is_dated(ref) != earlier.plan.is_dated(ref)
+        dating_differs = self.plan.is_dated(ref) != earlier.plan.is_dated(ref)
         if (
-            one_dated
+            dating_differs
             and self.rows.height(ref.table)
             and self.epochs(ref.table)[0].reasons is not None
         ):
             return False
-        rules = (version.rule for version in ours if not isinstance(version.rule, Absent))
+        rules = (version.rule for version in current if not isinstance(version.rule, Absent))
         return all(self.is_unchanged(read) for rule in rules for read in rule.reads)
 
-    def _work(self, ref: Ref) -> ColumnResult:
+    def _compute_result(self, ref: Ref) -> ColumnResult:
         if ref in self.rows.link_keys:
             return ColumnResult(self.rows.link_keys[ref])
         supplied, preferred = self.rows.supplied(ref), self.plan.prefers_supplied(ref)
@@ -176,7 +162,7 @@ class ColumnarEvaluator:
         return Vector(supplied).absent_where(reasons)
 
     def supplied_results(self) -> list[Column]:
-        """The rules for which the data has a column, in tables that have rows."""
+        """Return the rules for which the data has a column, in tables that have rows."""
         return [
             column
             for table, frame in self.rows.frames.items()
@@ -186,19 +172,19 @@ class ColumnarEvaluator:
         ]
 
     def computed(self, ref: Ref) -> Vector:
-        """What the column's formula gives, whatever the data supplies for it."""
-        kind, height = self.plan.timeline.columns[ref].type, self.rows.height(ref.table)
+        """Return what the column's formula gives, whatever the data supplies for it."""
+        column_type, height = self.plan.timeline.columns[ref].type, self.rows.height(ref.table)
         if not height:
-            return constant(empty_input(ref), kind)
+            return constant(empty_input(ref), column_type)
         try:
-            return self._by_version(ref, kind, height)
+            return self._by_version(ref, column_type, height)
         except (Inexact, pl.exceptions.ComputeError):
             self.delegated.add(ref)
             reference = self.reference()
-            return vector_of([reference.computed(ref, row) for row in range(height)], kind)
+            return vector_of([reference.computed(ref, row) for row in range(height)], column_type)
 
     def reference(self) -> ReferenceEvaluator:
-        """A reference evaluator of the same rows, which derives every cell for itself."""
+        """Return a reference evaluator of the same rows, which derives every cell itself."""
         reference = ReferenceEvaluator(
             self.plan, self.rows, OtherSlicesFromColumns(self) if self.neighbours else None
         )
@@ -206,11 +192,11 @@ class ColumnarEvaluator:
         return reference
 
     def time_range(self, table: str) -> tuple[Any, Any]:
-        """The first and last times of a dated table's rows; None where no row has a time."""
+        """Return the first and last times of a dated table's rows, or Nones if none has one."""
         return self.column(Ref(table, TIME_COLUMN)).ends
 
     def epochs(self, table: str) -> tuple[Vector, list[int]]:
-        """Each row's index into the timeline, and the indices that occur."""
+        """Return each row's index into the timeline, and the indices that occur."""
         if table not in self._epochs:
             timeline, last = self.plan.timeline, len(self.plan.timeline.starts) - 1
             index, present = Vector(code_series(last)), [last]
@@ -220,18 +206,19 @@ class ColumnarEvaluator:
                 index = Vector(code_series(present[0]))
                 if len(present) > 1:
                     starts = pl.Series(timeline.starts[1:], dtype=dtype_of(INSTANT))
-                    found = intervals(
+                    epochs = bucket_indices(
                         starts, time.data if time.reasons is None else time.data.fill_null(span[0])
                     )
                     between = range(present[0], present[-1] + 1)
-                    index, present = Vector(found), [one for one in between if (found == one).any()]
+                    index = Vector(epochs)
+                    present = [epoch for epoch in between if (epochs == epoch).any()]
                 if time.reasons is not None:
                     index, present = index.absent_where(time.reasons), sorted({*present, last})
             self._epochs[table] = index, present
         return self._epochs[table]
 
     def assignment(self, ref: Ref) -> dict[FormulaVersion, pl.Series | None]:
-        """The rows under each version. Rows with no time go with the latest."""
+        """Map each version to its rows, or to None for all. Rows with no time take the latest."""
         versions = self.plan.versions(ref)
         if not self.rows.height(ref.table) or not self.plan.is_dated(ref):
             return {versions[-1]: None}
@@ -242,17 +229,17 @@ class ColumnarEvaluator:
         if len(groups) == 1:
             return dict.fromkeys(groups)
         epochs = index.values.fill_null(len(versions) - 1)
-        return {version: true_rows(epochs.is_in(some)) for version, some in groups.items()}
+        return {version: true_rows(epochs.is_in(indices)) for version, indices in groups.items()}
 
-    def _by_version(self, ref: Ref, kind: Type, height: int) -> Vector:
+    def _by_version(self, ref: Ref, column_type: Type, height: int) -> Vector:
         assignment, parts = self.assignment(ref), []
         for version, rows in assignment.items():
             context = Context(version, ref.table, height if rows is None else len(rows), rows)
             if isinstance(version.rule, Absent):
-                part = constant(version.rule, kind)
+                part = constant(version.rule, column_type)
             else:
                 assert version.rule.tree
-                part = as_declared(self.evaluate(version.rule.tree, context), kind)
+                part = as_declared(self.evaluate(version.rule.tree, context), column_type)
                 if self.plan.is_bounded(version.rule.column):
                     part = within_domain(part, version.rule.column)
                 cases = version.rule.cases
@@ -265,8 +252,8 @@ class ColumnarEvaluator:
         result = parts[0][0]
         if len(parts) > 1:
             order = pl.concat([rows for rows in assignment.values() if rows is not None])
-            joined = concatenated([part for part, _ in parts], [at.height for _, at in parts])
-            result = joined.take(inverse(order, height))
+            joined = concatenated([part for part, _ in parts], [ctx.height for _, ctx in parts])
+            result = joined.take(positions_in(order, height))
         if self.plan.is_dated(ref) and self.plan.timeline.columns[ref].role != "input":
             result = result.absent_where(self.epochs(ref.table)[0].reasons)
         return result
@@ -275,30 +262,30 @@ class ColumnarEvaluator:
         return evaluate(self, node, context)
 
     def read(self, table: str, node: Read) -> Vector:
-        """For each row of a table, the cell that a name reads."""
+        """For each row of a table, return the cell that a name reads."""
         if not node.links:
             return self.column(node.column).narrow
-        if (key := (table, node.links, node.column)) not in self._through:
-            places, slices = self._link(table, node.links[0])
+        if (key := (table, node.links, node.column)) not in self._linked_reads:
+            positions, slices = self._link(table, node.links[0])
             cells = constant(NOT_APPLICABLE, node.type)
-            if not places.all_absent:
-                parents = Reached(self, target_of(self.plan.book, table, node.links[0]), slices)
+            if not positions.all_absent:
+                parents = ReachedRows(self, target_of(self.plan.book, table, node.links[0]), slices)
                 cells = parents.read(evolve(node, links=node.links[1:])).take(
-                    places.data if places.reasons is None else places.data.fill_null(0)
+                    positions.data if positions.reasons is None else positions.data.fill_null(0)
                 )
-            self._through[key] = cells.absent_where(places.reasons)
-        return self._through[key]
+            self._linked_reads[key] = cells.absent_where(positions.reasons)
+        return self._linked_reads[key]
 
     def parent_rows(self, table: str, name: str) -> Vector:
-        """For each row, the place of its parent: among this slice's rows, if the link is local."""
-        return self._link(table, name).places
+        """Return the position of each row's parent: in this slice, if the link is local."""
+        return self._link(table, name).positions
 
     def _link(self, table: str, name: str) -> Parents:
         if (table, name) not in self._parents:
             self._parents[table, name] = parents_of(self, table, name)
         return self._parents[table, name]
 
-    # `Neighbours` says what each of the rest does.
+    # `Neighbours` documents the methods that it shares with those below.
 
     def is_local(self, table: str, access: Access) -> bool:
         return not self.neighbours or self.neighbours.is_local(self.rows.slice, table, access)
@@ -306,27 +293,29 @@ class ColumnarEvaluator:
     def is_carried(self, table: str, node: Ordered) -> bool:
         return bool(self.neighbours and self.neighbours.is_carried(self.rows.slice, table, node))
 
-    def reached(self, table: str, access: Access, version: FormulaVersion | None) -> Reached:
+    def reached(self, table: str, access: Access, version: FormulaVersion | None) -> ReachedRows:
         slices = None
         if self.neighbours and not self.is_local(table, access):
             slices = self.neighbours.reached(self, table, access, version)
-        return Reached(self, target_of(self.plan.book, table, access), slices)
+        return ReachedRows(self, target_of(self.plan.book, table, access), slices)
 
-    def of_slice(self, slice: Slice, key: Hashable, work: Callable[[Any], T]) -> T:
-        return self.neighbours.of_slice(self, slice, key, work) if self.neighbours else work(self)
+    def slice_memo(self, slice: Slice, key: Hashable, compute: Callable[[Any], T]) -> T:
+        if not self.neighbours:
+            return compute(self)
+        return self.neighbours.slice_memo(self, slice, key, compute)
 
-    def of_slices(self, slices: Sequence[Slice], key: Hashable, work: Callable[[], T]) -> T:
-        return self.neighbours.of_slices(slices, key, work) if self.neighbours else work()
+    def slices_memo(self, slices: Sequence[Slice], key: Hashable, compute: Callable[[], T]) -> T:
+        return self.neighbours.slices_memo(slices, key, compute) if self.neighbours else compute()
 
     def states_after(self, table: str, node: Ordered, version: FormulaVersion) -> States:
-        """Of the groups that have rows here, for a function whose state is carried."""
+        """Return the states that an ordered function carries on, for groups with rows here."""
         if not self.rows.height(table):
             return {}
         try:
-            return carried_along(Reached(self, table, None), node, version)[1]
+            return evaluate_with_state(ReachedRows(self, table, None), node, version)[1]
         except (Inexact, pl.exceptions.ComputeError):
-            return self.reference().formula.sequences.states_after(table, node, version)
+            return self.reference().formula.ordered_groups.states_after(table, node, version)
 
 
-def _same(ours: pl.Series | None, theirs: pl.Series | None) -> bool:
-    return ours is theirs or (ours is not None and theirs is not None and ours.equals(theirs))
+def _series_equal(a: pl.Series | None, b: pl.Series | None) -> bool:
+    return a is b or (a is not None and b is not None and a.equals(b))

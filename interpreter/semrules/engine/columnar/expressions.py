@@ -1,4 +1,4 @@
-"""Evaluates one formula for many rows at once."""
+"""This module evaluates one formula for many rows at once."""
 
 from __future__ import annotations
 
@@ -9,11 +9,14 @@ import polars as pl
 from attrs import evolve
 
 from semrules.columns.scaling import choose
-from semrules.columns.series import code_series, inverse, select_where, true_rows, worst_codes
-from semrules.columns.values import (
-    NOT_APPLICABLE,
-    Value,
+from semrules.columns.series import (
+    code_series,
+    max_reason_codes,
+    positions_in,
+    select_where,
+    true_rows,
 )
+from semrules.columns.values import NOT_APPLICABLE, Value
 from semrules.columns.vectors import Vector, by_distinct, constant
 from semrules.engine.columnar.aggregates import aggregate
 from semrules.engine.columnar.context import ColumnarProtocol, Context
@@ -34,7 +37,7 @@ from semrules.language.tree import (
 )
 from semrules.language.types import Type
 
-_FEW = 4  # a branch that under one row in this many takes is worked out for those rows alone
+_SPARSE_RATIO = 4  # a branch taken by under 1 row in this many is computed for just those rows
 
 
 def evaluate(engine: ColumnarProtocol, node: Node, context: Context) -> Vector:
@@ -47,7 +50,7 @@ def evaluate(engine: ColumnarProtocol, node: Node, context: Context) -> Vector:
             assert context.loop
             return context.loop.read(node).take(context.inner)
         case Read():
-            return engine.read(context.table, node).take(context.own)
+            return engine.read(context.table, node).take(context.outer_rows)
         case Call():
             arguments = [evaluate(engine, argument, context) for argument in node.arguments]
             return MEANINGS[engine.plan.function_name(node)].on_vectors(
@@ -72,7 +75,7 @@ def _logic(engine: ColumnarProtocol, node: Logic, context: Context) -> Vector:
         if (parts[-1].data == node.decisive).all(ignore_nulls=False):
             return parts[-1]
     values = reduce(or_ if node.decisive else and_, (part.data for part in parts))
-    reasons = worst_codes(part.reasons for part in parts)
+    reasons = max_reason_codes(part.reasons for part in parts)
     if reasons is None or not values.has_nulls():
         return Vector(values)
     return Vector(values, select_where(values.is_null(), reasons, code_series(0)))
@@ -88,19 +91,19 @@ def _choice(engine: ColumnarProtocol, node: Choice, context: Context) -> Vector:
 
 
 def _branch(
-    engine: ColumnarProtocol, node: Node, taken: pl.Series, context: Context, kind: Type
+    engine: ColumnarProtocol, node: Node, taken: pl.Series, context: Context, result_type: Type
 ) -> Vector:
     taken = taken if context.live is None else taken & context.live
     count = int(taken.sum())  # a null takes neither branch
     if not count:
-        return constant(NOT_APPLICABLE, kind)
+        return constant(NOT_APPLICABLE, result_type)
     context.taken.add(id(node))
     if not node.children:
         return evaluate(engine, node, context)
-    if count * _FEW > len(taken):
+    if count * _SPARSE_RATIO > len(taken):
         return evaluate(engine, node, evolve(context, live=taken))
     rows = true_rows(taken)
-    return evaluate(engine, node, context.only(rows)).take(inverse(rows, len(taken)))
+    return evaluate(engine, node, context.subset(rows)).take(positions_in(rows, len(taken)))
 
 
 def _lookup(engine: ColumnarProtocol, node: Lookup, context: Context) -> Vector:
@@ -113,4 +116,4 @@ def _lookup(engine: ColumnarProtocol, node: Lookup, context: Context) -> Vector:
 
     keys = [evaluate(engine, key, context) for key in node.keys]
     found = by_distinct(find, node.type, *keys)
-    return found.absent_where(worst_codes(key.reasons for key in keys))
+    return found.absent_where(max_reason_codes(key.reasons for key in keys))

@@ -1,4 +1,4 @@
-"""The reference evaluator in the columnar one's place, for `--engine reference`."""
+"""For `--engine reference`, the reference evaluator takes the columnar one's place."""
 
 from __future__ import annotations
 
@@ -14,23 +14,23 @@ from semrules.language.tree import Ordered, Ref
 
 
 class ReferenceFallback(ColumnarEvaluator):
-    """Gives whole columns, but every cell comes from the reference evaluator."""
+    """This evaluator returns whole columns, but the reference evaluator computes every cell."""
 
     def __init__(self, plan: Plan, rows: Rows, neighbours: Neighbours | None = None) -> None:
         super().__init__(plan, rows, neighbours)
         self._reference = self.reference()
 
     def states_after(self, table: str, node: Ordered, version: FormulaVersion) -> States:
-        return self._reference.formula.sequences.states_after(table, node, version)
+        return self._reference.formula.ordered_groups.states_after(table, node, version)
 
-    def _work(self, ref: Ref) -> ColumnResult:
+    def _compute_result(self, ref: Ref) -> ColumnResult:
         kind = self.plan.timeline.columns[ref].type
         cells = [Cell(ref, row) for row in range(self.rows.height(ref.table))]
         if self.rows.supplied(ref) is None:
             return ColumnResult(vector_of([self._reference.value(cell) for cell in cells], kind))
         derived = [self._reference.derive(cell) for cell in cells]
-        given = pl.Series([one.supplied for one in derived], dtype=pl.Boolean)
-        return ColumnResult(vector_of([one.value for one in derived], kind), None, given)
+        given = pl.Series([item.supplied for item in derived], dtype=pl.Boolean)
+        return ColumnResult(vector_of([item.value for item in derived], kind), None, given)
 
     def formulas_used(self) -> dict[Ref, FormulaUse]:
         for ref in list(self.taken):

@@ -1,4 +1,4 @@
-"""Folds an aggregate's elements in groups, with the reasons for any that have no answer."""
+"""These functions fold an aggregate's elements in groups, and say why any result is absent."""
 
 from __future__ import annotations
 
@@ -12,52 +12,54 @@ from semrules.columns.series import (
     broadcast,
     code_series,
     code_where,
-    inverse,
+    max_reason_codes,
     min_and_max,
+    positions_in,
     row_numbers,
     select_where,
-    worst_codes,
 )
-from semrules.columns.sort_keys import ROOM, dense, packed
+from semrules.columns.sort_keys import CODE_LIMIT, dense_rank, packed
 from semrules.columns.values import NOT_APPLICABLE, TIE
 from semrules.columns.vectors import Vector, not_applicable
 from semrules.language.functions.aggregates import Fold
 
 
-class Folded(NamedTuple):
-    """For each group, whether it has any rows, and if so its answer."""
+class FoldResult(NamedTuple):
+    """This holds, for each group, whether it has any rows and, if so, its result."""
 
-    filled: pl.Series
-    answers: Vector
+    non_empty: pl.Series
+    results: Vector
 
-    def take(self, groups: pl.Series) -> Folded:
-        """Null stands for a group with no rows."""
+    def take(self, groups: pl.Series) -> FoldResult:
+        """Select groups by number. Null stands for a group with no rows."""
         rows = groups.fill_null(0).cast(pl.UInt32)
-        filled = Vector(self.filled).take(rows).data & groups.is_not_null()
-        return Folded(filled, self.answers.take(rows))
+        non_empty = Vector(self.non_empty).take(rows).data & groups.is_not_null()
+        return FoldResult(non_empty, self.results.take(rows))
 
 
-NOTHING = Folded(pl.Series([False]), Vector(pl.Series([None]), code_series(NOT_APPLICABLE.code)))
+NO_ROWS = FoldResult(
+    pl.Series([False]), Vector(pl.Series([None]), code_series(NOT_APPLICABLE.code))
+)
 
 
-def not_placed(by: Sequence[Vector]) -> tuple[pl.Series, pl.Series]:
-    """The rows that take no part in an order; and why each other row's place is unknown, or 0."""
-    out = pl.Series([False])
+def unordered_rows(by: Sequence[Vector]) -> tuple[pl.Series, pl.Series]:
+    """Return the rows left out of an order, and why any other's position is unknown (else 0)."""
+    excluded = pl.Series([False])
     for term in by:
-        out = out | not_applicable(term)
-    reasons = worst_codes(term.reasons for term in by)
+        excluded = excluded | not_applicable(term)
+    reasons = max_reason_codes(term.reasons for term in by)
     if reasons is None or reasons.max() == NOT_APPLICABLE.code:
-        return out, code_series(0)
-    return out, select_where(out, code_series(0), reasons)
+        return excluded, code_series(0)
+    return excluded, select_where(excluded, code_series(0), reasons)
 
 
 def order_key(by: Sequence[Vector], height: int) -> pl.Series:
-    """One sort key, which is right for the rows that have every term."""
-    return packed((_filled(term) for term in by if not term.all_absent), height)
+    """Pack the terms into one sort key, which is valid for the rows that have every term."""
+    return packed((_fill_gaps(term) for term in by if not term.all_absent), height)
 
 
-def _filled(vector: Vector) -> Vector:
-    """With one of its values in each gap."""
+def _fill_gaps(vector: Vector) -> Vector:
+    """Fill each absent cell with an arbitrary value from the same vector."""
     if vector.reasons is None:
         return vector
     known = vector.reasons == 0
@@ -66,68 +68,81 @@ def _filled(vector: Vector) -> Vector:
     )
 
 
-def fold(function: Fold, elements: Vector, groups: Groups) -> Folded:
+def fold(function: Fold, elements: Vector, groups: Groups) -> FoldResult:
     """An absent element makes its group's answer absent, unless another is decisive."""
     if elements.reasons is None:
-        answers = function.columnar(elements, groups)
-        return Folded(groups.filled, answers)
+        results = function.columnar(elements, groups)
+        return FoldResult(groups.non_empty, results)
     reasons = groups.extreme(elements.reasons, largest=True)
     if elements.all_absent:
-        return Folded(groups.filled, Vector(NOTHING.answers.data, reasons))
+        return FoldResult(groups.non_empty, Vector(NO_ROWS.results.data, reasons))
     if function.decisive is None:
-        answers = function.columnar(_filled(elements), groups)
+        results = function.columnar(_fill_gaps(elements), groups)
     else:
-        answers = function.columnar(Vector(elements.data.fill_null(not function.decisive)), groups)
-        reasons = select_where(answers.data == function.decisive, code_series(0), reasons)
-    return Folded(groups.filled, answers.absent_where(reasons))
+        results = function.columnar(Vector(elements.data.fill_null(not function.decisive)), groups)
+        reasons = select_where(results.data == function.decisive, code_series(0), reasons)
+    return FoldResult(groups.non_empty, results.absent_where(reasons))
 
 
-def _at_an_end(
+def _pick_from_sorted(
     function: Fold, elements: Vector, by: Sequence[Vector], groups: Groups
-) -> Folded | None:
-    """`first` or `last`, if the rows of each group lie together and are already in strict order."""
+) -> FoldResult | None:
+    """Compute `first` or `last` if each group's rows are adjacent and in strict order."""
     if not (ranges := groups.ranges) or len(by) > 1 or by[0].reasons is not None:
         return None
     term, height = broadcast(by[0].data, groups.height), groups.height
-    falls = pl.concat([pl.Series([False]), term[1:] <= term[:-1]], rechunk=True).cum_sum()
+    order_breaks = pl.concat([pl.Series([False]), term[1:] <= term[:-1]], rechunk=True).cum_sum()
     first, last = ranges.start.clip(None, height - 1), ranges.end.clip(1) - 1
-    if (ranges.filled & (falls[first] != falls[last])).any():
+    if (ranges.non_empty & (order_breaks[first] != order_breaks[last])).any():
         return None
-    return Folded(ranges.filled, elements.take(last if function.picks == "last" else first))
+    return FoldResult(
+        ranges.non_empty, elements.take(last if function.selects_by == "last" else first)
+    )
 
 
 def fold_in_order(
-    function: Fold, elements: Vector, by: Sequence[Vector], doubt: pl.Series | None, groups: Groups
-) -> Folded:
-    """`first` or `last`. A row in `doubt` may or may not belong, so its place is not known."""
-    if doubt is None and (found := _at_an_end(function, elements, by, groups)):
-        return found
-    (out, unknown), height = not_placed(by), groups.height
-    if doubt is not None:
-        unknown, out = select_where(doubt > 0, doubt, unknown), out & (doubt == 0)
+    function: Fold,
+    elements: Vector,
+    by: Sequence[Vector],
+    undecided: pl.Series | None,
+    groups: Groups,
+) -> FoldResult:
+    """Compute `first` or `last`. An `undecided` row may not belong, so has no known position."""
+    if undecided is None and (folded := _pick_from_sorted(function, elements, by, groups)):
+        return folded
+    (excluded, unknown), height = unordered_rows(by), groups.height
+    if undecided is not None:
+        unknown = select_where(undecided > 0, undecided, unknown)
+        excluded = excluded & (undecided == 0)
     key = order_key(by, height)
-    key = key if (min_and_max(key)[1] + 2) * height < ROOM else dense(key)
+    key = key if (min_and_max(key)[1] + 2) * height < CODE_LIMIT else dense_rank(key)
     # The rows that take no part go to the far end of the order.
-    beyond = -1 if function.picks == "last" else min_and_max(key)[1] + 1
-    key = broadcast(select_where(out, code_series(beyond), key), height) * height
+    excluded_rank = -1 if function.selects_by == "last" else min_and_max(key)[1] + 1
+    key = broadcast(select_where(excluded, code_series(excluded_rank), key), height) * height
 
     def best(codes: pl.Series) -> tuple[pl.Series, pl.Series, pl.Series]:
-        """Each group's best place, and the two extreme `codes` among the rows that have it."""
-        one, other = (
+        """Return each group's best rank, and the two extreme `codes` among the rows of that rank."""
+        forward, backward = (
             function.columnar(Vector(key + part), groups).data
             for part in (codes, height - 1 - codes)
         )
-        return one // height, one % height, height - 1 - other % height
+        return forward // height, forward % height, height - 1 - backward % height
 
-    place, row, twin = best(row_numbers(height).cast(pl.Int64))
-    filled = groups.filled & (place != beyond)
-    answers = elements.take(row)
-    if (filled & (row != twin)).any():  # rows tie, which matters only if their elements differ
-        values = [] if elements.all_absent else [_filled(elements)]
-        kinds = dense(packed([elements.codes, *values], height))
-        _, one, other = best(kinds)
-        answers = elements.take(inverse(kinds, height)[select_where(one > other, one, other)])
-        answers = answers.absent_where(code_where((one != other) & (answers.codes == 0), TIE))
+    best_rank, row, tied_row = best(row_numbers(height).cast(pl.Int64))
+    non_empty = groups.non_empty & (best_rank != excluded_rank)
+    results = elements.take(row)
+    if (non_empty & (row != tied_row)).any():  # a tie matters only if the elements differ
+        values = [] if elements.all_absent else [_fill_gaps(elements)]
+        kinds = dense_rank(packed([elements.codes, *values], height))
+        _, first_kind, second_kind = best(kinds)
+        results = elements.take(
+            positions_in(kinds, height)[
+                select_where(first_kind > second_kind, first_kind, second_kind)
+            ]
+        )
+        results = results.absent_where(
+            code_where((first_kind != second_kind) & (results.codes == 0), TIE)
+        )
     if unknown.max():
-        answers = answers.absent_where(groups.extreme(unknown, largest=True))
-    return Folded(filled, answers)
+        results = results.absent_where(groups.extreme(unknown, largest=True))
+    return FoldResult(non_empty, results)

@@ -1,4 +1,4 @@
-"""What an evaluator of one slice asks about the others. `engine/slicing` answers."""
+"""An evaluator of one slice asks about the others through this. `engine/slicing` implements it."""
 
 from __future__ import annotations
 
@@ -14,9 +14,9 @@ T = TypeVar("T")
 
 
 class Alteration(NamedTuple):
-    """A change to the supplied cells of some `columns`, which is made alike in every slice.
+    """An alteration changes the supplied cells of some `columns`, alike in every slice.
 
-    `rows` gives them for a slice's evaluator. Two with one `name` must do the same.
+    `rows` gives the altered rows for a slice's evaluator. Two with one `name` must do the same.
     """
 
     name: Hashable
@@ -25,27 +25,29 @@ class Alteration(NamedTuple):
 
 
 class Neighbours(Protocol):
-    """`engine` is the evaluator that asks. Were it kept, a cycle would keep its rows in memory."""
+    """The asking evaluator is passed as `engine`, as a reference cycle would hold its memory."""
 
     def is_local(self, slice: Slice, table: str, access: Access) -> bool:
-        """Whether all the rows that it reaches lie in that slice."""
+        """Return whether all the rows that the access reaches lie in that slice."""
 
     def is_carried(self, slice: Slice, table: str, node: Ordered) -> bool:
-        """Whether a state from the slice before stands for the rest of each group."""
+        """Return whether a state from the previous slice stands for each group's earlier rows."""
 
     def reached(
         self, engine: Any, table: str, access: Access, version: FormulaVersion | None
     ) -> Sequence[Slice]:
-        """Slices that hold every row that the access can reach from the evaluator's rows."""
+        """Return slices that hold every row that the access can reach from the evaluator's rows."""
 
     def evaluator(self, slice: Slice) -> Any:
-        """That of another slice."""
+        """Return the evaluator of another slice."""
 
-    def of_slice(self, engine: Any, slice: Slice, key: Hashable, work: Callable[[Any], T]) -> T:
-        """`work` of a slice's evaluator. It is kept under `key` while other slices ask for it."""
+    def slice_memo(
+        self, engine: Any, slice: Slice, key: Hashable, compute: Callable[[Any], T]
+    ) -> T:
+        """Call `compute` on a slice's evaluator, and cache the result while slices ask for it."""
 
-    def of_slices(self, slices: Sequence[Slice], key: Hashable, work: Callable[[], T]) -> T:
-        """Likewise, for what depends on the rows of some slices and on no others."""
+    def slices_memo(self, slices: Sequence[Slice], key: Hashable, compute: Callable[[], T]) -> T:
+        """Cache, in the same way, a result that depends only on the rows of these slices."""
 
     def states_before(
         self, slice: Slice, table: str, node: Ordered, version: FormulaVersion
@@ -54,18 +56,18 @@ class Neighbours(Protocol):
     def carry(
         self, slice: Slice, table: str, node: Ordered, version: FormulaVersion, changed: States
     ) -> None:
-        """Hand on the states in which a slice leaves its groups."""
+        """Pass on the states in which a slice leaves its groups."""
 
     def formulas_used(self) -> dict[Ref, FormulaUse]:
-        """Those that were worked out in other slices for this one."""
+        """Return the formulas that were evaluated in other slices on behalf of this one."""
 
     def variant(self, plan: Plan, alteration: Alteration | None) -> Neighbours: ...
 
     def may_differ_elsewhere(self, ref: Ref) -> bool:
-        """For a variant: whether the column reaches other slices, where it may not be as it was."""
+        """Return whether the column reads other slices, in which a variant may have changed it."""
 
     def finds_the_same_parents(self) -> bool:
-        """For a variant: whether the slices that links led to hold all that its rules need too."""
+        """Return whether a variant's rules can reuse the parent rows that its base found."""
 
     def rests_on_others(self, ref: Ref) -> bool:
-        """Whether the column, or any beneath it, reads rows of other slices."""
+        """Return whether the column, or any that it depends on, reads rows of other slices."""

@@ -1,4 +1,4 @@
-"""Lets the reference evaluator use a columnar one: for other slices, and for cells beneath its own."""
+"""The reference evaluator gets other slices, and the cells that it reads, from a columnar one."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from semrules.columns.series import broadcast, true_rows
 from semrules.columns.values import Value
 from semrules.columns.vectors import constant
 from semrules.engine.access import Access, States, column_read
-from semrules.engine.columnar.context import ColumnarProtocol, Reached
+from semrules.engine.columnar.context import ColumnarProtocol, ReachedRows
 from semrules.engine.plan import Cell, FormulaVersion
 from semrules.engine.reference.context import Test
 from semrules.engine.reference.evaluator import ReferenceEvaluator
@@ -22,7 +22,7 @@ from semrules.language.tree import Ordered
 
 
 class OtherSlicesFromColumns:
-    """The other slices. The evaluator may hold this, so it is not held in turn."""
+    """This gives access to other slices. It holds the evaluator weakly, to avoid a cycle."""
 
     def __init__(self, engine: ColumnarProtocol) -> None:
         assert engine.neighbours
@@ -39,8 +39,8 @@ class OtherSlicesFromColumns:
         carried = isinstance(access, Ordered) and self.neighbours.is_carried(slice, table, access)
         if carried or self.neighbours.is_local(slice, table, access):
             return [slice]
-        own = slice == self.engine.rows.slice
-        engine: ColumnarProtocol = self.engine if own else self.neighbours.evaluator(slice)
+        is_current = slice == self.engine.rows.slice
+        engine: ColumnarProtocol = self.engine if is_current else self.neighbours.evaluator(slice)
         return engine.reached(table, access, version).slices or ()
 
     def reaches_all(
@@ -48,7 +48,7 @@ class OtherSlicesFromColumns:
     ) -> bool:
         if self.neighbours.is_local(slice, table, access):
             return True
-        return any(one.is_uncut for one in self.reached(slice, table, access, version))
+        return any(target.is_uncut for target in self.reached(slice, table, access, version))
 
     def states_before(
         self, slice: Slice, table: str, node: Ordered, version: FormulaVersion
@@ -58,27 +58,29 @@ class OtherSlicesFromColumns:
         return self.neighbours.states_before(slice, table, node, version)
 
 
-class FromColumns:
-    """Cells and searches, so that one cell can be replayed without all that lies beneath it."""
+class PrecomputedFromColumns:
+    """This supplies cells and searches, so that a cell is replayed without its dependencies."""
 
     def __init__(self, engine: ColumnarProtocol) -> None:
         self.engine = engine
-        self._rows: dict[tuple[Slice, str], Reached] = {}
+        self._rows: dict[tuple[Slice, str], ReachedRows] = {}
 
-    def _of(self, slice: Slice, table: str) -> Reached:
+    def _reached(self, slice: Slice, table: str) -> ReachedRows:
         if (slice, table) not in self._rows:
-            own = slice == self.engine.rows.slice
-            self._rows[slice, table] = Reached(self.engine, table, None if own else [slice])
+            is_current = slice == self.engine.rows.slice
+            self._rows[slice, table] = ReachedRows(
+                self.engine, table, None if is_current else [slice]
+            )
         return self._rows[slice, table]
 
     def value(self, slice: Slice, cell: Cell) -> Value:
         read = column_read(self.engine.plan.timeline, *cell.column)
-        return self._of(slice, cell.column.table).read(read).at(cell.row)
+        return self._reached(slice, cell.column.table).read(read).at(cell.row)
 
     def candidates(
         self, slice: Slice, table: str, tests: Sequence[Test], version: FormulaVersion
     ) -> list[int]:
-        rows, match = self._of(slice, table), pl.Series([True])
+        rows, match = self._reached(slice, table), pl.Series([True])
         if not rows.height:
             return []
         for term, sign, value in tests:
@@ -89,4 +91,4 @@ class FromColumns:
 
 def replayer(engine: ColumnarProtocol) -> ReferenceEvaluator:
     others = OtherSlicesFromColumns(engine) if engine.neighbours else None
-    return ReferenceEvaluator(engine.plan, engine.rows, others, FromColumns(engine))
+    return ReferenceEvaluator(engine.plan, engine.rows, others, PrecomputedFromColumns(engine))

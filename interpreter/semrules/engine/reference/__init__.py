@@ -1,1 +1,1 @@
-"""The reference evaluator: one cell at a time. It is the definition."""
+"""The reference evaluator computes one cell at a time, and defines what formulas mean."""

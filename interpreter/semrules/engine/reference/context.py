@@ -1,4 +1,4 @@
-"""What the parts of the reference evaluator know of the whole, and what it knows of other slices."""
+"""The parts of the reference evaluator share these interfaces, to it and to other slices."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from semrules.language.tree import Node, Ordered
 
 
 class Location(NamedTuple):
-    """The rule's own row, and within an aggregate the row of its loop."""
+    """A location is the rule's own row and, within an aggregate, the row of its loop."""
 
     version: FormulaVersion
     table: str
@@ -24,7 +24,7 @@ class Location(NamedTuple):
 
 
 class Test(NamedTuple):
-    """A term of a row that is sought, and how it must compare with a value."""
+    """A row passes this test if its `term` compares with `value` as `sign` says."""
 
     term: Node
     sign: str
@@ -37,41 +37,41 @@ class OtherSlices(Protocol):
     def reaches_all(
         self, slice: Slice, table: str, access: Access, version: FormulaVersion
     ) -> bool:
-        """Whether what is `reached` has every row with the keys, whatever the filter says."""
+        """Return whether `reached` covers every row with the keys, whatever the filter says."""
 
     def reached(
         self, slice: Slice, table: str, access: Access, version: FormulaVersion
     ) -> Sequence[Slice]:
-        """Slices that hold every row that the access can reach from those of `slice`."""
+        """Return slices that hold every row that the access can reach from those of `slice`."""
 
     def states_before(
         self, slice: Slice, table: str, node: Ordered, version: FormulaVersion
     ) -> States | None: ...
 
 
-class Known(Protocol):
-    """Cells and row searches that were already done in bulk."""
+class Precomputed(Protocol):
+    """This supplies cells and row searches that were already computed in bulk."""
 
     def value(self, slice: Slice, cell: Cell) -> Value: ...
 
     def candidates(
         self, slice: Slice, table: str, tests: Sequence[Test], version: FormulaVersion
     ) -> list[int]:
-        """The rows that fail no test."""
+        """Return the rows that fail no test."""
 
 
 class ReferenceProtocol(Protocol):
-    """`Reference`, which says what each of these does."""
+    """This is the interface of `ReferenceEvaluator`, which documents the methods."""
 
     plan: Plan
     rows: Rows
-    known: Known | None
+    precomputed: Precomputed | None
 
     def value(self, cell: Cell) -> Value: ...
-    def run(self, node: Node, here: Location) -> Step: ...
+    def run(self, node: Node, at: Location) -> Step: ...
     def within(self, node: Node) -> Value: ...
     def locate(self, row: int) -> tuple[Slice, int]: ...
     def parent(self, table: str, row: int, name: str, version: FormulaVersion) -> int | Absent: ...
-    def candidates(self, here: Location, access: Access, tests: Sequence[Test]) -> list[int]: ...
-    def sees_all(self, here: Location, access: Access) -> bool: ...
-    def states_before(self, here: Location, node: Ordered) -> States: ...
+    def candidates(self, at: Location, access: Access, tests: Sequence[Test]) -> list[int]: ...
+    def sees_all(self, at: Location, access: Access) -> bool: ...
+    def states_before(self, at: Location, node: Ordered) -> States: ...

@@ -1,4 +1,4 @@
-"""The reference evaluator: one cell at a time, with every step recorded. It is the definition."""
+"""The reference evaluator computes one cell at a time, and records every step."""
 
 from __future__ import annotations
 
@@ -29,8 +29,8 @@ from semrules.engine.plan import (
     empty_input,
     out_of_domain,
 )
-from semrules.engine.reference.context import Known, Location, OtherSlices, Test
-from semrules.engine.reference.formula import Formula
+from semrules.engine.reference.context import Location, OtherSlices, Precomputed, Test
+from semrules.engine.reference.formula import FormulaInterpreter
 from semrules.engine.reference.steps import Derivation, Step
 from semrules.engine.rows import Rows, Slice, no_parent
 from semrules.language.tree import TIME_COLUMN, Node, Ordered, Read, Ref, link_column
@@ -39,36 +39,40 @@ from semrules.messages.catalog import reasons
 _CIRCULAR = missing(reasons.CIRCULAR())
 
 
-_ROWS_A_SLICE = 2**32
+_ROW_NUMBERS_PER_SLICE = 2**32
 
 
 class ReferenceEvaluator:
-    """With `known`, a cell is derived from the values that it names, and those are not derived.
+    """With `precomputed`, a cell is derived from the values that it reads, but those are not.
 
-    A row of another slice than that of `rows` has a number beyond theirs: see `locate`.
+    Rows of other slices have numbers beyond those of `rows`: see `locate`.
     """
 
     def __init__(
-        self, plan: Plan, rows: Rows, others: OtherSlices | None = None, known: Known | None = None
+        self,
+        plan: Plan,
+        rows: Rows,
+        others: OtherSlices | None = None,
+        precomputed: Precomputed | None = None,
     ) -> None:
-        self.plan, self.rows, self.others, self.known = plan, rows, others, known
-        self.formula = Formula(self)
+        self.plan, self.rows, self.others, self.precomputed = (plan, rows, others, precomputed)
+        self.formula = FormulaInterpreter(self)
         self.taken: dict[Ref, set[CaseId]] = {}
         self._slices = [rows.slice]
-        self._found: dict[object, list[int]] = {}
+        self._searches: dict[object, list[int]] = {}
         self._values: dict[Cell, Value] = {}
         self._indexes: dict[object, tuple[dict[tuple[Value, ...], list[int]], list[int]]] = {}
 
     def locate(self, row: int) -> tuple[Slice, int]:
-        """A row's slice, and its place there."""
-        number, place = divmod(row, _ROWS_A_SLICE)
-        return self._slices[number], place
+        """Return a row's slice, and its position there."""
+        number, position = divmod(row, _ROW_NUMBERS_PER_SLICE)
+        return self._slices[number], position
 
     def rows_of(self, slice: Slice) -> Rows:
         return self.others.rows(slice) if self.others and slice != self.rows.slice else self.rows
 
-    def run(self, node: Node, here: Location) -> Step:
-        return self.formula.run(node, here)
+    def run(self, node: Node, at: Location) -> Step:
+        return self.formula.run(node, at)
 
     def within(self, node: Node) -> Value:
         """Evaluate a part of the node that is being evaluated."""
@@ -79,9 +83,11 @@ class ReferenceEvaluator:
             self._values[cell] = _CIRCULAR
             try:
                 slice, row = self.locate(cell.row)
-                known = self.known
+                precomputed = self.precomputed
                 self._values[cell] = (
-                    known.value(slice, Cell(cell.column, row)) if known else self.derive(cell).value
+                    precomputed.value(slice, Cell(cell.column, row))
+                    if precomputed
+                    else self.derive(cell).value
                 )
             except BaseException:
                 del self._values[cell]
@@ -97,20 +103,20 @@ class ReferenceEvaluator:
             supplied = WITHHELD
         if supplied is not None and self.plan.prefers_supplied(cell.column):
             return Derivation(cell, from_cell(supplied), True, len(self.plan.timeline.starts) - 1)
-        worked = self.work(cell)
-        value = worked.value
+        derivation = self.work(cell)
+        value = derivation.value
         if is_missing(value):
             if supplied is not None:
-                return evolve(worked, value=from_cell(supplied), supplied=True)
+                return evolve(derivation, value=from_cell(supplied), supplied=True)
             if column is not None and value.cause == Cause.UNCOVERED:
-                return evolve(worked, value=empty_input(cell.column))
-        return worked
+                return evolve(derivation, value=empty_input(cell.column))
+        return derivation
 
     def computed(self, ref: Ref, row: int) -> Value:
         return self.work(Cell(ref, row)).value
 
     def work(self, cell: Cell) -> Derivation:
-        """What the cell's formula gives, whatever the data supplies for it."""
+        """Derive what the cell's formula gives, whatever the data supplies for it."""
         ref, timeline = cell.column, self.plan.timeline
         column, epoch = timeline.columns[ref], len(timeline.starts) - 1
         if (
@@ -126,16 +132,16 @@ class ReferenceEvaluator:
         version = self.plan.versions(ref)[epoch]
         if isinstance(version.rule, Absent):
             return Derivation(cell, version.rule, False, epoch, version.rule)
-        here, tests = Location(version, ref.table, cell.row), []
+        at, tests = Location(version, ref.table, cell.row), []
         for index, case in enumerate(version.rule.cases):
             if case.when:
-                tests.append(self.formula.run(case.when, here))
-                if isinstance(gap := tests[-1].value, Absent):
-                    return Derivation(cell, gap, False, epoch, gap, tuple(tests))
-                if not gap:
+                tests.append(self.formula.run(case.when, at))
+                if isinstance(outcome := tests[-1].value, Absent):
+                    return Derivation(cell, outcome, False, epoch, outcome, tuple(tests))
+                if not outcome:
                     continue
             self.taken.setdefault(ref, set()).add((version, index))
-            result: Step = self.formula.run(case.then, here)
+            result: Step = self.formula.run(case.then, at)
             value = result.value
             if column.type.whole and isinstance(value, Decimal) and value.copy_abs() >= WHOLE_LIMIT:
                 value = OUT_OF_RANGE
@@ -146,52 +152,52 @@ class ReferenceEvaluator:
         raise AssertionError("the last case has no condition")
 
     def link_key(self, table: str, row: int, name: str) -> dict[str, Value]:
-        """The key that a row's link looks for."""
+        """Return the key that a row's link looks for."""
         key = self.plan.book.tables[self.plan.book.tables[table].links[name].table].key
-        return {one: self.value(Cell(Ref(table, link_column(name, one)), row)) for one in key}
+        return {part: self.value(Cell(Ref(table, link_column(name, part)), row)) for part in key}
 
     def parent(self, table: str, row: int, name: str, version: FormulaVersion) -> int | Absent:
         parent = self.plan.book.tables[self.plan.book.tables[table].links[name].table]
         key = list(self.link_key(table, row, name).values())
         if (absent := highest_priority_absence(key)) is not None:
             return absent
-        terms = (column_read(self.plan.timeline, parent.name, one) for one in parent.key)
+        terms = (column_read(self.plan.timeline, parent.name, part) for part in parent.key)
         tests = [Test(term, "==", value) for term, value in zip(terms, key, strict=True)]
         found = self.candidates(Location(version, table, row), name, tests)
         return found[0] if found else no_parent(self.rows, parent)
 
-    def states_before(self, here: Location, node: Ordered) -> States:
-        """Those that are carried into a row's slice."""
-        slice = self.locate(here.row)[0]
-        carried = self.others and self.others.states_before(slice, here.table, node, here.version)
+    def states_before(self, at: Location, node: Ordered) -> States:
+        """Return the states that an ordered function carries into a row's slice."""
+        slice = self.locate(at.row)[0]
+        carried = self.others and self.others.states_before(slice, at.table, node, at.version)
         return carried or {}
 
-    def sees_all(self, here: Location, access: Access) -> bool:
-        """Whether `candidates` has every row with the keys, even those that a filter leaves out."""
-        slice = self.locate(here.row)[0]
-        return not self.others or self.others.reaches_all(slice, here.table, access, here.version)
+    def sees_all(self, at: Location, access: Access) -> bool:
+        """Return whether `candidates` has every row with the keys, even those filtered out."""
+        slice = self.locate(at.row)[0]
+        return not self.others or self.others.reaches_all(slice, at.table, access, at.version)
 
-    def candidates(self, here: Location, access: Access, tests: Sequence[Test]) -> list[int]:
-        """The rows that an access may reach: at least those that fail none of the equalities."""
-        table, slice = target_of(self.plan.book, here.table, access), self.locate(here.row)[0]
+    def candidates(self, at: Location, access: Access, tests: Sequence[Test]) -> list[int]:
+        """Return the rows that an access may reach: at least those that fail no equality."""
+        table, slice = (target_of(self.plan.book, at.table, access), self.locate(at.row)[0])
         if table not in self.rows.frames:
             return []
         slices = (
-            self.others.reached(slice, here.table, access, here.version) if self.others else [slice]
+            self.others.reached(slice, at.table, access, at.version) if self.others else [slice]
         )
-        return [row for one in slices for row in self._search(one, table, tests, here.version)]
+        return [row for target in slices for row in self._search(target, table, tests, at.version)]
 
     def _search(
         self, slice: Slice, table: str, tests: Sequence[Test], version: FormulaVersion
     ) -> list[int]:
         if slice not in self._slices:
             self._slices.append(slice)
-        first = self._slices.index(slice) * _ROWS_A_SLICE
-        if self.known:
-            if (search := (first, table, *tests, version)) not in self._found:
-                found = self.known.candidates(slice, table, tests, version)
-                self._found[search] = [first + row for row in found]
-            return self._found[search]
+        first = self._slices.index(slice) * _ROW_NUMBERS_PER_SLICE
+        if self.precomputed:
+            if (search := (first, table, *tests, version)) not in self._searches:
+                found = self.precomputed.candidates(slice, table, tests, version)
+                self._searches[search] = [first + row for row in found]
+            return self._searches[search]
         terms = tuple(test.term for test in tests)
         plain_reads = all(isinstance(term, Read) for term in terms)
         name = (first, table, terms, None if plain_reads else version)
@@ -199,11 +205,10 @@ class ReferenceEvaluator:
             index: dict[tuple[Value, ...], list[int]] = {}
             unknown: list[int] = []
             for row in range(first, first + self.rows_of(slice).height(table)):
-                here = Location(version, table, row, table, row)
-                key = tuple(self.run(term, here).value for term in terms)
-                (
-                    index.setdefault(key, []) if highest_priority_absence(key) is None else unknown
-                ).append(row)
+                at = Location(version, table, row, table, row)
+                key = tuple(self.run(term, at).value for term in terms)
+                is_known = highest_priority_absence(key) is None
+                (index.setdefault(key, []) if is_known else unknown).append(row)
             self._indexes[name] = index, unknown
         index, unknown = self._indexes[name]
         return sorted([*index.get(tuple(test.value for test in tests), []), *unknown])

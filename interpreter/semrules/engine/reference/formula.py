@@ -1,4 +1,4 @@
-"""Runs one checked formula for one row, on simpleeval.
+"""This module runs one checked formula for one row, on simpleeval.
 
 simpleeval does the dispatch, the operators, the calls and the names. Its own `if`, `and` and `or`
 would let a missing value pick a branch, so those are replaced, and loops are added.
@@ -16,7 +16,7 @@ from semrules.columns.values import Absent, Value, highest_priority_absence
 from semrules.engine.plan import Cell, no_lookup_row
 from semrules.engine.reference.aggregates import fold_rows
 from semrules.engine.reference.context import Location, ReferenceProtocol
-from semrules.engine.reference.ordered import Sequences
+from semrules.engine.reference.ordered import OrderedGroupCache
 from semrules.engine.reference.steps import Step
 from semrules.language.checker import OPERATORS
 from semrules.language.functions import MEANINGS
@@ -43,27 +43,29 @@ _SYNTAX: dict[type[Node], Any] = {
 }
 
 
-class Formula(SimpleEval):  # type: ignore[misc]
+class FormulaInterpreter(SimpleEval):  # type: ignore[misc]
     def __init__(self, reference: ReferenceProtocol) -> None:
         calendar = reference.plan.book.calendar
-        functions = {name: partial(one.on_values, calendar) for name, one in MEANINGS.items()}
+        functions = {
+            name: partial(function.on_values, calendar) for name, function in MEANINGS.items()
+        }
         operators = {kind: functions[name] for kind, name in OPERATORS.items()}
         super().__init__(operators, functions, self._name)
-        self.sequences = sequences = Sequences(reference)
+        self.ordered_groups = sequences = OrderedGroupCache(reference)
         self.nodes |= {
             ast.BoolOp: self._logic,
             ast.IfExp: self._choice,
             ast.Subscript: self._lookup,
-            ast.GeneratorExp: lambda _: fold_rows(reference, *self._now),
-            ast.ListComp: lambda _: sequences.answer(*self._now),
+            ast.GeneratorExp: lambda _: fold_rows(reference, *self._current_frame),
+            ast.ListComp: lambda _: sequences.evaluate(*self._current_frame),
         }
         self.reference: ReferenceProtocol = reference
         self._syntax: dict[int, Any] = {}
         self._stack: list[tuple[Step, Location]] = []
 
-    def run(self, node: Node, here: Location) -> Step:
+    def run(self, node: Node, at: Location) -> Step:
         holder = Step(node)
-        self._stack.append((holder, here))
+        self._stack.append((holder, at))
         try:
             self.eval(node.text, previously_parsed=self._lowered(node))
         finally:
@@ -76,13 +78,13 @@ class Formula(SimpleEval):  # type: ignore[misc]
         return value
 
     @property
-    def _now(self) -> tuple[Step, Location]:
+    def _current_frame(self) -> tuple[Step, Location]:
         return self._stack[-1]
 
     def _eval(self, node: Any) -> Value:
-        (parent, here), step = self._now, Step(node.checked)
+        (parent, at), step = self._current_frame, Step(node.checked)
         parent.children.append(step)
-        self._stack.append((step, here))
+        self._stack.append((step, at))
         try:
             value: Value = super()._eval(node)
         finally:
@@ -116,13 +118,13 @@ class Formula(SimpleEval):  # type: ignore[misc]
         return ast.BinOp(arguments[0], operator, arguments[1])
 
     def _name(self, syntax: Any) -> Value:
-        step, here = self._now
+        step, at = self._current_frame
         node: Read | Parameter = syntax.checked
         if isinstance(node, Parameter):
-            return here.version.parameters[node.name]
-        table, row = (here.inner_table, here.inner_row) if node.inner else (here.table, here.row)
+            return at.version.parameters[node.name]
+        table, row = (at.inner_table, at.inner_row) if node.inner else (at.table, at.row)
         for link in node.links:
-            parent = self.reference.parent(table, row, link, here.version)
+            parent = self.reference.parent(table, row, link, at.version)
             if isinstance(parent, Absent):
                 step.dead_end = table, row, link
                 return parent
@@ -147,11 +149,11 @@ class Formula(SimpleEval):  # type: ignore[misc]
         return self.within(syntax.checked.then if test else syntax.checked.otherwise)
 
     def _lookup(self, syntax: Any) -> Value:
-        (step, here), node = self._now, syntax.checked
+        (step, at), node = self._current_frame, syntax.checked
         key = tuple(self.within(part) for part in node.keys)
         if (absent := highest_priority_absence(key)) is not None:
             return absent
-        row = here.version.lookups[node.name].rows.get(key)
+        row = at.version.lookups[node.name].rows.get(key)
         step.lookup = key, row
         if node.column is None:
             return row is not None

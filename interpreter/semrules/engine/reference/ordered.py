@@ -1,4 +1,4 @@
-"""The reference meaning of ordered functions."""
+"""This module defines what ordered functions mean, one group at a time."""
 
 from __future__ import annotations
 
@@ -15,61 +15,61 @@ from semrules.language.functions.sequences import State
 from semrules.language.tree import Ordered, Ref
 
 
-class Sequences:
-    """Each group is put in order once, for all of its rows."""
+class OrderedGroupCache:
+    """This sorts and evaluates each group once, for all of its rows."""
 
     def __init__(self, reference: ReferenceProtocol) -> None:
         self.reference = reference
         self._groups: dict[object, OrderedGroup] = {}
 
-    def answer(self, step: Step, here: Location) -> Value:
+    def evaluate(self, step: Step, at: Location) -> Value:
         node = step.node
         assert isinstance(node, Ordered)
-        _, group = self._group_of(node, here)
+        _, group = self._group_of(node, at)
         if NOT_APPLICABLE in [self.reference.within(term) for term in node.by]:
             return NOT_APPLICABLE
         if isinstance(group.answers, Absent):
             step.rows = [use for use in group.uses if use.decided]
             return group.answers
-        function, place = ORDERED_FUNCTIONS[node.function], group.places[self._key(here)]
-        step.rows = [group.uses[i] for i in function.uses(group.arguments, place)]
-        step.group, step.position = group, place
+        function, position = ORDERED_FUNCTIONS[node.function], group.positions[self._key(at)]
+        step.rows = [group.uses[i] for i in function.uses(group.arguments, position)]
+        step.group, step.position = group, position
         if group.before:
-            step.brought_from = self.reference.locate(here.row)[0].start
-        return group.answers[place]
+            step.brought_from = self.reference.locate(at.row)[0].start
+        return group.answers[position]
 
     def states_after(self, table: str, node: Ordered, version: FormulaVersion) -> States:
-        """Those of the groups that have rows in the evaluator's own slice."""
+        """Return the final state of each group that has rows in the evaluator's own slice."""
         rows = range(self.reference.rows.height(table))
         groups = (
             self._group_of(node, Location(version, table, row), carrying=True) for row in rows
         )
         return {per: group.after for per, group in groups}
 
-    def _key(self, here: Location) -> tuple[Value, ...]:
-        names = self.reference.plan.book.tables[here.table].key
-        return tuple(self.reference.value(Cell(Ref(here.table, name), here.row)) for name in names)
+    def _key(self, at: Location) -> tuple[Value, ...]:
+        names = self.reference.plan.book.tables[at.table].key
+        return tuple(self.reference.value(Cell(Ref(at.table, name), at.row)) for name in names)
 
     def _group_of(
-        self, node: Ordered, here: Location, *, carrying: bool = False
+        self, node: Ordered, at: Location, *, carrying: bool = False
     ) -> tuple[tuple[Value, ...], OrderedGroup]:
-        per = values_of(run_all(self.reference, node.per, here))
-        name = (id(node), here.version, per, self.reference.locate(here.row)[0], carrying)
+        per = values_of(run_all(self.reference, node.per, at))
+        name = (id(node), at.version, per, self.reference.locate(at.row)[0], carrying)
         if name not in self._groups:
-            self._groups[name] = self._group(node, here, per, carrying)
+            self._groups[name] = self._group(node, at, per, carrying)
         return per, self._groups[name]
 
     def _group(
-        self, node: Ordered, own: Location, per: tuple[Value, ...], carrying: bool
+        self, node: Ordered, at: Location, per: tuple[Value, ...], carrying: bool
     ) -> OrderedGroup:
         reference, members = self.reference, []
         tests = [Test(term, "==", value) for term, value in zip(node.per, per, strict=True)]
-        for row in reference.candidates(own, node, tests):
-            here = own._replace(row=row)
-            by = run_all(reference, node.by, here)
+        for row in reference.candidates(at, node, tests):
+            member_at = at._replace(row=row)
+            by = run_all(reference, node.by, member_at)
             if NOT_APPLICABLE not in values_of(by):
-                steps = run_all(reference, node.arguments, here)
-                use = RowUse(own.table, row, (steps or by)[0].value, [*steps, *by])
+                steps = run_all(reference, node.arguments, member_at)
+                use = RowUse(at.table, row, (steps or by)[0].value, [*steps, *by])
                 members.append((values_of(by), values_of(steps), use))
         unknown = highest_priority_absence(term for order, _, _ in members for term in order)
         counts = Counter(order for order, _, _ in members)
@@ -81,9 +81,11 @@ class Sequences:
             )
         members.sort(key=lambda member: member[0])
         uses, arguments = [use for _, _, use in members], [values for _, values, _ in members]
-        places = {self._key(own._replace(row=use.row)): place for place, use in enumerate(uses)}
+        positions = {
+            self._key(at._replace(row=use.row)): position for position, use in enumerate(uses)
+        }
         function, before = ORDERED_FUNCTIONS[node.function], State()
         if carrying or function.looks_back(arguments):
-            before = reference.states_before(own, node).get(per, ())
-        answers, after = function.reference(arguments, before)
-        return OrderedGroup(places, uses, arguments, answers, before, after)
+            before = reference.states_before(at, node).get(per, ())
+        results, after = function.reference(arguments, before)
+        return OrderedGroup(positions, uses, arguments, results, before, after)

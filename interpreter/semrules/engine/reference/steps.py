@@ -1,4 +1,4 @@
-"""What the reference evaluator records as it works out a cell."""
+"""The reference evaluator records these steps as it computes a cell."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from semrules.language.tree import Node
 
 @define(eq=False)
 class Step:
-    """One node of a formula, evaluated. A branch that was not taken has no step."""
+    """A step is one evaluated node of a formula. A branch that was not taken has no step."""
 
     node: Node
     value: Value = NOT_APPLICABLE
@@ -31,7 +31,7 @@ class Step:
     brought_from: Any = None  # the time before which the group's rows are in earlier slices
 
     def walk(self, *, rows: bool = False) -> Iterator[Step]:
-        """This step and those beneath it; with `rows`, the steps of the other rows too."""
+        """Yield this step and its descendants and, with `rows`, the steps of other rows too."""
         yield self
         others = [step for use in self.rows for step in use.steps] if rows else []
         for child in (*self.children, *others):
@@ -40,7 +40,7 @@ class Step:
 
 @define(eq=False)
 class RowUse:
-    """One row's part in an aggregate or an ordered function."""
+    """This records one row's part in an aggregate or an ordered function."""
 
     table: str
     row: int
@@ -50,12 +50,12 @@ class RowUse:
 
 
 class OrderedGroup(NamedTuple):
-    """The rows that take part, in order where the order is known. `places` goes by their keys.
+    """This holds a group's rows, sorted if their order is known. `positions` is by row key.
 
     `before` is the state that earlier slices left, and `after` the one that these rows leave.
     """
 
-    places: dict[tuple[Value, ...], int]
+    positions: dict[tuple[Value, ...], int]
     uses: list[RowUse]
     arguments: list[tuple[Any, ...]]
     answers: list[Value] | Absent
@@ -65,7 +65,7 @@ class OrderedGroup(NamedTuple):
 
 @frozen(eq=False)
 class Derivation:
-    """`tests` holds the conditions of the cases in turn, up to the one that was taken."""
+    """This says how a cell got its value. `tests` has the case conditions up to the one taken."""
 
     cell: Cell
     value: Value

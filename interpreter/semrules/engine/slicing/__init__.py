@@ -1,1 +1,1 @@
-"""Cuts the data into slices, and gives each what it needs of the others."""
+"""This package cuts the data into slices, and gives each what it needs of the others."""

@@ -1,4 +1,4 @@
-"""The states that ordered functions carry from one slice of time to the next, and their JSON."""
+"""Ordered functions carry states from one slice of time to the next, which runs store as JSON."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ from semrules.messages.message import Message
 
 
 class Carrier(NamedTuple):
-    """An ordered function whose state is carried, in one version of its rule."""
+    """A carrier is an ordered function whose state is carried, in one version of its rule."""
 
     table: str
     node: Ordered
@@ -37,7 +37,7 @@ class Carrier(NamedTuple):
 
     @property
     def name(self) -> str:
-        """It changes with anything that the function itself reads from the rules."""
+        """Return a name that changes with the function's text, parameters or lookup tables."""
         values = [
             f"{name}={format_value(value)}"
             for name, value in sorted(self.version.parameters.items())
@@ -56,8 +56,8 @@ def carriers(plan: Plan, families: Families) -> Iterator[Carrier]:
                     yield Carrier(ref.table, node, version)
 
 
-def still_needed(plan: Plan, carrier: Carrier, states: States) -> States:
-    """Without the groups and the windows that lie wholly in the past."""
+def prune_states(plan: Plan, carrier: Carrier, states: States) -> States:
+    """Drop the groups and the windows that lie wholly in the past."""
     node, time = carrier.node, time_key(plan.book, carrier.table)
     groups: list[Any] = list(states)
     for index, term in enumerate(node.per):
@@ -65,8 +65,8 @@ def still_needed(plan: Plan, carrier: Carrier, states: States) -> States:
             last = max(group[index] for group in groups)
             groups = [group for group in groups if group[index] == last]
     rising = [rises_with(argument, time) for argument in node.arguments]
-    trimmed = ORDERED_FUNCTIONS[node.function].trimmed
-    return {group: trimmed(states[group], rising) for group in groups if states[group]}
+    trim_state = ORDERED_FUNCTIONS[node.function].trim_state
+    return {group: trim_state(states[group], rising) for group in groups if states[group]}
 
 
 def states_to_json(states: States, *, with_sentences: bool = False) -> list[Any]:
@@ -78,7 +78,7 @@ def states_to_json(states: States, *, with_sentences: bool = False) -> list[Any]
 
 
 def states_from_json(groups: list[Any], carrier: Carrier) -> States:
-    """Raises what `unspelt` does if these cannot be its states."""
+    """Decode a carrier's states. Raise as `decode_value` does if they cannot be its states."""
     states = {
         tuple(map(decode_value, group)): tuple(tuple(map(decode_value, row)) for row in state)
         for group, state in groups
@@ -106,7 +106,7 @@ def encode_value(value: Value | int, *, with_sentences: bool = False) -> str:
 
 
 def decode_value(text: str) -> Any:
-    """Raises KeyError, ValueError or ArithmeticError for what `spelt` does not give."""
+    """Reverse `encode_value`. Raise KeyError, ValueError or ArithmeticError for other text."""
     kind, _, value = text.partition(" ")
     return _READERS[kind](value)
 

@@ -1,4 +1,4 @@
-"""From stored records to the rows of one slice."""
+"""The loader turns stored records into the rows of one slice."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.columnar.neighbours import Neighbours
 from semrules.engine.derived import JoinInDoubt
 from semrules.engine.plan import Plan
-from semrules.engine.populate import AddingLink, named_parents, populate, with_rows
+from semrules.engine.populate import PopulatingLink, parent_keys_of, populate, with_added_keys
 from semrules.engine.rows import WHOLE, Rows, Slice
 from semrules.engine.slicing.partition import Partition
 from semrules.language.tree import Ref
@@ -27,48 +27,55 @@ from semrules.messages.diagnostics import DiagnosticCollector, Place, fail
 
 class Loader:
     def __init__(
-        self, plan: Plan, partition: Partition, kind: type[ColumnarEvaluator] = ColumnarEvaluator
+        self,
+        plan: Plan,
+        partition: Partition,
+        evaluator: type[ColumnarEvaluator] = ColumnarEvaluator,
     ) -> None:
-        self.plan, self.partition, self.kind = plan, partition, kind
+        self.plan, self.partition, self.kind = plan, partition, evaluator
         self.inputs, self.families = partition.inputs, partition.families
-        self._named: dict[tuple[AddingLink, Slice], pl.DataFrame] = {}
+        self._parent_keys: dict[tuple[PopulatingLink, Slice], pl.DataFrame] = {}
 
-    def load(self, slice: Slice, neighbours: Neighbours | None, most: int | None = None) -> Rows:
-        """Raises `TooManyRows` if a table would have more than `most`."""
+    def load(
+        self, slice: Slice, neighbours: Neighbours | None, max_rows: int | None = None
+    ) -> Rows:
+        """Load a slice. Raise `TooManyRows` if a table would have more than `max_rows`."""
         faults, merged = DiagnosticCollector(), {}
         for table in filter(slice.has, self.inputs.columns):
             with faults.gathering():
-                merged[table] = self._merged(table, slice, most)
+                merged[table] = self._merged(table, slice, max_rows)
         faults.raise_any()
-        with self._refusing_doubt():
+        with self._reporting_join_errors():
             return self._populated(slice, merged, neighbours)
 
     def _populated(
         self, slice: Slice, merged: dict[str, Merged], neighbours: Neighbours | None
     ) -> Rows:
-        frames = {table: one.rows for table, one in merged.items()}
+        frames = {table: records.rows for table, records in merged.items()}
         if slice == WHOLE:
             rows = Rows(frames, slice, merged)
             return populate(self.plan, rows, self.families.adding, None, self.kind)
-        frames = {t: frames[t] if t in frames else self._blank(t) for t in self.families.tables}
-        crossing = self.families.crossing()
+        frames = {
+            t: frames[t] if t in frames else self._empty_frame(t) for t in self.families.tables
+        }
+        crossing = self.families.cross_slice_links()
         for link in crossing:
             if slice.has(link.parent):
-                named = self._named_within(link, slice, neighbours)
+                parent_keys = self._parent_keys_within(link, slice, neighbours)
                 key = sort_key(self.plan.book, link.parent)
-                frames[link.parent] = with_rows(frames[link.parent], named, key)
+                frames[link.parent] = with_added_keys(frames[link.parent], parent_keys, key)
         local = [
-            one for one in self.families.adding if slice.has(one.parent) and one not in crossing
+            link for link in self.families.adding if slice.has(link.parent) and link not in crossing
         ]
         rows = populate(self.plan, Rows(frames, slice, merged), local, neighbours, self.kind)
         for link in crossing:
             if not link.joins and slice.has(link.table) and self.partition.is_standard(slice):
                 engine = ColumnarEvaluator(self.plan, rows, neighbours)
-                self._named[link, slice] = named_parents(engine, link).unique()
+                self._parent_keys[link, slice] = parent_keys_of(engine, link).unique()
         return rows
 
     @contextmanager
-    def _refusing_doubt(self) -> Iterator[None]:
+    def _reporting_join_errors(self) -> Iterator[None]:
         try:
             yield
         except JoinInDoubt as doubt:
@@ -87,26 +94,28 @@ class Loader:
                 "leave such rows out, with (x if known(x) else not_applicable).",
             )
 
-    def _blank(self, table: str) -> pl.DataFrame:
+    def _empty_frame(self, table: str) -> pl.DataFrame:
         names = self.inputs.columns.get(table, self.plan.book.tables[table].key)
         columns = ChainMap(self.inputs.timeline.columns, self.plan.timeline.columns)
         return pl.DataFrame(
             schema={name: dtype_of(columns[Ref(table, name)].type) for name in names}
         )
 
-    def _named_within(
-        self, link: AddingLink, slice: Slice, neighbours: Neighbours | None
+    def _parent_keys_within(
+        self, link: PopulatingLink, slice: Slice, neighbours: Neighbours | None
     ) -> list[pl.DataFrame]:
-        """The parents that all the slices of a link's table name, as far as they are in `slice`."""
-        found = []
-        for one in self.partition.slices_of(self.families.of[link.table]):
-            if (link, one) not in self._named:
-                rows = self.load(one, neighbours)
+        """Return the parent keys in `slice` that rows in any slice of a link's table name."""
+        parent_keys = []
+        for source in self.partition.slices_of(self.families.of[link.table]):
+            if (link, source) not in self._parent_keys:
+                rows = self.load(source, neighbours)
                 if link.joins:  # not as the slice loads, since a join may load the others
                     engine = self.kind(self.plan, rows, neighbours)
-                    self._named[link, one] = named_parents(engine, link)
-            found.append(_passing(self._named[link, one], self._filters(link.parent, slice)))
-        return found
+                    self._parent_keys[link, source] = parent_keys_of(engine, link)
+            parent_keys.append(
+                _apply_filters(self._parent_keys[link, source], self._filters(link.parent, slice))
+            )
+        return parent_keys
 
     def _filters(self, table: str, slice: Slice) -> list[Filter]:
         column = self.families.cut[table]
@@ -115,29 +124,29 @@ class Loader:
         values = slice.keys.values if slice.keys else None
         return [Filter(column, values, slice.start, slice.end, high_included=False)]
 
-    def _merged(self, table: str, slice: Slice, most: int | None) -> Merged:
+    def _merged(self, table: str, slice: Slice, max_rows: int | None) -> Merged:
         filters = self._filters(table, slice)
         if table not in self.families.dated or not filters:
-            return self._merge(table, self.inputs.records(table, filters, most))
+            return self._merge(table, self.inputs.records(table, filters, max_rows))
         # Another record of the same row may give its time, so rows are placed once they are merged.
         records = self.records_of_rows(table, filters)
         merged = self._merge(table, records)
         test = filters[0].expression(records.schema[filters[0].column])
-        own = merged.rows.filter(test.fill_null(slice.start is None))
-        if own.height == merged.rows.height:
+        in_slice = merged.rows.filter(test.fill_null(slice.start is None))
+        if in_slice.height == merged.rows.height:
             return merged
-        return self._merge(table, self._sharing_keys(table, records, own))
+        return self._merge(table, self._semi_join(table, records, in_slice))
 
     def records_of_rows(self, table: str, filters: Sequence[Filter]) -> pl.DataFrame:
-        """All the records of each row that has one that passes."""
-        passing, key = (
-            self.inputs.records(table, filters),
-            self.plan.book.tables[table].required_key,
+        """Return all the records of each row that has a record which passes the filters."""
+        passing = self.inputs.records(table, filters)
+        key = self.plan.book.tables[table].required_key
+        nearby = self.inputs.records(table, [Filter(name, passing[name].unique()) for name in key])
+        return (
+            nearby if nearby.height == passing.height else self._semi_join(table, nearby, passing)
         )
-        near = self.inputs.records(table, [Filter(name, passing[name].unique()) for name in key])
-        return near if near.height == passing.height else self._sharing_keys(table, near, passing)
 
-    def _sharing_keys(self, table: str, records: pl.DataFrame, rows: pl.DataFrame) -> pl.DataFrame:
+    def _semi_join(self, table: str, records: pl.DataFrame, rows: pl.DataFrame) -> pl.DataFrame:
         key = list(self.plan.book.tables[table].required_key)
         return records.join(rows, key, "semi", maintain_order="left")
 
@@ -147,5 +156,5 @@ class Loader:
         return merge(book.tables[table], named, sort_key(book, table), self.inputs)
 
 
-def _passing(frame: pl.DataFrame, filters: Sequence[Filter]) -> pl.DataFrame:
-    return frame.filter(True, *(one.expression(frame.schema[one.column]) for one in filters))
+def _apply_filters(frame: pl.DataFrame, filters: Sequence[Filter]) -> pl.DataFrame:
+    return frame.filter(True, *(test.expression(frame.schema[test.column]) for test in filters))

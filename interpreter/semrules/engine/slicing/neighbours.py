@@ -1,4 +1,4 @@
-"""Answers what one slice's evaluator asks about the others. `columnar/neighbours.py` says what."""
+"""This module implements `Neighbours`, which `columnar/neighbours.py` documents."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.columnar.neighbours import Alteration
 from semrules.engine.plan import FormulaUse, FormulaVersion, Plan
 from semrules.engine.rows import WHOLE, Slice
-from semrules.engine.slicing.carry import Carrier, still_needed
+from semrules.engine.slicing.carry import Carrier, prune_states
 from semrules.engine.slicing.lookup import RowSearch
 from semrules.engine.slicing.schedule import Turn
 from semrules.engine.slicing.store import Store
@@ -23,35 +23,36 @@ T = TypeVar("T")
 
 
 def evaluator_of(store: Store, slice: Slice, turn: Turn) -> ColumnarEvaluator:
-    around = partial(SliceNeighbours, turn=turn, under_way=set())
-    return store.evaluator(slice, None if slice == WHOLE else around)
+    make_neighbours = partial(SliceNeighbours, turn=turn, in_progress=set())
+    return store.evaluator(slice, None if slice == WHOLE else make_neighbours)
 
 
 class SliceNeighbours:
-    """It keeps the evaluators that it last opened, up to a slice's worth of rows.
+    """This caches the evaluators that it last opened, up to a slice's worth of rows.
 
-    `under_way` has what this turn is in the middle of working out, in any slice.
+    `in_progress` has the results that this turn has begun to compute, in any slice.
     """
 
-    def __init__(self, store: Store, turn: Turn, under_way: set[Hashable]) -> None:
-        self.store, self.turn, self.under_way = store, turn, under_way
+    def __init__(self, store: Store, turn: Turn, in_progress: set[Hashable]) -> None:
+        self.store, self.turn, self.in_progress = store, turn, in_progress
         self._reached: dict[Hashable, Sequence[Slice]] = {}
         self._open: dict[Slice, ColumnarEvaluator] = {}
         self._used: dict[Ref, FormulaUse] = {}
-        self._before: dict[tuple[Carrier, Slice], States] = {}
+        self._incoming_states: dict[tuple[Carrier, Slice], States] = {}
 
     def variant(self, plan: Plan, alteration: Alteration | None) -> SliceNeighbours:
-        return SliceNeighbours(self.store.variant(plan, alteration), self.turn, self.under_way)
+        return SliceNeighbours(self.store.variant(plan, alteration), self.turn, self.in_progress)
 
     def may_differ_elsewhere(self, ref: Ref) -> bool:
-        return self.store.crosses(ref) and not self.store.is_same(ref)
+        return self.store.reads_other_slices(ref) and not self.store.is_unchanged(ref)
 
     def finds_the_same_parents(self) -> bool:
         stores = filter(None, (self.store, self.store.base))
-        return len({self.store.families.rests_on_derived(one.plan.timeline) for one in stores}) == 1
+        depends = self.store.families.depends_on_derived
+        return len({depends(store.plan.timeline) for store in stores}) == 1
 
     def rests_on_others(self, ref: Ref) -> bool:
-        return any(map(self.store.crosses, self.store.beneath(ref)))
+        return any(map(self.store.reads_other_slices, self.store.beneath(ref)))
 
     def is_local(self, slice: Slice, table: str, access: Access) -> bool:
         target = target_of(self.store.plan.book, table, access)
@@ -66,116 +67,120 @@ class SliceNeighbours:
     ) -> Sequence[Slice]:
         version = None if isinstance(access, str) else version
         if (key := (engine.rows.slice, table, access, version)) not in self._reached:
-            lookup = RowSearch(
+            search = RowSearch(
                 self.store.loader, engine, table, access, version, self.store.altered
             )
-            if isinstance(access, str) and engine.rows.height(lookup.target):
-                rest, own = lookup.beyond_own_rows(), engine.rows.slice
+            if isinstance(access, str) and engine.rows.height(search.target):
+                rest, current = search.for_parents_elsewhere(), engine.rows.slice
                 self._reached[key] = tuple(
-                    dict.fromkeys([own, *(self._holding(rest) if rest else ())])
+                    dict.fromkeys([current, *(self._slices_for(rest) if rest else ())])
                 )
             else:
-                self._reached[key] = tuple(self._holding(lookup))
+                self._reached[key] = tuple(self._slices_for(search))
         return self._reached[key]
 
-    def _holding(self, lookup: RowSearch) -> Sequence[Slice]:
-        if picked := lookup.picked_slice():
-            assert picked.keys
-            for one in self._open:
+    def _slices_for(self, search: RowSearch) -> Sequence[Slice]:
+        if keyed := search.keyed_slice():
+            assert keyed.keys
+            for open_slice in self._open:
                 if (
-                    one.tables == picked.tables
-                    and one.keys
-                    and picked.keys.values.is_in(one.keys.values.implode()).all()
+                    open_slice.tables == keyed.tables
+                    and open_slice.keys
+                    and keyed.keys.values.is_in(open_slice.keys.values.implode()).all()
                 ):
-                    return [one]
+                    return [open_slice]
             try:
-                self.evaluator(picked, self.store.partition.rows)
+                self.evaluator(keyed, self.store.partition.rows)
             except TooManyRows:
-                return lookup.standard_slices()
-            return [picked]
-        return lookup.standard_slices()
+                return search.standard_slices()
+            return [keyed]
+        return search.standard_slices()
 
-    def evaluator(self, slice: Slice, most: int | None = None) -> ColumnarEvaluator:
-        around = partial(SliceNeighbours, turn=self.turn, under_way=self.under_way)
-        engine = self._open.pop(slice, None) or self.store.evaluator(slice, around, most)
+    def evaluator(self, slice: Slice, max_rows: int | None = None) -> ColumnarEvaluator:
+        make_neighbours = partial(SliceNeighbours, turn=self.turn, in_progress=self.in_progress)
+        engine = self._open.pop(slice, None) or self.store.evaluator(
+            slice, make_neighbours, max_rows
+        )
         while (
             self._open
             and sum(map(_height, [engine, *self._open.values()])) > self.store.partition.rows
         ):
-            self._note_use(self._open.pop(next(iter(self._open))))
+            self._record_formulas_used(self._open.pop(next(iter(self._open))))
         self._open[slice] = engine
         return engine
 
-    def _note_use(self, engine: ColumnarEvaluator) -> None:
+    def _record_formulas_used(self, engine: ColumnarEvaluator) -> None:
         for ref, use in engine.formulas_used().items():
             self._used[ref] = self._used.get(ref, FormulaUse()).plus(use)
 
     def formulas_used(self) -> dict[Ref, FormulaUse]:
         for engine in self._open.values():
-            self._note_use(engine)
+            self._record_formulas_used(engine)
         return self._used
 
-    def of_slice(
-        self, engine: ColumnarEvaluator, slice: Slice, key: Hashable, work: Callable[[Any], T]
+    def slice_memo(
+        self, engine: ColumnarEvaluator, slice: Slice, key: Hashable, compute: Callable[[Any], T]
     ) -> T:
         name = (self.store, slice, key)
 
-        def do() -> T:
+        def compute_once() -> T:
             if slice == engine.rows.slice:
-                return work(engine)
-            if name in self.under_way:  # the rules of two dates use each other, across slices
+                return compute(engine)
+            if name in self.in_progress:  # the rules of two dates use each other, across slices
                 raise Inexact
-            self.under_way.add(name)
+            self.in_progress.add(name)
             try:
-                return work(self.evaluator(slice))
+                return compute(self.evaluator(slice))
             finally:
-                self.under_way.discard(name)
+                self.in_progress.discard(name)
 
         if slice.keys:
-            return do()
-        theirs = None if slice == engine.rows.slice else slice
-        return self.turn.schedule.shared(self.turn.position, name, do, theirs)
+            return compute_once()
+        producer = None if slice == engine.rows.slice else slice
+        return self.turn.schedule.shared(self.turn.position, name, compute_once, producer)
 
-    def of_slices(self, slices: Sequence[Slice], key: Hashable, work: Callable[[], T]) -> T:
-        if any(one.keys for one in slices):
-            return work()
-        return self.turn.schedule.shared(self.turn.position, (self.store, *slices, key), work, None)
+    def slices_memo(self, slices: Sequence[Slice], key: Hashable, compute: Callable[[], T]) -> T:
+        if any(slice.keys for slice in slices):
+            return compute()
+        return self.turn.schedule.shared(
+            self.turn.position, (self.store, *slices, key), compute, None
+        )
 
     def states_before(
         self, slice: Slice, table: str, node: Ordered, version: FormulaVersion
     ) -> States:
-        """Where no slice has handed them on, the earlier slices are worked again for them alone."""
+        """Return a slice's incoming states, recomputing earlier slices that did not pass them on."""
         store, carrier = self.store, Carrier(table, node, version)
         if slice.start is None:
             return {}
-        if (carrier, slice) not in self._before:
-            holding = store.partition.holding(table, slice.start)
+        if (carrier, slice) not in self._incoming_states:
+            containing = store.partition.holding(table, slice.start)
             slices = store.partition.slices_of(store.families.of[table])
-            earlier = slices[: slices.index(holding)]
+            earlier = slices[: slices.index(containing)]
 
-            def is_known(one: Slice) -> bool:
-                return store.states_at(carrier, one.end) is not None
+            def is_known(previous: Slice) -> bool:
+                return store.states_at(carrier, previous.end) is not None
 
             if earlier:
                 self.turn.schedule.wait(
                     self.turn.position, earlier[-1], partial(is_known, earlier[-1])
                 )
             known = next((i for i in range(len(earlier), 0, -1) if is_known(earlier[i - 1])), 0)
-            for one in earlier[known:]:
-                store.keep_states(carrier, one.end, self._states_after(one, carrier))
-            if holding.start == slice.start:
-                self._before[carrier, slice] = store.states_at(carrier, slice.start) or {}
+            for previous in earlier[known:]:
+                store.save_states(carrier, previous.end, self._states_after(previous, carrier))
+            if containing.start == slice.start:
+                self._incoming_states[carrier, slice] = store.states_at(carrier, slice.start) or {}
             else:
-                self._before[carrier, slice] = self._states_after(
-                    holding._replace(end=slice.start), carrier
+                self._incoming_states[carrier, slice] = self._states_after(
+                    containing._replace(end=slice.start), carrier
                 )
-        return self._before[carrier, slice]
+        return self._incoming_states[carrier, slice]
 
     def _states_after(
         self, slice: Slice, carrier: Carrier, changed: States | None = None
     ) -> States:
         changed = self.evaluator(slice).states_after(*carrier) if changed is None else changed
-        return still_needed(
+        return prune_states(
             self.store.plan, carrier, {**self.states_before(slice, *carrier), **changed}
         )
 
@@ -184,7 +189,7 @@ class SliceNeighbours:
     ) -> None:
         if slice.end is not None and self.store.partition.is_standard(slice):
             carrier = Carrier(table, node, version)
-            self.store.keep_states(carrier, slice.end, self._states_after(slice, carrier, changed))
+            self.store.save_states(carrier, slice.end, self._states_after(slice, carrier, changed))
             self.turn.schedule.notify()
 
 

@@ -1,4 +1,4 @@
-"""Where each family of tables is cut."""
+"""A partition says where each family of tables is cut."""
 
 from __future__ import annotations
 
@@ -21,42 +21,43 @@ from semrules.language.calendar import Calendar
 from semrules.language.tree import Aggregate, Read, Ref
 
 SLICE_ROWS = 500_000
-_SLACK = 0.1  # of a slice, which is not worth two more
-SMALL = 10  # what has under one in this many of a slice's rows is not worth picking rows from
+_SLACK = 0.1  # an excess of up to this share of two slices does not add two more
+_SMALL_RATIO = 10  # tables this many times smaller than a slice are loaded whole, not by key
 Cuts = Mapping[str, Sequence[Any]]  # by the first of a family's tables, in the order of their names
 
 
 class Partition:
-    """Slices of up to about `SLICE_ROWS` records, unless `cuts` says where a run was cut."""
+    """A slice has up to about `SLICE_ROWS` records, unless `cuts` says where a run was cut."""
 
     def __init__(self, plan: Plan, inputs: Inputs, cuts: Cuts | None = None) -> None:
         self.inputs, self.calendar = inputs, plan.book.calendar
         self.rows, self.families = SLICE_ROWS, Families(plan, inputs)
-        self._given = cuts
+        self._fixed_cuts = cuts
         self._slices: dict[Family, list[Slice]] = {}
         self._heights = {table: inputs.height(table) for table in inputs.columns}
         for link in (link for link in self.families.adding if link.joins):
-            matches = _matches_a_row(inputs, join_of(plan, plan.book.tables[link.parent]))
+            matches = _estimate_fanout(inputs, join_of(plan, plan.book.tables[link.parent]))
             self._heights[link.parent] = int(self._heights.get(link.table, 0) * matches)
 
     def height(self, tables: Family | None = None) -> int:
-        """Their records, and a guess at their derived rows."""
+        """Return the number of records in these tables, plus an estimate of their derived rows."""
         return sum(self._heights.get(table, 0) for table in tables or self._heights)
 
     def is_small(self, tables: Family | None = None) -> bool:
-        return self.height(tables) * SMALL <= self.rows
+        return self.height(tables) * _SMALL_RATIO <= self.rows
 
     def slices(self) -> list[Slice]:
-        """In the order in which they are worked. Data of one slice's size is not cut at all."""
-        fits = not self._given if self._given is not None else self.height() <= self.rows
+        """Return the slices in evaluation order. Data that fits in one slice is not cut at all."""
+        fits = not self._fixed_cuts if self._fixed_cuts is not None else self.height() <= self.rows
         if fits or not self.families.can_be_cut:
             return [WHOLE]
-        return [one for family in self.families.order for one in self.slices_of(family)]
+        return [slice for family in self.families.order for slice in self.slices_of(family)]
 
     def cuts(self) -> Cuts:
-        families = dict.fromkeys(one.tables for one in self.slices() if one.tables)
+        families = dict.fromkeys(slice.tables for slice in self.slices() if slice.tables)
         return {
-            min(family): [one.start for one in self.slices_of(family)[1:]] for family in families
+            min(family): [slice.start for slice in self.slices_of(family)[1:]]
+            for family in families
         }
 
     def slices_of(self, family: Family) -> list[Slice]:
@@ -66,16 +67,16 @@ class Partition:
         return self._slices[family]
 
     def slices_of_part(self, family: Family, tables: Family) -> list[Slice]:
-        """For some of a family's tables: its slices, joined so as to be about as long as before."""
+        """Return slices of some of a family's tables, merged to be about the usual size."""
         slices = self.slices_of(family)
         if tables == family:
             return slices
         step = max(1, self.height(family) // max(1, self.height(tables)))
-        starts = [one.start for one in slices[::step]]
+        starts = [slice.start for slice in slices[::step]]
         return [Slice(tables, start, end) for start, end in pairwise([*starts, None])]
 
     def is_standard(self, slice: Slice) -> bool:
-        """Whether a run works through it."""
+        """Return whether this is one of the slices that a run goes through."""
         family = slice.tables
         standard = family and slice.keys is None and family == self.families.of[min(family)]
         return bool(family and standard and slice in self.slices_of(family))
@@ -84,8 +85,8 @@ class Partition:
         columns = {table: self.families.cut[table] for table in sorted(family)}
         if not all(columns.values()):
             return []
-        if self._given is not None:
-            cuts = self._given.get(min(family), [])
+        if self._fixed_cuts is not None:
+            cuts = self._fixed_cuts.get(min(family), [])
             dtype = dtype_of(
                 self.families.timeline.columns[Ref(min(family), str(columns[min(family)]))].type
             )
@@ -99,51 +100,54 @@ class Partition:
                 self.inputs.sample(t, str(name), scattered=by_key) for t, name in columns.items()
             )
             values = sorted(value for sample in samples for value in sample)
-            count = 2 * math.ceil(
-                self.height(family) / self.rows / 2 - _SLACK
-            )  # so that two finish together
+            # The count is even, so that two workers finish together.
+            count = 2 * math.ceil(self.height(family) / self.rows / 2 - _SLACK)
             cuts = [values[len(values) * index // count] for index in range(1, count) if values]
             if not by_key:
                 cuts = [self.calendar.start_of(time, self.calendar.day) for time in cuts]
             cuts = [cut for cut in cuts if cut > values[0]]
         if family <= self.families.timed:
-            cuts = [cut for cut in cuts if _is_edge(self.calendar, cut)]
+            cuts = [cut for cut in cuts if _is_day_boundary(self.calendar, cut)]
         return sorted(set(cuts))
 
     def holding(self, table: str, value: Any) -> Slice:
-        """The standard slice in which the table's cut column has this value; the first, for None."""
+        """Return the standard slice whose cut column holds `value`, or the first for None."""
         slices = self.slices_of(self.families.of[table])
         return slices[
-            0 if value is None else bisect_right([one.start for one in slices[1:]], value)
+            0 if value is None else bisect_right([slice.start for slice in slices[1:]], value)
         ]
 
     def day_of(self, table: str, time: datetime) -> Slice:
-        """As little as one day, for a table that is cut by time."""
+        """Return the smallest slice, a day if possible, that holds a time of a table cut by time."""
         start, end = (
             edge(time, self.calendar.day) for edge in (self.calendar.start_of, self.calendar.end_of)
         )
-        if _is_edge(self.calendar, start) and _is_edge(self.calendar, end):
+        if _is_day_boundary(self.calendar, start) and _is_day_boundary(self.calendar, end):
             return Slice(self.families.of[table], start, end)
         return self.holding(table, time)
 
     def time_range(self, table: str) -> TimeRange:
-        """One that holds the times of all of a table's rows."""
+        """Return a range that contains the times of all of a table's rows."""
         families = self.families
         family = families.of[table]
-        if table not in families.timed or any(one.parent in family for one in families.crossing()):
+        if table not in families.timed or any(
+            link.parent in family for link in families.cross_slice_links()
+        ):
             return TimeRange()
-        extents = [one for t in family for one in self.inputs.extents(t, str(families.cut[t]))]
-        if not extents or any(one.gaps for one in extents):
+        extents = [
+            extent for t in family for extent in self.inputs.extents(t, str(families.cut[t]))
+        ]
+        if not extents or any(extent.gaps for extent in extents):
             return TimeRange()
         return TimeRange(
-            self.calendar.start_of(min(one.least for one in extents), self.calendar.day),
-            self.calendar.end_of(max(one.greatest for one in extents), self.calendar.day),
+            self.calendar.start_of(min(extent.least for extent in extents), self.calendar.day),
+            self.calendar.end_of(max(extent.greatest for extent in extents), self.calendar.day),
         )
 
 
-def _matches_a_row(inputs: Inputs, join: Aggregate) -> float:
-    """The records that share a key, in the first piece. Any more of a filter is taken to leave one."""
-    keys = [one.inner for one in join.joins]
+def _estimate_fanout(inputs: Inputs, join: Aggregate) -> float:
+    """Estimate records per join key from the first piece. Assume 1 for any other kind of filter."""
+    keys = [equality.inner for equality in join.joins]
     names = [key.column.name for key in keys if isinstance(key, Read) and not key.links]
     for piece in inputs.pieces.get(join.table, [])[:1]:
         if not join.filters and len(names) == len(keys) and {*names} <= {*piece.columns}:
@@ -152,7 +156,7 @@ def _matches_a_row(inputs: Inputs, join: Aggregate) -> float:
     return 1
 
 
-def _is_edge(calendar: Calendar, time: datetime) -> bool:
-    """Whether a day starts then, and no period runs across it."""
+def _is_day_boundary(calendar: Calendar, time: datetime) -> bool:
+    """Return whether a day starts at this time, and no period runs across it."""
     spans = (name for name, span in calendar.spans.items() if span.minutes or name == calendar.day)
     return all(calendar.start_of(time, name) == time for name in spans)

@@ -1,4 +1,4 @@
-"""One pass through the slices: a few at a time, sharing what they work out for each other."""
+"""A schedule runs a few slices at a time, and shares what they compute for each other."""
 
 from __future__ import annotations
 
@@ -26,12 +26,12 @@ class Schedule:
         self._shared: dict[Hashable, tuple[Any, int]] = {}  # with the last position to ask for it
         self._changed = Condition()
 
-    def results(self, work: Callable[[Turn], T]) -> Generator[T, None, None]:
-        """In order. A few slices are worked on ahead, and no more, to bound memory."""
+    def results(self, compute: Callable[[Turn], T]) -> Generator[T, None, None]:
+        """Yield each slice's result in order. Only a few slices run ahead, to bound memory."""
 
         def take_turn(position: int) -> T:
             try:
-                return work(Turn(self, position))
+                return compute(Turn(self, position))
             finally:
                 self._finish(position)
 
@@ -39,14 +39,14 @@ class Schedule:
             yield take_turn(0)
             return
         pool, waiting = ThreadPoolExecutor(WORKERS), deque(range(len(self.slices)))
-        ahead: deque[Future[T]] = deque()
+        running: deque[Future[T]] = deque()
         try:
-            while waiting and len(ahead) < WORKERS:
-                ahead.append(pool.submit(copy_context().run, take_turn, waiting.popleft()))
-            while ahead:
-                result = [ahead.popleft().result()]
+            while waiting and len(running) < WORKERS:
+                running.append(pool.submit(copy_context().run, take_turn, waiting.popleft()))
+            while running:
+                result = [running.popleft().result()]
                 if waiting:
-                    ahead.append(pool.submit(copy_context().run, take_turn, waiting.popleft()))
+                    running.append(pool.submit(copy_context().run, take_turn, waiting.popleft()))
                 yield result.pop()
         finally:
             pool.shutdown(cancel_futures=True)
@@ -56,33 +56,37 @@ class Schedule:
         with self._changed:
             self._finished.add(position)
             recent = position - WORKERS
-            self._shared = {key: kept for key, kept in self._shared.items() if kept[1] >= recent}
+            self._shared = {key: entry for key, entry in self._shared.items() if entry[1] >= recent}
             self._changed.notify_all()
 
     def wait(self, position: int, slice: Slice, is_ready: Callable[[], bool]) -> None:
-        """Until something is ready, or an earlier `slice` has finished without making it so."""
-        theirs = self._positions.get(slice, position)
+        """Block until `is_ready`, or until an earlier `slice` has finished without making it so."""
+        awaited = self._positions.get(slice, position)
         with self._changed:
             self._changed.wait_for(
-                lambda: theirs >= position or theirs in self._finished or is_ready()
+                lambda: awaited >= position or awaited in self._finished or is_ready()
             )
 
     def notify(self) -> None:
         with self._changed:
             self._changed.notify_all()
 
-    def shared(self, position: int, key: Hashable, work: Callable[[], T], of: Slice | None) -> T:
-        """What is kept under `key`, or else `work`. An earlier slice `of` is given time to do it."""
-        if of is not None:
-            self.wait(position, of, lambda: key in self._shared)
-        kept = self._shared.get(key)
-        value: T = kept[0] if kept else work()
+    def shared(
+        self, position: int, key: Hashable, compute: Callable[[], T], producer: Slice | None
+    ) -> T:
+        """Return the cached value or compute it, first waiting for an earlier `producer` slice."""
+        if producer is not None:
+            self.wait(position, producer, lambda: key in self._shared)
+        entry = self._shared.get(key)
+        value: T = entry[0] if entry else compute()
         with self._changed:
-            self._shared[key] = value, max(position, kept[1] if kept else 0)
+            self._shared[key] = value, max(position, entry[1] if entry else 0)
             self._changed.notify_all()
         return value
 
 
 class Turn(NamedTuple):
+    """A turn identifies one slice's task by its position in the schedule."""
+
     schedule: Schedule
     position: int = 0

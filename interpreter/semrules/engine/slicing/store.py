@@ -1,4 +1,4 @@
-"""All the slices under one set of rules: it makes their evaluators, and keeps what they carry."""
+"""A store makes the evaluators of all slices under one plan, and keeps their carried states."""
 
 from __future__ import annotations
 
@@ -40,7 +40,7 @@ class Store:
         self.altered |= alteration.columns if alteration else set()
         self._states: dict[tuple[Carrier, datetime], States] = {}
         self._variants: dict[Hashable, Store] = {}
-        self._same: dict[Ref, bool] = {}
+        self._unchanged: dict[Ref, bool] = {}
         self._crosses: dict[Ref, bool] = {}
 
     def variant(self, plan: Plan, alteration: Alteration | None) -> Store:
@@ -55,65 +55,69 @@ class Store:
         self,
         slice: Slice,
         neighbours: Callable[[Store], Neighbours] | None,
-        most: int | None = None,
+        max_rows: int | None = None,
     ) -> ColumnarEvaluator:
         if self.base:
-            return self.base.evaluator(slice, neighbours, most).variant(self.plan, self.alteration)
-        around = neighbours(self) if neighbours else None
-        return self.loader.kind(self.plan, self.loader.load(slice, around, most), around)
+            return self.base.evaluator(slice, neighbours, max_rows).variant(
+                self.plan, self.alteration
+            )
+        access = neighbours(self) if neighbours else None
+        return self.loader.kind(self.plan, self.loader.load(slice, access, max_rows), access)
 
     def states_at(self, carrier: Carrier, time: datetime) -> States | None:
-        """Those carried into the slice that starts then, if they are known yet."""
+        """Return the states carried into the slice that starts at `time`, if they are known yet."""
         known = (carrier, time) in self._states
         if not known and self.recorded and (states := self.recorded(carrier, time)) is not None:
             self._states[carrier, time] = states
         return self._states.get((carrier, time))
 
-    def keep_states(self, carrier: Carrier, time: datetime, states: States) -> None:
+    def save_states(self, carrier: Carrier, time: datetime, states: States) -> None:
         self._states[carrier, time] = states
 
     def states(self) -> dict[tuple[Carrier, datetime], States]:
-        """All that are known, with those that a variant takes over from its base."""
-        theirs = self.base.states().items() if self.base else ()
-        return {key: states for key, states in theirs if self.is_same(key[0].column)} | self._states
+        """Return all known states, including those that a variant inherits from its base."""
+        inherited = self.base.states().items() if self.base else ()
+        return {
+            key: states for key, states in inherited if self.is_unchanged(key[0].column)
+        } | self._states
 
-    def crosses(self, ref: Ref) -> bool:
-        """Whether a column's own formula, on any date, reads rows of other slices."""
+    def reads_other_slices(self, ref: Ref) -> bool:
+        """Return whether a column's own formula, on any date, reads rows of other slices."""
         if ref not in self._crosses:
             rules = rules_of(self.plan.timeline, ref)
-            ways = (way for rule in rules for way in accesses(self.plan.book, rule))
-            self._crosses[ref] = not all(self.families.is_local(*way) for way in ways)
+            used = (access for rule in rules for access in accesses(self.plan.book, rule))
+            self._crosses[ref] = not all(self.families.is_local(*access) for access in used)
         return self._crosses[ref]
 
     def beneath(self, ref: Ref) -> list[Ref]:
-        """A column, and all that it reads on any date, directly or not."""
-        found = [ref]
-        for one in found:
-            for rule in rules_of(self.plan.timeline, one):
-                found += [read for read in rule.reads if read not in found]
-        return found
+        """Return a column and all that it reads on any date, directly or not."""
+        columns = [ref]
+        for column in columns:
+            for rule in rules_of(self.plan.timeline, column):
+                columns += [read for read in rule.reads if read not in columns]
+        return columns
 
-    def is_same(self, ref: Ref) -> bool:
-        """Whether a variant leaves a column as it was in every slice, and all that it reads."""
-        if ref not in self._same:
-            self._same[ref] = all(map(self._has_same_versions, self.beneath(ref)))
-        return self._same[ref]
+    def is_unchanged(self, ref: Ref) -> bool:
+        """Return whether a variant leaves a column and its dependencies unchanged in all slices."""
+        if ref not in self._unchanged:
+            self._unchanged[ref] = all(map(self._has_same_versions, self.beneath(ref)))
+        return self._unchanged[ref]
 
     def _has_same_versions(self, ref: Ref) -> bool:
         assert self.base
-        plans = ours, theirs = self.plan, self.base.plan
+        plans = variant, base = self.plan, self.base.plan
         if ref.table not in self.families.of:
             return True
         if any(ref not in plan.timeline.columns for plan in plans):
             return False
-        if (self.alteration and ref in self.alteration.columns) or (ref in ours.given) != (
-            ref in theirs.given
+        if (self.alteration and ref in self.alteration.columns) or (ref in variant.given) != (
+            ref in base.given
         ):
             return False
         first, last = self.partition.time_range(ref.table)
-        if last == LATEST and ours.is_dated(ref) != theirs.is_dated(ref):  # for rows with no time
+        if last == LATEST and variant.is_dated(ref) != base.is_dated(ref):  # for rows with no time
             return False
-        starts = sorted({*ours.timeline.starts, *theirs.timeline.starts})
+        starts = sorted({*variant.timeline.starts, *base.timeline.starts})
         return all(
             len({plan.versions(ref)[plan.timeline.index(start)] for plan in plans}) == 1
             for start, end in pairwise([*starts, LATEST])

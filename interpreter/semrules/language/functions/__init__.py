@@ -1,4 +1,4 @@
-"""The function library. Each entry has its type rule, reference meaning and columnar form."""
+"""Each function of the language has a type rule, a reference form and a columnar form."""
 
 from collections import ChainMap
 

@@ -1,4 +1,4 @@
-"""Folds over the rows of a table. An absent element never drops out of one."""
+"""An aggregate folds the rows of a table. An absent element is never skipped."""
 
 from __future__ import annotations
 
@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any
 
 from attrs import evolve, frozen
 
-from semrules.columns.scaling import fits
+from semrules.columns.scaling import fits_int64
 from semrules.columns.series import magnitude
 from semrules.columns.values import EXACT, LIMIT, Absent, Value, round_to_scale
 from semrules.columns.vectors import Inexact, Vector
 from semrules.language.functions.arithmetic import divide
-from semrules.language.types import BOOLEAN, INTEGER, ORDERED, PRESENT, Kind, Type
+from semrules.language.types import BOOLEAN, INTEGER, ORDERED, VALUE_KINDS, Kind, Type
 
 if TYPE_CHECKING:
     from semrules.columns.groups import Groups
@@ -23,20 +23,20 @@ if TYPE_CHECKING:
 
 @frozen
 class Fold:
-    """`reference` folds a list of values; `columnar` folds a vector, with no absent cell, in groups.
+    """`reference` folds a list of values, and `columnar` folds a gap-free vector in groups.
 
-    `decisive` is an element that settles the answer even beside absent ones. `picks` is set
-    where the answer is one row's element: by its own size, or by its place in the order `by`.
+    `decisive` is an element that decides the result even beside absent ones. `selects_by` is set if
+    the result is one row's element, chosen by its size or as the first or last in the order `by`.
     """
 
     usage: str
-    takes: tuple[Kind, ...]
-    typed: Callable[[Type], Type]
+    element_kinds: tuple[Kind, ...]
+    result_type: Callable[[Type], Type]
     reference: Callable[[Sequence[Any]], Value]
     columnar: Callable[[Vector, Groups], Vector]
     empty: Value | None = None
     decisive: bool | None = None
-    picks: str | None = None
+    selects_by: str | None = None
 
 
 def total(numbers: Sequence[Decimal]) -> Decimal | Absent:
@@ -44,24 +44,26 @@ def total(numbers: Sequence[Decimal]) -> Decimal | Absent:
 
 
 def _mean(numbers: Sequence[Decimal]) -> Value:
-    whole = total(numbers)
-    return whole if isinstance(whole, Absent) else round_to_scale(EXACT.divide(whole, len(numbers)))
+    summed = total(numbers)
+    return (
+        summed if isinstance(summed, Absent) else round_to_scale(EXACT.divide(summed, len(numbers)))
+    )
 
 
-def summable(numbers: Vector, height: int) -> Vector:
-    """Held so that `height` of them add up. Polars lets a sum wrap round without a word."""
+def widen_for_sum(numbers: Vector, height: int) -> Vector:
+    """Return numbers so stored that `height` of them add up, as Polars lets sums wrap round."""
     numbers = numbers.narrow
-    if fits(partial(mul, height), numbers):
+    if fits_int64(partial(mul, height), numbers):
         return numbers
-    if fits(partial(mul, height), numbers.shortest):
-        return numbers.shortest
+    if fits_int64(partial(mul, height), numbers.at_min_scale):
+        return numbers.at_min_scale
     if magnitude(numbers.values) * height >= LIMIT / 2:
         raise Inexact
     return numbers.wide
 
 
 def _sums(numbers: Vector, groups: Groups) -> Vector:
-    numbers = summable(numbers, groups.height)
+    numbers = widen_for_sum(numbers, groups.height)
     return Vector(groups.sum(numbers.data), None, numbers.scale)
 
 
@@ -81,23 +83,23 @@ def _all(truths: Vector, groups: Groups) -> Vector:
     return Vector(groups.sum((~truths.data).cast(int)) == 0)
 
 
-def _same(element: Type) -> Type:
+def _same_type(element: Type) -> Type:
     return element
 
 
-def _in_order(name: str) -> Fold:
+def _ordered_fold(name: str) -> Fold:
     return Fold(
         f"{name}(x for row in table, by=order)",
-        PRESENT,
-        _same,
+        VALUE_KINDS,
+        _same_type,
         lambda values: values[0],
         partial(_extremes, largest=name == "last"),  # of the order, not of the elements
-        picks=name,
+        selects_by=name,
     )
 
 
 AGGREGATES = {
-    "sum": Fold("sum(x for row in table)", ("number",), _same, total, _sums),
+    "sum": Fold("sum(x for row in table)", ("number",), _same_type, total, _sums),
     "mean": Fold(
         "mean(x for row in table)",
         ("number",),
@@ -108,18 +110,18 @@ AGGREGATES = {
     "min": Fold(
         "min(x for row in table)",
         ORDERED,
-        _same,
+        _same_type,
         min,
         partial(_extremes, largest=False),
-        picks="size",
+        selects_by="size",
     ),
     "max": Fold(
         "max(x for row in table)",
         ORDERED,
-        _same,
+        _same_type,
         max,
         partial(_extremes, largest=True),
-        picks="size",
+        selects_by="size",
     ),
     "count": Fold(
         "count(row for row in table)",
@@ -147,6 +149,6 @@ AGGREGATES = {
         empty=True,
         decisive=False,
     ),
-    "first": _in_order("first"),
-    "last": _in_order("last"),
+    "first": _ordered_fold("first"),
+    "last": _ordered_fold("last"),
 }

@@ -1,4 +1,4 @@
-"""Exact arithmetic. Products and quotients keep 12 places, half to even."""
+"""Arithmetic is exact, except that products and quotients keep 12 places, half to even."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from attrs import evolve
 
 from semrules.columns.deferred import combine, extreme
-from semrules.columns.scaling import fits, unified
+from semrules.columns.scaling import fits_int64, unified
 from semrules.columns.series import (
     as_decimals,
     code_series,
@@ -22,37 +22,39 @@ from semrules.columns.series import (
 )
 from semrules.columns.values import EXACT, LIMIT, PLACES, ZERO_DIVISOR, Value, round_to_scale
 from semrules.columns.vectors import Inexact, Vector
-from semrules.language.functions.spec import Function, Site
-from semrules.language.types import INTEGER, ORDERED, Mismatch, Type, common
+from semrules.language.functions.spec import CallSite, Function
+from semrules.language.types import INTEGER, ORDERED, Type, TypeRuleError, common_type
 from semrules.language.units import PURE
 
 if TYPE_CHECKING:
     import polars as pl
 
 
-def _sum(
+def _additive(
     usage: str,
-    complaint: str,
-    exact: Callable[[Decimal, Decimal], Decimal],
-    bulk: Callable[[Any, Any], Any],
+    template: str,
+    on_decimals: Callable[[Decimal, Decimal], Decimal],
+    on_series: Callable[[Any, Any], Any],
 ) -> Function:
-    def typed(site: Site) -> Type:
-        if {"instant", "date"} & {one.kind for one in site.types}:
+    def result_type(site: CallSite) -> Type:
+        if {"instant", "date"} & {operand.kind for operand in site.types}:
             hint = "Use add_hours, add_days, hours_between or days_between."
-            raise Mismatch("type", f"{site.name} does not work on dates or instants", hint)
-        return common(site.need_all("number"), site.units, complaint)
+            raise TypeRuleError("type", f"{site.name} does not work on dates or instants", hint)
+        return common_type(site.expect_all("number"), site.units, template)
 
     def columnar(a: Vector, b: Vector) -> Vector:
         a, b = unified(a, b)
-        if not fits(operator.add, a, b):
-            return Vector(bulk(a.wide.data, b.wide.data))
-        return Vector(combine(bulk, a.lazy.dtype, a.lazy, b.lazy), None, a.scale, a.bound + b.bound)
+        if not fits_int64(operator.add, a, b):
+            return Vector(on_series(a.wide.data, b.wide.data))
+        return Vector(
+            combine(on_series, a.lazy.dtype, a.lazy, b.lazy), None, a.scale, a.bound + b.bound
+        )
 
-    return Function(usage, 2, typed, lambda a, b: round_to_scale(exact(a, b)), columnar)
+    return Function(usage, 2, result_type, lambda a, b: round_to_scale(on_decimals(a, b)), columnar)
 
 
-def _product_type(site: Site, power: int) -> Type:
-    a, b = site.need_all("number")
+def _product_type(site: CallSite, power: int) -> Type:
+    a, b = site.expect_all("number")
     unit = (a.unit or PURE).times(b.unit or PURE, power) if a.unit or b.unit else None
     return Type("number", unit, whole=power == 1 and a.whole and b.whole)
 
@@ -60,15 +62,15 @@ def _product_type(site: Site, power: int) -> Type:
 def _multiply(a: Vector, b: Vector) -> Vector:
     return (
         _narrow_product(a.narrow, b.narrow)
-        or _narrow_product(a.shortest, b.shortest)
+        or _narrow_product(a.at_min_scale, b.at_min_scale)
         or Vector(a.wide.data * b.wide.data)
     )
 
 
 def _narrow_product(a: Vector, b: Vector) -> Vector | None:
-    """None unless it fits 64 bits with nothing rounded."""
-    scales = [one.scale for one in (a, b) if one.scale is not None]
-    if sum(scales) > PLACES or not fits(operator.mul, a, b):
+    """Multiply as 64-bit integers, or return None if that would overflow or round."""
+    scales = [operand.scale for operand in (a, b) if operand.scale is not None]
+    if sum(scales) > PLACES or not fits_int64(operator.mul, a, b):
         return None
     product = combine(operator.mul, a.lazy.dtype, a.lazy, b.lazy)
     return Vector(product, None, sum(scales) if scales else None, a.bound * b.bound)
@@ -81,12 +83,12 @@ def divide(a: Vector, b: Vector) -> Vector:
     return Vector(quotient).absent_where(code_where(zero, ZERO_DIVISOR))
 
 
-def _unsigned(change: Callable[[Any], Any]) -> Callable[[Vector], Vector]:
-    """For a change of sign, which the least 64-bit integer alone has no room for."""
+def _sign_change(operation: Callable[[Any], Any]) -> Callable[[Vector], Vector]:
+    """Return the columnar form of a sign change, which overflows for the least 64-bit integer."""
 
     def columnar(x: Vector) -> Vector:
-        x = x if fits(abs, x) else x.wide
-        return x.holding(combine(change, x.lazy.dtype, x.lazy))
+        x = x if fits_int64(abs, x) else x.wide
+        return x.holding(combine(operation, x.lazy.dtype, x.lazy))
 
     return columnar
 
@@ -96,26 +98,26 @@ def _sign(x: Vector) -> Vector:
     return Vector((digits > 0).cast(int) - (digits < 0).cast(int), bound=1)
 
 
-def _extreme(name: str, meaning: Callable[..., Value]) -> Function:
-    def typed(site: Site) -> Type:
-        return common(
-            site.need_all(*ORDERED), site.units, f"cannot take the {name} of {{}} and {{}}"
+def _extreme(name: str, reference: Callable[..., Value]) -> Function:
+    def result_type(site: CallSite) -> Type:
+        return common_type(
+            site.expect_all(*ORDERED), site.units, f"cannot take the {name} of {{}} and {{}}"
         )
 
     def of_two(a: Vector, b: Vector) -> Vector:
-        data = combine(partial(extreme, largest=meaning is max), a.lazy.dtype, a.lazy, b.lazy)
+        data = combine(partial(extreme, largest=reference is max), a.lazy.dtype, a.lazy, b.lazy)
         return Vector(data, None, a.scale, max(a.bound, b.bound) if a.is_integer else None)
 
     def columnar(*vectors: Vector) -> Vector:
         return reduce(of_two, unified(*vectors))
 
-    return Function(f"{name}(a, b, ...)", None, typed, meaning, columnar)
+    return Function(f"{name}(a, b, ...)", None, result_type, reference, columnar)
 
 
-def _round_type(site: Site) -> Type:
-    number, places = site.need(0, "number"), site.written(1, "number")
+def _round_type(site: CallSite) -> Type:
+    number, places = site.expect(0, "number"), site.literal(1, "number")
     if places not in range(PLACES + 1):
-        raise Mismatch("type", f"round keeps 0 to {PLACES} places", "Write it as round(x, 2).")
+        raise TypeRuleError("type", f"round keeps 0 to {PLACES} places", "Write it as round(x, 2).")
     return evolve(number, whole=number.whole or places == 0)
 
 
@@ -139,24 +141,24 @@ def _to_whole(name: str, mode: str) -> Function:
     return Function(
         f"{name}(x)",
         1,
-        lambda site: evolve(site.need(0, "number"), whole=True),
+        lambda site: evolve(site.expect(0, "number"), whole=True),
         lambda x: _rounded(x, Decimal(0), mode),
         lambda x: Vector(getattr(_roundable(x), name)()),
     )
 
 
-def _same_number(site: Site) -> Type:
-    return site.need(0, "number")
+def _same_number(site: CallSite) -> Type:
+    return site.expect(0, "number")
 
 
-def _sign_type(site: Site) -> Type:
-    site.need(0, "number")
+def _sign_type(site: CallSite) -> Type:
+    site.expect(0, "number")
     return INTEGER
 
 
 FUNCTIONS = {
-    "+": _sum("a + b", "cannot add {1} to {0}", EXACT.add, operator.add),
-    "-": _sum("a - b", "cannot subtract {1} from {0}", EXACT.subtract, operator.sub),
+    "+": _additive("a + b", "cannot add {1} to {0}", EXACT.add, operator.add),
+    "-": _additive("a - b", "cannot subtract {1} from {0}", EXACT.subtract, operator.sub),
     "*": Function(
         "a * b",
         2,
@@ -171,8 +173,8 @@ FUNCTIONS = {
         lambda a, b: round_to_scale(EXACT.divide(a, b)) if b else ZERO_DIVISOR,
         divide,
     ),
-    "unary -": Function("-x", 1, _same_number, EXACT.minus, _unsigned(operator.neg)),
-    "abs": Function("abs(x)", 1, _same_number, EXACT.abs, _unsigned(abs)),
+    "unary -": Function("-x", 1, _same_number, EXACT.minus, _sign_change(operator.neg)),
+    "abs": Function("abs(x)", 1, _same_number, EXACT.abs, _sign_change(abs)),
     "sign": Function("sign(x)", 1, _sign_type, lambda x: x.compare(0), _sign),
     "min": _extreme("min", min),
     "max": _extreme("max", max),

@@ -1,4 +1,4 @@
-"""Comparisons and `not`."""
+"""This module defines the comparison operators and `not`."""
 
 from __future__ import annotations
 
@@ -9,28 +9,38 @@ from typing import Any
 from semrules.columns.deferred import combine
 from semrules.columns.scaling import unified
 from semrules.columns.vectors import Vector, dtype_of
-from semrules.language.functions.spec import Function, Site
-from semrules.language.types import BOOLEAN, ORDERED, PRESENT, Kind, Mismatch, Type, common
+from semrules.language.functions.spec import CallSite, Function
+from semrules.language.types import (
+    BOOLEAN,
+    ORDERED,
+    VALUE_KINDS,
+    Kind,
+    Type,
+    TypeRuleError,
+    common_type,
+)
 from semrules.messages.diagnostics import suggest
 
 
-def _comparison(sign: str, holds: Callable[[Any, Any], Any], kinds: tuple[Kind, ...]) -> Function:
-    def typed(site: Site) -> Type:
-        if any(one.kind == "nothing" for one in site.types):
+def _comparison(sign: str, compare: Callable[[Any, Any], Any], kinds: tuple[Kind, ...]) -> Function:
+    def result_type(site: CallSite) -> Type:
+        if any(operand.kind == "nothing" for operand in site.types):
             hint = "Use applies(x) or exists(x)."
-            raise Mismatch("type", "nothing is equal to an absent value", hint)
-        common(site.types, site.units, "cannot compare {} with {}")
-        a, b = site.need_all(*kinds)
+            raise TypeRuleError("type", "nothing is equal to an absent value", hint)
+        common_type(site.types, site.units, "cannot compare {} with {}")
+        a, b = site.expect_all(*kinds)
         if a.choices and b.choices and not a.choices & b.choices:
-            few, many = sorted((a.choices, b.choices), key=len)
-            message = f'the other side can never be "{min(few)}"'
-            raise Mismatch("choice", message, suggest(min(few), many))
+            smaller, larger = sorted((a.choices, b.choices), key=len)
+            message = f'the other side can never be "{min(smaller)}"'
+            raise TypeRuleError("choice", message, suggest(min(smaller), larger))
         return BOOLEAN
 
     def columnar(a: Vector, b: Vector) -> Vector:
-        return Vector(combine(holds, dtype_of(BOOLEAN), *(one.lazy for one in unified(a, b))))
+        return Vector(
+            combine(compare, dtype_of(BOOLEAN), *(operand.lazy for operand in unified(a, b)))
+        )
 
-    return Function(f"a {sign} b", 2, typed, holds, columnar)
+    return Function(f"a {sign} b", 2, result_type, compare, columnar)
 
 
 def _not(a: Vector) -> Vector:
@@ -38,11 +48,11 @@ def _not(a: Vector) -> Vector:
 
 
 FUNCTIONS = {
-    "==": _comparison("==", operator.eq, PRESENT),
-    "!=": _comparison("!=", operator.ne, PRESENT),
+    "==": _comparison("==", operator.eq, VALUE_KINDS),
+    "!=": _comparison("!=", operator.ne, VALUE_KINDS),
     "<": _comparison("<", operator.lt, ORDERED),
     "<=": _comparison("<=", operator.le, ORDERED),
     ">": _comparison(">", operator.gt, ORDERED),
     ">=": _comparison(">=", operator.ge, ORDERED),
-    "not": Function("not a", 1, lambda site: site.need(0, "boolean"), operator.not_, _not),
+    "not": Function("not a", 1, lambda site: site.expect(0, "boolean"), operator.not_, _not),
 }

@@ -1,4 +1,4 @@
-"""Calendar functions. Instants are in UTC, so an hour is an hour on a clock-change day too."""
+"""These are the calendar functions. Instants are in UTC, so clock changes do not alter an hour."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from decimal import Decimal
 from functools import partial
 from typing import Any, cast
 
-from semrules.columns.series import differs, intervals, min_and_max, physical
+from semrules.columns.series import bucket_indices, differs, min_and_max, physical
 from semrules.columns.values import (
     EXACT,
     FIRST_YEAR,
@@ -21,9 +21,9 @@ from semrules.columns.values import (
 )
 from semrules.columns.vectors import Vector, by_distinct, dtype_of, vector_of
 from semrules.language.calendar import EARLIEST, EPOCH, LATEST, Calendar
-from semrules.language.functions.spec import Function, Site
+from semrules.language.functions.spec import CallSite, Function
 from semrules.language.tree import AS_A_BOUND
-from semrules.language.types import DATE, INSTANT, INTEGER, Kind, Mismatch, Type, common
+from semrules.language.types import DATE, INSTANT, INTEGER, Kind, Type, TypeRuleError, common_type
 from semrules.language.units import HOURS
 from semrules.messages.diagnostics import suggest
 
@@ -33,89 +33,95 @@ _HOUR = 60 * _MINUTE
 _IN_HOURS = Type("number", HOURS)
 
 
-def _of_span(name: str, result: Type, *kinds: Kind) -> Function:
-    meaning = getattr(Calendar, name)
+def _span_function(name: str, result: Type, *kinds: Kind) -> Function:
+    reference = getattr(Calendar, name)
 
-    def typed(site: Site) -> Type:
-        moment, span = site.need(0, *kinds), site.written(1, "text")
+    def result_type(site: CallSite) -> Type:
+        moment, span = site.expect(0, *kinds), site.literal(1, "text")
         if span not in site.calendar.spans:
             message = f'the calendar has no span "{span}"'
-            raise Mismatch("name", message, suggest(span, site.calendar.spans))
+            raise TypeRuleError("name", message, suggest(span, site.calendar.spans))
         if site.calendar.spans[span].minutes and moment.kind == "date":
             message = f'"{span}" is shorter than a day, so it has no date'
-            raise Mismatch("type", message, "Name a day, week, month or year.")
+            raise TypeRuleError("type", message, "Name a day, week, month or year.")
         if result.kind == "date" and site.calendar.spans[span].length != "day":
-            raise Mismatch("type", f'"{span}" is not a kind of day', "Use start_of for its start.")
+            raise TypeRuleError(
+                "type", f'"{span}" is not a kind of day', "Use start_of for its start."
+            )
         return result
 
-    def columnar(calendar: Calendar, given: Vector, spans: Vector) -> Vector:
-        moments, span = given.data, spans.data[0]
+    def columnar(calendar: Calendar, times: Vector, spans: Vector) -> Vector:
+        moments, span = times.data, spans.data[0]
         minutes = calendar.spans[span].minutes
         if moments.dtype != dtype_of(INSTANT):
-            return by_distinct(lambda day: meaning(calendar, day, span), result, given)
+            return by_distinct(lambda day: reference(calendar, day, span), result, times)
         if minutes:
             ticks, step = physical(moments), minutes * _MINUTE
-            whole = ticks // step
-            return Vector(((whole + 1 if name == "end_of" else whole) * step).cast(moments.dtype))
+            periods = ticks // step
+            return Vector(
+                ((periods + 1 if name == "end_of" else periods) * step).cast(moments.dtype)
+            )
         # One instant stands for all those of its span, so the calendar is asked once for each.
         ordered = moments.filter(differs(moments)).drop_nulls().unique().sort()
-        firsts, ticks, at = [], physical(ordered), 0
+        first_rows, ticks, at = [], physical(ordered), 0
         while at < len(ordered):
-            firsts.append(at)
+            first_rows.append(at)
             end = calendar.end_of(ordered[at], span)
             at = bisect_left(ticks, (end - EPOCH) // _MICROSECOND, at)
-        answers = vector_of([meaning(calendar, ordered[at], span) for at in firsts], result)
-        return answers.take(intervals(ordered[firsts[1:]], moments.fill_null(ordered[0])))
+        results = vector_of([reference(calendar, ordered[at], span) for at in first_rows], result)
+        return results.take(bucket_indices(ordered[first_rows[1:]], moments.fill_null(ordered[0])))
 
-    return Function(f'{name}(moment, "span")', 2, typed, meaning, columnar, dated=True)
+    return Function(
+        f'{name}(moment, "span")', 2, result_type, reference, columnar, takes_calendar=True
+    )
 
 
-def _plain(
+def _binary(
     usage: str,
-    takes: tuple[Type, Type],
-    gives: Type,
-    rule: Callable[..., Any],
+    argument_types: tuple[Type, Type],
+    returns: Type,
+    compute: Callable[..., Any],
     *,
-    shifts: bool = False,
+    is_shift: bool = False,
     is_a_bound: bool = False,
 ) -> Function:
-    """With `shifts`, one second argument moves every first one by the same amount.
+    """Build a function of two values. A uniform shift moves all times by the same amount.
 
-    A time that `is_a_bound` is never out of range: it stops before or after any that data can hold.
+    A result that `is_a_bound` is never out of range: it is clamped just outside the data's years.
     """
-    earliest, latest = (edge if gives == INSTANT else edge.date() for edge in (EARLIEST, LATEST))
+    earliest, latest = (edge if returns == INSTANT else edge.date() for edge in (EARLIEST, LATEST))
 
-    def typed(site: Site) -> Type:
-        for index, wanted in enumerate(takes):
-            given = site.need(index, wanted.kind)
-            common([wanted, given], site.units, f"{site.name} needs {{}}, not {{}}")
-            if wanted.whole and not given.whole:
+    def result_type(site: CallSite) -> Type:
+        for index, expected in enumerate(argument_types):
+            actual = site.expect(index, expected.kind)
+            common_type([expected, actual], site.units, f"{site.name} needs {{}}, not {{}}")
+            if expected.whole and not actual.whole:
                 hint = "Use round(x, 0), floor or ceil."
-                raise Mismatch("type", f"{site.name} needs a whole number", hint)
-        return gives
+                raise TypeRuleError("type", f"{site.name} needs a whole number", hint)
+        return returns
 
     def reference(*values: Value) -> Value:
         try:
-            answer: Value = rule(*values)
+            result: Value = compute(*values)
         except (OverflowError, ValueError):
             if not is_a_bound:
                 return OUT_OF_RANGE
             return earliest if cast(Decimal, values[1]) < 0 else latest
         if is_a_bound:
-            return min(max(cast(date, answer), earliest), latest)
-        if isinstance(answer, date) and not FIRST_YEAR <= answer.year <= LAST_YEAR:
+            return min(max(cast(date, result), earliest), latest)
+        if isinstance(result, date) and not FIRST_YEAR <= result.year <= LAST_YEAR:
             return OUT_OF_RANGE
-        return answer
+        return result
 
     def columnar(a: Vector, b: Vector) -> Vector:
-        if shifts and len(b.data) == 1:
+        if is_shift and len(b.data) == 1:
             first, last = min_and_max(a.data)
             moved: list[Any] = [reference(end, b.at(0)) for end in (first, last)]
             if highest_priority_absence(moved) is None and moved[1] - moved[0] == last - first:
                 return Vector(a.data + (moved[0] - first))
-        return by_distinct(reference, gives, a, b)
+        return by_distinct(reference, returns, a, b)
 
-    return Function(usage, 2, typed, reference, columnar)
+    return Function(usage, 2, result_type, reference, columnar)
 
 
 def _add_hours(instant: datetime, hours: Decimal) -> datetime:
@@ -127,7 +133,7 @@ def _hours_between(start: datetime, end: datetime) -> Value:
 
 
 def _add_years(day: date, years: Decimal) -> date:
-    """The anniversary. That of 29 February is 1 March where there is none."""
+    """Return the anniversary. That of 29 February is 1 March in a year that has no leap day."""
     return date(day.year + int(years), day.month, 1) + timedelta(day.day - 1)
 
 
@@ -136,10 +142,10 @@ def _years_between(start: date, end: date) -> Decimal:
 
 
 def _shifts(*, is_a_bound: bool) -> dict[str, Function]:
-    shift = partial(_plain, is_a_bound=is_a_bound)
+    shift = partial(_binary, is_a_bound=is_a_bound)
     return {
         "add_hours": shift(
-            "add_hours(instant, hours)", (INSTANT, _IN_HOURS), INSTANT, _add_hours, shifts=True
+            "add_hours(instant, hours)", (INSTANT, _IN_HOURS), INSTANT, _add_hours, is_shift=True
         ),
         "add_days": shift(
             "add_days(date, days)", (DATE, INTEGER), DATE, lambda day, n: day + timedelta(int(n))
@@ -150,15 +156,15 @@ def _shifts(*, is_a_bound: bool) -> dict[str, Function]:
 
 BOUNDS = {name + AS_A_BOUND: function for name, function in _shifts(is_a_bound=True).items()}
 FUNCTIONS = {
-    "start_of": _of_span("start_of", INSTANT, "instant", "date"),
-    "end_of": _of_span("end_of", INSTANT, "instant", "date"),
-    "day_of": _of_span("day_of", DATE, "instant"),
+    "start_of": _span_function("start_of", INSTANT, "instant", "date"),
+    "end_of": _span_function("end_of", INSTANT, "instant", "date"),
+    "day_of": _span_function("day_of", DATE, "instant"),
     **_shifts(is_a_bound=False),
-    "hours_between": _plain(
+    "hours_between": _binary(
         "hours_between(start, end)", (INSTANT, INSTANT), _IN_HOURS, _hours_between
     ),
-    "days_between": _plain(
+    "days_between": _binary(
         "days_between(start, end)", (DATE, DATE), INTEGER, lambda a, b: Decimal((b - a).days)
     ),
-    "years_between": _plain("years_between(start, end)", (DATE, DATE), INTEGER, _years_between),
+    "years_between": _binary("years_between(start, end)", (DATE, DATE), INTEGER, _years_between),
 }

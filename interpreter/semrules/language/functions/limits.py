@@ -1,4 +1,4 @@
-"""`within_limits`: each positive amount is cut to what earlier rows left of every limit.
+"""`within_limits` cuts each positive amount to what earlier rows left of every limit.
 
 Its state has a row (limit's number, window, amount used) for each window that was drawn on, and a
 row (limit's number, reason) for each limit that was drawn on in a window that is not known.
@@ -29,19 +29,19 @@ from semrules.language.functions.sequences import (
     State,
     check_arity,
 )
-from semrules.language.functions.spec import Site
-from semrules.language.types import NUMBER, PRESENT, Type, common
+from semrules.language.functions.spec import CallSite
+from semrules.language.types import NUMBER, VALUE_KINDS, Type, common_type
 
 _USAGE = "within_limits(amount, limit, window, ..., per=group, by=order)"
 _ZERO = Decimal(0)
 
 
-def _typed(site: Site) -> Type:
+def _result_type(site: CallSite) -> Type:
     check_arity(site, _USAGE, fits=len(site.arguments) >= 3 and len(site.arguments) % 2 == 1)
     for window in range(2, len(site.arguments), 2):
-        site.need(window, *PRESENT)
-    amounts = [site.need(0, "number"), *site.types[1::2]]
-    return common(amounts, site.units, "cannot limit {} by {}")
+        site.expect(window, *VALUE_KINDS)
+    amounts = [site.expect(0, "number"), *site.types[1::2]]
+    return common_type(amounts, site.units, "cannot limit {} by {}")
 
 
 def _draws(amount: Value) -> bool:
@@ -51,12 +51,12 @@ def _draws(amount: Value) -> bool:
 def _within_limits(rows: Arguments, state: State) -> tuple[list[Value], State]:
     used: dict[tuple[int, Value], Any] = {(int(r[0]), r[1]): r[2] for r in state if len(r) == 3}
     unplaced: dict[int, Absent] = {int(r[0]): r[1] for r in state if len(r) == 2}
-    answers: list[Value] = []
+    results: list[Value] = []
     with localcontext(EXACT):
         for amount, *terms in rows:
-            answers.append(_draw(amount, terms, used, unplaced) if _draws(amount) else amount)
+            results.append(_draw(amount, terms, used, unplaced) if _draws(amount) else amount)
     after = [(Decimal(number), window, spent) for (number, window), spent in used.items()]
-    return answers, (*after, *((Decimal(number), gap) for number, gap in unplaced.items()))
+    return results, (*after, *((Decimal(number), absent) for number, absent in unplaced.items()))
 
 
 def _draw(
@@ -65,18 +65,22 @@ def _draw(
     used: dict[tuple[int, Value], Any],
     unplaced: dict[int, Absent],
 ) -> Value:
-    windows, answer, gap = list(enumerate(terms[1::2])), amount, highest_priority_absence([amount])
+    windows = list(enumerate(terms[1::2]))
+    allowed = amount
+    absent = highest_priority_absence([amount])
     for limit, window in zip(terms[::2], windows, strict=True):
         if limit is not NOT_APPLICABLE:
             spent = used.get(window, _ZERO)
-            gap = highest_priority_absence([gap, limit, window[1], spent, unplaced.get(window[0])])
-            if gap is None:
-                answer = min(answer, max(limit - spent, _ZERO))
-    result: Value = answer if gap is None else gap
+            absent = highest_priority_absence(
+                [absent, limit, window[1], spent, unplaced.get(window[0])]
+            )
+            if absent is None:
+                allowed = min(allowed, max(limit - spent, _ZERO))
+    result: Value = allowed if absent is None else absent
     for window in windows:
         spent = used.get(window, _ZERO)
-        known = gap is None and not isinstance(spent, Absent)
-        used[window] = spent + answer if known else highest_priority_absence([spent, gap])
+        known = absent is None and not isinstance(spent, Absent)
+        used[window] = spent + allowed if known else highest_priority_absence([spent, absent])
         if is_missing(window[1]):
             unplaced[window[0]] = window[1]
     return result
@@ -85,21 +89,23 @@ def _draw(
 def _columnar(groups: SortedGroups, arguments: Sequence[Vector]) -> tuple[Vector, list[State]]:
     """Each answer depends on those before it, so the rows that draw on a limit go one by one."""
     amount, states = arguments[0], list(groups.before or ())
-    idle = (physical(amount.data) <= 0).fill_null(False) | not_applicable(amount)
-    drawing = broadcast(~idle, len(groups.start))
+    draws_nothing = (physical(amount.data) <= 0).fill_null(False) | not_applicable(amount)
+    drawing = broadcast(~draws_nothing, len(groups.start))
     rows = true_rows(drawing)
     if rows.is_empty():
         return amount, states
-    cells = list(zip(*(one.take(rows).cells(len(rows)) for one in arguments), strict=True))
+    cells = list(
+        zip(*(argument.take(rows).cells(len(rows)) for argument in arguments), strict=True)
+    )
     numbers = groups.number[rows]
-    firsts, answers = true_rows(differs(numbers)), []
-    for number, (start, end) in zip(numbers[firsts], pairwise([*firsts, len(rows)]), strict=True):
-        some, after = _within_limits(cells[start:end], states[number] if states else ())
-        answers += some
+    starts, results = true_rows(differs(numbers)), []
+    for number, (start, end) in zip(numbers[starts], pairwise([*starts, len(rows)]), strict=True):
+        group_results, after = _within_limits(cells[start:end], states[number] if states else ())
+        results += group_results
         if states:
             states[number] = after
     source = (drawing.cum_sum().cast(int) - 1).clip(0)
-    return choose(drawing, vector_of(answers, NUMBER).narrow.take(source), amount), states
+    return choose(drawing, vector_of(results, NUMBER).narrow.take(source), amount), states
 
 
 def _no_limit_applies(arguments: Sequence[Vector]) -> Vector | None:
@@ -108,29 +114,29 @@ def _no_limit_applies(arguments: Sequence[Vector]) -> Vector | None:
     return amount if constant else None
 
 
-def _windows_that_bind(row: Sequence[Any]) -> list[int]:
-    """The place, among a row's arguments, of each window whose limit applies."""
+def _applicable_windows(row: Sequence[Any]) -> list[int]:
+    """Return the index, among a row's arguments, of each window whose limit applies."""
     return [i + 1 for i in range(1, len(row), 2) if row[i] is not NOT_APPLICABLE]
 
 
-def _drawing_before(rows: Arguments, position: int) -> list[int]:
-    own = rows[position]
-    if not isinstance(own[0], Absent) and own[0] <= 0:
+def _contributing_rows(rows: Arguments, position: int) -> list[int]:
+    current = rows[position]
+    if not isinstance(current[0], Absent) and current[0] <= 0:
         return [position]
-    windows = _windows_that_bind(own)
+    windows = _applicable_windows(current)
     earlier = (
         index
         for index, row in enumerate(rows[:position])
-        if row[0] != 0 and any(row[window] == own[window] for window in windows)
+        if row[0] != 0 and any(row[window] == current[window] for window in windows)
     )
     return [*earlier, position]
 
 
 class LimitBalance(NamedTuple):
-    """How one limit stood when a row came to draw on it.
+    """A balance says how much of one limit was used and left when a row came to draw on it.
 
-    `argument` is the limit's place among the arguments, and its window's is the next. `used` is
-    the sum of `brought_forward`, from earlier slices, and the answers of the rows at `drawn_by`.
+    `argument` is the limit's index among the arguments, and its window's is the next. `used` is the
+    sum of `brought_forward`, from earlier slices, and the results of the rows at `drawn_by`.
     """
 
     argument: int
@@ -141,29 +147,37 @@ class LimitBalance(NamedTuple):
 
 
 def balances(rows: Arguments, position: int, state: State) -> list[LimitBalance]:
-    """The balance of each limit that applies to a row. It is empty if the row draws on none."""
-    own, found = rows[position], []
-    answers, reached = _within_limits(rows[:position], state)
-    for place in _windows_that_bind(own) if _draws(own[0]) else ():
-        limit, window = own[place - 1], own[place]
-        used = window if isinstance(window, Absent) else _used_in(reached, place, window)
+    """Return the balance of each limit that applies to a row, or none if it draws nothing."""
+    current, result = rows[position], []
+    results, state_before = _within_limits(rows[:position], state)
+    for window_index in _applicable_windows(current) if _draws(current[0]) else ():
+        limit, window = current[window_index - 1], current[window_index]
+        used = (
+            window if isinstance(window, Absent) else _used_in(state_before, window_index, window)
+        )
         used = _ZERO if used is None else used
-        gap = highest_priority_absence([limit, used])
-        left = max(EXACT.subtract(limit, cast(Decimal, used)), _ZERO) if gap is None else gap
+        absent = highest_priority_absence([limit, used])
+        left = max(EXACT.subtract(limit, cast(Decimal, used)), _ZERO) if absent is None else absent
         drawn_by = [
             index
-            for index, (row, answer) in enumerate(zip(rows, answers, strict=False))
-            if _draws(answer) and (row[place] == window or is_missing(row[place]))
+            for index, (row, allowed) in enumerate(zip(rows, results, strict=False))
+            if _draws(allowed) and (row[window_index] == window or is_missing(row[window_index]))
         ]
-        found.append(LimitBalance(place - 1, used, left, _used_in(state, place, window), drawn_by))
-    return found
+        result.append(
+            LimitBalance(
+                window_index - 1, used, left, _used_in(state, window_index, window), drawn_by
+            )
+        )
+    return result
 
 
-def _used_in(state: State, place: int, window: Value) -> Any:
-    """What a state holds for the window at that place among the arguments, or else None."""
-    held = [row[-1] for row in state if row[0] == place // 2 - 1 and row[1:-1] in ((), (window,))]
-    gap = highest_priority_absence(held)
-    return next(iter(held), None) if gap is None else gap
+def _used_in(state: State, index: int, window: Value) -> Any:
+    """Return the amount used of the window at that argument index, or None if not in `state`."""
+    amounts = [
+        row[-1] for row in state if row[0] == index // 2 - 1 and row[1:-1] in ((), (window,))
+    ]
+    absent = highest_priority_absence(amounts)
+    return next(iter(amounts), None) if absent is None else absent
 
 
 def _is_state(state: State) -> bool:
@@ -175,7 +189,7 @@ def _is_state(state: State) -> bool:
 
 
 def _open_windows(state: State, rising: Sequence[bool]) -> State:
-    """Of windows that only rise, none but the last can be drawn on again."""
+    """Drop closed windows: of those that only rise, none but the last can be drawn on again."""
 
     def is_closed(row: tuple[Any, ...]) -> bool:
         if len(row) == 2 or isinstance(row[1], Absent) or not rising[2 * int(row[0]) + 2]:
@@ -188,13 +202,13 @@ def _open_windows(state: State, rising: Sequence[bool]) -> State:
 
 WITHIN_LIMITS = OrderedFunction(
     _USAGE,
-    _typed,
+    _result_type,
     _within_limits,
     _columnar,
-    _drawing_before,
+    _contributing_rows,
     lambda _position, _state: (),  # each limit's balance has its own
     _is_state,
     _no_limit_applies,
-    lambda rows: any(map(_windows_that_bind, rows)),
+    lambda rows: any(map(_applicable_windows, rows)),
     _open_windows,
 )

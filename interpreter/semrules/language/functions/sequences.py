@@ -1,6 +1,6 @@
-"""What a function of a row's place in its group consists of.
+"""This module defines the interface of ordered functions, such as `rank`.
 
-A group may be worked in parts, one after another. Its `State` is all that the later rows need to
+A group may be evaluated in parts, one after another. Its `State` is all that the later rows need to
 know of the earlier ones.
 """
 
@@ -13,8 +13,8 @@ from attrs import frozen
 
 from semrules.columns.values import Value
 from semrules.columns.vectors import Vector
-from semrules.language.functions.spec import Site
-from semrules.language.types import Mismatch, Type
+from semrules.language.functions.spec import CallSite
+from semrules.language.types import Type, TypeRuleError
 
 if TYPE_CHECKING:
     import polars as pl
@@ -25,9 +25,9 @@ State = tuple[tuple[Any, ...], ...]  # rows of values; none before a group's fir
 
 @frozen(eq=False)
 class SortedGroups:
-    """Rows sorted into groups: each row's position, and that of the first row of its group.
+    """For rows sorted into groups, this holds each one's position and its group's start.
 
-    `before` has each group's state, in order, or is None if no state is carried.
+    `before` has each group's incoming state, in order, or is None if no state is carried.
     """
 
     position: pl.Series
@@ -37,23 +37,23 @@ class SortedGroups:
 
     @property
     def number(self) -> pl.Series:
-        """Each row's group, counted from 0."""
+        """Return each row's group, counted from 0."""
         return (self.position == self.start).cum_sum() - 1
 
 
 @frozen
 class OrderedFunction:
-    """Both forms give the answers, and then the state after them.
+    """`reference` and `columnar` both return the results, and then the state after them.
 
-    `uses` gives the positions that a row's answer rests on, and `brought_forward` the parts of the
-    state, each with a label. `shortcut` gives the answer where
-    the arguments alone show that the order cannot matter, and `looks_back` is false where they show
-    that the state cannot. `trimmed` drops what no later row can need, given which arguments only
-    ever rise. `is_state` vets one that was read from a file.
+    `uses` gives the positions that a row's result depends on, and `brought_forward` labels the
+    parts of the state. `shortcut` gives the result where the arguments alone show that the order
+    cannot matter, and `looks_back` is false where they show that the state cannot. `trim_state`
+    drops what no later row can need, given which arguments only rise. `is_state` validates a stored
+    state.
     """
 
     usage: str
-    typed: Callable[[Site], Type]
+    result_type: Callable[[CallSite], Type]
     reference: Callable[[Arguments, State], tuple[list[Value], State]]
     columnar: Callable[[SortedGroups, Sequence[Vector]], tuple[Vector, list[State]]]
     uses: Callable[[Arguments, int], Sequence[int]]
@@ -61,11 +61,11 @@ class OrderedFunction:
     is_state: Callable[[State], bool]
     shortcut: Callable[[Sequence[Vector]], Vector | None] = lambda _: None
     looks_back: Callable[[Arguments], bool] = lambda _: True
-    trimmed: Callable[[State, Sequence[bool]], State] = lambda state, _: state
+    trim_state: Callable[[State, Sequence[bool]], State] = lambda state, _: state
 
 
-def check_arity(site: Site, usage: str, *, fits: bool) -> None:
+def check_arity(site: CallSite, usage: str, *, fits: bool) -> None:
     if not fits:
-        raise Mismatch(
+        raise TypeRuleError(
             "call", f"wrong number of arguments for {site.name}", f"Write it as {usage}."
         )
