@@ -1,4 +1,5 @@
 import json
+import shlex
 from pathlib import Path
 
 import pytest
@@ -33,10 +34,12 @@ def test_a_charge_is_followed_to_its_offer_row_and_the_action_that_set_the_price
 def test_the_text_gives_the_answer_first_and_then_why():
     cli("run", write("actions.csv", STACK), "--out", "out")
     said = cli("explain", "out", "pricing_periods.PMEA", "--row", "period=2024-01-18 12:00").stdout
-    assert said.startswith("PMEA = 120 EUR/MWh    2024-01-18 12:00 UTC\n")
-    assert "not so: QNIV == 0    (16 == 0)" in said
+    assert said.startswith(
+        "PMEA = 120 EUR/MWh (Marginal Energy Action Price)    2024-01-18 12:00 UTC\n"
+    )
+    assert "QNIV == 0 is false    (16 == 0)" in said
     assert "as set by Mod_01_20 from 2022-01-01 (date assumed)" in said
-    assert "PBO = 120 EUR/MWh    action 5    actions.csv line 6; decides it" in said
+    assert "(Bid Offer Price)    action 5    actions.csv line 6; decides it" in said
     assert "over 3 rows; 2 left out by the filter" in said
     assert "├" not in cli("explain", "out", "PMEA", "--depth", 0).stdout
     tree = json.loads(
@@ -53,12 +56,61 @@ def test_the_text_gives_the_answer_first_and_then_why():
     assert (tree["value"], tree["keys"]["action"]) == ("0.5", "3")
 
 
+def test_the_text_is_short_and_opens_the_steps_that_decided_the_figure(market_run):
+    explanation = semrules.explain(market_run, "CDIFFCNP", row=CHARGE)
+    text, whole = str(explanation), explanation.to_text(details=True)
+    assert text.startswith("CDIFFCNP = -10529.42 EUR (Non-Performance Difference Charge")
+    assert len(text.splitlines()) <= 60 < 500 < len(whole.splitlines())
+    for working in ("57.25 * max(683.92 - 500, 0)", "128.25 - 44.73 - 26.27", "136.88 <= 683.92"):
+        assert text.count(working) == whole.count(working) == 1
+    assert text.count("max(PIIMB, PAS, PFLOOR)") == whole.count("within_limits(exposure") == 1
+    assert "[+] PAS = -1000" in text  # it lost to PIIMB
+    assert "incidental" not in json.dumps(explanation.to_json())
+
+
+def test_the_suggested_command_opens_a_closed_step(market_run):
+    text = str(semrules.explain(market_run, "CDIFFCNP", row=CHARGE))
+    assert "[+] PCQCOB = 136.88 EUR/MWh" in text
+    (command,) = (line for line in text.splitlines() if line.startswith("  semrules "))
+    assert cli(*shlex.split(command)[1:]).stdout.startswith("PCQCOB = 136.88 EUR/MWh")
+
+
+@pytest.mark.parametrize("option", [{"depth": 8}, {"rows": 1}])
+def test_a_depth_or_a_number_of_rows_is_not_cut_down(market_run, option):
+    explanation = semrules.explain(market_run, "CDIFFCNP", row=CHARGE, **option)
+    assert str(explanation) == explanation.to_text(details=True)
+    assert len(str(explanation).splitlines()) > 60
+
+
+def test_a_zero_charge_is_followed_to_its_zero_factor(market_run):
+    row = {"unit": "GU_OIL", "period": "2024-01-18T17:30:00Z"}
+    explanation = semrules.explain(market_run, "CDIFFCNP", row=row)
+    assert "max(27 - 28.8 - 1.2, 0)" in str(explanation)
+    assert "(-0)" not in explanation.to_text(details=True)
+
+
+def test_a_charge_that_a_limit_cut_is_followed_to_the_rows_that_used_it(market_run):
+    row = {"unit": "DSU_SITE", "period": "2024-01-18T18:00:00Z"}
+    text = str(semrules.explain(market_run, "CDIFFCNP", row=row))
+    for part in ("13500 - 11463.525", "17:00 UTC: 3724.38", "17:30 UTC: 7739.145", "[+] exposure"):
+        assert part in text
+
+
+def test_a_long_comparison_follows_its_largest_move():
+    semrules.compare(MARKET, set={"QPAR": 2}, out="both")
+    change = semrules.explain("both", "CIMB", row=CHARGE)
+    text, whole = str(change), change.to_text(details=True)
+    assert len(text.splitlines()) <= 60 < len(whole.splitlines())
+    assert "^ they part here" in text and "semrules explain both " in text
+
+
 def test_a_missing_figure_is_followed_to_the_empty_cell():
     run = semrules.run(write("actions.csv", STACK.replace(",80,", ",,")))
     found = semrules.explain(run, "PMEA")
     assert found.value is None
     (blamed,) = (step for step in found.trace.walk() if step.name == "PBO" and step.decided)
     assert blamed.source == {"file": "actions.csv", "line": 5}
+    assert "actions.csv line 5" in str(semrules.explain(run, "pricing_periods.PIMB"))
 
 
 def test_given_values_and_defaults_are_marked():

@@ -23,7 +23,8 @@ from semrules.runs.record.handle import Record, open_records
 from semrules.runs.result import Run
 from semrules.tracing.divergence import Divergence, divergence
 from semrules.tracing.explorer import ROWS_IN_FULL, ROWS_IN_TEXT, Explorer, side_by_side
-from semrules.tracing.text import format_row, tree_lines
+from semrules.tracing.outline import outline
+from semrules.tracing.text import format_row, how_to_open, is_closed, tree_lines
 from semrules.tracing.trace import Trace
 
 
@@ -37,6 +38,7 @@ class Explanation:
     _rows: int | None
     _depth: int | None
     _brief: Trace
+    _folder: str | None
     _written: str = ""
 
     @property
@@ -50,8 +52,19 @@ class Explanation:
     def to_json(self) -> dict[str, Any]:
         return self.trace.to_json()
 
+    def to_text(self, *, details: bool = False) -> str:
+        """Print the steps that decided the figure, or with `details` the whole trace.
+
+        If `explain` was given `depth` or `rows`, the text has all that they ask for.
+        """
+        is_whole = details or self._depth is not None or self._rows is not None
+        trace = self._brief if is_whole else outline(self._brief)
+        closed = [step for step in trace.by_level()[1:] if is_closed(step)]
+        footer = how_to_open(closed, self._folder, is_whole)
+        return layout.sections(tree_lines(trace), footer, layout.wrapped(self._written))
+
     def __str__(self) -> str:
-        return layout.sections(list(tree_lines(self._brief)), layout.wrapped(self._written))
+        return self.to_text()
 
 
 def explain(
@@ -79,6 +92,7 @@ def explain(
     records = [run._record] if isinstance(run, Run) else open_records(Path(run))
     jobs = [run._job] if isinstance(run, Run) else [one.job() for one in records if one]
     provenance = _provenance(records, jobs)
+    folder = (records[0] and str(records[0].folder)) if isinstance(run, Run) else str(run)
     if xlsx is not None:
         _check_workbook(Path(xlsx), name, records)
     result: Explanation | Divergence | Reach
@@ -86,10 +100,11 @@ def explain(
         result = reach(jobs[-1], str(clause))
     elif len(jobs) == 2:
         result = explain_change(list(map(Explorer, jobs)), name, row or {}, rows, depth)
+        result = evolve(result, folder=folder, is_whole=depth is not None or rows is not None)
     else:
         explorer = Explorer(jobs[0])
         brief = explorer.trace(name, row or {}, rows or ROWS_IN_TEXT, depth)
-        result = Explanation(explorer, name, row or {}, rows, depth, brief)
+        result = Explanation(explorer, name, row or {}, rows, depth, brief, folder)
         if xlsx is not None:
             from semrules.audit.live.workbook import build, write_live
 

@@ -11,12 +11,19 @@ from typing import Any
 from attrs import evolve, frozen
 
 from semrules.messages import layout
-from semrules.tracing.text import authority, format_row, reasoning, remarks
-from semrules.tracing.trace import Trace
+from semrules.tracing.text import (
+    CLOSED,
+    MAX_LINES,
+    authority,
+    format_row,
+    how_to_open,
+    reasoning,
+    remarks,
+)
+from semrules.tracing.trace import StepId, Trace
 
 MOST_BRANCHES = 2
 _COLUMN = 44
-Identity = tuple[str, str, tuple[str, ...]]
 
 
 @frozen
@@ -32,6 +39,9 @@ class Divergence:
     children: tuple[Divergence, ...] = ()
     more: int = 0
     cannot_tell: bool = False
+    folder: str | None = None  # of the comparison, for the command that opens a step
+    is_whole: bool = False  # the reader chose the depth or the rows, so the text is not cut down
+    is_closed: bool = False  # the text leaves out what lies beneath it
 
     def rows(
         self, level: int = 0, known: Mapping[str, str] | None = None
@@ -45,11 +55,8 @@ class Divergence:
 
     @staticmethod
     def account(step: Trace) -> list[str]:
-        lines = [
-            f"{lead} {text}" + (f"  ({worked})" if worked else "")
-            for lead, text, worked in reasoning(step)
-        ]
-        return [*lines, authority(step) or remarks(step)]
+        reasons = (str(reason).replace("    (", "  (") for reason in reasoning(step))
+        return [*reasons, authority(step) or remarks(step)]
 
     def to_json(self) -> dict[str, Any]:
         before, after = (evolve(step, children=[]).to_json() for step in (self.before, self.after))
@@ -61,11 +68,35 @@ class Divergence:
             "children": [c.to_json() for c in self.children],
         }
 
+    def to_text(self, *, details: bool = False) -> str:
+        """Print the two sides. Without `details`, a long table follows only the largest moves."""
+        root = self
+        if not (details or self.is_whole):
+            levels = max(level for level, _, _ in self.rows())
+            while len(root._table()) > MAX_LINES and levels >= 0:
+                root, levels = self._narrowed(levels), levels - 1
+        closed = [fork.after for _, _, fork in root.rows() if fork.is_closed]
+        footer = how_to_open(closed, self.folder, details=False)
+        return layout.sections(root._table(), layout.wrapped(self.verdict), footer)
+
     def __str__(self) -> str:
+        return self.to_text()
+
+    def _narrowed(self, levels: int) -> Divergence:
+        """Return a copy that follows only the first branch of each step more than `levels` down."""
+        children = (
+            child._narrowed(levels - 1)
+            if levels > 0 or child is self.children[0] or not (child.children or child.parts)
+            else Divergence(child.before, child.after, is_closed=True)
+            for child in self.children
+        )
+        return evolve(self, children=tuple(children))
+
+    def _table(self) -> list[str]:
         rows: list[tuple[str, ...]] = []
         for level, label, fork in self.rows():
             labels = wrap(
-                label,
+                f"{CLOSED} {label}" if fork.is_closed else label,
                 _COLUMN + 10,
                 initial_indent=" " * level,
                 subsequent_indent=" " * (level + 4),
@@ -76,15 +107,14 @@ class Divergence:
                     layout.CANNOT_TELL if fork.cannot_tell and step is fork.after else step.shown,
                     *(
                         piece
-                        for line in self.account(step) * fork.parts
+                        for line in (self.account(step) if fork.parts else [])
                         for piece in wrap(line, _COLUMN, subsequent_indent="    ")
                     ),
                 ]
                 for step in (fork.before, fork.after)
             )
             rows += zip_longest(labels, *sides, fillvalue="")
-        table = layout.table(["", "baseline", "alternative"], rows, "")
-        return layout.sections(table, layout.wrapped(self.verdict))
+        return layout.table(["", "baseline", "alternative"], rows, "")
 
     @property
     def title(self) -> str:
@@ -103,38 +133,31 @@ class Divergence:
 
 
 def divergence(before: Trace, after: Trace) -> Divergence:
-    told = [
-        {_identity(step): step for step in side.walk() if not step.repeated and not step.cut}
-        for side in (before, after)
-    ]
-    seen: set[Identity] = set()
+    expanded = before.expanded_steps(), after.expanded_steps()
+    seen: set[StepId] = set()
 
     def fork(old: Trace, new: Trace) -> Divergence:
         if old.table:
             old, new = (
-                side.get(_identity(one), one) if one.repeated else one
-                for side, one in zip(told, (old, new), strict=True)
+                side.get(one.id, one) if one.repeated else one
+                for side, one in zip(expanded, (old, new), strict=True)
             )
             if old.kind != "row":
-                seen.add(_identity(old))
-        theirs = {_identity(child): child for child in new.children}
-        pairs = [(c, theirs[_identity(c)]) for c in old.children if _identity(c) in theirs]
+                seen.add(old.id)
+        theirs = {child.id: child for child in new.children}
+        pairs = [(c, theirs[c.id]) for c in old.children if c.id in theirs]
         differing = sorted(
             (pair for pair in pairs if pair[0].shown != pair[1].shown), key=_interest
         )
         rewritten = old.kind != new.kind or old.modification != new.modification
         children = []
         for pair in differing[:MOST_BRANCHES]:
-            children.append(Divergence(*pair) if _identity(pair[0]) in seen else fork(*pair))
+            children.append(Divergence(*pair) if pair[0].id in seen else fork(*pair))
         followed = not (old.cut or _is_dead_end(old) or old.kind == "used")
         parts = old.shown != new.shown and (rewritten or not differing) and followed
         return Divergence(old, new, parts, tuple(children), len(differing) - len(children))
 
     return fork(before, after)
-
-
-def _identity(step: Trace) -> Identity:
-    return step.table, step.name, tuple(step.keys.values())
 
 
 def _is_dead_end(step: Trace) -> bool:

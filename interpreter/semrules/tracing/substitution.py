@@ -20,6 +20,8 @@ def substituted(step: Step, around: int = 0) -> str:
             text = (" or " if node.decisive else " and ").join(
                 substituted(part, own) for part in parts
             )
+        case Call(function="unary -") if substituted(parts[0], own + 1) == "0":
+            return "0"
         case Call(function="not" | "unary -"):
             text = ("not " if node.function == "not" else "-") + substituted(parts[0], own + 1)
         case Call() if node.function.isidentifier():

@@ -3,17 +3,23 @@
 from __future__ import annotations
 
 import re
+import shlex
+import subprocess
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
+from semrules.data.formats.sheet import UNNAMED
 from semrules.messages.diagnostics import counted, printable
-from semrules.tracing.trace import Trace
+from semrules.tracing.trace import StepId, Trace
 
+MAX_LINES = 55  # of a trace that is printed with no --details, --depth or --rows
+CLOSED = "[+]"
 _INSTANT = re.compile(r"(\d{4}-\d\d-\d\d)T(\d\d:\d\d)(?::00|(:[\d.]+))Z")
 _OBVIOUS = re.compile(r"(not )?(true|false|missing)")
 _DENIAL = re.compile(r"not ([\w.]+|\w+\([^()]*\))")
+_COMPOUND = re.compile(r"^not | (and|or|if) ")
 _BY_ROW = re.compile(r"\.(parquet|json)$|^<|\]$")
 
 
@@ -48,7 +54,7 @@ def official_lines(wording: str, urls: Mapping[str, str]) -> list[str]:
     return said + [f"{name}: {url}" for name, url in urls.items()]
 
 
-def remarks(trace: Trace) -> str:
+def remarks(trace: Trace, explained: str = "above") -> str:
     """What follows a step's value on its line."""
     said = []
     if trace.kind == "given":
@@ -75,21 +81,53 @@ def remarks(trace: Trace) -> str:
         )
     if trace.kind in ("parameter", "lookup"):
         said.append(authority(trace) or "no such row")
-    said += (["decides it"] if trace.decided else []) + (
-        ["explained above"] if trace.repeated and trace.formula != trace.value else []
-    )
+    if trace.decided:
+        said.append("decides it")
+    if trace.repeated and has_working(trace):
+        said.append(f"explained {explained}")
     return "; ".join(said)
 
 
-def reasoning(trace: Trace) -> Iterator[tuple[str, str, str]]:
-    """The conditions that were tried and the formula used: a lead word, the text, its working."""
+class Reason(NamedTuple):
+    """A condition or a formula, the words before and after it, and its values put in."""
+
+    lead: str
+    text: str
+    tail: str
+    worked: str
+
+    def __str__(self) -> str:
+        return " ".join(filter(None, [self.lead, self.text, self.tail])) + _aside(self.worked)
+
+
+def reasoning(trace: Trace) -> Iterator[Reason]:
+    """Yield the conditions that were tried, and then the formula that was used."""
     for case in trace.cases:
-        lead = {"true": "since", "false": "not so:"}.get(case["holds"], "cannot tell whether")
-        denied = _DENIAL.fullmatch(case["when"]) if case["holds"] == "false" else None
-        lead, when = ("since", denied[1]) if denied else (lead, case["when"])
-        yield lead, when, "" if _OBVIOUS.fullmatch(case["worked"]) else case["worked"]
-    if trace.formula and (trace.cases or trace.formula not in (trace.value, trace.absent)):
-        yield "=", trace.formula, trace.worked
+        when, worked = case["when"], "" if _OBVIOUS.fullmatch(case["worked"]) else case["worked"]
+        if case["holds"] != "false":
+            lead = "since" if case["holds"] == "true" else "cannot tell whether"
+            yield Reason(lead, when, "", worked)
+        elif denied := _DENIAL.fullmatch(when):
+            yield Reason("since", denied[1], "", worked)
+        else:
+            yield Reason("", f"({when})" if _COMPOUND.search(when) else when, "is false", worked)
+    if trace.formula and (
+        trace.cases or trace.formula.strip('"') not in (trace.value, trace.absent)
+    ):
+        worked = "" if trace.worked == f'"{trace.value}"' else trace.worked
+        yield Reason("=", trace.formula, "", worked)
+
+
+def has_working(trace: Trace) -> bool:
+    """Return whether opening a step would show more than its own line."""
+    if trace.kind == "aggregate" and trace.name.startswith("count("):
+        return any(child.children for child in trace.children)
+    return bool(trace.children or any(reasoning(trace)) or (trace.formula and trace.cite))
+
+
+def is_closed(trace: Trace) -> bool:
+    """Return whether a step is cut, unless it is a constant default, which hides nothing."""
+    return trace.cut and (trace.kind != "default" or has_working(trace))
 
 
 def origin_words(trace: Trace) -> str:
@@ -100,43 +138,88 @@ def origin_words(trace: Trace) -> str:
     return f"this row of {trace.table} joins two{where}"
 
 
-def tree_lines(trace: Trace, known: Mapping[str, str] | None = None) -> Iterator[str]:
-    where = format_row(trace.keys, known)
-    if trace.kind in ("join", "source"):
-        yield printable("    ".join(filter(None, [origin_words(trace), remarks(trace)])))
-    elif trace.kind == "row":
-        head = f"{where or 'this row'}: {trace.shown}{_aside(trace.worked)}"
-        yield printable("    ".join(filter(None, [head, remarks(trace)])))
-    else:
-        yield printable(
-            "    ".join(filter(None, [f"{trace.name} = {trace.shown}", where, remarks(trace)]))
-        )
-    if (
-        trace.kind in ("computed", "default")
-        and not trace.repeated
-        and not (trace.cut and known is not None)
-    ):
-        for lead, text, worked in reasoning(trace):
-            yield printable(f"  {lead} {text}{_aside(worked)}")
-        if trace.cite:
-            yield printable(f"  {authority(trace)}")
-            for text in (
-                f"as drafting: {trace.drafting}",
-                *official_lines(trace.wording, trace.urls),
-            ):
-                yield printable(f"  {text}")
-    if trace.name.startswith("count(") and not any(child.children for child in trace.children):
-        return
-    branches = [
-        list(tree_lines(child, {**(known or {}), **trace.keys})) for child in trace.children
-    ]
-    if trace.rows_not_listed and trace.children:
-        branches.append([f"and {counted(trace.rows_not_listed, 'more row')} (--rows shows more)"])
+def tree_lines(root: Trace) -> list[str]:
+    """Draw a trace for the terminal. A symbol has its title where it first appears."""
     corner, fork, stem = _strokes(getattr(sys.stdout, "encoding", None) or "utf-8")
-    for branch in branches:
-        last = branch is branches[-1]
-        yield f"  {corner if last else fork} {branch[0]}"
-        yield from (f"  {' ' if last else stem}{line}" for line in branch[1:])
+    titled: set[tuple[str, str]] = set()
+    explained: set[StepId] = set()
+
+    def draw(step: Trace, name: str, known: Mapping[str, str]) -> Iterator[str]:
+        where = format_row(step.keys, known)
+        if step.kind in ("join", "source"):
+            parts = [origin_words(step)]
+        elif step.kind == "row":
+            parts = [f"{where or 'this row'}: {step.shown}{_aside(step.worked)}"]
+        else:
+            is_new = (step.table, name) not in titled
+            titled.add((step.table, name))
+            has_title = is_new and step.title.lower() not in ("", name.replace("_", " ").lower())
+            parts = [f"{name} = {step.shown}" + (f" ({step.title})" if has_title else ""), where]
+        if is_closed(step) and step is not root:
+            parts[0] = f"{CLOSED} {parts[0]}"
+        parts.append(remarks(step, "above" if step.id in explained else "below"))
+        yield "    ".join(filter(None, parts))
+        is_open = step is root or not (step.cut or step.repeated)
+        if is_open and step.kind in ("computed", "default"):
+            explained.add(step.id)
+            yield from (f"  {reason}" for reason in reasoning(step))
+            if step.cite:
+                yield f"  {authority(step)}"
+                yield from (f"  {line}" for line in official_lines(step.wording, step.urls))
+        if step.kind == "aggregate" and not has_working(step):
+            return
+        branches = [
+            list(draw(child, _short_name(child, step), {**known, **step.keys}))
+            for child in step.children
+        ]
+        if step.rows_not_listed and step.children:
+            branches.append(
+                [f"and {counted(step.rows_not_listed, 'more row')} (--rows shows more)"]
+            )
+        for branch in branches:
+            last = branch is branches[-1]
+            yield f"  {corner if last else fork} {branch[0]}"
+            yield from (f"  {' ' if last else stem}{line}" for line in branch[1:])
+
+    return list(map(printable, draw(root, root.name, {})))
+
+
+def _short_name(step: Trace, parent: Trace) -> str:
+    """Write an aggregate as `sum(...)`, if the formula above it has just one such call."""
+    call = step.name.partition("(")[0] + "("
+    formulas = " ".join(reason.text for reason in reasoning(parent))
+    is_clear = step.kind == "aggregate" and step.name in formulas and formulas.count(call) == 1
+    return f"{call}...)" if is_clear else step.name
+
+
+def how_to_open(closed: Sequence[Trace], run: str | None, details: bool) -> list[str]:
+    """Say how to see the `closed` steps, with a command for the nearest that decided the figure.
+
+    `run` is the run's folder. A run that has none can be explained only from Python.
+    """
+    if not closed:
+        return []
+    lines = [f"{CLOSED} marks a step that is not opened."]
+    if cells := [step for step in closed if step.kind in ("computed", "default")]:
+        step = min(cells, key=lambda cell: (cell.incidental, cell.is_aggregated))
+        name = f"{step.table}.{step.name}"
+        row = {key: value for key, value in step.keys.items() if value != UNNAMED}
+        command = f"semrules.explain(run, {name!r}, row={row})"
+        if run is not None:
+            keys = [f"{key}={value}" for key, value in row.items()]
+            command = shell_command("explain", run, name, *(["--row", *keys] if keys else []))
+        lines = [f"{lines[0]} To open one, explain it by name:", printable(f"  {command}")]
+    whole = "" if details else "--details prints the whole trace. "
+    return [
+        *lines,
+        f"{whole}--depth N follows N levels, and --rows N follows N rows of an aggregate.",
+    ]
+
+
+def shell_command(*arguments: str) -> str:
+    """Write a semrules command, quoted for this system's shell."""
+    join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
+    return join(["semrules", *arguments])
 
 
 @cache

@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import reduce
 from typing import Any, cast
 
-from attrs import asdict, define, field
+from attrs import asdict, define, evolve, field
 
 from semrules.book.amend import row_name
 from semrules.book.derived import join_ref
@@ -22,6 +22,7 @@ from semrules.columns.values import (
     format_key,
     format_value,
     highest_priority_absence,
+    is_missing,
 )
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.columnar.replay import replayer
@@ -31,13 +32,23 @@ from semrules.engine.reference.context import Location
 from semrules.engine.reference.steps import Derivation, RowUse, Step
 from semrules.language.functions import ORDERED_FUNCTIONS
 from semrules.language.functions.limits import LimitBalance, balances
-from semrules.language.tree import TIME_COLUMN, Aggregate, Call, Lookup, Ordered, Parameter, Ref
+from semrules.language.tree import (
+    TIME_COLUMN,
+    Aggregate,
+    Call,
+    Logic,
+    Lookup,
+    Ordered,
+    Parameter,
+    Ref,
+)
 from semrules.language.types import BOOLEAN
 from semrules.messages.diagnostics import counted, fail
 from semrules.runs.job import Job
 from semrules.tracing.substitution import substituted
 
 LISTED = 4  # times as many rows are listed as are followed
+StepId = tuple[str, str, tuple[str, ...]]  # a table, a name and the keys of a row
 
 
 @define
@@ -80,6 +91,13 @@ class Trace:
     repeated: bool = False  # its steps are given elsewhere in the tree
     cut: bool = False  # it has steps that were not asked for
     children: list[Trace] = field(factory=list)
+    # These two guide `outline`, and are left out of JSON.
+    incidental: bool = False  # the step above read it, but other steps decided the value
+    is_aggregated: bool = False  # it is one of the rows of the aggregate above
+
+    @property
+    def id(self) -> StepId:
+        return self.table, self.name, tuple(self.keys.values())
 
     @property
     def shown(self) -> str:
@@ -90,8 +108,20 @@ class Trace:
         for child in self.children:
             yield from child.walk()
 
+    def by_level(self) -> list[Trace]:
+        """List the steps breadth first."""
+        steps = [self]
+        for step in steps:
+            steps += step.children
+        return steps
+
+    def expanded_steps(self) -> dict[StepId, Trace]:
+        """Map each step's id to the occurrence that has its children."""
+        return {step.id: step for step in self.walk() if not step.repeated and not step.cut}
+
     def to_json(self) -> dict[str, Any]:
         facts = asdict(self, recurse=False)
+        del facts["incidental"], facts["is_aggregated"]
         kept = {key: fact for key, fact in facts.items() if fact or key == "value"}
         return kept | {"children": [child.to_json() for child in self.children]}
 
@@ -127,7 +157,7 @@ class Tracer:
         table = self.job.timeline.book.tables[cell.column.table]
         made = self._join(table, cell.row, level + 1) if level < self.depth else []
         trace = self._cell(cell, level)
-        trace.children += made
+        trace.children += [evolve(join, incidental=level > 0) for join in made]
         return trace
 
     def derived(self, cell: Cell) -> Derivation:
@@ -167,7 +197,12 @@ class Tracer:
                 trace.cut = True
             else:
                 self._told.add(cell)
-                trace.children = self._parts(derived.steps, rules, level + 1)
+                # Conditions matter most in the figure itself, and where its formula is a constant.
+                deciding = derived.steps
+                if derived.result and _reads_data(derived.result):
+                    held = [test for test in derived.tests if test.value is True and not level]
+                    deciding = [*held, derived.result]
+                trace.children = self._parts(derived.steps, rules, level + 1, deciding)
         elif trace.absent and column.role != "input" and level < self.depth:
             trace.children = self._why_undated(cell, rules, level + 1)
         return trace
@@ -254,8 +289,14 @@ class Tracer:
                 "basis": when and when.origin.basis,
             }
 
-    def _parts(self, steps: Sequence[Step], rules: RuleSet, level: int) -> list[Trace]:
-        """What the steps read, each once."""
+    def _parts(
+        self,
+        steps: Sequence[Step],
+        rules: RuleSet,
+        level: int,
+        deciding: Sequence[Step] | None = None,
+    ) -> list[Trace]:
+        """Trace what the steps read, each once. What `deciding` steps do not need is incidental."""
         parts: dict[object, Trace] = {}
         for step in (part for whole in steps for part in whole.walk()):
             node = step.node
@@ -280,6 +321,12 @@ class Tracer:
             elif isinstance(node, Aggregate | Ordered) and node not in parts:
                 is_limited = step.group and node.function == "within_limits"
                 parts[node] = (self._limited if is_limited else self._over_rows)(step, rules, level)
+        roots = steps if deciding is None else deciding
+        decisive = {step.cell or step.node for root in roots for step in _deciding_steps(root)}
+        has_gap = any(part.absent == "missing" for part in parts.values())
+        is_blocked = has_gap and any(is_missing(root.value) for root in roots)
+        for key, part in parts.items():
+            part.incidental = part.absent != "missing" if is_blocked else key not in decisive
         return list(parts.values())
 
     def _sought(self, table: str, row: int, link: str) -> Trace | None:
@@ -344,7 +391,8 @@ class Tracer:
             trace.note = "no limit applies" if amount > 0 else "only a positive amount is limited"
         of_limits = {balance.argument + offset for balance in found for offset in (0, 1)}
         others = [one for place, one in enumerate(steps) if place not in of_limits]
-        trace.children = self._parts(others, rules, level + 1)
+        is_cut = any(balance.left == step.value != amount for balance in found)
+        trace.children = self._parts(others, rules, level + 1, [] if is_cut else None)
         for balance in found:
             limit, window = steps[balance.argument : balance.argument + 2]
             part = _valued(Trace("limit", f"left of {limit.node.text}"), balance.left)
@@ -354,6 +402,7 @@ class Tracer:
                 if balance.used > limit.value:
                     part.worked = f"max({part.worked}, 0)"
             part.decided = balance.left == step.value != amount
+            part.incidental = not part.decided and not is_missing(balance.left)
             part.children = self._parts([limit, window], rules, level + 1)
             part.children.append(self._used(step, balance, rules, level + 1))
             trace.children.append(part)
@@ -414,8 +463,32 @@ class Tracer:
                 trace.worked = worked
             if level is not None and level < self.depth:
                 trace.children = self._parts(use.steps, rules, level + 1)
-        trace.decided = use.decided
+        trace.decided, trace.is_aggregated = use.decided, True
         return trace
+
+
+def _deciding_steps(step: Step) -> Iterator[Step]:
+    """Yield a step and the operands that decided it, at every level.
+
+    Those are the winner of `min` or `max`, a zero factor, and the part that ends `and` or `or`.
+    Where a constant won, every operand counts, since the reader will ask why the others lost.
+    """
+    yield step
+    node, winners = step.node, []
+    if (
+        (isinstance(node, Logic) and step.value is node.decisive)
+        or (isinstance(node, Call) and node.function in ("min", "max"))
+        or (isinstance(node, Call) and node.function == "*" and step.value == 0)
+    ):
+        winners = [operand for operand in step.children if operand.value == step.value]
+    if not any(map(_reads_data, winners)):
+        winners = step.children
+    for operand in winners:
+        yield from _deciding_steps(operand)
+
+
+def _reads_data(step: Step) -> bool:
+    return any(part.cell or part.rows for part in step.walk())
 
 
 def _brought_forward(step: Step) -> list[Trace]:
