@@ -90,9 +90,11 @@ def explain(
             hint="Give TABLE.NAME --row KEY=VALUE, or --clause CITE.",
         )
     records = [run._record] if isinstance(run, Run) else open_records(Path(run))
-    jobs = [run._job] if isinstance(run, Run) else [one.job() for one in records if one]
+    jobs = [run._job] if isinstance(run, Run) else [record.job() for record in records if record]
     provenance = _provenance(records, jobs)
-    folder = (records[0] and str(records[0].folder)) if isinstance(run, Run) else str(run)
+    folder = None if isinstance(run, Run) else str(run)
+    if isinstance(run, Run) and run._record:
+        folder = str(run._record.folder)
     if xlsx is not None:
         _check_workbook(Path(xlsx), name, records)
     result: Explanation | Divergence | Reach
@@ -165,7 +167,7 @@ def _check_workbook(path: Path, name: str | None, records: Sequence[Record | Non
             hint="Give TABLE.NAME, not --clause.",
         )
     if len(records) > 1:
-        hint = f"Name one side: {' or '.join(str(one.folder) for one in records if one)}"
+        hint = f"Name one side: {' or '.join(str(record.folder) for record in records if record)}"
         fail(
             "usage",
             "a workbook is of one run, and a comparison has two",

@@ -75,8 +75,10 @@ def _citations(timeline: Timeline) -> set[str]:
     origins: list[Provenance | None] = []
     for rules in timeline.rulesets:
         origins += (case.origin for column in rules.columns.values() for case in column.cases)
-        origins += (held.origin for one in rules.parameters.values() for held in one.values)
-        origins += (row.origin for one in rules.lookups.values() for row in one.rows.values())
+        origins += (
+            held.origin for parameter in rules.parameters.values() for held in parameter.values
+        )
+        origins += (row.origin for lookup in rules.lookups.values() for row in lookup.rows.values())
     return {origin.cite for origin in origins if origin}
 
 

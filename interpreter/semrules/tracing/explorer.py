@@ -141,9 +141,9 @@ def side_by_side(
         side.trace(str(ref), row, rows, depth) if ref in side.job.timeline.columns else None
         for side in sides
     ]
-    keys = next(one.keys for one in traces if one)
+    keys = next(trace.keys for trace in traces if trace)
     none = Trace("computed", ref.name, absent="missing", reason="there is no such rule")
-    return [one or evolve(none, table=ref.table, keys=keys) for one in traces]
+    return [trace or evolve(none, table=ref.table, keys=keys) for trace in traces]
 
 
 def _cell(value: Value, job: Job, column: Ref) -> pl.Series:

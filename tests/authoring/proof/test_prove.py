@@ -305,7 +305,7 @@ def test_running_out_of_time_is_unknown():
 
 
 def test_too_many_rows_are_not_encodable(monkeypatch):
-    monkeypatch.setattr("semrules.authoring.proof.world.MOST_ROWS", 4)
+    monkeypatch.setattr("semrules.authoring.proof.world.MAX_ROWS", 4)
     proof = semrules.prove(claim="pricing_periods: count(a for a in actions) >= 0")
     assert (proof.verdict, proof.cause) == ("unknown", "not_encodable")
 

@@ -14,26 +14,26 @@ from hypothesis import strategies as st
 
 import semrules
 from random_rules import EXAMPLES, Formulas
-from semrules.authoring.proof.clock import Clock
-from semrules.authoring.proof.closing import close
-from semrules.authoring.proof.day_rules import DayRules, held
+from semrules.authoring.proof.closing import close_world
+from semrules.authoring.proof.day_rules import DayRules, fixed_plan
+from semrules.authoring.proof.deadline import Deadline
 from semrules.authoring.proof.encoder import Encoder
 from semrules.authoring.proof.extent import Extent
 from semrules.authoring.proof.forms import aggregates, functions, ordered
-from semrules.authoring.proof.forms.dates import Dates, position
+from semrules.authoring.proof.forms.dates import CalendarEncoder, time_as_number
 from semrules.authoring.proof.forms.facts import Facts
 from semrules.authoring.proof.forms.products import unrounded
 from semrules.authoring.proof.forms.terms import (
     all_equal,
+    all_of,
+    any_of,
     both,
     equal,
-    every,
     implies,
-    no,
+    negate,
     number,
-    some,
 )
-from semrules.authoring.proof.solver import ask
+from semrules.authoring.proof.solver import check_sat
 from semrules.authoring.sides import Sides
 from semrules.book.build import baseline_timeline
 from semrules.columns.values import Absent, from_cell
@@ -69,7 +69,7 @@ def pins(encoder, frames, root):
 
     found = [all_equal(encoder.root.key, key(encoder.root.table, data[encoder.root.table][root]))]
     found += [world.row_at(t, key(t, cells)).exists for t in data for cells in data[t]]
-    close(encoder)
+    close_world(encoder)
     for row in world.rows:
         matches = []
         for cells in data[row.table]:
@@ -77,12 +77,12 @@ def pins(encoder, frames, root):
             for ref, cell in row.cells.items():
                 value = cells.get(ref.name)
                 is_it = (
-                    no(cell.filled)
+                    negate(cell.filled)
                     if value is None
                     else both(cell.filled, equal(cell.term, term_of(value)))
                 )
                 found.append(implies(matches[-1], is_it))
-        found.append(implies(row.exists, some(matches)))
+        found.append(implies(row.exists, any_of(matches)))
     return found
 
 
@@ -106,18 +106,18 @@ def assert_same(book, data, cells, day=date(2024, 3, 1), kind=Extent, size=MOST_
     """`cells` picks the rows of a column, given their number. Returns the values that were compared."""
     timeline = baseline_timeline(book)
     rules = DayRules(Sides((timeline,), ("",)), day, {})
-    plan = held(timeline, timeline.on(day))
+    plan = fixed_plan(timeline, timeline.on(day))
     rows = Job(plan, read_data(data, plan.timeline)).evaluator().rows
     reference, values = ReferenceEvaluator(plan, rows), []
     extent = kind(rules, tuple(rows.frames), frozenset(), frozenset(), [], all_may_be_empty=True)
     for ref in (ref for ref, column in rules.columns.items() if column.role == "rule"):
         for row in cells(rows.height(ref.table)):
             expected = reference.value(Cell(ref, row))
-            encoder = Encoder(extent, ref.table, size, Clock(60))
+            encoder = Encoder(extent, ref.table, size, Deadline(60))
             value, facts = encoder.cell(0, ref, encoder.root), encoder.facts
             known = pins(encoder, rows.frames, row)
             known += [*facts.core, *facts.detail, *facts.nearby, *facts.writable]
-            result, model = ask([unrounded(every(known))], Clock(PATIENCE))
+            result, model = check_sat([unrounded(all_of(known))], Deadline(PATIENCE))
             assert result != "unsat", "the data is not among what a proof covers"
             if not model:
                 continue
@@ -130,7 +130,8 @@ def assert_same(book, data, cells, day=date(2024, 3, 1), kind=Extent, size=MOST_
                 )
             # The data is among what a proof covers, and there the cell can have no other value.
             results = [
-                ask([*known, one], Clock(PATIENCE)).result for one in (is_right, no(is_right))
+                check_sat([*known, one], Deadline(PATIENCE)).result
+                for one in (is_right, negate(is_right))
             ]
             assert results[0] != "unsat" and results[1] != "sat", (ref, row, expected, results)
             values += [expected] if results == ["sat", "unsat"] else []
@@ -235,13 +236,15 @@ def test_the_calendar_is_exact_on_its_edges(rule, times, expected):
 def test_months_start_where_the_solver_has_them_in_any_century():
     for year, month in product((1970, 2000, 2024, 2100, 2199), (1, 2, 3, 7, 8, 12)):
         facts = Facts()
-        start = Dates(toy({}).calendar, facts, date(2024, 1, 1)).edge(
+        start = CalendarEncoder(toy({}).calendar, facts, date(2024, 1, 1)).edge(
             day := facts.integer(), "month", is_date=True, after=False
         )
         last = date(year + month // 12, month % 12 + 1, 1) - timedelta(1)
         opening = datetime(year, month, 1, tzinfo=ZoneInfo("Europe/Dublin")) - timedelta(hours=1)
-        known = [*facts.core, *facts.calendar, equal(day, number(position(last)))]
-        assert ask(known, Clock(PATIENCE)).model.number(start) == position(opening), last
+        known = [*facts.core, *facts.calendar, equal(day, number(time_as_number(last)))]
+        assert check_sat(known, Deadline(PATIENCE)).model.number(start) == time_as_number(
+            opening
+        ), last
 
 
 @settings(max_examples=EXAMPLES // 10)

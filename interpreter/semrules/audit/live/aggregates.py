@@ -161,13 +161,13 @@ class Aggregating:
         for place, row in enumerate(rows):
             with builder.at_line((block, place)):
                 lines.append(self._line(row, joins, wanted, is_past=row in past))
-        counts, elements = [one.counts for one in lines], [one.element for one in lines]
+        counts, elements = [line.counts for line in lines], [line.element for line in lines]
         if node.by:
             return self._picked(block, rows, counts, elements)
         name, number, gates = node.function, str(len(rows)), list[str]()
         if any(counts):
             column = block.add(
-                "Counts", None, [f"IF({one.formula},1,0)" if one else "1" for one in counts]
+                "Counts", None, [f"IF({count.formula},1,0)" if count else "1" for count in counts]
             )
             number, gates = (
                 f"SUM({block.cells(column)})",
@@ -179,14 +179,14 @@ class Aggregating:
         if name == "count":
             return evolve(one_of(number, self.now.value, (), others), options=None)
         is_test = name in ("any", "all")
-        cells = [one.formula for one in elements]
+        cells = [element.formula for element in elements]
         if gates:
             cells = [f'IF({gate}=1,{cell},"")' for gate, cell in zip(gates, cells, strict=True)]
         values = block.cells(
             block.add(node.element.text, None if is_test else node.element.type, cells)
         )
         text = FOLDS[name].format(values, number)
-        if any(one.may_be_na for one in elements):
+        if any(element.may_be_na for element in elements):
             text = f"IF(SUMPRODUCT(--({values}={NA}))>0,{NA},{text})"
         if is_test:
             decisive = name == "any"

@@ -60,7 +60,7 @@ def _quotient(a: Term, b: Term) -> Term:
 
 def _keeping(name: str) -> Form:
     return lambda *terms: _term(
-        call(name, (one.text for one in terms)), is_exact=all(one.is_exact for one in terms)
+        call(name, (term.text for term in terms)), is_exact=all(term.is_exact for term in terms)
     )
 
 
@@ -124,7 +124,7 @@ def apply(
     if len(terms) > _AT_ONCE:
         first = apply(algebra, calendar, name, terms[:_AT_ONCE])
         return apply(algebra, calendar, name, [first, *terms[_AT_ONCE:]])
-    value = MEANINGS[name].on_values(calendar, *(one.value for one in terms))
+    value = MEANINGS[name].on_values(calendar, *(term.value for term in terms))
     name, meaning = name.removesuffix(AS_A_BOUND), name
     if name in PRESENCE:
         (x,) = terms
@@ -140,7 +140,7 @@ def apply(
             implies=frozenset([x.text] if is_a_cell else []),
         )
     if "years" in name:
-        terms = [algebra.short(one) for one in terms]
+        terms = [algebra.short(term) for term in terms]
     if name == "/" and not terms[1].is_exact:
         terms = [terms[0], algebra.short(terms[1])]
     made = algebra.strict(value, terms, ON_TEXT[name] if of_text else STRICT[name])
@@ -148,8 +148,8 @@ def apply(
         return made
     options = _options(calendar, meaning, terms)
     are_whole = all(
-        one.is_exact and one.options is not None and all(map(_is_whole, one.options))
-        for one in terms
+        term.is_exact and term.options is not None and all(map(_is_whole, term.options))
+        for term in terms
     )
     is_exact = made.is_exact or (are_whole and name in ("+", "-", "*"))
     # A division by zero is missing, which must come before another term's not applying.
@@ -162,7 +162,7 @@ def _is_whole(value: Value) -> bool:
 
 
 def _options(calendar: Calendar, name: str, terms: Sequence[Term]) -> frozenset[Value] | None:
-    each = [one.options for one in terms if one.options is not None]
+    each = [term.options for term in terms if term.options is not None]
     if len(each) < len(terms) or prod(map(len, each)) > MOST_OPTIONS:
         return None
     values = (MEANINGS[name].on_values(calendar, *some) for some in product(*each))

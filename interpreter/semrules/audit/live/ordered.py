@@ -138,14 +138,14 @@ class Ordering:
             return {here.row: literal(builder.values([node], here)[0])}
         rows = [one for _, one in sorted(keyed, key=lambda pair: pair[0])]
         rows = rows[: rows.index(here) + 1]
-        arguments = [builder.values(node.arguments, one) for one in rows]
+        arguments = [builder.values(node.arguments, row) for row in rows]
         if any(highest_priority_absence(row[2::2]) is not None for row in arguments):
             return {here.row: builder.left_out(node, here, "a window of it has no value")}
         state, what = self._carried(node, here, per, arguments), builder.title(node, here)
         if node.function == "previous" and len(rows) > 1:
             return {here.row: builder.term(node.arguments[0], rows[-2])}
-        times = [builder.time(here.table, one.row) for one in rows]
-        recent = builder.recent(here.table, [one.row for one in rows])
+        times = [builder.time(here.table, row.row) for row in rows]
+        recent = builder.recent(here.table, [row.row for row in rows])
         # Only rows at the start can be left out.
         start = next(
             (at for at, time in enumerate(times) if not (recent and time and time < recent)), 0
@@ -159,7 +159,7 @@ class Ordering:
                 times[start],
             )
         rows = rows[start:]
-        block = builder.paper.block(what, [builder.label(here.table, one.row) for one in rows])
+        block = builder.paper.block(what, [builder.label(here.table, row.row) for row in rows])
         terms = self._arguments(block, node, rows)
         for one in (one for row in terms for one in row[2::2]):
             builder.hold(one, f"The windows of {what}")
@@ -185,8 +185,10 @@ class Ordering:
         self, block: RowBlock, node: Ordered, rows: Sequence[Location]
     ) -> list[list[Term]]:
         columns = [
-            block.put(one.text, one.type, [self.builder.term(one, here) for here in rows])[1]
-            for one in node.arguments
+            block.put(
+                argument.text, argument.type, [self.builder.term(argument, here) for here in rows]
+            )[1]
+            for argument in node.arguments
         ]
         return [[column[row] for column in columns] for row in range(len(rows))]
 
@@ -204,14 +206,14 @@ class Ordering:
         values = self.builder.values(node.per, here)
         group = {term.text: format_value(one) for term, one in zip(node.per, values, strict=True)}
         builder, what = self.builder, f"{node.text}, for {format_row(group)}"
-        block = builder.paper.block(what, [builder.label(here.table, one.row) for one in rows])
+        block = builder.paper.block(what, [builder.label(here.table, row.row) for row in rows])
         order = orders.put_in_order(builder, block, node.by, rows, [None] * len(rows))
         places, count = block.cells(order.place), f"SUM({block.cells(order.takes_part)})"
         answer = Term("{}", Decimal(0))
         if node.arguments:
             (argument,) = node.arguments
             column, terms = block.put(
-                argument.text, argument.type, [builder.term(argument, one) for one in rows]
+                argument.text, argument.type, [builder.term(argument, row) for row in rows]
             )
             numbers = block.add(
                 "In order: place", None, [(Decimal(row + 1),) for row in range(len(rows))]
@@ -229,7 +231,7 @@ class Ordering:
             answer = one_of(
                 f"INDEX({block.cells(len(block.columns) - 1)},{{}})", Decimal(0), walked
             )
-        doubts = [one.applying for one in order.terms]
+        doubts = [term.applying for term in order.terms]
         answers = {}
         for row, one in enumerate(rows):
             text = answer.text.replace("{}", block.cell(order.place, row))

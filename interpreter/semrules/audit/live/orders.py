@@ -64,28 +64,28 @@ def put_in_order(
 
 
 def _takes_part(counts: Term | None, terms: Sequence[Term]) -> str:
-    tests = [f"IFERROR({one.text}={NA},FALSE)" for one in terms if one.may_be_na]
+    tests = [f"IFERROR({term.text}={NA},FALSE)" for term in terms if term.may_be_na]
     text = f"IF({call('OR', tests)},0,1)" if tests else "1"
     return f"IF({counts.formula},{text},0)" if counts else text
 
 
 def _as_numbers(builder: Building, node: Node, terms: Sequence[Term]) -> list[str]:
     if node.type.kind == "boolean":
-        return [f"IF({one.text},1,0)" for one in terms]
+        return [f"IF({term.text},1,0)" for term in terms]
     if node.type.kind != "text":
         peers = _telling(terms)
-        return [settled([one], peers)[0] for one in terms]
+        return [settled([term], peers)[0] for term in terms]
     # A spreadsheet sorts text by its own alphabet, so each text stands for its place in ours.
-    known = sorted({one.value for one in terms if isinstance(one.value, str)})
+    known = sorted({term.value for term in terms if isinstance(term.value, str)})
     places = {text: place for place, text in enumerate(known, 1)}
-    for one in terms:
-        builder.hold(one, f"The order of the texts of {node.text}")
-    return [str(places[one.value]) if isinstance(one.value, str) else "NA()" for one in terms]
+    for term in terms:
+        builder.hold(term, f"The order of the texts of {node.text}")
+    return [str(places[term.value]) if isinstance(term.value, str) else "NA()" for term in terms]
 
 
 def _telling(terms: Sequence[Term]) -> list[Term]:
     """The few that decide how all are settled: the largest, the one with most places, and a time."""
-    numbers = [(one.value, one) for one in terms if isinstance(one.value, Decimal)]
+    numbers = [(term.value, term) for term in terms if isinstance(term.value, Decimal)]
     if not numbers:
         return list(terms[:1])
     largest = max(numbers, key=lambda pair: abs(pair[0]))

@@ -105,7 +105,7 @@ class RowBlock:
 
     def put(self, heading: str, kind: Type | None, terms: Sequence[Term]) -> tuple[int, list[Term]]:
         """A column of these, and the terms that read it."""
-        column = self.add(heading, kind, [one.formula for one in terms])
+        column = self.add(heading, kind, [term.formula for term in terms])
         return column, [one.at(self.cell(column, row)) for row, one in enumerate(terms)]
 
 

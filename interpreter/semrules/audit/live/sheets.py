@@ -91,9 +91,9 @@ class Sheets:
         self.inputs = _grouped(part for part in parts if isinstance(part, Input))
         self.blocks = [part for part in parts if isinstance(part, RowBlock)]
         kept = [
-            one
-            for one in paper.limits.values()
-            if one.formula or any(map(one.watches, self.inputs))
+            limit
+            for limit in paper.limits.values()
+            if limit.formula or any(map(limit.watches, self.inputs))
         ]
         if self.inputs:
             states = f"{INPUTS}!{cell_name(1, CHANGED)}:{cell_name(len(self.inputs), CHANGED)}"
@@ -117,11 +117,11 @@ class Sheets:
         """Every text that is a value."""
         values: list[Value | None] = [one.value for one in (*self.inputs, *self.steps)]
         yield from (one for one in values if isinstance(one, str))
-        formulas = [one.formula for one in self.steps]
+        formulas = [step.formula for step in self.steps]
         formulas += (
             c for b in self.blocks for *_, cells in b.columns for c in cells if isinstance(c, str)
         )
-        yield from (text for one in formulas for text in re.findall(r'"([^"]*)"', one))
+        yield from (text for formula in formulas for text in re.findall(r'"([^"]*)"', formula))
 
     def addressed(self, formula: str, sheet: str) -> str:
         def address(token: re.Match[str]) -> str:
@@ -292,7 +292,7 @@ class Sheets:
             sheet.merge_range(top - 2, 0, top - 2, widest, "", style("label"))
             write_text(sheet, top - 2, 0, block.title, style("label"))
             headings = ["Row", *(heading for heading, *_ in block.columns)]
-            sheet.set_row(top - 1, max(height_of(one, 14) for one in headings))
+            sheet.set_row(top - 1, max(height_of(heading, 14) for heading in headings))
             for column, heading in enumerate(headings):
                 write_text(
                     sheet,

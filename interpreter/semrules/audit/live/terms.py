@@ -77,7 +77,7 @@ def unless_na(guards: Sequence[str], then: str, otherwise: str) -> str:
     """An error in any of `guards` comes first, as a missing value does."""
     if not guards:
         return otherwise
-    tests = [f"{one}={NA}" for one in guards]
+    tests = [f"{guard}={NA}" for guard in guards]
     return f"IF({tests[0] if len(tests) == 1 else call('OR', tests)},{then},{otherwise})"
 
 
@@ -137,22 +137,22 @@ def settled(terms: Sequence[Term], peers: Iterable[Term] = ()) -> list[str]:
     numbers = [one for one in values if isinstance(one, Decimal)]
     is_time = any(isinstance(one, datetime) for one in values)
     places = _SETTLED_TIME if is_time else _SETTLED
-    if any(format_value(one).partition(".")[2][_SETTLED:] for one in numbers):
+    if any(format_value(number).partition(".")[2][_SETTLED:] for number in numbers):
         places = PLACES
     elif numbers:
-        places = max(2, min(places, _DIGITS - 1 - max(one.adjusted() for one in numbers)))
+        places = max(2, min(places, _DIGITS - 1 - max(number.adjusted() for number in numbers)))
     return [
-        one.within(SUM) if one.is_exact and not is_time else f"ROUND({one.text},{places})"
-        for one in terms
+        term.within(SUM) if term.is_exact and not is_time else f"ROUND({term.text},{places})"
+        for term in terms
     ]
 
 
 def options_of(terms: Iterable[Term]) -> frozenset[Value] | None:
     found: set[Value] = set()
-    for one in terms:
-        if one.options is None or len(found) > MOST_OPTIONS:
+    for term in terms:
+        if term.options is None or len(found) > MOST_OPTIONS:
             return None
-        found |= one.options
+        found |= term.options
     return frozenset(found)
 
 
@@ -163,7 +163,7 @@ def one_of(text: str, value: Value, outcomes: Sequence[Term], others: Sequence[T
         text,
         value,
         may_be_na=any(one.may_be_na for one in every),
-        is_exact=all(one.is_exact for one in outcomes),
+        is_exact=all(outcome.is_exact for outcome in outcomes),
         may_be_uncovered=any(one.may_be_uncovered for one in every),
         options=options_of(outcomes),
     )
@@ -188,21 +188,21 @@ class Algebra:
 
     def guarded(self, terms: Sequence[Term]) -> tuple[list[Term], tuple[str, ...]]:
         """The terms to use in a formula that needs them all, and its guards."""
-        if not any(one.may_be_na for one in terms):
+        if not any(term.may_be_na for term in terms):
             return list(terms), ()
         usable, guards = [], list[str]()
-        for one in terms:
-            if not (one.guards or (one.is_literal and not one.may_be_na)):
-                one = self.short(one)
-                guards.append(one.within(SUM))
-            usable.append(one)
-            guards += one.guards
+        for term in terms:
+            if not (term.guards or (term.is_literal and not term.may_be_na)):
+                term = self.short(term)
+                guards.append(term.within(SUM))
+            usable.append(term)
+            guards += term.guards
         return usable, tuple(dict.fromkeys(guards))
 
     def strict(self, value: Value, terms: Sequence[Term], make: Callable[..., Term]) -> Term:
         """What `make` gives of the terms, unless one of them is absent."""
-        uncovered = any(one.may_be_uncovered for one in terms)
-        if any(one.is_dead for one in terms):
+        uncovered = any(term.may_be_uncovered for term in terms)
+        if any(term.is_dead for term in terms):
             return evolve(literal(value), may_be_uncovered=uncovered)
         usable, guards = self.guarded(terms)
         made = make(*usable)
@@ -236,22 +236,23 @@ class Algebra:
         if len(parts) == 1:
             return parts[0]
         parts = [
-            self.short(one) if one.may_be_na or len(one.text) > 2 * _SHORT else one for one in parts
+            self.short(part) if part.may_be_na or len(part.text) > 2 * _SHORT else part
+            for part in parts
         ]
-        implies = frozenset[str]().union(*(one.implies for one in parts if not decisive))
-        gaps = [one.value for one in parts if isinstance(one.value, Absent)]
-        is_settled = any(one.value is decisive for one in parts)
+        implies = frozenset[str]().union(*(part.implies for part in parts if not decisive))
+        gaps = [part.value for part in parts if isinstance(part.value, Absent)]
+        is_settled = any(part.value is decisive for part in parts)
         value: Value = decisive if is_settled else max(gaps) if gaps else not decisive
         name, sign, yes, no = (
             ("OR", "=", "TRUE", "FALSE") if decisive else ("AND", "<>", "FALSE", "TRUE")
         )
-        tests = (f"{one.text}{sign}{yes}" if one.may_be_na else one.text for one in parts)
+        tests = (f"{part.text}{sign}{yes}" if part.may_be_na else part.text for part in parts)
         safe = call(name, (f"IFERROR({test},{no})" for test in tests))
-        rest = call(name, (one.text for one in parts))
-        if any(one.given(implies).may_be_na for one in parts):
-            rest = unless_na([one.within(SUM) for one in parts], NA, no)
+        rest = call(name, (part.text for part in parts))
+        if any(part.given(implies).may_be_na for part in parts):
+            rest = unless_na([part.within(SUM) for part in parts], NA, no)
         text = call("IF", [safe, yes, rest] if decisive else [safe, rest, yes])
-        whole = one_of(text, value, (), [one.given(implies) for one in parts])
+        whole = one_of(text, value, (), [part.given(implies) for part in parts])
         return self.bounded(evolve(whole, options=None, implies=implies))
 
     def holds(self, test: Term) -> Term:

@@ -1,1 +1,1 @@
-"""`semrules prove`: formulas as terms for the z3 solver, and what it makes of them."""
+"""This package is `semrules prove`: it encodes formulas for the z3 solver and reports verdicts."""

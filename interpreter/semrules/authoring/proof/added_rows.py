@@ -1,4 +1,6 @@
-"""Which keys a row can have that a link added, since `run` does not hold those to their bounds."""
+"""This module finds the keys that may be out of bounds, as `run` does not check rows that links
+add.
+"""
 
 from __future__ import annotations
 
@@ -8,14 +10,14 @@ from semrules.language.tree import Call, Constant, Node, Read, Ref
 
 
 def may_leave_its_bounds(timeline: Timeline, key: Ref) -> bool:
-    """Whether some link can add a row whose `key` is outside its bounds, or off its grid."""
+    """Return whether a link can add a row whose `key` is outside its bounds or off its grid."""
     tables = timeline.book.tables
     if join := tables[key.table].join:
         return any(
-            may_leave_its_bounds(timeline, Ref(side.table, theirs))
+            may_leave_its_bounds(timeline, Ref(side.table, source_key))
             for side in (join.first, join.second)
-            for theirs, ours in side.keys.items()
-            if ours == key.name
+            for source_key, derived_key in side.keys.items()
+            if derived_key == key.name
         )
     formulas = (
         link_formula(timeline, child.name, name, key.name)

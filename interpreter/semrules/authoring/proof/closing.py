@@ -1,4 +1,4 @@
-"""Makes the world's rows into data that could be real: one row for each key, and none left out."""
+"""This module constrains the symbolic rows to be real data: one row for each key, none left out."""
 
 from __future__ import annotations
 
@@ -9,43 +9,47 @@ from semrules.authoring.proof.encoder import Encoder
 from semrules.authoring.proof.forms.terms import (
     Term,
     all_equal,
+    all_of,
+    any_of,
     both,
     equal,
-    every,
     implies,
-    no,
-    some,
+    negate,
 )
-from semrules.authoring.proof.forms.values import Symbolic
-from semrules.authoring.proof.world import Here, Row, may_belong
+from semrules.authoring.proof.forms.values import SymbolicValue
+from semrules.authoring.proof.world import EncodingContext, SymbolicRow, may_belong
 from semrules.book.model import Table
 from semrules.engine.derived import join_of
 from semrules.language.tree import TIME_COLUMN, Call, Logic, Ref
 from semrules.language.types import BOOLEAN
 
 
-def close(encoder: Encoder) -> None:
-    """Adds these facts as `detail`. Call it once, when all the formulas are encoded."""
-    world, known, joins = encoder.world, 0, list[Term]()
-    while known != (known := _extent_of(encoder)):
+def close_world(encoder: Encoder) -> None:
+    """Add these constraints to `facts.detail`. Call it once, when all the formulas are encoded."""
+    world, size, joins = encoder.world, 0, list[Term]()
+    while size != (size := _world_size(encoder)):
         for row in world.rows:
-            _complete(encoder, row)
-        joins = [fact for table in encoder.book.tables.values() for fact in _joined(encoder, table)]
-        closure = list(_groups_are_whole(encoder))
-    encoder.facts.detail += [*joins, *closure, *_one_row_a_key(encoder)]
+            _encode_time_and_parents(encoder, row)
+        joins = [
+            fact
+            for table in encoder.book.tables.values()
+            for fact in _join_constraints(encoder, table)
+        ]
+        closure = list(_group_constraints(encoder))
+    encoder.facts.detail += [*joins, *closure, *_unique_key_constraints(encoder)]
 
 
-def _extent_of(encoder: Encoder) -> int:
+def _world_size(encoder: Encoder) -> int:
     return len(encoder.world.groups) + sum(1 + len(row.cells) for row in encoder.world.rows)
 
 
-def time_of(encoder: Encoder, row: Row) -> Symbolic | None:
+def time_of(encoder: Encoder, row: SymbolicRow) -> SymbolicValue | None:
     is_dated = encoder.book.tables[row.table].dated_by
     return encoder.cell(0, Ref(row.table, TIME_COLUMN), row) if is_dated else None
 
 
-def _complete(encoder: Encoder, row: Row) -> None:
-    """What `run` needs of a row, or makes of it, though no formula asks."""
+def _encode_time_and_parents(encoder: Encoder, row: SymbolicRow) -> None:
+    """Encode the time and the parents that `run` needs of a row, even if no formula reads them."""
     time_of(encoder, row)
     table = encoder.book.tables[row.table]
     for name, link in table.links.items():
@@ -53,61 +57,72 @@ def _complete(encoder: Encoder, row: Row) -> None:
             encoder.parent(row, name)
 
 
-def _groups_are_whole(encoder: Encoder) -> Iterator[Term]:
+def _group_constraints(encoder: Encoder) -> Iterator[Term]:
     world = encoder.world
     for group in list(world.groups):
-        encoder.clock.check()
+        encoder.deadline.check()
         for row in [r for r in world.rows if r.table == group.table and r not in group.rows]:
-            fits = every(may_belong(world.term(t, row), value) for t, value in group.ties.items())
+            fits = all_of(
+                may_belong(world.term(t, row), value) for t, value in group.bindings.items()
+            )
             if (belongs := both(row.exists, fits)) is not False:
-                found = some(both(one.exists, all_equal(one.key, row.key)) for one in group.rows)
+                found = any_of(
+                    both(member.exists, all_equal(member.key, row.key)) for member in group.rows
+                )
                 yield implies(belongs, found)
 
 
-def _one_row_a_key(encoder: Encoder) -> Iterator[Term]:
+def _unique_key_constraints(encoder: Encoder) -> Iterator[Term]:
     for table in encoder.extent.tables:
         for a, b in combinations([row for row in encoder.world.rows if row.table == table], 2):
-            encoder.clock.check()
-            if (is_one := both(a.exists, b.exists, all_equal(a.key, b.key))) is not False:
+            encoder.deadline.check()
+            if (is_same_row := both(a.exists, b.exists, all_equal(a.key, b.key))) is not False:
                 cells = [(a.cells[ref], b.cells[ref]) for ref in a.cells if ref in b.cells]
                 alike = (both(equal(x.filled, y.filled), equal(x.term, y.term)) for x, y in cells)
-                yield implies(is_one, every(alike))
+                yield implies(is_same_row, all_of(alike))
 
 
-def _joined(encoder: Encoder, table: Table) -> Iterator[Term]:
-    """A derived row is there if, and only if, its two rows are and they meet."""
+def _join_constraints(encoder: Encoder, table: Table) -> Iterator[Term]:
+    """Yield the constraints that a derived row exists exactly when its two source rows match."""
     if not table.join or table.name not in encoder.extent.tables:
         return
     world, sides = encoder.world, (table.join.first, table.join.second)
-    for row in [one for one in world.rows if one.table == table.name]:
+    for row in [row for row in world.rows if row.table == table.name]:
         first, second = (encoder.parent(row, side.name).row for side in sides)
         assert first and second
-        yield implies(row.exists, _meet(encoder, table, first, second).is_(True))
-    rows = ([one for one in world.rows if one.table == side.table] for side in sides)
+        yield implies(row.exists, _join_condition(encoder, table, first, second).is_(True))
+    rows = ([row for row in world.rows if row.table == side.table] for side in sides)
     for first, second in product(*rows):
-        encoder.clock.check()
-        meet, exist = _meet(encoder, table, first, second), both(first.exists, second.exists)
-        yield implies(exist, no(meet.is_missing))  # or the data is refused
-        held = {
-            ours: term
+        encoder.deadline.check()
+        matches, exist = (
+            _join_condition(encoder, table, first, second),
+            both(first.exists, second.exists),
+        )
+        yield implies(exist, negate(matches.is_missing))  # or the data is refused
+        key_terms = {
+            name: term
             for side, row in zip(sides, (first, second), strict=True)
-            for ours, term in zip(side.keys.values(), row.key, strict=True)
+            for name, term in zip(side.keys.values(), row.key, strict=True)
         }
-        key = [held[name] for name in table.key]
-        for group in [one for one in world.groups if one.table == table.name]:
-            ties = [
-                (term, group.ties[read])
+        key = [key_terms[name] for name in table.key]
+        for group in [group for group in world.groups if group.table == table.name]:
+            bindings = [
+                (term, group.bindings[read])
                 for read, term in zip(world.key_reads(table.name), key, strict=True)
-                if read in group.ties
+                if read in group.bindings
             ]
-            if len(ties) == len(group.ties):
-                belongs = both(exist, meet.is_(True), *(equal(a, b) for a, b in ties))
+            if len(bindings) == len(group.bindings):
+                belongs = both(exist, matches.is_(True), *(equal(a, b) for a, b in bindings))
                 yield implies(
-                    belongs, some(both(r.exists, all_equal(r.key, key)) for r in group.rows)
+                    belongs, any_of(both(r.exists, all_equal(r.key, key)) for r in group.rows)
                 )
 
 
-def _meet(encoder: Encoder, table: Table, first: Row, second: Row) -> Symbolic:
+def _join_condition(
+    encoder: Encoder, table: Table, first: SymbolicRow, second: SymbolicRow
+) -> SymbolicValue:
     join = join_of(encoder.extent.rules.plans[0], table)
     tests = (*(Call("==", tuple(pair), type=BOOLEAN) for pair in join.joins), *join.filters)
-    return encoder.evaluate(Logic(False, tests, type=BOOLEAN), Here(0, None, first, second))
+    return encoder.evaluate(
+        Logic(False, tests, type=BOOLEAN), EncodingContext(0, None, first, second)
+    )

@@ -1,4 +1,4 @@
-"""`semrules prove`: proves what is said of the rules, or finds rows that refute it."""
+"""`semrules prove` proves a statement about the rules, or finds rows that refute it."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from semrules.authoring.days import day_or_today
 from semrules.authoring.proof.problem import ProofScope
 from semrules.authoring.proof.prover import Prover
 from semrules.authoring.proof.result import Proof
-from semrules.authoring.proof.world import MOST_IN_A_GROUP
+from semrules.authoring.proof.world import MAX_GROUP_ROWS
 from semrules.authoring.search.shown import write_case
 from semrules.authoring.sides import Sides, named_modification, sides_of
 from semrules.book.build import select_rules, timeline
@@ -27,7 +27,7 @@ from semrules.data.writing.folders import check_replaceable
 from semrules.messages.diagnostics import fail
 
 ROWS, TIMEOUT = 5, 60
-_SOLVER = Lock()  # z3's terms all belong to one context, which only one thread may use
+_SOLVER_LOCK = Lock()  # z3's terms all belong to one context, which only one thread may use
 
 
 def prove(
@@ -61,17 +61,17 @@ def prove(
     if modification:
         sides = sides_of(base, named_modification(base, modification), against)
     else:
-        sides = _as_chosen(base) if claim else Sides((base,), ("",))
-    with _SOLVER:
+        sides = _chosen_and_baseline(base) if claim else Sides((base,), ("",))
+    with _SOLVER_LOCK:
         if claim is not None:
             proof = prover.claim(written_claim("require", as_text(claim, "--claim")), sides)
         elif complete:
             proof = prover.completeness(sides)
         elif modification:
-            excuse = (
+            exception = (
                 None if unless is None else written_claim("unless", as_text(unless, "--unless"))
             )
-            proof = prover.agreement(sides, excuse)
+            proof = prover.agreement(sides, exception)
         else:
             proof = prover.stated_claims(base)
     proof = evolve(proof, warnings=sides.warnings)
@@ -84,8 +84,8 @@ def prove(
 def prove_stated(
     rules: Timeline, wanted: Callable[[Claim], bool], on: date | None, progress: Progress
 ) -> Sequence[Proof]:
-    """The verdict on each stated claim that is wanted."""
-    with _SOLVER:
+    """Return the verdict on each stated claim that `wanted` accepts."""
+    with _SOLVER_LOCK:
         return Prover(on, ProofScope(ROWS), TIMEOUT, progress).stated_claims(rules, wanted).claims
 
 
@@ -104,16 +104,18 @@ def _check_usage(
         )
     if (against or unless is not None) and not has_modification:
         fail("usage", "--against and --unless need a modification", hint="Name it first.")
-    if not 1 <= rows <= MOST_IN_A_GROUP:
-        fail("usage", f"--rows cannot be {rows}", hint=f"Give from 1 to {MOST_IN_A_GROUP}.")
+    if not 1 <= rows <= MAX_GROUP_ROWS:
+        fail("usage", f"--rows cannot be {rows}", hint=f"Give from 1 to {MAX_GROUP_ROWS}.")
     if not timeout > 0:
         fail("usage", f"--timeout cannot be {timeout:g}", hint="Give a number of seconds above 0.")
 
 
-def _as_chosen(base: Timeline) -> Sides:
-    """The rules that were asked for, and for `before(...)`, the rulebook without those changes."""
-    plain = Selection(rules_on=base.selection.rules_on, known_at=base.selection.known_at)
-    if plain == base.selection:
+def _chosen_and_baseline(base: Timeline) -> Sides:
+    """Return the chosen rules and, for `before(...)`, the rulebook without the chosen changes."""
+    unchanged = Selection(rules_on=base.selection.rules_on, known_at=base.selection.known_at)
+    if unchanged == base.selection:
         return Sides((base,), ("",))
-    asked = ", ".join(step for step in base.selection.steps if step not in plain.steps)
-    return Sides((base, timeline(base.book, plain)), (asked[0].upper() + asked[1:], "Before"))
+    changes = ", ".join(step for step in base.selection.steps if step not in unchanged.steps)
+    return Sides(
+        (base, timeline(base.book, unchanged)), (changes[0].upper() + changes[1:], "Before")
+    )

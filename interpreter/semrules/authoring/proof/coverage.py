@@ -1,4 +1,4 @@
-"""What a proof covers: every assumption that `run` does not itself enforce."""
+"""This module states what a proof covers: every assumption that `run` does not itself enforce."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from typing import Any
 
 from attrs import field, frozen
 
-from semrules.authoring.proof.extent import all_beneath
+from semrules.authoring.proof.extent import all_dependencies
 from semrules.authoring.proof.problem import SolverOutcome
 from semrules.authoring.proof.world import GroupBound
 from semrules.language.tree import Ref
@@ -28,18 +28,18 @@ _ROUNDING = {
 
 @frozen
 class ProofCoverage:
-    """`bounds` gives the most rows that are covered in each kind of group that is limited.
+    """A proof covers at most `bounds` rows in each kind of group that is limited.
 
-    The proof needs the values in `must_apply` to be applicable, and the inputs in `rebound` to be
-    within the bounds of both sides. Those in `changing` are read from other rows and change over
-    time, so data that spans such a change is not covered.
+    It needs the values in `must_apply` to be applicable, and the inputs in `changed_bounds` to be
+    within the bounds of both sides. The columns in `changing` are read from other rows and change
+    over time, so data that spans such a change is not covered.
     """
 
     bounds: Mapping[GroupBound, int] = field(factory=dict)
     free: Sequence[str] = ()
     rounding: str = "none"
     must_apply: Sequence[str] = ()
-    rebound: Sequence[str] = ()
+    changed_bounds: Sequence[str] = ()
     changing: Sequence[str] = ()
     needs_complete_data: bool = False
 
@@ -50,20 +50,23 @@ class ProofCoverage:
         return ProofCoverage(
             {limit: proof.size for proof in largest_first for limit in proof.limited},
             _names([*(ref for proof in proofs for ref in proof.free), *taken_as_free]),
-            next((one for one in ("not_encoded", "encoded") if one in roundings), "none"),
+            next(
+                (rounding for rounding in ("not_encoded", "encoded") if rounding in roundings),
+                "none",
+            ),
             _names(ref for proof in proofs for ref in proof.doubtful),
             _names(
                 ref
                 for proof in proofs
-                for ref in proof.goal.rules.rebound
-                if ref in proof.goal.rests_on
+                for ref in proof.goal.rules.changed_bounds
+                if ref in proof.goal.dependencies
             ),
             _names(ref for proof in proofs for ref in _changing_in_other_rows(proof)),
         )
 
     @property
     def rows(self) -> int | None:
-        """The least of the bounds, or None if any number of rows is covered."""
+        """This is the least of the bounds, or None if any number of rows is covered."""
         return min(self.bounds.values(), default=None)
 
     @property
@@ -75,19 +78,19 @@ class ProofCoverage:
         conditions = {
             "exact products": self.rounding == "not_encoded",
             "complete data": self.needs_complete_data,
-            "values that both sides accept": self.rebound,
+            "values that both sides accept": self.changed_bounds,
             f"applicable values of {listed(self.must_apply, _ALL)}": self.must_apply,
         }
         return [words for words, holds in conditions.items() if holds]
 
     @property
     def conditions(self) -> str:
-        """The limits that a headline must name. It is empty if there are none."""
+        """These are the limits that a headline must name. The text is empty if there are none."""
         return ", and ".join(filter(None, [bounds_in_words(self.bounds), *self._other_conditions]))
 
     @property
     def brief(self) -> list[str]:
-        """The same limits, without saying which rows are counted."""
+        """These are the limits of `conditions`, without saying which rows are counted."""
         rows = [f"up to {counted(self.rows, 'row')}"] if self.rows else []
         return [*rows, *self._other_conditions]
 
@@ -110,7 +113,7 @@ class ProofCoverage:
         named = {
             "as free values, not derived and never missing": self.free,
             "only rows in which other tables leave these applicable": self.must_apply,
-            "only within the bounds of both sides, which differ": self.rebound,
+            "only within the bounds of both sides, which differ": self.changed_bounds,
         }
         changing = f"only data whose rows are all under one version of {listed(self.changing, 3)}"
         return [
@@ -123,12 +126,12 @@ class ProofCoverage:
         return [_INPUTS, *self.limits()]
 
     def lines(self) -> list[str]:
-        said = (layout.wrapped(f"- {text}", "  ") for text in self.all_limits())
-        return ["It covers:", *(line for lines in said for line in lines)]
+        bullets = (layout.wrapped(f"- {text}", "  ") for text in self.all_limits())
+        return ["It covers:", *(line for lines in bullets for line in lines)]
 
 
 def bounds_in_words(bounds: Mapping[GroupBound, int]) -> str:
-    """A bound is left out where that of a wider group of the same table implies it."""
+    """Word the bounds, leaving out any that the bound on a wider group of its table implies."""
     by_size: dict[int, list[str]] = {}
     for limit, rows in bounds.items():
         if not any(
@@ -143,9 +146,11 @@ def bounds_in_words(bounds: Mapping[GroupBound, int]) -> str:
 
 def _changing_in_other_rows(proof: SolverOutcome) -> list[Ref]:
     assert proof.extent
-    rules, wanted = proof.goal.rules, proof.goal.rests_on
+    rules, wanted = proof.goal.rules, proof.goal.dependencies
     computed = [rule for rule in proof.extent.computed if rule.column.ref in wanted]
-    reached = all_beneath(rules, {r for rule in computed for r in rules.read_across_changes(rule)})
+    reached = all_dependencies(
+        rules, {r for rule in computed for r in rules.read_across_changes(rule)}
+    )
     refs = (rule.column.ref for rule in computed)
     return [ref for ref in refs if ref in reached and rules.changes_over_time(ref)]
 

@@ -1,4 +1,4 @@
-"""The rules of one day on each side of a question, with the question's own formulas among them."""
+"""This module holds one day's rules for each side of a question, with the question's formulas."""
 
 from __future__ import annotations
 
@@ -21,8 +21,8 @@ from semrules.language.tree import Node, Read, Ref
 from semrules.messages.source import Text
 
 
-def held(timeline: Timeline, rules: RuleSet) -> Plan:
-    """These rules for all rows, whatever their time."""
+def fixed_plan(timeline: Timeline, rules: RuleSet) -> Plan:
+    """Return a plan that applies these rules to all rows, whatever their time."""
     return Plan(evolve(timeline, starts=(EARLIEST,), rulesets=(rules,)))
 
 
@@ -35,7 +35,7 @@ def _hidden_rule(ref: Ref, formula: Node) -> Rule:
 
 @frozen(eq=False, slots=False)
 class DayRules:
-    """`hidden` are columns that only the question has. The first side's rules gain them."""
+    """These are each side's rules on one day. The first side gains the question's `hidden` columns."""
 
     sides: Sides
     day: date
@@ -46,19 +46,22 @@ class DayRules:
         return self.sides.timelines[0].book
 
     @cached_property
-    def stretch(self) -> tuple[datetime, datetime]:
-        """From when and until when both sides have the rules of the day."""
+    def time_range(self) -> tuple[datetime, datetime]:
+        """This is the range of time in which both sides have the rules of the day."""
         now = instant_of(self.book, self.day)
         starts = [start for side in self.sides.timelines for start in side.starts]
-        return max(one for one in starts if one <= now), min(
-            (one for one in starts if one > now), default=LATEST
+        return max(start for start in starts if start <= now), min(
+            (start for start in starts if start > now), default=LATEST
         )
 
     @cached_property
-    def earlier(self) -> dict[Ref, Ref]:
-        """For each `before(...)`, the column that it reads on the second side."""
+    def before_columns(self) -> dict[Ref, Ref]:
+        """This maps each `before(...)` to the column that it reads on the second side."""
         reads = (
-            n.column for one in self.hidden.values() for n in one.walk() if isinstance(n, Read)
+            n.column
+            for formula in self.hidden.values()
+            for n in formula.walk()
+            if isinstance(n, Read)
         )
         return {
             ref: Ref(ref.table, ref.name.removeprefix(BEFORE))
@@ -70,7 +73,8 @@ class DayRules:
     def rulesets(self) -> list[RuleSet]:
         first, *others = (side.on(self.day) for side in self.sides.timelines)
         reads = {
-            ref: Read(old, type=others[0].columns[old].type) for ref, old in self.earlier.items()
+            ref: Read(old, type=others[0].columns[old].type)
+            for ref, old in self.before_columns.items()
         }
         rules = {
             ref: _hidden_rule(ref, formula) for ref, formula in {**reads, **self.hidden}.items()
@@ -80,19 +84,21 @@ class DayRules:
 
     @cached_property
     def plans(self) -> list[Plan]:
-        return list(map(held, self.sides.timelines, self.rulesets))
+        return list(map(fixed_plan, self.sides.timelines, self.rulesets))
 
     @cached_property
     def plain_plans(self) -> list[Plan]:
-        """Without the question's own formulas, to read data and trace it by."""
-        return [held(side, side.on(self.day)) for side in self.sides.timelines]
+        """These plans lack the question's own formulas, and serve to read data and trace it."""
+        return [fixed_plan(side, side.on(self.day)) for side in self.sides.timelines]
 
     @cached_property
     def columns(self) -> dict[Ref, Column]:
-        return {ref: one for rules in self.rulesets[::-1] for ref, one in rules.columns.items()}
+        return {
+            ref: column for rules in self.rulesets[::-1] for ref, column in rules.columns.items()
+        }
 
     def declared(self, ref: Ref) -> list[Column]:
-        """Once for each way in which a side declares it."""
+        """Return each distinct declaration of a column among the sides."""
         return list(dict.fromkeys(r.columns[ref] for r in self.rulesets if ref in r.columns))
 
     def in_force(self, ref: Ref) -> list[Rule]:
@@ -100,14 +106,18 @@ class DayRules:
 
     @cached_property
     def changed(self) -> list[Ref]:
-        """The columns whose formulas, bounds, or the values that those name, differ between the sides."""
-        own = (ref for ref in self.columns if ref not in self.hidden and ref not in self.earlier)
-        differ = (ref for ref in own if len({plan.versions(ref) for plan in self.plans}) > 1)
-        return list(dict.fromkeys([*differ, *self.rebound]))
+        """These columns differ between the sides in formula, in bounds, or in a value that they
+        name.
+        """
+        candidates = (
+            ref for ref in self.columns if ref not in self.hidden and ref not in self.before_columns
+        )
+        differ = (ref for ref in candidates if len({plan.versions(ref) for plan in self.plans}) > 1)
+        return list(dict.fromkeys([*differ, *self.changed_bounds]))
 
     @cached_property
-    def rebound(self) -> list[Ref]:
-        """The inputs of which the sides accept different values."""
+    def changed_bounds(self) -> list[Ref]:
+        """These are the inputs for which the sides accept different values."""
         inputs = (ref for ref, column in self.columns.items() if column.role == "input")
         return [ref for ref in inputs if len({(c.domain, c.grid) for c in self.declared(ref)}) > 1]
 
@@ -118,7 +128,7 @@ class DayRules:
         return evolve(self, sides=alone)
 
     def read_across_changes(self, rule: Rule) -> Iterator[Ref]:
-        """The columns that a rule reads in rows which may be under other rules than its own row."""
+        """Yield the columns that a rule reads in rows which may be under other rules than its own."""
         timeline, calendar = self.plans[0].timeline, self.book.calendar
         edges = [edge for side in self.sides.timelines for edge in side.starts[1:]]
 
@@ -129,15 +139,17 @@ class DayRules:
 
         for read, route in routes(self.book, rule.column.ref.table, rule.tree) if rule.tree else ():
             if any(may_cross(*step) for step in route):
-                yield self.earlier.get(read.column, read.column)
+                yield self.before_columns.get(read.column, read.column)
 
     def changes_over_time(self, ref: Ref) -> bool:
-        """Whether a run can have rows under different versions of a column."""
+        """Return whether a run can have rows under different versions of a column."""
         sides = (side for side in self.sides.timelines if ref in side.columns)
         return any(len(set(Plan(side).versions(ref))) > 1 for side in sides)
 
-    def as_read(self, ref: Ref) -> list[Column]:
-        """An input as `run` checks it on each side, which is as last declared, whatever the row's date."""
+    def as_validated(self, ref: Ref) -> list[Column]:
+        """Return an input as `run` checks it on each side: as last declared, whatever the row's
+        date.
+        """
         return [side.columns[ref] for side in self.sides.timelines if ref in side.columns]
 
     def users(self, ref: Ref) -> list[Ref]:
@@ -146,29 +158,29 @@ class DayRules:
 
     @cached_property
     def affected(self) -> dict[Ref, None]:
-        """The changed columns, and all that rests on them."""
+        """These are the changed columns, and all that depend on them."""
         found = list(self.changed)
         for ref in found:
             found += [user for user in self.users(ref) if user not in found]
         return dict.fromkeys(found)
 
-    def is_shown(self, ref: Ref) -> bool:
-        """Whether it is a result or a check, on either side."""
-        return any(one.is_result_or_check for one in self.declared(ref))
+    def is_result_or_check(self, ref: Ref) -> bool:
+        """Return whether a column is a result or a check, on either side."""
+        return any(column.is_result_or_check for column in self.declared(ref))
 
     def is_on_both_sides(self, ref: Ref) -> bool:
         return all(ref in side.columns for side in self.rulesets)
 
     @cached_property
     def first_results(self) -> list[Ref]:
-        """The results and checks that a change reaches first. Any others differ only through these."""
+        """A change reaches these results and checks first. Any others differ only through them."""
         queue = list(self.changed)
         for ref in queue:
-            if not (self.is_shown(ref) and self.is_on_both_sides(ref)):
+            if not (self.is_result_or_check(ref) and self.is_on_both_sides(ref)):
                 queue += [user for user in self.users(ref) if user not in queue]
-        return [ref for ref in queue if self.is_shown(ref) and self.in_force(ref)]
+        return [ref for ref in queue if self.is_result_or_check(ref) and self.in_force(ref)]
 
     def is_fixed(self, node: Node) -> bool:
-        """Whether it reads only inputs that both sides have alike."""
+        """Return whether a node reads only inputs that are alike on both sides."""
         reads = [part.column for part in node.walk() if isinstance(part, Read)]
         return all(self.columns[ref].role == "input" and ref not in self.affected for ref in reads)

@@ -1,4 +1,4 @@
-"""The dates that a proof covers, as periods in each of which the rules stay the same."""
+"""This module finds the dates that a proof covers, as periods in which the rules stay the same."""
 
 from __future__ import annotations
 
@@ -47,8 +47,8 @@ class Period(NamedTuple):
         return f"from {format_value(self.start)} to {format_value(last)}"
 
 
-def joined(periods: Iterable[Period]) -> list[Period]:
-    """Periods that follow one another become one."""
+def merge_adjacent(periods: Iterable[Period]) -> list[Period]:
+    """Merge the periods that follow one another."""
     found: list[Period] = []
     for period in periods:
         if found and found[-1].end == period.start:
@@ -59,18 +59,20 @@ def joined(periods: Iterable[Period]) -> list[Period]:
 
 
 def rules_in_words(periods: Iterable[Period]) -> str:
-    return f"rules {with_and(list(map(str, joined(periods))))}"
+    return f"rules {with_and(list(map(str, merge_adjacent(periods))))}"
 
 
 def periods_onward(sides: Sides) -> list[Period]:
-    """Every set of rules from the start of a dated draft, or else from today.
+    """Return a period for every set of rules from the start of a dated draft, or else from today.
 
     The start of another draft that was asked for counts too, if it is before today.
     """
     rules = sides.timelines[0]
     book, today = rules.book, instant_of(rules.book, day_or_today(rules.book, None))
     additions = rules.selection.additions
-    others = (start_of_draft(book, asked, modification_of(book, asked)) for asked in additions)
+    others = (
+        start_of_draft(book, addition, modification_of(book, addition)) for addition in additions
+    )
     start = sides.start.instant if sides.start else min([today, *(o.instant for o in others if o)])
     later = sorted({edge for side in sides.timelines for edge in side.starts if edge > start})
     periods = []
@@ -82,7 +84,7 @@ def periods_onward(sides: Sides) -> list[Period]:
 
 
 def _as_day(book: Rulebook, instant: datetime) -> date:
-    """The day that starts at an instant, or the instant itself where no kind of day does."""
+    """Return the day that starts at an instant, or the instant itself if no kind of day does."""
     calendar = book.calendar
     for name in (name for name, span in calendar.spans.items() if span.length == "day"):
         if calendar.start_of(instant, name) == instant:
@@ -91,7 +93,7 @@ def _as_day(book: Rulebook, instant: datetime) -> date:
 
 
 def periods_of_a_claim(claim: Claim, sides: Sides, on: date | None) -> list[Period]:
-    """Those in which its table is in force. For a table that has ended, that is its last day."""
+    """Return the periods in which a claim's table is in force, or its last day if it has ended."""
     if day := on or claim.on:
         return [Period.of_day(day)]
     book = sides.timelines[0].book
@@ -101,7 +103,7 @@ def periods_of_a_claim(claim: Claim, sides: Sides, on: date | None) -> list[Peri
 
 
 def periods_of_a_change(sides: Sides, on: date | None) -> tuple[list[Period], list[str]]:
-    """The periods, and the changed rules that are in force in none of them.
+    """Return the periods, and the changed rules that are in force in none of them.
 
     An undated draft is also tried on the last day of each changed rule that has ended, and on the
     earlier days that a changed formula names, as in `witness`.
@@ -128,12 +130,14 @@ def periods_of_a_change(sides: Sides, on: date | None) -> tuple[list[Period], li
 
 def _changed_out_of_force(rulesets: list[RuleSet]) -> list[Column]:
     def meanings(ref: Ref) -> set[object]:
-        return {ref in one.rules and version_of(one.rules[ref], one) for one in rulesets}
+        return {
+            ref in ruleset.rules and version_of(ruleset.rules[ref], ruleset) for ruleset in rulesets
+        }
 
     idle = {
         ref: rule.column
-        for one in rulesets
-        for ref, rule in one.rules.items()
-        if not one.in_force(ref)
+        for ruleset in rulesets
+        for ref, rule in ruleset.rules.items()
+        if not ruleset.in_force(ref)
     }
     return [column for ref, column in idle.items() if len(meanings(ref)) > 1]

@@ -1,4 +1,4 @@
-"""How much of the rulebook a proof takes in: its tables, and the results that stand free."""
+"""This module decides which tables a proof takes in, and which results it treats as free."""
 
 from __future__ import annotations
 
@@ -20,25 +20,26 @@ from semrules.language.tree import Aggregate, Call, Constant, Node, Ordered, Rea
 HUGE = 10**9  # a number that could take ordinary inputs beyond what can be held
 
 
-def all_beneath(rules: DayRules, tops: Iterable[Ref]) -> set[Ref]:
-    """The columns that these rest on, on either side, and through `before(...)` too."""
-    book, tops = rules.book, list(tops)
+def all_dependencies(rules: DayRules, roots: Iterable[Ref]) -> set[Ref]:
+    """Return the columns that these depend on, on either side, and through `before(...)` too."""
+    book, roots = rules.book, list(roots)
     found = {
         ref
         for side in rules.rulesets
-        for top in tops
-        for ref in dependencies(book, side.rules, top)
+        for root in roots
+        for ref in dependencies(book, side.rules, root)
     }
-    earlier = [rules.earlier[ref] for ref in found & rules.earlier.keys()]
-    return found | all_beneath(rules, earlier) if earlier else found
+    earlier = [rules.before_columns[ref] for ref in found & rules.before_columns.keys()]
+    return found | all_dependencies(rules, earlier) if earlier else found
 
 
 @frozen(eq=False, slots=False)
 class Extent:
-    """A table outside `tables` is left unknown, and a `free` result that needs one is any value.
+    """A proof takes in `tables`. A `free` result needs some other table, so it stands as any value.
 
-    The inputs that are `always_given` have defaults that need one. An input or free result may be
-    empty if it has a default, or lies beneath a test of whether it is; with `all_may_be_empty`, any may.
+    The inputs that are `always_given` have defaults that need another table. An input or free
+    result may be empty if it has a default, or if a formula tests it for that; with
+    `all_may_be_empty`, any may.
     """
 
     rules: DayRules
@@ -55,44 +56,48 @@ class Extent:
     def book(self) -> Rulebook:
         return self.rules.book
 
-    def _beneath_tests(self, rules: Iterable[Rule], *functions: str) -> set[Ref]:
+    def _tested_by(self, rules: Iterable[Rule], *functions: str) -> set[Ref]:
         found: list[Ref] = []
         for rule in rules:
             if tests := [n for n in rule.nodes if isinstance(n, Call) and n.function in functions]:
                 found += [n.column for test in tests for n in test.walk() if isinstance(n, Read)]
                 found += link_keys(self.book, rule)
-        return all_beneath(self.rules, found)
+        return all_dependencies(self.rules, found)
 
     @cached_property
     def _tested(self) -> set[Ref]:
         own = (rule for rule in self.computed if rule.column.ref not in self.rules.hidden)
-        return self._beneath_tests(own if self.looks_for_empties else (), "exists", "known")
+        return self._tested_by(own if self.looks_for_empties else (), "exists", "known")
 
     def may_be_empty(self, ref: Ref) -> bool:
-        has_default = any(one.has_default for one in self.rules.declared(ref))
+        has_default = any(column.has_default for column in self.rules.declared(ref))
         is_optional = has_default and ref not in self.always_given
         return is_optional or self.all_may_be_empty or ref in self._tested
 
     @property
     def not_derived(self) -> frozenset[Ref]:
-        """The results and defaults that stand as any value, since they need other tables."""
+        """These results and defaults stand as any value, since they need other tables."""
         return self.free | self.always_given
 
     @cached_property
     def could_not_apply(self) -> set[Ref]:
-        """Those that other tables could leave not applicable, for all that formulas show."""
+        """These are the underived values that other tables could leave not applicable."""
 
-        def gives_it(node: Node) -> bool:
+        def yields_not_applicable(node: Node) -> bool:
             is_written = isinstance(node, Constant) and node.value is NOT_APPLICABLE
             return is_written or (isinstance(node, Ordered) and node.function == "previous")
 
-        beneath_each = ((ref, all_beneath(self.rules, [ref])) for ref in self.not_derived)
-        return {ref for ref, lower in beneath_each if any(map(gives_it, self._nodes(lower)))}
+        dependencies_of = ((ref, all_dependencies(self.rules, [ref])) for ref in self.not_derived)
+        return {
+            ref
+            for ref, refs in dependencies_of
+            if any(map(yields_not_applicable, self._nodes(refs)))
+        }
 
     @cached_property
     def may_not_apply(self) -> set[Ref]:
-        """Those of them for which that is covered: the ones that a formula tests, or all."""
-        tested = self._beneath_tests(self.computed, "applies", "exists", "known")
+        """The proof lets these be not applicable: those that a formula tests for it, or all."""
+        tested = self._tested_by(self.computed, "applies", "exists", "known")
         return self.could_not_apply if self.all_may_not_apply else self.could_not_apply & tested
 
     def _nodes(self, refs: Iterable[Ref]) -> Iterator[Node]:
@@ -106,18 +111,21 @@ class Extent:
                 values += [rules.value(name) for name in rule.parameters.keys() & rules.parameters]
                 lookups = (rules.lookups[name] for name in rules.lookups.keys() & rule.lookups)
                 values += [
-                    v for one in lookups for row in one.rows.values() for v in row.cells.values()
+                    v
+                    for lookup in lookups
+                    for row in lookup.rows.values()
+                    for v in row.cells.values()
                 ]
-        return any(isinstance(one, Decimal) and abs(one) >= HUGE for one in values)
+        return any(isinstance(value, Decimal) and abs(value) >= HUGE for value in values)
 
 
 def extent_of(
-    rules: DayRules, tops: Sequence[Ref], computed: Collection[Ref], tables: Collection[str] = ()
+    rules: DayRules, roots: Sequence[Ref], computed: Collection[Ref], tables: Collection[str] = ()
 ) -> Extent:
-    """What `tops` need, where `computed` and the working steps are never free. It has `tables` too."""
+    """Return the extent of `roots` and `tables`. `computed` and working steps are never free."""
     book = rules.book
-    finder = InputFinder(book, rules.rulesets, {*tops, *computed, *rules.affected})
-    required = finder.required(list(tops), tables)
+    finder = InputFinder(book, rules.rulesets, {*roots, *computed, *rules.affected})
+    required = finder.required(list(roots), tables)
     needed = required.tables | {name for name, table in book.tables.items() if table.may_be_absent}
     needed |= {rule.column.ref.table for rule in required.rules}
     needed |= {n.table for r in required.rules for n in r.nodes if isinstance(n, Aggregate)}
@@ -132,22 +140,22 @@ def extent_of(
         tuple(name for name in book.tables if name in needed),
         frozenset(required.supplied.keys() - inputs.keys()),
         frozenset(
-            ref for ref, one in inputs.items() if one.cases and not required.has_default(ref)
+            ref for ref, column in inputs.items() if column.cases and not required.has_default(ref)
         ),
         required.rules,
         frozenset(required.supplied),
     )
 
 
-def tables_beneath(rules: DayRules, tops: Iterable[Ref]) -> set[str]:
-    return {ref.table for ref in all_beneath(rules, tops)}
+def tables_needed(rules: DayRules, roots: Iterable[Ref]) -> set[str]:
+    return {ref.table for ref in all_dependencies(rules, roots)}
 
 
 def family_of(book: Rulebook, name: str) -> set[str]:
-    """A table, its parents and its children."""
+    """Return a table's name with those of its parents and children."""
     links = [
         (table.name, str(link.table))
         for table in book.tables.values()
         for link in table.links.values()
     ]
-    return {name, *(one for pair in links if name in pair for one in pair)}
+    return {name, *(table for pair in links if name in pair for table in pair)}

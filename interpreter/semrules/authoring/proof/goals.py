@@ -1,4 +1,4 @@
-"""What the solver is to rule out, for one row. Each goal says it twice: in terms, and of real values."""
+"""A goal is what the solver must rule out for one row, stated both in terms and of real values."""
 
 from __future__ import annotations
 
@@ -11,9 +11,9 @@ from attrs import field, frozen
 
 from semrules.authoring.proof.day_rules import DayRules
 from semrules.authoring.proof.encoder import Encoder
-from semrules.authoring.proof.extent import Extent, all_beneath
-from semrules.authoring.proof.forms.terms import Term, both, either, equal, no, some
-from semrules.authoring.proof.forms.values import Gap, Symbolic
+from semrules.authoring.proof.extent import Extent, all_dependencies
+from semrules.authoring.proof.forms.terms import Term, any_of, both, either, equal, negate
+from semrules.authoring.proof.forms.values import Gap, SymbolicValue
 from semrules.authoring.proof.replay import Replay
 from semrules.authoring.proof.solver import Model
 from semrules.columns.values import is_missing
@@ -21,7 +21,7 @@ from semrules.language.tree import Ref
 
 
 class ExtentAttempt(NamedTuple):
-    """An extent to try. Unless it `may_refute`, a case in it only sends the search on to the next."""
+    """This is an extent to try. Unless it `may_refute`, a case in it only leads on to the next."""
 
     extent: Extent
     may_refute: bool = True
@@ -29,19 +29,19 @@ class ExtentAttempt(NamedTuple):
 
 @frozen(eq=False)
 class Goal(ABC):
-    """`ref` is the column in question, and `steps` go from the narrowest to the widest."""
+    """A goal is about the column `ref`. Its `attempts` go from the narrowest extent to the widest."""
 
     ref: Ref
-    steps: Sequence[ExtentAttempt]
+    attempts: Sequence[ExtentAttempt]
 
     @property
     def rules(self) -> DayRules:
-        return self.steps[0].extent.rules
+        return self.attempts[0].extent.rules
 
     @cached_property
-    def rests_on(self) -> set[Ref]:
-        """The column in question and the question's own formulas, with all beneath them."""
-        return all_beneath(self.rules, [self.ref, *self.rules.hidden])
+    def dependencies(self) -> set[Ref]:
+        """These are the goal's column and the question's formulas, with all that they depend on."""
+        return all_dependencies(self.rules, [self.ref, *self.rules.hidden])
 
     @property
     def meaning(self) -> Hashable:
@@ -53,27 +53,27 @@ class Goal(ABC):
                 *(plan.versions(ref) for plan in rules.plans),
                 *((column.domain, column.grid) for column in rules.declared(ref)),
             )
-            for ref in self.rests_on
+            for ref in self.dependencies
         )
 
-    def value(self, encoder: Encoder, side: int = 0, ref: Ref | None = None) -> Symbolic:
+    def value(self, encoder: Encoder, side: int = 0, ref: Ref | None = None) -> SymbolicValue:
         return encoder.cell(side, ref or self.ref, encoder.root)
 
     @abstractmethod
     def fails(self, encoder: Encoder) -> Term:
-        """True wherever the goal may fail, which includes where its value lies outside the extent."""
+        """Encode where the goal may fail, which includes where its value lies outside the extent."""
 
     @abstractmethod
     def is_tested(self, encoder: Encoder) -> Term:
-        """That the inputs are ones of which the goal says something."""
+        """Encode that the goal is not vacuous for the inputs."""
 
     @abstractmethod
     def fault_in(self, replay: Replay, encoder: Encoder, model: Model) -> Ref | None:
-        """The column at fault, if the reference evaluator confirms that the goal fails."""
+        """Return the column at fault, if the reference evaluator confirms that the goal fails."""
 
 
 @frozen(eq=False)
-class NeverIs(Goal):
+class ClaimGoal(Goal):
     """The condition `ref` never has the value `truth`. It speaks of where `premise` is true."""
 
     truth: bool = False
@@ -94,7 +94,7 @@ class NeverIs(Goal):
 
 
 @frozen(eq=False)
-class Agree(Goal):
+class AgreementGoal(Goal):
     """Both sides have one value, or both have it not applicable, or both missing; or `unless` is true.
 
     Where any cell may be empty, an `unless` that is missing for that reason excuses a difference too.
@@ -110,20 +110,20 @@ class Agree(Goal):
 
     def fails(self, encoder: Encoder) -> Term:
         a, b = self.value(encoder, 0), self.value(encoder, 1)
-        kinds = {one.type.kind for one in encoder.extent.rules.declared(self.ref)}
+        kinds = {column.type.kind for column in encoder.extent.rules.declared(self.ref)}
         agree = either(
             both(a.has_value, b.has_value, len(kinds) == 1 and equal(a.term, b.term)),
             both(a.is_inapplicable, b.is_inapplicable),
             both(a.is_missing, b.is_missing),
         )
         sides = zip((a, b), encoder.extent.rules.rulesets, strict=True)
-        unknown = some(one.is_uncovered for one, rules in sides if self.ref in rules.columns)
-        return both(either(no(agree), unknown), no(self._is_excused(encoder)))
+        unknown = any_of(value.is_uncovered for value, rules in sides if self.ref in rules.columns)
+        return both(either(negate(agree), unknown), negate(self._is_excused(encoder)))
 
     def is_tested(self, encoder: Encoder) -> Term:
         sides = enumerate(encoder.extent.rules.rulesets)
         values = (self.value(encoder, side) for side, rules in sides if self.ref in rules.columns)
-        return no(either(*(one.is_missing for one in values), self._is_excused(encoder)))
+        return negate(either(*(value.is_missing for value in values), self._is_excused(encoder)))
 
     def fault_in(self, replay: Replay, encoder: Encoder, model: Model) -> Ref | None:
         a, b = replay.value(0, self.ref), replay.value(1, self.ref)
@@ -135,11 +135,11 @@ class Agree(Goal):
 
 
 @frozen(eq=False)
-class Complete(Goal):
-    """No fault in `ref`, or in its own `working` steps, leaves it missing.
+class CompletenessGoal(Goal):
+    """No fault in `ref`, or in its `working` steps, leaves it missing.
 
-    `found` has the faults that this goal or another has met already. With `is_only_if_new`, it does
-    not count where the second side has it missing too.
+    `found` has the faults that this goal or another has met already. With `is_only_if_new`, a fault
+    does not count where the second side is missing too.
     """
 
     working: frozenset[Ref] = frozenset()
@@ -157,11 +157,12 @@ class Complete(Goal):
     def fails(self, encoder: Encoder) -> Term:
         is_old = self.is_only_if_new and self.value(encoder, 1).is_missing
         return both(
-            either(*self._faults(encoder).values(), self.value(encoder).is_uncovered), no(is_old)
+            either(*self._faults(encoder).values(), self.value(encoder).is_uncovered),
+            negate(is_old),
         )
 
     def is_tested(self, encoder: Encoder) -> Term:
-        return no(self.value(encoder).is_missing)
+        return negate(self.value(encoder).is_missing)
 
     def fault_in(self, replay: Replay, encoder: Encoder, model: Model) -> Ref | None:
         value = replay.value(0, self.ref)

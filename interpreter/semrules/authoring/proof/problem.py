@@ -1,4 +1,4 @@
-"""One goal with so many rows, and each thing that the solver is asked about it."""
+"""This module encodes one goal for a given number of rows, and puts queries on it to the solver."""
 
 from __future__ import annotations
 
@@ -9,17 +9,17 @@ from typing import Literal, NamedTuple
 import z3
 from attrs import evolve, frozen
 
-from semrules.authoring.proof.clock import Clock
-from semrules.authoring.proof.closing import close
+from semrules.authoring.proof.closing import close_world
+from semrules.authoring.proof.deadline import Deadline
 from semrules.authoring.proof.encoder import Encoder
 from semrules.authoring.proof.extent import Extent
 from semrules.authoring.proof.forms.facts import Facts
 from semrules.authoring.proof.forms.products import unrounded
-from semrules.authoring.proof.forms.terms import Term, both, equal, every, number
+from semrules.authoring.proof.forms.terms import Term, all_of, both, equal, number
 from semrules.authoring.proof.goals import Goal
 from semrules.authoring.proof.replay import Replay, case_of
-from semrules.authoring.proof.solver import Answer, Result, ask
-from semrules.authoring.proof.tidy import tidy
+from semrules.authoring.proof.simplify import simplify_model
+from semrules.authoring.proof.solver import SatAnswer, SatResult, check_sat
 from semrules.authoring.proof.world import GroupBound
 from semrules.language.tree import Ref
 from semrules.messages.diagnostics import SemrulesError
@@ -36,13 +36,13 @@ Cause = Literal[
     "too_many_rows",
 ]
 Rounding = Literal["none", "encoded", "not_encoded"]
-Places = Literal["exact", "close", "unrounded"]  # how the rounding of products is treated
-LONGEST_TIDYING = 15.0  # seconds
-TRIES = 20  # of random numbers
+RoundingMode = Literal["exact", "close", "unrounded"]  # how the rounding of products is treated
+SIMPLIFY_SECONDS = 15.0  # seconds
+RANDOM_TRIES = 20  # of random numbers
 
 
 class ProofScope(NamedTuple):
-    """What is asked for: at least so many `rows` in a group, and whether products are taken as exact."""
+    """The user asks for at least `rows` rows in a group, and may take products as exact."""
 
     rows: int
     exact_products: bool = False
@@ -50,10 +50,10 @@ class ProofScope(NamedTuple):
 
 @frozen
 class SolverOutcome:
-    """`limited` are the groups whose rows were limited, to `size`; `free`, what stood as any value.
+    """This is a goal's verdict. The `limited` groups had `size` rows; `free` columns had any value.
 
-    Where it is unknown, `size` is the most rows for which it was proved. A refutation is
-    `only_by_rounding` if the goal would hold were products exact.
+    If the verdict is unknown, `size` is the most rows for which the goal was proved. A refutation
+    is `only_by_rounding` if the goal would hold were products exact.
     """
 
     goal: Goal
@@ -71,52 +71,58 @@ class SolverOutcome:
     origin: Ref | None = None  # where the fault arises
 
 
-class Problem:
-    """A goal, in one extent and with so many rows."""
+class EncodedGoal:
+    """This is a goal, encoded in one extent and with `size` rows in a group."""
 
-    def __init__(self, goal: Goal, extent: Extent, size: int, clock: Clock) -> None:
+    def __init__(self, goal: Goal, extent: Extent, size: int, deadline: Deadline) -> None:
         self.goal, self.size = goal, size
-        self.encoder = encoder = Encoder(extent, goal.ref.table, size, clock)
+        self.encoder = encoder = Encoder(extent, goal.ref.table, size, deadline)
         self.facts = encoder.facts
         self.fails, self.is_tested = goal.fails(encoder), goal.is_tested(encoder)
         self.has_products = bool(self.facts.close)
-        self.has_unreal_case = self._is_closed = False
+        self.has_spurious_case = self._is_closed = False
 
     def _close(self) -> Facts:
         if not self._is_closed:
-            close(self.encoder)
+            close_world(self.encoder)
             self._is_closed = True
         return self.facts
 
-    def _whole(self, conditions: list[Term], places: Places) -> Term:
-        if places == "unrounded":
-            return unrounded(every(conditions)) if self.facts.close else every(conditions)
-        return every(
-            [*conditions, *self.facts.close, *(self.facts.exact if places == "exact" else ())]
+    def _query(self, conditions: list[Term], rounding: RoundingMode) -> Term:
+        if rounding == "unrounded":
+            return unrounded(all_of(conditions)) if self.facts.close else all_of(conditions)
+        return all_of(
+            [*conditions, *self.facts.close, *(self.facts.exact if rounding == "exact" else ())]
         )
 
-    def can_fail_at_sight(self, clock: Clock) -> Result:
-        """Given only the cheapest facts."""
-        return ask([self._whole([*self.facts.core, self.fails], "close")], clock).result
+    def can_fail_cheaply(self, deadline: Deadline) -> SatResult:
+        """Ask whether the goal can fail, given only the cheapest facts."""
+        return check_sat([self._query([*self.facts.core, self.fails], "close")], deadline).result
 
-    def can_fail(self, clock: Clock, places: Places) -> Result:
+    def can_fail(self, deadline: Deadline, rounding: RoundingMode) -> SatResult:
         facts = self._close()
         known = [*facts.core, *facts.detail, *facts.calendar, self.fails]
-        return ask([self._whole(known, places)], clock).result
+        return check_sat([self._query(known, rounding)], deadline).result
 
-    def search(self, wanted: Term, clock: Clock, places: Places) -> tuple[Answer, Term]:
-        """Rows that could be written, and the condition that they meet. Nearby years come first."""
+    def search(
+        self, wanted: Term, deadline: Deadline, rounding: RoundingMode
+    ) -> tuple[SatAnswer, Term]:
+        """Find rows that could be written, trying nearby years first. Return the query too."""
         facts = self._close()
         known = [*facts.core, *facts.detail, *facts.writable, wanted]
         for calendar in (facts.nearby, facts.calendar) if facts.calendar else ([],):
-            if (answer := ask([condition := self._whole(known + calendar, places)], clock)).model:
+            if (
+                answer := check_sat(
+                    [condition := self._query(known + calendar, rounding)], deadline
+                )
+            ).model:
                 break
         return answer, condition
 
-    def refutation_by_chance(self, clock: Clock) -> SolverOutcome | None:
-        """The solver is slow to find numbers whose product rounds, but quick once they are given."""
+    def random_refutation(self, deadline: Deadline) -> SolverOutcome | None:
+        """Try random numbers, since the solver is slow to find ones whose product must be rounded."""
         self._close()
-        chance, columns = random.Random(0), self.encoder.extent.rules.columns
+        rng, columns = random.Random(0), self.encoder.extent.rules.columns
         cells = [
             (columns[r], c.term) for row in self.encoder.world.rows for r, c in row.cells.items()
         ]
@@ -125,20 +131,26 @@ class Problem:
             for c, t in cells
             if c.type.kind == "number" and not c.type.whole and z3.is_const(t)
         ]
-        for _ in range(TRIES if numbers else 0):
-            guesses = ((c, t, _guess(chance)) for c, t in numbers)
-            given = every(equal(t, number(guess)) for c, t, guess in guesses if c.allows(guess))
-            if found := self.refutation(clock.share(1 / 4), "exact", given):
+        for _ in range(RANDOM_TRIES if numbers else 0):
+            guesses = ((c, t, _guess(rng)) for c, t in numbers)
+            given = all_of(equal(t, number(guess)) for c, t, guess in guesses if c.allows(guess))
+            if found := self.refutation(deadline.share(1 / 4), "exact", given):
                 return found
         return None
 
-    def refutation(self, clock: Clock, places: Places, given: Term = True) -> SolverOutcome | None:
-        (_, model), condition = self.search(both(self.fails, given), clock, places)
+    def refutation(
+        self, deadline: Deadline, rounding: RoundingMode, given: Term = True
+    ) -> SolverOutcome | None:
+        (_, model), condition = self.search(both(self.fails, given), deadline, rounding)
         if not model:
             return None
         encoder = self.encoder
-        model = tidy(
-            encoder, condition, model, self.is_tested, clock.whole.share(1 / 2, LONGEST_TIDYING)
+        model = simplify_model(
+            encoder,
+            condition,
+            model,
+            self.is_tested,
+            deadline.overall.share(1 / 2, SIMPLIFY_SECONDS),
         )
         try:
             replay = Replay(encoder.extent.rules, self.goal.ref.table, case_of(encoder, model))
@@ -147,7 +159,7 @@ class Problem:
                 return evolve(self.outcome("refuted"), replay=replay, origin=origin)
         except (SemrulesError, OverflowError):  # `run` would refuse these rows
             pass
-        self.has_unreal_case = True
+        self.has_spurious_case = True
         return None
 
     def outcome(self, verdict: Verdict) -> SolverOutcome:
@@ -163,7 +175,7 @@ class Problem:
         )
 
 
-def _guess(chance: random.Random) -> Decimal:
-    """A product of two numbers of seven places must be rounded, as most quotients must."""
-    most, places = chance.choice(((10, 0), (10, 1), (1000, 0), (1000, 2), (10**7, 7)))
-    return Decimal(chance.randint(-most // 3, most)).scaleb(-places)
+def _guess(rng: random.Random) -> Decimal:
+    """Pick a number. A product of two with seven places must be rounded, as most quotients must."""
+    most, places = rng.choice(((10, 0), (10, 1), (1000, 0), (1000, 2), (10**7, 7)))
+    return Decimal(rng.randint(-most // 3, most)).scaleb(-places)

@@ -1,4 +1,4 @@
-"""Turns a claim, or the question of whether two sides agree, into goals."""
+"""This module turns a claim, or the question of whether two sides agree, into goals."""
 
 from __future__ import annotations
 
@@ -10,12 +10,12 @@ from attrs import evolve, frozen
 from semrules.authoring.claims import check_claim
 from semrules.authoring.proof.day_rules import DayRules
 from semrules.authoring.proof.extent import (
-    all_beneath,
+    all_dependencies,
     extent_of,
     family_of,
-    tables_beneath,
+    tables_needed,
 )
-from semrules.authoring.proof.goals import Agree, ExtentAttempt, Goal, NeverIs
+from semrules.authoring.proof.goals import AgreementGoal, ClaimGoal, ExtentAttempt, Goal
 from semrules.authoring.sides import Sides
 from semrules.book.claims import Claim
 from semrules.book.model import Rulebook
@@ -39,9 +39,10 @@ CLAIM, PREMISE, EXCUSE = "@claim", "@premise", "@excuse"
 
 @frozen(eq=False)
 class Question:
-    """On one day. `results` are those that it is about, and `taken` those that it takes to have values.
+    """A question has the goals of one day. It is about `results`, and takes `assumed` to have
+    values.
 
-    `on_purpose` are the reasons for being missing that their rules state.
+    `on_purpose` has the reasons for being missing that the results' rules state.
     """
 
     rules: DayRules
@@ -49,41 +50,43 @@ class Question:
     results: Sequence[Ref] = ()
     notes: Sequence[str] = ()
     on_purpose: Sequence[tuple[Ref, str]] = ()
-    taken: Sequence[Ref] = ()
+    assumed: Sequence[Ref] = ()
 
     @property
     def tests_for_gaps(self) -> bool:
-        """Whether its own formulas ask if a value is missing, and so can be false of incomplete data."""
+        """This is true if its formulas test for a missing value, and so may fail on incomplete
+        data.
+        """
         nodes = (node for formula in self.rules.hidden.values() for node in formula.walk())
         return any(map(tests_for_a_gap, nodes))
 
 
-def widening(
-    rules: DayRules, tops: Sequence[Ref], computed: Collection[Ref]
+def widening_attempts(
+    rules: DayRules, roots: Sequence[Ref], computed: Collection[Ref]
 ) -> list[ExtentAttempt]:
-    """A case is not shown while it rests on free results that the table's own children would give."""
-    tables = tables_beneath(rules, tops)
-    narrow = extent_of(rules, tops, computed)
-    near = extent_of(rules, tops, computed, tables & family_of(rules.book, tops[0].table))
-    steps = (
+    """List ever wider extents. A case is not shown if child rows would give its free results."""
+    tables = tables_needed(rules, roots)
+    narrow = extent_of(rules, roots, computed)
+    near = extent_of(rules, roots, computed, tables & family_of(rules.book, roots[0].table))
+    attempts = (
         [ExtentAttempt(narrow)]
         if near.free == narrow.free
         else [ExtentAttempt(narrow, False), ExtentAttempt(near)]
     )
-    if steps[-1].extent.not_derived:
-        steps.append(ExtentAttempt(extent_of(rules, tops, computed, tables)))
-    return steps
+    if attempts[-1].extent.not_derived:
+        attempts.append(ExtentAttempt(extent_of(rules, roots, computed, tables)))
+    return attempts
 
 
 def _topmost(rules: DayRules, formula: Ref) -> list[Ref]:
-    """The columns that a formula names, less those that another of them rests on."""
-    named = [rules.earlier.get(ref, ref) for ref in rules.rulesets[0].rules[formula].reads]
-    lower = {ref for top in named for ref in all_beneath(rules, [top]) if ref != top}
+    """Return the columns that a formula names, less those that another of them depends on."""
+    named = [rules.before_columns.get(ref, ref) for ref in rules.rulesets[0].rules[formula].reads]
+    lower = {ref for top in named for ref in all_dependencies(rules, [top]) if ref != top}
     return [ref for ref in named if ref not in lower and rules.columns[ref].role != "input"]
 
 
 def _premise(formula: Node) -> Node | None:
-    """The A of `B if A else true` and of `not A or B`."""
+    """Return the A of `B if A else true` or of `not A or B`."""
     match formula:
         case Choice(test, then, Constant(True)) if not isinstance(then, Constant):
             return test
@@ -94,19 +97,20 @@ def _premise(formula: Node) -> Node | None:
     return None
 
 
-def about_a_claim(claim: Claim, sides: Sides, day: date) -> Question:
+def claim_question(claim: Claim, sides: Sides, day: date) -> Question:
     formula, ref = check_claim(claim, sides, day), Ref(str(claim.table), CLAIM)
     hidden, premise = {ref: formula}, None
     if claim.kind == "require" and (condition := _premise(formula)):
         hidden[premise := Ref(ref.table, PREMISE)] = condition
     rules = DayRules(sides, day, hidden)
-    rules = rules if rules.earlier else rules.first_side
-    steps = widening(rules, list(hidden), _topmost(rules, ref))
+    rules = rules if rules.before_columns else rules.first_side
+    attempts = widening_attempts(rules, list(hidden), _topmost(rules, ref))
     if claim.kind == "possible":  # an example counts only if the rules give every result in it
-        steps = [
-            ExtentAttempt(step.extent, step is steps[-1] or not step.extent.free) for step in steps
+        attempts = [
+            ExtentAttempt(attempt.extent, attempt is attempts[-1] or not attempt.extent.free)
+            for attempt in attempts
         ]
-    return Question(rules, [NeverIs(ref, steps, claim.kind == "possible", premise)])
+    return Question(rules, [ClaimGoal(ref, attempts, claim.kind == "possible", premise)])
 
 
 def _path_up(book: Rulebook, start: str, end: str) -> tuple[str, ...] | None:
@@ -118,8 +122,8 @@ def _path_up(book: Rulebook, start: str, end: str) -> tuple[str, ...] | None:
     return None
 
 
-def _excuse(book: Rulebook, table: str, unless: Ref) -> Node | None:
-    """That the condition is true of a row of `table`: in the row, in its parent, or in a child."""
+def _exception_formula(book: Rulebook, table: str, unless: Ref) -> Node | None:
+    """Build the test that `unless` is true in a row of `table`, in its parent, or in a child."""
     if (links := _path_up(book, table, unless.table)) is not None:
         return Read(unless, links, type=BOOLEAN)
     if len(links := _path_up(book, unless.table, table) or ()) != 1:
@@ -132,20 +136,20 @@ def _excuse(book: Rulebook, table: str, unless: Ref) -> Node | None:
     return Aggregate("any", unless.table, holds, links[0], tuple(joins), (), (), None, type=BOOLEAN)
 
 
-def _agreement_steps(rules: DayRules, tops: Sequence[Ref]) -> list[ExtentAttempt]:
-    """Free results stay so in the wider extent, wherever they cannot be derived."""
-    narrow = extent_of(rules, tops, ())
+def _agreement_attempts(rules: DayRules, roots: Sequence[Ref]) -> list[ExtentAttempt]:
+    """List the extents to try. In the wider one, results that cannot be derived stay free."""
+    narrow = extent_of(rules, roots, ())
     if not narrow.not_derived:
         return [ExtentAttempt(narrow)]
-    whole = extent_of(rules, tops, (), tables_beneath(rules, tops))
+    whole = extent_of(rules, roots, (), tables_needed(rules, roots))
     return [ExtentAttempt(narrow), ExtentAttempt(evolve(whole, free=narrow.free))]
 
 
-def about_agreement(sides: Sides, day: date, unless: Claim | None) -> Question:
+def agreement_question(sides: Sides, day: date, unless: Claim | None) -> Question:
     rules = DayRules(sides, day, {})
     results = rules.first_results
     shared = [ref for ref in results if rules.is_on_both_sides(ref)]
-    used = all_beneath(rules, shared)
+    used = all_dependencies(rules, shared)
     helpers = [
         ref
         for ref in results
@@ -153,23 +157,23 @@ def about_agreement(sides: Sides, day: date, unless: Claim | None) -> Question:
     ]
     results = shared + [ref for ref in results if ref not in (*shared, *helpers)]
     tables = list(dict.fromkeys(ref.table for ref in results))
-    excuses: dict[str, Ref] = {}
+    exceptions: dict[str, Ref] = {}
     if unless:
         hidden = {(condition := Ref(str(unless.table), CLAIM)): check_claim(unless, sides, day)}
         for table in tables:
-            if formula := _excuse(rules.book, table, condition):
-                hidden[excuses.setdefault(table, Ref(table, EXCUSE))] = formula
-        if tables and not excuses:
+            if formula := _exception_formula(rules.book, table, condition):
+                hidden[exceptions.setdefault(table, Ref(table, EXCUSE))] = formula
+        if tables and not exceptions:
             message = f"{unless.table} has no link with {listed(tables)}, where results change"
             fail("name", message, unless.table.place, hint=f"Give a condition of {tables[0]}.")
         rules = DayRules(sides, day, hidden)
-    steps = {
-        table: _agreement_steps(
-            rules, [ref for ref in (*results, *excuses.values()) if ref.table == table]
+    attempts = {
+        table: _agreement_attempts(
+            rules, [ref for ref in (*results, *exceptions.values()) if ref.table == table]
         )
         for table in tables
     }
-    goals = [Agree(ref, steps[ref.table], excuses.get(ref.table)) for ref in results]
+    goals = [AgreementGoal(ref, attempts[ref.table], exceptions.get(ref.table)) for ref in results]
     names = listed(map(str, helpers))
     note = f"On one side only, so counted only through the results that use them: {names}."
     return Question(rules, goals, results, [note] if helpers else [])

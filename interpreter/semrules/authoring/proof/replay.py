@@ -1,4 +1,4 @@
-"""The rows that the solver found, as data, and what the reference evaluator makes of them."""
+"""This module turns the solver's model into data, and runs the reference evaluator on it."""
 
 from __future__ import annotations
 
@@ -13,8 +13,8 @@ from attrs import evolve, frozen
 from semrules.authoring.proof.closing import time_of
 from semrules.authoring.proof.day_rules import DayRules
 from semrules.authoring.proof.encoder import Encoder
-from semrules.authoring.proof.forms.dates import position
-from semrules.authoring.proof.forms.terms import Term, both, no
+from semrules.authoring.proof.forms.dates import time_as_number
+from semrules.authoring.proof.forms.terms import Term, both, negate
 from semrules.authoring.proof.solver import Model
 from semrules.authoring.search.searcher import explorer_of
 from semrules.book.model import Column
@@ -32,10 +32,11 @@ from semrules.tracing.trace import Trace
 
 @frozen(eq=False)
 class CandidateCase:
-    """`key` is that of the row in question. `supplied` are the free results that have values in it,
-    and `empty` the cells that lack one and have no default.
+    """These are the rows that the solver found. `key` is the key of the row in question.
 
-    Unless it `is_in_time`, its rows lie at times that have other rules than those in question.
+    `supplied` are the free results that have values, and `empty` the columns with an empty cell and
+    no default. Unless the case `is_in_time`, its rows lie at times that have other rules than those
+    in question.
     """
 
     tables: dict[str, pl.DataFrame]
@@ -46,7 +47,7 @@ class CandidateCase:
 
 
 def case_of(encoder: Encoder, model: Model) -> CandidateCase:
-    """Raises `OverflowError` if it has a value that data cannot hold."""
+    """Read the rows from a model. Raise `OverflowError` if it has a value that data cannot hold."""
     rules, book = encoder.extent.rules, encoder.book
 
     def value(column: Column, term: Term) -> Any:
@@ -73,14 +74,14 @@ def case_of(encoder: Encoder, model: Model) -> CandidateCase:
             column = rules.columns[ref]
             if model.holds(both(cell.filled, cell.used)):
                 cells[ref] = value(column, cell.term)
-            elif model.holds(both(no(cell.filled), cell.used)) and not column.has_default:
+            elif model.holds(both(negate(cell.filled), cell.used)) and not column.has_default:
                 empty[ref] = cells.setdefault(ref, None)
     tables = {
         name: _frame(rules, name, list(data[name].values()))
         for name in book.tables
         if name in data and not book.tables[name].join
     }
-    start, end = map(position, rules.stretch)
+    start, end = map(time_as_number, rules.time_range)
     times = (time for row in rows if (time := time_of(encoder, row)))
     root = encoder.root
     return CandidateCase(
@@ -107,8 +108,8 @@ def _frame(rules: DayRules, table: str, rows: list[dict[Ref, Any]]) -> pl.DataFr
     return pl.DataFrame(list(series)).sort(sort_key(rules.book, table))
 
 
-class _WithEarlier(ReferenceEvaluator):
-    """Reads each `before(...)` from the other side."""
+class _TwoSidedEvaluator(ReferenceEvaluator):
+    """This evaluator reads each `before(...)` from the other side."""
 
     def __init__(
         self, plan: Plan, rows: Rows, earlier: Mapping[Ref, Ref], other: ReferenceEvaluator
@@ -123,17 +124,17 @@ class _WithEarlier(ReferenceEvaluator):
 
 
 class Replay:
-    """The case is read as `run` reads data, so this raises `SemrulesError` where that would."""
+    """A replay reads a case as `run` reads data, and so raises `SemrulesError` where `run` would."""
 
     def __init__(self, rules: DayRules, table: str, case: CandidateCase) -> None:
         self.rules, self.table, self.case = rules, table, case
         self.explorers = [explorer_of(plan, case.tables) for plan in rules.plain_plans]
-        found = [one.find(table, case.key, whole=True) for one in self.explorers]
+        found = [explorer.find(table, case.key, whole=True) for explorer in self.explorers]
         self.row, rows = found[0][1], [engine.rows for engine, _ in found]
         self.references = list(map(ReferenceEvaluator, rules.plans, rows))
-        if rules.earlier:
-            self.references[0] = _WithEarlier(
-                rules.plans[0], rows[0], rules.earlier, self.references[1]
+        if rules.before_columns:
+            self.references[0] = _TwoSidedEvaluator(
+                rules.plans[0], rows[0], rules.before_columns, self.references[1]
             )
 
     def value(self, side: int, ref: Ref) -> Value:
@@ -142,7 +143,9 @@ class Replay:
         return reference.value(Cell(ref, self.row)) if is_there else no_rule(ref)
 
     def with_only(self, needed: Collection[Ref], ref: Ref) -> Replay:
-        """Without the other columns, if that changes neither `ref` nor the question's own formulas."""
+        """Drop the columns that are not `needed`, unless that changes `ref` or the question's
+        formulas.
+        """
         key = {name: table.key for name, table in self.rules.book.tables.items()}
         tables = {
             table: frame.select(
@@ -152,12 +155,12 @@ class Replay:
         }
         if all(frame.width == self.case.tables[table].width for table, frame in tables.items()):
             return self
-        asked = [(side, ref) for side in range(len(self.references))]
-        asked += [(0, one) for one in self.rules.hidden if one.table == self.table]
+        cells = [(side, ref) for side in range(len(self.references))]
+        cells += [(0, hidden) for hidden in self.rules.hidden if hidden.table == self.table]
         with suppress(SemrulesError):
-            lean = Replay(self.rules, self.table, evolve(self.case, tables=tables))
-            if all(lean.value(*one) == self.value(*one) for one in asked):
-                return lean
+            reduced = Replay(self.rules, self.table, evolve(self.case, tables=tables))
+            if all(reduced.value(*cell) == self.value(*cell) for cell in cells):
+                return reduced
         return self
 
     def traces(self, ref: Ref) -> list[Trace]:

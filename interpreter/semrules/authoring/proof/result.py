@@ -1,4 +1,4 @@
-"""What `prove` returns, and how it reads."""
+"""This module defines what `prove` returns, and its text."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ import polars as pl
 from attrs import field, frozen
 
 from semrules.authoring.proof.coverage import ProofCoverage
-from semrules.authoring.proof.days import Period, joined, rules_in_words
+from semrules.authoring.proof.days import Period, merge_adjacent, rules_in_words
 from semrules.authoring.search.shown import (
     case_json,
     disagreement,
@@ -30,9 +30,11 @@ _ALL = 99
 
 @frozen(eq=False)
 class ReplayedExample:
-    """Rows that the reference evaluator has replayed. `outcomes` are figures of the row in question.
+    """The reference evaluator has confirmed these rows. `outcomes` are figures of the row in
+    question.
 
-    With a `headline` they are what it rests on; with none, they are one result on each of `sides`.
+    With a `headline`, they are the figures that it depends on. With none, they are one result on
+    each of `sides`.
     """
 
     on: date
@@ -78,7 +80,7 @@ class ReplayedExample:
 
 @frozen(eq=False)
 class Proof:
-    """`statement` is what was put to the proof, and `denial` its opposite.
+    """A proof gives the verdict on `statement`, whose opposite is `denial`.
 
     An unknown verdict has a `cause`, and says `why`.
     """
@@ -105,14 +107,16 @@ class Proof:
 
     @property
     def days(self) -> list[date]:
-        """One day for each set of rules that was put to the proof."""
+        """These are the days that were tried, one for each set of rules."""
         return [period.day for period in self.periods]
 
     @property
     def example(self) -> ReplayedExample | None:
-        """The one that `--out` writes: the first that refutes anything, or else the first."""
-        proofs = sorted((self, *self.claims), key=lambda one: one.verdict != "refuted")
-        return next((one for proof in proofs for one in proof.examples), None)
+        """This is the example that `--out` writes: the first that refutes anything, or else the
+        first.
+        """
+        proofs = sorted((self, *self.claims), key=lambda proof: proof.verdict != "refuted")
+        return next((example for proof in proofs for example in proof.examples), None)
 
     @property
     def tables(self) -> dict[str, pl.DataFrame]:
@@ -130,16 +134,16 @@ class Proof:
             **({"modification": claim.owner and claim.owner.id} if claim else {}),
             "statement": self.statement,
             "on": [format_value(day) for day in self.days],
-            "dates": [period.to_json() for period in joined(self.periods)],
+            "dates": [period.to_json() for period in merge_adjacent(self.periods)],
             "cause": self.cause or None,
             "why": self.why or None,
             "covers": self.covers and self.covers.to_json(),
             "results": list(self.results),
             "tables": first.get("tables", {}),
             "outcomes": first.get("outcomes", []),
-            "examples": [one.to_json() for one in self.examples],
+            "examples": [example.to_json() for example in self.examples],
             "missing_on_purpose": [{"rule": rule, "reason": why} for rule, why in self.on_purpose],
-            "claims": [one.to_json() for one in self.claims],
+            "claims": [claim.to_json() for claim in self.claims],
             "notes": list(self.notes),
             "warnings": list(self.warnings),
             "out": self.folder and str(self.folder),
@@ -147,7 +151,7 @@ class Proof:
 
     @property
     def verdict_in_brief(self) -> str:
-        """The verdict, with any limit that must stand beside the word "proved"."""
+        """This is the verdict, with any limit that must stand beside the word "proved"."""
         limit = with_and(self.covers.brief) if self.ok and self.covers else ""
         return f"proved for {limit}" if limit else self.verdict
 
@@ -157,24 +161,24 @@ class Proof:
 
     @property
     def headline(self) -> str:
-        said = {"refuted": self.denial, "unknown": f"whether {self.statement}"}.get(
+        statement = {"refuted": self.denial, "unknown": f"whether {self.statement}"}.get(
             self.verdict, self.statement
         )
         limits = self.covers.conditions if self.ok and self.covers else ""
         verdict = f"Proved for {limits}" if limits else self.verdict.capitalize()
-        return f"{verdict}: {said}. {self.dates}".rstrip()
+        return f"{verdict}: {statement}. {self.dates}".rstrip()
 
     def _sections(self) -> list[list[str]]:
         purposes = layout.table(["", ""], self.on_purpose)
         return [
             [*layout.wrapped(self.headline), *layout.wrapped(self.why)],
             self.covers.lines() if self.covers else [],
-            *(part for one in self.examples for part in one.sections()),
+            *(part for example in self.examples for part in example.sections()),
             ["Missing on purpose:", *purposes] if purposes else [],
             layout.labelled("note", self.notes),
         ]
 
-    def _as_a_claim(self) -> list[str]:
+    def _claim_lines(self) -> list[str]:
         assert self.claim
         owner = f"{self.claim.owner.id}: " if self.claim.owner else ""
         verdict = (
@@ -195,10 +199,12 @@ class Proof:
         return lines + [line for text in details for line in layout.wrapped(text, " " * 9)]
 
     def __str__(self) -> str:
-        failing_first = sorted(self.claims, key=lambda one: (one.ok, one.verdict != "refuted"))
-        cases = sum(len(one.examples) for one in (self, *self.claims))
+        failing_first = sorted(
+            self.claims, key=lambda proof: (proof.ok, proof.verdict != "refuted")
+        )
+        cases = sum(len(proof.examples) for proof in (self, *self.claims))
         return layout.sections(
-            *(one._as_a_claim() for one in failing_first),
+            *(proof._claim_lines() for proof in failing_first),
             *(
                 [[f"{self.statement}.", *layout.labelled("note", self.notes)]]
                 if self.claims
@@ -210,6 +216,6 @@ class Proof:
 
 
 def verdict_of(verdicts: Iterable[str]) -> str:
-    """One refutation settles it, and a proof needs them all."""
+    """Combine verdicts: one refutation refutes the whole, and a proof needs them all proved."""
     found = set(verdicts)
-    return next((one for one in ("refuted", "unknown") if one in found), "proved")
+    return next((verdict for verdict in ("refuted", "unknown") if verdict in found), "proved")

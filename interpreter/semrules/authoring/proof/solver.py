@@ -1,4 +1,4 @@
-"""Asks z3, within the time that is left."""
+"""This module calls z3, within the time that is left."""
 
 from __future__ import annotations
 
@@ -8,16 +8,16 @@ from typing import Any, Literal, NamedTuple
 
 import z3
 
-from semrules.authoring.proof.clock import Clock
-from semrules.authoring.proof.forms.terms import Term, every
+from semrules.authoring.proof.deadline import Deadline
+from semrules.authoring.proof.forms.terms import Term, all_of
 
-Result = Literal["sat", "unsat", "unknown"]
-_LONGEST = 2**31  # milliseconds
-_MOST_MEMORY = 4096  # megabytes
+SatResult = Literal["sat", "unsat", "unknown"]
+_MAX_TIMEOUT = 2**31  # milliseconds
+_MAX_MEMORY = 4096  # megabytes
 
 
 class Model:
-    """Values for the inputs."""
+    """A model gives a value to every input."""
 
     def __init__(self, model: Any) -> None:
         self._model = model
@@ -35,25 +35,25 @@ class Model:
         return found
 
 
-class Answer(NamedTuple):
-    result: Result
+class SatAnswer(NamedTuple):
+    result: SatResult
     model: Model | None = None
 
 
-def ask(conditions: Iterable[Term], clock: Clock) -> Answer:
-    """Whether all of the conditions can hold at once."""
-    whole = every(conditions)
-    if whole is False:
-        return Answer("unsat")
-    if clock.left <= 0:
-        return Answer("unknown")
+def check_sat(conditions: Iterable[Term], deadline: Deadline) -> SatAnswer:
+    """Ask whether all of the conditions can hold at once."""
+    conjunction = all_of(conditions)
+    if conjunction is False:
+        return SatAnswer("unsat")
+    if deadline.left <= 0:
+        return SatAnswer("unknown")
     # z3's own choice of tactic spends a tenth of a second on each question, however small.
     solver = z3.Then("simplify", "propagate-values", "solve-eqs", "smt").solver()
-    solver.set(timeout=int(min(clock.left * 1000 + 1, _LONGEST)), max_memory=_MOST_MEMORY)
-    solver.add(whole)
+    solver.set(timeout=int(min(deadline.left * 1000 + 1, _MAX_TIMEOUT)), max_memory=_MAX_MEMORY)
+    solver.add(conjunction)
     result = solver.check()
     if result == z3.sat:
-        return Answer("sat", Model(solver.model()))
+        return SatAnswer("sat", Model(solver.model()))
     if result == z3.unknown and "keyboard" in solver.reason_unknown():
         raise KeyboardInterrupt  # z3 takes the signal for itself
-    return Answer("unsat" if result == z3.unsat else "unknown")
+    return SatAnswer("unsat" if result == z3.unsat else "unknown")

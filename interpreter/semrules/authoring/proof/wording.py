@@ -1,4 +1,4 @@
-"""From the outcomes of goals to what a reader is told of them."""
+"""This module words the outcomes of goals for a reader."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from semrules.authoring.proof.coverage import ProofCoverage, bounds_in_words
 from semrules.authoring.proof.day_rules import DayRules
 from semrules.authoring.proof.days import Period
-from semrules.authoring.proof.goals import Agree, Complete
+from semrules.authoring.proof.goals import AgreementGoal, CompletenessGoal
 from semrules.authoring.proof.problem import SolverOutcome
 from semrules.authoring.proof.questions import Question
 from semrules.authoring.proof.result import Proof, ReplayedExample, verdict_of
@@ -40,35 +40,41 @@ def proof_of(
     questions: Sequence[Question],
     outcomes: Sequence[SolverOutcome],
 ) -> Proof:
-    """`statements` are what was put to the proof, and its opposite.
+    """Build the proof. `statements` are what was put to the solver, and its opposite.
 
     A refutation speaks only of the periods in which it has a case.
     """
-    verdict = verdict_of(one.verdict for one in outcomes)
-    whys = {_why_unknown(one): one.cause for one in outcomes if one.verdict == "unknown"}
-    why = next(iter(whys)) if verdict == "unknown" else ""
-    notes = [note for one in questions for note in one.notes]
-    notes += [f"Not settled. {other}" for other in whys if other != why]
-    on_purpose = ((str(ref), reason) for one in questions for ref, reason in one.on_purpose)
-    examples = [_example_of(one) for one in outcomes if one.replay]
-    failing = [period for period in periods if any(one.on == period.day for one in examples)]
-    taken = [ref for question in questions for ref in question.taken]
+    verdict = verdict_of(outcome.verdict for outcome in outcomes)
+    causes = {
+        _why_unknown(outcome): outcome.cause for outcome in outcomes if outcome.verdict == "unknown"
+    }
+    why = next(iter(causes)) if verdict == "unknown" else ""
+    notes = [note for question in questions for note in question.notes]
+    notes += [f"Not settled. {other}" for other in causes if other != why]
+    on_purpose = (
+        (str(ref), reason) for question in questions for ref, reason in question.on_purpose
+    )
+    examples = [_example_of(outcome) for outcome in outcomes if outcome.replay]
+    failing = [
+        period for period in periods if any(example.on == period.day for example in examples)
+    ]
+    assumed = [ref for question in questions for ref in question.assumed]
     return Proof(
         verdict,
         statements[0],
         failing or periods,
-        whys.get(why, ""),
+        causes.get(why, ""),
         why,
-        ProofCoverage.of(outcomes, taken) if verdict == "proved" else None,
+        ProofCoverage.of(outcomes, assumed) if verdict == "proved" else None,
         examples,
-        list(dict.fromkeys(str(ref) for one in questions for ref in one.results)),
+        list(dict.fromkeys(str(ref) for question in questions for ref in question.results)),
         list(dict.fromkeys(on_purpose)),
         list(dict.fromkeys(notes)),
         denial=statements[1],
     )
 
 
-def of_a_claim(claim: Claim, sides: Sides) -> tuple[str, str]:
+def claim_statements(claim: Claim, sides: Sides) -> tuple[str, str]:
     formula = " ".join(claim.formula.split())
     where = f"in {claim.table} {_in_a_sentence(sides.labels[0])}".rstrip()
     if claim.kind == "require":
@@ -76,7 +82,7 @@ def of_a_claim(claim: Claim, sides: Sides) -> tuple[str, str]:
     return f"{formula} can be true {where}", f"{formula} is never true {where}"
 
 
-def of_agreement(sides: Sides, unless: Claim | None) -> tuple[str, str]:
+def agreement_statements(sides: Sides, unless: Claim | None) -> tuple[str, str]:
     first, second = (label.partition(" ")[2] for label in sides.labels)
     same, other = f"{first} and {second} give the same results", f"{first} and {second} can differ"
     if sides.labels[1] == f"Without {first}":
@@ -87,7 +93,7 @@ def of_agreement(sides: Sides, unless: Claim | None) -> tuple[str, str]:
     return f"{same}, except {where}", f"{other}, and not only {where}"
 
 
-def of_completeness(sides: Sides) -> tuple[str, str]:
+def completeness_statements(sides: Sides) -> tuple[str, str]:
     which = f"that {sides.modification.id} changes" if sides.modification else "in force"
     given = "when all inputs are given"
     return f"no result {which} is missing {given}", f"a result {which} can be missing {given}"
@@ -100,11 +106,11 @@ def _in_a_sentence(label: str) -> str:
 def _why_unknown(outcome: SolverOutcome) -> str:
     bound = bounds_in_words(dict.fromkeys(outcome.limited, outcome.size))
     if outcome.cause == "vacuous":
-        said = _CAUSES["vacuous"].format(f", with {bound}" if bound else "")
+        reason = _CAUSES["vacuous"].format(f", with {bound}" if bound else "")
     else:
-        said = _CAUSES[outcome.cause].format(outcome.detail)
-        said += f" It has no counterexample with {bound}." if bound and outcome.size else ""
-    return said if outcome.goal.ref.name.startswith("@") else f"{outcome.goal.ref}: {said}"
+        reason = _CAUSES[outcome.cause].format(outcome.detail)
+        reason += f" It has no counterexample with {bound}." if bound and outcome.size else ""
+    return reason if outcome.goal.ref.name.startswith("@") else f"{outcome.goal.ref}: {reason}"
 
 
 def _example_of(outcome: SolverOutcome) -> ReplayedExample:
@@ -113,9 +119,9 @@ def _example_of(outcome: SolverOutcome) -> ReplayedExample:
     rules, case = outcome.extent.rules, replay.case
     row = format_row({name: format_value(value) for name, value in case.key.items()})
     sides, headline, working = list(rules.sides.labels), "", []
-    if isinstance(goal, Agree):
+    if isinstance(goal, AgreementGoal):
         traces = replay.traces(goal.ref)
-    elif isinstance(goal, Complete):
+    elif isinstance(goal, CompletenessGoal):
         value, origin = replay.value(0, goal.ref), outcome.origin
         assert isinstance(value, Absent)
         within = f", in {origin}" if origin != goal.ref else ""
@@ -144,11 +150,14 @@ def _example_of(outcome: SolverOutcome) -> ReplayedExample:
 
 
 def _named_results(rules: DayRules, claim: Ref) -> dict[tuple[int, Ref], None]:
-    """The rules of its own row that a claim names, each with its side."""
+    """Return the rules of its own row that a claim names, each with its side."""
     reads = (
         n for n in rules.hidden[claim].walk() if isinstance(n, Read) and not (n.links or n.inner)
     )
-    named = ((int(n.column in rules.earlier), rules.earlier.get(n.column, n.column)) for n in reads)
+    named = (
+        (int(n.column in rules.before_columns), rules.before_columns.get(n.column, n.column))
+        for n in reads
+    )
     return {(side, ref): None for side, ref in named if rules.columns[ref].role != "input"}
 
 

@@ -103,10 +103,10 @@ class Search:
         engines = first, first.variant(plans[1])
         for ref in required.watched:
             a, b = (
-                one.column(ref)
-                if ref in one.plan.timeline.columns
+                engine.column(ref)
+                if ref in engine.plan.timeline.columns
                 else constant(uncovered(reasons.NO_SUCH_RULE(column=ref)), NOTHING)
-                for one in engines
+                for engine in engines
             )
             differ = a.values.ne_missing(b.values)
             if valued:

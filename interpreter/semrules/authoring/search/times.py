@@ -39,7 +39,7 @@ class CaseTimes:
         self.runs: dict[Ref, set[date]] = {}
         self.open_ended: set[Ref | None] = set()
         for rule in rules:
-            side = next(one for one in sides if one.rules.get(rule.column.ref) is rule)
+            side = next(side for side in sides if side.rules.get(rule.column.ref) is rule)
             self._note(rule, side)
         for table in book.schema_additions.entries.keys() & book.tables.keys():
             for ref in (Ref(table, name) for name in book.tables[table].key):
@@ -49,7 +49,7 @@ class CaseTimes:
     def _note(self, rule: Rule, side: RuleSet) -> None:
         parameters = {name: side.value(name) for name in rule.parameters}
         bounds = (b for n in rule.nodes if isinstance(n, Aggregate) for b in time_bounds(n))
-        self.open_ended |= {rising_column(one.inner) for one in bounds if one.is_lower_bound}
+        self.open_ended |= {rising_column(bound.inner) for bound in bounds if bound.is_lower_bound}
         for node, time, (_, _, outer) in window_bounds(self.book, rule):
             column, own = side.columns[time], rising_column(outer)
             if time.name not in self.book.tables[time.table].key or node.link:
@@ -79,7 +79,7 @@ class CaseTimes:
         first, last = sorted([0, (end - now) // step])
         times = [now + step * index for index in range(first - 1, last + 2)]
         return sorted(
-            {calendar.start_of(one, column.grid) if column.grid else one for one in times}
+            {calendar.start_of(time, column.grid) if column.grid else time for time in times}
         )
 
     def _first_days(self) -> Iterator[date]:
@@ -145,5 +145,5 @@ def named_days(sides: Sequence[RuleSet]) -> list[date]:
     rules = (rule for side in sides for ref, rule in side.rules.items() if str(ref) in names)
     values = (node.value for rule in rules for node in rule.nodes if isinstance(node, Constant))
     moments = [*values, *(side.value(n) for side in sides for n in names & side.parameters.keys())]
-    days = {date.fromordinal(one.toordinal()) for one in moments if isinstance(one, date)}
+    days = {date.fromordinal(moment.toordinal()) for moment in moments if isinstance(moment, date)}
     return sorted({day + timedelta(gap) for day in days for gap in (-1, 0, 1)})

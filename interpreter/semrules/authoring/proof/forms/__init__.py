@@ -1,1 +1,1 @@
-"""Each function of the language as the solver sees it. Tests hold these to the reference evaluator."""
+"""This package encodes each function for z3. Tests hold these to the reference evaluator."""

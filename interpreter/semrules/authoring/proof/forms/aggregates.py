@@ -1,4 +1,4 @@
-"""The solver's form of each aggregate, where at least one row is taken."""
+"""This module encodes each aggregate, for the case in which at least one row is taken."""
 
 from __future__ import annotations
 
@@ -7,77 +7,100 @@ from functools import partial
 from typing import NamedTuple
 
 from semrules.authoring.proof.forms import terms
-from semrules.authoring.proof.forms.terms import ZERO, Term, both, either, no, pick, some
+from semrules.authoring.proof.forms.terms import (
+    ZERO,
+    Term,
+    any_of,
+    both,
+    either,
+    if_then_else,
+    negate,
+)
 from semrules.authoring.proof.forms.theory import Theory
-from semrules.authoring.proof.forms.values import Gap, Gaps, Symbolic, merged, only_if
+from semrules.authoring.proof.forms.values import Gap, Gaps, SymbolicValue, merge_gaps, only_if
 from semrules.columns.values import TIE
 
 
-class Member(NamedTuple):
-    """A row that is in doubt is `taken`, and the doubt is its `value` and its `order`."""
+class AggregateMember(NamedTuple):
+    """This is a row of an aggregate. If its filter is missing, it is `taken`, with a missing value."""
 
     taken: Term
-    value: Symbolic
-    order: Sequence[Symbolic] = ()
+    value: SymbolicValue
+    order: Sequence[SymbolicValue] = ()
 
 
-def _gaps(members: Sequence[Member]) -> Gaps:
-    return merged(*(only_if(one.taken, one.value.gaps) for one in members))
+def _gaps(members: Sequence[AggregateMember]) -> Gaps:
+    return merge_gaps(*(only_if(member.taken, member.value.gaps) for member in members))
 
 
-def _sum(theory: Theory, members: Sequence[Member]) -> Symbolic:
-    whole = terms.total(pick(one.taken, one.value.term, ZERO) for one in members)
-    return theory.held(Symbolic(whole, _gaps(members)))
+def _sum(theory: Theory, members: Sequence[AggregateMember]) -> SymbolicValue:
+    total = terms.total(if_then_else(member.taken, member.value.term, ZERO) for member in members)
+    return theory.check_overflow(SymbolicValue(total, _gaps(members)))
 
 
-def _count(_theory: Theory, members: Sequence[Member]) -> Symbolic:
-    return Symbolic(terms.how_many(one.taken for one in members), _gaps(members))
+def _count(_theory: Theory, members: Sequence[AggregateMember]) -> SymbolicValue:
+    return SymbolicValue(terms.count_true(member.taken for member in members), _gaps(members))
 
 
-def _mean(theory: Theory, members: Sequence[Member]) -> Symbolic:
-    whole = _sum(theory, members)
-    return Symbolic(theory.products.divide(whole.term, _count(theory, members).term), whole.gaps)
+def _mean(theory: Theory, members: Sequence[AggregateMember]) -> SymbolicValue:
+    total = _sum(theory, members)
+    return SymbolicValue(
+        theory.products.divide(total.term, _count(theory, members).term), total.gaps
+    )
 
 
 def _extreme(
-    better: Callable[[Term, Term], Term], _theory: Theory, members: Sequence[Member]
-) -> Symbolic:
+    better: Callable[[Term, Term], Term], _theory: Theory, members: Sequence[AggregateMember]
+) -> SymbolicValue:
     best, seen = members[0].value.term, members[0].taken
     for taken, value, _ in members[1:]:
-        best = pick(taken, pick(seen, better(best, value.term), value.term), best)
+        best = if_then_else(taken, if_then_else(seen, better(best, value.term), value.term), best)
         seen = either(seen, taken)
-    return Symbolic(best, _gaps(members))
+    return SymbolicValue(best, _gaps(members))
 
 
-def _settled_by(decisive: bool, _theory: Theory, members: Sequence[Member]) -> Symbolic:
-    settled = some(both(one.taken, one.value.is_(decisive)) for one in members)
-    return Symbolic(settled if decisive else no(settled), only_if(no(settled), _gaps(members)))
+def _any_or_all(
+    decisive: bool, _theory: Theory, members: Sequence[AggregateMember]
+) -> SymbolicValue:
+    is_decided = any_of(both(member.taken, member.value.is_(decisive)) for member in members)
+    return SymbolicValue(
+        is_decided if decisive else negate(is_decided), only_if(negate(is_decided), _gaps(members))
+    )
 
 
-def _in_order(_theory: Theory, members: Sequence[Member], *, last: bool) -> Symbolic:
-    unknown = merged(*(only_if(one.taken, term.gaps) for one in members for term in one.order))
-    orders = [[term.term for term in one.order] for one in members]
+def _first_or_last(
+    _theory: Theory, members: Sequence[AggregateMember], *, last: bool
+) -> SymbolicValue:
+    unknown = merge_gaps(
+        *(only_if(member.taken, term.gaps) for member in members for term in member.order)
+    )
+    orders = [[term.term for term in member.order] for member in members]
     best, answer = [], None
-    for member, own in zip(members, orders, strict=True):
+    for member, order in zip(members, orders, strict=True):
         beaten = (
-            both(other.taken, terms.precedes(*((own, theirs) if last else (theirs, own))))
-            for other, theirs in zip(members, orders, strict=True)
+            both(
+                other.taken,
+                terms.precedes(*((order, other_order) if last else (other_order, order))),
+            )
+            for other, other_order in zip(members, orders, strict=True)
         )
-        best.append(member._replace(taken=both(member.taken, no(some(beaten)))))
-        answer = pick(best[-1].taken, member.value.term, answer)
-    differ = some(both(one.taken, no(terms.equal(one.value.term, answer))) for one in best)
-    found = Symbolic(answer, _gaps(best)).then_lacking(Gap(TIE, "fault"), differ)
+        best.append(member._replace(taken=both(member.taken, negate(any_of(beaten)))))
+        answer = if_then_else(best[-1].taken, member.value.term, answer)
+    differ = any_of(
+        both(member.taken, negate(terms.equal(member.value.term, answer))) for member in best
+    )
+    found = SymbolicValue(answer, _gaps(best)).with_later_gap(Gap(TIE, "fault"), differ)
     return found.unless(unknown)
 
 
-AGGREGATES: dict[str, Callable[[Theory, Sequence[Member]], Symbolic]] = {
+AGGREGATES: dict[str, Callable[[Theory, Sequence[AggregateMember]], SymbolicValue]] = {
     "sum": _sum,
     "mean": _mean,
     "min": partial(_extreme, terms.least),
     "max": partial(_extreme, terms.greatest),
     "count": _count,
-    "any": partial(_settled_by, True),
-    "all": partial(_settled_by, False),
-    "first": partial(_in_order, last=False),
-    "last": partial(_in_order, last=True),
+    "any": partial(_any_or_all, True),
+    "all": partial(_any_or_all, False),
+    "first": partial(_first_or_last, last=False),
+    "last": partial(_first_or_last, last=True),
 }

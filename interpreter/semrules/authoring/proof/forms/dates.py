@@ -1,4 +1,4 @@
-"""The calendar. A date is days since 1970 began, and an instant is minutes."""
+"""This module encodes the calendar. A date is days since 1970 began, and an instant is minutes."""
 
 from __future__ import annotations
 
@@ -22,10 +22,10 @@ from semrules.authoring.proof.forms.terms import (
     constant_of,
     equal,
     floor,
+    if_then_else,
     less,
     minus,
     number,
-    pick,
     plus,
     scaled,
     total,
@@ -45,7 +45,7 @@ _MEAN_MONTH, _MEAN_START = (
 _SORT = z3.RealSort()
 
 
-def position(moment: date) -> Fraction:
+def time_as_number(moment: date) -> Fraction:
     if isinstance(moment, datetime):
         return (moment - EPOCH) // _TICK * MICROSECOND
     return Fraction((moment - _DAY_0).days)
@@ -59,44 +59,52 @@ def date_at(days: Fraction | int) -> date:
     return _DAY_0 + timedelta(int(days))
 
 
-def _whole_part(term: Term, divisor: int) -> Term:
+def _floor_divide(term: Term, divisor: int) -> Term:
     return floor(scaled(term, Fraction(1, divisor)))
 
 
 def _month_start(month: Term) -> Term:
-    """The first day of a month, where January of year 0 is month 0. Years run from March here."""
+    """Return a month's first day, where January of year 0 is month 0. Years run from March here."""
     since_march = minus(month, number(2))
-    year = _whole_part(since_march, 12)
+    year = _floor_divide(since_march, 12)
     within = minus(since_march, scaled(year, 12))
-    leap_days = minus(plus(_whole_part(year, 4), _whole_part(year, 400)), _whole_part(year, 100))
-    days = _whole_part(plus(scaled(within, 153), number(2)), 5)
+    leap_days = minus(
+        plus(_floor_divide(year, 4), _floor_divide(year, 400)), _floor_divide(year, 100)
+    )
+    days = _floor_divide(plus(scaled(within, 153), number(2)), 5)
     return total([scaled(year, 365), leap_days, days, number(-719_468)])
 
 
 @cache
 def _zone_changes(zone: ZoneInfo, offset: timedelta) -> list[tuple[int, Fraction]]:
-    """Each day from which the zone is ahead of UTC by other minutes, as days with `offset` start."""
+    """List each day on which the zone's lead on UTC changes, for days that start at `offset`."""
 
     def ahead(day: int) -> Fraction:
         local = datetime.combine(date_at(day), time()) + offset
         return (local.replace(tzinfo=zone).utcoffset() or timedelta()) // _TICK * MICROSECOND
 
-    first, last = (int(position(date(year, 1, 1))) for year in (FIRST_YEAR - 2, LAST_YEAR + 3))
+    first, last = (
+        int(time_as_number(date(year, 1, 1))) for year in (FIRST_YEAR - 2, LAST_YEAR + 3)
+    )
     changes = [(first, ahead(first))]
     for day in range(first + 7, last, 7):  # no zone changes and changes back within a week
         while ahead(day) != (so_far := changes[-1][1]):
             week = range(max(day - 7, changes[-1][0]), day + 1)
-            start = week[bisect_left(week, True, key=lambda one: ahead(one) != so_far)]
+            start = week[bisect_left(week, True, key=lambda candidate: ahead(candidate) != so_far)]
             changes.append((start, ahead(start)))
     return changes
 
 
-def _steps(changes: Sequence[tuple[int, Fraction]]) -> Term:
-    """A function of one variable, which takes each value from the place beside it on."""
+def _step_function(changes: Sequence[tuple[int, Fraction]]) -> Term:
+    """Build a step function of one variable, from pairs of a starting point and a value."""
     if len(changes) == 1:
         return number(changes[0][1])
     half = len(changes) // 2
-    return pick(z3.Var(0, _SORT) < changes[half][0], _steps(changes[:half]), _steps(changes[half:]))
+    return if_then_else(
+        z3.Var(0, _SORT) < changes[half][0],
+        _step_function(changes[:half]),
+        _step_function(changes[half:]),
+    )
 
 
 @cache
@@ -105,21 +113,24 @@ def _zone_steps(zone: ZoneInfo, offset: timedelta, days: range | None = None) ->
     if days:
         first, end = (bisect_right(changes, (day, inf)) for day in (days.start, days.stop))
         changes = changes[max(first - 1, 0) : max(end, 1)]
-    return _steps(changes)
+    return _step_function(changes)
 
 
 @cache
 def _month_steps(months: range) -> Term:
-    return _steps([(one, position(date(one // 12, one % 12 + 1, 1))) for one in months])
+    return _step_function(
+        [(month, time_as_number(date(month // 12, month % 12 + 1, 1))) for month in months]
+    )
 
 
 def _within(term: Term, span: range) -> Term:
     return both(at_most(number(span.start), term), less(term, number(span.stop)))
 
 
-class Dates:
-    """Exact, given the facts of the `calendar`. The solver is slow with those, and quick with tables
-    of the years `around` one day.
+class CalendarEncoder:
+    """This encodes date functions, which are exact given `facts.calendar`.
+
+    The solver is slow with those facts, and quick with tables of the years `around` one day.
     """
 
     def __init__(self, calendar: Calendar, facts: Facts, around: date) -> None:
@@ -127,54 +138,56 @@ class Dates:
         self._defined: dict[int, Term] = {}
         first, end = around.year - NEARBY_YEARS, around.year + NEARBY_YEARS + 1
         self._months = range(first * 12, end * 12)
-        self._days = range(*(int(position(date(year, 1, 1))) for year in (first, end)))
+        self._days = range(*(int(time_as_number(date(year, 1, 1))) for year in (first, end)))
 
-    def _named(self, name: str, argument: Term, *, whole: bool = True) -> tuple[Term, bool]:
-        """The function of that name at `argument`, and whether it is yet to be defined there."""
+    def _apply(self, name: str, argument: Term, *, whole: bool = True) -> tuple[Term, bool]:
+        """Apply an uninterpreted function, and say whether it has yet to be defined at `argument`."""
         term = z3.Function(name, _SORT, z3.IntSort() if whole else _SORT)(argument)
         is_new = term.get_id() not in self._defined
         self._defined[term.get_id()] = term
         return z3.ToReal(term) if whole else term, is_new
 
-    def _opening(self, day: Term, offset: timedelta) -> Term:
+    def _start_of_day(self, day: Term, offset: timedelta) -> Term:
         changes = _zone_changes(self.calendar.zone, offset)
         local = plus(scaled(day, MINUTES_A_DAY), number(offset // _TICK * MICROSECOND))
         shifts = sorted({shift for _, shift in changes})
         if len(shifts) == 1:
             return minus(local, number(shifts[0]))
-        shift, is_new = self._named(f"ahead {offset}", day, whole=False)
+        shift, is_new = self._apply(f"ahead {offset}", day, whole=False)
         if is_new:
             self.facts.core += [number(shifts[0]) <= shift, shift <= number(shifts[-1])]
             whole, near = (
-                _zone_steps(self.calendar.zone, offset, one) for one in (None, self._days)
+                _zone_steps(self.calendar.zone, offset, days) for days in (None, self._days)
             )
             self.facts.calendar.append(shift == z3.substitute_vars(whole, day))
             self.facts.nearby += [shift == z3.substitute_vars(near, day), _within(day, self._days)]
         return minus(local, shift)
 
     def day_of(self, instant: Term, span: str) -> Term:
-        if (known := constant_of(instant)) is not None:
-            return number(position(self.calendar.day_of(instant_at(known), span)))
+        if (constant := constant_of(instant)) is not None:
+            return number(time_as_number(self.calendar.day_of(instant_at(constant), span)))
         offset = self.calendar.spans[span].offset
-        day, is_new = self._named(f"day {offset}", instant)
+        day, is_new = self._apply(f"day {offset}", instant)
         if is_new:
-            start, end = (self._opening(one, offset) for one in (day, plus(day, ONE)))
+            start, end = (
+                self._start_of_day(boundary, offset) for boundary in (day, plus(day, ONE))
+            )
             self.facts.core += [at_most(start, instant), less(instant, end)]
         return day
 
     def _month_of(self, day: Term) -> Term:
-        if (known := constant_of(day)) is not None:
-            return number(date_at(known).year * 12 + date_at(known).month - 1)
-        month, is_new = self._named("month", day)
+        if (constant := constant_of(day)) is not None:
+            return number(date_at(constant).year * 12 + date_at(constant).month - 1)
+        month, is_new = self._apply("month", day)
         if is_new:
-            start, end = (self._first_of(one) for one in (month, plus(month, ONE)))
+            start, end = (self._first_of(boundary) for boundary in (month, plus(month, ONE)))
             self.facts.core += [at_most(start, day), less(day, end), at_most(end, start + 31)]
         return month
 
     def _first_of(self, month: Term) -> Term:
         if constant_of(month) is not None:
             return _month_start(month)
-        day, is_new = self._named("first", month)
+        day, is_new = self._apply("first", month)
         if is_new:
             mean = plus(scaled(month, _MEAN_MONTH), number(_MEAN_START))
             self.facts.core += [at_most(mean - 3, day), at_most(day, mean + 3)]
@@ -184,12 +197,12 @@ class Dates:
         return day
 
     def edge(self, moment: Term, name: str, *, is_date: bool, after: bool) -> Term:
-        """The start of the span that holds a moment, or with `after`, of the next."""
+        """Return the start of the span that holds a moment, or with `after`, of the next span."""
         span = self.calendar.spans[name]
         if span.minutes:
-            return scaled(plus(_whole_part(moment, span.minutes), number(after)), span.minutes)
+            return scaled(plus(_floor_divide(moment, span.minutes), number(after)), span.minutes)
         day = moment if is_date else self.day_of(moment, name)
-        return self._opening(self._first_day(day, span, int(after)), span.offset)
+        return self._start_of_day(self._first_day(day, span, int(after)), span.offset)
 
     def _first_day(self, day: Term, span: Span, later: int) -> Term:
         if span.length == "day":
@@ -209,17 +222,19 @@ class Dates:
     def years_between(self, start: Term, end: Term) -> Term:
         is_short = less(self._into_month(end), self._into_month(start))
         months = minus(self._month_of(end), self._month_of(start))
-        return _whole_part(minus(months, pick(is_short, ONE, ZERO)), 12)
+        return _floor_divide(minus(months, if_then_else(is_short, ONE, ZERO)), 12)
 
     def in_range(self, moment: Term, *, is_date: bool) -> Term:
         unit = 1 if is_date else MINUTES_A_DAY
-        first, end = (position(date(year, 1, 1)) * unit for year in (FIRST_YEAR, LAST_YEAR + 1))
+        first, end = (
+            time_as_number(date(year, 1, 1)) * unit for year in (FIRST_YEAR, LAST_YEAR + 1)
+        )
         return both(at_most(number(first), moment), less(moment, number(end)))
 
 
 def _next_multiple(term: Term, step: int, first: int, later: int) -> Term:
-    """Of `first` and the numbers at steps from it, the last up to `term`; and so many steps on."""
+    """Round `term` down to `first` plus a multiple of `step`, and then add `later` steps."""
     if step == 1:
         return plus(term, number(later))
-    steps = plus(_whole_part(minus(term, number(first)), step), number(later))
+    steps = plus(_floor_divide(minus(term, number(first)), step), number(later))
     return plus(scaled(steps, step), number(first))

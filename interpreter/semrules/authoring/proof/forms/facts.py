@@ -1,4 +1,4 @@
-"""What the solver is told about the terms of one question."""
+"""This module collects the constraints on the terms of one question."""
 
 from __future__ import annotations
 
@@ -11,17 +11,18 @@ from semrules.authoring.proof.forms.terms import Term
 
 
 class NotEncodable(Exception):
-    """There is no putting this to the solver. The message says why."""
+    """The question cannot be put to the solver. The message says why."""
 
 
 @define
 class Facts:
-    """`core`, `detail`, `calendar`, `close` and `exact` hold for all data. Only they go into a proof.
+    """`core`, `detail`, `calendar`, `close` and `exact` hold for all data. Only they go into a
+    proof.
 
-    `close` says that rounding moves a product very little, and `exact` has the 12 places of inputs and
-    products. Both of those, `detail` and `calendar` are costly, so each waits until it is needed.
-    `nearby` is the calendar of a few years, with all times held to them, and `writable` is what rows
-    must meet to be written as files. Those two help to find a case.
+    `close` says that rounding moves a product very little, and `exact` has the 12 places of inputs
+    and products. All but `core` are costly, so each waits until it is needed. `nearby` is the
+    calendar of a few years, with all times held to them, and `writable` is what rows must meet to
+    be written as files. Those two help to find a counterexample.
     """
 
     core: list[Term] = field(factory=list)
@@ -33,11 +34,11 @@ class Facts:
     writable: list[Term] = field(factory=list)
     _numbers: count[int] = field(factory=count)
 
-    def truth(self) -> Term:
+    def new_boolean(self) -> Term:
         return z3.Bool(f"b{next(self._numbers)}")
 
-    def real(self) -> Term:
+    def new_real(self) -> Term:
         return z3.Real(f"r{next(self._numbers)}")
 
-    def integer(self) -> Term:
+    def new_integer(self) -> Term:
         return z3.ToReal(z3.Int(f"i{next(self._numbers)}"))

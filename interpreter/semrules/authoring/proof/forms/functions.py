@@ -1,4 +1,4 @@
-"""The solver's form of each operator, and each function of one row's values."""
+"""This module encodes each operator, and each function of one row's values."""
 
 from __future__ import annotations
 
@@ -8,20 +8,29 @@ from functools import reduce
 
 from semrules.authoring.proof.forms import terms
 from semrules.authoring.proof.forms.dates import MICROSECOND
-from semrules.authoring.proof.forms.terms import ONE, ZERO, Term, less, minus, no, pick, scaled
+from semrules.authoring.proof.forms.terms import (
+    ONE,
+    ZERO,
+    Term,
+    if_then_else,
+    less,
+    minus,
+    negate,
+    scaled,
+)
 from semrules.authoring.proof.forms.theory import Theory
-from semrules.authoring.proof.forms.values import Gap, Symbolic, gaps_of, only_if
+from semrules.authoring.proof.forms.values import Gap, SymbolicValue, gaps_of, only_if
 from semrules.columns.values import PLACES, ZERO_DIVISOR
 from semrules.language.tree import Call, Constant
 
-Form = Callable[..., Symbolic]  # of the theory, the call, and its arguments' values
+Form = Callable[..., SymbolicValue]  # of the theory, the call, and its arguments' values
 
 
 def _strict(form: Callable[..., Term]) -> Form:
-    """`form` takes terms, and an absent argument overrules it."""
+    """Lift a function of terms, so that an absent argument makes its result absent."""
 
-    def call(theory: Theory, node: Call, *values: Symbolic) -> Symbolic:
-        return Symbolic(form(theory, node, *(one.term for one in values)), gaps_of(values))
+    def call(theory: Theory, node: Call, *values: SymbolicValue) -> SymbolicValue:
+        return SymbolicValue(form(theory, node, *(value.term for value in values)), gaps_of(values))
 
     return call
 
@@ -30,34 +39,36 @@ def _plain(form: Callable[..., Term]) -> Form:
     return _strict(lambda _theory, _node, *arguments: form(*arguments))
 
 
-def _held(form: Form) -> Form:
-    return lambda theory, node, *values: theory.held(form(theory, node, *values))
+def _overflow_checked(form: Form) -> Form:
+    return lambda theory, node, *values: theory.check_overflow(form(theory, node, *values))
 
 
-def _dated(form: Form) -> Form:
-    """Dates too far off to hold are set aside, so no case may rest on one."""
+def _date_checked(form: Form) -> Form:
+    """Wrap a shift of time, so that no counterexample has a date outside the supported years."""
 
-    def call(theory: Theory, node: Call, *values: Symbolic) -> Symbolic:
+    def call(theory: Theory, node: Call, *values: SymbolicValue) -> SymbolicValue:
         moved = form(theory, node, *values)
-        is_held = theory.dates.in_range(moved.term, is_date=node.type.kind == "date")
-        theory.facts.writable.append(node.is_a_bound or terms.implies(moved.has_value, is_held))
+        is_in_range = theory.dates.in_range(moved.term, is_date=node.type.kind == "date")
+        theory.facts.writable.append(node.is_a_bound or terms.implies(moved.has_value, is_in_range))
         return moved
 
     return call
 
 
-def _written(node: Call) -> str:
+def _span_name(node: Call) -> str:
     assert isinstance(node.arguments[1], Constant)
     return str(node.arguments[1].value)
 
 
 def _product(theory: Theory, node: Call, a: Term, b: Term) -> Term:
-    return theory.products.multiply(a, b, by_whole=any(one.type.whole for one in node.arguments))
+    return theory.products.multiply(
+        a, b, by_whole=any(argument.type.whole for argument in node.arguments)
+    )
 
 
-def _quotient(theory: Theory, _node: Call, a: Symbolic, b: Symbolic) -> Symbolic:
-    quotient = Symbolic(theory.products.divide(a.term, b.term), gaps_of([a, b]))
-    return quotient.then_lacking(Gap(ZERO_DIVISOR, "fault"), terms.equal(b.term, ZERO))
+def _quotient(theory: Theory, _node: Call, a: SymbolicValue, b: SymbolicValue) -> SymbolicValue:
+    quotient = SymbolicValue(theory.products.divide(a.term, b.term), gaps_of([a, b]))
+    return quotient.with_later_gap(Gap(ZERO_DIVISOR, "fault"), terms.equal(b.term, ZERO))
 
 
 def _negative(x: Term) -> Term:
@@ -65,7 +76,7 @@ def _negative(x: Term) -> Term:
 
 
 def _sign(x: Term) -> Term:
-    return pick(less(ZERO, x), ONE, pick(less(x, ZERO), _negative(ONE), ZERO))
+    return if_then_else(less(ZERO, x), ONE, if_then_else(less(x, ZERO), _negative(ONE), ZERO))
 
 
 def _round(theory: Theory, _node: Call, x: Term, places: Term) -> Term:
@@ -77,28 +88,28 @@ def _round(theory: Theory, _node: Call, x: Term, places: Term) -> Term:
         raised = terms.plus(scaled(size, 10**kept), terms.number(Fraction(1, 2)))
         return scaled(terms.floor(raised), Fraction(1, 10**kept))
 
-    return pick(less(x, ZERO), _negative(half_up(_negative(x))), half_up(x))
+    return if_then_else(less(x, ZERO), _negative(half_up(_negative(x))), half_up(x))
 
 
-def _applies(_theory: Theory, _node: Call, x: Symbolic) -> Symbolic:
-    return Symbolic(x.has_value, only_if(x.is_missing, x.gaps))
+def _applies(_theory: Theory, _node: Call, x: SymbolicValue) -> SymbolicValue:
+    return SymbolicValue(x.has_value, only_if(x.is_missing, x.gaps))
 
 
-def _exists(_theory: Theory, _node: Call, x: Symbolic) -> Symbolic:
-    return Symbolic(x.has_value, only_if(x.is_uncovered, x.gaps))
+def _exists(_theory: Theory, _node: Call, x: SymbolicValue) -> SymbolicValue:
+    return SymbolicValue(x.has_value, only_if(x.is_uncovered, x.gaps))
 
 
-def _known(theory: Theory, _node: Call, x: Symbolic) -> Symbolic:
-    """What lies in a table that the proof leaves out may be known in other data."""
-    elsewhere = terms.both(x.is_uncovered, theory.facts.truth())
-    theory.facts.writable.append(no(elsewhere))
-    return Symbolic(terms.either(x.has_value, elsewhere))
+def _known(theory: Theory, _node: Call, x: SymbolicValue) -> SymbolicValue:
+    """Encode `known`. A value in a table that the proof leaves out may be known in other data."""
+    elsewhere = terms.both(x.is_uncovered, theory.facts.new_boolean())
+    theory.facts.writable.append(negate(elsewhere))
+    return SymbolicValue(terms.either(x.has_value, elsewhere))
 
 
 def _edge(*, after: bool) -> Form:
     def form(theory: Theory, node: Call, moment: Term, _span: Term) -> Term:
         is_date = node.arguments[0].type.kind == "date"
-        return theory.dates.edge(moment, _written(node), is_date=is_date, after=after)
+        return theory.dates.edge(moment, _span_name(node), is_date=is_date, after=after)
 
     return _strict(form)
 
@@ -108,38 +119,40 @@ def _add_hours(instant: Term, hours: Term) -> Term:
 
 
 def _hours_between(theory: Theory, _node: Call, start: Term, end: Term) -> Term:
-    return theory.products.kept(scaled(minus(end, start), Fraction(1, 60)))
+    return theory.products.rounded(scaled(minus(end, start), Fraction(1, 60)))
 
 
 FUNCTIONS: dict[str, Form] = {
-    "+": _held(_plain(terms.plus)),
-    "-": _held(_plain(minus)),
-    "*": _held(_strict(_product)),
-    "/": _held(_quotient),
+    "+": _overflow_checked(_plain(terms.plus)),
+    "-": _overflow_checked(_plain(minus)),
+    "*": _overflow_checked(_strict(_product)),
+    "/": _overflow_checked(_quotient),
     "unary -": _plain(_negative),
-    "abs": _plain(lambda x: pick(less(x, ZERO), _negative(x), x)),
+    "abs": _plain(lambda x: if_then_else(less(x, ZERO), _negative(x), x)),
     "sign": _plain(_sign),
     "min": _plain(lambda *xs: reduce(terms.least, xs)),
     "max": _plain(lambda *xs: reduce(terms.greatest, xs)),
-    "round": _held(_strict(_round)),
-    "floor": _held(_plain(terms.floor)),
-    "ceil": _held(_plain(lambda x: _negative(terms.floor(_negative(x))))),
+    "round": _overflow_checked(_strict(_round)),
+    "floor": _overflow_checked(_plain(terms.floor)),
+    "ceil": _overflow_checked(_plain(lambda x: _negative(terms.floor(_negative(x))))),
     "==": _plain(terms.equal),
-    "!=": _plain(lambda a, b: no(terms.equal(a, b))),
+    "!=": _plain(lambda a, b: negate(terms.equal(a, b))),
     "<": _plain(less),
     "<=": _plain(terms.at_most),
     ">": _plain(lambda a, b: less(b, a)),
     ">=": _plain(lambda a, b: terms.at_most(b, a)),
-    "not": _plain(no),
+    "not": _plain(negate),
     "applies": _applies,
     "exists": _exists,
     "known": _known,
     "start_of": _edge(after=False),
     "end_of": _edge(after=True),
-    "day_of": _strict(lambda theory, node, x, _: theory.dates.day_of(x, _written(node))),
-    "add_hours": _dated(_plain(_add_hours)),
-    "add_days": _dated(_plain(terms.plus)),
-    "add_years": _dated(_strict(lambda theory, _, day, years: theory.dates.add_years(day, years))),
+    "day_of": _strict(lambda theory, node, x, _: theory.dates.day_of(x, _span_name(node))),
+    "add_hours": _date_checked(_plain(_add_hours)),
+    "add_days": _date_checked(_plain(terms.plus)),
+    "add_years": _date_checked(
+        _strict(lambda theory, _, day, years: theory.dates.add_years(day, years))
+    ),
     "hours_between": _strict(_hours_between),
     "days_between": _plain(lambda start, end: minus(end, start)),
     "years_between": _strict(lambda theory, _, start, end: theory.dates.years_between(start, end)),

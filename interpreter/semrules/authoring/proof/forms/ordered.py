@@ -1,4 +1,4 @@
-"""The solver's form of each ordered function, where the order is known and has no ties."""
+"""This module encodes each ordered function, for an order that is known and has no ties."""
 
 from __future__ import annotations
 
@@ -6,116 +6,134 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from semrules.authoring.proof.forms import terms
-from semrules.authoring.proof.forms.terms import ONE, ZERO, Term, both, equal, no, pick
+from semrules.authoring.proof.forms.terms import ONE, ZERO, Term, both, equal, if_then_else, negate
 from semrules.authoring.proof.forms.theory import Theory
 from semrules.authoring.proof.forms.values import (
     INAPPLICABLE,
     Gaps,
-    Symbolic,
-    alike,
+    SymbolicValue,
     choose,
     gaps_of,
-    merged,
+    merge_gaps,
     only_if,
+    same_value,
 )
 
 
 class OrderedRow(NamedTuple):
-    """A row of a group. `after` says, for each row, whether that one takes part and comes first."""
+    """This is a row of a group. `after` says, for each row, whether it takes part and comes first."""
 
     takes_part: Term
-    arguments: Sequence[Symbolic]
+    arguments: Sequence[SymbolicValue]
     after: Sequence[Term]
 
     @property
     def place(self) -> Term:
-        return terms.how_many(self.after)
+        return terms.count_true(self.after)
 
 
-def _select(options: Iterable[tuple[Term, Symbolic]], otherwise: Symbolic) -> Symbolic:
+def _select(
+    options: Iterable[tuple[Term, SymbolicValue]], otherwise: SymbolicValue
+) -> SymbolicValue:
     for condition, value in options:
         otherwise = choose(condition, value, otherwise)
     return otherwise
 
 
-def _rank(_theory: Theory, entries: Sequence[OrderedRow]) -> list[Symbolic]:
-    return [Symbolic(terms.plus(one.place, ONE)) for one in entries]
+def _rank(_theory: Theory, entries: Sequence[OrderedRow]) -> list[SymbolicValue]:
+    return [SymbolicValue(terms.plus(entry.place, ONE)) for entry in entries]
 
 
-def _running_sum(theory: Theory, entries: Sequence[OrderedRow]) -> list[Symbolic]:
-    amounts, answers = [one.arguments[0] for one in entries], []
+def _running_sum(theory: Theory, entries: Sequence[OrderedRow]) -> list[SymbolicValue]:
+    amounts, answers = [entry.arguments[0] for entry in entries], []
     for entry in entries:
         parts = [(True, entry.arguments[0]), *zip(entry.after, amounts, strict=True)]
-        whole = terms.total(pick(counts, amount.term, ZERO) for counts, amount in parts)
-        gaps = merged(*(only_if(counts, amount.gaps) for counts, amount in parts))
-        answers.append(theory.held(Symbolic(whole, gaps)))
+        total = terms.total(if_then_else(counts, amount.term, ZERO) for counts, amount in parts)
+        gaps = merge_gaps(*(only_if(counts, amount.gaps) for counts, amount in parts))
+        answers.append(theory.check_overflow(SymbolicValue(total, gaps)))
     return answers
 
 
-def _previous(_theory: Theory, entries: Sequence[OrderedRow]) -> list[Symbolic]:
+def _previous(_theory: Theory, entries: Sequence[OrderedRow]) -> list[SymbolicValue]:
     def just_before(entry: OrderedRow, index: int) -> Term:
         between = (
-            both(one, other.after[index]) for one, other in zip(entry.after, entries, strict=True)
+            both(is_before, other.after[index])
+            for is_before, other in zip(entry.after, entries, strict=True)
         )
-        return both(entry.after[index], no(terms.some(between)))
+        return both(entry.after[index], negate(terms.any_of(between)))
 
     return [
         _select(
-            ((just_before(entry, index), one.arguments[0]) for index, one in enumerate(entries)),
-            Symbolic(entry.arguments[0].term, {INAPPLICABLE: True}),
+            (
+                (just_before(entry, index), other.arguments[0])
+                for index, other in enumerate(entries)
+            ),
+            SymbolicValue(entry.arguments[0].term, {INAPPLICABLE: True}),
         )
         for entry in entries
     ]
 
 
 class _Draw(NamedTuple):
+    """This is what one row takes from the limits of `within_limits`."""
+
     draws: Term
-    windows: Sequence[Symbolic]
-    answer: Symbolic
+    windows: Sequence[SymbolicValue]
+    answer: SymbolicValue
 
 
-def _within_limits(_theory: Theory, entries: Sequence[OrderedRow]) -> list[Symbolic]:
-    """Each answer depends on those before it, so the rows are first put in their places."""
-    places = [one.place for one in entries]
+def _within_limits(_theory: Theory, entries: Sequence[OrderedRow]) -> list[SymbolicValue]:
+    """Encode `within_limits`. Each answer depends on those before, so the rows are sorted first."""
+    places = [entry.place for entry in entries]
     is_at = [
         [
-            both(one.takes_part, equal(place, terms.number(n)))
-            for one, place in zip(entries, places, strict=True)
+            both(entry.takes_part, equal(place, terms.number(n)))
+            for entry, place in zip(entries, places, strict=True)
         ]
         for n in range(len(entries))
     ]
     done: list[_Draw] = []
-    for here in is_at:
-        columns = zip(*(one.arguments for one in entries), strict=True)
-        amount, *rest = (_select(zip(here, some, strict=True), some[0]) for some in columns)
-        draws = pick(amount.has_value, terms.less(ZERO, amount.term), amount.is_missing)
-        answer = choose(draws, _cut(amount, rest[::2], rest[1::2], done), amount)
+    for is_here in is_at:
+        columns = zip(*(entry.arguments for entry in entries), strict=True)
+        amount, *rest = (
+            _select(zip(is_here, column, strict=True), column[0]) for column in columns
+        )
+        draws = if_then_else(amount.has_value, terms.less(ZERO, amount.term), amount.is_missing)
+        answer = choose(draws, _apply_limits(amount, rest[::2], rest[1::2], done), amount)
         done.append(_Draw(draws, rest[1::2], answer))
-    answers = [one.answer for one in done]
-    return [_select(zip(own, answers, strict=True), answers[0]) for own in zip(*is_at, strict=True)]
+    answers = [draw.answer for draw in done]
+    return [
+        _select(zip(is_in_place, answers, strict=True), answers[0])
+        for is_in_place in zip(*is_at, strict=True)
+    ]
 
 
-def _cut(
-    amount: Symbolic, limits: Sequence[Symbolic], windows: Sequence[Symbolic], done: list[_Draw]
-) -> Symbolic:
+def _apply_limits(
+    amount: SymbolicValue,
+    limits: Sequence[SymbolicValue],
+    windows: Sequence[SymbolicValue],
+    done: list[_Draw],
+) -> SymbolicValue:
     for index, (limit, window) in enumerate(zip(limits, windows, strict=True)):
-        if (binds := no(limit.is_inapplicable)) is False:
+        if (binds := negate(limit.is_inapplicable)) is False:
             continue
         spent, gaps = ZERO, [gaps_of([limit, window])]
         unplaced: Gaps = {}
-        for draws, theirs, answer in done:
-            shares = both(draws, alike(theirs[index], window))
-            spent = terms.plus(spent, pick(shares, answer.term, ZERO))
+        for draws, earlier_windows, answer in done:
+            shares = both(draws, same_value(earlier_windows[index], window))
+            spent = terms.plus(spent, if_then_else(shares, answer.term, ZERO))
             gaps.append(only_if(shares, answer.gaps))
-            is_lost = both(draws, theirs[index].is_missing)
-            unplaced = choose(is_lost, theirs[index], Symbolic(None, unplaced)).gaps
+            is_lost = both(draws, earlier_windows[index].is_missing)
+            unplaced = choose(is_lost, earlier_windows[index], SymbolicValue(None, unplaced)).gaps
         left = terms.greatest(terms.minus(limit.term, spent), ZERO)
-        cut = pick(binds, terms.least(amount.term, left), amount.term)
-        amount = Symbolic(cut, merged(amount.gaps, only_if(binds, merged(*gaps, unplaced))))
+        cut = if_then_else(binds, terms.least(amount.term, left), amount.term)
+        amount = SymbolicValue(
+            cut, merge_gaps(amount.gaps, only_if(binds, merge_gaps(*gaps, unplaced)))
+        )
     return amount
 
 
-ORDERED_FUNCTIONS: dict[str, Callable[[Theory, Sequence[OrderedRow]], list[Symbolic]]] = {
+ORDERED_FUNCTIONS: dict[str, Callable[[Theory, Sequence[OrderedRow]], list[SymbolicValue]]] = {
     "rank": _rank,
     "running_sum": _running_sum,
     "previous": _previous,

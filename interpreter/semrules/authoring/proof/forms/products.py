@@ -1,4 +1,4 @@
-"""Products and quotients, with their rounding to 12 places."""
+"""This module encodes products and quotients, with their rounding to 12 places."""
 
 from __future__ import annotations
 
@@ -17,10 +17,10 @@ from semrules.authoring.proof.forms.terms import (
     at_most,
     constant_of,
     equal,
+    if_then_else,
     implies,
     minus,
     number,
-    pick,
     plus,
     scaled,
     times,
@@ -39,14 +39,14 @@ _OPERATIONS: dict[int, Callable[[Fraction, Fraction], Fraction]] = {
 
 
 def unrounded(condition: Term) -> Term:
-    """As it would be if products and quotients lost nothing."""
+    """Rewrite a condition as it would be if products and quotients were exact."""
     if isinstance(condition, bool):
         return condition
     return z3.substitute_funs(condition, (_ROUNDED, z3.Var(0, z3.RealSort())))
 
 
 def _two_parts(term: Term) -> list[Term]:
-    """The branches of a choice, or the operands of a sum, difference or product; otherwise none."""
+    """Return the branches of a choice, or the operands of a sum, difference or product, or none."""
     kind = term.decl().kind()
     is_simple = kind == z3.Z3_OP_ITE or (kind in _OPERATIONS and term.num_args() == 2)
     return term.children()[-2:] if is_simple else []
@@ -56,8 +56,8 @@ def _common_step(a: Fraction, b: Fraction) -> Fraction:
     return Fraction(gcd(a.numerator, b.numerator), lcm(a.denominator, b.denominator))
 
 
-class Products:
-    """A factor with few values, such as a flag or a count, is split into cases, to stay linear."""
+class ProductEncoder:
+    """This encodes products. A factor with few values is split into cases, to stay linear."""
 
     def __init__(self, facts: Facts) -> None:
         self.facts = facts
@@ -67,15 +67,15 @@ class Products:
         self._values: dict[int, tuple[Term, frozenset[Fraction] | None]] = {}
 
     def multiply(self, a: Term, b: Term, *, by_whole: bool) -> Term:
-        for one, other in ((a, b), (b, a)):
-            if constant_of(other) is None and (values := self._few_values(one)):
-                return self._by_cases(one, values, other, lambda value: value, by_whole)
-        return times(a, b) if by_whole else self.kept(times(a, b))
+        for factor, other in ((a, b), (b, a)):
+            if constant_of(other) is None and (values := self._few_values(factor)):
+                return self._by_cases(factor, values, other, lambda value: value, by_whole)
+        return times(a, b) if by_whole else self.rounded(times(a, b))
 
     def divide(self, a: Term, b: Term) -> Term:
-        """Anything at all where `b` is zero."""
+        """Encode a quotient, which is unconstrained where `b` is zero."""
         if (values := self._few_values(b)) is None:
-            return self.kept(a / b)
+            return self.rounded(a / b)
         return self._by_cases(b, values - {0}, a, lambda value: 1 / value, False)
 
     def _by_cases(
@@ -88,36 +88,42 @@ class Products:
     ) -> Term:
         result = None
         for value in sorted(values):
-            one = scaled(other, factor(value))
-            one = one if is_exact or factor(value).denominator == 1 else self.kept(one)
-            result = pick(equal(term, number(value)), one, result)
+            scaled_term = scaled(other, factor(value))
+            scaled_term = (
+                scaled_term
+                if is_exact or factor(value).denominator == 1
+                else self.rounded(scaled_term)
+            )
+            result = if_then_else(equal(term, number(value)), scaled_term, result)
         return ZERO if result is None else result
 
-    def kept(self, exact: Term) -> Term:
-        """Most proofs need no more than that it is close, and on the same side of 0 and 1."""
+    def rounded(self, exact: Term) -> Term:
+        """Round to 12 places. Most proofs need only that it is close, and on the same side of 0 and
+        1.
+        """
         if constant_of(exact) is not None:
             return to_nearest_even(exact, LAST_PLACE)
         if self.is_multiple(exact, LAST_PLACE):
             return exact
         if exact.get_id() not in self._rounded:
-            held = self._rounded[exact.get_id()] = _ROUNDED(exact)
+            rounded = self._rounded[exact.get_id()] = _ROUNDED(exact)
             half, close = number(LAST_PLACE / 2), self.facts.close
-            close += [at_most(minus(exact, half), held), at_most(held, plus(exact, half))]
-            close.append(equal(_ROUNDED(-exact), -held))
+            close += [at_most(minus(exact, half), rounded), at_most(rounded, plus(exact, half))]
+            close.append(equal(_ROUNDED(-exact), -rounded))
             for edge in (number(-1), ZERO, ONE):
-                close.append(implies(at_most(edge, exact), at_most(edge, held)))
-                close.append(implies(at_most(exact, edge), at_most(held, edge)))
-            self.facts.exact.append(equal(held, to_nearest_even(exact, LAST_PLACE)))
+                close.append(implies(at_most(edge, exact), at_most(edge, rounded)))
+                close.append(implies(at_most(exact, edge), at_most(rounded, edge)))
+            self.facts.exact.append(equal(rounded, to_nearest_even(exact, LAST_PLACE)))
         return self._rounded[exact.get_id()]
 
     def is_multiple(self, term: Term, step: Fraction) -> bool:
-        """Whether its very form shows that, as where it was rounded. The solver is slow to see it."""
-        own = self._step_of(term)
-        return own is not None and own % step == 0
+        """Return whether the term's form shows it to be a multiple. The solver is slow to see that."""
+        term_step = self._step_of(term)
+        return term_step is not None and term_step % step == 0
 
     def _step_of(self, term: Term) -> Fraction | None:
-        if (known := constant_of(term)) is not None:
-            return abs(known)
+        if (constant := constant_of(term)) is not None:
+            return abs(constant)
         if term.get_id() not in self._steps:
             self._steps[term.get_id()] = term, self._step_of_parts(term)
         return self._steps[term.get_id()][1]
@@ -130,8 +136,8 @@ class Products:
         return Fraction(1) if kind == z3.Z3_OP_TO_REAL else None
 
     def _few_values(self, term: Term) -> frozenset[Fraction] | None:
-        if (known := constant_of(term)) is not None:
-            return frozenset([known])
+        if (constant := constant_of(term)) is not None:
+            return frozenset([constant])
         if term.get_id() not in self._values:
             found = self._values_of_parts(term)
             self._values[term.get_id()] = term, found if found and len(found) <= _FEW else None

@@ -1,4 +1,4 @@
-"""Builds z3 terms, and works out at once whatever is constant.
+"""This module builds z3 terms, and folds constants as it does so.
 
 A condition is a Python bool or a z3 one. Every other kind of value is a z3 real.
 """
@@ -32,56 +32,56 @@ def is_condition(term: Term) -> bool:
 
 
 def identical(a: Term, b: Term) -> bool:
-    """Whether they are one term, and so equal whatever the inputs."""
+    """Return whether two terms are the same term, and so equal whatever the inputs."""
     return a is b or (z3.is_expr(a) and z3.is_expr(b) and bool(a.eq(b)))
 
 
 def identity(term: Term) -> Hashable:
-    """A key for a term. z3 may give it to another, once nothing holds this one."""
+    """Return a key for a term. z3 may reuse it once nothing refers to this term."""
     return str(term) if isinstance(term, bool) else int(term.get_id())
 
 
-def _joined(conditions: Iterable[Term], decisive: bool, make: Callable[..., Any]) -> Term:
+def _connective(conditions: Iterable[Term], decisive: bool, make: Callable[..., Any]) -> Term:
     parts = {}
-    for one in conditions:
-        if one is decisive:
+    for condition in conditions:
+        if condition is decisive:
             return decisive
-        if not isinstance(one, bool):
-            parts[one.get_id()] = one
+        if not isinstance(condition, bool):
+            parts[condition.get_id()] = condition
     if len(parts) < 2:
         return next(iter(parts.values()), not decisive)
     # z3.And and z3.Or check and coerce each part, which takes ten times as long.
     context = z3.main_ctx()
-    asts = (z3.Ast * len(parts))(*(one.as_ast() for one in parts.values()))
+    asts = (z3.Ast * len(parts))(*(part.as_ast() for part in parts.values()))
     return z3.BoolRef(make(context.ref(), len(parts), asts), context)
 
 
-def every(conditions: Iterable[Term]) -> Term:
-    return _joined(conditions, False, z3.Z3_mk_and)
+def all_of(conditions: Iterable[Term]) -> Term:
+    return _connective(conditions, False, z3.Z3_mk_and)
 
 
-def some(conditions: Iterable[Term]) -> Term:
-    return _joined(conditions, True, z3.Z3_mk_or)
+def any_of(conditions: Iterable[Term]) -> Term:
+    return _connective(conditions, True, z3.Z3_mk_or)
 
 
 def both(*conditions: Term) -> Term:
-    return every(conditions)
+    return all_of(conditions)
 
 
 def either(*conditions: Term) -> Term:
-    return some(conditions)
+    return any_of(conditions)
 
 
-def no(condition: Term) -> Term:
+def negate(condition: Term) -> Term:
     return not condition if isinstance(condition, bool) else z3.Not(condition)
 
 
 def implies(premise: Term, conclusion: Term) -> Term:
-    return either(no(premise), conclusion)
+    return either(negate(premise), conclusion)
 
 
-def pick(test: Term, then: Term, otherwise: Term) -> Term:
-    """None is the term of what never has a value, so the other branch may stand for it."""
+def if_then_else(test: Term, then: Term, otherwise: Term) -> Term:
+    """Encode if-then-else. A branch that is None never has a value, so the other stands for it."""
     if then is None or otherwise is None:
         return otherwise if then is None else then
     if isinstance(test, bool):
@@ -91,59 +91,63 @@ def pick(test: Term, then: Term, otherwise: Term) -> Term:
     if isinstance(then, bool) or isinstance(otherwise, bool):
         if then is True or otherwise is False:
             return either(test, otherwise) if then is True else both(test, then)
-        return both(no(test), otherwise) if then is False else implies(test, then)
+        return both(negate(test), otherwise) if then is False else implies(test, then)
     return z3.If(test, then, otherwise)
 
 
-def _compared(holds: Callable[[Any, Any], Any], a: Term, b: Term) -> Term:
+def _comparison(holds: Callable[[Any, Any], Any], a: Term, b: Term) -> Term:
     x, y = (0, 0) if identical(a, b) else (constant_of(a), constant_of(b))
     return holds(a, b) if x is None or y is None else holds(x, y)
 
 
 def equal(a: Term, b: Term) -> Term:
     if isinstance(a, bool) or isinstance(b, bool):
-        return pick(a, b, no(b)) if isinstance(a, bool) else pick(b, a, no(a))
-    return _compared(operator.eq, a, b)
+        return (
+            if_then_else(a, b, negate(b)) if isinstance(a, bool) else if_then_else(b, a, negate(a))
+        )
+    return _comparison(operator.eq, a, b)
 
 
 def less(a: Term, b: Term) -> Term:
-    return both(no(a), b) if is_condition(a) else _compared(operator.lt, a, b)
+    return both(negate(a), b) if is_condition(a) else _comparison(operator.lt, a, b)
 
 
 def at_most(a: Term, b: Term) -> Term:
-    return _compared(operator.le, a, b)
+    return _comparison(operator.le, a, b)
 
 
 def all_equal(first: Sequence[Term], second: Sequence[Term]) -> Term:
-    return every(equal(a, b) for a, b in zip(first, second, strict=True))
+    return all_of(equal(a, b) for a, b in zip(first, second, strict=True))
 
 
 def precedes(first: Sequence[Term], second: Sequence[Term]) -> Term:
-    """By the first terms, then by the next."""
+    """Encode that `first` comes before `second` in lexicographic order."""
     result: Term = False
     for a, b in zip(reversed(first), reversed(second), strict=True):
         result = either(less(a, b), both(equal(a, b), result))
     return result
 
 
-def _worked(operate: Callable[[Any, Any], Any], a: Term, b: Term) -> Term:
+def _arithmetic(operate: Callable[[Any, Any], Any], a: Term, b: Term) -> Term:
     x, y = constant_of(a), constant_of(b)
     return operate(a, b) if x is None or y is None else number(operate(x, y))
 
 
 def plus(a: Term, b: Term) -> Term:
-    return b if constant_of(a) == 0 else a if constant_of(b) == 0 else _worked(operator.add, a, b)
+    return (
+        b if constant_of(a) == 0 else a if constant_of(b) == 0 else _arithmetic(operator.add, a, b)
+    )
 
 
 def minus(a: Term, b: Term) -> Term:
-    return a if constant_of(b) == 0 else _worked(operator.sub, a, b)
+    return a if constant_of(b) == 0 else _arithmetic(operator.sub, a, b)
 
 
 def times(a: Term, b: Term) -> Term:
-    for one, other in ((a, b), (b, a)):
-        if (factor := constant_of(one)) in (0, 1):
+    for operand, other in ((a, b), (b, a)):
+        if (factor := constant_of(operand)) in (0, 1):
             return other if factor else ZERO
-    return _worked(operator.mul, a, b)
+    return _arithmetic(operator.mul, a, b)
 
 
 def scaled(a: Term, factor: Fraction | int) -> Term:
@@ -157,21 +161,21 @@ def total(terms: Iterable[Term]) -> Term:
     return result
 
 
-def how_many(conditions: Iterable[Term]) -> Term:
-    return total(pick(one, ONE, ZERO) for one in conditions)
+def count_true(conditions: Iterable[Term]) -> Term:
+    return total(if_then_else(condition, ONE, ZERO) for condition in conditions)
 
 
 def least(a: Term, b: Term) -> Term:
-    return pick(at_most(a, b), a, b)
+    return if_then_else(at_most(a, b), a, b)
 
 
 def greatest(a: Term, b: Term) -> Term:
-    return pick(at_most(a, b), b, a)
+    return if_then_else(at_most(a, b), b, a)
 
 
 def floor(a: Term) -> Term:
-    known = constant_of(a)
-    return z3.ToReal(z3.ToInt(a)) if known is None else number(known // 1)
+    constant = constant_of(a)
+    return z3.ToReal(z3.ToInt(a)) if constant is None else number(constant // 1)
 
 
 def is_multiple(a: Term, step: Fraction | int) -> Term:
@@ -180,7 +184,7 @@ def is_multiple(a: Term, step: Fraction | int) -> Term:
 
 
 def to_nearest_even(a: Term, step: Fraction) -> Term:
-    """The nearest multiple of `step`; of two as near, the even one."""
+    """Round to the nearest multiple of `step`, with ties to the even one."""
     raised = plus(scaled(a, 1 / step), number(Fraction(1, 2)))
     is_odd_tie = is_multiple(plus(raised, ONE), 2)
-    return scaled(minus(floor(raised), pick(is_odd_tie, ONE, ZERO)), step)
+    return scaled(minus(floor(raised), if_then_else(is_odd_tie, ONE, ZERO)), step)

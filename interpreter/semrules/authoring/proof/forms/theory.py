@@ -1,4 +1,4 @@
-"""How values become terms and terms values, and which terms a column may hold."""
+"""This module converts between values and terms, and says which terms a column may hold."""
 
 from __future__ import annotations
 
@@ -8,26 +8,32 @@ from fractions import Fraction
 
 from attrs import evolve
 
-from semrules.authoring.proof.forms.dates import MICROSECOND, Dates, date_at, instant_at, position
+from semrules.authoring.proof.forms.dates import (
+    MICROSECOND,
+    CalendarEncoder,
+    date_at,
+    instant_at,
+    time_as_number,
+)
 from semrules.authoring.proof.forms.facts import Facts
-from semrules.authoring.proof.forms.products import LAST_PLACE, Products
+from semrules.authoring.proof.forms.products import LAST_PLACE, ProductEncoder
 from semrules.authoring.proof.forms.terms import (
     ONE,
     ZERO,
     Term,
+    all_of,
+    any_of,
     at_most,
     both,
     either,
     equal,
-    every,
+    if_then_else,
     is_multiple,
     less,
     number,
-    pick,
     scaled,
-    some,
 )
-from semrules.authoring.proof.forms.values import Gap, Symbolic
+from semrules.authoring.proof.forms.values import Gap, SymbolicValue
 from semrules.book.model import Column
 from semrules.columns.values import EXACT, LIMIT, OUT_OF_RANGE, PLACES, WHOLE_LIMIT, Value
 from semrules.language.calendar import Calendar
@@ -35,11 +41,14 @@ from semrules.language.types import Kind
 
 
 class Theory:
-    """Without `overflows`, no number is ever too large to hold. A date never is."""
+    """A theory gives values their terms. Numbers overflow only with `overflows`; dates never do."""
 
     def __init__(self, calendar: Calendar, around: date, *, overflows: bool) -> None:
         self.calendar, self.overflows, self.facts = calendar, overflows, Facts()
-        self.products, self.dates = Products(self.facts), Dates(calendar, self.facts, around)
+        self.products, self.dates = (
+            ProductEncoder(self.facts),
+            CalendarEncoder(calendar, self.facts, around),
+        )
         self._texts: dict[str, Fraction] = {}
 
     def term_of(self, value: Value) -> Term:
@@ -49,7 +58,7 @@ class Theory:
             case Decimal():
                 return number(value)
             case date():
-                return number(position(value))
+                return number(time_as_number(value))
             case str():
                 return number(self._place_of(value))
         return None
@@ -62,7 +71,7 @@ class Theory:
         return instant_at(place) if kind == "instant" else date_at(place)
 
     def _place_of(self, text: str) -> Fraction:
-        """Texts are numbers in the same order, with room between them for all the others."""
+        """Return a text's number. The numbers keep the texts' order, with room between for others."""
         if text not in self._texts:
             below = [place for other, place in self._texts.items() if other < text]
             above = [place for other, place in self._texts.items() if other > text]
@@ -71,7 +80,7 @@ class Theory:
         return self._texts[text]
 
     def _text_at(self, place: Fraction) -> str:
-        """A text that none has named is made to follow the one before it."""
+        """Return the text for a number, making one up to follow the text before it if need be."""
         before = max((text for text, other in self._texts.items() if other <= place), default="")
         if self._texts.get(before) != place:
             after = min((text for text, other in self._texts.items() if other > place), default="")
@@ -80,23 +89,23 @@ class Theory:
         return before
 
     def unbounded_variable(self, column: Column) -> Term:
-        """Any value of the column's type, whatever its bounds, choices and grid."""
+        """Make a variable of the column's type, ignoring its bounds, choices and grid."""
         any_value = evolve(column.type, choices=None)
         return self.variable(evolve(column, low=None, high=None, grid=None, type=any_value))
 
     def variable(self, column: Column) -> Term:
-        """Any value of the column's type, within its bounds."""
+        """Make a variable of the column's type, within its bounds."""
         facts, kind = self.facts, column.type.kind
         if kind == "boolean":
-            return facts.truth()
+            return facts.new_boolean()
         if column.type_name == "flag":
-            return pick(facts.truth(), ONE, ZERO)
+            return if_then_else(facts.new_boolean(), ONE, ZERO)
         if minutes := self.calendar.spans[column.grid].minutes if column.grid else 0:
-            term = scaled(facts.integer(), minutes)
+            term = scaled(facts.new_integer(), minutes)
         elif kind == "date" or column.type.whole:
-            term = facts.integer()
+            term = facts.new_integer()
         else:
-            term = facts.real()
+            term = facts.new_real()
             if kind != "text":
                 facts.exact.append(
                     is_multiple(term, LAST_PLACE if kind == "number" else MICROSECOND)
@@ -112,23 +121,25 @@ class Theory:
 
     def within_bounds(self, column: Column, term: Term) -> Term:
         if column.type.choices is not None:
-            return some(equal(term, self.term_of(one)) for one in sorted(column.type.choices))
+            return any_of(
+                equal(term, self.term_of(choice)) for choice in sorted(column.type.choices)
+            )
         low = column.low is None or at_most(number(column.low), term)
         return both(low, column.high is None or at_most(term, number(column.high)))
 
     def can_hold(self, column: Column, term: Term) -> Term:
-        """Whether the data could have this in the column."""
+        """Encode that the data could have this term in the column."""
         tests = [self.within_bounds(column, term), self._on_grid(column, term)]
-        return every([*tests, not column.type.whole or is_multiple(term, 1)])
+        return all_of([*tests, not column.type.whole or is_multiple(term, 1)])
 
     def _on_grid(self, column: Column, term: Term) -> Term:
         if not column.grid:
             return True
         return equal(self.dates.edge(term, column.grid, is_date=False, after=False), term)
 
-    def held(self, value: Symbolic, limit: Decimal | int = LIMIT) -> Symbolic:
-        """The number, unless it is too large to hold."""
+    def check_overflow(self, value: SymbolicValue, limit: Decimal | int = LIMIT) -> SymbolicValue:
+        """Return the number, made missing where it is too large to hold."""
         if not self.overflows:
             return value
         beyond = either(at_most(number(limit), value.term), at_most(value.term, number(-limit)))
-        return value.then_lacking(Gap(OUT_OF_RANGE, "fault"), beyond)
+        return value.with_later_gap(Gap(OUT_OF_RANGE, "fault"), beyond)

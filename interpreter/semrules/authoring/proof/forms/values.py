@@ -1,4 +1,4 @@
-"""A value that depends on the inputs: a term, and the conditions under which there is none."""
+"""This module defines a symbolic value: a term, and the conditions under which it is absent."""
 
 from __future__ import annotations
 
@@ -8,7 +8,15 @@ from typing import Literal, NamedTuple
 
 from attrs import field, frozen
 
-from semrules.authoring.proof.forms.terms import Term, both, equal, every, no, pick, some
+from semrules.authoring.proof.forms.terms import (
+    Term,
+    all_of,
+    any_of,
+    both,
+    equal,
+    if_then_else,
+    negate,
+)
 from semrules.columns.values import NOT_APPLICABLE, Absent, Cause
 from semrules.language.tree import Ref
 
@@ -16,7 +24,7 @@ GapKind = Literal["stated", "data", "fault"]
 
 
 class Gap(NamedTuple):
-    """A reason to have no value, and the column in which it arises.
+    """A gap is a reason to have no value, with the column in which it arises.
 
     It is `stated` by a rule, comes from `data` that was not given, or is a `fault` of a rule.
     """
@@ -30,33 +38,35 @@ INAPPLICABLE = Gap(NOT_APPLICABLE, "stated")
 Gaps = Mapping[Gap, Term]
 
 
-def merged(*several: Gaps) -> Gaps:
+def merge_gaps(*several: Gaps) -> Gaps:
     gathered: dict[Gap, list[Term]] = {}
     for gaps in several:
         for gap, condition in gaps.items():
             if condition is not False:
                 gathered.setdefault(gap, []).append(condition)
-    return {gap: some(conditions) for gap, conditions in gathered.items()}
+    return {gap: any_of(conditions) for gap, conditions in gathered.items()}
 
 
 def only_if(condition: Term, gaps: Gaps) -> Gaps:
-    return {} if condition is False else {gap: both(condition, one) for gap, one in gaps.items()}
+    return (
+        {} if condition is False else {gap: both(condition, holds) for gap, holds in gaps.items()}
+    )
 
 
 @frozen(eq=False, slots=False)
-class Symbolic:
-    """Several gaps may hold at once. The worst is then the reason, and `term` means nothing."""
+class SymbolicValue:
+    """A value is `term` unless one of its `gaps` holds. If several hold, the worst is the reason."""
 
     term: Term
-    gaps: Gaps = field(factory=dict, converter=merged)
+    gaps: Gaps = field(factory=dict, converter=merge_gaps)
 
     @cached_property
     def has_value(self) -> Term:
-        return no(some(self.gaps.values()))
+        return negate(any_of(self.gaps.values()))
 
     @cached_property
     def is_missing(self) -> Term:
-        return some(one for gap, one in self.gaps.items() if gap != INAPPLICABLE)
+        return any_of(holds for gap, holds in self.gaps.items() if gap != INAPPLICABLE)
 
     @cached_property
     def is_inapplicable(self) -> Term:
@@ -64,47 +74,55 @@ class Symbolic:
 
     @property
     def is_uncovered(self) -> Term:
-        return some(one for gap, one in self.gaps.items() if gap.absent.cause == Cause.UNCOVERED)
+        return any_of(
+            holds for gap, holds in self.gaps.items() if gap.absent.cause == Cause.UNCOVERED
+        )
 
     def is_absent_for(self, reason: Absent) -> Term:
-        holds = some(one for gap, one in self.gaps.items() if gap.absent == reason)
+        holds = any_of(holds for gap, holds in self.gaps.items() if gap.absent == reason)
         if holds is False:
             return False
-        return both(holds, no(some(one for gap, one in self.gaps.items() if gap.absent > reason)))
+        return both(
+            holds, negate(any_of(holds for gap, holds in self.gaps.items() if gap.absent > reason))
+        )
 
     def is_(self, truth: bool) -> Term:
-        """Whether a condition has a value, and that value."""
-        return both(self.has_value, self.term if truth else no(self.term))
+        """Encode that this condition is present and has the value `truth`."""
+        return both(self.has_value, self.term if truth else negate(self.term))
 
-    def lacking(self, *gaps: Gaps) -> Symbolic:
-        return Symbolic(self.term, merged(self.gaps, *gaps))
+    def with_gaps(self, *gaps: Gaps) -> SymbolicValue:
+        return SymbolicValue(self.term, merge_gaps(self.gaps, *gaps))
 
-    def unless(self, gaps: Gaps) -> Symbolic:
-        """Where one of these holds it is never worked out, so its own gaps do not count."""
-        return Symbolic(self.term, merged(gaps, only_if(no(some(gaps.values())), self.gaps)))
+    def unless(self, gaps: Gaps) -> SymbolicValue:
+        """Add gaps that arise first. Where one of them holds, the value's own gaps do not count."""
+        return SymbolicValue(
+            self.term, merge_gaps(gaps, only_if(negate(any_of(gaps.values())), self.gaps))
+        )
 
-    def then_lacking(self, gap: Gap, condition: Term) -> Symbolic:
-        """A gap that can arise only where it has a value so far."""
-        return self.lacking({gap: both(condition, self.has_value)})
-
-
-def gaps_of(values: Iterable[Symbolic]) -> Gaps:
-    return merged(*(one.gaps for one in values))
+    def with_later_gap(self, gap: Gap, condition: Term) -> SymbolicValue:
+        """Add a gap that can arise only where the value is present so far."""
+        return self.with_gaps({gap: both(condition, self.has_value)})
 
 
-def choose(test: Term, then: Symbolic, otherwise: Symbolic) -> Symbolic:
+def gaps_of(values: Iterable[SymbolicValue]) -> Gaps:
+    return merge_gaps(*(value.gaps for value in values))
+
+
+def choose(test: Term, then: SymbolicValue, otherwise: SymbolicValue) -> SymbolicValue:
     if isinstance(test, bool):
         taken, other = (then, otherwise) if test else (otherwise, then)
-        return Symbolic(other.term, taken.gaps) if taken.term is None else taken
+        return SymbolicValue(other.term, taken.gaps) if taken.term is None else taken
     gaps = {
-        gap: pick(test, then.gaps.get(gap, False), otherwise.gaps.get(gap, False))
+        gap: if_then_else(test, then.gaps.get(gap, False), otherwise.gaps.get(gap, False))
         for gap in (*then.gaps, *otherwise.gaps)
     }
-    return Symbolic(pick(test, then.term, otherwise.term), gaps)
+    return SymbolicValue(if_then_else(test, then.term, otherwise.term), gaps)
 
 
-def alike(a: Symbolic, b: Symbolic) -> Term:
-    """Whether they have one value, or lack it for one reason."""
+def same_value(a: SymbolicValue, b: SymbolicValue) -> Term:
+    """Encode that two values are equal, or are absent for the same reason."""
     reasons = dict.fromkeys(gap.absent for gap in (*a.gaps, *b.gaps))
-    same_reason = every(equal(a.is_absent_for(one), b.is_absent_for(one)) for one in reasons)
-    return both(same_reason, pick(a.has_value, equal(a.term, b.term), True))
+    same_reason = all_of(
+        equal(a.is_absent_for(reason), b.is_absent_for(reason)) for reason in reasons
+    )
+    return both(same_reason, if_then_else(a.has_value, equal(a.term, b.term), True))
