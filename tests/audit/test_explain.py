@@ -96,11 +96,13 @@ def test_a_charge_that_a_limit_cut_is_followed_to_the_rows_that_used_it(market_r
         assert part in text
 
 
-def test_a_long_comparison_follows_its_largest_move():
+def test_a_long_comparison_follows_its_largest_move(monkeypatch):
+    monkeypatch.setattr("semrules.tracing.divergence.MAX_LINES", 20)
     semrules.compare(MARKET, set={"QPAR": 2}, out="both")
     change = semrules.explain("both", "CIMB", row=CHARGE)
     text, whole = str(change), change.to_text(details=True)
-    assert len(text.splitlines()) <= 60 < len(whole.splitlines())
+    assert text.count("they part here") < whole.count("they part here")
+    assert "[+] PIMB" in text and "[+]" not in whole
     assert "^ they part here" in text and "semrules explain both " in text
 
 

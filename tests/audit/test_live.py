@@ -88,7 +88,7 @@ def test_every_function_has_a_spreadsheet_form():
         *functions.CALENDAR,
     } == language.FUNCTIONS.keys()
     assert aggregates.FOLDS.keys() == language.AGGREGATES.keys()
-    assert ordered.WALKS.keys() == language.ORDERED_FUNCTIONS.keys()
+    assert ordered.SCANS.keys() == language.ORDERED_FUNCTIONS.keys()
 
 
 @needs_office
@@ -329,7 +329,7 @@ def test_a_calendar_function_is_a_marked_constant_and_a_change_beneath_it_is_fla
 def test_steps_beyond_the_room_or_the_depth_are_marked_constants(monkeypatch):
     run = semrules.run(write("actions.csv", STACK))
     paths = [live(run, "pricing_periods.PIMB", path="shallow.xlsx", depth=0)]
-    monkeypatch.setattr(workbook, "MOST", 60)
+    monkeypatch.setattr(workbook, "MAX_ROWS", 60)
     paths.append(live(run, "pricing_periods.PIMB"))
     for worked in calculated(paths):
         assert worked.result == 62 and not worked.differing

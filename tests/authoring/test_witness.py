@@ -1,4 +1,6 @@
+import shutil
 from decimal import Decimal
+from pathlib import Path
 
 import pytest
 
@@ -40,6 +42,15 @@ def test_the_tie_is_found():
 def test_a_rewording_gives_no_witness_and_no_claim_of_proof():
     said = cli("witness", draft("1 if period.PIMB < PCQCOB else 0"), "--cases", 1000).stdout
     assert "No difference found in 1,000 cases. That is not proof" in said
+
+
+def test_a_suggested_command_keeps_the_rulebook():
+    book = shutil.copytree(Path(__file__).parents[2] / "rulebook", "my rules")
+    options = {"rulebook": book, "cases": 250}
+    same = semrules.witness(draft("1 if period.PIMB < PCQCOB else 0"), **options)
+    assert "`semrules prove --rulebook 'my rules'`" in str(same)
+    other = semrules.witness(draft("1"), out="rows", **options)
+    assert "`semrules run --rulebook 'my rules'`" in str(other)
 
 
 @pytest.mark.parametrize(

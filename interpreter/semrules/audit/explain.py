@@ -1,4 +1,4 @@
-"""`semrules explain`."""
+"""`semrules explain` traces a figure, or lists the results in which a clause took part."""
 
 from __future__ import annotations
 
@@ -30,20 +30,20 @@ from semrules.tracing.trace import Trace
 
 @frozen(eq=False)
 class Explanation:
-    """As text it follows the few rows that matter most; `trace` and JSON follow many more."""
+    """This is a figure's trace. Its text follows a few rows; `trace` and JSON follow many more."""
 
     _explorer: Explorer
     _name: str
     _row: Mapping[str, Any]
     _rows: int | None
     _depth: int | None
-    _brief: Trace
+    _text_trace: Trace
     _folder: str | None
     _written: str = ""
 
     @property
     def value(self) -> str | None:
-        return self._brief.value
+        return self._text_trace.value
 
     @property
     def trace(self) -> Trace:
@@ -58,7 +58,7 @@ class Explanation:
         If `explain` was given `depth` or `rows`, the text has all that they ask for.
         """
         is_whole = details or self._depth is not None or self._rows is not None
-        trace = self._brief if is_whole else outline(self._brief)
+        trace = self._text_trace if is_whole else outline(self._text_trace)
         closed = [step for step in trace.by_level()[1:] if is_closed(step)]
         footer = how_to_open(closed, self._folder, is_whole)
         return layout.sections(tree_lines(trace), footer, layout.wrapped(self._written))
@@ -105,15 +105,15 @@ def explain(
         result = evolve(result, folder=folder, is_whole=depth is not None or rows is not None)
     else:
         explorer = Explorer(jobs[0])
-        brief = explorer.trace(name, row or {}, rows or ROWS_IN_TEXT, depth)
-        result = Explanation(explorer, name, row or {}, rows, depth, brief, folder)
+        text_trace = explorer.trace(name, row or {}, rows or ROWS_IN_TEXT, depth)
+        result = Explanation(explorer, name, row or {}, rows, depth, text_trace, folder)
         if xlsx is not None:
             from semrules.audit.live.workbook import build, write_live
 
-            paper, figure = build(*explorer.tracer(name, row or {}), rows, depth)
-            result = evolve(result, written=write_live(Path(xlsx), paper, figure, provenance))
+            model, figure = build(*explorer.tracer(name, row or {}), rows, depth)
+            result = evolve(result, written=write_live(Path(xlsx), model, figure, provenance))
     if html is not None:
-        _write(Path(html), result, provenance)
+        _write_html(Path(html), result, provenance)
     return result
 
 
@@ -124,7 +124,7 @@ def explain_change(
     rows: int | None = None,
     depth: int | None = None,
 ) -> Divergence:
-    """A figure of a comparison, under its baseline and its alternative."""
+    """Trace a figure of a comparison under its baseline and its alternative."""
     base, other = sides
     ref = _find([base.job, other.job], name)
     traces = side_by_side(sides, ref, row, rows or ROWS_IN_FULL, depth)
@@ -132,7 +132,7 @@ def explain_change(
 
 
 def _find(jobs: Sequence[Job], name: str) -> Ref:
-    """In the baseline if it is there, and else in the alternative."""
+    """Look a name up in the baseline, and failing that in the alternative."""
     with suppress(SemrulesError):
         return jobs[0].timeline.find(name)
     return jobs[1].timeline.find(name)
@@ -147,13 +147,13 @@ def _cannot_tell(base: Job, other: Explorer, ref: Ref, row: Mapping[str, Any]) -
 
 
 def _provenance(records: Sequence[Record | None], jobs: Sequence[Job]) -> list[str]:
-    said = []
+    lines = []
     for record, job in zip(records, jobs, strict=True):
         sealed = "The run was not written to a folder, so it has no digest."
         if record:
             sealed = f"Run {record.folder.resolve().name}, digest {record.digest}."
-        said.append(f"Rules: {job.timeline.selection}. {sealed}")
-    return said
+        lines.append(f"Rules: {job.timeline.selection}. {sealed}")
+    return lines
 
 
 def _check_workbook(path: Path, name: str | None, records: Sequence[Record | None]) -> None:
@@ -177,7 +177,9 @@ def _check_workbook(path: Path, name: str | None, records: Sequence[Record | Non
     check_document(path, KIND, ".xlsx")
 
 
-def _write(path: Path, result: Explanation | Divergence | Reach, provenance: Sequence[str]) -> None:
+def _write_html(
+    path: Path, result: Explanation | Divergence | Reach, provenance: Sequence[str]
+) -> None:
     from semrules.pages.render import write_page
 
     values: dict[str, Any]

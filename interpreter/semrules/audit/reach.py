@@ -1,4 +1,4 @@
-"""The other direction: which results of a run a clause or a modification took part in."""
+"""This module finds the results of a run in which a clause or a modification took part."""
 
 from __future__ import annotations
 
@@ -30,7 +30,9 @@ from semrules.tracing.text import format_row
 
 @frozen
 class Reach:
-    """`direct` counts the cells whose own case, parameter or lookup table is the one asked about."""
+    """`direct` counts the cells whose case, parameter or lookup cites the clause; `downstream` uses
+    them.
+    """
 
     clause: str
     direct: list[dict[str, Any]]
@@ -43,8 +45,13 @@ class Reach:
         if not self.direct:
             return f"{self.clause} took part in no figure of this run."
         rows = [
-            (one["column"], f"{one['cells']:,}", format_row(one["first"]), format_row(one["last"]))
-            for one in self.direct
+            (
+                entry["column"],
+                f"{entry['cells']:,}",
+                format_row(entry["first"]),
+                format_row(entry["last"]),
+            )
+            for entry in self.direct
         ]
         return layout.sections(
             [
@@ -57,38 +64,38 @@ class Reach:
         )
 
 
-def resolve_clause(timeline: Timeline, asked: str) -> str:
-    """A clause or modification as the rules spell it. One that no rule cites is an error."""
-    modifications = {one.id for one in timeline.known}
-    if modification := canonical_citation(modifications, asked):
+def resolve_clause(timeline: Timeline, typed: str) -> str:
+    """Return a clause or modification as the rules spell it. Fail if no rule cites it."""
+    modifications = {known.id for known in timeline.known}
+    if modification := canonical_citation(modifications, typed):
         return modification
     cited = {clause for cite in _citations(timeline) for clause in clauses(cite)}
-    clause = canonical_citation(cited, asked) or " ".join(asked.split()).rstrip(".,;: ")
-    if not any(cites(one, clause) for one in cited):
+    clause = canonical_citation(cited, typed) or " ".join(typed.split()).rstrip(".,;: ")
+    if not any(cites(cite, clause) for cite in cited):
         message = f"no formula, parameter or lookup table in this run's rules cites {clause}"
         fail("name", message, hint=_hint(clause, cited, {*timeline.book.citable, *modifications}))
     return clause
 
 
 def _citations(timeline: Timeline) -> set[str]:
-    """The citations that a figure can draw on, on any date."""
+    """Return the citations that a figure can draw on, on any date."""
     origins: list[Provenance | None] = []
     for rules in timeline.rulesets:
         origins += (case.origin for column in rules.columns.values() for case in column.cases)
         origins += (
-            held.origin for parameter in rules.parameters.values() for held in parameter.values
+            value.origin for parameter in rules.parameters.values() for value in parameter.values
         )
         origins += (row.origin for lookup in rules.lookups.values() for row in lookup.rows.values())
     return {origin.cite for origin in origins if origin}
 
 
 def _hint(clause: str, cited: set[str], documents: set[str]) -> str:
-    wider = [one for one in cited - documents if cites(clause, one)]
+    wider = [cite for cite in cited - documents if cites(clause, cite)]
     if wider:
         return f"They cite {max(sorted(wider), key=len)}, of which it would be a part."
     if document := canonical_citation(documents, clause.partition(" ")[0]):
-        own = sorted(one for one in cited - documents if cites(one, document))
-        return f"Of {document}, they cite: {listed(own, 12)}." if own else ""
+        parts = sorted(cite for cite in cited - documents if cites(cite, document))
+        return f"Of {document}, they cite: {listed(parts, 12)}." if parts else ""
     near = closest(clause, cited | documents)
     return f"Did you mean {near}?" if near else suggest(clause, documents)
 
@@ -98,19 +105,21 @@ def reach(job: Job, clause: str) -> Reach:
     clause = resolve_clause(timeline, clause)
     drawing = [ref for ref in sorted(timeline.columns) if _may_draw_on(job, ref, clause)]
 
-    def one(engine: ColumnarEvaluator) -> tuple[list[dict[str, Any]], set[Ref], set[Ref]]:
-        """The counts; the columns that gave a value; and those that have rows, but were not needed."""
+    def count_slice(engine: ColumnarEvaluator) -> tuple[list[dict[str, Any]], set[Ref], set[Ref]]:
+        """Return the counts, the columns that gave a value, and the unneeded ones with rows."""
         used, worked = set(evaluate(job, engine).usage.epochs), engine.formulas_used()
-        own = [ref for ref in drawing if engine.rows.height(ref.table)]
-        counts = list(_direct(engine, [ref for ref in own if ref in worked], clause, job.window))
-        return counts, used, set(own) - set(worked)
+        present = [ref for ref in drawing if engine.rows.height(ref.table)]
+        counts = list(
+            _direct(engine, [ref for ref in present if ref in worked], clause, job.window)
+        )
+        return counts, used, set(present) - set(worked)
 
-    parts = list(job.each_slice(one))
+    parts = list(job.each_slice(count_slice))
     used = {ref for _, refs, _ in parts for ref in refs}
     # A column that one slice needed is counted in all of them, so that the cuts do not matter.
     again = sorted({ref for _, _, refs in parts for ref in refs} & used)
     once = {str(ref) for ref in used if ref not in again}
-    counts = [[one for one in found if one["column"] in once] for found, _, _ in parts]
+    counts = [[count for count in found if count["column"] in once] for found, _, _ in parts]
     if again:
         counts += job.each_slice(lambda engine: list(_direct(engine, again, clause, job.window)))
     direct: dict[str, dict[str, Any]] = {}
@@ -172,7 +181,7 @@ def _may_draw_on(job: Job, ref: Ref, clause: str) -> bool:
 
 
 def _drawing_cases(rules: RuleSet, ref: Ref, clause: str, book: Rulebook) -> list[bool]:
-    """For each case of the rule in force, whether it draws on the clause."""
+    """Return, for each case of the rule in force, whether it draws on the clause."""
     rule, named = rules.in_force(ref), clause in book.modifications or bool(rules.applied(clause))
     if not rule:
         return []
@@ -184,8 +193,8 @@ def _draws_on(
 ) -> bool:
     sources: list[tuple[Provenance | None, str | None]] = [(case.written.origin, modification)]
     for node in (node for tree in (case.when, case.then) if tree for node in tree.walk()):
-        if isinstance(node, Parameter) and (held := rules.parameters[node.name].at(rules.instant)):
-            sources.append((held.origin, held.modification))
+        if isinstance(node, Parameter) and (value := rules.parameters[node.name].at(rules.instant)):
+            sources.append((value.origin, value.modification))
         elif isinstance(node, Lookup):
             sources += [
                 (row.origin, row.modification) for row in rules.lookups[node.name].rows.values()

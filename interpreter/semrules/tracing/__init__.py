@@ -1,1 +1,1 @@
-"""Why a cell has its value: a trace, its text, and where two traces diverge."""
+"""This package says why a cell has its value: its trace, as text too, and where two traces diverge."""

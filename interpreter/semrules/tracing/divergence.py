@@ -1,4 +1,4 @@
-"""Why one figure changed: two traces side by side, cut to where they part."""
+"""This module says why a figure changed, by setting two traces side by side up to where they part."""
 
 from __future__ import annotations
 
@@ -22,15 +22,16 @@ from semrules.tracing.text import (
 )
 from semrules.tracing.trace import StepId, Trace
 
-MOST_BRANCHES = 2
-_COLUMN = 44
+MAX_BRANCHES = 2
+_COLUMN_WIDTH = 44
 
 
 @frozen
 class Divergence:
-    """One step on both sides. `parts` marks a step that differs of itself, not by what it reads.
+    """This is one step on both sides. It `parts` if it differs of itself, not by what it reads.
 
-    `cannot_tell` says that the alternative's figure rests on supplied values that the change could reach.
+    `cannot_tell` says that the alternative's figure depends on supplied values that the change
+    could reach.
     """
 
     before: Trace
@@ -97,7 +98,7 @@ class Divergence:
         for level, label, fork in self.rows():
             labels = wrap(
                 f"{CLOSED} {label}" if fork.is_closed else label,
-                _COLUMN + 10,
+                _COLUMN_WIDTH + 10,
                 initial_indent=" " * level,
                 subsequent_indent=" " * (level + 4),
             )
@@ -108,7 +109,7 @@ class Divergence:
                     *(
                         piece
                         for line in (self.account(step) if fork.parts else [])
-                        for piece in wrap(line, _COLUMN, subsequent_indent="    ")
+                        for piece in wrap(line, _COLUMN_WIDTH, subsequent_indent="    ")
                     ),
                 ]
                 for step in (fork.before, fork.after)
@@ -139,19 +140,19 @@ def divergence(before: Trace, after: Trace) -> Divergence:
     def fork(old: Trace, new: Trace) -> Divergence:
         if old.table:
             old, new = (
-                side.get(one.id, one) if one.repeated else one
-                for side, one in zip(expanded, (old, new), strict=True)
+                side.get(step.id, step) if step.repeated else step
+                for side, step in zip(expanded, (old, new), strict=True)
             )
             if old.kind != "row":
                 seen.add(old.id)
-        theirs = {child.id: child for child in new.children}
-        pairs = [(c, theirs[c.id]) for c in old.children if c.id in theirs]
+        new_children = {child.id: child for child in new.children}
+        pairs = [(c, new_children[c.id]) for c in old.children if c.id in new_children]
         differing = sorted(
-            (pair for pair in pairs if pair[0].shown != pair[1].shown), key=_interest
+            (pair for pair in pairs if pair[0].shown != pair[1].shown), key=_branch_rank
         )
         rewritten = old.kind != new.kind or old.modification != new.modification
         children = []
-        for pair in differing[:MOST_BRANCHES]:
+        for pair in differing[:MAX_BRANCHES]:
             children.append(Divergence(*pair) if pair[0].id in seen else fork(*pair))
         followed = not (old.cut or _is_dead_end(old) or old.kind == "used")
         parts = old.shown != new.shown and (rewritten or not differing) and followed
@@ -161,12 +162,12 @@ def divergence(before: Trace, after: Trace) -> Divergence:
 
 
 def _is_dead_end(step: Trace) -> bool:
-    """Whether a step stands for other rows that the trace does not follow."""
+    """Return whether a step stands for other rows that the trace does not follow."""
     return step.kind in ("row", "carried", "subtotal") and not step.children
 
 
-def _interest(pair: tuple[Trace, Trace]) -> tuple[bool, Decimal]:
-    """Steps that can be followed come first, and among them the larger moves."""
+def _branch_rank(pair: tuple[Trace, Trace]) -> tuple[bool, Decimal]:
+    """Rank the steps that can be followed first, and among them the larger moves."""
     dead_end = _is_dead_end(pair[0])
     try:
         return dead_end, -abs(Decimal(pair[0].value or "") - Decimal(pair[1].value or ""))

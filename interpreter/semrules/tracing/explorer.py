@@ -1,4 +1,4 @@
-"""Finds a cell of a finished run and traces it, loading no more of the data than it must."""
+"""This module finds a cell of a finished run and traces it, loading as little data as it can."""
 
 from __future__ import annotations
 
@@ -29,6 +29,8 @@ ROWS_IN_TEXT, ROWS_IN_FULL = 3, 60
 
 
 class Explorer:
+    """An explorer traces the cells of one run, and keeps the last few slices that it loaded."""
+
     def __init__(self, job: Job) -> None:
         self.job = job if job.engine == "columnar" else evolve(job, engine="columnar")
         self.loaded = lru_cache(maxsize=3)(self.job.evaluator)
@@ -49,7 +51,7 @@ class Explorer:
     def find(
         self, table: str, row: Mapping[str, Any], column: Ref | None = None, *, whole: bool = False
     ) -> tuple[ColumnarEvaluator, int]:
-        """The evaluator of a slice that holds a row, and the row's place in it."""
+        """Return the evaluator of a slice that holds a row, and the row's index in it."""
         key = self._key(table, row)
         found: list[tuple[Slice, pl.DataFrame]] = []
         example = pl.DataFrame()
@@ -61,13 +63,13 @@ class Explorer:
                 names = self.job.timeline.book.tables[table].key
                 found.append((slice, frame.select(names).with_row_index("@").filter(True, *tests)))
         matching = [
-            some.with_columns(pl.lit(n).alias("@slice")) for n, (_, some) in enumerate(found)
+            rows.with_columns(pl.lit(n).alias("@slice")) for n, (_, rows) in enumerate(found)
         ]
-        one = self._the_one(pl.concat(matching or [example]), table, key, example)
-        return self.loaded(found[one["@slice"]][0]), one["@"]
+        match = self._only_row(pl.concat(matching or [example]), table, key, example)
+        return self.loaded(found[match["@slice"]][0]), match["@"]
 
     def _slices(self, table: str, key: Mapping[str, Value], column: Ref | None) -> list[Slice]:
-        """Those in which the row may be: as little as its own day, or its own key."""
+        """Return the slices in which the row may be: as little as its own day, or its own key."""
         store = self.job.store
         partition, families = store.partition, store.families
         if partition.is_small() or table not in families.of or not families.can_be_cut:
@@ -86,7 +88,7 @@ class Explorer:
         if table not in families.timed:
             return [Slice(family, keys=Keys(_cell(value, self.job, Ref(table, str(cut)))))]
         # What is carried is recorded for the start of each of the run's own slices.
-        carried = {one.column for one in carriers(self.job.plan, families)}
+        carried = {trace.column for trace in carriers(self.job.plan, families)}
         if column and carried & set(store.beneath(column)):
             return [partition.holding(table, value)]
         return [partition.day_of(table, value)]
@@ -108,7 +110,7 @@ class Explorer:
             for name, value in row.items()
         }
 
-    def _the_one(
+    def _only_row(
         self, found: pl.DataFrame, table: str, key: Mapping[str, Value], example: pl.DataFrame
     ) -> dict[str, Any]:
         names = self.job.timeline.book.tables[table].key
@@ -125,10 +127,10 @@ class Explorer:
             else f"Its key is {listed(names)}."
         )
         many = counted(found.height, "row") if found.height else "no row"
-        asked = "".join(f" {name}={format_value(value)}" for name, value in key.items())
+        wanted = "".join(f" {name}={format_value(value)}" for name, value in key.items())
         fail(
             "row",
-            f"{table} has {many}{' with' if asked else ''}{asked}",
+            f"{table} has {many}{' with' if wanted else ''}{wanted}",
             hint=hint,
         )
 
@@ -136,7 +138,7 @@ class Explorer:
 def side_by_side(
     sides: Sequence[Explorer], ref: Ref, row: Mapping[str, Any], rows: int, depth: int | None = None
 ) -> list[Trace]:
-    """A figure's trace under each set of rules. At least one of them must have its rule."""
+    """Trace a figure under each set of rules. At least one of them must have its rule."""
     traces = [
         side.trace(str(ref), row, rows, depth) if ref in side.job.timeline.columns else None
         for side in sides

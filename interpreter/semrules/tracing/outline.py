@@ -35,6 +35,8 @@ def outline(trace: Trace) -> Trace:
         copy.cut = step.cut
         copy.rows_not_listed += len(step.children) - len(children)
         candidates = []
+        if step.kind == "computed" and step.absent == "missing":  # make room to reach the cause
+            children = [child for child in children if child.absent == "missing"] or children
         for child in children:
             if not has_working(child) and step.kind not in _PARTS_OF_A_FORMULA:
                 if child.id in leaves:

@@ -1,4 +1,4 @@
-"""A formula with its values put in, as one would work it on paper."""
+"""This module writes a formula with its values put in, as one would work it on paper."""
 
 from __future__ import annotations
 
@@ -8,8 +8,8 @@ from semrules.language.tree import Call, Choice, Constant, Logic, precedence
 
 
 def substituted(step: Step, around: int = 0) -> str:
-    """`around` is the precedence of the operator that this is an operand of."""
-    node, parts, own = step.node, step.children, precedence(step.node)
+    """Write a step's working. `around` is the precedence of the operator whose operand it is."""
+    node, parts, binding = step.node, step.children, precedence(step.node)
     match node:
         case Choice() if not around:
             taken = [part for part in parts[1:] if not isinstance(part.node, Constant)]
@@ -18,16 +18,16 @@ def substituted(step: Step, around: int = 0) -> str:
             return ", so ".join([lead, *map(substituted, taken)])
         case Logic():
             text = (" or " if node.decisive else " and ").join(
-                substituted(part, own) for part in parts
+                substituted(part, binding) for part in parts
             )
-        case Call(function="unary -") if substituted(parts[0], own + 1) == "0":
+        case Call(function="unary -") if substituted(parts[0], binding + 1) == "0":
             return "0"
         case Call(function="not" | "unary -"):
-            text = ("not " if node.function == "not" else "-") + substituted(parts[0], own + 1)
+            text = ("not " if node.function == "not" else "-") + substituted(parts[0], binding + 1)
         case Call() if node.function.isidentifier():
             return f"{node.function}({', '.join(substituted(part, 1) for part in parts)})"
         case Call():
-            text = f"{substituted(parts[0], own)} {node.function} {substituted(parts[1], own + 1)}"
+            text = f"{substituted(parts[0], binding)} {node.function} {substituted(parts[1], binding + 1)}"
         case _:
             return f'"{step.value}"' if isinstance(step.value, str) else format_value(step.value)
-    return f"({text})" if own < around else text
+    return f"({text})" if binding < around else text

@@ -1,4 +1,6 @@
-"""A trace in words: the phrases that the terminal and the pages share, and the terminal's tree."""
+"""This module words a trace: the phrases that the terminal and pages share, and the terminal's
+tree.
+"""
 
 from __future__ import annotations
 
@@ -9,6 +11,8 @@ import sys
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from typing import Any, NamedTuple
+
+from attrs import evolve
 
 from semrules.data.formats.sheet import UNNAMED
 from semrules.messages.diagnostics import counted, printable
@@ -24,7 +28,7 @@ _BY_ROW = re.compile(r"\.(parquet|json)$|^<|\]$")
 
 
 def format_row(keys: Mapping[str, str], known: Mapping[str, str] | None = None) -> str:
-    """A row's keys, less those that are `known` from the step above."""
+    """Word a row's keys, leaving out those that are `known` from the step above."""
     fresh = {
         name: value for name, value in keys.items() if value and (known or {}).get(name) != value
     }
@@ -49,43 +53,43 @@ def authority(trace: Trace) -> str:
 
 
 def official_lines(wording: str, urls: Mapping[str, str]) -> list[str]:
-    """What the rulebook's keeper has put beside a citation."""
-    said = [f"official wording: {' '.join(wording.split())}"] if wording else []
-    return said + [f"{name}: {url}" for name, url in urls.items()]
+    """Return the official wording and links that the rulebook gives beside a citation."""
+    parts = [f"official wording: {' '.join(wording.split())}"] if wording else []
+    return parts + [f"{name}: {url}" for name, url in urls.items()]
 
 
 def remarks(trace: Trace, explained: str = "above") -> str:
-    """What follows a step's value on its line."""
-    said = []
+    """Return what follows a step's value on its line."""
+    parts = []
     if trace.kind == "given":
-        said.append(f"given, not computed ({trace.reason})")
+        parts.append(f"given, not computed ({trace.reason})")
     elif trace.reason:
-        said.append(trace.reason)
+        parts.append(trace.reason)
     if trace.kind == "carried":
-        said.append(trace.note)
+        parts.append(trace.note)
     if trace.kind == "default":
-        said.append("by default")
+        parts.append("by default")
     if trace.source:
-        said.append(place(trace.source))
+        parts.append(place(trace.source))
     if trace.kind == "limit":
         window = _INSTANT.sub(r"\1 \2\3 UTC", trace.window)
-        said.append(f"{trace.worked}, in the window {window}".removeprefix(", "))
+        parts.append(f"{trace.worked}, in the window {window}".removeprefix(", "))
     if trace.kind == "subtotal":
-        said.append("--rows lists more")
+        parts.append("--rows lists more")
     if trace.kind == "aggregate" and (trace.note or trace.worked):
-        said.append(": ".join(filter(None, [trace.note, trace.worked])))
+        parts.append(": ".join(filter(None, [trace.note, trace.worked])))
     elif trace.kind == "aggregate":
-        said.append(f"over {counted(trace.rows_used, 'row')}")
-        said += (
+        parts.append(f"over {counted(trace.rows_used, 'row')}")
+        parts += (
             [f"{trace.rows_passed_over:,} left out by the filter"] if trace.rows_passed_over else []
         )
     if trace.kind in ("parameter", "lookup"):
-        said.append(authority(trace) or "no such row")
+        parts.append(authority(trace) or "no such row")
     if trace.decided:
-        said.append("decides it")
+        parts.append("decides it")
     if trace.repeated and has_working(trace):
-        said.append(f"explained {explained}")
-    return "; ".join(said)
+        parts.append(f"explained {explained}")
+    return "; ".join(parts)
 
 
 class Reason(NamedTuple):
@@ -131,7 +135,7 @@ def is_closed(trace: Trace) -> bool:
 
 
 def origin_words(trace: Trace) -> str:
-    """The line of a join, or of one of the two rows that it joined."""
+    """Return the line of a join, or of one of the two rows that it joined."""
     if trace.kind == "source":
         return f"{trace.name}: the row of {trace.table} for {format_row(trace.keys)}"
     where = f", where {trace.formula}" if trace.formula else ""
@@ -144,7 +148,7 @@ def tree_lines(root: Trace) -> list[str]:
     titled: set[tuple[str, str]] = set()
     explained: set[StepId] = set()
 
-    def draw(step: Trace, name: str, known: Mapping[str, str]) -> Iterator[str]:
+    def draw(step: Trace, name: str, known: Mapping[str, str], reason_above: str) -> Iterator[str]:
         where = format_row(step.keys, known)
         if step.kind in ("join", "source"):
             parts = [origin_words(step)]
@@ -157,7 +161,9 @@ def tree_lines(root: Trace) -> list[str]:
             parts = [f"{name} = {step.shown}" + (f" ({step.title})" if has_title else ""), where]
         if is_closed(step) and step is not root:
             parts[0] = f"{CLOSED} {parts[0]}"
-        parts.append(remarks(step, "above" if step.id in explained else "below"))
+        passes_it_on = step.reason == reason_above and step.children and step.kind != "given"
+        line_step = evolve(step, reason="") if passes_it_on else step
+        parts.append(remarks(line_step, "above" if step.id in explained else "below"))
         yield "    ".join(filter(None, parts))
         is_open = step is root or not (step.cut or step.repeated)
         if is_open and step.kind in ("computed", "default"):
@@ -169,7 +175,7 @@ def tree_lines(root: Trace) -> list[str]:
         if step.kind == "aggregate" and not has_working(step):
             return
         branches = [
-            list(draw(child, _short_name(child, step), {**known, **step.keys}))
+            list(draw(child, _short_name(child, step), {**known, **step.keys}, step.reason))
             for child in step.children
         ]
         if step.rows_not_listed and step.children:
@@ -181,7 +187,7 @@ def tree_lines(root: Trace) -> list[str]:
             yield f"  {corner if last else fork} {branch[0]}"
             yield from (f"  {' ' if last else stem}{line}" for line in branch[1:])
 
-    return list(map(printable, draw(root, root.name, {})))
+    return list(map(printable, draw(root, root.name, {}, "")))
 
 
 def _short_name(step: Trace, parent: Trace) -> str:
@@ -224,7 +230,7 @@ def shell_command(*arguments: str) -> str:
 
 @cache
 def _strokes(encoding: str) -> tuple[str, str, str]:
-    """Output that Windows sends to a file is in a code page with no lines to draw with."""
+    """Return the tree's lines, in ASCII if need be, as when Windows sends output to a file."""
     try:
         "└├─│".encode(encoding)
     except (UnicodeError, LookupError):

@@ -1,4 +1,4 @@
-"""Why a cell has its value: the reference evaluator's steps, as a tree down to the input rows."""
+"""This module records the reference evaluator's steps for a cell, as a tree down to the inputs."""
 
 from __future__ import annotations
 
@@ -47,16 +47,16 @@ from semrules.messages.diagnostics import counted, fail
 from semrules.runs.job import Job
 from semrules.tracing.substitution import substituted
 
-LISTED = 4  # times as many rows are listed as are followed
+LISTED_PER_FOLLOWED = 4  # times as many rows are listed as are followed
 StepId = tuple[str, str, tuple[str, ...]]  # a table, a name and the keys of a row
 
 
 @define
 class Trace:
-    """One step.
+    """A trace is one step, with the steps that it read as `children`.
 
-    `kind` is computed, input, default, given, parameter, lookup, aggregate, row, link for one
-    that found nothing, or carried for what an ordered function has from the rows of earlier slices.
+    `kind` is computed, input, default, given, parameter, lookup, aggregate, row, link for one that
+    found nothing, or carried for what an ordered function has from the rows of earlier slices.
     Under a derived row, join is what made it, and source each of the two rows that were joined.
     Under `within_limits`, limit is what was left of one in its `window`, used what earlier rows had
     taken of it, and subtotal the part of that which the rows that are not listed took.
@@ -126,7 +126,7 @@ class Trace:
         return kept | {"children": [child.to_json() for child in self.children]}
 
 
-def _valued(trace: Trace, value: Value) -> Trace:
+def _with_value(trace: Trace, value: Value) -> Trace:
     if isinstance(value, Absent):
         trace.absent, trace.reason = (
             format_value(value),
@@ -138,13 +138,13 @@ def _valued(trace: Trace, value: Value) -> Trace:
 
 
 class Tracer:
-    """Follows at most `rows` rows of each aggregate, those that matter most, to at most `depth`."""
+    """A tracer follows the `rows` rows of each aggregate that matter most, to at most `depth`."""
 
     def __init__(self, job: Job, engine: ColumnarEvaluator, rows: int, depth: int | None) -> None:
         self.job, self.engine, self.rows = job, engine, rows
         self.depth = 10**6 if depth is None else depth
         self.reference = replayer(engine)
-        self._told: set[Cell] = set()
+        self._expanded: set[Cell] = set()
         self._drafted: dict[object, str] = {}
         self._joined: set[tuple[str, int]] = set()
 
@@ -153,11 +153,11 @@ class Tracer:
         return {name: self.reference.value(Cell(Ref(table, name), row)) for name in names}
 
     def cell(self, cell: Cell, level: int = 0) -> Trace:
-        """The first cell that is followed in a derived row says how the row was made."""
+        """Trace a cell. The first cell that is followed in a derived row says how the row was made."""
         table = self.job.timeline.book.tables[cell.column.table]
-        made = self._join(table, cell.row, level + 1) if level < self.depth else []
+        joins = self._join(table, cell.row, level + 1) if level < self.depth else []
         trace = self._cell(cell, level)
-        trace.children += [evolve(join, incidental=level > 0) for join in made]
+        trace.children += [evolve(join, incidental=level > 0) for join in joins]
         return trace
 
     def derived(self, cell: Cell) -> Derivation:
@@ -172,8 +172,8 @@ class Tracer:
         rules = self.job.timeline.rulesets[derived.epoch]
         column = rules.columns.get(ref, self.job.timeline.columns[ref])
         trace = Trace("computed", ref.name, unit=column.unit, title=column.title, table=ref.table)
-        trace.keys = self.spelt_keys(ref.table, cell.row)
-        _valued(trace, derived.value)
+        trace.keys = self.formatted_keys(ref.table, cell.row)
+        _with_value(trace, derived.value)
         if derived.supplied or column.role == "input":
             supplied = ref.name if derived.supplied else None
             if ref.name in self.job.inputs.columns.get(ref.table, ()):
@@ -191,24 +191,24 @@ class Tracer:
             return trace
         if derived.steps:
             self._describe(trace, derived, rules)
-            if cell in self._told:
+            if cell in self._expanded:
                 trace.repeated = True
             elif level >= self.depth:
                 trace.cut = True
             else:
-                self._told.add(cell)
+                self._expanded.add(cell)
                 # Conditions matter most in the figure itself, and where its formula is a constant.
                 deciding = derived.steps
                 if derived.result and _reads_data(derived.result):
-                    held = [test for test in derived.tests if test.value is True and not level]
-                    deciding = [*held, derived.result]
-                trace.children = self._parts(derived.steps, rules, level + 1, deciding)
+                    in_force = [test for test in derived.tests if test.value is True and not level]
+                    deciding = [*in_force, derived.result]
+                trace.children = self._children(derived.steps, rules, level + 1, deciding)
         elif trace.absent and column.role != "input" and level < self.depth:
             trace.children = self._why_undated(cell, rules, level + 1)
         return trace
 
     def source(self, table: str, row: int, column: str | None = None) -> dict[str, Any] | None:
-        """Where the data has a row, or its value in `column`."""
+        """Return the file and line of a row, or of its value in `column`."""
         merged = self.reference.rows_of(self.reference.locate(row)[0]).merged.get(table)
         found = merged and self.job.inputs.source(
             table, merged.records, self.keys(table, row), column
@@ -222,9 +222,9 @@ class Tracer:
         plan, sides = self.job.plan, (table.join.first, table.join.second)
         version, node = plan.versions(join_ref(table))[-1], join_of(plan, table)
         found = [self.reference.parent(table.name, row, side.name, version) for side in sides]
-        first, second = (one for one in found if isinstance(one, int))
+        first, second = (parent for parent in found if isinstance(parent, int))
         trace = Trace("join", table.name, "true", title=table.title, table=table.name)
-        trace.keys, place = self.spelt_keys(table.name, row), table.join.where.place
+        trace.keys, place = self.formatted_keys(table.name, row), table.join.where.place
         trace.rule = {"file": place.file, "line": place.line}
         here = Location(version, sides[0].table, first, sides[1].table, second)
         tests = [Call("==", join, type=BOOLEAN) for join in node.joins]
@@ -232,23 +232,23 @@ class Tracer:
         trace.formula = "" if node.text == "true" else node.text
         for side, place_there in zip(sides, (first, second), strict=True):
             source = Trace("source", side.name, side.table, table=side.table)
-            source.keys = self.spelt_keys(side.table, place_there)
+            source.keys = self.formatted_keys(side.table, place_there)
             source.source = self.source(side.table, place_there)
             source.children = self._join(plan.book.tables[side.table], place_there, level + 2)
             trace.children.append(source)
-        trace.children += self._parts(steps, plan.timeline.rulesets[-1], self.depth)
+        trace.children += self._children(steps, plan.timeline.rulesets[-1], self.depth)
         return [trace]
 
-    def spelt_keys(self, table: str, row: int) -> dict[str, str]:
+    def formatted_keys(self, table: str, row: int) -> dict[str, str]:
         return {name: format_value(value) for name, value in self.keys(table, row).items()}
 
     def _why_undated(self, cell: Cell, rules: RuleSet, level: int) -> list[Trace]:
-        """A row with no time is under no rule, so what its time reads is the whole story."""
+        """Trace what a row's missing time reads, since a row with no time is under no rule."""
         table = cell.column.table
         if not self.job.timeline.book.tables[table].dated_by:
             return []
         time = self.reference.derive(Cell(Ref(table, TIME_COLUMN), cell.row))
-        return self._parts(time.steps, rules, level) if isinstance(time.value, Absent) else []
+        return self._children(time.steps, rules, level) if isinstance(time.value, Absent) else []
 
     def _describe(self, trace: Trace, derived: Derivation, rules: RuleSet) -> None:
         rule = rules.rules[derived.cell.column]
@@ -257,10 +257,10 @@ class Tracer:
             for test in derived.tests
         ]
         taken = rule.cases[len(derived.tests) - 1 if derived.case is None else derived.case]
-        if (which := (rules, rule, taken.when, taken.then)) not in self._drafted:
-            self._drafted[which] = Drafting(self.job.timeline.book, rules).sentence(rule, taken)
+        if (cache_key := (rules, rule, taken.when, taken.then)) not in self._drafted:
+            self._drafted[cache_key] = Drafting(self.job.timeline.book, rules).sentence(rule, taken)
         trace.drafting, trace.wording, case = (
-            self._drafted[which],
+            self._drafted[cache_key],
             rule.column.wording,
             taken.written,
         )
@@ -289,7 +289,7 @@ class Tracer:
                 "basis": when and when.origin.basis,
             }
 
-    def _parts(
+    def _children(
         self,
         steps: Sequence[Step],
         rules: RuleSet,
@@ -306,12 +306,12 @@ class Tracer:
                     not in self.job.timeline.book.tables[step.cell.column.table].key
                 ):
                     parts[step.cell] = self.cell(step.cell, level)
-            elif step.dead_end and (sought := self._sought(*step.dead_end)):
+            elif step.dead_end and (sought := self._broken_link(*step.dead_end)):
                 parts[step.dead_end] = sought
             elif isinstance(node, Parameter):
                 parts[node] = self._parameter(node.name, rules)
             elif isinstance(node, Lookup) and step.lookup:
-                parts[node, step.lookup[0]] = trace = _valued(
+                parts[node, step.lookup[0]] = trace = _with_value(
                     Trace("lookup", row_name(node.name, step.lookup[0])), step.value
                 )
                 trace.title, row = rules.lookups[node.name].title, step.lookup[1]
@@ -320,7 +320,9 @@ class Tracer:
                 )
             elif isinstance(node, Aggregate | Ordered) and node not in parts:
                 is_limited = step.group and node.function == "within_limits"
-                parts[node] = (self._limited if is_limited else self._over_rows)(step, rules, level)
+                parts[node] = (self._within_limits if is_limited else self._aggregate)(
+                    step, rules, level
+                )
         roots = steps if deciding is None else deciding
         decisive = {step.cell or step.node for root in roots for step in _deciding_steps(root)}
         has_gap = any(part.absent == "missing" for part in parts.values())
@@ -329,8 +331,8 @@ class Tracer:
             part.incidental = part.absent != "missing" if is_blocked else key not in decisive
         return list(parts.values())
 
-    def _sought(self, table: str, row: int, link: str) -> Trace | None:
-        """The key that a link looked for, in a table that the data has."""
+    def _broken_link(self, table: str, row: int, link: str) -> Trace | None:
+        """Return a step for the key that a link did not find, if the data has the link's table."""
         parent = self.job.timeline.book.tables[table].links[link].table
         key = self.reference.link_key(table, row, link)
         if (
@@ -343,28 +345,28 @@ class Tracer:
 
     def _parameter(self, name: str, rules: RuleSet) -> Trace:
         parameter = rules.parameters[name]
-        trace = _valued(
+        trace = _with_value(
             Trace("parameter", name, unit=parameter.unit, title=parameter.title), rules.value(name)
         )
-        if held := parameter.at(rules.instant):
-            self._cite(trace, held.origin, rules, held.modification)
+        if in_force := parameter.at(rules.instant):
+            self._cite(trace, in_force.origin, rules, in_force.modification)
         return trace
 
-    def _over_rows(self, step: Step, rules: RuleSet, level: int) -> Trace:
-        trace = _valued(Trace("aggregate", step.node.text), step.value)
+    def _aggregate(self, step: Step, rules: RuleSet, level: int) -> Trace:
+        trace = _with_value(Trace("aggregate", step.node.text), step.value)
         trace.rows_used, trace.rows_passed_over = len(step.rows), step.passed_over
         ranked = sorted(step.rows, key=_weight)
         if isinstance(step.node, Ordered) and not isinstance(step.value, Absent):
             # The other rows of a running total each have a trace of their own, as long as this one.
             trace.children = [
-                self._row(use, rules, None) for use in step.rows[-LISTED * self.rows :]
+                self._row(use, rules, None) for use in step.rows[-LISTED_PER_FOLLOWED * self.rows :]
             ]
-            own = self._parts(step.rows[-1].steps, rules, level + 1) if step.rows else []
+            own_steps = self._children(step.rows[-1].steps, rules, level + 1) if step.rows else []
             trace.rows_not_listed = len(step.rows) - len(trace.children)
-            trace.children = [*_brought_forward(step), *trace.children, *own]
+            trace.children = [*_brought_forward(step), *trace.children, *own_steps]
             return trace
         followed = [use for use in ranked[: self.rows] if use.decided or not ranked[0].decided]
-        shown = set(ranked[: LISTED * self.rows])
+        shown = set(ranked[: LISTED_PER_FOLLOWED * self.rows])
         listed = sorted((use for use in step.rows if use in shown), key=lambda use: not use.decided)
         if level < self.depth:
             trace.children = [
@@ -375,10 +377,10 @@ class Tracer:
         trace.children = [*_brought_forward(step), *trace.children]
         return trace
 
-    def _limited(self, step: Step, rules: RuleSet, level: int) -> Trace:
-        """The amount, what was left of each limit, and which of those was the least."""
+    def _within_limits(self, step: Step, rules: RuleSet, level: int) -> Trace:
+        """Trace `within_limits`: the amount, what was left of each limit, and which was the least."""
         assert step.group
-        trace = _valued(Trace("aggregate", step.node.text), step.value)
+        trace = _with_value(Trace("aggregate", step.node.text), step.value)
         trace.rows_used = len(step.rows)
         steps = step.group.uses[step.position].steps
         found = balances(step.group.arguments, step.position, step.group.before)
@@ -390,12 +392,12 @@ class Tracer:
         elif isinstance(amount, Decimal):
             trace.note = "no limit applies" if amount > 0 else "only a positive amount is limited"
         of_limits = {balance.argument + offset for balance in found for offset in (0, 1)}
-        others = [one for place, one in enumerate(steps) if place not in of_limits]
+        others = [argument for place, argument in enumerate(steps) if place not in of_limits]
         is_cut = any(balance.left == step.value != amount for balance in found)
-        trace.children = self._parts(others, rules, level + 1, [] if is_cut else None)
+        trace.children = self._children(others, rules, level + 1, [] if is_cut else None)
         for balance in found:
             limit, window = steps[balance.argument : balance.argument + 2]
-            part = _valued(Trace("limit", f"left of {limit.node.text}"), balance.left)
+            part = _with_value(Trace("limit", f"left of {limit.node.text}"), balance.left)
             part.window = format_value(window.value)
             if isinstance(limit.value, Decimal) and isinstance(balance.used, Decimal):
                 part.worked = f"{format_value(limit.value)} - {format_value(balance.used)}"
@@ -403,16 +405,16 @@ class Tracer:
                     part.worked = f"max({part.worked}, 0)"
             part.decided = balance.left == step.value != amount
             part.incidental = not part.decided and not is_missing(balance.left)
-            part.children = self._parts([limit, window], rules, level + 1)
+            part.children = self._children([limit, window], rules, level + 1)
             part.children.append(self._used(step, balance, rules, level + 1))
             trace.children.append(part)
         return trace
 
     def _used(self, step: Step, balance: LimitBalance, rules: RuleSet, level: int) -> Trace:
-        """What earlier rows took of a limit. The steps beneath it add up to it."""
+        """Trace what earlier rows took of a limit. The step's children add up to it."""
         assert step.group and isinstance(step.group.answers, list)
         uses, answers = step.group.uses, step.group.answers
-        trace = _valued(Trace("used", "used before this row"), balance.used)
+        trace = _with_value(Trace("used", "used before this row"), balance.used)
         if balance.brought_forward is not None:
             limit, window = uses[step.position].steps[balance.argument : balance.argument + 2]
             label = f"used of {limit.node.text} in the window {format_value(window.value)}"
@@ -422,20 +424,20 @@ class Tracer:
             gaps = [place for place in balance.drawn_by if isinstance(answers[place], Absent)]
             if gaps and not isinstance(balance.brought_forward, Absent):
                 row = self._drawn(uses[gaps[0]], answers[gaps[0]])
-                row.children = self._parts(uses[gaps[0]].steps, rules, level + 1)
+                row.children = self._children(uses[gaps[0]].steps, rules, level + 1)
                 trace.children.append(row)
             return trace
-        listed = balance.drawn_by[-LISTED * self.rows :]
-        if unlisted := balance.drawn_by[: -LISTED * self.rows]:
+        listed = balance.drawn_by[-LISTED_PER_FOLLOWED * self.rows :]
+        if unlisted := balance.drawn_by[: -LISTED_PER_FOLLOWED * self.rows]:
             total = reduce(EXACT.add, (cast(Decimal, answers[place]) for place in unlisted))
             name = f"used by {counted(len(unlisted), 'earlier row')}"
-            trace.children.append(_valued(Trace("subtotal", name), total))
+            trace.children.append(_with_value(Trace("subtotal", name), total))
         trace.children += [self._drawn(uses[place], answers[place]) for place in listed]
         return trace
 
     def _drawn(self, use: RowUse, taken: Value) -> Trace:
-        keys = self.spelt_keys(use.table, use.row)
-        trace = _valued(Trace("row", use.table, table=use.table, keys=keys), taken)
+        keys = self.formatted_keys(use.table, use.row)
+        trace = _with_value(Trace("row", use.table, table=use.table, keys=keys), taken)
         if isinstance(taken, Decimal) and taken != use.value:
             trace.worked = f"cut from {format_value(use.value)}"
         return trace
@@ -450,19 +452,19 @@ class Tracer:
         ):
             trace = self.cell(lead, level)
             if level < self.depth and not trace.repeated:
-                told = [(child.name, child.keys) for child in (trace, *trace.children)]
+                present = [(child.name, child.keys) for child in (trace, *trace.children)]
                 trace.children += [
                     p
-                    for p in self._parts(use.steps[1:], rules, level + 1)
-                    if (p.name, p.keys) not in told
+                    for p in self._children(use.steps[1:], rules, level + 1)
+                    if (p.name, p.keys) not in present
                 ]
         else:
-            keys = self.spelt_keys(use.table, use.row)
-            trace = _valued(Trace("row", use.table, table=use.table, keys=keys), use.value)
+            keys = self.formatted_keys(use.table, use.row)
+            trace = _with_value(Trace("row", use.table, table=use.table, keys=keys), use.value)
             if use.steps and (worked := substituted(use.steps[0])) != trace.value:
                 trace.worked = worked
             if level is not None and level < self.depth:
-                trace.children = self._parts(use.steps, rules, level + 1)
+                trace.children = self._children(use.steps, rules, level + 1)
         trace.decided, trace.is_aggregated = use.decided, True
         return trace
 
@@ -492,7 +494,7 @@ def _reads_data(step: Step) -> bool:
 
 
 def _brought_forward(step: Step) -> list[Trace]:
-    """What an ordered function has from the rows of earlier slices."""
+    """Return the steps for what an ordered function has from the rows of earlier slices."""
     if not (isinstance(step.node, Ordered) and step.group and step.group.before):
         return []
     parts = ORDERED_FUNCTIONS[step.node.function].brought_forward(step.position, step.group.before)
@@ -501,7 +503,7 @@ def _brought_forward(step: Step) -> list[Trace]:
 
 def _carried(step: Step, label: str, value: Value) -> Trace:
     note = f"brought forward from before {format_value(step.brought_from)}"
-    return _valued(Trace("carried", label, note=note), value)
+    return _with_value(Trace("carried", label, note=note), value)
 
 
 def _weight(use: RowUse) -> tuple[bool, Decimal]:

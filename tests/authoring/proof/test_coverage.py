@@ -247,8 +247,8 @@ def test_a_bound_stands_beside_the_word_proved_in_the_listing_the_count_and_the_
     claims = "claims: {days.c: {title: It holds, cite: M, require: n >= x}}\n"
     write(path, path.read_text() + claims)
     lines = str(semrules.prove(rulebook=book, with_=path)).splitlines()
-    assert lines[0] == "proved for up to 5 rows: M: It holds (M)"
-    assert lines[-1] == "1 of 1 claim proved, 1 of them only for up to 5 rows."
+    assert lines[2] == "proved for up to 5 rows: M: It holds (M)"
+    assert lines[0] == "1 of 1 claim proved, 1 of them only for up to 5 rows."
     semrules.propose(path, rulebook=book, out="M.docx")
     paragraphs = [paragraph.text for paragraph in docx.Document("M.docx").paragraphs]
     assert "Proved for up to 5 rows. It holds (M)." in paragraphs

@@ -380,3 +380,10 @@ def test_bad_questions_are_refused(options, message):
 def test_only_prove_imports_the_solver():
     code = "import semrules, sys; semrules.check(); semrules.witness('Mod_04_23'); print('z3' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
+
+
+def test_an_exception_that_is_never_true_is_left_out_of_the_statement():
+    path = draft("1 if period.PIMB < PCQCOB else 0")
+    assert semrules.prove(path, unless="unit_periods: false").statement.endswith(
+        "changes no result"
+    )

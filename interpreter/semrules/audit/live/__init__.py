@@ -1,1 +1,1 @@
-"""A workbook whose own formulas work a figure out again."""
+"""This package writes a workbook whose own formulas compute a figure again."""

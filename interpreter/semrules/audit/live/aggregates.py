@@ -1,4 +1,4 @@
-"""An aggregate, as a block with a line for each row that could count, and a formula over it."""
+"""This module writes an aggregate as a block of the rows that could count, and a formula over it."""
 
 from __future__ import annotations
 
@@ -11,9 +11,9 @@ from typing import NamedTuple
 from attrs import evolve
 
 from semrules.audit.live import orders
-from semrules.audit.live.context import Building
+from semrules.audit.live.context import BuilderProtocol
 from semrules.audit.live.paper import RowBlock
-from semrules.audit.live.terms import MISSING, NA, Term, literal, one_of, settled
+from semrules.audit.live.terms import MISSING, NA, Term, literal, one_of, rounded_for_test
 from semrules.columns.values import NOT_APPLICABLE, PLACES, Absent, Value, highest_priority_absence
 from semrules.engine.plan import no_rows
 from semrules.engine.reference.context import Location, Test
@@ -24,8 +24,10 @@ from semrules.language.tree import Aggregate, Call, Join, Node
 from semrules.language.types import BOOLEAN
 
 FEW_ROWS = 12  # so few that all are listed, even those that only a changed input would bring in
-SOME_ROWS = 60  # few enough to list for each value that might be sought, or to follow as children
-MOST_ROWS = 20_000
+MODERATE_ROWS = (
+    60  # few enough to list for each value that might be sought, or to follow as children
+)
+MAX_ROWS = 20_000
 _ONE, _ZERO = Decimal(1), Decimal(0)
 # Each has the cells of the values, and the number of rows that count.
 FOLDS = {
@@ -41,42 +43,42 @@ FOLDS = {
 }
 
 
-class Aggregating:
-    """One aggregate, for one row."""
+class AggregateBuilder:
+    """This builds the formula of one aggregate for one row."""
 
-    def __init__(self, builder: Building, node: Aggregate, here: Location) -> None:
-        self.builder, self.node, self.here = builder, node, here
-        self.now: Step = builder.reference.run(node, here)
+    def __init__(self, builder: BuilderProtocol, node: Aggregate, location: Location) -> None:
+        self.builder, self.node, self.here = builder, node, location
+        self.evaluated: Step = builder.reference.run(node, location)
         self.tests = {
             join: Call("==", join, type=BOOLEAN, text=f"{join.inner.text} == {join.outer.text}")
             for join in node.joins
         }
-        self.what = f"The rows of {builder.title(node, here)}"
+        self.what = f"The rows of {builder.title(node, location)}"
 
     def term(self) -> Term:
-        builder, node, here = self.builder, self.node, self.here
+        builder, node, location = self.builder, self.node, self.here
         if not builder.reference.plan.knows_of(builder.reference.rows, node.table):
-            return literal(self.now.value)
+            return literal(self.evaluated.value)
         fixed = [join for join in node.joins if not self._roots(*join)]
         if highest_priority_absence(
-            builder.values([join.outer for join in fixed], here)
+            builder.values([join.outer for join in fixed], location)
         ) is not None and len(fixed) == len(node.joins):
-            return literal(self.now.value)
+            return literal(self.evaluated.value)
         joins = [join for join in node.joins if join not in fixed or self._is_absent(join)]
-        wanted = [builder.algebra.short(builder.term(join.outer, here)) for join in joins]
+        wanted = [builder.algebra.short(builder.term(join.outer, location)) for join in joins]
         rows = self._rows([join for join in fixed if join not in joins], joins, wanted)
-        if len(rows) > (orders.MOST_ROWS if node.by else MOST_ROWS):
-            return builder.left_out(node, here, f"it goes over {len(rows):,} rows")
-        builder.watch(builder.roots.rows(node.table), f"Which rows {node.table} has")
+        if len(rows) > (orders.MAX_ROWS if node.by else MAX_ROWS):
+            return builder.as_constant(node, location, f"it goes over {len(rows):,} rows")
+        builder.assume_unchanged(builder.roots.rows(node.table), f"Which rows {node.table} has")
         folded = self._folded(rows, joins, wanted) if rows else self._empty()
         if not wanted:
             return folded
         # Each is tested, since a row that a filter rules out would not pass its error on.
-        tested = [evolve(one, may_be_na=True) for one in wanted]
-        made = builder.algebra.strict(
-            self.now.value, tested, lambda *_: one_of(folded.formula, folded.value, [folded])
-        ).closed
-        return evolve(made, may_be_na=any(one.may_be_na for one in (folded, *wanted)))
+        tested = [evolve(key, may_be_na=True) for key in wanted]
+        result = builder.algebra.strict(
+            self.evaluated.value, tested, lambda *_: one_of(folded.formula, folded.value, [folded])
+        ).with_guards_inlined
+        return evolve(result, may_be_na=any(part.may_be_na for part in (folded, *wanted)))
 
     def _roots(self, *nodes: Node) -> frozenset[str]:
         return self.builder.roots.of(nodes, self.here.table, self.node.table)
@@ -90,40 +92,42 @@ class Aggregating:
     def _rows(
         self, fixed: Sequence[Join], joins: Sequence[Join], wanted: Sequence[Term]
     ) -> list[int]:
-        """Those that could count. Where they are too many, a limit says what would bring in more."""
-        builder, node, here = self.builder, self.node, self.here
-        values = builder.values([join.outer for join in fixed], here)
+        """Return the rows that could count. If they are too many, a limit says what would add more."""
+        builder, node, location = self.builder, self.node, self.here
+        values = builder.values([join.outer for join in fixed], location)
         tests = [Test(join.inner, "==", value) for join, value in zip(fixed, values, strict=True)]
         for test, (term, sign, outer) in range_filters(node).items():
-            bound = builder.values([outer], here)[0]
+            bound = builder.values([outer], location)[0]
             if not self._roots(test) and not isinstance(bound, Absent):
                 tests.append(Test(term, sign, bound))
-        rows = builder.reference.candidates(here, node, tests)
-        if not builder.reference.sees_all(here, node):  # the rows were found by these
+        rows = builder.reference.candidates(location, node, tests)
+        if not builder.reference.sees_all(location, node):  # the rows were found by these
             bounds = filter(as_condition, node.filters)
-            builder.watch(
+            builder.assume_unchanged(
                 self._roots(*bounds, *(side for join in joins for side in join)), self.what
             )
         if len(rows) > FEW_ROWS and joins:
             rows = self._matching(tests, joins, wanted)
-        settled_tests = [
-            one
-            for one in (*(self.tests[join] for join in fixed), *node.filters)
-            if not self._roots(one)
+        constant_tests = [
+            test
+            for test in (*(self.tests[join] for join in fixed), *node.filters)
+            if not self._roots(test)
         ]
         return [
             row
             for row in rows
             if not any(
                 v is False or v is NOT_APPLICABLE
-                for v in builder.values(settled_tests, self._at(row))
+                for v in builder.values(constant_tests, self._at(row))
             )
         ]
 
     def _matching(
         self, tests: Sequence[Test], joins: Sequence[Join], wanted: Sequence[Term]
     ) -> list[int]:
-        """The rows for each value that the own row could seek; or failing that, for today's."""
+        """Return the rows for each value that the join could seek, or if too many, for its present
+        one.
+        """
         builder = self.builder
 
         def found(options: Sequence[Sequence[Value]]) -> list[int]:
@@ -133,18 +137,18 @@ class Aggregating:
                 rows.update(builder.reference.candidates(self.here, self.node, [*tests, *sought]))
             return sorted(rows)
 
-        builder.watch(self._roots(*(join.inner for join in joins)), self.what)
-        now = [[] if isinstance(one.value, Absent) else [one.value] for one in wanted]
+        builder.assume_unchanged(self._roots(*(join.inner for join in joins)), self.what)
+        present_values = [[] if isinstance(key.value, Absent) else [key.value] for key in wanted]
         options = [
-            list(one.options) if one.options is not None else today
-            for one, today in zip(wanted, now, strict=True)
+            list(key.options) if key.options is not None else present
+            for key, present in zip(wanted, present_values, strict=True)
         ]
-        rows = found(options) if prod(map(len, options)) <= SOME_ROWS else None
-        is_whole = rows is not None and len(rows) <= SOME_ROWS
-        for one in wanted:
-            if one.options is None or not is_whole:
-                builder.hold(one, self.what)
-        return rows if rows is not None and is_whole else found(now)
+        rows = found(options) if prod(map(len, options)) <= MODERATE_ROWS else None
+        is_whole = rows is not None and len(rows) <= MODERATE_ROWS
+        for key in wanted:
+            if key.options is None or not is_whole:
+                builder.assume_value(key, self.what)
+        return rows if rows is not None and is_whole else found(present_values)
 
     def _empty(self) -> Term:
         if self.node.empty:
@@ -155,15 +159,15 @@ class Aggregating:
     def _folded(self, rows: Sequence[int], joins: Sequence[Join], wanted: Sequence[Term]) -> Term:
         builder, node = self.builder, self.node
         labels = [builder.label(node.table, row, self.here) for row in rows]
-        block = builder.paper.block(builder.title(node, self.here), labels)
-        past = self._past(rows)
+        block = builder.model.block(builder.title(node, self.here), labels)
+        past = self._old_rows(rows)
         lines = []
         for place, row in enumerate(rows):
             with builder.at_line((block, place)):
                 lines.append(self._line(row, joins, wanted, is_past=row in past))
         counts, elements = [line.counts for line in lines], [line.element for line in lines]
         if node.by:
-            return self._picked(block, rows, counts, elements)
+            return self._first_or_last(block, rows, counts, elements)
         name, number, gates = node.function, str(len(rows)), list[str]()
         if any(counts):
             column = block.add(
@@ -177,7 +181,7 @@ class Aggregating:
             number = f"SUM({block.cells(block.add('Counts', None, ['1'] * len(rows)))})"
         others = list(filter(None, counts))
         if name == "count":
-            return evolve(one_of(number, self.now.value, (), others), options=None)
+            return evolve(one_of(number, self.evaluated.value, (), others), options=None)
         is_test = name in ("any", "all")
         cells = [element.formula for element in elements]
         if gates:
@@ -191,58 +195,67 @@ class Aggregating:
         if is_test:
             decisive = name == "any"
             text = f"IF(COUNTIF({values},{int(decisive)})>0,{str(decisive).upper()},{text})"
-            return evolve(one_of(text, self.now.value, (), [*elements, *others]), options=None)
+            return evolve(
+                one_of(text, self.evaluated.value, (), [*elements, *others]), options=None
+            )
         outcomes = [*elements, *([self._empty()] if gates else [])]
         if gates:
             text = f"IF({number}=0,{outcomes[-1].formula},{text})"
-        made = one_of(text, self.now.value, outcomes, others)
-        return made if name in ("min", "max") else evolve(made, options=None, is_exact=False)
+        result = one_of(text, self.evaluated.value, outcomes, others)
+        return result if name in ("min", "max") else evolve(result, options=None, is_exact=False)
 
-    def _past(self, rows: Sequence[int]) -> set[int]:
-        """The rows of a long history whose own steps are left out: all but the latest."""
+    def _old_rows(self, rows: Sequence[int]) -> set[int]:
+        """Return the rows of a long history whose own steps are left out: all but the latest."""
         builder, node = self.builder, self.node
-        is_history = not node.by and not (node.link and len(rows) <= SOME_ROWS)
-        start = builder.recent(node.table, rows) if is_history else None
+        is_history = not node.by and not (node.link and len(rows) <= MODERATE_ROWS)
+        start = builder.history_start(node.table, rows) if is_history else None
         if not start:
             return set()
         what = f"The earlier rows of {builder.title(node, self.here)}"
-        builder.watch(self._roots(*node.children), what, start)
+        builder.assume_unchanged(self._roots(*node.children), what, start)
         return {row for row in rows if (builder.time(node.table, row) or start) < start}
 
     def _line(
         self, row: int, joins: Sequence[Join], wanted: Sequence[Term], *, is_past: bool
-    ) -> _Line:
-        builder, node, here = self.builder, self.node, self._at(row)
+    ) -> _AggregateLine:
+        builder, node, location = self.builder, self.node, self._at(row)
 
         def term(part: Node) -> Term:
             if not is_past or part.reads(inner=False) or not part.reads(inner=True):
-                return builder.term(part, here)
+                return builder.term(part, location)
             what = f"{part.text}, for {builder.label(node.table, row)}"
             return builder.constant(
-                what, builder.values([part], here)[0], part.type, "too long a history to include"
+                what,
+                builder.values([part], location)[0],
+                part.type,
+                "too long a history to include",
             )
 
         tests = []
-        for join, one in zip(joins, wanted, strict=True):
+        for join, key in zip(joins, wanted, strict=True):
             same = builder.apply(
-                "==", term(join.inner), one.applying, of_text=join.inner.type.kind == "text"
+                "==", term(join.inner), key.unguarded, of_text=join.inner.type.kind == "text"
             )
             tests.append(evolve(same, node=self.tests[join]))
         fixed = [self.tests[join] for join in node.joins if join not in joins]
         for test in (*fixed, *node.filters):
             if self._roots(test):
                 tests.append(term(test))
-            elif (value := builder.values([test], here)[0]) is not True:
+            elif (value := builder.values([test], location)[0]) is not True:
                 tests.append(literal(value))
-        held = [builder.algebra.holds(test) for test in tests]
-        held = [builder.algebra.short(test) for test in held] if held[1:] else held
-        counts = builder.algebra.logic(False, held) if held else None
+        conditions = [builder.algebra.holds(test) for test in tests]
+        conditions = (
+            [builder.algebra.short(test) for test in conditions] if conditions[1:] else conditions
+        )
+        counts = builder.algebra.logic(False, conditions) if conditions else None
         element = term(node.element)
         if node.function in ("any", "all"):  # as 1 or 0, which can be counted
             element = builder.algebra.choice(element, literal(_ONE), literal(_ZERO))
-        return _Line(counts, element.given(counts.implies) if counts and not node.by else element)
+        return _AggregateLine(
+            counts, element.given(counts.implies) if counts and not node.by else element
+        )
 
-    def _picked(
+    def _first_or_last(
         self,
         block: RowBlock,
         rows: Sequence[int],
@@ -258,16 +271,16 @@ class Aggregating:
         text = picked = FOLDS[node.function].format(block.cells(column), block.cells(order.place))
         if order.may_tie:  # rows that tie must agree, and the worst of their absences counts
             firsts = [f"{block.cell(order.place, row)}=1" for row in range(len(rows))]
-            chosen = evolve(one_of(picked, self.now.value, elements), may_be_na=False)
+            chosen = evolve(one_of(picked, self.evaluated.value, elements), may_be_na=False)
             same = [
-                f"EXACT({one.text},{picked})"
+                f"EXACT({value.text},{picked})"
                 if node.element.type.kind == "text"
-                else "=".join(settled([one, chosen]))
-                for one in values
+                else "=".join(rounded_for_test([value, chosen]))
+                for value in values
             ]
             cells = [
-                f"IF({first},IF({one.text}={NA},1,0),0)"
-                for first, one in zip(firsts, values, strict=True)
+                f"IF({first},IF({value.text}={NA},1,0),0)"
+                for first, value in zip(firsts, values, strict=True)
             ]
             absent = block.cells(block.add("First, and not applicable", None, cells))
             cells = [
@@ -278,12 +291,12 @@ class Aggregating:
             text = f"IF(SUM({absent})>0,{NA},IF(SUM({differing})>0,{MISSING},{picked}))"
         empty = self._empty()
         text = f"IF(SUM({block.cells(order.takes_part)})=0,{empty.formula},{text})"
-        doubts = [one.applying for one in (*filter(None, counts), *order.terms)]
-        return one_of(text, self.now.value, [*elements, empty], doubts)
+        doubts = [term.unguarded for term in (*filter(None, counts), *order.terms)]
+        return one_of(text, self.evaluated.value, [*elements, empty], doubts)
 
 
-class _Line(NamedTuple):
-    """`counts` is None for a row that always does."""
+class _AggregateLine(NamedTuple):
+    """This is one row of an aggregate. `counts` is None for a row that always counts."""
 
     counts: Term | None
     element: Term

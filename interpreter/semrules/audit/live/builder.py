@@ -1,4 +1,4 @@
-"""Turns a cell of a run, and all that it could rest on, into spreadsheet formulas.
+"""This module turns a cell of a run, and all that it could depend on, into spreadsheet formulas.
 
 Unlike a trace it follows every case, taken or not, since a changed input may take another.
 """
@@ -13,17 +13,17 @@ from typing import NamedTuple
 from attrs import evolve
 
 from semrules.audit.live import functions
-from semrules.audit.live.aggregates import Aggregating
+from semrules.audit.live.aggregates import AggregateBuilder
 from semrules.audit.live.inputs import InputCells
-from semrules.audit.live.ordered import Ordering
-from semrules.audit.live.paper import FixedAssumption, FormulaRow, Paper, RowBlock
-from semrules.audit.live.roots import Roots
+from semrules.audit.live.ordered import OrderedBuilder
+from semrules.audit.live.paper import FixedAssumption, FormulaRow, RowBlock, WorkbookModel
+from semrules.audit.live.roots import InputDependencies
 from semrules.audit.live.terms import (
     MISSING,
     NA,
     SUM,
-    Algebra,
     Term,
+    TermAlgebra,
     call,
     can_be_written,
     fixed,
@@ -59,16 +59,16 @@ from semrules.tracing.text import format_row
 from semrules.tracing.trace import Tracer
 
 
-class _Working(NamedTuple):
-    """The step that is being worked out; and within it, the line of a block, if it is at one."""
+class _Frame(NamedTuple):
+    """This is the step that is being built, and the line of a block within it, if there is one."""
 
     step: FormulaRow
     rules: RuleSet
     line: tuple[RowBlock, int] | None = None
 
 
-class Builder:
-    """Of a history it follows the last `history` times, and it stops `depth` steps down."""
+class FormulaBuilder:
+    """A builder follows the last `history` times of a history, and stops `depth` steps down."""
 
     def __init__(self, tracer: Tracer, room: int, history: int, depth: int) -> None:
         self.tracer, self.reference, self.history, self.depth = (
@@ -78,32 +78,36 @@ class Builder:
             depth,
         )
         self.plan, self.book = self.reference.plan, self.reference.plan.book
-        self.paper, self.roots, self.algebra = Paper(room), Roots(tracer.job), Algebra(self._spill)
-        self.inputs, self.ordering = InputCells(self, tracer), Ordering(self)
+        self.model, self.roots, self.algebra = (
+            WorkbookModel(room),
+            InputDependencies(tracer.job),
+            TermAlgebra(self._spill),
+        )
+        self.inputs, self.ordering = InputCells(self, tracer), OrderedBuilder(self)
         self._cells: dict[object, Term | None] = {}
         self._keys: dict[tuple[str, int], tuple[Value, ...]] = {}
         self._shared: dict[object, Term] = {}
         self.cuts_a_history = False
         self._sentences: dict[Rule, str] = {}
-        self._working: list[_Working] = []
+        self._frames: list[_Frame] = []
 
     def figure(self, cell: Cell) -> FormulaRow:
         term = self.cell(cell)
-        own = next(
-            (p for p in self.paper.parts if isinstance(p, FormulaRow) and p.token == term.text),
+        existing = next(
+            (p for p in self.model.parts if isinstance(p, FormulaRow) and p.token == term.text),
             None,
         )
-        if own and own.name == cell.column.name:
-            return own
+        if existing and existing.name == cell.column.name:
+            return existing
         step = self._step(cell, self.plan.timeline.columns[cell.column], term.value)
         step.formula, step.drafting = term.formula, "It is an input, and is not computed."
         return step
 
     def cell(self, cell: Cell) -> Term:
-        if (which := (cell.column, self.key(cell.column.table, cell.row))) not in self._cells:
-            self._cells[which] = None
-            self._cells[which] = self._cell(cell)
-        if term := self._cells[which]:
+        if (cache_key := (cell.column, self.key(cell.column.table, cell.row))) not in self._cells:
+            self._cells[cache_key] = None
+            self._cells[cache_key] = self._cell(cell)
+        if term := self._cells[cache_key]:
             return term
         column, why = (
             self.plan.timeline.columns[cell.column],
@@ -112,7 +116,9 @@ class Builder:
         return self._cut(cell, column, self.reference.value(cell), why)
 
     def key(self, table: str, row: int) -> tuple[Value, ...]:
-        """What a row goes by, since one that lies in two slices has two numbers."""
+        """Return a row's key, which identifies it even if it lies in two slices and has two
+        numbers.
+        """
         if (table, row) not in self._keys:
             self._keys[table, row] = tuple(self.tracer.keys(table, row).values())
         return self._keys[table, row]
@@ -131,14 +137,14 @@ class Builder:
             return self.inputs.cell(
                 cell, column, given, remark="given, as --given asked", is_needed=True
             )
-        if len(self._working) > self.depth and column.role != "structure":
+        if len(self._frames) > self.depth and column.role != "structure":
             return self._cut(cell, column, value, "its own steps are not followed")
         step = self._step(cell, column, value)
-        term = self._worked(step, self.tracer.derived(cell))
+        term = self._rule_term(step, self.tracer.derived(cell))
         if given is not None:
             remark = "given, and used only if it cannot be computed"
             spare = self.inputs.cell(cell, column, given, remark=remark)
-            if term.is_dead:
+            if term.is_always_missing:
                 return spare
             term = one_of(f"IFERROR({term.formula},{spare.text})", value, [term, spare])
         if data is not None:
@@ -149,21 +155,25 @@ class Builder:
         return evolve(term.at(step.token), value=value)
 
     def _key(self, cell: Cell, column: Column, value: Value) -> Term:
-        """One that only names its row is written into the formulas. A quantity is an input."""
+        """Return a key's term: an input if it is a quantity, and otherwise a literal in the
+        formulas.
+        """
         table = cell.column.table
         if self.roots.column(cell.column):
             return self.inputs.cell(cell, column, value, is_needed=True)
-        self.watch(self.roots.rows(table), f"Which rows {table} has")
+        self.assume_unchanged(self.roots.rows(table), f"Which rows {table} has")
         return literal(value) if can_be_written(value) else self._cut(cell, column, value, "a key")
 
     def _input(self, cell: Cell, column: Column, given: Value | None, *, is_in_data: bool) -> Term:
-        """A default that reads other cells is included only where it is used."""
+        """Return an input's term. A default that reads other cells is included only where it is
+        used.
+        """
         rules = [side.rules.get(cell.column) for side in self.plan.timeline.rulesets]
         default = None
         if given is None or not any(rule.reads for rule in rules if rule):
             step = self._step(cell, column, NOT_APPLICABLE)
             derived = self.reference.work(cell)
-            step.value, default = derived.value, self._worked(step, derived)
+            step.value, default = derived.value, self._rule_term(step, derived)
             step.name, step.formula = f"{step.name}, by default", default.formula
             default = default if default.is_literal else default.at(step.token)
         term = self.inputs.cell(cell, column, given, default, is_needed=default is None)
@@ -175,7 +185,7 @@ class Builder:
 
     def _step(self, cell: Cell, column: Column, value: Value) -> FormulaRow:
         ref = cell.column
-        keys = self.tracer.spelt_keys(ref.table, cell.row)
+        keys = self.tracer.formatted_keys(ref.table, cell.row)
         step = FormulaRow(
             name=ref.name,
             title=column.title,
@@ -185,23 +195,23 @@ class Builder:
             type=column.type,
             value=value,
         )
-        self.paper.enter(step)
+        self.model.enter(step)
         return step
 
     def _cut(self, cell: Cell, column: Column, value: Value, why: str) -> Term:
         step = self._step(cell, column, value)
         step.remark, step.origin = why, column.origin
-        self.watch(self.roots.column(cell.column), f"{cell.column}, where {why}")
+        self.assume_unchanged(self.roots.column(cell.column), f"{cell.column}, where {why}")
         return fixed(step.token, value)
 
-    def _worked(self, step: FormulaRow, derived: Derivation) -> Term:
-        """The rule that is in force for the row."""
+    def _rule_term(self, step: FormulaRow, derived: Derivation) -> Term:
+        """Return the term of the rule that is in force for the row."""
         cell, rules = derived.cell, self.plan.timeline.rulesets[derived.epoch]
         ref, version = cell.column, self.plan.versions(cell.column)[derived.epoch]
-        self._working.append(_Working(step, rules))
+        self._frames.append(_Frame(step, rules))
         try:
             if self.plan.is_dated(ref) and self.roots.column(time := Ref(ref.table, TIME_COLUMN)):
-                self._hold_rules(self.cell(Cell(time, cell.row)), derived)
+                self._assume_same_rules(self.cell(Cell(time, cell.row)), derived)
             rule = version.rule
             if isinstance(rule, Absent) or not rule.tree or not derived.steps:
                 return literal(
@@ -217,68 +227,72 @@ class Builder:
             term = self.term(version.rule.tree, Location(version, ref.table, cell.row))
             return self._in_bounds(term, rule.column)
         finally:
-            self._working.pop()
+            self._frames.pop()
 
-    def _hold_rules(self, time: Term, derived: Derivation) -> None:
-        """A row's time chooses its rules, and only those of its present time are here."""
+    def _assume_same_rules(self, time: Term, derived: Derivation) -> None:
+        """Add the limit that a row's time stays under the same rules, since no others are included."""
         what = f"The rules for {self.label(derived.cell.column.table, derived.cell.row)}"
         if isinstance(time.value, Absent):
-            return self.hold(time, what)
+            return self.assume_value(time, what)
         start, *end = self.plan.timeline.starts[derived.epoch : derived.epoch + 2]
-        self._hold_between(time, start if derived.epoch else None, end[0] if end else None, what)
+        self._assume_between(time, start if derived.epoch else None, end[0] if end else None, what)
 
-    def _hold_span(self, node: Call, here: Location) -> None:
-        """A calendar function gives the same for every instant of one span."""
-        moment, what = self.term(node.arguments[0], here), self.title(node, here)
+    def _assume_same_span(self, node: Call, location: Location) -> None:
+        """Add the limit that an instant stays in the span for which a calendar function was
+        computed.
+        """
+        moment, what = self.term(node.arguments[0], location), self.title(node, location)
         if not isinstance(moment.value, datetime):
-            return self.hold(moment, what)
-        calendar, span = self.book.calendar, str(self.values(node.arguments[1:], here)[0])
+            return self.assume_value(moment, what)
+        calendar, span = self.book.calendar, str(self.values(node.arguments[1:], location)[0])
         edges = calendar.start_of(moment.value, span), calendar.end_of(moment.value, span)
-        self._hold_between(moment, *edges, what)
+        self._assume_between(moment, *edges, what)
 
-    def _hold_between(
+    def _assume_between(
         self, time: Term, start: datetime | None, end: datetime | None, what: str
     ) -> None:
         time, edges = self.algebra.short(time), {">=": start, "<": end}
         tests = [
             self.apply(sign, time, literal(edge)).formula for sign, edge in edges.items() if edge
         ]
-        self.paper.limit(FixedAssumption(what, call("AND", (f"({test})=TRUE" for test in tests))))
+        self.model.limit(FixedAssumption(what, call("AND", (f"({test})=TRUE" for test in tests))))
 
     def _in_bounds(self, term: Term, column: Column) -> Term:
         is_sure = term.options is not None and all(map(column.admits, term.options))
-        if is_sure or term.is_dead or not self.plan.is_bounded(column):
+        if is_sure or term.is_always_missing or not self.plan.is_bounded(column):
             return term
         term = self.algebra.short(term)
-        admits = self.inputs.admits(column, term.applying)
+        admits = self.inputs.admits(column, term.unguarded)
         return self.algebra.choice(
-            evolve(admits, guards=(term.text,) * term.may_be_na, may_be_na=term.may_be_na),
+            evolve(admits, guards=(term.text,) if term.may_be_na else (), may_be_na=term.may_be_na),
             term,
             literal(out_of_domain(column)),
         )
 
-    def term(self, node: Node, here: Location) -> Term:
-        """What does not read the row of a loop is worked out once for all of its rows."""
-        working = self._working[-1]
-        if not (working.line and here.inner_table and node.children) or node.reads(inner=True):
-            return self.algebra.bounded(evolve(self._term(node, here, working.rules), node=node))
-        own = here._replace(inner_table="", inner_row=0)
-        if (id(node), own) not in self._shared:
+    def term(self, node: Node, location: Location) -> Term:
+        """Return a node's term. What does not read an aggregate's row is built once for all its
+        rows.
+        """
+        frame = self._frames[-1]
+        if not (frame.line and location.inner_table and node.children) or node.reads(inner=True):
+            return self.algebra.bounded(evolve(self._term(node, location, frame.rules), node=node))
+        outer = location._replace(inner_table="", inner_row=0)
+        if (id(node), outer) not in self._shared:
             with self.at_line(None):
-                self._shared[id(node), own] = self.algebra.short(self.term(node, own))
-        return self._shared[id(node), own]
+                self._shared[id(node), outer] = self.algebra.short(self.term(node, outer))
+        return self._shared[id(node), outer]
 
     @contextmanager
     def at_line(self, line: tuple[RowBlock, int] | None) -> Iterator[None]:
-        """Meanwhile, working that needs a cell of its own goes in that line of a block."""
-        outer = self._working[-1]
-        self._working[-1] = outer._replace(line=line)
+        """Within this context, put any term that needs a cell of its own in that line of a block."""
+        outer = self._frames[-1]
+        self._frames[-1] = outer._replace(line=line)
         try:
             yield
         finally:
-            self._working[-1] = outer
+            self._frames[-1] = outer
 
-    def _term(self, node: Node, here: Location, rules: RuleSet) -> Term:
+    def _term(self, node: Node, location: Location, rules: RuleSet) -> Term:
         match node:
             case Constant(value=value) if can_be_written(value):
                 return literal(value)
@@ -287,64 +301,71 @@ class Builder:
             case Parameter():
                 return self.inputs.parameter(node.name, rules)
             case Read():
-                return self._read(node, here)
+                return self._read(node, location)
             case Logic():
                 return self.algebra.logic(
-                    node.decisive, [self.term(part, here) for part in node.parts]
+                    node.decisive, [self.term(part, location) for part in node.parts]
                 )
             case Choice():
-                test = self.term(node.test, here)
-                if test.is_dead:
+                test = self.term(node.test, location)
+                if test.is_always_missing:
                     return test
                 return self.algebra.choice(
-                    test, self.term(node.then, here), self.term(node.otherwise, here)
+                    test, self.term(node.then, location), self.term(node.otherwise, location)
                 )
             case Lookup():
-                keys = [self.term(key, here) for key in node.keys]
-                return self.inputs.lookup(node, keys, rules, self.values([node], here)[0])
+                keys = [self.term(key, location) for key in node.keys]
+                return self.inputs.lookup(node, keys, rules, self.values([node], location)[0])
             case Aggregate():
                 with self.at_line(None):
-                    return Aggregating(self, node, here).term()
+                    return AggregateBuilder(self, node, location).term()
             case Ordered():
                 with self.at_line(None):
-                    return self.ordering.term(node, here)
+                    return self.ordering.term(node, location)
         assert isinstance(node, Call)
-        return self._call(node, here)
+        return self._call(node, location)
 
-    def _call(self, node: Call, here: Location) -> Term:
+    def _call(self, node: Call, location: Location) -> Term:
         if node.function in functions.CALENDAR:
-            if self.roots.of([node], here.table, here.inner_table):
-                self._hold_span(node, here)
+            if self.roots.of([node], location.table, location.inner_table):
+                self._assume_same_span(node, location)
             return self.constant(
-                node.text, self.values([node], here)[0], node.type, "a calendar function"
+                node.text, self.values([node], location)[0], node.type, "a calendar function"
             )
-        terms = [self.term(argument, here) for argument in node.arguments]
-        made = self.apply(
+        terms = [self.term(argument, location) for argument in node.arguments]
+        result = self.apply(
             self.plan.function_name(node), *terms, of_text=node.arguments[0].type.kind == "text"
         )
         if node.function != "exists" or not terms[0].may_be_uncovered:
-            return made
+            return result
         # An error does not say whether the data lacks a whole table or column, so that is taken as it is now.
-        x, roots = self.algebra.short(terms[0]), self.roots.of([node], here.table, here.inner_table)
-        what = f"Whether the data covers {self.title(node.arguments[0], here)}"
-        self.paper.limit(FixedAssumption(what, f"NOT(ISERROR({x.text}))", roots))
-        otherwise = literal(made.value).text if is_missing(x.value) else MISSING
+        x, roots = (
+            self.algebra.short(terms[0]),
+            self.roots.of([node], location.table, location.inner_table),
+        )
+        what = f"Whether the data covers {self.title(node.arguments[0], location)}"
+        self.model.limit(FixedAssumption(what, f"NOT(ISERROR({x.text}))", roots))
+        otherwise = literal(result.value).text if is_missing(x.value) else MISSING
         return Term(
-            f"IFERROR({x.within(SUM)}<>{NA},{otherwise})", made.value, may_be_uncovered=True
+            f"IFERROR({x.within(SUM)}<>{NA},{otherwise})", result.value, may_be_uncovered=True
         )
 
-    def _read(self, node: Read, here: Location) -> Term:
-        table, row = (here.inner_table, here.inner_row) if node.inner else (here.table, here.row)
+    def _read(self, node: Read, location: Location) -> Term:
+        table, row = (
+            (location.inner_table, location.inner_row)
+            if node.inner
+            else (location.table, location.row)
+        )
         for name in node.links:
             link = self.book.tables[table].links[name]
             for key in link.key:
                 if self.roots.column(ref := Ref(table, link_column(name, key))):
                     what = f"Which row of {link.table} goes with {self.label(table, row)}"
-                    self.hold(self.cell(Cell(ref, row)), what)
-            self.watch(
+                    self.assume_value(self.cell(Cell(ref, row)), what)
+            self.assume_unchanged(
                 self.roots.keys(str(link.table)), f"Which rows of {link.table} are linked to"
             )
-            parent = self.reference.parent(table, row, name, here.version)
+            parent = self.reference.parent(table, row, name, location.version)
             if isinstance(parent, Absent):
                 return literal(parent)
             table, row = str(link.table), parent
@@ -356,44 +377,44 @@ class Builder:
         return functions.apply(self.algebra, self.book.calendar, name, terms, of_text=of_text)
 
     def _part(self, what: str, value: Value, kind: Type) -> FormulaRow:
-        own = self._working[-1].step
-        name = "a link" if own.name.startswith("@") else own.name
+        parent = self._frames[-1].step
+        name = "a link" if parent.name.startswith("@") else parent.name
         step = FormulaRow(
             name=f"part of {name}",
-            table=own.table,
-            keys=own.keys,
+            table=parent.table,
+            keys=parent.keys,
             type=kind,
             value=value,
             drafting=what,
         )
-        step.origin, step.modification = own.origin, own.modification
-        self.paper.enter(step)
+        step.origin, step.modification = parent.origin, parent.modification
+        self.model.enter(step)
         return step
 
     def _spill(self, term: Term) -> Term:
         what = term.node.text if term.node and term.node.text else "Working"
         kind = term.node.type if term.node else _type_of(term.value)
-        if line := self._working[-1].line:
-            return term.at(line[0].aside(what, kind, line[1], term.formula))
+        if line := self._frames[-1].line:
+            return term.at(line[0].add_working(what, kind, line[1], term.formula))
         step = self._part(what, term.value, kind)
         step.formula = term.formula
         return term.at(step.token)
 
     def constant(self, what: str, value: Value, kind: Type, why: str) -> Term:
-        """A step that is not live, and is marked so."""
+        """Add a step that is a constant, with a remark that says `why`."""
         step = self._part(what, value, kind)
         step.remark = why
         return fixed(step.token, value)
 
-    def left_out(self, node: Node, here: Location, why: str) -> Term:
-        self.watch(self.roots.of([node], here.table), self.title(node, here))
-        return self.constant(node.text, self.values([node], here)[0], node.type, why)
+    def as_constant(self, node: Node, location: Location, why: str) -> Term:
+        self.assume_unchanged(self.roots.of([node], location.table), self.title(node, location))
+        return self.constant(node.text, self.values([node], location)[0], node.type, why)
 
-    def hold(self, term: Term, what: str) -> None:
-        """Notes that the workbook is right only while a term keeps its value."""
-        if term.is_literal or term.is_dead:
+    def assume_value(self, term: Term, what: str) -> None:
+        """Add the limit that the workbook is right only while a term keeps its value."""
+        if term.is_literal or term.is_always_missing:
             return
-        term, value = term.closed, term.value
+        term, value = term.with_guards_inlined, term.value
         if isinstance(value, Absent):
             test = (
                 f"{term.within(SUM)}={NA}" if value is NOT_APPLICABLE else f"ISERROR({term.text})"
@@ -404,20 +425,22 @@ class Builder:
                 if can_be_written(value)
                 else self.constant("", value, _type_of(value), "a text")
             )
-            test = self.apply("==", term.applying, same, of_text=isinstance(value, str)).formula
-        self.paper.limit(FixedAssumption(what, test))
+            test = self.apply("==", term.unguarded, same, of_text=isinstance(value, str)).formula
+        self.model.limit(FixedAssumption(what, test))
 
-    def watch(self, roots: Iterable[str], what: str, before: datetime | None = None) -> None:
-        """Notes that the workbook is right only while no input of these is changed."""
+    def assume_unchanged(
+        self, roots: Iterable[str], what: str, before: datetime | None = None
+    ) -> None:
+        """Add the limit that the workbook is right only while none of these inputs is changed."""
         if watched := frozenset(roots):
-            self.paper.limit(FixedAssumption(what, watched=watched, before=before))
+            self.model.limit(FixedAssumption(what, watched=watched, before=before))
 
-    def values(self, nodes: Sequence[Node], here: Location) -> tuple[Value, ...]:
-        """The engine's."""
-        return tuple(self.reference.run(node, here).value for node in nodes)
+    def values(self, nodes: Sequence[Node], location: Location) -> tuple[Value, ...]:
+        """Return the engine's values of the nodes."""
+        return tuple(self.reference.run(node, location).value for node in nodes)
 
-    def recent(self, table: str, rows: Sequence[int]) -> datetime | None:
-        """If the rows are a history with more times than are followed, the first of those that are."""
+    def history_start(self, table: str, rows: Sequence[int]) -> datetime | None:
+        """Return the first time to follow, if the rows have more times than are followed."""
         times = (
             sorted({time for row in rows if (time := self.time(table, row))})
             if time_key(self.book, table)
@@ -435,13 +458,13 @@ class Builder:
         return time if isinstance(time, datetime) else None
 
     def label(self, table: str, row: int, beside: Location | None = None) -> str:
-        """A row's keys, less any that it shares with the row `beside`."""
-        keys = self.tracer.spelt_keys(table, row)
-        known = self.tracer.spelt_keys(beside.table, beside.row) if beside else None
+        """Word a row's keys, leaving out any that it shares with the row `beside`."""
+        keys = self.tracer.formatted_keys(table, row)
+        known = self.tracer.formatted_keys(beside.table, beside.row) if beside else None
         return format_row(keys, known) or format_row(keys)
 
-    def title(self, node: Node, here: Location) -> str:
-        return f"{node.text}, for {self.label(here.table, here.row)}"
+    def title(self, node: Node, location: Location) -> str:
+        return f"{node.text}, for {self.label(location.table, location.row)}"
 
 
 def _type_of(value: Value) -> Type:

@@ -1,4 +1,4 @@
-"""The spreadsheet form of each function of one row's values. Each is in Excel 2016 and LibreOffice."""
+"""This module has the spreadsheet form of each function of one row, for Excel 2016 and LibreOffice."""
 
 from __future__ import annotations
 
@@ -11,16 +11,16 @@ from attrs import evolve
 
 from semrules.audit.live.terms import (
     ATOM,
-    MOST_OPTIONS,
+    MAX_OPTIONS,
     NA,
     PRODUCT,
     SUM,
     TEST,
-    Algebra,
     Term,
+    TermAlgebra,
     call,
     literal,
-    settled,
+    rounded_for_test,
 )
 from semrules.columns.values import EXACT, NOT_APPLICABLE, PLACES, Absent, Value
 from semrules.language.calendar import Calendar
@@ -28,7 +28,7 @@ from semrules.language.functions import MEANINGS
 from semrules.language.tree import AS_A_BOUND
 
 Form = Callable[..., Term]
-_AT_ONCE = 20
+_MAX_ARGUMENTS = 20
 _UNKNOWN = NOT_APPLICABLE  # a form's value, until `apply` gives it the engine's
 
 
@@ -41,7 +41,7 @@ def _sum(sign: str) -> Form:
 
 
 def _product(a: Term, b: Term) -> Term:
-    """It is rounded as the engine rounds it, where that now makes a difference."""
+    """Write a product, rounded as the engine rounds it if that matters for the present values."""
     text = f"{a.within(PRODUCT)}*{b.within(ATOM)}"
     if isinstance(a.value, Decimal) and isinstance(b.value, Decimal):
         scaled = EXACT.multiply(a.value, b.value).scaleb(PLACES, EXACT)
@@ -53,28 +53,32 @@ def _product(a: Term, b: Term) -> Term:
 def _quotient(a: Term, b: Term) -> Term:
     # A divisor of zero must be just that, and a small one must keep its digits.
     divisor = (
-        b.within(ATOM) if b.is_exact else f"IF({settled([b])[0]}=0,0,ROUND({b.text},{PLACES}))"
+        b.within(ATOM)
+        if b.is_exact
+        else f"IF({rounded_for_test([b])[0]}=0,0,ROUND({b.text},{PLACES}))"
     )
     return _term(f"ROUND({a.within(PRODUCT)}/{divisor},{PLACES})", is_exact=False)
 
 
-def _keeping(name: str) -> Form:
+def _plain_call(name: str) -> Form:
     return lambda *terms: _term(
         call(name, (term.text for term in terms)), is_exact=all(term.is_exact for term in terms)
     )
 
 
-def _cutting(words: str) -> Form:
-    return lambda x, *more: _term(words.format(settled([x])[0], *(one.text for one in more)))
+def _rounded_call(template: str) -> Form:
+    return lambda x, *more: _term(
+        template.format(rounded_for_test([x])[0], *(term.text for term in more))
+    )
 
 
 def _compared(sign: str) -> Form:
-    return lambda a, b: _term(sign.join(settled([a, b])), TEST)
+    return lambda a, b: _term(sign.join(rounded_for_test([a, b])), TEST)
 
 
-def _dated(words: str, binding: int = ATOM, *, is_exact: bool = True) -> Form:
+def _date_form(template: str, binding: int = ATOM, *, is_exact: bool = True) -> Form:
     return lambda a, b: _term(
-        words.format(a.within(ATOM), b.within(ATOM)), binding, is_exact=is_exact
+        template.format(a.within(ATOM), b.within(ATOM)), binding, is_exact=is_exact
     )
 
 
@@ -84,26 +88,28 @@ STRICT: dict[str, Form] = {
     "*": _product,
     "/": _quotient,
     "unary -": lambda x: _term(f"-{x.within(ATOM)}", PRODUCT, is_exact=x.is_exact),
-    "abs": _keeping("ABS"),
-    "min": _keeping("MIN"),
-    "max": _keeping("MAX"),
-    "sign": _cutting("SIGN({})"),
-    "round": _cutting("ROUND({},{})"),
-    "floor": _cutting("INT({})"),
-    "ceil": _cutting("(-INT(-({})))"),
+    "abs": _plain_call("ABS"),
+    "min": _plain_call("MIN"),
+    "max": _plain_call("MAX"),
+    "sign": _rounded_call("SIGN({})"),
+    "round": _rounded_call("ROUND({},{})"),
+    "floor": _rounded_call("INT({})"),
+    "ceil": _rounded_call("(-INT(-({})))"),
     "==": _compared("="),
     "!=": _compared("<>"),
     "<": _compared("<"),
     "<=": _compared("<="),
     ">": _compared(">"),
     ">=": _compared(">="),
-    "not": _keeping("NOT"),
-    "add_hours": _dated("{}+{}/24", SUM, is_exact=False),
-    "add_days": _dated("{}+{}", SUM),
-    "add_years": _dated("DATE(YEAR({0})+{1},MONTH({0}),DAY({0}))"),
-    "hours_between": _dated(f"ROUND(ROUND(({{1}}-{{0}})*86400,3)/3600,{PLACES})", is_exact=False),
-    "days_between": _dated("{1}-{0}", SUM),
-    "years_between": _dated(
+    "not": _plain_call("NOT"),
+    "add_hours": _date_form("{}+{}/24", SUM, is_exact=False),
+    "add_days": _date_form("{}+{}", SUM),
+    "add_years": _date_form("DATE(YEAR({0})+{1},MONTH({0}),DAY({0}))"),
+    "hours_between": _date_form(
+        f"ROUND(ROUND(({{1}}-{{0}})*86400,3)/3600,{PLACES})", is_exact=False
+    ),
+    "days_between": _date_form("{1}-{0}", SUM),
+    "years_between": _date_form(
         "YEAR({1})-YEAR({0})-IF(MONTH({1})*100+DAY({1})<MONTH({0})*100+DAY({0}),1,0)", SUM
     ),
 }
@@ -118,19 +124,24 @@ CALENDAR = ("start_of", "end_of", "day_of")  # no spreadsheet knows of zones, so
 
 
 def apply(
-    algebra: Algebra, calendar: Calendar, name: str, terms: Sequence[Term], *, of_text: bool = False
+    algebra: TermAlgebra,
+    calendar: Calendar,
+    name: str,
+    terms: Sequence[Term],
+    *,
+    of_text: bool = False,
 ) -> Term:
-    """Any function but those of `CALENDAR`; and `exists` as if its argument could not be uncovered."""
-    if len(terms) > _AT_ONCE:
-        first = apply(algebra, calendar, name, terms[:_AT_ONCE])
-        return apply(algebra, calendar, name, [first, *terms[_AT_ONCE:]])
+    """Apply any function outside `CALENDAR`. `exists` is taken to have its argument in the data."""
+    if len(terms) > _MAX_ARGUMENTS:
+        first = apply(algebra, calendar, name, terms[:_MAX_ARGUMENTS])
+        return apply(algebra, calendar, name, [first, *terms[_MAX_ARGUMENTS:]])
     value = MEANINGS[name].on_values(calendar, *(term.value for term in terms))
     name, meaning = name.removesuffix(AS_A_BOUND), name
     if name in PRESENCE:
         (x,) = terms
-        if x.is_dead:
+        if x.is_always_missing:
             return literal(value)
-        text = PRESENCE[name].format(x.closed.within(SUM))
+        text = PRESENCE[name].format(x.with_guards_inlined.within(SUM))
         is_a_cell = x.na_from == frozenset([x.text])
         return Term(
             text,
@@ -143,18 +154,18 @@ def apply(
         terms = [algebra.short(term) for term in terms]
     if name == "/" and not terms[1].is_exact:
         terms = [terms[0], algebra.short(terms[1])]
-    made = algebra.strict(value, terms, ON_TEXT[name] if of_text else STRICT[name])
-    if made.is_dead:
-        return made
+    result = algebra.strict(value, terms, ON_TEXT[name] if of_text else STRICT[name])
+    if result.is_always_missing:
+        return result
     options = _options(calendar, meaning, terms)
     are_whole = all(
         term.is_exact and term.options is not None and all(map(_is_whole, term.options))
         for term in terms
     )
-    is_exact = made.is_exact or (are_whole and name in ("+", "-", "*"))
+    is_exact = result.is_exact or (are_whole and name in ("+", "-", "*"))
     # A division by zero is missing, which must come before another term's not applying.
-    made = made.closed if name == "/" else made
-    return evolve(made, options=options, is_exact=is_exact)
+    result = result.with_guards_inlined if name == "/" else result
+    return evolve(result, options=options, is_exact=is_exact)
 
 
 def _is_whole(value: Value) -> bool:
@@ -163,7 +174,7 @@ def _is_whole(value: Value) -> bool:
 
 def _options(calendar: Calendar, name: str, terms: Sequence[Term]) -> frozenset[Value] | None:
     each = [term.options for term in terms if term.options is not None]
-    if len(each) < len(terms) or prod(map(len, each)) > MOST_OPTIONS:
+    if len(each) < len(terms) or prod(map(len, each)) > MAX_OPTIONS:
         return None
-    values = (MEANINGS[name].on_values(calendar, *some) for some in product(*each))
+    values = (MEANINGS[name].on_values(calendar, *arguments) for arguments in product(*each))
     return frozenset(value for value in values if not isinstance(value, Absent))

@@ -1,4 +1,4 @@
-"""The constants that a reader may change: cells of the data, parameters, and lookup tables."""
+"""This module adds the values that a reader may change: data cells, parameters and lookup tables."""
 
 from __future__ import annotations
 
@@ -8,8 +8,8 @@ from typing import Any
 
 from attrs import evolve
 
-from semrules.audit.live.context import Building
-from semrules.audit.live.paper import Input, RowBlock
+from semrules.audit.live.context import BuilderProtocol
+from semrules.audit.live.paper import InputRow, RowBlock
 from semrules.audit.live.terms import (
     MISSING,
     Term,
@@ -17,7 +17,7 @@ from semrules.audit.live.terms import (
     can_be_written,
     literal,
     one_of,
-    settled,
+    rounded_for_test,
 )
 from semrules.book.amend import row_name
 from semrules.book.model import Column, LookupTable, ParameterDefinition
@@ -30,22 +30,24 @@ from semrules.tracing.trace import Tracer
 
 
 class InputCells:
-    """Each is entered once. Emptied, or of the wrong type, it is missing and never zero."""
+    """This enters each input once. Emptied, or of the wrong type, an input is missing and never
+    zero.
+    """
 
-    def __init__(self, builder: Building, tracer: Tracer) -> None:
+    def __init__(self, builder: BuilderProtocol, tracer: Tracer) -> None:
         self.builder, self.tracer = builder, tracer
         self._terms: dict[object, Term] = {}
         self._lookups: dict[object, tuple[RowBlock, list[Term]]] = {}
 
     def _of_data(
         self, cell: Cell, column: Column, value: Value | None, supplied: str | None
-    ) -> Input:
+    ) -> InputRow:
         ref, tracer = cell.column, self.tracer
-        return Input(
+        return InputRow(
             name=ref.name,
             title=column.title,
             table=ref.table,
-            keys=tracer.spelt_keys(ref.table, cell.row),
+            keys=tracer.formatted_keys(ref.table, cell.row),
             unit=column.unit,
             type=column.type,
             root=str(ref),
@@ -69,46 +71,46 @@ class InputCells:
             has_column = name in self.tracer.job.inputs.columns.get(cell.column.table, ())
             entry.source = entry.source if has_column else None
             remark = "empty in the data" if has_column else "not in the data"
-            remark += "; its default is used" if default and not default.is_dead else ""
+            remark += "; its default is used" if default and not default.is_always_missing else ""
         entry.remark, entry.is_needed = remark, is_needed
         options = None if column.type.choices is None else frozenset[Value](column.type.choices)
         if column.type_name == "flag":
             options = frozenset([Decimal(0), Decimal(1)])
-        return self._entered(entry, column, default, options)
+        return self._add_input(entry, column, default, options)
 
     def parameter(self, name: str, rules: RuleSet) -> Term:
         parameter = rules.parameters[name]
-        held = parameter.at(rules.instant)
-        if (name, held) not in self._terms:
-            entry = Input(
+        in_force = parameter.at(rules.instant)
+        if (name, in_force) not in self._terms:
+            entry = InputRow(
                 name=name,
                 title=parameter.title,
                 unit=parameter.unit,
                 type=parameter.type,
                 root=name,
-                value=held.value if held else None,
+                value=in_force.value if in_force else None,
             )
-            entry.remark = "a parameter" if held else "a parameter, with no value at this time"
+            entry.remark = "a parameter" if in_force else "a parameter, with no value at this time"
             entry.origin, entry.modification = (
-                (held.origin, held.modification) if held else (None, None)
+                (in_force.origin, in_force.modification) if in_force else (None, None)
             )
-            self._terms[name, held] = evolve(
-                self._entered(entry, parameter), value=rules.value(name)
+            self._terms[name, in_force] = evolve(
+                self._add_input(entry, parameter), value=rules.value(name)
             )
-        return self._terms[name, held]
+        return self._terms[name, in_force]
 
-    def _entered(
+    def _add_input(
         self,
-        entry: Input,
+        entry: InputRow,
         bounds: Column | ParameterDefinition | None = None,
         default: Term | None = None,
         options: frozenset[Value] | None = None,
     ) -> Term:
-        self.builder.paper.enter(entry)
+        self.builder.model.enter(entry)
         typed, kind = entry.typed, entry.type.kind
         value: Any = MISSING if entry.value is None else entry.value
-        own = Term(f'{typed}&""' if kind == "text" else typed, value, options=options)
-        text = own.text
+        entered = Term(f'{typed}&""' if kind == "text" else typed, value, options=options)
+        text = entered.text
         if tests := self._tests(entry.type, bounds, Term(typed, value), whole=True):
             text = f"IF({call('AND', tests) if tests[1:] else tests[0]},{text},{MISSING})"
         if kind == "text":
@@ -123,15 +125,15 @@ class InputCells:
             text = f"IF({typed},TRUE,FALSE)" if kind == "boolean" else text
             otherwise = (
                 f"IF(ISBLANK({typed}),{default.formula},{MISSING})"
-                if default and not default.is_dead
+                if default and not default.is_always_missing
                 else MISSING
             )
             text = f"IF({is_typed},{text},{otherwise})"
         entry.formula = text
-        return one_of(entry.token, value, [own, *filter(None, [default])])
+        return one_of(entry.token, value, [entered, *filter(None, [default])])
 
     def admits(self, column: Column, term: Term) -> Term:
-        """Whether a result is within its bounds or choices."""
+        """Return the test of whether a result is within its bounds or choices."""
         value = term.value if isinstance(term.value, Absent) else column.admits(term.value)
         tests = self._tests(column.type, column, term, whole=False)
         return Term(call("AND", tests or ["TRUE"]), value, may_be_uncovered=term.may_be_uncovered)
@@ -143,7 +145,10 @@ class InputCells:
             return [
                 call(
                     "OR",
-                    (f"EXACT({term.text},{literal(one).text})" for one in sorted(kind.choices)),
+                    (
+                        f"EXACT({term.text},{literal(choice).text})"
+                        for choice in sorted(kind.choices)
+                    ),
                 )
             ]
         limits = (
@@ -151,16 +156,16 @@ class InputCells:
             if bounds
             else {}
         )
-        (number,) = settled([term]) if limits else [""]
+        (number,) = rounded_for_test([term]) if limits else [""]
         tests = [
             f"{number}{sign}{format_value(limit)}"
             for sign, limit in limits.items()
             if limit is not None
         ]
-        return tests + [f"{term.text}=INT({term.text})"] * (whole and kind.whole)
+        return [*tests, f"{term.text}=INT({term.text})"] if whole and kind.whole else tests
 
     def lookup(self, node: Lookup, keys: Sequence[Term], rules: RuleSet, value: Value) -> Term:
-        """The whole table is there, so that a changed key finds its own row."""
+        """Return a lookup's term. The whole table is included, so that a changed key finds its row."""
         table, algebra = rules.lookups[node.name], self.builder.algebra
         if not table.rows:
             return algebra.strict(
@@ -175,7 +180,7 @@ class InputCells:
                 f"EXACT({block.cells(index)},{key.text})"
                 if kind.kind == "text"
                 else "({}={})".format(
-                    *settled([evolve(key, text=block.cells(index), is_exact=True), key])
+                    *rounded_for_test([evolve(key, text=block.cells(index), is_exact=True), key])
                 )
                 for index, (key, kind) in enumerate(zip(usable, table.key.values(), strict=True))
             )
@@ -187,25 +192,25 @@ class InputCells:
                 f"INDEX({values},MATCH({place},{block.cells(len(usable))},0))", value, cells
             )
 
-        return algebra.strict(value, keys, found).closed
+        return algebra.strict(value, keys, found).with_guards_inlined
 
     def _table(self, node: Lookup, table: LookupTable) -> tuple[RowBlock, list[Term]]:
-        which = (
+        cache_key = (
             node.name,
             node.column,
             tuple((key, *row.cells.values()) for key, row in table.rows.items()),
         )
-        if which not in self._lookups:
+        if cache_key not in self._lookups:
             names = [row_name(node.name, key) for key in table.rows]
-            block = self.builder.paper.block(f"{node.name}: {table.title}", names)
+            block = self.builder.model.block(f"{node.name}: {table.title}", names)
             for index, (name, kind) in enumerate(table.key.items()):
                 block.add(name, kind, [(key[index],) for key in table.rows])
             block.add("Number", None, [(Decimal(number + 1),) for number in range(len(names))])
             cells = []
             for name, row in zip(names, table.rows.values(), strict=True) if node.column else ():
                 column = str(node.column)
-                if (own := (name, column, row.cells[column])) not in self._terms:
-                    entry = Input(
+                if (cell_key := (name, column, row.cells[column])) not in self._terms:
+                    entry = InputRow(
                         name=f"{name}.{column}",
                         title=table.title,
                         type=table.columns[column],
@@ -217,9 +222,9 @@ class InputCells:
                         row.modification,
                         "of a lookup table",
                     )
-                    self._terms[own] = self._entered(entry)
-                cells.append(self._terms[own])
+                    self._terms[cell_key] = self._add_input(entry)
+                cells.append(self._terms[cell_key])
             if node.column:
                 block.put(node.column, table.columns[node.column], cells)
-            self._lookups[which] = block, cells
-        return self._lookups[which]
+            self._lookups[cache_key] = block, cells
+        return self._lookups[cache_key]

@@ -1,4 +1,4 @@
-"""Ranks, running sums and the like: a block that puts a group's rows in order, and works down it."""
+"""This module writes an ordered function as a block that sorts a group's rows and works down them."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import Any
 from attrs import evolve
 
 from semrules.audit.live import orders
-from semrules.audit.live.context import Building
+from semrules.audit.live.context import BuilderProtocol
 from semrules.audit.live.paper import RowBlock
 from semrules.audit.live.terms import MISSING, NA, Term, literal, one_of
 from semrules.columns.values import NOT_APPLICABLE, Value, format_value, highest_priority_absence
@@ -23,21 +23,23 @@ _ZERO = literal(Decimal(0))
 _HISTORY = "too long a history to include"
 
 
-class Walk:
-    """Gives each row's answer in turn. `keep` puts a term in the row's line, under a heading."""
+class OrderedScan:
+    """A scan gives each row's answer in turn. `keep` puts a term in the row's line, under a
+    heading.
+    """
 
-    def __init__(self, builder: Building, node: Ordered, state: State, what: str) -> None:
+    def __init__(self, builder: BuilderProtocol, node: Ordered, state: State, what: str) -> None:
         self.builder, self.node, self.state, self.what = builder, node, state, what
         self.last: Term | None = None
         self.used: dict[tuple[int, Value], Term] = {}
 
-    def _brought(self, label: str, value: Value) -> Term:
+    def _brought_forward(self, label: str, value: Value) -> Term:
         what = f"{label}, in {self.what}"
         return self.builder.constant(what, value, self.node.type, f"brought forward: {_HISTORY}")
 
     def _so_far(self, label: str) -> Term | None:
         if self.last is None and self.state:
-            self.last = self._brought(label, self.state[0][0])
+            self.last = self._brought_forward(label, self.state[0][0])
         return self.last
 
     def rank(self, _: Sequence[Term], keep: Keep) -> Term:
@@ -56,20 +58,20 @@ class Walk:
         return answer
 
     def within_limits(self, terms: Sequence[Term], keep: Keep) -> Term:
-        """Each window is taken as it is now."""
+        """Cut a row's amount to its limits. Each window is taken to stay as it is in the run."""
         apply, choice = self.builder.apply, self.builder.algebra.choice
-        amount, windows, rooms = terms[0], list(enumerate(one.value for one in terms[2::2])), []
+        amount, windows, rooms = terms[0], list(enumerate(term.value for term in terms[2::2])), []
         for window, limit, text in zip(
             windows, terms[1::2], self.node.arguments[1::2], strict=True
         ):
             self.used[window] = used = keep(f"Used of {text.text}", self._used(window, text.text))
-            left = apply("max", apply("-", limit.applying, used), _ZERO)
-            rooms.append(choice(apply("applies", limit), left, amount.applying))
+            left = apply("max", apply("-", limit.unguarded, used), _ZERO)
+            rooms.append(choice(apply("applies", limit), left, amount.unguarded))
         cut = choice(
-            apply(">", amount, _ZERO), apply("min", amount.applying, *rooms), amount.applying
+            apply(">", amount, _ZERO), apply("min", amount.unguarded, *rooms), amount.unguarded
         )
         answer = keep("Within limits", cut)
-        drawn = choice(apply("applies", answer), apply("max", answer.applying, _ZERO), _ZERO)
+        drawn = choice(apply("applies", answer), apply("max", answer.unguarded, _ZERO), _ZERO)
         drawn = keep("Drawn", drawn)
         for window in windows:
             self.used[window] = apply("+", self.used[window], drawn)
@@ -82,70 +84,85 @@ class Walk:
         if not spent:
             return _ZERO
         gap = highest_priority_absence(spent)
-        return self._brought(
+        return self._brought_forward(
             f"What is used of {limit} from {format_value(window[1])}",
             spent[0] if gap is None else gap,
         )
 
 
 Keep = Callable[[str, Term], Term]
-WALKS = {name: getattr(Walk, name) for name in ("rank", "running_sum", "previous", "within_limits")}
+SCANS = {
+    name: getattr(OrderedScan, name)
+    for name in ("rank", "running_sum", "previous", "within_limits")
+}
 
 
-class Ordering:
-    """A group is laid out once, for all of its rows."""
+class OrderedBuilder:
+    """This builds ordered functions. A group is laid out once, for all of its rows."""
 
-    def __init__(self, builder: Building) -> None:
+    def __init__(self, builder: BuilderProtocol) -> None:
         self.builder = builder
         self._answers: dict[object, dict[object, Term]] = {}
 
-    def term(self, node: Ordered, here: Location) -> Term:
+    def term(self, node: Ordered, location: Location) -> Term:
         builder = self.builder
-        value, per = builder.values([node], here)[0], builder.values(node.per, here)
-        answers = self._answers.setdefault((id(node), here.version, per), {})
-        if (own := builder.key(here.table, here.row)) not in answers:
-            tests = [Test(term, "==", one) for term, one in zip(node.per, per, strict=True)]
+        value, per = builder.values([node], location)[0], builder.values(node.per, location)
+        answers = self._answers.setdefault((id(node), location.version, per), {})
+        if (row_key := builder.key(location.table, location.row)) not in answers:
+            tests = [
+                Test(term, "==", key_value) for term, key_value in zip(node.per, per, strict=True)
+            ]
             found = {
-                builder.key(here.table, row): row
-                for row in builder.reference.candidates(here, node, tests)
+                builder.key(location.table, row): row
+                for row in builder.reference.candidates(location, node, tests)
             }
-            rows = [here._replace(row=row) for row in (found | {own: here.row}).values()]
-            builder.watch(builder.roots.rows(here.table), f"Which rows {here.table} has")
-            builder.watch(builder.roots.of(node.per, here.table), f"The groups of {node.text}")
-            if not builder.roots.of(node.by, here.table):
-                made = self._in_a_fixed_order(node, here, rows, per)
-            elif len(rows) > orders.MOST_ROWS:
-                return builder.left_out(node, here, f"it puts {len(rows):,} rows in order")
+            rows = [
+                location._replace(row=row) for row in (found | {row_key: location.row}).values()
+            ]
+            builder.assume_unchanged(
+                builder.roots.rows(location.table), f"Which rows {location.table} has"
+            )
+            builder.assume_unchanged(
+                builder.roots.of(node.per, location.table), f"The groups of {node.text}"
+            )
+            if not builder.roots.of(node.by, location.table):
+                by_row = self._in_a_fixed_order(node, location, rows, per)
+            elif len(rows) > orders.MAX_ROWS:
+                return builder.as_constant(node, location, f"it puts {len(rows):,} rows in order")
             elif node.arguments[2:]:
-                return self._limits_in_a_changing_order(node, here, rows, per)
+                return self._limits_in_a_changing_order(node, location, rows, per)
             else:
-                made = self._in_a_changing_order(node, here, rows)
-            for row, answer in made.items():
-                answers.setdefault(builder.key(here.table, row), answer)
-        return evolve(answers[own], value=value)
+                by_row = self._in_a_changing_order(node, location, rows)
+            for row, answer in by_row.items():
+                answers.setdefault(builder.key(location.table, row), answer)
+        return evolve(answers[row_key], value=value)
 
     def _in_a_fixed_order(
-        self, node: Ordered, here: Location, group: Sequence[Location], per: tuple[Value, ...]
+        self, node: Ordered, location: Location, group: Sequence[Location], per: tuple[Value, ...]
     ) -> dict[int, Term]:
-        """The rows up to the own one. Those of a long history are brought forward, as a state."""
+        """Lay out the rows up to this one. The early rows of a long history are brought forward."""
         builder, function = self.builder, ORDERED_FUNCTIONS[node.function]
-        keyed: list[tuple[Any, Location]] = [(builder.values(node.by, one), one) for one in group]
+        keyed: list[tuple[Any, Location]] = [
+            (builder.values(node.by, member), member) for member in group
+        ]
         keyed = [pair for pair in keyed if NOT_APPLICABLE not in pair[0]]
         is_unknown = any(highest_priority_absence(key) is not None for key, _ in keyed) or len(
             dict(keyed)
         ) < len(keyed)
-        if is_unknown or all(one.row != here.row for _, one in keyed):
-            return {here.row: literal(builder.values([node], here)[0])}
-        rows = [one for _, one in sorted(keyed, key=lambda pair: pair[0])]
-        rows = rows[: rows.index(here) + 1]
+        if is_unknown or all(member.row != location.row for _, member in keyed):
+            return {location.row: literal(builder.values([node], location)[0])}
+        rows = [member for _, member in sorted(keyed, key=lambda pair: pair[0])]
+        rows = rows[: rows.index(location) + 1]
         arguments = [builder.values(node.arguments, row) for row in rows]
         if any(highest_priority_absence(row[2::2]) is not None for row in arguments):
-            return {here.row: builder.left_out(node, here, "a window of it has no value")}
-        state, what = self._carried(node, here, per, arguments), builder.title(node, here)
+            return {
+                location.row: builder.as_constant(node, location, "a window of it has no value")
+            }
+        state, what = self._carried(node, location, per, arguments), builder.title(node, location)
         if node.function == "previous" and len(rows) > 1:
-            return {here.row: builder.term(node.arguments[0], rows[-2])}
-        times = [builder.time(here.table, row.row) for row in rows]
-        recent = builder.recent(here.table, [row.row for row in rows])
+            return {location.row: builder.term(node.arguments[0], rows[-2])}
+        times = [builder.time(location.table, row.row) for row in rows]
+        recent = builder.history_start(location.table, [row.row for row in rows])
         # Only rows at the start can be left out.
         start = next(
             (at for at, time in enumerate(times) if not (recent and time and time < recent)), 0
@@ -153,32 +170,34 @@ class Ordering:
         if start:
             state = function.reference(arguments[:start], state)[1]
         if state:
-            builder.watch(
-                builder.roots.of(node.arguments, here.table),
+            builder.assume_unchanged(
+                builder.roots.of(node.arguments, location.table),
                 f"The earlier rows of {what}",
                 times[start],
             )
         rows = rows[start:]
-        block = builder.paper.block(what, [builder.label(here.table, row.row) for row in rows])
+        block = builder.model.block(what, [builder.label(location.table, row.row) for row in rows])
         terms = self._arguments(block, node, rows)
-        for one in (one for row in terms for one in row[2::2]):
-            builder.hold(one, f"The windows of {what}")
-        answers = _walked(block, Walk(builder, node, state, what), terms)
-        return {one.row: answer for one, answer in zip(rows, answers, strict=True)}
+        for term in (term for row in terms for term in row[2::2]):
+            builder.assume_value(term, f"The windows of {what}")
+        answers = _add_scan_columns(block, OrderedScan(builder, node, state, what), terms)
+        return {member.row: answer for member, answer in zip(rows, answers, strict=True)}
 
     def _carried(
         self,
         node: Ordered,
-        here: Location,
+        location: Location,
         per: tuple[Value, ...],
         arguments: Sequence[Sequence[Value]],
     ) -> State:
         builder = self.builder
         if ORDERED_FUNCTIONS[node.function].looks_back(arguments):
-            return builder.reference.states_before(here, node).get(per, ())
-        if not builder.reference.sees_all(here, node):
-            limits = builder.roots.of(node.arguments[1::2], here.table)
-            builder.watch(limits, f"That no limit applies, in {builder.title(node, here)}")
+            return builder.reference.states_before(location, node).get(per, ())
+        if not builder.reference.sees_all(location, node):
+            limits = builder.roots.of(node.arguments[1::2], location.table)
+            builder.assume_unchanged(
+                limits, f"That no limit applies, in {builder.title(node, location)}"
+            )
         return ()
 
     def _arguments(
@@ -186,27 +205,31 @@ class Ordering:
     ) -> list[list[Term]]:
         columns = [
             block.put(
-                argument.text, argument.type, [self.builder.term(argument, here) for here in rows]
+                argument.text,
+                argument.type,
+                [self.builder.term(argument, location) for location in rows],
             )[1]
             for argument in node.arguments
         ]
         return [[column[row] for column in columns] for row in range(len(rows))]
 
     def _limits_in_a_changing_order(
-        self, node: Ordered, here: Location, rows: Sequence[Location], per: tuple[Value, ...]
+        self, node: Ordered, location: Location, rows: Sequence[Location], per: tuple[Value, ...]
     ) -> Term:
-        what = f"The order of {self.builder.title(node, here)}"
-        self.builder.watch(self.builder.roots.of(node.by, here.table), what)
-        return self._in_a_fixed_order(node, here, rows, per)[here.row]
+        what = f"The order of {self.builder.title(node, location)}"
+        self.builder.assume_unchanged(self.builder.roots.of(node.by, location.table), what)
+        return self._in_a_fixed_order(node, location, rows, per)[location.row]
 
     def _in_a_changing_order(
-        self, node: Ordered, here: Location, rows: Sequence[Location]
+        self, node: Ordered, location: Location, rows: Sequence[Location]
     ) -> dict[int, Term]:
-        """Beside the rows as they come are the same rows in order, and each takes its answer from there."""
-        values = self.builder.values(node.per, here)
-        group = {term.text: format_value(one) for term, one in zip(node.per, values, strict=True)}
+        """Lay out the rows as they come and again in order, from where each takes its answer."""
+        values = self.builder.values(node.per, location)
+        group = {
+            term.text: format_value(value) for term, value in zip(node.per, values, strict=True)
+        }
         builder, what = self.builder, f"{node.text}, for {format_row(group)}"
-        block = builder.paper.block(what, [builder.label(here.table, row.row) for row in rows])
+        block = builder.model.block(what, [builder.label(location.table, row.row) for row in rows])
         order = orders.put_in_order(builder, block, node.by, rows, [None] * len(rows))
         places, count = block.cells(order.place), f"SUM({block.cells(order.takes_part)})"
         answer = Term("{}", Decimal(0))
@@ -223,37 +246,37 @@ class Ordering:
                 f"INDEX({block.cells(column)},MATCH({block.cell(numbers, row)},{places},0))"
                 for row in range(len(rows))
             ]
-            any_one = one_of("", Decimal(0), terms)
+            any_value = one_of("", Decimal(0), terms)
             cells = [f'IF({gate},"",{text})' for gate, text in zip(gates, found, strict=True)]
             in_order = block.add(f"In order: {argument.text}", argument.type, cells)
-            lines = [[any_one.at(block.cell(in_order, row))] for row in range(len(rows))]
-            walked = _walked(block, Walk(builder, node, (), what), lines, gates)
+            lines = [[any_value.at(block.cell(in_order, row))] for row in range(len(rows))]
+            scanned = _add_scan_columns(block, OrderedScan(builder, node, (), what), lines, gates)
             answer = one_of(
-                f"INDEX({block.cells(len(block.columns) - 1)},{{}})", Decimal(0), walked
+                f"INDEX({block.cells(len(block.columns) - 1)},{{}})", Decimal(0), scanned
             )
-        doubts = [term.applying for term in order.terms]
+        doubts = [term.unguarded for term in order.terms]
         answers = {}
-        for row, one in enumerate(rows):
+        for row, member in enumerate(rows):
             text = answer.text.replace("{}", block.cell(order.place, row))
             if order.may_tie:
                 text = f"IF(SUM({places})<>{count}*({count}+1)/2,{MISSING},{text})"
             may_stand_out = any(term.may_be_na for term in order.terms[row :: len(rows)])
             if may_stand_out:
                 text = f"IF({block.cell(order.takes_part, row)}=0,{NA},{text})"
-            made = one_of(text, Decimal(0), [answer])
-            answers[one.row] = evolve(
-                made,
-                may_be_na=made.may_be_na or may_stand_out,
-                may_be_uncovered=made.may_be_uncovered or any(t.may_be_uncovered for t in doubts),
+            result = one_of(text, Decimal(0), [answer])
+            answers[member.row] = evolve(
+                result,
+                may_be_na=result.may_be_na or may_stand_out,
+                may_be_uncovered=result.may_be_uncovered or any(t.may_be_uncovered for t in doubts),
                 options=None,
             )
         return answers
 
 
-def _walked(
-    block: RowBlock, walk: Walk, lines: Sequence[Sequence[Term]], gates: Sequence[str] = ()
+def _add_scan_columns(
+    block: RowBlock, scan: OrderedScan, lines: Sequence[Sequence[Term]], gates: Sequence[str] = ()
 ) -> list[Term]:
-    """Adds the columns that a function works down. A line whose gate is true stays empty."""
+    """Add the columns that a function works down. A line whose gate is true stays empty."""
     first, answers = len(block.columns), []
     for row, terms in enumerate(lines):
         column = first
@@ -261,12 +284,12 @@ def _walked(
         def keep(heading: str, term: Term, row: int = row) -> Term:
             nonlocal column
             if not row:
-                block.add(heading, walk.node.type, [])
+                block.add(heading, scan.node.type, [])
             block.columns[column][2].append(
                 f'IF({gates[row]},"",{term.formula})' if gates else term.formula
             )
             column += 1
             return term.at(block.cell(column - 1, row))
 
-        answers.append(WALKS[walk.node.function](walk, terms, keep))
+        answers.append(SCANS[scan.node.function](scan, terms, keep))
     return answers

@@ -1,4 +1,4 @@
-"""Each row's place in an order, as formulas."""
+"""This module writes the formulas that give each row's place in an order."""
 
 from __future__ import annotations
 
@@ -6,17 +6,17 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from semrules.audit.live.context import Building
+from semrules.audit.live.context import BuilderProtocol
 from semrules.audit.live.paper import RowBlock
-from semrules.audit.live.terms import NA, Term, call, literal, settled
+from semrules.audit.live.terms import NA, Term, call, literal, rounded_for_test
 from semrules.engine.reference.context import Location
 from semrules.language.tree import Node
 
-MOST_ROWS = 1500  # each row is set against every other
+MAX_ROWS = 1500  # each row is set against every other
 
 
-class Order(NamedTuple):
-    """The columns of a block that say whether a row takes part, and if so at which place, from 1."""
+class OrderColumns(NamedTuple):
+    """These columns of a block say whether a row takes part, and if so at which place, from 1."""
 
     takes_part: int
     place: int
@@ -25,42 +25,45 @@ class Order(NamedTuple):
 
 
 def put_in_order(
-    builder: Building,
+    builder: BuilderProtocol,
     block: RowBlock,
     by: Sequence[Node],
     rows: Sequence[Location],
     counts: Sequence[Term | None],
     *,
     falling: bool = False,
-) -> Order:
-    """A row takes part if it `counts`, and no term of its order is not applicable."""
+) -> OrderColumns:
+    """Add the columns. A row takes part if it `counts` and every term of its order applies."""
     loop = rows[0].inner_table
     is_fixed = [not builder.roots.of([node], rows[0].table, loop) for node in by]
     terms = []
     for node, fixed in zip(by, is_fixed, strict=True):
         column = [
-            literal(builder.values([node], here)[0])
+            literal(builder.values([node], location)[0])
             if fixed and node.type.kind != "text"
-            else builder.term(node, here)
-            for here in rows
+            else builder.term(node, location)
+            for location in rows
         ]
         terms.append(block.put(node.text, node.type, column)[1])
     parts = [
-        _takes_part(count, own) for count, own in zip(counts, zip(*terms, strict=True), strict=True)
+        _takes_part(count, row_terms)
+        for count, row_terms in zip(counts, zip(*terms, strict=True), strict=True)
     ]
     takes_part = block.add("Takes part", None, parts)
     keys = []
     for number, (node, column) in enumerate(zip(by, terms, strict=True), 1):
         numbers = _as_numbers(builder, node, column)
-        cells = [f"IF({block.cell(takes_part, row)}=1,{one},0)" for row, one in enumerate(numbers)]
+        cells = [f"IF({block.cell(takes_part, row)}=1,{key},0)" for row, key in enumerate(numbers)]
         keys.append(block.add(f"Sort key {number}", None, cells))
     places = [
         _place(block, takes_part, keys, row, ">" if falling else "<") for row in range(len(rows))
     ]
     fixed_terms = [column for column, fixed in zip(terms, is_fixed, strict=True) if fixed]
-    apart = {tuple(column[row].value for column in fixed_terms) for row in range(len(rows))}
-    every = [one for column in terms for one in column]
-    return Order(takes_part, block.add("Place", None, places), len(apart) < len(rows), every)
+    distinct = {tuple(column[row].value for column in fixed_terms) for row in range(len(rows))}
+    all_terms = [term for column in terms for term in column]
+    return OrderColumns(
+        takes_part, block.add("Place", None, places), len(distinct) < len(rows), all_terms
+    )
 
 
 def _takes_part(counts: Term | None, terms: Sequence[Term]) -> str:
@@ -69,22 +72,24 @@ def _takes_part(counts: Term | None, terms: Sequence[Term]) -> str:
     return f"IF({counts.formula},{text},0)" if counts else text
 
 
-def _as_numbers(builder: Building, node: Node, terms: Sequence[Term]) -> list[str]:
+def _as_numbers(builder: BuilderProtocol, node: Node, terms: Sequence[Term]) -> list[str]:
     if node.type.kind == "boolean":
         return [f"IF({term.text},1,0)" for term in terms]
     if node.type.kind != "text":
-        peers = _telling(terms)
-        return [settled([term], peers)[0] for term in terms]
+        peers = _precision_peers(terms)
+        return [rounded_for_test([term], peers)[0] for term in terms]
     # A spreadsheet sorts text by its own alphabet, so each text stands for its place in ours.
     known = sorted({term.value for term in terms if isinstance(term.value, str)})
     places = {text: place for place, text in enumerate(known, 1)}
     for term in terms:
-        builder.hold(term, f"The order of the texts of {node.text}")
+        builder.assume_value(term, f"The order of the texts of {node.text}")
     return [str(places[term.value]) if isinstance(term.value, str) else "NA()" for term in terms]
 
 
-def _telling(terms: Sequence[Term]) -> list[Term]:
-    """The few that decide how all are settled: the largest, the one with most places, and a time."""
+def _precision_peers(terms: Sequence[Term]) -> list[Term]:
+    """Return the few terms that decide how all are rounded: the largest and the finest, or the
+    first.
+    """
     numbers = [(term.value, term) for term in terms if isinstance(term.value, Decimal)]
     if not numbers:
         return list(terms[:1])
@@ -96,7 +101,9 @@ def _telling(terms: Sequence[Term]) -> list[Term]:
 def _place(block: RowBlock, takes_part: int, keys: Sequence[int], row: int, sign: str) -> str:
     earlier = ""
     for key in reversed(keys):
-        every, own = block.cells(key), block.cell(key, row)
-        earlier = f"({every}{sign}{own})" + (f"+({every}={own})*({earlier})" if earlier else "")
+        key_cells, key_cell = block.cells(key), block.cell(key, row)
+        earlier = f"({key_cells}{sign}{key_cell})" + (
+            f"+({key_cells}={key_cell})*({earlier})" if earlier else ""
+        )
     before = f"SUMPRODUCT({block.cells(takes_part)}*({earlier}))"
     return f'IF({block.cell(takes_part, row)}=1,1+{before},"")'

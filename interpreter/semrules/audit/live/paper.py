@@ -1,4 +1,4 @@
-"""What a working paper holds, before any of it has a place on a sheet.
+"""This module models what a live workbook holds, before any of it has a place on a sheet.
 
 A formula names a cell by a token, which the writer turns into an address.
 """
@@ -25,7 +25,7 @@ class TooLarge(Exception):
 
 @define(eq=False, kw_only=True)
 class SheetRow:
-    """A row of the sheet of inputs or of steps. `root` is the name by which `Roots` knows it."""
+    """This is a row of the sheet of inputs, or of the sheet of steps."""
 
     number: int = 0
     name: str
@@ -45,10 +45,11 @@ class SheetRow:
 
 
 @define(eq=False, kw_only=True)
-class Input(SheetRow):
-    """`formula` gives the value as it is used, from the one that is `typed`.
+class InputRow(SheetRow):
+    """`formula` gives an input as it is used, from the value that is `typed`.
 
-    It `is_needed` if, were it empty, the engine would use a formula that is not in the paper.
+    `root` is its name in `InputDependencies`. It `is_needed` if, were it empty, the engine would
+    use a formula that is not in the workbook.
     """
 
     root: str
@@ -64,7 +65,7 @@ class Input(SheetRow):
 
 @define(eq=False, kw_only=True)
 class FormulaRow(SheetRow):
-    """With no `formula` it is a constant, and `remark` says why."""
+    """A step with no `formula` is a constant, and `remark` says why."""
 
     value: Value
     drafting: str = ""
@@ -72,7 +73,9 @@ class FormulaRow(SheetRow):
 
 @define(eq=False)
 class RowBlock:
-    """The rows that an aggregate, an order or a lookup goes over. A cell is a formula, a value or empty."""
+    """A block has the rows of an aggregate, an order or a lookup. A cell is a formula, a value or
+    "".
+    """
 
     title: str
     labels: list[str]
@@ -83,12 +86,12 @@ class RowBlock:
         self.columns.append((heading, kind, list(cells)))
         return len(self.columns) - 1
 
-    def aside(self, heading: str, kind: Type | None, row: int, formula: str) -> str:
-        """Puts part of a row's working in the first column of that heading with room for it."""
+    def add_working(self, heading: str, kind: Type | None, row: int, formula: str) -> str:
+        """Put part of a row's working in the first column of that heading that has room for it."""
         free = (
             index
-            for index, (own, _, cells) in enumerate(self.columns)
-            if own == heading and cells[row] == ""
+            for index, (existing, _, cells) in enumerate(self.columns)
+            if existing == heading and cells[row] == ""
         )
         column = next(free, None)
         if column is None:
@@ -104,17 +107,17 @@ class RowBlock:
         return self.cells(column, row, row)
 
     def put(self, heading: str, kind: Type | None, terms: Sequence[Term]) -> tuple[int, list[Term]]:
-        """A column of these, and the terms that read it."""
+        """Add a column of terms, and return its index and the terms that read its cells."""
         column = self.add(heading, kind, [term.formula for term in terms])
-        return column, [one.at(self.cell(column, row)) for row, one in enumerate(terms)]
+        return column, [term.at(self.cell(column, row)) for row, term in enumerate(terms)]
 
 
 @define(eq=False)
 class FixedAssumption:
-    """Something that the workbook takes as fixed.
+    """The workbook takes this as fixed.
 
     It holds if `formula` is true; or else if it has `watched` inputs, and none of those is changed.
-    With `before`, those of that time or later do not count.
+    With `before`, the inputs of that time or later do not count.
     """
 
     what: str
@@ -122,13 +125,13 @@ class FixedAssumption:
     watched: frozenset[str] | None = None
     before: datetime | None = None
 
-    def watches(self, one: Input) -> bool:
-        is_late = self.before and one.time and one.time >= self.before
-        return one.root in (self.watched or ()) and not is_late
+    def watches(self, entry: InputRow) -> bool:
+        is_late = self.before and entry.time and entry.time >= self.before
+        return entry.root in (self.watched or ()) and not is_late
 
 
-class Paper:
-    """Raises TooLarge once it has more than `room` rows."""
+class WorkbookModel:
+    """This holds a workbook's parts, and raises `TooLarge` once they have more than `room` rows."""
 
     def __init__(self, room: int) -> None:
         self.room, self.size = room, 0
@@ -150,7 +153,7 @@ class Paper:
         self.limits.setdefault((limit.formula, limit.watched, limit.before), limit)
 
     def used(self, result: SheetRow) -> list[SheetRow | RowBlock]:
-        """The parts that the result or a limit reads, nearest first."""
+        """Return the parts that the result or a limit reads, nearest first."""
         found: dict[int, None] = {result.number: None}
         order = [result.number]
 
@@ -164,8 +167,8 @@ class Paper:
         for formula in ("", *(limit.formula for limit in self.limits.values())):
             follow(formula)
             while done < len(order):
-                for one in _formulas(self.parts[order[done]]):
-                    follow(one)
+                for text in _formulas(self.parts[order[done]]):
+                    follow(text)
                 done += 1
         return [self.parts[number] for number in order]
 

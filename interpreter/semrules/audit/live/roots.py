@@ -1,4 +1,4 @@
-"""Which of the things that a reader can change lie beneath a formula."""
+"""This module finds which of the values that a reader can change a formula depends on."""
 
 from __future__ import annotations
 
@@ -9,10 +9,10 @@ from semrules.language.tree import Aggregate, Lookup, Node, Parameter, Read, Ref
 from semrules.runs.job import Job
 
 
-class Roots:
-    """A root is an input, a result that the data supplies, a parameter or a lookup table.
+class InputDependencies:
+    """This finds a formula's roots: inputs, supplied results, parameters and lookup tables.
 
-    A key is none, unless it is a quantity: the others only name their rows.
+    A key is a root only if it is a quantity, since other keys only name their rows.
     """
 
     def __init__(self, job: Job) -> None:
@@ -20,8 +20,10 @@ class Roots:
         self._columns: dict[Ref, frozenset[str]] = {}
 
     def of(self, nodes: Iterable[Node], table: str, loop: str = "") -> frozenset[str]:
-        """Of formulas for a row of `table`, which may stand in an aggregate over `loop`."""
-        return frozenset(root for node in nodes for root in self._beneath(node, table, loop))
+        """Return the roots of formulas for a row of `table`, which may be in an aggregate over
+        `loop`.
+        """
+        return frozenset(root for node in nodes for root in self._roots_of(node, table, loop))
 
     def column(self, ref: Ref) -> frozenset[str]:
         if ref not in self._columns:
@@ -34,9 +36,11 @@ class Roots:
             else:
                 rules = {side.rules[ref] for side in timeline.rulesets if ref in side.rules}
                 is_supplied = ref.name in self.job.inputs.columns.get(ref.table, ())
-                own = {str(ref)} if is_supplied or timeline.columns[ref].role == "input" else set()
+                itself = (
+                    {str(ref)} if is_supplied or timeline.columns[ref].role == "input" else set()
+                )
                 trees = (rule.tree for rule in rules if rule.tree)
-                self._columns[ref] = self.of(trees, ref.table) | own
+                self._columns[ref] = self.of(trees, ref.table) | itself
         return self._columns[ref]
 
     def keys(self, table: str) -> frozenset[str]:
@@ -48,14 +52,14 @@ class Roots:
         return self.keys(str(link.table)).union(*sought)
 
     def rows(self, table: str) -> frozenset[str]:
-        """Those that decide which rows a derived table has."""
+        """Return the roots that decide which rows a derived table has."""
         declared = self.book.tables[table]
         if not declared.join:
             return frozenset()
         sides = (declared.join.first.table, declared.join.second.table)
         return self.column(join_ref(declared)).union(*map(self.rows, sides), *map(self.keys, sides))
 
-    def _beneath(self, node: Node, table: str, loop: str) -> Iterator[str]:
+    def _roots_of(self, node: Node, table: str, loop: str) -> Iterator[str]:
         match node:
             case Parameter() | Lookup():
                 yield node.name
@@ -69,4 +73,4 @@ class Roots:
                 loop = node.table
                 yield from self.rows(loop)
         for child in node.children:
-            yield from self._beneath(child, table, loop)
+            yield from self._roots_of(child, table, loop)

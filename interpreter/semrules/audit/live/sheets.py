@@ -1,4 +1,4 @@
-"""Gives every part of a working paper its place, and writes the sheets of inputs, steps and rows."""
+"""This module gives each part of a workbook its place, and writes all the sheets but the first."""
 
 from __future__ import annotations
 
@@ -13,10 +13,10 @@ from semrules.audit.live.paper import (
     TOKEN,
     FixedAssumption,
     FormulaRow,
-    Input,
-    Paper,
+    InputRow,
     RowBlock,
     SheetRow,
+    WorkbookModel,
 )
 from semrules.audit.live.terms import MISSING, NA, call, literal
 from semrules.columns.values import NOT_APPLICABLE, Absent, Value, format_value, is_missing
@@ -65,10 +65,10 @@ _USABLE = (
     "Each changed input is of its own type and within its bounds, and none is emptied whose default "
     "or rule is not here. Inputs shows any that is not."
 )
-_MOST_RANGES = 60
+_MAX_RANGES = 60
 
 
-def shown_as(kind: Type | None) -> str:
+def number_format(kind: Type | None) -> str:
     return {"instant": INSTANT, "date": DAY, "boolean": TRUTH}.get(kind.kind, "") if kind else ""
 
 
@@ -84,39 +84,41 @@ def authority(entry: SheetRow) -> str:
     return f"{cite}, as set by {by}".lstrip(", ") if by and by not in cite else cite
 
 
-class Sheets:
-    def __init__(self, book: WorkbookWriter, paper: Paper, result: FormulaRow) -> None:
-        self.book, parts = book, paper.used(result)
+class SheetWriter:
+    """This lays out the parts that the result uses, and writes them."""
+
+    def __init__(self, book: WorkbookWriter, model: WorkbookModel, result: FormulaRow) -> None:
+        self.book, parts = book, model.used(result)
         self.steps = [result, *_grouped(part for part in parts[1:] if isinstance(part, FormulaRow))]
-        self.inputs = _grouped(part for part in parts if isinstance(part, Input))
+        self.inputs = _grouped(part for part in parts if isinstance(part, InputRow))
         self.blocks = [part for part in parts if isinstance(part, RowBlock)]
         kept = [
             limit
-            for limit in paper.limits.values()
+            for limit in model.limits.values()
             if limit.formula or any(map(limit.watches, self.inputs))
         ]
         if self.inputs:
             states = f"{INPUTS}!{cell_name(1, CHANGED)}:{cell_name(len(self.inputs), CHANGED)}"
             kept.insert(0, FixedAssumption(_USABLE, f"COUNTIF({states},2)=0"))
         alike: dict[str, list[FixedAssumption]] = {}
-        for one in kept:
-            alike.setdefault(one.what, []).append(one)
+        for assumption in kept:
+            alike.setdefault(assumption.what, []).append(assumption)
         self.limits = [
             same[at : at + 4] for same in alike.values() for at in range(0, len(same), 4)
         ]
-        self._homes = {one.number: (STEPS, row) for row, one in enumerate(self.steps, 1)}
-        self._homes |= {one.number: (INPUTS, row) for row, one in enumerate(self.inputs, 1)}
+        self._positions = {step.number: (STEPS, row) for row, step in enumerate(self.steps, 1)}
+        self._positions |= {entry.number: (INPUTS, row) for row, entry in enumerate(self.inputs, 1)}
         row = 2
         for block in self.blocks:
-            self._homes[block.number] = ROWS, row
+            self._positions[block.number] = ROWS, row
             row += len(block.labels) + 3
         self._bad = book.file.add_format({"font_color": RED, "bold": True, "bg_color": "#FDE5E5"})
         self._faint = book.file.add_format({"font_color": "#8A93A0"})
 
     def texts(self) -> Iterator[str]:
-        """Every text that is a value."""
-        values: list[Value | None] = [one.value for one in (*self.inputs, *self.steps)]
-        yield from (one for one in values if isinstance(one, str))
+        """Yield every text that is a value."""
+        values: list[Value | None] = [entry.value for entry in (*self.inputs, *self.steps)]
+        yield from (value for value in values if isinstance(value, str))
         formulas = [step.formula for step in self.steps]
         formulas += (
             c for b in self.blocks for *_, cells in b.columns for c in cells if isinstance(c, str)
@@ -125,7 +127,7 @@ class Sheets:
 
     def addressed(self, formula: str, sheet: str) -> str:
         def address(token: re.Match[str]) -> str:
-            home, row = self._homes[int(token[1])]
+            home, row = self._positions[int(token[1])]
             text = cell_name(row, USED if home == INPUTS and not token[5] else VALUE)
             if token[2]:
                 column, first, last = (int(part) for part in token.group(2, 3, 4))
@@ -136,7 +138,7 @@ class Sheets:
         return TOKEN.sub(address, formula)
 
     def formula(self, sheet: Any, row: int, column: int, text: str, style: Any) -> None:
-        """With no stored result, so that whatever shows has been worked out by the spreadsheet."""
+        """Write a formula with no stored result, so that whatever shows is the spreadsheet's work."""
         sheet.write_formula(row, column, f"={self.addressed(text, sheet.name)}", style, "")
 
     def mark(
@@ -193,12 +195,14 @@ class Sheets:
         self._texts(sheet, row, texts, "text")
 
     def _exact(self, sheet: Any, row: int, column: int, value: Value | None) -> None:
-        """As text, unless a spreadsheet's number or truth holds it whole."""
-        is_short = (
-            isinstance(value, Decimal)
-            and len(format_value(value).lstrip("-0.").replace(".", "")) <= DIGITS
+        """Write the engine's value, as text unless a spreadsheet's number or boolean holds it
+        whole.
+        """
+        shown = (
+            value
+            if value is None or _is_short(value) or isinstance(value, bool)
+            else exact_text(value)
         )
-        shown = value if value is None or is_short or isinstance(value, bool) else exact_text(value)
         self._value(
             sheet,
             row,
@@ -219,7 +223,11 @@ class Sheets:
             rule = " ".join(
                 filter(
                     None,
-                    [f"Constant: {step.remark}." * (not step.formula), reason, rule or "As above."],
+                    [
+                        "" if step.formula else f"Constant: {step.remark}.",
+                        reason,
+                        rule or "As above.",
+                    ],
                 )
             )
             clause = authority(step)
@@ -232,7 +240,7 @@ class Sheets:
             self._texts(sheet, row, {3: step.unit, 7: step.origin.basis if step.origin else ""})
             self._exact(sheet, row, ENGINE, step.value)
             style = self.book.style(
-                "top" if step.formula else "constant", shown_as(step.type), "right", 1
+                "top" if step.formula else "constant", number_format(step.type), "right", 1
             )
             if step.formula:
                 self.formula(sheet, row, VALUE, step.formula, style)
@@ -252,31 +260,34 @@ class Sheets:
         sheet = self._table(INPUTS, _INPUT_COLUMNS, len(self.inputs), (VALUE, USED, IN_THE_RUN))
         self.mark(sheet, (1, CHANGED, max(len(self.inputs), 1), CHANGED), "0", ">")
         above = ("", "")
-        for row, one in enumerate(self.inputs, 1):
-            file = str(one.source["file"]) if one.source else authority(one)
-            about = "; ".join(filter(None, [one.title, one.remark]))
-            about, above = "As above." if (one.name, about) == above else about, (one.name, about)
+        for row, entry in enumerate(self.inputs, 1):
+            file = str(entry.source["file"]) if entry.source else authority(entry)
+            about = "; ".join(filter(None, [entry.title, entry.remark]))
+            about, above = (
+                "As above." if (entry.name, about) == above else about,
+                (entry.name, about),
+            )
             self._wrapped(
                 sheet,
                 row,
                 _INPUT_COLUMNS,
-                {0: one.name, 1: format_row(one.keys), 7: file, 9: about},
+                {0: entry.name, 1: format_row(entry.keys), 7: file, 9: about},
             )
-            self._texts(sheet, row, {3: one.unit, 8: one.origin.basis if one.origin else ""})
-            if one.source:
-                sheet.write_number(row, 8, one.source["line"], self.book.style("top", "", "left"))
-            shown = shown_as(one.type)
+            self._texts(sheet, row, {3: entry.unit, 8: entry.origin.basis if entry.origin else ""})
+            if entry.source:
+                sheet.write_number(row, 8, entry.source["line"], self.book.style("top", "", "left"))
+            shown = number_format(entry.type)
             typed = self.book.style(
                 "input",
-                shown or "@" * (one.type.kind == "text"),
+                shown or ("@" if entry.type.kind == "text" else ""),
                 "right",
                 1,
             )
-            self._value(sheet, row, VALUE, one.value, typed)
-            self.formula(sheet, row, USED, one.formula, self.book.style("top", shown, "right", 1))
-            self._exact(sheet, row, IN_THE_RUN, one.value)
+            self._value(sheet, row, VALUE, entry.value, typed)
+            self.formula(sheet, row, USED, entry.formula, self.book.style("top", shown, "right", 1))
+            self._exact(sheet, row, IN_THE_RUN, entry.value)
             style = self.book.style("top", '[=1]"changed";[=2]"cannot use";""', "left")
-            self.formula(sheet, row, CHANGED, _state(one, row), style)
+            self.formula(sheet, row, CHANGED, _state(entry, row), style)
 
     def write_rows(self) -> None:
         sheet, style = self.book.sheet(ROWS), self.book.style
@@ -284,10 +295,10 @@ class Sheets:
         widest = max(len(block.columns) for block in self.blocks)
         sheet.set_column(0, 0, 36)
         sheet.set_column(1, widest, 17)
-        last = self._homes[self.blocks[-1].number][1] + len(self.blocks[-1].labels)
+        last = self._positions[self.blocks[-1].number][1] + len(self.blocks[-1].labels)
         sheet.conditional_format(0, 1, last, widest, {"type": "errors", "format": self._faint})
         for block in self.blocks:
-            top = self._homes[block.number][1]
+            top = self._positions[block.number][1]
             sheet.set_row(top - 2, height_of(block.title, 30 + 15 * widest))
             sheet.merge_range(top - 2, 0, top - 2, widest, "", style("label"))
             write_text(sheet, top - 2, 0, block.title, style("label"))
@@ -304,7 +315,7 @@ class Sheets:
             for row, label in enumerate(block.labels):
                 write_text(sheet, top + row, 0, label, style("cell"))
                 for column, (_, kind, cells) in enumerate(block.columns, 1):
-                    cell, shown = cells[row], style("cell", shown_as(kind), "right")
+                    cell, shown = cells[row], style("cell", number_format(kind), "right")
                     if isinstance(cell, tuple):
                         self._value(sheet, top + row, column, cell[0], shown)
                     elif cell:
@@ -324,12 +335,12 @@ class Sheets:
     def _holds(self, limit: FixedAssumption) -> str:
         tests = [f"IFERROR({limit.formula},FALSE)"] if limit.formula else []
         if limit.watched is not None:
-            rows = [row for row, one in enumerate(self.inputs, 1) if limit.watches(one)]
+            rows = [row for row, entry in enumerate(self.inputs, 1) if limit.watches(entry)]
             runs = [
                 [row for _, row in run]
                 for _, run in groupby(enumerate(rows), lambda p: p[1] - p[0])
             ]
-            runs = runs if len(runs) <= _MOST_RANGES else [rows]
+            runs = runs if len(runs) <= _MAX_RANGES else [rows]
             ranges = (
                 f"{INPUTS}!{cell_name(r[0], CHANGED)}:{cell_name(r[-1], CHANGED)}" for r in runs
             )
@@ -337,43 +348,49 @@ class Sheets:
         return f"OR({','.join(tests)})" if tests[1:] else tests[0]
 
 
-def _state(one: Input, row: int) -> str:
-    """0 if it is as in the run, 1 if it is changed, and 2 if to what the workbook cannot use."""
+def _state(entry: InputRow, row: int) -> str:
+    """Return a formula for 0 if the input is unchanged, 1 if it is changed, and 2 if it is
+    unusable.
+    """
     cell, used = cell_name(row, VALUE), cell_name(row, USED)
     same, unusable = f"ISBLANK({cell})", f"ISERROR({used})"
-    if one.value is not None:
-        same = _same(cell, cell_name(row, IN_THE_RUN), one.value, "1E-14*ABS({})")
-        same = f"AND(NOT(ISBLANK({cell})),{same})" if one.value != "" else same
-    if one.type.kind == "text":  # the engine would have trimmed it
+    if entry.value is not None:
+        same = _same(cell, cell_name(row, IN_THE_RUN), entry.value, "1E-14*ABS({})")
+        same = f"AND(NOT(ISBLANK({cell})),{same})" if entry.value != "" else same
+    if entry.type.kind == "text":  # the engine would have trimmed it
         unusable = f'IFERROR(OR(LEFT({used})=" ",RIGHT({used})=" "),TRUE)'
-    return f"IF(IFERROR({same},FALSE),0,IF(ISBLANK({cell}),{1 + one.is_needed},IF({unusable},2,1)))"
+    return (
+        f"IF(IFERROR({same},FALSE),0,IF(ISBLANK({cell}),{1 + entry.is_needed},IF({unusable},2,1)))"
+    )
+
+
+def _is_short(value: Value) -> bool:
+    """Return whether a spreadsheet's number holds every digit of a value."""
+    digits = format_value(value).lstrip("-0.").replace(".", "")
+    return isinstance(value, Decimal) and len(digits) <= DIGITS
 
 
 def _same(cell: str, exact: str, value: Value, tolerance: str = TOLERANCE) -> str:
-    """Whether a cell has a value, which the cell `exact` shows."""
+    """Return the test of whether a cell has `value`, which the cell `exact` shows."""
     if isinstance(value, Absent):
         return f"{cell}={NA}" if value is NOT_APPLICABLE else f"ISERROR({cell})"
     if isinstance(value, str):
         return f"EXACT({cell},{exact})"
     if isinstance(value, bool):
         return f"{cell}={exact}"
-    is_short = (
-        isinstance(value, Decimal)
-        and len(format_value(value).lstrip("-0.").replace(".", "")) <= DIGITS
-    )
-    wanted = exact if is_short else f"({literal(value).text})"
+    wanted = exact if _is_short(value) else f"({literal(value).text})"
     return f"AND(ISNUMBER({cell}),ABS({cell}-{wanted})<={tolerance.format(wanted)})"
 
 
 def _grouped(entries: Iterable[Any]) -> list[Any]:
-    """Each name in the order of its first use, and under it, its rows in the order of their keys."""
+    """Group the entries by name, in order of first use, and sort each group by its keys."""
     groups: dict[tuple[str, ...], list[SheetRow]] = {}
     for entry in entries:
         is_part = isinstance(entry, FormulaRow) and not entry.title
         groups.setdefault((entry.table, entry.name, entry.drafting if is_part else ""), []).append(
             entry
         )
-    return [one for group in groups.values() for one in sorted(group, key=_by_keys)]
+    return [member for group in groups.values() for member in sorted(group, key=_by_keys)]
 
 
 def _by_keys(entry: SheetRow) -> list[tuple[int, Decimal | str]]:

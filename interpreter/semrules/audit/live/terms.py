@@ -1,4 +1,4 @@
-"""Spreadsheet formulas that mean what ours do.
+"""This module builds spreadsheet formulas that mean the same as the rules' formulas.
 
 A missing value is an error, which a spreadsheet passes on by itself. One that does not apply is the
 text that the name `not_applicable` stands for, and a formula tests for it only where it can arise.
@@ -19,19 +19,19 @@ from semrules.language.tree import Node
 
 NA, MISSING = "not_applicable", "NA()"
 TEST, SUM, PRODUCT, ATOM = range(4)  # how tightly a formula binds
-MOST_OPTIONS = 400
-_SETTLED, _SETTLED_TIME, _DIGITS = 9, 8, 14
-_LONGEST, _DEEPEST, _SHORT, _AT_ONCE = 600, 16, 24, 12
+MAX_OPTIONS = 400
+_TEST_PLACES, _TIME_PLACES, _DIGITS = 9, 8, 14
+_LONGEST, _DEEPEST, _SHORT, _MAX_PARTS = 600, 16, 24, 12
 _PLAIN_TEXT = re.compile(r"(?!.*_x)[^\x00-\x1f(]{0,120}")
 
 
 @frozen
 class Term:
-    """`text` gives the value unless one of `guards` does not apply; `formula` tests for that.
+    """`text` gives a term's value unless one of `guards` does not apply; `formula` tests for that.
 
-    `value` is the engine's, for the inputs of the run. The rest is what holds for any inputs:
-    whether it `may_be_na`, whether it `is_exact` in binary floats as a typed number is, whether it
-    `may_be_uncovered`, whether it `is_dead`, which is always missing, and its few `options`, if known.
+    `value` is the engine's, for the inputs of the run. The other fields hold for any inputs:
+    whether it `may_be_na`, `is_exact` in binary floats as a typed number is, `may_be_uncovered` by
+    the data, or `is_always_missing`; and its few possible values, `options`, if they are known.
     """
 
     text: str
@@ -41,7 +41,7 @@ class Term:
     may_be_na: bool = False
     is_exact: bool = True
     may_be_uncovered: bool = False
-    is_dead: bool = False
+    is_always_missing: bool = False
     is_literal: bool = False
     options: frozenset[Value] | None = None
     node: Node | None = None  # what it stands for, if it is just that
@@ -53,28 +53,28 @@ class Term:
         return unless_na(self.guards, NA, self.text)
 
     @property
-    def closed(self) -> Term:
+    def with_guards_inlined(self) -> Term:
         return evolve(self, text=self.formula, binding=ATOM, guards=()) if self.guards else self
 
     @property
-    def applying(self) -> Term:
-        """For use where it has been tested."""
+    def unguarded(self) -> Term:
+        """This is the term without its guards, for use where it is known to apply."""
         return evolve(self, guards=(), may_be_na=False)
 
     def given(self, applying: frozenset[str]) -> Term:
-        """For use only where these cells apply."""
-        return self.applying if self.na_from is not None and self.na_from <= applying else self
+        """Return the term for use only where these cells apply."""
+        return self.unguarded if self.na_from is not None and self.na_from <= applying else self
 
     def within(self, binding: int) -> str:
         return f"({self.text})" if self.binding < binding else self.text
 
     def at(self, cell: str) -> Term:
-        """The same value, read from a cell that holds its formula."""
+        """Return the same value, read from a cell that holds its formula."""
         return evolve(self, text=cell, binding=ATOM, guards=(), is_literal=False)
 
 
 def unless_na(guards: Sequence[str], then: str, otherwise: str) -> str:
-    """An error in any of `guards` comes first, as a missing value does."""
+    """Write a test of the guards. An error in any of them comes first, as a missing value does."""
     if not guards:
         return otherwise
     tests = [f"{guard}={NA}" for guard in guards]
@@ -86,12 +86,12 @@ def call(name: str, arguments: Iterable[str]) -> str:
 
 
 def can_be_written(value: Value) -> bool:
-    """Whether a formula can hold it. Excel refuses a long text, and XlsxWriter rewrites a call in one."""
+    """Return whether a formula can hold it. Excel refuses long text, and XlsxWriter rewrites calls."""
     return not isinstance(value, str) or bool(_PLAIN_TEXT.fullmatch(value))
 
 
 def fixed(text: str, value: Value) -> Term:
-    """A formula or a cell that has this value whatever the inputs are."""
+    """Return the term of a formula or a cell that has this value whatever the inputs are."""
     if not isinstance(value, Absent):
         return Term(text, value, options=frozenset([value]))
     return Term(
@@ -99,7 +99,7 @@ def fixed(text: str, value: Value) -> Term:
         value,
         may_be_na=value is NOT_APPLICABLE,
         may_be_uncovered=value.cause == Cause.UNCOVERED,
-        is_dead=value is not NOT_APPLICABLE,
+        is_always_missing=value is not NOT_APPLICABLE,
         options=frozenset(),
     )
 
@@ -128,16 +128,16 @@ def literal(value: Value) -> Term:
     return evolve(fixed(text, value), binding=binding, is_exact=is_exact, is_literal=True)
 
 
-def settled(terms: Sequence[Term], peers: Iterable[Term] = ()) -> list[str]:
-    """For a test or a cut, on which a float's last bit must not tell: 0.1 + 0.2 is 0.3.
+def rounded_for_test(terms: Sequence[Term], peers: Iterable[Term] = ()) -> list[str]:
+    """Round terms before they are compared or cut, so that 0.1 + 0.2 is 0.3.
 
     Nine places are kept; or twelve, if a value of these or their `peers` now has more than nine.
     """
-    values = [one.value for one in (*terms, *peers)]
-    numbers = [one for one in values if isinstance(one, Decimal)]
-    is_time = any(isinstance(one, datetime) for one in values)
-    places = _SETTLED_TIME if is_time else _SETTLED
-    if any(format_value(number).partition(".")[2][_SETTLED:] for number in numbers):
+    values = [term.value for term in (*terms, *peers)]
+    numbers = [value for value in values if isinstance(value, Decimal)]
+    is_time = any(isinstance(value, datetime) for value in values)
+    places = _TIME_PLACES if is_time else _TEST_PLACES
+    if any(format_value(number).partition(".")[2][_TEST_PLACES:] for number in numbers):
         places = PLACES
     elif numbers:
         places = max(2, min(places, _DIGITS - 1 - max(number.adjusted() for number in numbers)))
@@ -150,34 +150,34 @@ def settled(terms: Sequence[Term], peers: Iterable[Term] = ()) -> list[str]:
 def options_of(terms: Iterable[Term]) -> frozenset[Value] | None:
     found: set[Value] = set()
     for term in terms:
-        if term.options is None or len(found) > MOST_OPTIONS:
+        if term.options is None or len(found) > MAX_OPTIONS:
             return None
         found |= term.options
     return frozenset(found)
 
 
 def one_of(text: str, value: Value, outcomes: Sequence[Term], others: Sequence[Term] = ()) -> Term:
-    """A formula that gives one of `outcomes`, or is absent because one of `others` is."""
-    every = (*outcomes, *others)
+    """Return a term that gives one of `outcomes`, or is absent because one of `others` is."""
+    operands = (*outcomes, *others)
     return Term(
         text,
         value,
-        may_be_na=any(one.may_be_na for one in every),
+        may_be_na=any(term.may_be_na for term in operands),
         is_exact=all(outcome.is_exact for outcome in outcomes),
-        may_be_uncovered=any(one.may_be_uncovered for one in every),
+        may_be_uncovered=any(term.may_be_uncovered for term in operands),
         options=options_of(outcomes),
     )
 
 
-class Algebra:
-    """Joins terms. `spill` gives a term a cell of its own, so that no formula grows past reading."""
+class TermAlgebra:
+    """This combines terms. `spill` gives a term its own cell, so that formulas stay readable."""
 
     def __init__(self, spill: Callable[[Term], Term]) -> None:
         self.spill = spill
 
     def short(self, term: Term) -> Term:
-        """For one that is written more than once."""
-        return term.closed if len(term.formula) <= _SHORT else self.spill(term)
+        """Give a term its own cell unless it is short, since it will be written more than once."""
+        return term.with_guards_inlined if len(term.formula) <= _SHORT else self.spill(term)
 
     def bounded(self, term: Term) -> Term:
         text = term.formula
@@ -187,7 +187,7 @@ class Algebra:
         return self.spill(term) if len(text) > _LONGEST or depth > _DEEPEST else term
 
     def guarded(self, terms: Sequence[Term]) -> tuple[list[Term], tuple[str, ...]]:
-        """The terms to use in a formula that needs them all, and its guards."""
+        """Return the terms to use in a formula that needs them all, and that formula's guards."""
         if not any(term.may_be_na for term in terms):
             return list(terms), ()
         usable, guards = [], list[str]()
@@ -200,22 +200,22 @@ class Algebra:
         return usable, tuple(dict.fromkeys(guards))
 
     def strict(self, value: Value, terms: Sequence[Term], make: Callable[..., Term]) -> Term:
-        """What `make` gives of the terms, unless one of them is absent."""
+        """Return what `make` gives of the terms, unless one of them is absent."""
         uncovered = any(term.may_be_uncovered for term in terms)
-        if any(term.is_dead for term in terms):
+        if any(term.is_always_missing for term in terms):
             return evolve(literal(value), may_be_uncovered=uncovered)
         usable, guards = self.guarded(terms)
-        made = make(*usable)
-        is_na = bool(guards) or made.may_be_na
-        uncovered |= made.may_be_uncovered
-        whole = evolve(
-            made, value=value, guards=guards, may_be_na=is_na, may_be_uncovered=uncovered
+        result = make(*usable)
+        is_na = bool(guards) or result.may_be_na
+        uncovered |= result.may_be_uncovered
+        combined = evolve(
+            result, value=value, guards=guards, may_be_na=is_na, may_be_uncovered=uncovered
         )
-        sources = [one.na_from for one in (*terms, made) if one.may_be_na]
+        sources = [term.na_from for term in (*terms, result) if term.may_be_na]
         if None not in sources:
-            whole = evolve(whole, na_from=frozenset().union(*filter(None, sources)))
+            combined = evolve(combined, na_from=frozenset().union(*filter(None, sources)))
         # Only a formula that has a value whenever its guards pass may hand them on.
-        return self.bounded(whole.closed if made.may_be_na else whole)
+        return self.bounded(combined.with_guards_inlined if result.may_be_na else combined)
 
     def choice(self, test: Term, then: Term, otherwise: Term) -> Term:
         value, then = test.value, then.given(test.implies)
@@ -226,12 +226,12 @@ class Algebra:
             text = call("IF", [usable.text, then.formula, otherwise.formula])
             return one_of(text, value, [then, otherwise])
 
-        return self.strict(value, [test], make).closed
+        return self.strict(value, [test], make).with_guards_inlined
 
     def logic(self, decisive: bool, parts: Sequence[Term]) -> Term:
-        """One part that is `decisive` settles it, even beside an error."""
-        if len(parts) > _AT_ONCE:
-            groups = (parts[at : at + _AT_ONCE] for at in range(0, len(parts), _AT_ONCE))
+        """Write `and` or `or`. One part that is `decisive` decides it, even beside an error."""
+        if len(parts) > _MAX_PARTS:
+            groups = (parts[at : at + _MAX_PARTS] for at in range(0, len(parts), _MAX_PARTS))
             return self.logic(decisive, [self.logic(decisive, group) for group in groups])
         if len(parts) == 1:
             return parts[0]
@@ -241,8 +241,8 @@ class Algebra:
         ]
         implies = frozenset[str]().union(*(part.implies for part in parts if not decisive))
         gaps = [part.value for part in parts if isinstance(part.value, Absent)]
-        is_settled = any(part.value is decisive for part in parts)
-        value: Value = decisive if is_settled else max(gaps) if gaps else not decisive
+        is_decided = any(part.value is decisive for part in parts)
+        value: Value = decisive if is_decided else max(gaps) if gaps else not decisive
         name, sign, yes, no = (
             ("OR", "=", "TRUE", "FALSE") if decisive else ("AND", "<>", "FALSE", "TRUE")
         )
@@ -252,11 +252,11 @@ class Algebra:
         if any(part.given(implies).may_be_na for part in parts):
             rest = unless_na([part.within(SUM) for part in parts], NA, no)
         text = call("IF", [safe, yes, rest] if decisive else [safe, rest, yes])
-        whole = one_of(text, value, (), [part.given(implies) for part in parts])
-        return self.bounded(evolve(whole, options=None, implies=implies))
+        combined = one_of(text, value, (), [part.given(implies) for part in parts])
+        return self.bounded(evolve(combined, options=None, implies=implies))
 
     def holds(self, test: Term) -> Term:
-        """False where it does not apply, as in a filter."""
+        """Make a test false where it does not apply, as in a filter."""
         if not test.may_be_na:
             return test
         value = False if test.value is NOT_APPLICABLE else test.value

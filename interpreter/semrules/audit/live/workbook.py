@@ -1,4 +1,4 @@
-"""The live workbook of one figure: how much goes into it, and its first sheet."""
+"""This module decides how much goes into a figure's live workbook, and writes its first sheet."""
 
 from __future__ import annotations
 
@@ -7,8 +7,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from semrules import __version__
-from semrules.audit.live.builder import Builder
-from semrules.audit.live.paper import FormulaRow, Paper, TooLarge
+from semrules.audit.live.builder import FormulaBuilder
+from semrules.audit.live.paper import FormulaRow, TooLarge, WorkbookModel
 from semrules.audit.live.sheets import (
     AGREE,
     CHANGED,
@@ -17,10 +17,10 @@ from semrules.audit.live.sheets import (
     NO,
     STEPS,
     YES,
-    Sheets,
+    SheetWriter,
     authority,
     exact_text,
-    shown_as,
+    number_format,
 )
 from semrules.audit.live.terms import NA
 from semrules.columns.values import is_missing
@@ -34,7 +34,7 @@ from semrules.tracing.text import format_row
 from semrules.tracing.trace import Tracer
 
 KIND = "live workbook"
-READABLE, MOST = 8_000, 60_000  # rows, over all sheets
+READABLE_ROWS, MAX_ROWS = 8_000, 60_000  # rows, over all sheets
 _ALL = 10**9
 _HISTORIES, _DEPTHS = (6, 48, _ALL), (12, 6, 3, 1, 0)
 _UPSET = (
@@ -59,35 +59,43 @@ _HOW_TO_READ = (
 
 def build(
     tracer: Tracer, cell: Cell, rows: int | None, depth: int | None
-) -> tuple[Paper, FormulaRow]:
-    """A history is followed as far back as is readable. Steps are left out only if they must be."""
+) -> tuple[WorkbookModel, FormulaRow]:
+    """Follow a history as far back as is readable, and leave out steps only if they do not fit."""
 
-    def attempt(room: int, history: int, deepest: int) -> tuple[Builder, FormulaRow] | None:
-        builder = Builder(tracer, room, history, deepest)
+    def attempt(room: int, history: int, deepest: int) -> tuple[FormulaBuilder, FormulaRow] | None:
+        builder = FormulaBuilder(tracer, room, history, deepest)
         with suppress(TooLarge):
             return builder, builder.figure(cell)
         return None
 
-    asked = _ALL if depth is None else depth
-    attempts = (attempt(MOST, rows or 1, one) for one in (asked, *_DEPTHS) if one <= asked)
+    max_depth = _ALL if depth is None else depth
+    attempts = (
+        attempt(MAX_ROWS, rows or 1, levels)
+        for levels in (max_depth, *_DEPTHS)
+        if levels <= max_depth
+    )
     if not (best := next(filter(None, attempts), None)):
         fail(
-            "limit", f"this figure needs more than {MOST:,} rows", hint="Ask for one of its steps."
+            "limit",
+            f"this figure needs more than {MAX_ROWS:,} rows",
+            hint="Ask for one of its steps.",
         )
     for history in _HISTORIES if rows is None else ():
         builder = best[0]
-        is_worth_trying = builder.cuts_a_history and builder.paper.size < READABLE / 2
-        if not (longer := is_worth_trying and attempt(READABLE, history, builder.depth)):
+        is_worth_trying = builder.cuts_a_history and builder.model.size < READABLE_ROWS / 2
+        if not (longer := is_worth_trying and attempt(READABLE_ROWS, history, builder.depth)):
             break
         best = longer
-    return best[0].paper, best[1]
+    return best[0].model, best[1]
 
 
-def write_live(path: Path, paper: Paper, result: FormulaRow, provenance: Sequence[str]) -> str:
-    """Gives a sentence that says what was written."""
+def write_live(
+    path: Path, model: WorkbookModel, result: FormulaRow, provenance: Sequence[str]
+) -> str:
+    """Write the workbook, and return a sentence that says what was written."""
     title = ", ".join(filter(None, [result.name, format_row(result.keys)]))
     with atomic_file(path) as partial, write_workbook(partial, title, mark(KIND)) as book:
-        sheets = Sheets(book, paper, result)
+        sheets = SheetWriter(book, model, result)
         taken, marker = {text.casefold() for text in sheets.texts()}, "not applicable"
         while marker in taken:
             marker += "*"
@@ -99,10 +107,10 @@ def write_live(path: Path, paper: Paper, result: FormulaRow, provenance: Sequenc
             sheets.write_rows()
         if sheets.limits:
             sheets.write_limits()
-    return f"Wrote {path}: {_extent(sheets)}"
+    return f"Wrote {path}: {_size_in_words(sheets)}"
 
 
-def _extent(sheets: Sheets) -> str:
+def _size_in_words(sheets: SheetWriter) -> str:
     constants = [step for step in sheets.steps if not step.formula]
     why = "; ".join(dict.fromkeys(step.remark for step in constants))
     live = counted(len(sheets.steps) - len(constants), "live step")
@@ -111,7 +119,11 @@ def _extent(sheets: Sheets) -> str:
 
 
 def _write_figure(
-    book: WorkbookWriter, sheets: Sheets, result: FormulaRow, title: str, provenance: Sequence[str]
+    book: WorkbookWriter,
+    sheets: SheetWriter,
+    result: FormulaRow,
+    title: str,
+    provenance: Sequence[str],
 ) -> None:
     page = SummarySheet(book, "Figure", (30, 24, 44))
     sheet = page.sheet
@@ -137,7 +149,7 @@ def _write_figure(
         return f"{name}!{cell_name(1, index)}:{cell_name(max(height, 1), index)}"
 
     book.file.define_name("result", f"=Figure!$B${page.row + 1}")
-    fact("As worked out here", f"={result.token}", shown_as(result.type), result.unit, "label")
+    fact("As worked out here", f"={result.token}", number_format(result.type), result.unit, "label")
     fact("The engine's exact value", f"'{exact_text(result.value)}", beside=result.unit)
     fact("The two agree", f"={STEPS}!{cell_name(1, AGREE)}")
     differing = fact(
@@ -152,8 +164,8 @@ def _write_figure(
         f'={len(sheets.limits)}-COUNTIF({limits},"{YES}")' if sheets.limits else "=0",
     )
     verdict = '""'
-    for count, said in ((differing, _DIFFERS), (changed, _CHANGED), (upset, _UPSET)):
-        verdict = f'IF({count}>0,"{said}",{verdict})'
+    for count, message in ((differing, _DIFFERS), (changed, _CHANGED), (upset, _UPSET)):
+        verdict = f'IF({count}>0,"{message}",{verdict})'
     sheet.set_row(page.row, 32)
     sheet.merge_range(page.row, 0, page.row, 2, "", book.style("alert"))
     sheets.formula(sheet, page.row, 0, verdict, book.style("alert"))
@@ -163,6 +175,7 @@ def _write_figure(
     cite = f"{authority(result)} ({origin.basis})." if origin else ""
     page.section("The rule", list(filter(None, [result.drafting, cite, reason])))
     page.section(
-        "The run", [*provenance, f"Written by semrules {__version__}, with {_extent(sheets)}"]
+        "The run",
+        [*provenance, f"Written by semrules {__version__}, with {_size_in_words(sheets)}"],
     )
     page.section("How to read it", _HOW_TO_READ)

@@ -74,7 +74,7 @@ def prove(
             proof = prover.agreement(sides, exception)
         else:
             proof = prover.stated_claims(base)
-    proof = evolve(proof, warnings=sides.warnings)
+    proof = evolve(proof, warnings=sides.warnings, rulebook=rules.get("rulebook"))
     if out is None or not (example := proof.example):
         return proof
     write_case(Path(out), "prove", example.tables, {"on": str(example.on)})

@@ -66,8 +66,8 @@ class Extent:
 
     @cached_property
     def _tested(self) -> set[Ref]:
-        own = (rule for rule in self.computed if rule.column.ref not in self.rules.hidden)
-        return self._tested_by(own if self.looks_for_empties else (), "exists", "known")
+        shown = (rule for rule in self.computed if rule.column.ref not in self.rules.hidden)
+        return self._tested_by(shown if self.looks_for_empties else (), "exists", "known")
 
     def may_be_empty(self, ref: Ref) -> bool:
         has_default = any(column.has_default for column in self.rules.declared(ref))

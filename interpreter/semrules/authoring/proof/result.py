@@ -100,6 +100,7 @@ class Proof:
     claim: Claim | None = None
     claims: Sequence[Proof] = field(factory=tuple)
     folder: Path | None = None
+    rulebook: object = None  # as the user gave it, for the commands that the text suggests
 
     @property
     def ok(self) -> bool:
@@ -204,14 +205,14 @@ class Proof:
         )
         cases = sum(len(proof.examples) for proof in (self, *self.claims))
         return layout.sections(
-            *(proof._claim_lines() for proof in failing_first),
             *(
                 [[f"{self.statement}.", *layout.labelled("note", self.notes)]]
                 if self.claims
                 else self._sections()
             ),
+            *(proof._claim_lines() for proof in failing_first),
             layout.labelled("warning", self.warnings),
-            written_lines(self.folder, is_one_of_several=cases > 1),
+            written_lines(self.folder, self.rulebook, is_one_of_several=cases > 1),
         )
 
 

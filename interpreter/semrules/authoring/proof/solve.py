@@ -184,8 +184,4 @@ def _check_inapplicable_results(
     if _attempt(goal, relaxed, scope, deadline.share(1 / 2)).verdict == "proved":
         return proof
     derived = _attempt(goal, goal.attempts[-1], scope, deadline.share(1 / 2, QUICK_TRY_SECONDS))
-    if derived.verdict == "refuted":
-        return derived
-    if derived.verdict == "proved":
-        return derived
-    return evolve(proof, doubtful=doubtful)
+    return evolve(proof, doubtful=doubtful) if derived.verdict == "unknown" else derived

@@ -50,7 +50,7 @@ def proof_of(
     }
     why = next(iter(causes)) if verdict == "unknown" else ""
     notes = [note for question in questions for note in question.notes]
-    notes += [f"Not settled. {other}" for other in causes if other != why]
+    notes += [f"Also unknown. {other}" for other in causes if other != why]
     on_purpose = (
         (str(ref), reason) for question in questions for ref, reason in question.on_purpose
     )
@@ -87,7 +87,7 @@ def agreement_statements(sides: Sides, unless: Claim | None) -> tuple[str, str]:
     same, other = f"{first} and {second} give the same results", f"{first} and {second} can differ"
     if sides.labels[1] == f"Without {first}":
         same, other = f"{first} changes no result", f"{first} can change a result"
-    if not unless:
+    if not unless or unless.formula.strip().lower() == "false":
         return same, other
     where = f"in {unless.table} where {' '.join(unless.formula.split())}"
     return f"{same}, except {where}", f"{other}, and not only {where}"

@@ -1,1 +1,1 @@
-"""`semrules witness`: the search for a small case on which two sets of rules disagree."""
+"""This package is `semrules witness`: it searches for a small case on which two rule sets differ."""

@@ -1,4 +1,4 @@
-"""Makes small random cases from the tables' declarations and the numbers in the formulas."""
+"""This module makes small random cases from the tables' declarations and the formulas' numbers."""
 
 from __future__ import annotations
 
@@ -21,12 +21,12 @@ from semrules.columns.vectors import dtype_of
 from semrules.language.tree import Constant, Ref
 from semrules.language.units import HOURS
 
-MOST_ROWS = 6
-_ID = "~"  # ends generated names, until each case of a batch gets its own
+MAX_ROWS = 6
+_NAME_SUFFIX = "~"  # ends generated names, until each case of a batch gets its own
 
 
 class CaseMaker:
-    """Within a case, values are drawn from few candidates, so that ties and boundaries are common."""
+    """This draws a case's values from few candidates, so that ties and boundaries are common."""
 
     def __init__(
         self,
@@ -34,9 +34,9 @@ class CaseMaker:
         sides: Sequence[RuleSet],
         required: RequiredInputs,
         day: date,
-        chance: random.Random,
+        rng: random.Random,
     ) -> None:
-        self.book, self.required, self.day, self.chance = book, required, day, chance
+        self.book, self.required, self.day, self.rng = book, required, day, rng
         self.repeated = required.repeated
         self.start = book.calendar.noon(day)
         self.times = CaseTimes(book, sides, required.rules, self.start)
@@ -53,7 +53,7 @@ class CaseMaker:
             {value for value in constants if isinstance(value, str)} - set(book.calendar.spans)
         )
         self.bounds: dict[object, set[Decimal]] = {}
-        self.listed: dict[str, set[Value]] = {}
+        self.lookup_keys: dict[str, set[Value]] = {}
         for rules in sides:
             for name in {
                 name for rule in required.rules for name in rule.parameters
@@ -64,7 +64,7 @@ class CaseMaker:
             for lookup in (rules.lookups[name] for name in sorted(used & rules.lookups.keys())):
                 for key in lookup.rows:
                     for name, part in zip(lookup.key, key, strict=True):
-                        self.listed.setdefault(name, set()).add(part)
+                        self.lookup_keys.setdefault(name, set()).add(part)
         keys = [
             required.supplied[Ref(table, name)]
             for table in required.tables
@@ -85,16 +85,16 @@ class CaseMaker:
             ]
             key = [self.required.supplied[Ref(table, name)] for name in self.book.tables[table].key]
             keys = list(product(*map(self._with_edges, key)))
-            if table in self.repeated and self.chance.random() < 0.8:
-                keys = self.chance.sample(keys, self.chance.randint(1, min(len(keys), MOST_ROWS)))
+            if table in self.repeated and self.rng.random() < 0.8:
+                keys = self.rng.sample(keys, self.rng.randint(1, min(len(keys), MAX_ROWS)))
             case[table] = [
-                dict(zip(self.book.tables[table].key, one, strict=True))
+                dict(zip(self.book.tables[table].key, key_values, strict=True))
                 | {c.ref.name: self._cell(c) for c in columns if c not in key}
-                for one in keys
+                for key_values in keys
             ]
             for column in key:
-                if column.ref in self.times.runs and self.chance.random() < 0.3:
-                    case[table] = self._filled(case[table], column)
+                if column.ref in self.times.runs and self.rng.random() < 0.3:
+                    case[table] = self._fill_window(case[table], column)
         return without_orphans(self.book, case)
 
     def _with_edges(self, column: Column) -> list[Any]:
@@ -102,22 +102,22 @@ class CaseMaker:
             dict.fromkeys([*self._key_pool(column), *sorted(self.times.edges.get(column.ref, ()))])
         )
 
-    def _filled(self, rows: list[dict[str, Any]], time: Column) -> list[dict[str, Any]]:
-        """A whole window, of copies of the first row."""
+    def _fill_window(self, rows: list[dict[str, Any]], time: Column) -> list[dict[str, Any]]:
+        """Fill a whole window of time with copies of the first row."""
         name, key = time.ref.name, self.book.tables[time.ref.table].key
-        copies = (rows[0] | {name: one} for one in sorted(self.times.runs[time.ref]))
+        copies = (rows[0] | {name: instant} for instant in sorted(self.times.runs[time.ref]))
         return list({tuple(row[k] for k in key): row for row in (*copies, *rows)}.values())
 
     def _key_pool(self, column: Column) -> list[Any]:
-        """Keys of one name are shared between tables, so that their rows meet."""
+        """Return a key's values. Tables share them by the key's name, so that their rows match."""
         name = column.ref.name, column.grid, column.type.kind
         if name not in self._pools:
-            homes = [t for t in self.required.tables if column.ref.name in self.book.tables[t].key]
-            self._pools[name] = self._keys(column, all(table in self.repeated for table in homes))
+            tables = [t for t in self.required.tables if column.ref.name in self.book.tables[t].key]
+            self._pools[name] = self._keys(column, all(table in self.repeated for table in tables))
         return self._pools[name]
 
     def _keys(self, column: Column, many: bool) -> list[Any]:
-        count = 4 if many else self.chance.choice((1, 1, 1, 2))
+        count = 4 if many else self.rng.choice((1, 1, 1, 2))
         match column.type.kind:
             case "instant":
                 step = self._minutes(column) or self.grid
@@ -131,38 +131,40 @@ class CaseMaker:
                 return [Decimal(index + 1) for index in range(count)]
             case "number":
                 return sorted({self._number(column) for _ in range(count)})
-        named = column.type.choices or self.listed.get(column.ref.name)
+        named = column.type.choices or self.lookup_keys.get(column.ref.name)
         if named:
-            return self.chance.sample(sorted(map(str, named)), min(len(named), 2))
+            return self.rng.sample(sorted(map(str, named)), min(len(named), 2))
         wide = count if column.ref.name == self.book.tables[column.ref.table].key[-1] else 1
-        return [f"{column.ref.name[0].upper()}{index + 1}{_ID}" for index in range(wide)]
+        return [f"{column.ref.name[0].upper()}{index + 1}{_NAME_SUFFIX}" for index in range(wide)]
 
     def _cell(self, column: Column) -> Any:
-        chance = self.chance
+        rng = self.rng
         if self.required.has_default(column.ref):
             # Data mostly has a whole column or none of it, and a long table would never come out so.
-            (blanks,) = self._pools.setdefault(column.ref, [chance.choice((0, 0.5, 1, 1))])
-            if chance.random() < blanks:
+            (blanks,) = self._pools.setdefault(column.ref, [rng.choice((0, 0.5, 1, 1))])
+            if rng.random() < blanks:
                 return None
         match column.type.kind:
             case "number":
                 return self._number(column)
             case "boolean":
-                return chance.random() < 0.5
+                return rng.random() < 0.5
             case "date":
-                return self.day + timedelta(chance.choice(self._days()))
+                return self.day + timedelta(rng.choice(self._days()))
             case "instant":
                 return self._instant(column)
         if column.type.choices:
-            return chance.choice(sorted(column.type.choices))
+            return rng.choice(sorted(column.type.choices))
         shared = (
             c
             for c in self.required.supplied.values()
             if c.ref.name == column.ref.name in self.book.tables[c.ref.table].key
         )
         key = next(shared, None)
-        return chance.choice(
-            self._key_pool(key) if key else [*self.words, f"{column.ref.name[0].upper()}1{_ID}"]
+        return rng.choice(
+            self._key_pool(key)
+            if key
+            else [*self.words, f"{column.ref.name[0].upper()}1{_NAME_SUFFIX}"]
         )
 
     def _days(self) -> list[int]:
@@ -185,35 +187,33 @@ class CaseMaker:
         ]
 
     def _instant(self, column: Column) -> datetime:
-        if column.ref in self.times.open_ended and self.chance.random() < 0.5:
-            return self.start + timedelta(minutes=self.grid * self.chance.choice((1, 2, 48)))
+        if column.ref in self.times.open_ended and self.rng.random() < 0.5:
+            return self.start + timedelta(minutes=self.grid * self.rng.choice((1, 2, 48)))
         if column.grid:
             return self.start + timedelta(
-                minutes=self._minutes(column) * self.chance.choice((0, 0, 0, 1))
+                minutes=self._minutes(column) * self.rng.choice((0, 0, 0, 1))
             )
-        hours: Any = self.chance.choice([0, 0, 2, 24, *sorted(self.bounds.get(HOURS, ())) * 2])
-        return self.start - timedelta(
-            seconds=int(hours * 3600) + self.chance.choice((0, 0, 60, -60))
-        )
+        hours: Any = self.rng.choice([0, 0, 2, 24, *sorted(self.bounds.get(HOURS, ())) * 2])
+        return self.start - timedelta(seconds=int(hours * 3600) + self.rng.choice((0, 0, 60, -60)))
 
     def _number(self, column: Column) -> Decimal:
-        chance, unit = self.chance, column.type.unit
+        rng, unit = self.rng, column.type.unit
         if column.type_name == "flag":
-            return Decimal(chance.random() < 0.7)
+            return Decimal(rng.random() < 0.7)
         palette = self._pools.setdefault(unit, [])
         low, high = column.typical or (column.low or Decimal(0), column.high or Decimal(100))
         for _ in range(20):
-            draw = chance.random()
+            draw = rng.random()
             if draw < 0.3 and palette:
-                number = chance.choice(palette) * chance.choice((1, 1, 1, -1))
+                number = rng.choice(palette) * rng.choice((1, 1, 1, -1))
             elif draw < 0.5:
-                bound = chance.choice([*self.literals, *sorted(self.bounds.get(unit, ())) * 2])
+                bound = rng.choice([*self.literals, *sorted(self.bounds.get(unit, ())) * 2])
                 number = (
-                    bound + chance.choice((0, 0, 0, 1, -1)) * chance.choice((1, Decimal("0.01")))
-                ) * chance.choice((1, 1, -1 if low < 0 else 1))
+                    bound + rng.choice((0, 0, 0, 1, -1)) * rng.choice((1, Decimal("0.01")))
+                ) * rng.choice((1, 1, -1 if low < 0 else 1))
             else:
-                step = Decimal(10) ** ((high - low).adjusted() - chance.choice((0, 1, 1, 1, 4)))
-                number = (low + step * chance.randint(0, int((high - low) / step))).quantize(
+                step = Decimal(10) ** ((high - low).adjusted() - rng.choice((0, 1, 1, 1, 4)))
+                number = (low + step * rng.randint(0, int((high - low) / step))).quantize(
                     Decimal("0.001")
                 )
             if column.allows(number) and (number >= 0 or low < 0 or draw >= 0.3):
@@ -238,7 +238,7 @@ def without_orphans(book: Rulebook, case: Case) -> Case:
 def frames_of(
     book: Rulebook, required: RequiredInputs, cases: Sequence[Case], weeks: int = 1
 ) -> dict[str, pl.DataFrame]:
-    """Cases as one set of tables. Each gets names of its own, and `weeks` of its own."""
+    """Put cases into one set of tables. Each case gets names of its own, and `weeks` of its own."""
     frames = {}
     for table in sorted(required.tables):
         columns = {
@@ -251,7 +251,7 @@ def frames_of(
         series = (
             pl.Series(
                 name,
-                [_apart(row[name], n, weeks, columns[name]) for n, row in rows],
+                [_separated(row[name], n, weeks, columns[name]) for n, row in rows],
                 dtype_of(columns[name].type),
             )
             for name in order
@@ -260,9 +260,9 @@ def frames_of(
     return {table: frame for table, frame in frames.items() if frame.height}
 
 
-def _apart(cell: Any, number: int, weeks: int, column: Column) -> Any:
+def _separated(cell: Any, number: int, weeks: int, column: Column) -> Any:
     if isinstance(cell, date):
         return cell + timedelta(weeks=number * weeks)
-    if isinstance(cell, str) and cell.endswith(_ID):
-        return cell.removesuffix(_ID) + (f"_{number}" if number else "")
+    if isinstance(cell, str) and cell.endswith(_NAME_SUFFIX):
+        return cell.removesuffix(_NAME_SUFFIX) + (f"_{number}" if number else "")
     return int(cell) if cell is not None and column.type.whole else cell

@@ -1,4 +1,4 @@
-"""What a search must supply to reach the rules that two rule sets disagree about."""
+"""This module finds the inputs that a search must supply to reach the rules that differ."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from semrules.pages.redline import changes_between
 
 @define
 class RequiredInputs:
-    """`watched` are compared. `supplied` are generated: inputs, and results of other subjects.
+    """A search compares the `watched` columns, and generates the `supplied` ones.
 
     A result is supplied, as published data would supply it, where computing it would need tables
     that the changed rules do not read. That keeps a witness down to a few rows.
@@ -30,7 +30,7 @@ class RequiredInputs:
 
     @property
     def repeated(self) -> set[str]:
-        """The tables whose number of rows matters."""
+        """These are the tables whose number of rows matters."""
         found = set()
         for rule in self.rules:
             found |= {node.table for node in rule.nodes if isinstance(node, Aggregate)}
@@ -38,13 +38,13 @@ class RequiredInputs:
         return found
 
     def has_default(self, ref: Ref) -> bool:
-        """Whether a supplied cell may be left empty."""
+        """Return whether a supplied cell may be left empty."""
         is_input = self.supplied[ref].role == "input"
         return is_input and any(rule.column.ref == ref and rule.cases for rule in self.rules)
 
 
 def required_inputs(book: Rulebook, sides: Sequence[RuleSet]) -> list[RequiredInputs]:
-    """One for each table in which the change first shows in a result or a check."""
+    """Return the inputs for each table in which the change first shows in a result or a check."""
     names = [change.name.partition("[")[0] for change in changes_between(*sides)]
     columns = {str(ref): column for rules in sides for ref, column in rules.columns.items()}
     changed: set[Ref] = set()
@@ -71,7 +71,7 @@ def required_inputs(book: Rulebook, sides: Sequence[RuleSet]) -> list[RequiredIn
 
 
 class InputFinder:
-    """The `changed` columns are always computed, as are working steps.
+    """This decides what to supply. The `changed` columns and working steps are always computed.
 
     So are the rules that a join reads: without their tables, a derived table has no rows.
     """
@@ -83,14 +83,14 @@ class InputFinder:
         self.joined = {ref for join in joins for ref in dependencies(book, sides[0].rules, join)}
 
     def required(self, watched: list[Ref], tables: Iterable[str] = ()) -> RequiredInputs:
-        """With `tables`, any result that needs no more than those is computed too."""
+        """Find what `watched` needs. Any result that needs no more than `tables` is computed too."""
         required = RequiredInputs(watched, set(tables))
         for ref in watched:
-            self._reach(ref, required.tables, set(), into_results=False)
+            self._collect_tables(ref, required.tables, set(), into_results=False)
         queue = list(watched)
         for ref in queue:
             column, needs = self.columns[ref], set[str]()
-            self._reach(ref, needs, set(), into_results=True)
+            self._collect_tables(ref, needs, set(), into_results=True)
             computable = needs <= required.tables and not (
                 column.role == "input" and not column.cases
             )
@@ -122,20 +122,22 @@ class InputFinder:
         return list(dict.fromkeys(filter(None, (rules.in_force(ref) for rules in self.sides))))
 
     def _reads(self, rule: Rule) -> list[Ref]:
-        """What a rule reads, with the keys of the links that it follows, and what dates its row."""
-        own = rule.column.ref.table
+        """Return what a rule reads, with the keys of the links that it follows and its row's time."""
+        table_name = rule.column.ref.table
         found = list(rule.reads)
         found += (
-            [Ref(own, TIME_COLUMN)]
-            if self.book.tables[own].dated_by and rule.column.role != "structure"
+            [Ref(table_name, TIME_COLUMN)]
+            if self.book.tables[table_name].dated_by and rule.column.role != "structure"
             else []
         )
-        tables = {own, *(read.table for read in found)}
+        tables = {table_name, *(read.table for read in found)}
         tables |= {node.table for node in rule.nodes if isinstance(node, Aggregate)}
         found += [join_ref(self.book.tables[t]) for t in sorted(tables) if self.book.tables[t].join]
         return [*found, *link_keys(self.book, rule)]
 
-    def _reach(self, ref: Ref, tables: set[str], seen: set[Ref], *, into_results: bool) -> None:
+    def _collect_tables(
+        self, ref: Ref, tables: set[str], seen: set[Ref], *, into_results: bool
+    ) -> None:
         if ref not in seen:
             seen.add(ref)
             tables.add(ref.table)
@@ -145,4 +147,4 @@ class InputFinder:
                     for read in self._reads(rule):
                         # An input can always be supplied, whatever its default would need.
                         deeper = into_results and self.columns[read].role != "input"
-                        self._reach(read, tables, seen, into_results=deeper)
+                        self._collect_tables(read, tables, seen, into_results=deeper)

@@ -1,4 +1,4 @@
-"""Looks for a case on which two sets of rules disagree."""
+"""This module looks for a case on which two sets of rules disagree."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from attrs import evolve
 from semrules.authoring.search.cases import CaseMaker, frames_of
 from semrules.authoring.search.required_inputs import RequiredInputs, required_inputs
 from semrules.authoring.search.shrink import shrink
-from semrules.authoring.search.times import Case, OtherTimes
+from semrules.authoring.search.times import Case, TimeShifter
 from semrules.book.build import timeline
 from semrules.book.timeline import Timeline, instant_of
 from semrules.columns.series import broadcast
@@ -33,20 +33,23 @@ from semrules.runs.job import Job
 from semrules.tracing.explorer import ROWS_IN_FULL, Explorer, side_by_side
 from semrules.tracing.trace import Trace
 
-MOST_FALSE_LEADS = 20  # in one batch
+MAX_FALSE_LEADS = 20  # in one batch
 BATCH = 250  # cases evaluated together
 BATCHES_AT_NOON = 4  # before other times are tried, since a case at noon is the easiest to read
 
 
-class Search:
-    """A batch spreads its cases over many weeks, so it is held to the day's rules. A case alone
-    is dated as `run` would date it, so that what is written out shows the same difference.
+class WitnessSearch:
+    """A search evaluates random cases in batches.
+
+    A batch spreads its cases over many weeks, so it is run under the rules of `day` throughout. A
+    single case is dated as `run` would date it, so that what is written out shows the same
+    difference.
     """
 
-    def __init__(self, sides: Sequence[Timeline], day: date, chance: random.Random) -> None:
-        self.book, self.day, self.chance, self.tried = sides[0].book, day, chance, 0
+    def __init__(self, sides: Sequence[Timeline], day: date, rng: random.Random) -> None:
+        self.book, self.day, self.rng, self.tried = sides[0].book, day, rng, 0
         self.plans = [Plan(side) for side in sides]
-        self.held = [
+        self.fixed_plans = [
             Plan(timeline(self.book, evolve(side.selection, rules_on=day))) for side in sides
         ]
         self.rulesets = [side.on(day) for side in sides]
@@ -55,9 +58,9 @@ class Search:
         self.false_leads, self.weeks = 0, 1
 
     def run(self, cases: int) -> tuple[dict[str, pl.DataFrame], tuple[Trace, ...]]:
-        """Two different values make a better witness than a value and a gap, so those come first."""
+        """Try up to `cases` cases, preferring two different values to a value and a missing one."""
         makers = [
-            CaseMaker(self.book, self.rulesets, required, self.day, self.chance)
+            CaseMaker(self.book, self.rulesets, required, self.day, self.rng)
             for required in required_inputs(self.book, self.rulesets)
         ]
         self.weeks = max((maker.times.weeks for maker in makers), default=1)
@@ -66,35 +69,37 @@ class Search:
         while makers and self.tried < cases:
             maker = makers[self.tried // BATCH % len(makers)]
             batch = [maker.case() for _ in range(min(BATCH, cases - self.tried))]
-            other_times = OtherTimes(maker.times, maker.required, self.until, self.chance)
-            if other_times.matter and self.tried >= at_noon:
+            other_times = TimeShifter(maker.times, maker.required, self.until, self.rng)
+            if other_times.can_matter and self.tried >= at_noon:
                 batch = other_times.moved(batch)
             self.tried, self.false_leads = self.tried + len(batch), 0
-            if case := self._among(maker.required, batch, valued=True):
-                return self._finish(maker.required, case, valued=True)
-            if not second_best and (case := self._among(maker.required, batch, valued=False)):
+            if case := self._bisect(maker.required, batch, needs_values=True):
+                return self._finish(maker.required, case, needs_values=True)
+            if not second_best and (
+                case := self._bisect(maker.required, batch, needs_values=False)
+            ):
                 second_best, cases = (maker.required, case), min(cases, self.tried + 4 * BATCH)
-        return self._finish(*second_best, valued=False) if second_best else ({}, ())
+        return self._finish(*second_best, needs_values=False) if second_best else ({}, ())
 
-    def _among(
-        self, required: RequiredInputs, cases: Sequence[Case], *, valued: bool
+    def _bisect(
+        self, required: RequiredInputs, cases: Sequence[Case], *, needs_values: bool
     ) -> Case | None:
-        if self.false_leads > MOST_FALSE_LEADS:
+        if self.false_leads > MAX_FALSE_LEADS:
             return None
-        if not self._difference(required, cases, valued=valued):
+        if not self._difference(required, cases, needs_values=needs_values):
             self.false_leads += len(cases) == 1
             return None
         if len(cases) == 1:
             return cases[0]
         half = len(cases) // 2
-        return self._among(required, cases[:half], valued=valued) or self._among(
-            required, cases[half:], valued=valued
+        return self._bisect(required, cases[:half], needs_values=needs_values) or self._bisect(
+            required, cases[half:], needs_values=needs_values
         )
 
     def _difference(
-        self, required: RequiredInputs, cases: Sequence[Case], *, valued: bool
+        self, required: RequiredInputs, cases: Sequence[Case], *, needs_values: bool
     ) -> tuple[Ref, dict[str, Any]] | None:
-        plans = self.plans if len(cases) == 1 else self.held
+        plans = self.plans if len(cases) == 1 else self.fixed_plans
         try:
             rows = populate(plans[0], Rows(frames_of(self.book, required, cases, self.weeks)))
         except JoinInDoubt:  # `run` would refuse it
@@ -109,7 +114,7 @@ class Search:
                 for engine in engines
             )
             differ = a.values.ne_missing(b.values)
-            if valued:
+            if needs_values:
                 differ = (
                     differ & (a.codes <= NOT_APPLICABLE.code) & (b.codes <= NOT_APPLICABLE.code)
                 )
@@ -120,15 +125,17 @@ class Search:
         return None
 
     def _finish(
-        self, required: RequiredInputs, case: Case, *, valued: bool
+        self, required: RequiredInputs, case: Case, *, needs_values: bool
     ) -> tuple[dict[str, pl.DataFrame], tuple[Trace, ...]]:
         case = shrink(
             self.book,
             required,
             case,
-            lambda one: bool(self._difference(required, [one], valued=valued)),
+            lambda candidate: bool(
+                self._difference(required, [candidate], needs_values=needs_values)
+            ),
         )
-        found = self._difference(required, [case], valued=valued)
+        found = self._difference(required, [case], needs_values=needs_values)
         assert found
         tables = {
             name: frame.select(
@@ -143,7 +150,7 @@ class Search:
 
 
 def explorer_of(plan: Plan, tables: dict[str, pl.DataFrame]) -> Explorer:
-    """Of a case, less any columns that only other rules have."""
+    """Return an explorer of a case, leaving out any columns that only other rules have."""
     known = {
         t: frame.select(n for n in frame.columns if Ref(t, n) in plan.timeline.columns)
         for t, frame in tables.items()

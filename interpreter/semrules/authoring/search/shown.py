@@ -1,4 +1,4 @@
-"""A small case as a user gets it: in print, and as files."""
+"""This module prints a small case, and writes it as files."""
 
 from __future__ import annotations
 
@@ -15,12 +15,12 @@ from semrules.data.writing.tables import write_table
 from semrules.messages import layout
 from semrules.runs.result import json_rows
 from semrules.tracing.divergence import Divergence, divergence
-from semrules.tracing.text import format_row
+from semrules.tracing.text import format_row, shell_command
 from semrules.tracing.trace import Trace
 
 
 def table_rows(frame: pl.DataFrame) -> list[tuple[str, ...]]:
-    """As text; and of many rows, only the ends."""
+    """Return the rows as text. Of a long table, return only the first and the last three."""
     rows = pl.DataFrame([as_text(column).fill_null("") for column in frame]).rows()
     return [*rows[:3], ("...",) * frame.width, *rows[-3:]] if len(rows) > MANY_ROWS else rows
 
@@ -41,7 +41,7 @@ def outcome_lines(side: str, trace: Trace) -> list[str]:
 
 
 def where_they_disagree(outcomes: Sequence[Trace]) -> tuple[str, str]:
-    """A heading for the rows; and where the difference starts, if that is further down."""
+    """Return a heading for the rows, and where the difference starts if that is in a lower step."""
     first, fork = outcomes[0], divergence(*reversed(outcomes))  # the baseline comes first
     where = f"{first.table}.{first.name}, for {format_row(first.keys)}"
     return f"They disagree on {where}, given these rows:", "" if fork.parts else str(fork)
@@ -50,7 +50,7 @@ def where_they_disagree(outcomes: Sequence[Trace]) -> tuple[str, str]:
 def disagreement(
     sides: Sequence[str], outcomes: Sequence[Trace], tables: Mapping[str, pl.DataFrame]
 ) -> list[list[str]]:
-    """The rows, the figure on each side, and where the difference starts if that is further down."""
+    """Return the sections that show the rows, each side's figure, and where they diverge."""
     heading, origin = where_they_disagree(outcomes)
     return [
         [heading],
@@ -70,9 +70,18 @@ def case_json(
     }
 
 
-def written_lines(folder: Path | None, *, is_one_of_several: bool = False) -> list[str]:
+def suggested_command(name: str, rulebook: object) -> str:
+    """Name a command, with the user's `--rulebook` if that was a path."""
+    option = ["--rulebook", str(rulebook)] if isinstance(rulebook, str | Path) else []
+    return f"`{shell_command(name, *option)}`"
+
+
+def written_lines(
+    folder: Path | None, rulebook: object, *, is_one_of_several: bool = False
+) -> list[str]:
     lead = "The first case is written" if is_one_of_several else "Written"
-    return [f"{lead} to {folder}, as tables that `semrules run` reads."] if folder else []
+    command = suggested_command("run", rulebook)
+    return [f"{lead} to {folder}, as tables that {command} reads."] if folder else []
 
 
 def write_case(

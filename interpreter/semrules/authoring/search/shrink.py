@@ -1,4 +1,4 @@
-"""Cuts a case down to a few rows of round numbers, for as long as it still shows the difference."""
+"""This module cuts a case down to a few rows of round numbers that still show the difference."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from semrules.authoring.search.times import Case
 from semrules.book.model import Rulebook
 from semrules.language.tree import Ref
 
-MOST_TRIES = 400
+MAX_TRIES = 400
 MANY_ROWS = 40  # more are a whole window, of which only the ends could go
 
 
@@ -20,13 +20,13 @@ def shrink(
     book: Rulebook, required: RequiredInputs, case: Case, shows: Callable[[Case], bool]
 ) -> Case:
     tried: set[str] = set()
-    while len(tried) < MOST_TRIES:
-        for change, smaller in _simpler(book, required, case):
+    while len(tried) < MAX_TRIES:
+        for change, smaller in _simpler_cases(book, required, case):
             if change not in tried:
                 tried.add(change)
                 if shows(smaller):
                     case = smaller
-                    tried = {one for one in tried if not one.startswith("drop")} | {
+                    tried = {label for label in tried if not label.startswith("drop")} | {
                         f"step {len(tried)}"
                     }
                     break
@@ -35,7 +35,9 @@ def shrink(
     return case
 
 
-def _simpler(book: Rulebook, required: RequiredInputs, case: Case) -> Iterator[tuple[str, Case]]:
+def _simpler_cases(
+    book: Rulebook, required: RequiredInputs, case: Case
+) -> Iterator[tuple[str, Case]]:
     for table, rows in case.items():
         halves = [rows[: len(rows) // 2], rows[len(rows) // 2 :]] if len(rows) > 3 else []
         singles = rows if len(rows) <= MANY_ROWS else [*rows[:2], *rows[-2:]]
@@ -55,7 +57,7 @@ def _simpler(book: Rulebook, required: RequiredInputs, case: Case) -> Iterator[t
     numbers = [(ref, row) for ref, row in cells if isinstance(row[ref.name], Decimal)]
     for ref, row in cells:
         if row[ref.name] is not None and ref not in required.watched and required.has_default(ref):
-            yield f"blank {ref} {row}", _with(case, [(ref, row)], lambda _: None)
+            yield f"blank {ref} {row}", _with_cells_changed(case, [(ref, row)], lambda _: None)
     for size in sorted({abs(row[ref.name]) for ref, row in numbers}, reverse=True):
         # Equal numbers move together, so that a tie survives.
         alike = [
@@ -63,25 +65,25 @@ def _simpler(book: Rulebook, required: RequiredInputs, case: Case) -> Iterator[t
             for ref, row in numbers
             if abs(row[ref.name]) == size and not required.supplied[ref].type.whole
         ]
-        for rounder in _rounder(size) if alike else ():
-            for some in [alike, *([one] for one in alike if len(alike) > 1)]:
+        for rounder in _rounder_numbers(size) if alike else ():
+            for group in [alike, *([cell] for cell in alike if len(alike) > 1)]:
                 if all(
                     required.supplied[ref].allows(rounder.copy_sign(row[ref.name]))
-                    for ref, row in some
+                    for ref, row in group
                 ):
-                    changed = _with(case, some, rounder.copy_sign)
+                    changed = _with_cells_changed(case, group, rounder.copy_sign)
                     if _keys_differ(book, changed):
-                        yield f"round {size} {rounder} {[str(ref) for ref, _ in some]}", changed
+                        yield f"round {size} {rounder} {[str(ref) for ref, _ in group]}", changed
 
 
 def _is_parent(book: Rulebook, case: Case, table: str) -> bool:
-    """Whether the table can get its rows from its children."""
+    """Return whether the table can get its rows from its children."""
     links = (link for child in case for link in book.tables[child].links.values())
     return any(link.table == table and link.orphans == "add_parent" for link in links)
 
 
-def _rounder(size: Decimal) -> list[Decimal]:
-    """Numbers near `size` with fewer significant digits, the roundest first."""
+def _rounder_numbers(size: Decimal) -> list[Decimal]:
+    """Return numbers near `size` with fewer significant digits, the roundest first."""
     digits = len(size.normalize().as_tuple().digits)
     found = [Decimal(n) for n in (10, 100, 1)] if size and (digits > 1 or size < 1) else []
     for kept in range(1, min(digits, 4)):
@@ -93,12 +95,12 @@ def _rounder(size: Decimal) -> list[Decimal]:
     )
 
 
-def _with(
+def _with_cells_changed(
     case: Case, cells: list[tuple[Ref, dict[str, Any]]], change: Callable[[Any], Any]
 ) -> Case:
     return {
         table: [
-            row | {ref.name: change(row[ref.name]) for ref, one in cells if one is row}
+            row | {ref.name: change(row[ref.name]) for ref, target in cells if target is row}
             for row in rows
         ]
         for table, rows in case.items()

@@ -1,4 +1,4 @@
-"""The times that a case needs, where its rules look back or ahead, name a date, or read the clock."""
+"""This module finds the times that a case needs, where its rules use windows, dates or the clock."""
 
 from __future__ import annotations
 
@@ -23,11 +23,11 @@ Case = dict[str, list[dict[str, Any]]]  # each table's rows; None is an empty ce
 
 
 class CaseTimes:
-    """For cases whose own rows start at `start`.
+    """These are the times of interest for cases whose own rows begin at `start`.
 
-    `edges` has, for a key that a window is over, the times on both sides of each of the window's ends.
-    `runs` has all the times of a window whose rows are counted. `open_ended` are the other times that
-    must lie after the own row's, such as the end of a spell.
+    `edges` has, for a key that a window is over, the times on both sides of each end of the window.
+    `runs` has all the times of a window whose rows are counted. `open_ended` are the other time
+    columns that must lie after the row's own time, such as the end of an outage.
     """
 
     def __init__(
@@ -40,25 +40,25 @@ class CaseTimes:
         self.open_ended: set[Ref | None] = set()
         for rule in rules:
             side = next(side for side in sides if side.rules.get(rule.column.ref) is rule)
-            self._note(rule, side)
+            self._add_rule(rule, side)
         for table in book.schema_additions.entries.keys() & book.tables.keys():
             for ref in (Ref(table, name) for name in book.tables[table].key):
                 if book.columns[ref].type.kind == "date":
                     self.edges.setdefault(ref, set()).update(self._first_days())
 
-    def _note(self, rule: Rule, side: RuleSet) -> None:
+    def _add_rule(self, rule: Rule, side: RuleSet) -> None:
         parameters = {name: side.value(name) for name in rule.parameters}
         bounds = (b for n in rule.nodes if isinstance(n, Aggregate) for b in time_bounds(n))
         self.open_ended |= {rising_column(bound.inner) for bound in bounds if bound.is_lower_bound}
         for node, time, (_, _, outer) in window_bounds(self.book, rule):
-            column, own = side.columns[time], rising_column(outer)
+            column, outer_time = side.columns[time], rising_column(outer)
             if time.name not in self.book.tables[time.table].key or node.link:
                 continue
             edges = self.edges.setdefault(time, set())
             if column.type.kind == "date":
                 edges.update(self._first_days())
-            if own:
-                now = self.day if side.columns[own].type.kind == "date" else self.start
+            if outer_time:
+                now = self.day if side.columns[outer_time].type.kind == "date" else self.start
                 end = value_at(outer, now, self.book.calendar, parameters)
                 if isinstance(end, date):
                     run = self._between(column, end)
@@ -67,7 +67,7 @@ class CaseTimes:
                         self.runs.setdefault(time, set()).update(run)
 
     def _between(self, column: Column, end: date) -> list[date]:
-        """The column's times from the start to a window's end, with one more on each side."""
+        """List the column's times from the start to a window's end, with one more on each side."""
         calendar, step = self.book.calendar, timedelta(1)
         now: date = self.day
         if column.type.kind == "instant":
@@ -83,7 +83,7 @@ class CaseTimes:
         )
 
     def _first_days(self) -> Iterator[date]:
-        """Of each span that holds the day, and of the one before it."""
+        """Yield the first day of each span that holds the day, and of the span before it."""
         for span in self.book.calendar.spans.values():
             if span.length in ("day", "week", "month"):
                 yield (first := span.first_day(self.day))
@@ -91,38 +91,40 @@ class CaseTimes:
 
     @property
     def weeks(self) -> int:
-        """How far apart the cases of a batch must be, for their windows not to meet."""
-        days = [one.toordinal() for some in self.edges.values() for one in some]
+        """The cases of a batch must be this many weeks apart, so that their windows do not overlap."""
+        days = [time.toordinal() for times in self.edges.values() for time in times]
         return 2 + (max(days) - min(days)) // 7 if days else 1
 
 
-class OtherTimes:
-    """Moves cases to other times of day and other days, where their rules can tell those apart.
+class TimeShifter:
+    """This moves cases to other days and times of day, where their rules can tell those apart.
 
-    They stay before `until`, when the rules next change.
+    The cases stay before `until`, when the rules next change.
     """
 
     def __init__(
-        self, times: CaseTimes, required: RequiredInputs, until: datetime, chance: random.Random
+        self, times: CaseTimes, required: RequiredInputs, until: datetime, rng: random.Random
     ) -> None:
-        self.times, self.until, self.chance = times, until, chance
+        self.times, self.until, self.rng = times, until, rng
         spans, nodes = times.book.calendar.spans, [n for rule in required.rules for n in rule.nodes]
         grids = [spans[column.grid].minutes for column in required.supplied.values() if column.grid]
         self.step = timedelta(minutes=max(grids, default=0) or 30)
         reads_the_clock = any(isinstance(n, Call) and n.function in _CALENDAR for n in nodes)
-        self.matter = reads_the_clock and all(grids)  # a grid of days has no other time of day
+        self.can_matter = reads_the_clock and all(grids)  # a grid of days has no other time of day
 
     def moved(self, cases: Sequence[Case]) -> list[Case]:
-        """A batch goes to one day, so that its cases still do not meet, and each to its own time."""
-        calendar, start, chance = self.times.book.calendar, self.times.start, self.chance
+        """Move a batch to one day, so that its cases still do not meet, and each case to its own
+        time.
+        """
+        calendar, start, rng = self.times.book.calendar, self.times.start, self.rng
         room = max((self.until - start).days - 1, 0)
-        days = timedelta(chance.randint(0, min(room, chance.choice((0, 6, 366)))))
+        days = timedelta(rng.randint(0, min(room, rng.choice((0, 6, 366)))))
         opens = calendar.start_of(self.times.day + days, calendar.day)
         closes = calendar.end_of(self.times.day + days, calendar.day)
         first, end = (-((start - edge) // self.step) for edge in (opens, closes))
 
         def at_another_time(case: Case) -> Case:
-            shift = self.step * chance.randrange(first, end)
+            shift = self.step * rng.randrange(first, end)
             return {
                 table: [
                     {name: _later(cell, shift, days) for name, cell in row.items()} for row in rows
@@ -140,7 +142,7 @@ def _later(cell: object, shift: timedelta, days: timedelta) -> object:
 
 
 def named_days(sides: Sequence[RuleSet]) -> list[date]:
-    """The days on and beside each date or instant in a formula that the two sides differ in."""
+    """Return the days on and beside each date or instant in a formula that differs between sides."""
     names = {change.name for change in changes_between(*sides)}
     rules = (rule for side in sides for ref, rule in side.rules.items() if str(ref) in names)
     values = (node.value for rule in rules for node in rule.nodes if isinstance(node, Constant))

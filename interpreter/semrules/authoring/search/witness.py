@@ -1,4 +1,4 @@
-"""`semrules witness`: a few rows on which two sets of rules disagree, found with no market data."""
+"""`semrules witness` finds a few rows on which two sets of rules disagree, with no market data."""
 
 from __future__ import annotations
 
@@ -11,8 +11,14 @@ import polars as pl
 from attrs import frozen
 
 from semrules.authoring.days import day_of_change
-from semrules.authoring.search.searcher import Search
-from semrules.authoring.search.shown import case_json, disagreement, write_case, written_lines
+from semrules.authoring.search.searcher import WitnessSearch
+from semrules.authoring.search.shown import (
+    case_json,
+    disagreement,
+    suggested_command,
+    write_case,
+    written_lines,
+)
 from semrules.authoring.search.times import named_days
 from semrules.authoring.sides import named_modification, sides_of
 from semrules.book.build import select_rules
@@ -24,7 +30,7 @@ from semrules.tracing.trace import Trace
 
 @frozen(eq=False)
 class Witness:
-    """`tables` is the case as input tables; `outcomes` has the figure's trace on each side."""
+    """A witness has a case as input `tables`, and the figure's trace on each side as `outcomes`."""
 
     sides: tuple[str, ...]
     on: date
@@ -33,6 +39,7 @@ class Witness:
     outcomes: tuple[Trace, ...]
     warnings: tuple[str, ...]
     folder: Path | None = None
+    rulebook: object = None  # as the user gave it, for the commands that the text suggests
 
     @property
     def found(self) -> bool:
@@ -51,17 +58,15 @@ class Witness:
     def __str__(self) -> str:
         warnings = layout.labelled("warning", self.warnings)
         if not self.outcomes:
-            cases = counted(self.tried, "case")
-            said = (
-                f"No difference found in {cases}. That is not proof that there is none: try prove."
-            )
+            cases, prove = counted(self.tried, "case"), suggested_command("prove", self.rulebook)
+            message = f"No difference found in {cases}. That is not proof that there is none: try {prove}."
             if not self.tried:
-                said = f"No difference found in 0 cases: no result of {self.on} is touched."
-            return layout.sections(layout.wrapped(said), warnings)
+                message = f"No difference found in 0 cases: no result of {self.on} is touched."
+            return layout.sections(layout.wrapped(message), warnings)
         return layout.sections(
             *disagreement(self.sides, self.outcomes, self.tables),
             warnings,
-            written_lines(self.folder),
+            written_lines(self.folder, self.rulebook),
         )
 
 
@@ -88,7 +93,7 @@ def witness(
     if not (on or base.selection.rules_on):
         days += named_days([side.on(day) for side in (with_it, without)])
     for day in days:
-        search = Search((with_it, without), day, random.Random(seed))
+        search = WitnessSearch((with_it, without), day, random.Random(seed))
         tables, outcomes = search.run(max(1, cases // len(days)))
         tried += search.tried
         if outcomes:
@@ -105,4 +110,5 @@ def witness(
         outcomes,
         warnings,
         Path(out) if out and outcomes else None,
+        rules.get("rulebook"),
     )
