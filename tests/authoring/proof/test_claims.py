@@ -38,7 +38,7 @@ def test_a_draft_comes_after_the_approved_modification_whose_claim_it_breaks():
     proof = semrules.prove(with_=draft("not_applicable if interconnector else 0"), rows=1)
     assert [one.claim.owner.id for one in proof.claims if not one.ok] == ["Mod_04_23"]
     assert proof.verdict == "refuted" and "the claims of Mod_06_19" in proof.notes[0]
-    assert str(proof).startswith("refuted  Mod_04_23")
+    assert "\n\nrefuted  Mod_04_23" in str(proof).partition("\n\nproved")[0]
 
 
 def test_not_every_unit_between_the_two_prices_had_an_exemption_to_lose():
@@ -73,8 +73,8 @@ def test_the_claim_about_suppliers_is_false_the_other_way_round():
 def test_each_kind_of_claim(rulebook, entry, verdict):
     proof = own_claim(rulebook, entry)
     assert [proof.verdict, *(one.verdict for one in proof.claims)] == [verdict, verdict]
-    first_line = str(proof).splitlines()[0]
-    assert first_line.startswith(verdict) and first_line.endswith("Mod_X: Its own (Mod_X)")
+    claim_line = str(proof).splitlines()[2]
+    assert claim_line.startswith(verdict) and claim_line.endswith("Mod_X: Its own (Mod_X)")
 
 
 def test_a_rulebook_with_no_claims_proves_nothing():

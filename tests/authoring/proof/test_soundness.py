@@ -237,7 +237,7 @@ def test_months_start_where_the_solver_has_them_in_any_century():
     for year, month in product((1970, 2000, 2024, 2100, 2199), (1, 2, 3, 7, 8, 12)):
         facts = Facts()
         start = CalendarEncoder(toy({}).calendar, facts, date(2024, 1, 1)).edge(
-            day := facts.integer(), "month", is_date=True, after=False
+            day := facts.new_integer(), "month", is_date=True, after=False
         )
         last = date(year + month // 12, month % 12 + 1, 1) - timedelta(1)
         opening = datetime(year, month, 1, tzinfo=ZoneInfo("Europe/Dublin")) - timedelta(hours=1)
