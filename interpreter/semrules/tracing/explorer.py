@@ -128,11 +128,7 @@ class Explorer:
         )
         many = counted(found.height, "row") if found.height else "no row"
         wanted = "".join(f" {name}={format_value(value)}" for name, value in key.items())
-        fail(
-            "row",
-            f"{table} has {many}{' with' if wanted else ''}{wanted}",
-            hint=hint,
-        )
+        fail("row", f"{table} has {many}{' with' if wanted else ''}{wanted}", hint=hint)
 
 
 def side_by_side(

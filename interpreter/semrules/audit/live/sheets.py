@@ -278,10 +278,7 @@ class SheetWriter:
                 sheet.write_number(row, 8, entry.source["line"], self.book.style("top", "", "left"))
             shown = number_format(entry.type)
             typed = self.book.style(
-                "input",
-                shown or ("@" if entry.type.kind == "text" else ""),
-                "right",
-                1,
+                "input", shown or ("@" if entry.type.kind == "text" else ""), "right", 1
             )
             self._value(sheet, row, VALUE, entry.value, typed)
             self.formula(sheet, row, USED, entry.formula, self.book.style("top", shown, "right", 1))

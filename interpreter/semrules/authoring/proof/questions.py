@@ -9,28 +9,14 @@ from attrs import evolve, frozen
 
 from semrules.authoring.claims import check_claim
 from semrules.authoring.proof.day_rules import DayRules
-from semrules.authoring.proof.extent import (
-    all_dependencies,
-    extent_of,
-    family_of,
-    tables_needed,
-)
+from semrules.authoring.proof.extent import all_dependencies, extent_of, family_of, tables_needed
 from semrules.authoring.proof.goals import AgreementGoal, ClaimGoal, ExtentAttempt, Goal
 from semrules.authoring.sides import Sides
 from semrules.book.claims import Claim
 from semrules.book.model import Rulebook
 from semrules.language.conditions import tests_for_a_gap
 from semrules.language.rows import child_joins
-from semrules.language.tree import (
-    Aggregate,
-    Call,
-    Choice,
-    Constant,
-    Logic,
-    Node,
-    Read,
-    Ref,
-)
+from semrules.language.tree import Aggregate, Call, Choice, Constant, Logic, Node, Read, Ref
 from semrules.language.types import BOOLEAN
 from semrules.messages.diagnostics import fail, listed
 

@@ -192,11 +192,7 @@ class Proof:
             body = layout.sections(*self._sections())
             return [*lines, *(f"{'':9}{line}".rstrip() for line in body.splitlines())]
         limits = self.covers.limits() if self.covers else ["an example was found"]
-        details = [
-            self.statement,
-            "; ".join([rules_in_words(self.periods), *limits]),
-            *self.notes,
-        ]
+        details = [self.statement, "; ".join([rules_in_words(self.periods), *limits]), *self.notes]
         return lines + [line for text in details for line in layout.wrapped(text, " " * 9)]
 
     def __str__(self) -> str:

@@ -177,14 +177,7 @@ class CaseMaker:
         # A day short of one and two years back, so that a first or second year ends on the day.
         month = self.day.replace(day=1)
         years = [(month.replace(year=month.year - back) - month).days + 1 for back in (1, 1, 2, 2)]
-        return [
-            0,
-            0,
-            0,
-            -1,
-            *years,
-            *(days + nudge for days in sorted(spans) for nudge in (-1, 0)),
-        ]
+        return [0, 0, 0, -1, *years, *(days + nudge for days in sorted(spans) for nudge in (-1, 0))]
 
     def _instant(self, column: Column) -> datetime:
         if column.ref in self.times.open_ended and self.rng.random() < 0.5:
