@@ -46,29 +46,29 @@ FOLDS = {
 class AggregateBuilder:
     """This builds the formula of one aggregate for one row."""
 
-    def __init__(self, builder: BuilderProtocol, node: Aggregate, location: Location) -> None:
-        self.builder, self.node, self.here = builder, node, location
-        self.evaluated: Step = builder.reference.run(node, location)
+    def __init__(self, builder: BuilderProtocol, node: Aggregate, here: Location) -> None:
+        self.builder, self.node, self.here = builder, node, here
+        self.evaluated: Step = builder.reference.run(node, here)
         self.tests = {
             join: Call("==", join, type=BOOLEAN, text=f"{join.inner.text} == {join.outer.text}")
             for join in node.joins
         }
-        self.what = f"The rows of {builder.title(node, location)}"
+        self.what = f"The rows of {builder.title(node, here)}"
 
     def term(self) -> Term:
-        builder, node, location = self.builder, self.node, self.here
+        builder, node, here = self.builder, self.node, self.here
         if not builder.reference.plan.knows_of(builder.reference.rows, node.table):
             return literal(self.evaluated.value)
         fixed = [join for join in node.joins if not self._roots(*join)]
         if highest_priority_absence(
-            builder.values([join.outer for join in fixed], location)
+            builder.values([join.outer for join in fixed], here)
         ) is not None and len(fixed) == len(node.joins):
             return literal(self.evaluated.value)
         joins = [join for join in node.joins if join not in fixed or self._is_absent(join)]
-        wanted = [builder.algebra.short(builder.term(join.outer, location)) for join in joins]
+        wanted = [builder.algebra.short(builder.term(join.outer, here)) for join in joins]
         rows = self._rows([join for join in fixed if join not in joins], joins, wanted)
         if len(rows) > (orders.MAX_ROWS if node.by else MAX_ROWS):
-            return builder.as_constant(node, location, f"it goes over {len(rows):,} rows")
+            return builder.as_constant(node, here, f"it goes over {len(rows):,} rows")
         builder.assume_unchanged(builder.roots.rows(node.table), f"Which rows {node.table} has")
         folded = self._folded(rows, joins, wanted) if rows else self._empty()
         if not wanted:
@@ -93,15 +93,15 @@ class AggregateBuilder:
         self, fixed: Sequence[Join], joins: Sequence[Join], wanted: Sequence[Term]
     ) -> list[int]:
         """Return the rows that could count. If they are too many, a limit says what would add more."""
-        builder, node, location = self.builder, self.node, self.here
-        values = builder.values([join.outer for join in fixed], location)
+        builder, node, here = self.builder, self.node, self.here
+        values = builder.values([join.outer for join in fixed], here)
         tests = [Test(join.inner, "==", value) for join, value in zip(fixed, values, strict=True)]
         for test, (term, sign, outer) in range_filters(node).items():
-            bound = builder.values([outer], location)[0]
+            bound = builder.values([outer], here)[0]
             if not self._roots(test) and not isinstance(bound, Absent):
                 tests.append(Test(term, sign, bound))
-        rows = builder.reference.candidates(location, node, tests)
-        if not builder.reference.sees_all(location, node):  # the rows were found by these
+        rows = builder.reference.candidates(here, node, tests)
+        if not builder.reference.sees_all(here, node):  # the rows were found by these
             bounds = filter(as_condition, node.filters)
             builder.assume_unchanged(
                 self._roots(*bounds, *(side for join in joins for side in join)), self.what
@@ -218,17 +218,14 @@ class AggregateBuilder:
     def _line(
         self, row: int, joins: Sequence[Join], wanted: Sequence[Term], *, is_past: bool
     ) -> _AggregateLine:
-        builder, node, location = self.builder, self.node, self._at(row)
+        builder, node, here = self.builder, self.node, self._at(row)
 
         def term(part: Node) -> Term:
             if not is_past or part.reads(inner=False) or not part.reads(inner=True):
-                return builder.term(part, location)
+                return builder.term(part, here)
             what = f"{part.text}, for {builder.label(node.table, row)}"
             return builder.constant(
-                what,
-                builder.values([part], location)[0],
-                part.type,
-                "too long a history to include",
+                what, builder.values([part], here)[0], part.type, "too long a history to include"
             )
 
         tests = []
@@ -241,7 +238,7 @@ class AggregateBuilder:
         for test in (*fixed, *node.filters):
             if self._roots(test):
                 tests.append(term(test))
-            elif (value := builder.values([test], location)[0]) is not True:
+            elif (value := builder.values([test], here)[0]) is not True:
                 tests.append(literal(value))
         conditions = [builder.algebra.holds(test) for test in tests]
         conditions = (

@@ -237,14 +237,14 @@ class FormulaBuilder:
         start, *end = self.plan.timeline.starts[derived.epoch : derived.epoch + 2]
         self._assume_between(time, start if derived.epoch else None, end[0] if end else None, what)
 
-    def _assume_same_span(self, node: Call, location: Location) -> None:
+    def _assume_same_span(self, node: Call, here: Location) -> None:
         """Add the limit that an instant stays in the span for which a calendar function was
         computed.
         """
-        moment, what = self.term(node.arguments[0], location), self.title(node, location)
+        moment, what = self.term(node.arguments[0], here), self.title(node, here)
         if not isinstance(moment.value, datetime):
             return self.assume_value(moment, what)
-        calendar, span = self.book.calendar, str(self.values(node.arguments[1:], location)[0])
+        calendar, span = self.book.calendar, str(self.values(node.arguments[1:], here)[0])
         edges = calendar.start_of(moment.value, span), calendar.end_of(moment.value, span)
         self._assume_between(moment, *edges, what)
 
@@ -269,14 +269,14 @@ class FormulaBuilder:
             literal(out_of_domain(column)),
         )
 
-    def term(self, node: Node, location: Location) -> Term:
+    def term(self, node: Node, here: Location) -> Term:
         """Return a node's term. What does not read an aggregate's row is built once for all its
         rows.
         """
         frame = self._frames[-1]
-        if not (frame.line and location.inner_table and node.children) or node.reads(inner=True):
-            return self.algebra.bounded(evolve(self._term(node, location, frame.rules), node=node))
-        outer = location._replace(inner_table="", inner_row=0)
+        if not (frame.line and here.inner_table and node.children) or node.reads(inner=True):
+            return self.algebra.bounded(evolve(self._term(node, here, frame.rules), node=node))
+        outer = here._replace(inner_table="", inner_row=0)
         if (id(node), outer) not in self._shared:
             with self.at_line(None):
                 self._shared[id(node), outer] = self.algebra.short(self.term(node, outer))
@@ -292,7 +292,7 @@ class FormulaBuilder:
         finally:
             self._frames[-1] = outer
 
-    def _term(self, node: Node, location: Location, rules: RuleSet) -> Term:
+    def _term(self, node: Node, here: Location, rules: RuleSet) -> Term:
         match node:
             case Constant(value=value) if can_be_written(value):
                 return literal(value)
@@ -301,38 +301,38 @@ class FormulaBuilder:
             case Parameter():
                 return self.inputs.parameter(node.name, rules)
             case Read():
-                return self._read(node, location)
+                return self._read(node, here)
             case Logic():
                 return self.algebra.logic(
-                    node.decisive, [self.term(part, location) for part in node.parts]
+                    node.decisive, [self.term(part, here) for part in node.parts]
                 )
             case Choice():
-                test = self.term(node.test, location)
+                test = self.term(node.test, here)
                 if test.is_always_missing:
                     return test
                 return self.algebra.choice(
-                    test, self.term(node.then, location), self.term(node.otherwise, location)
+                    test, self.term(node.then, here), self.term(node.otherwise, here)
                 )
             case Lookup():
-                keys = [self.term(key, location) for key in node.keys]
-                return self.inputs.lookup(node, keys, rules, self.values([node], location)[0])
+                keys = [self.term(key, here) for key in node.keys]
+                return self.inputs.lookup(node, keys, rules, self.values([node], here)[0])
             case Aggregate():
                 with self.at_line(None):
-                    return AggregateBuilder(self, node, location).term()
+                    return AggregateBuilder(self, node, here).term()
             case Ordered():
                 with self.at_line(None):
-                    return self.ordering.term(node, location)
+                    return self.ordering.term(node, here)
         assert isinstance(node, Call)
-        return self._call(node, location)
+        return self._call(node, here)
 
-    def _call(self, node: Call, location: Location) -> Term:
+    def _call(self, node: Call, here: Location) -> Term:
         if node.function in functions.CALENDAR:
-            if self.roots.of([node], location.table, location.inner_table):
-                self._assume_same_span(node, location)
+            if self.roots.of([node], here.table, here.inner_table):
+                self._assume_same_span(node, here)
             return self.constant(
-                node.text, self.values([node], location)[0], node.type, "a calendar function"
+                node.text, self.values([node], here)[0], node.type, "a calendar function"
             )
-        terms = [self.term(argument, location) for argument in node.arguments]
+        terms = [self.term(argument, here) for argument in node.arguments]
         result = self.apply(
             self.plan.function_name(node), *terms, of_text=node.arguments[0].type.kind == "text"
         )
@@ -341,21 +341,17 @@ class FormulaBuilder:
         # An error does not say whether the data lacks a whole table or column, so that is taken as it is now.
         x, roots = (
             self.algebra.short(terms[0]),
-            self.roots.of([node], location.table, location.inner_table),
+            self.roots.of([node], here.table, here.inner_table),
         )
-        what = f"Whether the data covers {self.title(node.arguments[0], location)}"
+        what = f"Whether the data covers {self.title(node.arguments[0], here)}"
         self.model.limit(FixedAssumption(what, f"NOT(ISERROR({x.text}))", roots))
         otherwise = literal(result.value).text if is_missing(x.value) else MISSING
         return Term(
             f"IFERROR({x.within(SUM)}<>{NA},{otherwise})", result.value, may_be_uncovered=True
         )
 
-    def _read(self, node: Read, location: Location) -> Term:
-        table, row = (
-            (location.inner_table, location.inner_row)
-            if node.inner
-            else (location.table, location.row)
-        )
+    def _read(self, node: Read, here: Location) -> Term:
+        table, row = (here.inner_table, here.inner_row) if node.inner else (here.table, here.row)
         for name in node.links:
             link = self.book.tables[table].links[name]
             for key in link.key:
@@ -365,7 +361,7 @@ class FormulaBuilder:
             self.assume_unchanged(
                 self.roots.keys(str(link.table)), f"Which rows of {link.table} are linked to"
             )
-            parent = self.reference.parent(table, row, name, location.version)
+            parent = self.reference.parent(table, row, name, here.version)
             if isinstance(parent, Absent):
                 return literal(parent)
             table, row = str(link.table), parent
@@ -406,9 +402,9 @@ class FormulaBuilder:
         step.remark = why
         return fixed(step.token, value)
 
-    def as_constant(self, node: Node, location: Location, why: str) -> Term:
-        self.assume_unchanged(self.roots.of([node], location.table), self.title(node, location))
-        return self.constant(node.text, self.values([node], location)[0], node.type, why)
+    def as_constant(self, node: Node, here: Location, why: str) -> Term:
+        self.assume_unchanged(self.roots.of([node], here.table), self.title(node, here))
+        return self.constant(node.text, self.values([node], here)[0], node.type, why)
 
     def assume_value(self, term: Term, what: str) -> None:
         """Add the limit that the workbook is right only while a term keeps its value."""
@@ -435,9 +431,9 @@ class FormulaBuilder:
         if watched := frozenset(roots):
             self.model.limit(FixedAssumption(what, watched=watched, before=before))
 
-    def values(self, nodes: Sequence[Node], location: Location) -> tuple[Value, ...]:
+    def values(self, nodes: Sequence[Node], here: Location) -> tuple[Value, ...]:
         """Return the engine's values of the nodes."""
-        return tuple(self.reference.run(node, location).value for node in nodes)
+        return tuple(self.reference.run(node, here).value for node in nodes)
 
     def history_start(self, table: str, rows: Sequence[int]) -> datetime | None:
         """Return the first time to follow, if the rows have more times than are followed."""
@@ -463,8 +459,8 @@ class FormulaBuilder:
         known = self.tracer.formatted_keys(beside.table, beside.row) if beside else None
         return format_row(keys, known) or format_row(keys)
 
-    def title(self, node: Node, location: Location) -> str:
-        return f"{node.text}, for {self.label(location.table, location.row)}"
+    def title(self, node: Node, here: Location) -> str:
+        return f"{node.text}, for {self.label(here.table, here.row)}"
 
 
 def _type_of(value: Value) -> Type:

@@ -104,41 +104,37 @@ class OrderedBuilder:
         self.builder = builder
         self._answers: dict[object, dict[object, Term]] = {}
 
-    def term(self, node: Ordered, location: Location) -> Term:
+    def term(self, node: Ordered, here: Location) -> Term:
         builder = self.builder
-        value, per = builder.values([node], location)[0], builder.values(node.per, location)
-        answers = self._answers.setdefault((id(node), location.version, per), {})
-        if (row_key := builder.key(location.table, location.row)) not in answers:
+        value, per = builder.values([node], here)[0], builder.values(node.per, here)
+        answers = self._answers.setdefault((id(node), here.version, per), {})
+        if (row_key := builder.key(here.table, here.row)) not in answers:
             tests = [
                 Test(term, "==", key_value) for term, key_value in zip(node.per, per, strict=True)
             ]
             found = {
-                builder.key(location.table, row): row
-                for row in builder.reference.candidates(location, node, tests)
+                builder.key(here.table, row): row
+                for row in builder.reference.candidates(here, node, tests)
             }
-            rows = [
-                location._replace(row=row) for row in (found | {row_key: location.row}).values()
-            ]
+            rows = [here._replace(row=row) for row in (found | {row_key: here.row}).values()]
+            builder.assume_unchanged(builder.roots.rows(here.table), f"Which rows {here.table} has")
             builder.assume_unchanged(
-                builder.roots.rows(location.table), f"Which rows {location.table} has"
+                builder.roots.of(node.per, here.table), f"The groups of {node.text}"
             )
-            builder.assume_unchanged(
-                builder.roots.of(node.per, location.table), f"The groups of {node.text}"
-            )
-            if not builder.roots.of(node.by, location.table):
-                by_row = self._in_a_fixed_order(node, location, rows, per)
+            if not builder.roots.of(node.by, here.table):
+                by_row = self._in_a_fixed_order(node, here, rows, per)
             elif len(rows) > orders.MAX_ROWS:
-                return builder.as_constant(node, location, f"it puts {len(rows):,} rows in order")
+                return builder.as_constant(node, here, f"it puts {len(rows):,} rows in order")
             elif node.arguments[2:]:
-                return self._limits_in_a_changing_order(node, location, rows, per)
+                return self._limits_in_a_changing_order(node, here, rows, per)
             else:
-                by_row = self._in_a_changing_order(node, location, rows)
+                by_row = self._in_a_changing_order(node, here, rows)
             for row, answer in by_row.items():
-                answers.setdefault(builder.key(location.table, row), answer)
+                answers.setdefault(builder.key(here.table, row), answer)
         return evolve(answers[row_key], value=value)
 
     def _in_a_fixed_order(
-        self, node: Ordered, location: Location, group: Sequence[Location], per: tuple[Value, ...]
+        self, node: Ordered, here: Location, group: Sequence[Location], per: tuple[Value, ...]
     ) -> dict[int, Term]:
         """Lay out the rows up to this one. The early rows of a long history are brought forward."""
         builder, function = self.builder, ORDERED_FUNCTIONS[node.function]
@@ -149,20 +145,18 @@ class OrderedBuilder:
         is_unknown = any(highest_priority_absence(key) is not None for key, _ in keyed) or len(
             dict(keyed)
         ) < len(keyed)
-        if is_unknown or all(member.row != location.row for _, member in keyed):
-            return {location.row: literal(builder.values([node], location)[0])}
+        if is_unknown or all(member.row != here.row for _, member in keyed):
+            return {here.row: literal(builder.values([node], here)[0])}
         rows = [member for _, member in sorted(keyed, key=lambda pair: pair[0])]
-        rows = rows[: rows.index(location) + 1]
+        rows = rows[: rows.index(here) + 1]
         arguments = [builder.values(node.arguments, row) for row in rows]
         if any(highest_priority_absence(row[2::2]) is not None for row in arguments):
-            return {
-                location.row: builder.as_constant(node, location, "a window of it has no value")
-            }
-        state, what = self._carried(node, location, per, arguments), builder.title(node, location)
+            return {here.row: builder.as_constant(node, here, "a window of it has no value")}
+        state, what = self._carried(node, here, per, arguments), builder.title(node, here)
         if node.function == "previous" and len(rows) > 1:
-            return {location.row: builder.term(node.arguments[0], rows[-2])}
-        times = [builder.time(location.table, row.row) for row in rows]
-        recent = builder.history_start(location.table, [row.row for row in rows])
+            return {here.row: builder.term(node.arguments[0], rows[-2])}
+        times = [builder.time(here.table, row.row) for row in rows]
+        recent = builder.history_start(here.table, [row.row for row in rows])
         # Only rows at the start can be left out.
         start = next(
             (at for at, time in enumerate(times) if not (recent and time and time < recent)), 0
@@ -171,12 +165,12 @@ class OrderedBuilder:
             state = function.reference(arguments[:start], state)[1]
         if state:
             builder.assume_unchanged(
-                builder.roots.of(node.arguments, location.table),
+                builder.roots.of(node.arguments, here.table),
                 f"The earlier rows of {what}",
                 times[start],
             )
         rows = rows[start:]
-        block = builder.model.block(what, [builder.label(location.table, row.row) for row in rows])
+        block = builder.model.block(what, [builder.label(here.table, row.row) for row in rows])
         terms = self._arguments(block, node, rows)
         for term in (term for row in terms for term in row[2::2]):
             builder.assume_value(term, f"The windows of {what}")
@@ -186,17 +180,17 @@ class OrderedBuilder:
     def _carried(
         self,
         node: Ordered,
-        location: Location,
+        here: Location,
         per: tuple[Value, ...],
         arguments: Sequence[Sequence[Value]],
     ) -> State:
         builder = self.builder
         if ORDERED_FUNCTIONS[node.function].looks_back(arguments):
-            return builder.reference.states_before(location, node).get(per, ())
-        if not builder.reference.sees_all(location, node):
-            limits = builder.roots.of(node.arguments[1::2], location.table)
+            return builder.reference.states_before(here, node).get(per, ())
+        if not builder.reference.sees_all(here, node):
+            limits = builder.roots.of(node.arguments[1::2], here.table)
             builder.assume_unchanged(
-                limits, f"That no limit applies, in {builder.title(node, location)}"
+                limits, f"That no limit applies, in {builder.title(node, here)}"
             )
         return ()
 
@@ -205,31 +199,29 @@ class OrderedBuilder:
     ) -> list[list[Term]]:
         columns = [
             block.put(
-                argument.text,
-                argument.type,
-                [self.builder.term(argument, location) for location in rows],
+                argument.text, argument.type, [self.builder.term(argument, here) for here in rows]
             )[1]
             for argument in node.arguments
         ]
         return [[column[row] for column in columns] for row in range(len(rows))]
 
     def _limits_in_a_changing_order(
-        self, node: Ordered, location: Location, rows: Sequence[Location], per: tuple[Value, ...]
+        self, node: Ordered, here: Location, rows: Sequence[Location], per: tuple[Value, ...]
     ) -> Term:
-        what = f"The order of {self.builder.title(node, location)}"
-        self.builder.assume_unchanged(self.builder.roots.of(node.by, location.table), what)
-        return self._in_a_fixed_order(node, location, rows, per)[location.row]
+        what = f"The order of {self.builder.title(node, here)}"
+        self.builder.assume_unchanged(self.builder.roots.of(node.by, here.table), what)
+        return self._in_a_fixed_order(node, here, rows, per)[here.row]
 
     def _in_a_changing_order(
-        self, node: Ordered, location: Location, rows: Sequence[Location]
+        self, node: Ordered, here: Location, rows: Sequence[Location]
     ) -> dict[int, Term]:
         """Lay out the rows as they come and again in order, from where each takes its answer."""
-        values = self.builder.values(node.per, location)
+        values = self.builder.values(node.per, here)
         group = {
             term.text: format_value(value) for term, value in zip(node.per, values, strict=True)
         }
         builder, what = self.builder, f"{node.text}, for {format_row(group)}"
-        block = builder.model.block(what, [builder.label(location.table, row.row) for row in rows])
+        block = builder.model.block(what, [builder.label(here.table, row.row) for row in rows])
         order = orders.put_in_order(builder, block, node.by, rows, [None] * len(rows))
         places, count = block.cells(order.place), f"SUM({block.cells(order.takes_part)})"
         answer = Term("{}", Decimal(0))

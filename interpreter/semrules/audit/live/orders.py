@@ -39,10 +39,10 @@ def put_in_order(
     terms = []
     for node, fixed in zip(by, is_fixed, strict=True):
         column = [
-            literal(builder.values([node], location)[0])
+            literal(builder.values([node], here)[0])
             if fixed and node.type.kind != "text"
-            else builder.term(node, location)
-            for location in rows
+            else builder.term(node, here)
+            for here in rows
         ]
         terms.append(block.put(node.text, node.type, column)[1])
     parts = [

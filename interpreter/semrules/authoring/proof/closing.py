@@ -16,7 +16,7 @@ from semrules.authoring.proof.forms.terms import (
     implies,
     negate,
 )
-from semrules.authoring.proof.forms.values import SymbolicValue
+from semrules.authoring.proof.forms.values import Symbolic
 from semrules.authoring.proof.world import EncodingContext, SymbolicRow, may_belong
 from semrules.book.model import Table
 from semrules.engine.derived import join_of
@@ -43,7 +43,7 @@ def _world_size(encoder: Encoder) -> int:
     return len(encoder.world.groups) + sum(1 + len(row.cells) for row in encoder.world.rows)
 
 
-def time_of(encoder: Encoder, row: SymbolicRow) -> SymbolicValue | None:
+def time_of(encoder: Encoder, row: SymbolicRow) -> Symbolic | None:
     is_dated = encoder.book.tables[row.table].dated_by
     return encoder.cell(0, Ref(row.table, TIME_COLUMN), row) if is_dated else None
 
@@ -120,7 +120,7 @@ def _join_constraints(encoder: Encoder, table: Table) -> Iterator[Term]:
 
 def _join_condition(
     encoder: Encoder, table: Table, first: SymbolicRow, second: SymbolicRow
-) -> SymbolicValue:
+) -> Symbolic:
     join = join_of(encoder.extent.rules.plans[0], table)
     tests = (*(Call("==", tuple(pair), type=BOOLEAN) for pair in join.joins), *join.filters)
     return encoder.evaluate(

@@ -16,7 +16,7 @@ from semrules.authoring.proof.forms.values import (
     Gap,
     GapKind,
     Gaps,
-    SymbolicValue,
+    Symbolic,
     choose,
     gaps_of,
     merge_gaps,
@@ -54,13 +54,13 @@ class Encoder:
         self.multi_row = MultiRowEncoder(self.world, self.evaluate)
         self.root = self.world.new_row(table, True, {})
         self.taken_as_free: dict[Ref, None] = {}
-        self._cells: dict[tuple[int, Ref, SymbolicRow], SymbolicValue] = {}
+        self._cells: dict[tuple[int, Ref, SymbolicRow], Symbolic] = {}
         self._parents: dict[tuple[SymbolicRow, str], LinkTarget] = {}
 
-    def _fixed_term(self, node: Node, row: SymbolicRow) -> SymbolicValue:
+    def _fixed_term(self, node: Node, row: SymbolicRow) -> Symbolic:
         return self.evaluate(node, EncodingContext(0, None, row))
 
-    def cell(self, side: int, ref: Ref, row: SymbolicRow) -> SymbolicValue:
+    def cell(self, side: int, ref: Ref, row: SymbolicRow) -> Symbolic:
         rules = self.extent.rules
         if ref in rules.before_columns:
             return self.cell(1, rules.before_columns[ref], row)
@@ -73,17 +73,17 @@ class Encoder:
                 for gap, holds in value.gaps.items()
             )
             term = _placeholder(rules.columns[ref].type.kind) if value.term is None else value.term
-            self._cells[name] = SymbolicValue(term, merge_gaps(*gaps))
+            self._cells[name] = Symbolic(term, merge_gaps(*gaps))
         return self._cells[name]
 
-    def _derive(self, side: int, ref: Ref, row: SymbolicRow) -> SymbolicValue:
+    def _derive(self, side: int, ref: Ref, row: SymbolicRow) -> Symbolic:
         column = self.extent.rules.plans[side].timeline.columns.get(ref)
         if column and column.role == "input":
             given = self._input_cell(ref, row)
             if given.filled is True:
-                return self._or_not_applicable(ref, SymbolicValue(given.term), True)
+                return self._or_not_applicable(ref, Symbolic(given.term), True)
             default = self._encode_formula(side, ref, row) if column.cases else _empty_input(ref)
-            return choose(given.filled, SymbolicValue(given.term), default)
+            return choose(given.filled, Symbolic(given.term), default)
         computed = self._encode_formula(side, ref, row)
         if ref not in self.extent.free or computed.is_missing is False:
             return computed
@@ -115,33 +115,31 @@ class Encoder:
         self.facts.writable.append(on_the_day)
         return term
 
-    def _free_value(self, ref: Ref, row: SymbolicRow, computed: SymbolicValue) -> SymbolicValue:
+    def _free_value(self, ref: Ref, row: SymbolicRow, computed: Symbolic) -> Symbolic:
         """Encode a result that the data supplies. Had it been computed, it might not have applied."""
         given = self._input_cell(ref, row, computed.is_missing)
-        value = choose(given.filled, SymbolicValue(given.term), _empty_input(ref))
+        value = choose(given.filled, Symbolic(given.term), _empty_input(ref))
         return self._or_not_applicable(ref, value, computed.is_uncovered)
 
-    def _or_not_applicable(
-        self, ref: Ref, value: SymbolicValue, needs_other_tables: Term
-    ) -> SymbolicValue:
+    def _or_not_applicable(self, ref: Ref, value: Symbolic, needs_other_tables: Term) -> Symbolic:
         """Let a value be not applicable. Data cannot say so, so such a case needs the other tables."""
         if ref not in self.extent.may_not_apply:
             return value
         does_not_apply = both(needs_other_tables, self.facts.new_boolean())
         self.facts.writable.append(negate(does_not_apply))
-        return choose(does_not_apply, SymbolicValue(None, {INAPPLICABLE: True}), value)
+        return choose(does_not_apply, Symbolic(None, {INAPPLICABLE: True}), value)
 
-    def _encode_formula(self, side: int, ref: Ref, row: SymbolicRow) -> SymbolicValue:
+    def _encode_formula(self, side: int, ref: Ref, row: SymbolicRow) -> Symbolic:
         (version,) = self.extent.rules.plans[side].versions(ref)
         if isinstance(version.rule, Absent):
-            return SymbolicValue(None, {Gap(version.rule, "fault"): True})
+            return Symbolic(None, {Gap(version.rule, "fault"): True})
         formula, column = version.rule.tree, version.rule.column
         assert formula
         if column.role == "structure" and ref not in self.extent.rules.hidden:
             return self.world.term(formula, row)
         return self._bounded(self.evaluate(formula, EncodingContext(side, version, row)), column)
 
-    def _bounded(self, value: SymbolicValue, column: Column) -> SymbolicValue:
+    def _bounded(self, value: Symbolic, column: Column) -> Symbolic:
         if value.term is None:
             return value
         if column.type.whole:
@@ -179,93 +177,87 @@ class Encoder:
         lost = Gap(no_row(table), "data")
         return LinkTarget(parent, merge_gaps(gaps, {lost: both(has_key, negate(parent.exists))}))
 
-    def evaluate(self, node: Node, context: EncodingContext) -> SymbolicValue:
+    def evaluate(self, node: Node, here: EncodingContext) -> Symbolic:
         """Encode a node. The term is None only if the node's type says that it never has a value."""
-        value = self._evaluate(node, context)
+        value = self._evaluate(node, here)
         return (
-            value
-            if value.term is not None
-            else SymbolicValue(_placeholder(node.type.kind), value.gaps)
+            value if value.term is not None else Symbolic(_placeholder(node.type.kind), value.gaps)
         )
 
-    def _evaluate(self, node: Node, context: EncodingContext) -> SymbolicValue:
+    def _evaluate(self, node: Node, here: EncodingContext) -> Symbolic:
         match node:
             case tree.Constant():
                 return self._constant(node.value, "stated")
             case tree.Parameter():
-                assert context.version
-                return self._constant(context.version.parameters[node.name], "fault")
+                assert here.version
+                return self._constant(here.version.parameters[node.name], "fault")
             case tree.Read():
-                return self._read(node, context)
+                return self._read(node, here)
             case tree.Call():
-                arguments = [self.evaluate(argument, context) for argument in node.arguments]
+                arguments = [self.evaluate(argument, here) for argument in node.arguments]
                 return FUNCTIONS[node.function](self.theory, node, *arguments)
             case tree.Logic():
-                return self._logic(node, context)
+                return self._logic(node, here)
             case tree.Choice():
-                return self._choice(node, context)
+                return self._choice(node, here)
             case tree.Lookup():
-                return self._lookup(node, context)
+                return self._lookup(node, here)
             case tree.Aggregate():
-                return self.multi_row.aggregate(node, context)
+                return self.multi_row.aggregate(node, here)
         assert isinstance(node, tree.Ordered)
-        return self.multi_row.ordered(node, context)
+        return self.multi_row.ordered(node, here)
 
-    def _constant(self, value: Value, kind: GapKind) -> SymbolicValue:
+    def _constant(self, value: Value, kind: GapKind) -> Symbolic:
         if isinstance(value, Absent):
-            return SymbolicValue(None, {Gap(value, kind): True})
-        return SymbolicValue(self.theory.term_of(value))
+            return Symbolic(None, {Gap(value, kind): True})
+        return Symbolic(self.theory.term_of(value))
 
-    def _read(self, node: tree.Read, context: EncodingContext) -> SymbolicValue:
-        row = context.inner if node.inner else context.row
+    def _read(self, node: tree.Read, here: EncodingContext) -> Symbolic:
+        row = here.inner if node.inner else here.row
         assert row
-        return self._follow_links(node.links, node.column, context.side, row)
+        return self._follow_links(node.links, node.column, here.side, row)
 
     def _follow_links(
         self, links: Sequence[str], ref: Ref, side: int, row: SymbolicRow
-    ) -> SymbolicValue:
+    ) -> Symbolic:
         if not links:
             return self.cell(side, ref, row)
         parent, gaps = self.parent(row, links[0])
         is_lost = terms.any_of(gaps.values())
         if parent is None or is_lost is True:
-            return SymbolicValue(None, gaps)
+            return Symbolic(None, gaps)
         return self._follow_links(links[1:], ref, side, parent).unless(gaps)
 
-    def _logic(self, node: tree.Logic, context: EncodingContext) -> SymbolicValue:
+    def _logic(self, node: tree.Logic, here: EncodingContext) -> Symbolic:
         parts, is_decided = [], False
         for part in node.parts:
-            parts.append(self.evaluate(part, context))
+            parts.append(self.evaluate(part, here))
             if (is_decided := terms.either(is_decided, parts[-1].is_(node.decisive))) is True:
                 break
         gaps = only_if(negate(is_decided), gaps_of(parts))
-        return SymbolicValue(is_decided if node.decisive else negate(is_decided), gaps)
+        return Symbolic(is_decided if node.decisive else negate(is_decided), gaps)
 
-    def _choice(self, node: tree.Choice, context: EncodingContext) -> SymbolicValue:
-        test = self.evaluate(node.test, context)
+    def _choice(self, node: tree.Choice, here: EncodingContext) -> Symbolic:
+        test = self.evaluate(node.test, here)
         if test.has_value is False:
-            return SymbolicValue(None, test.gaps)
+            return Symbolic(None, test.gaps)
         if isinstance(test.term, bool):
-            return self.evaluate(node.then if test.term else node.otherwise, context).unless(
-                test.gaps
-            )
-        then, otherwise = self.evaluate(node.then, context), self.evaluate(node.otherwise, context)
+            return self.evaluate(node.then if test.term else node.otherwise, here).unless(test.gaps)
+        then, otherwise = self.evaluate(node.then, here), self.evaluate(node.otherwise, here)
         return choose(test.term, then, otherwise).unless(test.gaps)
 
-    def _lookup(self, node: tree.Lookup, context: EncodingContext) -> SymbolicValue:
-        assert context.version
-        values, term_of = [self.evaluate(key, context) for key in node.keys], self.theory.term_of
+    def _lookup(self, node: tree.Lookup, here: EncodingContext) -> Symbolic:
+        assert here.version
+        values, term_of = [self.evaluate(key, here) for key in node.keys], self.theory.term_of
         wanted, matches, cell = [value.term for value in values], [], None
-        for key, row in context.version.lookups[node.name].rows.items():
+        for key, row in here.version.lookups[node.name].rows.items():
             matches.append(terms.all_equal(wanted, [term_of(value) for value in key]))
             if node.column:
-                cell = terms.if_then_else(matches[-1], term_of(row.cells[node.column]), cell)
+                cell = terms.ite(matches[-1], term_of(row.cells[node.column]), cell)
         if not node.column:
-            return SymbolicValue(terms.any_of(matches), gaps_of(values))
+            return Symbolic(terms.any_of(matches), gaps_of(values))
         no_row = Gap(no_lookup_row(node.name), "fault")
-        return SymbolicValue(cell, gaps_of(values)).with_later_gap(
-            no_row, negate(terms.any_of(matches))
-        )
+        return Symbolic(cell, gaps_of(values)).with_later_gap(no_row, negate(terms.any_of(matches)))
 
 
 def _placeholder(kind: Kind) -> Term:
@@ -273,5 +265,5 @@ def _placeholder(kind: Kind) -> Term:
     return {"boolean": False, "nothing": None}.get(kind, terms.ZERO)
 
 
-def _empty_input(ref: Ref) -> SymbolicValue:
-    return SymbolicValue(None, {Gap(empty_input(ref), "data"): True})
+def _empty_input(ref: Ref) -> Symbolic:
+    return Symbolic(None, {Gap(empty_input(ref), "data"): True})

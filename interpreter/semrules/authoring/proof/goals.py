@@ -13,7 +13,7 @@ from semrules.authoring.proof.day_rules import DayRules
 from semrules.authoring.proof.encoder import Encoder
 from semrules.authoring.proof.extent import Extent, all_dependencies
 from semrules.authoring.proof.forms.terms import Term, any_of, both, either, equal, negate
-from semrules.authoring.proof.forms.values import Gap, SymbolicValue
+from semrules.authoring.proof.forms.values import Gap, Symbolic
 from semrules.authoring.proof.replay import Replay
 from semrules.authoring.proof.solver import Model
 from semrules.columns.values import is_missing
@@ -56,7 +56,7 @@ class Goal(ABC):
             for ref in self.dependencies
         )
 
-    def value(self, encoder: Encoder, side: int = 0, ref: Ref | None = None) -> SymbolicValue:
+    def value(self, encoder: Encoder, side: int = 0, ref: Ref | None = None) -> Symbolic:
         return encoder.cell(side, ref or self.ref, encoder.root)
 
     @abstractmethod

@@ -13,7 +13,7 @@ from semrules.authoring.proof.forms.terms import Term, any_of, both, negate
 from semrules.authoring.proof.forms.values import (
     INAPPLICABLE,
     Gap,
-    SymbolicValue,
+    Symbolic,
     choose,
     gaps_of,
     merge_gaps,
@@ -43,41 +43,35 @@ def _as_own_formula(node: Node) -> Node | None:
     return None
 
 
-def _excludes_row(state: SymbolicValue) -> Term:
+def _excludes_row(state: Symbolic) -> Term:
     return terms.either(state.is_(False), state.is_inapplicable)
 
 
 class MultiRowEncoder:
     """This part of the encoder handles the nodes that read many rows."""
 
-    def __init__(
-        self, world: World, evaluate: Callable[[Node, EncodingContext], SymbolicValue]
-    ) -> None:
+    def __init__(self, world: World, evaluate: Callable[[Node, EncodingContext], Symbolic]) -> None:
         self.world, self.evaluate, self.theory = world, evaluate, world.theory
         self.rules = world.extent.rules
-        self._sequences: dict[
-            Hashable, tuple[Sequence[Term], dict[SymbolicRow, SymbolicValue]]
-        ] = {}
+        self._sequences: dict[Hashable, tuple[Sequence[Term], dict[SymbolicRow, Symbolic]]] = {}
 
-    def aggregate(self, node: Aggregate, context: EncodingContext) -> SymbolicValue:
+    def aggregate(self, node: Aggregate, here: EncodingContext) -> Symbolic:
         if node.table not in self.world.extent.tables:
-            return SymbolicValue(
-                None, {Gap(no_table(self.world.book.tables[node.table]), "data"): True}
-            )
-        wanted = [self.evaluate(join.outer, context) for join in node.joins]
+            return Symbolic(None, {Gap(no_table(self.world.book.tables[node.table]), "data"): True})
+        wanted = [self.evaluate(join.outer, here) for join in node.joins]
         if any(value.has_value is False for value in wanted):
-            return SymbolicValue(None, gaps_of(wanted))
-        grouping = self._grouping_terms(node, context.row.table)
+            return Symbolic(None, gaps_of(wanted))
+        grouping = self._grouping_terms(node, here.row.table)
         members, matches = [], []
-        for row in self._group_of(node, context, grouping, wanted).rows:
-            row_context, states = context._replace(inner=row), []
+        for row in self._group_of(node, here, grouping, wanted).rows:
+            row_context, states = here._replace(inner=row), []
             for join, term, value in zip(node.joins, grouping, wanted, strict=True):
                 key = self.world.term(term, row) if term else self.evaluate(join.inner, row_context)
-                states.append(SymbolicValue(terms.equal(key.term, value.term), key.gaps))
+                states.append(Symbolic(terms.equal(key.term, value.term), key.gaps))
             matches.append(both(row.exists, negate(any_of(map(_excludes_row, states)))))
             members.append(self._member(node, row_context, states))
         members = [member for member in members if member.taken is not False]
-        value = self._over_no_rows(node, context, any_of(matches))
+        value = self._over_no_rows(node, here, any_of(matches))
         if members:
             folded = aggregates.AGGREGATES[node.function](self.theory, members)
             is_neutral = AGGREGATES[node.function].empty is not None
@@ -99,12 +93,12 @@ class MultiRowEncoder:
     def _group_of(
         self,
         node: Aggregate,
-        context: EncodingContext,
+        here: EncodingContext,
         grouping: Sequence[Node | None],
-        wanted: Sequence[SymbolicValue],
+        wanted: Sequence[Symbolic],
     ) -> SymbolicGroup:
         """Return the rows to aggregate over. A row's children are one group, whatever the filter."""
-        count = len(context.row.key) if node.link else len(grouping)
+        count = len(here.row.key) if node.link else len(grouping)
         pairs = zip(grouping[:count], wanted, strict=False)
         bindings = {term: value.term for term, value in reversed(list(pairs)) if term}
         narrower = {
@@ -116,58 +110,52 @@ class MultiRowEncoder:
         return self.world.group(node.table, narrower if is_one_row and not node.link else bindings)
 
     def _member(
-        self, node: Aggregate, context: EncodingContext, states: list[SymbolicValue]
+        self, node: Aggregate, here: EncodingContext, states: list[Symbolic]
     ) -> AggregateMember:
-        assert context.inner
-        states = states + [self.evaluate(test, context) for test in node.filters]
-        taken = both(context.inner.exists, negate(any_of(map(_excludes_row, states))))
+        assert here.inner
+        states = states + [self.evaluate(test, here) for test in node.filters]
+        taken = both(here.inner.exists, negate(any_of(map(_excludes_row, states))))
         if taken is False:
-            return AggregateMember(False, SymbolicValue(None))
+            return AggregateMember(False, Symbolic(None))
         filter_gaps = gaps_of(states)
-        order = [self.evaluate(term, context).unless(filter_gaps) for term in node.by]
+        order = [self.evaluate(term, here).unless(filter_gaps) for term in node.by]
         taken = both(taken, negate(any_of(term.is_inapplicable for term in order)))
-        return AggregateMember(
-            taken, self.evaluate(node.element, context).unless(filter_gaps), order
-        )
+        return AggregateMember(taken, self.evaluate(node.element, here).unless(filter_gaps), order)
 
-    def _over_no_rows(
-        self, node: Aggregate, context: EncodingContext, is_filtered: Term
-    ) -> SymbolicValue:
+    def _over_no_rows(self, node: Aggregate, here: EncodingContext, is_filtered: Term) -> Symbolic:
         """Encode an empty aggregate: having no rows is a lack of data, but an empty filter is a
         fault.
         """
         if node.empty:
-            return self.evaluate(node.empty, context)
+            return self.evaluate(node.empty, here)
         if (empty := AGGREGATES[node.function].empty) is not None:
-            return SymbolicValue(self.theory.term_of(empty))
+            return Symbolic(self.theory.term_of(empty))
         reason = no_rows(node)
         is_filtered = is_filtered if node.filters or node.by else False
         gaps = {Gap(reason, "fault"): is_filtered, Gap(reason, "data"): negate(is_filtered)}
-        return SymbolicValue(None, gaps)
+        return Symbolic(None, gaps)
 
-    def ordered(self, node: Ordered, context: EncodingContext) -> SymbolicValue:
-        per = [self.world.term(term, context.row).term for term in node.per]
-        group = self.world.group(
-            context.row.table, dict(zip(node.per, per, strict=True)), context.row
-        )
+    def ordered(self, node: Ordered, here: EncodingContext) -> Symbolic:
+        per = [self.world.term(term, here.row).term for term in node.per]
+        group = self.world.group(here.row.table, dict(zip(node.per, per, strict=True)), here.row)
         # A group that is wider than `per` is worked out for each row, so the key holds the terms.
         name = (
             node,
-            context.side,
-            context.version,
+            here.side,
+            here.version,
             group.rows[0],
             group.rows[-1],
             *map(terms.identity, per),
         )
         if name not in self._sequences:
-            self._sequences[name] = per, self._encode_sequence(node, context, group, per)
-        return self._sequences[name][1][context.row]
+            self._sequences[name] = per, self._encode_sequence(node, here, group, per)
+        return self._sequences[name][1][here.row]
 
     def _encode_sequence(
-        self, node: Ordered, context: EncodingContext, group: SymbolicGroup, per: Sequence[Term]
-    ) -> dict[SymbolicRow, SymbolicValue]:
-        contexts = [context._replace(row=row) for row in group.rows]
-        orders = [[self.evaluate(term, context) for term in node.by] for context in contexts]
+        self, node: Ordered, here: EncodingContext, group: SymbolicGroup, per: Sequence[Term]
+    ) -> dict[SymbolicRow, Symbolic]:
+        contexts = [here._replace(row=row) for row in group.rows]
+        orders = [[self.evaluate(term, here) for term in node.by] for here in contexts]
         is_excluded = [any_of(term.is_inapplicable for term in order) for order in orders]
         takes_part = [
             both(
@@ -188,10 +176,10 @@ class MultiRowEncoder:
         entries = [
             ordered.OrderedRow(
                 takes,
-                [self.evaluate(argument, context) for argument in node.arguments],
+                [self.evaluate(argument, here) for argument in node.arguments],
                 [both(other, terms.precedes(other_key, order_key)) for other, other_key in keys],
             )
-            for context, (takes, order_key) in zip(contexts, keys, strict=True)
+            for here, (takes, order_key) in zip(contexts, keys, strict=True)
         ]
         answers = ordered.ORDERED_FUNCTIONS[node.function](self.theory, entries)
         return {

@@ -21,7 +21,7 @@ from semrules.authoring.proof.forms import terms
 from semrules.authoring.proof.forms.facts import NotEncodable
 from semrules.authoring.proof.forms.terms import Term, both, either, identical, implies, negate
 from semrules.authoring.proof.forms.theory import Theory
-from semrules.authoring.proof.forms.values import SymbolicValue
+from semrules.authoring.proof.forms.values import Symbolic
 from semrules.book.model import Column
 from semrules.engine.access import link_formula
 from semrules.engine.plan import FormulaVersion
@@ -50,7 +50,7 @@ class SymbolicRow:
     key: Sequence[Term]
     cells: dict[Ref, InputCell]
     is_spare: bool = False
-    bindings: dict[Node, SymbolicValue] = field(factory=dict)
+    bindings: dict[Node, Symbolic] = field(factory=dict)
 
 
 class EncodingContext(NamedTuple):
@@ -81,7 +81,7 @@ class GroupBound(NamedTuple):
         return f"{self.table} {alike}"
 
 
-def may_belong(value: SymbolicValue, wanted: Term) -> Term:
+def may_belong(value: Symbolic, wanted: Term) -> Term:
     return either(value.is_missing, both(value.has_value, terms.equal(value.term, wanted)))
 
 
@@ -95,7 +95,7 @@ class World:
         extent: Extent,
         theory: Theory,
         size: int,
-        evaluate: Callable[[Node, SymbolicRow], SymbolicValue],
+        evaluate: Callable[[Node, SymbolicRow], Symbolic],
     ) -> None:
         self.extent, self.theory, self.size, self.evaluate = extent, theory, size, evaluate
         self.book, self.facts = extent.book, theory.facts
@@ -150,7 +150,7 @@ class World:
             self.groups.append(SymbolicGroup(table, bindings, [row]))
         return row
 
-    def term(self, node: Node, row: SymbolicRow) -> SymbolicValue:
+    def term(self, node: Node, row: SymbolicRow) -> Symbolic:
         """Encode an expression that groups rows. A group's own rows give the very term that it
         binds.
         """
@@ -254,5 +254,5 @@ class World:
         for node, wanted in bindings.items():
             value = self.evaluate(node, row)
             self.facts.core.append(implies(row.exists, may_belong(value, wanted)))
-            row.bindings[node] = SymbolicValue(wanted, value.gaps)
+            row.bindings[node] = Symbolic(wanted, value.gaps)
         return row

@@ -22,7 +22,7 @@ from semrules.authoring.proof.forms.terms import (
     constant_of,
     equal,
     floor,
-    if_then_else,
+    ite,
     less,
     minus,
     number,
@@ -100,7 +100,7 @@ def _step_function(changes: Sequence[tuple[int, Fraction]]) -> Term:
     if len(changes) == 1:
         return number(changes[0][1])
     half = len(changes) // 2
-    return if_then_else(
+    return ite(
         z3.Var(0, _SORT) < changes[half][0],
         _step_function(changes[:half]),
         _step_function(changes[half:]),
@@ -222,7 +222,7 @@ class CalendarEncoder:
     def years_between(self, start: Term, end: Term) -> Term:
         is_short = less(self._into_month(end), self._into_month(start))
         months = minus(self._month_of(end), self._month_of(start))
-        return _floor_divide(minus(months, if_then_else(is_short, ONE, ZERO)), 12)
+        return _floor_divide(minus(months, ite(is_short, ONE, ZERO)), 12)
 
     def in_range(self, moment: Term, *, is_date: bool) -> Term:
         unit = 1 if is_date else MINUTES_A_DAY

@@ -8,29 +8,20 @@ from functools import reduce
 
 from semrules.authoring.proof.forms import terms
 from semrules.authoring.proof.forms.dates import MICROSECOND
-from semrules.authoring.proof.forms.terms import (
-    ONE,
-    ZERO,
-    Term,
-    if_then_else,
-    less,
-    minus,
-    negate,
-    scaled,
-)
+from semrules.authoring.proof.forms.terms import ONE, ZERO, Term, ite, less, minus, negate, scaled
 from semrules.authoring.proof.forms.theory import Theory
-from semrules.authoring.proof.forms.values import Gap, SymbolicValue, gaps_of, only_if
+from semrules.authoring.proof.forms.values import Gap, Symbolic, gaps_of, only_if
 from semrules.columns.values import PLACES, ZERO_DIVISOR
 from semrules.language.tree import Call, Constant
 
-Form = Callable[..., SymbolicValue]  # of the theory, the call, and its arguments' values
+Form = Callable[..., Symbolic]  # of the theory, the call, and its arguments' values
 
 
 def _strict(form: Callable[..., Term]) -> Form:
     """Lift a function of terms, so that an absent argument makes its result absent."""
 
-    def call(theory: Theory, node: Call, *values: SymbolicValue) -> SymbolicValue:
-        return SymbolicValue(form(theory, node, *(value.term for value in values)), gaps_of(values))
+    def call(theory: Theory, node: Call, *values: Symbolic) -> Symbolic:
+        return Symbolic(form(theory, node, *(value.term for value in values)), gaps_of(values))
 
     return call
 
@@ -46,7 +37,7 @@ def _overflow_checked(form: Form) -> Form:
 def _date_checked(form: Form) -> Form:
     """Wrap a shift of time, so that no counterexample has a date outside the supported years."""
 
-    def call(theory: Theory, node: Call, *values: SymbolicValue) -> SymbolicValue:
+    def call(theory: Theory, node: Call, *values: Symbolic) -> Symbolic:
         moved = form(theory, node, *values)
         is_in_range = theory.dates.in_range(moved.term, is_date=node.type.kind == "date")
         theory.facts.writable.append(node.is_a_bound or terms.implies(moved.has_value, is_in_range))
@@ -66,8 +57,8 @@ def _product(theory: Theory, node: Call, a: Term, b: Term) -> Term:
     )
 
 
-def _quotient(theory: Theory, _node: Call, a: SymbolicValue, b: SymbolicValue) -> SymbolicValue:
-    quotient = SymbolicValue(theory.products.divide(a.term, b.term), gaps_of([a, b]))
+def _quotient(theory: Theory, _node: Call, a: Symbolic, b: Symbolic) -> Symbolic:
+    quotient = Symbolic(theory.products.divide(a.term, b.term), gaps_of([a, b]))
     return quotient.with_later_gap(Gap(ZERO_DIVISOR, "fault"), terms.equal(b.term, ZERO))
 
 
@@ -76,7 +67,7 @@ def _negative(x: Term) -> Term:
 
 
 def _sign(x: Term) -> Term:
-    return if_then_else(less(ZERO, x), ONE, if_then_else(less(x, ZERO), _negative(ONE), ZERO))
+    return ite(less(ZERO, x), ONE, ite(less(x, ZERO), _negative(ONE), ZERO))
 
 
 def _round(theory: Theory, _node: Call, x: Term, places: Term) -> Term:
@@ -88,22 +79,22 @@ def _round(theory: Theory, _node: Call, x: Term, places: Term) -> Term:
         raised = terms.plus(scaled(size, 10**kept), terms.number(Fraction(1, 2)))
         return scaled(terms.floor(raised), Fraction(1, 10**kept))
 
-    return if_then_else(less(x, ZERO), _negative(half_up(_negative(x))), half_up(x))
+    return ite(less(x, ZERO), _negative(half_up(_negative(x))), half_up(x))
 
 
-def _applies(_theory: Theory, _node: Call, x: SymbolicValue) -> SymbolicValue:
-    return SymbolicValue(x.has_value, only_if(x.is_missing, x.gaps))
+def _applies(_theory: Theory, _node: Call, x: Symbolic) -> Symbolic:
+    return Symbolic(x.has_value, only_if(x.is_missing, x.gaps))
 
 
-def _exists(_theory: Theory, _node: Call, x: SymbolicValue) -> SymbolicValue:
-    return SymbolicValue(x.has_value, only_if(x.is_uncovered, x.gaps))
+def _exists(_theory: Theory, _node: Call, x: Symbolic) -> Symbolic:
+    return Symbolic(x.has_value, only_if(x.is_uncovered, x.gaps))
 
 
-def _known(theory: Theory, _node: Call, x: SymbolicValue) -> SymbolicValue:
+def _known(theory: Theory, _node: Call, x: Symbolic) -> Symbolic:
     """Encode `known`. A value in a table that the proof leaves out may be known in other data."""
     elsewhere = terms.both(x.is_uncovered, theory.facts.new_boolean())
     theory.facts.writable.append(negate(elsewhere))
-    return SymbolicValue(terms.either(x.has_value, elsewhere))
+    return Symbolic(terms.either(x.has_value, elsewhere))
 
 
 def _edge(*, after: bool) -> Form:
@@ -128,7 +119,7 @@ FUNCTIONS: dict[str, Form] = {
     "*": _overflow_checked(_strict(_product)),
     "/": _overflow_checked(_quotient),
     "unary -": _plain(_negative),
-    "abs": _plain(lambda x: if_then_else(less(x, ZERO), _negative(x), x)),
+    "abs": _plain(lambda x: ite(less(x, ZERO), _negative(x), x)),
     "sign": _plain(_sign),
     "min": _plain(lambda *xs: reduce(terms.least, xs)),
     "max": _plain(lambda *xs: reduce(terms.greatest, xs)),

@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from semrules.authoring.proof.forms import terms
-from semrules.authoring.proof.forms.terms import ONE, ZERO, Term, both, equal, if_then_else, negate
+from semrules.authoring.proof.forms.terms import ONE, ZERO, Term, both, equal, ite, negate
 from semrules.authoring.proof.forms.theory import Theory
 from semrules.authoring.proof.forms.values import (
     INAPPLICABLE,
     Gaps,
-    SymbolicValue,
+    Symbolic,
     choose,
     gaps_of,
     merge_gaps,
@@ -24,7 +24,7 @@ class OrderedRow(NamedTuple):
     """This is a row of a group. `after` says, for each row, whether it takes part and comes first."""
 
     takes_part: Term
-    arguments: Sequence[SymbolicValue]
+    arguments: Sequence[Symbolic]
     after: Sequence[Term]
 
     @property
@@ -32,29 +32,27 @@ class OrderedRow(NamedTuple):
         return terms.count_true(self.after)
 
 
-def _select(
-    options: Iterable[tuple[Term, SymbolicValue]], otherwise: SymbolicValue
-) -> SymbolicValue:
+def _select(options: Iterable[tuple[Term, Symbolic]], otherwise: Symbolic) -> Symbolic:
     for condition, value in options:
         otherwise = choose(condition, value, otherwise)
     return otherwise
 
 
-def _rank(_theory: Theory, entries: Sequence[OrderedRow]) -> list[SymbolicValue]:
-    return [SymbolicValue(terms.plus(entry.place, ONE)) for entry in entries]
+def _rank(_theory: Theory, entries: Sequence[OrderedRow]) -> list[Symbolic]:
+    return [Symbolic(terms.plus(entry.place, ONE)) for entry in entries]
 
 
-def _running_sum(theory: Theory, entries: Sequence[OrderedRow]) -> list[SymbolicValue]:
+def _running_sum(theory: Theory, entries: Sequence[OrderedRow]) -> list[Symbolic]:
     amounts, answers = [entry.arguments[0] for entry in entries], []
     for entry in entries:
         parts = [(True, entry.arguments[0]), *zip(entry.after, amounts, strict=True)]
-        total = terms.total(if_then_else(counts, amount.term, ZERO) for counts, amount in parts)
+        total = terms.total(ite(counts, amount.term, ZERO) for counts, amount in parts)
         gaps = merge_gaps(*(only_if(counts, amount.gaps) for counts, amount in parts))
-        answers.append(theory.check_overflow(SymbolicValue(total, gaps)))
+        answers.append(theory.check_overflow(Symbolic(total, gaps)))
     return answers
 
 
-def _previous(_theory: Theory, entries: Sequence[OrderedRow]) -> list[SymbolicValue]:
+def _previous(_theory: Theory, entries: Sequence[OrderedRow]) -> list[Symbolic]:
     def just_before(entry: OrderedRow, index: int) -> Term:
         between = (
             both(is_before, other.after[index])
@@ -68,7 +66,7 @@ def _previous(_theory: Theory, entries: Sequence[OrderedRow]) -> list[SymbolicVa
                 (just_before(entry, index), other.arguments[0])
                 for index, other in enumerate(entries)
             ),
-            SymbolicValue(entry.arguments[0].term, {INAPPLICABLE: True}),
+            Symbolic(entry.arguments[0].term, {INAPPLICABLE: True}),
         )
         for entry in entries
     ]
@@ -78,11 +76,11 @@ class _Draw(NamedTuple):
     """This is what one row takes from the limits of `within_limits`."""
 
     draws: Term
-    windows: Sequence[SymbolicValue]
-    answer: SymbolicValue
+    windows: Sequence[Symbolic]
+    answer: Symbolic
 
 
-def _within_limits(_theory: Theory, entries: Sequence[OrderedRow]) -> list[SymbolicValue]:
+def _within_limits(_theory: Theory, entries: Sequence[OrderedRow]) -> list[Symbolic]:
     """Encode `within_limits`. Each answer depends on those before, so the rows are sorted first."""
     places = [entry.place for entry in entries]
     is_at = [
@@ -98,7 +96,7 @@ def _within_limits(_theory: Theory, entries: Sequence[OrderedRow]) -> list[Symbo
         amount, *rest = (
             _select(zip(is_here, column, strict=True), column[0]) for column in columns
         )
-        draws = if_then_else(amount.has_value, terms.less(ZERO, amount.term), amount.is_missing)
+        draws = ite(amount.has_value, terms.less(ZERO, amount.term), amount.is_missing)
         answer = choose(draws, _apply_limits(amount, rest[::2], rest[1::2], done), amount)
         done.append(_Draw(draws, rest[1::2], answer))
     answers = [draw.answer for draw in done]
@@ -109,11 +107,8 @@ def _within_limits(_theory: Theory, entries: Sequence[OrderedRow]) -> list[Symbo
 
 
 def _apply_limits(
-    amount: SymbolicValue,
-    limits: Sequence[SymbolicValue],
-    windows: Sequence[SymbolicValue],
-    done: list[_Draw],
-) -> SymbolicValue:
+    amount: Symbolic, limits: Sequence[Symbolic], windows: Sequence[Symbolic], done: list[_Draw]
+) -> Symbolic:
     for index, (limit, window) in enumerate(zip(limits, windows, strict=True)):
         if (binds := negate(limit.is_inapplicable)) is False:
             continue
@@ -121,19 +116,17 @@ def _apply_limits(
         unplaced: Gaps = {}
         for draws, earlier_windows, answer in done:
             shares = both(draws, same_value(earlier_windows[index], window))
-            spent = terms.plus(spent, if_then_else(shares, answer.term, ZERO))
+            spent = terms.plus(spent, ite(shares, answer.term, ZERO))
             gaps.append(only_if(shares, answer.gaps))
             is_lost = both(draws, earlier_windows[index].is_missing)
-            unplaced = choose(is_lost, earlier_windows[index], SymbolicValue(None, unplaced)).gaps
+            unplaced = choose(is_lost, earlier_windows[index], Symbolic(None, unplaced)).gaps
         left = terms.greatest(terms.minus(limit.term, spent), ZERO)
-        cut = if_then_else(binds, terms.least(amount.term, left), amount.term)
-        amount = SymbolicValue(
-            cut, merge_gaps(amount.gaps, only_if(binds, merge_gaps(*gaps, unplaced)))
-        )
+        cut = ite(binds, terms.least(amount.term, left), amount.term)
+        amount = Symbolic(cut, merge_gaps(amount.gaps, only_if(binds, merge_gaps(*gaps, unplaced))))
     return amount
 
 
-ORDERED_FUNCTIONS: dict[str, Callable[[Theory, Sequence[OrderedRow]], list[SymbolicValue]]] = {
+ORDERED_FUNCTIONS: dict[str, Callable[[Theory, Sequence[OrderedRow]], list[Symbolic]]] = {
     "rank": _rank,
     "running_sum": _running_sum,
     "previous": _previous,

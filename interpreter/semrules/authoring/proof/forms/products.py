@@ -17,8 +17,8 @@ from semrules.authoring.proof.forms.terms import (
     at_most,
     constant_of,
     equal,
-    if_then_else,
     implies,
+    ite,
     minus,
     number,
     plus,
@@ -94,7 +94,7 @@ class ProductEncoder:
                 if is_exact or factor(value).denominator == 1
                 else self.rounded(scaled_term)
             )
-            result = if_then_else(equal(term, number(value)), scaled_term, result)
+            result = ite(equal(term, number(value)), scaled_term, result)
         return ZERO if result is None else result
 
     def rounded(self, exact: Term) -> Term:

@@ -80,7 +80,7 @@ def implies(premise: Term, conclusion: Term) -> Term:
     return either(negate(premise), conclusion)
 
 
-def if_then_else(test: Term, then: Term, otherwise: Term) -> Term:
+def ite(test: Term, then: Term, otherwise: Term) -> Term:
     """Encode if-then-else. A branch that is None never has a value, so the other stands for it."""
     if then is None or otherwise is None:
         return otherwise if then is None else then
@@ -102,9 +102,7 @@ def _comparison(holds: Callable[[Any, Any], Any], a: Term, b: Term) -> Term:
 
 def equal(a: Term, b: Term) -> Term:
     if isinstance(a, bool) or isinstance(b, bool):
-        return (
-            if_then_else(a, b, negate(b)) if isinstance(a, bool) else if_then_else(b, a, negate(a))
-        )
+        return ite(a, b, negate(b)) if isinstance(a, bool) else ite(b, a, negate(a))
     return _comparison(operator.eq, a, b)
 
 
@@ -162,15 +160,15 @@ def total(terms: Iterable[Term]) -> Term:
 
 
 def count_true(conditions: Iterable[Term]) -> Term:
-    return total(if_then_else(condition, ONE, ZERO) for condition in conditions)
+    return total(ite(condition, ONE, ZERO) for condition in conditions)
 
 
 def least(a: Term, b: Term) -> Term:
-    return if_then_else(at_most(a, b), a, b)
+    return ite(at_most(a, b), a, b)
 
 
 def greatest(a: Term, b: Term) -> Term:
-    return if_then_else(at_most(a, b), b, a)
+    return ite(at_most(a, b), b, a)
 
 
 def floor(a: Term) -> Term:
@@ -187,4 +185,4 @@ def to_nearest_even(a: Term, step: Fraction) -> Term:
     """Round to the nearest multiple of `step`, with ties to the even one."""
     raised = plus(scaled(a, 1 / step), number(Fraction(1, 2)))
     is_odd_tie = is_multiple(plus(raised, ONE), 2)
-    return scaled(minus(floor(raised), if_then_else(is_odd_tie, ONE, ZERO)), step)
+    return scaled(minus(floor(raised), ite(is_odd_tie, ONE, ZERO)), step)

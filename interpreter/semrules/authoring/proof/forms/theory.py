@@ -27,13 +27,13 @@ from semrules.authoring.proof.forms.terms import (
     both,
     either,
     equal,
-    if_then_else,
     is_multiple,
+    ite,
     less,
     number,
     scaled,
 )
-from semrules.authoring.proof.forms.values import Gap, SymbolicValue
+from semrules.authoring.proof.forms.values import Gap, Symbolic
 from semrules.book.model import Column
 from semrules.columns.values import EXACT, LIMIT, OUT_OF_RANGE, PLACES, WHOLE_LIMIT, Value
 from semrules.language.calendar import Calendar
@@ -99,7 +99,7 @@ class Theory:
         if kind == "boolean":
             return facts.new_boolean()
         if column.type_name == "flag":
-            return if_then_else(facts.new_boolean(), ONE, ZERO)
+            return ite(facts.new_boolean(), ONE, ZERO)
         if minutes := self.calendar.spans[column.grid].minutes if column.grid else 0:
             term = scaled(facts.new_integer(), minutes)
         elif kind == "date" or column.type.whole:
@@ -137,7 +137,7 @@ class Theory:
             return True
         return equal(self.dates.edge(term, column.grid, is_date=False, after=False), term)
 
-    def check_overflow(self, value: SymbolicValue, limit: Decimal | int = LIMIT) -> SymbolicValue:
+    def check_overflow(self, value: Symbolic, limit: Decimal | int = LIMIT) -> Symbolic:
         """Return the number, made missing where it is too large to hold."""
         if not self.overflows:
             return value

@@ -8,15 +8,7 @@ from typing import Literal, NamedTuple
 
 from attrs import field, frozen
 
-from semrules.authoring.proof.forms.terms import (
-    Term,
-    all_of,
-    any_of,
-    both,
-    equal,
-    if_then_else,
-    negate,
-)
+from semrules.authoring.proof.forms.terms import Term, all_of, any_of, both, equal, ite, negate
 from semrules.columns.values import NOT_APPLICABLE, Absent, Cause
 from semrules.language.tree import Ref
 
@@ -54,7 +46,7 @@ def only_if(condition: Term, gaps: Gaps) -> Gaps:
 
 
 @frozen(eq=False, slots=False)
-class SymbolicValue:
+class Symbolic:
     """A value is `term` unless one of its `gaps` holds. If several hold, the worst is the reason."""
 
     term: Term
@@ -90,39 +82,39 @@ class SymbolicValue:
         """Encode that this condition is present and has the value `truth`."""
         return both(self.has_value, self.term if truth else negate(self.term))
 
-    def with_gaps(self, *gaps: Gaps) -> SymbolicValue:
-        return SymbolicValue(self.term, merge_gaps(self.gaps, *gaps))
+    def with_gaps(self, *gaps: Gaps) -> Symbolic:
+        return Symbolic(self.term, merge_gaps(self.gaps, *gaps))
 
-    def unless(self, gaps: Gaps) -> SymbolicValue:
+    def unless(self, gaps: Gaps) -> Symbolic:
         """Add gaps that arise first. Where one of them holds, the value's own gaps do not count."""
-        return SymbolicValue(
+        return Symbolic(
             self.term, merge_gaps(gaps, only_if(negate(any_of(gaps.values())), self.gaps))
         )
 
-    def with_later_gap(self, gap: Gap, condition: Term) -> SymbolicValue:
+    def with_later_gap(self, gap: Gap, condition: Term) -> Symbolic:
         """Add a gap that can arise only where the value is present so far."""
         return self.with_gaps({gap: both(condition, self.has_value)})
 
 
-def gaps_of(values: Iterable[SymbolicValue]) -> Gaps:
+def gaps_of(values: Iterable[Symbolic]) -> Gaps:
     return merge_gaps(*(value.gaps for value in values))
 
 
-def choose(test: Term, then: SymbolicValue, otherwise: SymbolicValue) -> SymbolicValue:
+def choose(test: Term, then: Symbolic, otherwise: Symbolic) -> Symbolic:
     if isinstance(test, bool):
         taken, other = (then, otherwise) if test else (otherwise, then)
-        return SymbolicValue(other.term, taken.gaps) if taken.term is None else taken
+        return Symbolic(other.term, taken.gaps) if taken.term is None else taken
     gaps = {
-        gap: if_then_else(test, then.gaps.get(gap, False), otherwise.gaps.get(gap, False))
+        gap: ite(test, then.gaps.get(gap, False), otherwise.gaps.get(gap, False))
         for gap in (*then.gaps, *otherwise.gaps)
     }
-    return SymbolicValue(if_then_else(test, then.term, otherwise.term), gaps)
+    return Symbolic(ite(test, then.term, otherwise.term), gaps)
 
 
-def same_value(a: SymbolicValue, b: SymbolicValue) -> Term:
+def same_value(a: Symbolic, b: Symbolic) -> Term:
     """Encode that two values are equal, or are absent for the same reason."""
     reasons = dict.fromkeys(gap.absent for gap in (*a.gaps, *b.gaps))
     same_reason = all_of(
         equal(a.is_absent_for(reason), b.is_absent_for(reason)) for reason in reasons
     )
-    return both(same_reason, if_then_else(a.has_value, equal(a.term, b.term), True))
+    return both(same_reason, ite(a.has_value, equal(a.term, b.term), True))
