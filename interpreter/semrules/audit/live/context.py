@@ -1,4 +1,4 @@
-"""What the parts of the builder know of the whole."""
+"""This module declares what the helpers of `FormulaBuilder` may ask of it."""
 
 from __future__ import annotations
 
@@ -7,9 +7,9 @@ from contextlib import AbstractContextManager
 from datetime import datetime
 from typing import Protocol
 
-from semrules.audit.live.paper import Paper, RowBlock
-from semrules.audit.live.roots import Roots
-from semrules.audit.live.terms import Algebra, Term
+from semrules.audit.live.paper import RowBlock, WorkbookModel
+from semrules.audit.live.roots import InputDependencies
+from semrules.audit.live.terms import Term, TermAlgebra
 from semrules.columns.values import Value
 from semrules.engine.reference.context import Location
 from semrules.engine.reference.evaluator import ReferenceEvaluator
@@ -17,12 +17,12 @@ from semrules.language.tree import Node
 from semrules.language.types import Type
 
 
-class Building(Protocol):
-    """`Builder`, which says what each of these does."""
+class BuilderProtocol(Protocol):
+    """This is the interface of `FormulaBuilder`, where each method is documented."""
 
-    paper: Paper
-    algebra: Algebra
-    roots: Roots
+    model: WorkbookModel
+    algebra: TermAlgebra
+    roots: InputDependencies
     reference: ReferenceEvaluator
 
     def term(self, node: Node, here: Location) -> Term: ...
@@ -30,11 +30,13 @@ class Building(Protocol):
     def key(self, table: str, row: int) -> tuple[Value, ...]: ...
     def apply(self, name: str, *terms: Term, of_text: bool = False) -> Term: ...
     def constant(self, what: str, value: Value, kind: Type, why: str) -> Term: ...
-    def hold(self, term: Term, what: str) -> None: ...
-    def watch(self, roots: Iterable[str], what: str, before: datetime | None = None) -> None: ...
-    def left_out(self, node: Node, here: Location, why: str) -> Term: ...
+    def assume_value(self, term: Term, what: str) -> None: ...
+    def assume_unchanged(
+        self, roots: Iterable[str], what: str, before: datetime | None = None
+    ) -> None: ...
+    def as_constant(self, node: Node, here: Location, why: str) -> Term: ...
     def label(self, table: str, row: int, beside: Location | None = None) -> str: ...
     def title(self, node: Node, here: Location) -> str: ...
-    def recent(self, table: str, rows: Sequence[int]) -> datetime | None: ...
+    def history_start(self, table: str, rows: Sequence[int]) -> datetime | None: ...
     def time(self, table: str, row: int) -> datetime | None: ...
     def values(self, nodes: Sequence[Node], here: Location) -> tuple[Value, ...]: ...
