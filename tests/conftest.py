@@ -1,3 +1,5 @@
+import gc
+import os
 import shutil
 
 import pytest
@@ -10,6 +12,11 @@ from support import ROOT, SEMO
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+# As the command line does, since most of what a test allocates is not garbage.
+gc.set_threshold(200_000)
+# Tests start many processes, and each would otherwise compile the whole package again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 
 @pytest.fixture(autouse=True)
@@ -49,11 +56,11 @@ def sliced(monkeypatch):
     """Call it to make slices tiny. It returns the slices that are loaded from then on."""
 
     def start(rows=40):
-        loaded, load = [], loading.Loader.load
+        loaded, load = [], loading.SliceLoader.load
         monkeypatch.setattr(inputs, "SAMPLED", 1)
         monkeypatch.setattr(partition, "SLICE_ROWS", rows)
         monkeypatch.setattr(
-            loading.Loader,
+            loading.SliceLoader,
             "load",
             lambda self, slice, *rest: loaded.append(slice) or load(self, slice, *rest),
         )

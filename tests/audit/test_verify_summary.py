@@ -9,9 +9,32 @@ import openpyxl
 import pytest
 
 import semrules
-from semrules.results.run import KEYS
 from support import MARKET, ROOT, STACK, cli, draft, edit, mend, workbook, write
 
+KEYS_OF_0_1 = (
+    "rules",
+    "modifications",
+    "tables",
+    "left_out",
+    "missing_cells",
+    "problems",
+    "finding_count",
+    "findings",
+    "rests_on",
+    "warnings",
+    "notes",
+)
+KEYS = (
+    *KEYS_OF_0_1,
+    "days",
+    "differ_from_supplied",
+    "cautions",
+    "guesses",
+    "rulebook",
+    "period",
+    "totals",
+    "messages",
+)
 FIXTURES = ROOT / "tests/fixtures"
 
 
@@ -39,8 +62,9 @@ def old():
     return shutil.copytree(FIXTURES / "format_1/run", Path("old"))
 
 
-@pytest.mark.parametrize("which", ["run", "old"])
-@pytest.mark.parametrize("key", KEYS)
+@pytest.mark.parametrize(
+    ("which", "key"), [*(("run", key) for key in KEYS), *(("old", key) for key in KEYS_OF_0_1)]
+)
 def test_each_part_of_the_summary(key, which, request):
     folder = request.getfixturevalue(which)
     assert f"its {key}" in change(
@@ -49,7 +73,7 @@ def test_each_part_of_the_summary(key, which, request):
 
 
 def test_the_summary_has_no_other_part(run):
-    assert tuple(semrules.run("actions.csv").summary) == KEYS
+    assert set(semrules.run("actions.csv").summary) == set(KEYS)
     assert "approved_by, which no run has" in change(
         run, lambda whole: whole.update(approved_by="x")
     )

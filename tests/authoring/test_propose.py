@@ -13,8 +13,9 @@ from lxml import etree
 
 import semrules
 from office import convert, needs_office
-from semrules.authoring.proposal.form import SECTIONS
 from support import MARKET, ROOT, cli, draft, edit, refusal, write
+
+SECTIONS = ("originator", "explanation", "justification", "objectives", "implication", "impacts")
 
 MARGIN = """\
 modification: Mod_margin

@@ -12,7 +12,7 @@ import semrules
 from random_rules import EXAMPLES, Formulas
 from semrules.book.build import baseline_timeline
 from semrules.book.drafting import formulas
-from semrules.book.drafting.clauses import Drafting
+from semrules.book.drafting.clauses import RuleDrafter
 from semrules.language import functions
 from semrules.language.tree import Ref
 from support import STACK, cli, draft, edit, refusal, write
@@ -23,7 +23,7 @@ def worded(formula, target="items.z", kind="number"):
     timeline = baseline_timeline(toy({target: (kind, formula)}))
     rules = timeline.on(date(2024, 1, 1))
     rule = rules.rules[Ref(*target.split("."))]
-    return Drafting(timeline.book, rules).sentence(rule), rule.meaning
+    return RuleDrafter(timeline.book, rules).sentence(rule), rule.meaning
 
 
 def test_every_function_has_its_words():
@@ -164,7 +164,7 @@ def test_children_by_a_link_that_shifts_its_key_are_marked_and_explained():
         toy({"groups.z": "sum(r.x for r in items)"}, group_key="add_hours(t, -24)")
     )
     rules = timeline.rulesets[-1]
-    drafting, rule = Drafting(timeline.book, rules), rules.rules[Ref("groups", "z")]
+    drafting, rule = RuleDrafter(timeline.book, rules), rules.rules[Ref("groups", "z")]
     assert drafting.sentence(rule) == "z = Sum(x′) over all items."
     said = "A row of items is taken only if this row is, for it, the row of groups whose t is t − 24 hours."
     assert said in [one.phrase for one in drafting.where(rule)]

@@ -9,7 +9,7 @@ from typing import Any
 
 from attrs import evolve, frozen
 
-from semrules.audit.reach import Reach, reach
+from semrules.audit.reach import ClauseReach, reach_of_clause
 from semrules.book.selection import PathLike
 from semrules.columns.series import broadcast
 from semrules.data.writing.documents import check_document
@@ -22,7 +22,7 @@ from semrules.runs.job import Job
 from semrules.runs.record.handle import Record, open_records
 from semrules.runs.result import Run
 from semrules.tracing.divergence import Divergence, divergence
-from semrules.tracing.explorer import ROWS_IN_FULL, ROWS_IN_TEXT, Explorer, side_by_side
+from semrules.tracing.explorer import ROWS_IN_PAGE, ROWS_IN_TEXT, Explorer, side_by_side
 from semrules.tracing.outline import outline
 from semrules.tracing.text import format_row, how_to_open, is_closed, tree_lines
 from semrules.tracing.trace import Trace
@@ -39,7 +39,7 @@ class Explanation:
     _depth: int | None
     _text_trace: Trace
     _folder: str | None
-    _written: str = ""
+    files_written: str = ""
 
     @property
     def value(self) -> str | None:
@@ -47,7 +47,7 @@ class Explanation:
 
     @property
     def trace(self) -> Trace:
-        return self._explorer.trace(self._name, self._row, self._rows or ROWS_IN_FULL, self._depth)
+        return self._explorer.trace(self._name, self._row, self._rows or ROWS_IN_PAGE, self._depth)
 
     def to_json(self) -> dict[str, Any]:
         return self.trace.to_json()
@@ -61,7 +61,7 @@ class Explanation:
         trace = self._text_trace if is_whole else outline(self._text_trace)
         closed = [step for step in trace.by_level()[1:] if is_closed(step)]
         footer = how_to_open(closed, self._folder, is_whole)
-        return layout.sections(tree_lines(trace), footer, layout.wrapped(self._written))
+        return layout.sections(tree_lines(trace), footer, layout.wrapped(self.files_written))
 
     def __str__(self) -> str:
         return self.to_text()
@@ -77,7 +77,7 @@ def explain(
     rows: int | None = None,
     html: PathLike | None = None,
     xlsx: PathLike | None = None,
-) -> Explanation | Divergence | Reach:
+) -> Explanation | Divergence | ClauseReach:
     """Trace the figure `name` in the `row` with these keys; or list where a `clause` took part.
 
     Given a folder from `compare`, it sets the figure's two traces side by side. `xlsx` is a
@@ -97,9 +97,9 @@ def explain(
         folder = str(run._record.folder)
     if xlsx is not None:
         _check_workbook(Path(xlsx), name, records)
-    result: Explanation | Divergence | Reach
+    result: Explanation | Divergence | ClauseReach
     if not name:
-        result = reach(jobs[-1], str(clause))
+        result = reach_of_clause(jobs[-1], str(clause))
     elif len(jobs) == 2:
         result = explain_change(list(map(Explorer, jobs)), name, row or {}, rows, depth)
         result = evolve(result, folder=folder, is_whole=depth is not None or rows is not None)
@@ -111,7 +111,7 @@ def explain(
             from semrules.audit.live.workbook import build, write_live
 
             model, figure = build(*explorer.tracer(name, row or {}), rows, depth)
-            result = evolve(result, written=write_live(Path(xlsx), model, figure, provenance))
+            result = evolve(result, files_written=write_live(Path(xlsx), model, figure, provenance))
     if html is not None:
         _write_html(Path(html), result, provenance)
     return result
@@ -127,7 +127,7 @@ def explain_change(
     """Trace a figure of a comparison under its baseline and its alternative."""
     base, other = sides
     ref = _find([base.job, other.job], name)
-    traces = side_by_side(sides, ref, row, rows or ROWS_IN_FULL, depth)
+    traces = side_by_side(sides, ref, row, rows or ROWS_IN_PAGE, depth)
     return evolve(divergence(*traces), cannot_tell=_cannot_tell(base.job, other, ref, row))
 
 
@@ -178,7 +178,7 @@ def _check_workbook(path: Path, name: str | None, records: Sequence[Record | Non
 
 
 def _write_html(
-    path: Path, result: Explanation | Divergence | Reach, provenance: Sequence[str]
+    path: Path, result: Explanation | Divergence | ClauseReach, provenance: Sequence[str]
 ) -> None:
     from semrules.pages.render import write_page
 

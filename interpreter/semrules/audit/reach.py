@@ -29,7 +29,7 @@ from semrules.tracing.text import format_row
 
 
 @frozen
-class Reach:
+class ClauseReach:
     """`direct` counts the cells whose case, parameter or lookup cites the clause; `downstream` uses
     them.
     """
@@ -100,7 +100,7 @@ def _hint(clause: str, cited: set[str], documents: set[str]) -> str:
     return f"Did you mean {near}?" if near else suggest(clause, documents)
 
 
-def reach(job: Job, clause: str) -> Reach:
+def reach_of_clause(job: Job, clause: str) -> ClauseReach:
     timeline = job.timeline
     clause = resolve_clause(timeline, clause)
     drawing = [ref for ref in sorted(timeline.columns) if _may_draw_on(job, ref, clause)]
@@ -136,7 +136,7 @@ def reach(job: Job, clause: str) -> Reach:
         for ref, column in timeline.columns.items()
         if ref in below & used and column.is_result
     ]
-    return Reach(clause, [direct[name] for name in sorted(direct, key=split_ref)], results)
+    return ClauseReach(clause, [direct[name] for name in sorted(direct, key=split_ref)], results)
 
 
 def _direct(

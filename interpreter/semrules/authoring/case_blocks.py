@@ -6,7 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import polars as pl
 
-from semrules.authoring.search.shown import outcome_lines, table_rows
+from semrules.authoring.search.display import outcome_lines, table_rows
+from semrules.book.timeline import Timeline
 from semrules.language.tree import Ref
 from semrules.render.document import DocumentBlock, Only, Paragraph, TableBlock
 from semrules.tracing.trace import Trace

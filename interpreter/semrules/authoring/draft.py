@@ -43,7 +43,7 @@ class Draft:
 
     def __str__(self) -> str:
         steps = (
-            f"  {suggested_command(self._book, step, str(self.path))}"
+            f"  {suggested_command(self._book, *step.split(), str(self.path))}"
             for step in ("diff", "witness", "test --with")
         )
         return "\n".join([f"Wrote {self.path}. Edit it, then see what it does:", *steps])

@@ -9,7 +9,7 @@ from semrules.authoring.days import day_or_today
 from semrules.book.rules import Rule
 from semrules.book.ruleset import RuleSet
 from semrules.book.timeline import Timeline, instant_of
-from semrules.language.conditions import tests_for_a_gap
+from semrules.language.conditions import is_presence_test
 from semrules.language.tree import Choice, Constant, Node, Parameter, Read
 from semrules.messages.diagnostics import Diagnostic
 
@@ -50,7 +50,7 @@ def _lapsed_in(rule: Rule, rules: RuleSet) -> Iterator[tuple[str, str]]:
 
 def _unguarded(node: Node) -> Iterator[Node]:
     """The parts of a formula, less those that it takes only after a test of a date or of a gap."""
-    if tests_for_a_gap(node):
+    if is_presence_test(node):
         return
     yield node
     is_guarded = isinstance(node, Choice) and any(map(_is_a_guard, node.test.walk()))
@@ -61,4 +61,4 @@ def _unguarded(node: Node) -> Iterator[Node]:
 def _is_a_guard(node: Node) -> bool:
     is_a_time = isinstance(node, Parameter) and node.type.kind in ("date", "instant")
     is_a_time |= isinstance(node, Constant) and isinstance(node.value, date)
-    return is_a_time or tests_for_a_gap(node)
+    return is_a_time or is_presence_test(node)

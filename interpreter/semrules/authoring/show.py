@@ -13,10 +13,10 @@ from semrules.authoring.days import day_or_today
 from semrules.authoring.find import matching
 from semrules.book.amend import row_name, split_ref, targets
 from semrules.book.build import select_rules
-from semrules.book.drafting.clauses import Drafting
+from semrules.book.drafting.clauses import RuleDrafter
 from semrules.book.model import Provenance
 from semrules.book.ruleset import RuleSet
-from semrules.book.selection import RuleOptions
+from semrules.book.selection import RuleOptions, suggested_command
 from semrules.book.timeline import Timeline
 from semrules.columns.values import format_value
 from semrules.language.calendar import EARLIEST
@@ -36,6 +36,7 @@ from semrules.tracing.text import official_lines
 @frozen
 class Shown:
     facts: dict[str, Any]
+    _next_command: str = ""
 
     def to_json(self) -> dict[str, Any]:
         return self.facts
@@ -64,7 +65,7 @@ class Shown:
         rows = [(one["name"], one["title"]) for one in found]
         return layout.sections(
             [printable(f"On {day}, {len(found)} match {query}:"), *layout.table(["", ""], rows)],
-            ["For one in full: semrules show NAME"],
+            [f"For one in full: {self._next_command}"],
         )
 
 
@@ -139,13 +140,20 @@ def show(name: str, *, on: date | str | None = None, **rules: Unpack[RuleOptions
         table = timeline.book.tables.get(name.partition(".")[0])
         if table and (table.name == name or name.partition(".")[2] in table.links):
             what = "a table" if table.name == name else "a link"
-            fail("name", f"{name} is {what}, not a rule", hint=f"See: semrules tables {table.name}")
+            fail(
+                "name",
+                f"{name} is {what}, not a rule",
+                hint=f"See: {suggested_command(timeline.book, 'tables', table.name)}",
+            )
         day = day_or_today(timeline.book, on or timeline.selection.rules_on)
         is_shared = any(ref.name == name for ref in timeline.columns)
         if is_shared or not (found := matching(timeline.on(day), name)):
             raise _not_found(error, name, day, is_shared=is_shared) from None
         matches = [describe(timeline, timeline.on(day), one) for one in found]
-        return Shown({"on": format_value(day), "query": name, "matches": matches})
+        return Shown(
+            {"on": format_value(day), "query": name, "matches": matches},
+            suggested_command(timeline.book, "show", "NAME"),
+        )
     return shown(timeline, name, on)
 
 
@@ -272,7 +280,7 @@ def describe(timeline: Timeline, rules: RuleSet, name: str) -> dict[str, Any]:
                 for ref in rule.reads
                 if ref.name.isidentifier() and ref.name not in key[ref.table].key
             )
-            drafting = Drafting(timeline.book, rules)
+            drafting = RuleDrafter(timeline.book, rules)
             facts |= {
                 "drafting": [one.phrase for one in drafting.cases(rule)],
                 "where": [one.phrase for one in drafting.where(rule)],

@@ -9,7 +9,7 @@ from attrs import frozen
 from semrules.book.build import select_rules
 from semrules.book.model import Column
 from semrules.book.reports import reports_of
-from semrules.book.selection import RuleOptions
+from semrules.book.selection import RuleOptions, suggested_command
 from semrules.book.timeline import Timeline
 from semrules.messages import layout
 from semrules.messages.diagnostics import listed
@@ -20,6 +20,7 @@ from semrules.pages.redline import join_words
 class TableGuide:
     tables: dict[str, dict[str, Any]]
     detailed: bool
+    _next_command: str
 
     def to_json(self) -> dict[str, Any]:
         return {"tables": self.tables}
@@ -27,7 +28,7 @@ class TableGuide:
     def __str__(self) -> str:
         parts = [(_detail if self.detailed else _outline)(*table) for table in self.tables.items()]
         return layout.sections(
-            *parts, (["For one table in full: semrules tables TABLE"] if not self.detailed else [])
+            *parts, ([f"For one table in full: {self._next_command}"] if not self.detailed else [])
         )
 
 
@@ -35,7 +36,11 @@ def tables(table: str | None = None, **rules: Unpack[RuleOptions]) -> TableGuide
     """The keys, inputs and results of one table, or of all."""
     timeline = select_rules(rules)
     names = list(timeline.book.tables) if table is None else [timeline.book.table(table).name]
-    return TableGuide({name: describe_table(timeline, name) for name in names}, bool(table))
+    return TableGuide(
+        {name: describe_table(timeline, name) for name in names},
+        bool(table),
+        suggested_command(timeline.book, "tables", "TABLE"),
+    )
 
 
 def describe_table(timeline: Timeline, name: str) -> dict[str, Any]:

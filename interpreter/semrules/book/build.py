@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
+from functools import lru_cache
 
 from attrs import evolve
 
@@ -55,6 +56,7 @@ def baseline_timeline(book: Rulebook) -> Timeline:
     return cached
 
 
+@lru_cache(maxsize=16)
 def timeline(book: Rulebook, selection: Selection) -> Timeline:
     """Build a timeline. Others that share its rows must use its `book`, which has new tables."""
     base = baseline_timeline(book)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from attrs import evolve
 
 from semrules.book.model import Case, Column, LineKey, Link, Rulebook, Table
-from semrules.language.checker import WORDS
+from semrules.language.checker import KEYWORDS
 from semrules.language.joining import JoinSource, RowJoin
 from semrules.language.tree import Ref, join_column
 from semrules.language.types import INTEGER
@@ -34,7 +34,7 @@ def declare_derived(book: Rulebook, name: str, ancestors: tuple[str, ...] = ()) 
         fail("cycle", message, table.label.place, hint="Derive it from other tables.")
     links, sides = dict(table.links), []
     for label, origin in table.rows.entries("from"):
-        if label in links or label in WORDS:
+        if label in links or label in KEYWORDS:
             fail("name", f"{label} already means something here", label.place, hint="Rename it.")
         declare_derived(book, book.table(origin, origin.place).name, (*ancestors, name))
         sides.append(side := _source(book, table, label, book.tables[origin]))

@@ -17,6 +17,7 @@ from semrules.columns.values import format_value
 from semrules.language.literals import read_date, read_moment
 from semrules.messages.catalog import runs
 from semrules.messages.diagnostics import Place, fail, suggest
+from semrules.messages.layout import shell_command
 from semrules.messages.message import Message
 from semrules.messages.source import Text
 
@@ -93,11 +94,10 @@ class Selection:
         }
 
 
-def suggested_command(book: Rulebook, *words: str) -> str:
+def suggested_command(book: Rulebook | None, *words: str) -> str:
     """Return a command for the user to type, which names the rulebook unless it is the shipped one."""
-    option = () if book.is_shipped else ("--rulebook", book.folder)
-    return " ".join(
-        ["semrules", *words, *(f'"{word}"' if " " in word else word for word in option)]
+    return shell_command(
+        *words, *(["--rulebook", book.folder] if book and not book.is_shipped else [])
     )
 
 

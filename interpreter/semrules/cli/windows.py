@@ -38,11 +38,11 @@ def keep_output_legible() -> None:
 
 
 def _plainer(error: UnicodeError) -> tuple[str, int]:
-    from semrules.language.parse import PASTED  # slow to import, for --help
+    from semrules.language.parse import LOOKALIKES  # slow to import, for --help
 
     assert isinstance(error, UnicodeEncodeError)
     character = error.object[error.start]
     bare = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
     if (name := unicodedata.name(character, "")).startswith("GREEK SMALL LETTER"):
         bare = f"({name.split()[3].lower()})"
-    return (PASTED | _PLAINER).get(character, bare or ascii(character)[1:-1]), error.start + 1
+    return (LOOKALIKES | _PLAINER).get(character, bare or ascii(character)[1:-1]), error.start + 1

@@ -14,9 +14,9 @@ import polars as pl
 from semrules.columns.deferred import extreme
 from semrules.columns.series import (
     broadcast,
-    differs,
     null_scalar,
     positions_in,
+    run_starts,
     select_where,
     true_rows,
 )
@@ -121,7 +121,7 @@ class RangeGroups:
 
 def ranges_of(labels: pl.Series, size: int) -> RangeGroups:
     """Return the range of rows for each label below `size`. The labels must be sorted."""
-    first_rows = true_rows(differs(labels))
+    first_rows = true_rows(run_starts(labels))
     edges = broadcast(null_scalar(pl.UInt32()), size + 1).scatter(labels[first_rows], first_rows)
     edges = edges.scatter(size, len(labels)).fill_null(strategy="backward")
     return RangeGroups(edges[:-1], edges[1:], len(labels))

@@ -7,7 +7,7 @@ from operator import mul
 from typing import TYPE_CHECKING
 
 from semrules.columns.deferred import Deferred, combine, where
-from semrules.columns.series import broadcast, code_series, null_scalar, select_where
+from semrules.columns.series import broadcast, int_scalar, null_scalar, select_where
 from semrules.columns.values import WHOLE_LIMIT
 from semrules.columns.vectors import Vector
 
@@ -34,7 +34,7 @@ def at_scale(vector: Vector, scale: int) -> Vector | None:
         )
     if factor >= WHOLE_LIMIT or not fits_int64(lambda bound: bound * factor, vector):
         return None
-    data = combine(mul, vector.lazy.dtype, vector.lazy, code_series(factor))
+    data = combine(mul, vector.lazy.dtype, vector.lazy, int_scalar(factor))
     return Vector(data, vector.reasons, scale, vector.bound * factor)
 
 

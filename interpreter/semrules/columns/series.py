@@ -29,7 +29,7 @@ def decimal_dtype() -> pl.DataType:
 
 
 @lru_cache(maxsize=4096)
-def code_series(code: int) -> pl.Series:
+def int_scalar(code: int) -> pl.Series:
     import polars as pl
 
     return pl.Series([code], dtype=pl.Int64)
@@ -85,7 +85,7 @@ def positions_in(rows: pl.Series, height: int, default: int | None = 0) -> pl.Se
     return positions.scatter(rows, row_numbers(len(rows))) if len(rows) else positions
 
 
-def differs(values: pl.Series) -> pl.Series:
+def run_starts(values: pl.Series) -> pl.Series:
     """Return whether each value differs from the one before it. The first always does."""
     import polars as pl
 
@@ -93,7 +93,7 @@ def differs(values: pl.Series) -> pl.Series:
     return first.append(values[1:].ne_missing(values[:-1])).rechunk() if len(values) > 1 else first
 
 
-def distinct_of(values: pl.Series) -> pl.Series:
+def distinct_values(values: pl.Series) -> pl.Series:
     """Return the distinct non-null values. Names often repeat in a cycle, which saves hashing."""
     values = values.drop_nulls() if values.has_nulls() else values
     if len(values) > _CYCLE and (repeats := true_rows(values[1:_CYCLE] == values[:1])).len():
@@ -139,7 +139,7 @@ def rescaled(series: pl.Series, scale: int, bound: int = WHOLE_LIMIT) -> pl.Seri
     if series.dtype == pl.Null:
         return series.cast(decimal_dtype())
     if scale != PLACES and bound * 10 ** (PLACES - scale) < WHOLE_LIMIT:
-        series, scale = series * code_series(10 ** (PLACES - scale)), PLACES
+        series, scale = series * int_scalar(10 ** (PLACES - scale)), PLACES
     digits = physical(series).cast(pl.Int128, wrap_numerical=True)
     if scale != PLACES:
         digits = digits * power_of_ten(PLACES - scale)
@@ -175,7 +175,7 @@ def select_where(mask: pl.Series, then: pl.Series, otherwise: pl.Series) -> pl.S
 
 
 def code_where(mask: pl.Series, absent: Absent) -> pl.Series | None:
-    return select_where(mask, code_series(absent.code), code_series(0)) if mask.any() else None
+    return select_where(mask, int_scalar(absent.code), int_scalar(0)) if mask.any() else None
 
 
 def max_reason_codes(codes: Iterable[pl.Series | None]) -> pl.Series | None:

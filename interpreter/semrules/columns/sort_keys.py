@@ -13,13 +13,13 @@ from attrs import frozen
 from semrules.columns.series import (
     as_decimals,
     broadcast,
-    code_series,
-    differs,
+    int_scalar,
     min_and_max,
     null_scalar,
     physical,
     positions_in,
     row_numbers,
+    run_starts,
     select_where,
 )
 from semrules.columns.vectors import Vector
@@ -89,8 +89,8 @@ def _encode_by_rank(key: pl.Series) -> tuple[pl.Series, _Coding]:
 
 def _text_run_starts(text: pl.Series) -> pl.Series | None:
     """Mark where each run of equal strings starts, if there are many and they come in runs."""
-    in_runs = len(text) > _GLANCE and differs(text[:_GLANCE]).sum() * 2 <= _GLANCE
-    return differs(text) if in_runs else None
+    in_runs = len(text) > _GLANCE and run_starts(text[:_GLANCE]).sum() * 2 <= _GLANCE
+    return run_starts(text) if in_runs else None
 
 
 def _encode_text_by_rank(key: pl.Series) -> tuple[pl.Series, _Coding]:
@@ -101,7 +101,7 @@ def _encode_text_by_rank(key: pl.Series) -> tuple[pl.Series, _Coding]:
         return codes[first.cum_sum() - 1], coding
     if head.n_unique() * 2 > len(head):
         order = row_numbers(len(key)) if key.is_sorted() else key.arg_sort()
-        first = differs(ordered := key[order])
+        first = run_starts(ordered := key[order])
         codes = (first.cum_sum() - 1)[positions_in(order, len(key))].cast(pl.Int64)
         return codes, _RankCoding(ordered.filter(first))
     coding = _RankCoding(head.unique().sort())
@@ -140,9 +140,9 @@ def _encode_cached(key: Vector, *, as_held: bool) -> tuple[pl.Series, _Coding]:
     return cached
 
 
-def packed(keys: Iterable[pl.Series | Vector], height: int) -> pl.Series:
+def pack_keys(keys: Iterable[pl.Series | Vector], height: int) -> pl.Series:
     """Return integers from 0 that sort and tie as the rows of `keys` do. No key may be null."""
-    result, size = code_series(0), 1
+    result, size = int_scalar(0), 1
     for key in (item if isinstance(item, Vector) else Vector(item) for item in keys):
         if len(key.data) <= 1:
             continue
@@ -156,7 +156,7 @@ def packed(keys: Iterable[pl.Series | Vector], height: int) -> pl.Series:
     return broadcast(result, height)
 
 
-def sorting(codes: pl.Series) -> pl.Series:
+def stable_argsort(codes: pl.Series) -> pl.Series:
     """Return the row numbers in the order of their non-negative codes. Ties keep their order."""
     rows = row_numbers(len(codes))
     if codes.is_sorted():
@@ -175,7 +175,7 @@ def dense_rank(codes: pl.Series) -> pl.Series:
     return _encode_by_rank(codes)[0]
 
 
-def ascending(keys: Sequence[pl.Series]) -> bool:
+def is_strictly_ascending(keys: Sequence[pl.Series]) -> bool:
     """Return whether each row comes strictly after the one before it."""
     rising = pl.Series([False])
     for key in reversed(keys) if len(keys[0]) > 1 else ():
@@ -195,7 +195,7 @@ class KeyCoder:
 
     def code(self, keys: Sequence[Vector]) -> pl.Series:
         """Encode rows. A key that was not indexed gets null, or a code that no row has."""
-        result = code_series(0)
+        result = int_scalar(0)
         for index, (key, (dtype, coding, reranking)) in enumerate(
             zip(keys, self._steps, strict=True)
         ):
@@ -231,7 +231,7 @@ class KeyIndex:
     """
 
     def __init__(self, keys: Sequence[Vector], height: int) -> None:
-        steps, result, size = [], code_series(0), 1
+        steps, result, size = [], int_scalar(0), 1
         max_codes = max(_SPARSITY * height, _FEW)
         for key in keys:
             codes, coding = _encode_cached(key, as_held=False)

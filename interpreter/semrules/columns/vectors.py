@@ -17,10 +17,10 @@ from semrules.columns.deferred import Data, Deferred, combine, materialize, wher
 from semrules.columns.series import (
     as_decimals,
     broadcast,
-    code_series,
     decimal_dtype,
     gather,
     height_of,
+    int_scalar,
     min_and_max,
     null_scalar,
     physical,
@@ -47,7 +47,7 @@ if TYPE_CHECKING:
 _SAMPLE = 64  # cells from which a scale is guessed, before it is checked
 
 
-class Inexact(Exception):
+class InexactError(Exception):
     """Polars cannot be trusted with these values, so the reference evaluator takes the rule."""
 
 
@@ -100,7 +100,7 @@ class Vector:
     @property
     def is_integer(self) -> bool:
         """Return whether the data is 64-bit integers, as for a whole or a narrow number."""
-        return self.lazy.dtype == code_series(0).dtype
+        return self.lazy.dtype == int_scalar(0).dtype
 
     @property
     def bound(self) -> int:
@@ -126,7 +126,7 @@ class Vector:
 
     @property
     def codes(self) -> pl.Series:
-        return code_series(0) if self.reasons is None else self.reasons
+        return int_scalar(0) if self.reasons is None else self.reasons
 
     @property
     def narrow(self) -> Vector:
@@ -153,7 +153,7 @@ class Vector:
     def wide(self) -> Vector:
         return Vector(as_decimals(self.values), self.reasons)
 
-    def holding(self, data: Data, reasons: pl.Series | None = None) -> Vector:
+    def with_data(self, data: Data, reasons: pl.Series | None = None) -> Vector:
         """Return a vector of other data, which has the same scale and is within the same bound."""
         return Vector(data, reasons, self.scale, self._bound)
 
@@ -162,8 +162,8 @@ class Vector:
             return self
         data = gather(self.data, rows)
         if self.reasons is None or (len(data) and not data.has_nulls()):
-            return self.holding(data)
-        return self.holding(data, gather(self.reasons, rows))
+            return self.with_data(data)
+        return self.with_data(data, gather(self.reasons, rows))
 
     def absent_where(self, reasons: pl.Series | None) -> Vector:
         """Return this vector, made absent wherever `reasons` is not 0, and for that reason."""
@@ -173,8 +173,8 @@ class Vector:
         if self.reasons is not None:
             reasons = select_where(is_absent, reasons, self.reasons)
         if is_absent.all():
-            return self.holding(null, reasons)
-        return self.holding(combine(where, null.dtype, is_absent, null, self.lazy), reasons)
+            return self.with_data(null, reasons)
+        return self.with_data(combine(where, null.dtype, is_absent, null, self.lazy), reasons)
 
     def at(self, row: int) -> Value:
         if code := self.codes[row if len(self.codes) > 1 else 0]:
@@ -256,7 +256,7 @@ def vector_of(values: Sequence[Value], value_type: ValueType) -> Vector:
     if dtype.is_numeric():
         largest = max((cell.copy_abs() for cell in cells if cell is not None), default=0)
         if largest >= LIMIT:
-            raise Inexact
+            raise InexactError
         dtype = decimal_dtype() if largest >= WHOLE_LIMIT else dtype
     if dtype.is_integer():
         cells = [None if cell is None else int(cell) for cell in cells]
@@ -280,7 +280,7 @@ def not_applicable(vector: Vector) -> pl.Series:
     return vector.codes == NOT_APPLICABLE.code
 
 
-def by_distinct(function: Callable[..., Value], result: ValueType, *vectors: Vector) -> Vector:
+def map_distinct(function: Callable[..., Value], result: ValueType, *vectors: Vector) -> Vector:
     """Apply `function` to each row of arguments, calling it once for each distinct row."""
     import polars as pl
 

@@ -19,7 +19,7 @@ from semrules.engine.plan import Cell, Plan
 from semrules.language.tree import Aggregate, Read, Ref
 
 
-class JoinInDoubt(Exception):
+class UndecidableJoinError(Exception):
     """It is unknown which rows of `table` come from its first source's row with `key`."""
 
     def __init__(self, table: Table, key: dict[str, Value], why: Absent) -> None:
@@ -43,7 +43,9 @@ def derived_keys(engine: ColumnarEvaluator, table: Table) -> pl.DataFrame:
     for row in true_rows(counts.codes > NOT_APPLICABLE.code)[:1]:
         names, why = engine.plan.book.tables[ref.table].key, counts.at(row)
         assert isinstance(why, Absent)
-        raise JoinInDoubt(table, {n: engine.column(Ref(ref.table, n)).at(row) for n in names}, why)
+        raise UndecidableJoinError(
+            table, {n: engine.column(Ref(ref.table, n)).at(row) for n in names}, why
+        )
     by_reference = isinstance(engine, ReferenceFallback) or ref in engine.delegated
     return pl.concat(
         [empty, *(_reference_keys if by_reference else _columnar_keys)(engine, table, reads)]

@@ -13,8 +13,8 @@ from semrules.book.derived import join_ref
 from semrules.book.fixed import dependencies, filling_order
 from semrules.book.model import Table
 from semrules.book.structure import sort_key
-from semrules.columns.series import broadcast, differs, height_of, positions_in, true_rows
-from semrules.columns.sort_keys import KeyIndex, ascending
+from semrules.columns.series import broadcast, height_of, positions_in, run_starts, true_rows
+from semrules.columns.sort_keys import KeyIndex, is_strictly_ascending
 from semrules.columns.values import Absent, Value
 from semrules.columns.vectors import Vector
 from semrules.engine.access import column_read, link_formula
@@ -133,7 +133,7 @@ def parent_keys_of(engine: ColumnarEvaluator, link: PopulatingLink) -> pl.DataFr
     parents = pl.DataFrame({part: broadcast(values, height) for part, values in keys.items()})
     parents = parents.drop_nulls() if any(column.has_nulls() for column in parents) else parents
     # Children mostly come parent by parent.
-    return parents.filter(differs(parents.to_series())) if parents.width == 1 else parents
+    return parents.filter(run_starts(parents.to_series())) if parents.width == 1 else parents
 
 
 def with_added_keys(
@@ -148,7 +148,7 @@ def with_added_keys(
     if frame is not None and keys.height == height:
         return frame
     rows = None
-    if not ascending([keys[name] for name in key]):
+    if not is_strictly_ascending([keys[name] for name in key]):
         index = KeyIndex([Vector(keys[name]) for name in key], keys.height)
         rows = index.row_of_code
         if height:  # a row of the table goes before the same key among the named

@@ -37,7 +37,7 @@ OPERATORS: dict[type[ast.AST], str] = {
     ast.Gt: ">",
     ast.GtE: ">=",
 }
-WORDS = {
+KEYWORDS = {
     "true": Constant(True, type=BOOLEAN),
     "false": Constant(False, type=BOOLEAN),
     "not_applicable": Constant(NOT_APPLICABLE, type=NOTHING),
@@ -165,8 +165,8 @@ class Checker(BaseChecker):
         if self.loop and name == self.loop[0]:
             hint = f"Name a column: {name}.{scope.tables[self.loop[1]].key[-1]}, say."
             self.fail(node, "name", f"{name} is a whole row", hint)
-        if name in WORDS:
-            return evolve(WORDS[name])
+        if name in KEYWORDS:
+            return evolve(KEYWORDS[name])
         if name in shape.columns:
             return Read(Ref(self.table, name), type=shape.columns[name])
         if name in scope.parameters:
@@ -179,7 +179,9 @@ class Checker(BaseChecker):
         if self.loop and name in scope.tables[self.loop[1]].columns:
             paths.insert(0, f"{self.loop[0]}.{name}")
         owners = [table for table, shape in scope.tables.items() if name in shape.columns]
-        hint = suggest(name, filter(str.isidentifier, [*shape.columns, *scope.parameters, *WORDS]))
+        hint = suggest(
+            name, filter(str.isidentifier, [*shape.columns, *scope.parameters, *KEYWORDS])
+        )
         if paths:
             hint = f"Did you mean {paths[0]}?"
         elif name in scope.units.named and not owners:

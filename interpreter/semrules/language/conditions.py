@@ -33,7 +33,7 @@ def as_condition(test: Node) -> Condition | None:
     return None
 
 
-def tests_for_a_gap(node: Node) -> bool:
+def is_presence_test(node: Node) -> bool:
     """Return whether a node tests for a missing value, and so has a value where that has none."""
     return isinstance(node, Call) and node.function in ("known", "exists")
 

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 from attrs import frozen
 
-from semrules.language.checker import WORDS, Checker
+from semrules.language.checker import KEYWORDS, Checker
 from semrules.language.rows import is_correlated, split_filter
 from semrules.language.scope import Scope
 from semrules.language.tree import Aggregate, Constant, Join, Node, Read, Ref
@@ -72,7 +72,7 @@ class _JoinChecker(Checker):
         self.sides = {side.name: side.table for side in (join.first, join.second)}
 
     def _name(self, node: ast.Name) -> Node:
-        if node.id in WORDS or node.id in self.scope.parameters:
+        if node.id in KEYWORDS or node.id in self.scope.parameters:
             return super()._name(node)
         owners = [
             n for n, table in self.sides.items() if node.id in self.scope.tables[table].columns

@@ -22,7 +22,7 @@ _QUOTED = re.compile(r""""[^"]*"|'[^']*'""")
 _ILLEGAL_CHARACTER = re.compile(r"[^\s!-~]|[#;]")
 # Only what Python cannot read: 2024-10-12 is a sum that a stored rule may hold.
 _DATE = re.compile(r"(?<![\w.])(\d{4}-(0\d-\d\d|\d\d-0\d)|(0\d/\d\d?|\d\d?/0\d)/\d{4})(?![\d.])")
-PASTED = {
+LOOKALIKES = {
     "\N{LESS-THAN OR EQUAL TO}": "<=",
     "\N{GREATER-THAN OR EQUAL TO}": ">=",
     "\N{NOT EQUAL TO}": "!=",
@@ -93,7 +93,7 @@ def parse(source: Text, units: Iterable[str]) -> ParsedFormula:
     if illegal := _ILLEGAL_CHARACTER.search(code) or re.search(r"\\", line):
         character, at = illegal[0], indent + illegal.start()
         name = unicodedata.name(character, f"U+{ord(character):04X}")
-        hint = f"Type {PASTED[character]} instead." if character in PASTED else "Remove it."
+        hint = f"Type {LOOKALIKES[character]} instead." if character in LOOKALIKES else "Remove it."
         message = f"the character {character} ({name}) has no meaning in a formula"
         fail("character", message, source.part(at, at + 1), hint=hint)
     if day := _DATE.search(code):

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import re
+import shlex
 import shutil
+import subprocess
 import sys
 import textwrap
 from collections.abc import Iterable, Sequence
@@ -73,3 +75,9 @@ def format_amount(number: object, signed: bool = False) -> str:
 def format_or_unknown(number: object, signed: bool = False) -> str:
     """Format a figure of a comparison, in which None means that it is unknown."""
     return CANNOT_TELL if number is None else format_amount(number, signed)
+
+
+def shell_command(*arguments: str) -> str:
+    """Write a semrules command, quoted for this system's shell."""
+    join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
+    return join(["semrules", *arguments])

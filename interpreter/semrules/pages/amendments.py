@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from semrules.book.amend import row_name, split_ref
 from semrules.book.citations import AMENDING, documents_in
-from semrules.book.drafting.clauses import Drafting
+from semrules.book.drafting.clauses import RuleDrafter
 from semrules.book.drafting.formulas import value_words
 from semrules.book.drafting.glossary import link_words, unit_of
 from semrules.book.drafting.phrase import DraftedLine, Phrase, PhraseToken, filled, joined, line
@@ -47,7 +47,7 @@ class Amendment(NamedTuple):
 
 
 def amendment(
-    name: str, kind: str, texts: Sequence[Sequence[str]], sides: Sequence[Drafting]
+    name: str, kind: str, texts: Sequence[Sequence[str]], sides: Sequence[RuleDrafter]
 ) -> Amendment:
     """`texts` has the change as it is typed on each side, or nothing where it is not in force."""
     old, new = (
@@ -58,7 +58,7 @@ def amendment(
     return Amendment(old, new, sides[1].book.urls(cites))
 
 
-def _version(side: Drafting, name: str, kind: str, text: Sequence[str]) -> AmendmentSide:
+def _version(side: RuleDrafter, name: str, kind: str, text: Sequence[str]) -> AmendmentSide:
     rules = side.rules
     if kind == "parameter":
         parameter = rules.parameters[name]

@@ -9,7 +9,7 @@ from attrs import evolve, field, frozen
 
 from semrules.book.amend import targets
 from semrules.book.derived import is_source
-from semrules.book.drafting.clauses import Drafting
+from semrules.book.drafting.clauses import RuleDrafter
 from semrules.book.drafting.phrase import line
 from semrules.book.model import Link, Modification, Rulebook, Table
 from semrules.book.rules import CheckedCase, Rule
@@ -62,7 +62,7 @@ class Diff:
     changes: tuple[Change, ...]
     downstream: tuple[str, ...]
     warnings: tuple[str, ...]
-    sides: tuple[Drafting, Drafting] = field(eq=False, repr=False)
+    sides: tuple[RuleDrafter, RuleDrafter] = field(eq=False, repr=False)
 
     def amendment(self, change: Change) -> Amendment:
         return amendment(change.name, change.kind, (change.before, change.after), self.sides)
@@ -294,5 +294,5 @@ def diff_of(
         tuple(changes),
         tuple(str(ref) for ref in shown if ref in below and str(ref) not in names),
         warnings,
-        (Drafting(book, before), Drafting(book, after)),
+        (RuleDrafter(book, before), RuleDrafter(book, after)),
     )

@@ -19,11 +19,11 @@ from semrules.engine.columnar.fallback import ReferenceFallback
 from semrules.engine.plan import Plan
 from semrules.engine.populate import orphans
 from semrules.engine.rows import WHOLE, Slice
-from semrules.engine.slicing.loading import Loader
+from semrules.engine.slicing.loading import SliceLoader
 from semrules.engine.slicing.neighbours import evaluator_of
 from semrules.engine.slicing.partition import Cuts, Partition
 from semrules.engine.slicing.schedule import Schedule, Turn
-from semrules.engine.slicing.store import Recorded, Store
+from semrules.engine.slicing.store import RecordedStates, SliceStore
 from semrules.language.tree import Ref
 from semrules.messages.diagnostics import DiagnosticCollector, Place, fail, suggest
 from semrules.runs.days import Days
@@ -45,7 +45,7 @@ class Job:
     engine: str = "columnar"
     baseline: Job | None = None
     cuts: Cuts | None = None
-    recorded: Recorded | None = None
+    recorded: RecordedStates | None = None
     days: Days = field(factory=Days)
 
     @property
@@ -58,12 +58,12 @@ class Job:
         return self.plan.timeline
 
     @cached_property
-    def store(self) -> Store:
+    def store(self) -> SliceStore:
         if self.baseline:
             return self.baseline.store.variant(self.plan, None)
         kind = ReferenceFallback if self.engine == "reference" else ColumnarEvaluator
-        loader = Loader(self.plan, Partition(self.plan, self.inputs, self.cuts), kind)
-        return Store(self.plan, loader, self.recorded)
+        loader = SliceLoader(self.plan, Partition(self.plan, self.inputs, self.cuts), kind)
+        return SliceStore(self.plan, loader, self.recorded)
 
     def each_slice(
         self, work: Callable[[ColumnarEvaluator], T], progress: Progress = no_progress

@@ -9,7 +9,7 @@ import polars as pl
 
 from semrules.book.model import Column
 from semrules.book.rules import SLOT
-from semrules.columns.series import broadcast, code_series, select_where, true_rows
+from semrules.columns.series import broadcast, int_scalar, select_where, true_rows
 from semrules.columns.values import FIRST_UNCOVERED_CODE, NOT_APPLICABLE, absent_of
 from semrules.columns.vectors import Vector
 from semrules.data.records.inputs import TimeRange
@@ -212,8 +212,8 @@ def nothing_due(payments: Vector, ref: Ref) -> Vector:
     """Under rules that have no such payment, nothing is paid."""
     if payments.reasons is None or not (unruled := payments.reasons == no_rule(ref).code).any():
         return payments
-    codes = select_where(unruled, code_series(NOT_APPLICABLE.code), payments.reasons)
-    return payments.holding(payments.data, codes)
+    codes = select_where(unruled, int_scalar(NOT_APPLICABLE.code), payments.reasons)
+    return payments.with_data(payments.data, codes)
 
 
 def findings_outside(engine: ColumnarEvaluator, column: Column, window: TimeRange) -> int:

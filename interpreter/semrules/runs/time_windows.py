@@ -12,7 +12,7 @@ import polars as pl
 from semrules.book.rules import Rule
 from semrules.book.windows import window_bounds
 from semrules.columns.series import broadcast
-from semrules.columns.vectors import Inexact, dtype_of
+from semrules.columns.vectors import InexactError, dtype_of
 from semrules.data.records.inputs import TimeRange
 from semrules.engine.columnar.context import Context
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
@@ -69,7 +69,7 @@ def of_one_slice(
             if engine.rows.height(window.time.table):
                 has[window] = summarise(engine, window)
             if engine.rows.height(window.column.table):
-                with suppress(Inexact):  # a bound that is no time at all
+                with suppress(InexactError):  # a bound that is no time at all
                     asks[window] = _bounds_by_row(engine, window, shown)
     return has, asks
 

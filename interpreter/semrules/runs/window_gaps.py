@@ -14,7 +14,7 @@ from functools import partial
 import polars as pl
 from attrs import define, field
 
-from semrules.columns.vectors import Vector, by_distinct
+from semrules.columns.vectors import Vector, map_distinct
 from semrules.data.records.inputs import TimeRange
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.plan import Plan
@@ -142,7 +142,7 @@ def _runs(
         term = partial(
             value_at, bound.inner, calendar=calendar, parameters=window.version.parameters
         )
-        return by_distinct(term, bound.inner.type, Vector(times)).values
+        return map_distinct(term, bound.inner.type, Vector(times)).values
 
     if (series := (window.time, window.keys)) not in known:
         periods = times_by_key(engine, window, "first")

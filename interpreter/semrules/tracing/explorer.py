@@ -25,7 +25,7 @@ from semrules.messages.diagnostics import Place, counted, fail, listed, suggest
 from semrules.runs.job import Job
 from semrules.tracing.trace import Trace, Tracer
 
-ROWS_IN_TEXT, ROWS_IN_FULL = 3, 60
+ROWS_IN_TEXT, ROWS_IN_PAGE = 3, 60
 
 
 class Explorer:
@@ -82,15 +82,15 @@ class Explorer:
                 for name, value in key.items()
             ]
             times = store.loader.records_of_rows(table, filters)[str(cut)].unique()
-            return list(dict.fromkeys(partition.holding(table, time) for time in times))
+            return list(dict.fromkeys(partition.slice_containing(table, time) for time in times))
         if value is None:
             return partition.slices_of(family)
         if table not in families.timed:
             return [Slice(family, keys=Keys(_cell(value, self.job, Ref(table, str(cut)))))]
         # What is carried is recorded for the start of each of the run's own slices.
         carried = {trace.column for trace in carriers(self.job.plan, families)}
-        if column and carried & set(store.beneath(column)):
-            return [partition.holding(table, value)]
+        if column and carried & set(store.dependencies(column)):
+            return [partition.slice_containing(table, value)]
         return [partition.day_of(table, value)]
 
     def _key(self, table: str, row: Mapping[str, Any]) -> dict[str, Value]:

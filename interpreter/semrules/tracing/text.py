@@ -5,8 +5,6 @@ tree.
 from __future__ import annotations
 
 import re
-import shlex
-import subprocess
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
@@ -16,6 +14,7 @@ from attrs import evolve
 
 from semrules.data.formats.sheet import UNNAMED
 from semrules.messages.diagnostics import counted, printable
+from semrules.messages.layout import shell_command
 from semrules.tracing.trace import StepId, Trace
 
 MAX_LINES = 55  # of a trace that is printed with no --details, --depth or --rows
@@ -220,12 +219,6 @@ def how_to_open(closed: Sequence[Trace], run: str | None, details: bool) -> list
         *lines,
         f"{whole}--depth N follows N levels, and --rows N follows N rows of an aggregate.",
     ]
-
-
-def shell_command(*arguments: str) -> str:
-    """Write a semrules command, quoted for this system's shell."""
-    join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
-    return join(["semrules", *arguments])
 
 
 @cache

@@ -11,7 +11,7 @@ from attrs import asdict, define, evolve, field
 
 from semrules.book.amend import row_name
 from semrules.book.derived import join_ref
-from semrules.book.drafting.clauses import Drafting
+from semrules.book.drafting.clauses import RuleDrafter
 from semrules.book.model import Provenance, Table
 from semrules.book.ruleset import RuleSet
 from semrules.columns.values import (
@@ -258,7 +258,9 @@ class Tracer:
         ]
         taken = rule.cases[len(derived.tests) - 1 if derived.case is None else derived.case]
         if (cache_key := (rules, rule, taken.when, taken.then)) not in self._drafted:
-            self._drafted[cache_key] = Drafting(self.job.timeline.book, rules).sentence(rule, taken)
+            self._drafted[cache_key] = RuleDrafter(self.job.timeline.book, rules).sentence(
+                rule, taken
+            )
         trace.drafting, trace.wording, case = (
             self._drafted[cache_key],
             rule.column.wording,
@@ -306,8 +308,8 @@ class Tracer:
                     not in self.job.timeline.book.tables[step.cell.column.table].key
                 ):
                     parts[step.cell] = self.cell(step.cell, level)
-            elif step.dead_end and (sought := self._broken_link(*step.dead_end)):
-                parts[step.dead_end] = sought
+            elif step.broken_link and (sought := self._broken_link(*step.broken_link)):
+                parts[step.broken_link] = sought
             elif isinstance(node, Parameter):
                 parts[node] = self._parameter(node.name, rules)
             elif isinstance(node, Lookup) and step.lookup:
@@ -354,7 +356,7 @@ class Tracer:
 
     def _aggregate(self, step: Step, rules: RuleSet, level: int) -> Trace:
         trace = _with_value(Trace("aggregate", step.node.text), step.value)
-        trace.rows_used, trace.rows_passed_over = len(step.rows), step.passed_over
+        trace.rows_used, trace.rows_passed_over = len(step.rows), step.rows_filtered_out
         ranked = sorted(step.rows, key=_weight)
         if isinstance(step.node, Ordered) and not isinstance(step.value, Absent):
             # The other rows of a running total each have a trace of their own, as long as this one.
@@ -502,7 +504,7 @@ def _brought_forward(step: Step) -> list[Trace]:
 
 
 def _carried(step: Step, label: str, value: Value) -> Trace:
-    note = f"brought forward from before {format_value(step.brought_from)}"
+    note = f"brought forward from before {format_value(step.carried_from)}"
     return _with_value(Trace("carried", label, note=note), value)
 
 

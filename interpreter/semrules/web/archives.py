@@ -12,7 +12,7 @@ from typing import Any
 
 from attrs import evolve
 
-from semrules.book.files.litter import is_litter
+from semrules.book.files.litter import is_junk_file
 from semrules.data.files.manifest import read_manifest
 from semrules.data.files.sources import DEEPEST_FOLDER, Budget, file_on_disk, reading
 from semrules.data.reader import Progress
@@ -88,7 +88,7 @@ def _members(archive: zipfile.ZipFile, place: Place) -> dict[Parts, zipfile.ZipI
     for member in archive.infolist():
         name = member.filename
         parts = tuple(part for part in re.split(r"[/\\]", name) if part not in ("", "."))
-        if not parts or name.endswith(("/", "\\")) or any(map(is_litter, parts)):
+        if not parts or name.endswith(("/", "\\")) or any(map(is_junk_file, parts)):
             continue
         odd = (not part.strip(". ") or ":" in part or is_device(part) for part in parts)
         if any(odd) or len(parts) > DEEPEST_FOLDER:

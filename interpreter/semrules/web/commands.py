@@ -3,9 +3,6 @@
 from __future__ import annotations
 
 import inspect
-import shlex
-import subprocess
-import sys
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -14,6 +11,7 @@ from attrs import evolve, frozen
 import semrules
 from semrules.book.selection import as_list
 from semrules.data.reader import Progress
+from semrules.messages.layout import shell_command
 from semrules.web.workspace.folder import KINDS
 
 
@@ -36,7 +34,7 @@ class Command:
         return evolve(self, options=self.options | _given(options))
 
     def words(self) -> Iterator[str]:
-        yield from ("semrules", self.name)
+        yield self.name
         for argument in self.arguments:
             yield from as_list(argument)
         for name, value in self.options.items():
@@ -54,8 +52,7 @@ class Command:
         return any(word.partition("/")[0] in KINDS and "/" in word for word in self.words())
 
     def __str__(self) -> str:
-        join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
-        return join(list(self.words()))
+        return shell_command(*self.words())
 
 
 def command(name: str, /, *arguments: Any, **options: Any) -> Command:

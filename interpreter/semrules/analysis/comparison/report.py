@@ -33,7 +33,7 @@ from semrules.reports.comparison import comparison_report
 from semrules.results.comparison import ComparisonSummary
 from semrules.runs.collector import Collector
 from semrules.tracing.divergence import divergence
-from semrules.tracing.explorer import ROWS_IN_FULL, Explorer, side_by_side
+from semrules.tracing.explorer import ROWS_IN_PAGE, Explorer, side_by_side
 
 
 def write_reports(
@@ -87,7 +87,7 @@ def _why_it_moved(summary: ComparisonSummary, sides: Sequence[Collector]) -> Sec
     blocks = []
     for move in summary.largest[:1]:
         explorers = [Explorer(side.job) for side in sides]
-        fork = divergence(*side_by_side(explorers, split_ref(move.column), move.keys, ROWS_IN_FULL))
+        fork = divergence(*side_by_side(explorers, split_ref(move.column), move.keys, ROWS_IN_PAGE))
         blocks.append(embedded("traces.html", "parting", fork))
     return Section("Why the first of the largest moves came about", blocks)
 

@@ -10,7 +10,7 @@ import polars as pl
 from semrules.book.model import Column
 from semrules.book.presentation import billing_span
 from semrules.book.timeline import Timeline
-from semrules.columns.series import as_decimals, broadcast, code_series, select_where
+from semrules.columns.series import as_decimals, broadcast, int_scalar, select_where
 from semrules.columns.values import NOT_APPLICABLE, missing
 from semrules.columns.vectors import Vector, constant
 from semrules.data.writing.spelling import as_text, key_text
@@ -143,7 +143,7 @@ def payment_rows(
 
 
 def _in_doubt(cells: Vector, undecided: pl.Series) -> Vector:
-    return cells.absent_where(select_where(undecided, code_series(UNDECIDED.code), code_series(0)))
+    return cells.absent_where(select_where(undecided, int_scalar(UNDECIDED.code), int_scalar(0)))
 
 
 def finding_rows(job: Job, engine: ColumnarEvaluator, side: int) -> Iterator[pl.DataFrame]:

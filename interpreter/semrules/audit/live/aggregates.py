@@ -16,7 +16,7 @@ from semrules.audit.live.paper import RowBlock
 from semrules.audit.live.terms import MISSING, NA, Term, literal, one_of, rounded_for_test
 from semrules.columns.values import NOT_APPLICABLE, PLACES, Absent, Value, highest_priority_absence
 from semrules.engine.plan import no_rows
-from semrules.engine.reference.context import Location, Test
+from semrules.engine.reference.context import Location, RowTest
 from semrules.engine.reference.steps import Step
 from semrules.language.conditions import as_condition, range_filters
 from semrules.language.functions import AGGREGATES
@@ -95,11 +95,13 @@ class AggregateBuilder:
         """Return the rows that could count. If they are too many, a limit says what would add more."""
         builder, node, here = self.builder, self.node, self.here
         values = builder.values([join.outer for join in fixed], here)
-        tests = [Test(join.inner, "==", value) for join, value in zip(fixed, values, strict=True)]
+        tests = [
+            RowTest(join.inner, "==", value) for join, value in zip(fixed, values, strict=True)
+        ]
         for test, (term, sign, outer) in range_filters(node).items():
             bound = builder.values([outer], here)[0]
             if not self._roots(test) and not isinstance(bound, Absent):
-                tests.append(Test(term, sign, bound))
+                tests.append(RowTest(term, sign, bound))
         rows = builder.reference.candidates(here, node, tests)
         if not builder.reference.sees_all(here, node):  # the rows were found by these
             bounds = filter(as_condition, node.filters)
@@ -123,7 +125,7 @@ class AggregateBuilder:
         ]
 
     def _matching(
-        self, tests: Sequence[Test], joins: Sequence[Join], wanted: Sequence[Term]
+        self, tests: Sequence[RowTest], joins: Sequence[Join], wanted: Sequence[Term]
     ) -> list[int]:
         """Return the rows for each value that the join could seek, or if too many, for its present
         one.
@@ -133,7 +135,7 @@ class AggregateBuilder:
         def found(options: Sequence[Sequence[Value]]) -> list[int]:
             rows: set[int] = set()
             for values in product(*options):
-                sought = [Test(j.inner, "==", v) for j, v in zip(joins, values, strict=True)]
+                sought = [RowTest(j.inner, "==", v) for j, v in zip(joins, values, strict=True)]
                 rows.update(builder.reference.candidates(self.here, self.node, [*tests, *sought]))
             return sorted(rows)
 

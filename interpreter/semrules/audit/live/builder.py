@@ -30,7 +30,7 @@ from semrules.audit.live.terms import (
     literal,
     one_of,
 )
-from semrules.book.drafting.clauses import Drafting
+from semrules.book.drafting.clauses import RuleDrafter
 from semrules.book.model import Column
 from semrules.book.rules import Rule
 from semrules.book.ruleset import RuleSet
@@ -219,7 +219,7 @@ class FormulaBuilder:
                 )
             rule = rules.rules[ref]
             if rule not in self._sentences:
-                self._sentences[rule] = Drafting(self.book, rules).sentence(rule)
+                self._sentences[rule] = RuleDrafter(self.book, rules).sentence(rule)
             case = rule.cases[len(derived.tests) - 1 if derived.case is None else derived.case]
             step.drafting, step.origin = self._sentences[rule], case.written.origin
             step.modification = rule.column.modification

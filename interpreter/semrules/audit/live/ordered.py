@@ -13,7 +13,7 @@ from semrules.audit.live.context import BuilderProtocol
 from semrules.audit.live.paper import RowBlock
 from semrules.audit.live.terms import MISSING, NA, Term, literal, one_of
 from semrules.columns.values import NOT_APPLICABLE, Value, format_value, highest_priority_absence
-from semrules.engine.reference.context import Location, Test
+from semrules.engine.reference.context import Location, RowTest
 from semrules.language.functions import ORDERED_FUNCTIONS
 from semrules.language.functions.sequences import State
 from semrules.language.tree import Ordered
@@ -110,7 +110,8 @@ class OrderedBuilder:
         answers = self._answers.setdefault((id(node), here.version, per), {})
         if (row_key := builder.key(here.table, here.row)) not in answers:
             tests = [
-                Test(term, "==", key_value) for term, key_value in zip(node.per, per, strict=True)
+                RowTest(term, "==", key_value)
+                for term, key_value in zip(node.per, per, strict=True)
             ]
             found = {
                 builder.key(here.table, row): row

@@ -16,7 +16,7 @@ from semrules.authoring.proof.problem import ProofScope
 from semrules.authoring.proof.prover import Prover
 from semrules.authoring.proof.result import Proof
 from semrules.authoring.proof.world import MAX_GROUP_ROWS
-from semrules.authoring.search.shown import write_case
+from semrules.authoring.search.display import write_case
 from semrules.authoring.sides import Sides, named_modification, sides_of
 from semrules.book.build import select_rules, timeline
 from semrules.book.claims import Claim
@@ -74,14 +74,14 @@ def prove(
             proof = prover.agreement(sides, exception)
         else:
             proof = prover.stated_claims(base)
-    proof = evolve(proof, warnings=sides.warnings, rulebook=rules.get("rulebook"))
+    proof = evolve(proof, warnings=sides.warnings, rulebook=base.book)
     if out is None or not (example := proof.example):
         return proof
     write_case(Path(out), "prove", example.tables, {"on": str(example.on)})
     return evolve(proof, folder=Path(out))
 
 
-def prove_stated(
+def prove_stated_claims(
     rules: Timeline, wanted: Callable[[Claim], bool], on: date | None, progress: Progress
 ) -> Sequence[Proof]:
     """Return the verdict on each stated claim that `wanted` accepts."""
@@ -115,7 +115,7 @@ def _chosen_and_baseline(base: Timeline) -> Sides:
     unchanged = Selection(rules_on=base.selection.rules_on, known_at=base.selection.known_at)
     if unchanged == base.selection:
         return Sides((base,), ("",))
-    changes = ", ".join(step for step in base.selection.steps if step not in unchanged.steps)
+    changes = ", ".join(str(step) for step in base.selection.steps if step not in unchanged.steps)
     return Sides(
         (base, timeline(base.book, unchanged)), (changes[0].upper() + changes[1:], "Before")
     )

@@ -14,7 +14,7 @@ from semrules.authoring.proof.goals import AgreementGoal, ClaimGoal, ExtentAttem
 from semrules.authoring.sides import Sides
 from semrules.book.claims import Claim
 from semrules.book.model import Rulebook
-from semrules.language.conditions import tests_for_a_gap
+from semrules.language.conditions import is_presence_test
 from semrules.language.rows import child_joins
 from semrules.language.tree import Aggregate, Call, Choice, Constant, Logic, Node, Read, Ref
 from semrules.language.types import BOOLEAN
@@ -44,7 +44,7 @@ class Question:
         data.
         """
         nodes = (node for formula in self.rules.hidden.values() for node in formula.walk())
-        return any(map(tests_for_a_gap, nodes))
+        return any(map(is_presence_test, nodes))
 
 
 def widening_attempts(

@@ -26,7 +26,7 @@ from semrules.engine.reference.evaluator import ReferenceEvaluator
 from semrules.engine.rows import Rows
 from semrules.language.tree import Ref
 from semrules.messages.diagnostics import SemrulesError
-from semrules.tracing.explorer import ROWS_IN_FULL, side_by_side
+from semrules.tracing.explorer import ROWS_IN_PAGE, side_by_side
 from semrules.tracing.trace import Trace
 
 
@@ -164,4 +164,4 @@ class Replay:
         return self
 
     def traces(self, ref: Ref) -> list[Trace]:
-        return side_by_side(self.explorers, ref, self.case.key, ROWS_IN_FULL)
+        return side_by_side(self.explorers, ref, self.case.key, ROWS_IN_PAGE)

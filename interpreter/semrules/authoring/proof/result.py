@@ -12,7 +12,7 @@ from attrs import field, frozen
 
 from semrules.authoring.proof.coverage import ProofCoverage
 from semrules.authoring.proof.days import Period, merge_adjacent, rules_in_words
-from semrules.authoring.search.shown import (
+from semrules.authoring.search.display import (
     case_json,
     disagreement,
     outcome_lines,
@@ -20,6 +20,7 @@ from semrules.authoring.search.shown import (
     written_lines,
 )
 from semrules.book.claims import Claim
+from semrules.book.model import Rulebook
 from semrules.columns.values import format_value
 from semrules.messages import layout
 from semrules.messages.diagnostics import listed, with_and
@@ -100,7 +101,7 @@ class Proof:
     claim: Claim | None = None
     claims: Sequence[Proof] = field(factory=tuple)
     folder: Path | None = None
-    rulebook: object = None  # as the user gave it, for the commands that the text suggests
+    rulebook: Rulebook | None = None  # for the commands that the text suggests
 
     @property
     def ok(self) -> bool:

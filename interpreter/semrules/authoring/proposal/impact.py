@@ -141,5 +141,5 @@ def _other_dates(record: Record, without: Timeline, diff: Diff) -> Iterator[str]
 
 def _refuse(folder: Path, base: Timeline, one: Modification, message: str) -> NoReturn:
     option = "--without" if one.status == "approved" else "--with"
-    hint = f"Make one with: {suggested_command(base.book, 'compare DATA', option, 'MOD --out DIR')}"
+    hint = f"Make one with: {suggested_command(base.book, 'compare', 'DATA', option, 'MOD', '--out', 'DIR')}"
     fail("impact", message, Place(str(folder)), hint=hint)

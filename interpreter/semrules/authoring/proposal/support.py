@@ -8,7 +8,7 @@ from datetime import date
 from typing import NamedTuple
 
 from semrules.authoring.examples import faults_of
-from semrules.authoring.proof.command import prove_stated
+from semrules.authoring.proof.command import prove_stated_claims
 from semrules.authoring.proof.result import Proof
 from semrules.book.claims import Claim
 from semrules.book.examples import Example, examples_of
@@ -76,6 +76,6 @@ def settled_claims(
         return is_own(claim) or not moved.isdisjoint(re.findall(r"\w+", claim.formula))
 
     if _is_in_force(one, base):
-        return list(prove_stated(base, is_own, on, progress))
-    proofs = prove_stated(with_it, is_wanted, on, progress)
+        return list(prove_stated_claims(base, is_own, on, progress))
+    proofs = prove_stated_claims(with_it, is_wanted, on, progress)
     return sorted(proofs, key=lambda proof: not is_own(proof.claim))

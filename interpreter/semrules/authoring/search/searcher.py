@@ -21,7 +21,7 @@ from semrules.columns.values import NOT_APPLICABLE, uncovered
 from semrules.columns.vectors import constant
 from semrules.data.reader import read_data
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
-from semrules.engine.derived import JoinInDoubt
+from semrules.engine.derived import UndecidableJoinError
 from semrules.engine.plan import Plan
 from semrules.engine.populate import populate
 from semrules.engine.rows import Rows
@@ -30,7 +30,7 @@ from semrules.language.tree import Ref
 from semrules.language.types import NOTHING
 from semrules.messages.catalog import reasons
 from semrules.runs.job import Job
-from semrules.tracing.explorer import ROWS_IN_FULL, Explorer, side_by_side
+from semrules.tracing.explorer import ROWS_IN_PAGE, Explorer, side_by_side
 from semrules.tracing.trace import Trace
 
 MAX_FALSE_LEADS = 20  # in one batch
@@ -102,7 +102,7 @@ class WitnessSearch:
         plans = self.plans if len(cases) == 1 else self.fixed_plans
         try:
             rows = populate(plans[0], Rows(frames_of(self.book, required, cases, self.weeks)))
-        except JoinInDoubt:  # `run` would refuse it
+        except UndecidableJoinError:  # `run` would refuse it
             return None
         first = ColumnarEvaluator(plans[0], rows)
         engines = first, first.variant(plans[1])
@@ -146,7 +146,7 @@ class WitnessSearch:
             for name, frame in frames_of(self.book, required, [case]).items()
         }
         explorers = [explorer_of(plan, tables) for plan in self.plans]
-        return tables, tuple(side_by_side(explorers, *found, ROWS_IN_FULL))
+        return tables, tuple(side_by_side(explorers, *found, ROWS_IN_PAGE))
 
 
 def explorer_of(plan: Plan, tables: dict[str, pl.DataFrame]) -> Explorer:

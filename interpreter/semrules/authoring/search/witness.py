@@ -11,18 +11,18 @@ import polars as pl
 from attrs import frozen
 
 from semrules.authoring.days import day_of_change
-from semrules.authoring.search.searcher import WitnessSearch
-from semrules.authoring.search.shown import (
+from semrules.authoring.search.display import (
     case_json,
     disagreement,
-    suggested_command,
     write_case,
     written_lines,
 )
+from semrules.authoring.search.searcher import WitnessSearch
 from semrules.authoring.search.times import named_days
 from semrules.authoring.sides import named_modification, sides_of
 from semrules.book.build import select_rules
-from semrules.book.selection import PathLike, RuleOptions
+from semrules.book.model import Rulebook
+from semrules.book.selection import PathLike, RuleOptions, suggested_command
 from semrules.messages import layout
 from semrules.messages.diagnostics import counted
 from semrules.tracing.trace import Trace
@@ -39,7 +39,7 @@ class Witness:
     outcomes: tuple[Trace, ...]
     warnings: tuple[str, ...]
     folder: Path | None = None
-    rulebook: object = None  # as the user gave it, for the commands that the text suggests
+    rulebook: Rulebook | None = None  # for the commands that the text suggests
 
     @property
     def found(self) -> bool:
@@ -55,14 +55,17 @@ class Witness:
             "out": self.folder and str(self.folder),
         }
 
+    @property
+    def nothing_found(self) -> str:
+        if not self.tried:
+            return f"No difference found in 0 cases: no result of {self.on} is touched."
+        return f"No difference found in {counted(self.tried, 'case')}. That is not proof that there is none."
+
     def __str__(self) -> str:
         warnings = layout.labelled("warning", self.warnings)
         if not self.outcomes:
-            cases, prove = counted(self.tried, "case"), suggested_command("prove", self.rulebook)
-            message = f"No difference found in {cases}. That is not proof that there is none: try {prove}."
-            if not self.tried:
-                message = f"No difference found in 0 cases: no result of {self.on} is touched."
-            return layout.sections(layout.wrapped(message), warnings)
+            advice = f" Try `{suggested_command(self.rulebook, 'prove')}`." if self.tried else ""
+            return layout.sections(layout.wrapped(self.nothing_found + advice), warnings)
         return layout.sections(
             *disagreement(self.sides, self.outcomes, self.tables),
             warnings,
@@ -110,5 +113,5 @@ def witness(
         outcomes,
         warnings,
         Path(out) if out and outcomes else None,
-        rules.get("rulebook"),
+        with_it.book,
     )

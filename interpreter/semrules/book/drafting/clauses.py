@@ -13,7 +13,7 @@ from semrules.columns.values import NOT_APPLICABLE, Absent, format_value
 from semrules.language.tree import Aggregate, Call, Choice, Constant, Logic, Node, Read
 
 
-class Drafting:
+class RuleDrafter:
     """A drafter words the rules that are in force at one time."""
 
     def __init__(self, book: Rulebook, rules: RuleSet) -> None:

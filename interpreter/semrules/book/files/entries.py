@@ -24,7 +24,7 @@ from semrules.book.model import (
 )
 from semrules.columns.values import PLACES, Value
 from semrules.language.calendar import Calendar
-from semrules.language.checker import WORDS
+from semrules.language.checker import KEYWORDS
 from semrules.language.literals import read_date, read_instant, read_value
 from semrules.language.tree import Ref
 from semrules.language.types import BOOLEAN, INTEGER, NUMBER, Type
@@ -47,7 +47,7 @@ _FLAG = {"low": Decimal(0), "high": Decimal(1)}
 
 
 def check_name(name: Text) -> str:
-    if keyword.iskeyword(name) or name in WORDS:
+    if keyword.iskeyword(name) or name in KEYWORDS:
         message = f"{name} is a word of the formula language"
         fail("name", message, name.place, hint="Choose another name.")
     return str(name)

@@ -5,11 +5,11 @@ from __future__ import annotations
 _JUNK_NAMES = {"__macosx", ".ds_store", "thumbs.db", "desktop.ini", "$recycle.bin"}
 
 
-def is_litter(name: str) -> bool:
+def is_junk_file(name: str) -> bool:
     """Return whether a file is a file manager's leftover or a workbook's lock, safe to delete."""
     return name.lower() in _JUNK_NAMES or name.startswith(("~$", ".~lock.", "._"))
 
 
 def is_ignored(name: str) -> bool:
     """Return whether a file is hidden, or is junk."""
-    return name.startswith(".") or is_litter(name)
+    return name.startswith(".") or is_junk_file(name)

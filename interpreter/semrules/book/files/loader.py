@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping
 from datetime import timedelta
-from functools import cache
+from functools import cache, lru_cache
 from itertools import chain
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -98,7 +98,14 @@ def _within(path: Path, folder: Path) -> bool:
 
 
 def parse_rulebook(files: Mapping[str, str], folder: str, *, is_shipped: bool = False) -> Rulebook:
+    """The last few rulebooks are remembered, since both sides of a stored comparison have the same."""
+    return _parse_rulebook(tuple(files.items()), folder, is_shipped)
+
+
+@lru_cache(maxsize=4)
+def _parse_rulebook(texts: tuple[tuple[str, str], ...], folder: str, is_shipped: bool) -> Rulebook:
     """Files of examples are left as text until they are needed."""
+    files = dict(texts)
     faults = DiagnosticCollector()
     documents: dict[str, list[Block]] = {
         k: [] for k in ("rulebook", "provision", "modification", "report")

@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 
 import polars as pl
 
-from semrules.columns.series import differs
+from semrules.columns.series import run_starts
 from semrules.columns.values import FIRST_YEAR, LAST_YEAR
 from semrules.columns.vectors import Vector, dtype_of
 from semrules.data.cells import times
@@ -35,7 +35,7 @@ def read_instants(batch: Batch, feed: Feed, cells: pl.Series) -> pl.Series:
                 conventions.use_zone(feed, found)
             return micros.cast(dtype)
     text = spelt(cells)
-    changes = differs(text)  # times mostly come in runs, and only the first of each is read
+    changes = run_starts(text)  # times mostly come in runs, and only the first of each is read
     heads = text.filter(changes)
     distinct = heads.drop_nulls().unique()
     if distinct.str.contains(_ISO + ("Z?$" if in_utc else "Z$")).all():

@@ -7,7 +7,7 @@ from collections.abc import Collection, Sequence
 import polars as pl
 from attrs import evolve
 
-from semrules.columns.series import distinct_of
+from semrules.columns.series import distinct_values
 from semrules.data.cells.batch import AN_ERROR, BLANKS, NEVER_WORKED, SHEET_ERROR, Batch, mapped
 from semrules.data.cells.numbers import Unreadable
 from semrules.data.formats.formula_guard import GUARDED
@@ -30,7 +30,7 @@ def read_texts(batch: Batch, feed: Feed, cells: pl.Series, ids: Ids) -> pl.Serie
     text, conventions = spelt(cells), batch.conventions
     if choices := feed.column.type.choices:
         return _choices(batch, feed, text, choices)
-    distinct = distinct_of(text)
+    distinct = distinct_values(text)
     tidy = written = distinct.str.strip_chars(BLANKS)
     if conventions.sheet.mark != ".":
         tidy = tidy.str.replace(GUARDED, "$1")

@@ -18,7 +18,7 @@ from attrs import evolve
 from semrules.book.structure import sort_key, time_key
 from semrules.book.timeline import Timeline
 from semrules.columns.series import min_and_max
-from semrules.columns.sort_keys import packed, sorting
+from semrules.columns.sort_keys import pack_keys, stable_argsort
 from semrules.columns.vectors import dtype_of
 from semrules.data.files.originals import Originals
 from semrules.data.formats.sheet import EDITION, FILE, LINE, PUBLISHED
@@ -115,7 +115,7 @@ class Inputs:
             content = (
                 frame
                 if frame[time].is_sorted()
-                else frame[sorting(packed([frame[time]], frame.height))]
+                else frame[stable_argsort(pack_keys([frame[time]], frame.height))]
             )
         self.pieces[table].append(Piece(content, frame.height, first, last, time))
         self._bytes += int(frame.estimated_size())

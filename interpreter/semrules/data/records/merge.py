@@ -8,8 +8,8 @@ from typing import NamedTuple
 import polars as pl
 
 from semrules.book.model import Table
-from semrules.columns.series import differs
-from semrules.columns.sort_keys import ascending, packed, sorting
+from semrules.columns.series import run_starts
+from semrules.columns.sort_keys import is_strictly_ascending, pack_keys, stable_argsort
 from semrules.columns.values import format_value
 from semrules.data.formats.sheet import EDITION, FILE, LINE, PUBLISHED, UNNAMED
 from semrules.data.records.inputs import Inputs
@@ -35,13 +35,13 @@ def merge(table: Table, records: pl.DataFrame, key: Sequence[str], inputs: Input
         latest = pl.col(PUBLISHED) == pl.col(PUBLISHED).max().over(EDITION)
         records = records.filter(latest.fill_null(True) | pl.col(EDITION).is_null())
     replaced = count - records.height
-    if ascending([records[name] for name in key]):
+    if is_strictly_ascending([records[name] for name in key]):
         return Merged(records[columns], records, 0, replaced)
-    order = packed((records[name] for name in key), records.height)
+    order = pack_keys((records[name] for name in key), records.height)
     if not order.is_sorted():
-        places = sorting(order)
+        places = stable_argsort(order)
         records, order = records[places], order[places]
-    first = differs(order)
+    first = run_starts(order)
     if first.all():
         return Merged(records[columns], records, 0, replaced)
 
@@ -73,7 +73,7 @@ def _check_agreement(
         hint += f" If both count, name each in a column called {table.line_key.name}."
     for name in values:
         filled = records.drop_nulls(name)
-        clashes = (differs(filled[name]) & ~differs(filled["@row"])).arg_true()
+        clashes = (run_starts(filled[name]) & ~run_starts(filled["@row"])).arg_true()
         for index in clashes[: max(0, MOST_CONFLICTS - len(faults.found))]:
             pair = [filled.row(at, named=True) for at in (index - 1, index)]
             own, other = (

@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NoReturn
 
-from semrules.book.files.litter import is_litter
+from semrules.book.files.litter import is_junk_file
 from semrules.data.files.manifest import Manifest, read_manifest
 from semrules.data.writing.swap import discard, earlier_path, keep, partial_path, swap, sweep_up
 from semrules.messages.diagnostics import Place, SemrulesError, fail, listed
@@ -77,7 +77,7 @@ def check_replaceable(target: Path, sources: Iterable[str] = ()) -> None:
     if others := [
         f
         for f in present
-        if f not in ours and not any(map(is_litter, f.split("/"))) and ".partial-" not in f
+        if f not in ours and not any(map(is_junk_file, f.split("/"))) and ".partial-" not in f
     ]:
         message = f"this folder also holds files that are not ours: {listed(others, 3)}"
         fail("out", message, Place(name), hint=f"Move them out. Or: {hint.lower()}")

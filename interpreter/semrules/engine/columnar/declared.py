@@ -8,7 +8,7 @@ from semrules.book.model import Column
 from semrules.columns.scaling import at_scale
 from semrules.columns.series import code_where, magnitude
 from semrules.columns.values import WHOLE_LIMIT
-from semrules.columns.vectors import Inexact, Vector, constant, dtype_of
+from semrules.columns.vectors import InexactError, Vector, constant, dtype_of
 from semrules.engine.plan import out_of_domain
 from semrules.language.types import NUMBER, Type
 
@@ -20,7 +20,7 @@ def as_declared(vector: Vector, declared_type: Type) -> Vector:
     if vector.scale is None and vector.lazy.dtype == dtype:
         return vector
     if declared_type.whole and not vector.all_absent and magnitude(vector.values) >= WHOLE_LIMIT:
-        raise Inexact
+        raise InexactError
     return Vector(vector.values.cast(dtype), vector.reasons)
 
 

@@ -10,9 +10,9 @@ from attrs import evolve
 
 from semrules.book.model import Column
 from semrules.columns.scaling import choose, concatenated
-from semrules.columns.series import bucket_indices, code_series, code_where, positions_in, true_rows
+from semrules.columns.series import bucket_indices, code_where, int_scalar, positions_in, true_rows
 from semrules.columns.values import FIRST_UNCOVERED_CODE, NOT_APPLICABLE, Absent
-from semrules.columns.vectors import Inexact, Vector, constant, dtype_of, vector_of
+from semrules.columns.vectors import InexactError, Vector, constant, dtype_of, vector_of
 from semrules.engine.access import Access, States, target_of
 from semrules.engine.columnar.context import Context, ReachedRows
 from semrules.engine.columnar.declared import as_declared, within_domain
@@ -78,7 +78,7 @@ class ColumnarEvaluator:
         if ref not in self._results:
             # One version of a rule may use another that, on other dates, uses it.
             if ref in self._in_progress:
-                raise Inexact
+                raise InexactError
             self._in_progress.add(ref)
             try:
                 if self.earlier and self.is_unchanged(ref):
@@ -178,7 +178,7 @@ class ColumnarEvaluator:
             return constant(empty_input(ref), column_type)
         try:
             return self._by_version(ref, column_type, height)
-        except (Inexact, pl.exceptions.ComputeError):
+        except (InexactError, pl.exceptions.ComputeError):
             self.delegated.add(ref)
             reference = self.reference()
             return vector_of([reference.computed(ref, row) for row in range(height)], column_type)
@@ -199,11 +199,11 @@ class ColumnarEvaluator:
         """Return each row's index into the timeline, and the indices that occur."""
         if table not in self._epochs:
             timeline, last = self.plan.timeline, len(self.plan.timeline.starts) - 1
-            index, present = Vector(code_series(last)), [last]
+            index, present = Vector(int_scalar(last)), [last]
             if self.plan.book.tables[table].dated_by:
                 time, span = self.column(Ref(table, TIME_COLUMN)), self.time_range(table)
                 present = sorted({timeline.index(end) for end in span if end}) or present
-                index = Vector(code_series(present[0]))
+                index = Vector(int_scalar(present[0]))
                 if len(present) > 1:
                     starts = pl.Series(timeline.starts[1:], dtype=dtype_of(INSTANT))
                     epochs = bucket_indices(
@@ -313,7 +313,7 @@ class ColumnarEvaluator:
             return {}
         try:
             return evaluate_with_state(ReachedRows(self, table, None), node, version)[1]
-        except (Inexact, pl.exceptions.ComputeError):
+        except (InexactError, pl.exceptions.ComputeError):
             return self.reference().formula.ordered_groups.states_after(table, node, version)
 
 

@@ -10,14 +10,14 @@ from attrs import evolve
 
 from semrules.columns.scaling import choose
 from semrules.columns.series import (
-    code_series,
+    int_scalar,
     max_reason_codes,
     positions_in,
     select_where,
     true_rows,
 )
 from semrules.columns.values import NOT_APPLICABLE, Value
-from semrules.columns.vectors import Vector, by_distinct, constant
+from semrules.columns.vectors import Vector, constant, map_distinct
 from semrules.engine.columnar.aggregates import aggregate
 from semrules.engine.columnar.context import ColumnarProtocol, Context
 from semrules.engine.columnar.ordered import ordered
@@ -78,7 +78,7 @@ def _logic(engine: ColumnarProtocol, node: Logic, context: Context) -> Vector:
     reasons = max_reason_codes(part.reasons for part in parts)
     if reasons is None or not values.has_nulls():
         return Vector(values)
-    return Vector(values, select_where(values.is_null(), reasons, code_series(0)))
+    return Vector(values, select_where(values.is_null(), reasons, int_scalar(0)))
 
 
 def _choice(engine: ColumnarProtocol, node: Choice, context: Context) -> Vector:
@@ -115,5 +115,5 @@ def _lookup(engine: ColumnarProtocol, node: Lookup, context: Context) -> Vector:
         return rows[key].cells[node.column] if key in rows else no_lookup_row(node.name)
 
     keys = [evaluate(engine, key, context) for key in node.keys]
-    found = by_distinct(find, node.type, *keys)
+    found = map_distinct(find, node.type, *keys)
     return found.absent_where(max_reason_codes(key.reasons for key in keys))

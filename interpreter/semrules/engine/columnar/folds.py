@@ -10,15 +10,15 @@ import polars as pl
 from semrules.columns.groups import Groups
 from semrules.columns.series import (
     broadcast,
-    code_series,
     code_where,
+    int_scalar,
     max_reason_codes,
     min_and_max,
     positions_in,
     row_numbers,
     select_where,
 )
-from semrules.columns.sort_keys import CODE_LIMIT, dense_rank, packed
+from semrules.columns.sort_keys import CODE_LIMIT, dense_rank, pack_keys
 from semrules.columns.values import NOT_APPLICABLE, TIE
 from semrules.columns.vectors import Vector, not_applicable
 from semrules.language.functions.aggregates import Fold
@@ -37,9 +37,7 @@ class FoldResult(NamedTuple):
         return FoldResult(non_empty, self.results.take(rows))
 
 
-NO_ROWS = FoldResult(
-    pl.Series([False]), Vector(pl.Series([None]), code_series(NOT_APPLICABLE.code))
-)
+NO_ROWS = FoldResult(pl.Series([False]), Vector(pl.Series([None]), int_scalar(NOT_APPLICABLE.code)))
 
 
 def unordered_rows(by: Sequence[Vector]) -> tuple[pl.Series, pl.Series]:
@@ -49,13 +47,13 @@ def unordered_rows(by: Sequence[Vector]) -> tuple[pl.Series, pl.Series]:
         excluded = excluded | not_applicable(term)
     reasons = max_reason_codes(term.reasons for term in by)
     if reasons is None or reasons.max() == NOT_APPLICABLE.code:
-        return excluded, code_series(0)
-    return excluded, select_where(excluded, code_series(0), reasons)
+        return excluded, int_scalar(0)
+    return excluded, select_where(excluded, int_scalar(0), reasons)
 
 
 def order_key(by: Sequence[Vector], height: int) -> pl.Series:
     """Pack the terms into one sort key, which is valid for the rows that have every term."""
-    return packed((_fill_gaps(term) for term in by if not term.all_absent), height)
+    return pack_keys((_fill_gaps(term) for term in by if not term.all_absent), height)
 
 
 def _fill_gaps(vector: Vector) -> Vector:
@@ -63,7 +61,7 @@ def _fill_gaps(vector: Vector) -> Vector:
     if vector.reasons is None:
         return vector
     known = vector.reasons == 0
-    return vector.holding(
+    return vector.with_data(
         select_where(known, vector.data, vector.data.slice(known.arg_max() or 0, 1))
     )
 
@@ -80,7 +78,7 @@ def fold(function: Fold, elements: Vector, groups: Groups) -> FoldResult:
         results = function.columnar(_fill_gaps(elements), groups)
     else:
         results = function.columnar(Vector(elements.data.fill_null(not function.decisive)), groups)
-        reasons = select_where(results.data == function.decisive, code_series(0), reasons)
+        reasons = select_where(results.data == function.decisive, int_scalar(0), reasons)
     return FoldResult(groups.non_empty, results.absent_where(reasons))
 
 
@@ -118,7 +116,7 @@ def fold_in_order(
     key = key if (min_and_max(key)[1] + 2) * height < CODE_LIMIT else dense_rank(key)
     # The rows that take no part go to the far end of the order.
     excluded_rank = -1 if function.selects_by == "last" else min_and_max(key)[1] + 1
-    key = broadcast(select_where(excluded, code_series(excluded_rank), key), height) * height
+    key = broadcast(select_where(excluded, int_scalar(excluded_rank), key), height) * height
 
     def best(codes: pl.Series) -> tuple[pl.Series, pl.Series, pl.Series]:
         """Return each group's best rank, and the two extreme `codes` among the rows of that rank."""
@@ -133,7 +131,7 @@ def fold_in_order(
     results = elements.take(row)
     if (non_empty & (row != tied_row)).any():  # a tie matters only if the elements differ
         values = [] if elements.all_absent else [_fill_gaps(elements)]
-        kinds = dense_rank(packed([elements.codes, *values], height))
+        kinds = dense_rank(pack_keys([elements.codes, *values], height))
         _, first_kind, second_kind = best(kinds)
         results = elements.take(
             positions_in(kinds, height)[

@@ -16,13 +16,13 @@ from semrules.columns.groups import RangeGroups, ranges_of
 from semrules.columns.scaling import unified
 from semrules.columns.series import (
     broadcast,
-    code_series,
     gather,
+    int_scalar,
     physical,
     select_where,
     true_rows,
 )
-from semrules.columns.sort_keys import KeyIndex, packed, sorting
+from semrules.columns.sort_keys import KeyIndex, pack_keys, stable_argsort
 from semrules.columns.values import NOT_APPLICABLE
 from semrules.columns.vectors import Vector, not_applicable
 from semrules.language.conditions import Condition
@@ -66,7 +66,7 @@ def match_rows(
     """
     terms = [*inner, *([bounds.term] if bounds else [])]
     inapplicable = not_applicable(bounds.term) if bounds else pl.Series([False])
-    gaps = packed([*(term.codes != 0 for term in terms), inapplicable], heights[1])
+    gaps = pack_keys([*(term.codes != 0 for term in terms), inapplicable], heights[1])
     has_key = pl.Series([True])
     for key in outer:
         has_key = has_key & (key.codes == 0)
@@ -79,7 +79,7 @@ def match_rows(
         known_keys = [index for index in range(len(inner)) if known[index]]
         index = KeyIndex([inner[i].take(pattern_rows) for i in known_keys], len(rows))
         wanted = select_where(
-            has_key, index.coder.code([outer[i] for i in known_keys]), code_series(index.coder.size)
+            has_key, index.coder.code([outer[i] for i in known_keys]), int_scalar(index.coder.size)
         )
         pattern_bounds = (
             bounds._replace(term=bounds.term.take(pattern_rows)) if bounds and known[-1] else None
@@ -103,7 +103,7 @@ def _ranges(
         distinct = physical(term.data).unique().sort()
         size = len(distinct) + 1
         sort_keys = sort_keys.cast(pl.Int64) * size + distinct.search_sorted(physical(term.data))
-    order = sorting(sort_keys)
+    order = stable_argsort(sort_keys)
     sort_keys = sort_keys[order]
     by_code = ranges_of(index.codes[order], index.coder.size + 1)
     rows = wanted.cast(pl.UInt32)
@@ -123,7 +123,7 @@ def _ranges(
 
 def pair_counts(candidates: Sequence[RowMatches]) -> pl.Series:
     """Return the number of loop rows that may belong to each outer row."""
-    return sum((match.ranges.count() for match in candidates), code_series(0))
+    return sum((match.ranges.count() for match in candidates), int_scalar(0))
 
 
 def pairs(

@@ -9,13 +9,13 @@ import polars as pl
 from semrules.columns.groups import LabelledGroups
 from semrules.columns.series import (
     code_where,
-    differs,
     gather,
     positions_in,
     row_numbers,
+    run_starts,
     true_rows,
 )
-from semrules.columns.sort_keys import packed, sorting
+from semrules.columns.sort_keys import pack_keys, stable_argsort
 from semrules.columns.values import NOT_APPLICABLE, TIE
 from semrules.columns.vectors import Vector, constant
 from semrules.engine.access import States, column_read
@@ -92,12 +92,12 @@ def _evaluate_groups(
     rows = true_rows(~excluded) if excluded.any() else row_numbers(height)
     included = rows if excluded.any() else None
     per_row = [term.take(included) for term in per]
-    group = packed(per_row, len(rows))
+    group = pack_keys(per_row, len(rows))
     key = order_key([*per_row, *(term.take(included) for term in by)], len(rows))
     if not key.is_sorted():
-        order = sorting(key)
+        order = stable_argsort(key)
         rows, group, key = (series[order] for series in (rows, group, key))
-    first, position = differs(group), row_numbers(len(rows))
+    first, position = run_starts(group), row_numbers(len(rows))
     start = (position * first.cast(pl.UInt32)).cum_max()
     groups = []
     if before is not None:
@@ -111,7 +111,7 @@ def _evaluate_groups(
         [argument.take(rows) for argument in arguments],
     )
     # A row whose place is unknown, or two that tie, leave every place in their group unknown.
-    for reasons in (code_where(~differs(key), TIE), gather(unknown, rows)):
+    for reasons in (code_where(~run_starts(key), TIE), gather(unknown, rows)):
         if reasons is not None and reasons.max():
             worst = LabelledGroups(start, len(rows)).extreme(reasons, largest=True)
             results = results.absent_where(worst[start])

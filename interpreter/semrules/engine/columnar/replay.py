@@ -14,7 +14,7 @@ from semrules.columns.vectors import constant
 from semrules.engine.access import Access, States, column_read
 from semrules.engine.columnar.context import ColumnarProtocol, ReachedRows
 from semrules.engine.plan import Cell, FormulaVersion
-from semrules.engine.reference.context import Test
+from semrules.engine.reference.context import RowTest
 from semrules.engine.reference.evaluator import ReferenceEvaluator
 from semrules.engine.rows import Rows, Slice
 from semrules.language.functions import FUNCTIONS
@@ -78,7 +78,7 @@ class PrecomputedFromColumns:
         return self._reached(slice, cell.column.table).read(read).at(cell.row)
 
     def candidates(
-        self, slice: Slice, table: str, tests: Sequence[Test], version: FormulaVersion
+        self, slice: Slice, table: str, tests: Sequence[RowTest], version: FormulaVersion
     ) -> list[int]:
         rows, match = self._reached(slice, table), pl.Series([True])
         if not rows.height:

@@ -7,7 +7,7 @@ from typing import Any
 
 from semrules.columns.values import NOT_APPLICABLE, TIE, Absent, Value, highest_priority_absence
 from semrules.engine.plan import no_rows
-from semrules.engine.reference.context import Location, ReferenceProtocol, Test
+from semrules.engine.reference.context import Location, ReferenceProtocol, RowTest
 from semrules.engine.reference.steps import RowUse, Step
 from semrules.engine.rows import no_table
 from semrules.language.conditions import range_filters
@@ -35,7 +35,7 @@ def fold_rows(reference: ReferenceProtocol, step: Step, location: Location) -> V
     if (absent := highest_priority_absence(outer_keys)) is not None:
         return absent
     terms, orders = tuple(join.inner for join in node.joins), []
-    tests = [Test(term, "==", value) for term, value in zip(terms, outer_keys, strict=True)]
+    tests = [RowTest(term, "==", value) for term, value in zip(terms, outer_keys, strict=True)]
     for row in _candidates(reference, step, location, tests):
         inner_location = location._replace(inner_table=node.table, inner_row=row)
         keys = values_of(run_all(reference, terms, inner_location))
@@ -47,18 +47,18 @@ def fold_rows(reference: ReferenceProtocol, step: Step, location: Location) -> V
         steps = run_all(reference, node.filters, inner_location)
         outcomes += values_of(steps)
         if _ruled_out(outcomes):
-            step.passed_over += 1
+            step.rows_filtered_out += 1
         elif (absence := highest_priority_absence(outcomes)) is not None:  # it may belong
             step.rows.append(RowUse(node.table, row, absence, steps))
             orders.append((absence,))
         elif NOT_APPLICABLE in values_of(by := run_all(reference, node.by, inner_location)):
-            step.passed_over += 1
+            step.rows_filtered_out += 1
         else:
             element = reference.run(node.element, inner_location)
             step.rows.append(RowUse(node.table, row, element.value, [element, *by, *steps]))
             orders.append(values_of(by))
-    if step.passed_over and not reference.sees_all(location, node):
-        step.passed_over = 0  # a count of only some of them would mislead
+    if step.rows_filtered_out and not reference.sees_all(location, node):
+        step.rows_filtered_out = 0  # a count of only some of them would mislead
     fold = AGGREGATES[node.function]
     if step.rows:
         return _pick_in_order(fold, step.rows, orders) if node.by else _fold(fold, step.rows)
@@ -68,7 +68,7 @@ def fold_rows(reference: ReferenceProtocol, step: Step, location: Location) -> V
 
 
 def _candidates(
-    reference: ReferenceProtocol, step: Step, location: Location, tests: list[Test]
+    reference: ReferenceProtocol, step: Step, location: Location, tests: list[RowTest]
 ) -> list[int]:
     """Return the rows to try. In a large bulk search, those out of range are only counted."""
     assert isinstance(step.node, Aggregate)
@@ -77,9 +77,9 @@ def _candidates(
         return rows
     for term, sign, outer in range_filters(step.node).values():
         if not isinstance(bound := reference.run(outer, location).value, Absent):
-            tests = [*tests, Test(term, sign, bound)]
+            tests = [*tests, RowTest(term, sign, bound)]
     in_range = reference.candidates(location, step.node, tests)
-    step.passed_over += len(rows) - len(in_range)
+    step.rows_filtered_out += len(rows) - len(in_range)
     return in_range
 
 

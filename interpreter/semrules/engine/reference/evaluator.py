@@ -29,7 +29,7 @@ from semrules.engine.plan import (
     empty_input,
     out_of_domain,
 )
-from semrules.engine.reference.context import Location, OtherSlices, Precomputed, Test
+from semrules.engine.reference.context import Location, OtherSlices, Precomputed, RowTest
 from semrules.engine.reference.formula import FormulaInterpreter
 from semrules.engine.reference.steps import Derivation, Step
 from semrules.engine.rows import Rows, Slice, no_parent
@@ -162,7 +162,7 @@ class ReferenceEvaluator:
         if (absent := highest_priority_absence(key)) is not None:
             return absent
         terms = (column_read(self.plan.timeline, parent.name, part) for part in parent.key)
-        tests = [Test(term, "==", value) for term, value in zip(terms, key, strict=True)]
+        tests = [RowTest(term, "==", value) for term, value in zip(terms, key, strict=True)]
         found = self.candidates(Location(version, table, row), name, tests)
         return found[0] if found else no_parent(self.rows, parent)
 
@@ -177,7 +177,7 @@ class ReferenceEvaluator:
         slice = self.locate(at.row)[0]
         return not self.others or self.others.reaches_all(slice, at.table, access, at.version)
 
-    def candidates(self, at: Location, access: Access, tests: Sequence[Test]) -> list[int]:
+    def candidates(self, at: Location, access: Access, tests: Sequence[RowTest]) -> list[int]:
         """Return the rows that an access may reach: at least those that fail no equality."""
         table, slice = (target_of(self.plan.book, at.table, access), self.locate(at.row)[0])
         if table not in self.rows.frames:
@@ -188,7 +188,7 @@ class ReferenceEvaluator:
         return [row for target in slices for row in self._search(target, table, tests, at.version)]
 
     def _search(
-        self, slice: Slice, table: str, tests: Sequence[Test], version: FormulaVersion
+        self, slice: Slice, table: str, tests: Sequence[RowTest], version: FormulaVersion
     ) -> list[int]:
         if slice not in self._slices:
             self._slices.append(slice)

@@ -126,7 +126,7 @@ class FormulaInterpreter(SimpleEval):  # type: ignore[misc]
         for link in node.links:
             parent = self.reference.parent(table, row, link, at.version)
             if isinstance(parent, Absent):
-                step.dead_end = table, row, link
+                step.broken_link = table, row, link
                 return parent
             table, row = self.reference.plan.book.tables[table].links[link].table, parent
         step.cell = Cell(node.column, row)

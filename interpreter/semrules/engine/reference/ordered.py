@@ -8,7 +8,7 @@ from semrules.columns.values import NOT_APPLICABLE, TIE, Absent, Value, highest_
 from semrules.engine.access import States
 from semrules.engine.plan import Cell, FormulaVersion
 from semrules.engine.reference.aggregates import run_all, values_of
-from semrules.engine.reference.context import Location, ReferenceProtocol, Test
+from semrules.engine.reference.context import Location, ReferenceProtocol, RowTest
 from semrules.engine.reference.steps import OrderedGroup, RowUse, Step
 from semrules.language.functions import ORDERED_FUNCTIONS
 from semrules.language.functions.sequences import State
@@ -35,7 +35,7 @@ class OrderedGroupCache:
         step.rows = [group.uses[i] for i in function.uses(group.arguments, position)]
         step.group, step.position = group, position
         if group.before:
-            step.brought_from = self.reference.locate(at.row)[0].start
+            step.carried_from = self.reference.locate(at.row)[0].start
         return group.answers[position]
 
     def states_after(self, table: str, node: Ordered, version: FormulaVersion) -> States:
@@ -63,7 +63,7 @@ class OrderedGroupCache:
         self, node: Ordered, at: Location, per: tuple[Value, ...], carrying: bool
     ) -> OrderedGroup:
         reference, members = self.reference, []
-        tests = [Test(term, "==", value) for term, value in zip(node.per, per, strict=True)]
+        tests = [RowTest(term, "==", value) for term, value in zip(node.per, per, strict=True)]
         for row in reference.candidates(at, node, tests):
             member_at = at._replace(row=row)
             by = run_all(reference, node.by, member_at)

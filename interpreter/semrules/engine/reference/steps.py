@@ -22,13 +22,13 @@ class Step:
     value: Value = NOT_APPLICABLE
     children: list[Step] = field(factory=list)
     cell: Cell | None = None  # the cell that a name read
-    dead_end: tuple[str, int, str] | None = None  # a table, a row, and its link that led nowhere
+    broken_link: tuple[str, int, str] | None = None  # a table, a row, and its link that led nowhere
     lookup: tuple[tuple[Value, ...], LookupRow | None] | None = None
     rows: list[RowUse] = field(factory=list)  # the other rows that were used
-    passed_over: int = 0  # rows that a filter left out
+    rows_filtered_out: int = 0  # rows that a filter left out
     group: OrderedGroup | None = None  # for an ordered function whose order is known
     position: int = 0  # the row's own place in that group
-    brought_from: Any = None  # the time before which the group's rows are in earlier slices
+    carried_from: Any = None  # the time before which the group's rows are in earlier slices
 
     def walk(self, *, rows: bool = False) -> Iterator[Step]:
         """Yield this step and its descendants and, with `rows`, the steps of other rows too."""

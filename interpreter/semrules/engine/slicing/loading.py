@@ -16,7 +16,7 @@ from semrules.data.records.merge import Merged, merge
 from semrules.data.records.pieces import Filter
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.columnar.neighbours import Neighbours
-from semrules.engine.derived import JoinInDoubt
+from semrules.engine.derived import UndecidableJoinError
 from semrules.engine.plan import Plan
 from semrules.engine.populate import PopulatingLink, parent_keys_of, populate, with_added_keys
 from semrules.engine.rows import WHOLE, Rows, Slice
@@ -25,7 +25,7 @@ from semrules.language.tree import Ref
 from semrules.messages.diagnostics import DiagnosticCollector, Place, fail
 
 
-class Loader:
+class SliceLoader:
     def __init__(
         self,
         plan: Plan,
@@ -78,7 +78,7 @@ class Loader:
     def _reporting_join_errors(self) -> Iterator[None]:
         try:
             yield
-        except JoinInDoubt as doubt:
+        except UndecidableJoinError as doubt:
             assert doubt.table.join
             table, places = doubt.table.join.first.table, [doubt.table.join.where.place]
             if table in self.inputs.columns:

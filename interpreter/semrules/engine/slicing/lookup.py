@@ -9,16 +9,16 @@ from typing import Any
 import polars as pl
 from attrs import evolve, frozen
 
-from semrules.columns.series import as_decimals, broadcast, distinct_of, min_and_max, true_rows
+from semrules.columns.series import as_decimals, broadcast, distinct_values, min_and_max, true_rows
 from semrules.columns.values import NOT_APPLICABLE, Absent
-from semrules.columns.vectors import Inexact, dtype_of
+from semrules.columns.vectors import InexactError, dtype_of
 from semrules.data.records.pieces import Filter
 from semrules.engine.access import Access, conditions_of, target_of
 from semrules.engine.columnar.context import ColumnarProtocol, ReachedRows
 from semrules.engine.columnar.links import find_rows, link_keys
 from semrules.engine.plan import FormulaVersion
 from semrules.engine.rows import Keys, Slice
-from semrules.engine.slicing.loading import Loader
+from semrules.engine.slicing.loading import SliceLoader
 from semrules.language.conditions import Condition
 from semrules.language.rising import rises_with, value_at
 from semrules.language.tree import Aggregate, Node, Read, Ref
@@ -33,7 +33,7 @@ class RowSearch:
     The stored cells of an `altered` column are not those that formulas see.
     """
 
-    loader: Loader
+    loader: SliceLoader
     engine: ColumnarProtocol
     table: str
     access: Access
@@ -74,7 +74,7 @@ class RowSearch:
             return candidates
         if len(candidates) == len(slices) and (filters := list(self._record_filters())):
             times = self.loader.records_of_rows(target, filters)[str(cut)].unique()
-            holding = {partition.holding(target, time) for time in times}
+            holding = {partition.slice_containing(target, time) for time in times}
             return [slice for slice in slices if slice in holding]
         undated = any(extent.gaps for extent in self.loader.inputs.extents(target, str(cut)))
         return [
@@ -123,7 +123,7 @@ class RowSearch:
             else:
                 assert self.version
                 outer_values = source.evaluate(outer, self.version).take(self.source_rows)
-        except (Inexact, pl.exceptions.ComputeError):
+        except (InexactError, pl.exceptions.ComputeError):
             return None
         values, dtype = outer_values.values.drop_nulls(), dtype_of(condition.inner.type)
         values = as_decimals(values) if dtype.is_decimal() else values
@@ -134,7 +134,7 @@ class RowSearch:
         if not is_join and (outer_values.codes > NOT_APPLICABLE.code).any():
             return None
         if condition.sign == "==":
-            return Filter("", distinct_of(values))
+            return Filter("", distinct_values(values))
         if values.is_empty():
             return Filter("", values)
         low, high = min_and_max(values)

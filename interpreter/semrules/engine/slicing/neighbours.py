@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Sequence
 from functools import partial
 from typing import Any, TypeVar
 
-from semrules.columns.vectors import Inexact
+from semrules.columns.vectors import InexactError
 from semrules.data.records.inputs import TooManyRows
 from semrules.engine.access import Access, States, target_of
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
@@ -16,13 +16,13 @@ from semrules.engine.rows import WHOLE, Slice
 from semrules.engine.slicing.carry import Carrier, prune_states
 from semrules.engine.slicing.lookup import RowSearch
 from semrules.engine.slicing.schedule import Turn
-from semrules.engine.slicing.store import Store
+from semrules.engine.slicing.store import SliceStore
 from semrules.language.tree import Ordered, Ref
 
 T = TypeVar("T")
 
 
-def evaluator_of(store: Store, slice: Slice, turn: Turn) -> ColumnarEvaluator:
+def evaluator_of(store: SliceStore, slice: Slice, turn: Turn) -> ColumnarEvaluator:
     make_neighbours = partial(SliceNeighbours, turn=turn, in_progress=set())
     return store.evaluator(slice, None if slice == WHOLE else make_neighbours)
 
@@ -33,7 +33,7 @@ class SliceNeighbours:
     `in_progress` has the results that this turn has begun to compute, in any slice.
     """
 
-    def __init__(self, store: Store, turn: Turn, in_progress: set[Hashable]) -> None:
+    def __init__(self, store: SliceStore, turn: Turn, in_progress: set[Hashable]) -> None:
         self.store, self.turn, self.in_progress = store, turn, in_progress
         self._reached: dict[Hashable, Sequence[Slice]] = {}
         self._open: dict[Slice, ColumnarEvaluator] = {}
@@ -52,7 +52,7 @@ class SliceNeighbours:
         return len({depends(store.plan.timeline) for store in stores}) == 1
 
     def rests_on_others(self, ref: Ref) -> bool:
-        return any(map(self.store.reads_other_slices, self.store.beneath(ref)))
+        return any(map(self.store.reads_other_slices, self.store.dependencies(ref)))
 
     def is_local(self, slice: Slice, table: str, access: Access) -> bool:
         target = target_of(self.store.plan.book, table, access)
@@ -127,7 +127,7 @@ class SliceNeighbours:
             if slice == engine.rows.slice:
                 return compute(engine)
             if name in self.in_progress:  # the rules of two dates use each other, across slices
-                raise Inexact
+                raise InexactError
             self.in_progress.add(name)
             try:
                 return compute(self.evaluator(slice))
@@ -154,7 +154,7 @@ class SliceNeighbours:
         if slice.start is None:
             return {}
         if (carrier, slice) not in self._incoming_states:
-            containing = store.partition.holding(table, slice.start)
+            containing = store.partition.slice_containing(table, slice.start)
             slices = store.partition.slices_of(store.families.of[table])
             earlier = slices[: slices.index(containing)]
 

@@ -110,7 +110,7 @@ class Partition:
             cuts = [cut for cut in cuts if _is_day_boundary(self.calendar, cut)]
         return sorted(set(cuts))
 
-    def holding(self, table: str, value: Any) -> Slice:
+    def slice_containing(self, table: str, value: Any) -> Slice:
         """Return the standard slice whose cut column holds `value`, or the first for None."""
         slices = self.slices_of(self.families.of[table])
         return slices[
@@ -124,7 +124,7 @@ class Partition:
         )
         if _is_day_boundary(self.calendar, start) and _is_day_boundary(self.calendar, end):
             return Slice(self.families.of[table], start, end)
-        return self.holding(table, time)
+        return self.slice_containing(table, time)
 
     def time_range(self, table: str) -> TimeRange:
         """Return a range that contains the times of all of a table's rows."""

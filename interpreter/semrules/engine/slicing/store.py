@@ -14,47 +14,49 @@ from semrules.engine.plan import Plan
 from semrules.engine.rows import Slice
 from semrules.engine.slicing.carry import Carrier
 from semrules.engine.slicing.families import accesses, rules_of
-from semrules.engine.slicing.loading import Loader
+from semrules.engine.slicing.loading import SliceLoader
 from semrules.language.calendar import LATEST
 from semrules.language.tree import Ref
 
-Recorded = Callable[[Carrier, datetime], States | None]  # what a run's record says was carried
+RecordedStates = Callable[
+    [Carrier, datetime], States | None
+]  # what a run's record says was carried
 
 
-class Store:
+class SliceStore:
     """A variant's `base` is the store whose evaluators it starts from."""
 
     def __init__(
         self,
         plan: Plan,
-        loader: Loader,
-        recorded: Recorded | None = None,
-        base: Store | None = None,
+        loader: SliceLoader,
+        recorded: RecordedStates | None = None,
+        base: SliceStore | None = None,
         alteration: Alteration | None = None,
     ) -> None:
         self.plan, self.loader, self.recorded = plan, loader, recorded
-        self.base: Store | None = base and weakref.proxy(base)  # which holds its variants
+        self.base: SliceStore | None = base and weakref.proxy(base)  # which holds its variants
         self.alteration = alteration
         self.partition, self.families = loader.partition, loader.families
         self.altered: frozenset[Ref] = base.altered if base else frozenset()
         self.altered |= alteration.columns if alteration else set()
         self._states: dict[tuple[Carrier, datetime], States] = {}
-        self._variants: dict[Hashable, Store] = {}
+        self._variants: dict[Hashable, SliceStore] = {}
         self._unchanged: dict[Ref, bool] = {}
         self._crosses: dict[Ref, bool] = {}
 
-    def variant(self, plan: Plan, alteration: Alteration | None) -> Store:
+    def variant(self, plan: Plan, alteration: Alteration | None) -> SliceStore:
         name = (plan.timeline, plan.given, plan.semantics, alteration and alteration.name)
         if name not in self._variants:
             self._variants.setdefault(
-                name, Store(plan, self.loader, base=self, alteration=alteration)
+                name, SliceStore(plan, self.loader, base=self, alteration=alteration)
             )
         return self._variants[name]
 
     def evaluator(
         self,
         slice: Slice,
-        neighbours: Callable[[Store], Neighbours] | None,
+        neighbours: Callable[[SliceStore], Neighbours] | None,
         max_rows: int | None = None,
     ) -> ColumnarEvaluator:
         if self.base:
@@ -89,7 +91,7 @@ class Store:
             self._crosses[ref] = not all(self.families.is_local(*access) for access in used)
         return self._crosses[ref]
 
-    def beneath(self, ref: Ref) -> list[Ref]:
+    def dependencies(self, ref: Ref) -> list[Ref]:
         """Return a column and all that it reads on any date, directly or not."""
         columns = [ref]
         for column in columns:
@@ -100,7 +102,7 @@ class Store:
     def is_unchanged(self, ref: Ref) -> bool:
         """Return whether a variant leaves a column and its dependencies unchanged in all slices."""
         if ref not in self._unchanged:
-            self._unchanged[ref] = all(map(self._has_same_versions, self.beneath(ref)))
+            self._unchanged[ref] = all(map(self._has_same_versions, self.dependencies(ref)))
         return self._unchanged[ref]
 
     def _has_same_versions(self, ref: Ref) -> bool:

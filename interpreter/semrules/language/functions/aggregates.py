@@ -13,7 +13,7 @@ from attrs import evolve, frozen
 from semrules.columns.scaling import fits_int64
 from semrules.columns.series import magnitude
 from semrules.columns.values import EXACT, LIMIT, Absent, Value, round_to_scale
-from semrules.columns.vectors import Inexact, Vector
+from semrules.columns.vectors import InexactError, Vector
 from semrules.language.functions.arithmetic import divide
 from semrules.language.types import BOOLEAN, INTEGER, ORDERED, VALUE_KINDS, Kind, Type
 
@@ -58,7 +58,7 @@ def widen_for_sum(numbers: Vector, height: int) -> Vector:
     if fits_int64(partial(mul, height), numbers.at_min_scale):
         return numbers.at_min_scale
     if magnitude(numbers.values) * height >= LIMIT / 2:
-        raise Inexact
+        raise InexactError
     return numbers.wide
 
 
@@ -72,7 +72,7 @@ def _means(numbers: Vector, groups: Groups) -> Vector:
 
 
 def _extremes(values: Vector, groups: Groups, *, largest: bool) -> Vector:
-    return values.holding(groups.extreme(values.data, largest=largest))
+    return values.with_data(groups.extreme(values.data, largest=largest))
 
 
 def _any(truths: Vector, groups: Groups) -> Vector:

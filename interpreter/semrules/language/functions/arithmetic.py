@@ -14,14 +14,14 @@ from semrules.columns.deferred import combine, extreme
 from semrules.columns.scaling import fits_int64, unified
 from semrules.columns.series import (
     as_decimals,
-    code_series,
     code_where,
+    int_scalar,
     magnitude,
     physical,
     select_where,
 )
 from semrules.columns.values import EXACT, LIMIT, PLACES, ZERO_DIVISOR, Value, round_to_scale
-from semrules.columns.vectors import Inexact, Vector
+from semrules.columns.vectors import InexactError, Vector
 from semrules.language.functions.spec import CallSite, Function
 from semrules.language.types import INTEGER, ORDERED, Type, TypeRuleError, common_type
 from semrules.language.units import PURE
@@ -78,8 +78,8 @@ def _narrow_product(a: Vector, b: Vector) -> Vector | None:
 
 def divide(a: Vector, b: Vector) -> Vector:
     divisor = b.wide.data
-    zero = divisor == as_decimals(code_series(0))
-    quotient = a.wide.data / select_where(zero, code_series(1), divisor)
+    zero = divisor == as_decimals(int_scalar(0))
+    quotient = a.wide.data / select_where(zero, int_scalar(1), divisor)
     return Vector(quotient).absent_where(code_where(zero, ZERO_DIVISOR))
 
 
@@ -88,7 +88,7 @@ def _sign_change(operation: Callable[[Any], Any]) -> Callable[[Vector], Vector]:
 
     def columnar(x: Vector) -> Vector:
         x = x if fits_int64(abs, x) else x.wide
-        return x.holding(combine(operation, x.lazy.dtype, x.lazy))
+        return x.with_data(combine(operation, x.lazy.dtype, x.lazy))
 
     return columnar
 
@@ -127,7 +127,7 @@ def _rounded(x: Decimal, places: Decimal, mode: str) -> Value:
 
 def _roundable(x: Vector) -> pl.Series:
     if magnitude(x.values) > LIMIT / 10:
-        raise Inexact
+        raise InexactError
     return x.wide.data
 
 

@@ -9,7 +9,7 @@ from decimal import Decimal
 from functools import partial
 from typing import Any, cast
 
-from semrules.columns.series import bucket_indices, differs, min_and_max, physical
+from semrules.columns.series import bucket_indices, min_and_max, physical, run_starts
 from semrules.columns.values import (
     EXACT,
     FIRST_YEAR,
@@ -19,7 +19,7 @@ from semrules.columns.values import (
     highest_priority_absence,
     round_to_scale,
 )
-from semrules.columns.vectors import Vector, by_distinct, dtype_of, vector_of
+from semrules.columns.vectors import Vector, dtype_of, map_distinct, vector_of
 from semrules.language.calendar import EARLIEST, EPOCH, LATEST, Calendar
 from semrules.language.functions.spec import CallSite, Function
 from semrules.language.tree import AS_A_BOUND
@@ -54,7 +54,7 @@ def _span_function(name: str, result: Type, *kinds: Kind) -> Function:
         moments, span = times.data, spans.data[0]
         minutes = calendar.spans[span].minutes
         if moments.dtype != dtype_of(INSTANT):
-            return by_distinct(lambda day: reference(calendar, day, span), result, times)
+            return map_distinct(lambda day: reference(calendar, day, span), result, times)
         if minutes:
             ticks, step = physical(moments), minutes * _MINUTE
             periods = ticks // step
@@ -62,7 +62,7 @@ def _span_function(name: str, result: Type, *kinds: Kind) -> Function:
                 ((periods + 1 if name == "end_of" else periods) * step).cast(moments.dtype)
             )
         # One instant stands for all those of its span, so the calendar is asked once for each.
-        ordered = moments.filter(differs(moments)).drop_nulls().unique().sort()
+        ordered = moments.filter(run_starts(moments)).drop_nulls().unique().sort()
         first_rows, ticks, at = [], physical(ordered), 0
         while at < len(ordered):
             first_rows.append(at)
@@ -119,7 +119,7 @@ def _binary(
             moved: list[Any] = [reference(end, b.at(0)) for end in (first, last)]
             if highest_priority_absence(moved) is None and moved[1] - moved[0] == last - first:
                 return Vector(a.data + (moved[0] - first))
-        return by_distinct(reference, returns, a, b)
+        return map_distinct(reference, returns, a, b)
 
     return Function(usage, 2, result_type, reference, columnar)
 

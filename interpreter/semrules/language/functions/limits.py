@@ -12,7 +12,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple, cast
 
 from semrules.columns.scaling import choose
-from semrules.columns.series import broadcast, differs, physical, true_rows
+from semrules.columns.series import broadcast, physical, run_starts, true_rows
 from semrules.columns.values import (
     EXACT,
     NOT_APPLICABLE,
@@ -98,7 +98,7 @@ def _columnar(groups: SortedGroups, arguments: Sequence[Vector]) -> tuple[Vector
         zip(*(argument.take(rows).cells(len(rows)) for argument in arguments), strict=True)
     )
     numbers = groups.number[rows]
-    starts, results = true_rows(differs(numbers)), []
+    starts, results = true_rows(run_starts(numbers)), []
     for number, (start, end) in zip(numbers[starts], pairwise([*starts, len(rows)]), strict=True):
         group_results, after = _within_limits(cells[start:end], states[number] if states else ())
         results += group_results

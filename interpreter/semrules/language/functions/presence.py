@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from semrules.columns.series import code_series, select_where
+from semrules.columns.series import int_scalar, select_where
 from semrules.columns.values import FIRST_UNCOVERED_CODE, NOT_APPLICABLE, WHOLE_LIMIT, Absent, Value
 from semrules.columns.vectors import Vector
 from semrules.language.functions.spec import Function
@@ -18,7 +18,7 @@ def _presence_test(usage: str, propagate_from: int) -> Function:
         return False if x.code < propagate_from else x
 
     def columnar(x: Vector) -> Vector:
-        propagated = select_where(x.codes < propagate_from, code_series(0), x.codes)
+        propagated = select_where(x.codes < propagate_from, int_scalar(0), x.codes)
         return Vector(x.codes == 0).absent_where(propagated)
 
     return Function(usage, 1, lambda _: BOOLEAN, reference, columnar, handles_absence=True)

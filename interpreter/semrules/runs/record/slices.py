@@ -17,13 +17,13 @@ from semrules.engine.slicing.carry import (
     states_to_json,
 )
 from semrules.engine.slicing.partition import Cuts
-from semrules.engine.slicing.store import Store
+from semrules.engine.slicing.store import SliceStore
 
 SLICES = "record/slices.json"
 SLICES_VERSION = 1
 
 
-def slices_to_json(store: Store) -> dict[str, Any]:
+def slices_to_json(store: SliceStore) -> dict[str, Any]:
     carried: dict[str, dict[str, Any]] = {}
     for (carrier, time), states in store.states().items():
         carried.setdefault(carrier.name, {})[format_value(time)] = states_to_json(states)

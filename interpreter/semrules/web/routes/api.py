@@ -7,13 +7,13 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Request
 from pydantic import AfterValidator, BaseModel
 
-from semrules.audit.reach import reach
+from semrules.audit.reach import reach_of_clause
 from semrules.authoring.days import day_or_today
 from semrules.authoring.draft import draft_text
 from semrules.authoring.show import history_of, shown
 from semrules.book.selection import Addition
 from semrules.results.serialization import to_json
-from semrules.tracing.explorer import ROWS_IN_FULL
+from semrules.tracing.explorer import ROWS_IN_PAGE
 from semrules.web import queries
 from semrules.web.appraisal import Appraisal, appraise
 from semrules.web.stack import stack_data
@@ -102,7 +102,7 @@ def trace(visit: TheVisit, request: Request, run: str, name: str) -> Json:
     """The trace of the figure TABLE.NAME in one row."""
     opened = visit.run(run)
     with opened.lock:
-        return opened.explorer.trace(name, request.query_params, ROWS_IN_FULL).to_json()
+        return opened.explorer.trace(name, request.query_params, ROWS_IN_PAGE).to_json()
 
 
 @router.get("/runs/{run}/inputs/{table}")
@@ -120,7 +120,7 @@ def stack(visit: TheVisit, request: Request, run: str, view: str) -> Json:
 @router.get("/runs/{run}/reach")
 def clause_reach(visit: TheVisit, run: str, clause: Annotated[str, Query(min_length=1)]) -> Json:
     """The results that a clause or modification took part in."""
-    return reach(visit.run(run).explorer.job, clause).to_json()
+    return reach_of_clause(visit.run(run).explorer.job, clause).to_json()
 
 
 @router.get("/draft")

@@ -8,12 +8,12 @@ from typing import Any
 from fastapi import APIRouter, Request
 from fastapi.responses import RedirectResponse, Response
 
-from semrules.audit.reach import reach
+from semrules.audit.reach import reach_of_clause
 from semrules.book.presentation import presentation_of
 from semrules.data.writing.spelling import split_keys
 from semrules.language.tree import Ref
 from semrules.reports.run import totals_table
-from semrules.tracing.explorer import ROWS_IN_FULL
+from semrules.tracing.explorer import ROWS_IN_PAGE
 from semrules.web import overview, queries
 from semrules.web.addresses import Links, address
 from semrules.web.commands import Command, command
@@ -100,7 +100,7 @@ def trace(visit: TheVisit, request: Request, run: str, name: str) -> Response:
     opened, row = visit.run(run), dict(request.query_params)
     depth = DEPTH_IF_LONG if opened.is_long else None
     with opened.lock:
-        found = opened.explorer.trace(name, row, ROWS_IN_FULL, depth)
+        found = opened.explorer.trace(name, row, ROWS_IN_PAGE, depth)
     repeat = _explaining(opened, f"{found.table}.{found.name}", row=row, depth=depth)
     return _page("trace", visit, opened, trace=found, command=repeat, asked=row)
 
@@ -128,5 +128,5 @@ def stack(visit: TheVisit, request: Request, run: str, view: str) -> Response:
 @router.get("/reach")
 def clause_reach(visit: TheVisit, run: str, clause: str = "") -> Response:
     opened = visit.run(run)
-    found = reach(opened.explorer.job, clause)
+    found = reach_of_clause(opened.explorer.job, clause)
     return _page("clause", visit, opened, reach=found, command=_explaining(opened, clause=clause))

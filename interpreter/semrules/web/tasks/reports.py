@@ -12,7 +12,7 @@ from typing import Any
 from markupsafe import Markup
 
 from semrules.authoring.case_blocks import case_blocks
-from semrules.authoring.search.shown import where_they_disagree
+from semrules.authoring.search.display import disagreement_heading
 from semrules.compat.task_reports import earlier_blocks
 from semrules.messages.diagnostics import counted, listed
 from semrules.render.document import DocumentBlock, Paragraph, Section, TableBlock, paragraphs
@@ -69,7 +69,7 @@ def _statement(result: Any) -> TaskReport:
 
 
 def _workbook(result: Any) -> TaskReport:
-    return _report("", "The live workbook is ready.", paragraphs([result.workbook_note]))
+    return _report("", "The live workbook is ready.", paragraphs([result.files_written]))
 
 
 def _proposal(result: Any) -> TaskReport:
@@ -117,7 +117,7 @@ def _printed(result: Any) -> list[Section]:
 
 def _disagreement(case: Any) -> tuple[str, list[DocumentBlock]]:
     """`case` is a witness, or the example of a proof."""
-    heading, origin = where_they_disagree(case.outcomes)
+    heading, origin = disagreement_heading(case.outcomes)
     return heading, [
         *case_blocks(case.tables, case.sides, case.outcomes),
         Paragraph(origin.strip(), "code"),

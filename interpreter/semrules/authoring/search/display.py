@@ -9,13 +9,15 @@ from typing import Any
 import polars as pl
 
 from semrules.authoring.search.shrink import MANY_ROWS
+from semrules.book.model import Rulebook
+from semrules.book.selection import suggested_command
 from semrules.data.writing.folders import atomic_folder, write_manifest
 from semrules.data.writing.spelling import as_text
 from semrules.data.writing.tables import write_table
 from semrules.messages import layout
 from semrules.runs.result import json_rows
 from semrules.tracing.divergence import Divergence, divergence
-from semrules.tracing.text import format_row, shell_command
+from semrules.tracing.text import format_row
 from semrules.tracing.trace import Trace
 
 
@@ -40,7 +42,7 @@ def outcome_lines(side: str, trace: Trace) -> list[str]:
     ]
 
 
-def where_they_disagree(outcomes: Sequence[Trace]) -> tuple[str, str]:
+def disagreement_heading(outcomes: Sequence[Trace]) -> tuple[str, str]:
     """Return a heading for the rows, and where the difference starts if that is in a lower step."""
     first, fork = outcomes[0], divergence(*reversed(outcomes))  # the baseline comes first
     where = f"{first.table}.{first.name}, for {format_row(first.keys)}"
@@ -51,7 +53,7 @@ def disagreement(
     sides: Sequence[str], outcomes: Sequence[Trace], tables: Mapping[str, pl.DataFrame]
 ) -> list[list[str]]:
     """Return the sections that show the rows, each side's figure, and where they diverge."""
-    heading, origin = where_they_disagree(outcomes)
+    heading, origin = disagreement_heading(outcomes)
     return [
         [heading],
         *(table_lines(name, frame) for name, frame in tables.items()),
@@ -70,17 +72,11 @@ def case_json(
     }
 
 
-def suggested_command(name: str, rulebook: object) -> str:
-    """Name a command, with the user's `--rulebook` if that was a path."""
-    option = ["--rulebook", str(rulebook)] if isinstance(rulebook, str | Path) else []
-    return f"`{shell_command(name, *option)}`"
-
-
 def written_lines(
-    folder: Path | None, rulebook: object, *, is_one_of_several: bool = False
+    folder: Path | None, rulebook: Rulebook | None, *, is_one_of_several: bool = False
 ) -> list[str]:
     lead = "The first case is written" if is_one_of_several else "Written"
-    command = suggested_command("run", rulebook)
+    command = f"`{suggested_command(rulebook, 'run')}`"
     return [f"{lead} to {folder}, as tables that {command} reads."] if folder else []
 
 
