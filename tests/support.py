@@ -63,6 +63,11 @@ def process(*words, **options):
     return subprocess.run(command, capture_output=True, text=True, check=False, **options)
 
 
+def codes(result, kind):
+    """The codes of a result's cautions, warnings or notes."""
+    return [notice["code"] for notice in result.to_json()["messages"].get(kind, [])]
+
+
 def refusal(function, *arguments, **options):
     with pytest.raises(semrules.SemrulesError) as caught:
         function(*arguments, **options)

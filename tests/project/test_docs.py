@@ -4,6 +4,7 @@ import re
 import runpy
 import shlex
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -50,6 +51,14 @@ def test_the_commands_on_a_page_print_what_it_says(page):
                     ".*".join(re.escape(part.strip()) for part in line.split("...")), said
                 ), line
     assert ran >= 2
+
+
+@pytest.mark.parametrize("page", ["architecture.md", "reference.md"])
+def test_the_python_on_a_page_runs(page):
+    shutil.copytree(ROOT / "examples", "examples")
+    (code,) = (body for language, body in blocks(page) if language == "python")
+    exec(code, names := {})
+    assert names.get("codes") == ["stale"] or len(list(Path().glob("payments.*"))) == 3
 
 
 def test_the_provisions_on_the_page_of_rule_files_load(rulebook):
