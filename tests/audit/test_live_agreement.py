@@ -19,9 +19,9 @@ from semrules.data.reader import read_data
 from semrules.engine.plan import Cell, Plan
 from semrules.engine.reference.evaluator import ReferenceEvaluator
 from semrules.language.tree import Ref
+from semrules.messages.layout import format_row
 from semrules.runs.job import Job
 from semrules.tracing.explorer import Explorer
-from semrules.tracing.text import format_row
 from toy import toy
 
 pytestmark = needs_office

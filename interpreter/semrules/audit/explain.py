@@ -16,6 +16,7 @@ from semrules.data.writing.documents import check_document
 from semrules.language.tree import Ref
 from semrules.messages import layout
 from semrules.messages.diagnostics import Place, SemrulesError, fail
+from semrules.messages.layout import format_row
 from semrules.runs.cautions.influence import Influence
 from semrules.runs.cautions.undecided import Undecided
 from semrules.runs.job import Job
@@ -24,7 +25,7 @@ from semrules.runs.result import Run
 from semrules.tracing.divergence import Divergence, divergence
 from semrules.tracing.explorer import ROWS_IN_PAGE, ROWS_IN_TEXT, Explorer, side_by_side
 from semrules.tracing.outline import outline
-from semrules.tracing.text import format_row, how_to_open, is_closed, tree_lines
+from semrules.tracing.text import how_to_open, is_closed, tree_lines
 from semrules.tracing.trace import Trace
 
 

@@ -22,10 +22,10 @@ from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.language.tree import Lookup, Parameter, Ref
 from semrules.messages import layout
 from semrules.messages.diagnostics import closest, fail, listed, suggest
+from semrules.messages.layout import format_row
 from semrules.runs.collector import evaluate
 from semrules.runs.days import kept_rows
 from semrules.runs.job import Job
-from semrules.tracing.text import format_row
 
 
 @frozen

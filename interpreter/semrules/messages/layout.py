@@ -8,13 +8,14 @@ import shutil
 import subprocess
 import sys
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import ROUND_HALF_UP, Context, Decimal
 
 from semrules.messages.diagnostics import printable
 
 WIDTH = 100
 CANNOT_TELL = "cannot tell"
+_INSTANT = re.compile(r"(\d{4}-\d\d-\d\d)T(\d\d:\d\d)(?::00|(:[\d.]+))Z")
 _NUMBER = re.compile(rf"[-+]?[\d,]+(\.\d+)?%?|{CANNOT_TELL}|")
 
 
@@ -81,3 +82,19 @@ def shell_command(*arguments: str) -> str:
     """Write a semrules command, quoted for this system's shell."""
     join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
     return join(["semrules", *arguments])
+
+
+def format_instants(text: str) -> str:
+    """Rewrite each ISO instant in the text for reading."""
+    return _INSTANT.sub(r"\1 \2\3 UTC", text)
+
+
+def format_row(keys: Mapping[str, str], known: Mapping[str, str] | None = None) -> str:
+    """Word a row's keys, leaving out those that are `known` from the step above."""
+    fresh = {
+        name: value for name, value in keys.items() if value and (known or {}).get(name) != value
+    }
+    return ", ".join(
+        format_instants(value) if _INSTANT.fullmatch(value) else f"{name} {value}"
+        for name, value in fresh.items()
+    )

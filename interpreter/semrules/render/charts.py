@@ -18,12 +18,6 @@ WIDTH = 760
 MOST_POINTS = 1500
 SIDES = ["baseline", "alternative"]
 _BLUE, _ORANGE = "#2563a8", "#d1590a"
-_COLOUR = {"field": "side", "sort": SIDES, "scale": {"range": [_BLUE, _ORANGE]}}
-# Colour and dashes both, so that the sides can be told apart in grey.
-_BY_SIDE = {
-    "color": _COLOUR,
-    "strokeDash": {"field": "side", "sort": SIDES, "scale": {"range": [[1, 0], [4, 2]]}},
-}
 _STYLE = {
     "axis": {"labelFontSize": 12, "titleFontSize": 12, "gridColor": "#e8e8e8"},
     "legend": {
@@ -68,6 +62,15 @@ def _printable(part: Any) -> Any:
     if isinstance(part, str) and not part.isprintable():
         return "".join(c if c.isprintable() or c == "\xa0" else ascii(c)[1:-1] for c in part)
     return part
+
+
+def _by_line(series: pl.DataFrame) -> Layer:
+    """Lines differ in both colour and dashes, so that they can be told apart in grey."""
+    ranges = {"color": [_BLUE, _ORANGE], "strokeDash": [[1, 0], [4, 2]]}
+    return {
+        channel: {"field": "side", "scale": {"domain": series.columns[1:], "range": values}}
+        for channel, values in ranges.items()
+    }
 
 
 def _layer(mark: Layer, **encoding: Any) -> Layer:
@@ -125,13 +128,13 @@ def _over_time(series: pl.DataFrame, axis: str, *, daily: bool) -> Markup:
         {"type": "area", "opacity": 0.13},
         y=_amount("low", axis),
         y2={"field": "high"},
-        color=_COLOUR,
+        color=_by_line(series)["color"],
         **shared,
     )
     return _svg(
         long,
         *([band] if daily else []),
-        _layer(mark, y=_amount("value", axis), **shared, **_BY_SIDE),
+        _layer(mark, y=_amount("value", axis), **shared, **_by_line(series)),
     )
 
 
@@ -166,7 +169,7 @@ def _duration_curve(series: pl.DataFrame, axis: str) -> Markup:
         "strokeWidth": 1.6,
         "point": series.height < 10,
     }
-    return _svg(pl.concat(curves), _layer(mark, x=x, y=_amount("value", axis), **_BY_SIDE))
+    return _svg(pl.concat(curves), _layer(mark, x=x, y=_amount("value", axis), **_by_line(series)))
 
 
 def _bars(chart: BarChart) -> Markup:

@@ -83,6 +83,12 @@ class Paragraph:
     style: Style = "normal"
     label: str = ""
 
+    @property
+    def heading(self) -> str:
+        """The label as a page shows it, where a plain word such as "note" takes a capital."""
+        is_plain = self.label.isalpha() and self.label.islower()
+        return f"{self.label.capitalize() if is_plain else self.label}: " if self.label else ""
+
     def words(self, audience: Audience) -> str:
         if not isinstance(self.text, Message):
             return self.text if isinstance(self.text, str) else str(self.text)

@@ -133,9 +133,10 @@ class _DocxWriter:
                     self.gap(block.words("document"))
                 case Paragraph():
                     introduces = isinstance(following, TableBlock | TrackedLine)
-                    lead = f"{block.label}:" if block.label else ""
                     style = _PARAGRAPH_STYLES.get(block.style, "Normal")
-                    self.text(block.words("document"), style=style, lead=lead, keep=introduces)
+                    self.text(
+                        block.words("document"), style=style, lead=block.heading, keep=introduces
+                    )
                 case TableBlock():
                     self.table(block)
                 case TrackedLine():
@@ -152,7 +153,7 @@ class _DocxWriter:
         paragraph = self.document.add_paragraph(style=style)
         paragraph.paragraph_format.keep_with_next = keep or None
         if lead:
-            paragraph.add_run(f"{printable(lead)} ").bold = True
+            paragraph.add_run(printable(lead)).bold = True
         for part in parts:
             list(_runs(paragraph, part))
         return paragraph

@@ -103,7 +103,7 @@ def _block(block: DocumentBlock, audience: Audience, level: int) -> Markup:
             return heading + _blocks(block.blocks, audience, level + bool(block.title))
         case Paragraph():
             text = _cell(block.text if isinstance(block.text, Hyperlink) else block.words(audience))
-            label = _tag("b", f"{block.label}:") + " " if block.label else _NO_MARKUP
+            label = _tag("b", block.heading) if block.label else _NO_MARKUP
             tag = "pre" if block.style == "code" else "p"
             return _tag(tag, label + text, class_=_CLASSES.get(block.style))
         case TableBlock():

@@ -58,7 +58,7 @@ def plain_name(name: str) -> str:
 def period_text(book: Rulebook, period: Period | None) -> str:
     if not period:
         return ""
-    day = plain_name(book.calendar.day).capitalize()
+    day = plain_name(book.calendar.day).title()
     if period.first_day == period.last_day:
         return f"{day} {period.first_day}"
     return f"{day}s {period.first_day} to {period.last_day}"
@@ -154,7 +154,7 @@ def reliance_blocks(rests_on: Sequence[Assumption], lead: str = "") -> list[Docu
 
 
 def assumptions_section(rests_on: Iterable[Assumption], titles: Mapping[str, str]) -> DocumentBlock:
-    """The terminal has a paragraph for each, since the notes are too long for a table there."""
+    """The terminal and a workbook have a paragraph for each, since the notes are long."""
     rows = [
         (
             entry.basis,
@@ -167,7 +167,7 @@ def assumptions_section(rests_on: Iterable[Assumption], titles: Mapping[str, str
     ]
     lines = [Paragraph(f"{what}. {source}", label=basis) for basis, what, source in rows]
     table = TableBlock(["Basis", "What", "Source and reason"], rows)
-    blocks = [Only(("details",), lines), Only(("html", "workbench", "xlsx", "docx"), [table])]
+    blocks = [Only(("details", "xlsx"), lines), Only(("html", "workbench", "docx"), [table])]
     return Section("What is not checked against a source", blocks)
 
 

@@ -56,7 +56,7 @@ def comparison_report(
         Paragraph(" ".join(opening(summary, baseline, alternative)), "lead"),
         *common.caution_blocks(summary),
         Section(
-            f"Totals for {period[:1].lower()}{period[1:]}" if period else "Totals",
+            f"Totals for {period}" if period else "Totals",
             [effects.totals_table(summary)],
         ),
         effects.steps_section(summary),

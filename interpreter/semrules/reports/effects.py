@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 
 from semrules.messages.diagnostics import counted
+from semrules.messages.layout import format_row
 from semrules.render.document import (
     Bar,
     BarChart,
@@ -99,7 +100,7 @@ def moves_table(
     for move in summary.largest:
         if most is None or columns.count(move.column) < most:
             columns.append(move.column)
-            row = ", ".join(move.keys.values())
+            row = format_row(move.keys)
             changes.append(
                 (
                     [

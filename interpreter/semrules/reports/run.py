@@ -168,15 +168,14 @@ def _tables(summary: RunSummary, rules: Timeline) -> list[DocumentBlock]:
     sizes = [
         (name, table.rows, rules.book.tables[name].title) for name, table in summary.tables.items()
     ]
-    results = [
-        (common.label(f"{name}.{result}", titles), "", name)
+    results = (
+        Paragraph(
+            "; ".join(str(common.label(f"{name}.{result}", titles)) for result in table.results),
+            label=f"Results in {name}",
+        )
         for name, table in summary.tables.items()
-        for result in table.results
-    ]
-    return [
-        TableBlock(["Table", "Rows", "What it holds"], sizes),
-        TableBlock(["Result", "", "Table"], results),
-    ]
+    )
+    return [TableBlock(["Table", "Rows", "What it holds"], sizes), *results]
 
 
 def coverage_section(summary: RunSummary, titles: Mapping[str, str]) -> Section:

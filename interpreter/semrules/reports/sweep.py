@@ -13,6 +13,7 @@ from semrules.render.document import (
     Document,
     Figure,
     LineChart,
+    Only,
     Paragraph,
     Section,
     TableBlock,
@@ -30,7 +31,7 @@ _COUNTS = {
 
 
 def sweep_report(summary: SweepSummary, book: Rulebook, folder: Path, reused: int) -> Document:
-    """The totals' titles are too long to head its columns, so a key follows the table."""
+    """In the terminal, titles are too long to head the table's columns, so a key follows it."""
     table, variants = summary.table, counted(summary.table.height, "variant")
     moved = [name for name in summary.totals if table[f"{name}.change"].ne_missing(0).any()]
     counts = [name for name in _COUNTS if name == "changed_cells" or table[name].sum()]
@@ -54,6 +55,11 @@ def sweep_report(summary: SweepSummary, book: Rulebook, folder: Path, reused: in
         )
         for heading, name in zip(headings, moved, strict=True)
     ]
+    header = [*summary.axes, *(_COUNTS[name] for name in counts)]
+    titled = [
+        f"{common.label(name, summary.titles)}, {note}"
+        for name, (*_, note) in zip(moved, key, strict=True)
+    ]
     # A line would pass over the variants whose total is unknown.
     charted = [name for name in moved or list(summary.totals)[:1] if not table[name].has_nulls()]
     blocks = [
@@ -61,8 +67,8 @@ def sweep_report(summary: SweepSummary, book: Rulebook, folder: Path, reused: in
             f"{summary.title}: the change from the rules in force, in each of {variants}.", "lead"
         ),
         *common.caution_blocks(summary),
-        TableBlock([*summary.axes, *(_COUNTS[name] for name in counts), *headings], rows),
-        TableBlock([], key),
+        in_terminal(TableBlock([*header, *headings], rows), TableBlock([], key)),
+        Only(("html",), [TableBlock([*header, *titled], rows)]),
         *(
             Section(str(common.label(name, summary.titles)), [_chart(summary, name)])
             for name in charted

@@ -48,7 +48,7 @@ def _charts_and_sheets(collector: Collector, summary: RunSummary) -> Iterator[Do
         return read_back(collector.folder / file_of(name, collector.format))
 
     rules = collector.job.timeline
-    for total in summary.totals or ():
+    for total in sorted(summary.totals or (), key=lambda total: total.cells):
         column = rules.columns[split_ref(total.column)]
         if total.cells and is_charted(rules.book, column):
             series = stored_series(rules.book, column, rows(column.ref.table))

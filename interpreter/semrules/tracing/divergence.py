@@ -11,15 +11,8 @@ from typing import Any
 from attrs import evolve, frozen
 
 from semrules.messages import layout
-from semrules.tracing.text import (
-    CLOSED,
-    MAX_LINES,
-    authority,
-    format_row,
-    how_to_open,
-    reasoning,
-    remarks,
-)
+from semrules.messages.layout import format_row
+from semrules.tracing.text import CLOSED, MAX_LINES, authority, how_to_open, reasoning, remarks
 from semrules.tracing.trace import StepId, Trace
 
 MAX_BRANCHES = 2

@@ -14,27 +14,15 @@ from attrs import evolve
 
 from semrules.data.formats.sheet import UNNAMED
 from semrules.messages.diagnostics import counted, printable
-from semrules.messages.layout import shell_command
+from semrules.messages.layout import format_instants, format_row, shell_command
 from semrules.tracing.trace import StepId, Trace
 
 MAX_LINES = 55  # of a trace that is printed with no --details, --depth or --rows
 CLOSED = "[+]"
-_INSTANT = re.compile(r"(\d{4}-\d\d-\d\d)T(\d\d:\d\d)(?::00|(:[\d.]+))Z")
 _OBVIOUS = re.compile(r"(not )?(true|false|missing)")
 _DENIAL = re.compile(r"not ([\w.]+|\w+\([^()]*\))")
 _COMPOUND = re.compile(r"^not | (and|or|if) ")
 _BY_ROW = re.compile(r"\.(parquet|json)$|^<|\]$")
-
-
-def format_row(keys: Mapping[str, str], known: Mapping[str, str] | None = None) -> str:
-    """Word a row's keys, leaving out those that are `known` from the step above."""
-    fresh = {
-        name: value for name, value in keys.items() if value and (known or {}).get(name) != value
-    }
-    return ", ".join(
-        _INSTANT.sub(r"\1 \2\3 UTC", value) if _INSTANT.fullmatch(value) else f"{name} {value}"
-        for name, value in fresh.items()
-    )
 
 
 def place(source: Mapping[str, Any]) -> str:
@@ -71,7 +59,7 @@ def remarks(trace: Trace, explained: str = "above") -> str:
     if trace.source:
         parts.append(place(trace.source))
     if trace.kind == "limit":
-        window = _INSTANT.sub(r"\1 \2\3 UTC", trace.window)
+        window = format_instants(trace.window)
         parts.append(f"{trace.worked}, in the window {window}".removeprefix(", "))
     if trace.kind == "subtotal":
         parts.append("--rows lists more")

@@ -55,7 +55,7 @@ from semrules.language.tree import (
     link_column,
 )
 from semrules.language.types import INSTANT, Type
-from semrules.tracing.text import format_row
+from semrules.messages.layout import format_row
 from semrules.tracing.trace import Tracer
 
 

@@ -17,7 +17,7 @@ from semrules.engine.reference.context import Location, RowTest
 from semrules.language.functions import ORDERED_FUNCTIONS
 from semrules.language.functions.sequences import State
 from semrules.language.tree import Ordered
-from semrules.tracing.text import format_row
+from semrules.messages.layout import format_row
 
 _ZERO = literal(Decimal(0))
 _HISTORY = "too long a history to include"

@@ -23,6 +23,7 @@ from semrules.columns.values import NOT_APPLICABLE, Absent, Value, format_value,
 from semrules.data.formats.sheet import cell_name
 from semrules.data.writing.workbook import DIGITS, shown_number
 from semrules.language.types import Type
+from semrules.messages.layout import format_row
 from semrules.render.xlsx.sheets import (
     DAY,
     INSTANT,
@@ -32,7 +33,6 @@ from semrules.render.xlsx.sheets import (
     height_of,
     write_text,
 )
-from semrules.tracing.text import format_row
 
 STEPS, INPUTS, ROWS, LIMITS = "Steps", "Inputs", "Rows", "Limits"
 YES, NO, CONSTANT = "yes", "NO", "constant"

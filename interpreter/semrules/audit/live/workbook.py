@@ -29,8 +29,8 @@ from semrules.data.writing.documents import mark
 from semrules.data.writing.folders import atomic_file
 from semrules.engine.plan import Cell
 from semrules.messages.diagnostics import counted, fail
+from semrules.messages.layout import format_row
 from semrules.render.xlsx.sheets import SummarySheet, WorkbookWriter, write_text, write_workbook
-from semrules.tracing.text import format_row
 from semrules.tracing.trace import Tracer
 
 KIND = "live workbook"

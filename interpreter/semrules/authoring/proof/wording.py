@@ -17,8 +17,8 @@ from semrules.columns.values import Absent, format_value
 from semrules.engine.plan import Cell
 from semrules.language.tree import Read, Ref
 from semrules.messages.diagnostics import listed
+from semrules.messages.layout import format_row
 from semrules.tracing.substitution import substituted
-from semrules.tracing.text import format_row
 
 _CAUSES = {
     "timeout": "The time ran out. Try a longer --timeout, or fewer --rows.",

@@ -19,6 +19,7 @@ from semrules.book.model import Modification
 from semrules.book.presentation import FormSection
 from semrules.book.timeline import Timeline
 from semrules.messages.diagnostics import Diagnostic, as_sentence, counted, listed
+from semrules.messages.layout import format_row
 from semrules.messages.message import Message
 from semrules.pages.amendments import Amendment
 from semrules.pages.redline import Change, Diff
@@ -37,7 +38,6 @@ from semrules.render.marks import KEPT
 from semrules.reports import effects
 from semrules.reports.common import label
 from semrules.results.comparison import ComparisonSummary
-from semrules.tracing.text import format_row
 
 KIND = "proposal"
 _ALL = 999

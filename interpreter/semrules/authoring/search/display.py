@@ -15,9 +15,9 @@ from semrules.data.writing.folders import atomic_folder, write_manifest
 from semrules.data.writing.spelling import as_text
 from semrules.data.writing.tables import write_table
 from semrules.messages import layout
+from semrules.messages.layout import format_row
 from semrules.runs.result import json_rows
 from semrules.tracing.divergence import Divergence, divergence
-from semrules.tracing.text import format_row
 from semrules.tracing.trace import Trace
 
 

@@ -93,9 +93,8 @@ class _XlsxWriter:
                         page.heading(block.title)
                     self._blocks(page, block.blocks)
                 case Paragraph() if block.text:
-                    text = f"{block.label}: " if block.label else ""
                     page.text(
-                        [text + block.words("document")],
+                        [block.heading + block.words("document")],
                         "alert" if block.style == "alert" else "text",
                     )
                 case TableBlock():

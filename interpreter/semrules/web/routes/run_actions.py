@@ -9,8 +9,8 @@ from fastapi.responses import Response, StreamingResponse
 
 from semrules.audit.reach import resolve_clause
 from semrules.messages.diagnostics import fail
+from semrules.messages.layout import format_row
 from semrules.runs.record.handle import WORKBOOK, Record
-from semrules.tracing.text import format_row
 from semrules.web import overview
 from semrules.web.addresses import address, page_of
 from semrules.web.archives import zipped
