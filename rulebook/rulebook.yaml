@@ -45,6 +45,26 @@ presentation:
     implication: {heading: Implication of not implementing it, asks: what follows if it is not made}
     impacts: {heading: Impacts, asks: "what it asks of systems, staff, procedures and other codes"}
 
+publisher:
+  name: SEMO
+  note: SEMO keeps about three months.
+  dataset_field: DatasetName
+  published_field: PublishTime
+  rows_fields: [items, rows]
+  error_field: errorMessage
+  paging_field: pagination
+  page_field: currentPage
+  size_field: pageSize
+  page_count_field: totalPages
+  row_count_field: totalItems
+  list_file_field: ResourceName
+  list_day_field: Date
+  page_parameter: page
+  size_parameter: page_size
+  sort_parameter: sort_by
+  fixed_parameters: {order_by: ASC}
+  range_filter: ">={first}<={last}"
+
 order:
   - pricing/ranked_set.yaml
   - pricing/

@@ -9,6 +9,7 @@ from typing import Any
 from attrs import evolve, field, frozen
 
 from semrules.book.model import Column
+from semrules.book.publisher import Publisher, publisher_of
 from semrules.book.timeline import Timeline
 from semrules.messages.diagnostics import DiagnosticCollector, fail, listed, suggest
 from semrules.messages.source import Block, Text
@@ -38,6 +39,7 @@ class Address:
     by: str
     is_daily: bool
     minutes: int
+    publisher: Publisher
 
 
 @frozen(eq=False)
@@ -127,7 +129,8 @@ def _address(timeline: Timeline, block: Block, sources: Sequence[FieldSource]) -
             hint = "Its name needs %Y, %m, %d, %H and %M, and by: a period of so many minutes."
             fail("key", "this does not name a file for each period", block["file"].place, hint=hint)
     url, rows, file, listing = (str(block.get(key, "")) for key in ("url", "rows", "file", "list"))
-    return Address(url, rows, file, listing, str(by), times[by].type.kind == "date", minutes)
+    is_daily, publisher = times[by].type.kind == "date", publisher_of(timeline.book)
+    return Address(url, rows, file, listing, str(by), is_daily, minutes, publisher)
 
 
 def _sources(timeline: Timeline, table: Text, block: Block) -> list[FieldSource]:

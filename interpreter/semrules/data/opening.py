@@ -35,8 +35,8 @@ def open_source(
 
         yield from read_workbook(source, matcher.score, matcher.is_table)
     elif text.startswith("<"):
-        yield from read_xml(source, remarks)
+        yield from read_xml(source, matcher.publisher, remarks)
     elif text.startswith(("{", "[")) and source.suffix not in (".csv", ".tsv"):
-        yield from read_json(source, remarks)
+        yield from read_json(source, matcher.publisher, remarks)
     else:
         yield from read_delimited(source, matcher.score, remarks)

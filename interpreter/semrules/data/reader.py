@@ -22,7 +22,7 @@ from semrules.data.formats.records import Records
 from semrules.data.formats.sheet import FILE, LINE, Sheet, Unread
 from semrules.data.intake import MOST_FAULTS, Intake
 from semrules.data.matching.map_suggestion import with_offer
-from semrules.data.matching.matcher import PUBLISH_TIME, Match, matcher_for
+from semrules.data.matching.matcher import Match, matcher_for
 from semrules.data.opening import open_source
 from semrules.data.records.ids import Ids
 from semrules.data.records.inputs import Inputs
@@ -214,7 +214,7 @@ class Reader:
         )
         self.faults.raise_any()
         for pages in self._pages.values():
-            self.faults.extend(absent_pages(pages))
+            self.faults.extend(absent_pages(pages, self.matcher.publisher))
             self.inputs.log.warnings += overlaps(pages)
         self.faults.raise_any()
         self._intake.repeats.finish()
@@ -250,11 +250,12 @@ class Reader:
         columns[FILE] = pl.Series(
             [self.inputs.file_number(f.file) for f in files], dtype=pl.UInt32
         ).gather(owner)
-        if any(file.published for file in files) and PUBLISH_TIME not in header:
+        published = self.matcher.publisher.published_field
+        if any(file.published for file in files) and published not in header:
             columns[str(len(header))] = pl.Series(
                 [f.published or None for f in files], dtype=pl.String
             ).gather(owner)
-            header = [*header, PUBLISH_TIME]
+            header = [*header, published]
         pages = [file.page for file in files if file.page]
         batches = [pl.DataFrame(columns)]
         if any(file.kept for file in files):

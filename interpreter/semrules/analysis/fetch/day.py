@@ -83,14 +83,14 @@ class DayFetch:
         """The latest publication of each file. Which day a file is listed under is not known for sure."""
         if not self.address.listing:
             return {}
-        first, last = (self.day + timedelta(step) for step in (-1, 1))
-        query = {"Date": f">={first}<={last}", "sort_by": "PublishTime"}
+        publisher = self.address.publisher
+        fields = publisher.list_file_field, publisher.published_field
+        first, last = (str(self.day + timedelta(step)) for step in (-1, 1))
+        query = publisher.range_query(publisher.list_day_field, first, last, fields[1])
         latest: dict[str, str] = {}
-        for page in pages_of(self.client, self.base + self.address.listing, query):
+        for page in pages_of(self.client, publisher, self.base + self.address.listing, query):
             for row in page.rows:
-                name, published = (
-                    str(row.get(key) or "") for key in ("ResourceName", "PublishTime")
-                )
+                name, published = (str(row.get(key) or "") for key in fields)
                 latest[name] = max(latest.get(name, ""), published)
         return latest
 
@@ -189,12 +189,12 @@ class DayFetch:
         return digest(repr(sorted(listed.items())))[:16] if settled else None
 
     def _parts(self, asked: TimeRange) -> Iterator[Part]:
-        by, minutes = self.address.by, self.address.minutes
+        by, minutes, publisher = self.address.by, self.address.minutes, self.address.publisher
         # Whether the server's < includes its bound is in doubt, so the last moment within is named.
         form = "%F" if self.address.is_daily else "%FT%H:%M" if minutes else "%FT%T"
         first, last = asked.start, asked.end - timedelta(seconds=1)
-        query = {by: f">={first:{form}}<={last:{form}}", "sort_by": by}
-        pages = pages_of(self.client, self.base + self.address.rows, query)
+        query = publisher.range_query(by, f"{first:{form}}", f"{last:{form}}", by)
+        pages = pages_of(self.client, publisher, self.base + self.address.rows, query)
         check_fields(self.report, pages)
         step = timedelta(days=1) if self.address.is_daily else timedelta(minutes=minutes or 1)
         count = (asked.end - asked.start) // step

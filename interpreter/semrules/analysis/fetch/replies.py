@@ -10,6 +10,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from semrules.analysis.fetch.client import Client, Failure, Reply, TransientError
+from semrules.book.publisher import Publisher
 from semrules.book.reports import Address, Report
 from semrules.data.files.fetched import time_in
 from semrules.data.files.pagination import ReplyPage
@@ -36,27 +37,30 @@ class FileReply(NamedTuple):
 
 
 def _records(
-    reply: Reply, read: Callable[[Source, ReadingLog], Iterator[Records]]
+    reply: Reply,
+    publisher: Publisher,
+    read: Callable[[Source, Publisher, ReadingLog], Iterator[Records]],
 ) -> Records | None:
     source = Source("the reply", partial(io.BytesIO, reply.body), len(reply.body))
     try:
-        return next(read(source, ReadingLog()), None)
+        return next(read(source, publisher, ReadingLog()), None)
     except SemrulesError:
         return None
 
 
-def _error_in(reply: Reply) -> str | None:
+def _error_in(reply: Reply, publisher: Publisher) -> str | None:
     """The API words its errors as JSON, under HTTP 200. An empty one means that there is no such thing."""
-    if reply.body.lstrip().startswith(b"{") and b'"errorMessage"' in reply.body[:200]:
+    key = publisher.error_field
+    if reply.body.lstrip().startswith(b"{") and f'"{key}"'.encode() in reply.body[:200]:
         with suppress(ValueError):
             document = load_json(reply.body.decode())
-            if "items" not in document:
-                return str(document.get("errorMessage") or "")[:200]
+            if document.keys().isdisjoint(publisher.rows_fields):
+                return str(document.get(key) or "")[:200]
     return None
 
 
-def _not_data(reply: Reply, wanted: str) -> TransientError:
-    if error := _error_in(reply):
+def _not_data(reply: Reply, publisher: Publisher, wanted: str) -> TransientError:
+    if error := _error_in(reply, publisher):
         return TransientError(f"the server says: {error}")
     start = " ".join(reply.body[:60].decode(errors="replace").split())
     return TransientError(
@@ -66,29 +70,31 @@ def _not_data(reply: Reply, wanted: str) -> TransientError:
 
 def read_file(report: Report, address: Address, period: datetime, reply: Reply) -> FileReply | None:
     """None if the file is absent, or not yet ready."""
-    if _error_in(reply) == "":
+    if _error_in(reply, address.publisher) == "":
         return None
-    records = _records(reply, read_xml)
+    records = _records(reply, address.publisher, read_xml)
     if not records or not (records.dataset == report.dataset if report.dataset else records.rows):
-        raise _not_data(reply, report.name)
+        raise _not_data(reply, address.publisher, report.name)
     if any(time_in(text) != period for text in {row.get(address.by) for row in records.rows}):
         raise Failure("a file holds rows of another period than its name says")
     return FileReply(reply, records.published)
 
 
-def _read_page(reply: Reply) -> PageReply:
-    records = _records(reply, read_json)
+def _read_page(publisher: Publisher, reply: Reply) -> PageReply:
+    records = _records(reply, publisher, read_json)
     if not records or not records.page or records.page.total is None:
-        raise _not_data(reply, "a page of rows")
+        raise _not_data(reply, publisher, "a page of rows")
     return PageReply(reply, records.page, records.rows)
 
 
-def pages_of(client: Client, url: str, query: Mapping[str, str]) -> list[PageReply]:
+def pages_of(
+    client: Client, publisher: Publisher, url: str, query: Mapping[str, str]
+) -> list[PageReply]:
     """Every page of a reply. They agree on its size, and their rows add up to it."""
 
     def ask(number: int) -> PageReply:
-        paging = {"order_by": "ASC", "page": number, "page_size": PAGE_SIZE}
-        if not (found := client.get(url, {**query, **paging}, _read_page)):
+        paging = {publisher.page_parameter: number, publisher.size_parameter: PAGE_SIZE}
+        if not (found := client.get(url, {**query, **paging}, partial(_read_page, publisher))):
             raise Failure("the server answers 404 Not Found")
         return found
 

@@ -10,13 +10,10 @@ from typing import Any
 
 from attrs import frozen
 
+from semrules.book.publisher import Publisher
 from semrules.messages.catalog import reading as notices
 from semrules.messages.diagnostics import Diagnostic, Place, counted, listed
 from semrules.messages.message import Message
-
-_HINT = (
-    "Add the other pages to the data, or ask for a larger page_size. Part of a reply is not read."
-)
 
 
 @frozen
@@ -31,30 +28,32 @@ class ReplyPage:
 
 
 def page_of(
-    file: str, reply: Mapping[str, Any], rows: Sequence[Mapping[str, Any]]
+    file: str, reply: Mapping[str, Any], rows: Sequence[Mapping[str, Any]], publisher: Publisher
 ) -> ReplyPage | None:
-    """`reply` has its numbers as text."""
-    facts = reply.get("pagination", reply)
+    """Return None unless the reply counts its rows or pages. Its numbers come as text."""
+    paging = reply.get(publisher.paging_field, reply)
     stated = {
-        key.replace("_", "").lower(): int(found[1])
-        for key, text in (facts.items() if isinstance(facts, dict) else ())
+        _normalized(key): int(found[1])
+        for key, text in (paging.items() if isinstance(paging, dict) else ())
         if (found := re.fullmatch(r"([0-9]{1,15})(\.0*)?", str(text)))
     }
-    total, size = stated.get("totalitems"), stated.get("pagesize")
-    if total is None and "totalpages" not in stated:
+    counts = publisher.row_count_field, publisher.page_count_field
+    keys = map(_normalized, (*counts, publisher.size_field, publisher.page_field))
+    total, pages, size, number = map(stated.get, keys)
+    if total is None and pages is None:
         return None
-    pages = stated.get("totalpages") or (-(-total // size) if total and size else 1)
-    return ReplyPage(
-        file,
-        stated.get("currentpage") or 1,
-        pages,
-        total,
-        tuple(hash(repr(row)) for row in rows),
-    )
+    pages = pages or (-(-total // size) if total and size else 1)
+    return ReplyPage(file, number or 1, pages, total, tuple(hash(repr(row)) for row in rows))
 
 
-def absent_pages(pages: Sequence[ReplyPage]) -> Iterator[Diagnostic]:
+def _normalized(key: str) -> str:
+    return key.replace("_", "").lower()
+
+
+def absent_pages(pages: Sequence[ReplyPage], publisher: Publisher) -> Iterator[Diagnostic]:
     """Takes the pages of one report. Replies of one size look alike, so their pages are counted."""
+    hint = f"Add the other pages to the data, or ask for a larger {publisher.size_parameter}."
+    hint += " Part of a reply is not read."
     replies: dict[tuple[int, int | None], dict[tuple[int, object], ReplyPage]] = {}
     for page in pages:
         reply = replies.setdefault((page.pages, page.total), {})
@@ -69,10 +68,10 @@ def absent_pages(pages: Sequence[ReplyPage]) -> Iterator[Diagnostic]:
         if absent := _gaps(whole, count):
             verb = "page {} is" if count - len(whole) == 1 else "pages {} are"
             message = f"{which} has {count:,} pages, and {verb.format(listed(absent))} absent"
-            yield Diagnostic("incomplete", message, places, _HINT)
+            yield Diagnostic("incomplete", message, places, hint)
         elif total is not None and rows < sets * total:
             message = f"{which} states {counted(total, 'row')}, and lacks {sets * total - rows:,}"
-            yield Diagnostic("incomplete", message, places, _HINT)
+            yield Diagnostic("incomplete", message, places, hint)
 
 
 def overlaps(pages: Sequence[ReplyPage]) -> Iterator[Message]:

@@ -37,7 +37,7 @@ def folded(name: str) -> str:
 
 
 def words_of(text: str) -> list[str]:
-    """In lower case, however they are joined: StartTime, start_time or Start time."""
+    """Return the words in lower case, however they are joined: UnitName, unit_name or Unit name."""
     return [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[0-9]+", text)]
 
 

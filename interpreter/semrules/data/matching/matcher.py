@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from attrs import evolve, field, frozen
 
 from semrules.book.model import Column
+from semrules.book.publisher import publisher_of
 from semrules.book.reports import Report, reports_of
 from semrules.book.timeline import Timeline
 from semrules.data.formats.sheet import MOST_COLUMNS, PUBLISHED, Sheet
@@ -31,7 +32,6 @@ from semrules.messages.catalog.reading import REPORT, UNIT
 from semrules.messages.diagnostics import DiagnosticCollector, closest, fail, listed
 from semrules.messages.source import Text
 
-PUBLISH_TIME = "PublishTime"
 _ANY_INSTANT = Column(Ref("", PUBLISHED), Text.loose("", ""), "input", "", INSTANT)
 _ANY_TEXT = evolve(_ANY_INSTANT, type=Type("text"))
 
@@ -93,7 +93,7 @@ class Matcher:
     def __init__(self, timeline: Timeline, map_file: MapFile | None = None) -> None:
         self.tables = {name: one for name, one in timeline.book.tables.items() if not one.join}
         self.derived = [name for name in timeline.book.tables if name not in self.tables]
-        self.reports = reports_of(timeline)
+        self.reports, self.publisher = reports_of(timeline), publisher_of(timeline.book)
         self.columns = {
             table: {c.ref.name: c for c in timeline.columns_of(table) if c.role != "check"}
             for table in self.tables
@@ -123,7 +123,8 @@ class Matcher:
         names = [self.headings.split(heading).name for heading in sheet.header]
         if not any(names) and not any(map(self.map.knows, sheet.header)):
             return "it holds no table"
-        mapping, tables = _Mapping(self.headings, sheet, remarks), self.tables
+        tables = self.tables
+        mapping = _Mapping(self.headings, self.publisher.published_field, sheet, remarks)
         keyed = [t for t in tables if not _absent(tables[t].required_key, names)]
         titles = [folded(title) for title in sheet.name.split("/")]
         if derived := [t for t in self.derived if folded(t) in titles]:
@@ -272,6 +273,7 @@ class _Mapping:
     """
 
     headings: Headings
+    published_field: str
     sheet: Sheet
     log: ReadingLog
     placed: Mapping[str, ColumnLocation] = field(factory=dict)
@@ -298,7 +300,7 @@ class _Mapping:
         return evolve(start, lengths=tuple(lengths))
 
     def as_report(self, report: Report, *, nearly: bool = False) -> Match:
-        wanted = _fields(report) | {PUBLISH_TIME: _ANY_INSTANT}
+        wanted = _fields(report) | {self.published_field: _ANY_INSTANT}
         found = self._positions(wanted, report.key_fields, report.fields)
         instants = {
             name: self._feed(_ANY_INSTANT, index)
@@ -320,7 +322,7 @@ class _Mapping:
         edition = tuple(found[name] for name in report.republished_by if name in found)
         dates = tuple(instants[name] for name in report.dates if name in instants)
         where = {found[name]: value for name, value in report.where.items()}
-        return Match(tables, report, edition, instants.get(PUBLISH_TIME), dates, where)
+        return Match(tables, report, edition, instants.get(self.published_field), dates, where)
 
     def _positions(
         self, wanted: Mapping[str, Column | None], needed: Sequence[str], likely: Sequence[str]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from fastapi import APIRouter, Request
 from fastapi.responses import RedirectResponse, Response
 
+from semrules.book.publisher import publisher_of
 from semrules.book.reports import reports_of
 from semrules.messages.diagnostics import fail
 from semrules.web.queries import amendable
@@ -39,6 +40,7 @@ def home(visit: TheVisit, request: Request, token: str | None = None) -> Respons
         "home",
         visit,
         reports=[one for one in reports_of(visit.rules) if one.address],
+        publisher=publisher_of(visit.rules.book),
         names=amendable(visit.rules),
         tasks=[task for task in tasks if _needs_attention(task)],
         runs=workspace.runs.all(),
