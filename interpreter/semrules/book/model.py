@@ -1,4 +1,4 @@
-"""What a rulebook's files declare, before any formula is checked."""
+"""These classes hold what a rulebook's files declare, before any formula is checked."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ def bounds_text(low: Decimal | None, high: Decimal | None, above: Decimal | None
 
 @frozen
 class Provenance:
-    """Where something comes from, and how well it is known."""
+    """This says where a provision comes from, and how well it is known."""
 
     cite: str
     basis: str
@@ -45,7 +45,7 @@ class Provenance:
 
 @frozen
 class Moment:
-    """When something starts or ends. `earliest` and `latest` bound an assumed date."""
+    """This is when something starts or ends. `earliest` and `latest` bound an assumed date."""
 
     instant: datetime
     day: date
@@ -68,6 +68,8 @@ class Moment:
 
 @frozen
 class Window:
+    """This is the time during which a provision is in force. An edge of None is unbounded."""
+
     start: Moment | None = None
     end: Moment | None = None
 
@@ -89,7 +91,7 @@ class Case:
 
 @frozen(eq=False)
 class Column:
-    """An input, rule or check. An input's one case, if it has one, is its default."""
+    """A column is an input, rule or check. An input's one case, if it has one, is its default."""
 
     ref: Ref
     label: Text  # its name, where it is declared
@@ -130,7 +132,7 @@ class Column:
 
     @property
     def is_minor(self) -> bool:
-        """A working step, an optional input, or a key that is another table's."""
+        """Tell whether this is a working step, an optional input, or an inherited key."""
         optional = self.role == "input" and [c.then for c in self.cases] == ["not_applicable"]
         return self.working or optional or self.inherited
 
@@ -140,13 +142,13 @@ class Column:
 
     @property
     def domain(self) -> str:
-        """Its bounds or choices; empty if it has none. Runs seal this text, so it must not change."""
+        """Describe the bounds or choices, if any. Runs seal this text, so it must not change."""
         if self.type.choices is not None:
             return f"one of {', '.join(sorted(self.type.choices))}"
         return "0 or 1" if self.type_name == "flag" else bounds_text(self.low, self.high)
 
     def admits(self, value: Value) -> bool:
-        """Whether a value is within its bounds or choices. An absent one always is."""
+        """Tell whether a value is within the bounds or choices. An absent one always is."""
         if isinstance(value, str) and self.type.choices is not None:
             return value in self.type.choices
         return not isinstance(value, Decimal) or self.allows(value)
@@ -171,9 +173,9 @@ class Link:
 
 @frozen
 class LineKey:
-    """A key column that the data may leave out, and the inputs that tell rows apart without it.
+    """The data may leave this key column out. The inputs in `told_apart_by` then distinguish rows.
 
-    `if_empty` gives, for some of those, the value that an empty cell is no different from.
+    `if_empty` gives, for some of those inputs, the value that an empty cell counts as.
     """
 
     name: str
@@ -202,7 +204,7 @@ class Table:
 
     @property
     def required_key(self) -> list[str]:
-        """The key columns that the data must give."""
+        """Return the key columns that the data must give."""
         return [name for name in self.key if not self.line_key or name != self.line_key.name]
 
 
@@ -226,12 +228,10 @@ class ParameterDefinition:
     high: Decimal | None = None
     above: Decimal | None = None
     not_above: Text | None = None  # another parameter
-    stands_for: Block | None = (
-        None  # a quantity, and the rules in which it takes its place once set
-    )
+    stands_for: Block | None = None  # a quantity, and the rules in which this replaces it once set
 
     def at(self, instant: datetime) -> ParameterValue | None:
-        return next((one for one in self.values if one.start <= instant < one.end), None)
+        return next((value for value in self.values if value.start <= instant < value.end), None)
 
 
 @frozen
@@ -275,12 +275,12 @@ class Modification:
 
     @property
     def reading_of(self) -> str:
-        """The modification or document that it reads another way; empty if it is no reading."""
+        """Return the modification or document that this reads another way, or "" if none."""
         return str(self.changes.get("reading_of", ""))
 
     @property
     def brings(self) -> frozenset[str]:
-        """Its new tables, and its new links of other tables, as TABLE.LINK."""
+        """Return the tables that this adds, and the links that it adds to others, as TABLE.LINK."""
         return frozenset(
             map(str, (*self.changes.get("tables", ()), *self.changes.get("links", ())))
         )
@@ -296,11 +296,11 @@ class View:
 
 @frozen(eq=False)
 class SchemaAdditions:
-    """What modifications have added to a rulebook's structure: see `book/widening.py`.
+    """This records what modifications add to a rulebook's structure: see `book/widening.py`.
 
-    `entries` has each table and link as written, `columns` the one that each column came with, and
-    `early` the entries of the added columns that came with them.
-    `additions` has the name of each unapproved modification that brought any, and its file's text.
+    `entries` has each table and link as written, `columns` the entry that each column came with,
+    and `early` those columns' own entries. `additions` has the name of each unapproved modification
+    that added any, and its file's text.
     """
 
     entries: dict[str, Block] = field(factory=dict)
@@ -311,7 +311,7 @@ class SchemaAdditions:
 
 @frozen(eq=False)
 class Rulebook:
-    """A loaded rulebook. `files` holds the text of each file, by its path within the folder."""
+    """This is a loaded rulebook. `files` holds each file's text, by its path within the folder."""
 
     title: str
     folder: str
@@ -336,22 +336,17 @@ class Rulebook:
     memo: dict[Any, Any] = field(factory=dict, repr=False)  # work that its dates have in common
 
     def table(self, name: str, *places: Place) -> Table:
-        """The table that a user named, at `places`."""
+        """Return the table that a user named, or fail at `places`."""
         if name not in self.tables:
-            fail(
-                "name",
-                f"there is no table {name}",
-                *places,
-                hint=suggest(name, self.tables),
-                unknown=name,
-            )
+            message = f"there is no table {name}"
+            fail("name", message, *places, hint=suggest(name, self.tables), unknown=name)
         return self.tables[name]
 
     def urls(self, cite: str) -> dict[str, str]:
-        """Where the documents of a citation are, as far as the register says."""
+        """Return the URL of each cited document, where the register has one."""
         register = self.root["documents"]
         entries = ((name, register.get(name)) for name in documents_in(cite))
-        return {n: str(one["url"]) for n, one in entries if isinstance(one, Block) and "url" in one}
+        return {n: str(doc["url"]) for n, doc in entries if isinstance(doc, Block) and "url" in doc}
 
     @property
     def stacks(self) -> dict[str, View]:

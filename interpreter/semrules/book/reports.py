@@ -1,4 +1,4 @@
-"""Published reports: how each is recognised, and which field feeds which column."""
+"""This module reads the rulebook's reports: how each is recognised, and which field feeds what."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ class FieldSource:
 
 @frozen(eq=False)
 class Address:
-    """Where a report is published: as pages of `rows`, or as a `file` for each period.
+    """A report is published as pages of `rows`, or as a `file` for each period.
 
     `by` is the field that dates a row, and `minutes` the length of its period, if it has one.
     """
@@ -52,7 +52,7 @@ class Report:
     sources: tuple[FieldSource, ...]
     dates: tuple[str, ...] = ()  # fields that show only how its times are written
     where: Mapping[str, str] = field(factory=dict)  # the values of the rows that are read
-    last_stands: bool = False  # of rows that share a key
+    keeps_last: bool = False  # of rows that share a key
     address: Address | None = None
 
     @property
@@ -66,13 +66,13 @@ class Report:
 
     @property
     def required_fields(self) -> list[str]:
-        """Its keys, and what it is recognised by, unless that feeds an input with a default."""
+        """Return the key fields, and those in `recognised_by` that feed no input with a default."""
         optional = {source.fields[0] for source in self.sources if source.column.has_default}
         return [*self.key_fields, *(name for name in self.recognised_by if name not in optional)]
 
     @property
     def key_fields(self) -> list[str]:
-        """With those that choose its rows."""
+        """Return the report's key fields and filter fields."""
         keys = (name for source in self.sources if source.is_key for name in source.fields)
         return list(dict.fromkeys([*keys, *self.where]))
 
@@ -92,17 +92,8 @@ def reports_of(timeline: Timeline) -> list[Report]:
             for key in ("recognised_by", "republished_by", "dates")
         )
         where = {str(key): str(value) for key, value in document.get("where", {}).items()}
-        report = Report(
-            name,
-            title,
-            dataset,
-            recognised,
-            republished,
-            tuple(sources),
-            dates,
-            where,
-            "repeats" in document,
-        )
+        report = Report(name, title, dataset, recognised, republished, tuple(sources), dates, where)
+        report = evolve(report, keeps_last="repeats" in document)
         if "fetch" in document and not faults.found:
             with faults.gathering():
                 report = evolve(report, address=_address(timeline, document["fetch"], sources))
@@ -114,9 +105,9 @@ def reports_of(timeline: Timeline) -> list[Report]:
 def _address(timeline: Timeline, block: Block, sources: Sequence[FieldSource]) -> Address:
     by, spans = block["by"], timeline.book.calendar.spans
     times = {
-        one.fields[0]: one.column
-        for one in reversed(sources)
-        if one.column.type.kind in ("instant", "date") and not one.start_of
+        source.fields[0]: source.column
+        for source in reversed(sources)
+        if source.column.type.kind in ("instant", "date") and not source.start_of
     }
     if by not in times:
         fail("name", f"{by} is not a time that the report reads", by.place, hint=suggest(by, times))
@@ -138,41 +129,30 @@ def _sources(timeline: Timeline, table: Text, block: Block) -> list[FieldSource]
     key = book.table(table, table.place).key
     columns = {c.ref.name: c for c in timeline.columns_of(table)}
     if not set(key) <= set(block):
-        fail(
-            "key",
-            f"a report must give each key of {table}",
-            table.place,
-            hint=f"They are: {listed(key)}.",
-        )
+        message = f"a report must give each key of {table}"
+        fail("key", message, table.place, hint=f"They are: {listed(key)}.")
     sources = []
     for name, written in block.items():
         place = block.key(name).place
         if name not in columns:
             fail("name", f"{table} has no {name}", place, hint=suggest(name, columns))
-        how: Any = {"field": written} if isinstance(written, Text) else written
-        kind, span = columns[name].type.kind, how.get("start_of")
-        if set(how) == {"joined"} and kind == "text":
-            sources.append(
-                FieldSource(columns[name], tuple(map(str, how["joined"])), name in key, joined=True)
-            )
-        elif set(how) == {"field", "end"} and (grid := columns[name].grid):
+        spec: Any = {"field": written} if isinstance(written, Text) else written
+        kind, span = columns[name].type.kind, spec.get("start_of")
+        if set(spec) == {"joined"} and kind == "text":
+            fields = tuple(map(str, spec["joined"]))
+            sources.append(FieldSource(columns[name], fields, name in key, joined=True))
+        elif set(spec) == {"field", "end"} and (grid := columns[name].grid):
             if not book.calendar.spans[grid].minutes:
-                fail(
-                    "key", f"{name} is not a period of so many minutes", place, hint="Remove end:."
-                )
-            fields = (str(how["field"]),)
-            sources.append(FieldSource(columns[name], fields, name in key, end=str(how["end"])))
-        elif set(how) == {"field"} or (set(how) == {"field", "start_of"} and kind == "instant"):
+                message = f"{name} is not a period of so many minutes"
+                fail("key", message, place, hint="Remove end:.")
+            fields = (str(spec["field"]),)
+            sources.append(FieldSource(columns[name], fields, name in key, end=str(spec["end"])))
+        elif set(spec) == {"field"} or (set(spec) == {"field", "start_of"} and kind == "instant"):
             if span and span not in book.calendar.spans:
-                fail(
-                    "name",
-                    f"there is no span {span}",
-                    span.place,
-                    hint=suggest(span, book.calendar.spans),
-                )
-            sources.append(
-                FieldSource(columns[name], (str(how["field"]),), name in key, span and str(span))
-            )
+                message = f"there is no span {span}"
+                fail("name", message, span.place, hint=suggest(span, book.calendar.spans))
+            fields = (str(spec["field"]),)
+            sources.append(FieldSource(columns[name], fields, name in key, span and str(span)))
         else:
             hint = "Give field:, with start_of: for an instant or end: for a period; or joined: for text."
             fail("key", f"cannot make {name} like this", place, hint=hint)

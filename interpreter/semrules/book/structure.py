@@ -1,4 +1,4 @@
-"""Checks keys, links and dating, and turns their formulas into hidden columns."""
+"""This module checks keys, links and dating, and turns their formulas into hidden columns."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from semrules.messages.source import Text
 
 
 def add_structure(book: Rulebook, names: Sequence[str], faults: DiagnosticCollector) -> None:
-    """For these tables. Any others have theirs already."""
+    """Check the named tables and add their hidden columns. Other tables have theirs already."""
     before = len(faults.found)
     for name in sorted(names, key=lambda name: book.tables[name].rows is not None):
         if len(faults.found) == before or not book.tables[name].rows:
@@ -28,7 +28,7 @@ def add_structure(book: Rulebook, names: Sequence[str], faults: DiagnosticCollec
         faults.raise_any()
     for table in (book.tables[name] for name in names):
         if table.dated_by:
-            _hide(book, Ref(table.name, TIME_COLUMN), table.dated_by, INSTANT)
+            _add_hidden(book, Ref(table.name, TIME_COLUMN), table.dated_by, INSTANT)
         for name in table.links:
             with faults.gathering():
                 add_link(book, table.name, name)
@@ -51,13 +51,13 @@ def children_first(book: Rulebook) -> list[Table]:
 
 
 def time_key(book: Rulebook, table: str) -> str | None:
-    """The key column that dates a table's rows, if an instant in its key does."""
+    """Return the key column that dates a table's rows, or None if no key column does."""
     dated_by = book.tables[table].dated_by
     return str(dated_by) if dated_by in book.tables[table].key else None
 
 
 def sort_key(book: Rulebook, table: str) -> list[str]:
-    """Rows are kept in order of time, then of their other keys."""
+    """Return the key with its time first, which is the order that rows are kept in."""
     return sorted(book.tables[table].key, key=lambda name: name != time_key(book, table))
 
 
@@ -65,8 +65,8 @@ def _check_key(book: Rulebook, table: Table) -> None:
     inputs = [
         c.ref.name for c in book.columns.values() if c.ref.table == table.name and c.role == "input"
     ]
-    marks = table.line_key.told_apart_by if table.line_key else ()
-    for name in (*table.key, *filter(None, [table.party]), *marks):
+    fields = table.line_key.told_apart_by if table.line_key else ()
+    for name in (*table.key, *filter(None, [table.party]), *fields):
         if name not in inputs:
             message = f"{name} is not an input of {table.name}"
             fail("name", message, table.label.place, hint=suggest(name, inputs))
@@ -74,23 +74,23 @@ def _check_key(book: Rulebook, table: Table) -> None:
         column = book.columns[Ref(table.name, name)]
         if column.cases or table.key.count(name) > 1:
             hint = "A key names each column once, and none of them has a default."
-            fail(
-                "key", f"{name} cannot be part of the key like this", column.label.place, hint=hint
-            )
+            message = f"{name} cannot be part of the key like this"
+            fail("key", message, column.label.place, hint=hint)
     if table.line_key and not table.rows:
         _check_line_key(book, table, table.line_key)
 
 
 def _check_line_key(book: Rulebook, table: Table, line_key: LineKey) -> None:
-    name, marks = line_key.name, line_key.told_apart_by
+    name, fields = line_key.name, line_key.told_apart_by
     is_text_key = name in table.key[1:] and book.columns[Ref(table.name, name)].type == Type("text")
-    if not is_text_key or set(marks) & set(table.key):
+    if not is_text_key or set(fields) & set(table.key):
         hint = "It is text, follows another key, and is told apart by inputs outside the key."
         fail("key", f"{name} cannot be a line key like this", table.label.place, hint=hint)
-    for mark, value in line_key.if_empty.items():
-        if mark not in marks:
-            fail("name", f"{mark} is not in told_apart_by", value.place, hint=suggest(mark, marks))
-        read_value(value, book.columns[Ref(table.name, mark)].type)
+    for field, value in line_key.if_empty.items():
+        if field not in fields:
+            message = f"{field} is not in told_apart_by"
+            fail("name", message, value.place, hint=suggest(field, fields))
+        read_value(value, book.columns[Ref(table.name, field)].type)
 
 
 def put_link(book: Rulebook, table: str, name: str, link: Link) -> None:
@@ -111,9 +111,9 @@ def add_link(book: Rulebook, child: str, name: str) -> None:
         fail("key", message, link.key.start.place, hint=f"They are: {listed(parent.key)}.")
     for key in parent.key:
         kind = book.columns[Ref(parent.name, key)].type
-        _hide(book, Ref(table.name, link_column(name, key)), link.key[key], kind)
+        _add_hidden(book, Ref(table.name, link_column(name, key)), link.key[key], kind)
 
 
-def _hide(book: Rulebook, ref: Ref, formula: Text, kind: Type) -> None:
+def _add_hidden(book: Rulebook, ref: Ref, formula: Text, kind: Type) -> None:
     cases = (Case(None, formula, None),)
     book.columns[ref] = Column(ref, formula, "structure", str(formula), kind, cases=cases)

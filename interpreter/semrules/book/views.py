@@ -1,4 +1,4 @@
-"""Checks that each declared view names columns that it can draw."""
+"""This module checks that each declared view names columns that it can draw."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ def check_views(timeline: Timeline, faults: DiagnosticCollector) -> None:
 
 
 def child_link(timeline: Timeline, view: View) -> str:
-    """The link by which the rows of a stack belong to the view's own row."""
+    """Return the link by which the rows of a stack belong to the view's own row."""
     rows, tables = view.settings["rows"], timeline.book.tables
     children = {
         t.name: name
@@ -25,12 +25,8 @@ def child_link(timeline: Timeline, view: View) -> str:
         if link.table == view.table
     }
     if rows not in children:
-        fail(
-            "name",
-            f"{rows} is not a table that links to {view.table}",
-            rows.place,
-            hint=suggest(rows, children),
-        )
+        message = f"{rows} is not a table that links to {view.table}"
+        fail("name", message, rows.place, hint=suggest(rows, children))
     return children[rows]
 
 
@@ -45,13 +41,9 @@ def _check(timeline: Timeline, view: View) -> None:
         known = [
             c.ref.name for c in timeline.columns_of(table) if c.type.kind == "number" or not numeric
         ]
-        known += list(timeline.book.calendar.spans) * (setting == "per")
+        known += list(timeline.book.calendar.spans) if setting == "per" else []
         name: Text
         for name in as_list(names) if setting != "rows" else ():
             if name not in known:
-                fail(
-                    "name",
-                    f"{table} has no {name} that can be drawn here",
-                    name.place,
-                    hint=suggest(name, known),
-                )
+                message = f"{table} has no {name} that can be drawn here"
+                fail("name", message, name.place, hint=suggest(name, known))

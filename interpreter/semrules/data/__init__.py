@@ -1,1 +1,1 @@
-"""Reading tables and published reports as people save them, and writing tables."""
+"""This package reads tables and published reports as people save them, and writes tables."""

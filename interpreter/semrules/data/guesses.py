@@ -1,4 +1,4 @@
-"""What reading the data had to guess, and what else it has to say."""
+"""This module records the guesses, notes and warnings that arise while data is read."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ Basis = Literal["shown", "told", "assumed"]
 
 @frozen(order=True)
 class Guess:
-    """How a file was taken to be written: `shown` by the file, `told` by an option, or `assumed`."""
+    """A guess says how a file was interpreted: as `shown` by it, `told` by an option, or `assumed`."""
 
     about: str
     taken: str
@@ -27,14 +27,14 @@ class Guess:
 
     @property
     def is_usual(self) -> bool:
-        """Too usual for a note, though it is recorded."""
+        """Tell whether the guess is too ordinary for a note. It is recorded all the same."""
         plain = self.about == UNIT or (self.about, self.taken) == (MARK, "point")
         return plain and self.basis != "assumed"
 
 
 @define
 class ReadingLog:
-    """The notices of one reading. Several threads may add to them, in any order, until `finish`."""
+    """The log collects notices. Several threads may add to it, in any order, until `finish`."""
 
     notes: list[Message] = field(factory=list)
     warnings: list[Message] = field(factory=list)
@@ -51,11 +51,11 @@ class ReadingLog:
         self.warnings = [*_conflicts(list(groups.values())), *sorted(set(self.warnings))]
 
 
-def _notice(alike: Sequence[Guess]) -> Message:
+def _notice(group: Sequence[Guess]) -> Message:
     files: dict[str, list[str]] = {}
-    for guess in alike:
+    for guess in group:
         files.setdefault(guess.evidence, []).append(guess.file)
-    return reading.GUESSED(about=alike[0].about, taken=alike[0].taken, evidence=list(files.items()))
+    return reading.GUESSED(about=group[0].about, taken=group[0].taken, evidence=list(files.items()))
 
 
 def _conflicts(groups: Sequence[Sequence[Guess]]) -> Iterator[Message]:

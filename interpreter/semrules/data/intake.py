@@ -1,4 +1,4 @@
-"""Takes in one sheet that has been matched: its rows become records of the tables that it feeds."""
+"""This module converts the rows of a matched sheet into records of the tables that it feeds."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from semrules.data.cells.conventions import Conventions, StatedConventions
 from semrules.data.cells.converter import Converter
 from semrules.data.cells.text_columns import joined
 from semrules.data.formats.sheet import EDITION, FILE, LINE, Sheet
-from semrules.data.formats.typed_cells import MIXED, spelt
+from semrules.data.formats.typed_cells import MIXED, to_text
 from semrules.data.matching.matcher import Match
 from semrules.data.records.ids import Ids
 from semrules.data.records.inputs import Inputs
@@ -26,28 +26,28 @@ _BLANK_BYTES = 3  # a cell that looks empty is seldom longer
 
 @frozen(eq=False)
 class Intake:
+    """This class converts matched sheets and adds their records to `inputs`."""
+
     inputs: Inputs
     stated: StatedConventions
     faults: DiagnosticCollector
     ids: Ids
     repeats: Repeats
 
-    def take(self, sheet: Sheet, match: Match) -> int:
-        """Gives how many rows were read."""
-        inputs, count, passed_over = self.inputs, 0, 0
+    def read(self, sheet: Sheet, match: Match) -> int:
+        """Return the number of rows that were read."""
+        inputs, count, skipped = self.inputs, 0, 0
         conventions = Conventions(sheet, match, self.stated, inputs.log)
         for table, feeds in match.tables.items():
             inputs.expect(table, [feed.column.ref.name for feed in feeds])
         inputs.repeating |= set(list(match.tables)[1:])
-        number, labels = (
-            inputs.file_number(sheet.file),
-            {f.column.ref: f.label for f in match.feeds},
-        )
+        number = inputs.file_number(sheet.file)
+        labels = {feed.column.ref: feed.label for feed in match.feeds}
         for raw in sheet.batches:
             rows = _without_filler(raw, sheet, match)
             for index, value in match.where.items():
-                fits = spelt(rows[str(index)]).str.strip_chars(BLANKS).eq_missing(value)
-                passed_over, rows = passed_over + int((~fits).sum()), rows.filter(fits)
+                fits = to_text(rows[str(index)]).str.strip_chars(BLANKS).eq_missing(value)
+                skipped, rows = skipped + int((~fits).sum()), rows.filter(fits)
             files = rows[FILE].unique() if FILE in rows.columns else [number]
             inputs.headings |= dict.fromkeys(files, labels)
             if FILE not in rows.columns:
@@ -59,10 +59,10 @@ class Intake:
         read = match.positions
         for row, column in [spot for spot in sheet.unchecked if spot[1] in read][:1]:
             evidence = (
-                f"{sheet.spot(column, row + 1)} is one, and the workbook asks to be calculated"
+                f"{sheet.locate(column, row + 1)} is one, and the workbook asks to be calculated"
             )
             conventions.record(FORMULA, "the values stored with them", evidence, "assumed")
-        if passed_over and not count:
+        if skipped and not count:
             wanted = " and ".join(
                 f"{sheet.header[at]} {value}" for at, value in match.where.items()
             )
@@ -96,7 +96,7 @@ class Intake:
                     batch.report("key", feed, row, "is empty", hint)
             if len(self.faults.found) > faults:
                 return
-            if match.report and match.report.last_stands:
+            if match.report and match.report.keeps_last:
                 self.repeats.hold(match.name, table, batch.conventions.sheet, frame)
             else:
                 self.inputs.add(table, frame)
@@ -107,7 +107,7 @@ def _without_filler(rows: pl.DataFrame, sheet: Sheet, match: Match) -> pl.DataFr
     first = match.feeds[0].fields[0]
     lead, name = rows[str(first)], sheet.header[first].strip()
     if lead.dtype == MIXED or (lead.dtype == pl.String and sheet.mark != "."):
-        lead = spelt(lead)
+        lead = to_text(lead)
         suspect = lead.is_null() | (lead.str.len_bytes() <= _BLANK_BYTES) | lead.str.ends_with(name)
     else:
         suspect = lead.is_null()
@@ -117,7 +117,7 @@ def _without_filler(rows: pl.DataFrame, sheet: Sheet, match: Match) -> pl.DataFr
     # Only a table under a header has margins to write in. Elsewhere a row must be wholly empty.
     read = match.positions
     filler = (
-        spelt(rows[str(index)].gather(positions))
+        to_text(rows[str(index)].gather(positions))
         .str.strip_chars(BLANKS)
         .fill_null("")
         .is_in(["", heading.strip()])

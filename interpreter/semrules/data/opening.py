@@ -1,4 +1,4 @@
-"""Tells a file's format from its first bytes, and opens it."""
+"""This module detects a file's format from its first bytes, and opens it."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ _WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def open_source(
-    source: Source, matcher: Matcher, remarks: ReadingLog
+    source: Source, matcher: Matcher, log: ReadingLog
 ) -> Iterator[Sheet | Records | Unread]:
     if not source.is_opened:
         hint = ", so it is read only if you name it" if source.suffix in ONLY_IF_NAMED else ""
@@ -35,8 +35,8 @@ def open_source(
 
         yield from read_workbook(source, matcher.score, matcher.is_table)
     elif text.startswith("<"):
-        yield from read_xml(source, matcher.publisher, remarks)
+        yield from read_xml(source, matcher.publisher, log)
     elif text.startswith(("{", "[")) and source.suffix not in (".csv", ".tsv"):
-        yield from read_json(source, matcher.publisher, remarks)
+        yield from read_json(source, matcher.publisher, log)
     else:
-        yield from read_delimited(source, matcher.score, remarks)
+        yield from read_delimited(source, matcher.score, log)

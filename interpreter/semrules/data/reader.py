@@ -1,4 +1,4 @@
-"""Reads DATA, in whatever form it comes, into typed records that remember their file and line."""
+"""This module reads data of any form into typed records that keep their file and line."""
 
 from __future__ import annotations
 
@@ -13,15 +13,15 @@ from attrs import evolve
 from semrules.book.selection import suggested_command
 from semrules.book.timeline import Timeline
 from semrules.data.cells.conventions import StatedConventions
-from semrules.data.files.fetched import Fetched, coverage_warnings
-from semrules.data.files.originals import Original, Originals, Taken, measure
+from semrules.data.files.fetched import FetchRecord, coverage_warnings
+from semrules.data.files.originals import Original, Originals, VisitedFile, measure
 from semrules.data.files.pagination import ReplyPage, absent_pages, overlaps
 from semrules.data.files.sources import Source, find_sources, reading
 from semrules.data.formats.frames import frame_sheet
 from semrules.data.formats.records import Records
 from semrules.data.formats.sheet import FILE, LINE, Sheet, Unread
 from semrules.data.intake import MOST_FAULTS, Intake
-from semrules.data.matching.map_suggestion import with_offer
+from semrules.data.matching.map_suggestion import suggest_map
 from semrules.data.matching.matcher import Match, matcher_for
 from semrules.data.opening import open_source
 from semrules.data.records.ids import Ids
@@ -30,9 +30,7 @@ from semrules.data.records.repeats import Repeats
 from semrules.messages.catalog import reading as notices
 from semrules.messages.diagnostics import Diagnostic, DiagnosticCollector, Place, SemrulesError
 
-Data = (
-    Any  # a path, a Polars or pandas frame, a list of these, or a mapping from table names to them
-)
+Data = Any  # a path, a Polars or pandas frame, a list of these, or a mapping of tables to them
 Progress = Callable[[str, int, int], None]  # what is being done, how much is done, and of how much
 _GATHERED = 100_000  # records from small files that are converted together
 
@@ -53,12 +51,12 @@ def read_data(
     return Reader(timeline, stated or StatedConventions()).read(data, progress, hashed=hashed)
 
 
-def is_passed_over(source: Source, timeline: Timeline, stated: StatedConventions) -> bool:
-    """Whether a run that met this file would read nothing from it, and yet go on."""
+def is_skipped_file(source: Source, timeline: Timeline, stated: StatedConventions) -> bool:
+    """Tell whether a run would read nothing from this file, and still continue."""
     probe = _Probe(timeline, stated)
     try:
         with reading(source.name):
-            return not probe.take_source(source, "") and not probe.faults.found
+            return not probe.read_source(source, "") and not probe.faults.found
     except SemrulesError:
         return False
 
@@ -75,21 +73,18 @@ def _items(data: Data, name: str = "") -> Iterator[tuple[str, Any]]:
 
 
 class Reader:
-    """Reads one lot of data."""
+    """A reader reads the data of one run. It cannot be used twice."""
 
     def __init__(self, timeline: Timeline, stated: StatedConventions) -> None:
-        self.matcher, self.inputs, self.faults = (
-            matcher_for(timeline, stated.map),
-            Inputs(timeline),
-            DiagnosticCollector(),
-        )
+        self.matcher = matcher_for(timeline, stated.map)
+        self.inputs, self.faults = Inputs(timeline), DiagnosticCollector()
         self.stated, self.inputs.map = stated, stated.map
-        self._unfit: dict[str, Sheet] = {}  # the header of each sheet that fits no table
+        self._unmatched: dict[str, Sheet] = {}  # the header of each sheet that fits no table
         self._intake = Intake(self.inputs, stated, self.faults, Ids(), Repeats(self.inputs))
         self._pages: dict[str, list[ReplyPage]] = {}
-        self._waiting: dict[str, list[Records]] = {}
-        self._waiting_rows = 0
-        self._fetched: dict[Fetched, set[str]] = {}  # with the files that are there
+        self._pending: dict[str, list[Records]] = {}
+        self._pending_rows = 0
+        self._fetched: dict[FetchRecord, set[str]] = {}  # with the files that are there
 
     def read(self, data: Data, progress: Progress, *, hashed: bool = False) -> Inputs:
         inputs, faults = self.inputs, self.faults
@@ -100,46 +95,48 @@ class Reader:
                 if isinstance(item, str | os.PathLike):
                     with reading(str(item)):
                         found = find_sources(Path(item), inputs.log.notes.append)
-                        sources += [(name, one) for one in found]
+                        sources += [(name, source) for source in found]
                 elif isinstance(item, Source):
                     sources.append((name, item))
                 else:
                     sheet = item if isinstance(item, Sheet) else frame_sheet(item, name)
-                    if why := self.take(sheet):
-                        raise SemrulesError(self.unfit(sheet.file, f"this cannot be used: {why}"))
+                    if why := self.read_sheet(sheet):
+                        message = f"this cannot be used: {why}"
+                        raise SemrulesError(self.unmatched_fault(sheet.file, message))
                     frames.append(Original(sheet.file, "frame"))
-        taken = []
+        visited = []
         for done, (name, source) in enumerate(sources):
             progress("Reading files", done, len(sources))
             if len(faults.found) < MOST_FAULTS:
                 with faults.gathering(), reading(source.name):
-                    taken.append(Taken(source, name, self.take_source(source, name)))
+                    visited.append(VisitedFile(source, name, self.read_source(source, name)))
         self.finish()
         progress("Reading files", len(sources), len(sources))
         if not inputs.columns:
             notes = " ".join(note.statement for note in inputs.log.notes[:5])
-            raise SemrulesError(self.offering(self._no_table("the data holds no table", (), notes)))
+            fault = self._no_table("the data holds no table", (), notes)
+            raise SemrulesError(self.with_map_hint(fault))
         if hashed:
             zone = str(self.stated.zone) if self.stated.zone else None
             inputs.originals = Originals(
-                [*frames, *measure(taken, progress)], zone, self.stated.mark
+                [*frames, *measure(visited, progress)], zone, self.stated.mark
             )
         return inputs
 
-    def take_source(self, source: Source, name: str) -> bool:
-        """Gives whether it feeds any table."""
+    def read_source(self, source: Source, name: str) -> bool:
+        """Return whether the file feeds any table."""
         unread: dict[str, str] = {}
-        found, fetched, own = False, source.fetched, str(source.own_name)
+        found, fetched, base_name = False, source.fetched, str(source.own_name)
         if fetched:
-            self._fetched.setdefault(fetched, set()).add(own)
-            if fetched.is_stray(own):
+            self._fetched.setdefault(fetched, set()).add(base_name)
+            if fetched.is_stray(base_name):
                 self.inputs.log.notes.append(
                     notices.FILE_NOT_READ(
                         file=source.name, why="its fetch did not finish", mappable=False
                     )
                 )
                 return False
-            if fetched.is_altered(own, source.read):
+            if fetched.is_altered(base_name, source.read):
                 self.inputs.log.warnings.append(notices.CHANGED_SINCE_FETCH(file=source.name))
         for part in open_source(source, self.matcher, self.inputs.log):
             if isinstance(part, Unread):
@@ -147,51 +144,54 @@ class Reader:
                 continue
             sheet = evolve(part, name=name) if name else part
             if fetched and isinstance(sheet, Records):
-                sheet = evolve(sheet, kept=fetched.rows_asked_for(own, sheet.rows))
+                sheet = evolve(sheet, kept=fetched.requested_rows(base_name, sheet.rows))
             if isinstance(sheet, Records) and any(
                 r.dataset == sheet.dataset != "" for r in self.matcher.reports
             ):
                 self._gather(sheet)
-            elif why := self.take(self._sheet_of([sheet]) if isinstance(sheet, Records) else sheet):
+            elif why := self.read_sheet(
+                self._sheet_of([sheet]) if isinstance(sheet, Records) else sheet
+            ):
                 unread[sheet.file] = why
                 continue
             found = True
         if not found:
             unread = unread or {source.name: "it holds no table"}
             for file, why in unread.items() if source.named else ():
-                self.faults.extend([self.unfit(file, f"this file cannot be used: {why}")])
+                self.faults.extend([self.unmatched_fault(file, f"this file cannot be used: {why}")])
         for file, why in unread.items():
             self.inputs.log.notes.append(
-                notices.FILE_NOT_READ(file=file, why=why, mappable=file in self._unfit)
+                notices.FILE_NOT_READ(file=file, why=why, mappable=file in self._unmatched)
             )
         if source.may_be_data:
             self.inputs.unread += unread
         return found
 
-    def take(self, sheet: Sheet) -> str | None:
+    def read_sheet(self, sheet: Sheet) -> str | None:
         """Add a sheet's rows, or say why it feeds no table."""
         try:
             match = self.matcher.match(sheet, self.inputs.log)
         except SemrulesError as error:
             *others, last = error.diagnostics
             if last.unknown:  # a heading that is not ours, or a column that has none
-                last = with_offer(last, self.matcher, sheet)
+                last = suggest_map(last, self.matcher, sheet)
             raise SemrulesError(*others, last) from None
         if isinstance(match, str):
             if any(sheet.header):
-                self._unfit[sheet.file] = evolve(sheet, batches=())
+                self._unmatched[sheet.file] = evolve(sheet, batches=())
             return match
         self._pages.setdefault(match.name, []).extend(sheet.pages)
-        self.take_rows(sheet, match)
+        self.read_rows(sheet, match)
         return None
 
-    def take_rows(self, sheet: Sheet, match: Match) -> int:
-        """Gives how many rows were read."""
-        return self._intake.take(sheet, match)
+    def read_rows(self, sheet: Sheet, match: Match) -> int:
+        """Return the number of rows that were read."""
+        return self._intake.read(sheet, match)
 
-    def unfit(self, file: str, message: str) -> Diagnostic:
+    def unmatched_fault(self, file: str, message: str) -> Diagnostic:
         fault = self._no_table(message, (Place(file),))
-        return with_offer(fault, self.matcher, self._unfit[file]) if file in self._unfit else fault
+        sheet = self._unmatched.get(file)
+        return suggest_map(fault, self.matcher, sheet) if sheet else fault
 
     def _no_table(self, message: str, places: tuple[Place, ...], notes: str = "") -> Diagnostic:
         command = suggested_command(self.inputs.timeline.book, "tables")
@@ -200,17 +200,17 @@ class Reader:
         )
         return Diagnostic("table", message, places, hint.strip(), workbench_hint=notes)
 
-    def offering(self, fault: Diagnostic) -> Diagnostic:
-        """With a map for the first sheet that fitted no table, if there was one."""
-        first = next(iter(self._unfit.values()), None)
-        return with_offer(fault, self.matcher, first) if first else fault
+    def with_map_hint(self, fault: Diagnostic) -> Diagnostic:
+        """Add a suggested map for the first sheet that matched no table, if there was one."""
+        first = next(iter(self._unmatched.values()), None)
+        return suggest_map(fault, self.matcher, first) if first else fault
 
     def finish(self) -> None:
         self._flush()
-        self.matcher.map.remark_on_use(self.inputs.log)
+        self.matcher.map.report_usage(self.inputs.log)
         # Threads add faults in any order.
         self.faults.found.sort(
-            key=lambda one: ([(p.file, p.line) for p in one.places], one.message)
+            key=lambda fault: ([(p.file, p.line) for p in fault.places], fault.message)
         )
         self.faults.raise_any()
         for pages in self._pages.values():
@@ -220,23 +220,23 @@ class Reader:
         self._intake.repeats.finish()
         self.inputs.log.warnings += coverage_warnings(self._fetched)
         self.inputs.finish()
-        self._intake.ids.settle(self.inputs)
+        self._intake.ids.finalize(self.inputs)
         self.inputs.log.finish()
 
     def _gather(self, records: Records) -> None:
-        self._waiting.setdefault(records.dataset, []).append(records)
-        self._waiting_rows += len(records.rows)
-        if self._waiting_rows > _GATHERED:
+        self._pending.setdefault(records.dataset, []).append(records)
+        self._pending_rows += len(records.rows)
+        if self._pending_rows > _GATHERED:
             self._flush()
 
     def _flush(self) -> None:
-        waiting, self._waiting, self._waiting_rows = self._waiting, {}, 0
-        for files in waiting.values():
+        pending, self._pending, self._pending_rows = self._pending, {}, 0
+        for files in pending.values():
             with self.faults.gathering():
-                self.take(self._sheet_of(files))
+                self.read_sheet(self._sheet_of(files))
 
     def _sheet_of(self, files: Sequence[Records]) -> Sheet:
-        """Records leave out an empty field, so a known report's header is the whole of its fields."""
+        """Records omit empty fields, so a known report's header is taken from its declaration."""
         first, rows = files[0], [row for file in files for row in file.rows]
         report = next((r for r in self.matcher.reports if r.dataset == first.dataset != ""), None)
         names = (*report.fields, *report.ends) if report else (name for row in rows for name in row)
@@ -259,15 +259,15 @@ class Reader:
         pages = [file.page for file in files if file.page]
         batches = [pl.DataFrame(columns)]
         if any(file.kept for file in files):
-            kept = [one for file in files for one in file.kept or [True] * len(file.rows)]
+            kept = [keep for file in files for keep in file.kept or [True] * len(file.rows)]
             batches = [batches[0].filter(kept)]
         return Sheet(first.file, first.name, header, 0, batches, ".", first.dataset, pages=pages)
 
 
 class _Probe(Reader):
-    """Finds each sheet's table, and takes in no rows."""
+    """This reader finds each sheet's table, but reads no rows."""
 
-    def take(self, sheet: Sheet) -> str | None:
+    def read_sheet(self, sheet: Sheet) -> str | None:
         match = self.matcher.match(sheet, self.inputs.log)
         return match if isinstance(match, str) else None
 

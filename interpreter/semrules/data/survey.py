@@ -1,4 +1,4 @@
-"""Reads data only to say what was read as what. Faults are part of the answer, not an error."""
+"""This module previews how data would be read. It returns faults instead of raising them."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from attrs import define, evolve, field, frozen
 from semrules.book.timeline import Timeline
 from semrules.data.cells.conventions import StatedConventions
 from semrules.data.formats.sheet import FILE, Sheet
-from semrules.data.formats.typed_cells import spelt
+from semrules.data.formats.typed_cells import to_text
 from semrules.data.matching.map_suggestion import MOST_HEADINGS
 from semrules.data.matching.matcher import Match
 from semrules.data.reader import Data, Progress, Reader
@@ -24,11 +24,11 @@ _WIDEST_CELL = 60
 
 
 @define
-class SheetSeen:
-    """`columns` has, for each heading, what it feeds, as TABLE.NAME.
+class SheetPreview:
+    """`columns` has, for each heading, the columns that it feeds, as TABLE.NAME.
 
-    It has `tables` if it was matched, and `why` if it fits nothing. Small reports of one kind are
-    read together, as one sheet of several `files`.
+    A matched sheet has `tables`, and an unmatched one has `why`. Small reports of one kind are read
+    together, as one sheet of several `files`.
     """
 
     file: str
@@ -47,9 +47,9 @@ class SheetSeen:
 
 @frozen
 class Survey:
-    """With `faults`, the reading stopped short, and `inputs` is not to be counted on."""
+    """If there are `faults`, reading stopped early and `inputs` is incomplete."""
 
-    sheets: list[SheetSeen]
+    sheets: list[SheetPreview]
     inputs: Inputs
     faults: tuple[Diagnostic, ...]
 
@@ -66,31 +66,31 @@ def survey(data: Data, timeline: Timeline, stated: StatedConventions, progress: 
 class _Surveyor(Reader):
     def __init__(self, timeline: Timeline, stated: StatedConventions) -> None:
         super().__init__(timeline, stated)
-        self.sheets: list[SheetSeen] = []
+        self.sheets: list[SheetPreview] = []
 
-    def take(self, sheet: Sheet) -> str | None:
+    def read_sheet(self, sheet: Sheet) -> str | None:
         header = [heading.strip() for heading in sheet.header[:MOST_HEADINGS]]
-        seen = SheetSeen(sheet.file, sheet.name, header, [])
-        self.sheets.append(seen)
-        why = super().take(evolve(sheet, batches=_peeked(sheet, seen)))
-        seen.why = why or ""
+        preview = SheetPreview(sheet.file, sheet.name, header, [])
+        self.sheets.append(preview)
+        why = super().read_sheet(evolve(sheet, batches=_peeked(sheet, preview)))
+        preview.why = why or ""
         return why
 
-    def take_rows(self, sheet: Sheet, match: Match) -> int:
-        seen, places = self.sheets[-1], range(len(self.sheets[-1].header))
-        feeds = [feed for some in match.tables.values() for feed in some]
+    def read_rows(self, sheet: Sheet, match: Match) -> int:
+        preview, places = self.sheets[-1], range(len(self.sheets[-1].header))
+        feeds = [feed for group in match.tables.values() for feed in group]
         others = {*match.edition, *match.where, *(feed.fields[0] for feed in match.dates)}
-        seen.tables = list(match.tables)
+        preview.tables = list(match.tables)
         if match.report:
-            seen.report, seen.report_title = match.report.name, match.report.title
-        seen.columns = [[str(f.column.ref) for f in feeds if at in f.fields] for at in places]
-        seen.used = [at in match.positions or at in others for at in places]
-        seen.rows = super().take_rows(sheet, match)
-        return seen.rows
+            preview.report, preview.report_title = match.report.name, match.report.title
+        preview.columns = [[str(f.column.ref) for f in feeds if at in f.fields] for at in places]
+        preview.used = [at in match.positions or at in others for at in places]
+        preview.rows = super().read_rows(sheet, match)
+        return preview.rows
 
 
-def _peeked(sheet: Sheet, seen: SheetSeen) -> Iterator[pl.DataFrame]:
-    """The same batches. A fault in the first one is raised only if the sheet is read."""
+def _peeked(sheet: Sheet, preview: SheetPreview) -> Iterator[pl.DataFrame]:
+    """Copy the first rows to the preview. A fault in them is raised only if the sheet is read."""
     rest = iter(sheet.batches)
     try:
         first = list(islice(rest, 1))
@@ -99,13 +99,13 @@ def _peeked(sheet: Sheet, seen: SheetSeen) -> Iterator[pl.DataFrame]:
     for batch in first:
         head = batch.head(FIRST_ROWS)
         cells: list[list[Any]] = [
-            spelt(head[str(at)]).to_list() if str(at) in head.columns else [None] * head.height
-            for at in range(len(seen.header))
+            to_text(head[str(at)]).to_list() if str(at) in head.columns else [None] * head.height
+            for at in range(len(preview.header))
         ]
-        seen.first_rows = [
+        preview.first_rows = [
             [(cell or "")[:_WIDEST_CELL] for cell in row] for row in zip(*cells, strict=True)
         ]
-        seen.files = batch[FILE].n_unique() if FILE in batch.columns else 1
+        preview.files = batch[FILE].n_unique() if FILE in batch.columns else 1
     return chain(first, rest)
 
 

@@ -1,4 +1,4 @@
-"""Units of measure, as products of powers of the base units that a rulebook declares."""
+"""This module represents units of measure as products of powers of a rulebook's base units."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ HOURS = base_unit("h")
 
 
 class Units:
-    """The units that a rulebook may name. `h` is always there, since the calendar uses it."""
+    """These are the units that a rulebook may name. `h` is always one, since the calendar uses it."""
 
     def __init__(self, declared: Mapping[str, Text]) -> None:
         self.named = {"h": HOURS}

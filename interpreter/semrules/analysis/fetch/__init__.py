@@ -1,1 +1,1 @@
-"""`semrules fetch`: published reports, kept as they came."""
+"""This package implements `semrules fetch`, which saves published reports exactly as they came."""

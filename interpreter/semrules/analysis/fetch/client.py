@@ -1,4 +1,4 @@
-"""Asks a server, patiently and politely, and gives up on one that does not answer."""
+"""This module sends HTTP requests, retries them, and gives up on a server that does not answer."""
 
 from __future__ import annotations
 
@@ -14,22 +14,22 @@ from semrules import __version__
 from semrules.columns.values import format_value
 from semrules.messages.diagnostics import Place, fail
 
-AT_A_TIME = 4  # requests
+PARALLEL = 4  # requests
 ATTEMPTS = 5
 FIRST_PAUSE, LONGEST_PAUSE = 0.5, 60.0  # seconds; each pause is twice the one before
 TIMEOUT = httpx2.Timeout(60, connect=10)  # seconds of silence
-MOST_FAILURES = 2 * AT_A_TIME  # in a row, before the server is taken to be down
+MOST_FAILURES = 2 * PARALLEL  # in a row, before the server is taken to be down
 LARGEST_BODY = 100_000_000  # bytes
-_PASSING = {408, 425, 429, 500, 502, 503, 504}
+_TRANSIENT = {408, 425, 429, 500, 502, 503, 504}
 T = TypeVar("T")
 
 
-class Failure(Exception):
-    """Something could not be fetched. Its text says why."""
+class FetchError(Exception):
+    """Something could not be fetched, and the message says why."""
 
 
-class TransientError(Failure):
-    """A failure that may not happen again. `pause` is how long the server asks us to wait."""
+class TransientError(FetchError):
+    """The request may succeed if it is repeated. `pause` is the wait that the server asks for."""
 
     def __init__(self, message: str, pause: float = 0) -> None:
         super().__init__(message)
@@ -37,7 +37,7 @@ class TransientError(Failure):
 
 
 class Reply(NamedTuple):
-    """`url` is where the body came from in the end, and `time` when."""
+    """`url` is where the body came from after any redirects, and `time` is when it came."""
 
     url: str
     time: str
@@ -47,11 +47,11 @@ class Reply(NamedTuple):
 def base_address(url: str, source: str) -> str:
     try:
         parts = httpx2.URL(url)
-        sound = parts.scheme in ("http", "https") and parts.host and not parts.query
-        sound = sound and not parts.fragment and (parts.port or 0) < 2**16
+        valid = parts.scheme in ("http", "https") and parts.host and not parts.query
+        valid = valid and not parts.fragment and (parts.port or 0) < 2**16
     except httpx2.InvalidURL:
-        sound = False
-    if not sound:
+        valid = False
+    if not valid:
         hint = "Give the server alone, starting with https://"
         fail("usage", "this is not a base address", Place(source), hint=hint)
     return url.rstrip("/")
@@ -62,7 +62,7 @@ def without_login(url: httpx2.URL | str) -> str:
 
 
 class Client:
-    """It uses the system's proxy and certificates. Several threads may share it."""
+    """The client uses the system's proxy and certificates. Several threads may share it."""
 
     def __init__(self) -> None:
         try:
@@ -78,7 +78,7 @@ class Client:
         self._stopped, self._cause, self._failures = Event(), "", 0
 
     def stop(self, cause: str) -> None:
-        """Ends every pause, and fails each request from now on."""
+        """End every pause, and fail each request from now on."""
         self._cause = self._cause or cause
         self._stopped.set()
 
@@ -86,26 +86,26 @@ class Client:
         self._http.close()
 
     def get(self, url: str, query: Mapping[str, Any], read: Callable[[Reply], T]) -> T | None:
-        """What `read` makes of the reply, or None if there is no such thing.
+        """Return what `read` makes of the reply, or None for HTTP 404.
 
-        `read` raises `TransientError` to have it asked for again.
+        `read` raises `TransientError` to have the request repeated.
         """
         try:
-            found = self.retrying(ATTEMPTS, lambda: self._once(url, query, read))
-        except Failure as failure:
+            found = self.retrying(ATTEMPTS, lambda: self._request(url, query, read))
+        except FetchError as failure:
             self._failures += 1
             if self._failures >= MOST_FAILURES:
                 self.stop(str(failure))
-            raise Failure(str(failure)) from None
+            raise FetchError(str(failure)) from None
         self._failures = 0
         return found
 
     def retrying(self, attempts: int, work: Callable[[], T]) -> T:
-        backing_off = tenacity.wait_exponential(FIRST_PAUSE) + tenacity.wait_random(0, FIRST_PAUSE)
+        backoff = tenacity.wait_exponential(FIRST_PAUSE) + tenacity.wait_random(0, FIRST_PAUSE)
 
         def pause(state: tenacity.RetryCallState) -> float:
             error: Any = state.outcome and state.outcome.exception()
-            return float(min(max(backing_off(state), error.pause), LONGEST_PAUSE))
+            return float(min(max(backoff(state), error.pause), LONGEST_PAUSE))
 
         return tenacity.Retrying(
             sleep=self._pause,
@@ -118,9 +118,9 @@ class Client:
     def _pause(self, seconds: float) -> None:
         self._stopped.wait(seconds)
 
-    def _once(self, url: str, query: Mapping[str, Any], read: Callable[[Reply], T]) -> T | None:
+    def _request(self, url: str, query: Mapping[str, Any], read: Callable[[Reply], T]) -> T | None:
         if self._stopped.is_set():
-            raise Failure(self._cause)
+            raise FetchError(self._cause)
         address = httpx2.URL(url).copy_merge_params(dict(query)) if query else httpx2.URL(url)
         try:
             with self._http.stream("GET", address) as response:
@@ -128,13 +128,13 @@ class Client:
                 for block in response.iter_bytes():
                     body += block
                     if len(body) > LARGEST_BODY:
-                        raise Failure(f"a reply has more than {LARGEST_BODY:,} bytes")
+                        raise FetchError(f"a reply has more than {LARGEST_BODY:,} bytes")
         except (httpx2.HTTPError, httpx2.InvalidURL) as error:
             cause = str(error).rstrip(".") or type(error).__name__
             message = f"no answer from {address.netloc.decode()} ({cause})"
             if "certificate" in cause.lower():
                 self.stop(f"{message}; add its issuer to this system's trusted certificates")
-                raise Failure(self._cause) from None
+                raise FetchError(self._cause) from None
             if isinstance(error, httpx2.ConnectError | httpx2.ConnectTimeout):
                 self._failures += 1
             raise TransientError(message) from None
@@ -143,8 +143,8 @@ class Client:
             return None
         if status != httpx2.codes.OK:
             message = f"the server answers {status} {httpx2.codes.get_reason_phrase(status)}"
-            asked = response.headers.get("Retry-After", "")
-            pause = float(asked) if asked.isdecimal() else 0
-            raise TransientError(message, pause) if status in _PASSING else Failure(message)
+            retry_after = response.headers.get("Retry-After", "")
+            pause = float(retry_after) if retry_after.isdecimal() else 0
+            raise TransientError(message, pause) if status in _TRANSIENT else FetchError(message)
         now = format_value(datetime.now(UTC).replace(microsecond=0))
         return read(Reply(without_login(response.url), now, bytes(body)))

@@ -1,4 +1,4 @@
-"""`semrules fetch`."""
+"""This module has the `fetch` function, which checks its options and downloads each day."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from datetime import date, timedelta
 from itertools import count
 from pathlib import Path
 
-from semrules.analysis.fetch.client import AT_A_TIME, Client, base_address
+from semrules.analysis.fetch.client import PARALLEL, Client, base_address
 from semrules.analysis.fetch.day import DayFetch, DayOutcome
 from semrules.analysis.fetch.result import Fetch
 from semrules.book.build import select_rules
@@ -38,16 +38,13 @@ def fetch(
 
     A request that fails is no error: the result is then not `ok`, and all else is kept.
     """
-    timeline, days, folder = (
-        select_rules({"rulebook": rulebook}),
-        read_days(from_, to or from_),
-        Path(out),
-    )
+    timeline, folder = select_rules({"rulebook": rulebook}), Path(out)
+    days = read_days(from_, to or from_)
     bases = {
         report: base_address(
             report.address.url if url is None else url, "--url" if url is not None else report.name
         )
-        for report in _named(as_list(reports), reports_of(timeline))
+        for report in _find_reports(as_list(reports), reports_of(timeline))
         if report.address
     }
     if not (days.first and days.last) or (days.last - days.first).days >= MOST_DAYS:
@@ -57,7 +54,7 @@ def fetch(
         message = "this is a file, or a folder that semrules made for something else"
         fail("out", message, Place(str(folder)), hint="Choose a folder for all your reports.")
     each_day = [days.first + timedelta(n) for n in range((days.last - days.first).days + 1)]
-    client, pool = Client(), ThreadPoolExecutor(AT_A_TIME)
+    client, pool = Client(), ThreadPoolExecutor(PARALLEL)
     outcomes: dict[Report, Sequence[DayOutcome]] = {}
     try:
         for report, base in bases.items():
@@ -71,9 +68,9 @@ def fetch(
     return Fetch(folder, days, outcomes)
 
 
-def _named(names: Sequence[str], reports: Sequence[Report]) -> list[Report]:
+def _find_reports(names: Sequence[str], reports: Sequence[Report]) -> list[Report]:
     known = {folded(report.name): report for report in reports}
-    choices = listed((f"{one.name} ({one.title})" for one in reports if one.address), 99)
+    choices = listed((f"{r.name} ({r.title})" for r in reports if r.address), 99)
     hint = (
         f"Choose from: {choices}." if choices else "Give a report fetch:, as the shipped ones have."
     )

@@ -1,4 +1,4 @@
-"""Brings one day of one report up to date, as pages of rows or file by file."""
+"""This module brings one day of one report up to date, as pages of rows or file by file."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from attrs import define, field
 
-from semrules.analysis.fetch.client import Client, Failure
+from semrules.analysis.fetch.client import Client, FetchError
 from semrules.analysis.fetch.folder import DayFolder, hash_of
 from semrules.analysis.fetch.replies import (
     FileReply,
@@ -31,20 +31,20 @@ from semrules.language.calendar import EARLIEST, Calendar
 from semrules.language.canonical import digest
 
 SAVE_EVERY = 32  # files
-SETTLING = timedelta(hours=1)  # that rows may lag behind the list of files
+ROW_LAG = timedelta(hours=1)  # by which rows may lag behind the list of files
 _PARTS = 4  # into which a range is cut, where its pages share a row
 
 
-class Part(NamedTuple):
-    """A page, and the time that it was asked for."""
+class RangePage(NamedTuple):
+    """`range` is the time range of the query that this page answers."""
 
-    asked: TimeRange
+    range: TimeRange
     page: PageReply
 
 
 @define
 class DayOutcome:
-    """`files` counts them as new, republished or unchanged. `absent` has periods' starts."""
+    """`files` counts new, republished and unchanged files. `absent` has each absent period's start."""
 
     day: date
     files: Counter[str] = field(factory=Counter)
@@ -54,6 +54,8 @@ class DayOutcome:
 
 
 class DayFetch:
+    """This class downloads one day of one report into its folder under `out`."""
+
     def __init__(
         self, client: Client, base: str, report: Report, calendar: Calendar, day: date, out: Path
     ) -> None:
@@ -70,7 +72,7 @@ class DayFetch:
 
     @property
     def periods(self) -> list[datetime]:
-        """Empty for a report whose rows may have any time."""
+        """Return the start of each period, or nothing if the report's rows may have any time."""
         if not (step := timedelta(minutes=self.address.minutes)):
             return []
         start, end = self.range
@@ -79,8 +81,8 @@ class DayFetch:
     def _folder(self) -> DayFolder:
         return DayFolder(self.out, self.report.name, self.day, self.address.by)
 
-    def _listed(self) -> dict[str, str]:
-        """The latest publication of each file. Which day a file is listed under is not known for sure."""
+    def _publish_times(self) -> dict[str, str]:
+        """Return each file's latest publication time. It may be listed under a neighbouring day."""
         if not self.address.listing:
             return {}
         publisher = self.address.publisher
@@ -95,12 +97,12 @@ class DayFetch:
         return latest
 
     def files(self, pool: Executor, step: Callable[[], None]) -> DayOutcome:
-        """A file's name and address come from the rulebook. The list says only when it was published."""
+        """Fetch each period's file. The rulebook names it, and the list only dates its publication."""
         folder, outcome = self._folder(), self.outcome
-        names = {one: one.strftime(self.address.file).rpartition("/")[2] for one in self.periods}
+        names = {at: at.strftime(self.address.file).rpartition("/")[2] for at in self.periods}
         try:
-            listed = self._listed()
-        except Failure as failure:
+            listed = self._publish_times()
+        except FetchError as failure:
             listed = {}
             if folder.files:
                 outcome.failures.append(f"the list of what is republished: {failure}")
@@ -119,17 +121,17 @@ class DayFetch:
         wanted = list(filter(is_wanted, names))
         # Where nothing is listed or held, a few files show whether the day is there at all.
         if wanted and not folder.files and not listed.keys() & names.values():
-            probes = list(pool.map(self._file, {wanted[0], wanted[len(wanted) // 2], wanted[-1]}))
-            if not any(isinstance(one, FileReply) for one in probes):
-                outcome.failures += (str(one) for one in probes if one)
+            samples = {wanted[0], wanted[len(wanted) // 2], wanted[-1]}
+            probes = list(pool.map(self._fetch_file, samples))
+            if not any(isinstance(probe, FileReply) for probe in probes):
+                outcome.failures += (str(probe) for probe in probes if probe)
                 wanted = []
         for _ in range(len(names) - len(wanted)):
             step()
         try:
-            for count, (period, found) in enumerate(
-                zip(wanted, pool.map(self._file, wanted), strict=True)
-            ):
-                if isinstance(found, Failure):
+            replies = pool.map(self._fetch_file, wanted)
+            for count, (period, found) in enumerate(zip(wanted, replies, strict=True)):
+                if isinstance(found, FetchError):
                     outcome.failures.append(str(found))
                 elif found:
                     self._keep_file(folder, names[period], found, listed.get(names[period]))
@@ -141,83 +143,81 @@ class DayFetch:
         outcome.files["unchanged"] = len(folder.files) - outcome.files.total()
         return outcome
 
-    def _file(self, period: datetime) -> FileReply | Failure | None:
+    def _fetch_file(self, period: datetime) -> FileReply | FetchError | None:
         url = self.base + period.strftime(self.address.file)
         try:
             return self.client.get(url, {}, partial(read_file, self.report, self.address, period))
-        except Failure as failure:
+        except FetchError as failure:
             return failure
 
     def _keep_file(
         self, folder: DayFolder, name: str, found: FileReply, listed: str | None
     ) -> None:
-        """A cache may still give the old file. Then it stays wanted, for the next time."""
-        held = folder.files.get(name)
-        if held and held["sha256"] == hash_of(found.reply):
-            if not held.get("listed") or (listed or "") <= found.published:
-                folder.files[name] = {**held, "listed": listed}
-        elif not held or found.published >= str(held.get("published") or ""):
+        """Store a newer file. If a cache gave the old one, the next fetch asks for it again."""
+        entry = folder.files.get(name)
+        if entry and entry["sha256"] == hash_of(found.reply):
+            if not entry.get("listed") or (listed or "") <= found.published:
+                folder.files[name] = {**entry, "listed": listed}
+        elif not entry or found.published >= str(entry.get("published") or ""):
             folder.store(name, found.reply, published=found.published, listed=listed)
-            self.outcome.files["republished" if held else "new"] += 1
+            self.outcome.files["republished" if entry else "new"] += 1
 
     def rows(self) -> DayOutcome:
-        """They are asked for again unless the list of files shows that nothing has been published."""
+        """Fetch the day's rows, unless the list of files shows that nothing new is published."""
         folder, outcome = self._folder(), self.outcome
         try:
-            mark = self._mark_of_list()
-            if (
-                not (mark and mark == folder.listed and folder.is_whole and folder.files)
-                or folder.absent
-            ):
-                self._keep_rows(folder, list(self._parts(self.range)), mark)
-        except Failure as failure:
+            stamp = self._list_digest()
+            is_current = stamp and stamp == folder.listed and folder.is_whole and folder.files
+            if not is_current or folder.absent:
+                self._keep_rows(folder, list(self._parts(self.range)), stamp)
+        except FetchError as failure:
             outcome.failures.append(str(failure))
-        held = folder.files and (folder.is_whole or not outcome.failures)
+        has_rows = folder.files and (folder.is_whole or not outcome.failures)
         absent = filter(None, map(time_in, folder.absent))
-        outcome.absent = list(absent) if held else self.periods or [self.range.start]
+        outcome.absent = list(absent) if has_rows else self.periods or [self.range.start]
         outcome.files["unchanged"] = len(folder.files) - outcome.files.total()
         return outcome
 
-    def _mark_of_list(self) -> str | None:
-        """It changes whenever a file is published. None where the list cannot be gone by."""
+    def _list_digest(self) -> str | None:
+        """Return a hash that changes with each publication, or None if the list is unreliable."""
         try:
-            listed = self._listed()
-        except Failure:
+            listed = self._publish_times()
+        except FetchError:
             return None
         latest = time_in(max(listed.values(), default=""))
-        settled = latest and latest < datetime.now(UTC) - SETTLING
-        return digest(repr(sorted(listed.items())))[:16] if settled else None
+        is_stable = latest and latest < datetime.now(UTC) - ROW_LAG
+        return digest(repr(sorted(listed.items())))[:16] if is_stable else None
 
-    def _parts(self, asked: TimeRange) -> Iterator[Part]:
+    def _parts(self, wanted: TimeRange) -> Iterator[RangePage]:
         by, minutes, publisher = self.address.by, self.address.minutes, self.address.publisher
         # Whether the server's < includes its bound is in doubt, so the last moment within is named.
         form = "%F" if self.address.is_daily else "%FT%H:%M" if minutes else "%FT%T"
-        first, last = asked.start, asked.end - timedelta(seconds=1)
+        first, last = wanted.start, wanted.end - timedelta(seconds=1)
         query = publisher.range_query(by, f"{first:{form}}", f"{last:{form}}", by)
         pages = pages_of(self.client, publisher, self.base + self.address.rows, query)
         check_fields(self.report, pages)
         step = timedelta(days=1) if self.address.is_daily else timedelta(minutes=minutes or 1)
-        count = (asked.end - asked.start) // step
-        if not share_a_row(pages) or (count == 1 and self.report.last_stands):
-            yield from (Part(asked, page) for page in pages if page.rows)
+        count = (wanted.end - wanted.start) // step
+        if not share_a_row(pages) or (count == 1 and self.report.keeps_last):
+            yield from (RangePage(wanted, page) for page in pages if page.rows)
         elif count == 1:
-            raise Failure("the pages of a reply share a row, so another row may be lost")
+            raise FetchError("the pages of a reply share a row, so another row may be lost")
         else:
-            cuts = sorted({asked.start + step * (count * n // _PARTS) for n in range(_PARTS + 1)})
+            cuts = sorted({wanted.start + step * (count * n // _PARTS) for n in range(_PARTS + 1)})
             for start, end in pairwise(cuts):
                 yield from self._parts(TimeRange(start, end))
 
-    def _keep_rows(self, folder: DayFolder, parts: Sequence[Part], mark: str | None) -> None:
+    def _keep_rows(self, folder: DayFolder, parts: Sequence[RangePage], stamp: str | None) -> None:
         times: set[datetime] = set()
-        for asked, page in parts:
+        for wanted, page in parts:
             for text in {row.get(self.address.by) for row in page.rows}:
                 if not (moment := time_in(text)):
-                    raise Failure(f"a row has {str(text)[:40]} for its {self.address.by}")
-                times |= {moment} if asked.start <= moment < asked.end else set()
-        held = (time_in(entry.get("first")) or EARLIEST for entry in folder.files.values())
-        absent = [format_value(one) for one in self.periods if one not in times]
+                    raise FetchError(f"a row has {str(text)[:40]} for its {self.address.by}")
+                times |= {moment} if wanted.start <= moment < wanted.end else set()
+        firsts = (time_in(entry.get("first")) or EARLIEST for entry in folder.files.values())
+        absent = [format_value(start) for start in self.periods if start not in times]
         # Old rows expire, and what is held of them must not be given up.
-        if folder.files and (not times or min(times) > min(held) or {*absent} - {*folder.absent}):
+        if folder.files and (not times or min(times) > min(firsts) or {*absent} - {*folder.absent}):
             self.outcome.withdrawn = True
         elif times:
             names = {
@@ -225,11 +225,11 @@ class DayFetch:
                 for number, part in enumerate(parts, 1)
             }
             kind = "republished" if folder.files else "new"
-            for name, (asked, page) in names.items():
+            for name, (wanted, page) in names.items():
                 if name not in folder.files:
-                    facts = {"start": asked.start, "end": asked.end, "first": min(times)}
+                    facts = {"start": wanted.start, "end": wanted.end, "first": min(times)}
                     folder.store(name, page.reply, **{k: format_value(v) for k, v in facts.items()})
                     self.outcome.files[kind] += 1
             folder.absent = absent
-            folder.listed, folder.is_whole = mark, True
+            folder.listed, folder.is_whole = stamp, True
             folder.keep_pages(names)

@@ -1,4 +1,4 @@
-"""One day of one report on disk: its files, and the record of where and when each came from."""
+"""This module stores one day of one report, with a record of where and when each file came from."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from semrules.analysis.fetch.client import Reply
-from semrules.data.files.fetched import PAGE, Fetched
+from semrules.data.files.fetched import PAGE, FetchRecord
 from semrules.data.files.manifest import read_manifest
 from semrules.data.writing.folders import atomic_file, cannot_write, write_manifest
 from semrules.runs.record.handle import hash_file
@@ -23,9 +23,9 @@ def hash_of(reply: Reply) -> str:
 
 
 class DayFolder:
-    """`files` has the entries of those that are still as they were fetched. Nothing is deleted.
+    """`files` has an entry for each file that is still as it was fetched. No report is deleted.
 
-    The folder is made only when it has something to hold.
+    The folder is created only when there is something to put in it.
     """
 
     def __init__(self, out: Path, report: str, day: date, by: str) -> None:
@@ -33,11 +33,9 @@ class DayFolder:
         self._facts = {"report": report, "day": str(day), "by": by}
         manifest = read_manifest(self.path)
         self._saved = dict(manifest.content) if manifest and manifest.kind == "fetch" else {}
-        recorded = Fetched.read(str(self.path), self._saved).files if self._saved else {}
+        recorded = FetchRecord.read(str(self.path), self._saved).files if self._saved else {}
         self.absent: list[str] = list(self._saved.get("absent", ()))
-        self.listed = self._saved.get(
-            "listed"
-        )  # what the list of files said when rows were fetched
+        self.listed = self._saved.get("listed")  # the list's digest when rows were fetched
         self.earlier = dict(self._saved.get("earlier") or {})
         try:
             present = {path.name for path in self.path.iterdir()} if recorded else set()
@@ -51,7 +49,7 @@ class DayFolder:
         self.is_whole = len(self.files) == len(recorded)
 
     def store(self, name: str, reply: Reply, **facts: Any) -> None:
-        """It counts once the record is saved."""
+        """Write a file. It counts as fetched only once `save` has recorded it."""
         path, digest = self.path / name, hash_of(reply)
         with atomic_file(path) as partial:
             partial.write_bytes(reply.body)
@@ -66,7 +64,7 @@ class DayFolder:
         self.files[name] = entry | facts
 
     def keep_pages(self, names: Iterable[str]) -> None:
-        """These take the place of any others, in the one step of saving the record."""
+        """Replace all other pages with these. Saving the record makes the switch in one step."""
         entries, self.files = self.files, {name: self.files[name] for name in names}
         self.save()
         try:

@@ -1,4 +1,4 @@
-"""What a server's replies hold. A body that is not what was asked for is never taken for data."""
+"""This module parses a server's replies, and rejects any body that is not the data requested."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from datetime import datetime
 from functools import partial
 from typing import Any, NamedTuple
 
-from semrules.analysis.fetch.client import Client, Failure, Reply, TransientError
+from semrules.analysis.fetch.client import Client, FetchError, Reply, TransientError
 from semrules.book.publisher import Publisher
 from semrules.book.reports import Address, Report
 from semrules.data.files.fetched import time_in
@@ -49,7 +49,7 @@ def _records(
 
 
 def _error_in(reply: Reply, publisher: Publisher) -> str | None:
-    """The API words its errors as JSON, under HTTP 200. An empty one means that there is no such thing."""
+    """Return an error that came as JSON under HTTP 200. An empty one means "not found"."""
     key = publisher.error_field
     if reply.body.lstrip().startswith(b"{") and f'"{key}"'.encode() in reply.body[:200]:
         with suppress(ValueError):
@@ -69,14 +69,14 @@ def _not_data(reply: Reply, publisher: Publisher, wanted: str) -> TransientError
 
 
 def read_file(report: Report, address: Address, period: datetime, reply: Reply) -> FileReply | None:
-    """None if the file is absent, or not yet ready."""
+    """Return None if the file is absent, or not yet ready."""
     if _error_in(reply, address.publisher) == "":
         return None
     records = _records(reply, address.publisher, read_xml)
     if not records or not (records.dataset == report.dataset if report.dataset else records.rows):
         raise _not_data(reply, address.publisher, report.name)
     if any(time_in(text) != period for text in {row.get(address.by) for row in records.rows}):
-        raise Failure("a file holds rows of another period than its name says")
+        raise FetchError("a file holds rows of another period than its name says")
     return FileReply(reply, records.published)
 
 
@@ -90,26 +90,26 @@ def _read_page(publisher: Publisher, reply: Reply) -> PageReply:
 def pages_of(
     client: Client, publisher: Publisher, url: str, query: Mapping[str, str]
 ) -> list[PageReply]:
-    """Every page of a reply. They agree on its size, and their rows add up to it."""
+    """Fetch every page of a reply, and check that the pages agree on its size and add up to it."""
 
-    def ask(number: int) -> PageReply:
+    def get_page(number: int) -> PageReply:
         paging = {publisher.page_parameter: number, publisher.size_parameter: PAGE_SIZE}
         if not (found := client.get(url, {**query, **paging}, partial(_read_page, publisher))):
-            raise Failure("the server answers 404 Not Found")
+            raise FetchError("the server answers 404 Not Found")
         return found
 
     def one_pass() -> list[PageReply]:
-        pages = [first := ask(1)]
+        pages = [first := get_page(1)]
         size = first.page.pages, first.page.total
         if first.page.pages > MOST_PAGES:
-            raise Failure(f"a day's reply has more than {MOST_PAGES:,} pages")
+            raise FetchError(f"a day's reply has more than {MOST_PAGES:,} pages")
         for number in range(2, first.page.pages + 1):
-            pages.append(last := ask(number))
+            pages.append(last := get_page(number))
             if (last.page.pages, last.page.total) != size:
                 raise TransientError("the size of a reply changes from page to page")
             if last.page.number != number:
                 raise TransientError(f"the server gives page {last.page.number} for page {number}")
-        if (count := sum(len(one.rows) for one in pages)) != first.page.total:
+        if (count := sum(len(page.rows) for page in pages)) != first.page.total:
             raise TransientError(
                 f"a reply states {first.page.total:,} rows, but its pages hold {count:,}"
             )
@@ -119,13 +119,13 @@ def pages_of(
 
 
 def share_a_row(pages: Sequence[PageReply]) -> bool:
-    """Where rows tie in the order that was asked for, a server may repeat some and drop as many."""
-    distinct = [set(one.page.content) for one in pages]
+    """Detect unstable paging: where rows tie in the sort, a server may repeat some and drop others."""
+    distinct = [set(page.page.content) for page in pages]
     return sum(map(len, distinct)) > len(set().union(*distinct))
 
 
 def check_fields(report: Report, pages: Sequence[PageReply]) -> None:
-    for rows in (one.rows for one in pages if one.rows):
+    for rows in (page.rows for page in pages if page.rows):
         present = {name for row in rows for name in row}
-        if lacking := [name for name in report.key_fields if name not in present]:
-            raise Failure(f"the rows are not those of {report.name}: they lack {listed(lacking)}")
+        if absent := [name for name in report.key_fields if name not in present]:
+            raise FetchError(f"the rows are not those of {report.name}: they lack {listed(absent)}")

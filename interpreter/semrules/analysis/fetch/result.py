@@ -1,4 +1,4 @@
-"""What a fetch got, and what it did not."""
+"""This module reports what a fetch got, and what it did not."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ _COUNTS = ("new", "republished", "unchanged")
 
 @frozen(eq=False)
 class Fetch(Printable):
-    """It is `ok` if every request was answered and something is held, whether or not all is."""
+    """A fetch is `ok` if every request was answered and some file is stored, even if periods are absent."""
 
     folder: Path
     _days: Days
@@ -40,35 +40,35 @@ class Fetch(Printable):
 
     @property
     def ok(self) -> bool:
-        every = [one for some in self._outcomes.values() for one in some]
-        return any(one.files.total() for one in every) and not any(one.failures for one in every)
+        days = [day for outcomes in self._outcomes.values() for day in outcomes]
+        return any(day.files.total() for day in days) and not any(day.failures for day in days)
 
     @property
     def absent(self) -> dict[str, list[str]]:
-        """For each report, the start of each period that is not held; or each day, if it has no periods."""
+        """Return the start of each report's absent periods, or its absent days if it has no periods."""
         return {
             report.name: [
-                format_value(period if _minutes(report) else one.day)
-                for one in some
-                for period in one.absent
+                format_value(period if _minutes(report) else day.day)
+                for day in days
+                for period in day.absent
             ]
-            for report, some in self._outcomes.items()
+            for report, days in self._outcomes.items()
         }
 
     def to_json(self) -> dict[str, Any]:
         absent = self.absent
         reports = {
             report.name: {
-                **{kind: sum(one.files[kind] for one in some) for kind in _COUNTS},
+                **{kind: sum(day.files[kind] for day in days) for kind in _COUNTS},
                 "absent": absent[report.name],
                 "failures": [
-                    {"day": str(one.day), "cause": cause, "requests": count}
-                    for one in some
-                    for cause, count in Counter(one.failures).items()
+                    {"day": str(day.day), "cause": cause, "requests": count}
+                    for day in days
+                    for cause, count in Counter(day.failures).items()
                 ],
-                "withdrawn": [str(one.day) for one in some if one.withdrawn],
+                "withdrawn": [str(day.day) for day in days if day.withdrawn],
             }
-            for report, some in self._outcomes.items()
+            for report, days in self._outcomes.items()
         }
         return {"ok": self.ok, "out": str(self.folder), **self._days.to_json(), "reports": reports}
 
@@ -106,26 +106,23 @@ def _minutes(report: Report) -> int:
 
 
 def _failures(report: Report, outcomes: Sequence[DayOutcome]) -> Iterator[str]:
-    for cause in list(dict.fromkeys(cause for one in outcomes for cause in one.failures))[:5]:
-        days = runs_of_days(one.day for one in outcomes if cause in one.failures)
+    for cause in list(dict.fromkeys(cause for day in outcomes for cause in day.failures))[:5]:
+        days = runs_of_days(day.day for day in outcomes if cause in day.failures)
         yield f"{report.name}, {days}: {cause}."
 
 
 def _withdrawals(report: Report, outcomes: Sequence[DayOutcome]) -> Iterator[str]:
-    if days := runs_of_days(one.day for one in outcomes if one.withdrawn):
+    if days := runs_of_days(day.day for day in outcomes if day.withdrawn):
         yield f"The server no longer has all of {report.name} for {days}. What you had is kept."
 
 
 def _absences(report: Report, outcomes: Sequence[DayOutcome]) -> Iterator[str]:
-    if empty := [one for one in outcomes if not one.files.total()]:
-        answered = not any(one.failures for one in empty)
-        why = " The server has none: it may no longer keep them, or not have them yet." * answered
-        yield f"{report.name}: all of {runs_of_days(one.day for one in empty)}.{why}"
-    periods = [period for one in outcomes if one.files.total() for period in one.absent]
+    if empty := [day for day in outcomes if not day.files.total()]:
+        why = " The server has none: it may no longer keep them, or not have them yet."
+        why = "" if any(day.failures for day in empty) else why
+        yield f"{report.name}: all of {runs_of_days(day.day for day in empty)}.{why}"
+    periods = [period for day in outcomes if day.files.total() for period in day.absent]
     if periods and _minutes(report):
         runs = runs_of(periods, timedelta(minutes=_minutes(report)))
-        spans = (
-            format_value(first) + f" to {format_value(last)}" * (first != last)
-            for first, last in runs
-        )
+        spans = (" to ".join(map(format_value, dict.fromkeys(run))) for run in runs)
         yield f"{report.name}: {counted(len(periods), 'period')}, starting {listed(spans, 12)}."

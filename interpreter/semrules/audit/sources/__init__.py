@@ -1,1 +1,1 @@
-"""`verify --sources`: holds a run to the files that it was made from."""
+"""This package implements `verify --sources`, which checks a run against its original files."""

@@ -1,4 +1,4 @@
-"""Are these the files that a run read, and do its stored inputs follow from them?"""
+"""This module checks that given files are those that a run read, and that they yield its inputs."""
 
 from __future__ import annotations
 
@@ -7,16 +7,16 @@ from functools import partial
 
 from attrs import evolve
 
-from semrules.audit.sources.earlier import ways_of_reading
+from semrules.audit.sources.earlier import infer_originals
 from semrules.audit.sources.files import FileMatch
-from semrules.audit.sources.given import GivenFile, find_given, hashed, paths_of
+from semrules.audit.sources.given import GivenFile, find_given, hash_given, paths_of
 from semrules.audit.sources.rereading import reread
 from semrules.audit.sources.result import SourceCheck
 from semrules.book.timeline import Timeline
 from semrules.data.cells.conventions import stated_conventions
 from semrules.data.files.originals import Originals, check_unchanged
 from semrules.data.matching.heading_map import MapFile
-from semrules.data.reader import Progress, is_passed_over
+from semrules.data.reader import Progress, is_skipped_file
 from semrules.data.records.inputs import Inputs
 from semrules.messages.diagnostics import SemrulesError
 from semrules.runs.record.handle import MANIFEST, Record
@@ -30,27 +30,27 @@ _MAY_DIFFER = (
 
 
 def check_sources(record: Record, sources: object, progress: Progress) -> SourceCheck | None:
-    """None if `sources` names nothing. A bad path is an error, and a bad record a difference."""
+    """Return None if `sources` names nothing. A bad path is an error, and a bad record a difference."""
     if sources is None or not (paths := paths_of(sources)):
         return None
     found = find_given(paths)
     try:
         stored, originals = record.job(checked=False).inputs, record.originals()
         rules, map_file = record.read_under(stored.timeline), record.map_file()
-        ways = [originals] if originals else ways_of_reading(stored)
+        candidates = [originals] if originals else infer_originals(stored)
         with record.translate_errors():
-            stated_conventions(ways[0].timezone, ways[0].decimal)
+            stated_conventions(candidates[0].timezone, candidates[0].decimal)
     except SemrulesError as error:
         message = f"the sources cannot be held to it: {error.diagnostics[0].message}"
         recorded = ORIGINALS in record.manifest["files"]
         fault = {"file": ORIGINALS if recorded else MANIFEST, "message": message}
         return SourceCheck(recorded, None, None, [fault] if recorded else [_NO_RECORD, fault])
-    given = hashed(found, ways[0].files, progress)
+    given = hash_given(found, candidates[0].files, progress)
     check = partial(_check, stored, rules, map_file, given, progress)
-    result = check(ways[0])
+    result = check(candidates[0])
     if not result.inputs_follow:
-        result = next((one for one in map(check, ways[1:]) if one.inputs_follow), result)
-    check_unchanged(one.source for one in given if one.sha256)
+        result = next((r for r in map(check, candidates[1:]) if r.inputs_follow), result)
+    check_unchanged(file.source for file in given if file.sha256)
     return result if originals else _without_a_record(result)
 
 
@@ -64,13 +64,13 @@ def _check(
 ) -> SourceCheck:
     stated = stated_conventions(originals.timezone, originals.decimal, map_file)
     match = FileMatch(
-        originals.files, given, partial(is_passed_over, timeline=rules, stated=stated)
+        originals.files, given, partial(is_skipped_file, timeline=rules, stated=stated)
     )
-    again, files = reread(stored, rules, stated, match, progress), match.checks()
-    statuses = {one.status for one in files} - {"passed over"}
+    rereading, files = reread(stored, rules, stated, match, progress), match.checks()
+    statuses = {file.status for file in files} - {"passed over"}
     same = False if statuses & {"changed", "extra"} else True if statuses == {"same"} else None
-    differences = [*match.differences(), *again.differences]
-    if not differences and not again.follow:
+    differences = [*match.differences(), *rereading.differences]
+    if not differences and not rereading.follow:
         message = "the files that it lists do not account for the stored inputs"
         differences.append({"file": MANIFEST, "message": message})
     options = {
@@ -78,13 +78,13 @@ def _check(
         "decimal": originals.decimal,
         "map": map_file.name if map_file else None,
     }
-    told = {name: value for name, value in options.items() if value}
-    notes = [*again.notes, *match.notes()]
-    return SourceCheck(True, same, again.follow, differences, files, told, notes)
+    read_with = {name: value for name, value in options.items() if value}
+    notes = [*rereading.notes, *match.notes()]
+    return SourceCheck(True, same, rereading.follow, differences, files, read_with, notes)
 
 
 def _without_a_record(result: SourceCheck) -> SourceCheck:
-    """Files were paired by name alone, and the options were inferred."""
+    """Weaken the verdict, since files were paired by name alone and the options were inferred."""
     doubtful = result.inputs_follow is False
     return evolve(
         result,

@@ -1,4 +1,4 @@
-"""What a run with no record of its originals still says of them."""
+"""This module infers the original files of a run that was made before runs recorded them."""
 
 from __future__ import annotations
 
@@ -13,15 +13,15 @@ _SHEET = re.compile(r"\[[^][]*\]$")
 _ZONE_IN_0_1 = re.compile(r"Times with no offset were read as (\S+)\.")
 
 
-def ways_of_reading(stored: Inputs) -> list[Originals]:
-    """The files by name alone, with each set of options that the run's remarks point to."""
+def infer_originals(stored: Inputs) -> list[Originals]:
+    """Return the files by name alone, once for each set of options that the run's log allows."""
     names = dict.fromkeys(_SHEET.sub("", label) for label in stored.files)
     files = [Original(n, "frame" if n.startswith(FRAME) else "data", named=True) for n in names]
     notes, guesses = stored.log.notes, stored.log.guesses
-    told = {one.about: one.taken for one in guesses if one.basis == "told"}
+    stated = {guess.about: guess.taken for guess in guesses if guess.basis == "told"}
     if guesses:
-        mark = {"point": ".", "comma": ","}.get(told.get(MARK, ""))
-        return [Originals(files, told.get(ZONE), mark)]
+        mark = {"point": ".", "comma": ","}.get(stated.get(MARK, ""))
+        return [Originals(files, stated.get(ZONE), mark)]
     zones = (found[1] for found in map(_ZONE_IN_0_1.fullmatch, map(str, notes)) if found)
-    zone = next((one for one in zones if one != "UTC"), None)
+    zone = next((name for name in zones if name != "UTC"), None)
     return [Originals(files, zone, mark) for mark in (None, ",", ".")]

@@ -1,4 +1,4 @@
-"""Says of each file whether it is the one that the run read."""
+"""This module decides whether each given file is the one that the run read."""
 
 from __future__ import annotations
 
@@ -20,49 +20,50 @@ _NAMED = 5  # files in a note
 
 
 class FileMatch:
-    """`pairs` has each original that the run rests on, with the file that stands for it.
+    """`pairs` has each original that the run used, with the given file that corresponds to it.
 
-    Of the other files that were given, a run would read or refuse the `extra`, and not the `idle`.
+    Of the other given files, a run would read or refuse the `extra` ones, and skip the `ignored` ones.
     """
 
     def __init__(
         self,
         originals: Sequence[Original],
         given: Sequence[GivenFile],
-        is_passed_over: Callable[[Source], bool],
+        is_skipped: Callable[[Source], bool],
     ) -> None:
         self.given = given
-        self._passed = [one for one in originals if one.role == "passed over"]
-        used = [one for one in originals if one.role != "passed over"]
-        files = [one for one in used if one.role != "frame"]
+        self._skipped = [o for o in originals if o.role == "passed over"]
+        used = [o for o in originals if o.role != "passed over"]
+        files = [o for o in used if o.role != "frame"]
         partners = iter(pair(files, given))
-        self.pairs = [(one, None if one.role == "frame" else next(partners)) for one in used]
-        taken = {one for original, one in self.pairs if one and _can_be(original, one)}
-        rest = [one for one in given if one not in taken]
+        self.pairs = [(o, None if o.role == "frame" else next(partners)) for o in used]
+        taken = {file for original, file in self.pairs if file and _fits_role(original, file)}
+        rest = [file for file in given if file not in taken]
         # The record's word that a file was passed over is not taken: each is looked at again.
-        self._was = dict(zip(pair(self._passed, rest), self._passed, strict=True))
-        unpacked = {one.source.archive.name for one in given if one.source.archive}
+        self._skipped_as = dict(zip(pair(self._skipped, rest), self._skipped, strict=True))
+        unpacked = {file.source.archive.name for file in given if file.source.archive}
         self.extra: list[GivenFile] = []
-        self.idle: list[GivenFile] = []
-        for one in rest:
-            if one.is_archive:  # it stands or falls by what it holds, if that can be seen
-                self.extra += [] if one.name in unpacked else [one]
+        self.ignored: list[GivenFile] = []
+        for file in rest:
+            if file.is_archive:  # it stands or falls by what it holds, if that can be seen
+                self.extra += [] if file.name in unpacked else [file]
             else:
-                source = evolve(one.source, named=one.source.named and one not in self._was)
-                (self.idle if is_passed_over(source) else self.extra).append(one)
-        self._whole = {o.name for o, one in self.pairs if o.role == "archive" and is_same(o, one)}
+                named = file.source.named and file not in self._skipped_as
+                source = evolve(file.source, named=named)
+                (self.ignored if is_skipped(source) else self.extra).append(file)
+        self._intact = {o.name for o, f in self.pairs if o.role == "archive" and is_same(o, f)}
 
-    def is_lacking(self, original: Original, given: GivenFile | None) -> bool:
-        """Whether it may exist, and was not given. An archive that matches lacks nothing."""
-        return given is None and original.within not in self._whole
+    def is_missing(self, original: Original, given: GivenFile | None) -> bool:
+        """Tell whether a file may exist but was not given. A matching archive lacks nothing."""
+        return given is None and original.within not in self._intact
 
     def checks(self) -> list[FileCheck]:
-        seen = {self._was.get(one) for one in (*self.idle, *self.extra)}
+        seen = {self._skipped_as.get(file) for file in (*self.ignored, *self.extra)}
         return [
-            *(_check(_status(original, one), original, one) for original, one in self.pairs),
-            *(_check("extra", self._was.get(one), one) for one in self.extra),
-            *(_check("passed over", self._was.get(one), one) for one in self.idle),
-            *(_check("passed over", one, None) for one in self._passed if one not in seen),
+            *(_check(_status(original, file), original, file) for original, file in self.pairs),
+            *(_check("extra", self._skipped_as.get(file), file) for file in self.extra),
+            *(_check("passed over", self._skipped_as.get(file), file) for file in self.ignored),
+            *(_check("passed over", file, None) for file in self._skipped if file not in seen),
         ]
 
     def differences(self) -> Iterator[Difference]:
@@ -71,42 +72,42 @@ class FileMatch:
                 yield {"file": given.name, "message": _how_changed(original, given)}
             elif not given:
                 yield {"file": original.name, "message": self._why_absent(original)}
-        read = {one.sha256: one.name for one, _ in self.pairs if one.sha256 and one.role == "data"}
-        for one in self.extra:
+        read = {o.sha256: o.name for o, _ in self.pairs if o.sha256 and o.role == "data"}
+        for file in self.extra:
             message = "the run did not read it"
-            if one.sha256 in read:
-                message = f"it is a second copy of what the run read as {read[one.sha256]}"
-            elif one in self._was:
+            if file.sha256 in read:
+                message = f"it is a second copy of what the run read as {read[file.sha256]}"
+            elif file in self._skipped_as:
                 message = "the run says that it passed this over, but a run would not"
-            yield {"file": one.name, "message": message}
+            yield {"file": file.name, "message": message}
 
     def _why_absent(self, original: Original) -> str:
         if original.role == "frame":
             return "the run was given this as a data frame, so it has no file to match"
-        if not self.is_lacking(original, None):
+        if not self.is_missing(original, None):
             return f"the run says that it read this, but {original.within} does not hold it"
-        members = [is_same(o, one) for o, one in self.pairs if o.within == original.name]
+        members = [is_same(o, file) for o, file in self.pairs if o.within == original.name]
         if original.role == "archive" and members and all(members):
             return "this archive was not given, though all that the run read from it was"
         return "the run read it, but it was not given"
 
     def notes(self) -> Iterator[str]:
-        same = [(o, one) for o, one in self.pairs if one and is_same(o, one)]
+        same = [(o, file) for o, file in self.pairs if file and is_same(o, file)]
         moved = [
-            f"{original.name} is {one.name}"
-            for original, one in same
-            if parts_of(original.name) != parts_of(one.name) and original.within not in self._whole
+            f"{o.name} is {file.name}"
+            for o, file in same
+            if parts_of(o.name) != parts_of(file.name) and o.within not in self._intact
         ]
         if moved:
             yield f"Matched by content, under another path: {listed(dict.fromkeys(moved), _NAMED)}."
-        places = {one: index for index, one in enumerate(self.given)}
-        order = dict.fromkeys(places[one] for original, one in same if original.role == "data")
+        places = {file: index for index, file in enumerate(self.given)}
+        order = dict.fromkeys(places[file] for original, file in same if original.role == "data")
         if any(later < earlier for earlier, later in pairwise(order)):
             yield "They were given in another order, and were read again in the run's."
-        if told := [f"{one.name} as {o.table}" for o, one in self.pairs if one and o.table]:
-            yield f"Read as the tables that the run was told: {listed(told, _NAMED)}."
-        passed = [one for one in self.checks() if one.status == "passed over"]
-        if names := listed((str(one.given or one.file) for one in passed), _NAMED):
+        if tables := [f"{file.name} as {o.table}" for o, file in self.pairs if file and o.table]:
+            yield f"Read as the tables that the run was told: {listed(tables, _NAMED)}."
+        passed = [check for check in self.checks() if check.status == "passed over"]
+        if names := listed((str(check.given or check.file) for check in passed), _NAMED):
             yield f"Passed over, as no table is read from them: {names}."
 
 
@@ -116,8 +117,8 @@ def is_same(original: Original, given: GivenFile | None) -> bool:
     return (original.sha256, original.size) == (given.sha256, given.source.size)
 
 
-def _can_be(original: Original, given: GivenFile) -> bool:
-    """A false role in the record could keep a table from being read."""
+def _fits_role(original: Original, given: GivenFile) -> bool:
+    """Check the recorded role against the file, since a false role could hide a table."""
     if original.role == "data":
         return True
     if original.role == "archive":

@@ -1,4 +1,4 @@
-"""The files that an auditor hands over, found as a run would find them, and hashed."""
+"""This module finds the files that an auditor gives, as a run would find them, and hashes them."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from semrules.messages.diagnostics import DiagnosticCollector, Place, SemrulesEr
 
 @frozen(eq=False)
 class GivenFile:
-    """`sha256` is None for a file that no run could have read, and for a damaged one in an archive."""
+    """`sha256` is None for a file that no run could have read, or a damaged one in an archive."""
 
     source: Source
     sha256: str | None
@@ -31,17 +31,17 @@ def paths_of(sources: object) -> list[str]:
     many = isinstance(sources, Iterable) and not isinstance(sources, str | bytes)
     is_frame = hasattr(sources, "columns")
     paths = []
-    for one in sources if many and not is_frame else [sources]:  # type: ignore[attr-defined]
-        if not isinstance(one, str | os.PathLike) or one == "":
-            what = "empty text" if isinstance(one, str) else type(one).__name__
+    for path in sources if many and not is_frame else [sources]:  # type: ignore[attr-defined]
+        if not isinstance(path, str | os.PathLike) or path == "":
+            what = "empty text" if isinstance(path, str) else type(path).__name__
             hint = "Name the files, folders or zips that the run was made from."
             fail("usage", f"sources must be paths, not {what}", Place("--sources"), hint=hint)
-        paths.append(os.fspath(one))
+        paths.append(os.fspath(path))
     return paths
 
 
 def find_given(paths: Sequence[str]) -> list[GivenFile]:
-    """Not yet hashed. Each archive and fetch record comes once, before the files that it is of."""
+    """List the files, unhashed. Each archive or fetch record comes once, before its files."""
     found: list[GivenFile] = []
     holders: set[int] = set()
     faults = DiagnosticCollector()
@@ -64,18 +64,18 @@ def find_given(paths: Sequence[str]) -> list[GivenFile]:
     return found
 
 
-def hashed(
+def hash_given(
     files: Sequence[GivenFile], originals: Sequence[Original], progress: Progress
 ) -> list[GivenFile]:
-    """A file that was given twice comes once. One that a run would not open may be a renamed original."""
-    sizes = {one.size for one in originals}
+    """Hash each distinct file. One that a run would not open is hashed if it has an original's size."""
+    sizes = {original.size for original in originals}
     found: dict[object, GivenFile] = {}
-    for done, one in enumerate(files):
+    for done, file in enumerate(files):
         progress("Hashing files", done, len(files))
-        wanted = one.is_archive or one.source.is_opened or one.source.size in sizes
-        sha256 = _sha256(one.source) if wanted else None
-        key = os.path.abspath(one.name), one.is_archive, sha256
-        found.setdefault(key, GivenFile(one.source, sha256, one.is_archive))
+        wanted = file.is_archive or file.source.is_opened or file.source.size in sizes
+        sha256 = _sha256(file.source) if wanted else None
+        key = os.path.abspath(file.name), file.is_archive, sha256
+        found.setdefault(key, GivenFile(file.source, sha256, file.is_archive))
     progress("Hashing files", len(files), len(files))
     return list(found.values())
 

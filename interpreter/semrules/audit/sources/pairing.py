@@ -1,4 +1,4 @@
-"""Says which of the files that were given stands for each of a run's originals."""
+"""This module pairs each of a run's original files with one of the files that were given."""
 
 from __future__ import annotations
 
@@ -15,47 +15,47 @@ Key = Callable[[Original | GivenFile], Hashable | None]
 
 
 def pair(originals: Sequence[Original], given: Sequence[GivenFile]) -> list[GivenFile | None]:
-    """By content first, and then by name. Among equals, by as much of the path as is alike."""
+    """Pair files by content, and then by name. Among equals, the longest common path suffix wins."""
     partners: list[GivenFile | None] = [None] * len(originals)
-    depths = range(max((len(parts_of(one.name)) for one in originals), default=0), 0, -1)
+    depths = range(max((len(parts_of(o.name)) for o in originals), default=0), 0, -1)
 
-    def pair_by(key: Key, *, in_turn: bool) -> None:
-        """Where several share a key, they are paired `in_turn`, or else left alone."""
+    def pair_by(key: Key, *, in_order: bool) -> None:
+        """Files that share a key are paired in order if `in_order`, and otherwise left unpaired."""
         taken = set(partners)
-        wanting: dict[Hashable, list[int]] = {}
+        unpaired: dict[Hashable, list[int]] = {}
         free: dict[Hashable, deque[GivenFile]] = {}
         for index, original in enumerate(originals):
             if partners[index] is None:
-                wanting.setdefault(key(original), []).append(index)
-        for one in (one for one in given if one not in taken and wanting):
-            free.setdefault(key(one), deque()).append(one)
-        for shared in wanting.keys() & free.keys() - {None}:
+                unpaired.setdefault(key(original), []).append(index)
+        for file in (file for file in given if file not in taken and unpaired):
+            free.setdefault(key(file), deque()).append(file)
+        for shared in unpaired.keys() & free.keys() - {None}:
             if (
-                in_turn
-                or len({originals[i].name for i in wanting[shared]}) == len(free[shared]) == 1
+                in_order
+                or len({originals[i].name for i in unpaired[shared]}) == len(free[shared]) == 1
             ):
-                for index, one in zip(wanting[shared], free[shared], strict=False):
-                    partners[index] = one
+                for index, file in zip(unpaired[shared], free[shared], strict=False):
+                    partners[index] = file
 
     for depth in (*depths, 0):
-        pair_by(partial(_content, depth=depth), in_turn=True)
+        pair_by(partial(_content, depth=depth), in_order=True)
     for depth in depths:
-        pair_by(partial(_name, depth=depth), in_turn=False)
+        pair_by(partial(_name, depth=depth), in_order=False)
     for depth in depths:
-        pair_by(partial(_stem, depth=depth), in_turn=False)
+        pair_by(partial(_stem, depth=depth), in_order=False)
     # The run may have met one file twice, or two that were alike.
     by_name = {
-        o.name: one for o, one in zip(originals, partners, strict=True) if one and not o.within
+        o.name: file for o, file in zip(originals, partners, strict=True) if file and not o.within
     }
-    by_content = {one.sha256: one for one in given if one.sha256}
+    by_content = {file.sha256: file for file in given if file.sha256}
     return [
-        one or by_name.get(original.name) or by_content.get(original.sha256 or "")
-        for original, one in zip(originals, partners, strict=True)
+        file or by_name.get(original.name) or by_content.get(original.sha256 or "")
+        for original, file in zip(originals, partners, strict=True)
     ]
 
 
 def parts_of(name: str) -> tuple[str, ...]:
-    """The run may have been made on another system."""
+    """Split a path at either kind of slash, since the run may come from another system."""
     return tuple(re.split(r"[/\\]", name))
 
 
@@ -72,8 +72,8 @@ def _name(file: Original | GivenFile, depth: int) -> Hashable:
 
 
 def _stem(file: Original | GivenFile, depth: int) -> Hashable | None:
-    """Of a table that may have been saved in another format."""
+    """Ignore the suffix, since a table may have been saved in another format."""
     if _is_archive(file) or (isinstance(file, GivenFile) and not file.source.is_opened):
         return None
-    *folders, own = parts_of(file.name)[-depth:]
-    return *folders, PurePosixPath(own.removesuffix(".gz")).stem
+    *folders, name = parts_of(file.name)[-depth:]
+    return *folders, PurePosixPath(name.removesuffix(".gz")).stem

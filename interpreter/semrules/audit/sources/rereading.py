@@ -1,4 +1,4 @@
-"""Reads the given files as the run read its own, to see whether its stored inputs follow."""
+"""This module reads the given files as the run read its own, and compares the inputs."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ from semrules.runs.record.handle import MANIFEST
 
 
 class Rereading(NamedTuple):
-    """`follow` is None where there is no telling."""
+    """`follow` says whether the stored inputs follow from the files. It is None if that is unknown."""
 
     follow: bool | None
     differences: Sequence[Difference] = ()
@@ -34,25 +34,25 @@ class Rereading(NamedTuple):
 def reread(
     stored: Inputs, rules: Timeline, stated: StatedConventions, match: FileMatch, progress: Progress
 ) -> Rereading:
-    """An extra file is read only where it may stand for one that is lacking."""
-    lacking = [o for o, one in match.pairs if o.role != "archive" and match.is_lacking(o, one)]
-    stand_ins = [one for one in match.extra if not one.is_archive] if lacking else []
-    if stand_ins:
-        found = _compare(stored, rules, stated, match, lacking, stand_ins, progress)
+    """An extra file is read only if it may be a substitute for a missing one."""
+    missing = [o for o, file in match.pairs if o.role != "archive" and match.is_missing(o, file)]
+    substitutes = [file for file in match.extra if not file.is_archive] if missing else []
+    if substitutes:
+        found = _compare(stored, rules, stated, match, missing, substitutes, progress)
         if found.follow:
             return found
-    found = _compare(stored, rules, stated, match, lacking, [], progress)
-    if found.follow is False and _rests_on_the_lacking(stored, match, lacking):
+    found = _compare(stored, rules, stated, match, missing, [], progress)
+    if found.follow is False and _depends_on_missing(stored, match, missing):
         return found._replace(follow=None)
     return found
 
 
-def _rests_on_the_lacking(stored: Inputs, match: FileMatch, lacking: Sequence[Original]) -> bool:
-    """A fetch's record says which rows of a page count, and an id may be respelt to find another."""
-    beside = {one.source.fetch_record.name for one in match.given if one.source.fetch_record}
-    records = (one for original, one in match.pairs if original.role == "fetch record")
-    respelt = any(one.about == ID and one.basis == "assumed" for one in stored.log.guesses)
-    return any(not one or one.name not in beside for one in records) or bool(lacking and respelt)
+def _depends_on_missing(stored: Inputs, match: FileMatch, missing: Sequence[Original]) -> bool:
+    """A missing file can alter others: a fetch record selects rows, and id 7.0 may become 7."""
+    beside = {file.source.fetch_record.name for file in match.given if file.source.fetch_record}
+    records = (file for original, file in match.pairs if original.role == "fetch record")
+    rewritten = any(guess.about == ID and guess.basis == "assumed" for guess in stored.log.guesses)
+    return any(not f or f.name not in beside for f in records) or bool(missing and rewritten)
 
 
 def _compare(
@@ -60,12 +60,12 @@ def _compare(
     rules: Timeline,
     stated: StatedConventions,
     match: FileMatch,
-    lacking: Sequence[Original],
-    stand_ins: Sequence[GivenFile],
+    missing: Sequence[Original],
+    substitutes: Sequence[GivenFile],
     progress: Progress,
 ) -> Rereading:
-    alone = [*(one.name for one in lacking), *(one.name for one in stand_ins)]
-    origins = {name: RecordSource(name, "unpaired") for name in alone}
+    unpaired = [*(file.name for file in missing), *(file.name for file in substitutes)]
+    origins = {name: RecordSource(name, "unpaired") for name in unpaired}
     data = []
     for original, given in match.pairs:
         if given and original.role == "data":
@@ -73,9 +73,9 @@ def _compare(
             data.append({original.table: source})
             origin = RecordSource(given.name, "exact" if is_same(original, given) else "loose")
             origins[source.name] = origins[original.name] = origin
-    data += [{"": one.source} for one in stand_ins]
+    data += [{"": file.source} for file in substitutes]
     if not data:
-        return Rereading(None if lacking else False)
+        return Rereading(None if missing else False)
 
     def origin_of(label: str) -> RecordSource:
         file = _file_of(label, origins)
@@ -85,31 +85,31 @@ def _compare(
     try:
         fresh = read_data(data, rules, stated, progress)
         check = RowCheck(stored, fresh, origin_of)
-        check.compare(progress, complete=not lacking)
+        check.compare(progress, complete=not missing)
     except SemrulesError as error:
         if error.diagnostics[0].code == "write":
             raise
         faults = [_failure(fault, origin_of) for fault in error.diagnostics]
-        return Rereading(None if lacking else False, faults)
+        return Rereading(None if missing else False, faults)
     # A false name in the record could keep a file's rows out, on both sides alike.
     fed = {_file_of(label, origins) for label in {*fresh.files} - {*fresh.unread}}
-    unfed = [
+    unused = [
         {
-            "file": one.name,
+            "file": origin.name,
             "message": f"the run says that it read this, but as {name} it gives no table",
         }
-        for name, one in origins.items()
-        if one.hold == "exact" and name not in fed
+        for name, origin in origins.items()
+        if origin.pairing == "exact" and name not in fed
     ]
-    if differences := [*unfed, *check.differences]:
+    if differences := [*unused, *check.differences]:
         return Rereading(False, differences)
-    if check.untold:
+    if check.inconclusive:
         return Rereading(None, notes=["The stored rows of the files that were matched do follow."])
     return Rereading(True)
 
 
 def _file_of(label: str, files: Container[str]) -> str:
-    """A sheet's label is its workbook's name, and then its own in brackets."""
+    """Return the file of a label. A sheet's label is its workbook's name, then its own in brackets."""
     ends = len(label), *(at for at, mark in enumerate(label) if mark == "[")
     return next((label[:end] for end in ends if label[:end] in files), label)
 
@@ -124,7 +124,7 @@ def _failure(fault: Diagnostic, origin_of: Callable[[str], RecordSource]) -> Dif
 
 
 def _as_read(original: Original, given: GivenFile) -> Source:
-    """Under the run's name for it, which may decide its table; unless it is saved in another format."""
+    """Give the file the run's name for it, which may decide its table, unless its format differs."""
     alike = is_same(original, given) or parts_of(original.name)[-1] == parts_of(given.name)[-1]
     if not alike:
         return given.source

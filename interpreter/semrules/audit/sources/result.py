@@ -1,4 +1,4 @@
-"""What `verify --sources` found, and its words."""
+"""This module holds the findings of `verify --sources`, and formats them."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ _FOLLOW = {
 
 @frozen
 class FileCheck:
-    """`file` is the run's name for it, and `given` the auditor's. Either may be None.
+    """`file` is the run's name for the file, and `given` the auditor's. Either may be None.
 
     `role` is that of `record/originals.json`. A hash or size is None where none was taken.
     """
@@ -72,7 +72,7 @@ class SourceCheck(Printable):
         return {"ok": self.ok, **asdict(self)}
 
     def blocks(self) -> list[Paragraph]:
-        counts = Counter(one.status for one in self.files if one.status != "passed over")
+        counts = Counter(file.status for file in self.files if file.status != "passed over")
         tally = ", ".join(f"{count:,} {status}" for status, count in counts.items()) or "no file"
         same = _SAME[self.same_files].format(
             counted(counts["same"], "file") if self.same_files else tally
@@ -81,7 +81,7 @@ class SourceCheck(Printable):
         follow = _FOLLOW[self.inputs_follow].format(f", read with {options}" if options else "")
         # The first says what the sentence on a run with no record does.
         shown = self.differences if self.recorded else self.differences[1:]
-        details = [f"{one['file']}: {one['message']}" for one in shown[:MOST_LINES]]
+        details = [f"{entry['file']}: {entry['message']}" for entry in shown[:MOST_LINES]]
         if len(shown) > MOST_LINES:
             details.append(f"and {len(shown) - MOST_LINES:,} more, which --json lists")
         return [

@@ -1,4 +1,4 @@
-"""Holds a run's stored records to those that reading its files again gives."""
+"""This module compares a run's stored records with those from reading its files again."""
 
 from __future__ import annotations
 
@@ -24,25 +24,25 @@ from semrules.language.tree import Ref
 from semrules.messages.diagnostics import counted, listed
 
 _FRESH, _SIZE = "@fresh", "@size"
-_WORDS = {PUBLISHED: "the time of publication", EDITION: "the edition"}
+_LABELS = {PUBLISHED: "the time of publication", EDITION: "the edition"}
 Row = Mapping[str, Any]
 
 
 class RecordSource(NamedTuple):
-    """A file or sheet that records come from, by the name that the auditor knows it by.
+    """This is a file or sheet that records come from, under the auditor's name for it.
 
-    The records of an `exact` one must be alike in their lines too. Those of a `loose` one must
-    only have the same values. An `unpaired` one is on one side alone, so nothing contradicts it.
+    The records of an `exact` source must match in line numbers too, and those of a `loose` one only
+    in values. An `unpaired` source is on one side alone, so nothing contradicts it.
     """
 
     name: str
-    hold: Literal["exact", "loose", "unpaired"]
+    pairing: Literal["exact", "loose", "unpaired"]
 
 
 class RowCheck:
-    """`origin_of` takes the name that records know a file or sheet by.
+    """This class compares two sets of inputs. `origin_of` takes the label of a file or sheet.
 
-    `untold` says that some records or columns are on one side alone, and are no difference.
+    `inconclusive` says that some records or columns are on one side alone, but prove no difference.
     """
 
     def __init__(
@@ -50,7 +50,7 @@ class RowCheck:
     ) -> None:
         self.stored, self.fresh = stored, fresh
         self.differences: list[Difference] = []
-        self.untold = False
+        self.inconclusive = False
         self._labels = list(dict.fromkeys([*stored.files, *fresh.files]))
         self._numbers = {label: number for number, label in enumerate(self._labels)}
         # The last is for a stored record whose file the run does not list.
@@ -69,7 +69,7 @@ class RowCheck:
             progress("Comparing inputs", done, len(parts))
             self._compare_records(table, filters)
         progress("Comparing inputs", len(parts), len(parts))
-        self._name_the_largest()
+        self._list_largest()
         for (table, file), count in (+self._counts).items():
             message = f"the run's {table} differs from it in {counted(count, 'more row')}"
             self.differences.append(
@@ -77,27 +77,27 @@ class RowCheck:
             )
 
     def _columns(self, side: Inputs, table: str) -> list[str]:
-        """A comparison reads columns for one side that the other's rules do not have."""
+        """Leave out columns that a comparison read only for the rules of its other side."""
         known = self.stored.timeline.columns
         return [name for name in side.columns.get(table, ()) if Ref(table, name) in known]
 
     def _compare_columns(self, table: str, *, complete: bool) -> None:
         """A column that is supplied empty is not the same as one that is not supplied."""
         stored, fresh = self._columns(self.stored, table), self._columns(self.fresh, table)
-        for some, others, words in (
+        for names, others, template in (
             (stored, fresh, "the run has {} of {}, which the files do not give"),
             (fresh, stored, "the files give {} of {}, which the run does not have"),
         ):
-            if not (alone := [name for name in some if name not in others]):
+            if not (unshared := [name for name in names if name not in others]):
                 continue
-            self.untold |= not complete
+            self.inconclusive |= not complete
             if complete:
-                message = words.format(listed(alone), table)
+                message = template.format(listed(unshared), table)
                 self.differences.append({"file": "run.json", "table": table, "message": message})
 
     def _ranges(self, table: str) -> Iterator[list[Filter]]:
-        """Of the table's first key, so that neither side is ever held whole."""
-        side = max(self.stored, self.fresh, key=lambda one: one.height(table))
+        """Split the table by its first key, so that neither side is ever wholly in memory."""
+        side = max(self.stored, self.fresh, key=lambda side: side.height(table))
         book, step = side.timeline.book, max(1, partition.SLICE_ROWS // inputs.SAMPLED)
         keys = [name for name in sort_key(book, table) if name in book.tables[table].required_key]
         if not keys or side.height(table) <= partition.SLICE_ROWS:
@@ -108,42 +108,43 @@ class RowCheck:
             yield [Filter(keys[0], None, low, high, high_included=False)]
 
     def _records(self, side: Inputs, table: str, filters: Sequence[Filter]) -> pl.DataFrame:
-        """With their files numbered alike on both sides."""
+        """Return the records, with their files numbered alike on both sides."""
         if table not in side.columns:
             return pl.DataFrame()
         book, records = side.timeline.book, side.records(table, filters)
         numbers = [*(self._numbers[label] for label in side.files), len(self._labels) - 1]
-        own = records[FILE].fill_null(len(side.files)).clip(0, len(side.files))
-        records = records.with_columns(pl.Series(FILE, numbers, pl.UInt32).gather(own))
+        files = records[FILE].fill_null(len(side.files)).clip(0, len(side.files))
+        records = records.with_columns(pl.Series(FILE, numbers, pl.UInt32).gather(files))
         records = name_lines(book, book.tables[table], records, self._labels)
         origin = [name for name in (FILE, LINE, PUBLISHED, EDITION) if name in records.columns]
         return records.select(*self._columns(side, table), *origin)
 
     def _compare_records(self, table: str, filters: Sequence[Filter]) -> None:
-        stored, fresh = (self._records(one, table, filters) for one in (self.stored, self.fresh))
+        stored, fresh = (self._records(side, table, filters) for side in (self.stored, self.fresh))
         if stored.equals(fresh):
             return
         both = pl.concat([stored, fresh], how="diagonal")
         stored, fresh = both[: stored.height], both[stored.height :]
         stored, fresh = _unmatched(stored, fresh, both.columns)
         values = [name for name in both.columns if name not in (FILE, LINE)]
-        is_exact, is_unpaired = self._is_held("exact"), self._is_held("unpaired")
+        is_exact, is_unpaired = self._has_pairing("exact"), self._has_pairing("unpaired")
         # Of records that are alike, those of a paired file take the matches first.
         loose = [
-            one.filter(~is_exact).sort(is_unpaired, maintain_order=True) for one in (stored, fresh)
+            side.filter(~is_exact).sort(is_unpaired, maintain_order=True)
+            for side in (stored, fresh)
         ]
         stored_loose, fresh_loose = _unmatched(loose[0], loose[1], values)
         stored = pl.concat([stored.filter(is_exact), stored_loose])
         fresh = pl.concat([fresh.filter(is_exact), fresh_loose])
-        self.untold |= any(side.select(is_unpaired.any()).item() for side in (stored, fresh))
+        self.inconclusive |= any(side.select(is_unpaired.any()).item() for side in (stored, fresh))
         self._report(table, stored.filter(~is_unpaired), fresh.filter(~is_unpaired))
 
-    def _is_held(self, hold: str) -> pl.Expr:
-        numbers = [number for number, one in enumerate(self._origins) if one.hold == hold]
+    def _has_pairing(self, pairing: str) -> pl.Expr:
+        numbers = [n for n, origin in enumerate(self._origins) if origin.pairing == pairing]
         return pl.col(FILE).is_in(pl.Series(numbers, dtype=pl.UInt32).implode())
 
     def _report(self, table: str, stored: pl.DataFrame, fresh: pl.DataFrame) -> None:
-        """Records with one key are set side by side. The largest differences are kept, and all counted."""
+        """Join the records by key, keep the largest differences, and count them all."""
         key = list(self.stored.timeline.book.tables[table].key)
         left, right = (in_turn(side.sort(FILE, LINE), key) for side in (stored, fresh))
         pairs = left.join(right, [*key, TURN], "full", suffix=_FRESH, nulls_equal=True)
@@ -161,42 +162,42 @@ class RowCheck:
         for number, count in pairs.group_by(file, maintain_order=True).len().rows():
             self._counts[table, self._origins[number].name] += count
 
-    def _name_the_largest(self) -> None:
+    def _list_largest(self) -> None:
         rows = ((table, row) for table, largest in self._largest.items() for row in largest)
         for table, row in sorted(rows, key=lambda pair: -pair[1][_SIZE]):
             names = [name for name in row if name + _FRESH in row and name != TURN]
-            has, gives = (
+            old, new = (
                 {name: row[name + side] for name in names} if row[TURN + side] is not None else None
                 for side in ("", _FRESH)
             )
-            self._counts[table, self._origins[(gives or has or {})[FILE]].name] -= 1
+            self._counts[table, self._origins[(new or old or {})[FILE]].name] -= 1
             key = self.stored.timeline.book.tables[table].key
-            self.differences += self._named_cells(table, key, has, gives)
+            self.differences += self._named_cells(table, key, old, new)
 
     def _named_cells(
-        self, table: str, key: Sequence[str], has: Row | None, gives: Row | None
+        self, table: str, key: Sequence[str], old: Row | None, new: Row | None
     ) -> Iterator[Difference]:
-        row = gives or has
+        row = new or old
         assert row
-        keys = ";".join(f"{name}={_spelt(row[name])}" for name in key if row[name] != UNNAMED)
+        keys = ";".join(f"{name}={_format_cell(row[name])}" for name in key if row[name] != UNNAMED)
         line, record = f"line {row[LINE]}", f"{table} for {keys}"
         where = {"file": self._origins[row[FILE]].name, "line": str(row[LINE])}
         where |= {"table": table, "keys": keys}
-        if not has:
+        if not old:
             yield where | {"message": f"{line} gives a row of {record}, which the run lacks"}
-        elif not gives:
+        elif not new:
             message = f"the run has a row of {record} from {line}, which the file does not give"
             yield where | {"message": message}
-        elif names := [n for n in row if n not in (FILE, LINE) and has[n] != gives[n]]:
+        elif names := [n for n in row if n not in (FILE, LINE) and old[n] != new[n]]:
             for name in names:
-                cell = f"{_WORDS[name]} of {table}" if name in _WORDS else f"{table}.{name}"
+                cell = f"{_LABELS[name]} of {table}" if name in _LABELS else f"{table}.{name}"
                 message = (
-                    f"{line} gives {cell} for {keys} as {_spelt(gives[name])}, "
-                    f"but the run has {_spelt(has[name])}"
+                    f"{line} gives {cell} for {keys} as {_format_cell(new[name])}, "
+                    f"but the run has {_format_cell(old[name])}"
                 )
                 yield where | {"name": name, "message": message}
         else:
-            cited = f"{self._labels[has[FILE]]} line {has[LINE]}"
+            cited = f"{self._labels[old[FILE]]} line {old[LINE]}"
             yield where | {
                 "message": f"{line} gives the row of {record}, but the run cites {cited}"
             }
@@ -205,7 +206,7 @@ class RowCheck:
 def _unmatched(
     first: pl.DataFrame, second: pl.DataFrame, columns: Sequence[str]
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The records of each that have no like in the other."""
+    """Return the records of each frame that have no equal in the other."""
     first, second, on = in_turn(first, columns), in_turn(second, columns), [*columns, TURN]
     return (
         first.join(second, on, "anti", nulls_equal=True).drop(TURN),
@@ -213,5 +214,5 @@ def _unmatched(
     )
 
 
-def _spelt(cell: Any) -> str:
+def _format_cell(cell: Any) -> str:
     return "empty" if cell is None else format_value(cell)

@@ -1,4 +1,4 @@
-"""Reads the entries that provisions and modifications share: citations, dates, types, columns."""
+"""This module reads what provisions and modifications share: citations, dates, types, columns."""
 
 from __future__ import annotations
 
@@ -77,7 +77,7 @@ def read_bounded(
 
 
 def read_setting(parameter: ParameterDefinition, text: Text) -> Value:
-    """A value for a parameter, held to its type and bounds."""
+    """Read a parameter's value, and check its type and bounds."""
     return read_bounded(text, parameter.type, parameter.low, parameter.high, parameter.above)
 
 
@@ -106,13 +106,14 @@ class EntryReader:
         if isinstance(cite, Text):
             self.check_citation(cite)
         if inherited and "basis" not in block:
-            return Provenance(str(cite), inherited.basis, _words(block.get("note", inherited.note)))
+            note = _one_line(block.get("note", inherited.note))
+            return Provenance(str(cite), inherited.basis, note)
         basis = block["basis"]
         if basis in ("interpreted", "assumed") and not block.get("note"):
             what = "which reading was taken, and why" if basis == "interpreted" else "what is known"
             message = f"what is {basis} needs a note"
             fail("basis", message, basis.place, hint=f"Add a note: that says {what}.")
-        return Provenance(str(cite), str(basis), _words(block.get("note", "")))
+        return Provenance(str(cite), str(basis), _one_line(block.get("note", "")))
 
     def check_citation(self, cite: Text) -> None:
         start = 0
@@ -149,12 +150,8 @@ class EntryReader:
     def window(self, block: Block) -> Window:
         window = Window(*(self.moment(block[k]) if k in block else None for k in ("from", "until")))
         if window.start and window.end and window.start.instant >= window.end.instant:
-            fail(
-                "date",
-                "this ends before it starts",
-                block.key("until").place,
-                hint="Swap the dates.",
-            )
+            message = "this ends before it starts"
+            fail("date", message, block.key("until").place, hint="Swap the dates.")
         return window
 
     def type(self, block: Block) -> Type:
@@ -172,7 +169,7 @@ class EntryReader:
         return Type(kind, choices=choices)
 
     def parameter(self, name: Text, block: Block) -> ParameterDefinition:
-        """Its declaration, as yet with no values."""
+        """Read a parameter's declaration, without its values."""
         title, unit = str(block["title"]), str(block.get("unit", ""))
         limits = read_limits(block) | {"not_above": block.get("not_above")}
         return ParameterDefinition(name, title, self.type(block), unit, (), **limits)
@@ -185,9 +182,9 @@ class EntryReader:
         return self.amended(blank, label, block)
 
     def amended(self, old: Column, label: Text, block: Block) -> Column:
-        """`old` with its logic replaced, and whatever else `block` gives."""
+        """Return `old` with its logic replaced, along with any setting that `block` gives."""
         changes: dict[str, Any] = read_limits(block)
-        changes |= {key: _words(block[key]) for key in ("title", "summary") if key in block}
+        changes |= {key: _one_line(block[key]) for key in ("title", "summary") if key in block}
         changes |= {key: block[key] for key in ("grid", "message") if key in block}
         changes |= {key: block[key] == "true" for key in ("working", "warn") if key in block}
         if "typical" in block:
@@ -198,7 +195,7 @@ class EntryReader:
             )
             changes["published_places"] = int(places)
         if old.role == "input":
-            changes["note"] = _words(block.get("note", ""))
+            changes["note"] = _one_line(block.get("note", ""))
             changes["cases"] = (Case(None, block["default"], None),) if "default" in block else ()
         else:
             changes["wording"] = str(block.get("wording", "")).strip()  # never the old rule's
@@ -237,12 +234,8 @@ class EntryReader:
             message = f"{column.ref} is not a check, so it cannot warn"
             fail("key", message, block.key("warn").place, hint="Remove warn: from it.")
         if column.role == "check" and not column.message:
-            fail(
-                "key",
-                f"{column.ref} has no message",
-                column.label.place,
-                hint="Add message: to it.",
-            )
+            message = f"{column.ref} has no message"
+            fail("key", message, column.label.place, hint="Add message: to it.")
 
     def _cases(
         self, old: Column, label: Text, block: Block, origin: Provenance
@@ -298,5 +291,5 @@ def _cells(block: Block, columns: Mapping[str, Type]) -> dict[str, Value]:
     return {name: read_value(block[name], kind) for name, kind in columns.items()}
 
 
-def _words(text: str) -> str:
+def _one_line(text: str) -> str:
     return " ".join(text.split())

@@ -1,4 +1,4 @@
-"""Reads a rulebook's folder. A file's place in it says what kind of file it is."""
+"""This module loads a rulebook's folder. A file's path says what kind of file it is."""
 
 from __future__ import annotations
 
@@ -75,8 +75,8 @@ def read_folder(folder: Path, name: str) -> dict[str, str]:
     files: dict[str, str] = {}
     faults, size, real = DiagnosticCollector(), 0, folder.resolve()
     for parent, folders, names in os.walk(folder):
-        folders[:] = sorted(one for one in folders if not is_ignored(one))
-        for path in (Path(parent, one) for one in sorted(names + folders) if not is_ignored(one)):
+        folders[:] = sorted(entry for entry in folders if not is_ignored(entry))
+        for path in (Path(parent, n) for n in sorted(names + folders) if not is_ignored(n)):
             relative = path.relative_to(folder).as_posix()
             label = f"{name.rstrip('/')}/{relative}"
             if path.is_symlink() and (path.is_dir() or not _within(path, real)):
@@ -132,7 +132,7 @@ def _parse_rulebook(texts: tuple[tuple[str, str], ...], folder: str, is_shipped:
     )
     order = [f"{book.folder}/{prefix}" for prefix in (*root.get("order", []), "")]
     documents["provision"].sort(
-        key=lambda one: [not one.start.file.name.startswith(p) for p in order]
+        key=lambda document: [not document.start.file.name.startswith(p) for p in order]
     )
     reader = ProvisionReader(book, faults)
     for span in root["calendar"]["spans"].values():
@@ -220,7 +220,6 @@ def _calendar(block: Block) -> Calendar:
 def _day(spans: Mapping[str, Span], name: Text) -> Span:
     days = [label for label, span in spans.items() if span.length == "day"]
     if name not in days:
-        fail(
-            "name", f"no day called {name} is declared above", name.place, hint=suggest(name, days)
-        )
+        message = f"no day called {name} is declared above"
+        fail("name", message, name.place, hint=suggest(name, days))
     return spans[name]

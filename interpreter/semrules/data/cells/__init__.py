@@ -1,1 +1,1 @@
-"""From cells, as people write them, to typed values."""
+"""This package converts cells, as people write them, to typed values."""

@@ -1,4 +1,4 @@
-"""Settles how one sheet writes its numbers and times, from the columns that are read and no others."""
+"""This module infers how a sheet writes numbers and times, from the columns that are read."""
 
 from __future__ import annotations
 
@@ -27,12 +27,12 @@ from semrules.messages.source import Text
 
 _MARK_NAMES = {".": "point", ",": "comma"}
 _CLEAR_POINT = r"^[^,]*(\.[0-9]{1,2}|\.[0-9]{4,}|(^-?0|[0-9]{4})\.[0-9]+)$"
-_GLANCE = 200  # rows in which evidence is first looked for
+_FIRST_ROWS = 200  # rows in which evidence is first looked for
 
 
 @frozen
 class StatedConventions:
-    """What the user says about how the files are written."""
+    """These are the user's options on how the files are written."""
 
     zone: tzinfo | None = None
     mark: str | None = None
@@ -54,7 +54,7 @@ def stated_conventions(
 
 
 class Zone(NamedTuple):
-    """The zone of a column's times that have no offset. None means that it must be asked for."""
+    """This is the zone of a column's times that have no offset. None means that the user must give it."""
 
     zone: tzinfo | None
     evidence: str
@@ -68,9 +68,9 @@ class Conventions:
     """
 
     def __init__(
-        self, sheet: Sheet, match: Match, stated: StatedConventions, remarks: ReadingLog
+        self, sheet: Sheet, match: Match, stated: StatedConventions, log: ReadingLog
     ) -> None:
-        self.sheet, self.stated, self.log = sheet, stated, remarks
+        self.sheet, self.stated, self.log = sheet, stated, log
         self.feeds, self.report = [f for f in match.feeds if not f.joined], match.report
         self.dates = match.dates
         self.mark = "." if sheet.mark == "." else stated.mark
@@ -81,12 +81,12 @@ class Conventions:
     def start(self, batch: pl.DataFrame) -> None:
         self.batch = batch
         if self.sheet.mark != "." and not self.evidence_for(MARK):
-            self._settle_mark()
+            self._infer_mark()
 
     def record(
         self, about: str, taken: str, evidence: str, basis: Basis = "shown", column: str = ""
     ) -> None:
-        """Only the first guess on a matter is kept: for the sheet, or for one `column`."""
+        """Record a guess, unless the sheet or the `column` already has one on that subject."""
         guess = Guess(about, taken, self.sheet.file, evidence, basis)
         if self._guesses.setdefault((about, column), guess) is guess:
             self.log.guesses.append(guess)
@@ -94,40 +94,40 @@ class Conventions:
     def evidence_for(self, about: str) -> str:
         return guess.evidence if (guess := self._guesses.get((about, ""))) else ""
 
-    def has(self, feed: Feed, row: int, cell: str) -> str:
-        """Evidence that points to a cell."""
-        return f"{self.sheet.spot(feed.fields[0], self.batch[LINE][row])} has {cell.strip()[:40]}"
+    def cite(self, feed: Feed, row: int, cell: str) -> str:
+        """Describe a cell's position and content, for use as evidence."""
+        return f"{self.sheet.locate(feed.fields[0], self.batch[LINE][row])} has {cell.strip()[:40]}"
 
     def _texts(self, *kinds: str) -> Iterator[tuple[Feed, pl.Series]]:
-        for feed in (one for one in (*self.feeds, *self.dates) if one.column.type.kind in kinds):
+        for feed in (f for f in (*self.feeds, *self.dates) if f.column.type.kind in kinds):
             if (cells := text_lane(self.batch[str(feed.fields[0])])) is not None:
                 yield feed, cells
 
-    def _first(self, pattern: str) -> str:
-        """Evidence of a number that is written so, or nothing."""
-        for height in dict.fromkeys((min(_GLANCE, self.batch.height), self.batch.height)):
+    def _cite_match(self, pattern: str) -> str:
+        """Cite the first number that matches the pattern, or return "" if none does."""
+        for height in dict.fromkeys((min(_FIRST_ROWS, self.batch.height), self.batch.height)):
             for feed, cells in self._texts("number"):
                 for row in cells.head(height).str.contains(pattern).arg_true()[:1]:
-                    return self.has(feed, row, cells[row])
+                    return self.cite(feed, row, cells[row])
         return ""
 
-    def _settle_mark(self) -> None:
+    def _infer_mark(self) -> None:
         if self.stated.mark:
-            if self._first("[.,]"):
+            if self._cite_match("[.,]"):
                 self.record(MARK, _MARK_NAMES[self.stated.mark], "--decimal says so", "told")
             return
-        wary = self.sheet.mark == "?"
+        ambiguous = self.sheet.mark == "?"
         commas = (cells.str.contains(",", literal=True).any() for _, cells in self._texts("number"))
-        if not self.mark and (wary or any(commas)):
+        if not self.mark and (ambiguous or any(commas)):
             shown = dict(self._marks_shown())
             if shown:  # where both are shown, the cells of the less usual one are refused
-                self.mark = next(iter(shown)) if len(shown) == 1 else "," if wary else "."
+                self.mark = next(iter(shown)) if len(shown) == 1 else "," if ambiguous else "."
                 self.record(MARK, _MARK_NAMES[self.mark], shown[self.mark])
             return
         self.mark = "."
-        if evidence := self._first(_CLEAR_POINT):
+        if evidence := self._cite_match(_CLEAR_POINT):
             self.record(MARK, "point", evidence)
-        elif evidence := self._first(r"\."):
+        elif evidence := self._cite_match(r"\."):
             self.record(MARK, "point", f"{evidence}, and no cell settles it", "assumed")
 
     def _marks_shown(self) -> Iterator[tuple[str, str]]:
@@ -136,22 +136,22 @@ class Conventions:
             for cell in cells.filter(cells.str.contains("[.,]")).unique(maintain_order=True):
                 if (mark := numbers.mark_shown(cell)) and mark not in seen:
                     seen.add(mark)
-                    yield mark, self.has(feed, (cells == cell).arg_true()[0], cell)
+                    yield mark, self.cite(feed, (cells == cell).arg_true()[0], cell)
 
     def month_first(self, cell: str) -> bool:
         if not re.match(times.NUMERIC_DATE, cell):
             return False
         with self._lock:
             if not self.evidence_for(ORDER):
-                self._settle_order()
+                self._infer_order()
         return self._guesses[ORDER, ""].taken == "month first"
 
-    def _settle_order(self) -> None:
+    def _infer_order(self) -> None:
         texts = dict(self._texts("date", "instant"))
         shown = (
             dict(orders.in_headings(texts))
-            or dict(orders.in_cells(texts, self.has))
-            or dict(orders.in_pairs(texts, self.dates, self.has))
+            or dict(orders.in_cells(texts, self.cite))
+            or dict(orders.in_pairs(texts, self.dates, self.cite))
         )
         first = "month" if list(shown) == ["month"] else "day"
         evidence = shown.get(first, "no date settles it")
@@ -165,17 +165,17 @@ class Conventions:
 
     def zone_of(self, feed: Feed) -> Zone:
         given, heading = self.stated.zone, f"the heading {feed.label}"
-        if named := zones.named_zone(feed.remark):
+        if named := zones.named_zone(feed.suffix):
             return Zone(named, f"{heading} says so")
-        if zones.is_vague(feed.remark):
-            settled = given if given and zones.could_mean(feed.remark, given) else None
-            return Zone(settled, f"{heading} and --timezone say so", "told")
+        if zones.is_vague(feed.suffix):
+            zone = given if given and zones.could_mean(feed.suffix, given) else None
+            return Zone(zone, f"{heading} and --timezone say so", "told")
         if self.report:
             return Zone(UTC, f"{self.report.name} is published in UTC")
         if given:
             return Zone(given, "--timezone says so", "told")
         beside = {
-            zones.named_zone(other.remark): other.label
+            zones.named_zone(other.suffix): other.label
             for other in self.feeds
             if other.column.type.kind == "instant"
         }
@@ -186,18 +186,18 @@ class Conventions:
         return Zone(UTC, "nothing names a zone", "assumed")
 
     def use_zone(self, feed: Feed, found: Zone) -> None:
-        """Say that the column has times with no offset."""
+        """Record the zone used for a column's times that have no offset, or fail if it is unknown."""
         given, file = self.stated.zone, self.sheet.file
         if not found.zone:
-            likely = zones.likely_zone(feed.remark)
+            likely = zones.likely_zone(feed.suffix)
             hint = "Give the zone with --timezone" + (f", such as {likely}" if likely else "")
-            says = f"says {feed.remark}, but --timezone says {given}" if given else ""
+            says = f"says {feed.suffix}, but --timezone says {given}" if given else ""
             raise Unreadable(f"its heading {says or 'says that it is not UTC'}", f"{hint}.")
         if (ZONE, feed.label) in self._guesses:
             return
         self.record(ZONE, str(found.zone), found.evidence, found.basis, feed.label)
         if given and str(given) != str(found.zone):
-            if zones.named_zone(feed.remark):
+            if zones.named_zone(feed.suffix):
                 self.log.warnings.append(
                     notices.HEADING_OVERRIDES_ZONE(zone=given, heading=feed.label, file=file)
                 )
@@ -205,7 +205,7 @@ class Conventions:
                 self.log.notes.append(notices.REPORTS_ARE_IN_UTC())
 
     def warn_of_offset(self, feed: Feed, cell: str) -> None:
-        """Some of a column's times have an offset that the others were not given."""
+        """Warn that only some of a column's times have an offset."""
         self.log.warnings.append(
             notices.MIXED_OFFSETS(file=self.sheet.file, heading=feed.label, example=cell)
         )

@@ -1,4 +1,4 @@
-"""Turns a sheet's cells into typed columns. Clean cells go in bulk, and the rest one by one."""
+"""This module turns cells into typed columns: clean cells in bulk, and the rest one by one."""
 
 from __future__ import annotations
 
@@ -12,13 +12,13 @@ from attrs import frozen
 
 from semrules.columns.vectors import dtype_of
 from semrules.data.cells import times
-from semrules.data.cells.batch import AN_ERROR, NEVER_WORKED, Batch
+from semrules.data.cells.batch import ERROR_CELL, NO_RESULT, Batch
 from semrules.data.cells.instant_columns import clock_ends, on_grid, read_instants
 from semrules.data.cells.lengths import check_lengths
 from semrules.data.cells.number_columns import check_shown_unit, read_numbers, within_range
 from semrules.data.cells.numbers import Unreadable
 from semrules.data.cells.text_columns import read_joined, read_texts, read_truths
-from semrules.data.formats.typed_cells import UNWORKED, faults_of, is_plain, spelt, value_lanes
+from semrules.data.formats.typed_cells import UNCALCULATED, faults_of, is_plain, lanes_of, to_text
 from semrules.data.matching.matcher import Feed
 from semrules.data.records.ids import Ids
 from semrules.language.calendar import Calendar
@@ -60,9 +60,9 @@ class Converter:
             batch.refuse(feed, cells.is_not_null(), Unreadable(f"it is of the type {cells.dtype}"))
             return pl.Series(dtype=dtype_of(feed.column.type)).clear(len(cells))
         if (faults := faults_of(cells)) is not None:
-            batch.refuse(feed, faults == UNWORKED, NEVER_WORKED)
-            batch.refuse(feed, faults != UNWORKED, AN_ERROR)
-        lanes = value_lanes(cells)
+            batch.refuse(feed, faults == UNCALCULATED, NO_RESULT)
+            batch.refuse(feed, faults != UNCALCULATED, ERROR_CELL)
+        lanes = lanes_of(cells)
         if {pl.String, pl.Datetime} <= {lane.dtype.base_type() for lane in lanes}:
             self._warn_of_swapped_dates(feed, lanes[0])
         return reduce(pl.Series.fill_null, map(partial(self._lane, feed), lanes))
@@ -75,7 +75,7 @@ class Converter:
                 notices.MIXED_DATE_CELLS(
                     file=conventions.sheet.file,
                     heading=feed.label,
-                    evidence=conventions.has(feed, row, texts[row]),
+                    evidence=conventions.cite(feed, row, texts[row]),
                 )
             )
 
@@ -88,7 +88,7 @@ class Converter:
             case "text":
                 return read_texts(self.batch, feed, cells, self.ids)
             case "date":
-                return self.batch.each(feed, spelt(cells), self._day)
+                return self.batch.each(feed, to_text(cells), self._day)
         return read_truths(self.batch, feed, cells)
 
     def _day(self, cell: str) -> date:

@@ -1,4 +1,4 @@
-"""Reads a column of instants, and holds periods to their grid and their stated ends."""
+"""This module reads a column of instants, and checks periods against their grid and stated ends."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from semrules.columns.vectors import Vector, dtype_of
 from semrules.data.cells import times
 from semrules.data.cells.batch import Batch, mapped
 from semrules.data.cells.numbers import Unreadable
-from semrules.data.formats.typed_cells import spelt
+from semrules.data.formats.typed_cells import to_text
 from semrules.data.matching.matcher import Feed
 from semrules.language.calendar import Calendar
 from semrules.language.functions import FUNCTIONS
@@ -34,7 +34,7 @@ def read_instants(batch: Batch, feed: Feed, cells: pl.Series) -> pl.Series:
             if not cells.dtype.time_zone:
                 conventions.use_zone(feed, found)
             return micros.cast(dtype)
-    text = spelt(cells)
+    text = to_text(cells)
     changes = run_starts(text)  # times mostly come in runs, and only the first of each is read
     heads = text.filter(changes)
     distinct = heads.drop_nulls().unique()
@@ -66,10 +66,10 @@ def read_instants(batch: Batch, feed: Feed, cells: pl.Series) -> pl.Series:
 
 
 def clock_ends(cells: pl.Series, starts: pl.Series) -> pl.Series | None:
-    """Where ends are times of day alone, in UTC, the first such instant from each start."""
-    if not spelt(cells.head(1)).str.contains(CLOCK).all(ignore_nulls=False):
+    """If all ends are bare UTC times of day, return the first such instant from each start."""
+    if not to_text(cells.head(1)).str.contains(CLOCK).all(ignore_nulls=False):
         return None
-    text = spelt(cells).str.strip_chars()
+    text = to_text(cells).str.strip_chars()
     if not text.str.contains(CLOCK).all():
         return None
     hours, minutes, seconds = text.str.extract_groups(CLOCK).struct.unnest().cast(pl.Int64)

@@ -1,4 +1,4 @@
-"""Reads a column of numbers."""
+"""This module reads a column of numbers, and checks their unit and range."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from semrules.data.cells import numbers
 from semrules.data.cells.batch import Batch
 from semrules.data.cells.numbers import Unreadable
 from semrules.data.cells.text_columns import TRUTH
-from semrules.data.formats.typed_cells import spelt, units_of
+from semrules.data.formats.typed_cells import to_text, units_of
 from semrules.data.matching.headings import agrees
 from semrules.data.matching.matcher import Feed
 from semrules.language.types import NUMBER
@@ -28,7 +28,7 @@ def read_numbers(batch: Batch, feed: Feed, cells: pl.Series) -> pl.Series:
     column, dtype = feed.column, dtype_of(feed.column.type)
     if (values := _exact(feed, cells)) is not None:
         return values
-    is_text, text = cells.dtype == pl.String, spelt(cells)
+    is_text, text = cells.dtype == pl.String, to_text(cells)
     binary = None if is_text else cells.dtype.is_float()
     mark = batch.conventions.mark if is_text else "."
     if column.type.whole:
@@ -58,14 +58,14 @@ def read_numbers(batch: Batch, feed: Feed, cells: pl.Series) -> pl.Series:
     values = values.fill_null(batch.each(feed, text.set(values.is_not_null(), None), read))
     if rounded:
         row, cell = batch.first_among(text, rounded)
-        example = f"{batch.conventions.has(feed, row, cell)}, read as {format_value(rounded[cell])}"
-        evidence = f"in {feed.label}, {example}"
+        example = batch.conventions.cite(feed, row, cell)
+        evidence = f"in {feed.label}, {example}, read as {format_value(rounded[cell])}"
         batch.conventions.record(ROUNDING, f"{PLACES} places", evidence, column=feed.label)
     return values
 
 
 def _exact(feed: Feed, cells: pl.Series) -> pl.Series | None:
-    """Integers and decimals that fit the column as they are."""
+    """Return integers or decimals that fit the column without rounding, or else None."""
     whole, dtype = feed.column.type.whole, dtype_of(feed.column.type)
     if isinstance(cells.dtype, pl.Decimal):
         if cells.dtype.scale > (0 if whole else PLACES):
@@ -82,12 +82,12 @@ def _exact(feed: Feed, cells: pl.Series) -> pl.Series | None:
 
 
 def _long_floats(text: pl.Series, rounded: dict[str, Decimal]) -> pl.Series:
-    """Rounds the commonest floats in bulk, and adds the first that changes to `rounded`."""
+    """Round the commonest floats in bulk, and add the first that changes to `rounded`."""
     long = text.set(~text.str.contains(numbers.LONG_FLOAT), None).cast(pl.Decimal(38, 2 * PLACES))
-    held = long.round(PLACES, mode="half_to_even")
-    for row in (held != long).arg_true()[:1]:
-        rounded[text[row]] = held[row]
-    return held.cast(dtype_of(NUMBER))
+    values = long.round(PLACES, mode="half_to_even")
+    for row in (values != long).arg_true()[:1]:
+        rounded[text[row]] = values[row]
+    return values.cast(dtype_of(NUMBER))
 
 
 def check_shown_unit(batch: Batch, feed: Feed) -> None:
@@ -95,10 +95,10 @@ def check_shown_unit(batch: Batch, feed: Feed) -> None:
     shown, column = units_of(batch.cells(feed)), feed.column
     if shown is None:
         return
-    own, conventions = currencies_in(column.unit), batch.conventions
+    expected, conventions = currencies_in(column.unit), batch.conventions
     for words in shown.drop_nulls().unique(maintain_order=True):
         named = [code for sign, code in CURRENCIES.items() if sign in words or code in words]
-        if own and not set(named) <= set(own):
+        if expected and not set(named) <= set(expected):
             cause = f"it is shown in {named[0]}, and the column is in {column.unit}"
             batch.refuse(
                 feed, shown == words, Unreadable(cause, "Convert it, or change its format.")

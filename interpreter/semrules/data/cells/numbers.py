@@ -1,4 +1,4 @@
-"""Numbers as people and spreadsheets write them."""
+"""This module parses numbers as people and spreadsheets write them."""
 
 from __future__ import annotations
 
@@ -15,10 +15,10 @@ LONG_FLOAT = r"^-?([0-9]\.[0-9]{13,16}|0\.[0-9]{17}|[0-9]{2}\.[0-9]{13,15}|[0-9]
 LARGEST_EXPONENT = 400
 _SMALL, _FLOAT_DIGITS = 1000, 17
 _LONGEST = 100
-_SURE = Context(prec=14)  # the digits that survive a few steps of binary arithmetic
+_RELIABLE = Context(prec=14)  # the digits that survive a few steps of binary arithmetic
 _MONEY = re.compile("|".join(map(re.escape, [*CURRENCIES, *CURRENCIES.values()])))
 _PARTS = re.compile(r"([-+]?) ?([0-9.,' ]+)(?:[eE]([-+]?[0-9]+))?(-?)")
-_SAME = str.maketrans(
+_LOOKALIKES = str.maketrans(
     dict.fromkeys("\u2212\u2013\u2012", "-")
     | dict.fromkeys("\xa0\u202f\u2009", " ")
     | {"\u2019": "'"}
@@ -26,7 +26,7 @@ _SAME = str.maketrans(
 
 
 class Unreadable(Exception):
-    """A cell's cause of failure, and the way out. `against` names a guess that it conflicts with."""
+    """A cell cannot be read. `against` names the guess, if any, that the cell conflicts with."""
 
     def __init__(self, cause: str, hint: str = "", against: str = "") -> None:
         super().__init__(cause)
@@ -34,7 +34,7 @@ class Unreadable(Exception):
 
 
 def _digits(body: str, mark: str) -> str | None:
-    """The number without its grouping, if it is well formed under this decimal mark."""
+    """Return the number without its grouping, if it is well formed under this decimal mark."""
     whole, _, fraction = body.partition(mark)
     grouped = re.fullmatch(r"[1-9][0-9]{0,2}([.,' ])[0-9]{3}(\1[0-9]{3})*", whole)
     if not (grouped or re.fullmatch("[0-9]*", whole)) or not re.fullmatch("[0-9]*", fraction):
@@ -43,7 +43,7 @@ def _digits(body: str, mark: str) -> str | None:
 
 
 def _parts(text: str) -> re.Match[str] | None:
-    bare = _MONEY.sub("", text.translate(_SAME)).strip()
+    bare = _MONEY.sub("", text.translate(_LOOKALIKES)).strip()
     if bare.startswith("(") and bare.endswith(")"):  # an accountant's minus
         bare = f"-{bare[1:-1].strip()}"
     found = _PARTS.fullmatch(bare) if len(bare) <= _LONGEST else None
@@ -51,21 +51,21 @@ def _parts(text: str) -> re.Match[str] | None:
 
 
 def mark_shown(cell: str) -> str | None:
-    """The decimal mark that a cell proves, by making sense under that mark alone."""
+    """Return the decimal mark if the cell is a number under that mark alone."""
     parts = _parts(cell)
     possible = [mark for mark in ".," if parts and _digits(parts[2].strip(), mark)]
     return possible[0] if len(possible) == 1 else None
 
 
 def read_number(text: str, mark: str | None, unit: str) -> Decimal:
-    """Exactly what is written. `mark` is None where nothing shows the file's decimal mark."""
+    """Parse a number exactly. `mark` is None where the file's decimal mark is unknown."""
     parts = _parts(text)
     if not parts:
         raise Unreadable("it is not a number", "Leave the cell empty if the value is not known.")
     for sign in _MONEY.findall(text):
         if unit and CURRENCIES.get(sign, sign) not in unit:
             raise Unreadable(f"the column is in {unit}", "Convert it, or remove the currency sign.")
-    readings = {_digits(parts[2].strip(), one) for one in mark or ".,"} - {None}
+    readings = {_digits(parts[2].strip(), char) for char in mark or ".,"} - {None}
     if len(readings) > 1:
         hint = "Say which with --decimal . or --decimal ,"
         raise Unreadable("the mark could be a decimal mark or a thousands separator", hint)
@@ -78,9 +78,9 @@ def read_number(text: str, mark: str | None, unit: str) -> Decimal:
 
 
 def fitted(number: Decimal, *, binary: bool | None) -> Decimal:
-    """The number at the places that we hold. Only a binary float may be rounded to get there.
+    """Fit a number to `PLACES` decimal places. Only a binary float may be rounded to get there.
 
-    `binary` is None for text, which is taken for a float if a float could have been written so.
+    `binary` is None for text, which counts as a float if a float could have been written so.
     """
     if number.copy_abs() >= LIMIT:
         raise Unreadable("it is too large to hold exactly")
@@ -108,5 +108,5 @@ def _could_be_float(number: Decimal) -> bool:
 
 def _without_noise(number: Decimal) -> Decimal:
     """Noise is a stray 16th or 17th digit after a run of zeros or nines: 123456.78999999999."""
-    tidy = _SURE.plus(number)
-    return tidy if _length(number) > 15 and _length(tidy) < _SURE.prec - 2 else number
+    tidy = _RELIABLE.plus(number)
+    return tidy if _length(number) > 15 and _length(tidy) < _RELIABLE.prec - 2 else number

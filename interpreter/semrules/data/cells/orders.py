@@ -1,4 +1,4 @@
-"""Evidence of whether the day or the month comes first. Each function gives orders, with why."""
+"""These functions find whether the day or the month comes first, and yield orders with evidence."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from semrules.data.cells.numbers import Unreadable
 from semrules.data.matching.matcher import Feed
 
 Texts = Mapping[Feed, pl.Series]
-Pointer = Callable[[Feed, int, str], str]  # words for a cell
+Citer = Callable[[Feed, int, str], str]  # words for a cell
 _STATED = {"day": r"(?<![-/.\w])dd?[-/.]mm?[-/.]yy", "month": r"(?<![-/.\w])mm?[-/.]dd?[-/.]yy"}
 _NEAR = timedelta(days=2)
 _PAIRS_TRIED = 200
@@ -23,27 +23,27 @@ _PAIRS_TRIED = 200
 def in_headings(texts: Texts) -> Iterator[tuple[str, str]]:
     for feed in texts:
         for order, pattern in _STATED.items():
-            if re.search(pattern, feed.remark.lower()):
+            if re.search(pattern, feed.suffix.lower()):
                 yield order, f"the heading {feed.label} says so"
 
 
 def in_column(cells: pl.Series) -> Iterator[tuple[str, int]]:
-    """Each order that a number over 12 shows, with the first row that does."""
+    """Yield each order that a number over 12 proves, with the first row that proves it."""
     parts = cells.str.extract_groups(times.NUMERIC_DATE).struct.unnest().cast(pl.Int8, strict=False)
     first, second = (part > 12 for part in parts)
     for order, shows in (("day", first & ~second), ("month", second & ~first)):
         yield from ((order, row) for row in shows.arg_true()[:1])
 
 
-def in_cells(texts: Texts, has: Pointer) -> Iterator[tuple[str, str]]:
+def in_cells(texts: Texts, cite: Citer) -> Iterator[tuple[str, str]]:
     for feed, cells in reversed(list(texts.items())):
-        yield from ((order, has(feed, row, cells[row])) for order, row in in_column(cells))
+        yield from ((order, cite(feed, row, cells[row])) for order, row in in_column(cells))
 
 
-def in_pairs(texts: Texts, dates: Sequence[Feed], has: Pointer) -> Iterator[tuple[str, str]]:
+def in_pairs(texts: Texts, dates: Sequence[Feed], cite: Citer) -> Iterator[tuple[str, str]]:
     """A period's start is near its end and its report's date, often under one order alone."""
-    for feed in (one for one in texts if one.column.grid):
-        for other in (one for one in (feed.end, *dates) if one and one in texts):
+    for feed in (f for f in texts if f.column.grid):
+        for other in (f for f in (feed.end, *dates) if f and f in texts):
             pairs = pl.DataFrame({"start": texts[feed], "other": texts[other]}).drop_nulls()
             days = pl.struct(pl.all().str.extract(r"^\s*([^\sT]+)"))
             for start, near in (
@@ -51,15 +51,15 @@ def in_pairs(texts: Texts, dates: Sequence[Feed], has: Pointer) -> Iterator[tupl
             ):
                 if len(fitting := list(_orders_that_fit(start, near))) == 1:
                     row = (texts[feed] == start).arg_true()[0]
-                    yield fitting[0], f"{has(feed, row, start)}, and {other.label} {near.strip()}"
+                    yield fitting[0], f"{cite(feed, row, start)}, and {other.label} {near.strip()}"
                     break
 
 
 def _orders_that_fit(*cells: str) -> Iterator[str]:
     for order in ("day", "month"):
         with suppress(Unreadable):
-            one, other = (
+            first, second = (
                 times.read_instant(c, UTC, month_first=order == "month")[0] for c in cells
             )
-            if abs(one - other) <= _NEAR:
+            if abs(first - second) <= _NEAR:
                 yield order

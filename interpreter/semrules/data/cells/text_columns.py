@@ -1,4 +1,4 @@
-"""Reads a column of names, of choices, or of true and false."""
+"""This module reads a column of names, of choices, or of true and false."""
 
 from __future__ import annotations
 
@@ -8,14 +8,14 @@ import polars as pl
 from attrs import evolve
 
 from semrules.columns.series import distinct_values
-from semrules.data.cells.batch import AN_ERROR, BLANKS, NEVER_WORKED, SHEET_ERROR, Batch, mapped
+from semrules.data.cells.batch import BLANKS, ERROR_CELL, NO_RESULT, SHEET_ERROR, Batch, mapped
 from semrules.data.cells.numbers import Unreadable
 from semrules.data.formats.formula_guard import GUARDED
 from semrules.data.formats.sheet import FILE
-from semrules.data.formats.typed_cells import UNWORKED, faults_of, spelt
+from semrules.data.formats.typed_cells import UNCALCULATED, faults_of, to_text
 from semrules.data.matching.headings import folded
 from semrules.data.matching.matcher import Feed
-from semrules.data.records.ids import POINTED, WHOLE_NUMBERS, Ids
+from semrules.data.records.ids import POINT_ZERO, WHOLE_NUMBERS, Ids
 from semrules.messages.catalog import reading as notices
 from semrules.messages.catalog.reading import ID
 from semrules.messages.diagnostics import suggest
@@ -27,7 +27,7 @@ _SUMS = r"(?i)^((grand |sub-? ?)?totals?|.* total)$"
 
 
 def read_texts(batch: Batch, feed: Feed, cells: pl.Series, ids: Ids) -> pl.Series:
-    text, conventions = spelt(cells), batch.conventions
+    text, conventions = to_text(cells), batch.conventions
     if choices := feed.column.type.choices:
         return _choices(batch, feed, text, choices)
     distinct = distinct_values(text)
@@ -35,27 +35,27 @@ def read_texts(batch: Batch, feed: Feed, cells: pl.Series, ids: Ids) -> pl.Serie
     if conventions.sheet.mark != ".":
         tidy = tidy.str.replace(GUARDED, "$1")
     if (errors := distinct.filter(tidy.str.contains(SHEET_ERROR))).len():
-        batch.refuse(feed, text.is_in(errors.implode()), AN_ERROR)
+        batch.refuse(feed, text.is_in(errors.implode()), ERROR_CELL)
     if (sums := written.filter(tidy.str.contains(_SUMS))).len():
         conventions.log.warnings.append(
             notices.TOTALS_ROW(
                 file=conventions.sheet.file,
                 heading=feed.label,
-                evidence=conventions.has(feed, *batch.first_among(text, sums)),
+                evidence=conventions.cite(feed, *batch.first_among(text, sums)),
             )
         )
-    if (pointed := written.filter(tidy.str.contains(POINTED))).len():
-        evidence = f"in {feed.label}, {conventions.has(feed, *batch.first_among(text, pointed))}"
+    if (dotted := written.filter(tidy.str.contains(POINT_ZERO))).len():
+        evidence = f"in {feed.label}, {conventions.cite(feed, *batch.first_among(text, dotted))}"
         if conventions.sheet.typed:
             ids.add(
                 conventions.sheet.file,
                 evidence,
-                set(tidy.filter(tidy.str.contains(POINTED))),
-                {*tidy, *spelt(batch.cells(feed)).unique()},
+                set(tidy.filter(tidy.str.contains(POINT_ZERO))),
+                {*tidy, *to_text(batch.cells(feed)).unique()},
             )
         else:
             conventions.record(ID, WHOLE_NUMBERS, evidence, "assumed", feed.label)
-            tidy = tidy.str.replace(POINTED, "$1")
+            tidy = tidy.str.replace(POINT_ZERO, "$1")
     unchanged = tidy.equals(distinct) and "" not in tidy
     return text if unchanged else mapped(text, distinct, tidy.replace("", None))
 
@@ -78,16 +78,16 @@ def read_truths(batch: Batch, feed: Feed, cells: pl.Series) -> pl.Series:
             raise Unreadable("it is neither true nor false", hint)
         return TRUTH[cell.lower()]
 
-    return cells if cells.dtype == pl.Boolean else batch.each(feed, spelt(cells), read)
+    return cells if cells.dtype == pl.Boolean else batch.each(feed, to_text(cells), read)
 
 
 def read_joined(batch: Batch, feed: Feed) -> pl.Series:
-    """A name made of several fields. Rows that are alike in one file are told apart by a count."""
+    """Join several fields into a name. Repeats within one file get the suffixes _2, _3 and so on."""
     for field in feed.fields:
         part = evolve(feed, fields=(field,), label=batch.conventions.sheet.header[field].strip())
-        batch.refuse(part, spelt(batch.cells(part)).str.contains(SHEET_ERROR), AN_ERROR)
+        batch.refuse(part, to_text(batch.cells(part)).str.contains(SHEET_ERROR), ERROR_CELL)
         if (faults := faults_of(batch.cells(part))) is not None:
-            batch.refuse(part, faults == UNWORKED, NEVER_WORKED)
+            batch.refuse(part, faults == UNCALCULATED, NO_RESULT)
     names = joined(batch.rows, feed.fields)
     frame = pl.DataFrame({"name": names, "file": batch.rows[FILE]})
     count = frame.select(pl.int_range(pl.len()).over("name", "file")).to_series()
@@ -95,9 +95,9 @@ def read_joined(batch: Batch, feed: Feed) -> pl.Series:
 
 
 def joined(rows: pl.DataFrame, fields: Sequence[int]) -> pl.Series:
-    """Fields as one text. 12.0 and 12 are spelt alike, as are times with a T and a space."""
+    """Join fields with underscores. 12.0 becomes 12, and a space in a timestamp becomes T."""
     parts = (
-        pl.lit(spelt(rows[str(field)]))
+        pl.lit(to_text(rows[str(field)]))
         .str.strip_chars(" \t")
         .fill_null("")
         .str.replace(r"^(-?\d+)\.0*$", "$1")

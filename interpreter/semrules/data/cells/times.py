@@ -1,4 +1,4 @@
-"""Dates and times as people and spreadsheets write them."""
+"""This module parses dates and times as people and spreadsheets write them."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ _FORMS = [re.compile(form + _TIME, re.ASCII) for form in _DATES]
 def read_instant(
     text: str, zone: tzinfo, *, month_first: bool
 ) -> tuple[datetime, timedelta | None]:
-    """The instant in UTC, and the offset that the text gave, if any."""
+    """Return the instant in UTC, and the offset that the text gave, if any."""
     written = read_as_written(text, month_first=month_first)
     if written.tzinfo:
         return _in_range(written.astimezone(UTC)), written.utcoffset()
@@ -57,7 +57,7 @@ def _in_range(moment: datetime) -> datetime:
 
 
 def read_as_written(text: str, *, month_first: bool) -> datetime:
-    """The date and time on the clock, with a zone only if the text gives one."""
+    """Return the wall-clock date and time, with a zone only if the text gives one."""
     tidy = " ".join(text.lower().replace("\N{MINUS SIGN}", "-").split())
     found = next(filter(None, (form.fullmatch(tidy) for form in _FORMS)), None)
     if not found:
@@ -69,11 +69,8 @@ def read_as_written(text: str, *, month_first: bool) -> datetime:
     if "name" in part:
         months = [n for n, name in enumerate(MONTHS, 1) if name.lower().startswith(part["name"])]
         part["month"] = months[0] if months else 0
-    year, hour, fraction = (
-        int(part["year"]),
-        int(part["hour"] or 0),
-        (part["part"] or "").ljust(9, "0"),
-    )
+    year, hour = int(part["year"]), int(part["hour"] or 0)
+    fraction = (part["part"] or "").ljust(9, "0")
     if len(part["year"]) == 2:
         year += 1900 if year >= FIRST_YEAR % 100 else 2000
     if int(fraction[6:]):
@@ -90,9 +87,8 @@ def read_as_written(text: str, *, month_first: bool) -> datetime:
         )
     except ValueError:
         order = f" with the {'month' if month_first else 'day'} first" if "first" in part else ""
-        raise Unreadable(
-            f"there is no such date or time{order}", "Write it as 2024-01-31.", ORDER * bool(order)
-        ) from None
+        cause = f"there is no such date or time{order}"
+        raise Unreadable(cause, "Write it as 2024-01-31.", ORDER if order else "") from None
 
 
 def _offset(written: str | None) -> tzinfo:

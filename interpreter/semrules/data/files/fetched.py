@@ -1,4 +1,4 @@
-"""The record that `fetch` keeps beside one day of one report, and what a reader learns from it."""
+"""This module reads the record that `fetch` keeps beside one day of one report."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ PAGE = re.compile(r"page-\d+\.[0-9a-f]{8}\.json")  # with the start of its hash
 
 
 def time_in(text: object) -> datetime | None:
-    """A time as reports give it, in UTC. A date counts as its midnight."""
+    """Parse an ISO time into UTC, or return None. A date counts as its midnight."""
     try:
         read = datetime.fromisoformat(str(text))
         return read.replace(tzinfo=read.tzinfo or UTC).astimezone(UTC)
@@ -29,10 +29,10 @@ def time_in(text: object) -> datetime | None:
 
 
 @frozen(eq=False)
-class Fetched:
-    """`files` has each file's entry. Of a page, the rows from `start` to before `end` were asked for.
+class FetchRecord:
+    """`files` has each file's entry, and `absent` has the periods that the day lacks.
 
-    `absent` has the periods that the day lacks.
+    A page's entry says that the rows from `start` to before `end` were requested.
     """
 
     folder: str
@@ -43,7 +43,7 @@ class Fetched:
     absent: Sequence[str]
 
     @staticmethod
-    def read(folder: str, content: Mapping[str, Any]) -> Fetched:
+    def read(folder: str, content: Mapping[str, Any]) -> FetchRecord:
         place = Place(f"{folder}/fetch.json")
         if (version := content.get("version")) != VERSION:
             message = f"this release reads fetched folders of version {VERSION}, not {version}"
@@ -54,21 +54,22 @@ class Fetched:
                 for name, entry in content["files"].items()
             }
             day, absent = date.fromisoformat(content["day"]), list(map(str, content["absent"]))
-            return Fetched(folder, str(content["report"]), day, str(content["by"]), files, absent)
+            report, by = str(content["report"]), str(content["by"])
+            return FetchRecord(folder, report, day, by, files, absent)
         except (KeyError, TypeError, ValueError, AttributeError) as error:
             message = f"this record is damaged ({type(error).__name__}: {error})"
             fail("file", message, place, hint="Delete it, and fetch that day again.")
 
     def is_stray(self, name: str) -> bool:
-        """A page of a reply that has been replaced, or that never arrived whole."""
+        """Tell whether a file is a page of a reply that was replaced, or never arrived whole."""
         return name not in self.files and bool(PAGE.fullmatch(name))
 
     def is_altered(self, name: str, read: Callable[[], bytes]) -> bool:
         entry = self.files.get(name)
         return bool(entry and hashlib.sha256(read()).hexdigest() != entry["sha256"])
 
-    def rows_asked_for(self, name: str, rows: Sequence[Mapping[str, Any]]) -> list[bool]:
-        """A server may give more than was asked. Empty if it did not."""
+    def requested_rows(self, name: str, rows: Sequence[Mapping[str, Any]]) -> list[bool]:
+        """Flag each row that is in the requested range. Return [] if the server gave no others."""
         start, end = (time_in(self.files.get(name, {}).get(key)) for key in ("start", "end"))
         if not (start and end):
             return []
@@ -77,9 +78,9 @@ class Fetched:
         return [row.get(self.by) not in outside for row in rows] if outside else []
 
 
-def coverage_warnings(found: Mapping[Fetched, Collection[str]]) -> Iterator[Message]:
-    """`found` has the names of the files that were met beside each record."""
-    reports: dict[str, list[Fetched]] = {}
+def coverage_warnings(found: Mapping[FetchRecord, Collection[str]]) -> Iterator[Message]:
+    """Warn of lost files and absent periods. `found` has the files that lie beside each record."""
+    reports: dict[str, list[FetchRecord]] = {}
     for record, names in found.items():
         reports.setdefault(record.report, []).append(record)
         if gone := [name for name in record.files if name not in names]:
@@ -98,7 +99,7 @@ def coverage_warnings(found: Mapping[Fetched, Collection[str]]) -> Iterator[Mess
 
 
 def runs_of(moments: Iterable[Any], step: timedelta) -> list[tuple[Any, Any]]:
-    """The first and last of each unbroken run."""
+    """Return the first and last of each unbroken run."""
     runs: list[tuple[Any, Any]] = []
     for moment in sorted(set(moments)):
         if runs and runs[-1][1] + step == moment:
@@ -110,4 +111,4 @@ def runs_of(moments: Iterable[Any], step: timedelta) -> list[tuple[Any, Any]]:
 
 def runs_of_days(days: Iterable[date]) -> str:
     runs = runs_of(days, timedelta(1))
-    return listed(str(first) + f" to {last}" * (first != last) for first, last in runs)
+    return listed(f"{first} to {last}" if first != last else str(first) for first, last in runs)

@@ -1,4 +1,4 @@
-"""The JSON file that marks a folder as ours, and lists what we put in it."""
+"""This module reads the JSON manifest that marks a folder as ours, and lists its files."""
 
 from __future__ import annotations
 
@@ -24,8 +24,8 @@ class Manifest:
     content: Mapping[str, Any]
     digest: str
 
-    def is_beside_the_tables(self, name: str) -> bool:
-        """Whether an entry of the folder is ours, and is no table."""
+    def is_auxiliary(self, name: str) -> bool:
+        """Tell whether an entry of the folder was written by semrules, but is not a table."""
         entries = {str(path).partition("/")[0] for path in self.content["files"]}
         tables = self.content.get("tables")
         is_table = isinstance(tables, dict | list) and name.partition(".")[0] in tables

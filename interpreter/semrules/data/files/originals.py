@@ -1,4 +1,4 @@
-"""The files that a run was given, each with the hash and size of the bytes that were read."""
+"""This module records the files that a run was given, with the hash and size of what was read."""
 
 from __future__ import annotations
 
@@ -33,42 +33,44 @@ class Original:
 
 @frozen
 class Originals:
-    """`files` are in the order of reading, which was with this `timezone` and `decimal`."""
+    """`files` are in the order in which they were read, with this `timezone` and `decimal`."""
 
     files: Sequence[Original]
     timezone: str | None = None
     decimal: str | None = None
 
     def renamed(self, rename: Callable[[str], str]) -> Originals:
-        return evolve(self, files=[evolve(one, name=rename(one.name)) for one in self.files])
+        return evolve(self, files=[evolve(file, name=rename(file.name)) for file in self.files])
 
 
-class Taken(NamedTuple):
-    """A file that the reader has been through, and whether it fed any table."""
+class VisitedFile(NamedTuple):
+    """The reader has been through this file. `fed` says whether it fed any table."""
 
     source: Source
     table: str
     fed: bool
 
 
-def measure(taken: Sequence[Taken], progress: Callable[[str, int, int], None]) -> list[Original]:
-    """Hashes the files. It is an error if any has changed since it was found, before it was read."""
+def measure(
+    files: Sequence[VisitedFile], progress: Callable[[str, int, int], None]
+) -> list[Original]:
+    """Hash the files. It is an error if any has changed since it was found."""
     found: list[Original] = []
-    holders: dict[str, Source] = {}  # the archives and fetch records that have been listed
-    needed = {one.source.archive.name for one in taken if one.fed and one.source.archive}
-    for done, (source, table, fed) in enumerate(taken):
-        progress("Hashing files", done, len(taken))
+    containers: dict[str, Source] = {}  # the archives and fetch records that have been listed
+    needed = {file.source.archive.name for file in files if file.fed and file.source.archive}
+    for done, (source, table, fed) in enumerate(files):
+        progress("Hashing files", done, len(files))
         archive, fetch_record = source.archive, source.fetch_record
-        if archive and archive.name not in holders:
-            holders[archive.name] = archive
+        if archive and archive.name not in containers:
+            containers[archive.name] = archive
             found.append(_measured(archive, "archive" if archive.name in needed else "passed over"))
-        if fetch_record and fetch_record.name not in holders:
-            holders[fetch_record.name] = fetch_record
+        if fetch_record and fetch_record.name not in containers:
+            containers[fetch_record.name] = fetch_record
             found.append(_measured(fetch_record, "fetch record"))
         role: Role = "data" if fed else "passed over"
         found.append(_measured(source, role, table, hashed=source.is_opened))
-    check_unchanged([*holders.values(), *(one.source for one in taken if one.source.is_opened)])
-    progress("Hashing files", len(taken), len(taken))
+    check_unchanged([*containers.values(), *(f.source for f in files if f.source.is_opened)])
+    progress("Hashing files", len(files), len(files))
     return found
 
 
@@ -82,7 +84,7 @@ def _measured(source: Source, role: Role, table: str = "", *, hashed: bool = Tru
 
 def check_unchanged(sources: Iterable[Source]) -> None:
     faults = DiagnosticCollector()
-    for name in dict.fromkeys(one.name for one in sources if one.has_changed()):
+    for name in dict.fromkeys(source.name for source in sources if source.has_changed()):
         hint = "Try again when nothing is writing to it."
         faults.add("changed", "this file changed while it was being read", Place(name), hint=hint)
     faults.raise_any()

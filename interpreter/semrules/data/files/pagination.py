@@ -1,4 +1,4 @@
-"""Checks that the pages of an API's reply are all there, in whichever files they were saved."""
+"""This module checks that all the pages of an API's reply are there, in whichever files."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from semrules.messages.message import Message
 
 @frozen
 class ReplyPage:
-    """`pages` and `total` are what it says of the whole reply. `content` has a hash of each row."""
+    """`pages` and `total` are the stated size of the whole reply. `content` has each row's hash."""
 
     file: str
     number: int
@@ -51,7 +51,7 @@ def _normalized(key: str) -> str:
 
 
 def absent_pages(pages: Sequence[ReplyPage], publisher: Publisher) -> Iterator[Diagnostic]:
-    """Takes the pages of one report. Replies of one size look alike, so their pages are counted."""
+    """Check the pages of one report. Replies of one size look alike, so their pages are counted."""
     hint = f"Add the other pages to the data, or ask for a larger {publisher.size_parameter}."
     hint += " Part of a reply is not read."
     replies: dict[tuple[int, int | None], dict[tuple[int, object], ReplyPage]] = {}
@@ -75,7 +75,7 @@ def absent_pages(pages: Sequence[ReplyPage], publisher: Publisher) -> Iterator[D
 
 
 def overlaps(pages: Sequence[ReplyPage]) -> Iterator[Message]:
-    """A server that pages rows in no order repeats some, and drops as many. But rows can be alike."""
+    """Warn if two pages share a row. Unstable paging may have dropped another, or rows may be equal."""
     first: dict[tuple[int | None, int], ReplyPage] = {}
     for page in pages:
         for row in page.content:

@@ -1,4 +1,4 @@
-"""JSON that came from someone else."""
+"""This module parses untrusted JSON."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ _STRING = re.compile(r'"(?:[^"\\]++|\\.?)*+"?')
 
 
 def load_json(text: str, **options: Any) -> Any:
-    """Raises ValueError for deep nesting and for a key that is given twice, as for bad syntax."""
+    """Raise ValueError for deep nesting and for a repeated key, as for bad syntax."""
     brackets = re.findall(r"[][{}]", _STRING.sub("", text))
     if max(accumulate(1 if b in "[{" else -1 for b in brackets), default=0) > DEEPEST_JSON:
         raise ValueError(f"it nests more than {DEEPEST_JSON} deep")

@@ -1,4 +1,4 @@
-"""Finds the files that DATA names. One walker serves folders, zips and gzip."""
+"""This module finds the files that a path names. One walker serves folders, zips and gzip."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from typing import IO, Any
 from attrs import evolve, frozen
 
 from semrules.book.files.litter import is_ignored
-from semrules.data.files.fetched import Fetched
+from semrules.data.files.fetched import FetchRecord
 from semrules.data.files.manifest import LARGEST_MANIFEST, find_manifest
 from semrules.messages.catalog import reading as notices
 from semrules.messages.diagnostics import Place, SemrulesError, fail
@@ -40,8 +40,8 @@ Note = Callable[[Message], None]
 class Source:
     """`named` says that the user named this very file, and not a folder or zip that holds it.
 
-    `fetched` is the record of its folder, if `fetch` made that, and `fetch_record` the file of it.
-    `archive` is the outermost zip or gzip that holds it. `state` is how its `path` stood when found.
+    `fetched` is the record of its folder, if `fetch` made that, and `fetch_record` is the record's
+    file. `archive` is the outermost zip or gzip that holds it. `state` is `file_state` when found.
     """
 
     name: str
@@ -49,14 +49,14 @@ class Source:
     size: int
     named: bool = False
     path: Path | None = None
-    fetched: Fetched | None = None
+    fetched: FetchRecord | None = None
     fetch_record: Source | None = None
     archive: Source | None = None
     state: tuple[int, ...] = ()
 
     @property
     def own_name(self) -> PurePosixPath:
-        """Its name without its folder, and without any .gz."""
+        """Return the name without its folder, and without any .gz."""
         last = self.name.replace("\\", "/").rpartition("/")[2]
         return PurePosixPath(last[:-3] if last.lower().endswith(".gz") else last)
 
@@ -70,7 +70,7 @@ class Source:
 
     @property
     def is_opened(self) -> bool:
-        """Whether its content is looked at."""
+        """Tell whether the reader looks at the file's content."""
         return self.named or self.suffix in _TABLE_SUFFIXES
 
     @property
@@ -92,7 +92,7 @@ class Source:
         return total.hexdigest()
 
     def has_changed(self) -> bool:
-        """Whether the file system shows any change to it since it was found."""
+        """Tell whether the file system shows any change since the file was found."""
         try:
             return bool(self.path and file_state(self.path.stat()) != self.state)
         except OSError:
@@ -101,23 +101,23 @@ class Source:
 
 @frozen
 class _Folder:
-    """A folder on disk or within a zip. `entries` gives each of its entries with its own name."""
+    """This is a folder on disk or within a zip. `entries` lists its entries with their names."""
 
     name: str
     entries: Callable[[], Sequence[tuple[str, Source | _Folder]]]
 
 
 class Budget:
-    """How far one file may expand, over all that is packed within it."""
+    """The budget limits how far one file may expand, over all that is packed within it."""
 
     def __init__(self, source: Source) -> None:
         self.source, self.spent = source, 0
 
     def spend(self, size: int) -> None:
         self.spent += size
-        own = self.source.size
-        if self.spent > min(max(FREE_EXPANSION, MOST_EXPANSION * own), LARGEST_EXPANSION):
-            message = f"this would expand from {own:,} to {self.spent:,} bytes or more"
+        packed = self.source.size
+        if self.spent > min(max(FREE_EXPANSION, MOST_EXPANSION * packed), LARGEST_EXPANSION):
+            message = f"this would expand from {packed:,} to {self.spent:,} bytes or more"
             hint = (
                 f"The limit is {MOST_EXPANSION} times the file's size. If it is sound, unpack it."
             )
@@ -126,7 +126,7 @@ class Budget:
 
 @contextmanager
 def reading(name: str) -> Iterator[None]:
-    """Words the failures of the disk, and of the libraries that unpack files."""
+    """Turn errors from the disk, and from the libraries that unpack files, into diagnostics."""
     try:
         yield
     except (
@@ -144,9 +144,9 @@ def reading(name: str) -> Iterator[None]:
 def find_sources(
     path: Path, note: Note, damaged: Callable[[Source], None] | None = None
 ) -> Iterator[Source]:
-    """Every file that `path` is or holds, less what is ignored and our own results.
+    """Yield every file that `path` is or holds, except ignored files and our own results.
 
-    An archive that cannot be unpacked is an error, unless there is `damaged` to give it to.
+    An archive that cannot be unpacked is passed to `damaged`, or without that is an error.
     """
     entry: Source | _Folder
     if path.is_dir():
@@ -170,7 +170,7 @@ def _walk(
     *,
     top: bool = False,
 ) -> Iterator[Source]:
-    """A folder of our results is read only at the `top`, where it was asked for."""
+    """A folder of our results is read only at the `top`, where the user named it."""
     if isinstance(entry, Source):
         file, budget, zips = entry, budget or Budget(entry), zips + 1
         try:
@@ -186,24 +186,24 @@ def _walk(
     entries = sorted(entry.entries(), key=lambda pair: pair[0])
     manifest = find_manifest(partial(_small_file, dict(entries)))
     if manifest and manifest.kind == "fetch":
-        fetched = Fetched.read(entry.name, manifest.content)
+        fetched = FetchRecord.read(entry.name, manifest.content)
         record = next(
-            one for name, one in entries if name == "fetch.json" and isinstance(one, Source)
+            item for name, item in entries if name == "fetch.json" and isinstance(item, Source)
         )
-        for inner in (one for name, one in entries if name != "fetch.json"):
+        for inner in (item for name, item in entries if name != "fetch.json"):
             found = _walk(inner, note, damaged, budget, zips)
-            yield from (evolve(one, fetched=fetched, fetch_record=record) for one in found)
+            yield from (evolve(file, fetched=fetched, fetch_record=record) for file in found)
         return
     if manifest and not top:
         note(notices.FILE_NOT_READ(file=entry.name, why="it holds results", mappable=False))
         return
     for name, inner in entries:
-        if not (manifest and manifest.is_beside_the_tables(name)):
+        if not (manifest and manifest.is_auxiliary(name)):
             yield from _walk(inner, note, damaged, budget, zips)
 
 
 def _unpacked(file: Source, budget: Budget, zips: int) -> Source | _Folder:
-    """`zips` is how deep it lies, if it is a zip. A file that is not packed is given back."""
+    """Unpack a zip or gzip, and return any other file as it is. `zips` is the nesting depth."""
     if file.name.lower().endswith(".gz") and (file.is_opened or file.suffix == ".zip"):
         file = _gunzipped(file, budget)
     if file.suffix != ".zip":
@@ -226,7 +226,7 @@ def file_on_disk(path: Path, *, named: bool = False) -> Source:
 
 
 def file_state(facts: os.stat_result) -> tuple[int, ...]:
-    """What changes whenever a file is written or replaced."""
+    """Return values that change whenever a file is written or replaced."""
     return facts.st_ino, facts.st_size, facts.st_mtime_ns, facts.st_ctime_ns
 
 
@@ -240,7 +240,7 @@ def _folder_on_disk(folder: Path, note: Note, above: frozenset[Path]) -> _Folder
                 )
             )
             return found
-        for entry in (one for one in os.scandir(folder) if not is_ignored(one.name)):
+        for entry in (child for child in os.scandir(folder) if not is_ignored(child.name)):
             path = folder / entry.name
             if entry.is_dir():
                 found.append((entry.name, _folder_on_disk(path, note, above | {real})))
@@ -304,5 +304,5 @@ def _folder_of(name: str, members: Sequence[tuple[Sequence[str], Source]]) -> _F
             deeper.setdefault(first, []).append((rest, source))
         else:
             entries.append((first, source))
-    entries += [(own, _folder_of(f"{name}/{own}", some)) for own, some in deeper.items()]
+    entries += [(part, _folder_of(f"{name}/{part}", group)) for part, group in deeper.items()]
     return _Folder(name, lambda: entries)

@@ -1,1 +1,1 @@
-"""One module a format. Each gives sheets of cells, and knows nothing of tables."""
+"""This package has a module for each file format. Each yields cells, and knows nothing of tables."""

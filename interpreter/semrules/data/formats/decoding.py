@@ -1,4 +1,4 @@
-"""Turns a text file of any usual encoding and line ending into blocks of UTF-8 lines."""
+"""This module turns text of any usual encoding and line ending into blocks of UTF-8 lines."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ _MARKS = (
 
 
 def marked_encoding(start: bytes) -> str | None:
-    """The encoding that a byte-order mark shows, or the zero bytes of unmarked UTF-16."""
+    """Return the encoding that a byte-order mark, or the zero bytes of unmarked UTF-16, shows."""
     for mark, encoding in _MARKS:
         if start.startswith(mark):
             return encoding
@@ -32,19 +32,18 @@ def marked_encoding(start: bytes) -> str | None:
     return None
 
 
-def blocks(source: Source, remarks: ReadingLog) -> Iterator[tuple[bytes, int]]:
-    """Each block ends at the end of a line that is not within quotes. With it comes its count of lines."""
+def blocks(source: Source, log: ReadingLog) -> Iterator[tuple[bytes, int]]:
+    """Yield each block with its count of lines. A block ends at a line end that is outside quotes."""
     carried, lines = b"", 1
-    for raw in _as_utf8(source, remarks):
+    for raw in _as_utf8(source, log):
         text = carried + raw
         held = b"\r" if text.endswith(b"\r") else b""  # its \n may start the next block
         if b"\r" in text:
             text = text.removesuffix(held).replace(b"\r\n", b"\n").replace(b"\r", b"\n")
         if b"\0" in text:
             place = Place(source.name, lines + text.count(b"\n", 0, text.index(b"\0")))
-            fail(
-                "file", "this is not a table that can be read", place, hint="It holds a zero byte."
-            )
+            message = "this is not a table that can be read"
+            fail("file", message, place, hint="It holds a zero byte.")
         end = text.rfind(b"\n") + 1 if len(raw) >= BLOCK // 4 else 0
         if end and b'"' in text and text.count(b'"', 0, end) % 2:
             end = text.rfind(b"\n", 0, text.rfind(b'"', 0, end)) + 1
@@ -60,21 +59,21 @@ def blocks(source: Source, remarks: ReadingLog) -> Iterator[tuple[bytes, int]]:
         yield last, last.count(b"\n")
 
 
-def _as_utf8(source: Source, remarks: ReadingLog) -> Iterator[bytes]:
+def _as_utf8(source: Source, log: ReadingLog) -> Iterator[bytes]:
     with source.open() as file:
         raw, done = file.read(BLOCK), 0
         marked = marked_encoding(raw)
         decoder = codecs.getincrementaldecoder(marked or "utf-8")()
-        settled = bool(marked)
+        decided = bool(marked)
         while raw:
             following = file.read(BLOCK)
-            if not settled and raw.isascii():
+            if not decided and raw.isascii():
                 yield raw
             else:
-                if not settled and not has_utf8(raw):
+                if not decided and not has_utf8(raw):
                     decoder = codecs.getincrementaldecoder("cp1252")()
-                    remarks.guesses.append(not_utf8(source))
-                settled = True
+                    log.guesses.append(not_utf8(source))
+                decided = True
                 try:
                     yield decoder.decode(raw, final=not following).encode()
                 except UnicodeError as error:
@@ -84,14 +83,13 @@ def _as_utf8(source: Source, remarks: ReadingLog) -> Iterator[bytes]:
                         + raw.count(b"\n", 0, getattr(error, "start", 0))
                     )
                     hint = "The file is damaged, or mixes encodings. Save it again as UTF-8."
-                    fail(
-                        "encoding", "these bytes are not text", Place(source.name, line), hint=hint
-                    )
+                    message = "these bytes are not text"
+                    fail("encoding", message, Place(source.name, line), hint=hint)
             raw, done = following, done + 1
 
 
 def _lines_in(source: Source, first_blocks: int) -> int:
-    """Counted only for an error, since counting is much of the cost of reading."""
+    """Count lines only for an error, since counting is much of the cost of reading."""
     with source.open() as file:
         return sum(file.read(BLOCK).count(b"\n") for _ in range(first_blocks))
 

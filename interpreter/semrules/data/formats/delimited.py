@@ -1,4 +1,4 @@
-"""CSV and its relatives. Blocks with no quotes and no ragged lines go straight to Polars."""
+"""This module reads CSV and its relatives. Blocks with no quotes or ragged lines go to Polars."""
 
 from __future__ import annotations
 
@@ -22,8 +22,8 @@ _DELIMITERS = ",;\t|"
 _SNIFFED = 200_000  # bytes
 
 
-def read_delimited(source: Source, score: Score, remarks: ReadingLog) -> Iterator[Sheet]:
-    rest = blocks(source, remarks)
+def read_delimited(source: Source, score: Score, log: ReadingLog) -> Iterator[Sheet]:
+    rest = blocks(source, log)
     first, count = next(rest, (b"", 0))
     start = first[:_SNIFFED].decode(errors="ignore")
     options = []
@@ -56,17 +56,17 @@ def _reader(text: str, delimiter: str, *, strict: bool = True) -> Any:
 def _batches(
     file: str, body: Iterable[tuple[bytes, int]], delimiter: str, header: list[str], line: int
 ) -> Iterator[pl.DataFrame]:
-    for block, count in (one for one in body if one[0]):
-        frame = _plain(block, delimiter, len(header), count)
+    for block, count in (pair for pair in body if pair[0]):
+        frame = _parse_fast(block, delimiter, len(header), count)
         if frame is None:
-            yield _with_care(file, block.decode(), delimiter, header, line)
+            yield _parse_slow(file, block.decode(), delimiter, header, line)
         else:
             yield frame.with_row_index(LINE, line)
         line += count
 
 
-def _plain(block: bytes, delimiter: str, width: int, count: int) -> pl.DataFrame | None:
-    """Polars pads a short line without a word, so the delimiters are counted first."""
+def _parse_fast(block: bytes, delimiter: str, width: int, count: int) -> pl.DataFrame | None:
+    """Polars silently pads a short line, so the delimiters are counted first."""
     if b'"' in block or block.count(delimiter.encode()) != count * (width - 1):
         return None
     schema = {str(index): pl.String for index in range(width)}
@@ -77,10 +77,10 @@ def _plain(block: bytes, delimiter: str, width: int, count: int) -> pl.DataFrame
     except pl.exceptions.PolarsError:
         return None
     # A line with one empty cell too many could make up for a short one.
-    sound = frame.height == count and (
+    valid = frame.height == count and (
         not frame[:, -1].has_nulls() or _even(block, delimiter, width)
     )
-    return frame if sound else None
+    return frame if valid else None
 
 
 def _even(block: bytes, delimiter: str, width: int) -> bool:
@@ -89,7 +89,7 @@ def _even(block: bytes, delimiter: str, width: int) -> bool:
     return not block.translate(None, others).replace(line, b"")
 
 
-def _with_care(file: str, text: str, delimiter: str, header: list[str], line: int) -> pl.DataFrame:
+def _parse_slow(file: str, text: str, delimiter: str, header: list[str], line: int) -> pl.DataFrame:
     width = len(header)
     padded = re.sub(rf'"[ ]+(?=[{delimiter}\n])', '"', text)
     reader, rows, lines, at = _reader(padded, delimiter), [], [], line
@@ -100,7 +100,7 @@ def _with_care(file: str, text: str, delimiter: str, header: list[str], line: in
             at = line + reader.line_num
     except csv.Error as error:
         fail("shape", f"cannot read this line: {error}", Place(file, at), hint="Check its quotes.")
-    for index in _misshapen(rows, header):
+    for index in _ragged_rows(rows, header):
         fail(
             "shape",
             f"this line has {counted(len(rows[index]), 'cell')}, but the header has {width}",
@@ -111,7 +111,7 @@ def _with_care(file: str, text: str, delimiter: str, header: list[str], line: in
     return text_batch(even, lines, width)
 
 
-def _misshapen(rows: list[list[str]], header: list[str]) -> Iterator[int]:
+def _ragged_rows(rows: list[list[str]], header: list[str]) -> Iterator[int]:
     """Extra empty cells do no harm, unless a stray delimiter could have pushed the last one out."""
     width = len(header)
     needed = max((index + 1 for index, name in enumerate(header) if name.strip()), default=1)

@@ -1,4 +1,4 @@
-"""Tables whose columns have types: Polars and pandas frames, and Parquet."""
+"""This module reads tables whose columns have types: Polars and pandas frames, and Parquet."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ BATCH = 500_000  # rows
 
 
 class _NotData(SemrulesError, TypeError):
-    """Callers catch it as either."""
+    """Callers may catch this as a `SemrulesError` or as a `TypeError`."""
 
 
 def parquet_sheet(source: Source) -> Sheet:
@@ -34,7 +34,7 @@ def parquet_sheet(source: Source) -> Sheet:
 
 
 def frame_sheet(given: Any, name: str) -> Sheet:
-    """A Polars or pandas frame, or a Polars query."""
+    """Make a sheet from a Polars or pandas frame, or from a Polars query."""
     label = f"<frame {name}>".replace(" >", ">")
     from_pandas = {k.__name__ for k in type(given).__mro__ if k.__module__.startswith("pandas")}
     if isinstance(given, pl.LazyFrame):
@@ -58,12 +58,12 @@ def frame_sheet(given: Any, name: str) -> Sheet:
 
 
 def _index_columns(frame: Any, label: str) -> Iterator[tuple[Any, Any]]:
-    """The named levels of the index, but for those that the frame has as columns too."""
+    """Yield the named levels of the index, except those that are also columns."""
     for level, name in enumerate(frame.index.names):
         if name is None:
             continue
         cells = frame.index.get_level_values(level)
-        twins = [column for own, column in frame.items() if own == name]
+        twins = [column for heading, column in frame.items() if heading == name]
         if not twins:
             yield name, cells
         elif not cells.equals(twins[0].to_frame().set_index(name).index):

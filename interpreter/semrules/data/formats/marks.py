@@ -1,4 +1,4 @@
-"""What a person sees in a sheet that its values do not show. Each format has its own way to it."""
+"""A sheet's marks are what its values do not show: errors, formats, merged and hidden cells."""
 
 from __future__ import annotations
 
@@ -22,9 +22,9 @@ _TOKEN = re.compile(
 
 @define
 class Marks:
-    """`faults` has what cells with no value show, and `formats` the formats that matter.
+    """`faults` has the text of cells with no value, and `formats` the formats that matter.
 
-    `unchecked` are formulas whose stored value no spreadsheet has worked out.
+    `unchecked` are formulas whose stored value no spreadsheet has calculated.
     """
 
     height: int = 0
@@ -42,7 +42,7 @@ class Marks:
 
 @lru_cache(maxsize=1024)
 def unit_of(format: str) -> str:
-    """The words and currency signs that a format shows beside a positive number."""
+    """Return the words and currency signs that a format shows beside a positive number."""
     shown: list[str] = []
     for token in _TOKEN.finditer(format):
         if token[0] == ";":
@@ -52,7 +52,7 @@ def unit_of(format: str) -> str:
 
 
 def matters(format: str) -> bool:
-    """It shows a unit, or pads with zeros, so that the id 7 is seen as 007."""
+    """Tell whether a format shows a unit, or pads with zeros so that the id 7 is seen as 007."""
     return bool(unit_of(format) or re.fullmatch("0{2,30}", format))
 
 
@@ -61,7 +61,7 @@ def scan_xml(
     start: Callable[[str, dict[str, str]], None],
     text: Callable[[str], None] | None = None,
 ) -> None:
-    """Calls back with names as they are written, prefix and all."""
+    """Call `start` with names as they are written, including any prefix."""
 
     def refuse(*_: object) -> None:
         raise ValueError("it has a DOCTYPE")
@@ -74,7 +74,7 @@ def scan_xml(
 
 
 def elements(file: IO[bytes]) -> list[tuple[str, dict[str, str]]]:
-    """A small part's elements in order, with their attributes, all without prefixes."""
+    """Return a small part's elements in order, with their attributes, all without prefixes."""
     found: list[tuple[str, dict[str, str]]] = []
     scan_xml(file, lambda tag, more: found.append((local(tag), {local(k): more[k] for k in more})))
     return found

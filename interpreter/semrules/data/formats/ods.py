@@ -1,4 +1,4 @@
-"""The marks of an OpenDocument workbook's sheets."""
+"""This module reads the marks of an OpenDocument workbook's sheets."""
 
 from __future__ import annotations
 
@@ -8,13 +8,13 @@ from itertools import product
 from zipfile import ZipFile
 
 from semrules.data.formats.marks import MOST_CELLS, Location, Marks, local, matters, scan_xml
-from semrules.data.formats.typed_cells import UNWORKED
+from semrules.data.formats.typed_cells import UNCALCULATED
 
 _FIGURES = re.compile(r"[-\u2212]?[0-9][0-9.,\s]*(E[-+]?[0-9]+)?%?|^\s*[-\u2212]")
 
 
 def ods_marks(archive: ZipFile) -> Callable[[str], Marks]:
-    """Gives a function from a sheet's name to its marks."""
+    """Return a function from a sheet's name to its marks."""
     scan = _OdsScan()
     scan_xml(archive.open("content.xml"), scan.start, scan.text)
     return scan.sheets.__getitem__
@@ -30,7 +30,7 @@ class _OdsScan:
         self.numbers: list[Location] = []  # the cells whose shown text comes next
 
     def text(self, shown: str) -> None:
-        """A number's format is told from how it is shown."""
+        """Infer a number's format from how it is shown."""
         if self.numbers and shown.strip():
             words = _FIGURES.sub("", shown).replace('"', "").strip()
             format = "0" * len(shown) if re.fullmatch("0[0-9]+", shown) else f'"{words}"'
@@ -68,7 +68,7 @@ class _OdsScan:
             if is_error:
                 marks.faults[row, column] = "#ERROR!"
             elif "value-type" not in facts:
-                marks.faults[row, column] = UNWORKED
+                marks.faults[row, column] = UNCALCULATED
                 self.waiting.append((row, column))
             elif facts["value-type"] in ("float", "currency"):
                 self.numbers.append((row, column))

@@ -1,4 +1,4 @@
-"""Opens a Parquet file, which may be damaged, or hold far more than its size suggests."""
+"""This module opens a Parquet file, which may be damaged or hold far more than its size suggests."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ def parquet_errors(name: str) -> Iterator[None]:
 
 
 def open_parquet(content: Path | bytes, name: str) -> tuple[pl.LazyFrame, int]:
-    """The table, as yet unread, and its count of rows."""
+    """Return a lazy scan of the table, and its count of rows."""
     size = content.stat().st_size if isinstance(content, Path) else len(content)
     with parquet_errors(name):
         source = content if isinstance(content, Path) else io.BytesIO(content)

@@ -1,4 +1,4 @@
-"""Reports that come as a list of records: XML with a row in each element's attributes, and JSON."""
+"""This module reads lists of records: XML with a row in each element's attributes, and JSON."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ DEEPEST_XML = 30
 
 @frozen
 class Records:
-    """Kept as Python objects, so that thousands of small files can become one frame."""
+    """Rows are kept as Python objects, so that thousands of small files can become one frame."""
 
     file: str
     name: str
@@ -35,16 +35,15 @@ class Records:
     kept: Sequence[bool] = ()  # for each row, if some are not to be read
 
 
-def read_xml(source: Source, publisher: Publisher, remarks: ReadingLog) -> Iterator[Records]:
+def read_xml(source: Source, publisher: Publisher, log: ReadingLog) -> Iterator[Records]:
     parser, depth = expat.ParserCreate(), 0
     head: dict[str, str] = {}
     rows: list[dict[str, str]] = []
     lines: list[int] = []
 
     def refuse(message: str) -> NoReturn:
-        fail(
-            "xml", message, Place(source.name, parser.CurrentLineNumber), hint="Reports have none."
-        )
+        hint = "Reports have none."
+        fail("xml", message, Place(source.name, parser.CurrentLineNumber), hint=hint)
 
     def start(_: str, attributes: dict[str, str]) -> None:
         nonlocal depth
@@ -64,17 +63,17 @@ def read_xml(source: Source, publisher: Publisher, remarks: ReadingLog) -> Itera
     parser.StartElementHandler, parser.EndElementHandler = start, end
     parser.StartDoctypeDeclHandler = lambda *_: refuse("a DOCTYPE, and so any entity, is refused")
     try:
-        parser.Parse(_text(source, remarks), True)
+        parser.Parse(_text(source, log), True)
     except expat.ExpatError as error:
         message = f"this is not valid XML: {expat.ErrorString(error.code)}"
         fail("xml", message, Place(source.name, error.lineno), hint="Fetch the report again.")
     yield Records(source.name, source.stem, rows, lines, *_metadata(head, publisher))
 
 
-def read_json(source: Source, publisher: Publisher, remarks: ReadingLog) -> Iterator[Records]:
+def read_json(source: Source, publisher: Publisher, log: ReadingLog) -> Iterator[Records]:
     """Read a list of records, bare or under one of `rows_fields`, or a list of such pages."""
     try:
-        text = _text(source, remarks)
+        text = _text(source, log)
         document = load_json(text, parse_float=str, parse_int=str, parse_constant=str)
         if "\\ud" in text.lower():  # half of a surrogate pair raises UnicodeError, a ValueError
             json.dumps(document, ensure_ascii=False).encode()
@@ -89,12 +88,8 @@ def read_json(source: Source, publisher: Publisher, remarks: ReadingLog) -> Iter
         rows = page if isinstance(page, list) else _rows(page, publisher) or []
         for number, row in enumerate(rows, first):
             if not isinstance(row, dict):
-                fail(
-                    "json",
-                    "each row must be an object",
-                    Place(source.name, number),
-                    hint="See the docs on data.",
-                )
+                message = "each row must be an object"
+                fail("json", message, Place(source.name, number), hint="See the docs on data.")
             row.update({k: str(v).lower() for k, v in row.items() if not isinstance(v, str | None)})
         head = page if isinstance(page, dict) else {}
         lines, paging = range(first, first + len(rows)), page_of(source.name, head, rows, publisher)
@@ -113,15 +108,14 @@ def _rows(page: Any, publisher: Publisher) -> list[Any] | None:
     return found if isinstance(found, list) else None
 
 
-def _text(source: Source, remarks: ReadingLog) -> str:
+def _text(source: Source, log: ReadingLog) -> str:
     content = source.read()
     try:
         return content.decode(marked_encoding(content) or "utf-8")
     except UnicodeError:
-        remarks.guesses.append(not_utf8(source))
+        log.guesses.append(not_utf8(source))
         try:
             return content.decode("cp1252")
         except UnicodeError:
-            fail(
-                "encoding", "these bytes are not text", Place(source.name), hint="Save it as UTF-8."
-            )
+            message = "these bytes are not text"
+            fail("encoding", message, Place(source.name), hint="Save it as UTF-8.")

@@ -1,4 +1,4 @@
-"""A table as found in a file, before anything is known about its columns."""
+"""A sheet is a table as found in a file, before anything is known about its columns."""
 
 from __future__ import annotations
 
@@ -38,30 +38,30 @@ class Sheet:
     typed: bool = field(default=False, kw_only=True)
     in_workbook: bool = field(default=False, kw_only=True)
     pages: Sequence[ReplyPage] = field(default=(), kw_only=True)
-    notes: Sequence[Message] = field(default=(), kw_only=True)  # said only if the sheet is read
-    # The rows and columns of formulas whose stored values no spreadsheet has worked out.
+    notes: Sequence[Message] = field(default=(), kw_only=True)  # reported only if the sheet is read
+    # The rows and columns of formulas whose stored values no spreadsheet has calculated.
     unchecked: Sequence[tuple[int, int]] = field(default=(), kw_only=True)
 
     @property
     def place(self) -> Place:
         return Place(self.file, self.header_line)
 
-    def spot(self, column: int, line: int) -> str:
-        """Where a cell is, as a person would look for it."""
+    def locate(self, column: int, line: int) -> str:
+        """Describe where a cell is, as a person would look for it."""
         if self.in_workbook:
             return f"cell {cell_name(line - 1, column)}"
         return f"{'line' if self.header_line else 'row'} {line}"
 
 
 class Unread(NamedTuple):
-    """A sheet that is left out before its columns are looked at."""
+    """This sheet or file was left out before its columns were looked at."""
 
     file: str
     why: str
 
 
 def cell_name(row: int, column: int) -> str:
-    """A1 for (0, 0)."""
+    """Return a cell's name, such as A1 for (0, 0)."""
     letters = ""
     while column >= 0:
         letters, column = chr(ord("A") + column % 26) + letters, column // 26 - 1
@@ -77,7 +77,7 @@ def text_batch(
 
 
 def find_header(rows: Sequence[Sequence[str]], score: Score) -> tuple[int, int]:
-    """The best score among the first rows, and the row that has it. Those above are titles."""
+    """Return the best score among the first rows, and the row that has it. Those above are titles."""
     filled = (index for index, row in enumerate(rows[:HEADER_SEARCH]) if any(map(str.strip, row)))
     best, index = max(((score(rows[index]), -index) for index in filled), default=(0, 0))
     return best, -index

@@ -1,4 +1,4 @@
-"""Columns whose cells differ in type, as a workbook's may. Each type has a lane of its own."""
+"""This module stores a column of mixed types, as a workbook may have, in one lane for each type."""
 
 from __future__ import annotations
 
@@ -19,11 +19,11 @@ _LANES: dict[str, Any] = {
 MIXED = pl.Struct(_LANES)
 _VALUES = ("@text", "@number", "@moment", "@truth")
 _LANE_OF = {str: "@text", float: "@number", datetime: "@moment", bool: "@truth"}
-UNWORKED = "=..."  # how a formula with no value is shown
+UNCALCULATED = "=..."  # how a formula with no value is shown
 
 
 class Fault(NamedTuple):
-    """A cell with no value: it shows an error, or is `UNWORKED`."""
+    """This cell has no value: it shows an error, or is `UNCALCULATED`."""
 
     shown: str
 
@@ -37,7 +37,7 @@ Cell = str | float | datetime | bool | Fault | FormattedNumber | None
 
 
 def typed_column(cells: Sequence[Cell]) -> pl.Series:
-    """A plain series where the cells are of one type, and otherwise a `MIXED` one."""
+    """Return a plain series if the cells are of one type, and otherwise a `MIXED` one."""
     kinds = set(map(type, cells)) - {type(None)} or {str}
     if len(kinds) == 1 and (lane := _LANE_OF.get(next(iter(kinds)))):
         return pl.Series(cells, dtype=_LANES[lane])
@@ -52,8 +52,8 @@ def typed_column(cells: Sequence[Cell]) -> pl.Series:
     return pl.DataFrame(lanes, schema=_LANES).to_struct()
 
 
-def value_lanes(cells: pl.Series) -> list[pl.Series]:
-    """Series of one type each, of which at most one has a value in any row."""
+def lanes_of(cells: pl.Series) -> list[pl.Series]:
+    """Return a series for each type. At most one of them has a value in any row."""
     if cells.dtype != MIXED:
         return [cells]
     lanes = [cells.struct.field(name) for name in _VALUES]
@@ -61,7 +61,7 @@ def value_lanes(cells: pl.Series) -> list[pl.Series]:
 
 
 def text_lane(cells: pl.Series) -> pl.Series | None:
-    """The cells that are text, if the column can have any."""
+    """Return the cells that are text, or None if the column cannot have any."""
     if cells.dtype == MIXED:
         return cells.struct.field("@text")
     return cells if cells.dtype == pl.String else None
@@ -76,16 +76,16 @@ def units_of(cells: pl.Series) -> pl.Series | None:
 
 
 def is_plain(dtype: pl.DataType) -> bool:
-    """Whether cells of this type can be spelt as text."""
+    """Tell whether cells of this type can be converted to text."""
     return dtype == MIXED or not (dtype.is_nested() or dtype in (pl.Object, pl.Binary, pl.Duration))
 
 
-def spelt(cells: pl.Series) -> pl.Series:
-    """Cells of any type as text. A whole number has no point."""
+def to_text(cells: pl.Series) -> pl.Series:
+    """Convert cells of any type to text. A whole float has no decimal point."""
     if cells.dtype == pl.String:
         return cells
     if cells.dtype == MIXED:
-        lanes = [*map(spelt, value_lanes(cells)), cells.struct.field("@fault")]
+        lanes = [*map(to_text, lanes_of(cells)), cells.struct.field("@fault")]
         return pl.select(pl.coalesce(lanes)).to_series()
     if not is_plain(cells.dtype):
         return pl.select(pl.when(cells.is_not_null()).then(pl.lit("..."))).to_series()

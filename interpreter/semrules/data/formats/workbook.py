@@ -1,7 +1,7 @@
-"""Workbooks, as a person sees them: typed cells, merged ranges, hidden sheets and errors.
+"""This module reads workbooks as a person sees them, with merged ranges, hidden sheets and errors.
 
-calamine reads the values of every format. It gives an error or an unworked formula as an empty
-cell or a zero, and knows no formats, so a sheet's marks are read beside it.
+calamine reads the values of every format. It gives an error or an uncalculated formula as an empty
+cell or a zero, and knows no formats, so a sheet's marks are read separately.
 """
 
 from __future__ import annotations
@@ -29,11 +29,11 @@ from semrules.data.formats.sheet import (
     find_header,
 )
 from semrules.data.formats.typed_cells import (
-    UNWORKED,
+    UNCALCULATED,
     Cell,
     Fault,
     FormattedNumber,
-    spelt,
+    to_text,
     typed_column,
 )
 from semrules.data.formats.xlsb import xlsb_marks
@@ -49,17 +49,17 @@ _HALF_SECOND = timedelta(microseconds=500_000)
 class Workbook:
     def __init__(self, source: Source) -> None:
         self.source, content = source, source.read()
-        with self._worded():
+        with self._translate_errors():
             self._marks_of = self._open_marks(content)
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         self.hidden = {
-            one.name: one.visible != SheetVisibleEnum.Visible
-            for one in self._book.sheets_metadata
-            if one.typ == SheetTypeEnum.WorkSheet
+            sheet.name: sheet.visible != SheetVisibleEnum.Visible
+            for sheet in self._book.sheets_metadata
+            if sheet.typ == SheetTypeEnum.WorkSheet
         }
 
     @contextmanager
-    def _worded(self) -> Iterator[None]:
+    def _translate_errors(self) -> Iterator[None]:
         try:
             yield
         except (SemrulesError, KeyboardInterrupt, SystemExit, MemoryError):
@@ -67,12 +67,8 @@ class Workbook:
         except BaseException as error:  # damage shows in many ways, and a panic is no Exception
             cause = str(error).partition("\n")[0] or type(error).__name__
             hint = "Open it, and save it again as xlsx with no password."
-            fail(
-                "file",
-                f"this workbook is damaged, or cannot be read ({cause})",
-                Place(self.source.name),
-                hint=hint,
-            )
+            message = f"this workbook is damaged, or cannot be read ({cause})"
+            fail("file", message, Place(self.source.name), hint=hint)
 
     def _open_marks(self, content: bytes) -> Callable[[str], Marks]:
         if not content.startswith(b"PK"):
@@ -86,8 +82,8 @@ class Workbook:
         return (ods_marks if "content.xml" in archive.namelist() else xlsx_marks)(archive)
 
     def cells(self, name: str) -> tuple[Grid, Marks]:
-        """A sheet's rows from A1. Merged ranges are listed in the marks, and not filled."""
-        with self._worded():
+        """Return a sheet's rows from A1. Merged ranges are listed in the marks, and not filled."""
+        with self._translate_errors():
             marks = self._marks_of(name)
             # calamine makes room for every cell up to the last, however few are filled.
             _check_span("a sheet", marks.height * marks.width, f"{self.source.name}[{name}]")
@@ -100,11 +96,11 @@ class Workbook:
         for (row, column), format in marks.formats.items():
             grid[row][column] = _formatted(grid[row][column], format)
         for first, last in marks.spills.items():
-            rest = _spots(first, last, marks)
-            if marks.faults.get(first) == UNWORKED:
-                marks.faults |= dict.fromkeys(rest, UNWORKED)
+            rest = _locations(first, last, marks)
+            if marks.faults.get(first) == UNCALCULATED:
+                marks.faults |= dict.fromkeys(rest, UNCALCULATED)
             elif first in marks.unchecked:  # a library stores the first value, and zeros
-                marks.faults |= {(r, c): UNWORKED for r, c in rest if _is_zero(grid[r][c])}
+                marks.faults |= {(r, c): UNCALCULATED for r, c in rest if _is_zero(grid[r][c])}
         for (row, column), shown in marks.faults.items():
             grid[row][column] = Fault(shown)
         return grid, marks
@@ -140,8 +136,8 @@ def _formatted(cell: Cell, format: str) -> Cell:
     return f"{int(cell):0{len(format)}}" if cell.is_integer() and set(format) == {"0"} else cell
 
 
-def _spots(first: Location, last: Location, marks: Marks) -> Iterator[Location]:
-    """The cells of a range that lie within the sheet."""
+def _locations(first: Location, last: Location, marks: Marks) -> Iterator[Location]:
+    """Yield the cells of a range that lie within the sheet."""
     rows = range(first[0], min(last[0] + 1, marks.height))
     return product(rows, range(first[1], min(last[1] + 1, marks.width)))
 
@@ -166,23 +162,23 @@ def read_workbook(
 def _sheet(
     file: str, title: str, grid: Grid, marks: Marks, score: Score, notes: list[Message]
 ) -> Sheet:
-    own = [index for index, row in enumerate(grid) if row.count(None) < len(row)]
+    filled = [index for index, row in enumerate(grid) if row.count(None) < len(row)]
     areas = ((last[0] - first[0] + 1) * (last[1] - first[1] + 1) for first, last in marks.merged)
     _check_span("merged ranges", sum(areas), file)
     merged = [
-        (first, last) for first, last in marks.merged if next(_spots(first, last, marks), None)
+        (first, last) for first, last in marks.merged if next(_locations(first, last, marks), None)
     ]
     # A heading that is merged across names one column, but a value is that of each column.
     for first, last in merged:
-        for row, column in _spots(first, last, marks):
+        for row, column in _locations(first, last, marks):
             grid[row][column] = grid[first[0]][first[1]] if column == first[1] else None
-    top = [spelt(typed_column(row)).fill_null("").to_list() for row in grid[:HEADER_SEARCH]]
+    top = [to_text(typed_column(row)).fill_null("").to_list() for row in grid[:HEADER_SEARCH]]
     _, header = find_header(top, score)
     merged = [(first, last) for first, last in merged if first[0] > header]
     for first, last in merged:
-        for row, column in _spots(first, last, marks):
+        for row, column in _locations(first, last, marks):
             grid[row][column] = grid[first[0]][first[1]]
-    body = [index for index in own if index > header]
+    body = [index for index in filled if index > header]
     columns = zip(*(grid[index] for index in body), strict=True) if body else [()] * marks.width
     batch = pl.DataFrame({str(index): typed_column(cells) for index, cells in enumerate(columns)})
     batch = batch.with_columns(pl.Series(LINE, [index + 1 for index in body], dtype=pl.UInt32))

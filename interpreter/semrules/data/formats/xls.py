@@ -1,4 +1,4 @@
-"""The marks of the sheets of an xls workbook, as Excel saved them until 2003."""
+"""This module reads the marks of an xls workbook, the format that Excel used until 2003."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from semrules.data.formats.marks import Marks, matters
 
 
 def xls_marks(content: bytes) -> Callable[[str], Marks]:
-    """Gives a function from a sheet's name to its marks."""
+    """Return a function from a sheet's name to its marks."""
     book = xlrd.open_workbook(
         file_contents=content,
         logfile=io.StringIO(),
@@ -21,7 +21,7 @@ def xls_marks(content: bytes) -> Callable[[str], Marks]:
     )
     known = (book.format_map.get(style.format_key) for style in book.xf_list)
     # Formats below this number take their currency from the machine that shows them.
-    formats = [one.format_str or "" if one and one.format_key >= 164 else "" for one in known]
+    formats = [fmt.format_str or "" if fmt and fmt.format_key >= 164 else "" for fmt in known]
 
     def marks_of(name: str) -> Marks:
         sheet = book.sheet_by_name(name)

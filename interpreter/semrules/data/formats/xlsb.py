@@ -12,7 +12,7 @@ _UNSEEN = {3: "an error value", 11: "an error value", 176: "merged cells"}
 
 
 def xlsb_marks(archive: ZipFile) -> Callable[[str], Marks]:
-    """Gives a function from a sheet's name to its marks."""
+    """Check every sheet, and return a function that gives empty marks for any of them."""
     for name in archive.namelist():
         if name.rpartition("/")[0] == "xl/worksheets" and name.endswith(".bin"):
             extent, row = Marks(), 0

@@ -1,4 +1,4 @@
-"""The marks of an xlsx workbook's sheets."""
+"""This module reads the marks of an xlsx workbook's sheets."""
 
 from __future__ import annotations
 
@@ -10,14 +10,14 @@ from typing import IO
 from zipfile import ZipFile
 
 from semrules.data.formats.marks import Marks, elements, local, matters, scan_xml
-from semrules.data.formats.typed_cells import UNWORKED
+from semrules.data.formats.typed_cells import UNCALCULATED
 
 _TRUE = ("1", "true")
-_SPOT = re.compile(r"([A-Za-z]{1,7})([0-9]{1,12})")
+_CELL_NAME = re.compile(r"([A-Za-z]{1,7})([0-9]{1,12})")
 
 
 def xlsx_marks(archive: ZipFile) -> Callable[[str], Marks]:
-    """Gives a function from a sheet's name to its marks."""
+    """Return a function from a sheet's name to its marks."""
     members = {name.replace("\\", "/").lower(): name for name in archive.namelist()}
 
     def part(path: str) -> IO[bytes]:
@@ -25,12 +25,12 @@ def xlsx_marks(archive: ZipFile) -> Callable[[str], Marks]:
 
     book = elements(part("xl/workbook.xml"))
     targets = {
-        one["Id"]: posixpath.join("xl", one["Target"])
-        for tag, one in elements(part("xl/_rels/workbook.xml.rels"))
+        attrs["Id"]: posixpath.join("xl", attrs["Target"])
+        for tag, attrs in elements(part("xl/_rels/workbook.xml.rels"))
         if tag == "Relationship"
     }
-    paths = {one["name"]: targets.get(one["id"], "") for tag, one in book if tag == "sheet"}
-    stale = any(tag == "calcPr" and one.get("fullCalcOnLoad") in _TRUE for tag, one in book)
+    paths = {attrs["name"]: targets.get(attrs["id"], "") for tag, attrs in book if tag == "sheet"}
+    stale = any(tag == "calcPr" and attrs.get("fullCalcOnLoad") in _TRUE for tag, attrs in book)
     formats = _formats(part("xl/styles.xml")) if "xl/styles.xml" in members else {}
 
     def marks_of(name: str) -> Marks:
@@ -43,17 +43,17 @@ def xlsx_marks(archive: ZipFile) -> Callable[[str], Marks]:
 
 
 def _formats(styles: IO[bytes]) -> dict[str, str]:
-    """The formats that matter, by the number of the style that has them."""
+    """Return the formats that matter, by the number of the style that has them."""
     codes: dict[str, str] = {}
     used: list[str] = []
     within = ""
-    for tag, one in elements(styles):
+    for tag, attrs in elements(styles):
         if tag in ("numFmts", "cellStyleXfs", "cellXfs", "dxfs"):
             within = tag
         elif (within, tag) == ("numFmts", "numFmt"):
-            codes[one["numFmtId"]] = one.get("formatCode", "")
+            codes[attrs["numFmtId"]] = attrs.get("formatCode", "")
         elif (within, tag) == ("cellXfs", "xf"):
-            used.append(codes.get(one.get("numFmtId", ""), ""))
+            used.append(codes.get(attrs.get("numFmtId", ""), ""))
     return {str(number): code for number, code in enumerate(used) if matters(code)}
 
 
@@ -62,14 +62,14 @@ def _column(letters: str) -> int:
     return sum((ord(c) - 64) * 26**n for n, c in enumerate(reversed(letters.upper()))) - 1
 
 
-def _spot(name: str) -> tuple[int, int]:
-    if not (found := _SPOT.fullmatch(name)):
+def _location(name: str) -> tuple[int, int]:
+    if not (found := _CELL_NAME.fullmatch(name)):
         raise ValueError(f"{name[:20]} is not a cell")
     return int(found[2]) - 1, _column(found[1])
 
 
 class _XlsxScan:
-    """`stale` says that the workbook asks to be calculated, as a library that cannot do so writes."""
+    """`stale` says that the workbook asks to be recalculated, as those written by libraries do."""
 
     def __init__(self, formats: dict[str, str], stale: bool) -> None:
         self.formats, self.stale, self.marks = formats, stale, Marks()
@@ -84,13 +84,13 @@ class _XlsxScan:
         if tag == "c":
             self.end_cell()
             self.cell, spot = attributes, attributes.get("r")
-            self.row, self.column = _spot(spot) if spot else (self.row, self.column + 1)
+            self.row, self.column = _location(spot) if spot else (self.row, self.column + 1)
         elif tag in ("v", "is"):
             self.has_value = True
         elif tag == "f" and before == "c":  # a chart's or a validation's belongs to no cell
             self.has_formula = True
             if attributes.get("t") == "array" and ":" in attributes.get("ref", ""):
-                first, last = map(_spot, attributes["ref"].split(":"))
+                first, last = map(_location, attributes["ref"].split(":"))
                 self.marks.spills[first] = last
         elif tag == "row":
             self.end_cell()
@@ -108,8 +108,8 @@ class _XlsxScan:
             value = self.value.strip()
             if self.row >= marks.height or self.column >= marks.width:
                 marks.reach(*spot)
-            if self.has_formula and self._is_unworked(value, kind):
-                marks.faults[spot] = UNWORKED
+            if self.has_formula and self._is_uncalculated(value, kind):
+                marks.faults[spot] = UNCALCULATED
             elif kind == "e":
                 marks.faults[spot] = value or "#ERROR!"
             elif self.has_formula and self.stale:
@@ -118,7 +118,7 @@ class _XlsxScan:
                 marks.formats[spot] = format
         self.value, self.has_formula, self.has_value = "", False, False
 
-    def _is_unworked(self, value: str, kind: str | None) -> bool:
+    def _is_uncalculated(self, value: str, kind: str | None) -> bool:
         """A library leaves 0, or nothing. A spreadsheet leaves nothing only for empty text."""
         if self.stale:
             return not value or (value == "0" and kind in (None, "n"))

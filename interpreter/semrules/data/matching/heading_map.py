@@ -1,4 +1,4 @@
-"""`--map`: the user's word on which of a file's own headings is which column."""
+"""This module implements `--map`, by which a user says which heading is which column."""
 
 from __future__ import annotations
 
@@ -43,7 +43,7 @@ MapOption = str | os.PathLike[str] | Mapping[str, Mapping[str, str]] | MapFile |
 
 
 def map_file(given: MapOption) -> MapFile | None:
-    """A mapping becomes the YAML that says the same, so that it too can be sealed."""
+    """A mapping becomes the equivalent YAML, so that it too can be sealed."""
     if given is None or isinstance(given, MapFile):
         return given
     if not isinstance(given, Mapping):
@@ -57,45 +57,45 @@ def map_file(given: MapOption) -> MapFile | None:
 
 
 def _spelling(heading: str) -> str:
-    """Signs count, since Price (£) is not Price ($)."""
+    """Normalize case and spaces, but keep signs, since Price (£) is not Price ($)."""
     return " ".join(heading.split()).casefold()
 
 
 class ColumnLocation(NamedTuple):
-    """Where a sheet has a mapped column, and what is said of its unit or zone.
+    """This gives a mapped column's positions in a sheet, and any stated unit or zone.
 
-    With `told`, it is the map that says so, and not the sheet.
+    `from_map` says that the map states the unit or zone, and not the sheet.
     """
 
     positions: Sequence[int]
     heading: Heading
-    told: bool
+    from_map: bool
 
 
 class MappedColumn(NamedTuple):
-    theirs: Text
+    text: Text
     heading: Heading
-    told: bool
+    from_map: bool
 
 
 @frozen(eq=False)
 class MapEntry:
-    """One table of the map, with a line for each column; or one report, with its fields."""
+    """An entry maps the columns of one table, or the fields of one report."""
 
     table: str
     lines: Mapping[str, MappedColumn]
 
     def found_in(self, header: Sequence[str]) -> dict[str, list[int]]:
-        spelt = list(map(_spelling, header))
+        spellings = list(map(_spelling, header))
         places = {
-            name: [index for index, one in enumerate(spelt) if one == _spelling(line.theirs)]
+            name: [index for index, cell in enumerate(spellings) if cell == _spelling(line.text)]
             for name, line in self.lines.items()
         }
         return {name: indexes for name, indexes in places.items() if indexes}
 
 
 class HeadingMap:
-    """With no file, it maps nothing. It remembers which lines have been of use."""
+    """The map remembers which of its lines were used. With no file, it maps nothing."""
 
     def __init__(
         self, file: MapFile | None, columns: Mapping[str, Mapping[str, Column]], headings: Headings
@@ -103,11 +103,11 @@ class HeadingMap:
         self.file, self._headings = file, headings
         document = load_document(file.content, file.name, "map") if file else Block()
         self.entries, self.warnings = list(self._entries(document, columns)), document.warnings
-        self._theirs = {_spelling(line.theirs) for e in self.entries for line in e.lines.values()}
+        self._mapped = {_spelling(line.text) for e in self.entries for line in e.lines.values()}
         self._used: dict[str, set[str]] = {}
 
     def knows(self, heading: str) -> bool:
-        return bool(self._theirs) and _spelling(heading) in self._theirs
+        return bool(self._mapped) and _spelling(heading) in self._mapped
 
     def use(self, entry: MapEntry, sheet: Sheet) -> dict[str, ColumnLocation]:
         found = entry.found_in(sheet.header)
@@ -115,53 +115,47 @@ class HeadingMap:
         return {name: ColumnLocation(at, *entry.lines[name][1:]) for name, at in found.items()}
 
     def refuse_cut_headings(self, sheet: Sheet) -> None:
-        """Fails if the sheet has a heading that the map spells out, but that YAML cuts at a `#`."""
-        spelt = {_spelling(heading): heading.strip() for heading in sheet.header if "#" in heading}
-        for theirs in (line.theirs for entry in self.entries for line in entry.lines.values()):
-            written = theirs + comment_after(theirs)
+        """Fail if the sheet has a heading that the map gives, but that YAML cuts at a `#`."""
+        spellings = {_spelling(cell): cell.strip() for cell in sheet.header if "#" in cell}
+        for text in (line.text for entry in self.entries for line in entry.lines.values()):
+            written = text + comment_after(text)
             # A true comment may follow the heading.
             for end in re.finditer(r"\s#|$", written):
-                if end.start() > len(theirs) and (
-                    heading := spelt.get(_spelling(written[: end.start()]))
+                if end.start() > len(text) and (
+                    heading := spellings.get(_spelling(written[: end.start()]))
                 ):
                     message = (
-                        f"# starts a comment, so this line names the heading '{theirs}', "
+                        f"# starts a comment, so this line names the heading '{text}', "
                         f"and not '{heading}' of {sheet.file}"
                     )
-                    fail(CUT_TEXT, message, theirs.place, hint=QUOTE_IT)
+                    fail(CUT_TEXT, message, text.place, hint=QUOTE_IT)
 
-    def remark_on_use(self, remarks: ReadingLog) -> None:
-        """A slip in a heading would leave its column to a default."""
-        remarks.warnings += notices_of(self.warnings)
+    def report_usage(self, log: ReadingLog) -> None:
+        """Report unused and repeated lines, since a typo would leave a column to its default."""
+        log.warnings += notices_of(self.warnings)
         for entry in self.entries:
             assert self.file
             if entry.table not in self._used:
-                remarks.notes.append(
-                    notices.MAP_ENTRY_UNUSED(map=self.file.name, table=entry.table)
-                )
+                log.notes.append(notices.MAP_ENTRY_UNUSED(map=self.file.name, table=entry.table))
                 continue
-            shared = Counter(_spelling(line.theirs) for line in entry.lines.values())
-            if twice := [
-                n for n, line in entry.lines.items() if shared[_spelling(line.theirs)] > 1
-            ]:
-                remarks.warnings.append(
-                    notices.MAP_REPEATS_HEADING(map=self.file.name, columns=twice)
-                )
+            shared = Counter(_spelling(line.text) for line in entry.lines.values())
+            if twice := [n for n, line in entry.lines.items() if shared[_spelling(line.text)] > 1]:
+                log.warnings.append(notices.MAP_REPEATS_HEADING(map=self.file.name, columns=twice))
             for name in entry.lines.keys() - self._used[entry.table]:
-                remarks.warnings.append(
+                log.warnings.append(
                     notices.MAP_HEADING_ABSENT(
                         map=self.file.name,
                         column=f"{entry.table}.{name}",
-                        heading=entry.lines[name].theirs,
+                        heading=entry.lines[name].text,
                     )
                 )
 
     def near_miss(self, header: Sequence[str]) -> str:
-        """What a sheet lacks of the entry that it has the most of, as a sentence; or nothing."""
+        """Say which headings a sheet lacks of the entry that it fits best, or return ""."""
         best = max(self.entries, key=lambda entry: len(entry.found_in(header)), default=None)
         if not best or not (found := best.found_in(header)) or len(found) == len(best.lines):
             return ""
-        lacks = listed(f"'{line.theirs}'" for name, line in best.lines.items() if name not in found)
+        lacks = listed(f"'{line.text}'" for name, line in best.lines.items() if name not in found)
         return f"Of the map's headings for {best.table}, it lacks {lacks}."
 
     def _entries(
@@ -182,45 +176,42 @@ class HeadingMap:
         self, table: str, block: Block, columns: Mapping[str, Column], faults: DiagnosticCollector
     ) -> dict[str, MappedColumn]:
         lines, names = {}, {folded(name): name for name in columns}
-        for ours, theirs in block.items():
-            own = self._headings.split(ours)
-            name, place = (
-                str(ours) if ours in columns else names.get(own.name),
-                block.key(ours).place,
-            )
+        for key, heading in block.items():
+            parsed = self._headings.split(key)
+            name = str(key) if key in columns else names.get(parsed.name)
+            place = block.key(key).place
             if not name:
-                hint = suggest(ours, columns)
-                if turned := names.get(folded(theirs)):
-                    hint = f"The column comes first, and then your heading: {turned}: {ours}"
-                faults.add("name", f"{table} has no {ours}", place, hint=hint)
+                hint = suggest(key, columns)
+                if swapped := names.get(folded(heading)):
+                    hint = f"The column comes first, and then your heading: {swapped}: {key}"
+                faults.add("name", f"{table} has no {key}", place, hint=hint)
             elif name in lines:
                 faults.add("duplicate", f"{name} is given twice", place, hint="Keep one.")
-            elif not theirs.strip():
+            elif not heading.strip():
                 hint = "Give your file's heading for it, or remove the line."
-                if comment_after(theirs):
+                if comment_after(heading):
                     hint += " Put a heading that starts with # in quotes."
                 faults.add("key", f"{name} has no heading", place, hint=hint)
-            elif own.remark:
-                lines[name] = MappedColumn(theirs, own, True)
-            elif columns[name].grid and is_end(" ".join(words_of(theirs))):
-                message = f"{theirs} sounds like a period's end, but {table}.{name} is its start"
+            elif parsed.suffix:
+                lines[name] = MappedColumn(heading, parsed, True)
+            elif columns[name].grid and is_end(" ".join(words_of(heading))):
+                message = f"{heading} sounds like a period's end, but {table}.{name} is its start"
                 hint = f"Map the column of starts. If this is it, write {name} (start):"
-                faults.add("column", message, theirs.place, hint=hint)
+                faults.add("column", message, heading.place, hint=hint)
             else:
-                lines[name] = MappedColumn(theirs, self._as_ours(columns[name], theirs), False)
+                lines[name] = MappedColumn(heading, self._canonical(columns[name], heading), False)
         return lines
 
-    def _as_ours(self, column: Column, theirs: str) -> Heading:
-        """Our name, with any unit, currency or zone in their heading. One that is wrong comes first."""
-        name, own = folded(column.ref.name), self._headings.split(theirs)
+    def _canonical(self, column: Column, heading: str) -> Heading:
+        """Return the column's name with the heading's unit, currency or zone, preferring a wrong one."""
+        name, parsed = folded(column.ref.name), self._headings.split(heading)
         if column.type.kind == "instant":
-            words = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", theirs)
-            named = not own.remark or not (named_zone(own.remark) or is_vague(own.remark))
+            words = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", heading)
+            named = not parsed.suffix or not (named_zone(parsed.suffix) or is_vague(parsed.suffix))
             return Heading(
-                name, words if named and (named_zone(words) or is_vague(words)) else own.remark
+                name, words if named and (named_zone(words) or is_vague(words)) else parsed.suffix
             )
-        said = [own] * own.bracketed + [
-            Heading(name, one) for one in self._headings.units_in(theirs)
-        ]
-        wrong = (one for one in said if not agrees(one.remark, column))
-        return next(chain(wrong, said), Heading(name))._replace(name=name)
+        options = [parsed] if parsed.bracketed else []
+        options += (Heading(name, unit) for unit in self._headings.units_in(heading))
+        wrong = (option for option in options if not agrees(option.suffix, column))
+        return next(chain(wrong, options), Heading(name))._replace(name=name)

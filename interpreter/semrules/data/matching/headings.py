@@ -1,4 +1,4 @@
-"""Splits a heading into a column's name and the unit, currency or zone that follows it."""
+"""This module splits a heading into a column's name and the unit, currency or zone after it."""
 
 from __future__ import annotations
 
@@ -24,10 +24,10 @@ _WORDS_OF_TIME |= {"local", "delivery", "trading", "settlement", "of"}
 
 
 class Heading(NamedTuple):
-    """`name` is folded."""
+    """`name` is `folded`, and `suffix` is the unit, currency or zone that follows it."""
 
     name: str
-    remark: str = ""
+    suffix: str = ""
     bracketed: bool = False
 
 
@@ -49,20 +49,20 @@ def unit_spelling(unit: str) -> str:
     return folded(re.sub(r"^\s*in\b|\bper\b", "", unit))
 
 
-def is_currency(remark: str) -> bool:
-    return unit_spelling(remark).upper() in CURRENCIES.values()
+def is_currency(suffix: str) -> bool:
+    return unit_spelling(suffix).upper() in CURRENCIES.values()
 
 
-def is_end(remark: str) -> bool:
-    return bool(re.search(r"\bend(s|ing)?\b", remark.lower()))
+def is_end(suffix: str) -> bool:
+    return bool(re.search(r"\bend(s|ing)?\b", suffix.lower()))
 
 
-def says_when_it_ends(heading: str, start: str) -> bool:
-    """Whether a heading is that of the end of the periods that start under the heading `start`."""
+def is_end_heading(heading: str, start: str) -> bool:
+    """Tell whether a heading names the end of the periods that start under the heading `start`."""
     return _other_words(heading, start) in [{word} for word in _END_WORDS]
 
 
-def says_how_long_it_lasts(heading: str, start: str) -> bool:
+def is_length_heading(heading: str, start: str) -> bool:
     return _other_words(heading, start) - _UNITS_OF_TIME in [{word} for word in _LENGTH_WORDS]
 
 
@@ -71,17 +71,17 @@ def _other_words(heading: str, start: str) -> set[str]:
     return set(words_of(unbracketed)) - set(words_of(start[:200])) - _WORDS_OF_TIME
 
 
-def agrees(remark: str, column: Column) -> bool:
-    """Whether a heading's remark says what the column is in, or at least its currency."""
+def agrees(suffix: str, column: Column) -> bool:
+    """Tell whether a heading's suffix fits the column's unit, its currency, or UTC for a time."""
     if column.type.kind == "instant":
-        in_utc = named_zone(remark) is UTC or not (named_zone(remark) or is_vague(remark))
-        return in_utc and not is_end(remark)
-    own = (column.unit, *currencies_in(column.unit)[:1])
-    return not remark or unit_spelling(remark) in map(unit_spelling, own)
+        in_utc = named_zone(suffix) is UTC or not (named_zone(suffix) or is_vague(suffix))
+        return in_utc and not is_end(suffix)
+    units = (column.unit, *currencies_in(column.unit)[:1])
+    return not suffix or unit_spelling(suffix) in map(unit_spelling, units)
 
 
 class Headings:
-    """Knows the names that a heading may start with, and the units that may follow."""
+    """This class knows the names that a heading may start with, and the units that may follow."""
 
     def __init__(self, columns: Iterable[tuple[str, Column | None]]) -> None:
         """Each name comes with the column that it feeds, if any."""
@@ -93,7 +93,7 @@ class Headings:
         self.split = lru_cache(maxsize=4096)(self._split)
 
     def units_in(self, heading: str) -> list[str]:
-        """Each run of words that reads as a unit or currency, wherever it stands."""
+        """Return each run of words that reads as a unit or currency, anywhere in the heading."""
         heading = re.sub(r"(?<=[a-z]{2})(?=[A-Z]|k[A-Z])", " ", heading[:200])
         runs: list[list[str]] = [[]]
         for word in re.findall(rf"[{_SIGNS}/]|[^\W_]+", heading):
@@ -106,7 +106,7 @@ class Headings:
         return [" ".join(run).replace(" / ", "/") for run in runs if run]
 
     def _is_unit(self, word: str, *, joined: bool) -> bool:
-        """One of ours, or of another size. A single letter counts only after a stroke."""
+        """Accept a known unit with any size prefix. A single letter counts only after / or "per"."""
         spelling = unit_spelling(word)
         if is_currency(word) or spelling in ("percent", "pence", "cent", "cents"):
             return True
@@ -126,12 +126,12 @@ class Headings:
             return Heading(folded(heading), "".join(c for c in heading if c in _SIGNS))
         for gap in re.finditer(rf"[\s_,]+|(?=[{_SIGNS}])", heading):
             name, rest = folded(heading[: gap.start()]), heading[gap.end() :].strip()
-            if name in self.known and self._is_remark(name, rest):
+            if name in self.known and self._is_suffix(name, rest):
                 return Heading(name, rest)
         return Heading(folded(heading))
 
-    def _is_remark(self, name: str, words: str) -> bool:
-        """Other words make it another column, as in price_forecast."""
+    def _is_suffix(self, name: str, words: str) -> bool:
+        """Accept only a unit or zone. Other words make it another column, as in price_forecast."""
         spelling = unit_spelling(words)
         if spelling in self._units or spelling == "utc":
             return True

@@ -1,4 +1,4 @@
-"""For a file that fits no table, a map to start from. It is guessed from words, and never applied."""
+"""This module suggests a map for a file that fits no table. The map is never applied unasked."""
 
 from __future__ import annotations
 
@@ -14,39 +14,24 @@ from semrules.data.matching.headings import agrees, folded, is_end, words_of
 from semrules.data.matching.matcher import Matcher
 from semrules.messages.diagnostics import Diagnostic, listed
 
-_FILLER = {
-    "id",
-    "the",
-    "of",
-    "a",
-    "an",
-    "in",
-    "for",
-    "is",
-    "it",
-    "its",
-    "that",
-    "to",
-    "as",
-    "and",
-    "or",
-}
+_FILLER = {"id", "the", "a", "an", "is", "it", "its", "that"}
+_FILLER |= {"of", "in", "for", "to", "as", "and", "or"}
 _OF_TIME = {"time", "date", "datetime", "timestamp", "start", "interval", "utc"}
 MOST_HEADINGS = 200
 
 
-def with_offer(fault: Diagnostic, matcher: Matcher, sheet: Sheet) -> Diagnostic:
+def suggest_map(fault: Diagnostic, matcher: Matcher, sheet: Sheet) -> Diagnostic:
     header = [heading.strip() for heading in sheet.header[:MOST_HEADINGS] if heading.strip()]
     if miss := matcher.map.near_miss(header):
         return evolve(fault, hint=f"{miss} {fault.hint}")
     if len(header) < 2 or not matcher.tables:
         return fault
     hint = "To read it as it is, give --map FILE. This is a guess to start from; check each line:"
-    return evolve(fault, example=(hint, *_offer(matcher, sheet.name, header)))
+    return evolve(fault, example=(hint, *_map_lines(matcher, sheet.name, header)))
 
 
 class Fit(NamedTuple):
-    """How well a sheet might be a table. `headings` has the likeliest one for some of its columns."""
+    """This rates a sheet as a table. `headings` has the likeliest heading for some of its columns."""
 
     table: str
     headings: dict[str, str]
@@ -55,7 +40,7 @@ class Fit(NamedTuple):
 
 
 def fits(matcher: Matcher, title: str, header: Sequence[str]) -> list[Fit]:
-    """For each table, the likeliest first."""
+    """Rate the sheet against each table, and return the likeliest first."""
 
     def fit(table: str) -> Fit:
         key, found = matcher.tables[table].required_key, _guesses(matcher, table, header)
@@ -68,19 +53,19 @@ def fits(matcher: Matcher, title: str, header: Sequence[str]) -> list[Fit]:
             scores + in_title - sum(name not in found for name in key),
         )
 
-    return sorted(map(fit, matcher.tables), key=lambda one: (one.is_named, one.score), reverse=True)
+    return sorted(map(fit, matcher.tables), key=lambda f: (f.is_named, f.score), reverse=True)
 
 
-def _offer(matcher: Matcher, title: str, header: Sequence[str]) -> list[str]:
+def _map_lines(matcher: Matcher, title: str, header: Sequence[str]) -> list[str]:
     (table, found, is_named, score), *others_by_fit = fits(matcher, title, header)
     columns = matcher.columns[table]
-    rivals = [one.table for one in others_by_fit[:2] if one.score > score - 0.5]
+    rivals = [other.table for other in others_by_fit[:2] if other.score > score - 0.5]
     instead = f"  # or else {' or '.join(rivals)}" if rivals and not is_named else ""
     lines = [f"  {table}:{instead}"]
     for name in dict.fromkeys([*matcher.tables[table].required_key, *filter(found.get, columns)]):
-        theirs = json.dumps(found.get(name, ""), ensure_ascii=False)
-        lines.append(f"    {name}: {theirs}  # {columns[name].title}")
-    if unplaced := [one for one in header if one not in found.values()]:
+        quoted = json.dumps(found.get(name, ""), ensure_ascii=False)
+        lines.append(f"    {name}: {quoted}  # {columns[name].title}")
+    if unplaced := [cell for cell in header if cell not in found.values()]:
         others = (
             n for n, c in columns.items() if c.role == "input" and n not in found and not c.is_minor
         )
@@ -90,9 +75,9 @@ def _offer(matcher: Matcher, title: str, header: Sequence[str]) -> list[str]:
 
 
 def _guesses(matcher: Matcher, table: str, header: Sequence[str]) -> dict[str, tuple[str, float]]:
-    """For some of the columns, the likeliest heading and its score. Each heading is used once."""
+    """Return the likeliest heading and its score for some columns. Each heading is used once."""
     columns = [c for c in matcher.columns[table].values() if not c.working]
-    pairs = [(_likeness(matcher, c, one), c.ref.name, one) for c in columns for one in header]
+    pairs = [(_likeness(matcher, c, cell), c.ref.name, cell) for c in columns for cell in header]
     found: dict[str, tuple[str, float]] = {}
     for score, name, heading in sorted(pairs, key=lambda pair: -pair[0]):
         if score > 0.4 and name not in found and all(heading != h for h, _ in found.values()):
@@ -101,20 +86,20 @@ def _guesses(matcher: Matcher, table: str, header: Sequence[str]) -> dict[str, t
 
 
 def _likeness(matcher: Matcher, column: Column, heading: str) -> float:
-    """About 1 where the heading's words are all among those for the column, and 0 where none is."""
-    name, remark, _ = matcher.headings.split(heading)
-    sources = (one for report in matcher.reports for one in report.sources)
+    """Score about 1 if all the heading's words describe the column, and 0 if none does."""
+    name, suffix, _ = matcher.headings.split(heading)
+    sources = (source for report in matcher.reports for source in report.sources)
     fields = [s.fields[0] for s in sources if s.column.ref == column.ref and not s.joined]
     if name in map(folded, (column.ref.name, *fields)):
         return 2
     title = column.title.partition(";")[0]
-    ours = {word for text in (column.ref.name, title, *fields) for word in words_of(text)}
-    ours = (ours | _OF_TIME if column.type.kind == "instant" else ours) - _FILLER
-    theirs = set(words_of(heading)) - set(words_of(remark)) - _FILLER
-    if not theirs or (column.grid and is_end(" ".join(theirs))):
+    expected = {word for text in (column.ref.name, title, *fields) for word in words_of(text)}
+    expected = (expected | _OF_TIME if column.type.kind == "instant" else expected) - _FILLER
+    words = set(words_of(heading)) - set(words_of(suffix)) - _FILLER
+    if not words or (column.grid and is_end(" ".join(words))):
         return 0
-    score = len(theirs & ours) / len(theirs) - len(ours - theirs) / 100
-    score += 0.2 * (column.ref.name.lower() in theirs)
-    if remark and column.type.kind == "number":
-        score += 0.3 if agrees(remark, column) else -0.3
+    score = len(words & expected) / len(words) - len(expected - words) / 100
+    score += 0.2 * (column.ref.name.lower() in words)
+    if suffix and column.type.kind == "number":
+        score += 0.3 if agrees(suffix, column) else -0.3
     return score - 0.2 * (column.role != "input" or column.is_minor)

@@ -1,4 +1,4 @@
-"""Decides which tables a sheet feeds, and which of its columns is which."""
+"""This module decides which tables a sheet feeds, and which of its columns is which."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from semrules.book.publisher import publisher_of
 from semrules.book.reports import Report, reports_of
 from semrules.book.timeline import Timeline
 from semrules.data.formats.sheet import MOST_COLUMNS, PUBLISHED, Sheet
-from semrules.data.formats.typed_cells import UNWORKED
+from semrules.data.formats.typed_cells import UNCALCULATED
 from semrules.data.guesses import Guess, ReadingLog
 from semrules.data.matching.heading_map import ColumnLocation, HeadingMap, MapEntry, MapFile
 from semrules.data.matching.headings import (
@@ -20,8 +20,8 @@ from semrules.data.matching.headings import (
     folded,
     is_currency,
     is_end,
-    says_how_long_it_lasts,
-    says_when_it_ends,
+    is_end_heading,
+    is_length_heading,
     unit_spelling,
 )
 from semrules.language.tree import Ref
@@ -38,17 +38,17 @@ _ANY_TEXT = evolve(_ANY_INSTANT, type=Type("text"))
 
 @frozen(eq=False)
 class Feed:
-    """How one column of a table is filled from a sheet.
+    """A feed says how one column of a table is filled from a sheet.
 
-    `label` is the file's own heading, and `remark` what that adds to the name. `end` is where a
-    report says that the period ends, and `lengths` are the columns of a user's own file that seem
-    to say when it ends or how long it lasts.
+    `label` is the file's heading, and `suffix` what that adds to the name. `end` is where a report
+    says that the period ends, and `lengths` are the columns of a user's own file that seem to say
+    when it ends or how long it lasts.
     """
 
     column: Column
     fields: tuple[int, ...]
     label: str
-    remark: str = ""
+    suffix: str = ""
     start_of: str | None = None
     joined: bool = False
     end: Feed | None = None
@@ -70,13 +70,13 @@ class Match:
 
     @property
     def feeds(self) -> list[Feed]:
-        """All that is read, a key first."""
-        own = [feed for some in self.tables.values() for feed in some]
-        return [*own, *filter(None, [*(feed.end for feed in own), self.published])]
+        """Return every feed that is read, a key first."""
+        feeds = [feed for group in self.tables.values() for feed in group]
+        return [*feeds, *filter(None, [*(feed.end for feed in feeds), self.published])]
 
     @property
     def positions(self) -> set[int]:
-        """Of the sheet's columns that are read."""
+        """Return the positions of the sheet's columns that are read."""
         return {at for feed in self.feeds for at in feed.fields}
 
 
@@ -91,19 +91,20 @@ def matcher_for(timeline: Timeline, map_file: MapFile | None = None) -> Matcher:
 
 class Matcher:
     def __init__(self, timeline: Timeline, map_file: MapFile | None = None) -> None:
-        self.tables = {name: one for name, one in timeline.book.tables.items() if not one.join}
+        self.tables = {name: spec for name, spec in timeline.book.tables.items() if not spec.join}
         self.derived = [name for name in timeline.book.tables if name not in self.tables]
         self.reports, self.publisher = reports_of(timeline), publisher_of(timeline.book)
         self.columns = {
             table: {c.ref.name: c for c in timeline.columns_of(table) if c.role != "check"}
             for table in self.tables
         }
-        own = (pair for columns in self.columns.values() for pair in columns.items())
+        declared = (pair for columns in self.columns.values() for pair in columns.items())
         fields = {report.name: _fields(report) for report in self.reports}
-        self.headings = Headings([*own, *(pair for one in fields.values() for pair in one.items())])
+        reported = (pair for group in fields.values() for pair in group.items())
+        self.headings = Headings([*declared, *reported])
         self.fields = {
-            report: {name: column or _ANY_TEXT for name, column in one.items()}
-            for report, one in fields.items()
+            report: {name: column or _ANY_TEXT for name, column in group.items()}
+            for report, group in fields.items()
         }
         self.map = HeadingMap(map_file, self.columns | self.fields, self.headings)
 
@@ -115,8 +116,8 @@ class Matcher:
     def is_table(self, name: str) -> bool:
         return folded(name) in map(folded, self.tables)
 
-    def match(self, sheet: Sheet, remarks: ReadingLog) -> Match | str:
-        """The match, or why there is none."""
+    def match(self, sheet: Sheet, log: ReadingLog) -> Match | str:
+        """Return the match, or the reason why there is none."""
         if len(sheet.header) > MOST_COLUMNS:
             fail("limit", f"a table may have at most {MOST_COLUMNS:,} columns", sheet.place)
         self.map.refuse_cut_headings(sheet)
@@ -124,7 +125,7 @@ class Matcher:
         if not any(names) and not any(map(self.map.knows, sheet.header)):
             return "it holds no table"
         tables = self.tables
-        mapping = _Mapping(self.headings, self.publisher.published_field, sheet, remarks)
+        mapping = _Mapping(self.headings, self.publisher.published_field, sheet, log)
         keyed = [t for t in tables if not _absent(tables[t].required_key, names)]
         titles = [folded(title) for title in sheet.name.split("/")]
         if derived := [t for t in self.derived if folded(t) in titles]:
@@ -139,7 +140,7 @@ class Matcher:
             return evolve(mapping, placed=self.map.use(lines, sheet)).as_report(report)
         if entry := self._entry_for(sheet, names, called):
             if like := self.resembled(sheet.header):
-                remarks.warnings.append(
+                log.warnings.append(
                     notices.REPORT_MAPPED_AS_TABLE(
                         file=sheet.file, report=like.name, table=entry.table
                     )
@@ -155,7 +156,7 @@ class Matcher:
         fits = {t: len(set(map(folded, self.columns[t])) & set(names)) for t in tables}
         nearest = max(fits, key=lambda table: fits[table])
         near = self._near_reports(names, fits[nearest])
-        if len(near) == 1 and _is_enough(near[0], names):
+        if len(near) == 1 and _nearly_fits(near[0], names):
             return mapping.as_report(near[0], nearly=True)
         if called and not near:
             return as_table(called[0])
@@ -176,48 +177,42 @@ class Matcher:
                 for r in near
             )
             if called:
-                fail(
-                    "column",
-                    f"this nearly fits {why}",
-                    sheet.place,
-                    hint="Add what it lacks.",
-                    unknown=called[0],
-                )
+                message = f"this nearly fits {why}"
+                fail("column", message, sheet.place, hint="Add what it lacks.", unknown=called[0])
             return f"it nearly fits {why}"
         if fits[nearest] > 2 and 2 * fits[nearest] > len(names):
             return as_table(nearest)  # which reports the key that it lacks
         return f"its columns ({listed(filter(None, sheet.header), 6)}) fit no table or report"
 
     def resembled(self, header: Sequence[str]) -> Report | None:
-        """The report that a header has the marks of, and most of the fields."""
+        """Return the report whose required fields, and most of whose fields, the header has."""
         names = [self.headings.split(heading).name for heading in header]
-        return next((report for report in self.reports if _is_enough(report, names)), None)
+        return next((report for report in self.reports if _nearly_fits(report, names)), None)
 
     def _mapped_report(self, sheet: Sheet, names: Sequence[str]) -> tuple[Report, MapEntry] | None:
-        """The one that the sheet is, once the map's headings are taken for their fields."""
+        """Return the report that the sheet is, once the map's headings are read as its fields."""
         entries = {entry.table: entry for entry in self.map.entries}
-        for report in (one for one in self.reports if one.name in entries):
-            theirs = entries[report.name].found_in(sheet.header)
-            if theirs and not _absent(report.recognised_by, [*names, *map(folded, theirs)]):
+        for report in (r for r in self.reports if r.name in entries):
+            found = entries[report.name].found_in(sheet.header)
+            if found and not _absent(report.recognised_by, [*names, *map(folded, found)]):
                 return report, entries[report.name]
         return None
 
     def _entry_for(
         self, sheet: Sheet, names: Sequence[str], called: Sequence[str]
     ) -> MapEntry | None:
-        """The map's entry for a sheet: that of its name, or else one that makes more of it than
-        any table or report does unaided."""
+        """Return the map's entry of the sheet's name, or else one that beats every unmapped match."""
         ranks = {}
-        for entry in (one for one in self.map.entries if one.table in self.tables):
-            table, theirs = entry.table, entry.found_in(sheet.header)
-            mapped = {folded(name) for name in theirs}
-            others = (name for at, name in enumerate(names) if [at] not in theirs.values())
+        for entry in (e for e in self.map.entries if e.table in self.tables):
+            table, found = entry.table, entry.found_in(sheet.header)
+            mapped = {folded(name) for name in found}
+            others = (name for at, name in enumerate(names) if [at] not in found.values())
             known = {*mapped, *others} & set(map(folded, self.columns[table]))
-            if theirs and called[:1] == [table]:
+            if found and called[:1] == [table]:
                 return entry
             key = self.tables[table].required_key
-            if theirs and not _absent(key, known) and len(known) > len(key):
-                ranks[entry] = len(known), len(theirs) == len(entry.lines)
+            if found and not _absent(key, known) and len(known) > len(key):
+                ranks[entry] = len(known), len(found) == len(entry.lines)
         if not ranks or (called and not _absent(self.tables[called[0]].required_key, names)):
             return None
         top = max(ranks.values())
@@ -225,11 +220,11 @@ class Matcher:
             *(r.fields for r in self.reports if not _absent(r.recognised_by, names)),
             *(
                 list(self.columns[t])
-                for t, one in self.tables.items()
-                if not _absent(one.required_key, names)
+                for t, spec in self.tables.items()
+                if not _absent(spec.required_key, names)
             ),
         ]
-        if any((len(some) - len(_absent(some, names)), False) >= top for some in unaided):
+        if any((len(group) - len(_absent(group, names)), False) >= top for group in unaided):
             return None
         best, *others_as_good = (entry for entry, rank in ranks.items() if rank == top)
         if others_as_good:
@@ -239,15 +234,15 @@ class Matcher:
         return best
 
     def _near_reports(self, names: Collection[str], to_beat: int) -> list[Report]:
-        """The reports with the most fields here, if that is more than any table has."""
+        """Return the reports with the most fields in `names`, if they have more than `to_beat`."""
         counts = {r: len(r.fields) - len(_absent(r.fields, names)) for r in self.reports}
         most = max([*counts.values(), to_beat + 1, 2])
         return [report for report, count in counts.items() if count == most]
 
 
 def _fields(report: Report) -> dict[str, Column | None]:
-    """A report's fields, each with a column that it feeds on its own."""
-    fed = {one.fields[0]: one.column for one in report.sources if not one.joined}
+    """Return a report's fields, each with a column that it alone feeds, if there is one."""
+    fed = {s.fields[0]: s.column for s in report.sources if not s.joined}
     return {
         **dict.fromkeys(report.fields),
         **fed,
@@ -259,18 +254,15 @@ def _absent(wanted: Sequence[str], names: Collection[str]) -> list[str]:
     return [name for name in dict.fromkeys(wanted) if folded(name) not in names]
 
 
-def _is_enough(report: Report, names: Collection[str]) -> bool:
-    """Most of the report's fields, and all that it cannot do without."""
+def _nearly_fits(report: Report, names: Collection[str]) -> bool:
+    """Tell whether `names` has most of the report's fields, and all the required ones."""
     has_most = 2 * len(_absent(report.fields, names)) < len(report.fields)
     return has_most and not _absent(report.required_fields, names)
 
 
 @frozen
 class _Mapping:
-    """Finds the columns of a table or report among one sheet's headings.
-
-    `placed` has those that the user's map finds.
-    """
+    """This class finds columns among a sheet's headings. `placed` has those that the map finds."""
 
     headings: Headings
     published_field: str
@@ -290,12 +282,12 @@ class _Mapping:
         return Match({table: [self._with_lengths(f, spare) if f in timed else f for f in feeds]})
 
     def _with_lengths(self, start: Feed, spare: Sequence[int]) -> Feed:
-        kinds = ((_ANY_INSTANT, says_when_it_ends), (_ANY_TEXT, says_how_long_it_lasts))
+        kinds = ((_ANY_INSTANT, is_end_heading), (_ANY_TEXT, is_length_heading))
         lengths = (
             Feed(column, (index,), self.sheet.header[index].strip())
             for index in spare
-            for column, says_so in kinds
-            if says_so(self.sheet.header[index], start.label)
+            for column, test in kinds
+            if test(self.sheet.header[index], start.label)
         )
         return evolve(start, lengths=tuple(lengths))
 
@@ -317,7 +309,7 @@ class _Mapping:
                     feed = evolve(feed, start_of=source.start_of, end=instants.get(source.end))
                 tables.setdefault(source.column.ref.table, []).append(feed)
         if nearly:
-            lacks = "; ".join(_lacking(report, found))
+            lacks = "; ".join(_missing_fields(report, found))
             self.log.guesses.append(Guess(REPORT, report.name, self.sheet.file, lacks))
         edition = tuple(found[name] for name in report.republished_by if name in found)
         dates = tuple(instants[name] for name in report.dates if name in instants)
@@ -327,29 +319,26 @@ class _Mapping:
     def _positions(
         self, wanted: Mapping[str, Column | None], needed: Sequence[str], likely: Sequence[str]
     ) -> dict[str, int]:
-        """Where each wanted name is. A heading that is near a `likely` one is taken for a slip."""
-        sheet, faults, spelt = (
-            self.sheet,
-            DiagnosticCollector(),
-            {folded(name): name for name in wanted},
-        )
-        offered = {name: list(one.positions) for name, one in self.placed.items()}
+        """Find each wanted name. A heading that is close to a `likely` one is treated as a typo."""
+        sheet, faults = self.sheet, DiagnosticCollector()
+        by_folded = {folded(name): name for name in wanted}
+        offered = {name: list(location.positions) for name, location in self.placed.items()}
         taken = {index for indexes in offered.values() for index in indexes}
-        strangers = []
+        unknown = []
         for index, heading in enumerate(sheet.header):
             start = self.headings.split(heading).name
-            if index in taken or spelt.get(start) in self.placed:
+            if index in taken or by_folded.get(start) in self.placed:
                 continue
-            if heading == UNWORKED:
+            if heading == UNCALCULATED:
                 self.log.warnings.append(
                     notices.UNCALCULATED_HEADING(
-                        file=sheet.file, cell=sheet.spot(index, sheet.header_line)
+                        file=sheet.file, cell=sheet.locate(index, sheet.header_line)
                     )
                 )
-            elif name := heading if heading in wanted else spelt.get(start):
+            elif name := heading if heading in wanted else by_folded.get(start):
                 offered.setdefault(name, []).append(index)
             elif start not in self.headings.known:
-                strangers.append(heading)
+                unknown.append(heading)
         found = {}
         for name, indexes in offered.items():
             found[name], *others = self._preferred(indexes, wanted[name])
@@ -357,7 +346,7 @@ class _Mapping:
                 message = f"columns {found[name] + 1} and {index + 1} are both {name}"
                 faults.add("column", message, sheet.place, hint="Remove or rename one.")
         absent = {name for name in (*needed, *likely) if name not in found}
-        for heading in strangers:
+        for heading in unknown:
             if near := closest(heading.strip(), absent, 0.66 if len(heading) < 5 else 0.8):
                 if self.placed:
                     self.log.warnings.append(
@@ -385,49 +374,47 @@ class _Mapping:
         return found
 
     def _preferred(self, indexes: list[int], column: Column | None) -> list[int]:
-        """A column that repeats another in some other unit or zone gives way to it."""
-        remarks = {i: self.headings.split(self.sheet.header[i]).remark for i in indexes}
+        """Among repeats of a column, prefer those that are in its own unit or zone."""
+        log = {i: self.headings.split(self.sheet.header[i]).suffix for i in indexes}
         if not column or len(indexes) == 1:
             return indexes
-        return [index for index in indexes if agrees(remarks[index], column)] or indexes
+        return [index for index in indexes if agrees(log[index], column)] or indexes
 
     def _feed(self, column: Column, index: int) -> Feed:
         sheet, label = self.sheet, self.sheet.header[index].strip()
-        here = {name: one for name, one in self.placed.items() if index in one.positions}
+        here = {name: at for name, at in self.placed.items() if index in at.positions}
         mapped = column.ref.name if column.ref.name in here else next(iter(here), "")  # or a field
         placed = here.get(mapped)
-        _, remark, bracketed = placed.heading if placed else self.headings.split(label)
-        mend = "mend the heading"
+        _, suffix, bracketed = placed.heading if placed else self.headings.split(label)
+        fix = "mend the heading"
         if placed:
-            mend = f"if the heading is wrong, write {mapped} ({column.unit}) in the map"
-        if column.grid and is_end(remark):
+            fix = f"if the heading is wrong, write {mapped} ({column.unit}) in the map"
+        if column.grid and is_end(suffix):
             message = f"the column {label} gives a period's end, but {column.ref} is its start"
             fail("column", message, sheet.place, hint="Give the start of each period.")
-        if remark and column.type.kind == "number":
+        if suffix and column.type.kind == "number":
             # A unit that names no currency may be in whichever one its row names.
-            open_currency = is_currency(remark) and not (bracketed or currencies_in(column.unit))
-            if agrees(remark, column):
-                evidence = (
-                    "the map says so" if placed and placed.told else f"the heading {label} says so"
-                )
-                self.log.guesses.append(Guess(UNIT, column.unit, sheet.file, evidence))
+            open_currency = is_currency(suffix) and not (bracketed or currencies_in(column.unit))
+            if agrees(suffix, column):
+                origin = "the map" if placed and placed.from_map else f"the heading {label}"
+                self.log.guesses.append(Guess(UNIT, column.unit, sheet.file, f"{origin} says so"))
             elif column.unit and not open_currency:
-                message = f"the column {label} is in {remark}, but {column.ref} is in {column.unit}"
-                fail("unit", message, sheet.place, hint=f"Convert the values, or {mend}.")
-            elif is_currency(remark) or unit_spelling(remark) == "percent":
+                message = f"the column {label} is in {suffix}, but {column.ref} is in {column.unit}"
+                fail("unit", message, sheet.place, hint=f"Convert the values, or {fix}.")
+            elif is_currency(suffix) or unit_spelling(suffix) == "percent":
                 self.log.warnings.append(
                     notices.UNIT_NOT_CONVERTED(
                         file=sheet.file,
                         heading=label,
-                        stated=remark,
+                        stated=suffix,
                         unit=column.unit,
                         by_format=False,
                     )
                 )
-        return Feed(column, (index,), label, remark)
+        return Feed(column, (index,), label, suffix)
 
 
-def _lacking(report: Report, found: Collection[str]) -> Iterator[str]:
+def _missing_fields(report: Report, found: Collection[str]) -> Iterator[str]:
     for source in report.sources:
         if (name := source.fields[0]) not in found:
             then = "has its default" if source.column.cases else "is not supplied"

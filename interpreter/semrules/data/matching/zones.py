@@ -1,4 +1,4 @@
-"""Time zones as headings name them."""
+"""This module recognises the time zones that headings name."""
 
 from __future__ import annotations
 
@@ -27,10 +27,10 @@ _VAGUE = re.compile(
 _SEASONS = (datetime(2024, 1, 15), datetime(2024, 7, 15))
 
 
-def named_zone(remark: str) -> tzinfo | None:
-    """The zone that the words leave in no doubt."""
-    words = remark.lower().replace("\N{MINUS SIGN}", "-").replace("_", " ")
-    for name in _IANA.findall(remark):
+def named_zone(suffix: str) -> tzinfo | None:
+    """Return the zone that the words name beyond doubt, or None."""
+    words = suffix.lower().replace("\N{MINUS SIGN}", "-").replace("_", " ")
+    for name in _IANA.findall(suffix):
         for spelling in (name, name.title()):
             with suppress(KeyError, ValueError, OSError):
                 return ZoneInfo(spelling)
@@ -40,22 +40,22 @@ def named_zone(remark: str) -> tzinfo | None:
     for pattern, place in _PLACES.items():
         if re.search(pattern, words) and not re.search(r"\b(utc|gmt)\b", words):
             return ZoneInfo(place)
-    return UTC if re.search(r"\b(utc|gmt)\b|^z$", words) and not is_vague(remark) else None
+    return UTC if re.search(r"\b(utc|gmt)\b|^z$", words) and not is_vague(suffix) else None
 
 
-def is_vague(remark: str) -> bool:
-    """Whether the words speak of a zone that is not UTC, without settling which."""
-    return bool(_VAGUE.search(remark.replace("_", " ")))
+def is_vague(suffix: str) -> bool:
+    """Tell whether the words suggest a zone other than UTC, without identifying it."""
+    return bool(_VAGUE.search(suffix.replace("_", " ")))
 
 
-def likely_zone(remark: str) -> ZoneInfo | None:
-    found = (zone for pattern, zone in _LIKELY.items() if re.search(pattern, remark.lower()))
+def likely_zone(suffix: str) -> ZoneInfo | None:
+    found = (zone for pattern, zone in _LIKELY.items() if re.search(pattern, suffix.lower()))
     return next(map(ZoneInfo, found), None)
 
 
-def could_mean(remark: str, zone: tzinfo) -> bool:
-    """Whether vague words can be meant for this zone."""
-    likely, words = likely_zone(remark), re.findall(r"\w+", remark.upper())
+def could_mean(suffix: str, zone: tzinfo) -> bool:
+    """Tell whether vague words could refer to this zone."""
+    likely, words = likely_zone(suffix), re.findall(r"\w+", suffix.upper())
     if zone is UTC:
         return False
     if not likely or any(zone.tzname(day) in words for day in _SEASONS):

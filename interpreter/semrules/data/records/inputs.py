@@ -1,4 +1,4 @@
-"""The records that were read, held in pieces so that any slice of them can be taken out."""
+"""This module holds the records that were read, in pieces, so that any slice can be taken out."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ SAMPLED = 1000  # one row in this many stands for them, when they are cut into s
 
 
 class TimeRange(NamedTuple):
-    """A half-open stretch of time."""
+    """The range includes `start` and excludes `end`."""
 
     start: datetime = EARLIEST
     end: datetime = LATEST
@@ -46,6 +46,8 @@ class TooManyRows(Exception):
 
 
 class Inputs:
+    """This class holds each table's records, in memory or in temporary files, and the reading log."""
+
     def __init__(self, timeline: Timeline) -> None:
         self.timeline = timeline
         self.files: list[str] = []
@@ -73,10 +75,10 @@ class Inputs:
         return self._numbers[name]
 
     def rename_files(self, rename: Callable[[str], str]) -> None:
-        """For files that will move once they have been read."""
+        """Update the names of files that will move once they have been read."""
         renamed = {old: rename(old) for old in self.files}
         self.log.notes = [note.replacing(renamed) for note in self.log.notes]
-        self.log.guesses = [evolve(one, file=rename(one.file)) for one in self.log.guesses]
+        self.log.guesses = [evolve(guess, file=rename(guess.file)) for guess in self.log.guesses]
         self.files = list(map(rename, self.files))
         self.originals = self.originals and self.originals.renamed(rename)
 
@@ -138,16 +140,16 @@ class Inputs:
         return [piece.extent(column) for piece in self.pieces.get(table, ())]
 
     def sample(self, table: str, column: str, *, scattered: bool = False) -> list[Any]:
-        """A column's value in one record of every `SAMPLED`.
+        """Return a column's value in one record of every `SAMPLED`.
 
-        Even steps would meet the same few values of a key that goes round and round; `scattered` do not.
+        Even steps would meet the same few values of a cyclic key, so `scattered` takes random ones.
         """
-        chance, found = random.Random(0), []
-        for piece in (one for one in self.pieces.get(table, ()) if column in one.columns):
+        rng, found = random.Random(0), []
+        for piece in (p for p in self.pieces.get(table, ()) if column in p.columns):
             cells = pl.col(column).gather_every(SAMPLED)
             if scattered:
                 starts = range(0, piece.height, SAMPLED)
-                rows = [chance.randrange(one, min(one + SAMPLED, piece.height)) for one in starts]
+                rows = [rng.randrange(at, min(at + SAMPLED, piece.height)) for at in starts]
                 cells = pl.col(column).gather(rows)
             found += piece.select([], cells.drop_nulls()).to_series().to_list()
         return found
@@ -162,7 +164,7 @@ class Inputs:
     def distinct(
         self, table: str, column: str, filters: Sequence[Filter], most: int
     ) -> pl.Series | None:
-        """The values of a key in the records that pass. None if there are more than `most`."""
+        """Return a key's values in the filtered records, or None if there are more than `most`."""
         found = [pl.Series(dtype=self.schema(table)[column])]
         for piece in self.pieces[table]:
             if piece.may_pass(filters):
@@ -174,7 +176,7 @@ class Inputs:
     def records(
         self, table: str, filters: Sequence[Filter] = (), most: int | None = None
     ) -> pl.DataFrame:
-        """Those that pass the filters, in the order of their files."""
+        """Return the records that pass the filters, in the order of their files."""
         frames = [pl.DataFrame(schema=self.schema(table))]
         pieces = self.pieces[table]
 
@@ -201,7 +203,7 @@ class Inputs:
     def source(
         self, table: str, records: pl.DataFrame, row: Mapping[str, Any], column: str | None = None
     ) -> tuple[str, int] | None:
-        """The file and line of the first of the merged `records` with this key, and a value in `column`."""
+        """Return the file and line of the first merged record with this key and a value in `column`."""
         names = sort_key(self.timeline.book, table)
         keys, wanted = [records[name] for name in names], [row[name] for name in names]
 

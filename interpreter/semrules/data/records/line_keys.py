@@ -1,4 +1,4 @@
-"""Fills in a table's line key, which the data may leave out."""
+"""This module fills in a table's line key, which the data may leave out."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ def name_lines(
     if not table.line_key:
         return records
     line, group = table.line_key.name, table.required_key
-    marks = _marks(book, table.name, table.line_key, records.columns)
+    marks = _row_marks(book, table.name, table.line_key, records.columns)
     if not marks:
         return records.with_columns(pl.col(line).fill_null(UNNAMED))
     marked = records.with_columns(pl.struct(marks).alias("@marks"))
@@ -38,12 +38,11 @@ def name_lines(
         .filter(pl.col("@in_file").max().over(group) > 1)
     )
     for row in split.filter(pl.col("@in_file") != pl.col("@in_all")).head(1).to_dicts():
-        fail(
-            "conflict",
-            f"cannot tell which {line} this row of {table.name} is, as another file has others",
-            Place(files[row[FILE]], row[LINE]),
-            hint=f"Name each in a column called {line}.",
+        message = (
+            f"cannot tell which {line} this row of {table.name} is, as another file has others"
         )
+        hint = f"Name each in a column called {line}."
+        fail("conflict", message, Place(files[row[FILE]], row[LINE]), hint=hint)
     number = (pl.int_range(pl.len()).over(group) + 1).cast(pl.String).alias("@number")
     numbers = split.select(*group, "@marks").unique(maintain_order=True).with_columns(number)
     numbered = marked.join(
@@ -53,7 +52,9 @@ def name_lines(
     return named.select(records.columns)
 
 
-def _marks(book: Rulebook, table: str, line_key: LineKey, present: Sequence[str]) -> list[pl.Expr]:
+def _row_marks(
+    book: Rulebook, table: str, line_key: LineKey, present: Sequence[str]
+) -> list[pl.Expr]:
     marks = []
     for name in (name for name in line_key.told_apart_by if name in present):
         mark, kind = pl.col(name), book.columns[Ref(table, name)].type

@@ -1,4 +1,4 @@
-"""From records to one row for each key."""
+"""This module merges records into one row for each key."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ MOST_CONFLICTS = 5
 
 
 class Merged(NamedTuple):
-    """`records` are those that stand, in key order, with the cells that were replaced made empty."""
+    """`records` are those that were kept, in key order, with replaced cells made empty."""
 
     rows: pl.DataFrame
     records: pl.DataFrame
@@ -41,11 +41,11 @@ def merge(table: Table, records: pl.DataFrame, key: Sequence[str], inputs: Input
     if not order.is_sorted():
         places = stable_argsort(order)
         records, order = records[places], order[places]
-    first = run_starts(order)
-    if first.all():
+    starts = run_starts(order)
+    if starts.all():
         return Merged(records[columns], records, 0, replaced)
 
-    records = records.with_columns(first.cum_sum().alias("@row"))
+    records = records.with_columns(starts.cum_sum().alias("@row"))
     duplicates = count - replaced - records.select("@row", *values).n_unique()
     if PUBLISHED in records.columns:
         records = records.with_columns(_latest_only(name) for name in values)
@@ -62,11 +62,7 @@ def _latest_only(name: str) -> pl.Expr:
 
 
 def _check_agreement(
-    table: Table,
-    records: pl.DataFrame,
-    key: Sequence[str],
-    values: Sequence[str],
-    inputs: Inputs,
+    table: Table, records: pl.DataFrame, key: Sequence[str], values: Sequence[str], inputs: Inputs
 ) -> None:
     faults, hint = DiagnosticCollector(), "Remove or correct one of them."
     if table.line_key:
@@ -76,17 +72,17 @@ def _check_agreement(
         clashes = (run_starts(filled[name]) & ~run_starts(filled["@row"])).arg_true()
         for index in clashes[: max(0, MOST_CONFLICTS - len(faults.found))]:
             pair = [filled.row(at, named=True) for at in (index - 1, index)]
-            own, other = (
-                {one: inputs.heading(row[FILE], Ref(table.name, one)) for one in (*key, name)}
+            first, second = (
+                {n: inputs.heading(row[FILE], Ref(table.name, n)) for n in (*key, name)}
                 for row in pair
             )
-            also = f"{other[name]} as " if other[name] != own[name] else ""
+            also = f"{second[name]} as " if second[name] != first[name] else ""
             where = ", ".join(
-                f"{own[one]} {format_value(pair[0][one])}" for one in key if pair[0][one] != UNNAMED
+                f"{first[n]} {format_value(pair[0][n])}" for n in key if pair[0][n] != UNNAMED
             )
             faults.add(
                 "conflict",
-                f"two rows of {table.name} for {where} give {own[name]} as "
+                f"two rows of {table.name} for {where} give {first[name]} as "
                 f"{format_value(pair[0][name])} and {also}{format_value(pair[1][name])}",
                 *(Place(inputs.files[row[FILE]], row[LINE]) for row in pair),
                 hint=hint,

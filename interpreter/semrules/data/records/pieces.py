@@ -1,4 +1,4 @@
-"""Some of a table's records, in memory or in a file, and taking out those that pass filters."""
+"""A piece holds some of a table's records, in memory or in a file, and can filter them."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from semrules.language.calendar import EARLIEST, LATEST
 
 @frozen(eq=False)
 class Filter:
-    """Passes a cell from `low` to `high`, and among `values`; None sets no bound.
+    """A filter passes a cell from `low` to `high`, and among `values`. None sets no bound.
 
     An empty cell passes too, since another record or a default may fill it.
     """
@@ -29,7 +29,7 @@ class Filter:
     high_included: bool = True
 
     def overlaps(self, least: Any, greatest: Any) -> bool:
-        """Whether it may pass a value between those, of which None is no bound."""
+        """Tell whether the filter may pass a value in this range. None is no bound."""
         if None not in (self.low, greatest) and greatest < self.low:
             return False
         if None not in (self.high, least) and (
@@ -54,7 +54,7 @@ class Filter:
 
 
 class ColumnStatistics(NamedTuple):
-    """A column's least and greatest value, or None if it has none; and whether a cell is empty."""
+    """`least` and `greatest` are None if the column has no value. `gaps` says that a cell is empty."""
 
     least: Any
     greatest: Any
@@ -101,28 +101,27 @@ class Piece:
         return found
 
     def may_pass(self, filters: Sequence[Filter]) -> bool:
-        extents = ((one, self.extent(one.column)) for one in filters)
-        return all(gaps or one.overlaps(least, most) for one, (least, most, gaps) in extents)
+        extents = ((f, self.extent(f.column)) for f in filters)
+        return all(gaps or f.overlaps(least, most) for f, (least, most, gaps) in extents)
 
     def select(self, filters: Sequence[Filter], *columns: pl.Expr) -> pl.DataFrame:
-        """Of the records that pass: the `columns`, or else all."""
+        """Return the `columns`, or else all columns, of the records that pass the filters."""
         stored, tests = self.content, []
-        for one in filters:
+        for where in filters:
             if (
-                one.column == self.clock
-                and one.values is None
-                and not one.high_included
+                where.column == self.clock
+                and where.values is None
+                and not where.high_included
                 and isinstance(stored, pl.DataFrame)
             ):
-                times = stored[one.column]
-                edges = pl.Series([one.low or EARLIEST, one.high or LATEST], dtype=times.dtype)
+                times = stored[where.column]
+                edges = pl.Series([where.low or EARLIEST, where.high or LATEST], dtype=times.dtype)
                 start, end = times.search_sorted(edges, "left")
                 stored = stored.slice(start, end - start)
-            elif one.column in self.columns:
-                test = one.expression(self.columns[one.column])
-                tests.append(
-                    test | pl.col(one.column).is_null() if self.extent(one.column).gaps else test
-                )
+            elif where.column in self.columns:
+                test = where.expression(self.columns[where.column])
+                has_gaps = self.extent(where.column).gaps
+                tests.append(test | pl.col(where.column).is_null() if has_gaps else test)
         if isinstance(stored, pl.DataFrame):
             if not tests and not columns:
                 return stored

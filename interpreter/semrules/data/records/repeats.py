@@ -1,4 +1,4 @@
-"""For a report that repeats a row each time that it is corrected: the last one stands."""
+"""This module keeps the last version of a row, for reports that repeat it with each correction."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from semrules.messages.catalog import reading as notices
 
 
 class Repeats:
-    """Only the rows of one file, or of the pages of one reply, have an order. So only those give way."""
+    """Only rows within one file or one reply have an order, so only they replace each other."""
 
     def __init__(self, inputs: Inputs) -> None:
         self.inputs = inputs
@@ -45,7 +45,7 @@ class Repeats:
             parts.sort(key=lambda part: part[0])
             rows = pl.concat([frame for _, frame in parts], how="diagonal")
             key = list(self.inputs.timeline.book.tables[table].required_key)
-            key += [PUBLISHED] * (PUBLISHED in rows.columns)
+            key += [PUBLISHED] if PUBLISHED in rows.columns else []
             # A sheet may be many small files. Pages of one number are of different replies.
             numbers = [number for number, _ in parts]
             if isinstance(reply, str) or len(set(numbers)) < len(numbers):

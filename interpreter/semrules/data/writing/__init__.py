@@ -1,1 +1,1 @@
-"""Tables and folders out."""
+"""This package writes tables, documents and output folders."""

@@ -1,4 +1,4 @@
-"""Single files that we write for people, and which of them may be written over."""
+"""This module decides which documents, such as workbooks and pages, may be overwritten."""
 
 from __future__ import annotations
 
@@ -25,9 +25,9 @@ def check_not_sealed(path: Path) -> None:
 
 
 def check_replaceable(path: Path, kind: str) -> None:
-    """It must be new, or one of ours that nobody has saved since: that may hold their own work.
+    """Fail unless the file is new, or is ours and has not been saved since by a user.
 
-    Ours name their kind, as `mark` spells it, in their properties or at the top of the page.
+    Our files name their kind, as `mark` spells it, in their properties or at the top of the page.
     """
     if not path.is_file() or not path.stat().st_size:
         return
@@ -41,7 +41,7 @@ def check_replaceable(path: Path, kind: str) -> None:
 
 
 def properties_of(path: Path) -> bytes:
-    """The top of a page, or the properties of an Office file. It is empty for anything else."""
+    """Return the top of an HTML page, or the properties of an Office file, or else nothing."""
     with suppress(OSError, BadZipFile, KeyError):
         if path.suffix.lower() == ".html":
             with path.open("rb") as page:
@@ -64,7 +64,7 @@ def mark(kind: str) -> str:
 
 
 class _ZipTarget(io.FileIO):
-    """A file that ignores what is done to it once it is closed, or once a write has failed."""
+    """This file ignores what is done to it once it is closed, or once a write has failed."""
 
     has_failed = False
 

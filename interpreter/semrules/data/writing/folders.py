@@ -1,4 +1,4 @@
-"""Output folders and files, which appear whole or not at all."""
+"""This module writes folders and files atomically, so that they appear whole or not at all."""
 
 from __future__ import annotations
 
@@ -36,12 +36,8 @@ def _cause(error: Exception) -> str:
 
 
 def cannot_write(path: Path, error: Exception) -> NoReturn:
-    fail(
-        "write",
-        f"cannot write: {_cause(error)}",
-        Place(str(path)),
-        hint="What was there is untouched.",
-    )
+    message = f"cannot write: {_cause(error)}"
+    fail("write", message, Place(str(path)), hint="What was there is untouched.")
 
 
 @contextmanager
@@ -70,9 +66,8 @@ def check_replaceable(target: Path, sources: Iterable[str] = ()) -> None:
     if present and not manifest:
         fail("out", "this folder is not one of ours, so it is left alone", Place(name), hint=hint)
     if manifest and manifest.kind == "fetch":
-        fail(
-            "out", "this folder holds fetched reports, which would be lost", Place(name), hint=hint
-        )
+        message = "this folder holds fetched reports, which would be lost"
+        fail("out", message, Place(name), hint=hint)
     ours = {f"{manifest.kind}.json", *manifest.content["files"]} if manifest else set()
     if others := [
         f
@@ -89,7 +84,7 @@ def check_replaceable(target: Path, sources: Iterable[str] = ()) -> None:
 
 @contextmanager
 def atomic_folder(target: Path, sources: Iterable[str] = ()) -> Iterator[Path]:
-    """A folder to fill. It takes the place of `target` only if nothing goes wrong.
+    """Yield a folder to fill. It takes the place of `target` only if nothing goes wrong.
 
     If it is finished and cannot be put there, it is kept, and the error says where.
     """
@@ -117,8 +112,9 @@ def _kept_aside(target: Path, kept: Path, earlier: Path, error: Exception) -> No
     old = (
         f"The earlier one is in {earlier}." if earlier.exists() else "What was there is untouched."
     )
-    is_open = " A file in it may be open in another program, such as Excel."
-    hint = f"The finished result is kept in {kept}. {old}" + is_open * isinstance(error, OSError)
+    hint = f"The finished result is kept in {kept}. {old}"
+    if isinstance(error, OSError):
+        hint += " A file in it may be open in another program, such as Excel."
     if kept.name.startswith("."):
         hint += " Move the result now, since the next run clears that folder."
     fail("write", f"cannot replace this folder: {_cause(error)}", Place(str(target)), hint=hint)

@@ -1,4 +1,4 @@
-"""Frames for pandas, made without pyarrow."""
+"""This module converts frames to pandas without pyarrow."""
 
 from __future__ import annotations
 
@@ -12,9 +12,9 @@ from semrules.messages.diagnostics import fail, suggest
 
 
 def to_pandas(frames: Mapping[str, pl.DataFrame], name: str | None) -> Any:
-    """The frame of that name; or with None, a dict of them all."""
+    """Return the frame of that name, or a dict of them all if `name` is None."""
     if name is None:
-        return {one: _converted(frames[one]) for one in frames}
+        return {table: _converted(frames[table]) for table in frames}
     if name not in frames:
         fail("name", f"there is no table {name}", hint=suggest(name, frames))
     return _converted(frames[name])
@@ -23,7 +23,7 @@ def to_pandas(frames: Mapping[str, pl.DataFrame], name: str | None) -> Any:
 def with_numbers(frame: pl.DataFrame, *names: str) -> pl.DataFrame:
     """These columns of text become floats, and NAME_text keeps each cell that is no number."""
     numbers = {name: pl.col(name).cast(pl.Float64, strict=False) for name in names}
-    texts = {f"{name}_text": pl.when(one.is_null()).then(name) for name, one in numbers.items()}
+    texts = {f"{name}_text": pl.when(value.is_null()).then(name) for name, value in numbers.items()}
     return frame.with_columns(**numbers, **texts)
 
 

@@ -1,4 +1,4 @@
-"""Writes one Parquet file from frames that come one after another."""
+"""This module writes one Parquet file from frames that come one after another."""
 
 from __future__ import annotations
 

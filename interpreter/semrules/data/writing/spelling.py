@@ -1,4 +1,4 @@
-"""Values and keys as the output tables spell them."""
+"""This module formats values and keys as the output tables show them."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ def decimal_text(numbers: pl.Expr) -> pl.Expr:
 
 
 def as_text(column: pl.Series) -> pl.Series:
-    """A column as the output tables spell it."""
+    """Format a column as the output tables show it."""
     if column.dtype.is_decimal():
         return (
             column.to_frame("number")
@@ -24,19 +24,19 @@ def as_text(column: pl.Series) -> pl.Series:
         )
     if column.dtype == pl.Datetime:
         distinct = column.drop_nulls().unique()
-        spelt = distinct.dt.replace_time_zone(None).dt.to_string("%Y-%m-%dT%H:%M:%S%.fZ")
-        return column.replace_strict(distinct, spelt, default=None, return_dtype=pl.String)
+        texts = distinct.dt.replace_time_zone(None).dt.to_string("%Y-%m-%dT%H:%M:%S%.fZ")
+        return column.replace_strict(distinct, texts, default=None, return_dtype=pl.String)
     return column.cast(pl.String)
 
 
 def key_text(frame: pl.DataFrame, key: Sequence[str]) -> pl.Series:
-    """Each row's key as `name=value;name=value`, which --row accepts. An unnamed line is left out."""
+    """Format each key as `name=value;name=value`, which --row accepts, omitting an unnamed line."""
     parts = (pl.lit(f"{name}=" + as_text(without_unnamed(frame[name]))) for name in key)
     return pl.select(keys=pl.concat_str(parts, separator=";", ignore_nulls=True)).to_series()
 
 
 def without_unnamed(key: pl.Series) -> pl.Series:
-    """A key column, with an empty cell for each unnamed line."""
+    """Return a key column with an empty cell for each unnamed line."""
     return key.replace(UNNAMED, None) if key.dtype == pl.String else key
 
 
@@ -45,5 +45,5 @@ def split_keys(text: str) -> dict[str, str]:
 
 
 def key_in(keys: pl.Expr, name: str) -> pl.Expr:
-    """One key's value, from text that `key_text` made."""
+    """Extract one key's value from text that `key_text` made."""
     return keys.str.extract(rf"(?s)(?:^|;){re.escape(name)}=(.*?)(?:;\w+=|$)")

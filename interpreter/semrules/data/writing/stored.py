@@ -1,4 +1,4 @@
-"""Reads back a table that we wrote."""
+"""This module reads back a table that semrules wrote."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ def read_back(path: Path) -> pl.LazyFrame:
 
 
 def in_batches(rows: pl.LazyFrame) -> Iterator[pl.DataFrame]:
-    """The first has no rows, so that even an empty table shows its columns."""
+    """The first batch has no rows, so that even an empty table shows its columns."""
     yield rows.head(0).collect()
     yield from rows.collect_batches(chunk_size=BATCH)
 

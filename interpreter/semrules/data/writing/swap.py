@@ -1,4 +1,4 @@
-"""Puts a finished folder in its target's place, and clears away what killed runs left."""
+"""This module swaps a finished folder into place, and removes what killed runs left behind."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ _CLOCK_SLACK = 5  # seconds
 
 
 def partial_path(target: Path) -> Path:
-    """Where this process builds `target`."""
+    """Return the path at which this process builds `target`."""
     return target.parent / f".{target.name}.partial-{os.getpid()}"
 
 
@@ -27,7 +27,7 @@ def sweep_up(target: Path) -> None:
 
 
 def sweep_up_all(folder: Path, only: str | None = None) -> None:
-    """The same for every target in a folder, or for the one that `only` names."""
+    """Remove what killed runs left for every target in a folder, or for the one that `only` names."""
     for path in folder.iterdir() if folder.is_dir() else ():
         hidden, _, owner = path.name.rpartition(".partial-")
         is_wanted = hidden.startswith(".") and only in (None, hidden[1:])
@@ -36,7 +36,7 @@ def sweep_up_all(folder: Path, only: str | None = None) -> None:
 
 
 def _is_in_use(path: Path, pid: int) -> bool:
-    """Windows soon gives a number to another process, but that one is younger than the folder."""
+    """Windows soon reuses a process id, but the new process is younger than the folder."""
     import psutil
 
     try:
@@ -62,12 +62,12 @@ def rename(old: Path, new: Path) -> Path:
 
 
 def earlier_path(target: Path) -> Path:
-    """Where the old folder lies between two renames."""
+    """Return where the old folder is kept between the two renames of a swap."""
     return target.parent / f"{target.name}.earlier-{os.getpid()}"
 
 
 def swap(new: Path, target: Path) -> None:
-    """On Linux this is one step. If it fails, `new` is still whole."""
+    """Put `new` in the place of `target`, in one step on Linux. If that fails, `new` is still whole."""
     if not target.exists():
         rename(new, target)
         return

@@ -1,4 +1,4 @@
-"""Writes tables, a slice at a time, as CSV, Parquet or a workbook."""
+"""This module writes tables, a slice at a time, as CSV, Parquet or a workbook."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ FORMATS = ("csv", "parquet", "xlsx")
 
 
 def _csv_cells(column: pl.Series, *, numeric: bool) -> pl.Expr:
-    """With `numeric`, it is text that may hold a number, whose minus sign needs no guard."""
+    """`numeric` says that the column's text may be numbers, whose minus signs need no guard."""
     cells = pl.col(column.name)
     if column.dtype.is_decimal():
         return decimal_text(cells)
@@ -51,7 +51,7 @@ class TableWriter:
         with as_os_error():
             if self.path.suffix == ".csv":
                 with self.path.open("ab") as file:
-                    self._spelt(frame).sink_csv(file, include_header=not file.tell())
+                    self._formatted(frame).sink_csv(file, include_header=not file.tell())
             elif self.path.suffix == ".parquet":
                 self._parquet.write(frame)
             else:
@@ -60,7 +60,7 @@ class TableWriter:
         if self.path.suffix == ".xlsx":
             check_sheet_size(self.path.stem, self.height)
 
-    def _spelt(self, frame: pl.DataFrame) -> pl.LazyFrame:
+    def _formatted(self, frame: pl.DataFrame) -> pl.LazyFrame:
         times = (as_text(column) for column in frame if column.dtype == pl.Datetime)
         cells = (_csv_cells(column, numeric=column.name in self.numeric) for column in frame)
         return frame.with_columns(times).lazy().select(cells)

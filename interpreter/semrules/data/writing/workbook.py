@@ -1,4 +1,4 @@
-"""Writes a bare table as a workbook. Numbers are numbers, to the 15 digits that a spreadsheet keeps."""
+"""This module writes a bare table as a workbook, with numbers to a spreadsheet's 15 digits."""
 
 from __future__ import annotations
 
@@ -25,12 +25,8 @@ _NUMBER = re.compile(r"-?(0|[1-9][0-9]*)(\.[0-9]*[1-9])?")
 def check_sheet_size(name: str, height: int) -> None:
     if height > SHEET_ROWS:
         message = f"{name} has more rows than the {SHEET_ROWS:,} that a sheet holds"
-        fail(
-            "limit",
-            message,
-            Place("--format"),
-            hint="Use csv or parquet; --workbook splits a long table.",
-        )
+        hint = "Use csv or parquet; --workbook splits a long table."
+        fail("limit", message, Place("--format"), hint=hint)
 
 
 def check_text(text: str, what: str, row: int, column: int) -> None:
@@ -47,9 +43,9 @@ def shown_number(number: Decimal) -> float:
 
 
 def sheet_cells(column: pl.Series, *, numeric: bool = False) -> list[str | float | bool | None]:
-    """A column as a sheet holds it. `numeric` says that its text may stand for numbers."""
+    """Convert a column to a sheet's cells. `numeric` says that its text may stand for numbers."""
 
-    def held(cell: Any) -> str | float | bool | None:
+    def convert(cell: Any) -> str | float | bool | None:
         if cell is None or isinstance(cell, bool):
             return cell
         if isinstance(cell, str) and not (numeric and _NUMBER.fullmatch(cell)):
@@ -59,7 +55,7 @@ def sheet_cells(column: pl.Series, *, numeric: bool = False) -> list[str | float
         return shown_number(Decimal(cell))
 
     as_it_is = column.dtype.is_numeric() or column.dtype == pl.Boolean
-    return list(map(held, column if as_it_is else as_text(column)))
+    return list(map(convert, column if as_it_is else as_text(column)))
 
 
 def workbook_bytes(name: str, frame: pl.DataFrame) -> bytes:

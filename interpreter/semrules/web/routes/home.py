@@ -1,4 +1,4 @@
-"""The start page, and the exchange of the secret for a cookie."""
+"""This module serves the start page, and exchanges the access token for a cookie."""
 
 from __future__ import annotations
 
@@ -39,7 +39,7 @@ def home(visit: TheVisit, request: Request, token: str | None = None) -> Respons
     return page(
         "home",
         visit,
-        reports=[one for one in reports_of(visit.rules) if one.address],
+        reports=[report for report in reports_of(visit.rules) if report.address],
         publisher=publisher_of(visit.rules.book),
         names=amendable(visit.rules),
         tasks=[task for task in tasks if _needs_attention(task)],
