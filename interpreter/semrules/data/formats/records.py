@@ -1,4 +1,4 @@
-"""Reports that come as a list of records: XML with a row in each element's attributes, and JSON."""
+"""This module reads lists of records: XML with a row in each element's attributes, and JSON."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from xml.parsers import expat
 
 from attrs import frozen
 
+from semrules.book.publisher import Publisher
 from semrules.data.files.pagination import ReplyPage, page_of
 from semrules.data.files.safe_json import load_json
 from semrules.data.files.sources import Source
@@ -22,7 +23,7 @@ DEEPEST_XML = 30
 
 @frozen
 class Records:
-    """Kept as Python objects, so that thousands of small files can become one frame."""
+    """Rows are kept as Python objects, so that thousands of small files can become one frame."""
 
     file: str
     name: str
@@ -34,16 +35,15 @@ class Records:
     kept: Sequence[bool] = ()  # for each row, if some are not to be read
 
 
-def read_xml(source: Source, remarks: ReadingLog) -> Iterator[Records]:
+def read_xml(source: Source, publisher: Publisher, log: ReadingLog) -> Iterator[Records]:
     parser, depth = expat.ParserCreate(), 0
     head: dict[str, str] = {}
     rows: list[dict[str, str]] = []
     lines: list[int] = []
 
     def refuse(message: str) -> NoReturn:
-        fail(
-            "xml", message, Place(source.name, parser.CurrentLineNumber), hint="Reports have none."
-        )
+        hint = "Reports have none."
+        fail("xml", message, Place(source.name, parser.CurrentLineNumber), hint=hint)
 
     def start(_: str, attributes: dict[str, str]) -> None:
         nonlocal depth
@@ -63,24 +63,17 @@ def read_xml(source: Source, remarks: ReadingLog) -> Iterator[Records]:
     parser.StartElementHandler, parser.EndElementHandler = start, end
     parser.StartDoctypeDeclHandler = lambda *_: refuse("a DOCTYPE, and so any entity, is refused")
     try:
-        parser.Parse(_text(source, remarks), True)
+        parser.Parse(_text(source, log), True)
     except expat.ExpatError as error:
         message = f"this is not valid XML: {expat.ErrorString(error.code)}"
         fail("xml", message, Place(source.name, error.lineno), hint="Fetch the report again.")
-    yield Records(
-        source.name,
-        source.stem,
-        rows,
-        lines,
-        head.get("DatasetName", ""),
-        head.get("PublishTime", ""),
-    )
+    yield Records(source.name, source.stem, rows, lines, *_metadata(head, publisher))
 
 
-def read_json(source: Source, remarks: ReadingLog) -> Iterator[Records]:
-    """A list of records, bare or under `items` or `rows`; or a list of such pages."""
+def read_json(source: Source, publisher: Publisher, log: ReadingLog) -> Iterator[Records]:
+    """Read a list of records, bare or under one of `rows_fields`, or a list of such pages."""
     try:
-        text = _text(source, remarks)
+        text = _text(source, log)
         document = load_json(text, parse_float=str, parse_int=str, parse_constant=str)
         if "\\ud" in text.lower():  # half of a surrogate pair raises UnicodeError, a ValueError
             json.dumps(document, ensure_ascii=False).encode()
@@ -88,44 +81,41 @@ def read_json(source: Source, remarks: ReadingLog) -> Iterator[Records]:
         place = Place(source.name, getattr(error, "lineno", 0))
         cause = re.sub(r"( starting)? at$", "", str(getattr(error, "msg", error)))
         fail("json", f"this is not valid JSON: {cause}", place, hint="Save it again.")
-    paged = (
-        isinstance(document, list)
-        and document
-        and all(_rows(page) is not None for page in document)
-    )
+    pages = document if isinstance(document, list) else []
+    paged = pages and all(_rows(page, publisher) is not None for page in pages)
     first = 1
-    for page in document if paged else [document]:
-        rows = page if isinstance(page, list) else _rows(page) or []
+    for page in pages if paged else [document]:
+        rows = page if isinstance(page, list) else _rows(page, publisher) or []
         for number, row in enumerate(rows, first):
             if not isinstance(row, dict):
-                fail(
-                    "json",
-                    "each row must be an object",
-                    Place(source.name, number),
-                    hint="See the docs on data.",
-                )
+                message = "each row must be an object"
+                fail("json", message, Place(source.name, number), hint="See the docs on data.")
             row.update({k: str(v).lower() for k, v in row.items() if not isinstance(v, str | None)})
-        facts = page if isinstance(page, dict) else {}
-        dataset, published = (str(facts.get(key) or "") for key in ("DatasetName", "PublishTime"))
-        lines, paging = range(first, first + len(rows)), page_of(source.name, facts, rows)
-        yield Records(source.name, source.stem, rows, lines, dataset, published, paging)
+        head = page if isinstance(page, dict) else {}
+        lines, paging = range(first, first + len(rows)), page_of(source.name, head, rows, publisher)
+        yield Records(source.name, source.stem, rows, lines, *_metadata(head, publisher), paging)
         first += len(rows)
 
 
-def _rows(page: Any) -> list[Any] | None:
-    found = page.get("items", page.get("rows")) if isinstance(page, dict) else None
+def _metadata(head: dict[str, Any], publisher: Publisher) -> tuple[str, str]:
+    dataset, published = head.get(publisher.dataset_field), head.get(publisher.published_field)
+    return str(dataset or ""), str(published or "")
+
+
+def _rows(page: Any, publisher: Publisher) -> list[Any] | None:
+    keys = publisher.rows_fields if isinstance(page, dict) else ()
+    found = next((page[key] for key in keys if key in page), None)
     return found if isinstance(found, list) else None
 
 
-def _text(source: Source, remarks: ReadingLog) -> str:
+def _text(source: Source, log: ReadingLog) -> str:
     content = source.read()
     try:
         return content.decode(marked_encoding(content) or "utf-8")
     except UnicodeError:
-        remarks.guesses.append(not_utf8(source))
+        log.guesses.append(not_utf8(source))
         try:
             return content.decode("cp1252")
         except UnicodeError:
-            fail(
-                "encoding", "these bytes are not text", Place(source.name), hint="Save it as UTF-8."
-            )
+            message = "these bytes are not text"
+            fail("encoding", message, Place(source.name), hint="Save it as UTF-8.")
