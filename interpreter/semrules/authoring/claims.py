@@ -56,7 +56,7 @@ class _ClaimChecker(Checker):
 def _scope(side: Timeline, rules: RuleSet) -> Scope:
     if ("scope", rules) not in side.memo:
         declared = Declarations(dict(rules.columns), dict(rules.parameters), dict(rules.lookups))
-        brought = {name for one in rules.modifications for name in one.brings}
+        brought = {name for one in rules.modifications for name in one.added_structure}
         side.memo["scope", rules] = scope_of(side.book, declared, brought)
     scope: Scope = side.memo["scope", rules]
     return scope

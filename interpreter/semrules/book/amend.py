@@ -85,7 +85,9 @@ def row_name(lookup: str, key: tuple[Value, ...]) -> str:
 def amend(
     book: Rulebook, before: Declarations, modification: Modification, faults: DiagnosticCollector
 ) -> Declarations:
-    visible = before.additions_at | {modification.id: before.all_additions | modification.brings}
+    visible = before.additions_at | {
+        modification.id: before.all_additions | modification.added_structure
+    }
     after = Declarations(
         dict(before.columns), dict(before.parameters), dict(before.lookups), visible
     )

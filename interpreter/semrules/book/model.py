@@ -279,7 +279,7 @@ class Modification:
         return str(self.changes.get("reading_of", ""))
 
     @property
-    def brings(self) -> frozenset[str]:
+    def added_structure(self) -> frozenset[str]:
         """Return the tables that this adds, and the links that it adds to others, as TABLE.LINK."""
         return frozenset(
             map(str, (*self.changes.get("tables", ()), *self.changes.get("links", ())))

@@ -98,7 +98,7 @@ def _stop_adding_rows(
     """Stop new links adding rows to an existing table, as the baseline would get them too."""
     for name in names:
         link = book.tables[table].links[name]
-        if link.adds_rows and link.table not in modification.brings:
+        if link.adds_rows and link.table not in modification.added_structure:
             put_link(book, str(table), name, evolve(link, orphans="missing"))
 
 
@@ -108,7 +108,7 @@ def links_that_add_nothing(modification: Modification) -> Iterator[Diagnostic]:
     for holder in (changes, *changes.get("tables", {}).values()):
         for name, block in holder.entries("links"):
             asks_for_rows = "orphans" in block and read_link(block).adds_rows
-            if asks_for_rows and block["table"] not in modification.brings:
+            if asks_for_rows and block["table"] not in modification.added_structure:
                 notice = messages.LINK_ADDS_NO_ROWS(link=name, table=block["table"])
                 yield Diagnostic.from_notice("link", notice, block["orphans"].place)
 

@@ -271,8 +271,13 @@ def vector_of(values: Sequence[Value], value_type: ValueType) -> Vector:
     return Vector(series, pl.Series(codes, dtype=pl.Int64))
 
 
-@lru_cache(maxsize=4096, typed=True)
 def constant(value: Value, value_type: ValueType) -> Vector:
+    return _constant(value, value_type, value.code if isinstance(value, Absent) else 0)
+
+
+@lru_cache(maxsize=4096, typed=True)
+def _constant(value: Value, value_type: ValueType, _code: int) -> Vector:
+    """The code is part of the cache's key, since it differs while an earlier run is verified."""
     return vector_of([value], value_type).at_min_scale
 
 

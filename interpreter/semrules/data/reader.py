@@ -126,7 +126,7 @@ class Reader:
     def read_source(self, source: Source, name: str) -> bool:
         """Return whether the file feeds any table."""
         unread: dict[str, str] = {}
-        found, fetched, base_name = False, source.fetched, str(source.own_name)
+        found, fetched, base_name = False, source.fetched, str(source.base_name)
         if fetched:
             self._fetched.setdefault(fetched, set()).add(base_name)
             if fetched.is_stray(base_name):

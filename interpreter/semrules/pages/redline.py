@@ -176,7 +176,7 @@ def _structure_changes(before: RuleSet, after: RuleSet) -> Iterator[Change]:
         was, now = (lines if name in side else () for side in sides)
         whole_table = kind == "link" and not all(table.name in side for side in sides)
         if was != now and not whole_table:
-            by = (one.id for one in after.modifications if now and name in one.brings)
+            by = (one.id for one in after.modifications if now and name in one.added_structure)
             title = table.title if kind == "table" else "A link to a parent row"
             yield Change(name, kind, title, was, now, next(by, None))
 

@@ -11,7 +11,7 @@ from semrules.book.model import Column
 from semrules.book.timeline import Timeline
 from semrules.data.matching.heading_map import MapFile
 from semrules.data.matching.headings import folded
-from semrules.data.matching.map_suggestion import fits
+from semrules.data.matching.map_suggestion import rank_tables
 from semrules.data.matching.matcher import Matcher, matcher_for
 from semrules.messages.diagnostics import closest, fail, listed
 
@@ -34,10 +34,10 @@ class MapForm(NamedTuple):
 def form_for(matcher: Matcher, sheet: Mapping[str, Any], asked: str) -> MapForm:
     """No figure is chosen on a guess, since a form is often saved as it comes."""
     header = list(filter(None, sheet["header"]))
-    guesses = {one.table: one.headings for one in fits(matcher, sheet["name"], header)}
+    guesses = {one.table: one.headings for one in rank_tables(matcher, sheet["name"], header)}
     targets = {name: one.title for name, one in matcher.tables.items()}
     targets |= {one.name: one.title for one in matcher.reports}
-    like = matcher.resembled(header)
+    like = matcher.similar_report(header)
     likely = (asked, sheet["report"], like and like.name, *sheet["tables"], *guesses)
     target = next(one for one in likely if one in targets)
     columns, needed = _columns(matcher, target), _needed(matcher, target)

@@ -11,7 +11,6 @@ import polars as pl
 
 from semrules.analysis.comparison.effects import LARGEST, Effects
 from semrules.book.model import Column, Rulebook
-from semrules.book.presentation import presentation_of
 from semrules.book.timeline import Timeline
 from semrules.columns.values import EXACT, round_to_scale
 from semrules.language.tree import Ref
@@ -46,14 +45,17 @@ def summarise(
     """`rules` has the columns of both sides, and `unread` the files that fed no table."""
     effects.put_in_order(rules.book)
     columns, gaps, last = rules.columns, effects.gaps, len(steps)
-    uncovered = gaps.not_computed()
+    uncovered, means = (
+        gaps.not_computed(),
+        {ref for ref, c in columns.items() if c.summary == "mean"},
+    )
     with localcontext(EXACT):
         sums = {
             ref: pl.concat(frames).to_dicts()
             for ref, frames in effects.sums.items()
             if ref in gaps.covered
         }
-        order = sorted(sums, key=lambda ref: _prominence(rules, ref))
+        order = sorted(sums, key=lambda ref: (ref not in means, list(columns).index(ref)))
         ladders = {
             ref: ladder for ref in order if (ladder := _ladder(sums[ref], columns[ref], last + 1))
         }
@@ -91,7 +93,7 @@ def summarise(
             totals=[
                 TotalChange(
                     column=str(ref),
-                    how="mean" if columns[ref].summary == "mean" else "sum",
+                    how="mean" if ref in means else "sum",
                     cells=sum(row["cells"] for row in sums[ref]),
                     **_amounts(columns[ref].unit, ladder, sums[ref], last),
                 )
@@ -103,7 +105,7 @@ def summarise(
                 )
                 for i, step in enumerate(steps)
             ],
-            largest=[move for ref in order for move in _largest(effects, ref)],
+            largest=list(_largest_moves(effects, order, means)),
             by_party=[*known, *(row for row in parties if row.change is None)],
             by_month=[
                 MonthChange(month=month, **net)
@@ -122,13 +124,6 @@ def summarise(
                 if c.summary or ref in effects.counts
             },
         )
-
-
-def _prominence(rules: Timeline, ref: Ref) -> tuple[int, int]:
-    """Prices come first, and otherwise the order is the rulebook's."""
-    prices = presentation_of(rules.book).prices
-    place = prices.index(str(ref)) if str(ref) in prices else len(prices)
-    return place, list(rules.columns).index(ref)
 
 
 def _no_effect(effects: Effects, alternative: Timeline) -> Message:
@@ -209,9 +204,15 @@ def _net(rows: Sequence[Mapping[str, Any]], last: int) -> list[Decimal | None]:
     return [before, after]
 
 
-def _largest(effects: Effects, ref: Ref) -> list[CellChange]:
-    moves = (move for move in effects.moves if move.column == str(ref))
-    return sorted(moves, key=lambda move: -move.size)[:LARGEST]
+def _largest_moves(effects: Effects, order: Sequence[Ref], means: set[Ref]) -> Iterator[CellChange]:
+    """Means come first, and of those the series with the longest periods."""
+
+    def place(ref: Ref) -> tuple[bool, int]:
+        return ref not in means, sum(map(len, effects.series.get(ref, ())))
+
+    for ref in sorted(order, key=place):
+        moves = (move for move in effects.moves if move.column == str(ref))
+        yield from sorted(moves, key=lambda move: -move.size)[:LARGEST]
 
 
 def _shares(book: Rulebook, name: str, counts: pl.DataFrame) -> SharesView:

@@ -11,7 +11,7 @@ from pathlib import Path
 from semrules.analysis.statement.files import paths_for
 from semrules.data.writing.documents import check_replaceable, properties_of
 from semrules.data.writing.folders import cannot_write
-from semrules.data.writing.swap import discard, partial_path, rename, sweep_up
+from semrules.data.writing.swap import discard, partial_path, remove_partial, rename
 from semrules.reports.statement import KIND, TITLE
 
 _PARTY = re.compile(rf"<(?:dc:)?title>{re.escape(TITLE)}(.*?)</", re.DOTALL)
@@ -30,7 +30,7 @@ def whole_set(out: Path, paths: Sequence[Path]) -> Iterator[list[Path]]:
         earlier = sorted({*_written_earlier(out, folder), *filter(Path.is_file, paths)})
         for path in earlier:
             check_replaceable(path, KIND)
-        sweep_up(folder / KIND)
+        remove_partial(folder / KIND)
         (scratch / "earlier").mkdir(parents=True)
         staged = [scratch / path.name for path in paths]
         yield staged

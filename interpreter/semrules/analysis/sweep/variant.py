@@ -69,7 +69,7 @@ def fingerprint(paths: Iterable[str]) -> str:
         with reading(path):
             for source in find_sources(Path(path), lambda _: None):
                 if source.may_be_data:
-                    total.update(ascii((str(source.own_name), source.named)).encode())
+                    total.update(ascii((str(source.base_name), source.named)).encode())
                 if source.is_opened:
                     total.update(bytes.fromhex(source.sha256()))
     return total.hexdigest()

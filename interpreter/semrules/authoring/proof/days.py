@@ -24,7 +24,7 @@ from semrules.messages.diagnostics import with_and
 _DAY = timedelta(1)
 
 
-class Period(NamedTuple):
+class RulePeriod(NamedTuple):
     """The rules of `day` hold from `start` until just before `end`, or for ever if that is None."""
 
     day: date
@@ -32,8 +32,8 @@ class Period(NamedTuple):
     end: date | None
 
     @staticmethod
-    def of_day(day: date) -> Period:
-        return Period(day, day, day if isinstance(day, datetime) else day + _DAY)
+    def of_day(day: date) -> RulePeriod:
+        return RulePeriod(day, day, day if isinstance(day, datetime) else day + _DAY)
 
     def to_json(self) -> dict[str, Any]:
         return {"from": format_value(self.start), "until": self.end and format_value(self.end)}
@@ -41,15 +41,15 @@ class Period(NamedTuple):
     def __str__(self) -> str:
         if self.end is None:
             return f"from {format_value(self.start)} onward"
-        if self.end == Period.of_day(self.start).end:
+        if self.end == RulePeriod.of_day(self.start).end:
             return f"of {format_value(self.start)}"
         last = self.end if isinstance(self.end, datetime) else self.end - _DAY
         return f"from {format_value(self.start)} to {format_value(last)}"
 
 
-def merge_adjacent(periods: Iterable[Period]) -> list[Period]:
+def merge_adjacent(periods: Iterable[RulePeriod]) -> list[RulePeriod]:
     """Merge the periods that follow one another."""
-    found: list[Period] = []
+    found: list[RulePeriod] = []
     for period in periods:
         if found and found[-1].end == period.start:
             found[-1] = found[-1]._replace(end=period.end)
@@ -58,11 +58,11 @@ def merge_adjacent(periods: Iterable[Period]) -> list[Period]:
     return found
 
 
-def rules_in_words(periods: Iterable[Period]) -> str:
+def rules_in_words(periods: Iterable[RulePeriod]) -> str:
     return f"rules {with_and(list(map(str, merge_adjacent(periods))))}"
 
 
-def periods_onward(sides: Sides) -> list[Period]:
+def periods_onward(sides: Sides) -> list[RulePeriod]:
     """Return a period for every set of rules from the start of a dated draft, or else from today.
 
     The start of another draft that was asked for counts too, if it is before today.
@@ -79,7 +79,7 @@ def periods_onward(sides: Sides) -> list[Period]:
     for first, end in pairwise([start, *later, LATEST]):
         named = day_or_today(book, None) if first == today else _as_day(book, first)
         day = named if instant_of(book, named) < end else first
-        periods.append(Period(day, named, None if end == LATEST else _as_day(book, end)))
+        periods.append(RulePeriod(day, named, None if end == LATEST else _as_day(book, end)))
     return periods
 
 
@@ -92,24 +92,24 @@ def _as_day(book: Rulebook, instant: datetime) -> date:
     return instant
 
 
-def periods_of_a_claim(claim: Claim, sides: Sides, on: date | None) -> list[Period]:
+def periods_of_a_claim(claim: Claim, sides: Sides, on: date | None) -> list[RulePeriod]:
     """Return the periods in which a claim's table is in force, or its last day if it has ended."""
     if day := on or claim.on:
-        return [Period.of_day(day)]
+        return [RulePeriod.of_day(day)]
     book = sides.timelines[0].book
     window = book.tables[claim.table].window if claim.table in book.tables else Window()
     periods = [p for p in periods_onward(sides) if window.holds(instant_of(book, p.day))]
-    return periods or [Period.of_day(day_in_force(book, window))]
+    return periods or [RulePeriod.of_day(day_in_force(book, window))]
 
 
-def periods_of_a_change(sides: Sides, on: date | None) -> tuple[list[Period], list[str]]:
+def periods_of_a_change(sides: Sides, on: date | None) -> tuple[list[RulePeriod], list[str]]:
     """Return the periods, and the changed rules that are in force in none of them.
 
     An undated draft is also tried on the last day of each changed rule that has ended, and on the
     earlier days that a changed formula names, as in `witness`.
     """
     book = sides.timelines[0].book
-    periods = [Period.of_day(on)] if on else periods_onward(sides)
+    periods = [RulePeriod.of_day(on)] if on else periods_onward(sides)
     if not sides.modification:
         return periods, []
     rulesets = [side.on(periods[0].day) for side in sides.timelines]
@@ -124,7 +124,7 @@ def periods_of_a_change(sides: Sides, on: date | None) -> tuple[list[Period], li
     for day in [*(day_in_force(book, c.window) for c in dormant), *named_days(rulesets)]:
         if (rules := tuple(side.on(day) for side in sides.timelines)) not in covered:
             covered.add(rules)
-            periods.append(Period.of_day(day))
+            periods.append(RulePeriod.of_day(day))
     return periods, []
 
 

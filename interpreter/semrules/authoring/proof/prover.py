@@ -11,7 +11,7 @@ from attrs import evolve, frozen
 from semrules.authoring.claims import check_claims, day_for, sides_for
 from semrules.authoring.proof import wording
 from semrules.authoring.proof.completeness import completeness_question
-from semrules.authoring.proof.days import Period, periods_of_a_change, periods_of_a_claim
+from semrules.authoring.proof.days import RulePeriod, periods_of_a_change, periods_of_a_claim
 from semrules.authoring.proof.deadline import QUICK_TRY_SECONDS, Deadline
 from semrules.authoring.proof.forms.values import Gap
 from semrules.authoring.proof.goals import Goal
@@ -66,7 +66,7 @@ class Prover:
         return _only_for_complete_data(proof) if questions[0].tests_for_gaps else proof
 
     def _possible(
-        self, statement: tuple[str, str], periods: Sequence[Period], goals: Sequence[Goal]
+        self, statement: tuple[str, str], periods: Sequence[RulePeriod], goals: Sequence[Goal]
     ) -> Proof:
         """Prove that a condition can be true, by an example under each set of rules."""
         examples: list[ReplayedExample] = []
@@ -155,7 +155,7 @@ def _count_line(proofs: Sequence[Proof]) -> str:
 
 def _claim_questions(
     claim: Claim, sides: Sides, on: date | None
-) -> tuple[list[Period], list[Question]]:
+) -> tuple[list[RulePeriod], list[Question]]:
     """Return a claim's periods and questions, from the first period with all the names it uses."""
     periods = periods_of_a_claim(claim, sides, on)
     while True:

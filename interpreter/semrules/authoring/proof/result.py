@@ -11,7 +11,7 @@ import polars as pl
 from attrs import field, frozen
 
 from semrules.authoring.proof.coverage import ProofCoverage
-from semrules.authoring.proof.days import Period, merge_adjacent, rules_in_words
+from semrules.authoring.proof.days import RulePeriod, merge_adjacent, rules_in_words
 from semrules.authoring.search.display import (
     case_json,
     disagreement,
@@ -88,7 +88,7 @@ class Proof:
 
     verdict: str
     statement: str
-    periods: Sequence[Period]
+    periods: Sequence[RulePeriod]
     cause: str = ""
     why: str = ""
     covers: ProofCoverage | None = None

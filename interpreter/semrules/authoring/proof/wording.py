@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from semrules.authoring.proof.coverage import ProofCoverage, bounds_in_words
 from semrules.authoring.proof.day_rules import DayRules
-from semrules.authoring.proof.days import Period
+from semrules.authoring.proof.days import RulePeriod
 from semrules.authoring.proof.goals import AgreementGoal, CompletenessGoal
 from semrules.authoring.proof.problem import SolverOutcome
 from semrules.authoring.proof.questions import Question
@@ -36,7 +36,7 @@ _CAUSES = {
 
 def proof_of(
     statements: tuple[str, str],
-    periods: Sequence[Period],
+    periods: Sequence[RulePeriod],
     questions: Sequence[Question],
     outcomes: Sequence[SolverOutcome],
 ) -> Proof:

@@ -55,18 +55,18 @@ class Source:
     state: tuple[int, ...] = ()
 
     @property
-    def own_name(self) -> PurePosixPath:
+    def base_name(self) -> PurePosixPath:
         """Return the name without its folder, and without any .gz."""
         last = self.name.replace("\\", "/").rpartition("/")[2]
         return PurePosixPath(last[:-3] if last.lower().endswith(".gz") else last)
 
     @property
     def stem(self) -> str:
-        return self.own_name.stem
+        return self.base_name.stem
 
     @property
     def suffix(self) -> str:
-        return self.own_name.suffix.lower()
+        return self.base_name.suffix.lower()
 
     @property
     def is_opened(self) -> bool:

@@ -39,7 +39,7 @@ class Fit(NamedTuple):
     score: float
 
 
-def fits(matcher: Matcher, title: str, header: Sequence[str]) -> list[Fit]:
+def rank_tables(matcher: Matcher, title: str, header: Sequence[str]) -> list[Fit]:
     """Rate the sheet against each table, and return the likeliest first."""
 
     def fit(table: str) -> Fit:
@@ -57,7 +57,7 @@ def fits(matcher: Matcher, title: str, header: Sequence[str]) -> list[Fit]:
 
 
 def _map_lines(matcher: Matcher, title: str, header: Sequence[str]) -> list[str]:
-    (table, found, is_named, score), *others_by_fit = fits(matcher, title, header)
+    (table, found, is_named, score), *others_by_fit = rank_tables(matcher, title, header)
     columns = matcher.columns[table]
     rivals = [other.table for other in others_by_fit[:2] if other.score > score - 0.5]
     instead = f"  # or else {' or '.join(rivals)}" if rivals and not is_named else ""

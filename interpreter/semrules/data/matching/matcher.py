@@ -139,7 +139,7 @@ class Matcher:
             report, lines = mapped
             return evolve(mapping, placed=self.map.use(lines, sheet)).as_report(report)
         if entry := self._entry_for(sheet, names, called):
-            if like := self.resembled(sheet.header):
+            if like := self.similar_report(sheet.header):
                 log.warnings.append(
                     notices.REPORT_MAPPED_AS_TABLE(
                         file=sheet.file, report=like.name, table=entry.table
@@ -184,7 +184,7 @@ class Matcher:
             return as_table(nearest)  # which reports the key that it lacks
         return f"its columns ({listed(filter(None, sheet.header), 6)}) fit no table or report"
 
-    def resembled(self, header: Sequence[str]) -> Report | None:
+    def similar_report(self, header: Sequence[str]) -> Report | None:
         """Return the report whose required fields, and most of whose fields, the header has."""
         names = [self.headings.split(heading).name for heading in header]
         return next((report for report in self.reports if _nearly_fits(report, names)), None)

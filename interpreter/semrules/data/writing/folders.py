@@ -12,7 +12,14 @@ from typing import Any, NoReturn
 
 from semrules.book.files.litter import is_junk_file
 from semrules.data.files.manifest import Manifest, read_manifest
-from semrules.data.writing.swap import discard, earlier_path, keep, partial_path, swap, sweep_up
+from semrules.data.writing.swap import (
+    discard,
+    earlier_path,
+    keep,
+    partial_path,
+    remove_partial,
+    swap,
+)
 from semrules.messages.diagnostics import Place, SemrulesError, fail, listed
 
 
@@ -92,7 +99,7 @@ def atomic_folder(target: Path, sources: Iterable[str] = ()) -> Iterator[Path]:
     partial, kept = partial_path(real), None
     try:
         check_replaceable(target, sources)
-        sweep_up(real)
+        remove_partial(real)
         partial.mkdir(parents=True)
         yield partial
         try:

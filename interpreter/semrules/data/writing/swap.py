@@ -21,12 +21,12 @@ def partial_path(target: Path) -> Path:
     return target.parent / f".{target.name}.partial-{os.getpid()}"
 
 
-def sweep_up(target: Path) -> None:
+def remove_partial(target: Path) -> None:
     """Remove what killed runs left half written for this target."""
-    sweep_up_all(target.parent, target.name)
+    remove_all_partial(target.parent, target.name)
 
 
-def sweep_up_all(folder: Path, only: str | None = None) -> None:
+def remove_all_partial(folder: Path, only: str | None = None) -> None:
     """Remove what killed runs left for every target in a folder, or for the one that `only` names."""
     for path in folder.iterdir() if folder.is_dir() else ():
         hidden, _, owner = path.name.rpartition(".partial-")

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from semrules.data.files.manifest import read_manifest
 from semrules.data.files.safe_json import load_json
-from semrules.data.writing.swap import discard, sweep_up
+from semrules.data.writing.swap import discard, remove_partial
 from semrules.messages.diagnostics import Diagnostic, SemrulesError, fail
 from semrules.web.faults import fault_json
 from semrules.web.tasks.task import Task
@@ -123,7 +123,7 @@ class Tasks:
     def _finish(self, task: Task, outcome: dict[str, object]) -> None:
         discard(self._folder.root / task.path / _SCRATCH)
         if task.makes:
-            sweep_up(self._folder.root / task.makes)
+            remove_partial(self._folder.root / task.makes)
         with self._folder.lock:
             self._workers.pop(task.id, None)
             stopped = self._stopping.pop(task.id, None)

@@ -15,7 +15,7 @@ from threading import RLock
 from semrules.book.files.litter import is_ignored
 from semrules.data.files.safe_json import load_json
 from semrules.data.writing.folders import atomic_file, cannot_write
-from semrules.data.writing.swap import discard, partial_path, sweep_up_all
+from semrules.data.writing.swap import discard, partial_path, remove_all_partial
 from semrules.messages.diagnostics import Place, fail
 
 MARK, FORMAT, VERSION = "workspace.json", "semrules-workspace", 1
@@ -56,7 +56,7 @@ class Folder:
             )
         for kind in KINDS:
             with suppress(OSError):  # it may be another user's
-                sweep_up_all(self.root / kind)
+                remove_all_partial(self.root / kind)
 
     @contextmanager
     def writing(self, path: str) -> Iterator[Path]:
