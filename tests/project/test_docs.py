@@ -106,12 +106,17 @@ def citations():
     found = {
         one.id: {one.effective.origin.cite} for one in book.modifications.values() if one.effective
     }
+    seen = set()
     for one in (
         baseline_timeline(book),
         *(timeline(book, Selection((Addition(name),))) for name in book.modifications),
     ):
         for rules in one.rulesets:
-            for name in (*map(str, rules.columns), *rules.parameters, *rules.lookups):
+            declared = {str(ref): column for ref, column in rules.columns.items()}
+            for name, declaration in (declared | rules.parameters | rules.lookups).items():
+                if declaration in seen and name in declared:
+                    continue
+                seen.add(declaration)
                 found.setdefault(name, set()).update(
                     line.get("cite", "") for line in describe(one, rules, name)["lines"]
                 )
