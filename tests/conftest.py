@@ -15,11 +15,14 @@ settings.load_profile("seeded")
 
 # As the command line does, since most of what a test allocates is not garbage.
 gc.set_threshold(200_000)
-# Each worker has a core, so more threads would only contend. Polars reads this when first used.
-if "PYTEST_XDIST_WORKER" in os.environ:
-    os.environ.setdefault("POLARS_MAX_THREADS", "1")
 # Tests start many processes, and each would otherwise compile the whole package again.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+
+
+def pytest_configure(config):
+    """Each worker has one core, so more threads in it would only contend."""
+    if config.option.numprocesses:
+        os.environ.setdefault("POLARS_MAX_THREADS", "1")
 
 
 @pytest.fixture(autouse=True)
