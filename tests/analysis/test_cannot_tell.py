@@ -117,7 +117,7 @@ def test_a_result_that_given_holds_is_not_told():
     assert counts(semrules.compare("one", set={"PCAP": 200}), "pricing_periods.PIMB") == (6, 0)
     found = semrules.compare("one", set={"PCAP": 200}, given="pricing_periods.PIMB")
     assert counts(found, "pricing_periods.PIMB") == (5, 1)
-    assert "--given prefers them" in found.summary["cautions"][0]
+    assert codes(found, "cautions") == ["supplied_and_preferred"]
 
 
 def test_slices_come_to_the_same_answer(sliced):

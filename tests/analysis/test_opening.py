@@ -53,7 +53,7 @@ def test_no_telling_is_never_no_change():
     write("data/settlement_periods.csv", "period,PIMB\n2024-01-18T12:00Z,640\n")
     write("data/unit_periods.csv", "unit,period,QEX,metered\nA,2024-01-18T12:00Z,5,7\n")
     _, how_far, who, untold = semrules.compare("data", set={"PCAP": 200}).summary["opening"]
-    assert how_far == "No change shows, but that does not settle it."
+    assert how_far == "No change shows, but that does not rule one out."
     assert who == "There is no telling who gains or pays."
     assert untold.startswith("There is no telling for 2 figures resting on supplied values")
 
@@ -75,7 +75,7 @@ def test_a_payment_that_loses_its_value_leaves_no_change_of_zero():
     strike = ROOT / "examples/drafts/Mod_indexed_strike.yaml"
     both = semrules.compare(MARKET, with_=strike)
     assert both.by_party["change"].to_list() == [None] * 10
-    assert both.summary["opening"][1].startswith("No change shows, but that does not settle it")
+    assert both.summary["opening"][1].startswith("No change shows, but that does not rule one out")
     readings = semrules.compare(MARKET, with_=strike, readings=True)
     assert "fuel_index is a new table" in str(readings)
     assert readings.table.filter(column="unit_periods.CDIFFCNP")["change"].null_count() > 0

@@ -116,7 +116,7 @@ def test_of_a_comparison_it_shows_both_sides_or_that_there_is_no_telling(data):
     first = dict(zip(*sheets("A.xlsx")["periods"][:2], strict=True))
     assert first["CIMB change (EUR)"] == "cannot tell"
     assert first["PIMB alternative (EUR/MWh)"] is None
-    assert "CAUTION" in str(capped)
+    assert "Caution" in str(capped)
 
 
 def test_each_party_has_the_sums_of_its_own_rows(market_run):

@@ -140,7 +140,7 @@ def test_a_heading_that_leaves_its_zone_open_needs_a_timezone_that_agrees(headin
 
 def test_zones_that_conflict_within_a_file_are_said():
     path = write("a.csv", "period (UTC),PMBU\n2024-07-18 12:00,5\n")
-    assert "--timezone says Europe/Dublin, but" in warnings(path, timezone="Europe/Dublin")
+    assert "given as Europe/Dublin, but" in warnings(path, timezone="Europe/Dublin")
     path = write("a.csv", "period,PMBU\n2024-07-18 12:00+01:00,5\n2024-07-18 13:00,5\n")
     assert "has times with an offset" in warnings(path)
     assert not warnings(path, timezone="Europe/Dublin")

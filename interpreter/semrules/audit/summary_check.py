@@ -1,4 +1,4 @@
-"""This module holds every part of a stored summary to what the record gives.
+"""This module checks the summary in a run's `run.json` against one that is computed again.
 
 The run is computed again in the stored run's own words, so only codes, arguments and figures can
 differ. Those words are then set beside today's, as a separate and weaker check.
@@ -79,37 +79,37 @@ class SummaryCheck:
             return [message for message, text in self._sentences.items() if message.text() != text]
 
     def wording_differences(self) -> Iterator[str]:
-        """The program that sealed a run has only one way to word a message."""
+        """Yield each reworded sentence, if this very build sealed the run and so cannot differ."""
         for message in self.reworded() if self.is_same_build else ():
             yield f"it says {_quoted(message.stored_text)} where it should say {_quoted(message.text())}"
 
     def differences(self, collector: Collector, findings: pl.LazyFrame) -> list[str]:
         """`findings` is the whole list, as computed again. Call this within `in_stored_words`."""
-        found = self._of_one_way(collector, findings)
+        found = self._summary_differences(collector, findings)
         others = _other_ways(collector.job) if found else ()
-        return [] if any(self._fits(job, findings) for job in others) else found
+        return [] if any(self._is_right_for(job, findings) for job in others) else found
 
-    def _fits(self, job: Job, findings: pl.LazyFrame) -> bool:
+    def _is_right_for(self, job: Job, findings: pl.LazyFrame) -> bool:
         with (
             tempfile.TemporaryDirectory(prefix="semrules-") as scratch,
             suppress(OSError, SemrulesError),
         ):
-            return not self._of_one_way(collect(job, Path(scratch), "parquet"), findings)
+            return not self._summary_differences(collect(job, Path(scratch), "parquet"), findings)
         return False
 
-    def _of_one_way(self, collector: Collector, findings: pl.LazyFrame) -> list[str]:
+    def _summary_differences(self, collector: Collector, findings: pl.LazyFrame) -> list[str]:
+        collector.duplicates = self._duplicates()
         found = list(self._compare(collector, findings, collector.usage.over_whole_tables()))
-        # Release 0.1 took a formula to be used only under the rules of the slices that used it.
-        by_slice = found and collector.job.cuts is None
+        # Release 0.1 listed a rule set only if a slice under it used the formula, so try that too.
+        may_be_of_0_1 = found and collector.job.cuts is None
         return (
             []
-            if by_slice and not any(self._compare(collector, findings, collector.usage))
+            if may_be_of_0_1 and not any(self._compare(collector, findings, collector.usage))
             else found
         )
 
     def _compare(self, collector: Collector, findings: pl.LazyFrame, usage: Usage) -> Iterator[str]:
         stored, later_keys = self.record.manifest, earlier.keys_added_after(self.version)
-        collector.duplicates = self._duplicates()
         expected = to_json(self._without_later_notices(collector.summary(usage)))
         if (
             earlier.summary_version(stored) is None
@@ -147,7 +147,7 @@ class SummaryCheck:
         )
 
     def _duplicates(self) -> int:
-        """Whether a repeat counts depends on its file, so the number cannot be worked out again."""
+        """Return the stored number of merged duplicates, which only the original files could give."""
         with self.record.translate_errors():
             stated = self.record.sources().get("duplicates")
             return (
@@ -158,7 +158,7 @@ class SummaryCheck:
 
 
 def _are_among(shown: Any, findings: pl.LazyFrame, count: int) -> bool:
-    """In release 0.1, which findings came first depended on how time was sliced."""
+    """Whether these are `count` true findings. Which of them release 0.1 showed varied by slice."""
     if not isinstance(shown, list) or not len(set(map(_json, shown))) == len(shown) == count:
         return False
     keys = [str(finding.get("keys")) for finding in shown if isinstance(finding, dict)]
@@ -195,8 +195,8 @@ def _quoted(value: object) -> str:
 def _other_ways(job: Job) -> Iterator[Job]:
     """Yield the other ways in which the run may have been computed.
 
-    What a summary rests on goes by what was evaluated, which these may have done more of. Release
-    0.1 often did not slice, and an alternative takes columns over from its baseline.
+    A summary lists the assumptions of every formula that was evaluated, and these ways may evaluate
+    more: release 0.1 often did not slice, and an alternative takes columns over from its baseline.
     """
     ways = [job]
     if job.cuts is None and len(job.store.partition.slices()) > 1:
@@ -209,7 +209,7 @@ def _other_ways(job: Job) -> Iterator[Job]:
 
 
 def _cuts_of_0_1(job: Job) -> Cuts:
-    """Release 0.1 cut at the start of a day, after each 500 sampled rows."""
+    """Release 0.1 cut at the start of a day, after each 500 sampled rows but not in the last 250."""
     families, calendar = job.store.families, job.timeline.book.calendar
     samples = (job.inputs.sample(table, str(families.cut[table])) for table in families.timed)
     times = sorted(time for sample in samples for time in sample)

@@ -1,6 +1,6 @@
 """A message is a code with arguments. Its sentence is made only when someone is to read it.
 
-Results hold messages, runs seal them and `verify` compares them, so a release may reword any
+Results hold messages, runs store them and `verify` compares them, so a release may reword any
 sentence in `messages/catalog/` without affecting a stored run. Code must tell messages apart by
 their `code`, and never by their text.
 """
@@ -79,7 +79,7 @@ class Message:
 
     @staticmethod
     def from_json(content: Mapping[str, Any]) -> Message:
-        """Raises KeyError, TypeError or AttributeError if the content is not a message."""
+        """Read what `to_json` wrote. Anything else raises KeyError, TypeError or AttributeError."""
         arguments = ((name, _argument(value)) for name, value in content["arguments"].items())
         return Message(str(content["code"]), tuple(sorted(arguments)), str(content.get("text", "")))
 
@@ -120,7 +120,7 @@ def define(
     anywhere, even by the reader of a document. `command_line` and `workbench` are advice that can
     be followed only there.
 
-    `priority` decides which reason a cell reports when it has several. `since` is the first
+    A cell with several reasons reports the highest `priority`. `since` is the first
     version of the run summary that has this notice; earlier runs are verified without it.
     """
     assert code not in _TYPES, f"the code {code} is defined twice"
@@ -134,7 +134,7 @@ def define(
 
 
 def type_of(message: Message) -> MessageType | None:
-    """Return None for a code that this release does not know."""
+    """Return the message's entry in the catalog, or None if this release lacks its code."""
     return _TYPES.get(message.code)
 
 

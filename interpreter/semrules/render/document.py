@@ -1,4 +1,4 @@
-"""A document is a list of blocks that says nothing about any format.
+"""A document is a list of blocks, such as paragraphs and tables, with no markup of any format.
 
 A report builds one, and `render/text.py`, `html.py`, `xlsx/` and `docx.py` each write it. Escaping,
 number formats and the names of sheets are dealt with there.
@@ -27,7 +27,10 @@ Style = Literal["normal", "lead", "alert", "small", "code", "bullet", "gap"]
 
 @frozen
 class Figure:
-    """An amount, which is rounded for reading. None is shown as "cannot tell", and never as zero."""
+    """An amount, which is rounded for reading. None is shown as "cannot tell", and never as zero.
+
+    With `signed`, an amount above zero has a plus sign, as a change should.
+    """
 
     value: Decimal | None
     signed: bool = False

@@ -10,7 +10,7 @@ from semrules import __version__
 from semrules.book.model import UNVERIFIED_BASES, Rulebook
 from semrules.book.presentation import presentation_of
 from semrules.book.timeline import Timeline
-from semrules.messages.catalog import runs
+from semrules.messages.catalog import reading, runs
 from semrules.messages.diagnostics import counted, listed, with_and
 from semrules.messages.message import Message
 from semrules.render.document import (
@@ -120,7 +120,18 @@ def warning_blocks(warnings: Sequence[Message]) -> list[DocumentBlock]:
 
 
 def note_blocks(notes: Sequence[Message]) -> list[DocumentBlock]:
-    return _first_few(paragraphs(notes, "small", "note"), NOTES_SHOWN, "note")
+    """The rulebook's caveats are always shown. Of the rest, unread files and guesses come first."""
+    caveats = [note for note in notes if runs.TEXT.matches(note)]
+    others = sorted(
+        (note for note in notes if note not in caveats),
+        key=lambda note: (
+            not reading.FILE_NOT_READ.matches(note),
+            not reading.GUESSED.matches(note),
+        ),
+    )
+    return _first_few(
+        paragraphs([*caveats, *others], "small", "note"), len(caveats) + NOTES_SHOWN, "note"
+    )
 
 
 def _first_few(blocks: Sequence[Paragraph], most: int, noun: str) -> list[DocumentBlock]:

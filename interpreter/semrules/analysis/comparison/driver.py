@@ -31,7 +31,7 @@ Observed = TypeVar("Observed")
 class Side:
     """One side to set against the baseline: other rules, and perhaps other data.
 
-    `steps` run from its first change to the whole of it. `against` takes the baseline's place for
+    Each of `steps` has one more of its changes than the one before, and the last has them all. `against` takes the baseline's place for
     this side alone. `alteration` changes the data, in the columns and at the times in `altered`.
     """
 
@@ -65,7 +65,7 @@ def measure(
     observe: Callable[[ColumnarEvaluator, Iterator[SliceComparison]], Observed] | None = None,
     gather: Callable[[Observed], None] | None = None,
 ) -> list[Effects]:
-    """Return the effects of each side. All the data is computed, and the baseline's days count.
+    """Return the effects of each side. All the data is computed, but only the baseline's `days` are totalled.
 
     `observe` is called for each slice, on any thread, with the baseline's evaluator and the sides
     in turn. What it returns is passed to `gather`, in the order of the slices.
@@ -81,7 +81,7 @@ def measure(
 
         comparisons = in_turn()
         observed = observe(engine, comparisons) if observe else None
-        deque(comparisons, maxlen=0)
+        deque(comparisons, maxlen=0)  # this measures any side that `observe` did not ask for
         return parts, observed
 
     totals = [Effects() for _ in sides]
