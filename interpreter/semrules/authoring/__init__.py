@@ -1,1 +1,1 @@
-"""What rule authors do: check, test, show, draft, diff, find witnesses and prove."""
+"""Rule authors use these commands to check, test, show, draft, diff, find witnesses and prove."""

@@ -19,7 +19,7 @@ def case_blocks(
     outcomes: Sequence[Trace],
     rules: Timeline | None = None,
 ) -> Iterator[DocumentBlock]:
-    """With `rules`, each heading has its unit."""
+    """Yield the rows and each side's outcome. With `rules`, each heading has its unit."""
     for name, frame in tables.items():
         yield rows_block(name, name, frame.columns, table_rows(frame), frame.height, rules)
     pairs = list(zip(sides, outcomes, strict=False))

@@ -1,4 +1,4 @@
-"""`semrules check`: every fault of a rulebook, on every date, at once."""
+"""`semrules check` finds every fault of a rulebook, on every date, at once."""
 
 from __future__ import annotations
 
@@ -30,12 +30,9 @@ class CheckReport:
         return not self.errors
 
     def to_json(self) -> dict[str, Any]:
-        found = {"errors": self.errors, "warnings": self.warnings}
-        return {
-            "ok": self.ok,
-            **{k: [one.to_json() for one in v] for k, v in found.items()},
-            **self.counts,
-        }
+        errors = [error.to_json() for error in self.errors]
+        warnings = [warning.to_json() for warning in self.warnings]
+        return {"ok": self.ok, "errors": errors, "warnings": warnings, **self.counts}
 
     def __str__(self) -> str:
         verdict = f"{counted(len(self.errors), 'error')}."
@@ -66,37 +63,37 @@ def check(**rules: Unpack[RuleOptions]) -> CheckReport:
     except SemrulesError as error:
         return CheckReport(error.diagnostics, (), {})
     selection = select(book, rules)
-    _check_the_rest(base, faults)
+    _check_reports_and_drafts(base, faults)
     with faults.gathering():
-        asked = timeline(book, selection)
-        for one in asked.warnings:
-            if one.code == "conflict":
-                faults.extend([evolve(one, severity="error")])
+        selected = timeline(book, selection)
+        for warning in selected.warnings:
+            if warning.code == "conflict":
+                faults.extend([evolve(warning, severity="error")])
             else:
-                warnings.append(one)
-        warnings += lapses(asked)
-        examples = examples_of(asked, warnings)
-        check_claims(asked, faults)
-        roles = [column.role for column in asked.columns.values()]
+                warnings.append(warning)
+        warnings += lapses(selected)
+        examples = examples_of(selected, warnings)
+        check_claims(selected, faults)
+        roles = [column.role for column in selected.columns.values()]
         counts = {
-            "tables": len(asked.book.tables),
+            "tables": len(selected.book.tables),
             "rules": roles.count("rule"),
             "checks": roles.count("check"),
-            "modifications": len(asked.known),
+            "modifications": len(selected.known),
             "examples": len(examples),
         }
     return CheckReport(tuple(faults.found), tuple(warnings), counts)
 
 
-def _check_the_rest(base: Timeline, faults: DiagnosticCollector) -> None:
+def _check_reports_and_drafts(base: Timeline, faults: DiagnosticCollector) -> None:
     book = base.book
     with faults.gathering():
         reports_of(base)
     live = [
-        one for one in book.modifications.values() if one.status not in ("rejected", "withdrawn")
+        mod for mod in book.modifications.values() if mod.status not in ("rejected", "withdrawn")
     ]
     faults.extend(stale_drafts(base, live, explicit=False))
-    for one in live:
-        if one.status != "approved":
+    for mod in live:
+        if mod.status != "approved":
             with faults.gathering():
-                timeline(book, Selection((Addition(one.id),)))
+                timeline(book, Selection((Addition(mod.id),)))

@@ -1,4 +1,4 @@
-"""Checks a claim's formula against the rules that it is about."""
+"""This module checks a claim's formula against the rules that it is about."""
 
 from __future__ import annotations
 
@@ -43,11 +43,11 @@ class _ClaimChecker(Checker):
         tables = {self.table, *(self.loop or ())[1:]}
         if new := sorted(tables - self.scopes[1].tables.keys()):
             self.fail(node, "name", f"the other rules have no table {new[0]}", "Leave before out.")
-        own, self.scope = self.scope, self.scopes[1]
+        saved, self.scope = self.scope, self.scopes[1]
         try:
             read = self.check(node.args[0]) if len(node.args) == 1 and not node.keywords else None
         finally:
-            self.scope = own
+            self.scope = saved
         if not isinstance(read, Read) or read.column.name.startswith(BEFORE):
             self.fail(node, "call", "before takes one column", "Write it as before(NAME).")
         return evolve(read, column=Ref(read.column.table, BEFORE + read.column.name))
@@ -56,8 +56,8 @@ class _ClaimChecker(Checker):
 def _scope(side: Timeline, rules: RuleSet) -> Scope:
     if ("scope", rules) not in side.memo:
         declared = Declarations(dict(rules.columns), dict(rules.parameters), dict(rules.lookups))
-        brought = {name for one in rules.modifications for name in one.added_structure}
-        side.memo["scope", rules] = scope_of(side.book, declared, brought)
+        added = {name for mod in rules.modifications for name in mod.added_structure}
+        side.memo["scope", rules] = scope_of(side.book, declared, added)
     scope: Scope = side.memo["scope", rules]
     return scope
 
@@ -73,7 +73,7 @@ def check_claim(claim: Claim, sides: Sides, day: date) -> Node:
 
 
 def written_claim(kind: str, written: Text) -> Claim:
-    """One that was given as TABLE: FORMULA."""
+    """Parse a claim that was given as TABLE: FORMULA."""
     table, colon, formula = written.partition(":")
     if not (colon and table.strip().isidentifier() and formula.strip()):
         hint = 'Write it as "TABLE: FORMULA".'
@@ -87,38 +87,36 @@ def written_claim(kind: str, written: Text) -> Claim:
 
 
 def sides_for(claim: Claim, base: Timeline, day: date) -> Sides:
-    """A modification's claim is about the rules with it, beside those without it or with its rival."""
+    """A modification's claim compares the rules with it to those without it or with its rival."""
     if not claim.owner:
         return Sides((base,), ("",))
     name = ("sides", claim.owner.id, claim.against)
     if name not in base.memo:
         pairs = zip(base.requested, base.selection.additions, strict=True)
-        asked = next((a for one, a in pairs if one.id == claim.owner.id), Addition(claim.owner.id))
-        base.memo[name] = sides_of(base, asked, claim.against)
+        addition = next(
+            (a for mod, a in pairs if mod.id == claim.owner.id), Addition(claim.owner.id)
+        )
+        base.memo[name] = sides_of(base, addition, claim.against)
     sides: Sides = base.memo[name]
-    if (
-        claim.owner in base.requested
-        or not base.requested
-        or not base.on(day).applied(claim.owner.id)
-    ):
+    requested = base.requested
+    if claim.owner in requested or not requested or not base.on(day).applied(claim.owner.id):
         return sides
-    with_drafts = timeline(
-        sides.timelines[0].book, base.selection
-    )  # they come after it, as in a run
+    # The drafts come after the claim's modification, as in a run.
+    with_drafts = timeline(sides.timelines[0].book, base.selection)
     return sides._replace(timelines=(with_drafts, sides.timelines[1]))
 
 
 def day_for(claim: Claim, rules: Timeline) -> date:
-    """Its own day; or else today, or the nearest day on which its table is in force."""
+    """Return the claim's own day, or else the day nearest today when its table is in force."""
     table = rules.book.tables.get(claim.table)
     return claim.on or day_in_force(rules.book, table.window if table else None)
 
 
-def check_claims(asked: Timeline, faults: DiagnosticCollector) -> None:
-    """Each is held to the rulebook as it stands, or if it came with `--with`, to the rules asked for."""
-    for claim in claims_of(asked):
-        day = day_for(claim, asked)
-        rules = asked if claim.owner in asked.requested else baseline_timeline(asked.book)
+def check_claims(selected: Timeline, faults: DiagnosticCollector) -> None:
+    """Check each claim against the baseline, or against `selected` if `--with` added it."""
+    for claim in claims_of(selected):
+        day = day_for(claim, selected)
+        rules = selected if claim.owner in selected.requested else baseline_timeline(selected.book)
         with faults.gathering():
             is_plain = claim.owner and _keeps_names(claim, rules.book)
             sides = Sides((rules, rules), ("", "")) if is_plain else sides_for(claim, rules, day)
@@ -126,6 +124,6 @@ def check_claims(asked: Timeline, faults: DiagnosticCollector) -> None:
 
 
 def _keeps_names(claim: Claim, book: Rulebook) -> bool:
-    """Whether its two sides have the same names as the rules around them, and so need not be built."""
+    """Return whether the claim's two sides add and remove no name, and so need not be built."""
     changes = [claim.owner, *([book.modifications.get(claim.against)] if claim.against else [])]
-    return all(one and one.changes.keys().isdisjoint(_NAMING) for one in changes)
+    return all(mod and mod.changes.keys().isdisjoint(_NAMING) for mod in changes)

@@ -1,4 +1,4 @@
-"""Which cases and lookup rows the expected figures of the examples rest on."""
+"""This module finds which cases and lookup rows the examples' expected figures depend on."""
 
 from __future__ import annotations
 
@@ -37,39 +37,33 @@ class Coverage:
             for step in (part for whole in derived.steps for part in whole.walk(rows=True)):
                 queue += [step.cell] if step.cell else []
                 if isinstance(step.node, Lookup) and step.lookup and (found := step.lookup[1]):
-                    self._reached.add(
-                        (row_name(step.node.name, step.lookup[0]), found.modification, None)
-                    )
+                    name = row_name(step.node.name, step.lookup[0])
+                    self._reached.add((name, found.modification, None))
 
-    def gaps(self, asked: Timeline) -> Iterator[dict[str, str]]:
-        """Over every version of every rule: past, present and proposed."""
-        book = asked.book
+    def gaps(self, selected: Timeline) -> Iterator[dict[str, str]]:
+        """Yield what no example reaches, in every version: past, present and proposed."""
+        book = selected.book
         proposals = [
-            one for one in book.modifications.values() if one.status in ("draft", "proposed")
+            mod for mod in book.modifications.values() if mod.status in ("draft", "proposed")
         ]
-        timelines = [asked, *(timeline(book, Selection((Addition(one.id),))) for one in proposals)]
-        told = set(self._reached)
-        for rules in (rules for one in timelines for rules in one.rulesets):
+        timelines = [
+            selected,
+            *(timeline(book, Selection((Addition(mod.id),))) for mod in proposals),
+        ]
+        seen = set(self._reached)
+        for rules in (rules for each in timelines for rules in each.rulesets):
             for ref, column in rules.columns.items():
-                for index, case in enumerate(
-                    column.cases if column.role in ("rule", "check") else ()
-                ):
-                    if (item := (str(ref), column.modification, index)) not in told:
-                        told.add(item)
-                        which = (
-                            f" when {' '.join(case.when.split())}"
-                            if case.when
-                            else (" otherwise" if index else "")
-                        )
-                        yield {
-                            "what": f"{ref}{which}",
-                            "where": str((case.when or case.then).place),
-                        }
+                cases = column.cases if column.role in ("rule", "check") else ()
+                for index, case in enumerate(cases):
+                    if (item := (str(ref), column.modification, index)) not in seen:
+                        seen.add(item)
+                        otherwise = " otherwise" if index else ""
+                        which = f" when {' '.join(case.when.split())}" if case.when else otherwise
+                        place = (case.when or case.then).place
+                        yield {"what": f"{ref}{which}", "where": str(place)}
             for name, lookup in rules.lookups.items():
                 for key, row in lookup.rows.items():
-                    if (entry := (row_name(name, key), row.modification, None)) not in told:
-                        told.add(entry)
-                        yield {
-                            "what": entry[0],
-                            "where": row.modification or lookup.label.place.file,
-                        }
+                    if (entry := (row_name(name, key), row.modification, None)) not in seen:
+                        seen.add(entry)
+                        where = row.modification or lookup.label.place.file
+                        yield {"what": entry[0], "where": where}

@@ -1,4 +1,4 @@
-"""The day that a command is about."""
+"""This module chooses the day that a command is about."""
 
 from __future__ import annotations
 
@@ -12,15 +12,13 @@ from semrules.language.literals import read_moment
 
 
 def day_or_today(book: Rulebook, given: date | str | None, option: str = "--on") -> date:
-    return (
-        read_moment(as_text(given, option))
-        if given
-        else datetime.now(UTC).astimezone(book.calendar.zone).date()
-    )
+    if given:
+        return read_moment(as_text(given, option))
+    return datetime.now(UTC).astimezone(book.calendar.zone).date()
 
 
 def day_in_force(book: Rulebook, window: Window | None) -> date:
-    """Today; but for rules that have ended, their last day, and for those yet to start, their first."""
+    """Return today, or the window's nearest day if it has ended or is yet to start."""
     today = day_or_today(book, None)
     if window and window.end and window.end.day <= today:
         return window.end.day - timedelta(1)
@@ -28,7 +26,7 @@ def day_in_force(book: Rulebook, window: Window | None) -> date:
 
 
 def day_of_change(rules: Timeline, modification: Modification, on: date | str | None) -> date:
-    """Today; but for rules that have ended, their last day."""
+    """Return `on` or today; but with no `on`, if the amended rules have ended, their last day."""
     calendar, day = rules.book.calendar, day_or_today(rules.book, on)
     columns = (rules.columns.get(split_ref(edit.target)) for edit in column_edits(modification))
     ends = [column.window.end.day if column.window.end else None for column in columns if column]

@@ -1,4 +1,4 @@
-"""`semrules diff`."""
+"""This module implements `semrules diff`."""
 
 from __future__ import annotations
 
@@ -26,28 +26,22 @@ def diff(
     html: PathLike | None = None,
     **rules: Unpack[RuleOptions],
 ) -> Diff:
-    """What a modification changes in meaning, or what changed from one day's rules to another's."""
+    """Show what a modification changes in meaning, or what changed between two days' rules."""
     base = select_rules(rules)
     if bool(modification) == bool(from_) or (modification and to) or (from_ and on):
-        fail(
-            "usage", "name a modification, or two dates", hint="Give MOD, or --from DATE --to DATE."
-        )
+        hint = "Give MOD, or --from DATE --to DATE."
+        fail("usage", "name a modification, or two dates", hint=hint)
     if modification:
         result = diff_modification(base, named_modification(base, modification), on)
     else:
         first, last = day_or_today(base.book, from_, "--from"), day_or_today(base.book, to, "--to")
         before, after = base.on(first), base.on(last)
-        come = [one.id for one in after.modifications if not before.applied(one.id)]
-        gone = [one.id for one in before.modifications if not after.applied(one.id)]
-        context = f"Modifications that came in: {', '.join(come) or 'none'}."
-        context += f" In force on the first day only: {', '.join(gone)}." if gone else ""
-        result = diff_of(
-            base.book,
-            before,
-            after,
-            f"The rules from {format_value(first)} to {format_value(last)}",
-            context,
-        )
+        added = [mod.id for mod in after.modifications if not before.applied(mod.id)]
+        removed = [mod.id for mod in before.modifications if not after.applied(mod.id)]
+        context = f"Modifications that came in: {', '.join(added) or 'none'}."
+        context += f" In force on the first day only: {', '.join(removed)}." if removed else ""
+        title = f"The rules from {format_value(first)} to {format_value(last)}"
+        result = diff_of(base.book, before, after, title, context)
     if html is not None:
         from semrules.pages.render import write_page
 
@@ -55,29 +49,27 @@ def diff(
     return result
 
 
-def day_of_diff(rules: Timeline, one: Modification, on: date | str | None) -> date:
-    """The day or instant whose rules a modification is set against."""
+def day_of_diff(rules: Timeline, mod: Modification, on: date | str | None) -> date:
+    """Return the day or instant whose rules a modification is compared with."""
     if on:
         return day_or_today(rules.book, on)
-    if one.effective and one.status == "approved":
-        return one.effective.instant
-    return day_of_change(rules, one, None)
+    if mod.effective and mod.status == "approved":
+        return mod.effective.instant
+    return day_of_change(rules, mod, None)
 
 
-def diff_modification(base: Timeline, asked: Addition, on: date | str | None = None) -> Diff:
-    """An approved modification is set against the rules that it met; any other, against today's."""
-    one, before, after = with_and_without(base, asked)
-    status, when = one.status.capitalize(), one.effective
+def diff_modification(base: Timeline, addition: Addition, on: date | str | None = None) -> Diff:
+    """By default, diff an approved modification at its start, and any other today."""
+    mod, before, after = with_and_without(base, addition)
+    status, when = mod.status.capitalize(), mod.effective
     if when:
-        status += (
-            f", from {(when.span or 'the instant').replace('_', ' ')} {when} ({when.origin.basis})"
-        )
-    day = day_of_diff(after, one, on or asked.start)
-    if one.status == "approved" and not (on or asked.start):
+        span = (when.span or "the instant").replace("_", " ")
+        status += f", from {span} {when} ({when.origin.basis})"
+    day = day_of_diff(after, mod, on or addition.start)
+    if mod.status == "approved" and not (on or addition.start):
         status += ". Set against the rules that it met."
     else:
         status += f". Set against the rules of {format_value(day)}."
     warnings = tuple(map(as_sentence, after.warnings))
-    return diff_of(
-        after.book, before.on(day), after.on(day), f"{one.id}: {one.title}", status, warnings
-    )
+    title = f"{mod.id}: {mod.title}"
+    return diff_of(after.book, before.on(day), after.on(day), title, status, warnings)

@@ -1,4 +1,4 @@
-"""`semrules draft`: a modification that holds today's text of a rule, ready to edit."""
+"""`semrules draft` writes a modification that holds today's text of a rule, ready to edit."""
 
 from __future__ import annotations
 
@@ -65,12 +65,8 @@ def draft(
         with path.open("x", encoding="utf-8", newline="\n") as file:
             file.write(text)
     except FileExistsError:
-        fail(
-            "file",
-            "this file exists, and is left as it is",
-            Place(str(path)),
-            hint="Choose another id.",
-        )
+        message = "this file exists, and is left as it is"
+        fail("file", message, Place(str(path)), hint="Choose another id.")
     except OSError as error:
         path.unlink(missing_ok=True)
         cannot_write(path, error)
@@ -79,33 +75,28 @@ def draft(
 
 def draft_text(timeline: Timeline, id: str, amend: list[str]) -> str:
     if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}", id):
-        fail(
-            "usage", f"{id} cannot be an id", hint="Use letters, digits, _ and -, as in Mod_01_27."
-        )
+        hint = "Use letters, digits, _ and -, as in Mod_01_27."
+        fail("usage", f"{id} cannot be an id", hint=hint)
     if id in timeline.book.citable or not amend:
-        fail(
-            "usage",
-            f"{id} is in the rulebook already" if amend else "name something to amend",
-            hint="Give a new id, and --amend TABLE.NAME.",
-        )
+        message = f"{id} is in the rulebook already" if amend else "name something to amend"
+        fail("usage", message, hint="Give a new id, and --amend TABLE.NAME.")
     today = day_or_today(timeline.book, None)
     names = list(dict.fromkeys(resolve(timeline, name) for name in amend))
     rules = timeline.on(today)
     parts: dict[str, list[str]] = {
         key: [] for key in ("written_against", "replace", "inputs", "set", "rows")
     }
-    for table in (one for one in timeline.book.tables.values() if one.join):
-        for name in set(names) & set(
-            map(str, dependencies(timeline.book, rules.rules, join_ref(table)))
-        ):
+    for table in (table for table in timeline.book.tables.values() if table.join):
+        fixed = map(str, dependencies(timeline.book, rules.rules, join_ref(table)))
+        for name in set(names) & set(fixed):
             message = f"{name} cannot be amended, as it decides the rows of {table.name}"
             fail("name", message, hint=f"Amend a rule of {table.name} instead.")
     for name in names:
-        if (parameter := rules.parameters.get(name)) and (held := parameter.at(rules.instant)):
+        if (parameter := rules.parameters.get(name)) and (current := parameter.at(rules.instant)):
             parts["set"] += [
                 f"  {name}:",
-                *_entry("value", format_value(held.value), 4),
-                *_entries(_proposed(id, held.origin), 4),
+                *_entry("value", format_value(current.value), 4),
+                *_entries(_proposed(id, current.origin), 4),
             ]
         elif (lookup := rules.lookups.get(name)) and lookup.rows:
             parts["rows"] += [
@@ -127,19 +118,13 @@ def draft_text(timeline: Timeline, id: str, amend: list[str]) -> str:
             if rule.column.role == "input":
                 default = _entry("default", rule.cases[0].then.text, 6) if rule.cases else []
                 parts["inputs"] += ["  replace:"] if not parts["inputs"] else []
-                parts["inputs"] += [
-                    f"    {name}:",
-                    *_entry("title", rule.column.title, 6),
-                    *default,
-                ]
+                title = _entry("title", rule.column.title, 6)
+                parts["inputs"] += [f"    {name}:", *title, *default]
             else:
                 parts["replace"] += [f"  {name}:", *_rule(id, rule)]
         else:
-            fail(
-                "name",
-                f"{name} cannot be amended in the rules of {today}",
-                hint=f"See: {suggested_command(timeline.book, 'history', name)}",
-            )
+            hint = f"See: {suggested_command(timeline.book, 'history', name)}"
+            fail("name", f"{name} cannot be amended in the rules of {today}", hint=hint)
     head = [
         "format: 1",
         f"modification: {id}",
@@ -149,32 +134,23 @@ def draft_text(timeline: Timeline, id: str, amend: list[str]) -> str:
         f"# effective: {{{timeline.book.calendar.day}: {today}, basis: sourced}}",
         "proposal:   # your own words, for `semrules propose`; an empty one is marked as a gap",
         *(
-            f'  {name}: ""'.ljust(22) + f"# {one.asks}"
-            for name, one in presentation_of(timeline.book).proposal_form.items()
+            f'  {name}: ""'.ljust(22) + f"# {section.asks}"
+            for name, section in presentation_of(timeline.book).proposal_form.items()
         ),
     ]
-    return (
-        "\n".join(
-            [
-                *head,
-                *(line for key, lines in parts.items() if lines for line in (f"{key}:", *lines)),
-            ]
-        )
-        + "\n"
-    )
+    body = (line for key, lines in parts.items() if lines for line in (f"{key}:", *lines))
+    return "\n".join([*head, *body]) + "\n"
 
 
 def _proposed(id: str, old: Provenance | None) -> dict[str, str]:
-    """The text is about to change, so its source is the draft, and the old clause is only named."""
+    """Cite the draft as the source, since the text is about to change, and name the old clause."""
     clauses = [part.strip() for part in old.cite.split(";")] if old and old.cite else []
-    return {
-        "cite": "; ".join(f"{id}{AMENDING}{one}" for one in clauses) or id,
-        "basis": "proposed",
-    }
+    cite = "; ".join(f"{id}{AMENDING}{clause}" for clause in clauses)
+    return {"cite": cite or id, "basis": "proposed"}
 
 
 def _case_origin(id: str, case: Provenance | None, rule: Provenance | None) -> dict[str, str]:
-    """What differs from its rule's. An assumption stays one, since runs must go on saying so."""
+    """Return where a case's origin differs from its rule's. An assumption stays one, for runs."""
     facts = (
         {"cite": _proposed(id, case)["cite"]} if case and rule and case.cite != rule.cite else {}
     )
@@ -208,7 +184,7 @@ def _entries(facts: dict[str, str], indent: int) -> list[str]:
 
 
 def _entry(key: str, text: str, indent: int) -> list[str]:
-    """One key and its text, written so that YAML gives the text back."""
+    """Write one key and its text so that YAML reads the same text back."""
     margin = " " * indent
     if len(margin + key + text) < _WIDTH:
         quoted = "'" + text.replace("'", "''") + "'"

@@ -1,4 +1,4 @@
-"""What `semrules test` found."""
+"""This module reports what `semrules test` found."""
 
 from __future__ import annotations
 
@@ -12,10 +12,10 @@ from semrules.messages.diagnostics import Diagnostic, counted, listed, printable
 
 @frozen
 class TestReport:
-    """`unreached` is None unless coverage was asked for.
+    """`unreached` is None unless coverage was requested.
 
-    `own` has the examples of each modification that was asked for. `changed` names those of `failed`
-    that are not among them, and pass without those modifications.
+    `own` lists the examples of each modification given by `--with`. `changed` names the other
+    examples that fail, but that pass without those modifications.
     """
 
     __test__ = False
@@ -35,22 +35,22 @@ class TestReport:
             "ok": self.ok,
             "passed": list(self.passed),
             "failed": {
-                name: [one.to_json() for one in faults] for name, faults in self.failed.items()
+                name: [fault.to_json() for fault in faults] for name, faults in self.failed.items()
             },
             "own": self.own,
             "changed": list(self.changed),
             "unreached": self.unreached,
-            "warnings": [one.to_json() for one in self.warnings],
+            "warnings": [warning.to_json() for warning in self.warnings],
         }
 
     def __str__(self) -> str:
-        told = {*self.changed, *(name for names in self.own.values() for name in names)}
+        reported = {*self.changed, *(name for names in self.own.values() for name in names)}
         verdict = f"{counted(len(self.passed), 'example')} passed, {len(self.failed)} failed."
         return layout.sections(
-            *([str(one)] for one in self.warnings),
+            *([str(warning)] for warning in self.warnings),
             *(self._own(owner, names) for owner, names in self.own.items()),
             self._changed(),
-            *(self._outcome(name) for name in self.failed if name not in told),
+            *(self._outcome(name) for name in self.failed if name not in reported),
             self._coverage(),
             [verdict],
         )
@@ -87,7 +87,5 @@ class TestReport:
             return []
         if not self.unreached:
             return ["Every case and lookup row is reached."]
-        return [
-            "No example reaches:",
-            *(f"  {gap['where']}  {gap['what']}" for gap in self.unreached),
-        ]
+        gaps = (f"  {gap['where']}  {gap['what']}" for gap in self.unreached)
+        return ["No example reaches:", *gaps]

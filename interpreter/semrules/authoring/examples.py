@@ -1,4 +1,4 @@
-"""`semrules test`: runs the worked examples through both evaluators."""
+"""`semrules test` runs the worked examples through both evaluators."""
 
 from __future__ import annotations
 
@@ -29,62 +29,60 @@ from semrules.runs.job import Job
 
 def test(*, coverage: bool = False, **rules: Unpack[RuleOptions]) -> TestReport:
     """Run the rulebook's examples, and those of any `with_`, under the chosen rules."""
-    asked = select_rules(rules)
+    selected = select_rules(rules)
     reached = Coverage() if coverage else None
     passed: list[str] = []
     failed: dict[str, tuple[Diagnostic, ...]] = {}
-    own: dict[str, list[str]] = {one.id: [] for one in asked.requested}
+    by_owner: dict[str, list[str]] = {mod.id: [] for mod in selected.requested}
     changed: list[str] = []
 
-    without = evolve(asked, selection=evolve(asked.selection, additions=()), requested=())
-    for example in examples_of(asked):
-        name, found = " ".join(example.name.split()), faults_of(example, asked, reached)
+    without = evolve(selected, selection=evolve(selected.selection, additions=()), requested=())
+    for example in examples_of(selected):
+        name, found = " ".join(example.name.split()), faults_of(example, selected, reached)
         if found:
             failed[name] = (*failed.get(name, ()), *found)
         else:
             passed.append(name)
-        if example.owner in own:
-            own[example.owner].append(name)
-        elif own and found and not faults_of(example, without):
+        if example.owner in by_owner:
+            by_owner[example.owner].append(name)
+        elif by_owner and found and not faults_of(example, without):
             changed.append(name)
-    unreached = tuple(reached.gaps(asked)) if reached else None
+    unreached = tuple(reached.gaps(selected)) if reached else None
     return TestReport(
-        tuple(passed), failed, unreached, asked.warnings, own, tuple(dict.fromkeys(changed))
+        tuple(passed), failed, unreached, selected.warnings, by_owner, tuple(dict.fromkeys(changed))
     )
 
 
 test.__test__ = False  # type: ignore[attr-defined]  # so that pytest leaves it alone
 
 
-def faults_of(example: Example, asked: Timeline, cover: Coverage | None = None) -> list[Diagnostic]:
-    """There are none if it passes."""
+def faults_of(example: Example, rules: Timeline, cover: Coverage | None = None) -> list[Diagnostic]:
+    """Run an example and return its faults, of which there are none if it passes."""
     faults = DiagnosticCollector()
     with faults.gathering():
-        rules_for = asked.memo.setdefault("examples", cache(partial(timeline, asked.book)))
-        _run(example, rules_for(_selection(example, asked)), faults, cover)
+        rules_for = rules.memo.setdefault("examples", cache(partial(timeline, rules.book)))
+        _run(example, rules_for(_selection(example, rules)), faults, cover)
     return faults.found
 
 
-def _selection(example: Example, asked: Timeline) -> Selection:
-    """The example's own choice of rules, then the user's on top of it."""
-    block, user = example.block, asked.selection
-    options: Any = {
-        "with_": block.get("with"),
-        **{key: block.get(key) for key in ("without", "set", "rules_on")},
-    }
-    own = select(asked.book, options, folder=None)
-    theirs = dict(zip((one.id for one in asked.requested), user.additions, strict=True))
-    additions = {one.name: one for one in own.additions if one.name not in (*theirs, *user.without)}
+def _selection(example: Example, rules: Timeline) -> Selection:
+    """Return the example's own selection of rules, with the user's on top of it."""
+    block, user = example.block, rules.selection
+    options: Any = {key: block.get(key) for key in ("without", "set", "rules_on")}
+    options["with_"] = block.get("with")
+    stated = select(rules.book, options, folder=None)
+    extra = dict(zip((mod.id for mod in rules.requested), user.additions, strict=True))
+    additions = {a.name: a for a in stated.additions if a.name not in (*extra, *user.without)}
     if example.owner and example.owner not in user.without:
         additions.setdefault(example.owner, Addition(example.owner))
-    for name, addition in theirs.items():
+    for name, addition in extra.items():
         additions.pop(name, None)
         additions[name] = evolve(addition, start=None) if name == example.owner else addition
     return Selection(
         tuple(additions.values()),
-        tuple(name for name in {*own.without, *user.without} if name not in additions),
-        (*own.values, *user.values),
-        user.rules_on or own.rules_on,
+        tuple(name for name in {*stated.without, *user.without} if name not in additions),
+        (*stated.values, *user.values),
+        user.rules_on or stated.rules_on,
         user.known_at,
     )
 
@@ -100,9 +98,8 @@ def _sheet(table: Text, grid: Grid) -> Sheet:
 def _run(
     example: Example, rules: Timeline, faults: DiagnosticCollector, reached: Coverage | None
 ) -> None:
-    job = Job(
-        Plan(rules), read_data([_sheet(*table) for table in example.tables("data", rules)], rules)
-    )
+    sheets = [_sheet(*table) for table in example.tables("data", rules)]
+    job = Job(Plan(rules), read_data(sheets, rules))
     engine = job.evaluator()
     reference = ReferenceEvaluator(job.plan, engine.rows)
     _check_derived_rows(job, engine, example)
@@ -110,19 +107,12 @@ def _run(
         cell for table in example.tables("expect", rules) for cell in _expected(engine, *table)
     ]
     if not expected:
-        fail(
-            "example",
-            "this example expects nothing",
-            example.name.place,
-            hint="Give expect: a result.",
-        )
+        hint = "Give expect: a result."
+        fail("example", "this example expects nothing", example.name.place, hint=hint)
     for cell, text in expected:
         kind = rules.columns[cell.column].type
-        wanted = (
-            str(text)
-            if text in ("missing", "not_applicable")
-            else format_value(read_value(text, kind))
-        )
+        is_absent = text in ("missing", "not_applicable")
+        wanted = str(text) if is_absent else format_value(read_value(text, kind))
         answers = {
             "reference": reference.value(cell),
             "columnar": engine.column(cell.column).at(cell.row),
@@ -131,29 +121,24 @@ def _run(
             faults.add("internal", f"the two evaluators disagree: {answers}", text.place)
         elif format_value(found := answers["reference"]) != wanted:
             hint = f"The reason: {found.reason}." if isinstance(found, Absent) else ""
-            faults.add(
-                "example",
-                f"{cell.column} is {format_value(found)}, not {wanted}",
-                text.place,
-                hint=hint,
-            )
+            message = f"{cell.column} is {format_value(found)}, not {wanted}"
+            faults.add("example", message, text.place, hint=hint)
     if reached:
         reached.add(reference, [cell for cell, _ in expected])
 
 
 def _check_derived_rows(job: Job, engine: ColumnarEvaluator, example: Example) -> None:
-    """The reference evaluator is handed the columnar one's rows, so it makes these again."""
+    """Derive the rows again by the reference evaluator, which otherwise reuses the columnar's."""
     frames = engine.rows.frames
     if derived := [name for name in frames if job.timeline.book.tables[name].join]:
         again = evolve(job, engine="reference").evaluator().rows.frames
         for name in (name for name in derived if not frames[name].equals(again[name])):
-            fail(
-                "internal", f"the two evaluators make different rows of {name}", example.name.place
-            )
+            message = f"the two evaluators make different rows of {name}"
+            fail("internal", message, example.name.place)
 
 
 def _expected(engine: ColumnarEvaluator, table: Text, grid: Grid) -> Iterator[tuple[Cell, Text]]:
-    """Keys may be left out where the rest name one row."""
+    """Yield each expected cell and its text. Keys may be left out if the rest name one row."""
     columns, key = engine.plan.timeline.columns, engine.plan.book.tables[table].key
     for row in grid[1:]:
         cells = {Ref(str(table), str(name)): text for name, text in zip(grid[0], row, strict=True)}

@@ -1,4 +1,4 @@
-"""Finds rules by the clause that they cite, or by words of their titles."""
+"""This module finds rules by the clause that they cite, or by words of their titles."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from semrules.book.ruleset import RuleSet
 
 
 def matching(rules: RuleSet, query: str) -> list[str]:
-    """The names of all in force that have every word of `query` in their title or name, or cite it.
+    """Name all in force that cite `query`, or have every word of it in their title or name.
 
     A word may be cut short, so that "exempt" finds "exemption".
     """
@@ -44,7 +44,7 @@ def _entries(rules: RuleSet) -> Iterator[tuple[str, str, list[Provenance | None]
             origins = [column.origin, *(case.origin for case in column.cases)]
             yield str(ref), column.title, origins, column.modification
     for name, parameter in rules.parameters.items():
-        if held := parameter.at(rules.instant):
-            yield name, parameter.title, [held.origin], held.modification
+        if current := parameter.at(rules.instant):
+            yield name, parameter.title, [current.origin], current.modification
     for name, lookup in rules.lookups.items():
         yield name, lookup.title, [row.origin for row in lookup.rows.values()], None

@@ -1,4 +1,4 @@
-"""`semrules init`: a rulebook of one's own."""
+"""`semrules init` writes a rulebook for the user to keep and edit."""
 
 from __future__ import annotations
 
@@ -72,7 +72,7 @@ def _check_empty(target: Path) -> None:
 
 
 def _write(target: Path, texts: dict[str, str]) -> None:
-    """All of it or none. The folder itself stays, since git or the user may be in it."""
+    """Write every file or none. The folder itself stays, since git or the user may be in it."""
     try:
         for path, text in texts.items():
             (target / path).parent.mkdir(parents=True, exist_ok=True)

@@ -1,4 +1,4 @@
-"""Warns of a rule that stays in force while a rule or parameter that it reads does not."""
+"""This module warns of a rule that stays in force while a rule or parameter it reads does not."""
 
 from __future__ import annotations
 
@@ -15,8 +15,8 @@ from semrules.messages.diagnostics import Diagnostic
 
 
 def lapses(timeline: Timeline) -> Iterator[Diagnostic]:
-    """Each is told once, for the first day from today onward on which it happens."""
-    book, told = timeline.book, set[tuple[object, str]]()
+    """Warn of each lapse once, for the first day from today onward on which it happens."""
+    book, seen = timeline.book, set[tuple[object, str]]()
     now = instant_of(book, day_or_today(book, None))
     for rules in timeline.rulesets[timeline.index(now) :]:
         when = rules.instant if timeline.selection.rules_on else max(now, rules.instant)
@@ -24,8 +24,8 @@ def lapses(timeline: Timeline) -> Iterator[Diagnostic]:
         for rule in filter(None, map(rules.in_force, rules.rules)):
             ref = rule.column.ref
             for name, state in _lapsed_in(rule, rules):
-                if (ref, name) not in told:
-                    told.add((ref, name))
+                if (ref, name) not in seen:
+                    seen.add((ref, name))
                     yield Diagnostic(
                         "lapsed",
                         f"{ref} reads {name}, which {state} on {day}, and is then missing "
@@ -49,7 +49,7 @@ def _lapsed_in(rule: Rule, rules: RuleSet) -> Iterator[tuple[str, str]]:
 
 
 def _unguarded(node: Node) -> Iterator[Node]:
-    """The parts of a formula, less those that it takes only after a test of a date or of a gap."""
+    """Yield a formula's nodes, except those reached only after a test of a date or of a gap."""
     if is_presence_test(node):
         return
     yield node

@@ -1,4 +1,4 @@
-"""`semrules show` and `semrules history`, for a rule, input, check, parameter or lookup table."""
+"""`semrules show` and `history` describe a rule, input, check, parameter or lookup table."""
 
 from __future__ import annotations
 
@@ -34,7 +34,7 @@ from semrules.tracing.text import official_lines
 
 
 @frozen
-class Shown:
+class Description:
     facts: dict[str, Any]
     _next_command: str = ""
 
@@ -51,18 +51,14 @@ class Shown:
             if facts[label]
             for line in layout.wrapped(f"{label.capitalize()}: {listed(facts[label], 99)}")
         ]
-        return layout.sections(
-            [_heading(facts), f"On {facts['on']}, {_standing(facts)}"],
-            _body(facts),
-            _drafted(facts),
-            links,
-        )
+        heading = [_heading(facts), f"On {facts['on']}, {_source_text(facts)}"]
+        return layout.sections(heading, _body(facts), _drafted(facts), links)
 
     def _matches(self) -> str:
         query, day, found = (self.facts[key] for key in ("query", "on", "matches"))
         if len(found) == 1:
-            return str(Shown({"on": day, **found[0]}))
-        rows = [(one["name"], one["title"]) for one in found]
+            return str(Description({"on": day, **found[0]}))
+        rows = [(match["name"], match["title"]) for match in found]
         return layout.sections(
             [printable(f"On {day}, {len(found)} match {query}:"), *layout.table(["", ""], rows)],
             [f"For one in full: {self._next_command}"],
@@ -80,10 +76,10 @@ class History:
 
     def __str__(self) -> str:
         versions = (
-            [f"{one['from_words'].capitalize()}: {_standing(one)}", *_body(one)]
-            for one in self.versions
+            [f"{version['from_words'].capitalize()}: {_source_text(version)}", *_body(version)]
+            for version in self.versions
         )
-        others = [f"  {one['id']} ({one['status']}): {one['title']}" for one in self.proposals]
+        others = [f"  {mod['id']} ({mod['status']}): {mod['title']}" for mod in self.proposals]
         return layout.sections(
             [_heading(self.versions[-1])], *versions, ["Not in force:", *others] if others else []
         )
@@ -93,15 +89,13 @@ def _heading(facts: dict[str, Any]) -> str:
     return f"{facts['name']}: {facts['title']}" + (f" ({facts['unit']})" if facts["unit"] else "")
 
 
-def _standing(facts: dict[str, Any]) -> str:
+def _source_text(facts: dict[str, Any]) -> str:
     if not facts["in_force"]:
         return "not in force."
     where = f" ({facts['file']})" if facts["file"] else ""
-    return (
-        f"as set by {facts['modification']}{where}"
-        if facts["modification"]
-        else f"as in the base rules{where}"
-    )
+    if facts["modification"]:
+        return f"as set by {facts['modification']}{where}"
+    return f"as in the base rules{where}"
 
 
 def _body(facts: dict[str, Any]) -> list[str]:
@@ -113,9 +107,8 @@ def _body(facts: dict[str, Any]) -> list[str]:
         if part.get("basis") and any(
             part[key] != following.get(key) for key in ("cite", "basis", "note")
         ):
-            lines += layout.wrapped(
-                f"[{part['cite']}; {part['basis']}] {part['note']}", "      ", ""
-            )
+            citation = f"[{part['cite']}; {part['basis']}] {part['note']}"
+            lines += layout.wrapped(citation, "      ", "")
     for text in official_lines(facts["wording"], facts["urls"]):
         lines += layout.wrapped(text, "      ", "")
     return lines
@@ -124,14 +117,14 @@ def _body(facts: dict[str, Any]) -> list[str]:
 def _drafted(facts: dict[str, Any]) -> list[str]:
     lines = [(text, "  ") for text in facts["drafting"]]
     lines += [("where:", "  "), *((text, "    ") for text in facts["where"])]
-    wrapped = (one for text, indent in lines for one in layout.wrapped(text, indent, "    "))
+    wrapped = (line for text, indent in lines for line in layout.wrapped(text, indent, "    "))
     return ["As drafting:", *wrapped] if facts["drafting"] else []
 
 
-def show(name: str, *, on: date | str | None = None, **rules: Unpack[RuleOptions]) -> Shown:
-    """A rule, parameter or lookup table as in force on a day, by default today.
+def show(name: str, *, on: date | str | None = None, **rules: Unpack[RuleOptions]) -> Description:
+    """Describe a rule, parameter or lookup table as in force on a day, by default today.
 
-    What is no name is looked for as a clause, or as words of a title: `facts` then has `matches`.
+    Any other `name` is looked for as a clause, or as words of a title: `facts` then has `matches`.
     """
     timeline = select_rules(rules)
     try:
@@ -140,21 +133,18 @@ def show(name: str, *, on: date | str | None = None, **rules: Unpack[RuleOptions
         table = timeline.book.tables.get(name.partition(".")[0])
         if table and (table.name == name or name.partition(".")[2] in table.links):
             what = "a table" if table.name == name else "a link"
-            fail(
-                "name",
-                f"{name} is {what}, not a rule",
-                hint=f"See: {suggested_command(timeline.book, 'tables', table.name)}",
-            )
+            hint = f"See: {suggested_command(timeline.book, 'tables', table.name)}"
+            fail("name", f"{name} is {what}, not a rule", hint=hint)
         day = day_or_today(timeline.book, on or timeline.selection.rules_on)
         is_shared = any(ref.name == name for ref in timeline.columns)
         if is_shared or not (found := matching(timeline.on(day), name)):
             raise _not_found(error, name, day, is_shared=is_shared) from None
-        matches = [describe(timeline, timeline.on(day), one) for one in found]
-        return Shown(
+        matches = [describe(timeline, timeline.on(day), match) for match in found]
+        return Description(
             {"on": format_value(day), "query": name, "matches": matches},
             suggested_command(timeline.book, "show", "NAME"),
         )
-    return shown(timeline, name, on)
+    return describe_on(timeline, name, on)
 
 
 def _not_found(error: SemrulesError, name: str, day: date, *, is_shared: bool) -> SemrulesError:
@@ -166,15 +156,14 @@ def _not_found(error: SemrulesError, name: str, day: date, *, is_shared: bool) -
     return SemrulesError(Diagnostic("name", message, (), "Try fewer words, or --on another day."))
 
 
-def shown(timeline: Timeline, name: str, on: date | str | None) -> Shown:
+def describe_on(timeline: Timeline, name: str, on: date | str | None) -> Description:
     day = day_or_today(timeline.book, on or timeline.selection.rules_on)
-    return Shown(
-        {"on": format_value(day), **describe(timeline, timeline.on(day), resolve(timeline, name))}
-    )
+    facts = describe(timeline, timeline.on(day), resolve(timeline, name))
+    return Description({"on": format_value(day), **facts})
 
 
 def history(name: str, **rules: Unpack[RuleOptions]) -> History:
-    """Each version, with its dates and the modification behind it; and proposals that touch it."""
+    """List a rule's versions, with their dates and modifications, and proposals that touch it."""
     return history_of(select_rules(rules), name)
 
 
@@ -190,10 +179,10 @@ def history_of(timeline: Timeline, name: str) -> History:
                 versions[-1]["until"] = format_value(start)
             versions.append({**_since(timeline, ruleset, start, name), "until": None, **facts})
     proposals = [
-        {"id": one.id, "status": one.status, "title": one.title}
-        for one in timeline.book.modifications.values()
-        if not any(one.id == other.id for other in timeline.modifications)
-        and any(target.partition("[")[0] == name for target, _ in targets(timeline.book, one))
+        {"id": mod.id, "status": mod.status, "title": mod.title}
+        for mod in timeline.book.modifications.values()
+        if not any(mod.id == other.id for other in timeline.modifications)
+        and any(target.partition("[")[0] == name for target, _ in targets(timeline.book, mod))
     ]
     return History(
         name, versions[1:] if versions[1:] and not versions[0]["in_force"] else versions, proposals
@@ -205,21 +194,20 @@ def _since(timeline: Timeline, rules: RuleSet, start: datetime, name: str) -> di
         return {"from": None, "day": None, "from_words": "from the start"}
     column, calendar = timeline.columns.get(split_ref(name)), timeline.book.calendar
     moments = [
-        *(one.effective for one in rules.modifications),
+        *(mod.effective for mod in rules.modifications),
         *(column.window.edges if column else []),
     ]
     day = calendar.day_of(start, calendar.day)
     words = f"from {day}"
-    if when := next((one for one in moments if one and one.instant == start), None):
+    if when := next((m for m in moments if m and m.instant == start), None):
         doubt = f"; {when.bounds}" if when.origin.basis == "assumed" else ""
-        words = (
-            f"from {(when.span or '').replace('_', ' ')} {when} (date {when.origin.basis}{doubt})"
-        )
+        span = (when.span or "").replace("_", " ")
+        words = f"from {span} {when} (date {when.origin.basis}{doubt})"
     return {"from": format_value(start), "day": str(day), "from_words": " ".join(words.split())}
 
 
 def resolve(timeline: Timeline, name: str) -> str:
-    named = {one for rules in timeline.rulesets for one in (*rules.parameters, *rules.lookups)}
+    named = {key for rules in timeline.rulesets for key in (*rules.parameters, *rules.lookups)}
     if name in named:
         return name
     if (
@@ -250,26 +238,18 @@ def describe(timeline: Timeline, rules: RuleSet, name: str) -> dict[str, Any]:
     }
     if parameter := rules.parameters.get(name):
         facts |= {"kind": "parameter", "title": parameter.title, "unit": parameter.unit}
-        if held := parameter.at(rules.instant):
-            facts |= {
-                "lines": [_line(format_value(held.value), held.origin)],
-                "modification": held.modification,
-            }
+        if current := parameter.at(rules.instant):
+            facts["lines"] = [_line(format_value(current.value), current.origin)]
+            facts["modification"] = current.modification
     elif lookup := rules.lookups.get(name):
         cells = rules.lookup_meaning(name)
         lines = [
             _line(f"{row_name('', key)} {cells[row_name(name, key)]}", row.origin)
             for key, row in lookup.rows.items()
         ]
-        changed = listed(
-            sorted({row.modification for row in lookup.rows.values() if row.modification})
-        )
-        facts |= {
-            "kind": "lookup",
-            "title": lookup.title,
-            "lines": lines,
-            "modification": changed or None,
-        }
+        changed = sorted({row.modification for row in lookup.rows.values() if row.modification})
+        facts |= {"kind": "lookup", "title": lookup.title, "lines": lines}
+        facts["modification"] = listed(changed) or None
     elif column := timeline.columns.get(split_ref(name)):
         facts |= {"kind": column.role, "title": column.title, "unit": column.unit}
         if rule := rules.in_force(column.ref):
@@ -282,8 +262,8 @@ def describe(timeline: Timeline, rules: RuleSet, name: str) -> dict[str, Any]:
             )
             drafting = RuleDrafter(timeline.book, rules)
             facts |= {
-                "drafting": [one.phrase for one in drafting.cases(rule)],
-                "where": [one.phrase for one in drafting.where(rule)],
+                "drafting": [line.phrase for line in drafting.cases(rule)],
+                "where": [line.phrase for line in drafting.where(rule)],
                 "wording": rule.column.wording,
                 "lines": list(map(_line, rule_lines(rule), origins)),
                 "modification": rule.column.modification,
@@ -291,5 +271,5 @@ def describe(timeline: Timeline, rules: RuleSet, name: str) -> dict[str, Any]:
                 "uses": [*reads, *rule.parameters, *rule.lookups],
             }
     feeds = [str(ref) for ref in rules.users.get(name, []) if ref.name.isidentifier()]
-    facts["urls"] = timeline.book.urls(";".join(one.get("cite", "") for one in facts["lines"]))
+    facts["urls"] = timeline.book.urls(";".join(line.get("cite", "") for line in facts["lines"]))
     return {"kind": "parameter", **facts, "in_force": bool(facts["lines"]), "feeds": feeds}

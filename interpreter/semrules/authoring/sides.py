@@ -1,4 +1,4 @@
-"""The two sets of rules that a command sets side by side."""
+"""This module builds the two sets of rules that a command compares."""
 
 from __future__ import annotations
 
@@ -27,76 +27,68 @@ class Sides(NamedTuple):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        said = (f"{fault.message}." for side in self.timelines for fault in side.warnings)
-        return tuple(dict.fromkeys(said))
+        messages = (f"{fault.message}." for side in self.timelines for fault in side.warnings)
+        return tuple(dict.fromkeys(messages))
 
     def from_its_start(self) -> Sides:
-        """The first side as a run has it, where a later modification can replace part of a dated draft."""
+        """Apply a dated draft from its start, as a run does, so later changes can replace it."""
         if not (self.start and self.modification):
             return self
         changed = self.timelines[0]
         start = self.start.day if self.start.span else self.start.instant
         additions = tuple(
-            evolve(asked, start=start) if one.id == self.modification.id else asked
-            for asked, one in zip(changed.selection.additions, changed.requested, strict=True)
+            evolve(added, start=start) if mod.id == self.modification.id else added
+            for added, mod in zip(changed.selection.additions, changed.requested, strict=True)
         )
         dated = timeline(changed.book, evolve(changed.selection, additions=additions))
         return self._replace(timelines=(dated, *self.timelines[1:]))
 
 
-def start_of_draft(book: Rulebook, asked: Addition, one: Modification) -> Moment | None:
-    """When a modification would start: on the date asked for, or on its own unless it has started."""
-    if start := requested_start(book, asked, one):
+def start_of_draft(book: Rulebook, added: Addition, mod: Modification) -> Moment | None:
+    """Return the requested start, or else the modification's own unless it is already in force."""
+    if start := requested_start(book, added, mod):
         return start
-    if not one.effective or (
-        one.status == "approved" and one.effective.instant < datetime.now(UTC)
+    if not mod.effective or (
+        mod.status == "approved" and mod.effective.instant < datetime.now(UTC)
     ):
         return None
-    return one.effective
+    return mod.effective
 
 
 def named_modification(base: Timeline, modification: PathLike) -> Addition:
-    """The MOD of a command. Another text of it among the rules beneath would be dropped unseen."""
-    asked = addition(base.book, as_text(modification, "MOD"))
-    one = modification_of(base.book, asked)
-    for other, beneath in zip(base.selection.additions, base.requested, strict=True):
-        if beneath.id == one.id and beneath.changes != one.changes:
-            message = f"{asked.name} and {other.name} are different texts of {one.id}"
+    """Resolve a command's MOD. Refuse another text of it in `base`, which would be dropped."""
+    added = addition(base.book, as_text(modification, "MOD"))
+    mod = modification_of(base.book, added)
+    for other, applied in zip(base.selection.additions, base.requested, strict=True):
+        if applied.id == mod.id and applied.changes != mod.changes:
+            message = f"{added.name} and {other.name} are different texts of {mod.id}"
             hint = "To set one on top of the other, give it an id of its own; or leave --with out."
-            fail(
-                "usage",
-                message,
-                one.changes["modification"].place,
-                beneath.changes["modification"].place,
-                hint=hint,
-            )
-    return asked
+            places = (text.changes["modification"].place for text in (mod, applied))
+            fail("usage", message, *places, hint=hint)
+    return added
 
 
-def with_and_without(base: Timeline, asked: Addition) -> tuple[Modification, Timeline, Timeline]:
-    """The modification, the rules without it, and the rules with it on every date, on one book."""
+def with_and_without(base: Timeline, added: Addition) -> tuple[Modification, Timeline, Timeline]:
+    """Return the modification, and the rules without it and with it on every date, on one book."""
     book, selection = base.book, base.selection
-    one = modification_of(book, asked)
-    others = tuple(
-        a
-        for a, other in zip(selection.additions, base.requested, strict=True)
-        if other.id != one.id
-    )
-    kept = tuple(name for name in selection.without if name != one.id)
-    without = evolve(selection, additions=others, without=(*kept, one.id))
-    with_it = evolve(selection, additions=(*others, evolve(asked, start=None)), without=kept)
+    mod = modification_of(book, added)
+    pairs = zip(selection.additions, base.requested, strict=True)
+    others = tuple(entry for entry, other in pairs if other.id != mod.id)
+    left_out = tuple(name for name in selection.without if name != mod.id)
+    without = evolve(selection, additions=others, without=(*left_out, mod.id))
+    with_it = evolve(selection, additions=(*others, evolve(added, start=None)), without=left_out)
     amended = timeline(book, with_it)
-    return one, timeline(amended.book, without), amended
+    return mod, timeline(amended.book, without), amended
 
 
-def sides_of(base: Timeline, asked: Addition, against: PathLike | None = None) -> Sides:
+def sides_of(base: Timeline, added: Addition, against: PathLike | None = None) -> Sides:
     """With `against`, the second side has that modification in the first one's place."""
-    one, without, with_it = with_and_without(base, asked)
-    start = start_of_draft(base.book, asked, one)
+    mod, without, with_it = with_and_without(base, added)
+    start = start_of_draft(base.book, added, mod)
     if not against:
-        return Sides((with_it, without), (f"With {one.id}", f"Without {one.id}"), one, start)
+        return Sides((with_it, without), (f"With {mod.id}", f"Without {mod.id}"), mod, start)
     rival = addition(base.book, as_text(against, "--against"))
     other, _, with_other = with_and_without(without, rival)
     timelines = timeline(with_other.book, with_it.selection), with_other
-    names = (one.id, other.id) if one.id != other.id else (asked.name, rival.name)
-    return Sides(timelines, tuple(f"With {name}" for name in names), one, start)
+    names = (mod.id, other.id) if mod.id != other.id else (added.name, rival.name)
+    return Sides(timelines, tuple(f"With {name}" for name in names), mod, start)

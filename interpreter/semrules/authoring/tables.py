@@ -1,4 +1,4 @@
-"""`semrules tables`: what to supply, and what comes back."""
+"""`semrules tables` lists the inputs to supply, and the results that come back."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ class TableGuide:
 
 
 def tables(table: str | None = None, **rules: Unpack[RuleOptions]) -> TableGuide:
-    """The keys, inputs and results of one table, or of all."""
+    """Describe the keys, inputs and results of one table, or of all."""
     timeline = select_rules(rules)
     names = list(timeline.book.tables) if table is None else [timeline.book.table(table).name]
     return TableGuide(
@@ -93,7 +93,10 @@ def _outline(name: str, table: dict[str, Any]) -> list[str]:
         for label, text in facts.items()
         if text
     )
-    return [f"{name}: {table['title']}", *(line for some in lines for line in some)]
+    return [
+        f"{name}: {table['title']}",
+        *(line for lines_of_fact in lines for line in lines_of_fact),
+    ]
 
 
 def _detail(name: str, table: dict[str, Any]) -> list[str]:
@@ -113,11 +116,8 @@ def _detail(name: str, table: dict[str, Any]) -> list[str]:
         ]
         lines += ["", f"{section}:", *layout.table(["", "", ""], rows)] if rows else []
         for column in table[section]:
-            lines += (
-                layout.wrapped(f"{column['name']}: {column['note']}", "  ")
-                if column["note"]
-                else []
-            )
-    return lines + (
-        ["", f"Read from the reports {listed(table['reports'])}."] if table["reports"] else []
-    )
+            if column["note"]:
+                lines += layout.wrapped(f"{column['name']}: {column['note']}", "  ")
+    if table["reports"]:
+        lines += ["", f"Read from the reports {listed(table['reports'])}."]
+    return lines

@@ -1,1 +1,1 @@
-"""The command line: it reads options, calls the function of the same name, and prints."""
+"""The command line reads options, calls the function of the same name, and prints the result."""

@@ -1,4 +1,4 @@
-"""The commands. Each imports its work only when it runs, so that --help answers at once."""
+"""Each command imports its work only when it runs, so that --help answers at once."""
 
 from __future__ import annotations
 
@@ -48,23 +48,22 @@ def _command(
     *options: Decorator,
     prepare: Callable[[dict[str, Any]], None] | None = None,
 ) -> None:
-    """A command is the Python function of its name, with its report printed."""
+    """Register a command that calls the Python function of its name and prints the report."""
 
     def call(as_json: bool = False, details: bool = False, **arguments: Any) -> None:
         if prepare:
             prepare(arguments)
         try:
             with ProgressBar() as progress:
-                result = getattr(semrules, name)(
-                    **arguments, **({"progress": progress} if name in _LONG else {})
-                )
+                extra = {"progress": progress} if name in _LONG else {}
+                result = getattr(semrules, name)(**arguments, **extra)
                 shown = result and (_json(result.to_json()) if as_json else _text(result, details))
         except KeyboardInterrupt:
             sys.exit(INTERRUPTED)
         except semrules.SemrulesError as error:
             print(error, file=sys.stderr)
             if as_json:
-                print(_json({"ok": False, "errors": [one.to_json() for one in error.diagnostics]}))
+                print(_json({"ok": False, "errors": [d.to_json() for d in error.diagnostics]}))
             sys.exit(2)
         if shown:
             print(shown, flush=True)

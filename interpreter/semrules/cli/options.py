@@ -1,4 +1,4 @@
-"""The options that several commands share. Each is passed on under its Python name."""
+"""Several commands share these options. Each is passed on under its Python name."""
 
 from __future__ import annotations
 
@@ -12,20 +12,20 @@ Decorator = Callable[[Any], Any]
 
 
 def option(name: str, metavar: str, help: str, **more: Any) -> Decorator:
-    """`--with` and `--from` are words of Python, so theirs are `with_` and `from_`."""
+    """Declare an option. `with` and `from` are Python keywords, so they gain an underscore."""
     python = name[2:].replace("-", "_") + ("_" if name in ("--with", "--from") else "")
     return click.option(name, python, metavar=metavar, help=help, **more)
 
 
 def once(name: str, metavar: str, help: str, instead: str) -> Decorator:
-    """An option of which a second is refused, where click would drop the first without a word."""
+    """Declare an option that refuses a second value, where click would silently drop the first."""
 
-    def the_one(_context: Any, _option: Any, values: tuple[str, ...]) -> str | None:
+    def single(_context: Any, _option: Any, values: tuple[str, ...]) -> str | None:
         if len(values) > 1:
             raise click.BadParameter(f"give it once, {instead}")
         return values[0] if values else None
 
-    return option(name, metavar, help, multiple=True, callback=the_one)
+    return option(name, metavar, help, multiple=True, callback=single)
 
 
 def flag(name: str, help: str) -> Decorator:
@@ -46,9 +46,8 @@ def pairs(words: Iterable[str], name: str) -> dict[str, str]:
     for word in (part for whole in words for part in re.split(r";(?=\w+=)", whole)):
         key, equals, value = (part.strip() for part in word.partition("="))
         if not (key and equals) or key in found:
-            raise click.BadParameter(
-                f"write {word} as NAME=VALUE, once for each name", param_hint=name
-            )
+            message = f"write {word} as NAME=VALUE, once for each name"
+            raise click.BadParameter(message, param_hint=name)
         found[key] = value
     return found
 

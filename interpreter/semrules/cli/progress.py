@@ -1,4 +1,4 @@
-"""Shows how far long work has come, on standard error."""
+"""This module shows the progress of long work on standard error."""
 
 from __future__ import annotations
 
@@ -7,11 +7,11 @@ from contextlib import ExitStack
 from time import monotonic
 from typing import Any
 
-PATIENCE = 1.5  # seconds before anything is shown
+DELAY = 1.5  # seconds before anything is shown
 
 
 class ProgressBar(ExitStack):
-    """A bar on a terminal; elsewhere, a line at each tenth."""
+    """Progress is a bar on a terminal, and elsewhere a line at each tenth."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -20,7 +20,7 @@ class ProgressBar(ExitStack):
         self._shown: dict[str, Any] = {}
 
     def __call__(self, what: str, done: int, total: int) -> None:
-        if monotonic() - self._started < PATIENCE or total < 3:
+        if monotonic() - self._started < DELAY or total < 3:
             return
         if sys.stderr.isatty():
             self._draw(what, done, total)

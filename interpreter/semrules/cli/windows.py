@@ -1,4 +1,4 @@
-"""What a Windows shell leaves to the program: patterns in arguments, and an output of one code page."""
+"""On Windows a program must expand its own patterns, and its output may have one code page."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import sys
 import unicodedata
 from collections.abc import Iterable
 
-_PLAINER = {
+_ASCII = {
     "\N{RIGHTWARDS ARROW}": "->",
     "\N{PRIME}": "'",
     "\N{EURO SIGN}": "EUR",
@@ -19,7 +19,7 @@ _PLAINER = {
 
 
 def expanded(words: Iterable[str]) -> list[str]:
-    """* and ? make a pattern. Brackets do not, as in actions[1].csv, which a browser saves."""
+    """Expand * and ?, but not brackets, since a browser saves names such as actions[1].csv."""
     found = []
     for word in words:
         path = word if os.path.lexists(word) else os.path.expandvars(os.path.expanduser(word))
@@ -30,14 +30,14 @@ def expanded(words: Iterable[str]) -> list[str]:
 
 
 def keep_output_legible() -> None:
-    """A character that the output lacks is spelt in a plainer way, or as its number: never as ?."""
-    codecs.register_error("semrules", _plainer)
+    """Write a character that the output lacks in ASCII or as its number, and never as ?."""
+    codecs.register_error("semrules", _transliterate)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="semrules")
 
 
-def _plainer(error: UnicodeError) -> tuple[str, int]:
+def _transliterate(error: UnicodeError) -> tuple[str, int]:
     from semrules.language.parse import LOOKALIKES  # slow to import, for --help
 
     assert isinstance(error, UnicodeEncodeError)
@@ -45,4 +45,4 @@ def _plainer(error: UnicodeError) -> tuple[str, int]:
     bare = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
     if (name := unicodedata.name(character, "")).startswith("GREEK SMALL LETTER"):
         bare = f"({name.split()[3].lower()})"
-    return (LOOKALIKES | _PLAINER).get(character, bare or ascii(character)[1:-1]), error.start + 1
+    return (LOOKALIKES | _ASCII).get(character, bare or ascii(character)[1:-1]), error.start + 1

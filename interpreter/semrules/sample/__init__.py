@@ -1,1 +1,1 @@
-"""A generated example market, and the demo that runs it."""
+"""This package generates an example market, and has the demo that runs it."""

@@ -1,4 +1,4 @@
-"""`semrules demo`."""
+"""This module implements `semrules demo`."""
 
 from __future__ import annotations
 

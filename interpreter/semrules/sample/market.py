@@ -1,4 +1,4 @@
-"""Generates one Trading Day of a small market. Every unit and number in it is made up.
+"""This module generates one Trading Day of a small market. Every unit and number is made up.
 
 It is a cold winter day: the system is long through the night and short at the evening peak, when
 the peaking units set a price above the strike price.
@@ -45,7 +45,7 @@ UNITS = (
 
 
 def example_market(seed: int = 18) -> dict[str, pl.DataFrame]:
-    """Each table as text, as a CSV file would hold it."""
+    """Return each table as text, as a CSV file would hold it."""
     chance = random.Random(seed)
     names = (
         "settlement_periods",
@@ -59,21 +59,15 @@ def example_market(seed: int = 18) -> dict[str, pl.DataFrame]:
     for unit in UNITS:
         _submit(tables, unit, "default", START - timedelta(days=40), Decimal("1.1"))
         if unit.cost:
-            _submit(
-                tables,
-                unit,
-                "trading_day",
-                START - timedelta(hours=10),
-                Decimal(1),
-                trading_day=TRADING_DAY,
-            )
+            made = START - timedelta(hours=10)
+            _submit(tables, unit, "trading_day", made, Decimal(1), trading_day=TRADING_DAY)
     for index in range(48):
         _half_hour(tables, chance, index)
-    spelt = {
+    texts = {
         name: [{k: format_value(v) for k, v in row.items()} for row in rows]
         for name, rows in tables.items()
     }
-    return {name: pl.DataFrame(rows, infer_schema_length=None) for name, rows in spelt.items()}
+    return {name: pl.DataFrame(rows, infer_schema_length=None) for name, rows in texts.items()}
 
 
 def _submit(
@@ -104,14 +98,8 @@ def _half_hour(tables: Tables, chance: random.Random, index: int) -> None:
     tables["settlement_periods"].append({"period": period, "PMBU": backup, "PSTR": STRIKE_PRICE})
     for unit in UNITS:
         if unit.peaker and abs(index - 37) < 3:
-            _submit(
-                tables,
-                unit,
-                "simple",
-                period - timedelta(hours=2),
-                Decimal(chance.randint(28, 40)) / 10,
-                period=period,
-            )
+            markup = Decimal(chance.randint(28, 40)) / 10
+            _submit(tables, unit, "simple", period - timedelta(hours=2), markup, period=period)
     called = [
         u
         for u in UNITS
@@ -134,7 +122,7 @@ def _half_hour(tables: Tables, chance: random.Random, index: int) -> None:
             }
         )
     accepted = dict.fromkeys(UNITS, Decimal(0))
-    held = {unit for unit in called if not (peak and unit.peaker) and chance.randint(1, 6) == 1}
+    flagged = {unit for unit in called if not (peak and unit.peaker) and chance.randint(1, 6) == 1}
     for slot in range(6):
         # Now and then every action in the system's direction is flagged: the case of Mod_06_19.
         one_sided = slot == 4 if peak else chance.randint(1, 7) == 1
@@ -152,7 +140,7 @@ def _half_hour(tables: Tables, chance: random.Random, index: int) -> None:
                     "action": number,
                     "unit": unit.name,
                     "QBOA": volume,
-                    "FSO": int(unit not in held),
+                    "FSO": int(unit not in flagged),
                     "FNM": int(
                         signs[unit] != lean if one_sided else peak or chance.randint(1, 3) > 1
                     ),
@@ -161,14 +149,8 @@ def _half_hour(tables: Tables, chance: random.Random, index: int) -> None:
                 }
             )
     for unit in UNITS:
-        _position(
-            tables,
-            chance,
-            unit,
-            period,
-            accepted[unit],
-            tripped=unit.name == "GU_COAL" and index >= PEAK[0] - 1,
-        )
+        tripped = unit.name == "GU_COAL" and index >= PEAK[0] - 1
+        _position(tables, chance, unit, period, accepted[unit], tripped=tripped)
 
 
 def _position(

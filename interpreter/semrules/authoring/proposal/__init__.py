@@ -1,1 +1,1 @@
-"""A modification as a Word proposal."""
+"""This package writes a modification as a Word proposal."""

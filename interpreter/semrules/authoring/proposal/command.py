@@ -1,4 +1,4 @@
-"""`semrules propose`."""
+"""This module implements `semrules propose`."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from semrules.authoring.diff import day_of_diff, diff_modification
 from semrules.authoring.proof.result import Proof
 from semrules.authoring.proposal.document import KIND, ProposalContent, proposal_document
 from semrules.authoring.proposal.impact import read_impact
-from semrules.authoring.proposal.support import Worked, settled_claims, worked_examples
+from semrules.authoring.proposal.support import WorkedExample, relevant_proofs, worked_examples
 from semrules.authoring.search.witness import witness
 from semrules.authoring.sides import named_modification, with_and_without
 from semrules.book.build import select_rules
@@ -48,8 +48,8 @@ class Proposal:
             "warnings": list(self.warnings),
             "changes": [change.name for change in content.diff.changes],
             "examples": [
-                {"name": " ".join(one.name.split()), "ok": not faults}
-                for one, faults in content.examples
+                {"name": " ".join(example.name.split()), "ok": not faults}
+                for example, faults in content.examples
             ],
             "witness": content.witness.found,
             "claims": [
@@ -89,30 +89,30 @@ def propose(
     path = Path(out)
     check_document(path, KIND, ".docx")
     base = select_rules(rules)
-    asked = named_modification(base, modification)
-    one, without, with_it = with_and_without(base, asked)
-    form = proposal_form(base.book, one)
+    added = named_modification(base, modification)
+    mod, without, with_it = with_and_without(base, added)
+    form = proposal_form(base.book, mod)
     on = on or base.selection.rules_on
-    day = day_of_diff(with_it, one, on or asked.start)
-    diff = diff_modification(base, asked, day)
-    measured = None if impact is None else read_impact(Path(impact), one, base, diff, day)
-    examples = worked_examples(one, diff, base, without, with_it)
-    claims = settled_claims(
-        one, diff, base, with_it, day_or_today(base.book, on) if on else None, progress
+    day = day_of_diff(with_it, mod, on or added.start)
+    diff = diff_modification(base, added, day)
+    measured = None if impact is None else read_impact(Path(impact), mod, base, diff, day)
+    examples = worked_examples(mod, diff, base, without, with_it)
+    claims = relevant_proofs(
+        mod, diff, base, with_it, day_or_today(base.book, on) if on else None, progress
     )
     # Left to choose its own day, the search also tries the dates that the formulas name.
     searched = witness(
-        modification, on=day if on or asked.start or one.status == "approved" else None, **rules
+        modification, on=day if on or added.start or mod.status == "approved" else None, **rules
     )
     others = ", ".join(str(step) for step in base.selection.steps if not RULES_ON.matches(step))
     warnings = [*_warnings(diff, examples, claims), *(measured.doubts if measured else ())]
-    is_its_start = one.effective and day == one.effective.instant
-    when = f"as {one.id} met it" if is_its_start else f"as in force on {format_value(day)}"
+    is_its_start = mod.effective and day == mod.effective.instant
+    when = f"as {mod.id} met it" if is_its_start else f"as in force on {format_value(day)}"
     content = ProposalContent(
-        one,
+        mod,
         with_it,
         form,
-        {name: text for name, text in one.changes.entries("proposal") if text.strip()},
+        {name: text for name, text in mod.changes.entries("proposal") if text.strip()},
         f"The rulebook \N{LEFT DOUBLE QUOTATION MARK}{base.book.title}\N{RIGHT DOUBLE QUOTATION MARK}, "
         f"{when}" + (f", {others}" if others else ""),
         diff,
@@ -128,7 +128,9 @@ def propose(
     return Proposal(path, gaps, (*diff.warnings, *warnings), content)
 
 
-def _warnings(diff: Diff, examples: Sequence[Worked], claims: Sequence[Proof]) -> Iterator[str]:
+def _warnings(
+    diff: Diff, examples: Sequence[WorkedExample], claims: Sequence[Proof]
+) -> Iterator[str]:
     if not diff.changes:
         yield "It changes nothing in the meaning of the rules that it is set against."
     for example, faults in examples:

@@ -10,7 +10,7 @@ from semrules import __version__
 from semrules.authoring.case_blocks import case_blocks, rows_block
 from semrules.authoring.proof.result import Proof
 from semrules.authoring.proposal.impact import Impact
-from semrules.authoring.proposal.support import Worked
+from semrules.authoring.proposal.support import WorkedExample
 from semrules.authoring.search.witness import Witness
 from semrules.book.amend import split_ref
 from semrules.book.citations import documents_in
@@ -52,7 +52,7 @@ class ProposalContent(NamedTuple):
     written: Mapping[str, str]
     rules: str
     diff: Diff
-    examples: Sequence[Worked]
+    examples: Sequence[WorkedExample]
     witness: Witness
     claims: Sequence[Proof]
     impact: Impact | None
@@ -117,9 +117,8 @@ def _cover(content: ProposalContent, amendments: Sequence[tuple[Change, Amendmen
 
 def _form_section(section: FormSection, text: str | None) -> Section:
     if text is None:
-        return Section(
-            section.heading, [Paragraph(f"To be written by the originator: {section.asks}.", "gap")]
-        )
+        gap = Paragraph(f"To be written by the originator: {section.asks}.", "gap")
+        return Section(section.heading, [gap])
     lines = (line.split() for line in text.splitlines())
     return Section(
         section.heading,
@@ -180,11 +179,9 @@ def _clause(change: Change, amendment: Amendment, own_id: str) -> Iterator[Docum
 def _downstream(diff: Diff) -> list[DocumentBlock]:
     columns = diff.sides[1].rules.columns
     rows = [(name, columns[split_ref(name)].title) for name in diff.downstream]
-    lead = (
-        "These keep their formulas, but rest on what changes."
-        if rows
-        else "No other result rests on what changes."
-    )
+    lead = "No other result rests on what changes."
+    if rows:
+        lead = "These keep their formulas, but rest on what changes."
     return [Paragraph(lead), TableBlock(["Result", "What it is"], rows)]
 
 
@@ -204,11 +201,8 @@ def _witness(witness: Witness, rules: Timeline) -> list[DocumentBlock]:
 
 
 def _claims(content: ProposalContent) -> Iterator[DocumentBlock]:
-    yield Paragraph(
-        ""
-        if content.claims
-        else "No claim is stated about what changes, so nothing is proved of it."
-    )
+    unproved = "No claim is stated about what changes, so nothing is proved of it."
+    yield Paragraph("" if content.claims else unproved)
     for proof in content.claims:
         claim = proof.claim
         assert claim
@@ -223,20 +217,12 @@ def _claims(content: ProposalContent) -> Iterator[DocumentBlock]:
             verdict[0].upper() + verdict[1:],
         )
         covers = f"It covers: {'; '.join(proof.covers.all_limits())}." if proof.covers else ""
-        sentences = [
-            f"Put to the proof: {proof.statement}.",
-            proof.dates,
-            proof.why,
-            covers,
-            *proof.notes,
-        ]
+        statement = f"Put to the proof: {proof.statement}."
+        sentences = [statement, proof.dates, proof.why, covers, *proof.notes]
         yield Paragraph(" ".join(filter(None, sentences)), "small")
         for case in () if proof.ok else proof.examples[:1]:
-            yield Paragraph(
-                " ".join(
-                    [f"{case.headline or 'They disagree'}, given these rows.", *case.remarks()]
-                )
-            )
+            lead = f"{case.headline or 'They disagree'}, given these rows."
+            yield Paragraph(" ".join([lead, *case.remarks()]))
             yield from case_blocks(case.tables, case.sides, case.outcomes, content.timeline)
 
 
@@ -289,8 +275,5 @@ def _largest_moves_chart(summary: ComparisonSummary) -> list[BarChart]:
         if move.column == first.column and move.change
     ]
     name = label(first.column, summary.titles)
-    return [
-        BarChart(
-            f"Change in {name.symbol}", first.unit, "Row", bars, f"The largest moves of {name}."
-        )
-    ]
+    caption = f"The largest moves of {name}."
+    return [BarChart(f"Change in {name.symbol}", first.unit, "Row", bars, caption)]

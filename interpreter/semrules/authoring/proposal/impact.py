@@ -1,4 +1,4 @@
-"""The comparison that a proposal quotes, once it is known to be a comparison of that proposal."""
+"""This module reads the comparison that a proposal quotes, and checks that it is of that text."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ _CENT = Decimal("0.01")
 class Impact(NamedTuple):
     """`sides` names the baseline and the alternative.
 
-    `doubts` say where its figures are not just the effect of the drafting that they stand beside.
+    `doubts` say where the figures are not purely the effect of the proposal's drafting.
     """
 
     summary: ComparisonSummary
@@ -42,19 +42,19 @@ class Impact(NamedTuple):
     about: str
 
 
-def read_impact(folder: Path, one: Modification, base: Timeline, diff: Diff, day: date) -> Impact:
+def read_impact(folder: Path, mod: Modification, base: Timeline, diff: Diff, day: date) -> Impact:
     manifest = read_manifest(folder)
     if not manifest or manifest.kind != "compare":
-        _refuse(folder, base, one, "this is not a folder that compare wrote")
+        _refuse(folder, base, mod, "this is not a folder that compare wrote")
     records = open_records(folder)
     jobs = [record.job() for record in records]
     rules = [job.timeline for job in jobs]
-    has_it = [any(other.id == one.id for other in side.modifications) for side in rules]
+    has_it = [any(other.id == mod.id for other in side.modifications) for side in rules]
     if has_it[0] == has_it[1]:
         sides = "both sides have" if has_it[0] else "neither side has"
-        _refuse(folder, base, one, f"in this comparison, {sides} {one.id}")
-    if _meaning(_as_compared(rules[has_it.index(True)], one, day)) != _meaning(diff):
-        _refuse(folder, base, one, f"this comparison was made with another text of {one.id}")
+        _refuse(folder, base, mod, f"in this comparison, {sides} {mod.id}")
+    if _meaning(_as_compared(rules[has_it.index(True)], mod, day)) != _meaning(diff):
+        _refuse(folder, base, mod, f"this comparison was made with another text of {mod.id}")
     steps = [step for step in rules[1].selection.steps if step not in rules[0].selection.steps]
     is_alone = len(steps) == 1 and (WITH.matches(steps[0]) or WITHOUT.matches(steps[0]))
     first, second = ("With it" if has else "Without it" for has in has_it)
@@ -62,11 +62,11 @@ def read_impact(folder: Path, one: Modification, base: Timeline, diff: Diff, day
     if not is_alone:
         others = listed(map(str, steps), 99)
         doubts.append(
-            f"The comparison has more than {one.id} in it ({others}), and so do its figures."
+            f"The comparison has more than {mod.id} in it ({others}), and so do its figures."
         )
     if has_it[0]:
         doubts.append(
-            f"The comparison takes {one.id} away, so each change is the reverse of its effect."
+            f"The comparison takes {mod.id} away, so each change is the reverse of its effect."
         )
     doubts += [
         *_other_rules(rules[0], base),
@@ -79,13 +79,13 @@ def read_impact(folder: Path, one: Modification, base: Timeline, diff: Diff, day
         about = f"{data_text(jobs[0].inputs.files)} {days_text(summary.days)}"
         about += f" The comparison's digest: {manifest.digest}."
     except (KeyError, TypeError, ValueError, AttributeError, ArithmeticError):
-        _refuse(folder, base, one, "this comparison's summary is damaged, or has been edited")
+        _refuse(folder, base, mod, "this comparison's summary is damaged, or has been edited")
     labels = (first, second) if is_alone else ("Baseline", "Alternative")
     return Impact(summary, sentences, labels, doubts, " ".join(about.split()))
 
 
 def _check_figures(summary: ComparisonSummary) -> None:
-    """Raises ValueError unless each change is the difference between its two sides."""
+    """Raise ValueError unless each change is the difference between its two sides."""
     for row in (*summary.totals, *summary.by_party, *summary.largest):
         if (
             row.before is not None
@@ -96,42 +96,44 @@ def _check_figures(summary: ComparisonSummary) -> None:
             raise ValueError(row)
 
 
-def _as_compared(rules: Timeline, one: Modification, day: date) -> Diff:
+def _as_compared(rules: Timeline, mod: Modification, day: date) -> Diff:
     pairs = zip(rules.requested, rules.selection.additions, strict=True)
-    asked = next((addition for other, addition in pairs if other.id == one.id), Addition(one.id))
-    return diff_modification(timeline(rules.book, evolve(rules.selection, values=())), asked, day)
+    added = next((addition for other, addition in pairs if other.id == mod.id), Addition(mod.id))
+    return diff_modification(timeline(rules.book, evolve(rules.selection, values=())), added, day)
 
 
 def _meaning(diff: Diff) -> dict[str, list[str]]:
-    """What the modification leaves standing, which a note or a new layout does not alter."""
+    """Return each changed item's new meaning, which a note or a new layout does not alter."""
     rules = diff.sides[1].rules.rules
     meanings = {str(ref): [rule.meaning, rule.column.domain] for ref, rule in rules.items()}
-    return {one.name: meanings.get(one.name) or list(one.after) for one in diff.changes}
+    return {c.name: meanings.get(c.name) or list(c.after) for c in diff.changes}
 
 
 def _other_rules(stored: Timeline, base: Timeline) -> Iterator[str]:
     starts = sorted({*stored.starts, *base.starts})
-    names = {one.name: None for at in starts for one in changes_between(stored.on(at), base.on(at))}
+    names = {c.name: None for at in starts for c in changes_between(stored.on(at), base.on(at))}
     if names:
         yield f"The comparison was made under other rules than this drafting: they differ in {listed(names)}."
 
 
 def _other_dates(record: Record, without: Timeline, diff: Diff) -> Iterator[str]:
-    """Whether its data lay under another version of what the drafting strikes out."""
+    """Warn if some of the data ran under another version of the text that is amended."""
     with record.translate_errors():
-        pieces = (one for table in record.manifest["inputs"].values() for one in table["pieces"])
+        pieces = (
+            piece for table in record.manifest["inputs"].values() for piece in table["pieces"]
+        )
         ends = [
-            datetime.fromisoformat(one[end])
-            for one in pieces
+            datetime.fromisoformat(piece[end])
+            for piece in pieces
             for end in ("first", "last")
-            if one.get(end)
+            if piece.get(end)
         ]
     ends = [end for end in ends if EARLIEST < end < LATEST]  # as a table with no time has them
     epochs = (
         without.rulesets[without.index(min(ends)) : without.index(max(ends)) + 1] if ends else ()
     )
     drafted = {change.name for change in diff.changes}
-    moved = {one.name for rules in epochs for one in changes_between(rules, diff.sides[0].rules)}
+    moved = {c.name for rules in epochs for c in changes_between(rules, diff.sides[0].rules)}
     if names := sorted(drafted & moved):
         yield (
             f"At some time of the comparison's data, the text of {listed(names)} that it is measured "
@@ -139,7 +141,7 @@ def _other_dates(record: Record, without: Timeline, diff: Diff) -> Iterator[str]
         )
 
 
-def _refuse(folder: Path, base: Timeline, one: Modification, message: str) -> NoReturn:
-    option = "--without" if one.status == "approved" else "--with"
+def _refuse(folder: Path, base: Timeline, mod: Modification, message: str) -> NoReturn:
+    option = "--without" if mod.status == "approved" else "--with"
     hint = f"Make one with: {suggested_command(base.book, 'compare', 'DATA', option, 'MOD', '--out', 'DIR')}"
     fail("impact", message, Place(str(folder)), hint=hint)

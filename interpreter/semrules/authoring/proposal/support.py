@@ -1,4 +1,4 @@
-"""What a proposal offers in its own support: worked examples, a smallest case, and claims."""
+"""This module gathers the worked examples and the claims that support a proposal."""
 
 from __future__ import annotations
 
@@ -19,36 +19,36 @@ from semrules.messages.diagnostics import Diagnostic
 from semrules.pages.redline import Diff
 
 
-class Worked(NamedTuple):
+class WorkedExample(NamedTuple):
     example: Example
     faults: Sequence[Diagnostic]
 
 
 def worked_examples(
-    one: Modification, diff: Diff, base: Timeline, without: Timeline, with_it: Timeline
-) -> list[Worked]:
-    """Its own, and those that ask for it. For one in force, also those that fail without it."""
-    is_in_force = _is_in_force(one, base)
+    mod: Modification, diff: Diff, base: Timeline, without: Timeline, with_it: Timeline
+) -> list[WorkedExample]:
+    """Run the examples that `mod` owns or is named by, and if in force, those that need it."""
+    is_in_force = _is_in_force(mod, base)
     rules, changed = base if is_in_force else with_it, {change.name for change in diff.changes}
     if not any(change.kind == "rule" for change in diff.changes):
         changed |= set(diff.downstream)
     found = []
     for example in examples_of(rules):
         named = {name.partition("@")[0] for name in example.block.get("with", ())}
-        if example.owner == one.id or one.id in named:
-            found.append(Worked(example, faults_of(example, rules)))
+        if example.owner == mod.id or mod.id in named:
+            found.append(WorkedExample(example, faults_of(example, rules)))
         elif (
             is_in_force
             and _expected(example, rules) & changed
             and faults_of(example, without)
             and not faults_of(example, rules)
         ):
-            found.append(Worked(example, ()))
+            found.append(WorkedExample(example, ()))
     return found
 
 
-def _is_in_force(one: Modification, base: Timeline) -> bool:
-    return one in base.modifications and one not in base.requested
+def _is_in_force(mod: Modification, base: Timeline) -> bool:
+    return mod in base.modifications and mod not in base.requested
 
 
 def _expected(example: Example, rules: Timeline) -> set[str]:
@@ -56,26 +56,26 @@ def _expected(example: Example, rules: Timeline) -> set[str]:
     return {f"{table}.{name}" for table, grid in tables for name in grid[0]}
 
 
-def settled_claims(
-    one: Modification,
+def relevant_proofs(
+    mod: Modification,
     diff: Diff,
     base: Timeline,
     with_it: Timeline,
     on: date | None,
     progress: Progress,
 ) -> list[Proof]:
-    """Its own claims; then, unless it is in force, any others that name what it can move."""
+    """Try the claims of `mod`; then, unless it is in force, any that name what it can move."""
     names = [change.name.partition("[")[0] for change in diff.changes]
     moved = {name.rpartition(".")[2] for name in names}
     moved |= {ref.name for side in diff.sides for ref in side.rules.downstream(names)}
 
     def is_own(claim: Claim | None) -> bool:
-        return bool(claim and claim.owner and claim.owner.id == one.id)
+        return bool(claim and claim.owner and claim.owner.id == mod.id)
 
     def is_wanted(claim: Claim) -> bool:
         return is_own(claim) or not moved.isdisjoint(re.findall(r"\w+", claim.formula))
 
-    if _is_in_force(one, base):
+    if _is_in_force(mod, base):
         return list(prove_stated_claims(base, is_own, on, progress))
     proofs = prove_stated_claims(with_it, is_wanted, on, progress)
     return sorted(proofs, key=lambda proof: not is_own(proof.claim))
