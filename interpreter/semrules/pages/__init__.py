@@ -1,1 +1,1 @@
-"""HTML that opens offline: templates, mathematics and charts."""
+"""This package renders HTML that opens offline: templates, redlines and mathematics."""

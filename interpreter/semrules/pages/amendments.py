@@ -1,4 +1,4 @@
-"""One change between two sets of rules, as an amendment to a code: its clause, and its drafting."""
+"""This module words one change to the rules as an amendment, with its clause and its drafting."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from semrules.render.marks import Marked, marked
 
 
 class AmendmentSide(NamedTuple):
-    """One side. `wording` is the official text, if the rulebook has it."""
+    """This is the old or the new text. `wording` is the official text, if the rulebook has it."""
 
     lines: Sequence[DraftedLine] = ()
     terms: Sequence[DraftedLine] = ()
@@ -35,13 +35,13 @@ class Amendment(NamedTuple):
 
     @property
     def terms(self) -> list[Marked]:
-        """The list that starts with "where:"."""
+        """Return the marked list of terms that starts with "where:"."""
         return marked(self.old.terms, self.new.terms)
 
     def clauses(self, register: Collection[str]) -> list[str]:
-        """Those that it amends, in documents of the register. What was only observed is no text."""
+        """List the amended clauses of documents in the register. An observed rule has none."""
         origins = (*self.old.origins[:1], *self.new.origins[:1])
-        cites = ";".join(one.cite for one in origins if one.basis != "observed")
+        cites = ";".join(origin.cite for origin in origins if origin.basis != "observed")
         parts = (" ".join(part.rpartition(AMENDING)[2].split()) for part in cites.split(";"))
         return [part for part in dict.fromkeys(parts) if part and documents_in(part)[0] in register]
 
@@ -49,12 +49,12 @@ class Amendment(NamedTuple):
 def amendment(
     name: str, kind: str, texts: Sequence[Sequence[str]], sides: Sequence[RuleDrafter]
 ) -> Amendment:
-    """`texts` has the change as it is typed on each side, or nothing where it is not in force."""
+    """`texts` has each side's formulas as typed, and is empty for a side not in force."""
     old, new = (
         _version(side, name, kind, text) if text else AmendmentSide()
         for side, text in zip(sides, texts, strict=True)
     )
-    cites = ";".join(one.cite for one in (*old.origins, *new.origins))
+    cites = ";".join(origin.cite for origin in (*old.origins, *new.origins))
     return Amendment(old, new, sides[1].book.urls(cites))
 
 
@@ -62,11 +62,13 @@ def _version(side: RuleDrafter, name: str, kind: str, text: Sequence[str]) -> Am
     rules = side.rules
     if kind == "parameter":
         parameter = rules.parameters[name]
-        held = parameter.at(rules.instant)
-        assert held
-        value = value_words(held.value, parameter.unit)
+        current = parameter.at(rules.instant)
+        assert current
+        value = value_words(current.value, parameter.unit)
         return AmendmentSide(
-            [line(Phrase(PhraseToken(name, True), " = "), value, ".", key=name)], (), [held.origin]
+            [line(Phrase(PhraseToken(name, True), " = "), value, ".", key=name)],
+            (),
+            [current.origin],
         )
     if kind == "lookup row":
         lookup = name.partition("[")[0]
@@ -84,7 +86,7 @@ def _version(side: RuleDrafter, name: str, kind: str, text: Sequence[str]) -> Am
         words = link_words(side.terms(table), link)
         return AmendmentSide([line(f"For {table}, its {link} is ", words, ".", key=name)])
     if kind == "table":
-        return AmendmentSide([line(one[0].upper() + one[1:], ".") for one in text])
+        return AmendmentSide([line(part[0].upper() + part[1:], ".") for part in text])
     rule = rules.rules[split_ref(name)]
     origins = (rule.column.origin, *(case.written.origin for case in rule.cases))
     return AmendmentSide(

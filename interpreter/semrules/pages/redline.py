@@ -1,4 +1,4 @@
-"""What differs in meaning between two sets of rules."""
+"""This module finds what differs in meaning between two sets of rules."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ from semrules.render.marks import Marked, marked, stretches
 
 @frozen
 class Change:
-    """`before` and `after` are lines of text, and empty where the thing is not in force."""
+    """`before` and `after` are lines of text, and are empty where the item is not in force."""
 
     name: str
     kind: str  # table, link, rule, check, input, parameter or lookup row
@@ -42,17 +42,16 @@ class Change:
         return f"{self.kind} {verb}" + (f" by {self.by}" if self.by else "")
 
     def marked_up(self) -> list[Marked]:
-        """The formulas as they are typed, with what is removed and added."""
+        """Return the formulas as typed, with what is removed and added marked."""
         return marked(*([line(text) for text in side] for side in (self.before, self.after)))
 
     def lines(self) -> Iterator[str]:
         yield f"{self.name}: {self.title} ({self.how})"
         for old, new, same in stretches(self.before, self.after):
-            yield from (
-                (f"    {line}" for line in old)
-                if same
-                else (*(f"  - {x}" for x in old), *(f"  + {x}" for x in new))
-            )
+            if same:
+                yield from (f"    {text}" for text in old)
+            else:
+                yield from (*(f"  - {text}" for text in old), *(f"  + {text}" for text in new))
 
 
 @frozen
@@ -99,19 +98,17 @@ class Diff:
     def _drafting(self, change: Change) -> dict[str, list[str]]:
         old, new, _ = self.amendment(change)
         sides = {"before": old, "after": new}
-        return {name: [str(one.phrase) for one in side.lines] for name, side in sides.items()}
+        return {name: [str(row.phrase) for row in side.lines] for name, side in sides.items()}
 
     def __str__(self) -> str:
         below = [
             f"  {table}: {', '.join(names)}" for table, names in self.downstream_by_table.items()
         ]
+        changes = [list(change.lines()) for change in self.changes]
         return layout.sections(
             [self.title, self.context],
             layout.labelled("warning", self.warnings),
-            *(
-                [list(change.lines()) for change in self.changes]
-                or [["Nothing changes in meaning."]]
-            ),
+            *(changes or [["Nothing changes in meaning."]]),
             ["Results downstream:", *below] if below else [],
         )
 
@@ -133,10 +130,10 @@ def changes_between(before: RuleSet, after: RuleSet) -> list[Change]:
         old, new = (None if ref in side.idle else side.in_force(ref) for side in (before, after))
         rule = new or old
         with_table = not (ref.table in before.tables and ref.table in after.tables)
-        is_told = rule and (
+        is_structural = rule and (
             rule.column.role == "structure" or (with_table and rule.column.role == "input")
         )
-        if not is_told and _meaning(old) != _meaning(new):
+        if not is_structural and _meaning(old) != _meaning(new):
             changes.append(_rule_change(ref, old, new))
     for name, parameter in {**before.parameters, **after.parameters}.items():
         values = [
@@ -149,17 +146,9 @@ def changes_between(before: RuleSet, after: RuleSet) -> list[Change]:
             for v in values
         )
         if was != now:
-            held = parameter.at(after.instant)
-            changes.append(
-                Change(
-                    name,
-                    "parameter",
-                    parameter.title,
-                    was,
-                    now,
-                    held.modification if held else None,
-                )
-            )
+            current = parameter.at(after.instant)
+            by = current.modification if current else None
+            changes.append(Change(name, "parameter", parameter.title, was, now, by))
     for name, lookup in {**before.lookups, **after.lookups}.items():
         rows = [rules.lookup_meaning(name) for rules in (before, after)]
         for row in {**rows[0], **rows[1]}:
@@ -176,7 +165,7 @@ def _structure_changes(before: RuleSet, after: RuleSet) -> Iterator[Change]:
         was, now = (lines if name in side else () for side in sides)
         whole_table = kind == "link" and not all(table.name in side for side in sides)
         if was != now and not whole_table:
-            by = (one.id for one in after.modifications if now and name in one.added_structure)
+            by = (mod.id for mod in after.modifications if now and name in mod.added_structure)
             title = table.title if kind == "table" else "A link to a parent row"
             yield Change(name, kind, title, was, now, next(by, None))
 
@@ -202,7 +191,7 @@ def _table_lines(table: Table) -> tuple[str, ...]:
     lines += [f"rows: {join_words(table)}"] if table.join else []
     lines += [f"dated by: {' '.join(table.dated_by.split())}"] if table.dated_by else []
     lines += ["with no file, it has no rows"] if table.may_be_absent else []
-    links = (one for one in table.links.items() if not is_source(table, one[0]))
+    links = (item for item in table.links.items() if not is_source(table, item[0]))
     return (*lines, *(f"link {label}: {_link_words(link)}" for label, link in links))
 
 
@@ -234,45 +223,35 @@ def _rule_change(ref: Ref, old: Rule | None, new: Rule | None) -> Change:
         {(case.when, case.then): case for case in side.cases} if side else {} for side in (old, new)
     ]
     aligned: list[tuple[str, CheckedCase]] = []
-    for gone, come, same in stretches(*map(list, cases)):
-        aligned += [] if same else [("removed", cases[0][key]) for key in gone]
-        aligned += [("kept" if same else "added", cases[1][key]) for key in come]
+    for removed, added, same in stretches(*map(list, cases)):
+        aligned += [] if same else [("removed", cases[0][key]) for key in removed]
+        aligned += [("kept" if same else "added", cases[1][key]) for key in added]
     before, after = (rule_lines(side) if side else () for side in (old, new))
     if old and new and old.column.domain != new.column.domain:
         was, now = (f"must be: {side.column.domain or 'any value'}" for side in (old, new))
         before, after = (*before, was), (*after, now)
-    return Change(
-        str(ref),
-        rule.column.role,
-        rule.column.title,
-        before,
-        after,
-        new.column.modification if new else None,
-        tuple(aligned),
-    )
+    column, by = rule.column, new.column.modification if new else None
+    return Change(str(ref), column.role, column.title, before, after, by, tuple(aligned))
 
 
 def _attributed(book: Rulebook, change: Change, before: RuleSet, after: RuleSet) -> Change:
-    """Names the modification that brought a change about, which need not be the one that wrote its text."""
+    """Name the modification that caused a change, which may not be the author of its text."""
 
     def authors(rules: RuleSet, other: RuleSet) -> list[Modification]:
-        """Those that touch it, and that only these rules have."""
-        own = (one for one in rules.modifications if not other.applied(one.id))
+        """List the modifications that touch the changed item and that only `rules` have."""
+        only_here = (mod for mod in rules.modifications if not other.applied(mod.id))
         name = f"the link {change.name}" if change.kind == "link" else change.name
         whole = (
             f"{name.partition('[')[0]}[]" if change.kind == "lookup row" else name.partition(".")[0]
         )
-        return [one for one in own if not {name, whole}.isdisjoint(dict(targets(book, one)))]
+        return [mod for mod in only_here if not {name, whole}.isdisjoint(dict(targets(book, mod)))]
 
-    if come := authors(after, before):
-        return (
-            change
-            if change.by in {one.id for one in come} and change.after
-            else evolve(change, by=come[-1].id)
-        )
-    if gone := authors(before, after):
-        by = next((one.id for one in after.modifications if gone[-1].id in one.supersedes), None)
-        return evolve(change, by=by, superseded=by and gone[-1].id)
+    if added := authors(after, before):
+        is_attributed = change.by in {mod.id for mod in added} and change.after
+        return change if is_attributed else evolve(change, by=added[-1].id)
+    if removed := authors(before, after):
+        by = next((mod.id for mod in after.modifications if removed[-1].id in mod.supersedes), None)
+        return evolve(change, by=by, superseded=by and removed[-1].id)
     return change if change.after else evolve(change, by=None)
 
 
@@ -284,7 +263,9 @@ def diff_of(
     context: str,
     warnings: tuple[str, ...] = (),
 ) -> Diff:
-    changes = [_attributed(book, one, before, after) for one in changes_between(before, after)]
+    changes = [
+        _attributed(book, change, before, after) for change in changes_between(before, after)
+    ]
     names = [change.name.partition("[")[0] for change in changes]
     below = {ref for rules in (before, after) for ref in rules.downstream(names)}
     shown = (ref for ref, column in after.columns.items() if column.is_result_or_check)

@@ -1,1 +1,1 @@
-"""The workbench: server-rendered pages and a JSON API, on this machine only."""
+"""The workbench serves pages and a JSON API, to this machine only."""

@@ -1,4 +1,4 @@
-"""The secret that opens the workspace, and the cookie that it is exchanged for."""
+"""A secret token unlocks the workspace, and the browser exchanges it for a cookie."""
 
 from __future__ import annotations
 
@@ -9,38 +9,38 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 
-def _new() -> str:
+def _new_secret() -> str:
     return secrets.token_urlsafe(24)
 
 
-def _same(given: str, secret: str) -> bool:
+def _matches(given: str, secret: str) -> bool:
     return secrets.compare_digest(given.encode(errors="replace"), secret.encode())
 
 
 class Access:
-    """All of it is new each time that the server starts.
+    """This class holds the server's secrets, which are new each time that it starts.
 
     A browser is started with `single_use`, since other users can read a program's arguments.
     """
 
     def __init__(self) -> None:
-        self.token, self.single_use, self._session = _new(), _new(), _new()
+        self.token, self.single_use, self._session = _new_secret(), _new_secret(), _new_secret()
         self._lock = Lock()
 
     def accepts(self, token: str) -> bool:
         with self._lock:
-            if _same(token, self.single_use):
-                self.single_use = _new()
+            if _matches(token, self.single_use):
+                self.single_use = _new_secret()
                 return True
-        return _same(token, self.token)
+        return _matches(token, self.token)
 
-    def admit(self, request: Request, response: Response) -> None:
-        response.set_cookie(_cookie(request), self._session, httponly=True, samesite="lax")
+    def set_cookie(self, request: Request, response: Response) -> None:
+        response.set_cookie(_cookie_name(request), self._session, httponly=True, samesite="lax")
 
-    def admits(self, request: Request) -> bool:
-        return _same(request.cookies.get(_cookie(request), ""), self._session)
+    def has_cookie(self, request: Request) -> bool:
+        return _matches(request.cookies.get(_cookie_name(request), ""), self._session)
 
 
-def _cookie(request: Request) -> str:
+def _cookie_name(request: Request) -> str:
     """Servers on one host share their cookies, so each has its port in the name."""
     return f"semrules-{request.headers['host'].rpartition(':')[2].strip(']')}"

@@ -1,4 +1,4 @@
-"""How the workbench's addresses are spelt."""
+"""This module builds the workbench's URLs."""
 
 from __future__ import annotations
 
@@ -10,26 +10,23 @@ from attrs import frozen
 
 from semrules.tracing.trace import Trace
 
-KEPT = "~"  # starts the name of a run in the workspace, and parts a comparison from its side
+RUN_PREFIX = "~"  # starts a workspace run's name, and separates a comparison from its side
 
 
 def address(*path: str, query: Mapping[str, Any] | None = None) -> str:
     given = {name: value for name, value in (query or {}).items() if value not in (None, "")}
-    return (
-        "/"
-        + "/".join(quote(part, safe="") for part in path)
-        + (f"?{urlencode(given, safe=':')}" if given else "")
-    )
+    suffix = f"?{urlencode(given, safe=':')}" if given else ""
+    return "/" + "/".join(quote(part, safe="") for part in path) + suffix
 
 
 def page_of(path: str) -> str:
-    """The page of a run or a comparison in the workspace, from its path `runs/NAME`."""
-    return address("workspace", "runs", KEPT + path.removeprefix("runs/"))
+    """Return the URL of a run or a comparison in the workspace, from its path `runs/NAME`."""
+    return address("workspace", "runs", RUN_PREFIX + path.removeprefix("runs/"))
 
 
 @frozen
 class Links:
-    """The addresses that a trace in one run leads to."""
+    """This class builds the URLs to which a trace in one run links."""
 
     run: str
 
@@ -43,8 +40,5 @@ class Links:
         return address("runs", self.run, "inputs", step.table, query=step.keys)
 
     def rule(self, step: Trace) -> str:
-        return address(
-            "rules",
-            f"{step.table}.{step.name}",
-            query={"on": (step.rule or {}).get("on"), "run": self.run},
-        )
+        query = {"on": (step.rule or {}).get("on"), "run": self.run}
+        return address("rules", f"{step.table}.{step.name}", query=query)

@@ -1,4 +1,4 @@
-"""Puts the workbench together."""
+"""This module assembles the workbench's FastAPI application."""
 
 from __future__ import annotations
 
@@ -79,7 +79,7 @@ def _on_error(request: Request, error: Exception) -> Response:
     assert isinstance(error, SemrulesError)
     status = _STATUS.get(error.diagnostics[0].code, 400)
     if request.url.path.startswith("/api/"):
-        errors = [one.to_json() for one in error.diagnostics]
+        errors = [fault.to_json() for fault in error.diagnostics]
         return JSONResponse({"ok": False, "errors": errors}, status)
     # A script puts the answer into the page that it is on.
     template = "faults" if "x-part" in request.headers else "error"
@@ -88,7 +88,7 @@ def _on_error(request: Request, error: Exception) -> Response:
 
 
 def _on_bad_request(_: Request, error: Exception) -> Response:
-    """FastAPI's own answer echoes the input, and fails where that is not JSON, as NaN is not."""
+    """Answer as FastAPI does, but leave out any input that JSON cannot hold, such as NaN."""
     assert isinstance(error, RequestValidationError)
     detail = []
     for fault in error.errors():

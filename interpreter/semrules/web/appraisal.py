@@ -1,4 +1,4 @@
-"""A draft from an editor: its errors, its redline and its effect. It never touches the disk."""
+"""This module finds the errors, redline and effect of an editor's draft, without writing it."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ class Appraisal:
     effect: EffectSummary | None = None
 
     def to_json(self) -> dict[str, Any]:
-        errors = [one.to_json() for one in self.errors]
+        errors = [error.to_json() for error in self.errors]
         return {
             "ok": not errors,
             "errors": errors,
@@ -41,7 +41,7 @@ class Appraisal:
 
 
 def appraise(rules: Timeline, draft: Addition, job: Job | None = None) -> Appraisal:
-    """With `job`, which `rules` are those of, it has the effect too."""
+    """Check and diff a draft. Given a `job` under the same `rules`, also measure its effect."""
     rules = _scratch_copy(rules)
     try:
         diff = diff_modification(rules, draft)
@@ -51,12 +51,12 @@ def appraise(rules: Timeline, draft: Addition, job: Job | None = None) -> Apprai
 
 
 def _scratch_copy(rules: Timeline) -> Timeline:
-    """With a copy of the memo, so that what is worked out for each keystroke is let go afterwards."""
+    """Copy the rules' memo, so that what is cached for each keystroke is freed afterwards."""
     return evolve(rules, book=evolve(rules.book, memo=dict(rules.book.memo)))
 
 
 def check_draft(rules: Timeline, draft: Addition) -> tuple[Appraisal, Sequence[Diagnostic]]:
-    """Its redline, and all that is to be marked in its text: its claims are read too."""
+    """Return a draft's redline, and every diagnostic to mark in it, its claims' included."""
     rules, faults = _scratch_copy(rules), DiagnosticCollector()
     diff: Diff | None = None
     warnings: Sequence[Diagnostic] = ()
@@ -70,13 +70,10 @@ def check_draft(rules: Timeline, draft: Addition) -> tuple[Appraisal, Sequence[D
 def effect_on(
     job: Job, rules: Timeline, draft: Addition, progress: Progress = no_progress
 ) -> EffectSummary:
-    """The summary of a comparison of a run's own `rules` with them and the draft."""
+    """Summarise how a run's results change when the draft is added to its `rules`."""
     amended = with_and_without(rules, draft)[2]
-    base = (
-        timeline(amended.book, rules.selection)
-        if amended.book.schema_additions.entries
-        else job.timeline
-    )
+    adds_schema = amended.book.schema_additions.entries
+    base = timeline(amended.book, rules.selection) if adds_schema else job.timeline
     (effects,) = measure(with_rules(job, base), [Side([with_rules(job, amended).plan])], progress)
     both = merge_timelines([amended, rules])
     return summarise(effects, both, [WITH(modification=draft)], amended, job.inputs.unread)

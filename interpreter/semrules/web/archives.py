@@ -1,4 +1,4 @@
-"""A run as a zip: to send, and to open when someone has sent it."""
+"""This module zips a run for download, and unpacks a run that someone has sent."""
 
 from __future__ import annotations
 
@@ -20,14 +20,14 @@ from semrules.data.writing.folders import atomic_folder, files_in
 from semrules.messages.diagnostics import Place, fail, listed
 from semrules.web.workspace.folder import is_device
 
-MOST_MEMBERS = 100_000
+MAX_MEMBERS = 100_000
 _BLOCK = 1 << 20  # bytes
 _MANIFESTS = ("run.json", "compare.json")
 Parts = tuple[str, ...]
 
 
-class _Outgoing(io.RawIOBase):
-    """Holds what has been written until it is taken."""
+class _ZipBuffer(io.RawIOBase):
+    """This stream holds what has been written until `take` removes it."""
 
     def __init__(self) -> None:
         self._waiting = bytearray()
@@ -42,8 +42,8 @@ class _Outgoing(io.RawIOBase):
 
 
 def zipped(folder: Path) -> Iterator[bytes]:
-    """The zip is made as it is sent. A link that leads out of the folder is left out."""
-    out, real = _Outgoing(), folder.resolve()
+    """Yield a folder's zip as it is made, without any symbolic link that leads out of it."""
+    out, real = _ZipBuffer(), folder.resolve()
     with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for name in files_in(folder):
             if not (folder / name).resolve().is_relative_to(real):
@@ -60,15 +60,15 @@ def zipped(folder: Path) -> Iterator[bytes]:
 
 
 def unpack(path: Path, target: Path, progress: Progress) -> None:
-    """Writes the one run or comparison that the zip holds, just as it is, for `verify` to judge."""
+    """Extract the zip's single run or comparison unchanged, for `verify` to check."""
     place = Place(path.name)
     if not zipfile.is_zipfile(path):
         hint = "Zip the run's whole folder, the one that holds run.json."
         fail("file", "this is not a zip, or not all of one", place, hint=hint)
     with reading(path.name), zipfile.ZipFile(path) as archive:
-        members = _of_the_run(_members(archive, place), place)
+        members = _run_members(_members(archive, place), place)
         budget = Budget(evolve(file_on_disk(path), name=path.name))
-        budget.spend(sum(one.file_size for one in members.values()))
+        budget.spend(sum(member.file_size for member in members.values()))
         with atomic_folder(target) as folder:
             for done, (parts, member) in enumerate(members.items()):
                 progress("Unpacking", done, len(members))
@@ -82,8 +82,8 @@ def unpack(path: Path, target: Path, progress: Progress) -> None:
 
 
 def _members(archive: zipfile.ZipFile, place: Place) -> dict[Parts, zipfile.ZipInfo]:
-    if len(archive.infolist()) > MOST_MEMBERS:
-        fail("limit", f"a zipped run may have at most {MOST_MEMBERS:,} files", place)
+    if len(archive.infolist()) > MAX_MEMBERS:
+        fail("limit", f"a zipped run may have at most {MAX_MEMBERS:,} files", place)
     members: dict[Parts, zipfile.ZipInfo] = {}
     for member in archive.infolist():
         name = member.filename
@@ -103,16 +103,18 @@ def _members(archive: zipfile.ZipFile, place: Place) -> dict[Parts, zipfile.ZipI
     return members
 
 
-def _of_the_run(
+def _run_members(
     members: dict[Parts, zipfile.ZipInfo], place: Place
 ) -> dict[Parts, zipfile.ZipInfo]:
     marked = {parts[:-1] for parts in members if parts[-1] in _MANIFESTS}
-    tops = sorted(one for one in marked if not any(one[:n] in marked for n in range(len(one))))
+    tops = sorted(
+        folder for folder in marked if not any(folder[:n] in marked for n in range(len(folder)))
+    )
     if not tops:
         hint = "If it holds market data, give it to Run instead."
         fail("run", "this zip holds no run: it has no run.json", place, hint=hint)
     if len(tops) > 1:
-        names = listed("/".join(one) for one in tops)
+        names = listed("/".join(top) for top in tops)
         fail("run", f"this zip holds several runs: {names}", place, hint="Zip each on its own.")
     depth = len(tops[0])
-    return {parts[depth:]: one for parts, one in members.items() if parts[:depth] == tops[0]}
+    return {parts[depth:]: info for parts, info in members.items() if parts[:depth] == tops[0]}

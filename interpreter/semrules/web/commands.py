@@ -1,4 +1,4 @@
-"""One call of a command, which can be made, stored, and shown as it would be typed."""
+"""A `Command` is a call of semrules that can be run, stored, or shown as a command line."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from semrules.web.workspace.folder import KINDS
 
 @frozen
 class Command:
-    """`options` go by their Python names."""
+    """The keys of `options` are the Python names of the command's options."""
 
     name: str
     arguments: list[Any]
@@ -26,12 +26,11 @@ class Command:
     def call(self, progress: Progress) -> Any:
         function = getattr(semrules, self.name)
         is_long = "progress" in inspect.signature(function).parameters
-        return function(
-            *self.arguments, **self.options, **({"progress": progress} if is_long else {})
-        )
+        extra = {"progress": progress} if is_long else {}
+        return function(*self.arguments, **self.options, **extra)
 
     def adding(self, **options: Any) -> Command:
-        return evolve(self, options=self.options | _given(options))
+        return evolve(self, options=self.options | _non_empty(options))
 
     def words(self) -> Iterator[str]:
         yield self.name
@@ -42,10 +41,10 @@ class Command:
             if value is True:
                 yield flag
             elif isinstance(value, Mapping):
-                yield from (word for key, one in value.items() for word in (flag, f"{key}={one}"))
+                yield from (word for key, item in value.items() for word in (flag, f"{key}={item}"))
             else:
                 every = value if isinstance(value, list) else [value]
-                yield from (word for one in every for word in (flag, str(one)))
+                yield from (word for item in every for word in (flag, str(item)))
 
     @property
     def names_the_workspace(self) -> bool:
@@ -56,9 +55,9 @@ class Command:
 
 
 def command(name: str, /, *arguments: Any, **options: Any) -> Command:
-    """Options that are empty or false are left out."""
-    return Command(name, list(arguments), _given(options))
+    """Build a command, leaving out the options that are empty or false."""
+    return Command(name, list(arguments), _non_empty(options))
 
 
-def _given(options: Mapping[str, Any]) -> dict[str, Any]:
+def _non_empty(options: Mapping[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value}

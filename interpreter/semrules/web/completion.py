@@ -1,4 +1,4 @@
-"""The names that the editor offers and highlights."""
+"""This module lists the names that the editor completes and highlights."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ _WORDS = ("if", "else", "for", "in", "and", "or", "not", "true", "false", "not_a
 
 
 def vocabulary(rules: Timeline) -> dict[str, Any]:
-    """Each name comes with a few words on what it is. A link comes with its table."""
+    """Return each name with a short description, and each link with its table."""
     book = rules.book
 
     def about(title: str, unit: str = "") -> str:
@@ -24,7 +24,7 @@ def vocabulary(rules: Timeline) -> dict[str, Any]:
     tables = {
         name: {
             "title": table.title,
-            "links": {link: str(one.table) for link, one in table.links.items()},
+            "links": {label: str(link.table) for label, link in table.links.items()},
             "columns": {c.ref.name: about(c.title, c.unit) for c in rules.columns_of(name)},
         }
         for name, table in book.tables.items()
@@ -32,9 +32,11 @@ def vocabulary(rules: Timeline) -> dict[str, Any]:
     functions: dict[str, Any] = {**FUNCTIONS, **AGGREGATES, **ORDERED_FUNCTIONS}
     return {
         "tables": tables,
-        "constants": {name: about(one.title, one.unit) for name, one in book.parameters.items()}
-        | {name: one.title for name, one in book.lookups.items()},
-        "functions": {name: one.usage for name, one in functions.items()},
+        "constants": {
+            name: about(param.title, param.unit) for name, param in book.parameters.items()
+        }
+        | {name: lookup.title for name, lookup in book.lookups.items()},
+        "functions": {name: function.usage for name, function in functions.items()},
         "words": _WORDS,
         "keys": _keys(),
     }
@@ -43,7 +45,7 @@ def vocabulary(rules: Timeline) -> dict[str, Any]:
 @cache
 def _keys() -> list[str]:
     schemas = (shipped_folder("schemas") / name for name in ("modification.json", "common.json"))
-    return sorted({key for one in schemas for key in _properties(json.loads(one.read_bytes()))})
+    return sorted({key for path in schemas for key in _properties(json.loads(path.read_bytes()))})
 
 
 def _properties(schema: Any) -> Iterator[str]:

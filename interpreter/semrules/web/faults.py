@@ -1,4 +1,4 @@
-"""A diagnostic as a page shows it: with the line that it is about."""
+"""This module prepares a diagnostic for a page, with the source line that it is about."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ _LONGEST_LINE = 1_000_000  # characters
 
 
 def fault_json(fault: Diagnostic, data: Path | None = None) -> dict[str, Any]:
-    """A line is looked up in its file only if that lies within the folder `data`."""
+    """A line is read from its file only if the file lies within the folder `data`."""
     places = [
         {
             "file": place.file,

@@ -1,4 +1,4 @@
-"""Keeps other sites out of the server, and bounds what a request may carry."""
+"""This middleware refuses requests from other sites, and limits the size of a request."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A map of headings, as the form for one sheet reads and rewrites it."""
+"""This module fills in the form that maps a sheet's headings, and saves it to the map file."""
 
 from __future__ import annotations
 
@@ -17,9 +17,9 @@ from semrules.messages.diagnostics import closest, fail, listed
 
 
 class MapForm(NamedTuple):
-    """`target` is the table or report that a sheet is to be read as, and `targets` has their titles.
+    """`target` is the table or report to read a sheet as, and `targets` has each choice's title.
 
-    `chosen` has the column that each heading starts with. `hints` has those that are only a guess.
+    `chosen` has the column that is preselected for each heading. `hints` has the guessed columns.
     """
 
     target: str
@@ -31,34 +31,32 @@ class MapForm(NamedTuple):
     is_report: bool
 
 
-def form_for(matcher: Matcher, sheet: Mapping[str, Any], asked: str) -> MapForm:
-    """No figure is chosen on a guess, since a form is often saved as it comes."""
+def form_for(matcher: Matcher, sheet: Mapping[str, Any], requested: str) -> MapForm:
+    """Fill in the form. A guess is preselected only if required, as few users check the form."""
     header = list(filter(None, sheet["header"]))
-    guesses = {one.table: one.headings for one in rank_tables(matcher, sheet["name"], header)}
-    targets = {name: one.title for name, one in matcher.tables.items()}
-    targets |= {one.name: one.title for one in matcher.reports}
+    guesses = {guess.table: guess.headings for guess in rank_tables(matcher, sheet["name"], header)}
+    targets = {name: table.title for name, table in matcher.tables.items()}
+    targets |= {report.name: report.title for report in matcher.reports}
     like = matcher.similar_report(header)
-    likely = (asked, sheet["report"], like and like.name, *sheet["tables"], *guesses)
-    target = next(one for one in likely if one in targets)
-    columns, needed = _columns(matcher, target), _needed(matcher, target)
-    spelt = {folded(name): name for name in columns}
-    chosen = {
-        one: spelt[name] for one in header if (name := matcher.headings.split(one).name) in spelt
-    }
-    for entry in (one for one in matcher.map.entries if one.table == target):
+    likely = (requested, sheet["report"], like and like.name, *sheet["tables"], *guesses)
+    target = next(name for name in likely if name in targets)
+    columns, needed = _columns(matcher, target), _required(matcher, target)
+    by_folded = {folded(name): name for name in columns}
+    names = {heading: matcher.headings.split(heading).name for heading in header}
+    chosen = {heading: by_folded[name] for heading, name in names.items() if name in by_folded}
+    for entry in (entry for entry in matcher.map.entries if entry.table == target):
         chosen |= {header[at[0]]: name for name, at in entry.found_in(header).items()}
     free = [name for name in columns if name not in chosen.values()]
-    others = [one for one in header if one not in chosen]
-    hints = {one: near for one in others if (near := closest(one.replace("_", ""), free, 0.8))}
+    others = [heading for heading in header if heading not in chosen]
+    hints = {h: near for h in others if (near := closest(h.replace("_", ""), free, 0.8))}
     hints |= {
-        one: name for name, one in guesses.get(target, {}).items() if name in free and one in others
+        h: name for name, h in guesses.get(target, {}).items() if name in free and h in others
     }
-    chosen |= {one: name for one, name in hints.items() if name in needed}
-    shown = {n: one for n, one in columns.items() if not one.working or n in chosen.values()}
+    chosen |= {heading: name for heading, name in hints.items() if name in needed}
     is_report = target not in matcher.tables
-    return MapForm(
-        target, targets, columns if is_report else shown, needed, chosen, hints, is_report
-    )
+    if not is_report:
+        columns = {n: col for n, col in columns.items() if not col.working or n in chosen.values()}
+    return MapForm(target, targets, columns, needed, chosen, hints, is_report)
 
 
 def _columns(matcher: Matcher, target: str) -> Mapping[str, Column]:
@@ -66,10 +64,10 @@ def _columns(matcher: Matcher, target: str) -> Mapping[str, Column]:
     return every.get(target) or fail("name", f"there is no table or report {target}")
 
 
-def _needed(matcher: Matcher, target: str) -> list[str]:
+def _required(matcher: Matcher, target: str) -> list[str]:
     if target in matcher.tables:
         return matcher.tables[target].required_key
-    report = next(one for one in matcher.reports if one.name == target)
+    report = next(report for report in matcher.reports if report.name == target)
     return list(dict.fromkeys([*report.key_fields, *report.recognised_by]))
 
 
@@ -81,7 +79,7 @@ def check_map(rules: Timeline, file: MapFile) -> None:
 def with_sheet(
     rules: Timeline, file: MapFile, table: str, header: Sequence[str], chosen: Mapping[str, str]
 ) -> str:
-    """The map's text, with what it said of this header replaced. `chosen` has a heading's column."""
+    """Return the map's text with this header's lines replaced by `chosen` (heading: column)."""
     check_map(rules, file)
     tables = yaml.load(file.content, yaml.BaseLoader) or {}
     tables.pop("format", None)
@@ -90,36 +88,32 @@ def with_sheet(
         fail("usage", f"several headings are given to {listed(twice)}", hint="Keep one.")
     matcher = matcher_for(rules)
     known = _columns(matcher, table)
-    if absent := [name for name in _needed(matcher, table) if name not in columns]:
+    if absent := [name for name in _required(matcher, table) if name not in columns]:
         message = f"{table} needs a heading for {listed(absent)}"
         fail("usage", message, hint="Those tell its rows apart. Choose them, or another table.")
-    if table in matcher.tables and len(columns) == len(_needed(matcher, table)):
-        fail(
-            "usage", f"this gives {table} its keys, and no figure", hint="Map another heading too."
-        )
+    if table in matcher.tables and len(columns) == len(_required(matcher, table)):
+        message = f"this gives {table} its keys, and no figure"
+        fail("usage", message, hint="Map another heading too.")
     unchosen = {folded(name) for name in known if name not in columns}
     for heading in header:
         if heading not in chosen and matcher.headings.split(heading).name in unchosen:
             message = f"{heading} is read by its name, which a map cannot stop"
             fail("usage", message, hint="To leave it out, remove or rename it in the file.")
     before = tables.get(table, {})
-    lines = {ours: theirs for ours, theirs in before.items() if theirs not in header}
-    renamed = {
-        theirs: ours for theirs, ours in chosen.items() if folded(theirs) != folded(ours)
-    } or chosen
-    for theirs, ours in renamed.items():
-        if other := next((h for key, h in lines.items() if _column(key) == ours), None):
-            message = f"the map already takes {table}.{ours} from '{other}'"
+    lines = {key: heading for key, heading in before.items() if heading not in header}
+    renamed = {source: name for source, name in chosen.items() if folded(source) != folded(name)}
+    for source, column in (renamed or chosen).items():
+        if other := next((h for key, h in lines.items() if _column(key) == column), None):
+            message = f"the map already takes {table}.{column} from '{other}'"
             hint = (
                 "Give this column one heading in both files. If that file has gone, edit the map."
             )
             fail("usage", message, hint=hint)
         # A line may say more than the form can, such as a unit.
-        same = (key for key, h in before.items() if h == theirs and _column(key) == ours)
-        lines[next(same, ours)] = theirs
-    return "format: 1\n" + yaml.safe_dump(
-        tables | {table: lines}, allow_unicode=True, sort_keys=False
-    )
+        same = (key for key, h in before.items() if h == source and _column(key) == column)
+        lines[next(same, column)] = source
+    tables[table] = lines
+    return "format: 1\n" + yaml.safe_dump(tables, allow_unicode=True, sort_keys=False)
 
 
 def _column(key: str) -> str:

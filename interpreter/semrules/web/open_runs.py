@@ -1,4 +1,4 @@
-"""A run that the workbench has open, to show and to trace."""
+"""This module opens runs for the workbench to show and to trace."""
 
 from __future__ import annotations
 
@@ -31,10 +31,10 @@ LONG = 100_000  # input records, beyond which going through the whole run is a t
 
 @frozen(eq=False)
 class OpenRun:
-    """`lock` guards the explorer, whose evaluators keep what they have worked out.
+    """`lock` guards the explorer, whose evaluators cache what they have computed.
 
-    `path` is its folder as a command names it, and `kept` the entry of the workspace that holds it.
-    The demo has neither.
+    `path` is the run's folder as a command names it, and `entry` names the workspace's run or
+    comparison that holds it. The demo has neither.
     """
 
     name: str
@@ -44,13 +44,13 @@ class OpenRun:
     explorer: Explorer
     record: Record | None = None
     path: str = ""
-    kept: str = ""
+    entry: str = ""
     lock: Lock = field(factory=Lock)
     memo: dict[object, Any] = field(factory=dict)
 
     @property
     def title(self) -> str:
-        return self.path.removeprefix("runs/").replace("/", ", ") if self.kept else self.name
+        return self.path.removeprefix("runs/").replace("/", ", ") if self.entry else self.name
 
     @property
     def is_long(self) -> bool:
@@ -69,15 +69,15 @@ def open_runs(folders: Sequence[PathLike], rules: Timeline) -> dict[str, OpenRun
         for record in open_records(folder):
             real = record.folder.resolve()
             names = (real.name, *(f"{real.name}-{i}" for i in range(2, len(runs) + 3)))
-            name = next(one for one in names if one not in runs)
+            name = next(name for name in names if name not in runs)
             runs[name] = open_stored(name, record, str(real))
     return runs or {"demo": _demo(rules)}
 
 
-def open_stored(name: str, record: Record, path: str, kept: str = "") -> OpenRun:
+def open_stored(name: str, record: Record, path: str, entry: str = "") -> OpenRun:
     job = record.job()
     scan = StoredTables(record, job).scan
-    return OpenRun(name, job, record.summary, scan, Explorer(job), record, path, kept)
+    return OpenRun(name, job, record.summary, scan, Explorer(job), record, path, entry)
 
 
 def _demo(rules: Timeline) -> OpenRun:

@@ -1,4 +1,4 @@
-"""What a run's first page says of the whole of it: totals, and who has a statement."""
+"""This module computes the totals and lists the parties for a run's first page."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from semrules.runs.totals import total_of_stored
 from semrules.web.open_runs import OpenRun
 
 
-def summed(run: OpenRun) -> list[Column]:
+def totalled_columns(run: OpenRun) -> list[Column]:
     """Return the run's results to which the rulebook gives a total or a mean."""
     columns = run.job.timeline.columns
     refs = (
@@ -23,9 +23,9 @@ def summed(run: OpenRun) -> list[Column]:
 
 
 def totals(run: OpenRun) -> list[Total]:
-    """They are added up from the tables, which the page shows, and not taken from the summary."""
+    """Add up the totals from the stored tables that the page shows, not from the summary."""
     found = []
-    for column in summed(run):
+    for column in totalled_columns(run):
         with parquet_errors(column.ref.table), run.table(column.ref.table) as rows:
             if column.ref not in run.memo:
                 run.memo[column.ref] = total_of_stored(column, rows)
@@ -37,9 +37,11 @@ def totals(run: OpenRun) -> list[Total]:
 
 
 def parties(run: OpenRun) -> list[str]:
-    """Those with a payment or a finding."""
+    """Return the parties that have a payment or a finding."""
     tables, found = run.job.timeline.book.tables, set[str]()
-    for table in {one.ref.table for one in summed(run) if one.summary == "payment"}:
+    for table in {
+        column.ref.table for column in totalled_columns(run) if column.summary == "payment"
+    }:
         with parquet_errors(table), run.table(table) as rows:
             found.update(_distinct(rows, pl.col(str(tables[table].party))))
     with parquet_errors("findings"), run.table("findings") as rows:

@@ -1,6 +1,6 @@
-"""A price over time, whose every point leads somewhere. Floats only place marks.
+"""This module charts a price over time, with a link at every point. Floats only place marks.
 
-It is drawn here and not by Vega, which takes longer to start than a page may take to open.
+It does not use Vega, which takes longer to start than a page may take to open.
 """
 
 from __future__ import annotations
@@ -19,7 +19,7 @@ from semrules.columns.values import format_value
 from semrules.render.amounts import amount
 from semrules.web.stack import ticks
 
-MOST_POINTS = 2100  # a week of five minutes; more are drawn day by day
+MAX_POINTS = 2100  # a week of five minutes; more are drawn day by day
 _LAST_LABEL = 90  # percent; one further along would stick out of a narrow page
 _DAY = timedelta(1)
 _STRIDES = [timedelta(minutes=m) for m in (5, 15, 30, 60, 120, 240, 360, 720)]
@@ -30,10 +30,10 @@ _STRIDES += [
 
 @frozen
 class Chart:
-    """Places are percentages, from the left and from the top.
+    """Positions are percentages, from the left and from the top.
 
-    Each of `points` has its place, its words, and the address that it opens. `lines` and `bands`
-    are SVG paths, one for each side. `extremes` has words and an address for the highest and lowest.
+    Each of `points` has its position, label and URL. `lines` and `bands` are SVG paths, one for
+    each side. `extremes` has a label, value, time and URL for the highest and the lowest value.
     """
 
     is_daily: bool
@@ -52,7 +52,7 @@ def chart_of(
     period_address: Callable[[str], str],
     day_address: Callable[[date], str],
 ) -> Chart | None:
-    """`series` has `time`, and a column for each side. None if no period has a value.
+    """Chart `series`, which has `time` and a column for each side. Return None if it has no value.
 
     A period with no value, or no row, is a gap in the line.
     """
@@ -60,7 +60,7 @@ def chart_of(
     known = pl.concat([series[side].drop_nulls().cast(pl.Float64) for side in sides]).sort()
     if known.is_empty():
         return None
-    is_daily = series.height > MOST_POINTS
+    is_daily = series.height > MAX_POINTS
     drawn = _by_day(series) if is_daily else series
     times: list[datetime] = drawn["time"].to_list()
     step = _DAY if is_daily else min((b - a for a, b in pairwise(times)), default=_STRIDES[0])
@@ -90,7 +90,7 @@ def chart_of(
     points = [
         (
             x(row["time"] + step / 2),
-            _words(row, sides, unit, is_daily=is_daily),
+            _point_label(row, sides, unit, is_daily=is_daily),
             day_address(row["time"].date())
             if is_daily
             else period_address(format_value(row["time"])),
@@ -110,11 +110,7 @@ def chart_of(
         points,
         [line(drawn[side].to_list()) for side in sides],
         [band(side) for side in sides] if is_daily else [],
-        [
-            (x(moment), words)
-            for moment, words in _time_ticks(start, end)
-            if x(moment) < _LAST_LABEL
-        ],
+        [(x(at), label) for at, label in _time_ticks(start, end) if x(at) < _LAST_LABEL],
         [(y(tick), f"{tick:,g}") for tick in up],
         extremes,
         series.height - series.drop_nulls().height,
@@ -134,25 +130,29 @@ def _by_day(series: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _words(row: Mapping[str, Any], sides: Sequence[str], unit: str, *, is_daily: bool) -> str:
-    def said(side: str) -> str:
+def _point_label(row: Mapping[str, Any], sides: Sequence[str], unit: str, *, is_daily: bool) -> str:
+    def describe(side: str) -> str:
         if row[side] is None:
             return "no value"
         values = [row[f"{side} low"], row[f"{side} high"]] if is_daily else [row[side]]
         shown = (amount(value, unit) for value in values)
-        return " to ".join(Markup(one).striptags() for one in shown) + f" {unit}"
+        return " to ".join(Markup(text).striptags() for text in shown) + f" {unit}"
 
     when = f"{row['time']:%Y-%m-%d}" if is_daily else f"{row['time']:%Y-%m-%d %H:%M} UTC"
-    return f"{when}: " + "; ".join(f"{s} {said(s)}" if len(sides) > 1 else said(s) for s in sides)
+    parts = (f"{side} {describe(side)}" if len(sides) > 1 else describe(side) for side in sides)
+    return f"{when}: " + "; ".join(parts)
 
 
 def _time_ticks(start: datetime, end: datetime) -> list[tuple[datetime, str]]:
-    stride = next(one for one in _STRIDES if (end - start) / one <= 6)
+    stride = next(stride for stride in _STRIDES if (end - start) / stride <= 6)
     midnight = datetime.combine(start.date(), time(), UTC)
     counts = range(-((midnight - start) // min(stride, _DAY)), -((midnight - end) // stride))
     moments = [midnight + n * stride for n in counts]
     of_day = "%b %Y" if stride >= timedelta(91) else "%b"
     return [
-        (one, f"{one:%H:%M}" if one.time() != time() else f"{one.day} {one:{of_day}}")
-        for one in moments
+        (
+            moment,
+            f"{moment:%H:%M}" if moment.time() != time() else f"{moment.day} {moment:{of_day}}",
+        )
+        for moment in moments
     ]

@@ -1,4 +1,4 @@
-"""The section of prices on the page of a run, and on that of a comparison."""
+"""This module supplies the section of prices on the page of a run or a comparison."""
 
 from __future__ import annotations
 
@@ -19,20 +19,20 @@ from semrules.runs.totals import stored_series
 from semrules.web.addresses import address
 from semrules.web.faults import fault_json
 from semrules.web.open_runs import OpenRun
-from semrules.web.overview import summed
+from semrules.web.overview import totalled_columns
 from semrules.web.price_chart import Chart, chart_of
 
 
 @frozen
-class Prices:
-    """`page` is the path of the page that shows it, and `sides` has one run or a comparison's two.
+class PriceSection:
+    """`page` is the path of the section's page, and `sides` has one run or a comparison's two.
 
-    `asked` names the price to draw, and `day` is one of UTC. Those in `undrawn` are left out.
+    `selected` names the price to draw, and `day` is a UTC day. Prices in `undrawn` are left out.
     """
 
     page: Sequence[str]
     sides: Mapping[str, OpenRun]
-    asked: str = ""
+    selected: str = ""
     day: date | None = None
     undrawn: Sequence[str] = field(factory=tuple)
 
@@ -43,12 +43,12 @@ class Prices:
     @property
     def columns(self) -> list[Column]:
         first, *others = map(price_columns, self.sides.values())
-        shared = (c for c in first if all(c.ref in {one.ref for one in some} for some in others))
-        return [one for one in shared if str(one.ref) not in self.undrawn]
+        shared = (c for c in first if all(c.ref in {col.ref for col in other} for other in others))
+        return [column for column in shared if str(column.ref) not in self.undrawn]
 
     @property
     def column(self) -> Column:
-        return next((one for one in self.columns if str(one.ref) == self.asked), self.columns[0])
+        return next((col for col in self.columns if str(col.ref) == self.selected), self.columns[0])
 
     @property
     def heading(self) -> str:
@@ -56,17 +56,17 @@ class Prices:
 
     @property
     def view(self) -> str:
-        """The view that a period of one run opens, if the run has its rows."""
+        """Name the view that a click on a period opens, if a single run has the view's rows."""
         stacks = self._first.job.timeline.book.stacks if len(self.sides) == 1 else {}
-        own = (name for name, view in stacks.items() if view.table == self.column.ref.table)
+        views = (name for name, view in stacks.items() if view.table == self.column.ref.table)
         tables = self._first.summary.tables
-        return next((name for name in own if stacks[name].settings["rows"] in tables), "")
+        return next((name for name in views if stacks[name].settings["rows"] in tables), "")
 
-    def at(self, price: Ref, day: date | None) -> str:
+    def url(self, price: Ref, day: date | None) -> str:
         return address(*self.page, query={"price": price, "day": day}) + "#prices"
 
     def drawn(self) -> tuple[Chart | None, list[dict[str, Any]]]:
-        """Or else the faults of its table, so that a damaged run still has a page to be verified from."""
+        """Return the chart or its table's faults, so that a damaged run still has a page."""
         column, view = self.column, self.view
         key = str(time_key(self._first.job.timeline.book, column.ref.table))
         target = (*self.page, "views", view) if view else (*self.page, "trace", str(column.ref))
@@ -79,13 +79,13 @@ class Prices:
             series.filter(pl.col("time").dt.date() == self.day) if self.day else series,
             column.unit,
             lambda moment: address(*target, query={key: moment}),
-            lambda day: self.at(column.ref, day),
+            lambda day: self.url(column.ref, day),
         )
         return chart, []
 
 
 def price_columns(run: OpenRun) -> list[Column]:
-    return [one for one in summed(run) if is_charted(run.job.timeline.book, one)]
+    return [column for column in totalled_columns(run) if is_charted(run.job.timeline.book, column)]
 
 
 def _series(run: OpenRun, column: Column, label: str) -> pl.DataFrame:

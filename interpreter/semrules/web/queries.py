@@ -1,4 +1,4 @@
-"""The questions that the pages and the API both ask, answered as plain data."""
+"""These queries return plain data, which the pages and the API share."""
 
 from __future__ import annotations
 
@@ -23,9 +23,9 @@ from semrules.web.open_runs import OpenRun
 
 
 def search_rules(timeline: Timeline, day: date, query: str) -> list[dict[str, Any]]:
-    """All that is in force on the day and holds every word, in its name, title, formula or citation.
+    """Find what is in force on the day and has every word in its name, title, formula or citation.
 
-    It also finds all that `show` does, which reads a clause however it is typed.
+    This also finds all that `show` does, which recognises a clause however it is typed.
     """
     rules, found = timeline.on(day), []
     matches = matching(rules, query)
@@ -37,14 +37,8 @@ def search_rules(timeline: Timeline, day: date, query: str) -> list[dict[str, An
     )
     for name in (*(str(column.ref) for column in columns), *rules.parameters, *rules.lookups):
         facts = describe(timeline, rules, name)
-        text = " ".join(
-            [
-                name,
-                facts["title"],
-                facts["modification"] or "",
-                *(" ".join(line.values()) for line in facts["lines"]),
-            ]
-        )
+        lines = (" ".join(line.values()) for line in facts["lines"])
+        text = " ".join([name, facts["title"], facts["modification"] or "", *lines])
         has_words = all(word in text.lower() for word in query.lower().split())
         if facts["in_force"] and (has_words or name in matches):
             found.append(facts)
@@ -56,40 +50,37 @@ def search_rules(timeline: Timeline, day: date, query: str) -> list[dict[str, An
 def modifications(timeline: Timeline) -> list[dict[str, Any]]:
     return [
         {
-            "id": one.id,
-            "title": one.title,
-            "status": one.status,
-            "effective": one.effective and str(one.effective),
-            "basis": one.effective and one.effective.origin.basis,
-            "note": one.effective.origin.note
-            if one.effective
-            else " ".join(one.changes.get("note", "").split()),
-            "changes": [name for name, _ in targets(timeline.book, one)],
+            "id": mod.id,
+            "title": mod.title,
+            "status": mod.status,
+            "effective": mod.effective and str(mod.effective),
+            "basis": mod.effective and mod.effective.origin.basis,
+            "note": mod.effective.origin.note
+            if mod.effective
+            else " ".join(mod.changes.get("note", "").split()),
+            "changes": [name for name, _ in targets(timeline.book, mod)],
         }
-        for one in sorted(timeline.known, key=lambda one: (one.start(LATEST), one.id))
+        for mod in sorted(timeline.known, key=lambda mod: (mod.start(LATEST), mod.id))
     ]
 
 
 def modification_diff(timeline: Timeline, name: str) -> Diff:
     if name not in timeline.book.modifications:
-        fail(
-            "name",
-            f"there is no modification {name}",
-            hint=suggest(name, timeline.book.modifications),
-        )
+        hint = suggest(name, timeline.book.modifications)
+        fail("name", f"there is no modification {name}", hint=hint)
     return diff_modification(timeline, Addition(name))
 
 
 def input_rows(run: OpenRun, table: str, keys: Mapping[str, str]) -> list[dict[str, Any]]:
-    """The stored records of one row, each with its file and line."""
+    """Return the stored input records of one row, each with its file and line."""
     if table not in run.job.inputs.columns:
         fail("name", f"the data had no table {table}", hint=suggest(table, run.job.inputs.columns))
 
     key = run.job.timeline.book.tables[table].key
     with run.lock:
         engine, row = run.explorer.find(table, keys)
-    own = engine.rows.frames[table].select(key).slice(row, 1)
-    found = engine.rows.merged[table].records.join(own, key, "semi")
+    row_key = engine.rows.frames[table].select(key).slice(row, 1)
+    found = engine.rows.merged[table].records.join(row_key, key, "semi")
     cells = json_rows(found.select(name for name in found.columns if name.isidentifier()))
     places = zip(found[FILE], found[LINE], cells, strict=True)
     return [
@@ -111,8 +102,8 @@ def can_be_amended(timeline: Timeline, name: str) -> bool:
 
 
 def clauses_cited(timeline: Timeline) -> list[str]:
-    """And the modifications that were used."""
+    """List the clauses that the rules cite, and the modifications that were applied."""
     columns = (column for rules in timeline.rulesets for column in rules.columns.values())
     cites = {case.origin.cite for column in columns for case in column.cases if case.origin}
     found = {clause for cite in cites for clause in clauses(cite)}
-    return sorted(found | {one.id for one in timeline.modifications})
+    return sorted(found | {mod.id for mod in timeline.modifications})

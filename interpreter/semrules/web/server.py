@@ -1,4 +1,4 @@
-"""`semrules serve`."""
+"""This module implements `semrules serve`."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from semrules.web.app import create_app
 from semrules.web.workbench import Workbench
 
 LOOPBACK = "127.0.0.1"
-PATIENCE = 5  # seconds for the last requests, on stopping
+SHUTDOWN_WAIT = 5  # seconds for the last requests, on stopping
 
 
 def serve(
@@ -39,23 +39,18 @@ def serve(
     try:
         listener = socket.create_server((LOOPBACK, port))
     except OSError as error:
-        fail(
-            "port",
-            f"cannot listen on port {port}: {os.strerror(error.errno or 0)}",
-            hint="Choose another with --port.",
-        )
+        message = f"cannot listen on port {port}: {os.strerror(error.errno or 0)}"
+        fail("port", message, hint="Choose another with --port.")
     with listener:
         start = f"http://{LOOPBACK}:{listener.getsockname()[1]}/?token="
         print(f"The workbench is at {start}{workbench.access.token} (Ctrl-C stops it)")
-        print(
-            f"Keep that address to yourself. Your work is in {workbench.workspace.folder.root}",
-            flush=True,
-        )
+        root = workbench.workspace.folder.root
+        print(f"Keep that address to yourself. Your work is in {root}", flush=True)
         if not no_browser and _has_browser():
             opened = start + workbench.access.single_use
             Thread(target=webbrowser.open, args=[opened], daemon=True).start()
         config = uvicorn.Config(
-            app, log_level="warning", proxy_headers=False, timeout_graceful_shutdown=PATIENCE
+            app, log_level="warning", proxy_headers=False, timeout_graceful_shutdown=SHUTDOWN_WAIT
         )
         try:
             uvicorn.Server(config).run([listener])
@@ -64,6 +59,6 @@ def serve(
 
 
 def _has_browser() -> bool:
-    """With no screen, Python would start a text browser in this very terminal."""
+    """Check for a display, since without one Python starts a text browser in this terminal."""
     settings = ("BROWSER", "DISPLAY", "WAYLAND_DISPLAY")
     return sys.platform != "linux" or any(map(os.environ.get, settings))

@@ -1,4 +1,4 @@
-"""A view of kind `stack`: a row's children as bars, side by side. The rulebook says which columns."""
+"""A `stack` view draws a row's children as adjacent bars, from columns that the rulebook names."""
 
 from __future__ import annotations
 
@@ -56,7 +56,7 @@ def _gather(engine: ColumnarEvaluator, view: View, row: int) -> dict[str, Any]:
         {"keys": cells(table, i, timeline.book.tables[table].key), "cells": cells(table, i, names)}
         for i in children
     ]
-    rows.sort(key=lambda one: Decimal(one["cells"][settings["order"]] or "Infinity"))
+    rows.sort(key=lambda child: Decimal(child["cells"][settings["order"]] or "Infinity"))
     units = {n: timeline.columns[Ref(table, n)].unit for n in names}
     return {
         "title": view.title,
@@ -70,7 +70,7 @@ def _gather(engine: ColumnarEvaluator, view: View, row: int) -> dict[str, Any]:
 
 
 def drawing(stack: Mapping[str, Any]) -> dict[str, Any] | None:
-    """Where everything goes. Bars of negative width lie to the left of zero. Floats only place marks."""
+    """Lay out the bars, with those of negative width left of zero. Floats only place marks."""
     settings = stack["settings"]
     rows = [
         r

@@ -1,4 +1,4 @@
-"""One page of a run's table: filtered, sorted and cut, without loading the whole of it."""
+"""This module filters, sorts and pages a run's table without loading the whole of it."""
 
 from __future__ import annotations
 
@@ -35,10 +35,10 @@ def table_page(
     *,
     as_shown: bool = False,
 ) -> dict[str, Any]:
-    """A number is filtered by a value or a comparison, and anything else by a part of its text.
+    """Return one page. A number is filtered by a value or comparison, all else by a substring.
 
-    `sort` names a column, after a minus sign for falling order. Empty cells come last.
-    With `as_shown`, a number may be written as a page shows it: grouped, and rounded.
+    `sort` names a column, after a minus sign for descending order. Empty cells come last. With
+    `as_shown`, a number may be written as a page shows it: grouped, and rounded.
     """
     with parquet_errors(table), run.table(table) as rows:
         schema, by = rows.collect_schema(), sort.removeprefix("-")
@@ -46,13 +46,13 @@ def table_page(
             if name not in schema:
                 fail("name", f"{table} has no {name}", hint=suggest(name, schema))
         tests = [
-            _test(run, rows, Ref(table, n), text, as_shown)
+            _filter(run, rows, Ref(table, n), text, as_shown)
             for n, text in filters.items()
             if text.strip()
         ]
         if tests or by:
             order = _number(by) if _kind(run, Ref(table, by)) == "number" else pl.col(by)
-            total, places = _places(rows, tests, order if by else None, by != sort, page)
+            total, places = _page_indices(rows, tests, order if by else None, by != sort, page)
             shown = _rows_at(rows, places)
         else:
             total = rows.select(pl.len()).collect().item()
@@ -70,10 +70,10 @@ def table_page(
     }
 
 
-def _places(
+def _page_indices(
     rows: pl.LazyFrame, tests: list[pl.Expr], order: pl.Expr | None, falling: bool, page: int
 ) -> tuple[int, pl.Series]:
-    """How many rows pass, and where the page's are. Only the columns that decide it are read."""
+    """Count the matching rows and index the page's, reading only the columns needed for it."""
     passing = rows.with_row_index(_ROW).filter(True, *tests)
     found = passing.select(_ROW, *([] if order is None else [order.alias("order")])).collect()
     wanted = found.lazy()
@@ -100,22 +100,22 @@ def _number(name: str) -> pl.Expr:
     return pl.col(name).cast(dtype_of(NUMBER))
 
 
-def _test(run: OpenRun, rows: pl.LazyFrame, ref: Ref, text: str, as_shown: bool) -> pl.Expr:
+def _filter(run: OpenRun, rows: pl.LazyFrame, ref: Ref, text: str, as_shown: bool) -> pl.Expr:
     kind, cells = _kind(run, ref), pl.col(ref.name)
-    if kind == "number" and (asked := _COMPARISON.fullmatch(text)):
-        written = (
-            asked[2].replace(",", "") if as_shown and _GROUPED.fullmatch(asked[2]) else asked[2]
-        )
+    if kind == "number" and (match := _COMPARISON.fullmatch(text)):
+        written = match[2]
+        if as_shown and _GROUPED.fullmatch(written):
+            written = written.replace(",", "")
         number = read_number(as_text(written, f"the filter on {ref.name}"))
-        test: pl.Expr = getattr(_number(ref.name), _METHODS[asked[1]])(number)
-        if as_shown and not asked[1]:
+        test: pl.Expr = getattr(_number(ref.name), _METHODS[match[1]])(number)
+        if as_shown and not match[1]:
             places = places_for(run.job.timeline.columns[ref].unit)
             test |= _number(ref.name).round(places, "half_away_from_zero") == number
         return test
     wanted = (text.strip().replace(" ", "T") if kind == "instant" else text.strip()).lower()
     if rows.collect_schema()[ref.name] != pl.Datetime:
         return cells.cast(pl.String).str.to_lowercase().str.contains(wanted, literal=True)
-    # Spelling a time is slow, and a long table has each one many times.
-    spelt = cells.dt.to_string("%Y-%m-%dt%H:%M:%Sz")
-    times = rows.select(cells.unique()).collect().filter(spelt.str.contains(wanted, literal=True))
+    # Formatting a time is slow, and a long table has each one many times.
+    as_iso = cells.dt.to_string("%Y-%m-%dt%H:%M:%Sz")
+    times = rows.select(cells.unique()).collect().filter(as_iso.str.contains(wanted, literal=True))
     return cells.is_in(times.to_series().implode())

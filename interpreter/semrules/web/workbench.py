@@ -1,4 +1,4 @@
-"""All that the server holds, and as much of it as one request may see."""
+"""The `Workbench` holds the server's state, and a `Visit` is what one request may see of it."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from fastapi import Depends, Request
 from semrules.book.timeline import Timeline
 from semrules.messages.diagnostics import fail, suggest
 from semrules.web.access import Access
-from semrules.web.addresses import KEPT
+from semrules.web.addresses import RUN_PREFIX
 from semrules.web.commands import Command, command
 from semrules.web.open_runs import OpenRun
 from semrules.web.tasks.runner import Tasks
@@ -20,7 +20,7 @@ from semrules.web.tasks.task import Task
 from semrules.web.workspace.data import DataSet, DataSets
 from semrules.web.workspace.drafts import Drafts
 from semrules.web.workspace.folder import Folder
-from semrules.web.workspace.runs import KeptRun, KeptRuns
+from semrules.web.workspace.runs import RunEntries, RunEntry
 from semrules.web.workspace.uploads import Uploads
 
 
@@ -29,25 +29,27 @@ class Workspace:
         self.folder = Folder(root)
         self.folder.open()
         self.data, self.drafts = DataSets(self.folder), Drafts(self.folder)
-        self.runs, self.uploads = KeptRuns(self.folder), Uploads(self.folder)
+        self.runs, self.uploads = RunEntries(self.folder), Uploads(self.folder)
         self.tasks = Tasks(self.folder)
 
-    def new_data(self, wish: str, content: Path | None = None) -> DataSet:
-        """It never takes the name of deleted data that a run was made from."""
+    def new_data(self, preferred: str, content: Path | None = None) -> DataSet:
+        """Create a data set, never under the name of deleted data that a run was made from."""
         taken = {f"data/{task.details.get('data')}" for task in self.tasks.all()}
-        return self.data.create(wish, taken, content)
+        return self.data.create(preferred, taken, content)
 
-    def maker_of(self, run: KeptRun) -> Task | None:
-        """None if the folder was put there, or has been written over, by other means."""
+    def maker_of(self, run: RunEntry) -> Task | None:
+        """Return the task that wrote a run, or None if other means wrote or overwrote it."""
         digests = ("", run.manifest and run.manifest.digest)
         done = (task for task in self.tasks.all() if task.state == "done")
-        return next((one for one in done if one.makes == run.path and one.made in digests), None)
+        return next((t for t in done if t.makes == run.path and t.made in digests), None)
 
-    def verdict_on(self, run: KeptRun) -> str:
-        """Yes or no, from its latest verification; or nothing."""
+    def verdict_on(self, run: RunEntry) -> str:
+        """Return "yes" or "no" from the run's latest verification, or "" if it has none."""
         tasks = self.tasks.about(run.path, "verify") if run.manifest else []
-        own = (t for t in tasks if t.report and run.manifest and t.revision == run.manifest.digest)
-        return next((str(task.report["verdict"]) for task in own), "")
+        current = (
+            t for t in tasks if t.report and run.manifest and t.revision == run.manifest.digest
+        )
+        return next((str(task.report["verdict"]) for task in current), "")
 
     def close(self) -> None:
         self.tasks.close()
@@ -56,7 +58,7 @@ class Workspace:
 
 @frozen(eq=False)
 class Workbench:
-    """`runs` were named on the command line. `rulebook` is the folder, unless it is the shipped one."""
+    """`runs` were named on the command line. `rulebook` is a folder, or None if shipped."""
 
     rules: Timeline
     rulebook: str | None
@@ -67,7 +69,7 @@ class Workbench:
 
 @frozen(eq=False)
 class Visit:
-    """The only way from a request to the workspace, which is open only if it is `unlocked`."""
+    """A request reaches the workspace only through its visit, and only if that is `unlocked`."""
 
     _workbench: Workbench
     unlocked: bool
@@ -88,7 +90,7 @@ class Visit:
         return self._workbench.workspace
 
     def run(self, name: str) -> OpenRun:
-        if name not in self.runs and name.startswith(KEPT):
+        if name not in self.runs and name.startswith(RUN_PREFIX):
             return self.workspace.runs.open(name)
         if name not in self.runs:
             fail("name", f"no run called {name} is open", hint=suggest(name, self.runs))
@@ -97,17 +99,17 @@ class Visit:
         return self.runs[name]
 
     def rules_of(self, run: str | None) -> Timeline:
-        """A run's own stored rules, or else the rulebook that is being served."""
+        """Return a run's stored rules, or with no run the rulebook that is being served."""
         return self.run(run).job.timeline if run else self.rules
 
     def command(self, name: str, /, *arguments: Any, **options: Any) -> Command:
-        """One that works under the rulebook that is being served."""
+        """Build a command that uses the rulebook that is being served."""
         return command(name, *arguments, **options, rulebook=self._workbench.rulebook)
 
 
 def visit_of(request: Request) -> Visit:
     workbench: Workbench = request.app.state.workbench
-    return Visit(workbench, workbench.access.admits(request))
+    return Visit(workbench, workbench.access.has_cookie(request))
 
 
-TheVisit = Annotated[Visit, Depends(visit_of)]
+VisitDep = Annotated[Visit, Depends(visit_of)]

@@ -1,1 +1,1 @@
-"""Addresses, and what each answers. Those under /workspace need the secret."""
+"""These modules answer the workbench's URLs. Those under /workspace need the secret."""

@@ -1,4 +1,4 @@
-"""What the routes share: forms in, and pages, files and answers to forms out."""
+"""The routes share these helpers, which read forms and build responses."""
 
 from __future__ import annotations
 
@@ -18,31 +18,31 @@ from semrules.reports import common, effects, run
 from semrules.web.addresses import Links, address, page_of
 from semrules.web.tasks.reports import stored_report
 from semrules.web.tasks.task import Task
-from semrules.web.workbench import TheVisit, Visit
+from semrules.web.workbench import Visit, VisitDep
 from semrules.web.workspace.uploads import LARGEST_UPLOAD
 
 _REPORTS = {"common": common, "effects": effects, "run": run}  # for the templates
 
 
-class Fields(MultiDict):
+class FormFields(MultiDict):
     def text(self, name: str) -> str:
         return str(self.get(name, "")).strip()
 
 
-async def _fields(request: Request) -> Fields:
+async def _fields(request: Request) -> FormFields:
     body = (await request.body()).decode(errors="replace")
-    return Fields(parse_qsl(body, keep_blank_values=True))
+    return FormFields(parse_qsl(body, keep_blank_values=True))
 
 
-Form = Annotated[Fields, Depends(_fields)]
+Form = Annotated[FormFields, Depends(_fields)]
 
 
-def _unlocked(visit: TheVisit) -> object:
+def _unlocked(visit: VisitDep) -> object:
     return visit.workspace
 
 
 def workspace_router() -> APIRouter:
-    """All its routes need the secret, before anything else of a request is looked at."""
+    """Return a router that checks the secret before it reads anything else of a request."""
     return APIRouter(
         prefix="/workspace", dependencies=[Depends(_unlocked)], include_in_schema=False
     )
@@ -71,19 +71,19 @@ def page(name: str, visit: Visit, /, status: int = 200, **values: Any) -> HTMLRe
     return HTMLResponse(render(f"web/{name}.html", **shared | values), status)
 
 
-def go(to: str) -> Response:
-    """Answers a form by sending the browser on."""
+def redirect(to: str) -> Response:
+    """Answer a form with the URL that the page's script is to open."""
     return JSONResponse({"go": to})
 
 
-def started(visit: Visit, task: Task, given: Path | None = None) -> Response:
-    """Answers a form with the task that it began, which the page then follows."""
+def start_task(visit: Visit, task: Task, given: Path | None = None) -> Response:
+    """Start a task, and answer the form with its URL, which the page then polls."""
     visit.workspace.tasks.start(task, given)
     return JSONResponse({"task": address("workspace", "tasks", task.id)})
 
 
 def download(path: Path, name: str = "") -> Response:
-    """Never shown in the browser, since a page in a folder that someone sent could hold anything."""
+    """Send a file as an attachment, since a page in a received folder could hold anything."""
     if path.is_symlink() or not path.is_file():
         fail("name", "there is no such file", Place(path.name), hint="Make it again.")
     return FileResponse(path, filename=name or path.name, media_type="application/octet-stream")

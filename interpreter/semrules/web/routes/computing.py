@@ -1,4 +1,4 @@
-"""From the form that chooses rules to a run, a comparison or a reconciliation."""
+"""This module starts a run, a comparison or a reconciliation from the form that chooses rules."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from fastapi.responses import Response
 from semrules.messages.diagnostics import fail
 from semrules.runs.job import check_choice
 from semrules.web.addresses import address
-from semrules.web.routes.common import Fields, started
+from semrules.web.routes.common import FormFields, start_task
 from semrules.web.tasks.task import Task
 from semrules.web.workbench import Visit
 from semrules.web.workspace.data import DataSet
@@ -22,26 +22,26 @@ _VERBS = {"run": "Run", "compare": "Compare", "reconcile": "Reconcile"}
 
 
 def is_small(data: DataSet) -> bool:
-    """Whether a workbook of its results is quick to write, and would be of use."""
+    """Return whether a workbook of the data's results would be quick to write, and of use."""
     sizes = (
-        one.size * (1 if one.is_folder or one.name.lower().endswith(_PLAIN) else PACKED)
-        for one in data.entries()
+        file.size * (1 if file.is_folder or file.name.lower().endswith(_PLAIN) else PACKED)
+        for file in data.entries()
     )
     return sum(sizes) <= SMALL
 
 
-def offered(visit: Visit) -> dict[str, str]:
-    """What may be applied, each as `--with` names it, and with its own name."""
+def _choices(visit: Visit) -> dict[str, str]:
+    """Map each modification and draft, as `--with` names it, to its own name."""
     known = {name: name for name in visit.rules.book.modifications}
     return known | {path_of(name): name for name in visit.workspace.drafts.names()}
 
 
-def _rule_options(visit: Visit, form: Fields) -> dict[str, Any]:
-    choices, applied, left_out = offered(visit), [], []
-    asked = [key.partition(":")[2] for key in form if key.startswith(("use:", "since:"))]
-    for name in dict.fromkeys([*asked, *form.getlist("with")]):
+def _rule_options(visit: Visit, form: FormFields) -> dict[str, Any]:
+    choices, applied, left_out = _choices(visit), [], []
+    listed = [key.partition(":")[2] for key in form if key.startswith(("use:", "since:"))]
+    for name in dict.fromkeys([*listed, *form.getlist("with")]):
         use, since = form.text(f"use:{name}"), form.text(f"since:{name}")
-        if name not in asked:
+        if name not in listed:
             use = "with"
         if (use or since) and name not in choices:
             fail("name", f"there is no modification or draft {name}", hint="Load this page again.")
@@ -56,23 +56,21 @@ def _rule_options(visit: Visit, form: Fields) -> dict[str, Any]:
     return {"with_": applied, "without": left_out, "set": values, **dates}
 
 
-def compute(visit: Visit, data: DataSet, form: Fields, draft: str = "") -> Response:
-    """`draft` is the one from whose page this was asked for, if it was."""
-    workspace, kind = (
-        visit.workspace,
-        check_choice(form.text("do") or "run", list(_VERBS), "the action"),
-    )
+def compute(visit: Visit, data: DataSet, form: FormFields, draft: str = "") -> Response:
+    """Start the task that the form asks for. `draft` is set if the form is on a draft's page."""
+    workspace = visit.workspace
+    kind = check_choice(form.text("do") or "run", list(_VERBS), "the action")
     if any(not task.is_finished for task in workspace.tasks.about(data.path, "fetch")):
         fail("replaced", "this data is still being fetched", hint="Wait for that, or cancel it.")
-    rules, names = _rule_options(visit, form), offered(visit)
+    rules, names = _rule_options(visit, form), _choices(visit)
     if kind == "compare" and not any(rules.values()):
         hint = "Apply or leave out a modification, set a parameter, or choose a date for the rules."
         fail("usage", "there is nothing to compare with", hint=hint)
     days = {"from_": form.text("from"), "to": form.text("to")}
     given = form.text("given").replace(",", " ").split()
     call = visit.command(kind, data.sources, **data.options(), **days, given=given, **rules)
-    applied = [one if one in names else one.rpartition("@")[0] for one in rules["with_"]]
-    drafts = [names[one] for one in applied if one != names[one]]
+    applied = [name if name in names else name.rpartition("@")[0] for name in rules["with_"]]
+    drafts = [names[name] for name in applied if name != names[name]]
     revision = data.revision
     details = {
         "data": data.name,
@@ -80,25 +78,23 @@ def compute(visit: Visit, data: DataSet, form: Fields, draft: str = "") -> Respo
         "drafts": {name: workspace.drafts.revision(name) for name in drafts},
     }
     back = address("workspace", "data", data.name)
-    task = Task(
-        kind, f"{_VERBS[kind]} {data.name}", data.path, back, call, details, revision=revision
-    )
+    title = f"{_VERBS[kind]} {data.name}"
+    task = Task(kind, title, data.path, back, call, details, revision=revision)
     if draft:
         task.subject, task.page = path_of(draft), address("workspace", "drafts", draft)
         task.revision = workspace.drafts.revision(draft)
     if kind == "reconcile":
-        return started(visit, task)
+        return start_task(visit, task)
     small = is_small(data)
     has_workbook = "workbook" in form if "format" in form else small
     format = form.text("format") or ("csv" if small else "parquet")
-    label = [*(names[one] for one in applied), *(f"no-{one}" for one in rules["without"])]
+    label = [*(names[name] for name in applied), *(f"no-{name}" for name in rules["without"])]
     label = [*label, *rules["set"]][:2] or (["other-rules"] if any(rules.values()) else [])
     joint = "-vs-" if kind == "compare" else "-"
+    preferred = joint.join(filter(None, [data.name, "-".join(label)]))
     with workspace.folder.lock:
-        task.makes = workspace.tasks.name_for_run(
-            joint.join(filter(None, [data.name, "-".join(label)]))
-        )
+        task.makes = workspace.tasks.name_for_run(preferred)
         task.command = call.adding(
             out=task.makes, format="" if format == "csv" else format, workbook=has_workbook
         )
-        return started(visit, task)
+        return start_task(visit, task)

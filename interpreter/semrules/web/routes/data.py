@@ -1,4 +1,4 @@
-"""Sets of data: bringing them in, seeing how they are read, and running them."""
+"""These routes create data sets, show how they are read, and run them."""
 
 from __future__ import annotations
 
@@ -18,10 +18,10 @@ from semrules.sample.demo import write_market
 from semrules.web import maps, queries
 from semrules.web.addresses import address
 from semrules.web.commands import Command
-from semrules.web.routes.common import Form, go, page, started, workspace_router
+from semrules.web.routes.common import Form, page, redirect, start_task, workspace_router
 from semrules.web.routes.computing import compute, is_small
 from semrules.web.tasks.task import Task
-from semrules.web.workbench import TheVisit, Visit
+from semrules.web.workbench import Visit, VisitDep
 from semrules.web.workspace.data import OPTIONS, DataSet
 
 router = workspace_router()
@@ -32,27 +32,27 @@ def _page_of(data: DataSet) -> str:
 
 
 @router.post("/data")
-def create(visit: TheVisit, form: Form) -> Response:
+def create(visit: VisitDep, form: Form) -> Response:
     with visit.workspace.uploads.taking(form.text("batch")) as (first, *others):
-        wish = f"files-{date.today()}" if others else first.name.partition(".")[0]
-        data = visit.workspace.new_data(form.text("name") or wish, first.parent)
-    return compute(visit, data, form) if form.text("do") == "run" else go(_page_of(data))
+        name = f"files-{date.today()}" if others else first.name.partition(".")[0]
+        data = visit.workspace.new_data(form.text("name") or name, first.parent)
+    return compute(visit, data, form) if form.text("do") == "run" else redirect(_page_of(data))
 
 
 @router.post("/example")
-def example(visit: TheVisit) -> Response:
+def example(visit: VisitDep) -> Response:
     workspace = visit.workspace
     batch = workspace.uploads.begin()
     try:
         with workspace.folder.writing("data"):
             write_market(folder := workspace.uploads.folder_of(batch))
-        return go(_page_of(workspace.new_data("generated-example", folder)))
+        return redirect(_page_of(workspace.new_data("generated-example", folder)))
     finally:
         workspace.uploads.drop(batch)
 
 
 @router.post("/fetch")
-def fetch(visit: TheVisit, form: Form) -> Response:
+def fetch(visit: VisitDep, form: Form) -> Response:
     reports, first, last = form.getlist("report"), form.text("from"), form.text("to")
     if not reports or not first:
         fail("usage", "choose at least one report, and the first day")
@@ -62,28 +62,31 @@ def fetch(visit: TheVisit, form: Form) -> Response:
         "fetch", reports, from_=first, to=last, out=data.path, url=form.text("url")
     )
     visit.workspace.tasks.start(Task("fetch", "Fetch", data.path, _page_of(data), call))
-    return go(_page_of(data))
+    return redirect(_page_of(data))
 
 
-def _reading(visit: Visit, data: DataSet) -> Task | None:
-    """The latest, if it is of the data as it is now and under these rules."""
+def _current_reading(visit: Visit, data: DataSet) -> Task | None:
+    """Return the latest read task, if it was of the current data under the current rules."""
     latest = next(iter(visit.workspace.tasks.about(data.path, "read")), None)
-    same = latest and (latest.revision, latest.command) == (data.revision, _reads(visit, data))
+    same = latest and (latest.revision, latest.command) == (
+        data.revision,
+        _read_command(visit, data),
+    )
     return latest if same else None
 
 
-def _reads(visit: Visit, data: DataSet) -> Command:
+def _read_command(visit: Visit, data: DataSet) -> Command:
     return visit.command("run", data.sources, **data.options())
 
 
 @router.get("/data/{name}")
-def data_page(visit: TheVisit, name: str) -> Response:
+def data_page(visit: VisitDep, name: str) -> Response:
     workspace, rules = visit.workspace, visit.rules
     data = workspace.data.find(name)
     today = rules.on(day_or_today(rules.book, None))
     parameters = [
-        (name, one, format_value(held.value) if (held := one.at(today.instant)) else "")
-        for name, one in today.parameters.items()
+        (name, param, format_value(now.value) if (now := param.at(today.instant)) else "")
+        for name, param in today.parameters.items()
     ]
     makers = (t for t in workspace.tasks.all() if t.state == "done" and t.makes)
     made = {task.makes for task in makers if task.details.get("data") == name}
@@ -91,10 +94,10 @@ def data_page(visit: TheVisit, name: str) -> Response:
         "data",
         visit,
         data=data,
-        reading=_reading(visit, data),
+        reading=_current_reading(visit, data),
         fetches=workspace.tasks.about(data.path, "fetch")[:1],
         tasks=workspace.tasks.about(data.path, "run", "compare", "reconcile"),
-        runs=[one for one in workspace.runs.all() if one.path in made],
+        runs=[run for run in workspace.runs.all() if run.path in made],
         modifications=queries.modifications(rules),
         parameters=parameters,
         is_small=is_small(data),
@@ -102,81 +105,80 @@ def data_page(visit: TheVisit, name: str) -> Response:
 
 
 @router.post("/data/{name}/read")
-def read(visit: TheVisit, name: str) -> Response:
+def read(visit: VisitDep, name: str) -> Response:
     data = visit.workspace.data.find(name)
-    task = Task("read", "Read the files", data.path, _page_of(data), _reads(visit, data))
+    task = Task("read", "Read the files", data.path, _page_of(data), _read_command(visit, data))
     task.revision, task.details = data.revision, {"data": name}
-    return started(visit, task)
+    return start_task(visit, task)
 
 
 @router.post("/data/{name}/compute")
-def run(visit: TheVisit, name: str, form: Form) -> Response:
+def run(visit: VisitDep, name: str, form: Form) -> Response:
     return compute(visit, visit.workspace.data.find(name), form)
 
 
 @router.post("/data/{name}/files")
-def add_files(visit: TheVisit, name: str, form: Form) -> Response:
+def add_files(visit: VisitDep, name: str, form: Form) -> Response:
     with visit.workspace.uploads.taking(form.text("batch")) as files:
         data = visit.workspace.data.find(name)
         data.add(files)
-    return go(_page_of(data))
+    return redirect(_page_of(data))
 
 
 @router.post("/data/{name}/remove")
-def remove_file(visit: TheVisit, name: str, form: Form) -> Response:
+def remove_file(visit: VisitDep, name: str, form: Form) -> Response:
     data = visit.workspace.data.find(name)
     data.remove(str(form.get("file", "")))
-    return go(_page_of(data))
+    return redirect(_page_of(data))
 
 
 @router.post("/data/{name}/options")
-def save_options(visit: TheVisit, name: str, form: Form) -> Response:
-    data, options = visit.workspace.data.find(name), {one: form.text(one) for one in OPTIONS}
+def save_options(visit: VisitDep, name: str, form: Form) -> Response:
+    data, options = visit.workspace.data.find(name), {key: form.text(key) for key in OPTIONS}
     text = str(form.get("map", "")).replace("\r\n", "\n")
     stated_conventions(options["timezone"] or None, options["decimal"] or None)
     maps.check_map(visit.rules, MapFile(data.map_path, text))
     data.save_map(text)
     data.save_options(options)
-    return go(_page_of(data))
+    return redirect(_page_of(data))
 
 
 def _sheet(visit: Visit, data: DataSet, file: str) -> dict[str, Any]:
-    reading = _reading(visit, data)
+    reading = _current_reading(visit, data)
     sheets = reading.report.get("sheets", []) if reading else []
-    if not (found := [one for one in sheets if one["file"] == file]):
+    if not (found := [sheet for sheet in sheets if sheet["file"] == file]):
         message = f"{file} has not been read since the data last changed"
         fail("name", message, hint="Go back to the data's page.")
     return dict(found[0])
 
 
 @router.get("/data/{name}/map")
-def map_page(visit: TheVisit, name: str, file: str, table: str = "") -> Response:
+def map_page(visit: VisitDep, name: str, file: str, table: str = "") -> Response:
     data = visit.workspace.data.find(name)
-    matcher = matcher_for(
-        visit.rules, MapFile(data.map_path, text) if (text := data.map_text).strip() else None
-    )
+    text = data.map_text
+    matcher = matcher_for(visit.rules, MapFile(data.map_path, text) if text.strip() else None)
     sheet = _sheet(visit, data, file)
     return page("map", visit, data=data, sheet=sheet, form=maps.form_for(matcher, sheet, table))
 
 
 @router.post("/data/{name}/map")
-def save_map(visit: TheVisit, name: str, form: Form) -> Response:
+def save_map(visit: VisitDep, name: str, form: Form) -> Response:
     data = visit.workspace.data.find(name)
     header = _sheet(visit, data, str(form.get("file", "")))["header"]
-    chosen = {one: form.text(f"column:{at}") for at, one in enumerate(header)}
+    chosen = {heading: form.text(f"column:{at}") for at, heading in enumerate(header)}
     chosen = {heading: column for heading, column in chosen.items() if column}
     before = MapFile(data.map_path, data.map_text)
     text = maps.with_sheet(visit.rules, before, form.text("table"), header, chosen)
     maps.check_map(visit.rules, MapFile(data.map_path, text))
     data.save_map(text)
-    return go(_page_of(data))
+    return redirect(_page_of(data))
 
 
 @router.post("/data/{name}/delete")
-def delete(visit: TheVisit, name: str) -> Response:
+def delete(visit: VisitDep, name: str) -> Response:
     data = visit.workspace.data.find(name)
     visit.workspace.tasks.forget(
         lambda task: task.details.get("data") == name or task.subject == data.path
     )
     data.delete()
-    return go("/")
+    return redirect("/")

@@ -1,4 +1,4 @@
-"""Drafts in the workspace: the editor, and all that can be asked of a draft."""
+"""These routes serve the editor of a draft in the workspace, and the tasks that it starts."""
 
 from __future__ import annotations
 
@@ -18,12 +18,20 @@ from semrules.web.commands import Command
 from semrules.web.completion import vocabulary
 from semrules.web.faults import fault_json
 from semrules.web.queries import amendable
-from semrules.web.routes.api import Whole
-from semrules.web.routes.common import Fields, Form, download, go, page, started, workspace_router
+from semrules.web.routes.api import ValidText
+from semrules.web.routes.common import (
+    Form,
+    FormFields,
+    download,
+    page,
+    redirect,
+    start_task,
+    workspace_router,
+)
 from semrules.web.routes.computing import compute
-from semrules.web.routes.run_folder import actions_on
+from semrules.web.routes.run_folder import folder_or_none
 from semrules.web.tasks.task import Task
-from semrules.web.workbench import TheVisit, Visit
+from semrules.web.workbench import Visit, VisitDep
 from semrules.web.workspace.drafts import LARGEST_DRAFT, EditorSave, path_of, revision_of
 
 router = workspace_router()
@@ -31,16 +39,16 @@ _OTHER_CHANGES = {"without", "set", "rules_on", "known_at"}
 _DATA_OPTIONS = ("map", "timezone", "decimal", "from_", "to", "given", "rulebook")
 
 
-class Save(BaseModel):
-    text: Whole
-    editor: Whole
+class SaveRequest(BaseModel):
+    text: ValidText
+    editor: ValidText
     number: int
-    base: Whole
+    base: ValidText
 
 
-class Trial(BaseModel):
-    text: Whole
-    run: Whole = ""
+class DraftText(BaseModel):
+    text: ValidText
+    run: ValidText = ""
 
 
 def _page_of(name: str) -> str:
@@ -48,42 +56,43 @@ def _page_of(name: str) -> str:
 
 
 @router.get("/drafts")
-def drafts(visit: TheVisit) -> Response:
-    return page(
-        "drafts", visit, drafts=visit.workspace.drafts.names(), names=amendable(visit.rules)
-    )
+def drafts(visit: VisitDep) -> Response:
+    names = amendable(visit.rules)
+    return page("drafts", visit, drafts=visit.workspace.drafts.names(), names=names)
 
 
 @router.post("/drafts")
-def create(visit: TheVisit, form: Form) -> Response:
-    kept, amend, name = visit.workspace.drafts, form.text("amend"), form.text("id")
+def create(visit: VisitDep, form: Form) -> Response:
+    drafts, amend, name = visit.workspace.drafts, form.text("amend"), form.text("id")
     with visit.workspace.folder.lock:
-        if name and name.lower() in map(str.lower, kept.names()):
+        if name and name.lower() in map(str.lower, drafts.names()):
             fail("file", f"there is a draft {name} already", hint="Choose another name.")
-        name = name or kept.free_name(f"Draft_{amend.rpartition('.')[2]}")
+        name = name or drafts.free_name(f"Draft_{amend.rpartition('.')[2]}")
         text = draft_text(visit.rules, name, list(filter(None, [amend])))
-        return go(_page_of(kept.create(name, text)))
+        return redirect(_page_of(drafts.create(name, text)))
 
 
 @router.post("/draft-file")
-def create_from_file(visit: TheVisit, form: Form) -> Response:
+def create_from_file(visit: VisitDep, form: Form) -> Response:
     with visit.workspace.uploads.taking(form.text("batch")) as (file, *others):
         if others:
             fail("usage", "open one draft at a time")
         if file.stat().st_size > LARGEST_DRAFT:
             fail("limit", f"the editor takes up to {LARGEST_DRAFT:,} bytes", Place(file.name))
-        return go(_page_of(visit.workspace.drafts.create(file.stem, read_text(file, file.name))))
+        return redirect(
+            _page_of(visit.workspace.drafts.create(file.stem, read_text(file, file.name)))
+        )
 
 
 @router.get("/drafts/{name}")
-def editor(visit: TheVisit, name: str) -> Response:
+def editor(visit: VisitDep, name: str) -> Response:
     workspace = visit.workspace
-    text, kept = workspace.drafts.text(name), workspace.runs.all()
+    text, entries = workspace.drafts.text(name), workspace.runs.all()
     runs = {
-        one.opened_as(side): f"{one.name}, {side}" if side else one.name
-        for one in sorted(kept, key=lambda one: one.is_comparison)
-        if one.manifest
-        for side in (SIDES[:1] if one.is_comparison else [""])
+        entry.url_name(side): f"{entry.name}, {side}" if side else entry.name
+        for entry in sorted(entries, key=lambda entry: entry.is_comparison)
+        if entry.manifest
+        for side in (SIDES[:1] if entry.is_comparison else [""])
     }
     return page(
         "draft",
@@ -93,57 +102,56 @@ def editor(visit: TheVisit, name: str) -> Response:
         text=text,
         revision=revision_of(text),
         vocabulary=vocabulary(visit.rules),
-        runs=runs | {one: one for one in visit.runs},
+        runs=runs | {run: run for run in visit.runs},
         data_sets=workspace.data.all(),
         tasks=workspace.tasks.about(path_of(name)),
-        made={one.path for one in kept},
+        made={entry.path for entry in entries},
         largest=LARGEST_DRAFT,
     )
 
 
 @router.put("/drafts/{name}")
-def save(visit: TheVisit, name: str, save: Save) -> Response:
+def save(visit: VisitDep, name: str, save: SaveRequest) -> Response:
     edit = EditorSave(save.editor, save.number, save.base)
     return JSONResponse({"revision": visit.workspace.drafts.save(name, save.text, edit)})
 
 
 @router.get("/drafts/{name}/file")
-def as_file(visit: TheVisit, name: str) -> Response:
+def as_file(visit: VisitDep, name: str) -> Response:
     visit.workspace.drafts.text(name)
     return download(visit.workspace.folder.root / path_of(name))
 
 
 @router.post("/drafts/{name}/redline")
-def redline(visit: TheVisit, name: str, trial: Trial) -> Response:
-    """With the faults that the editor marks in the text."""
+def redline(visit: VisitDep, name: str, trial: DraftText) -> Response:
+    """Return the redline, and the faults that the editor marks in the text."""
     found, faults = check_draft(visit.rules, Addition(path_of(name), trial.text))
     repeat = visit.command("diff", path_of(name))
     errors = list(map(fault_json, found.errors))
     shown = page("draft_redline", visit, diff=found.diff, errors=errors, command=repeat)
-    return JSONResponse(
-        {"html": bytes(shown.body).decode(), "faults": list(map(fault_json, faults))}
-    )
+    html = bytes(shown.body).decode()
+    return JSONResponse({"html": html, "faults": list(map(fault_json, faults))})
 
 
-def _repeating_effect(visit: Visit, name: str, run: str) -> Command | None:
-    """`compare` does the same, if the run was made here under the standing rules, from this data."""
-    actions = actions_on(visit, run)
-    if not actions or actions.changed_since:
+def _effect_command(visit: Visit, name: str, run: str) -> Command | None:
+    """Return the equivalent `compare`, if the run was made here from current data and rules."""
+    folder = folder_or_none(visit, run)
+    if not folder or folder.changed_since:
         return None
-    maker, data = actions.maker, actions.data
+    maker, data = folder.maker, folder.data
     if not (maker and maker.command and data):
         return None
     rules = visit.run(run).job.timeline
-    theirs, ours = ([one.hash for one in side.rulesets] for side in (rules, visit.rules))
-    if rules.selection.steps or theirs != ours:
+    stored, served = ([epoch.hash for epoch in side.rulesets] for side in (rules, visit.rules))
+    if rules.selection.steps or stored != served:
         return None
     options = {n: value for n, value in maker.command.options.items() if n in _DATA_OPTIONS}
     return Command("compare", [data.sources], options | {"with_": [path_of(name)]})
 
 
 @router.post("/drafts/{name}/effect")
-def effect(visit: TheVisit, name: str, trial: Trial) -> Response:
-    """As it is typed, on a short run. For a long one it offers a task."""
+def effect(visit: VisitDep, name: str, trial: DraftText) -> Response:
+    """Show the draft's effect on a short run as it is typed. For a long run, offer a task."""
     run, found = visit.run(trial.run), None
     if not run.is_long:
         found = appraise(run.job.timeline, Addition(path_of(name), trial.text), run.job)
@@ -154,7 +162,7 @@ def effect(visit: TheVisit, name: str, trial: Trial) -> Response:
         run=run,
         found=found,
         errors=list(map(fault_json, found.errors)) if found else [],
-        command=_repeating_effect(visit, name, trial.run),
+        command=_effect_command(visit, name, trial.run),
     )
 
 
@@ -164,51 +172,50 @@ def _task(visit: Visit, name: str, kind: str, title: str, call: Command | None) 
 
 
 @router.post("/drafts/{name}/long-effect")
-def long_effect(visit: TheVisit, name: str, form: Form) -> Response:
+def long_effect(visit: VisitDep, name: str, form: Form) -> Response:
     run = visit.run(form.text("run"))
-    task = _task(
-        visit, name, "effect", f"Effect on {run.title}", _repeating_effect(visit, name, run.name)
-    )
+    call = _effect_command(visit, name, run.name)
+    task = _task(visit, name, "effect", f"Effect on {run.title}", call)
     task.details = {"folder": run.path, "draft": [path_of(name), visit.workspace.drafts.text(name)]}
-    return started(visit, task)
+    return start_task(visit, task)
 
 
 @router.post("/drafts/{name}/examples")
-def examples(visit: TheVisit, name: str) -> Response:
+def examples(visit: VisitDep, name: str) -> Response:
     call = visit.command("test", with_=[path_of(name)])
-    return started(visit, _task(visit, name, "test", "Examples", call))
+    return start_task(visit, _task(visit, name, "test", "Examples", call))
 
 
 @router.post("/drafts/{name}/witness")
-def witness(visit: TheVisit, name: str) -> Response:
+def witness(visit: VisitDep, name: str) -> Response:
     call = visit.command("witness", path_of(name))
-    return started(visit, _task(visit, name, "witness", "Witness", call))
+    return start_task(visit, _task(visit, name, "witness", "Witness", call))
 
 
 @router.post("/drafts/{name}/proof")
-def proof(visit: TheVisit, name: str, form: Form) -> Response:
-    path, asked, formula = path_of(name), form.text("prove"), form.text("formula")
-    if asked == "claim" and not formula:
+def proof(visit: VisitDep, name: str, form: Form) -> Response:
+    path, goal, formula = path_of(name), form.text("prove"), form.text("formula")
+    if goal == "claim" and not formula:
         fail("usage", "write the claim", hint="It reads TABLE: FORMULA.")
-    if asked == "stated":
+    if goal == "stated":
         call = visit.command("prove", with_=[path])
-    elif asked == "claim":
+    elif goal == "claim":
         call = visit.command("prove", claim=formula, with_=[path])
     else:
         call = visit.command("prove", path, unless=formula)
-    return started(visit, _task(visit, name, "prove", "Proof", call))
+    return start_task(visit, _task(visit, name, "prove", "Proof", call))
 
 
 @router.post("/drafts/{name}/compare")
-def compare(visit: TheVisit, name: str, form: Form) -> Response:
+def compare(visit: VisitDep, name: str, form: Form) -> Response:
     data = visit.workspace.data.find(form.text("data"))
-    return compute(visit, data, Fields({"do": "compare", "with": path_of(name)}), name)
+    return compute(visit, data, FormFields({"do": "compare", "with": path_of(name)}), name)
 
 
 def _impact(visit: Visit, name: str) -> str:
-    """The latest comparison of this very text, and of no other change."""
+    """Return the path of the latest comparison of this exact text and no other change."""
     workspace, path = visit.workspace, path_of(name)
-    made = {one.path for one in workspace.runs.all()}
+    made = {run.path for run in workspace.runs.all()}
     for task in workspace.tasks.all():
         options: dict[str, Any] = task.command.options if task.command else {}
         is_alone = options.get("with_") == [path] and not _OTHER_CHANGES & {*options}
@@ -219,14 +226,14 @@ def _impact(visit: Visit, name: str) -> str:
 
 
 @router.post("/drafts/{name}/proposal")
-def proposal(visit: TheVisit, name: str, form: Form) -> Response:
+def proposal(visit: VisitDep, name: str, form: Form) -> Response:
     call = visit.command("propose", path_of(name), impact="impact" in form and _impact(visit, name))
     task = _task(visit, name, "propose", "Word proposal", call)
-    return started(visit, task.writing("out", f"{name}.docx"))
+    return start_task(visit, task.writing("out", f"{name}.docx"))
 
 
 @router.post("/drafts/{name}/delete")
-def delete(visit: TheVisit, name: str) -> Response:
+def delete(visit: VisitDep, name: str) -> Response:
     visit.workspace.tasks.forget(lambda task: task.subject == path_of(name))
     visit.workspace.drafts.delete(name)
-    return go(address("workspace", "drafts"))
+    return redirect(address("workspace", "drafts"))

@@ -11,26 +11,26 @@ from semrules.messages.diagnostics import fail
 from semrules.web.queries import amendable
 from semrules.web.routes.common import page
 from semrules.web.tasks.task import Task
-from semrules.web.workbench import TheVisit
+from semrules.web.workbench import VisitDep
 
 router = APIRouter(include_in_schema=False)
 
 
 def _needs_attention(task: Task) -> bool:
-    """A run that failed while its user was elsewhere is in no other list."""
+    """Include a run that failed while its user was elsewhere, since no other list has it."""
     made_nothing = task.state == "failed" and bool(task.makes)
     return not task.is_finished or task.state == "interrupted" or made_nothing
 
 
 @router.get("/")
-def home(visit: TheVisit, request: Request, token: str | None = None) -> Response:
+def home(visit: VisitDep, request: Request, token: str | None = None) -> Response:
     if token is not None:
         access = request.app.state.workbench.access
         if not access.accepts(token) and not visit.unlocked:
             hint = "Open the address that `semrules serve` printed last. It is new each time."
             fail("locked", "this address does not open the workspace", hint=hint)
         response = RedirectResponse("/", 303)
-        access.admit(request, response)
+        access.set_cookie(request, response)
         return response
     if not visit.unlocked:
         return page("locked_home", visit)

@@ -1,4 +1,4 @@
-"""A run's folder as the pages see it, whether or not it is sound: its origin, and its tasks."""
+"""This module tells the pages where a run's folder came from, and which tasks are about it."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from jinja2 import UndefinedError
 from semrules.data.files.manifest import read_manifest
 from semrules.messages.diagnostics import Diagnostic, Place, SemrulesError, fail
 from semrules.runs.record.handle import SIDES
-from semrules.web.addresses import KEPT, address
+from semrules.web.addresses import RUN_PREFIX, address
 from semrules.web.commands import command
 from semrules.web.faults import fault_json
 from semrules.web.routes.common import page
@@ -21,53 +21,52 @@ from semrules.web.tasks.task import Task
 from semrules.web.workbench import Visit
 from semrules.web.workspace.data import DataSet
 from semrules.web.workspace.drafts import path_of
-from semrules.web.workspace.runs import KeptRun
+from semrules.web.workspace.runs import RunEntry
 
 
 @frozen
-class Actions:
-    """A run's folder, which need not be sound. `name` is the one in its addresses.
-    It lasts for one request.
+class RunFolder:
+    """This is one request's view of a run's folder, which may be damaged.
 
-    `kept` is the entry of the workspace that holds it, and `maker` the task that wrote that.
+    `name` is its name in URLs. `entry` holds it in the workspace, and the task `maker` wrote that.
     """
 
     _visit: Visit
     name: str
     path: str
-    kept: KeptRun | None
+    entry: RunEntry | None
 
     @property
-    def folder(self) -> Path:
+    def full_path(self) -> Path:
         return self._visit.workspace.folder.root / self.path
 
     @cached_property
     def digest(self) -> str:
-        manifest = read_manifest(self.folder)
+        manifest = read_manifest(self.full_path)
         return manifest.digest if manifest else ""
 
     @property
     def is_whole(self) -> bool:
-        """Not one side of a comparison."""
-        return bool(self.kept and self.kept.path == self.path)
+        """Return whether this is a whole workspace entry, and not one side of a comparison."""
+        return bool(self.entry and self.entry.path == self.path)
 
     @property
     def is_comparison(self) -> bool:
-        return bool(self.kept and self.is_whole and self.kept.is_comparison)
+        return bool(self.entry and self.is_whole and self.entry.is_comparison)
 
     @cached_property
     def maker(self) -> Task | None:
-        return self.kept and self._visit.workspace.maker_of(self.kept)
+        return self.entry and self._visit.workspace.maker_of(self.entry)
 
     @cached_property
     def data(self) -> DataSet | None:
-        """What it was made from, if that is still there."""
+        """Return the data set that the run was made from, if that still exists."""
         name = maker.details.get("data") if (maker := self.maker) else None
-        return next((one for one in self._visit.workspace.data.all() if one.name == name), None)
+        return next((data for data in self._visit.workspace.data.all() if data.name == name), None)
 
     @cached_property
     def changed_since(self) -> list[str]:
-        """What it was made from, and is no longer as it was, by its path."""
+        """List the paths of the run's data and drafts that have since changed or gone."""
         maker, data, drafts = self.maker, self.data, self._visit.workspace.drafts
         if not (maker and maker.command):
             return []
@@ -79,49 +78,46 @@ class Actions:
 
     @property
     def sides(self) -> dict[str, str]:
-        """Of a comparison: each one's name in addresses."""
-        return {side: self.kept.opened_as(side) for side in SIDES} if self.kept else {}
+        """Map each side of a comparison to its name in URLs."""
+        return {side: self.entry.url_name(side) for side in SIDES} if self.entry else {}
 
     def has(self, paper: str) -> bool:
-        return (self.folder / paper).is_file()
+        return (self.full_path / paper).is_file()
 
-    def at(self, *path: str) -> str:
+    def url(self, *path: str) -> str:
         return address("workspace", "runs", self.name, *path)
 
     def tasks(self, *kinds: str) -> list[Task]:
-        """Those of the folder as it is now."""
-        return [
-            t
-            for t in self._visit.workspace.tasks.about(self.path, *kinds)
-            if t.revision == self.digest
-        ]
+        """List the tasks about the folder's current contents."""
+        tasks = self._visit.workspace.tasks.about(self.path, *kinds)
+        return [task for task in tasks if task.revision == self.digest]
 
     def task(self, kind: str, title: str, name: str, *arguments: str, **options: object) -> Task:
         call = command(name, self.path, *arguments, **options)
-        back = self.at() if self.is_comparison else address("runs", self.name)
+        back = self.url() if self.is_comparison else address("runs", self.name)
         return Task(kind, title, self.path, back, call, revision=self.digest)
 
 
-def actions_of(visit: Visit, run: str) -> Actions:
-    if run not in visit.runs and run.startswith(KEPT):
-        kept, path = visit.workspace.runs.locate(run)
-        return Actions(visit, run, path, kept)
+def find_folder(visit: Visit, run: str) -> RunFolder:
+    if run not in visit.runs and run.startswith(RUN_PREFIX):
+        entry, path = visit.workspace.runs.locate(run)
+        return RunFolder(visit, run, path, entry)
     if not (path := visit.run(run).path):
         fail("name", f"{run} has no folder", hint="Run the example data, from the start page.")
-    return Actions(visit, run, path, None)
+    return RunFolder(visit, run, path, None)
 
 
-def actions_on(visit: Visit, run: str) -> Actions | None:
-    """None without the secret, and for what has no folder."""
+def folder_or_none(visit: Visit, run: str) -> RunFolder | None:
+    """Return None if the visit lacks the secret, or if the run has no folder."""
     try:
-        return actions_of(visit, run) if visit.unlocked else None
+        return find_folder(visit, run) if visit.unlocked else None
     except SemrulesError:
         return None
 
 
-def or_damaged(visit: Visit, actions: Actions | None, show: Callable[[], Response]) -> Response:
-    """A folder of the workspace that cannot be shown still gets a page to verify or delete it from."""
-    if not (actions and actions.kept):
+def or_damaged(visit: Visit, folder: RunFolder | None, show: Callable[[], Response]) -> Response:
+    """Return `show()`, or if that fails on a workspace run, a page to verify or delete it."""
+    if not (folder and folder.entry):
         return show()
     try:
         return show()
@@ -136,5 +132,5 @@ def or_damaged(visit: Visit, actions: Actions | None, show: Callable[[], Respons
         UndefinedError,
     ) as error:
         message = f"this summary cannot be read ({type(error).__name__}: {error})"
-        faults = (Diagnostic("run", message, (Place(actions.path),), "It may have been edited."),)
-    return page("damaged", visit, 409, actions=actions, faults=list(map(fault_json, faults)))
+        faults = (Diagnostic("run", message, (Place(folder.path),), "It may have been edited."),)
+    return page("damaged", visit, 409, folder=folder, faults=list(map(fault_json, faults)))

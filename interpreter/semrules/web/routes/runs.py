@@ -1,4 +1,4 @@
-"""The pages of one run, whether it was named on the command line or is in the workspace."""
+"""These routes serve the pages of one run, from the command line or from the workspace."""
 
 from __future__ import annotations
 
@@ -18,13 +18,13 @@ from semrules.web import overview, queries
 from semrules.web.addresses import Links, address
 from semrules.web.commands import Command, command
 from semrules.web.open_runs import OpenRun
-from semrules.web.prices import Prices
+from semrules.web.prices import PriceSection
 from semrules.web.routes.api import Page, filters
 from semrules.web.routes.common import page
-from semrules.web.routes.run_folder import actions_on, or_damaged
+from semrules.web.routes.run_folder import folder_or_none, or_damaged
 from semrules.web.stack import drawing, stack_data
 from semrules.web.table_pages import table_page
-from semrules.web.workbench import TheVisit, Visit
+from semrules.web.workbench import Visit, VisitDep
 
 router = APIRouter(prefix="/runs/{run}", include_in_schema=False)
 DEPTH_IF_LONG = 8  # steps of a trace, beyond which each is a link to its own
@@ -38,28 +38,28 @@ def _page(name: str, visit: Visit, run: OpenRun, **values: Any) -> Response:
     )
 
 
-def _explaining(run: OpenRun, *name: str, **options: Any) -> Command | None:
+def _explain_command(run: OpenRun, *name: str, **options: Any) -> Command | None:
     return command("explain", run.path, *name, **options) if run.path else None
 
 
 @router.get("")
-def summary(visit: TheVisit, run: str, price: str = "", day: date | None = None) -> Response:
-    actions = actions_on(visit, run)
+def summary(visit: VisitDep, run: str, price: str = "", day: date | None = None) -> Response:
+    folder = folder_or_none(visit, run)
 
     def show() -> Response:
         opened = visit.run(run)
-        prices = Prices(["runs", run], {"value": opened}, price, day)
+        prices = PriceSection(["runs", run], {"value": opened}, price, day)
         cited = queries.clauses_cited(opened.job.timeline)
-        return _page("run", visit, opened, prices=prices, actions=actions, clauses=cited)
+        return _page("run", visit, opened, prices=prices, folder=folder, clauses=cited)
 
-    if actions and actions.is_comparison:
-        return RedirectResponse(actions.at(), 303)
-    return or_damaged(visit, actions, show)
+    if folder and folder.is_comparison:
+        return RedirectResponse(folder.url(), 303)
+    return or_damaged(visit, folder, show)
 
 
 @router.get("/totals")
-def totals(visit: TheVisit, run: str) -> Response:
-    """A part of the run's page, which comes after the rest since it reads whole tables."""
+def totals(visit: VisitDep, run: str) -> Response:
+    """Return the totals, which the run's page loads last because they read whole tables."""
     opened = visit.run(run)
 
     def rows_of(column: str) -> str:
@@ -72,16 +72,14 @@ def totals(visit: TheVisit, run: str) -> Response:
 
 @router.get("/tables/{table}")
 def rows(
-    visit: TheVisit, request: Request, run: str, table: str, page: Page = 1, sort: str = ""
+    visit: VisitDep, request: Request, run: str, table: str, page: Page = 1, sort: str = ""
 ) -> Response:
     opened, wanted = visit.run(run), filters(request)
-    timeline, found = (
-        opened.job.timeline,
-        table_page(opened, table, page, wanted, sort, as_shown=True),
-    )
+    timeline = opened.job.timeline
+    found = table_page(opened, table, page, wanted, sort, as_shown=True)
     columns = {name: timeline.columns.get(Ref(table, name)) for name in found["columns"]}
     key = timeline.book.tables[table].key if table in timeline.book.tables else ()
-    inputs = [n for n, one in columns.items() if one and one.role == "input" and n not in key]
+    inputs = [n for n, col in columns.items() if col and col.role == "input" and n not in key]
     return _page(
         "table",
         visit,
@@ -96,28 +94,28 @@ def rows(
 
 
 @router.get("/trace/{name}")
-def trace(visit: TheVisit, request: Request, run: str, name: str) -> Response:
+def trace(visit: VisitDep, request: Request, run: str, name: str) -> Response:
     opened, row = visit.run(run), dict(request.query_params)
     depth = DEPTH_IF_LONG if opened.is_long else None
     with opened.lock:
         found = opened.explorer.trace(name, row, ROWS_IN_PAGE, depth)
-    repeat = _explaining(opened, f"{found.table}.{found.name}", row=row, depth=depth)
-    return _page("trace", visit, opened, trace=found, command=repeat, asked=row)
+    repeat = _explain_command(opened, f"{found.table}.{found.name}", row=row, depth=depth)
+    return _page("trace", visit, opened, trace=found, command=repeat, row=row)
 
 
 @router.get("/inputs/{table}")
-def inputs(visit: TheVisit, request: Request, run: str, table: str) -> Response:
+def inputs(visit: VisitDep, request: Request, run: str, table: str) -> Response:
     opened, keys = visit.run(run), dict(request.query_params)
     records = queries.input_rows(opened, table, keys)
     return _page("inputs", visit, opened, table=table, keys=keys, records=records)
 
 
 @router.get("/views/{view}")
-def stack(visit: TheVisit, request: Request, run: str, view: str) -> Response:
+def stack(visit: VisitDep, request: Request, run: str, view: str) -> Response:
     opened = visit.run(run)
     found = stack_data(opened, view, request.query_params)
     figures = [f"{found['table']}.{name}" for name in found["levels"]][-1:]
-    repeat = _explaining(opened, *figures, row=found["keys"]) if figures else None
+    repeat = _explain_command(opened, *figures, row=found["keys"]) if figures else None
     columns = opened.job.timeline.columns
     levels = {name: columns[Ref(found["table"], name)] for name in found["levels"]}
     return _page(
@@ -126,7 +124,8 @@ def stack(visit: TheVisit, request: Request, run: str, view: str) -> Response:
 
 
 @router.get("/reach")
-def clause_reach(visit: TheVisit, run: str, clause: str = "") -> Response:
+def clause_reach(visit: VisitDep, run: str, clause: str = "") -> Response:
     opened = visit.run(run)
     found = reach_of_clause(opened.explorer.job, clause)
-    return _page("clause", visit, opened, reach=found, command=_explaining(opened, clause=clause))
+    repeat = _explain_command(opened, clause=clause)
+    return _page("clause", visit, opened, reach=found, command=repeat)

@@ -1,4 +1,4 @@
-"""Files from the browser. Each is the body of a request of its own, and goes straight to disk."""
+"""These routes receive files. Each is the body of its own request, and goes straight to disk."""
 
 from __future__ import annotations
 
@@ -11,19 +11,19 @@ from starlette.requests import ClientDisconnect
 from semrules.messages.diagnostics import SemrulesError
 from semrules.web.addresses import address
 from semrules.web.routes.common import workspace_router
-from semrules.web.workbench import TheVisit
+from semrules.web.workbench import VisitDep
 
 router = workspace_router()
 
 
 @router.post("/uploads")
-def begin(visit: TheVisit) -> Response:
+def begin(visit: VisitDep) -> Response:
     batch = visit.workspace.uploads.begin()
     return JSONResponse({"batch": batch, "address": address("workspace", "uploads", batch)})
 
 
 @router.put("/uploads/{batch}")
-async def upload(visit: TheVisit, request: Request, batch: str, name: str) -> Response:
+async def upload(visit: VisitDep, request: Request, batch: str, name: str) -> Response:
     body, size = request.stream(), int(request.headers.get("content-length", 0))
     with suppress(ClientDisconnect):
         try:
@@ -36,6 +36,6 @@ async def upload(visit: TheVisit, request: Request, batch: str, name: str) -> Re
 
 
 @router.delete("/uploads/{batch}")
-def drop(visit: TheVisit, batch: str) -> Response:
+def drop(visit: VisitDep, batch: str) -> Response:
     visit.workspace.uploads.drop(batch)
     return Response(status_code=204)

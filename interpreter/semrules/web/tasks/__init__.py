@@ -1,1 +1,1 @@
-"""Long work, each piece in a process of its own, so that it can be cancelled."""
+"""Each long task runs in a process of its own, so that it can be cancelled."""

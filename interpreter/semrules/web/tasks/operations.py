@@ -1,4 +1,4 @@
-"""What each kind of task does. Each imports its work only when it runs."""
+"""This module performs each kind of task, and imports what it needs only then."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from semrules.web.tasks.task import Task
 
 
 def perform(task: Task, progress: Progress) -> dict[str, Any]:
-    """Gives its report."""
+    """Perform a task and return its report."""
     if task.kind == "unpack":
         from semrules.web.archives import unpack
 

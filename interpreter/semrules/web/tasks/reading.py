@@ -1,4 +1,4 @@
-"""What a command would read its data as, for the data's page."""
+"""This module reports how a command would read its data, for the data set's page."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from semrules.web.faults import fault_json
 
 
 def reading_of(run: Command, progress: Progress) -> dict[str, Any]:
-    """Sheets that were read alike are listed as one."""
+    """Survey the command's data, and list the sheets that were read alike as one."""
     options: Any = {
         name: value for name, value in run.options.items() if name in RunOptions.__annotations__
     }
@@ -33,7 +33,7 @@ def reading_of(run: Command, progress: Progress) -> dict[str, Any]:
         "sheets": list(alike.values()),
         "unread": [name for name in inputs.unread if name not in seen],
         "tables": {} if found.faults else {name: inputs.height(name) for name in inputs.columns},
-        "faults": [fault_json(one, Path("data")) for one in found.faults],
+        "faults": [fault_json(fault, Path("data")) for fault in found.faults],
         "warnings": [warning.text("workbench") for warning in inputs.log.warnings],
         "notes": [note.text("workbench") for note in inputs.log.notes],
     }

@@ -1,4 +1,4 @@
-"""Starts, watches and stops the workers, and remembers what each did."""
+"""This module starts, watches and stops the workers, and records each task's outcome."""
 
 from __future__ import annotations
 
@@ -19,18 +19,18 @@ from semrules.web.faults import fault_json
 from semrules.web.tasks.task import Task
 from semrules.web.workspace.folder import Folder
 
-AT_ONCE = 3
+MAX_WORKERS = 3
 _RECORD, _SCRATCH = "task.json", "scratch"
 
 
 class Tasks:
-    """A task of this server is held in memory, so that its outcome is told even if the disk is full.
+    """This server's tasks are held in memory, so that a full disk does not hide their outcomes.
 
-    Any other is read from its file: it is from before a restart, or from a second server.
+    Any other task is read from its file: it is from before a restart, or from a second server.
     """
 
     def __init__(self, folder: Folder) -> None:
-        self._folder, self._pool = folder, ThreadPoolExecutor(AT_ONCE)
+        self._folder, self._pool = folder, ThreadPoolExecutor(MAX_WORKERS)
         self._known: dict[str, Task] = {}
         self._watchers: dict[str, Future[None]] = {}
         self._workers: dict[str, subprocess.Popen[str]] = {}
@@ -40,7 +40,7 @@ class Tasks:
                 discard(folder.root / task.path / _SCRATCH)
 
     def all(self) -> list[Task]:
-        """The latest first."""
+        """Return every task, the latest first."""
         with self._folder.lock:
             found = filter(None, map(self._get, self._folder.names("tasks")))
             return sorted(found, key=lambda task: task.started, reverse=True)
@@ -62,7 +62,7 @@ class Tasks:
         return task
 
     def _has_made(self, task: Task) -> bool:
-        """A run's folder appears only when it is whole."""
+        """Check for the task's run folder, which appears only when it is complete."""
         return bool(task.makes) and (self._folder.root / task.makes).is_dir()
 
     def find(self, id: str) -> Task:
@@ -72,13 +72,13 @@ class Tasks:
     def about(self, subject: str, *kinds: str) -> list[Task]:
         return [t for t in self.all() if t.subject == subject and (t.kind in kinds or not kinds)]
 
-    def name_for_run(self, wish: str) -> str:
-        """A path under `runs`. Hold the folder's lock until its task has been started."""
+    def name_for_run(self, preferred: str) -> str:
+        """Return a free path under `runs`. Hold the folder's lock until its task is started."""
         taken = {task.makes for task in self.all() if task.state == "done" or not task.is_finished}
-        return f"runs/{self._folder.free_name('runs', wish, taken)}"
+        return f"runs/{self._folder.free_name('runs', preferred, taken)}"
 
     def start(self, task: Task, given: Path | None = None) -> None:
-        """It takes the place of an earlier one of its title. `given` is moved to its scratch folder."""
+        """Queue a task to replace earlier ones of its title. `given` moves to its scratch."""
         with self._folder.lock, self._folder.writing(task.path) as folder:
             try:
                 (folder / _SCRATCH).mkdir(parents=True)
@@ -112,7 +112,7 @@ class Tasks:
         outcome = None
         with suppress(BrokenPipeError), worker:
             print(json.dumps(task.to_json()), file=worker.stdin, flush=True)
-            for line in (one for one in worker.stdout if one.endswith("\n")):
+            for line in (text for text in worker.stdout if text.endswith("\n")):
                 message = json.loads(line)
                 task.progress, outcome = message.get("progress"), message.get("outcome")
         return outcome or _failure(
@@ -139,16 +139,16 @@ class Tasks:
             with suppress(SemrulesError):
                 self._save(task)
                 for earlier in self.about(task.subject, task.kind):
-                    if earlier.title == task.title and self._is_outdone(earlier, task):
+                    if earlier.title == task.title and self._is_superseded(earlier, task):
                         self._remove(earlier)
 
-    def _is_outdone(self, earlier: Task, later: Task) -> bool:
+    def _is_superseded(self, earlier: Task, later: Task) -> bool:
         is_spent = earlier.is_finished and not (earlier.state == "done" and self._has_made(earlier))
         is_worse = earlier.state == "done" and later.state != "done"
         return earlier.started < later.started and is_spent and not is_worse
 
     def cancel(self, task: Task, state: str = "cancelled") -> None:
-        """Returns once its worker has gone, and what it half wrote."""
+        """Stop a task, and return once its worker and its partial output are gone."""
         with self._folder.lock:
             if task.is_finished:
                 return
@@ -164,7 +164,7 @@ class Tasks:
             wait([watcher])
 
     def forget(self, wanted: Callable[[Task], bool]) -> None:
-        """Cancels and deletes those tasks, but not the record of how a run that exists was made."""
+        """Cancel and delete the matching tasks, but keep any that made an existing run."""
         for task in filter(wanted, self.all()):
             self.cancel(task)
             if not (task.state == "done" and self._has_made(task)):
@@ -177,13 +177,13 @@ class Tasks:
             self._watchers.pop(task.id, None)
 
     def close(self) -> None:
-        for task in sorted(self._known.values(), key=lambda one: one.state != "waiting"):
+        for task in sorted(self._known.values(), key=lambda task: task.state != "waiting"):
             self.cancel(task, "interrupted")
         self._pool.shutdown()
 
 
 def _spawn(root: Path, task: Task) -> subprocess.Popen[str]:
-    """Its temporary files go in the task's folder, where they can be cleared if it is killed."""
+    """Start a worker whose temporary files go in the task's folder, to be cleared on a kill."""
     paths = filter(None, os.environ.get("PYTHONPATH", "").split(os.pathsep))
     settings = dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(root / task.path / _SCRATCH))
     settings["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, paths))

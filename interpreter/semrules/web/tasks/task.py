@@ -1,4 +1,4 @@
-"""What is known of one piece of work. It is kept as `tasks/ID/task.json`."""
+"""A `Task` records one piece of background work, and is stored as `tasks/ID/task.json`."""
 
 from __future__ import annotations
 
@@ -23,12 +23,11 @@ def _this_process() -> list[float]:
 class Task:
     """`kind` names what the worker does, which is mostly to call `command`.
 
-    `subject` is what it is about and `makes` the run that it writes, each as a path in the workspace.
-    `page` is the address that it was started from. `revision` is how the subject stood, so that a
-    result is known to be out of date. `file` is a document that it writes in its own folder.
+    `subject` is what the task is about and `makes` is the run that it writes, both as workspace
+    paths. `page` is the URL that started it. `revision` is the subject's revision at that time,
+    which shows when a result is out of date. `file` is a document that it writes in its folder.
 
-    Once it has finished, `state` is done, with a `report`; failed, with `faults`; cancelled; or
-    interrupted.
+    Its final `state` is done (with a `report`), failed (with `faults`), cancelled or interrupted.
     """
 
     kind: str
@@ -59,13 +58,13 @@ class Task:
 
     @property
     def can_be_repeated(self) -> bool:
-        """As it is, with no form to fill in."""
+        """Return whether the task can be started again with no form to fill in."""
         is_of_data = self.subject.startswith("data/") and self.is_finished
         return is_of_data and (self.state != "done" or self.kind == "fetch")
 
     @property
     def is_abandoned(self) -> bool:
-        """Whether the server that was to finish it has gone."""
+        """Return whether the server that started the task has stopped."""
         try:
             process = psutil.Process(int(self.server[0]))
             is_same = abs(process.create_time() - self.server[1]) < 2
@@ -74,7 +73,7 @@ class Task:
             return True
 
     def writing(self, option: str, file: str) -> Task:
-        """Has the command write a document, for download, under this option."""
+        """Make the command write `file`, for download, by passing its path as `option`."""
         assert self.command
         self.file, self.command = file, self.command.adding(**{option: f"{self.path}/{file}"})
         return self

@@ -1,4 +1,4 @@
-"""Does one task, in the workspace's folder. It reads the task, and writes, as lines of JSON."""
+"""A worker does one task in the workspace's folder, and talks to the server in lines of JSON."""
 
 from __future__ import annotations
 
@@ -54,7 +54,7 @@ def main() -> None:
             cannot_write(Path(task.path), error)
         send(outcome={"state": "done", "report": report})
     except SemrulesError as error:
-        faults = [fault_json(one, Path("data")) for one in error.diagnostics]
+        faults = [fault_json(fault, Path("data")) for fault in error.diagnostics]
         send(outcome={"state": "failed", "faults": faults})
     os._exit(0)  # the server clears the scratch folder
 

@@ -1,1 +1,1 @@
-"""The folder in which the workbench keeps data, runs and drafts."""
+"""The workspace is the folder in which the workbench keeps data, runs and drafts."""

@@ -1,4 +1,4 @@
-"""Sets of data: a folder of files, and beside it the map and options that they are read with."""
+"""A data set is a folder of files, with the map and options for reading them stored beside it."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ OPTIONS = ("timezone", "decimal")
 
 
 class DataFile(NamedTuple):
-    """A file, or a folder with the size of all its files."""
+    """This is one file, or a folder with the count and total size of its files."""
 
     name: str
     files: int
@@ -61,11 +61,11 @@ class DataSet:
         for path, facts in self._stats().items():
             sizes.setdefault(path.parts[0], []).append(facts.st_size)
         top = self._folder.root / self.path
-        return [DataFile(n, len(some), sum(some), (top / n).is_dir()) for n, some in sizes.items()]
+        return [DataFile(n, len(each), sum(each), (top / n).is_dir()) for n, each in sizes.items()]
 
     @property
     def sources(self) -> list[str]:
-        """As a command names it: by its folder, unless a file is of a kind that must be named."""
+        """Return the folder's path, or each file's if one is of a kind read only when named."""
         names = self._folder.names(self.path)
         by_name = any(name.lower().endswith(ONLY_IF_NAMED) for name in names)
         return [f"{self.path}/{name}" for name in names] if by_name else [self.path]
@@ -76,8 +76,10 @@ class DataSet:
 
     @property
     def revision(self) -> str:
-        """It changes whenever a file, the map or an option does."""
-        files = [(str(path), one.st_size, one.st_mtime_ns) for path, one in self._stats().items()]
+        """Return a hash that changes whenever a file, the map or an option does."""
+        files = [
+            (str(path), stat.st_size, stat.st_mtime_ns) for path, stat in self._stats().items()
+        ]
         texts = map(self._text, (self.map_path, self._options_path))
         return hashlib.sha256(ascii([files, *texts]).encode()).hexdigest()
 
@@ -90,7 +92,7 @@ class DataSet:
         return self._text(self.map_path)
 
     def options(self) -> dict[str, str]:
-        """The data options of every command that reads it."""
+        """Return the data options for every command that reads this data set."""
         try:
             stored = load_json(self._text(self._options_path) or "{}")
             options = {name: str(stored[name]) for name in OPTIONS if stored.get(name)}
@@ -105,7 +107,7 @@ class DataSet:
         self._folder.write(self.map_path, text)
 
     def add(self, files: Sequence[Path]) -> None:
-        """Moves them in. Each takes the place of any file of its name."""
+        """Move the files in, replacing any that have the same names."""
         with self._folder.writing(self.path) as target:
             for file in files:
                 file.replace(target / file.name)
@@ -124,20 +126,20 @@ class DataSets:
     _folder: Folder
 
     def all(self) -> list[DataSet]:
-        names = self._folder.names("data")
-        return [
-            DataSet(self._folder, n) for n in names if (self._folder.root / "data" / n).is_dir()
-        ]
+        folders = (
+            n for n in self._folder.names("data") if (self._folder.root / "data" / n).is_dir()
+        )
+        return [DataSet(self._folder, name) for name in folders]
 
     def find(self, name: str) -> DataSet:
         if not self._folder.find("data", name).is_dir():
             fail("name", f"data/{name} is not a folder")
         return DataSet(self._folder, name)
 
-    def create(self, wish: str, taken: Container[str], content: Path | None = None) -> DataSet:
-        """`content` is a folder within the workspace, which becomes the new one."""
+    def create(self, preferred: str, taken: Container[str], content: Path | None = None) -> DataSet:
+        """Create a data set, by moving the workspace's folder `content` if that is given."""
         with self._folder.lock:
-            data = DataSet(self._folder, self._folder.free_name("data", wish, taken))
+            data = DataSet(self._folder, self._folder.free_name("data", preferred, taken))
             data.delete()  # the map of an earlier one, whose folder was removed by other means
             with self._folder.writing(data.path) as target:
                 if content:

@@ -1,4 +1,4 @@
-"""Drafts, as ordinary YAML files that are saved as they are typed."""
+"""Drafts are ordinary YAML files, which are saved as they are typed."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ LARGEST_DRAFT = 150_000  # bytes, which leaves room for the rest of a request
 
 
 class EditorSave(NamedTuple):
-    """The `number`th save of one open editor, whose text began from the revision `base`."""
+    """This is the `number`th save of one open editor, whose text began at revision `base`."""
 
     editor: str
     number: int
@@ -35,20 +35,18 @@ def revision_of(text: str) -> str:
 class Drafts:
     def __init__(self, folder: Folder) -> None:
         self._folder = folder
-        self._last: dict[
-            str, tuple[EditorSave, str]
-        ] = {}  # each draft's last save, and what it left
+        self._last: dict[str, tuple[EditorSave, str]] = {}  # each draft's last save and revision
 
     def names(self) -> list[str]:
         files = self._folder.names("drafts")
         return [name.removesuffix(SUFFIX) for name in files if name.endswith(SUFFIX)]
 
-    def free_name(self, wish: str) -> str:
-        """One that can be a modification's id too."""
-        stem = re.sub(r"[^A-Za-z0-9_-]+", "_", wish).strip("_-")[:56] or "Draft"
+    def free_name(self, preferred: str) -> str:
+        """Return an unused name that is also valid as a modification's id."""
+        stem = re.sub(r"[^A-Za-z0-9_-]+", "_", preferred).strip("_-")[:56] or "Draft"
         taken = {name.lower() for name in self.names()}
         names = (stem if n == 1 else f"{stem}_{n}" for n in count(1))
-        return next(one for one in names if one.lower() not in taken and not is_device(one))
+        return next(name for name in names if name.lower() not in taken and not is_device(name))
 
     def text(self, name: str) -> str:
         return read_text(self._folder.find("drafts", name + SUFFIX), path_of(name))
@@ -57,18 +55,18 @@ class Drafts:
         return revision_of(self.text(name))
 
     def differ(self, revisions: Mapping[str, str]) -> bool:
-        """Whether any of these drafts has changed or gone."""
+        """Return whether any of these drafts has changed or been deleted."""
         names = self.names()
         return any(n not in names or self.revision(n) != was for n, was in revisions.items())
 
-    def create(self, wish: str, text: str) -> str:
+    def create(self, preferred: str, text: str) -> str:
         with self._folder.lock:
-            name = self.free_name(wish)
+            name = self.free_name(preferred)
             self._folder.write(path_of(name), text)
         return name
 
     def save(self, name: str, text: str, edit: EditorSave) -> str:
-        """Gives the file's revision. It refuses to write over what its editor has not seen.
+        """Save a draft and return its revision. Refuse to overwrite what its editor has not seen.
 
         An editor that is closing sends its text without waiting for an earlier save to be answered.
         """

@@ -1,4 +1,4 @@
-"""The workspace's folder: its mark, its names, and writing to it."""
+"""This module opens the workspace's folder, chooses names in it, and writes to it safely."""
 
 from __future__ import annotations
 
@@ -18,14 +18,14 @@ from semrules.data.writing.folders import atomic_file, cannot_write
 from semrules.data.writing.swap import discard, partial_path, remove_all_partial
 from semrules.messages.diagnostics import Place, fail
 
-MARK, FORMAT, VERSION = "workspace.json", "semrules-workspace", 1
+MARKER, FORMAT, VERSION = "workspace.json", "semrules-workspace", 1
 KINDS = ("data", "runs", "drafts", "tasks", "uploads")
 _LONGEST_NAME = 48
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)  # of Windows
 
 
 class Folder:
-    """Paths are given from the `root`, with slashes. Nothing is made until something is kept.
+    """Paths are relative to `root`, with slashes. No folder is made until the first write.
 
     `lock` is held while a name is chosen and taken, or a file is checked and written.
     """
@@ -34,11 +34,11 @@ class Folder:
         self.root, self.lock = Path(os.path.abspath(root)), RLock()
 
     def open(self) -> None:
-        """Refuses a folder of a later release, and clears away what a killed one left."""
+        """Refuse a folder that is no workspace of this version, and clear any partial files."""
         if os.path.exists(self.root) and not os.path.isdir(self.root):
             hint = "Give --workspace a folder."
             fail("workspace", "this is not a folder", Place(str(self.root)), hint=hint)
-        if not os.path.exists(mark := self.root / MARK):
+        if not os.path.exists(mark := self.root / MARKER):
             if taken := [kind for kind in KINDS if self.names(kind)]:
                 message = f"this is no workspace, and its {taken[0]} would be taken for ours"
                 hint = "Give --workspace a new or empty folder."
@@ -47,25 +47,24 @@ class Folder:
         try:
             version = load_json(mark.read_text("utf-8"))["version"]
         except (OSError, ValueError, KeyError, TypeError):
-            hint = f"Make it read {_marking()}"
+            hint = f"Make it read {_marker_text()}"
             fail("workspace", "this file is damaged", Place(str(mark)), hint=hint)
         if version != VERSION:
             message = f"this release reads workspaces of version {VERSION}, not {version}"
-            fail(
-                "format", message, Place(str(mark)), hint="A later release of semrules may read it."
-            )
+            hint = "A later release of semrules may read it."
+            fail("format", message, Place(str(mark)), hint=hint)
         for kind in KINDS:
             with suppress(OSError):  # it may be another user's
                 remove_all_partial(self.root / kind)
 
     @contextmanager
     def writing(self, path: str) -> Iterator[Path]:
-        """The place of `path`, in a folder that exists. A failure of the disk is put into words."""
+        """Create the workspace and yield the full path. An OSError becomes a diagnostic."""
         try:
             with self.lock:
-                if not (self.root / MARK).exists():
+                if not (self.root / MARKER).exists():
                     self.root.mkdir(0o700, parents=True, exist_ok=True)
-                    _write(self.root / MARK, _marking() + "\n")
+                    _write(self.root / MARKER, _marker_text() + "\n")
             for kind in KINDS:  # private, even where the user made the root
                 (self.root / kind).mkdir(0o700, exist_ok=True)
             yield self.root / path
@@ -73,7 +72,7 @@ class Folder:
             cannot_write(self.root / path, error)
 
     def write(self, path: str, text: str) -> None:
-        """The file has all of the new text, or all of the old."""
+        """Replace a file's text atomically."""
         with self.lock, self.writing(path) as target:
             _write(target, text)
 
@@ -84,23 +83,22 @@ class Folder:
             return []
 
     def find(self, kind: str, name: str) -> Path:
-        """A name from a request is never used as a path until it is seen in its folder."""
+        """Return an entry's path. A request's name is used only if the folder lists it."""
         if name not in self.names(kind):
             fail("name", f"the workspace has no {kind}/{name}", hint="It may have been deleted.")
         return self.root / kind / name
 
-    def free_name(self, kind: str, wish: str, taken: Container[str] = ()) -> str:
-        stem = re.sub(r"[^\w-]+", "-", wish, flags=re.ASCII).strip("-_")[:_LONGEST_NAME] or kind
+    def free_name(self, kind: str, preferred: str, taken: Container[str] = ()) -> str:
+        stem = (
+            re.sub(r"[^\w-]+", "-", preferred, flags=re.ASCII).strip("-_")[:_LONGEST_NAME] or kind
+        )
         present = {name.lower() for name in self.names(kind)}
         names = (stem if n == 1 else f"{stem}-{n}" for n in count(1))
-        return next(
-            one
-            for one in names
-            if one.lower() not in present and f"{kind}/{one}" not in taken and not is_device(one)
-        )
+        absent = (name for name in names if name.lower() not in present and not is_device(name))
+        return next(name for name in absent if f"{kind}/{name}" not in taken)
 
     def delete(self, path: str) -> None:
-        """It is put out of sight first, so that a kill never leaves half of it on show."""
+        """Hide an entry and then delete it, so that a kill never leaves half of it visible."""
         target = self.root / path
         with suppress(OSError):  # a full disk may refuse even a new name
             target = target.rename(partial_path(target))
@@ -110,7 +108,7 @@ class Folder:
             fail("file", "cannot delete all of this", Place(str(target)), hint=hint)
 
     def free_bytes(self) -> int:
-        there = next(one for one in (self.root, *self.root.parents) if os.path.exists(one))
+        there = next(path for path in (self.root, *self.root.parents) if os.path.exists(path))
         return shutil.disk_usage(there).free
 
 
@@ -118,7 +116,7 @@ def is_device(name: str) -> bool:
     return bool(_DEVICE.fullmatch(name))
 
 
-def _marking() -> str:
+def _marker_text() -> str:
     return json.dumps({"format": FORMAT, "version": VERSION})
 
 

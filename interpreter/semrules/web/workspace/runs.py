@@ -1,4 +1,4 @@
-"""The workspace's runs and comparisons, which are ordinary folders."""
+"""The workspace keeps each run and comparison as an ordinary folder."""
 
 from __future__ import annotations
 
@@ -10,15 +10,15 @@ from typing import NamedTuple
 
 from semrules.data.files.manifest import Manifest, read_manifest
 from semrules.runs.record.handle import SIDES, Record
-from semrules.web.addresses import KEPT
+from semrules.web.addresses import RUN_PREFIX
 from semrules.web.open_runs import OpenRun, open_stored
 from semrules.web.workspace.folder import Folder
 
-MOST_OPEN = 4  # each keeps some slices in memory
+MAX_OPEN = 4  # each keeps some slices in memory
 
 
-class KeptRun(NamedTuple):
-    """One with no `manifest` is damaged, and can only be deleted."""
+class RunEntry(NamedTuple):
+    """This is a run or a comparison. With no `manifest` it is damaged, and can only be deleted."""
 
     name: str
     folder: Path
@@ -41,49 +41,49 @@ class KeptRun(NamedTuple):
     def written(self) -> datetime:
         return datetime.fromtimestamp(self.folder.lstat().st_mtime, UTC)
 
-    def opened_as(self, side: str = "") -> str:
-        """Its name in addresses, or that of one side of a comparison."""
-        return KEPT + KEPT.join(filter(None, [self.name, side]))
+    def url_name(self, side: str = "") -> str:
+        """Return the entry's name in URLs, or that of one side of a comparison."""
+        return RUN_PREFIX + RUN_PREFIX.join(filter(None, [self.name, side]))
 
 
-class KeptRuns:
+class RunEntries:
     def __init__(self, folder: Folder) -> None:
         self._folder, self._lock = folder, Lock()
-        self._opened = lru_cache(MOST_OPEN)(self._open)
+        self._opened = lru_cache(MAX_OPEN)(self._open)
 
-    def all(self) -> list[KeptRun]:
-        """The latest first."""
-        found = (self._kept(name) for name in self._folder.names("runs"))
-        folders = (one for one in found if one.folder.is_dir())
-        return sorted(folders, key=lambda one: one.written, reverse=True)
+    def all(self) -> list[RunEntry]:
+        """Return every entry, the latest first."""
+        found = (self._entry(name) for name in self._folder.names("runs"))
+        folders = (run for run in found if run.folder.is_dir())
+        return sorted(folders, key=lambda run: run.written, reverse=True)
 
-    def find(self, name: str) -> KeptRun:
+    def find(self, name: str) -> RunEntry:
         self._folder.find("runs", name)
-        return self._kept(name)
+        return self._entry(name)
 
-    def _kept(self, name: str) -> KeptRun:
+    def _entry(self, name: str) -> RunEntry:
         folder = self._folder.root / "runs" / name
-        return KeptRun(name, folder, read_manifest(folder))
+        return RunEntry(name, folder, read_manifest(folder))
 
-    def locate(self, opened_as: str) -> tuple[KeptRun, str]:
-        """The entry that holds a run, and the run's own path."""
-        name = opened_as.removeprefix(KEPT)
-        whole, _, side = name.rpartition(KEPT)
+    def locate(self, url_name: str) -> tuple[RunEntry, str]:
+        """Return the entry that holds a run, and the run's own path."""
+        name = url_name.removeprefix(RUN_PREFIX)
+        whole, _, side = name.rpartition(RUN_PREFIX)
         if side in SIDES and name not in self._folder.names("runs"):
-            kept = self.find(whole)
-            return kept, f"{kept.path}/{side}"
-        kept = self.find(name)
-        return kept, kept.path
+            entry = self.find(whole)
+            return entry, f"{entry.path}/{side}"
+        entry = self.find(name)
+        return entry, entry.path
 
-    def open(self, opened_as: str) -> OpenRun:
-        """As it is now: a folder that has been written again is opened again."""
-        kept, path = self.locate(opened_as)
+    def open(self, url_name: str) -> OpenRun:
+        """Return a run from the cache, or open it again if its folder has been rewritten."""
+        entry, path = self.locate(url_name)
         digest = Record.open(self._folder.root / path).digest
         with self._lock:
-            return self._opened(opened_as, path, kept.name, digest)
+            return self._opened(url_name, path, entry.name, digest)
 
-    def _open(self, opened_as: str, path: str, kept: str, _digest: str) -> OpenRun:
-        return open_stored(opened_as, Record.open(self._folder.root / path), path, kept)
+    def _open(self, url_name: str, path: str, entry: str, _digest: str) -> OpenRun:
+        return open_stored(url_name, Record.open(self._folder.root / path), path, entry)
 
     def delete(self, name: str) -> None:
         self._folder.delete(self.find(name).path)

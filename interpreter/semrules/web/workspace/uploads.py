@@ -1,4 +1,4 @@
-"""Files on their way in. They wait in a batch, so that half a set of data is never taken for all."""
+"""Uploaded files wait in a batch, so that half a data set is never taken for the whole."""
 
 from __future__ import annotations
 
@@ -21,17 +21,17 @@ _LONGEST_NAME = 150  # bytes
 
 
 def file_name(given: str) -> str:
-    """Only the last part of a name is kept, since it may say which table the file holds."""
+    """Return a safe form of the name's last part, which may say which table the file holds."""
     last = re.split(r"[/\\]", given)[-1]
     name = "".join(c if c.isprintable() and c not in '<>:"|?*' else "_" for c in last).strip(" .")
     stem, dot, suffix = name.partition(".")
     if len(name.encode()) > _LONGEST_NAME:
-        stem, suffix = _cut(stem, _LONGEST_NAME - 40), _cut(suffix[::-1], 39)[::-1]
+        stem, suffix = _truncate(stem, _LONGEST_NAME - 40), _truncate(suffix[::-1], 39)[::-1]
     name = stem + dot + suffix
     return f"_{name}" if is_device(name) else name or "file"
 
 
-def _cut(text: str, size: int) -> str:
+def _truncate(text: str, size: int) -> str:
     return text.encode()[:size].decode(errors="ignore")
 
 
@@ -53,7 +53,7 @@ class Uploads:
         return self._batches[batch]
 
     async def receive(self, batch: str, given: str, size: int, body: AsyncIterable[bytes]) -> None:
-        """If one file fails, the whole batch is dropped."""
+        """Write one file into a batch. If that fails, drop the whole batch."""
         name = file_name(given)
         path = self.folder_of(batch) / name
         try:
@@ -76,7 +76,7 @@ class Uploads:
 
     @contextmanager
     def taking(self, batch: str) -> Iterator[list[Path]]:
-        """Its files, of which there is at least one. Those that the block does not move are dropped."""
+        """Yield a batch's files, at least one. Then drop any that the caller has not moved."""
         try:
             if not (files := sorted(self.folder_of(batch).iterdir())):
                 fail("usage", "no file was chosen", hint="Choose or drop a file first.")
