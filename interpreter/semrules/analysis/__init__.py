@@ -1,1 +1,1 @@
-"""What analysts do: run, reconcile, compare and sweep."""
+"""This package holds the analysts' commands, such as run, reconcile, compare and sweep."""

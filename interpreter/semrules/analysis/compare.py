@@ -1,4 +1,4 @@
-"""`semrules compare`: the same data under the rules in force and under other rules."""
+"""`semrules compare` runs the same data under the rules in force and under other rules."""
 
 from __future__ import annotations
 
@@ -71,9 +71,8 @@ def compare(
         step: chosen if selection == chosen.selection else timeline(chosen.book, selection)
         for step, selection in chosen.selection.steps.items()
     }
-    job = request.read(
-        data, merge_timelines([baseline, *steps.values()]), progress, hashed=out is not None
-    )
+    merged = merge_timelines([baseline, *steps.values()])
+    job = request.read(data, merged, progress, hashed=out is not None)
     if target is None:
         return compare_timelines(job, baseline, steps, None, progress=progress)
     with atomic_folder(target, job.inputs.files) as folder:

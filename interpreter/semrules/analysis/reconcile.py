@@ -1,4 +1,4 @@
-"""`semrules reconcile`: sets computed figures beside the published ones in the same data."""
+"""`semrules reconcile` compares computed figures with the published ones in the same data."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ from semrules.runs.assumptions import Usage, usage_of
 from semrules.runs.days import DayCoverage, kept_rows
 from semrules.runs.job import Job
 from semrules.runs.request import RunOptions, open_request
-from semrules.runs.supplied import side_by_side
+from semrules.runs.supplied import compare_supplied
 from semrules.runs.tables import reason_text
 from semrules.runs.warnings import run_warnings
 
@@ -59,7 +59,7 @@ class Reconciliation(Printable):
         return bool(self._summary.compared) and self.mismatches.is_empty()
 
     def to_pandas(self, name: str | None = None) -> Any:
-        """`mismatches` or `uncompared`; with no name, a dict of both."""
+        """Return `mismatches` or `uncompared`; with no name, return a dict of both."""
         mismatches = with_numbers(self.mismatches, "computed", "published").cast({"line": pl.Int64})
         return to_pandas({"mismatches": mismatches, "uncompared": self.uncompared}, name)
 
@@ -82,21 +82,20 @@ def reconcile(
     request, timeline = open_request(options)
     job = request.read(data, timeline, progress)
 
-    def one(engine: ColumnarEvaluator) -> tuple[list[_Compared], Usage, DayCoverage]:
+    def of_slice(engine: ColumnarEvaluator) -> tuple[list[_ColumnMatch], Usage, DayCoverage]:
         compared = [_compare(job, engine, column) for column in engine.supplied_results()]
         return compared, usage_of(engine, job.window), DayCoverage.of(engine, job.days)
 
-    slices = list(job.each_slice(one, progress))
-    usage, cover = Usage(), DayCoverage(job.days)
-    for _, some, some_days in slices:
-        usage.add(some)
-        cover.add(some_days)
-    cover.check()
+    slices = list(job.each_slice(of_slice, progress))
+    usage, coverage = Usage(), DayCoverage(job.days)
+    for _, slice_usage, slice_days in slices:
+        usage.add(slice_usage)
+        coverage.add(slice_days)
+    coverage.check()
     order = [c.ref for table in job.inputs.columns for c in timeline.columns_of(table)]
-    found = sorted(
-        (one for parts, _, _ in slices for one in parts), key=lambda one: order.index(one.column)
-    )
-    result = _summed(job, found, usage.over_whole_tables(), cover)
+    found = [part for parts, _, _ in slices for part in parts]
+    found.sort(key=lambda part: order.index(part.column))
+    result = _summarise(job, found, usage.over_whole_tables(), coverage)
     if out is not None:
         with atomic_folder(Path(out), job.inputs.files) as folder:
             write_table(
@@ -108,7 +107,9 @@ def reconcile(
 
 
 @frozen(eq=False)
-class _Compared:
+class _ColumnMatch:
+    """This holds the outcome of reconciling one column in one slice."""
+
     column: Ref
     published: int
     compared: int
@@ -117,10 +118,10 @@ class _Compared:
     reasons: list[Message]  # why published cells were not compared
 
 
-def _compare(job: Job, engine: ColumnarEvaluator, column: Column) -> _Compared:
+def _compare(job: Job, engine: ColumnarEvaluator, column: Column) -> _ColumnMatch:
     ref, key = column.ref, job.timeline.book.tables[column.ref.table].key
     frame = engine.rows.frames[ref.table]
-    published, computed, codes, both, differ = side_by_side(engine, column, job.window)
+    published, computed, codes, both, differ = compare_supplied(engine, column, job.window)
     label = {"table": pl.lit(ref.table), "name": pl.lit(ref.name)}
 
     records = engine.rows.merged[ref.table].records.drop_nulls(ref.name).unique(key, keep="first")
@@ -137,21 +138,19 @@ def _compare(job: Job, engine: ColumnarEvaluator, column: Column) -> _Compared:
     uncompared = pl.DataFrame(
         {"keys": key_text(frame.filter(lost), key), "reason": reason_text(codes.filter(lost))}
     )
-    return _Compared(
+    skipped = codes.filter(published.is_not_null() & ~both)
+    return _ColumnMatch(
         ref,
         published.count(),
         int(both.sum()),
         mismatches.with_columns(**label).select(*_MISMATCHES),
         uncompared.with_columns(**label).select(*_UNCOMPARED),
-        [
-            absent_of(code).message
-            for code in codes.filter(published.is_not_null() & ~both).unique()
-        ],
+        [absent_of(code).message for code in skipped.unique()],
     )
 
 
-def _summed(
-    job: Job, parts: Sequence[_Compared], usage: Usage, cover: DayCoverage
+def _summarise(
+    job: Job, parts: Sequence[_ColumnMatch], usage: Usage, coverage: DayCoverage
 ) -> Reconciliation:
     columns: dict[str, MatchCounts] = {}
     reasons: dict[Message, dict[str, None]] = {}
@@ -168,7 +167,7 @@ def _summed(
     summary = ReconciliationSummary(
         rules=rules.selection.name,
         rulebook=rules.book.title,
-        days=cover.requested,
+        days=coverage.requested,
         compared=sum(column.compared for column in columns.values()),
         not_compared=sum(column.not_compared for column in columns.values()),
         not_compared_because={reason: list(reasons[reason]) for reason in sorted(reasons)},

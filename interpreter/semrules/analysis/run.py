@@ -1,4 +1,4 @@
-"""`semrules run`."""
+"""`semrules run` computes the results that the data covers."""
 
 from __future__ import annotations
 
@@ -61,7 +61,7 @@ def run(
 
 
 def check_out(out: PathLike | None, *, workbook: bool) -> None:
-    """Before any work is done."""
+    """Refuse an unusable output folder, before any work is done."""
     if workbook and out is None:
         fail("usage", "a workbook needs a folder", hint="Add --out DIR.")
     if out is not None:
@@ -69,7 +69,7 @@ def check_out(out: PathLike | None, *, workbook: bool) -> None:
 
 
 def _write_workbook(collector: Collector, summary: RunSummary, progress: Progress) -> str:
-    """Gives its maker. Tables in workbooks of their own are rounded, so those are computed again."""
+    """Write run.xlsx and return its maker. Tables stored as xlsx are rounded, so are recomputed."""
     from semrules.render.xlsx.document import workbook_maker
     from semrules.runs.workbook import write_run_workbook
 

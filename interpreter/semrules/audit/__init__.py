@@ -1,1 +1,1 @@
-"""What auditors do: explain a figure, and verify a run."""
+"""This package holds the auditors' commands, which explain a figure and verify a run."""

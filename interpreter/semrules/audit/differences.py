@@ -1,4 +1,4 @@
-"""The differences that `verify` finds: their kinds, their order, and how they are counted."""
+"""This module classifies, sorts and counts the differences that `verify` finds."""
 
 from __future__ import annotations
 
@@ -30,16 +30,14 @@ class ChangedCell(NamedTuple):
     difference: Difference
 
 
-def size_of_change(was: object, should: object) -> Decimal:
-    """A number that has gone, or come, has moved by all of itself. Other changes have no size."""
-    a, b = (
-        one if isinstance(one, Decimal) and one.is_finite() else Decimal(0) for one in (was, should)
-    )
+def size_of_change(found: object, wanted: object) -> Decimal:
+    """Return how far a number moved, taking anything that is not a finite number as zero."""
+    a, b = (x if isinstance(x, Decimal) and x.is_finite() else Decimal(0) for x in (found, wanted))
     return abs(EXACT.subtract(a, b))
 
 
-def largest_of(file: str, cells: Iterable[ChangedCell], counts: Counter[str]) -> list[Difference]:
-    """The largest changes, with the largest of each group, and then a count of the rest.
+def top_changes(file: str, cells: Iterable[ChangedCell], counts: Counter[str]) -> list[Difference]:
+    """List the largest changes, including the largest of each group, and then count the rest.
 
     `counts` has all the changed cells of each group, of which `cells` need hold only the largest.
     """
@@ -57,23 +55,20 @@ def largest_of(file: str, cells: Iterable[ChangedCell], counts: Counter[str]) ->
 
 
 def in_order(differences: Iterable[Difference]) -> list[Difference]:
-    """Changed values come first, the largest at the top, and mere spellings last."""
+    """Sort changed values first, with the largest at the top, and changed spellings last."""
 
-    def place(one: Difference) -> tuple[int, bool, Decimal]:
-        return (
-            list(_NOUNS).index(one.get("kind", OTHER)),
-            "count" in one,
-            -Decimal(one.get("size", 0)),
-        )
+    def sort_key(difference: Difference) -> tuple[int, bool, Decimal]:
+        rank = list(_NOUNS).index(difference.get("kind", OTHER))
+        return rank, "count" in difference, -Decimal(difference.get("size", 0))
 
-    return sorted(differences, key=place)
+    return sorted(differences, key=sort_key)
 
 
 def tally(differences: Sequence[Difference]) -> dict[str, int]:
-    """How many there are of each kind, with those that are only counted."""
+    """Count the differences of each kind, including those that are reported only as a count."""
     counts: Counter[str] = Counter()
-    for one in in_order(differences):
-        counts[one.get("kind", OTHER)] += int(one.get("count", 1))
+    for difference in in_order(differences):
+        counts[difference.get("kind", OTHER)] += int(difference.get("count", 1))
     return dict(counts)
 
 

@@ -1,4 +1,4 @@
-"""How the rulebook that a run stored differs from the one that this release ships."""
+"""This module compares the rulebook that a run stored with the one that this release ships."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from semrules.runs.record.handle import sealed_files
 
 
 class RulebookDifference(NamedTuple):
-    """`rules` differ in meaning on some date, and `files` in any way. Both are empty if it is the same."""
+    """`rules` differ in meaning on some date, and `files` in any way. Both may be empty."""
 
     rules: list[str]
     files: list[str]
@@ -28,11 +28,9 @@ class RulebookDifference(NamedTuple):
 
 
 def difference_from_shipped(book: Rulebook) -> RulebookDifference:
-    stored, ours = (
-        _bare(book.files),
-        _bare(sealed_files(read_folder(shipped_folder("rulebook"), "rulebook"))),
-    )
-    files = sorted(path for path in {*stored, *ours} if stored.get(path) != ours.get(path))
+    stored = _normalised(book.files)
+    shipped = _normalised(sealed_files(read_folder(shipped_folder("rulebook"), "rulebook")))
+    files = sorted(path for path in {*stored, *shipped} if stored.get(path) != shipped.get(path))
     if not files:
         return RulebookDifference([], [])
     sides = baseline_timeline(open_rulebook(None)), baseline_timeline(book)
@@ -47,5 +45,5 @@ def difference_from_shipped(book: Rulebook) -> RulebookDifference:
     return RulebookDifference(list(dict.fromkeys(change.name for change in changes)), files)
 
 
-def _bare(files: Mapping[str, str]) -> dict[str, str]:
+def _normalised(files: Mapping[str, str]) -> dict[str, str]:
     return {path: without_schema_line(text) for path, text in files.items()}

@@ -1,4 +1,4 @@
-"""Holds a stored table to the one that the record gives, cell by cell."""
+"""This module compares a stored table, cell by cell, with the one that the record gives."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ _KEY_OF_A_LIST = ("table", "keys", "name", "check")
 def table_differences(
     stored: Path, fresh: Path, key: Sequence[str], kinds: Mapping[str, str]
 ) -> list[Difference]:
-    """Other libraries may write other bytes for the same table, so the cells decide.
+    """Compare the cells, since other libraries may write other bytes for the same table.
 
     For a workbook, `fresh` is the exact table, as Parquet. A list has no `key` of its own.
     """
@@ -39,21 +39,22 @@ def table_differences(
     try:
         if stored.suffix == ".xlsx":
             book = Workbook(file_on_disk(stored))
-            if extra := _more_than_a_table(stored, book):
+            if extra := _extra_content(stored, book):
                 return [{"file": name, "message": extra}]
-            has, right = _workbook_cells(book.cells(stored.stem[:31])[0], exact)
+            actual, expected = _workbook_cells(book.cells(stored.stem[:31])[0], exact)
         else:
-            has, right = read_back(stored).collect(), exact
+            actual, expected = read_back(stored).collect(), exact
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, SemrulesError, ValueError):
         return [{"file": name, "message": "it can no longer be read as a table"}]
     found = []
-    if has.schema != right.schema:
-        found.append({"file": name, "message": f"its columns should be {', '.join(right.columns)}"})
+    if actual.schema != expected.schema:
+        message = f"its columns should be {', '.join(expected.columns)}"
+        found.append({"file": name, "message": message})
     labels = key_text(exact, key) if key else exact["keys"]
-    key = key or [column for column in _KEY_OF_A_LIST if column in right.columns]
-    if not all(column in has.columns for column in key):
+    key = key or [column for column in _KEY_OF_A_LIST if column in expected.columns]
+    if not all(column in actual.columns for column in key):
         return found
-    check = CellCheck(name, _as_texts(has), _as_texts(right), key, kinds, labels)
+    check = CellCheck(name, _as_texts(actual), _as_texts(expected), key, kinds, labels)
     # In release 0.1, the order of a list depended on how time was sliced.
     if not check.is_in_order and stored.stem not in LISTS:
         found.append({"file": name, "message": "its rows are in another order"})
@@ -70,24 +71,21 @@ def _as_texts(frame: pl.DataFrame) -> pl.DataFrame:
     return pl.DataFrame(list(map(text_of, frame)))
 
 
-def _more_than_a_table(path: Path, book: Workbook) -> str:
-    """A second sheet, a hidden row, a format or a picture could show a figure that no cell holds."""
+def _extra_content(path: Path, book: Workbook) -> str:
+    """Describe any extra sheet, hidden row, format or picture, which could show a false figure."""
     sheets = book.hidden
     if sheets != {path.stem[:31]: False}:
         names = (name + (" (hidden)" if hidden else "") for name, hidden in sheets.items())
         return f"it has the sheets {listed(names)}, and should have {path.stem[:31]} alone"
     plain_table = pl.DataFrame({"text": [" a"], "number": [1], "truth": [True]})
-    ours = _vocabulary(workbook_bytes("table", plain_table))
-    extra = sorted(_vocabulary(path.read_bytes()) - ours)
-    return (
-        f"it has been saved again, or holds more than its table: {listed(extra, 2)}"
-        if extra
-        else ""
-    )
+    allowed = _vocabulary(workbook_bytes("table", plain_table))
+    extra = sorted(_vocabulary(path.read_bytes()) - allowed)
+    message = f"it has been saved again, or holds more than its table: {listed(extra, 2)}"
+    return message if extra else ""
 
 
 def _vocabulary(content: bytes) -> set[str]:
-    """Each kind of element and attribute in each part; and for styles, their values too."""
+    """Return the kinds of element and attribute in each part, with values for styles and links."""
     found: set[str] = set()
     try:
         archive = ZipFile(io.BytesIO(content))
@@ -113,26 +111,26 @@ def _vocabulary(content: bytes) -> set[str]:
 
 
 def _workbook_cells(grid: Grid, exact: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """What the sheet holds and what it should, spelt so that a number differs from its text."""
+    """Return the actual and the expected cells, as text in which a number differs from a string."""
     header, *rows = grid
-    has = {str(name): [_spelt(row[index]) for row in rows] for index, name in enumerate(header)}
-    if len(has) < len(header):
+    actual = {str(name): [_cell_text(row[n]) for row in rows] for n, name in enumerate(header)}
+    if len(actual) < len(header):
         raise ValueError("a heading is given twice")
-    right = {column.name: list(_expected(column, has.get(column.name, []))) for column in exact}
+    wanted = {column.name: list(_expected(column, actual.get(column.name, []))) for column in exact}
     return (
-        pl.DataFrame(has, dict.fromkeys(has, pl.String)),
-        pl.DataFrame(right, dict.fromkeys(right, pl.String)),
+        pl.DataFrame(actual, dict.fromkeys(actual, pl.String)),
+        pl.DataFrame(wanted, dict.fromkeys(wanted, pl.String)),
     )
 
 
-def _expected(column: pl.Series, has: Sequence[str | None]) -> Iterator[str | None]:
-    """Release 0.1 wrote a number of 15 digits or more as its exact text."""
+def _expected(column: pl.Series, actual: Sequence[str | None]) -> Iterator[str | None]:
+    """Yield the expected cells. Release 0.1 wrote a number of 15 digits or more as exact text."""
     for row, (cell, text) in enumerate(zip(sheet_cells(column), as_text(column), strict=True)):
         is_long = isinstance(cell, float) and len(text.lstrip("-0.").replace(".", "")) >= DIGITS
-        yield _spelt(text if is_long and has[row : row + 1] == [_spelt(text)] else cell)
+        yield _cell_text(text if is_long and actual[row : row + 1] == [_cell_text(text)] else cell)
 
 
-def _spelt(cell: Cell) -> str | None:
+def _cell_text(cell: Cell) -> str | None:
     if isinstance(cell, float):
         return format_value(Decimal(repr(cell)))
     if isinstance(cell, bool):

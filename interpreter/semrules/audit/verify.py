@@ -1,4 +1,4 @@
-"""`semrules verify`: is a run folder as it was sealed, and do its figures follow from its record?"""
+"""`semrules verify` checks that a run is as it was sealed, and that its figures recompute."""
 
 from __future__ import annotations
 
@@ -40,13 +40,7 @@ from semrules.results.run import SUMMARY_VERSION, RequestedDays, RunSummary
 from semrules.results.serialization import json_value
 from semrules.runs.collector import Collector, collect
 from semrules.runs.job import Job
-from semrules.runs.record.handle import (
-    MANIFEST,
-    RULEBOOK,
-    WORKBOOK,
-    Record,
-    hash_file,
-)
+from semrules.runs.record.handle import MANIFEST, RULEBOOK, WORKBOOK, Record, hash_file
 from semrules.runs.record.slices import SLICES
 from semrules.runs.tables import LISTS, file_of
 
@@ -89,12 +83,8 @@ class Verification(Printable):
 
     def to_json(self) -> dict[str, Any]:
         sources = self.sources and self.sources.to_json()
-        return {
-            "ok": self.ok,
-            **json_value(self),
-            "sources": sources,
-            "counts": tally(self.differences),
-        }
+        counts = tally(self.differences)
+        return {"ok": self.ok, **json_value(self), "sources": sources, "counts": counts}
 
     @property
     def headline(self) -> str:
@@ -164,7 +154,7 @@ def verify(
         from semrules.audit.sources.check import check_sources
 
         checked = check_sources(record, sources, progress)
-    result = Verification(record.digest, len(record.manifest["files"]), list(_hashes(record)))
+    result = Verification(record.digest, len(record.manifest["files"]), list(_check_hashes(record)))
     found = result.differences
     given = None if digest is None else _digests_in(digest)
     matches = None if given is None else given == {record.digest}
@@ -191,7 +181,7 @@ def _digests_in(pasted: str) -> set[str]:
     return set(form.findall(pasted.lower()) or form.findall("".join(pasted.lower().split())))
 
 
-def _hashes(record: Record) -> Iterator[Difference]:
+def _check_hashes(record: Record) -> Iterator[Difference]:
     for name in record.manifest["files"]:
         if not record.is_intact(name):
             message = "its hash differs" if record.path(name).exists() else "it is gone"
@@ -203,18 +193,16 @@ def _hashes(record: Record) -> Iterator[Difference]:
 
 
 def _recompute(
-    record: Record, result: Verification, chance: random.Random | None, progress: Progress
+    record: Record, result: Verification, rng: random.Random | None, progress: Progress
 ) -> Verification:
-    """Adds to the result's differences."""
-    job, found = (
-        evolve(record.job(checked=False), engine="columnar", recorded=None),
-        result.differences,
-    )
+    """Compute the run again from its record, and add to the result's differences."""
+    job = evolve(record.job(checked=False), engine="columnar", recorded=None)
+    found = result.differences
     if record.manifest.get("rule_sets") != [rules.hash for rules in job.timeline.rulesets]:
         message = "these rules do not mean what the run's rules meant"
         found.append({"file": RULEBOOK, "message": message})
     found += _piece_differences(job)
-    derivations, check = Derivations(job, record.format, chance), SummaryCheck(record)
+    derivations, check = Derivations(job, record.format, rng), SummaryCheck(record)
     if check.version > SUMMARY_VERSION:
         message = (
             f"this release verifies summaries up to version {SUMMARY_VERSION}, not {check.version}"
@@ -228,9 +216,8 @@ def _recompute(
             cannot_write(Path(scratch), error)
         found += derivations.differences
         found += _file_differences(record, collector, Path(scratch))
-        of_summary = check.differences(
-            collector, read_back(Path(scratch, file_of("findings", exact)))
-        )
+        findings = read_back(Path(scratch, file_of("findings", exact)))
+        of_summary = check.differences(collector, findings)
         found += _carried_differences(record, job, with_sentences=not check.has_codes)
         found += ({"file": MANIFEST, "message": message} for message in of_summary)
         summary = collector.summary()
@@ -255,7 +242,7 @@ def _recompute(
 
 
 def _maker(record: Record) -> object:
-    """Of the run's workbook, if it has one."""
+    """Return what made the run's workbook, or None if it has none."""
     return record.manifest["options"].get("workbook")
 
 
@@ -267,7 +254,7 @@ def _check_workbook(
     *,
     is_same_build: bool,
 ) -> list[Message]:
-    """Adds to `found`, and gives a caution if only part of the workbook could be checked."""
+    """Add differences to `found`, and return a caution if only part of it could be checked."""
     if not _maker(record):
         return []
     from semrules.audit.workbook_check import workbook_differences
@@ -291,13 +278,13 @@ def _check_workbook(
 def _carried_differences(record: Record, job: Job, *, with_sentences: bool) -> Iterator[Difference]:
     """`explain` starts from the states in the record, so each must be the true one."""
     stored, store = record.slices(), job.store
-    known = {one.name: one for one in carriers(job.plan, store.families)} if stored else {}
+    known = {c.name: c for c in carriers(job.plan, store.families)} if stored else {}
     neighbours = SliceNeighbours(store, Turn(Schedule()), set())
     for name, by_time in stored.carried.items() if stored else ():
         slices = (
             store.partition.slices_of(store.families.of[known[name].table]) if name in known else []
         )
-        starts = {format_value(one.start): one for one in slices[1:]}
+        starts = {format_value(part.start): part for part in slices[1:]}
         for time, states in by_time.items():
             if time not in starts or states != states_to_json(
                 neighbours.states_before(starts[time], *known[name]), with_sentences=with_sentences

@@ -25,7 +25,7 @@ PathLike = str | os.PathLike[str]
 
 
 class RuleOptions(TypedDict, total=False):
-    """The keyword arguments that choose rules; each is the command-line option of its name."""
+    """These keyword arguments choose rules; each is the command-line option of its name."""
 
     rulebook: Rulebook | PathLike | None
     with_: PathLike | Iterable[PathLike]
@@ -37,7 +37,7 @@ class RuleOptions(TypedDict, total=False):
 
 @frozen
 class Addition:
-    """A modification that was asked for: an id, or a file's name and `content`."""
+    """An addition is a requested modification: an id, or a file's name and `content`."""
 
     name: str
     content: str | None = None
@@ -102,7 +102,7 @@ def suggested_command(book: Rulebook | None, *words: str) -> str:
 
 
 def as_list(given: Any) -> list[Any]:
-    """One thing or many, as a list."""
+    """Return one value, many values or None as a list."""
     return [given] if isinstance(given, str | os.PathLike) else list(given or ())
 
 
@@ -119,7 +119,7 @@ def as_text(value: Any, option: str) -> Text:
 def select(
     book: Rulebook, options: RuleOptions, folder: Path | None = Path(), accepted: type = RuleOptions
 ) -> Selection:
-    """Files are looked for from `folder`; where that is None, only ids are allowed.
+    """Parse the rule options. Paths are relative to `folder`; if it is None, only ids are allowed.
 
     An option that the typed dictionary `accepted` lacks is refused, as Python would refuse it.
     """
@@ -132,9 +132,7 @@ def select(
             fail("name", f"there is no modification {name}", name.place, hint=hint)
     rules_on, known_at = options.get("rules_on"), options.get("known_at")
     return Selection(
-        tuple(
-            addition(book, as_text(one, "--with"), folder) for one in as_list(options.get("with_"))
-        ),
+        tuple(addition(book, as_text(w, "--with"), folder) for w in as_list(options.get("with_"))),
         tuple(dict.fromkeys(map(str, without))),
         tuple(
             (str(name), format_value(value)) for name, value in (options.get("set") or {}).items()

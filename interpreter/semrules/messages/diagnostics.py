@@ -1,4 +1,4 @@
-"""Errors and warnings: where they are, and how they read."""
+"""This module defines errors and warnings, with their places in files and their wording."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ WIDEST_LINE = 160
 
 @frozen
 class Place:
-    """A spot in a file. Lines and columns count from 1; 0 means unknown."""
+    """A place is a position in a file. Lines and columns count from 1; 0 means unknown."""
 
     file: str
     line: int = 0
@@ -42,11 +42,11 @@ class Place:
 
 @frozen
 class Diagnostic:
-    """One fault, with the places that show it and the next step.
+    """A diagnostic describes one fault, with the places that show it and the next step.
 
-    `unknown` is the name that was not found, as TABLE.NAME for a column. `example` has lines for the user
-    to copy. A warning that a run's summary holds has its `notice`. `workbench_hint` takes the place
-    of a hint that can be followed only on the command line.
+    `unknown` is the name that was not found, as TABLE.NAME for a column. `example` has lines for
+    the user to copy. A warning that a run's summary holds has its `notice`. `workbench_hint`
+    replaces a hint that can be followed only on the command line.
     """
 
     code: str
@@ -90,7 +90,7 @@ class Diagnostic:
 
 
 class SemrulesError(Exception):
-    """Bad input or usage. `diagnostics` holds every fault that was found."""
+    """This error reports bad input or usage. `diagnostics` holds every fault that was found."""
 
     def __init__(self, *diagnostics: Diagnostic) -> None:
         super().__init__(*diagnostics)
@@ -109,7 +109,7 @@ def notices_of(warnings: Iterable[Diagnostic]) -> list[Message]:
 
 
 class DiagnosticCollector:
-    """Gathers errors, so that all of them are reported at once."""
+    """This class collects errors, so that all of them are reported at once."""
 
     def __init__(self) -> None:
         self.found: list[Diagnostic] = []
@@ -137,7 +137,7 @@ class DiagnosticCollector:
 
 
 def as_sentence(fault: Diagnostic) -> str:
-    """A warning or an error, and its next step, as running text without its places."""
+    """Format a warning or an error, and its next step, as running text without its places."""
     return f"{fault.message}. {fault.hint}"
 
 
@@ -154,7 +154,7 @@ def closest(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str | Non
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:
-    """A hint that names the nearest choice, or else lists the choices."""
+    """Return a hint that names the nearest choice, or else lists the choices."""
     options = sorted(choices)
     if near := closest(word, options):
         return f"Did you mean {near}?"
@@ -168,7 +168,7 @@ def listed(items: Iterable[str], most: int = 8) -> str:
 
 
 def with_and(parts: Sequence[str]) -> str:
-    """All the parts, as in "a, b and c"."""
+    """Join all the parts, as in "a, b and c"."""
     return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
 
 

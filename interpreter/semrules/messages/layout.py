@@ -1,4 +1,4 @@
-"""Plain-text layout for reports."""
+"""This module lays out reports as plain text."""
 
 from __future__ import annotations
 
@@ -20,14 +20,14 @@ _NUMBER = re.compile(rf"[-+]?[\d,]+(\.\d+)?%?|{CANNOT_TELL}|")
 
 
 def is_figure(text: str) -> bool:
-    """Whether it may stand in a column of numbers."""
+    """Return whether the text may appear in a column of numbers."""
     return bool(_NUMBER.fullmatch(text))
 
 
 def table(
     header: Sequence[str], rows: Iterable[Sequence[object]], indent: str = "  ", right: bool = False
 ) -> list[str]:
-    """Columns of numbers are set to the right."""
+    """Lay out a table as lines of text. Columns of numbers are aligned to the right."""
     body = [["" if cell is None else printable(str(cell)) for cell in row] for row in rows]
     lines = [list(header), *body] if any(header) else body
     widths = [max((len(line[i]) for line in lines), default=0) for i in range(len(header))]
@@ -40,7 +40,7 @@ def table(
 
 
 def wrapped(text: str, indent: str = "", hanging: str = "  ") -> list[str]:
-    """Wrapped for a terminal. In a file or a pipe a sentence stays on one line, to be searched."""
+    """Wrap text for a terminal. In a file or a pipe it stays on one line, so it can be searched."""
     return textwrap.wrap(
         printable(text),
         min(WIDTH, shutil.get_terminal_size().columns) if sys.stdout.isatty() else sys.maxsize,
@@ -56,7 +56,7 @@ def labelled(label: str, texts: Iterable[str]) -> list[str]:
 
 
 def sections(*parts: Sequence[str]) -> str:
-    """Groups of lines, with a blank line between those that are not empty."""
+    """Join groups of lines, with a blank line between those that are not empty."""
     return "\n\n".join("\n".join(part) for part in parts if part)
 
 

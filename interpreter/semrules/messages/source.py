@@ -1,4 +1,4 @@
-"""Text and mappings that remember where in their file they were written."""
+"""This module defines text and mappings that remember where in a file they were written."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ class SourceFile:
 
 
 class Text(str):
-    """A scalar as written, with its extent in the file."""
+    """A text is a YAML scalar as it was written, with its extent in the file."""
 
     file: SourceFile
     start: int
@@ -37,11 +37,11 @@ class Text(str):
 
     @staticmethod
     def loose(value: str, label: str) -> Text:
-        """Text that comes from no file, such as a command-line value."""
+        """Make text that comes from no file, such as a command-line value."""
         return Text.at(value, SourceFile(label, value), 0, len(value))
 
     def instead(self, value: str) -> Text:
-        """Other text, at this one's place."""
+        """Return other text that has this one's place."""
         return Text.at(value, self.file, self.start, self.end)
 
     @property
@@ -49,7 +49,7 @@ class Text(str):
         return self.part(0, len(self))
 
     def part(self, start: int, end: int) -> Place:
-        """The place of `self[start:end]`, whatever quoting or folding YAML applied."""
+        """Return the place of `self[start:end]`, whatever quoting or folding YAML applied."""
         content, cursor = self.file.content, self.start
         if cursor < self.end and content[cursor] in "|>" and "\n" in content[cursor : self.end]:
             cursor = content.index("\n", cursor)
@@ -68,7 +68,7 @@ class Text(str):
 
 
 class Block(dict[str, Any]):
-    """A YAML mapping. `start` is where it begins. A file's outermost one has the file's `warnings`."""
+    """A block is a YAML mapping that begins at `start`. The outermost has the file's `warnings`."""
 
     start: Text
     warnings: tuple[Diagnostic, ...] = ()

@@ -1,4 +1,4 @@
-"""Numbers as a page shows them: rounded for reading, with the exact value in the markup."""
+"""This module formats numbers for a page: rounded for reading, with exact values in the markup."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ _NUMBER = re.compile(r"-?\d{1,40}(\.\d{1,100})?")
 
 
 def is_money(unit: str) -> bool:
-    """An amount or a price, in a currency or in the one that its row names; but not an exchange rate."""
+    """Return whether a unit is an amount or a price in some currency, and not an exchange rate."""
     first = unit.partition("/")[0]
     return first == "money" or (bool(currencies_in(first)) and len(currencies_in(unit)) == 1)
 
@@ -25,7 +25,7 @@ def places_for(unit: str) -> int:
     return 2 if is_money(unit) else MOST_PLACES
 
 
-def _at_hand(exact: Decimal, shown: str) -> Markup:
+def _with_exact_value(exact: Decimal, shown: str) -> Markup:
     if Decimal(shown.replace(",", "")) == exact:
         return Markup.escape(shown)
     return Markup('<data value="{0}" title="Exactly {0}">{1}</data>').format(
@@ -34,7 +34,7 @@ def _at_hand(exact: Decimal, shown: str) -> Markup:
 
 
 def amount(value: object, unit: str = "", *, money: bool = False) -> str:
-    """Money goes to the cent, half away from zero. What is not a number is left as it is."""
+    """Format a value. Money is rounded to the cent, half away from zero; other text is kept."""
     text = format_value(value) if isinstance(value, Decimal) else str(value)
     if not _NUMBER.fullmatch(text):
         return text
@@ -42,12 +42,10 @@ def amount(value: object, unit: str = "", *, money: bool = False) -> str:
     rounded = exact.quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP, EXACT)
     shown = exact if rounded == exact and not (money or is_money(unit)) else rounded
     # A number with no unit may be a year or an id.
-    return _at_hand(exact, f"{shown:,f}" if unit or money else f"{shown:f}")
+    return _with_exact_value(exact, f"{shown:,f}" if unit or money else f"{shown:f}")
 
 
 def figure(number: object, signed: bool = False) -> str:
-    return (
-        ""
-        if number is None
-        else _at_hand(Decimal(str(number)), layout.format_amount(number, signed))
-    )
+    if number is None:
+        return ""
+    return _with_exact_value(Decimal(str(number)), layout.format_amount(number, signed))

@@ -1,4 +1,4 @@
-"""Charts, as Vega-Lite set to SVG, so that a page needs no script and prints as it looks.
+"""This module draws Vega-Lite charts as SVG, so that a page needs no script and prints well.
 
 Floats appear here alone: they place marks, and no figure is read from them.
 """
@@ -54,7 +54,7 @@ def _svg(frame: pl.DataFrame, *layers: Layer, height: int = 260) -> Markup:
 
 
 def _printable(part: Any) -> Any:
-    """A control character is not valid in SVG, and the chart library would abort the process."""
+    """Escape control characters, which are invalid in SVG and would abort the chart library."""
     if isinstance(part, dict):
         return {key: _printable(value) for key, value in part.items()}
     if isinstance(part, list | tuple):
@@ -88,10 +88,8 @@ def draw(chart: TimeChart | BarChart | LineChart) -> Iterator[tuple[Markup, str]
     elif isinstance(chart, BarChart):
         yield _bars(chart), chart.caption
     else:
-        series, axis = (
-            chart.frame.rename({chart.frame.columns[0]: "time"}),
-            f"{chart.label.symbol} ({chart.unit})",
-        )
+        series = chart.frame.rename({chart.frame.columns[0]: "time"})
+        axis = f"{chart.label.symbol} ({chart.unit})"
         if series.height <= MOST_POINTS:
             yield _over_time(series, axis, daily=False), f"{chart.label}, in each period."
         else:
@@ -131,15 +129,12 @@ def _over_time(series: pl.DataFrame, axis: str, *, daily: bool) -> Markup:
         color=_by_line(series)["color"],
         **shared,
     )
-    return _svg(
-        long,
-        *([band] if daily else []),
-        _layer(mark, y=_amount("value", axis), **shared, **_by_line(series)),
-    )
+    line = _layer(mark, y=_amount("value", axis), **shared, **_by_line(series))
+    return _svg(long, band, line) if daily else _svg(long, line)
 
 
 def _change_over_time(series: pl.DataFrame, axis: str) -> Markup:
-    """Each day's largest rise and fall, which a year of means would hide."""
+    """Draw each day's largest rise and fall, which a year of means would hide."""
     change = pl.col("alternative") - pl.col("baseline")
     days = series.group_by(pl.col("time").dt.truncate("1d")).agg(
         low=change.min(), high=change.max()
@@ -179,11 +174,8 @@ def _bars(chart: BarChart) -> Markup:
     axis, label = f"{chart.title} ({chart.unit})" if chart.unit else chart.title, chart.category
     colour = {"condition": {"test": "datum.value >= 0", "value": _BLUE}, "value": _ORANGE}
     y = {"field": "name", "type": "nominal", "title": label, "sort": None}
-    return _svg(
-        frame,
-        _layer({"type": "bar"}, x=_amount("value", axis, axis={"tickCount": 6}), y=y, color=colour),
-        height=22 * frame.height,
-    )
+    x = _amount("value", axis, axis={"tickCount": 6})
+    return _svg(frame, _layer({"type": "bar"}, x=x, y=y, color=colour), height=22 * frame.height)
 
 
 def as_png(chart: Markup) -> bytes:
@@ -196,19 +188,11 @@ def _lines(points: pl.DataFrame, x_axis: str, y_axis: str) -> Markup:
     x = _amount("x", x_axis, scale={"zero": False})
     if not points["x"].dtype.is_numeric():
         mark = {"type": "point", "filled": True, "size": 90, "opacity": 1}
-        x = {
-            "field": "x",
-            "type": "nominal",
-            "title": x_axis,
-            "sort": None,
-            "axis": {"labelAngle": -20, "labelLimit": 260},
-        }
+        labels = {"labelAngle": -20, "labelLimit": 260}
+        x = {"field": "x", "type": "nominal", "title": x_axis, "sort": None, "axis": labels}
     several = points["series"].n_unique() > 1
     colour = (
         {"field": "series", "sort": None, "legend": {"columns": 2}} if several else {"value": _BLUE}
     )
-    return _svg(
-        points,
-        _layer(mark, x=x, y=_amount("y", y_axis, scale={"zero": False}), color=colour),
-        height=220,
-    )
+    y = _amount("y", y_axis, scale={"zero": False})
+    return _svg(points, _layer(mark, x=x, y=y, color=colour), height=220)

@@ -67,7 +67,7 @@ def _element(tag: str, **attributes: str) -> Any:
 
 
 def write_docx(path: Path, document: Document) -> None:
-    """Raises OSError."""
+    """Write the document to `path`, or raise OSError."""
     writer = _DocxWriter(document.title, document.author, mark(document.kind), document.footer)
     writer.heading(document.title, 0)
     writer.blocks(list(shown_in("docx", document.blocks, EmbeddedHtml, DataTable)), 1)
@@ -149,7 +149,7 @@ class _DocxWriter:
         self.document.add_heading(printable(text), level)
 
     def text(self, *parts: str, style: str = "Normal", lead: str = "", keep: bool = False) -> Any:
-        """`lead` comes first, in bold. With `keep`, it stays on the page of what follows."""
+        """Add a paragraph after a bold `lead`. With `keep`, it shares a page with what follows."""
         paragraph = self.document.add_paragraph(style=style)
         paragraph.paragraph_format.keep_with_next = keep or None
         if lead:
@@ -159,9 +159,8 @@ class _DocxWriter:
         return paragraph
 
     def gap(self, text: str) -> None:
-        self.document.add_paragraph().add_run(
-            f"[{text}]"
-        ).font.highlight_color = WD_COLOR_INDEX.YELLOW
+        run = self.document.add_paragraph().add_run(f"[{text}]")
+        run.font.highlight_color = WD_COLOR_INDEX.YELLOW
 
     def link(self, label: str, url: str) -> None:
         paragraph, link = self.text(f"{label}: ", style=SMALL), OxmlElement("w:hyperlink")
@@ -173,7 +172,7 @@ class _DocxWriter:
         link.append(run._r)
 
     def tracked(self, line: Marked, style: str) -> None:
-        """A line that comes or goes takes its paragraph mark with it, so no empty line is left."""
+        """Add a line. A whole-line change includes the paragraph mark, to leave no empty line."""
         paragraph = self.document.add_paragraph(style=style)
         paragraph.paragraph_format.keep_with_next = style == WHERE or None
         if line.state != KEPT:
@@ -222,7 +221,7 @@ class _DocxWriter:
     def grid(
         self, rows: Sequence[Sequence[str]], widths: Sequence[float], *, across: bool = True
     ) -> None:
-        """The headings are its first row; or if not `across`, its first column."""
+        """Add a table whose headings are its first row; or, if not `across`, its first column."""
         table = self.document.add_table(0, len(widths), "Table Grid")
         table.autofit = False
         for column, width in zip(table.columns, widths, strict=True):
@@ -261,7 +260,7 @@ def _width(texts: Iterable[str]) -> float:
 
 
 def _runs(paragraph: Any, text: str) -> Iterator[Any]:
-    """Adds the text, with the terms of a phrase in italics and their subscripts lowered."""
+    """Add the text and yield its runs, with a phrase's terms in italics and subscripts lowered."""
     if not isinstance(text, Phrase):
         yield paragraph.add_run(printable(text))
         return

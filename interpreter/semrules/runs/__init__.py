@@ -1,1 +1,1 @@
-"""A job, its results, its summary and its sealed record."""
+"""This package runs a job, collects its results and summary, and seals them in a record."""

@@ -1,4 +1,4 @@
-"""What a run's figures rest on that is not sure: readings, reconstructions and assumptions."""
+"""This module finds the readings, reconstructions and assumptions that a run's figures rest on."""
 
 from __future__ import annotations
 
@@ -25,11 +25,12 @@ from semrules.runs.window_gaps import WindowGaps, window_gaps
 
 @define
 class Usage:
-    """The rule sets under which each formula was used, and the dates that rows leave in doubt.
+    """A usage records the rule sets and cases under which each formula was used.
 
-    `failed` has, for each check that warns, how many rows fail it and one message, which is
-    the same however time is sliced. Where the data is sliced, `table_epochs` and `table_doubts` have
-    the rule sets that each table's rows fall under, and the columns that would put a date in doubt.
+    `doubtful` names the modifications whose assumed start date could matter. For each check that
+    warns, `failed` has the number of failing rows and one message, however time is sliced. For
+    sliced data, `table_epochs` and `table_doubts` have the rule sets that each table's rows fall
+    under, and the columns that would put a date in doubt.
     """
 
     epochs: dict[Ref, set[int]] = field(factory=dict)
@@ -43,10 +44,10 @@ class Usage:
     gaps: WindowGaps = field(factory=WindowGaps)
 
     def over_whole_tables(self) -> Usage:
-        """As if a formula that one slice used were used in all. Another slice may have asked for it."""
+        """Treat a formula that one slice used as used in all, since any slice may have read it."""
         epochs = {
-            ref: own | {epoch for table, epoch in self.table_epochs if table == ref.table}
-            for ref, own in self.epochs.items()
+            ref: used | {epoch for table, epoch in self.table_epochs if table == ref.table}
+            for ref, used in self.epochs.items()
         }
         doubtful = {name for ref, name in self.table_doubts if ref in epochs}
         return evolve(self, epochs=epochs, taken=self.all_taken, doubtful=self.doubtful | doubtful)
@@ -66,37 +67,35 @@ class Usage:
             self.failed[ref] = earlier + count, min(first, message)
 
 
-def usage_of(engine: ColumnarEvaluator, shown: TimeRange | None = None) -> Usage:
+def usage_of(engine: ColumnarEvaluator, window: TimeRange | None = None) -> Usage:
     timeline = engine.plan.timeline
     uses = {ref: use for ref, use in engine.formulas_used().items() if ref.name.isidentifier()}
     used = {ref for ref, use in uses.items() if use.gave_value}
     all_taken = {(ref, case) for ref, use in uses.items() for case in use.cases}
-    here = {ref.table for ref in used if engine.rows.height(ref.table)}
+    filled = {ref.table for ref in used if engine.rows.height(ref.table)}
     epochs = {
-        ref: set(engine.epochs(ref.table)[1] if ref.table in here else ())
+        ref: set(engine.epochs(ref.table)[1] if ref.table in filled else ())
         for ref in uses
         if ref in used
     }
-    usage = Usage(epochs, {one for one in all_taken if one[0] in used}, all_taken=all_taken)
-    tables = {t for t in engine.rows.frames if engine.rows.height(t)} if engine.neighbours else here
+    usage = Usage(epochs, {case for case in all_taken if case[0] in used}, all_taken=all_taken)
+    tables = (
+        {t for t in engine.rows.frames if engine.rows.height(t)} if engine.neighbours else filled
+    )
     usage.table_epochs = {(table, epoch) for table in tables for epoch in engine.epochs(table)[1]}
-    for one in timeline.modifications:
-        if bounds := _bounds(timeline, one):
-            touched = [ref for ref in _touched(timeline, one) if ref.table in tables]
-            within = {
-                t for t in {ref.table for ref in touched} if _falls_within(engine, t, *bounds)
-            }
-            usage.table_doubts |= {(ref, one.id) for ref in touched if ref.table in within}
+    for mod in timeline.modifications:
+        if bounds := _bounds(timeline, mod):
+            touched = [ref for ref in _changed_columns(timeline, mod) if ref.table in tables]
+            names = {ref.table for ref in touched}
+            within = {name for name in names if _falls_within(engine, name, *bounds)}
+            usage.table_doubts |= {(ref, mod.id) for ref in touched if ref.table in within}
     usage.doubtful = {name for ref, name in usage.table_doubts if ref in used}
     for ref, column in timeline.columns.items():
-        if (
-            column.warn
-            and engine.rows.height(ref.table)
-            and (found := list(findings_of(engine, column)))
-        ):
+        can_warn = column.warn and engine.rows.height(ref.table)
+        if can_warn and (found := list(findings_of(engine, column))):
             usage.failed[ref] = sum(map(len, found)), min(str(f["message"].min()) for f in found)
-    usage.windows = short_windows(engine, shown or TimeRange())
-    usage.gaps = window_gaps(engine, shown or TimeRange())
+    usage.windows = short_windows(engine, window or TimeRange())
+    usage.gaps = window_gaps(engine, window or TimeRange())
     return usage
 
 
@@ -108,15 +107,11 @@ def _bounds(timeline: Timeline, modification: Modification) -> tuple[datetime, d
     return None
 
 
-def _touched(timeline: Timeline, modification: Modification) -> set[Ref]:
+def _changed_columns(timeline: Timeline, modification: Modification) -> set[Ref]:
     names = {name.partition("[")[0] for name, _ in targets(timeline.book, modification)}
-    users = (
-        ref
-        for name in names
-        if "." not in name
-        for ref in timeline.rulesets[-1].users.get(name, [])
-    )
-    return {*users, *map(split_ref, names)}
+    users = timeline.rulesets[-1].users
+    readers = (ref for name in names if "." not in name for ref in users.get(name, []))
+    return {*readers, *map(split_ref, names)}
 
 
 def _falls_within(engine: ColumnarEvaluator, table: str, start: datetime, end: datetime) -> bool:
@@ -144,13 +139,13 @@ def modifications_used(timeline: Timeline, usage: Usage) -> list[str]:
         for epoch in epochs
         for _, _, name in provisions(timeline, epoch, ref, usage)
     }
-    return [one.id for one in timeline.modifications if one.id in found]
+    return [mod.id for mod in timeline.modifications if mod.id in found]
 
 
 def provisions(
     timeline: Timeline, epoch: int, ref: Ref, usage: Usage
 ) -> Iterator[tuple[Message, Provenance, str | None]]:
-    """What a column's formula draws on directly: a name, its origin, and its modification."""
+    """Yield the name, origin and modification of each provision that a formula uses directly."""
     rules, version = timeline.rulesets[epoch], Plan(timeline).versions(ref)[epoch]
     if not (rule := rules.in_force(ref)):
         return
@@ -163,12 +158,9 @@ def provisions(
         if origin:
             yield runs.RULE(column=ref), origin, rule.column.modification
     for name in sorted(named):
-        if held := rules.parameters[name].at(rules.instant):
-            yield (
-                runs.PARAMETER(parameter=name, value=format_value(held.value)),
-                held.origin,
-                held.modification,
-            )
+        if setting := rules.parameters[name].at(rules.instant):
+            label = runs.PARAMETER(parameter=name, value=format_value(setting.value))
+            yield label, setting.origin, setting.modification
     for name in rule.lookups:
         for row in rules.lookups[name].rows.values():
             yield runs.LOOKUP(lookup=name), row.origin, row.modification
@@ -178,11 +170,11 @@ def assumptions(timeline: Timeline, usage: Usage, results: Iterable[Ref]) -> lis
     """Return each provision that is not checked against a source, with the results that use it."""
     found: dict[tuple[str, Message], Assumption] = {}
     for result in results:
-        for what, origin in _provisions_beneath(timeline, usage, result):
+        for what, origin in _all_provisions(timeline, usage, result):
             if origin.basis in UNVERIFIED_BASES:
                 fresh = Assumption(what, origin.cite, origin.basis, origin.note, [])
-                resting = found.setdefault((origin.basis, what), fresh).results
-                resting += [] if str(result) in resting else [str(result)]
+                dependants = found.setdefault((origin.basis, what), fresh).results
+                dependants += [] if str(result) in dependants else [str(result)]
     return merged_assumptions(found.values())
 
 
@@ -197,15 +189,14 @@ def merged_assumptions(entries: Iterable[Assumption]) -> list[Assumption]:
 
 def _name(provision: Message) -> str:
     arguments = dict(provision.arguments)
-    return str(
-        next(filter(None, map(arguments.get, ("column", "parameter", "lookup", "modification"))))
-    )
+    names = map(arguments.get, ("column", "parameter", "lookup", "modification"))
+    return str(next(filter(None, names)))
 
 
-def _provisions_beneath(
+def _all_provisions(
     timeline: Timeline, usage: Usage, result: Ref
 ) -> Iterator[tuple[Message, Provenance]]:
-    for ref, epoch in _beneath(timeline, usage, result):
+    for ref, epoch in _dependencies(timeline, usage, result):
         for what, origin, modification in provisions(timeline, epoch, ref, usage):
             yield what, origin
             applied = timeline.rulesets[epoch].applied(modification)
@@ -214,7 +205,7 @@ def _provisions_beneath(
                 yield runs.START_DATE(modification=applied.id, start=start, **bounds), start.origin
 
 
-def _beneath(timeline: Timeline, usage: Usage, result: Ref) -> Iterator[tuple[Ref, int]]:
+def _dependencies(timeline: Timeline, usage: Usage, result: Ref) -> Iterator[tuple[Ref, int]]:
     queue = [result]
     for ref in queue:
         for epoch in sorted(usage.epochs.get(ref, ())):

@@ -1,4 +1,4 @@
-"""Gathers the slices of one run into a folder or into memory, and sums them up."""
+"""This module collects the slices of one run, in a folder or in memory, and summarises them."""
 
 from __future__ import annotations
 
@@ -17,14 +17,8 @@ from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.language.tree import Ref
 from semrules.messages.catalog import runs as notices
 from semrules.results.run import MissingCells, RequestedDays, RunSummary, TableSummary
-from semrules.runs.assumptions import (
-    Usage,
-    assumptions,
-    caveats,
-    modifications_used,
-    usage_of,
-)
-from semrules.runs.cautions.blind_spots import BlindSpots, cautions, spots_of_run
+from semrules.runs.assumptions import Usage, assumptions, caveats, modifications_used, usage_of
+from semrules.runs.cautions.blind_spots import BlindSpots, blind_spots_of, cautions
 from semrules.runs.days import DayCoverage, count_kept
 from semrules.runs.job import Job
 from semrules.runs.key_order import by_keys, without_keys
@@ -48,7 +42,9 @@ FINDINGS_SHOWN = 10
 
 
 @frozen(eq=False)
-class Evaluated:
+class SliceResult:
+    """A slice result holds one slice's evaluator, and its counts and totals for the summary."""
+
     engine: ColumnarEvaluator
     tallies: dict[Ref, Tally]
     usage: Usage
@@ -58,32 +54,31 @@ class Evaluated:
     spots: BlindSpots
     heights: dict[str, int]  # of the rows that are kept
     findings_outside: int
-    cover: DayCoverage
+    coverage: DayCoverage
     totals: dict[Ref, PartialTotal]
 
 
-def evaluate(job: Job, engine: ColumnarEvaluator) -> Evaluated:
+def evaluate(job: Job, engine: ColumnarEvaluator) -> SliceResult:
     window, columns = job.window, wanted_columns(job, engine)
     tallies = {column.ref: tally(engine, column, window) for column in columns}
     heights = {table: count_kept(engine, table, window) for table in {r.table for r in tallies}}
     if job.days:
         tallies = {ref: counts for ref, counts in tallies.items() if heights[ref.table]}
     for ref in (ref for ref, counts in tallies.items() if counts.values):
-        engine.column(
-            ref
-        ).widen()  # here, beside other slices, and not one by one as they are written
+        # Widening here runs in parallel with other slices. It would be serial during writing.
+        engine.column(ref).widen()
     duplicates = sum(
         m.duplicates for table, m in engine.rows.merged.items() if table not in job.inputs.repeating
     )
     replaced = sum(m.replaced for m in engine.rows.merged.values())
-    return Evaluated(
+    return SliceResult(
         engine,
         tallies,
         usage_of(engine, window),
         duplicates,
         replaced,
         count_differing(engine, window),
-        spots_of_run(engine, window),
+        blind_spots_of(engine, window),
         heights,
         sum(findings_outside(engine, column, window) for column in columns),
         DayCoverage.of(engine, job.days),
@@ -96,7 +91,7 @@ def evaluate(job: Job, engine: ColumnarEvaluator) -> Evaluated:
 
 
 class Collector:
-    """A table's first slice is taken to show which columns are written; `settled` says if it did."""
+    """A collector accumulates slice results. It picks a table's columns from its first slice."""
 
     def __init__(
         self, job: Job, folder: Path | None, format: str = "csv", layout: Layout | None = None
@@ -107,7 +102,7 @@ class Collector:
         self.usage, self.duplicates, self.replaced = Usage(), 0, 0
         self.finding_count = self._findings_outside = 0
         self._outside: Counter[str] = Counter()
-        self.spots, self.cover = BlindSpots(), DayCoverage(job.days)
+        self.spots, self.coverage = BlindSpots(), DayCoverage(job.days)
         self.differing: Counter[Ref] = Counter()
         self._totals: defaultdict[Ref, PartialTotal] = defaultdict(PartialTotal)
         self._layout, self._is_layout_known = dict(layout or {}), layout is not None
@@ -116,23 +111,24 @@ class Collector:
 
     @property
     def tallies(self) -> dict[Ref, Tally]:
-        return {ref: one for some in self._tallies.values() for ref, one in some.items()}
+        return {ref: counts for table in self._tallies.values() for ref, counts in table.items()}
 
     @property
     def layout(self) -> Layout:
         return {table: self._layout[table] for table in self._tallies if table in self._layout}
 
     @property
-    def settled(self) -> bool:
+    def is_layout_final(self) -> bool:
+        """Return whether the columns that were picked are right for all the slices so far."""
         return self.layout == layout_of(self.job, self.tallies)
 
-    def add(self, part: Evaluated) -> None:
+    def add(self, part: SliceResult) -> None:
         if not self._is_layout_known:
-            first = {ref: one for ref, one in part.tallies.items() if not self._tallies[ref.table]}
+            first = {ref: n for ref, n in part.tallies.items() if not self._tallies[ref.table]}
             self._layout |= layout_of(self.job, first)
         for ref, counts in part.tallies.items():
-            own = self._tallies[ref.table]
-            own[ref] = own.get(ref, Tally()).plus(counts)
+            tallies = self._tallies[ref.table]
+            tallies[ref] = tallies.get(ref, Tally()).plus(counts)
         for ref, total in part.totals.items():
             self._totals[ref] = self._totals[ref].plus(total)
         self.usage.add(part.usage)
@@ -140,7 +136,7 @@ class Collector:
         self.replaced += part.replaced
         self.differing.update(part.differing)
         self.spots.add(part.spots)
-        self.cover.add(part.cover)
+        self.coverage.add(part.coverage)
         self._findings_outside += part.findings_outside
         for table, height in part.heights.items():
             self.heights[table] += height
@@ -162,7 +158,7 @@ class Collector:
                 self._findings[table] = by_keys(first)[:FINDINGS_SHOWN]
 
     def _days(self) -> RequestedDays | None:
-        if not (days := self.cover.requested):
+        if not (days := self.coverage.requested):
             return None
         tables = (t for t in self._tallies if t in self.job.inputs.columns or t in self._layout)
         outside = {table: self._outside[table] for table in tables if self._outside[table]}
@@ -173,7 +169,8 @@ class Collector:
         timeline, tallies, log = self.job.timeline, self.tallies, self.job.inputs.log
         written = [c.ref for columns in self.layout.values() for c in columns if c.role != "input"]
         results = [ref for ref in written if timeline.columns[ref].role == "rule"]
-        findings = (self._findings[table] for table in self.layout if table in self._findings)
+        frames = (self._findings[table] for table in self.layout if table in self._findings)
+        findings = [row for frame in frames for row in without_keys(frame).to_dicts()]
         missing = {ref: sum(tallies[ref].reasons.values()) for ref in written}
         notes = [*caveats(timeline, usage), *log.notes]
         notes += [notices.DUPLICATES_MERGED(rows=self.duplicates)] if self.duplicates else []
@@ -183,7 +180,7 @@ class Collector:
             rulebook=timeline.book.title,
             modifications=modifications_used(timeline, usage),
             days=self._days(),
-            period=self.cover.period,
+            period=self.coverage.period,
             tables={table: self._table_summary(table, results) for table in self.layout},
             totals=[
                 self._totals[ref].finished(timeline.columns[ref], missing[ref])
@@ -203,9 +200,7 @@ class Collector:
             ],
             differ_from_supplied={str(ref): n for ref, n in sorted(self.differing.items())},
             finding_count=self.finding_count,
-            findings=[row for frame in findings for row in without_keys(frame).to_dicts()][
-                :FINDINGS_SHOWN
-            ],
+            findings=findings[:FINDINGS_SHOWN],
             rests_on=assumptions(timeline, usage, written),
             cautions=cautions(self.spots),
             warnings=[*run_warnings(timeline, usage), *log.warnings],
@@ -220,12 +215,12 @@ class Collector:
         )
 
 
-def until_settled(
+def finalize_layouts(
     sides: Sequence[tuple[Job, Path | None]],
     format: str,
     fill: Callable[[Sequence[Collector]], None],
 ) -> Sequence[Collector]:
-    """A closed collector for each job and folder. If they chose the wrong columns, `fill` runs twice."""
+    """Return a closed collector for each side. `fill` runs again if the layouts were wrong."""
     layouts: Sequence[Layout | None] = [None] * len(sides)
     while True:
         with ExitStack() as opened:
@@ -236,12 +231,12 @@ def until_settled(
             for collector in collectors:
                 opened.callback(collector.output.abandon)
             fill(collectors)
-            collectors[0].cover.check()
-            if all(collector.settled for collector in collectors):
+            collectors[0].coverage.check()
+            if all(collector.is_layout_final for collector in collectors):
                 for collector in collectors:
                     collector.output.close()
                 return collectors
-        layouts = [layout_of(one.job, one.tallies) for one in collectors]
+        layouts = [layout_of(side.job, side.tallies) for side in collectors]
 
 
 def collect(
@@ -249,17 +244,17 @@ def collect(
     folder: Path | None,
     format: str = "csv",
     progress: Progress = no_progress,
-    watch: Callable[[Evaluated], None] = lambda _: None,
+    watch: Callable[[SliceResult], None] = lambda _: None,
 ) -> Collector:
-    def one(engine: ColumnarEvaluator) -> Evaluated:
+    def of_slice(engine: ColumnarEvaluator) -> SliceResult:
         if job.baseline and engine.earlier:
             evaluate(job.baseline, engine.earlier)
         return evaluate(job, engine)
 
     def fill(collectors: Sequence[Collector]) -> None:
-        for part in job.each_slice(one, progress):
+        for part in job.each_slice(of_slice, progress):
             collectors[0].add(part)
             watch(part)
             del part  # or it stays in memory while the next is waited for
 
-    return until_settled([(job, folder)], format, fill)[0]
+    return finalize_layouts([(job, folder)], format, fill)[0]

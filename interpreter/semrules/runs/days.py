@@ -31,7 +31,7 @@ _EVERY_ROW = pl.Series([True])
 
 @frozen
 class Days:
-    """A range of days that includes both ends. None sets no bound, and with neither it is false."""
+    """This range of days includes both ends. None sets no bound; an unbounded range is false."""
 
     first: date | None = None
     last: date | None = None
@@ -55,12 +55,8 @@ class Days:
 
 
 def read_days(first: Day, last: Day, names: tuple[str, str] = ("--from", "--to")) -> Days:
-    days = Days(
-        *(
-            None if day is None else read_date(as_text(day, name))
-            for day, name in zip((first, last), names, strict=True)
-        )
-    )
+    ends = zip((first, last), names, strict=True)
+    days = Days(*(None if day is None else read_date(as_text(day, name)) for day, name in ends))
     if days.first and days.last and days.first > days.last:
         place = as_text(last, names[1]).place
         fail("date", "this ends before it starts", place, hint="Swap the dates.")
@@ -68,7 +64,7 @@ def read_days(first: Day, last: Day, names: tuple[str, str] = ("--from", "--to")
 
 
 def kept_rows(engine: ColumnarEvaluator, table: str, window: TimeRange) -> pl.Series:
-    """A mask, or one value for all rows. A row with no time is not known to lie outside, so it stays."""
+    """Return a mask of the rows in the window, or one value for all. A row with no time is kept."""
     if window == TimeRange() or not engine.plan.book.tables[table].dated_by:
         return _EVERY_ROW
     if not engine.rows.height(table):
@@ -84,10 +80,10 @@ def count_kept(engine: ColumnarEvaluator, table: str, window: TimeRange) -> int:
 
 @define
 class DayCoverage:
-    """The days on which the kept rows lie, added up over the slices.
+    """This class accumulates, over the slices, the days on which the kept rows lie.
 
     Tables of periods show that best, since an offer may be made on a day that is not in the data.
-    Unless some days were asked for, only each slice's first and last days are collected.
+    Unless a range of days was requested, only each slice's first and last days are collected.
     """
 
     days: Days
@@ -104,11 +100,8 @@ class DayCoverage:
                 times = engine.column(Ref(name, TIME_COLUMN))
                 found = set(days_of(book.calendar, times, book.calendar.day).drop_nulls().unique())
             else:
-                found = {
-                    book.calendar.day_of(end, book.calendar.day)
-                    for end in engine.time_range(name)
-                    if end
-                }
+                ends = filter(None, engine.time_range(name))
+                found = {book.calendar.day_of(end, book.calendar.day) for end in ends}
             collected = coverage.of_periods if time_key(book, name) else coverage.of_others
             collected.update(d for d in found if (days.first or d) <= d <= (days.last or d))
         return coverage
@@ -141,7 +134,7 @@ class DayCoverage:
 
 
 def days_of(calendar: Calendar, time: Vector, span: str) -> pl.Series:
-    """The first day of the span that holds each time."""
+    """Return the first day of the span that holds each time."""
     name = constant(span, Type("text"))
     start = FUNCTIONS["start_of"].on_vectors(calendar, INSTANT, [time, name])
     day = constant(span if calendar.spans[span].length == "day" else calendar.day, Type("text"))

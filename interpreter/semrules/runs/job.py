@@ -1,4 +1,4 @@
-"""Rules and data together, and working through them a slice at a time."""
+"""This module pairs rules with data as a job, and evaluates the job a slice at a time."""
 
 from __future__ import annotations
 
@@ -34,9 +34,9 @@ T = TypeVar("T")
 
 @frozen(eq=False)
 class Job:
-    """A comparison's alternative has a `baseline`, from which it takes what does not change.
+    """A job is a plan with its data. A comparison's alternative reuses columns of its `baseline`.
 
-    A stored run has the `cuts` that it was made with, and has `recorded` what was carried over them.
+    A stored run has the `cuts` that it was made with, and the `recorded` states carried over them.
     """
 
     plan: Plan
@@ -50,7 +50,7 @@ class Job:
 
     @property
     def window(self) -> TimeRange:
-        """The time whose rows are kept in the results."""
+        """Return the range of time whose rows are kept in the results."""
         return self.days.window(self.timeline.book.calendar)
 
     @property
@@ -68,7 +68,7 @@ class Job:
     def each_slice(
         self, work: Callable[[ColumnarEvaluator], T], progress: Progress = no_progress
     ) -> Iterator[T]:
-        """`work` of each slice's evaluator, in order."""
+        """Call `work` on each slice's evaluator, and yield the results in slice order."""
         slices = self.store.partition.slices()
         results = Schedule(slices).results(
             lambda turn: work(self.evaluator(slices[turn.position], turn))
@@ -86,23 +86,14 @@ class Job:
         rows = engine.rows
         faults = DiagnosticCollector()
         for table, row, parent, sought in orphans(engine):
-            key = (
-                rows.frames[table].select(self.timeline.book.tables[table].key).row(row, named=True)
-            )
-            source = (
-                self.inputs.source(table, rows.merged[table].records, key)
-                if table in rows.merged
-                else None
-            )
+            keys = rows.frames[table].select(self.timeline.book.tables[table].key)
+            key, merged = keys.row(row, named=True), rows.merged.get(table)
+            source = None if merged is None else self.inputs.source(table, merged.records, key)
             message = (
                 f"this row of {table} belongs to no row of {parent}: none has {format_key(sought)}"
             )
-            faults.add(
-                "orphan",
-                message,
-                Place(*source or (table,)),
-                hint=f"Add its row to {parent}, or remove it.",
-            )
+            hint = f"Add its row to {parent}, or remove it."
+            faults.add("orphan", message, Place(*source or (table,)), hint=hint)
         faults.raise_any()
         return engine
 
@@ -111,17 +102,13 @@ def make_plan(timeline: Timeline, given: str | Iterable[str] = ()) -> Plan:
     refs = frozenset(map(timeline.find, as_list(given)))
     for ref in refs:
         if timeline.columns[ref].role != "rule":
-            fail(
-                "usage",
-                f"{ref} is not a result",
-                Place("--given"),
-                hint="An input is always taken as given.",
-            )
+            hint = "An input is always taken as given."
+            fail("usage", f"{ref} is not a result", Place("--given"), hint=hint)
     return Plan(timeline, refs)
 
 
 def with_rules(job: Job, rules: Timeline, baseline: Job | None = None) -> Job:
-    """The same data under other rules."""
+    """Return a job with the same data under other rules."""
     given = frozenset(ref for ref in job.plan.given if ref in rules.columns)
     return Job(Plan(rules, given), job.inputs, baseline=baseline, cuts=job.cuts, days=job.days)
 
@@ -129,12 +116,8 @@ def with_rules(job: Job, rules: Timeline, baseline: Job | None = None) -> Job:
 def check_given(plan: Plan, inputs: Inputs) -> None:
     for ref in plan.given:
         if ref.name not in inputs.columns.get(ref.table, ()):
-            fail(
-                "usage",
-                f"the data does not supply {ref}",
-                Place("--given"),
-                hint="Add the column, or drop the option.",
-            )
+            hint = "Add the column, or drop the option."
+            fail("usage", f"the data does not supply {ref}", Place("--given"), hint=hint)
 
 
 def check_choice(value: str, choices: Sequence[str], option: str) -> str:

@@ -1,4 +1,4 @@
-"""Puts what the slices give back in the order of tables, and of each table's keys."""
+"""This module sorts the rows that slices produce, by table and then by each table's keys."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ _SAMPLED = 100
 def with_keys(
     frame: pl.DataFrame, engine: ColumnarEvaluator, table: str, rows: pl.Series | None
 ) -> pl.DataFrame:
-    """With the keys of its `rows` beside it, for `KeyOrder`. None stands for all, in order."""
+    """Add the sort keys of `rows` to the frame, for `KeyOrder`. None means all rows, in order."""
     keys = engine.rows.frames[table].select(sort_key(engine.plan.book, table))
     keys = keys if rows is None else keys[rows]
     return frame.with_columns(key.alias(f"@key{index}") for index, key in enumerate(keys))
@@ -36,17 +36,16 @@ def without_keys(frame: pl.DataFrame) -> pl.DataFrame:
 
 
 def by_keys(frame: pl.DataFrame) -> pl.DataFrame:
-    return frame.sort(
-        [name for name in frame.columns if name.startswith(_KEY)], maintain_order=True
-    )
+    keys = [name for name in frame.columns if name.startswith(_KEY)]
+    return frame.sort(keys, maintain_order=True)
 
 
 class KeyOrder:
-    """Takes frames that have been through `with_keys`.
+    """This class buffers frames from `with_keys`, and yields their rows in key order.
 
-    With a `folder` they wait there, and can be read once. Without, they wait in memory, and past
-    `IN_MEMORY` in temporary files. A table's slices come in the order of its keys, unless it is cut
-    by a time that is not a key.
+    With a `folder` they are stored there, and can be read once. Otherwise they stay in memory, and
+    spill to temporary files beyond `IN_MEMORY`. A table's slices already arrive in key order,
+    unless it is cut by a time that is not a key.
     """
 
     def __init__(self, partition: Partition, folder: Path | None) -> None:
@@ -67,13 +66,13 @@ class KeyOrder:
         frame = frame if table in self.partition.families.dated else without_keys(frame)
         self._bytes += int(frame.estimated_size())
         if self.folder:
-            self._parts[table].append(_written(frame, self.folder))
+            self._parts[table].append(_spill(frame, self.folder))
         elif self._bytes <= IN_MEMORY:
             self._parts[table].append(frame.clone)
         else:
             try:
                 self._temporary = self._temporary or tempfile.TemporaryDirectory(prefix="semrules-")
-                self._parts[table].append(_written(frame, Path(self._temporary.name)))
+                self._parts[table].append(_spill(frame, Path(self._temporary.name)))
             except OSError as error:
                 cannot_write(Path(tempfile.gettempdir()), error)
 
@@ -88,7 +87,7 @@ class KeyOrder:
                 part.unlink()
 
     def _sorted(self, parts: list[Part | Path]) -> Iterator[pl.DataFrame]:
-        """A slice's worth of rows at a time."""
+        """Yield the sorted rows in batches that are no larger than about one slice."""
         samples = [frame[f"{_KEY}0"].gather_every(_SAMPLED) for frame in _read(parts)]
         sample, step = pl.concat(samples).sort(), max(1, self.partition.rows // _SAMPLED // 2)
         cuts = sample[step:].gather_every(step).unique(maintain_order=True)
@@ -97,7 +96,7 @@ class KeyOrder:
             yield by_keys(pl.concat([frame.filter(test) for frame in _read(parts)]))
 
 
-def _written(frame: pl.DataFrame, folder: Path) -> Path:
+def _spill(frame: pl.DataFrame, folder: Path) -> Path:
     with (
         as_os_error(),
         tempfile.NamedTemporaryFile(suffix=".part", dir=folder, delete=False) as file,

@@ -24,7 +24,7 @@ from semrules.runs.job import Job, check_given, make_plan
 
 
 class RunOptions(RuleOptions, total=False):
-    """The keyword arguments that choose the rules, say how to read the data, and choose the days.
+    """These keyword arguments choose the rules, say how to read the data, and choose the days.
 
     Each is the command-line option of its name.
     """
@@ -48,7 +48,7 @@ class Request:
 
     @staticmethod
     def parse(book: Rulebook, options: RunOptions, folder: Path = Path()) -> Request:
-        """The files of modifications are looked for from `folder`."""
+        """Parse the options. The paths of modification files are relative to `folder`."""
         return Request(
             select(book, options, folder, RunOptions),
             tuple(map(str, as_list(options.get("given")))),

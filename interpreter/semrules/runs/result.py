@@ -1,4 +1,4 @@
-"""A finished run, as Python sees it."""
+"""This module holds the result of a run, as the Python API returns it."""
 
 from __future__ import annotations
 
@@ -25,8 +25,8 @@ from semrules.runs.tables import LISTS
 PREVIEW_ROWS = 6
 
 
-class Frames(Mapping[str, pl.DataFrame]):
-    """Tables by name, each made when it is first asked for."""
+class LazyTables(Mapping[str, pl.DataFrame]):
+    """This mapping builds each table when it is first accessed."""
 
     def __init__(self, names: Sequence[str], make: Callable[[str], pl.DataFrame]) -> None:
         self._names, self._make = names, cache(make)
@@ -64,8 +64,8 @@ class Run(Printable):
         self._job: Job = collector.job
         self._output = collector.output
         make = StoredTables(record, self._job).frame if record else collector.output.frame
-        self.tables: Mapping[str, pl.DataFrame] = Frames(list(collector.layout), make)
-        self._lists = Frames(list(LISTS), make)
+        self.tables: Mapping[str, pl.DataFrame] = LazyTables(list(collector.layout), make)
+        self._lists = LazyTables(list(LISTS), make)
 
     def __getitem__(self, table: str) -> pl.DataFrame:
         return self.tables[table]
@@ -83,49 +83,40 @@ class Run(Printable):
         return self._lists["given"]
 
     def to_pandas(self, table: str | None = None) -> Any:
-        """A table, or one of the lists, with floats in place of exact decimals. With no name, a dict
-        of the tables."""
+        """Return a table or list with floats for decimals; with no name, a dict of the tables."""
         return to_pandas(self._lists if table in LISTS else self.tables, table)
 
     def to_json(self) -> dict[str, Any]:
-        """The summary; and the rows too, where there is no folder to find them in."""
-        whole = {"ok": self.ok, "out": self.folder and str(self.folder), **self.summary}
+        """Return the summary, and the rows too if there is no folder to find them in."""
+        content = {"ok": self.ok, "out": self.folder and str(self.folder), **self.summary}
         if not self.folder:
-            whole["rows"] = {name: json_rows(frame) for name, frame in self.tables.items()}
-        return whole
+            content["rows"] = {name: json_rows(frame) for name, frame in self.tables.items()}
+        return content
 
     def _document(self) -> Document:
-        """With no folder, the first rows stand in for totals where the results have none."""
+        """Build the report. With no folder, the first rows are shown if there are no totals."""
         summary, job = self._summary, self._job
         names = [
             name for name, table in summary.tables.items() if table.results and not self._record
         ]
         is_the_answer = job.only or not (summary.totals or summary.findings)
-        previews = Only(
-            ("text", "details") if is_the_answer else ("details",), list(map(self._preview, names))
-        )
+        sections = list(map(self._preview, names))
+        previews = Only(("text", "details") if is_the_answer else ("details",), sections)
         has_workbook = self._record and WORKBOOK in self._record.manifest["files"]
+        workbook = WORKBOOK if has_workbook else ""
         return run_report(
-            summary,
-            job.timeline,
-            job.inputs.files,
-            [previews],
-            self.folder,
-            WORKBOOK if has_workbook else "",
+            summary, job.timeline, job.inputs.files, [previews], self.folder, workbook
         )
 
     def _preview(self, name: str) -> Section:
         table = self._summary.tables[name]
         columns = [*self._job.timeline.book.tables[name].key, *table.results]
         first = self._output.head(name, PREVIEW_ROWS).select(columns)
-        part = (
-            f" (first {PREVIEW_ROWS} of {table.rows:,} rows)" if table.rows > PREVIEW_ROWS else ""
-        )
-        return Section(
-            name + part, [TableBlock(columns, pl.DataFrame(list(map(as_text, first))).rows())]
-        )
+        if table.rows > PREVIEW_ROWS:
+            name += f" (first {PREVIEW_ROWS} of {table.rows:,} rows)"
+        return Section(name, [TableBlock(columns, pl.DataFrame(list(map(as_text, first))).rows())])
 
 
 def json_rows(frame: pl.DataFrame) -> list[dict[str, Any]]:
-    """Numbers are text, so that no reader turns them into binary floats."""
+    """Return the rows with numbers as text, so that no reader turns them into binary floats."""
     return pl.DataFrame([c if c.dtype == pl.Boolean else as_text(c) for c in frame]).to_dicts()

@@ -1,4 +1,4 @@
-"""Sets the results that the data supplies beside what the rules give for them."""
+"""This module compares the results that the data supplies with those that the rules compute."""
 
 from __future__ import annotations
 
@@ -16,8 +16,8 @@ from semrules.language.tree import Ref
 from semrules.runs.days import kept_rows
 
 
-class SideBySide(NamedTuple):
-    """A column's cells on each side. `reasons` codes the absent ones among the computed."""
+class SuppliedCells(NamedTuple):
+    """These are a column's cells on each side. `reasons` codes the absent computed ones."""
 
     supplied: pl.Series
     computed: pl.Series
@@ -26,34 +26,33 @@ class SideBySide(NamedTuple):
     differ: pl.Series
 
 
-def side_by_side(engine: ColumnarEvaluator, column: Column, window: TimeRange) -> SideBySide:
-    """A row outside `window` counts as one that supplies nothing."""
+def compare_supplied(engine: ColumnarEvaluator, column: Column, window: TimeRange) -> SuppliedCells:
+    """Compare one column. A row outside `window` is treated as supplying nothing."""
     ref = column.ref
     supplied = engine.rows.frames[ref.table][ref.name]
     if not (kept := kept_rows(engine, ref.table, window)).all():
         supplied = pl.select(pl.when(broadcast(kept, len(supplied))).then(supplied)).to_series()
     vector = engine.result(ref).computed or engine.computed(ref)  # --given may have skipped it
-    computed, reasons = (
-        broadcast(series, len(supplied)) for series in (vector.values, vector.codes)
-    )
+    computed = broadcast(vector.values, len(supplied))
+    reasons = broadcast(vector.codes, len(supplied))
     compared = supplied.is_not_null() & (reasons <= NOT_APPLICABLE.code)
     differ = compared
     if compared.any():
         differ = compared & ~_agree(column, computed, supplied).fill_null(False)
-    return SideBySide(supplied, computed, reasons, compared, differ)
+    return SuppliedCells(supplied, computed, reasons, compared, differ)
 
 
 def count_differing(engine: ColumnarEvaluator, window: TimeRange) -> dict[Ref, int]:
-    """For each column, the cells in which a computed value takes the place of another."""
-    columns = (one for one in engine.supplied_results() if one.ref not in engine.plan.given)
+    """Count each column's cells in which a computed value replaces a different supplied one."""
+    columns = (c for c in engine.supplied_results() if c.ref not in engine.plan.given)
     counts = {
-        column.ref: int(side_by_side(engine, column, window).differ.sum()) for column in columns
+        column.ref: int(compare_supplied(engine, column, window).differ.sum()) for column in columns
     }
     return {ref: count for ref, count in counts.items() if count}
 
 
 def _agree(column: Column, computed: pl.Series, published: pl.Series) -> pl.Series:
-    """A figure that is supplied with more places than are published is compared exactly."""
+    """Compare at the published precision, or exactly if a figure is supplied with more places."""
     places = column.published_places
     if places is None or column.type.whole:
         return computed == published

@@ -1,4 +1,4 @@
-"""One slice's results: its tables, and the lists of missing cells, given cells and findings."""
+"""This module builds a slice's tables, and its lists of missing cells, given cells and findings."""
 
 from __future__ import annotations
 
@@ -30,12 +30,12 @@ Layout = Mapping[str, Sequence[Column]]  # the tables to write, with their colum
 
 
 def file_of(name: str, format: str) -> str:
-    """The file of a table, or of one of the lists, which are always CSV."""
+    """Return the file name of a table, or of one of the lists, which are always CSV."""
     return f"{name}.{'csv' if name in LISTS else format}"
 
 
 class Tally(NamedTuple):
-    """How a column's cells stand. `reasons` counts the missing ones by code."""
+    """A tally counts a column's cells. `reasons` counts the missing ones by code."""
 
     values: int = 0
     given: int = 0
@@ -48,7 +48,7 @@ class Tally(NamedTuple):
 
     @property
     def uncovered(self) -> bool:
-        """No cell has a value, and only because the data does not cover the subject."""
+        """Return whether no cell has a value, only because the data does not cover the subject."""
         return not self.values and min(self.reasons, default=0) >= FIRST_UNCOVERED_CODE
 
 
@@ -74,8 +74,8 @@ def wanted_columns(job: Job, engine: ColumnarEvaluator) -> list[Column]:
     ]
 
 
-def _some_rows(engine: ColumnarEvaluator, table: str, window: TimeRange) -> pl.Series | None:
-    """The places of the rows that are kept, or None if all are."""
+def _kept_indices(engine: ColumnarEvaluator, table: str, window: TimeRange) -> pl.Series | None:
+    """Return the indices of the rows that are kept, or None if all are."""
     kept = kept_rows(engine, table, window)
     return None if kept.all() else true_rows(broadcast(kept, engine.rows.height(table)))
 
@@ -85,7 +85,7 @@ def tally(engine: ColumnarEvaluator, column: Column, window: TimeRange) -> Tally
     if not height:
         return Tally()
     cells, _, given = engine.result(column.ref)
-    if (rows := _some_rows(engine, column.ref.table, window)) is not None:
+    if (rows := _kept_indices(engine, column.ref.table, window)) is not None:
         given = None if given is None else broadcast(given, height).gather(rows)
         cells, height = cells.take(rows), len(rows)
     if not height:
@@ -107,16 +107,13 @@ def tally(engine: ColumnarEvaluator, column: Column, window: TimeRange) -> Tally
 
 
 def layout_of(job: Job, tallies: Mapping[Ref, Tally]) -> Layout:
-    """What the data does not cover is left out, and so is a table with nothing of its own."""
+    """Choose the columns to write. Omit uncovered ones, and tables with no data and no results."""
     layout: dict[str, list[Column]] = {}
     for ref, counts in tallies.items():
         column, supplied = job.timeline.columns[ref], job.inputs.columns.get(ref.table, ())
         if column.role == "input":
-            kept = (
-                ref.name in supplied
-                or ref.name in job.timeline.book.tables[ref.table].key
-                or counts.values
-            )
+            key = job.timeline.book.tables[ref.table].key
+            kept = ref.name in supplied or ref.name in key or counts.values
         else:
             kept = ref in job.only or not counts.uncovered
         if kept:
@@ -140,7 +137,7 @@ def table_frame(
     )
     if table.line_key:
         frame = frame.with_columns(without_unnamed(frame[table.line_key.name]))
-    rows = _some_rows(engine, table.name, window)
+    rows = _kept_indices(engine, table.name, window)
     frame = frame if rows is None else frame[rows]
     return with_keys(frame, engine, table.name, rows) if keyed else frame
 
@@ -148,11 +145,11 @@ def table_frame(
 def listed_cells(
     name: str, engine: ColumnarEvaluator, columns: Sequence[Column], window: TimeRange
 ) -> pl.DataFrame:
-    """One table's part of one of `LISTS`, in the order of rows, then columns. It may have no columns."""
+    """Return a table's entries in one of `LISTS`, by row and then column, or an empty frame."""
     table, listed = columns[0].ref.table, _LISTERS[name]
     results = [column for column in columns if column.role != "input"]
     parts = [part for column in results for part in listed(engine, column) if part.height]
-    if (rows := _some_rows(engine, table, window)) is not None:
+    if (rows := _kept_indices(engine, table, window)) is not None:
         parts = [part.filter(pl.col("row").is_in(rows.implode())) for part in parts]
     if not any(part.height for part in parts):
         return pl.DataFrame()
@@ -197,7 +194,7 @@ def findings_of(engine: ColumnarEvaluator, column: Column) -> Iterator[pl.DataFr
         check = engine.plan.timeline.rulesets[epoch].columns[ref]
         assert check.origin and check.message
         parts = [
-            pl.lit(_spelt(engine, Ref(ref.table, part), rows["row"]) if index % 2 else part)
+            pl.lit(_cell_texts(engine, Ref(ref.table, part), rows["row"]) if index % 2 else part)
             for index, part in enumerate(SLOT.split(" ".join(check.message.split())))
         ]
         yield rows.with_columns(
@@ -209,7 +206,7 @@ def findings_of(engine: ColumnarEvaluator, column: Column) -> Iterator[pl.DataFr
 
 
 def nothing_due(payments: Vector, ref: Ref) -> Vector:
-    """Under rules that have no such payment, nothing is paid."""
+    """Mark a payment as not applicable where the rules have no such payment: nothing is paid."""
     if payments.reasons is None or not (unruled := payments.reasons == no_rule(ref).code).any():
         return payments
     codes = select_where(unruled, int_scalar(NOT_APPLICABLE.code), payments.reasons)
@@ -220,12 +217,11 @@ def findings_outside(engine: ColumnarEvaluator, column: Column, window: TimeRang
     table = column.ref.table
     if column.role != "check" or (kept := kept_rows(engine, table, window)).all():
         return 0
-    return int(
-        broadcast(~engine.column(column.ref).values & ~kept, engine.rows.height(table)).sum()
-    )
+    failed = ~engine.column(column.ref).values
+    return int(broadcast(failed & ~kept, engine.rows.height(table)).sum())
 
 
-def _spelt(engine: ColumnarEvaluator, ref: Ref, rows: pl.Series) -> pl.Series:
+def _cell_texts(engine: ColumnarEvaluator, ref: Ref, rows: pl.Series) -> pl.Series:
     return broadcast(as_text(engine.column(ref).take(rows).values), len(rows)).fill_null("(none)")
 
 

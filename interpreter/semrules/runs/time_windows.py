@@ -1,4 +1,4 @@
-"""The windows of time in a plan's rules, with the times that the data has and that each row asks for."""
+"""This module finds the time windows in a plan's rules, with the data's times and rows' bounds."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ _ONE = "@one"  # a key that all rows share, so that there is always one to go by
 
 
 class TimeWindow(NamedTuple):
-    """`bounds` limit terms of `time`. Each value of `keys` has a series of times of its own."""
+    """A window's `bounds` limit terms of `time`. Each value of `keys` has its own time series."""
 
     column: Ref
     version: FormulaVersion
@@ -37,45 +37,46 @@ class TimeWindow(NamedTuple):
         return [_ONE, *(f"key {index}" for index in range(len(self.keys)))]
 
 
-Frames = dict[TimeWindow, pl.DataFrame]
+WindowFrames = dict[TimeWindow, pl.DataFrame]
 
 
 def windows_of(plan: Plan) -> Iterator[tuple[Aggregate, TimeWindow]]:
-    """Each aggregate over a range of time that is not held to a row's own children."""
-    rules = {rule for one in plan.timeline.rulesets for rule in one.rules.values()}
+    """Yield each aggregate over a range of time that is not limited to a row's own children."""
+    rules = {rule for ruleset in plan.timeline.rulesets for rule in ruleset.rules.values()}
     for ref in {rule.column.ref for rule in rules if any(window_bounds(plan.book, rule))}:
         for version in set(plan.versions(ref)):
             found: dict[tuple[Aggregate, Ref], list[Condition]] = {}
             rule = version.rule
-            for node, time, one in window_bounds(plan.book, rule) if isinstance(rule, Rule) else ():
+            limits = window_bounds(plan.book, rule) if isinstance(rule, Rule) else ()
+            for node, time, bound in limits:
                 if not node.link:
-                    found.setdefault((node, time), []).append(one)
+                    found.setdefault((node, time), []).append(bound)
             for (node, time), bounds in found.items():
                 yield node, TimeWindow(ref, version, time, tuple(bounds))
 
 
-def of_one_slice(
+def slice_windows(
     engine: ColumnarEvaluator,
-    shown: TimeRange,
+    kept: TimeRange,
     find: Callable[[Plan], Iterable[TimeWindow]],
     summarise: Callable[[ColumnarEvaluator, TimeWindow], pl.DataFrame],
-) -> tuple[Frames, Frames]:
-    """For each window that `find` gives, a summary of the slice's times, and the bounds of its rows."""
-    memo, has, asks = engine.plan.timeline.memo, Frames(), Frames()
+) -> tuple[WindowFrames, WindowFrames]:
+    """Return a summary of the slice's times, and its rows' bounds, for each window from `find`."""
+    memo, times, bounds = engine.plan.timeline.memo, WindowFrames(), WindowFrames()
     if find not in memo:
         memo[find] = list(find(engine.plan))
     for window in memo[find]:
         if {window.column.table, window.time.table} <= engine.rows.frames.keys():
             if engine.rows.height(window.time.table):
-                has[window] = summarise(engine, window)
+                times[window] = summarise(engine, window)
             if engine.rows.height(window.column.table):
                 with suppress(InexactError):  # a bound that is no time at all
-                    asks[window] = _bounds_by_row(engine, window, shown)
-    return has, asks
+                    bounds[window] = _bounds_by_row(engine, window, kept)
+    return times, bounds
 
 
 def by_rule(counts: Mapping[TimeWindow, int]) -> Counter[tuple[Ref, str]]:
-    """Rows by rule and table. Of the windows in one formula, that with the most rows counts."""
+    """Count rows by rule and table. Of the windows in one formula, only the largest counts."""
     found: dict[tuple[Ref, str], Counter[FormulaVersion]] = {}
     for window, count in counts.items():
         most = found.setdefault((window.column, window.time.table), Counter())
@@ -84,40 +85,40 @@ def by_rule(counts: Mapping[TimeWindow, int]) -> Counter[tuple[Ref, str]]:
 
 
 def times_by_key(engine: ColumnarEvaluator, window: TimeWindow, name: str) -> pl.DataFrame:
-    """The keys of each row of the window's table, with its time in the column `name`."""
+    """Return the keys of each row of the window's table, with its time in the column `name`."""
     table = window.time.table
     reads = [join.inner for join in window.keys if isinstance(join.inner, Read)]
     keys = [pl.Series([0]), *(engine.read(table, read).values for read in reads)]
     cells = dict(zip(window.key_names, keys, strict=True))
     cells[name] = engine.column(window.time).values
     frame = _frame(cells, engine.rows.height(table))
-    return _with_the_tables_key_types(frame, window).drop_nulls()
+    return _cast_keys(frame, window).drop_nulls()
 
 
-def _bounds_by_row(engine: ColumnarEvaluator, window: TimeWindow, shown: TimeRange) -> pl.DataFrame:
-    """The keys and bounds of the window of each row whose time is `shown`."""
+def _bounds_by_row(engine: ColumnarEvaluator, window: TimeWindow, kept: TimeRange) -> pl.DataFrame:
+    """Return the keys and bounds of the window of each row whose time is in `kept`."""
     ref, assignment = window.column, engine.assignment(window.column)
     rows = assignment.get(window.version, pl.Series(dtype=pl.UInt32))
     height = engine.rows.height(ref.table) if rows is None else len(rows)
     terms = dict(zip(window.key_names[1:], (join.outer for join in window.keys), strict=True))
-    terms |= {f"bound {index}": one.outer for index, one in enumerate(window.bounds)}
+    terms |= {f"bound {index}": bound.outer for index, bound in enumerate(window.bounds)}
     schema = {_ONE: pl.Int64(), **{name: dtype_of(term.type) for name, term in terms.items()}}
     frame = pl.DataFrame(schema=schema)
     if height:
         context = Context(window.version, ref.table, height, rows)
         cells = {name: engine.evaluate(term, context).values for name, term in terms.items()}
         frame = _frame({_ONE: pl.Series([0])} | cells, height).cast(pl.Schema(schema))
-        if shown != TimeRange() and engine.plan.book.tables[ref.table].dated_by:
+        if kept != TimeRange() and engine.plan.book.tables[ref.table].dated_by:
             times = engine.column(Ref(ref.table, TIME_COLUMN)).take(rows).values
-            frame = frame.filter(broadcast(times.is_between(*shown, "left"), height))
-    return _with_the_tables_key_types(frame, window).drop_nulls()
+            frame = frame.filter(broadcast(times.is_between(*kept, "left"), height))
+    return _cast_keys(frame, window).drop_nulls()
 
 
-def _with_the_tables_key_types(frame: pl.DataFrame, window: TimeWindow) -> pl.DataFrame:
-    """A number may be matched with a whole number, so both sides hold keys as the table does."""
+def _cast_keys(frame: pl.DataFrame, window: TimeWindow) -> pl.DataFrame:
+    """Cast keys to the table's types, since a number may be matched with a whole number."""
     kinds = (dtype_of(join.inner.type) for join in window.keys)
     return frame.cast(dict(zip(window.key_names[1:], kinds, strict=True)), strict=False)
 
 
 def _frame(cells: dict[str, pl.Series], height: int) -> pl.DataFrame:
-    return pl.DataFrame({name: broadcast(some, height) for name, some in cells.items()})
+    return pl.DataFrame({name: broadcast(series, height) for name, series in cells.items()})

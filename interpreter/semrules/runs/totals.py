@@ -24,7 +24,7 @@ from semrules.runs.days import kept_rows
 
 
 class PartialTotal(NamedTuple):
-    """The exact sum of some cells, how many have a value, and for a series its first peak."""
+    """This holds the exact sum and the count of some values, and for a series its first peak."""
 
     amount: Decimal = Decimal(0)
     cells: int = 0
@@ -44,19 +44,10 @@ class PartialTotal(NamedTuple):
     def finished(self, column: Column, missing: int) -> Total:
         how, value = "mean" if column.summary == "mean" else "sum", self.amount
         if how == "mean" and self.cells:
-            value = EXACT.divide(value, self.cells).quantize(
-                Decimal(1).scaleb(-PLACES), context=EXACT
-            )
-        is_known = self.cells and (value or not missing)
-        return Total(
-            str(column.ref),
-            how,
-            column.unit,
-            value if is_known else None,
-            self.cells,
-            missing,
-            *(self.peak or ()),
-        )
+            value = EXACT.quantize(EXACT.divide(value, self.cells), Decimal(1).scaleb(-PLACES))
+        known = value if self.cells and (value or not missing) else None
+        peak = self.peak or ()
+        return Total(str(column.ref), how, column.unit, known, self.cells, missing, *peak)
 
 
 def total_of_slice(engine: ColumnarEvaluator, column: Column, window: TimeRange) -> PartialTotal:
@@ -67,10 +58,8 @@ def total_of_slice(engine: ColumnarEvaluator, column: Column, window: TimeRange)
         cells = broadcast(engine.column(ref).values, height)
         return cells if kept.all() else cells.filter(broadcast(kept, height))
 
-    is_series = is_charted(engine.plan.book, column)
-    return PartialTotal.of(
-        kept_cells(column.ref), kept_cells(Ref(table, TIME_COLUMN)) if is_series else None
-    )
+    times = kept_cells(Ref(table, TIME_COLUMN)) if is_charted(engine.plan.book, column) else None
+    return PartialTotal.of(kept_cells(column.ref), times)
 
 
 def stored_series(book: Rulebook, column: Column, rows: pl.LazyFrame) -> pl.DataFrame:
@@ -91,7 +80,7 @@ def total_of_stored(column: Column, rows: pl.LazyFrame) -> PartialTotal:
 
 
 def _exact_sum(cells: pl.Series) -> Decimal:
-    """Polars is trusted only where the sum cannot wrap round."""
+    """Add up exactly. Polars is used only where the sum cannot overflow."""
     if not cells.count():
         return Decimal(0)
     with localcontext(EXACT):

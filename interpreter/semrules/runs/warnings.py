@@ -19,8 +19,8 @@ def run_warnings(timeline: Timeline, usage: Usage) -> list[Message]:
         *notices_of(timeline.warnings),
         *_dates_set_aside(timeline),
         *_doubtful_dates(timeline, usage),
-        *_of_windows(usage, usage.windows.counts(), notices.WINDOW_STARTS_EARLY),
-        *_of_windows(usage, usage.gaps.counts(), notices.WINDOW_HAS_A_GAP),
+        *_window_warnings(usage, usage.windows.counts(), notices.WINDOW_STARTS_EARLY),
+        *_window_warnings(usage, usage.gaps.counts(), notices.WINDOW_HAS_A_GAP),
         *(notices.CHECK_WARNS(check=ref, text=text, rows=rows) for ref, (rows, text) in failures),
     ]
 
@@ -37,15 +37,11 @@ def _dates_set_aside(timeline: Timeline) -> Iterator[Message]:
 def _doubtful_dates(timeline: Timeline, usage: Usage) -> Iterator[Message]:
     for modification in timeline.modifications:
         if modification.id in usage.doubtful and (start := modification.effective):
-            yield notices.DOUBTFUL_DATE(
-                modification=modification.id,
-                start=start,
-                earliest=start.earliest,
-                latest=start.latest,
-            )
+            bounds = {"earliest": start.earliest, "latest": start.latest}
+            yield notices.DOUBTFUL_DATE(modification=modification.id, start=start, **bounds)
 
 
-def _of_windows(
+def _window_warnings(
     usage: Usage, counts: Mapping[tuple[Ref, str], int], notice: MessageType
 ) -> Iterator[Message]:
     evaluated = {ref for ref, _ in usage.all_taken}

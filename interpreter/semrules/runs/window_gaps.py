@@ -1,7 +1,7 @@
-"""Counts the rows whose window of time lacks periods that come after the start of the data.
+"""This module counts the rows whose window of time lacks periods after the start of the data.
 
-Each slice gives its windows, and the runs of consecutive periods that it has. Runs join up as slices
-come in, and a window is let go as soon as it lies within one.
+Each slice reports its windows, and its runs of consecutive periods. Runs are merged as slices
+arrive, and a window is dropped as soon as it lies within one run.
 """
 
 from __future__ import annotations
@@ -22,7 +22,7 @@ from semrules.language.conditions import Condition
 from semrules.language.functions import FUNCTIONS
 from semrules.language.rising import value_at
 from semrules.language.tree import Read, Ref
-from semrules.runs.time_windows import TimeWindow, by_rule, of_one_slice, times_by_key, windows_of
+from semrules.runs.time_windows import TimeWindow, by_rule, slice_windows, times_by_key, windows_of
 
 _TICK = timedelta(microseconds=1)
 
@@ -32,30 +32,30 @@ class WindowGaps:
     """`runs` has, by key, each run's `first` period and the `next` after its last.
 
     Its `edge` columns hold each bound's term for the period just outside the run, on that bound's
-    side. `asked` has the bounds of the windows that are not yet known to be whole.
+    side. `pending` has the bounds of the windows that are not yet known to be complete.
     """
 
     runs: dict[TimeWindow, pl.DataFrame] = field(factory=dict)
-    asked: dict[TimeWindow, pl.DataFrame] = field(factory=dict)
+    pending: dict[TimeWindow, pl.DataFrame] = field(factory=dict)
 
     def add(self, other: WindowGaps) -> None:
         for window, runs in other.runs.items():
-            self.runs[window] = _joined(window, pl.concat([self.runs.get(window, runs), runs]))
-        for window, frame in other.asked.items():
-            self.asked[window] = pl.concat([self.asked.get(window, frame[:0]), frame])
-        for window in self.asked.keys() & self.runs.keys():
-            judged = self._judged(window)
+            self.runs[window] = _merge_runs(window, pl.concat([self.runs.get(window, runs), runs]))
+        for window, frame in other.pending.items():
+            self.pending[window] = pl.concat([self.pending.get(window, frame[:0]), frame])
+        for window in self.pending.keys() & self.runs.keys():
+            checked = self._check(window)
             is_whole = ~(pl.col("starts early") | pl.col("runs on"))
-            self.asked[window] = judged.filter(~is_whole).select(self.asked[window].columns)
+            self.pending[window] = checked.filter(~is_whole).select(self.pending[window].columns)
 
     def counts(self) -> Counter[tuple[Ref, str]]:
-        """By rule, and by the table that its window is over."""
-        windows = self.asked.keys() & self.runs.keys()
-        return by_rule({window: int(self._judged(window)["has a gap"].sum()) for window in windows})
+        """Count the windows with gaps by rule, and by the table that the window is over."""
+        windows = self.pending.keys() & self.runs.keys()
+        return by_rule({window: int(self._check(window)["has a gap"].sum()) for window in windows})
 
-    def _judged(self, window: TimeWindow) -> pl.DataFrame:
-        """Each window is set against the last run that starts early enough for it, or else the first."""
-        runs, asked, keys = self.runs[window], self.asked[window], window.key_names
+    def _check(self, window: TimeWindow) -> pl.DataFrame:
+        """Compare each window with the last run that starts early enough, or else the first run."""
+        runs, rows, keys = self.runs[window], self.pending[window], window.key_names
         runs = runs.sort("first").with_row_index("place")
         runs = runs.with_columns(is_last=pl.col("next") == pl.col("next").max().over(keys))
         reached, runs_on = [], []
@@ -63,33 +63,31 @@ class WindowGaps:
             edge, value = f"edge {index}", f"bound {index}"
             if bound.is_lower_bound:
                 outside = runs[edge].search_sorted(
-                    asked[value], "right" if bound.sign == ">" else "left"
+                    rows[value], "right" if bound.sign == ">" else "left"
                 )
                 reached.append(outside.cast(pl.Int64) - 1)
             else:
-                is_strict = bound.sign == "<"
-                runs_on.append(
-                    pl.col(edge) < pl.col(value) if is_strict else pl.col(edge) <= pl.col(value)
-                )
+                end, limit = pl.col(edge), pl.col(value)
+                runs_on.append(end < limit if bound.sign == "<" else end <= limit)
         place = pl.max_horizontal(reached)
         runs = runs.cast({"place": pl.Int64})
         firsts = runs.group_by(keys).agg(earliest=pl.col("place").min())
-        asked = asked.with_columns(place=place).join(firsts, keys, "left")
-        asked = asked.with_columns(
+        rows = rows.with_columns(place=place).join(firsts, keys, "left")
+        rows = rows.with_columns(
             (pl.col("place") < pl.col("earliest")).fill_null(True).alias("starts early"),
             place=pl.max_horizontal("place", "earliest"),
         )
-        met = asked.sort("place").join_asof(runs, on="place", by=keys, check_sortedness=False)
+        matched = rows.sort("place").join_asof(runs, on="place", by=keys, check_sortedness=False)
         beyond = pl.all_horizontal(runs_on) if runs_on else pl.lit(True)
         # A window with no end is meant to stop where the data does.
         has_a_gap = beyond if runs_on else ~pl.col("is_last")
-        return met.with_columns(
+        return matched.with_columns(
             beyond.fill_null(True).alias("runs on"), has_a_gap.fill_null(False).alias("has a gap")
         )
 
 
-def _joined(window: TimeWindow, runs: pl.DataFrame) -> pl.DataFrame:
-    """Runs that meet or overlap become one."""
+def _merge_runs(window: TimeWindow, runs: pl.DataFrame) -> pl.DataFrame:
+    """Merge the runs that meet or overlap."""
     keys, ordered = window.key_names, runs.sort("first")
     is_apart = (pl.col("first") > pl.col("next").cum_max().shift()).fill_null(True)
     edges = (
@@ -97,17 +95,17 @@ def _joined(window: TimeWindow, runs: pl.DataFrame) -> pl.DataFrame:
         for index, bound in enumerate(window.bounds)
     )
     numbered = ordered.with_columns(run=is_apart.cum_sum().over(keys))
-    whole = numbered.group_by(*keys, "run").agg(pl.col("first").min(), pl.col("next").max(), *edges)
-    return whole.drop("run")
+    groups = numbered.group_by(*keys, "run")
+    return groups.agg(pl.col("first").min(), pl.col("next").max(), *edges).drop("run")
 
 
-def window_gaps(engine: ColumnarEvaluator, shown: TimeRange) -> WindowGaps:
-    """One slice's part, for the rows whose time is `shown`."""
-    return WindowGaps(*of_one_slice(engine, shown, _regular_windows, partial(_runs, {})))
+def window_gaps(engine: ColumnarEvaluator, kept: TimeRange) -> WindowGaps:
+    """Return one slice's contribution, for the rows whose time is in `kept`."""
+    return WindowGaps(*slice_windows(engine, kept, _regular_windows, partial(_runs, {})))
 
 
 def _regular_windows(plan: Plan) -> Iterator[TimeWindow]:
-    """Those that have a start, and are over a key that is a date or lies on a grid."""
+    """Yield the windows that have a start, and are over a key that is a date or lies on a grid."""
     for node, window in windows_of(plan):
         column, key = plan.timeline.columns[window.time], plan.book.tables[node.table].key
         is_regular = window.time.name in key and (column.grid or column.type.kind == "date")
@@ -122,13 +120,13 @@ def _regular_windows(plan: Plan) -> Iterator[TimeWindow]:
 
 
 def _runs(
-    known: dict[object, pl.DataFrame], engine: ColumnarEvaluator, window: TimeWindow
+    memo: dict[object, pl.DataFrame], engine: ColumnarEvaluator, window: TimeWindow
 ) -> pl.DataFrame:
-    """`known` keeps the runs of each series, which several windows may be over."""
+    """Return a slice's runs. `memo` caches those of each series, which windows may share."""
     calendar, column = engine.plan.book.calendar, engine.plan.timeline.columns[window.time]
 
-    def beside(times: pl.Series, *, is_after: bool) -> pl.Series:
-        """The start of the period, or the day, just after or just before each."""
+    def adjacent(times: pl.Series, *, is_after: bool) -> pl.Series:
+        """Return the start of the period, or the day, just after or just before each time."""
         if not column.grid:
             return times + timedelta(1 if is_after else -1)
         function, moments = ("end_of", times) if is_after else ("start_of", times - _TICK)
@@ -136,7 +134,7 @@ def _runs(
         return FUNCTIONS[function].on_vectors(calendar, column.type, arguments).values
 
     def edge(bound: Condition) -> pl.Series:
-        times = beside(runs["first"], is_after=False) if bound.is_lower_bound else runs["next"]
+        times = adjacent(runs["first"], is_after=False) if bound.is_lower_bound else runs["next"]
         if isinstance(bound.inner, Read):
             return times
         term = partial(
@@ -144,10 +142,10 @@ def _runs(
         )
         return map_distinct(term, bound.inner.type, Vector(times)).values
 
-    if (series := (window.time, window.keys)) not in known:
+    if (series := (window.time, window.keys)) not in memo:
         periods = times_by_key(engine, window, "first")
-        periods = periods.with_columns(next=beside(periods["first"], is_after=True))
-        known[series] = _joined(window._replace(bounds=()), periods)
-    runs = known[series]
+        periods = periods.with_columns(next=adjacent(periods["first"], is_after=True))
+        memo[series] = _merge_runs(window._replace(bounds=()), periods)
+    runs = memo[series]
     edges = (edge(bound).alias(f"edge {index}") for index, bound in enumerate(window.bounds))
     return runs.with_columns(edges).drop_nulls()

@@ -30,7 +30,7 @@ _MOST_KEYS_IN_VIEW = 3
 def write_run_workbook(
     path: Path, collector: Collector, summary: RunSummary, progress: Progress = no_progress
 ) -> None:
-    """The rows come from the collector's own files, which must be CSV or Parquet."""
+    """Write the workbook from the collector's own files, which must be CSV or Parquet."""
     job, total, done = collector.job, sum(table.rows for table in summary.tables.values()), 0
 
     def on_rows(count: int) -> None:
@@ -52,9 +52,8 @@ def _charts_and_sheets(collector: Collector, summary: RunSummary) -> Iterator[Do
         column = rules.columns[split_ref(total.column)]
         if total.cells and is_charted(rules.book, column):
             series = stored_series(rules.book, column, rows(column.ref.table))
-            yield TimeChart(
-                Label(total.column, column.title), column.unit, series, column.ref.table
-            )
+            label = Label(total.column, column.title)
+            yield TimeChart(label, column.unit, series, column.ref.table)
     for table in summary.tables:
         yield _sheet(rules, table, rows(table))
     for name in LISTS:

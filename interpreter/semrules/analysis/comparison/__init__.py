@@ -1,1 +1,1 @@
-"""`semrules compare`: the same data under two sets of rules."""
+"""This package compares the same data under two sets of rules."""

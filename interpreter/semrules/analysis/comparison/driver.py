@@ -29,7 +29,7 @@ Observed = TypeVar("Observed")
 
 @frozen(eq=False)
 class Side:
-    """One side to set against the baseline: other rules, and perhaps other data.
+    """A side is what is compared with the baseline: other rules, and perhaps other data.
 
     `steps` run from its first change to the whole of it. `against` takes the baseline's place for
     this side alone. `alteration` changes the data, in the columns and at the times in `altered`.
@@ -42,7 +42,7 @@ class Side:
 
 
 class SliceComparison:
-    """One slice under the baseline, `before`, and under one side, `after`."""
+    """This class evaluates one slice under the baseline, `before`, and under one side, `after`."""
 
     def __init__(self, engine: ColumnarEvaluator, side: Side, window: TimeRange) -> None:
         self.before = engine.variant(side.against) if side.against else engine
@@ -74,12 +74,12 @@ def measure(
     def of_slice(engine: ColumnarEvaluator) -> tuple[list[Effects], Any]:
         parts: list[Effects] = []
 
-        def in_turn() -> Iterator[SliceComparison]:
+        def compare_sides() -> Iterator[SliceComparison]:
             for side in sides:
                 yield (comparison := SliceComparison(engine, side, baseline.window))
                 parts.append(comparison.measured[0])
 
-        comparisons = in_turn()
+        comparisons = compare_sides()
         observed = observe(engine, comparisons) if observe else None
         deque(comparisons, maxlen=0)
         return parts, observed

@@ -1,4 +1,4 @@
-"""One slice under several sets of rules: which cells change, and the sums that totals come from."""
+"""This module compares a slice under several sets of rules, and sums its amounts for totals."""
 
 from __future__ import annotations
 
@@ -72,18 +72,18 @@ class Effects:
         self.gaps.add(other.gaps)
 
     def drawable_series(self) -> dict[Ref, pl.DataFrame]:
-        """A line through supplied values would show "cannot tell" as no change, so those are left out."""
-        whole = {ref: pl.concat(frames) for ref, frames in self.series.items()}
+        """Return the series to chart, omitting any whose undecided cells would look unchanged."""
+        joined = {ref: pl.concat(frames) for ref, frames in self.series.items()}
         undecided = {ref for ref, counts in self.counts.items() if counts["cannot_tell"]}
-        return {ref: frame for ref, frame in whole.items() if frame.height and ref not in undecided}
+        return {ref: rows for ref, rows in joined.items() if rows.height and ref not in undecided}
 
-    def put_in_order(self, book: Rulebook) -> None:
-        """That of the rulebook's tables, whatever order their slices came in."""
-        place = list(book.tables).index
-        self.counts = dict(sorted(self.counts.items(), key=lambda one: place(one[0].table)))
-        self.rows_changed = dict(sorted(self.rows_changed.items(), key=lambda one: place(one[0])))
+    def sort_by_table(self, book: Rulebook) -> None:
+        """Sort by the rulebook's order of tables, whatever order their slices came in."""
+        rank = list(book.tables).index
+        self.counts = dict(sorted(self.counts.items(), key=lambda item: rank(item[0].table)))
+        self.rows_changed = dict(sorted(self.rows_changed.items(), key=lambda item: rank(item[0])))
         self.shares = dict(
-            sorted(self.shares.items(), key=lambda one: place(book.views[one[0]].table))
+            sorted(self.shares.items(), key=lambda item: rank(book.views[item[0]].table))
         )
 
 
@@ -92,7 +92,7 @@ def _plus(ours: dict[str, int], theirs: dict[str, int]) -> dict[str, int]:
 
 
 class TableEffects:
-    """Works out one table. `steps` run from the first change to the alternative."""
+    """This class compares one table. `steps` run from the first change to the alternative."""
 
     def __init__(
         self,
@@ -127,7 +127,7 @@ class TableEffects:
         sides = [self._cells(engine, column) for engine in self.engines]
         before, after, ref = sides[0], sides[-1], column.ref
         for side in (before, after):
-            self.effects.gaps.note_cover(ref, side)
+            self.effects.gaps.note_coverage(ref, side)
         self._note_reach(ref, before, after)
         if column.summary:
             amounts = (
@@ -193,7 +193,7 @@ class TableEffects:
         return with_keys(cells, self.engines[0], self.table.name, found["row"])
 
     def _note_reach(self, ref: Ref, before: Vector, after: Vector) -> None:
-        """Of the cells that the change could reach, which lack a value, and whether any has one."""
+        """Record which cells that the change could reach lack a value, and whether any has one."""
         last, spots = self.steps[-1], self.effects.spots
         if times := last.influence.on_cells(ref):
             reached = rows_within(last.engine, ref.table, times) & self.shown
@@ -202,10 +202,8 @@ class TableEffects:
                 spots.reached = any((reached & (side.codes == 0)).any() for side in (before, after))
 
     def _note_moves(self, column: Column, rows: pl.Series, old: pl.Series, new: pl.Series) -> None:
-        moves = pl.DataFrame(
-            {"row": rows, "before": as_decimals(old), "after": as_decimals(new)}
-        ).drop_nulls()
-        moves = moves.with_columns(change=pl.col("after") - pl.col("before"))
+        moves = pl.DataFrame({"row": rows, "before": as_decimals(old), "after": as_decimals(new)})
+        moves = moves.drop_nulls().with_columns(change=pl.col("after") - pl.col("before"))
         for move in moves.sort(-pl.col("change").abs(), "row").head(LARGEST).to_dicts():
             row = move.pop("row")
             keys = {name: format_value(self.frame[name][row]) for name in self.table.key}
@@ -214,7 +212,7 @@ class TableEffects:
             )
 
     def _sums(self, column: Column, sides: Sequence[Vector]) -> pl.DataFrame:
-        """They are the same for every column that is missing throughout, so that is done once."""
+        """Return a column's sums. All wholly missing columns share one result, which is cached."""
         if not all((side.codes > NOT_APPLICABLE.code).all() for side in sides):
             return self._add_up(column, sides)
         if self._blank_sums is None:
@@ -224,10 +222,9 @@ class TableEffects:
     def _add_up(self, column: Column, sides: Sequence[Vector]) -> pl.DataFrame:
         """Only cells that every side has are counted, so that the steps add up to the total."""
         usable, due = self.shown, pl.Series([False])
+        highest_code = 0 if column.summary == "mean" else NOT_APPLICABLE.code
         for side in sides:
-            usable = usable & (
-                side.codes <= (0 if column.summary == "mean" else NOT_APPLICABLE.code)
-            )
+            usable = usable & (side.codes <= highest_code)
             due = due | (side.codes != NOT_APPLICABLE.code)
         party = (
             self.engines[0].column(Ref(self.table.name, self.table.party)).values
@@ -235,9 +232,8 @@ class TableEffects:
             else pl.Series([""])
         )
         if self._months is None:
-            self._months = days_of(
-                self.book.calendar, self.time, self.book.calendar.day
-            ).dt.month_start()
+            days = days_of(self.book.calendar, self.time, self.book.calendar.day)
+            self._months = days.dt.month_start()
         cells = {
             "party": party.cast(pl.String),
             "month": self._months,
@@ -259,11 +255,8 @@ class TableEffects:
                 "baseline": sides[0].values,
                 "alternative": sides[-1].values,
             }
-            self.effects.series[column.ref] = [
-                pl.DataFrame({n: self._full(s) for n, s in series.items()}).filter(
-                    self._full(self.shown)
-                )
-            ]
+            frame = pl.DataFrame({name: self._full(cells) for name, cells in series.items()})
+            self.effects.series[column.ref] = [frame.filter(self._full(self.shown))]
 
     def view(self, name: str, view: View) -> None:
         of, per = (Ref(self.table.name, str(view.settings[key])) for key in ("of", "per"))
@@ -300,7 +293,7 @@ def slice_effects(
         work = TableEffects(base, steps, name, window, effects) if table.dated_by else None
         effects.spots.note_table(base, last, name, work.shown if work else pl.Series([True]))
         if work:
-            columns = {c.ref: c for one in work.engines for c in one.plan.timeline.columns_of(name)}
+            columns = {c.ref: c for e in work.engines for c in e.plan.timeline.columns_of(name)}
             for column in columns.values():
                 if column.role != "input" and is_shown(base, column):
                     work.column(column)
@@ -313,5 +306,5 @@ def slice_effects(
 
 
 def changed_cells(tables: Sequence[TableEffects]) -> dict[str, pl.DataFrame]:
-    """Each change as text, which is slow enough to leave until it is wanted."""
-    return {one.table.name: cells for one in tables if (cells := one.changes()) is not None}
+    """Format each change as text, which is slow enough to leave until it is needed."""
+    return {table.table.name: cells for table in tables if (cells := table.changes()) is not None}

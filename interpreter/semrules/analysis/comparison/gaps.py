@@ -1,4 +1,4 @@
-"""The cells of a comparison that have no value: those that lose it, and those that neither side has."""
+"""This module counts a comparison's cells that lose their value, or lack one on both sides."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ Reasons = Counter[tuple[Ref, int]]  # cells, by column and by the code of why th
 
 @define
 class Gaps:
-    """Added up over the slices. A column that is not `covered` is one that a run leaves out."""
+    """These counts are summed over the slices. A run omits any column that is not `covered`."""
 
     covered: set[Ref] = field(factory=set)
     lost: Reasons = field(factory=Counter)
@@ -29,12 +29,12 @@ class Gaps:
         self.lost.update(other.lost)
         self.on_both_sides.update(other.on_both_sides)
 
-    def note_cover(self, ref: Ref, cells: Vector) -> None:
+    def note_coverage(self, ref: Ref, cells: Vector) -> None:
         if ((cells.codes < FIRST_UNCOVERED_CODE) & (cells.codes != NOT_APPLICABLE.code)).any():
             self.covered.add(ref)
 
     def note(self, ref: Ref, before: Vector, after: Vector, reached: pl.Series) -> None:
-        """`reached` marks, among all the rows, those that the change could reach."""
+        """Count the absent cells in `reached`, the mask of rows that the change could reach."""
         absent = reached & (after.codes > NOT_APPLICABLE.code)
         for reasons, earlier in (
             (self.lost, before.codes == 0),

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import polars as pl
@@ -46,7 +45,11 @@ def write_reports(
 ) -> None:
     baseline, alternative = (side.job.timeline for side in sides)
     rules = merge_timelines([baseline, alternative])
-    batches = partial(in_batches, read_back(folder / "changes.csv"))
+    changes = read_back(folder / "changes.csv")
+
+    def titled_batches() -> Iterator[pl.DataFrame]:
+        return (_titled(frame, rules, summary) for frame in in_batches(changes))
+
     columns = dict.fromkeys(("before", "after"), DataColumn(holds_text=True))
     document = comparison_report(
         summary,
@@ -55,11 +58,7 @@ def write_reports(
         sides[0].job.inputs.files,
         charts=_charts(effects, rules),
         explanations=[_why_it_moved(summary, sides), _redlines(sides)],
-        changes=[
-            DataTable(
-                "changes", lambda: (_titled(frame, rules, summary) for frame in batches()), columns
-            )
-        ],
+        changes=[DataTable("changes", titled_batches, columns)],
     )
     write_html(folder / "report.html", document)
     if workbook:
@@ -94,35 +93,27 @@ def _why_it_moved(summary: ComparisonSummary, sides: Sequence[Collector]) -> Sec
 
 def _redlines(sides: Sequence[Collector]) -> Section:
     diffs = _diffs(*sides)
-    blocks = [
-        Only(
-            ("html",),
-            [
-                Paragraph(diff.context if len(diffs) > 1 else "", "small"),
-                embedded("rules.html", "redline", diff),
-            ],
-        )
-        for diff in diffs
-    ]
+    blocks = []
+    for diff in diffs:
+        context = Paragraph(diff.context if len(diffs) > 1 else "", "small")
+        blocks.append(Only(("html",), [context, embedded("rules.html", "redline", diff)]))
     return Section("The change in the rules", blocks)
 
 
 def _diffs(base: Collector, other: Collector) -> list[Diff]:
-    """A redline for each stretch of the data's time in which the two sides differ in a new way."""
+    """Return a redline for each range of the data's time in which the sides differ in a new way."""
     timelines, found = (base.job.timeline, other.job.timeline), []
     used = [
         {epoch for epochs in side.usage.over_whole_tables().epochs.values() for epoch in epochs}
         for side in (base, other)
     ]
     seen: list[object] = []
-    for start in sorted({start for one in timelines for start in one.starts}):
-        if all(
-            one.index(start) in some or not some for one, some in zip(timelines, used, strict=True)
-        ):
-            before, after = (one.on(start) for one in timelines)
-            diff = diff_of(
-                timelines[1].book, before, after, "", f"For rows from {format_value(start)}:"
-            )
+    for start in sorted({start for rules in timelines for start in rules.starts}):
+        sides = zip(timelines, used, strict=True)
+        if all(rules.index(start) in epochs or not epochs for rules, epochs in sides):
+            before, after = (rules.on(start) for rules in timelines)
+            context = f"For rows from {format_value(start)}:"
+            diff = diff_of(timelines[1].book, before, after, "", context)
             if (meaning := [(c.name, c.before, c.after) for c in diff.changes]) not in seen:
                 seen.append(meaning)
                 found.append(diff)

@@ -1,4 +1,4 @@
-"""A finished comparison, as Python sees it and as its summary reads."""
+"""This module holds the result of a comparison, as the Python API returns it."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ from semrules.reports.opening import opening
 from semrules.results.comparison import ComparisonSummary
 from semrules.results.frames import FRAME_COLUMNS, frame_of
 from semrules.results.serialization import to_json
-from semrules.runs.result import Frames, Run
+from semrules.runs.result import LazyTables, Run
 
 
 @frozen(eq=False, slots=False)
@@ -60,17 +60,16 @@ class Comparison(Printable):
         return frame_of(self._summary.by_month, FRAME_COLUMNS["by_month"])
 
     def to_pandas(self, name: str | None = None) -> Any:
-        """`totals`, `by_party`, `by_month` or `changes`; with no name, a dict of them."""
+        """Return `totals`, `by_party`, `by_month` or `changes`; with no name, a dict of them."""
 
-        def frame(one: str) -> pl.DataFrame:
-            if one == "changes":
-                return with_numbers(
-                    detailed(self.changes, merge_timelines(self._timelines)), "before", "after"
-                )
-            found: pl.DataFrame = getattr(self, one)
+        def frame(table: str) -> pl.DataFrame:
+            if table == "changes":
+                changes = detailed(self.changes, merge_timelines(self._timelines))
+                return with_numbers(changes, "before", "after")
+            found: pl.DataFrame = getattr(self, table)
             return found
 
-        return to_pandas(Frames(["totals", "by_party", "by_month", "changes"], frame), name)
+        return to_pandas(LazyTables(["totals", "by_party", "by_month", "changes"], frame), name)
 
     def to_json(self) -> dict[str, Any]:
         return {"out": self.folder and str(self.folder), **self.summary}
@@ -87,13 +86,13 @@ def comparison_json(
 
 
 def detailed(changes: pl.DataFrame, rules: Timeline) -> pl.DataFrame:
-    """With each cell's `change` and `unit`, and its `time` and `party` where those are keys."""
+    """Add each cell's `change` and `unit`, and its `time` and `party` where those are keys."""
     table, units = pl.col("table"), {str(ref): c.unit or None for ref, c in rules.columns.items()}
 
     def key(names: Mapping[str, object]) -> pl.Expr:
         found = (
-            pl.when(table == one).then(key_in(pl.col("keys"), str(name)))
-            for one, name in names.items()
+            pl.when(table == table_name).then(key_in(pl.col("keys"), str(name)))
+            for table_name, name in names.items()
             if name
         )
         return pl.coalesce(*found, pl.lit(None, pl.String))
@@ -110,5 +109,5 @@ def detailed(changes: pl.DataFrame, rules: Timeline) -> pl.DataFrame:
         time=key({name: time_key(rules.book, name) for name in tables}).str.to_datetime(
             "%Y-%m-%dT%H:%M:%S%.fZ", time_unit="us", time_zone="UTC", strict=False
         ),
-        party=key({name: one.party for name, one in tables.items()}),
+        party=key({name: tables[name].party for name in tables}),
     )

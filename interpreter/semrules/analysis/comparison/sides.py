@@ -1,4 +1,4 @@
-"""Works the same data out under a baseline and an alternative, side by side."""
+"""This module runs the same data under a baseline and an alternative, in one pass."""
 
 from __future__ import annotations
 
@@ -28,14 +28,14 @@ from semrules.messages.message import Message
 from semrules.results.comparison import ComparisonSummary, EffectSummary
 from semrules.results.run import RunSummary
 from semrules.runs.assumptions import merged_assumptions
-from semrules.runs.collector import Collector, Evaluated, evaluate, until_settled
+from semrules.runs.collector import Collector, SliceResult, evaluate, finalize_layouts
 from semrules.runs.job import Job, with_rules
 from semrules.runs.key_order import KeyOrder
 from semrules.runs.record.handle import SIDES, Record, hash_file
 from semrules.runs.record.seal import INPUTS, seal, storing_inputs
 from semrules.runs.result import Run
 
-_Observed = tuple[list[Evaluated], dict[str, pl.DataFrame]]  # each side's run, and the changes
+_Observed = tuple[list[SliceResult], dict[str, pl.DataFrame]]  # each side's run, and the changes
 
 
 def compare_timelines(
@@ -48,7 +48,7 @@ def compare_timelines(
     workbook: bool = False,
     progress: Progress = no_progress,
 ) -> Comparison:
-    """`job` holds the data. `folder` is written now, and will be known as `final`."""
+    """Compare on the data of `job`. `folder` is written now, and will be renamed to `final`."""
     baseline = with_rules(job, base)
     jobs = [with_rules(job, step, baseline) for step in steps.values()]
     alternative, partition = jobs[-1], baseline.store.partition
@@ -68,16 +68,15 @@ def compare_timelines(
                 collector.add(part)
             changes.add(observed[1])
 
-        (effects,) = measure(
-            baseline, [Side([step.plan for step in jobs])], progress, observe, gather
-        )
+        side = Side([step.plan for step in jobs])
+        (effects,) = measure(baseline, [side], progress, observe, gather)
 
     outputs = [
         (side, folder and folder / name)
         for side, name in zip((baseline, alternative), SIDES, strict=True)
     ]
     with storing_inputs(job.inputs, folder / SIDES[0]) if folder else nullcontext():
-        collectors = until_settled(outputs, format, fill)
+        collectors = finalize_layouts(outputs, format, fill)
     changes.close()
     summaries = [collector.summary() for collector in collectors]
     rules = merge_timelines([base, *steps.values()])
@@ -88,8 +87,8 @@ def compare_timelines(
         from semrules.analysis.comparison.report import write_reports
 
         read_under = [timeline.selection for timeline in (job.inputs.timeline, *steps.values())]
-        with ThreadPoolExecutor(1) as beside:
-            reports = beside.submit(
+        with ThreadPoolExecutor(1) as pool:
+            reports = pool.submit(
                 write_reports, folder, summary, effects, collectors, workbook=workbook
             )
             shutil.copytree(folder / SIDES[0] / INPUTS, folder / SIDES[1] / INPUTS)
@@ -127,6 +126,8 @@ def _with_both_runs(
 
 
 class _ChangedCells:
+    """This class collects the changed cells in key order, in changes.csv or in memory."""
+
     def __init__(self, partition: Partition, folder: Path | None) -> None:
         self.cells = KeyOrder(partition, folder)
         self.writer = folder and TableWriter(folder / "changes.csv", numeric=("before", "after"))

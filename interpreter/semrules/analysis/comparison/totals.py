@@ -42,13 +42,11 @@ def summarise(
     alternative: Timeline,
     unread: Sequence[str] = (),
 ) -> EffectSummary:
-    """`rules` has the columns of both sides, and `unread` the files that fed no table."""
-    effects.put_in_order(rules.book)
+    """Summarise the effects. `rules` has both sides' columns; `unread` files fed no table."""
+    effects.sort_by_table(rules.book)
     columns, gaps, last = rules.columns, effects.gaps, len(steps)
-    uncovered, means = (
-        gaps.not_computed(),
-        {ref for ref, c in columns.items() if c.summary == "mean"},
-    )
+    uncovered = gaps.not_computed()
+    means = {ref for ref, c in columns.items() if c.summary == "mean"}
     with localcontext(EXACT):
         sums = {
             ref: pl.concat(frames).to_dicts()
@@ -56,12 +54,11 @@ def summarise(
             if ref in gaps.covered
         }
         order = sorted(sums, key=lambda ref: (ref not in means, list(columns).index(ref)))
-        ladders = {
-            ref: ladder for ref in order if (ladder := _ladder(sums[ref], columns[ref], last + 1))
-        }
+        by_step = {ref: _step_totals(sums[ref], columns[ref], last + 1) for ref in order}
+        by_step = {ref: totals for ref, totals in by_step.items() if totals}
         paid = [ref for ref in order if columns[ref].summary == "payment"]
         payments = [
-            (columns[ref], row) for ref in paid if ladders.keys() & paid for row in sums[ref]
+            (columns[ref], row) for ref in paid if by_step.keys() & paid for row in sums[ref]
         ]
         parties = [
             PartyChange(party=party, **net) for party, net in _net_payments(payments, "party", last)
@@ -95,13 +92,13 @@ def summarise(
                     column=str(ref),
                     how="mean" if ref in means else "sum",
                     cells=sum(row["cells"] for row in sums[ref]),
-                    **_amounts(columns[ref].unit, ladder, sums[ref], last),
+                    **_amounts(columns[ref].unit, totals, sums[ref], last),
                 )
-                for ref, ladder in ladders.items()
+                for ref, totals in by_step.items()
             ],
             steps=[
                 StepEffect(
-                    step, {str(ref): _change(ladder[i : i + 2]) for ref, ladder in ladders.items()}
+                    step, {str(ref): _change(totals[i : i + 2]) for ref, totals in by_step.items()}
                 )
                 for i, step in enumerate(steps)
             ],
@@ -138,20 +135,20 @@ def _no_effect(effects: Effects, alternative: Timeline) -> Message:
     return NO_EFFECT_ON_DATA(starts=None, data_ends=None)
 
 
-def _ladder(rows: Sequence[Mapping[str, Any]], column: Column, sides: int) -> list[Any]:
-    """The total under the baseline and after each step; nothing where it would say nothing.
+def _step_totals(rows: Sequence[Mapping[str, Any]], column: Column, sides: int) -> list[Any]:
+    """Return the total under the baseline and after each step, or [] if they are uninformative.
 
     A total is None where the amount of one of its cells is unknown.
     """
     cells = sum(row["cells"] for row in rows)
-    totals = [] if _says_nothing(rows, sides) else [_total(rows, side) for side in range(sides)]
+    totals = [] if _is_uninformative(rows, sides) else [_total(rows, side) for side in range(sides)]
     if column.summary == "mean":
         return [None if total is None else round_to_scale(total / cells) for total in totals]
     return totals
 
 
-def _says_nothing(rows: Sequence[Mapping[str, Any]], sides: int) -> bool:
-    """No cell counts; or only zeros do, beside missing cells that may hold the whole amount."""
+def _is_uninformative(rows: Sequence[Mapping[str, Any]], sides: int) -> bool:
+    """Return whether no cell counts, or only zeros do while missing cells may hold the amount."""
     if not any(row["cells"] for row in rows):
         return True
     zeros = not any(row[str(side)] or row.get(f"?{side}") for row in rows for side in range(sides))
@@ -164,20 +161,20 @@ def _total(rows: Sequence[Mapping[str, Any]], side: int) -> Decimal | None:
     return sum((row[str(side)] for row in rows), Decimal(0))
 
 
-def _change(ladder: Sequence[Decimal | None]) -> Decimal | None:
-    before, after = ladder[0], ladder[-1]
+def _change(totals: Sequence[Decimal | None]) -> Decimal | None:
+    before, after = totals[0], totals[-1]
     return None if before is None or after is None else after - before
 
 
 def _amounts(
-    unit: str, ladder: Sequence[Decimal | None], rows: Sequence[Mapping[str, Any]], last: int
+    unit: str, totals: Sequence[Decimal | None], rows: Sequence[Mapping[str, Any]], last: int
 ) -> dict[str, Any]:
     """Return the fields that every `AmountChange` has."""
     return {
         "unit": unit,
-        "before": ladder[0],
-        "after": ladder[-1],
-        "change": _change(ladder),
+        "before": totals[0],
+        "after": totals[-1],
+        "change": _change(totals),
         "left_out": sum(row["left_out"] for row in rows),
         "cannot_tell": sum(row[f"?{last}"] for row in rows),
     }
@@ -197,20 +194,19 @@ def _net_payments(
 
 
 def _net(rows: Sequence[Mapping[str, Any]], last: int) -> list[Decimal | None]:
-    """Where a payment has a value on one side only, the rest being equal does not show no change."""
+    """Return the net before and after; it is unknown if they match but a payment is one-sided."""
     before, after = _total(rows, 0), _total(rows, last)
-    if _says_nothing(rows, last + 1) or (before == after and any(row["one_sided"] for row in rows)):
-        return [None]
-    return [before, after]
+    hides_change = before == after and any(row["one_sided"] for row in rows)
+    return [None] if hides_change or _is_uninformative(rows, last + 1) else [before, after]
 
 
 def _largest_moves(effects: Effects, order: Sequence[Ref], means: set[Ref]) -> Iterator[CellChange]:
     """Means come first, and of those the series with the longest periods."""
 
-    def place(ref: Ref) -> tuple[bool, int]:
+    def rank(ref: Ref) -> tuple[bool, int]:
         return ref not in means, sum(map(len, effects.series.get(ref, ())))
 
-    for ref in sorted(order, key=place):
+    for ref in sorted(order, key=rank):
         moves = (move for move in effects.moves if move.column == str(ref))
         yield from sorted(moves, key=lambda move: -move.size)[:LARGEST]
 

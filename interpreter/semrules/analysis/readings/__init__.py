@@ -1,1 +1,1 @@
-"""`compare --readings`: what the uncertainty in the rules is worth."""
+"""`compare --readings` measures what the uncertainty in the rules is worth."""

@@ -1,4 +1,4 @@
-"""Runs every alternative over the data, which is loaded once for them all."""
+"""This module runs every alternative over the data, which is loaded once for them all."""
 
 from __future__ import annotations
 
@@ -19,36 +19,32 @@ from semrules.messages.catalog.comparisons import NO_EFFECT_ON_DATA
 from semrules.messages.diagnostics import notices_of
 from semrules.results.comparison import CellCounts, EffectSummary
 from semrules.results.readings import ReadingMove, ReadingOutcome, ReadingsSummary
-from semrules.runs.cautions.blind_spots import BlindSpots, cautions, spots_of_run, unread_cautions
+from semrules.runs.cautions.blind_spots import BlindSpots, blind_spots_of, cautions, unread_cautions
 from semrules.runs.days import DayCoverage
 from semrules.runs.job import Job, with_rules
 
 
 class ReadingPlan:
-    """The chosen rules and each alternative, all with the same tables. The chosen come first."""
+    """This plan holds the chosen rules, and then each alternative's, all with the same tables."""
 
     def __init__(self, chosen: Timeline) -> None:
         self.alternatives = alternatives(chosen)
-        sides = (side for one in self.alternatives for side in (one.against, one.rules))
+        sides = (side for other in self.alternatives for side in (other.against, other.rules))
         selections = dict.fromkeys([chosen.selection, *sides])
-        book = with_schema_additions(
-            chosen.book, dict.fromkeys(a for s in selections for a in s.additions)
-        )
+        additions = dict.fromkeys(added for side in selections for added in side.additions)
+        book = with_schema_additions(chosen.book, additions)
         self.timelines = {selection: timeline(book, selection) for selection in selections}
 
 
 def measure_readings(
     job: Job, plan: ReadingPlan, out: Path | None, workbook: bool, progress: Progress
 ) -> Readings:
-    """`job` holds the data."""
+    """Measure each of the plan's alternatives on the data of `job`."""
     jobs = {selection: with_rules(job, rules) for selection, rules in plan.timelines.items()}
     baseline, spots, coverage = next(iter(jobs.values())), BlindSpots(), DayCoverage(job.days)
     sides = [
-        Side(
-            [jobs[alternative.rules].plan],
-            jobs[alternative.against].plan if alternative.if_applied else None,
-        )
-        for alternative in plan.alternatives
+        Side([jobs[other.rules].plan], jobs[other.against].plan if other.if_applied else None)
+        for other in plan.alternatives
     ]
 
     def observe(
@@ -57,7 +53,7 @@ def measure_readings(
         for comparison in comparisons:  # nothing is drawn, so these need not be kept
             comparison.measured[0].series.clear()
             comparison.measured[0].shares.clear()
-        return spots_of_run(engine, job.window), DayCoverage.of(engine, job.days)
+        return blind_spots_of(engine, job.window), DayCoverage.of(engine, job.days)
 
     def gather(observed: tuple[BlindSpots, DayCoverage]) -> None:
         spots.add(observed[0])
@@ -114,7 +110,7 @@ def _moves(
     totals = {total.column: total for total in effect.totals}
     for ref, column in rules.columns.items():
         cells, total = effect.columns.get(str(ref), CellCounts()), totals.get(str(ref))
-        absent = sum(count for (own, _), count in gaps.on_both_sides.items() if own == ref)
+        absent = sum(count for (key, _), count in gaps.on_both_sides.items() if key == ref)
         if not column.summary or not (str(ref) in effect.columns or absent):
             continue
         unknown = cells.lost + cells.gained + absent

@@ -1,1 +1,1 @@
-"""`semrules statement`: one party's payments, to check an invoice against."""
+"""`semrules statement` lists one party's payments, to check an invoice against."""

@@ -106,9 +106,8 @@ def _period_rows(
     for heading in leading:
         add_figure(heading)
     for column in source.payments:
-        for label, (values, absent) in zip(
-            labels, amounts_of(rows, column.ref.name, sides), strict=True
-        ):
+        amounts = amounts_of(rows, column.ref.name, sides)
+        for label, (values, absent) in zip(labels, amounts, strict=True):
             add(column.ref.name, label, column, as_text(values).set(absent, CANNOT_TELL))
     for heading in (heading for heading in source.figures if heading not in leading):
         add_figure(heading)
@@ -116,7 +115,7 @@ def _period_rows(
 
 
 def amounts_of(rows: pl.DataFrame, name: str, sides: int) -> list[tuple[pl.Series, pl.Series]]:
-    """For each side, and for the change between two: the values, and which cells are missing."""
+    """Return the values and a mask of missing cells for each side, and for their difference."""
     found = [
         (rows[cell_column(name, side)], rows[cell_column(name, side, "code")] > NOT_APPLICABLE.code)
         for side in range(sides)
@@ -141,7 +140,7 @@ def _lines(rows: Rows, sides: int) -> list[PaymentLine]:
             given = int(frame[cell_column(name, 0, "given")].sum())
             lines.append(PaymentLine(name, column.title, column.unit, amounts, given))
     units = dict.fromkeys(line.unit for line in lines)
-    return [*lines, *(_net(unit, [one for one in lines if one.unit == unit]) for unit in units)]
+    return [*lines, *(_net(unit, [line for line in lines if line.unit == unit]) for unit in units)]
 
 
 def _net(unit: str, lines: Sequence[PaymentLine]) -> PaymentLine:
@@ -151,12 +150,11 @@ def _net(unit: str, lines: Sequence[PaymentLine]) -> PaymentLine:
     return PaymentLine(NET, "All of the above", unit, amounts)
 
 
-def _period(rules: Timeline, source: PaymentTable) -> timedelta | None:
-    """The length of a period, where a party has one row in each."""
+def _period_length(rules: Timeline, source: PaymentTable) -> timedelta | None:
+    """Return the length of a period, if a party has one row in each."""
     table, time = rules.book.tables[source.table], time_key(rules.book, source.table)
-    grid = (
-        time and set(table.key) == {time, table.party} and rules.columns[Ref(table.name, time)].grid
-    )
+    is_series = set(table.key) == {time, table.party}
+    grid = time and is_series and rules.columns[Ref(table.name, time)].grid
     minutes = rules.book.calendar.spans[grid].minutes if grid else 0
     return timedelta(minutes=minutes) if minutes else None
 
@@ -164,21 +162,19 @@ def _period(rules: Timeline, source: PaymentTable) -> timedelta | None:
 def _billing_periods(rows: Rows, rules: Timeline, sides: int) -> list[BillingPeriod]:
     calendar, span = rules.book.calendar, billing_span(rules.book)
     days: set[Any] = {day for _, frame in rows for day in frame[WEEK].unique()}
-    step, weeks = _period(rules, rows[0][0]) if rows else None, []
+    step, weeks = _period_length(rules, rows[0][0]) if rows else None, []
     for day in sorted(days, key=lambda day: day or date.max):
-        own = [(source, frame.filter(pl.col(WEEK).eq_missing(day))) for source, frame in rows]
-        whole = (
-            (calendar.end_of(day, span) - calendar.start_of(day, span)) // step
-            if day and step
-            else None
-        )
-        weeks.append(BillingPeriod(day, own[0][1].height, whole, _lines(own, sides)))
+        week = [(source, frame.filter(pl.col(WEEK).eq_missing(day))) for source, frame in rows]
+        expected = None
+        if day and step:
+            expected = (calendar.end_of(day, span) - calendar.start_of(day, span)) // step
+        weeks.append(BillingPeriod(day, week[0][1].height, expected, _lines(week, sides)))
     return weeks
 
 
 def _absent_periods(rows: Rows, rules: Timeline) -> Iterator[Message]:
     for source, frame in rows:
-        if step := _period(rules, source):
+        if step := _period_length(rules, source):
             times, steps = frame[TIME], frame[TIME].diff()
             if absent := (times[-1] - times[0]) // step + 1 - frame.height:
                 first = times[int((steps > step).arg_true()[0]) - 1] + step
@@ -192,9 +188,8 @@ def _missing(rows: Rows, sides: int) -> Iterator[Message]:
                 dict(frame[cell_column(name, side, "code")].value_counts().rows())
                 for side in range(sides)
             ]
-            for side, by_code in zip(
-                [""] if counts[0] == counts[-1] else SIDES, counts, strict=False
-            ):
+            labels = [""] if counts[0] == counts[-1] else SIDES
+            for side, by_code in zip(labels, counts, strict=False):
                 for code in sorted(by_code, key=lambda code: (by_code[code], code), reverse=True):
                     if code > NOT_APPLICABLE.code:
                         yield PAYMENT_MISSING(

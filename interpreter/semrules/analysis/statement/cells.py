@@ -1,4 +1,4 @@
-"""One slice's rows for statements: each party's payments, what they are worked from, and its findings."""
+"""This module extracts from a slice each party's payments, their inputs, and its findings."""
 
 from __future__ import annotations
 
@@ -20,17 +20,17 @@ from semrules.messages.catalog import reasons
 from semrules.runs.cautions.undecided import Undecided
 from semrules.runs.days import days_of, kept_rows
 from semrules.runs.job import Job
-from semrules.runs.tables import findings_of, nothing_due
+from semrules.runs.tables import LISTS, findings_of, nothing_due
 
 PARTY, TIME, WEEK = "@party", "@time", "@week"
-FINDINGS = ("table", "keys", "check", "clause", "basis", "message")
+FINDINGS = LISTS["findings"]
 UNDECIDED = missing(reasons.UNDECIDED())
-NOT_ASKED = missing(reasons.NOT_REQUESTED())
+NOT_REQUESTED = missing(reasons.NOT_REQUESTED())
 NO_PARTY = "(none)"
 
 
 class PaymentTable(NamedTuple):
-    """A table that has payments. `figures` are what their formulas read, by a heading for each."""
+    """This is a table that has payments. `figures` maps a heading to each value that they read."""
 
     table: str
     payments: Sequence[Column]
@@ -38,30 +38,30 @@ class PaymentTable(NamedTuple):
 
 
 def cell_column(name: str, side: int, part: str = "") -> str:
-    """A value's column in a slice's frame; with `part`, its `code` or whether it is `given`."""
+    """Name a value's column in a slice's frame; with `part`, its `code` or its `given` flag."""
     return f"{name} {side} {part}"
 
 
-def sources_of(rules: Timeline) -> list[PaymentTable]:
+def payment_tables(rules: Timeline) -> list[PaymentTable]:
     found = []
     for name, table in rules.book.tables.items():
         payments = [column for column in rules.columns_of(name) if column.summary == "payment"]
         if payments and party_read(rules, name):
-            reads = dict.fromkeys(one for column in payments for one in _beneath(rules, column.ref))
+            reads = dict.fromkeys(read for c in payments for read in _amounts_read(rules, c.ref))
             taken = {*table.key, *(column.ref.name for column in payments)}
             figures: dict[str, Read] = {}
-            for read in (one for one in reads if one.links or one.column.name not in taken):
-                own = read.column.name
-                figures[".".join([*read.links, own]) if own in {*taken, *figures} else own] = read
+            for read in (read for read in reads if read.links or read.column.name not in taken):
+                short, full = read.column.name, ".".join([*read.links, read.column.name])
+                figures[full if short in {*taken, *figures} else short] = read
             found.append(PaymentTable(name, payments, figures))
     return found
 
 
-def _beneath(rules: Timeline, payment: Ref) -> Iterator[Read]:
-    """The amounts of its own row or its parents that a payment reads, through any working steps."""
+def _amounts_read(rules: Timeline, payment: Ref) -> Iterator[Read]:
+    """Yield the amounts that a payment reads from its row or its parents, through working steps."""
     queue = [payment]
     for ref in queue:
-        for rule in dict.fromkeys(one.rules.get(ref) for one in reversed(rules.rulesets)):
+        for rule in dict.fromkeys(ruleset.rules.get(ref) for ruleset in reversed(rules.rulesets)):
             for node in rule.nodes if rule else ():
                 if isinstance(node, Read) and not node.inner:
                     column = rules.columns[node.column]
@@ -72,14 +72,14 @@ def _beneath(rules: Timeline, payment: Ref) -> Iterator[Read]:
 
 
 def party_read(rules: Timeline, table: str, links: tuple[str, ...] = ()) -> Read | None:
-    """How a row's party is read: from itself, or from the parent that it cannot be without."""
-    own = rules.book.tables[table]
-    if own.party:
-        ref = Ref(table, str(own.party))
+    """Return how to read a row's party: from the row itself, or from a parent that it must have."""
+    schema = rules.book.tables[table]
+    if schema.party:
+        ref = Ref(table, str(schema.party))
         return Read(ref, links, type=rules.columns[ref].type)
     parents = (
         party_read(rules, str(link.table), (*links, name))
-        for name, link in own.links.items()
+        for name, link in schema.links.items()
         if link.orphans != "missing"
     )
     return next(filter(None, parents), None)
@@ -97,52 +97,45 @@ def payment_rows(
     undecided: Undecided | None,
     source: PaymentTable,
 ) -> pl.DataFrame:
-    """`engines` has one for each side. `undecided` is about the last."""
+    """Return a table's rows. `engines` has one for each side; `undecided` describes the last."""
     first, table = engines[0], rules.book.tables[source.table]
     height, read = first.rows.height(table.name), party_read(rules, table.name)
     assert read
     cells = {PARTY: parties_of(first, table.name, read)}
     if table.dated_by:
         time = first.column(Ref(table.name, TIME_COLUMN))
-        cells |= {
-            TIME: time.values,
-            WEEK: days_of(rules.book.calendar, time, billing_span(rules.book)),
-        }
+        cells[TIME] = time.values
+        cells[WEEK] = days_of(rules.book.calendar, time, billing_span(rules.book))
     else:
-        cells |= {
-            TIME: pl.Series([None], dtype=pl.Datetime("us", "UTC")),
-            WEEK: pl.Series([None], dtype=pl.Date),
-        }
+        cells[TIME] = pl.Series([None], dtype=pl.Datetime("us", "UTC"))
+        cells[WEEK] = pl.Series([None], dtype=pl.Date)
     cells |= {name: first.rows.frames[table.name][name] for name in table.key}
     for side, engine in enumerate(engines):
-        own, doubt = engine.plan.timeline, undecided if engine is engines[-1] else None
-        known = own.columns.keys() - own.idle
+        timeline, doubt = engine.plan.timeline, undecided if engine is engines[-1] else None
+        known = timeline.columns.keys() - timeline.idle
         for name, read in source.figures.items():
-            vector = (
-                engine.read(table.name, read)
-                if read.column in known
-                else constant(NOT_APPLICABLE, read.type)
-            )
-            if doubt and read.column in known:
-                vector = _in_doubt(vector, doubt.reads(table.name, read))
+            vector = constant(NOT_APPLICABLE, read.type)
+            if read.column in known:
+                vector = engine.read(table.name, read)
+                if doubt:
+                    vector = _mask_undecided(vector, doubt.reads(table.name, read))
             cells[cell_column(name, side)] = as_decimals(vector.values)
         for column in source.payments:
             ref, given = column.ref, None
-            vector = constant(NOT_ASKED if ref in known else NOT_APPLICABLE, column.type)
+            vector = constant(NOT_REQUESTED if ref in known else NOT_APPLICABLE, column.type)
             if ref in known and (not job.only or ref in job.only):
                 vector, _, given = engine.result(ref)
                 if doubt:
-                    vector = _in_doubt(vector, doubt.cells(ref))
+                    vector = _mask_undecided(vector, doubt.cells(ref))
             cells[cell_column(ref.name, side)] = as_decimals(vector.values)
             cells[cell_column(ref.name, side, "code")] = nothing_due(vector, ref).codes
-            cells[cell_column(ref.name, side, "given")] = (
-                pl.Series([False]) if given is None else given
-            )
+            given = pl.Series([False]) if given is None else given
+            cells[cell_column(ref.name, side, "given")] = given
     frame = pl.DataFrame({name: broadcast(series, height) for name, series in cells.items()})
     return frame.filter(broadcast(kept_rows(first, table.name, job.window), height))
 
 
-def _in_doubt(cells: Vector, undecided: pl.Series) -> Vector:
+def _mask_undecided(cells: Vector, undecided: pl.Series) -> Vector:
     return cells.absent_where(select_where(undecided, int_scalar(UNDECIDED.code), int_scalar(0)))
 
 
@@ -161,11 +154,11 @@ def finding_rows(job: Job, engine: ColumnarEvaluator, side: int) -> Iterator[pl.
         kept = broadcast(kept_rows(engine, name, job.window), height)
         for found in parts:
             rows = found["row"]
-            about: dict[str, pl.Series | pl.Expr] = {
+            labels: dict[str, pl.Series | pl.Expr] = {
                 PARTY: parties.gather(rows),
                 "keys": key_text(keys[rows], table.key),
                 "table": pl.lit(name),
                 "side": pl.lit(side),
             }
-            own = found.with_columns(**about).filter(kept.gather(rows))
-            yield own.select(PARTY, "side", *FINDINGS)
+            labelled = found.with_columns(**labels).filter(kept.gather(rows))
+            yield labelled.select(PARTY, "side", *FINDINGS)

@@ -1,4 +1,4 @@
-"""`semrules statement`."""
+"""`semrules statement` builds each party's statement from a run or a comparison."""
 
 from __future__ import annotations
 
@@ -13,11 +13,7 @@ from attrs import frozen
 
 from semrules.analysis.comparison.result import Comparison
 from semrules.analysis.statement.account import statement_of
-from semrules.analysis.statement.files import (
-    check_target,
-    paths_for,
-    write_statement,
-)
+from semrules.analysis.statement.files import check_target, paths_for, write_statement
 from semrules.analysis.statement.folder import whole_set
 from semrules.analysis.statement.ledger import Ledger
 from semrules.book.selection import PathLike
@@ -51,7 +47,7 @@ class _Side(NamedTuple):
 
 @frozen(eq=False)
 class Statements(Printable):
-    """One for each party that was asked for. `files` has each one's, if any was written."""
+    """This result has a statement for each requested party. `files` has any that were written."""
 
     files: Mapping[str, Path]
     summary: dict[str, Any]
@@ -59,12 +55,12 @@ class Statements(Printable):
 
     @property
     def totals(self) -> pl.DataFrame:
-        """Each party's payments and their net, to the cent. One that is missing a figure is empty."""
+        """Return each party's payments and their net, to the cent. An incomplete total is null."""
         sides = self.summary["sides"]
         rows = [
-            (one["party"], line["payment"], line["unit"], *(line[side]["amount"] for side in sides))
-            for one in self.summary["statements"]
-            for line in one["totals"]
+            (entry["party"], line["payment"], line["unit"], *(line[s]["amount"] for s in sides))
+            for entry in self.summary["statements"]
+            for line in entry["totals"]
         ]
         schema = dict.fromkeys(["party", "payment", "unit", *sides], pl.String)
         return pl.DataFrame(rows, schema, orient="row").with_columns(
@@ -88,10 +84,10 @@ def statement(
     out: PathLike | None = None,
     progress: Progress = no_progress,
 ) -> Statements:
-    """A party's payments in a run, or on both sides of a comparison. `out` is an .xlsx or .html file.
+    """List a party's payments in a run, or on both sides of a comparison.
 
-    With no `party` there is one for each: its name is added to that of `out`, which may be a folder.
-    They then take the place of all the statements that were written there in that way before.
+    `out` is an .xlsx or .html file. With no `party`, each party gets a statement, and its name is
+    added to that of `out`, which may be a folder. These replace all that were so written before.
     """
     if out is not None:
         check_target(Path(out), for_each=party is None)
@@ -136,7 +132,7 @@ def statement(
 def _sides(run: PathLike | Run | Comparison) -> list[_Side]:
     if isinstance(run, Comparison | Run):
         runs = [run] if isinstance(run, Run) else [run.baseline, run.alternative]
-        return [_Side(one._job, one._summary, one._record) for one in runs]
+        return [_Side(side._job, side._summary, side._record) for side in runs]
     return [_Side(record.job(), record.summary, record) for record in open_records(Path(run))]
 
 

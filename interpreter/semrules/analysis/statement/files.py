@@ -27,11 +27,11 @@ def paths_for(out: Path, parties: Sequence[str]) -> list[Path]:
     """A name from the data never chooses a folder, and two names never share a file."""
     paths, taken = [], set[str]()
     for party in parties:
-        name = whole = re.sub(r"[^\w-]+", "_", party)[:60]
+        name = stem = re.sub(r"[^\w-]+", "_", party)[:60]
         for number in range(2, len(taken) + 3):
             if name.casefold() not in taken:
                 break
-            name = f"{whole}-{number}"
+            name = f"{stem}-{number}"
         taken.add(name.casefold())
         named = out.suffix.lower() in SUFFIXES and not out.is_dir()
         paths.append(

@@ -1,4 +1,4 @@
-"""Writes the statements of all parties as one set, in place of the set that was there."""
+"""This module writes the statements of all parties as one set, replacing the previous set."""
 
 from __future__ import annotations
 
@@ -20,9 +20,10 @@ _ESCAPED = re.compile(r"_x00[0-1][0-9A-F]_")  # a control character, as a workbo
 
 @contextmanager
 def whole_set(out: Path, paths: Sequence[Path]) -> Iterator[list[Path]]:
-    """Gives where to write each of `paths` meanwhile. None is put in place unless all can be.
+    """Yield a temporary path for each of `paths`. None is moved into place unless all can be.
 
-    The statements that an earlier call with the same `out` wrote then go, whatever their parties.
+    The statements that an earlier call with the same `out` wrote are removed, whatever their
+    parties.
     """
     folder, scratch = paths[0].parent, partial_path(paths[0].parent / KIND)
     is_new = not folder.exists()
@@ -46,14 +47,14 @@ def whole_set(out: Path, paths: Sequence[Path]) -> Iterator[list[Path]]:
 
 
 def _written_earlier(out: Path, folder: Path) -> Iterator[Path]:
-    """A file is one of the set only if its name is the one that `out` gives its own party."""
+    """Yield the earlier statements: files whose name is the one that `out` gives their party."""
     (sample,) = paths_for(out, [""])
     for path in folder.iterdir() if folder.is_dir() else ():
         if path.suffix == sample.suffix and path.name.startswith(sample.stem) and path.is_file():
             title = _PARTY.search(properties_of(path).decode(errors="replace"))
             party = _ESCAPED.sub(" ", html.unescape(title[1])) if title else None
-            own = re.escape(paths_for(out, [party])[0].stem) if party else ""
-            if own and re.fullmatch(rf"{own}(-\d+)?", path.stem):
+            stem = re.escape(paths_for(out, [party])[0].stem) if party else ""
+            if stem and re.fullmatch(rf"{stem}(-\d+)?", path.stem):
                 yield path
 
 

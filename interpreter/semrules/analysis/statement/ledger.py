@@ -1,4 +1,4 @@
-"""Works a run through once more, and keeps every party's rows where each can be taken out."""
+"""This module evaluates a run again, and stores its rows so that each party's can be read."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from semrules.analysis.statement.cells import (
     PaymentTable,
     finding_rows,
     payment_rows,
-    sources_of,
+    payment_tables,
 )
 from semrules.book.presentation import billing_span, presentation_of
 from semrules.book.timeline import merge_timelines
@@ -38,7 +38,8 @@ _ROW_GROUP = 8192
 
 
 class Ledger:
-    """`jobs` has one for a run, and two for a comparison. With `party`, only its rows are kept.
+    """A ledger holds the rows of a run's job, or a comparison's two. With `party`, it keeps only
+    its rows.
 
     The figures come from the sealed rules and inputs, since a stored table does not say why a cell
     is empty, nor whether it rests on a supplied value that the change could reach.
@@ -48,17 +49,17 @@ class Ledger:
         self, jobs: Sequence[Job], party: str | None, scratch: Path, progress: Progress
     ) -> None:
         self.jobs, self.rules = jobs, merge_timelines([job.timeline for job in jobs])
-        self.sources = sources_of(self.rules)
+        self.sources = payment_tables(self.rules)
         self.parties: set[str] = set()
         self._files: dict[str, list[Path]] = {}
         self._usages = [Usage() for _ in jobs]
         first = evolve(jobs[0], engine="columnar", baseline=None)
         for frames, usages in first.each_slice(self._of_slice, progress):
-            for whole, usage in zip(self._usages, usages, strict=True):
-                whole.add(usage)
+            for total, usage in zip(self._usages, usages, strict=True):
+                total.add(usage)
             for name, frame in frames:
                 self.parties.update(frame[PARTY].unique())
-                own = (
+                rows = (
                     frame.sort(PARTY, maintain_order=True)
                     if party is None
                     else frame.filter(pl.col(PARTY) == party)
@@ -66,7 +67,7 @@ class Ledger:
                 files = self._files.setdefault(name, [])
                 files.append(scratch / f"{name}-{len(files)}.parquet")
                 with as_os_error():
-                    own.write_parquet(files[-1], compression="lz4", row_group_size=_ROW_GROUP)
+                    rows.write_parquet(files[-1], compression="lz4", row_group_size=_ROW_GROUP)
 
     def _of_slice(
         self, engine: ColumnarEvaluator
@@ -81,18 +82,15 @@ class Ledger:
             for source in self.sources
             if engine.rows.height(source.table)
         ]
-        findings = [
-            rows for side, one in enumerate(engines) for rows in finding_rows(job, one, side)
-        ]
+        findings = [rows for n, side in enumerate(engines) for rows in finding_rows(job, side, n)]
         frames += [(_FINDINGS, pl.concat(findings))] if findings else []
-        return frames, [usage_of(one, job.window) for one in engines]
+        return frames, [usage_of(side, job.window) for side in engines]
 
     def _rows(self, name: str, party: str) -> pl.DataFrame | None:
         if name not in self._files:
             return None
-        found = (
-            pl.scan_parquet(self._files[name], glob=False).filter(pl.col(PARTY) == party).collect()
-        )
+        rows = pl.scan_parquet(self._files[name], glob=False)
+        found = rows.filter(pl.col(PARTY) == party).collect()
         return found if found.height else None
 
     def payments(self, party: str) -> list[tuple[PaymentTable, pl.DataFrame]]:
@@ -104,7 +102,7 @@ class Ledger:
         ]
 
     def findings(self, party: str) -> pl.DataFrame:
-        """In a comparison, `rules` says which side has each."""
+        """Return a party's findings. In a comparison, `rules` says which side has each."""
         rows = self._rows(_FINDINGS, party)
         if rows is None:
             rows = pl.DataFrame(schema={"side": pl.Int32, **dict.fromkeys(FINDINGS, pl.String)})
@@ -117,7 +115,7 @@ class Ledger:
         )
 
     def notices(self, cautions: Sequence[Message]) -> StatementNotices:
-        """Warnings about single rows are left to each party's findings."""
+        """Return the shared notices. Warnings about single rows are left to the findings."""
         payments = [column.ref for source in self.sources for column in source.payments]
         rests_on, warnings, notes = list[Assumption](), list[Message](), set[Message]()
         for job, usage in zip(self.jobs, self._usages, strict=True):

@@ -1,1 +1,1 @@
-"""`semrules sweep`: many variants of a scenario."""
+"""`semrules sweep` runs many variants of a scenario."""

@@ -1,4 +1,4 @@
-"""Adjustments to inputs, such as all offer prices up by a fifth."""
+"""This module adjusts inputs, for example by raising all offer prices by a fifth."""
 
 from __future__ import annotations
 
@@ -53,30 +53,22 @@ AdjustedCells = Counter[tuple[Adjustment, Literal["used", "recomputed", "skipped
 
 
 def read_adjustment(rules: Timeline, block: Block, amount: Text | None) -> Adjustment:
-    """`amount`, from the grid, takes the place of the one that is written."""
+    """Read one adjustment. `amount`, from the grid, overrides the amount that is written."""
     name = block["column"]
     column = rules.columns.get(split_ref(name))
     if column is None:
-        fail(
-            "name",
-            f"there is no column {name}",
-            name.place,
-            hint=suggest(name, map(str, rules.columns)),
-        )
+        hint = suggest(name, map(str, rules.columns))
+        fail("name", f"there is no column {name}", name.place, hint=hint)
     ref, verbs = column.ref, [verb for verb in _VERBS if verb in block]
     last = rules.rulesets[-1].rules
-    hidden = (one for one, rule in last.items() if rule.column.role == "structure")
-    structure = {read for one in hidden for read in dependencies(rules.book, last, one)}
+    hidden = (target for target, rule in last.items() if rule.column.role == "structure")
+    structure = {read for target in hidden for read in dependencies(rules.book, last, target)}
     if ref in structure or ref.name in rules.book.tables[ref.table].key:
-        fail(
-            "key",
-            f"{name} identifies or dates rows, so it cannot be adjusted",
-            name.place,
-            hint="Adjust a value.",
-        )
-    if len(verbs) != 1 or (
-        verbs != ["set"] and (column.type.kind != "number" or column.type.whole)
-    ):
+        message = f"{name} identifies or dates rows, so it cannot be adjusted"
+        hint = "Adjust a value."
+        fail("key", message, name.place, hint=hint)
+    is_decimal = column.type.kind == "number" and not column.type.whole
+    if len(verbs) != 1 or (verbs != ["set"] and not is_decimal):
         hint = "Give one of multiply, add and set. Only set goes with what is not a decimal number."
         fail("key", f"cannot tell how to adjust {name}", name.place, hint=hint)
     written = amount or block[verbs[0]]
@@ -88,7 +80,7 @@ def read_adjustment(rules: Timeline, block: Block, amount: Text | None) -> Adjus
     where = []
     for other, test in block.entries("where"):
         if (subject := rules.columns.get(Ref(ref.table, other))) is None:
-            hint = suggest(other, (one.ref.name for one in rules.columns_of(ref.table)))
+            hint = suggest(other, (known.ref.name for known in rules.columns_of(ref.table)))
             fail("name", f"{ref.table} has no {other}", other.place, hint=hint)
         tests = (
             [("==", test)]
@@ -100,55 +92,57 @@ def read_adjustment(rules: Timeline, block: Block, amount: Text | None) -> Adjus
 
 
 def alteration(job: Job, adjustments: Sequence[Adjustment]) -> Alteration:
-    columns = frozenset(one.column for one in adjustments)
-    return Alteration(tuple(adjustments), columns, lambda base: adjusted(job, base, adjustments)[0])
+    columns = frozenset(change.column for change in adjustments)
+    return Alteration(
+        tuple(adjustments), columns, lambda base: adjust_rows(job, base, adjustments)[0]
+    )
 
 
-def adjusted(
+def adjust_rows(
     job: Job, base: ColumnarEvaluator, adjustments: Sequence[Adjustment]
 ) -> tuple[Rows, dict[Adjustment, pl.Series]]:
-    """A slice's rows once they are adjusted, and those that each adjustment picks."""
+    """Return a slice's adjusted rows, and a mask of those that each adjustment selects."""
     frames, chosen = dict(base.rows.frames), {}
-    for one in adjustments:
-        table = one.column.table
-        for name in (one.column.name, *(name for name, _, _ in one.where)):
+    for change in adjustments:
+        table = change.column.table
+        for name in (change.column.name, *(name for name, _, _ in change.where)):
             if name not in job.inputs.columns.get(table, ()):
                 hint = "Only what the data supplies can be adjusted, or tested."
-                fail("column", f"the data has no {table}.{name}", one.place, hint=hint)
+                fail("column", f"the data has no {table}.{name}", change.place, hint=hint)
         if frames[table].height:
-            values, chosen[one] = _column(job, frames[table], one)
+            values, chosen[change] = _adjust_column(job, frames[table], change)
             frames[table] = frames[table].with_columns(values)
     return evolve(base.rows, frames=frames), chosen
 
 
 def adjusted_times(job: Job, adjustments: Sequence[Adjustment]) -> dict[Ref, Times]:
-    """When each column may differ.
+    """Return the times at which each adjusted column may differ.
 
-    An adjustment stands for rows that the data lacks too, unless its where: names times.
+    An adjustment stands for rows that the data lacks too, unless its `where:` names times.
     """
-    altering = [one for one in adjustments if not one.alters_nothing]
+    altering = [change for change in adjustments if not change.alters_nothing]
     book = job.timeline.book
     timed = [
-        one
-        for one in altering
-        if any(name == time_key(book, one.column.table) for name, _, _ in one.where)
+        change
+        for change in altering
+        if any(name == time_key(book, change.column.table) for name, _, _ in change.where)
     ]
 
     def days(base: ColumnarEvaluator) -> list[tuple[Ref, Times]]:
-        chosen = adjusted(job, base, adjustments)[1]
-        return [(one.column, _days_chosen(base, one, chosen.get(one))) for one in timed]
+        chosen = adjust_rows(job, base, adjustments)[1]
+        return [(change.column, _days_chosen(base, change, chosen.get(change))) for change in timed]
 
-    found = [(one.column, ALWAYS) for one in altering if one not in timed]
-    found += [pair for some in job.each_slice(days) for pair in some] if timed else []
-    return {ref: union(t for one, some in found if one == ref for t in some) for ref, _ in found}
+    found = [(change.column, ALWAYS) for change in altering if change not in timed]
+    found += [pair for pairs in job.each_slice(days) for pair in pairs] if timed else []
+    return {ref: union(t for key, times in found if key == ref for t in times) for ref, _ in found}
 
 
-def _days_chosen(base: ColumnarEvaluator, one: Adjustment, chosen: pl.Series | None) -> Times:
-    calendar, time = base.plan.book.calendar, str(time_key(base.plan.book, one.column.table))
+def _days_chosen(base: ColumnarEvaluator, change: Adjustment, chosen: pl.Series | None) -> Times:
+    calendar, time = base.plan.book.calendar, str(time_key(base.plan.book, change.column.table))
     if chosen is None or not chosen.any():
         return ()
     day = constant(calendar.day, Type("text"))
-    times = Vector(base.rows.frames[one.column.table][time].filter(chosen))
+    times = Vector(base.rows.frames[change.column.table][time].filter(chosen))
     starts = FUNCTIONS["start_of"].on_vectors(calendar, INSTANT, [times, day]).values.unique()
     return union(TimeRange(start, calendar.end_of(start, calendar.day)) for start in starts)
 
@@ -157,60 +151,55 @@ def count_cells(
     base: ColumnarEvaluator, engine: ColumnarEvaluator, chosen: Mapping[Adjustment, pl.Series]
 ) -> AdjustedCells:
     counts = AdjustedCells()
-    for one, rows in chosen.items():
-        ref = one.column
+    for change, rows in chosen.items():
+        ref = change.column
         supplied = engine.rows.frames[ref.table][ref.name].is_not_null()
         used = cells = rows & supplied
         if not engine.plan.prefers_supplied(ref):
             given = engine.result(ref).given
             assert given is not None
             used = cells & given
-        counts[one, "used"] = int(used.sum())
-        counts[one, "recomputed"] = int((cells & ~used).sum())
-        if engine.plan.timeline.columns[ref].role == "input" and not one.alters_nothing:
+        counts[change, "used"] = int(used.sum())
+        counts[change, "recomputed"] = int((cells & ~used).sum())
+        if engine.plan.timeline.columns[ref].role == "input" and not change.alters_nothing:
             same = (base.column(ref).values == engine.column(ref).values).fill_null(False)
-            counts[one, "skipped"] = int((rows & ~supplied & same).sum())
+            counts[change, "skipped"] = int((rows & ~supplied & same).sum())
     return counts
 
 
 def check_applied(adjustments: Sequence[Adjustment], counts: AdjustedCells) -> None:
-    for one in (one for one in adjustments if not counts[one, "used"]):
-        if counts[one, "recomputed"]:
-            message = f"{one.column} is computed from this data, so adjusting it changes nothing"
-            hint = f"To use the supplied values, add given: [{one.column}]. Or adjust an input."
-            fail("column", message, one.place, hint=hint)
-        message = f"this adjustment finds no value of {one.column} to change"
-        fail("row", message, one.place, hint="Check its where:, or remove it.")
+    for change in (change for change in adjustments if not counts[change, "used"]):
+        if counts[change, "recomputed"]:
+            message = f"{change.column} is computed from this data, so adjusting it changes nothing"
+            hint = f"To use the supplied values, add given: [{change.column}]. Or adjust an input."
+            fail("column", message, change.place, hint=hint)
+        message = f"this adjustment finds no value of {change.column} to change"
+        fail("row", message, change.place, hint="Check its where:, or remove it.")
 
 
-def _column(job: Job, rows: pl.DataFrame, one: Adjustment) -> tuple[pl.Series, pl.Series]:
-    column, old = job.timeline.columns[one.column], rows[one.column.name]
+def _adjust_column(job: Job, rows: pl.DataFrame, change: Adjustment) -> tuple[pl.Series, pl.Series]:
+    column, old = job.timeline.columns[change.column], rows[change.column.name]
 
     def apply(sign: str, name: str, value: Value, result: Type) -> pl.Series:
-        kind = evolve(job.timeline.columns[Ref(one.column.table, name)].type, whole=False)
+        kind = evolve(job.timeline.columns[Ref(change.column.table, name)].type, whole=False)
         operands = [Vector(rows[name]), constant(value, kind)]
         return FUNCTIONS[sign].on_vectors(job.timeline.book.calendar, result, operands).values
 
     chosen = pl.Series([True])
-    for name, sign, value in one.where:
+    for name, sign, value in change.where:
         chosen = chosen & apply(sign, name, value, BOOLEAN).fill_null(False)
     try:
         new = (
-            constant(one.amount, column.type).values
-            if one.verb == "="
-            else apply(one.verb, old.name, one.amount, column.type)
+            constant(change.amount, column.type).values
+            if change.verb == "="
+            else apply(change.verb, old.name, change.amount, column.type)
         )
     except pl.exceptions.ComputeError:
-        fail("range", f"this makes {one.column} too large to hold exactly", one.place)
+        fail("range", f"this makes {change.column} too large to hold exactly", change.place)
     values = broadcast(select_where(chosen, new, old), rows.height).alias(old.name)
-    ends: list[Any] = (
-        [values.min(), values.max()] if column.type.kind == "number" and values.count() else []
-    )
+    has_numbers = column.type.kind == "number" and values.count()
+    ends: list[Any] = [values.min(), values.max()] if has_numbers else []
     if not all(column.allows(end) for end in ends):
-        fail(
-            "range",
-            f"this takes {one.column} out of its range",
-            one.place,
-            hint=range_hint(column.low, column.high),
-        )
+        hint = range_hint(column.low, column.high)
+        fail("range", f"this takes {change.column} out of its range", change.place, hint=hint)
     return values, chosen

@@ -1,4 +1,4 @@
-"""Runs a sweep's variants on a Dask cluster."""
+"""This module runs a sweep's variants on a Dask cluster."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ _RESUME = "Finished variants are kept: run the sweep again."
 
 
 def _attempt(study: SweepInputs, variant: Variant) -> dict[str, Any] | SemrulesError:
-    """Bad input is an answer, not a worker's failure."""
+    """Evaluate a variant. An input error is returned, so that it is not a worker's failure."""
     try:
         return evaluate_variant(study, variant)
     except SemrulesError as error:
@@ -28,7 +28,7 @@ def _attempt(study: SweepInputs, variant: Variant) -> dict[str, Any] | SemrulesE
 def on_cluster(
     address: str, study: SweepInputs, variants: Mapping[str, Variant]
 ) -> Iterator[tuple[str, dict[str, Any]]]:
-    """Each result as it comes. The scheduler gives a lost worker's variants to the others."""
+    """Yield each result as it arrives. The scheduler reassigns a lost worker's variants."""
     try:
         import distributed
     except ImportError:
@@ -37,20 +37,14 @@ def on_cluster(
     try:
         client = dask.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
-        fail(
-            "cluster",
-            f"cannot reach a scheduler at {address}: {error}",
-            hint="Start one with: dask scheduler",
-        )
+        hint = "Start one with: dask scheduler"
+        fail("cluster", f"cannot reach a scheduler at {address}: {error}", hint=hint)
     with client:
         try:
             client.wait_for_workers(1, timeout=WORKER_SECONDS)
         except TimeoutError:
-            fail(
-                "cluster",
-                "the scheduler has no workers",
-                hint=f"Start one with: dask worker {address}",
-            )
+            hint = f"Start one with: dask worker {address}"
+            fail("cluster", "the scheduler has no workers", hint=hint)
         keys = {
             client.submit(_attempt, study, variant, pure=False): key
             for key, variant in variants.items()
@@ -59,9 +53,8 @@ def on_cluster(
             try:
                 result = future.result()
             except Exception as error:
-                fail(
-                    "cluster", f"the cluster failed: {type(error).__name__}: {error}", hint=_RESUME
-                )
+                message = f"the cluster failed: {type(error).__name__}: {error}"
+                fail("cluster", message, hint=_RESUME)
             if isinstance(result, SemrulesError):
                 raise result
             yield keys[future], result

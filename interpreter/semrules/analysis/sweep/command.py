@@ -1,4 +1,4 @@
-"""`semrules sweep`: every variant of a scenario, set against the rules in force."""
+"""`semrules sweep` compares every variant of a scenario with the rules in force."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from attrs import frozen
 
 from semrules.analysis.sweep.cluster import on_cluster
 from semrules.analysis.sweep.scenario import Scenario, read_scenario
-from semrules.analysis.sweep.variant import SweepInputs, evaluate_variant, fingerprint, forget
+from semrules.analysis.sweep.variant import SweepInputs, clear_cache, evaluate_variant, fingerprint
 from semrules.book.build import with_schema_additions
 from semrules.book.model import Rulebook
 from semrules.book.selection import Addition, PathLike
@@ -101,44 +101,42 @@ def sweep(
     progress: Progress = no_progress,
 ) -> Sweep:
     """Run a scenario's grid into `out`. Variants that an earlier attempt finished are not run again."""
-    read = read_scenario(Path(scenario), rulebook, map)
+    loaded = read_scenario(Path(scenario), rulebook, map)
     target = Path(f"{Path(scenario).stem}-sweep" if out is None else out)
-    check_replaceable(target, read.data)
+    check_replaceable(target, loaded.data)
     additions = dict.fromkeys(
-        one for variant in read.variants for one in variant.selection.additions
+        added for variant in loaded.variants for added in variant.selection.additions
     )
-    brought = with_schema_additions(read.book, additions).schema_additions.additions
+    tables_of = with_schema_additions(loaded.book, additions).schema_additions.additions
     study = SweepInputs(
-        tuple(sorted(read.book.files.items())),
-        read.data,
-        fingerprint(read.data),
-        read.request,
-        tuple(Addition(*one) for one in brought),
+        tuple(sorted(loaded.book.files.items())),
+        loaded.data,
+        fingerprint(loaded.data),
+        loaded.request,
+        tuple(Addition(*added) for added in tables_of),
     )
-    keys = [study.key(variant) for variant in read.variants]
+    keys = [study.key(variant) for variant in loaded.variants]
     unfinished = target.resolve().parent / f".{target.resolve().name}.unfinished"
-    results = _finished(keys, [target / "variants", unfinished])
-    reused, waiting = (
-        sum(key in results for key in keys),
-        {k: v for k, v in zip(keys, read.variants, strict=True) if k not in results},
-    )
+    results = _load_results(keys, [target / "variants", unfinished])
+    reused = sum(key in results for key in keys)
+    pending = {k: v for k, v in zip(keys, loaded.variants, strict=True) if k not in results}
     fresh = (
-        on_cluster(scheduler, study, waiting)
-        if scheduler and waiting
-        else ((k, evaluate_variant(study, v)) for k, v in waiting.items())
+        on_cluster(scheduler, study, pending)
+        if scheduler and pending
+        else ((k, evaluate_variant(study, v)) for k, v in pending.items())
     )
     try:
         for key, result in fresh:
             results[key] = result
-            _keep(unfinished, key, result)
+            _save_result(unfinished, key, result)
             progress("Variants", len(results), len(set(keys)))
     finally:
-        forget()
-    summary = _summarise(read, [from_json(results[key], VariantResult) for key in keys])
-    done = Sweep(summary, reused, target, read.book)
+        clear_cache()
+    summary = _summarise(loaded, [from_json(results[key], VariantResult) for key in keys])
+    done = Sweep(summary, reused, target, loaded.book)
     with atomic_folder(target) as folder:
         for key in keys:
-            _keep(folder / "variants", key, results[key])
+            _save_result(folder / "variants", key, results[key])
         write_table(folder / "sweep.csv", done.table, numeric=summary.axes)
         write_html(folder / "sweep.html", done._document())
         write_manifest(
@@ -148,12 +146,12 @@ def sweep(
     return done
 
 
-def _keep(folder: Path, key: str, result: Mapping[str, Any]) -> None:
+def _save_result(folder: Path, key: str, result: Mapping[str, Any]) -> None:
     with atomic_file(folder / f"{key}.json") as path:
         path.write_text(json.dumps(result), "utf-8")
 
 
-def _finished(keys: Sequence[str], folders: Sequence[Path]) -> dict[str, dict[str, Any]]:
+def _load_results(keys: Sequence[str], folders: Sequence[Path]) -> dict[str, dict[str, Any]]:
     results = {}
     for key in keys:
         for folder in folders:

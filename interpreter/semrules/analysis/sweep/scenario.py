@@ -1,4 +1,4 @@
-"""Scenario files: data, a date range, rules, adjustments to inputs, and a grid over them."""
+"""This module reads a scenario: data, dates, rules, adjustments to inputs, and a grid of them."""
 
 from __future__ import annotations
 
@@ -19,13 +19,7 @@ from semrules.book.model import Rulebook
 from semrules.book.selection import PathLike, Selection, select
 from semrules.book.timeline import Timeline
 from semrules.data.matching.heading_map import MapOption
-from semrules.messages.diagnostics import (
-    Diagnostic,
-    SemrulesError,
-    fail,
-    notices_of,
-    suggest,
-)
+from semrules.messages.diagnostics import Diagnostic, SemrulesError, fail, notices_of, suggest
 from semrules.messages.message import Message
 from semrules.messages.source import Block, Text
 from semrules.runs.request import Request
@@ -35,7 +29,7 @@ MOST_VARIANTS = 10_000
 
 @frozen
 class Variant:
-    """`point` is its place on the grid, as text."""
+    """A variant is one point of a scenario's grid. `point` has its coordinates, as text."""
 
     point: tuple[tuple[str, str], ...]
     selection: Selection
@@ -53,7 +47,7 @@ class Scenario:
 
 
 def read_scenario(path: Path, rulebook: Rulebook | PathLike | None, map: MapOption) -> Scenario:
-    """`rulebook` and `map` take the place of the scenario's own."""
+    """Read a scenario file. `rulebook` and `map` override the scenario's own."""
     document = load_document(read_text(path, str(path)), str(path), "scenario")
     folder = path.parent
     book = open_rulebook(
@@ -91,19 +85,12 @@ def _variants(book: Rulebook, document: Block, folder: Path) -> Iterator[Variant
     ]
     for name, _ in grid.entries("adjust"):
         if name not in document.get("adjust", {}):
-            fail(
-                "name",
-                f"there is no adjustment {name}",
-                name.place,
-                hint=suggest(name, document.get("adjust", {})),
-            )
+            hint = suggest(name, document.get("adjust", {}))
+            fail("name", f"there is no adjustment {name}", name.place, hint=hint)
     if prod(len(values) for _, _, values in axes) > MOST_VARIANTS:
-        fail(
-            "limit",
-            f"a grid may have at most {MOST_VARIANTS:,} points",
-            document.key("grid").place,
-            hint="Thin it out.",
-        )
+        message = f"a grid may have at most {MOST_VARIANTS:,} points"
+        hint = "Thin it out."
+        fail("limit", message, document.key("grid").place, hint=hint)
     for values in product(*(values for _, _, values in axes)):
         at = {
             kind: {n: v for (k, n, _), v in zip(axes, values, strict=True) if k == kind}
@@ -117,7 +104,7 @@ def _variants(book: Rulebook, document: Block, folder: Path) -> Iterator[Variant
             **{key: document.get(key) for key in ("without", "known_at")},
         }
         selection = select(book, options, folder)
-        rules = _checked(book, selection, settings)
+        rules = _build_timeline(book, selection, settings)
         point = tuple(
             (str(name), (" + ".join(v) or "none") if isinstance(v, list) else str(v))
             for (_, name, _), v in zip(axes, values, strict=True)
@@ -129,15 +116,15 @@ def _variants(book: Rulebook, document: Block, folder: Path) -> Iterator[Variant
         yield Variant(point, selection, adjustments)
 
 
-def _checked(book: Rulebook, selection: Selection, settings: dict[Text, Text]) -> Timeline:
-    """A bad value is blamed on its line of the scenario, not on --set."""
+def _build_timeline(book: Rulebook, selection: Selection, settings: dict[Text, Text]) -> Timeline:
+    """Build the timeline. A bad value is reported at its line of the scenario, not at --set."""
     try:
         return timeline(book, selection)
     except SemrulesError as error:
-        raise SemrulesError(*(_placed(fault, settings) for fault in error.diagnostics)) from None
+        raise SemrulesError(*(_relocate(fault, settings) for fault in error.diagnostics)) from None
 
 
-def _placed(fault: Diagnostic, settings: dict[Text, Text]) -> Diagnostic:
+def _relocate(fault: Diagnostic, settings: dict[Text, Text]) -> Diagnostic:
     for name, value in settings.items():
         if fault.places and fault.places[0].file == f"--set {name}":
             return evolve(fault, places=(value.place,))

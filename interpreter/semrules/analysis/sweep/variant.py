@@ -1,4 +1,4 @@
-"""Works out one variant of a sweep. A worker process needs only the task, and the data's path."""
+"""This module evaluates one variant of a sweep. A worker needs only the task and the data path."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from semrules.analysis.comparison.driver import Side, SliceComparison, measure
 from semrules.analysis.comparison.totals import summarise
 from semrules.analysis.sweep.adjustments import (
     AdjustedCells,
-    adjusted,
+    adjust_rows,
     adjusted_times,
     alteration,
     check_applied,
@@ -43,9 +43,9 @@ from semrules.runs.warnings import run_warnings
 
 @frozen(cache_hash=True)
 class SweepInputs:
-    """What all of a sweep's variants share. `fingerprint` is that of the data's content.
+    """All of a sweep's variants share these inputs. `fingerprint` is a hash of the data.
 
-    Every variant reads the data with the tables that any of them brings: those of `tables_of`.
+    Every variant reads the data with the tables that any of them adds: those of `tables_of`.
     """
 
     rulebook: tuple[tuple[str, str], ...]
@@ -57,13 +57,13 @@ class SweepInputs:
     summary_version: int = SUMMARY_VERSION
 
     def key(self, variant: Variant) -> str:
-        """Changes whenever the variant's result could."""
-        adjustments = [(one.column, one.verb, one.amount, one.where) for one in variant.adjustments]
+        """Return a cache key that changes whenever the variant's result could."""
+        adjustments = [(a.column, a.verb, a.amount, a.where) for a in variant.adjustments]
         return digest(repr((evolve(self, data=()), variant.selection, adjustments)))[:32]
 
 
 def fingerprint(paths: Iterable[str]) -> str:
-    """Of the files that the reader would meet: each one's name, and the content of those it opens."""
+    """Hash the name of each file that the reader would find, and the content of those it opens."""
     total = hashlib.sha256()
     for path in paths:
         with reading(path):
@@ -78,11 +78,8 @@ def fingerprint(paths: Iterable[str]) -> str:
 @lru_cache(maxsize=1)
 def _book(study: SweepInputs) -> Rulebook:
     if study.release != __version__:
-        fail(
-            "cluster",
-            f"a worker has semrules {__version__}, not {study.release}",
-            hint="Install one release everywhere.",
-        )
+        hint = "Install one release everywhere."
+        fail("cluster", f"a worker has semrules {__version__}, not {study.release}", hint=hint)
     return with_schema_additions(parse_rulebook(dict(study.rulebook), "rulebook"), study.tables_of)
 
 
@@ -92,15 +89,12 @@ def _job(study: SweepInputs, shape: Selection) -> Job:
     rules = timeline(_book(study), shape)
     job = study.request.read(study.data, merge_timelines([baseline_timeline(rules.book), rules]))
     if fingerprint(study.data) != study.fingerprint:
-        fail(
-            "cluster",
-            "the data is not what it was when the sweep began",
-            hint="Workers must see the same files at the same path.",
-        )
+        hint = "Workers must see the same files at the same path."
+        fail("cluster", "the data is not what it was when the sweep began", hint=hint)
     return job
 
 
-def forget() -> None:
+def clear_cache() -> None:
     _job.cache_clear()
 
 
@@ -116,18 +110,16 @@ def evaluate_variant(study: SweepInputs, variant: Variant) -> dict[str, Any]:
         _: ColumnarEvaluator, sides: Iterator[SliceComparison]
     ) -> tuple[Usage, AdjustedCells]:
         (comparison,) = sides
-        selected = adjusted(changed, comparison.before, adjustments)[1]
-        return usage_of(comparison.after, job.window), count_cells(
-            comparison.before, comparison.after, selected
-        )
+        selected = adjust_rows(changed, comparison.before, adjustments)[1]
+        used = usage_of(comparison.after, job.window)
+        return used, count_cells(comparison.before, comparison.after, selected)
 
     def gather(observed: tuple[Usage, AdjustedCells]) -> None:
         usage.add(observed[0])
         counts.update(observed[1])
 
-    side = Side(
-        [changed.plan], None, alteration(changed, adjustments), adjusted_times(changed, adjustments)
-    )
+    times = adjusted_times(changed, adjustments)
+    side = Side([changed.plan], None, alteration(changed, adjustments), times)
     (effects,) = measure(baseline, [side], observe=observe, gather=gather)
     check_applied(adjustments, counts)
     for adjustment in adjustments:

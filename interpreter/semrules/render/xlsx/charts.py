@@ -1,4 +1,4 @@
-"""Native charts, which read the cells of a workbook's own tables."""
+"""This module adds native charts, which read the cells of a workbook's own tables."""
 
 from __future__ import annotations
 
@@ -28,13 +28,8 @@ def over_time(
     """Draw a line for each of the columns in `lines`. An empty cell leaves a gap."""
     chart = page.book.file.add_chart({"type": "scatter", "subtype": "straight"})
     for column, colour in zip(lines, _COLOURS, strict=False):
+        dots = {"type": "circle", "size": 4, "fill": {"color": colour}, "border": {"none": True}}
         for part in table:
-            dots = {
-                "type": "circle",
-                "size": 4,
-                "fill": {"color": colour},
-                "border": {"none": True},
-            }
             chart.add_series(
                 {
                     "name": column,
@@ -60,8 +55,8 @@ def over_time(
     }
     chart.set_x_axis(axis)
     chart.show_blanks_as("gap")
-    again = [index for index in range(len(lines) * len(table)) if index % len(table)]
-    legend = {"position": "bottom", "delete_series": again} if len(lines) > 1 else {"none": True}
+    repeats = [index for index in range(len(lines) * len(table)) if index % len(table)]
+    legend = {"position": "bottom", "delete_series": repeats} if len(lines) > 1 else {"none": True}
     _insert(page, row, chart, title, unit, legend)
 
 

@@ -1,4 +1,4 @@
-"""Workbooks for people to read: real dates, filters, frozen headers, and native charts.
+"""This module writes workbooks for people to read, with real dates, filters and frozen headers.
 
 Rows go to disk as they are written, so each sheet is filled from the top down.
 """
@@ -26,11 +26,11 @@ INSTANT, DAY = "yyyy-mm-dd hh:mm", "yyyy-mm-dd"
 CENTS, COUNT = "#,##0.00", "#,##0"
 CHANGE = "+#,##0.00;-#,##0.00;0.00"
 TRUTH = '"TRUE";"TRUE";"FALSE"'  # or LibreOffice may show 1 and 0
-INK, WASH, RED = "#1C2430", "#E8ECF1", "#A4262C"
+INK, SHADE, RED = "#1C2430", "#E8ECF1", "#A4262C"
 _STYLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 15, "font_color": INK, "text_wrap": True, "valign": "top"},
     "heading": {"bold": True, "font_size": 12, "bottom": 1},
-    "header": {"bold": True, "bg_color": WASH, "text_wrap": True, "valign": "top"},
+    "header": {"bold": True, "bg_color": SHADE, "text_wrap": True, "valign": "top"},
     "text": {"text_wrap": True, "valign": "top"},
     "alert": {"text_wrap": True, "valign": "top", "font_color": RED, "bold": True},
     "total": {"bold": True, "top": 1, "text_wrap": True, "valign": "top"},
@@ -47,7 +47,7 @@ Cell = str | bool | int | float | Decimal | date | None
 
 
 class Field(NamedTuple):
-    """How a frame's column is shown. With `mixed`, its text may stand for numbers and instants."""
+    """A field says how a column is shown. With `mixed`, its text may be numbers and instants."""
 
     heading: str = ""
     shown: str = ""
@@ -62,7 +62,7 @@ def field_for(name: str, unit: str, dtype: pl.DataType) -> Field:
 
 
 class SheetRange(NamedTuple):
-    """One sheet of a table: its name, its columns, and how many rows lie under its header."""
+    """This describes one sheet of a table: its name, its columns, and its number of data rows."""
 
     sheet: str
     columns: Sequence[str]
@@ -88,11 +88,11 @@ class WorkbookWriter:
 
     def sheet(self, name: str) -> Any:
         """A name that is taken gets a number, as do the later sheets of a long table."""
-        whole, number = re.sub(r"[][:*?/\\']", " ", name), 1
-        name = whole[:31]
+        stem, number = re.sub(r"[][:*?/\\']", " ", name), 1
+        name = stem[:31]
         while name.lower() in self._names:
             number += 1
-            name = f"{whole[: 28 - len(str(number))]} ({number})"
+            name = f"{stem[: 28 - len(str(number))]} ({number})"
         self._names.add(name.lower())
         sheet = self.file.add_worksheet(name)
         sheet.set_paper(9)  # A4
@@ -108,9 +108,9 @@ class WorkbookWriter:
         frozen: int = 0,
         written: Callable[[int], None] = lambda _: None,
     ) -> list[SheetRange]:
-        """There is at least one frame. Rows that do not fit go on to another sheet.
+        """Write one or more frames as a table. Rows that do not fit go on to another sheet.
 
-        `frozen` columns stay in view, and `written` is told of each count of rows.
+        `frozen` columns stay in view, and `written` is called with each count of rows.
         """
         sheets: list[_TableSheet] = []
         for frame in frames:
@@ -125,7 +125,7 @@ class WorkbookWriter:
 
 @contextmanager
 def write_workbook(path: Path, title: str, kind: str) -> Iterator[WorkbookWriter]:
-    """Equal content gives an equal file. `kind` marks it as ours. Raises OSError."""
+    """Yield a writer, or raise OSError. Equal content gives an equal file, marked by `kind`."""
     import xlsxwriter
 
     with tempfile.TemporaryDirectory(prefix="semrules-") as scratch, zip_target(path) as stream:
@@ -158,17 +158,16 @@ class _TableSheet:
         self.sheet.set_landscape()
         self.sheet.freeze_panes(1, frozen)
         self.sheet.repeat_rows(0)
-        headings = [one.heading or own for one, own in zip(self.fields, self.columns, strict=True)]
+        headings = [f.heading or c for f, c in zip(self.fields, self.columns, strict=True)]
         # A long heading wraps, and leaves room for the filter's button.
         parts = [
             textwrap.wrap(heading, _HEADING_WIDTH, break_long_words=False) or [""]
             for heading in headings
         ]
-        self.widths = [max(map(len, some)) + 6 for some in parts]
+        self.widths = [max(map(len, lines)) + 6 for lines in parts]
         self.sheet.set_row(0, _LINE_HEIGHT * max(map(len, parts)) + 3)
-        for index, (heading, field, column) in enumerate(
-            zip(headings, self.fields, first, strict=True)
-        ):
+        columns = zip(headings, self.fields, first, strict=True)
+        for index, (heading, field, column) in enumerate(columns):
             side = ("right", 2) if field.mixed or column.dtype.is_numeric() else ("left", 1)
             write_text(self.sheet, 0, index, heading, book.style("header", "", *side))
             if field.note:
@@ -181,23 +180,22 @@ class _TableSheet:
     def write(self, frame: pl.DataFrame) -> None:
         prepared = [self._column(index, column) for index, column in enumerate(frame)]
         writers = [(index, write, style) for index, (_, write, style) in enumerate(prepared)]
-        for row, cells in enumerate(
-            zip(*(one[0] for one in prepared), strict=True), self.height + 1
-        ):
+        rows = zip(*(cells for cells, _, _ in prepared), strict=True)
+        for row, cells in enumerate(rows, self.height + 1):
             for (index, write, style), cell in zip(writers, cells, strict=True):
                 if cell is not None:
                     write(row, index, cell, style)
         self.height += frame.height
 
     def _column(self, index: int, column: pl.Series) -> tuple[list[Any], Any, Any]:
-        """Its cells, the method that writes one, and their format."""
+        """Return a column's cells, the method that writes one, and their format."""
         field, sheet, dtype = self.fields[index], self.sheet, column.dtype
         shown, write, width = field.shown, sheet.write_number, 0
         if dtype.is_temporal():
             micros = column.cast(pl.Datetime("us")) if dtype == pl.Date else column
             micros = micros.dt.epoch("us")
             cells = (micros / 86_400_000_000 + _EXCEL_EPOCH).to_list()
-            seconds = ":ss" * bool((micros % 60_000_000 != 0).any())
+            seconds = ":ss" if (micros % 60_000_000 != 0).any() else ""
             shown = shown or (DAY if dtype == pl.Date else INSTANT + seconds)
             width = len(shown)
         elif dtype == pl.Boolean:
@@ -236,18 +234,16 @@ class _TableSheet:
 
 
 def write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
-    """Never as a formula or a link, and never cut short."""
+    """Write a string, never as a formula or a link, and never cut short."""
     if len(text) * 2 > workbook.LONGEST_TEXT:
         workbook.check_text(text, f"text on the sheet {sheet.name}", row, column)
-    if text.startswith("<r>") and text.endswith(
-        "</r>"
-    ):  # which XlsxWriter takes for its own markup
+    if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter takes this for markup
         text += " "
     sheet.write_string(row, column, text, style)
 
 
 class SummarySheet:
-    """A sheet of sentences and small tables, across columns of these widths."""
+    """This sheet holds sentences and small tables, across columns of the given widths."""
 
     def __init__(self, book: WorkbookWriter, name: str, widths: Sequence[int]) -> None:
         self.book, self.sheet, self.widths, self.row = book, book.sheet(name), widths, 0
@@ -287,7 +283,7 @@ class SummarySheet:
         *,
         total: bool = False,
     ) -> None:
-        """`shown` has each column's format, which is empty for text. With `total`, the last row is one."""
+        """Write a table. `shown` has formats, empty for text. `total` styles the last row."""
         styled: list[tuple[Sequence[Cell], str]] = [(header, "header")] if any(header) else []
         styled += [(row, "total" if total and row is rows[-1] else "text") for row in rows]
         for cells, style in styled:
@@ -295,11 +291,8 @@ class SummarySheet:
             lines = max((_lines(c, w - 2) for c, w in widths if isinstance(c, str)), default=1)
             self.sheet.set_row(self.row, min(_LINE_HEIGHT * lines + 2, _TALLEST))
             for index, (cell, form) in enumerate(zip(cells, shown, strict=True)):
-                self._cell(
-                    index,
-                    cell,
-                    self.book.style(style, form, "right" if form else "left", int(index > 0)),
-                )
+                align = "right" if form else "left"
+                self._cell(index, cell, self.book.style(style, form, align, int(index > 0)))
             self.row += 1
 
     def _cell(self, index: int, cell: Cell, style: Any) -> None:
@@ -313,13 +306,13 @@ class SummarySheet:
             self.sheet.write_number(self.row, index, workbook.shown_number(Decimal(cell)), style)
 
     def keep_room(self, rows: int) -> int:
-        """For a chart that is added once its data is written. Gives the first row."""
+        """Reserve rows for a chart that is added once its data is written, and return the first."""
         self.row += rows + 1
         return self.row - rows
 
 
 def height_of(text: str, width: float) -> float:
-    """Of a row in which it wraps."""
+    """Return the height of a row in which the text wraps at this width."""
     return min(_LINE_HEIGHT * _lines(text, width), _TALLEST)
 
 

@@ -1,1 +1,1 @@
-"""What the data cannot show of a change of rules."""
+"""This package finds what the data cannot show about a change of rules."""

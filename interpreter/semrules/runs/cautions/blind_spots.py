@@ -1,4 +1,4 @@
-"""Where the data hides a change of rules, so that "no change" is not taken for more than it is."""
+"""This module finds where data hides a change of rules, so that "no change" is not misread."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ _Obstacle = tuple[Message, tuple[str, ...]] | None
 
 @define
 class BlindSpots:
-    """Counts of cells, added up over the slices."""
+    """This class counts, over the slices, the cells in which the data hides a change of rules."""
 
     pinned: Counter[tuple[Ref, _Obstacle]] = field(factory=Counter)  # supplied, and not recomputed
     overriding: Counter[Ref] = field(factory=Counter)  # supplied, where the default changes
@@ -101,8 +101,8 @@ def _causes(other: Undecided, ref: Ref, pinned: pl.Series) -> Iterator[tuple[_Ob
         yield (absent_of(code).message, remedy), count
 
 
-def spots_of_run(engine: ColumnarEvaluator, window: TimeRange) -> BlindSpots:
-    """For a run under other rules than the standing ones, against those."""
+def blind_spots_of(engine: ColumnarEvaluator, window: TimeRange) -> BlindSpots:
+    """Find the blind spots of a run under changed rules, relative to the rules in force."""
     spots, timeline = BlindSpots(), engine.plan.timeline
     if timeline.selection != Selection():
         base = engine.earlier

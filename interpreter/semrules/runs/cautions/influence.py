@@ -1,8 +1,8 @@
-"""When a change of rules, or an adjustment, could make a difference to each column.
+"""This module finds when a change of rules, or an adjustment, could affect each column.
 
-It is read from the formulas and not from the data, because it is wanted for just those cells that
-the data cannot recompute. So it may say "could" of a cell that would in truth stay the same, but
-never the other way round.
+It reads the formulas and not the data, because it is needed for just those cells that the data
+cannot recompute. So it may include a cell that would in fact stay the same, but it never misses one
+that would change.
 """
 
 from __future__ import annotations
@@ -40,7 +40,7 @@ class Influence:
         return union([*self.on_formula(ref), *self.adjusted.get(ref, ())])
 
     def on_formula(self, ref: Ref) -> Times:
-        """The times of the rows for which the column's formula could give something else."""
+        """Return the times of the rows for which the column's formula could give another value."""
         if ref not in self._known:
             self._known[ref] = ALWAYS  # if rules of different dates lead back here
             found = union(self._formula_times(ref))
@@ -49,7 +49,7 @@ class Influence:
         return self._known[ref]
 
     def _formula_times(self, ref: Ref) -> Iterator[TimeRange]:
-        beneath: dict[Rule, Times] = {}
+        via_reads: dict[Rule, Times] = {}
         for when in self._ranges:
             before, after = (
                 plan.versions(ref)[plan.timeline.index(when.start)]
@@ -58,10 +58,10 @@ class Influence:
             if before != after:
                 yield when
             elif isinstance(rule := after.rule, Rule):
-                if rule not in beneath:
-                    beneath[rule] = union(self._through_reads(rule))
-                for one in beneath[rule]:
-                    yield TimeRange(max(one.start, when.start), min(one.end, when.end))
+                if rule not in via_reads:
+                    via_reads[rule] = union(self._through_reads(rule))
+                for part in via_reads[rule]:
+                    yield TimeRange(max(part.start, when.start), min(part.end, when.end))
 
     def _through_reads(self, rule: Rule) -> Iterator[TimeRange]:
         assert rule.tree
@@ -88,18 +88,18 @@ class Influence:
 
 def union(ranges: Iterable[TimeRange]) -> Times:
     joined: list[TimeRange] = []
-    for one in sorted(one for one in ranges if one.start < one.end):
-        if joined and one.start <= joined[-1].end:
-            joined[-1] = TimeRange(joined[-1].start, max(joined[-1].end, one.end))
+    for span in sorted(span for span in ranges if span.start < span.end):
+        if joined and span.start <= joined[-1].end:
+            joined[-1] = TimeRange(joined[-1].start, max(joined[-1].end, span.end))
         else:
-            joined.append(one)
+            joined.append(span)
     return tuple(joined)
 
 
 def rows_within(engine: ColumnarEvaluator, table: str, times: Times) -> pl.Series:
-    """Which rows fall in those times. A row with no time may fall in any."""
+    """Return a mask of the rows that fall in those times. A row with no time may fall in any."""
     if not times or times == ALWAYS or not engine.plan.book.tables[table].dated_by:
         return pl.Series([bool(times)])
     time = engine.column(Ref(table, TIME_COLUMN)).values
-    edges = pl.Series([edge for one in times for edge in one], dtype=time.dtype)
+    edges = pl.Series([edge for span in times for edge in span], dtype=time.dtype)
     return time.is_null() | (edges.search_sorted(time, "right") % 2 == 1)

@@ -1,8 +1,8 @@
-"""The cells of which a comparison cannot tell whether they change.
+"""This module finds the cells for which a comparison cannot tell whether they change.
 
-A supplied result was made under the rules as they stood. Where the change could reach it and it
-cannot be recomputed, its value under the alternative is not known. The alternative is evaluated
-again with those values withheld, and whatever then loses its value rests on them.
+A supplied result was computed under the rules in force. Where the change could reach it and it
+cannot be recomputed, its value under the alternative is unknown. The alternative is evaluated again
+with those values withheld, and whatever then loses its value depends on them.
 """
 
 from __future__ import annotations
@@ -28,8 +28,8 @@ _NONE = pl.Series([False])
 
 def _withheld(times: Mapping[Ref, Times], engine: ColumnarEvaluator) -> Rows:
     withheld = {
-        ref: broadcast(rows_within(engine, ref.table, some), height)
-        for ref, some in times.items()
+        ref: broadcast(rows_within(engine, ref.table, spans), height)
+        for ref, spans in times.items()
         if (height := engine.rows.height(ref.table))
     }
     return evolve(engine.rows, withheld=withheld)
@@ -52,7 +52,7 @@ class Undecided:
             for column in engine.plan.timeline.columns_of(table)
             if column.role == "rule" and column.ref.name in frame.columns
         )
-        times = {ref: some for ref in supplied if (some := influence.on_formula(ref))}
+        times = {ref: spans for ref in supplied if (spans := influence.on_formula(ref))}
         withholding = Alteration(
             frozenset(times.items()), frozenset(times), partial(_withheld, times)
         )
@@ -71,15 +71,15 @@ class Undecided:
         return _differ(self.engine.column(ref), self._without.column(ref))
 
     def reads(self, table: str, node: Read) -> pl.Series:
-        """As `cells`, for what each row of a table reads through its links."""
+        """Return the mask of undecided cells for what each row of a table reads through links."""
         if not node.links or not self._withholds:
             return self.cells(node.column)
         return _differ(self.engine.read(table, node), self._without.read(table, node))
 
     def remedy(self, ref: Ref) -> tuple[str, ...]:
-        """The data that would let a pinned column be recomputed: reports, or else tables and columns."""
+        """Name the reports, or else tables and columns, needed to recompute a pinned column."""
         reports = reports_of(self.engine.plan.timeline)
-        feeds = {report.name: {one.column.ref for one in report.sources} for report in reports}
+        feeds = {report.name: {feed.column.ref for feed in report.sources} for report in reports}
         needs = dict(self._needs(ref, set().union(*feeds.values())))
         # A column that is there may still lack the rows that an aggregate reads.
         lacking = [need for need in needs if needs[need] or self.engine.rows.supplied(need) is None]
@@ -89,25 +89,25 @@ class Undecided:
                 names.append(name)
                 wanted = [need for need in wanted if need not in feeds[name]]
         frames = self.engine.rows.frames
-        others = dict.fromkeys(str(one) if one.table in frames else one.table for one in wanted)
+        others = dict.fromkeys(str(need) if need.table in frames else need.table for need in wanted)
         return (*sorted(names), *others)
 
     def _needs(self, ref: Ref, published: set[Ref]) -> Iterator[tuple[Ref, bool]]:
-        """What must be supplied beneath a column, and whether an aggregate reads its table."""
-        timeline, queue, folded = self.engine.plan.timeline, [ref], set[str]()
+        """Yield each dependency that must be supplied, and whether an aggregate reads its table."""
+        timeline, queue, aggregated = self.engine.plan.timeline, [ref], set[str]()
         rules = timeline.rulesets[self.engine.epochs(ref.table)[1][-1]]
-        for one in queue:
-            column = timeline.columns[one]
-            untouched = not self.influence.on_formula(one)
-            supplied = one in published or self.engine.rows.supplied(one) is not None
+        for need in queue:
+            column = timeline.columns[need]
+            untouched = not self.influence.on_formula(need)
+            supplied = need in published or self.engine.rows.supplied(need) is not None
             if column.role == "input":
-                if not column.cases and one.name not in timeline.book.tables[one.table].key:
-                    yield one, one.table in folded
+                if not column.cases and need.name not in timeline.book.tables[need.table].key:
+                    yield need, need.table in aggregated
             elif column.role == "rule" and untouched and supplied:
-                yield one, one.table in folded
-            elif rule := rules.in_force(one):
-                folded |= {node.table for node in rule.nodes if isinstance(node, Aggregate)}
+                yield need, need.table in aggregated
+            elif rule := rules.in_force(need):
+                aggregated |= {node.table for node in rule.nodes if isinstance(node, Aggregate)}
                 queue += [read for read in rule.reads if read not in queue]
-        for table in sorted(folded):
+        for table in sorted(aggregated):
             if not self.engine.plan.knows_of(self.engine.rows, table):
                 yield Ref(table, timeline.book.tables[table].key[0]), True

@@ -1,1 +1,1 @@
-"""The sealed run folder: writing it, and reading it back."""
+"""This package writes a sealed run folder, and reads it back."""

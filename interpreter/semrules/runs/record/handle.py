@@ -1,4 +1,4 @@
-"""The one handle through which a sealed run folder is read."""
+"""This module defines `Record`, the only handle through which a sealed run folder is read."""
 
 from __future__ import annotations
 
@@ -50,7 +50,7 @@ Use = Callable[[str], AbstractContextManager[Path]]
 
 
 def open_records(folder: Path) -> list[Record]:
-    """A comparison holds a run for each side. Any other folder is taken to be a run itself."""
+    """Open the run of each side of a comparison. Any other folder is opened as a single run."""
     manifest = read_manifest(folder)
     paired = manifest and manifest.kind == "compare"
     records = [Record.open(path) for path in ([folder / s for s in SIDES] if paired else [folder])]
@@ -59,7 +59,7 @@ def open_records(folder: Path) -> list[Record]:
 
 
 def sealed_files(files: Mapping[str, str]) -> dict[str, str]:
-    """Those of a rulebook's files that a run keeps."""
+    """Return the rulebook's files that a run stores, which are all but the examples."""
     return {path: text for path, text in files.items() if kind_of(path) != "examples"}
 
 
@@ -79,7 +79,7 @@ def translate_errors(place: Place) -> Iterator[None]:
 
 
 class Record:
-    """A run folder as it was at one `digest`. It gives what was sealed then, or an error.
+    """A record is a run folder as it was at one `digest`. It returns what was sealed, or fails.
 
     The folder may have come from anyone: nothing outside it is ever read.
     """
@@ -97,12 +97,8 @@ class Record:
             fail("run", "this is a comparison, which holds two runs", Place(str(folder)), hint=hint)
         if not manifest or manifest.kind != "run":
             message = f"this is not a run folder: it has no readable {MANIFEST}"
-            fail(
-                "run",
-                message,
-                Place(str(folder)),
-                hint="Make one with: semrules run DATA --out DIR",
-            )
+            hint = "Make one with: semrules run DATA --out DIR"
+            fail("run", message, Place(str(folder)), hint=hint)
         record = Record(folder, manifest)
         if (version := manifest.content.get("version")) != VERSION:
             message = f"this release reads run folders of version {VERSION}, not {version}"
@@ -132,7 +128,7 @@ class Record:
         return path
 
     def is_intact(self, name: str) -> bool:
-        """A file is hashed again whenever the file system shows any change to it."""
+        """Check a file's hash. It is hashed again whenever the file system shows a change to it."""
         path = self.path(name)
         wanted = self.digest if name == MANIFEST else self.manifest["files"].get(name)
         try:
@@ -155,7 +151,7 @@ class Record:
 
     @contextmanager
     def using(self, name: str) -> Iterator[Path]:
-        """A sealed file, which is held to its hash both before and after it is read."""
+        """Yield a sealed file's path, and check its hash both before and after it is read."""
         self.check_intact(name)
         try:
             yield self.path(name)
@@ -168,28 +164,28 @@ class Record:
             return from_json(self.manifest, RunSummary)
 
     def sources(self) -> Mapping[str, Any]:
-        """What reading the data found: its files, and the notes, warnings and guesses."""
+        """Return the data's file names, and the notes, warnings and guesses from reading them."""
         with self.translate_errors():
             return dict(load_json(self.path(SOURCES).read_text("utf-8")))
 
     def slices(self) -> StoredSlices | None:
-        """None for a run of one slice, and for any that release 0.1 made."""
+        """Return the cuts and states, or None for a run of one slice or one made by release 0.1."""
         with self.translate_errors():
             content = self._versioned(SLICES, SLICES_VERSION)
             return StoredSlices(content, self.translate_errors) if content else None
 
     def originals(self) -> Originals | None:
-        """None for a run that was made before they were recorded."""
+        """Return the original files' details, or None if the run predates their recording."""
         with self.translate_errors():
             content = self._versioned(ORIGINALS, ORIGINALS_VERSION)
             return originals_from_json(content) if content else None
 
     def read_under(self, rules: Timeline) -> Timeline:
-        """The rules that the data was read under, given the run's own."""
+        """Return the rules that the data was read under. `rules` are the run's own."""
         with self.translate_errors():
             content = self._versioned(ORIGINALS, ORIGINALS_VERSION)
             selections = map(self._selection, content["read_under"] if content else ())
-            return merge_timelines([timeline(rules.book, one) for one in selections] or [rules])
+            return merge_timelines([timeline(rules.book, side) for side in selections] or [rules])
 
     def map_file(self) -> MapFile | None:
         with self.translate_errors():
@@ -197,7 +193,7 @@ class Record:
             return MapFile(str(entry["name"]), read_text(self.path(MAP), MAP)) if entry else None
 
     def _versioned(self, name: str, known: int) -> Mapping[str, Any] | None:
-        """A JSON file that has a version of its own, if the run has that file."""
+        """Read a JSON file that has a version of its own, or return None if the run lacks it."""
         if name not in self.manifest["files"]:
             return None
         content = dict(load_json(self.path(name).read_text("utf-8")))
@@ -215,7 +211,7 @@ class Record:
             return Request(self._selection(options), tuple(options["given"]), days=days)
 
     def job(self, *, checked: bool = True) -> Job:
-        """With `checked`, each stored file is held to its hash whenever it is used."""
+        """Rebuild the job. With `checked`, a stored file's hash is checked whenever it is used."""
 
         def use(name: str) -> AbstractContextManager[Path]:
             return self.using(name) if checked else nullcontext(self.path(name))
@@ -227,13 +223,13 @@ class Record:
                     texts.enter_context(use(name))
             self.path(f"{RULEBOOK}/rulebook.yaml")
             files = read_folder(self._real / RULEBOOK, str(self.folder / RULEBOOK))
-            beside = options.get("tables_of", [])
-            added = filter(None, (one["file"] for one in (*options["with"], *beside)))
+            tables_of = options.get("tables_of", [])
+            added = filter(None, (entry["file"] for entry in (*options["with"], *tables_of)))
             for name in (SOURCES, *added, *(f"{RULEBOOK}/{path}" for path in files)):
                 if name not in self.manifest["files"]:
                     texts.enter_context(use(name))
             book = with_schema_additions(
-                parse_rulebook(files, "rulebook"), map(self._addition, beside)
+                parse_rulebook(files, "rulebook"), map(self._addition, tables_of)
             )
             request = self.request()
             rules = timeline(book, request.selection)
@@ -265,18 +261,11 @@ class Record:
             needed = {*rules.book.tables[table].required_key, FILE, LINE}
             for piece in stored["pieces"]:
                 first, last = (datetime.fromisoformat(piece[key]) for key in ("first", "last"))
-                vet = cache(partial(_check_columns, inputs.schema(table), needed))
-                guard = partial(_vetted, use, piece["file"], vet)
-                inputs.pieces[table].append(
-                    Piece(
-                        self.path(piece["file"]),
-                        int(piece["rows"]),
-                        first,
-                        last,
-                        time_key(rules.book, table),
-                        guard,
-                    )
-                )
+                validate = cache(partial(_check_columns, inputs.schema(table), needed))
+                guard = partial(_validated, use, piece["file"], validate)
+                path, rows = self.path(piece["file"]), int(piece["rows"])
+                time = time_key(rules.book, table)
+                inputs.pieces[table].append(Piece(path, rows, first, last, time, guard))
         return inputs
 
     def _addition(self, entry: Mapping[str, Any]) -> Addition:
@@ -298,9 +287,9 @@ def _moment(text: str | None) -> Any:
 
 
 @contextmanager
-def _vetted(use: Use, name: str, vet: Callable[[Path], None]) -> Iterator[None]:
+def _validated(use: Use, name: str, validate: Callable[[Path], None]) -> Iterator[None]:
     with use(name) as path:
-        vet(path)
+        validate(path)
         yield
 
 

@@ -1,4 +1,4 @@
-"""The file of a sealed run that lists its original files, and says how they were read."""
+"""This module stores the list of a sealed run's original files, and how they were read."""
 
 from __future__ import annotations
 
@@ -14,22 +14,22 @@ ORIGINALS_VERSION = 1
 
 
 def originals_to_json(originals: Originals) -> dict[str, Any]:
-    """What a file has no need of is left out of its entry."""
+    """Return the JSON form. A field that has its default value is left out of a file's entry."""
     files = [
-        asdict(one, filter=lambda field, value: value != field.default) for one in originals.files
+        asdict(file, filter=lambda field, value: value != field.default) for file in originals.files
     ]
-    told = {"timezone": originals.timezone, "decimal": originals.decimal}
-    return {"version": ORIGINALS_VERSION, **told, "files": files}
+    stated = {"timezone": originals.timezone, "decimal": originals.decimal}
+    return {"version": ORIGINALS_VERSION, **stated, "files": files}
 
 
 def originals_from_json(content: Mapping[str, Any]) -> Originals:
-    """Raises KeyError, TypeError or ValueError if the content is damaged."""
+    """Read the JSON form. Raise KeyError, TypeError or ValueError if it is damaged."""
     files = [Original(**entry) for entry in content["files"]]
-    for one in files:
-        texts = one.name, one.table, one.sha256 or "", one.within or ""
-        if not all(isinstance(text, str) for text in texts) or one.role not in get_args(Role):
-            raise ValueError(f"{one.name} is not described as a file is")
-        measured = one.sha256 and isinstance(one.size, int)
-        if not measured and one.role not in ("frame", "passed over"):
-            raise ValueError(f"{one.name} has no hash or no size")
+    for file in files:
+        texts = file.name, file.table, file.sha256 or "", file.within or ""
+        if not all(isinstance(text, str) for text in texts) or file.role not in get_args(Role):
+            raise ValueError(f"{file.name} is not described as a file is")
+        measured = file.sha256 and isinstance(file.size, int)
+        if not measured and file.role not in ("frame", "passed over"):
+            raise ValueError(f"{file.name} has no hash or no size")
     return Originals(files, content["timezone"], content["decimal"])

@@ -1,4 +1,4 @@
-"""Seals a folder of results: adds the rules, options and inputs, and a hash of every file."""
+"""This module seals a folder of results by adding the rules, options, inputs and file hashes."""
 
 from __future__ import annotations
 
@@ -34,14 +34,14 @@ INPUTS = "record/inputs"
 
 @contextmanager
 def storing_inputs(inputs: Inputs, folder: Path) -> Iterator[None]:
-    """Writes the records into a run's folder while the block works out the results."""
+    """Write the input records into a run's folder while the block computes the results."""
     with ThreadPoolExecutor(1) as pool:
         (folder / INPUTS).mkdir(parents=True)
         stored = [pool.submit(_store, piece, folder / path) for _, path, piece in _pieces(inputs)]
         try:
             yield
-            for one in stored:
-                one.result()
+            for future in stored:
+                future.result()
         finally:
             pool.shutdown(cancel_futures=True)
 
@@ -84,18 +84,16 @@ def seal(
     texts[SOURCES] = json.dumps(sources, indent=1)
     if len(job.store.partition.slices()) > 1:
         texts[SLICES] = json.dumps(slices_to_json(job.store), sort_keys=True)
-    additions = [_addition(one, f"{n}.yaml", texts) for n, one in enumerate(selection.additions, 1)]
-    # A baseline is worked with the tables that the alternative brings, and must be so again.
-    brought, beside = book.schema_additions.additions, dict[str, Any]()
-    if {*brought} - {(one.name, one.content) for one in selection.additions}:
-        beside["tables_of"] = [
-            _addition(Addition(*one), f"tables-{n}.yaml", texts) for n, one in enumerate(brought, 1)
+    additions = [_addition(mod, f"{n}.yaml", texts) for n, mod in enumerate(selection.additions, 1)]
+    # A baseline is computed with the tables that the alternative adds, so it must record them.
+    added, extra = book.schema_additions.additions, dict[str, Any]()
+    if {*added} - {(mod.name, mod.content) for mod in selection.additions}:
+        extra["tables_of"] = [
+            _addition(Addition(*mod), f"tables-{n}.yaml", texts) for n, mod in enumerate(added, 1)
         ]
     if job.inputs.map:
-        texts[MAP], beside["map"] = (
-            job.inputs.map.content,
-            {"name": job.inputs.map.name, "file": MAP},
-        )
+        texts[MAP] = job.inputs.map.content
+        extra["map"] = {"name": job.inputs.map.name, "file": MAP}
     if job.inputs.originals:
         originals = originals_to_json(job.inputs.originals)
         needed = read_under if read_under and _needs_other_rules(job) else ()
@@ -106,7 +104,7 @@ def seal(
         (folder / path).write_text(text, "utf-8", newline="\n")
     options = selection.to_json() | {
         "with": additions,
-        **beside,
+        **extra,
         **(job.days.to_json() if job.days else {}),
         "given": sorted(map(str, job.plan.given)),
         "only": list(map(str, job.only)),
@@ -115,7 +113,7 @@ def seal(
         "semantics": job.plan.semantics,
         **(more or {}),
     }
-    inputs = {table: _described(job, table) for table in job.inputs.columns}
+    inputs = {table: _input_entry(job, table) for table in job.inputs.columns}
     files = list(files_in(folder))
     with ThreadPoolExecutor(WORKERS) as pool:
         hashes = list(pool.map(hash_file, (folder / path for path in files)))
@@ -133,21 +131,18 @@ def seal(
 
 
 def _addition(addition: Addition, name: str, texts: dict[str, str]) -> dict[str, Any]:
-    """How the manifest names a modification. The text of one from a file is added to `texts`."""
+    """Return a modification's manifest entry. If it came from a file, add its text to `texts`."""
     stored = None
     if addition.content is not None:
         texts[stored := f"record/with/{name}"] = addition.content
-    return {
-        "name": addition.name,
-        "file": stored,
-        "from": addition.start and format_value(addition.start),
-    }
+    start = addition.start and format_value(addition.start)
+    return {"name": addition.name, "file": stored, "from": start}
 
 
 def _needs_other_rules(job: Job) -> bool:
-    """Whether the data, or its map, has a column that only another side of a comparison knows.
+    """Return whether the data or its map has a column that only another side's rules define.
 
-    If not, this side is sealed just as an ordinary run would be.
+    If not, this side of the comparison is sealed just as an ordinary run would be.
     """
     try:
         matcher_for(job.timeline, job.inputs.map)
@@ -158,12 +153,12 @@ def _needs_other_rules(job: Job) -> bool:
 
 
 def _selections(selections: Sequence[Selection], texts: dict[str, str]) -> list[dict[str, Any]]:
-    additions = dict.fromkeys(addition for one in selections for addition in one.additions)
-    entries = {one: _addition(one, f"read-{n}.yaml", texts) for n, one in enumerate(additions, 1)}
-    return [one.to_json() | {"with": [entries[a] for a in one.additions]} for one in selections]
+    additions = dict.fromkeys(addition for side in selections for addition in side.additions)
+    entries = {a: _addition(a, f"read-{n}.yaml", texts) for n, a in enumerate(additions, 1)}
+    return [side.to_json() | {"with": [entries[a] for a in side.additions]} for side in selections]
 
 
-def _described(job: Job, table: str) -> dict[str, Any]:
+def _input_entry(job: Job, table: str) -> dict[str, Any]:
     pieces = [
         {
             "file": path,

@@ -1,4 +1,4 @@
-"""The file of a sealed run that says where it was cut, and what was carried over each cut."""
+"""This module stores where a sealed run was cut, and the states carried over each cut."""
 
 from __future__ import annotations
 
@@ -34,7 +34,7 @@ def slices_to_json(store: SliceStore) -> dict[str, Any]:
 
 
 class StoredSlices:
-    """The file's content. `guard` turns what goes wrong in reading it into a clear error."""
+    """This class holds the stored cuts and states. `guard` turns damage into a clear error."""
 
     def __init__(
         self, content: Mapping[str, Any], guard: Callable[[], AbstractContextManager[None]]

@@ -1,4 +1,4 @@
-"""A sealed run's tables, which are always those of its own digest."""
+"""This module reads a sealed run's tables, always as they were at the run's own digest."""
 
 from __future__ import annotations
 
@@ -27,36 +27,33 @@ class StoredTables:
 
     def __init__(self, record: Record, job: Job) -> None:
         self.record, self.job = record, job
-        self._again: tempfile.TemporaryDirectory[str] | None = None
+        self._scratch: tempfile.TemporaryDirectory[str] | None = None
         self._lock = Lock()
 
     @contextmanager
     def scan(self, name: str) -> Iterator[pl.LazyFrame]:
-        """To be read within the block. It is an error if the folder has changed."""
+        """Yield a table to be read within the block. It is an error if the folder has changed."""
         with self.record.using(file_of(name, self.record.format)) as path:
-            yield self._computed_again(name) if path.suffix == ".xlsx" else read_back(path)
+            yield self._recomputed(name) if path.suffix == ".xlsx" else read_back(path)
 
     def frame(self, name: str) -> pl.DataFrame:
-        """With its columns' types. If the folder has changed, the job still gives the same table."""
+        """Return a typed table. If the folder has changed, the job recomputes the same table."""
         with suppress(SemrulesError):
             with self.scan(name) as rows:
                 found = rows.collect()
             columns = self.job.timeline.columns
             refs = (Ref(name, column) for column in found.columns)
             return typed(found, {r.name: dtype_of(columns[r].type) for r in refs if r in columns})
-        return self._computed_again(name).collect()
+        return self._recomputed(name).collect()
 
-    def _computed_again(self, name: str) -> pl.LazyFrame:
+    def _recomputed(self, name: str) -> pl.LazyFrame:
         with self._lock:
-            if not self._again:
+            if not self._scratch:
                 try:
                     scratch = tempfile.TemporaryDirectory(prefix="semrules-")
-                    collect(
-                        evolve(self.job, engine="columnar", baseline=None),
-                        Path(scratch.name),
-                        "parquet",
-                    )
+                    job = evolve(self.job, engine="columnar", baseline=None)
+                    collect(job, Path(scratch.name), "parquet")
                 except OSError as error:
                     cannot_write(Path(tempfile.gettempdir()), error)
-                self._again = scratch
-        return read_back(Path(self._again.name, file_of(name, "parquet")))
+                self._scratch = scratch
+        return read_back(Path(self._scratch.name, file_of(name, "parquet")))
