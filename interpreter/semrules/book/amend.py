@@ -125,7 +125,7 @@ def _edit_column(book: Rulebook, declared: Declarations, edit: Edit, entries: En
         hint = "The modification that brings it must come before this one."
         fail("name", f"there is no table {ref.table}", place, hint=hint, unknown=ref.table)
     if edit.verb == "add":
-        if book.schema_additions.early.get(ref) == edit.block:  # it came with the structure
+        if book.schema_additions.prerequisites.get(ref) == edit.block:  # it came with the structure
             return
         if old:
             fail("duplicate", f"{ref} exists already", place, old.label.place, hint="Use replace.")

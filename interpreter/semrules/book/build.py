@@ -23,10 +23,10 @@ from semrules.book.files.schema import load_document
 from semrules.book.lints import lint_rules
 from semrules.book.model import Modification, Moment, Provenance, Rulebook
 from semrules.book.presentation import check_presentation
+from semrules.book.schema_additions import links_that_add_nothing, with_new_tables
 from semrules.book.selection import Addition, RuleOptions, Selection, select
 from semrules.book.timeline import Timeline, instant_of
 from semrules.book.views import check_views
-from semrules.book.widening import links_that_add_nothing, with_new_tables
 from semrules.language.calendar import EARLIEST, LATEST
 from semrules.messages.catalog import rules as messages
 from semrules.messages.diagnostics import Diagnostic, DiagnosticCollector, Place, fail

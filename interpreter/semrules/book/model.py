@@ -296,16 +296,16 @@ class View:
 
 @frozen(eq=False)
 class SchemaAdditions:
-    """This records what modifications add to a rulebook's structure: see `book/widening.py`.
+    """This records the tables and links that modifications add: see `book/schema_additions.py`.
 
-    `entries` has each table and link as written, `columns` the entry that each column came with,
-    and `early` those columns' own entries. `additions` has the name of each unapproved modification
-    that added any, and its file's text.
+    `entries` has each table and link as written, and `columns` the entry that each column came
+    with. `prerequisites` has, as written, the new inputs and rules that those entries read.
+    `additions` has the name and the file's text of each unapproved modification that added any.
     """
 
     entries: dict[str, Block] = field(factory=dict)
     columns: dict[Ref, str] = field(factory=dict)
-    early: dict[Ref, Block] = field(factory=dict)
+    prerequisites: dict[Ref, Block] = field(factory=dict)
     additions: list[tuple[str, str | None]] = field(factory=list)
 
 

@@ -13,9 +13,9 @@ from attrs import frozen
 if TYPE_CHECKING:
     import polars as pl
 
-LEAST_ROWS = 100_000  # below this, planning an expression costs more than it saves
-LEAST_STEPS = 4  # and below this
-_MAX_STEPS = 50
+LEAST_ROWS = 100_000  # with fewer rows, planning an expression costs more than it saves
+LEAST_STEPS = 4  # with fewer operations, the same is true
+_MAX_STEPS = 50  # an expression is run once it has this many operations
 
 
 @frozen(eq=False)
@@ -40,6 +40,7 @@ def combine(function: Callable[..., Any], dtype: pl.DataType, *operands: Data) -
 
     steps = 1 + sum(operand.steps for operand in operands if isinstance(operand, Deferred))
     simple = all(operand.dtype in (pl.Int64, pl.Boolean) for operand in operands)
+    # Operands of one row become literals, so one must be longer, even if a test lowers LEAST_ROWS.
     if simple and steps < _MAX_STEPS and max(map(len, operands)) >= max(LEAST_ROWS, 2):
         return Deferred(function, operands, dtype, steps)
     result: pl.Series = function(*map(materialize, operands))

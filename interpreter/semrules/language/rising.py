@@ -9,7 +9,8 @@ from semrules.language.calendar import Calendar
 from semrules.language.functions import MEANINGS
 from semrules.language.tree import Call, Constant, Node, Parameter, Read, Ref
 
-_RISING = ("start_of", "end_of", "day_of", "add_hours", "add_days")  # in their first argument
+# These functions never fall as their first argument rises.
+_RISING = ("start_of", "end_of", "day_of", "add_hours", "add_days")
 
 
 def rising_column(term: Node) -> Ref | None:
@@ -36,4 +37,4 @@ def value_at(term: Node, cell: Value, calendar: Calendar, parameters: Mapping[st
             return term.value
         case Parameter():
             return parameters[term.name]
-    return cell
+    return cell  # the term is a `Read` of the column itself

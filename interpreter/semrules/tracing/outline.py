@@ -1,4 +1,4 @@
-"""Cuts a trace down to the steps that decided the figure, so that its text fits a screen or two."""
+"""This module cuts a trace down to the steps that decided the figure, to fit a screen or two."""
 
 from __future__ import annotations
 
@@ -7,25 +7,27 @@ from decimal import Decimal
 
 from attrs import evolve
 
-from semrules.tracing.text import MAX_LINES, has_working, tree_lines
+from semrules.tracing.text import MAX_LINES, has_details, tree_lines
 from semrules.tracing.trace import StepId, Trace
 
-_ALL_ROWS_UP_TO, _TOP_ROWS = 6, 3
+_MAX_ROWS_IN_FULL = 6  # an aggregate with more rows than this shows only its top rows
+_TOP_ROWS = 3
+# Steps of these kinds (see `Trace`) are part of their parent's formula, and are opened with it.
 _PARTS_OF_A_FORMULA = ("aggregate", "limit", "used", "join", "source")
 
 
 def outline(trace: Trace) -> Trace:
     """Return a copy in which deciding steps are opened, nearest first, while the text fits.
 
-    Each column is opened for one row only, so that no formula is printed twice. The steps that stay
-    closed are marked as `cut`.
+    Each column is opened for one row only, so that no formula is printed twice. A step that stays
+    closed is marked `repeated` if that same step is open elsewhere, and otherwise `cut`.
     """
     full_steps = trace.expanded_steps()
     opened: dict[tuple[str, str], StepId] = {}
     listed_leaves: set[StepId] = set()
 
     def closed(step: Trace) -> Trace:
-        return evolve(step, children=[], repeated=False, cut=has_working(step))
+        return evolve(step, children=[], repeated=False, cut=has_details(step))
 
     def expand(copy: Trace, step: Trace, leaves: set[StepId]) -> list[tuple[Trace, Trace]]:
         """Give `copy` the children of `step`, and return those that are worth opening next."""
@@ -38,7 +40,7 @@ def outline(trace: Trace) -> Trace:
         if step.kind == "computed" and step.absent == "missing":  # make room to reach the cause
             children = [child for child in children if child.absent == "missing"] or children
         for child in children:
-            if not has_working(child) and step.kind not in _PARTS_OF_A_FORMULA:
+            if not has_details(child) and step.kind not in _PARTS_OF_A_FORMULA:
                 if child.id in leaves:
                     continue
                 leaves.add(child.id)
@@ -77,8 +79,9 @@ def outline(trace: Trace) -> Trace:
 def _rows_that_count(aggregate: Trace) -> list[Trace]:
     """Return an aggregate's children, less the rows that did not decide it or that weigh least."""
     rows = [child for child in aggregate.children if child.is_aggregated]
-    kept = [row for row in rows if row.decided] or rows
-    if len(kept) > _ALL_ROWS_UP_TO or kept is not rows:
+    deciding = [row for row in rows if row.decided]
+    kept = deciding or rows
+    if deciding or len(rows) > _MAX_ROWS_IN_FULL:
         kept = sorted(kept, key=_row_rank)[:_TOP_ROWS]
     return [child for child in aggregate.children if not child.is_aggregated or child in kept]
 

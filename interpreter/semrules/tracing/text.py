@@ -74,7 +74,7 @@ def remarks(trace: Trace, explained: str = "above") -> str:
         parts.append(authority(trace) or "no such row")
     if trace.decided:
         parts.append("decides it")
-    if trace.repeated and has_working(trace):
+    if trace.repeated and has_details(trace):
         parts.append(f"explained {explained}")
     return "; ".join(parts)
 
@@ -109,7 +109,7 @@ def reasoning(trace: Trace) -> Iterator[Reason]:
         yield Reason("=", trace.formula, "", worked)
 
 
-def has_working(trace: Trace) -> bool:
+def has_details(trace: Trace) -> bool:
     """Return whether opening a step would show more than its own line."""
     if trace.kind == "aggregate" and trace.name.startswith("count("):
         return any(child.children for child in trace.children)
@@ -118,7 +118,7 @@ def has_working(trace: Trace) -> bool:
 
 def is_closed(trace: Trace) -> bool:
     """Return whether a step is cut, unless it is a constant default, which hides nothing."""
-    return trace.cut and (trace.kind != "default" or has_working(trace))
+    return trace.cut and (trace.kind != "default" or has_details(trace))
 
 
 def origin_words(trace: Trace) -> str:
@@ -159,7 +159,7 @@ def tree_lines(root: Trace) -> list[str]:
             if step.cite:
                 yield f"  {authority(step)}"
                 yield from (f"  {line}" for line in official_lines(step.wording, step.urls))
-        if step.kind == "aggregate" and not has_working(step):
+        if step.kind == "aggregate" and not has_details(step):
             return
         branches = [
             list(draw(child, _short_name(child, step), {**known, **step.keys}, step.reason))

@@ -121,7 +121,7 @@ def assert_same(book, data, cells, day=date(2024, 3, 1), kind=Extent, size=MOST_
             assert result != "unsat", "the data is not among what a proof covers"
             if not model:
                 continue
-            known += [*as_in(model, encoder), *facts.close, *facts.exact, *facts.calendar]
+            known += [*as_in(model, encoder), *facts.close, *facts.rounded, *facts.calendar]
             if isinstance(expected, Absent):
                 is_right = value.is_absent_for(expected)
             else:

@@ -48,7 +48,7 @@ class AggregateBuilder:
 
     def __init__(self, builder: BuilderProtocol, node: Aggregate, here: Location) -> None:
         self.builder, self.node, self.here = builder, node, here
-        self.evaluated: Step = builder.reference.run(node, here)
+        self.evaluated: Step = builder.evaluator.run(node, here)
         self.tests = {
             join: Call("==", join, type=BOOLEAN, text=f"{join.inner.text} == {join.outer.text}")
             for join in node.joins
@@ -57,7 +57,7 @@ class AggregateBuilder:
 
     def term(self) -> Term:
         builder, node, here = self.builder, self.node, self.here
-        if not builder.reference.plan.knows_of(builder.reference.rows, node.table):
+        if not builder.evaluator.plan.knows_of(builder.evaluator.rows, node.table):
             return literal(self.evaluated.value)
         fixed = [join for join in node.joins if not self._roots(*join)]
         if highest_priority_absence(
@@ -65,11 +65,13 @@ class AggregateBuilder:
         ) is not None and len(fixed) == len(node.joins):
             return literal(self.evaluated.value)
         joins = [join for join in node.joins if join not in fixed or self._is_absent(join)]
-        wanted = [builder.algebra.short(builder.term(join.outer, here)) for join in joins]
+        wanted = [builder.algebra.shortened(builder.term(join.outer, here)) for join in joins]
         rows = self._rows([join for join in fixed if join not in joins], joins, wanted)
         if len(rows) > (orders.MAX_ROWS if node.by else MAX_ROWS):
             return builder.as_constant(node, here, f"it goes over {len(rows):,} rows")
-        builder.assume_unchanged(builder.roots.rows(node.table), f"Which rows {node.table} has")
+        builder.assume_unchanged(
+            builder.dependencies.rows(node.table), f"Which rows {node.table} has"
+        )
         folded = self._folded(rows, joins, wanted) if rows else self._empty()
         if not wanted:
             return folded
@@ -81,7 +83,7 @@ class AggregateBuilder:
         return evolve(result, may_be_na=any(part.may_be_na for part in (folded, *wanted)))
 
     def _roots(self, *nodes: Node) -> frozenset[str]:
-        return self.builder.roots.of(nodes, self.here.table, self.node.table)
+        return self.builder.dependencies.of(nodes, self.here.table, self.node.table)
 
     def _is_absent(self, join: Join) -> bool:
         return isinstance(self.builder.values([join.outer], self.here)[0], Absent)
@@ -102,8 +104,8 @@ class AggregateBuilder:
             bound = builder.values([outer], here)[0]
             if not self._roots(test) and not isinstance(bound, Absent):
                 tests.append(RowTest(term, sign, bound))
-        rows = builder.reference.candidates(here, node, tests)
-        if not builder.reference.sees_all(here, node):  # the rows were found by these
+        rows = builder.evaluator.candidates(here, node, tests)
+        if not builder.evaluator.sees_all(here, node):  # the rows were found by these
             bounds = filter(as_condition, node.filters)
             builder.assume_unchanged(
                 self._roots(*bounds, *(side for join in joins for side in join)), self.what
@@ -136,7 +138,7 @@ class AggregateBuilder:
             rows: set[int] = set()
             for values in product(*options):
                 sought = [RowTest(j.inner, "==", v) for j, v in zip(joins, values, strict=True)]
-                rows.update(builder.reference.candidates(self.here, self.node, [*tests, *sought]))
+                rows.update(builder.evaluator.candidates(self.here, self.node, [*tests, *sought]))
             return sorted(rows)
 
         builder.assume_unchanged(self._roots(*(join.inner for join in joins)), self.what)
@@ -244,7 +246,9 @@ class AggregateBuilder:
                 tests.append(literal(value))
         conditions = [builder.algebra.holds(test) for test in tests]
         conditions = (
-            [builder.algebra.short(test) for test in conditions] if conditions[1:] else conditions
+            [builder.algebra.shortened(test) for test in conditions]
+            if conditions[1:]
+            else conditions
         )
         counts = builder.algebra.logic(False, conditions) if conditions else None
         element = term(node.element)

@@ -1,6 +1,10 @@
 """This module turns a cell of a run, and all that it could depend on, into spreadsheet formulas.
 
 Unlike a trace it follows every case, taken or not, since a changed input may take another.
+
+A step is a row of the workbook that computes one value. A block is a small table, with a line for
+each row that an aggregate, an order or a lookup reads. A `Term` is a formula with what is known of
+its value. Whatever no formula can follow is recorded as a `FixedAssumption`.
 """
 
 from __future__ import annotations
@@ -68,21 +72,18 @@ class _Frame(NamedTuple):
 
 
 class FormulaBuilder:
-    """A builder follows the last `history` times of a history, and stops `depth` steps down."""
+    """A builder fills a workbook, and raises `TooLarge` if it needs more than `max_rows` rows.
 
-    def __init__(self, tracer: Tracer, room: int, history: int, depth: int) -> None:
-        self.tracer, self.reference, self.history, self.depth = (
-            tracer,
-            tracer.reference,
-            history,
-            depth,
-        )
-        self.plan, self.book = self.reference.plan, self.reference.plan.book
-        self.model, self.roots, self.algebra = (
-            WorkbookModel(room),
-            InputDependencies(tracer.job),
-            TermAlgebra(self._spill),
-        )
+    Where a value depends on earlier rows, as a running total does, only the latest `max_times`
+    times get formulas. A value more than `max_depth` steps below the figure becomes a constant.
+    """
+
+    def __init__(self, tracer: Tracer, max_rows: int, max_times: int, max_depth: int) -> None:
+        self.tracer, self.evaluator = tracer, tracer.reference
+        self.max_times, self.max_depth = max_times, max_depth
+        self.plan, self.book = self.evaluator.plan, self.evaluator.plan.book
+        self.model, self.dependencies = WorkbookModel(max_rows), InputDependencies(tracer.job)
+        self.algebra = TermAlgebra(self._give_own_cell)
         self.inputs, self.ordering = InputCells(self, tracer), OrderedBuilder(self)
         self._cells: dict[object, Term | None] = {}
         self._keys: dict[tuple[str, int], tuple[Value, ...]] = {}
@@ -92,6 +93,7 @@ class FormulaBuilder:
         self._frames: list[_Frame] = []
 
     def figure(self, cell: Cell) -> FormulaRow:
+        """Build the cell that the workbook is about, and return its step, even for an input."""
         term = self.cell(cell)
         existing = next(
             (p for p in self.model.parts if isinstance(p, FormulaRow) and p.token == term.text),
@@ -104,8 +106,9 @@ class FormulaBuilder:
         return step
 
     def cell(self, cell: Cell) -> Term:
+        """Return the term that reads a cell of the run, and build its steps on first use."""
         if (cache_key := (cell.column, self.key(cell.column.table, cell.row))) not in self._cells:
-            self._cells[cache_key] = None
+            self._cells[cache_key] = None  # being built: to meet it again is a cycle
             self._cells[cache_key] = self._cell(cell)
         if term := self._cells[cache_key]:
             return term
@@ -113,23 +116,21 @@ class FormulaBuilder:
             self.plan.timeline.columns[cell.column],
             "the rules of two dates use each other",
         )
-        return self._cut(cell, column, self.reference.value(cell), why)
+        return self._cut(cell, column, self.evaluator.value(cell), why)
 
     def key(self, table: str, row: int) -> tuple[Value, ...]:
-        """Return a row's key, which identifies it even if it lies in two slices and has two
-        numbers.
-        """
+        """Return a row's key. Its row number will not do, as that differs between slices."""
         if (table, row) not in self._keys:
             self._keys[table, row] = tuple(self.tracer.keys(table, row).values())
         return self._keys[table, row]
 
     def _cell(self, cell: Cell) -> Term:
-        ref, value = cell.column, self.reference.value(cell)
+        ref, value = cell.column, self.evaluator.value(cell)
         column = self.plan.timeline.columns[ref]
         if ref.name in self.book.tables[ref.table].key:
             return self._key(cell, column, value)
-        slice, row = self.reference.locate(cell.row)
-        data = self.reference.rows_of(slice).supplied(ref)
+        slice, row = self.evaluator.locate(cell.row)
+        data = self.evaluator.rows_of(slice).supplied(ref)
         given = None if data is None or data[row] is None else from_cell(data[row])
         if column.role == "input":
             return self._input(cell, column, given, is_in_data=data is not None)
@@ -137,7 +138,7 @@ class FormulaBuilder:
             return self.inputs.cell(
                 cell, column, given, remark="given, as --given asked", is_needed=True
             )
-        if len(self._frames) > self.depth and column.role != "structure":
+        if len(self._frames) > self.max_depth and column.role != "structure":
             return self._cut(cell, column, value, "its own steps are not followed")
         step = self._step(cell, column, value)
         term = self._rule_term(step, self.tracer.derived(cell))
@@ -159,9 +160,9 @@ class FormulaBuilder:
         formulas.
         """
         table = cell.column.table
-        if self.roots.column(cell.column):
+        if self.dependencies.column(cell.column):
             return self.inputs.cell(cell, column, value, is_needed=True)
-        self.assume_unchanged(self.roots.rows(table), f"Which rows {table} has")
+        self.assume_unchanged(self.dependencies.rows(table), f"Which rows {table} has")
         return literal(value) if can_be_written(value) else self._cut(cell, column, value, "a key")
 
     def _input(self, cell: Cell, column: Column, given: Value | None, *, is_in_data: bool) -> Term:
@@ -172,14 +173,14 @@ class FormulaBuilder:
         default = None
         if given is None or not any(rule.reads for rule in rules if rule):
             step = self._step(cell, column, NOT_APPLICABLE)
-            derived = self.reference.work(cell)
+            derived = self.evaluator.work(cell)
             step.value, default = derived.value, self._rule_term(step, derived)
             step.name, step.formula = f"{step.name}, by default", default.formula
             default = default if default.is_literal else default.at(step.token)
         term = self.inputs.cell(cell, column, given, default, is_needed=default is None)
         return evolve(
             term,
-            value=self.reference.value(cell),
+            value=self.evaluator.value(cell),
             may_be_uncovered=term.may_be_uncovered and not is_in_data,
         )
 
@@ -199,9 +200,10 @@ class FormulaBuilder:
         return step
 
     def _cut(self, cell: Cell, column: Column, value: Value, why: str) -> Term:
+        """Enter a cell's value as a constant, and assume that its inputs do not change."""
         step = self._step(cell, column, value)
         step.remark, step.origin = why, column.origin
-        self.assume_unchanged(self.roots.column(cell.column), f"{cell.column}, where {why}")
+        self.assume_unchanged(self.dependencies.column(cell.column), f"{cell.column}, where {why}")
         return fixed(step.token, value)
 
     def _rule_term(self, step: FormulaRow, derived: Derivation) -> Term:
@@ -210,7 +212,9 @@ class FormulaBuilder:
         ref, version = cell.column, self.plan.versions(cell.column)[derived.epoch]
         self._frames.append(_Frame(step, rules))
         try:
-            if self.plan.is_dated(ref) and self.roots.column(time := Ref(ref.table, TIME_COLUMN)):
+            if self.plan.is_dated(ref) and self.dependencies.column(
+                time := Ref(ref.table, TIME_COLUMN)
+            ):
                 self._assume_same_rules(self.cell(Cell(time, cell.row)), derived)
             rule = version.rule
             if isinstance(rule, Absent) or not rule.tree or not derived.steps:
@@ -230,7 +234,7 @@ class FormulaBuilder:
             self._frames.pop()
 
     def _assume_same_rules(self, time: Term, derived: Derivation) -> None:
-        """Add the limit that a row's time stays under the same rules, since no others are included."""
+        """Assume that a row's time stays under the same rules, since no others are included."""
         what = f"The rules for {self.label(derived.cell.column.table, derived.cell.row)}"
         if isinstance(time.value, Absent):
             return self.assume_value(time, what)
@@ -238,9 +242,7 @@ class FormulaBuilder:
         self._assume_between(time, start if derived.epoch else None, end[0] if end else None, what)
 
     def _assume_same_span(self, node: Call, here: Location) -> None:
-        """Add the limit that an instant stays in the span for which a calendar function was
-        computed.
-        """
+        """Assume that an instant stays in the span for which a calendar function was computed."""
         moment, what = self.term(node.arguments[0], here), self.title(node, here)
         if not isinstance(moment.value, datetime):
             return self.assume_value(moment, what)
@@ -251,17 +253,17 @@ class FormulaBuilder:
     def _assume_between(
         self, time: Term, start: datetime | None, end: datetime | None, what: str
     ) -> None:
-        time, edges = self.algebra.short(time), {">=": start, "<": end}
+        time, edges = self.algebra.shortened(time), {">=": start, "<": end}
         tests = [
             self.apply(sign, time, literal(edge)).formula for sign, edge in edges.items() if edge
         ]
-        self.model.limit(FixedAssumption(what, call("AND", (f"({test})=TRUE" for test in tests))))
+        self.model.assume(FixedAssumption(what, call("AND", (f"({test})=TRUE" for test in tests))))
 
     def _in_bounds(self, term: Term, column: Column) -> Term:
         is_sure = term.options is not None and all(map(column.admits, term.options))
         if is_sure or term.is_always_missing or not self.plan.is_bounded(column):
             return term
-        term = self.algebra.short(term)
+        term = self.algebra.shortened(term)
         admits = self.inputs.admits(column, term.unguarded)
         return self.algebra.choice(
             evolve(admits, guards=(term.text,) if term.may_be_na else (), may_be_na=term.may_be_na),
@@ -279,7 +281,7 @@ class FormulaBuilder:
         outer = here._replace(inner_table="", inner_row=0)
         if (id(node), outer) not in self._shared:
             with self.at_line(None):
-                self._shared[id(node), outer] = self.algebra.short(self.term(node, outer))
+                self._shared[id(node), outer] = self.algebra.shortened(self.term(node, outer))
         return self._shared[id(node), outer]
 
     @contextmanager
@@ -327,7 +329,7 @@ class FormulaBuilder:
 
     def _call(self, node: Call, here: Location) -> Term:
         if node.function in functions.CALENDAR:
-            if self.roots.of([node], here.table, here.inner_table):
+            if self.dependencies.of([node], here.table, here.inner_table):
                 self._assume_same_span(node, here)
             return self.constant(
                 node.text, self.values([node], here)[0], node.type, "a calendar function"
@@ -338,34 +340,35 @@ class FormulaBuilder:
         )
         if node.function != "exists" or not terms[0].may_be_uncovered:
             return result
-        # An error does not say whether the data lacks a whole table or column, so that is taken as it is now.
-        x, roots = (
-            self.algebra.short(terms[0]),
-            self.roots.of([node], here.table, here.inner_table),
+        # `exists` is false of a missing value, but not of an uncovered one, whose whole table or
+        # column the data lacks. A sheet shows both as errors, so assume that the kind stays.
+        x, inputs = (
+            self.algebra.shortened(terms[0]),
+            self.dependencies.of([node], here.table, here.inner_table),
         )
         what = f"Whether the data covers {self.title(node.arguments[0], here)}"
-        self.model.limit(FixedAssumption(what, f"NOT(ISERROR({x.text}))", roots))
+        self.model.assume(FixedAssumption(what, f"NOT(ISERROR({x.text}))", inputs))
+        operand = x.within(SUM)  # in brackets if it is itself a comparison
         otherwise = literal(result.value).text if is_missing(x.value) else MISSING
-        return Term(
-            f"IFERROR({x.within(SUM)}<>{NA},{otherwise})", result.value, may_be_uncovered=True
-        )
+        return Term(f"IFERROR({operand}<>{NA},{otherwise})", result.value, may_be_uncovered=True)
 
     def _read(self, node: Read, here: Location) -> Term:
         table, row = (here.inner_table, here.inner_row) if node.inner else (here.table, here.row)
         for name in node.links:
             link = self.book.tables[table].links[name]
             for key in link.key:
-                if self.roots.column(ref := Ref(table, link_column(name, key))):
+                if self.dependencies.column(ref := Ref(table, link_column(name, key))):
                     what = f"Which row of {link.table} goes with {self.label(table, row)}"
                     self.assume_value(self.cell(Cell(ref, row)), what)
             self.assume_unchanged(
-                self.roots.keys(str(link.table)), f"Which rows of {link.table} are linked to"
+                self.dependencies.keys(str(link.table)), f"Which rows of {link.table} are linked to"
             )
-            parent = self.reference.parent(table, row, name, here.version)
+            parent = self.evaluator.parent(table, row, name, here.version)
             if isinstance(parent, Absent):
                 return literal(parent)
             table, row = str(link.table), parent
         term = self.cell(Cell(node.column, row))
+        # From here on, track only that it is not applicable just when this cell is (see `Term`).
         return evolve(term, na_from=frozenset([term.text]), implies=frozenset())
 
     def apply(self, name: str, *terms: Term, of_text: bool = False) -> Term:
@@ -374,7 +377,7 @@ class FormulaBuilder:
 
     def _part(self, what: str, value: Value, kind: Type) -> FormulaRow:
         parent = self._frames[-1].step
-        name = "a link" if parent.name.startswith("@") else parent.name
+        name = "a link" if parent.name.startswith("@") else parent.name  # "@" marks a hidden column
         step = FormulaRow(
             name=f"part of {name}",
             table=parent.table,
@@ -387,7 +390,7 @@ class FormulaBuilder:
         self.model.enter(step)
         return step
 
-    def _spill(self, term: Term) -> Term:
+    def _give_own_cell(self, term: Term) -> Term:
         what = term.node.text if term.node and term.node.text else "Working"
         kind = term.node.type if term.node else _type_of(term.value)
         if line := self._frames[-1].line:
@@ -403,11 +406,11 @@ class FormulaBuilder:
         return fixed(step.token, value)
 
     def as_constant(self, node: Node, here: Location, why: str) -> Term:
-        self.assume_unchanged(self.roots.of([node], here.table), self.title(node, here))
+        self.assume_unchanged(self.dependencies.of([node], here.table), self.title(node, here))
         return self.constant(node.text, self.values([node], here)[0], node.type, why)
 
     def assume_value(self, term: Term, what: str) -> None:
-        """Add the limit that the workbook is right only while a term keeps its value."""
+        """Record that the workbook is right only while a term keeps its value."""
         if term.is_literal or term.is_always_missing:
             return
         term, value = term.with_guards_inlined, term.value
@@ -422,18 +425,18 @@ class FormulaBuilder:
                 else self.constant("", value, _type_of(value), "a text")
             )
             test = self.apply("==", term.unguarded, same, of_text=isinstance(value, str)).formula
-        self.model.limit(FixedAssumption(what, test))
+        self.model.assume(FixedAssumption(what, test))
 
     def assume_unchanged(
-        self, roots: Iterable[str], what: str, before: datetime | None = None
+        self, inputs: Iterable[str], what: str, before: datetime | None = None
     ) -> None:
-        """Add the limit that the workbook is right only while none of these inputs is changed."""
-        if watched := frozenset(roots):
-            self.model.limit(FixedAssumption(what, watched=watched, before=before))
+        """Record that the workbook is right only while none of these inputs is changed."""
+        if watched := frozenset(inputs):
+            self.model.assume(FixedAssumption(what, watched=watched, before=before))
 
     def values(self, nodes: Sequence[Node], here: Location) -> tuple[Value, ...]:
         """Return the engine's values of the nodes."""
-        return tuple(self.reference.run(node, here).value for node in nodes)
+        return tuple(self.evaluator.run(node, here).value for node in nodes)
 
     def history_start(self, table: str, rows: Sequence[int]) -> datetime | None:
         """Return the first time to follow, if the rows have more times than are followed."""
@@ -442,15 +445,15 @@ class FormulaBuilder:
             if time_key(self.book, table)
             else []
         )
-        if len(times) <= self.history:
+        if len(times) <= self.max_times:
             return None
         self.cuts_a_history = True
-        return times[-self.history]
+        return times[-self.max_times]
 
     def time(self, table: str, row: int) -> datetime | None:
         if not self.book.tables[table].dated_by:
             return None
-        time = self.reference.value(Cell(Ref(table, TIME_COLUMN), row))
+        time = self.evaluator.value(Cell(Ref(table, TIME_COLUMN), row))
         return time if isinstance(time, datetime) else None
 
     def label(self, table: str, row: int, beside: Location | None = None) -> str:

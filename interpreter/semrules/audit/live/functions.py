@@ -151,9 +151,9 @@ def apply(
             implies=frozenset([x.text] if is_a_cell else []),
         )
     if "years" in name:
-        terms = [algebra.short(term) for term in terms]
+        terms = [algebra.shortened(term) for term in terms]
     if name == "/" and not terms[1].is_exact:
-        terms = [terms[0], algebra.short(terms[1])]
+        terms = [terms[0], algebra.shortened(terms[1])]
     result = algebra.strict(value, terms, ON_TEXT[name] if of_text else STRICT[name])
     if result.is_always_missing:
         return result

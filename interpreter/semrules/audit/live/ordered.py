@@ -115,14 +115,16 @@ class OrderedBuilder:
             ]
             found = {
                 builder.key(here.table, row): row
-                for row in builder.reference.candidates(here, node, tests)
+                for row in builder.evaluator.candidates(here, node, tests)
             }
             rows = [here._replace(row=row) for row in (found | {row_key: here.row}).values()]
-            builder.assume_unchanged(builder.roots.rows(here.table), f"Which rows {here.table} has")
             builder.assume_unchanged(
-                builder.roots.of(node.per, here.table), f"The groups of {node.text}"
+                builder.dependencies.rows(here.table), f"Which rows {here.table} has"
             )
-            if not builder.roots.of(node.by, here.table):
+            builder.assume_unchanged(
+                builder.dependencies.of(node.per, here.table), f"The groups of {node.text}"
+            )
+            if not builder.dependencies.of(node.by, here.table):
                 by_row = self._in_a_fixed_order(node, here, rows, per)
             elif len(rows) > orders.MAX_ROWS:
                 return builder.as_constant(node, here, f"it puts {len(rows):,} rows in order")
@@ -166,7 +168,7 @@ class OrderedBuilder:
             state = function.reference(arguments[:start], state)[1]
         if state:
             builder.assume_unchanged(
-                builder.roots.of(node.arguments, here.table),
+                builder.dependencies.of(node.arguments, here.table),
                 f"The earlier rows of {what}",
                 times[start],
             )
@@ -187,9 +189,9 @@ class OrderedBuilder:
     ) -> State:
         builder = self.builder
         if ORDERED_FUNCTIONS[node.function].looks_back(arguments):
-            return builder.reference.states_before(here, node).get(per, ())
-        if not builder.reference.sees_all(here, node):
-            limits = builder.roots.of(node.arguments[1::2], here.table)
+            return builder.evaluator.states_before(here, node).get(per, ())
+        if not builder.evaluator.sees_all(here, node):
+            limits = builder.dependencies.of(node.arguments[1::2], here.table)
             builder.assume_unchanged(
                 limits, f"That no limit applies, in {builder.title(node, here)}"
             )
@@ -210,7 +212,7 @@ class OrderedBuilder:
         self, node: Ordered, here: Location, rows: Sequence[Location], per: tuple[Value, ...]
     ) -> Term:
         what = f"The order of {self.builder.title(node, here)}"
-        self.builder.assume_unchanged(self.builder.roots.of(node.by, here.table), what)
+        self.builder.assume_unchanged(self.builder.dependencies.of(node.by, here.table), what)
         return self._in_a_fixed_order(node, here, rows, per)[here.row]
 
     def _in_a_changing_order(

@@ -35,7 +35,7 @@ def put_in_order(
 ) -> OrderColumns:
     """Add the columns. A row takes part if it `counts` and every term of its order applies."""
     loop = rows[0].inner_table
-    is_fixed = [not builder.roots.of([node], rows[0].table, loop) for node in by]
+    is_fixed = [not builder.dependencies.of([node], rows[0].table, loop) for node in by]
     terms = []
     for node, fixed in zip(by, is_fixed, strict=True):
         column = [

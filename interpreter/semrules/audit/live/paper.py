@@ -131,29 +131,31 @@ class FixedAssumption:
 
 
 class WorkbookModel:
-    """This holds a workbook's parts, and raises `TooLarge` once they have more than `room` rows."""
+    """This holds a workbook's parts, and raises `TooLarge` once they exceed `max_rows`."""
 
-    def __init__(self, room: int) -> None:
-        self.room, self.size = room, 0
+    def __init__(self, max_rows: int) -> None:
+        self.max_rows, self.size = max_rows, 0
         self.parts: list[SheetRow | RowBlock] = []
-        self.limits: dict[object, FixedAssumption] = {}
+        self.assumptions: dict[object, FixedAssumption] = {}
 
     def enter(self, part: SheetRow | RowBlock) -> None:
         part.number = len(self.parts)
         self.parts.append(part)
         self.size += len(part.labels) if isinstance(part, RowBlock) else 1
-        if self.size > self.room:
+        if self.size > self.max_rows:
             raise TooLarge
 
     def block(self, title: str, labels: Sequence[str]) -> RowBlock:
         self.enter(block := RowBlock(title, list(labels)))
         return block
 
-    def limit(self, limit: FixedAssumption) -> None:
-        self.limits.setdefault((limit.formula, limit.watched, limit.before), limit)
+    def assume(self, assumption: FixedAssumption) -> None:
+        self.assumptions.setdefault(
+            (assumption.formula, assumption.watched, assumption.before), assumption
+        )
 
     def used(self, result: SheetRow) -> list[SheetRow | RowBlock]:
-        """Return the parts that the result or a limit reads, nearest first."""
+        """Return the parts that the result or an assumption reads, nearest first."""
         found: dict[int, None] = {result.number: None}
         order = [result.number]
 
@@ -164,7 +166,7 @@ class WorkbookModel:
                     order.append(number)
 
         done = 0
-        for formula in ("", *(limit.formula for limit in self.limits.values())):
+        for formula in ("", *(assumption.formula for assumption in self.assumptions.values())):
             follow(formula)
             while done < len(order):
                 for text in _formulas(self.parts[order[done]]):

@@ -94,7 +94,7 @@ class SheetWriter:
         self.blocks = [part for part in parts if isinstance(part, RowBlock)]
         kept = [
             limit
-            for limit in model.limits.values()
+            for limit in model.assumptions.values()
             if limit.formula or any(map(limit.watches, self.inputs))
         ]
         if self.inputs:

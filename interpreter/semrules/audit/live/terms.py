@@ -170,21 +170,21 @@ def one_of(text: str, value: Value, outcomes: Sequence[Term], others: Sequence[T
 
 
 class TermAlgebra:
-    """This combines terms. `spill` gives a term its own cell, so that formulas stay readable."""
+    """This combines terms. It moves long ones to cells of their own, to keep formulas readable."""
 
-    def __init__(self, spill: Callable[[Term], Term]) -> None:
-        self.spill = spill
+    def __init__(self, give_own_cell: Callable[[Term], Term]) -> None:
+        self.give_own_cell = give_own_cell
 
-    def short(self, term: Term) -> Term:
+    def shortened(self, term: Term) -> Term:
         """Give a term its own cell unless it is short, since it will be written more than once."""
-        return term.with_guards_inlined if len(term.formula) <= _SHORT else self.spill(term)
+        return term.with_guards_inlined if len(term.formula) <= _SHORT else self.give_own_cell(term)
 
     def bounded(self, term: Term) -> Term:
         text = term.formula
         if len(text) <= _LONGEST and text.count("(") <= _DEEPEST:
             return term
         depth = max(accumulate((c == "(") - (c == ")") for c in text), default=0)
-        return self.spill(term) if len(text) > _LONGEST or depth > _DEEPEST else term
+        return self.give_own_cell(term) if len(text) > _LONGEST or depth > _DEEPEST else term
 
     def guarded(self, terms: Sequence[Term]) -> tuple[list[Term], tuple[str, ...]]:
         """Return the terms to use in a formula that needs them all, and that formula's guards."""
@@ -193,7 +193,7 @@ class TermAlgebra:
         usable, guards = [], list[str]()
         for term in terms:
             if not (term.guards or (term.is_literal and not term.may_be_na)):
-                term = self.short(term)
+                term = self.shortened(term)
                 guards.append(term.within(SUM))
             usable.append(term)
             guards += term.guards
@@ -236,7 +236,7 @@ class TermAlgebra:
         if len(parts) == 1:
             return parts[0]
         parts = [
-            self.short(part) if part.may_be_na or len(part.text) > 2 * _SHORT else part
+            self.shortened(part) if part.may_be_na or len(part.text) > 2 * _SHORT else part
             for part in parts
         ]
         implies = frozenset[str]().union(*(part.implies for part in parts if not decisive))

@@ -62,8 +62,10 @@ def build(
 ) -> tuple[WorkbookModel, FormulaRow]:
     """Follow a history as far back as is readable, and leave out steps only if they do not fit."""
 
-    def attempt(room: int, history: int, deepest: int) -> tuple[FormulaBuilder, FormulaRow] | None:
-        builder = FormulaBuilder(tracer, room, history, deepest)
+    def attempt(
+        max_rows: int, history: int, deepest: int
+    ) -> tuple[FormulaBuilder, FormulaRow] | None:
+        builder = FormulaBuilder(tracer, max_rows, history, deepest)
         with suppress(TooLarge):
             return builder, builder.figure(cell)
         return None
@@ -83,7 +85,7 @@ def build(
     for history in _HISTORIES if rows is None else ():
         builder = best[0]
         is_worth_trying = builder.cuts_a_history and builder.model.size < READABLE_ROWS / 2
-        if not (longer := is_worth_trying and attempt(READABLE_ROWS, history, builder.depth)):
+        if not (longer := is_worth_trying and attempt(READABLE_ROWS, history, builder.max_depth)):
             break
         best = longer
     return best[0].model, best[1]

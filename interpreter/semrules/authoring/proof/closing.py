@@ -63,7 +63,8 @@ def _group_constraints(encoder: Encoder) -> Iterator[Term]:
         encoder.deadline.check()
         for row in [r for r in world.rows if r.table == group.table and r not in group.rows]:
             fits = all_of(
-                may_belong(world.term(t, row), value) for t, value in group.bindings.items()
+                may_belong(world.grouping_value(t, row), value)
+                for t, value in group.bindings.items()
             )
             if (belongs := both(row.exists, fits)) is not False:
                 found = any_of(

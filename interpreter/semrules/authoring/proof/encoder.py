@@ -123,7 +123,7 @@ class Encoder:
 
     def _or_not_applicable(self, ref: Ref, value: Symbolic, needs_other_tables: Term) -> Symbolic:
         """Let a value be not applicable. Data cannot say so, so such a case needs the other tables."""
-        if ref not in self.extent.may_not_apply:
+        if ref not in self.extent.encoded_inapplicable:
             return value
         does_not_apply = both(needs_other_tables, self.facts.new_boolean())
         self.facts.writable.append(negate(does_not_apply))
@@ -136,7 +136,7 @@ class Encoder:
         formula, column = version.rule.tree, version.rule.column
         assert formula
         if column.role == "structure" and ref not in self.extent.rules.hidden:
-            return self.world.term(formula, row)
+            return self.world.grouping_value(formula, row)
         return self._bounded(self.evaluate(formula, EncodingContext(side, version, row)), column)
 
     def _bounded(self, value: Symbolic, column: Column) -> Symbolic:
@@ -168,10 +168,10 @@ class Encoder:
         is_sure = link.orphans in ("add_parent", "error") or is_source(child, name)
         parent = self.world.row_at(table.name, key, is_certain=is_sure and has_reference is True)
         if is_sure:
-            facts = self.facts.writable if parent.is_spare else self.facts.core
+            facts = self.facts.writable if parent.is_group_member else self.facts.core
             facts.append(implies(has_reference, parent.exists))
             return LinkTarget(parent, gaps)
-        if not (parent.is_spare or table.join or any(map(self.extent.may_be_empty, refs))):
+        if not (parent.is_group_member or table.join or any(map(self.extent.may_be_empty, refs))):
             fits = map(self.theory.can_hold, self.world.key_columns(table.name), key)
             self.facts.core.append(implies(both(has_reference, *fits), parent.exists))
         lost = Gap(no_row(table), "data")

@@ -50,7 +50,7 @@ class Extent:
     needed: frozenset[Ref] = frozenset()  # what those read; other inputs lie beneath free results
     looks_for_empties: bool = True
     all_may_be_empty: bool = False
-    all_may_not_apply: bool = False
+    encodes_all_inapplicable: bool = False
 
     @property
     def book(self) -> Rulebook:
@@ -80,7 +80,7 @@ class Extent:
         return self.free | self.always_given
 
     @cached_property
-    def could_not_apply(self) -> set[Ref]:
+    def possibly_inapplicable(self) -> set[Ref]:
         """These are the underived values that other tables could leave not applicable."""
 
         def yields_not_applicable(node: Node) -> bool:
@@ -95,10 +95,14 @@ class Extent:
         }
 
     @cached_property
-    def may_not_apply(self) -> set[Ref]:
+    def encoded_inapplicable(self) -> set[Ref]:
         """The proof lets these be not applicable: those that a formula tests for it, or all."""
         tested = self._tested_by(self.computed, "applies", "exists", "known")
-        return self.could_not_apply if self.all_may_not_apply else self.could_not_apply & tested
+        return (
+            self.possibly_inapplicable
+            if self.encodes_all_inapplicable
+            else self.possibly_inapplicable & tested
+        )
 
     def _nodes(self, refs: Iterable[Ref]) -> Iterator[Node]:
         return (node for ref in refs for rule in self.rules.in_force(ref) for node in rule.nodes)

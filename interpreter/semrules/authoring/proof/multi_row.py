@@ -66,7 +66,11 @@ class MultiRowEncoder:
         for row in self._group_of(node, here, grouping, wanted).rows:
             row_context, states = here._replace(inner=row), []
             for join, term, value in zip(node.joins, grouping, wanted, strict=True):
-                key = self.world.term(term, row) if term else self.evaluate(join.inner, row_context)
+                key = (
+                    self.world.grouping_value(term, row)
+                    if term
+                    else self.evaluate(join.inner, row_context)
+                )
                 states.append(Symbolic(terms.equal(key.term, value.term), key.gaps))
             matches.append(both(row.exists, negate(any_of(map(_excludes_row, states)))))
             members.append(self._member(node, row_context, states))
@@ -136,7 +140,7 @@ class MultiRowEncoder:
         return Symbolic(None, gaps)
 
     def ordered(self, node: Ordered, here: EncodingContext) -> Symbolic:
-        per = [self.world.term(term, here.row).term for term in node.per]
+        per = [self.world.grouping_value(term, here.row).term for term in node.per]
         group = self.world.group(here.row.table, dict(zip(node.per, per, strict=True)), here.row)
         # A group that is wider than `per` is worked out for each row, so the key holds the terms.
         name = (
@@ -160,7 +164,7 @@ class MultiRowEncoder:
         takes_part = [
             both(
                 row.exists,
-                terms.all_equal([self.world.term(t, row).term for t in node.per], per),
+                terms.all_equal([self.world.grouping_value(t, row).term for t in node.per], per),
                 negate(excluded),
             )
             for row, excluded in zip(group.rows, is_excluded, strict=True)

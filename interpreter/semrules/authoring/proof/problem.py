@@ -36,7 +36,7 @@ Cause = Literal[
     "too_many_rows",
 ]
 Rounding = Literal["none", "encoded", "not_encoded"]
-RoundingMode = Literal["exact", "close", "unrounded"]  # how the rounding of products is treated
+RoundingMode = Literal["rounded", "close", "unrounded"]  # defined in solve.py
 SIMPLIFY_SECONDS = 15.0  # seconds
 RANDOM_TRIES = 20  # of random numbers
 
@@ -92,11 +92,11 @@ class EncodedGoal:
         if rounding == "unrounded":
             return unrounded(all_of(conditions)) if self.facts.close else all_of(conditions)
         return all_of(
-            [*conditions, *self.facts.close, *(self.facts.exact if rounding == "exact" else ())]
+            [*conditions, *self.facts.close, *(self.facts.rounded if rounding == "rounded" else ())]
         )
 
-    def can_fail_cheaply(self, deadline: Deadline) -> SatResult:
-        """Ask whether the goal can fail, given only the cheapest facts."""
+    def can_fail_on_core_facts(self, deadline: Deadline) -> SatResult:
+        """Ask whether the goal can fail, given only the core facts and "close" rounding."""
         return check_sat([self._query([*self.facts.core, self.fails], "close")], deadline).result
 
     def can_fail(self, deadline: Deadline, rounding: RoundingMode) -> SatResult:
@@ -134,7 +134,7 @@ class EncodedGoal:
         for _ in range(RANDOM_TRIES if numbers else 0):
             guesses = ((c, t, _guess(rng)) for c, t in numbers)
             given = all_of(equal(t, number(guess)) for c, t, guess in guesses if c.allows(guess))
-            if found := self.refutation(deadline.share(1 / 4), "exact", given):
+            if found := self.refutation(deadline.share(1 / 4), "rounded", given):
                 return found
         return None
 

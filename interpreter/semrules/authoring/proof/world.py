@@ -1,9 +1,9 @@
-"""This module makes the symbolic rows of a question, as the formulas come to need them.
+"""This module makes the world of a goal: rows whose cells are solver terms, made on demand.
 
-One row stands for any row of its table. Each key that a link looks for gets a row, and each group
-that an aggregate asks for gets a set of rows, any of which may be left unused. Two rows made apart
-may be one row of real data. Nothing here forbids that, so whatever holds of these rows holds of the
-data.
+The first row stands for any row of the goal's table. Each key that a link looks for gets a row.
+Each group that an aggregate reads gets `size` rows, any of which may be unused. Two of these rows
+may be one row of real data, and nothing here forbids that. So what holds of the world holds of any
+data whose groups have at most `size` rows.
 """
 
 from __future__ import annotations
@@ -29,8 +29,8 @@ from semrules.language.tree import Call, Constant, Node, Read, Ref
 
 MAX_ROWS = 3000
 MAX_GROUP_ROWS = 100
-MAX_GRID_ROWS = 12  # where a parent has no room for more children, all of them are covered
-Bindings = Mapping[Node, Term]  # terms of a row, each with the value that it must have
+MAX_GRID_ROWS = 12  # a span with at most this many times gets a row for each, whatever `size` is
+Bindings = Mapping[Node, Term]  # expressions of a row, each with the solver term that it must equal
 
 
 class InputCell(NamedTuple):
@@ -43,18 +43,25 @@ class InputCell(NamedTuple):
 
 @define(eq=False)
 class SymbolicRow:
-    """A row that `is_spare` is one of a group's set, and its `exists` says only that it is in use."""
+    """This is a row whose cells are solver terms. `exists` is true if the data has its key.
+
+    A row that `is_group_member` was made to fill a group. If its `exists` is false it is merely
+    unused, and the data may still have that key.
+    """
 
     table: str
     exists: Term
     key: Sequence[Term]
     cells: dict[Ref, InputCell]
-    is_spare: bool = False
-    bindings: dict[Node, Symbolic] = field(factory=dict)
+    is_group_member: bool = False
+    grouping_values: dict[Node, Symbolic] = field(factory=dict)
 
 
 class EncodingContext(NamedTuple):
-    """A node is encoded under one side's rules, in one formula and row, and in an aggregate's row."""
+    """This says where a node is encoded: in which formula, row and, in an aggregate, `inner` row.
+
+    `side` picks one of the sets of rules that are compared. The changed rules are side 0.
+    """
 
     side: int
     version: FormulaVersion | None
@@ -71,7 +78,7 @@ class SymbolicGroup(NamedTuple):
 
 
 class GroupBound(NamedTuple):
-    """A proof covers only so many of the rows of a table that agree on the `shared` terms."""
+    """A proof covers only so many of the rows of a table that agree on the `shared` names."""
 
     table: str
     shared: tuple[str, ...]
@@ -86,9 +93,7 @@ def may_belong(value: Symbolic, wanted: Term) -> Term:
 
 
 class World:
-    """A world holds all the symbolic rows. `limited` has the groups that are limited to `size`
-    rows.
-    """
+    """A world holds all the symbolic rows. `limited` has the groups that stop at `size` rows."""
 
     def __init__(
         self,
@@ -113,28 +118,31 @@ class World:
         return [Read(column.ref, type=column.type) for column in self.key_columns(table)]
 
     def new_row(
-        self, table: str, exists: Term, bindings: Bindings, *, is_spare: bool = False
+        self, table: str, exists: Term, bindings: Bindings, *, is_group_member: bool = False
     ) -> SymbolicRow:
         if len(self.rows) >= MAX_ROWS:
             raise NotEncodable(f"it needs more than {MAX_ROWS:,} rows in all; try fewer --rows")
         cells = {}
         for column, read in zip(self.key_columns(table), self.key_reads(table), strict=True):
-            is_loose = self._may_leave_its_bounds(column.ref)
-            make = self.theory.unbounded_variable if is_loose else self.theory.variable
+            may_exceed_bounds = self._may_leave_its_bounds(column.ref)
+            make = self.theory.unbounded_variable if may_exceed_bounds else self.theory.variable
             cells[column.ref] = InputCell(
                 term := bindings[read] if read in bindings else make(column)
             )
-            if read in bindings or is_loose:
-                # A row that a link adds is not held to the bounds of its key.
+            if read in bindings or may_exceed_bounds:
+                # A row that a link adds may break its key's bounds. So they then only guide the
+                # search for a case (`writable`), and a proof may not assume them (`core`).
                 facts = (
                     self.facts.writable
-                    if is_loose or self._gains_rows_from_links(table)
+                    if may_exceed_bounds or self._gains_rows_from_links(table)
                     else self.facts.core
                 )
                 facts.append(implies(exists, self.theory.can_hold(column, term)))
-        row = SymbolicRow(table, exists, [cell.term for cell in cells.values()], cells, is_spare)
+        row = SymbolicRow(
+            table, exists, [cell.term for cell in cells.values()], cells, is_group_member
+        )
         self.rows.append(row)
-        if not is_spare:
+        if not is_group_member:
             self._by_key[table, *map(terms.identity, row.key)] = row
         return row
 
@@ -150,18 +158,22 @@ class World:
             self.groups.append(SymbolicGroup(table, bindings, [row]))
         return row
 
-    def term(self, node: Node, row: SymbolicRow) -> Symbolic:
-        """Encode an expression that groups rows. A group's own rows give the very term that it
-        binds.
+    def grouping_value(self, node: Node, row: SymbolicRow) -> Symbolic:
+        """Encode an expression by which rows are grouped, such as the `unit` of `per=unit`.
+
+        A row that was made for a group gives the group's own term, so the two are plainly equal.
         """
-        if node not in row.bindings:
-            row.bindings[node] = self.evaluate(node, row)
-        return row.bindings[node]
+        if node not in row.grouping_values:
+            row.grouping_values[node] = self.evaluate(node, row)
+        return row.grouping_values[node]
 
     def group(
-        self, table: str, bindings: Bindings, holding: SymbolicRow | None = None
+        self, table: str, bindings: Bindings, known_member: SymbolicRow | None = None
     ) -> SymbolicGroup:
-        """Return all the rows with these bindings, and maybe others. `holding` is among them."""
+        """Return a group with all the rows that match, which includes `known_member` if given.
+
+        An existing group with fewer bindings may be reused, so some of its rows may not match.
+        """
         for group in self.groups:
             if (
                 group.table == table
@@ -169,34 +181,38 @@ class World:
                     node in bindings and identical(bindings[node], t)
                     for node, t in group.bindings.items()
                 )
-                and (holding is None or holding in group.rows)
+                and (known_member is None or known_member in group.rows)
             ):
                 return group
         reads = self.key_reads(table)
         if all(read in bindings for read in reads):
             return SymbolicGroup(
-                table, bindings, [holding or self.row_at(table, [bindings[read] for read in reads])]
+                table,
+                bindings,
+                [known_member or self.row_at(table, [bindings[read] for read in reads])],
             )
-        rows = None if holding else self._on_a_grid(table, bindings)
-        group = SymbolicGroup(table, bindings, rows or self._spare_rows(table, bindings, holding))
+        rows = None if known_member else self._on_a_grid(table, bindings)
+        group = SymbolicGroup(
+            table, bindings, rows or self._member_rows(table, bindings, known_member)
+        )
         self.groups.append(group)
         return group
 
     def _on_a_grid(self, table: str, bindings: Bindings) -> list[SymbolicRow] | None:
         """Make a row for each time in a span, if the bindings leave only the key's time open."""
         spans, reads = self.book.calendar.spans, self.key_reads(table)
-        loose = [
+        open_keys = [
             c
             for c, read in zip(self.key_columns(table), reads, strict=True)
             if read not in bindings
         ]
-        if len(loose) > 1 or len(bindings) != len(reads) or not loose[0].grid:
+        if len(open_keys) > 1 or len(bindings) != len(reads) or not open_keys[0].grid:
             return None
         match next(node for node in bindings if node not in reads):
             case Call("start_of", (Read(ref, ()), Constant(str() as span))) as node if (
-                ref == loose[0].ref
+                ref == open_keys[0].ref
             ):
-                step, length = spans[loose[0].grid].minutes, spans[span].minutes
+                step, length = spans[open_keys[0].grid].minutes, spans[span].minutes
             case _:
                 return None
         if not (step and length) or length % step or length // step > max(MAX_GRID_ROWS, self.size):
@@ -204,30 +220,30 @@ class World:
         times = (
             terms.plus(bindings[node], terms.number(minutes)) for minutes in range(0, length, step)
         )
-        time = Read(loose[0].ref, type=loose[0].type)
-        return [self._spare_row(table, {**bindings, time: instant}) for instant in times]
+        time = Read(open_keys[0].ref, type=open_keys[0].type)
+        return [self._member_row(table, {**bindings, time: instant}) for instant in times]
 
-    def _spare_rows(
-        self, table: str, bindings: Bindings, holding: SymbolicRow | None
+    def _member_rows(
+        self, table: str, bindings: Bindings, known_member: SymbolicRow | None
     ) -> list[SymbolicRow]:
-        """Make rows that are used from the first on, in order of key, so that no case comes up
-        twice.
-        """
+        """Make a group's rows. They are used in order of key, so that no case comes up twice."""
         root = self.rows[0]
-        if not holding and root.table == table and self._has_bindings(root, bindings):
-            holding = root
+        if not known_member and root.table == table and self._has_bindings(root, bindings):
+            known_member = root
         self.limited[GroupBound(table, self._names_of(table, bindings))] = None
-        count = self.size - bool(holding and holding.exists is True)
-        rows = [self._spare_row(table, bindings) for _ in range(count)]
+        count = self.size - bool(known_member and known_member.exists is True)
+        rows = [self._member_row(table, bindings) for _ in range(count)]
         for first, second in pairwise(rows):
             in_order = both(first.exists, terms.precedes(first.key, second.key))
             self.facts.core.append(implies(second.exists, in_order))
         for row in rows:
             self._by_key[table, *map(terms.identity, row.key)] = row
-            if holding:
-                is_twice = both(row.exists, holding.exists, terms.all_equal(row.key, holding.key))
+            if known_member:
+                is_twice = both(
+                    row.exists, known_member.exists, terms.all_equal(row.key, known_member.key)
+                )
                 self.facts.core.append(negate(is_twice))
-        return [holding, *rows] if holding else rows
+        return [known_member, *rows] if known_member else rows
 
     def _names_of(self, table: str, bindings: Bindings) -> tuple[str, ...]:
         """Name the bindings. Those that make up one of the row's links go by the link's name."""
@@ -246,13 +262,14 @@ class World:
 
     def _has_bindings(self, row: SymbolicRow, bindings: Bindings) -> bool:
         return all(
-            identical(self.term(node, row).term, wanted) for node, wanted in bindings.items()
+            identical(self.grouping_value(node, row).term, wanted)
+            for node, wanted in bindings.items()
         )
 
-    def _spare_row(self, table: str, bindings: Bindings) -> SymbolicRow:
-        row = self.new_row(table, self.facts.new_boolean(), bindings, is_spare=True)
+    def _member_row(self, table: str, bindings: Bindings) -> SymbolicRow:
+        row = self.new_row(table, self.facts.new_boolean(), bindings, is_group_member=True)
         for node, wanted in bindings.items():
             value = self.evaluate(node, row)
             self.facts.core.append(implies(row.exists, may_belong(value, wanted)))
-            row.bindings[node] = Symbolic(wanted, value.gaps)
+            row.grouping_values[node] = Symbolic(wanted, value.gaps)
         return row

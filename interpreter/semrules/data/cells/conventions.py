@@ -26,6 +26,7 @@ from semrules.messages.diagnostics import Place, fail
 from semrules.messages.source import Text
 
 _MARK_NAMES = {".": "point", ",": "comma"}
+# This matches a point that cannot be a thousands separator: 1.5, 0.125 or 1234.567, but not 1.234.
 _CLEAR_POINT = r"^[^,]*(\.[0-9]{1,2}|\.[0-9]{4,}|(^-?0|[0-9]{4})\.[0-9]+)$"
 _FIRST_ROWS = 200  # rows in which evidence is first looked for
 
@@ -64,7 +65,10 @@ class Zone(NamedTuple):
 class Conventions:
     """The decimal mark and the order of dates hold for a whole sheet, and a zone for a column.
 
-    Each is recorded as a guess when a cell first depends on it.
+    Each is recorded as a guess: the mark when a batch first has evidence of it, and the others when
+    a cell first needs them. `mark` is the decimal mark in use, and `stated.mark` is `--decimal`.
+    `sheet.mark` is "." if the format fixes it, or "?" for a file with semicolons, which may use
+    either.
     """
 
     def __init__(
@@ -120,7 +124,7 @@ class Conventions:
         commas = (cells.str.contains(",", literal=True).any() for _, cells in self._texts("number"))
         if not self.mark and (ambiguous or any(commas)):
             shown = dict(self._marks_shown())
-            if shown:  # where both are shown, the cells of the less usual one are refused
+            if shown:  # if both are shown, take "," in a file with semicolons and otherwise "."
                 self.mark = next(iter(shown)) if len(shown) == 1 else "," if ambiguous else "."
                 self.record(MARK, _MARK_NAMES[self.mark], shown[self.mark])
             return

@@ -73,8 +73,10 @@ class ColumnLocation(NamedTuple):
 
 
 class MappedColumn(NamedTuple):
-    text: Text
-    heading: Heading
+    """This is a map's line: the heading as `written`, and the column with its unit or zone."""
+
+    written: Text
+    parsed: Heading
     from_map: bool
 
 
@@ -88,7 +90,7 @@ class MapEntry:
     def found_in(self, header: Sequence[str]) -> dict[str, list[int]]:
         spellings = list(map(_spelling, header))
         places = {
-            name: [index for index, cell in enumerate(spellings) if cell == _spelling(line.text)]
+            name: [index for index, cell in enumerate(spellings) if cell == _spelling(line.written)]
             for name, line in self.lines.items()
         }
         return {name: indexes for name, indexes in places.items() if indexes}
@@ -103,7 +105,7 @@ class HeadingMap:
         self.file, self._headings = file, headings
         document = load_document(file.content, file.name, "map") if file else Block()
         self.entries, self.warnings = list(self._entries(document, columns)), document.warnings
-        self._mapped = {_spelling(line.text) for e in self.entries for line in e.lines.values()}
+        self._mapped = {_spelling(line.written) for e in self.entries for line in e.lines.values()}
         self._used: dict[str, set[str]] = {}
 
     def knows(self, heading: str) -> bool:
@@ -117,7 +119,7 @@ class HeadingMap:
     def refuse_cut_headings(self, sheet: Sheet) -> None:
         """Fail if the sheet has a heading that the map gives, but that YAML cuts at a `#`."""
         spellings = {_spelling(cell): cell.strip() for cell in sheet.header if "#" in cell}
-        for text in (line.text for entry in self.entries for line in entry.lines.values()):
+        for text in (line.written for entry in self.entries for line in entry.lines.values()):
             written = text + comment_after(text)
             # A true comment may follow the heading.
             for end in re.finditer(r"\s#|$", written):
@@ -138,15 +140,17 @@ class HeadingMap:
             if entry.table not in self._used:
                 log.notes.append(notices.MAP_ENTRY_UNUSED(map=self.file.name, table=entry.table))
                 continue
-            shared = Counter(_spelling(line.text) for line in entry.lines.values())
-            if twice := [n for n, line in entry.lines.items() if shared[_spelling(line.text)] > 1]:
+            shared = Counter(_spelling(line.written) for line in entry.lines.values())
+            if twice := [
+                n for n, line in entry.lines.items() if shared[_spelling(line.written)] > 1
+            ]:
                 log.warnings.append(notices.MAP_REPEATS_HEADING(map=self.file.name, columns=twice))
             for name in entry.lines.keys() - self._used[entry.table]:
                 log.warnings.append(
                     notices.MAP_HEADING_ABSENT(
                         map=self.file.name,
                         column=f"{entry.table}.{name}",
-                        heading=entry.lines[name].text,
+                        heading=entry.lines[name].written,
                     )
                 )
 
@@ -155,7 +159,9 @@ class HeadingMap:
         best = max(self.entries, key=lambda entry: len(entry.found_in(header)), default=None)
         if not best or not (found := best.found_in(header)) or len(found) == len(best.lines):
             return ""
-        lacks = listed(f"'{line.text}'" for name, line in best.lines.items() if name not in found)
+        lacks = listed(
+            f"'{line.written}'" for name, line in best.lines.items() if name not in found
+        )
         return f"Of the map's headings for {best.table}, it lacks {lacks}."
 
     def _entries(
@@ -203,14 +209,19 @@ class HeadingMap:
         return lines
 
     def _canonical(self, column: Column, heading: str) -> Heading:
-        """Return the column's name with the heading's unit, currency or zone, preferring a wrong one."""
+        """Return the column's name with the heading's unit, currency or zone.
+
+        Of several units, one that disagrees with the column is chosen, so that it is not
+        overlooked.
+        """
         name, parsed = folded(column.ref.name), self._headings.split(heading)
         if column.type.kind == "instant":
             words = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", heading)
-            named = not parsed.suffix or not (named_zone(parsed.suffix) or is_vague(parsed.suffix))
-            return Heading(
-                name, words if named and (named_zone(words) or is_vague(words)) else parsed.suffix
+            zone_in_suffix = parsed.suffix and (
+                named_zone(parsed.suffix) or is_vague(parsed.suffix)
             )
+            use_words = not zone_in_suffix and (named_zone(words) or is_vague(words))
+            return Heading(name, words if use_words else parsed.suffix)
         options = [parsed] if parsed.bracketed else []
         options += (Heading(name, unit) for unit in self._headings.units_in(heading))
         wrong = (option for option in options if not agrees(option.suffix, column))

@@ -1,7 +1,10 @@
-"""This module finds the loop rows that may belong to each outer row, without listing pairs.
+"""This module finds the rows that an aggregate may take, for each row that it is computed for.
 
-The loop's rows are sorted by their keys and then by the term that a range filter bounds, so those
-of an outer row are adjacent, and two binary searches find them.
+In a sum over each unit's trades, the trades are the loop rows and the units the outer rows. Loop
+rows are sorted by their keys and then by the term that a range filter bounds, so an outer row's
+matches are one range. `pairs` expands the ranges, for aggregates that cannot work on them.
+
+A `Vector`'s `codes` say why each value is absent, or are 0. A `KeyIndex`'s `codes` number its keys.
 """
 
 from __future__ import annotations
@@ -46,7 +49,11 @@ class RangeBounds(NamedTuple):
 
 
 class RowMatches(NamedTuple):
-    """`ranges` has a range of `rows` for each outer row. If `certain`, no key or term is absent."""
+    """`ranges` has a range of `rows` for each outer row.
+
+    If `certain`, none of `rows` lacks a key or the term, so a range can be aggregated as it stands,
+    unless one of its bounds is missing.
+    """
 
     rows: pl.Series
     ranges: RangeGroups
@@ -76,19 +83,21 @@ def match_rows(
         rows = true_rows(gaps == pattern)
         pattern_rows = rows if len(patterns) > 1 else None
         known = [not term.take(rows[:1]).codes[0] for term in terms]
-        known_keys = [index for index in range(len(inner)) if known[index]]
+        known_keys = [i for i in range(len(inner)) if known[i]]
         index = KeyIndex([inner[i].take(pattern_rows) for i in known_keys], len(rows))
+        no_match = index.coder.size  # a key code that no loop row has
         wanted = select_where(
-            has_key, index.coder.code([outer[i] for i in known_keys]), int_scalar(index.coder.size)
+            has_key, index.coder.code([outer[i] for i in known_keys]), int_scalar(no_match)
         )
         pattern_bounds = (
             bounds._replace(term=bounds.term.take(pattern_rows)) if bounds and known[-1] else None
         )
         order, start, end = _ranges(
-            index, broadcast(wanted.fill_null(index.coder.size), heights[0]), pattern_bounds
+            index, broadcast(wanted.fill_null(no_match), heights[0]), pattern_bounds
         )
         if bounds and gather(inapplicable, rows[:1])[0]:
-            end = select_where(bounds.missing, end, start)  # kept only if a bound is missing
+            # A term that does not apply fails the filter, but a missing bound makes that missing.
+            end = select_where(bounds.missing, end, start)
         result.append(RowMatches(rows[order], RangeGroups(start, end, len(rows)), all(known)))
     return result
 

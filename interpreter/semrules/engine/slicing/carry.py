@@ -1,4 +1,7 @@
-"""Ordered functions carry states from one slice of time to the next, which runs store as JSON."""
+"""This module handles the state that an ordered function passes from one slice to the next.
+
+A running total, for example, passes on its sum so far. A run stores these states as JSON.
+"""
 
 from __future__ import annotations
 
@@ -24,7 +27,7 @@ from semrules.messages.message import Message
 
 
 class Carrier(NamedTuple):
-    """A carrier is an ordered function whose state is carried, in one version of its rule."""
+    """A carrier is a call of an ordered function, in one rule version, that passes on state."""
 
     table: str
     node: Ordered
@@ -49,6 +52,7 @@ class Carrier(NamedTuple):
 
 
 def carriers(plan: Plan, families: Families) -> Iterator[Carrier]:
+    """Yield every call, in any version of any rule, whose state passes between slices."""
     for ref in plan.timeline.columns:
         for version in dict.fromkeys(plan.versions(ref)) if ref.table in families.timed else ():
             for node in version.rule.nodes if isinstance(version.rule, Rule) else ():
@@ -57,7 +61,11 @@ def carriers(plan: Plan, families: Families) -> Iterator[Carrier]:
 
 
 def prune_states(plan: Plan, carrier: Carrier, states: States) -> States:
-    """Drop the groups and the windows that lie wholly in the past."""
+    """Drop the state that no later slice can need.
+
+    If rows are grouped by their week, only the latest week can go on. The same holds for the
+    windows of `within_limits`, which are the periods that its limits apply to.
+    """
     node, time = carrier.node, time_key(plan.book, carrier.table)
     groups: list[Any] = list(states)
     for index, term in enumerate(node.per):

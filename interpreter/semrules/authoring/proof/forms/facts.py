@@ -16,20 +16,20 @@ class NotEncodable(Exception):
 
 @define
 class Facts:
-    """`core`, `detail`, `calendar`, `close` and `exact` hold for all data. Only they go into a
-    proof.
+    """Only `core`, `detail`, `calendar`, `close` and `rounded` go into a proof, as they always
+    hold.
 
-    `close` says that rounding moves a product very little, and `exact` has the 12 places of inputs
-    and products. All but `core` are costly, so each waits until it is needed. `nearby` is the
-    calendar of a few years, with all times held to them, and `writable` is what rows must meet to
-    be written as files. Those two help to find a counterexample.
+    `close` says that rounding moves a product very little, and `rounded` has the 12 decimal places
+    of inputs and products. All but `core` are costly, so each waits until it is needed. `nearby` is
+    the calendar of a few years, with all times held to them, and `writable` is what rows must meet
+    to be written as files. Those two help to find a counterexample.
     """
 
     core: list[Term] = field(factory=list)
     detail: list[Term] = field(factory=list)
     calendar: list[Term] = field(factory=list)
     nearby: list[Term] = field(factory=list)
-    exact: list[Term] = field(factory=list)
+    rounded: list[Term] = field(factory=list)
     close: list[Term] = field(factory=list)
     writable: list[Term] = field(factory=list)
     _numbers: count[int] = field(factory=count)

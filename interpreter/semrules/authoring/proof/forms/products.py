@@ -113,7 +113,7 @@ class ProductEncoder:
             for edge in (number(-1), ZERO, ONE):
                 close.append(implies(at_most(edge, exact), at_most(edge, rounded)))
                 close.append(implies(at_most(exact, edge), at_most(rounded, edge)))
-            self.facts.exact.append(equal(rounded, to_nearest_even(exact, LAST_PLACE)))
+            self.facts.rounded.append(equal(rounded, to_nearest_even(exact, LAST_PLACE)))
         return self._rounded[exact.get_id()]
 
     def is_multiple(self, term: Term, step: Fraction) -> bool:

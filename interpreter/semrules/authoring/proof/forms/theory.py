@@ -107,7 +107,7 @@ class Theory:
         else:
             term = facts.new_real()
             if kind != "text":
-                facts.exact.append(
+                facts.rounded.append(
                     is_multiple(term, LAST_PLACE if kind == "number" else MICROSECOND)
                 )
             if column.grid:

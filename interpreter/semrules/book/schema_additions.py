@@ -1,7 +1,8 @@
 """This module adds the tables and links of modifications to a copy of a rulebook.
 
-Rows do not come and go with the date, so these belong to the rulebook and not to a rule set. Where
-their modification is not in effect, as in a comparison's baseline, no rule sees them.
+A rule holds between dates, but a table must have the same rows on every date and on both sides of a
+comparison. So a new table or link goes into the rulebook, which all of those share, and is hidden
+from the rules wherever its modification is not in effect.
 """
 
 from __future__ import annotations
@@ -26,7 +27,7 @@ from semrules.messages.source import Block, Text
 
 def with_new_tables(book: Rulebook, modification: Modification) -> Rulebook:
     """Return a copy with the modification's tables and links, or `book` if it has them all."""
-    tables, links = (dict(_additions(book, modification, part)) for part in ("tables", "links"))
+    tables, links = (dict(_new_entries(book, modification, part)) for part in ("tables", "links"))
     if not tables and not links:
         return book
     old, faults = book.schema_additions, DiagnosticCollector()
@@ -37,9 +38,10 @@ def with_new_tables(book: Rulebook, modification: Modification) -> Rulebook:
         schema_additions=SchemaAdditions(
             {**old.entries, **{str(name): block for name, block in (tables | links).items()}},
             dict(old.columns),
-            dict(old.early),
+            dict(old.prerequisites),
             list(old.additions),
         ),
+        # The one text key is "baseline", a timeline that lacks the new tables.
         memo={key: cached for key, cached in book.memo.items() if not isinstance(key, str)},
     )
     reader = ProvisionReader(extended, faults, modification.id)
@@ -53,7 +55,8 @@ def with_new_tables(book: Rulebook, modification: Modification) -> Rulebook:
         with faults.gathering():
             _add_link(extended, modification, name, block)
     faults.raise_any()
-    children_first(extended)
+    children_first(extended)  # fails if the links now form a cycle
+    # A column is hidden with its owner. These entries are all hidden together, so any will do.
     owner = str(next(iter(tables | links)))
     _add_prerequisites(
         extended, modification, [ref for ref in extended.columns if ref not in book.columns]
@@ -64,7 +67,7 @@ def with_new_tables(book: Rulebook, modification: Modification) -> Rulebook:
     return extended
 
 
-def _additions(
+def _new_entries(
     book: Rulebook, modification: Modification, part: str
 ) -> Iterator[tuple[Text, Block]]:
     """Yield the entries that `book` lacks. Two drafts may add one table if they write it alike."""
@@ -95,7 +98,10 @@ def _add_link(book: Rulebook, modification: Modification, target: Text, block: B
 def _stop_adding_rows(
     book: Rulebook, modification: Modification, table: str, names: Sequence[str]
 ) -> None:
-    """Stop new links adding rows to an existing table, as the baseline would get them too."""
+    """Stop new links adding rows to an existing table, as the baseline would get them too.
+
+    With `orphans="missing"`, a row that has no parent reads missing values through the link.
+    """
     for name in names:
         link = book.tables[table].links[name]
         if link.adds_rows and link.table not in modification.added_structure:
@@ -114,19 +120,27 @@ def links_that_add_nothing(modification: Modification) -> Iterator[Diagnostic]:
 
 
 def _add_prerequisites(book: Rulebook, modification: Modification, new_refs: list[Ref]) -> None:
-    """Add now the modification's inputs and rules that its links, joins or dates read."""
-    additions = frozenset(book.schema_additions.entries)
-    base = Declarations(book.columns, book.parameters, book.lookups, {"": additions})
+    """Add the modification's inputs and rules that its links, joins or `dated_by` read.
+
+    These decide rows, so they go into the rulebook for all dates, unlike its other columns.
+    """
+    visible = frozenset(book.schema_additions.entries)
+    # No added table or link is hidden here: "" stands for the rulebook before any modification.
+    base = Declarations(book.columns, book.parameters, book.lookups, {"": visible})
     declared = amend(book, base, modification, DiagnosticCollector())  # faults are reported later
-    scope = scope_of(book, declared, additions)
-    added = {split_ref(e.target): e.block for e in column_edits(modification) if e.verb == "add"}
+    scope = scope_of(book, declared, visible)
+    new_columns = {
+        split_ref(e.target): e.block for e in column_edits(modification) if e.verb == "add"
+    }
     queue = [ref for ref in new_refs if book.columns[ref].role == "structure"]
     rules: dict[Ref, Rule] = {}
     for ref in queue:
         if ref not in book.columns:
             book.columns[ref] = evolve(declared.columns[ref], window=Window())
-            book.schema_additions.early[ref] = added[ref]
+            book.schema_additions.prerequisites[ref] = new_columns[ref]
         rules[ref] = check_column(book.columns[ref], scope)
-        queue += [r for r in rules[ref].reads if r not in queue and (r in added or r in new_refs)]
+        queue += [
+            r for r in rules[ref].reads if r not in queue and (r in new_columns or r in new_refs)
+        ]
     for rule in rules.values():
-        check_fixed(book, book.columns, rules, rule)
+        check_fixed(book, book.columns, rules, rule)  # fails if rows could vary with the date
