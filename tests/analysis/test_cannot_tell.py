@@ -16,7 +16,7 @@ import semrules
 from semrules.runs.cautions.influence import Influence
 from semrules.runs.cautions.undecided import Undecided
 from semrules.web.app import create_app
-from support import MARKET, cli, rows, write
+from support import MARKET, cli, codes, rows, write
 
 PUBLISHED, PRICED = ([f"2024-01-{day}T12:{m:02}:00Z" for m in range(0, 30, 5)] for day in (18, 19))
 CAP = (

@@ -26,7 +26,7 @@ from semrules.data.cells import times
 from semrules.data.cells.numbers import Unreadable
 from semrules.messages.diagnostics import counted, listed
 
-_STORED, _EXPECTED, TURN = "@has", "@right", "@turn"
+_STORED, _EXPECTED, REPEAT = "@has", "@right", "@turn"
 
 
 class CellCheck:
@@ -47,7 +47,7 @@ class CellCheck:
         self.file, self.stored, self.expected = file, stored, expected
         self.key, self.kinds, self.labels = key, kinds, labels
         self.rows = self._keyed(stored, _STORED).join(
-            self._keyed(expected, _EXPECTED), [*key, TURN], "full", nulls_equal=True
+            self._keyed(expected, _EXPECTED), [*key, REPEAT], "full", nulls_equal=True
         )
         self.pairs = self.rows.select(_STORED, _EXPECTED).drop_nulls().sort(_EXPECTED)
 
@@ -58,7 +58,7 @@ class CellCheck:
             distinct = frame[name].drop_nulls().unique()
             canonical = [str(_parse_cell(text, self.kinds.get(name, "text"))) for text in distinct]
             columns.append(frame[name].replace(distinct, pl.Series(canonical, dtype=pl.String)))
-        return in_turn(pl.DataFrame(columns).with_row_index(index_name), self.key)
+        return number_repeats(pl.DataFrame(columns).with_row_index(index_name), self.key)
 
     @property
     def is_in_order(self) -> bool:
@@ -122,14 +122,14 @@ class CellCheck:
             yield {"file": self.file, "message": message, "kind": kind, "count": str(more)}
 
 
-def in_turn(records: pl.DataFrame, columns: Sequence[str]) -> pl.DataFrame:
+def number_repeats(records: pl.DataFrame, columns: Sequence[str]) -> pl.DataFrame:
     """Number the records that are equal in those columns, so that each is matched once."""
     turn = pl.int_range(pl.len())
     if columns:
         # Few tables repeat a record, and looking for one is much quicker than numbering.
         repeats = records.select(columns).hash_rows().n_unique() < records.height
         turn = turn.over(columns) if repeats else pl.zeros(pl.len(), pl.Int64)
-    return records.with_columns(turn.alias(TURN))
+    return records.with_columns(turn.alias(REPEAT))
 
 
 @lru_cache(maxsize=4096)

@@ -72,7 +72,7 @@ def check_claim(claim: Claim, sides: Sides, day: date) -> Node:
     return checker.condition(tree, checker.check(tree), "a claim")
 
 
-def written_claim(kind: str, written: Text) -> Claim:
+def parse_claim(kind: str, written: Text) -> Claim:
     """Parse a claim that was given as TABLE: FORMULA."""
     table, colon, formula = written.partition(":")
     if not (colon and table.strip().isidentifier() and formula.strip()):

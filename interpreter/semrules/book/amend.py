@@ -129,7 +129,7 @@ def _edit_column(book: Rulebook, declared: Declarations, edit: Edit, entries: En
             return
         if old:
             fail("duplicate", f"{ref} exists already", place, old.label.place, hint="Use replace.")
-        check_name(edit.target.instead(ref.name))
+        check_name(edit.target.with_value(ref.name))
         role: Role = "input" if edit.is_input else "check" if "require" in edit.block else "rule"
         window = Window() if edit.is_input else table.window
         columns[ref] = _interned(

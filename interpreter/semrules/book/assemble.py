@@ -121,7 +121,7 @@ def _substitute(
     quantity = re.compile(rf"(?<![\w.]){re.escape(parameter.stands_for['quantity'])}(?![\w*/^])")
 
     def rewrite(text: Text) -> Text:
-        return text.instead(quantity.sub(name, text))
+        return text.with_value(quantity.sub(name, text))
 
     columns = dict(columns)
     for ref in map(split_ref, parameter.stands_for["in"]):

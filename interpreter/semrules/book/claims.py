@@ -43,7 +43,7 @@ def claims_of(timeline: Timeline) -> list[Claim]:
     ]
     for modification in timeline.live:
         for target, block in modification.changes.entries("claims"):
-            table, name = map(target.instead, split_ref(target))
+            table, name = map(target.with_value, split_ref(target))
             entries.append((table, name, block, modification))
     for entry in entries:
         with faults.gathering():

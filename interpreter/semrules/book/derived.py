@@ -38,14 +38,16 @@ def declare_derived(book: Rulebook, name: str, ancestors: tuple[str, ...] = ()) 
             fail("name", f"{label} already means something here", label.place, hint="Rename it.")
         declare_derived(book, book.table(origin, origin.place).name, (*ancestors, name))
         sides.append(side := _source(book, table, label, book.tables[origin]))
-        key = Block({source_key: label.instead(target) for source_key, target in side.keys.items()})
+        key = Block(
+            {source_key: label.with_value(target) for source_key, target in side.keys.items()}
+        )
         key.start, links[str(label)] = label, Link(origin, key, "missing")
     inherited = [target for side in sides for target in side.keys.values()]
     if unknown := [part for part in table.key if part not in inherited]:
         message = f"{unknown[0]} is a key of neither table that {name} joins"
         hint = f"Its key is {listed(dict.fromkeys(inherited))}."
         fail("key", message, table.label.place, hint=hint)
-    where = table.rows.get("where", table.rows.key("from").instead("true"))
+    where = table.rows.get("where", table.rows.key("from").with_value("true"))
     join = RowJoin(sides[0], sides[1], where)
     table = evolve(table, links=links, join=join, line_key=_line_key(book, sides))
     book.tables[name], ref = table, join_ref(table)

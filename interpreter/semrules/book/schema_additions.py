@@ -89,7 +89,7 @@ def _add_link(book: Rulebook, modification: Modification, target: Text, block: B
     table, name = split_ref(target)
     if name in book.table(table, target.place).links:
         fail("duplicate", f"{table} has a link {name} already", target.place, hint="Rename it.")
-    check_name(target.instead(name))
+    check_name(target.with_value(name))
     put_link(book, table, name, read_link(block))
     _stop_adding_rows(book, modification, table, [name])
     add_link(book, table, name)

@@ -40,7 +40,7 @@ class Text(str):
         """Make text that comes from no file, such as a command-line value."""
         return Text.at(value, SourceFile(label, value), 0, len(value))
 
-    def instead(self, value: str) -> Text:
+    def with_value(self, value: str) -> Text:
         """Return other text that has this one's place."""
         return Text.at(value, self.file, self.start, self.end)
 

@@ -12,7 +12,7 @@ from semrules.book.drafting.formulas import value_words
 from semrules.book.drafting.glossary import link_words, unit_of
 from semrules.book.drafting.phrase import DraftedLine, Phrase, PhraseToken, filled, joined, line
 from semrules.book.model import Provenance
-from semrules.render.marks import Marked, marked
+from semrules.render.marks import MarkedLine, marked
 
 
 class AmendmentSide(NamedTuple):
@@ -30,11 +30,11 @@ class Amendment(NamedTuple):
     urls: dict[str, str]
 
     @property
-    def lines(self) -> list[Marked]:
+    def lines(self) -> list[MarkedLine]:
         return marked(self.old.lines, self.new.lines)
 
     @property
-    def terms(self) -> list[Marked]:
+    def terms(self) -> list[MarkedLine]:
         """Return the marked list of terms that starts with "where:"."""
         return marked(self.old.terms, self.new.terms)
 

@@ -18,7 +18,7 @@ from semrules.columns.values import Absent, format_value
 from semrules.language.tree import Ref
 from semrules.messages import layout
 from semrules.pages.amendments import Amendment, amendment
-from semrules.render.marks import Marked, marked, stretches
+from semrules.render.marks import MarkedLine, diff_blocks, marked
 
 
 @frozen
@@ -41,13 +41,13 @@ class Change:
             return f"{self.kind} {verb} when {self.by} superseded {self.superseded}"
         return f"{self.kind} {verb}" + (f" by {self.by}" if self.by else "")
 
-    def marked_up(self) -> list[Marked]:
+    def marked_up(self) -> list[MarkedLine]:
         """Return the formulas as typed, with what is removed and added marked."""
         return marked(*([line(text) for text in side] for side in (self.before, self.after)))
 
     def lines(self) -> Iterator[str]:
         yield f"{self.name}: {self.title} ({self.how})"
-        for old, new, same in stretches(self.before, self.after):
+        for old, new, same in diff_blocks(self.before, self.after):
             if same:
                 yield from (f"    {text}" for text in old)
             else:
@@ -223,7 +223,7 @@ def _rule_change(ref: Ref, old: Rule | None, new: Rule | None) -> Change:
         {(case.when, case.then): case for case in side.cases} if side else {} for side in (old, new)
     ]
     aligned: list[tuple[str, CheckedCase]] = []
-    for removed, added, same in stretches(*map(list, cases)):
+    for removed, added, same in diff_blocks(*map(list, cases)):
         aligned += [] if same else [("removed", cases[0][key]) for key in removed]
         aligned += [("kept" if same else "added", cases[1][key]) for key in added]
     before, after = (rule_lines(side) if side else () for side in (old, new))

@@ -17,7 +17,7 @@ from attrs import evolve, field, frozen
 from semrules.messages.diagnostics import printable
 from semrules.messages.layout import format_or_unknown, is_figure
 from semrules.messages.message import Audience, Message
-from semrules.render.marks import Marked
+from semrules.render.marks import MarkedLine
 
 # "details" is the terminal with --details, and "workbench" is a part of one of its pages.
 Format = Literal["text", "details", "html", "workbench", "xlsx", "docx"]
@@ -190,7 +190,7 @@ class LineChart:
 class TrackedLine:
     """A line of legal drafting, with its changes marked."""
 
-    line: Marked
+    line: MarkedLine
     role: Literal["provision", "where", "term"] = "provision"
 
 

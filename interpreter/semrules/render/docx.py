@@ -38,7 +38,7 @@ from semrules.render.document import (
     format_cell,
     shown_in,
 )
-from semrules.render.marks import ADDED, KEPT, REMOVED, Marked
+from semrules.render.marks import ADDED, KEPT, REMOVED, MarkedLine
 
 TEXT_WIDTH = 17.0  # cm, on A4
 DRAFTING, WHERE, TERM, SMALL, ALERT, CELL = "Drafting", "Where", "Term", "Small", "Alert", "Cell"
@@ -171,7 +171,7 @@ class _DocxWriter:
         paragraph._p.append(link)
         link.append(run._r)
 
-    def tracked(self, line: Marked, style: str) -> None:
+    def tracked(self, line: MarkedLine, style: str) -> None:
         """Add a line. A whole-line change includes the paragraph mark, to leave no empty line."""
         paragraph = self.document.add_paragraph(style=style)
         paragraph.paragraph_format.keep_with_next = style == WHERE or None

@@ -19,7 +19,7 @@ Run = tuple[str, Phrase]
 _Pairs = tuple[tuple[DraftedLine | None, DraftedLine | None], ...]
 
 
-class Marked(NamedTuple):
+class MarkedLine(NamedTuple):
     """This is a marked line. Its `state` is kept if both versions have it, even with changes."""
 
     state: str
@@ -27,7 +27,7 @@ class Marked(NamedTuple):
     key: str = ""
 
 
-def stretches(
+def diff_blocks(
     before: Sequence[_T], after: Sequence[_T]
 ) -> Iterator[tuple[Sequence[_T], Sequence[_T], bool]]:
     """Yield each pair of corresponding parts of the two sequences, and whether they are equal."""
@@ -35,19 +35,19 @@ def stretches(
         yield before[a:b], after[c:d], verb == "equal"
 
 
-def marked(before: Sequence[DraftedLine], after: Sequence[DraftedLine]) -> list[Marked]:
+def marked(before: Sequence[DraftedLine], after: Sequence[DraftedLine]) -> list[MarkedLine]:
     """Mark the lines. Without additions they give `before`, and without removals `after`."""
     lines = []
-    for olds, news, same in stretches(before, after):
+    for olds, news, same in diff_blocks(before, after):
         pairs = zip(olds, news, strict=True) if same else _align_lines(tuple(olds), tuple(news))
         for old, new in pairs:
             if old and new:
                 parts = zip(old.parts, new.parts, strict=True)
                 runs = _merged([run for part in parts for run in _diff_phrase(*part)])
-                lines.append(Marked(KEPT, runs, new.key))
+                lines.append(MarkedLine(KEPT, runs, new.key))
             elif line := old or new:
                 state = REMOVED if old else ADDED
-                lines.append(Marked(state, ((state, line.phrase),), line.key))
+                lines.append(MarkedLine(state, ((state, line.phrase),), line.key))
     return lines
 
 
@@ -93,7 +93,7 @@ def _share_kept(old: Phrase, new: Phrase) -> float:
 
 def _diff_phrase(old: Phrase, new: Phrase) -> list[Run]:
     edits: list[tuple[list[PhraseToken], list[PhraseToken], bool]] = []
-    found = list(stretches(old.pieces, new.pieces))
+    found = list(diff_blocks(old.pieces, new.pieces))
     for index, (removed, added, same) in enumerate(found):
         # A space or a bracket between two edits is no landmark, so they are made one.
         same = same and (bool(_words(removed)) or index in (0, len(found) - 1))

@@ -31,8 +31,9 @@ Observed = TypeVar("Observed")
 class Side:
     """A side is what is compared with the baseline: other rules, and perhaps other data.
 
-    Each of `steps` has one more of its changes than the one before, and the last has them all. `against` takes the baseline's place for
-    this side alone. `alteration` changes the data, in the columns and at the times in `altered`.
+    Each of `steps` has one more of its changes than the one before, and the last has them all.
+    `against` takes the baseline's place for this side alone. `alteration` changes the data, in
+    the columns and at the times in `altered`.
     """
 
     steps: Sequence[Plan]

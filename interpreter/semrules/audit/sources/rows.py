@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple
 
 import polars as pl
 
-from semrules.audit.cell_check import TURN, in_turn
+from semrules.audit.cell_check import REPEAT, number_repeats
 from semrules.audit.differences import MOST_CELLS_NAMED, Difference
 from semrules.book.structure import sort_key
 from semrules.columns.values import format_value
@@ -146,8 +146,8 @@ class RowCheck:
     def _report(self, table: str, stored: pl.DataFrame, fresh: pl.DataFrame) -> None:
         """Join the records by key, keep the largest differences, and count them all."""
         key = list(self.stored.timeline.book.tables[table].key)
-        left, right = (in_turn(side.sort(FILE, LINE), key) for side in (stored, fresh))
-        pairs = left.join(right, [*key, TURN], "full", suffix=_FRESH, nulls_equal=True)
+        left, right = (number_repeats(side.sort(FILE, LINE), key) for side in (stored, fresh))
+        pairs = left.join(right, [*key, REPEAT], "full", suffix=_FRESH, nulls_equal=True)
         file, line = (pl.coalesce(name + _FRESH, name) for name in (FILE, LINE))
         numbers = pairs.select(pl.selectors.numeric().cast(pl.Float64).fill_null(0))
         moves = (
@@ -165,9 +165,11 @@ class RowCheck:
     def _list_largest(self) -> None:
         rows = ((table, row) for table, largest in self._largest.items() for row in largest)
         for table, row in sorted(rows, key=lambda pair: -pair[1][_SIZE]):
-            names = [name for name in row if name + _FRESH in row and name != TURN]
+            names = [name for name in row if name + _FRESH in row and name != REPEAT]
             old, new = (
-                {name: row[name + side] for name in names} if row[TURN + side] is not None else None
+                {name: row[name + side] for name in names}
+                if row[REPEAT + side] is not None
+                else None
                 for side in ("", _FRESH)
             )
             self._counts[table, self._origins[(new or old or {})[FILE]].name] -= 1
@@ -207,10 +209,14 @@ def _unmatched(
     first: pl.DataFrame, second: pl.DataFrame, columns: Sequence[str]
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Return the records of each frame that have no equal in the other."""
-    first, second, on = in_turn(first, columns), in_turn(second, columns), [*columns, TURN]
+    first, second, on = (
+        number_repeats(first, columns),
+        number_repeats(second, columns),
+        [*columns, REPEAT],
+    )
     return (
-        first.join(second, on, "anti", nulls_equal=True).drop(TURN),
-        second.join(first, on, "anti", nulls_equal=True).drop(TURN),
+        first.join(second, on, "anti", nulls_equal=True).drop(REPEAT),
+        second.join(first, on, "anti", nulls_equal=True).drop(REPEAT),
     )
 
 

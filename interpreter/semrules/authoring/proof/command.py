@@ -10,7 +10,7 @@ from typing import Unpack
 
 from attrs import evolve
 
-from semrules.authoring.claims import written_claim
+from semrules.authoring.claims import parse_claim
 from semrules.authoring.days import day_or_today
 from semrules.authoring.proof.problem import ProofScope
 from semrules.authoring.proof.prover import Prover
@@ -64,12 +64,12 @@ def prove(
         sides = _chosen_and_baseline(base) if claim else Sides((base,), ("",))
     with _SOLVER_LOCK:
         if claim is not None:
-            proof = prover.claim(written_claim("require", as_text(claim, "--claim")), sides)
+            proof = prover.claim(parse_claim("require", as_text(claim, "--claim")), sides)
         elif complete:
             proof = prover.completeness(sides)
         elif modification:
             exception = (
-                None if unless is None else written_claim("unless", as_text(unless, "--unless"))
+                None if unless is None else parse_claim("unless", as_text(unless, "--unless"))
             )
             proof = prover.agreement(sides, exception)
         else:

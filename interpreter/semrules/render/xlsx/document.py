@@ -102,7 +102,7 @@ class _XlsxWriter:
                 case DataTable():
                     self._data_table(block)
                 case TimeChart() | BarChart():
-                    self.charts.append((block, page, page.keep_room(charts.ROWS)))
+                    self.charts.append((block, page, page.reserve_rows(charts.ROWS)))
 
     def _data_table(self, table: DataTable) -> list[SheetRange]:
         frames = iter(table.frames())

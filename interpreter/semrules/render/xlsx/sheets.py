@@ -305,7 +305,7 @@ class SummarySheet:
         else:
             self.sheet.write_number(self.row, index, workbook.shown_number(Decimal(cell)), style)
 
-    def keep_room(self, rows: int) -> int:
+    def reserve_rows(self, rows: int) -> int:
         """Reserve rows for a chart that is added once its data is written, and return the first."""
         self.row += rows + 1
         return self.row - rows
