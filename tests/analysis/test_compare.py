@@ -8,7 +8,7 @@ import pytest
 
 import semrules
 from semrules.data.writing.spelling import split_keys
-from support import MARKET, STACK, cli, refusal, rows, write
+from support import MARKET, STACK, cli, codes, refusal, rows, write
 
 PAYMENTS = ("CIMB", "CPREMIUM", "CDISCOUNT", "CDIFFCNP")
 
@@ -91,10 +91,8 @@ def test_a_cell_that_becomes_missing_is_a_change():
 
 
 def test_a_change_that_the_data_cannot_test_says_so():
-    assert (
-        "no test of it"
-        in cli("compare", write("actions.csv", STACK), "--without", "Mod_04_23").stdout
-    )
+    found = semrules.compare(write("actions.csv", STACK), without="Mod_04_23")
+    assert codes(found, "cautions") == ["no_effect_on_data"]
     assert "no alternative" in refusal(semrules.compare, "actions.csv")
 
 

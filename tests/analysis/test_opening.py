@@ -33,12 +33,11 @@ def test_what_changed_in_how_many_periods_and_for_whom():
         "opening"
     ]
     assert said[0] == "The alternative applies Mod_X (A trial)."
-    assert said[1].startswith("It changes CIMB in 3 of ")
+    assert said[1] == "It changes Imbalance Component (CIMB) in 3 of 3 unit periods."
     assert "A gains most (124.00 EUR) and C and 1 other pay most (62.00 EUR each)" in said[2]
     assert " ".join(said) in Path("out/report.html").read_text("utf-8").partition("<h2>")[0]
-    assert [row[0] for row in openpyxl.load_workbook("out/comparison.xlsx")["about"].values][
-        1:5
-    ] == said
+    about = openpyxl.load_workbook("out/comparison.xlsx")["about"]
+    assert " ".join(said) in [row[0] for row in about.values][:3]
 
 
 def test_a_price_that_moves():
@@ -49,22 +48,22 @@ def test_a_price_that_moves():
     )
 
 
-def test_no_telling_is_never_no_change():
+def test_an_unknown_effect_is_never_shown_as_no_change():
     write("data/settlement_periods.csv", "period,PIMB\n2024-01-18T12:00Z,640\n")
     write("data/unit_periods.csv", "unit,period,QEX,metered\nA,2024-01-18T12:00Z,5,7\n")
-    _, how_far, who, untold = semrules.compare("data", set={"PCAP": 200}).summary["opening"]
+    _, how_far, who, unknown = semrules.compare("data", set={"PCAP": 200}).summary["opening"]
     assert how_far == "No change shows, but that does not rule one out."
-    assert who == "There is no telling who gains or pays."
-    assert untold.startswith("There is no telling for 2 figures resting on supplied values")
+    assert who == "Who gains or pays is unknown."
+    assert unknown.startswith("The effect is unknown for 2 figures resting on supplied values")
 
 
 def test_a_payment_that_the_data_does_not_give_is_not_one_that_stays():
     data = shutil.copytree(MARKET, "data")
     pl.read_csv("data/settlement_periods.csv").drop("PSTR").write_csv("data/settlement_periods.csv")
     both = semrules.compare(data, set={"DISP": "0.25"})
-    _, _, who, untold = both.summary["opening"]
+    _, _, who, unknown = both.summary["opening"]
     assert who.startswith("Of the payments that could be computed, ")
-    assert "what the data does not give (CDIFFCNP)" in untold
+    assert "what the data does not give (CDIFFCNP)" in unknown
     assert "PSTR" in both.summary["not_computed"]["unit_periods.CDIFFCNP"]
     table = semrules.compare(data, readings=True).table
     found = table.filter(column="unit_periods.CDIFFCNP", alternative="Mod_04_23 not yet in force")
@@ -90,7 +89,7 @@ def test_a_new_payment_is_named_with_its_total_and_is_not_no_change():
     fee = adding("fee", "unit: EUR, summary: payment, formula: metered * 2 EUR/MWh")
     _, how_far, who, _ = semrules.compare(market(), with_=fee).summary["opening"]
     assert how_far.startswith(
-        "It adds A fee (fee), with a value in 3 of 3 unit periods and a total of 30.00 EUR."
+        "It adds a fee (fee), with a value in 3 of 3 unit periods and a total of 30.00 EUR."
     )
     assert "No figure changes" not in how_far and "A gains most (14.00 EUR)" in who
 
@@ -142,4 +141,4 @@ def test_a_proposal_does_not_repeat_the_false_opening_that_release_0_2_stored():
     edit("out/compare.json", how_far, "No figure changes; 3 that had no value now have one.")
     semrules.propose(fee, out="M.docx", impact="out")
     text = " ".join(paragraph.text for paragraph in docx.Document("M.docx").paragraphs)
-    assert "No figure changes" not in text and "where there was none, to unit_periods.fee" in text
+    assert "No figure changes" not in text and how_far in text

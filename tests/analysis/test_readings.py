@@ -46,7 +46,7 @@ def test_a_date_matters_only_within_its_bounds(day, expected):
 def test_supplied_values_that_hide_a_move_are_not_no_move():
     result = semrules.compare(half_hour("2023-11-01"), readings=True)
     assert moves(result, "pricing_periods.PIMB")["Mod_01_20 from 2023-11-18"] is None
-    assert "There is no telling for" in str(result)
+    assert "The move is unknown for" in str(result)
     assert result.table["change"].is_null().is_sorted()
 
 

@@ -44,8 +44,16 @@ def sheets(path):
     return {sheet.title: list(sheet.values) for sheet in openpyxl.load_workbook(path)}
 
 
+def periods(path):
+    """Return the rows of the sheet of periods, by their headings less the titles."""
+    headings, *lines = sheets(path)["periods"]
+    symbols = [heading.rpartition(", ")[2] for heading in headings]
+    return [dict(zip(symbols, cells, strict=True)) for cells in lines]
+
+
 def line(sheet, name):
-    return next(row for row in sheet if row[0] == name)
+    """Return the row whose label is a title with this symbol after it."""
+    return next(row for row in sheet if str(row[0]).endswith(f"({name})"))
 
 
 @pytest.mark.parametrize("slice_rows", [None, 1])
@@ -57,15 +65,14 @@ def test_totals_are_summed_exactly_and_then_rounded(data, sliced, slice_rows):
     book = sheets("A.xlsx")
     assert list(book) == ["totals", "billing weeks", "periods", "findings", "missing or assumed"]
     # 25.0025 twice, less 50, is half a cent. So is the premium.
-    assert [line(book["totals"], name)[2] for name in ("CIMB", "CPREMIUM", "net")] == [0.01] * 3
-    assert line(book["totals"], "net")[4] == "The rounded lines add up to 0.02."
-    assert line(book["totals"], "CPREMIUM")[4] == "3 periods taken from the data."
-    weeks = [row[:5] for row in book["billing weeks"] if row[3] == "CIMB"]
-    assert weeks == [
-        (datetime(2024, 1, 14), 2, 336, "CIMB", 50.01),
-        (datetime(2024, 1, 21), 1, 336, "CIMB", -50),
-    ]
-    first = dict(zip(*book["periods"][:2], strict=True))
+    assert [line(book["totals"], name)[1] for name in ("CIMB", "CPREMIUM", "net")] == [0.01] * 3
+    assert line(book["totals"], "net")[3] == "The rounded lines add up to 0.02."
+    assert line(book["totals"], "CPREMIUM")[3] == "3 periods taken from the data."
+    # The mean of 100.01, 100.01 and 50, and the sum of 1.25, 1.25 and 1.
+    assert [line(book["totals"], name)[1] for name in ("PIMB", "metered")] == [83.34, 3.5]
+    weeks = [(*row[:3], row[4]) for row in book["billing weeks"] if row[3].endswith("(CIMB)")]
+    assert weeks == [(datetime(2024, 1, 14), 2, 336, 50.01), (datetime(2024, 1, 21), 1, 336, -50)]
+    first = periods("A.xlsx")[0]
     wanted = {
         "period (UTC)": datetime(2024, 1, 20, 23),
         "CIMB (EUR)": 25.0025,
@@ -89,12 +96,7 @@ def test_a_payment_with_a_figure_missing_has_no_total(data):
         assert "CIMB has no value in 1 of 3 periods" in text
         assert "no row of unit_periods for 1 period, the first at 2024-01-21T00:30:00Z" in text
     semrules.statement(semrules.run(data), party="B", out="B.xlsx")
-    assert [row[2] for row in sheets("B.xlsx")["periods"]] == [
-        "CIMB (EUR)",
-        -50.005,
-        "cannot tell",
-        20,
-    ]
+    assert [row["CIMB (EUR)"] for row in periods("B.xlsx")] == [-50.005, "cannot tell", 20]
 
 
 def test_a_payment_that_the_run_left_out_is_not_zero(data):
@@ -102,7 +104,7 @@ def test_a_payment_that_the_run_left_out_is_not_zero(data):
     assert totals.drop_nulls().rows() == [("A", "CIMB", "EUR", Decimal("0.01"))]
 
 
-def test_of_a_comparison_it_shows_both_sides_or_that_there_is_no_telling(data):
+def test_of_a_comparison_it_shows_both_sides_or_that_the_change_is_unknown(data):
     write(
         "Mod.yaml",
         "modification: M\ntitle: M\nstatus: draft\nadd:\n  unit_periods.fee: "
@@ -113,9 +115,10 @@ def test_of_a_comparison_it_shows_both_sides_or_that_there_is_no_telling(data):
     assert totals.filter(payment="fee").row(0)[3:] == (0, Decimal("-300.02"), Decimal("-300.02"))
     capped = semrules.statement(semrules.compare(data, set={"PCAP": 60}), party="A", out="A.xlsx")
     assert capped.totals.filter(payment="CIMB").row(0)[3:] == (Decimal("0.01"), None, None)
-    first = dict(zip(*sheets("A.xlsx")["periods"][:2], strict=True))
+    first = periods("A.xlsx")[0]
     assert first["CIMB change (EUR)"] == "cannot tell"
     assert first["PIMB alternative (EUR/MWh)"] is None
+    assert line(sheets("A.xlsx")["totals"], "PIMB")[1:4] == (83.34, "cannot tell", "cannot tell")
     assert "Caution" in str(capped)
 
 

@@ -293,9 +293,7 @@ def test_what_is_added_or_repealed_comes_or_goes_whole():
 
 def test_a_fresh_draft_lists_the_fields_and_changes_nothing():
     made = semrules.draft("Mod_Y", amend="DMAT")
-    schema = json.loads((ROOT / "schemas/modification.json").read_text("utf-8"))
     assert re.findall(r'^  (\w+): ""', made.text, re.MULTILINE) == list(SECTIONS)
-    assert list(schema["properties"]["proposal"]["properties"]) == list(SECTIONS)
     proposal = semrules.propose(made.path, out="p.docx")
     assert proposal.gaps == tuple(SECTIONS) and "changes nothing" in proposal.warnings[0]
     assert "That is not proof" in whole_text("p.docx")

@@ -114,9 +114,10 @@ def citations():
         for rules in one.rulesets:
             declared = {str(ref): column for ref, column in rules.columns.items()}
             for name, declaration in (declared | rules.parameters | rules.lookups).items():
-                if declaration in seen and name in declared:
+                version = name, declaration, rules.rules.get(getattr(declaration, "ref", None))
+                if version in seen and name in declared:
                     continue
-                seen.add(declaration)
+                seen.add(version)
                 found.setdefault(name, set()).update(
                     line.get("cite", "") for line in describe(one, rules, name)["lines"]
                 )

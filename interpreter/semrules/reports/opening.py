@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from semrules.book.amend import split_ref
@@ -71,7 +72,9 @@ class _Sides:
         }
 
     def _label(self, name: str | Ref) -> Label:
-        return Label(str(name), self.columns[str(name)].title)
+        """Label a result within a sentence, where an article that starts its title is lower case."""
+        title = self.columns[str(name)].title
+        return Label(str(name), re.sub(r"^(The|An?) ", lambda article: article[0].lower(), title))
 
     def _share(self, name: str | Ref, count: int) -> str:
         table = str(name).partition(".")[0]
@@ -102,7 +105,8 @@ class _Sides:
         if not name:
             return ""
         total, cells = totals[name], self.summary.columns[name]
-        sentence = f"{self._label(name)} changes in {self._share(name, self.moved[name])}"
+        price = Label(name, self.columns[name].title)
+        sentence = f"{price} changes in {self._share(name, self.moved[name])}"
         if total.change is None or cells.lost or cells.gained:
             return f"{sentence}."
         before, after = format_amount(total.before), format_amount(total.after)

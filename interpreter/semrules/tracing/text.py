@@ -161,8 +161,10 @@ def tree_lines(root: Trace) -> list[str]:
                 yield from (f"  {line}" for line in official_lines(step.wording, step.urls))
         if step.kind == "aggregate" and not has_details(step):
             return
+        # Each row of an aggregate is named, even one that a step further up has named already.
+        implied = step.keys if step.kind == "aggregate" else {**known, **step.keys}
         branches = [
-            list(draw(child, _short_name(child, step), {**known, **step.keys}, step.reason))
+            list(draw(child, _short_name(child, step), implied, step.reason))
             for child in step.children
         ]
         if step.rows_not_listed and step.children:

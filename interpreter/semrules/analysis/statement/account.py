@@ -68,11 +68,13 @@ def _prices_and_volumes(rows: Rows, rules: Timeline, sides: int) -> Iterator[Pri
         for heading in _leading_figures(source, rules):
             column = rules.columns[source.figures[heading].column]
             is_price = str(column.ref) in presentation_of(rules.book).prices
-            cells = frame.select(cell_column(heading, side) for side in range(sides)).drop_nulls()
+            cells = frame.select(cell_column(heading, side) for side in range(sides))
+            # The sides are totalled over the same rows, unless one has no value at all.
+            cells = cells.drop_nulls([side.name for side in cells if side.count()])
             if frame[cell_column(heading, 0)].count():
                 amounts = [
                     EXACT.divide(Decimal(side.sum()), len(side) if is_price else 1)
-                    if len(side)
+                    if side.count()
                     else None
                     for side in cells
                 ]
