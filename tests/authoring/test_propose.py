@@ -171,14 +171,14 @@ def test_the_authors_words_are_kept_and_an_empty_field_is_a_marked_gap(margin):
 
 def test_claims_and_examples_come_with_their_verdicts_good_or_bad(margin):
     proposal, text = margin[0], whole_text(margin[0].path)
-    assert "Proved. It exempts nobody new" in text and "Refuted. It changes nothing" in text
+    assert "Proved: It exempts nobody new" in text and "Refuted: It changes nothing" in text
     assert "NIV tagging" not in text and "QDIFFCSS is never negative" in text
-    assert "It passes." in text and "It fails. unit_periods.FSS is 0, not 1." in text
+    assert "It passes:" in text and "It fails: unit_periods.FSS is 0, not 1." in text
     for warning in (
         "A worked example fails: A mistaken one.",
         "A claim is refuted: It changes nothing.",
     ):
-        assert warning in proposal.warnings and f"Caution. {warning}" in text
+        assert warning in proposal.warnings and f"Caution: {warning}" in text
     assert [["unit", "period", "PCQCOB (EUR/MWh)"], ["A", "2024-01-18 17:00", "-300"]] in tables(
         proposal.path
     )
@@ -200,8 +200,8 @@ def test_the_impact_is_that_of_the_comparison(margin):
     proposal, compared = margin
     assert " ".join(compared.summary["opening"]) in whole_text(proposal.path)
     header, *rows = next(one for one in tables(proposal.path) if one[0][0] == "Party")
-    assert header[2:] == ["Without it", "With it", "Change"]
-    changes = {row[0]: float(row[4].replace(",", "")) for row in rows}
+    assert header[1:4] == ["Without it", "With it", "Change"]
+    changes = {row[0]: float(row[3].replace(",", "")) for row in rows}
     wanted = {party: float(change) for party, change in compared.by_party["party", "change"].rows()}
     assert changes == pytest.approx(wanted, abs=0.005) and min(changes.values()) < -100
     with ZipFile(proposal.path) as package:
@@ -237,7 +237,7 @@ def test_a_reversed_comparison_with_more_in_it_says_so():
         "takes Mod_04_23 away" in text
         and "has more than Mod_04_23 in it (without Mod_04_23, QPAR = 20)" in text
     )
-    assert next(one for one in tables("p.docx") if one[0][0] == "Party")[0][2] == "Baseline"
+    assert next(one for one in tables("p.docx") if one[0][0] == "Party")[0][1] == "Baseline"
     # It is set against what it met, and its examples are those that need it.
     assert any("PSTR[γ]" in one for one in settled("p.docx", "ins"))
     assert settled("p.docx", "del") == OLD and "It passes." in text
@@ -274,7 +274,7 @@ def test_what_cannot_be_told_is_not_shown_as_no_change():
     edit(path, "formula: 1", "formula: (1)\n    note: Neither brackets nor a note change it.")
     semrules.propose(path, out="p.docx", impact="effect")
     (row,) = next(one for one in tables("p.docx") if one[0][0] == "Party")[1:]
-    assert row[2:] == ["-100.00", "cannot tell", "cannot tell"]
+    assert row[1:4] == ["-100.00", "cannot tell", "cannot tell"]
 
 
 def test_what_is_added_or_repealed_comes_or_goes_whole():

@@ -161,8 +161,13 @@ def tree_lines(root: Trace) -> list[str]:
                 yield from (f"  {line}" for line in official_lines(step.wording, step.urls))
         if step.kind == "aggregate" and not has_details(step):
             return
-        # Each row of an aggregate is named, even one that a step further up has named already.
-        implied = step.keys if step.kind == "aggregate" else {**known, **step.keys}
+        implied = {**known, **step.keys}
+        if step.kind == "aggregate":  # A key that tells its rows apart is given for each of them.
+            implied = {
+                key: value
+                for key, value in implied.items()
+                if all(child.keys.get(key, value) == value for child in step.children)
+            }
         branches = [
             list(draw(child, _short_name(child, step), implied, step.reason))
             for child in step.children

@@ -251,7 +251,7 @@ def test_a_bound_stands_beside_the_word_proved_in_the_listing_the_count_and_the_
     assert lines[0] == "1 of 1 claim proved, 1 of them only for up to 5 rows."
     semrules.propose(path, rulebook=book, out="M.docx")
     paragraphs = [paragraph.text for paragraph in docx.Document("M.docx").paragraphs]
-    assert "Proved for up to 5 rows. It holds (M)." in paragraphs
+    assert "Proved for up to 5 rows: It holds (M)." in paragraphs
 
 
 def test_an_example_counts_only_if_the_rules_can_give_it():
