@@ -1,6 +1,7 @@
 """Results and parameters stay within what is declared for them."""
 
 import json
+import tarfile
 from pathlib import Path
 
 import polars as pl
@@ -8,7 +9,7 @@ import pytest
 
 import semrules
 from semrules.engine import plan
-from support import draft, refusal, write
+from support import ROOT, draft, refusal, write
 
 TIMES = [f"2024-01-18T{hour}:00:00Z" for hour in range(10, 15)]
 DATA = {"unit_periods": pl.DataFrame({"unit": "A", "period": TIMES, "QEX": [-1, 0, 1, 2, None]})}
@@ -68,16 +69,23 @@ def test_nothing_is_worked_from_such_a_result():
     assert "must be 0 or 1" in str(semrules.explain("out", "QDIFFCSS"))
 
 
-def test_a_run_from_before_results_were_bounded_still_verifies(monkeypatch):
-    with monkeypatch.context() as released:
-        released.setattr(plan.Plan, "is_bounded", lambda *_: False)
+def test_a_run_from_before_results_were_bounded_still_verifies():
+    """Release 0.1 (commit 3c9f11b) wrote the fixture, which is a run like `flag_of_two`."""
+    with tarfile.open(ROOT / "tests/fixtures/unbounded_run_0_1.tar.xz") as archive:
+        archive.extractall(filter="data")
+    assert semrules.verify("run", all=True).differences == []
+    assert semrules.explain("run", "FSS").value == "2"
+
+
+def test_a_new_run_with_such_a_result_does_not_verify(monkeypatch):
+    with monkeypatch.context() as unbounded:
+        unbounded.setattr(plan.Plan, "is_bounded", lambda *_: False)
         flag_of_two(only="FSS", out="out")
-    manifest = json.loads(Path("out/run.json").read_text("utf-8"))
     assert not semrules.verify("out").ok
+    manifest = json.loads(Path("out/run.json").read_text("utf-8"))
     del manifest["options"]["semantics"]
     write("out/run.json", json.dumps(manifest))
-    assert semrules.verify("out", all=True).differences == []
-    assert semrules.explain("out", "FSS").value == "2"
+    assert not semrules.verify("out").ok
 
 
 def test_a_change_of_bounds_alone_is_a_change():

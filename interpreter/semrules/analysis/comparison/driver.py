@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import cached_property
 from typing import Any, TypeVar
 
 from attrs import frozen
@@ -49,14 +48,19 @@ class SliceComparison:
         self.before = engine.variant(side.against) if side.against else engine
         self._steps = [self.before.variant(plan, side.alteration) for plan in side.steps]
         self.after, self._altered, self._window = self._steps[-1], side.altered, window
+        self._measured: tuple[Effects, list[TableEffects]] | None = None
 
-    @cached_property
+    @property
     def measured(self) -> tuple[Effects, list[TableEffects]]:
-        steps = [
-            Undecided(step, Influence(self.before.plan, step.plan, self._altered))
-            for step in self._steps
-        ]
-        return slice_effects(self.before, steps, self._window)
+        # In Python 3.11 a cached_property has one lock for all instances. A slice that held it
+        # while it waited for an earlier slice would wait for ever.
+        if self._measured is None:
+            steps = [
+                Undecided(step, Influence(self.before.plan, step.plan, self._altered))
+                for step in self._steps
+            ]
+            self._measured = slice_effects(self.before, steps, self._window)
+        return self._measured
 
 
 def measure(
