@@ -240,7 +240,7 @@ def test_a_reversed_comparison_with_more_in_it_says_so():
     assert next(one for one in tables("p.docx") if one[0][0] == "Party")[0][1] == "Baseline"
     # It is set against what it met, and its examples are those that need it.
     assert any("PSTR[γ]" in one for one in settled("p.docx", "ins"))
-    assert settled("p.docx", "del") == OLD and "It passes." in text
+    assert settled("p.docx", "del") == OLD and "It passes:" in text
 
 
 def test_a_comparison_under_other_rules_or_of_other_dates_is_a_caution(margin, copy, rulebook):

@@ -114,13 +114,11 @@ def citations():
         for rules in one.rulesets:
             declared = {str(ref): column for ref, column in rules.columns.items()}
             for name, declaration in (declared | rules.parameters | rules.lookups).items():
-                version = name, declaration, rules.rules.get(getattr(declaration, "ref", None))
-                if version in seen and name in declared:
+                if name in declared and declaration in seen:
                     continue
-                seen.add(version)
-                found.setdefault(name, set()).update(
-                    line.get("cite", "") for line in describe(one, rules, name)["lines"]
-                )
+                lines = describe(one, rules, name)["lines"]
+                found.setdefault(name, set()).update(line.get("cite", "") for line in lines)
+                seen.update([declaration] if lines else [])
     return found
 
 

@@ -24,6 +24,11 @@ def rewrite(path, part, old, new):
     mend(Path(path).parent, Path(path).name)
 
 
+def total(book, label):
+    """Return the amount and the note of the total whose label ends with `label`."""
+    return next(row[1:3] for row in book["summary"].values if str(row[0]).endswith(label))
+
+
 @pytest.mark.parametrize("format", ["csv", "parquet", "xlsx"])
 def test_it_has_a_summary_and_then_each_table(format):
     cli(
@@ -42,7 +47,7 @@ def test_it_has_a_summary_and_then_each_table(format):
     assert first[:4] == (datetime(2024, 1, 18, 12), 1, "=1+1", 30)
     assert book["actions"]["C2"].data_type == "s"
     assert (book["actions"].freeze_panes, book["actions"].auto_filter.ref[:3]) == ("C2", "A1:")
-    assert next(row for row in book["summary"].values if row[0] == "pricing_periods.PIMB")[2] == 62
+    assert total(book, "for the five minutes (PIMB)")[0] == 62
     (chart,) = book["summary"]._charts
     assert (
         book["pricing_periods"][
@@ -83,11 +88,8 @@ def test_a_total_with_no_value_is_not_zero():
         "unit,period,QEX,metered\nA,2024-01-18T12:00Z,5,5\nB,2024-01-18T12:00Z,5,\n",
     )
     semrules.run("data", out="out", workbook=True)
-    summary = openpyxl.load_workbook("out/run.xlsx")["summary"].values
-    assert next(row for row in summary if row[0] == "unit_periods.CIMB")[2::2] == (
-        "cannot tell",
-        "without 1 missing cell",
-    )
+    amount, note = total(openpyxl.load_workbook("out/run.xlsx"), "(CIMB)")
+    assert (amount, note) == ("cannot tell", "EUR, without 1 missing cell")
 
 
 @pytest.mark.parametrize(
@@ -100,7 +102,7 @@ def test_a_total_with_no_value_is_not_zero():
             "actions!D3 is 46.0, but the record gives 45.0",
             True,
         ),
-        ("worksheets/sheet1.xml", b"<v>62</v>", b"<v>63</v>", "summary!C", False),
+        ("worksheets/sheet1.xml", b"<v>62</v>", b"<v>63</v>", "summary!B", False),
         ("charts/chart1.xml", b"$A$2", b"$B$2", "formats or charts differ", False),
     ],
 )

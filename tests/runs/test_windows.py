@@ -94,7 +94,7 @@ def test_output_in_a_code_page_stays_legible():
     tree = process("explain", "out", "PMEA", **options).stdout
     assert "`- " in tree
     assert "?" not in tree and "\\u" not in tree
-    assert "Or \\u98a8 Caf\xe9" in process("run", path, **options).stdout
+    assert "Or \\u98a8 Caf\xe9" in process("statement", "out", **options).stdout
 
 
 @pytest.mark.parametrize(

@@ -56,7 +56,7 @@ def test_editing_a_draft_shows_errors_the_redline_and_the_effect(page, workbench
     expect(page.locator("#redline")).to_contain_text("Did you mean period.PIMB?")
     editor.fill(text.replace("period.PIMB", "period.PMBU"))
     expect(page.locator("#redline pre ins")).to_have_text("period.PMBU")
-    expect(page.locator("#effect")).to_contain_text("unit_periods.CDIFFCNP")
+    expect(page.locator("#effect")).to_contain_text("Difference Charge (CDIFFCNP)")
     with page.expect_download() as download:
         press(page, page.get_by_role("button", name="Download"))
     download.value.save_as(Path(download.value.suggested_filename).resolve())
