@@ -1,10 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench docs editor
+.PHONY: demo quick test lint bench docs editor
 
 demo: .venv/installed
 	$(BIN)/semrules demo
+
+# The lower layers, the rulebook's own examples, and a file of tests for each main command.
+QUICK := columns language/test_meaning.py language/test_fingerprints.py book data results \
+	engine/test_bounds.py market/test_rulebook.py runs/test_handle.py analysis/test_compare.py \
+	analysis/test_reconcile.py audit/test_explain.py audit/test_verify_differences.py \
+	authoring/test_diff.py project/test_structure.py
+NOT_QUICK := book/test_added_tables.py data/test_limits.py
+
+quick: .venv/installed-dev
+	$(BIN)/pytest -n auto -q $(QUICK:%=tests/%) $(NOT_QUICK:%=--ignore=tests/%)
 
 test: .venv/installed-dev
 	$(BIN)/pytest -n auto

@@ -137,7 +137,7 @@ def check_parties(who, parties, before, after, context):
     for name in ("pay", "fee"):
         for party, old, new in zip(parties, before[name], after[name], strict=True):
             change[party] += (new or 0) - (old or 0)
-    if who.startswith(("Of the payments", "There is no telling", "The data gives no payments")):
+    if who.startswith(("Of the payments", "Who gains or pays", "The data gives no payments")):
         return
     gains = sorted(change.values())
     assert who.startswith("No party") == (not any(gains)), context

@@ -82,7 +82,12 @@ def test_the_report_opens_offline_and_prints(page, tmp_path):
     expect(charts).to_have_count(3)
     for chart, unit in zip(charts.all(), ("PIMB (EUR/MWh)", "(%)", "(EUR)"), strict=True):
         expect(chart).to_contain_text(unit)
-    for words in ("opposite_niv", "wrong incentive", "They part here", "What this rests on"):
+    for words in (
+        "Opposite niv",
+        "wrong incentive",
+        "They part here",
+        "not checked against a source",
+    ):
         expect(page.locator("main")).to_contain_text(words)
     expect(page.locator("tr.added math").first).to_be_visible()
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")

@@ -105,7 +105,7 @@ def test_an_analyst_runs_maps_traces_compares_and_downloads(page, server):
         summary.click()
     page.get_by_label("QPAR").fill("5")
     assert_usable(page)
-    press(page, button(page, "Compare with the rules as they stand"))
+    press(page, button(page, "Compare with the rules in force"))
     arrive(page, "Comparison: noon-vs-QPAR")
     changes = page.locator("#parties table").first.locator("td b")
     expect(changes).to_have_text(["+30.01", "-120.00"])

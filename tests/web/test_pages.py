@@ -136,11 +136,11 @@ def test_a_total_says_what_it_leaves_out_and_is_exact_beyond_what_polars_holds()
     assert f"{total:,}.00EUR, without 1 missing cell" in words(web.get("/runs/out/totals"))
 
 
-def test_a_price_of_which_there_is_no_telling_is_not_drawn(user):
+def test_a_price_whose_change_is_unknown_is_not_drawn(user):
     data = user.bring({"pricing_periods.csv": b"period,QNIV,PIMB\n2024-01-18T17:30:00Z,12,640\n"})
     user.do(f"{data}/compute", {"do": "compare", "set:PCAP": "200"})
     page = user.get("/workspace/runs/~market-vs-PCAP")
-    assert "no telling how some of its periods change: pricing_periods.PIMB" in words(page)
+    assert "unknown how some of its periods change: pricing_periods.PIMB" in words(page)
     assert "data-points" not in page.text
     assert "Cannot tell" in words(
         user.get("/workspace/runs/~market-vs-PCAP/trace/pricing_periods.PIMB")

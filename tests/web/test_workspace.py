@@ -305,7 +305,7 @@ def test_a_run_whose_rules_were_edited_can_still_be_verified_and_deleted(user):
 
 def test_a_run_whose_summary_was_edited_can_still_be_verified(user):
     semrules.run(write("actions.csv", STACK), out="run")
-    edit("run/run.json", '"cite"', '"source"')
+    edit("run/run.json", '"missing_cells"', '"absent_cells"')
     user.receive("run", "sent")
     assert "this summary cannot be read" in words(user.get("/runs/~sent"))
     assert "Not verified" in words(user.do("/workspace/runs/~sent/verify"))

@@ -109,9 +109,10 @@ def _block(block: DocumentBlock, audience: Audience, level: int) -> Markup:
         case TableBlock():
             numeric = [block.is_numeric(index) for index in range(len(block.rows[0]))]
             rows = [list(map(_cell, row)) for row in block.rows]
-            return _table(
-                list(map(_cell, block.header)), rows, numeric, block.caption, total=block.has_total
-            )
+            # A narrow screen can set three figures side by side, under the row's name.
+            style = "figures" if sum(numeric) == 3 and not numeric[0] else ""
+            header = list(map(_cell, block.header))
+            return _table(header, rows, numeric, block.caption, total=block.has_total, style=style)
         case DataTable():
             return _data_table(block)
         case TrackedLine():

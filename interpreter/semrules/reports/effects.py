@@ -151,7 +151,7 @@ def shares_section(view: SharesView, subject: str) -> Section:
         plain_name(view.per).capitalize(),
         "Rules",
         "Of all rows",
-        *(answers.get(value, value).capitalize() for value in view.values),
+        *(plain_name(answers.get(value, value)).capitalize() for value in view.values),
     ]
     rows = sorted(
         (

@@ -13,11 +13,11 @@ from fastapi.responses import RedirectResponse, Response
 from semrules.audit.explain import explain_change
 from semrules.book.timeline import merge_timelines
 from semrules.compat.comparisons import stored_comparison
-from semrules.messages.diagnostics import Place, fail
+from semrules.messages.diagnostics import fail
 from semrules.reports.common import titles_of
 from semrules.reports.opening import opening
 from semrules.results.comparison import CellCounts
-from semrules.runs.record.handle import SIDES, translate_errors
+from semrules.runs.record.handle import SIDES
 from semrules.web.addresses import RUN_PREFIX, address
 from semrules.web.commands import command
 from semrules.web.open_runs import OpenRun
@@ -46,11 +46,7 @@ def comparison(visit: VisitDep, run: str, price: str = "", day: date | None = No
     def show() -> Response:
         sides = _sides(visit, folder)
         timelines = [side.job.timeline for side in sides.values()]
-        with translate_errors(Place(f"{folder.path}/compare.json")):
-            summary = evolve(
-                stored_comparison(content), titles=titles_of(merge_timelines(timelines))
-            )
-            sentences = opening(summary, *timelines)
+        summary = evolve(stored_comparison(content), titles=titles_of(merge_timelines(timelines)))
         # A line through supplied values would show "cannot tell" as no change.
         names = (str(column.ref) for column in price_columns(sides[SIDES[0]]))
         undrawn = [name for name in names if summary.columns.get(name, CellCounts()).cannot_tell]
@@ -60,7 +56,7 @@ def comparison(visit: VisitDep, run: str, price: str = "", day: date | None = No
             visit,
             folder=folder,
             summary=summary,
-            opening=sentences,
+            opening=opening(summary, *timelines),
             prices=prices,
             why=why,
         )
