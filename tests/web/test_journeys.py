@@ -107,7 +107,7 @@ def test_an_analyst_runs_maps_traces_compares_and_downloads(page, server):
     assert_usable(page)
     press(page, button(page, "Compare with the rules in force"))
     arrive(page, "Comparison: noon-vs-QPAR")
-    changes = page.locator("#parties table").first.locator("td b")
+    changes = page.locator("#parties table").first.locator("td:nth-child(4)")
     expect(changes).to_have_text(["+30.01", "-120.00"])
     press(page, page.locator("#parties").get_by_role("button", name="Change").first)
     expect(changes).to_have_text(["-120.00", "+30.01"])

@@ -307,7 +307,8 @@ def test_a_run_whose_summary_was_edited_can_still_be_verified(user):
     semrules.run(write("actions.csv", STACK), out="run")
     edit("run/run.json", '"missing_cells"', '"absent_cells"')
     user.receive("run", "sent")
-    assert "this summary cannot be read" in words(user.get("/runs/~sent"))
+    page = user.get("/runs/~sent")
+    assert page.status_code == 409 and "/workspace/runs/~sent/verify" in page.text
     assert "Not verified" in words(user.do("/workspace/runs/~sent/verify"))
 
 

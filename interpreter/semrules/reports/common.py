@@ -116,7 +116,7 @@ def caution_blocks(notices: Notices) -> list[Paragraph]:
 
 
 def warning_blocks(warnings: Sequence[Message]) -> list[DocumentBlock]:
-    return _first_few(paragraphs(warnings, "alert", "warning"), WARNINGS_SHOWN, "warning")
+    return first_few(paragraphs(warnings, "alert", "warning"), WARNINGS_SHOWN, "warning")
 
 
 def note_blocks(notes: Sequence[Message]) -> list[DocumentBlock]:
@@ -129,12 +129,13 @@ def note_blocks(notes: Sequence[Message]) -> list[DocumentBlock]:
             not reading.GUESSED.matches(note),
         ),
     )
-    return _first_few(
+    return first_few(
         paragraphs([*caveats, *others], "small", "note"), len(caveats) + NOTES_SHOWN, "note"
     )
 
 
-def _first_few(blocks: Sequence[Paragraph], most: int, noun: str) -> list[DocumentBlock]:
+def first_few(blocks: Sequence[Paragraph], most: int, noun: str) -> list[DocumentBlock]:
+    """The terminal shows about `most` of the paragraphs, and says how many it leaves out."""
     if len(blocks) <= most + 1:
         return list(blocks)
     more = Paragraph(f"--details has {counted(len(blocks) - most, f'more {noun}')}.")

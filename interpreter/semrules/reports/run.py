@@ -148,7 +148,7 @@ def _missing(summary: RunSummary, titles: Mapping[str, str]) -> Section:
         for reason, cells in sorted(by_reason.items(), key=lambda item: -item[1].total())
     )
     title = f"Missing: {counted(summary.missing_cells, 'cell')}, listed in problems.csv"
-    return Section(title, [*lines[:_REASONS_SHOWN], details(*lines[_REASONS_SHOWN:])])
+    return Section(title, common.first_few(lines, _REASONS_SHOWN, "reason"))
 
 
 def _completeness(summary: RunSummary) -> str:

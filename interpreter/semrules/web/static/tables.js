@@ -37,7 +37,7 @@ function addFilter(table, rows) {
 
 export function enlivenTable(table) {
   const [head, ...rows] = table.rows;
-  if (table.matches(".plain, .cases") || rows.length < 2 || head.querySelector("td")) return;
+  if (table.matches(".plain, .cases") || rows.length < 2 || head.querySelector("td:not(:empty)")) return;
   for (const heading of head.querySelectorAll("th:not([data-fixed])")) {
     const button = element("button", { type: "button", className: "sort" }, ...heading.childNodes);
     button.addEventListener("click", () => sortBy(heading, rows));
