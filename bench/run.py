@@ -59,11 +59,11 @@ RELEASE = "3c9f11b"
 READER = """
 import sys, time
 try:
-    from semrules.book.build import chosen
+    from semrules.book.build import select_rules
 except ImportError:  # release 0.1
-    from semrules.book.timeline import chosen
+    from semrules.book.timeline import chosen as select_rules
 from semrules.data.reader import read_data
-rules, start = chosen({}), time.perf_counter()
+rules, start = select_rules({}), time.perf_counter()
 inputs = read_data(sys.argv[1], rules)
 print(time.perf_counter() - start, sum(p.height for some in inputs.pieces.values() for p in some))
 """
