@@ -1,11 +1,13 @@
 """LibreOffice, as the judge of what a workbook works out to and of what a document holds."""
 
+import atexit
 import os
 import shutil
 import subprocess
 import tempfile
 from datetime import UTC, date, datetime
 from decimal import Decimal
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,10 +21,18 @@ needs_office = pytest.mark.skipif(
 )
 
 
+@cache
+def profile_folder():
+    """LibreOffice takes seconds to set up a profile, so the tests of one process share one."""
+    folder = tempfile.mkdtemp(prefix="semrules-office-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return Path(folder)
+
+
 def convert(paths, form):
     """Gives the converted files. One call takes them all, since starting up is the slow part."""
     folder = Path(tempfile.mkdtemp(dir="."))
-    profile = f"-env:UserInstallation={Path('profile').resolve().as_uri()}"
+    profile = f"-env:UserInstallation={profile_folder().as_uri()}"
     for start in range(0, len(paths), 200):  # it drops arguments beyond about 250
         some = map(str, paths[start : start + 200])
         command = [

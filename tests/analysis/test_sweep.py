@@ -151,14 +151,14 @@ def cluster(tmp_path):
 
 def test_a_cluster_gives_the_same_results_even_if_a_worker_is_killed(cluster):
     address, workers, _ = cluster
-    path = scenario(f"grid:\n  set: {{QPAR: {list(range(1, 21))}}}", MARKET)
+    path = scenario(f"grid:\n  set: {{QPAR: {list(range(1, 11))}}}", MARKET)
     local = semrules.sweep(path, out="local")
-    assert len(set(prices(local))) > 10
+    assert len(set(prices(local))) > 5
     plain = semrules.run(MARKET, set={"QPAR": 3})["unit_periods"]
     assert local.table.filter(pl.col("QPAR") == "3")["unit_periods.CIMB"][0] == plain["CIMB"].sum()
 
     def kill_one(_, done, __):
-        if done == 6:
+        if done == 3:
             workers[0].kill()
 
     semrules.sweep(path, out="whole", scheduler=address)

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from decimal import Decimal
+from functools import lru_cache
 
 from attrs import evolve
 
@@ -40,13 +41,11 @@ def rules_at(
     instants: Sequence[datetime],
     faults: DiagnosticCollector,
 ) -> Iterator[RuleSet]:
-    checked: dict[tuple[Modification, ...], Checked] = {}
+    set_names = frozenset(name for name, _ in selection.values)
     reported: list[Diagnostic] = []
     for instant in instants:
         applied = _in_effect(ordered, requested, instant)
-        if applied not in checked:
-            checked[applied] = _check(book, applied, selection)
-        declared, rules, errors = checked[applied]
+        declared, rules, errors = _check(book, applied, set_names)
         last = instant == instants[-1]
         # An undated proposal need only fit the latest rules. Where it does not fit earlier ones,
         # the rules that it breaks have no value on those dates.
@@ -101,13 +100,15 @@ def _in_effect(
     return tuple(applied)
 
 
-def _check(book: Rulebook, applied: Sequence[Modification], selection: Selection) -> Checked:
+@lru_cache(maxsize=64)
+def _check(book: Rulebook, applied: tuple[Modification, ...], set_names: frozenset[str]) -> Checked:
+    """The result is shared by every timeline with these modifications, whatever values it sets."""
     faults = DiagnosticCollector()
     declared = Declarations(book.columns, book.parameters, book.lookups)
     for modification in applied:
         declared = amend(book, declared, modification, faults)
     for name, parameter in declared.parameters.items():
-        if name in dict(selection.values) or any(value.modification for value in parameter.values):
+        if name in set_names or any(value.modification for value in parameter.values):
             declared = evolve(declared, columns=_substitute(name, parameter, declared.columns))
     return declared, check_declarations(book, declared, faults), faults.found
 
