@@ -18,10 +18,10 @@ PACKAGE = ROOT / "interpreter/semrules"
 def found_in_the_interpreter(pattern):
     """What the pattern matches in each file of code or markup, for the files in which it does."""
     return {
-        path.name: re.findall(pattern, path.read_text("utf-8"))
+        path.name: found
         for path in PACKAGE.rglob("*.*")
         if path.suffix in (".py", ".html", ".js") and not {"sample", "vendor"} & {*path.parts}
-        if re.search(pattern, path.read_text("utf-8"))
+        if (found := re.findall(pattern, path.read_text("utf-8")))
     }
 
 

@@ -26,7 +26,7 @@ from semrules.language.conditions import time_bounds
 from semrules.language.scope import LookupShape, Scope, TableShape
 from semrules.language.tree import Aggregate, Ref
 from semrules.messages.catalog import reasons
-from semrules.messages.diagnostics import DiagnosticCollector, SemrulesError, fail
+from semrules.messages.diagnostics import DiagnosticCollector, fail
 
 MAX_DEPENDENCY_DEPTH = 600  # steps of formulas, down through the rules that they use
 
@@ -129,15 +129,15 @@ def check_declarations(
         visible = declared.additions_at.get(column.modification or "", frozenset())
         if ref in book.schema_additions.columns and column is book.columns[ref]:
             visible = frozenset(book.schema_additions.entries)
-        try:
+        # An idle default may name a parameter that does not exist yet.
+        with (
+            DiagnosticCollector() if ref in idle and column.role == "input" else faults
+        ).gathering():
             rule = book.memo.get((column, visible))
             if not (rule and rule.is_valid_in(scopes(visible))):
                 rule = book.memo[column, visible] = check_column(column, scopes(visible))
             _check_name_and_dating(book, declared, rule)
             rules[ref] = rule
-        except SemrulesError as error:
-            # An idle default may name a parameter that does not exist yet.
-            faults.extend(() if ref in idle and column.role == "input" else error.diagnostics)
     for rule in (rule for rule in rules.values() if rule.column.role == "structure"):
         with faults.gathering():
             check_fixed(book, declared.columns, rules, rule)

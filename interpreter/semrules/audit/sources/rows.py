@@ -209,11 +209,8 @@ def _unmatched(
     first: pl.DataFrame, second: pl.DataFrame, columns: Sequence[str]
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Return the records of each frame that have no equal in the other."""
-    first, second, on = (
-        number_repeats(first, columns),
-        number_repeats(second, columns),
-        [*columns, REPEAT],
-    )
+    first, second = number_repeats(first, columns), number_repeats(second, columns)
+    on = [*columns, REPEAT]
     return (
         first.join(second, on, "anti", nulls_equal=True).drop(REPEAT),
         second.join(first, on, "anti", nulls_equal=True).drop(REPEAT),
