@@ -93,6 +93,7 @@ def test_a_cell_that_becomes_missing_is_a_change():
 def test_a_change_that_the_data_cannot_test_says_so():
     found = semrules.compare(write("actions.csv", STACK), without="Mod_04_23")
     assert codes(found, "cautions") == ["no_effect_on_data"]
+    assert "no test of the change" in str(found)
     assert "no alternative" in refusal(semrules.compare, "actions.csv")
 
 

@@ -309,6 +309,7 @@ def test_a_run_whose_summary_was_edited_can_still_be_verified(user):
     user.receive("run", "sent")
     page = user.get("/runs/~sent")
     assert page.status_code == 409 and "/workspace/runs/~sent/verify" in page.text
+    assert "this record is damaged" in words(page)
     assert "Not verified" in words(user.do("/workspace/runs/~sent/verify"))
 
 
