@@ -149,6 +149,17 @@ def cluster(tmp_path):
             process.wait()
 
 
+def wait_for_finished_variants(address, count):
+    from distributed import Client
+
+    def finished(dask_scheduler):
+        return sum(tasks.state_counts["memory"] for tasks in dask_scheduler.task_prefixes.values())
+
+    with Client(address, set_as_default=False) as client:
+        while client.run_on_scheduler(finished) < count:
+            time.sleep(0.02)
+
+
 def test_a_cluster_gives_the_same_results_even_if_a_worker_is_killed(cluster):
     address, workers, _ = cluster
     path = scenario(f"grid:\n  set: {{QPAR: {list(range(1, 11))}}}", MARKET)
@@ -169,17 +180,21 @@ def test_a_cluster_gives_the_same_results_even_if_a_worker_is_killed(cluster):
 
 @pytest.mark.parametrize("scheduler_too", [False, True])
 def test_a_sweep_whose_workers_all_die_stops_and_keeps_its_work(
-    cluster, scheduler_too, monkeypatch
+    cluster, scheduler_too, monkeypatch, caplog
 ):
     address, workers, scheduler = cluster
     monkeypatch.setattr("semrules.analysis.sweep.cluster.LOST_SECONDS", 1)
     monkeypatch.setattr("semrules.analysis.sweep.cluster.CONNECT_SECONDS", 2)
     path = scenario(f"grid:\n  set: {{QPAR: {list(range(1, 21))}}}", MARKET)
 
-    def kill(*_):
-        for process in (*workers, *[scheduler] * scheduler_too):
-            process.kill()
+    def kill(_, done, __):
+        if done == 1:
+            wait_for_finished_variants(address, 2)  # so that one dies with its worker
+            for process in (*workers, *[scheduler] * scheduler_too):
+                process.kill()
+                process.wait()
 
     message = refusal(semrules.sweep, path, out="out", scheduler=address, progress=kill)
     assert "Finished variants are kept" in message
     assert list(Path(".out.unfinished").glob("*.json"))
+    assert "Traceback" not in caplog.text
