@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import asyncio
 import logging
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, wait
@@ -82,6 +81,7 @@ def _fetch(client: Any, task: Any) -> Future[Any]:
     Dask calls a task finished while its result is still on the worker. If that worker dies, asking
     for the result blocks until another worker comes, so it is asked for in the background.
     """
+    import asyncio  # A sweep without a cluster need not load it.
 
     async def gather() -> Any:
         try:
