@@ -5,6 +5,7 @@ import hashlib
 import json
 import subprocess
 import sys
+import tarfile
 import textwrap
 import zipfile
 from decimal import Decimal
@@ -45,6 +46,11 @@ def edit(path, old, new):
     text = Path(path).read_text("utf-8")
     assert old in text
     Path(path).write_text(text.replace(old, new, 1), "utf-8")
+
+
+def unpack_fixture(name, folder="."):
+    with tarfile.open(ROOT / "tests/fixtures" / name) as archive:
+        archive.extractall(folder, filter="data")
 
 
 def rows(path):

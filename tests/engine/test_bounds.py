@@ -1,7 +1,6 @@
 """Results and parameters stay within what is declared for them."""
 
 import json
-import tarfile
 from pathlib import Path
 
 import polars as pl
@@ -9,7 +8,7 @@ import pytest
 
 import semrules
 from semrules.engine import plan
-from support import ROOT, draft, refusal, write
+from support import draft, refusal, unpack_fixture, write
 
 TIMES = [f"2024-01-18T{hour}:00:00Z" for hour in range(10, 15)]
 DATA = {"unit_periods": pl.DataFrame({"unit": "A", "period": TIMES, "QEX": [-1, 0, 1, 2, None]})}
@@ -71,8 +70,7 @@ def test_nothing_is_worked_from_such_a_result():
 
 def test_a_run_from_before_results_were_bounded_still_verifies():
     """Release 0.1 (commit 3c9f11b) wrote the fixture, which is a run like `flag_of_two`."""
-    with tarfile.open(ROOT / "tests/fixtures/unbounded_run_0_1.tar.xz") as archive:
-        archive.extractall(filter="data")
+    unpack_fixture("unbounded_run_0_1.tar.xz")
     assert semrules.verify("run", all=True).differences == []
     assert semrules.explain("run", "FSS").value == "2"
 

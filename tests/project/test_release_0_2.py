@@ -6,7 +6,6 @@
 import hashlib
 import json
 import shutil
-import tarfile
 from decimal import Decimal
 from pathlib import Path
 
@@ -14,7 +13,7 @@ import pytest
 
 import semrules
 from serving import User, words
-from support import ROOT, rows
+from support import ROOT, rows, unpack_fixture
 
 ARCHIVE = ROOT / "tests/fixtures/release_0_2.tar.xz"
 SOURCES = {
@@ -33,8 +32,7 @@ SOURCES = {
 @pytest.fixture(scope="module")
 def stored(tmp_path_factory):
     folder = tmp_path_factory.mktemp("release_0_2")
-    with tarfile.open(ARCHIVE) as archive:
-        archive.extractall(folder, filter="data")
+    unpack_fixture(ARCHIVE.name, folder)
     return folder
 
 
@@ -116,7 +114,6 @@ def test_a_workspace_opens_with_its_data_runs_draft_and_tasks(stored):
 
 def test_a_run_verifies_without_the_warnings_and_the_meaning_that_came_later():
     """Its draft has a window with a gap, one that starts before 1970, and a title cut at a hash."""
-    with tarfile.open(ROOT / "tests/fixtures/windows_run_0_2.tar.xz") as archive:
-        archive.extractall(filter="data")
+    unpack_fixture("windows_run_0_2.tar.xz")
     assert semrules.verify("run", all=True).differences == []
     assert semrules.explain("run", "ever", row={"day": "2024-01-04"}).value is None
