@@ -43,7 +43,8 @@ class Formulas:
             lambda: f"({n()} {self.pick('+-*/')} {n()})",
             lambda: f"({n()} {self.pick('+-*/')} {n()})",
             lambda: f"{self.pick(['min', 'max'])}({n()}, {n()})",
-            lambda: f"{self.pick(['abs', 'sign', 'floor', 'ceil', '-'])}({n()})",
+            lambda: f"{self.pick(['abs', 'sign', 'floor', 'ceil', 'sqrt', '-'])}({n()})",
+            lambda: self.clock(names),
             lambda: f"round({n()}, {self.pick([0, 2, 12])})",
             lambda: f"({n()} if {b()} else {n()})",
             lambda: f"""({n()} if {b()} else {self.pick(["not_applicable", 'missing("gone")'])})""",
@@ -53,6 +54,18 @@ class Formulas:
             ),
         ]
         return self.pick(forms + [lambda: rows(names, depth)] * 4 if rows else forms)()
+
+    def clock(self, names):
+        instant, months = self.instant(names), self.pick([-1, 1, 11])
+        day = f'add_months(day_of({instant}, "day"), {months})'
+        spans = self.pick(['"half_hour", "day"', '"half_hour", "week"', '"day", "month"'])
+        return self.pick(
+            [
+                f"{self.pick(['hour', 'minute', 'weekday', 'month', 'year'])}_of({instant})",
+                f"{self.pick(['weekday', 'month', 'year'])}_of({day})",
+                f"number_in({instant}, {spans})",
+            ]
+        )
 
     def instant(self, names):
         moment, span = self.pick(names["instant"]), self.pick(["half_hour", "day", "week", "year"])

@@ -19,7 +19,7 @@ from toy import toy
 
 MISSING = missing("any reason")
 NOON = datetime(2024, 1, 18, 12, tzinfo=UTC)
-# All of these are in Excel 2003, and in LibreOffice; IFERROR came with Excel 2007.
+# All of these are in LibreOffice and Excel 2003, but IFERROR and EDATE came with Excel 2007.
 SHARED = {
     *(
         "IF",
@@ -47,7 +47,7 @@ SHARED = {
         "INDEX",
         "MATCH",
     ),
-    *("DATE", "TIME", "YEAR", "MONTH", "DAY", "LEFT", "RIGHT"),
+    *("DATE", "TIME", "YEAR", "MONTH", "DAY", "EDATE", "WEEKDAY", "SQRT", "LEFT", "RIGHT"),
 }
 
 
@@ -82,11 +82,8 @@ def assert_portable(path):
 
 
 def test_every_function_has_a_spreadsheet_form():
-    assert {
-        *functions.STRICT,
-        *functions.PRESENCE,
-        *functions.CALENDAR,
-    } == language.FUNCTIONS.keys()
+    need_a_zone = {*functions.OF_SPANS, "hour_of", "minute_of"}
+    assert {*functions.STRICT, *functions.PRESENCE, *need_a_zone} == language.FUNCTIONS.keys()
     assert aggregates.FOLDS.keys() == language.AGGREGATES.keys()
     assert ordered.SCANS.keys() == language.ORDERED_FUNCTIONS.keys()
 
@@ -258,6 +255,10 @@ TRAPS = [
     ("boolean", "x in (" + ", ".join(map(str, range(300))) + ")", {"x": ["299"]}, True),
     ("instant", "add_hours(at, 0.25)", {"at": [NOON]}, NOON + timedelta(minutes=15)),
     ("h", "hours_between(t, at)", {"at": [NOON + timedelta(minutes=5)]}, Decimal("0.083333333333")),
+    ("date", 'add_months(date("2024-01-31"), n)', {"n": [1]}, date(2024, 2, 29)),
+    ("number", 'weekday_of(add_days(date("2024-03-02"), n))', {"n": [1]}, Decimal(7)),
+    ("number", "sqrt(x + 0.2 - 0.3)", {"x": ["0.1"]}, Decimal(0)),
+    ("number", "sqrt(x) + y", {"x": ["-1", "1"], "y": [None, "1"]}, MISSING),
     ("date", 'add_years(date("2024-02-29"), n)', {"n": [1]}, date(2025, 3, 1)),
     (
         "number",

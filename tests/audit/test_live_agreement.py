@@ -43,7 +43,7 @@ def edited(data, listed, chance):
         for row in range(frame.height):
             words = format_row({key: format_value(columns[key][row]) for key in KEYS[table]})
             for name in columns:
-                if (name, words) in listed and chance.random() < 0.25:
+                if (name, words) in listed and chance.random() < 0.4:
                     new = chance.choice(NEW.get(name, NUMBERS))
                     columns[name][row] = changes[name, words] = new
         tables[table] = pl.DataFrame(columns)

@@ -1,3 +1,4 @@
+import re
 import shutil
 from decimal import Decimal
 from pathlib import Path
@@ -124,3 +125,28 @@ def test_a_change_at_one_time_of_the_day_week_or_year_is_found(span, start, end)
     found = semrules.witness("M", rulebook=book, on="2024-05-01")
     (time,) = found.tables["groups"]["t"]
     assert start <= (time - book.calendar.start_of(time, span)).total_seconds() / 3600 < end
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "local"),
+    [
+        ("17 <= hour_of(t) < 19", "17 <= hour_of(t) <= 19", r"\S+ 19:"),
+        ("hour_of(t) == 7 and minute_of(t) > 41", "hour_of(t) == 7 and minute_of(t) >= 41", r"\S+ 07:41"),
+        (
+            "month_of(t) == 2 and weekday_of(t) < 6 and hour_of(t) == 23",
+            "month_of(t) == 2 and weekday_of(t) < 7 and hour_of(t) == 23",
+            r"\d+-02-\d+ 23:.* Sat",
+        ),
+        (
+            'number_in(t, "half_hour", "day") > 48',
+            'number_in(t, "half_hour", "day") > 49',
+            r"\d+-10-\d+ 22:.* Sun",
+        ),
+        ("year_of(t) > 2060", "year_of(t) >= 2060", "2060-"),
+    ],
+)  # fmt: skip
+def test_both_sides_of_a_time_that_a_formula_names_are_tried(before, after, local):
+    book = toy({"groups.a": f"u if {before} else 0"}, {"groups.a": f"u if {after} else 0"})
+    on = None if "year_of" in after else "2024-05-01"
+    (time,) = semrules.witness("M", rulebook=book, on=on).tables["groups"]["t"]
+    assert re.match(local, f"{time.astimezone(book.calendar.zone):%Y-%m-%d %H:%M %a}")

@@ -10,6 +10,8 @@ from toy import toy
 ROW = {"t": "2024-01-18T12:00:00Z", "i": "1", "x": None, "n": "3", "b": None, "s": "p"}
 SPRING, AUTUMN = "2024-03-31T12:00:00Z", "2024-10-27T12:00:00Z"
 DAY_LENGTH = 'hours_between(start_of(at, "day"), end_of(at, "day"))'
+CLOCK = "hour_of(at) * 100 + minute_of(at)"
+PERIOD_NUMBER = 'number_in(at, "half_hour", "day")'
 
 CASES = [
     ("number", "0.1 + 0.2", "0.3"),
@@ -79,6 +81,40 @@ CASES = [
     ("instant", "add_hours(at, -12.5)", "2024-03-30T23:30:00Z", SPRING),
     ("date", 'add_years(day_of(at, "day"), 1)', "2025-03-01", "2024-02-29T12:00:00Z"),
     ("date", 'add_days(day_of(at, "day"), 999999999)', "too large", SPRING),
+    # In Dublin the clocks went forward at 01:00 UTC on 31 March 2024, and back on 27 October.
+    ("integer", CLOCK, "59", "2024-03-31T00:59:59.999999Z"),
+    ("integer", CLOCK, "200", "2024-03-31T01:00:00Z"),
+    ("integer", CLOCK, "130", "2024-10-27T00:30:00Z"),
+    ("integer", CLOCK, "130", "2024-10-27T01:30:00Z"),
+    ("integer", CLOCK, "1700", "2150-07-01T16:00:00Z"),
+    ("integer", "weekday_of(at)", "7", "2024-06-30T22:59:00Z"),
+    ("integer", "weekday_of(at)", "1", "2024-06-30T23:00:00Z"),
+    ("integer", "month_of(at)", "6", "2024-06-30T22:59:00Z"),
+    ("integer", "month_of(at)", "7", "2024-06-30T23:00:00Z"),
+    ("integer", "year_of(at)", "2024", "2024-12-31T23:30:00Z"),
+    ("integer", 'year_of(day_of(at, "day"))', "2025", "2024-12-31T23:30:00Z"),
+    ("integer", 'weekday_of(date("2024-02-29")) * 10 + month_of(date("2024-02-29"))', "42"),
+    ("integer", PERIOD_NUMBER, "1", "2024-03-30T23:00:00Z"),
+    ("integer", PERIOD_NUMBER, "46", "2024-03-31T21:59:59Z"),
+    ("integer", PERIOD_NUMBER, "1", "2024-03-31T22:00:00Z"),
+    ("integer", PERIOD_NUMBER, "48", "2024-04-01T21:30:00Z"),
+    ("integer", PERIOD_NUMBER, "50", "2024-10-27T22:30:00Z"),
+    ("integer", 'number_in(at, "day", "month")', "29", "2024-02-29T22:59:00Z"),
+    ("integer", 'number_in(at, "day", "month")', "1", "2024-02-29T23:00:00Z"),
+    ("date", 'add_months(date("2024-01-31"), 1)', "2024-02-29"),
+    ("date", 'add_months(date("2024-02-29"), 12)', "2025-02-28"),
+    ("date", 'add_months(date("2024-02-29"), -n)', "2023-11-29"),
+    ("date", 'add_months(date("2024-01-31"), 999999999999)', "too large"),
+    ("number", "sqrt(2)", "1.414213562373"),
+    ("number", "sqrt(n)", "1.732050807569"),
+    ("number", "sqrt(n - 3)", "0"),
+    ("number", "sqrt(0.000000000001)", "0.000001"),
+    ("number", "sqrt(1.000000000001)", "1"),
+    ("number", "sqrt(1.000000000002)", "1.000000000001"),
+    ("number", "sqrt(200000000000000)", "14142135.623730950488"),
+    ("number", "sqrt(-0.000000000001)", "no square root"),
+    ("number", "sqrt(y)", "not_applicable"),
+    ("h", "sqrt(3 h * 3 h + 4 h * 4 h)", "5"),
 ]
 
 

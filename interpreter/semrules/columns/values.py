@@ -109,6 +109,7 @@ def absent_of(code: int) -> Absent:
 NOT_APPLICABLE = Absent(Cause.NOT_APPLICABLE, reasons.NOT_APPLICABLE())
 FIRST_UNCOVERED_CODE = Cause.UNCOVERED << _CAUSE_SHIFT
 OUT_OF_RANGE = missing(reasons.OUT_OF_RANGE())
+NEGATIVE_ROOT = missing(reasons.NEGATIVE_ROOT())
 ZERO_DIVISOR = missing(reasons.ZERO_DIVISOR())
 TIE = missing(reasons.TIE())
 

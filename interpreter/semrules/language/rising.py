@@ -10,7 +10,7 @@ from semrules.language.functions import MEANINGS
 from semrules.language.tree import Call, Constant, Node, Parameter, Read, Ref
 
 # These functions never fall as their first argument rises.
-_RISING = ("start_of", "end_of", "day_of", "add_hours", "add_days")
+_RISING = ("start_of", "end_of", "day_of", "add_hours", "add_days", "add_months")
 
 
 def rising_column(term: Node) -> Ref | None:

@@ -216,6 +216,22 @@ LEAP_DAY, TICK = datetime(2024, 2, 29, 12, tzinfo=UTC), timedelta(microseconds=1
             [SPRING - timedelta(hours=23), LEAP_DAY],
             [0, 109],
         ),
+        (
+            ("integer", "hour_of(at) * 100 + minute_of(at)"),
+            [SPRING - timedelta(hours=21) - TICK, SPRING - timedelta(hours=21), AUTUMN],
+            [59, 200, 2300],
+        ),
+        (
+            ("integer", "year_of(at) * 1000 + month_of(at) * 10 + weekday_of(at)"),
+            [SPRING + timedelta(hours=1) - TICK, SPRING + timedelta(hours=1)],
+            [2024037, 2024041],
+        ),
+        (
+            ("integer", 'number_in(at, "half_hour", "day")'),
+            [SPRING - TICK, SPRING, AUTUMN - TICK],
+            [46, 1, 50],
+        ),
+        (("date", f"add_months({DAY}, 12)"), [LEAP_DAY], [date(2025, 2, 28)]),
         (("date", f"add_years({DAY}, 1)"), [LEAP_DAY], [date(2025, 3, 1)]),
         (
             ("integer", f'years_between(date("2023-03-01"), {DAY})'),

@@ -43,6 +43,7 @@ from semrules.columns.values import NOT_APPLICABLE, Absent, Value, from_cell, is
 from semrules.engine.plan import Cell, out_of_domain
 from semrules.engine.reference.context import Location
 from semrules.engine.reference.steps import Derivation
+from semrules.language.functions import clock
 from semrules.language.tree import (
     TIME_COLUMN,
     Aggregate,
@@ -246,8 +247,8 @@ class FormulaBuilder:
         moment, what = self.term(node.arguments[0], here), self.title(node, here)
         if not isinstance(moment.value, datetime):
             return self.assume_value(moment, what)
-        calendar, span = self.book.calendar, str(self.values(node.arguments[1:], here)[0])
-        edges = calendar.start_of(moment.value, span), calendar.end_of(moment.value, span)
+        spans = map(str, self.values(node.arguments[1:], here))
+        edges = clock.unchanged_between(self.book.calendar, node.function, moment.value, *spans)
         self._assume_between(moment, *edges, what)
 
     def _assume_between(
@@ -328,7 +329,7 @@ class FormulaBuilder:
         return self._call(node, here)
 
     def _call(self, node: Call, here: Location) -> Term:
-        if node.function in functions.CALENDAR:
+        if functions.needs_time_zone(node):
             if self.dependencies.of([node], here.table, here.inner_table):
                 self._assume_same_span(node, here)
             return self.constant(

@@ -24,8 +24,8 @@ from semrules.audit.live.terms import (
 )
 from semrules.columns.values import EXACT, NOT_APPLICABLE, PLACES, Absent, Value
 from semrules.language.calendar import Calendar
-from semrules.language.functions import MEANINGS
-from semrules.language.tree import AS_A_BOUND
+from semrules.language.functions import MEANINGS, clock
+from semrules.language.tree import AS_A_BOUND, Call
 
 Form = Callable[..., Term]
 _MAX_ARGUMENTS = 20
@@ -60,6 +60,12 @@ def _quotient(a: Term, b: Term) -> Term:
     return _term(f"ROUND({a.within(PRODUCT)}/{divisor},{PLACES})", is_exact=False)
 
 
+def _square_root(x: Term) -> Term:
+    # A square of zero must be just that, since a root magnifies the error of a float.
+    square = x.text if x.is_exact else f"IF({rounded_for_test([x])[0]}=0,0,{x.text})"
+    return _term(f"ROUND(SQRT({square}),{PLACES})", is_exact=False)
+
+
 def _plain_call(name: str) -> Form:
     return lambda *terms: _term(
         call(name, (term.text for term in terms)), is_exact=all(term.is_exact for term in terms)
@@ -89,6 +95,7 @@ STRICT: dict[str, Form] = {
     "/": _quotient,
     "unary -": lambda x: _term(f"-{x.within(ATOM)}", PRODUCT, is_exact=x.is_exact),
     "abs": _plain_call("ABS"),
+    "sqrt": _square_root,
     "min": _plain_call("MIN"),
     "max": _plain_call("MAX"),
     "sign": _rounded_call("SIGN({})"),
@@ -104,6 +111,10 @@ STRICT: dict[str, Form] = {
     "not": _plain_call("NOT"),
     "add_hours": _date_form("{}+{}/24", SUM, is_exact=False),
     "add_days": _date_form("{}+{}", SUM),
+    "weekday_of": lambda day: _term(f"WEEKDAY({day.text},2)"),
+    "month_of": _plain_call("MONTH"),
+    "year_of": _plain_call("YEAR"),
+    "add_months": _date_form("EDATE({},{})"),
     "add_years": _date_form("DATE(YEAR({0})+{1},MONTH({0}),DAY({0}))"),
     "hours_between": _date_form(
         f"ROUND(ROUND(({{1}}-{{0}})*86400,3)/3600,{PLACES})", is_exact=False
@@ -120,7 +131,13 @@ ON_TEXT: dict[str, Form] = {
 }
 PRESENCE = {"applies": f"{{}}<>{NA}", "known": f"IFERROR({{}}<>{NA},FALSE)"}
 PRESENCE["exists"] = PRESENCE["known"]
-CALENDAR = ("start_of", "end_of", "day_of")  # no spreadsheet knows of zones, so they are constants
+OF_SPANS = ("start_of", "end_of", "day_of", "number_in")
+
+
+def needs_time_zone(node: Call) -> bool:
+    """Return whether a call must be entered as a constant, as no spreadsheet knows of zones."""
+    reads_clock = node.function in clock.FUNCTIONS and node.arguments[0].type.kind == "instant"
+    return reads_clock or node.function in OF_SPANS
 
 
 def apply(
@@ -131,7 +148,7 @@ def apply(
     *,
     of_text: bool = False,
 ) -> Term:
-    """Apply any function outside `CALENDAR`. `exists` is taken to have its argument in the data."""
+    """Apply a function that needs no time zone. `exists` is taken to have its argument in the data."""
     if len(terms) > _MAX_ARGUMENTS:
         first = apply(algebra, calendar, name, terms[:_MAX_ARGUMENTS])
         return apply(algebra, calendar, name, [first, *terms[_MAX_ARGUMENTS:]])
@@ -152,8 +169,8 @@ def apply(
         )
     if "years" in name:
         terms = [algebra.shortened(term) for term in terms]
-    if name == "/" and not terms[1].is_exact:
-        terms = [terms[0], algebra.shortened(terms[1])]
+    if name in ("/", "sqrt") and not terms[-1].is_exact:
+        terms = [*terms[:-1], algebra.shortened(terms[-1])]
     result = algebra.strict(value, terms, ON_TEXT[name] if of_text else STRICT[name])
     if result.is_always_missing:
         return result
@@ -163,8 +180,8 @@ def apply(
         for term in terms
     )
     is_exact = result.is_exact or (are_whole and name in ("+", "-", "*"))
-    # A division by zero is missing, which must come before another term's not applying.
-    result = result.with_guards_inlined if name == "/" else result
+    # These can be missing, which must come before another term's not applying.
+    result = result.with_guards_inlined if name in ("/", "sqrt") else result
     return evolve(result, options=options, is_exact=is_exact)
 
 

@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from semrules.authoring.days import day_in_force, day_or_today
-from semrules.authoring.search.times import named_days
+from semrules.authoring.search.other_times import named_days
 from semrules.authoring.sides import Sides, start_of_draft
 from semrules.book.build import modification_of
 from semrules.book.claims import Claim

@@ -128,7 +128,11 @@ class CaseMaker:
             case "boolean":
                 return [False, True]
             case "number" if column.type.whole:
-                return [Decimal(index + 1) for index in range(count)]
+                first = max(1, int(column.low or 1))
+                if column.high is not None:  # it may number the periods of a day
+                    first = min(first, int(column.high))
+                    first = self.rng.choice((first, self.rng.randint(first, int(column.high))))
+                return list(filter(column.allows, map(Decimal, range(first, first + count))))
             case "number":
                 return sorted({self._number(column) for _ in range(count)})
         named = column.type.choices or self.lookup_keys.get(column.ref.name)

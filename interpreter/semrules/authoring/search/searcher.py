@@ -5,15 +5,17 @@ from __future__ import annotations
 import random
 from collections.abc import Sequence
 from datetime import date
+from itertools import cycle
 from typing import Any
 
 import polars as pl
 from attrs import evolve
 
 from semrules.authoring.search.cases import CaseMaker, frames_of
+from semrules.authoring.search.other_times import TimeShifter
 from semrules.authoring.search.required_inputs import RequiredInputs, required_inputs
 from semrules.authoring.search.shrink import shrink
-from semrules.authoring.search.times import Case, TimeShifter
+from semrules.authoring.search.times import Case
 from semrules.book.build import timeline
 from semrules.book.timeline import Timeline, instant_of
 from semrules.columns.series import broadcast
@@ -63,15 +65,16 @@ class WitnessSearch:
             CaseMaker(self.book, self.rulesets, required, self.day, self.rng)
             for required in required_inputs(self.book, self.rulesets)
         ]
-        self.weeks = max((maker.times.weeks for maker in makers), default=1)
+        weeks = max((maker.times.weeks for maker in makers), default=1)
         at_noon = min(cases // 2, BATCHES_AT_NOON * BATCH * len(makers))
         second_best: tuple[RequiredInputs, Case] | None = None
+        turns = cycle(makers)
         while makers and self.tried < cases:
-            maker = makers[self.tried // BATCH % len(makers)]
+            maker = next(turns)
             batch = [maker.case() for _ in range(min(BATCH, cases - self.tried))]
-            other_times = TimeShifter(maker.times, maker.required, self.until, self.rng)
-            if other_times.can_matter and self.tried >= at_noon:
-                batch = other_times.moved(batch)
+            shifter = TimeShifter(maker.times, maker.required, self.rulesets, self.until, self.rng)
+            is_moved = shifter.can_matter and self.tried >= at_noon
+            batch, self.weeks = shifter.moved(batch, weeks) if is_moved else (batch, weeks)
             self.tried, self.false_leads = self.tried + len(batch), 0
             if case := self._bisect(maker.required, batch, needs_values=True):
                 return self._finish(maker.required, case, needs_values=True)

@@ -1,24 +1,20 @@
-"""This module finds the times that a case needs, where its rules use windows, dates or the clock."""
+"""This module finds the times that a case needs, where its rules use windows or dates."""
 
 from __future__ import annotations
 
-import random
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime, timedelta
 from typing import Any
 
-from semrules.authoring.search.required_inputs import RequiredInputs
 from semrules.book.model import Column, Rulebook
 from semrules.book.rules import Rule
 from semrules.book.ruleset import RuleSet
 from semrules.book.windows import window_bounds
 from semrules.language.conditions import time_bounds
 from semrules.language.rising import rising_column, value_at
-from semrules.language.tree import Aggregate, Call, Constant, Ref
-from semrules.pages.redline import changes_between
+from semrules.language.tree import Aggregate, Ref
 
 LONGEST_RUN = 400  # rows that fill one window
-_CALENDAR = ("start_of", "end_of", "day_of", "hours_between", "days_between", "years_between")
 Case = dict[str, list[dict[str, Any]]]  # each table's rows; None is an empty cell
 
 
@@ -94,58 +90,3 @@ class CaseTimes:
         """The cases of a batch must be this many weeks apart, so that their windows do not overlap."""
         days = [time.toordinal() for times in self.edges.values() for time in times]
         return 2 + (max(days) - min(days)) // 7 if days else 1
-
-
-class TimeShifter:
-    """This moves cases to other days and times of day, where their rules can tell those apart.
-
-    The cases stay before `until`, when the rules next change.
-    """
-
-    def __init__(
-        self, times: CaseTimes, required: RequiredInputs, until: datetime, rng: random.Random
-    ) -> None:
-        self.times, self.until, self.rng = times, until, rng
-        spans, nodes = times.book.calendar.spans, [n for rule in required.rules for n in rule.nodes]
-        grids = [spans[column.grid].minutes for column in required.supplied.values() if column.grid]
-        self.step = timedelta(minutes=max(grids, default=0) or 30)
-        reads_the_clock = any(isinstance(n, Call) and n.function in _CALENDAR for n in nodes)
-        self.can_matter = reads_the_clock and all(grids)  # a grid of days has no other time of day
-
-    def moved(self, cases: Sequence[Case]) -> list[Case]:
-        """Move a batch to one day, so that its cases still do not meet, and each case to its own
-        time.
-        """
-        calendar, start, rng = self.times.book.calendar, self.times.start, self.rng
-        room = max((self.until - start).days - 1, 0)
-        days = timedelta(rng.randint(0, min(room, rng.choice((0, 6, 366)))))
-        opens = calendar.start_of(self.times.day + days, calendar.day)
-        closes = calendar.end_of(self.times.day + days, calendar.day)
-        first, end = (-((start - edge) // self.step) for edge in (opens, closes))
-
-        def at_another_time(case: Case) -> Case:
-            shift = self.step * rng.randrange(first, end)
-            return {
-                table: [
-                    {name: _later(cell, shift, days) for name, cell in row.items()} for row in rows
-                ]
-                for table, rows in case.items()
-            }
-
-        return list(map(at_another_time, cases))
-
-
-def _later(cell: object, shift: timedelta, days: timedelta) -> object:
-    if isinstance(cell, datetime):
-        return cell + shift
-    return cell + days if isinstance(cell, date) else cell
-
-
-def named_days(sides: Sequence[RuleSet]) -> list[date]:
-    """Return the days on and beside each date or instant in a formula that differs between sides."""
-    names = {change.name for change in changes_between(*sides)}
-    rules = (rule for side in sides for ref, rule in side.rules.items() if str(ref) in names)
-    values = (node.value for rule in rules for node in rule.nodes if isinstance(node, Constant))
-    moments = [*values, *(side.value(n) for side in sides for n in names & side.parameters.keys())]
-    days = {date.fromordinal(moment.toordinal()) for moment in moments if isinstance(moment, date)}
-    return sorted({day + timedelta(gap) for day in days for gap in (-1, 0, 1)})

@@ -17,8 +17,8 @@ from semrules.authoring.search.display import (
     write_case,
     written_lines,
 )
+from semrules.authoring.search.other_times import named_days
 from semrules.authoring.search.searcher import WitnessSearch
-from semrules.authoring.search.times import named_days
 from semrules.authoring.sides import named_modification, sides_of
 from semrules.book.build import select_rules
 from semrules.book.model import Rulebook

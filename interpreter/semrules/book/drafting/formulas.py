@@ -54,6 +54,7 @@ FUNCTIONS = {
     "unary -": PhraseTemplate(f"{MINUS}{{}}", SIGNED, (ATOM,)),
     "abs": _function_template("Abs"),
     "sign": _function_template("Sign"),
+    "sqrt": _function_template("Sqrt"),
     "min": _function_template("Min"),
     "max": _function_template("Max"),
     "round": _function_template("Round", 2),
@@ -72,8 +73,17 @@ FUNCTIONS = {
     "start_of": PhraseTemplate("the start of the SPAN containing {}", NOUN, (ATOM,)),
     "end_of": PhraseTemplate("the end of the SPAN containing {}", NOUN, (ATOM,)),
     "day_of": PhraseTemplate("the SPAN containing {}", NOUN, (ATOM,)),
+    "number_in": PhraseTemplate(
+        "the number of the SPAN containing {} within its SPAN", NOUN, (ATOM,)
+    ),
+    "hour_of": _function_template("Hour"),
+    "minute_of": _function_template("Minute"),
+    "weekday_of": _function_template("Weekday"),
+    "month_of": _function_template("Month"),
+    "year_of": _function_template("Year"),
     "add_hours": PhraseTemplate("{} + {} hours", SUM, (SUM, ATOM)),
     "add_days": PhraseTemplate("{} + {} days", SUM, (SUM, ATOM)),
+    "add_months": PhraseTemplate("{} + {} months", SUM, (SUM, ATOM)),
     "add_years": PhraseTemplate("{} + {} years", SUM, (SUM, ATOM)),
     "hours_between": PhraseTemplate("the hours from {} to {}", NOUN, (ATOM, ATOM)),
     "days_between": PhraseTemplate("the days from {} to {}", NOUN, (ATOM, ATOM)),
@@ -170,8 +180,11 @@ class FormulaWriter:
                 return worded
             case "min" | "max", _:
                 return self._extreme(node)
-            case "start_of" | "end_of" | "day_of", [moment, Constant(value=str() as span)]:
-                words = form.words.replace("SPAN", span.replace("_", " "))
+            case _, [moment, *spans] if "SPAN" in form.words:
+                words = form.words
+                for span in spans:
+                    name = span.value if isinstance(span, Constant) else self.of(span)
+                    words = words.replace("SPAN", str(name).replace("_", " "), 1)
                 return Worded(filled(words, self.of(moment, ATOM)), form.precedence)
             case name, [moment, Constant(value=Decimal() as amount)] if name.startswith("add_"):
                 sign = MINUS if amount < 0 else "+"

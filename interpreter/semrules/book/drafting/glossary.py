@@ -30,6 +30,14 @@ _MEANINGS = {
     "ceil": "Ceiling(x) is the least whole number that is not below x",
     "sign": "Sign(x) is 1 if x is above zero, \N{MINUS SIGN}1 if it is below, and otherwise 0",
     "abs": "Abs(x) is x without its sign",
+    "sqrt": "Sqrt(x) is the square root of x to 12 decimal places, and has no value if x is below zero",
+    "hour_of": "Hour(t) is the hour of t by the clock in {zone}, from 0 to 23",
+    "minute_of": "Minute(t) is the minute of t by the clock in {zone}, from 0 to 59",
+    "weekday_of": "Weekday(t) is the day of the week of t in {zone}, from 1 for Monday to 7 for Sunday",
+    "month_of": "Month(t) is the month of t in {zone}, from 1 for January to 12 for December",
+    "year_of": "Year(t) is the calendar year of t in {zone}",
+    "number_in": "The first period or day within a longer span has the number 1",
+    "add_months": "Adding months gives the same day of the month, or else the month's last day",
 }
 _OVER_NO_ROWS = {
     "count": "",
@@ -108,7 +116,9 @@ class Glossary:
                     node.name, PhraseToken(node.name, True), lookup.title, "a table", *facts
                 )
             case Call():
-                self._add_notes(_MEANINGS.get(node.function, ""))
+                self._add_notes(
+                    _MEANINGS.get(node.function, "").format(zone=self.book.calendar.zone)
+                )
             case Aggregate():
                 self._add_aggregate(node, table)
             case Ordered():

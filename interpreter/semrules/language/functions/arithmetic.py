@@ -18,16 +18,28 @@ from semrules.columns.series import (
     int_scalar,
     magnitude,
     physical,
+    power_of_ten,
+    rescaled,
     select_where,
 )
-from semrules.columns.values import EXACT, LIMIT, PLACES, ZERO_DIVISOR, Value, round_to_scale
-from semrules.columns.vectors import InexactError, Vector
+from semrules.columns.values import (
+    EXACT,
+    LIMIT,
+    NEGATIVE_ROOT,
+    PLACES,
+    ZERO_DIVISOR,
+    Value,
+    round_to_scale,
+)
+from semrules.columns.vectors import InexactError, Vector, map_distinct
 from semrules.language.functions.spec import CallSite, Function
-from semrules.language.types import INTEGER, ORDERED, Type, TypeRuleError, common_type
-from semrules.language.units import PURE
+from semrules.language.types import INTEGER, NUMBER, ORDERED, Type, TypeRuleError, common_type
+from semrules.language.units import PURE, Unit
 
 if TYPE_CHECKING:
     import polars as pl
+
+_LARGEST_FAST_SQUARE = 10**13  # 128 bits hold a number up to this size with 24 places
 
 
 def _additive(
@@ -147,6 +159,31 @@ def _to_whole(name: str, mode: str) -> Function:
     )
 
 
+def _root_type(site: CallSite) -> Type:
+    unit = site.expect(0, "number").unit
+    if unit and any(power % 2 for _, power in unit.powers):
+        hint = "Take the root of a square, such as x * x + y * y, or divide by the unit first."
+        raise TypeRuleError("unit", f"{site.units.name(unit)} has no square root", hint)
+    return Type("number", unit and Unit(frozenset((name, n // 2) for name, n in unit.powers)))
+
+
+def _root(x: Decimal) -> Value:
+    return NEGATIVE_ROOT if x < 0 else round_to_scale(EXACT.sqrt(x))
+
+
+def _roots(x: Vector) -> Vector:
+    """Work in integers, where one step of Newton's method mends the root that floats give."""
+    if magnitude(x.values) > _LARGEST_FAST_SQUARE:
+        return map_distinct(_root, NUMBER, x)
+    digits, one = physical(x.wide.data), power_of_ten(0)
+    square = digits.abs() * power_of_ten(PLACES)
+    guess = square.cast(float).sqrt().cast(square.dtype) + one
+    root = (guess + square // guess) // (one + one)  # the whole root, or one more
+    root -= (root * root > square).cast(root.dtype)
+    root += (square - root * root > root).cast(root.dtype)  # a root never ends in just a half
+    return Vector(rescaled(root, PLACES)).absent_where(code_where(digits < 0, NEGATIVE_ROOT))
+
+
 def _same_number(site: CallSite) -> Type:
     return site.expect(0, "number")
 
@@ -176,6 +213,7 @@ FUNCTIONS = {
     "unary -": Function("-x", 1, _same_number, EXACT.minus, _sign_change(operator.neg)),
     "abs": Function("abs(x)", 1, _same_number, EXACT.abs, _sign_change(abs)),
     "sign": Function("sign(x)", 1, _sign_type, lambda x: x.compare(0), _sign),
+    "sqrt": Function("sqrt(x)", 1, _root_type, _root, _roots),
     "min": _extreme("min", min),
     "max": _extreme("max", max),
     "round": Function(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_left
+from calendar import monthrange
 from collections.abc import Callable
 from datetime import date, datetime, timedelta
 from decimal import Decimal
@@ -20,7 +21,7 @@ from semrules.columns.values import (
     round_to_scale,
 )
 from semrules.columns.vectors import Vector, dtype_of, map_distinct, vector_of
-from semrules.language.calendar import EARLIEST, EPOCH, LATEST, Calendar
+from semrules.language.calendar import EARLIEST, EPOCH, LATEST, Calendar, Span
 from semrules.language.functions.spec import CallSite, Function
 from semrules.language.tree import AS_A_BOUND
 from semrules.language.types import DATE, INSTANT, INTEGER, Kind, Type, TypeRuleError, common_type
@@ -28,26 +29,32 @@ from semrules.language.units import HOURS
 from semrules.messages.diagnostics import suggest
 
 _MICROSECOND = timedelta(microseconds=1)
-_MINUTE = 60_000_000
-_HOUR = 60 * _MINUTE
+MICROSECONDS_A_MINUTE = 60_000_000
+_HOUR = 60 * MICROSECONDS_A_MINUTE
 _IN_HOURS = Type("number", HOURS)
+
+
+def span_argument(site: CallSite, index: int) -> Span:
+    """Return the span of the calendar that an argument names."""
+    name = site.literal(index, "text")
+    if name not in site.calendar.spans:
+        message = f'the calendar has no span "{name}"'
+        raise TypeRuleError("name", message, suggest(name, site.calendar.spans))
+    return site.calendar.spans[name]
 
 
 def _span_function(name: str, result: Type, *kinds: Kind) -> Function:
     reference = getattr(Calendar, name)
 
     def result_type(site: CallSite) -> Type:
-        moment, span = site.expect(0, *kinds), site.literal(1, "text")
-        if span not in site.calendar.spans:
-            message = f'the calendar has no span "{span}"'
-            raise TypeRuleError("name", message, suggest(span, site.calendar.spans))
-        if site.calendar.spans[span].minutes and moment.kind == "date":
-            message = f'"{span}" is shorter than a day, so it has no date'
+        moment, span = site.expect(0, *kinds), span_argument(site, 1)
+        named = site.literal(1, "text")
+        if span.minutes and moment.kind == "date":
+            message = f'"{named}" is shorter than a day, so it has no date'
             raise TypeRuleError("type", message, "Name a day, week, month or year.")
-        if result.kind == "date" and site.calendar.spans[span].length != "day":
-            raise TypeRuleError(
-                "type", f'"{span}" is not a kind of day', "Use start_of for its start."
-            )
+        if result.kind == "date" and span.length != "day":
+            message = f'"{named}" is not a kind of day'
+            raise TypeRuleError("type", message, "Use start_of for its start.")
         return result
 
     def columnar(calendar: Calendar, times: Vector, spans: Vector) -> Vector:
@@ -56,7 +63,7 @@ def _span_function(name: str, result: Type, *kinds: Kind) -> Function:
         if moments.dtype != dtype_of(INSTANT):
             return map_distinct(lambda day: reference(calendar, day, span), result, times)
         if minutes:
-            ticks, step = physical(moments), minutes * _MINUTE
+            ticks, step = physical(moments), minutes * MICROSECONDS_A_MINUTE
             periods = ticks // step
             return Vector(
                 ((periods + 1 if name == "end_of" else periods) * step).cast(moments.dtype)
@@ -132,6 +139,13 @@ def _hours_between(start: datetime, end: datetime) -> Value:
     return round_to_scale(EXACT.divide((end - start) // _MICROSECOND, _HOUR))
 
 
+def _add_months(day: date, months: Decimal) -> date:
+    """Return the same day of another month, or that month's last day if it has no such day."""
+    year, month = divmod(day.year * 12 + day.month - 1 + int(months), 12)
+    first = date(year, month + 1, 1)
+    return first.replace(day=min(day.day, monthrange(year, month + 1)[1]))
+
+
 def _add_years(day: date, years: Decimal) -> date:
     """Return the anniversary. That of 29 February is 1 March in a year that has no leap day."""
     return date(day.year + int(years), day.month, 1) + timedelta(day.day - 1)
@@ -150,6 +164,7 @@ def _shifts(*, is_a_bound: bool) -> dict[str, Function]:
         "add_days": shift(
             "add_days(date, days)", (DATE, INTEGER), DATE, lambda day, n: day + timedelta(int(n))
         ),
+        "add_months": shift("add_months(date, months)", (DATE, INTEGER), DATE, _add_months),
         "add_years": shift("add_years(date, years)", (DATE, INTEGER), DATE, _add_years),
     }
 

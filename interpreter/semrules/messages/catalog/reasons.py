@@ -40,6 +40,7 @@ OUT_OF_DOMAIN = define(
     "out_of_domain", "{column} must be {domain}, and its formula gives another value", priority=30
 )
 ZERO_DIVISOR = define("zero_divisor", "division by zero", priority=25)
+NEGATIVE_ROOT = define("negative_root", "a number below zero has no square root", priority=23)
 OUT_OF_RANGE = define("out_of_range", "a number or date is too large to hold exactly", priority=20)
 UNDECIDED = define(
     "undecided", "the change could reach a supplied value, which cannot be recomputed", priority=15

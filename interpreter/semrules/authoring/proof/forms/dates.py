@@ -23,6 +23,7 @@ from semrules.authoring.proof.forms.terms import (
     equal,
     floor,
     ite,
+    least,
     less,
     minus,
     number,
@@ -75,21 +76,32 @@ def _month_start(month: Term) -> Term:
     return total([scaled(year, 365), leap_days, days, number(-719_468)])
 
 
+def _remainder(term: Term, divisor: int) -> Term:
+    return minus(term, scaled(_floor_divide(term, divisor), divisor))
+
+
 @cache
-def _zone_changes(zone: ZoneInfo, offset: timedelta) -> list[tuple[int, Fraction]]:
-    """List each day on which the zone's lead on UTC changes, for days that start at `offset`."""
+def _zone_changes(zone: ZoneInfo, offset: timedelta | None) -> list[tuple[int, Fraction]]:
+    """List each day on which the zone's lead on UTC changes, for days that start at `offset`.
 
-    def ahead(day: int) -> Fraction:
-        local = datetime.combine(date_at(day), time()) + offset
-        return (local.replace(tzinfo=zone).utcoffset() or timedelta()) // _TICK * MICROSECOND
+    With no `offset`, list the very minute of each change.
+    """
 
+    def ahead(point: int) -> Fraction:
+        if offset is None:
+            local = instant_at(Fraction(point)).astimezone(zone)
+        else:
+            local = (datetime.combine(date_at(point), time()) + offset).replace(tzinfo=zone)
+        return (local.utcoffset() or timedelta()) // _TICK * MICROSECOND
+
+    day = MINUTES_A_DAY if offset is None else 1
     first, last = (
-        int(time_as_number(date(year, 1, 1))) for year in (FIRST_YEAR - 2, LAST_YEAR + 3)
+        int(time_as_number(date(year, 1, 1))) * day for year in (FIRST_YEAR - 2, LAST_YEAR + 3)
     )
-    changes = [(first, ahead(first))]
-    for day in range(first + 7, last, 7):  # no zone changes and changes back within a week
-        while ahead(day) != (so_far := changes[-1][1]):
-            week = range(max(day - 7, changes[-1][0]), day + 1)
+    changes, step = [(first, ahead(first))], 7 * day
+    for point in range(first + step, last, step):  # no zone changes and changes back within a week
+        while ahead(point) != (so_far := changes[-1][1]):
+            week = range(max(point - step, changes[-1][0]), point + 1)
             start = week[bisect_left(week, True, key=lambda candidate: ahead(candidate) != so_far)]
             changes.append((start, ahead(start)))
     return changes
@@ -108,10 +120,10 @@ def _step_function(changes: Sequence[tuple[int, Fraction]]) -> Term:
 
 
 @cache
-def _zone_steps(zone: ZoneInfo, offset: timedelta, days: range | None = None) -> Term:
+def _zone_steps(zone: ZoneInfo, offset: timedelta | None, within: range | None = None) -> Term:
     changes = _zone_changes(zone, offset)
-    if days:
-        first, end = (bisect_right(changes, (day, inf)) for day in (days.start, days.stop))
+    if within:
+        first, end = (bisect_right(changes, (edge, inf)) for edge in (within.start, within.stop))
         changes = changes[max(first - 1, 0) : max(end, 1)]
     return _step_function(changes)
 
@@ -147,21 +159,47 @@ class CalendarEncoder:
         self._defined[term.get_id()] = term
         return z3.ToReal(term) if whole else term, is_new
 
-    def _start_of_day(self, day: Term, offset: timedelta) -> Term:
-        changes = _zone_changes(self.calendar.zone, offset)
-        local = plus(scaled(day, MINUTES_A_DAY), number(offset // _TICK * MICROSECOND))
-        shifts = sorted({shift for _, shift in changes})
+    def _lead_on_utc(self, point: Term, offset: timedelta | None) -> Term:
+        """Return the zone's lead in minutes, at `offset` into a day, or with None, at an instant."""
+        shifts = sorted({shift for _, shift in _zone_changes(self.calendar.zone, offset)})
         if len(shifts) == 1:
-            return minus(local, number(shifts[0]))
-        shift, is_new = self._apply(f"ahead {offset}", day, whole=False)
+            return number(shifts[0])
+        shift, is_new = self._apply(f"ahead {offset}", point, whole=False)
         if is_new:
+            day = MINUTES_A_DAY if offset is None else 1
+            nearby = range(self._days.start * day, self._days.stop * day)
             self.facts.core += [number(shifts[0]) <= shift, shift <= number(shifts[-1])]
-            whole, near = (
-                _zone_steps(self.calendar.zone, offset, days) for days in (None, self._days)
-            )
-            self.facts.calendar.append(shift == z3.substitute_vars(whole, day))
-            self.facts.nearby += [shift == z3.substitute_vars(near, day), _within(day, self._days)]
-        return minus(local, shift)
+            whole, near = (_zone_steps(self.calendar.zone, offset, part) for part in (None, nearby))
+            self.facts.calendar.append(shift == z3.substitute_vars(whole, point))
+            self.facts.nearby += [shift == z3.substitute_vars(near, point), _within(point, nearby)]
+        return shift
+
+    def _start_of_day(self, day: Term, offset: timedelta) -> Term:
+        local = plus(scaled(day, MINUTES_A_DAY), number(offset // _TICK * MICROSECOND))
+        return minus(local, self._lead_on_utc(day, offset))
+
+    def local_part(self, function: str, moment: Term, *, is_date: bool) -> Term:
+        """Return the part of a date, or of an instant's local time, that `function` gives."""
+        local = moment if is_date else plus(moment, self._lead_on_utc(moment, None))
+        day = moment if is_date else _floor_divide(local, MINUTES_A_DAY)
+        match function:
+            case "minute_of":
+                return _remainder(floor(local), 60)
+            case "hour_of":
+                return _remainder(_floor_divide(local, 60), 24)
+            case "weekday_of":
+                return plus(_remainder(plus(day, number(_DAY_0.weekday())), 7), ONE)
+            case "month_of":
+                return plus(_remainder(self._month_of(day), 12), ONE)
+        return _floor_divide(self._month_of(day), 12)
+
+    def number_in(self, instant: Term, counted: str, within: str) -> Term:
+        def position(moment: Term) -> Term:
+            minutes = self.calendar.spans[counted].minutes
+            return _floor_divide(moment, minutes) if minutes else self.day_of(moment, counted)
+
+        start = self.edge(instant, within, is_date=False, after=False)
+        return plus(minus(position(instant), position(start)), ONE)
 
     def day_of(self, instant: Term, span: str) -> Term:
         if (constant := constant_of(instant)) is not None:
@@ -214,6 +252,11 @@ class CalendarEncoder:
 
     def _into_month(self, day: Term) -> Term:
         return minus(day, self._first_of(self._month_of(day)))
+
+    def add_months(self, day: Term, months: Term) -> Term:
+        month = plus(self._month_of(day), months)
+        last_day = minus(self._first_of(plus(month, ONE)), ONE)
+        return least(plus(self._first_of(month), self._into_month(day)), last_day)
 
     def add_years(self, day: Term, years: Term) -> Term:
         month = plus(self._month_of(day), scaled(years, 12))

@@ -11,7 +11,7 @@ from semrules.authoring.proof.forms.dates import MICROSECOND
 from semrules.authoring.proof.forms.terms import ONE, ZERO, Term, ite, less, minus, negate, scaled
 from semrules.authoring.proof.forms.theory import Theory
 from semrules.authoring.proof.forms.values import Gap, Symbolic, gaps_of, only_if
-from semrules.columns.values import PLACES, ZERO_DIVISOR
+from semrules.columns.values import NEGATIVE_ROOT, PLACES, ZERO_DIVISOR
 from semrules.language.tree import Call, Constant
 
 Form = Callable[..., Symbolic]  # of the theory, the call, and its arguments' values
@@ -46,9 +46,10 @@ def _date_checked(form: Form) -> Form:
     return call
 
 
-def _span_name(node: Call) -> str:
-    assert isinstance(node.arguments[1], Constant)
-    return str(node.arguments[1].value)
+def _span_name(node: Call, index: int = 1) -> str:
+    span = node.arguments[index]
+    assert isinstance(span, Constant)
+    return str(span.value)
 
 
 def _product(theory: Theory, node: Call, a: Term, b: Term) -> Term:
@@ -60,6 +61,11 @@ def _product(theory: Theory, node: Call, a: Term, b: Term) -> Term:
 def _quotient(theory: Theory, _node: Call, a: Symbolic, b: Symbolic) -> Symbolic:
     quotient = Symbolic(theory.products.divide(a.term, b.term), gaps_of([a, b]))
     return quotient.with_later_gap(Gap(ZERO_DIVISOR, "fault"), terms.equal(b.term, ZERO))
+
+
+def _square_root(theory: Theory, _node: Call, x: Symbolic) -> Symbolic:
+    root = Symbolic(theory.products.square_root(x.term), gaps_of([x]))
+    return root.with_later_gap(Gap(NEGATIVE_ROOT, "fault"), less(x.term, ZERO))
 
 
 def _negative(x: Term) -> Term:
@@ -105,6 +111,15 @@ def _edge(*, after: bool) -> Form:
     return _strict(form)
 
 
+def _local_part(theory: Theory, node: Call, moment: Term) -> Term:
+    is_date = node.arguments[0].type.kind == "date"
+    return theory.dates.local_part(node.function, moment, is_date=is_date)
+
+
+def _number_in(theory: Theory, node: Call, instant: Term, *_spans: Term) -> Term:
+    return theory.dates.number_in(instant, _span_name(node, 1), _span_name(node, 2))
+
+
 def _add_hours(instant: Term, hours: Term) -> Term:
     return terms.plus(instant, terms.to_nearest_even(scaled(hours, 60), MICROSECOND))
 
@@ -121,6 +136,7 @@ FUNCTIONS: dict[str, Form] = {
     "unary -": _plain(_negative),
     "abs": _plain(lambda x: ite(less(x, ZERO), _negative(x), x)),
     "sign": _plain(_sign),
+    "sqrt": _square_root,
     "min": _plain(lambda *xs: reduce(terms.least, xs)),
     "max": _plain(lambda *xs: reduce(terms.greatest, xs)),
     "round": _overflow_checked(_strict(_round)),
@@ -139,8 +155,15 @@ FUNCTIONS: dict[str, Form] = {
     "start_of": _edge(after=False),
     "end_of": _edge(after=True),
     "day_of": _strict(lambda theory, node, x, _: theory.dates.day_of(x, _span_name(node))),
+    **dict.fromkeys(
+        ("hour_of", "minute_of", "weekday_of", "month_of", "year_of"), _strict(_local_part)
+    ),
+    "number_in": _strict(_number_in),
     "add_hours": _date_checked(_plain(_add_hours)),
     "add_days": _date_checked(_plain(terms.plus)),
+    "add_months": _date_checked(
+        _strict(lambda theory, _, day, months: theory.dates.add_months(day, months))
+    ),
     "add_years": _date_checked(
         _strict(lambda theory, _, day, years: theory.dates.add_years(day, years))
     ),

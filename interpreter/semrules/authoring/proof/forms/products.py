@@ -15,6 +15,7 @@ from semrules.authoring.proof.forms.terms import (
     ZERO,
     Term,
     at_most,
+    both,
     constant_of,
     equal,
     implies,
@@ -31,6 +32,7 @@ from semrules.columns.values import PLACES
 LAST_PLACE = Fraction(1, 10**PLACES)
 _FEW = 8
 _ROUNDED = z3.Function("rounded", z3.RealSort(), z3.RealSort())
+_ROOT = z3.Function("root", z3.RealSort(), z3.RealSort())
 _OPERATIONS: dict[int, Callable[[Fraction, Fraction], Fraction]] = {
     z3.Z3_OP_ADD: Fraction.__add__,
     z3.Z3_OP_SUB: Fraction.__sub__,
@@ -77,6 +79,13 @@ class ProductEncoder:
         if (values := self._few_values(b)) is None:
             return self.rounded(a / b)
         return self._by_cases(b, values - {0}, a, lambda value: 1 / value, False)
+
+    def square_root(self, square: Term) -> Term:
+        """Encode a square root, which is unconstrained where `square` is below zero."""
+        root = _ROOT(square)
+        is_root = both(at_most(ZERO, root), equal(root * root, square))
+        self.facts.core.append(implies(at_most(ZERO, square), is_root))
+        return self.rounded(root)
 
     def _by_cases(
         self,
