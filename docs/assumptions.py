@@ -6,7 +6,7 @@ from semrules.book.selection import Addition, Selection
 
 
 def provisions(book):
-    """Every case, parameter value, lookup row, date and span: its name, and where it comes from."""
+    """Name every case, definition, parameter value, lookup row, date and span, with its origin."""
     proposals = (one.id for one in book.modifications.values() if one.status != "approved")
     for rules in (
         r
@@ -16,6 +16,9 @@ def provisions(book):
         )
         for r in one.rulesets
     ):
+        for term, one in rules.definitions.items():
+            name = f"`{term}`" + f" under {one.modification}" * bool(one.modification)
+            yield name, one.origin.to_json()
         for column in rules.columns.values():
             name = f"`{column.ref}`" + f" under {column.modification}" * bool(column.modification)
             yield from ((name, case.origin.to_json()) for case in column.cases if case.origin)

@@ -76,6 +76,10 @@ order:
   - bidding/
   - chp/
 
+caveats:
+  bidding/: >-
+    Bidding results show conformity with SEM-17-049, which is not known to have come into force. They are not findings of a licence breach.
+
 units:
   MW: base
   MWh: MW*h

@@ -8,6 +8,7 @@ parameters:
       - {value: 42, cite: SEM-17-049 paragraph 49c, basis: sourced}
 
 table: code_amendments
+caveat: ""   # these judge the regulators' procedure, not a bid
 rules:
   call_days:
     title: Days allowed for evidence

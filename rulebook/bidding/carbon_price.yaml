@@ -1,7 +1,5 @@
 # yaml-language-server: $schema=../../schemas/provision.json
 table: unit_costs
-caveat: >-
-  Bidding results show conformity with SEM-17-049, which is not known to have come into force. They are not findings of a licence breach.
 rules:
   prices_carbon:
     title: The unit's costs use a carbon price; a zero beside no emissions is not one

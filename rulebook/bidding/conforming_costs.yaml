@@ -1,7 +1,5 @@
 # yaml-language-server: $schema=../../schemas/provision.json
 table: unit_costs
-caveat: >-
-  Bidding results show conformity with SEM-17-049, which is not known to have come into force. They are not findings of a licence breach.
 rules:
   heat_cost:
     title: The cost of a GJ of fuel, with its emissions
@@ -78,12 +76,10 @@ rules:
     unit: money/h
     cite: SEM-17-049 paragraph 14 to 15; SEM-17-049 paragraph 31
     basis: sourced
-    cases:
-      - when: demand_side
-        then: not_applicable
-      - otherwise: >-
-          (no_load_heat * heat_cost if burns_fuel else 0)
-          + sum(c.allowed_amount for c in cost_items if c.component == "no_load", empty=0) / 1 h
+    applies_when: not demand_side
+    formula: >-
+      (no_load_heat * heat_cost if burns_fuel else 0)
+      + sum(c.allowed_amount for c in cost_items if c.component == "no_load", empty=0) / 1 h
 
   adjusted_no_load_cost:
     title: No-load cost, with what was taken out of the prices to make them rise
@@ -100,51 +96,24 @@ rules:
     cite: SEM-17-049 paragraph 27a; SEM-17-049 paragraph 27d
     basis: sourced
 
-  hot_start_cost:
-    title: The cost of a hot start
+  <state>_start_cost:
+    for_each: {state: [hot, warm, cold]}
+    title: The cost of a <state> start
     unit: money
     cite: SEM-17-049 paragraph 12 to 13; SEM-17-049 paragraph 27; SEM-17-049 paragraph 30
     basis: sourced
-    cases:
-      - when: demand_side
-        then: not_applicable
-      - otherwise: >-
-          (hot_start_fuel * start_heat_cost if burns_fuel else 0)
-          + sum(c.allowed_amount for c in cost_items if c.component == "start_up" and c.on_hot_start, empty=0)
-
-  warm_start_cost:
-    title: The cost of a warm start
-    unit: money
-    cite: SEM-17-049 paragraph 12 to 13; SEM-17-049 paragraph 27; SEM-17-049 paragraph 30
-    basis: sourced
-    cases:
-      - when: demand_side
-        then: not_applicable
-      - otherwise: >-
-          (warm_start_fuel * start_heat_cost if burns_fuel else 0)
-          + sum(c.allowed_amount for c in cost_items if c.component == "start_up" and c.on_warm_start, empty=0)
-
-  cold_start_cost:
-    title: The cost of a cold start
-    unit: money
-    cite: SEM-17-049 paragraph 12 to 13; SEM-17-049 paragraph 27; SEM-17-049 paragraph 30
-    basis: sourced
-    cases:
-      - when: demand_side
-        then: not_applicable
-      - otherwise: >-
-          (cold_start_fuel * start_heat_cost if burns_fuel else 0)
-          + sum(c.allowed_amount for c in cost_items if c.component == "start_up" and c.on_cold_start, empty=0)
+    applies_when: not demand_side
+    formula: >-
+      (<state>_start_fuel * start_heat_cost if burns_fuel else 0)
+      + sum(c.allowed_amount for c in cost_items if c.component == "start_up" and c.on_<state>_start, empty=0)
 
   shutdown_cost:
     title: The cost of a Demand Side Unit's shutdown
     unit: money
     cite: SEM-17-049 paragraph 33
     basis: sourced
-    cases:
-      - when: demand_side
-        then: sum(c.allowed_amount for c in cost_items if c.component == "shutdown", empty=0)
-      - otherwise: not_applicable
+    applies_when: demand_side
+    formula: sum(c.allowed_amount for c in cost_items if c.component == "shutdown", empty=0)
 
   level_count:
     title: The number of output levels

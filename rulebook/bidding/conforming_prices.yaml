@@ -1,19 +1,13 @@
 # yaml-language-server: $schema=../../schemas/provision.json
 table: output_levels
-caveat: >-
-  Bidding results show conformity with SEM-17-049, which is not known to have come into force. They are not findings of a licence breach.
 rules:
   band_SRMC:
     title: Short run marginal cost inside the band that ends at this level
     unit: money/MWh
     working: true
-    formula: >-
-      cost_point.narrow_SRMC if applies(level_below) and level_below > cost_point.below else cost_point.SRMC_down
+    formula: cost_in_band(is_narrow_band(level_below))
     cite: SEM-17-049 paragraph 8 to 10; SEM-17-049 paragraph 51
-    basis: interpreted
-    note: >-
-      A price holds up to its quantity, the Relevant Output Level, so its cost is measured downward
-      from there. Measured upward, it would be the cost of the next band.
+    basis: sourced
 
   inc_price:
     title: The conforming incremental price, up to this level
@@ -49,10 +43,9 @@ rules:
     title: The cost that lowering this step takes out of it, above zero output
     unit: money/h
     working: true
-    formula: (band_SRMC - inc_price) * (max(output, 0) - max(level_below if applies(level_below) else 0, 0))
+    formula: cost_moved(band_SRMC - inc_price, level_below, output)
     cite: SEM-17-049 paragraph 32
-    basis: interpreted
-    note: *rising
+    basis: sourced
 
 checks:
   level_is_in_range:

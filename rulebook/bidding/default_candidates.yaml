@@ -2,6 +2,7 @@
 # The rows of default_days rest on these rules, so they hold on every date and name no parameter.
 table: unit_costs
 in_force: {}
+caveat: ""   # these say which data holds on a day, and judge no price
 rules:
   before_gates:
     title: A time before every Gate Closure 2 of the day

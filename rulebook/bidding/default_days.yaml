@@ -1,8 +1,6 @@
 # yaml-language-server: $schema=../../schemas/provision.json
 # On the day that it was made, default data has its findings in submissions, and not here too.
 table: default_days
-caveat: >-
-  Bidding results show conformity with SEM-17-049, which is not known to have come into force. They are not findings of a licence breach.
 rules:
   ready:
     title: The time from which a period's Gate Closure 2 would find it made
@@ -70,35 +68,16 @@ rules:
         then: missing("an offer and its unit's costs are in different currencies")
       - otherwise: true
 
-  hot_start_gap:
-    title: The hot start cost offered, less the day's conforming one
+  <state>_start_gap:
+    for_each: {state: [hot, warm, cold]}
+    title: The <state> start cost offered, less the day's conforming one
     unit: money
     cite: SEM-17-049 paragraph 12
     basis: sourced
     cases:
       - when: not is_assessed or costs.demand_side
         then: not_applicable
-      - otherwise: offer.hot_start_departure if is_day_made else offer.hot_start - costs.hot_start_cost
-
-  warm_start_gap:
-    title: The warm start cost offered, less the day's conforming one
-    unit: money
-    cite: SEM-17-049 paragraph 12
-    basis: sourced
-    cases:
-      - when: not is_assessed or costs.demand_side
-        then: not_applicable
-      - otherwise: offer.warm_start_departure if is_day_made else offer.warm_start - costs.warm_start_cost
-
-  cold_start_gap:
-    title: The cold start cost offered, less the day's conforming one
-    unit: money
-    cite: SEM-17-049 paragraph 12
-    basis: sourced
-    cases:
-      - when: not is_assessed or costs.demand_side
-        then: not_applicable
-      - otherwise: offer.cold_start_departure if is_day_made else offer.cold_start - costs.cold_start_cost
+      - otherwise: offer.<state>_start_departure if is_day_made else offer.<state>_start - costs.<state>_start_cost
 
   no_load_gap:
     title: The no-load cost offered, less the day's conforming one for these pairs
@@ -121,24 +100,11 @@ rules:
     basis: sourced
 
 checks:
-  default_hot_start_reflects_cost:
-    title: The default hot start cost is cost-reflective on the day
-    require: not_applicable if is_day_made else abs(hot_start_gap) <= COST_TOLERANCE
-    message: On {trading_day}, default submission {submission} offers a hot start cost that is {hot_start_gap} from that day's cost.
-    cite: SEM-17-049 paragraph 12
-    basis: sourced
-
-  default_warm_start_reflects_cost:
-    title: The default warm start cost is cost-reflective on the day
-    require: not_applicable if is_day_made else abs(warm_start_gap) <= COST_TOLERANCE
-    message: On {trading_day}, default submission {submission} offers a warm start cost that is {warm_start_gap} from that day's cost.
-    cite: SEM-17-049 paragraph 12
-    basis: sourced
-
-  default_cold_start_reflects_cost:
-    title: The default cold start cost is cost-reflective on the day
-    require: not_applicable if is_day_made else abs(cold_start_gap) <= COST_TOLERANCE
-    message: On {trading_day}, default submission {submission} offers a cold start cost that is {cold_start_gap} from that day's cost.
+  default_<state>_start_reflects_cost:
+    for_each: {state: [hot, warm, cold]}
+    title: The default <state> start cost is cost-reflective on the day
+    require: not_applicable if is_day_made else abs(<state>_start_gap) <= COST_TOLERANCE
+    message: On {trading_day}, default submission {submission} offers a <state> start cost that is {<state>_start_gap} from that day's cost.
     cite: SEM-17-049 paragraph 12
     basis: sourced
 

@@ -1,9 +1,6 @@
 # yaml-language-server: $schema=../../schemas/provision.json
-# The steps of submitted_pairs.yaml, on another day's costs. On the day that it was made, default
-# data has its findings in pairs, and not here too.
+# On the day that it was made, default data has its findings in pairs, and not here too.
 table: default_pairs
-caveat: >-
-  Bidding results show conformity with SEM-17-049, which is not known to have come into force. They are not findings of a licence breach.
 rules:
   day_price:
     title: The price in the submission's own currency
@@ -17,14 +14,9 @@ rules:
     title: The day's short run marginal cost inside the pair's band
     unit: money/MWh
     working: true
-    formula: >-
-      cost_point.narrow_SRMC if applies(pair.band_start) and pair.band_start > cost_point.below
-      else cost_point.SRMC_down
+    formula: cost_in_band(is_narrow_band(pair.band_start))
     cite: SEM-17-049 paragraph 8 to 10; SEM-17-049 paragraph 26; SEM-17-049 paragraph 51
-    basis: interpreted
-    note: >-
-      A price holds up to its quantity, the Relevant Output Level, so its cost is measured downward
-      from there. Measured upward, it would be the cost of the next band.
+    basis: sourced
 
   day_rising_price:
     title: That cost, lowered to the cost of any later band that is cheaper
@@ -35,7 +27,7 @@ rules:
       and p.submission == submission and p.direction == direction and p.quantity >= quantity)
     cite: SEM-17-049 paragraph 10; SEM-17-049 paragraph 32
     basis: interpreted
-    note: &lowered As for a derived offer, a step that costs more than a later one is lowered to it.
+    note: As for a derived offer, a step that costs more than a later one is lowered to it.
 
   day_upward_price:
     title: The same measured upward, which a smooth heat curve allows too
@@ -45,7 +37,7 @@ rules:
     basis: sourced
     cases:
       - when: day.costs.burns_fuel and applies(day.costs.heat_constant)
-        then: day_rising_price + (cost_point.heat_up - cost_point.heat_down) * DISP * day.costs.heat_cost / STEP
+        then: day_rising_price + upward_extra(day.costs.heat_cost)
       - otherwise: day_rising_price
 
   day_conforming_price:
@@ -53,14 +45,11 @@ rules:
     unit: money/MWh
     cite: SEM-17-049 paragraph 6; SEM-17-049 paragraph 10
     basis: sourced
+    applies_when: day.is_assessed
     cases:
-      - when: not day.is_assessed
-        then: not_applicable
       - when: day.is_day_made
         then: pair.conforming_price
-      - when: >-
-          known(day_price) and known(day_upward_price) and abs(day_price - day_upward_price) <= PRICE_TOLERANCE
-          and abs(day_price - day_upward_price) < abs(day_price - day_rising_price)
+      - when: follows_upward(day_price, day_upward_price, day_rising_price)
         then: day_upward_price
         cite: SEM-17-049 paragraph 8
       - otherwise: day_rising_price
@@ -76,11 +65,9 @@ rules:
     title: The cost that lowering this step takes out of it, above zero output
     unit: money/h
     working: true
-    formula: >-
-      (day_SRMC - day_rising_price) * (max(quantity, 0) - max(pair.band_start if applies(pair.band_start) else 0, 0))
+    formula: cost_moved(day_SRMC - day_rising_price, pair.band_start, quantity)
     cite: SEM-17-049 paragraph 32
-    basis: interpreted
-    note: *lowered
+    basis: sourced
 
 checks:
   default_inc_price_reflects_cost:
@@ -103,18 +90,16 @@ checks:
 
   default_quantity_is_in_range:
     title: A default pair lies between the day's minimum stable and maximum capacity
-    require: >-
-      day.costs.min_output <= quantity <= day.costs.max_output
-      if applies(day.in_force_from) and not day.is_day_made else not_applicable
+    applies_when: applies(day.in_force_from) and not day.is_day_made
+    require: day.costs.min_output <= quantity <= day.costs.max_output
     message: On {trading_day}, default submission {submission} has a pair at {quantity} MW, outside the unit's range.
     cite: SEM-17-049 paragraph 9
     basis: sourced
 
   default_pairs_reach_capacity:
     title: The last pair of a default curve is at the day's maximum capacity or above
-    require: >-
-      quantity >= day.costs.max_output
-      if pair.is_last and applies(day.in_force_from) and not day.is_day_made else not_applicable
+    applies_when: pair.is_last and applies(day.in_force_from) and not day.is_day_made
+    require: quantity >= day.costs.max_output
     message: >-
       On {trading_day}, the {direction} pairs of default submission {submission} stop at {quantity} MW, short of
       the unit's maximum capacity.

@@ -77,8 +77,6 @@ parameters:
       - {value: 3, cite: SEM-17-049 paragraph 36b, basis: sourced}
 
 table: cost_items
-caveat: >-
-  Bidding results show conformity with SEM-17-049, which is not known to have come into force. They are not findings of a licence breach.
 inputs:
   transport:
     title: What a fuel_transport item pays for; shipping is from a hub, by where the gas index is

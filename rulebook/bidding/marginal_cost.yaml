@@ -1,7 +1,15 @@
 # yaml-language-server: $schema=../../schemas/provision.json
 table: cost_points
-caveat: >-
-  Bidding results show conformity with SEM-17-049, which is not known to have come into force. They are not findings of a licence breach.
+definitions:
+  heat_on_points:
+    title: The heat input between two outputs, along the straight lines that join a heat curve's points
+    arguments: [low, high]
+    formula: >-
+      sum(h.rise * max(min(high, h.output) - max(low, h.output - h.width), 0) / h.width
+      for h in heat_points if h.unit == unit and h.trading_day == trading_day and applies(h.width))
+    cite: SEM-17-049 paragraph 17 to 18
+    basis: sourced
+
 rules:
   above:
     title: The output at which the half hour yields one MWh more
@@ -30,9 +38,7 @@ rules:
         then: (costs.heat_linear + costs.heat_quadratic * (above + output)) * (above - output)
       - when: output < costs.first_point or above > costs.last_point
         then: not_applicable
-      - otherwise: >-
-          sum(h.rise * max(min(above, h.output) - max(output, h.output - h.width), 0) / h.width
-          for h in heat_points if h.unit == unit and h.trading_day == trading_day and applies(h.width))
+      - otherwise: heat_on_points(output, above)
 
   heat_down:
     title: The heat input saved by going down; not applicable off the end of the points
@@ -45,9 +51,7 @@ rules:
         then: (costs.heat_linear + costs.heat_quadratic * (output + below)) * (output - below)
       - when: below < costs.first_point or output > costs.last_point
         then: not_applicable
-      - otherwise: >-
-          sum(h.rise * max(min(output, h.output) - max(below, h.output - h.width), 0) / h.width
-          for h in heat_points if h.unit == unit and h.trading_day == trading_day and applies(h.width))
+      - otherwise: heat_on_points(below, output)
 
   slope_below:
     title: The slope of the heat curve's line that leads up to this output; at the first point, of its first line

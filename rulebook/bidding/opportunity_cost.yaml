@@ -1,7 +1,5 @@
 # yaml-language-server: $schema=../../schemas/provision.json
 table: cost_items
-caveat: >-
-  Bidding results show conformity with SEM-17-049, which is not known to have come into force. They are not findings of a licence breach.
 # The evidence for an item's value. Each is measured as the amount is, and only some suit each item.
 inputs:
   market_value: {title: Its value at the market's price, unit: money, default: not_applicable}

@@ -1,8 +1,6 @@
 # yaml-language-server: $schema=../../schemas/provision.json
 # An eligible claim that a conforming offer does not use is never dropped without a finding.
 table: cost_items
-caveat: >-
-  Bidding results show conformity with SEM-17-049, which is not known to have come into force. They are not findings of a licence breach.
 rules:
   is_in_heat_curve:
     title: The unit's heat curve gives this cost, so the claim is set aside
@@ -82,9 +80,8 @@ rules:
 checks:
   evidence_is_used:
     title: An item that has evidence is valued on it
-    require: >-
-      applies(opportunity_cost)
-      if has_valuation_evidence and not good_cause and treatment != "prohibited" else not_applicable
+    applies_when: has_valuation_evidence and not good_cause and treatment != "prohibited"
+    require: applies(opportunity_cost)
     warn: true
     message: >-
       {unit} gives evidence for {item} in its {component} on {trading_day} that does not suit that item, or
@@ -94,9 +91,8 @@ checks:
 
   agrees_with_heat_curve:
     title: Fuel or emissions that a unit with a heat curve claims are what the curve gives
-    require: >-
-      known(curve_amount) and abs(amount - curve_amount) <= COST_TOLERANCE
-      if is_claimed and is_in_heat_curve else not_applicable
+    applies_when: is_claimed and is_in_heat_curve
+    require: known(curve_amount) and abs(amount - curve_amount) <= COST_TOLERANCE
     message: >-
       {unit} puts {amount} for {item} in its {component} on {trading_day}. That is set aside, and differs
       from what its heat curve gives, {curve_amount}.

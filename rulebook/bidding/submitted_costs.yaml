@@ -1,7 +1,5 @@
 # yaml-language-server: $schema=../../schemas/provision.json
 table: submissions
-caveat: >-
-  Bidding results show conformity with SEM-17-049, which is not known to have come into force. They are not findings of a licence breach.
 in_force:
   from: {calendar_day: 2017-07-11, cite: SEM-17-049, basis: assumed, note: The document's own date.}
 inputs:
@@ -83,47 +81,24 @@ rules:
     cite: SEM-17-049 paragraph 4
     basis: sourced
 
-  hot_start_departure:
-    title: The hot start cost offered, less the conforming one
+  <state>_start_departure:
+    for_each: {state: [hot, warm, cold]}
+    title: The <state> start cost offered, less the conforming one
     unit: money
     cite: SEM-17-049 paragraph 12
     basis: sourced
-    cases:
-      - when: is_assessed and not costs.demand_side
-        then: hot_start - costs.hot_start_cost - (costs.hot_start_fuel * fuel_change if start_fuel_moves else 0)
-      - otherwise: not_applicable
-
-  warm_start_departure:
-    title: The warm start cost offered, less the conforming one
-    unit: money
-    cite: SEM-17-049 paragraph 12
-    basis: sourced
-    cases:
-      - when: is_assessed and not costs.demand_side
-        then: warm_start - costs.warm_start_cost - (costs.warm_start_fuel * fuel_change if start_fuel_moves else 0)
-      - otherwise: not_applicable
-
-  cold_start_departure:
-    title: The cold start cost offered, less the conforming one
-    unit: money
-    cite: SEM-17-049 paragraph 12
-    basis: sourced
-    cases:
-      - when: is_assessed and not costs.demand_side
-        then: cold_start - costs.cold_start_cost - (costs.cold_start_fuel * fuel_change if start_fuel_moves else 0)
-      - otherwise: not_applicable
+    applies_when: is_assessed and not costs.demand_side
+    formula: <state>_start - costs.<state>_start_cost - (costs.<state>_start_fuel * fuel_change if start_fuel_moves else 0)
 
   no_load_departure:
     title: The no-load cost offered, less the conforming one for these pairs
     unit: money/h
     cite: SEM-17-049 paragraph 14; SEM-17-049 paragraph 32
     basis: sourced
-    cases:
-      - when: is_assessed and not costs.demand_side
-        then: >-
-          no_load - costs.no_load_cost - (costs.no_load_heat * fuel_change if has_own_fuel else 0)
-          - sum(p.moved_to_no_load for p in pairs if p.direction == "inc")
-      - otherwise: not_applicable
+    applies_when: is_assessed and not costs.demand_side
+    formula: >-
+      no_load - costs.no_load_cost - (costs.no_load_heat * fuel_change if has_own_fuel else 0)
+      - sum(p.moved_to_no_load for p in pairs if p.direction == "inc")
 
   shutdown_departure:
     title: The shutdown cost offered, less the conforming one
@@ -188,24 +163,11 @@ checks:
     cite: SEM-17-049 paragraph 4
     basis: sourced
 
-  hot_start_reflects_cost:
-    title: The hot start cost is cost-reflective
-    require: abs(hot_start_departure) <= COST_TOLERANCE
-    message: Submission {submission} offers a hot start at {hot_start}, which is {hot_start_departure} from its cost on {assessed_on}.
-    cite: SEM-17-049 paragraph 12
-    basis: sourced
-
-  warm_start_reflects_cost:
-    title: The warm start cost is cost-reflective
-    require: abs(warm_start_departure) <= COST_TOLERANCE
-    message: Submission {submission} offers a warm start at {warm_start}, which is {warm_start_departure} from its cost on {assessed_on}.
-    cite: SEM-17-049 paragraph 12
-    basis: sourced
-
-  cold_start_reflects_cost:
-    title: The cold start cost is cost-reflective
-    require: abs(cold_start_departure) <= COST_TOLERANCE
-    message: Submission {submission} offers a cold start at {cold_start}, which is {cold_start_departure} from its cost on {assessed_on}.
+  <state>_start_reflects_cost:
+    for_each: {state: [hot, warm, cold]}
+    title: The <state> start cost is cost-reflective
+    require: abs(<state>_start_departure) <= COST_TOLERANCE
+    message: Submission {submission} offers a <state> start at {<state>_start}, which is {<state>_start_departure} from its cost on {assessed_on}.
     cite: SEM-17-049 paragraph 12
     basis: sourced
 

@@ -1,7 +1,5 @@
 # yaml-language-server: $schema=../../schemas/provision.json
 table: pairs
-caveat: >-
-  Bidding results show conformity with SEM-17-049, which is not known to have come into force. They are not findings of a licence breach.
 in_force:
   from: {calendar_day: 2017-07-11, cite: SEM-17-049, basis: assumed, note: The document's own date.}
 rules:
@@ -20,7 +18,7 @@ rules:
     title: The pair's band is narrower than the step by which cost is measured
     type: boolean
     working: true
-    formula: applies(quantity_below) and quantity_below > cost_point.below
+    formula: is_narrow_band(quantity_below)
     cite: SEM-17-049 paragraph 8
     basis: sourced
 
@@ -35,7 +33,7 @@ rules:
       from there. Measured upward, it would be the cost of the next band.
     cases:
       - when: not submission.has_own_fuel
-        then: cost_point.narrow_SRMC if is_narrow else cost_point.SRMC_down
+        then: cost_in_band(is_narrow)
       - when: is_narrow
         then: cost_point.narrow_SRMC + cost_point.narrow_heat_rate * submission.fuel_change
       - otherwise: cost_point.SRMC_down + cost_point.heat_rate * submission.fuel_change
@@ -49,7 +47,7 @@ rules:
       if p.submission == submission and p.direction == direction and p.quantity >= quantity)
     cite: SEM-17-049 paragraph 10; SEM-17-049 paragraph 32
     basis: interpreted
-    note: &lowered As for a derived offer, a step that costs more than a later one is lowered to it.
+    note: As for a derived offer, a step that costs more than a later one is lowered to it.
 
   upward_price:
     title: The same measured upward, which a smooth heat curve allows too
@@ -59,9 +57,7 @@ rules:
     basis: sourced
     cases:
       - when: submission.costs.burns_fuel and applies(submission.costs.heat_constant)
-        then: >-
-          rising_price + (cost_point.heat_up - cost_point.heat_down) * DISP
-          * (submission.costs.heat_cost + submission.fuel_change) / STEP
+        then: rising_price + upward_extra(submission.costs.heat_cost + submission.fuel_change)
       - otherwise: rising_price
 
   conforming_price:
@@ -69,12 +65,9 @@ rules:
     unit: money/MWh
     cite: SEM-17-049 paragraph 6; SEM-17-049 paragraph 10
     basis: sourced
+    applies_when: submission.is_assessed
     cases:
-      - when: not submission.is_assessed
-        then: not_applicable
-      - when: >-
-          known(offered) and known(upward_price) and abs(offered - upward_price) <= PRICE_TOLERANCE
-          and abs(offered - upward_price) < abs(offered - rising_price)
+      - when: follows_upward(offered, upward_price, rising_price)
         then: upward_price
         cite: SEM-17-049 paragraph 8
       - otherwise: rising_price
@@ -98,11 +91,9 @@ rules:
     title: The cost that lowering this step takes out of it, above zero output
     unit: money/h
     working: true
-    formula: >-
-      (SRMC - rising_price) * (max(quantity, 0) - max(quantity_below if applies(quantity_below) else 0, 0))
+    formula: cost_moved(SRMC - rising_price, quantity_below, quantity)
     cite: SEM-17-049 paragraph 32
-    basis: interpreted
-    note: *lowered
+    basis: sourced
 
   fall:
     title: How far the price lies below that of the pair before
@@ -145,9 +136,8 @@ checks:
 
   quantity_is_in_range:
     title: A pair lies between minimum stable and maximum capacity
-    require: >-
-      submission.costs.min_output <= quantity <= submission.costs.max_output
-      if submission.is_for_costs_day else not_applicable
+    applies_when: submission.is_for_costs_day
+    require: submission.costs.min_output <= quantity <= submission.costs.max_output
     message: Submission {submission} has a pair at {quantity} MW, outside the unit's range on {assessed_on}.
     cite: SEM-17-049 paragraph 9
     basis: sourced

@@ -2,8 +2,6 @@
 # The steps of opportunity_cost. Each is not applicable where none of its evidence is given, and
 # missing where only a part is given.
 table: cost_items
-caveat: >-
-  Bidding results show conformity with SEM-17-049, which is not known to have come into force. They are not findings of a licence breach.
 rules:
   value_in_market:
     title: The item's value at the market's price, with the cost of dealing there

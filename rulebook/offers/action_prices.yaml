@@ -1,5 +1,16 @@
 # yaml-language-server: $schema=../../schemas/provision.json
 table: actions
+definitions:
+  price_at_level:
+    title: The price of the band that holds the action's output level, on a submission's curve
+    arguments: [data]
+    formula: >-
+      first(p.price for p in pairs if is_on_curve(p, data)
+      and (p.quantity > output_level or p.quantity == output_level and QBOA > 0 or p.is_last), by=p.quantity)
+    cite: TSC-B
+    basis: reconstructed
+    note: An offer up to a level takes the band that ends there, and a bid the band that starts there.
+
 rules:
   curve:
     title: Offers use the incremental curve, and bids the decremental one
@@ -34,7 +45,6 @@ rules:
     working: true
     cite: TSC-B
     basis: reconstructed
-    note: &band An offer up to a level takes the band that ends there, and a bid the band that starts there.
     cases:
       - when: not names_its_curve
         then: missing("an action has neither a price nor an instruction and output level")
@@ -42,9 +52,7 @@ rules:
         then: >-
           missing("an action with no PBO spans bands of its pricing curve, so it has no single price;
           give a row for each band, as SEMO does")
-      - otherwise: >-
-          first(p.price for p in pairs if p.submission == pricing_data and p.direction == curve
-          and (p.quantity > output_level or p.quantity == output_level and QBOA > 0 or p.is_last), by=p.quantity)
+      - otherwise: price_at_level(pricing_data)
 
   complex_price:
     title: The price of that band on the unit's complex curve
@@ -52,15 +60,10 @@ rules:
     working: true
     cite: TSC-B
     basis: reconstructed
-    note: *band
     cases:
       - when: applies(output_level)
-        then: >-
-          first(p.price for p in pairs if p.submission == unit_period.complex_data and p.direction == curve
-          and (p.quantity > output_level or p.quantity == output_level and QBOA > 0 or p.is_last), by=p.quantity)
-      - when: >-
-          all(p.price == lowest_complex_price for p in pairs
-          if p.submission == unit_period.complex_data and p.direction == curve)
+        then: price_at_level(unit_period.complex_data)
+      - when: all(p.price == lowest_complex_price for p in pairs if is_on_curve(p, unit_period.complex_data))
         then: lowest_complex_price
       - otherwise: missing("a non-energy action has no output_level, and its complex curve has several prices")
 
@@ -68,7 +71,7 @@ rules:
     title: The lowest price on that curve, which is the price at any level if the curve is flat
     unit: EUR/MWh
     working: true
-    formula: min(p.price for p in pairs if p.submission == unit_period.complex_data and p.direction == curve)
+    formula: min(p.price for p in pairs if is_on_curve(p, unit_period.complex_data))
     cite: TSC-B
     basis: reconstructed
 

@@ -1,5 +1,32 @@
 # yaml-language-server: $schema=../../schemas/provision.json
 table: actions
+definitions:
+  is_on_curve:
+    title: The pair is on a submission's curve for the action's direction
+    arguments: [pair, data]
+    formula: pair.submission == data and pair.direction == curve
+    cite: TSC-B
+    basis: reconstructed
+
+  is_crossed:
+    title: The action passes through the pair's band, on a submission's curve
+    arguments: [pair, data]
+    formula: >-
+      is_on_curve(pair, data) and (pair.quantity > low_level or pair.is_last)
+      and (not applies(pair.band_start) or pair.band_start < high_level)
+    cite: TSC-B
+    basis: reconstructed
+
+  width_crossed:
+    title: The width of the pair's band that lies between the action's two levels
+    arguments: [pair]
+    formula: >-
+      (high_level if pair.is_last else min(pair.quantity, high_level))
+      - (max(pair.band_start, low_level) if applies(pair.band_start) else low_level)
+    cite: TSC-B chapter F
+    basis: reconstructed
+    note: Each band has a share of the quantity, by its width between the two levels, at its own price.
+
 rules:
   has_range:
     title: The action takes the unit from one stated output to another
@@ -34,10 +61,8 @@ rules:
     cases:
       - when: has_range
         then: >-
-          max(p.price for p in pairs if p.submission == pricing_data and p.direction == curve
-          and (p.quantity > low_level or p.is_last) and (not applies(p.band_start) or p.band_start < high_level), empty=0)
-          > min(p.price for p in pairs if p.submission == pricing_data and p.direction == curve
-          and (p.quantity > low_level or p.is_last) and (not applies(p.band_start) or p.band_start < high_level), empty=0)
+          max(p.price for p in pairs if is_crossed(p, pricing_data), empty=0)
+          > min(p.price for p in pairs if is_crossed(p, pricing_data), empty=0)
       - otherwise: false
 
   settlement_data:
@@ -61,9 +86,7 @@ rules:
     basis: reconstructed
     cases:
       - when: has_range and applies(settlement_data)
-        then: >-
-          count(p for p in pairs if p.submission == settlement_data and p.direction == curve
-          and (p.quantity > low_level or p.is_last) and (not applies(p.band_start) or p.band_start < high_level)) > 1
+        then: count(p for p in pairs if is_crossed(p, settlement_data)) > 1
       - otherwise: false
 
 checks:

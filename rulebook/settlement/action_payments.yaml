@@ -10,13 +10,8 @@ rules:
     cases:
       - when: is_shared
         then: >-
-          sum(max(p.price - period.half_hour.PIMB, 0)
-          * ((high_level if p.is_last else min(p.quantity, high_level))
-          - (max(p.band_start, low_level) if applies(p.band_start) else low_level))
-          for p in pairs if p.submission == settlement_data and p.direction == curve
-          and (p.quantity > low_level or p.is_last) and (not applies(p.band_start) or p.band_start < high_level))
-          * QBOA / (high_level - low_level)
-        note: &by_width Each band has a share of the quantity, by its width between the two levels, at its own price.
+          sum(max(p.price - period.half_hour.PIMB, 0) * width_crossed(p)
+          for p in pairs if is_crossed(p, settlement_data)) * QBOA / (high_level - low_level)
       - otherwise: max(settlement_price - period.half_hour.PIMB, 0) * QBOA
 
   discount:
@@ -28,11 +23,6 @@ rules:
     cases:
       - when: is_shared
         then: >-
-          sum(min(p.price - period.half_hour.PIMB, 0)
-          * ((high_level if p.is_last else min(p.quantity, high_level))
-          - (max(p.band_start, low_level) if applies(p.band_start) else low_level))
-          for p in pairs if p.submission == settlement_data and p.direction == curve
-          and (p.quantity > low_level or p.is_last) and (not applies(p.band_start) or p.band_start < high_level))
-          * QBOA / (high_level - low_level)
-        note: *by_width
+          sum(min(p.price - period.half_hour.PIMB, 0) * width_crossed(p)
+          for p in pairs if is_crossed(p, settlement_data)) * QBOA / (high_level - low_level)
       - otherwise: min(settlement_price - period.half_hour.PIMB, 0) * QBOA

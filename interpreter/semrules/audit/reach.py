@@ -10,7 +10,7 @@ from attrs import asdict, frozen
 
 from semrules.book.amend import split_ref
 from semrules.book.citations import canonical_citation, cites, clauses
-from semrules.book.model import Provenance, Rulebook
+from semrules.book.model import Definition, Provenance, Rulebook
 from semrules.book.rules import CheckedCase
 from semrules.book.ruleset import RuleSet
 from semrules.book.timeline import Timeline
@@ -20,6 +20,7 @@ from semrules.data.records.inputs import TimeRange
 from semrules.engine.columnar.context import Context
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.language.tree import Lookup, Parameter, Ref
+from semrules.language.written import uses_in
 from semrules.messages import layout
 from semrules.messages.diagnostics import closest, fail, listed, suggest
 from semrules.messages.layout import format_row
@@ -86,6 +87,7 @@ def _citations(timeline: Timeline) -> set[str]:
             value.origin for parameter in rules.parameters.values() for value in parameter.values
         )
         origins += (row.origin for lookup in rules.lookups.values() for row in lookup.rows.values())
+        origins += (definition.origin for definition in rules.definitions.values())
     return {origin.cite for origin in origins if origin}
 
 
@@ -192,6 +194,8 @@ def _draws_on(
     rules: RuleSet, case: CheckedCase, modification: str | None, clause: str, is_modification: bool
 ) -> bool:
     sources: list[tuple[Provenance | None, str | None]] = [(case.written.origin, modification)]
+    definitions = map(Definition.of, uses_in([case.when, case.then]))
+    sources += ((definition.origin, definition.modification) for definition in definitions)
     for node in (node for tree in (case.when, case.then) if tree for node in tree.walk()):
         if isinstance(node, Parameter) and (value := rules.parameters[node.name].at(rules.instant)):
             sources.append((value.origin, value.modification))

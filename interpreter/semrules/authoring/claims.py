@@ -24,7 +24,7 @@ from semrules.messages.diagnostics import DiagnosticCollector, fail, suggest
 from semrules.messages.source import Text
 
 BEFORE = "@before "  # starts the name of a column as the second side has it
-_NAMING = ("add", "repeal", "inputs", "set", "tables", "lookups", "links")
+_NAMING = ("add", "repeal", "inputs", "set", "tables", "lookups", "links", "definitions")
 
 
 class _ClaimChecker(Checker):
@@ -55,7 +55,12 @@ class _ClaimChecker(Checker):
 
 def _scope(side: Timeline, rules: RuleSet) -> Scope:
     if ("scope", rules) not in side.memo:
-        declared = Declarations(dict(rules.columns), dict(rules.parameters), dict(rules.lookups))
+        declared = Declarations(
+            dict(rules.columns),
+            dict(rules.parameters),
+            dict(rules.lookups),
+            dict(rules.definitions),
+        )
         added = {name for mod in rules.modifications for name in mod.added_structure}
         side.memo["scope", rules] = scope_of(side.book, declared, added)
     scope: Scope = side.memo["scope", rules]

@@ -1,4 +1,4 @@
-"""This module finds which cases and lookup rows the examples' expected figures depend on."""
+"""This module finds which cases, definitions and lookup rows the examples' figures depend on."""
 
 from __future__ import annotations
 
@@ -7,11 +7,13 @@ from collections.abc import Iterable, Iterator
 from semrules.book.amend import row_name
 from semrules.book.build import timeline
 from semrules.book.derived import join_ref
+from semrules.book.model import Definition
 from semrules.book.selection import Addition, Selection
 from semrules.book.timeline import Timeline
 from semrules.engine.plan import Cell
 from semrules.engine.reference.evaluator import ReferenceEvaluator
 from semrules.language.tree import Lookup
+from semrules.language.written import filter_uses, uses_of
 
 
 class Coverage:
@@ -36,6 +38,8 @@ class Coverage:
                 queue += [Cell(join_ref(table), row)] if isinstance(row, int) else []
             for step in (part for whole in derived.steps for part in whole.walk(rows=True)):
                 queue += [step.cell] if step.cell else []
+                for use in (*uses_of(step.node), *filter_uses(step.node)):
+                    self._reached.add((use.name, Definition.of(use).modification, None))
                 if isinstance(step.node, Lookup) and step.lookup and (found := step.lookup[1]):
                     name = row_name(step.node.name, step.lookup[0])
                     self._reached.add((name, found.modification, None))
@@ -61,6 +65,10 @@ class Coverage:
                         which = f" when {' '.join(case.when.split())}" if case.when else otherwise
                         place = (case.when or case.then).place
                         yield {"what": f"{ref}{which}", "where": str(place)}
+            for name, definition in rules.definitions.items():
+                if (entry := (name, definition.modification, None)) not in seen:
+                    seen.add(entry)
+                    yield {"what": definition.usage, "where": str(definition.label.place)}
             for name, lookup in rules.lookups.items():
                 for key, row in lookup.rows.items():
                     if (entry := (row_name(name, key), row.modification, None)) not in seen:

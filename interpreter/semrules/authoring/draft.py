@@ -84,11 +84,16 @@ def draft_text(timeline: Timeline, id: str, amend: list[str]) -> str:
     names = list(dict.fromkeys(resolve(timeline, name) for name in amend))
     rules = timeline.on(today)
     parts: dict[str, list[str]] = {
-        key: [] for key in ("written_against", "replace", "inputs", "set", "rows")
+        key: [] for key in ("written_against", "definitions", "replace", "inputs", "set", "rows")
     }
     for table in (table for table in timeline.book.tables.values() if table.join):
-        fixed = map(str, dependencies(timeline.book, rules.rules, join_ref(table)))
-        for name in set(names) & set(fixed):
+        fixed = [
+            ref
+            for ref in dependencies(timeline.book, rules.rules, join_ref(table))
+            if ref in rules.rules
+        ]
+        definitions = (name for ref in fixed for name in rules.rules[ref].definitions)
+        for name in set(names) & {*map(str, fixed), *definitions}:
             message = f"{name} cannot be amended, as it decides the rows of {table.name}"
             fail("name", message, hint=f"Amend a rule of {table.name} instead.")
     for name in names:
@@ -97,6 +102,15 @@ def draft_text(timeline: Timeline, id: str, amend: list[str]) -> str:
                 f"  {name}:",
                 *_entry("value", format_value(current.value), 4),
                 *_entries(_proposed(id, current.origin), 4),
+            ]
+        elif definition := rules.definitions.get(name):
+            parts["written_against"].append(f"  {name}: {definition.fingerprint}")
+            parts["definitions"] += [
+                *([] if parts["definitions"] else ["  replace:"]),
+                f"    {name}:",
+                f"      arguments: [{', '.join(definition.arguments)}]",
+                *_entries(_proposed(id, definition.origin), 6),
+                *_entry("formula", " ".join(definition.formula.split()), 6),
             ]
         elif (lookup := rules.lookups.get(name)) and lookup.rows:
             parts["rows"] += [
@@ -162,11 +176,14 @@ def _case_origin(id: str, case: Provenance | None, rule: Provenance | None) -> d
 def _rule(id: str, rule: Rule) -> Iterator[str]:
     column = rule.column
     yield from _entries(_proposed(id, column.origin), 4)
-    if len(rule.cases) == 1:
-        yield from _entry("require" if column.message else "formula", rule.cases[0].then.text, 4)
+    if column.applies_when:
+        yield from _entry("applies_when", " ".join(column.applies_when.split()), 4)
+    cases = [case for case in rule.cases if not case.written.is_implied]
+    if len(cases) == 1:
+        yield from _entry("require" if column.message else "formula", cases[0].then.text, 4)
     else:
         yield "    cases:"
-        for case in rule.cases:
+        for case in cases:
             when = _entry("when", case.when.text, 8) if case.when else []
             then = _entry("then" if case.when else "otherwise", case.then.text, 8)
             origin = _entries(_case_origin(id, case.written.origin, column.origin), 8)

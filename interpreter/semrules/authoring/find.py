@@ -46,5 +46,7 @@ def _entries(rules: RuleSet) -> Iterator[tuple[str, str, list[Provenance | None]
     for name, parameter in rules.parameters.items():
         if current := parameter.at(rules.instant):
             yield name, parameter.title, [current.origin], current.modification
+    for name, definition in rules.definitions.items():
+        yield name, definition.title, [definition.origin], definition.modification
     for name, lookup in rules.lookups.items():
         yield name, lookup.title, [row.origin for row in lookup.rows.values()], None

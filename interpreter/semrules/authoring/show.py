@@ -1,4 +1,4 @@
-"""`semrules show` and `history` describe a rule, input, check, parameter or lookup table."""
+"""`semrules show` and `history` describe a rule, input, check, definition, parameter or lookup."""
 
 from __future__ import annotations
 
@@ -93,15 +93,22 @@ def _source_text(facts: dict[str, Any]) -> str:
     if not facts["in_force"]:
         return "not in force."
     where = f" ({facts['file']})" if facts["file"] else ""
-    if facts["modification"]:
-        return f"as set by {facts['modification']}{where}"
-    return f"as in the base rules{where}"
+    source = (
+        f"as set by {facts['modification']}" if facts["modification"] else "as in the base rules"
+    )
+    amended = (used for used in facts["definitions"] if used["modification"])
+    return (
+        source
+        + where
+        + "".join(f", with {d['name']} as set by {d['modification']}" for d in amended)
+    )
 
 
 def _body(facts: dict[str, Any]) -> list[str]:
     """A citation is given after the last of the lines that share it."""
     lines: list[str] = []
-    parts: list[dict[str, Any]] = [*facts["lines"], {}]
+    definitions = (used | {"text": f"where {used['text']}"} for used in facts["definitions"])
+    parts: list[dict[str, Any]] = [*facts["lines"], *definitions, {}]
     for part, following in pairwise(parts):
         lines += layout.wrapped(part["text"], "  ", "    ")
         if part.get("basis") and any(
@@ -116,13 +123,14 @@ def _body(facts: dict[str, Any]) -> list[str]:
 
 def _drafted(facts: dict[str, Any]) -> list[str]:
     lines = [(text, "  ") for text in facts["drafting"]]
-    lines += [("where:", "  "), *((text, "    ") for text in facts["where"])]
+    lines += [("where:", "  ")] if facts["where"] else []
+    lines += ((text, "    ") for text in facts["where"])
     wrapped = (line for text, indent in lines for line in layout.wrapped(text, indent, "    "))
     return ["As drafting:", *wrapped] if facts["drafting"] else []
 
 
 def show(name: str, *, on: date | str | None = None, **rules: Unpack[RuleOptions]) -> Description:
-    """Describe a rule, parameter or lookup table as in force on a day, by default today.
+    """Describe a rule, definition, parameter or lookup table as in force on a day, by default today.
 
     Any other `name` is looked for as a clause, or as words of a title: `facts` then has `matches`.
     """
@@ -173,16 +181,17 @@ def history_of(timeline: Timeline, name: str) -> History:
     for start, ruleset in zip(timeline.starts, timeline.rulesets, strict=True):
         facts = describe(timeline, ruleset, name)
         if not versions or any(
-            versions[-1][key] != facts[key] for key in ("lines", "modification")
+            versions[-1][key] != facts[key] for key in ("lines", "modification", "definitions")
         ):
             if versions:
                 versions[-1]["until"] = format_value(start)
             versions.append({**_since(timeline, ruleset, start, name), "until": None, **facts})
+    names = {name, *(used["name"] for version in versions for used in version["definitions"])}
     proposals = [
         {"id": mod.id, "status": mod.status, "title": mod.title}
         for mod in timeline.book.modifications.values()
         if not any(mod.id == other.id for other in timeline.modifications)
-        and any(target.partition("[")[0] == name for target, _ in targets(timeline.book, mod))
+        and any(target.partition("[")[0] in names for target, _ in targets(timeline.book, mod))
     ]
     return History(
         name, versions[1:] if versions[1:] and not versions[0]["in_force"] else versions, proposals
@@ -207,7 +216,11 @@ def _since(timeline: Timeline, rules: RuleSet, start: datetime, name: str) -> di
 
 
 def resolve(timeline: Timeline, name: str) -> str:
-    named = {key for rules in timeline.rulesets for key in (*rules.parameters, *rules.lookups)}
+    named = {
+        key
+        for rules in timeline.rulesets
+        for key in (*rules.parameters, *rules.lookups, *rules.definitions)
+    }
     if name in named:
         return name
     if (
@@ -231,6 +244,7 @@ def describe(timeline: Timeline, rules: RuleSet, name: str) -> dict[str, Any]:
         "modification": None,
         "file": "",
         "lines": [],
+        "definitions": [],
         "uses": [],
         "drafting": [],
         "where": [],
@@ -241,6 +255,19 @@ def describe(timeline: Timeline, rules: RuleSet, name: str) -> dict[str, Any]:
         if current := parameter.at(rules.instant):
             facts["lines"] = [_line(format_value(current.value), current.origin)]
             facts["modification"] = current.modification
+    elif definition := rules.definitions.get(name):
+        drafted, terms = RuleDrafter(timeline.book, rules).definition(name)
+        place = definition.label.place
+        facts |= {
+            "kind": "definition",
+            "title": definition.title,
+            "drafting": [line.phrase for line in drafted],
+            "where": [line.phrase for line in terms],
+            "wording": definition.wording,
+            "lines": [_line(definition.text, definition.origin)],
+            "modification": definition.modification,
+            "file": f"{place.file}:{place.line}",
+        }
     elif lookup := rules.lookups.get(name):
         cells = rules.lookup_meaning(name)
         lines = [
@@ -268,7 +295,12 @@ def describe(timeline: Timeline, rules: RuleSet, name: str) -> dict[str, Any]:
                 "lines": list(map(_line, rule_lines(rule), origins)),
                 "modification": rule.column.modification,
                 "file": f"{place.file}:{place.line}",
-                "uses": [*reads, *rule.parameters, *rule.lookups],
+                "uses": [*reads, *rule.parameters, *rule.lookups, *rule.definitions],
+                "definitions": [
+                    _line(used.text, used.origin)
+                    | {"name": term, "modification": used.modification}
+                    for term, used in rule.definitions.items()
+                ],
             }
     feeds = [str(ref) for ref in rules.users.get(name, []) if ref.name.isidentifier()]
     facts["urls"] = timeline.book.urls(";".join(line.get("cite", "") for line in facts["lines"]))

@@ -11,6 +11,7 @@ from semrules.book.files.entries import EntryReader, check_name, read_setting
 from semrules.book.files.provisions import ProvisionReader
 from semrules.book.model import (
     Column,
+    Definition,
     LookupTable,
     Modification,
     ParameterDefinition,
@@ -32,6 +33,7 @@ class Declarations:
     columns: dict[Ref, Column]
     parameters: dict[str, ParameterDefinition]
     lookups: dict[str, LookupTable]
+    definitions: dict[str, Definition]
     additions_at: dict[str, frozenset[str]] = field(factory=dict)
 
     @property
@@ -51,6 +53,13 @@ def split_ref(name: str) -> Ref:
     return Ref(table, column)
 
 
+def definition_edits(modification: Modification) -> Iterator[Edit]:
+    changes = modification.changes.get("definitions", Block())
+    for verb in ("add", "replace"):
+        yield from (Edit(verb, name, block) for name, block in changes.entries(verb))
+    yield from (Edit("repeal", name, Block()) for name in changes.get("repeal", []))
+
+
 def column_edits(modification: Modification) -> Iterator[Edit]:
     changes = modification.changes
     for verb in ("add", "replace"):
@@ -64,7 +73,8 @@ def column_edits(modification: Modification) -> Iterator[Edit]:
 
 def targets(book: Rulebook, modification: Modification) -> list[tuple[str, Text]]:
     """Return the name of everything that a modification changes, with the text that names it."""
-    changed = [(str(edit.target), edit.target) for edit in column_edits(modification)]
+    edits = (*column_edits(modification), *definition_edits(modification))
+    changed = [(str(edit.target), edit.target) for edit in edits]
     changed += [(str(name), name) for name, _ in modification.changes.entries("set")]
     for section, form in (("tables", "{}"), ("lookups", "{}[]"), ("links", "the link {}")):
         changed += [(form.format(name), name) for name, _ in modification.changes.entries(section)]
@@ -89,7 +99,11 @@ def amend(
         modification.id: before.all_additions | modification.added_structure
     }
     after = Declarations(
-        dict(before.columns), dict(before.parameters), dict(before.lookups), visible
+        dict(before.columns),
+        dict(before.parameters),
+        dict(before.lookups),
+        dict(before.definitions),
+        visible,
     )
     entries = EntryReader(book.calendar, book.units, book.citable, modification.id)
     edited: dict[str, Text] = {}
@@ -101,6 +115,9 @@ def amend(
     for edit in column_edits(modification):
         with faults.gathering():
             _edit_column(book, after, edit, entries)
+    for edit in definition_edits(modification):
+        with faults.gathering():
+            _edit_definition(after.definitions, edit, entries)
     reader = ProvisionReader(book, faults, modification.id)
     for name, block in modification.changes.entries("lookups"):
         with faults.gathering():
@@ -151,6 +168,20 @@ def _edit_column(book: Rulebook, declared: Declarations, edit: Edit, entries: En
         fail("key", f"{ref} is an input, not a rule", place, hint=hint)
     else:
         columns[ref] = _interned(book, edit, old, entries.amended(old, edit.target, edit.block))
+
+
+def _edit_definition(definitions: dict[str, Definition], edit: Edit, entries: EntryReader) -> None:
+    name, old = edit.target, definitions.get(edit.target)
+    if edit.verb == "add" and old:
+        message = f"the definition {name} exists already"
+        fail("duplicate", message, name.place, old.label.place, hint="Use replace.")
+    if edit.verb != "add" and not old:
+        hint = f"{suggest(name, definitions)} A new definition goes under add."
+        fail("name", f"there is no definition {name} to {edit.verb}", name.place, hint=hint)
+    if edit.verb == "repeal":
+        del definitions[name]
+    else:
+        definitions[str(name)] = entries.definition(name, edit.block, old)
 
 
 def _interned(book: Rulebook, edit: Edit, old: Column | None, new: Column) -> Column:

@@ -10,10 +10,9 @@ from functools import lru_cache
 
 from attrs import evolve
 
-from semrules.book.amend import Declarations, amend, split_ref
+from semrules.book.amend import Declarations, amend, column_edits, definition_edits, split_ref
 from semrules.book.files.entries import read_setting
 from semrules.book.model import (
-    Case,
     Column,
     Modification,
     ParameterDefinition,
@@ -61,8 +60,9 @@ def rules_at(
         )
         tables, idle = (tables_with(book, declared.all_additions), idle_columns(book, declared))
         ruleset = RuleSet(
-            instant, applied, declared.columns, rules, parameters, declared.lookups, tables, idle
-        )
+            instant, applied, declared.columns, rules, parameters, declared.lookups,
+            declared.definitions, tables, idle,
+        )  # fmt: skip
         with faults.gathering():
             _check_parameter_order(ruleset, selection)
         yield ruleset
@@ -104,7 +104,7 @@ def _in_effect(
 def _check(book: Rulebook, applied: tuple[Modification, ...], set_names: frozenset[str]) -> Checked:
     """The result is shared by every timeline with these modifications, whatever values it sets."""
     faults = DiagnosticCollector()
-    declared = Declarations(book.columns, book.parameters, book.lookups)
+    declared = Declarations(book.columns, book.parameters, book.lookups, book.definitions)
     for modification in applied:
         declared = amend(book, declared, modification, faults)
     for name, parameter in declared.parameters.items():
@@ -127,7 +127,9 @@ def _substitute(
     columns = dict(columns)
     for ref in map(split_ref, parameter.stands_for["in"]):
         if (old := columns.get(ref)) and not old.modification:
-            cases = (Case(c.when and rewrite(c.when), rewrite(c.then), c.origin) for c in old.cases)
+            cases = (
+                evolve(c, when=c.when and rewrite(c.when), then=rewrite(c.then)) for c in old.cases
+            )
             columns[ref] = evolve(old, cases=tuple(cases))
     return columns
 
@@ -154,7 +156,8 @@ def _overridden_parameters(
 def _with_context(fault: Diagnostic, applied: Sequence[Modification]) -> Diagnostic:
     """Add to a fault the repeal, or the date, that causes it."""
     for modification in applied:
-        for target in modification.changes.get("repeal", []):
+        edits = (*column_edits(modification), *definition_edits(modification))
+        for target in (edit.target for edit in edits if edit.verb == "repeal"):
             if fault.unknown == target:
                 message = f"{fault.message} once {modification.id} repeals it"
                 hint = "Replace or repeal this rule too."

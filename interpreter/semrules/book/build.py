@@ -15,6 +15,7 @@ from semrules.book.conflicts import (
     overridden_warnings,
     stale_drafts,
     undated_changes,
+    unused_definitions,
     unused_steps,
 )
 from semrules.book.files.entries import moment_at
@@ -117,6 +118,7 @@ def _build(book: Rulebook, selection: Selection, requested: Sequence[Modificatio
         conflicts += stale_drafts(base, requested, explicit=True)
     conflicts += curtailment_warnings(book, requested, rulesets)
     conflicts += unused_steps(requested, rulesets)
+    conflicts += unused_definitions(requested, rulesets)
     conflicts += (fault for mod in ordered for fault in links_that_add_nothing(mod))
     conflicts += lint_rules(book, rulesets)
     conflicts += overridden_warnings(book, selection, requested, rulesets)

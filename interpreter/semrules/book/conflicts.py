@@ -15,7 +15,7 @@ from semrules.book.timeline import Timeline
 from semrules.language.calendar import LATEST
 from semrules.language.tree import Ref
 from semrules.messages.catalog import rules as messages
-from semrules.messages.diagnostics import Diagnostic
+from semrules.messages.diagnostics import Diagnostic, fail
 from semrules.messages.message import Message
 
 OVERRIDDEN = "overridden"
@@ -139,16 +139,26 @@ def stale_drafts(
     for mod in modifications:
         rules = _rules_amended_by(timeline, mod)
         for name, fingerprint in mod.changes.entries("written_against"):
-            rule = rules.rules.get(split_ref(name))
-            if rule is None or rule.fingerprint == fingerprint:
+            now = rules.definitions.get(name) or rules.rules.get(split_ref(name))
+            if now is None and "." not in name and any(r.name == name for r in rules.rules):
+                fail(
+                    "name",
+                    f"{name} is not a definition",
+                    name.place,
+                    hint="Write it as table.NAME.",
+                )
+            if now is None or now.fingerprint == fingerprint:
                 continue
-            by = rule.column.modification
+            if isinstance(now, Rule):
+                by, label = rules.last_changed_by(now), now.column.label
+            else:
+                by, label = now.modification, now.label
             if explicit or by not in mod.changes.get("overtaken_by", []):
                 notice = messages.STALE(
-                    modification=mod.id, column=name, by=by, fingerprint=rule.fingerprint
+                    modification=mod.id, column=name, by=by, fingerprint=now.fingerprint
                 )
-                hint = f"If that is meant, set the fingerprint to {rule.fingerprint}."
-                places = fingerprint.place, rule.column.label.place
+                hint = f"If that is meant, set the fingerprint to {now.fingerprint}."
+                places = fingerprint.place, label.place
                 yield Diagnostic.from_notice("stale", notice, *places, hint=hint)
 
 
@@ -172,6 +182,18 @@ def unused_steps(
             if edited and not any(name in rules.users for rules in rulesets):
                 notice = messages.UNUSED_STEP(modification=mod.id, column=name)
                 yield Diagnostic.from_notice("unused", notice, name.place)
+
+
+def unused_definitions(
+    requested: Sequence[Modification], rulesets: Sequence[RuleSet]
+) -> Iterator[Diagnostic]:
+    """Warn of definitions that no rule uses: those of the requested modifications, or else any."""
+    names = {mod.id for mod in requested}
+    for name, definition in rulesets[-1].definitions.items():
+        is_reported = not requested or definition.modification in names
+        if is_reported and not any(name in rules.users for rules in rulesets):
+            notice = messages.UNUSED_DEFINITION(definition=name)
+            yield Diagnostic.from_notice("unused", notice, definition.label.place)
 
 
 def undated_changes(book: Rulebook, rulesets: Sequence[RuleSet]) -> Iterator[Diagnostic]:

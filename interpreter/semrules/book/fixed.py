@@ -34,6 +34,14 @@ def check_fixed(
     book: Rulebook, columns: Mapping[Ref, Column], rules: Mapping[Ref, Rule], rule: Rule
 ) -> None:
     column = rule.column
+    decisive = dependencies(book, rules, column.ref) if column.role == "structure" else ()
+    for used in (d for ref in decisive if ref in rules for d in rules[ref].definitions.values()):
+        if used.modification:
+            message = (
+                f"{used.modification} cannot set {used.label}, which decides rows, links or times"
+            )
+            hint = "Those must be the same on every date. Give the rules a definition of their own."
+            fail("structure", message, used.label.place, column.label.place, hint=hint)
     if column.join:
         for ref in dependencies(book, rules, column.ref):
             if ref in rules and (reason := _how_it_varies(book, rules[ref])):

@@ -33,7 +33,8 @@ def lint_rules(book: Rulebook, rulesets: Sequence[RuleSet]) -> Iterator[Diagnost
 
 
 def _thousands_separators(rule: Rule) -> Iterator[Diagnostic]:
-    for text in (text for case in rule.column.cases for text in (case.when, case.then) if text):
+    texts = [text for case in rule.column.cases for text in (case.when, case.then) if text]
+    for text in (*texts, *(definition.formula for definition in rule.definitions.values())):
         for number in (match for match in _THOUSANDS.finditer(text) if match[1]):
             notice = messages.THOUSANDS_SEPARATOR(number=number[1], column=rule.column.ref)
             yield Diagnostic.from_notice(LINT, notice, text.part(*number.span()))

@@ -12,8 +12,10 @@ from attrs import field, frozen
 from semrules.book.citations import documents_in
 from semrules.columns.values import Value, format_value
 from semrules.language.calendar import EARLIEST, LATEST, Calendar
+from semrules.language.canonical import fingerprint_of_text
 from semrules.language.joining import RowJoin
-from semrules.language.tree import Ref
+from semrules.language.scope import DefinedFormula
+from semrules.language.tree import Ref, Use
 from semrules.language.types import Type
 from semrules.language.units import Units
 from semrules.messages.diagnostics import Diagnostic, Place, fail, suggest
@@ -87,6 +89,30 @@ class Case:
     when: Text | None
     then: Text
     origin: Provenance | None
+    is_implied: bool = False  # it says that the rule does not apply, and comes from `applies_when`
+
+
+@frozen(eq=False)
+class Definition(DefinedFormula):
+    """A definition is a defined term: a formula that rules use by name, with arguments."""
+
+    title: str
+    origin: Provenance
+    wording: str = ""
+    modification: str | None = None
+
+    @staticmethod
+    def of(use: Use) -> Definition:
+        assert isinstance(use.definition, Definition)
+        return use.definition
+
+    @property
+    def text(self) -> str:
+        return f"{self.usage} = {' '.join(self.formula.split())}"
+
+    @property
+    def fingerprint(self) -> str:
+        return fingerprint_of_text(self.text)
 
 
 @frozen(eq=False)
@@ -100,6 +126,7 @@ class Column:
     type: Type
     unit: str = ""
     cases: tuple[Case, ...] = ()
+    applies_when: Text | None = None  # as written; `cases` already has its effect
     origin: Provenance | None = None
     note: str = ""
     window: Window = Window()
@@ -325,6 +352,7 @@ class Rulebook:
     columns: dict[Ref, Column] = field(factory=dict, repr=False)
     parameters: dict[str, ParameterDefinition] = field(factory=dict, repr=False)
     lookups: dict[str, LookupTable] = field(factory=dict, repr=False)
+    definitions: dict[str, Definition] = field(factory=dict, repr=False)
     views: dict[str, View] = field(factory=dict, repr=False)
     modifications: dict[str, Modification] = field(factory=dict, repr=False)
     schema_additions: SchemaAdditions = field(factory=SchemaAdditions, repr=False)

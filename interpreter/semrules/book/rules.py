@@ -8,7 +8,7 @@ from functools import cached_property
 
 from attrs import frozen
 
-from semrules.book.model import Case, Column, Rulebook
+from semrules.book.model import Case, Column, Definition, Rulebook
 from semrules.language.canonical import canonical, digest
 from semrules.language.checker import check_formula
 from semrules.language.joining import check_join
@@ -21,9 +21,11 @@ from semrules.language.tree import (
     Parameter,
     Read,
     Ref,
+    Use,
     link_column,
 )
 from semrules.language.types import Type
+from semrules.language.written import uses_in
 from semrules.messages.diagnostics import DiagnosticCollector, fail, listed, suggest
 from semrules.messages.source import Text
 
@@ -78,6 +80,15 @@ class Rule:
         return sorted({node.name for node in self.nodes if isinstance(node, Lookup)})
 
     @cached_property
+    def uses(self) -> list[Use]:
+        """Return each use of a definition, by the rule itself or within another definition."""
+        return list(uses_in([self.tree]))
+
+    @cached_property
+    def definitions(self) -> dict[str, Definition]:
+        return {use.name: Definition.of(use) for use in self.uses}
+
+    @cached_property
     def meaning(self) -> str:
         return canonical(self.tree) if self.tree else ""
 
@@ -89,7 +100,11 @@ class Rule:
         """Return whether every name that it uses surely has the type that it was checked with."""
         table_columns = scope.tables[self.column.ref.table].columns
         return not (self.lookups and self.column.modification) and (
-            all(scope.tables[r.table].columns.get(r.name) == kind for r, kind in self.reads.items())
+            # A modification's definition is read anew each time, so a rule that uses one stops here.
+            all(scope.definitions.get(name) is used for name, used in self.definitions.items())
+            and all(
+                scope.tables[r.table].columns.get(r.name) == kind for r, kind in self.reads.items()
+            )
             and all(scope.parameters.get(name) == kind for name, kind in self.parameters.items())
             and all(name in table_columns for name in SLOT.findall(self.column.message or ""))
         )

@@ -13,6 +13,7 @@ from semrules.book.amend import Declarations, row_name
 from semrules.book.fixed import check_fixed, filling_order
 from semrules.book.model import (
     Column,
+    Definition,
     LookupTable,
     Modification,
     ParameterDefinition,
@@ -23,12 +24,14 @@ from semrules.book.rules import Rule, check_column, link_keys
 from semrules.columns.values import Value, format_value, missing
 from semrules.language.canonical import digest
 from semrules.language.conditions import time_bounds
+from semrules.language.definitions import check_definitions
 from semrules.language.scope import LookupShape, Scope, TableShape
 from semrules.language.tree import Aggregate, Ref
 from semrules.messages.catalog import reasons
-from semrules.messages.diagnostics import DiagnosticCollector, fail
+from semrules.messages.diagnostics import Diagnostic, DiagnosticCollector, fail
 
 MAX_DEPENDENCY_DEPTH = 600  # steps of formulas, down through the rules that they use
+_USES_SHOWN = 4
 
 
 @frozen(eq=False, slots=False)
@@ -45,6 +48,7 @@ class RuleSet:
     rules: Mapping[Ref, Rule]
     parameters: Mapping[str, ParameterDefinition]
     lookups: Mapping[str, LookupTable]
+    definitions: Mapping[str, Definition]
     tables: Mapping[str, Table]
     idle: frozenset[Ref]
 
@@ -58,6 +62,11 @@ class RuleSet:
 
     def applied(self, name: str | None) -> Modification | None:
         return next((mod for mod in self.modifications if mod.id == name), None)
+
+    def last_changed_by(self, rule: Rule) -> str | None:
+        """Return the last modification that set a rule, or a definition that it uses."""
+        authors = {rule.column.modification, *(d.modification for d in rule.definitions.values())}
+        return next((mod.id for mod in reversed(self.modifications) if mod.id in authors), None)
 
     def lookup_meaning(self, name: str) -> dict[str, str]:
         return {
@@ -78,10 +87,10 @@ class RuleSet:
 
     @cached_property
     def users(self) -> dict[str, list[Ref]]:
-        """Map each column, parameter and lookup table to the columns whose formulas name it."""
+        """Map each column, parameter, lookup table and definition to the columns that use it."""
         users: dict[str, list[Ref]] = {}
         for ref, rule in self.rules.items():
-            for name in (*map(str, rule.reads), *rule.parameters, *rule.lookups):
+            for name in (*map(str, rule.reads), *rule.parameters, *rule.lookups, *rule.definitions):
                 users.setdefault(name, []).append(ref)
         return users
 
@@ -124,20 +133,24 @@ def check_declarations(
     So a new link never narrows an older aggregate to a row's children.
     """
     scopes, idle = cache(partial(scope_of, book, declared)), idle_columns(book, declared)
-    rules = {}
+    rules, rule_faults = dict[Ref, Rule](), DiagnosticCollector()
+    _check_definition_names(declared, faults)
+    if not check_definitions(declared.definitions, book.units, faults):
+        return rules
     for ref, column in declared.columns.items():
         visible = declared.additions_at.get(column.modification or "", frozenset())
         if ref in book.schema_additions.columns and column is book.columns[ref]:
             visible = frozenset(book.schema_additions.entries)
         # An idle default may name a parameter that does not exist yet.
         with (
-            DiagnosticCollector() if ref in idle and column.role == "input" else faults
+            DiagnosticCollector() if ref in idle and column.role == "input" else rule_faults
         ).gathering():
             rule = book.memo.get((column, visible))
             if not (rule and rule.is_valid_in(scopes(visible))):
                 rule = book.memo[column, visible] = check_column(column, scopes(visible))
             _check_name_and_dating(book, declared, rule)
             rules[ref] = rule
+    faults.extend(_once_for_all_uses(rule_faults.found))
     for rule in (rule for rule in rules.values() if rule.column.role == "structure"):
         with faults.gathering():
             check_fixed(book, declared.columns, rules, rule)
@@ -145,6 +158,30 @@ def check_declarations(
         _check_dependency_graph(book, rules)
         filling_order(book, rules)
     return rules
+
+
+def _once_for_all_uses(faults: Iterable[Diagnostic]) -> Iterable[Diagnostic]:
+    """Merge the reports of one fault in a definition, so that it is listed once, after its uses."""
+    merged: dict[object, Diagnostic] = {}
+    for fault in faults:
+        key = fault.message, fault.hint, fault.places[-1:]
+        if (first := merged.setdefault(key, fault)) is not fault:
+            uses = list(dict.fromkeys([*first.places[:-1], *fault.places[:-1]]))[:_USES_SHOWN]
+            merged[key] = evolve(first, places=(*uses, *fault.places[-1:]))
+    return merged.values()
+
+
+def _check_definition_names(declared: Declarations, faults: DiagnosticCollector) -> None:
+    for name, definition in declared.definitions.items():
+        if other := declared.parameters.get(name) or declared.lookups.get(name):
+            kind = "parameter" if name in declared.parameters else "lookup table"
+            places = definition.label.place, other.label.place
+            faults.add(
+                "duplicate",
+                f"{name} is both a definition and a {kind}",
+                *places,
+                hint="Rename one.",
+            )
 
 
 def scope_of(book: Rulebook, declared: Declarations, additions: Collection[str]) -> Scope:
@@ -165,7 +202,15 @@ def scope_of(book: Rulebook, declared: Declarations, additions: Collection[str])
     lookups = {
         name: LookupShape(lookup.key, lookup.columns) for name, lookup in declared.lookups.items()
     }
-    return Scope(tables, parameters, lookups, book.units, book.calendar)
+    later = {
+        name: scope_of(book, declared, added | {*additions})
+        for name, definition in declared.definitions.items()
+        if (added := declared.additions_at.get(definition.modification or "", frozenset()))
+        - {*additions}
+    }
+    return Scope(
+        tables, parameters, lookups, book.units, book.calendar, declared.definitions, later
+    )
 
 
 def _check_name_and_dating(book: Rulebook, declared: Declarations, rule: Rule) -> None:

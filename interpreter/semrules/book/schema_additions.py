@@ -126,7 +126,9 @@ def _add_prerequisites(book: Rulebook, modification: Modification, new_refs: lis
     """
     visible = frozenset(book.schema_additions.entries)
     # No added table or link is hidden here: "" stands for the rulebook before any modification.
-    base = Declarations(book.columns, book.parameters, book.lookups, {"": visible})
+    base = Declarations(
+        book.columns, book.parameters, book.lookups, book.definitions, {"": visible}
+    )
     declared = amend(book, base, modification, DiagnosticCollector())  # faults are reported later
     scope = scope_of(book, declared, visible)
     new_columns = {

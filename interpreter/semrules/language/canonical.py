@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+import re
 
 from semrules.columns.values import NOT_APPLICABLE, Absent, format_value
 from semrules.language.tree import (
@@ -49,6 +50,12 @@ def canonical(node: Node) -> str:
         case Ordered():
             head = f"{node.function} {len(node.per)} {len(node.by)}"
     return f"({' '.join([head, *map(canonical, node.children)])})"
+
+
+def fingerprint_of_text(text: str) -> str:
+    """Fingerprint a definition, whose meaning depends on its use. Only its layout does not count."""
+    tokens = re.findall(r""""[^"]*"|'[^']*'|\w+|\S""", text)
+    return f"v1-{digest(' '.join(tokens))[:12]}"
 
 
 def digest(text: str) -> str:

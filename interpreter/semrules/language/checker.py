@@ -12,6 +12,7 @@ from attrs import evolve
 
 from semrules.columns.values import NOT_APPLICABLE, PLACES, missing
 from semrules.language.checking import BaseChecker
+from semrules.language.expansion import check_argument, check_use, marked_path, resolve_path
 from semrules.language.functions import AGGREGATES, FUNCTIONS, ORDERED_FUNCTIONS
 from semrules.language.literals import read_value
 from semrules.language.parse import QUANTITY
@@ -72,11 +73,15 @@ class Checker(BaseChecker):
         match node:
             case ast.Constant():
                 return self._constant(node)
+            case ast.Name() if self.frame.is_argument(node):
+                return check_argument(self, node)
             case ast.Name():
                 return self._name(node)
             case ast.Attribute(value=ast.Subscript(value=ast.Name() as name) as row):
                 return self._lookup(name, row.slice, node)
             case ast.Attribute():
+                return self._path(node)
+            case ast.Subscript() if self.frame.is_argument(node.slice):
                 return self._path(node)
             case ast.UnaryOp(op=ast.UAdd()):
                 return self.check(node.operand)
@@ -103,6 +108,8 @@ class Checker(BaseChecker):
                 args=[ast.Constant() as number, ast.Constant(value=str() as unit)],
             ) if name == QUANTITY and self.parsed.text(node)[0] != "_":
                 return self._quantity(node, number, unit)
+            case ast.Call(func=ast.Name(id=name)) if name in self.scope.definitions:
+                return check_use(self, node, name)
             case ast.Call(func=ast.Name(id=name)) if name in _TIME_LITERALS:
                 return self._time_literal(node, name)
             case ast.Call(func=ast.Name() as function):
@@ -155,14 +162,14 @@ class Checker(BaseChecker):
     def _unary(self, node: ast.UnaryOp) -> Node:
         call = self.call(node, self._operator(node, node.op), [self.check(node.operand)])
         match call.arguments:
-            case (Constant(value=Decimal() as number, unit=unit),):
+            case (Constant(value=Decimal() as number, unit=unit, written=None),):
                 return Constant(number.copy_negate() if number else number, unit, type=call.type)
         return call
 
     def _name(self, node: ast.Name) -> Node:
         name, scope = node.id, self.scope
         shape = scope.tables[self.table]
-        if self.loop and name == self.loop[0]:
+        if self.loop and name == self.row_name:
             hint = f"Name a column: {name}.{scope.tables[self.loop[1]].key[-1]}, say."
             self.fail(node, "name", f"{name} is a whole row", hint)
         if name in KEYWORDS:
@@ -176,46 +183,49 @@ class Checker(BaseChecker):
             for link, parent in shape.links.items()
             if name in scope.tables[parent].columns
         ]
-        if self.loop and name in scope.tables[self.loop[1]].columns:
-            paths.insert(0, f"{self.loop[0]}.{name}")
+        if self.loop and self.row_name and name in scope.tables[self.loop[1]].columns:
+            paths.insert(0, f"{self.row_name}.{name}")
         owners = [table for table, shape in scope.tables.items() if name in shape.columns]
-        hint = suggest(
-            name, filter(str.isidentifier, [*shape.columns, *scope.parameters, *KEYWORDS])
-        )
-        if paths:
+        names = [*shape.columns, *scope.parameters, *KEYWORDS, *self.frame.arguments]
+        hint = suggest(name, filter(str.isidentifier, names))
+        if name in scope.definitions:
+            hint = f"It is a definition: write {scope.definitions[name].usage}."
+        elif paths:
             hint = f"Did you mean {paths[0]}?"
         elif name in scope.units.named and not owners:
             hint = "A unit follows a number, with no space inside it, as in 5 km/h."
         elif owners:
             hint = f"It is a column of {listed(owners)}. Reach it by a link or in an aggregate."
-        self.fail(node, "name", f"{self.table} has no {name}", hint, f"{self.table}.{name}")
+        unknown = f"{self.table}.{name}"
+        self.fail(node, "name", f"{self.table} has no {name}", hint, unknown=unknown)
 
-    def _path(self, node: ast.Attribute) -> Node:
-        steps: list[str] = []
-        root: ast.expr = node
-        while isinstance(root, ast.Attribute):
-            steps.insert(0, root.attr)
-            root = root.value
-        if not isinstance(root, ast.Name):
-            self._reject_syntax(node, node)
-        inner, table, links = self._path_start(root, steps[:-1])
+    def _path(self, node: ast.Attribute | ast.Subscript) -> Node:
+        frame, root, (*steps, name) = resolve_path(self, node)
+        with self.within(frame):
+            inner, table, links = self._path_start(root, steps)
         for link in links:
             declared_links = self.scope.tables[table].links
             if link not in declared_links:
-                hint = suggest(link, [*declared_links, *(self.loop or ())[:1]])
+                rows = [*filter(None, [self.row_name]), *self.frame.arguments]
+                hint = suggest(link, [*declared_links, *rows])
                 if link in self.scope.tables and link not in declared_links.values():
-                    hint = f"Read its rows in an aggregate: sum(r.{node.attr} for r in {link})."
-                self.fail(node, "name", f"{table} has no link {link}", hint, link)
+                    hint = f"Read its rows in an aggregate: sum(r.{name} for r in {link})."
+                self.fail(node, "name", f"{table} has no link {link}", hint, unknown=link)
             table = declared_links[link]
         columns = self.scope.tables[table].columns
-        if node.attr not in columns:
-            hint = suggest(node.attr, filter(str.isidentifier, columns))
-            self.fail(node, "name", f"{table} has no {node.attr}", hint, f"{table}.{node.attr}")
-        return Read(Ref(table, node.attr), tuple(links), inner, type=columns[node.attr])
+        if name not in columns:
+            hint = suggest(name, filter(str.isidentifier, columns))
+            if name in self.frame.arguments and isinstance(node, ast.Attribute):
+                hint = (
+                    f"For the column that it names, write {self.parsed.text(node.value)}[{name}]."
+                )
+            self.fail(node, "name", f"{table} has no {name}", hint, unknown=f"{table}.{name}")
+        read = Read(Ref(table, name), tuple(links), inner, type=columns[name])
+        return marked_path(self, node, read)
 
     def _path_start(self, root: ast.Name, steps: list[str]) -> tuple[bool, str, list[str]]:
         """Return whether a path starts at the loop's row, its first table, and its links."""
-        if self.loop and root.id == self.loop[0]:
+        if self.loop and root.id == self.row_name:
             return True, self.loop[1], steps
         return False, self.table, [root.id, *steps]
 
@@ -223,7 +233,7 @@ class Checker(BaseChecker):
         shape = self.scope.lookups.get(name.id)
         if shape is None:
             hint = suggest(name.id, self.scope.lookups)
-            self.fail(name, "name", f"there is no lookup table {name.id}", hint, name.id)
+            self.fail(name, "name", f"there is no lookup table {name.id}", hint, unknown=name.id)
         keys = self.check_all(key.elts if isinstance(key, ast.Tuple) else [key])
         if len(keys) != len(shape.key):
             hint = f"Its key is {listed(shape.key)}."
@@ -234,7 +244,7 @@ class Checker(BaseChecker):
             return Lookup(name.id, keys, None, type=BOOLEAN)
         if cell.attr not in shape.columns:
             column, hint = f"{name.id}.{cell.attr}", suggest(cell.attr, shape.columns)
-            self.fail(cell, "name", f"{name.id} has no {cell.attr}", hint, column)
+            self.fail(cell, "name", f"{name.id} has no {cell.attr}", hint, unknown=column)
         return Lookup(name.id, keys, cell.attr, type=shape.columns[cell.attr])
 
     def _compare(self, node: ast.Compare) -> Node:
@@ -260,8 +270,8 @@ class Checker(BaseChecker):
     def _function(self, node: ast.Call, function: ast.Name) -> Node:
         name = function.id
         if name not in _CALLABLE:
-            hint = suggest(name, [*_CALLABLE, *_TIME_LITERALS])
-            self.fail(function, "name", f"there is no function {name}", hint)
+            hint = suggest(name, [*_CALLABLE, *_TIME_LITERALS, *self.scope.definitions])
+            self.fail(function, "name", f"there is no function {name}", hint, unknown=name)
         has_loop = any(isinstance(a, ast.GeneratorExp | ast.ListComp) for a in node.args[:1])
         if name in AGGREGATES and (has_loop or name not in FUNCTIONS):
             return check_aggregate(self, node, name)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from semrules.language.tree import Aggregate, Call, Node
+from semrules.language.tree import Aggregate, Call, Logic, Node
 
 _MIRRORED = {"==": "==", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
 
@@ -31,6 +32,15 @@ def as_condition(test: Node) -> Condition | None:
             ):
                 return Condition(inner, sign, outer)
     return None
+
+
+def conjuncts(node: Node) -> Iterator[Node]:
+    """Yield the conditions that `and` joins."""
+    if isinstance(node, Logic) and not node.decisive:
+        for part in node.parts:
+            yield from conjuncts(part)
+    else:
+        yield node
 
 
 def is_presence_test(node: Node) -> bool:

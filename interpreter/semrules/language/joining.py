@@ -49,7 +49,7 @@ def check_join(join: RowJoin, scope: Scope) -> Aggregate:
     joins, counted = tuple(dict.fromkeys([*shared, *equalities])), Constant(True, type=BOOLEAN)
     aggregate = Aggregate(
         "count", second.table, counted, None, joins, tuple(filters), (), None, second.name,
-        type=INTEGER, text=test.text,
+        (test,), type=INTEGER, text=test.text,
     )  # fmt: skip
     if not is_correlated(aggregate):
         message = f"nothing ties the rows of {second.table} to those of {first.table}"
@@ -83,5 +83,5 @@ class _JoinChecker(Checker):
     def _path_start(self, root: ast.Name, steps: list[str]) -> tuple[bool, str, list[str]]:
         if root.id not in self.sides:
             self.fail(root, "name", f"{root.id} is not in from:", suggest(root.id, self.sides))
-        assert self.loop
+        assert self.loop  # a definition sees both sides, as it does the columns of a rule's row
         return root.id == self.loop[0], self.sides[root.id], steps

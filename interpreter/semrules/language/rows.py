@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import ast
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from itertools import islice, product
 
 from attrs import evolve
 
 from semrules.language.checking import BaseChecker
-from semrules.language.conditions import as_condition, time_bounds
+from semrules.language.conditions import as_condition, conjuncts, time_bounds
 from semrules.language.functions import AGGREGATES, MEANINGS, ORDERED_FUNCTIONS
 from semrules.language.scope import TableShape
 from semrules.language.tree import (
@@ -18,7 +18,6 @@ from semrules.language.tree import (
     Call,
     Constant,
     Join,
-    Logic,
     Node,
     Ordered,
     Read,
@@ -44,16 +43,16 @@ def check_aggregate(checker: BaseChecker, node: ast.Call, name: str) -> Node:
             checker.fail(node, "call", f"{name} needs one loop", f"Write it as {fold.usage}.")
     if table.id not in scope.tables:
         hint = suggest(table.id, scope.tables)
-        checker.fail(table, "name", f"there is no table {table.id}", hint, table.id)
+        checker.fail(table, "name", f"there is no table {table.id}", hint, unknown=table.id)
     outer = scope.tables[checker.table]
-    if row.id in outer.columns or row.id in outer.links or row.id in scope.parameters:
+    if row.id in (*outer.columns, *outer.links, *scope.parameters, *checker.frame.arguments):
         checker.fail(row, "name", f"{row.id} already means something here", "Call the row r.")
     is_ordered = fold.selects_by in ("first", "last")
     optional = ["empty"] if fold.empty is None else []
     options = _options(checker, node, name, ["by"] if is_ordered else [], optional)
     empty = checker.check(options["empty"]) if "empty" in options else None
 
-    checker.loop = (row.id, table.id)
+    checker.loop, checker.loop_frame = (row.id, table.id), checker.frame
     try:
         if name == "count" and not (isinstance(body, ast.Name) and body.id == row.id):
             hint = f"Write count({row.id} for {row.id} in {table.id} if ...)."
@@ -72,8 +71,9 @@ def check_aggregate(checker: BaseChecker, node: ast.Call, name: str) -> Node:
     equalities, filters = split_filter(conditions)
     joins += equalities
     aggregate = Aggregate(
-        name, table.id, element, link, tuple(joins), tuple(filters), by, empty, row.id, type=kind
-    )
+        name, table.id, element, link, tuple(joins), tuple(filters), by, empty, row.id,
+        tuple(conditions), type=kind,
+    )  # fmt: skip
     if not is_correlated(aggregate):
         message = f"nothing ties the rows of {table.id} to this row of {checker.table}"
         hint = _correlation_hint(outer, scope.tables[table.id], row.id)
@@ -92,7 +92,7 @@ def _table_of(rows: ast.expr) -> ast.Name | None:
 def split_filter(conditions: Iterable[Node]) -> tuple[list[Join], list[Node]]:
     """Split a filter into equalities between the loop's row and the rule's row, and the rest."""
     joins, filters = [], []
-    for condition in (part for test in conditions for part in _conjuncts(test)):
+    for condition in (part for test in conditions for part in conjuncts(test)):
         found = as_condition(condition)
         if found and found.sign == "==" and found.outer.reads(inner=False):
             joins.append(Join(found.inner, found.outer))
@@ -219,11 +219,3 @@ def child_joins(child: str, link: str, parent: str, key: Mapping[str, Type]) -> 
         )
         for name, kind in key.items()
     ]
-
-
-def _conjuncts(node: Node) -> Iterator[Node]:
-    if isinstance(node, Logic) and not node.decisive:
-        for part in node.parts:
-            yield from _conjuncts(part)
-    else:
-        yield node

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from attrs import field, frozen
 
 from semrules.columns.values import Value
+from semrules.language.scope import DefinedFormula
 from semrules.language.types import Type
 
 
@@ -39,6 +40,7 @@ TIME_COLUMN = "@time"  # the hidden column that dates a row
 class Node:
     type: Type = field(eq=False, kw_only=True)
     text: str = field(default="", eq=False, kw_only=True)  # as the author wrote it
+    written: Name | None = field(default=None, eq=False, kw_only=True, repr=False)
 
     @property
     def children(self) -> tuple[Node, ...]:
@@ -53,6 +55,41 @@ class Node:
     def reads(self, *, inner: bool) -> bool:
         """Return whether this reads the loop's row (if `inner`) or the rule's own row (if not)."""
         return any(isinstance(node, Read) and node.inner == inner for node in self.walk())
+
+
+@frozen
+class Name(Node):
+    """A name is what an author wrote for `body`, and is kept as that node's `written`.
+
+    It is only shown, so no evaluator meets one: see `language/written.py`.
+    """
+
+    body: Node | None = field(default=None, eq=False, kw_only=True, repr=False)
+
+
+@frozen
+class Use(Name):
+    """This is the use of a definition."""
+
+    definition: DefinedFormula = field(eq=lambda definition: str(definition.label))
+    arguments: tuple[Node, ...]
+    body: Node = field(eq=False, kw_only=True, repr=False)
+
+    @property
+    def name(self) -> str:
+        return str(self.definition.label)
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return self.arguments
+
+
+@frozen
+class Argument(Name):
+    """This is an argument, or a path that holds one. An `inner` path starts at the loop's row."""
+
+    path: tuple[str, ...]
+    inner: bool = False
 
 
 @frozen
@@ -149,6 +186,7 @@ class Aggregate(Node):
     by: tuple[Node, ...]
     empty: Node | None
     variable: str = field(default="row", eq=False)
+    written_filter: tuple[Node, ...] = field(default=(), eq=False, repr=False)  # before its split
 
     @property
     def children(self) -> tuple[Node, ...]:

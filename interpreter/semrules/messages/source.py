@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from attrs import frozen
@@ -44,6 +44,18 @@ class Text(str):
         """Return other text that has this one's place."""
         return Text.at(value, self.file, self.start, self.end)
 
+    def edited(self, edits: Iterable[tuple[int, int, str]]) -> Text:
+        """Replace each slice, given in order, so that every part still has its place in the file."""
+        pieces, origins, cursor = [], list[tuple[int, int]](), 0
+        for start, end, new in (*edits, (len(self), len(self), "")):
+            pieces += [self[cursor:start], new]
+            origins += [*((at, at + 1) for at in range(cursor, start)), *[(start, end)] * len(new)]
+            cursor = end
+        text = _EditedText("".join(pieces))
+        text.file, text.start, text.end = self.file, self.start, self.end
+        text.original, text.origins = self, origins
+        return text
+
     @property
     def place(self) -> Place:
         return self.part(0, len(self))
@@ -65,6 +77,18 @@ class Text(str):
         if first is None:
             first = max(self.start, cursor - 1)
         return self.file.place(first, max(cursor, first + 1))
+
+
+class _EditedText(Text):
+    """`origins` has, for each character, the slice of the `original` text that it stands for."""
+
+    original: Text
+    origins: list[tuple[int, int]]
+
+    def part(self, start: int, end: int) -> Place:
+        if not (origins := self.origins[start:end]):
+            return self.original.place
+        return self.original.part(origins[0][0], origins[-1][1])
 
 
 class Block(dict[str, Any]):

@@ -81,6 +81,10 @@ def _version(side: RuleDrafter, name: str, kind: str, text: Sequence[str]) -> Am
         )
         listed = line(f"{name} is listed: ", joined(", and ", cells), ".", key=name)
         return AmendmentSide([listed], (), [row.origin])
+    if kind == "definition":
+        definition, (lines, terms) = rules.definitions[name], side.definition(name)
+        where = [line("where:", key="where"), *terms] if terms else []
+        return AmendmentSide(lines, where, [definition.origin], definition.wording)
     if kind == "link":
         table, link = split_ref(name)
         words = link_words(side.terms(table), link)

@@ -10,6 +10,7 @@ from markupsafe import Markup
 from semrules.columns.values import NOT_APPLICABLE, Absent, format_value
 from semrules.language.tree import (
     Aggregate,
+    Argument,
     Call,
     Choice,
     Constant,
@@ -19,8 +20,10 @@ from semrules.language.tree import (
     Ordered,
     Parameter,
     Read,
+    Use,
     precedence,
 )
+from semrules.language.written import as_written
 
 _SIGNS = {"*": "\xd7", "-": "\u2212", "==": "=", "!=": "\u2260", "<=": "\u2264", ">=": "\u2265"}
 _FOLDS = {"sum": "\u2211", "any": "\u2203", "all": "\u2200"}
@@ -28,7 +31,7 @@ _PRODUCT = 6  # the precedence of * and /
 
 
 def mathml(node: Node) -> Markup:
-    return Markup('<math displaystyle="true">{}</math>').format(_math(node, "", 0))
+    return Markup('<math displaystyle="true">{}</math>').format(_math(as_written(node), "", 0))
 
 
 def _tag(name: str, *parts: str) -> Markup:
@@ -79,6 +82,12 @@ def _unfenced(node: Node, row: str) -> Markup:
             path = ".".join([*([row] if node.inner else []), *node.links])
             name = _name(node.column.name)
             return _tag("msub", name, _tag("mi", path)) if path else name
+        case Use():  # an argument that is no value, such as a row, is shown as it was typed
+            given = (
+                _name(part.text) if isinstance(part, Argument) else _math(part, row, 0)
+                for part in node.arguments
+            )
+            return _tag("mrow", _name(node.name), _fenced(_joined(given, _tag("mo", ","))))
         case Logic():
             between = _word("or" if node.decisive else "and")
             return _joined((_math(part, row, level + 1) for part in node.parts), between)

@@ -7,7 +7,7 @@ from typing import Any
 
 from attrs import evolve, field, frozen
 
-from semrules.book.amend import targets
+from semrules.book.amend import split_ref, targets
 from semrules.book.derived import is_source
 from semrules.book.drafting.clauses import RuleDrafter
 from semrules.book.drafting.phrase import line
@@ -16,6 +16,7 @@ from semrules.book.rules import CheckedCase, Rule
 from semrules.book.ruleset import RuleSet
 from semrules.columns.values import Absent, format_value
 from semrules.language.tree import Ref
+from semrules.language.written import as_written
 from semrules.messages import layout
 from semrules.pages.amendments import Amendment, amendment
 from semrules.render.marks import MarkedLine, diff_blocks, marked
@@ -26,7 +27,7 @@ class Change:
     """`before` and `after` are lines of text, and are empty where the item is not in force."""
 
     name: str
-    kind: str  # table, link, rule, check, input, parameter or lookup row
+    kind: str  # table, link, rule, check, input, definition, parameter or lookup row
     title: str
     before: tuple[str, ...]
     after: tuple[str, ...]
@@ -158,6 +159,29 @@ def changes_between(before: RuleSet, after: RuleSet) -> list[Change]:
     return changes
 
 
+def textual_changes(before: RuleSet, after: RuleSet) -> list[Change]:
+    """List the changes in meaning as they were written: a definition, not each rule that follows."""
+    definitions: dict[str, Change] = {}
+    others = []
+    for change in changes_between(before, after):
+        old, new = (side.in_force(split_ref(change.name)) for side in (before, after))
+        used = [name for rule in (old, new) if rule for name in rule.definitions]
+        found = {name: c for name in used if (c := _definition_change(name, before, after))}
+        definitions |= found
+        if not (found and change.before == change.after):
+            others.append(change)
+    return [*definitions.values(), *others]
+
+
+def _definition_change(name: str, before: RuleSet, after: RuleSet) -> Change | None:
+    old, new = (side.definitions.get(name) for side in (before, after))
+    if old and new and old.fingerprint == new.fingerprint:
+        return None
+    was, now = ((side.text,) if side else () for side in (old, new))
+    title = (new or before.definitions[name]).title
+    return Change(name, "definition", title, was, now, new.modification if new else None)
+
+
 def _structure_changes(before: RuleSet, after: RuleSet) -> Iterator[Change]:
     """A table or a link is only ever added or removed."""
     sides = [dict(_structure(rules)) for rules in (before, after)]
@@ -220,7 +244,8 @@ def _rule_change(ref: Ref, old: Rule | None, new: Rule | None) -> Change:
     rule = new or old
     assert rule
     cases = [
-        {(case.when, case.then): case for case in side.cases} if side else {} for side in (old, new)
+        {(c.when and as_written(c.when), as_written(c.then)): c for c in side.cases} if side else {}
+        for side in (old, new)
     ]
     aligned: list[tuple[str, CheckedCase]] = []
     for removed, added, same in diff_blocks(*map(list, cases)):
@@ -264,7 +289,7 @@ def diff_of(
     warnings: tuple[str, ...] = (),
 ) -> Diff:
     changes = [
-        _attributed(book, change, before, after) for change in changes_between(before, after)
+        _attributed(book, change, before, after) for change in textual_changes(before, after)
     ]
     names = [change.name.partition("[")[0] for change in changes]
     below = {ref for rules in (before, after) for ref in rules.downstream(names)}

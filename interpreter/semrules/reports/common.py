@@ -31,6 +31,7 @@ WARNINGS_SHOWN, NOTES_SHOWN = 6, 4  # in the terminal, without --details
 _PROVISIONS = {
     runs.RULE.code: "rule",
     runs.PARAMETER.code: "value",
+    runs.DEFINITION.code: "definition",
     runs.LOOKUP.code: "table",
     runs.START_DATE.code: "date",
 }

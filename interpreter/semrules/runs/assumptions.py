@@ -8,13 +8,14 @@ from datetime import datetime
 from attrs import define, evolve, field
 
 from semrules.book.amend import split_ref, targets
-from semrules.book.model import UNVERIFIED_BASES, Modification, Provenance
+from semrules.book.model import UNVERIFIED_BASES, Definition, Modification, Provenance
 from semrules.book.timeline import Timeline
 from semrules.columns.values import format_value
 from semrules.data.records.inputs import TimeRange
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.plan import CaseId, Plan
 from semrules.language.tree import TIME_COLUMN, Parameter, Ref
+from semrules.language.written import uses_in
 from semrules.messages.catalog import runs
 from semrules.messages.message import Message
 from semrules.results.run import Assumption
@@ -157,6 +158,9 @@ def provisions(
     for origin in dict.fromkeys(case.written.origin for case in taken):
         if origin:
             yield runs.RULE(column=ref), origin, rule.column.modification
+    for definition in dict.fromkeys(map(Definition.of, uses_in(trees))):
+        label = runs.DEFINITION(definition=str(definition.label))
+        yield label, definition.origin, definition.modification
     for name in sorted(named):
         if setting := rules.parameters[name].at(rules.instant):
             label = runs.PARAMETER(parameter=name, value=format_value(setting.value))
@@ -189,7 +193,7 @@ def merged_assumptions(entries: Iterable[Assumption]) -> list[Assumption]:
 
 def _name(provision: Message) -> str:
     arguments = dict(provision.arguments)
-    names = map(arguments.get, ("column", "parameter", "lookup", "modification"))
+    names = map(arguments.get, ("column", "parameter", "lookup", "definition", "modification"))
     return str(next(filter(None, names)))
 
 

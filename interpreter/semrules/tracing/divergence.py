@@ -50,7 +50,7 @@ class Divergence:
     @staticmethod
     def account(step: Trace) -> list[str]:
         reasons = (str(reason).replace("    (", "  (") for reason in reasoning(step))
-        return [*reasons, authority(step) or remarks(step)]
+        return [*reasons, authority(step) or remarks(step), *_filter_lines(step)]
 
     def to_json(self) -> dict[str, Any]:
         before, after = (evolve(step, children=[]).to_json() for step in (self.before, self.after))
@@ -143,7 +143,11 @@ def divergence(before: Trace, after: Trace) -> Divergence:
         differing = sorted(
             (pair for pair in pairs if pair[0].shown != pair[1].shown), key=_branch_rank
         )
-        rewritten = old.kind != new.kind or old.modification != new.modification
+        rewritten = (
+            old.kind != new.kind
+            or old.modification != new.modification
+            or _filter_lines(old) != _filter_lines(new)
+        )
         children = []
         for pair in differing[:MAX_BRANCHES]:
             children.append(Divergence(*pair) if pair[0].id in seen else fork(*pair))
@@ -152,6 +156,12 @@ def divergence(before: Trace, after: Trace) -> Divergence:
         return Divergence(old, new, parts, tuple(children), len(differing) - len(children))
 
     return fork(before, after)
+
+
+def _filter_lines(step: Trace) -> list[str]:
+    """Describe the definitions by which an aggregate chose its rows, as they have no one value."""
+    filters = (child for child in step.children if child.kind == "filter")
+    return [line for f in filters for line in (f"where {f.name} = {f.formula}", authority(f))]
 
 
 def _is_dead_end(step: Trace) -> bool:

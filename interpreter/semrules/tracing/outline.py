@@ -13,7 +13,7 @@ from semrules.tracing.trace import StepId, Trace
 _MAX_ROWS_IN_FULL = 6  # an aggregate with more rows than this shows only its top rows
 _TOP_ROWS = 3
 # Steps of these kinds (see `Trace`) are part of their parent's formula, and are opened with it.
-_PARTS_OF_A_FORMULA = ("aggregate", "limit", "used", "join", "source")
+_PARTS_OF_A_FORMULA = ("aggregate", "limit", "used", "join", "source", "definition", "filter")
 
 
 def outline(trace: Trace) -> Trace:

@@ -5,12 +5,15 @@ from __future__ import annotations
 from semrules.columns.values import format_value
 from semrules.engine.reference.steps import Step
 from semrules.language.tree import Call, Choice, Constant, Logic, precedence
+from semrules.language.written import uses_of
 
 
 def substituted(step: Step, around: int = 0) -> str:
     """Write a step's working. `around` is the precedence of the operator whose operand it is."""
     node, parts, binding = step.node, step.children, precedence(step.node)
     match node:
+        case _ if uses_of(node):  # a definition has a working of its own
+            return _value(step)
         case Choice() if not around:
             taken = [part for part in parts[1:] if not isinstance(part.node, Constant)]
             test, outcome = substituted(parts[0]), format_value(parts[0].value)
@@ -29,5 +32,9 @@ def substituted(step: Step, around: int = 0) -> str:
         case Call():
             text = f"{substituted(parts[0], binding)} {node.function} {substituted(parts[1], binding + 1)}"
         case _:
-            return f'"{step.value}"' if isinstance(step.value, str) else format_value(step.value)
+            return _value(step)
     return f"({text})" if binding < around else text
+
+
+def _value(step: Step) -> str:
+    return f'"{step.value}"' if isinstance(step.value, str) else format_value(step.value)

@@ -19,6 +19,7 @@ from semrules.tracing.trace import StepId, Trace
 
 MAX_LINES = 55  # of a trace that is printed with no --details, --depth or --rows
 CLOSED = "[+]"
+REASONED_KINDS = ("computed", "default", "definition", "filter")  # shown with their formulas
 _OBVIOUS = re.compile(r"(not )?(true|false|missing)")
 _DENIAL = re.compile(r"not ([\w.]+|\w+\([^()]*\))")
 _COMPOUND = re.compile(r"^not | (and|or|if) ")
@@ -112,7 +113,7 @@ def reasoning(trace: Trace) -> Iterator[Reason]:
 def has_details(trace: Trace) -> bool:
     """Return whether opening a step would show more than its own line."""
     if trace.kind == "aggregate" and trace.name.startswith("count("):
-        return any(child.children for child in trace.children)
+        return any(child.children or child.kind == "filter" for child in trace.children)
     return bool(trace.children or any(reasoning(trace)) or (trace.formula and trace.cite))
 
 
@@ -122,7 +123,9 @@ def is_closed(trace: Trace) -> bool:
 
 
 def origin_words(trace: Trace) -> str:
-    """Return the line of a join, or of one of the two rows that it joined."""
+    """Return the line of a filter, of a join, or of one of the two rows that it joined."""
+    if trace.kind == "filter":
+        return f"the filter uses {trace.name} ({trace.title})"
     if trace.kind == "source":
         return f"{trace.name}: the row of {trace.table} for {format_row(trace.keys)}"
     where = f", where {trace.formula}" if trace.formula else ""
@@ -137,7 +140,7 @@ def tree_lines(root: Trace) -> list[str]:
 
     def draw(step: Trace, name: str, known: Mapping[str, str], reason_above: str) -> Iterator[str]:
         where = format_row(step.keys, known)
-        if step.kind in ("join", "source"):
+        if step.kind in ("join", "source", "filter"):
             parts = [origin_words(step)]
         elif step.kind == "row":
             parts = [f"{where or 'this row'}: {step.shown}{_aside(step.worked)}"]
@@ -153,7 +156,7 @@ def tree_lines(root: Trace) -> list[str]:
         parts.append(remarks(line_step, "above" if step.id in explained else "below"))
         yield "    ".join(filter(None, parts))
         is_open = step is root or not (step.cut or step.repeated)
-        if is_open and step.kind in ("computed", "default"):
+        if is_open and step.kind in REASONED_KINDS:
             explained.add(step.id)
             yield from (f"  {reason}" for reason in reasoning(step))
             if step.cite:

@@ -12,7 +12,8 @@ from attrs import asdict, define, evolve, field
 from semrules.book.amend import row_name
 from semrules.book.derived import join_ref
 from semrules.book.drafting.clauses import RuleDrafter
-from semrules.book.model import Provenance, Table
+from semrules.book.drafting.glossary import unit_of
+from semrules.book.model import Definition, Provenance, Table
 from semrules.book.ruleset import RuleSet
 from semrules.columns.values import (
     EXACT,
@@ -41,8 +42,10 @@ from semrules.language.tree import (
     Ordered,
     Parameter,
     Ref,
+    Use,
 )
 from semrules.language.types import BOOLEAN
+from semrules.language.written import filter_uses, uses_of
 from semrules.messages.diagnostics import counted, fail
 from semrules.runs.job import Job
 from semrules.tracing.substitution import substituted
@@ -57,6 +60,7 @@ class Trace:
 
     `kind` is computed, input, default, given, parameter, lookup, aggregate, row, link for one that
     found nothing, or carried for what an ordered function has from the rows of earlier slices.
+    A definition is one use of a defined term, and a filter one that chose an aggregate's rows.
     Under a derived row, join is what made it, and source each of the two rows that were joined.
     Under `within_limits`, limit is what was left of one in its `window`, used what earlier rows had
     taken of it, and subtotal the part of that which the rows that are not listed took.
@@ -300,9 +304,13 @@ class Tracer:
     ) -> list[Trace]:
         """Trace what the steps read, each once. What `deciding` steps do not need is incidental."""
         parts: dict[object, Trace] = {}
-        for step in (part for whole in steps for part in whole.walk()):
+        for step in (part for whole in steps for part in _own_steps(whole)):
             node = step.node
-            if step.cell and step.cell not in parts:
+            if uses := uses_of(node):
+                parts[uses[0].text] = parts.get(uses[0].text) or self._use(
+                    uses[0], step, rules, level
+                )
+            elif step.cell and step.cell not in parts:
                 if (
                     step.cell.column.name
                     not in self.job.timeline.book.tables[step.cell.column.table].key
@@ -326,12 +334,40 @@ class Tracer:
                     step, rules, level
                 )
         roots = steps if deciding is None else deciding
-        decisive = {step.cell or step.node for root in roots for step in _deciding_steps(root)}
+        decisive = {
+            key
+            for root in roots
+            for step in _deciding_steps(root)
+            for key in (step.cell or step.node, *(use.text for use in uses_of(step.node)))
+        }
         has_gap = any(part.absent == "missing" for part in parts.values())
         is_blocked = has_gap and any(is_missing(root.value) for root in roots)
         for key, part in parts.items():
             part.incidental = part.absent != "missing" if is_blocked else key not in decisive
         return list(parts.values())
+
+    def _definition(self, kind: str, use: Use, rules: RuleSet) -> Trace:
+        definition = Definition.of(use)
+        trace = Trace(
+            kind,
+            use.text,
+            "true" if kind == "filter" else None,
+            title=definition.title,
+            formula=use.body.text,
+        )
+        place, trace.wording = definition.formula.place, definition.wording
+        trace.rule = {"file": place.file, "line": place.line, "on": format_value(rules.instant)}
+        self._cite(trace, definition.origin, rules, definition.modification)
+        return trace
+
+    def _use(self, use: Use, step: Step, rules: RuleSet, level: int) -> Trace:
+        """Trace a definition's formula. It is part of the rule's own, so it takes up no level."""
+        trace = _with_value(self._definition("definition", use, rules), step.value)
+        body = evolve(step, node=use.body)
+        trace.unit, worked = unit_of(use.type, self.job.timeline.book.units), substituted(body)
+        trace.worked = "" if worked in (trace.formula, trace.value, trace.absent) else worked
+        trace.children = self._children([body], rules, level)
+        return trace
 
     def _broken_link(self, table: str, row: int, link: str) -> Trace | None:
         """Return a step for the key that a link did not find, if the data has the link's table."""
@@ -376,7 +412,8 @@ class Tracer:
                 for use in listed
             ]
         trace.rows_not_listed = len(ranked) - len(trace.children)
-        trace.children = [*_brought_forward(step), *trace.children]
+        filters = {u.text: self._definition("filter", u, rules) for u in filter_uses(step.node)}
+        trace.children = [*filters.values(), *_brought_forward(step), *trace.children]
         return trace
 
     def _within_limits(self, step: Step, rules: RuleSet, level: int) -> Trace:
@@ -451,6 +488,7 @@ class Tracer:
             and level is not None
             and lead.column.table == use.table
             and use.steps[0].value == use.value
+            and not uses_of(use.steps[0].node)
         ):
             trace = self.cell(lead, level)
             if level < self.depth and not trace.repeated:
@@ -469,6 +507,13 @@ class Tracer:
                 trace.children = self._children(use.steps, rules, level + 1)
         trace.decided, trace.is_aggregated = use.decided, True
         return trace
+
+
+def _own_steps(step: Step) -> Iterator[Step]:
+    """Yield a step and those beneath it, but not those within a definition."""
+    yield step
+    for child in () if uses_of(step.node) else step.children:
+        yield from _own_steps(child)
 
 
 def _deciding_steps(step: Step) -> Iterator[Step]:

@@ -41,4 +41,5 @@ class Links:
 
     def rule(self, step: Trace) -> str:
         query = {"on": (step.rule or {}).get("on"), "run": self.run}
-        return address("rules", f"{step.table}.{step.name}", query=query)
+        name = f"{step.table}.{step.name}" if step.table else step.name.partition("(")[0].strip()
+        return address("rules", name, query=query)

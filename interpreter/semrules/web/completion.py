@@ -36,7 +36,8 @@ def vocabulary(rules: Timeline) -> dict[str, Any]:
             name: about(param.title, param.unit) for name, param in book.parameters.items()
         }
         | {name: lookup.title for name, lookup in book.lookups.items()},
-        "functions": {name: function.usage for name, function in functions.items()},
+        "functions": {name: function.usage for name, function in functions.items()}
+        | {name: definition.usage for name, definition in book.definitions.items()},
         "words": _WORDS,
         "keys": _keys(),
     }

@@ -35,7 +35,8 @@ def search_rules(timeline: Timeline, day: date, query: str) -> list[dict[str, An
         for c in timeline.columns_of(table)
         if c.role != "input" or query
     )
-    for name in (*(str(column.ref) for column in columns), *rules.parameters, *rules.lookups):
+    others = (*rules.definitions, *rules.parameters, *rules.lookups)
+    for name in (*(str(column.ref) for column in columns), *others):
         facts = describe(timeline, rules, name)
         lines = (" ".join(line.values()) for line in facts["lines"])
         text = " ".join([name, facts["title"], facts["modification"] or "", *lines])
@@ -91,7 +92,7 @@ def input_rows(run: OpenRun, table: str, keys: Mapping[str, str]) -> list[dict[s
 
 def amendable(timeline: Timeline) -> list[str]:
     rules = (str(ref) for ref, column in timeline.columns.items() if column.role == "rule")
-    return [*rules, *timeline.book.parameters, *timeline.book.lookups]
+    return [*rules, *timeline.book.definitions, *timeline.book.parameters, *timeline.book.lookups]
 
 
 def can_be_amended(timeline: Timeline, name: str) -> bool:

@@ -224,7 +224,7 @@ class FormulaBuilder:
                 )
             rule = rules.rules[ref]
             if rule not in self._sentences:
-                self._sentences[rule] = RuleDrafter(self.book, rules).sentence(rule)
+                self._sentences[rule] = RuleDrafter(self.book, rules).with_definitions(rule)
             case = rule.cases[len(derived.tests) - 1 if derived.case is None else derived.case]
             step.drafting, step.origin = self._sentences[rule], case.written.origin
             step.modification = rule.column.modification

@@ -20,7 +20,7 @@ from semrules.data.files.manifest import read_manifest
 from semrules.language.calendar import EARLIEST, LATEST
 from semrules.messages.catalog.runs import WITH, WITHOUT
 from semrules.messages.diagnostics import Place, fail, listed
-from semrules.pages.redline import Diff, changes_between
+from semrules.pages.redline import Diff, changes_between, textual_changes
 from semrules.reports.common import data_text, days_text
 from semrules.reports.opening import opening
 from semrules.results.comparison import ComparisonSummary
@@ -133,7 +133,7 @@ def _other_dates(record: Record, without: Timeline, diff: Diff) -> Iterator[str]
         without.rulesets[without.index(min(ends)) : without.index(max(ends)) + 1] if ends else ()
     )
     drafted = {change.name for change in diff.changes}
-    moved = {c.name for rules in epochs for c in changes_between(rules, diff.sides[0].rules)}
+    moved = {c.name for rules in epochs for c in textual_changes(rules, diff.sides[0].rules)}
     if names := sorted(drafted & moved):
         yield (
             f"At some time of the comparison's data, the text of {listed(names)} that it is measured "

@@ -30,7 +30,8 @@ def worked_examples(
     """Run the examples that `mod` owns or is named by, and if in force, those that need it."""
     is_in_force = _is_in_force(mod, base)
     rules, changed = base if is_in_force else with_it, {change.name for change in diff.changes}
-    if not any(change.kind == "rule" for change in diff.changes):
+    kinds = {change.kind for change in diff.changes}
+    if "rule" not in kinds or "definition" in kinds:
         changed |= set(diff.downstream)
     found = []
     for example in examples_of(rules):

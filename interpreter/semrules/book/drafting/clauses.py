@@ -6,11 +6,12 @@ from semrules.book.drafting.formulas import LOGIC, FormulaWriter
 from semrules.book.drafting.glossary import Glossary
 from semrules.book.drafting.phrase import DraftedLine, Phrase, filled, joined, line
 from semrules.book.drafting.terms import TermNamer
-from semrules.book.model import Column, Rulebook
+from semrules.book.model import Column, Definition, Rulebook
 from semrules.book.rules import CheckedCase, Rule
 from semrules.book.ruleset import RuleSet
 from semrules.columns.values import NOT_APPLICABLE, Absent, format_value
-from semrules.language.tree import Aggregate, Call, Choice, Constant, Logic, Node, Read
+from semrules.language.tree import Aggregate, Call, Choice, Constant, Logic, Node, Read, Use
+from semrules.language.written import as_written
 
 
 class RuleDrafter:
@@ -41,7 +42,11 @@ class RuleDrafter:
         The parts of each line are its lead, condition, subject, result and closing punctuation.
         """
         column, wording = rule.column, FormulaWriter(self.terms(rule.column.ref.table))
-        lines, when, then = list[DraftedLine](), case.when, case.then
+        lines, when, then = (
+            list[DraftedLine](),
+            case.when and as_written(case.when),
+            as_written(case.then),
+        )
 
         def add(lead: str, test: Node | None, outcome: Node) -> None:
             subject, result = _statement(wording, column, outcome, opens=not lead)
@@ -70,8 +75,28 @@ class RuleDrafter:
             phrases.append(Phrase(later if phrases else lead, *middle))
         return Phrase(joined("; ", phrases), ".")
 
+    def with_definitions(self, rule: Rule) -> Phrase:
+        """Draft a rule as one sentence, and then each definition that it uses, with its source."""
+        sentences, wording = [self.sentence(rule)], FormulaWriter(self.terms(rule.column.ref.table))
+        for use in {use.name: use for use in rule.uses}.values():
+            origin, by = Definition.of(use).origin, Definition.of(use).modification
+            source = f"{origin.cite}, {origin.basis}" + (f", as set by {by}" if by else "")
+            sentences.append(Phrase(*wording.meaning(use), f" ({source})."))
+        return joined(" ", sentences)
+
     def where(self, rule: Rule) -> list[DraftedLine]:
-        return Glossary(rule, self.terms, self.sentence).lines()
+        glossary = Glossary(self.terms, self.sentence, rule.column.ref.table)
+        glossary.add_column(rule.column.ref)
+        return glossary.explain(rule.tree)
+
+    def definition(self, name: str) -> tuple[list[DraftedLine], list[DraftedLine]]:
+        """Draft a definition and its terms, as its first use has them. If it has none, quote it."""
+        for rule in self.rules.rules.values():
+            if use := next((use for use in rule.uses if use.name == name), None):
+                table = rule.column.ref.table
+                meaning = line(*FormulaWriter(self.terms(table)).meaning(use), ".", key=name)
+                return [meaning], Glossary(self.terms, self.sentence, table).explain(use.body)
+        return [line(self.rules.definitions[name].text, key=name)], []
 
 
 def _statement(
@@ -90,7 +115,7 @@ def _statement(
             return filled("{} ", name), Phrase(predicate)
         case Constant(value=bool() as truth):
             return filled("{} is ", name), Phrase(format_value(truth))
-        case Logic() | Call() | Aggregate() | Read() if column.type.kind == "boolean":
+        case Logic() | Call() | Aggregate() | Read() | Use() if column.type.kind == "boolean":
             return filled("{} is true if and only if ", name), wording.test(then)
     min_precedence = LOGIC if column.type.kind == "boolean" else 0
     return filled("{} = ", name), wording.of(then, min_precedence)

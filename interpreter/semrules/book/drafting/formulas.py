@@ -13,6 +13,7 @@ from semrules.book.drafting.terms import TermNamer
 from semrules.columns.values import NOT_APPLICABLE, Absent, Value, format_value
 from semrules.language.tree import (
     Aggregate,
+    Argument,
     Call,
     Choice,
     Constant,
@@ -22,7 +23,9 @@ from semrules.language.tree import (
     Ordered,
     Parameter,
     Read,
+    Use,
 )
+from semrules.language.written import as_written
 
 # How tightly a form of words holds together. A looser one, within a tighter, gets brackets.
 CLAUSE, LOGIC, TEST, NOUN, SUM, PRODUCT, SIGNED, ATOM = range(8)
@@ -142,9 +145,18 @@ class FormulaWriter:
 
     def test(self, node: Node, level: int = CLAUSE) -> Phrase:
         """Word a condition as a statement, so that a bare boolean term gets "is true"."""
-        if isinstance(node, Read | Parameter) or (isinstance(node, Lookup) and node.column):
+        is_term = isinstance(node, Read | Parameter | Use | Argument)
+        if is_term or (isinstance(node, Lookup) and node.column):
             return _bracketed(Worded(filled("{} is true", self.of(node, NOUN)), TEST), level)
         return self.of(node, level)
+
+    def meaning(self, use: Use) -> tuple[Phrase, Phrase]:
+        """Word a definition in terms of its own arguments: the subject, and what it comes to."""
+        own = (Argument((str(name),), type=use.type) for name in use.definition.arguments)
+        subject, body = self.of(evolve(use, arguments=tuple(own))), as_written(use.body)
+        if use.type.kind == "boolean" and not isinstance(body, Choice):
+            return filled("{} is true if and only if ", subject), self.test(body)
+        return filled("{} = ", subject), self.of(body)
 
     def _worded(self, node: Node) -> Worded:
         match node:
@@ -155,6 +167,13 @@ class FormulaWriter:
                 return Worded(Phrase(PhraseToken(node.name, True)), ATOM)
             case Read():
                 phrase = self.terms.read(node, self.loop)
+                return Worded(phrase, ATOM if len(phrase.pieces) == 1 else NOUN)
+            case Use():
+                name = Phrase(PhraseToken(node.name, True))
+                return Worded(filled("{}({})", name, self._list(node.arguments)), ATOM)
+            case Argument():
+                steps = [Phrase(PhraseToken(step, True)) for step in reversed(node.path)]
+                phrase = joined(" of ", [*steps, *(["that row"] if node.inner else [])])
                 return Worded(phrase, ATOM if len(phrase.pieces) == 1 else NOUN)
             case Logic(decisive=True):
                 return Worded(joined(" or ", (self.test(p, TEST) for p in node.parts)), LOGIC)
@@ -199,7 +218,7 @@ class FormulaWriter:
         match node:
             case Lookup(column=None):
                 return self._lookup(node, "is not listed")
-            case Read() | Parameter() | Lookup():
+            case Read() | Parameter() | Lookup() | Use() | Argument():
                 return Worded(filled("{} is false", self.of(node, NOUN)), TEST)
             case Aggregate(function="any"):
                 return self._aggregate(node, form="{} for none of {}")
@@ -215,7 +234,7 @@ class FormulaWriter:
         """Word `min` or `max`, merging plain arguments into an aggregate of the same function."""
         aggregates = [argument for argument in node.arguments if isinstance(argument, Aggregate)]
         others = [argument for argument in node.arguments if not isinstance(argument, Aggregate)]
-        are_plain = all(isinstance(argument, Constant | Parameter | Read) for argument in others)
+        are_plain = all(isinstance(other, Constant | Parameter | Read) for other in others)
         if (
             len(aggregates) == 1
             and aggregates[0].function == node.function

@@ -7,10 +7,11 @@ from collections.abc import Callable, Iterator
 from semrules.book.drafting.formulas import NOUN, FormulaWriter, written_tests
 from semrules.book.drafting.phrase import DraftedLine, Phrase, PhraseToken, filled, joined, line
 from semrules.book.drafting.terms import PRIME, TermNamer
-from semrules.book.model import Column
+from semrules.book.model import Column, Definition
 from semrules.book.rules import Rule
 from semrules.language.tree import (
     Aggregate,
+    Argument,
     Call,
     Choice,
     Lookup,
@@ -19,10 +20,12 @@ from semrules.language.tree import (
     Parameter,
     Read,
     Ref,
+    Use,
     link_column,
 )
 from semrules.language.types import Type
 from semrules.language.units import PURE, Units
+from semrules.language.written import as_written
 
 _MEANINGS = {
     "round": "Round(x, n) is x to n decimal places, with a half taken away from zero",
@@ -54,30 +57,38 @@ _LIMITS = "A limit that does not apply does not bind, and an amount of zero or l
 
 
 class Glossary:
-    """A working step is no term of the code, so it is written out, as are plain ones that it uses."""
+    """A working step is no term of the code, so it is written out, as are plain ones that it uses.
+
+    Every definition is written out too.
+    """
 
     def __init__(
-        self, rule: Rule, terms: Callable[[str], TermNamer], sentence: Callable[[Rule], Phrase]
+        self, terms: Callable[[str], TermNamer], sentence: Callable[[Rule], Phrase], table: str
     ) -> None:
-        self.terms, table_terms = terms, terms(rule.column.ref.table)
-        self.book, self.rules = table_terms.book, table_terms.rules
+        self.terms, self._sentence, self._table = terms, sentence, table
+        self.book, self.rules = terms(table).book, terms(table).rules
         self._entries: dict[str, Phrase] = {}
         self._subscripts: set[str] = set()
         self._notes: set[Phrase] = set()
-        self._add_column(rule.column.ref)
-        defined = [rule]
-        for current in defined:
-            for node, loop in _displayed_nodes(current.tree):
-                is_new = isinstance(node, Read) and str(node.column) not in self._entries
-                self._add_node(node, loop, current.column.ref.table)
-                step = self.rules.rules.get(node.column) if isinstance(node, Read) else None
-                is_shown = step and _is_step(step.column) and (current is rule or _is_plain(step))
-                if step and is_new and is_shown:
-                    name = str(step.column.ref)
-                    self._entries[name] = Phrase(self._entries[name], " ", sentence(step))
-                    defined.append(step)
 
-    def lines(self) -> list[DraftedLine]:
+    def explain(self, formula: Node | None) -> list[DraftedLine]:
+        """Return the lines that define all that a formula of this table shows."""
+        formulas = [
+            (formula, self._table, True)
+        ]  # the last says that it is part of the rule itself
+        for tree, table, is_own in formulas:
+            for node, loop in _displayed_nodes(tree and as_written(tree)):
+                if isinstance(node, Use):
+                    if self._add_definition(node, table):
+                        formulas.append((node.body, table, is_own))
+                    continue
+                is_new = isinstance(node, Read) and str(node.column) not in self._entries
+                self._add_node(node, loop, table)
+                step = self.rules.rules.get(node.column) if isinstance(node, Read) else None
+                if step and is_new and _is_step(step.column) and (is_own or _is_plain(step)):
+                    name = str(step.column.ref)
+                    self._entries[name] = Phrase(self._entries[name], " ", self._sentence(step))
+                    formulas.append((step.tree, step.column.ref.table, False))
         names = sorted(self._entries, key=lambda name: (name.rpartition(".")[2].casefold(), name))
         notes = (*sorted(self._subscripts), *sorted(self._notes))
         return [
@@ -85,10 +96,18 @@ class Glossary:
             *(line(Phrase(note, "."), key=note) for note in notes),
         ]
 
+    def _add_definition(self, use: Use, table: str) -> bool:
+        """Write a definition out, and return whether it was new to the glossary."""
+        if is_new := use.name not in self._entries:
+            self._add_entry(use.name, PhraseToken(use.name, True), Definition.of(use).title)
+            meaning = FormulaWriter(self.terms(table)).meaning(use)
+            self._entries[use.name] = Phrase(self._entries[use.name], " ", *meaning, ".")
+        return is_new
+
     def _add_node(self, node: Node, loop: Aggregate | None, table: str) -> None:
         match node:
             case Read():
-                self._add_column(node.column)
+                self.add_column(node.column)
                 words = self.terms(table).read(node, loop)
                 if PRIME in words:
                     self._add_notes(f"The mark {PRIME} shows a term of each row that is gone over")
@@ -100,6 +119,8 @@ class Glossary:
                         )
                     )
                     child = str(self.book.tables[child].links[name].table)
+            case Argument(path=[_, _, *_], body=Read(column=column)):
+                self.add_column(column)
             case Parameter():
                 parameter = self.rules.parameters[node.name]
                 unit = parameter.unit and f"in {parameter.unit}"
@@ -146,7 +167,7 @@ class Glossary:
         entry = Phrase(term, f": {title.rstrip('.')}", f" ({details})." if details else ".")
         self._entries.setdefault(name, entry)
 
-    def _add_column(self, ref: Ref) -> None:
+    def add_column(self, ref: Ref) -> None:
         column, term = self.rules.columns[ref], self.terms(ref.table).name(ref)
         origin, domain = "" if term.subscript else f"of {ref.table}", column.domain
         if (

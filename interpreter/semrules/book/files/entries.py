@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import keyword
+import re
 from collections.abc import Mapping
 from datetime import date, datetime
 from decimal import Decimal
@@ -13,6 +14,7 @@ from attrs import evolve, frozen
 from semrules.book.model import (
     Case,
     Column,
+    Definition,
     LookupRow,
     LookupTable,
     Moment,
@@ -25,6 +27,7 @@ from semrules.book.model import (
 from semrules.columns.values import PLACES, Value
 from semrules.language.calendar import Calendar
 from semrules.language.checker import KEYWORDS
+from semrules.language.definitions import RESERVED_NAMES
 from semrules.language.literals import read_date, read_instant, read_value
 from semrules.language.tree import Ref
 from semrules.language.types import BOOLEAN, INTEGER, NUMBER, Type
@@ -174,6 +177,24 @@ class EntryReader:
         limits = read_limits(block) | {"not_above": block.get("not_above")}
         return ParameterDefinition(name, title, self.type(block), unit, (), **limits)
 
+    def definition(self, name: Text, block: Block, old: Definition | None = None) -> Definition:
+        """Read a definition. One that replaces `old` keeps its title and arguments, unless given."""
+        if check_name(name) in RESERVED_NAMES:
+            message = f"{name} is a function of the formula language"
+            fail("name", message, name.place, hint="Choose another name.")
+        if "title" not in block and not old:
+            fail("key", f"{name} has no title", name.place, hint="Add title: to it.")
+        arguments = tuple(block.get("arguments", old.arguments if old else ()))
+        for position, argument in enumerate(arguments):
+            if check_name(argument) in arguments[:position]:
+                message = f"{name} has two arguments called {argument}"
+                fail("duplicate", message, argument.place, hint="Rename one.")
+        title = _one_line(block.get("title", old.title if old else ""))
+        origin, wording = self.origin(block), str(block.get("wording", "")).strip()
+        return Definition(
+            name, arguments, block["formula"], title, origin, wording, self.modification
+        )
+
     def column(self, ref: Ref, label: Text, role: Role, block: Block, window: Window) -> Column:
         if "title" not in block:
             fail("key", f"{ref} has no title", label.place, hint="Add title: to it.")
@@ -200,7 +221,10 @@ class EntryReader:
         else:
             changes["wording"] = str(block.get("wording", "")).strip()  # never the old rule's
             changes["origin"] = origin = self.origin(block)
-            changes["cases"] = self._cases(old, label, block, origin)
+            changes["applies_when"] = condition = block.get("applies_when")
+            changes["cases"] = _conditional(
+                self._cases(old, label, block, origin), condition, origin
+            )
         column = evolve(old, label=label, modification=self.modification, **changes)
         self._check_settings(column, block)
         return evolve(column, type=self._same_type(old, block))
@@ -275,6 +299,23 @@ class EntryReader:
         if not origin.cite:
             fail("key", "this row has no cite", block.start.place, hint="Add cite: to it.")
         return LookupRow(_cells(block, lookup.columns), origin, self.modification)
+
+
+def _conditional(
+    cases: tuple[Case, ...], condition: Text | None, origin: Provenance
+) -> tuple[Case, ...]:
+    """Add the case in which a rule does not apply, as an author would have written it."""
+    if condition is None:
+        return cases
+    absent = condition.with_value("not_applicable")
+    if denial := re.fullmatch(r"(not\s+)[\w.]+\s*", condition):
+        return (Case(condition.edited([(*denial.span(1), "")]), absent, origin, True), *cases)
+    if len(cases) == 1:
+        return evolve(cases[0], when=condition), Case(None, absent, origin, True)
+    end = len(condition.rstrip())
+    is_simple = re.fullmatch(r"[\w.]+(\([^()]*\))?\s*", condition)
+    denied = condition.edited([(0, 0, "not ")] if is_simple else [(0, 0, "not ("), (end, end, ")")])
+    return (Case(denied, absent, origin, True), *cases)
 
 
 def moment_at(calendar: Calendar, when: date, span: str | None, origin: Provenance) -> Moment:

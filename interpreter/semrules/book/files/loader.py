@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from datetime import timedelta
 from functools import cache, lru_cache
 from itertools import chain
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from zoneinfo import ZoneInfo
 
 from attrs import evolve
@@ -138,6 +138,9 @@ def _parse_rulebook(texts: tuple[tuple[str, str], ...], folder: str, is_shipped:
     for span in root["calendar"]["spans"].values():
         with faults.gathering():
             reader.entries.origin(span)
+    folders = {f"{parent}/" for path in files for parent in PurePosixPath(path).parents[:-1]}
+    for name in (name for name, _ in root.entries("caveats") if name not in folders):
+        faults.add("name", f"there is no folder {name}", name.place, hint=suggest(name, folders))
     for document in documents["provision"]:
         reader.declare_tables(document)
     for document in documents["provision"]:

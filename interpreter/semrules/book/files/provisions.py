@@ -61,6 +61,11 @@ class ProvisionReader:
         for name, block in document.entries("lookups"):
             with self.faults.gathering():
                 self._declare(self.book.lookups, check_name(name), self.lookup(name, block))
+        for name, block in document.entries("definitions"):
+            with self.faults.gathering():
+                self._declare(
+                    self.book.definitions, str(name), self.entries.definition(name, block)
+                )
         self.book.examples.extend(document.get("examples", []))
         if sections := [key for key in (*_SECTIONS, "views", "claims") if key in document]:
             with self.faults.gathering():
@@ -81,7 +86,7 @@ class ProvisionReader:
             self.book.views[str(label)] = View(str(block["title"]), str(name), kind, block[kind])
 
     def _columns(self, table: str, document: Block, window: Window) -> None:
-        caveat = " ".join(document.get("caveat", "").split())
+        caveat = " ".join(document.get("caveat", self._folder_caveat(document)).split())
         for section, role in _SECTIONS.items():
             for name, block in document.entries(section):
                 with self.faults.gathering():
@@ -89,6 +94,12 @@ class ProvisionReader:
                     when = Window() if role == "input" else window
                     column = self.entries.column(ref, name, role, block, when)
                     self._declare(self.book.columns, ref, evolve(column, caveat=caveat))
+
+    def _folder_caveat(self, document: Block) -> str:
+        """Return the caveat of the innermost folder that has one, for a file with none of its own."""
+        caveats, file = self.book.root.get("caveats", {}), document.start.file.name
+        folders = [name for name in caveats if file.startswith(f"{self.book.folder}/{name}")]
+        return str(caveats[max(folders, key=len)]) if folders else ""
 
     @staticmethod
     def _declare(declared: dict[Any, Any], name: object, entry: Any) -> None:

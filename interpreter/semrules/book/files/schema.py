@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
+from semrules.book.files.repeats import expand_repeats
 from semrules.book.files.resources import shipped_folder
 from semrules.book.files.yamlfile import parse_yaml
 from semrules.messages.diagnostics import DiagnosticCollector, fail, suggest
@@ -75,6 +76,7 @@ def load_document(content: str, name: str, kind: str) -> Block:
         fail("format", message, version.place, hint="A later release of semrules may read it.")
     if content_hash(content, kind) not in _validated():
         validate(document, kind)
+    expand_repeats(document, kind)
     return document
 
 

@@ -54,6 +54,11 @@ UNUSED_STEP = define(
     "{modification} replaces {column}, a working step that no rule uses, so it changes no result",
     since=2,
 )
+UNUSED_DEFINITION = define(
+    "unused_definition",
+    "no rule uses the definition {definition}, so it changes no result",
+    advice="Its names and units are checked only where it is used.",
+)
 LINK_ADDS_NO_ROWS = define(
     "link_adds_no_rows",
     "the link {link} adds no rows to {table}",

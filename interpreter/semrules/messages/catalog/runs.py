@@ -25,6 +25,7 @@ SET = define("set", "{parameter} = {value}")
 # These name the things that a result may rest on.
 RULE = define("rule", "{column}")
 LOOKUP = define("lookup", "{lookup}")
+DEFINITION = define("definition", "the definition {definition}")
 PARAMETER = define("parameter", "{parameter} = {value}")
 
 
