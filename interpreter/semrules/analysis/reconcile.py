@@ -12,7 +12,7 @@ from attrs import astuple, frozen
 
 from semrules.book.model import Column, Rulebook
 from semrules.book.selection import PathLike
-from semrules.columns.values import FIRST_UNCOVERED_CODE, NOT_APPLICABLE, absent_of
+from semrules.columns.values import FIRST_UNCOVERED_CODE, NOT_APPLICABLE, absent_of, format_value
 from semrules.data.formats.sheet import FILE, LINE
 from semrules.data.reader import Data, Progress, no_progress
 from semrules.data.writing.folders import atomic_folder, write_manifest
@@ -173,6 +173,11 @@ def _summarise(
         not_compared_because={reason: list(reasons[reason]) for reason in sorted(reasons)},
         columns=columns,
         titles={str(part.column): rules.columns[part.column].title for part in parts},
+        tolerances={
+            str(column.ref): f"{format_value(column.published_within)} {column.unit}".strip()
+            for column in (rules.columns[part.column] for part in parts)
+            if column.published_within
+        },
         warnings=[*run_warnings(rules, usage), *log.warnings],
         notes=log.notes,
         guesses=log.guesses,

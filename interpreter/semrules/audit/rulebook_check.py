@@ -6,24 +6,30 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from semrules.book.build import baseline_timeline
-from semrules.book.files.loader import open_rulebook, read_folder
+from semrules.book.files.loader import ROOT, open_rulebook, read_folder
 from semrules.book.files.resources import shipped_folder
 from semrules.book.files.schema import without_schema_line
 from semrules.book.model import Rulebook
-from semrules.messages.catalog.runs import RULEBOOK_DIFFERS
+from semrules.messages.catalog.runs import ANOTHER_CODE, RULEBOOK_DIFFERS
 from semrules.messages.message import Message
 from semrules.pages.redline import changes_between
 from semrules.runs.record.handle import sealed_files
 
 
 class RulebookDifference(NamedTuple):
-    """`rules` differ in meaning on some date, and `files` in any way. Both may be empty."""
+    """`rules` differ in meaning on some date, and `files` in any way. Both may be empty.
+
+    `other_code` is the title of a rulebook that is no version of the shipped one.
+    """
 
     rules: list[str]
     files: list[str]
+    other_code: str = ""
 
     @property
     def cautions(self) -> list[Message]:
+        if self.other_code:
+            return [ANOTHER_CODE(title=self.other_code)]
         return [RULEBOOK_DIFFERS(rules=self.rules, files=self.files)] if self.files else []
 
 
@@ -42,7 +48,11 @@ def difference_from_shipped(book: Rulebook) -> RulebookDifference:
     ]
     # What both have, and have differently, says more than what only one has.
     changes.sort(key=lambda change: not (change.before and change.after))
-    return RulebookDifference(list(dict.fromkeys(change.name for change in changes)), files)
+    names = list(dict.fromkeys(change.name for change in changes))
+    # A copy that was only given another title and other paths would still have the same tables.
+    is_a_version = book.title == sides[0].book.title or sides[0].book.tables.keys() <= {*book.tables}
+    is_a_version = is_a_version or any(path in shipped for path in stored if path != ROOT)
+    return RulebookDifference(names, files, "" if is_a_version else book.title)
 
 
 def _normalised(files: Mapping[str, str]) -> dict[str, str]:

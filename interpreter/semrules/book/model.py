@@ -137,6 +137,7 @@ class Column:
     grid: Text | None = None
     working: bool = False
     published_places: int | None = None
+    published_within: Decimal | None = None
     summary: str | None = None
     message: Text | None = None
     warn: bool = False

@@ -27,7 +27,6 @@ RESERVED_NAMES = frozenset(
     minute_of missing month_of number_in previous rank round running_sum sign sqrt start_of sum
     weekday_of within_limits year_of years_between""".split()  # noqa: SIM905
 )
-_NEEDS_BRACKETS = (ast.BinOp, ast.BoolOp, ast.Compare, ast.IfExp, ast.UnaryOp)
 
 
 @frozen(eq=False)
@@ -49,6 +48,11 @@ class Frame:
     def is_argument(self, node: ast.AST) -> bool:
         return isinstance(node, ast.Name) and node.id in self.arguments
 
+    def is_plain(self, name: str) -> bool:
+        """Return whether an argument is a name, a path or a constant, and so is short to write."""
+        given = self.resolved(ast.Name(name))[1]
+        return isinstance(given, ast.Name | ast.Attribute | ast.Constant)
+
     def resolved(self, node: ast.expr) -> tuple[Frame, ast.expr]:
         """Follow an argument back to the formula that first gave it. Any other node is its own."""
         if self.caller and isinstance(node, ast.Name) and node.id in self.arguments:
@@ -61,7 +65,7 @@ class Frame:
         return (*uses, self.parsed.place(node))
 
     def text(self, node: ast.expr) -> str:
-        """Return a node's text, with what each argument stands for in place of its name."""
+        """Return a node's text, with what each plain argument stands for in place of its name."""
         if not self.arguments:
             return self.parsed.text(node)
         frame, given = self.resolved(node)
@@ -80,10 +84,8 @@ class Frame:
             and self._is_column_of_row(node)
         ):
             return [(self.parsed.extent(node), f"{self.text(node.value)}.{self.text(node.slice)}")]
-        if isinstance(node, ast.Name) and self.is_argument(node):
-            is_compound = isinstance(self.resolved(node)[1], _NEEDS_BRACKETS)
-            text = self.text(node)
-            return [(self.parsed.extent(node), f"({text})" if is_compound else text)]
+        if isinstance(node, ast.Name) and self.is_argument(node) and self.is_plain(node.id):
+            return [(self.parsed.extent(node), self.text(node))]
         return [
             found for child in ast.iter_child_nodes(node) for found in self._replacements(child)
         ]

@@ -26,7 +26,8 @@ def check_use(checker: BaseChecker, node: ast.Call, name: str) -> Node:
     with checker.within(frame, wider):
         body = checker.check(parsed.tree)
     shown = tuple(frame.values.get(key) or _unread(checker, arguments[key]) for key in arguments)
-    use = Use(definition, shown, body=body, type=body.type, text=checker.frame.text(node))
+    named = {key: value for key, value in frame.values.items() if not frame.is_plain(key)}
+    use = Use(definition, shown, named, body=body, type=body.type, text=checker.frame.text(node))
     return evolve(body, written=use)
 
 

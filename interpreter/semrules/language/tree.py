@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from attrs import field, frozen
@@ -69,10 +69,11 @@ class Name(Node):
 
 @frozen
 class Use(Name):
-    """This is the use of a definition."""
+    """This is the use of a definition. `named` has the arguments that its body's text still names."""
 
     definition: DefinedFormula = field(eq=lambda definition: str(definition.label))
     arguments: tuple[Node, ...]
+    named: Mapping[str, Node] = field(factory=dict, eq=False)
     body: Node = field(eq=False, kw_only=True, repr=False)
 
     @property

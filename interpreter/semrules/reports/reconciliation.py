@@ -42,6 +42,10 @@ def reconciliation_report(
         for name, c in summary.columns.items()
     ]
     header = ["Result", "Table", "Published", "Compared", "Matched", "Differ", "Not compared"]
+    if summary.tolerances:
+        header.append("Tolerance")
+        for row, name in zip(counts, summary.columns, strict=True):
+            row.append(summary.tolerances.get(name, ""))
     reasons = (
         f"{listed(names)}: {reason}" for reason, names in summary.not_compared_because.items()
     )
@@ -72,6 +76,8 @@ def _verdict(summary: ReconciliationSummary) -> str:
         sum(c.differ for c in summary.columns.values()),
     )
     found = f"{differing:,} of {figures} differ" if differing else f"{figures} match"
+    if summary.tolerances:
+        found += f" {'beyond' if differing else 'within'} the rulebook's tolerances"
     if not summary.not_compared:
         return f"{found}." if differing else f"All {found}."
     where = ", ".join(f"{count:,} in {table}" for table, count in (+passed_over).most_common())

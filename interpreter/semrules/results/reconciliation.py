@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from attrs import frozen
+from attrs import field, frozen
 
 from semrules.messages.message import Message
 from semrules.results.run import Notices
@@ -22,7 +22,10 @@ class MatchCounts:
 
 @frozen(kw_only=True)
 class ReconciliationSummary(Notices):
-    """`not_compared_because` lists, for each reason, the columns that it goes for."""
+    """`not_compared_because` lists, for each reason, the columns that it goes for.
+
+    `tolerances` says how far a figure may be from the published one, where the rulebook allows that.
+    """
 
     rules: Message
     rulebook: str
@@ -31,3 +34,4 @@ class ReconciliationSummary(Notices):
     not_compared_because: dict[Message, list[str]]
     columns: dict[str, MatchCounts]
     titles: dict[str, str]
+    tolerances: dict[str, str] = field(factory=dict)

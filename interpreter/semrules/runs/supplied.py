@@ -9,7 +9,7 @@ import polars as pl
 
 from semrules.book.model import Column
 from semrules.columns.series import as_decimals, broadcast
-from semrules.columns.values import NOT_APPLICABLE
+from semrules.columns.values import NOT_APPLICABLE, PLACES
 from semrules.data.records.inputs import TimeRange
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.language.tree import Ref
@@ -52,7 +52,13 @@ def count_differing(engine: ColumnarEvaluator, window: TimeRange) -> dict[Ref, i
 
 
 def _agree(column: Column, computed: pl.Series, published: pl.Series) -> pl.Series:
-    """Compare at the published precision, or exactly if a figure is supplied with more places."""
+    """Compare within the column's tolerance if it has one, or else at the published precision.
+
+    A figure that is supplied with more places than that is compared exactly.
+    """
+    if column.published_within is not None:
+        tolerance = pl.Series([column.published_within], dtype=pl.Decimal(scale=PLACES))
+        return as_decimals((computed - published).abs()) <= tolerance
     places = column.published_places
     if places is None or column.type.whole:
         return computed == published

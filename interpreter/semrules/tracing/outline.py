@@ -83,6 +83,8 @@ def _rows_that_count(aggregate: Trace) -> list[Trace]:
     kept = deciding or rows
     if deciding or len(rows) > _MAX_ROWS_IN_FULL:
         kept = sorted(kept, key=_row_rank)[:_TOP_ROWS]
+        if not deciding and aggregate.name.startswith("sum("):
+            kept = [row for row in kept if row.value != "0"] or kept
     return [child for child in aggregate.children if not child.is_aggregated or child in kept]
 
 

@@ -94,6 +94,8 @@ class Reason(NamedTuple):
 
 def reasoning(trace: Trace) -> Iterator[Reason]:
     """Yield the conditions that were tried, and then the formula that was used."""
+    for name, value in trace.arguments.items():
+        yield Reason("with", f"{name} = {value}", "", "")
     for case in trace.cases:
         when, worked = case["when"], "" if _OBVIOUS.fullmatch(case["worked"]) else case["worked"]
         if case["holds"] != "false":

@@ -77,6 +77,7 @@ class Trace:
     keys: dict[str, str] = field(factory=dict)
     formula: str = ""
     worked: str = ""  # the formula with its values put in
+    arguments: dict[str, str] = field(factory=dict)  # those that a definition's formula names
     cases: list[dict[str, str]] = field(factory=list)  # each condition tried, and how it came out
     drafting: str = ""  # the case that was taken, as a `Phrase`
     cite: str = ""
@@ -307,9 +308,8 @@ class Tracer:
         for step in (part for whole in steps for part in _own_steps(whole)):
             node = step.node
             if uses := uses_of(node):
-                parts[uses[0].text] = parts.get(uses[0].text) or self._use(
-                    uses[0], step, rules, level
-                )
+                if (key := (uses[0].name, node)) not in parts:
+                    parts[key] = self._use(uses[0], step, rules, level)
             elif step.cell and step.cell not in parts:
                 if (
                     step.cell.column.name
@@ -338,12 +338,12 @@ class Tracer:
             key
             for root in roots
             for step in _deciding_steps(root)
-            for key in (step.cell or step.node, *(use.text for use in uses_of(step.node)))
+            for key in (step.cell or step.node, *((use.name, step.node) for use in uses_of(step.node)))
         }
         has_gap = any(part.absent == "missing" for part in parts.values())
         is_blocked = has_gap and any(is_missing(root.value) for root in roots)
-        for key, part in parts.items():
-            part.incidental = part.absent != "missing" if is_blocked else key not in decisive
+        for what, part in parts.items():
+            part.incidental = part.absent != "missing" if is_blocked else what not in decisive
         return list(parts.values())
 
     def _definition(self, kind: str, use: Use, rules: RuleSet) -> Trace:
@@ -355,6 +355,7 @@ class Tracer:
             title=definition.title,
             formula=use.body.text,
         )
+        trace.arguments = {name: argument.text for name, argument in use.named.items()}
         place, trace.wording = definition.formula.place, definition.wording
         trace.rule = {"file": place.file, "line": place.line, "on": format_value(rules.instant)}
         self._cite(trace, definition.origin, rules, definition.modification)
@@ -366,6 +367,8 @@ class Tracer:
         body = evolve(step, node=use.body)
         trace.unit, worked = unit_of(use.type, self.job.timeline.book.units), substituted(body)
         trace.worked = "" if worked in (trace.formula, trace.value, trace.absent) else worked
+        values = {part.node: format_value(part.value) for part in step.walk()}
+        trace.arguments |= {name: values[node] for name, node in use.named.items() if node in values}
         trace.children = self._children([body], rules, level)
         return trace
 

@@ -44,6 +44,7 @@ _NUMERIC_KEYS = (
     "not_above",
     "typical",
     "published_places",
+    "published_within",
     "summary",
 )
 _FLAG = {"low": Decimal(0), "high": Decimal(1)}
@@ -214,7 +215,9 @@ class EntryReader:
             places: Any = read_bounded(
                 block["published_places"], INTEGER, Decimal(0), Decimal(PLACES)
             )
-            changes["published_places"] = int(places)
+            changes |= {"published_places": int(places), "published_within": None}
+        if "published_within" in block:
+            changes["published_within"] = read_bounded(block["published_within"], NUMBER, Decimal(0))
         if old.role == "input":
             changes["note"] = _one_line(block.get("note", ""))
             changes["cases"] = (Case(None, block["default"], None),) if "default" in block else ()

@@ -36,6 +36,12 @@ def folded(name: str) -> str:
     return re.sub(r"[\W_]+", "", name).lower()
 
 
+def names_of(field: str) -> tuple[str, ...]:
+    """Return the folded names by which a heading gives a field, which may end in its unit: P (MW)."""
+    parts = _BRACKETED.fullmatch(field)
+    return (folded(parts[1]), folded(field)) if parts else (folded(field),)
+
+
 def words_of(text: str) -> list[str]:
     """Return the words in lower case, however they are joined: UnitName, unit_name or Unit name."""
     return [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[0-9]+", text)]
@@ -85,7 +91,7 @@ class Headings:
 
     def __init__(self, columns: Iterable[tuple[str, Column | None]]) -> None:
         """Each name comes with the column that it feeds, if any."""
-        named = [(folded(name), column) for name, column in columns]
+        named = [(name, column) for field, column in columns for name in names_of(field)]
         self.known = {name for name, _ in named}
         self._units = set(map(unit_spelling, {c.unit for _, c in named if c and c.unit}))
         self._amounts = {name for name, column in named if column and column.unit}

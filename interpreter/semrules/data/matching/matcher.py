@@ -22,6 +22,7 @@ from semrules.data.matching.headings import (
     is_end,
     is_end_heading,
     is_length_heading,
+    names_of,
     unit_spelling,
 )
 from semrules.language.tree import Ref
@@ -251,7 +252,7 @@ def _fields(report: Report) -> dict[str, Column | None]:
 
 
 def _absent(wanted: Sequence[str], names: Collection[str]) -> list[str]:
-    return [name for name in dict.fromkeys(wanted) if folded(name) not in names]
+    return [name for name in dict.fromkeys(wanted) if not any(n in names for n in names_of(name))]
 
 
 def _nearly_fits(report: Report, names: Collection[str]) -> bool:
@@ -321,7 +322,7 @@ class _Mapping:
     ) -> dict[str, int]:
         """Find each wanted name. A heading that is close to a `likely` one is treated as a typo."""
         sheet, faults = self.sheet, DiagnosticCollector()
-        by_folded = {folded(name): name for name in wanted}
+        by_folded = {spelling: name for name in wanted for spelling in names_of(name)}
         offered = {name: list(location.positions) for name, location in self.placed.items()}
         taken = {index for indexes in offered.values() for index in indexes}
         unknown = []

@@ -15,7 +15,8 @@ _PLACES = {
 }
 # An abbreviation may mean a fixed offset, or the clocks of a place all year round.
 _LIKELY = {
-    r"\b(ist|bst|wet|west)\b": "Europe/Dublin",
+    r"\b(ist|wet|west)\b": "Europe/Dublin",
+    r"\bbst\b": "Europe/London",
     r"\b(cet|cest|central european)\b": "Europe/Brussels",
     r"\b(eet|eest)\b": "Europe/Athens",
     r"\b(est|edt|eastern)\b": "America/New_York",

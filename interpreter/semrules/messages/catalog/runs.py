@@ -133,6 +133,11 @@ def _rulebook_differs(rules: tuple[str, ...], files: tuple[str, ...]) -> str:
 
 
 RULEBOOK_DIFFERS = define("rulebook_differs", _rulebook_differs)
+ANOTHER_CODE = define(
+    "another_code",
+    "The stored rulebook is {title}, which this release does not ship, so its rules were checked "
+    "against no other copy.",
+)
 WORKBOOK_CHECKED_IN_PART = define(
     "workbook_checked_in_part",
     "Another release or library made {file}. Its tables were compared, but its summary, formats "
