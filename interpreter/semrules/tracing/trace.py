@@ -338,7 +338,10 @@ class Tracer:
             key
             for root in roots
             for step in _deciding_steps(root)
-            for key in (step.cell or step.node, *((use.name, step.node) for use in uses_of(step.node)))
+            for key in (
+                step.cell or step.node,
+                *((use.name, step.node) for use in uses_of(step.node)),
+            )
         }
         has_gap = any(part.absent == "missing" for part in parts.values())
         is_blocked = has_gap and any(is_missing(root.value) for root in roots)
@@ -368,7 +371,9 @@ class Tracer:
         trace.unit, worked = unit_of(use.type, self.job.timeline.book.units), substituted(body)
         trace.worked = "" if worked in (trace.formula, trace.value, trace.absent) else worked
         values = {part.node: format_value(part.value) for part in step.walk()}
-        trace.arguments |= {name: values[node] for name, node in use.named.items() if node in values}
+        trace.arguments |= {
+            name: values[node] for name, node in use.named.items() if node in values
+        }
         trace.children = self._children([body], rules, level)
         return trace
 

@@ -217,7 +217,9 @@ class EntryReader:
             )
             changes |= {"published_places": int(places), "published_within": None}
         if "published_within" in block:
-            changes["published_within"] = read_bounded(block["published_within"], NUMBER, Decimal(0))
+            changes["published_within"] = read_bounded(
+                block["published_within"], NUMBER, Decimal(0)
+            )
         if old.role == "input":
             changes["note"] = _one_line(block.get("note", ""))
             changes["cases"] = (Case(None, block["default"], None),) if "default" in block else ()
