@@ -86,6 +86,6 @@ class TestReport:
         if self.unreached is None:
             return []
         if not self.unreached:
-            return ["Every case and lookup row is reached."]
+            return ["Every case, definition and lookup row is reached."]
         gaps = (f"  {gap['where']}  {gap['what']}" for gap in self.unreached)
         return ["No example reaches:", *gaps]

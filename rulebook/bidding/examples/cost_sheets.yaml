@@ -114,10 +114,10 @@ examples:
         G_shutdown, G,    default, 2024-01-18 09:00, 30,      700
     expect:
       cost_items: |
-        unit, item,       has_a_component, arises_on_a_start, fits_its_component
-        D,    vom_hours,  false,           not_applicable,    true
-        G,    vom_hours,  true,            not_applicable,    false
-        G,    vom_starts, true,            false,             true
+        unit, item,       has_a_component, arises_on_a_start, fits_its_component, agrees_with_heat_curve
+        D,    vom_hours,  false,           not_applicable,    true,               not_applicable
+        G,    vom_hours,  true,            not_applicable,    false,
+        G,    vom_starts, true,            false,             true,
       submissions: |
         submission, has_its_own_components, warm_start_departure
         D_zero,     true,                   not_applicable
