@@ -1,5 +1,8 @@
 # yaml-language-server: $schema=../../schemas/provision.json
 table: periods
+caveat: >-
+  Elexon publishes a loss multiplier of 1 for most actions that did not set the price, so a price worked
+  out from its stacks under other rules is approximate.
 rules:
   # 3. Arbitrage
   arbitraged:

@@ -50,10 +50,11 @@ def difference_from_shipped(book: Rulebook) -> RulebookDifference:
     changes.sort(key=lambda change: not (change.before and change.after))
     names = list(dict.fromkeys(change.name for change in changes))
     # A copy that was only given another title and other paths would still have the same tables.
-    is_a_version = book.title == sides[0].book.title or sides[0].book.tables.keys() <= {
-        *book.tables
-    }
-    is_a_version = is_a_version or any(path in shipped for path in stored if path != ROOT)
+    is_a_version = (
+        book.title == sides[0].book.title
+        or sides[0].book.tables.keys() <= book.tables.keys()
+        or any(path in shipped for path in stored if path != ROOT)
+    )
     return RulebookDifference(names, files, "" if is_a_version else book.title)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from semrules.columns.values import format_value
 from semrules.engine.reference.steps import Step
+from semrules.language.functions import clock
 from semrules.language.tree import Call, Choice, Constant, Logic, precedence
 from semrules.language.written import uses_of
 
@@ -13,6 +14,8 @@ def substituted(step: Step, around: int = 0) -> str:
     node, parts, binding = step.node, step.children, precedence(step.node)
     match node:
         case _ if uses_of(node):  # a definition has a working of its own
+            return _value(step)
+        case Call() if node.function in clock.FUNCTIONS:  # a time in UTC does not show its local hour
             return _value(step)
         case Choice() if not around:
             taken = [part for part in parts[1:] if not isinstance(part.node, Constant)]

@@ -73,9 +73,8 @@ class Glossary:
 
     def explain(self, formula: Node | None) -> list[DraftedLine]:
         """Return the lines that define all that a formula of this table shows."""
-        formulas = [
-            (formula, self._table, True)
-        ]  # the last says that it is part of the rule itself
+        # Each formula has its table, and whether it is part of the rule itself.
+        formulas = [(formula, self._table, True)]
         for tree, table, is_own in formulas:
             for node, loop in _displayed_nodes(tree and as_written(tree)):
                 if isinstance(node, Use):
