@@ -82,6 +82,26 @@ def test_the_rulebook_and_the_drafts_load_and_pass_their_examples(stored):
     assert semrules.test(rulebook=stored / "rulebook").ok
 
 
+@pytest.mark.parametrize(
+    "name",
+    [
+        "actions.premium",
+        "actions.discount",
+        "actions.is_shared",
+        "unit_costs.cold_start_cost",
+        "submissions.warm_start_departure",
+        "submissions.hot_start_reflects_cost",
+    ],
+)
+def test_a_draft_of_a_rule_that_now_uses_a_definition_or_a_repeat_is_not_stale(stored, name):
+    path = semrules.draft("Mod_stored", amend=name, rulebook=stored / "rulebook").path
+    assert "written_against" in Path(path).read_text("utf-8")
+    assert [
+        warning.code for warning in semrules.check(with_=path).warnings if warning.code == "stale"
+    ] == []
+    assert semrules.diff(path).to_json()["changes"] == []
+
+
 def test_a_map_reads_its_file_and_a_sweep_can_be_run_again(stored):
     # The dearest 10 MWh average 62 EUR/MWh, and the dearest 4 MWh are all at 80.
     shutil.copytree(stored / "sweep", "sweep")

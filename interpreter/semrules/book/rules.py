@@ -25,7 +25,7 @@ from semrules.language.tree import (
     link_column,
 )
 from semrules.language.types import Type
-from semrules.language.written import uses_in
+from semrules.language.written import definitions_behind, uses_in
 from semrules.messages.diagnostics import DiagnosticCollector, fail, listed, suggest
 from semrules.messages.source import Text
 
@@ -134,11 +134,13 @@ def check_column(column: Column, scope: Scope) -> Rule:
             with faults.gathering():
                 when = check_formula(case.when, column.ref.table, scope)
                 if when.type.kind != "boolean":
-                    message = f"when needs a condition, not {when.type.describe(scope.units)}"
-                    fail("type", message, case.when.place, hint="Compare it, as in x == 1.")
+                    key = "applies_when" if case.when is column.applies_when else "when"
+                    message = f"{key} needs a condition, not {when.type.describe(scope.units)}"
+                    places = case.when.place, *definitions_behind(when)
+                    fail("type", message, *places, hint="Compare it, as in x == 1.")
         with faults.gathering():
             then = check_formula(case.then, column.ref.table, scope)
-            _check_result(column, case.then, then.type, scope)
+            _check_result(column, case.then, then, scope)
             cases.append(CheckedCase(when, then, case))
     table_columns = scope.tables[column.ref.table].columns
     for slot in SLOT.finditer(column.message or ""):
@@ -152,7 +154,8 @@ def check_column(column: Column, scope: Scope) -> Rule:
     return Rule(column, tuple(cases))
 
 
-def _check_result(column: Column, formula: Text, actual: Type, scope: Scope) -> None:
+def _check_result(column: Column, formula: Text, result: Node, scope: Scope) -> None:
+    actual, places = result.type, (formula.place, *definitions_behind(result))
     expected, name = column.type, column.ref.name if column.role != "structure" else "this"
     if actual.kind == "nothing":
         return
@@ -165,12 +168,12 @@ def _check_result(column: Column, formula: Text, actual: Type, scope: Scope) -> 
         hint = f"Mend the formula, or the {code}: of {name}."
         if actual.kind == "boolean" and expected.whole:
             hint = "Turn the condition into a number: 1 if ... else 0."
-        fail(code, message, formula.place, hint=hint)
+        fail(code, message, *places, hint=hint)
     if expected.whole and not actual.whole:
         message = f"{name} is a whole number, but the formula may give a fraction"
-        fail("type", message, formula.place, hint="Use round(x, 0), floor or ceil.")
+        fail("type", message, *places, hint="Use round(x, 0), floor or ceil.")
     if expected.choices is not None and (
         disallowed := sorted((actual.choices or {"any text"}) - expected.choices)
     ):
         message = f"{name} cannot be {listed(disallowed)}"
-        fail("choice", message, formula.place, hint=suggest(disallowed[0], expected.choices))
+        fail("choice", message, *places, hint=suggest(disallowed[0], expected.choices))

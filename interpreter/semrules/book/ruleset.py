@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Mapping
 from datetime import datetime
 from functools import cache, cached_property, partial
 from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
 
 from attrs import evolve, frozen
 
@@ -26,7 +27,7 @@ from semrules.language.canonical import digest
 from semrules.language.conditions import time_bounds
 from semrules.language.definitions import check_definitions
 from semrules.language.scope import LookupShape, Scope, TableShape
-from semrules.language.tree import Aggregate, Ref
+from semrules.language.tree import Aggregate, Read, Ref
 from semrules.messages.catalog import reasons
 from semrules.messages.diagnostics import Diagnostic, DiagnosticCollector, fail
 
@@ -241,6 +242,12 @@ def _check_dependency_graph(book: Rulebook, rules: Mapping[Ref, Rule]) -> None:
     except CycleError as error:
         loop = error.args[1][::-1]
         places = [rules[ref].column.label.place for ref in loop[:-1]]
+        places += dict.fromkeys(
+            use.definition.formula.place
+            for ref, used in pairwise(loop)
+            for use in rules[ref].uses
+            if any(isinstance(node, Read) and node.column == used for node in use.body.walk())
+        )
         message = f"a rule depends on itself: {' -> '.join(map(str, loop))}"
         hint = "One of these must not use the next."
         aggregates = (n for ref in loop for n in rules[ref].nodes if isinstance(n, Aggregate))

@@ -16,6 +16,7 @@ from semrules.language.parse import ParsedFormula, parse
 from semrules.language.scope import Scope
 from semrules.language.tree import Call, Node
 from semrules.language.types import Type, TypeRuleError, expect
+from semrules.language.written import definitions_behind
 from semrules.messages.diagnostics import DiagnosticCollector, Place, fail
 from semrules.messages.source import Text
 
@@ -71,7 +72,7 @@ class BaseChecker(ABC):
             if error.code == "unit" and operands:
                 facts = (f"{n.text} is {self._describe_type(n.type)}" for n in operands)
                 hint = f"{' and '.join(facts)}. {hint}"
-            self.fail(node, error.code, error.message, hint)
+            self.fail(node, error.code, error.message, hint, *definitions_behind(*operands))
 
     def _describe_type(self, value_type: Type) -> str:
         described = value_type.describe(self.scope.units)

@@ -46,7 +46,8 @@ def check_aggregate(checker: BaseChecker, node: ast.Call, name: str) -> Node:
         checker.fail(table, "name", f"there is no table {table.id}", hint, unknown=table.id)
     outer = scope.tables[checker.table]
     if row.id in (*outer.columns, *outer.links, *scope.parameters, *checker.frame.arguments):
-        checker.fail(row, "name", f"{row.id} already means something here", "Call the row r.")
+        hint = "Give the loop's row another name."
+        checker.fail(row, "name", f"{row.id} already means something here", hint)
     is_ordered = fold.selects_by in ("first", "last")
     optional = ["empty"] if fold.empty is None else []
     options = _options(checker, node, name, ["by"] if is_ordered else [], optional)

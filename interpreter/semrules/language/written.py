@@ -8,6 +8,7 @@ from attrs import evolve
 
 from semrules.language.conditions import conjuncts
 from semrules.language.tree import Aggregate, Call, Choice, Logic, Lookup, Node, Ordered, Read, Use
+from semrules.messages.diagnostics import Place
 
 
 def uses_of(node: Node) -> list[Use]:
@@ -31,6 +32,12 @@ def uses_in(trees: Iterable[Node | None]) -> Iterator[Use]:
     """Yield every use of a definition in these formulas, and in the definitions that they use."""
     for node in (node for tree in trees if tree for node in tree.walk()):
         yield from (*uses_of(node), *filter_uses(node))
+
+
+def definitions_behind(*values: Node) -> list[Place]:
+    """Return the places of the first few definitions that may have given these values their types."""
+    uses = (use for value in values for use in uses_in([value]) if use.type.kind == value.type.kind)
+    return list(dict.fromkeys(use.definition.formula.place for use in uses))[:3]
 
 
 def as_written(node: Node) -> Node:
