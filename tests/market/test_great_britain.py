@@ -3,6 +3,8 @@
 import pytest
 
 import semrules
+from semrules.tracing import explorer
+from serving import User, words
 from support import ROOT, rows, write
 
 RULEBOOK = ROOT / "examples" / "gb"
@@ -65,6 +67,18 @@ def test_a_published_figure_may_be_out_by_its_tolerance_and_no_more(price, volum
     assert result.mismatches["name"].to_list() == differing
     assert "the rulebook's tolerances" in str(result).splitlines()[0]
     assert result.summary["tolerances"]["periods.NIV"] == "0.001 MWh"
+
+
+def test_the_workbench_cuts_a_wide_trace_short_at_links_that_go_on(monkeypatch):
+    semrules.run(write("stack.csv", STACK), rulebook=RULEBOOK, out="out")
+    address = "/runs/out/trace/periods.system_buy_price?date=2021-10-31&period=50"
+    with User.of("workspace", ["out"], RULEBOOK) as user:
+        whole = words(user.get(address))
+        monkeypatch.setattr(explorer, "CELLS_IN_PAGE", 20)
+        short = user.get(address)
+    assert "system_buy_price = 80" in whole and "DMAT = 0.1" in whole
+    assert "system_buy_price = 80" in words(short) and "DMAT = 0.1" not in words(short)
+    assert "/runs/out/trace/actions.par_volume?" in short.text
 
 
 def test_a_run_is_explained_and_verified_as_another_code():

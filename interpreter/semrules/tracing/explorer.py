@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
@@ -23,9 +24,11 @@ from semrules.language.literals import read_value
 from semrules.language.tree import Ref
 from semrules.messages.diagnostics import Place, counted, fail, listed, suggest
 from semrules.runs.job import Job
-from semrules.tracing.trace import Trace, Tracer
+from semrules.tracing.trace import Trace, Tracer, TraceTooLargeError
 
 ROWS_IN_TEXT, ROWS_IN_PAGE = 3, 60
+CELLS_IN_PAGE = 3000
+_LESSER_DEPTHS, _LEAST_DEPTH = (6, 4), 2
 
 
 class Explorer:
@@ -40,6 +43,17 @@ class Explorer:
     ) -> Trace:
         tracer, cell = self.tracer(name, row, rows, depth)
         return tracer.cell(cell)
+
+    def trace_for_page(
+        self, name: str, row: Mapping[str, Any], depth: int | None
+    ) -> tuple[Trace, int | None]:
+        """Trace a figure to `depth`, or to less if that would not fit a page. Return the depth too."""
+        for tried in (depth, *(less for less in _LESSER_DEPTHS if depth is None or less < depth)):
+            tracer, cell = self.tracer(name, row, ROWS_IN_PAGE, tried)
+            tracer.cells_left = CELLS_IN_PAGE
+            with suppress(TraceTooLargeError):
+                return tracer.cell(cell), tried
+        return self.trace(name, row, ROWS_IN_PAGE, _LEAST_DEPTH), _LEAST_DEPTH
 
     def tracer(
         self, name: str, row: Mapping[str, Any], rows: int = 1, depth: int | None = None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from functools import reduce
@@ -142,6 +143,10 @@ def _with_value(trace: Trace, value: Value) -> Trace:
     return trace
 
 
+class TraceTooLargeError(Exception):
+    """A trace has more cells than its tracer was allowed."""
+
+
 class Tracer:
     """A tracer follows the `rows` rows of each aggregate that matter most, to at most `depth`."""
 
@@ -149,7 +154,9 @@ class Tracer:
         self.job, self.engine, self.rows = job, engine, rows
         self.depth = 10**6 if depth is None else depth
         self.reference = replayer(engine)
+        self.cells_left = math.inf
         self._expanded: set[Cell] = set()
+        self._described: dict[Cell, Trace] = {}  # each computed cell, without its children
         self._drafted: dict[object, str] = {}
         self._joined: set[tuple[str, int]] = set()
 
@@ -159,6 +166,9 @@ class Tracer:
 
     def cell(self, cell: Cell, level: int = 0) -> Trace:
         """Trace a cell. The first cell that is followed in a derived row says how the row was made."""
+        self.cells_left -= 1
+        if self.cells_left < 0:
+            raise TraceTooLargeError
         table = self.job.timeline.book.tables[cell.column.table]
         joins = self._join(table, cell.row, level + 1) if level < self.depth else []
         trace = self._cell(cell, level)
@@ -173,6 +183,9 @@ class Tracer:
         return derived
 
     def _cell(self, cell: Cell, level: int) -> Trace:
+        is_repeat = cell in self._expanded
+        if cell in self._described and (is_repeat or level >= self.depth):
+            return evolve(self._described[cell], repeated=is_repeat, cut=not is_repeat, children=[])
         ref, derived = cell.column, self.derived(cell)
         rules = self.job.timeline.rulesets[derived.epoch]
         column = rules.columns.get(ref, self.job.timeline.columns[ref])
@@ -196,9 +209,8 @@ class Tracer:
             return trace
         if derived.steps:
             self._describe(trace, derived, rules)
-            if cell in self._expanded:
-                trace.repeated = True
-            elif level >= self.depth:
+            self._described[cell] = evolve(trace)
+            if level >= self.depth:
                 trace.cut = True
             else:
                 self._expanded.add(cell)

@@ -13,7 +13,6 @@ from semrules.book.presentation import presentation_of
 from semrules.data.writing.spelling import split_keys
 from semrules.language.tree import Ref
 from semrules.reports.run import totals_table
-from semrules.tracing.explorer import ROWS_IN_PAGE
 from semrules.web import overview, queries
 from semrules.web.addresses import Links, address
 from semrules.web.commands import Command, command
@@ -98,7 +97,7 @@ def trace(visit: VisitDep, request: Request, run: str, name: str) -> Response:
     opened, row = visit.run(run), dict(request.query_params)
     depth = DEPTH_IF_LONG if opened.is_long else None
     with opened.lock:
-        found = opened.explorer.trace(name, row, ROWS_IN_PAGE, depth)
+        found, depth = opened.explorer.trace_for_page(name, row, depth)
     repeat = _explain_command(opened, f"{found.table}.{found.name}", row=row, depth=depth)
     return _page("trace", visit, opened, trace=found, command=repeat, row=row)
 
