@@ -69,6 +69,16 @@ def test_a_published_figure_may_be_out_by_its_tolerance_and_no_more(price, volum
     assert result.summary["tolerances"]["periods.NIV"] == "0.001 MWh"
 
 
+def test_the_workbench_starts_with_no_run_and_offers_no_irish_example():
+    with User.of("workspace", rulebook=RULEBOOK) as user:
+        home = words(user.get("/"))
+        assert "Great Britain's system price" in home and "generated" not in home
+        assert "Amend share" in words(user.get("/draft?amend=share"))
+        draft = user.post("/workspace/drafts", name="D", amend="share").json()["go"]
+        effect = user.client.post(f"{draft}/effect", json={"text": ""})
+        assert "There is no run yet" in words(effect)
+
+
 def test_the_workbench_cuts_a_wide_trace_short_at_links_that_go_on(monkeypatch):
     semrules.run(write("stack.csv", STACK), rulebook=RULEBOOK, out="out")
     address = "/runs/out/trace/periods.system_buy_price?date=2021-10-31&period=50"

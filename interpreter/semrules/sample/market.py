@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
+from semrules.book.model import Rulebook
 from semrules.columns.values import format_value
 
 IS_GENERATED = "This is a generated market. None of it is SEMO's data."
@@ -20,6 +21,7 @@ TRADING_DAY = "2024-01-18"
 START = datetime(2024, 1, 17, 23, tzinfo=UTC)
 PEAK = range(36, 39)  # half hours from the start: 17:00 to 18:30
 STRIKE_PRICE = 500
+_TABLES = ("settlement_periods", "submissions", "pairs", "instructions", "actions", "unit_periods")
 Tables = dict[str, list[dict[str, Any]]]
 
 
@@ -44,18 +46,15 @@ UNITS = (
 )
 
 
+def has_tables_of_example(book: Rulebook) -> bool:
+    """Return whether a rulebook is of this market, and so may be able to read the example."""
+    return all(name in book.tables for name in _TABLES)
+
+
 def example_market(seed: int = 18) -> dict[str, pl.DataFrame]:
     """Return each table as text, as a CSV file would hold it."""
     chance = random.Random(seed)
-    names = (
-        "settlement_periods",
-        "submissions",
-        "pairs",
-        "instructions",
-        "actions",
-        "unit_periods",
-    )
-    tables: Tables = {name: [] for name in names}
+    tables: Tables = {name: [] for name in _TABLES}
     for unit in UNITS:
         _submit(tables, unit, "default", START - timedelta(days=40), Decimal("1.1"))
         if unit.cost:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, nullcontext, suppress
 from pathlib import Path
 from threading import Lock
 from typing import Any
@@ -16,14 +16,14 @@ from semrules.book.timeline import Timeline
 from semrules.data.reader import read_data
 from semrules.engine.plan import Plan
 from semrules.messages.catalog.runs import TEXT
-from semrules.messages.diagnostics import fail, suggest
+from semrules.messages.diagnostics import SemrulesError, fail, suggest
 from semrules.results.run import RunSummary
 from semrules.runs.collector import collect
 from semrules.runs.job import Job
 from semrules.runs.record.handle import Record, open_records
 from semrules.runs.record.stored_tables import StoredTables
 from semrules.runs.tables import LISTS
-from semrules.sample.market import IS_GENERATED, example_market
+from semrules.sample.market import IS_GENERATED, example_market, has_tables_of_example
 from semrules.tracing.explorer import Explorer
 
 LONG = 100_000  # input records, beyond which going through the whole run is a task
@@ -71,7 +71,10 @@ def open_runs(folders: Sequence[PathLike], rules: Timeline) -> dict[str, OpenRun
             names = (real.name, *(f"{real.name}-{i}" for i in range(2, len(runs) + 3)))
             name = next(name for name in names if name not in runs)
             runs[name] = open_stored(name, record, str(real))
-    return runs or {"demo": _demo(rules)}
+    if not runs and has_tables_of_example(rules.book):
+        with suppress(SemrulesError):  # an edited copy may want other columns than the example has
+            runs["demo"] = _demo(rules)
+    return runs
 
 
 def open_stored(name: str, record: Record, path: str, entry: str = "") -> OpenRun:

@@ -152,6 +152,8 @@ def _effect_command(visit: Visit, name: str, run: str) -> Command | None:
 @router.post("/drafts/{name}/effect")
 def effect(visit: VisitDep, name: str, trial: DraftText) -> Response:
     """Show the draft's effect on a short run as it is typed. For a long run, offer a task."""
+    if not trial.run:
+        return page("draft_effect", visit, run=None)
     run, found = visit.run(trial.run), None
     if not run.is_long:
         found = appraise(run.job.timeline, Addition(path_of(name), trial.text), run.job)

@@ -8,6 +8,7 @@ from fastapi.responses import RedirectResponse, Response
 from semrules.book.publisher import publisher_of
 from semrules.book.reports import reports_of
 from semrules.messages.diagnostics import fail
+from semrules.sample.market import has_tables_of_example
 from semrules.web.queries import amendable
 from semrules.web.routes.common import page
 from semrules.web.tasks.task import Task
@@ -41,6 +42,7 @@ def home(visit: VisitDep, request: Request, token: str | None = None) -> Respons
         visit,
         reports=[report for report in reports_of(visit.rules) if report.address],
         publisher=publisher_of(visit.rules.book),
+        has_example=has_tables_of_example(visit.rules.book),
         names=amendable(visit.rules),
         tasks=[task for task in tasks if _needs_attention(task)],
         runs=workspace.runs.all(),

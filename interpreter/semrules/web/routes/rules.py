@@ -61,7 +61,7 @@ def modification(visit: VisitDep, name: str, run: str | None = None) -> Response
 
 @router.get("/draft")
 def editor(visit: VisitDep, amend: str = "", run: str | None = None) -> Response:
-    run = run or next(iter(visit.runs))
+    run = run or next(iter(visit.runs), None)
     timeline = visit.rules_of(run)
     text = draft_text(timeline, "My_draft", [amend]) if amend else ""
     return page("editor", visit, run=run, amend=amend, text=text, names=queries.amendable(timeline))
