@@ -1,5 +1,7 @@
 """The rulebook of a second code, `examples/gb`, runs on the same interpreter."""
 
+import zipfile
+
 import pytest
 
 import semrules
@@ -77,6 +79,18 @@ def test_the_workbench_starts_with_no_run_and_offers_no_irish_example():
         draft = user.post("/workspace/drafts", name="D", amend="share").json()["go"]
         effect = user.client.post(f"{draft}/effect", json={"text": ""})
         assert "There is no run yet" in words(effect)
+
+
+def test_prices_that_are_keyed_by_date_and_number_are_charted_at_their_times():
+    # The clocks went back on that day, so period 50 started at 23:30 UTC.
+    stack = STACK + "2021-10-31,1,offer,1,A,1,70,10\n"
+    run = semrules.run(write("stack.csv", stack), rulebook=RULEBOOK, out="out", workbook=True)
+    assert "80.00 at 2021-10-31 23:30 UTC" in str(run)
+    assert "xl/charts/chart1.xml" in zipfile.ZipFile("out/run.xlsx").namelist()
+    with User.of("workspace", ["out"], RULEBOOK) as user:
+        page = user.get("/runs/out")
+    assert "2021-10-30 23:00 UTC" in words(page)
+    assert "/runs/out/views/stack?date=2021-10-31&amp;period=50" in page.text
 
 
 def test_the_workbench_cuts_a_wide_trace_short_at_links_that_go_on(monkeypatch):

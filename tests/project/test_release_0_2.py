@@ -137,3 +137,8 @@ def test_a_run_verifies_without_the_warnings_and_the_meaning_that_came_later():
     unpack_fixture("windows_run_0_2.tar.xz")
     assert semrules.verify("run", all=True).differences == []
     assert semrules.explain("run", "ever", row={"day": "2024-01-04"}).value is None
+
+
+def test_a_workbook_verifies_without_the_chart_of_a_mean_by_date_that_came_later():
+    unpack_fixture("daily_mean_run_0_2.tar.xz")
+    assert semrules.verify("out").differences == []

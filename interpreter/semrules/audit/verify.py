@@ -23,6 +23,7 @@ from semrules.book.files.litter import is_ignored
 from semrules.book.selection import PathLike
 from semrules.book.structure import time_key
 from semrules.columns.values import format_value
+from semrules.compat.runs import keys_added_after
 from semrules.data.formats.parquet import parquet_errors
 from semrules.data.reader import Progress, no_progress
 from semrules.data.writing.folders import cannot_write, files_in
@@ -222,6 +223,10 @@ def _recompute(
         found += ({"file": MANIFEST, "message": message} for message in of_summary)
         summary = collector.summary()
         shown = record.summary if check.is_same_build and not of_summary else summary
+        if "totals" in keys_added_after(check.version):
+            shown = evolve(
+                shown, totals=None
+            )  # a chart of one may add a sheet that 0.2 did not have
         cautions = _check_workbook(
             record, collector, shown, found, is_same_build=check.is_same_build
         )

@@ -12,7 +12,7 @@ from semrules.book.files.resources import shipped_folder
 from semrules.book.files.schema import load_document
 from semrules.book.files.yamlfile import read_text
 from semrules.book.model import Column, Modification, Rulebook
-from semrules.book.structure import time_key
+from semrules.book.structure import is_series
 from semrules.messages.diagnostics import DiagnosticCollector, suggest
 from semrules.messages.source import Block
 
@@ -98,9 +98,9 @@ def is_charted(book: Rulebook, column: Column) -> bool:
 
     Where the rulebook declares its prices, only those are drawn.
     """
-    table, prices = column.ref.table, presentation_of(book).prices
-    is_series = list(book.tables[table].key) == [time_key(book, table)]
-    return column.summary == "mean" and is_series and (not prices or str(column.ref) in prices)
+    prices = presentation_of(book).prices
+    is_price = column.summary == "mean" and (not prices or str(column.ref) in prices)
+    return is_price and is_series(book, column.ref.table)
 
 
 def check_presentation(

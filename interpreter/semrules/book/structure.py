@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from graphlib import CycleError, TopologicalSorter
 
@@ -54,6 +55,13 @@ def time_key(book: Rulebook, table: str) -> str | None:
     """Return the key column that dates a table's rows, or None if no key column does."""
     dated_by = book.tables[table].dated_by
     return str(dated_by) if dated_by in book.tables[table].key else None
+
+
+def is_series(book: Rulebook, table: str) -> bool:
+    """Return whether a table's key says only when a row is, as an instant or a day and number do."""
+    named = set(re.findall(r"\w+", book.tables[table].dated_by or ""))
+    columns = {name for name in named if Ref(table, name) in book.columns}
+    return columns == set(book.tables[table].key)
 
 
 def sort_key(book: Rulebook, table: str) -> list[str]:

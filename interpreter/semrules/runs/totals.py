@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from semrules.book.model import Column, Rulebook
+from semrules.book.model import Column
 from semrules.book.presentation import is_charted
 from semrules.book.structure import time_key
 from semrules.columns.series import broadcast
@@ -17,8 +17,9 @@ from semrules.columns.vectors import dtype_of
 from semrules.data.records.inputs import TimeRange
 from semrules.data.writing.stored import in_batches, typed
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
+from semrules.engine.plan import Plan
+from semrules.engine.rows import Rows
 from semrules.language.tree import TIME_COLUMN, Ref
-from semrules.language.types import INSTANT
 from semrules.results.run import Total
 from semrules.runs.days import kept_rows
 
@@ -33,7 +34,8 @@ class PartialTotal(NamedTuple):
     @staticmethod
     def of(values: pl.Series, times: pl.Series | None) -> PartialTotal:
         row: Any = None if times is None else values.arg_max()
-        peak = None if times is None or row is None else (Decimal(values[row]), times[row])
+        time = None if times is None or row is None else times[row]
+        peak = time and (Decimal(values[row]), time)
         return PartialTotal(_exact_sum(values), values.count(), peak)
 
     def plus(self, other: PartialTotal) -> PartialTotal:
@@ -62,13 +64,21 @@ def total_of_slice(engine: ColumnarEvaluator, column: Column, window: TimeRange)
     return PartialTotal.of(kept_cells(column.ref), times)
 
 
-def stored_series(book: Rulebook, column: Column, rows: pl.LazyFrame) -> pl.DataFrame:
+def stored_keys(plan: Plan, table: str, rows: pl.LazyFrame) -> tuple[pl.DataFrame, pl.Series]:
+    """Return the keys of a series as it was written, and the time that each of them stands for."""
+    columns = (plan.timeline.columns[Ref(table, name)] for name in plan.book.tables[table].key)
+    types = {column.ref.name: dtype_of(column.type) for column in columns}
+    keys = typed(rows.select(*types).collect(), types)
+    times = ColumnarEvaluator(plan, Rows({table: keys})).column(Ref(table, TIME_COLUMN))
+    return keys, broadcast(times.values, keys.height)
+
+
+def stored_series(plan: Plan, column: Column, rows: pl.LazyFrame) -> pl.DataFrame:
     """Return the times and the values of a series, from its table as it was written."""
-    types = {
-        str(time_key(book, column.ref.table)): dtype_of(INSTANT),
-        column.ref.name: dtype_of(column.type),
-    }
-    return typed(rows.select(*types).collect(), types)
+    table, name = column.ref
+    times = stored_keys(plan, table, rows)[1].alias(time_key(plan.book, table) or "start time")
+    values = typed(rows.select(name).collect(), {name: dtype_of(column.type)})
+    return values.insert_column(0, times).drop_nulls(times.name).sort(times.name)
 
 
 def total_of_stored(column: Column, rows: pl.LazyFrame) -> PartialTotal:

@@ -10,6 +10,7 @@ import polars as pl
 
 from semrules.book.amend import split_ref
 from semrules.book.presentation import is_charted
+from semrules.book.structure import time_key
 from semrules.book.timeline import Timeline
 from semrules.columns.vectors import dtype_of
 from semrules.data.reader import Progress, no_progress
@@ -51,9 +52,12 @@ def _charts_and_sheets(collector: Collector, summary: RunSummary) -> Iterator[Do
     for total in sorted(summary.totals or (), key=lambda total: total.cells):
         column = rules.columns[split_ref(total.column)]
         if total.cells and is_charted(rules.book, column):
-            series = stored_series(rules.book, column, rows(column.ref.table))
+            series = stored_series(collector.job.plan, column, rows(column.ref.table))
             label = Label(total.column, column.title)
-            yield TimeChart(label, column.unit, series, column.ref.table)
+            # A table that is keyed by a day and a number has no column of times for a chart to read.
+            has_times = time_key(rules.book, column.ref.table)
+            sheet = column.ref.table if has_times else total.column
+            yield TimeChart(label, column.unit, series, sheet)
     for table in summary.tables:
         yield _sheet(rules, table, rows(table))
     for name in LISTS:

@@ -15,7 +15,6 @@ import polars as pl
 from attrs import frozen
 from markupsafe import Markup
 
-from semrules.columns.values import format_value
 from semrules.render.amounts import amount
 from semrules.web.stack import ticks
 
@@ -49,7 +48,7 @@ class Chart:
 def chart_of(
     series: pl.DataFrame,
     unit: str,
-    period_address: Callable[[str], str],
+    period_address: Callable[[datetime], str],
     day_address: Callable[[date], str],
 ) -> Chart | None:
     """Chart `series`, which has `time` and a column for each side. Return None if it has no value.
@@ -63,7 +62,8 @@ def chart_of(
     is_daily = series.height > MAX_POINTS
     drawn = _by_day(series) if is_daily else series
     times: list[datetime] = drawn["time"].to_list()
-    step = _DAY if is_daily else min((b - a for a, b in pairwise(times)), default=_STRIDES[0])
+    strides = (b - a for a, b in pairwise(times) if b > a)
+    step = _DAY if is_daily else min(strides, default=_STRIDES[0])
     start, end = times[0], times[-1] + step
     up = ticks(min(0, known[0]), max(0, known[-1]))
 
@@ -91,16 +91,14 @@ def chart_of(
         (
             x(row["time"] + step / 2),
             _point_label(row, sides, unit, is_daily=is_daily),
-            day_address(row["time"].date())
-            if is_daily
-            else period_address(format_value(row["time"])),
+            day_address(row["time"].date()) if is_daily else period_address(row["time"]),
         )
         for row in drawn.to_dicts()
     ]
     valued = series.drop_nulls(sides[-1]).select("time", sides[-1])
     ends = {"Highest": valued[sides[-1]].arg_max(), "Lowest": valued[sides[-1]].arg_min()}
     extremes = [
-        (word, value, f"{moment:%Y-%m-%d %H:%M} UTC", period_address(format_value(moment)))
+        (word, value, f"{moment:%Y-%m-%d %H:%M} UTC", period_address(moment))
         for word, at in ends.items()
         if at is not None
         for moment, value in [valued.row(at)]

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from datetime import date
+from collections.abc import Callable, Mapping, Sequence
+from datetime import date, datetime
 from typing import Any
 
 import polars as pl
@@ -11,11 +11,11 @@ from attrs import field, frozen
 
 from semrules.book.model import Column
 from semrules.book.presentation import is_charted, presentation_of
-from semrules.book.structure import time_key
+from semrules.columns.values import format_value
 from semrules.data.formats.parquet import parquet_errors
 from semrules.language.tree import Ref
 from semrules.messages.diagnostics import SemrulesError
-from semrules.runs.totals import stored_series
+from semrules.runs.totals import stored_keys, stored_series
 from semrules.web.addresses import address
 from semrules.web.faults import fault_json
 from semrules.web.open_runs import OpenRun
@@ -68,17 +68,17 @@ class PriceSection:
     def drawn(self) -> tuple[Chart | None, list[dict[str, Any]]]:
         """Return the chart or its table's faults, so that a damaged run still has a page."""
         column, view = self.column, self.view
-        key = str(time_key(self._first.job.timeline.book, column.ref.table))
         target = (*self.page, "views", view) if view else (*self.page, "trace", str(column.ref))
         try:
             frames = [_series(run, column, side) for side, run in self.sides.items()]
+            keys_at = _keys_by_time(self._first, column.ref.table)
         except SemrulesError as error:
             return None, list(map(fault_json, error.diagnostics))
         series = pl.concat(frames, how="align").sort("time")
         chart = chart_of(
             series.filter(pl.col("time").dt.date() == self.day) if self.day else series,
             column.unit,
-            lambda moment: address(*target, query={key: moment}),
+            lambda moment: address(*target, query=keys_at(moment)),
             lambda day: self.url(column.ref, day),
         )
         return chart, []
@@ -88,8 +88,19 @@ def price_columns(run: OpenRun) -> list[Column]:
     return [column for column in totalled_columns(run) if is_charted(run.job.timeline.book, column)]
 
 
+def _keys_by_time(run: OpenRun, table: str) -> Callable[[datetime], dict[str, str]]:
+    with parquet_errors(table), run.table(table) as rows:
+        keys, times = stored_keys(run.job.plan, table, rows)
+
+    def keys_at(time: datetime) -> dict[str, str]:
+        found = keys.filter(times == time).head(1).to_dicts()
+        return {name: format_value(value) for row in found for name, value in row.items()}
+
+    return keys_at
+
+
 def _series(run: OpenRun, column: Column, label: str) -> pl.DataFrame:
     table, name = column.ref
     with parquet_errors(table), run.table(table) as rows:
-        series = stored_series(run.job.timeline.book, column, rows)
+        series = stored_series(run.job.plan, column, rows)
     return series.rename({series.columns[0]: "time", name: label})
