@@ -13,6 +13,8 @@ calendar:
   day: day
   spans:
     day: {length: day, starts: "00:00", cite: Terms, basis: sourced}
+    half_hour: {length: minutes, minutes: 30, cite: Terms, basis: sourced}
+    month: {length: month, of: day, cite: Terms, basis: sourced}
 units: {EUR: base, kWh: base}
 documents: {Terms: The terms}
 """
@@ -38,6 +40,24 @@ tables:
       bill: {table: bills, key: {day: day}}
 parameters:
   RATE: {title: Rate, unit: EUR/kWh, values: [{value: 0.5, cite: Terms, basis: sourced}]}
+"""
+MONTHLY_TABLES = """\
+tables:
+  months:
+    title: Months
+    key: [month]
+    dated_by: month
+    inputs:
+      month: {title: Start, type: instant, grid: month}
+  uses:
+    title: Half hours
+    key: [start]
+    dated_by: start
+    inputs:
+      start: {title: Start, type: instant, grid: half_hour}
+      used: {title: Energy used, unit: kWh}
+    links:
+      bill: {table: months, key: {month: 'start_of(start, "month")'}}
 """
 READINGS = """\
 day,meter,used,sent
@@ -76,6 +96,13 @@ def tariff(definitions=None, **rules_by_table):
     for table, rules in rules_by_table.items():
         write_json(f"tariff/{table}.yaml", {"table": table, "rules": rules})
     return "tariff"
+
+
+def monthly_tariff():
+    """Write a rulebook in which each month adds up its half hours of peak time."""
+    is_peak = defined(is_peak=("t", "17 <= hour_of(t) < 19"))
+    tariff(is_peak, months={"peak": rule("sum(u.used for u in uses if is_peak(u.start), empty=0)")})
+    write("tariff/tables.yaml", MONTHLY_TABLES)
 
 
 def modify(name="M", day="2030-04-01", **changes):

@@ -111,4 +111,5 @@ views:
       width: dmat_volume
       height: price
       label: unit
+      shares: [niv_share, par_share]
       levels: [main_price]

@@ -138,6 +138,14 @@ rules:
     cite: BSC Annex T-1
     basis: sourced
 
+  <step>_share:
+    for_each: {step: [niv, par]}
+    title: The share of the action that is left in <step>_volume, for the view of the stack
+    working: true
+    formula: 0 if dmat_volume == 0 else <step>_volume / dmat_volume
+    cite: BSC Annex T-1
+    basis: sourced
+
 checks:
   sign_fits_side:
     title: An offer's volume is not negative, and a bid's is not positive

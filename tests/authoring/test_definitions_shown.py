@@ -74,6 +74,18 @@ def test_a_redline_has_the_definition_once_and_its_users_downstream():
     assert difference["downstream"] == ["readings.cost"]
 
 
+def test_a_redline_has_a_definition_that_no_rule_uses_yet():
+    modify("Early", "2030-01-01", definitions={"add": defined(later="1")})
+    (change,) = semrules.diff("Early", rulebook="tariff").to_json()["changes"]
+    assert (change["kind"], change["name"]) == ("definition", "later")
+
+
+def test_a_repealed_definition_keeps_its_title():
+    modify(definitions={"repeal": ["net"]}, replace={"readings.cost": rule("0", "EUR")})
+    shown = semrules.show("net", on="2030-04-01", rulebook="tariff").to_json()
+    assert (shown["title"], shown["in_force"]) == ("The term net", False)
+
+
 def test_the_history_of_a_rule_has_the_changes_to_its_definitions():
     modify(definitions=NEW)
     assert "with net as set by M" in cli("history", "cost", "--rulebook", "tariff").stdout

@@ -7,6 +7,7 @@ import pytest
 
 import semrules
 from support import cli, draft, write
+from tariff import monthly_tariff
 from toy import toy
 
 
@@ -150,3 +151,10 @@ def test_both_sides_of_a_time_that_a_formula_names_are_tried(before, after, loca
     on = None if "year_of" in after else "2024-05-01"
     (time,) = semrules.witness("M", rulebook=book, on=on).tables["groups"]["t"]
     assert re.match(local, f"{time.astimezone(book.calendar.zone):%Y-%m-%d %H:%M %a}")
+
+
+def test_a_monthly_total_is_tried_at_the_hours_that_its_filter_names():
+    monthly_tariff()
+    doubled = draft("sum(2 * u.used for u in uses if is_peak(u.start), empty=0)", "months.peak")
+    assert semrules.witness(doubled, rulebook="tariff", out="rows").found
+    assert semrules.compare("rows", rulebook="tariff", with_=doubled).changes.height

@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 import semrules
-from support import edit, write
-from tariff import defined, errors, modify, rule, tariff, values
+from support import codes, edit, write
+from tariff import defined, errors, modify, monthly_tariff, rule, tariff, values
 
 ENGINES = pytest.mark.parametrize("engine", ["columnar", "reference"])
 
@@ -120,6 +120,7 @@ def test_a_replacement_of_another_unit_is_placed_at_the_use_and_in_the_modificat
         ({"f": "g()", "g": "f()"}, "f()", "a definition depends on itself: f -> g -> f"),
         ({"f": "a + 1"}, "f()", "a rule depends on itself: bills.a -> bills.a"),
         ({"f": ("x", "x")}, "f(1, 2)", "wrong number of arguments for f"),
+        ({"f": ("x", "x")}, "f(x=1)", "f takes its arguments in order, without their names"),
         ({"f": "used"}, "f()", "bills has no used, in the definition of f"),
         ({"f": "r.used"}, "sum(f() for r in readings)", "in the definition of f"),
         ({"f": "sum(r.used for r in readings)"}, "sum(f() for s in readings)", "aggregate"),
@@ -176,3 +177,21 @@ def test_a_definition_that_no_rule_uses_is_warned_of():
     tariff(defined(f="used"))
     (warning,) = semrules.check(rulebook="tariff").warnings
     assert warning.message == "no rule uses the definition f, so it changes no result"
+
+
+def test_an_argument_that_only_shares_its_name_with_a_column_is_warned_of():
+    total = defined(total=("used", "sum(r.used for r in readings)"))
+    tariff(total, bills={"a": rule("total(sent)")})
+    (warning,) = semrules.check(rulebook="tariff").warnings
+    assert warning.message == "the definition total never uses its argument used"
+
+
+@pytest.mark.parametrize(
+    ("day", "billed", "warnings"), [("2030-04-01", 7, []), ("2030-04-02", 0, ["change_within_row"])]
+)
+def test_a_bill_keeps_the_version_with_which_its_month_began_and_says_so(day, billed, warnings):
+    monthly_tariff()
+    modify(day=day, definitions={"replace": defined(is_peak=("t", "16 <= hour_of(t) < 19"))})
+    run = semrules.run(write("uses.csv", "start,used\n2030-04-20T15:00Z,7\n"), rulebook="tariff")
+    assert run["months"]["peak"].to_list() == [billed]
+    assert codes(run, "warnings") == warnings

@@ -42,12 +42,12 @@ examples:
         2021-06-01, 2,      bid,   2,        E,    39,    -16
     expect:
       actions: |
-        side,  sequence, arbitrage_volume, niv_volume, par_volume
-        offer, 1,        3,                1.5,        0.25
-        offer, 2,        9,                4.5,        0.75
-        offer, 3,        10,               0,          0
-        bid,   1,        0,                0,          0
-        bid,   2,        -16,              0,          0
+        side,  sequence, arbitrage_volume, niv_volume, par_volume, niv_share, par_share
+        offer, 1,        3,                1.5,        0.25,       0.3,       0.05
+        offer, 2,        9,                4.5,        0.75,       0.3,       0.05
+        offer, 3,        10,               0,          0,          0,         0
+        bid,   1,        0,                0,          0,          0,         0
+        bid,   2,        -16,              0,          0,          0,         0
       periods: |
         period, NIV, system_buy_price, system_sell_price
         2,      6,   41.5,             41.5

@@ -224,9 +224,8 @@ def _recompute(
         summary = collector.summary()
         shown = record.summary if check.is_same_build and not of_summary else summary
         if "totals" in keys_added_after(check.version):
-            shown = evolve(
-                shown, totals=None
-            )  # a chart of one may add a sheet that 0.2 did not have
+            # The chart of a total may add a sheet, which release 0.2 did not write.
+            shown = evolve(shown, totals=None)
         cautions = _check_workbook(
             record, collector, shown, found, is_same_build=check.is_same_build
         )

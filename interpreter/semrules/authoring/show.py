@@ -268,6 +268,8 @@ def describe(timeline: Timeline, rules: RuleSet, name: str) -> dict[str, Any]:
             "modification": definition.modification,
             "file": f"{place.file}:{place.line}",
         }
+    elif others := [r.definitions[name] for r in timeline.rulesets if name in r.definitions]:
+        facts |= {"kind": "definition", "title": others[-1].title}
     elif lookup := rules.lookups.get(name):
         cells = rules.lookup_meaning(name)
         lines = [

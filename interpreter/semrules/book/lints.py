@@ -5,15 +5,17 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from datetime import UTC, date, datetime
-from itertools import permutations
+from itertools import pairwise, permutations
 
 from semrules.book.model import Rulebook
 from semrules.book.rules import Rule
 from semrules.book.ruleset import RuleSet
+from semrules.book.structure import time_key
 from semrules.book.windows import window_bounds
 from semrules.language.conditions import Condition, time_bounds
 from semrules.language.rising import rising_column, value_at
-from semrules.language.tree import Aggregate, Read
+from semrules.language.tree import Aggregate, Read, Ref
+from semrules.language.written import uses_in
 from semrules.messages.catalog import rules as messages
 from semrules.messages.diagnostics import Diagnostic
 
@@ -30,6 +32,52 @@ def lint_rules(book: Rulebook, rulesets: Sequence[RuleSet]) -> Iterator[Diagnost
         if aggregates := [node for node in rule.nodes if isinstance(node, Aggregate)]:
             yield from _narrowed_window(book, rule)
             yield from _empty_window(book, rules, rule, aggregates)
+    yield from _unused_arguments(rulesets)
+    for before, after in pairwise(rulesets):
+        yield from _changes_within_rows(book, before, after)
+
+
+def _unused_arguments(rulesets: Sequence[RuleSet]) -> Iterator[Diagnostic]:
+    """Lint each definition's first text, since a replacement may rightly ignore an argument."""
+    first = {name: one for rules in reversed(rulesets) for name, one in rules.definitions.items()}
+    for name, definition in first.items():
+        for argument in definition.arguments:
+            if not re.search(rf"(?<![\w.]){argument}\b", definition.formula):
+                notice = messages.UNUSED_ARGUMENT(definition=name, argument=argument)
+                yield Diagnostic.from_notice(LINT, notice, definition.formula.place)
+
+
+def _changes_within_rows(book: Rulebook, before: RuleSet, after: RuleSet) -> Iterator[Diagnostic]:
+    """Warn where a definition changes amid the rows that one aggregate applies it to."""
+    changed = {
+        name: new
+        for name, new in after.definitions.items()
+        if name in before.definitions and before.definitions[name].text != new.text
+    }
+    users = {ref: before.rules[ref] for name in changed for ref in before.users.get(name, ())}
+    for ref, rule in users.items():
+        for node in (node for node in rule.nodes if isinstance(node, Aggregate)):
+            spans = _spans_of_row(book, ref.table, node)
+            cut = [s for s in spans if book.calendar.start_of(after.instant, s) != after.instant]
+            uses = uses_in([node.element, *node.by, *node.written_filter])
+            names = {use.name for use in uses if use.body.reads(inner=True)} & changed.keys()
+            for name in sorted(names) if cut and book.tables[node.table].dated_by else ():
+                notice = messages.CHANGE_WITHIN_ROW(
+                    definition=name, span=cut[0].replace("_", " "), column=ref, table=node.table
+                )
+                places = rule.column.label.place, changed[name].label.place
+                yield Diagnostic.from_notice(LINT, notice, *places)
+
+
+def _spans_of_row(book: Rulebook, table: str, node: Aggregate) -> list[str]:
+    """Return the spans that one row lasts, going by its time and by how its children find it."""
+    time, link = time_key(book, table), book.tables[node.table].links.get(node.link or "")
+    formulas = " ".join([book.tables[table].dated_by or "", *(link.key.values() if link else ())])
+    named = {
+        *re.findall(r"[\"'](\w+)[\"']", formulas),
+        time and book.columns[Ref(table, time)].grid,
+    }
+    return [span for span in book.calendar.spans if span in named]
 
 
 def _thousands_separators(rule: Rule) -> Iterator[Diagnostic]:

@@ -17,8 +17,12 @@ def check_use(checker: BaseChecker, node: ast.Call, name: str) -> Node:
     """Return the definition's formula as checked here, marked with the use that it stands for."""
     definition, scope = checker.scope.definitions[name], checker.scope
     if node.keywords or len(node.args) != len(definition.arguments):
-        message, hint = f"wrong number of arguments for {name}", f"Write it as {definition.usage}."
-        checker.fail(node, "call", message, hint, definition.label.place)
+        message = f"wrong number of arguments for {name}"
+        if node.keywords:
+            message = f"{name} takes its arguments in order, without their names"
+        checker.fail(
+            node, "call", message, f"Write it as {definition.usage}.", definition.label.place
+        )
     wider = scope.of_later_definitions.get(name)
     arguments = dict(zip(map(str, definition.arguments), node.args, strict=True))
     parsed = parse(definition.formula, scope.units.named)
@@ -67,7 +71,10 @@ def resolve_path(checker: BaseChecker, node: ast.expr) -> tuple[Frame, ast.Name,
         giver, column = frame.resolved(node.slice)
         if not isinstance(column, ast.Name):
             message = f"{frame.name} needs the name of a column for {frame.parsed.text(node.slice)}"
-            checker.fail(node, "call", message, f"Make {giver.text(column)} a rule, and name that.")
+            hint = f"Make {giver.text(column)} a rule, and name that."
+            if isinstance(column, ast.Constant) and isinstance(column.value, str):
+                hint = f"Write {column.value} without quotes."
+            checker.fail(node, "call", message, hint)
         node, steps = node.value, [column.id]
     root, first_steps = split_path(node)
     while frame.is_argument(root):

@@ -170,6 +170,11 @@ def textual_changes(before: RuleSet, after: RuleSet) -> list[Change]:
         definitions |= found
         if not (found and change.before == change.after):
             others.append(change)
+    # A definition that no rule uses yet is still part of the code, as an unused parameter is.
+    for name in {**before.definitions, **after.definitions}:
+        is_used = name in before.users or name in after.users
+        if not is_used and (unused := _definition_change(name, before, after)):
+            definitions[name] = unused
     return [*definitions.values(), *others]
 
 

@@ -248,18 +248,21 @@ def frames_of(
         series = (
             pl.Series(
                 name,
-                [_separated(row[name], n, weeks, columns[name]) for n, row in rows],
+                [_separated(book, row[name], n, weeks, columns[name]) for n, row in rows],
                 dtype_of(columns[name].type),
             )
             for name in order
         )
-        frames[table] = pl.DataFrame(list(series)).sort(sort_key(book, table))
+        key = sort_key(book, table)  # two times that were apart may have moved into one month
+        frames[table] = pl.DataFrame(list(series)).unique(key, keep="first").sort(key)
     return {table: frame for table, frame in frames.items() if frame.height}
 
 
-def _separated(cell: Any, number: int, weeks: int, column: Column) -> Any:
+def _separated(book: Rulebook, cell: Any, number: int, weeks: int, column: Column) -> Any:
     if isinstance(cell, date):
-        return cell + timedelta(weeks=number * weeks)
+        moved = cell + timedelta(weeks=number * weeks)
+        is_in_days = column.grid and not book.calendar.spans[column.grid].minutes
+        return book.calendar.start_of(moved, str(column.grid)) if is_in_days else moved
     if isinstance(cell, str) and cell.endswith(_NAME_SUFFIX):
         return cell.removesuffix(_NAME_SUFFIX) + (f"_{number}" if number else "")
     return int(cell) if cell is not None and column.type.whole else cell

@@ -41,7 +41,7 @@ class TimeShifter:
         grids = [self.calendar.spans[column.grid or ""].minutes for column in columns]
         self.step = timedelta(minutes=max(grids, default=0) or (1 if self.clock_calls else 30))
         reads_the_time = self.clock_calls or any(call.function in _CALENDAR for call in calls)
-        self.can_matter = reads_the_time and all(grids)  # a grid of days has no other time of day
+        self.can_matter = reads_the_time and (any(grids) or not grids)  # days have no other times
 
     def moved(self, cases: Sequence[Case], weeks: int) -> tuple[list[Case], int]:
         """Return the moved cases, and the weeks by which they must still be set apart.

@@ -40,7 +40,8 @@ def _copies(name: Text, block: Block) -> Iterator[tuple[Text, Block]]:
         return
     ((word, values),) = block.entries("for_each")
     placeholder = f"<{word}>"
-    for text in (name, *(block[key] for key in ("title", "message") if key in block)):
+    keys = ("title", "message", "formula", "require", "applies_when")
+    for text in (name, *(block[key] for key in keys if key in block)):
         for found in (found for found in _PLACEHOLDER.finditer(text) if found[1] != word):
             message = f"nothing gives the values of {found[0]}"
             fail("name", message, text.part(*found.span()), hint=f"Did you mean {placeholder}?")

@@ -59,6 +59,17 @@ UNUSED_DEFINITION = define(
     "no rule uses the definition {definition}, so it changes no result",
     advice="Its names and units are checked only where it is used.",
 )
+UNUSED_ARGUMENT = define(
+    "unused_argument",
+    "the definition {definition} never uses its argument {argument}",
+    advice="To read the column that it names from another row, write row[{argument}].",
+)
+CHANGE_WITHIN_ROW = define(
+    "change_within_row",
+    "{definition} changes part way through a {span}, but {column} uses the version from the start "
+    "of that {span} for all of its {table}",
+    advice="For each row to take the version of its own time, use {definition} in a rule of {table}.",
+)
 LINK_ADDS_NO_ROWS = define(
     "link_adds_no_rows",
     "the link {link} adds no rows to {table}",
