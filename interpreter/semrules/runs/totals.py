@@ -64,21 +64,25 @@ def total_of_slice(engine: ColumnarEvaluator, column: Column, window: TimeRange)
     return PartialTotal.of(kept_cells(column.ref), times)
 
 
-def stored_keys(plan: Plan, table: str, rows: pl.LazyFrame) -> tuple[pl.DataFrame, pl.Series]:
-    """Return the keys of a series as it was written, and the time that each of them stands for."""
-    columns = (plan.timeline.columns[Ref(table, name)] for name in plan.book.tables[table].key)
-    types = {column.ref.name: dtype_of(column.type) for column in columns}
-    keys = typed(rows.select(*types).collect(), types)
-    times = ColumnarEvaluator(plan, Rows({table: keys})).column(Ref(table, TIME_COLUMN))
-    return keys, broadcast(times.values, keys.height)
+class StoredSeries(NamedTuple):
+    """`points` has the times and then the values, in order of time. `keys` has those rows' keys."""
+
+    points: pl.DataFrame
+    keys: pl.DataFrame
 
 
-def stored_series(plan: Plan, column: Column, rows: pl.LazyFrame) -> pl.DataFrame:
-    """Return the times and the values of a series, from its table as it was written."""
+def stored_series(plan: Plan, column: Column, rows: pl.LazyFrame) -> StoredSeries:
+    """Read a series from its table as it was written, working out each row's time from its keys."""
     table, name = column.ref
-    times = stored_keys(plan, table, rows)[1].alias(time_key(plan.book, table) or "start time")
-    values = typed(rows.select(name).collect(), {name: dtype_of(column.type)})
-    return values.insert_column(0, times).drop_nulls(times.name).sort(times.name)
+    key = list(map(str, plan.book.tables[table].key))
+    types = {part: dtype_of(plan.timeline.columns[Ref(table, part)].type) for part in (*key, name)}
+    frame = typed(rows.select(*types).collect(), types)
+    engine = ColumnarEvaluator(plan, Rows({table: frame.select(key)}))
+    times = broadcast(engine.column(Ref(table, TIME_COLUMN)).values, frame.height)
+    frame = frame.with_columns(times.alias(TIME_COLUMN)).drop_nulls(TIME_COLUMN)
+    frame = frame.sort(TIME_COLUMN, maintain_order=True)
+    time = frame[TIME_COLUMN].alias(time_key(plan.book, table) or "start time")
+    return StoredSeries(frame.select(time, name), frame.select(key))
 
 
 def total_of_stored(column: Column, rows: pl.LazyFrame) -> PartialTotal:

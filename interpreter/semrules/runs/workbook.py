@@ -52,7 +52,7 @@ def _charts_and_sheets(collector: Collector, summary: RunSummary) -> Iterator[Do
     for total in sorted(summary.totals or (), key=lambda total: total.cells):
         column = rules.columns[split_ref(total.column)]
         if total.cells and is_charted(rules.book, column):
-            series = stored_series(collector.job.plan, column, rows(column.ref.table))
+            series = stored_series(collector.job.plan, column, rows(column.ref.table)).points
             label = Label(total.column, column.title)
             # A table that is keyed by a day and a number has no column of times for a chart to read.
             has_times = time_key(rules.book, column.ref.table)

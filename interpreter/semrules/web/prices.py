@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from bisect import bisect_left
+from collections.abc import Mapping, Sequence
 from datetime import date, datetime
 from typing import Any
 
@@ -15,7 +16,7 @@ from semrules.columns.values import format_value
 from semrules.data.formats.parquet import parquet_errors
 from semrules.language.tree import Ref
 from semrules.messages.diagnostics import SemrulesError
-from semrules.runs.totals import stored_keys, stored_series
+from semrules.runs.totals import StoredSeries, stored_series
 from semrules.web.addresses import address
 from semrules.web.faults import fault_json
 from semrules.web.open_runs import OpenRun
@@ -70,15 +71,24 @@ class PriceSection:
         column, view = self.column, self.view
         target = (*self.page, "views", view) if view else (*self.page, "trace", str(column.ref))
         try:
-            frames = [_series(run, column, side) for side, run in self.sides.items()]
-            keys_at = _keys_by_time(self._first, column.ref.table)
+            stored = [_series(run, column) for run in self.sides.values()]
         except SemrulesError as error:
             return None, list(map(fault_json, error.diagnostics))
+        frames = [
+            one.points.select(pl.first().alias("time"), pl.last().alias(side))
+            for side, one in zip(self.sides, stored, strict=True)
+        ]
         series = pl.concat(frames, how="align").sort("time")
+        times, keys = frames[0]["time"], stored[0].keys  # both sides have the same rows
+
+        def address_of(moment: datetime) -> str:
+            row = keys.row(bisect_left(times, moment), named=True)
+            return address(*target, query={name: format_value(row[name]) for name in row})
+
         chart = chart_of(
             series.filter(pl.col("time").dt.date() == self.day) if self.day else series,
             column.unit,
-            lambda moment: address(*target, query=keys_at(moment)),
+            address_of,
             lambda day: self.url(column.ref, day),
         )
         return chart, []
@@ -88,19 +98,6 @@ def price_columns(run: OpenRun) -> list[Column]:
     return [column for column in totalled_columns(run) if is_charted(run.job.timeline.book, column)]
 
 
-def _keys_by_time(run: OpenRun, table: str) -> Callable[[datetime], dict[str, str]]:
-    with parquet_errors(table), run.table(table) as rows:
-        keys, times = stored_keys(run.job.plan, table, rows)
-
-    def keys_at(time: datetime) -> dict[str, str]:
-        found = keys.filter(times == time).head(1).to_dicts()
-        return {name: format_value(value) for row in found for name, value in row.items()}
-
-    return keys_at
-
-
-def _series(run: OpenRun, column: Column, label: str) -> pl.DataFrame:
-    table, name = column.ref
-    with parquet_errors(table), run.table(table) as rows:
-        series = stored_series(run.job.plan, column, rows)
-    return series.rename({series.columns[0]: "time", name: label})
+def _series(run: OpenRun, column: Column) -> StoredSeries:
+    with parquet_errors(column.ref.table), run.table(column.ref.table) as rows:
+        return stored_series(run.job.plan, column, rows)
