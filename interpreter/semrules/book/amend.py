@@ -71,10 +71,13 @@ def column_edits(modification: Modification) -> Iterator[Edit]:
         yield Edit("repeal", target, Block())
 
 
+def all_edits(modification: Modification) -> list[Edit]:
+    return [*column_edits(modification), *definition_edits(modification)]
+
+
 def targets(book: Rulebook, modification: Modification) -> list[tuple[str, Text]]:
     """Return the name of everything that a modification changes, with the text that names it."""
-    edits = (*column_edits(modification), *definition_edits(modification))
-    changed = [(str(edit.target), edit.target) for edit in edits]
+    changed = [(str(edit.target), edit.target) for edit in all_edits(modification)]
     changed += [(str(name), name) for name, _ in modification.changes.entries("set")]
     for section, form in (("tables", "{}"), ("lookups", "{}[]"), ("links", "the link {}")):
         changed += [(form.format(name), name) for name, _ in modification.changes.entries(section)]

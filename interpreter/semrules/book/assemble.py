@@ -10,7 +10,7 @@ from functools import lru_cache
 
 from attrs import evolve
 
-from semrules.book.amend import Declarations, amend, column_edits, definition_edits, split_ref
+from semrules.book.amend import Declarations, all_edits, amend, split_ref
 from semrules.book.files.entries import read_setting
 from semrules.book.model import (
     Column,
@@ -156,8 +156,7 @@ def _overridden_parameters(
 def _with_context(fault: Diagnostic, applied: Sequence[Modification]) -> Diagnostic:
     """Add to a fault the repeal, or the date, that causes it."""
     for modification in applied:
-        edits = (*column_edits(modification), *definition_edits(modification))
-        for target in (edit.target for edit in edits if edit.verb == "repeal"):
+        for target in (edit.target for edit in all_edits(modification) if edit.verb == "repeal"):
             if fault.unknown == target:
                 message = f"{fault.message} once {modification.id} repeals it"
                 hint = "Replace or repeal this rule too."

@@ -34,8 +34,9 @@ def check_fixed(
     book: Rulebook, columns: Mapping[Ref, Column], rules: Mapping[Ref, Rule], rule: Rule
 ) -> None:
     column = rule.column
-    decisive = dependencies(book, rules, column.ref) if column.role == "structure" else ()
-    for used in (d for ref in decisive if ref in rules for d in rules[ref].definitions.values()):
+    beneath = dependencies(book, rules, column.ref) if column.role == "structure" else ()
+    decisive = [rules[ref] for ref in beneath if ref in rules]
+    for used in (definition for one in decisive for definition in one.definitions.values()):
         if used.modification:
             message = (
                 f"{used.modification} cannot set {used.label}, which decides rows, links or times"
@@ -43,11 +44,11 @@ def check_fixed(
             hint = "Those must be the same on every date. Give the rules a definition of their own."
             fail("structure", message, used.label.place, column.label.place, hint=hint)
     if column.join:
-        for ref in dependencies(book, rules, column.ref):
-            if ref in rules and (reason := _how_it_varies(book, rules[ref])):
+        for one in decisive:
+            if reason := _how_it_varies(book, one):
                 message = f"derived rows must be the same on every date, but {reason}"
                 hint = "Join all the rows that could matter, and let a rule of theirs say which do."
-                places = dict.fromkeys([column.label.place, rules[ref].column.label.place])
+                places = dict.fromkeys([column.label.place, one.column.label.place])
                 fail("structure", message, *places, hint=hint)
     elif column.role == "structure" and not (
         _is_plain(rule) and all(_is_fixed_input(book, columns[r], rules.get(r)) for r in rule.reads)

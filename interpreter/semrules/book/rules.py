@@ -5,11 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from functools import cached_property
+from typing import NoReturn
 
 from attrs import frozen
 
 from semrules.book.model import Case, Column, Definition, Rulebook
-from semrules.language.canonical import canonical, digest
+from semrules.language.canonical import canonical, fingerprint_of
 from semrules.language.checker import check_formula
 from semrules.language.joining import check_join
 from semrules.language.scope import Scope
@@ -94,7 +95,7 @@ class Rule:
 
     @property
     def fingerprint(self) -> str:
-        return f"v1-{digest(self.meaning)[:12]}"
+        return fingerprint_of(self.meaning)
 
     def is_valid_in(self, scope: Scope) -> bool:
         """Return whether every name that it uses surely has the type that it was checked with."""
@@ -155,7 +156,10 @@ def check_column(column: Column, scope: Scope) -> Rule:
 
 
 def _check_result(column: Column, formula: Text, result: Node, scope: Scope) -> None:
-    actual, places = result.type, (formula.place, *definitions_behind(result))
+    def refuse(code: str, message: str, hint: str) -> NoReturn:
+        fail(code, message, formula.place, *definitions_behind(result), hint=hint)
+
+    actual = result.type
     expected, name = column.type, column.ref.name if column.role != "structure" else "this"
     if actual.kind == "nothing":
         return
@@ -168,12 +172,12 @@ def _check_result(column: Column, formula: Text, result: Node, scope: Scope) -> 
         hint = f"Mend the formula, or the {code}: of {name}."
         if actual.kind == "boolean" and expected.whole:
             hint = "Turn the condition into a number: 1 if ... else 0."
-        fail(code, message, *places, hint=hint)
+        refuse(code, message, hint)
     if expected.whole and not actual.whole:
         message = f"{name} is a whole number, but the formula may give a fraction"
-        fail("type", message, *places, hint="Use round(x, 0), floor or ceil.")
+        refuse("type", message, "Use round(x, 0), floor or ceil.")
     if expected.choices is not None and (
         disallowed := sorted((actual.choices or {"any text"}) - expected.choices)
     ):
         message = f"{name} cannot be {listed(disallowed)}"
-        fail("choice", message, *places, hint=suggest(disallowed[0], expected.choices))
+        refuse("choice", message, suggest(disallowed[0], expected.choices))

@@ -52,10 +52,15 @@ def canonical(node: Node) -> str:
     return f"({' '.join([head, *map(canonical, node.children)])})"
 
 
+def fingerprint_of(meaning: str) -> str:
+    """Return the short hash that a draft keeps under `written_against`."""
+    return f"v1-{digest(meaning)[:12]}"
+
+
 def fingerprint_of_text(text: str) -> str:
     """Fingerprint a definition, whose meaning depends on its use. Only its layout does not count."""
     tokens = re.findall(r""""[^"]*"|'[^']*'|\w+|\S""", text)
-    return f"v1-{digest(' '.join(tokens))[:12]}"
+    return fingerprint_of(" ".join(tokens))
 
 
 def digest(text: str) -> str:

@@ -173,6 +173,11 @@ class Join(NamedTuple):
     inner: Node
     outer: Node
 
+    @property
+    def is_of_link(self) -> bool:
+        """Whether the aggregate's link implies this equality, so that no author wrote it."""
+        return isinstance(self.inner, Read) and self.inner.column.name.startswith("@")
+
 
 @frozen
 class Aggregate(Node):

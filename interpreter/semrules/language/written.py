@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from attrs import evolve
 
 from semrules.language.conditions import conjuncts
-from semrules.language.tree import Aggregate, Call, Choice, Logic, Lookup, Node, Ordered, Read, Use
+from semrules.language.tree import Aggregate, Call, Choice, Logic, Lookup, Node, Ordered, Use
 from semrules.messages.diagnostics import Place
 
 
@@ -68,11 +68,7 @@ def _each(nodes: Iterable[Node]) -> tuple[Node, ...]:
 def _aggregate_as_written(node: Aggregate) -> Aggregate:
     if any(part.written for test in node.written_filter for part in test.walk()):
         tests = tuple(part for test in _each(node.written_filter) for part in conjuncts(test))
-        of_link = tuple(
-            join
-            for join in node.joins
-            if isinstance(join.inner, Read) and join.inner.column.name.startswith("@")
-        )
+        of_link = tuple(join for join in node.joins if join.is_of_link)
         node = evolve(node, joins=of_link, filters=tests)
     empty = node.empty and as_written(node.empty)
     return evolve(node, element=as_written(node.element), by=_each(node.by), empty=empty)

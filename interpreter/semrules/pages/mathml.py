@@ -136,11 +136,7 @@ def _call(node: Call, row: str) -> Markup:
 
 def _aggregate(node: Aggregate) -> Markup:
     row = node.variable
-    written = (
-        join
-        for join in node.joins
-        if not (isinstance(join.inner, Read) and join.inner.column.name.startswith("@"))
-    )
+    written = (join for join in node.joins if not join.is_of_link)
     table = _name(f"its {node.table}".replace(" ", "\xa0") if node.link else node.table)
     lines = [_tag("mrow", _tag("mi", row), _tag("mo", "\u2208"), table)]
     lines += [

@@ -15,10 +15,8 @@ def substituted(step: Step, around: int = 0) -> str:
     match node:
         case _ if uses_of(node):  # a definition has a working of its own
             return _value(step)
-        case Call() if (
-            node.function in clock.FUNCTIONS
-        ):  # a time in UTC does not show its local hour
-            return _value(step)
+        case Call() if node.function in clock.FUNCTIONS:
+            return _value(step)  # a time in UTC would not show its local hour
         case Choice() if not around:
             taken = [part for part in parts[1:] if not isinstance(part.node, Constant)]
             test, outcome = substituted(parts[0]), format_value(parts[0].value)

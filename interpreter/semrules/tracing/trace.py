@@ -143,6 +143,12 @@ def _with_value(trace: Trace, value: Value) -> Trace:
     return trace
 
 
+def _add_working(trace: Trace, step: Step) -> None:
+    """Give a trace its formula, and that formula with its values put in if this shows anything new."""
+    trace.formula, worked = step.node.text, substituted(step)
+    trace.worked = "" if worked in (trace.formula, trace.value, trace.absent) else worked
+
+
 class TraceTooLargeError(Exception):
     """A trace has more cells than its tracer was allowed."""
 
@@ -290,8 +296,7 @@ class Tracer:
             trace.rule["on"] = None if isinstance(time, Absent) else format_value(time)
         self._cite(trace, case.origin, rules, rule.column.modification)
         if derived.result:
-            trace.formula, worked = derived.result.node.text, substituted(derived.result)
-            trace.worked = "" if worked in (trace.formula, trace.value, trace.absent) else worked
+            _add_working(trace, derived.result)
 
     def _cite(
         self, trace: Trace, origin: Provenance | None, rules: RuleSet, modification: str | None
@@ -380,8 +385,8 @@ class Tracer:
         """Trace a definition's formula. It is part of the rule's own, so it takes up no level."""
         trace = _with_value(self._definition("definition", use, rules), step.value)
         body = evolve(step, node=use.body)
-        trace.unit, worked = unit_of(use.type, self.job.timeline.book.units), substituted(body)
-        trace.worked = "" if worked in (trace.formula, trace.value, trace.absent) else worked
+        trace.unit = unit_of(use.type, self.job.timeline.book.units)
+        _add_working(trace, body)
         values = {part.node: format_value(part.value) for part in step.walk()}
         trace.arguments |= {
             name: values[node] for name, node in use.named.items() if node in values

@@ -234,7 +234,7 @@ class FormulaWriter:
         """Word `min` or `max`, merging plain arguments into an aggregate of the same function."""
         aggregates = [argument for argument in node.arguments if isinstance(argument, Aggregate)]
         others = [argument for argument in node.arguments if not isinstance(argument, Aggregate)]
-        are_plain = all(isinstance(other, Constant | Parameter | Read) for other in others)
+        are_plain = all(isinstance(argument, Constant | Parameter | Read) for argument in others)
         if (
             len(aggregates) == 1
             and aggregates[0].function == node.function
@@ -305,7 +305,7 @@ def written_tests(node: Aggregate) -> list[Node]:
     equalities = (
         Call("==", (join.inner, join.outer), type=node.element.type)
         for join in node.joins
-        if not (isinstance(join.inner, Read) and join.inner.column.name.startswith("@"))
+        if not join.is_of_link
     )
     return [*equalities, *node.filters]
 
