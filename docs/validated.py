@@ -1,6 +1,6 @@
 """Prints schemas/validated.txt: the hash of each shipped rule file that fits its schema."""
 
-from semrules.book.files.loader import kind_of, read_folder
+from semrules.book.files.folder import kind_of, read_folder
 from semrules.book.files.resources import shipped_folder
 from semrules.book.files.schema import content_hash, validate
 from semrules.book.files.yamlfile import parse_yaml

@@ -43,6 +43,7 @@ presentation:
     justification: {heading: Justification, asks: why it is needed}
     objectives: {heading: Objectives furthered, asks: which of the Code's objectives it furthers}
     implication: {heading: Implication of not implementing it, asks: what follows if it is not made}
+    working_group: {heading: Working group, asks: whether one is needed to develop the proposal}
     impacts: {heading: Impacts, asks: "what it asks of systems, staff, procedures and other codes"}
 
 publisher:

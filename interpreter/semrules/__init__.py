@@ -20,12 +20,15 @@ if TYPE_CHECKING:
     from semrules.authoring.diff import diff
     from semrules.authoring.draft import draft
     from semrules.authoring.examples import test
+    from semrules.authoring.history import history
     from semrules.authoring.init import init
     from semrules.authoring.proof.command import prove
     from semrules.authoring.proposal.command import propose
+    from semrules.authoring.publication.command import publish
     from semrules.authoring.search.witness import witness
-    from semrules.authoring.show import history, show
+    from semrules.authoring.show import show
     from semrules.authoring.tables import tables
+    from semrules.authoring.upgrade import upgrade
     from semrules.messages.diagnostics import SemrulesError
     from semrules.sample.demo import demo
     from semrules.web.server import serve
@@ -45,6 +48,7 @@ __all__ = [
     "load",
     "propose",
     "prove",
+    "publish",
     "reconcile",
     "run",
     "serve",
@@ -53,6 +57,7 @@ __all__ = [
     "sweep",
     "tables",
     "test",
+    "upgrade",
     "verify",
     "witness",
 ]
@@ -65,11 +70,12 @@ _HOMES = {
     "draft": "authoring.draft",
     "explain": "audit.explain",
     "fetch": "analysis.fetch.command",
-    "history": "authoring.show",
+    "history": "authoring.history",
     "init": "authoring.init",
     "load": "authoring.check",
     "propose": "authoring.proposal.command",
     "prove": "authoring.proof.command",
+    "publish": "authoring.publication.command",
     "reconcile": "analysis.reconcile",
     "run": "analysis.run",
     "serve": "web.server",
@@ -78,6 +84,7 @@ _HOMES = {
     "sweep": "analysis.sweep.command",
     "tables": "authoring.tables",
     "test": "authoring.examples",
+    "upgrade": "authoring.upgrade",
     "verify": "audit.verify",
     "witness": "authoring.search.witness",
 }

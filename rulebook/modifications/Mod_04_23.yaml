@@ -4,6 +4,15 @@ modification: Mod_04_23
 title: Exempt available, in-merit units from non-performance charges
 status: approved
 note: Recommended unanimously, to implement decision SEM-23-029. Its approval is assumed.
+version: 2
+events:
+  - {raised: 2023-04-05, cite: Mod_04_23 section 2, basis: sourced, note: By the regulators.}
+  - {revised: 2023-04-14, cite: Mod_04_23 section 2, basis: sourced, note: Version 2.}
+  - {meeting: 2023-04-20, cite: Mod_04_23 section 7, basis: sourced, note: Meeting 116.}
+  - {recommendation: 2023-04-20, cite: Mod_04_23 section 1, basis: sourced, note: "For approval, unanimously."}
+  - {report: 2023-06-01, cite: Mod_04_23 document history, basis: sourced, note: Sent to the regulators for their decision.}
+proposal:
+  working_group: None was thought necessary.
 effective:
   settlement_day: 2023-06-03
   cite: Mod_04_23 section 10

@@ -3,7 +3,9 @@ format: 1
 modification: Mod_06_19
 title: Bring the back up price into the marginal price
 status: proposed
-note: Proposed on 2019-02-20. Its outcome was not found. This is its legal drafting.
+note: Its outcome was not found. This is its legal drafting.
+events:
+  - {raised: 2019-02-20, basis: sourced}
 written_against: {pricing_periods.PMEA: v1-555ee09a867a}
 overtaken_by: [Mod_01_20]
 replace:

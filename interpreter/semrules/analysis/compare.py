@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Literal, Unpack, overload
 
+from semrules.analysis.comparison.against import check_same_rows, opposing_rules
 from semrules.analysis.comparison.result import Comparison
 from semrules.analysis.comparison.sides import compare_timelines
 from semrules.analysis.readings.measure import ReadingPlan, measure_readings
@@ -25,6 +26,7 @@ class _CompareOptions(RunOptions, total=False):
     out: PathLike | None
     format: str
     workbook: bool
+    against: PathLike | None
     progress: Progress
 
 
@@ -47,18 +49,23 @@ def compare(
     format: str = "csv",
     workbook: bool = False,
     readings: bool = False,
+    against: PathLike | None = None,
     progress: Progress = no_progress,
     **options: Unpack[RunOptions],
 ) -> Comparison | Readings:
     """The rule options describe the alternative. With `out`, both runs and a report are written.
+
+    The baseline is the rules in force, unless `against` names a modification or another rulebook.
 
     With `readings` they describe the baseline, and the alternatives are those that the rulebook
     states: each other reading, and each assumed date at its bounds.
     """
     request, chosen = open_request(options)
     check_choice(format, ["csv"] if readings else FORMATS, "--format")
-    if not readings and not chosen.selection.steps:
-        hint = "Give --with, --without, --set, --rules-on or --known-at; or else --readings."
+    if readings and against:
+        fail("usage", "--readings and --against do not go together", hint="Give one of them.")
+    if not (readings or against or chosen.selection.steps):
+        hint = "Give --with, --without, --set, --rules-on, --known-at or --against; or --readings."
         fail("usage", "there is no alternative to compare with", hint=hint)
     check_out(out, workbook=workbook)
     target = None if out is None else Path(out)
@@ -66,13 +73,19 @@ def compare(
         plan = ReadingPlan(chosen)
         job = request.read(data, merge_timelines(list(plan.timelines.values())), progress)
         return measure_readings(job, plan, target, workbook, progress)
-    baseline = baseline_timeline(chosen.book)
-    steps = {
-        step: chosen if selection == chosen.selection else timeline(chosen.book, selection)
-        for step, selection in chosen.selection.steps.items()
-    }
-    merged = merge_timelines([baseline, *steps.values()])
+    if against:
+        baseline, chosen = opposing_rules(chosen, against)
+        steps = {chosen.selection.name: chosen}
+        merged = merge_timelines([chosen, baseline])
+    else:
+        baseline = baseline_timeline(chosen.book)
+        steps = {
+            step: chosen if selection == chosen.selection else timeline(chosen.book, selection)
+            for step, selection in chosen.selection.steps.items()
+        }
+        merged = merge_timelines([baseline, *steps.values()])
     job = request.read(data, merged, progress, hashed=out is not None)
+    check_same_rows(job, baseline, chosen)
     if target is None:
         return compare_timelines(job, baseline, steps, None, progress=progress)
     with atomic_folder(target, job.inputs.files) as folder:

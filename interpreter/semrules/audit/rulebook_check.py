@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
 from semrules.book.build import baseline_timeline
-from semrules.book.files.loader import ROOT, open_rulebook, read_folder
-from semrules.book.files.resources import shipped_folder
-from semrules.book.files.schema import without_schema_line
+from semrules.book.files.folder import ROOT, kind_of
+from semrules.book.files.loader import open_rulebook
 from semrules.book.model import Rulebook
 from semrules.messages.catalog.runs import ANOTHER_CODE, RULEBOOK_DIFFERS
 from semrules.messages.message import Message
 from semrules.pages.redline import changes_between
-from semrules.runs.record.handle import sealed_files
+from semrules.pages.rulebook_diff import differing_files
 
 
 class RulebookDifference(NamedTuple):
@@ -34,12 +32,11 @@ class RulebookDifference(NamedTuple):
 
 
 def difference_from_shipped(book: Rulebook) -> RulebookDifference:
-    stored = _normalised(book.files)
-    shipped = _normalised(sealed_files(read_folder(shipped_folder("rulebook"), "rulebook")))
-    files = sorted(path for path in {*stored, *shipped} if stored.get(path) != shipped.get(path))
+    shipped = open_rulebook(None)
+    files = [path for path in differing_files(shipped, book) if kind_of(path) != "examples"]
     if not files:
         return RulebookDifference([], [])
-    sides = baseline_timeline(open_rulebook(None)), baseline_timeline(book)
+    sides = baseline_timeline(shipped), baseline_timeline(book)
     starts = sorted({start for side in sides for start in side.starts}, reverse=True)
     changes = [
         change
@@ -53,10 +50,6 @@ def difference_from_shipped(book: Rulebook) -> RulebookDifference:
     is_a_version = (
         book.title == sides[0].book.title
         or sides[0].book.tables.keys() <= book.tables.keys()
-        or any(path in shipped for path in stored if path != ROOT)
+        or any(path in shipped.sources for path in book.sources if path != ROOT)
     )
     return RulebookDifference(names, files, "" if is_a_version else book.title)
-
-
-def _normalised(files: Mapping[str, str]) -> dict[str, str]:
-    return {path: without_schema_line(text) for path, text in files.items()}

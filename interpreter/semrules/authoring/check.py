@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from datetime import timedelta
 from typing import Any, Unpack
 
 from attrs import evolve, frozen
@@ -9,13 +10,16 @@ from attrs import evolve, frozen
 from semrules.authoring.claims import check_claims
 from semrules.authoring.lapses import lapses
 from semrules.book.build import baseline_timeline, timeline
-from semrules.book.conflicts import stale_drafts
+from semrules.book.conflicts import stale_drafts, unchanged_wordings
 from semrules.book.examples import examples_of
-from semrules.book.files.loader import NoRulebook, open_rulebook
-from semrules.book.model import Rulebook
+from semrules.book.files.folder import NoRulebook
+from semrules.book.files.loader import open_rulebook
+from semrules.book.model import Modification, Rulebook
 from semrules.book.reports import reports_of
+from semrules.book.ruleset import RuleSet
 from semrules.book.selection import Addition, PathLike, RuleOptions, Selection, select
 from semrules.book.timeline import Timeline
+from semrules.language.tree import Ref
 from semrules.messages.diagnostics import Diagnostic, DiagnosticCollector, SemrulesError, counted
 
 
@@ -57,11 +61,13 @@ def check(**rules: Unpack[RuleOptions]) -> CheckReport:
     warnings: list[Diagnostic] = []
     try:
         book = open_rulebook(rules.get("rulebook"))
+        with faults.gathering():
+            warnings += _changes_beneath(book)
         base = baseline_timeline(book)
     except NoRulebook:
         raise
     except SemrulesError as error:
-        return CheckReport(error.diagnostics, (), {})
+        return CheckReport((*faults.found, *error.diagnostics), tuple(warnings), {})
     selection = select(book, rules)
     _check_reports_and_drafts(base, faults)
     with faults.gathering():
@@ -72,6 +78,9 @@ def check(**rules: Unpack[RuleOptions]) -> CheckReport:
             else:
                 warnings.append(warning)
         warnings += lapses(selected)
+        asked = {mod.id for mod in selected.requested}
+        others = (mod for mod in selected.live if mod.id not in asked)
+        warnings += (evolve(w, severity="warning") for w in unchanged_wordings(base, others))
         examples = examples_of(selected, warnings)
         check_claims(selected, faults)
         roles = [column.role for column in selected.columns.values()]
@@ -85,15 +94,60 @@ def check(**rules: Unpack[RuleOptions]) -> CheckReport:
     return CheckReport(tuple(faults.found), tuple(warnings), counts)
 
 
+def _changes_beneath(book: Rulebook) -> list[Diagnostic]:
+    """Only an extension waits for the modules that compare two rulebooks to be imported."""
+    if "extends" not in book.root:
+        return []
+    from semrules.authoring.checked_against import changes_beneath
+
+    return changes_beneath(book)
+
+
 def _check_reports_and_drafts(base: Timeline, faults: DiagnosticCollector) -> None:
     book = base.book
     with faults.gathering():
         reports_of(base)
-    live = [
-        mod for mod in book.modifications.values() if mod.status not in ("rejected", "withdrawn")
-    ]
+    live = [mod for mod in book.modifications.values() if not mod.is_abandoned]
     faults.extend(stale_drafts(base, live, explicit=False))
-    for mod in live:
-        if mod.status != "approved":
-            with faults.gathering():
-                timeline(book, Selection((Addition(mod.id),)))
+    for mod in (mod for mod in live if mod.is_pending):
+        with faults.gathering():
+            selection = Selection((Addition(mod.id),))
+            latest = timeline(book, evolve(selection, rules_on=base.starts[-1])).rulesets[0]
+            if _may_break_earlier_rules(mod, latest, base):
+                timeline(book, selection)
+    for day in {correction.day for correction in book.corrections if correction.day}:
+        with faults.gathering():
+            timeline(book, Selection(known_at=day - timedelta(1)))
+
+
+def _may_break_earlier_rules(mod: Modification, latest: RuleSet, base: Timeline) -> bool:
+    """Return whether a proposal that fits the latest rules must be tried on every earlier date too.
+
+    On those dates it may leave a rule without a value. It may not make a rule depend on itself,
+    put two parameters out of order, or make an undated table change over time.
+    """
+    ordered = {
+        name
+        for key, one in latest.parameters.items()
+        if one.not_above
+        for name in (key, one.not_above)
+    }
+    changed = [rule for rule in latest.rules.values() if rule.column.modification == mod.id]
+    if (
+        "definitions" in mod.changes
+        or mod.supersedes
+        or mod.added_structure
+        or any(
+            not table.dated_by
+            for table in latest.tables.values()
+            if table.name not in base.rulesets[0].tables
+        )
+        or not ordered.isdisjoint(mod.changes.get("set", ()))
+        or any(rule.definitions for rule in changed)
+    ):
+        return True
+    downstream, waiting = set[Ref](), [rule.column.ref for rule in changed]
+    for ref in waiting:
+        waiting += base.readers.get(ref, set()) - downstream
+        downstream.update(base.readers.get(ref, ()))
+    return any(not downstream.isdisjoint(rule.reads) for rule in changed)

@@ -9,7 +9,7 @@ from datetime import date
 from attrs import evolve
 
 from semrules.authoring.days import day_in_force
-from semrules.authoring.sides import Sides, sides_of
+from semrules.authoring.sides import Sides, rules_it_met, sides_of
 from semrules.book.amend import Declarations
 from semrules.book.build import baseline_timeline, timeline
 from semrules.book.claims import Claim, claims_of
@@ -20,7 +20,7 @@ from semrules.book.timeline import Timeline
 from semrules.language.checker import Checker
 from semrules.language.scope import Scope
 from semrules.language.tree import Node, Read, Ref
-from semrules.messages.diagnostics import DiagnosticCollector, fail, suggest
+from semrules.messages.diagnostics import DiagnosticCollector, SemrulesError, fail, suggest
 from semrules.messages.source import Text
 
 BEFORE = "@before "  # starts the name of a column as the second side has it
@@ -68,7 +68,10 @@ def _scope(side: Timeline, rules: RuleSet) -> Scope:
 
 
 def check_claim(claim: Claim, sides: Sides, day: date) -> Node:
-    scopes = [_scope(side, side.on(day)) for side in sides.timelines]
+    return _check_in_scopes(claim, [_scope(side, side.on(day)) for side in sides.timelines])
+
+
+def _check_in_scopes(claim: Claim, scopes: Sequence[Scope]) -> Node:
     if claim.table not in scopes[0].tables:
         hint = suggest(claim.table, scopes[0].tables)
         fail("name", f"there is no table {claim.table}", claim.table.place, hint=hint)
@@ -123,9 +126,23 @@ def check_claims(selected: Timeline, faults: DiagnosticCollector) -> None:
         day = day_for(claim, selected)
         rules = selected if claim.owner in selected.requested else baseline_timeline(selected.book)
         with faults.gathering():
+            if _fits_the_rules_it_met(claim, rules):
+                continue
             is_plain = claim.owner and _keeps_names(claim, rules.book)
             sides = Sides((rules, rules), ("", "")) if is_plain else sides_for(claim, rules, day)
             check_claim(claim, sides, day)
+
+
+def _fits_the_rules_it_met(claim: Claim, rules: Timeline) -> bool:
+    """Try an approved modification's claim at its start, where both sides are built already."""
+    met = claim.owner and not claim.against and rules_it_met(rules, claim.owner)
+    if not met or not claim.owner or _keeps_names(claim, rules.book):
+        return False
+    try:
+        _check_in_scopes(claim, [_scope(rules, side) for side in reversed(met)])
+    except SemrulesError:
+        return False
+    return True
 
 
 def _keeps_names(claim: Claim, book: Rulebook) -> bool:

@@ -47,9 +47,7 @@ class Coverage:
     def gaps(self, selected: Timeline) -> Iterator[dict[str, str]]:
         """Yield what no example reaches, in every version: past, present and proposed."""
         book = selected.book
-        proposals = [
-            mod for mod in book.modifications.values() if mod.status in ("draft", "proposed")
-        ]
+        proposals = [mod for mod in book.modifications.values() if mod.is_pending]
         timelines = [
             selected,
             *(timeline(book, Selection((Addition(mod.id),))) for mod in proposals),

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import textwrap
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -11,7 +10,9 @@ from typing import Any
 from attrs import frozen
 
 from semrules.authoring.days import day_or_today
+from semrules.authoring.rebase.command import Rebase, rebase_draft
 from semrules.authoring.show import resolve
+from semrules.authoring.yaml_text import entry_lines, item_lines, mapping_lines, wording_lines
 from semrules.book.amend import split_ref
 from semrules.book.build import select_rules
 from semrules.book.citations import AMENDING
@@ -27,9 +28,6 @@ from semrules.book.timeline import Timeline
 from semrules.columns.values import format_value
 from semrules.data.writing.folders import cannot_write
 from semrules.messages.diagnostics import Place, fail
-
-_WIDTH = 96
-_BARE = re.compile(r"(?!.*(: | #|:$))([\w(]|-\w).*")
 
 
 @frozen
@@ -50,13 +48,24 @@ class Draft:
 
 
 def draft(
-    id: str,
+    id: str | None = None,
     *,
-    amend: str | Iterable[str],
+    amend: str | Iterable[str] = (),
     folder: PathLike = ".",
     rulebook: Rulebook | PathLike | None = None,
-) -> Draft:
-    """Write `id`.yaml in `folder`, which must not hold it already."""
+    rebase: PathLike | None = None,
+    against: PathLike | None = None,
+) -> Draft | Rebase:
+    """Write `id`.yaml in `folder`, which must not hold it already.
+
+    Or carry the draft in the file `rebase` over to the new text of its rules. Its old text is looked
+    for in the rulebook's history, and in the rulebook `against`.
+    """
+    if rebase is not None and not (id or amend):
+        return rebase_draft(select_rules({"rulebook": rulebook}), Path(rebase), against)
+    if not id or rebase is not None or against is not None:
+        hint = "Give ID --amend TABLE.NAME, or --rebase FILE."
+        fail("usage", "name a new draft, or one to rebase", hint=hint)
     schema = f"{SCHEMA_COMMENT}{(shipped_folder('schemas') / 'modification.json').as_uri()}\n"
     rules = select_rules({"rulebook": rulebook})
     text = schema + draft_text(rules, id, as_list(amend))
@@ -100,8 +109,8 @@ def draft_text(timeline: Timeline, id: str, amend: list[str]) -> str:
         if (parameter := rules.parameters.get(name)) and (current := parameter.at(rules.instant)):
             parts["set"] += [
                 f"  {name}:",
-                *_entry("value", format_value(current.value), 4),
-                *_entries(_proposed(id, current.origin), 4),
+                *entry_lines("value", format_value(current.value), 4),
+                *mapping_lines(_proposed(id, current.origin), 4),
             ]
         elif definition := rules.definitions.get(name):
             parts["written_against"].append(f"  {name}: {definition.fingerprint}")
@@ -109,8 +118,9 @@ def draft_text(timeline: Timeline, id: str, amend: list[str]) -> str:
                 *([] if parts["definitions"] else ["  replace:"]),
                 f"    {name}:",
                 f"      arguments: [{', '.join(definition.arguments)}]",
-                *_entries(_proposed(id, definition.origin), 6),
-                *_entry("formula", " ".join(definition.formula.split()), 6),
+                *mapping_lines(_proposed(id, definition.origin), 6),
+                *entry_lines("formula", " ".join(definition.formula.split()), 6),
+                *wording_lines(definition.wording, 6),
             ]
         elif (lookup := rules.lookups.get(name)) and lookup.rows:
             parts["rows"] += [
@@ -122,17 +132,17 @@ def draft_text(timeline: Timeline, id: str, amend: list[str]) -> str:
                 lines = [
                     line
                     for column, value in cells.items()
-                    for line in _entry(column, format_value(value), 8)
+                    for line in entry_lines(column, format_value(value), 8)
                 ]
-                parts["rows"] += _item([*lines, *_entries(_proposed(id, row.origin), 8)])
+                parts["rows"] += item_lines([*lines, *mapping_lines(_proposed(id, row.origin), 8)])
         elif (
             rule := rules.rules.get(ref := split_ref(name))
         ) and ref.name not in timeline.book.tables[ref.table].key:
             parts["written_against"].append(f"  {name}: {rule.fingerprint}")
             if rule.column.role == "input":
-                default = _entry("default", rule.cases[0].then.text, 6) if rule.cases else []
+                default = entry_lines("default", rule.cases[0].then.text, 6) if rule.cases else []
                 parts["inputs"] += ["  replace:"] if not parts["inputs"] else []
-                title = _entry("title", rule.column.title, 6)
+                title = entry_lines("title", rule.column.title, 6)
                 parts["inputs"] += [f"    {name}:", *title, *default]
             else:
                 parts["replace"] += [f"  {name}:", *_rule(id, rule)]
@@ -175,36 +185,19 @@ def _case_origin(id: str, case: Provenance | None, rule: Provenance | None) -> d
 
 def _rule(id: str, rule: Rule) -> Iterator[str]:
     column = rule.column
-    yield from _entries(_proposed(id, column.origin), 4)
+    yield from mapping_lines(_proposed(id, column.origin), 4)
     if column.applies_when:
-        yield from _entry("applies_when", " ".join(column.applies_when.split()), 4)
+        yield from entry_lines("applies_when", " ".join(column.applies_when.split()), 4)
     cases = [case for case in rule.cases if not case.written.is_implied]
     if len(cases) == 1:
-        yield from _entry("require" if column.message else "formula", cases[0].then.text, 4)
+        yield from entry_lines("require" if column.message else "formula", cases[0].then.text, 4)
     else:
         yield "    cases:"
         for case in cases:
-            when = _entry("when", case.when.text, 8) if case.when else []
-            then = _entry("then" if case.when else "otherwise", case.then.text, 8)
-            origin = _entries(_case_origin(id, case.written.origin, column.origin), 8)
-            yield from _item([*when, *then, *origin])
+            when = entry_lines("when", case.when.text, 8) if case.when else []
+            then = entry_lines("then" if case.when else "otherwise", case.then.text, 8)
+            origin = mapping_lines(_case_origin(id, case.written.origin, column.origin), 8)
+            yield from item_lines([*when, *then, *origin])
     if column.message:
-        yield from _entry("message", " ".join(column.message.split()), 4)
-
-
-def _item(lines: list[str]) -> list[str]:
-    return [f"      - {lines[0].lstrip()}", *lines[1:]]
-
-
-def _entries(facts: dict[str, str], indent: int) -> list[str]:
-    return [line for key, text in facts.items() for line in _entry(key, text, indent)]
-
-
-def _entry(key: str, text: str, indent: int) -> list[str]:
-    """Write one key and its text so that YAML reads the same text back."""
-    margin = " " * indent
-    if len(margin + key + text) < _WIDTH:
-        quoted = "'" + text.replace("'", "''") + "'"
-        return [f"{margin}{key}: {text if _BARE.fullmatch(text) else quoted}"]
-    folded = textwrap.wrap(text, _WIDTH - indent, break_long_words=False, break_on_hyphens=False)
-    return [f"{margin}{key}: >-", *(f"{margin}  {line}" for line in folded)]
+        yield from entry_lines("message", " ".join(column.message.split()), 4)
+    yield from wording_lines(column.wording, 4)

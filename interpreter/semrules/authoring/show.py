@@ -1,9 +1,10 @@
-"""`semrules show` and `history` describe a rule, input, check, definition, parameter or lookup."""
+"""`semrules show` describes a rule, input, check, definition, parameter or lookup."""
 
 from __future__ import annotations
 
 import re
-from datetime import date, datetime
+from collections.abc import Mapping
+from datetime import date
 from itertools import pairwise
 from typing import Any, Unpack
 
@@ -11,7 +12,7 @@ from attrs import frozen
 
 from semrules.authoring.days import day_or_today
 from semrules.authoring.find import matching
-from semrules.book.amend import row_name, split_ref, targets
+from semrules.book.amend import row_name, split_ref
 from semrules.book.build import select_rules
 from semrules.book.drafting.clauses import RuleDrafter
 from semrules.book.model import Provenance
@@ -19,7 +20,6 @@ from semrules.book.ruleset import RuleSet
 from semrules.book.selection import RuleOptions, suggested_command
 from semrules.book.timeline import Timeline
 from semrules.columns.values import format_value
-from semrules.language.calendar import EARLIEST
 from semrules.messages import layout
 from semrules.messages.diagnostics import (
     Diagnostic,
@@ -51,8 +51,8 @@ class Description:
             if facts[label]
             for line in layout.wrapped(f"{label.capitalize()}: {listed(facts[label], 99)}")
         ]
-        heading = [_heading(facts), f"On {facts['on']}, {_source_text(facts)}"]
-        return layout.sections(heading, _body(facts), _drafted(facts), links)
+        heading = [heading_of(facts), f"On {facts['on']}, {source_text(facts)}"]
+        return layout.sections(heading, body_lines(facts), _drafted(facts), links)
 
     def _matches(self) -> str:
         query, day, found = (self.facts[key] for key in ("query", "on", "matches"))
@@ -65,31 +65,11 @@ class Description:
         )
 
 
-@frozen
-class History:
-    name: str
-    versions: list[dict[str, Any]]
-    proposals: list[dict[str, str]]
-
-    def to_json(self) -> dict[str, Any]:
-        return {"name": self.name, "versions": self.versions, "proposals": self.proposals}
-
-    def __str__(self) -> str:
-        versions = (
-            [f"{version['from_words'].capitalize()}: {_source_text(version)}", *_body(version)]
-            for version in self.versions
-        )
-        others = [f"  {mod['id']} ({mod['status']}): {mod['title']}" for mod in self.proposals]
-        return layout.sections(
-            [_heading(self.versions[-1])], *versions, ["Not in force:", *others] if others else []
-        )
-
-
-def _heading(facts: dict[str, Any]) -> str:
+def heading_of(facts: dict[str, Any]) -> str:
     return f"{facts['name']}: {facts['title']}" + (f" ({facts['unit']})" if facts["unit"] else "")
 
 
-def _source_text(facts: dict[str, Any]) -> str:
+def source_text(facts: dict[str, Any]) -> str:
     if not facts["in_force"]:
         return "not in force."
     where = f" ({facts['file']})" if facts["file"] else ""
@@ -100,11 +80,12 @@ def _source_text(facts: dict[str, Any]) -> str:
     return (
         source
         + where
+        + (f", and worded by {facts['worded_by']}" if facts["worded_by"] else "")
         + "".join(f", with {d['name']} as set by {d['modification']}" for d in amended)
     )
 
 
-def _body(facts: dict[str, Any]) -> list[str]:
+def body_lines(facts: dict[str, Any]) -> list[str]:
     """A citation is given after the last of the lines that share it."""
     lines: list[str] = []
     definitions = (used | {"text": f"where {used['text']}"} for used in facts["definitions"])
@@ -170,57 +151,8 @@ def describe_on(timeline: Timeline, name: str, on: date | str | None) -> Descrip
     return Description({"on": format_value(day), **facts})
 
 
-def history(name: str, **rules: Unpack[RuleOptions]) -> History:
-    """List a rule's versions, with their dates and modifications, and proposals that touch it."""
-    return history_of(select_rules(rules), name)
-
-
-def history_of(timeline: Timeline, name: str) -> History:
-    name = resolve(timeline, name)
-    versions: list[dict[str, Any]] = []
-    for start, ruleset in zip(timeline.starts, timeline.rulesets, strict=True):
-        facts = describe(timeline, ruleset, name)
-        if not versions or any(
-            versions[-1][key] != facts[key] for key in ("lines", "modification", "definitions")
-        ):
-            if versions:
-                versions[-1]["until"] = format_value(start)
-            versions.append({**_since(timeline, ruleset, start, name), "until": None, **facts})
-    names = {name, *(used["name"] for version in versions for used in version["definitions"])}
-    proposals = [
-        {"id": mod.id, "status": mod.status, "title": mod.title}
-        for mod in timeline.book.modifications.values()
-        if not any(mod.id == other.id for other in timeline.modifications)
-        and any(target.partition("[")[0] in names for target, _ in targets(timeline.book, mod))
-    ]
-    return History(
-        name, versions[1:] if versions[1:] and not versions[0]["in_force"] else versions, proposals
-    )
-
-
-def _since(timeline: Timeline, rules: RuleSet, start: datetime, name: str) -> dict[str, Any]:
-    if start == EARLIEST:
-        return {"from": None, "day": None, "from_words": "from the start"}
-    column, calendar = timeline.columns.get(split_ref(name)), timeline.book.calendar
-    moments = [
-        *(mod.effective for mod in rules.modifications),
-        *(column.window.edges if column else []),
-    ]
-    day = calendar.day_of(start, calendar.day)
-    words = f"from {day}"
-    if when := next((m for m in moments if m and m.instant == start), None):
-        doubt = f"; {when.bounds}" if when.origin.basis == "assumed" else ""
-        span = (when.span or "").replace("_", " ")
-        words = f"from {span} {when} (date {when.origin.basis}{doubt})"
-    return {"from": format_value(start), "day": str(day), "from_words": " ".join(words.split())}
-
-
 def resolve(timeline: Timeline, name: str) -> str:
-    named = {
-        key
-        for rules in timeline.rulesets
-        for key in (*rules.parameters, *rules.lookups, *rules.definitions)
-    }
+    named = timeline.named
     if name in named:
         return name
     if (
@@ -249,6 +181,7 @@ def describe(timeline: Timeline, rules: RuleSet, name: str) -> dict[str, Any]:
         "drafting": [],
         "where": [],
         "wording": "",
+        "worded_by": None,
     }
     if parameter := rules.parameters.get(name):
         facts |= {"kind": "parameter", "title": parameter.title, "unit": parameter.unit}
@@ -268,8 +201,6 @@ def describe(timeline: Timeline, rules: RuleSet, name: str) -> dict[str, Any]:
             "modification": definition.modification,
             "file": f"{place.file}:{place.line}",
         }
-    elif others := [r.definitions[name] for r in timeline.rulesets if name in r.definitions]:
-        facts |= {"kind": "definition", "title": others[-1].title}
     elif lookup := rules.lookups.get(name):
         cells = rules.lookup_meaning(name)
         lines = [
@@ -294,6 +225,7 @@ def describe(timeline: Timeline, rules: RuleSet, name: str) -> dict[str, Any]:
                 "drafting": [line.phrase for line in drafting.cases(rule)],
                 "where": [line.phrase for line in drafting.where(rule)],
                 "wording": rule.column.wording,
+                "worded_by": rule.column.worded_by,
                 "lines": list(map(_line, rule_lines(rule), origins)),
                 "modification": rule.column.modification,
                 "file": f"{place.file}:{place.line}",
@@ -304,6 +236,15 @@ def describe(timeline: Timeline, rules: RuleSet, name: str) -> dict[str, Any]:
                     for term, used in rule.definitions.items()
                 ],
             }
+    else:
+        for other in timeline.rulesets:
+            kinds: dict[str, Mapping[str, Any]] = {
+                "parameter": other.parameters,
+                "lookup": other.lookups,
+                "definition": other.definitions,
+            }
+            for kind, declared in kinds.items():
+                facts |= {"kind": kind, "title": declared[name].title} if name in declared else {}
     feeds = [str(ref) for ref in rules.users.get(name, []) if ref.name.isidentifier()]
     facts["urls"] = timeline.book.urls(";".join(line.get("cite", "") for line in facts["lines"]))
     return {"kind": "parameter", **facts, "in_force": bool(facts["lines"]), "feeds": feeds}

@@ -7,11 +7,17 @@ from typing import NamedTuple
 
 from attrs import evolve
 
-from semrules.book.build import modification_of, requested_start, timeline
+from semrules.book.amend import added_names
+from semrules.book.build import modification_of, requested_start, rulebook_named, timeline
 from semrules.book.model import Modification, Moment, Rulebook
-from semrules.book.selection import Addition, PathLike, addition, as_text
+from semrules.book.ruleset import RuleSet
+from semrules.book.selection import Addition, PathLike, Selection, addition, as_text
 from semrules.book.timeline import Timeline
-from semrules.messages.diagnostics import fail
+from semrules.language.calendar import LATEST
+from semrules.messages.catalog import rules as messages
+from semrules.messages.diagnostics import Diagnostic, Place, SemrulesError, fail
+
+_AS_IT_CAME_IN = "as_it_came_in"
 
 
 class Sides(NamedTuple):
@@ -69,16 +75,55 @@ def named_modification(base: Timeline, modification: PathLike) -> Addition:
 
 
 def with_and_without(base: Timeline, added: Addition) -> tuple[Modification, Timeline, Timeline]:
-    """Return the modification, and the rules without it and with it on every date, on one book."""
-    book, selection = base.book, base.selection
-    mod = modification_of(book, added)
+    """Return the modification, and the rules without it and with it on every date, on one book.
+
+    If later modifications build on an approved one, there are no rules today without it. Both
+    sides then leave out all that came later, and have a warning that says so.
+    """
+    mod = modification_of(base.book, added)
+    try:
+        return mod, *_both_sides(base, base.selection, added, mod)
+    except SemrulesError as error:
+        order = [other.id for other in base.modifications if other not in base.requested]
+        later = order[order.index(mod.id) + 1 :] if mod.id in order else []
+        needed = added_names(base.book, base.book.modifications[mod.id]) if later else ()
+        if not any(fault.unknown in needed for fault in error.diagnostics):
+            raise
+    selection = evolve(base.selection, without=(*base.selection.without, *later))
+    notice = messages.LATER_LEFT_OUT(modification=mod.id, later=later)
+    warning = evolve(Diagnostic.from_notice(_AS_IT_CAME_IN, notice), severity="warning")
+    without, amended = (
+        evolve(side, warnings=(warning, *side.warnings))
+        for side in _both_sides(base, selection, added, mod)
+    )
+    return mod, without, amended
+
+
+def _both_sides(
+    base: Timeline, selection: Selection, added: Addition, mod: Modification
+) -> tuple[Timeline, Timeline]:
     pairs = zip(selection.additions, base.requested, strict=True)
     others = tuple(entry for entry, other in pairs if other.id != mod.id)
     left_out = tuple(name for name in selection.without if name != mod.id)
     without = evolve(selection, additions=others, without=(*left_out, mod.id))
     with_it = evolve(selection, additions=(*others, evolve(added, start=None)), without=left_out)
-    amended = timeline(book, with_it)
-    return mod, timeline(amended.book, without), amended
+    amended = timeline(base.book, with_it)
+    return timeline(amended.book, without), amended
+
+
+def rules_it_met(base: Timeline, mod: Modification) -> tuple[RuleSet, RuleSet] | None:
+    """Return the rules at a modification's start, without it and with it, if `base` has both.
+
+    It has them where no other modification starts at that instant, so nothing need be built.
+    """
+    if mod not in base.modifications or mod in base.requested or base.selection.rules_on:
+        return None
+    index = base.index(mod.start(LATEST))
+    before, after = base.rulesets[index - 1], base.rulesets[index]
+    together = [other for other in base.modifications if other.start(LATEST) == after.instant]
+    if together != [mod] or not after.applied(mod.id) or base.requested:
+        return None
+    return evolve(before, instant=after.instant), after
 
 
 def sides_of(base: Timeline, added: Addition, against: PathLike | None = None) -> Sides:
@@ -86,9 +131,17 @@ def sides_of(base: Timeline, added: Addition, against: PathLike | None = None) -
     mod, without, with_it = with_and_without(base, added)
     start = start_of_draft(base.book, added, mod)
     if not against:
-        return Sides((with_it, without), (f"With {mod.id}", f"Without {mod.id}"), mod, start)
+        is_cut_short = any(fault.code == _AS_IT_CAME_IN for fault in with_it.warnings)
+        name = f"{mod.id} as it came in" if is_cut_short else mod.id
+        return Sides((with_it, without), (f"With {name}", f"Without {mod.id}"), mod, start)
+    if rulebook_named(base.book, against):
+        hint = "Name a modification, or its file. Only diff and compare take a whole rulebook."
+        fail("usage", "this is a rulebook's folder", Place("--against"), hint=hint)
     rival = addition(base.book, as_text(against, "--against"))
     other, _, with_other = with_and_without(without, rival)
     timelines = timeline(with_other.book, with_it.selection), with_other
-    names = (mod.id, other.id) if mod.id != other.id else (added.name, rival.name)
+    names = (mod.id, other.id)
+    if mod.id == other.id:
+        is_numbered = mod.version and other.version and mod.version != other.version
+        names = (mod.reference, other.reference) if is_numbered else (added.name, rival.name)
     return Sides(timelines, tuple(f"With {name}" for name in names), mod, start)

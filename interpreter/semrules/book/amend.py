@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple, TypeVar
 
 from attrs import evolve, field, frozen
 
@@ -25,6 +26,9 @@ from semrules.language.tree import Ref
 from semrules.messages.diagnostics import DiagnosticCollector, fail, suggest
 from semrules.messages.source import Block, Text
 
+WORDING = "[wording]"  # follows the name of a rule whose formula is left as it is
+_T = TypeVar("_T")
+
 
 @frozen(eq=False)
 class Declarations:
@@ -38,7 +42,7 @@ class Declarations:
 
     @property
     def all_additions(self) -> frozenset[str]:
-        return frozenset().union(*self.additions_at.values())
+        return next(reversed(self.additions_at.values()), frozenset())
 
 
 class Edit(NamedTuple):
@@ -46,6 +50,12 @@ class Edit(NamedTuple):
     target: Text
     block: Block
     is_input: bool = False
+
+    @property
+    def only_rewords(self) -> bool:
+        """Tell whether this gives a rule new official wording, and leaves all else as it is."""
+        others = self.block.keys() - {"wording", "cite", "basis", "note"}
+        return self.verb == "replace" and "wording" in self.block and not others
 
 
 def split_ref(name: str) -> Ref:
@@ -77,7 +87,14 @@ def all_edits(modification: Modification) -> list[Edit]:
 
 def targets(book: Rulebook, modification: Modification) -> list[tuple[str, Text]]:
     """Return the name of everything that a modification changes, with the text that names it."""
-    changed = [(str(edit.target), edit.target) for edit in all_edits(modification)]
+    return _once(book, modification.changes, "targets", lambda: _targets(book, modification))
+
+
+def _targets(book: Rulebook, modification: Modification) -> list[tuple[str, Text]]:
+    changed = [
+        (edit.target + (WORDING if edit.only_rewords else ""), edit.target)
+        for edit in all_edits(modification)
+    ]
     changed += [(str(name), name) for name, _ in modification.changes.entries("set")]
     for section, form in (("tables", "{}"), ("lookups", "{}[]"), ("links", "the link {}")):
         changed += [(form.format(name), name) for name, _ in modification.changes.entries(section)]
@@ -89,6 +106,17 @@ def targets(book: Rulebook, modification: Modification) -> list[tuple[str, Text]
                     key = entries.lookup_key(book.lookups[name], row)
                     changed.append((row_name(name, key), row.start))
     return changed
+
+
+def added_names(book: Rulebook, modification: Modification) -> set[str]:
+    """Return the names that a modification brings into the rules."""
+    changes = modification.changes
+    return {
+        *(edit.target for edit in all_edits(modification) if edit.verb == "add"),
+        *(name for name, block in changes.entries("set") if "title" in block),
+        *changes.get("lookups", ()),
+        *changes.get("tables", ()),
+    } - book.parameters.keys()
 
 
 def row_name(lookup: str, key: tuple[Value, ...]) -> str:
@@ -120,7 +148,7 @@ def amend(
             _edit_column(book, after, edit, entries)
     for edit in definition_edits(modification):
         with faults.gathering():
-            _edit_definition(after.definitions, edit, entries)
+            _edit_definition(book, after.definitions, edit, entries)
     reader = ProvisionReader(book, faults, modification.id)
     for name, block in modification.changes.entries("lookups"):
         with faults.gathering():
@@ -139,7 +167,8 @@ def amend(
 
 
 def _edit_column(book: Rulebook, declared: Declarations, edit: Edit, entries: EntryReader) -> None:
-    ref, place, columns = split_ref(edit.target), edit.target.place, declared.columns
+    ref, columns = split_ref(edit.target), declared.columns
+    place = _once(book, edit.target, "place", lambda: edit.target.place)
     table, old = book.table(ref.table, place), columns.get(ref)
     if ref.table in book.schema_additions.entries.keys() - declared.all_additions:
         hint = "The modification that brings it must come before this one."
@@ -152,14 +181,13 @@ def _edit_column(book: Rulebook, declared: Declarations, edit: Edit, entries: En
         check_name(edit.target.with_value(ref.name))
         role: Role = "input" if edit.is_input else "check" if "require" in edit.block else "rule"
         window = Window() if edit.is_input else table.window
-        columns[ref] = _interned(
-            book, edit, None, entries.column(ref, edit.target, role, edit.block, window)
-        )
+        read = partial(entries.column, ref, edit.target, role, edit.block, window)
+        columns[ref] = _once(book, edit.block, ref, read)
         return
     if old is None:
         names = (str(other) for other in columns if other.name.isidentifier())
         hint = f"{suggest(edit.target, names)} A new rule goes under add."
-        fail("name", f"there is no {ref} to {edit.verb}", place, hint=hint)
+        fail("name", f"there is no {ref} to {edit.verb}", place, hint=hint, unknown=str(ref))
     if ref.name in table.key:
         fail("key", f"{ref} is part of its table's key", place, hint="A key cannot be changed.")
     if edit.verb == "repeal":
@@ -169,28 +197,39 @@ def _edit_column(book: Rulebook, declared: Declarations, edit: Edit, entries: En
     elif old.role == "input" and not edit.is_input:
         hint = "Change an input, or its default, under inputs: replace:."
         fail("key", f"{ref} is an input, not a rule", place, hint=hint)
+    elif edit.only_rewords:
+        words = {"wording": edit.block["wording"].strip(), "worded_by": entries.modification}
+        columns[ref] = _once(book, edit.block, old, partial(evolve, old, **words))
     else:
-        columns[ref] = _interned(book, edit, old, entries.amended(old, edit.target, edit.block))
+        read = partial(entries.amended, old, edit.target, edit.block)
+        columns[ref] = _once(book, edit.block, old, read)
 
 
-def _edit_definition(definitions: dict[str, Definition], edit: Edit, entries: EntryReader) -> None:
+def _edit_definition(
+    book: Rulebook, definitions: dict[str, Definition], edit: Edit, entries: EntryReader
+) -> None:
     name, old = edit.target, definitions.get(edit.target)
     if edit.verb == "add" and old:
         message = f"the definition {name} exists already"
         fail("duplicate", message, name.place, old.label.place, hint="Use replace.")
     if edit.verb != "add" and not old:
         hint = f"{suggest(name, definitions)} A new definition goes under add."
-        fail("name", f"there is no definition {name} to {edit.verb}", name.place, hint=hint)
+        message = f"there is no definition {name} to {edit.verb}"
+        fail("name", message, name.place, hint=hint, unknown=name)
     if edit.verb == "repeal":
         del definitions[name]
     else:
-        definitions[str(name)] = entries.definition(name, edit.block, old)
+        read = partial(entries.definition, name, edit.block, old)
+        definitions[str(name)] = _once(book, edit.block, (name, old), read)
 
 
-def _interned(book: Rulebook, edit: Edit, old: Column | None, new: Column) -> Column:
-    """Return one object for one edit of a column on every date, so that it is checked once."""
-    cached: Column = book.memo.setdefault(("edit", id(edit.block), new.ref, old), (edit, new))[1]
-    return cached
+def _once(book: Rulebook, entry: object, applied_to: object, read: Callable[[], _T]) -> _T:
+    """Read an entry once. It is then one object on every date, and so is checked only once."""
+    key = (id(entry), applied_to)
+    if key not in book.memo:
+        book.memo[key] = read(), entry  # the entry is kept, so that nothing else can take its id
+    result: _T = book.memo[key][0]
+    return result
 
 
 def _set_parameter(

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import re
+from collections import deque
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from decimal import Decimal
-from functools import lru_cache
+from operator import is_
 
 from attrs import evolve
 
-from semrules.book.amend import Declarations, all_edits, amend, split_ref
+from semrules.book.amend import Declarations, added_names, all_edits, amend, split_ref
+from semrules.book.checking import check_declarations
 from semrules.book.files.entries import read_setting
 from semrules.book.model import (
     Column,
@@ -20,16 +22,12 @@ from semrules.book.model import (
     Provenance,
     Rulebook,
 )
-from semrules.book.rules import Rule
-from semrules.book.ruleset import RuleSet, check_declarations, idle_columns, tables_with
+from semrules.book.ruleset import RuleSet, idle_columns, tables_with
 from semrules.book.selection import Selection
 from semrules.columns.values import format_value
-from semrules.language.calendar import EARLIEST
-from semrules.language.tree import Ref
+from semrules.language.calendar import EARLIEST, LATEST
 from semrules.messages.diagnostics import Diagnostic, DiagnosticCollector, Place, fail, suggest
 from semrules.messages.source import Text
-
-Checked = tuple[Declarations, dict[Ref, Rule], list[Diagnostic]]
 
 
 def rules_at(
@@ -42,19 +40,20 @@ def rules_at(
 ) -> Iterator[RuleSet]:
     set_names = frozenset(name for name, _ in selection.values)
     reported: list[Diagnostic] = []
-    for instant in instants:
-        applied = _in_effect(ordered, requested, instant)
-        declared, rules, errors = _check(book, applied, set_names)
-        last = instant == instants[-1]
+    amender, checked = _Amender(book), None
+    for instant, applied in zip(instants, _in_effect(ordered, requested, instants), strict=True):
+        declared, errors = amender.declarations(applied)
+        checked = check_declarations(book, _substituted(book, declared, set_names), checked)
+        declared, rules, last = checked.declared, checked.rules, instant == instants[-1]
         # An undated proposal need only fit the latest rules. Where it does not fit earlier ones,
         # the rules that it breaks have no value on those dates.
-        lenient = not last and any(not modification.effective for modification in applied)
-        for fault in errors:
+        lenient = not last and bool(applied) and not applied[-1].effective
+        for fault in (*errors, *checked.faults):
             if fault not in reported and (
                 not lenient or fault.code in ("cycle", "limit", "structure")
             ):
                 reported.append(fault)
-                faults.extend([_with_context(fault, applied)])
+                faults.extend([_with_context(book, fault, applied)])
         parameters = declared.parameters | _overridden_parameters(
             selection, declared, faults if last else DiagnosticCollector()
         )
@@ -86,52 +85,76 @@ def _check_parameter_order(rules: RuleSet, selection: Selection) -> None:
 
 
 def _in_effect(
-    ordered: Sequence[Modification], requested: Sequence[Modification], instant: datetime
-) -> tuple[Modification, ...]:
-    """Return those in effect. One superseded before it starts never starts, unless requested."""
-    applied: list[Modification] = []
-    superseded: set[str] = set()
-    for modification in ordered:
-        if modification.start(undated=EARLIEST) <= instant:
-            applied = [old for old in applied if old.id not in modification.supersedes]
-            if modification.id not in superseded or modification in requested:
-                applied.append(modification)
-            superseded.update(modification.supersedes)
-    return tuple(applied)
+    ordered: Sequence[Modification], requested: Sequence[Modification], instants: Sequence[datetime]
+) -> Iterator[tuple[Modification, ...]]:
+    """Yield those in effect at each instant. Any that have no date come last in `ordered`.
+
+    One that is superseded before it starts never starts, unless it was requested.
+    """
+
+    def start(new: Modification, applied: list[Modification], superseded: set[str]) -> None:
+        if new.supersedes:
+            applied[:] = [old for old in applied if old.id not in new.supersedes]
+        if new.id not in superseded or new in requested:
+            applied.append(new)
+        superseded.update(new.supersedes)
+
+    waiting = deque(modification for modification in ordered if modification.effective)
+    undated = ordered[len(waiting) :]
+    dated, ended = list[Modification](), set[str]()
+    for instant in instants:
+        while waiting and waiting[0].start(EARLIEST) <= instant:
+            start(waiting.popleft(), dated, ended)
+        in_effect, all_ended = list(dated), set(ended)
+        for modification in undated:
+            start(modification, in_effect, all_ended)
+        yield tuple(in_effect)
 
 
-@lru_cache(maxsize=64)
-def _check(book: Rulebook, applied: tuple[Modification, ...], set_names: frozenset[str]) -> Checked:
-    """The result is shared by every timeline with these modifications, whatever values it sets."""
-    faults = DiagnosticCollector()
-    declared = Declarations(book.columns, book.parameters, book.lookups, book.definitions)
-    for modification in applied:
-        declared = amend(book, declared, modification, faults)
+class _Amender:
+    """This class applies lists of modifications, and reuses its work on how the last list began."""
+
+    def __init__(self, book: Rulebook) -> None:
+        base = Declarations(book.columns, book.parameters, book.lookups, book.definitions)
+        self._book, self._applied = book, tuple[Modification, ...]()
+        self._stages: list[tuple[Declarations, tuple[Diagnostic, ...]]] = [(base, ())]
+
+    def declarations(
+        self, applied: tuple[Modification, ...]
+    ) -> tuple[Declarations, tuple[Diagnostic, ...]]:
+        shared = [*map(is_, applied, self._applied), False].index(False)
+        del self._stages[shared + 1 :]
+        for modification in applied[shared:]:
+            (declared, found), faults = self._stages[-1], DiagnosticCollector()
+            declared = amend(self._book, declared, modification, faults)
+            self._stages.append((declared, (*found, *faults.found)))
+        self._applied = applied
+        return self._stages[-1]
+
+
+def _substituted(book: Rulebook, declared: Declarations, set_names: frozenset[str]) -> Declarations:
+    """Put each parameter that has been set in place of the literal quantity that it stands for."""
     for name, parameter in declared.parameters.items():
-        if name in set_names or any(value.modification for value in parameter.values):
-            declared = evolve(declared, columns=_substitute(name, parameter, declared.columns))
-    return declared, check_declarations(book, declared, faults), faults.found
+        if (literal := parameter.stands_for) and (
+            name in set_names or any(value.modification for value in parameter.values)
+        ):
+            columns = dict(declared.columns)
+            for ref in map(split_ref, literal["in"]):
+                if (old := columns.get(ref)) and not old.modification:
+                    new = _with_name(old, literal["quantity"], name)
+                    columns[ref] = book.memo.setdefault(("substituted", name, old), new)
+            declared = evolve(declared, columns=columns)
+    return declared
 
 
-def _substitute(
-    name: str, parameter: ParameterDefinition, columns: dict[Ref, Column]
-) -> dict[Ref, Column]:
-    """Put a parameter that has been set in place of the literal quantity that it stands for."""
-    if not parameter.stands_for:
-        return columns
-    quantity = re.compile(rf"(?<![\w.]){re.escape(parameter.stands_for['quantity'])}(?![\w*/^])")
+def _with_name(column: Column, quantity: str, name: str) -> Column:
+    pattern = re.compile(rf"(?<![\w.]){re.escape(quantity)}(?![\w*/^])")
 
     def rewrite(text: Text) -> Text:
-        return text.with_value(quantity.sub(name, text))
+        return text.with_value(pattern.sub(name, text))
 
-    columns = dict(columns)
-    for ref in map(split_ref, parameter.stands_for["in"]):
-        if (old := columns.get(ref)) and not old.modification:
-            cases = (
-                evolve(c, when=c.when and rewrite(c.when), then=rewrite(c.then)) for c in old.cases
-            )
-            columns[ref] = evolve(old, cases=tuple(cases))
-    return columns
+    cases = (evolve(c, when=c.when and rewrite(c.when), then=rewrite(c.then)) for c in column.cases)
+    return evolve(column, cases=tuple(cases))
 
 
 def _overridden_parameters(
@@ -153,14 +176,25 @@ def _overridden_parameters(
     return values
 
 
-def _with_context(fault: Diagnostic, applied: Sequence[Modification]) -> Diagnostic:
-    """Add to a fault the repeal, or the date, that causes it."""
+def _with_context(book: Rulebook, fault: Diagnostic, applied: Sequence[Modification]) -> Diagnostic:
+    """Add to a fault what causes it: a repeal, a modification that is left out, or a date."""
     for modification in applied:
         for target in (edit.target for edit in all_edits(modification) if edit.verb == "repeal"):
-            if fault.unknown == target:
+            if fault.unknown == target and target.place not in fault.places:
                 message = f"{fault.message} once {modification.id} repeals it"
                 hint = "Replace or repeal this rule too."
                 return Diagnostic("dangling", message, (*fault.places, target.place), hint)
+    files = {place.file for place in fault.places}
+    for later in (mod for mod in applied if mod.label.file.name in files):
+        preceding = {mod.id for mod in applied[: applied.index(later)]}
+        for needed in (mod for mod in book.modifications.values() if mod.id not in preceding):
+            is_earlier = needed.status == "approved" and needed.start(LATEST) < later.start(LATEST)
+            if is_earlier and later.effective and fault.unknown in added_names(book, needed):
+                hint = (
+                    f"{later.id} builds on {needed.id}, which adds it but is not in effect before "
+                    f"it here. Keep {needed.id} at its own date, or leave {later.id} out too."
+                )
+                return evolve(fault, hint=hint)
     if applied and (start := applied[-1].effective):
         hint = f"{fault.hint} This is in the rules from {start} ({applied[-1].id})."
         return evolve(fault, hint=hint.strip())
@@ -173,5 +207,5 @@ def is_secondary_fault(book: Rulebook, fault: Diagnostic) -> bool:
         return False
     broken = {place.file for error in book.faults if error.code != "name" for place in error.places}
     declares = re.compile(rf"\b{re.escape(fault.unknown.rpartition('.')[2])}\s*:")
-    texts = (text for path, text in book.files.items() if f"{book.folder}/{path}" in broken)
+    texts = (file.content for file in book.sources.values() if file.name in broken)
     return any(declares.search(text) for text in texts)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Sequence
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from functools import lru_cache
 
 from attrs import evolve
@@ -14,29 +15,42 @@ from semrules.book.conflicts import (
     curtailment_warnings,
     overridden_warnings,
     stale_drafts,
+    unchanged_wordings,
     undated_changes,
     unused_definitions,
     unused_steps,
 )
+from semrules.book.files.corrections import as_believed
 from semrules.book.files.entries import moment_at
-from semrules.book.files.loader import open_rulebook, read_modification
+from semrules.book.files.layers import SHIPPED
+from semrules.book.files.loader import open_rulebook, parse_rulebook
+from semrules.book.files.modifications import read_modification
 from semrules.book.files.schema import load_document
 from semrules.book.lints import lint_rules
 from semrules.book.model import Modification, Moment, Provenance, Rulebook
 from semrules.book.presentation import check_presentation
+from semrules.book.same_rows import tables_with_other_rows
 from semrules.book.schema_additions import links_that_add_nothing, with_new_tables
-from semrules.book.selection import Addition, RuleOptions, Selection, select
+from semrules.book.selection import Addition, PathLike, RuleOptions, Selection, select
 from semrules.book.timeline import Timeline, instant_of
 from semrules.book.views import check_views
 from semrules.language.calendar import EARLIEST, LATEST
 from semrules.messages.catalog import rules as messages
-from semrules.messages.diagnostics import Diagnostic, DiagnosticCollector, Place, fail
+from semrules.messages.diagnostics import Diagnostic, DiagnosticCollector, Place, fail, listed
 
 
 def select_rules(options: RuleOptions) -> Timeline:
     book = open_rulebook(options.get("rulebook"))
     baseline_timeline(book)
     return timeline(book, select(book, options))
+
+
+def rulebook_named(book: Rulebook, against: PathLike) -> Rulebook | None:
+    """Return the rulebook that `--against` names, or None if it names a modification or a file."""
+    name = os.fspath(against)
+    if name in book.modifications or not (os.path.isdir(name) or name == SHIPPED):
+        return None
+    return open_rulebook(name if os.path.isdir(name) else None)
 
 
 def baseline_timeline(book: Rulebook) -> Timeline:
@@ -63,9 +77,21 @@ def timeline(book: Rulebook, selection: Selection) -> Timeline:
     base = baseline_timeline(book)
     if selection == Selection():
         return base
+    left_out = {mod.id for mod in base.modifications} & {*selection.without}
+    if not left_out and selection == Selection(without=selection.without):
+        return evolve(base, book=_with_additions(book, ()), selection=selection)
     requested = _requested_modifications(book, selection)
     extended = _with_additions(book, zip(selection.additions, requested, strict=True))
-    return _build(extended, selection, requested)
+    if (known := _as_known(extended, selection.known_at)) is extended:
+        return _build(extended, selection, requested)
+    believed = _build(known, selection, _requested_modifications(known, selection))
+    if differing := tables_with_other_rows(base, believed).keys() & base.book.tables.keys():
+        message = (
+            f"a correction changes how the rows of {listed(sorted(differing))} are made or read"
+        )
+        hint = "Rows must be the same at every date of knowledge. Remove corrected_on: from it."
+        fail("structure", message, Place("--known-at"), hint=hint)
+    return evolve(believed, book=extended)
 
 
 def with_schema_additions(book: Rulebook, additions: Iterable[Addition]) -> Rulebook:
@@ -84,10 +110,25 @@ def _with_additions(book: Rulebook, requested: Iterable[tuple[Addition, Modifica
     return book
 
 
-def modification_of(book: Rulebook, added: Addition) -> Modification:
+def modification_of(book: Rulebook, added: Addition, known_at: date | None = None) -> Modification:
     if added.content is None:
-        return book.modifications[added.name]
-    return read_modification(book, load_document(added.content, added.name, "modification"))
+        return book.versions.get(added.name) or book.modifications[added.name]
+    document = load_document(added.content, added.name, "modification")
+    return read_modification(book, as_believed(document, "modification", known_at)[0])
+
+
+def _as_known(book: Rulebook, day: date | None) -> Rulebook:
+    """Return the rulebook as it was before any correction that was made after this day."""
+    later = [fix.day for fix in book.corrections if day and fix.day and fix.day > day]
+    if not later:
+        return book
+    eve = min(later) - timedelta(1)
+    known = parse_rulebook(book.files, book.folder, is_shipped=book.is_shipped, known_at=eve)
+    approved = (mod for mod in book.modifications.values() if mod.status == "approved")
+    added = (modification_of(book, Addition(*entry)) for entry in book.schema_additions.additions)
+    for mod in (*sorted(approved, key=lambda mod: mod.start(LATEST)), *added):
+        known = with_new_tables(known, mod)
+    return known
 
 
 def _build(book: Rulebook, selection: Selection, requested: Sequence[Modification]) -> Timeline:
@@ -113,9 +154,12 @@ def _build(book: Rulebook, selection: Selection, requested: Sequence[Modificatio
     if book.faults:
         faults.found = [fault for fault in faults.found if not is_secondary_fault(book, fault)]
     faults.raise_any()
-    if any("written_against" in mod.changes for mod in requested):
-        base = _build(book, evolve(selection, additions=(), without=tuple(dropped), values=()), [])
+    is_worded = requested and any("wording" in text for text in book.files.values())
+    if is_worded or any("written_against" in mod.changes for mod in requested):
+        unchanged = evolve(selection, additions=(), without=tuple(sorted(dropped)), values=())
+        base = _build(book, unchanged, []) if selection.known_at else timeline(book, unchanged)
         conflicts += stale_drafts(base, requested, explicit=True)
+        conflicts += unchanged_wordings(base, requested)
     conflicts += curtailment_warnings(book, requested, rulesets)
     conflicts += unused_steps(requested, rulesets)
     conflicts += unused_definitions(requested, rulesets)
@@ -139,7 +183,7 @@ def _requested_modifications(book: Rulebook, selection: Selection) -> list[Modif
     faults, requested = DiagnosticCollector(), {}
     for added in selection.additions:
         with faults.gathering():
-            mod = modification_of(book, added)
+            mod = modification_of(book, added, selection.known_at)
             if mod.id in requested or mod.id in selection.without:
                 hint = "Name it once, in --with or in --without."
                 fail("usage", f"{mod.id} is asked for twice", Place("--with"), hint=hint)

@@ -3,28 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import combinations
+from itertools import combinations, groupby
 from typing import NamedTuple
 
-from semrules.book.amend import column_edits, split_ref, targets
-from semrules.book.model import Modification, Rulebook
+from semrules.book.amend import all_edits, column_edits, split_ref, targets
+from semrules.book.model import Column, Definition, Modification, Rulebook
 from semrules.book.rules import Rule
 from semrules.book.ruleset import RuleSet
 from semrules.book.selection import Selection
 from semrules.book.timeline import Timeline
 from semrules.language.calendar import LATEST
+from semrules.language.canonical import fingerprint_of_text
 from semrules.language.tree import Ref
 from semrules.messages.catalog import rules as messages
 from semrules.messages.diagnostics import Diagnostic, fail
 from semrules.messages.message import Message
+from semrules.messages.source import Block
 
 OVERRIDDEN = "overridden"
 
 
 def clashes(book: Rulebook, ordered: Sequence[Modification]) -> Iterator[Diagnostic]:
     """Report pairs that change one thing at one instant, so that nothing says which prevails."""
-    for first, second in combinations(ordered, 2):
-        if first.start(LATEST) != second.start(LATEST) or first.id in second.supersedes:
+    together = (group for _, group in groupby(ordered, lambda mod: mod.start(LATEST)))
+    for first, second in (pair for group in together for pair in combinations(group, 2)):
+        if first.id in second.supersedes:
             continue
         others = dict(targets(book, second))
         for name, target in targets(book, first):
@@ -114,8 +117,8 @@ def overridden_warnings(
     rulesets: Sequence[RuleSet],
 ) -> Iterator[Diagnostic]:
     """Warn of overridden changes. A pair that starts together is left to `clashes`."""
-    starts = {mod.id: mod.start(LATEST) for rules in rulesets for mod in rules.modifications}
     for override in overrides(book, selection, requested, rulesets):
+        starts = {mod.id: mod.start(LATEST) for rules in rulesets for mod in rules.modifications}
         mod = override.modification
         if starts.get(override.by) != mod.start(LATEST) or mod.id not in starts:
             yield Diagnostic.from_notice(OVERRIDDEN, override.notice)
@@ -137,7 +140,7 @@ def stale_drafts(
     `overtaken_by` silences the report, unless the modification was requested by name (`explicit`).
     """
     for mod in modifications:
-        rules = _rules_amended_by(timeline, mod)
+        rules = rules_amended_by(timeline, mod)
         for name, fingerprint in mod.changes.entries("written_against"):
             now = rules.definitions.get(name) or rules.rules.get(split_ref(name))
             if now is None and "." not in name and any(r.name == name for r in rules.rules):
@@ -162,12 +165,41 @@ def stale_drafts(
                 yield Diagnostic.from_notice("stale", notice, *places, hint=hint)
 
 
-def _rules_amended_by(timeline: Timeline, mod: Modification) -> RuleSet:
+def rules_amended_by(timeline: Timeline, mod: Modification) -> RuleSet:
     """Return the rules just before an applied modification starts, or else those at its date."""
-    for index, rules in enumerate(timeline.rulesets):
-        if rules.applied(mod.id):
-            return timeline.rulesets[index - 1]
-    return timeline.rulesets[timeline.index(mod.start(undated=LATEST))]
+    index = timeline.index(mod.start(undated=LATEST))
+    is_applied = timeline.rulesets[index].applied(mod.id)
+    return timeline.rulesets[index - 1 if is_applied else index]
+
+
+def unchanged_wordings(
+    timeline: Timeline, modifications: Iterable[Modification]
+) -> Iterator[Diagnostic]:
+    """Warn of modifications that change a formula, and drop or repeat its official wording."""
+    for mod in modifications:
+        rules = rules_amended_by(timeline, mod)
+        for edit in (edit for edit in all_edits(mod) if edit.verb == "replace"):
+            old = rules.definitions.get(edit.target) or rules.columns.get(split_ref(edit.target))
+            if not old or not old.wording or edit.only_rewords:
+                continue
+            is_reworded = edit.block.get("wording", "").split() not in ([], old.wording.split())
+            if not is_reworded and _formulas(edit.block) != _formulas_of(old):
+                notice = messages.WORDING_LEFT(modification=mod.id, name=edit.target)
+                yield Diagnostic.from_notice("wording", notice, edit.target.place)
+
+
+def _formulas(block: Block) -> list[str]:
+    """Fingerprint each formula of a rule or definition as it is written in a modification."""
+    keys = ("applies_when", "formula", "require", "when", "then", "otherwise")
+    parts = (block, *block.get("cases", ()))
+    return [fingerprint_of_text(part[key]) for part in parts for key in keys if key in part]
+
+
+def _formulas_of(old: Column | Definition) -> list[str]:
+    texts: list[str | None] = [old.formula] if isinstance(old, Definition) else [old.applies_when]
+    for case in () if isinstance(old, Definition) else old.written_cases:
+        texts += [case.when, case.then]
+    return [fingerprint_of_text(text) for text in texts if text]
 
 
 def unused_steps(
@@ -179,7 +211,7 @@ def unused_steps(
         for name, _ in mod.changes.entries("replace"):
             rule = rulesets[-1].rules.get(split_ref(name))
             edited = rule and rule.column.working and rule.fingerprint != drafted.get(name)
-            if edited and not any(name in rules.users for rules in rulesets):
+            if edited and not any(split_ref(name) in r.reads for r in _every_rule(rulesets)):
                 notice = messages.UNUSED_STEP(modification=mod.id, column=name)
                 yield Diagnostic.from_notice("unused", notice, name.place)
 
@@ -191,9 +223,13 @@ def unused_definitions(
     names = {mod.id for mod in requested}
     for name, definition in rulesets[-1].definitions.items():
         is_reported = not requested or definition.modification in names
-        if is_reported and not any(name in rules.users for rules in rulesets):
+        if is_reported and not any(name in rule.definitions for rule in _every_rule(rulesets)):
             notice = messages.UNUSED_DEFINITION(definition=name)
             yield Diagnostic.from_notice("unused", notice, definition.label.place)
+
+
+def _every_rule(rulesets: Sequence[RuleSet]) -> Iterator[Rule]:
+    return (rule for rules in reversed(rulesets) for rule in rules.rules.values())
 
 
 def undated_changes(book: Rulebook, rulesets: Sequence[RuleSet]) -> Iterator[Diagnostic]:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from attrs import frozen
 
-from semrules.book.files.loader import kind_of
+from semrules.book.files.folder import kind_of
 from semrules.book.files.schema import load_document
 from semrules.book.timeline import Timeline
 from semrules.messages.diagnostics import Diagnostic, DiagnosticCollector, fail, suggest
@@ -45,10 +45,10 @@ def examples_of(timeline: Timeline, warnings: list[Diagnostic] | None = None) ->
     """Return all examples, and add any warnings about their files' YAML to `warnings`."""
     book, faults = timeline.book, DiagnosticCollector()
     examples = [Example(block) for block in book.examples]
-    for path, text in sorted(book.files.items()):
+    for path, file in sorted(book.sources.items()):
         if kind_of(path) == "examples":
             with faults.gathering():
-                document = load_document(text, f"{book.folder}/{path}", "examples")
+                document = load_document(file.content, file.name, "examples")
                 examples += map(Example, document["examples"])
                 if warnings is not None:
                     warnings += document.warnings

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from datetime import UTC, date, datetime
-from itertools import pairwise, permutations
+from itertools import pairwise, permutations, repeat
 
 from semrules.book.model import Rulebook
 from semrules.book.rules import Rule
@@ -26,7 +26,9 @@ _SAMPLE_TIMES = [datetime(2030, 1, day, day % 24, 47, tzinfo=UTC) for day in ran
 
 def lint_rules(book: Rulebook, rulesets: Sequence[RuleSet]) -> Iterator[Diagnostic]:
     """Lint each rule under the last rule set that has it."""
-    latest = {rule: rules for rules in rulesets for rule in rules.rules.values()}
+    latest: dict[Rule, RuleSet] = {}
+    for rules in rulesets:
+        latest.update(zip(rules.rules.values(), repeat(rules), strict=False))
     for rule, rules in latest.items():
         yield from _thousands_separators(rule)
         if aggregates := [node for node in rule.nodes if isinstance(node, Aggregate)]:
@@ -52,10 +54,10 @@ def _changes_within_rows(book: Rulebook, before: RuleSet, after: RuleSet) -> Ite
     changed = {
         name: new
         for name, new in after.definitions.items()
-        if name in before.definitions and before.definitions[name].text != new.text
+        if (old := before.definitions.get(name, new)) is not new and old.text != new.text
     }
-    users = {ref: before.rules[ref] for name in changed for ref in before.users.get(name, ())}
-    for ref, rule in users.items():
+    users = before.rules.items() if changed else ()
+    for ref, rule in (user for user in users if not changed.keys().isdisjoint(user[1].definitions)):
         for node in (node for node in rule.nodes if isinstance(node, Aggregate)):
             spans = _spans_of_row(book, ref.table, node)
             cut = [s for s in spans if book.calendar.start_of(after.instant, s) != after.instant]

@@ -7,7 +7,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, Literal
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from semrules.book.citations import documents_in
 from semrules.columns.values import Value, format_value
@@ -19,7 +19,7 @@ from semrules.language.tree import Ref, Use
 from semrules.language.types import Type
 from semrules.language.units import Units
 from semrules.messages.diagnostics import Diagnostic, Place, fail, suggest
-from semrules.messages.source import Block, Text
+from semrules.messages.source import Block, SourceFile, Text
 
 UNVERIFIED_BASES = ("proposed", "interpreted", "reconstructed", "assumed")
 Role = Literal["input", "rule", "check", "structure"]
@@ -58,6 +58,11 @@ class Moment:
 
     def __str__(self) -> str:
         return str(self.day) if self.span else format_value(self.instant)
+
+    @property
+    def words(self) -> str:
+        """Return the date with its kind of day, as in "trading day 2024-01-31"."""
+        return f"{(self.span or 'the instant').replace('_', ' ')} {self}"
 
     @property
     def bounds(self) -> str:
@@ -143,8 +148,15 @@ class Column:
     warn: bool = False
     caveat: str = ""
     wording: str = ""  # the official text, which nothing checks
+    worded_by: str | None = None  # a modification that changed only that text
     inherited: bool = False  # a key of a derived table
     join: RowJoin | None = None  # for the hidden column that makes such a table's rows
+
+    @property
+    def written_cases(self) -> tuple[Case, ...]:
+        """Return the cases as their author wrote them, without the effect of `applies_when`."""
+        cases = tuple(case for case in self.cases if not case.is_implied)
+        return cases if cases[1:] else tuple(evolve(case, when=None) for case in cases)
 
     @property
     def is_result(self) -> bool:
@@ -278,6 +290,31 @@ class LookupTable:
     rows: Mapping[tuple[Value, ...], LookupRow]
 
 
+@frozen
+class Event:
+    """An event is a dated step in a modification's life, such as a meeting or the decision."""
+
+    kind: str
+    day: date
+    origin: Provenance
+
+
+@frozen
+class Correction:
+    """A correction says that something was recorded wrongly until `day`, or else from the start.
+
+    It is about the `modification`, the rules or values that are `names`, or those as it sets them.
+    Each of its `changes` is a key with what it was and what it is now, as text.
+    """
+
+    modification: str | None
+    names: tuple[str, ...]
+    day: date | None
+    why: str
+    changes: tuple[tuple[str, str, str], ...]
+    place: Place
+
+
 @frozen(eq=False)
 class Modification:
     """`changes` is the file itself: what an entry means depends on the rules that it meets."""
@@ -288,6 +325,22 @@ class Modification:
     effective: Moment | None
     decided: date | None
     changes: Block
+    version: str = ""
+    events: tuple[Event, ...] = ()
+
+    @property
+    def reference(self) -> str:
+        """Return the id with its version, as a code's own papers give it."""
+        return f"{self.id} v{self.version}" if self.version else self.id
+
+    @property
+    def is_abandoned(self) -> bool:
+        return self.status in ("rejected", "withdrawn")
+
+    @property
+    def is_pending(self) -> bool:
+        """Tell whether it may yet be approved."""
+        return self.status != "approved" and not self.is_abandoned
 
     @property
     def label(self) -> Text:
@@ -339,7 +392,13 @@ class SchemaAdditions:
 
 @frozen(eq=False)
 class Rulebook:
-    """This is a loaded rulebook. `files` holds each file's text, by its path within the folder."""
+    """This is a loaded rulebook.
+
+    `files` holds each file's text by its path within the folder, and for an extension the files of
+    the rulebook beneath it too: see `book/files/layers.py`. `sources` has the files that count, by
+    their paths within their own rulebook. `versions` has every modification that states a version,
+    under a name such as `ID@v1`, and `modifications` has the latest of each.
+    """
 
     title: str
     folder: str
@@ -349,6 +408,9 @@ class Rulebook:
     root: Block = field(repr=False)
     citable: frozenset[str]
     is_shipped: bool = False
+    sources: Mapping[str, SourceFile] = field(factory=dict, repr=False)
+    corrections: list[Correction] = field(factory=list, repr=False)
+    versions: dict[str, Modification] = field(factory=dict, repr=False)
     tables: dict[str, Table] = field(factory=dict, repr=False)
     columns: dict[Ref, Column] = field(factory=dict, repr=False)
     parameters: dict[str, ParameterDefinition] = field(factory=dict, repr=False)
@@ -370,6 +432,11 @@ class Rulebook:
             message = f"there is no table {name}"
             fail("name", message, *places, hint=suggest(name, self.tables), unknown=name)
         return self.tables[name]
+
+    def path_of(self, document: Block) -> str:
+        """Return the path of a document's file within its own rulebook."""
+        name = document.start.file.name
+        return next((path for path, file in self.sources.items() if file.name == name), "")
 
     def urls(self, cite: str) -> dict[str, str]:
         """Return the URL of each cited document, where the register has one."""

@@ -97,19 +97,6 @@ class Rule:
     def fingerprint(self) -> str:
         return fingerprint_of(self.meaning)
 
-    def is_valid_in(self, scope: Scope) -> bool:
-        """Return whether every name that it uses surely has the type that it was checked with."""
-        table_columns = scope.tables[self.column.ref.table].columns
-        return not (self.lookups and self.column.modification) and (
-            # A modification's definition is read anew each time, so a rule that uses one stops here.
-            all(scope.definitions.get(name) is used for name, used in self.definitions.items())
-            and all(
-                scope.tables[r.table].columns.get(r.name) == kind for r, kind in self.reads.items()
-            )
-            and all(scope.parameters.get(name) == kind for name, kind in self.parameters.items())
-            and all(name in table_columns for name in SLOT.findall(self.column.message or ""))
-        )
-
 
 def link_keys(book: Rulebook, rule: Rule) -> Iterator[Ref]:
     """Yield the hidden columns that hold the keys of each link that a rule follows."""

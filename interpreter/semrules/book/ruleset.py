@@ -4,14 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping
 from datetime import datetime
-from functools import cache, cached_property, partial
-from graphlib import CycleError, TopologicalSorter
-from itertools import pairwise
+from functools import cached_property
 
 from attrs import evolve, frozen
 
 from semrules.book.amend import Declarations, row_name
-from semrules.book.fixed import check_fixed, filling_order
 from semrules.book.model import (
     Column,
     Definition,
@@ -21,18 +18,12 @@ from semrules.book.model import (
     Rulebook,
     Table,
 )
-from semrules.book.rules import Rule, check_column, link_keys
+from semrules.book.rules import Rule
 from semrules.columns.values import Value, format_value, missing
 from semrules.language.canonical import digest
-from semrules.language.conditions import time_bounds
-from semrules.language.definitions import check_definitions
 from semrules.language.scope import LookupShape, Scope, TableShape
-from semrules.language.tree import Aggregate, Read, Ref
+from semrules.language.tree import Ref
 from semrules.messages.catalog import reasons
-from semrules.messages.diagnostics import Diagnostic, DiagnosticCollector, fail
-
-MAX_DEPENDENCY_DEPTH = 600  # steps of formulas, down through the rules that they use
-_USES_SHOWN = 4
 
 
 @frozen(eq=False, slots=False)
@@ -62,7 +53,11 @@ class RuleSet:
         return entry.value if entry else missing(reasons.NO_PARAMETER_VALUE(parameter=parameter))
 
     def applied(self, name: str | None) -> Modification | None:
-        return next((mod for mod in self.modifications if mod.id == name), None)
+        return self._by_id.get(name or "")
+
+    @cached_property
+    def _by_id(self) -> dict[str, Modification]:
+        return {mod.id: mod for mod in self.modifications}
 
     def last_changed_by(self, rule: Rule) -> str | None:
         """Return the last modification that set a rule, or a definition that it uses."""
@@ -126,65 +121,6 @@ def idle_columns(book: Rulebook, declared: Declarations) -> frozenset[Ref]:
     )
 
 
-def check_declarations(
-    book: Rulebook, declared: Declarations, faults: DiagnosticCollector
-) -> dict[Ref, Rule]:
-    """Check every column. A rule sees only the tables and links added no later than itself.
-
-    So a new link never narrows an older aggregate to a row's children.
-    """
-    scopes, idle = cache(partial(scope_of, book, declared)), idle_columns(book, declared)
-    rules, rule_faults = dict[Ref, Rule](), DiagnosticCollector()
-    _check_definition_names(declared, faults)
-    if not check_definitions(declared.definitions, book.units, faults):
-        return rules
-    for ref, column in declared.columns.items():
-        visible = declared.additions_at.get(column.modification or "", frozenset())
-        if ref in book.schema_additions.columns and column is book.columns[ref]:
-            visible = frozenset(book.schema_additions.entries)
-        # An idle default may name a parameter that does not exist yet.
-        with (
-            DiagnosticCollector() if ref in idle and column.role == "input" else rule_faults
-        ).gathering():
-            rule = book.memo.get((column, visible))
-            if not (rule and rule.is_valid_in(scopes(visible))):
-                rule = book.memo[column, visible] = check_column(column, scopes(visible))
-            _check_name_and_dating(book, declared, rule)
-            rules[ref] = rule
-    faults.extend(_once_for_all_uses(rule_faults.found))
-    for rule in (rule for rule in rules.values() if rule.column.role == "structure"):
-        with faults.gathering():
-            check_fixed(book, declared.columns, rules, rule)
-    with faults.gathering():
-        _check_dependency_graph(book, rules)
-        filling_order(book, rules)
-    return rules
-
-
-def _once_for_all_uses(faults: Iterable[Diagnostic]) -> Iterable[Diagnostic]:
-    """Merge the reports of one fault in a definition, so that it is listed once, after its uses."""
-    merged: dict[object, Diagnostic] = {}
-    for fault in faults:
-        key = fault.message, fault.hint, fault.places[-1:]
-        if (first := merged.setdefault(key, fault)) is not fault:
-            uses = list(dict.fromkeys([*first.places[:-1], *fault.places[:-1]]))[:_USES_SHOWN]
-            merged[key] = evolve(first, places=(*uses, *fault.places[-1:]))
-    return merged.values()
-
-
-def _check_definition_names(declared: Declarations, faults: DiagnosticCollector) -> None:
-    for name, definition in declared.definitions.items():
-        if other := declared.parameters.get(name) or declared.lookups.get(name):
-            kind = "parameter" if name in declared.parameters else "lookup table"
-            places = definition.label.place, other.label.place
-            faults.add(
-                "duplicate",
-                f"{name} is both a definition and a {kind}",
-                *places,
-                hint="Rename one.",
-            )
-
-
 def scope_of(book: Rulebook, declared: Declarations, additions: Collection[str]) -> Scope:
     by_table: dict[str, list[Column]] = {name: [] for name in book.tables}
     for ref, column in declared.columns.items():
@@ -212,54 +148,3 @@ def scope_of(book: Rulebook, declared: Declarations, additions: Collection[str])
     return Scope(
         tables, parameters, lookups, book.units, book.calendar, declared.definitions, later
     )
-
-
-def _check_name_and_dating(book: Rulebook, declared: Declarations, rule: Rule) -> None:
-    column = rule.column
-    if clash := declared.parameters.get(column.ref.name):
-        message = f"{column.ref.name} is both a column and a parameter"
-        fail("duplicate", message, column.label.place, clash.label.place, hint="Rename one.")
-    is_new = column.ref.table in book.schema_additions.entries
-    needs_date = column.role in ("rule", "check") and not (
-        is_new and column.working and not column.summary
-    )
-    if needs_date and not book.tables[column.ref.table].dated_by:
-        message = f"{column.ref.table} has rules, but nothing dates its rows"
-        hint = "Add dated_by: to the table."
-        if is_new and column.role == "rule":
-            hint += (
-                f" Or if {column.ref.name} is a step that holds for every row, add working: true."
-            )
-        fail("date", message, column.label.place, hint=hint)
-
-
-def _check_dependency_graph(book: Rulebook, rules: Mapping[Ref, Rule]) -> None:
-    graph = {ref: [*rule.reads] for ref, rule in rules.items()}
-    for ref, rule in rules.items():
-        graph[ref] += link_keys(book, rule) if rule.column.role == "structure" else ()
-    try:
-        order = list(TopologicalSorter(graph).static_order())
-    except CycleError as error:
-        loop = error.args[1][::-1]
-        places = [rules[ref].column.label.place for ref in loop[:-1]]
-        places += dict.fromkeys(
-            use.definition.formula.place
-            for ref, used in pairwise(loop)
-            for use in rules[ref].uses
-            if any(isinstance(node, Read) and node.column == used for node in use.body.walk())
-        )
-        message = f"a rule depends on itself: {' -> '.join(map(str, loop))}"
-        hint = "One of these must not use the next."
-        aggregates = (n for ref in loop for n in rules[ref].nodes if isinstance(n, Aggregate))
-        if any(time_bounds(node) for node in aggregates):
-            hint += (
-                " Let the window read another rule, which holds the figure before it is changed."
-            )
-        fail("cycle", message, *places[:4], hint=hint)
-    depth: dict[Ref, int] = {}
-    for ref in order:
-        height = rules[ref].height if ref in rules else 0
-        depth[ref] = height + max((depth[used] for used in graph.get(ref, [])), default=0)
-        if depth[ref] > MAX_DEPENDENCY_DEPTH:
-            message = f"a formula and the rules beneath it may be at most {MAX_DEPENDENCY_DEPTH} steps deep"
-            fail("limit", message, rules[ref].column.label.place, hint="Merge some of its steps.")

@@ -16,7 +16,7 @@ from semrules.book.model import Rulebook
 from semrules.columns.values import format_value
 from semrules.language.literals import read_date, read_moment
 from semrules.messages.catalog import runs
-from semrules.messages.diagnostics import Place, fail, suggest
+from semrules.messages.diagnostics import Place, fail, listed, suggest
 from semrules.messages.layout import shell_command
 from semrules.messages.message import Message
 from semrules.messages.source import Text
@@ -149,11 +149,15 @@ def addition(book: Rulebook, written: Text, folder: Path | None = Path()) -> Add
         start = read_moment(Text.at(when, written.file, written.end - len(when), written.end))
     else:
         name = str(written)
-    if name in book.modifications:
+    if name in book.modifications or name in book.versions:
         return Addition(name, None, start)
     for file in (name, f"{name}.yaml") if folder else ():
         if folder and os.path.isfile(folder / file):
             return Addition(file, read_text(folder / file, file), start)
     message = f"there is no modification {'or file ' if folder else ''}called {name}"
     place = written.place if written.file.content != written else Place(written.file.name)
-    fail("name", message, place, hint=suggest(name, book.modifications))
+    versions = [known for known in book.versions if known.startswith(f"{name.partition('@')[0]}@")]
+    hint = (
+        f"Its versions are: {listed(versions)}." if versions else suggest(name, book.modifications)
+    )
+    fail("name", message, place, hint=hint)

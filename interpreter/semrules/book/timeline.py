@@ -11,6 +11,7 @@ from typing import Any
 from attrs import evolve, frozen
 
 from semrules.book.model import Column, Modification, Rulebook
+from semrules.book.rules import Rule
 from semrules.book.ruleset import RuleSet
 from semrules.book.selection import Selection
 from semrules.language.tree import Ref
@@ -41,20 +42,35 @@ class Timeline:
         return {ref: column for rules in self.rulesets for ref, column in rules.columns.items()}
 
     @cached_property
+    def named(self) -> dict[str, None]:
+        """Return the name of every definition, parameter and lookup table of any date, in order."""
+        kinds = ((rules.definitions, rules.parameters, rules.lookups) for rules in self.rulesets)
+        return dict.fromkeys(name for declared in kinds for names in declared for name in names)
+
+    @cached_property
     def idle(self) -> frozenset[Ref]:
         """Return the columns that came with a modification which is in effect on no date."""
         return frozenset.intersection(*(rules.idle for rules in self.rulesets))
 
+    @cached_property
+    def readers(self) -> dict[Ref, set[Ref]]:
+        """Map each column to the columns that read it on any date."""
+        readers: dict[Ref, set[Ref]] = {}
+        for rule in set[Rule]().union(*(rules.rules.values() for rules in self.rulesets)):
+            for read in rule.reads:
+                readers.setdefault(read, set()).add(rule.column.ref)
+        return readers
+
     @property
     def known(self) -> list[Modification]:
         """Return the rulebook's modifications, in force or not, and those that were requested."""
-        return list((self.book.modifications | {mod.id: mod for mod in self.requested}).values())
+        applied = {mod.id: mod for mod in (*self.requested, *self.modifications)}
+        return list((self.book.modifications | applied).values())
 
     @property
     def live(self) -> list[Modification]:
         """Return those whose examples, claims and readings count: requested, or not abandoned."""
-        abandoned = ("rejected", "withdrawn")
-        return [mod for mod in self.known if mod.status not in abandoned or mod in self.requested]
+        return [mod for mod in self.known if not mod.is_abandoned or mod in self.requested]
 
     @cached_property
     def memo(self) -> dict[object, Any]:

@@ -17,7 +17,6 @@ from semrules.cli.options import (
     HTML,
     JSON,
     MAP,
-    NAME,
     ON,
     OUT,
     RULEBOOK,
@@ -33,7 +32,18 @@ from semrules.cli.progress import ProgressBar
 from semrules.cli.windows import expanded, keep_output_legible
 
 INTERRUPTED = 130
-_LONG = ("fetch", "run", "statement", "reconcile", "verify", "compare", "sweep", "prove", "propose")
+_LONG = (
+    "fetch",
+    "run",
+    "statement",
+    "reconcile",
+    "verify",
+    "compare",
+    "sweep",
+    "prove",
+    "propose",
+    "publish",
+)
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -192,12 +202,17 @@ _command(
     prepare=lambda arguments: arguments.update(name=" ".join(arguments["name"])),
 )
 _command(
-    "history", "List a rule's versions, with their dates and modifications.", NAME, RULES, JSON
+    "history",
+    "List a rule's versions and corrections, or the events of a modification's life.",
+    click.argument("name", metavar="TABLE.NAME|MOD"),
+    RULES,
+    JSON,
 )
 _command(
     "diff",
-    "Show what a modification changes, or what changed between two dates.",
+    "Show what a modification changes, or how two dates or two rulebooks differ.",
     click.argument("modification", metavar="[MOD]", required=False),
+    option("--against", "MOD|DIR", "The other side: a modification, or a rulebook's folder."),
     option("--from", "DATE", "Compare this day's rules..."),
     option("--to", "DATE", "...with this day's. By default today."),
     option("--on", "DATE", "Set MOD against this day's rules."),
@@ -209,21 +224,33 @@ _command(
     "init",
     "Write a copy of the shipped rulebook, to keep and edit.",
     click.argument("folder", metavar="DIR"),
+    flag("--extend", "Write one that is laid over the shipped one, and so gets its corrections."),
     flag("--empty", "Write the smallest rulebook instead, for another code."),
     JSON,
 )
 _command(
+    "upgrade",
+    "Turn a full copy of the shipped rulebook into an extension, or accept what changed beneath one.",
+    click.argument("folder", metavar="DIR"),
+    JSON,
+)
+_command(
     "draft",
-    "Write ID.yaml, a draft that holds today's text of a rule.",
-    click.argument("id"),
-    option(
-        "--amend",
-        "TABLE.NAME",
-        "A rule, parameter or lookup table to change.",
-        multiple=True,
-        required=True,
-    ),
+    "Write ID.yaml, a draft that holds today's text of a rule; or bring a stale draft up to date.",
+    click.argument("id", required=False),
+    option("--amend", "TABLE.NAME", "A rule, parameter or lookup table to change.", multiple=True),
+    option("--rebase", "FILE", "Carry this draft over to the new text of its rules."),
+    option("--against", "DIR", "With --rebase, a rulebook that still has the old text."),
     RULEBOOK,
+    JSON,
+)
+_command(
+    "publish",
+    "Write the consolidated code, as a site that needs no server or as one Word document.",
+    option("--out", "DIR|FILE.docx", "The folder or the document to write.", required=True),
+    ON,
+    option("--from", "DATE", "Mark what has changed since this day."),
+    RULES,
     JSON,
 )
 _command(
@@ -270,6 +297,7 @@ _command(
     DATA,
     FORMAT,
     flag("--workbook", "Also write comparison.xlsx."),
+    option("--against", "MOD|DIR", "The baseline: a modification, or a rulebook's folder."),
     flag("--readings", "Instead, see how far other readings and assumed dates move each total."),
     RULES,
     DETAILS,

@@ -65,7 +65,7 @@ RULES = together(
         callback=lambda _, __, words: pairs(words, "--set"),
     ),
     option("--rules-on", "DATE", "Use that day's rules for all rows."),
-    option("--known-at", "DATE", "Use only what had been decided by then."),
+    option("--known-at", "DATE", "Use only what had been decided, and corrected, by then."),
 )
 OUT = option("--out", "DIR", "Write the results to this folder.")
 MAP = option("--map", "FILE", "YAML that says which of your headings is which column.")
@@ -82,6 +82,5 @@ DATA = together(
 FORMAT = option("--format", "csv|parquet|xlsx", "The format of the tables.", default="csv")
 HTML = option("--html", "FILE", "Write one page that opens offline.")
 ON = option("--on", "DATE", "The day whose rules are meant. By default today.")
-NAME = click.argument("name", metavar="TABLE.NAME")
 DETAILS = flag("--details", "Also print what is assumed, and all that is otherwise cut short.")
 JSON = click.option("--json", "as_json", is_flag=True, help="Print JSON.")

@@ -56,11 +56,13 @@ class Plan:
     """`given` holds the results for which a supplied value is preferred to a computed one.
 
     `semantics` is below `SEMANTICS` only where a stored run is worked out again as it was made.
+    Without `reuses`, a comparison's alternative takes no column over from its baseline.
     """
 
     timeline: Timeline
     given: frozenset[Ref] = frozenset()
     semantics: int = SEMANTICS
+    reuses: bool = True
 
     @property
     def book(self) -> Rulebook:

@@ -102,5 +102,11 @@ class Block(dict[str, Any]):
         assert isinstance(found, Text)
         return found
 
+    def copied(self) -> Block:
+        """Return a block that has the same place and entries, and can be changed without this."""
+        block = Block(self)
+        block.start, block.warnings = self.start, self.warnings
+        return block
+
     def entries(self, section: str) -> Iterator[tuple[Text, Any]]:
         yield from self.get(section, {}).items()

@@ -38,6 +38,17 @@ class Amendment(NamedTuple):
         """Return the marked list of terms that starts with "where:"."""
         return marked(self.old.terms, self.new.terms)
 
+    @property
+    def wording(self) -> list[MarkedLine]:
+        """Return the official wording with its changes marked, if the new text has any."""
+        if not self.new.wording:
+            return []
+        old, new = (
+            [line(" ".join(text.split())) for text in side.wording.splitlines() if text.strip()]
+            for side in (self.old, self.new)
+        )
+        return marked(old, new)
+
     def clauses(self, register: Collection[str]) -> list[str]:
         """List the amended clauses of documents in the register. An observed rule has none."""
         origins = (*self.old.origins[:1], *self.new.origins[:1])
@@ -56,6 +67,20 @@ def amendment(
     )
     cites = ";".join(origin.cite for origin in (*old.origins, *new.origins))
     return Amendment(old, new, sides[1].book.urls(cites))
+
+
+def drafted_text(side: RuleDrafter, name: str) -> AmendmentSide:
+    """Draft a rule, definition, parameter or whole lookup table. It has no lines if not in force."""
+    rules = side.rules
+    if lookup := rules.lookups.get(name):
+        rows = [_version(side, row_name(name, key), "lookup row", ()) for key in lookup.rows]
+        return AmendmentSide([drafted for row in rows for drafted in row.lines])
+    if (parameter := rules.parameters.get(name)) and parameter.at(rules.instant):
+        return _version(side, name, "parameter", ())
+    if name in rules.definitions:
+        return _version(side, name, "definition", ())
+    is_in_force = rules.in_force(ref := split_ref(name)) and ref not in rules.idle
+    return _version(side, name, "rule", ()) if is_in_force else AmendmentSide()
 
 
 def _version(side: RuleDrafter, name: str, kind: str, text: Sequence[str]) -> AmendmentSide:
@@ -85,11 +110,11 @@ def _version(side: RuleDrafter, name: str, kind: str, text: Sequence[str]) -> Am
         definition, (lines, terms) = rules.definitions[name], side.definition(name)
         where = [line("where:", key="where"), *terms] if terms else []
         return AmendmentSide(lines, where, [definition.origin], definition.wording)
-    if kind == "link":
+    if kind == "link" and len(text) == 1:
         table, link = split_ref(name)
         words = link_words(side.terms(table), link)
         return AmendmentSide([line(f"For {table}, its {link} is ", words, ".", key=name)])
-    if kind == "table":
+    if kind in ("table", "link", "calendar"):
         return AmendmentSide([line(part[0].upper() + part[1:], ".") for part in text])
     rule = rules.rules[split_ref(name)]
     origins = (rule.column.origin, *(case.written.origin for case in rule.cases))

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from attrs import evolve, field, frozen
 
-from semrules.book.amend import split_ref, targets
+from semrules.book.amend import WORDING, split_ref, targets
 from semrules.book.derived import is_source
 from semrules.book.drafting.clauses import RuleDrafter
 from semrules.book.drafting.phrase import line
-from semrules.book.model import Link, Modification, Rulebook, Table
+from semrules.book.model import Column, Link, Modification, Rulebook, Table
 from semrules.book.rules import CheckedCase, Rule
 from semrules.book.ruleset import RuleSet
 from semrules.columns.values import Absent, format_value
@@ -24,7 +24,11 @@ from semrules.render.marks import MarkedLine, diff_blocks, marked
 
 @frozen
 class Change:
-    """`before` and `after` are lines of text, and are empty where the item is not in force."""
+    """`before` and `after` are lines of text, and are empty where the item is not in force.
+
+    `wording` has the old and the new official text, if the new one differs. Between two rulebooks,
+    `dates` says when the change holds, and `sides` has the rules of the first of those days.
+    """
 
     name: str
     kind: str  # table, link, rule, check, input, definition, parameter or lookup row
@@ -34,10 +38,22 @@ class Change:
     by: str | None = None
     aligned: tuple[tuple[str, CheckedCase], ...] = ()
     superseded: str | None = None  # the modification whose text went when `by` superseded it
+    wording: tuple[str, ...] = ()
+    dates: str = ""
+    sides: tuple[RuleDrafter, RuleDrafter] | None = field(default=None, eq=False, repr=False)
+    only_reworded: bool = False
+
+    @property
+    def verb(self) -> str:
+        if self.only_reworded:
+            return "reworded"
+        return "changed" if self.before and self.after else "added" if self.after else "removed"
 
     @property
     def how(self) -> str:
-        verb = "changed" if self.before and self.after else "added" if self.after else "removed"
+        verb = self.verb
+        if self.dates:
+            return f"{self.kind} {verb}, {self.dates}"
         if self.superseded:
             return f"{self.kind} {verb} when {self.by} superseded {self.superseded}"
         return f"{self.kind} {verb}" + (f" by {self.by}" if self.by else "")
@@ -53,19 +69,30 @@ class Change:
                 yield from (f"    {text}" for text in old)
             else:
                 yield from (*(f"  - {text}" for text in old), *(f"  + {text}" for text in new))
+        for sign, text in zip("-+", self.wording, strict=False):
+            yield from layout.wrapped(text and f"{sign} official wording: {text}", "  ", "  ")
 
 
 @frozen
 class Diff:
+    """Between two rulebooks, `others` lists what differs besides the rules that are in force."""
+
     title: str
     context: str
     changes: tuple[Change, ...]
     downstream: tuple[str, ...]
     warnings: tuple[str, ...]
     sides: tuple[RuleDrafter, RuleDrafter] = field(eq=False, repr=False)
+    others: tuple[str, ...] = ()
+    nothing: str = "Nothing changes in meaning."
 
     def amendment(self, change: Change) -> Amendment:
-        return amendment(change.name, change.kind, (change.before, change.after), self.sides)
+        texts = change.before, change.after
+        return amendment(change.name, change.kind, texts, change.sides or self.sides)
+
+    @property
+    def changes_meaning(self) -> bool:
+        return not all(change.only_reworded for change in self.changes)
 
     @property
     def downstream_by_table(self) -> dict[str, list[str]]:
@@ -85,6 +112,12 @@ class Diff:
                 "by": c.by,
                 "superseded": c.superseded,
                 "drafting": self._drafting(c),
+                **(
+                    {"wording": dict(zip(("before", "after"), c.wording, strict=True))}
+                    if c.wording
+                    else {}
+                ),
+                **({"dates": c.dates} if c.dates else {}),
             }
             for c in self.changes
         ]
@@ -94,6 +127,7 @@ class Diff:
             "changes": changes,
             "downstream": list(self.downstream),
             "warnings": list(self.warnings),
+            **({"others": list(self.others)} if self.others else {}),
         }
 
     def _drafting(self, change: Change) -> dict[str, list[str]]:
@@ -106,11 +140,14 @@ class Diff:
             f"  {table}: {', '.join(names)}" for table, names in self.downstream_by_table.items()
         ]
         changes = [list(change.lines()) for change in self.changes]
+        others = [line for text in self.others for line in layout.wrapped(text, "  ", "  ")]
         return layout.sections(
             [self.title, self.context],
             layout.labelled("warning", self.warnings),
-            *(changes or [["Nothing changes in meaning."]]),
+            [] if self.changes_meaning else layout.wrapped(self.nothing),
+            *changes,
             ["Results downstream:", *below] if below else [],
+            ["Other differences:", *others] if others else [],
         )
 
 
@@ -127,7 +164,7 @@ def rule_lines(rule: Rule) -> tuple[str, ...]:
 
 def changes_between(before: RuleSet, after: RuleSet) -> list[Change]:
     changes = list(_structure_changes(before, after))
-    for ref in {**before.rules, **after.rules}:
+    for ref in _may_differ(before, after):
         old, new = (None if ref in side.idle else side.in_force(ref) for side in (before, after))
         rule = new or old
         with_table = not (ref.table in before.tables and ref.table in after.tables)
@@ -159,6 +196,34 @@ def changes_between(before: RuleSet, after: RuleSet) -> list[Change]:
     return changes
 
 
+def meanings_of(rules: RuleSet) -> dict[str, str]:
+    """Return a text for each thing in force, which differs only if its meaning does."""
+    meanings = {
+        str(ref): " ".join([rule.meaning, *_settings(rule.column).values()])
+        for ref in rules.rules
+        if ref not in rules.idle and (rule := rules.in_force(ref)) and ref.name.isidentifier()
+    }
+    for name, parameter in rules.parameters.items():
+        if current := parameter.at(rules.instant):
+            meanings[name] = f"{format_value(current.value)} {parameter.unit}"
+    for name in rules.lookups:
+        meanings |= rules.lookup_meaning(name)
+    meanings |= {name: definition.fingerprint for name, definition in rules.definitions.items()}
+    return meanings | {name: " ".join(table_lines(table)) for name, table in rules.tables.items()}
+
+
+def _may_differ(before: RuleSet, after: RuleSet) -> list[Ref]:
+    """List the columns, but pass over those that are one object with no dates on both sides."""
+    return [
+        ref
+        for ref, rule in {**before.rules, **after.rules}.items()
+        if before.rules.get(ref) is not after.rules.get(ref)
+        or rule.column.window.start
+        or rule.column.window.end
+        or (ref in before.idle) != (ref in after.idle)
+    ]
+
+
 def textual_changes(before: RuleSet, after: RuleSet) -> list[Change]:
     """List the changes in meaning as they were written: a definition, not each rule that follows."""
     definitions: dict[str, Change] = {}
@@ -172,15 +237,43 @@ def textual_changes(before: RuleSet, after: RuleSet) -> list[Change]:
             others.append(change)
     # A definition that no rule uses yet is still part of the code, as an unused parameter is.
     for name in {**before.definitions, **after.definitions}:
-        is_used = name in before.users or name in after.users
-        if not is_used and (unused := _definition_change(name, before, after)):
+        unused = _definition_change(name, before, after)
+        if unused and name not in before.users and name not in after.users:
             definitions[name] = unused
-    return [*definitions.values(), *others]
+    return _with_wordings([*definitions.values(), *others], before, after)
+
+
+def _with_wordings(changes: list[Change], before: RuleSet, after: RuleSet) -> list[Change]:
+    """Add new official wording to its change, or as a change of its own if the meaning stays."""
+    by_name = {change.name: change for change in changes}
+    texts = [
+        {
+            str(ref): rule.column.wording
+            for ref, rule in side.rules.items()
+            if rule.column.wording and side.in_force(ref)
+        }
+        | {name: definition.wording for name, definition in side.definitions.items()}
+        for side in (before, after)
+    ]
+    for name, text in texts[1].items():
+        old, new = " ".join(texts[0].get(name, "").split()), " ".join(text.split())
+        if not new or old == new:
+            continue
+        if name not in by_name:
+            if definition := after.definitions.get(name):
+                kind, title, lines = "definition", definition.title, (definition.text,)
+                same = Change(name, kind, title, lines, lines, definition.modification)
+            else:
+                rule = after.rules[split_ref(name)]
+                same = evolve(_rule_change(rule.column.ref, rule, rule), by=rule.column.worded_by)
+            by_name[name] = evolve(same, only_reworded=True)
+        by_name[name] = evolve(by_name[name], wording=(old, new))
+    return list(by_name.values())
 
 
 def _definition_change(name: str, before: RuleSet, after: RuleSet) -> Change | None:
     old, new = (side.definitions.get(name) for side in (before, after))
-    if old and new and old.fingerprint == new.fingerprint:
+    if old is new or (old and new and old.fingerprint == new.fingerprint):
         return None
     was, now = ((side.text,) if side else () for side in (old, new))
     title = (new or before.definitions[name]).title
@@ -201,9 +294,9 @@ def _structure_changes(before: RuleSet, after: RuleSet) -> Iterator[Change]:
 
 def _structure(rules: RuleSet) -> Iterator[tuple[str, tuple[str, Table, tuple[str, ...]]]]:
     for name, table in rules.tables.items():
-        yield name, ("table", table, (*_table_lines(table), *_input_lines(rules, table)))
+        yield name, ("table", table, (*table_lines(table), *_input_lines(rules, table)))
         for label, link in table.links.items():
-            yield f"{name}.{label}", ("link", table, (_link_words(link),))
+            yield f"{name}.{label}", ("link", table, (link_words(link),))
 
 
 def _input_lines(rules: RuleSet, table: Table) -> Iterator[str]:
@@ -215,13 +308,13 @@ def _input_lines(rules: RuleSet, table: Table) -> Iterator[str]:
             yield f"input {ref.name}: {column.title} ({kind}{default})"
 
 
-def _table_lines(table: Table) -> tuple[str, ...]:
+def table_lines(table: Table) -> tuple[str, ...]:
     lines = [f"key: {', '.join(table.key)}"]
     lines += [f"rows: {join_words(table)}"] if table.join else []
     lines += [f"dated by: {' '.join(table.dated_by.split())}"] if table.dated_by else []
     lines += ["with no file, it has no rows"] if table.may_be_absent else []
     links = (item for item in table.links.items() if not is_source(table, item[0]))
-    return (*lines, *(f"link {label}: {_link_words(link)}" for label, link in links))
+    return (*lines, *(f"link {label}: {link_words(link)}" for label, link in links))
 
 
 def join_words(table: Table) -> str:
@@ -236,13 +329,24 @@ def join_words(table: Table) -> str:
     )
 
 
-def _link_words(link: Link) -> str:
+def link_words(link: Link) -> str:
     keys = (f"{name} = {' '.join(formula.split())}" for name, formula in link.key.items())
     return f"the row of {link.table} with {', '.join(keys)}"
 
 
-def _meaning(rule: Rule | None) -> tuple[str, str] | None:
-    return (rule.meaning, rule.column.domain) if rule else None
+def _meaning(rule: Rule | None) -> tuple[str, dict[str, str]] | None:
+    return (rule.meaning, _settings(rule.column)) if rule else None
+
+
+def _settings(column: Column) -> dict[str, str]:
+    """Return what, besides its formula, decides a column's figures or totals."""
+    return {
+        "must be": column.domain or "any value",
+        "type": column.type_name,
+        "unit": column.unit or "none",
+        "grid": column.grid or "none",
+        "total": column.summary or "none",
+    }
 
 
 def _rule_change(ref: Ref, old: Rule | None, new: Rule | None) -> Change:
@@ -257,9 +361,9 @@ def _rule_change(ref: Ref, old: Rule | None, new: Rule | None) -> Change:
         aligned += [] if same else [("removed", cases[0][key]) for key in removed]
         aligned += [("kept" if same else "added", cases[1][key]) for key in added]
     before, after = (rule_lines(side) if side else () for side in (old, new))
-    if old and new and old.column.domain != new.column.domain:
-        was, now = (f"must be: {side.column.domain or 'any value'}" for side in (old, new))
-        before, after = (*before, was), (*after, now)
+    was, now = (_settings((side or rule).column) for side in (old, new))
+    for key in (key for key in was if was[key] != now[key]):
+        before, after = (*before, f"{key}: {was[key]}"), (*after, f"{key}: {now[key]}")
     column, by = rule.column, new.column.modification if new else None
     return Change(str(ref), column.role, column.title, before, after, by, tuple(aligned))
 
@@ -274,7 +378,9 @@ def _attributed(book: Rulebook, change: Change, before: RuleSet, after: RuleSet)
         whole = (
             f"{name.partition('[')[0]}[]" if change.kind == "lookup row" else name.partition(".")[0]
         )
-        return [mod for mod in only_here if not {name, whole}.isdisjoint(dict(targets(book, mod)))]
+        names = {name + WORDING} if change.only_reworded else set()
+        names |= {name, whole}
+        return [mod for mod in only_here if not names.isdisjoint(dict(targets(book, mod)))]
 
     if added := authors(after, before):
         is_attributed = change.by in {mod.id for mod in added} and change.after
@@ -296,14 +402,15 @@ def diff_of(
     changes = [
         _attributed(book, change, before, after) for change in textual_changes(before, after)
     ]
-    names = [change.name.partition("[")[0] for change in changes]
+    sides = RuleDrafter(book, before), RuleDrafter(book, after)
+    return Diff(
+        title, context, tuple(changes), downstream_of(changes, before, after), warnings, sides
+    )
+
+
+def downstream_of(changes: Sequence[Change], before: RuleSet, after: RuleSet) -> tuple[str, ...]:
+    """Name the results that keep their formulas, but rest on what changes."""
+    names = [change.name.partition("[")[0] for change in changes if not change.only_reworded]
     below = {ref for rules in (before, after) for ref in rules.downstream(names)}
     shown = (ref for ref, column in after.columns.items() if column.is_result_or_check)
-    return Diff(
-        title,
-        context,
-        tuple(changes),
-        tuple(str(ref) for ref in shown if ref in below and str(ref) not in names),
-        warnings,
-        (RuleDrafter(book, before), RuleDrafter(book, after)),
-    )
+    return tuple(str(ref) for ref in shown if ref in below and str(ref) not in names)

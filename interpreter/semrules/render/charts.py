@@ -12,10 +12,11 @@ import polars as pl
 import vl_convert
 from markupsafe import Markup
 
-from semrules.render.document import BarChart, LineChart, TimeChart
+from semrules.render.document import BarChart, EventChart, LineChart, TimeChart
 
 WIDTH = 760
 MOST_POINTS = 1500
+MOST_EVENT_ROWS = 40
 SIDES = ["baseline", "alternative"]
 _BLUE, _ORANGE = "#2563a8", "#d1590a"
 _STYLE = {
@@ -81,10 +82,12 @@ def _amount(field: str, title: str, **more: Any) -> Layer:
     return {"field": field, "type": "quantitative", "title": title, **more}
 
 
-def draw(chart: TimeChart | BarChart | LineChart) -> Iterator[tuple[Markup, str]]:
+def draw(chart: TimeChart | BarChart | LineChart | EventChart) -> Iterator[tuple[Markup, str]]:
     """Yield each drawing of a chart, with its caption."""
     if isinstance(chart, LineChart):
         yield _lines(chart.points, chart.x_axis, chart.y_axis), ""
+    elif isinstance(chart, EventChart):
+        yield from ((drawing, chart.caption) for drawing in _events(chart))
     elif isinstance(chart, BarChart):
         yield _bars(chart), chart.caption
     else:
@@ -176,6 +179,34 @@ def _bars(chart: BarChart) -> Markup:
     y = {"field": "name", "type": "nominal", "title": label, "sort": None}
     x = _amount("value", axis, axis={"tickCount": 6})
     return _svg(frame, _layer({"type": "bar"}, x=x, y=y, color=colour), height=22 * frame.height)
+
+
+def _events(chart: EventChart) -> Iterator[Markup]:
+    """Draw as many rows as fit a page in each drawing. Kinds differ in both colour and shape."""
+    frame = pl.DataFrame(chart.events, ["name", "kind", "time"], orient="row")
+    frame = frame.cast({"time": pl.Datetime("ms")})
+    names, kinds = (
+        frame[column].unique(maintain_order=True).to_list() for column in ("name", "kind")
+    )
+    kind = {"field": "kind", "scale": {"domain": kinds}}
+    for first in range(0, len(names), MOST_EVENT_ROWS):
+        shown = names[first : first + MOST_EVENT_ROWS]
+        x = _TIME | {
+            "title": None,
+            "axis": {"tickCount": 8},
+            "scale": {"type": "utc", "padding": 15},
+        }
+        y = {
+            "field": "name",
+            "type": "nominal",
+            "title": None,
+            "sort": shown,
+            "axis": {"grid": True},
+        }
+        line = _layer({"type": "line", "color": "#aab1bb"}, x=x, y=y, detail={"field": "name"})
+        mark = {"type": "point", "size": 80, "strokeWidth": 2, "opacity": 1}
+        points = _layer(mark, x=x, y=y, color=kind, shape=kind)
+        yield _svg(frame.filter(pl.col("name").is_in(shown)), line, points, height=22 * len(shown))
 
 
 def as_png(chart: Markup) -> bytes:

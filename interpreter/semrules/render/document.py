@@ -75,21 +75,48 @@ class Bar:
         return ""
 
 
-TableCell: TypeAlias = str | int | date | Figure | Label | Bar | Hyperlink | None
+@frozen
+class Basis:
+    """How well something is known, such as "sourced". A page shows it as a coloured tag."""
+
+    name: str
+
+    def __str__(self) -> str:
+        return f"({self.name})" if self.name else ""
+
+
+@frozen(init=False)
+class RichText:
+    """Text with links in it. An address that starts with # leads to an `anchor` of the document."""
+
+    parts: tuple[str | Hyperlink | Basis, ...]
+
+    def __init__(self, *parts: str | Hyperlink | Basis) -> None:
+        object.__setattr__(self, "parts", parts)
+
+    def __str__(self) -> str:
+        return "".join(map(str, self.parts))
+
+
+TableCell: TypeAlias = str | int | date | Figure | Label | Bar | Hyperlink | RichText | None
 
 
 @frozen
 class Paragraph:
-    """`label` comes first and stands out. A "gap" marks what an author has still to write."""
+    """`label` comes first and stands out. A "gap" marks what an author has still to write.
 
-    text: str | Message | Hyperlink
+    One that has an `anchor`, for links to lead to, defines the name that is its label.
+    """
+
+    text: str | Message | Hyperlink | RichText
     style: Style = "normal"
     label: str = ""
+    anchor: str = ""
 
     @property
     def heading(self) -> str:
         """The label as a page shows it, where a plain word such as "note" takes a capital."""
-        is_plain = self.label.isalpha() and self.label.islower()
+        is_plain = self.label.isalpha() and self.label.islower() and not self.anchor
         return f"{self.label.capitalize() if is_plain else self.label}: " if self.label else ""
 
     def words(self, audience: Audience) -> str:
@@ -188,10 +215,27 @@ class LineChart:
 
 @frozen
 class TrackedLine:
-    """A line of legal drafting, with its changes marked."""
+    """A line of legal drafting, with its changes marked. `links` has an address for each term."""
 
     line: MarkedLine
     role: Literal["provision", "where", "term"] = "provision"
+    links: Mapping[str, str] = field(factory=dict, eq=False)
+
+
+@frozen
+class SideBySide:
+    """Two columns of paragraphs or drafting, each under its heading. Only a page or Word shows it."""
+
+    headings: tuple[str, str]
+    columns: tuple[Sequence[Paragraph | TrackedLine], Sequence[Paragraph | TrackedLine]]
+
+
+@frozen(eq=False)
+class EventChart:
+    """A row of dated marks for each name. `events` has a name, a kind of event and a day for each."""
+
+    events: Sequence[tuple[str, str, date]]
+    caption: str
 
 
 @frozen
@@ -213,6 +257,7 @@ class Section:
     blocks: Sequence[DocumentBlock]
     sheet: str = ""
     collapsed: bool = False
+    anchor: str = ""
 
 
 @frozen
@@ -230,7 +275,9 @@ DocumentBlock: TypeAlias = (
     | TimeChart
     | BarChart
     | LineChart
+    | EventChart
     | TrackedLine
+    | SideBySide
     | EmbeddedHtml
     | Section
     | Only

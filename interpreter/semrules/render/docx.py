@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import hashlib
 import io
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 from itertools import count, groupby
 from pathlib import Path
@@ -24,14 +25,18 @@ from semrules.messages.layout import is_figure
 from semrules.render import charts
 from semrules.render.document import (
     BarChart,
+    Basis,
     DataTable,
     Document,
     DocumentBlock,
     EmbeddedHtml,
+    EventChart,
     Hyperlink,
     LineChart,
     Paragraph,
+    RichText,
     Section,
+    SideBySide,
     TableBlock,
     TimeChart,
     TrackedLine,
@@ -49,6 +54,7 @@ _STYLES: dict[str, tuple[str, float, str, int, int, float]] = {
     "Title": ("Arial", 18, _INK, 0, 8, 0),
     "Heading 1": ("Arial", 13, _BLUE, 16, 5, 0),
     "Heading 2": ("Arial", 10.5, _INK, 12, 3, 0),
+    "Heading 3": ("Arial", 9, _SOFT, 8, 2, 0),
     DRAFTING: ("Times New Roman", 11.5, _INK, 0, 4, 1.2),
     WHERE: ("Times New Roman", 11.5, _INK, 4, 2, 1.2),
     TERM: ("Times New Roman", 10, _INK, 0, 2, 1.8),
@@ -80,6 +86,8 @@ class _DocxWriter:
 
     def __init__(self, title: str, author: str, kind: str, footer: str) -> None:
         self.document: Any = docx.Document()
+        self._body = self.document  # or the cell of a table, while one is being filled
+        self._style_ids: dict[str, str] = {}
         self._author, self._ids = printable(author), count(1)
         facts = self.document.core_properties
         facts.created = facts.modified = self._now = datetime.now(UTC).replace(microsecond=0)
@@ -125,68 +133,117 @@ class _DocxWriter:
             match block:
                 case Section():
                     if block.title:
-                        self.heading(block.title, level)
+                        self.bookmark(self.heading(block.title, level), block.anchor)
                     self.blocks(block.blocks, level + bool(block.title))
                 case Paragraph(text=Hyperlink() as link):
-                    self.link(block.label, link.href)
+                    self.text(f"{block.label}: ", link, style=SMALL)
                 case Paragraph(style="gap"):
                     self.gap(block.words("document"))
                 case Paragraph():
                     introduces = isinstance(following, TableBlock | TrackedLine)
                     style = _PARAGRAPH_STYLES.get(block.style, "Normal")
-                    self.text(
-                        block.words("document"), style=style, lead=block.heading, keep=introduces
+                    given = block.text
+                    parts = (
+                        given.parts if isinstance(given, RichText) else [block.words("document")]
                     )
+                    paragraph = self.text(*parts, style=style, lead=block.heading, keep=introduces)
+                    self.bookmark(paragraph, block.anchor)
                 case TableBlock():
                     self.table(block)
                 case TrackedLine():
-                    self.tracked(block.line, _LINE_STYLES[block.role])
-                case TimeChart() | BarChart() | LineChart():
+                    self.tracked(block.line, _LINE_STYLES[block.role], block.links)
+                case SideBySide():
+                    self.side_by_side(block)
+                case TimeChart() | BarChart() | LineChart() | EventChart():
                     for drawing, caption in charts.draw(block):
                         self.picture(charts.as_png(drawing), caption)
 
-    def heading(self, text: str, level: int = 1) -> None:
-        self.document.add_heading(printable(text), level)
+    def heading(self, text: str, level: int = 1) -> Any:
+        return self.document.add_heading(printable(text), level)
 
-    def text(self, *parts: str, style: str = "Normal", lead: str = "", keep: bool = False) -> Any:
+    def _paragraph(self, style: str) -> Any:
+        paragraph = self._body.add_paragraph()
+        if style not in self._style_ids:  # python-docx would search all the styles each time
+            self._style_ids[style] = self.document.styles[style].style_id
+        paragraph._p.style = self._style_ids[style]
+        return paragraph
+
+    def text(
+        self,
+        *parts: str | Hyperlink | Basis,
+        style: str = "Normal",
+        lead: str = "",
+        keep: bool = False,
+    ) -> Any:
         """Add a paragraph after a bold `lead`. With `keep`, it shares a page with what follows."""
-        paragraph = self.document.add_paragraph(style=style)
+        paragraph = self._paragraph(style)
         paragraph.paragraph_format.keep_with_next = keep or None
         if lead:
             paragraph.add_run(printable(lead)).bold = True
         for part in parts:
-            list(_runs(paragraph, part))
+            runs = list(_runs(paragraph, part if isinstance(part, str) else str(part)))
+            if isinstance(part, Hyperlink):
+                self._link(runs[0], part.href)
         return paragraph
 
     def gap(self, text: str) -> None:
         run = self.document.add_paragraph().add_run(f"[{text}]")
         run.font.highlight_color = WD_COLOR_INDEX.YELLOW
 
-    def link(self, label: str, url: str) -> None:
-        paragraph, link = self.text(f"{label}: ", style=SMALL), OxmlElement("w:hyperlink")
-        relation = self.document.part.relate_to(url, RELATIONSHIP_TYPE.HYPERLINK, is_external=True)
-        link.set(qn("r:id"), relation)
-        run = paragraph.add_run(printable(url))
-        run.underline = True
-        paragraph._p.append(link)
+    def _link(self, run: Any, href: str) -> None:
+        """Make a run lead to a bookmark of this document, or to a URL."""
+        if href.startswith("#"):
+            link = _element("w:hyperlink", anchor=_bookmark_name(href[1:]))
+            run.font.color.rgb = RGBColor.from_string(_BLUE)
+        else:
+            link, run.underline = _element("w:hyperlink"), True
+            part = self.document.part
+            link.set(
+                qn("r:id"), part.relate_to(href, RELATIONSHIP_TYPE.HYPERLINK, is_external=True)
+            )
+        run._r.addprevious(link)
         link.append(run._r)
 
-    def tracked(self, line: MarkedLine, style: str) -> None:
+    def bookmark(self, paragraph: Any, anchor: str) -> None:
+        if anchor:
+            number = str(next(self._ids))
+            paragraph._p.append(_element("w:bookmarkStart", id=number, name=_bookmark_name(anchor)))
+            paragraph._p.append(_element("w:bookmarkEnd", id=number))
+
+    def side_by_side(self, block: SideBySide) -> None:
+        half = TEXT_WIDTH / 2
+        table = self.grid([block.headings, ["", ""]], [half, half])
+        row = table.rows[1]
+        row._tr.remove(row._tr.trPr)  # so that it may run over to the next page
+        for cell, blocks in zip(row.cells, block.columns, strict=True):
+            self._body = cell
+            self.blocks(list(shown_in("docx", blocks)), 0)
+            if cell.paragraphs[1:]:
+                cell._tc.remove(cell.paragraphs[0]._p)
+            for paragraph in cell.paragraphs:
+                layout = paragraph.paragraph_format
+                layout.left_indent, layout.first_line_indent = Cm(0.4), Cm(-0.4)
+        self._body = self.document
+
+    def tracked(self, line: MarkedLine, style: str, links: Mapping[str, str]) -> None:
         """Add a line. A whole-line change includes the paragraph mark, to leave no empty line."""
-        paragraph = self.document.add_paragraph(style=style)
+        paragraph = self._paragraph(style)
         paragraph.paragraph_format.keep_with_next = style == WHERE or None
         if line.state != KEPT:
             ending = _element("w:rPr")
             ending.append(self._revision(line.state))
             paragraph._p.get_or_add_pPr().append(ending)
         for state, text in line.runs:
-            runs = list(_runs(paragraph, text))
+            runs = list(_runs_of_terms(paragraph, text))
             if state != KEPT:
                 paragraph._p.append(revision := self._revision(state))
-                revision.extend(run._r for run in runs)
+                revision.extend(run._r for run, _ in runs)
             if state == REMOVED:
                 for node in list(revision.iter(qn("w:t"))):
                     node.tag = qn("w:delText")
+            for run, term in runs if state == KEPT else ():  # a revision cannot hold a link
+                if term in links:
+                    self._link(run, links[term])
 
     def _revision(self, state: str) -> Any:
         date = self._now.strftime("%Y-%m-%dT%H:%M:%SZ")
@@ -220,7 +277,7 @@ class _DocxWriter:
 
     def grid(
         self, rows: Sequence[Sequence[str]], widths: Sequence[float], *, across: bool = True
-    ) -> None:
+    ) -> Any:
         """Add a table whose headings are its first row; or, if not `across`, its first column."""
         table = self.document.add_table(0, len(widths), "Table Grid")
         table.autofit = False
@@ -236,7 +293,7 @@ class _DocxWriter:
                 row._tr.get_or_add_trPr().append(_element("w:tblHeader"))
             for index, (cell, text) in enumerate(zip(row.cells, texts, strict=True)):
                 paragraph, is_heading = cell.paragraphs[0], not (number if across else index)
-                paragraph.style = CELL
+                paragraph._p.style = CELL
                 paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT if to_right[index] else None
                 paragraph.paragraph_format.keep_with_next = number < min(3, len(rows) - 1) or None
                 for run in _runs(paragraph, text):
@@ -246,6 +303,7 @@ class _DocxWriter:
         # Word joins two tables that have nothing between them.
         spacer = self.document.add_paragraph(style=CELL).paragraph_format
         spacer.line_spacing = Pt(5)
+        return table
 
     def picture(self, png: bytes, caption: str) -> None:
         paragraph = self.text(keep=True)
@@ -259,18 +317,30 @@ def _width(texts: Iterable[str]) -> float:
     return min(_PADDING + _CHARACTER * max(map(len, texts), default=0), _WIDEST)
 
 
+def _bookmark_name(anchor: str) -> str:
+    """Word allows a bookmark only 40 letters, digits and underscores, and ignores their case."""
+    return f"_{hashlib.sha256(anchor.encode()).hexdigest()[:20]}"
+
+
 def _runs(paragraph: Any, text: str) -> Iterator[Any]:
-    """Add the text and yield its runs, with a phrase's terms in italics and subscripts lowered."""
+    return (run for run, _ in _runs_of_terms(paragraph, text))
+
+
+def _runs_of_terms(paragraph: Any, text: str) -> Iterator[tuple[Any, str]]:
+    """Add the text, with a phrase's terms in italics and subscripts lowered.
+
+    Yield each run, with the name of the term that it shows, if any.
+    """
     if not isinstance(text, Phrase):
-        yield paragraph.add_run(printable(text))
+        yield paragraph.add_run(printable(text)), ""
         return
     for is_term, pieces in groupby(text.pieces, lambda piece: piece.is_term):
         if not is_term:
-            yield paragraph.add_run(printable("".join(piece.text for piece in pieces)))
+            yield paragraph.add_run(printable("".join(piece.text for piece in pieces))), ""
             continue
         for piece in pieces:
             for words, is_low in ((piece.text, None), (piece.subscript, True)):
                 if words:
                     run = paragraph.add_run(printable(words))
                     run.italic, run.font.subscript = True, is_low
-                    yield run
+                    yield run, piece.column or piece.text

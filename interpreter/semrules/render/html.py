@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from semrules import __version__
-from semrules.book.drafting.phrase import Phrase
+from semrules.book.drafting.phrase import Phrase, PhraseToken
 from semrules.data.writing.documents import mark
 from semrules.data.writing.folders import atomic_file
 from semrules.data.writing.spelling import as_text
@@ -22,17 +22,21 @@ from semrules.render import amounts
 from semrules.render.document import (
     Bar,
     BarChart,
+    Basis,
     DataColumn,
     DataTable,
     Document,
     DocumentBlock,
     EmbeddedHtml,
+    EventChart,
     Figure,
     Hyperlink,
     Label,
     LineChart,
     Paragraph,
+    RichText,
     Section,
+    SideBySide,
     TableBlock,
     TableCell,
     TimeChart,
@@ -50,6 +54,7 @@ _CLASSES = {
 }
 _MOST_ROWS_OPEN = 400  # a longer table is closed until it is clicked
 _NO_MARKUP = Markup()
+_CHARTS = (TimeChart, LineChart, BarChart, EventChart)
 
 
 @cache
@@ -67,13 +72,18 @@ def environment() -> Environment:
 
 
 def write_html(path: Path, document: Document) -> None:
-    body = _blocks(shown_in("html", document.blocks), "document", 2)
+    body = render_body(document.blocks)
     template = environment().get_template("document.html")
     kind = mark(document.kind)
     write_page_file(
         path,
         template.render(title=document.title, kind=kind, disclaimer=document.footer, body=body),
     )
+
+
+def render_body(blocks: Iterable[DocumentBlock]) -> Markup:
+    """Return the markup of a page, beneath its title."""
+    return _blocks(shown_in("html", blocks), "document", 2)
 
 
 def write_page_file(path: Path, page: str) -> None:
@@ -84,9 +94,9 @@ def write_page_file(path: Path, page: str) -> None:
         partial.write_text(page, "utf-8", newline="\n")
 
 
-def render_fragment(blocks: Iterable[DocumentBlock]) -> Markup:
-    """Return markup for the workbench, whose own page has the two highest levels of heading."""
-    return _blocks(shown_in("workbench", blocks, TimeChart, LineChart, BarChart), "workbench", 3)
+def render_fragment(blocks: Iterable[DocumentBlock], level: int = 3) -> Markup:
+    """Return markup for the workbench, whose own page has the headings above `level`."""
+    return _blocks(shown_in("workbench", blocks, *_CHARTS), "workbench", level)
 
 
 def _blocks(blocks: Iterable[DocumentBlock], audience: Audience, level: int) -> Markup:
@@ -99,13 +109,16 @@ def _block(block: DocumentBlock, audience: Audience, level: int) -> Markup:
             inner = _blocks(block.blocks, audience, level)
             return _tag("details", _tag("summary", block.title) + inner)
         case Section():
-            heading = _tag(f"h{level}", block.title) if block.title else _NO_MARKUP
+            heading = _tag(f"h{level}", block.title, id=block.anchor) if block.title else _NO_MARKUP
             return heading + _blocks(block.blocks, audience, level + bool(block.title))
         case Paragraph():
-            text = _cell(block.text if isinstance(block.text, Hyperlink) else block.words(audience))
+            given = block.text
+            text = _cell(
+                given if isinstance(given, Hyperlink | RichText) else block.words(audience)
+            )
             label = _tag("b", block.heading) if block.label else _NO_MARKUP
             tag = "pre" if block.style == "code" else "p"
-            return _tag(tag, label + text, class_=_CLASSES.get(block.style))
+            return _tag(tag, label + text, class_=_CLASSES.get(block.style), id=block.anchor)
         case TableBlock():
             numeric = [block.is_numeric(index) for index in range(len(block.rows[0]))]
             rows = [list(map(_cell, row)) for row in block.rows]
@@ -117,11 +130,20 @@ def _block(block: DocumentBlock, audience: Audience, level: int) -> Markup:
             return _data_table(block)
         case TrackedLine():
             tags = {"added": "ins", "removed": "del"}
-            runs = (_tag(tags.get(state, "span"), _cell(text)) for state, text in block.line.runs)
+            runs = (
+                _tag(tags.get(state, "span"), _phrase(text, block.links))
+                for state, text in block.line.runs
+            )
             return _tag("p", _NO_MARKUP.join(runs), class_=f"drafted {block.role}")
+        case SideBySide():
+            columns = (
+                _tag("div", _tag("b", heading) + _blocks(shown_in("html", blocks), audience, level))
+                for heading, blocks in zip(block.headings, block.columns, strict=True)
+            )
+            return _tag("div", _NO_MARKUP.join(columns), class_="side-by-side")
         case EmbeddedHtml():
             return Markup(block.markup)
-    assert isinstance(block, TimeChart | BarChart | LineChart)
+    assert isinstance(block, _CHARTS)
     from semrules.render.charts import draw
 
     figures = (svg + _tag("figcaption", caption) for svg, caption in draw(block))
@@ -151,14 +173,28 @@ def _cell(cell: TableCell) -> Markup:
             return _tag("div", bar, class_="bars")
         case Hyperlink():
             return _tag("a", cell.text, href=cell.href, rel="noreferrer")
-        case Phrase():
+        case RichText():
             return _NO_MARKUP.join(
-                _tag("var", escape(p.text) + (_tag("sub", p.subscript) if p.subscript else ""))
-                if p.is_term
-                else p.text
-                for p in cell.pieces
+                _tag("span", part.name, class_=f"basis {part.name}") * bool(part.name)
+                if isinstance(part, Basis)
+                else _cell(part)
+                for part in cell.parts
             )
+        case Phrase():
+            return _phrase(cell, {})
     return escape(cell if isinstance(cell, str) else format_cell(cell))
+
+
+def _phrase(phrase: Phrase, links: Mapping[str, str]) -> Markup:
+    def term(piece: PhraseToken) -> Markup:
+        subscript = _tag("sub", piece.subscript) if piece.subscript else ""
+        text, href = (
+            _tag("var", escape(piece.text) + subscript),
+            links.get(piece.column or piece.text),
+        )
+        return _tag("a", text, href=href) if href else text
+
+    return _NO_MARKUP.join(term(piece) if piece.is_term else piece.text for piece in phrase.pieces)
 
 
 def _table(

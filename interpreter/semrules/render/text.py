@@ -13,9 +13,11 @@ from semrules.render.document import (
     Document,
     DocumentBlock,
     EmbeddedHtml,
+    EventChart,
     LineChart,
     Paragraph,
     Section,
+    SideBySide,
     TableBlock,
     TimeChart,
     TrackedLine,
@@ -23,7 +25,7 @@ from semrules.render.document import (
     shown_in,
 )
 
-_NOT_SHOWN = (DataTable, TimeChart, BarChart, LineChart, EmbeddedHtml)
+_NOT_SHOWN = (DataTable, TimeChart, BarChart, LineChart, EventChart, EmbeddedHtml, SideBySide)
 
 
 class Printable:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path, PurePath
 
 from semrules import __version__
+from semrules.book.files.layers import SHIPPED
 from semrules.book.model import UNVERIFIED_BASES, Rulebook
 from semrules.book.presentation import presentation_of
 from semrules.book.timeline import Timeline
@@ -73,6 +74,8 @@ def rules_text(rules: Message | str, modifications: Sequence[str]) -> str:
 def rulebook_line(book: Rulebook, *, is_stored: bool = False) -> list[DocumentBlock]:
     """Only the terminal says where the rulebook is, since a file may be sent to someone else."""
     where = f"as shipped with semrules {__version__}" if book.is_shipped else f"in {book.folder}"
+    if extends := book.root.get("extends"):
+        where += f", over {f'the one shipped with semrules {__version__}' if extends == SHIPPED else extends}"
     where = "as stored in the run" if is_stored else where
     return [
         in_terminal(Paragraph(f"Rulebook: {book.title}, {where}.")),

@@ -34,7 +34,10 @@ def opening(summary: EffectSummary, baseline: Timeline, alternative: Timeline) -
 
 def _what_is_changed(baseline: Timeline, alternative: Timeline) -> str:
     new, old = alternative.selection, baseline.selection
-    titles = {known.id: f"{known.id} ({known.title})" for known in alternative.known}
+    titles, titles_of_baseline = (
+        {known.id: f"{known.reference} ({known.title})" for known in side.known}
+        for side in (alternative, baseline)
+    )
     parts = []
     if new.known_at != old.known_at:
         parts.append(f"uses only what had been decided by {new.known_at}")
@@ -49,8 +52,17 @@ def _what_is_changed(baseline: Timeline, alternative: Timeline) -> str:
         f"sets {name} to {value}" for name, value in new.values if (name, value) not in old.values
     )
     in_vain = overrides(alternative.book, new, alternative.requested, alternative.rulesets)
+    rivals = [
+        titles_of_baseline[mod.id] + (f" from {format_value(added.start)}" if added.start else "")
+        for added, mod in zip(old.additions, baseline.requested, strict=True)
+        if added not in new.additions
+    ]
+    is_other_book = baseline.book.files != alternative.book.files
+    unchanged = "has the rules in force" if rivals or is_other_book else "has the same rules"
     sentences = [
-        f"The alternative {with_and(parts) or 'has the same rules'}",
+        *[f"The baseline applies {with_and(rivals)}"] * bool(rivals),
+        *["The baseline is under another rulebook"] * is_other_book,
+        f"The alternative {with_and(parts) or unchanged}",
         *(override.notice.statement for override in in_vain),
     ]
     return " ".join(f"{sentence}." for sentence in sentences)

@@ -9,6 +9,7 @@ from typing import Any
 from semrules.authoring.diff import diff_modification
 from semrules.authoring.draft import draft_text
 from semrules.authoring.find import matching
+from semrules.authoring.history import life_of
 from semrules.authoring.show import describe
 from semrules.book.amend import targets
 from semrules.book.citations import clauses
@@ -59,6 +60,8 @@ def modifications(timeline: Timeline) -> list[dict[str, Any]]:
             "note": mod.effective.origin.note
             if mod.effective
             else " ".join(mod.changes.get("note", "").split()),
+            "version": mod.version or None,
+            "events": life_of(timeline.book, mod)["events"],
             "changes": [name for name, _ in targets(timeline.book, mod)],
         }
         for mod in sorted(timeline.known, key=lambda mod: (mod.start(LATEST), mod.id))

@@ -12,10 +12,12 @@ from pathlib import Path
 import polars as pl
 from attrs import asdict, evolve
 
+from semrules.analysis.comparison.against import naming_the_rulebooks
 from semrules.analysis.comparison.driver import Side, SliceComparison, measure
 from semrules.analysis.comparison.effects import CHANGES, Effects, changed_cells
 from semrules.analysis.comparison.result import Comparison, comparison_json
 from semrules.analysis.comparison.totals import summarise
+from semrules.book.selection import Selection
 from semrules.book.timeline import Timeline, merge_timelines
 from semrules.data.reader import Progress, no_progress
 from semrules.data.writing.folders import write_manifest
@@ -51,6 +53,10 @@ def compare_timelines(
     """Compare on the data of `job`. `folder` is written now, and will be renamed to `final`."""
     baseline = with_rules(job, base)
     jobs = [with_rules(job, step, baseline) for step in steps.values()]
+    is_other_book = base.book.files != jobs[-1].timeline.book.files
+    if is_other_book or base.selection != Selection():
+        # A run's record names only its own rules, so it may rest only on those or the ones in force.
+        jobs = [evolve(step, plan=evolve(step.plan, reuses=False)) for step in jobs]
     alternative, partition = jobs[-1], baseline.store.partition
     effects, changes = Effects(), _ChangedCells(partition, folder)
 
@@ -82,11 +88,13 @@ def compare_timelines(
     rules = merge_timelines([base, *steps.values()])
     effect = summarise(effects, rules, list(steps), alternative.timeline, job.inputs.unread)
     summary = _with_both_runs(effect, *summaries)
+    if is_other_book:
+        summary = naming_the_rulebooks(summary, base.book, alternative.timeline.book)
     records: list[Record | None] = [None, None]
     if folder and final:
         from semrules.analysis.comparison.report import write_reports
 
-        read_under = [timeline.selection for timeline in (job.inputs.timeline, *steps.values())]
+        read_under = [] if is_other_book else [side.selection for side in (base, *steps.values())]
         with ThreadPoolExecutor(1) as pool:
             reports = pool.submit(
                 write_reports, folder, summary, effects, collectors, workbook=workbook

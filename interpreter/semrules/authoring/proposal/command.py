@@ -131,7 +131,7 @@ def propose(
 def _warnings(
     diff: Diff, examples: Sequence[WorkedExample], claims: Sequence[Proof]
 ) -> Iterator[str]:
-    if not diff.changes:
+    if not diff.changes_meaning:
         yield "It changes nothing in the meaning of the rules that it is set against."
     for example, faults in examples:
         if faults:

@@ -6,15 +6,22 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple, Self
 
+from attrs import field, frozen
+
 _TOKEN = re.compile(r"\w+(?:\.\w+)*|[<>=!]+|\s+|.", re.DOTALL)
 
 
-class PhraseToken(NamedTuple):
-    """A token is the least that a redline marks: a word, sign, space, or subscripted term."""
+@frozen
+class PhraseToken:
+    """A token is the least that a redline marks: a word, sign, space, or subscripted term.
+
+    A term that is a column has its whole name, as TABLE.NAME, in `column`.
+    """
 
     text: str
     is_term: bool = False
     subscript: str = ""
+    column: str = field(default="", eq=False)
 
     def __str__(self) -> str:
         return f"{self.text}[{self.subscript}]" if self.subscript else self.text

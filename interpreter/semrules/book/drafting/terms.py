@@ -20,7 +20,7 @@ class TermNamer:
         self._plain_paths = self._paths_from(table)
 
     def name(self, ref: Ref, mark: str = "") -> PhraseToken:
-        return PhraseToken(ref.name + mark, True, self._subscript(ref))
+        return PhraseToken(ref.name + mark, True, self._subscript(ref), str(ref))
 
     def read(self, node: Read, loop: Aggregate | None) -> Phrase:
         """Name a cell. A parent's term needs no path if its subscript says which row is meant."""

@@ -225,6 +225,7 @@ class EntryReader:
             changes["cases"] = (Case(None, block["default"], None),) if "default" in block else ()
         else:
             changes["wording"] = str(block.get("wording", "")).strip()  # never the old rule's
+            changes["worded_by"] = None
             changes["origin"] = origin = self.origin(block)
             changes["applies_when"] = condition = block.get("applies_when")
             changes["cases"] = _conditional(

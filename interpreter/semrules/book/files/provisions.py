@@ -97,8 +97,8 @@ class ProvisionReader:
 
     def _folder_caveat(self, document: Block) -> str:
         """Return the caveat of the innermost folder that has one, for a file with none of its own."""
-        caveats, file = self.book.root.get("caveats", {}), document.start.file.name
-        folders = [name for name in caveats if file.startswith(f"{self.book.folder}/{name}")]
+        caveats, path = self.book.root.get("caveats", {}), self.book.path_of(document)
+        folders = [name for name in caveats if path.startswith(name)]
         return str(caveats[max(folders, key=len)]) if folders else ""
 
     @staticmethod

@@ -42,8 +42,9 @@ def content_hash(content: str, kind: str) -> str:
 
 
 @cache
-def _validated() -> frozenset[str]:
-    return frozenset((shipped_folder("schemas") / "validated.txt").read_text("utf-8").split())
+def _validated() -> set[str]:
+    """Return the hashes of the texts that are known to fit their schemas."""
+    return set((shipped_folder("schemas") / "validated.txt").read_text("utf-8").split())
 
 
 @cache
@@ -74,8 +75,9 @@ def load_document(content: str, name: str, kind: str) -> Block:
     if isinstance(version, Text) and version != FORMAT:
         message = f"this release reads format {FORMAT}, not format {version}"
         fail("format", message, version.place, hint="A later release of semrules may read it.")
-    if content_hash(content, kind) not in _validated():
+    if (digest := content_hash(content, kind)) not in _validated():
         validate(document, kind)
+        _validated().add(digest)
     expand_repeats(document, kind)
     return document
 

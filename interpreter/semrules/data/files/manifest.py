@@ -12,7 +12,18 @@ from attrs import frozen
 
 from semrules.data.files.safe_json import load_json
 
-KINDS = ("run", "compare", "reconcile", "witness", "prove", "sweep", "demo", "fetch", "readings")
+KINDS = (
+    "run",
+    "compare",
+    "reconcile",
+    "witness",
+    "prove",
+    "sweep",
+    "demo",
+    "fetch",
+    "readings",
+    "publish",
+)
 LARGEST_MANIFEST = 100_000_000
 
 

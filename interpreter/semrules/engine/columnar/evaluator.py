@@ -112,6 +112,8 @@ class ColumnarEvaluator:
         return self._unchanged[ref]
 
     def _same_versions(self, earlier: ColumnarEvaluator, ref: Ref) -> bool:
+        if not self.plan.reuses and earlier.plan.timeline is not self.plan.timeline:
+            return False
         if self.neighbours and self.neighbours.may_differ_elsewhere(ref):
             return False
         current, previous = self.assignment(ref), earlier.assignment(ref)

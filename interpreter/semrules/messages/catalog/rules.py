@@ -42,12 +42,25 @@ REPLACED_LATER = define(
     workbench="To keep it after that, leave {by} out when you choose the rules.",
 )
 OVERRIDDEN = define("overridden", _overridden, advice="Leave one of them out.", since=3)
+LATER_LEFT_OUT = define(
+    "later_left_out",
+    lambda modification, later: (
+        f"later modifications build on {modification}, so it is set against the rules that it "
+        f"met, without {listed(later)}"
+    ),
+)
 STALE = define(
     "stale",
     lambda modification, column, by, fingerprint: (
         f"{modification} was written against a text of {column} that has since changed, and it "
         f"replaces the whole text from {by or 'the base rules'}"
     ),
+)
+WORDING_LEFT = define(
+    "wording_left",
+    "{modification} changes the formula of {name}, but not its official wording",
+    advice="Give the new text under wording:.",
+    since=3,
 )
 UNUSED_STEP = define(
     "unused_step",

@@ -16,6 +16,14 @@ def _days(first: str | None, last: str | None) -> str:
 
 DAYS = define("days", _days)
 RULES = define("rules", lambda changes: ", ".join(map(str, changes)) or "the rules in force")
+OF_RULEBOOK = define("of_rulebook", "{rules}, in {rulebook}")
+REPORTS_DIFFER = define(
+    "reports_differ",
+    lambda files: (
+        "Published reports were read as the alternative's rulebook says, for both sides, so any "
+        f"effect of the differences in {listed(files)} is not shown"
+    ),
+)
 KNOWN_AT = define("known_at", "as known at {day}")
 RULES_ON = define("rules_on", "rules on {day}")
 WITHOUT = define("without", "without {modification}")

@@ -106,7 +106,7 @@ def blind_spots_of(engine: ColumnarEvaluator, window: TimeRange) -> BlindSpots:
     spots, timeline = BlindSpots(), engine.plan.timeline
     if timeline.selection != Selection():
         base = engine.earlier
-        if not base or base.plan.timeline.selection != Selection():
+        if not (base and engine.plan.reuses) or base.plan.timeline.selection != Selection():
             base = engine.variant(Plan(baseline_timeline(timeline.book)))
         other = Undecided(engine, Influence(base.plan, engine.plan))
         spots.note_new_tables(base, engine)

@@ -15,7 +15,8 @@ import polars as pl
 from attrs import evolve
 
 from semrules.book.build import timeline, with_schema_additions
-from semrules.book.files.loader import kind_of, parse_rulebook, read_folder
+from semrules.book.files.folder import kind_of, read_folder
+from semrules.book.files.loader import parse_rulebook
 from semrules.book.files.yamlfile import read_text
 from semrules.book.selection import Addition, Selection, as_text
 from semrules.book.structure import time_key

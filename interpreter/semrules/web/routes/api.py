@@ -10,7 +10,8 @@ from pydantic import AfterValidator, BaseModel
 from semrules.audit.reach import reach_of_clause
 from semrules.authoring.days import day_or_today
 from semrules.authoring.draft import draft_text
-from semrules.authoring.show import describe_on, history_of
+from semrules.authoring.history import history_of
+from semrules.authoring.show import describe_on
 from semrules.book.selection import Addition
 from semrules.results.serialization import to_json
 from semrules.tracing.explorer import ROWS_IN_PAGE

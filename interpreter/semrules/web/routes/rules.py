@@ -9,15 +9,32 @@ from fastapi.responses import Response
 
 from semrules.authoring.days import day_or_today
 from semrules.authoring.draft import draft_text
-from semrules.authoring.show import describe_on, history_of
-from semrules.book.amend import split_ref
+from semrules.authoring.publication.links import Addresses
+from semrules.authoring.publication.register import life_report, register_report
+from semrules.authoring.publication.rule_report import RuleReport
+from semrules.authoring.show import resolve
+from semrules.book.timeline import Timeline
 from semrules.pages.render import render
+from semrules.render.html import render_fragment
 from semrules.web import queries
+from semrules.web.addresses import address
 from semrules.web.routes.api import DraftRequest
 from semrules.web.routes.common import page
 from semrules.web.workbench import VisitDep
 
 router = APIRouter(include_in_schema=False)
+
+
+def _addresses(timeline: Timeline, run: str | None = None, on: str = "") -> Addresses:
+    def dated(name: str, day: str) -> str:
+        return address("rules", *filter(None, [name]), query={"on": day, "run": run})
+
+    columns = (str(ref) for ref in timeline.columns if ref.name.isidentifier())
+    pages = {name: dated(name, on) for name in (*columns, *timeline.named)}
+    known = timeline.book.modifications
+    return Addresses(
+        pages, pages, {n: address("modifications", n, query={"run": run}) for n in known}, dated
+    )
 
 
 @router.get("/rules")
@@ -30,16 +47,18 @@ def rules(visit: VisitDep, on: str = "", q: str = "", run: str | None = None) ->
 @router.get("/rules/{name}")
 def rule(visit: VisitDep, name: str, on: str = "", run: str | None = None) -> Response:
     timeline = visit.rules_of(run)
-    facts, when = describe_on(timeline, name, on).facts, day_or_today(timeline.book, on, "on")
-    zone = timeline.book.calendar.zone
+    when, zone = day_or_today(timeline.book, on, "on"), timeline.book.calendar.zone
+    report = RuleReport(timeline, resolve(timeline, name), when)
+    facts, links = report.facts, _addresses(timeline, run, on)
+    history = [*report.connections(links), *report.history(links, is_brief=False)]
     return page(
         "rule",
         visit,
         facts=facts,
         day=when.astimezone(zone).date() if isinstance(when, datetime) else when,
         run=run,
-        rule=timeline.on(when).in_force(split_ref(facts["name"])),
-        history=history_of(timeline, name),
+        text=render_fragment(report.text(links, is_brief=False), 2),
+        history=render_fragment(history, 2),
         can_be_amended=queries.can_be_amended(
             visit.rules if visit.unlocked else timeline, facts["name"]
         ),
@@ -49,14 +68,19 @@ def rule(visit: VisitDep, name: str, on: str = "", run: str | None = None) -> Re
 
 @router.get("/modifications")
 def modifications(visit: VisitDep) -> Response:
-    return page("modifications", visit, modifications=queries.modifications(visit.rules))
+    register = register_report(visit.rules, _addresses(visit.rules))
+    return page("modifications", visit, register=render_fragment(register, 2))
 
 
 @router.get("/modifications/{name}")
 def modification(visit: VisitDep, name: str, run: str | None = None) -> Response:
-    diff = queries.modification_diff(visit.rules_of(run), name)
+    timeline = visit.rules_of(run)
+    diff = queries.modification_diff(timeline, name)
+    life = life_report(timeline, timeline.book.modifications[name], _addresses(timeline, run))
     repeat = None if run else visit.command("diff", name)
-    return page("modification", visit, name=name, diff=diff, command=repeat)
+    return page(
+        "modification", visit, name=name, diff=diff, life=render_fragment(life), command=repeat
+    )
 
 
 @router.get("/draft")

@@ -1,0 +1,1 @@
+"""This package writes the consolidated code. The workbench shows the same reports."""

@@ -1,0 +1,225 @@
+"""This module sets out the parts of the consolidated code, for a site and for Word alike."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from datetime import date
+from functools import cached_property
+
+from semrules.authoring.publication.chapters import Chapter, Provision, chapters_of
+from semrules.authoring.publication.links import Addresses, linked
+from semrules.book.amend import split_ref
+from semrules.book.model import UNVERIFIED_BASES
+from semrules.book.timeline import Timeline
+from semrules.columns.values import format_value
+from semrules.messages.diagnostics import as_sentence, counted, listed, with_and
+from semrules.pages.redline import Diff, diff_of
+from semrules.render.document import (
+    Basis,
+    DocumentBlock,
+    Only,
+    Paragraph,
+    RichText,
+    Section,
+    TableBlock,
+    TableCell,
+    paragraphs,
+)
+
+_BASES = {
+    "sourced": "A public document states it.",
+    "observed": "It reproduces published data.",
+    "interpreted": "The text can be read in more than one way, and its note says which was taken.",
+    "reconstructed": "It follows the known design, and was not checked against the official text.",
+    "assumed": "It was not found, and its note says what is known.",
+    "proposed": "It is a draft's own text, which no source states.",
+    "chosen": "It was set for this publication alone.",
+}
+
+
+class ConsolidatedCode:
+    """This is the code as it stands on `day`, with the changes from `since` marked."""
+
+    def __init__(self, timeline: Timeline, day: date, since: date | None) -> None:
+        self.timeline, self.book, self.day, self.since = timeline, timeline.book, day, since
+        self.rules, self.chapters = timeline.on(day), chapters_of(timeline, day, since)
+        self.provisions = {p.report.name: p for c in self.chapters for p in c.provisions}
+        self.in_force = [p for p in self.provisions.values() if p.report.facts["in_force"]]
+        chosen = f", {timeline.selection}" if timeline.selection.steps else ""
+        self.title = f"{self.book.title}: the rules on {format_value(day)}{chosen}"
+
+    @cached_property
+    def changes(self) -> Diff | None:
+        if not self.since:
+            return None
+        return diff_of(self.book, self.timeline.on(self.since), self.rules, "", "")
+
+    @cached_property
+    def terms(self) -> dict[str, str]:
+        """Map each name that drafting can use to what it means, in the order of a glossary."""
+        terms = {
+            name: f"{table.title.rstrip('.')} (a table, with a row for each {with_and(table.key)})."
+            for name, table in self.book.tables.items()
+        }
+        for ref, latest in self.timeline.columns.items():
+            column = self.rules.columns.get(ref, latest)
+            if column.role != "structure":
+                kind = (
+                    "a working step"
+                    if column.working and column.role == "rule"
+                    else _article(column.role)
+                )
+                facts = [
+                    f"{kind} of {ref.table}",
+                    column.unit and f"in {column.unit}",
+                    column.domain,
+                ]
+                terms[str(ref)] = (
+                    f"{column.title.rstrip('.')} ({'; '.join(filter(None, facts))}). {column.note}"
+                )
+        for name in self.timeline.named:
+            about = self.provisions[name].report.facts
+            kind = "a lookup table" if about["kind"] == "lookup" else _article(about["kind"])
+            unit = f"; in {about['unit']}" if about["unit"] else ""
+            terms[name] = f"{about['title'].rstrip('.')} ({kind}{unit})."
+        return {
+            n: terms[n].strip() for n in sorted(terms, key=lambda n: (symbol_of(n).casefold(), n))
+        }
+
+    def opening(self, links: Addresses) -> list[DocumentBlock]:
+        """Return what is claimed for the text, what has changed, and how well it is known."""
+        lead = (
+            f"These are the {len(self.in_force):,} rules, checks, terms and values in force on "
+            f"{format_value(self.day)}. The drafting of each is generated from the formula that "
+            "runs. It is not the official text."
+        )
+        return [
+            Paragraph(lead, "lead"),
+            *paragraphs(map(as_sentence, self.timeline.warnings), "alert", "Caution"),
+            *self._changes(links),
+        ]
+
+    def _changes(self, links: Addresses) -> Iterator[DocumentBlock]:
+        if not (self.changes and self.since):
+            return
+        rows: list[list[TableCell]] = [
+            [
+                RichText(links.rule(change.name)),
+                change.title,
+                f"{change.kind.capitalize()} {change.verb}",
+                RichText(links.modification(change.by)) if change.by else "",
+            ]
+            for change in self.changes.changes
+        ]
+        lead = "What is struck out was removed, and what is underlined was added."
+        yield Section(
+            f"Changes since {format_value(self.since)}",
+            [
+                Paragraph(lead if rows else "No rule or value in force has changed in meaning."),
+                TableBlock(["Name", "Title", "Change", "By"], rows),
+            ],
+        )
+
+    def reliability(self) -> list[DocumentBlock]:
+        weakest = dict.fromkeys(_BASES, 0)
+        for provision in self.in_force:
+            bases = {line.get("basis") for line in provision.report.facts["lines"]}
+            for basis in bases & weakest.keys():
+                weakest[basis] += 1
+        rows: list[list[TableCell]] = [
+            [RichText(Basis(basis)), count, _BASES[basis]]
+            for basis, count in weakest.items()
+            if count
+        ]
+        doubtful = [
+            mod.id
+            for mod in self.timeline.modifications
+            if mod.effective and mod.effective.origin.basis in UNVERIFIED_BASES
+        ]
+        dates = (
+            f"The effective dates of {listed(doubtful, 12)} are not verified, so another text may "
+            "have held on this day."
+        )
+        omissions = [
+            Paragraph(" ".join(text.split()), "bullet", name)
+            for name, text in self.book.root.entries("not_modelled")
+        ]
+        digest = (
+            "A run under these rules has this digest among the rule_sets of its run.json: "
+            f"{self.rules.hash}."
+        )
+        return [
+            Section(
+                "How well it is known",
+                [
+                    TableBlock(
+                        ["Basis", "Rules", "Meaning"],
+                        rows,
+                        "A rule whose cases differ is counted under each basis.",
+                    ),
+                    Paragraph(dates * bool(doubtful)),
+                    Paragraph(digest, "small"),
+                ],
+            ),
+            Section("What is left out", omissions),
+        ]
+
+    def contents(self, addresses: list[str]) -> TableBlock:
+        rows: list[list[TableCell]] = [
+            [RichText(linked(chapter.name, href)), chapter.about, len(chapter.provisions)]
+            for chapter, href in zip(self.chapters, addresses, strict=True)
+        ]
+        return TableBlock(["Part", "What it is", "Rules"], rows)
+
+    def chapter(self, chapter: Chapter, links: Addresses) -> list[DocumentBlock]:
+        columns = (self.rules.columns.get(split_ref(p.report.name)) for p in chapter.provisions)
+        caveats = dict.fromkeys(column.caveat for column in columns if column)
+        listing = [
+            Paragraph(RichText(linked(p.heading, links.rules[p.report.name])), "bullet")
+            for p in chapter.provisions
+        ]
+        return [
+            Paragraph(chapter.about),
+            *paragraphs(caveats, "alert", "Caution"),
+            Only(
+                ("html",),
+                [Section(f"Contents: {counted(len(listing), 'rule')}", listing, collapsed=True)],
+            ),
+            *(self._provision(provision, links) for provision in chapter.provisions),
+        ]
+
+    def _provision(self, provision: Provision, links: Addresses) -> Section:
+        report = provision.report
+        blocks = [
+            *report.text(links, is_brief=True),
+            *report.history(links, is_brief=True),
+            Only(
+                ("html",),
+                [Section("What it uses and feeds", report.connections(links), collapsed=True)],
+            ),
+        ]
+        return Section(f"{provision.heading} ({report.name})", blocks, anchor=report.name)
+
+    def glossary(self, links: Addresses) -> list[DocumentBlock]:
+        def entry(name: str, meaning: str) -> Paragraph:
+            provision = self.provisions.get(name)
+            is_in_force = provision and provision.report.facts["in_force"]
+            words = "Its rule" if is_in_force else "Not in force on this day"
+            onward = [" ", linked(words, links.rules[name]), "."] if provision else []
+            return Paragraph(
+                RichText(meaning, *onward), "normal", symbol_of(name), term_anchor(name)
+            )
+
+        return [entry(name, meaning) for name, meaning in self.terms.items()]
+
+
+def symbol_of(name: str) -> str:
+    return name.rpartition(".")[2]
+
+
+def term_anchor(name: str) -> str:
+    return f"term-{name}"
+
+
+def _article(noun: str) -> str:
+    return f"an {noun}" if noun[0] in "aeiou" else f"a {noun}"

@@ -1,0 +1,1 @@
+"""This package carries a stale draft over to the new text of the rules that it amends."""

@@ -1,0 +1,284 @@
+"""`semrules upgrade` turns a full copy of the shipped rulebook into an extension of it."""
+
+from __future__ import annotations
+
+import json
+import re
+import shutil
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from importlib.resources import files as package_files
+from itertools import count
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from attrs import field, frozen
+
+from semrules import __version__
+from semrules.authoring.check import check
+from semrules.authoring.checked_against import (
+    RECORD,
+    changes_beneath,
+    file_digest,
+    record_of,
+    rulebook_beneath,
+)
+from semrules.authoring.init import extension_root, schema_files
+from semrules.book.build import baseline_timeline
+from semrules.book.files.folder import ROOT, kind_of, read_folder
+from semrules.book.files.layers import BENEATH, SHIPPED
+from semrules.book.files.loader import open_rulebook
+from semrules.book.files.resources import shipped_folder
+from semrules.book.files.schema import load_document
+from semrules.book.selection import PathLike
+from semrules.data.writing.documents import check_not_sealed
+from semrules.data.writing.folders import atomic_file, cannot_write
+from semrules.messages.diagnostics import Diagnostic, Place, SemrulesError, counted, fail, listed
+from semrules.messages.layout import shell_command
+from semrules.pages.rulebook_diff import rulebook_diff
+from semrules.render.document import Document, DocumentBlock, Paragraph, Section, paragraphs
+from semrules.render.text import Printable
+
+_ALL = 999
+
+
+@frozen
+class Upgrade(Printable):
+    """`changed_too` has the edited files that have since changed in the shipped rulebook as well.
+
+    `changes` names what now means something else, and is None if that could not be told. `backup`
+    is None for a rulebook that was an extension already, of which only the record is renewed.
+    """
+
+    folder: Path
+    errors: Sequence[Diagnostic]
+    release: str | None = None
+    backup: Path | None = None
+    removed: Sequence[str] = ()
+    added: Sequence[str] = ()
+    edited: Sequence[str] = ()
+    changed_too: Sequence[str] = ()
+    omitted: Sequence[str] = ()
+    changes: Sequence[str] | None = None
+    _accepted: Sequence[Diagnostic] = field(default=(), repr=False)
+
+    @property
+    def ok(self) -> bool:
+        return not self.errors
+
+    def to_json(self) -> dict[str, Any]:
+        lists = ("removed", "added", "edited", "changed_too", "omitted")
+        return {
+            "ok": self.ok,
+            "folder": str(self.folder),
+            "release": self.release,
+            "backup": self.backup and str(self.backup),
+            **{name: list(getattr(self, name)) for name in lists},
+            "changes": None if self.changes is None else list(self.changes),
+            "errors": [error.to_json() for error in self.errors],
+        }
+
+    def _document(self) -> Document:
+        errors = [Paragraph(str(error), "code") for error in self.errors[:5]]
+        check_it = shell_command("check", "--rulebook", str(self.folder))
+        faults = Section("Errors", [*errors, Paragraph(f"To see all: {check_it}" * bool(errors))])
+        return Document(
+            "Upgrade", [*(self._conversion() if self.backup else self._renewal()), faults]
+        )
+
+    def _renewal(self) -> list[DocumentBlock]:
+        if self.errors:
+            errors = counted(len(self.errors), "error")
+            return [Paragraph(f"{self.folder} has {errors}, so its record is left as it was.")]
+        lead = (
+            f"{self.folder} has no errors, and is now recorded as checked against the rulebook "
+            f"beneath it, under release {__version__}."
+        )
+        cleared = (f"{fault.places[0].file}: {fault.message}." for fault in self._accepted)
+        return [Paragraph(lead), Section("These warnings are now cleared", paragraphs(cleared))]
+
+    def _conversion(self) -> list[DocumentBlock]:
+        state = "has no errors" if self.ok else "cannot run until its errors are mended"
+        meaning = "No rule or value in force changes in meaning."
+        if self.changes is None:
+            meaning = "It cannot be told which rules now mean something else."
+        elif self.changes:
+            differences = counted(len(self.changes), "difference")
+            meaning = f"Figures may change: {differences} of meaning, in {listed(self.changes, 6)}."
+        lead = f"{self.folder} now extends the rulebook of release {__version__}, and {state}."
+        see = shell_command("diff", "--rulebook", str(self.folder), "--against", str(self.backup))
+        advice = (
+            f"Yours hide ours, which are in {shipped_folder('rulebook')}. Carry our changes over; "
+            "or remove your file, and make its edit a correction or a modification."
+        )
+        files = {
+            "Removed, as untouched": self.removed and counted(len(self.removed), "file"),
+            "Kept, as edited": listed(self.edited, _ALL),
+            "Kept, as added": listed(self.added, 20),
+            "Still left out, as you had deleted them": listed(self.omitted, 20),
+            "All that was there is copied to": self.backup,
+        }
+        return [
+            Paragraph(f"{lead} {meaning}"),
+            Section("To see each", [Paragraph(see if self.changes else "", "code")]),
+            Section(
+                "You edited these files, and we have since changed them too",
+                paragraphs([*self.changed_too, advice] if self.changed_too else []),
+            ),
+            Section(
+                f"It was a copy of release {self.release}",
+                paragraphs(f"{label}: {text}." for label, text in files.items() if text),
+            ),
+        ]
+
+
+def upgrade(folder: PathLike) -> Upgrade:
+    """Turn a full copy into an extension. For an extension, record what now lies beneath it."""
+    target = Path(folder)
+    own = read_folder(target, str(target))
+    check_not_sealed(target)
+    if target.resolve() == shipped_folder("rulebook").resolve():
+        fail(
+            "usage",
+            "this is the shipped rulebook itself",
+            Place(str(target)),
+            hint="Name your copy.",
+        )
+    if "extends" in load_document(own[ROOT], f"{target}/{ROOT}", "rulebook"):
+        return _renew_record(target)
+    return _convert(target, own)
+
+
+def _renew_record(target: Path) -> Upgrade:
+    book = open_rulebook(target)
+    if errors := check(rulebook=book).errors:
+        return Upgrade(target, errors)
+    accepted, record = changes_beneath(book), record_of(rulebook_beneath(book))
+    with atomic_file(target / RECORD) as partial:
+        partial.write_text(record.text(), "utf-8", newline="\n")
+    return Upgrade(target, (), accepted=accepted)
+
+
+def _convert(target: Path, own: Mapping[str, str]) -> Upgrade:
+    record, digests = record_of(open_rulebook(None)), {p: file_digest(t) for p, t in own.items()}
+    release, original = _release_of(target, digests, record.files)
+    removed = [p for p in own if digests[p] in (original.get(p), record.files.get(p))]
+    kept = [path for path in own if path not in removed]
+    if taken := next((path for path in kept if path.startswith(BENEATH)), None):
+        message = f"an extension keeps the folder {BENEATH} for the rulebook that it extends"
+        fail("file", message, Place(f"{target}/{taken}"), hint="Give the folder another name.")
+    edited = [path for path in kept if path in original]
+    changed_too = [
+        p
+        for p in kept
+        if p in {*original, *record.files} and original.get(p) != record.files.get(p)
+    ]
+    omitted = _omissions(own, original, record.files)
+    root = extension_root(omitted) if ROOT in removed else _extended(target, own[ROOT], omitted)
+    # `check` goes on naming a hidden change until the user has dealt with it.
+    seen = {
+        path: original.get(path, "")
+        for path in changed_too
+        if path in record.files and path != ROOT
+    }
+    texts = {
+        ROOT: root,
+        RECORD: record._replace(files={**record.files, **seen}).text(),
+        **schema_files(),
+    }
+    backup = _back_up(target)
+    _rewrite(target, backup, texts, [path for path in removed if path != ROOT])
+    changes = None
+    with suppress(SemrulesError):
+        before, after = (baseline_timeline(open_rulebook(side)) for side in (backup, target))
+        diff = rulebook_diff(before, after)
+        changed_first = sorted(diff.changes, key=lambda change: change.verb != "changed")
+        changes = list(dict.fromkeys(c.name for c in changed_first if not c.only_reworded))
+    added = [path for path in kept if path not in original]
+    errors = check(rulebook=target).errors
+    return Upgrade(
+        target, errors, release, backup, removed, added, edited, changed_too, omitted, changes
+    )
+
+
+def _release_of(
+    target: Path, digests: Mapping[str, str], current: Mapping[str, str]
+) -> tuple[str, Mapping[str, str]]:
+    """Return the release that the copy has most in common with, and the digests of its files."""
+    listing = package_files("semrules.compat").joinpath("released_rulebooks.json")
+    releases: dict[str, Mapping[str, str]] = json.loads(listing.read_text("utf-8"))
+    releases.setdefault(__version__, current)
+
+    def likeness(release: str) -> tuple[int, int]:
+        same = [path for path, text in digests.items() if releases[release].get(path) == text]
+        return len(same), -len(releases[release])
+
+    release = max(releases, key=likeness)
+    if not any(
+        releases[release].get(p) == digests[p] for p in digests if kind_of(p) == "provision"
+    ):
+        hint = "Only a copy of it can be upgraded. Any other rulebook goes on working as it is."
+        fail(
+            "usage", "no rule file here is from the shipped rulebook", Place(str(target)), hint=hint
+        )
+    return release, releases[release]
+
+
+def _omissions(
+    own: Mapping[str, str], original: Mapping[str, str], current: Mapping[str, str]
+) -> list[str]:
+    """List the files that the user deleted. A folder that is gone whole is named as a folder."""
+    folders = {parent for path in own for parent in PurePosixPath(path).parents}
+    omitted: dict[str, None] = {}
+    for path in (path for path in original if path not in own and path in current):
+        gone = [parent for parent in PurePosixPath(path).parents if parent not in folders]
+        omitted[f"{gone[-1]}/" if gone else path] = None
+    return list(omitted)
+
+
+def _extended(target: Path, root: str, omitted: Sequence[str]) -> str:
+    """Make an edited `rulebook.yaml` an extension's, and leave the rest of its text as it is."""
+    lines = f"\nextends: {SHIPPED}" + (f"\nomits: {json.dumps(omitted)}" if omitted else "")
+    text, found = re.subn(r"(?m)^format: .*$", lambda line: line[0] + lines, root, count=1)
+    if not found:
+        hint = "Write format: 1 on a line of its own, at the margin."
+        fail("file", "extends: cannot be added to this file", Place(f"{target}/{ROOT}"), hint=hint)
+    load_document(text, f"{target}/{ROOT}", "rulebook")
+    return text
+
+
+def _back_up(target: Path) -> Path:
+    """Copy the folder beside itself, since a copy within it would be read as part of the rulebook."""
+    place = target if target.name not in ("", "..") else target.resolve()
+    names = (f"{place.name}-before-upgrade{f'-{n}' if n > 1 else ''}" for n in count(1))
+    backup = next(path for path in map(place.with_name, names) if not path.exists())
+    try:
+        shutil.copytree(target, backup, symlinks=True, ignore=shutil.ignore_patterns(".git"))
+    except OSError as error:
+        shutil.rmtree(backup, ignore_errors=True)
+        cannot_write(backup, error)
+    return backup
+
+
+def _rewrite(target: Path, backup: Path, texts: Mapping[str, str], removed: Sequence[str]) -> None:
+    """Change the folder itself, since git or the user may be in it. If that fails, put it back."""
+    try:
+        for path, text in texts.items():
+            with atomic_file(target / path) as partial:
+                partial.write_text(text, "utf-8", newline="\n")
+        for path in removed:
+            (target / path).unlink()
+    except BaseException as error:
+        for path in (*texts, *removed):
+            with suppress(OSError):
+                if (backup / path).exists():
+                    shutil.copy2(backup / path, target / path)
+                else:
+                    (target / path).unlink()
+        if not isinstance(error, OSError):
+            raise
+        hint = f"The folder was put back as it was, and {backup} has a copy."
+        fail("write", f"cannot change this folder: {error.strerror}", Place(str(target)), hint=hint)
+    for parent in (parent for path in removed for parent in PurePosixPath(path).parents[:-1]):
+        with suppress(OSError):  # it still holds a file
+            (target / parent).rmdir()
