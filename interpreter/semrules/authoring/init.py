@@ -76,12 +76,12 @@ def init(folder: PathLike, *, empty: bool = False, extend: bool = False) -> NewR
     if extend:
         texts = {
             ROOT: extension_root(),
-            "corrections.yaml": _with_schema_line("corrections.yaml", _CORRECTIONS),
+            "corrections.yaml": with_schema_line("corrections.yaml", _CORRECTIONS),
             RECORD: record_of(open_rulebook(None)).text(),
         }
     else:
         files = read_folder(_STARTER if empty else shipped_folder("rulebook"), "rulebook")
-        texts = {path: _with_schema_line(path, text) for path, text in files.items()}
+        texts = {path: with_schema_line(path, text) for path, text in files.items()}
     texts |= schema_files()
     try:
         _check_empty(target)
@@ -95,7 +95,7 @@ def init(folder: PathLike, *, empty: bool = False, extend: bool = False) -> NewR
 
 def extension_root(omitted: Sequence[str] = ()) -> str:
     omits = f"omits: {json.dumps(omitted)}\n" if omitted else ""
-    return _with_schema_line(ROOT, _EXTENSION_ROOT + omits)
+    return with_schema_line(ROOT, _EXTENSION_ROOT + omits)
 
 
 def schema_files() -> dict[str, str]:
@@ -103,7 +103,7 @@ def schema_files() -> dict[str, str]:
     return {f"{_SCHEMAS}/{schema.name}": schema.read_text("utf-8") for schema in schemas}
 
 
-def _with_schema_line(path: str, text: str) -> str:
+def with_schema_line(path: str, text: str) -> str:
     schema = f"{'../' * path.count('/')}{_SCHEMAS}/{kind_of(path)}.json"
     return f"{SCHEMA_COMMENT}{schema}\n{without_schema_line(text)}"
 

@@ -7,7 +7,6 @@ import re
 import shutil
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from importlib.resources import files as package_files
 from itertools import count
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -23,14 +22,16 @@ from semrules.authoring.checked_against import (
     record_of,
     rulebook_beneath,
 )
-from semrules.authoring.init import extension_root, schema_files
+from semrules.authoring.init import extension_root, schema_files, with_schema_line
+from semrules.authoring.merge import merged
 from semrules.book.build import baseline_timeline
 from semrules.book.files.folder import ROOT, kind_of, read_folder
 from semrules.book.files.layers import BENEATH, SHIPPED
-from semrules.book.files.loader import open_rulebook
+from semrules.book.files.loader import open_rulebook, parse_rulebook
 from semrules.book.files.resources import shipped_folder
-from semrules.book.files.schema import load_document
+from semrules.book.files.schema import load_document, without_schema_line
 from semrules.book.selection import PathLike
+from semrules.compat.rulebooks import released_rulebooks
 from semrules.data.writing.documents import check_not_sealed
 from semrules.data.writing.folders import atomic_file, cannot_write
 from semrules.messages.diagnostics import Diagnostic, Place, SemrulesError, counted, fail, listed
@@ -45,6 +46,7 @@ _ALL = 999
 @frozen
 class Upgrade(Printable):
     """`changed_too` has the edited files that have since changed in the shipped rulebook as well.
+    Of those, the `merged` ones could not run as they were, and now have both sets of changes.
 
     `changes` names what now means something else, and is None if that could not be told. `backup`
     is None for a rulebook that was an extension already, of which only the record is renewed.
@@ -58,6 +60,7 @@ class Upgrade(Printable):
     added: Sequence[str] = ()
     edited: Sequence[str] = ()
     changed_too: Sequence[str] = ()
+    merged: Sequence[str] = ()
     omitted: Sequence[str] = ()
     changes: Sequence[str] | None = None
     _accepted: Sequence[Diagnostic] = field(default=(), repr=False)
@@ -67,7 +70,7 @@ class Upgrade(Printable):
         return not self.errors
 
     def to_json(self) -> dict[str, Any]:
-        lists = ("removed", "added", "edited", "changed_too", "omitted")
+        lists = ("removed", "added", "edited", "changed_too", "merged", "omitted")
         return {
             "ok": self.ok,
             "folder": str(self.folder),
@@ -111,6 +114,8 @@ class Upgrade(Printable):
             f"Yours hide ours, which are in {shipped_folder('rulebook')}. Carry our changes over; "
             "or remove your file, and make its edit a correction or a modification."
         )
+        note = " (it could not run without our changes, so it now has them too)"
+        both = [path + note * (path in self.merged) for path in self.changed_too]
         files = {
             "Removed, as untouched": self.removed and counted(len(self.removed), "file"),
             "Kept, as edited": listed(self.edited, _ALL),
@@ -123,7 +128,7 @@ class Upgrade(Printable):
             Section("To see each", [Paragraph(see if self.changes else "", "code")]),
             Section(
                 "You edited these files, and we have since changed them too",
-                paragraphs([*self.changed_too, advice] if self.changed_too else []),
+                paragraphs([*both, advice if {*self.changed_too} - {*self.merged} else ""]),
             ),
             Section(
                 f"It was a copy of release {self.release}",
@@ -160,68 +165,106 @@ def _renew_record(target: Path) -> Upgrade:
 
 
 def _convert(target: Path, own: Mapping[str, str]) -> Upgrade:
-    record, digests = record_of(open_rulebook(None)), {p: file_digest(t) for p, t in own.items()}
-    release, original = _release_of(target, digests, record.files)
-    removed = [p for p in own if digests[p] in (original.get(p), record.files.get(p))]
-    kept = [path for path in own if path not in removed]
+    shipped = open_rulebook(None)
+    release, original = _release_of(target, own, shipped.files)
+
+    def is_as_in(files: Mapping[str, str], path: str, text: str | None) -> bool:
+        return bool(text and path in files and file_digest(files[path]) == file_digest(text))
+
+    removed = [
+        p for p in own if is_as_in(original, p, own[p]) or is_as_in(shipped.files, p, own[p])
+    ]
+    kept = {path: text for path, text in own.items() if path not in removed}
     if taken := next((path for path in kept if path.startswith(BENEATH)), None):
         message = f"an extension keeps the folder {BENEATH} for the rulebook that it extends"
         fail("file", message, Place(f"{target}/{taken}"), hint="Give the folder another name.")
-    edited = [path for path in kept if path in original]
     changed_too = [
-        p
-        for p in kept
-        if p in {*original, *record.files} and original.get(p) != record.files.get(p)
+        path
+        for path in kept
+        if path in {*original, *shipped.files}
+        and not is_as_in(original, path, shipped.files.get(path))
     ]
-    omitted = _omissions(own, original, record.files)
-    root = extension_root(omitted) if ROOT in removed else _extended(target, own[ROOT], omitted)
-    # `check` goes on naming a hidden change until the user has dealt with it.
-    seen = {
-        path: original.get(path, "")
-        for path in changed_too
-        if path in record.files and path != ROOT
-    }
+    omitted = _omissions(own, original, shipped.files)
     texts = {
-        ROOT: root,
-        RECORD: record._replace(files={**record.files, **seen}).text(),
-        **schema_files(),
+        ROOT: _extended(target, own[ROOT], omitted) if ROOT in kept else extension_root(omitted)
     }
+    hiding = [path for path in changed_too if path in shipped.files and path != ROOT]
+    merges = _merges_needed(kept | texts, hiding, original, shipped.files)
+    # `check` goes on naming a change that is hidden, until the user has dealt with it.
+    record, unseen = record_of(shipped), {path: "" for path in hiding if path not in merges}
+    texts |= {**merges, RECORD: record._replace(files={**record.files, **unseen}).text()}
     backup = _back_up(target)
-    _rewrite(target, backup, texts, [path for path in removed if path != ROOT])
-    changes = None
-    with suppress(SemrulesError):
-        before, after = (baseline_timeline(open_rulebook(side)) for side in (backup, target))
-        diff = rulebook_diff(before, after)
-        changed_first = sorted(diff.changes, key=lambda change: change.verb != "changed")
-        changes = list(dict.fromkeys(c.name for c in changed_first if not c.only_reworded))
-    added = [path for path in kept if path not in original]
-    errors = check(rulebook=target).errors
+    _rewrite(target, backup, texts | schema_files(), [path for path in removed if path != ROOT])
     return Upgrade(
-        target, errors, release, backup, removed, added, edited, changed_too, omitted, changes
+        target,
+        check(rulebook=target).errors,
+        release,
+        backup,
+        removed,
+        added=[path for path in kept if path not in original],
+        edited=[path for path in kept if path in original],
+        changed_too=changed_too,
+        merged=list(merges),
+        omitted=omitted,
+        changes=_changes_of_meaning(backup, target),
     )
 
 
 def _release_of(
-    target: Path, digests: Mapping[str, str], current: Mapping[str, str]
+    target: Path, own: Mapping[str, str], current: Mapping[str, str]
 ) -> tuple[str, Mapping[str, str]]:
-    """Return the release that the copy has most in common with, and the digests of its files."""
-    listing = package_files("semrules.compat").joinpath("released_rulebooks.json")
-    releases: dict[str, Mapping[str, str]] = json.loads(listing.read_text("utf-8"))
-    releases.setdefault(__version__, current)
-
-    def likeness(release: str) -> tuple[int, int]:
-        same = [path for path, text in digests.items() if releases[release].get(path) == text]
-        return len(same), -len(releases[release])
-
-    release = max(releases, key=likeness)
-    if not any(
-        releases[release].get(p) == digests[p] for p in digests if kind_of(p) == "provision"
-    ):
+    """Return the release that the copy has most in common with, and its files."""
+    releases = {__version__: current, **released_rulebooks()}
+    same = {
+        release: [p for p in own if p in files and file_digest(files[p]) == file_digest(own[p])]
+        for release, files in releases.items()
+    }
+    release = max(releases, key=lambda name: (len(same[name]), -len(releases[name])))
+    if not any(kind_of(path) == "provision" for path in same[release]):
         hint = "Only a copy of it can be upgraded. Any other rulebook goes on working as it is."
-        fail(
-            "usage", "no rule file here is from the shipped rulebook", Place(str(target)), hint=hint
-        )
+        message = "no rule file here is from the shipped rulebook"
+        fail("usage", message, Place(str(target)), hint=hint)
     return release, releases[release]
+
+
+def _merges_needed(
+    own: Mapping[str, str],
+    hiding: Sequence[str],
+    original: Mapping[str, str],
+    current: Mapping[str, str],
+) -> dict[str, str]:
+    """Return edited files with our changes merged in, line by line, where only that lets it run.
+
+    An old file may lack what our other files now need. Any that can stay as it is does so.
+    """
+
+    def can_run(merges: Mapping[str, str]) -> bool:
+        beneath = {BENEATH + path: text for path, text in current.items()}
+        with suppress(SemrulesError):
+            return bool(baseline_timeline(parse_rulebook({**own, **merges, **beneath}, "rulebook")))
+        return False
+
+    merges = {}
+    for path in (path for path in hiding if path in original):
+        texts = (without_schema_line(side[path]).splitlines() for side in (original, own, current))
+        if (lines := merged(*texts)) is not None:
+            merges[path] = with_schema_line(path, "\n".join(lines) + "\n")
+    if not merges or can_run({}) or not can_run(merges):
+        return {}
+    for path in list(merges):
+        if can_run(fewer := {other: text for other, text in merges.items() if other != path}):
+            merges = fewer
+    return merges
+
+
+def _changes_of_meaning(backup: Path, target: Path) -> list[str] | None:
+    with suppress(SemrulesError):
+        before, after = (baseline_timeline(open_rulebook(side)) for side in (backup, target))
+        changes = sorted(
+            rulebook_diff(before, after).changes, key=lambda one: one.verb != "changed"
+        )
+        return list(dict.fromkeys(change.name for change in changes if not change.only_reworded))
+    return None
 
 
 def _omissions(

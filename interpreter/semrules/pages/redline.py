@@ -142,9 +142,9 @@ class Diff:
         changes = [list(change.lines()) for change in self.changes]
         others = [line for text in self.others for line in layout.wrapped(text, "  ", "  ")]
         return layout.sections(
-            [self.title, self.context],
+            [self.title, *filter(None, [self.context])],
             layout.labelled("warning", self.warnings),
-            [] if self.changes_meaning else layout.wrapped(self.nothing),
+            [] if self.changes_meaning else [*filter(None, [self.nothing])],
             *changes,
             ["Results downstream:", *below] if below else [],
             ["Other differences:", *others] if others else [],

@@ -155,7 +155,9 @@ def _lines_of(table: Table, *both: Table) -> tuple[str, ...]:
     lines += [f"party: {table.party}"] if table.party else []
     if key := table.line_key:
         blanks = "".join(f"; an empty {name} is {value}" for name, value in key.if_empty.items())
-        lines.append(f"line key: {key.name}, told apart by {listed(key.told_apart_by)}{blanks}")
+        lines.append(
+            f"line key: {key.name}, told apart by {listed(key.told_apart_by) or 'nothing'}{blanks}"
+        )
     return tuple(lines)
 
 

@@ -38,6 +38,7 @@ from semrules.render.document import (
     Section,
     SideBySide,
     TableBlock,
+    TableCell,
     TimeChart,
     TrackedLine,
     format_cell,
@@ -254,7 +255,7 @@ class _DocxWriter:
         if table.caption:
             self.text(table.caption, style=SMALL, keep=True)
         lines = [table.header, *table.rows] if table.header else table.rows
-        rows = [[c if isinstance(c, Phrase) else format_cell(c) for c in line] for line in lines]
+        rows = [list(map(_cell_text, line)) for line in lines]
         columns = list(zip(*rows, strict=True))
         least = [_width(word for text in column for word in text.split()) for column in columns]
         groups: list[list[int]] = [[]]
@@ -298,6 +299,8 @@ class _DocxWriter:
                 paragraph.paragraph_format.keep_with_next = number < min(3, len(rows) - 1) or None
                 for run in _runs(paragraph, text):
                     run.bold = is_heading or None
+                    if isinstance(text, _LinkedText):
+                        self._link(run, text.href)
                 if is_heading:
                     cell._tc.get_or_add_tcPr().append(_element("w:shd", val="clear", fill="E8ECF1"))
         # Word joins two tables that have nothing between them.
@@ -310,6 +313,20 @@ class _DocxWriter:
         shape = paragraph.add_run().add_picture(io.BytesIO(png), width=Cm(TEXT_WIDTH - 1))
         shape._inline.docPr.set("descr", printable(caption))
         self.text(caption, style=SMALL)
+
+
+class _LinkedText(str):
+    href: str
+
+
+def _cell_text(cell: TableCell) -> str:
+    """A cell that holds one link leads there as a whole."""
+    parts = cell.parts if isinstance(cell, RichText) else ()
+    if len(links := [part for part in parts if isinstance(part, Hyperlink)]) != 1:
+        return cell if isinstance(cell, Phrase) else format_cell(cell)
+    text = _LinkedText(format_cell(cell))
+    text.href = links[0].href
+    return text
 
 
 def _width(texts: Iterable[str]) -> float:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import date
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -173,6 +174,8 @@ def _cell(cell: TableCell) -> Markup:
             return _tag("div", bar, class_="bars")
         case Hyperlink():
             return _tag("a", cell.text, href=cell.href, rel="noreferrer")
+        case date():
+            return _tag("span", format_cell(cell), class_="date")
         case RichText():
             return _NO_MARKUP.join(
                 _tag("span", part.name, class_=f"basis {part.name}") * bool(part.name)

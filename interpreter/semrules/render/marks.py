@@ -37,6 +37,8 @@ def diff_blocks(
 
 def marked(before: Sequence[DraftedLine], after: Sequence[DraftedLine]) -> list[MarkedLine]:
     """Mark the lines. Without additions they give `before`, and without removals `after`."""
+    if before == after:
+        return [MarkedLine(KEPT, ((KEPT, line.phrase),), line.key) for line in after]
     lines = []
     for olds, news, same in diff_blocks(before, after):
         pairs = zip(olds, news, strict=True) if same else _align_lines(tuple(olds), tuple(news))
@@ -92,6 +94,8 @@ def _share_kept(old: Phrase, new: Phrase) -> float:
 
 
 def _diff_phrase(old: Phrase, new: Phrase) -> list[Run]:
+    if old.pieces == new.pieces:
+        return [(KEPT, new)]
     edits: list[tuple[list[PhraseToken], list[PhraseToken], bool]] = []
     found = list(diff_blocks(old.pieces, new.pieces))
     for index, (removed, added, same) in enumerate(found):

@@ -12,11 +12,12 @@ from semrules.book.structure import time_key
 from semrules.book.timeline import Timeline
 from semrules.columns.values import format_value
 from semrules.language.tree import Ref
+from semrules.messages.catalog.runs import OF_RULEBOOK
 from semrules.messages.diagnostics import counted, with_and
 from semrules.messages.layout import format_amount
 from semrules.render.document import Label
 from semrules.reports.common import plain_name
-from semrules.results.comparison import CellCounts, EffectSummary, PartyChange
+from semrules.results.comparison import CellCounts, ComparisonSummary, EffectSummary, PartyChange
 
 MOST_NAMED = 3  # results in one sentence
 
@@ -25,14 +26,14 @@ def opening(summary: EffectSummary, baseline: Timeline, alternative: Timeline) -
     """Return four parts: the change, what it moves, who gains and pays, and what is unknown."""
     sides = _Sides(summary, baseline, alternative)
     return [
-        _what_is_changed(baseline, alternative),
+        _what_is_changed(summary, baseline, alternative),
         sides.what_moves(),
         sides.who_gains(),
         _what_is_unknown(summary),
     ]
 
 
-def _what_is_changed(baseline: Timeline, alternative: Timeline) -> str:
+def _what_is_changed(summary: EffectSummary, baseline: Timeline, alternative: Timeline) -> str:
     new, old = alternative.selection, baseline.selection
     titles, titles_of_baseline = (
         {known.id: f"{known.reference} ({known.title})" for known in side.known}
@@ -57,11 +58,11 @@ def _what_is_changed(baseline: Timeline, alternative: Timeline) -> str:
         for added, mod in zip(old.additions, baseline.requested, strict=True)
         if added not in new.additions
     ]
-    is_other_book = baseline.book.files != alternative.book.files
-    unchanged = "has the rules in force" if rivals or is_other_book else "has the same rules"
+    if isinstance(summary, ComparisonSummary) and OF_RULEBOOK.matches(summary.baseline):
+        return f"The baseline is {summary.baseline}. The alternative is {summary.alternative}."
+    unchanged = "has the rules in force" if rivals else "has the same rules"
     sentences = [
         *[f"The baseline applies {with_and(rivals)}"] * bool(rivals),
-        *["The baseline is under another rulebook"] * is_other_book,
         f"The alternative {with_and(parts) or unchanged}",
         *(override.notice.statement for override in in_vain),
     ]

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 from functools import cached_property
 
+from semrules.authoring.history import authors_of
 from semrules.authoring.publication.chapters import Chapter, Provision, chapters_of
-from semrules.authoring.publication.links import Addresses, linked
+from semrules.authoring.publication.links import Addresses, comma_separated, linked
 from semrules.book.amend import split_ref
 from semrules.book.model import UNVERIFIED_BASES
-from semrules.book.timeline import Timeline
+from semrules.book.timeline import Timeline, instant_of
 from semrules.columns.values import format_value
+from semrules.language.calendar import EARLIEST
 from semrules.messages.diagnostics import as_sentence, counted, listed, with_and
-from semrules.pages.redline import Diff, diff_of
+from semrules.pages.redline import Change, Diff, diff_of
 from semrules.render.document import (
     Basis,
     DocumentBlock,
@@ -89,15 +91,33 @@ class ConsolidatedCode:
     def opening(self, links: Addresses) -> list[DocumentBlock]:
         """Return what is claimed for the text, what has changed, and how well it is known."""
         lead = (
-            f"These are the {len(self.in_force):,} rules, checks, terms and values in force on "
-            f"{format_value(self.day)}. The drafting of each is generated from the formula that "
-            "runs. It is not the official text."
+            f"These are the {len(self.in_force):,} rules, checks, terms and values that run for "
+            f"{format_value(self.day)}. The drafting of each is generated from the very formula "
+            "that runs. It is not the official text."
         )
         return [
             Paragraph(lead, "lead"),
             *paragraphs(map(as_sentence, self.timeline.warnings), "alert", "Caution"),
+            *paragraphs(self._caveats(self.in_force), "alert", "Caution"),
             *self._changes(links),
         ]
+
+    def _caveats(self, provisions: Iterable[Provision]) -> list[str]:
+        columns = (self.rules.columns.get(split_ref(one.report.name)) for one in provisions)
+        return list(dict.fromkeys(column.caveat for column in columns if column))
+
+    def _authors(self, change: Change, links: Addresses) -> RichText:
+        """Name each modification that changed it between the two days, or else the one to blame."""
+        assert self.since
+        first, last = (instant_of(self.book, day) for day in (self.since, self.day))
+        names = [
+            mod.id
+            for mod in authors_of(self.timeline, [change.name])
+            if mod in self.timeline.modifications and first < mod.start(EARLIEST) <= last
+        ]
+        return RichText(
+            *comma_separated(map(links.modification, names or filter(None, [change.by])))
+        )
 
     def _changes(self, links: Addresses) -> Iterator[DocumentBlock]:
         if not (self.changes and self.since):
@@ -107,7 +127,7 @@ class ConsolidatedCode:
                 RichText(links.rule(change.name)),
                 change.title,
                 f"{change.kind.capitalize()} {change.verb}",
-                RichText(links.modification(change.by)) if change.by else "",
+                self._authors(change, links),
             ]
             for change in self.changes.changes
         ]
@@ -172,15 +192,13 @@ class ConsolidatedCode:
         return TableBlock(["Part", "What it is", "Rules"], rows)
 
     def chapter(self, chapter: Chapter, links: Addresses) -> list[DocumentBlock]:
-        columns = (self.rules.columns.get(split_ref(p.report.name)) for p in chapter.provisions)
-        caveats = dict.fromkeys(column.caveat for column in columns if column)
         listing = [
             Paragraph(RichText(linked(p.heading, links.rules[p.report.name])), "bullet")
             for p in chapter.provisions
         ]
         return [
             Paragraph(chapter.about),
-            *paragraphs(caveats, "alert", "Caution"),
+            *paragraphs(self._caveats(chapter.provisions), "alert", "Caution"),
             Only(
                 ("html",),
                 [Section(f"Contents: {counted(len(listing), 'rule')}", listing, collapsed=True)],

@@ -60,19 +60,19 @@ class RuleReport:
 
     @cached_property
     def change(self) -> str:
-        """Return "added", "removed" or "changed" if its text is marked, and otherwise ""."""
-        old, new, _ = self._amendment
-        if not (old.lines and new.lines):
-            return "added" if new.lines else "removed" if old.lines else ""
-        lines = (*self._amendment.lines, *self._amendment.terms, *self._amendment.wording)
-        return "changed" if any(state != KEPT for one in lines for state, _ in one.runs) else ""
+        """Say how its text has changed since the earlier day, or return "" if it has not."""
+        amendment = self._amendment
+        if not (amendment.old.lines and amendment.new.lines):
+            return "Added" if amendment.new.lines else "Removed" if amendment.old.lines else ""
+        if _is_marked([*amendment.lines, *amendment.wording]):
+            return "Changed"
+        return "A term that it uses has changed" if _is_marked(amendment.terms) else ""
 
     def text(self, links: Addresses, *, is_brief: bool) -> list[DocumentBlock]:
         """Return the text in force. Where it `is_brief`, a page folds the details away."""
         amendment, facts = self._amendment, self.facts
         terms = _tracked(amendment.terms[1:], links, "term")
-        are_terms_marked = any(state != KEPT for one in amendment.terms for state, _ in one.runs)
-        if is_brief and not are_terms_marked:
+        if is_brief and not _is_marked(amendment.terms):
             where: list[DocumentBlock] = [
                 Only(("html",), [Section("Where", terms, collapsed=True)])
             ]
@@ -81,9 +81,7 @@ class RuleReport:
             where = [*_tracked(amendment.terms[:1], links, "where"), *terms]
         wording = _tracked(amendment.wording, links)
         return [
-            Paragraph(
-                f"{self.change.capitalize()} since {self.since}." * bool(self.change), "alert"
-            ),
+            Paragraph(f"{self.change} since {self.since}." * bool(self.change), "alert"),
             Paragraph(RichText(*self._source(facts, links), *self._dates()), "small")
             if facts["in_force"]
             else Paragraph("" if self.change else "It is not in force on this day.", "alert"),
@@ -115,8 +113,12 @@ class RuleReport:
 
     def _dates(self) -> Iterator[str]:
         if self._current and self._current.facts["from"]:
-            yield f", {self._current.facts['from_words']}"
-        yield "."
+            yield f", {self._current.facts['from_words']}."
+        else:
+            yield ", with no start date."
+        column = self.rules.columns.get(split_ref(self.name))
+        if column and column.working and column.role == "rule":
+            yield " It is a working step."
 
     def _formula(self) -> list[DocumentBlock]:
         rule, facts = self.rules.in_force(split_ref(self.name)), self.facts
@@ -188,6 +190,10 @@ class RuleReport:
         yield from _plain(text.lines, links)
         yield from _plain([term for term in text.terms if term.key in amended], links, "term")
         yield from _origins(facts, with_notes=False)
+
+
+def _is_marked(lines: Sequence[MarkedLine]) -> bool:
+    return any(state != KEPT for line in lines for state, _ in line.runs)
 
 
 def _status(status: str, reading_of: str) -> str:

@@ -6,7 +6,7 @@ import re
 
 from attrs import evolve, field, frozen
 
-from semrules.authoring.rebase.merge import merged
+from semrules.authoring.merge import merged
 from semrules.book.model import Definition, Provenance
 from semrules.book.rules import Rule
 from semrules.language.canonical import fingerprint_of_text

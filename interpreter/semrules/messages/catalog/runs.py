@@ -16,7 +16,7 @@ def _days(first: str | None, last: str | None) -> str:
 
 DAYS = define("days", _days)
 RULES = define("rules", lambda changes: ", ".join(map(str, changes)) or "the rules in force")
-OF_RULEBOOK = define("of_rulebook", "{rules}, in {rulebook}")
+OF_RULEBOOK = define("of_rulebook", "{rulebook} ({rules})")
 REPORTS_DIFFER = define(
     "reports_differ",
     lambda files: (
