@@ -2,7 +2,8 @@
 
     python bench/run.py [PART...]
 
-The parts are fss, read, fleet, window, derived, year, decade, start, xml, fetch, prove, papers and pages.
+The parts are fss, read, fleet, window, derived, year, decade, start, xml, fetch, prove, papers,
+pages and hundreds.
 Each pair is run in turn, several times, and the medians are compared. Linux and macOS only.
 """
 
@@ -515,8 +516,65 @@ def pages():
     return page_times(["parquet", "csv"])
 
 
+def hundreds():
+    from modifications import DRAFT, adder_on, write_rulebook
+
+    from semrules.book.build import select_rules
+    from semrules.book.selection import Addition
+    from semrules.web.appraisal import check_draft
+
+    books = {f"{count}": write_rulebook(Path(f"book{count}"), count) for count in (30, 300)}
+    checks = {n: partial(command, *SEMRULES, "check", "--rulebook", b) for n, b in books.items()}
+    taken = in_turn(5, **checks)
+    report("`check` with 300 modifications, to 30", taken["300"][0], taken["30"][0], 4)
+
+    rules, keystrokes = select_rules({"rulebook": books["300"]}), iter(range(100))
+
+    def redline():
+        appraisal, faults = check_draft(rules, Addition("d.yaml", f"{DRAFT}# {next(keystrokes)}"))
+        assert not faults and appraisal.diff.to_json()["changes"]
+
+    seconds = in_turn(5, one=partial(call, redline))["one"][0]
+    report("a redline in the editor with 300, to a second", seconds, 1, 1)
+
+    days = pricing("days300", 300)
+    taken = in_turn(
+        3,
+        plain=run(days, "plain"),
+        amended=partial(run(days, "amended"), "--rulebook", books["300"]),
+    )
+    report(
+        "300 days under those 300, to the shipped rules", taken["amended"][0], taken["plain"][0], 3
+    )
+    plain, amended = (
+        pl.read_parquet(f"{out}/settlement_periods.parquet") for out in ("plain", "amended")
+    )
+    trading_days = (
+        plain["period"].dt.convert_time_zone("Europe/Dublin").dt.offset_by("1h").dt.date()
+    )
+    assert (amended["PIMB"] - plain["PIMB"]).to_list() == list(map(adder_on, trading_days))
+    assert semrules.verify("amended").ok
+    site = command(*SEMRULES, "publish", "--rulebook", books["300"], "--out", "site")
+    return f"With 300 modifications, `publish` takes {site[0]:.2g} s and {site[1]:.2g} GB."
+
+
 if __name__ == "__main__":
-    every = fss, read, fleet, window, derived, year, decade, start, xml, fetch, prove, papers, pages
+    every = (
+        fss,
+        read,
+        fleet,
+        window,
+        derived,
+        year,
+        decade,
+        start,
+        xml,
+        fetch,
+        prove,
+        papers,
+        pages,
+        hundreds,
+    )
     parts = {part.__name__: part for part in every}
     compileall.compile_dir(Path(semrules.__file__).parent, quiet=1)  # as pip does on installing
     print(

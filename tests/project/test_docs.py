@@ -29,7 +29,16 @@ def blocks(name):
 
 
 @pytest.mark.parametrize(
-    "page", ["authors.md", "language.md", "analysts.md", "offers.md", "auditors.md", "own-code.md"]
+    "page",
+    [
+        "authors.md",
+        "language.md",
+        "analysts.md",
+        "offers.md",
+        "auditors.md",
+        "own-code.md",
+        "keeping.md",
+    ],
 )
 def test_the_commands_on_a_page_print_what_it_says(page):
     """A block that starts with a file's name is written. In output, ... stands for any text."""
