@@ -79,7 +79,7 @@ def check(**rules: Unpack[RuleOptions]) -> CheckReport:
                 warnings.append(warning)
         warnings += lapses(selected)
         asked = {mod.id for mod in selected.requested}
-        others = (mod for mod in selected.live if mod.id not in asked)
+        others = (mod for mod in _to_check(book) if mod.id not in asked)
         warnings += (evolve(w, severity="warning") for w in unchanged_wordings(base, others))
         examples = examples_of(selected, warnings)
         check_claims(selected, faults)
@@ -103,11 +103,20 @@ def _changes_beneath(book: Rulebook) -> list[Diagnostic]:
     return changes_beneath(book)
 
 
+def _to_check(book: Rulebook) -> list[Modification]:
+    """An extension's own changes may overtake a proposal beneath it, which its user cannot edit."""
+    return [
+        mod
+        for mod in book.modifications.values()
+        if mod.status == "approved" or (mod.is_pending and book.is_own(mod.label.file.name))
+    ]
+
+
 def _check_reports_and_drafts(base: Timeline, faults: DiagnosticCollector) -> None:
     book = base.book
     with faults.gathering():
         reports_of(base)
-    live = [mod for mod in book.modifications.values() if not mod.is_abandoned]
+    live = _to_check(book)
     faults.extend(stale_drafts(base, live, explicit=False))
     for mod in (mod for mod in live if mod.is_pending):
         with faults.gathering():

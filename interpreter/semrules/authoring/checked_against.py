@@ -176,8 +176,7 @@ def _own_changes_to(book: Rulebook, base: Rulebook, changed: set[str]) -> Iterat
                 if name in changed:
                     message = f"{mod.id} amends {name}, which has changed in the rulebook beneath"
                     yield _warning(message, written.place, hint)
-    own = {f"{book.folder}/{path}" for path in book.files}
-    for correction in (one for one in book.corrections if one.place.file in own):
+    for correction in (one for one in book.corrections if book.is_own(one.place.file)):
         for name in changed & {correction.modification, *correction.names}:
             message = f"this corrects {name}, which has changed in the rulebook beneath"
             yield _warning(message, correction.place, hint)

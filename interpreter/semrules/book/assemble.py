@@ -40,7 +40,7 @@ def rules_at(
 ) -> Iterator[RuleSet]:
     set_names = frozenset(name for name, _ in selection.values)
     reported: list[Diagnostic] = []
-    amender, checked = _Amender(book), None
+    amender, checked = _Amender(book), book.memo.get("latest checked")
     for instant, applied in zip(instants, _in_effect(ordered, requested, instants), strict=True):
         declared, errors = amender.declarations(applied)
         checked = check_declarations(book, _substituted(book, declared, set_names), checked)
@@ -65,6 +65,8 @@ def rules_at(
         with faults.gathering():
             _check_parameter_order(ruleset, selection)
         yield ruleset
+    if selection == Selection():
+        book.memo["latest checked"] = checked  # which other timelines can start from
 
 
 def _check_parameter_order(rules: RuleSet, selection: Selection) -> None:

@@ -438,6 +438,11 @@ class Rulebook:
         name = document.start.file.name
         return next((path for path, file in self.sources.items() if file.name == name), "")
 
+    def is_own(self, file_name: str) -> bool:
+        """Tell whether a file is in this rulebook's folder, and not in a rulebook that it extends."""
+        path = file_name.removeprefix(f"{self.folder}/")
+        return path != file_name and path in self.files
+
     def urls(self, cite: str) -> dict[str, str]:
         """Return the URL of each cited document, where the register has one."""
         register = self.root["documents"]

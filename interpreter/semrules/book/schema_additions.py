@@ -41,7 +41,7 @@ def with_new_tables(book: Rulebook, modification: Modification) -> Rulebook:
             dict(old.prerequisites),
             list(old.additions),
         ),
-        # The one text key is "baseline", a timeline that lacks the new tables.
+        # What has a text key, such as "baseline", was worked out without the new tables.
         memo={key: cached for key, cached in book.memo.items() if not isinstance(key, str)},
     )
     reader = ProvisionReader(extended, faults, modification.id)
