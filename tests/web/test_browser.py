@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 import semrules
 from browsing import press, tab_to
 from support import MARKET
+from tariff import rule, tariff
 
 
 def test_from_a_charge_to_its_clause_and_its_input_row_by_keyboard(page, workbench):
@@ -115,3 +116,16 @@ def test_an_explanation_prints_whole_with_its_digest(page, market_run, tmp_path)
     )
     expect(page.get_by_text("pairs.csv line").last).to_be_visible()
     expect(page.get_by_text(semrules.verify(market_run).digest)).to_be_visible()
+
+
+def test_a_published_site_is_searched_with_no_server(page):
+    cited = {"cost": rule("used * RATE", "EUR", cite="Terms paragraph 2")}
+    tariff(readings=cited | {"net": rule("used - sent", cite="Terms paragraph 27")})
+    site = semrules.publish(out="site", rulebook="tariff").path.resolve()
+    page.goto((site / "index.html").as_uri())
+    page.get_by_label("Name, clause or words").fill("paragraph 2")
+    page.keyboard.press("Enter")
+    expect(page.locator("#found li")).to_have_count(1)
+    page.locator("#found a").click()
+    page.locator("p.provision a", has_text="RATE").first.click()
+    expect(page.locator(":target")).to_contain_text("RATE: Rate (a parameter; in EUR/kWh).")

@@ -72,14 +72,17 @@ def _clause_of(book: Rulebook, report: RuleReport) -> tuple[str, str]:
 
     So a rule keeps its place when a modification cites only itself.
     """
-    texts = [report.facts, *(version.facts for version in reversed(report.versions))]
+    past = [version for version in report.versions if version.start <= report.rules.instant]
+    texts = [version.facts for version in (*reversed(past), *report.versions[len(past) :])]
     # A rule's last case has the rule's own citation more often than its first.
     cites = (line.get("cite", "") for facts in texts for line in reversed(facts["lines"]))
     parts = [part.rpartition(AMENDING)[2].split() for cite in cites for part in cite.split(";")]
     clauses = [(words[0].rstrip(","), " ".join(words[1:])) for words in parts if words]
-    return next(
-        (one for one in clauses if one[0] in book.root["documents"]), (*clauses, ("", ""))[0]
+    documents = [name for name, _ in clauses]
+    document = next(
+        (name for name in documents if name in book.root["documents"]), [*documents, ""][0]
     )
+    return document, next((clause for name, clause in clauses if name == document and clause), "")
 
 
 def clause_order(clause: str) -> tuple[object, ...]:
