@@ -100,6 +100,8 @@ def test_a_value_that_a_modification_later_replaces_differs_only_before_it():
             "readings.sent",
         ),
         ("readings.yaml", '"sum"', '"mean"', "readings.cost"),
+        ("readings.yaml", '"sum"', '"sum", "working": true', "readings.cost"),
+        ("readings.yaml", '"sum"', '"sum", "published_places": 0', "readings.cost"),
     ],
 )
 def test_what_is_no_formula_can_differ_in_meaning_too(file, old, new, name):
@@ -129,6 +131,16 @@ def test_rulebooks_that_would_make_other_rows_are_not_compared():
     edit("old/tables.yaml", "key: {day: day}", "key: {day: day}, orphans: missing")
     said = refusal(compared, against="old")
     assert "would not make the same rows of this data: readings (a link differs)" in said
+
+
+def test_a_weaker_claim_and_a_result_that_was_a_working_step_are_named():
+    for folder, bound in (("old", 1), ("tariff", 0)):
+        claim = {"title": "A floor", "require": f"cost >= {bound} EUR", "cite": "Terms"}
+        write_json(f"{folder}/claims.yaml", {"table": "readings", "claims": {"floor": claim}})
+    assert "to require cost >= 0 EUR." in semrules.diff(rulebook="tariff", against="old").others[0]
+    edit("old/readings.yaml", '"sum"', '"sum", "working": true')
+    opening = semrules.compare("readings.csv", rulebook="tariff", against="old").summary["opening"]
+    assert "which the baseline has only as a working step" in opening[1]
 
 
 def test_a_folder_is_not_a_modification():

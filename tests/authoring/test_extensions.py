@@ -203,3 +203,22 @@ def test_the_archive_has_the_rulebook_that_release_0_2_sealed():
     assert len(sealed) > 60 and all(
         archived[path] == text.decode() for path, text in sealed.items()
     )
+
+
+def test_a_file_that_hides_another_is_warned_of_until_that_is_accepted(mine):
+    modify(set={"RATE": {"value": 1, **SOURCED}})
+    semrules.upgrade("mine")
+    write_json("mine/modifications/M.yaml", {"modification": "M", "title": "A", "status": "draft"})
+    (said,) = warnings()
+    assert "hides modifications/M.yaml of the rulebook beneath, so nothing in that applies" in said
+    assert semrules.upgrade("mine").ok and warnings() == []
+
+
+def test_wording_is_flagged_when_the_formula_beneath_it_changes(mine):
+    modify(replace={"readings.cost": rule("2 * used * RATE", "EUR")})
+    wording = {"replace": {"readings.cost": {"wording": "It is doubled."}}}
+    write_json("mine/fix.yaml", {"corrections": {"M": wording}})
+    semrules.upgrade("mine")
+    assert semrules.history("cost", rulebook="mine").corrections == []
+    edit("tariff/modifications/M.yaml", "2 * used", "3 * used")
+    assert "this corrects readings.cost" in "".join(warnings())

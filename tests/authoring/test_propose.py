@@ -15,7 +15,15 @@ import semrules
 from office import convert, needs_office
 from support import MARKET, ROOT, cli, draft, edit, refusal, write
 
-SECTIONS = ("originator", "explanation", "justification", "objectives", "implication", "impacts")
+SECTIONS = (
+    "originator",
+    "explanation",
+    "justification",
+    "objectives",
+    "implication",
+    "working_group",
+    "impacts",
+)
 
 MARGIN = """\
 modification: Mod_margin
@@ -154,7 +162,13 @@ def test_libreoffice_reads_them_as_tracked_changes(margin):
 
 def test_the_authors_words_are_kept_and_an_empty_field_is_a_marked_gap(margin):
     proposal, document = margin[0], docx.Document(margin[0].path)
-    assert proposal.gaps == ("justification", "objectives", "implication", "impacts")
+    assert proposal.gaps == (
+        "justification",
+        "objectives",
+        "implication",
+        "working_group",
+        "impacts",
+    )
     texts = [(one.style.name, one.text) for one in document.paragraphs]
     at = texts.index(("Heading 1", "Explanation of the change"))
     assert texts[at - 1 : at + 4] == [
@@ -165,7 +179,7 @@ def test_the_authors_words_are_kept_and_an_empty_field_is_a_marked_gap(margin):
         ("List Bullet", "Another"),
     ]
     gaps = [run.text for one in document.paragraphs for run in one.runs if run.font.highlight_color]
-    assert len(gaps) == 4 and all(one.startswith("[To be written") for one in gaps)
+    assert len(gaps) == 5 and all(one.startswith("[To be written") for one in gaps)
     assert ["Sections affected", "TSC-B F.18.6.4"] in tables(proposal.path)[0]
 
 

@@ -122,3 +122,47 @@ def test_a_merge_that_would_not_pass_check_is_not_written(drafted):
 def test_a_draft_with_no_fingerprint_is_not_called_current(drafted):
     write_json("P.yaml", {"modification": "P", "title": "A proposal", "status": "draft"})
     assert not rebase().ok and str(rebase()).startswith("It cannot be told")
+
+
+def test_a_case_that_ends_in_an_alias_is_kept(drafted):
+    edit(
+        "P.yaml", "    basis: proposed\n", "    basis: proposed\n    note: &why For large users.\n"
+    )
+    edit("P.yaml", "# Twice.\n", "\n        note: *why\n")
+    overtake(LARGE, {"otherwise": "3 * sent"})
+    assert rebase().ok and billed() == [20, 6, 20]
+
+
+def test_a_file_that_would_not_read_back_as_the_merged_text_is_left_alone(drafted):
+    edit("P.yaml", "otherwise: sent", "otherwise: &last sent\n    note: *last")
+    before = Path("P.yaml").read_text("utf-8")
+    overtake(LARGE, {"otherwise": "3 * sent"})
+    assert not rebase().ok and Path("P.yaml").read_text("utf-8") == before
+
+
+def test_a_new_case_is_not_moved_behind_one_that_would_hide_it():
+    none, larger = (
+        {"when": "used == 0 kWh", "then": "used"},
+        {"when": "used > 8 kWh", "then": "sent"},
+    )
+    tariff(
+        readings={"billed": {"title": "B", "unit": "kWh", "cases": [none, LARGE, SMALL], **SOURCED}}
+    )
+    semrules.draft("P", amend="billed", rulebook="tariff")
+    added = f"- when: {larger['when']}\n        then: sent\n      - when: used > 5"
+    edit("P.yaml", "- when: used > 5", added)
+    overtake(LARGE, none, SMALL)
+    assert not rebase().ok
+
+
+@pytest.mark.parametrize("formula", ["formula: 2 * used", "note: Only the words change."])
+def test_new_wording_makes_a_draft_stale_and_is_merged_word_by_word(formula):
+    entry = {"title": "B", "unit": "kWh", "formula": "used", "wording": "Pay for what is used."}
+    tariff(readings={"billed": entry | SOURCED})
+    semrules.draft("P", amend="billed", rulebook="tariff")
+    edit("P.yaml", "formula: used", formula)
+    edit("P.yaml", "Pay for", "Pay twice for")
+    modify(replace={"readings.billed": {"wording": "Pay for what is used. Be quick.", **SOURCED}})
+    assert [w.code for w in semrules.check(rulebook="tariff", with_="P.yaml").warnings] == ["stale"]
+    assert "wording: Pay twice for what is used. Be quick.\n" in rebase().text
+    assert billed() == ([20, 8, 20] if "formula" in formula else [10, 4, 10])

@@ -120,3 +120,17 @@ def test_a_dated_correction_may_not_change_which_rows_there_are():
 def test_a_rule_may_still_be_called_believed():
     tariff(readings={"believed": rule("used")})
     assert values("readings", "believed") == [10, 4, 10]
+
+
+def test_check_warns_of_a_correction_that_misses_the_text_in_force():
+    modify(replace=DOUBLE)
+    correct(**{"readings.cost": {"formula": "1 EUR"}})
+    (warning,) = semrules.check(rulebook="tariff").warnings
+    assert "the base text of readings.cost, which M replaces" in warning.message
+    correct(**{"readings.cost": {"formula": "1 EUR", "overtaken_by": ["M"]}})
+    assert semrules.check(rulebook="tariff").warnings == () and costs() == [1, 1, 10]
+
+
+def test_check_warns_of_a_correction_dated_in_the_future():
+    believe_of_the_rate("{value: 5, corrected_on: 2099-06-10}")
+    assert "yet to come" in semrules.check(rulebook="tariff").warnings[0].message

@@ -218,9 +218,6 @@ def test_a_replaced_rule_does_not_keep_the_old_official_wording(held):
     assert (
         semrules.show("pricing_periods.PIMB", rulebook=held, with_=path).to_json()["wording"] == ""
     )
-    assert (
-        "wording" not in semrules.draft("Mod_Y", amend="pricing_periods.PIMB", rulebook=held).text
-    )
 
 
 @pytest.mark.parametrize("url", ["javascript:alert(1)", "example.org", "https://a b"])

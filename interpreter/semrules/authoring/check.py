@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from datetime import timedelta
 from typing import Any, Unpack
 
 from attrs import evolve, frozen
 
 from semrules.authoring.claims import check_claims
+from semrules.authoring.days import day_or_today
 from semrules.authoring.lapses import lapses
+from semrules.book.amend import split_ref
 from semrules.book.build import baseline_timeline, timeline
 from semrules.book.conflicts import stale_drafts, unchanged_wordings
 from semrules.book.examples import examples_of
@@ -21,6 +24,10 @@ from semrules.book.selection import Addition, PathLike, RuleOptions, Selection, 
 from semrules.book.timeline import Timeline
 from semrules.language.tree import Ref
 from semrules.messages.diagnostics import Diagnostic, DiagnosticCollector, SemrulesError, counted
+
+_REPLACED = frozenset(
+    ("formula", "cases", "require", "applies_when", "wording", "values", "default")
+)
 
 
 @frozen
@@ -77,7 +84,7 @@ def check(**rules: Unpack[RuleOptions]) -> CheckReport:
                 faults.extend([evolve(warning, severity="error")])
             else:
                 warnings.append(warning)
-        warnings += lapses(selected)
+        warnings += (*lapses(selected), *_doubtful_corrections(base))
         asked = {mod.id for mod in selected.requested}
         others = (mod for mod in _to_check(book) if mod.id not in asked)
         warnings += (evolve(w, severity="warning") for w in unchanged_wordings(base, others))
@@ -101,6 +108,32 @@ def _changes_beneath(book: Rulebook) -> list[Diagnostic]:
     from semrules.authoring.checked_against import changes_beneath
 
     return changes_beneath(book)
+
+
+def _doubtful_corrections(base: Timeline) -> Iterator[Diagnostic]:
+    """Warn of a correction that is dated in the future, or that misses the text now in force."""
+    today, latest = day_or_today(base.book, None), base.rulesets[-1]
+    for fix in base.book.corrections:
+        if fix.day and fix.day > today:
+            message = (
+                f"this correction is dated {fix.day}, which is yet to come, but it applies now"
+            )
+            yield Diagnostic(
+                "date", message, (fix.place,), "Give the day on which it was made.", "warning"
+            )
+        if fix.overtaken_by is None or _REPLACED.isdisjoint(key for key, _, _ in fix.changes):
+            continue
+        for name in fix.names:
+            parameter = latest.parameters.get(name)
+            value = parameter and parameter.at(latest.instant)
+            text = value or latest.definitions.get(name) or latest.columns.get(split_ref(name))
+            if text and (by := text.modification) and by not in fix.overtaken_by:
+                message = f"this corrects the base text of {name}, which {by} replaces"
+                hint = (
+                    f"To correct that text, put this under {by}. If the earlier one is meant, add "
+                    f"overtaken_by: [{by}]."
+                )
+                yield Diagnostic("overridden", message, (fix.place,), hint, "warning")
 
 
 def _to_check(book: Rulebook) -> list[Modification]:

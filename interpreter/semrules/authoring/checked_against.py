@@ -33,12 +33,16 @@ _MOST_NAMED = 20
 
 
 class CheckedAgainst(NamedTuple):
-    """`modifications` has each one's status and date in words. The other two have digests."""
+    """`modifications` has each one's status and date in words. The next two have digests.
+
+    `hidden` lists the files beneath that the extension is known to hide with its own.
+    """
 
     release: str
     meanings: Mapping[str, str]
     modifications: Mapping[str, str]
     files: Mapping[str, str]
+    hidden: tuple[str, ...] = ()
 
     def text(self) -> str:
         heading = {"format": "semrules-checked-against", "version": VERSION}
@@ -85,6 +89,12 @@ def _file_digests(base: Rulebook) -> dict[str, str]:
     return {path: file_digest(file.content) for path, file in sorted(base.sources.items())}
 
 
+def hidden_files(book: Rulebook) -> tuple[str, ...]:
+    """List the files of an extension that take the place of one beneath it."""
+    beneath = rulebook_beneath(book).sources
+    return tuple(sorted(path for path in book.files if path in beneath and path != ROOT))
+
+
 def read_record(folder: str) -> CheckedAgainst | None:
     name = f"{folder}/{RECORD}"
     if not os.path.exists(name):
@@ -96,7 +106,9 @@ def read_record(folder: str) -> CheckedAgainst | None:
             message = f"this release reads version {VERSION} of this file, not {version}"
             fail("format", message, Place(name), hint="A later release of semrules may read it.")
         sections = ({str(k): str(v) for k, v in content[part].items()} for part in _SECTIONS)
-        return CheckedAgainst(str(content["release"]), *sections)
+        meanings, modifications, files = sections
+        hidden = tuple(map(str, content["hidden"]))
+        return CheckedAgainst(str(content["release"]), meanings, modifications, files, hidden)
     except (ValueError, TypeError, KeyError, AttributeError):
         fail("file", "this record is damaged", Place(name), hint=hint)
 
@@ -113,25 +125,25 @@ def changes_beneath(book: Rulebook) -> list[Diagnostic]:
         )
         return [_warning(message, extends.place, f"To record what is there now, {accept}")]
     try:
-        base = rulebook_beneath(book)
-        if _file_digests(base) == old.files:
-            return []
-        new = record_of(base)
+        base, hidden = rulebook_beneath(book), hidden_files(book)
+        new = old if _file_digests(base) == old.files else record_of(base)
     except SemrulesError:
         return []  # its faults are the extension's too, and are reported with them
-    own = [path for path in book.files if not path.startswith(BENEATH) and path != ROOT]
     files, meanings = _differing(old.files, new.files), _differing(old.meanings, new.meanings)
     standing = _differing(old.modifications, new.modifications)
     warnings = []
-    if meanings or standing or {*files} - {*own}:
+    if meanings or standing or {*files} - {*hidden}:
         since = f"release {old.release}" if extends == SHIPPED else "it"
         lines = [*_meaning_lines(old, new), *_modification_lines(old, new, standing)]
         message = f"the rulebook beneath has changed since this one was checked against {since}"
         hint = " ".join([*lines, f"Files: {listed(files)}.", f"Once you have looked, {accept}"])
         warnings.append(_warning(message, extends.place, hint))
-    for path in (path for path in own if path in files and path in new.files):
+    for path in (path for path in hidden if path in files or path not in old.hidden):
         message = f"this file hides {path} of the rulebook beneath, which has changed"
         hint = f"Carry that change over, or remove this file. To keep it as it is, {accept}"
+        if path not in old.hidden:
+            message = f"this file hides {path} of the rulebook beneath, so nothing in that applies"
+            hint = f"To add to the rules, give this file another name. If it is meant, {accept}"
         warnings.append(_warning(message, Place(book.sources[path].name), hint))
     return [*warnings, *_own_changes_to(book, base, {*meanings, *standing})]
 

@@ -16,6 +16,7 @@ from semrules.authoring.yaml_text import entry_lines, item_lines, mapping_lines,
 from semrules.book.amend import split_ref
 from semrules.book.build import select_rules
 from semrules.book.citations import AMENDING
+from semrules.book.conflicts import fingerprint_for_draft
 from semrules.book.derived import join_ref
 from semrules.book.files.resources import shipped_folder
 from semrules.book.files.schema import SCHEMA_COMMENT
@@ -113,7 +114,7 @@ def draft_text(timeline: Timeline, id: str, amend: list[str]) -> str:
                 *mapping_lines(_proposed(id, current.origin), 4),
             ]
         elif definition := rules.definitions.get(name):
-            parts["written_against"].append(f"  {name}: {definition.fingerprint}")
+            parts["written_against"].append(f"  {name}: {fingerprint_for_draft(definition)}")
             parts["definitions"] += [
                 *([] if parts["definitions"] else ["  replace:"]),
                 f"    {name}:",
@@ -138,7 +139,7 @@ def draft_text(timeline: Timeline, id: str, amend: list[str]) -> str:
         elif (
             rule := rules.rules.get(ref := split_ref(name))
         ) and ref.name not in timeline.book.tables[ref.table].key:
-            parts["written_against"].append(f"  {name}: {rule.fingerprint}")
+            parts["written_against"].append(f"  {name}: {fingerprint_for_draft(rule)}")
             if rule.column.role == "input":
                 default = entry_lines("default", rule.cases[0].then.text, 6) if rule.cases else []
                 parts["inputs"] += ["  replace:"] if not parts["inputs"] else []

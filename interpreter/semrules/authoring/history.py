@@ -233,7 +233,10 @@ def corrections_of(
     return [
         fix
         for fix in timeline.book.corrections
-        if fix.changes and is_about_them(fix) and not (known_at and fix.day and fix.day > known_at)
+        if is_about_them(fix)
+        and not (known_at and fix.day and fix.day > known_at)
+        # To give a rule its official wording is to correct nothing.
+        and (fix.day or any(was or key != "wording" for key, was, _ in fix.changes))
     ]
 
 
@@ -245,9 +248,10 @@ def correction_text(fix: Correction) -> str:
     lead = f"Until {fix.day}, the" if fix.day else "The"
     verb = "was believed to be" if fix.day else "is recorded elsewhere as"
     sentences = [
-        f"{lead} {_KEYS.get(key, key)} of {subject} {verb} {was}. It is corrected to {now or 'none'}."
+        f"{lead} {_KEYS.get(key, key)} of {subject} {verb} {was.rstrip('.')}. "
+        f"It is corrected to {now.rstrip('.') or 'none'}."
         if was
-        else f"{lead} {_KEYS.get(key, key)} of {subject} was not recorded. It is {now}."
+        else f"{lead} {_KEYS.get(key, key)} of {subject} was not recorded. It is {now.rstrip('.')}."
         for key, was, now in fix.changes
     ]
     return " ".join([*sentences, fix.why]).strip()

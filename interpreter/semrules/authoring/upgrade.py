@@ -19,6 +19,7 @@ from semrules.authoring.checked_against import (
     RECORD,
     changes_beneath,
     file_digest,
+    hidden_files,
     record_of,
     rulebook_beneath,
 )
@@ -159,6 +160,7 @@ def _renew_record(target: Path) -> Upgrade:
     if errors := check(rulebook=book).errors:
         return Upgrade(target, errors)
     accepted, record = changes_beneath(book), record_of(rulebook_beneath(book))
+    record = record._replace(hidden=hidden_files(book))
     with atomic_file(target / RECORD) as partial:
         partial.write_text(record.text(), "utf-8", newline="\n")
     return Upgrade(target, (), accepted=accepted)
@@ -192,7 +194,9 @@ def _convert(target: Path, own: Mapping[str, str]) -> Upgrade:
     merges = _merges_needed(kept | texts, hiding, original, shipped.files)
     # `check` goes on naming a change that is hidden, until the user has dealt with it.
     record, unseen = record_of(shipped), {path: "" for path in hiding if path not in merges}
-    texts |= {**merges, RECORD: record._replace(files={**record.files, **unseen}).text()}
+    hidden = tuple(sorted(path for path in kept if path in shipped.files and path != ROOT))
+    record = record._replace(files={**record.files, **unseen}, hidden=hidden)
+    texts |= {**merges, RECORD: record.text()}
     backup = _back_up(target)
     _rewrite(target, backup, texts | schema_files(), [path for path in removed if path != ROOT])
     return Upgrade(

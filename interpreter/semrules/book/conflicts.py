@@ -13,7 +13,7 @@ from semrules.book.ruleset import RuleSet
 from semrules.book.selection import Selection
 from semrules.book.timeline import Timeline
 from semrules.language.calendar import LATEST
-from semrules.language.canonical import fingerprint_of_text
+from semrules.language.canonical import digest, fingerprint_of_text
 from semrules.language.tree import Ref
 from semrules.messages.catalog import rules as messages
 from semrules.messages.diagnostics import Diagnostic, fail
@@ -21,6 +21,7 @@ from semrules.messages.message import Message
 from semrules.messages.source import Block
 
 OVERRIDDEN = "overridden"
+_WORDED = "-w"
 
 
 def clashes(book: Rulebook, ordered: Sequence[Modification]) -> Iterator[Diagnostic]:
@@ -132,6 +133,17 @@ def _came_first(book: Rulebook, mod: Modification, later: Modification) -> bool:
     return stored.start(LATEST) < later.start(LATEST)
 
 
+def fingerprint_for_draft(found: Rule | Definition, like: str | None = None) -> str:
+    """Return what a draft keeps under `written_against`. It covers any official wording too.
+
+    To be compared with `like`, it covers the wording only if that fingerprint does.
+    """
+    wording = found.column.wording if isinstance(found, Rule) else found.wording
+    if not wording or (like is not None and _WORDED not in like):
+        return found.fingerprint
+    return f"{found.fingerprint}{_WORDED}{digest(' '.join(wording.split()))[:8]}"
+
+
 def stale_drafts(
     timeline: Timeline, modifications: Iterable[Modification], *, explicit: bool
 ) -> Iterator[Diagnostic]:
@@ -150,17 +162,22 @@ def stale_drafts(
                     name.place,
                     hint="Write it as table.NAME.",
                 )
-            if now is None or now.fingerprint == fingerprint:
+            if now is None or (current := fingerprint_for_draft(now, fingerprint)) == fingerprint:
                 continue
             if isinstance(now, Rule):
-                by, label = rules.last_changed_by(now), now.column.label
+                by, label = now.column.worded_by or rules.last_changed_by(now), now.column.label
             else:
                 by, label = now.modification, now.label
             if explicit or by not in mod.changes.get("overtaken_by", []):
                 notice = messages.STALE(
-                    modification=mod.id, column=name, by=by, fingerprint=now.fingerprint
+                    modification=mod.id, column=name, by=by, fingerprint=current
                 )
-                hint = f"If that is meant, set the fingerprint to {now.fingerprint}."
+                hint = f"If that is meant, set the fingerprint to {current}."
+                hint += (
+                    ""
+                    if mod.status == "approved"
+                    else " If not, semrules draft --rebase can carry it over."
+                )
                 places = fingerprint.place, label.place
                 yield Diagnostic.from_notice("stale", notice, *places, hint=hint)
 
@@ -210,7 +227,11 @@ def unused_steps(
         drafted = dict(mod.changes.entries("written_against"))
         for name, _ in mod.changes.entries("replace"):
             rule = rulesets[-1].rules.get(split_ref(name))
-            edited = rule and rule.column.working and rule.fingerprint != drafted.get(name)
+            edited = (
+                rule
+                and rule.column.working
+                and not drafted.get(name, "").startswith(rule.fingerprint)
+            )
             if edited and not any(split_ref(name) in r.reads for r in _every_rule(rulesets)):
                 notice = messages.UNUSED_STEP(modification=mod.id, column=name)
                 yield Diagnostic.from_notice("unused", notice, name.place)

@@ -304,7 +304,8 @@ class Correction:
     """A correction says that something was recorded wrongly until `day`, or else from the start.
 
     It is about the `modification`, the rules or values that are `names`, or those as it sets them.
-    Each of its `changes` is a key with what it was and what it is now, as text.
+    Each of its `changes` is a key with what it was and what it is now, as text. One that
+    corrects a base rule from another file has, in `overtaken_by`, those known to replace that text.
     """
 
     modification: str | None
@@ -313,6 +314,7 @@ class Correction:
     why: str
     changes: tuple[tuple[str, str, str], ...]
     place: Place
+    overtaken_by: tuple[str, ...] | None = None
 
 
 @frozen(eq=False)

@@ -145,7 +145,9 @@ def select(
 def addition(book: Rulebook, written: Text, folder: Path | None = Path()) -> Addition:
     name, at, when = written.rpartition("@")
     start = None
-    if at and when[:1].isdigit() and not when.lower().endswith((".yaml", ".yml")):
+    if f"{name}@v{when}" in book.versions:
+        name = f"{name}@v{when}"
+    elif at and when[:1].isdigit() and not when.lower().endswith((".yaml", ".yml")):
         start = read_moment(Text.at(when, written.file, written.end - len(when), written.end))
     else:
         name = str(written)

@@ -197,7 +197,10 @@ def changes_between(before: RuleSet, after: RuleSet) -> list[Change]:
 
 
 def meanings_of(rules: RuleSet) -> dict[str, str]:
-    """Return a text for each thing in force, which differs only if its meaning does."""
+    """Return a text for each thing in force, which differs only if its meaning does.
+
+    Extensions store digests of these, so a change to their form needs a new version of that record.
+    """
     meanings = {
         str(ref): " ".join([rule.meaning, *_settings(rule.column).values()])
         for ref in rules.rules
@@ -339,13 +342,19 @@ def _meaning(rule: Rule | None) -> tuple[str, dict[str, str]] | None:
 
 
 def _settings(column: Column) -> dict[str, str]:
-    """Return what, besides its formula, decides a column's figures or totals."""
+    """Return what, besides its formula, decides a column's figures, totals or verdicts."""
     return {
         "must be": column.domain or "any value",
         "type": column.type_name,
         "unit": column.unit or "none",
         "grid": column.grid or "none",
         "total": column.summary or "none",
+        "working step": "yes" if column.working else "no",
+        "warns": "yes" if column.warn else "no",
+        "published places": format_value(
+            "any" if column.published_places is None else column.published_places
+        ),
+        "published within": format_value(column.published_within or "none"),
     }
 
 

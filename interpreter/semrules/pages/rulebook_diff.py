@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from attrs import evolve
 
+from semrules.book.claims import claims_of
 from semrules.book.derived import is_source
 from semrules.book.drafting.clauses import RuleDrafter
 from semrules.book.files.schema import without_schema_line
@@ -61,6 +62,7 @@ def rulebook_diff(before: Timeline, after: Timeline, day: date | None = None) ->
     names = {change.name for change in dated if not change.only_reworded}
     others = (
         *_modification_differences(before.book, after.book),
+        *_claim_differences(before, after),
         *_file_differences(before.book, after.book),
     )
     ours, theirs = rulebook_name(after.book), rulebook_name(before.book)
@@ -173,6 +175,24 @@ def _modification_differences(before: Rulebook, after: Rulebook) -> Iterator[str
                 yield f"The text of {name}, which is not in force, differs."
         elif only := old or new:
             yield f"{only.reference} ({only.status}) is {'added' if new else 'removed'}: {only.title}."
+
+
+def _claim_differences(before: Timeline, after: Timeline) -> Iterator[str]:
+    old, new = (
+        {
+            claim.name
+            + (
+                f" of {claim.owner.id}" if claim.owner else ""
+            ): f"{claim.kind} {' '.join(claim.formula.split())}"
+            for claim in claims_of(side)
+        }
+        for side in (before, after)
+    )
+    for name in (name for name in {**old, **new} if old.get(name) != new.get(name)):
+        if name in old and name in new:
+            yield f"The claim {name} goes from {old[name]} to {new[name]}."
+        else:
+            yield f"The claim {name} is {'added' if name in new else 'removed'}."
 
 
 def differences_of_standing(old: Modification, new: Modification) -> Iterator[str]:

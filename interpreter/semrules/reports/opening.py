@@ -78,6 +78,10 @@ class _Sides:
             str(ref): column for ref, column in (baseline.columns | alternative.columns).items()
         }
         self.before, self.after = _results_of(baseline), _results_of(alternative)
+        self.steps = [
+            {str(ref) for ref, column in side.columns.items() if column.working}
+            for side in (baseline, alternative)
+        ]
         self.moved = {
             name: cells.with_another_value
             for name, cells in summary.columns.items()
@@ -145,7 +149,11 @@ class _Sides:
             if name not in self.before
         ]:
             yield f"It adds {'; and '.join(added)}."
-        if removed := [str(self._label(name)) for name in self.before if name not in self.after]:
+        if removed := [
+            f"{self._label(name)}{' as a result' if name in self.steps[1] else ''}"
+            for name in self.before
+            if name not in self.after
+        ]:
             yield f"It removes {with_and(removed)}."
         sentences: Mapping[str, Callable[[CellCounts], int]] = {
             "It gives a value, where there was none, to {}.": lambda cells: cells.gained,
@@ -167,6 +175,8 @@ class _Sides:
                 yield sentence.format(with_and([*found[:MOST_NAMED], *more]))
 
     def _values_of_new_result(self, name: str) -> str:
+        if name in self.steps[0]:
+            return "which the baseline has only as a working step"
         if not (gained := self.summary.columns.get(name, CellCounts()).gained):
             return "for which this data shows no value"
         words = f"with a value in {self._share(name, gained)}"

@@ -5,17 +5,21 @@ from __future__ import annotations
 import shutil
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
+from functools import reduce
 from itertools import count
+from operator import getitem
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import yaml
 from attrs import evolve, frozen
 
 from semrules.authoring.rebase.rewrite import CannotRewrite, rewritten, with_fingerprint
 from semrules.authoring.rebase.texts import RuleText, merged_text, text_in_draft, text_in_rules
 from semrules.book.amend import Edit, all_edits, split_ref
 from semrules.book.build import baseline_timeline, modification_of, rulebook_named, timeline
-from semrules.book.conflicts import rules_amended_by
+from semrules.book.conflicts import fingerprint_for_draft, rules_amended_by
+from semrules.book.files.schema import load_document
 from semrules.book.files.yamlfile import read_text
 from semrules.book.model import Definition, Modification, Rulebook
 from semrules.book.rules import Rule
@@ -148,16 +152,23 @@ def rebase_draft(base: Timeline, path: Path, against: PathLike | None) -> Rebase
     edits = {str(edit.target): edit for edit in all_edits(mod)}
     for name, fingerprint in mod.changes.entries("written_against"):
         now = _found_in(rules, name)
-        if now and now.fingerprint == fingerprint:
+        if now and fingerprint_for_draft(now, fingerprint) == fingerprint:
             continue
         earlier = (_found_in(one, name) for one in _every_rule_set(base, other or None))
-        was = next((one for one in earlier if one and one.fingerprint == fingerprint), None)
+        was = next(
+            (
+                one
+                for one in earlier
+                if one and fingerprint_for_draft(one, fingerprint) == fingerprint
+            ),
+            None,
+        )
         rule = _merge(str(name), was, now, edits.get(name), rules)
         try:
             text = _carried_over(text, rule, edits[name], now) if rule.merged else text
         except CannotRewrite:
             rule = rule._replace(
-                obstacle="It is written by for_each or an alias, which must be edited by hand."
+                obstacle="It is written with for_each or a YAML alias, so it must be edited by hand."
             )
         stale.append(rule)
     result = Rebase(path, content, stale, book, has_fingerprints="written_against" in mod.changes)
@@ -189,13 +200,14 @@ def _merge(
     rules: RuleSet,
 ) -> StaleRule:
     old, current = (text_in_rules(found) if found else None for found in (was, now))
-    is_replaced = edit and edit.verb == "replace"
-    drafted = text_in_draft(edit.block, old) if edit and is_replaced else None
-    by = rules.last_changed_by(now) if isinstance(now, Rule) else now.modification if now else None
-    rule = StaleRule(name, by, now.fingerprint if now else "", old, current, drafted)
+    drafted = text_in_draft(edit, old) if edit and edit.verb == "replace" else None
+    by = now.modification if isinstance(now, Definition) else None
+    if isinstance(now, Rule):
+        by = now.column.worded_by or rules.last_changed_by(now)
+    rule = StaleRule(name, by, fingerprint_for_draft(now) if now else "", old, current, drafted)
     if not current:
         return rule._replace(obstacle="It is no longer in the rules.")
-    if not (edit and drafted) or edit.only_rewords:
+    if not drafted:
         return rule._replace(
             obstacle="It has changed, and the draft has no formula for it to carry over."
         )
@@ -220,8 +232,23 @@ def _carried_over(content: str, rule: StaleRule, edit: Edit, now: Rule | Definit
         section, key = ["inputs"], "default"
     else:
         section, key = [], "require" if now.column.role == "check" else "formula"
-    content = rewritten(content, [*section, "replace", rule.name], rule.drafted, rule.merged, key)
-    return with_fingerprint(content, rule.name, rule.fingerprint)
+    path = [*section, "replace", rule.name]
+    # A draft that gives only wording leaves the formula to the rules, whatever it now is.
+    own = evolve(rule.merged, wording=rule.drafted.wording) if edit.only_rewords else rule.drafted
+    try:
+        text = with_fingerprint(
+            rewritten(content, path, own, rule.merged, key), rule.name, rule.fingerprint
+        )
+        before, after = (load_document(side, "draft", "modification") for side in (content, text))
+    except (yaml.YAMLError, SemrulesError) as error:
+        raise CannotRewrite from error
+    # The file is read back: it must hold the merged text, and all else must be as it was.
+    entries = [reduce(getitem, path[:-1], side).pop(rule.name) for side in (before, after)]
+    before["written_against"][rule.name] = rule.fingerprint
+    written = text_in_draft(edit._replace(block=entries[1]), rule.current)
+    if before != after or written.spelled_out() != rule.merged.spelled_out():
+        raise CannotRewrite
+    return text
 
 
 def _fault_of(base: Timeline, mod: Modification, rebased: Addition) -> str:

@@ -141,7 +141,13 @@ def _line_start(content: str, index: int) -> int:
 
 def _end_of(content: str, node: Any) -> int:
     """Return the index after the last line that holds any part of a node."""
-    while not isinstance(node, yaml.ScalarNode) and not node.flow_style:
-        node = node.value[-1][1] if isinstance(node, yaml.MappingNode) else node.value[-1]
-    last = len(content[: node.end_mark.index].rstrip())
+    last = len(content[: _last_index(node)].rstrip())
     return min((content + "\n").index("\n", last) + 1, len(content))
+
+
+def _last_index(node: Any) -> int:
+    """An alias has the place of its anchor, further up, so its key may be the last that is seen."""
+    if isinstance(node, yaml.ScalarNode) or node.flow_style:
+        return int(node.end_mark.index)
+    last = node.value[-1]
+    return max(map(_last_index, last if isinstance(node, yaml.MappingNode) else [last]))

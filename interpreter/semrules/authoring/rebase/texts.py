@@ -7,10 +7,10 @@ import re
 from attrs import evolve, field, frozen
 
 from semrules.authoring.merge import merged
+from semrules.book.amend import Edit
 from semrules.book.model import Definition, Provenance
 from semrules.book.rules import Rule
 from semrules.language.canonical import fingerprint_of_text
-from semrules.messages.source import Block
 
 
 @frozen
@@ -37,6 +37,10 @@ class RuleText:
     settings: dict[str, str]
     wording: str
 
+    def spelled_out(self) -> object:
+        """Return all that the text says, in a form that leaves out only its layout."""
+        return self.cases, self.settings, self.wording.split()
+
     def lines(self) -> list[str]:
         cases = list(map(str, self.cases)) if self.cases[1:] else [c.then for c in self.cases]
         wording = [f"wording: {_one_line(self.wording)}"] if self.wording else []
@@ -58,8 +62,11 @@ def text_in_rules(found: Rule | Definition) -> RuleText:
     )
 
 
-def text_in_draft(entry: Block, old: RuleText | None) -> RuleText:
+def text_in_draft(edit: Edit, old: RuleText | None) -> RuleText:
     """Read a draft's text. Arguments and a message that it leaves out are kept from the rule."""
+    entry = edit.block
+    if old and edit.only_rewords:
+        return evolve(old, wording=entry["wording"].strip())
     cases = [
         WrittenCase(
             _one_line(case.get("when", "")),
@@ -90,6 +97,8 @@ def merged_text(old: RuleText, ours: RuleText, theirs: RuleText) -> RuleText | s
     conditions = [fingerprint_of_text(case.when) for case in cases or ()]
     if cases is None or (cases and cases[-1].when) or len({*conditions}) < len(conditions):
         return "its formula" if is_plain else "the same case, or add one in the same place"
+    if not all(_keeps_places(old, side, conditions) for side in (ours, theirs)):
+        return "the order of its cases"
     settings = {}
     for key in {**old.settings, **ours.settings, **theirs.settings}:
         was, own, other = (text.settings.get(key, "") for text in (old, ours, theirs))
@@ -97,12 +106,28 @@ def merged_text(old: RuleText, ours: RuleText, theirs: RuleText) -> RuleText | s
             return f"its {key}"
         settings[key] = other if fingerprint_of_text(own) == fingerprint_of_text(was) else own
     wording = ours.wording
-    if old.wording and ours.wording and theirs.wording:
+    if ours.wording and theirs.wording:
         words = merged(*(re.findall(r"\n|\S+", text.wording) for text in (old, ours, theirs)))
         if words is None:
             return "the same words of its official wording"
         wording = re.sub(r" ?\n ?", "\n", " ".join(words))
     return evolve(ours, cases=tuple(cases), settings=_given(**settings), wording=wording)
+
+
+def _keeps_places(old: RuleText, side: RuleText, merged_conditions: list[str]) -> bool:
+    """Return whether each case that a side adds is still before and after the same others.
+
+    The first case that holds is taken, so one that the other side's reordering moves may never be.
+    """
+    was, own = ([fingerprint_of_text(case.when) for case in text.cases] for text in (old, side))
+    shared = [condition for condition in own if condition in merged_conditions]
+    return all(
+        (own.index(new) < own.index(other))
+        == (merged_conditions.index(new) < merged_conditions.index(other))
+        for new in shared
+        if new not in was
+        for other in shared
+    )
 
 
 def _given(**settings: str | None) -> dict[str, str]:

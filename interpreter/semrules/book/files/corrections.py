@@ -12,6 +12,8 @@ from datetime import date
 from itertools import combinations
 from typing import Any
 
+from attrs import evolve
+
 from semrules.book.files.modifications import version_number
 from semrules.book.files.schema import validate
 from semrules.book.model import Correction
@@ -57,7 +59,7 @@ def apply_corrections(
     for day, name, entry in sorted(dated, key=lambda item: item[0] or date.min):
         if not (day and known_at and day > known_at):
             with faults.gathering():
-                found.append(_correct(documents, name, entry))
+                found += _correct(documents, name, entry)
     return sorted(found, key=lambda correction: correction.day or date.min)
 
 
@@ -83,7 +85,7 @@ def as_believed(document: Block, kind: str, day: date | None) -> tuple[Block, li
                 block = older
                 undone.append(belief)
             else:
-                found.append(_correction(document, path, belief, older, newer))
+                found.extend(_corrections(document, path, belief, older, newer))
             newer = older
         return block
 
@@ -127,7 +129,7 @@ def _overlaid(block: Block, changes: Block, about: Sequence[str] = _ABOUT) -> Bl
     return result
 
 
-def _correct(documents: Mapping[str, list[Block]], name: Text, entry: Block) -> Correction:
+def _correct(documents: Mapping[str, list[Block]], name: Text, entry: Block) -> list[Correction]:
     places = {found[0]: found[1:] for found in _correctable(documents)}
     if name not in places:
         message = f"there is no modification, rule, input or parameter {name} to correct"
@@ -137,14 +139,16 @@ def _correct(documents: Mapping[str, list[Block]], name: Text, entry: Block) -> 
     document, changes = documents[kind][index], entry.copied()
     if fixed := next((key for key in ("modification", "believed") if key in entry), None):
         fail("key", f"a correction cannot give {fixed}", entry.key(fixed).place, hint="Remove it.")
-    for key in _ABOUT:
+    for key in (*_ABOUT, *(["overtaken_by"] if path else [])):
         changes.pop(key, None)
     for key in reversed(path):
         changes = Block({key: changes})
     corrected = _overlaid(document, changes)
     validate(corrected, kind)
     documents[kind][index] = corrected
-    return _correction(document, path, entry, _at(document, path), _at(corrected, path))
+    found = _corrections(document, path, entry, _at(document, path), _at(corrected, path))
+    known = tuple(map(str, _as_list(entry.get("overtaken_by", []))))
+    return [evolve(correction, overtaken_by=known) for correction in found] if path else found
 
 
 def _at(document: Block, path: Path) -> Block:
@@ -192,35 +196,37 @@ def _names_at(document: Block, path: Path) -> tuple[str, ...]:
     return ()
 
 
-def _correction(document: Block, path: Path, entry: Block, old: Block, new: Block) -> Correction:
-    modification = document.get("modification")
-    # A value is told from the others of its parameter by its dates, and a row by its cells.
-    where = " ".join(
-        f"{key} {new[key]}" for key in ("from", "until") if "values" in path and key in new
-    )
-    if path and path[-1] in _DATES:
-        old, new = Block({path[-1]: old}), Block({path[-1]: new})
-    changes = [(f"{key} {where}".strip(), was, now) for key, was, now in _differences(old, new)]
+def _corrections(
+    document: Block, path: Path, entry: Block, old: Block, new: Block
+) -> list[Correction]:
+    """Return a correction for each thing that an entry changes, such as each rule of a modification."""
     if all(key in _ABOUT for key in entry):
         hint = "Add the keys that differ, such as value: or effective:."
         fail("key", "this correction does not say what changed", entry.start.place, hint=hint)
-    return Correction(
-        modification and str(modification),
-        tuple(map(str, _names_at(document, path))),
-        _day_of(entry),
-        " ".join(entry.get("why", "").split()),
-        tuple(changes),
-        next(iter(map(entry.key, entry))).place,
-    )
+    # A value is told from the others of its parameter by its dates.
+    dates = [f"{key} {new[key]}" for key in ("from", "until") if "values" in path and key in new]
+    if path and path[-1] in _DATES:
+        path, old, new = path[:-1], Block({path[-1]: old}), Block({path[-1]: new})
+    changes: dict[tuple[str, ...], list[tuple[str, str, str]]] = {}
+    for keys, was, now in _differences(old, new):
+        names = tuple(map(str, _names_at(document, (*path, *keys))))
+        key = " ".join([keys[-1], *(dates if keys[-1] not in _DATES else ())])
+        changes.setdefault(names, []).append((key, was, now))
+    modification, day = document.get("modification"), _day_of(entry)
+    why, place = " ".join(entry.get("why", "").split()), entry.key(next(iter(entry))).place
+    return [
+        Correction(modification and str(modification), names, day, why, tuple(some), place)
+        for names, some in changes.items()
+    ]
 
 
-def _differences(old: Block, new: Block) -> Iterator[tuple[str, str, str]]:
+def _differences(old: Block, new: Block) -> Iterator[tuple[Path, str, str]]:
     for key in {**old, **new}:
         was, now = old.get(key, ""), new.get(key, "")
         if isinstance(was, Block) and isinstance(now, Block) and key not in _DATES:
-            yield from ((f"{key} {inner}", a, b) for inner, a, b in _differences(was, now))
+            yield from (((key, *inner), a, b) for inner, a, b in _differences(was, now))
         elif was != now and key != "note":
-            yield str(key), _in_words(was), _in_words(now)
+            yield (str(key),), _in_words(was), _in_words(now)
 
 
 def _in_words(node: Any) -> str:
