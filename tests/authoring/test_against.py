@@ -143,6 +143,16 @@ def test_a_weaker_claim_and_a_result_that_was_a_working_step_are_named():
     assert "which the baseline has only as a working step" in opening[1]
 
 
+def test_a_table_that_only_the_baseline_has_is_in_the_report_if_the_data_gives_it_no_rows():
+    inputs = {"day": {"title": "Day", "type": "date"}}
+    link = {"bill": {"table": "bills", "key": {"day": "day"}}}
+    table = {"title": "Refunds", "key": ["day"], "inputs": inputs, "links": link}
+    write_json("old/refunds.yaml", {"tables": {"refunds": table}})
+    edit("tariff/tables.yaml", "value: 0.5", "value: 0.25")
+    assert compared(against="old", out="both") == [[5, 2, 10], [2.5, 1, 10]]
+    assert "table removed" in Path("both/report.html").read_text("utf-8")
+
+
 def test_a_folder_is_not_a_modification():
     assert "Only diff and compare" in refusal(
         semrules.witness, "M", against="old", rulebook="tariff"

@@ -20,7 +20,7 @@ NAMES = [f"r{number}" for number in range(6)]
 
 def random_change(draw, declared):
     name = draw.choice(NAMES)
-    terms = ["used", "sent", "term(used)", "used * RATE", "abs(abs(abs(used)))", *NAMES]
+    terms = ["used", "sent", "term(used)", "used * RATE", "abs(abs(abs(used)))", "CAP", *NAMES]
     formula = " + ".join(draw.sample(terms, draw.randint(1, 2)))
     exists = any(ref.name == name for ref in declared.columns)
     unit = draw.choice(["kWh", "kWh", "kWh", "EUR"])
@@ -28,7 +28,10 @@ def random_change(draw, declared):
     if kind < 0.15:
         text = draw.choice(["x", "x + sent", f"x + {name}", "x * RATE"])
         return {"definitions": {"replace": {"term": {"formula": text, **SOURCED}}}}
-    if kind < 0.25 and exists:
+    if kind > 0.9:
+        named = draw.choice(["CAP", "CAP", name])
+        return {"set": {named: {"title": "A cap", "unit": unit, "value": 1, **SOURCED}}}
+    if kind < 0.3 and exists:
         return {"repeal": [f"readings.{name}"]}
     if exists:
         return {"replace": {f"readings.{name}": {"formula": formula, **SOURCED}}}
@@ -47,13 +50,17 @@ def test_checking_from_the_last_rules_finds_what_checking_from_nothing_does(seed
     book = semrules.load(tariff(defined(term=("x", "x")), readings={"r0": rule("term(used)")}))
     draw, checked, kinds = random.Random(seed), None, set()
     declared = Declarations(book.columns, book.parameters, book.lookups, book.definitions)
+    earlier = [declared]
     for number in range(60):
+        # Now and then go back, as when a modification is superseded.
+        declared = draw.choice(earlier) if draw.random() < 0.15 else declared
         text = {"modification": f"M{number}", "title": "A change", "status": "draft"}
         added = Addition("m.yaml", json.dumps(text | random_change(draw, declared)))
         declared = amend(book, declared, modification_of(book, added), DiagnosticCollector())
         checked = checking.check_declarations(book, declared, checked)
         alone = checking.check_declarations(evolve(book, memo={}), declared, None)
         assert outcome(checked) == outcome(alone)
+        earlier.append(declared)
         kinds |= {fault.code for fault in alone.faults}
     assert len(kinds) > 1
 

@@ -23,7 +23,7 @@ from semrules.book.model import Modification
 from semrules.book.selection import Addition, PathLike, RuleOptions
 from semrules.book.timeline import Timeline
 from semrules.columns.values import format_value
-from semrules.messages.diagnostics import as_sentence, fail
+from semrules.messages.diagnostics import Place, as_sentence, fail
 from semrules.pages.redline import Diff, diff_of
 from semrules.pages.rulebook_diff import differences_of_standing, rulebook_diff
 
@@ -55,8 +55,13 @@ def diff(
         result = rulebook_diff(baseline_timeline(other), base, day)
     elif against:
         if not modification:
-            hint = "Name MOD first, or give --against a rulebook's folder."
-            fail("usage", "there is nothing to set that modification against", hint=hint)
+            hint = "Check the path. To set a modification against another, name MOD first."
+            fail(
+                "usage",
+                f"{os.fspath(against)} is not a rulebook's folder",
+                Place("--against"),
+                hint=hint,
+            )
         result = _diff_against(base, named_modification(base, modification), against, on)
     elif modification:
         result = diff_modification(base, named_modification(base, modification), on)

@@ -48,9 +48,11 @@ def select_rules(options: RuleOptions) -> Timeline:
 def rulebook_named(book: Rulebook, against: PathLike) -> Rulebook | None:
     """Return the rulebook that `--against` names, or None if it names a modification or a file."""
     name = os.fspath(against)
-    if name in book.modifications or not (os.path.isdir(name) or name == SHIPPED):
+    if name in book.modifications or not (
+        os.path.isdir(name) or name == SHIPPED or name[-1:] == "/"
+    ):
         return None
-    return open_rulebook(name if os.path.isdir(name) else None)
+    return open_rulebook(None if name == SHIPPED and not os.path.isdir(name) else name)
 
 
 def baseline_timeline(book: Rulebook) -> Timeline:

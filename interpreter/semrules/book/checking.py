@@ -54,10 +54,12 @@ def check_declarations(
         rules, failures, graph, affected = {}, {}, None, list(declared.columns)
     checker, idle = _ColumnChecker(book, declared), idle_columns(book, declared)
     for ref in affected:
-        column = declared.columns[ref]
+        failures.pop(ref, None)
+        if not (column := declared.columns.get(ref)):
+            rules.pop(ref, None)
+            continue
         try:
             rules[ref] = checker.rule_of(column)
-            failures.pop(ref, None)
         except SemrulesError as error:
             rules.pop(ref, None)
             # An idle default may name a parameter that does not exist yet.
@@ -72,34 +74,43 @@ def check_declarations(
 
 
 def _affected_columns(declared: Declarations, earlier: CheckedRules) -> list[Ref] | None:
-    """Return the columns that must be checked again, or None if any of them might have to be."""
-    old = earlier.declared
+    """Return the columns to check again or to drop, or None if any of them might have to be."""
+    old, columns = earlier.declared, declared.columns
+    if {*old.additions_at.values(), frozenset()} != {*declared.additions_at.values(), frozenset()}:
+        return None  # the rules see other tables or links
     before = old.columns.get
-    changed = {ref: new for ref, new in declared.columns.items() if before(ref) is not new}
-    replaced = [(old.columns[ref], new) for ref, new in changed.items() if ref in old.columns]
-    added = len(changed) - len(replaced)
-    if (
-        len(old.columns) + added != len(declared.columns)
-        or any((was.type, was.role) != (now.type, now.role) for was, now in replaced)
-        or _shapes(old) != _shapes(declared)
-    ):
-        return None
-    affected = list(changed)
-    terms = {name for name, _ in old.definitions.items() ^ declared.definitions.items()}
-    if terms:
-        rules = earlier.rules.items()
-        affected += (ref for ref, rule in rules if not terms.isdisjoint(rule.definitions))
-    affected += earlier.failures if added or terms else ()
+    changed = {ref: before(ref) for ref, column in columns.items() if before(ref) is not column}
+    added = sum(was is None for was in changed.values())
+    gone = old.columns.keys() - columns.keys() if len(old.columns) + added > len(columns) else set()
+    retyped = gone | {
+        ref
+        for ref, was in changed.items()
+        if was and (was.type, was.role) != (columns[ref].type, columns[ref].role)
+    }
+    shapes = _shapes(old), _shapes(declared)
+    names = {key[1] for key in shapes[0] | shapes[1] if shapes[0].get(key) != shapes[1].get(key)}
+    names |= {ref.name for ref in (*changed, *gone)} & declared.parameters.keys()
+
+    def is_affected(ref: Ref, rule: Rule) -> bool:
+        used = (ref.name, *rule.parameters, *rule.lookups, *rule.definitions)
+        return not names.isdisjoint(used) or bool(
+            retyped and (rule.column.message or not retyped.isdisjoint(rule.reads))
+        )
+
+    affected = [*changed, *gone]
+    if names or retyped:
+        affected += (ref for ref, rule in earlier.rules.items() if is_affected(ref, rule))
+    affected += earlier.failures if added or names or retyped else ()
     return list(dict.fromkeys(affected))
 
 
-def _shapes(declared: Declarations) -> tuple[object, ...]:
-    """Return all that a formula can see of the parameters, lookup tables, tables and links."""
-    return (
-        {name: parameter.type for name, parameter in declared.parameters.items()},
-        {name: (lookup.key, lookup.columns) for name, lookup in declared.lookups.items()},
-        set(declared.additions_at.values()) - {frozenset()},
-    )
+def _shapes(declared: Declarations) -> dict[tuple[str, str], object]:
+    """Return all that a formula can see of each parameter, lookup table and definition."""
+    return {
+        **{("parameter", name): one.type for name, one in declared.parameters.items()},
+        **{("lookup", n): ([*one.key.items()], one.columns) for n, one in declared.lookups.items()},
+        **{("definition", name): one for name, one in declared.definitions.items()},
+    }
 
 
 class _Remembered(NamedTuple):
@@ -144,12 +155,13 @@ class _ColumnChecker:
         """Return whether every name that a rule uses has the type that it was checked with."""
         rule, declared = known.rule, self.declared
         columns, parameters = declared.columns, declared.parameters
-        slots = SLOT.findall(rule.column.message or "")
+        table, slots = rule.column.ref.table, SLOT.findall(rule.column.message or "")
         return (
             all(declared.definitions.get(n) is used for n, used in rule.definitions.items())
             and all(r in columns and columns[r].type == kind for r, kind in rule.reads.items())
             and all(n in parameters and parameters[n].type == k for n, k in rule.parameters.items())
-            and all(Ref(rule.column.ref.table, name) in columns for name in slots)
+            and all(Ref(table, name) in columns for name in slots)
+            and not any(Ref(table, name) in columns for name in rule.parameters)
             and known.context == self._context(rule)
         )
 

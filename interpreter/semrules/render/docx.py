@@ -213,7 +213,7 @@ class _DocxWriter:
 
     def side_by_side(self, block: SideBySide) -> None:
         half = TEXT_WIDTH / 2
-        table = self.grid([block.headings, ["", ""]], [half, half])
+        table = self.grid([block.headings, ["None", "None"]], [half, half])
         row = table.rows[1]
         row._tr.remove(row._tr.trPr)  # so that it may run over to the next page
         for cell, blocks in zip(row.cells, block.columns, strict=True):

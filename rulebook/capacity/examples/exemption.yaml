@@ -36,6 +36,7 @@ examples:
 
   - name: Mod_04_23 starts at local midnight, which in June is 23:00 UTC
     note: In merit but not listed for reserve, so exempt only under Mod_04_23. R is the other way round.
+    with: [Mod_04_23@2023-06-03]  # the assumed date, so that this still holds once an extension corrects it
     data:
       settlement_periods: |
         period,           PIMB, PSTR
@@ -58,6 +59,7 @@ examples:
         I,    2023-06-02 22:30, not_applicable
 
   - name: Before Mod_12_22, one bound pricing period of the six is enough
+    with: [Mod_12_22@2022-12-01]  # the assumed date, so that this still holds once an extension corrects it
     data:
       unit_pricing_periods: |
         unit, period,           reserve_bound

@@ -22,6 +22,7 @@ examples:
 
   - name: Spilling early and topping up late fails in a year that ends before the decision, and passes after
     note: The second example of appendix I. B's year ends on the day of the decision, so it is judged by it.
+    with: [CER_03_176@2003-07-23]  # the assumed date, so that this still holds once an extension corrects it
     data: &spilled
       chp_suppliers: |
         supplier, first_trading_day

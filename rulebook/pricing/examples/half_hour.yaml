@@ -2,6 +2,7 @@
 examples:
   - name: A failed five minutes voids the half hour until Mod_03_19, and only itself after it
     note: After it, the mean is (5 x 100 + 40) / 6. The volume is the mean of five, 51 / 5.
+    with: [Mod_03_19@2020-01-01]  # the assumed date, so that this still holds once an extension corrects it
     data:
       pricing_periods: |
         period,           default_used, PIMB,   QNIV

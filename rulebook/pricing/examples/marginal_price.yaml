@@ -59,6 +59,7 @@ examples:
         2019-01-24 12:10, 120,   62.00
 
   - name: Mod_01_20 starts with Trading Day 1 January 2022, at 23:00 the evening before
+    with: [Mod_01_20@2022-01-01]  # the assumed date, so that this still holds once an extension corrects it
     data:
       actions: |
         period,           action, PBO, QBOA, FSO, FNM

@@ -6,10 +6,12 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import polars as pl
+from attrs import evolve
 
 from semrules.analysis.comparison.effects import Effects
 from semrules.analysis.comparison.result import detailed
 from semrules.book.amend import split_ref
+from semrules.book.drafting.clauses import RuleDrafter
 from semrules.book.timeline import Timeline, merge_timelines
 from semrules.columns.values import format_value
 from semrules.columns.vectors import dtype_of
@@ -114,6 +116,7 @@ def _diffs(base: Collector, other: Collector) -> list[Diff]:
             before, after = (rules.on(start) for rules in timelines)
             context = f"For rows from {format_value(start)}:"
             diff = diff_of(timelines[1].book, before, after, "", context)
+            diff = evolve(diff, sides=(RuleDrafter(timelines[0].book, before), diff.sides[1]))
             if (meaning := [(c.name, c.before, c.after) for c in diff.changes]) not in seen:
                 seen.append(meaning)
                 found.append(diff)
