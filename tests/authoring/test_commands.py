@@ -8,7 +8,7 @@ from semrules.authoring.draft import draft_text
 from semrules.book.build import baseline_timeline, timeline
 from semrules.book.fixed import dependencies
 from semrules.book.selection import Addition, Selection
-from semrules.pages.redline import changes_between
+from semrules.pages.changes import changes_between
 from support import cli, draft, edit, refusal, write
 
 

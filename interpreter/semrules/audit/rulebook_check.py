@@ -10,7 +10,7 @@ from semrules.book.files.loader import open_rulebook
 from semrules.book.model import Rulebook
 from semrules.messages.catalog.runs import ANOTHER_CODE, RULEBOOK_DIFFERS
 from semrules.messages.message import Message
-from semrules.pages.redline import changes_between
+from semrules.pages.changes import changes_between
 from semrules.pages.rulebook_diff import differing_files
 
 

@@ -13,7 +13,6 @@ from semrules.authoring.days import day_or_today
 from semrules.authoring.lapses import lapses
 from semrules.book.amend import split_ref
 from semrules.book.build import baseline_timeline, timeline
-from semrules.book.conflicts import stale_drafts, unchanged_wordings
 from semrules.book.examples import examples_of
 from semrules.book.files.folder import NoRulebook
 from semrules.book.files.loader import open_rulebook
@@ -21,6 +20,7 @@ from semrules.book.model import Modification, Rulebook
 from semrules.book.reports import reports_of
 from semrules.book.ruleset import RuleSet
 from semrules.book.selection import Addition, PathLike, RuleOptions, Selection, select
+from semrules.book.staleness import stale_drafts, unchanged_wordings
 from semrules.book.timeline import Timeline
 from semrules.language.tree import Ref
 from semrules.messages.diagnostics import Diagnostic, DiagnosticCollector, SemrulesError, counted

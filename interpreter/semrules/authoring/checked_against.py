@@ -25,7 +25,7 @@ from semrules.data.files.safe_json import load_json
 from semrules.language.canonical import digest
 from semrules.messages.diagnostics import Diagnostic, Place, SemrulesError, fail, listed
 from semrules.messages.layout import shell_command
-from semrules.pages.redline import meanings_of
+from semrules.pages.changes import meanings_of
 
 RECORD, VERSION = "checked_against.json", 1
 _SECTIONS = ("meanings", "modifications", "files")

@@ -18,9 +18,9 @@ from semrules.book.build import (
     select_rules,
     timeline,
 )
-from semrules.book.conflicts import stale_drafts, unchanged_wordings
 from semrules.book.model import Modification
 from semrules.book.selection import Addition, PathLike, RuleOptions
+from semrules.book.staleness import stale_drafts, unchanged_wordings
 from semrules.book.timeline import Timeline
 from semrules.columns.values import format_value
 from semrules.messages.diagnostics import Place, as_sentence, fail

@@ -16,7 +16,6 @@ from semrules.authoring.yaml_text import entry_lines, item_lines, mapping_lines,
 from semrules.book.amend import split_ref
 from semrules.book.build import select_rules
 from semrules.book.citations import AMENDING
-from semrules.book.conflicts import fingerprint_for_draft
 from semrules.book.derived import join_ref
 from semrules.book.files.resources import shipped_folder
 from semrules.book.files.schema import SCHEMA_COMMENT
@@ -25,6 +24,7 @@ from semrules.book.model import Provenance, Rulebook
 from semrules.book.presentation import presentation_of
 from semrules.book.rules import Rule
 from semrules.book.selection import PathLike, as_list, suggested_command
+from semrules.book.staleness import fingerprint_for_draft
 from semrules.book.timeline import Timeline
 from semrules.columns.values import format_value
 from semrules.data.writing.folders import cannot_write

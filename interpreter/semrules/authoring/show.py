@@ -29,7 +29,7 @@ from semrules.messages.diagnostics import (
     listed,
     printable,
 )
-from semrules.pages.redline import rule_lines
+from semrules.pages.changes import rule_lines
 from semrules.tracing.text import official_lines
 
 

@@ -13,7 +13,7 @@ from semrules.book.selection import RuleOptions, suggested_command
 from semrules.book.timeline import Timeline
 from semrules.messages import layout
 from semrules.messages.diagnostics import listed
-from semrules.pages.redline import join_words
+from semrules.pages.changes import join_words
 
 
 @frozen

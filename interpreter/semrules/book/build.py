@@ -14,8 +14,6 @@ from semrules.book.conflicts import (
     clashes,
     curtailment_warnings,
     overridden_warnings,
-    stale_drafts,
-    unchanged_wordings,
     undated_changes,
     unused_definitions,
     unused_steps,
@@ -32,6 +30,7 @@ from semrules.book.presentation import check_presentation
 from semrules.book.same_rows import tables_with_other_rows
 from semrules.book.schema_additions import links_that_add_nothing, with_new_tables
 from semrules.book.selection import Addition, PathLike, RuleOptions, Selection, select
+from semrules.book.staleness import stale_drafts, unchanged_wordings
 from semrules.book.timeline import Timeline, instant_of
 from semrules.book.views import check_views
 from semrules.language.calendar import EARLIEST, LATEST

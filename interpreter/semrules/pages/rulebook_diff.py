@@ -18,14 +18,8 @@ from semrules.book.timeline import Timeline, instant_of
 from semrules.columns.values import format_value
 from semrules.language.calendar import EARLIEST, LATEST, Calendar
 from semrules.messages.diagnostics import as_sentence, counted, listed
-from semrules.pages.redline import (
-    Change,
-    Diff,
-    downstream_of,
-    link_words,
-    table_lines,
-    textual_changes,
-)
+from semrules.pages.changes import Change, link_words, table_lines, textual_changes
+from semrules.pages.redline import Diff, downstream_of
 
 _STANDING = ("status", "version", "effective", "decided", "events", "title", "note", "proposal")
 

@@ -23,7 +23,8 @@ from semrules.messages.diagnostics import Diagnostic, as_sentence, counted, list
 from semrules.messages.layout import format_row
 from semrules.messages.message import Message
 from semrules.pages.amendments import Amendment
-from semrules.pages.redline import Change, Diff
+from semrules.pages.changes import Change
+from semrules.pages.redline import Diff
 from semrules.render.document import (
     BarChart,
     Document,

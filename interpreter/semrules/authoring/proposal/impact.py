@@ -20,7 +20,8 @@ from semrules.data.files.manifest import read_manifest
 from semrules.language.calendar import EARLIEST, LATEST
 from semrules.messages.catalog.runs import WITH, WITHOUT
 from semrules.messages.diagnostics import Place, fail, listed
-from semrules.pages.redline import Diff, changes_between, textual_changes
+from semrules.pages.changes import changes_between, textual_changes
+from semrules.pages.redline import Diff
 from semrules.reports.common import data_text, days_text
 from semrules.reports.opening import opening
 from semrules.results.comparison import ComparisonSummary

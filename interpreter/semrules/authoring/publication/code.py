@@ -15,7 +15,8 @@ from semrules.book.timeline import Timeline, instant_of
 from semrules.columns.values import format_value
 from semrules.language.calendar import EARLIEST
 from semrules.messages.diagnostics import as_sentence, counted, listed, with_and
-from semrules.pages.redline import Change, Diff, diff_of
+from semrules.pages.changes import Change
+from semrules.pages.redline import Diff, diff_of
 from semrules.render.document import (
     Basis,
     DocumentBlock,

@@ -18,13 +18,13 @@ from semrules.authoring.rebase.rewrite import CannotRewrite, rewritten, with_fin
 from semrules.authoring.rebase.texts import RuleText, merged_text, text_in_draft, text_in_rules
 from semrules.book.amend import Edit, all_edits, split_ref
 from semrules.book.build import baseline_timeline, modification_of, rulebook_named, timeline
-from semrules.book.conflicts import fingerprint_for_draft, rules_amended_by
 from semrules.book.files.schema import load_document
 from semrules.book.files.yamlfile import read_text
 from semrules.book.model import Definition, Modification, Rulebook
 from semrules.book.rules import Rule
 from semrules.book.ruleset import RuleSet
 from semrules.book.selection import Addition, PathLike, Selection, suggested_command
+from semrules.book.staleness import fingerprint_for_draft, rules_amended_by
 from semrules.book.timeline import Timeline
 from semrules.data.writing.documents import check_not_sealed
 from semrules.data.writing.folders import atomic_file, cannot_write

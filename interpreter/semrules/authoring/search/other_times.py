@@ -14,7 +14,7 @@ from semrules.book.ruleset import RuleSet
 from semrules.columns.values import FIRST_YEAR, LAST_YEAR, Value
 from semrules.language.functions import clock
 from semrules.language.tree import Call, Constant
-from semrules.pages.redline import changes_between
+from semrules.pages.changes import changes_between
 
 _CALENDAR = ("start_of", "end_of", "day_of", "hours_between", "days_between", "years_between")
 _FEWEST_SPREAD = 20  # a batch of fewer cases than this is not worth its own evaluation

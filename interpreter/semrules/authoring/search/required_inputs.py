@@ -12,7 +12,7 @@ from semrules.book.model import Column, Rulebook
 from semrules.book.rules import Rule, link_keys
 from semrules.book.ruleset import RuleSet
 from semrules.language.tree import TIME_COLUMN, Aggregate, Ordered, Ref
-from semrules.pages.redline import changes_between
+from semrules.pages.changes import changes_between
 
 
 @define
