@@ -133,7 +133,7 @@ def sides_of(base: Timeline, added: Addition, against: PathLike | None = None) -
     if not against:
         is_cut_short = any(fault.code == _AS_IT_CAME_IN for fault in with_it.warnings)
         name = f"{mod.id} as it came in" if is_cut_short else mod.id
-        return Sides((with_it, without), (f"With {name}", f"Without {mod.id}"), mod, start)
+        return Sides((with_it, without), (f"With {name}", f"Without {name}"), mod, start)
     if rulebook_named(base.book, against):
         hint = "Name a modification, or its file. Only diff and compare take a whole rulebook."
         fail("usage", "this is a rulebook's folder", Place("--against"), hint=hint)
