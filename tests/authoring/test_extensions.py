@@ -73,6 +73,9 @@ def test_what_changed_beneath_is_said_even_when_it_breaks_the_extension(mine):
 
 
 def test_a_run_seals_both_layers(mine):
+    write("tariff/examples/unwanted.yaml", "examples: []\n")
+    edit("mine/rulebook.yaml", "format: 1", "format: 1\nomits: [examples/unwanted.yaml]")
+    edit("tariff/tables.yaml", "title: Bills", "title: Bills #1")  # which gives a warning
     semrules.run("readings.csv", rulebook="mine", out="run")
     shutil.rmtree("tariff"), shutil.rmtree("mine")
     assert semrules.verify("run").ok

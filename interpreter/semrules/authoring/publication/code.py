@@ -99,7 +99,7 @@ class ConsolidatedCode:
         return [
             Paragraph(lead, "lead"),
             *paragraphs(map(as_sentence, self.timeline.warnings), "alert", "Caution"),
-            *paragraphs(self._caveats(self.in_force), "alert", "Caution"),
+            *paragraphs(self._caveats(self.in_force), label="note"),
             *self._changes(links),
         ]
 
@@ -108,7 +108,7 @@ class ConsolidatedCode:
         return list(dict.fromkeys(column.caveat for column in columns if column))
 
     def _authors(self, change: Change, links: Addresses) -> RichText:
-        """Name each modification that changed it between the two days, or else the one to blame."""
+        """Name each modification that changed it between the two days, or else the one that caused it."""
         assert self.since
         first, last = (instant_of(self.book, day) for day in (self.since, self.day))
         names = [
@@ -137,7 +137,7 @@ class ConsolidatedCode:
             f"Changes since {format_value(self.since)}",
             [
                 Paragraph(lead if rows else "No rule or value in force has changed in meaning."),
-                TableBlock(["Name", "Title", "Change", "By"], rows),
+                TableBlock(["Name", "Title", "Change", "Modifications in that time"], rows),
             ],
         )
 

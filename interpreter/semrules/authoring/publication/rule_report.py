@@ -217,8 +217,9 @@ def _origins(facts: dict[str, Any], *, with_notes: bool = True) -> Iterator[Para
     parts: dict[tuple[str, str, str], list[str]] = {}
     for number, line in enumerate(facts["lines"], 1):
         if line.get("basis"):
+            row = line["text"].partition("] ")[0] + "]"  # a lookup table's line starts with its key
             key = line["cite"], line["basis"], line["note"] * with_notes
-            parts.setdefault(key, []).append(str(number))
+            parts.setdefault(key, []).append(row if facts["kind"] == "lookup" else str(number))
     noun = "row" if facts["kind"] == "lookup" else "case"
     for (cite, basis, note), numbers in parts.items():
         which = f", for {noun}{'s' * (len(numbers) > 1)} {', '.join(numbers)}" * (len(parts) > 1)

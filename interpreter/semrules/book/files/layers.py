@@ -87,7 +87,8 @@ def merge_layers(files: Mapping[str, str], name: str) -> tuple[Block, dict[str, 
     base_root, base = merge_layers(files_beneath(files), name_beneath(name, extends))
     omits = root.get("omits", ())
     for omitted in omits:
-        if not any(_is_within(path, omitted) for path in base):
+        may_be_absent = "examples" in omitted.split("/")  # a run stores no examples
+        if not may_be_absent and not any(_is_within(path, omitted) for path in base):
             message = f"the rulebook beneath has no {omitted}"
             fail("name", message, omitted.place, hint=suggest(omitted, base))
     kept = {p: file for p, file in base.items() if not any(_is_within(p, o) for o in omits)}
