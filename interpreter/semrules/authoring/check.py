@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from datetime import timedelta
 from typing import Any, Unpack
 
 from attrs import evolve, frozen
@@ -12,7 +11,7 @@ from semrules.authoring.claims import check_claims
 from semrules.authoring.days import day_or_today
 from semrules.authoring.lapses import lapses
 from semrules.book.amend import split_ref
-from semrules.book.build import baseline_timeline, timeline
+from semrules.book.build import baseline_timeline, before_each_correction, timeline
 from semrules.book.examples import examples_of
 from semrules.book.files.folder import NoRulebook
 from semrules.book.files.loader import open_rulebook
@@ -157,9 +156,9 @@ def _check_reports_and_drafts(base: Timeline, faults: DiagnosticCollector) -> No
             latest = timeline(book, evolve(selection, rules_on=base.starts[-1])).rulesets[0]
             if _may_break_earlier_rules(mod, latest, base):
                 timeline(book, selection)
-    for day in {correction.day for correction in book.corrections if correction.day}:
+    for selection in before_each_correction(book):
         with faults.gathering():
-            timeline(book, Selection(known_at=day - timedelta(1)))
+            timeline(book, selection)
 
 
 def _may_break_earlier_rules(mod: Modification, latest: RuleSet, base: Timeline) -> bool:

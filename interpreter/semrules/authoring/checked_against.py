@@ -28,6 +28,7 @@ from semrules.messages.layout import shell_command
 from semrules.pages.changes import meanings_of
 
 RECORD, VERSION = "checked_against.json", 1
+CHANGED_BENEATH = "beneath"  # the code of each warning that renewing the record clears
 _SECTIONS = ("meanings", "modifications", "files")
 _MOST_NAMED = 20
 
@@ -149,7 +150,7 @@ def changes_beneath(book: Rulebook) -> list[Diagnostic]:
 
 
 def _warning(message: str, place: Place, hint: str) -> Diagnostic:
-    return Diagnostic("beneath", message, (place,), hint, "warning")
+    return Diagnostic(CHANGED_BENEATH, message, (place,), hint, "warning")
 
 
 def _differing(old: Mapping[str, str], new: Mapping[str, str]) -> list[str]:

@@ -116,12 +116,12 @@ def rules_it_met(base: Timeline, mod: Modification) -> tuple[RuleSet, RuleSet] |
 
     It has them where no other modification starts at that instant, so nothing need be built.
     """
-    if mod not in base.modifications or mod in base.requested or base.selection.rules_on:
+    if mod not in base.modifications or base.requested or base.selection.rules_on:
         return None
     index = base.index(mod.start(LATEST))
     before, after = base.rulesets[index - 1], base.rulesets[index]
     together = [other for other in base.modifications if other.start(LATEST) == after.instant]
-    if together != [mod] or not after.applied(mod.id) or base.requested:
+    if together != [mod] or not after.applied(mod.id):
         return None
     return evolve(before, instant=after.instant), after
 

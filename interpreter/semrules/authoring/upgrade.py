@@ -7,7 +7,6 @@ import re
 import shutil
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from itertools import count
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -16,8 +15,8 @@ from attrs import field, frozen
 from semrules import __version__
 from semrules.authoring.check import check
 from semrules.authoring.checked_against import (
+    CHANGED_BENEATH,
     RECORD,
-    changes_beneath,
     file_digest,
     hidden_files,
     record_of,
@@ -27,7 +26,7 @@ from semrules.authoring.init import extension_root, schema_files, with_schema_li
 from semrules.authoring.merge import merged
 from semrules.book.build import baseline_timeline
 from semrules.book.files.folder import ROOT, kind_of, read_folder
-from semrules.book.files.layers import BENEATH, SHIPPED
+from semrules.book.files.layers import BENEATH, SHIPPED, check_nothing_beneath
 from semrules.book.files.loader import open_rulebook, parse_rulebook
 from semrules.book.files.resources import shipped_folder
 from semrules.book.files.schema import load_document, without_schema_line
@@ -35,6 +34,7 @@ from semrules.book.selection import PathLike
 from semrules.compat.rulebooks import released_rulebooks
 from semrules.data.writing.documents import check_not_sealed
 from semrules.data.writing.folders import atomic_file, cannot_write
+from semrules.data.writing.swap import unused_path
 from semrules.messages.diagnostics import Diagnostic, Place, SemrulesError, counted, fail, listed
 from semrules.messages.layout import shell_command
 from semrules.pages.rulebook_diff import rulebook_diff
@@ -157,10 +157,11 @@ def upgrade(folder: PathLike) -> Upgrade:
 
 def _renew_record(target: Path) -> Upgrade:
     book = open_rulebook(target)
-    if errors := check(rulebook=book).errors:
-        return Upgrade(target, errors)
-    accepted, record = changes_beneath(book), record_of(rulebook_beneath(book))
-    record = record._replace(hidden=hidden_files(book))
+    report = check(rulebook=book)
+    if report.errors:
+        return Upgrade(target, report.errors)
+    accepted = [warning for warning in report.warnings if warning.code == CHANGED_BENEATH]
+    record = record_of(rulebook_beneath(book))._replace(hidden=hidden_files(book))
     with atomic_file(target / RECORD) as partial:
         partial.write_text(record.text(), "utf-8", newline="\n")
     return Upgrade(target, (), accepted=accepted)
@@ -169,22 +170,13 @@ def _renew_record(target: Path) -> Upgrade:
 def _convert(target: Path, own: Mapping[str, str]) -> Upgrade:
     shipped = open_rulebook(None)
     release, original = _release_of(target, own, shipped.files)
-
-    def is_as_in(files: Mapping[str, str], path: str, text: str | None) -> bool:
-        return bool(text and path in files and file_digest(files[path]) == file_digest(text))
-
-    removed = [
-        p for p in own if is_as_in(original, p, own[p]) or is_as_in(shipped.files, p, own[p])
-    ]
+    removed = [p for p in own if _is_alike(p, own, original) or _is_alike(p, own, shipped.files)]
     kept = {path: text for path, text in own.items() if path not in removed}
-    if taken := next((path for path in kept if path.startswith(BENEATH)), None):
-        message = f"an extension keeps the folder {BENEATH} for the rulebook that it extends"
-        fail("file", message, Place(f"{target}/{taken}"), hint="Give the folder another name.")
+    check_nothing_beneath(kept, str(target))
     changed_too = [
         path
         for path in kept
-        if path in {*original, *shipped.files}
-        and not is_as_in(original, path, shipped.files.get(path))
+        if path in {*original, *shipped.files} and not _is_alike(path, original, shipped.files)
     ]
     omitted = _omissions(own, original, shipped.files)
     texts = {
@@ -214,13 +206,20 @@ def _convert(target: Path, own: Mapping[str, str]) -> Upgrade:
     )
 
 
+def _is_alike(path: str, first: Mapping[str, str], second: Mapping[str, str]) -> bool:
+    """Return whether two rulebooks both have a file, with the same text."""
+    return (
+        path in first and path in second and file_digest(first[path]) == file_digest(second[path])
+    )
+
+
 def _release_of(
     target: Path, own: Mapping[str, str], current: Mapping[str, str]
 ) -> tuple[str, Mapping[str, str]]:
     """Return the release that the copy has most in common with, and its files."""
     releases = {__version__: current, **released_rulebooks()}
     same = {
-        release: [p for p in own if p in files and file_digest(files[p]) == file_digest(own[p])]
+        release: [path for path in own if _is_alike(path, own, files)]
         for release, files in releases.items()
     }
     release = max(releases, key=lambda name: (len(same[name]), -len(releases[name])))
@@ -297,8 +296,7 @@ def _extended(target: Path, root: str, omitted: Sequence[str]) -> str:
 def _back_up(target: Path) -> Path:
     """Copy the folder beside itself, since a copy within it would be read as part of the rulebook."""
     place = target if target.name not in ("", "..") else target.resolve()
-    names = (f"{place.name}-before-upgrade{f'-{n}' if n > 1 else ''}" for n in count(1))
-    backup = next(path for path in map(place.with_name, names) if not path.exists())
+    backup = unused_path(place, "-before-upgrade")
     try:
         shutil.copytree(target, backup, symlinks=True, ignore=shutil.ignore_patterns(".git"))
     except OSError as error:

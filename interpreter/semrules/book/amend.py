@@ -87,7 +87,7 @@ def all_edits(modification: Modification) -> list[Edit]:
 
 def targets(book: Rulebook, modification: Modification) -> list[tuple[str, Text]]:
     """Return the name of everything that a modification changes, with the text that names it."""
-    return _once(book, modification.changes, "targets", lambda: _targets(book, modification))
+    return read_once(book, modification.changes, "targets", lambda: _targets(book, modification))
 
 
 def _targets(book: Rulebook, modification: Modification) -> list[tuple[str, Text]]:
@@ -167,8 +167,7 @@ def amend(
 
 
 def _edit_column(book: Rulebook, declared: Declarations, edit: Edit, entries: EntryReader) -> None:
-    ref, columns = split_ref(edit.target), declared.columns
-    place = _once(book, edit.target, "place", lambda: edit.target.place)
+    ref, place, columns = split_ref(edit.target), edit.target.place, declared.columns
     table, old = book.table(ref.table, place), columns.get(ref)
     if ref.table in book.schema_additions.entries.keys() - declared.all_additions:
         hint = "The modification that brings it must come before this one."
@@ -182,7 +181,7 @@ def _edit_column(book: Rulebook, declared: Declarations, edit: Edit, entries: En
         role: Role = "input" if edit.is_input else "check" if "require" in edit.block else "rule"
         window = Window() if edit.is_input else table.window
         read = partial(entries.column, ref, edit.target, role, edit.block, window)
-        columns[ref] = _once(book, edit.block, ref, read)
+        columns[ref] = read_once(book, edit.block, ref, read)
         return
     if old is None:
         names = (str(other) for other in columns if other.name.isidentifier())
@@ -199,10 +198,10 @@ def _edit_column(book: Rulebook, declared: Declarations, edit: Edit, entries: En
         fail("key", f"{ref} is an input, not a rule", place, hint=hint)
     elif edit.only_rewords:
         words = {"wording": edit.block["wording"].strip(), "worded_by": entries.modification}
-        columns[ref] = _once(book, edit.block, old, partial(evolve, old, **words))
+        columns[ref] = read_once(book, edit.block, old, partial(evolve, old, **words))
     else:
         read = partial(entries.amended, old, edit.target, edit.block)
-        columns[ref] = _once(book, edit.block, old, read)
+        columns[ref] = read_once(book, edit.block, old, read)
 
 
 def _edit_definition(
@@ -220,10 +219,10 @@ def _edit_definition(
         del definitions[name]
     else:
         read = partial(entries.definition, name, edit.block, old)
-        definitions[str(name)] = _once(book, edit.block, (name, old), read)
+        definitions[str(name)] = read_once(book, edit.block, (name, old), read)
 
 
-def _once(book: Rulebook, entry: object, applied_to: object, read: Callable[[], _T]) -> _T:
+def read_once(book: Rulebook, entry: object, applied_to: object, read: Callable[[], _T]) -> _T:
     """Read an entry once. It is then one object on every date, and so is checked only once."""
     key = (id(entry), applied_to)
     if key not in book.memo:

@@ -7,11 +7,12 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from decimal import Decimal
+from functools import partial
 from operator import is_
 
 from attrs import evolve
 
-from semrules.book.amend import Declarations, added_names, all_edits, amend, split_ref
+from semrules.book.amend import Declarations, added_names, all_edits, amend, read_once, split_ref
 from semrules.book.checking import check_declarations
 from semrules.book.files.entries import read_setting
 from semrules.book.model import (
@@ -143,8 +144,8 @@ def _substituted(book: Rulebook, declared: Declarations, set_names: frozenset[st
             columns = dict(declared.columns)
             for ref in map(split_ref, literal["in"]):
                 if (old := columns.get(ref)) and not old.modification:
-                    new = _with_name(old, literal["quantity"], name)
-                    columns[ref] = book.memo.setdefault(("substituted", name, old), new)
+                    rewrite = partial(_with_name, old, literal["quantity"], name)
+                    columns[ref] = read_once(book, literal, (name, old), rewrite)
             declared = evolve(declared, columns=columns)
     return declared
 

@@ -118,6 +118,12 @@ def modification_of(book: Rulebook, added: Addition, known_at: date | None = Non
     return read_modification(book, as_believed(document, "modification", known_at)[0])
 
 
+def before_each_correction(book: Rulebook) -> list[Selection]:
+    """Select the rules as they were known on the day before each correction, the latest first."""
+    days = sorted({fix.day for fix in book.corrections if fix.day}, reverse=True)
+    return [Selection(known_at=day - timedelta(1)) for day in days]
+
+
 def _as_known(book: Rulebook, day: date | None) -> Rulebook:
     """Return the rulebook as it was before any correction that was made after this day."""
     later = [fix.day for fix in book.corrections if day and fix.day and fix.day > day]

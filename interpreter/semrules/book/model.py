@@ -171,10 +171,14 @@ class Column:
         return self.role == "input" and bool(self.cases)
 
     @property
+    def is_optional(self) -> bool:
+        """Tell whether this is an input that does not apply unless the data gives it."""
+        return self.role == "input" and [case.then for case in self.cases] == ["not_applicable"]
+
+    @property
     def is_minor(self) -> bool:
         """Tell whether this is a working step, an optional input, or an inherited key."""
-        optional = self.role == "input" and [c.then for c in self.cases] == ["not_applicable"]
-        return self.working or optional or self.inherited
+        return self.working or self.is_optional or self.inherited
 
     def allows(self, number: Decimal) -> bool:
         low, high, whole = self.low, self.high, not self.type.whole or number == int(number)

@@ -18,6 +18,18 @@ from semrules.messages.source import Block
 _WORDED = "-w"
 
 
+def text_named(rules: RuleSet, name: str) -> Rule | Definition | None:
+    """Return the rule or definition that a name under `written_against` means."""
+    return rules.definitions.get(name) or rules.rules.get(split_ref(name))
+
+
+def last_author(rules: RuleSet, found: Rule | Definition) -> str | None:
+    """Return the modification that last changed a text's formula or its wording."""
+    if isinstance(found, Rule):
+        return found.column.worded_by or rules.last_changed_by(found)
+    return found.modification
+
+
 def fingerprint_for_draft(found: Rule | Definition, like: str | None = None) -> str:
     """Return what a draft keeps under `written_against`. It covers any official wording too.
 
@@ -39,7 +51,7 @@ def stale_drafts(
     for mod in modifications:
         rules = rules_amended_by(timeline, mod)
         for name, fingerprint in mod.changes.entries("written_against"):
-            now = rules.definitions.get(name) or rules.rules.get(split_ref(name))
+            now = text_named(rules, name)
             if now is None and "." not in name and any(r.name == name for r in rules.rules):
                 fail(
                     "name",
@@ -49,10 +61,8 @@ def stale_drafts(
                 )
             if now is None or (current := fingerprint_for_draft(now, fingerprint)) == fingerprint:
                 continue
-            if isinstance(now, Rule):
-                by, label = now.column.worded_by or rules.last_changed_by(now), now.column.label
-            else:
-                by, label = now.modification, now.label
+            by = last_author(rules, now)
+            label = now.column.label if isinstance(now, Rule) else now.label
             if explicit or by not in mod.changes.get("overtaken_by", []):
                 notice = messages.STALE(
                     modification=mod.id, column=name, by=by, fingerprint=current

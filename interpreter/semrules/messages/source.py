@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 from typing import Any
 
 from attrs import frozen
@@ -56,7 +57,7 @@ class Text(str):
         text.original, text.origins = self, origins
         return text
 
-    @property
+    @cached_property
     def place(self) -> Place:
         return self.part(0, len(self))
 

@@ -110,11 +110,11 @@ def _version(side: RuleDrafter, name: str, kind: str, text: Sequence[str]) -> Am
         definition, (lines, terms) = rules.definitions[name], side.definition(name)
         where = [line("where:", key="where"), *terms] if terms else []
         return AmendmentSide(lines, where, [definition.origin], definition.wording)
-    if kind == "link" and len(text) == 1:
+    if kind == "link":
         table, link = split_ref(name)
         words = link_words(side.terms(table), link)
         return AmendmentSide([line(f"For {table}, its {link} is ", words, ".", key=name)])
-    if kind in ("table", "link", "calendar"):
+    if kind in ("table", "calendar"):
         return AmendmentSide([line(part[0].upper() + part[1:], ".") for part in text])
     rule = rules.rules[split_ref(name)]
     origins = (rule.column.origin, *(case.written.origin for case in rule.cases))

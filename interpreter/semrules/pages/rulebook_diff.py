@@ -30,10 +30,10 @@ def rulebook_diff(before: Timeline, after: Timeline, day: date | None = None) ->
     ranges = [(instant_of(after.book, day), LATEST)] if day else list(pairwise([*starts, LATEST]))
     found: dict[object, tuple[Change, list[list[datetime]]]] = {}
     downstream: dict[str, None] = {}
+    of_calendar = list(_calendar_changes(before.book, after.book))
     for start, end in ranges:
         old, new = before.on(start), after.on(start)
-        changes = [*_calendar_changes(before.book, after.book), *_table_changes(old, new)]
-        changes += textual_changes(old, new)
+        changes = [*of_calendar, *_table_changes(old, new), *textual_changes(old, new)]
         fresh = []
         for change in changes:
             key = change.name, change.before, change.after, change.wording
@@ -86,7 +86,7 @@ def rulebook_name(book: Rulebook) -> str:
     return "the shipped rulebook" if book.is_shipped else book.folder
 
 
-def start_in_words(calendar: Calendar, instant: datetime) -> str:
+def _start_in_words(calendar: Calendar, instant: datetime) -> str:
     """Name the day that starts at an instant, or else give the instant."""
     for span in (calendar.day, *(name for name, s in calendar.spans.items() if s.length == "day")):
         if calendar.start_of(instant, span) == instant:
@@ -96,7 +96,7 @@ def start_in_words(calendar: Calendar, instant: datetime) -> str:
 
 def _dates(calendar: Calendar, start: datetime, end: datetime) -> str:
     edges = (("from", start, EARLIEST), ("before" if start == EARLIEST else "until", end, LATEST))
-    words = (f"{word} {start_in_words(calendar, at)}" for word, at, limit in edges if at != limit)
+    words = (f"{word} {_start_in_words(calendar, at)}" for word, at, limit in edges if at != limit)
     return " ".join(words) or "on every date"
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import io
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime
@@ -20,6 +19,7 @@ from docx.shared import Cm, Pt, RGBColor
 
 from semrules.book.drafting.phrase import Phrase
 from semrules.data.writing.documents import mark, zip_target
+from semrules.language.canonical import digest
 from semrules.messages.diagnostics import printable
 from semrules.messages.layout import is_figure
 from semrules.render import charts
@@ -336,7 +336,7 @@ def _width(texts: Iterable[str]) -> float:
 
 def _bookmark_name(anchor: str) -> str:
     """Word allows a bookmark only 40 letters, digits and underscores, and ignores their case."""
-    return f"_{hashlib.sha256(anchor.encode()).hexdigest()[:20]}"
+    return f"_{digest(anchor)[:20]}"
 
 
 def _runs(paragraph: Any, text: str) -> Iterator[Any]:

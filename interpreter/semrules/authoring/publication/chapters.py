@@ -62,8 +62,7 @@ def chapters_of(timeline: Timeline, day: date, since: date | None) -> list[Chapt
 
 
 def _has_a_text(column: Column) -> bool:
-    is_optional = [case.then for case in column.cases] == ["not_applicable"]
-    has_default = column.has_default and not is_optional and not column.inherited
+    has_default = column.has_default and not column.is_optional and not column.inherited
     return column.role != "input" or has_default or bool(column.modification)
 
 

@@ -142,14 +142,14 @@ class ConsolidatedCode:
         )
 
     def reliability(self) -> list[DocumentBlock]:
-        weakest = dict.fromkeys(_BASES, 0)
+        counts = dict.fromkeys(_BASES, 0)
         for provision in self.in_force:
             bases = {line.get("basis") for line in provision.report.facts["lines"]}
-            for basis in bases & weakest.keys():
-                weakest[basis] += 1
+            for basis in bases & counts.keys():
+                counts[basis] += 1
         rows: list[list[TableCell]] = [
             [RichText(Basis(basis)), count, _BASES[basis]]
-            for basis, count in weakest.items()
+            for basis, count in counts.items()
             if count
         ]
         doubtful = [

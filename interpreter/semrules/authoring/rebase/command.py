@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import shutil
 from collections.abc import Iterator, Sequence
-from datetime import timedelta
 from functools import reduce
-from itertools import count
 from operator import getitem
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,18 +14,25 @@ from attrs import evolve, frozen
 
 from semrules.authoring.rebase.rewrite import CannotRewrite, rewritten, with_fingerprint
 from semrules.authoring.rebase.texts import RuleText, merged_text, text_in_draft, text_in_rules
-from semrules.book.amend import Edit, all_edits, split_ref
-from semrules.book.build import baseline_timeline, modification_of, rulebook_named, timeline
+from semrules.book.amend import Edit, all_edits
+from semrules.book.build import (
+    baseline_timeline,
+    before_each_correction,
+    modification_of,
+    rulebook_named,
+    timeline,
+)
 from semrules.book.files.schema import load_document
 from semrules.book.files.yamlfile import read_text
 from semrules.book.model import Definition, Modification, Rulebook
 from semrules.book.rules import Rule
 from semrules.book.ruleset import RuleSet
 from semrules.book.selection import Addition, PathLike, Selection, suggested_command
-from semrules.book.staleness import fingerprint_for_draft, rules_amended_by
+from semrules.book.staleness import fingerprint_for_draft, last_author, rules_amended_by, text_named
 from semrules.book.timeline import Timeline
 from semrules.data.writing.documents import check_not_sealed
 from semrules.data.writing.folders import atomic_file, cannot_write
+from semrules.data.writing.swap import unused_path
 from semrules.messages.diagnostics import Place, SemrulesError, counted, fail, listed
 from semrules.render.document import Document, DocumentBlock, Paragraph, Section
 from semrules.render.text import Printable
@@ -151,10 +156,10 @@ def rebase_draft(base: Timeline, path: Path, against: PathLike | None) -> Rebase
     rules, stale, text = rules_amended_by(base, mod), [], content
     edits = {str(edit.target): edit for edit in all_edits(mod)}
     for name, fingerprint in mod.changes.entries("written_against"):
-        now = _found_in(rules, name)
+        now = text_named(rules, name)
         if now and fingerprint_for_draft(now, fingerprint) == fingerprint:
             continue
-        earlier = (_found_in(one, name) for one in _every_rule_set(base, other or None))
+        earlier = (text_named(one, name) for one in _every_rule_set(base, other or None))
         was = next(
             (
                 one
@@ -180,15 +185,11 @@ def rebase_draft(base: Timeline, path: Path, against: PathLike | None) -> Rebase
     return evolve(result, text=text, backup=_replace_file(path, text))
 
 
-def _found_in(rules: RuleSet, name: str) -> Rule | Definition | None:
-    return rules.definitions.get(name) or rules.rules.get(split_ref(name))
-
-
 def _every_rule_set(base: Timeline, other: Rulebook | None) -> Iterator[RuleSet]:
     """Yield the rules of every date, the latest first, and then as they were before each correction."""
     yield from reversed(base.rulesets)
-    for day in sorted({fix.day for fix in base.book.corrections if fix.day}, reverse=True):
-        yield from reversed(timeline(base.book, Selection(known_at=day - timedelta(1))).rulesets)
+    for selection in before_each_correction(base.book):
+        yield from reversed(timeline(base.book, selection).rulesets)
     yield from reversed(baseline_timeline(other).rulesets) if other else ()
 
 
@@ -201,9 +202,7 @@ def _merge(
 ) -> StaleRule:
     old, current = (text_in_rules(found) if found else None for found in (was, now))
     drafted = text_in_draft(edit, old) if edit and edit.verb == "replace" else None
-    by = now.modification if isinstance(now, Definition) else None
-    if isinstance(now, Rule):
-        by = now.column.worded_by or rules.last_changed_by(now)
+    by = last_author(rules, now) if now else None
     rule = StaleRule(name, by, fingerprint_for_draft(now) if now else "", old, current, drafted)
     if not current:
         return rule._replace(obstacle="It is no longer in the rules.")
@@ -261,8 +260,7 @@ def _fault_of(base: Timeline, mod: Modification, rebased: Addition) -> str:
 
 def _replace_file(path: Path, text: str) -> Path:
     """Keep the old text under a name that no rulebook reads, and then write the new."""
-    names = (f"{path.name}.before-rebase{f'-{n}' if n > 1 else ''}" for n in count(1))
-    backup = next(copy for copy in map(path.with_name, names) if not copy.exists())
+    backup = unused_path(path, ".before-rebase")
     try:
         shutil.copyfile(path, backup)
         newline = "\r\n" if b"\r\n" in path.read_bytes() else "\n"

@@ -121,11 +121,10 @@ def _overlaid(block: Block, changes: Block, about: Sequence[str] = _ABOUT) -> Bl
             continue
         if isinstance(value, Block) and isinstance(result.get(key), Block) and key not in _DATES:
             result[key] = _overlaid(result[key], value, ())
-        elif value == "" and key in block:
-            result.pop(key, None)
         else:
-            result.pop(key, None)
-            result[key] = value
+            result.pop(key, None)  # so that the key too has the correction's place
+            if value != "" or key not in block:
+                result[key] = value
     return result
 
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import os
 import posixpath
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from semrules.book.files.folder import ROOT, NoRulebook, read_folder
@@ -42,9 +42,7 @@ def read_layers(folder: Path, name: str, depth: int = 1) -> dict[str, str]:
         extends = load_document(files[ROOT], f"{name}/{ROOT}", "rulebook").get("extends")
     if not extends:
         return files
-    if taken := next((path for path in files if path.startswith(BENEATH)), None):
-        message = f"the folder {BENEATH} is kept for the rulebook that this one extends"
-        fail("file", message, Place(f"{name}/{taken}"), hint="Give the folder another name.")
+    check_nothing_beneath(files, name)
     if depth == _MOST_LAYERS:
         message = (
             f"a rulebook may not extend itself, or more than {_MOST_LAYERS - 1} others in turn"
@@ -57,6 +55,13 @@ def read_layers(folder: Path, name: str, depth: int = 1) -> dict[str, str]:
         hint = f"Give the path from this folder to another rulebook's, or {SHIPPED}."
         fail("file", f"there is no rulebook at {extends}", extends.place, hint=hint)
     return files | {BENEATH + path: text for path, text in base.items()}
+
+
+def check_nothing_beneath(paths: Iterable[str], name: str) -> None:
+    """Refuse an extension's own file in the folder that is kept for what it extends."""
+    if taken := next((path for path in paths if path.startswith(BENEATH)), None):
+        message = f"the folder {BENEATH} is kept for the rulebook that this one extends"
+        fail("file", message, Place(f"{name}/{taken}"), hint="Give the folder another name.")
 
 
 def name_beneath(name: str, extends: str) -> str:

@@ -83,10 +83,15 @@ def swap(new: Path, target: Path) -> None:
     discard(earlier)
 
 
+def unused_path(target: Path, suffix: str) -> Path:
+    """Return a path beside `target` whose name has this suffix, and a number if that is taken."""
+    names = (target.name + suffix + (f"-{n}" if n > 1 else "") for n in count(1))
+    return next(path for path in map(target.with_name, names) if not os.path.lexists(path))
+
+
 def keep(new: Path, target: Path) -> Path:
     """Give a finished folder a lasting name beside its target, if at all possible."""
-    names = (target.with_name(f"{target.name}.new" + (f"-{n}" if n > 1 else "")) for n in count(1))
-    kept = next(path for path in names if not os.path.lexists(path))
+    kept = unused_path(target, ".new")
     with suppress(OSError):
         return new.rename(kept)
     try:
