@@ -11,10 +11,12 @@ if TYPE_CHECKING:
     from semrules.analysis.compare import compare
     from semrules.analysis.fetch.command import fetch
     from semrules.analysis.reconcile import reconcile
+    from semrules.analysis.review.command import review
     from semrules.analysis.run import run
     from semrules.analysis.statement.command import statement
     from semrules.analysis.sweep.command import sweep
     from semrules.audit.explain import explain
+    from semrules.audit.sign import sign
     from semrules.audit.verify import verify
     from semrules.authoring.check import check, load
     from semrules.authoring.diff import diff
@@ -50,9 +52,11 @@ __all__ = [
     "prove",
     "publish",
     "reconcile",
+    "review",
     "run",
     "serve",
     "show",
+    "sign",
     "statement",
     "sweep",
     "tables",
@@ -77,9 +81,11 @@ _HOMES = {
     "prove": "authoring.proof.command",
     "publish": "authoring.publication.command",
     "reconcile": "analysis.reconcile",
+    "review": "analysis.review.command",
     "run": "analysis.run",
     "serve": "web.server",
     "show": "authoring.show",
+    "sign": "audit.sign",
     "statement": "analysis.statement.command",
     "sweep": "analysis.sweep.command",
     "tables": "authoring.tables",

@@ -104,20 +104,29 @@ checks:
     for_each: {state: [hot, warm, cold]}
     title: The default <state> start cost is cost-reflective on the day
     require: not_applicable if is_day_made else abs(<state>_start_gap) <= COST_TOLERANCE
-    message: On {trading_day}, default submission {submission} offers a <state> start cost that is {<state>_start_gap} from that day's cost.
+    size: <state>_start_gap
+    message: >-
+      On {trading_day}, {unit}'s default submission {submission} offers a <state> start cost that is
+      {<state>_start_gap} {offer.currency} from that day's cost.
     cite: SEM-17-049 paragraph 12
     basis: sourced
 
   default_no_load_reflects_cost:
     title: The default no-load cost is cost-reflective on the day
     require: not_applicable if is_day_made else abs(no_load_gap) * 1 h <= COST_TOLERANCE
-    message: On {trading_day}, default submission {submission} offers a no-load cost that is {no_load_gap} from that day's cost.
+    size: no_load_gap
+    message: >-
+      On {trading_day}, {unit}'s default submission {submission} offers a no-load cost that is {no_load_gap}
+      {offer.currency}/h from that day's cost.
     cite: SEM-17-049 paragraph 14
     basis: sourced
 
   default_shutdown_reflects_cost:
     title: The default shutdown cost is cost-reflective on the day
     require: not_applicable if is_day_made else abs(shutdown_gap) <= COST_TOLERANCE
-    message: On {trading_day}, default submission {submission} offers a shutdown cost that is {shutdown_gap} from that day's cost.
+    size: shutdown_gap
+    message: >-
+      On {trading_day}, {unit}'s default submission {submission} offers a shutdown cost that is {shutdown_gap}
+      {offer.currency} from that day's cost.
     cite: SEM-17-049 paragraph 33
     basis: sourced

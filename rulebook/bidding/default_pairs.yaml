@@ -73,18 +73,20 @@ checks:
   default_inc_price_reflects_cost:
     title: A default incremental price is the unit's marginal cost on the day
     require: abs(day_departure) <= PRICE_TOLERANCE if direction == "inc" and not day.is_day_made else not_applicable
+    size: day_departure
     message: >-
-      On {trading_day}, default submission {submission} offers {day_price} at {quantity} MW, which is {day_departure}
-      from that day's cost of {day_conforming_price}.
+      On {trading_day}, {unit}'s default submission {submission} offers {day_price} at {quantity} MW, which is
+      {day_departure} {day.offer.currency}/MWh from that day's cost of {day_conforming_price}.
     cite: SEM-17-049 paragraph 6
     basis: sourced
 
   default_dec_price_reflects_cost:
     title: A default decremental price is the unit's avoided cost on the day
     require: abs(day_departure) <= PRICE_TOLERANCE if direction == "dec" and not day.is_day_made else not_applicable
+    size: day_departure
     message: >-
-      On {trading_day}, default submission {submission} bids {day_price} at {quantity} MW, which is {day_departure}
-      from that day's avoided cost of {day_conforming_price}.
+      On {trading_day}, {unit}'s default submission {submission} bids {day_price} at {quantity} MW, which is
+      {day_departure} {day.offer.currency}/MWh from that day's avoided cost of {day_conforming_price}.
     cite: SEM-17-049 paragraph 26
     basis: sourced
 
@@ -92,7 +94,9 @@ checks:
     title: A default pair lies between the day's minimum stable and maximum capacity
     applies_when: applies(day.in_force_from) and not day.is_day_made
     require: day.costs.min_output <= quantity <= day.costs.max_output
-    message: On {trading_day}, default submission {submission} has a pair at {quantity} MW, outside the unit's range.
+    message: >-
+      On {trading_day}, {unit}'s default submission {submission} has a pair at {quantity} MW, outside the unit's
+      range.
     cite: SEM-17-049 paragraph 9
     basis: sourced
 
@@ -101,8 +105,8 @@ checks:
     applies_when: pair.is_last and applies(day.in_force_from) and not day.is_day_made
     require: quantity >= day.costs.max_output
     message: >-
-      On {trading_day}, the {direction} pairs of default submission {submission} stop at {quantity} MW, short of
-      the unit's maximum capacity.
+      On {trading_day}, the {direction} pairs of {unit}'s default submission {submission} stop at {quantity} MW,
+      short of the unit's maximum capacity.
     cite: SEM-17-049 paragraph 9
     basis: interpreted
     note: >-

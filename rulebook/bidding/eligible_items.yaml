@@ -186,6 +186,9 @@ checks:
   item_is_eligible:
     title: No prohibited item is claimed
     require: treatment != "prohibited" or amount == 0
-    message: "{unit} puts {amount} for {item} in its {component} on {trading_day}, which paragraph {paragraph} does not allow."
+    size: amount
+    message: >-
+      {unit} puts {amount} {currency} for {item} in its {component} on {trading_day}, which paragraph {paragraph}
+      does not allow.
     cite: SEM-17-049 paragraph 16
     basis: sourced

@@ -98,7 +98,10 @@ checks:
   valued_at_opportunity_cost:
     title: An item is valued at its opportunity cost
     require: abs(valuation_gap) <= COST_TOLERANCE
-    message: "{unit} values {item} at {amount} on {trading_day}, which is {valuation_gap} from its opportunity cost of {opportunity_cost}."
+    size: valuation_gap
+    message: >-
+      {unit} values {item} at {amount} on {trading_day}, which is {valuation_gap} {currency} from its opportunity
+      cost of {opportunity_cost}.
     cite: SEM-17-049 paragraph 34
     basis: sourced
 

@@ -93,18 +93,20 @@ checks:
     title: Fuel or emissions that a unit with a heat curve claims are what the curve gives
     applies_when: is_claimed and is_in_heat_curve
     require: known(curve_amount) and abs(amount - curve_amount) <= COST_TOLERANCE
+    size: amount - curve_amount
     message: >-
-      {unit} puts {amount} for {item} in its {component} on {trading_day}. That is set aside, and differs
-      from what its heat curve gives, {curve_amount}.
+      {unit} puts {amount} {currency} for {item} in its {component} on {trading_day}. That is set aside, and
+      differs from what its heat curve gives, {curve_amount}.
     cite: SEM-17-049 paragraph 17 to 18; SEM-17-049 paragraph 24 to 25
     basis: sourced
 
   has_a_component:
     title: A Demand Side Unit claims no start-up or no-load cost
     require: not costs.demand_side if is_claimed and component in ("start_up", "no_load") else not_applicable
+    size: amount
     message: >-
-      {unit} puts {amount} for {item} in its {component} on {trading_day}. That is set aside, as a Demand
-      Side Unit has a shutdown cost instead.
+      {unit} puts {amount} {currency} for {item} in its {component} on {trading_day}. That is set aside, as a
+      Demand Side Unit has a shutdown cost instead.
     cite: SEM-17-049 paragraph 4; SEM-17-049 paragraph 33
     basis: interpreted
     note: Paragraph 4 gives these units a shutdown cost. It is read as taking the place of start-up and no-load costs.
@@ -112,9 +114,10 @@ checks:
   arises_on_a_start:
     title: A start-up item arises on some start
     require: on_hot_start or on_warm_start or on_cold_start if is_claimed else not_applicable
+    size: amount
     message: >-
-      {unit} puts {amount} for {item} in its {component} on {trading_day}. That is set aside, as it arises
-      on no kind of start.
+      {unit} puts {amount} {currency} for {item} in its {component} on {trading_day}. That is set aside, as it
+      arises on no kind of start.
     cite: SEM-17-049 paragraph 30
     basis: sourced
 

@@ -133,8 +133,8 @@ checks:
     title: Only a Demand Side Unit offers a shutdown cost, and it offers no start-up or no-load cost
     require: not offers_unused_cost if kind != "simple" and known(costs.unit) else not_applicable
     message: >-
-      Submission {submission} offers a cost that is set aside. A Demand Side Unit has a shutdown cost, and
-      any other unit has start-up and no-load costs.
+      {unit}'s submission {submission} offers a cost that is set aside. A Demand Side Unit has a shutdown cost,
+      and any other unit has start-up and no-load costs.
     cite: SEM-17-049 paragraph 4; SEM-17-049 paragraph 33
     basis: interpreted
     note: Paragraph 4 gives these units a shutdown cost. It is read as taking the place of start-up and no-load costs.
@@ -152,7 +152,8 @@ checks:
   few_enough_pairs:
     title: Complex data has no more pairs than are allowed
     require: most_pairs <= MOST_PAIRS if kind != "simple" else not_applicable
-    message: Submission {submission} has {most_pairs} pairs in one direction, which is too many.
+    message: >-
+      {unit}'s submission {submission} has {most_pairs} pairs in one direction, which is too many.
     cite: SEM-17-049 paragraph 4; SEM-17-049 paragraph 10
     basis: sourced
 
@@ -167,20 +168,29 @@ checks:
     for_each: {state: [hot, warm, cold]}
     title: The <state> start cost is cost-reflective
     require: abs(<state>_start_departure) <= COST_TOLERANCE
-    message: Submission {submission} offers a <state> start at {<state>_start}, which is {<state>_start_departure} from its cost on {assessed_on}.
+    size: <state>_start_departure
+    message: >-
+      {unit}'s submission {submission} offers a <state> start at {<state>_start}, which is
+      {<state>_start_departure} {currency} from its cost on {assessed_on}.
     cite: SEM-17-049 paragraph 12
     basis: sourced
 
   no_load_reflects_cost:
     title: The no-load cost is cost-reflective
     require: abs(no_load_departure) * 1 h <= COST_TOLERANCE
-    message: Submission {submission} offers no load at {no_load} an hour, which is {no_load_departure} from its cost on {assessed_on}.
+    size: no_load_departure
+    message: >-
+      {unit}'s submission {submission} offers no load at {no_load} an hour, which is {no_load_departure}
+      {currency}/h from its cost on {assessed_on}.
     cite: SEM-17-049 paragraph 14
     basis: sourced
 
   shutdown_reflects_cost:
     title: The shutdown cost is cost-reflective
     require: abs(shutdown_departure) <= COST_TOLERANCE
-    message: Submission {submission} offers a shutdown at {shutdown}, which is {shutdown_departure} from its cost on {assessed_on}.
+    size: shutdown_departure
+    message: >-
+      {unit}'s submission {submission} offers a shutdown at {shutdown}, which is {shutdown_departure} {currency}
+      from its cost on {assessed_on}.
     cite: SEM-17-049 paragraph 33
     basis: sourced

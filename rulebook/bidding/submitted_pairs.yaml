@@ -115,7 +115,10 @@ checks:
   prices_rise:
     title: Prices do not fall as quantity rises
     require: fall <= 0
-    message: Submission {submission}'s {direction} price falls by {fall} at {quantity} MW.
+    size: fall
+    message: >-
+      In {submission.unit}'s submission {submission}, the {direction} price falls by {fall}
+      {submission.currency}/MWh at {quantity} MW.
     cite: SEM-17-049 paragraph 10
     basis: interpreted
     note: Monotonically increasing is read as never falling, so that a flat cost curve can be offered.
@@ -123,14 +126,20 @@ checks:
   inc_price_reflects_cost:
     title: An incremental price is the unit's marginal cost
     require: abs(departure) <= PRICE_TOLERANCE if direction == "inc" else not_applicable
-    message: Submission {submission} offers {offered} at {quantity} MW, which is {departure} from its cost of {conforming_price} on {assessed_on}.
+    size: departure
+    message: >-
+      {submission.unit}'s submission {submission} offers {offered} at {quantity} MW, which is {departure}
+      {submission.currency}/MWh from its cost of {conforming_price} on {assessed_on}.
     cite: SEM-17-049 paragraph 6
     basis: sourced
 
   dec_price_reflects_cost:
     title: A decremental price is the unit's avoided cost
     require: abs(departure) <= PRICE_TOLERANCE if direction == "dec" else not_applicable
-    message: Submission {submission} bids {offered} at {quantity} MW, which is {departure} from its avoided cost of {conforming_price} on {assessed_on}.
+    size: departure
+    message: >-
+      {submission.unit}'s submission {submission} bids {offered} at {quantity} MW, which is {departure}
+      {submission.currency}/MWh from its avoided cost of {conforming_price} on {assessed_on}.
     cite: SEM-17-049 paragraph 26
     basis: sourced
 
@@ -138,14 +147,18 @@ checks:
     title: A pair lies between minimum stable and maximum capacity
     applies_when: submission.is_for_costs_day
     require: submission.costs.min_output <= quantity <= submission.costs.max_output
-    message: Submission {submission} has a pair at {quantity} MW, outside the unit's range on {assessed_on}.
+    message: >-
+      {submission.unit}'s submission {submission} has a pair at {quantity} MW, outside the unit's range on
+      {assessed_on}.
     cite: SEM-17-049 paragraph 9
     basis: sourced
 
   pairs_reach_capacity:
     title: The last pair of a curve is at maximum capacity or above
     require: quantity >= submission.costs.max_output if is_last and submission.is_for_costs_day else not_applicable
-    message: Submission {submission}'s {direction} pairs stop at {quantity} MW, short of the unit's maximum capacity on {assessed_on}.
+    message: >-
+      In {submission.unit}'s submission {submission}, the {direction} pairs stop at {quantity} MW, short of the
+      unit's maximum capacity on {assessed_on}.
     cite: SEM-17-049 paragraph 9
     basis: interpreted
     note: >-

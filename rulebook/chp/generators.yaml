@@ -55,6 +55,7 @@ checks:
   top_up_balance:
     title: Top-up is balanced by spill
     require: abs(top_up_gap) <= margin
+    size: abs(top_up_gap) - margin
     message: "{generator}'s top-up less spill is {top_up_gap} MWh in year {year}; the margin is {margin} MWh."
     cite: CER-03-176 generators 1
     basis: sourced
@@ -62,6 +63,7 @@ checks:
   sales_balance:
     title: Sales are balanced by the tradable quantity
     require: abs(sales_gap) <= margin
+    size: abs(sales_gap) - margin
     message: "{generator}'s sales less its tradable quantity are {sales_gap} MWh in year {year}; the margin is {margin} MWh."
     cite: CER-03-176 generators 1
     basis: sourced

@@ -163,6 +163,7 @@ checks:
   first_balance:
     title: CHP sources cover CHP uses
     require: shortfall == 0
+    size: shortfall
     message: "{supplier} is out of balance in year {year}: its CHP sources are {shortfall} MWh short."
     cite: CER-03-176 suppliers 1
     basis: sourced
@@ -170,6 +171,7 @@ checks:
   second_balance:
     title: Top-up does not exceed CHP uses
     require: excess_top_up == 0
+    size: excess_top_up
     message: "{supplier} is out of balance in year {year}: its top-up is {excess_top_up} MWh more than its uses."
     cite: CER-03-176 suppliers 1
     basis: sourced

@@ -98,6 +98,9 @@ checks:
   price_is_on_its_curve:
     title: A supplied price agrees with the chosen curve
     require: PBO == curve_price if names_its_curve and not has_several_prices else not_applicable
-    message: Action {action} at {period} is priced at {PBO}, but the curve for its instruction gives {curve_price}.
+    size: PBO - curve_price
+    message: >-
+      {unit}'s action {action} at {period} is priced at {PBO} EUR/MWh, but the curve for its instruction gives
+      {curve_price}.
     cite: SEMO-training formats
     basis: sourced

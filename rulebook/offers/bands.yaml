@@ -95,7 +95,7 @@ checks:
     require: sign(output_level - start_level) * QBOA >= 0 if has_range else not_applicable
     warn: true
     message: >-
-      Action {action} at {period} is for {QBOA} MWh, but goes from {start_level} to {output_level} MW, which is
-      the other way. It may be priced on the wrong band.
+      {unit}'s action {action} at {period} is for {QBOA} MWh, but goes from {start_level} to {output_level} MW,
+      which is the other way. It may be priced on the wrong band.
     cite: TSC-B
     basis: reconstructed

@@ -23,7 +23,7 @@ checks:
     require: known(sterling_price) or not exists(price) if submission.currency == "GBP" else not_applicable
     warn: true
     message: >-
-      Submission {submission} is in GBP, but its price of {price} at {quantity} MW is taken as euro.
-      If it is in pounds, give it as sterling_price.
+      {submission.unit}'s submission {submission} is in GBP, but its price of {price} at {quantity} MW is taken as
+      euro. If it is in pounds, give it as sterling_price.
     cite: SEM-17-049 paragraph 4
     basis: sourced

@@ -50,14 +50,14 @@ def run(
     job = evolve(job, only=wanted, engine=engine)
     if out is None:
         collector = collect(job, None, format, progress)
-        return Run(collector, collector.summary(), None, strict=strict)
+        return Run._of(collector, collector.summary(), None, strict=strict)
     with atomic_folder(Path(out), job.inputs.files) as folder:
         with storing_inputs(job.inputs, folder):
             collector = collect(job, folder, format, progress)
         summary = collector.summary()
         more = {"workbook": _write_workbook(collector, summary, progress)} if workbook else {}
         record = seal(collector, summary, Path(out), more)
-    return Run(collector, summary, record, strict=strict)
+    return Run._of(collector, summary, record, strict=strict)
 
 
 def check_out(out: PathLike | None, *, workbook: bool) -> None:

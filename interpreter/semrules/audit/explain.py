@@ -20,7 +20,7 @@ from semrules.messages.layout import format_row
 from semrules.runs.cautions.influence import Influence
 from semrules.runs.cautions.undecided import Undecided
 from semrules.runs.job import Job
-from semrules.runs.record.handle import Record, open_records
+from semrules.runs.record.handle import Record, is_of_two_runs, open_records
 from semrules.runs.result import Run
 from semrules.tracing.divergence import Divergence, divergence
 from semrules.tracing.explorer import ROWS_IN_PAGE, ROWS_IN_TEXT, Explorer, side_by_side
@@ -102,7 +102,8 @@ def explain(
     if not name:
         result = reach_of_clause(jobs[-1], str(clause))
     elif len(jobs) == 2:
-        result = explain_change(list(map(Explorer, jobs)), name, row or {}, rows, depth)
+        sides, are_runs = list(map(Explorer, jobs)), is_of_two_runs(Path(str(folder)))
+        result = explain_change(sides, name, row or {}, rows, depth, are_two_runs=are_runs)
         result = evolve(result, folder=folder, is_whole=depth is not None or rows is not None)
     else:
         explorer = Explorer(jobs[0])
@@ -124,12 +125,20 @@ def explain_change(
     row: Mapping[str, Any],
     rows: int | None = None,
     depth: int | None = None,
+    *,
+    are_two_runs: bool = False,
 ) -> Divergence:
-    """Trace a figure of a comparison under its baseline and its alternative."""
+    """Trace a figure of a comparison under its baseline and its alternative.
+
+    Each of two runs has figures of its own, so there a change is never in doubt.
+    """
     base, other = sides
     ref = _find([base.job, other.job], name)
     traces = side_by_side(sides, ref, row, rows or ROWS_IN_PAGE, depth)
-    return evolve(divergence(*traces), cannot_tell=_cannot_tell(base.job, other, ref, row))
+    return evolve(
+        divergence(*traces),
+        cannot_tell=not are_two_runs and _cannot_tell(base.job, other, ref, row),
+    )
 
 
 def _find(jobs: Sequence[Job], name: str) -> Ref:

@@ -203,9 +203,7 @@ def _other_ways(job: Job) -> Iterator[Job]:
         ways += [evolve(job, cuts=cuts) for cuts in ({}, _cuts_of_0_1(job))]
     yield from ways[1:]
     for way in ways if job.timeline.selection != Selection() else ():
-        baseline = with_rules(way, baseline_timeline(job.timeline.book))
-        plan = evolve(baseline.plan, semantics=job.plan.semantics)
-        yield evolve(way, baseline=evolve(baseline, plan=plan))
+        yield evolve(way, baseline=with_rules(way, baseline_timeline(job.timeline.book)))
 
 
 def _cuts_of_0_1(job: Job) -> Cuts:

@@ -23,7 +23,8 @@ from semrules.book.files.litter import is_ignored
 from semrules.book.selection import PathLike
 from semrules.book.structure import time_key
 from semrules.columns.values import format_value
-from semrules.compat.runs import keys_added_after
+from semrules.compat.runs import FROM_AN_EARLIER_RELEASE, keys_added_after
+from semrules.data.files.manifest import SIGNATURE
 from semrules.data.formats.parquet import parquet_errors
 from semrules.data.reader import Progress, no_progress
 from semrules.data.writing.folders import cannot_write, files_in
@@ -31,7 +32,7 @@ from semrules.data.writing.stored import read_back
 from semrules.engine.slicing.carry import carriers, states_to_json
 from semrules.engine.slicing.neighbours import SliceNeighbours
 from semrules.engine.slicing.schedule import Schedule, Turn
-from semrules.messages.catalog.runs import WORKBOOK_CHECKED_IN_PART
+from semrules.messages.catalog.runs import EVALUATED_AS_EARLIER, WORKBOOK_CHECKED_IN_PART
 from semrules.messages.diagnostics import SemrulesError, counted, fail
 from semrules.messages.message import Message
 from semrules.render.document import Document, DocumentBlock, Paragraph, paragraphs
@@ -42,11 +43,19 @@ from semrules.results.serialization import json_value
 from semrules.runs.collector import Collector, collect
 from semrules.runs.job import Job
 from semrules.runs.record.handle import MANIFEST, RULEBOOK, WORKBOOK, Record, hash_file
+from semrules.runs.record.signature import Signature, check_signature
 from semrules.runs.record.slices import SLICES
 from semrules.runs.tables import LISTS, file_of
 
 if TYPE_CHECKING:
     from semrules.audit.sources.result import SourceCheck
+
+
+_SIGNATURE_FAULTS = {
+    "absent": "the run is not signed",
+    "unknown": "the key that signed the run is not among the allowed signers",
+    "bad": f"the signature is not one of this {MANIFEST}",
+}
 
 
 @frozen
@@ -57,6 +66,7 @@ class Verification(Printable):
     `sources` is there if any were given, and its differences are the last of these.
     `digest_matches` is None unless a digest was given. `sentences_checked_by_hash_only` counts the
     stored sentences that this release words otherwise; their codes and arguments were checked.
+    `signature` is None if the run has none and no signers were given.
     """
 
     digest: str
@@ -73,6 +83,7 @@ class Verification(Printable):
     digest_matches: bool | None = None
     differing_rules: Sequence[str] = ()
     sentences_checked_by_hash_only: int = 0
+    signature: Signature | None = None
 
     @property
     def cautions(self) -> list[str]:
@@ -89,9 +100,14 @@ class Verification(Printable):
 
     @property
     def headline(self) -> str:
+        unsigned = _SIGNATURE_FAULTS.get(self.signature.status, "") if self.signature else ""
         if in_folder := self._differences_in_folder:
-            return f"Not verified: {tally_in_words(in_folder)}."
+            return f"Not verified: {tally_in_words(in_folder)}{f', and {unsigned}' if unsigned else ''}."
         verdict = "Verified" if self.ok else "Not verified against the sources. Within the folder"
+        if unsigned:
+            verdict = f"Not verified: {unsigned}. Within the folder"
+        elif self.ok and self.signature and self.signature.signer:
+            verdict = f"Verified, and signed by {self.signature.signer}"
         reworded = (
             f" This release words {counted(self.sentences_checked_by_hash_only, 'stored sentence')} "
             f"otherwise, so that wording was checked only by its hash, and the facts behind it in full."
@@ -105,7 +121,20 @@ class Verification(Printable):
     @property
     def _differences_in_folder(self) -> list[Difference]:
         of_sources = len(self.sources.differences) if self.sources else 0
-        return self.differences[: len(self.differences) - of_sources]
+        own = self.differences[: len(self.differences) - of_sources]
+        return [difference for difference in own if difference["file"] != SIGNATURE]
+
+    @property
+    def _signature_text(self) -> str:
+        match self.signature:
+            case Signature("good", signer, key):
+                changed = (
+                    " That is of the run as it was sealed." if self._differences_in_folder else ""
+                )
+                return f"Signature: by {signer}, with the key {key}.{changed}"
+            case Signature("not checked"):
+                return "The run has a signature, which was not checked: give --signers FILE."
+        return ""
 
     def _document(self) -> Document:
         blocks: list[DocumentBlock] = [Paragraph(self.headline, "lead")]
@@ -117,6 +146,7 @@ class Verification(Printable):
         blocks.append(
             Paragraph("The digest matches the one that was given." if self.digest_matches else "")
         )
+        blocks.append(Paragraph(self._signature_text))
         blocks += self.sources.blocks() if self.sources else []
         if self.rules:
             facts = {
@@ -143,20 +173,25 @@ def verify(
     seed: int = 0,
     digest: str | None = None,
     sources: PathLike | Iterable[PathLike] = (),
+    signers: PathLike | None = None,
     progress: Progress = no_progress,
 ) -> Verification:
     """Check the hashes, compute the run again, and derive a sample of cells, or `all`, by the reference.
 
     `sources` are files, folders or zips. They are held to the hashes of the files that the run
     read, and are read again to see whether its stored inputs follow from them.
+    `signers` is an allowed signers file of OpenSSH, and one of those must have signed the run.
     """
     record, checked = Record.open(Path(run)), None
+    signature = check_signature(record, None if signers is None else Path(signers))
     if not isinstance(sources, list | tuple) or sources:
         from semrules.audit.sources.check import check_sources
 
         checked = check_sources(record, sources, progress)
     result = Verification(record.digest, len(record.manifest["files"]), list(_check_hashes(record)))
     found = result.differences
+    if signature and signature.status in _SIGNATURE_FAULTS:
+        found.append({"file": SIGNATURE, "message": _SIGNATURE_FAULTS[signature.status]})
     given = None if digest is None else _digests_in(digest)
     matches = None if given is None else given == {record.digest}
     if given is not None and not matches:
@@ -173,7 +208,9 @@ def verify(
             found.append({"file": file, "message": f"the record cannot be run: {fault.message}"})
     record.check_intact()
     found = [*in_order(found), *(checked.differences if checked else [])]
-    return evolve(result, differences=found, sources=checked, digest_matches=matches)
+    return evolve(
+        result, differences=found, sources=checked, digest_matches=matches, signature=signature
+    )
 
 
 def _digests_in(pasted: str) -> set[str]:
@@ -188,7 +225,7 @@ def _check_hashes(record: Record) -> Iterator[Difference]:
             message = "its hash differs" if record.path(name).exists() else "it is gone"
             yield {"file": name, "message": message}
     for name in files_in(record.folder):
-        sealed = name == MANIFEST or name in record.manifest["files"]
+        sealed = name in (MANIFEST, SIGNATURE) or name in record.manifest["files"]
         if not sealed and not any(map(is_ignored, name.split("/"))):
             yield {"file": name, "message": "it was not there when the run was sealed"}
 
@@ -231,6 +268,8 @@ def _recompute(
         )
     found += ({"file": MANIFEST, "message": message} for message in check.wording_differences())
     rulebook = difference_from_shipped(job.timeline.book)
+    is_what_if = record.manifest["options"].get(FROM_AN_EARLIER_RELEASE)
+    as_earlier = [EVALUATED_AS_EARLIER()] if is_what_if else []
     return evolve(
         result,
         cells_derived=len(derivations.derived),
@@ -238,7 +277,7 @@ def _recompute(
         modifications=summary.modifications,
         shipped_rulebook=not rulebook.files,
         differing_rules=rulebook.rules,
-        cautions=[*rulebook.cautions, *summary.cautions, *cautions],
+        cautions=[*rulebook.cautions, *summary.cautions, *cautions, *as_earlier],
         days=summary.days,
         program=str(record.manifest.get("program")),
         sentences_checked_by_hash_only=len(check.reworded()),

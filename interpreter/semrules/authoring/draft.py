@@ -199,6 +199,6 @@ def _rule(id: str, rule: Rule) -> Iterator[str]:
             then = entry_lines("then" if case.when else "otherwise", case.then.text, 8)
             origin = mapping_lines(_case_origin(id, case.written.origin, column.origin), 8)
             yield from item_lines([*when, *then, *origin])
-    if column.message:
-        yield from entry_lines("message", " ".join(column.message.split()), 4)
+    for key, text in (("size", column.size), ("message", column.message)):
+        yield from entry_lines(key, " ".join(text.split()), 4) if text else ()
     yield from wording_lines(column.wording, 4)

@@ -14,17 +14,14 @@ from attrs import evolve
 
 from semrules.book.amend import Declarations, added_names, all_edits, amend, read_once, split_ref
 from semrules.book.checking import check_declarations
-from semrules.book.files.entries import read_setting
 from semrules.book.model import (
     Column,
     Modification,
-    ParameterDefinition,
-    ParameterValue,
-    Provenance,
     Rulebook,
 )
 from semrules.book.ruleset import RuleSet, idle_columns, tables_with
 from semrules.book.selection import Selection
+from semrules.book.settings import set_parameters, with_set_inputs
 from semrules.columns.values import format_value
 from semrules.language.calendar import EARLIEST, LATEST
 from semrules.messages.diagnostics import Diagnostic, DiagnosticCollector, Place, fail, suggest
@@ -44,8 +41,11 @@ def rules_at(
     amender, checked = _Amender(book), book.memo.get("latest checked")
     for instant, applied in zip(instants, _in_effect(ordered, requested, instants), strict=True):
         declared, errors = amender.declarations(applied)
+        last = instant == instants[-1]
+        of_settings = faults if last else DiagnosticCollector()  # a name may be new on a later date
+        declared = with_set_inputs(book, selection, declared, of_settings)
         checked = check_declarations(book, _substituted(book, declared, set_names), checked)
-        declared, rules, last = checked.declared, checked.rules, instant == instants[-1]
+        declared, rules = checked.declared, checked.rules
         # An undated proposal need only fit the latest rules. Where it does not fit earlier ones,
         # the rules that it breaks have no value on those dates.
         lenient = not last and bool(applied) and not applied[-1].effective
@@ -55,9 +55,7 @@ def rules_at(
             ):
                 reported.append(fault)
                 faults.extend([_with_context(book, fault, applied)])
-        parameters = declared.parameters | _overridden_parameters(
-            selection, declared, faults if last else DiagnosticCollector()
-        )
+        parameters = declared.parameters | set_parameters(selection, declared, of_settings)
         tables, idle = (tables_with(book, declared.all_additions), idle_columns(book, declared))
         ruleset = RuleSet(
             instant, applied, declared.columns, rules, parameters, declared.lookups,
@@ -158,25 +156,6 @@ def _with_name(column: Column, quantity: str, name: str) -> Column:
 
     cases = (evolve(c, when=c.when and rewrite(c.when), then=rewrite(c.then)) for c in column.cases)
     return evolve(column, cases=tuple(cases))
-
-
-def _overridden_parameters(
-    selection: Selection, declared: Declarations, faults: DiagnosticCollector
-) -> dict[str, ParameterDefinition]:
-    values = {}
-    for name, text in selection.values:
-        with faults.gathering():
-            if name not in declared.parameters:
-                hint = suggest(name, declared.parameters)
-                fail(
-                    "name", f"there is no parameter {name}", Place("--set"), hint=hint, unknown=name
-                )
-            old = declared.parameters[name]
-            value = read_setting(old, Text.loose(text, f"--set {name}"))
-            values[name] = evolve(
-                old, values=(ParameterValue(value, Provenance("--set", "chosen")),)
-            )
-    return values
 
 
 def _with_context(book: Rulebook, fault: Diagnostic, applied: Sequence[Modification]) -> Diagnostic:

@@ -16,7 +16,7 @@ from attrs import evolve, field, frozen
 from semrules.book.amend import Declarations
 from semrules.book.graph import DependencyGraph, checked_graph
 from semrules.book.model import Column, Rulebook
-from semrules.book.rules import SLOT, Rule, check_column
+from semrules.book.rules import Rule, check_column
 from semrules.book.ruleset import idle_columns, scope_of
 from semrules.language.definitions import check_definitions
 from semrules.language.tree import Ref
@@ -93,8 +93,10 @@ def _affected_columns(declared: Declarations, earlier: CheckedRules) -> list[Ref
 
     def is_affected(ref: Ref, rule: Rule) -> bool:
         used = (ref.name, *rule.parameters, *rule.lookups, *rule.definitions)
-        return not names.isdisjoint(used) or bool(
-            retyped and (rule.column.message or not retyped.isdisjoint(rule.reads))
+        return (
+            not names.isdisjoint(used)
+            or bool(retyped and (rule.slots or not retyped.isdisjoint(rule.reads)))
+            or bool(rule.size and is_affected(ref, rule.size))
         )
 
     affected = [*changed, *gone]
@@ -149,20 +151,23 @@ class _ColumnChecker:
         return (
             [lookup and (list(lookup.key.items()), lookup.columns) for lookup in lookups],
             [self._visible_to(used.modification) for used in rule.definitions.values()],
+            rule.size and self._context(rule.size),
         )
 
     def _still_fits(self, known: _Remembered) -> bool:
+        return self._has_its_names(known.rule) and known.context == self._context(known.rule)
+
+    def _has_its_names(self, rule: Rule) -> bool:
         """Return whether every name that a rule uses has the type that it was checked with."""
-        rule, declared = known.rule, self.declared
+        declared, table = self.declared, rule.column.ref.table
         columns, parameters = declared.columns, declared.parameters
-        table, slots = rule.column.ref.table, SLOT.findall(rule.column.message or "")
         return (
             all(declared.definitions.get(n) is used for n, used in rule.definitions.items())
             and all(r in columns and columns[r].type == kind for r, kind in rule.reads.items())
             and all(n in parameters and parameters[n].type == k for n, k in rule.parameters.items())
-            and all(Ref(table, name) in columns for name in slots)
+            and all(slot.column in columns for slot in rule.slots.values())
             and not any(Ref(table, name) in columns for name in rule.parameters)
-            and known.context == self._context(rule)
+            and (not rule.size or self._has_its_names(rule.size))
         )
 
     def _check_name_and_dating(self, column: Column) -> None:

@@ -93,7 +93,8 @@ def overrides(
 def _overrider(
     book: Rulebook, selection: Selection, mod: Modification, name: str, rulesets: Sequence[RuleSet]
 ) -> str | None:
-    if name in dict(selection.values):
+    column = rulesets[-1].columns.get(split_ref(name))
+    if name in dict(selection.values) or (column and column.set_to is not None):
         return "--set"
     by = None
     for applied in dict.fromkeys(rules.modifications for rules in rulesets):

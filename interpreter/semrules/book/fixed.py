@@ -12,7 +12,7 @@ from semrules.book.model import Column, Rulebook, Table
 from semrules.book.rules import Rule, link_keys
 from semrules.book.structure import children_first
 from semrules.language.tree import Aggregate, Ordered, Ref
-from semrules.messages.diagnostics import fail, listed
+from semrules.messages.diagnostics import Place, fail, listed
 
 
 def dependencies(book: Rulebook, rules: Mapping[Ref, Rule], root: Ref) -> list[Ref]:
@@ -28,6 +28,17 @@ def _reads(book: Rulebook, rule: Rule) -> Iterator[Ref]:
     loops = (node.table for node in rule.nodes if isinstance(node, Aggregate))
     yield from (*rule.reads, *link_keys(book, rule))
     yield from (Ref(table, book.tables[table].key[0]) for table in loops)
+
+
+def check_is_a_value(
+    book: Rulebook, rules: Mapping[Ref, Rule], ref: Ref, verb: str, place: Place
+) -> None:
+    """Refuse to let a user change a column that decides rows. `verb` says how, as in "set"."""
+    hidden = (target for target, rule in rules.items() if rule.column.role == "structure")
+    decisive = {read for target in hidden for read in dependencies(book, rules, target)}
+    if ref in decisive or ref.name in book.tables[ref.table].key:
+        message = f"{ref} identifies or dates rows, so it cannot be {verb}"
+        fail("key", message, place, hint="Choose a column that holds a value.")
 
 
 def check_fixed(

@@ -145,6 +145,8 @@ class Column:
     published_within: Decimal | None = None
     summary: str | None = None
     message: Text | None = None
+    size: Text | None = None  # the formula for how large a check's finding is
+    set_to: Value | None = None  # the value that --set gives an input, whatever the data says
     warn: bool = False
     caveat: str = ""
     wording: str = ""  # the official text, which nothing checks
@@ -167,8 +169,17 @@ class Column:
         return self.role in ("rule", "check") and not self.working
 
     @property
+    def is_summed(self) -> bool:
+        return self.summary in ("sum", "payment")
+
+    @property
     def has_default(self) -> bool:
         return self.role == "input" and bool(self.cases)
+
+    @property
+    def is_read_from_data(self) -> bool:
+        """Tell whether this is an input that `--set` has not overridden."""
+        return self.role == "input" and self.set_to is None
 
     @property
     def is_optional(self) -> bool:

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import NoReturn
 
-from attrs import frozen
+from attrs import field, frozen
 
 from semrules.book.model import Case, Column, Definition, Rulebook
 from semrules.language.canonical import canonical, fingerprint_of
@@ -17,8 +17,10 @@ from semrules.language.scope import Scope
 from semrules.language.tree import (
     Aggregate,
     Choice,
+    Constant,
     Lookup,
     Node,
+    Ordered,
     Parameter,
     Read,
     Ref,
@@ -42,8 +44,15 @@ class CheckedCase:
 
 @frozen(eq=False, slots=False)
 class Rule:
+    """A check also has the cells that its message names, in `slots`, and may have a `size`.
+
+    Those only describe its findings, so they are no part of its tree or its meaning.
+    """
+
     column: Column
     cases: tuple[CheckedCase, ...]
+    slots: Mapping[str, Read] = field(factory=dict)
+    size: Rule | None = None
 
     @cached_property
     def tree(self) -> Node | None:
@@ -115,6 +124,10 @@ def link_keys(book: Rulebook, rule: Rule) -> Iterator[Ref]:
 def check_column(column: Column, scope: Scope) -> Rule:
     if column.join:
         return Rule(column, (CheckedCase(None, check_join(column.join, scope), column.cases[0]),))
+    if column.set_to is not None:
+        text = f"{column.cases[0].then} {column.unit}".strip()
+        value = Constant(column.set_to, column.unit, type=column.type, text=text)
+        return Rule(column, (CheckedCase(None, value, column.cases[0]),))
     faults, cases = DiagnosticCollector(), []
     for case in column.cases:
         when = None
@@ -130,16 +143,39 @@ def check_column(column: Column, scope: Scope) -> Rule:
             then = check_formula(case.then, column.ref.table, scope)
             _check_result(column, case.then, then, scope)
             cases.append(CheckedCase(when, then, case))
-    table_columns = scope.tables[column.ref.table].columns
+    slots, size = {}, None
     for slot in SLOT.finditer(column.message or ""):
-        if column.message and not (slot[1] in table_columns and slot[1].isidentifier()):
-            place, hint = column.message.part(*slot.span(1)), suggest(slot[1], table_columns)
-            table = column.ref.table
-            faults.add(
-                "name", f"{table} has no {slot[1]}", place, hint=hint, unknown=f"{table}.{slot[1]}"
-            )
+        with faults.gathering():
+            slots[slot[1]] = _slot_read(column, slot, scope)
+    with faults.gathering():
+        size = _size_rule(column, column.size, scope) if column.size else None
     faults.raise_any()
-    return Rule(column, tuple(cases))
+    return Rule(column, tuple(cases), slots, size)
+
+
+def _slot_read(check: Column, slot: re.Match[str], scope: Scope) -> Read:
+    assert check.message
+    (*links, name), table = slot[1].split("."), check.ref.table
+    for link in links:
+        if link not in (known := scope.tables[table].links):
+            place = check.message.part(*slot.span(1))
+            fail("name", f"{table} has no link {link}", place, hint=suggest(link, known))
+        table = known[link]
+    if name not in (columns := scope.tables[table].columns) or not name.isidentifier():
+        place, hint = check.message.part(*slot.span(1)), suggest(name, columns)
+        fail("name", f"{table} has no {name}", place, hint=hint, unknown=f"{table}.{name}")
+    return Read(Ref(table, name), tuple(links), type=columns[name])
+
+
+def _size_rule(check: Column, formula: Text, scope: Scope) -> Rule:
+    tree = check_formula(formula, check.ref.table, scope)
+    if tree.type.kind != "number":
+        message = f"a size is a number, but this gives {tree.type.describe(scope.units)}"
+        fail("type", message, formula.place, hint="Say by how much the check fails.")
+    if any(isinstance(node, Aggregate | Ordered) for node in tree.walk()):
+        hint = "Make that a working step, and name the step here."
+        fail("type", "a size cannot go over other rows", formula.place, hint=hint)
+    return Rule(check, (CheckedCase(None, tree, Case(None, formula, check.origin)),))
 
 
 def _check_result(column: Column, formula: Text, result: Node, scope: Scope) -> None:

@@ -84,6 +84,17 @@ class Selection:
             add(runs.SET(parameter=name, value=value), values=(*so_far.values, (name, value)))
         return steps
 
+    def followed_by(self, later: Selection) -> Selection:
+        """Return this selection with another's changes too. Those prevail where the two clash."""
+        named = {*later.without, *(added.name for added in later.additions)}
+        return Selection(
+            (*(added for added in self.additions if added.name not in named), *later.additions),
+            (*(name for name in self.without if name not in named), *later.without),
+            tuple((dict(self.values) | dict(later.values)).items()),
+            later.rules_on or self.rules_on,
+            later.known_at or self.known_at,
+        )
+
     def to_json(self) -> dict[str, Any]:
         return {
             "with": [str(addition) for addition in self.additions],
@@ -116,15 +127,17 @@ def as_text(value: Any, option: str) -> Text:
     )
 
 
+def check_names(options: RuleOptions, accepted: type) -> None:
+    """Refuse an option that the typed dictionary `accepted` lacks, as Python would refuse it."""
+    for name in options.keys() - accepted.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument {name!r}")
+
+
 def select(
     book: Rulebook, options: RuleOptions, folder: Path | None = Path(), accepted: type = RuleOptions
 ) -> Selection:
-    """Parse the rule options. Paths are relative to `folder`; if it is None, only ids are allowed.
-
-    An option that the typed dictionary `accepted` lacks is refused, as Python would refuse it.
-    """
-    for name in options.keys() - accepted.__annotations__.keys():
-        raise TypeError(f"unexpected keyword argument {name!r}")
+    """Parse the rule options. Paths are relative to `folder`; if it is None, only ids are allowed."""
+    check_names(options, accepted)
     without = [as_text(name, "--without") for name in as_list(options.get("without"))]
     for name in without:
         if name not in book.modifications:

@@ -113,11 +113,13 @@ class Timeline:
 
 
 def merge_timelines(timelines: Sequence[Timeline]) -> Timeline:
-    """Return a timeline for reading data, which knows the columns of all of these."""
-    return evolve(
-        timelines[0],
-        rulesets=tuple(rules for timeline in reversed(timelines) for rules in timeline.rulesets),
-    )
+    """Return a timeline for reading data, which knows the tables and columns of all of these."""
+    book = timelines[0].book
+    for other in (timeline.book for timeline in timelines):
+        if added := {name: t for name, t in other.tables.items() if name not in book.tables}:
+            book = evolve(book, tables=book.tables | added, columns=other.columns | book.columns)
+    rulesets = tuple(rules for timeline in reversed(timelines) for rules in timeline.rulesets)
+    return evolve(timelines[0], book=book, rulesets=rulesets)
 
 
 def instant_of(book: Rulebook, when: date) -> datetime:

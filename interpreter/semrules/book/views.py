@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from semrules.book.model import View
+from semrules.book.parties import party_read
 from semrules.book.selection import as_list
 from semrules.book.timeline import Timeline
 from semrules.messages.diagnostics import DiagnosticCollector, fail, suggest
@@ -31,6 +32,9 @@ def child_link(timeline: Timeline, view: View) -> str:
 
 
 def _check(timeline: Timeline, view: View) -> None:
+    if view.kind == "certificate":
+        _check_certificate(timeline, view)
+        return
     if view.kind == "stack":
         child_link(timeline, view)
     for setting, names in view.settings.items():
@@ -47,3 +51,13 @@ def _check(timeline: Timeline, view: View) -> None:
             if name not in known:
                 message = f"{table} has no {name} that can be drawn here"
                 fail("name", message, name.place, hint=suggest(name, known))
+
+
+def _check_certificate(timeline: Timeline, view: View) -> None:
+    if not party_read(timeline, view.table):
+        message = f"a certificate is for a party, and {view.table} has none"
+        fail("key", message, view.settings.start.place, hint="Add party: to the table.")
+    known = [column.ref.name for column in timeline.columns_of(view.table)]
+    for name in (name for _, names in view.settings.entries("sections") for name in names):
+        if name not in known:
+            fail("name", f"{view.table} has no {name}", name.place, hint=suggest(name, known))

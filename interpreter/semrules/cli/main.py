@@ -12,6 +12,7 @@ import click
 import semrules
 from semrules.cli.options import (
     DATA,
+    DATA_OPTIONS,
     DETAILS,
     FORMAT,
     HTML,
@@ -19,6 +20,7 @@ from semrules.cli.options import (
     MAP,
     ON,
     OUT,
+    REVISED,
     RULEBOOK,
     RULES,
     Decorator,
@@ -37,6 +39,7 @@ _LONG = (
     "run",
     "statement",
     "reconcile",
+    "review",
     "verify",
     "compare",
     "sweep",
@@ -161,6 +164,9 @@ _command(
     "reconcile",
     "Set computed figures beside the published ones in the data.",
     DATA,
+    option(
+        "--tolerance", "[NAME=]X", "Let every figure, or one result, be out by X.", multiple=True
+    ),
     RULES,
     DETAILS,
     JSON,
@@ -174,8 +180,16 @@ _command(
     _SEED,
     option("--digest", "HEX", "The digest that was filed for this run."),
     option("--sources", "DATA...", "Check that these are the files that it read.", multiple=True),
+    option("--signers", "FILE", "Check that one of these OpenSSH allowed signers signed it."),
     JSON,
     prepare=_gather_sources,
+)
+_command(
+    "sign",
+    "Sign a run with an OpenSSH key, so that verify can say who made it.",
+    click.argument("run"),
+    option("--key", "FILE", "Your private key, such as ~/.ssh/id_ed25519.", required=True),
+    JSON,
 )
 _command("check", "Find every fault of a rulebook or a draft, on every date.", RULES, JSON)
 _command(
@@ -293,19 +307,44 @@ _command(
 )
 _command(
     "compare",
-    "Run the data under other rules too, and see who gains and who pays.",
-    DATA,
+    "See who gains and who pays under other rules, or what moved between two runs.",
+    click.argument("data", nargs=-1, metavar="[DATA...|RUN]"),
+    DATA_OPTIONS,
     FORMAT,
     flag("--workbook", "Also write comparison.xlsx."),
-    option("--against", "MOD|DIR", "The baseline: a modification, or a rulebook's folder."),
+    option(
+        "--against",
+        "MOD|DIR|RUN",
+        "The baseline: a modification, a rulebook, or a run. With no DATA, a what-if on that run.",
+    ),
     flag("--readings", "Instead, see how far other readings and assumed dates move each total."),
     RULES,
     DETAILS,
     JSON,
 )
 _command(
+    "review",
+    "Group, rank, filter or sample the results of a run or a comparison. Alone, an overview.",
+    click.argument("run"),
+    click.argument("names", nargs=-1, metavar="[TABLE.NAME...|findings]"),
+    option(
+        "--by",
+        "GROUP",
+        "Group by party, a column, hour, weekday or a span such as a day.",
+        multiple=True,
+    ),
+    option("--top", "N", "Give the largest rows, or groups, in size.", type=click.IntRange(1)),
+    once("--where", "FORMULA", "Keep the rows in which this holds.", _JOINED),
+    option("--sample", "N", "Draw this many rows at random.", type=click.IntRange(1)),
+    option("--seed", "N", "The same seed draws the same sample. By default 0.", default=0),
+    flag("--weighted", "Draw the sample in proportion to the amount."),
+    option("--out", "FILE", "Write it as .csv, or with a chart as .xlsx or .html."),
+    DETAILS,
+    JSON,
+)
+_command(
     "statement",
-    "Set out a party's payments from a run or a comparison, to check an invoice against.",
+    "Set out a party's payments and checks from a run or a comparison, or its resettlement.",
     click.argument("run"),
     once(
         "--party",
@@ -323,6 +362,7 @@ _command(
     click.argument("scenario", metavar="SCENARIO.yaml"),
     option("--out", "DIR", "Where to write. By default SCENARIO-sweep."),
     option("--scheduler", "ADDRESS", "A Dask scheduler to run on."),
+    REVISED,
     MAP,
     RULEBOOK,
     DETAILS,

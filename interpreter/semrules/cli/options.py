@@ -60,7 +60,7 @@ RULES = together(
     option(
         "--set",
         "NAME=VALUE",
-        "Set a parameter.",
+        "Set a parameter, or an input in every row.",
         multiple=True,
         callback=lambda _, __, words: pairs(words, "--set"),
     ),
@@ -69,9 +69,12 @@ RULES = together(
 )
 OUT = option("--out", "DIR", "Write the results to this folder.")
 MAP = option("--map", "FILE", "YAML that says which of your headings is which column.")
-DATA = together(
-    click.argument("data", nargs=-1, required=True),
+REVISED = option(
+    "--revised", "FILE", "More data, whose cells replace those of the same key.", multiple=True
+)
+DATA_OPTIONS = together(
     OUT,
+    REVISED,
     option("--given", "TABLE.NAME", "Prefer the data's value to a computed one.", multiple=True),
     option("--timezone", "ZONE", "The zone of times with no offset. By default UTC."),
     option("--decimal", "MARK", "The decimal mark, where a file leaves it in doubt."),
@@ -79,6 +82,7 @@ DATA = together(
     option("--from", "DAY", "The first day to keep in the results. Earlier data still counts."),
     option("--to", "DAY", "The last day to keep in the results."),
 )
+DATA = together(click.argument("data", nargs=-1, required=True), DATA_OPTIONS)
 FORMAT = option("--format", "csv|parquet|xlsx", "The format of the tables.", default="csv")
 HTML = option("--html", "FILE", "Write one page that opens offline.")
 ON = option("--on", "DATE", "The day whose rules are meant. By default today.")

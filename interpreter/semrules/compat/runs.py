@@ -6,10 +6,11 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+FROM_AN_EARLIER_RELEASE = "what_if_on_an_earlier_release"  # a key of a run's options
 _VERSIONS = {"0.1.0": 1, "0.2.0": 2}
 _ADDED_IN_VERSION = {
     2: ("days", "differ_from_supplied", "cautions", "guesses"),
-    3: ("rulebook", "period", "totals", "messages", "summary_version", "build"),
+    3: ("rulebook", "period", "totals", "revised", "messages", "summary_version", "build"),
 }
 
 
@@ -25,9 +26,15 @@ def keys_added_after(version: int) -> set[str]:
     return {key for since, keys in _ADDED_IN_VERSION.items() if since > version for key in keys}
 
 
+def finding_columns_added_after(version: int) -> tuple[str, ...]:
+    return ("party", "size") if version < 3 else ()
+
+
 def semantics_fit(manifest: Mapping[str, Any], version: int) -> bool:
     """Whether the run was evaluated as the release that it names evaluates."""
     semantics: object = manifest["options"].get("semantics")
+    if version > 2 and manifest["options"].get(FROM_AN_EARLIER_RELEASE):
+        return semantics in (1, 2)
     return {1: semantics is None, 2: semantics == 2}.get(version, semantics not in (None, 1, 2))
 
 

@@ -50,6 +50,14 @@ class ReadingLog:
         self.notes = [*map(_notice, filter(None, unusual)), *sorted(set(self.notes))]
         self.warnings = [*_conflicts(list(groups.values())), *sorted(set(self.warnings))]
 
+    def followed_by(self, other: ReadingLog) -> ReadingLog:
+        """Join two logs that are both finished."""
+        return ReadingLog(
+            list(dict.fromkeys([*self.notes, *other.notes])),
+            list(dict.fromkeys([*self.warnings, *other.warnings])),
+            sorted({*self.guesses, *other.guesses}),
+        )
+
 
 def _notice(group: Sequence[Guess]) -> Message:
     files: dict[str, list[str]] = {}

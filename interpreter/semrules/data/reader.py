@@ -4,22 +4,23 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import polars as pl
-from attrs import evolve
+from attrs import asdict, evolve
 
 from semrules.book.selection import suggested_command
 from semrules.book.timeline import Timeline
-from semrules.data.cells.conventions import StatedConventions
+from semrules.data.cells.conventions import StatedConventions, stated_conventions
 from semrules.data.files.fetched import FetchRecord, coverage_warnings
 from semrules.data.files.originals import Original, Originals, VisitedFile, measure
 from semrules.data.files.pagination import ReplyPage, absent_pages, overlaps
 from semrules.data.files.sources import Source, find_sources, reading
 from semrules.data.formats.frames import frame_sheet
 from semrules.data.formats.records import Records
-from semrules.data.formats.sheet import FILE, LINE, Sheet, Unread
+from semrules.data.formats.sheet import FILE, LINE, Sheet, Unread, file_of_label
 from semrules.data.intake import MOST_FAULTS, Intake
 from semrules.data.matching.map_suggestion import suggest_map
 from semrules.data.matching.matcher import Match, matcher_for
@@ -28,7 +29,13 @@ from semrules.data.records.ids import Ids
 from semrules.data.records.inputs import Inputs
 from semrules.data.records.repeats import Repeats
 from semrules.messages.catalog import reading as notices
-from semrules.messages.diagnostics import Diagnostic, DiagnosticCollector, Place, SemrulesError
+from semrules.messages.diagnostics import (
+    Diagnostic,
+    DiagnosticCollector,
+    Place,
+    SemrulesError,
+    fail,
+)
 
 Data = Any  # a path, a Polars or pandas frame, a list of these, or a mapping of tables to them
 Progress = Callable[[str, int, int], None]  # what is being done, how much is done, and of how much
@@ -46,9 +53,36 @@ def read_data(
     progress: Progress = no_progress,
     *,
     hashed: bool = False,
+    revised: Sequence[Data] = (),
 ) -> Inputs:
-    """With `hashed`, the inputs have their `originals`, for a run that will be sealed."""
-    return Reader(timeline, stated or StatedConventions()).read(data, progress, hashed=hashed)
+    """With `hashed`, the inputs have their `originals`, for a run that will be sealed.
+
+    The cells of each of `revised` replace those of the data, and of the revisions before it.
+    """
+    reader = Reader(timeline, stated or StatedConventions())
+    return reader.read(data, progress, hashed=hashed, revised=revised)
+
+
+def read_revisions(
+    stored: Inputs,
+    revised: Sequence[Data],
+    timeline: Timeline,
+    stated: StatedConventions,
+    progress: Progress,
+) -> Inputs:
+    """Return a run's inputs with revised files added, read as its own were unless `stated` differs."""
+    known = stored.originals or Originals([])
+    own = stated_conventions(known.timezone, known.decimal, stored.map)
+    stated = evolve(own, **{name: v for name, v in asdict(stated, recurse=False).items() if v})
+    inputs = Reader(timeline, stated, stored.copy(timeline)).read(
+        (), progress, hashed=True, revised=revised
+    )
+    added = inputs.originals.files if inputs.originals else []
+    # One record cannot say that some files were read in one way and some in another.
+    is_recorded = stored.originals and stated == own
+    inputs.originals = evolve(known, files=[*known.files, *added]) if is_recorded else None
+    inputs.log = stored.log.followed_by(inputs.log)
+    return inputs
 
 
 def is_skipped_file(source: Source, timeline: Timeline, stated: StatedConventions) -> bool:
@@ -73,37 +107,33 @@ def _items(data: Data, name: str = "") -> Iterator[tuple[str, Any]]:
 
 
 class Reader:
-    """A reader reads the data of one run. It cannot be used twice."""
+    """A reader reads the data of one run, adding it to any `inputs`. It cannot be used twice."""
 
-    def __init__(self, timeline: Timeline, stated: StatedConventions) -> None:
+    def __init__(
+        self, timeline: Timeline, stated: StatedConventions, inputs: Inputs | None = None
+    ) -> None:
         self.matcher = matcher_for(timeline, stated.map)
-        self.inputs, self.faults = Inputs(timeline), DiagnosticCollector()
+        self.inputs, self.faults = inputs or Inputs(timeline), DiagnosticCollector()
+        self._first_file = len(self.inputs.files)
         self.stated, self.inputs.map = stated, stated.map
         self._unmatched: dict[str, Sheet] = {}  # the header of each sheet that fits no table
         self._intake = Intake(self.inputs, stated, self.faults, Ids(), Repeats(self.inputs))
         self._pages: dict[str, list[ReplyPage]] = {}
         self._pending: dict[str, list[Records]] = {}
         self._pending_rows = 0
+        self._revision_of: dict[str, int] = {}  # by the name of each file; 0 is the original data
         self._fetched: dict[FetchRecord, set[str]] = {}  # with the files that are there
 
-    def read(self, data: Data, progress: Progress, *, hashed: bool = False) -> Inputs:
+    def read(
+        self, data: Data, progress: Progress, *, hashed: bool = False, revised: Sequence[Data] = ()
+    ) -> Inputs:
         inputs, faults = self.inputs, self.faults
-        sources: list[tuple[str, Source]] = []
         frames: list[Original] = []
-        for name, item in _items(data):
-            with faults.gathering():
-                if isinstance(item, str | os.PathLike):
-                    with reading(str(item)):
-                        found = find_sources(Path(item), inputs.log.notes.append)
-                        sources += [(name, source) for source in found]
-                elif isinstance(item, Source):
-                    sources.append((name, item))
-                else:
-                    sheet = item if isinstance(item, Sheet) else frame_sheet(item, name)
-                    if why := self.read_sheet(sheet):
-                        message = f"this cannot be used: {why}"
-                        raise SemrulesError(self.unmatched_fault(sheet.file, message))
-                    frames.append(Original(sheet.file, "frame"))
+        found = [self._find(item, number, frames) for number, item in enumerate([data, *revised])]
+        # A revised file may lie in the data's own folder, and is then read as a revision alone.
+        revising = {source.state for _, source in chain(*found[1:]) if source.state}
+        sources = [pair for pair in found[0] if pair[1].state not in revising]
+        sources += chain(*found[1:])
         visited = []
         for done, (name, source) in enumerate(sources):
             progress("Reading files", done, len(sources))
@@ -112,6 +142,7 @@ class Reader:
                     visited.append(VisitedFile(source, name, self.read_source(source, name)))
         self.finish()
         progress("Reading files", len(sources), len(sources))
+        self._number_revisions(len(revised))
         if not inputs.columns:
             notes = " ".join(note.statement for note in inputs.log.notes[:5])
             fault = self._no_table("the data holds no table", (), notes)
@@ -122,6 +153,43 @@ class Reader:
                 [*frames, *measure(visited, progress)], zone, self.stated.mark
             )
         return inputs
+
+    def _find(self, data: Data, revision: int, frames: list[Original]) -> list[tuple[str, Source]]:
+        """Return the files of some data, each with its table's name if it was given one.
+
+        Data frames are read at once, and added to `frames`.
+        """
+        sources: list[tuple[str, Source]] = []
+        for name, item in _items(data):
+            with self.faults.gathering():
+                if isinstance(item, str | os.PathLike):
+                    with reading(str(item)):
+                        found = find_sources(Path(item), self.inputs.log.notes.append)
+                        sources += [(name, source) for source in found]
+                elif isinstance(item, Source):
+                    sources.append((name, item))
+                else:
+                    sheet = item if isinstance(item, Sheet) else frame_sheet(item, name)
+                    if revision:
+                        sheet = evolve(sheet, file=f"{sheet.file[:-1]}, revision {revision}>")
+                    if why := self.read_sheet(sheet):
+                        message = f"this cannot be used: {why}"
+                        raise SemrulesError(self.unmatched_fault(sheet.file, message))
+                    frames.append(Original(sheet.file, "frame"))
+                    self._revision_of[sheet.file] = revision
+        self._revision_of |= {source.name: revision for _, source in sources}
+        return sources
+
+    def _number_revisions(self, count: int) -> None:
+        inputs, numbers = self.inputs, {}
+        earlier = max(inputs.revisions.values(), default=0)
+        for number, label in enumerate(inputs.files[self._first_file :], self._first_file):
+            if count and (place := self._revision_of.get(file_of_label(label, self._revision_of))):
+                numbers[number] = earlier + place
+        if len(set(numbers.values())) < count:
+            hint = "Give each file once, with the keys of its rows and the cells that change."
+            fail("table", "this gives no table of its own", Place("--revised"), hint=hint)
+        inputs.revisions |= numbers
 
     def read_source(self, source: Source, name: str) -> bool:
         """Return whether the file feeds any table."""
@@ -207,7 +275,10 @@ class Reader:
 
     def finish(self) -> None:
         self._flush()
-        self.matcher.map.report_usage(self.inputs.log)
+        if (
+            not self._first_file
+        ):  # otherwise the map may be meant for the files that were read before
+            self.matcher.map.report_usage(self.inputs.log)
         # Threads add faults in any order.
         self.faults.found.sort(
             key=lambda fault: ([(p.file, p.line) for p in fault.places], fault.message)

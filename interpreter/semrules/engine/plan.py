@@ -81,7 +81,7 @@ class Plan:
         return bool(self.book.tables[ref.table].dated_by) and len(set(self.versions(ref))) > 1
 
     def prefers_supplied(self, ref: Ref) -> bool:
-        return ref in self.given or self.timeline.columns[ref].role == "input"
+        return ref in self.given or self.timeline.columns[ref].is_read_from_data
 
     def is_bounded(self, column: Column) -> bool:
         """Return whether the results of the column's formula are held to bounds or choices."""
@@ -100,7 +100,7 @@ def version_of(rule: Rule, rules: RuleSet) -> FormulaVersion:
     parameters = {name: rules.value(name) for name in rule.parameters}
     lookups = {name: rules.lookups[name] for name in rule.lookups}
     contents = (tuple(rules.lookup_meaning(name).items()) for name in lookups)
-    formula = (rule.meaning, len(rule.cases), rule.column.domain)
+    formula = (rule.meaning, len(rule.cases), rule.column.domain, rule.column.set_to)
     return FormulaVersion((*formula, *parameters.values(), *contents), rule, parameters, lookups)
 
 

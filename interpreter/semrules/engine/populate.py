@@ -111,7 +111,7 @@ def populate(
         link_keys |= {ref: engine.column(ref) for ref in refs}
         pending.setdefault(link.parent, {})[link] = parent_keys_of(engine, link)
     add_pending_rows(pending)
-    return evolve(rows, frames=frames, link_keys=link_keys)
+    return evolve(rows, frames=frames, known=link_keys)
 
 
 def _names_own_key(plan: Plan, link: PopulatingLink) -> bool:

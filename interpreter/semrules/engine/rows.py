@@ -58,7 +58,7 @@ class Rows:
     frames: Mapping[str, pl.DataFrame]
     slice: Slice = WHOLE
     merged: Mapping[str, Merged] = field(factory=dict)
-    link_keys: Mapping[Ref, Vector] = field(factory=dict)  # those already worked out
+    known: Mapping[Ref, Vector] = field(factory=dict)  # columns that are worked out already
     indexes: dict[str, KeyIndex] = field(factory=dict)  # of the tables' keys, likewise
     withheld: Mapping[Ref, pl.Series] = field(factory=dict)
 

@@ -72,6 +72,8 @@ class Change:
 
 
 def rule_lines(rule: Rule) -> tuple[str, ...]:
+    if rule.column.set_to is not None:
+        return (f"set to {rule.cases[0].then.text}",)
     if rule.column.role == "input":
         return (f"default: {rule.cases[0].then.text}" if rule.cases else "no default",)
     if len(rule.cases) == 1:

@@ -172,12 +172,22 @@ def _duration_curve(series: pl.DataFrame, axis: str) -> Markup:
 
 def _bars(chart: BarChart) -> Markup:
     frame = pl.DataFrame(
-        [(name, float(value)) for name, value in chart.largest], ["name", "value"], orient="row"
+        [(name, float(value)) for name, value in chart.drawn], ["name", "value"], orient="row"
     )
     axis, label = f"{chart.title} ({chart.unit})" if chart.unit else chart.title, chart.category
     colour = {"condition": {"test": "datum.value >= 0", "value": _BLUE}, "value": _ORANGE}
-    y = {"field": "name", "type": "nominal", "title": label, "sort": None}
+    y = {
+        "field": "name",
+        "type": "nominal",
+        "title": label,
+        "sort": None,
+        "axis": {"labelLimit": 320},
+    }
     x = _amount("value", axis, axis={"tickCount": 6})
+    if chart.in_order:
+        is_crowded = sum(len(name) + 2 for name, _ in chart.bars) > WIDTH / 7
+        names = y | {"axis": {"labelAngle": -45 if is_crowded else 0, "labelOverlap": "greedy"}}
+        return _svg(frame, _layer({"type": "bar"}, x=names, y=x, color=colour))
     return _svg(frame, _layer({"type": "bar"}, x=x, y=y, color=colour), height=22 * frame.height)
 
 

@@ -190,18 +190,24 @@ class TimeChart:
 
 @frozen(eq=False)
 class BarChart:
-    """Bars for the largest of these values, which come in falling order."""
+    """Bars for the largest of these values; or with `in_order`, upright bars for them all, as given.
+
+    A workbook holds their figures on a sheet called `sheet`, under the heading `measure`.
+    """
 
     title: str
     unit: str
     category: str
     bars: Sequence[tuple[str, Decimal]]
     caption: str
+    in_order: bool = False
+    sheet: str = "most moved"
+    measure: str = "change"
 
     @property
-    def largest(self) -> list[tuple[str, Decimal]]:
+    def drawn(self) -> Sequence[tuple[str, Decimal]]:
         kept = sorted(self.bars, key=lambda bar: -abs(bar[1]))[:MOST_BARS]
-        return sorted(kept, key=lambda bar: -bar[1])
+        return self.bars if self.in_order else sorted(kept, key=lambda bar: -bar[1])
 
 
 @frozen(eq=False)

@@ -124,8 +124,8 @@ def warning_blocks(warnings: Sequence[Message]) -> list[DocumentBlock]:
 
 
 def note_blocks(notes: Sequence[Message]) -> list[DocumentBlock]:
-    """The rulebook's caveats are always shown. Of the rest, unread files and guesses come first."""
-    caveats = [note for note in notes if runs.TEXT.matches(note)]
+    """Caveats and revisions are always shown. Of the rest, unread files and guesses come first."""
+    caveats = [note for note in notes if note.code in (runs.TEXT.code, runs.CELLS_REVISED.code)]
     others = sorted(
         (note for note in notes if note not in caveats),
         key=lambda note: (

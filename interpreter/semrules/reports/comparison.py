@@ -18,9 +18,10 @@ from semrules.render.document import (
     Paragraph,
     Section,
     TimeChart,
+    details,
     paragraphs,
 )
-from semrules.reports import common, effects
+from semrules.reports import common, effects, reruns
 from semrules.reports.opening import opening
 from semrules.results.comparison import ComparisonSummary
 from semrules.results.frames import FRAME_COLUMNS, frame_of, steps_frame
@@ -52,12 +53,14 @@ def comparison_report(
     """`explanations` say why the figures moved, and `changes` lists every cell that did."""
     book, period = baseline.book, common.period_text(baseline.book, summary.period)
     compared = f"Baseline: {summary.baseline}. Alternative: {summary.alternative}."
+    runs, names = summary.runs, reruns.SIDE_NAMES if summary.runs else effects.SIDE_NAMES
+    title = reruns.title(runs) if runs else f"Comparison: {summary.alternative}"
     blocks = [
         Paragraph(" ".join(opening(summary, baseline, alternative)), "lead"),
         *common.caution_blocks(summary),
         Section(
             f"Totals for {period}" if period else "Totals",
-            [effects.totals_table(summary)],
+            [effects.totals_table(summary, names)],
         ),
         effects.steps_section(summary),
         Only(("xlsx",), [*_sheets(summary), *changes, *_assumptions_sheet(summary)]),
@@ -68,26 +71,36 @@ def comparison_report(
             )
             for chart in charts
         ),
-        Section("Who gains and who pays", _parties(summary)),
-        effects.months_section(summary)
+        Section("Who gains and who pays", _parties(summary, names)),
+        effects.months_section(summary, names)
         if len({row.month for row in summary.by_month}) > 1
         else Section("", []),
         Only(
             ("text",),
-            [Section("The largest move of each result", [effects.moves_table(summary, most=1)])],
+            [
+                Section(
+                    "The largest move of each result",
+                    [effects.moves_table(summary, most=1, sides=names)],
+                )
+            ],
         ),
-        Only(("details", "html"), [Section("The largest moves", [effects.moves_table(summary)])]),
+        Only(
+            ("details", "html"),
+            [Section("The largest moves", [effects.moves_table(summary, sides=names)])],
+        ),
+        reruns.revised_inputs_section(summary, common.titles_of(alternative)),
         Only(("details", "html"), [Section("What changes", [effects.counts_table(summary)])]),
         *explanations,
         Only(("details", "html"), _shares(summary, alternative)),
         Only(
             ("html", "xlsx"), [Section("What was compared", paragraphs([common.data_text(files)]))]
         ),
+        details(*paragraphs(reruns.digests(runs) if runs else [], "small")),
         *paragraphs([compared, effects.rows_changed_text(summary), common.days_text(summary.days)]),
         *common.warning_blocks(summary.warnings),
         *common.note_blocks(summary.notes),
         *common.reliance_blocks(summary.rests_on),
-        *common.rulebook_line(alternative.book),
+        *common.rulebook_line(alternative.book, is_stored=bool(runs and runs.alternative.digest)),
         Only(("xlsx",), [Paragraph(_HOW_TO_READ)]),
         Only(
             ("details", "html"),
@@ -95,12 +108,10 @@ def comparison_report(
         ),
         common.written_line(folder, "report.html"),
     ]
-    return common.new_document(
-        book, f"Comparison: {summary.alternative}", "comparison", blocks, "about"
-    )
+    return common.new_document(book, title, "comparison", blocks, "about")
 
 
-def _parties(summary: ComparisonSummary) -> list[DocumentBlock]:
+def _parties(summary: ComparisonSummary, names: Sequence[str]) -> list[DocumentBlock]:
     """Without --details, the terminal has only the parties that move most."""
     moved = [row for row in summary.by_party if row.change != 0]
     known = [row for row in moved if row.change is not None]
@@ -111,9 +122,9 @@ def _parties(summary: ComparisonSummary) -> list[DocumentBlock]:
     ]
     others = len(summary.by_party) - len(ends)
     more = f"--details has the other {others:,}." if others and ends else ""
-    whole = effects.parties_table(summary.by_party)
+    whole = effects.parties_table(summary.by_party, names)
     return [
-        Only(("text",), [effects.parties_table(ends), Paragraph(more)]),
+        Only(("text",), [effects.parties_table(ends, names), Paragraph(more)]),
         *effects.party_charts(summary),
         Only(
             ("details", "html"),

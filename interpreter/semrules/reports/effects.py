@@ -68,9 +68,10 @@ def parties_table(
     return changes_table(["Party"], [([row.party], row) for row in parties], sides, bars=bars)
 
 
-def months_section(summary: EffectSummary) -> Section:
+def months_section(summary: EffectSummary, sides: Sequence[str] = SIDE_NAMES) -> Section:
     return Section(
-        "By month", [changes_table(["Month"], [([row.month], row) for row in summary.by_month])]
+        "By month",
+        [changes_table(["Month"], [([row.month], row) for row in summary.by_month], sides)],
     )
 
 
@@ -93,6 +94,7 @@ def moves_table(
     summary: EffectSummary,
     link: Callable[[str, Mapping[str, str]], str] | None = None,
     most: int | None = None,
+    sides: Sequence[str] = SIDE_NAMES,
 ) -> TableBlock:
     """`link` gives the address of a cell's trace, and `most` limits the moves of each result."""
     changes: list[NamedChange] = []
@@ -110,7 +112,7 @@ def moves_table(
                     move,
                 )
             )
-    return changes_table(["Result", "Row"], changes)
+    return changes_table(["Result", "Row"], changes, sides)
 
 
 def counts_table(summary: EffectSummary) -> TableBlock:

@@ -16,6 +16,7 @@ from semrules.messages.catalog.runs import OF_RULEBOOK
 from semrules.messages.diagnostics import counted, with_and
 from semrules.messages.layout import format_amount
 from semrules.render.document import Label
+from semrules.reports import reruns
 from semrules.reports.common import plain_name
 from semrules.results.comparison import CellCounts, ComparisonSummary, EffectSummary, PartyChange
 
@@ -25,6 +26,18 @@ MOST_NAMED = 3  # results in one sentence
 def opening(summary: EffectSummary, baseline: Timeline, alternative: Timeline) -> list[str]:
     """Return four parts: the change, what it moves, who gains and pays, and what is unknown."""
     sides = _Sides(summary, baseline, alternative)
+    if isinstance(summary, ComparisonSummary) and summary.runs:
+        moves = [
+            sides.what_moves(),
+            reruns.rows_of_one_run(summary),
+            reruns.causes(summary, sides.payments),
+        ]
+        return [
+            reruns.what_differs(summary.runs, baseline, alternative),
+            " ".join(filter(None, moves)),
+            sides.who_gains(),
+            reruns.what_is_unknown(summary),
+        ]
     return [
         _what_is_changed(summary, baseline, alternative),
         sides.what_moves(),
@@ -77,7 +90,14 @@ class _Sides:
         self.columns = {
             str(ref): column for ref, column in (baseline.columns | alternative.columns).items()
         }
+        self.payments = {name for name, c in self.columns.items() if c.summary == "payment"}
         self.before, self.after = _results_of(baseline), _results_of(alternative)
+        if isinstance(summary, ComparisonSummary) and summary.runs:
+            # Two releases differ in many rules that the data does not touch.
+            self.before, self.after = (
+                [name for name in side if name in summary.columns]
+                for side in (self.before, self.after)
+            )
         self.steps = [
             {str(ref) for ref, column in side.columns.items() if column.working}
             for side in (baseline, alternative)
@@ -104,6 +124,8 @@ class _Sides:
         } <= {*self.after}
         if self.moved:
             return " ".join([self._price_move() or self._other_moves(), *presence])
+        if summary.only_on_one_side:
+            return " ".join([*presence, "In the rows that both runs have, no value moves."])
         other = "" if only_loses else "other "
         is_in_doubt = summary.cannot_tell or summary.cautions or summary.gap_notices
         none = (
@@ -167,6 +189,7 @@ class _Sides:
                 f"{self._label(name)} in {self._share(name, count(cells))}"
                 for name, cells in self.summary.columns.items()
                 if name in self.before and name in self.after and count(cells)
+                if split_ref(name).table not in self.summary.only_on_one_side
             ]
             more = (
                 [counted(len(found) - MOST_NAMED, "more result")] if len(found) > MOST_NAMED else []
@@ -186,8 +209,7 @@ class _Sides:
         return words
 
     def who_gains(self) -> str:
-        summary = self.summary
-        payments = {name for name, column in self.columns.items() if column.summary == "payment"}
+        summary, payments = self.summary, self.payments
         known = [row for row in summary.by_party if row.change is not None]
         if not summary.by_party:
             which = " that both sides have" if payments & summary.columns.keys() else ""

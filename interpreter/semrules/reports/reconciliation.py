@@ -10,15 +10,17 @@ from semrules.book.model import Rulebook
 from semrules.messages.diagnostics import counted, listed
 from semrules.render.document import (
     Document,
+    Figure,
     Only,
     Paragraph,
     Section,
     TableBlock,
     TableCell,
+    details,
     paragraphs,
 )
 from semrules.reports import common
-from semrules.results.reconciliation import ReconciliationSummary
+from semrules.results.reconciliation import PAYMENTS, ReconciliationSummary
 
 _ROWS_SHOWN, _ROWS_IN_DETAIL = 10, 200
 
@@ -54,7 +56,8 @@ def reconciliation_report(
         Paragraph(common.days_text(summary.days)),
         TableBlock(header, counts),
         Section("Why figures were not compared", paragraphs(reasons)),
-        _listing("Mismatches", mismatches),
+        _by_party(summary),
+        _listing("Mismatches, largest first", mismatches.drop("party")),
         _listing("Could not be computed", uncompared),
         *common.warning_blocks(summary.warnings),
         *common.note_blocks(summary.notes),
@@ -77,11 +80,35 @@ def _verdict(summary: ReconciliationSummary) -> str:
     )
     found = f"{differing:,} of {figures} differ" if differing else f"{figures} match"
     if summary.tolerances:
-        found += f" {'beyond' if differing else 'within'} the rulebook's tolerances"
+        found += f" {'beyond' if differing else 'within'} {_tolerances(summary)}"
     if not summary.not_compared:
         return f"{found}." if differing else f"All {found}."
     where = ", ".join(f"{count:,} in {table}" for table, count in (+passed_over).most_common())
     return f"{found}, and {summary.not_compared:,} more could not be compared ({where})."
+
+
+def _tolerances(summary: ReconciliationSummary) -> str:
+    chosen = dict.fromkeys(summary.tolerances[name] for name in summary.chosen_tolerances)
+    parts = [f"the tolerance that was given ({listed(chosen)})"] if chosen else []
+    if len(summary.chosen_tolerances) < len(summary.tolerances):
+        parts.append("the rulebook's tolerances")
+    return " or ".join(parts)
+
+
+def _by_party(summary: ReconciliationSummary) -> Section:
+    rows: list[list[TableCell]] = [
+        [
+            row.party,
+            "Payments" if row.of == PAYMENTS else common.label(row.of, summary.titles),
+            row.mismatches,
+            *(["", ""] if row.difference is None else [Figure(row.difference, True), row.unit]),
+        ]
+        for row in summary.by_party
+    ]
+    header = ["Party", "Of", "Mismatches", "Computed less published", ""]
+    more = f"--details has {len(rows) - _ROWS_SHOWN:,} more." if len(rows) > _ROWS_SHOWN else ""
+    first = Only(("text",), [TableBlock(header, rows[:_ROWS_SHOWN]), Paragraph(more)])
+    return Section("Mismatches by party", [first, details(TableBlock(header, rows))])
 
 
 def _listing(title: str, frame: pl.DataFrame) -> Section:

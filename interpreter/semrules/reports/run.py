@@ -96,6 +96,8 @@ def _headline(summary: RunSummary, rules: Timeline) -> str:
         if rules.selection.steps
         else f"under {summary.rules}"
     )
+    if summary.revised:
+        under += f", with {counted(sum(summary.revised.changed.values()), 'cell')} revised"
     return f"{scope or 'No rows'}, {under}{f'. It has {faults}' if faults else ''}."
 
 
@@ -125,8 +127,9 @@ def _findings(summary: RunSummary) -> Section:
     lines = paragraphs(
         f"{finding['message']} [{finding['clause']}]" for finding in summary.findings
     )
+    which = "largest" if any(finding.get("size") for finding in summary.findings) else "first"
     title = (
-        f"Findings: {summary.finding_count:,}, listed in findings.csv; the first"
+        f"Findings: {summary.finding_count:,}, listed in findings.csv; the {which}"
         if summary.finding_count > _FINDINGS_SHOWN
         else "Findings"
     )

@@ -29,10 +29,11 @@ from semrules.render.document import (
     in_terminal,
     paragraphs,
 )
-from semrules.reports import common
+from semrules.reports import assurance, common
 from semrules.results.run import Period
 from semrules.results.statement import (
     NET,
+    RUN_NAMES,
     PartyStatement,
     PaymentLine,
     StatementNotices,
@@ -40,7 +41,8 @@ from semrules.results.statement import (
 )
 
 KIND = "statement"
-TITLE = "Statement for "  # the party follows this, and is read back from a file's title
+# The party follows one of these, and is read back from a file's title.
+TITLES = _TITLE, _RESETTLEMENT = "Statement for ", "Resettlement statement for "
 _HOW_TO_READ = (
     "An amount above zero is paid to the party, and one below zero by it. Each total is summed exactly "
     "and then rounded, with half a cent going away from zero, so rounded lines may not add up to the "
@@ -55,6 +57,16 @@ class StatementContext:
     rules: Timeline
     sources: Sequence[StatementSource]
     notices: StatementNotices
+    is_resettlement: bool = False
+
+    @property
+    def names(self) -> Sequence[str]:
+        """These are the words for the `sides` that a reader sees."""
+        return RUN_NAMES if self.is_resettlement else self.sides
+
+    @property
+    def headings(self) -> list[str]:
+        return [{"due": "Amount due"}.get(name, name.capitalize()) for name in self.names]
 
     @property
     def sides(self) -> list[str]:
@@ -62,28 +74,32 @@ class StatementContext:
 
 
 def statement_report(statement: PartyStatement, context: StatementContext) -> Document:
-    notices, findings, book = context.notices, statement.findings, context.rules.book
+    notices, book = context.notices, context.rules.book
     is_incomplete = (
         "Some figures are missing: see what is missing or assumed." if statement.gaps else ""
     )
-    counted_findings = (
-        f"Findings: {findings.height:,}."
-        if findings.height
-        else "No finding, among the checks that the data covers."
-    )
-    notes = [*notices.notes, *(notices.notes_on_findings if findings.height else [])]
+    caveats = {check.column.caveat for check in statement.checks if check.was_made}
+    notes = [*notices.notes, *(note for note in notices.notes_on_findings if str(note) in caveats)]
+    title = f"{_RESETTLEMENT if context.is_resettlement else _TITLE}{statement.party}"
+    last_side = "the later run" if context.is_resettlement else "the alternative"
+    sides = context.headings[:2] if context.sources[1:] else [""]
     missing: Sequence[DocumentBlock] = paragraphs(statement.gaps, label="missing") or [
-        details(Paragraph("No figure of these periods is missing."))
+        details(Paragraph("No figure of these periods is missing." * bool(statement.tables)))
     ]
+    checked = assurance.checks_section(statement, last_side if context.sources[1:] else "")
     blocks = [
-        in_terminal(Paragraph(f"{TITLE}{statement.party}.", "lead")),
+        in_terminal(Paragraph(f"{title}.", "lead")),
+        Paragraph(_amount_due(statement) if context.is_resettlement else "", "lead"),
         Paragraph(_scope(statement, context), "lead"),
         Only(("html", "xlsx"), [Paragraph(is_incomplete, "alert")]),
         *common.caution_blocks(notices),
         _prices_and_volumes(statement, context),
         _payments(statement, context),
-        Paragraph(counted_findings),
-        details(*paragraphs([*_sources(context), _HOW_TO_READ], "small")),
+        Paragraph(assurance.checks_verdict(statement) if statement.tables else ""),
+        assurance.largest_findings(statement),
+        *(assurance.certificate_section(one, sides) for one in statement.certificates),
+        details(checked) if statement.tables else checked,
+        details(*paragraphs([*_sources(context), _HOW_TO_READ * bool(statement.tables)], "small")),
         *common.rulebook_line(book, is_stored=bool(context.sources[0].digest)),
         *common.note_blocks(notes),
         *_data_sections(statement, context),
@@ -98,13 +114,15 @@ def statement_report(statement: PartyStatement, context: StatementContext) -> Do
             sheet="missing or assumed",
         ),
     ]
-    return common.new_document(book, TITLE + statement.party, KIND, blocks, "totals")
+    return common.new_document(book, title, KIND, blocks, "totals")
 
 
 def all_parties_report(
-    nets: Mapping[str, Sequence[PaymentLine]], context: StatementContext
+    nets: Mapping[str, Sequence[PaymentLine]],
+    verdicts: Mapping[str, str],
+    context: StatementContext,
 ) -> Document:
-    """The terminal gives each party's net payment in each currency."""
+    """The terminal gives each party's net payment in each currency, or else how its checks came out."""
     rows = [
         [party, *_figures(line, context), line.unit, _remark(line)]
         for party, lines in nets.items()
@@ -114,9 +132,12 @@ def all_parties_report(
     blocks = [
         Section(
             "Net payments",
-            [TableBlock(["Party", *map(str.capitalize, context.sides), "", ""], rows)],
+            [TableBlock(["Party", *context.headings, "", ""], rows)],
         ),
-        Paragraph("" if rows else "The run has no payment for any party."),
+        Section(
+            "Parties with no payment" if rows else "The run has no payment for any party",
+            [Paragraph(verdict, label=party) for party, verdict in verdicts.items()],
+        ),
         *common.caution_blocks(notices),
         *common.warning_blocks(notices.warnings),
         *common.note_blocks(notices.notes),
@@ -137,7 +158,7 @@ def with_files_written(document: Document, paths: Sequence[Path]) -> Document:
 
 def _scope(statement: PartyStatement, context: StatementContext) -> str:
     if not statement.tables:
-        return "The run has no payment for this party."
+        return f"The run has no payment for this party. {assurance.checks_verdict(statement)}"
     count, book = counted(statement.tables[0].frame.height, "period"), context.rules.book
     if not statement.span:
         return f"{count}."
@@ -146,9 +167,23 @@ def _scope(statement: PartyStatement, context: StatementContext) -> str:
     return f"{common.period_text(book, period)}: {count}, the first at {first} and the last at {last} UTC."
 
 
+def _amount_due(statement: PartyStatement) -> str:
+    sentences = []
+    for line in (line for line in statement.lines if line.name == NET):
+        due = line.amounts[-1].total
+        if due is None:
+            sentences.append(f"Cannot tell what is due in {line.unit}, as figures are missing.")
+        elif due:
+            who = f"{'to' if due > 0 else 'from'} {statement.party}"
+            sentences.append(f"{format_amount(abs(due))} {line.unit} is due {who}.")
+        else:
+            sentences.append(f"Nothing is due either way in {line.unit}.")
+    return " ".join(sentences)
+
+
 def _sources(context: StatementContext) -> list[str]:
     lines = []
-    for side, (summary, digest) in zip(context.sides, context.sources, strict=False):
+    for side, (summary, digest) in zip(context.names, context.sources, strict=False):
         parts = [
             f"{side.capitalize()}." if len(context.sources) > 1 else "",
             common.rules_text(summary.rules, summary.modifications),
@@ -176,7 +211,8 @@ def _prices_and_volumes(statement: PartyStatement, context: StatementContext) ->
                 common.amount_note("", missing=missing),
             ]
         )
-    return TableBlock(["Price and volume", *map(str.capitalize, context.sides), "", ""], rows)
+    headings = [*context.headings[:2], *["Change"] * (len(context.sources) - 1)]
+    return TableBlock(["Price and volume", *headings, "", ""], rows)
 
 
 def _payments(statement: PartyStatement, context: StatementContext) -> TableBlock:
@@ -189,9 +225,7 @@ def _payments(statement: PartyStatement, context: StatementContext) -> TableBloc
         ]
         for line in statement.lines
     ]
-    return TableBlock(
-        ["Payment", *map(str.capitalize, context.sides), "", ""], rows, has_total=True
-    )
+    return TableBlock(["Payment", *context.headings, "", ""], rows, has_total=True)
 
 
 def _figures(line: PaymentLine, context: StatementContext) -> list[TableCell]:
@@ -221,11 +255,16 @@ def _rounding(net: PaymentLine, statement: PartyStatement, context: StatementCon
     """Say what the rounded lines add up to, where that differs, since an invoice may add those."""
     parts = [line for line in statement.lines if line.name != NET and line.unit == net.unit]
     sums = []
-    for index, (side, amount) in enumerate(zip(context.sides, net.amounts, strict=True)):
+    for index, (side, amount) in enumerate(zip(context.names, net.amounts, strict=True)):
         total = sum(line.amounts[index].total or 0 for line in parts)
         if net.name == NET and amount.total not in (None, total):
             sums.append(format_amount(total) + ("" if side == "total" else f" ({side})"))
-    return f"The rounded lines add up to {', '.join(sums)}." if sums else ""
+    sentences = [f"The rounded lines add up to {', '.join(sums)}."] if sums else []
+    if net.name == NET and context.is_resettlement:
+        before, after, due = (amount.total for amount in net.amounts)
+        if before is not None and after is not None and after - before != due:
+            sentences.append(f"The rounded nets differ by {format_amount(after - before, True)}.")
+    return " ".join(sentences)
 
 
 def _data_sections(statement: PartyStatement, context: StatementContext) -> list[DocumentBlock]:
@@ -261,11 +300,11 @@ def _billing_periods(statement: PartyStatement, context: StatementContext) -> Da
         for billed in statement.billing_periods
         for line in billed.lines
     ]
-    header = [f"{name} from", "periods", "of", "payment", *context.sides, "unit", "note"]
+    header = [f"{name} from", "periods", "of", "payment", *context.names, "unit", "note"]
     columns = dict.fromkeys(("periods", "of"), DataColumn(kind="count"))
     columns |= {
-        side: DataColumn(kind="change" if side == "change" else "amount", holds_text=True)
-        for side in context.sides
+        name: DataColumn(kind="change" if side == "change" else "amount", holds_text=True)
+        for side, name in zip(context.sides, context.names, strict=True)
     }
     return DataTable(
         f"{name}s",

@@ -1,14 +1,18 @@
-"""These types describe what a change of rules does. Their fields are the keys of the JSON."""
+"""These types describe what a change of rules or data does. Their fields are the keys of the JSON."""
 
 from __future__ import annotations
 
 from decimal import Decimal
+from typing import Any
 
-from attrs import field, frozen
+from attrs import astuple, field, frozen
 
 from semrules.messages.catalog import comparisons
 from semrules.messages.message import Message, MessageType
 from semrules.results.run import Notices, Period
+
+REVISED_FILE = "revised.csv"
+REVISED_COLUMNS = ("table", "keys", "name", "before", "after", "file", "line")
 
 
 @frozen(kw_only=True)
@@ -108,6 +112,59 @@ class SharesView:
     alternative: list[GroupShares]
 
 
+@frozen
+class RowsOfOneSide:
+    """These count a table's rows that only the baseline has, and that only the alternative has."""
+
+    baseline: int
+    alternative: int
+
+
+@frozen
+class InputChanges:
+    """`cells` counts the input cells that differ in the rows that both runs have."""
+
+    cells: int = 0
+    rows_added: int = 0
+    rows_removed: int = 0
+
+    def plus(self, other: InputChanges) -> InputChanges:
+        return InputChanges(*map(sum, zip(astuple(self), astuple(other), strict=True)))
+
+
+@frozen
+class RevisedInput:
+    """An input cell that differs between two runs, and the moves that it lies `behind`."""
+
+    column: str
+    keys: dict[str, str]
+    unit: str
+    before: str | None
+    after: str | None
+    file: str
+    line: int
+    behind: list[dict[str, Any]] = field(factory=list)
+
+
+@frozen
+class ComparedRun:
+    """A run that was never sealed has no digest, and no release as its `program`."""
+
+    name: str
+    digest: str | None
+    program: str | None
+
+
+@frozen
+class ComparedRuns:
+    """`data` has each table whose inputs differ between the two runs."""
+
+    baseline: ComparedRun
+    alternative: ComparedRun
+    same_rules: bool
+    data: dict[str, InputChanges]
+
+
 @frozen(kw_only=True)
 class EffectSummary(Notices):
     """The effect of one change. `titles` has the title of each column that is named here."""
@@ -128,6 +185,7 @@ class EffectSummary(Notices):
     missing_on_both_sides: dict[Message, int] = field(factory=dict)
     not_computed: dict[str, Message] = field(factory=dict)
     titles: dict[str, str] = field(factory=dict)
+    only_on_one_side: dict[str, RowsOfOneSide] = field(factory=dict)
 
     @property
     def gap_notices(self) -> list[Message]:
@@ -142,10 +200,14 @@ class EffectSummary(Notices):
 
 @frozen(kw_only=True)
 class ComparisonSummary(EffectSummary):
+    """`runs` is None unless two runs were compared, each with its own data."""
+
     baseline: Message
     alternative: Message
     rulebook: str = ""
     period: Period | None = None
+    runs: ComparedRuns | None = None
+    revised_inputs: list[RevisedInput] = field(factory=list)
 
 
 def _by_reason(notice: MessageType, counts: dict[Message, int]) -> list[Message]:

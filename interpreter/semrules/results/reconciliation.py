@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from decimal import Decimal
+
 from attrs import field, frozen
 
 from semrules.messages.message import Message
 from semrules.results.run import Notices
+
+PAYMENTS = "payments"
 
 
 @frozen
@@ -20,11 +24,26 @@ class MatchCounts:
         return self.published - self.compared
 
 
+@frozen
+class PartyMismatches:
+    """A party's mismatches `of` one result, or of all its `PAYMENTS` in one currency.
+
+    `difference` is the computed less the published total, for a result that can be summed.
+    """
+
+    party: str
+    of: str
+    unit: str
+    mismatches: int
+    difference: Decimal | None
+
+
 @frozen(kw_only=True)
 class ReconciliationSummary(Notices):
     """`not_compared_because` lists, for each reason, the columns that it goes for.
 
-    `tolerances` says how far a figure may be from the published one, where the rulebook allows that.
+    `tolerances` says how far a figure may be from the published one. The user chose those of the
+    columns in `chosen_tolerances`, and the rulebook states the rest.
     """
 
     rules: Message
@@ -35,3 +54,5 @@ class ReconciliationSummary(Notices):
     columns: dict[str, MatchCounts]
     titles: dict[str, str]
     tolerances: dict[str, str] = field(factory=dict)
+    chosen_tolerances: list[str] = field(factory=list)
+    by_party: list[PartyMismatches] = field(factory=list)

@@ -81,6 +81,20 @@ class Assumption:
     results: list[str]
 
 
+@frozen
+class Revisions:
+    """What the files that were given with `--revised` did.
+
+    `changed` counts each column's cells that got another value or a first one, and `same` those
+    that were given the value that they had. `new_rows` counts the keys that no other file has.
+    """
+
+    files: list[str]
+    changed: dict[str, int]
+    same: dict[str, int]
+    new_rows: dict[str, int]
+
+
 @frozen(kw_only=True)
 class Notices:
     """What a result says beside its figures.
@@ -99,7 +113,7 @@ class Notices:
 
 @frozen(kw_only=True)
 class RunSummary(Notices):
-    """`left_out` has the results that the data does not cover, and `findings` the first few."""
+    """`left_out` has the results that the data does not cover, and `findings` the largest few."""
 
     rules: Message
     modifications: list[str]
@@ -108,8 +122,9 @@ class RunSummary(Notices):
     missing_cells: int
     problems: list[MissingCells]
     finding_count: int
-    findings: list[dict[str, str]]
+    findings: list[dict[str, str | None]]
     differ_from_supplied: dict[str, int] = field(factory=dict)
     rulebook: str = ""
     period: Period | None = None
     totals: list[Total] | None = None
+    revised: Revisions | None = None

@@ -10,12 +10,13 @@ from typing import Any, NamedTuple
 import polars as pl
 from attrs import frozen
 
-from semrules.book.model import Column
+from semrules.book.model import Column, View
 from semrules.columns.values import EXACT, format_value
 from semrules.messages.message import Message
 from semrules.results.run import Notices, RunSummary
 
 NET = "net"
+RUN_NAMES = ("before", "after", "due")  # of two runs, and the difference between them
 
 
 def to_cent(amount: Decimal) -> Decimal:
@@ -82,6 +83,47 @@ class PeriodRows(NamedTuple):
     amounts: Mapping[str, Column]
 
 
+class CheckOutcomes(NamedTuple):
+    """These count a party's rows by how a check came out. The data says nothing of `uncovered` ones."""
+
+    column: Column
+    passed: int
+    failed: int
+    unknown: int
+    uncovered: int
+
+    @property
+    def was_made(self) -> bool:
+        return bool(self.passed or self.failed or self.unknown)
+
+    def to_json(self) -> dict[str, Any]:
+        counts = {"passed": self.passed, "failed": self.failed}
+        return {"check": str(self.column.ref), **counts, "unknown": self.unknown + self.uncovered}
+
+
+class Certificate(NamedTuple):
+    """One row of a table, set out as the rulebook's `view` says. A line has a text for each side."""
+
+    name: str
+    view: View
+    keys: Mapping[str, str]
+    sections: Mapping[str, Sequence[tuple[Column, Sequence[str | None]]]]
+
+    def to_json(self, sides: Sequence[str]) -> dict[str, Any]:
+        lines = [
+            {
+                "section": heading,
+                "name": column.ref.name,
+                "title": column.title,
+                "unit": column.unit,
+                **dict(zip(sides if texts[1:] else ["value"], texts, strict=False)),
+            }
+            for heading, section in self.sections.items()
+            for column, texts in section
+        ]
+        return {"name": self.name, "title": self.view.title, "keys": self.keys, "lines": lines}
+
+
 @frozen(eq=False)
 class PartyStatement:
     """`gaps` say what is missing, and `span` has the first and last times of the party's rows."""
@@ -94,6 +136,8 @@ class PartyStatement:
     findings: pl.DataFrame
     gaps: Sequence[Message]
     span: tuple[datetime, datetime] | None
+    checks: Sequence[CheckOutcomes]
+    certificates: Sequence[Certificate]
 
     def to_json(self, sides: Sequence[str]) -> dict[str, Any]:
         def lines(payments: Sequence[PaymentLine]) -> list[dict[str, Any]]:
@@ -119,12 +163,14 @@ class PartyStatement:
             ],
             "findings": self.findings.to_dicts(),
             "missing": list(map(str, self.gaps)),
+            "checks": [check.to_json() for check in self.checks],
+            "certificates": [certificate.to_json(sides) for certificate in self.certificates],
         }
 
 
 @frozen(kw_only=True)
 class StatementNotices(Notices):
-    """What all the statements of a run say. `notes_on_findings` go only on those with findings."""
+    """What all the statements of a run say. `notes_on_findings` go with the checks that they concern."""
 
     notes_on_findings: list[Message]
 

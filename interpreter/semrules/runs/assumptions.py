@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from datetime import datetime
+from decimal import Decimal
 
+import polars as pl
 from attrs import define, evolve, field
 
 from semrules.book.amend import split_ref, targets
@@ -12,6 +14,7 @@ from semrules.book.model import UNVERIFIED_BASES, Definition, Modification, Prov
 from semrules.book.timeline import Timeline
 from semrules.columns.values import format_value
 from semrules.data.records.inputs import TimeRange
+from semrules.data.records.revisions import RevisionCounts
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.plan import CaseId, Plan
 from semrules.language.tree import TIME_COLUMN, Parameter, Ref
@@ -19,8 +22,8 @@ from semrules.language.written import uses_in
 from semrules.messages.catalog import runs
 from semrules.messages.message import Message
 from semrules.results.run import Assumption
+from semrules.runs.findings import LARGEST_FIRST, findings_of
 from semrules.runs.short_windows import ShortWindows, short_windows
-from semrules.runs.tables import findings_of
 from semrules.runs.window_gaps import WindowGaps, window_gaps
 
 
@@ -29,7 +32,7 @@ class Usage:
     """A usage records the rule sets and cases under which each formula was used.
 
     `doubtful` names the modifications whose assumed start date could matter. For each check that
-    warns, `failed` has the number of failing rows and one message, however time is sliced. For
+    warns, `failed` has the number of failing rows, and the rank and message of the largest. For
     sliced data, `table_epochs` and `table_doubts` have the rule sets that each table's rows fall
     under, and the columns that would put a date in doubt.
     """
@@ -37,12 +40,13 @@ class Usage:
     epochs: dict[Ref, set[int]] = field(factory=dict)
     taken: set[tuple[Ref, CaseId]] = field(factory=set)
     doubtful: set[str] = field(factory=set)
-    failed: dict[Ref, tuple[int, str]] = field(factory=dict)
+    failed: dict[Ref, tuple[int, tuple[Decimal, str]]] = field(factory=dict)
     all_taken: set[tuple[Ref, CaseId]] = field(factory=set)  # in slices with no value too
     table_epochs: set[tuple[str, int]] = field(factory=set)
     table_doubts: set[tuple[Ref, str]] = field(factory=set)
     windows: ShortWindows = field(factory=ShortWindows)
     gaps: WindowGaps = field(factory=WindowGaps)
+    revised: RevisionCounts = field(factory=RevisionCounts)
 
     def over_whole_tables(self) -> Usage:
         """Treat a formula that one slice used as used in all, since any slice may have read it."""
@@ -56,6 +60,7 @@ class Usage:
     def add(self, other: Usage) -> None:
         self.windows.add(other.windows)
         self.gaps.add(other.gaps)
+        self.revised.update(other.revised)
         self.all_taken |= other.all_taken
         self.table_epochs |= other.table_epochs
         self.table_doubts |= other.table_doubts
@@ -94,7 +99,10 @@ def usage_of(engine: ColumnarEvaluator, window: TimeRange | None = None) -> Usag
     for ref, column in timeline.columns.items():
         can_warn = column.warn and engine.rows.height(ref.table)
         if can_warn and (found := list(findings_of(engine, column))):
-            usage.failed[ref] = sum(map(len, found)), min(str(f["message"].min()) for f in found)
+            in_order = pl.concat(found).select(LARGEST_FIRST, "message").sort(pl.all())
+            usage.failed[ref] = in_order.height, in_order.row(0)
+    for merged in engine.rows.merged.values():
+        usage.revised.update(merged.revised)
     usage.windows = short_windows(engine, window or TimeRange())
     usage.gaps = window_gaps(engine, window or TimeRange())
     return usage

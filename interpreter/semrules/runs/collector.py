@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 
 import polars as pl
@@ -20,8 +20,9 @@ from semrules.results.run import MissingCells, RequestedDays, RunSummary, TableS
 from semrules.runs.assumptions import Usage, assumptions, caveats, modifications_used, usage_of
 from semrules.runs.cautions.blind_spots import BlindSpots, blind_spots_of, cautions
 from semrules.runs.days import DayCoverage, count_kept
+from semrules.runs.findings import LARGEST_FIRST
 from semrules.runs.job import Job
-from semrules.runs.key_order import by_keys, without_keys
+from semrules.runs.key_order import RANKED, by_keys, ranked, without_keys
 from semrules.runs.output import Output
 from semrules.runs.supplied import count_differing
 from semrules.runs.tables import (
@@ -36,7 +37,7 @@ from semrules.runs.tables import (
     wanted_columns,
 )
 from semrules.runs.totals import PartialTotal, total_of_slice
-from semrules.runs.warnings import run_warnings
+from semrules.runs.warnings import revision_notes, revisions_of, run_warnings
 
 FINDINGS_SHOWN = 10
 
@@ -97,7 +98,7 @@ class Collector:
         self, job: Job, folder: Path | None, format: str = "csv", layout: Layout | None = None
     ) -> None:
         self.job, self.folder, self.format = job, folder, format
-        self.output = Output(job.store.partition, folder, format)
+        self.output = Output(job, folder, format)
         self.heights: Counter[str] = Counter()
         self.usage, self.duplicates, self.replaced = Usage(), 0, 0
         self.finding_count = self._findings_outside = 0
@@ -150,12 +151,25 @@ class Collector:
         keyed = table in self.job.store.families.dated
         self.output.add(table, table, partial(table_frame, engine, columns, window, keyed=keyed))
         for name in LISTS if engine.rows.height(table) else ():
-            make = cache(partial(listed_cells, name, engine, columns, window))
-            self.output.add(name, table, make)
-            if name == "findings" and (found := make()).height:
-                self.finding_count += found.height
-                first = pl.concat([self._findings.get(table, found[:0]), found[:FINDINGS_SHOWN]])
-                self._findings[table] = by_keys(first)[:FINDINGS_SHOWN]
+            make = partial(listed_cells, name, self.job, engine, columns)
+            if name != "findings":
+                self.output.add(name, table, make)
+            elif (found := make()).height:
+                self._add_findings(table, found)
+
+    def _add_findings(self, table: str, found: pl.DataFrame) -> None:
+        """Findings that have a size come first, from the largest down. The rest go by their keys."""
+        self.finding_count += found.height
+        parts = {table: found}
+        if "size" in found.columns:
+            has_size = pl.col("size").is_not_null()
+            sized = ranked(found.filter(has_size), LARGEST_FIRST, pl.col("table"), pl.col("keys"))
+            parts = {RANKED: sized, table: found.filter(~has_size)}
+        for group, part in parts.items():
+            if part.height:
+                self.output.add("findings", group, part.clone)
+                first = pl.concat([self._findings.get(group, part[:0]), part[:FINDINGS_SHOWN]])
+                self._findings[group] = by_keys(first)[:FINDINGS_SHOWN]
 
     def _days(self) -> RequestedDays | None:
         if not (days := self.coverage.requested):
@@ -169,10 +183,10 @@ class Collector:
         timeline, tallies, log = self.job.timeline, self.tallies, self.job.inputs.log
         written = [c.ref for columns in self.layout.values() for c in columns if c.role != "input"]
         results = [ref for ref in written if timeline.columns[ref].role == "rule"]
-        frames = (self._findings[table] for table in self.layout if table in self._findings)
+        frames = (self._findings[t] for t in (RANKED, *self.layout) if t in self._findings)
         findings = [row for frame in frames for row in without_keys(frame).to_dicts()]
         missing = {ref: sum(tallies[ref].reasons.values()) for ref in written}
-        notes = [*caveats(timeline, usage), *log.notes]
+        notes = [*caveats(timeline, usage), *revision_notes(self.job.inputs, usage), *log.notes]
         notes += [notices.DUPLICATES_MERGED(rows=self.duplicates)] if self.duplicates else []
         notes += [notices.ROWS_REPUBLISHED(rows=self.replaced)] if self.replaced else []
         return RunSummary(
@@ -206,6 +220,7 @@ class Collector:
             warnings=[*run_warnings(timeline, usage), *log.warnings],
             notes=notes,
             guesses=log.guesses,
+            revised=revisions_of(self.job.inputs, usage),
         )
 
     def _table_summary(self, table: str, results: Sequence[Ref]) -> TableSummary:

@@ -43,6 +43,12 @@ class Days:
     def name(self) -> Message:
         return runs.DAYS(first=self.first, last=self.last)
 
+    def within(self, other: Days) -> Days:
+        firsts, lasts = (
+            filter(None, ends) for ends in ((self.first, other.first), (self.last, other.last))
+        )
+        return Days(max(firsts, default=None), min(lasts, default=None))
+
     def window(self, calendar: Calendar) -> TimeRange:
         start, end = TimeRange()
         return TimeRange(

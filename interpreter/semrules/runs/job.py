@@ -7,7 +7,7 @@ from contextlib import closing
 from functools import cached_property
 from typing import TypeVar
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from semrules.book.selection import as_list
 from semrules.book.timeline import Timeline
@@ -26,6 +26,7 @@ from semrules.engine.slicing.schedule import Schedule, Turn
 from semrules.engine.slicing.store import RecordedStates, SliceStore
 from semrules.language.tree import Ref
 from semrules.messages.diagnostics import DiagnosticCollector, Place, fail, suggest
+from semrules.results.run import SUMMARY_VERSION
 from semrules.runs.days import Days
 
 ENGINES = ("columnar", "reference")
@@ -36,7 +37,8 @@ T = TypeVar("T")
 class Job:
     """A job is a plan with its data. A comparison's alternative reuses columns of its `baseline`.
 
-    A stored run has the `cuts` that it was made with, and the `recorded` states carried over them.
+    A stored run has the `cuts` that it was made with, the `recorded` states carried over them, and
+    the `summary_version` of its release.
     """
 
     plan: Plan
@@ -47,6 +49,7 @@ class Job:
     cuts: Cuts | None = None
     recorded: RecordedStates | None = None
     days: Days = field(factory=Days)
+    summary_version: int = SUMMARY_VERSION
 
     @property
     def window(self) -> TimeRange:
@@ -56,6 +59,10 @@ class Job:
     @property
     def timeline(self) -> Timeline:
         return self.plan.timeline
+
+    def alone_within(self, days: Days) -> Job:
+        """Return a job that rests on no other, and keeps only those of its days that are in `days`."""
+        return evolve(self, engine="columnar", baseline=None, days=self.days.within(days))
 
     @cached_property
     def store(self) -> SliceStore:
@@ -110,7 +117,8 @@ def make_plan(timeline: Timeline, given: str | Iterable[str] = ()) -> Plan:
 def with_rules(job: Job, rules: Timeline, baseline: Job | None = None) -> Job:
     """Return a job with the same data under other rules."""
     given = frozenset(ref for ref in job.plan.given if ref in rules.columns)
-    return Job(Plan(rules, given), job.inputs, baseline=baseline, cuts=job.cuts, days=job.days)
+    plan = Plan(rules, given, job.plan.semantics)
+    return Job(plan, job.inputs, baseline=baseline, cuts=job.cuts, days=job.days)
 
 
 def check_given(plan: Plan, inputs: Inputs) -> None:

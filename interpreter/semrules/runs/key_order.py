@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
 from pathlib import Path
 
@@ -18,6 +18,7 @@ from semrules.engine.slicing.partition import Partition
 
 Part = Callable[[], pl.DataFrame]
 _KEY = "@key"
+RANKED = "@ranked"
 IN_MEMORY = 160_000_000  # bytes
 _SAMPLED = 100
 
@@ -28,7 +29,16 @@ def with_keys(
     """Add the sort keys of `rows` to the frame, for `KeyOrder`. None means all rows, in order."""
     keys = engine.rows.frames[table].select(sort_key(engine.plan.book, table))
     keys = keys if rows is None else keys[rows]
-    return frame.with_columns(key.alias(f"@key{index}") for index, key in enumerate(keys))
+    return _keyed(frame, keys)
+
+
+def ranked(frame: pl.DataFrame, *keys: pl.Expr) -> pl.DataFrame:
+    """Sort a frame by these keys in place of its table's, for `RANKED`."""
+    return by_keys(_keyed(without_keys(frame), keys))
+
+
+def _keyed(frame: pl.DataFrame, keys: Iterable[pl.Series | pl.Expr]) -> pl.DataFrame:
+    return frame.with_columns(key.alias(f"{_KEY}{index}") for index, key in enumerate(keys))
 
 
 def without_keys(frame: pl.DataFrame) -> pl.DataFrame:
@@ -45,25 +55,28 @@ class KeyOrder:
 
     With a `folder` they are stored there, and can be read once. Otherwise they stay in memory, and
     spill to temporary files beyond `IN_MEMORY`. A table's slices already arrive in key order,
-    unless it is cut by a time that is not a key.
+    unless it is cut by a time that is not a key. Rows that are added under `RANKED` come before
+    every table, in the order of keys of their own.
     """
 
     def __init__(self, partition: Partition, folder: Path | None) -> None:
         self.partition, self.folder = partition, folder
         self._parts: dict[str, list[Part | Path]] = {
-            name: [] for name in partition.families.book.tables
+            name: [] for name in (RANKED, *partition.families.book.tables)
         }
+        self._unsorted = {RANKED, *partition.families.dated}
         self._is_whole, self._bytes = len(partition.slices()) == 1, 0
         self._temporary: tempfile.TemporaryDirectory[str] | None = None
 
     def add(self, table: str, part: Part) -> None:
+        self._parts.setdefault(table, [])
         if self._is_whole and not self.folder:  # it may never be asked for
             self._parts[table].append(part)
             return
         frame = part()
         if not frame.width or (not frame.height and self._parts[table]):
             return
-        frame = frame if table in self.partition.families.dated else without_keys(frame)
+        frame = frame if table in self._unsorted else without_keys(frame)
         self._bytes += int(frame.estimated_size())
         if self.folder:
             self._parts[table].append(_spill(frame, self.folder))
@@ -78,7 +91,7 @@ class KeyOrder:
 
     def frames(self) -> Iterator[pl.DataFrame]:
         for table, parts in self._parts.items():
-            if table in self.partition.families.dated and len(parts) > 1:
+            if table in self._unsorted and len(parts) > 1:
                 yield from map(without_keys, self._sorted(parts))
             else:
                 yield from map(without_keys, _read(parts))

@@ -8,18 +8,19 @@ from pathlib import Path
 import polars as pl
 
 from semrules.data.writing.tables import TableWriter
-from semrules.engine.slicing.partition import Partition
+from semrules.runs.job import Job
 from semrules.runs.key_order import KeyOrder, Part
-from semrules.runs.tables import LISTS, file_of
+from semrules.runs.tables import LISTS, columns_of_lists, file_of
 
 
 class Output:
     """An output gives the rows in the same order, however the data was sliced."""
 
-    def __init__(self, partition: Partition, folder: Path | None, format: str) -> None:
-        self.partition, self.folder, self.format = partition, folder, format
+    def __init__(self, job: Job, folder: Path | None, format: str) -> None:
+        self.partition, self.folder, self.format = job.store.partition, folder, format
+        self._list_columns = columns_of_lists(job)
         self._writers: dict[str, TableWriter] = {}
-        self._buffers = {name: KeyOrder(partition, folder) for name in LISTS}
+        self._buffers = {name: KeyOrder(self.partition, folder) for name in LISTS}
         if folder:
             folder.mkdir(parents=True, exist_ok=True)
             for path in folder.glob("*.*"):  # from an attempt that chose the wrong columns
@@ -40,7 +41,7 @@ class Output:
 
     def close(self) -> None:
         for name, buffer in self._buffers.items() if self.folder else ():
-            for frame in chain(_header(name), buffer.frames()):
+            for frame in chain(self._header(name), buffer.frames()):
                 self._writer(name).write(frame)
         for writer in self._writers.values():
             writer.close()
@@ -60,9 +61,9 @@ class Output:
 
     def frame(self, name: str) -> pl.DataFrame:
         """Assemble a whole table or list. The output must have no folder."""
-        return pl.concat([*_header(name), *self._buffers[name].frames()])
+        return pl.concat([*self._header(name), *self._buffers[name].frames()])
 
-
-def _header(name: str) -> list[pl.DataFrame]:
-    """Return an empty frame for a list, so that it has headings even if no table adds to it."""
-    return [pl.DataFrame(schema=dict.fromkeys(LISTS[name], pl.String))] if name in LISTS else []
+    def _header(self, name: str) -> list[pl.DataFrame]:
+        """Return an empty frame for a list, so that it has headings even if no table adds to it."""
+        columns = self._list_columns.get(name)
+        return [pl.DataFrame(schema=dict.fromkeys(columns, pl.String))] if columns else []

@@ -6,7 +6,7 @@ become one `Request`, which a sealed run also gives back.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from attrs import field, frozen
@@ -29,6 +29,7 @@ class RunOptions(RuleOptions, total=False):
     Each is the command-line option of its name.
     """
 
+    revised: Data
     given: str | Iterable[str]
     timezone: str | None
     decimal: str | None
@@ -39,21 +40,28 @@ class RunOptions(RuleOptions, total=False):
 
 @frozen
 class Request:
-    """`given` names the results for which the data's value is preferred to a computed one."""
+    """`given` names the results for which the data's value is preferred to a computed one.
+
+    Each of `revised` is more data, whose cells replace those that come before it.
+    """
 
     selection: Selection = field(factory=Selection)
     given: tuple[str, ...] = ()
     conventions: StatedConventions = field(factory=StatedConventions)
     days: Days = field(factory=Days)
+    revised: tuple[Data, ...] = ()
 
     @staticmethod
     def parse(book: Rulebook, options: RunOptions, folder: Path = Path()) -> Request:
         """Parse the options. The paths of modification files are relative to `folder`."""
+        revised = options.get("revised")
+        is_several = revised is None or isinstance(revised, list | tuple | Iterator)
         return Request(
             select(book, options, folder, RunOptions),
             tuple(map(str, as_list(options.get("given")))),
             stated_conventions(options.get("timezone"), options.get("decimal"), options.get("map")),
             read_days(options.get("from_"), options.get("to")),
+            tuple(revised or ()) if is_several else (revised,),
         )
 
     def read(
@@ -61,7 +69,9 @@ class Request:
     ) -> Job:
         """Read the data under these rules. It must supply all that is taken as given."""
         plan = make_plan(rules, self.given)
-        inputs = read_data(data, rules, self.conventions, progress, hashed=hashed)
+        inputs = read_data(
+            data, rules, self.conventions, progress, hashed=hashed, revised=self.revised
+        )
         check_given(plan, inputs)
         return Job(plan, inputs, days=self.days)
 

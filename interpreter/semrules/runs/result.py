@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import polars as pl
 
+from semrules.data.files.manifest import Manifest
 from semrules.data.writing.pandas_frames import to_pandas
 from semrules.data.writing.spelling import as_text
 from semrules.messages.diagnostics import listed
@@ -18,6 +20,7 @@ from semrules.results.run import RunSummary
 from semrules.results.serialization import to_json
 from semrules.runs.collector import Collector
 from semrules.runs.job import Job
+from semrules.runs.output import Output
 from semrules.runs.record.handle import WORKBOOK, Record
 from semrules.runs.record.stored_tables import StoredTables
 from semrules.runs.tables import LISTS
@@ -51,21 +54,38 @@ class Run(Printable):
 
     def __init__(
         self,
-        collector: Collector,
+        job: Job,
         summary: RunSummary,
         record: Record | None,
+        output: Output | None = None,
         *,
         strict: bool = False,
     ) -> None:
-        self._summary, self._record = summary, record
+        """The tables are read from the `record`, or without one from the `output`."""
+        self._job, self._summary, self._record, self._output = job, summary, record, output
         self.folder = record.folder if record else None
         self.summary = to_json(summary)
         self.ok = not (strict and summary.missing_cells)
-        self._job: Job = collector.job
-        self._output = collector.output
-        make = StoredTables(record, self._job).frame if record else collector.output.frame
-        self.tables: Mapping[str, pl.DataFrame] = LazyTables(list(collector.layout), make)
-        self._lists = LazyTables(list(LISTS), make)
+        source = StoredTables(record, job) if record else output
+        assert source
+        self.tables: Mapping[str, pl.DataFrame] = LazyTables(list(summary.tables), source.frame)
+        self._lists = LazyTables(list(LISTS), source.frame)
+
+    @staticmethod
+    def _of(
+        collector: Collector, summary: RunSummary, record: Record | None, *, strict: bool = False
+    ) -> Run:
+        return Run(collector.job, summary, record, collector.output, strict=strict)
+
+    @staticmethod
+    def _open(record: Record) -> Run:
+        return Run(record.job(), record.summary, record)
+
+    def _moved_to(self, folder: Path) -> Run:
+        """Return this sealed run as it will be read once it, or a copy, is in another folder."""
+        assert self._record
+        manifest = Manifest("run", self._record.manifest, self._record.digest)
+        return Run(self._job, self._summary, Record(folder, manifest))
 
     def __getitem__(self, table: str) -> pl.DataFrame:
         return self.tables[table]
@@ -109,6 +129,7 @@ class Run(Printable):
         )
 
     def _preview(self, name: str) -> Section:
+        assert self._output
         table = self._summary.tables[name]
         columns = [*self._job.timeline.book.tables[name].key, *table.results]
         first = self._output.head(name, PREVIEW_ROWS).select(columns)

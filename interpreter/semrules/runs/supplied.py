@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 import polars as pl
+from attrs import evolve
 
 from semrules.book.model import Column
 from semrules.columns.series import as_decimals, broadcast
@@ -26,8 +27,13 @@ class SuppliedCells(NamedTuple):
     differ: pl.Series
 
 
-def compare_supplied(engine: ColumnarEvaluator, column: Column, window: TimeRange) -> SuppliedCells:
-    """Compare one column. A row outside `window` is treated as supplying nothing."""
+def compare_supplied(
+    engine: ColumnarEvaluator, column: Column, window: TimeRange, tolerance: Decimal | None = None
+) -> SuppliedCells:
+    """Compare one column. A row outside `window` is treated as supplying nothing.
+
+    A `tolerance` takes the place of the precision that the rulebook gives the column.
+    """
     ref = column.ref
     supplied = engine.rows.frames[ref.table][ref.name]
     if not (kept := kept_rows(engine, ref.table, window)).all():
@@ -38,7 +44,14 @@ def compare_supplied(engine: ColumnarEvaluator, column: Column, window: TimeRang
     compared = supplied.is_not_null() & (reasons <= NOT_APPLICABLE.code)
     differ = compared
     if compared.any():
-        differ = compared & ~_agree(column, computed, supplied).fill_null(False)
+        if tolerance is not None:
+            column = evolve(column, published_within=tolerance)
+        # Releases 0.1 and 0.2, whose runs count these cells, compared payments exactly.
+        to_the_cent = is_compared_to_the_cent(column) and engine.plan.semantics > 2
+        agree = (
+            _same_cent(computed, supplied) if to_the_cent else _agree(column, computed, supplied)
+        )
+        differ = compared & ~agree.fill_null(False)
     return SuppliedCells(supplied, computed, reasons, compared, differ)
 
 
@@ -49,6 +62,18 @@ def count_differing(engine: ColumnarEvaluator, window: TimeRange) -> dict[Ref, i
         column.ref: int(compare_supplied(engine, column, window).differ.sum()) for column in columns
     }
     return {ref: count for ref, count in counts.items() if count}
+
+
+def is_compared_to_the_cent(column: Column) -> bool:
+    is_declared = column.published_within is not None or column.published_places is not None
+    return column.summary == "payment" and not is_declared
+
+
+def _same_cent(computed: pl.Series, published: pl.Series) -> pl.Series:
+    """Two payments agree if they round to one cent. An exact half cent may be rounded either way."""
+    ours, theirs = as_decimals(computed), as_decimals(published)
+    half = pl.Series([Decimal("0.005")], dtype=pl.Decimal(scale=PLACES))
+    return (ours == theirs) | ((ours - theirs.round(2, "half_away_from_zero")).abs() <= half)
 
 
 def _agree(column: Column, computed: pl.Series, published: pl.Series) -> pl.Series:

@@ -8,25 +8,32 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from semrules.book.model import Column
-from semrules.book.rules import SLOT
 from semrules.columns.series import broadcast, int_scalar, select_where, true_rows
 from semrules.columns.values import FIRST_UNCOVERED_CODE, NOT_APPLICABLE, absent_of
 from semrules.columns.vectors import Vector
+from semrules.compat.runs import finding_columns_added_after
 from semrules.data.records.inputs import TimeRange
-from semrules.data.writing.spelling import as_text, key_text, without_unnamed
+from semrules.data.writing.spelling import key_text, without_unnamed
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.plan import no_rule
 from semrules.language.tree import Ref
 from semrules.runs.days import kept_rows
+from semrules.runs.findings import findings_of
 from semrules.runs.job import Job
 from semrules.runs.key_order import with_keys
 
 LISTS = {
     "problems": ("table", "keys", "name", "reason"),
-    "findings": ("table", "keys", "check", "clause", "basis", "message"),
+    "findings": ("table", "keys", "check", "clause", "basis", "message", "party", "size"),
     "given": ("table", "keys", "name"),
 }
 Layout = Mapping[str, Sequence[Column]]  # the tables to write, with their columns and checks
+
+
+def columns_of_lists(job: Job) -> dict[str, Sequence[str]]:
+    """Return the columns of each list, as the release that made the run wrote them."""
+    later = finding_columns_added_after(job.summary_version)
+    return {**LISTS, "findings": [name for name in LISTS["findings"] if name not in later]}
 
 
 def file_of(name: str, format: str) -> str:
@@ -143,20 +150,20 @@ def table_frame(
 
 
 def listed_cells(
-    name: str, engine: ColumnarEvaluator, columns: Sequence[Column], window: TimeRange
+    name: str, job: Job, engine: ColumnarEvaluator, columns: Sequence[Column]
 ) -> pl.DataFrame:
     """Return a table's entries in one of `LISTS`, by row and then column, or an empty frame."""
     table, listed = columns[0].ref.table, _LISTERS[name]
     results = [column for column in columns if column.role != "input"]
     parts = [part for column in results for part in listed(engine, column) if part.height]
-    if (rows := _kept_indices(engine, table, window)) is not None:
+    if (rows := _kept_indices(engine, table, job.window)) is not None:
         parts = [part.filter(pl.col("row").is_in(rows.implode())) for part in parts]
     if not any(part.height for part in parts):
         return pl.DataFrame()
     found = pl.concat(parts).sort("row", maintain_order=True)
     key = engine.plan.book.tables[table].key
     keys = key_text(engine.rows.frames[table].select(key)[found["row"]], key)
-    cells = found.with_columns(keys, table=pl.lit(table)).select(LISTS[name])
+    cells = found.with_columns(keys, table=pl.lit(table)).select(columns_of_lists(job)[name])
     return with_keys(cells, engine, table, found["row"])
 
 
@@ -182,29 +189,6 @@ def _given(engine: ColumnarEvaluator, column: Column) -> Iterator[pl.DataFrame]:
         yield _rows(given, engine, column.ref).with_columns(name=pl.lit(column.ref.name))
 
 
-def findings_of(engine: ColumnarEvaluator, column: Column) -> Iterator[pl.DataFrame]:
-    ref = column.ref
-    if column.role != "check" or engine.column(ref).values.all():
-        return
-    epochs, present = engine.epochs(ref.table)
-    for epoch in present:
-        rows = _rows(~engine.column(ref).values & (epochs.values == epoch), engine, ref)
-        if not rows.height:
-            continue
-        check = engine.plan.timeline.rulesets[epoch].columns[ref]
-        assert check.origin and check.message
-        parts = [
-            pl.lit(_cell_texts(engine, Ref(ref.table, part), rows["row"]) if index % 2 else part)
-            for index, part in enumerate(SLOT.split(" ".join(check.message.split())))
-        ]
-        yield rows.with_columns(
-            check=pl.lit(ref.name),
-            clause=pl.lit(check.origin.cite),
-            basis=pl.lit(check.origin.basis),
-            message=pl.concat_str(parts),
-        )
-
-
 def nothing_due(payments: Vector, ref: Ref) -> Vector:
     """Mark a payment as not applicable where the rules have no such payment: nothing is paid."""
     if payments.reasons is None or not (unruled := payments.reasons == no_rule(ref).code).any():
@@ -219,10 +203,6 @@ def findings_outside(engine: ColumnarEvaluator, column: Column, window: TimeRang
         return 0
     failed = ~engine.column(column.ref).values
     return int(broadcast(failed & ~kept, engine.rows.height(table)).sum())
-
-
-def _cell_texts(engine: ColumnarEvaluator, ref: Ref, rows: pl.Series) -> pl.Series:
-    return broadcast(as_text(engine.column(ref).take(rows).values), len(rows)).fill_null("(none)")
 
 
 _LISTERS = {"problems": _problems, "findings": findings_of, "given": _given}

@@ -6,23 +6,44 @@ from collections.abc import Iterator, Mapping
 
 from semrules.book.build import modification_of
 from semrules.book.timeline import Timeline
+from semrules.data.records.inputs import Inputs
+from semrules.data.records.revisions import CHANGED, NEW_ROWS, SAME
 from semrules.language.tree import Ref
 from semrules.messages.catalog import runs as notices
 from semrules.messages.diagnostics import notices_of
 from semrules.messages.message import Message, MessageType
+from semrules.results.run import Revisions
 from semrules.runs.assumptions import Usage
 
 
 def run_warnings(timeline: Timeline, usage: Usage) -> list[Message]:
-    failures = sorted(usage.failed.items())
+    failures, new_rows = sorted(usage.failed.items()), _revised(usage, NEW_ROWS)
     return [
         *notices_of(timeline.warnings),
         *_dates_set_aside(timeline),
         *_doubtful_dates(timeline, usage),
         *_window_warnings(usage, usage.windows.counts(), notices.WINDOW_STARTS_EARLY),
         *_window_warnings(usage, usage.gaps.counts(), notices.WINDOW_HAS_A_GAP),
-        *(notices.CHECK_WARNS(check=ref, text=text, rows=rows) for ref, (rows, text) in failures),
+        *(notices.CHECK_WARNS(check=ref, text=text, rows=n) for ref, (n, (_, text)) in failures),
+        *[notices.REVISION_ADDS_ROWS(rows=list(new_rows.items()))] * bool(new_rows),
     ]
+
+
+def revisions_of(inputs: Inputs, usage: Usage) -> Revisions | None:
+    """Return what the revised files did to the data, or None if there were none."""
+    counts = (_revised(usage, kind) for kind in (CHANGED, SAME, NEW_ROWS))
+    return Revisions(inputs.revised_files, *counts) if inputs.revisions else None
+
+
+def revision_notes(inputs: Inputs, usage: Usage) -> list[Message]:
+    if not (found := revisions_of(inputs, usage)):
+        return []
+    changed, same = list(found.changed.items()), sum(found.same.values())
+    return [notices.CELLS_REVISED(files=found.files, changed=changed, same=same)]
+
+
+def _revised(usage: Usage, wanted: str) -> dict[str, int]:
+    return {name: count for (kind, name), count in sorted(usage.revised.items()) if kind == wanted}
 
 
 def _dates_set_aside(timeline: Timeline) -> Iterator[Message]:

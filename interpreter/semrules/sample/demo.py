@@ -82,7 +82,7 @@ def demo(*, out: PathLike = "semrules-demo") -> Demo:
             job, then, steps, folder / "comparison", Path(out, "comparison")
         )
         write_manifest(folder, "demo", {"note": "The data is generated. It is not SEMO's."})
-    run = Run(collector, summary, record)
+    run = Run._of(collector, summary, record)
     prices = run["pricing_periods"]
     period = format_value(prices.sort("PIMB", "period", nulls_last=False)["period"][-1])
     explanation = explain(Path(out, "run"), "pricing_periods.PIMB", row={"period": period}, depth=3)

@@ -22,7 +22,7 @@ from semrules.engine.rows import WHOLE, Keys, Slice
 from semrules.engine.slicing.carry import carriers
 from semrules.language.literals import read_value
 from semrules.language.tree import Ref
-from semrules.messages.diagnostics import Place, counted, fail, listed, suggest
+from semrules.messages.diagnostics import Place, SemrulesError, counted, fail, listed, suggest
 from semrules.runs.job import Job
 from semrules.tracing.trace import Trace, Tracer, TraceTooLargeError
 
@@ -145,17 +145,51 @@ class Explorer:
         fail("row", f"{table} has {many}{' with' if wanted else ''}{wanted}", hint=hint)
 
 
+def on_each_side(
+    sides: Sequence[Explorer],
+    ref: Ref,
+    row: Mapping[str, Any],
+    rows: int = 1,
+    depth: int | None = None,
+) -> list[tuple[Tracer, Cell] | None]:
+    """Find one cell on each side, or None where a side lacks its rule or its row. One must have it."""
+    found: dict[int, tuple[Tracer, Cell]] = {}
+    faults: list[SemrulesError] = []
+    # A side is tried again once the other has given the row's whole key.
+    for index in (0, 1, 0):
+        side = sides[index]
+        if index in found or ref not in side.job.timeline.columns:
+            continue
+        key = side.job.timeline.book.tables[ref.table].key
+        whole = [tracer.formatted_keys(ref.table, cell.row) for tracer, cell in found.values()]
+        asked = {name: value for name, value in whole[0].items() if name in key} if whole else row
+        try:
+            found[index] = side.tracer(str(ref), asked, rows, depth)
+        except SemrulesError as error:
+            if error.diagnostics[0].code != "row":
+                raise
+            faults.append(error)
+    if not found:
+        raise faults[0]
+    return [found.get(index) for index in range(len(sides))]
+
+
 def side_by_side(
     sides: Sequence[Explorer], ref: Ref, row: Mapping[str, Any], rows: int, depth: int | None = None
 ) -> list[Trace]:
-    """Trace a figure under each set of rules. At least one of them must have its rule."""
-    traces = [
-        side.trace(str(ref), row, rows, depth) if ref in side.job.timeline.columns else None
-        for side in sides
-    ]
+    """Trace a figure on each side of a comparison."""
+    traces = [pair and pair[0].cell(pair[1]) for pair in on_each_side(sides, ref, row, rows, depth)]
     keys = next(trace.keys for trace in traces if trace)
-    none = Trace("computed", ref.name, absent="missing", reason="there is no such rule")
-    return [trace or evolve(none, table=ref.table, keys=keys) for trace in traces]
+    none = Trace("computed", ref.name, absent="missing", table=ref.table, keys=keys)
+    return [
+        trace
+        or (
+            evolve(none, absent="no_row", reason="this run has no such row")
+            if ref in side.job.timeline.columns
+            else evolve(none, reason="there is no such rule")
+        )
+        for side, trace in zip(sides, traces, strict=True)
+    ]
 
 
 def _cell(value: Value, job: Job, column: Ref) -> pl.Series:

@@ -59,6 +59,11 @@ def remarks(trace: Trace, explained: str = "above") -> str:
         parts.append("by default")
     if trace.source:
         parts.append(place(trace.source))
+    if trace.kind == "set":
+        parts.append("set with --set")
+    if trace.replaced:
+        earlier = ", and of ".join(f"{old['value']} ({place(old)})" for old in trace.replaced)
+        parts.append(f"{'' if trace.kind == 'set' else 'revised, '}in place of {earlier}")
     if trace.kind == "limit":
         window = format_instants(trace.window)
         parts.append(f"{trace.worked}, in the window {window}".removeprefix(", "))

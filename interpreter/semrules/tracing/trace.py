@@ -23,9 +23,12 @@ from semrules.columns.values import (
     Value,
     format_key,
     format_value,
+    from_cell,
     highest_priority_absence,
     is_missing,
 )
+from semrules.data.formats.sheet import FILE, LINE
+from semrules.data.records.revisions import REVISION
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.columnar.replay import replayer
 from semrules.engine.derived import join_of
@@ -59,8 +62,8 @@ StepId = tuple[str, str, tuple[str, ...]]  # a table, a name and the keys of a r
 class Trace:
     """A trace is one step, with the steps that it read as `children`.
 
-    `kind` is computed, input, default, given, parameter, lookup, aggregate, row, link for one that
-    found nothing, or carried for what an ordered function has from the rows of earlier slices.
+    `kind` is computed, input, default, given, set (by `--set`), parameter, lookup, aggregate, row,
+    link for one that found nothing, or carried for what an ordered function has from earlier slices.
     A definition is one use of a defined term, and a filter one that chose an aggregate's rows.
     Under a derived row, join is what made it, and source each of the two rows that were joined.
     Under `within_limits`, limit is what was left of one in its `window`, used what earlier rows had
@@ -89,6 +92,9 @@ class Trace:
     modification: dict[str, Any] | None = None
     rule: dict[str, Any] | None = None  # where the formula is written
     source: dict[str, Any] | None = None  # where the data has the value
+    replaced: list[dict[str, Any]] = field(
+        factory=list
+    )  # earlier values, with their files and lines
     window: str = ""
     decided: bool = False
     rows_used: int = 0
@@ -198,6 +204,10 @@ class Tracer:
         trace = Trace("computed", ref.name, unit=column.unit, title=column.title, table=ref.table)
         trace.keys = self.formatted_keys(ref.table, cell.row)
         _with_value(trace, derived.value)
+        if derived.supplied or column.set_to is not None:
+            trace.replaced = self._replaced(cell, is_set=not derived.supplied)
+        if column.set_to is not None:
+            return evolve(trace, kind="set")
         if derived.supplied or column.role == "input":
             supplied = ref.name if derived.supplied else None
             if ref.name in self.job.inputs.columns.get(ref.table, ()):
@@ -237,6 +247,30 @@ class Tracer:
             table, merged.records, self.keys(table, row), column
         )
         return {"file": found[0], "line": found[1]} if found else None
+
+    def _replaced(self, cell: Cell, *, is_set: bool) -> list[dict[str, Any]]:
+        """List the values that a revised file or `--set` replaced in a cell, the latest first."""
+        table, name = cell.column
+        merged = self.reference.rows_of(self.reference.locate(cell.row)[0]).merged.get(table)
+        if not merged or name not in merged.rows.columns:
+            return []
+        frames = [merged.records] if is_set else []
+        if merged.before_revision is not None:
+            frames.append(merged.before_revision)
+        found = [
+            record
+            for frame in frames
+            for record in self.job.inputs.records_of_row(table, frame, self.keys(table, cell.row))
+            if record[name] is not None
+        ]
+        return [
+            {
+                "value": format_value(from_cell(record[name])),
+                "file": self.job.inputs.files[record[FILE]],
+                "line": record[LINE],
+            }
+            for record in sorted(found, key=lambda record: -record.get(REVISION, 0))
+        ]
 
     def _join(self, table: Table, row: int, level: int) -> list[Trace]:
         if not table.join or (table.name, row) in self._joined:

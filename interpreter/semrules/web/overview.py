@@ -6,7 +6,6 @@ import polars as pl
 
 from semrules.book.model import Column
 from semrules.data.formats.parquet import parquet_errors
-from semrules.data.writing.spelling import key_in
 from semrules.language.tree import Ref
 from semrules.results.run import Total
 from semrules.runs.totals import total_of_stored
@@ -37,19 +36,14 @@ def totals(run: OpenRun) -> list[Total]:
 
 
 def parties(run: OpenRun) -> list[str]:
-    """Return the parties that have a payment or a finding."""
+    """Return the parties that have a row in any table, each of which can have a statement."""
     tables, found = run.job.timeline.book.tables, set[str]()
-    for table in {
-        column.ref.table for column in totalled_columns(run) if column.summary == "payment"
-    }:
+    for table in (table for table in run.summary.tables if tables[table].party):
         with parquet_errors(table), run.table(table) as rows:
-            found.update(_distinct(rows, pl.col(str(tables[table].party))))
-    with parquet_errors("findings"), run.table("findings") as rows:
-        for table in _distinct(rows, pl.col("table")):
-            if table in tables and (party := tables[table].party):
-                found.update(_distinct(rows.filter(table=table), key_in(pl.col("keys"), party)))
+            if (party := str(tables[table].party)) in rows.collect_schema():
+                found.update(
+                    rows.select(pl.col(party).drop_nulls().unique().cast(pl.String)).collect()[
+                        party
+                    ]
+                )
     return sorted(found)
-
-
-def _distinct(rows: pl.LazyFrame, cells: pl.Expr) -> list[str]:
-    return rows.select(cells.drop_nulls().unique().cast(pl.String)).collect().to_series().to_list()

@@ -93,7 +93,7 @@ def _rows_at(rows: pl.LazyFrame, places: pl.Series) -> pl.DataFrame:
 
 def _kind(run: OpenRun, ref: Ref) -> str:
     column = run.job.timeline.columns.get(ref)
-    return column.type.kind if column else "text"
+    return column.type.kind if column else "number" if ref == ("findings", "size") else "text"
 
 
 def _number(name: str) -> pl.Expr:
@@ -109,7 +109,8 @@ def _filter(run: OpenRun, rows: pl.LazyFrame, ref: Ref, text: str, as_shown: boo
         number = read_number(as_text(written, f"the filter on {ref.name}"))
         test: pl.Expr = getattr(_number(ref.name), _METHODS[match[1]])(number)
         if as_shown and not match[1]:
-            places = places_for(run.job.timeline.columns[ref].unit)
+            column = run.job.timeline.columns.get(ref)
+            places = places_for(column.unit if column else "")
             test |= _number(ref.name).round(places, "half_away_from_zero") == number
         return test
     wanted = (text.strip().replace(" ", "T") if kind == "instant" else text.strip()).lower()

@@ -54,7 +54,7 @@ def check_same_rows(job: Job, baseline: Timeline, alternative: Timeline) -> None
     if baseline.book.files == alternative.book.files:
         return
     place = Place("--against")
-    hint = "Run the data under each. To see how the rules differ, use semrules diff --against."
+    hint = "Run the data under each, and then give: semrules compare RUN --against EARLIER_RUN"
     ours, theirs = alternative.book.calendar, baseline.book.calendar
     spans = ours.spans.keys() & theirs.spans.keys()
     if (ours.zone, ours.day) != (theirs.zone, theirs.day) or any(

@@ -22,6 +22,7 @@ from semrules.data.writing.spelling import as_text, key_text
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.plan import no_rule
 from semrules.language.tree import TIME_COLUMN, Ref
+from semrules.messages.catalog import reruns
 from semrules.messages.layout import CANNOT_TELL
 from semrules.results.comparison import CellChange
 from semrules.runs.cautions.blind_spots import BlindSpots
@@ -29,22 +30,25 @@ from semrules.runs.cautions.influence import rows_within
 from semrules.runs.cautions.undecided import Undecided
 from semrules.runs.days import days_of, kept_rows
 from semrules.runs.key_order import with_keys
+from semrules.runs.record.handle import SIDES
 from semrules.runs.tables import is_shown, nothing_due, reason_text
 
 CHANGES = dict.fromkeys(("table", "keys", "name", "before", "after", "reason"), pl.String)
 LARGEST = 3  # moves kept for each column
+_EVERY_ROW = (pl.Series([True]), pl.Series([True]))
 
 
 @define
 class Effects:
-    """`sums` has, for each party and month, two columns for each set of rules.
+    """`sums` has, for each party and month, three columns for each side.
 
-    One is the amount, named by the set's number. The other, with "?" before that, counts the cells
-    whose amount is unknown.
+    One is the amount, named by the side's number. With "#" before that is the count of its values,
+    and with "?" that of the cells whose amount is unknown.
     """
 
     counts: dict[Ref, dict[str, int]] = field(factory=dict)
     rows_changed: dict[str, dict[str, int]] = field(factory=dict)
+    rows_of_one_side: dict[str, dict[str, int]] = field(factory=dict)
     moves: list[CellChange] = field(factory=list)
     sums: dict[Ref, list[pl.DataFrame]] = field(factory=dict)
     series: dict[Ref, list[pl.DataFrame]] = field(factory=dict)
@@ -58,6 +62,8 @@ class Effects:
             self.counts[ref] = _plus(self.counts.get(ref, {}), counts)
         for table, counts in other.rows_changed.items():
             self.rows_changed[table] = _plus(self.rows_changed.get(table, {}), counts)
+        for table, counts in other.rows_of_one_side.items():
+            self.rows_of_one_side[table] = _plus(self.rows_of_one_side.get(table, {}), counts)
         gathered: list[Any] = [
             (self.sums, other.sums),
             (self.series, other.series),
@@ -92,7 +98,10 @@ def _plus(ours: dict[str, int], theirs: dict[str, int]) -> dict[str, int]:
 
 
 class TableEffects:
-    """This class compares one table. `steps` run from the first change to the alternative."""
+    """This class compares one table. `steps` run from the first change to the alternative.
+
+    `present` marks the rows that the baseline has, and those that the alternative has.
+    """
 
     def __init__(
         self,
@@ -101,15 +110,16 @@ class TableEffects:
         table: str,
         window: TimeRange,
         effects: Effects,
+        present: Sequence[pl.Series],
     ) -> None:
         engines = [base, *(step.engine for step in steps)]
-        self.steps = steps
+        self.steps, self.present = steps, present
         self.engines, self.effects, self.book = engines, effects, engines[0].plan.book
         self.table, self.frame = self.book.tables[table], engines[0].rows.frames[table]
         self.time = engines[0].column(Ref(table, TIME_COLUMN))
         self.shown = kept_rows(base, table, window)
         self.count = int(self._full(self.shown).sum())
-        self.changed = self.undecided = pl.Series([False])
+        self.changed, self.undecided = present[0] != present[1], pl.Series([False])
         self._months: pl.Series | None = None
         self._blank_sums: pl.DataFrame | None = None
         self._found: list[tuple[str, pl.Series, pl.Series, pl.Series, pl.Series]] = []
@@ -166,6 +176,9 @@ class TableEffects:
     def count_rows(self) -> None:
         if time_key(self.book, self.table.name) and (last := self.time.ends[1]):
             self.effects.last_times.append(last)
+        self.effects.rows_of_one_side[self.table.name] = {
+            side: int((~other).sum()) for side, other in zip(SIDES, self.present[::-1], strict=True)
+        }
         self.effects.rows_changed[self.table.name] = {
             "rows": self.count,
             "changed": int(self._full(self.changed).sum()),
@@ -182,7 +195,7 @@ class TableEffects:
                     "name": name,
                     "before": as_text(old),
                     "after": as_text(new),
-                    "reason": reason_text(reasons),
+                    "reason": self._reasons(rows, reasons),
                 }
             )
             for name, rows, old, new, reasons in self._found
@@ -191,6 +204,13 @@ class TableEffects:
         keys = key_text(self.frame.select(self.table.key)[found["row"]], self.table.key)
         cells = found.with_columns(keys, table=pl.lit(self.table.name)).select(*CHANGES)
         return with_keys(cells, self.engines[0], self.table.name, found["row"])
+
+    def _reasons(self, rows: pl.Series, codes: pl.Series) -> pl.Series:
+        texts = reason_text(codes)
+        notices = (reruns.ONLY_IN_THE_LATER_RUN(), reruns.ONLY_IN_THE_EARLIER_RUN())
+        for has_row, notice in zip(self.present, notices, strict=True):
+            texts = texts if has_row.all() else texts.set(~self._full(has_row)[rows], str(notice))
+        return texts
 
     def _note_reach(self, ref: Ref, before: Vector, after: Vector) -> None:
         """Record which cells that the change could reach lack a value, and whether any has one."""
@@ -203,6 +223,12 @@ class TableEffects:
 
     def _note_moves(self, column: Column, rows: pl.Series, old: pl.Series, new: pl.Series) -> None:
         moves = pl.DataFrame({"row": rows, "before": as_decimals(old), "after": as_decimals(new)})
+        for name, has_row in zip(("before", "after"), self.present, strict=True):
+            if (
+                column.is_summed and not has_row.all()
+            ):  # an amount starts from nothing, or ends in it
+                lacks_row = pl.lit(~self._full(has_row)[rows])
+                moves = moves.with_columns(pl.when(lacks_row).then(0).otherwise(name).alias(name))
         moves = moves.drop_nulls().with_columns(change=pl.col("after") - pl.col("before"))
         for move in moves.sort(-pl.col("change").abs(), "row").head(LARGEST).to_dicts():
             row = move.pop("row")
@@ -220,12 +246,16 @@ class TableEffects:
         return self._blank_sums
 
     def _add_up(self, column: Column, sides: Sequence[Vector]) -> pl.DataFrame:
-        """Only cells that every side has are counted, so that the steps add up to the total."""
+        """Only cells that every side has are counted, so that the steps add up to the total.
+
+        A row that only one run has is counted too, for the sides that have it.
+        """
         usable, due = self.shown, pl.Series([False])
-        highest_code = 0 if column.summary == "mean" else NOT_APPLICABLE.code
+        may_not_apply = (self.present[0] != self.present[1]) | (column.summary != "mean")
         for side in sides:
-            usable = usable & (side.codes <= highest_code)
-            due = due | (side.codes != NOT_APPLICABLE.code)
+            does_not_apply = side.codes == NOT_APPLICABLE.code
+            usable = usable & ((side.codes == 0) | (does_not_apply & may_not_apply))
+            due = due | ~does_not_apply
         party = (
             self.engines[0].column(Ref(self.table.name, self.table.party)).values
             if self.table.party
@@ -246,7 +276,8 @@ class TableEffects:
         cells |= {f"?{index}": mask for index, mask in enumerate(undecided, 1)}
         frame = pl.DataFrame({name: self._full(series) for name, series in cells.items()})
         amounts = (frame[str(index)].set(~frame["cells"], None) for index in range(len(sides)))
-        return frame.with_columns(amounts).group_by("party", "month").sum()
+        counts = (pl.col(str(i)).is_not_null().alias(f"#{i}") for i in range(len(sides)))
+        return frame.with_columns(amounts).with_columns(counts).group_by("party", "month").sum()
 
     def _note_series(self, column: Column, sides: Sequence[Vector]) -> None:
         if is_charted(self.book, column) and not all(side.all_absent for side in sides):
@@ -260,7 +291,8 @@ class TableEffects:
 
     def view(self, name: str, view: View) -> None:
         of, per = (Ref(self.table.name, str(view.settings[key])) for key in ("of", "per"))
-        for side, engine in (("baseline", self.engines[0]), ("alternative", self.engines[-1])):
+        ends = self.engines[0], self.engines[-1]
+        for side, engine, has_row in zip(SIDES, ends, self.present, strict=True):
             by_time = per.name in self.book.calendar.spans
             if not {of, *([per] if not by_time else [])} <= engine.plan.timeline.columns.keys():
                 continue
@@ -270,7 +302,7 @@ class TableEffects:
                 else self._labels(engine, per)
             )
             frame = pl.DataFrame({"group": self._full(group), "value": self._labels(engine, of)})
-            counts = frame.filter(self._full(self.shown)).group_by("group", "value").len()
+            counts = frame.filter(self._full(self.shown & has_row)).group_by("group", "value").len()
             self.effects.shares.setdefault(name, []).append(counts.with_columns(side=pl.lit(side)))
 
     def _labels(self, engine: ColumnarEvaluator, ref: Ref) -> pl.Series:
@@ -283,14 +315,17 @@ class TableEffects:
 
 
 def slice_effects(
-    base: ColumnarEvaluator, steps: Sequence[Undecided], window: TimeRange
+    base: ColumnarEvaluator,
+    steps: Sequence[Undecided],
+    window: TimeRange,
+    present: Sequence[pl.Series] = _EVERY_ROW,
 ) -> tuple[Effects, list[TableEffects]]:
     effects, tables, book, last = Effects(), [], base.plan.book, steps[-1]
     effects.spots.note_new_tables(base, last.engine)
     for name, table in book.tables.items():
         if not base.rows.height(name):
             continue
-        work = TableEffects(base, steps, name, window, effects) if table.dated_by else None
+        work = TableEffects(base, steps, name, window, effects, present) if table.dated_by else None
         effects.spots.note_table(base, last, name, work.shown if work else pl.Series([True]))
         if work:
             columns = {c.ref: c for e in work.engines for c in e.plan.timeline.columns_of(name)}

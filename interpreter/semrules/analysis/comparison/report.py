@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 
 import polars as pl
@@ -31,8 +32,7 @@ from semrules.render.document import (
 from semrules.render.html import write_html
 from semrules.render.xlsx.document import write_xlsx
 from semrules.reports.comparison import comparison_report
-from semrules.results.comparison import ComparisonSummary
-from semrules.runs.collector import Collector
+from semrules.results.comparison import REVISED_FILE, ComparisonSummary
 from semrules.tracing.divergence import divergence
 from semrules.tracing.explorer import ROWS_IN_PAGE, Explorer, side_by_side
 
@@ -41,10 +41,12 @@ def write_reports(
     folder: Path,
     summary: ComparisonSummary,
     effects: Effects,
-    sides: Sequence[Collector],
+    sides: Sequence[Explorer],
+    epochs: Sequence[set[int]],
     *,
     workbook: bool,
 ) -> None:
+    """`epochs` has the rule sets that each side's rows fall under."""
     baseline, alternative = (side.job.timeline for side in sides)
     rules = merge_timelines([baseline, alternative])
     changes = read_back(folder / "changes.csv")
@@ -53,14 +55,22 @@ def write_reports(
         return (_titled(frame, rules, summary) for frame in in_batches(changes))
 
     columns = dict.fromkeys(("before", "after"), DataColumn(holds_text=True))
+    sheets = [DataTable("changes", titled_batches, columns)]
+    if summary.runs:
+        revised = partial(in_batches, read_back(folder / REVISED_FILE))
+        sheets.append(DataTable("revised", revised, columns))
+    has_other_rules = not (summary.runs and summary.runs.same_rules)
     document = comparison_report(
         summary,
         baseline,
         alternative,
-        sides[0].job.inputs.files,
+        list(dict.fromkeys(file for side in sides for file in side.job.inputs.files)),
         charts=_charts(effects, rules),
-        explanations=[_why_it_moved(summary, sides), _redlines(sides)],
-        changes=[DataTable("changes", titled_batches, columns)],
+        explanations=[
+            _why_it_moved(summary, sides),
+            _redlines(_diffs([baseline, alternative], epochs) if has_other_rules else []),
+        ],
+        changes=sheets,
     )
     write_html(folder / "report.html", document)
     if workbook:
@@ -84,17 +94,15 @@ def _charts(effects: Effects, rules: Timeline) -> list[TimeChart]:
     return sorted(charts, key=lambda chart: (chart.frame.height < 2, chart.frame.height))
 
 
-def _why_it_moved(summary: ComparisonSummary, sides: Sequence[Collector]) -> Section:
+def _why_it_moved(summary: ComparisonSummary, sides: Sequence[Explorer]) -> Section:
     blocks = []
     for move in summary.largest[:1]:
-        explorers = [Explorer(side.job) for side in sides]
-        fork = divergence(*side_by_side(explorers, split_ref(move.column), move.keys, ROWS_IN_PAGE))
+        fork = divergence(*side_by_side(sides, split_ref(move.column), move.keys, ROWS_IN_PAGE))
         blocks.append(embedded("traces.html", "parting", fork))
     return Section("Why the first of the largest moves came about", blocks)
 
 
-def _redlines(sides: Sequence[Collector]) -> Section:
-    diffs = _diffs(*sides)
+def _redlines(diffs: Sequence[Diff]) -> Section:
     blocks = []
     for diff in diffs:
         context = Paragraph(diff.context if len(diffs) > 1 else "", "small")
@@ -102,13 +110,9 @@ def _redlines(sides: Sequence[Collector]) -> Section:
     return Section("The change in the rules", blocks)
 
 
-def _diffs(base: Collector, other: Collector) -> list[Diff]:
+def _diffs(timelines: Sequence[Timeline], used: Sequence[set[int]]) -> list[Diff]:
     """Return a redline for each range of the data's time in which the sides differ in a new way."""
-    timelines, found = (base.job.timeline, other.job.timeline), []
-    used = [
-        {epoch for epochs in side.usage.over_whole_tables().epochs.values() for epoch in epochs}
-        for side in (base, other)
-    ]
+    found = []
     seen: list[object] = []
     for start in sorted({start for rules in timelines for start in rules.starts}):
         sides = zip(timelines, used, strict=True)

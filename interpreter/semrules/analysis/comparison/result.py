@@ -20,10 +20,14 @@ from semrules.render.document import Document
 from semrules.render.text import Printable
 from semrules.reports.comparison import comparison_report
 from semrules.reports.opening import opening
-from semrules.results.comparison import ComparisonSummary
+from semrules.results.comparison import REVISED_COLUMNS, ComparisonSummary
 from semrules.results.frames import FRAME_COLUMNS, frame_of
 from semrules.results.serialization import to_json
 from semrules.runs.result import LazyTables, Run
+
+
+def _no_revised_inputs() -> pl.DataFrame:
+    return pl.DataFrame(schema=dict.fromkeys(REVISED_COLUMNS, pl.String))
 
 
 @frozen(eq=False, slots=False)
@@ -33,6 +37,7 @@ class Comparison(Printable):
     alternative: Run
     folder: Path | None
     _changes: Callable[[], pl.DataFrame]
+    _revised: Callable[[], pl.DataFrame] = _no_revised_inputs
 
     @cached_property
     def summary(self) -> dict[str, Any]:
@@ -46,6 +51,11 @@ class Comparison(Printable):
     def changes(self) -> pl.DataFrame:
         """Each cell that differs has a row: table, keys, name, before, after, and why it is empty."""
         return self._changes()
+
+    @property
+    def revised(self) -> pl.DataFrame:
+        """Each input cell that differs between two runs has a row, with its file and line."""
+        return self._revised()
 
     @property
     def totals(self) -> pl.DataFrame:

@@ -8,6 +8,7 @@ from decimal import Decimal, localcontext
 from typing import Any
 
 import polars as pl
+from attrs import asdict, evolve
 
 from semrules.analysis.comparison.effects import LARGEST, Effects
 from semrules.book.model import Column, Rulebook
@@ -15,20 +16,25 @@ from semrules.book.timeline import Timeline
 from semrules.columns.values import EXACT, round_to_scale
 from semrules.language.tree import Ref
 from semrules.messages.catalog.comparisons import NO_EFFECT_ON_DATA
+from semrules.messages.catalog.runs import DIFFERS_FROM_SUPPLIED
 from semrules.messages.layout import CANNOT_TELL
 from semrules.messages.message import Message
 from semrules.results.comparison import (
     CellChange,
     CellCounts,
+    ComparisonSummary,
     EffectSummary,
     GroupShares,
     MonthChange,
     PartyChange,
     RowCounts,
+    RowsOfOneSide,
     SharesView,
     StepEffect,
     TotalChange,
 )
+from semrules.results.run import RunSummary
+from semrules.runs.assumptions import merged_assumptions
 from semrules.runs.cautions.blind_spots import cautions, unread_cautions
 
 _ABSENT = ["missing", "not applicable", CANNOT_TELL]
@@ -115,6 +121,11 @@ def summarise(
                 for name, frames in effects.shares.items()
                 if not (values := pl.concat(frames))["value"].is_in(_ABSENT).all()
             ],
+            only_on_one_side={
+                table: RowsOfOneSide(**counts)
+                for table, counts in effects.rows_of_one_side.items()
+                if any(counts.values())
+            },
             titles={
                 str(ref): c.title
                 for ref, c in columns.items()
@@ -140,10 +151,13 @@ def _step_totals(rows: Sequence[Mapping[str, Any]], column: Column, sides: int) 
 
     A total is None where the amount of one of its cells is unknown.
     """
-    cells = sum(row["cells"] for row in rows)
     totals = [] if _is_uninformative(rows, sides) else [_total(rows, side) for side in range(sides)]
     if column.summary == "mean":
-        return [None if total is None else round_to_scale(total / cells) for total in totals]
+        counts = (sum(row[f"#{side}"] for row in rows) for side in range(sides))
+        pairs = zip(totals, counts, strict=False)
+        return [
+            round_to_scale(total / n) if n and total is not None else None for total, n in pairs
+        ]
     return totals
 
 
@@ -237,3 +251,25 @@ def _shares(book: Rulebook, name: str, counts: pl.DataFrame) -> SharesView:
 
 def _percent(part: int, whole: int) -> str:
     return f"{Decimal(100 * part) / whole:.1f}"
+
+
+def with_both_runs(
+    effect: EffectSummary, before: RunSummary, after: RunSummary
+) -> ComparisonSummary:
+    cells = list(before.differ_from_supplied.items())
+    differing = [DIFFERS_FROM_SUPPLIED(cells=cells, in_baseline=True)] if cells else []
+    summary = ComparisonSummary(
+        **asdict(effect, recurse=False),
+        baseline=before.rules,
+        alternative=after.rules,
+        rulebook=before.rulebook,
+        period=before.period,
+    )
+    return evolve(
+        summary,
+        days=before.days,
+        rests_on=merged_assumptions([*before.rests_on, *after.rests_on]),
+        warnings=list(dict.fromkeys([*before.warnings, *after.warnings, *differing])),
+        notes=list(dict.fromkeys([*before.notes, *after.notes])),
+        guesses=sorted({*before.guesses, *after.guesses}),
+    )

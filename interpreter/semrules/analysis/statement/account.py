@@ -10,6 +10,7 @@ from typing import Any
 import polars as pl
 
 from semrules.analysis.statement.cells import TIME, WEEK, PaymentTable, cell_column
+from semrules.analysis.statement.ledger import Ledger
 from semrules.book.model import Column
 from semrules.book.presentation import billing_span, presentation_of
 from semrules.book.structure import time_key
@@ -22,6 +23,7 @@ from semrules.messages.layout import CANNOT_TELL
 from semrules.messages.message import Message
 from semrules.results.statement import (
     NET,
+    RUN_NAMES,
     Amount,
     BillingPeriod,
     PartyStatement,
@@ -29,14 +31,15 @@ from semrules.results.statement import (
     PeriodRows,
     PriceOrVolume,
 )
+from semrules.runs.matching_rows import PRESENT
 from semrules.runs.record.handle import SIDES
 
 Rows = Sequence[tuple[PaymentTable, pl.DataFrame]]
 
 
-def statement_of(
-    party: str, rows: Rows, findings: pl.DataFrame, rules: Timeline, sides: int
-) -> PartyStatement:
+def statement_of(party: str, ledger: Ledger) -> PartyStatement:
+    rows, rules, sides = ledger.payments(party), ledger.rules, len(ledger.jobs)
+    names = RUN_NAMES if ledger.subject.is_of_two_runs else (*SIDES, "change")
     dated = (frame[TIME].drop_nulls() for _, frame in rows)
     ends = [times[end] for times in dated if len(times) for end in (0, -1)]
     return PartyStatement(
@@ -45,12 +48,20 @@ def statement_of(
         _lines(rows, sides),
         _billing_periods(rows, rules, sides),
         [
-            _period_rows(source.table if len(rows) > 1 else "periods", source, frame, rules, sides)
+            _period_rows(
+                source.table if len(rows) > 1 else "periods",
+                source,
+                frame,
+                rules,
+                names if sides > 1 else (),
+            )
             for source, frame in rows
         ],
-        findings,
-        [*_absent_periods(rows, rules), *_missing(rows, sides)],
+        ledger.findings(party),
+        [*_absent_periods(rows, rules), *_missing(rows, sides, ledger.subject.is_of_two_runs)],
         (min(ends), max(ends)) if ends else None,
+        ledger.checks(party),
+        list(ledger.certificates(party)),
     )
 
 
@@ -68,15 +79,22 @@ def _prices_and_volumes(rows: Rows, rules: Timeline, sides: int) -> Iterator[Pri
         for heading in _leading_figures(source, rules):
             column = rules.columns[source.figures[heading].column]
             is_price = str(column.ref) in presentation_of(rules.book).prices
-            cells = frame.select(cell_column(heading, side) for side in range(sides))
-            # The sides are totalled over the same rows, unless one has no value at all.
-            cells = cells.drop_nulls([side.name for side in cells if side.count()])
-            if frame[cell_column(heading, 0)].count():
+            names = [cell_column(heading, side) for side in range(sides)]
+            # A row that lacks its figure on one side counts for neither, unless that side has none.
+            gaps = [
+                frame[name].is_null() & frame[cell_column(PRESENT, side)]
+                for side, name in enumerate(names)
+                if frame[name].count()
+            ]
+            if gaps:
+                cells = frame.select(names).filter(~pl.any_horizontal(gaps))
                 amounts = [
-                    EXACT.divide(Decimal(side.sum()), len(side) if is_price else 1)
+                    EXACT.divide(Decimal(side.sum()), side.count() if is_price else 1)
                     if side.count()
                     else None
-                    for side in cells
+                    if is_price or frame[cell_column(PRESENT, n)].any()
+                    else Decimal(0)
+                    for n, side in enumerate(cells)
                 ]
                 yield PriceOrVolume(
                     column, "mean" if is_price else "sum", amounts, frame.height - cells.height
@@ -84,10 +102,13 @@ def _prices_and_volumes(rows: Rows, rules: Timeline, sides: int) -> Iterator[Pri
 
 
 def _period_rows(
-    name: str, source: PaymentTable, rows: pl.DataFrame, rules: Timeline, sides: int
+    name: str, source: PaymentTable, rows: pl.DataFrame, rules: Timeline, names: Sequence[str]
 ) -> PeriodRows:
-    """Prices and volumes come first, then the payments, and then whatever else those read."""
-    table, labels = rules.book.tables[source.table], [""] if sides == 1 else [*SIDES, "change"]
+    """Prices and volumes come first, then the payments, and then whatever else those read.
+
+    In a comparison, `names` has a word for each side, and one for their difference.
+    """
+    table, labels, sides = rules.book.tables[source.table], names or [""], 2 if names else 1
     cells = {
         key: rows[key] for key in [key for key in table.key if key != table.party] or table.key
     }
@@ -183,14 +204,15 @@ def _absent_periods(rows: Rows, rules: Timeline) -> Iterator[Message]:
                 yield PERIODS_ABSENT(table=source.table, periods=absent, first=format_value(first))
 
 
-def _missing(rows: Rows, sides: int) -> Iterator[Message]:
+def _missing(rows: Rows, sides: int, are_two_runs: bool) -> Iterator[Message]:
     for source, frame in rows:
         for name in (column.ref.name for column in source.payments):
             counts = [
                 dict(frame[cell_column(name, side, "code")].value_counts().rows())
                 for side in range(sides)
             ]
-            labels = [""] if counts[0] == counts[-1] else SIDES
+            names = ("earlier run", "later run") if are_two_runs else SIDES
+            labels = [""] if counts[0] == counts[-1] else names
             for side, by_code in zip(labels, counts, strict=False):
                 for code in sorted(by_code, key=lambda code: (by_code[code], code), reverse=True):
                     if code > NOT_APPLICABLE.code:

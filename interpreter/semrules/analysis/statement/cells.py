@@ -1,4 +1,4 @@
-"""This module extracts from a slice each party's payments, their inputs, and its findings."""
+"""This module extracts from a slice each party's payments, and the figures that they read."""
 
 from __future__ import annotations
 
@@ -8,23 +8,26 @@ from typing import NamedTuple
 import polars as pl
 
 from semrules.book.model import Column
+from semrules.book.parties import party_read
 from semrules.book.presentation import billing_span
+from semrules.book.structure import sort_key
 from semrules.book.timeline import Timeline
-from semrules.columns.series import as_decimals, broadcast, int_scalar, select_where
+from semrules.columns.series import as_decimals, broadcast
 from semrules.columns.values import NOT_APPLICABLE, missing
-from semrules.columns.vectors import Vector, constant
-from semrules.data.writing.spelling import as_text, key_text
+from semrules.columns.vectors import constant, dtype_of
+from semrules.data.writing.spelling import as_text
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.language.tree import TIME_COLUMN, Read, Ref
+from semrules.language.types import NUMBER
 from semrules.messages.catalog import reasons
-from semrules.runs.cautions.undecided import Undecided
+from semrules.runs.cautions.undecided import Undecided, decided_cells
 from semrules.runs.days import days_of, kept_rows
 from semrules.runs.job import Job
-from semrules.runs.tables import LISTS, findings_of, nothing_due
+from semrules.runs.matching_rows import PRESENT, key_columns, matched
+from semrules.runs.tables import LISTS, nothing_due
 
 PARTY, TIME, WEEK = "@party", "@time", "@week"
 FINDINGS = LISTS["findings"]
-UNDECIDED = missing(reasons.UNDECIDED())
 NOT_REQUESTED = missing(reasons.NOT_REQUESTED())
 NO_PARTY = "(none)"
 
@@ -71,20 +74,6 @@ def _amounts_read(rules: Timeline, payment: Ref) -> Iterator[Read]:
                         yield node
 
 
-def party_read(rules: Timeline, table: str, links: tuple[str, ...] = ()) -> Read | None:
-    """Return how to read a row's party: from the row itself, or from a parent that it must have."""
-    schema = rules.book.tables[table]
-    if schema.party:
-        ref = Ref(table, str(schema.party))
-        return Read(ref, links, type=rules.columns[ref].type)
-    parents = (
-        party_read(rules, str(link.table), (*links, name))
-        for name, link in schema.links.items()
-        if link.orphans != "missing"
-    )
-    return next(filter(None, parents), None)
-
-
 def parties_of(engine: ColumnarEvaluator, table: str, read: Read) -> pl.Series:
     names = as_text(engine.read(table, read).values).fill_null(NO_PARTY)
     return broadcast(names, engine.rows.height(table))
@@ -93,72 +82,70 @@ def parties_of(engine: ColumnarEvaluator, table: str, read: Read) -> pl.Series:
 def payment_rows(
     job: Job,
     rules: Timeline,
-    engines: Sequence[ColumnarEvaluator],
-    undecided: Undecided | None,
+    engine: ColumnarEvaluator,
+    doubt: Undecided | None,
     source: PaymentTable,
+    side: int,
 ) -> pl.DataFrame:
-    """Return a table's rows. `engines` has one for each side; `undecided` describes the last."""
-    first, table = engines[0], rules.book.tables[source.table]
-    height, read = first.rows.height(table.name), party_read(rules, table.name)
-    assert read
-    cells = {PARTY: parties_of(first, table.name, read)}
+    """Return one side's rows of a table. `doubt` has the cells that a change leaves unknown."""
+    timeline, table = engine.plan.timeline, rules.book.tables[source.table]
+    height, read = engine.rows.height(table.name), party_read(timeline, table.name)
+    cells = {PARTY: parties_of(engine, table.name, read) if read else pl.Series([NO_PARTY])}
     if table.dated_by:
-        time = first.column(Ref(table.name, TIME_COLUMN))
+        time = engine.column(Ref(table.name, TIME_COLUMN))
         cells[TIME] = time.values
         cells[WEEK] = days_of(rules.book.calendar, time, billing_span(rules.book))
     else:
         cells[TIME] = pl.Series([None], dtype=pl.Datetime("us", "UTC"))
         cells[WEEK] = pl.Series([None], dtype=pl.Date)
-    cells |= {name: first.rows.frames[table.name][name] for name in table.key}
-    for side, engine in enumerate(engines):
-        timeline, doubt = engine.plan.timeline, undecided if engine is engines[-1] else None
-        known = timeline.columns.keys() - timeline.idle
-        for name, read in source.figures.items():
-            vector = constant(NOT_APPLICABLE, read.type)
-            if read.column in known:
-                vector = engine.read(table.name, read)
-                if doubt:
-                    vector = _mask_undecided(vector, doubt.reads(table.name, read))
-            cells[cell_column(name, side)] = as_decimals(vector.values)
-        for column in source.payments:
-            ref, given = column.ref, None
-            vector = constant(NOT_REQUESTED if ref in known else NOT_APPLICABLE, column.type)
-            if ref in known and (not job.only or ref in job.only):
-                vector, _, given = engine.result(ref)
-                if doubt:
-                    vector = _mask_undecided(vector, doubt.cells(ref))
-            cells[cell_column(ref.name, side)] = as_decimals(vector.values)
-            cells[cell_column(ref.name, side, "code")] = nothing_due(vector, ref).codes
-            given = pl.Series([False]) if given is None else given
-            cells[cell_column(ref.name, side, "given")] = given
+    cells |= key_columns(engine.rows.frames[table.name], table.key).to_dict()
+    known = timeline.columns.keys() - timeline.idle
+    for name, read in source.figures.items():
+        vector = constant(NOT_APPLICABLE, read.type)
+        if read.column in known and _has_links(timeline, table.name, read):
+            vector = decided_cells(engine, doubt, table.name, read)
+        cells[cell_column(name, side)] = as_decimals(vector.values)
+    for column in source.payments:
+        ref, given = column.ref, None
+        vector = constant(NOT_REQUESTED if ref in known else NOT_APPLICABLE, column.type)
+        if ref in known and (not job.only or ref in job.only):
+            vector, given = decided_cells(engine, doubt, table.name, ref), engine.result(ref).given
+        cells[cell_column(ref.name, side)] = as_decimals(vector.values)
+        cells[cell_column(ref.name, side, "code")] = nothing_due(vector, ref).codes
+        cells[cell_column(ref.name, side, "given")] = pl.Series([False]) if given is None else given
     frame = pl.DataFrame({name: broadcast(series, height) for name, series in cells.items()})
-    return frame.filter(broadcast(kept_rows(first, table.name, job.window), height))
+    return frame.filter(broadcast(kept_rows(engine, table.name, job.window), height))
 
 
-def _mask_undecided(cells: Vector, undecided: pl.Series) -> Vector:
-    return cells.absent_where(select_where(undecided, int_scalar(UNDECIDED.code), int_scalar(0)))
+def _has_links(rules: Timeline, table: str, read: Read) -> bool:
+    """Tell whether a side's rulebook has the links by which the other's reads a figure."""
+    for name in read.links:
+        if not (link := rules.book.tables[table].links.get(name)):
+            return False
+        table = str(link.table)
+    return table == read.column.table
 
 
-def finding_rows(job: Job, engine: ColumnarEvaluator, side: int) -> Iterator[pl.DataFrame]:
-    rules = engine.plan.timeline
-    for name, table in rules.book.tables.items() if not job.only else ():
-        if not (height := engine.rows.height(name)) or not (read := party_read(rules, name)):
-            continue
-        checks = (
-            c for c in rules.columns_of(name) if c.role == "check" and c.ref not in rules.idle
+def both_sides(
+    rules: Timeline, source: PaymentTable, sides: Sequence[pl.DataFrame | None]
+) -> pl.DataFrame:
+    """Set each side's rows beside the other's, in order of time. A side that lacks a row pays nothing."""
+    key, shared = sort_key(rules.book, source.table), (PARTY, TIME, WEEK)
+    frames = matched(sides, key, shared)
+    rows = frames[0].select(*key, *shared)
+    payments = [column.ref.name for column in source.payments]
+    for side, frame in enumerate(frames):
+        blanks = {
+            **{
+                cell_column(n, side): pl.lit(None, dtype_of(NUMBER))
+                for n in (*source.figures, *payments)
+            },
+            **{cell_column(n, side, "code"): pl.lit(NOT_APPLICABLE.code) for n in payments},
+            **{cell_column(n, side, "given"): pl.lit(False) for n in payments},
+        }
+        filled = {n: pl.coalesce(n, blank) if n in frame else blank for n, blank in blanks.items()}
+        own = frame.with_columns(**filled).select(
+            *blanks, pl.col(PRESENT).alias(cell_column(PRESENT, side))
         )
-        parts = [part for column in checks for part in findings_of(engine, column)]
-        if not parts:
-            continue
-        parties, keys = parties_of(engine, name, read), engine.rows.frames[name].select(table.key)
-        kept = broadcast(kept_rows(engine, name, job.window), height)
-        for found in parts:
-            rows = found["row"]
-            labels: dict[str, pl.Series | pl.Expr] = {
-                PARTY: parties.gather(rows),
-                "keys": key_text(keys[rows], table.key),
-                "table": pl.lit(name),
-                "side": pl.lit(side),
-            }
-            labelled = found.with_columns(**labels).filter(kept.gather(rows))
-            yield labelled.select(PARTY, "side", *FINDINGS)
+        rows = rows.hstack(own)
+    return rows.sort(TIME, maintain_order=True)

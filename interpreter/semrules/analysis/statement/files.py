@@ -1,4 +1,4 @@
-"""This module names the files of statements, and writes each as a workbook or a page."""
+"""This module names the files of statements."""
 
 from __future__ import annotations
 
@@ -7,11 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from semrules.data.writing.documents import check_not_sealed
-from semrules.data.writing.folders import atomic_file
 from semrules.messages.diagnostics import Place, fail
-from semrules.render.document import Document
-from semrules.render.html import write_html
-from semrules.render.xlsx.document import write_xlsx
 
 SUFFIXES = (".xlsx", ".html")
 
@@ -38,11 +34,3 @@ def paths_for(out: Path, parties: Sequence[str]) -> list[Path]:
             out.with_stem(f"{out.stem}-{name}") if named else out / f"statement-{name}.xlsx"
         )
     return paths
-
-
-def write_statement(path: Path, document: Document) -> None:
-    if path.suffix.lower() == ".xlsx":
-        with atomic_file(path) as partial:
-            write_xlsx(partial, document)
-    else:
-        write_html(path, document)

@@ -12,9 +12,9 @@ from semrules.analysis.statement.files import paths_for
 from semrules.data.writing.documents import check_replaceable, properties_of
 from semrules.data.writing.folders import cannot_write
 from semrules.data.writing.swap import discard, partial_path, remove_partial, rename
-from semrules.reports.statement import KIND, TITLE
+from semrules.reports.statement import KIND, TITLES
 
-_PARTY = re.compile(rf"<(?:dc:)?title>{re.escape(TITLE)}(.*?)</", re.DOTALL)
+_PARTY = re.compile(rf"<(?:dc:)?title>(?:{'|'.join(TITLES)})(.*?)</", re.DOTALL)
 _ESCAPED = re.compile(r"_x00[0-1][0-9A-F]_")  # a control character, as a workbook spells it
 
 

@@ -2,137 +2,195 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 from attrs import evolve
 
+from semrules.analysis.statement.assurance import (
+    CHECKED,
+    FOUND,
+    NAMED,
+    OUTCOMES,
+    assurance_rows,
+    certificates_of,
+    certified_columns,
+)
 from semrules.analysis.statement.cells import (
     FINDINGS,
+    NO_PARTY,
     PARTY,
-    TIME,
     PaymentTable,
-    finding_rows,
+    both_sides,
     payment_rows,
     payment_tables,
 )
+from semrules.analysis.subject import Subject
+from semrules.book.amend import split_ref
 from semrules.book.presentation import billing_span, presentation_of
-from semrules.book.timeline import merge_timelines
+from semrules.columns.values import format_value
 from semrules.data.reader import Progress
 from semrules.data.writing.tables import as_os_error
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.messages.catalog.runs import NO_BILLING_PERIOD, TEXT
 from semrules.messages.message import Message
 from semrules.results.run import Assumption
-from semrules.results.statement import StatementNotices
+from semrules.results.statement import Certificate, CheckOutcomes, StatementNotices
 from semrules.runs.assumptions import Usage, assumptions, caveats, merged_assumptions, usage_of
 from semrules.runs.cautions.blind_spots import unread_cautions
 from semrules.runs.cautions.influence import Influence
 from semrules.runs.cautions.undecided import Undecided
-from semrules.runs.job import Job
-from semrules.runs.warnings import run_warnings
+from semrules.runs.findings import LARGEST_FIRST
+from semrules.runs.matching_rows import PRESENT, matched
+from semrules.runs.record.handle import SIDES
+from semrules.runs.warnings import revision_notes, run_warnings
 
-_FINDINGS = "@findings"
 _ROW_GROUP = 8192
+_SliceRows = tuple[list[tuple[str, int, pl.DataFrame]], dict[int, Usage]]  # with each one's side
 
 
 class Ledger:
-    """A ledger holds the rows of a run's job, or a comparison's two. With `party`, it keeps only
-    its rows.
+    """A ledger holds the rows of a run, or of a comparison's two sides. With `party`, only its own.
 
     The figures come from the sealed rules and inputs, since a stored table does not say why a cell
     is empty, nor whether it rests on a supplied value that the change could reach.
     """
 
     def __init__(
-        self, jobs: Sequence[Job], party: str | None, scratch: Path, progress: Progress
+        self, subject: Subject, party: str | None, scratch: Path, progress: Progress
     ) -> None:
-        self.jobs, self.rules = jobs, merge_timelines([job.timeline for job in jobs])
+        self.subject, self.jobs, self.rules = subject, subject.jobs, subject.rules
         self.sources = payment_tables(self.rules)
         self.parties: set[str] = set()
-        self._files: dict[str, list[Path]] = {}
-        self._usages = [Usage() for _ in jobs]
-        first = evolve(jobs[0], engine="columnar", baseline=None)
-        for frames, usages in first.each_slice(self._of_slice, progress):
-            for total, usage in zip(self._usages, usages, strict=True):
-                total.add(usage)
-            for name, frame in frames:
-                self.parties.update(frame[PARTY].unique())
-                rows = (
-                    frame.sort(PARTY, maintain_order=True)
-                    if party is None
-                    else frame.filter(pl.col(PARTY) == party)
-                )
-                files = self._files.setdefault(name, [])
-                files.append(scratch / f"{name}-{len(files)}.parquet")
-                with as_os_error():
-                    rows.write_parquet(files[-1], compression="lz4", row_group_size=_ROW_GROUP)
+        self._party, self._scratch = party, scratch
+        self._files: dict[tuple[str, int], list[Path]] = {}
+        self._usages = [Usage() for _ in self.jobs]
+        # Sides that share their data are computed together, and two runs one after the other.
+        for sides in [[0], [1]] if subject.is_of_two_runs else [range(len(self.jobs))]:
+            work = partial(self._of_slice, sides)
+            for frames, usages in self.jobs[sides[0]].each_slice(work, progress):
+                for side, usage in usages.items():
+                    self._usages[side].add(usage)
+                for name, side, frame in frames:
+                    self._store(name, side, frame)
 
-    def _of_slice(
-        self, engine: ColumnarEvaluator
-    ) -> tuple[list[tuple[str, pl.DataFrame]], list[Usage]]:
-        job = self.jobs[0]
-        engines = [engine, *(engine.variant(other.plan) for other in self.jobs[1:])]
-        last, undecided = engines[-1], None
-        if last is not engine:
-            undecided = Undecided(last, Influence(engine.plan, last.plan))
-        frames = [
-            (source.table, payment_rows(job, self.rules, engines, undecided, source))
-            for source in self.sources
-            if engine.rows.height(source.table)
+    def _of_slice(self, sides: Sequence[int], first: ColumnarEvaluator) -> _SliceRows:
+        frames, usages = [], {}
+        for side in sides:
+            job, engine, doubt = self.jobs[side], first, None
+            if side != sides[0]:
+                engine = first.variant(job.plan)
+                doubt = Undecided(engine, Influence(first.plan, engine.plan))
+            frames += [
+                (source.table, side, payment_rows(job, self.rules, engine, doubt, source, side))
+                for source in self.sources
+                if engine.rows.height(source.table)
+            ]
+            parts: dict[str, list[pl.DataFrame]] = {}
+            for name, frame in assurance_rows(job, engine, doubt):
+                parts.setdefault(name, []).append(frame)
+            frames += [(name, side, pl.concat(found)) for name, found in parts.items()]
+            usages[side] = usage_of(engine, job.window)
+        return frames, usages
+
+    def _store(self, name: str, side: int, frame: pl.DataFrame) -> None:
+        self.parties.update({*frame[PARTY].unique()} - ({NO_PARTY} if name == CHECKED else set()))
+        if name == NAMED:
+            return
+        rows = (
+            frame.sort(PARTY, maintain_order=True)
+            if self._party is None
+            else frame.filter(pl.col(PARTY) == self._party)
+        )
+        files = self._files.setdefault((name, side), [])
+        files.append(self._scratch / f"{name}-{side}-{len(files)}.parquet")
+        with as_os_error():
+            rows.write_parquet(files[-1], compression="lz4", row_group_size=_ROW_GROUP)
+
+    def _rows(self, name: str, party: str) -> list[pl.DataFrame | None]:
+        """Return a party's rows on each side, or an empty list if no side has any."""
+        paths = (self._files.get((name, side)) for side in range(len(self.jobs)))
+        own = pl.col(PARTY) == party
+        found = [
+            pl.scan_parquet(files, glob=False).filter(own).collect() if files else None
+            for files in paths
         ]
-        findings = [rows for n, side in enumerate(engines) for rows in finding_rows(job, side, n)]
-        frames += [(_FINDINGS, pl.concat(findings))] if findings else []
-        return frames, [usage_of(side, job.window) for side in engines]
-
-    def _rows(self, name: str, party: str) -> pl.DataFrame | None:
-        if name not in self._files:
-            return None
-        rows = pl.scan_parquet(self._files[name], glob=False)
-        found = rows.filter(pl.col(PARTY) == party).collect()
-        return found if found.height else None
+        return found if any(rows is not None and rows.height for rows in found) else []
 
     def payments(self, party: str) -> list[tuple[PaymentTable, pl.DataFrame]]:
         found = ((source, self._rows(source.table, party)) for source in self.sources)
-        return [
-            (source, rows.sort(TIME, maintain_order=True))
-            for source, rows in found
-            if rows is not None
-        ]
+        return [(source, both_sides(self.rules, source, sides)) for source, sides in found if sides]
 
     def findings(self, party: str) -> pl.DataFrame:
-        """Return a party's findings. In a comparison, `rules` says which side has each."""
-        rows = self._rows(_FINDINGS, party)
-        if rows is None:
-            rows = pl.DataFrame(schema={"side": pl.Int32, **dict.fromkeys(FINDINGS, pl.String)})
-        sides = rows.group_by(FINDINGS).agg(pl.col("side").mean()).sort(FINDINGS)
+        """Return a party's findings, largest first. In a comparison, `rules` says whose each is."""
+        parts = [pl.DataFrame(schema={**dict.fromkeys(FINDINGS, pl.String), "side": pl.Int32})]
+        for side, rows in enumerate(self._rows(FOUND, party)):
+            parts += [] if rows is None else [rows.select(*FINDINGS, side=pl.lit(side, pl.Int32))]
+        sides = pl.concat(parts).group_by(FINDINGS).agg(pl.col("side").mean())
+        sides = sides.sort(LARGEST_FIRST, *FINDINGS)
         if len(self.jobs) == 1:
             return sides.drop("side")
-        names = {0.0: "baseline", 0.5: "both", 1.0: "alternative"}
+        names = {0.0: SIDES[0], 0.5: "both", 1.0: SIDES[1]}
         return sides.select(
             *FINDINGS, rules=pl.col("side").replace_strict(names, return_dtype=pl.String)
         )
 
-    def notices(self, cautions: Sequence[Message]) -> StatementNotices:
+    def checks(self, party: str) -> list[CheckOutcomes]:
+        """Return the checks that bear on a party's rows. In a comparison, they are the last side's."""
+        rows = (self._rows(CHECKED, party) or [None])[-1]
+        sums = [] if rows is None else rows.group_by("check").agg(pl.sum(*OUTCOMES)).rows()
+        columns = self.jobs[-1].timeline.columns
+        counts = {split_ref(name): outcomes for name, *outcomes in sums if any(outcomes)}
+        return [CheckOutcomes(c, *counts[ref]) for ref, c in columns.items() if ref in counts]
+
+    def certificates(self, party: str) -> Iterator[Certificate]:
+        for name, view in certificates_of(self.rules).items():
+            table, found = self.rules.book.tables[view.table], self._rows(f"@@{name}", party)
+            sections = certified_columns(self.rules, view)
+            sides = [side.to_dicts() for side in matched(found, table.key)] if found else []
+            for rows in zip(*sides, strict=True):
+                keys = {key: format_value(rows[0][key]) for key in table.key if key != table.party}
+                values: list[dict[str, Any]] = [row if row[PRESENT] else {} for row in rows]
+                lines = {
+                    heading: [(c, [row.get(str(c.ref)) for row in values]) for c in columns]
+                    for heading, columns in sections.items()
+                }
+                yield Certificate(name, view, keys, lines)
+
+    def notices(self) -> StatementNotices:
         """Return the shared notices. Warnings about single rows are left to the findings."""
-        payments = [column.ref for source in self.sources for column in source.payments]
+        results = [column.ref for source in self.sources for column in source.payments]
+        for view in certificates_of(self.rules).values():
+            results += (
+                c.ref for part in certified_columns(self.rules, view).values() for c in part
+            )
         rests_on, warnings, notes = list[Assumption](), list[Message](), set[Message]()
+        revisions = list[Message]()
         for job, usage in zip(self.jobs, self._usages, strict=True):
             whole = evolve(usage.over_whole_tables(), failed={})
-            rests_on += assumptions(job.timeline, whole, payments)
-            warnings += run_warnings(job.timeline, whole)
+            rests_on += assumptions(job.timeline, whole, results)
+            warnings += [*run_warnings(job.timeline, whole), *job.inputs.log.warnings]
             notes.update(caveats(job.timeline, whole))
+            revisions += revision_notes(job.inputs, whole)
         tables = (self.rules.columns_of(source.table) for source in self.sources)
         of_payments = {TEXT(text=column.caveat) for columns in tables for column in columns}
-        book, inputs = self.rules.book, self.jobs[0].inputs
+        book, subject = self.rules.book, self.subject
         is_declared = presentation_of(book).billing_period or not self.sources
         grouping = [] if is_declared else [NO_BILLING_PERIOD(span=billing_span(book))]
+        cautions = [
+            *subject.runs[-1]._summary.cautions,
+            *unread_cautions(self.jobs[0].inputs.unread),
+        ]
+        if subject.comparison and subject.is_of_two_runs:
+            cautions = subject.comparison.cautions
         return StatementNotices(
-            cautions=[*cautions, *unread_cautions(inputs.unread)],
+            cautions=cautions,
             rests_on=merged_assumptions(rests_on),
-            warnings=list(dict.fromkeys([*warnings, *inputs.log.warnings])),
-            notes=[*sorted(notes & of_payments), *grouping],
+            warnings=list(dict.fromkeys(warnings)),
+            notes=[*sorted(notes & of_payments), *dict.fromkeys(revisions), *grouping],
             notes_on_findings=sorted(notes - of_payments),
-            guesses=inputs.log.guesses,
+            guesses=sorted({guess for job in self.jobs for guess in job.inputs.log.guesses}),
         )

@@ -11,7 +11,7 @@ from attrs import evolve, frozen
 
 from semrules.book.amend import split_ref
 from semrules.book.files.entries import range_hint, read_bounded, read_number
-from semrules.book.fixed import dependencies
+from semrules.book.fixed import check_is_a_value
 from semrules.book.structure import time_key
 from semrules.book.timeline import Timeline
 from semrules.columns.series import broadcast, select_where
@@ -60,13 +60,10 @@ def read_adjustment(rules: Timeline, block: Block, amount: Text | None) -> Adjus
         hint = suggest(name, map(str, rules.columns))
         fail("name", f"there is no column {name}", name.place, hint=hint)
     ref, verbs = column.ref, [verb for verb in _VERBS if verb in block]
-    last = rules.rulesets[-1].rules
-    hidden = (target for target, rule in last.items() if rule.column.role == "structure")
-    structure = {read for target in hidden for read in dependencies(rules.book, last, target)}
-    if ref in structure or ref.name in rules.book.tables[ref.table].key:
-        message = f"{name} identifies or dates rows, so it cannot be adjusted"
-        hint = "Adjust a value."
-        fail("key", message, name.place, hint=hint)
+    check_is_a_value(rules.book, rules.rulesets[-1].rules, ref, "adjusted", name.place)
+    if column.set_to is not None:
+        hint = "Remove it from set:, or remove the adjustment."
+        fail("key", f"{name} is both set and adjusted", name.place, hint=hint)
     is_decimal = column.type.kind == "number" and not column.type.whole
     if len(verbs) != 1 or (verbs != ["set"] and not is_decimal):
         hint = "Give one of multiply, add and set. Only set goes with what is not a decimal number."

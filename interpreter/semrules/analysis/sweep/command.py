@@ -18,7 +18,7 @@ from semrules.analysis.sweep.scenario import Scenario, read_scenario
 from semrules.analysis.sweep.variant import SweepInputs, clear_cache, evaluate_variant, fingerprint
 from semrules.book.build import with_schema_additions
 from semrules.book.model import Rulebook
-from semrules.book.selection import Addition, PathLike
+from semrules.book.selection import Addition, PathLike, as_list
 from semrules.columns.vectors import dtype_of
 from semrules.data.files.safe_json import load_json
 from semrules.data.matching.heading_map import MapOption
@@ -96,14 +96,16 @@ def sweep(
     *,
     out: PathLike | None = None,
     scheduler: str | None = None,
+    revised: PathLike | Sequence[PathLike] = (),
     map: MapOption = None,
     rulebook: Rulebook | PathLike | None = None,
     progress: Progress = no_progress,
 ) -> Sweep:
     """Run a scenario's grid into `out`. Variants that an earlier attempt finished are not run again."""
-    loaded = read_scenario(Path(scenario), rulebook, map)
+    loaded = read_scenario(Path(scenario), rulebook, map, as_list(revised))
     target = Path(f"{Path(scenario).stem}-sweep" if out is None else out)
-    check_replaceable(target, loaded.data)
+    files = (*loaded.data, *loaded.request.revised)
+    check_replaceable(target, files)
     additions = dict.fromkeys(
         added for variant in loaded.variants for added in variant.selection.additions
     )
@@ -111,7 +113,7 @@ def sweep(
     study = SweepInputs(
         tuple(sorted(loaded.book.files.items())),
         loaded.data,
-        fingerprint(loaded.data),
+        fingerprint(files),
         loaded.request,
         tuple(Addition(*added) for added in tables_of),
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import product
 from math import prod
 from pathlib import Path
@@ -46,22 +46,26 @@ class Scenario:
     warnings: tuple[Message, ...] = ()
 
 
-def read_scenario(path: Path, rulebook: Rulebook | PathLike | None, map: MapOption) -> Scenario:
-    """Read a scenario file. `rulebook` and `map` override the scenario's own."""
+def read_scenario(
+    path: Path, rulebook: Rulebook | PathLike | None, map: MapOption, revised: Sequence[PathLike]
+) -> Scenario:
+    """Read a scenario file. `rulebook` and `map` override its own, and `revised` follow its own."""
     document = load_document(read_text(path, str(path)), str(path), "scenario")
     folder = path.parent
     book = open_rulebook(
         rulebook or ("rulebook" in document and folder / document["rulebook"]) or None
     )
     baseline_timeline(book)
-    for name in document["data"]:
+    for name in (*document["data"], *document.get("revised", [])):
         if not (folder / name).exists():
             hint = "A path is taken from the scenario's own folder."
             fail("file", f"there is no file or folder {name}", name.place, hint=hint)
     options: Any = {
         key: document[key] for key in ("given", "timezone", "decimal", "to") if key in document
     }
+    revisions = [*(folder / name for name in document.get("revised", [])), *revised]
     options |= {
+        "revised": [str(Path(revision).resolve()) for revision in revisions],
         "from_": document.get("from"),
         "map": map or ("map" in document and folder / document["map"]) or None,
     }

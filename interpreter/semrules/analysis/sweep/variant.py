@@ -38,7 +38,7 @@ from semrules.results.sweep import VariantResult
 from semrules.runs.assumptions import Usage, usage_of
 from semrules.runs.job import Job, with_rules
 from semrules.runs.request import Request
-from semrules.runs.warnings import run_warnings
+from semrules.runs.warnings import revision_notes, run_warnings
 
 
 @frozen(cache_hash=True)
@@ -88,7 +88,7 @@ def _job(study: SweepInputs, shape: Selection) -> Job:
     """The data is read once for all the variants that have the same columns."""
     rules = timeline(_book(study), shape)
     job = study.request.read(study.data, merge_timelines([baseline_timeline(rules.book), rules]))
-    if fingerprint(study.data) != study.fingerprint:
+    if fingerprint([*study.data, *study.request.revised]) != study.fingerprint:
         hint = "Workers must see the same files at the same path."
         fail("cluster", "the data is not what it was when the sweep began", hint=hint)
     return job
@@ -144,6 +144,6 @@ def evaluate_variant(study: SweepInputs, variant: Variant) -> dict[str, Any]:
             *log.warnings,
             *(notice for notice in effect.gap_notices if any(gap.matches(notice) for gap in gaps)),
         ],
-        notes=log.notes,
+        notes=[*revision_notes(job.inputs, usage), *log.notes],
     )
     return to_json(result)

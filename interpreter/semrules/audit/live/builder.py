@@ -133,6 +133,8 @@ class FormulaBuilder:
         slice, row = self.evaluator.locate(cell.row)
         data = self.evaluator.rows_of(slice).supplied(ref)
         given = None if data is None or data[row] is None else from_cell(data[row])
+        if column.set_to is not None:
+            return self.inputs.cell(cell, column, value, remark="set with --set", is_needed=True)
         if column.role == "input":
             return self._input(cell, column, given, is_in_data=data is not None)
         if given is not None and self.plan.prefers_supplied(ref):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from attrs import evolve
@@ -16,6 +16,7 @@ from semrules.book.timeline import Timeline
 from semrules.data.cells.conventions import StatedConventions
 from semrules.data.files.originals import Original
 from semrules.data.files.sources import Source
+from semrules.data.formats.sheet import file_of_label
 from semrules.data.reader import Progress, read_data
 from semrules.data.records.inputs import Inputs
 from semrules.messages.catalog.reading import ID
@@ -78,7 +79,7 @@ def _compare(
         return Rereading(None if missing else False)
 
     def origin_of(label: str) -> RecordSource:
-        file = _file_of(label, origins)
+        file = file_of_label(label, origins)
         origin = origins.get(file, RecordSource(file, "loose"))
         return origin._replace(name=origin.name + label.removeprefix(file))
 
@@ -92,7 +93,7 @@ def _compare(
         faults = [_failure(fault, origin_of) for fault in error.diagnostics]
         return Rereading(None if missing else False, faults)
     # A false name in the record could keep a file's rows out, on both sides alike.
-    fed = {_file_of(label, origins) for label in {*fresh.files} - {*fresh.unread}}
+    fed = {file_of_label(label, origins) for label in {*fresh.files} - {*fresh.unread}}
     unused = [
         {
             "file": origin.name,
@@ -106,12 +107,6 @@ def _compare(
     if check.inconclusive:
         return Rereading(None, notes=["The stored rows of the files that were matched do follow."])
     return Rereading(True)
-
-
-def _file_of(label: str, files: Container[str]) -> str:
-    """Return the file of a label. A sheet's label is its workbook's name, then its own in brackets."""
-    ends = len(label), *(at for at, mark in enumerate(label) if mark == "[")
-    return next((label[:end] for end in ends if label[:end] in files), label)
 
 
 def _failure(fault: Diagnostic, origin_of: Callable[[str], RecordSource]) -> Difference:

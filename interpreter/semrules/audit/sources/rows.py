@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from itertools import pairwise
 from typing import Any, Literal, NamedTuple
 
 import polars as pl
@@ -15,13 +14,12 @@ from semrules.book.structure import sort_key
 from semrules.columns.values import format_value
 from semrules.data.formats.sheet import EDITION, FILE, LINE, PUBLISHED, UNNAMED
 from semrules.data.reader import Progress
-from semrules.data.records import inputs
 from semrules.data.records.inputs import Inputs
 from semrules.data.records.line_keys import name_lines
 from semrules.data.records.pieces import Filter
-from semrules.engine.slicing import partition
 from semrules.language.tree import Ref
 from semrules.messages.diagnostics import counted, listed
+from semrules.runs.matching_rows import key_ranges
 
 _FRESH, _SIZE = "@fresh", "@size"
 _LABELS = {PUBLISHED: "the time of publication", EDITION: "the edition"}
@@ -95,17 +93,12 @@ class RowCheck:
                 message = template.format(listed(unshared), table)
                 self.differences.append({"file": "run.json", "table": table, "message": message})
 
-    def _ranges(self, table: str) -> Iterator[list[Filter]]:
+    def _ranges(self, table: str) -> list[list[Filter]]:
         """Split the table by its first key, so that neither side is ever wholly in memory."""
         side = max(self.stored, self.fresh, key=lambda side: side.height(table))
-        book, step = side.timeline.book, max(1, partition.SLICE_ROWS // inputs.SAMPLED)
+        book = side.timeline.book
         keys = [name for name in sort_key(book, table) if name in book.tables[table].required_key]
-        if not keys or side.height(table) <= partition.SLICE_ROWS:
-            yield []
-            return
-        cuts = sorted(set(sorted(side.sample(table, keys[0], scattered=True))[step::step]))
-        for low, high in pairwise([None, *cuts, None]):
-            yield [Filter(keys[0], None, low, high, high_included=False)]
+        return key_ranges(side.pieces.get(table, []), keys[0]) if keys else [[]]
 
     def _records(self, side: Inputs, table: str, filters: Sequence[Filter]) -> pl.DataFrame:
         """Return the records, with their files numbered alike on both sides."""

@@ -78,7 +78,7 @@ class Encoder:
 
     def _derive(self, side: int, ref: Ref, row: SymbolicRow) -> Symbolic:
         column = self.extent.rules.plans[side].timeline.columns.get(ref)
-        if column and column.role == "input":
+        if column and column.is_read_from_data:
             given = self._input_cell(ref, row)
             if given.filled is True:
                 return self._or_not_applicable(ref, Symbolic(given.term), True)

@@ -47,6 +47,8 @@ def read_impact(folder: Path, mod: Modification, base: Timeline, diff: Diff, day
     manifest = read_manifest(folder)
     if not manifest or manifest.kind != "compare":
         _refuse(folder, base, mod, "this is not a folder that compare wrote")
+    if manifest.content.get("runs"):
+        _refuse(folder, base, mod, "this is a comparison of two runs, whose data may differ too")
     records = open_records(folder)
     jobs = [record.job() for record in records]
     rules = [job.timeline for job in jobs]

@@ -31,7 +31,7 @@ class WrittenCase:
 
 @frozen
 class RuleText:
-    """`settings` has whichever of `applies_when`, `arguments` and `message` the text gives."""
+    """`settings` has whichever of `applies_when`, `arguments`, `size` and `message` the text gives."""
 
     cases: tuple[WrittenCase, ...]
     settings: dict[str, str]
@@ -57,7 +57,7 @@ def text_in_rules(found: Rule | Definition) -> RuleText:
             WrittenCase(_one_line(case.when or ""), _one_line(case.then), origin=case.origin)
             for case in column.written_cases
         ),
-        _given(applies_when=column.applies_when, message=column.message),
+        _given(applies_when=column.applies_when, size=column.size, message=column.message),
         column.wording,
     )
 
@@ -83,7 +83,7 @@ def text_in_draft(edit: Edit, old: RuleText | None) -> RuleText:
     kept = {
         key: text for key, text in (old.settings if old else {}).items() if key != "applies_when"
     }
-    settings = kept | _given(applies_when=entry.get("applies_when"), message=entry.get("message"))
+    settings = kept | _given(**{key: entry.get(key) for key in ("applies_when", "size", "message")})
     if "arguments" in entry:
         settings["arguments"] = ", ".join(entry["arguments"])
     return RuleText(tuple(cases), _given(**settings), entry.get("wording", "").strip())

@@ -207,7 +207,8 @@ class EntryReader:
         """Return `old` with its logic replaced, along with any setting that `block` gives."""
         changes: dict[str, Any] = read_limits(block)
         changes |= {key: _one_line(block[key]) for key in ("title", "summary") if key in block}
-        changes |= {key: block[key] for key in ("grid", "message") if key in block}
+        changes |= {"size": None} if "message" in block else {}  # it went with the old sentence
+        changes |= {key: block[key] for key in ("grid", "message", "size") if key in block}
         changes |= {key: block[key] == "true" for key in ("working", "warn") if key in block}
         if "typical" in block:
             changes["typical"] = tuple(sorted(map(read_number, block["typical"])))
@@ -263,6 +264,9 @@ class EntryReader:
         if column.warn and column.role != "check":
             message = f"{column.ref} is not a check, so it cannot warn"
             fail("key", message, block.key("warn").place, hint="Remove warn: from it.")
+        if column.size and column.role != "check":
+            message = f"{column.ref} is not a check, so it has no size"
+            fail("key", message, column.size.place, hint="Remove size: from it.")
         if column.role == "check" and not column.message:
             message = f"{column.ref} has no message"
             fail("key", message, column.label.place, hint="Add message: to it.")

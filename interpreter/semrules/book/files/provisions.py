@@ -82,7 +82,10 @@ class ProvisionReader:
         self._columns(name, document, window)
         self.book.claims.extend((name, *entry) for entry in document.entries("claims"))
         for label, block in document.entries("views"):
-            kind = "stack" if "stack" in block else "shares"
+            kind = next(str(key) for key in block if key != "title")
+            if kind == "certificate":
+                with self.faults.gathering():
+                    self.entries.check_citation(block[kind]["cite"])
             self.book.views[str(label)] = View(str(block["title"]), str(name), kind, block[kind])
 
     def _columns(self, table: str, document: Block, window: Window) -> None:

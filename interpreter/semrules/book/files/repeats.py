@@ -40,7 +40,7 @@ def _copies(name: Text, block: Block) -> Iterator[tuple[Text, Block]]:
         return
     ((word, values),) = block.entries("for_each")
     placeholder = f"<{word}>"
-    keys = ("title", "message", "formula", "require", "applies_when")
+    keys = ("title", "message", "size", "formula", "require", "applies_when")
     for text in (name, *(block[key] for key in keys if key in block)):
         for found in (found for found in _PLACEHOLDER.finditer(text) if found[1] != word):
             message = f"nothing gives the values of {found[0]}"

@@ -25,6 +25,7 @@ KINDS = (
     "publish",
 )
 LARGEST_MANIFEST = 100_000_000
+SIGNATURE = "run.json.sig"  # which is added to a run after it is sealed
 
 
 @frozen
@@ -40,7 +41,7 @@ class Manifest:
         entries = {str(path).partition("/")[0] for path in self.content["files"]}
         tables = self.content.get("tables")
         is_table = isinstance(tables, dict | list) and name.partition(".")[0] in tables
-        return name in (f"{self.kind}.json", *entries) and not is_table
+        return name in (f"{self.kind}.json", SIGNATURE, *entries) and not is_table
 
 
 def find_manifest(read: Callable[[str], bytes | None]) -> Manifest | None:

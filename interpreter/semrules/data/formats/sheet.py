@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from typing import NamedTuple
 
 import polars as pl
@@ -81,3 +81,9 @@ def find_header(rows: Sequence[Sequence[str]], score: Score) -> tuple[int, int]:
     filled = (index for index, row in enumerate(rows[:HEADER_SEARCH]) if any(map(str.strip, row)))
     best, index = max(((score(rows[index]), -index) for index in filled), default=(0, 0))
     return best, -index
+
+
+def file_of_label(label: str, files: Container[str]) -> str:
+    """Return the file of a label. A sheet's label is its workbook's name, then its own in brackets."""
+    ends = len(label), *(at for at, mark in enumerate(label) if mark == "[")
+    return next((label[:end] for end in ends if label[:end] in files), label)

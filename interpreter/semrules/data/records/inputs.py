@@ -6,8 +6,10 @@ import random
 import tempfile
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
+from copy import copy
 from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -57,16 +59,48 @@ class Inputs:
         self.headings: dict[int, Mapping[Ref, str]] = {}  # what each file calls its columns
         self.unread: list[str] = []  # files that may hold data, and feed no table
         self.repeating: set[str] = set()  # tables whose rows a report repeats by design
+        self.revisions: dict[int, int] = {}  # the place of each revised file in their order, from 1
         self.map: MapFile | None = None  # that the files were read with
         self.originals: Originals | None = None  # if they were hashed as they were read
+        self._borrowed: dict[str, Inputs] = {}  # the inputs that some tables were taken from
+        self._source: Inputs | None = None  # a copy keeps its source's temporary files alive
         self._numbers: dict[str, int] = {}
         self._bytes = self._spills = 0
         self._small: dict[str, list[pl.DataFrame]] = {}
         self._small_rows: Counter[str] = Counter()
         self._temporary: tempfile.TemporaryDirectory[str] | None = None
 
+    def copy(self, timeline: Timeline) -> Inputs:
+        """Return inputs that start with the same records, and can be changed without these."""
+        copied = Inputs(timeline)
+        for name in ("files", "columns", "unread", "repeating", "revisions", "_borrowed"):
+            setattr(copied, name, copy(getattr(self, name)))
+        copied.pieces = {table: list(pieces) for table, pieces in self.pieces.items()}
+        copied.map, copied.originals, copied._source = self.map, self.originals, self
+        return copied
+
+    def with_table_of(self, other: Inputs, table: str) -> Inputs:
+        """Return a copy in which one table is as `other` has it, in the columns that are known here."""
+        mixed = self.copy(self.timeline)
+        mixed.columns.pop(table, None)
+        mixed.pieces.pop(table, None)
+        if table in other.columns:
+            mixed.expect(
+                table, (n for n in other.columns[table] if Ref(table, n) in self.timeline.columns)
+            )
+            mixed.pieces[table], mixed._borrowed[table] = other.pieces[table], other
+        return mixed
+
+    def origin_of(self, table: str) -> Inputs:
+        """Return the inputs whose `files` a table's records are numbered by."""
+        return self._borrowed.get(table, self)
+
     def heading(self, file: int, ref: Ref) -> str:
         return self.headings.get(file, {}).get(ref, ref.name)
+
+    @property
+    def revised_files(self) -> list[str]:
+        return [name for number, name in enumerate(self.files) if number in self.revisions]
 
     def file_number(self, name: str) -> int:
         if name not in self._numbers:
@@ -103,11 +137,10 @@ class Inputs:
         for pieces in self.pieces.values():
             for index, piece in enumerate(pieces):
                 frame = piece.scan().with_columns(change).collect()
-                if isinstance(piece.content, Path):
-                    write_piece(frame, path := piece.content.with_suffix(".new"))
-                    pieces[index] = evolve(piece, content=path)
-                else:
-                    pieces[index] = evolve(piece, content=frame)
+                changed = evolve(piece, content=frame, guard=nullcontext)
+                pieces[index] = (
+                    self._spilled(changed) if isinstance(piece.content, Path) else changed
+                )
 
     def _add_piece(self, table: str) -> None:
         frame, self._small_rows[table] = pl.concat(self._small.pop(table), how="diagonal"), 0
@@ -140,19 +173,7 @@ class Inputs:
         return [piece.extent(column) for piece in self.pieces.get(table, ())]
 
     def sample(self, table: str, column: str, *, scattered: bool = False) -> list[Any]:
-        """Return a column's value in one record of every `SAMPLED`.
-
-        Even steps would meet the same few values of a cyclic key, so `scattered` takes random ones.
-        """
-        rng, found = random.Random(0), []
-        for piece in (p for p in self.pieces.get(table, ()) if column in p.columns):
-            cells = pl.col(column).gather_every(SAMPLED)
-            if scattered:
-                starts = range(0, piece.height, SAMPLED)
-                rows = [rng.randrange(at, min(at + SAMPLED, piece.height)) for at in starts]
-                cells = pl.col(column).gather(rows)
-            found += piece.select([], cells.drop_nulls()).to_series().to_list()
-        return found
+        return sample(self.pieces.get(table, ()), column, scattered=scattered)
 
     def schema(self, table: str) -> dict[str, pl.DataType]:
         types = {n: self.timeline.columns[Ref(table, n)].type for n in self.columns[table]}
@@ -204,6 +225,15 @@ class Inputs:
         self, table: str, records: pl.DataFrame, row: Mapping[str, Any], column: str | None = None
     ) -> tuple[str, int] | None:
         """Return the file and line of the first merged record with this key and a value in `column`."""
+        for record in self.records_of_row(table, records, row):
+            if column is None or record[column] is not None:
+                return self.origin_of(table).files[record[FILE]], record[LINE]
+        return None
+
+    def records_of_row(
+        self, table: str, records: pl.DataFrame, row: Mapping[str, Any]
+    ) -> Iterator[dict[str, Any]]:
+        """Yield the records that have this row's key, from among some that are in key order."""
         names = sort_key(self.timeline.book, table)
         keys, wanted = [records[name] for name in names], [row[name] for name in names]
 
@@ -212,10 +242,24 @@ class Inputs:
 
         index = bisect_left(range(records.height), wanted, key=key_at)
         while index < records.height and key_at(index) == wanted:
-            if column is None or records[column][index] is not None:
-                return self.files[records[FILE][index]], records[LINE][index]
+            yield records.row(index, named=True)
             index += 1
-        return None
+
+
+def sample(pieces: Iterable[Piece], column: str, *, scattered: bool = False) -> list[Any]:
+    """Return a column's value in one record of every `SAMPLED`.
+
+    Even steps would meet the same few values of a cyclic key, so `scattered` takes random ones.
+    """
+    rng, found = random.Random(0), []
+    for piece in (p for p in pieces if column in p.columns):
+        cells = pl.col(column).gather_every(SAMPLED)
+        if scattered:
+            starts = range(0, piece.height, SAMPLED)
+            rows = [rng.randrange(at, min(at + SAMPLED, piece.height)) for at in starts]
+            cells = pl.col(column).gather(rows)
+        found += piece.select([], cells.drop_nulls()).to_series().to_list()
+    return found
 
 
 def write_piece(frame: pl.DataFrame, path: Path) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import polars as pl
@@ -13,6 +13,13 @@ from semrules.columns.sort_keys import is_strictly_ascending, pack_keys, stable_
 from semrules.columns.values import format_value
 from semrules.data.formats.sheet import EDITION, FILE, LINE, PUBLISHED, UNNAMED
 from semrules.data.records.inputs import Inputs
+from semrules.data.records.revisions import (
+    REVISION,
+    ROW,
+    RevisionCounts,
+    apply_revisions,
+    revision_of_records,
+)
 from semrules.language.tree import Ref
 from semrules.messages.diagnostics import DiagnosticCollector, Place
 
@@ -20,56 +27,70 @@ MOST_CONFLICTS = 5
 
 
 class Merged(NamedTuple):
-    """`records` are those that were kept, in key order, with replaced cells made empty."""
+    """`records` are those that were kept, in key order, with replaced cells made empty.
+
+    `replaced` counts the records that gave way to a later publication. `before_revision` has the
+    cells that a revised file replaced, and `revised` counts what such files did.
+    """
 
     rows: pl.DataFrame
     records: pl.DataFrame
     duplicates: int = 0
     replaced: int = 0
+    before_revision: pl.DataFrame | None = None
+    revised: Mapping[tuple[str, str], int] = {}
 
 
 def merge(table: Table, records: pl.DataFrame, key: Sequence[str], inputs: Inputs) -> Merged:
     columns = [name for name in records.columns if name.isidentifier()]
     values, count = [name for name in columns if name not in key], records.height
+    # Times of publication are compared only within one revision, since a revised file always wins.
+    revision = []
+    if (numbers := revision_of_records(records, inputs)) is not None:
+        records, revision = records.with_columns(numbers), [REVISION]
     if PUBLISHED in records.columns:
-        latest = pl.col(PUBLISHED) == pl.col(PUBLISHED).max().over(EDITION)
+        latest = pl.col(PUBLISHED) == pl.col(PUBLISHED).max().over(EDITION, *revision)
         records = records.filter(latest.fill_null(True) | pl.col(EDITION).is_null())
     replaced = count - records.height
-    if is_strictly_ascending([records[name] for name in key]):
+    if not revision and is_strictly_ascending([records[name] for name in key]):
         return Merged(records[columns], records, 0, replaced)
     order = pack_keys((records[name] for name in key), records.height)
     if not order.is_sorted():
         places = stable_argsort(order)
         records, order = records[places], order[places]
     starts = run_starts(order)
-    if starts.all():
+    if not revision and starts.all():
         return Merged(records[columns], records, 0, replaced)
 
-    records = records.with_columns(starts.cum_sum().alias("@row"))
-    duplicates = count - replaced - records.select("@row", *values).n_unique()
+    records = records.with_columns(starts.cum_sum().alias(ROW))
+    duplicates = count - replaced - records.select(ROW, *revision, *values).n_unique()
     if PUBLISHED in records.columns:
-        records = records.with_columns(_latest_only(name) for name in values)
+        records = records.with_columns(_latest_only(name, revision) for name in values)
+    earlier, revised = None, RevisionCounts()
+    if revision:
+        records, earlier, revised = apply_revisions(table.name, records, values)
     _check_agreement(table, records, key, values, inputs)
-    rows = records.group_by("@row", maintain_order=True).agg(pl.col(columns).drop_nulls().first())
-    return Merged(rows.select(columns), records.drop("@row"), duplicates, replaced)
+    rows = records.group_by(ROW, maintain_order=True).agg(pl.col(columns).drop_nulls().first())
+    return Merged(rows.select(columns), records.drop(ROW), duplicates, replaced, earlier, revised)
 
 
-def _latest_only(name: str) -> pl.Expr:
+def _latest_only(name: str, revision: Sequence[str]) -> pl.Expr:
     """A value gives way to one that was published later, in any report."""
     stamp = pl.when(pl.col(name).is_not_null()).then(PUBLISHED)
-    outdated = (stamp < stamp.max().over("@row")).fill_null(False)
+    outdated = (stamp < stamp.max().over(ROW, *revision)).fill_null(False)
     return pl.when(~outdated).then(name).alias(name)
 
 
 def _check_agreement(
     table: Table, records: pl.DataFrame, key: Sequence[str], values: Sequence[str], inputs: Inputs
 ) -> None:
-    faults, hint = DiagnosticCollector(), "Remove or correct one of them."
+    faults = DiagnosticCollector()
+    hint = "Remove or correct one of them, or give the file that revises the other with --revised."
     if table.line_key:
         hint += f" If both count, name each in a column called {table.line_key.name}."
     for name in values:
         filled = records.drop_nulls(name)
-        clashes = (run_starts(filled[name]) & ~run_starts(filled["@row"])).arg_true()
+        clashes = (run_starts(filled[name]) & ~run_starts(filled[ROW])).arg_true()
         for index in clashes[: max(0, MOST_CONFLICTS - len(faults.found))]:
             pair = [filled.row(at, named=True) for at in (index - 1, index)]
             first, second = (

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from semrules.book.files.litter import is_junk_file
-from semrules.data.files.manifest import Manifest, read_manifest
+from semrules.data.files.manifest import SIGNATURE, Manifest, read_manifest
 from semrules.data.writing.swap import (
     discard,
     earlier_path,
@@ -79,7 +79,10 @@ def check_replaceable(target: Path, sources: Iterable[str] = ()) -> None:
     if others := [
         f
         for f in present
-        if f not in ours and not any(map(is_junk_file, f.split("/"))) and ".partial-" not in f
+        if f not in ours
+        and not f.endswith(SIGNATURE)
+        and not any(map(is_junk_file, f.split("/")))
+        and ".partial-" not in f
     ]:
         message = f"this folder also holds files that are not ours: {listed(others, 3)}"
         fail("out", message, Place(name), hint=f"Move them out. Or: {hint.lower()}")

@@ -30,11 +30,15 @@ def in_batches(rows: pl.LazyFrame) -> Iterator[pl.DataFrame]:
 
 
 def typed(frame: pl.DataFrame, dtypes: Mapping[str, pl.DataType]) -> pl.DataFrame:
-    return frame.with_columns(_typed(frame[name], dtype) for name, dtype in dtypes.items())
+    return frame.with_columns(
+        typed_column(n, frame.schema[n], dtype) for n, dtype in dtypes.items()
+    )
 
 
-def _typed(column: pl.Series, dtype: pl.DataType) -> pl.Series:
-    if column.dtype != pl.String:
+def typed_column(name: str, stored: pl.DataType, dtype: pl.DataType) -> pl.Expr:
+    """Give a column its type again, if it was stored as text."""
+    column = pl.col(name)
+    if stored != pl.String:
         return column
     if dtype == pl.Boolean:
         return column == "true"

@@ -39,6 +39,15 @@ def as_os_error() -> Iterator[None]:
         raise OSError(str(error)) from error
 
 
+def write_csv(path: Path, frame: pl.DataFrame, numeric: Sequence[str] = ()) -> None:
+    """Add rows to a CSV file, with their headings if it is new."""
+    times = (as_text(column) for column in frame if column.dtype == pl.Datetime)
+    cells = (_csv_cells(column, numeric=column.name in numeric) for column in frame)
+    with as_os_error(), path.open("ab") as file:
+        rows = frame.with_columns(times).lazy().select(cells)
+        rows.sink_csv(file, include_header=not file.tell())
+
+
 class TableWriter:
     """`numeric` names text columns that hold numbers, whose minus signs need no guard."""
 
@@ -50,8 +59,7 @@ class TableWriter:
     def write(self, frame: pl.DataFrame) -> None:
         with as_os_error():
             if self.path.suffix == ".csv":
-                with self.path.open("ab") as file:
-                    self._formatted(frame).sink_csv(file, include_header=not file.tell())
+                write_csv(self.path, frame, self.numeric)
             elif self.path.suffix == ".parquet":
                 self._parquet.write(frame)
             else:
@@ -59,11 +67,6 @@ class TableWriter:
         self.height += frame.height
         if self.path.suffix == ".xlsx":
             check_sheet_size(self.path.stem, self.height)
-
-    def _formatted(self, frame: pl.DataFrame) -> pl.LazyFrame:
-        times = (as_text(column) for column in frame if column.dtype == pl.Datetime)
-        cells = (_csv_cells(column, numeric=column.name in self.numeric) for column in frame)
-        return frame.with_columns(times).lazy().select(cells)
 
     def close(self) -> None:
         if self.path.suffix == ".xlsx":

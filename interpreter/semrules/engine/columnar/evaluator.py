@@ -139,8 +139,8 @@ class ColumnarEvaluator:
         return all(self.is_unchanged(read) for rule in rules for read in rule.reads)
 
     def _compute_result(self, ref: Ref) -> ColumnResult:
-        if ref in self.rows.link_keys:
-            return ColumnResult(self.rows.link_keys[ref])
+        if ref in self.rows.known:
+            return ColumnResult(self.rows.known[ref])
         supplied, preferred = self.rows.supplied(ref), self.plan.prefers_supplied(ref)
         if supplied is not None and preferred and len(supplied) and not supplied.has_nulls():
             return ColumnResult(

@@ -52,7 +52,7 @@ class Families:
         self.cut: dict[str, str | None] = {t: sort_key(self.book, t)[0] for t in self.tables}
         self.timed = {table for table in self.tables if time_key(self.book, table)}
         # Which edition of a report stands is known only among all its rows.
-        uncut = {t for t in self.tables if t not in self.timed and _has_editions(inputs, t)}
+        uncut = {t for t in self.tables if t not in self.timed and has_editions(inputs, t)}
         self.dated = {t for t in self.tables if t not in uncut and self._is_input_dated(t, inputs)}
         self.cut |= {table: str(self.book.tables[table].dated_by) for table in self.dated}
         self.timed |= self.dated
@@ -272,5 +272,5 @@ def _without_negation(term: Node) -> Node:
     return term.arguments[0] if isinstance(term, Call) and term.function == "unary -" else term
 
 
-def _has_editions(inputs: Inputs, table: str) -> bool:
+def has_editions(inputs: Inputs, table: str) -> bool:
     return any(extent.least is not None for extent in inputs.extents(table, EDITION))

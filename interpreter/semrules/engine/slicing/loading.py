@@ -82,7 +82,7 @@ class SliceLoader:
             assert doubt.table.join
             table, places = doubt.table.join.first.table, [doubt.table.join.where.place]
             if table in self.inputs.columns:
-                records = self._merge(table, self.inputs.records(table)).records
+                records = self.merge(table, self.inputs.records(table)).records
                 source = self.inputs.source(table, records, doubt.key)
                 places = [Place(*source), *places] if source else places
             fail(
@@ -127,15 +127,15 @@ class SliceLoader:
     def _merged(self, table: str, slice: Slice, max_rows: int | None) -> Merged:
         filters = self._filters(table, slice)
         if table not in self.families.dated or not filters:
-            return self._merge(table, self.inputs.records(table, filters, max_rows))
+            return self.merge(table, self.inputs.records(table, filters, max_rows))
         # Another record of the same row may give its time, so rows are placed once they are merged.
         records = self.records_of_rows(table, filters)
-        merged = self._merge(table, records)
+        merged = self.merge(table, records)
         test = filters[0].expression(records.schema[filters[0].column])
         in_slice = merged.rows.filter(test.fill_null(slice.start is None))
         if in_slice.height == merged.rows.height:
             return merged
-        return self._merge(table, self._semi_join(table, records, in_slice))
+        return self.merge(table, self._semi_join(table, records, in_slice))
 
     def records_of_rows(self, table: str, filters: Sequence[Filter]) -> pl.DataFrame:
         """Return all the records of each row that has a record which passes the filters."""
@@ -150,10 +150,10 @@ class SliceLoader:
         key = list(self.plan.book.tables[table].required_key)
         return records.join(rows, key, "semi", maintain_order="left")
 
-    def _merge(self, table: str, records: pl.DataFrame) -> Merged:
-        book = self.plan.book
-        named = name_lines(book, book.tables[table], records, self.inputs.files)
-        return merge(book.tables[table], named, sort_key(book, table), self.inputs)
+    def merge(self, table: str, records: pl.DataFrame) -> Merged:
+        book, inputs = self.plan.book, self.inputs.origin_of(table)
+        named = name_lines(book, book.tables[table], records, inputs.files)
+        return merge(book.tables[table], named, sort_key(book, table), inputs)
 
 
 def _apply_filters(frame: pl.DataFrame, filters: Sequence[Filter]) -> pl.DataFrame:

@@ -109,7 +109,7 @@ class RowSearch:
         stored = self.loader.inputs.columns.get(target, timeline.book.tables[target].key)
         for condition in self._conditions():
             if isinstance(read := condition.inner, Read) and not read.links:
-                is_input = timeline.columns[read.column].role == "input"
+                is_input = timeline.columns[read.column].is_read_from_data
                 usable = is_input and read.column.name in stored and read.column not in self.altered
                 if usable and (test := self._filter(condition)):
                     yield evolve(test, column=read.column.name)

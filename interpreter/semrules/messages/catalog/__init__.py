@@ -3,6 +3,6 @@
 Importing any part imports them all, so that a stored message of any code can be put into words.
 """
 
-from semrules.messages.catalog import comparisons, reading, reasons, rules, runs
+from semrules.messages.catalog import comparisons, reading, reasons, reruns, rules, runs
 
-__all__ = ["comparisons", "reading", "reasons", "rules", "runs"]
+__all__ = ["comparisons", "reading", "reasons", "reruns", "rules", "runs"]

@@ -45,6 +45,7 @@ OUT_OF_RANGE = define("out_of_range", "a number or date is too large to hold exa
 UNDECIDED = define(
     "undecided", "the change could reach a supplied value, which cannot be recomputed", priority=15
 )
+LISTED_AS_MISSING = define("listed_as_missing", "problems.csv lists it as missing", priority=12)
 NOT_REQUESTED = define(
     "not_requested", "the run was limited to other results, with --only", priority=10
 )

@@ -98,6 +98,26 @@ DUPLICATES_MERGED = define(
 ROWS_REPUBLISHED = define(
     "rows_republished", lambda rows: f"{counted(rows, 'row')} gave way to a later publication."
 )
+
+
+def _cells_revised(files: tuple[str, ...], changed: tuple[tuple[str, int], ...], same: int) -> str:
+    total = sum(count for _, count in changed)
+    columns = listed(f"{column} ({count:,})" for column, count in changed)
+    effect = f"{counted(total, 'cell')} revised" if total else "No cell was changed"
+    repeated = f" The value was the same in {counted(same, 'cell')}." if same else ""
+    return f"{effect} by {listed(files, 3)}{f': {columns}' if total else ''}.{repeated}"
+
+
+CELLS_REVISED = define("cells_revised", _cells_revised, since=3)
+REVISION_ADDS_ROWS = define(
+    "revision_adds_rows",
+    lambda rows: (
+        "Revised rows whose keys no other file has were added, and replace nothing: "
+        f"{listed(f'{count:,} of {table}' for table, count in rows)}."
+    ),
+    advice="If they were meant to replace rows, check their keys and the zone of their times.",
+    since=3,
+)
 DIFFERS_FROM_SUPPLIED = define(
     "differs_from_supplied",
     lambda cells, in_baseline: (
@@ -150,4 +170,9 @@ WORKBOOK_CHECKED_IN_PART = define(
     "workbook_checked_in_part",
     "Another release or library made {file}. Its tables were compared, but its summary, formats "
     "and charts are held only to its hash.",
+)
+EVALUATED_AS_EARLIER = define(
+    "evaluated_as_earlier",
+    "This run says that it is a what-if on a run of an earlier release, so its rules were evaluated "
+    "as that release evaluated them.",
 )

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from itertools import chain
 from pathlib import Path
+from typing import Literal
 
 import polars as pl
 
@@ -118,12 +119,14 @@ class _XlsxWriter:
         for chart, page, row in self.charts:
             if isinstance(chart, BarChart):
                 frame = pl.DataFrame(
-                    chart.largest, [chart.category.lower(), "change"], orient="row"
+                    chart.drawn, [chart.category.lower(), chart.measure], orient="row"
                 )
-                columns = {"change": DataColumn(chart.unit, kind="change")}
-                (cells,) = self._data_table(
-                    DataTable(f"most moved, {chart.unit}", [frame].copy, columns)
+                kind: Literal["amount", "change"] = (
+                    "change" if "change" in chart.measure else "amount"
                 )
+                columns = {chart.measure: DataColumn(chart.unit, kind=kind)}
+                sheet = ", ".join(filter(None, [chart.sheet, chart.unit]))
+                (cells,) = self._data_table(DataTable(sheet, [frame].copy, columns))
                 charts.bars(page, row, chart.title, chart.unit, cells, *frame.columns)
                 continue
             time, *lines = chart.frame.columns

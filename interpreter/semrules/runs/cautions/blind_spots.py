@@ -64,7 +64,7 @@ class BlindSpots:
             ref = column.ref
             if ref in other.engine.plan.timeline.idle:
                 continue
-            if column.has_default:
+            if column.has_default and column.is_read_from_data:
                 self._note_default(base, other, ref, shown)
             elif ref in other.pinned and (pinned := other.pinned[ref] & shown).any():
                 for cause, count in _causes(other, ref, pinned):

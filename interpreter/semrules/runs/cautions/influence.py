@@ -44,7 +44,7 @@ class Influence:
         if ref not in self._known:
             self._known[ref] = ALWAYS  # if rules of different dates lead back here
             found = union(self._formula_times(ref))
-            dated = self.base.book.tables[ref.table].dated_by
+            dated = self.other.book.tables[ref.table].dated_by
             self._known[ref] = ALWAYS if found and not dated else found
         return self._known[ref]
 

@@ -14,15 +14,18 @@ import polars as pl
 from attrs import evolve
 
 from semrules.book.reports import reports_of
-from semrules.columns.series import broadcast
-from semrules.columns.values import NOT_APPLICABLE
+from semrules.columns.series import broadcast, code_where
+from semrules.columns.values import NOT_APPLICABLE, missing
 from semrules.columns.vectors import Vector
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.columnar.neighbours import Alteration
 from semrules.engine.rows import Rows
 from semrules.language.tree import Aggregate, Read, Ref
+from semrules.language.types import NOTHING
+from semrules.messages.catalog import reasons
 from semrules.runs.cautions.influence import Influence, Times, rows_within
 
+UNDECIDED = missing(reasons.UNDECIDED())
 _NONE = pl.Series([False])
 
 
@@ -38,6 +41,15 @@ def _withheld(times: Mapping[Ref, Times], engine: ColumnarEvaluator) -> Rows:
 def _differ(usual: Vector, without: Vector) -> pl.Series:
     answered = usual.codes <= NOT_APPLICABLE.code
     return answered & ((usual.codes != without.codes) | usual.values.ne_missing(without.values))
+
+
+def decided_cells(
+    engine: ColumnarEvaluator, doubt: Undecided | None, table: str, read: Read | Ref
+) -> Vector:
+    """Return what each row reads, with any undecided cell missing, so that it is not taken as known."""
+    node = read if isinstance(read, Read) else Read(read, (), type=NOTHING)
+    cells = engine.read(table, node) if node.links else engine.column(node.column)
+    return cells.absent_where(code_where(doubt.reads(table, node), UNDECIDED)) if doubt else cells
 
 
 class Undecided:

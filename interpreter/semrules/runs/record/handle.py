@@ -21,6 +21,7 @@ from semrules.book.files.yamlfile import read_text
 from semrules.book.selection import Addition, Selection, as_text
 from semrules.book.structure import time_key
 from semrules.book.timeline import Timeline, merge_timelines
+from semrules.compat.runs import summary_version
 from semrules.data.files.manifest import Manifest, read_manifest
 from semrules.data.files.originals import Originals
 from semrules.data.files.safe_json import load_json
@@ -35,7 +36,7 @@ from semrules.data.writing.tables import FORMATS
 from semrules.engine.plan import SEMANTICS
 from semrules.language.literals import read_date, read_moment
 from semrules.messages.diagnostics import Place, fail
-from semrules.results.run import RunSummary
+from semrules.results.run import SUMMARY_VERSION, RunSummary
 from semrules.results.serialization import from_json
 from semrules.runs.days import read_days
 from semrules.runs.job import ENGINES, Job, check_choice, make_plan
@@ -57,6 +58,12 @@ def open_records(folder: Path) -> list[Record]:
     records = [Record.open(path) for path in ([folder / s for s in SIDES] if paired else [folder])]
     records[0].check_intact()  # so that the sides are of one comparison
     return records
+
+
+def is_of_two_runs(folder: Path) -> bool:
+    """Tell whether a folder is a comparison whose sides have their own data, and so their own rows."""
+    manifest = read_manifest(folder)
+    return bool(manifest and manifest.kind == "compare" and manifest.content.get("runs"))
 
 
 def sealed_files(files: Mapping[str, str]) -> dict[str, str]:
@@ -247,6 +254,7 @@ class Record:
                 cuts=slices.cuts if slices else None,
                 recorded=slices.states if slices else None,
                 days=request.days,
+                summary_version=summary_version(self.manifest) or SUMMARY_VERSION,
             )
             if slices:
                 job.store.partition.slices()  # which fails on cuts of the wrong kind
@@ -256,6 +264,7 @@ class Record:
         inputs, sources = Inputs(rules), self.sources()
         inputs.files = list(map(str, sources["files"]))
         inputs.unread = list(map(str, sources.get("unread", [])))
+        inputs.revisions = {int(file): int(place) for file, place in sources.get("revisions", [])}
         inputs.log = from_json(sources, ReadingLog)
         for table, stored in self.manifest["inputs"].items():
             inputs.expect(table, [rules.find(f"{table}.{name}").name for name in stored["columns"]])

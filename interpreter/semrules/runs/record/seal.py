@@ -13,10 +13,12 @@ from typing import Any
 from semrules import __version__
 from semrules.book.selection import Addition, Selection
 from semrules.columns.values import format_value
+from semrules.compat.runs import FROM_AN_EARLIER_RELEASE
 from semrules.data.matching.matcher import matcher_for
 from semrules.data.records.inputs import Inputs, write_piece
 from semrules.data.records.pieces import Piece
 from semrules.data.writing.folders import files_in, write_manifest
+from semrules.engine.plan import SEMANTICS
 from semrules.engine.slicing.schedule import WORKERS
 from semrules.language.tree import Ref
 from semrules.messages.diagnostics import SemrulesError
@@ -54,7 +56,8 @@ def _pieces(inputs: Inputs) -> Iterator[tuple[str, str, Piece]]:
 
 def _store(piece: Piece, path: Path) -> None:
     if isinstance(piece.content, Path):
-        shutil.copyfile(piece.content, path)
+        with piece.guard():
+            shutil.copyfile(piece.content, path)
     else:
         write_piece(piece.content, path)
 
@@ -81,6 +84,8 @@ def seal(
         "unread": job.inputs.unread,
         "duplicates": collector.duplicates,
     }
+    if job.inputs.revisions:
+        sources["revisions"] = sorted(job.inputs.revisions.items())
     texts[SOURCES] = json.dumps(sources, indent=1)
     if len(job.store.partition.slices()) > 1:
         texts[SLICES] = json.dumps(slices_to_json(job.store), sort_keys=True)
@@ -91,6 +96,8 @@ def seal(
         extra["tables_of"] = [
             _addition(Addition(*mod), f"tables-{n}.yaml", texts) for n, mod in enumerate(added, 1)
         ]
+    if job.plan.semantics < SEMANTICS:  # a what-if is evaluated as the run that it starts from
+        extra[FROM_AN_EARLIER_RELEASE] = True
     if job.inputs.map:
         texts[MAP] = job.inputs.map.content
         extra["map"] = {"name": job.inputs.map.name, "file": MAP}

@@ -73,6 +73,10 @@ def trace(visit: VisitDep, request: Request, run: str, name: str) -> Response:
     with ExitStack() as locks:
         for side in sides.values():
             locks.enter_context(side.lock)
-        fork = explain_change([side.explorer for side in sides.values()], name, row)
+        explorers = [side.explorer for side in sides.values()]
+        are_runs = bool(
+            folder.entry and folder.entry.manifest and folder.entry.manifest.content.get("runs")
+        )
+        fork = explain_change(explorers, name, row, are_two_runs=are_runs)
     repeat = command("explain", folder.path, name, row=row)
     return page("change", visit, folder=folder, fork=fork, sides=sides, command=repeat)

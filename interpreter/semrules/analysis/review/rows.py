@@ -1,0 +1,59 @@
+"""This module sets out single rows of a table, each with the keys that `explain` takes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from semrules.analysis.review.cells import amount, gap_of, present_on, value_of
+from semrules.analysis.review.picking import SIZE
+from semrules.analysis.review.question import PARTY
+from semrules.book.model import Column, Table
+from semrules.columns.vectors import dtype_of
+from semrules.data.writing.spelling import key_text, without_unnamed
+from semrules.language.types import NUMBER
+from semrules.results.review import KEYS, NOTE, SIDE_SUFFIXES, Measure, ReviewTable
+
+
+def with_size(frame: pl.DataFrame, column: Column, sides: range) -> pl.DataFrame:
+    """Add the size of a result, or of its change, and drop the rows to which it does not apply."""
+    names = [value_of(column, side) for side in sides]
+    applies = pl.any_horizontal(pl.col(names).is_not_null(), *map(gap_of, names))
+    is_number = column.type.kind == "number"
+    size = amount(column, sides).abs() if is_number else pl.lit(None, dtype_of(NUMBER))
+    return frame.filter(applies).with_columns(size.alias(SIZE))
+
+
+def rows_table(
+    rows: pl.DataFrame, table: Table, columns: Sequence[Column], sides: range
+) -> ReviewTable:
+    """The party has a column of its own, unless it is a key."""
+    if not rows.width:
+        empty = pl.DataFrame(schema=dict.fromkeys((*table.key, KEYS, NOTE), pl.String))
+        return ReviewTable(empty, table.key, [], table.name)
+    labels = {name: without_unnamed(rows[name]) for name in table.key}
+    if table.party not in table.key and rows[PARTY].count():
+        labels["party"] = rows[PARTY]
+    cells: dict[Measure, pl.Expr] = {}
+    notes = []
+    for column in (column for column in columns if column.ref.name not in labels):
+        name = column.ref.name
+        for side in sides:
+            suffix = SIDE_SUFFIXES[side] if sides[1:] else ""
+            values = pl.col(value_of(column, side))
+            measure = Measure(f"{name}_{suffix}".rstrip("_"), column, "value", suffix)
+            cells[measure] = values.cast(dtype_of(column.type))
+            note = pl.lit(f"{name} is {'unknown' if suffix else 'missing'} {suffix}".strip())
+            notes.append(pl.when(gap_of(value_of(column, side))).then(note))
+        if sides[1:] and column.type.kind == "number":
+            cells[Measure(f"{name}_change", column, "value", "change")] = amount(column, sides)
+    for side, other in zip(sides, ("later", "earlier"), strict=False):
+        notes.append(pl.when(~pl.col(present_on(side))).then(pl.lit(f"only in the {other} run")))
+    frame = rows.select(
+        **labels,
+        **{measure.name: values for measure, values in cells.items()},
+        **{KEYS: key_text(rows, table.key)},
+        **{NOTE: pl.concat_str(notes, separator="; ", ignore_nulls=True).replace("", None)},
+    )
+    return ReviewTable(frame, list(labels), list(cells), table.name)

@@ -1,0 +1,102 @@
+"""These parts of a statement say what was checked of a party, and set out its certificates."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from decimal import Decimal
+
+from semrules.book.model import Column
+from semrules.messages.diagnostics import counted, listed, with_and
+from semrules.messages.layout import CANNOT_TELL, format_instants, format_row
+from semrules.render.document import (
+    DocumentBlock,
+    Figure,
+    Label,
+    Only,
+    Paragraph,
+    Section,
+    TableBlock,
+    TableCell,
+    details,
+)
+from semrules.results.statement import Certificate, PartyStatement
+
+_ANSWERS = {"true": "yes", "false": "no", None: "does not apply"}
+_FINDINGS_SHOWN = 3  # in the terminal
+
+
+def checks_verdict(statement: PartyStatement) -> str:
+    """Say how the checks came out, and claim nothing for those that could not be made."""
+    checks, findings = statement.checks, statement.findings.height
+    made = sum(bool(check.passed or check.failed) for check in checks)
+    unknown = sum(not check.failed and bool(check.unknown) for check in checks)
+    passed = sum(bool(check.passed) and not (check.failed or check.unknown) for check in checks)
+    if not (made or unknown or findings):
+        return "No check could be made on this party's data."
+    outcomes = {
+        "passed": passed,
+        "failed": sum(bool(check.failed) for check in checks),
+        "could not be completed, for want of a figure": unknown,
+        "had no data": sum(not check.was_made for check in checks),
+    }
+    parts = with_and([f"{count:,} {words}" for words, count in outcomes.items() if count])
+    return f"{counted(findings, 'finding') if findings else 'No finding'}. Of the checks, {parts}."
+
+
+def largest_findings(statement: PartyStatement) -> Only:
+    rows = statement.findings.head(_FINDINGS_SHOWN).to_dicts()
+    lines = [
+        Paragraph(f"{row['message']} [{row['clause']}]", "bullet", row.get("rules", ""))
+        for row in rows
+    ]
+    return Only(("text", "details"), lines)
+
+
+def checks_section(statement: PartyStatement, side: str) -> Section:
+    """`side` names the side of a comparison that the counts are of."""
+    rows: list[list[TableCell]] = [
+        [
+            check.column.title,
+            check.column.origin.cite if check.column.origin else "",
+            *(check.passed, check.failed, check.unknown + check.uncovered),
+        ]
+        for check in statement.checks
+        if check.was_made
+    ]
+    others = listed((c.column.ref.name for c in statement.checks if not c.was_made), 99)
+    header = ["Check", "Clause", "Rows passed", "Failed", "Could not be checked"]
+    blocks: list[DocumentBlock] = [
+        TableBlock(header, rows, f"These are the counts of {side}." if side else ""),
+        details(Paragraph(others, "small", "Not covered by the data")),
+    ]
+    return Section("What was checked", blocks)
+
+
+def certificate_section(certificate: Certificate, sides: Sequence[str]) -> Section:
+    """`sides` are the headings of its figures, of which a run has one and a comparison two."""
+    view = certificate.view
+    tables = [
+        TableBlock(
+            [heading, *sides, ""],
+            [
+                [
+                    Label(str(column.ref), column.title),
+                    *(_cell(column, text) for text in texts),
+                    column.unit,
+                ]
+                for column, texts in lines
+            ],
+        )
+        for heading, lines in certificate.sections.items()
+    ]
+    note = " ".join(view.settings.get("note", "").split())
+    source = Paragraph(f"{view.settings['cite']}. {note}".strip(), "small")
+    title = ", ".join(filter(None, [view.title, format_row(certificate.keys)]))
+    return Section(title, [*tables, source])
+
+
+def _cell(column: Column, text: str | None) -> TableCell:
+    if text and text != CANNOT_TELL and column.type.kind == "number" and not column.type.whole:
+        return Figure(Decimal(text))
+    is_answer = column.type.kind == "boolean" or text is None
+    return _ANSWERS.get(text, text) if is_answer else format_instants(str(text))

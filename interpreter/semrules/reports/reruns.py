@@ -1,0 +1,158 @@
+"""These parts of a comparison's report say how two runs differ, and whether data or rules did it."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from decimal import Decimal
+from pathlib import PurePath
+
+from semrules.book.timeline import Timeline
+from semrules.messages.catalog import reruns
+from semrules.messages.diagnostics import counted, with_and
+from semrules.messages.layout import format_amount, format_instants, format_row
+from semrules.messages.message import Message
+from semrules.render.document import Only, Paragraph, Section, TableBlock, TableCell, details
+from semrules.reports.common import label, plain_name
+from semrules.results.comparison import (
+    REVISED_FILE,
+    ComparedRuns,
+    ComparisonSummary,
+    EffectSummary,
+    InputChanges,
+)
+
+SIDE_NAMES = ("Earlier", "Later")
+_INPUTS_SHOWN = 8  # in the terminal, without --details
+
+
+def title(runs: ComparedRuns) -> str:
+    later, earlier = runs.alternative.name or "a new run", runs.baseline.name or "an earlier run"
+    return f"Comparison: {later} against {earlier}"
+
+
+def what_differs(runs: ComparedRuns, earlier: Timeline, later: Timeline) -> str:
+    names = [f" ({side.name})" if side.name else "" for side in (runs.alternative, runs.baseline)]
+    tables = [f"{_changes(changes)} in {table}" for table, changes in runs.data.items()]
+    data = f"other data ({'; '.join(tables)})" if tables else "the same data"
+    rules = "the same rules" if runs.same_rules else f"other rules ({_how(runs, earlier, later)})"
+    return f"Against the earlier run{names[1]}, the later one{names[0]} has {data} and {rules}."
+
+
+def _changes(changes: InputChanges) -> str:
+    parts = [
+        f"{counted(count, noun)} {verb}"
+        for count, noun, verb in (
+            (changes.cells, "cell", "revised"),
+            (changes.rows_added, "row", "added"),
+            (changes.rows_removed, "row", "removed"),
+        )
+        if count
+    ]
+    return with_and(parts) or "other columns"
+
+
+def _how(runs: ComparedRuns, earlier: Timeline, later: Timeline) -> str:
+    old, new = runs.baseline.program, runs.alternative.program
+    parts = []
+    if earlier.selection != later.selection:
+        before = f", in place of {earlier.selection}" if earlier.selection.steps else ""
+        is_named_alike = str(earlier.selection) == str(later.selection)
+        parts.append("another text of a draft" if is_named_alike else f"{later.selection}{before}")
+    if old and new and old != new:
+        parts.append(f"release {new}, in place of {old}")
+    elif earlier.book.sources.keys() != later.book.sources.keys() or any(
+        file.content != later.book.sources[path].content
+        for path, file in earlier.book.sources.items()
+        if "examples" not in path
+    ):
+        parts.append("another rulebook")
+    return "; ".join(parts) or "other results taken as given"
+
+
+def rows_of_one_run(summary: EffectSummary) -> str:
+    sentences = []
+    for side, which, fate in (
+        ("alternative", "later", "starts from"),
+        ("baseline", "earlier", "ends in"),
+    ):
+        counts = {table: getattr(rows, side) for table, rows in summary.only_on_one_side.items()}
+        rows = [f"{counted(n, 'row')} of {plain_name(table)}" for table, n in counts.items() if n]
+        if rows:
+            sentences.append(
+                f"Only the {which} run has {with_and(rows)}, where a payment {fate} nothing."
+            )
+    return " ".join(sentences)
+
+
+def causes(summary: ComparisonSummary, payments: Collection[str]) -> str:
+    """Split the change in all payments of each currency, where more than one thing differs."""
+    steps = [(_cause(step.change["changes"]), step.effects) for step in summary.steps]
+    if len({cause for cause, _ in steps}) < 2:
+        return ""
+    by_unit: dict[str, dict[str, Decimal]] = {}
+    for total in (total for total in summary.totals if total.column in payments):
+        for cause, effects in steps:
+            amounts = by_unit.setdefault(total.unit, {})
+            amounts[cause] = amounts.get(cause, Decimal(0)) + (effects[total.column] or 0)
+    parts = (
+        with_and([f"{format_amount(n, True)} {unit} from {cause}" for cause, n in amounts.items()])
+        for unit, amounts in by_unit.items()
+    )
+    is_partial = any(total.left_out for total in summary.totals if total.column in payments)
+    which = "The payments that both runs could compute" if is_partial else "All payments together"
+    return f"{which} move by {'; and by '.join(parts)}." if by_unit else ""
+
+
+def _cause(changes: Sequence[Message]) -> str:
+    kinds = ("the data" if reruns.DATA_OF.matches(change) else str(change) for change in changes)
+    return with_and(list(dict.fromkeys(kinds)))
+
+
+def what_is_unknown(summary: ComparisonSummary) -> str:
+    one_sided = sum(summary.lost_because.values())
+    counts = {
+        "that only the earlier run could compute": one_sided,
+        "that neither run could compute": sum(summary.missing_on_both_sides.values()),
+    }
+    parts = [f"{counted(count, 'figure')} {words}" for words, count in counts.items() if count]
+    sentences = [f"The change is unknown for {with_and(parts)}."] if parts else []
+    if left_out := sum(total.left_out for total in summary.totals):
+        sentences.append(f"The totals leave out {counted(left_out, 'figure')} that a run lacks.")
+    if summary.cautions:
+        sentences.append(f"Read the caution{'s' if summary.cautions[1:] else ''}.")
+    return " ".join(sentences)
+
+
+def revised_inputs_section(summary: ComparisonSummary, titles: Mapping[str, str]) -> Section:
+    rows: list[list[TableCell]] = [
+        [
+            label(cell.column, titles),
+            format_row(cell.keys),
+            *(format_instants(value or "none") for value in (cell.before, cell.after)),
+            cell.unit,
+            f"{PurePath(cell.file.replace(chr(92), '/')).name}:{cell.line}",
+            ", ".join(dict.fromkeys(move["column"].partition(".")[2] for move in cell.behind)),
+        ]
+        for cell in summary.revised_inputs
+    ]
+    header, others = (
+        ["Input", "Row", *SIDE_NAMES, "", "File and line", "Behind"],
+        len(rows) - _INPUTS_SHOWN,
+    )
+    more = Paragraph(f"--details has {others:,} more." if others > 0 else "")
+    blocks = [
+        Only(("text",), [TableBlock(header, rows[:_INPUTS_SHOWN], key_columns=2), more]),
+        details(TableBlock(header, rows, key_columns=2)),
+        details(
+            Paragraph(
+                f"With --out, {REVISED_FILE} has every input that differs." if rows else "", "small"
+            )
+        ),
+    ]
+    return Section("The revised inputs behind the largest moves", blocks)
+
+
+def digests(runs: ComparedRuns) -> Iterator[str]:
+    for name, side in zip(SIDE_NAMES, (runs.baseline, runs.alternative), strict=True):
+        if side.digest:
+            yield f"{name} run: made by release {side.program}, with the digest {side.digest}."
