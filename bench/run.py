@@ -2,13 +2,14 @@
 
     python bench/run.py [PART...]
 
-The parts are fss, read, fleet, window, derived, year, decade, start, xml, fetch, prove, papers,
-pages and hundreds.
+The parts are fss, read, fleet, reruns, window, derived, year, decade, start, xml, fetch, prove,
+papers, pages and hundreds.
 Each pair is run in turn, several times, and the medians are compared. Linux and macOS only.
 """
 
 import compileall
 import io
+import json
 import os
 import platform
 import subprocess
@@ -224,6 +225,69 @@ def fleet():
     taken = in_turn(5, late=explain("run300", "2024-10-20"), day=explain("run1", "2024-01-01"))
     report("`explain` of CDIFFCNP at 300 days, to one", taken["late"][0], taken["day"][0], 3)
     return f"The fleet's year takes {long[365][0]:.3g} s."
+
+
+def reruns():
+    """In the rerun, one meter reading in a hundred is 1 MWh higher, and the strike price is lower."""
+    taken = {}
+    for days in (30, 365):
+        folder, first, second = Path(f"fleet{days}"), f"initial{days}", f"rerun{days}"
+        folder = folder if folder.exists() else write_fleet(folder, days)
+        meters = pl.read_parquet(
+            folder / "unit_periods.parquet", columns=["unit", "period", "metered"]
+        )
+        meters = meters.gather_every(100).with_columns(pl.col("metered") + 1)
+        meters.write_parquet("meters.parquet")
+        one_run = run(folder, first)()
+        run(folder, second)("--revised", "meters.parquet", "--set", "PSTR=300")
+        taken[days] = command(*SEMRULES, "compare", second, "--against", first, "--out", "moved")
+        prices = meters.with_columns(pl.col("period").cast(pl.Datetime("us", "UTC"))).join(
+            pl.read_parquet(f"{first}/settlement_periods.parquet"), "period"
+        )
+        by_data, by_rules = json.loads(Path("moved/compare.json").read_text())["steps"]
+        assert Decimal(by_data["effects"]["unit_periods.CIMB"]) == prices["PIMB"].sum()
+        charges = [
+            pl.read_parquet(f"{name}/unit_periods.parquet", columns=["CDIFFCNP"]).sum().item()
+            for name in (first, second)
+        ]
+        assert Decimal(by_rules["effects"]["unit_periods.CDIFFCNP"]) == charges[1] - charges[0]
+    report(
+        "two runs of the fleet's year compared: memory, to a month's",
+        taken[365][1],
+        taken[30][1],
+        1.5,
+        "GB",
+    )
+
+    command(*SEMRULES, "run", folder, "--out", "as_csv")
+    questions = {
+        "overview": [],
+        "groups": ["CIMB", "--by", "party", "--by", "hour"],
+        "top": ["CIMB", "--top", 20],
+        "sample": ["CIMB", "--sample", 50, "--weighted"],
+    }
+    runs = {"Parquet": first, "CSV": "as_csv", "a comparison": "moved"}
+    lines = [f"| `review` | {' | '.join(runs)} |", "|---" * (len(runs) + 1) + "|"]
+    for name, words in questions.items():
+        ask = {
+            kind: partial(command, *SEMRULES, "review", path, *words, "--out", f"{name}-{path}.csv")
+            for kind, path in runs.items()
+        }
+        times = in_turn(3, **ask)
+        assert Path(f"{name}-{first}.csv").read_text() == Path(f"{name}-as_csv.csv").read_text()
+        lines.append(
+            f"| {name} | {' | '.join(f'{s:.2g} s, {gb:.1f} GB' for s, gb in times.values())} |"
+        )
+        if name == "groups":
+            report("`review` of that year by party and hour, to 5 s", times["Parquet"][0], 5, 1)
+    hour = pl.col("period").dt.convert_time_zone("Europe/Dublin").dt.hour().alias("hour")
+    plain = (
+        pl.scan_parquet(f"{first}/unit_periods.parquet").group_by("unit", hour).agg(pl.sum("CIMB"))
+    )
+    reviewed = pl.read_csv(f"groups-{first}.csv", infer_schema=False)["CIMB"]
+    assert list(map(Decimal, reviewed)) == plain.sort("unit", "hour").collect()["CIMB"].to_list()
+    compared = f"Comparing two runs of the year takes {taken[365][0]:.3g} s, and one run {one_run[0]:.3g} s."
+    return "\n".join([compared, "", *lines, ""])
 
 
 def window():
@@ -563,6 +627,7 @@ if __name__ == "__main__":
         fss,
         read,
         fleet,
+        reruns,
         window,
         derived,
         year,

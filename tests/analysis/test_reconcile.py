@@ -1,6 +1,7 @@
 import pytest
 
 import semrules
+from settlement import NOON, settlement_data
 from support import STACK, cli, rows, write
 
 
@@ -47,3 +48,40 @@ def test_the_first_line_says_what_was_not_compared():
     found = semrules.reconcile(".")
     first = "2 figures match, and 2 more could not be compared (2 in pricing_periods)."
     assert (str(found).splitlines()[0], found.summary["not_compared"]) == (first, 2)
+
+
+def invoiced(*amounts):
+    """Each unit's CIMB is 222.9227, which is 100.1 x 2.227."""
+    units = "ABCD"[: len(amounts)]
+    settlement_data("data", {NOON: "100.1"}, {(unit, NOON): ("2.227", 0) for unit in units})
+    lines = (f"{unit},{NOON},{amount}" for unit, amount in zip(units, amounts, strict=True))
+    return ["data", write("invoice.csv", "\n".join(["unit,period,CIMB", *lines]))]
+
+
+def test_a_payment_is_compared_to_the_cent_and_mismatches_come_largest_first():
+    data = invoiced("222.92", "222.93", "222.923", "322.92")
+    result = semrules.reconcile(data)
+    assert result.mismatches.select("party", "difference").rows() == [
+        ("D", "-99.9973"),
+        ("B", "-0.0073"),
+    ]
+    assert [(row["party"], row["of"], row["difference"]) for row in result.summary["by_party"]] == [
+        ("D", "payments", "-99.9973"),
+        ("B", "payments", "-0.0073"),
+    ]
+    assert semrules.run(data).summary["differ_from_supplied"] == {"unit_periods.CIMB": 2}
+
+
+@pytest.mark.parametrize(
+    ("tolerance", "mismatches"),
+    [(0.0773, 0), ("0.0772", 1), (0, 2), ({"CIMB": 1}, 0), (["1", "CIMB=0.01"], 1)],
+)
+def test_a_tolerance_takes_the_place_of_the_cent_and_the_verdict_says_so(tolerance, mismatches):
+    result = semrules.reconcile(invoiced("222.92", "223"), tolerance=tolerance)
+    assert result.mismatches.height == mismatches
+    assert "the tolerance that was given" in str(result).splitlines()[0]
+
+
+@pytest.mark.parametrize("tolerance", ["-1", "much", "CIMBB=1", "wrong_incentive=1"])
+def test_a_wrong_tolerance_is_refused(tolerance):
+    assert cli("reconcile", *invoiced("1"), "--tolerance", tolerance, status=2).stderr

@@ -230,7 +230,7 @@ def test_a_folder_holds_the_statements_of_one_run_and_keeps_all_else(out, name):
     assert set(files_in("sent")) == {"notes.txt", name.format("X_1"), name.format("kept-X_1")}
 
 
-@pytest.mark.parametrize("step", ["command.write_statement", "folder.rename"])
+@pytest.mark.parametrize("step", ["command.write_document", "folder.rename"])
 @pytest.mark.parametrize("calls", [1, 2])
 def test_an_interrupted_set_of_statements_leaves_the_earlier_one_whole(step, calls, monkeypatch):
     semrules.statement(run_of("A"), out="sent")

@@ -33,6 +33,7 @@ KEYS = (
     "rulebook",
     "period",
     "totals",
+    "revised",
     "messages",
 )
 FIXTURES = ROOT / "tests/fixtures"

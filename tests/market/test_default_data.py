@@ -121,8 +121,9 @@ def two_days(price):
 
 def test_each_day_has_one_finding_which_names_it():
     assert semrules.run(two_days(61)).findings["message"].to_list() == [
-        "Submission d offers 61 at 300 MW, which is 1 from its cost of 60 on 2024-01-18.",
-        "On 2024-01-19, default submission d offers 61 at 300 MW, which is 31 from that day's cost of 30.",
+        "On 2024-01-19, A's default submission d offers 61 at 300 MW, which is 31 EUR/MWh from that "
+        "day's cost of 30.",
+        "A's submission d offers 61 at 300 MW, which is 1 EUR/MWh from its cost of 60 on 2024-01-18.",
     ]
 
 

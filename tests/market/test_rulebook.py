@@ -148,7 +148,9 @@ def test_the_bidding_example_lists_each_departure_and_says_what_it_is_not():
     found = {row["check"]: row for row in rows("out/findings.csv")}
     assert set(found) == {"item_is_eligible", "inc_price_reflects_cost", "cold_start_reflects_cost"}
     assert found["inc_price_reflects_cost"]["clause"] == "SEM-17-049 paragraph 6"
-    assert "8.17792 from its cost of 81.82208" in found["inc_price_reflects_cost"]["message"]
+    assert (
+        "8.17792 EUR/MWh from its cost of 81.82208" in found["inc_price_reflects_cost"]["message"]
+    )
 
 
 def test_the_chp_example_tells_a_supplier_by_how_much_it_is_out():

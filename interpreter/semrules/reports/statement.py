@@ -170,14 +170,19 @@ def _scope(statement: PartyStatement, context: StatementContext) -> str:
 def _amount_due(statement: PartyStatement) -> str:
     sentences = []
     for line in (line for line in statement.lines if line.name == NET):
-        due = line.amounts[-1].total
-        if due is None:
-            sentences.append(f"Cannot tell what is due in {line.unit}, as figures are missing.")
-        elif due:
-            who = f"{'to' if due > 0 else 'from'} {statement.party}"
-            sentences.append(f"{format_amount(abs(due))} {line.unit} is due {who}.")
+        change = line.amounts[-1]
+        due = change.total if change.partial_sum is None else change.partial_sum
+        who = f"{'to' if due and due > 0 else 'from'} {statement.party}"
+        outcome = f"{format_amount(abs(due))} {line.unit} is due {who}" if due else "nothing is due"
+        if change.total is not None:
+            sentences.append(
+                f"{outcome[0].upper()}{outcome[1:]}{'' if due else f' in {line.unit}'}."
+            )
         else:
-            sentences.append(f"Nothing is due either way in {line.unit}.")
+            known = "" if due is None else f" On those that both runs have, {outcome}."
+            sentences.append(
+                f"Cannot tell all that is due in {line.unit}, as figures are missing.{known}"
+            )
     return " ".join(sentences)
 
 

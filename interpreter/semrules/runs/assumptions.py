@@ -202,7 +202,7 @@ def merged_assumptions(entries: Iterable[Assumption]) -> list[Assumption]:
 def _name(provision: Message) -> str:
     arguments = dict(provision.arguments)
     names = map(arguments.get, ("column", "parameter", "lookup", "definition", "modification"))
-    return str(next(filter(None, names)))
+    return str(next(filter(None, names), provision))  # an earlier release stored only a sentence
 
 
 def _all_provisions(

@@ -156,7 +156,7 @@ def on_each_side(
     found: dict[int, tuple[Tracer, Cell]] = {}
     faults: list[SemrulesError] = []
     # A side is tried again once the other has given the row's whole key.
-    for index in (0, 1, 0):
+    for index in (*range(len(sides)), 0):
         side = sides[index]
         if index in found or ref not in side.job.timeline.columns:
             continue

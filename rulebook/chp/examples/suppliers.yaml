@@ -71,6 +71,21 @@ examples:
         A,        4,    missing,   missing,         missing,       missing,        missing,    missing
         late,     2,    missing,   0,               0,             true,           missing,
 
+  - name: The certificate sets out a year's sources and uses
+    note: In June the top-up of 9 meets no deficit, and is deducted. In July it meets one of 6, so 1 of 7 is.
+    data:
+      chp_suppliers: |
+        supplier, first_trading_day
+        A,        2004-02-29
+      chp_trades: |
+        supplier, period,           purchases, imports, top_up, demand, sales, exports
+        A,        2005-06-01 12:00, 100,       20,      9,      100,    3,     2
+        A,        2005-07-01 12:00, 50,        4,       7,      60,     0,     0
+    expect:
+      chp_supplier_years: |
+        year, first_day,  bought, imported, total_sources, sold, exported, top_up_bought, top_up_deducted, margin_allowed
+        2,    2005-03-01, 150,    24,       174,           3,    2,        16,            10,              8
+
   - name: After a first year out of balance, the second has no margin
     note: >-
       On the margin, "edge" carries nothing and keeps it. The rest carry 3 and must buy 103. "topped" has

@@ -258,6 +258,7 @@ def with_both_runs(
 ) -> ComparisonSummary:
     cells = list(before.differ_from_supplied.items())
     differing = [DIFFERS_FROM_SUPPLIED(cells=cells, in_baseline=True)] if cells else []
+    assumed = [*before.rests_on, *after.rests_on]
     summary = ComparisonSummary(
         **asdict(effect, recurse=False),
         baseline=before.rules,
@@ -268,8 +269,13 @@ def with_both_runs(
     return evolve(
         summary,
         days=before.days,
-        rests_on=merged_assumptions([*before.rests_on, *after.rests_on]),
-        warnings=list(dict.fromkeys([*before.warnings, *after.warnings, *differing])),
-        notes=list(dict.fromkeys([*before.notes, *after.notes])),
+        rests_on=merged_assumptions({(a.basis, str(a.what)): a for a in assumed}.values()),
+        warnings=_once_each([*before.warnings, *after.warnings, *differing]),
+        notes=_once_each([*before.notes, *after.notes]),
         guesses=sorted({*before.guesses, *after.guesses}),
     )
+
+
+def _once_each(notices: Sequence[Message]) -> list[Message]:
+    """A run of an earlier release has sentences with no codes, so repeats are known by their words."""
+    return list({str(notice): notice for notice in notices}.values())

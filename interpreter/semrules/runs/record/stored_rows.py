@@ -67,7 +67,7 @@ class StoredRows:
                 return None
             if ref.name in self._header(ref.table):
                 needed[ref.table] += [] if ref.name in needed[ref.table] else [ref.name]
-                if timeline.columns[ref].role == "rule":
+                if not self._may_need_its_default(ref):
                     continue
             elif ref.name in self.job.inputs.columns.get(ref.table, ()):
                 return None
@@ -80,6 +80,16 @@ class StoredRows:
                     reads += (Ref(source, link_column(access, key)) for key in link.key)
                 queue += [read for read in dict.fromkeys(reads) if read not in queue]
         return needed
+
+    def _may_need_its_default(self, ref: Ref) -> bool:
+        """Only its default can say whether an empty input is missing, or does not apply."""
+        timeline = self.job.timeline
+        if timeline.columns[ref].role == "rule" or not any(
+            r.reads for r in rules_of(timeline, ref)
+        ):
+            return False
+        with self.record.using(file_of(ref.table, self.record.format)) as path:
+            return bool(read_back(path).select(pl.col(ref.name).has_nulls()).collect().item())
 
     def _evaluators(self, table: str, needed: dict[str, list[str]]) -> Iterator[ColumnarEvaluator]:
         parents = {
