@@ -18,7 +18,7 @@ from semrules.analysis.review.findings import (
 from semrules.analysis.review.groups import GroupTotals, grouped_table
 from semrules.analysis.review.picking import SIZE, Frames, Largest, sample
 from semrules.analysis.review.question import TableQuestion, ask_of_table, totalled_columns
-from semrules.analysis.review.rows import rows_table, with_size
+from semrules.analysis.review.rows import applies, rows_table, with_size
 from semrules.analysis.subject import Subject
 from semrules.book.model import Column
 from semrules.data.reader import Progress
@@ -99,8 +99,8 @@ class Reviewer:
 
         def frames() -> Iterator[pl.DataFrame]:
             for frame in source.frames(in_key_order=not self.top):
-                sized = with_size(frame, first, source.sides)
-                yield sized.filter(pl.col(SIZE) > 0) if self.top and source.sides[1:] else sized
+                rows = frame if self.top else frame.filter(applies(first, source.sides))
+                yield with_size(rows, first, source.sides)
 
         rows, draw = self._pick(frames, source.key)
         table = rows_table(
@@ -113,7 +113,7 @@ class Reviewer:
             return sample(frames, self.sample, self.seed, weighted=self.weighted)
         if not self.top:
             return pl.concat(list(frames()) or [pl.DataFrame()]), None
-        largest = Largest(self.top, key)
+        largest = Largest(self.top, key, with_zeros=not self.subject.comparison)
         for frame in frames():
             largest.add(frame)
         return largest.rows, None
@@ -168,12 +168,13 @@ class Reviewer:
             source = CellSource(self.subject, question, self.progress)
             totals.append(self._totals(source))
             tops = {
-                c: Largest(self.top or LARGEST_IN_OVERVIEW, source.key) for c in question.columns
+                c: Largest(self.top or LARGEST_IN_OVERVIEW, source.key, with_zeros=False)
+                for c in question.columns
             }
             for frame in source.frames():
                 totals[-1].add(frame)
                 for column, top in tops.items():
-                    top.add(with_size(frame, column, source.sides).filter(pl.col(SIZE) > 0))
+                    top.add(with_size(frame, column, source.sides))
             table, counts[question.table] = book.tables[question.table], source.counts
             largest += (rows_table(top.rows, table, [c], source.sides) for c, top in tops.items())
         empty = ReviewTable(pl.DataFrame(schema={ROWS: pl.Int64, NOTE: pl.String}), [], [])

@@ -22,14 +22,14 @@ Frames = Callable[[], Iterable[pl.DataFrame]]  # gives the same rows in the same
 class Largest:
     """This class keeps the largest rows that it is shown. Ties go by `key`."""
 
-    def __init__(self, count: int, key: Sequence[str]) -> None:
-        self.count, self.key = count, key
+    def __init__(self, count: int, key: Sequence[str], *, with_zeros: bool = True) -> None:
+        self.count, self.key, self.with_zeros = count, key, with_zeros
         self.rows = pl.DataFrame()
 
     def add(self, frame: pl.DataFrame) -> None:
-        frame = frame.drop_nulls(SIZE)
-        if frame.height > self.count:
-            frame = frame.filter(pl.col(SIZE) >= frame[SIZE].top_k(self.count).min())
+        sizes = frame[SIZE]
+        may_be_kept = sizes >= (sizes.drop_nulls().top_k(self.count).min() or 0)
+        frame = frame.filter(may_be_kept if self.with_zeros else may_be_kept & (sizes > 0))
         rows = pl.concat([self.rows, frame]) if self.rows.width else frame
         falling = [True, *[False] * len(self.key)]
         self.rows = rows.sort(SIZE, *self.key, descending=falling, maintain_order=True)[

@@ -17,12 +17,16 @@ from semrules.results.review import KEYS, NOTE, SIDE_SUFFIXES, Measure, ReviewTa
 
 
 def with_size(frame: pl.DataFrame, column: Column, sides: range) -> pl.DataFrame:
-    """Add the size of a result, or of its change, and drop the rows to which it does not apply."""
-    names = [value_of(column, side) for side in sides]
-    applies = pl.any_horizontal(pl.col(names).is_not_null(), *map(gap_of, names))
+    """Add the size of a result, or of its change."""
     is_number = column.type.kind == "number"
     size = amount(column, sides).abs() if is_number else pl.lit(None, dtype_of(NUMBER))
-    return frame.filter(applies).with_columns(size.alias(SIZE))
+    return frame.with_columns(size.alias(SIZE))
+
+
+def applies(column: Column, sides: range) -> pl.Expr:
+    """Mark the rows in which a result has a value, or should have one, on any side."""
+    names = [value_of(column, side) for side in sides]
+    return pl.any_horizontal(pl.col(names).is_not_null(), *map(gap_of, names))
 
 
 def rows_table(
