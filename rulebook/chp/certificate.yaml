@@ -81,8 +81,8 @@ views:
     certificate:
       cite: CER-03-176 condition 20
       note: >-
-        The licence asks for this certificate to be audited, and these figures have not been. It gives no form
-        for it. They are for the trading year, by which the balance is struck.
+        The licence asks for an audited certificate, and gives no form for it. These figures are not audited.
+        They are for the trading year, by which the balance is struck.
       sections:
         Result: [in_balance, open_to_investigation, first_day, last_day, certificate_due]
         Sources: [bought, imported, total_sources]

@@ -39,7 +39,7 @@ rules:
     basis: sourced
 
   reconciled_late:
-    title: Reconciliations settled after that
+    title: Reconciliations settled too late to count in the year
     unit: MWh
     working: true
     formula: sum(r.volume for r in chp_reconciliations, empty=0) - reconciled

@@ -33,7 +33,7 @@ from semrules.engine.slicing.carry import carriers, states_to_json
 from semrules.engine.slicing.neighbours import SliceNeighbours
 from semrules.engine.slicing.schedule import Schedule, Turn
 from semrules.messages.catalog.runs import EVALUATED_AS_EARLIER, WORKBOOK_CHECKED_IN_PART
-from semrules.messages.diagnostics import SemrulesError, counted, fail
+from semrules.messages.diagnostics import SemrulesError, counted, fail, listed
 from semrules.messages.message import Message
 from semrules.render.document import Document, DocumentBlock, Paragraph, paragraphs
 from semrules.render.text import Printable
@@ -84,6 +84,7 @@ class Verification(Printable):
     differing_rules: Sequence[str] = ()
     sentences_checked_by_hash_only: int = 0
     signature: Signature | None = None
+    revised: Sequence[str] = ()
 
     @property
     def cautions(self) -> list[str]:
@@ -156,6 +157,9 @@ class Verification(Printable):
             blocks += paragraphs(
                 [
                     rules_text(self.rules, self.modifications),
+                    f"Taken as revising the other files: {listed(self.revised, 99)}."
+                    if self.revised
+                    else "",
                     days_text(self.days),
                     " ".join(fact for fact, holds in facts.items() if holds),
                 ]
@@ -279,6 +283,7 @@ def _recompute(
         differing_rules=rulebook.rules,
         cautions=[*rulebook.cautions, *summary.cautions, *cautions, *as_earlier],
         days=summary.days,
+        revised=job.inputs.revised_files,
         program=str(record.manifest.get("program")),
         sentences_checked_by_hash_only=len(check.reworded()),
     )

@@ -11,6 +11,7 @@ from semrules.columns.values import EXACT, format_value
 from semrules.language.units import currencies_in
 from semrules.messages import layout
 
+OWN_CURRENCY = "money"  # the unit of an amount whose row names its currency
 MOST_PLACES = 4  # of what is not money
 _NUMBER = re.compile(r"-?\d{1,40}(\.\d{1,100})?")
 
@@ -18,7 +19,7 @@ _NUMBER = re.compile(r"-?\d{1,40}(\.\d{1,100})?")
 def is_money(unit: str) -> bool:
     """Return whether a unit is an amount or a price in some currency, and not an exchange rate."""
     first = unit.partition("/")[0]
-    return first == "money" or (bool(currencies_in(first)) and len(currencies_in(unit)) == 1)
+    return first == OWN_CURRENCY or (bool(currencies_in(first)) and len(currencies_in(unit)) == 1)
 
 
 def places_for(unit: str) -> int:

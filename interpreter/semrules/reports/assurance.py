@@ -75,24 +75,20 @@ def checks_section(statement: PartyStatement, side: str) -> Section:
 def certificate_section(certificate: Certificate, sides: Sequence[str]) -> Section:
     """`sides` are the headings of its figures, of which a run has one and a comparison two."""
     view = certificate.view
-    tables = [
-        TableBlock(
-            [heading, *sides, ""],
-            [
-                [
-                    Label(str(column.ref), column.title),
-                    *(_cell(column, text) for text in texts),
-                    column.unit,
-                ]
-                for column, texts in lines
-            ],
-        )
+    rows: list[list[TableCell]] = [
+        [
+            "" if number else heading,
+            Label(str(column.ref), column.title),
+            *(_cell(column, text) for text in texts),
+            column.unit,
+        ]
         for heading, lines in certificate.sections.items()
+        for number, (column, texts) in enumerate(lines)
     ]
     note = " ".join(view.settings.get("note", "").split())
     source = Paragraph(f"{view.settings['cite']}. {note}".strip(), "small")
     title = ", ".join(filter(None, [view.title, format_row(certificate.keys)]))
-    return Section(title, [*tables, source])
+    return Section(title, [TableBlock(["", "", *sides, ""], rows, key_columns=2), source])
 
 
 def _cell(column: Column, text: str | None) -> TableCell:

@@ -95,12 +95,12 @@ def comparison_report(
         Only(
             ("html", "xlsx"), [Section("What was compared", paragraphs([common.data_text(files)]))]
         ),
-        details(*paragraphs(reruns.digests(runs) if runs else [], "small")),
+        details(*paragraphs(reruns.digests(summary), "small")),
         *paragraphs([compared, effects.rows_changed_text(summary), common.days_text(summary.days)]),
         *common.warning_blocks(summary.warnings),
         *common.note_blocks(summary.notes),
         *common.reliance_blocks(summary.rests_on),
-        *common.rulebook_line(alternative.book, is_stored=bool(runs and runs.alternative.digest)),
+        *common.rulebook_line(alternative.book, is_stored=reruns.is_stored(summary)),
         Only(("xlsx",), [Paragraph(_HOW_TO_READ)]),
         Only(
             ("details", "html"),

@@ -73,10 +73,12 @@ def _what_is_changed(summary: EffectSummary, baseline: Timeline, alternative: Ti
     ]
     if isinstance(summary, ComparisonSummary) and OF_RULEBOOK.matches(summary.baseline):
         return f"The baseline is {summary.baseline}. The alternative is {summary.alternative}."
+    run = summary.what_if_on if isinstance(summary, ComparisonSummary) else None
+    subject = f"On the run {run.name}, the alternative" if run and run.name else "The alternative"
     unchanged = "has the rules in force" if rivals else "has the same rules"
     sentences = [
         *[f"The baseline applies {with_and(rivals)}"] * bool(rivals),
-        f"The alternative {with_and(parts) or unchanged}",
+        f"{subject} {with_and(parts) or unchanged}",
         *(override.notice.statement for override in in_vain),
     ]
     return " ".join(f"{sentence}." for sentence in sentences)

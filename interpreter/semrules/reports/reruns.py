@@ -8,6 +8,7 @@ from pathlib import PurePath
 
 from semrules.book.timeline import Timeline
 from semrules.messages.catalog import reruns
+from semrules.messages.catalog.runs import OF_RULEBOOK
 from semrules.messages.diagnostics import counted, with_and
 from semrules.messages.layout import format_amount, format_instants, format_row
 from semrules.messages.message import Message
@@ -85,12 +86,14 @@ def rows_of_one_run(summary: EffectSummary) -> str:
 
 
 def causes(summary: ComparisonSummary, payments: Collection[str]) -> str:
-    """Split the change in all payments of each currency, where more than one thing differs."""
+    """Split the change in all the payments of each currency between the data and the rules."""
     steps = [(_cause(step.change["changes"]), step.effects) for step in summary.steps]
-    if len({cause for cause, _ in steps}) < 2:
-        return ""
     by_unit: dict[str, dict[str, Decimal]] = {}
-    for total in (total for total in summary.totals if total.column in payments):
+    for total in (
+        total
+        for total in summary.totals
+        if total.column in payments and total.column in summary.columns
+    ):
         for cause, effects in steps:
             amounts = by_unit.setdefault(total.unit, {})
             amounts[cause] = amounts.get(cause, Decimal(0)) + (effects[total.column] or 0)
@@ -152,7 +155,19 @@ def revised_inputs_section(summary: ComparisonSummary, titles: Mapping[str, str]
     return Section("The revised inputs behind the largest moves", blocks)
 
 
-def digests(runs: ComparedRuns) -> Iterator[str]:
-    for name, side in zip(SIDE_NAMES, (runs.baseline, runs.alternative), strict=True):
-        if side.digest:
-            yield f"{name} run: made by release {side.program}, with the digest {side.digest}."
+def digests(summary: ComparisonSummary) -> Iterator[str]:
+    named = {"This is a what-if on a run": summary.what_if_on}
+    if summary.runs:
+        named = {
+            "The earlier run is one": summary.runs.baseline,
+            "The later run is one": summary.runs.alternative,
+        }
+    for words, run in named.items():
+        if run and run.digest:
+            yield f"{words} of release {run.program}, with the digest {run.digest}."
+
+
+def is_stored(summary: ComparisonSummary) -> bool:
+    """Tell whether the alternative's rulebook is the one that a sealed run holds."""
+    run = summary.runs.alternative if summary.runs else summary.what_if_on
+    return bool(run and run.digest) and not OF_RULEBOOK.matches(summary.alternative)

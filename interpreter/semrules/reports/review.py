@@ -13,6 +13,7 @@ from semrules.messages.catalog.runs import CELLS_REVISED, TEXT
 from semrules.messages.diagnostics import counted, with_and
 from semrules.messages.layout import shell_command
 from semrules.messages.message import Message
+from semrules.render.amounts import OWN_CURRENCY
 from semrules.render.document import (
     DataColumn,
     DataTable,
@@ -25,12 +26,14 @@ from semrules.render.document import (
     paragraphs,
 )
 from semrules.reports import common
-from semrules.reports.review_tables import charts, listing_blocks, overview_blocks
+from semrules.reports.review_charts import review_charts
+from semrules.reports.review_tables import explain_words, listing_blocks, overview_blocks
 from semrules.results.comparison import ComparisonSummary
-from semrules.results.review import KEYS, ROWS, ReviewSummary
+from semrules.results.review import KEYS, ROWS, ReviewSummary, RowsLookedAt
 from semrules.results.run import RunSummary
 
 KIND = "review"
+_WAYS = {"sum": "summed", "mean": "averaged", "share": "given as shares of each group's rows"}
 
 
 @frozen(eq=False)
@@ -55,9 +58,9 @@ def review_report(
     }
     is_overview = summary.kind == "overview"
     blocks = [
-        Paragraph(" ".join([f"{what}.", *_what_is_left_out(summary, context)]), "lead"),
+        Paragraph(" ".join([f"{what}.", *_what_is_left_out(summary)]), "lead"),
         *common.caution_blocks(notices),
-        Only(("html", "xlsx"), list(charts(summary))),
+        Only(("html", "xlsx"), list(review_charts(summary))),
         *(overview_blocks(summary, context.rules) if is_overview else listing_blocks(summary)),
         Only(("xlsx",), [DataTable(KIND, [frame].copy, {} if is_overview else columns)]),
         *paragraphs(_how_to_read(summary, context), "small"),
@@ -83,107 +86,94 @@ def _what(summary: ReviewSummary, context: ReviewContext) -> str:
     table, is_compared = summary.main, isinstance(context.notices, ComparisonSummary)
     if summary.kind == "overview":
         return _overview(summary, is_compared=is_compared)
-    columns = dict.fromkeys(measure.column for measure in table.measures)
-    names = [str(Label(str(column.ref), column.title)) for column in columns]
+    labels = [Label(str(column.ref), column.title) for column in table.by_result]
     counts, shown = next(iter(summary.counts.values())), table.frame.height
-    noun = "finding" if summary.is_of_findings else "row"
-    scope = counted(counts.kept, noun) + (
-        "" if summary.is_of_findings else f" of {common.plain_name(table.table)}"
-    )
+    scope = f"{counted(counts.kept, 'row')} of {common.plain_name(table.table)}"
+    scope = counted(counts.kept, "finding") if summary.is_of_findings else scope
     scope += f" where {summary.where}" if summary.where else ""
-    first = f"{'the change in ' if is_compared else ''}{names[0]}" if names else "size"
+    first = f"{'the change in ' if is_compared else ''}{labels[0]}" if labels else "size"
     if summary.kind == "groups":
         by = f" by {with_and(list(map(common.plain_name, summary.by)))}" if summary.by else ""
-        largest = f", the largest {summary.top:,} of the groups" if summary.top else ""
-        subject = "Findings" if summary.is_of_findings else with_and(names) or "Nothing"
+        largest = f", the largest {shown:,} of the groups" if summary.top else ""
+        names = [label.symbol if labels[1:] else str(label) for label in labels] or ["Findings"]
         over = f", over {scope}" if len(summary.counts) == 1 else ""
-        return f"{subject}{by}{largest}{over}"
+        return f"{with_and(names)}{by}{largest}{over}"
+    if summary.top and is_compared and shown < summary.top:
+        return f"{labels[0] if labels else 'The figure'} is known to change in {shown:,} of {scope}"
     if not shown:
-        lacking = "a change" if is_compared and summary.top else "a figure"
-        return f"No {noun} has {lacking} to show, among {scope}"
+        return f"There is nothing to list, among {scope}"
     if draw := summary.draw:
         how = f"in proportion to {first}" if draw.weighted else "at random"
-        drawn_from = (
-            ""
+        eligible = "have a size" if draw.weighted else "it applies to"
+        scope = (
+            scope
             if draw.population == counts.kept
-            else f"the {draw.population:,} that have an amount, of "
+            else f"the {draw.population:,} that {eligible}, of {scope}"
         )
-        return f"A sample of {shown:,}, drawn {how} with seed {draw.seed}, from {drawn_from}{scope}"
+        return f"A sample of {shown:,}, drawn {how} with seed {draw.seed}, from {scope}"
     if summary.top:
         which = "first" if counts.missing == counts.kept else "largest"
         return f"The {which} {shown:,}, by {first}, of {scope}"
-    return f"{scope}" if shown == counts.kept else f"{first} applies in {shown:,} of {scope}"
+    return scope if shown == counts.kept else f"{labels[0]} applies in {shown:,} of {scope}"
 
 
 def _overview(summary: ReviewSummary, *, is_compared: bool) -> str:
-    totals = counted(len({measure.column for measure in summary.main.measures}), "total")
     counts = [sum(table.frame[ROWS]) for table in summary.findings]
     if is_compared:
-        findings = f"{counted(counts[0], 'finding')} before and {counts[1]:,} after"
-        return f"This comparison has {totals}, with {findings}"
+        return (
+            f"This comparison has {counted(counts[0], 'finding')} before, and {counts[1]:,} after"
+        )
+    if not counts[0]:
+        return "This run has no finding, among the checks that its data covers"
     parties = summary.findings[0].frame.filter(pl.col("party") != "(none)").height
-    whose = f", of {parties:,} part{'y' if parties == 1 else 'ies'}" if parties else ""
-    found = (
-        f"{counted(counts[0], 'finding')}{whose}"
-        if counts[0]
-        else "no finding among the checks that its data covers"
-    )
-    return f"This run has {totals}, and {found}"
+    whose = f", of {parties:,} {'party' if parties == 1 else 'parties'}" if parties else ""
+    return f"This run has {counted(counts[0], 'finding')}{whose}"
 
 
-def _what_is_left_out(summary: ReviewSummary, context: ReviewContext) -> Iterator[str]:
-    counts, frame = next(iter(summary.counts.values()), None), summary.main.frame
+def _what_is_left_out(summary: ReviewSummary) -> Iterator[str]:
+    missing = next(iter(summary.counts.values()), RowsLookedAt()).missing
+    is_by_size = summary.top or (summary.draw and summary.draw.weighted)
     if undecided := sum(table.undecided for table in summary.counts.values()):
         rows = counted(undecided, "more row")
         yield f"Cannot tell whether the filter holds in {rows}, as a figure is missing."
     if summary.is_of_findings:
-        is_sized = summary.top or (summary.draw and summary.draw.weighted)
-        if counts and counts.missing and is_sized:
-            yield f"Of those, {counts.missing:,} have no size, since their check declares none."
+        if missing and is_by_size:
+            yield f"There is no size for {counted(missing, 'finding')}."
     elif summary.kind in ("groups", "overview"):
-        gaps = sum(sum(frame[name]) for name in frame.columns if name.endswith("_missing"))
-        if gaps or (counts and counts.missing):
-            cells = counted(max(gaps, counts.missing if counts else 0), "cell")
-            yield f"The figures leave out {cells} with no known value."
-    elif counts and counts.missing:
-        is_passed_over = summary.top or (summary.draw and summary.draw.weighted)
-        fate = ", which could not be ranked and may be larger" if is_passed_over else ""
-        yield f"The figure is unknown in {counted(counts.missing, 'row')}{fate}."
+        if cells := summary.main.missing_cells:
+            has_amounts = any(measure.how != "share" for measure in summary.main.measures)
+            verb = "The figures leave out" if has_amounts else "The shares take in"
+            yield f"{verb} {counted(cells, 'cell')} with no known value."
+    elif missing:
+        fate = ", which could not be ranked and may be larger" if is_by_size else ""
+        yield f"The figure is unknown in {counted(missing, 'row')}{fate}."
 
 
 def _how_to_read(summary: ReviewSummary, context: ReviewContext) -> Iterator[str]:
-    book, measures = context.rules.book, summary.main.measures
-    if summary.kind == "groups":
-        ways = {
-            "sum": "summed",
-            "mean": "averaged",
-            "share": "given as shares of each group's rows",
-        }
-        for column in dict.fromkeys(measure.column for measure in measures):
-            own = [measure for measure in measures if measure.column is column]
-            hows = with_and([ways[how] for how in dict.fromkeys(m.how for m in own)])
-            unit = f", in {column.unit}" if column.unit and own[0].how != "share" else ""
-            is_guessed = own[0].how != "share" and f"_{own[0].how}" in own[0].name
-            undeclared = " The rulebook declares no total for it." if is_guessed else ""
-            yield f"{column.ref.name} is {hows}{unit}.{undeclared}"
+    book, table = context.rules.book, summary.main
+    for column, own in table.by_result.items() if summary.kind == "groups" else ():
+        hows = with_and([_WAYS[how] for how in dict.fromkeys(measure.how for measure in own)])
+        unit = f", in {column.unit}" if column.unit and own[0].how != "share" else ""
+        undeclared = "" if own[0].is_declared else " The rulebook declares no total for it."
+        title = f" ({column.title.partition(';')[0]})" if len(table.by_result) > 1 else ""
+        yield f"{column.ref.name}{title} is {hows}{unit}.{undeclared}"
+    if summary.kind == "groups" and len(summary.counts) > 1:
+        yield f"The rows that are counted are those of {common.plain_name(table.table)}."
+    if any(column.unit.partition("/")[0] == OWN_CURRENCY for column in table.by_result):
+        yield f"An amount in {OWN_CURRENCY} is in its own row's currency, and none is converted."
     if {*summary.by} & {"hour", "weekday", *book.calendar.spans}:
-        yield f"Hours, days and spans are in local time ({book.calendar.zone}), and a span goes by its start."
+        yield f"Time is local ({book.calendar.zone}), and a span goes by its start."
     if summary.draw and summary.draw.certain:
-        yield f"Of the sample, {counted(summary.draw.certain, 'row')} had to be in it, for their size."
+        yield f"Size alone put {counted(summary.draw.certain, 'row')} in the sample."
 
 
-def _how_to_explain(summary: ReviewSummary, context: ReviewContext) -> list[Paragraph]:
-    tables = (
-        [*summary.findings[-1:], *summary.largest] if summary.kind == "overview" else [summary.main]
-    )
+def _how_to_explain(summary: ReviewSummary, context: ReviewContext) -> Iterator[Paragraph]:
+    is_overview = summary.kind == "overview"
+    tables = [*summary.findings[-1:], *summary.largest] if is_overview else [summary.main]
     table = next((table for table in tables if KEYS in table.frame and table.frame.height), None)
-    if not (table and context.folder):
-        return []
-    row = table.frame.row(0, named=True)
-    name = str(table.measures[0].column.ref) if table.measures else None
-    name = name or (f"{row['table']}.{row['check']}" if "check" in row else None)
-    command = name and shell_command("explain", str(context.folder), name, "--row", row[KEYS])
-    return [Paragraph(f"To trace a row: {command}")] if command else []
+    if table and context.folder:
+        words = explain_words(table, table.frame.row(0, named=True))
+        yield Paragraph(f"To trace a row: {shell_command('explain', str(context.folder), *words)}")
 
 
 def _source(context: ReviewContext) -> str:

@@ -1,8 +1,8 @@
-"""This module lays out the tables and charts of a review."""
+"""This module lays out the tables of a review."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from typing import Any
 
@@ -13,8 +13,6 @@ from semrules.columns.values import format_value
 from semrules.messages.diagnostics import counted
 from semrules.messages.layout import CANNOT_TELL, format_instants, format_row
 from semrules.render.document import (
-    MOST_BARS,
-    BarChart,
     DocumentBlock,
     Figure,
     Format,
@@ -28,6 +26,7 @@ from semrules.render.document import (
 )
 from semrules.reports.common import amount_note, plain_name
 from semrules.results.review import (
+    FINDINGS,
     KEYS,
     NOTE,
     ROWS,
@@ -39,7 +38,7 @@ from semrules.results.review import (
 
 # The rows that are shown, by format. A file of any kind but a page has them all.
 _MOST_ROWS: Mapping[Format, int] = {"text": 50, "details": 1000, "html": 2000, "xlsx": 50}
-_MOST_CHARTS, _MOST_BARS_IN_ORDER, _PARTIES_IN_TERMINAL = 4, 400, 10
+_PARTIES_IN_TERMINAL = 10
 _ANSWERS = {"true": "yes", "false": "no"}
 Row = Mapping[str, Any]
 
@@ -63,22 +62,36 @@ def table_block(table: ReviewTable, most: int, *, with_keys: bool = False) -> Ta
     ending = [NOTE] * bool(frame[NOTE].count()) + [KEYS] * (with_keys and KEYS in frame)
     findings = {ROWS: "findings"} if ROWS in table.labels else {}
     header = [
-        *(plain_name(findings.get(name, name)).capitalize() for name in (*table.labels, *counts)),
-        *map(_heading, table.measures),
-        *({NOTE: "", KEYS: "For explain --row"}[name] for name in ending),
+        *(capitalised(findings.get(name, name)) for name in (*table.labels, *counts)),
+        *map(heading_text, table.measures),
+        *({NOTE: "", KEYS: "For explain"}[name] for name in ending),
     ]
     rows = [
         [
-            *(_label(name, row[name]) for name in (*table.labels, *counts)),
+            *(label_cell(name, row[name]) for name in (*table.labels, *counts)),
             *(_figure(measure, row) for measure in table.measures),
-            *(row[name] for name in ending),
+            *(
+                " ".join(explain_words(table, row)) if name == KEYS else row[name]
+                for name in ending
+            ),
         ]
         for row in frame.to_dicts()
     ]
     return TableBlock(header, rows, key_columns=max(len(table.labels), 1))
 
 
-def _heading(measure: Measure) -> str:
+def capitalised(name: str) -> str:
+    """Turn a column's name into a heading, and leave the case of a symbol such as FSS as it is."""
+    return plain_name(name).capitalize() if name.islower() else name
+
+
+def explain_words(table: ReviewTable, row: Row) -> list[str]:
+    """Return what follows the run's name in the `explain` of a row's first figure, or its finding."""
+    name = f"{row['table']}.{row['check']}" if table.table == FINDINGS else str(table.first)
+    return [name, "--row", row[KEYS]]
+
+
+def heading_text(measure: Measure) -> str:
     name, column = measure.name.removesuffix(f"_{measure.side}"), measure.column
     if measure.how == "share":
         value = plain_name(_ANSWERS.get(measure.value, measure.value))
@@ -87,11 +100,11 @@ def _heading(measure: Measure) -> str:
     return " ".join(filter(None, [name, measure.side, unit if measure.how != "share" else ""]))
 
 
-def _label(name: str, value: Any) -> TableCell:
+def label_cell(name: str, value: Any) -> TableCell:
     if name == SHARE_OF_ROWS:
         return _percent(value)
-    if name in ("size", "largest"):
-        return "" if value is None else Figure(value)
+    if name in ("size", "largest") and isinstance(value, Decimal):
+        return Figure(value)
     if name == ROWS or value is None:
         return None if value is None else int(value)
     return format_instants(format_value(value))
@@ -105,97 +118,15 @@ def _percent(share: Decimal, *, signed: bool = False) -> str:
     return f"{100 * share:{'+' if signed and share else ''}.{places}f}%"
 
 
-def _is_unknown(measure: Measure, row: Row) -> bool:
-    ref = measure.column.ref
-    if measure.how == "value":
-        side = "" if measure.side == "change" else measure.side
-        notes = (row[NOTE] or "").split("; ")
-        return any(note.startswith(f"{ref.name} is ") and note.endswith(side) for note in notes)
-    return bool(row.get(f"{ref}_missing", row.get(f"{ref.name}_missing")))
-
-
 def _figure(measure: Measure, row: Row) -> TableCell:
     value, signed = row[measure.name], measure.side == "change"
     if value is None:
-        return CANNOT_TELL if _is_unknown(measure, row) else ""
+        return CANNOT_TELL if row[measure.gaps] else ""
     if measure.how == "share":
         return _percent(value, signed=signed)
     if isinstance(value, Decimal):
         return Figure(value, signed)
-    return _ANSWERS[format_value(value)] if isinstance(value, bool) else _label("", value)
-
-
-def charts(summary: ReviewSummary) -> Iterator[BarChart]:
-    """Chart each figure, or in a comparison each change. Groups of time keep their order."""
-    if summary.kind == "overview":
-        yield from _overview_charts(summary)
-        return
-    table, rows = summary.main, summary.main.frame.head(100_000).to_dicts()
-    if summary.is_of_findings:
-        yield from _findings_chart(table, ROWS if summary.by else "size")
-        return
-    is_ordered = bool(summary.by) and not summary.top and len(rows) <= _MOST_BARS_IN_ORDER
-    is_ordered &= len(summary.by) == 1 and summary.by[0] != "party"
-    measures = [
-        measure
-        for measure in table.measures
-        if measure.column.type.kind == "number" or measure.how == "share"
-        if measure.side in ("", "change") and measure.value not in ("false", "0")
-    ]
-    for measure in measures[:_MOST_CHARTS]:
-        scale, unit = (100, "%") if measure.how == "share" else (1, measure.column.unit)
-        bars = [
-            (_bar_name(table, row), Decimal(row[measure.name]) * scale)
-            for row in rows
-            if row[measure.name] is not None
-        ]
-        title = _heading(measure).removesuffix(f" ({unit})")
-        category = ", ".join(map(plain_name, table.labels)).capitalize() or "All rows"
-        caption = _caption(measure, rows, len(bars), is_ordered=is_ordered)
-        if bars:
-            yield BarChart(title, unit, category, bars, caption, is_ordered, "chart", measure.name)
-
-
-def _bar_name(table: ReviewTable, row: Row) -> str:
-    name = ", ".join(str(_label("", row[name]) or "") for name in table.labels) or "all"
-    return f"{name} *" if row[NOTE] and ROWS in row else name
-
-
-def _caption(measure: Measure, rows: Sequence[Row], drawn: int, *, is_ordered: bool) -> str:
-    sentences = [
-        f"{Label(str(measure.column.ref), measure.column.title)}.",
-        "" if is_ordered or drawn <= MOST_BARS else f"These are the largest {MOST_BARS} in size.",
-        "A star marks a group with a missing cell." * any(r[NOTE] and ROWS in r for r in rows),
-        f"Where there is no figure there is no bar, as in {len(rows) - drawn:,}."
-        * (drawn < len(rows)),
-    ]
-    return " ".join(filter(None, sentences))
-
-
-def _findings_chart(table: ReviewTable, measure: str) -> Iterator[BarChart]:
-    rows = table.frame.drop_nulls(measure).head(100_000).to_dicts()
-    groups = table.labels[: table.labels.index(ROWS)] if measure == ROWS else ["party"]
-    names = [", ".join(row[name] or "(none)" for name in groups) for row in rows]
-    names = names if measure == ROWS else [f"{n}. {name}" for n, name in enumerate(names, 1)]
-    if bars := [(name, Decimal(row[measure])) for name, row in zip(names, rows, strict=True)]:
-        title = "Findings" if measure == ROWS else "Size, in each finding's own unit"
-        category = ", ".join(groups).capitalize()
-        yield BarChart(
-            title, "", category, bars, f"At most {MOST_BARS} are drawn.", False, "chart", title
-        )
-
-
-def _overview_charts(summary: ReviewSummary) -> Iterator[BarChart]:
-    by_unit: dict[str, list[tuple[str, Decimal]]] = {}
-    for row in summary.main.frame.to_dicts():
-        for measure in (m for m in summary.main.measures if m.side in ("", "change")):
-            if measure.how == "sum" and row[measure.name] is not None:
-                bar = (measure.column.ref.name, row[measure.name])
-                by_unit.setdefault(measure.column.unit, []).append(bar)
-    title = "Change in total" if summary.findings[1:] else "Total"
-    for unit, bars in by_unit.items():
-        yield BarChart(title, unit, "Result", bars, "", False, "chart", title.lower())
-    yield from _findings_chart(summary.findings[-1], ROWS)
+    return _ANSWERS[format_value(value)] if isinstance(value, bool) else label_cell("", value)
 
 
 def overview_blocks(summary: ReviewSummary, rules: Timeline) -> Iterator[DocumentBlock]:
@@ -205,26 +136,23 @@ def overview_blocks(summary: ReviewSummary, rules: Timeline) -> Iterator[Documen
     def place(column: Column) -> tuple[bool, bool]:
         return str(column.ref) not in prices, column.summary != "payment"
 
-    def figures(table: ReviewTable, column: Column, row: Row) -> list[TableCell]:
-        return [_figure(measure, row) for measure in table.measures if measure.column is column]
-
     rows: list[list[TableCell]] = []
-    for column in sorted(dict.fromkeys(m.column for m in totals.measures), key=place):
+    for column in sorted(totals.by_result, key=place):
         for row in totals.frame.to_dicts():
-            gaps = row.get(f"{column.ref}_missing", row.get(f"{column.ref.name}_missing", 0))
-            cells, label = figures(totals, column, row), Label(str(column.ref), column.title)
-            note = (
-                amount_note(column.unit, column.summary, gaps) if any(cells) else "not applicable"
-            )
-            rows.append([label, *cells, note])
+            own, label = totals.by_result[column], Label(str(column.ref), column.title)
+            cells = [_figure(measure, row) for measure in own]
+            note = amount_note(column.unit, column.summary, row[own[0].gaps])
+            rows.append([label, *cells, note if any(cells) else "not applicable"])
     yield Section("Totals", [TableBlock(["Result", *sides, ""], rows)])
     rows = []
     for table in sorted(summary.largest, key=lambda table: place(table.measures[0].column)):
         column = table.measures[0].column
         for row in table.frame.to_dicts():
             keys = {name: format_value(row[name]) for name in table.labels if row[name] is not None}
-            label = Label(str(column.ref), column.title)
-            rows.append([label, format_row(keys), *figures(table, column, row), column.unit])
+            cells = [_figure(measure, row) for measure in table.measures]
+            rows.append(
+                [Label(str(column.ref), column.title), format_row(keys), *cells, column.unit]
+            )
     title = "The largest moves" if sides[1:] else "The largest figures"
     yield Section(title, [TableBlock(["Result", "Row", *sides, ""], rows, key_columns=2)])
     for side, table in zip(

@@ -98,10 +98,10 @@ def statement_report(statement: PartyStatement, context: StatementContext) -> Do
         Paragraph(assurance.checks_verdict(statement) if statement.tables else ""),
         assurance.largest_findings(statement),
         *(assurance.certificate_section(one, sides) for one in statement.certificates),
-        details(checked) if statement.tables else checked,
         details(*paragraphs([*_sources(context), _HOW_TO_READ * bool(statement.tables)], "small")),
         *common.rulebook_line(book, is_stored=bool(context.sources[0].digest)),
         *common.note_blocks(notes),
+        details(checked) if statement.tables else checked,
         *_data_sections(statement, context),
         Section(
             "What is missing or assumed",

@@ -200,13 +200,17 @@ class EffectSummary(Notices):
 
 @frozen(kw_only=True)
 class ComparisonSummary(EffectSummary):
-    """`runs` is None unless two runs were compared, each with its own data."""
+    """`runs` is None unless two runs were compared, each with its own data.
+
+    `what_if_on` is the run whose data and rules a what-if starts from.
+    """
 
     baseline: Message
     alternative: Message
     rulebook: str = ""
     period: Period | None = None
     runs: ComparedRuns | None = None
+    what_if_on: ComparedRun | None = None
     revised_inputs: list[RevisedInput] = field(factory=list)
 
 

@@ -11,9 +11,12 @@ from attrs import field, frozen
 from semrules.book.model import Column
 from semrules.columns.values import format_value
 from semrules.columns.vectors import dtype_of
+from semrules.language.tree import Ref
 from semrules.language.types import NUMBER
+from semrules.messages.diagnostics import counted
 
 NOTE, ROWS, SHARE_OF_ROWS, KEYS = "note", "rows", "share_of_rows", "keys"
+FINDINGS = "findings"  # the name by which the failed checks are reviewed
 SIDE_SUFFIXES = ("before", "after", "change")
 _OVERVIEW_NAMES = {"": "value", "before": "before", "after": "after", "change": "value"}
 
@@ -31,16 +34,42 @@ class Measure:
     how: Literal["sum", "mean", "share", "value"]
     side: str = ""
     value: str = ""
+    is_declared: bool = True  # the rulebook says that the result is summed or averaged
+
+    @property
+    def gaps(self) -> str:
+        """Name the hidden column that counts the missing cells behind each of its figures."""
+        return f"@gaps {self.name}"
 
 
 @frozen(eq=False)
 class ReviewTable:
-    """`labels` are the columns that say what each row is. The last column of `frame` is the `NOTE`."""
+    """`labels` are the columns that say what each row is, and `party` is the one that has its party.
+
+    `missing_cells` counts those of every group, though the frame may have only the largest groups.
+    """
 
     frame: pl.DataFrame
     labels: Sequence[str]
     measures: Sequence[Measure]
     table: str = ""
+    party: str = "party"
+    missing_cells: int = 0
+
+    @property
+    def exact(self) -> pl.DataFrame:
+        """Return the frame as users get it, with no hidden column. Its last column is the `NOTE`."""
+        return self.frame.drop(measure.gaps for measure in self.measures)
+
+    @property
+    def first(self) -> Ref:
+        """Return the result that the rows were chosen by, or else their first key."""
+        return self.measures[0].column.ref if self.measures else Ref(self.table, self.labels[0])
+
+    @property
+    def by_result(self) -> dict[Column, list[Measure]]:
+        results = dict.fromkeys(measure.column for measure in self.measures)
+        return {column: [m for m in self.measures if m.column is column] for column in results}
 
 
 @frozen
@@ -88,13 +117,24 @@ def overview_frame(summary: ReviewSummary) -> pl.DataFrame:
 
     def add(part: str, table: ReviewTable) -> None:
         for row in table.frame.to_dicts():
-            for column in dict.fromkeys(measure.column for measure in table.measures):
-                own = [measure for measure in table.measures if measure.column is column]
+            for column, own in table.by_result.items():
                 figures = {_OVERVIEW_NAMES[measure.side]: row[measure.name] for measure in own}
-                gaps = row.get(f"{column.ref}_missing", row.get(f"{column.ref.name}_missing"))
-                note = row[NOTE] if gaps is None else f"{gaps} missing" if gaps else None
-                about = {"name": str(column.ref), "unit": column.unit, KEYS: row.get(KEYS)}
-                rows.append({"part": part or own[0].how, **about, **figures, NOTE: note})
+                gaps = row[own[0].gaps]
+                note = row[NOTE] if part else counted(gaps, "missing cell") if gaps else None
+                about = {
+                    "name": str(column.ref),
+                    "party": row.get(table.party),
+                    KEYS: row.get(KEYS),
+                }
+                rows.append(
+                    {
+                        "part": part or own[0].how,
+                        **about,
+                        **figures,
+                        "unit": column.unit,
+                        NOTE: note,
+                    }
+                )
 
     add("", summary.main)
     for table in summary.largest:

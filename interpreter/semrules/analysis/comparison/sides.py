@@ -23,6 +23,7 @@ from semrules.data.reader import Progress, no_progress
 from semrules.data.writing.folders import write_manifest
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.messages.message import Message
+from semrules.results.comparison import ComparedRun
 from semrules.runs.collector import Collector, SliceResult, evaluate, finalize_layouts
 from semrules.runs.job import Job, with_rules
 from semrules.runs.record.handle import SIDES, Record
@@ -42,6 +43,7 @@ def compare_timelines(
     format: str = "csv",
     workbook: bool = False,
     progress: Progress = no_progress,
+    what_if_on: ComparedRun | None = None,
 ) -> Comparison:
     """Compare on the data of `job`. `folder` is written now, and will be renamed to `final`."""
     baseline = with_rules(job, base)
@@ -80,7 +82,7 @@ def compare_timelines(
     summaries = [collector.summary() for collector in collectors]
     rules = merge_timelines([base, *steps.values()])
     effect = summarise(effects, rules, list(steps), alternative.timeline, job.inputs.unread)
-    summary = with_both_runs(effect, *summaries)
+    summary = evolve(with_both_runs(effect, *summaries), what_if_on=what_if_on)
     if is_other_book:
         summary = naming_the_rulebooks(summary, base.book, alternative.timeline.book)
     records: list[Record | None] = [None, None]

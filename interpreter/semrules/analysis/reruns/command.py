@@ -14,7 +14,7 @@ from attrs import evolve
 from semrules.analysis.comparison.against import check_same_rows
 from semrules.analysis.comparison.result import Comparison
 from semrules.analysis.comparison.sides import compare_timelines
-from semrules.analysis.reruns.two_runs import compare_runs
+from semrules.analysis.reruns.two_runs import compare_runs, described
 from semrules.book.build import timeline
 from semrules.book.files.loader import open_rulebook
 from semrules.book.timeline import Timeline
@@ -101,7 +101,7 @@ def _what_if(run: Run, options: RunOptions, out: Destination, progress: Progress
         hint = "Name a later run first; or give --with, --without, --set or --revised."
         fail("usage", "there is nothing to compare that run with", Place("--against"), hint=hint)
     chosen = timeline(book, own.followed_by(request.selection))
-    if record:
+    if record and not job.inputs.originals:
         job.inputs.originals, job.inputs.map = record.originals(), record.map_file()
     job = evolve(job, cuts=None, recorded=None, only=())
     if request.revised:
@@ -119,7 +119,15 @@ def _what_if(run: Run, options: RunOptions, out: Destination, progress: Progress
         steps[step] = timeline(chosen.book, own.followed_by(selection))
     with atomic_folder(out.folder, _folders([run])) if out.folder else nullcontext() as folder:
         return compare_timelines(
-            job, baseline, steps, folder, out.folder, out.format, out.workbook, progress
+            job,
+            baseline,
+            steps,
+            folder,
+            out.folder,
+            out.format,
+            out.workbook,
+            progress,
+            described(run, _names(run)[0]),
         )
 
 
@@ -167,5 +175,5 @@ def _folders(sides: Sequence[Run | Job]) -> list[str]:
 def _names(*sides: Run | Job) -> list[str]:
     """Name each run by its folder, and by the one above too if that is needed to tell them apart."""
     paths = [s.folder.resolve() if isinstance(s, Run) and s.folder else None for s in sides]
-    depth = 2 if len({path and path.name for path in paths}) == 1 else 1
+    depth = 2 if len({path and path.name for path in paths}) < len(paths) else 1
     return ["/".join(path.parts[-depth:]) if path else "" for path in paths]

@@ -74,7 +74,7 @@ def compare_runs(
     steps = [messages.RERUN_STEP(changes=step.changes) for step in measured.steps]
     unread = dict.fromkeys(file for job in jobs for file in job.inputs.unread)
     effect = summarise(effects, rules, steps, jobs[1].timeline, list(unread))
-    sides = [_described(run, name) for run, name in zip(runs, names, strict=True)]
+    sides = [described(run, name) for run, name in zip(runs, names, strict=True)]
     summary = evolve(
         with_both_runs(effect, *(run._summary for run in runs)),
         baseline=messages.RUN(name=names[0], rules=runs[0]._summary.rules),
@@ -114,7 +114,7 @@ def _write(
     write_manifest(folder, "compare", comparison_json(summary, *timelines))
 
 
-def _described(run: Run, name: str) -> ComparedRun:
+def described(run: Run, name: str) -> ComparedRun:
     if not run._record:
         return ComparedRun(name, None, None)
     return ComparedRun(name, run._record.digest, str(run._record.manifest.get("program")))

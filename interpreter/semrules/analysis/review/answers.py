@@ -10,7 +10,6 @@ from attrs import evolve, frozen
 from semrules.analysis.review.cells import CellSource
 from semrules.analysis.review.findings import (
     COLUMN,
-    FINDINGS,
     finding_frames,
     findings_table,
     grouped_findings,
@@ -23,7 +22,15 @@ from semrules.analysis.subject import Subject
 from semrules.book.model import Column
 from semrules.data.reader import Progress
 from semrules.messages.diagnostics import Place, SemrulesError, fail, listed
-from semrules.results.review import NOTE, ROWS, Draw, ReviewSummary, ReviewTable, RowsLookedAt
+from semrules.results.review import (
+    FINDINGS,
+    NOTE,
+    ROWS,
+    Draw,
+    ReviewSummary,
+    ReviewTable,
+    RowsLookedAt,
+)
 
 LARGEST_IN_OVERVIEW = 3  # of each result
 

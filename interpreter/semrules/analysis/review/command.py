@@ -13,7 +13,6 @@ from attrs import frozen
 
 from semrules.analysis.comparison.result import Comparison
 from semrules.analysis.review.answers import Reviewer
-from semrules.analysis.review.findings import FINDINGS
 from semrules.analysis.review.question import find_column
 from semrules.analysis.subject import Subject, open_subject
 from semrules.book.selection import PathLike, as_list
@@ -26,7 +25,7 @@ from semrules.messages.diagnostics import Place, fail
 from semrules.render.document import Document
 from semrules.render.text import Printable
 from semrules.reports.review import KIND, ReviewContext, review_report
-from semrules.results.review import KEYS, NOTE, ROWS, ReviewSummary, overview_frame
+from semrules.results.review import FINDINGS, KEYS, NOTE, ROWS, ReviewSummary, overview_frame
 from semrules.results.serialization import json_value
 from semrules.runs.result import Run, json_rows
 
@@ -96,7 +95,7 @@ def review(
     subject = open_subject(run)
     reviewer = Reviewer(subject, groups, top, where, sample, seed, weighted, progress)
     summary = _answer(reviewer, named)
-    table = overview_frame(summary) if summary.kind == "overview" else summary.main.frame
+    table = overview_frame(summary) if summary.kind == "overview" else summary.main.exact
     result = Review(table, path, summary, _context(subject))
     if path and path.suffix.lower() == ".csv":
         with atomic_file(path) as partial:

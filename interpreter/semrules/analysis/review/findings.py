@@ -15,12 +15,11 @@ from semrules.data.reader import Progress
 from semrules.data.writing.stored import in_batches, read_back
 from semrules.language.types import NUMBER
 from semrules.messages.diagnostics import Place, fail, suggest
-from semrules.results.review import KEYS, NOTE, ROWS, ReviewTable
+from semrules.results.review import FINDINGS, KEYS, NOTE, ROWS, ReviewTable
 from semrules.results.run import SUMMARY_VERSION
 from semrules.runs.collector import collect
 from semrules.runs.tables import LISTS, file_of
 
-FINDINGS = "findings"
 GROUPS = ("party", "check", "clause", "table")
 LARGEST, COLUMN = "largest", "@column"
 
@@ -61,8 +60,10 @@ def finding_frames(subject: Subject, side: int, progress: Progress) -> Iterator[
 
 
 def findings_table(rows: pl.DataFrame) -> ReviewTable:
-    labels = ["party", "size", "unit", "message", "clause"]
-    frame = rows.select(*labels, "table", "check", KEYS, pl.lit(None, pl.String).alias(NOTE))
+    labels = ["party", "size", "message", "clause"]
+    frame = rows.select(
+        *labels, "unit", "table", "check", KEYS, pl.lit(None, pl.String).alias(NOTE)
+    )
     return ReviewTable(frame, labels, [], FINDINGS)
 
 
@@ -82,4 +83,4 @@ def grouped_findings(frames: Iterator[pl.DataFrame], by: Sequence[str]) -> Revie
     frame = groups.rename({"size": LARGEST}).with_columns(
         pl.col(by).fill_null("(none)"), pl.lit(None, pl.String).alias(NOTE)
     )
-    return ReviewTable(frame, [*by, ROWS, LARGEST, "unit", "message"], [], FINDINGS)
+    return ReviewTable(frame, [*by, ROWS, LARGEST, "message"], [], FINDINGS)

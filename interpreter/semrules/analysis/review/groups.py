@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from decimal import Decimal
 from typing import Any, Literal
 
 import polars as pl
+from attrs import evolve
 
 from semrules.analysis.review.cells import gap_of, group_of, is_missing, present_on, value_of
 from semrules.analysis.review.question import Grouping
@@ -18,7 +19,15 @@ from semrules.data.writing.spelling import as_text, without_unnamed
 from semrules.language.calendar import WEEKDAYS
 from semrules.language.types import NUMBER
 from semrules.messages.diagnostics import Place, counted, fail
-from semrules.results.review import NOTE, ROWS, SHARE_OF_ROWS, SIDE_SUFFIXES, Measure, ReviewTable
+from semrules.results.review import (
+    KEYS,
+    NOTE,
+    ROWS,
+    SHARE_OF_ROWS,
+    SIDE_SUFFIXES,
+    Measure,
+    ReviewTable,
+)
 
 MISSING, NOT_APPLICABLE = "missing", "not applicable"
 _LAST_PLACE = Decimal(1).scaleb(-PLACES)
@@ -34,22 +43,22 @@ def values_of(column: Column) -> list[str]:
     return sorted(column.type.choices or ())
 
 
-def short_names(columns: Sequence[Column]) -> dict[Column, str]:
-    """Name each result without its table, unless another has the same name."""
-    names = [column.ref.name for column in columns]
+def short_names(columns: Sequence[Column], taken: Collection[str]) -> dict[Column, str]:
+    """Name each result without its table, unless that name is another's or is `taken`."""
+    names = [*(column.ref.name for column in columns), *taken, ROWS, SHARE_OF_ROWS, KEYS, NOTE]
     return {c: c.ref.name if names.count(c.ref.name) == 1 else str(c.ref) for c in columns}
 
 
 def _ways(book: Rulebook, column: Column) -> list[Literal["sum", "mean"]]:
     """A number for which the rulebook declares no summary has a mean, and a sum unless it is a rate."""
-    if column.is_summed or str(column.ref) in presentation_of(book).volumes:
+    if column.is_summed or (_is_a_volume(book, column) and not column.summary):
         return ["sum"]
     is_rate = column.type.unit and any(power < 0 for _, power in column.type.unit.powers)
     return ["mean"] if column.summary or is_rate else ["sum", "mean"]
 
 
-def is_declared(book: Rulebook, column: Column) -> bool:
-    return bool(column.summary) or str(column.ref) in presentation_of(book).volumes
+def _is_a_volume(book: Rulebook, column: Column) -> bool:
+    return str(column.ref) in presentation_of(book).volumes
 
 
 class GroupTotals:
@@ -118,9 +127,12 @@ class GroupTotals:
                     found |= self._by_side(Measure(heading, column, "share", value=value), shares)
             return found, gaps
         for how in _ways(self.book, column):
-            heading = name if is_declared(self.book, column) else f"{name}_{how}"
+            is_declared = bool(column.summary) or _is_a_volume(self.book, column)
+            measure = Measure(
+                name if is_declared else f"{name}_{how}", column, how, is_declared=is_declared
+            )
             amounts = [_amounts(sums, column.ref.name, sides, how) for sums in groups]
-            found |= self._by_side(Measure(heading, column, how), amounts)
+            found |= self._by_side(measure, amounts)
         return found, [sums[f"@gaps {column.ref.name}"] if sums else 0 for sums in groups]
 
     def _by_side(
@@ -132,8 +144,7 @@ class GroupTotals:
         changes = [None if a is None or b is None else EXACT.subtract(b, a) for a, b in groups]
         figures = [group[0] for group in groups], [group[1] for group in groups], changes
         for side, column in zip(SIDE_SUFFIXES, figures, strict=True):
-            name = f"{measure.name}_{side}"
-            yield Measure(name, measure.column, measure.how, side, measure.value), column
+            yield evolve(measure, name=f"{measure.name}_{side}", side=side), column
 
 
 Figures = tuple[dict[Measure, list[Decimal | None]], list[int]]
@@ -180,8 +191,8 @@ def grouped_table(
     }
     rows = [sums[0][group][ROWS] if group in sums[0] else 0 for group in order]
     columns = {**labels, ROWS: pl.Series(rows, dtype=pl.Int64)}
-    names = short_names([column for part in totals for column in part.columns])
-    if groupings and any(map(values_of, names)):
+    names = short_names([column for part in totals for column in part.columns], labels)
+    if groupings and any(map(values_of, totals[0].columns)):
         columns[SHARE_OF_ROWS] = _decimals([_ratio(count, sum(rows) or 1) for count in rows])
     measures, gaps = list[Measure](), {}
     for part, found in zip(totals, sums, strict=True):
@@ -189,6 +200,7 @@ def grouped_table(
             figures, missing = part.figures(column, names[column], list(map(found.get, order)))
             measures += figures
             columns |= {measure.name: _decimals(values) for measure, values in figures.items()}
+            columns |= {measure.gaps: pl.Series(missing, dtype=pl.Int64) for measure in figures}
             gaps[names[column]] = missing
     columns |= {
         f"{name}_missing": pl.Series(counts, dtype=pl.Int64) for name, counts in gaps.items()
@@ -200,8 +212,9 @@ def grouped_table(
         for row in range(len(order))
     ]
     columns[NOTE] = pl.Series([note or None for note in notes], dtype=pl.String)
+    table, missing_cells = totals[0].columns[0].ref.table, sum(map(sum, gaps.values()))
     return ReviewTable(
-        pl.DataFrame(columns), list(labels), measures, totals[0].columns[0].ref.table
+        pl.DataFrame(columns), list(labels), measures, table, missing_cells=missing_cells
     )
 
 

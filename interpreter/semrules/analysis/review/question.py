@@ -16,6 +16,7 @@ from semrules.book.timeline import Timeline
 from semrules.language.tree import TIME_COLUMN, Ref
 from semrules.messages.diagnostics import Place, SemrulesError, fail, listed, suggest
 from semrules.messages.source import Text
+from semrules.results.review import NOTE, ROWS
 from semrules.runs.job import Job
 
 WHERE, PARTY = "@where", "@party"
@@ -118,6 +119,10 @@ def _grouping(rules: Timeline, table: str, name: str, number: int) -> Grouping:
         time = time_key(book, table) or (instants[0] if len(instants) == 1 else TIME_COLUMN)
         return Grouping(name, "clock" if name in CLOCK_PARTS else "span", Ref(table, time))
     if column := columns.get(name):
+        if name in (ROWS, NOTE):
+            fail(
+                "name", f"a review has a column {name} of its own", place, hint="Rename the column."
+            )
         if column.type.kind == "number" and not column.type.whole and name not in key:
             hint = (
                 "Group by a key, or by a column of text. To choose rows by an amount, use --where."

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from semrules.analysis.review.cells import amount, gap_of, present_on, value_of
+from semrules.analysis.review.cells import amount, gap_of, is_missing, present_on, value_of
+from semrules.analysis.review.groups import short_names
 from semrules.analysis.review.picking import SIZE
 from semrules.analysis.review.question import PARTY
 from semrules.book.model import Column, Table
@@ -39,25 +40,33 @@ def rows_table(
     labels = {name: without_unnamed(rows[name]) for name in table.key}
     if table.party not in table.key and rows[PARTY].count():
         labels["party"] = rows[PARTY]
-    cells: dict[Measure, pl.Expr] = {}
+    cells: dict[Measure, tuple[pl.Expr, pl.Expr]] = {}  # the values, and where they are missing
     notes = []
-    for column in (column for column in columns if column.ref.name not in labels):
-        name = column.ref.name
+    for column, name in short_names(
+        [c for c in columns if c.ref.name not in table.key], labels
+    ).items():
         for side in sides:
-            suffix = SIDE_SUFFIXES[side] if sides[1:] else ""
-            values = pl.col(value_of(column, side))
-            measure = Measure(f"{name}_{suffix}".rstrip("_"), column, "value", suffix)
-            cells[measure] = values.cast(dtype_of(column.type))
-            note = pl.lit(f"{name} is {'unknown' if suffix else 'missing'} {suffix}".strip())
-            notes.append(pl.when(gap_of(value_of(column, side))).then(note))
+            suffix, values = SIDE_SUFFIXES[side] if sides[1:] else "", value_of(column, side)
+            measure = Measure(f"{name}_{suffix}" if suffix else name, column, "value", suffix)
+            cells[measure] = pl.col(values).cast(dtype_of(column.type)), pl.col(gap_of(values))
+            note = f"{name} is unknown {suffix}" if suffix else f"{name} is missing"
+            notes.append(pl.when(gap_of(values)).then(pl.lit(note)))
         if sides[1:] and column.type.kind == "number":
-            cells[Measure(f"{name}_change", column, "value", "change")] = amount(column, sides)
+            change = Measure(f"{name}_change", column, "value", "change")
+            cells[change] = amount(column, sides), is_missing(column, sides)
     for side, other in zip(sides, ("later", "earlier"), strict=False):
         notes.append(pl.when(~pl.col(present_on(side))).then(pl.lit(f"only in the {other} run")))
     frame = rows.select(
         **labels,
-        **{measure.name: values for measure, values in cells.items()},
+        **{measure.name: values for measure, (values, _) in cells.items()},
+        **{measure.gaps: gaps for measure, (_, gaps) in cells.items()},
         **{KEYS: key_text(rows, table.key)},
         **{NOTE: pl.concat_str(notes, separator="; ", ignore_nulls=True).replace("", None)},
     )
-    return ReviewTable(frame, list(labels), list(cells), table.name)
+    return ReviewTable(
+        frame,
+        list(labels),
+        list(cells),
+        table.name,
+        str(table.party) if table.party in table.key else "party",
+    )

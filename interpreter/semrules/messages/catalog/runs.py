@@ -20,7 +20,7 @@ OF_RULEBOOK = define("of_rulebook", "{rulebook} ({rules})")
 REPORTS_DIFFER = define(
     "reports_differ",
     lambda files: (
-        "Published reports were read as the alternative's rulebook says, for both sides, so any "
+        "Published reports were read once, under one rulebook, for both sides, so any "
         f"effect of the differences in {listed(files)} is not shown"
     ),
 )
@@ -105,7 +105,8 @@ def _cells_revised(files: tuple[str, ...], changed: tuple[tuple[str, int], ...],
     columns = listed(f"{column} ({count:,})" for column, count in changed)
     effect = f"{counted(total, 'cell')} revised" if total else "No cell was changed"
     repeated = f" The value was the same in {counted(same, 'cell')}." if same else ""
-    return f"{effect} by {listed(files, 3)}{f': {columns}' if total else ''}.{repeated}"
+    names = (file.replace("\\", "/").rpartition("/")[2] for file in files)  # it may be sent on
+    return f"{effect} by {listed(names, 3)}{f': {columns}' if total else ''}.{repeated}"
 
 
 CELLS_REVISED = define("cells_revised", _cells_revised, since=3)
