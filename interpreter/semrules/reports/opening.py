@@ -95,10 +95,10 @@ class _Sides:
         self.payments = {name for name, c in self.columns.items() if c.summary == "payment"}
         self.before, self.after = _results_of(baseline), _results_of(alternative)
         if isinstance(summary, ComparisonSummary) and summary.runs:
-            # Two releases differ in many rules that the data does not touch.
+            # Two runs may differ in a great many results, so those that have totals stand for all.
+            named = [n for n in summary.columns if self.columns[n].summary] or summary.columns
             self.before, self.after = (
-                [name for name in side if name in summary.columns]
-                for side in (self.before, self.after)
+                [name for name in side if name in named] for side in (self.before, self.after)
             )
         self.steps = [
             {str(ref) for ref, column in side.columns.items() if column.working}

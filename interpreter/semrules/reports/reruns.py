@@ -71,17 +71,17 @@ def _how(runs: ComparedRuns, earlier: Timeline, later: Timeline) -> str:
 
 
 def rows_of_one_run(summary: EffectSummary) -> str:
+    """Name the tables with totals, or else any, in which a run has rows that the other lacks."""
+    totalled = {total.column.partition(".")[0] for total in summary.totals}
+    tables = [name for name in summary.only_on_one_side if name in totalled]
     sentences = []
-    for side, which, fate in (
-        ("alternative", "later", "starts from"),
-        ("baseline", "earlier", "ends in"),
-    ):
-        counts = {table: getattr(rows, side) for table, rows in summary.only_on_one_side.items()}
-        rows = [f"{counted(n, 'row')} of {plain_name(table)}" for table, n in counts.items() if n]
-        if rows:
-            sentences.append(
-                f"Only the {which} run has {with_and(rows)}, where a payment {fate} nothing."
-            )
+    for side, which in (("alternative", "later"), ("baseline", "earlier")):
+        counts = {
+            t: getattr(summary.only_on_one_side[t], side)
+            for t in tables or summary.only_on_one_side
+        }
+        if rows := [f"{counted(n, 'row')} of {plain_name(t)}" for t, n in counts.items() if n]:
+            sentences.append(f"Only the {which} run has {with_and(rows)}.")
     return " ".join(sentences)
 
 
