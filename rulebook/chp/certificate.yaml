@@ -82,7 +82,8 @@ views:
       cite: CER-03-176 condition 20
       note: >-
         The licence asks for an audited certificate, and gives no form for it. These figures are not audited.
-        They are for the trading year, by which the balance is struck.
+        They are for the trading year, by which the balance is struck. The date due follows the anniversary
+        of the licence, so where the two years differ it may come before the trading year ends.
       sections:
         Result: [in_balance, open_to_investigation, first_day, last_day, certificate_due]
         Sources: [bought, imported, total_sources]

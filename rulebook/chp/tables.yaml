@@ -3,6 +3,7 @@ tables:
   chp_suppliers:
     title: CHP suppliers
     key: [supplier]
+    party: supplier
     inputs:
       supplier: {title: The supplier, type: text}
       first_trading_day: {title: The day that its first year starts, type: date}
@@ -89,6 +90,7 @@ tables:
   chp_generators:
     title: CHP generators
     key: [generator]
+    party: generator
     inputs:
       generator: {title: The generator, type: text}
       first_trading_day: {title: The day that its first year starts, type: date}

@@ -49,6 +49,8 @@ def test_a_supplier_in_balance_gets_its_yearly_certificate():
 def test_a_year_with_a_gap_is_not_certified():
     run = semrules.run(supplier_data(top_up=""))
     assert certificate(run)[1]["in_balance"] == "cannot tell"
+    (found,) = certificate(run)[0]["certificates"]
+    assert "top_up" in " ".join(found["missing"])
     assert "could not be completed" in str(semrules.statement(run, party="S")).splitlines()[1]
 
 
@@ -61,3 +63,10 @@ def test_a_comparison_certifies_both_sides():
 def test_a_certificate_must_name_columns_that_exist(rulebook):
     edit(rulebook / "chp/certificate.yaml", "[bought, imported", "[bougth, imported")
     assert "Did you mean bought?" in refusal(semrules.run, supplier_data(), rulebook=rulebook)
+
+
+def test_a_supplier_that_never_traded_is_not_said_to_have_passed():
+    data = supplier_data()
+    edit("chp/chp_suppliers.csv", "\nS,", "\nIdle,2004-01-01,2003-12-01\nS,")
+    (entry,) = semrules.statement(semrules.run(data), party="Idle").summary["statements"]
+    assert not entry["certificates"] and not any(check["passed"] for check in entry["checks"])

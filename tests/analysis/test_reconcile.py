@@ -65,9 +65,10 @@ def test_a_payment_is_compared_to_the_cent_and_mismatches_come_largest_first():
         ("D", "-99.9973"),
         ("B", "-0.0073"),
     ]
-    assert [(row["party"], row["of"], row["difference"]) for row in result.summary["by_party"]] == [
-        ("D", "payments", "-99.9973"),
-        ("B", "payments", "-0.0073"),
+    by_party = result.summary["by_party"]
+    assert [(row["party"], row["of"], row["difference"], row["gross"]) for row in by_party] == [
+        ("D", "payments", "-99.9973", "99.9973"),
+        ("B", "payments", "-0.0073", "0.0073"),
     ]
     assert semrules.run(data).summary["differ_from_supplied"] == {"unit_periods.CIMB": 2}
 

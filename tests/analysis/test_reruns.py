@@ -85,10 +85,8 @@ def test_a_figure_that_one_step_lacks_is_still_in_the_totals():
     compared = semrules.compare(later, against=settled("a"))
     assert total(compared) == (-150, -100, 50)
     assert steps(compared) == [("data of settlement_periods", 0), ("data of unit_periods", 50)]
-    assert steps(compared, PIMB) == [
-        ("data of settlement_periods", 0),
-        ("data of unit_periods", 25),
-    ]
+    # The mean price goes from 75 to 100 in the step that takes the price of 50 away.
+    assert [effect for _, effect in steps(compared, PIMB)] == [25, 0]
 
 
 def test_a_figure_that_a_run_lacks_is_not_taken_as_zero():
@@ -98,6 +96,14 @@ def test_a_figure_that_a_run_lacks_is_not_taken_as_zero():
     assert "leave out 1 figure" in str(compared).splitlines()[0]
     assert compared.by_party.filter(party="A")["change"].item() is None
     assert semrules.statement("c", party="A").totals.filter(payment="CIMB")["change"].item() is None
+
+
+def test_a_run_with_no_figure_at_all_has_no_total():
+    earlier = settled("a", volumes=dict.fromkeys(VOLUMES, ("", 10)))
+    compared = semrules.compare(
+        settled("b", volumes=VOLUMES | {("C", NOON): (1, 0)}), against=earlier
+    )
+    assert total(compared)[::2] == (None, None)
 
 
 def test_the_same_run_twice_has_no_change_and_no_caution():
@@ -194,6 +200,20 @@ def test_an_input_is_found_beneath_a_price(market_run):
 def test_supplied_values_that_the_rules_could_reach_are_a_caution():
     compared = semrules.compare(settled("b", set={"PCAP": 60}), against=settled("a"))
     assert codes(compared, "cautions") == ["supplied_in_later_run"]
+
+
+def test_a_revised_result_that_the_run_computes_is_a_caution_until_it_is_given():
+    invoiced = write("cimb.csv", f"unit,period,CIMB\nA,{NOON},205")
+    compared = semrules.compare(against=settled("a"), revised=invoiced)
+    assert total(compared)[2] == 0 and "revised_but_computed" in codes(compared, "cautions")
+    assert total(semrules.compare(against="a", revised=invoiced, given="CIMB"))[2] == 5
+
+
+def test_a_what_if_can_leave_out_or_replace_the_runs_own_draft():
+    run = settled("a", with_=draft("2 * period.PIMB * (metered - QEX)", CIMB))
+    assert total(semrules.compare(against=run, without="Mod_X")) == (-300, -150, 150)
+    thrice = draft("3 * period.PIMB * (metered - QEX)", CIMB)
+    assert total(semrules.compare(against=run, with_=thrice)) == (-300, -450, -150)
 
 
 def test_a_what_if_starts_from_the_runs_own_options_and_needs_no_files():

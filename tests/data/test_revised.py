@@ -1,6 +1,7 @@
 """`--revised` gives cells that replace those of the same key."""
 
 import json
+from datetime import datetime
 from pathlib import Path
 
 import polars as pl
@@ -8,6 +9,7 @@ import pytest
 
 import semrules
 from settlement import HALF_PAST, NOON, ONE, meters, settlement_data
+from stand_in import ranked_set
 from support import cli, codes, mend, refusal, workbook, write
 
 
@@ -32,6 +34,7 @@ def test_cells_are_replaced_counted_and_sealed(sliced, rows):
         "changed": {"unit_periods.metered": 1},
         "same": {"unit_periods.metered": 1},
         "new_rows": {},
+        "withdrawn_rows": {},
     }
     assert "duplicates_merged" not in codes(run, "notes")
     assert semrules.verify("run", sources=["data", "m.csv"], all=True).ok
@@ -86,6 +89,18 @@ def test_a_revision_wins_over_what_was_published_later():
 def test_a_revision_that_gives_nothing_is_refused():
     Path("empty").mkdir()
     assert "--revised" in refusal(semrules.run, settlement_data("data"), revised="empty")
+    misnamed = write("unit_periods.csv", f"unit,period,reading\nA,{NOON},13")
+    assert "revises nothing" in refusal(semrules.run, "data", revised=misnamed)
+
+
+def test_a_revised_ranked_set_replaces_the_whole_set():
+    start = datetime(2024, 1, 18, 12)
+    Path("old.xml").write_bytes(ranked_set(start, [(50, 10), (90, 5)], "2024-01-19T09:00:00"))
+    Path("new.xml").write_bytes(ranked_set(start, [(40, 10)], "2024-01-18T13:00:00"))
+    run = semrules.run("old.xml", revised="new.xml", out="run")
+    assert run["pricing_periods"].select("QNIV", "PIMB").row(0) == (10, 40)
+    assert run.summary["revised"]["withdrawn_rows"] == {"actions": 1}
+    assert semrules.verify("run", sources=["old.xml", "new.xml"]).ok
 
 
 def test_a_record_that_forgets_which_file_revises_does_not_verify():

@@ -35,6 +35,8 @@ def blocks(name):
         "language.md",
         "analysts.md",
         "offers.md",
+        "reruns.md",
+        "review.md",
         "auditors.md",
         "own-code.md",
         "keeping.md",

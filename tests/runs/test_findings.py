@@ -98,3 +98,17 @@ def test_a_bid_names_its_unit_and_an_earlier_run_still_has_parties():
     assert semrules.review(old, "findings", by="party").table["rows"].sum() == len(
         rows(old / "findings.csv")
     )
+
+
+def test_the_top_groups_of_a_check_are_those_that_fail_it_most():
+    """All seven of B's readings are over the limit, and five of A's."""
+    run = semrules.run(limits(), rulebook="tariff")
+    assert semrules.review(run, "limit", by="party", top=1).table["party"].to_list() == ["B"]
+
+
+def test_a_finding_that_two_runs_word_differently_is_one_finding():
+    semrules.run(limits(), rulebook="tariff", out="a")
+    semrules.run(limits(message="Too much."), rulebook="tariff", out="b")
+    compared = semrules.compare("b", against="a")
+    (of_b,) = semrules.statement(compared, party="B").summary["statements"]
+    assert [(f["rules"], f["message"]) for f in of_b["findings"]] == [("both", "Too much.")] * 7

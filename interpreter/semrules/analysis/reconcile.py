@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
-from functools import cached_property, reduce
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Unpack, cast
 
@@ -18,7 +18,6 @@ from semrules.book.selection import PathLike
 from semrules.book.timeline import Timeline
 from semrules.columns.series import as_decimals, broadcast
 from semrules.columns.values import (
-    EXACT,
     FIRST_UNCOVERED_CODE,
     NOT_APPLICABLE,
     absent_of,
@@ -264,20 +263,31 @@ def _summarise(
 
 def _by_party(mismatches: pl.DataFrame, columns: Sequence[Column]) -> list[PartyMismatches]:
     """Net each party's mismatched payments in each currency. Any other result is totalled alone."""
-    by_name = {str(column.ref): column for column in columns}
-    column, found = pl.col("table") + "." + pl.col("name"), dict[tuple[str, str, str], list[Any]]()
-    sums = mismatches.drop_nulls("party").group_by("party", column)
-    for party, name, cells, total in sums.agg(pl.len(), pl.sum("difference")).rows():
-        result = by_name[name]
-        of = PAYMENTS if result.summary == "payment" else name
-        is_amount = result.type.kind == "number" and result.is_summed
-        found.setdefault((party, of, result.unit), []).append((cells, total if is_amount else None))
-    rows = [
-        PartyMismatches(
-            *group,
-            sum(cells for cells, _ in parts),
-            None if parts[0][1] is None else reduce(EXACT.add, (total for _, total in parts)),
-        )
-        for group, parts in sorted(found.items())
-    ]
-    return sorted(rows, key=lambda row: (row.of != PAYMENTS, -abs(row.difference or Decimal(0))))
+    kinds = pl.DataFrame(
+        [
+            (*c.ref, PAYMENTS if c.summary == "payment" else str(c.ref), c.unit, c.is_summed)
+            for c in {*columns}
+        ],
+        {**dict.fromkeys(("table", "name", "of", "unit"), pl.String), "is_summed": pl.Boolean},
+        orient="row",
+    )
+    groups = (
+        mismatches.drop_nulls("party")
+        .join(kinds, ["table", "name"])
+        .group_by("party", "of", "unit")
+    )
+    difference, is_summed = pl.col("difference"), pl.col("is_summed").first()
+    sums = groups.agg(
+        pl.len(),
+        net=pl.when(is_summed).then(difference.sum()),
+        gross=pl.when(is_summed).then(difference.abs().sum()),
+    )
+    in_order = sums.sort(
+        pl.col("of") != PAYMENTS,
+        -pl.col("gross"),
+        "party",
+        pl.col("of").alias("name"),
+        "unit",
+        nulls_last=True,
+    )
+    return [PartyMismatches(*row) for row in in_order.rows()]

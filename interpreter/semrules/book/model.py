@@ -425,6 +425,7 @@ class Rulebook:
     root: Block = field(repr=False)
     citable: frozenset[str]
     is_shipped: bool = False
+    is_stored: bool = False  # in a sealed run, so that it has no folder for a user to name
     sources: Mapping[str, SourceFile] = field(factory=dict, repr=False)
     corrections: list[Correction] = field(factory=list, repr=False)
     versions: dict[str, Modification] = field(factory=dict, repr=False)

@@ -84,17 +84,6 @@ class Selection:
             add(runs.SET(parameter=name, value=value), values=(*so_far.values, (name, value)))
         return steps
 
-    def followed_by(self, later: Selection) -> Selection:
-        """Return this selection with another's changes too. Those prevail where the two clash."""
-        named = {*later.without, *(added.name for added in later.additions)}
-        return Selection(
-            (*(added for added in self.additions if added.name not in named), *later.additions),
-            (*(name for name in self.without if name not in named), *later.without),
-            tuple((dict(self.values) | dict(later.values)).items()),
-            later.rules_on or self.rules_on,
-            later.known_at or self.known_at,
-        )
-
     def to_json(self) -> dict[str, Any]:
         return {
             "with": [str(addition) for addition in self.additions],
@@ -108,7 +97,8 @@ class Selection:
 def suggested_command(book: Rulebook | None, *words: str) -> str:
     """Return a command for the user to type, which names the rulebook unless it is the shipped one."""
     return shell_command(
-        *words, *(["--rulebook", book.folder] if book and not book.is_shipped else [])
+        *words,
+        *(["--rulebook", book.folder] if book and not (book.is_shipped or book.is_stored) else []),
     )
 
 
@@ -169,7 +159,8 @@ def addition(book: Rulebook, written: Text, folder: Path | None = Path()) -> Add
     for file in (name, f"{name}.yaml") if folder else ():
         if folder and os.path.isfile(folder / file):
             return Addition(file, read_text(folder / file, file), start)
-    message = f"there is no modification {'or file ' if folder else ''}called {name}"
+    others = "or run or rulebook " if written.file.name == "--against" else "or file "
+    message = f"there is no modification {others if folder else ''}called {name}"
     place = written.place if written.file.content != written else Place(written.file.name)
     versions = [known for known in book.versions if known.startswith(f"{name.partition('@')[0]}@")]
     hint = (

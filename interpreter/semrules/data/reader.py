@@ -79,7 +79,7 @@ def read_revisions(
     )
     added = inputs.originals.files if inputs.originals else []
     # One record cannot say that some files were read in one way and some in another.
-    is_recorded = stored.originals and stated == own
+    is_recorded = stored.originals and stated == evolve(own, map=own.map or stated.map)
     inputs.originals = evolve(known, files=[*known.files, *added]) if is_recorded else None
     inputs.log = stored.log.followed_by(inputs.log)
     return inputs
@@ -189,6 +189,12 @@ class Reader:
         if len(set(numbers.values())) < count:
             hint = "Give each file once, with the keys of its rows and the cells that change."
             fail("table", "this gives no table of its own", Place("--revised"), hint=hint)
+        book = inputs.timeline.book
+        for number in numbers.keys() & inputs.headings.keys():
+            if all(ref.name in book.tables[ref.table].key for ref in inputs.headings[number]):
+                hint = "Name its other columns as the table does, or give a --map."
+                message = "only the keys of this revision could be read, so it revises nothing"
+                fail("table", message, Place(inputs.files[number]), hint=hint)
         inputs.revisions |= numbers
 
     def read_source(self, source: Source, name: str) -> bool:

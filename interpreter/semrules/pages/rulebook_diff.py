@@ -83,7 +83,8 @@ def rulebook_diff(before: Timeline, after: Timeline, day: date | None = None) ->
 
 
 def rulebook_name(book: Rulebook) -> str:
-    return "the shipped rulebook" if book.is_shipped else book.folder
+    own = "the run's own rulebook" if book.is_stored else book.folder
+    return "the shipped rulebook" if book.is_shipped else own
 
 
 def _start_in_words(calendar: Calendar, instant: datetime) -> str:

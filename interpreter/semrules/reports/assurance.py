@@ -22,6 +22,7 @@ from semrules.render.document import (
 from semrules.results.statement import Certificate, PartyStatement
 
 _ANSWERS = {"true": "yes", "false": "no", None: "does not apply"}
+_WHEN: dict[str | None, str] = {"baseline": "before only", "alternative": "after only"}
 _FINDINGS_SHOWN = 3  # in the terminal
 
 
@@ -40,13 +41,21 @@ def checks_verdict(statement: PartyStatement) -> str:
         "had no data": sum(not check.was_made for check in checks),
     }
     parts = with_and([f"{count:,} {words}" for words, count in outcomes.items() if count])
-    return f"{counted(findings, 'finding') if findings else 'No finding'}. Of the checks, {parts}."
+    found = counted(findings, "finding") if findings else "No finding"
+    if findings and "rules" in statement.findings:
+        before, after = (
+            int((statement.findings["rules"] != side).sum()) for side in ("alternative", "baseline")
+        )
+        return (
+            f"{counted(before, 'finding')} before, and {after:,} after, when of the checks {parts}."
+        )
+    return f"{found}. Of the checks, {parts}."
 
 
 def largest_findings(statement: PartyStatement) -> Only:
     rows = statement.findings.head(_FINDINGS_SHOWN).to_dicts()
     lines = [
-        Paragraph(f"{row['message']} [{row['clause']}]", "bullet", row.get("rules", ""))
+        Paragraph(f"{row['message']} [{row['clause']}]", "bullet", _WHEN.get(row.get("rules"), ""))
         for row in rows
     ]
     return Only(("text", "details"), lines)
@@ -88,7 +97,9 @@ def certificate_section(certificate: Certificate, sides: Sequence[str]) -> Secti
     note = " ".join(view.settings.get("note", "").split())
     source = Paragraph(f"{view.settings['cite']}. {note}".strip(), "small")
     title = ", ".join(filter(None, [view.title, format_row(certificate.keys)]))
-    return Section(title, [TableBlock(["", "", *sides, ""], rows, key_columns=2), source])
+    reasons = with_and(list(map(str, certificate.missing_because)))
+    gaps = Paragraph(f"This is incomplete, because {reasons}." if reasons else "", "alert")
+    return Section(title, [gaps, TableBlock(["", "", *sides, ""], rows, key_columns=2), source])
 
 
 def _cell(column: Column, text: str | None) -> TableCell:

@@ -76,7 +76,7 @@ def rulebook_line(book: Rulebook, *, is_stored: bool = False) -> list[DocumentBl
     where = f"as shipped with semrules {__version__}" if book.is_shipped else f"in {book.folder}"
     if extends := book.root.get("extends"):
         where += f", over {f'the one shipped with semrules {__version__}' if extends == SHIPPED else extends}"
-    where = "as stored in the run" if is_stored else where
+    where = "as stored in the run" if is_stored or book.is_stored else where
     return [
         in_terminal(Paragraph(f"Rulebook: {book.title}, {where}.")),
         Only(("html", "xlsx", "docx"), [Paragraph(f"Rulebook: {book.title}.", "small")]),

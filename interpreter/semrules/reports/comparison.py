@@ -100,7 +100,7 @@ def comparison_report(
         *common.warning_blocks(summary.warnings),
         *common.note_blocks(summary.notes),
         *common.reliance_blocks(summary.rests_on),
-        *common.rulebook_line(alternative.book, is_stored=reruns.is_stored(summary)),
+        *common.rulebook_line(alternative.book),
         Only(("xlsx",), [Paragraph(_HOW_TO_READ)]),
         Only(
             ("details", "html"),

@@ -76,6 +76,7 @@ def _what_is_changed(summary: EffectSummary, baseline: Timeline, alternative: Ti
     run = summary.what_if_on if isinstance(summary, ComparisonSummary) else None
     subject = f"On the run {run.name}, the alternative" if run and run.name else "The alternative"
     unchanged = "has the rules in force" if rivals else "has the same rules"
+    unchanged = "leaves that out" if run and rivals else unchanged
     sentences = [
         *[f"The baseline applies {with_and(rivals)}"] * bool(rivals),
         f"{subject} {with_and(parts) or unchanged}",
@@ -127,7 +128,8 @@ class _Sides:
         if self.moved:
             return " ".join([self._price_move() or self._other_moves(), *presence])
         if summary.only_on_one_side:
-            return " ".join([*presence, "In the rows that both runs have, no value moves."])
+            shared = f"In the rows that both runs have, no {'other ' * bool(presence)}value moves."
+            return " ".join([*presence, shared])
         other = "" if only_loses else "other "
         is_in_doubt = summary.cannot_tell or summary.cautions or summary.gap_notices
         none = (

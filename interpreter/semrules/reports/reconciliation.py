@@ -101,11 +101,15 @@ def _by_party(summary: ReconciliationSummary) -> Section:
             row.party,
             "Payments" if row.of == PAYMENTS else common.label(row.of, summary.titles),
             row.mismatches,
-            *(["", ""] if row.difference is None else [Figure(row.difference, True), row.unit]),
+            *(
+                [""] * 3
+                if row.gross is None
+                else [Figure(row.difference, True), Figure(row.gross), row.unit]
+            ),
         ]
         for row in summary.by_party
     ]
-    header = ["Party", "Of", "Mismatches", "Computed less published", ""]
+    header = ["Party", "Of", "Mismatches", "Computed less published", "Gross", ""]
     more = f"--details has {len(rows) - _ROWS_SHOWN:,} more." if len(rows) > _ROWS_SHOWN else ""
     first = Only(("text",), [TableBlock(header, rows[:_ROWS_SHOWN]), Paragraph(more)])
     return Section("Mismatches by party", [first, details(TableBlock(header, rows))])

@@ -8,7 +8,8 @@ from pathlib import PurePath
 
 from semrules.book.timeline import Timeline
 from semrules.messages.catalog import reruns
-from semrules.messages.catalog.runs import OF_RULEBOOK
+from semrules.messages.catalog.reasons import NO_SUCH_RULE
+from semrules.messages.catalog.runs import DAYS
 from semrules.messages.diagnostics import counted, with_and
 from semrules.messages.layout import format_amount, format_instants, format_row
 from semrules.messages.message import Message
@@ -56,7 +57,7 @@ def _how(runs: ComparedRuns, earlier: Timeline, later: Timeline) -> str:
     old, new = runs.baseline.program, runs.alternative.program
     parts = []
     if earlier.selection != later.selection:
-        before = f", in place of {earlier.selection}" if earlier.selection.steps else ""
+        before = f"; before, {earlier.selection}" if earlier.selection.steps else ""
         is_named_alike = str(earlier.selection) == str(later.selection)
         parts.append("another text of a draft" if is_named_alike else f"{later.selection}{before}")
     if old and new and old != new:
@@ -89,11 +90,8 @@ def causes(summary: ComparisonSummary, payments: Collection[str]) -> str:
     """Split the change in all the payments of each currency between the data and the rules."""
     steps = [(_cause(step.change["changes"]), step.effects) for step in summary.steps]
     by_unit: dict[str, dict[str, Decimal]] = {}
-    for total in (
-        total
-        for total in summary.totals
-        if total.column in payments and total.column in summary.columns
-    ):
+    totals = [total for total in summary.totals if total.column in payments]
+    for total in (t for t in totals if t.column in summary.columns and t.change is not None):
         for cause, effects in steps:
             amounts = by_unit.setdefault(total.unit, {})
             amounts[cause] = amounts.get(cause, Decimal(0)) + (effects[total.column] or 0)
@@ -101,8 +99,8 @@ def causes(summary: ComparisonSummary, payments: Collection[str]) -> str:
         with_and([f"{format_amount(n, True)} {unit} from {cause}" for cause, n in amounts.items()])
         for unit, amounts in by_unit.items()
     )
-    is_partial = any(total.left_out for total in summary.totals if total.column in payments)
-    which = "The payments that both runs could compute" if is_partial else "All payments together"
+    is_partial = any(total.left_out for total in totals)
+    which = "The payments whose change is known" if is_partial else "All payments together"
     return f"{which} move by {'; and by '.join(parts)}." if by_unit else ""
 
 
@@ -112,15 +110,19 @@ def _cause(changes: Sequence[Message]) -> str:
 
 
 def what_is_unknown(summary: ComparisonSummary) -> str:
-    one_sided = sum(summary.lost_because.values())
+    # A rule that the later run lacks is a change that is known.
+    one_sided = sum(n for why, n in summary.lost_because.items() if not NO_SUCH_RULE.matches(why))
     counts = {
         "that only the earlier run could compute": one_sided,
-        "that neither run could compute": sum(summary.missing_on_both_sides.values()),
+        "with no value in either run": sum(summary.missing_on_both_sides.values()),
     }
     parts = [f"{counted(count, 'figure')} {words}" for words, count in counts.items() if count]
     sentences = [f"The change is unknown for {with_and(parts)}."] if parts else []
     if left_out := sum(total.left_out for total in summary.totals):
         sentences.append(f"The totals leave out {counted(left_out, 'figure')} that a run lacks.")
+    if summary.days:
+        days = DAYS(first=summary.days.from_, last=summary.days.to)
+        sentences.append(f"Only the results of {days} are compared.")
     if summary.cautions:
         sentences.append(f"Read the caution{'s' if summary.cautions[1:] else ''}.")
     return " ".join(sentences)
@@ -165,9 +167,3 @@ def digests(summary: ComparisonSummary) -> Iterator[str]:
     for words, run in named.items():
         if run and run.digest:
             yield f"{words} of release {run.program}, with the digest {run.digest}."
-
-
-def is_stored(summary: ComparisonSummary) -> bool:
-    """Tell whether the alternative's rulebook is the one that a sealed run holds."""
-    run = summary.runs.alternative if summary.runs else summary.what_if_on
-    return bool(run and run.digest) and not OF_RULEBOOK.matches(summary.alternative)

@@ -9,6 +9,7 @@ import polars as pl
 from attrs import frozen
 
 from semrules.book.timeline import Timeline
+from semrules.language.tree import TIME_COLUMN
 from semrules.messages.catalog.runs import CELLS_REVISED, TEXT
 from semrules.messages.diagnostics import counted, with_and
 from semrules.messages.layout import shell_command
@@ -27,7 +28,12 @@ from semrules.render.document import (
 )
 from semrules.reports import common
 from semrules.reports.review_charts import review_charts
-from semrules.reports.review_tables import explain_words, listing_blocks, overview_blocks
+from semrules.reports.review_tables import (
+    explain_words,
+    heading_text,
+    listing_blocks,
+    overview_blocks,
+)
 from semrules.results.comparison import ComparisonSummary
 from semrules.results.review import KEYS, ROWS, ReviewSummary, RowsLookedAt
 from semrules.results.run import RunSummary
@@ -95,6 +101,7 @@ def _what(summary: ReviewSummary, context: ReviewContext) -> str:
     if summary.kind == "groups":
         by = f" by {with_and(list(map(common.plain_name, summary.by)))}" if summary.by else ""
         largest = f", the largest {shown:,} of the groups" if summary.top else ""
+        largest += f" by {heading_text(summary.ranked_by)}" if summary.ranked_by else ""
         names = [label.symbol if labels[1:] else str(label) for label in labels] or ["Findings"]
         over = f", over {scope}" if len(summary.counts) == 1 else ""
         return f"{with_and(names)}{by}{largest}{over}"
@@ -136,6 +143,9 @@ def _what_is_left_out(summary: ReviewSummary) -> Iterator[str]:
     if undecided := sum(table.undecided for table in summary.counts.values()):
         rows = counted(undecided, "more row")
         yield f"Cannot tell whether the filter holds in {rows}, as a figure is missing."
+    amounts = (measure.column for measure in summary.main.measures if measure.how != "value")
+    if any(column.unit.partition("/")[0] == OWN_CURRENCY for column in amounts):
+        yield "Each row has its own currency and none is converted, so group by it if they differ."
     if summary.is_of_findings:
         if missing and is_by_size:
             yield f"There is no size for {counted(missing, 'finding')}."
@@ -159,10 +169,9 @@ def _how_to_read(summary: ReviewSummary, context: ReviewContext) -> Iterator[str
         yield f"{column.ref.name}{title} is {hows}{unit}.{undeclared}"
     if summary.kind == "groups" and len(summary.counts) > 1:
         yield f"The rows that are counted are those of {common.plain_name(table.table)}."
-    if any(column.unit.partition("/")[0] == OWN_CURRENCY for column in table.by_result):
-        yield f"An amount in {OWN_CURRENCY} is in its own row's currency, and none is converted."
-    if {*summary.by} & {"hour", "weekday", *book.calendar.spans}:
-        yield f"Time is local ({book.calendar.zone}), and a span goes by its start."
+    if time := summary.timed_by:
+        source = book.tables[time.table].dated_by if time.name == TIME_COLUMN else time.name
+        yield f"A row's time is its {' '.join(str(source).split())}, in {book.calendar.zone}."
     if summary.draw and summary.draw.certain:
         yield f"Size alone put {counted(summary.draw.certain, 'row')} in the sample."
 

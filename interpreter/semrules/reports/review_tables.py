@@ -164,4 +164,5 @@ def overview_blocks(summary: ReviewSummary, rules: Timeline) -> Iterator[Documen
             Only(("text",), [table_block(table, _PARTIES_IN_TERMINAL), more]),
             details(table_block(table, table.frame.height)),
         ]
-        yield Section(f"Findings by party{side}, each with its largest", blocks)
+        example = "its largest" if table.frame["largest"].count() else "one of them"
+        yield Section(f"Findings by party{side}, each with {example}", blocks)

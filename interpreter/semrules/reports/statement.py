@@ -179,7 +179,7 @@ def _amount_due(statement: PartyStatement) -> str:
                 f"{outcome[0].upper()}{outcome[1:]}{'' if due else f' in {line.unit}'}."
             )
         else:
-            known = "" if due is None else f" On those that both runs have, {outcome}."
+            known = "" if due is None else f" On the figures that are known, {outcome}."
             sentences.append(
                 f"Cannot tell all that is due in {line.unit}, as figures are missing.{known}"
             )

@@ -28,7 +28,8 @@ class MatchCounts:
 class PartyMismatches:
     """A party's mismatches `of` one result, or of all its `PAYMENTS` in one currency.
 
-    `difference` is the computed less the published total, for a result that can be summed.
+    `difference` is the computed less the published total, for a result that can be summed. `gross`
+    adds the mismatches without their signs, so that two which cancel still show.
     """
 
     party: str
@@ -36,6 +37,7 @@ class PartyMismatches:
     unit: str
     mismatches: int
     difference: Decimal | None
+    gross: Decimal | None
 
 
 @frozen(kw_only=True)

@@ -105,6 +105,8 @@ class ReviewSummary:
     by: Sequence[str] = ()
     where: str | None = None
     top: int | None = None
+    ranked_by: Measure | None = None  # the figure by which the largest groups were chosen
+    timed_by: Ref | None = None  # the column whose time decides a row's hour, weekday or span
     draw: Draw | None = None
     is_of_findings: bool = False
     largest: Sequence[ReviewTable] = ()

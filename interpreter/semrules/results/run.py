@@ -86,13 +86,15 @@ class Revisions:
     """What the files that were given with `--revised` did.
 
     `changed` counts each column's cells that got another value or a first one, and `same` those
-    that were given the value that they had. `new_rows` counts the keys that no other file has.
+    that were given the value that they had. `new_rows` counts the keys that no other file has,
+    and `withdrawn_rows` those that a revised edition of a report no longer has.
     """
 
     files: list[str]
     changed: dict[str, int]
     same: dict[str, int]
     new_rows: dict[str, int]
+    withdrawn_rows: dict[str, int]
 
 
 @frozen(kw_only=True)

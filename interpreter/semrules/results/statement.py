@@ -108,6 +108,7 @@ class Certificate(NamedTuple):
     view: View
     keys: Mapping[str, str]
     sections: Mapping[str, Sequence[tuple[Column, Sequence[str | None]]]]
+    missing_because: Sequence[Message]
 
     def to_json(self, sides: Sequence[str]) -> dict[str, Any]:
         lines = [
@@ -121,7 +122,8 @@ class Certificate(NamedTuple):
             for heading, section in self.sections.items()
             for column, texts in section
         ]
-        return {"name": self.name, "title": self.view.title, "keys": self.keys, "lines": lines}
+        about = {"name": self.name, "title": self.view.title, "keys": self.keys}
+        return {**about, "lines": lines, "missing": list(map(str, self.missing_because))}
 
 
 @frozen(eq=False)

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from semrules.book.build import modification_of
 from semrules.book.timeline import Timeline
 from semrules.data.records.inputs import Inputs
-from semrules.data.records.revisions import CHANGED, NEW_ROWS, SAME
+from semrules.data.records.revisions import CHANGED, NEW_ROWS, SAME, WITHDRAWN_ROWS
 from semrules.language.tree import Ref
 from semrules.messages.catalog import runs as notices
 from semrules.messages.diagnostics import notices_of
@@ -31,7 +31,7 @@ def run_warnings(timeline: Timeline, usage: Usage) -> list[Message]:
 
 def revisions_of(inputs: Inputs, usage: Usage) -> Revisions | None:
     """Return what the revised files did to the data, or None if there were none."""
-    counts = (_revised(usage, kind) for kind in (CHANGED, SAME, NEW_ROWS))
+    counts = (_revised(usage, kind) for kind in (CHANGED, SAME, NEW_ROWS, WITHDRAWN_ROWS))
     return Revisions(inputs.revised_files, *counts) if inputs.revisions else None
 
 
@@ -39,7 +39,14 @@ def revision_notes(inputs: Inputs, usage: Usage) -> list[Message]:
     if not (found := revisions_of(inputs, usage)):
         return []
     changed, same = list(found.changed.items()), sum(found.same.values())
-    return [notices.CELLS_REVISED(files=found.files, changed=changed, same=same)]
+    return [
+        notices.CELLS_REVISED(
+            files=found.files,
+            changed=changed,
+            same=same,
+            withdrawn=sum(found.withdrawn_rows.values()),
+        )
+    ]
 
 
 def _revised(usage: Usage, wanted: str) -> dict[str, int]:

@@ -80,12 +80,9 @@ def naming_the_rulebooks(
         for path in differing_files(baseline, alternative)
         if path.startswith("reports/") and path in baseline.sources
     ]
-    stored = "the run's own rulebook" if summary.what_if_on else ""
     return evolve(
         summary,
-        baseline=messages.OF_RULEBOOK(
-            rules=summary.baseline, rulebook=stored or rulebook_name(baseline)
-        ),
+        baseline=messages.OF_RULEBOOK(rules=summary.baseline, rulebook=rulebook_name(baseline)),
         alternative=messages.OF_RULEBOOK(
             rules=summary.alternative, rulebook=rulebook_name(alternative)
         ),

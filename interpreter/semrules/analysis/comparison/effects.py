@@ -40,10 +40,10 @@ _EVERY_ROW = (pl.Series([True]), pl.Series([True]))
 
 @define
 class Effects:
-    """`sums` has, for each party and month, three columns for each side.
+    """`sums` has, for each party and month, these columns for each side.
 
     One is the amount, named by the side's number. With "#" before that is the count of its values,
-    and with "?" that of the cells whose amount is unknown.
+    with "!" that of its missing cells, and with "?" that of the cells whose amount is unknown.
     """
 
     counts: dict[Ref, dict[str, int]] = field(factory=dict)
@@ -272,6 +272,8 @@ class TableEffects:
             "one_sided": self.shown & ~usable & ((sides[0].codes == 0) != (sides[-1].codes == 0)),
         }
         cells |= {str(index): as_decimals(side.values) for index, side in enumerate(sides)}
+        for index, has_row in zip((0, len(sides) - 1), self.present, strict=True):
+            cells[f"!{index}"] = (sides[index].codes > NOT_APPLICABLE.code) & has_row & self.shown
         undecided = [step.cells(column.ref) & self.shown for step in self.steps]
         cells |= {f"?{index}": mask for index, mask in enumerate(undecided, 1)}
         frame = pl.DataFrame({name: self._full(series) for name, series in cells.items()})

@@ -170,7 +170,9 @@ def _is_uninformative(rows: Sequence[Mapping[str, Any]], sides: int) -> bool:
 
 
 def _total(rows: Sequence[Mapping[str, Any]], side: int) -> Decimal | None:
-    if any(row.get(f"?{side}") for row in rows):
+    """A total is unknown if a cell is undecided, or if the side has missing cells and no others."""
+    has_values, has_gaps = (any(row.get(f"{mark}{side}") for row in rows) for mark in "#!")
+    if any(row.get(f"?{side}") for row in rows) or (has_gaps and not has_values):
         return None
     return sum((row[str(side)] for row in rows), Decimal(0))
 

@@ -15,6 +15,7 @@ from semrules.analysis.comparison.against import check_same_rows
 from semrules.analysis.comparison.result import Comparison
 from semrules.analysis.comparison.sides import compare_timelines
 from semrules.analysis.reruns.two_runs import compare_runs, described
+from semrules.analysis.reruns.what_if import laid_over, parse_what_if
 from semrules.book.build import timeline
 from semrules.book.files.loader import open_rulebook
 from semrules.book.timeline import Timeline
@@ -27,10 +28,10 @@ from semrules.messages.diagnostics import Place, fail, with_and
 from semrules.messages.message import Message
 from semrules.runs.collector import collect
 from semrules.runs.days import Days, read_days
-from semrules.runs.job import Job, with_rules
+from semrules.runs.job import Job, check_given, make_plan, with_rules
 from semrules.runs.record.handle import MANIFEST, SIDES, Record
 from semrules.runs.record.seal import seal, storing_inputs
-from semrules.runs.request import Request, RunOptions, open_request
+from semrules.runs.request import RunOptions, open_request
 from semrules.runs.result import Run
 
 
@@ -94,29 +95,33 @@ def _is_empty(value: object) -> bool:
 def _what_if(run: Run, options: RunOptions, out: Destination, progress: Progress) -> Comparison:
     job, record = run._job.alone_within(Days()), run._record
     book = open_rulebook(options["rulebook"]) if options.get("rulebook") else job.timeline.book
-    request, own = Request.parse(book, options), job.timeline.selection
-    reading = [] if request.revised else ["timezone", "decimal", "map"]
-    _refuse(options, ["given", *reading], "the run's data has been read already")
+    own = job.timeline
+    request = parse_what_if(own, book, options)
+    if not request.revised:
+        _refuse(options, ["given", "timezone", "decimal", "map"], "no data is read")
     if not (request.selection.steps or request.revised or options.get("rulebook")):
         hint = "Name a later run first; or give --with, --without, --set or --revised."
         fail("usage", "there is nothing to compare that run with", Place("--against"), hint=hint)
-    chosen = timeline(book, own.followed_by(request.selection))
+    chosen = laid_over(own, book, request.selection)
     if record and not job.inputs.originals:
         job.inputs.originals, job.inputs.map = record.originals(), record.map_file()
     job = evolve(job, cuts=None, recorded=None, only=())
     if request.revised:
         inputs = read_revisions(job.inputs, request.revised, chosen, request.conventions, progress)
         later = with_rules(evolve(job, inputs=inputs), chosen)
+        given = later.plan.given | make_plan(chosen, request.given).given
+        later = evolve(later, plan=evolve(later.plan, given=given))
+        check_given(later.plan, inputs)
         return _compare(run, later, request.days, out, progress)
     job = evolve(job, days=request.days or job.days)
     baseline, steps = job.timeline, dict[Message, Timeline]()
     if options.get("rulebook"):
         check_same_rows(job, baseline, chosen)
-        steps[messages.THE_RULEBOOK()] = timeline(chosen.book, own)
+        steps[messages.THE_RULEBOOK()] = timeline(chosen.book, own.selection)
     else:
-        baseline = timeline(chosen.book, own)
+        baseline = timeline(chosen.book, own.selection)
     for step, selection in request.selection.steps.items():
-        steps[step] = timeline(chosen.book, own.followed_by(selection))
+        steps[step] = laid_over(own, chosen.book, selection)
     with atomic_folder(out.folder, _folders([run])) if out.folder else nullcontext() as folder:
         return compare_timelines(
             job,

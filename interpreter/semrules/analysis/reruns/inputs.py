@@ -41,6 +41,7 @@ class RevisedInputs:
     def __init__(self, jobs: Sequence[Job], rules: Timeline, progress: Progress) -> None:
         self.jobs, self.rules = jobs, rules
         self.tables: dict[str, InputChanges] = {}
+        self.columns: set[Ref] = set()  # those that differ in a row that both runs have
         self.cells = Spool()
         inputs = [job.inputs for job in jobs]
         parts = [
@@ -104,6 +105,7 @@ class RevisedInputs:
             if (rows := before.ne_missing(after).arg_true()).is_empty():
                 continue
             changed += int(in_both[rows].sum())
+            self.columns |= {Ref(table, name)} if in_both[rows].any() else set()
             cells = old.select(key)[rows].with_columns(
                 rows.alias("@row"),
                 pl.lit(name).alias("@name"),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 import polars as pl
 
@@ -53,11 +53,19 @@ class MeasuredRuns:
     """This class holds the figures of the earlier run, and those after each of the `steps`.
 
     `epochs` has the rule sets that each run's rows fall under. `pinned` counts the later run's
-    supplied cells that the change of rules could reach.
+    supplied cells that the change of rules, or of the `revised` columns, could reach.
     """
 
-    def __init__(self, jobs: Sequence[Job], rules: Timeline, columns: Columns, days: Days) -> None:
+    def __init__(
+        self,
+        jobs: Sequence[Job],
+        rules: Timeline,
+        columns: Columns,
+        days: Days,
+        revised: Collection[Ref],
+    ) -> None:
         self.jobs, self.rules, self.columns = jobs, rules, columns
+        self.revised = dict.fromkeys(revised, ALWAYS)
         self.steps: list[RerunStep] = []
         self.epochs: list[set[int]] = [set(), set()]
         self.pinned: Counter[Ref] = Counter()
@@ -89,7 +97,7 @@ class MeasuredRuns:
     def _spool(self, job: Job, columns: Columns, end: int | None, progress: Progress) -> Spool:
         """`end` is 0 for the earlier run, 1 for the later one, and None for a step between."""
         spool, earlier = Spool(), self.jobs[0].plan
-        influence = Influence(earlier, job.plan) if end else None
+        influence = Influence(earlier, job.plan, self.revised) if end else None
 
         def of_slice(engine: ColumnarEvaluator) -> tuple[dict[str, Piece], ColumnarEvaluator]:
             tables = [table for table in columns if columns[table] and engine.rows.height(table)]
@@ -191,12 +199,27 @@ def _sides(column: Column, frames: Sequence[pl.DataFrame]) -> list[Vector]:
     to the step that completes its data.
     """
     first, *between, last = (cells_of(f, str(column.ref), dtype_of(column.type)) for f in frames)
-    # Where the one run that has a row lacks its figure, the change is unknown and not a loss.
-    sides = [choose(~frames[0][PRESENT] & (last.codes > NOT_APPLICABLE.code), last, first)]
-    last = choose(~frames[-1][PRESENT] & (first.codes > NOT_APPLICABLE.code), first, last)
-    for step, frame in zip(between, frames[1:], strict=False):
+    ends = zip((frames[0], frames[-1]), (first, last), (last, first), strict=True)
+    first, last = (choose(_has_nothing_to_say(column, *end), end[2], end[1]) for end in ends)
+    sides = [first]
+    for step in between:
         has_lost = step.codes > NOT_APPLICABLE.code
-        if column.summary == "mean":  # of which a row that the later run lacks may drop out
-            has_lost = (step.codes != 0) & (frame[PRESENT] | frames[-1][PRESENT])
+        if column.summary == "mean":  # a row that the later run lacks drops out with its value
+            has_lost, step = (step.codes != 0) & frames[-1][PRESENT], choose(has_lost, last, step)
         sides.append(choose(has_lost, sides[-1], step) if column.summary else last)
     return [*sides, last]
+
+
+def _has_nothing_to_say(
+    column: Column, frame: pl.DataFrame, own: Vector, other: Vector
+) -> pl.Series:
+    """Mark the cells in which a run is taken to agree with the other, for want of a row or a rule.
+
+    Where the one run that has a row lacks its figure, the change is unknown and not a loss. A rule
+    that only one run has is no change where it gives no value, or is a check that passes.
+    """
+    is_unknown = ~frame[PRESENT] & (other.codes > NOT_APPLICABLE.code)
+    if column.summary:
+        return is_unknown
+    is_unremarkable = other.values.fill_null(True) if column.role == "check" else other.codes != 0
+    return is_unknown | ((own.codes == no_rule(column.ref).code) & is_unremarkable)

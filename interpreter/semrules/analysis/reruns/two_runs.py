@@ -26,7 +26,11 @@ from semrules.data.writing.spelling import split_keys
 from semrules.data.writing.tables import TableWriter
 from semrules.language.tree import Ref
 from semrules.messages.catalog import reruns as messages
-from semrules.messages.catalog.comparisons import NO_EFFECT_ON_DATA
+from semrules.messages.catalog.comparisons import (
+    NO_EFFECT_ON_DATA,
+    SUPPLIED_AND_NOT_COMPUTABLE,
+    SUPPLIED_AND_PREFERRED,
+)
 from semrules.messages.diagnostics import Place, fail, listed
 from semrules.messages.message import Message
 from semrules.results.comparison import (
@@ -60,10 +64,9 @@ def compare_runs(
     rules = merge_timelines([job.timeline for job in reversed(jobs)])
     _check_keys(jobs)
     columns, left_out = _compared_columns(runs, rules)
-    revised, measured = (
-        RevisedInputs(jobs, rules, progress),
-        MeasuredRuns(jobs, rules, columns, days),
-    )
+    revised = RevisedInputs(jobs, rules, progress)
+    kept = jobs[0].days if jobs[0].days == jobs[1].days else days
+    measured = MeasuredRuns(jobs, rules, columns, kept, revised.columns)
     measured.compute(steps_between(jobs[0], jobs[1], revised.tables), progress)
     effects, changes = Effects(), ChangedCells(jobs[1].store.partition, folder)
     for part, tables in measured.batches(progress):
@@ -177,10 +180,18 @@ def _unlike(old: Column, new: Column) -> bool:
 def _cautions(own: Sequence[Message], runs: Sequence[Run], measured: MeasuredRuns) -> list[Message]:
     """That a change has no effect is no caution here, since two runs may well be the same."""
     pinned = sorted((+measured.pinned).items())
-    of_runs = (caution for run in runs for caution in run._summary.cautions)
+    repeated = (SUPPLIED_AND_NOT_COMPUTABLE.code, SUPPLIED_AND_PREFERRED.code) if pinned else ()
+    unused = [ref for ref in measured.revised if str(ref) in runs[1]._summary.differ_from_supplied]
     found = [
         *(caution for caution in own if not NO_EFFECT_ON_DATA.matches(caution)),
-        *([messages.SUPPLIED_IN_LATER_RUN(cells=pinned)] if pinned else of_runs),
+        *([messages.SUPPLIED_IN_LATER_RUN(cells=pinned)] if pinned else []),
+        *([messages.REVISED_BUT_COMPUTED(columns=sorted(unused))] if unused else []),
+        *(
+            caution
+            for run in runs
+            for caution in run._summary.cautions
+            if caution.code not in repeated
+        ),
     ]
     return list(dict.fromkeys(found))
 

@@ -27,6 +27,7 @@ from semrules.results.review import (
     NOTE,
     ROWS,
     Draw,
+    Measure,
     ReviewSummary,
     ReviewTable,
     RowsLookedAt,
@@ -79,12 +80,21 @@ class Reviewer:
                 totals[-1].add(frame)
             counts[question.table] = source.counts
         table = grouped_table(self.subject.rules.book, totals, questions[0].groupings)
-        if self.top:
-            first = next(m.name for m in table.measures if m.side in ("", "change"))
-            frame = table.frame.sort(-pl.col(first).abs(), nulls_last=True, maintain_order=True)
+        groupings, ranking = questions[0].groupings, _ranking(table) if self.top else None
+        if ranking:
+            frame = table.frame.sort(
+                -pl.col(ranking.name).abs(), nulls_last=True, maintain_order=True
+            )
             table = evolve(table, frame=frame[: self.top])
         return ReviewSummary(
-            kind="groups", main=table, counts=counts, by=self.by, where=self.where, top=self.top
+            kind="groups",
+            main=table,
+            counts=counts,
+            by=self.by,
+            where=self.where,
+            top=self.top,
+            ranked_by=ranking,
+            timed_by=next((g.column for g in groupings if g.kind != "column"), None),
         )
 
     def rows(self, columns: Sequence[Column]) -> ReviewSummary:
@@ -196,3 +206,10 @@ class Reviewer:
                 for side in sides
             ],
         )
+
+
+def _ranking(table: ReviewTable) -> Measure:
+    """Groups are ranked by the first result's figure; for a check, by the share of rows that fail."""
+    column, own = next(iter(table.by_result.items()))
+    figures = (measure for measure in own if measure.side in ("", "change"))
+    return next(m for m in figures if column.role != "check" or m.value == "false")

@@ -71,9 +71,7 @@ def grouped_findings(frames: Iterator[pl.DataFrame], by: Sequence[str]) -> Revie
     """Count each group's findings, and give its largest. The groups with the largest come first."""
     for name in (name for name in by if name not in GROUPS):
         message = f"findings cannot be grouped by {name}"
-        fail(
-            "name", message, Place("--by"), hint=f"{suggest(name, GROUPS)} Or group a check by it."
-        )
+        fail("name", message, Place("--by"), hint=suggest(name, GROUPS))
     first = pl.col("size", "unit", "message", "table", "check", KEYS).exclude(by).first()
     parts = [f.group_by(by, maintain_order=True).agg(pl.len().alias(ROWS), first) for f in frames]
     groups = (

@@ -113,7 +113,7 @@ def _grouping(rules: Timeline, table: str, name: str, number: int) -> Grouping:
     key, is_time = book.tables[table].key, name in (*CLOCK_PARTS, *book.calendar.spans)
     if name == "party" and party_read(rules, table):
         return Grouping(name, "column", Ref(table, PARTY))
-    if is_time and name not in key and book.tables[table].dated_by:
+    if is_time and name not in columns and book.tables[table].dated_by:
         # A table may be dated by something else than its own periods, such as the end of their year.
         instants = [part for part in key if columns[part].type.kind == "instant"]
         time = time_key(book, table) or (instants[0] if len(instants) == 1 else TIME_COLUMN)

@@ -10,7 +10,7 @@ from semrules.analysis.statement.cells import FINDINGS, PARTY, parties_of
 from semrules.book.model import Column, View
 from semrules.book.parties import party_read
 from semrules.book.timeline import Timeline
-from semrules.columns.series import broadcast, select_where
+from semrules.columns.series import broadcast, int_scalar, select_where
 from semrules.columns.values import FIRST_UNCOVERED_CODE, NOT_APPLICABLE
 from semrules.data.writing.spelling import as_text, key_text
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
@@ -21,7 +21,7 @@ from semrules.runs.days import kept_rows
 from semrules.runs.findings import findings_of
 from semrules.runs.job import Job
 
-FOUND, CHECKED, NAMED = "@findings", "@checked", "@named"
+FOUND, CHECKED, NAMED, WHY = "@findings", "@checked", "@named", "@why"
 OUTCOMES = ("passed", "failed", "unknown", "uncovered")
 
 
@@ -91,11 +91,15 @@ def _texts(
     doubt: Undecided | None,
     rows: pl.DataFrame,
 ) -> pl.DataFrame:
-    """Add the cells of some columns as text, in which one that does not apply is empty."""
-    texts = {}
+    """Add the cells of some columns as text, in which one that does not apply is empty.
+
+    `WHY` has the codes of the reasons for which any of a row's cells is missing.
+    """
+    texts, reasons = {}, [broadcast(int_scalar(0), rows.height)]
     for ref in (column.ref for column in columns):
         cells = decided_cells(engine, doubt, ref.table, ref)
         is_missing = cells.codes > NOT_APPLICABLE.code
         text = select_where(is_missing, pl.Series([CANNOT_TELL]), as_text(cells.values))
         texts[str(ref)] = broadcast(text, rows.height)
-    return rows.with_columns(**texts)
+        reasons.append(broadcast(select_where(is_missing, cells.codes, int_scalar(0)), rows.height))
+    return rows.with_columns(pl.concat_list(map(pl.lit, reasons)).alias(WHY), **texts)

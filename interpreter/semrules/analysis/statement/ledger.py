@@ -15,6 +15,7 @@ from semrules.analysis.statement.assurance import (
     FOUND,
     NAMED,
     OUTCOMES,
+    WHY,
     assurance_rows,
     certificates_of,
     certified_columns,
@@ -31,7 +32,7 @@ from semrules.analysis.statement.cells import (
 from semrules.analysis.subject import Subject
 from semrules.book.amend import split_ref
 from semrules.book.presentation import billing_span, presentation_of
-from semrules.columns.values import format_value
+from semrules.columns.values import absent_of, format_value
 from semrules.data.reader import Progress
 from semrules.data.writing.tables import as_os_error
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
@@ -129,10 +130,12 @@ class Ledger:
         parts = [pl.DataFrame(schema={**dict.fromkeys(FINDINGS, pl.String), "side": pl.Int32})]
         for side, rows in enumerate(self._rows(FOUND, party)):
             parts += [] if rows is None else [rows.select(*FINDINGS, side=pl.lit(side, pl.Int32))]
-        sides = pl.concat(parts).group_by(FINDINGS).agg(pl.col("side").mean())
+        # Two releases may word one finding differently, and then the later sentence stands.
+        same = ("table", "keys", "check") if self.subject.is_of_two_runs else FINDINGS
+        sides = pl.concat(parts).group_by(same).agg(pl.exclude("side").last(), pl.mean("side"))
         sides = sides.sort(LARGEST_FIRST, *FINDINGS)
         if len(self.jobs) == 1:
-            return sides.drop("side")
+            return sides.select(FINDINGS)
         names = {0.0: SIDES[0], 0.5: "both", 1.0: SIDES[1]}
         return sides.select(
             *FINDINGS, rules=pl.col("side").replace_strict(names, return_dtype=pl.String)
@@ -158,7 +161,9 @@ class Ledger:
                     heading: [(c, [row.get(str(c.ref)) for row in values]) for c in columns]
                     for heading, columns in sections.items()
                 }
-                yield Certificate(name, view, keys, lines)
+                codes = {code for row in values for code in row.get(WHY, ()) if code}
+                why = [absent_of(code).message for code in sorted(codes, reverse=True)]
+                yield Certificate(name, view, keys, lines, why)
 
     def notices(self) -> StatementNotices:
         """Return the shared notices. Warnings about single rows are left to the findings."""

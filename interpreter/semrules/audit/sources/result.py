@@ -21,8 +21,8 @@ _SAME = {
     None: "Sources: cannot tell whether these are all that the run read: {}.",
 }
 _NO_RECORD = (
-    "Sources: this run has no record of its files' hashes, since it was made before they were "
-    "kept. So it is unknown whether these are the files that it read."
+    "Sources: this run has no record of its files' hashes, so it is unknown whether these are "
+    "the files that it read."
 )
 _FOLLOW = {
     True: "The stored inputs follow from them{}.",

@@ -47,18 +47,29 @@ def _shipped_rulebook() -> Rulebook:
 
 
 def parse_rulebook(
-    files: Mapping[str, str], folder: str, *, is_shipped: bool = False, known_at: date | None = None
+    files: Mapping[str, str],
+    folder: str,
+    *,
+    is_shipped: bool = False,
+    is_stored: bool = False,
+    known_at: date | None = None,
 ) -> Rulebook:
     """Parse a rulebook's files. With `known_at`, any correction made after that day is undone.
 
     The last few rulebooks are remembered, since both sides of a stored comparison have the same.
     """
-    return _parse_rulebook(tuple(files.items()), folder.rstrip("/"), is_shipped, known_at)
+    return _parse_rulebook(
+        tuple(files.items()), folder.rstrip("/"), is_shipped, is_stored, known_at
+    )
 
 
 @lru_cache(maxsize=4)
 def _parse_rulebook(
-    texts: tuple[tuple[str, str], ...], folder: str, is_shipped: bool, known_at: date | None
+    texts: tuple[tuple[str, str], ...],
+    folder: str,
+    is_shipped: bool,
+    is_stored: bool,
+    known_at: date | None,
 ) -> Rulebook:
     """Files of examples are left as text until they are needed."""
     files, faults = dict(texts), DiagnosticCollector()
@@ -79,6 +90,7 @@ def _parse_rulebook(
         root,
         frozenset([*map(str, root["documents"]), *ids]),
         is_shipped,
+        is_stored,
         sources,
         corrections,
     )

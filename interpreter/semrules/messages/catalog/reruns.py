@@ -32,8 +32,16 @@ UNLIKE_RESULTS = define(
 SUPPLIED_IN_LATER_RUN = define(
     "supplied_in_later_run",
     lambda cells: (
-        "The rules differ in a way that could reach values which the later run took from its data: "
-        f"{listed(f'{column} ({count:,})' for column, count in cells)}. "
-        "Whatever the rules did to those counts as a change of data."
+        "What differs between the runs could reach results that the later one took from its data: "
+        f"{listed(f'{column} ({count:,})' for column, count in cells)}. They move only where other "
+        "values were supplied, and that counts as a change of data."
     ),
+)
+REVISED_BUT_COMPUTED = define(
+    "revised_but_computed",
+    lambda columns: (
+        f"The later run's data has other values of {listed(columns)}, but it computes that, and "
+        "uses the computed values."
+    ),
+    command_line="To prefer the supplied ones, make that run with --given.",
 )

@@ -100,11 +100,14 @@ ROWS_REPUBLISHED = define(
 )
 
 
-def _cells_revised(files: tuple[str, ...], changed: tuple[tuple[str, int], ...], same: int) -> str:
+def _cells_revised(
+    files: tuple[str, ...], changed: tuple[tuple[str, int], ...], same: int, withdrawn: int
+) -> str:
     total = sum(count for _, count in changed)
     columns = listed(f"{column} ({count:,})" for column, count in changed)
     effect = f"{counted(total, 'cell')} revised" if total else "No cell was changed"
     repeated = f" The value was the same in {counted(same, 'cell')}." if same else ""
+    repeated += f" A revised report withdrew {counted(withdrawn, 'row')}." if withdrawn else ""
     names = (file.replace("\\", "/").rpartition("/")[2] for file in files)  # it may be sent on
     return f"{effect} by {listed(names, 3)}{f': {columns}' if total else ''}.{repeated}"
 

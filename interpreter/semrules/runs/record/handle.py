@@ -237,7 +237,7 @@ class Record:
                 if name not in self.manifest["files"]:
                     texts.enter_context(use(name))
             book = with_schema_additions(
-                parse_rulebook(files, "rulebook"), map(self._addition, tables_of)
+                parse_rulebook(files, "rulebook", is_stored=True), map(self._addition, tables_of)
             )
             request = self.request()
             rules = timeline(book, request.selection)
