@@ -93,6 +93,12 @@ def test_a_revision_that_gives_nothing_is_refused():
     assert "revises nothing" in refusal(semrules.run, "data", revised=misnamed)
 
 
+def test_a_column_of_a_revision_that_is_not_read_is_a_warning():
+    misnamed = write("m.csv", f"unit,period,QEX,reading\nA,{NOON},10,13")
+    run = semrules.run(settlement_data("data"), revised=misnamed)
+    assert codes(run, "warnings") == ["columns_not_used"]
+
+
 def test_a_revised_ranked_set_replaces_the_whole_set():
     start = datetime(2024, 1, 18, 12)
     Path("old.xml").write_bytes(ranked_set(start, [(50, 10), (90, 5)], "2024-01-19T09:00:00"))

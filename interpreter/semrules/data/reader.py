@@ -172,11 +172,11 @@ class Reader:
                     sheet = item if isinstance(item, Sheet) else frame_sheet(item, name)
                     if revision:
                         sheet = evolve(sheet, file=f"{sheet.file[:-1]}, revision {revision}>")
+                    self._revision_of[sheet.file] = revision
                     if why := self.read_sheet(sheet):
                         message = f"this cannot be used: {why}"
                         raise SemrulesError(self.unmatched_fault(sheet.file, message))
                     frames.append(Original(sheet.file, "frame"))
-                    self._revision_of[sheet.file] = revision
         self._revision_of |= {source.name: revision for _, source in sources}
         return sources
 
@@ -243,8 +243,9 @@ class Reader:
 
     def read_sheet(self, sheet: Sheet) -> str | None:
         """Add a sheet's rows, or say why it feeds no table."""
+        log, noted = self.inputs.log, len(self.inputs.log.notes)
         try:
-            match = self.matcher.match(sheet, self.inputs.log)
+            match = self.matcher.match(sheet, log)
         except SemrulesError as error:
             *others, last = error.diagnostics
             if last.unknown:  # a heading that is not ours, or a column that has none
@@ -254,6 +255,11 @@ class Reader:
             if any(sheet.header):
                 self._unmatched[sheet.file] = evolve(sheet, batches=())
             return match
+        unused = list(filter(notices.COLUMNS_NOT_USED.matches, log.notes[noted:]))
+        if unused and self._revision_of.get(file_of_label(sheet.file, self._revision_of)):
+            for notice in unused:  # each may be a revision that was meant and is not made
+                log.notes.remove(notice)
+                log.warnings.append(notice)
         self._pages.setdefault(match.name, []).extend(sheet.pages)
         self.read_rows(sheet, match)
         return None
