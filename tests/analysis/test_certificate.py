@@ -1,6 +1,9 @@
 """A party with no payment gets a statement of what was checked, and of any certificate."""
 
+from datetime import datetime
 from pathlib import Path
+
+import openpyxl
 
 import semrules
 from support import edit, refusal, write
@@ -44,6 +47,13 @@ def test_a_supplier_in_balance_gets_its_yearly_certificate():
     said = semrules.statement("run", party="S", out="S.html")
     assert "No finding. Of the checks, 3 passed." in str(said)
     assert "Yearly certificate" in Path("S.html").read_text()
+
+
+def test_a_workbook_shows_dates_and_amounts_of_one_column_each_as_what_it_is():
+    semrules.statement(semrules.run(supplier_data()), party="S", out="S.xlsx")
+    shown = {row[1]: row[2] for row in openpyxl.load_workbook("S.xlsx").worksheets[0].values}
+    assert shown["The year's first day (first_day)"] == datetime(2004, 1, 1)
+    assert shown["The year's CHP sources (total_sources)"] == 115
 
 
 def test_a_year_with_a_gap_is_not_certified():

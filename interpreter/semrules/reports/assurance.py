@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from datetime import date
 from decimal import Decimal
 
 from semrules.book.model import Column
@@ -103,7 +104,10 @@ def certificate_section(certificate: Certificate, sides: Sequence[str]) -> Secti
 
 
 def _cell(column: Column, text: str | None) -> TableCell:
-    if text and text != CANNOT_TELL and column.type.kind == "number" and not column.type.whole:
-        return Figure(Decimal(text))
+    if text and text != CANNOT_TELL:
+        if column.type.kind == "number" and not column.type.whole:
+            return Figure(Decimal(text))
+        if column.type.kind == "date":
+            return date.fromisoformat(text)
     is_answer = column.type.kind == "boolean" or text is None
     return _ANSWERS.get(text, text) if is_answer else format_instants(str(text))

@@ -155,16 +155,13 @@ def _short_table(page: SummarySheet, table: TableBlock) -> None:
             return cell.value
         return cell if isinstance(cell, int | date) else format_cell(cell)
 
-    def number_format(cells: Sequence[TableCell]) -> str:
-        for cell in cells:
-            if isinstance(cell, Figure):
-                return CHANGE if cell.signed else CENTS
-            if isinstance(cell, int | date):
-                return COUNT if isinstance(cell, int) else DAY
-        return ""
+    def number_format(cell: TableCell) -> str:
+        if isinstance(cell, Figure):
+            return CHANGE if cell.signed else CENTS
+        return COUNT if isinstance(cell, int) else DAY if isinstance(cell, date) else ""
 
     page.text([table.caption] if table.caption else [], "label")
-    formats = list(map(number_format, zip(*table.rows, strict=True)))
+    formats = [list(map(number_format, row)) for row in table.rows]
     rows = [list(map(value, row)) for row in table.rows]
     page.table(list(map(format_cell, table.header)), rows, formats, total=table.has_total)
     page.row += 1

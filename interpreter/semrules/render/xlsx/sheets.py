@@ -279,20 +279,22 @@ class SummarySheet:
         self,
         header: Sequence[str],
         rows: Sequence[Sequence[Cell]],
-        shown: Sequence[str],
+        formats: Sequence[Sequence[str]],
         *,
         total: bool = False,
     ) -> None:
-        """Write a table. `shown` has formats, empty for text. `total` styles the last row."""
-        styled: list[tuple[Sequence[Cell], str]] = [(header, "header")] if any(header) else []
-        styled += [(row, "total" if total and row is rows[-1] else "text") for row in rows]
-        for cells, style in styled:
+        """Write a table. `formats` has each cell's, empty for text. `total` styles the last row."""
+        sides = ["right" if any(column) else "left" for column in zip(*formats, strict=True)]
+        styled: list[tuple[Sequence[Cell], Sequence[str], str]] = []
+        styled += [(header, [""] * len(header), "header")] if any(header) else []
+        for row, shown in zip(rows, formats, strict=True):
+            styled.append((row, shown, "total" if total and row is rows[-1] else "text"))
+        for cells, shown, style in styled:
             widths = zip(cells, self.widths, strict=False)
             lines = max((_lines(c, w - 2) for c, w in widths if isinstance(c, str)), default=1)
             self.sheet.set_row(self.row, min(_LINE_HEIGHT * lines + 2, _TALLEST))
-            for index, (cell, form) in enumerate(zip(cells, shown, strict=True)):
-                align = "right" if form else "left"
-                self._cell(index, cell, self.book.style(style, form, align, int(index > 0)))
+            for index, (cell, form, side) in enumerate(zip(cells, shown, sides, strict=True)):
+                self._cell(index, cell, self.book.style(style, form, side, int(index > 0)))
             self.row += 1
 
     def _cell(self, index: int, cell: Cell, style: Any) -> None:
