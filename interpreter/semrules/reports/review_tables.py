@@ -81,7 +81,7 @@ def table_block(table: ReviewTable, most: int, *, with_keys: bool = False) -> Ta
 
 
 def capitalised(name: str) -> str:
-    """Turn a column's name into a heading, and leave the case of a symbol such as FSS as it is."""
+    """Turn a column's name into a heading, and leave the case of a symbol in capitals as it is."""
     return plain_name(name).capitalize() if name.islower() else name
 
 
