@@ -241,11 +241,9 @@ def _summarise(
         columns=columns,
         titles={str(part.column): rules.columns[part.column].title for part in parts},
         tolerances={
-            str(
-                c.ref
-            ): f"{format_value(allowed.get(c.ref, c.published_within or Decimal(0)))} {c.unit}".strip()
+            str(c.ref): f"{format_value(within)} {c.unit}".strip()
             for c in compared
-            if c.ref in allowed or c.published_within
+            if (within := allowed.get(c.ref, c.published_within or None)) is not None
         },
         chosen_tolerances=list(dict.fromkeys(str(c.ref) for c in compared if c.ref in allowed)),
         by_party=_by_party(mismatches.with_columns(difference), compared),

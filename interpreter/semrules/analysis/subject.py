@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 from pathlib import Path
 
 from attrs import frozen
@@ -20,7 +21,7 @@ from semrules.runs.record.handle import open_records, translate_errors
 from semrules.runs.result import Run
 
 
-@frozen(eq=False)
+@frozen(eq=False, slots=False)
 class Subject:
     """This is one run, or the baseline and the alternative of a `comparison`."""
 
@@ -40,7 +41,7 @@ class Subject:
         kept = Days(days.from_, days.to) if days else Days()
         return [run._job.alone_within(kept) for run in self.runs]
 
-    @property
+    @cached_property
     def rules(self) -> Timeline:
         """Return rules that know every side's columns. Of two runs, the later one's prevail."""
         timelines = [run._job.timeline for run in self.runs]

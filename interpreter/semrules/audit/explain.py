@@ -12,6 +12,7 @@ from attrs import evolve, frozen
 from semrules.audit.reach import ClauseReach, reach_of_clause
 from semrules.book.selection import PathLike
 from semrules.columns.series import broadcast
+from semrules.data.files.manifest import read_manifest
 from semrules.data.writing.documents import check_document
 from semrules.language.tree import Ref
 from semrules.messages import layout
@@ -20,7 +21,7 @@ from semrules.messages.layout import format_row
 from semrules.runs.cautions.influence import Influence
 from semrules.runs.cautions.undecided import Undecided
 from semrules.runs.job import Job
-from semrules.runs.record.handle import Record, is_of_two_runs, open_records
+from semrules.runs.record.handle import Record, open_records
 from semrules.runs.result import Run
 from semrules.tracing.divergence import Divergence, divergence
 from semrules.tracing.explorer import ROWS_IN_PAGE, ROWS_IN_TEXT, Explorer, side_by_side
@@ -102,7 +103,8 @@ def explain(
     if not name:
         result = reach_of_clause(jobs[-1], str(clause))
     elif len(jobs) == 2:
-        sides, are_runs = list(map(Explorer, jobs)), is_of_two_runs(Path(str(folder)))
+        sides, manifest = list(map(Explorer, jobs)), read_manifest(Path(str(folder)))
+        are_runs = bool(manifest and manifest.is_of_two_runs)
         result = explain_change(sides, name, row or {}, rows, depth, are_two_runs=are_runs)
         result = evolve(result, folder=folder, is_whole=depth is not None or rows is not None)
     else:

@@ -48,8 +48,7 @@ def sign(run: PathLike, *, key: PathLike) -> Signed:
     if os.path.lexists(path):
         hint = "A run has one signature. Move that one away to sign it again."
         fail("out", "this run is signed already", Place(str(path)), hint=hint)
-    for name in record.manifest["files"]:
-        record.check_intact(name)
+    record.check_all_intact()
     signature = make_signature(record, key_file)
     with atomic_file(path) as partial:
         partial.write_bytes(signature)

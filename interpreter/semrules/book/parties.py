@@ -5,6 +5,9 @@ from __future__ import annotations
 from semrules.book.timeline import Timeline
 from semrules.language.tree import Read, Ref
 
+PARTY = "@party"  # the hidden column that holds it
+NO_PARTY = "(none)"
+
 
 def party_read(rules: Timeline, table: str, links: tuple[str, ...] = ()) -> Read | None:
     """Return how to read a row's party: from the row itself, or from a parent that it must have."""

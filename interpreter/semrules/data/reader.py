@@ -287,9 +287,7 @@ class Reader:
 
     def finish(self) -> None:
         self._flush()
-        if (
-            not self._first_file
-        ):  # otherwise the map may be meant for the files that were read before
+        if not self._first_file:  # otherwise the map may be meant for files read earlier
             self.matcher.map.report_usage(self.inputs.log)
         # Threads add faults in any order.
         self.faults.found.sort(

@@ -98,3 +98,8 @@ def format_row(keys: Mapping[str, str], known: Mapping[str, str] | None = None) 
         format_instants(value) if _INSTANT.fullmatch(value) else f"{name} {value}"
         for name, value in fresh.items()
     )
+
+
+def without_folder(file: str) -> str:
+    """Return a file's own name, whichever system's separators its path has."""
+    return file.replace("\\", "/").rpartition("/")[2]

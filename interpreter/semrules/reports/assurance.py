@@ -20,9 +20,9 @@ from semrules.render.document import (
     TableCell,
     details,
 )
+from semrules.reports.common import ANSWERS
 from semrules.results.statement import Certificate, PartyStatement
 
-_ANSWERS = {"true": "yes", "false": "no", None: "does not apply"}
 _WHEN: dict[str | None, str] = {"baseline": "before only", "alternative": "after only"}
 _FINDINGS_SHOWN = 3  # in the terminal
 
@@ -109,5 +109,6 @@ def _cell(column: Column, text: str | None) -> TableCell:
             return Figure(Decimal(text))
         if column.type.kind == "date":
             return date.fromisoformat(text)
-    is_answer = column.type.kind == "boolean" or text is None
-    return _ANSWERS.get(text, text) if is_answer else format_instants(str(text))
+    if text is None:
+        return "does not apply"
+    return ANSWERS.get(text, text) if column.type.kind == "boolean" else format_instants(text)

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path, PurePath
+from pathlib import Path
+
+from attrs import evolve
 
 from semrules import __version__
 from semrules.book.files.layers import SHIPPED
@@ -13,6 +15,7 @@ from semrules.book.presentation import presentation_of
 from semrules.book.timeline import Timeline
 from semrules.messages.catalog import reading, runs
 from semrules.messages.diagnostics import counted, listed, with_and
+from semrules.messages.layout import without_folder
 from semrules.messages.message import Message
 from semrules.render.document import (
     Document,
@@ -29,6 +32,7 @@ from semrules.render.document import (
 from semrules.results.run import Assumption, Notices, Period, RequestedDays
 
 WARNINGS_SHOWN, NOTES_SHOWN = 6, 4  # in the terminal, without --details
+ANSWERS = {"true": "yes", "false": "no"}
 _PROVISIONS = {
     runs.RULE.code: "rule",
     runs.PARAMETER.code: "value",
@@ -84,7 +88,7 @@ def rulebook_line(book: Rulebook, *, is_stored: bool = False) -> list[DocumentBl
 
 
 def data_text(files: Sequence[str]) -> str:
-    names = (PurePath(name.replace("\\", "/")).name for name in files)
+    names = map(without_folder, files)
     return f"Data: {counted(len(files), 'file')}: {listed(names, 6)}."
 
 
@@ -144,6 +148,13 @@ def first_few(blocks: Sequence[Paragraph], most: int, noun: str) -> list[Documen
         return list(blocks)
     more = Paragraph(f"--details has {counted(len(blocks) - most, f'more {noun}')}.")
     return [*blocks[:most], Only(("text",), [more]), details(*blocks[most:])]
+
+
+def first_rows(table: TableBlock, most: int) -> list[DocumentBlock]:
+    """The terminal shows `most` of a table's rows, and says how many it leaves out."""
+    others = len(table.rows) - most
+    more = Paragraph(f"--details has {others:,} more." if others > 0 else "")
+    return [Only(("text",), [evolve(table, rows=table.rows[:most]), more]), details(table)]
 
 
 def reliance_blocks(rests_on: Sequence[Assumption], lead: str = "") -> list[DocumentBlock]:

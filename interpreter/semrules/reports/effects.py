@@ -18,7 +18,7 @@ from semrules.render.document import (
     TableBlock,
     TableCell,
 )
-from semrules.reports.common import amount_note, caution_blocks, label, plain_name
+from semrules.reports.common import ANSWERS, amount_note, caution_blocks, label, plain_name
 from semrules.results.comparison import AmountChange, EffectSummary, PartyChange, SharesView
 
 SIDE_NAMES = ("Baseline", "Alternative")
@@ -148,12 +148,11 @@ def party_charts(summary: EffectSummary) -> list[BarChart]:
 
 def shares_section(view: SharesView, subject: str) -> Section:
     """`subject` is the title of the column whose values are counted."""
-    answers = {"true": "yes", "false": "no"}
     header = [
         plain_name(view.per).capitalize(),
         "Rules",
         "Of all rows",
-        *(plain_name(answers.get(value, value)).capitalize() for value in view.values),
+        *(plain_name(ANSWERS.get(value, value)).capitalize() for value in view.values),
     ]
     rows = sorted(
         (

@@ -16,7 +16,6 @@ from semrules.render.document import (
     Section,
     TableBlock,
     TableCell,
-    details,
     paragraphs,
 )
 from semrules.reports import common
@@ -110,9 +109,7 @@ def _by_party(summary: ReconciliationSummary) -> Section:
         for row in summary.by_party
     ]
     header = ["Party", "Of", "Mismatches", "Computed less published", "Gross", ""]
-    more = f"--details has {len(rows) - _ROWS_SHOWN:,} more." if len(rows) > _ROWS_SHOWN else ""
-    first = Only(("text",), [TableBlock(header, rows[:_ROWS_SHOWN]), Paragraph(more)])
-    return Section("Mismatches by party", [first, details(TableBlock(header, rows))])
+    return Section("Mismatches by party", common.first_rows(TableBlock(header, rows), _ROWS_SHOWN))
 
 
 def _listing(title: str, frame: pl.DataFrame) -> Section:

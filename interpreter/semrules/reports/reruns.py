@@ -4,17 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from decimal import Decimal
-from pathlib import PurePath
 
 from semrules.book.timeline import Timeline
 from semrules.messages.catalog import reruns
 from semrules.messages.catalog.reasons import NO_SUCH_RULE
 from semrules.messages.catalog.runs import DAYS
 from semrules.messages.diagnostics import counted, with_and
-from semrules.messages.layout import format_amount, format_instants, format_row
+from semrules.messages.layout import format_amount, format_instants, format_row, without_folder
 from semrules.messages.message import Message
-from semrules.render.document import Only, Paragraph, Section, TableBlock, TableCell, details
-from semrules.reports.common import label, plain_name
+from semrules.render.document import Paragraph, Section, TableBlock, TableCell, details
+from semrules.reports.common import first_rows, label, plain_name
 from semrules.results.comparison import (
     REVISED_FILE,
     ComparedRuns,
@@ -135,24 +134,16 @@ def revised_inputs_section(summary: ComparisonSummary, titles: Mapping[str, str]
             format_row(cell.keys),
             *(format_instants(value or "none") for value in (cell.before, cell.after)),
             cell.unit,
-            f"{PurePath(cell.file.replace(chr(92), '/')).name}:{cell.line}",
+            f"{without_folder(cell.file)}:{cell.line}",
             ", ".join(dict.fromkeys(move["column"].partition(".")[2] for move in cell.behind)),
         ]
         for cell in summary.revised_inputs
     ]
-    header, others = (
-        ["Input", "Row", *SIDE_NAMES, "", "File and line", "Behind"],
-        len(rows) - _INPUTS_SHOWN,
-    )
-    more = Paragraph(f"--details has {others:,} more." if others > 0 else "")
+    header = ["Input", "Row", *SIDE_NAMES, "", "File and line", "Behind"]
+    where = f"With --out, {REVISED_FILE} has every input that differs." if rows else ""
     blocks = [
-        Only(("text",), [TableBlock(header, rows[:_INPUTS_SHOWN], key_columns=2), more]),
-        details(TableBlock(header, rows, key_columns=2)),
-        details(
-            Paragraph(
-                f"With --out, {REVISED_FILE} has every input that differs." if rows else "", "small"
-            )
-        ),
+        *first_rows(TableBlock(header, rows, key_columns=2), _INPUTS_SHOWN),
+        details(Paragraph(where, "small")),
     ]
     return Section("The revised inputs behind the largest moves", blocks)
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import polars as pl
 from attrs import frozen
 
+from semrules.book.parties import NO_PARTY
 from semrules.book.timeline import Timeline
 from semrules.language.tree import TIME_COLUMN
 from semrules.messages.catalog.runs import CELLS_REVISED, TEXT
@@ -132,7 +133,7 @@ def _overview(summary: ReviewSummary, *, is_compared: bool) -> str:
         )
     if not counts[0]:
         return "This run has no finding, among the checks that its data covers"
-    parties = summary.findings[0].frame.filter(pl.col("party") != "(none)").height
+    parties = summary.findings[0].frame.filter(pl.col("party") != NO_PARTY).height
     whose = f", of {parties:,} {'party' if parties == 1 else 'parties'}" if parties else ""
     return f"This run has {counted(counts[0], 'finding')}{whose}"
 

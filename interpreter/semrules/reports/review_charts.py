@@ -8,6 +8,7 @@ from decimal import Decimal
 import polars as pl
 from attrs import evolve
 
+from semrules.book.parties import NO_PARTY
 from semrules.messages.diagnostics import counted
 from semrules.render.document import MOST_BARS, BarChart, Label
 from semrules.reports.review_tables import Row, capitalised, heading_text, label_cell
@@ -75,7 +76,7 @@ def _findings_chart(table: ReviewTable, measure: str) -> Iterator[BarChart]:
     """Draw the count of each group's findings, or else the size of each finding."""
     rows = _largest(table.frame, measure)
     groups = table.labels[: table.labels.index(ROWS)] if measure == ROWS else ["party"]
-    names = [", ".join(row[name] or "(none)" for name in groups) for row in rows]
+    names = [", ".join(row[name] or NO_PARTY for name in groups) for row in rows]
     names = names if measure == ROWS else [f"{n}. {name}" for n, name in enumerate(names, 1)]
     if bars := [(name, Decimal(row[measure])) for name, row in zip(names, rows, strict=True)]:
         title = "Findings" if measure == ROWS else "Size, in each finding's own unit"

@@ -24,7 +24,7 @@ from semrules.render.document import (
     TableCell,
     details,
 )
-from semrules.reports.common import amount_note, plain_name
+from semrules.reports.common import ANSWERS, amount_note, plain_name
 from semrules.results.review import (
     FINDINGS,
     KEYS,
@@ -39,7 +39,6 @@ from semrules.results.review import (
 # The rows that are shown, by format. A file of any kind but a page has them all.
 _MOST_ROWS: Mapping[Format, int] = {"text": 50, "details": 1000, "html": 2000, "xlsx": 50}
 _PARTIES_IN_TERMINAL = 10
-_ANSWERS = {"true": "yes", "false": "no"}
 Row = Mapping[str, Any]
 
 
@@ -94,7 +93,7 @@ def explain_words(table: ReviewTable, row: Row) -> list[str]:
 def heading_text(measure: Measure) -> str:
     name, column = measure.name.removesuffix(f"_{measure.side}"), measure.column
     if measure.how == "share":
-        value = plain_name(_ANSWERS.get(measure.value, measure.value))
+        value = plain_name(ANSWERS.get(measure.value, measure.value))
         name = f"{name.partition('=')[0]}: {value}"
     unit = f"({column.unit})" if column.unit and measure.side in ("", "change") else ""
     return " ".join(filter(None, [name, measure.side, unit if measure.how != "share" else ""]))
@@ -126,7 +125,7 @@ def _figure(measure: Measure, row: Row) -> TableCell:
         return _percent(value, signed=signed)
     if isinstance(value, Decimal):
         return Figure(value, signed)
-    return _ANSWERS[format_value(value)] if isinstance(value, bool) else label_cell("", value)
+    return ANSWERS[format_value(value)] if isinstance(value, bool) else label_cell("", value)
 
 
 def overview_blocks(summary: ReviewSummary, rules: Timeline) -> Iterator[DocumentBlock]:

@@ -12,6 +12,7 @@ from decimal import Decimal
 from attrs import field, frozen
 
 from semrules.data.guesses import Guess
+from semrules.language.tree import Ref
 from semrules.messages.message import Message
 
 SUMMARY_VERSION = 3  # the runs of releases 0.1 and 0.2 have versions 1 and 2
@@ -130,3 +131,10 @@ class RunSummary(Notices):
     period: Period | None = None
     totals: list[Total] | None = None
     revised: Revisions | None = None
+
+    @property
+    def results(self) -> list[Ref]:
+        """Return the results that the run's tables hold."""
+        return [
+            Ref(name, result) for name, table in self.tables.items() for result in table.results
+        ]

@@ -92,9 +92,7 @@ class Trace:
     modification: dict[str, Any] | None = None
     rule: dict[str, Any] | None = None  # where the formula is written
     source: dict[str, Any] | None = None  # where the data has the value
-    replaced: list[dict[str, Any]] = field(
-        factory=list
-    )  # earlier values, with their files and lines
+    replaced: list[dict[str, Any]] = field(factory=list)  # earlier values, with their places
     window: str = ""
     decided: bool = False
     rows_used: int = 0

@@ -6,7 +6,6 @@ import polars as pl
 
 from semrules.book.model import Column
 from semrules.data.formats.parquet import parquet_errors
-from semrules.language.tree import Ref
 from semrules.results.run import Total
 from semrules.runs.totals import total_of_stored
 from semrules.web.open_runs import OpenRun
@@ -15,10 +14,7 @@ from semrules.web.open_runs import OpenRun
 def totalled_columns(run: OpenRun) -> list[Column]:
     """Return the run's results to which the rulebook gives a total or a mean."""
     columns = run.job.timeline.columns
-    refs = (
-        Ref(name, result) for name, table in run.summary.tables.items() for result in table.results
-    )
-    return [columns[ref] for ref in refs if ref in columns and columns[ref].summary]
+    return [columns[ref] for ref in run.summary.results if ref in columns and columns[ref].summary]
 
 
 def totals(run: OpenRun) -> list[Total]:

@@ -224,9 +224,7 @@ class TableEffects:
     def _note_moves(self, column: Column, rows: pl.Series, old: pl.Series, new: pl.Series) -> None:
         moves = pl.DataFrame({"row": rows, "before": as_decimals(old), "after": as_decimals(new)})
         for name, has_row in zip(("before", "after"), self.present, strict=True):
-            if (
-                column.is_summed and not has_row.all()
-            ):  # an amount starts from nothing, or ends in it
+            if column.is_summed and not has_row.all():  # it starts from nothing, or ends in it
                 lacks_row = pl.lit(~self._full(has_row)[rows])
                 moves = moves.with_columns(pl.when(lacks_row).then(0).otherwise(name).alias(name))
         moves = moves.drop_nulls().with_columns(change=pl.col("after") - pl.col("before"))

@@ -76,8 +76,7 @@ def _opened(given: Data) -> Run:
     if isinstance(given, Run):
         return given
     record = Record.open(Path(given))
-    for name in record.manifest["files"]:
-        record.check_intact(name)
+    record.check_all_intact()
     return Run._open(record)
 
 

@@ -10,6 +10,7 @@ import polars as pl
 from semrules.analysis.comparison.effects import Effects, TableEffects, slice_effects
 from semrules.analysis.reruns.steps import RerunStep
 from semrules.book.model import Column
+from semrules.book.parties import PARTY
 from semrules.book.timeline import Timeline
 from semrules.columns.scaling import choose
 from semrules.columns.series import broadcast
@@ -38,7 +39,6 @@ from semrules.runs.matching_rows import (
     with_cells,
 )
 
-PARTY = "@party"
 Columns = Mapping[str, Sequence[Column]]  # those that are compared, by their table
 
 

@@ -146,14 +146,7 @@ def _check_keys(jobs: Sequence[Job]) -> None:
 
 def _compared_columns(runs: Sequence[Run], rules: Timeline) -> tuple[Columns, list[Message]]:
     """Return the results that either run has, with their checks; and cautions about any others."""
-    held = [
-        {
-            Ref(name, result)
-            for name, table in run._summary.tables.items()
-            for result in table.results
-        }
-        for run in runs
-    ]
+    held = [set(run._summary.results) for run in runs]
     wanted, cautions = held[0] | held[1], []
     if limited := [refs for refs, run in zip(held, runs, strict=True) if run._job.only]:
         if not (wanted := wanted.intersection(*limited)):

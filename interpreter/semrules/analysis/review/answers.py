@@ -156,11 +156,10 @@ class Reviewer:
             hint = "Name its baseline or its alternative, each of which is a run."
             fail("usage", "findings are listed for one run, and a comparison has two", hint=hint)
         wanted = pl.col(COLUMN).is_in([str(check.ref) for check in checks]) if checks else True
+        all_findings = finding_frames(self.subject, 0, self.progress)
 
         def frames() -> Iterator[pl.DataFrame]:
-            return (
-                frame.filter(wanted) for frame in finding_frames(self.subject, 0, self.progress)
-            )
+            return (frame.filter(wanted) for frame in all_findings())
 
         sizes = [(frame.height, frame[SIZE].null_count()) for frame in frames()]
         count, unsized = (sum(column) for column in zip(*sizes, strict=True))
@@ -202,7 +201,7 @@ class Reviewer:
             counts=counts,
             largest=[table for table in largest if table.frame.height],
             findings=[
-                grouped_findings(finding_frames(self.subject, side, self.progress), ["party"])
+                grouped_findings(finding_frames(self.subject, side, self.progress)(), ["party"])
                 for side in sides
             ],
         )

@@ -11,9 +11,10 @@ from functools import partial
 import polars as pl
 from attrs import astuple
 
-from semrules.analysis.review.question import PARTY, WHERE, Grouping, TableQuestion
+from semrules.analysis.review.question import WHERE, Grouping, TableQuestion
 from semrules.analysis.subject import Subject
 from semrules.book.model import Column
+from semrules.book.parties import PARTY
 from semrules.columns.series import as_decimals, broadcast
 from semrules.columns.values import NOT_APPLICABLE
 from semrules.columns.vectors import Vector, constant, dtype_of

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 
 import polars as pl
 from attrs import evolve
 
-from semrules.analysis.review.picking import SIZE
+from semrules.analysis.review.picking import SIZE, Frames
 from semrules.analysis.subject import Subject
 from semrules.book.drafting.glossary import unit_of
+from semrules.book.parties import NO_PARTY
 from semrules.columns.vectors import dtype_of
 from semrules.data.reader import Progress
 from semrules.data.writing.stored import in_batches, read_back
@@ -24,10 +26,10 @@ GROUPS = ("party", "check", "clause", "table")
 LARGEST, COLUMN = "largest", "@column"
 
 
-def finding_frames(subject: Subject, side: int, progress: Progress) -> Iterator[pl.DataFrame]:
-    """Yield a side's findings, largest first, with the size of each as a number and its unit.
+def finding_frames(subject: Subject, side: int, progress: Progress) -> Frames:
+    """Return a reader of a side's findings, largest first, each size a number with its unit.
 
-    They are computed again for a run of an earlier release, which stored no party, and where a
+    They are computed again, once, for a run of an earlier release, which stored no party, and where a
     comparison kept only some of the run's days.
     """
     run, job = subject.runs[side], subject.jobs[side]
@@ -46,17 +48,24 @@ def finding_frames(subject: Subject, side: int, progress: Progress) -> Iterator[
             size, size.alias(SIZE), column.alias(COLUMN), unit=unit.cast(pl.String)
         )
 
-    yield typed(pl.DataFrame(schema=dict.fromkeys(LISTS[FINDINGS], pl.String)))
-    if not run._summary.finding_count:
-        return
-    if job.summary_version < SUMMARY_VERSION or job.days != run._job.days:
+    @cache
+    def computed_again() -> pl.DataFrame:
         again = evolve(job, summary_version=SUMMARY_VERSION)
-        yield typed(collect(again, None, progress=progress).output.frame(FINDINGS))
-    elif run._record:
-        with run._record.using(file_of(FINDINGS, "csv")) as path:
-            yield from map(typed, in_batches(read_back(path)))
-    else:
-        yield typed(run.findings)
+        return collect(again, None, progress=progress).output.frame(FINDINGS)
+
+    def frames() -> Iterator[pl.DataFrame]:
+        yield typed(pl.DataFrame(schema=dict.fromkeys(LISTS[FINDINGS], pl.String)))
+        if not run._summary.finding_count:
+            return
+        if job.summary_version < SUMMARY_VERSION or job.days != run._job.days:
+            yield typed(computed_again())
+        elif run._record:
+            with run._record.using(file_of(FINDINGS, "csv")) as path:
+                yield from map(typed, in_batches(read_back(path)))
+        else:
+            yield typed(run.findings)
+
+    return frames
 
 
 def findings_table(rows: pl.DataFrame) -> ReviewTable:
@@ -67,7 +76,7 @@ def findings_table(rows: pl.DataFrame) -> ReviewTable:
     return ReviewTable(frame, labels, [], FINDINGS)
 
 
-def grouped_findings(frames: Iterator[pl.DataFrame], by: Sequence[str]) -> ReviewTable:
+def grouped_findings(frames: Iterable[pl.DataFrame], by: Sequence[str]) -> ReviewTable:
     """Count each group's findings, and give its largest. The groups with the largest come first."""
     for name in (name for name in by if name not in GROUPS):
         message = f"findings cannot be grouped by {name}"
@@ -79,6 +88,6 @@ def grouped_findings(frames: Iterator[pl.DataFrame], by: Sequence[str]) -> Revie
     )
     groups = groups.sort("size", ROWS, descending=True, nulls_last=True, maintain_order=True)
     frame = groups.rename({"size": LARGEST}).with_columns(
-        pl.col(by).fill_null("(none)"), pl.lit(None, pl.String).alias(NOTE)
+        pl.col(by).fill_null(NO_PARTY), pl.lit(None, pl.String).alias(NOTE)
     )
     return ReviewTable(frame, [*by, ROWS, LARGEST, "message"], [], FINDINGS)

@@ -10,7 +10,7 @@ from attrs import evolve, frozen
 from semrules.analysis.subject import Subject
 from semrules.book.extra_columns import with_extra_column
 from semrules.book.model import Column
-from semrules.book.parties import party_read
+from semrules.book.parties import PARTY, party_read
 from semrules.book.structure import time_key
 from semrules.book.timeline import Timeline
 from semrules.language.tree import TIME_COLUMN, Ref
@@ -19,7 +19,7 @@ from semrules.messages.source import Text
 from semrules.results.review import NOTE, ROWS
 from semrules.runs.job import Job
 
-WHERE, PARTY = "@where", "@party"
+WHERE = "@where"
 CLOCK_PARTS = ("hour", "weekday")
 
 
@@ -59,11 +59,8 @@ def find_column(subject: Subject, name: str) -> Column:
 
 def totalled_columns(subject: Subject) -> list[Column]:
     """Return the run's results that the rulebook sums or averages."""
-    summaries, columns = [run._summary for run in subject.runs], subject.rules.columns
-    held = {
-        Ref(t, name) for s in summaries for t, table in s.tables.items() for name in table.results
-    }
-    return [column for ref, column in columns.items() if column.summary and ref in held]
+    held = {ref for run in subject.runs for ref in run._summary.results}
+    return [c for ref, c in subject.rules.columns.items() if c.summary and ref in held]
 
 
 def ask_of_table(

@@ -9,8 +9,8 @@ import polars as pl
 from semrules.analysis.review.cells import amount, gap_of, is_missing, present_on, value_of
 from semrules.analysis.review.groups import short_names
 from semrules.analysis.review.picking import SIZE
-from semrules.analysis.review.question import PARTY
 from semrules.book.model import Column, Table
+from semrules.book.parties import PARTY
 from semrules.columns.vectors import dtype_of
 from semrules.data.writing.spelling import key_text, without_unnamed
 from semrules.language.types import NUMBER

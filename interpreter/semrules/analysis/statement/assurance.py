@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 
 import polars as pl
 
-from semrules.analysis.statement.cells import FINDINGS, PARTY, parties_of
+from semrules.analysis.statement.cells import FINDINGS, parties_of
 from semrules.book.model import Column, View
-from semrules.book.parties import party_read
+from semrules.book.parties import PARTY, party_read
 from semrules.book.timeline import Timeline
 from semrules.columns.series import broadcast, int_scalar, select_where
 from semrules.columns.values import FIRST_UNCOVERED_CODE, NOT_APPLICABLE

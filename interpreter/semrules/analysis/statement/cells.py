@@ -8,7 +8,7 @@ from typing import NamedTuple
 import polars as pl
 
 from semrules.book.model import Column
-from semrules.book.parties import party_read
+from semrules.book.parties import NO_PARTY, PARTY, party_read
 from semrules.book.presentation import billing_span
 from semrules.book.structure import sort_key
 from semrules.book.timeline import Timeline
@@ -26,10 +26,9 @@ from semrules.runs.job import Job
 from semrules.runs.matching_rows import PRESENT, key_columns, matched
 from semrules.runs.tables import LISTS, nothing_due
 
-PARTY, TIME, WEEK = "@party", "@time", "@week"
+TIME, WEEK = "@time", "@week"
 FINDINGS = LISTS["findings"]
 NOT_REQUESTED = missing(reasons.NOT_REQUESTED())
-NO_PARTY = "(none)"
 
 
 class PaymentTable(NamedTuple):

@@ -22,8 +22,6 @@ from semrules.analysis.statement.assurance import (
 )
 from semrules.analysis.statement.cells import (
     FINDINGS,
-    NO_PARTY,
-    PARTY,
     PaymentTable,
     both_sides,
     payment_rows,
@@ -31,6 +29,7 @@ from semrules.analysis.statement.cells import (
 )
 from semrules.analysis.subject import Subject
 from semrules.book.amend import split_ref
+from semrules.book.parties import NO_PARTY, PARTY
 from semrules.book.presentation import billing_span, presentation_of
 from semrules.columns.values import absent_of, format_value
 from semrules.data.reader import Progress

@@ -47,7 +47,7 @@ def read_impact(folder: Path, mod: Modification, base: Timeline, diff: Diff, day
     manifest = read_manifest(folder)
     if not manifest or manifest.kind != "compare":
         _refuse(folder, base, mod, "this is not a folder that compare wrote")
-    if manifest.content.get("runs"):
+    if manifest.is_of_two_runs:
         _refuse(folder, base, mod, "this is a comparison of two runs, whose data may differ too")
     records = open_records(folder)
     jobs = [record.job() for record in records]

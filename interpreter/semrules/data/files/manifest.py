@@ -36,6 +36,11 @@ class Manifest:
     content: Mapping[str, Any]
     digest: str
 
+    @property
+    def is_of_two_runs(self) -> bool:
+        """Tell whether this is a comparison whose sides have their own data, and so their own rows."""
+        return self.kind == "compare" and bool(self.content.get("runs"))
+
     def is_auxiliary(self, name: str) -> bool:
         """Tell whether an entry of the folder was written by semrules, but is not a table."""
         entries = {str(path).partition("/")[0] for path in self.content["files"]}

@@ -22,6 +22,7 @@ from semrules.data.files.fetched import FetchRecord
 from semrules.data.files.manifest import LARGEST_MANIFEST, find_manifest
 from semrules.messages.catalog import reading as notices
 from semrules.messages.diagnostics import Place, SemrulesError, fail
+from semrules.messages.layout import without_folder
 from semrules.messages.message import Message
 
 MOST_EXPANSION = 200  # times a packed file's own size, once it holds more than FREE_EXPANSION
@@ -57,7 +58,7 @@ class Source:
     @property
     def base_name(self) -> PurePosixPath:
         """Return the name without its folder, and without any .gz."""
-        last = self.name.replace("\\", "/").rpartition("/")[2]
+        last = without_folder(self.name)
         return PurePosixPath(last[:-3] if last.lower().endswith(".gz") else last)
 
     @property

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from semrules.messages.diagnostics import counted, listed
+from semrules.messages.layout import without_folder
 from semrules.messages.message import define
 
 TEXT = define("text", "{text}")  # a sentence that a rulebook, or an earlier release, wrote
@@ -108,7 +109,7 @@ def _cells_revised(
     effect = f"{counted(total, 'cell')} revised" if total else "No cell was changed"
     repeated = f" The value was the same in {counted(same, 'cell')}." if same else ""
     repeated += f" A revised report withdrew {counted(withdrawn, 'row')}." if withdrawn else ""
-    names = (file.replace("\\", "/").rpartition("/")[2] for file in files)  # it may be sent on
+    names = map(without_folder, files)  # it may be sent on
     return f"{effect} by {listed(names, 3)}{f': {columns}' if total else ''}.{repeated}"
 
 

@@ -60,12 +60,6 @@ def open_records(folder: Path) -> list[Record]:
     return records
 
 
-def is_of_two_runs(folder: Path) -> bool:
-    """Tell whether a folder is a comparison whose sides have their own data, and so their own rows."""
-    manifest = read_manifest(folder)
-    return bool(manifest and manifest.kind == "compare" and manifest.content.get("runs"))
-
-
 def sealed_files(files: Mapping[str, str]) -> dict[str, str]:
     """Return the rulebook's files that a run stores, which are all but the examples."""
     return {path: text for path, text in files.items() if kind_of(path) != "examples"}
@@ -156,6 +150,10 @@ class Record:
             fail("replaced", message, Place(str(self.folder)), hint=hint)
         message = "this file is not as it was when the run was sealed"
         fail("run", message, Place(str(self.folder / name)), hint="semrules verify says more.")
+
+    def check_all_intact(self) -> None:
+        for name in self.manifest["files"]:
+            self.check_intact(name)
 
     @contextmanager
     def using(self, name: str) -> Iterator[Path]:

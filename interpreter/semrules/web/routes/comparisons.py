@@ -74,9 +74,8 @@ def trace(visit: VisitDep, request: Request, run: str, name: str) -> Response:
         for side in sides.values():
             locks.enter_context(side.lock)
         explorers = [side.explorer for side in sides.values()]
-        are_runs = bool(
-            folder.entry and folder.entry.manifest and folder.entry.manifest.content.get("runs")
-        )
+        manifest = folder.entry.manifest if folder.entry else None
+        are_runs = bool(manifest and manifest.is_of_two_runs)
         fork = explain_change(explorers, name, row, are_two_runs=are_runs)
     repeat = command("explain", folder.path, name, row=row)
     return page("change", visit, folder=folder, fork=fork, sides=sides, command=repeat)
