@@ -112,6 +112,11 @@ def test_the_same_run_twice_has_no_change_and_no_caution():
     assert (compared.summary["changed_cells"], compared.summary["cautions"]) == (0, [])
 
 
+def test_examples_that_a_run_does_not_store_make_no_other_rulebook():
+    compared = semrules.compare("a-data", against=settled("a"), set={"PCAP": 60})
+    assert compared.summary["opening"][0].endswith("other rules (PCAP = 60).")
+
+
 def test_a_resettlement_statement_says_who_owes_what():
     later = settled("b", revised=meters("m.csv", f"A,{HALF_PAST},8.5"))
     cli("compare", later, "--against", settled("a"), "--out", "c")

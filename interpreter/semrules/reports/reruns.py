@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from decimal import Decimal
 
+from semrules.book.files.folder import sealed_files
 from semrules.book.timeline import Timeline
 from semrules.messages.catalog import reruns
 from semrules.messages.catalog.reasons import NO_SUCH_RULE
@@ -61,11 +62,7 @@ def _how(runs: ComparedRuns, earlier: Timeline, later: Timeline) -> str:
         parts.append("another text of a draft" if is_named_alike else f"{later.selection}{before}")
     if old and new and old != new:
         parts.append(f"release {new}, in place of {old}")
-    elif earlier.book.sources.keys() != later.book.sources.keys() or any(
-        file.content != later.book.sources[path].content
-        for path, file in earlier.book.sources.items()
-        if "examples" not in path
-    ):
+    elif sealed_files(earlier.book.files) != sealed_files(later.book.files):
         parts.append("another rulebook")
     return "; ".join(parts) or "other results taken as given"
 

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 from attrs import evolve
 
+from semrules.book.files.folder import sealed_files
 from semrules.book.structure import children_first
 from semrules.columns.vectors import dtype_of
 from semrules.language.tree import Ref
 from semrules.messages.catalog import reruns as messages
 from semrules.messages.message import Message
 from semrules.runs.job import Job
-from semrules.runs.record.handle import sealed_files
 
 
 class RerunStep(NamedTuple):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Mapping
 from pathlib import Path
 
 from semrules.book.files.litter import is_ignored
@@ -62,3 +63,8 @@ def read_folder(folder: Path, name: str) -> dict[str, str]:
 
 def _within(path: Path, folder: Path) -> bool:
     return Path(os.path.realpath(path)).is_relative_to(folder)
+
+
+def sealed_files(files: Mapping[str, str]) -> dict[str, str]:
+    """Return the rulebook's files that a run stores, which are all but the examples."""
+    return {path: text for path, text in files.items() if kind_of(path) != "examples"}

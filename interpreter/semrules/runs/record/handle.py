@@ -15,7 +15,7 @@ import polars as pl
 from attrs import evolve
 
 from semrules.book.build import timeline, with_schema_additions
-from semrules.book.files.folder import kind_of, read_folder
+from semrules.book.files.folder import read_folder
 from semrules.book.files.loader import parse_rulebook
 from semrules.book.files.yamlfile import read_text
 from semrules.book.selection import Addition, Selection, as_text
@@ -58,11 +58,6 @@ def open_records(folder: Path) -> list[Record]:
     records = [Record.open(path) for path in ([folder / s for s in SIDES] if paired else [folder])]
     records[0].check_intact()  # so that the sides are of one comparison
     return records
-
-
-def sealed_files(files: Mapping[str, str]) -> dict[str, str]:
-    """Return the rulebook's files that a run stores, which are all but the examples."""
-    return {path: text for path, text in files.items() if kind_of(path) != "examples"}
 
 
 def hash_file(path: Path) -> str:

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from semrules import __version__
+from semrules.book.files.folder import sealed_files
 from semrules.book.selection import Addition, Selection
 from semrules.columns.values import format_value
 from semrules.compat.runs import FROM_AN_EARLIER_RELEASE
@@ -27,7 +28,7 @@ from semrules.results.serialization import to_json
 from semrules.runs.collector import Collector
 from semrules.runs.job import Job
 from semrules.runs.record.build import build_fingerprint
-from semrules.runs.record.handle import MAP, RULEBOOK, SOURCES, Record, hash_file, sealed_files
+from semrules.runs.record.handle import MAP, RULEBOOK, SOURCES, Record, hash_file
 from semrules.runs.record.originals import ORIGINALS, originals_to_json
 from semrules.runs.record.slices import SLICES, slices_to_json
 
