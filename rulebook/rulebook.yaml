@@ -66,6 +66,18 @@ publisher:
   fixed_parameters: {order_by: ASC}
   range_filter: ">={first}<={last}"
 
+report_sets:
+  pricing:
+    title: All that is published of what prices need
+    reports: [BM-025, BM-026, BM-027]
+  payments:
+    title: All that is published of what payments need
+    reports: [BM-025, BM-026, BM-027, BM-086, BM-096, BM-101, EA-001]
+
+unread_reports:
+  SEMO's yearly archive of imbalance prices: [SUMM_TYPE, START_TIME, FINAL_IMBALANCE_PRICE]
+  a published report of incremental and decremental price curves: [TradeDate, StartTime, IncPrice, IncQuantity, DecPrice, DecQuantity]
+
 order:
   - pricing/ranked_set.yaml
   - pricing/
@@ -76,6 +88,7 @@ order:
   - bidding/eligible_items.yaml
   - bidding/
   - chp/
+  - owners/
 
 caveats:
   bidding/: >-
@@ -103,6 +116,8 @@ documents:
   BM-026: SEMO's half-hour imbalance price report
   BM-027: SEMO's supporting information for the five-minute price, the ranked set
   BM-084: SEMO's report of each Trading Day's exchange rate
+  BM-086: SEMO's report of each unit's metered quantity, which names its participant
+  EA-001: SEMOpx's results of the day-ahead and intraday auctions
 
 not_modelled:
   Mod_09_19: Known to exist; its change is not in these rules.
@@ -113,4 +128,5 @@ not_modelled:
   Mod_17_22: Known to exist; its change is not in these rules.
   The scarcity price curve: The administered scarcity price, PAS, is an input.
   Instruction profiling: Accepted quantities, QBOA, are inputs; they are not derived from instructions.
+  Continuous intraday trades: They are not in the auction results, so a QEX that is derived from those lacks them.
   Settlement adjustments: Biased, undelivered and non-firm volumes are not taken out of any charge.

@@ -8,6 +8,7 @@ tables:
     key: [unit, trading_day]
     dated_by: start_of(trading_day, "trading_day")
     party: unit
+    owner: owner
     in_force: &principles
       from:
         calendar_day: 2017-07-11

@@ -6,13 +6,14 @@ tables:
     subscripts: {u: a unit, γ: an Imbalance Settlement Period}
     dated_by: period
     party: unit
+    owner: owner
     in_force: &market
       from: {trading_day: 2018-10-01, cite: TSC-B, basis: reconstructed, note: The market's first day.}
     inputs:
       unit: {title: The unit, type: text}
       period: {title: Start of the settlement period, type: instant, grid: settlement_period}
       qAA: {title: Actual Availability Quantity, unit: MW, typical: [0, 400]}
-      QEX: {title: Ex-Ante Quantity, unit: MWh, typical: [0, 200]}
+      QEX: {title: Ex-Ante Quantity, unit: MWh, default: auction_quantity, typical: [0, 200]}
       QD: {title: Dispatch Quantity, unit: MWh, typical: [0, 200]}
       QCOB: {title: Obligated Capacity Quantity, unit: MWh, typical: [0, 200]}
       interconnector: {title: The unit is an interconnector, type: boolean, default: false}

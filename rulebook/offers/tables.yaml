@@ -5,6 +5,7 @@ tables:
     key: [unit, instruction]
     dated_by: effective_time
     party: unit
+    owner: owner
     in_force: &market
       from: {trading_day: 2018-10-01, cite: TSC-B, basis: reconstructed, note: The market's first day.}
     inputs:
@@ -36,6 +37,7 @@ tables:
     key: [submission]
     dated_by: submitted
     party: unit
+    owner: owner
     inputs:
       submission: {title: An id for the submission, type: text}
       unit: {title: The unit, type: text}

@@ -7,6 +7,7 @@ tables:
     subscripts: {u: a unit, k: an accepted bid or offer, φ: an Imbalance Pricing Period}
     dated_by: period
     party: unit
+    owner: owner
     in_force: &market
       from: {trading_day: 2018-10-01, cite: TSC-B, basis: reconstructed, note: The market's first day.}
     inputs:

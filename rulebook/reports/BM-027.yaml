@@ -29,3 +29,8 @@ tables:
     period: StartTime
     QNIV: NetImbalanceVolume
     published_QNIV: NetImbalanceVolume
+mentions:
+  unit_registrations:
+    unit: ResourceName
+    day: {field: StartTime, start_of: trading_day}
+    participant: ParticipantName

@@ -10,9 +10,15 @@ fetch:
   rows: /api/v1/dynamic/BM-038
   list: /api/v1/documents/static-reports?DPuG_ID=BM-038
   by: EffTime
+  published_each: settlement_day
 tables:
   instructions:
     unit: ResourceName
     instruction: {joined: [EffTime, InstructionCode, DispatchInstructionMW, InstrIssueTime]}
     issue_time: InstrIssueTime
     effective_time: EffTime
+mentions:
+  unit_registrations:
+    unit: ResourceName
+    day: {field: EffTime, start_of: trading_day}
+    participant: ParticipantName

@@ -8,6 +8,7 @@ dataset: PUB_DailyMeterDataD1
 recognised_by: [StartTime, ResourceName, MeteredMW]
 dates: [TradeDate]
 repeats: last
+placeholder: {MeteredMW: 0}
 fetch:
   url: https://reports.sem-o.com
   rows: /api/v1/dynamic/BM-086
@@ -18,3 +19,9 @@ tables:
     unit: ResourceName
     period: {field: StartTime, end: EndTime}
     metered: MeteredMW
+mentions:
+  unit_registrations:
+    unit: ResourceName
+    day: {field: StartTime, start_of: trading_day}
+    participant: ParticipantName
+    resource_type: ResourceType

@@ -13,3 +13,8 @@ tables:
     unit: ResourceName
     period: {field: StartTime, end: EndTime}
     qAA: AvgOutturnAvail
+mentions:
+  unit_registrations:
+    unit: ResourceName
+    day: {field: StartTime, start_of: trading_day}
+    participant: ParticipantName

@@ -16,7 +16,7 @@ from semrules.book.examples import examples_of
 from semrules.book.files.folder import NoRulebook
 from semrules.book.files.loader import open_rulebook
 from semrules.book.model import Modification, Rulebook
-from semrules.book.reports import reports_of
+from semrules.book.reports import report_sets_of
 from semrules.book.ruleset import RuleSet
 from semrules.book.selection import Addition, PathLike, RuleOptions, Selection, select
 from semrules.book.staleness import stale_drafts, unchanged_wordings
@@ -147,7 +147,7 @@ def _to_check(book: Rulebook) -> list[Modification]:
 def _check_reports_and_drafts(base: Timeline, faults: DiagnosticCollector) -> None:
     book = base.book
     with faults.gathering():
-        reports_of(base)
+        report_sets_of(base)
     live = _to_check(book)
     faults.extend(stale_drafts(base, live, explicit=False))
     for mod in (mod for mod in live if mod.is_pending):

@@ -58,7 +58,7 @@ def describe_table(timeline: Timeline, name: str) -> dict[str, Any]:
         "reports": [
             r.name
             for r in reports_of(timeline)
-            if any(s.column.ref.table == name for s in r.sources)
+            if any(s.column.ref.table == name for s in (*r.sources, *r.mentions))
         ],
     }
 

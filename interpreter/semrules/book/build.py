@@ -26,6 +26,7 @@ from semrules.book.files.modifications import read_modification
 from semrules.book.files.schema import load_document
 from semrules.book.lints import lint_rules
 from semrules.book.model import Modification, Moment, Provenance, Rulebook
+from semrules.book.parties import check_owners
 from semrules.book.presentation import check_presentation
 from semrules.book.same_rows import tables_with_other_rows
 from semrules.book.schema_additions import links_that_add_nothing, with_new_tables
@@ -65,6 +66,7 @@ def baseline_timeline(book: Rulebook) -> Timeline:
             latest = with_new_tables(latest, mod) if mod.status == "approved" else latest
         baseline = _build(latest, Selection(), [])
         check_views(baseline, faults)
+        check_owners(baseline, faults)
         check_presentation(book, {str(ref): c for ref, c in baseline.columns.items()}, faults)
         faults.raise_any()
         book.memo["baseline"] = latest.memo["baseline"] = baseline

@@ -256,6 +256,7 @@ class Table:
     rows: Block | None = None
     join: RowJoin | None = None
     subscripts: Mapping[str, str] = field(factory=dict)  # what each letter stands for
+    owner: Text | None = None  # the column that names the company to which the party belongs
 
     @property
     def required_key(self) -> list[str]:

@@ -1,23 +1,47 @@
-"""A row's party is the company or unit that its payments and findings belong to."""
+"""A row's party is who its payments and findings belong to. A company may own several parties."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from operator import attrgetter
+
+from semrules.book.model import Table
 from semrules.book.timeline import Timeline
 from semrules.language.tree import Read, Ref
+from semrules.messages.diagnostics import DiagnosticCollector, suggest
 
-PARTY = "@party"  # the hidden column that holds it
-NO_PARTY = "(none)"
+PARTY, OWNER = "@party", "@owner"  # the hidden columns that hold them
+NO_PARTY, NO_OWNER = "(none)", "(owner unknown)"
 
 
-def party_read(rules: Timeline, table: str, links: tuple[str, ...] = ()) -> Read | None:
+def party_read(rules: Timeline, table: str) -> Read | None:
     """Return how to read a row's party: from the row itself, or from a parent that it must have."""
+    return _nearest(rules, table, attrgetter("party"))
+
+
+def owner_read(rules: Timeline, table: str) -> Read | None:
+    """Return how to read the company that owns a row's party, in the same way."""
+    return _nearest(rules, table, attrgetter("owner"))
+
+
+def _nearest(
+    rules: Timeline, table: str, name_in: Callable[[Table], str | None], links: tuple[str, ...] = ()
+) -> Read | None:
     schema = rules.book.tables[table]
-    if schema.party:
-        ref = Ref(table, str(schema.party))
+    if (name := name_in(schema)) and (ref := Ref(table, str(name))) in rules.columns:
         return Read(ref, links, type=rules.columns[ref].type)
     parents = (
-        party_read(rules, str(link.table), (*links, name))
-        for name, link in schema.links.items()
+        _nearest(rules, str(link.table), name_in, (*links, label))
+        for label, link in schema.links.items()
         if link.orphans != "missing"
     )
     return next(filter(None, parents), None)
+
+
+def check_owners(rules: Timeline, faults: DiagnosticCollector) -> None:
+    for table in rules.book.tables.values():
+        if owner := table.owner:
+            names = [c.ref.name for c in rules.columns_of(table.name) if c.type.kind == "text"]
+            if owner not in names:
+                message = f"{table.name} has no column of text called {owner}"
+                faults.add("name", message, owner.place, hint=suggest(owner, names))

@@ -7,7 +7,6 @@ from semrules.book.parties import party_read
 from semrules.book.selection import as_list
 from semrules.book.timeline import Timeline
 from semrules.messages.diagnostics import DiagnosticCollector, fail, suggest
-from semrules.messages.source import Text
 
 
 def check_views(timeline: Timeline, faults: DiagnosticCollector) -> None:
@@ -35,6 +34,12 @@ def _check(timeline: Timeline, view: View) -> None:
     if view.kind == "certificate":
         _check_certificate(timeline, view)
         return
+    if view.kind == "coverage":
+        schema, name = timeline.book.tables[view.table], view.settings["of"]
+        if name not in schema.key or not schema.dated_by:
+            message = f"{name} is not a key of a table that has dated_by"
+            fail("name", message, name.place, hint=suggest(name, schema.key))
+        return
     if view.kind == "stack":
         child_link(timeline, view)
     for setting, names in view.settings.items():
@@ -46,7 +51,6 @@ def _check(timeline: Timeline, view: View) -> None:
             c.ref.name for c in timeline.columns_of(table) if c.type.kind == "number" or not numeric
         ]
         known += list(timeline.book.calendar.spans) if setting == "per" else []
-        name: Text
         for name in as_list(names) if setting != "rows" else ():
             if name not in known:
                 message = f"{table} has no {name} that can be drawn here"

@@ -121,10 +121,11 @@ _command(
 )
 _command(
     "fetch",
-    "Get published reports for some days. A second call gets only what is new.",
+    "Get published reports, or a named set of them. A second call gets only what is new.",
     click.argument("reports", metavar="REPORT...", nargs=-1, required=True),
-    option("--from", "DAY", "The first day.", required=True),
+    option("--from", "DAY", "The first day."),
     option("--to", "DAY", "The last day. By default the first."),
+    option("--last", "N", "In place of those, the last N days that are over.", type=int),
     option("--out", "DIR", "Keep the reports in this folder.", required=True),
     option("--url", "BASE", "Ask this server, not the one that the rulebook names."),
     RULEBOOK,
@@ -330,7 +331,7 @@ _command(
     option(
         "--by",
         "GROUP",
-        "Group by party, a column, hour, weekday or a span such as a day.",
+        "Group by party, owner, a column, hour, weekday or a span such as a day.",
         multiple=True,
     ),
     option("--top", "N", "Give the largest rows, or groups, in size.", type=click.IntRange(1)),
@@ -349,8 +350,11 @@ _command(
     once(
         "--party",
         "NAME",
-        "Whose statement. By default, one for each party.",
+        "Whose statement: a party, or a company that owns some. By default, one for each party.",
         "or leave it out for every party",
+    ),
+    option(
+        "--by", "party|owner", "With owner, make one for each company instead.", default="party"
     ),
     option("--out", "FILE", "Write it as .xlsx or .html. With no --party, each name is added."),
     DETAILS,

@@ -9,6 +9,7 @@ from semrules.columns.series import row_numbers
 from semrules.data.cells.batch import BLANKS, Batch
 from semrules.data.cells.conventions import Conventions, StatedConventions
 from semrules.data.cells.converter import Converter
+from semrules.data.cells.lengths import for_each_period
 from semrules.data.cells.text_columns import joined
 from semrules.data.formats.sheet import EDITION, FILE, LINE, Sheet
 from semrules.data.formats.typed_cells import MIXED, to_text
@@ -40,7 +41,7 @@ class Intake:
         conventions = Conventions(sheet, match, self.stated, inputs.log)
         for table, feeds in match.tables.items():
             inputs.expect(table, [feed.column.ref.name for feed in feeds])
-        inputs.repeating |= set(list(match.tables)[1:])
+        inputs.repeating |= {*list(match.tables)[1:], *match.mentions}
         number = inputs.file_number(sheet.file)
         labels = {feed.column.ref: feed.label for feed in match.feeds}
         for raw in sheet.batches:
@@ -50,6 +51,7 @@ class Intake:
                 skipped, rows = skipped + int((~fits).sum()), rows.filter(fits)
             files = rows[FILE].unique() if FILE in rows.columns else [number]
             inputs.headings |= dict.fromkeys(files, labels)
+            inputs.reports |= dict.fromkeys(files if match.report else (), match.name)
             if FILE not in rows.columns:
                 rows = rows.with_columns(pl.lit(number, pl.UInt32).alias(FILE))
             if rows.height and len(self.faults.found) < MOST_FAULTS:
@@ -96,10 +98,23 @@ class Intake:
                     batch.report("key", feed, row, "is empty", hint)
             if len(self.faults.found) > faults:
                 return
+            for feed in feeds:
+                if feed.minutes:
+                    minutes = converter.column(feed.minutes)
+                    frame = for_each_period(batch, feed, minutes, frame, book.calendar)
             if match.report and match.report.keeps_last:
-                self.repeats.hold(match.name, table, batch.conventions.sheet, frame)
+                self.repeats.hold(match.report, table, batch.conventions.sheet, frame)
             else:
                 self.inputs.add(table, frame)
+        for table, feeds in match.mentions.items():
+            names = [feed.column.ref.name for feed in feeds]
+            frame = batch.rows.select(FILE, LINE).with_columns(converter.columns(feeds))
+            frame = frame.drop_nulls(book.tables[table].required_key)
+            if frame.height:
+                self.inputs.expect(table, names)
+                self.inputs.add(
+                    table, frame.unique([FILE, *names], keep="first", maintain_order=True)
+                )
 
 
 def _without_filler(rows: pl.DataFrame, sheet: Sheet, match: Match) -> pl.DataFrame:

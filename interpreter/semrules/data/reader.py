@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -22,7 +22,7 @@ from semrules.data.formats.frames import frame_sheet
 from semrules.data.formats.records import Records
 from semrules.data.formats.sheet import FILE, LINE, Sheet, Unread, file_of_label
 from semrules.data.intake import MOST_FAULTS, Intake
-from semrules.data.matching.map_suggestion import suggest_map
+from semrules.data.matching.map_suggestion import suggest_map, with_first_rows
 from semrules.data.matching.matcher import Match, matcher_for
 from semrules.data.opening import open_source
 from semrules.data.records.ids import Ids
@@ -116,7 +116,7 @@ class Reader:
         self.inputs, self.faults = inputs or Inputs(timeline), DiagnosticCollector()
         self._first_file = len(self.inputs.files)
         self.stated, self.inputs.map = stated, stated.map
-        self._unmatched: dict[str, Sheet] = {}  # the header of each sheet that fits no table
+        self._unmatched: dict[str, Sheet] = {}  # the start of each sheet that fits no table
         self._intake = Intake(self.inputs, stated, self.faults, Ids(), Repeats(self.inputs))
         self._pages: dict[str, list[ReplyPage]] = {}
         self._pending: dict[str, list[Records]] = {}
@@ -249,11 +249,11 @@ class Reader:
         except SemrulesError as error:
             *others, last = error.diagnostics
             if last.unknown:  # a heading that is not ours, or a column that has none
-                last = suggest_map(last, self.matcher, sheet)
+                last = suggest_map(last, self.matcher, with_first_rows(sheet))
             raise SemrulesError(*others, last) from None
         if isinstance(match, str):
-            if any(sheet.header):
-                self._unmatched[sheet.file] = evolve(sheet, batches=())
+            if any(sheet.header) and not self.matcher.unread_report(sheet):
+                self._unmatched[sheet.file] = with_first_rows(sheet)
             return match
         unused = list(filter(notices.COLUMNS_NOT_USED.matches, log.notes[noted:]))
         if unused and self._revision_of.get(file_of_label(sheet.file, self._revision_of)):
@@ -320,7 +320,10 @@ class Reader:
         """Records omit empty fields, so a known report's header is taken from its declaration."""
         first, rows = files[0], [row for file in files for row in file.rows]
         report = next((r for r in self.matcher.reports if r.dataset == first.dataset != ""), None)
-        names = (*report.fields, *report.ends) if report else (name for row in rows for name in row)
+        names: Iterable[str] = (name for row in rows for name in row)
+        if report:
+            mentioned = (name for name in report.mentioned if any(name in row for row in rows))
+            names = (*report.fields, *report.ends, *report.lengths, *mentioned)
         header = list(dict.fromkeys(names))
         columns = {
             str(i): pl.Series([row.get(name) for row in rows], dtype=pl.String)

@@ -78,8 +78,8 @@ class _Surveyor(Reader):
 
     def read_rows(self, sheet: Sheet, match: Match) -> int:
         preview, places = self.sheets[-1], range(len(self.sheets[-1].header))
-        feeds = [feed for group in match.tables.values() for feed in group]
-        others = {*match.edition, *match.where, *(feed.fields[0] for feed in match.dates)}
+        feeds = [f for group in (*match.tables.values(), *match.mentions.values()) for f in group]
+        others = {*match.edition, *match.where, *(f.fields[0] for f in (*match.dates, *feeds))}
         preview.tables = list(match.tables)
         if match.report:
             preview.report, preview.report_title = match.report.name, match.report.title

@@ -20,7 +20,6 @@ from semrules.messages.catalog import reasons
 # Under 1, a result could leave its bounds, and a link made no rows if a column it named was absent.
 # Under 1 and 2, a window's bound that fell outside the years of data made its aggregate missing.
 SEMANTICS = 3
-WITHHELD = uncovered(reasons.WITHHELD())
 
 
 class Cell(NamedTuple):

@@ -44,6 +44,7 @@ class Slice(NamedTuple):
 
 
 WHOLE = Slice()
+WITHHELD, DISPUTED = uncovered(reasons.WITHHELD()), missing(reasons.DISPUTED())
 
 
 @frozen(eq=False)
@@ -52,7 +53,8 @@ class Rows:
 
     A table that is not in the data has no frame, and a table of another slice has an empty one.
     `merged` holds the records that the rows came from. `withheld` marks supplied cells that are
-    absent wherever their value would have been used.
+    absent wherever their value would have been used, and `disputed` likewise those on which two
+    published reports disagree.
     """
 
     frames: Mapping[str, pl.DataFrame]
@@ -61,6 +63,12 @@ class Rows:
     known: Mapping[Ref, Vector] = field(factory=dict)  # columns that are worked out already
     indexes: dict[str, KeyIndex] = field(factory=dict)  # of the tables' keys, likewise
     withheld: Mapping[Ref, pl.Series] = field(factory=dict)
+    disputed: Mapping[Ref, pl.Series] = field(factory=dict)
+
+    def set_aside(self, ref: Ref) -> list[tuple[pl.Series, Absent]]:
+        """Return masks of the supplied cells whose value may not be used, each with its reason."""
+        marks = (self.withheld, WITHHELD), (self.disputed, DISPUTED)
+        return [(masks[ref], reason) for masks, reason in marks if ref in masks]
 
     def height(self, table: str) -> int:
         return self.frames[table].height if table in self.frames else 0

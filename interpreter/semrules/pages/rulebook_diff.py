@@ -150,6 +150,7 @@ def _lines_of(table: Table, *both: Table) -> tuple[str, ...]:
         if not is_source(table, name)
     )
     lines += [f"party: {table.party}"] if table.party else []
+    lines += [f"owner: {table.owner}"] if table.owner else []
     if key := table.line_key:
         blanks = "".join(f"; an empty {name} is {value}" for name, value in key.if_empty.items())
         lines.append(

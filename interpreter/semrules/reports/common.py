@@ -128,8 +128,9 @@ def warning_blocks(warnings: Sequence[Message]) -> list[DocumentBlock]:
 
 
 def note_blocks(notes: Sequence[Message]) -> list[DocumentBlock]:
-    """Caveats and revisions are always shown. Of the rest, unread files and guesses come first."""
-    caveats = [note for note in notes if note.code in (runs.TEXT.code, runs.CELLS_REVISED.code)]
+    """Coverage, caveats and revisions are always shown. Then come unread files and guesses."""
+    always = (runs.COVERAGE.code, runs.TEXT.code, runs.CELLS_REVISED.code)
+    caveats = [note for note in notes if note.code in always]
     others = sorted(
         (note for note in notes if note not in caveats),
         key=lambda note: (

@@ -112,24 +112,29 @@ def comparison_report(
 
 
 def _parties(summary: ComparisonSummary, names: Sequence[str]) -> list[DocumentBlock]:
-    """Without --details, the terminal has only the parties that move most."""
-    moved = [row for row in summary.by_party if row.change != 0]
-    known = [row for row in moved if row.change is not None]
-    ends = [
-        *known[:PARTIES_SHOWN],
-        *known[PARTIES_SHOWN:][-PARTIES_SHOWN:],
-        *moved[len(known) :][:PARTIES_SHOWN],
-    ]
-    others = len(summary.by_party) - len(ends)
-    more = f"--details has the other {others:,}." if others and ends else ""
-    whole = effects.parties_table(summary.by_party, names)
+    """Without --details, the terminal has only the owners and the parties that move most."""
+    brief, whole = list[DocumentBlock](), list[DocumentBlock]()
+    for table, rows in (
+        (effects.owners_table, summary.by_owner),
+        (effects.parties_table, summary.by_party),
+    ):
+        moved = [row for row in rows if row.change != 0]
+        known = [row for row in moved if row.change is not None]
+        ends = [
+            *known[:PARTIES_SHOWN],
+            *known[PARTIES_SHOWN:][-PARTIES_SHOWN:],
+            *moved[len(known) :][:PARTIES_SHOWN],
+        ]
+        others = len(rows) - len(ends)
+        more = f"--details has the other {others:,}." if others else ""
+        brief += [table(ends, names), Paragraph(more)] if ends else []
+        whole += [block] if (block := table(rows, names)).rows else []
+    meaning = Paragraph(effects.nets_text(summary), "small")
     return [
-        Only(("text",), [effects.parties_table(ends, names), Paragraph(more)]),
+        Only(("text",), [meaning, *brief] if brief and summary.payments_left_out else brief),
+        Only(("details", "html", "xlsx"), [meaning] if whole else []),
         *effects.party_charts(summary),
-        Only(
-            ("details", "html"),
-            [Paragraph(effects.GAIN_IS_POSITIVE, "small"), whole] if whole.rows else [],
-        ),
+        Only(("details", "html"), whole),
     ]
 
 

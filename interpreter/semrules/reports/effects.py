@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 
-from semrules.messages.diagnostics import counted
+from semrules.book.amend import split_ref
+from semrules.messages.diagnostics import counted, with_and
 from semrules.messages.layout import format_row
 from semrules.render.document import (
     Bar,
@@ -22,8 +23,8 @@ from semrules.reports.common import ANSWERS, amount_note, caution_blocks, label,
 from semrules.results.comparison import AmountChange, EffectSummary, PartyChange, SharesView
 
 SIDE_NAMES = ("Baseline", "Alternative")
+GAIN_IS_POSITIVE = "TEMPORARY"
 NamedChange = tuple[Sequence[TableCell], AmountChange]
-GAIN_IS_POSITIVE = "These are net payments, and a change above zero is a gain."
 
 
 def changes_table(
@@ -66,6 +67,26 @@ def parties_table(
     parties: Sequence[PartyChange], sides: Sequence[str] = SIDE_NAMES, *, bars: bool = False
 ) -> TableBlock:
     return changes_table(["Party"], [([row.party], row) for row in parties], sides, bars=bars)
+
+
+def owners_table(
+    owners: Sequence[PartyChange], sides: Sequence[str] = SIDE_NAMES, *, bars: bool = False
+) -> TableBlock:
+    return changes_table(["Owner"], [([row.party], row) for row in owners], sides, bars=bars)
+
+
+def nets_text(summary: EffectSummary) -> str:
+    """Say what the parties' nets add up, where that is not every payment."""
+    counts, lacks = (
+        with_and([split_ref(name).name for name in names])
+        for names in (summary.payments_counted, summary.payments_left_out)
+    )
+    if not (counts and lacks):
+        return "These are net payments, and a change above zero is a gain."
+    return (
+        f"These are partial nets: they add up {counts}, and leave out {lacks}, which the data "
+        f"does not give. A change above zero is a gain."
+    )
 
 
 def months_section(summary: EffectSummary, sides: Sequence[str] = SIDE_NAMES) -> Section:
@@ -134,16 +155,13 @@ def counts_table(summary: EffectSummary) -> TableBlock:
 
 
 def party_charts(summary: EffectSummary) -> list[BarChart]:
-    """Return a chart for each currency in which a party's net payment moves."""
-    by_unit: dict[str, list[tuple[str, Decimal]]] = {}
-    for row in summary.by_party:
-        if row.change:
-            by_unit.setdefault(row.unit, []).append((row.party, row.change))
-    caption = "The largest changes in net payments. Above zero is a gain."
-    return [
-        BarChart("Change in net payment", unit, "Party", by_unit[unit], caption)
-        for unit in sorted(by_unit)
-    ]
+    """Return a chart for each currency in which a net payment moves: of owners, and then of parties."""
+    charts, caption = [], "The largest changes in net payments. Above zero is a gain."
+    for category, rows in (("Owner", summary.by_owner), ("Party", summary.by_party)):
+        for unit in sorted({row.unit for row in rows if row.change}):
+            bars = [(row.party, row.change) for row in rows if row.change and row.unit == unit]
+            charts.append(BarChart("Change in net payment", unit, category, bars, caption))
+    return charts
 
 
 def shares_section(view: SharesView, subject: str) -> Section:
@@ -195,7 +213,12 @@ def rows_changed_text(summary: EffectSummary) -> str:
 
 def effect_blocks(summary: EffectSummary) -> list[DocumentBlock]:
     """Return the short account of a draft's effect, which the editor shows beside it."""
-    tables = [totals_table(summary), parties_table(summary.by_party), moves_table(summary)]
+    tables = [
+        totals_table(summary),
+        owners_table(summary.by_owner),
+        parties_table(summary.by_party),
+        moves_table(summary),
+    ]
     has_effect = summary.changed_cells or summary.cannot_tell
     return [
         *caution_blocks(summary),

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from semrules.book.amend import split_ref
 from semrules.book.conflicts import overrides
+from semrules.book.parties import NO_OWNER
 from semrules.book.presentation import presentation_of
 from semrules.book.structure import time_key
 from semrules.book.timeline import Timeline
@@ -226,17 +227,18 @@ class _Sides:
             or payments & summary.not_computed.keys()
         )
         scope = "Of the payments that could be computed, " if is_partial else ""
-        units = dict.fromkeys(row.unit for row in known)
-        extremes = [
-            part for unit in units for part in _extremes([row for row in known if row.unit == unit])
-        ]
+        extremes = list(_extremes(known))
         if not extremes:
             verb = "is seen to change" if scope or summary.cautions else "changes"
             return f"{scope}{'no' if scope else 'No'} party's net payment {verb}."
         gain, lose = len(set(summary.winners)), len(set(summary.losers))
         better = f"{gain:,} parties are" if gain > 1 else "1 party is" if gain else "no party is"
         worse = f"{lose:,}" if lose else "none"
-        return f"{scope}{with_and(extremes)}; {better} better off, and {worse} worse off."
+        owners = [row for row in summary.by_owner if row.change and row.party != NO_OWNER]
+        companies = f" Among their owners, {with_and(list(_extremes(owners)))}." if owners else ""
+        return (
+            f"{scope}{with_and(extremes)}; {better} better off, and {worse} worse off.{companies}"
+        )
 
 
 def _results_of(rules: Timeline) -> list[str]:
@@ -249,6 +251,11 @@ def _results_of(rules: Timeline) -> list[str]:
 
 def _extremes(rows: Sequence[PartyChange]) -> Iterator[str]:
     """`rows` run from the largest gain to the largest loss."""
+    for unit in dict.fromkeys(row.unit for row in rows):
+        yield from _extremes_in_one_currency([row for row in rows if row.unit == unit])
+
+
+def _extremes_in_one_currency(rows: Sequence[PartyChange]) -> Iterator[str]:
     for row, sign, verb in ((rows[0], 1, "gain"), (rows[-1], -1, "pay")):
         if row.change and sign * row.change > 0:
             others = sum(other.change == row.change for other in rows) - 1

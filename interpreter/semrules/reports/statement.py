@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from decimal import Decimal
 from pathlib import Path
 
 import polars as pl
@@ -29,11 +30,12 @@ from semrules.render.document import (
     in_terminal,
     paragraphs,
 )
-from semrules.reports import assurance, common
+from semrules.reports import assurance, common, nets
 from semrules.results.run import Period
 from semrules.results.statement import (
     NET,
     RUN_NAMES,
+    PartialNet,
     PartyStatement,
     PaymentLine,
     StatementNotices,
@@ -81,6 +83,7 @@ def statement_report(statement: PartyStatement, context: StatementContext) -> Do
     caveats = {check.column.caveat for check in statement.checks if check.was_made}
     notes = [*notices.notes, *(note for note in notices.notes_on_findings if str(note) in caveats)]
     title = f"{_RESETTLEMENT if context.is_resettlement else _TITLE}{statement.party}"
+    noun = common.plain_name(statement.noun)
     last_side = "the later run" if context.is_resettlement else "the alternative"
     sides = context.headings[:2] if context.sources[1:] else [""]
     missing: Sequence[DocumentBlock] = paragraphs(statement.gaps, label="missing") or [
@@ -89,12 +92,16 @@ def statement_report(statement: PartyStatement, context: StatementContext) -> Do
     checked = assurance.checks_section(statement, last_side if context.sources[1:] else "")
     blocks = [
         in_terminal(Paragraph(f"{title}.", "lead")),
-        Paragraph(_amount_due(statement) if context.is_resettlement else "", "lead"),
+        Paragraph(
+            nets.amount_due(statement) if context.is_resettlement else nets.partial_nets(statement),
+            "lead",
+        ),
         Paragraph(_scope(statement, context), "lead"),
         Only(("html", "xlsx"), [Paragraph(is_incomplete, "alert")]),
         *common.caution_blocks(notices),
         _prices_and_volumes(statement, context),
         _payments(statement, context),
+        Section(f"By {noun}", _nets(statement.owned or {}, noun.capitalize(), context)),
         Paragraph(assurance.checks_verdict(statement) if statement.tables else ""),
         assurance.largest_findings(statement),
         *(assurance.certificate_section(one, sides) for one in statement.certificates),
@@ -118,24 +125,25 @@ def statement_report(statement: PartyStatement, context: StatementContext) -> Do
 
 
 def all_parties_report(
-    nets: Mapping[str, Sequence[PaymentLine]],
+    lines: Mapping[str, Sequence[PaymentLine]],
     verdicts: Mapping[str, str],
     context: StatementContext,
+    by: str,
+    owners: int,
 ) -> Document:
-    """The terminal gives each party's net payment in each currency, or else how its checks came out."""
-    rows = [
-        [party, *_figures(line, context), line.unit, _remark(line)]
-        for party, lines in nets.items()
-        for line in lines
-    ]
+    """The terminal gives each party's net payment in each currency, or else how its checks came out.
+
+    `by` says whether these are parties or owners, and `owners` counts those that the data names.
+    """
+    others = f"The data names {counted(owners, 'owner')}: add --by owner for a statement of each."
     notices = context.notices
     blocks = [
+        Section("Net payments", _nets(lines, by.capitalize(), context)),
+        Paragraph(others if owners and by == "party" else ""),
         Section(
-            "Net payments",
-            [TableBlock(["Party", *context.headings, "", ""], rows)],
-        ),
-        Section(
-            "Parties with no payment" if rows else "The run has no payment for any party",
+            "Parties with no payment"
+            if any(lines.values())
+            else "The run has no payment for any party",
             [Paragraph(verdict, label=party) for party, verdict in verdicts.items()],
         ),
         *common.caution_blocks(notices),
@@ -146,6 +154,35 @@ def all_parties_report(
         common.assumptions_section(notices.rests_on, common.titles_of(context.rules)),
     ]
     return Document("Statements", blocks)
+
+
+def _nets(
+    lines: Mapping[str, Sequence[PaymentLine]], heading: str, context: StatementContext
+) -> list[DocumentBlock]:
+    """Set out the nets of several parties. What every partial one leaves out is said once, above."""
+    each = [(party, line) for party, own in lines.items() for line in own]
+    partial = [line.partial for _, line in each if line.partial]
+    shared = [
+        name
+        for net in partial[:1]
+        for name in net.without
+        if all(name in p.without for p in partial)
+    ]
+    rows: list[list[TableCell]] = [
+        [
+            party,
+            *_partial_figures(line.partial, context),
+            line.unit,
+            nets.remark(line.partial, shared),
+        ]
+        if line.partial
+        else [party, *_figures(line, context), line.unit, _remark(line)]
+        for party, line in each
+    ]
+    return [
+        Paragraph(nets.introduction(len(partial), len(each), shared)),
+        TableBlock([heading, *context.headings, "", ""], rows),
+    ]
 
 
 def with_files_written(document: Document, paths: Sequence[Path]) -> Document:
@@ -159,31 +196,15 @@ def with_files_written(document: Document, paths: Sequence[Path]) -> Document:
 def _scope(statement: PartyStatement, context: StatementContext) -> str:
     if not statement.tables:
         return f"The run has no payment for this party. {assurance.checks_verdict(statement)}"
-    count, book = counted(statement.tables[0].frame.height, "period"), context.rules.book
+    count, book = counted(statement.periods, "period"), context.rules.book
+    if owned := len(statement.owned or ()):
+        noun = common.plain_name(statement.noun)
+        count += f" of the {counted(owned, noun)} that the data says it owns"
     if not statement.span:
         return f"{count}."
     period = Period(*(book.calendar.day_of(time, book.calendar.day) for time in statement.span))
     first, last = (f"{time:%F %H:%M}" for time in statement.span)
     return f"{common.period_text(book, period)}: {count}, the first at {first} and the last at {last} UTC."
-
-
-def _amount_due(statement: PartyStatement) -> str:
-    sentences = []
-    for line in (line for line in statement.lines if line.name == NET):
-        change = line.amounts[-1]
-        due = change.total if change.partial_sum is None else change.partial_sum
-        who = f"{'to' if due and due > 0 else 'from'} {statement.party}"
-        outcome = f"{format_amount(abs(due))} {line.unit} is due {who}" if due else "nothing is due"
-        if change.total is not None:
-            sentences.append(
-                f"{outcome[0].upper()}{outcome[1:]}{'' if due else f' in {line.unit}'}."
-            )
-        else:
-            known = "" if due is None else f" On the figures that are known, {outcome}."
-            sentences.append(
-                f"Cannot tell all that is due in {line.unit}, as figures are missing.{known}"
-            )
-    return " ".join(sentences)
 
 
 def _sources(context: StatementContext) -> list[str]:
@@ -221,16 +242,20 @@ def _prices_and_volumes(statement: PartyStatement, context: StatementContext) ->
 
 
 def _payments(statement: PartyStatement, context: StatementContext) -> TableBlock:
-    rows = [
-        [
-            Label(line.name, line.title),
-            *_figures(line, context),
-            line.unit,
-            _remark(line) or _rounding(line, statement, context),
-        ]
-        for line in statement.lines
-    ]
+    rows: list[list[TableCell]] = []
+    for line in statement.lines:
+        remark = _remark(line) or _rounding(line, statement, context)
+        rows.append([Label(line.name, line.title), *_figures(line, context), line.unit, remark])
+        if net := line.partial:
+            rows.append(
+                [nets.title(net), *_partial_figures(net, context), line.unit, nets.left_out(net)]
+            )
     return TableBlock(["Payment", *context.headings, "", ""], rows, has_total=True)
+
+
+def _partial_figures(net: PartialNet, context: StatementContext) -> list[TableCell]:
+    pairs = zip(context.sides, net.amounts, strict=True)
+    return [Figure(amount, side == "change") for side, amount in pairs]
 
 
 def _figures(line: PaymentLine, context: StatementContext) -> list[TableCell]:
@@ -243,7 +268,9 @@ def _figures(line: PaymentLine, context: StatementContext) -> list[TableCell]:
 def _remark(line: PaymentLine) -> str:
     sentences = [f"{counted(line.given, 'period')} taken from the data."] if line.given else []
     last, is_compared = line.amounts[-1], len(line.amounts) > 1
-    if last.partial_sum is not None:
+    if line.partial:
+        sentences.append(f"{counted(last.missing, 'figure')} missing.")
+    elif last.partial_sum is not None:
         amount = format_amount(last.partial_sum, signed=is_compared)
         verb = "change by" if is_compared else "come to"
         sentences.append(f"{counted(last.missing, 'figure')} missing; the others {verb} {amount}.")
@@ -279,9 +306,18 @@ def _data_sections(statement: PartyStatement, context: StatementContext) -> list
             heading: DataColumn(column.unit, column.title, holds_text=True)
             for heading, column in amounts.items()
         }
-        tables.append(DataTable(name, [frame].copy, columns, 1, titled=True))
+        tables.append(
+            DataTable(name, [frame].copy, columns, 2 if statement.owned else 1, titled=True)
+        )
     findings = DataTable("findings", [statement.findings].copy)
-    sections = [Section(table.name.capitalize(), [table]) for table in tables]
+    sections: list[DocumentBlock] = [Section(table.name.capitalize(), [table]) for table in tables]
+    if statement.owned:  # a company has too many rows for one page
+        noun = common.plain_name(statement.noun)
+        elsewhere = f"Each period's figures are in this statement's workbook, and on each {noun}'s own page."
+        sections[1:] = [
+            Only(("xlsx",), sections[1:]),
+            Only(("html",), [Paragraph(elsewhere, "small")]),
+        ]
     return [
         *sections,
         Section("Findings", [findings])
@@ -293,18 +329,28 @@ def _data_sections(statement: PartyStatement, context: StatementContext) -> list
 def _billing_periods(statement: PartyStatement, context: StatementContext) -> DataTable:
     """There is a row for each payment in each billing period, so that it can be filtered."""
     name = common.plain_name(billing_span(context.rules.book))
-    rows = [
-        [
-            *(billed.first_day, billed.periods, billed.whole, str(Label(line.name, line.title))),
-            *(
-                CANNOT_TELL if amount.total is None else format_value(amount.total)
-                for amount in line.amounts
-            ),
-            *(line.unit, _remark(line)),
-        ]
-        for billed in statement.billing_periods
-        for line in billed.lines
-    ]
+    rows = []
+    for billed in statement.billing_periods:
+        for line in billed.lines:
+            totals: Sequence[Decimal | None] = [amount.total for amount in line.amounts]
+            entries = [(str(Label(line.name, line.title)), totals, _remark(line))]
+            if net := line.partial:
+                entries.append((nets.title(net), net.amounts, nets.left_out(net)))
+            for label, amounts, remark in entries:
+                texts = (
+                    CANNOT_TELL if amount is None else format_value(amount) for amount in amounts
+                )
+                rows.append(
+                    [
+                        billed.first_day,
+                        billed.periods,
+                        billed.whole,
+                        label,
+                        *texts,
+                        line.unit,
+                        remark,
+                    ]
+                )
     header = [f"{name} from", "periods", "of", "payment", *context.names, "unit", "note"]
     columns = dict.fromkeys(("periods", "of"), DataColumn(kind="count"))
     columns |= {

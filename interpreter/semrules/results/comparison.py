@@ -167,7 +167,11 @@ class ComparedRuns:
 
 @frozen(kw_only=True)
 class EffectSummary(Notices):
-    """The effect of one change. `titles` has the title of each column that is named here."""
+    """The effect of one change. `titles` has the title of each column that is named here.
+
+    A net adds up `payments_counted`. The data gives no figure of `payments_left_out`. `by_owner` has
+    each company as a party, and is empty if the data names none.
+    """
 
     changed_cells: int
     rows: dict[str, RowCounts]
@@ -186,6 +190,11 @@ class EffectSummary(Notices):
     not_computed: dict[str, Message] = field(factory=dict)
     titles: dict[str, str] = field(factory=dict)
     only_on_one_side: dict[str, RowsOfOneSide] = field(factory=dict)
+    by_owner: list[PartyChange] = field(factory=list)
+    winning_owners: list[str] = field(factory=list)
+    losing_owners: list[str] = field(factory=list)
+    payments_counted: list[str] = field(factory=list)
+    payments_left_out: list[str] = field(factory=list)
 
     @property
     def gap_notices(self) -> list[Message]:

@@ -47,14 +47,35 @@ class Amount(NamedTuple):
         return Amount(known, self.values + other.values, self.missing + other.missing)
 
 
+class PartialNet(NamedTuple):
+    """This is the sum, to the cent, of those figures of a net that every side has.
+
+    It adds up the payments `of`, less their `gaps`, which count the missing figures of each. It is
+    `without` the payments that have no known figure.
+    """
+
+    amounts: Sequence[Decimal]
+    of: Sequence[str]
+    without: Sequence[str]
+    gaps: Mapping[str, int]
+
+    def to_json(self, sides: Sequence[str]) -> dict[str, Any]:
+        amounts = {side: f"{amount:f}" for side, amount in zip(sides, self.amounts, strict=True)}
+        return {**amounts, "of": self.of, "without": self.without, "gaps": sum(self.gaps.values())}
+
+
 class PaymentLine(NamedTuple):
-    """A payment, or the net of those in one currency, with an amount for each side."""
+    """A payment, or the net of those in one currency, with an amount for each side.
+
+    A net that lacks some figures, and has others, has a `partial` net of those.
+    """
 
     name: str
     title: str
     unit: str
     amounts: Sequence[Amount]
     given: int = 0
+    partial: PartialNet | None = None
 
 
 class BillingPeriod(NamedTuple):
@@ -128,7 +149,11 @@ class Certificate(NamedTuple):
 
 @frozen(eq=False)
 class PartyStatement:
-    """`gaps` say what is missing, and `span` has the first and last times of the party's rows."""
+    """`gaps` say what is missing, and `span` has the first and last times of the party's rows.
+
+    `owned` is None unless the party is a company. It then has the nets of each party that it owns,
+    and `noun` is what the rulebook calls those.
+    """
 
     party: str
     prices_and_volumes: Sequence[PriceOrVolume]
@@ -140,6 +165,9 @@ class PartyStatement:
     span: tuple[datetime, datetime] | None
     checks: Sequence[CheckOutcomes]
     certificates: Sequence[Certificate]
+    periods: int = 0
+    owned: Mapping[str, Sequence[PaymentLine]] | None = None
+    noun: str = "party"
 
     def to_json(self, sides: Sequence[str]) -> dict[str, Any]:
         def lines(payments: Sequence[PaymentLine]) -> list[dict[str, Any]]:
@@ -148,6 +176,7 @@ class PartyStatement:
                     "payment": line.name,
                     "unit": line.unit,
                     **dict(zip(sides, map(_amount_json, line.amounts), strict=True)),
+                    **({"partial": line.partial.to_json(sides)} if line.partial else {}),
                 }
                 for line in payments
             ]
@@ -167,6 +196,11 @@ class PartyStatement:
             "missing": list(map(str, self.gaps)),
             "checks": [check.to_json() for check in self.checks],
             "certificates": [certificate.to_json(sides) for certificate in self.certificates],
+            **(
+                {}
+                if self.owned is None
+                else {"owned": {n: lines(o) for n, o in self.owned.items()}}
+            ),
         }
 
 

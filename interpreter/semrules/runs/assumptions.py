@@ -22,7 +22,8 @@ from semrules.language.written import uses_in
 from semrules.messages.catalog import runs
 from semrules.messages.message import Message
 from semrules.results.run import Assumption
-from semrules.runs.findings import LARGEST_FIRST, findings_of
+from semrules.runs.coverage import CoveredDay, covered_days
+from semrules.runs.findings import LARGEST_FIRST, disputes_of, findings_of
 from semrules.runs.short_windows import ShortWindows, short_windows
 from semrules.runs.window_gaps import WindowGaps, window_gaps
 
@@ -32,9 +33,9 @@ class Usage:
     """A usage records the rule sets and cases under which each formula was used.
 
     `doubtful` names the modifications whose assumed start date could matter. For each check that
-    warns, `failed` has the number of failing rows, and the rank and message of the largest. For
-    sliced data, `table_epochs` and `table_doubts` have the rule sets that each table's rows fall
-    under, and the columns that would put a date in doubt.
+    warns, and each column that reports dispute, `failed` has the number of failing rows, and the
+    rank and message of the largest. For sliced data, `table_epochs` and `table_doubts` have the
+    rule sets that each table's rows fall under, and the columns that would put a date in doubt.
     """
 
     epochs: dict[Ref, set[int]] = field(factory=dict)
@@ -47,6 +48,7 @@ class Usage:
     windows: ShortWindows = field(factory=ShortWindows)
     gaps: WindowGaps = field(factory=WindowGaps)
     revised: RevisionCounts = field(factory=RevisionCounts)
+    covered: set[CoveredDay] = field(factory=set)
 
     def over_whole_tables(self) -> Usage:
         """Treat a formula that one slice used as used in all, since any slice may have read it."""
@@ -61,6 +63,7 @@ class Usage:
         self.windows.add(other.windows)
         self.gaps.add(other.gaps)
         self.revised.update(other.revised)
+        self.covered |= other.covered
         self.all_taken |= other.all_taken
         self.table_epochs |= other.table_epochs
         self.table_doubts |= other.table_doubts
@@ -96,11 +99,18 @@ def usage_of(engine: ColumnarEvaluator, window: TimeRange | None = None) -> Usag
             within = {name for name in names if _falls_within(engine, name, *bounds)}
             usage.table_doubts |= {(ref, mod.id) for ref in touched if ref.table in within}
     usage.doubtful = {name for ref, name in usage.table_doubts if ref in used}
-    for ref, column in timeline.columns.items():
-        can_warn = column.warn and engine.rows.height(ref.table)
-        if can_warn and (found := list(findings_of(engine, column))):
+    warned = {
+        ref: list(findings_of(engine, column))
+        for ref, column in timeline.columns.items()
+        if column.warn and engine.rows.height(ref.table)
+    }
+    for table in engine.rows.merged:
+        warned |= {Ref(table, found["check"][0]): [found] for found in disputes_of(engine, table)}
+    for ref, found in warned.items():
+        if found:
             in_order = pl.concat(found).select(LARGEST_FIRST, "message").sort(pl.all())
             usage.failed[ref] = in_order.height, in_order.row(0)
+    usage.covered = covered_days(engine, window or TimeRange())
     for merged in engine.rows.merged.values():
         usage.revised.update(merged.revised)
     usage.windows = short_windows(engine, window or TimeRange())

@@ -19,6 +19,7 @@ from semrules.messages.catalog import runs as notices
 from semrules.results.run import MissingCells, RequestedDays, RunSummary, TableSummary
 from semrules.runs.assumptions import Usage, assumptions, caveats, modifications_used, usage_of
 from semrules.runs.cautions.blind_spots import BlindSpots, blind_spots_of, cautions
+from semrules.runs.coverage import coverage_notes
 from semrules.runs.days import DayCoverage, count_kept
 from semrules.runs.findings import LARGEST_FIRST
 from semrules.runs.job import Job
@@ -186,7 +187,8 @@ class Collector:
         frames = (self._findings[t] for t in (RANKED, *self.layout) if t in self._findings)
         findings = [row for frame in frames for row in without_keys(frame).to_dicts()]
         missing = {ref: sum(tallies[ref].reasons.values()) for ref in written}
-        notes = [*caveats(timeline, usage), *revision_notes(self.job.inputs, usage), *log.notes]
+        notes = [*coverage_notes(timeline, usage.covered), *caveats(timeline, usage)]
+        notes += [*revision_notes(self.job.inputs, usage), *log.notes]
         notes += [notices.DUPLICATES_MERGED(rows=self.duplicates)] if self.duplicates else []
         notes += [notices.ROWS_REPUBLISHED(rows=self.replaced)] if self.replaced else []
         return RunSummary(

@@ -1,4 +1,7 @@
-"""A finding is a row in which a check fails. It has a sentence, and may have a party and a size."""
+"""A finding is a row in which a check fails, or on which two published reports disagree.
+
+It has a sentence, and may have a party and a size.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +14,9 @@ from semrules.book.parties import party_read
 from semrules.book.rules import SLOT, Rule
 from semrules.book.ruleset import RuleSet
 from semrules.columns.series import as_decimals, broadcast, true_rows
+from semrules.columns.values import format_value
 from semrules.columns.vectors import InexactError, dtype_of, vector_of
+from semrules.data.records.merge import REPORT_NAME
 from semrules.data.writing.spelling import as_text
 from semrules.engine.columnar.context import Context
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
@@ -19,6 +24,8 @@ from semrules.engine.plan import version_of
 from semrules.engine.reference.context import Location
 from semrules.language.tree import Read
 from semrules.language.types import NUMBER
+from semrules.messages.catalog.runs import REPORTS_DISAGREE
+from semrules.messages.layout import format_row
 
 # Sorting by this puts the largest findings first, and leaves those with no size until last.
 LARGEST_FIRST = -pl.col("size").cast(dtype_of(NUMBER)).fill_null(-1)
@@ -55,6 +62,43 @@ def findings_of(engine: ColumnarEvaluator, column: Column) -> Iterator[pl.DataFr
             party=_texts(engine, ref.table, party_read(engine.plan.timeline, ref.table), rows),
             size=_sizes(engine, check.size, rules, rows) if check.size else pl.lit(None, pl.String),
         )
+
+
+def disputes_of(engine: ColumnarEvaluator, table: str) -> Iterator[pl.DataFrame]:
+    """Yield a table's disputes as findings, each under the name of its column.
+
+    Where one field feeds several columns, it is reported once, as a result if it feeds one.
+    """
+    timeline, merged = engine.plan.timeline, engine.rows.merged.get(table)
+    if not merged or not merged.disputes:
+        return
+    key, seen = timeline.book.tables[table].key, set()
+    numbered = engine.rows.frames[table].select(key).with_row_index("row")
+    disputed = (
+        column for column in timeline.columns_of(table) if column.ref.name in merged.disputes
+    )
+    for column in sorted(disputed, key=lambda column: column.role == "input"):
+        name, found = column.ref.name, []
+        records = merged.disputes[name].join(numbered, key).sort("row", REPORT_NAME)
+        for (row,), versions in records.group_by("row", maintain_order=True):
+            values = [(report, format_value(v)) for report, v in versions[REPORT_NAME, name].rows()]
+            if (row, *values) not in seen:
+                seen.add((row, *values))
+                keys = format_row({part: format_value(versions[part][0]) for part in key})
+                text = REPORTS_DISAGREE(column=name, row=keys, values=values, unit=column.unit)
+                found.append((row, "; ".join(report for report, _ in values), text.statement))
+        if found:
+            schema = {"row": pl.UInt32, "clause": pl.String, "message": pl.String}
+            frame = pl.DataFrame(found, schema, orient="row")
+            yield frame.select(
+                "row",
+                pl.lit(name).alias("check"),
+                "clause",
+                pl.lit("observed").alias("basis"),
+                "message",
+                party=_texts(engine, table, party_read(timeline, table), frame["row"]),
+                size=pl.lit(None, pl.String),
+            )
 
 
 def _texts(engine: ColumnarEvaluator, table: str, read: Read | None, rows: pl.Series) -> pl.Series:

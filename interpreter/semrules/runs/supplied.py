@@ -13,6 +13,7 @@ from semrules.columns.series import as_decimals, broadcast
 from semrules.columns.values import NOT_APPLICABLE, PLACES
 from semrules.data.records.inputs import TimeRange
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
+from semrules.engine.rows import DISPUTED
 from semrules.language.tree import Ref
 from semrules.runs.days import kept_rows
 
@@ -41,6 +42,8 @@ def compare_supplied(
     vector = engine.result(ref).computed or engine.computed(ref)  # --given may have skipped it
     computed = broadcast(vector.values, len(supplied))
     reasons = broadcast(vector.codes, len(supplied))
+    if (is_disputed := engine.rows.disputed.get(ref)) is not None:
+        reasons = reasons.set(is_disputed, DISPUTED.code)
     compared = supplied.is_not_null() & (reasons <= NOT_APPLICABLE.code)
     differ = compared
     if compared.any():

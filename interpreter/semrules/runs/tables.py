@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from semrules.book.model import Column
+from semrules.book.presentation import presentation_of
 from semrules.columns.series import broadcast, int_scalar, select_where, true_rows
 from semrules.columns.values import FIRST_UNCOVERED_CODE, NOT_APPLICABLE, absent_of
 from semrules.columns.vectors import Vector
@@ -18,7 +19,7 @@ from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.plan import no_rule
 from semrules.language.tree import Ref
 from semrules.runs.days import kept_rows
-from semrules.runs.findings import findings_of
+from semrules.runs.findings import disputes_of, findings_of
 from semrules.runs.job import Job
 from semrules.runs.key_order import with_keys
 
@@ -114,7 +115,11 @@ def tally(engine: ColumnarEvaluator, column: Column, window: TimeRange) -> Tally
 
 
 def layout_of(job: Job, tallies: Mapping[Ref, Tally]) -> Layout:
-    """Choose the columns to write. Omit uncovered ones, and tables with no data and no results."""
+    """Choose the columns to write. Omit uncovered ones, and tables with no data and no results.
+
+    A volume that the rulebook leads with counts as a result, since it may be derived by its default.
+    """
+    volumes = presentation_of(job.timeline.book).volumes
     layout: dict[str, list[Column]] = {}
     for ref, counts in tallies.items():
         column, supplied = job.timeline.columns[ref], job.inputs.columns.get(ref.table, ())
@@ -130,6 +135,7 @@ def layout_of(job: Job, tallies: Mapping[Ref, Tally]) -> Layout:
         for table, columns in layout.items()
         if table in job.inputs.columns
         or any(c.ref in job.only or (c.role != "input" and any(tallies[c.ref])) for c in columns)
+        or any(str(c.ref) in volumes and tallies[c.ref].values for c in columns)
     }
 
 
@@ -156,6 +162,7 @@ def listed_cells(
     table, listed = columns[0].ref.table, _LISTERS[name]
     results = [column for column in columns if column.role != "input"]
     parts = [part for column in results for part in listed(engine, column) if part.height]
+    parts += disputes_of(engine, table) if name == "findings" else ()
     if (rows := _kept_indices(engine, table, job.window)) is not None:
         parts = [part.filter(pl.col("row").is_in(rows.implode())) for part in parts]
     if not any(part.height for part in parts):

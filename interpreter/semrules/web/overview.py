@@ -32,14 +32,12 @@ def totals(run: OpenRun) -> list[Total]:
 
 
 def parties(run: OpenRun) -> list[str]:
-    """Return the parties that have a row in any table, each of which can have a statement."""
+    """Return the parties and the owners that a table names, each of which can have a statement."""
     tables, found = run.job.timeline.book.tables, set[str]()
     for table in (table for table in run.summary.tables if tables[table].party):
         with parquet_errors(table), run.table(table) as rows:
-            if (party := str(tables[table].party)) in rows.collect_schema():
-                found.update(
-                    rows.select(pl.col(party).drop_nulls().unique().cast(pl.String)).collect()[
-                        party
-                    ]
-                )
+            names = map(str, filter(None, (tables[table].party, tables[table].owner)))
+            for name in set(names) & set(rows.collect_schema()):
+                cells = pl.col(name).drop_nulls().unique().cast(pl.String)
+                found.update(rows.select(cells).collect()[name])
     return sorted(found)

@@ -30,6 +30,7 @@ from semrules.runs.cautions.influence import rows_within
 from semrules.runs.cautions.undecided import Undecided
 from semrules.runs.days import days_of, kept_rows
 from semrules.runs.key_order import with_keys
+from semrules.runs.owners import owners_of
 from semrules.runs.record.handle import SIDES
 from semrules.runs.tables import is_shown, nothing_due, reason_text
 
@@ -40,7 +41,7 @@ _EVERY_ROW = (pl.Series([True]), pl.Series([True]))
 
 @define
 class Effects:
-    """`sums` has, for each party and month, these columns for each side.
+    """`sums` has, for each party, owner and month, these columns for each side.
 
     One is the amount, named by the side's number. With "#" before that is the count of its values,
     with "!" that of its missing cells, and with "?" that of the cells whose amount is unknown.
@@ -121,6 +122,7 @@ class TableEffects:
         self.count = int(self._full(self.shown).sum())
         self.changed, self.undecided = present[0] != present[1], pl.Series([False])
         self._months: pl.Series | None = None
+        self._owners = pl.Series([None], dtype=pl.String)
         self._blank_sums: pl.DataFrame | None = None
         self._found: list[tuple[str, pl.Series, pl.Series, pl.Series, pl.Series]] = []
 
@@ -262,8 +264,12 @@ class TableEffects:
         if self._months is None:
             days = days_of(self.book.calendar, self.time, self.book.calendar.day)
             self._months = days.dt.month_start()
+            if self.table.party:
+                first, last = (owners_of(self.engines[end], self.table.name) for end in (0, -1))
+                self._owners = last.fill_null(first)
         cells = {
             "party": party.cast(pl.String),
+            "owner": self._owners,
             "month": self._months,
             "cells": usable,
             "left_out": due & self.shown & ~usable,
@@ -277,7 +283,12 @@ class TableEffects:
         frame = pl.DataFrame({name: self._full(series) for name, series in cells.items()})
         amounts = (frame[str(index)].set(~frame["cells"], None) for index in range(len(sides)))
         counts = (pl.col(str(i)).is_not_null().alias(f"#{i}") for i in range(len(sides)))
-        return frame.with_columns(amounts).with_columns(counts).group_by("party", "month").sum()
+        return (
+            frame.with_columns(amounts)
+            .with_columns(counts)
+            .group_by("party", "owner", "month")
+            .sum()
+        )
 
     def _note_series(self, column: Column, sides: Sequence[Vector]) -> None:
         if is_charted(self.book, column) and not all(side.all_absent for side in sides):

@@ -66,11 +66,15 @@ class Comparison(Printable):
         return frame_of(self._summary.by_party, FRAME_COLUMNS["by_party"])
 
     @property
+    def by_owner(self) -> pl.DataFrame:
+        return frame_of(self._summary.by_owner, FRAME_COLUMNS["by_owner"])
+
+    @property
     def by_month(self) -> pl.DataFrame:
         return frame_of(self._summary.by_month, FRAME_COLUMNS["by_month"])
 
     def to_pandas(self, name: str | None = None) -> Any:
-        """Return `totals`, `by_party`, `by_month` or `changes`; with no name, a dict of them."""
+        """Return `totals`, `by_party`, `by_owner`, `by_month` or `changes`; or a dict of them."""
 
         def frame(table: str) -> pl.DataFrame:
             if table == "changes":
@@ -79,7 +83,7 @@ class Comparison(Printable):
             found: pl.DataFrame = getattr(self, table)
             return found
 
-        return to_pandas(LazyTables(["totals", "by_party", "by_month", "changes"], frame), name)
+        return to_pandas(LazyTables([*FRAME_COLUMNS, "changes"], frame), name)
 
     def to_json(self) -> dict[str, Any]:
         return {"out": self.folder and str(self.folder), **self.summary}

@@ -12,6 +12,7 @@ from attrs import asdict, evolve
 
 from semrules.analysis.comparison.effects import LARGEST, Effects
 from semrules.book.model import Column, Rulebook
+from semrules.book.parties import NO_OWNER, NO_PARTY
 from semrules.book.timeline import Timeline
 from semrules.columns.values import EXACT, round_to_scale
 from semrules.language.tree import Ref
@@ -39,6 +40,7 @@ from semrules.runs.cautions.blind_spots import cautions, unread_cautions
 
 _ABSENT = ["missing", "not applicable", CANNOT_TELL]
 MOST_GROUPS = 31  # days in a table of shares, beyond which they are gathered into months
+Payments = Sequence[tuple[Column, Mapping[str, Any]]]  # each with one row of its sums
 
 
 def summarise(
@@ -66,12 +68,8 @@ def summarise(
         payments = [
             (columns[ref], row) for ref in paid if by_step.keys() & paid for row in sums[ref]
         ]
-        parties = [
-            PartyChange(party=party, **net) for party, net in _net_payments(payments, "party", last)
-        ]
-        known = sorted(
-            (row for row in parties if row.change is not None), key=lambda row: -(row.change or 0)
-        )
+        parties, owners = (_ranked(payments, by, last) for by in ("party", "owner"))
+        companies = [row for row in owners if row.party != NO_OWNER]
         changed = sum(counts["changed"] for counts in effects.counts.values())
         found = cautions(effects.spots)
         if not (found or changed or effects.spots.reached):
@@ -109,13 +107,22 @@ def summarise(
                 for i, step in enumerate(steps)
             ],
             largest=list(_largest_moves(effects, order, means)),
-            by_party=[*known, *(row for row in parties if row.change is None)],
+            by_party=parties,
+            by_owner=[*companies, *(row for row in owners if companies and row.party == NO_OWNER)],
             by_month=[
                 MonthChange(month=month, **net)
                 for month, net in _net_payments(payments, "month", last)
             ],
-            winners=[row.party for row in known if (row.change or 0) > 0],
-            losers=[row.party for row in reversed(known) if (row.change or 0) < 0],
+            winners=_movers(parties, 1),
+            losers=_movers(parties[::-1], -1),
+            winning_owners=_movers(companies, 1),
+            losing_owners=_movers(companies[::-1], -1),
+            payments_counted=list(dict.fromkeys(str(column.ref) for column, _ in payments)),
+            payments_left_out=[
+                str(ref)
+                for ref in effects.sums
+                if columns[ref].summary == "payment" and ref not in sums
+            ],
             shares=[
                 _shares(rules.book, name, values)
                 for name, frames in effects.shares.items()
@@ -132,6 +139,16 @@ def summarise(
                 if c.summary or ref in effects.counts
             },
         )
+
+
+def _ranked(payments: Payments, by: str, last: int) -> list[PartyChange]:
+    """Return the nets from the largest gain to the largest loss, and then those that are unknown."""
+    rows = [PartyChange(party=name, **net) for name, net in _net_payments(payments, by, last)]
+    return sorted(rows, key=lambda row: (row.change is None, -(row.change or 0)))
+
+
+def _movers(rows: Sequence[PartyChange], sign: int) -> list[str]:
+    return [row.party for row in rows if sign * (row.change or 0) > 0]
 
 
 def _no_effect(effects: Effects, alternative: Timeline) -> Message:
@@ -196,14 +213,14 @@ def _amounts(
     }
 
 
-def _net_payments(
-    payments: Sequence[tuple[Column, Mapping[str, Any]]], by: str, last: int
-) -> Iterator[tuple[str, dict[str, Any]]]:
-    """Yield each party or month with its amounts. Currencies are never added to each other."""
+def _net_payments(payments: Payments, by: str, last: int) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Yield each party, owner or month with its amounts. Currencies are never added to each other."""
     groups: dict[tuple[str, str], list[Mapping[str, Any]]] = defaultdict(list)
     for column, row in payments:
         if row["cells"] or row["left_out"]:
-            label = str(row[by] or "(none)")[: 7 if by == "month" else None]
+            label = str(row[by] or (NO_OWNER if by == "owner" else NO_PARTY))[
+                : 7 if by == "month" else None
+            ]
             groups[label, column.unit].append(row)
     for (label, unit), rows in sorted(groups.items()):
         yield label, _amounts(unit, _net(rows, last), rows, last)

@@ -4,22 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from datetime import date, timedelta
-from itertools import count
+from datetime import UTC, date, datetime, timedelta
+from itertools import chain, count
 from pathlib import Path
 
 from semrules.analysis.fetch.client import PARALLEL, Client, base_address
 from semrules.analysis.fetch.day import DayFetch, DayOutcome
+from semrules.analysis.fetch.files import Download, ListedFiles, PeriodFiles
 from semrules.analysis.fetch.result import Fetch
+from semrules.analysis.fetch.rows import RowPages
 from semrules.book.build import select_rules
 from semrules.book.model import Rulebook
-from semrules.book.reports import Report, reports_of
+from semrules.book.reports import Report, report_sets_of, reports_of
 from semrules.book.selection import PathLike, as_list
+from semrules.book.timeline import Timeline
 from semrules.data.files.manifest import read_manifest
 from semrules.data.matching.headings import folded
 from semrules.data.reader import Progress, no_progress
+from semrules.language.calendar import Calendar
 from semrules.messages.diagnostics import Place, fail, listed
-from semrules.runs.days import read_days
+from semrules.runs.days import Days, read_days
 
 MOST_DAYS = 1100
 
@@ -27,8 +31,9 @@ MOST_DAYS = 1100
 def fetch(
     reports: str | Iterable[str],
     *,
-    from_: date | str,
+    from_: date | str | None = None,
     to: date | str | None = None,
+    last: int | None = None,
     out: PathLike,
     url: str | None = None,
     rulebook: Rulebook | PathLike | None = None,
@@ -36,15 +41,18 @@ def fetch(
 ) -> Fetch:
     """Bring `out` up to date with these reports, for these days. `run` reads that folder.
 
+    A name among `reports` may be that of a set of them. `last` is a number of days, which end with
+    the latest that is over.
+
     A request that fails is no error: the result is then not `ok`, and all else is kept.
     """
     timeline, folder = select_rules({"rulebook": rulebook}), Path(out)
-    days = read_days(from_, to or from_)
+    days = _days(from_, to, last, timeline.book.calendar)
     bases = {
         report: base_address(
             report.address.url if url is None else url, "--url" if url is not None else report.name
         )
-        for report in _find_reports(as_list(reports), reports_of(timeline))
+        for report in _find_reports(as_list(reports), timeline)
         if report.address
     }
     if not (days.first and days.last) or (days.last - days.first).days >= MOST_DAYS:
@@ -58,8 +66,8 @@ def fetch(
     outcomes: dict[Report, Sequence[DayOutcome]] = {}
     try:
         for report, base in bases.items():
-            calendar = timeline.book.calendar
-            work = [DayFetch(client, base, report, calendar, day, folder) for day in each_day]
+            kind, calendar = _way_of_fetching(report), timeline.book.calendar
+            work = [kind(client, base, report, calendar, day, folder) for day in each_day]
             outcomes[report] = _fetch_days(work, pool, progress)
     finally:
         client.stop("it was interrupted")
@@ -68,33 +76,63 @@ def fetch(
     return Fetch(folder, days, outcomes)
 
 
-def _find_reports(names: Sequence[str], reports: Sequence[Report]) -> list[Report]:
-    known = {folded(report.name): report for report in reports}
-    choices = listed((f"{r.name} ({r.title})" for r in reports if r.address), 99)
+def _days(
+    first: date | str | None, to: date | str | None, last: int | None, calendar: Calendar
+) -> Days:
+    if (last is None) == (first is None) or (last is not None and to is not None):
+        hint = "Give --last 7, say, or else --from DAY and perhaps --to DAY."
+        fail("usage", "the days must be given in one way", hint=hint)
+    if last is None:
+        return read_days(first, to or first)
+    if type(last) is not int or not 1 <= last <= MOST_DAYS:
+        fail("limit", f"a fetch has from 1 to {MOST_DAYS:,} days", Place("--last"))
+    today = calendar.day_of(datetime.now(UTC), calendar.day)
+    return read_days(today - timedelta(last), today - timedelta(1))
+
+
+def _find_reports(names: Sequence[str], rules: Timeline) -> list[Report]:
+    reports, sets = reports_of(rules), report_sets_of(rules)
+    known = {folded(name): members for name, (_, members) in sets.items()}
+    known |= {folded(report.name): [report] for report in reports}
+    titles = {name: title for name, (title, _) in sets.items()}
+    titles |= {report.name: report.title for report in reports if report.address}
+    choices = listed((f"{name} ({title})" for name, title in titles.items()), 99)
     hint = (
         f"Choose from: {choices}." if choices else "Give a report fetch:, as the shipped ones have."
     )
+    found: dict[str, Report] = {}
     for name in names or [""]:
-        if not (report := known.get(folded(str(name)))):
+        if folded(str(name)) not in known:
             fail("name", f"there is no report {name}".strip(), hint=hint)
-        if not report.address:
-            fail("name", f"the rulebook does not say where {report.name} is published", hint=hint)
-    return list(dict.fromkeys(known[folded(str(name))] for name in names))
+        for report in known[folded(str(name))]:
+            if not found.setdefault(report.name, report).address:
+                message = f"the rulebook does not say where {report.name} is published"
+                fail("name", message, hint=hint)
+    return list(found.values())
+
+
+def _way_of_fetching(report: Report) -> type[DayFetch]:
+    assert report.address
+    return PeriodFiles if report.address.file else RowPages if report.address.rows else ListedFiles
 
 
 def _fetch_days(
     work: Sequence[DayFetch], pool: ThreadPoolExecutor, progress: Progress
 ) -> list[DayOutcome]:
-    by_file, done = bool(work[0].address.file), count(1)
-    total = sum(len(day.periods) for day in work) if by_file else len(work)
+    by_period, done = [day for day in work if isinstance(day, PeriodFiles)], count(1)
+    total = sum(len(day.periods) for day in by_period) or len(work)
 
     def step() -> None:
         progress(f"Fetching {work[0].report.name}", next(done), total)
 
-    if by_file:
-        return [day.files(pool, step) for day in work]
+    if by_period:
+        return [day.fetch(pool, step) for day in by_period]
+    downloads: dict[str, Download] = {}
     outcomes = []
-    for outcome in pool.map(DayFetch.rows, work):
+    for outcome in chain(
+        (day.fetch(pool, downloads) for day in work if isinstance(day, ListedFiles)),
+        pool.map(RowPages.fetch, [day for day in work if isinstance(day, RowPages)]),
+    ):
         outcomes.append(outcome)
         step()
     return outcomes

@@ -16,7 +16,9 @@ from semrules.data.files.fetched import time_in
 from semrules.data.files.pagination import ReplyPage
 from semrules.data.files.safe_json import load_json
 from semrules.data.files.sources import Source
+from semrules.data.formats.blocks import read_blocks, report_of_blocks
 from semrules.data.formats.records import Records, read_json, read_xml
+from semrules.data.formats.sheet import Unread
 from semrules.data.guesses import ReadingLog
 from semrules.messages.diagnostics import SemrulesError, listed
 
@@ -32,20 +34,28 @@ class PageReply(NamedTuple):
 
 
 class FileReply(NamedTuple):
+    """A listed file also has the `first` of its times, and its `kind` among the files of a day."""
+
     reply: Reply
     published: str
+    first: datetime | None = None
+    kind: str = ""
 
 
 def _records(
     reply: Reply,
     publisher: Publisher,
-    read: Callable[[Source, Publisher, ReadingLog], Iterator[Records]],
+    read: Callable[[Source, Publisher, ReadingLog], Iterator[Records | Unread]],
 ) -> Records | None:
-    source = Source("the reply", partial(io.BytesIO, reply.body), len(reply.body))
     try:
-        return next(read(source, publisher, ReadingLog()), None)
+        found = next(read(_as_source(reply), publisher, ReadingLog()), None)
     except SemrulesError:
         return None
+    return found if isinstance(found, Records) else None
+
+
+def _as_source(reply: Reply) -> Source:
+    return Source("the reply", partial(io.BytesIO, reply.body), len(reply.body))
 
 
 def _error_in(reply: Reply, publisher: Publisher) -> str | None:
@@ -80,6 +90,30 @@ def read_file(report: Report, address: Address, period: datetime, reply: Reply) 
     return FileReply(reply, records.published)
 
 
+def read_listed_file(report: Report, address: Address, reply: Reply) -> FileReply | None:
+    """Return None if the file is absent, is not yet ready, or has no rows."""
+    publisher = address.publisher
+    if _error_in(reply, publisher) == "":
+        return None
+    if not (found := report_of_blocks(reply.body[:4096].decode("utf-8-sig", "replace"), [report])):
+        raise _not_data(reply, publisher, report.name)
+    try:
+        sheet = read_blocks(_as_source(reply), *found, publisher.published_field, ReadingLog())
+    except SemrulesError as error:
+        fault = error.diagnostics[0]
+        raise TransientError(
+            f"line {fault.places[0].line} of a file is wrong: {fault.message}"
+        ) from None
+    (rows,) = sheet.batches
+    if rows.is_empty():
+        return None
+    cells = {name: rows[str(position)] for position, name in enumerate(sheet.header)}
+    if not (first := min(filter(None, map(time_in, cells[address.by].unique())), default=None)):
+        raise FetchError(f"a file has {cells[address.by][0][:40]} for its {address.by}")
+    published = cells[publisher.published_field][0] if publisher.published_field in cells else ""
+    return FileReply(reply, published, first, cells[address.one_for_each][0] or "")
+
+
 def _read_page(publisher: Publisher, reply: Reply) -> PageReply:
     records = _records(reply, publisher, read_json)
     if not records or not records.page or records.page.total is None:
@@ -87,19 +121,31 @@ def _read_page(publisher: Publisher, reply: Reply) -> PageReply:
     return PageReply(reply, records.page, records.rows)
 
 
-def pages_of(
-    client: Client, publisher: Publisher, url: str, query: Mapping[str, str]
-) -> list[PageReply]:
-    """Fetch every page of a reply, and check that the pages agree on its size and add up to it."""
+def page_of_rows(
+    client: Client, publisher: Publisher, url: str, query: Mapping[str, str], number: int
+) -> PageReply:
+    paging = {publisher.page_parameter: number, publisher.size_parameter: PAGE_SIZE}
+    if not (found := client.get(url, {**query, **paging}, partial(_read_page, publisher))):
+        raise FetchError("the server answers 404 Not Found")
+    return found
 
-    def get_page(number: int) -> PageReply:
-        paging = {publisher.page_parameter: number, publisher.size_parameter: PAGE_SIZE}
-        if not (found := client.get(url, {**query, **paging}, partial(_read_page, publisher))):
-            raise FetchError("the server answers 404 Not Found")
-        return found
+
+def pages_of(
+    client: Client,
+    publisher: Publisher,
+    url: str,
+    query: Mapping[str, str],
+    first_page: PageReply | None = None,
+) -> list[PageReply]:
+    """Fetch every page of a reply, and check that the pages agree on its size and add up to it.
+
+    A `first_page` that is to hand is not asked for again, unless the pages do not add up.
+    """
+    get_page = partial(page_of_rows, client, publisher, url, query)
+    to_hand = [first_page] if first_page else []
 
     def one_pass() -> list[PageReply]:
-        pages = [first := get_page(1)]
+        pages = [first := to_hand.pop() if to_hand else get_page(1)]
         size = first.page.pages, first.page.total
         if first.page.pages > MOST_PAGES:
             raise FetchError(f"a day's reply has more than {MOST_PAGES:,} pages")

@@ -45,12 +45,12 @@ class Fetch(Printable):
 
     @property
     def absent(self) -> dict[str, list[str]]:
-        """Return the start of each report's absent periods, or its absent days if it has no periods."""
+        """Return the start of each report's absent periods, or else the days that are not whole."""
         return {
             report.name: [
                 format_value(period if _minutes(report) else day.day)
                 for day in days
-                for period in day.absent
+                for period in day.absent[: None if _minutes(report) else 1]
             ]
             for report, days in self._outcomes.items()
         }
@@ -126,3 +126,6 @@ def _absences(report: Report, outcomes: Sequence[DayOutcome]) -> Iterator[str]:
         runs = runs_of(periods, timedelta(minutes=_minutes(report)))
         spans = (" to ".join(map(format_value, dict.fromkeys(run))) for run in runs)
         yield f"{report.name}: {counted(len(periods), 'period')}, starting {listed(spans, 12)}."
+    for part in dict.fromkeys(part for day in outcomes for part in day.lacks):
+        if days := runs_of_days(d.day for d in outcomes if part in d.lacks and d.files.total()):
+            yield f"{report.name}: {part} of {days}."

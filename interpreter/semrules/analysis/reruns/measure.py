@@ -10,7 +10,7 @@ import polars as pl
 from semrules.analysis.comparison.effects import Effects, TableEffects, slice_effects
 from semrules.analysis.reruns.steps import RerunStep
 from semrules.book.model import Column
-from semrules.book.parties import PARTY
+from semrules.book.parties import OWNER, PARTY
 from semrules.book.timeline import Timeline
 from semrules.columns.scaling import choose
 from semrules.columns.series import broadcast
@@ -38,6 +38,7 @@ from semrules.runs.matching_rows import (
     shared_key,
     with_cells,
 )
+from semrules.runs.owners import owners_of
 
 Columns = Mapping[str, Sequence[Column]]  # those that are compared, by their table
 
@@ -146,6 +147,7 @@ class MeasuredRuns:
         labels = {
             TIME_COLUMN: engine.column(Ref(table, TIME_COLUMN)).values,
             PARTY: as_text(engine.column(Ref(table, str(party))).values) if party else names,
+            OWNER: owners_of(engine, table) if party and any(c.summary for c in columns) else names,
         }
         keys = key_columns(engine.rows.frames[table], self._key(table))
         keys = keys.with_columns(**{name: broadcast(v, height) for name, v in labels.items()})
@@ -182,7 +184,7 @@ class MeasuredRuns:
             if c.role != "input"
         }
         party = self.rules.book.tables[table].party
-        for name, label in ((TIME_COLUMN, TIME_COLUMN), (str(party), PARTY)):
+        for name, label in ((TIME_COLUMN, TIME_COLUMN), (str(party), PARTY), (OWNER, OWNER)):
             ends = (side[label] for side in (frames[-1], frames[0]) if label in side)
             merged = pl.select(pl.coalesce(*map(pl.lit, ends)).alias(label))
             shared[Ref(table, name)] = cells_of(merged, label, merged.dtypes[0])

@@ -10,7 +10,7 @@ from attrs import evolve, frozen
 from semrules.analysis.subject import Subject
 from semrules.book.extra_columns import with_extra_column
 from semrules.book.model import Column
-from semrules.book.parties import PARTY, party_read
+from semrules.book.parties import OWNER, PARTY, owner_read, party_read
 from semrules.book.structure import time_key
 from semrules.book.timeline import Timeline
 from semrules.language.tree import TIME_COLUMN, Ref
@@ -69,8 +69,12 @@ def ask_of_table(
     rules, table = subject.rules, columns[0].ref.table
     groupings = [_grouping(rules, table, name, number) for number, name in enumerate(by)]
     formulas = {} if where is None else {WHERE: Text.loose(where, "--where")}
-    if party := party_read(rules, table):
-        formulas[PARTY] = Text.loose(".".join([*party.links, party.column.name]), "party")
+    reads = {PARTY: party_read(rules, table)}
+    if any(grouping.column.name == OWNER for grouping in groupings):
+        reads[OWNER] = owner_read(rules, table)
+    for hidden, read in reads.items():
+        if read:
+            formulas[hidden] = Text.loose(".".join([*read.links, read.column.name]), "--by")
     for name, _, column in groupings:
         if column.name.startswith("@group"):
             formulas[column.name] = Text.loose(name, "--by")
@@ -110,6 +114,8 @@ def _grouping(rules: Timeline, table: str, name: str, number: int) -> Grouping:
     key, is_time = book.tables[table].key, name in (*CLOCK_PARTS, *book.calendar.spans)
     if name == "party" and party_read(rules, table):
         return Grouping(name, "column", Ref(table, PARTY))
+    if name == "owner" and owner_read(rules, table):
+        return Grouping(name, "column", Ref(table, OWNER))
     if is_time and name not in columns and book.tables[table].dated_by:
         # A table may be dated by something else than its own periods, such as the end of their year.
         instants = [part for part in key if columns[part].type.kind == "instant"]
@@ -130,8 +136,13 @@ def _grouping(rules: Timeline, table: str, name: str, number: int) -> Grouping:
         return Grouping(name, "column", Ref(table, f"@group{number}"))
     choices = [
         *["party"] * bool(party_read(rules, table)),
+        *["owner"] * bool(owner_read(rules, table) and "owner" not in columns),
         *(n for n, column in columns.items() if n in key or column.type.kind == "text"),
         *((*CLOCK_PARTS, *book.calendar.spans) if book.tables[table].dated_by else ()),
     ]
-    hint = suggest(name, choices) if name != "party" else "Name a result of a table that has one."
+    hint = (
+        suggest(name, choices)
+        if name not in ("party", "owner")
+        else "Name a result of a table that has one."
+    )
     fail("name", f"the rows of {table} have no {name} to be grouped by", place, hint=hint)

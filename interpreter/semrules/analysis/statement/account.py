@@ -1,52 +1,51 @@
-"""This module works out one party's statement from its rows."""
+"""This module works out the statement of one party, or of one company, from its rows."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from datetime import date, timedelta
+from datetime import date
 from decimal import Decimal
+from functools import reduce
 from typing import Any
 
 import polars as pl
 
-from semrules.analysis.statement.cells import TIME, WEEK, PaymentTable, cell_column
-from semrules.analysis.statement.ledger import Ledger
+from semrules.analysis.statement.cells import TIME, WEEK, PaymentTable, Rows, cell_column
+from semrules.analysis.statement.gaps import absent_periods, missing_payments, period_length
+from semrules.analysis.statement.ledger import Holder, Ledger
 from semrules.book.model import Column
+from semrules.book.parties import PARTY, party_read
 from semrules.book.presentation import billing_span, presentation_of
-from semrules.book.structure import time_key
 from semrules.book.timeline import Timeline
-from semrules.columns.values import EXACT, NOT_APPLICABLE, absent_of, format_value
+from semrules.columns.values import EXACT, NOT_APPLICABLE
 from semrules.data.writing.spelling import as_text
-from semrules.language.tree import Ref
-from semrules.messages.catalog.runs import PAYMENT_MISSING, PERIODS_ABSENT
 from semrules.messages.layout import CANNOT_TELL
-from semrules.messages.message import Message
 from semrules.results.statement import (
     NET,
     RUN_NAMES,
     Amount,
     BillingPeriod,
+    PartialNet,
     PartyStatement,
     PaymentLine,
     PeriodRows,
     PriceOrVolume,
+    to_cent,
 )
 from semrules.runs.matching_rows import PRESENT
 from semrules.runs.record.handle import SIDES
 
-Rows = Sequence[tuple[PaymentTable, pl.DataFrame]]
 
-
-def statement_of(party: str, ledger: Ledger) -> PartyStatement:
-    rows, rules, sides = ledger.payments(party), ledger.rules, len(ledger.jobs)
+def statement_of(holder: Holder, ledger: Ledger) -> PartyStatement:
+    rows, rules, sides = list(ledger.payments(holder)), ledger.rules, len(ledger.jobs)
     names = RUN_NAMES if ledger.subject.is_of_two_runs else (*SIDES, "change")
     dated = (frame[TIME].drop_nulls() for _, frame in rows)
     ends = [times[end] for times in dated if len(times) for end in (0, -1)]
     return PartyStatement(
-        party,
-        list(_prices_and_volumes(rows, rules, sides)),
+        holder.name,
+        list(_prices_and_volumes(rows, rules, sides, holder)),
         _lines(rows, sides),
-        _billing_periods(rows, rules, sides),
+        _billing_periods(rows, rules, sides, holder),
         [
             _period_rows(
                 source.table if len(rows) > 1 else "periods",
@@ -54,15 +53,39 @@ def statement_of(party: str, ledger: Ledger) -> PartyStatement:
                 frame,
                 rules,
                 names if sides > 1 else (),
+                holder,
             )
             for source, frame in rows
         ],
-        ledger.findings(party),
-        [*_absent_periods(rows, rules), *_missing(rows, sides, ledger.subject.is_of_two_runs)],
+        ledger.findings(holder),
+        [
+            *absent_periods(rows, rules, holder),
+            *missing_payments(rows, sides, holder, ledger.subject.is_of_two_runs),
+        ],
         (min(ends), max(ends)) if ends else None,
-        ledger.checks(party),
-        list(ledger.certificates(party)),
+        ledger.checks(holder),
+        list(ledger.certificates(holder)),
+        _count_periods(rows, holder),
+        dict(_nets_of_each_party(rows, sides)) if holder.is_owner else None,
+        _party_column(rules, rows[0][0]) if rows else "party",
     )
+
+
+def _party_column(rules: Timeline, source: PaymentTable) -> str:
+    read = party_read(rules, source.table)
+    return read.column.name if read else "party"
+
+
+def _count_periods(rows: Rows, holder: Holder) -> int:
+    """A company has a row in one period for each party that it owns."""
+    return 0 if not rows else rows[0][1][TIME].n_unique() if holder.is_owner else rows[0][1].height
+
+
+def _nets_of_each_party(rows: Rows, sides: int) -> Iterator[tuple[str, list[PaymentLine]]]:
+    groups = [(source, frame.partition_by(PARTY, as_dict=True)) for source, frame in rows]
+    for key in sorted({key for _, parts in groups for key in parts}):
+        own = [(source, parts[key]) for source, parts in groups if key in parts]
+        yield key[0], [line for line in _lines(own, sides) if line.name == NET]
 
 
 def _leading_figures(source: PaymentTable, rules: Timeline) -> list[str]:
@@ -74,12 +97,16 @@ def _leading_figures(source: PaymentTable, rules: Timeline) -> list[str]:
     ]
 
 
-def _prices_and_volumes(rows: Rows, rules: Timeline, sides: int) -> Iterator[PriceOrVolume]:
-    for source, frame in rows:
+def _prices_and_volumes(
+    rows: Rows, rules: Timeline, sides: int, holder: Holder
+) -> Iterator[PriceOrVolume]:
+    for source, every_row in rows:
         for heading in _leading_figures(source, rules):
             column = rules.columns[source.figures[heading].column]
             is_price = str(column.ref) in presentation_of(rules.book).prices
-            names = [cell_column(heading, side) for side in range(sides)]
+            names, frame = [cell_column(heading, side) for side in range(sides)], every_row
+            if is_price and holder.is_owner:  # a period counts once, however many parties it has
+                frame = frame.unique([TIME, *names])
             # A row that lacks its figure on one side counts for neither, unless that side has none.
             gaps = [
                 frame[name].is_null() & frame[cell_column(PRESENT, side)]
@@ -102,16 +129,21 @@ def _prices_and_volumes(rows: Rows, rules: Timeline, sides: int) -> Iterator[Pri
 
 
 def _period_rows(
-    name: str, source: PaymentTable, rows: pl.DataFrame, rules: Timeline, names: Sequence[str]
+    name: str,
+    source: PaymentTable,
+    rows: pl.DataFrame,
+    rules: Timeline,
+    names: Sequence[str],
+    holder: Holder,
 ) -> PeriodRows:
     """Prices and volumes come first, then the payments, and then whatever else those read.
 
     In a comparison, `names` has a word for each side, and one for their difference.
     """
     table, labels, sides = rules.book.tables[source.table], names or [""], 2 if names else 1
-    cells = {
-        key: rows[key] for key in [key for key in table.key if key != table.party] or table.key
-    }
+    keys = [key for key in table.key if key != table.party] or table.key
+    cells = {key: rows[key] for key in keys}
+    cells |= {_party_column(rules, source): rows[PARTY]} if holder.is_owner else {}
     columns: dict[str, Column] = {}
 
     def add(symbol: str, label: str, column: Column, texts: pl.Series) -> None:
@@ -152,74 +184,62 @@ def amounts_of(rows: pl.DataFrame, name: str, sides: int) -> list[tuple[pl.Serie
 
 
 def _lines(rows: Rows, sides: int) -> list[PaymentLine]:
-    lines = []
+    """Return a line for each payment, and then one for the net in each currency."""
+    lines, shared = [], []
     for source, frame in rows:
         for column in source.payments:
             name = column.ref.name
-            amounts = [
-                Amount(Decimal(values.sum() or 0), values.count(), int(absent.sum()))
-                for values, absent in amounts_of(frame, name, sides)
-            ]
+            cells = amounts_of(frame, name, sides)
             given = int(frame[cell_column(name, 0, "given")].sum())
-            lines.append(PaymentLine(name, column.title, column.unit, amounts, given))
-    units = dict.fromkeys(line.unit for line in lines)
-    return [*lines, *(_net(unit, [line for line in lines if line.unit == unit]) for unit in units)]
+            lines.append(PaymentLine(name, column.title, column.unit, _amounts(cells), given))
+            on_any_side = cells[-1][1]
+            shared.append(
+                lines[-1]._replace(
+                    amounts=_amounts([(v.set(on_any_side, None), on_any_side) for v, _ in cells])
+                )
+            )
+    nets = (
+        PaymentLine(
+            NET, "All of the above", unit, _sums(lines, unit), 0, _partial_net(shared, unit)
+        )
+        for unit in dict.fromkeys(line.unit for line in lines)
+    )
+    return [*lines, *nets]
 
 
-def _net(unit: str, lines: Sequence[PaymentLine]) -> PaymentLine:
-    amounts = list(lines[0].amounts)
-    for line in lines[1:]:
-        amounts = [ours.plus(theirs) for ours, theirs in zip(amounts, line.amounts, strict=True)]
-    return PaymentLine(NET, "All of the above", unit, amounts)
+def _amounts(sides: Sequence[tuple[pl.Series, pl.Series]]) -> list[Amount]:
+    return [Amount(Decimal(v.sum() or 0), v.count(), int(absent.sum())) for v, absent in sides]
 
 
-def _period_length(rules: Timeline, source: PaymentTable) -> timedelta | None:
-    """Return the length of a period, if a party has one row in each."""
-    table, time = rules.book.tables[source.table], time_key(rules.book, source.table)
-    is_series = set(table.key) == {time, table.party}
-    grid = time and is_series and rules.columns[Ref(table.name, time)].grid
-    minutes = rules.book.calendar.spans[grid].minutes if grid else 0
-    return timedelta(minutes=minutes) if minutes else None
+def _sums(lines: Sequence[PaymentLine], unit: str) -> list[Amount]:
+    by_side = zip(*(line.amounts for line in lines if line.unit == unit), strict=True)
+    return [reduce(Amount.plus, amounts) for amounts in by_side]
 
 
-def _billing_periods(rows: Rows, rules: Timeline, sides: int) -> list[BillingPeriod]:
+def _partial_net(shared: Sequence[PaymentLine], unit: str) -> PartialNet | None:
+    """`shared` has each payment without the figures that any side lacks, so that the sides compare."""
+    last = {line.name: line.amounts[-1] for line in shared if line.unit == unit}
+    known = [name for name, amount in last.items() if amount.values]
+    missing = {name: amount.missing for name, amount in last.items() if amount.missing}
+    if not (known and missing):
+        return None
+    amounts = [to_cent(amount.known) for amount in _sums(shared, unit)]
+    gaps = {name: count for name, count in missing.items() if name in known}
+    return PartialNet(amounts, known, [name for name in missing if name not in known], gaps)
+
+
+def _billing_periods(
+    rows: Rows, rules: Timeline, sides: int, holder: Holder
+) -> list[BillingPeriod]:
     calendar, span = rules.book.calendar, billing_span(rules.book)
     days: set[Any] = {day for _, frame in rows for day in frame[WEEK].unique()}
-    step, weeks = _period_length(rules, rows[0][0]) if rows else None, []
+    step, weeks = period_length(rules, rows[0][0]) if rows else None, []
     for day in sorted(days, key=lambda day: day or date.max):
         week = [(source, frame.filter(pl.col(WEEK).eq_missing(day))) for source, frame in rows]
         expected = None
         if day and step:
             expected = (calendar.end_of(day, span) - calendar.start_of(day, span)) // step
-        weeks.append(BillingPeriod(day, week[0][1].height, expected, _lines(week, sides)))
+        weeks.append(
+            BillingPeriod(day, _count_periods(week, holder), expected, _lines(week, sides))
+        )
     return weeks
-
-
-def _absent_periods(rows: Rows, rules: Timeline) -> Iterator[Message]:
-    for source, frame in rows:
-        if step := _period_length(rules, source):
-            times, steps = frame[TIME], frame[TIME].diff()
-            if absent := (times[-1] - times[0]) // step + 1 - frame.height:
-                first = times[int((steps > step).arg_true()[0]) - 1] + step
-                yield PERIODS_ABSENT(table=source.table, periods=absent, first=format_value(first))
-
-
-def _missing(rows: Rows, sides: int, are_two_runs: bool) -> Iterator[Message]:
-    for source, frame in rows:
-        for name in (column.ref.name for column in source.payments):
-            counts = [
-                dict(frame[cell_column(name, side, "code")].value_counts().rows())
-                for side in range(sides)
-            ]
-            names = ("earlier run", "later run") if are_two_runs else SIDES
-            labels = [""] if counts[0] == counts[-1] else names
-            for side, by_code in zip(labels, counts, strict=False):
-                for code in sorted(by_code, key=lambda code: (by_code[code], code), reverse=True):
-                    if code > NOT_APPLICABLE.code:
-                        yield PAYMENT_MISSING(
-                            payment=name,
-                            side=side,
-                            cells=by_code[code],
-                            periods=frame.height,
-                            reason=absent_of(code).message,
-                        )

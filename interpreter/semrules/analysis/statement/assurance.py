@@ -8,7 +8,7 @@ import polars as pl
 
 from semrules.analysis.statement.cells import FINDINGS, parties_of
 from semrules.book.model import Column, View
-from semrules.book.parties import PARTY, party_read
+from semrules.book.parties import OWNER, PARTY, party_read
 from semrules.book.timeline import Timeline
 from semrules.columns.series import broadcast, int_scalar, select_where
 from semrules.columns.values import FIRST_UNCOVERED_CODE, NOT_APPLICABLE
@@ -20,6 +20,7 @@ from semrules.runs.cautions.undecided import Undecided, decided_cells
 from semrules.runs.days import kept_rows
 from semrules.runs.findings import findings_of
 from semrules.runs.job import Job
+from semrules.runs.owners import owners_of
 
 FOUND, CHECKED, NAMED, WHY = "@findings", "@checked", "@named", "@why"
 OUTCOMES = ("passed", "failed", "unknown", "uncovered")
@@ -50,19 +51,23 @@ def assurance_rows(
         key = rules.book.tables[table].key
         kept = broadcast(kept_rows(engine, table, job.window), height)
         rows = engine.rows.frames[table].select(key)
-        rows = rows.with_columns(parties_of(engine, table, read).alias(PARTY))
+        rows = rows.with_columns(
+            parties_of(engine, table, read).alias(PARTY), owners_of(engine, table)
+        )
         if not read.links:
             has_party = broadcast(engine.read(table, read).codes == 0, height)
-            yield NAMED, rows.filter(kept & has_party).select(PARTY).unique()
+            yield NAMED, rows.filter(kept & has_party).select(PARTY, OWNER).unique()
         checks = [
             c for c in rules.columns_of(table) if c.role == "check" and c.ref not in rules.idle
         ]
         for check in checks:
-            yield CHECKED, _outcomes(engine, check.ref, doubt, rows[PARTY], kept)
+            yield CHECKED, _outcomes(engine, check.ref, doubt, rows[PARTY, OWNER], kept)
             for found in findings_of(engine, check):
                 own = rows[found["row"]]
-                labelled = found.with_columns(own[PARTY], key_text(own, key), table=pl.lit(table))
-                yield FOUND, labelled.filter(kept[found["row"]]).select(PARTY, *FINDINGS)
+                labelled = found.with_columns(
+                    own[PARTY], own[OWNER], key_text(own, key), table=pl.lit(table)
+                )
+                yield FOUND, labelled.filter(kept[found["row"]]).select(PARTY, OWNER, *FINDINGS)
         for name, view in certificates_of(rules).items():
             if view.table == table:
                 columns = [c for part in certified_columns(rules, view).values() for c in part]
@@ -73,7 +78,7 @@ def _outcomes(
     engine: ColumnarEvaluator,
     ref: Ref,
     doubt: Undecided | None,
-    parties: pl.Series,
+    parties: pl.DataFrame,
     kept: pl.Series,
 ) -> pl.DataFrame:
     """Count each party's rows in which a check passed, failed, or could not be made."""
@@ -81,8 +86,8 @@ def _outcomes(
     is_uncovered = cells.codes >= FIRST_UNCOVERED_CODE
     is_unknown = (cells.codes > NOT_APPLICABLE.code) & ~is_uncovered
     masks = zip(OUTCOMES, (cells.values, ~cells.values, is_unknown, is_uncovered), strict=True)
-    frame = parties.to_frame().with_columns(**{n: broadcast(m, len(parties)) for n, m in masks})
-    return frame.filter(kept).group_by(PARTY).sum().with_columns(check=pl.lit(str(ref)))
+    frame = parties.with_columns(**{n: broadcast(m, len(parties)) for n, m in masks})
+    return frame.filter(kept).group_by(PARTY, OWNER).sum().with_columns(check=pl.lit(str(ref)))
 
 
 def _texts(

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import polars as pl
 
 from semrules.book.model import Column
-from semrules.book.parties import NO_PARTY, PARTY, party_read
+from semrules.book.parties import NO_PARTY, OWNER, PARTY, party_read
 from semrules.book.presentation import billing_span
 from semrules.book.structure import sort_key
 from semrules.book.timeline import Timeline
@@ -24,6 +24,7 @@ from semrules.runs.cautions.undecided import Undecided, decided_cells
 from semrules.runs.days import days_of, kept_rows
 from semrules.runs.job import Job
 from semrules.runs.matching_rows import PRESENT, key_columns, matched
+from semrules.runs.owners import owners_of
 from semrules.runs.tables import LISTS, nothing_due
 
 TIME, WEEK = "@time", "@week"
@@ -37,6 +38,9 @@ class PaymentTable(NamedTuple):
     table: str
     payments: Sequence[Column]
     figures: dict[str, Read]
+
+
+Rows = Sequence[tuple[PaymentTable, pl.DataFrame]]  # those of one statement, from each table
 
 
 def cell_column(name: str, side: int, part: str = "") -> str:
@@ -90,6 +94,7 @@ def payment_rows(
     timeline, table = engine.plan.timeline, rules.book.tables[source.table]
     height, read = engine.rows.height(table.name), party_read(timeline, table.name)
     cells = {PARTY: parties_of(engine, table.name, read) if read else pl.Series([NO_PARTY])}
+    cells[OWNER] = owners_of(engine, table.name)
     if table.dated_by:
         time = engine.column(Ref(table.name, TIME_COLUMN))
         cells[TIME] = time.values
@@ -128,10 +133,14 @@ def _has_links(rules: Timeline, table: str, read: Read) -> bool:
 def both_sides(
     rules: Timeline, source: PaymentTable, sides: Sequence[pl.DataFrame | None]
 ) -> pl.DataFrame:
-    """Set each side's rows beside the other's, in order of time. A side that lacks a row pays nothing."""
+    """Set each side's rows beside the other's, in order of time. A side that lacks a row pays nothing.
+
+    A row's owner is the one on the last side that names any.
+    """
     key, shared = sort_key(rules.book, source.table), (PARTY, TIME, WEEK)
     frames = matched(sides, key, shared)
-    rows = frames[0].select(*key, *shared)
+    owners = [pl.lit(frame[OWNER]) for frame in reversed(frames) if OWNER in frame]
+    rows = frames[0].select(*key, *shared).with_columns(pl.coalesce(owners).alias(OWNER))
     payments = [column.ref.name for column in source.payments]
     for side, frame in enumerate(frames):
         blanks = {

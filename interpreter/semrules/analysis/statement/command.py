@@ -9,19 +9,20 @@ from pathlib import Path
 from typing import Any
 
 import polars as pl
-from attrs import frozen
+from attrs import evolve, frozen
 
 from semrules.analysis.comparison.result import Comparison
 from semrules.analysis.statement.account import statement_of
 from semrules.analysis.statement.files import check_target, paths_for
 from semrules.analysis.statement.folder import whole_set
-from semrules.analysis.statement.ledger import Ledger
+from semrules.analysis.statement.ledger import Holder, Ledger
 from semrules.analysis.subject import open_subject
 from semrules.book.selection import PathLike
 from semrules.data.reader import Progress, no_progress
 from semrules.data.writing.documents import check_replaceable
 from semrules.data.writing.folders import cannot_write
 from semrules.data.writing.pandas_frames import to_pandas
+from semrules.messages.catalog.runs import OWNER_UNKNOWN
 from semrules.messages.diagnostics import Place, fail, suggest
 from semrules.render.document import Document
 from semrules.render.files import write_document
@@ -36,6 +37,8 @@ from semrules.reports.statement import (
 )
 from semrules.results.serialization import to_json
 from semrules.results.statement import NET, StatementSource
+from semrules.runs.job import check_choice
+from semrules.runs.owners import lists_of_owners
 from semrules.runs.result import Run
 
 
@@ -61,6 +64,25 @@ class Statements(Printable):
             pl.col(sides).cast(pl.Decimal(38, 2))
         )
 
+    @property
+    def partial_nets(self) -> pl.DataFrame:
+        """Return the sum of the known figures for each net that is null, and what it leaves out."""
+        sides = self.summary["sides"]
+        rows = [
+            (
+                entry["party"],
+                line["unit"],
+                *(part[name] for name in (*sides, "of", "without", "gaps")),
+            )
+            for entry in self.summary["statements"]
+            for line in entry["totals"]
+            if (part := line.get("partial"))
+        ]
+        schema = dict.fromkeys(["party", "unit", *sides], pl.String())
+        lists = dict.fromkeys(["of", "without"], pl.List(pl.String))
+        frame = pl.DataFrame(rows, {**schema, **lists, "gaps": pl.Int64()}, orient="row")
+        return frame.with_columns(pl.col(sides).cast(pl.Decimal(38, 2)))
+
     def to_pandas(self) -> Any:
         return to_pandas({"totals": self.totals}, "totals")
 
@@ -75,6 +97,7 @@ def statement(
     run: PathLike | Run | Comparison,
     *,
     party: str | None = None,
+    by: str = "party",
     out: PathLike | None = None,
     progress: Progress = no_progress,
 ) -> Statements:
@@ -82,16 +105,26 @@ def statement(
 
     Of two runs it is a resettlement statement, whose change is the amount that is due.
 
+    `party` may name a company, whose statement takes in all the parties that it owns. With
+    `by="owner"` only companies have statements.
+
     `out` is an .xlsx or .html file. With no `party`, each party gets a statement, and its name is
     added to that of `out`, which may be a folder. These replace all that were so written before.
     """
+    is_by_owner = check_choice(by, ("party", "owner"), "by") == "owner"
     if out is not None:
         check_target(Path(out), for_each=party is None)
     subject = open_subject(run)
     try:
         with tempfile.TemporaryDirectory(prefix="semrules-") as scratch, ExitStack() as writing:
-            ledger = Ledger(subject, party, Path(scratch), progress)
-            parties = _parties(ledger, party)
+            ledger = Ledger(subject, None if is_by_owner else party, Path(scratch), progress)
+            holders = _holders(ledger, party, is_by_owner)
+            parties, notices = [holder.name for holder in holders], ledger.notices()
+            if holders[0].is_owner and ledger.unowned:
+                unowned = OWNER_UNKNOWN(
+                    parties=ledger.unowned, tables=lists_of_owners(ledger.rules)
+                )
+                notices = evolve(notices, warnings=[unowned, *notices.warnings])
             paths = targets = [] if out is None else [Path(out)]
             if paths and party is None:
                 named, paths = paths[0], paths_for(paths[0], parties)
@@ -102,33 +135,38 @@ def statement(
                 StatementSource(side._summary, side._record.digest if side._record else None)
                 for side in subject.runs
             ]
-            context = StatementContext(
-                ledger.rules, sources, ledger.notices(), subject.is_of_two_runs
-            )
+            context = StatementContext(ledger.rules, sources, notices, subject.is_of_two_runs)
             contents, nets, verdicts = [], {}, dict[str, str]()
-            for done, name in enumerate(parties):
+            for done, holder in enumerate(holders):
                 progress("Writing statements", done, len(parties))
-                found = statement_of(name, ledger)
+                found = statement_of(holder, ledger)
                 report = statement_report(found, context)
                 if paths:
                     write_document(targets[done], report)
                 contents.append(found.to_json(context.sides))
-                nets[name] = [line for line in found.lines if line.name == NET]
-                verdicts |= {} if found.lines else {name: checks_verdict(found)}
+                nets[holder.name] = [line for line in found.lines if line.name == NET]
+                verdicts |= {} if found.lines else {holder.name: checks_verdict(found)}
     except OSError as error:
         cannot_write(Path(tempfile.gettempdir()), error)
-    report = with_files_written(
-        all_parties_report(nets, verdicts, context) if party is None else report, paths
-    )
+    if party is None:
+        report = all_parties_report(nets, verdicts, context, by, len(ledger.owned))
+    report = with_files_written(report, paths)
     summary = {"sides": context.sides, "statements": contents, **to_json(context.notices)}
     return Statements(dict(zip(parties, paths, strict=False)), summary, report)
 
 
-def _parties(ledger: Ledger, party: str | None) -> list[str]:
+def _holders(ledger: Ledger, name: str | None, is_by_owner: bool) -> list[Holder]:
+    """A name that is both a party's and a company's means the party, unless owners are asked for."""
     if not ledger.parties:
         hint = "The run's summary lists the results that its data does not cover."
         fail("name", "this run has no row of any party", hint=hint)
-    if party is not None and party not in ledger.parties:
-        message = f"this run has no row of {party}"
-        fail("name", message, Place("--party"), hint=suggest(party, ledger.parties))
-    return sorted(ledger.parties) if party is None else [party]
+    if is_by_owner and not ledger.owned:
+        lists = " or ".join(f"a file of {table}" for table in lists_of_owners(ledger.rules))
+        hint = f"Add {lists} to the data, or a report that names them." if lists else ""
+        fail("name", "this run's data names no owner", Place("--by"), hint=hint)
+    owners = {owner: Holder(owner, is_owner=True) for owner in sorted(ledger.owned)}
+    each = owners if is_by_owner else {party: Holder(party) for party in sorted(ledger.parties)}
+    if name is not None and name not in (known := owners | each):
+        hint = suggest(name, known) + ("" if owners else " Its data names no owner.")
+        fail("name", f"this run has no row of {name}", Place("--party"), hint=hint)
+    return list(each.values()) if name is None else [known[name]]

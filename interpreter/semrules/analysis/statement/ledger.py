@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import polars as pl
 from attrs import evolve
@@ -29,7 +29,7 @@ from semrules.analysis.statement.cells import (
 )
 from semrules.analysis.subject import Subject
 from semrules.book.amend import split_ref
-from semrules.book.parties import NO_PARTY, PARTY
+from semrules.book.parties import NO_PARTY, OWNER, PARTY
 from semrules.book.presentation import billing_span, presentation_of
 from semrules.columns.values import absent_of, format_value
 from semrules.data.reader import Progress
@@ -43,6 +43,7 @@ from semrules.runs.assumptions import Usage, assumptions, caveats, merged_assump
 from semrules.runs.cautions.blind_spots import unread_cautions
 from semrules.runs.cautions.influence import Influence
 from semrules.runs.cautions.undecided import Undecided
+from semrules.runs.coverage import coverage_notes
 from semrules.runs.findings import LARGEST_FIRST
 from semrules.runs.matching_rows import PRESENT, matched
 from semrules.runs.record.handle import SIDES
@@ -52,20 +53,33 @@ _ROW_GROUP = 8192
 _SliceRows = tuple[list[tuple[str, int, pl.DataFrame]], dict[int, Usage]]  # with each one's side
 
 
+class Holder(NamedTuple):
+    """A statement is for one party, or for a company and the rows of all the parties that it owns."""
+
+    name: str
+    is_owner: bool = False
+
+
 class Ledger:
-    """A ledger holds the rows of a run, or of a comparison's two sides. With `party`, only its own.
+    """A ledger holds the rows of a run, or of a comparison's two sides.
+
+    With `wanted`, it need hold only those of the party or owner of that name.
 
     The figures come from the sealed rules and inputs, since a stored table does not say why a cell
     is empty, nor whether it rests on a supplied value that the change could reach.
     """
 
     def __init__(
-        self, subject: Subject, party: str | None, scratch: Path, progress: Progress
+        self, subject: Subject, wanted: str | None, scratch: Path, progress: Progress
     ) -> None:
         self.subject, self.jobs, self.rules = subject, subject.jobs, subject.rules
         self.sources = payment_tables(self.rules)
         self.parties: set[str] = set()
-        self._party, self._scratch = party, scratch
+        self.owned: dict[str, set[str]] = {}  # the parties of each owner
+        self._unowned = [
+            set[str]() for _ in self.jobs
+        ]  # those with payments whose owner is unknown
+        self._wanted, self._scratch = wanted, scratch
         self._files: dict[tuple[str, int], list[Path]] = {}
         self._usages = [Usage() for _ in self.jobs]
         # Sides that share their data are computed together, and two runs one after the other.
@@ -97,37 +111,60 @@ class Ledger:
         return frames, usages
 
     def _store(self, name: str, side: int, frame: pl.DataFrame) -> None:
-        self.parties.update({*frame[PARTY].unique()} - ({NO_PARTY} if name == CHECKED else set()))
+        for party, owner in frame.select(PARTY, OWNER).unique().rows():
+            self.parties.update({party} - ({NO_PARTY} if name == CHECKED else set()))
+            if owner:
+                self.owned.setdefault(owner, set()).add(party)
+            elif any(source.table == name for source in self.sources):
+                self._unowned[side].add(party)
         if name == NAMED:
             return
-        rows = (
-            frame.sort(PARTY, maintain_order=True)
-            if self._party is None
-            else frame.filter(pl.col(PARTY) == self._party)
-        )
+        if self._wanted in self.parties:
+            rows = frame.filter(pl.col(PARTY) == self._wanted)
+        elif self._wanted and len(self.jobs) == 1:
+            rows = frame.filter(pl.col(OWNER) == self._wanted)
+        else:  # only the other side may know a row's owner
+            rows = frame.sort(PARTY, maintain_order=True)
         files = self._files.setdefault((name, side), [])
         files.append(self._scratch / f"{name}-{side}-{len(files)}.parquet")
         with as_os_error():
             rows.write_parquet(files[-1], compression="lz4", row_group_size=_ROW_GROUP)
 
-    def _rows(self, name: str, party: str) -> list[pl.DataFrame | None]:
-        """Return a party's rows on each side, or an empty list if no side has any."""
+    @property
+    def unowned(self) -> list[str]:
+        """Return the parties that have payments which are in no owner's statement."""
+        return sorted(set.intersection(*self._unowned))
+
+    def _rows(
+        self, name: str, holder: Holder, *, of_any_owner: bool = False
+    ) -> list[pl.DataFrame | None]:
+        """Return a holder's rows on each side, or an empty list if no side has any.
+
+        In a comparison, a row whose own side names no owner goes with the other rows of its party.
+        """
         paths = (self._files.get((name, side)) for side in range(len(self.jobs)))
-        own = pl.col(PARTY) == party
+        own = pl.col(PARTY) == holder.name
+        if holder.is_owner:
+            is_theirs = (pl.col(OWNER) == holder.name).fill_null(len(self.jobs) > 1) | of_any_owner
+            own = pl.col(PARTY).is_in(list(self.owned[holder.name])) & is_theirs
         found = [
             pl.scan_parquet(files, glob=False).filter(own).collect() if files else None
             for files in paths
         ]
         return found if any(rows is not None and rows.height for rows in found) else []
 
-    def payments(self, party: str) -> list[tuple[PaymentTable, pl.DataFrame]]:
-        found = ((source, self._rows(source.table, party)) for source in self.sources)
-        return [(source, both_sides(self.rules, source, sides)) for source, sides in found if sides]
+    def payments(self, holder: Holder) -> Iterator[tuple[PaymentTable, pl.DataFrame]]:
+        for source in self.sources:
+            if sides := self._rows(source.table, holder, of_any_owner=True):
+                rows = both_sides(self.rules, source, sides)
+                rows = rows.filter(pl.col(OWNER) == holder.name) if holder.is_owner else rows
+                if rows.height:
+                    yield source, rows
 
-    def findings(self, party: str) -> pl.DataFrame:
-        """Return a party's findings, largest first. In a comparison, `rules` says whose each is."""
+    def findings(self, holder: Holder) -> pl.DataFrame:
+        """Return a holder's findings, largest first. In a comparison, `rules` says whose each is."""
         parts = [pl.DataFrame(schema={**dict.fromkeys(FINDINGS, pl.String), "side": pl.Int32})]
-        for side, rows in enumerate(self._rows(FOUND, party)):
+        for side, rows in enumerate(self._rows(FOUND, holder)):
             parts += [] if rows is None else [rows.select(*FINDINGS, side=pl.lit(side, pl.Int32))]
         # Two releases may word one finding differently, and then the later sentence stands.
         same = ("table", "keys", "check") if self.subject.is_of_two_runs else FINDINGS
@@ -140,21 +177,25 @@ class Ledger:
             *FINDINGS, rules=pl.col("side").replace_strict(names, return_dtype=pl.String)
         )
 
-    def checks(self, party: str) -> list[CheckOutcomes]:
-        """Return the checks that bear on a party's rows. In a comparison, they are the last side's."""
-        rows = (self._rows(CHECKED, party) or [None])[-1]
+    def checks(self, holder: Holder) -> list[CheckOutcomes]:
+        """Return the checks that bear on a holder's rows. In a comparison, they are the last side's."""
+        rows = (self._rows(CHECKED, holder) or [None])[-1]
         sums = [] if rows is None else rows.group_by("check").agg(pl.sum(*OUTCOMES)).rows()
         columns = self.jobs[-1].timeline.columns
         counts = {split_ref(name): outcomes for name, *outcomes in sums if any(outcomes)}
         return [CheckOutcomes(c, *counts[ref]) for ref, c in columns.items() if ref in counts]
 
-    def certificates(self, party: str) -> Iterator[Certificate]:
+    def certificates(self, holder: Holder) -> Iterator[Certificate]:
         for name, view in certificates_of(self.rules).items():
-            table, found = self.rules.book.tables[view.table], self._rows(f"@@{name}", party)
+            table, found = self.rules.book.tables[view.table], self._rows(f"@@{name}", holder)
             sections = certified_columns(self.rules, view)
             sides = [side.to_dicts() for side in matched(found, table.key)] if found else []
             for rows in zip(*sides, strict=True):
-                keys = {key: format_value(rows[0][key]) for key in table.key if key != table.party}
+                keys = {
+                    key: format_value(rows[0][key])
+                    for key in table.key
+                    if holder.is_owner or key != table.party
+                }
                 values: list[dict[str, Any]] = [row if row[PRESENT] else {} for row in rows]
                 lines = {
                     heading: [(c, [row.get(str(c.ref)) for row in values]) for c in columns]
@@ -172,13 +213,16 @@ class Ledger:
                 c.ref for part in certified_columns(self.rules, view).values() for c in part
             )
         rests_on, warnings, notes = list[Assumption](), list[Message](), set[Message]()
-        revisions = list[Message]()
+        of_data = list[Message]()
         for job, usage in zip(self.jobs, self._usages, strict=True):
             whole = evolve(usage.over_whole_tables(), failed={})
             rests_on += assumptions(job.timeline, whole, results)
             warnings += [*run_warnings(job.timeline, whole), *job.inputs.log.warnings]
             notes.update(caveats(job.timeline, whole))
-            revisions += revision_notes(job.inputs, whole)
+            of_data += [
+                *coverage_notes(job.timeline, whole.covered),
+                *revision_notes(job.inputs, whole),
+            ]
         tables = (self.rules.columns_of(source.table) for source in self.sources)
         of_payments = {TEXT(text=column.caveat) for columns in tables for column in columns}
         book, subject = self.rules.book, self.subject
@@ -194,7 +238,7 @@ class Ledger:
             cautions=cautions,
             rests_on=merged_assumptions(rests_on),
             warnings=list(dict.fromkeys(warnings)),
-            notes=[*sorted(notes & of_payments), *dict.fromkeys(revisions), *grouping],
+            notes=[*sorted(notes & of_payments), *dict.fromkeys(of_data), *grouping],
             notes_on_findings=sorted(notes - of_payments),
             guesses=sorted({guess for job in self.jobs for guess in job.inputs.log.guesses}),
         )

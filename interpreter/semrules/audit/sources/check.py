@@ -13,6 +13,7 @@ from semrules.audit.sources.given import GivenFile, find_given, hash_given, path
 from semrules.audit.sources.rereading import reread
 from semrules.audit.sources.result import SourceCheck
 from semrules.book.timeline import Timeline
+from semrules.compat.runs import summary_version
 from semrules.data.cells.conventions import stated_conventions
 from semrules.data.files.originals import Originals, check_unchanged
 from semrules.data.matching.heading_map import MapFile
@@ -46,7 +47,8 @@ def check_sources(record: Record, sources: object, progress: Progress) -> Source
         fault = {"file": ORIGINALS if recorded else MANIFEST, "message": message}
         return SourceCheck(recorded, None, None, [fault] if recorded else [_NO_RECORD, fault])
     given = hash_given(found, candidates[0].files, progress)
-    check = partial(_check, stored, rules, map_file, given, progress)
+    is_earlier = summary_version(record.manifest) in (1, 2)
+    check = partial(_check, stored, rules, map_file, given, progress, is_earlier)
     result = check(candidates[0])
     if not result.inputs_follow:
         result = next((r for r in map(check, candidates[1:]) if r.inputs_follow), result)
@@ -60,9 +62,11 @@ def _check(
     map_file: MapFile | None,
     given: Sequence[GivenFile],
     progress: Progress,
+    is_of_an_earlier_release: bool,
     originals: Originals,
 ) -> SourceCheck:
     stated = stated_conventions(originals.timezone, originals.decimal, map_file)
+    stated = evolve(stated, ids_as_written=is_of_an_earlier_release)
     match = FileMatch(
         originals.files, given, partial(is_skipped_file, timeline=rules, stated=stated)
     )

@@ -28,6 +28,8 @@ _MERGED = frozenset(
         "documents",
         "presentation",
         "publisher",
+        "report_sets",
+        "unread_reports",
         "caveats",
         "not_modelled",
     )

@@ -139,6 +139,7 @@ class ProvisionReader:
             line_key,
             block.get("rows"),
             subscripts={str(k): " ".join(text.split()) for k, text in block.entries("subscripts")},
+            owner=block.get("owner"),
         )
 
     def _parameter(self, name: Text, block: Block) -> ParameterDefinition:

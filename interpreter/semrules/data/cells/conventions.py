@@ -33,11 +33,15 @@ _FIRST_ROWS = 200  # rows in which evidence is first looked for
 
 @frozen
 class StatedConventions:
-    """These are the user's options on how the files are written."""
+    """These are the user's options on how the files are written.
+
+    With `ids_as_written`, an id that is made from a number keeps its digits, as before release 0.3.
+    """
 
     zone: tzinfo | None = None
     mark: str | None = None
     map: MapFile | None = None
+    ids_as_written: bool = False
 
 
 def stated_conventions(
@@ -67,7 +71,7 @@ class Conventions:
 
     Each is recorded as a guess: the mark when a batch first has evidence of it, and the others when
     a cell first needs them. `mark` is the decimal mark in use, and `stated.mark` is `--decimal`.
-    `sheet.mark` is "." if the format fixes it, or "?" for a file with semicolons, which may use
+    `sheet.mark` is the mark if the format fixes it, or "?" for a file with semicolons, which may use
     either.
     """
 
@@ -77,14 +81,15 @@ class Conventions:
         self.sheet, self.stated, self.log = sheet, stated, log
         self.feeds, self.report = [f for f in match.feeds if not f.joined], match.report
         self.dates = match.dates
-        self.mark = "." if sheet.mark == "." else stated.mark
+        self._is_mark_fixed = sheet.mark in _MARK_NAMES
+        self.mark = sheet.mark if self._is_mark_fixed else stated.mark
         self.batch = pl.DataFrame()
         self._guesses: dict[tuple[str, str], Guess] = {}
         self._lock = Lock()
 
     def start(self, batch: pl.DataFrame) -> None:
         self.batch = batch
-        if self.sheet.mark != "." and not self.evidence_for(MARK):
+        if not self._is_mark_fixed and not self.evidence_for(MARK):
             self._infer_mark()
 
     def record(

@@ -16,6 +16,7 @@ from semrules.data.cells import times
 from semrules.data.cells.batch import BLANKS, Batch
 from semrules.data.cells.instant_columns import CLOCK, wrong_length
 from semrules.data.cells.numbers import Unreadable
+from semrules.data.formats.sheet import LINE
 from semrules.data.formats.typed_cells import is_plain, to_text
 from semrules.data.matching.matcher import Feed
 from semrules.language.calendar import Calendar
@@ -93,3 +94,20 @@ def _clock_change(begins: datetime, calendar: Calendar) -> timedelta:
     )
     assert before is not None and after is not None
     return after - before
+
+
+def for_each_period(
+    batch: Batch, start: Feed, minutes: pl.Series, rows: pl.DataFrame, calendar: Calendar
+) -> pl.DataFrame:
+    """Repeat each row for every period of its grid that it lasts, which is a day at most."""
+    assert start.minutes and start.column.grid
+    name, span = start.column.ref.name, start.column.grid
+    length = calendar.spans[span].minutes
+    is_wrong = ((minutes % length != 0) | ~minutes.is_between(1, _DAY // _MINUTE)).fill_null(True)
+    if is_wrong.any():
+        why = Unreadable(f"a row must last one {span} of {length} minutes, or several within a day")
+        batch.refuse(start.minutes, is_wrong & batch.rows[LINE].is_first_distinct(), why)
+        return rows
+    later = pl.int_ranges(0, pl.lit(minutes), length).alias("@later")
+    repeated = rows.with_columns(later).explode("@later")
+    return repeated.with_columns(pl.col(name) + pl.duration(minutes="@later")).drop("@later")

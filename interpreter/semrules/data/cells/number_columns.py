@@ -14,8 +14,7 @@ from semrules.columns.vectors import dtype_of
 from semrules.data.cells import numbers
 from semrules.data.cells.batch import Batch
 from semrules.data.cells.numbers import Unreadable
-from semrules.data.cells.text_columns import TRUTH
-from semrules.data.formats.typed_cells import to_text, units_of
+from semrules.data.formats.typed_cells import TRUTH, to_text, units_of
 from semrules.data.matching.headings import agrees
 from semrules.data.matching.matcher import Feed
 from semrules.language.types import NUMBER

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from contextlib import suppress
+from decimal import Decimal
 
 import polars as pl
 from attrs import evolve
 
 from semrules.columns.series import distinct_values
+from semrules.columns.values import format_value
 from semrules.data.cells.batch import BLANKS, ERROR_CELL, NO_RESULT, SHEET_ERROR, Batch, mapped
-from semrules.data.cells.numbers import Unreadable
+from semrules.data.cells.numbers import Unreadable, fitted
 from semrules.data.formats.formula_guard import GUARDED
 from semrules.data.formats.sheet import FILE
-from semrules.data.formats.typed_cells import UNCALCULATED, faults_of, to_text
+from semrules.data.formats.typed_cells import TRUTH, UNCALCULATED, faults_of, to_text
 from semrules.data.matching.headings import folded
 from semrules.data.matching.matcher import Feed
 from semrules.data.records.ids import POINT_ZERO, WHOLE_NUMBERS, Ids
@@ -20,9 +23,7 @@ from semrules.messages.catalog import reading as notices
 from semrules.messages.catalog.reading import ID
 from semrules.messages.diagnostics import suggest
 
-TRUTH = dict.fromkeys(("true", "t", "yes", "y", "1", "1.0"), True) | dict.fromkeys(
-    ("false", "f", "no", "n", "0", "0.0"), False
-)
+_DECIMAL = r"^-?[0-9]{1,18}\.[0-9]{1,60}([eE][-+]?[0-9]{1,2})?$"
 _SUMS = r"(?i)^((grand |sub-? ?)?totals?|.* total)$"
 
 
@@ -88,20 +89,33 @@ def read_joined(batch: Batch, feed: Feed) -> pl.Series:
         batch.refuse(part, to_text(batch.cells(part)).str.contains(SHEET_ERROR), ERROR_CELL)
         if (faults := faults_of(batch.cells(part))) is not None:
             batch.refuse(part, faults == UNCALCULATED, NO_RESULT)
-    names = joined(batch.rows, feed.fields)
+    names = joined(batch.rows, feed.fields, as_written=batch.conventions.stated.ids_as_written)
     frame = pl.DataFrame({"name": names, "file": batch.rows[FILE]})
     count = frame.select(pl.int_range(pl.len()).over("name", "file")).to_series()
     return names.zip_with(count == 0, names + "_" + (count + 1).cast(pl.String))
 
 
-def joined(rows: pl.DataFrame, fields: Sequence[int]) -> pl.Series:
-    """Join fields with underscores. 12.0 becomes 12, and a space in a timestamp becomes T."""
+def joined(rows: pl.DataFrame, fields: Sequence[int], *, as_written: bool = False) -> pl.Series:
+    """Join fields with underscores, in a form that does not depend on the format of their file.
+
+    A space in a timestamp becomes T, and 12.0 becomes 12. Unless they are to stay `as_written`, other
+    decimals lose their trailing zeros and the noise of a binary float.
+    """
     parts = (
-        pl.lit(to_text(rows[str(field)]))
+        to_text(rows[str(field)])
         .str.strip_chars(" \t")
         .fill_null("")
         .str.replace(r"^(-?\d+)\.0*$", "$1")
         .str.replace(r"^(\d{4}-\d\d-\d\d) (\d\d:\d\d:\d\d)(\.0+)?$", "${1}T$2")
         for field in fields
     )
-    return pl.select(pl.concat_str(parts, separator="_")).to_series()
+    tidy = [pl.lit(part if as_written else _plain_decimals(part)) for part in parts]
+    return pl.select(pl.concat_str(tidy, separator="_")).to_series()
+
+
+def _plain_decimals(texts: pl.Series) -> pl.Series:
+    plain = {}
+    for text in texts.filter(texts.str.contains(_DECIMAL)).unique():
+        with suppress(Unreadable):
+            plain[text] = format_value(fitted(Decimal(text), binary=None))
+    return texts.replace(plain) if plain else texts

@@ -41,6 +41,7 @@ class FetchRecord:
     by: str
     files: Mapping[str, Mapping[str, Any]]
     absent: Sequence[str]
+    has_periods: bool = True  # otherwise `absent` has the start of each absent part of the day
 
     @staticmethod
     def read(folder: str, content: Mapping[str, Any]) -> FetchRecord:
@@ -55,7 +56,7 @@ class FetchRecord:
             }
             day, absent = date.fromisoformat(content["day"]), list(map(str, content["absent"]))
             report, by = str(content["report"]), str(content["by"])
-            return FetchRecord(folder, report, day, by, files, absent)
+            return FetchRecord(folder, report, day, by, files, absent, not content.get("in_parts"))
         except (KeyError, TypeError, ValueError, AttributeError) as error:
             message = f"this record is damaged ({type(error).__name__}: {error})"
             fail("file", message, place, hint="Delete it, and fetch that day again.")
@@ -92,7 +93,7 @@ def coverage_warnings(found: Mapping[FetchRecord, Collection[str]]) -> Iterator[
         if short or between:
             yield notices.FETCH_INCOMPLETE(
                 report=report,
-                periods=sum(len(record.absent) for record in short),
+                periods=sum(len(record.absent) for record in short if record.has_periods),
                 short_days=runs_of_days(record.day for record in short),
                 absent_days=runs_of_days(between),
             )
@@ -109,6 +110,8 @@ def runs_of(moments: Iterable[Any], step: timedelta) -> list[tuple[Any, Any]]:
     return runs
 
 
-def runs_of_days(days: Iterable[date]) -> str:
+def runs_of_days(days: Iterable[date], most: int = 8) -> str:
     runs = runs_of(days, timedelta(1))
-    return listed(f"{first} to {last}" if first != last else str(first) for first, last in runs)
+    return listed(
+        (f"{first} to {last}" if first != last else str(first) for first, last in runs), most
+    )

@@ -15,6 +15,7 @@ from semrules.data.files.pagination import ReplyPage, page_of
 from semrules.data.files.safe_json import load_json
 from semrules.data.files.sources import Source
 from semrules.data.formats.decoding import marked_encoding, not_utf8
+from semrules.data.formats.sheet import Unread
 from semrules.data.guesses import ReadingLog
 from semrules.messages.diagnostics import Place, fail
 
@@ -63,17 +64,20 @@ def read_xml(source: Source, publisher: Publisher, log: ReadingLog) -> Iterator[
     parser.StartElementHandler, parser.EndElementHandler = start, end
     parser.StartDoctypeDeclHandler = lambda *_: refuse("a DOCTYPE, and so any entity, is refused")
     try:
-        parser.Parse(_text(source, log), True)
+        parser.Parse(text_of(source, log), True)
     except expat.ExpatError as error:
         message = f"this is not valid XML: {expat.ErrorString(error.code)}"
         fail("xml", message, Place(source.name, error.lineno), hint="Fetch the report again.")
     yield Records(source.name, source.stem, rows, lines, *_metadata(head, publisher))
 
 
-def read_json(source: Source, publisher: Publisher, log: ReadingLog) -> Iterator[Records]:
-    """Read a list of records, bare or under one of `rows_fields`, or a list of such pages."""
+def read_json(source: Source, publisher: Publisher, log: ReadingLog) -> Iterator[Records | Unread]:
+    """Read a list of records, bare or under one of `rows_fields`, or a list of such pages.
+
+    A list that holds no record at all is JSON of another kind, and is no error.
+    """
     try:
-        text = _text(source, log)
+        text = text_of(source, log)
         document = load_json(text, parse_float=str, parse_int=str, parse_constant=str)
         if "\\ud" in text.lower():  # half of a surrogate pair raises UnicodeError, a ValueError
             json.dumps(document, ensure_ascii=False).encode()
@@ -86,6 +90,9 @@ def read_json(source: Source, publisher: Publisher, log: ReadingLog) -> Iterator
     first = 1
     for page in pages if paged else [document]:
         rows = page if isinstance(page, list) else _rows(page, publisher) or []
+        if rows and not any(isinstance(row, dict) for row in rows):
+            yield Unread(source.name, "it is JSON of another kind, whose rows are not objects")
+            continue
         for number, row in enumerate(rows, first):
             if not isinstance(row, dict):
                 message = "each row must be an object"
@@ -108,7 +115,7 @@ def _rows(page: Any, publisher: Publisher) -> list[Any] | None:
     return found if isinstance(found, list) else None
 
 
-def _text(source: Source, log: ReadingLog) -> str:
+def text_of(source: Source, log: ReadingLog) -> str:
     content = source.read()
     try:
         return content.decode(marked_encoding(content) or "utf-8")

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import polars as pl
 from attrs import field, frozen
 
+from semrules.book.reports import Report
 from semrules.data.files.pagination import ReplyPage
 from semrules.messages.diagnostics import Place
 from semrules.messages.message import Message
@@ -35,6 +36,7 @@ class Sheet:
     batches: Iterable[pl.DataFrame]
     mark: str | None = None
     dataset: str = ""
+    report: Report | None = field(default=None, kw_only=True)  # if the format itself shows which
     typed: bool = field(default=False, kw_only=True)
     in_workbook: bool = field(default=False, kw_only=True)
     pages: Sequence[ReplyPage] = field(default=(), kw_only=True)

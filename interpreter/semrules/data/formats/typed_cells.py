@@ -34,6 +34,9 @@ class FormattedNumber(NamedTuple):
 
 
 Cell = str | float | datetime | bool | Fault | FormattedNumber | None
+TRUTH = dict.fromkeys(("true", "t", "yes", "y", "1", "1.0"), True) | dict.fromkeys(
+    ("false", "f", "no", "n", "0", "0.0"), False
+)
 
 
 def typed_column(cells: Sequence[Cell]) -> pl.Series:

@@ -8,7 +8,7 @@ from attrs import evolve, field, frozen
 
 from semrules.book.model import Column
 from semrules.book.publisher import publisher_of
-from semrules.book.reports import Report, reports_of
+from semrules.book.reports import FieldSource, Report, reports_of
 from semrules.book.timeline import Timeline
 from semrules.data.formats.sheet import MOST_COLUMNS, PUBLISHED, Sheet
 from semrules.data.formats.typed_cells import UNCALCULATED
@@ -26,7 +26,7 @@ from semrules.data.matching.headings import (
     unit_spelling,
 )
 from semrules.language.tree import Ref
-from semrules.language.types import INSTANT, Type
+from semrules.language.types import INSTANT, INTEGER, Type
 from semrules.language.units import currencies_in
 from semrules.messages.catalog import reading as notices
 from semrules.messages.catalog.reading import REPORT, UNIT
@@ -35,6 +35,7 @@ from semrules.messages.source import Text
 
 _ANY_INSTANT = Column(Ref("", PUBLISHED), Text.loose("", ""), "input", "", INSTANT)
 _ANY_TEXT = evolve(_ANY_INSTANT, type=Type("text"))
+_ANY_INTEGER = evolve(_ANY_INSTANT, type=INTEGER)
 
 
 @frozen(eq=False)
@@ -43,7 +44,7 @@ class Feed:
 
     `label` is the file's heading, and `suffix` what that adds to the name. `end` is where a report
     says that the period ends, and `lengths` are the columns of a user's own file that seem to say
-    when it ends or how long it lasts.
+    when it ends or how long it lasts. `minutes` is where a report says how long a row lasts.
     """
 
     column: Column
@@ -54,6 +55,7 @@ class Feed:
     joined: bool = False
     end: Feed | None = None
     lengths: tuple[Feed, ...] = ()
+    minutes: Feed | None = None
 
 
 @frozen(eq=False)
@@ -64,6 +66,7 @@ class Match:
     published: Feed | None = None
     dates: tuple[Feed, ...] = ()  # evidence of the order of dates, and no more
     where: Mapping[int, str] = field(factory=dict)  # the values of the rows that are read
+    mentions: Mapping[str, list[Feed]] = field(factory=dict)  # the tables that are fed in passing
 
     @property
     def name(self) -> str:
@@ -73,7 +76,8 @@ class Match:
     def feeds(self) -> list[Feed]:
         """Return every feed that is read, a key first."""
         feeds = [feed for group in self.tables.values() for feed in group]
-        return [*feeds, *filter(None, [*(feed.end for feed in feeds), self.published])]
+        spans = (other for feed in feeds for other in (feed.end, feed.minutes))
+        return [*feeds, *filter(None, [*spans, self.published])]
 
     @property
     def positions(self) -> set[int]:
@@ -94,7 +98,11 @@ class Matcher:
     def __init__(self, timeline: Timeline, map_file: MapFile | None = None) -> None:
         self.tables = {name: spec for name, spec in timeline.book.tables.items() if not spec.join}
         self.derived = [name for name in timeline.book.tables if name not in self.tables]
-        self.reports, self.publisher = reports_of(timeline), publisher_of(timeline.book)
+        reports, self.publisher = reports_of(timeline), publisher_of(timeline.book)
+        # A report in blocks has no headings, so its fields say nothing about any other file.
+        self.block_reports = [report for report in reports if report.blocks]
+        self.reports = [report for report in reports if not report.blocks]
+        self._unread_reports = list(timeline.book.root.entries("unread_reports"))
         self.columns = {
             table: {c.ref.name: c for c in timeline.columns_of(table) if c.role != "check"}
             for table in self.tables
@@ -127,6 +135,8 @@ class Matcher:
             return "it holds no table"
         tables = self.tables
         mapping = _Mapping(self.headings, self.publisher.published_field, sheet, log)
+        if sheet.report:
+            return mapping.as_report(sheet.report)
         keyed = [t for t in tables if not _absent(tables[t].required_key, names)]
         titles = [folded(title) for title in sheet.name.split("/")]
         if derived := [t for t in self.derived if folded(t) in titles]:
@@ -172,6 +182,8 @@ class Matcher:
             fail("table", message, sheet.place, hint="Name the file or sheet after its table.")
         if best and fits[best[0]] >= fits[nearest]:
             return as_table(best[0])
+        if not called and (other := self.unread_report(sheet)):
+            return f"it is {other}, which the rulebook does not read"
         if near:
             why = "; or ".join(
                 f"{r.name}, but lacks {listed(_absent([*r.recognised_by, *r.key_fields], names))}"
@@ -184,6 +196,14 @@ class Matcher:
         if fits[nearest] > 2 and 2 * fits[nearest] > len(names):
             return as_table(nearest)  # which reports the key that it lacks
         return f"its columns ({listed(filter(None, sheet.header), 6)}) fit no table or report"
+
+    def unread_report(self, sheet: Sheet) -> str | None:
+        """Return what to call a published report that feeds no table, if the sheet is one."""
+        if sheet.dataset and not any(report.dataset == sheet.dataset for report in self.reports):
+            return f"the report {sheet.dataset[:100]}"
+        names = [self.headings.split(heading).name for heading in sheet.header]
+        known = (str(title) for title, fields in self._unread_reports if not _absent(fields, names))
+        return next(known, None)
 
     def similar_report(self, header: Sequence[str]) -> Report | None:
         """Return the report whose required fields, and most of whose fields, the header has."""
@@ -243,10 +263,11 @@ class Matcher:
 
 def _fields(report: Report) -> dict[str, Column | None]:
     """Return a report's fields, each with a column that it alone feeds, if there is one."""
-    fed = {s.fields[0]: s.column for s in report.sources if not s.joined}
+    fed = {s.fields[0]: s.column for s in (*report.mentions, *report.sources) if not s.joined}
     return {
-        **dict.fromkeys(report.fields),
+        **dict.fromkeys([*report.fields, *report.mentioned]),
         **fed,
+        **dict.fromkeys(report.lengths, _ANY_INTEGER),
         **dict.fromkeys([*report.ends, *report.dates], _ANY_INSTANT),
     }
 
@@ -295,27 +316,41 @@ class _Mapping:
     def as_report(self, report: Report, *, nearly: bool = False) -> Match:
         wanted = _fields(report) | {self.published_field: _ANY_INSTANT}
         found = self._positions(wanted, report.key_fields, report.fields)
-        instants = {
-            name: self._feed(_ANY_INSTANT, index)
+        extras = {
+            name: self._feed(column, index)
             for name, index in found.items()
-            if wanted[name] is _ANY_INSTANT
+            if (column := wanted[name]) and column in (_ANY_INSTANT, _ANY_INTEGER)
         }
-        tables: dict[str, list[Feed]] = {}
-        for source in report.sources:
-            if all(name in found for name in source.fields):
-                at = tuple(found[name] for name in source.fields)
-                feed = Feed(source.column, at, source.column.ref.name, joined=True)
-                if not source.joined:
-                    feed = self._feed(source.column, at[0])
-                    feed = evolve(feed, start_of=source.start_of, end=instants.get(source.end))
-                tables.setdefault(source.column.ref.table, []).append(feed)
+        tables = self._feeds(report.sources, found, extras)
+        lacking = {
+            s.column.ref.table for s in report.mentions if s.is_key and {*s.fields} - {*found}
+        }
+        whole = [source for source in report.mentions if source.column.ref.table not in lacking]
         if nearly:
             lacks = "; ".join(_missing_fields(report, found))
             self.log.guesses.append(Guess(REPORT, report.name, self.sheet.file, lacks))
         edition = tuple(found[name] for name in report.republished_by if name in found)
-        dates = tuple(instants[name] for name in report.dates if name in instants)
+        dates = tuple(extras[name] for name in report.dates if name in extras)
         where = {found[name]: value for name, value in report.where.items()}
-        return Match(tables, report, edition, instants.get(self.published_field), dates, where)
+        published, mentions = extras.get(self.published_field), self._feeds(whole, found, extras)
+        return Match(tables, report, edition, published, dates, where, mentions)
+
+    def _feeds(
+        self, sources: Sequence[FieldSource], found: Mapping[str, int], extras: Mapping[str, Feed]
+    ) -> dict[str, list[Feed]]:
+        """Return each table's feeds. `extras` are those of the fields that fill no column."""
+        tables: dict[str, list[Feed]] = {}
+        for source in sources:
+            if all(name in found for name in source.fields):
+                at = tuple(found[name] for name in source.fields)
+                feed = Feed(source.column, at, source.column.ref.name, joined=True)
+                if not source.joined:
+                    feed = evolve(self._feed(source.column, at[0]), start_of=source.start_of)
+                    feed = evolve(
+                        feed, end=extras.get(source.end), minutes=extras.get(source.minutes)
+                    )
+                tables.setdefault(source.column.ref.table, []).append(feed)
+        return tables
 
     def _positions(
         self, wanted: Mapping[str, Column | None], needed: Sequence[str], likely: Sequence[str]

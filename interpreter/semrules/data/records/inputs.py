@@ -60,6 +60,7 @@ class Inputs:
         self.unread: list[str] = []  # files that may hold data, and feed no table
         self.repeating: set[str] = set()  # tables whose rows a report repeats by design
         self.revisions: dict[int, int] = {}  # the place of each revised file in their order, from 1
+        self.reports: dict[int, str] = {}  # the published report that each file is, if it is one
         self.map: MapFile | None = None  # that the files were read with
         self.originals: Originals | None = None  # if they were hashed as they were read
         self._borrowed: dict[str, Inputs] = {}  # the inputs that some tables were taken from
@@ -73,7 +74,15 @@ class Inputs:
     def copy(self, timeline: Timeline) -> Inputs:
         """Return inputs that start with the same records, and can be changed without these."""
         copied = Inputs(timeline)
-        for name in ("files", "columns", "unread", "repeating", "revisions", "_borrowed"):
+        for name in (
+            "files",
+            "columns",
+            "unread",
+            "repeating",
+            "revisions",
+            "reports",
+            "_borrowed",
+        ):
             setattr(copied, name, copy(getattr(self, name)))
         copied.pieces = {table: list(pieces) for table, pieces in self.pieces.items()}
         copied.map, copied.originals, copied._source = self.map, self.originals, self

@@ -24,13 +24,15 @@ from semrules.language.tree import Ref
 from semrules.messages.diagnostics import DiagnosticCollector, Place
 
 MOST_CONFLICTS = 5
+REPORT_NAME = "@report"
 
 
 class Merged(NamedTuple):
     """`records` are those that were kept, in key order, with replaced cells made empty.
 
     `replaced` counts the records that gave way to a later publication. `before_revision` has the
-    cells that a revised file replaced, and `revised` counts what such files did.
+    cells that a revised file replaced, and `revised` counts what such files did. `disputes`
+    has, by column, the records in which two published reports give one cell different values.
     """
 
     rows: pl.DataFrame
@@ -39,6 +41,7 @@ class Merged(NamedTuple):
     replaced: int = 0
     before_revision: pl.DataFrame | None = None
     revised: Mapping[tuple[str, str], int] = {}
+    disputes: Mapping[str, pl.DataFrame] = {}
 
 
 def merge(table: Table, records: pl.DataFrame, key: Sequence[str], inputs: Inputs) -> Merged:
@@ -69,9 +72,10 @@ def merge(table: Table, records: pl.DataFrame, key: Sequence[str], inputs: Input
     earlier, revised = None, RevisionCounts()
     if revision:
         records, earlier, revised = apply_revisions(table.name, records, values)
-    _check_agreement(table, records, key, values, inputs)
+    disputes = _check_agreement(table, records, key, values, inputs)
     rows = records.group_by(ROW, maintain_order=True).agg(pl.col(columns).drop_nulls().first())
-    return Merged(rows.select(columns), records.drop(ROW), duplicates, replaced, earlier, revised)
+    rows, records = rows.select(columns), records.drop(ROW)
+    return Merged(rows, records, duplicates, replaced, earlier, revised, disputes)
 
 
 def _latest_only(name: str, revision: Sequence[str]) -> pl.Expr:
@@ -83,14 +87,21 @@ def _latest_only(name: str, revision: Sequence[str]) -> pl.Expr:
 
 def _check_agreement(
     table: Table, records: pl.DataFrame, key: Sequence[str], values: Sequence[str], inputs: Inputs
-) -> None:
-    faults = DiagnosticCollector()
+) -> dict[str, pl.DataFrame]:
+    """Refuse two values for one cell, unless they are a dispute between reports. Return those."""
+    faults, disputes = DiagnosticCollector(), {}
     hint = "Remove or correct one of them, or give the file that revises the other with --revised."
     if table.line_key:
         hint += f" If both count, name each in a column called {table.line_key.name}."
     for name in values:
         filled = records.drop_nulls(name)
-        clashes = (run_starts(filled[name]) & ~run_starts(filled[ROW])).arg_true()
+        clashes = _clashes(filled, name)
+        if len(clashes) and (disputed := _disputed(filled, clashes, name, inputs)).height:
+            disputes[name], filled = (
+                disputed,
+                filled.join(disputed, ROW, "anti", maintain_order="left"),
+            )
+            clashes = _clashes(filled, name)
         for index in clashes[: max(0, MOST_CONFLICTS - len(faults.found))]:
             pair = [filled.row(at, named=True) for at in (index - 1, index)]
             first, second = (
@@ -109,3 +120,23 @@ def _check_agreement(
                 hint=hint,
             )
     faults.raise_any()
+    return disputes
+
+
+def _clashes(filled: pl.DataFrame, name: str) -> pl.Series:
+    """Return the position of each record whose value differs from the one before it in its row."""
+    return (run_starts(filled[name]) & ~run_starts(filled[ROW])).arg_true()
+
+
+def _disputed(filled: pl.DataFrame, clashes: pl.Series, name: str, inputs: Inputs) -> pl.DataFrame:
+    """Return a record of each report, for the cells that only reports give, each with one value.
+
+    A user can mend a file of their own, or drop one of two copies, but cannot say which report is right.
+    """
+    records = filled.filter(pl.col(ROW).is_in(filled[ROW].gather(clashes).implode()))
+    report = pl.col(FILE).replace_strict(inputs.reports, default=None, return_dtype=pl.String)
+    versions = records.with_columns(report.alias(REPORT_NAME)).unique(
+        [ROW, REPORT_NAME, name], keep="first", maintain_order=True
+    )
+    is_sound = pl.col(REPORT_NAME).is_not_null() & pl.col(REPORT_NAME).is_unique()
+    return versions.filter(is_sound.all().over(ROW))

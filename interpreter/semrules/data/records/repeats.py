@@ -7,9 +7,14 @@ from pathlib import PurePath
 
 import polars as pl
 
+from semrules.book.reports import Report
+from semrules.columns.values import format_value
 from semrules.data.formats.sheet import FILE, LINE, PUBLISHED, Sheet
 from semrules.data.records.inputs import Inputs
+from semrules.language.tree import Ref
 from semrules.messages.catalog import reading as notices
+
+MOST_NAMED = 10  # rows in one warning
 
 
 class Repeats:
@@ -17,11 +22,12 @@ class Repeats:
 
     def __init__(self, inputs: Inputs) -> None:
         self.inputs = inputs
-        self._held: dict[tuple[str, str, object], list[tuple[int, pl.DataFrame]]] = {}
+        self._held: dict[tuple[Report, str, object], list[tuple[int, pl.DataFrame]]] = {}
         self._folder: object = None
         self._corrected: Counter[str] = Counter()
+        self._hidden: dict[str, list[tuple[str, str, str, int]]] = {}  # behind a placeholder
 
-    def hold(self, report: str, table: str, sheet: Sheet, frame: pl.DataFrame) -> None:
+    def hold(self, report: Report, table: str, sheet: Sheet, frame: pl.DataFrame) -> None:
         if (folder := PurePath(sheet.file).parent) != self._folder:
             self._release()
             self._folder = folder
@@ -37,6 +43,12 @@ class Repeats:
             notices.REPORT_REPEATS_ROWS(report=report, rows=count)
             for report, count in self._corrected.items()
             if count
+        )
+        self.inputs.log.warnings += (
+            notices.PLACEHOLDER_STANDS(
+                report=report, count=len(rows), rows=sorted(rows)[:MOST_NAMED]
+            )
+            for report, rows in self._hidden.items()
         )
 
     def _release(self) -> None:
@@ -54,5 +66,22 @@ class Repeats:
             if last.height < rows.height:
                 values = [name for name in rows.columns if name not in (*key, FILE, LINE)]
                 versions = rows.unique([*key, *values]).group_by(key).len()
-                self._corrected[report] += int((versions["len"] > 1).sum())
+                self._corrected[report.name] += int((versions["len"] > 1).sum())
+                self._note_placeholders(report, table, rows, last, key)
             self.inputs.add(table, last)
+
+    def _note_placeholders(
+        self, report: Report, table: str, rows: pl.DataFrame, last: pl.DataFrame, key: list[str]
+    ) -> None:
+        """A placeholder usually comes first, so one that comes last suggests that the rows were sorted."""
+        shown = self.inputs.timeline.book.tables[table].required_key
+        for name, placeholder in report.placeholders.items():
+            if name in rows.columns:
+                values = rows.filter(pl.col(name) != placeholder).unique(key, keep="last")
+                standing = last.filter(pl.col(name) == placeholder).select(key)
+                for row in values.join(standing, key, "semi", nulls_equal=True).to_dicts():
+                    unit = self.inputs.timeline.columns[Ref(table, name)].unit
+                    amounts = f"{placeholder} for {format_value(row[name])} {unit}".strip()
+                    keys = " ".join(format_value(row[part]) for part in shown)
+                    found = keys, amounts, self.inputs.files[row[FILE]], row[LINE]
+                    self._hidden.setdefault(report.name, []).append(found)

@@ -18,6 +18,7 @@ from semrules.data.writing.swap import (
     keep,
     partial_path,
     remove_partial,
+    rename,
     swap,
 )
 from semrules.messages.diagnostics import Place, SemrulesError, fail, listed
@@ -53,7 +54,7 @@ def atomic_file(target: Path) -> Iterator[Path]:
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         yield partial
-        partial.replace(target)
+        rename(partial, target)
     except OSError as error:
         cannot_write(target, error)
     finally:

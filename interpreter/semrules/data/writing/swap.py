@@ -12,7 +12,7 @@ from itertools import count
 from pathlib import Path
 
 _HERE, _EXCHANGE = -100, 2  # AT_FDCWD and RENAME_EXCHANGE, in Linux
-PAUSES = (0.05, 0.2, 0.5)  # seconds; a virus scanner holds a new file for a moment
+PAUSES = (0.05, 0.2, 0.5, 1, 2)  # seconds; a virus scanner holds a new file for a moment
 _CLOCK_SLACK = 5  # seconds
 
 
@@ -54,11 +54,13 @@ def discard(path: Path) -> None:
 
 
 def rename(old: Path, new: Path) -> Path:
+    """Move a file or folder, in place of any file at `new`. Every rename is made here, and retried."""
+    move = old.rename if old.is_dir() else old.replace
     for pause in PAUSES:
         with suppress(PermissionError):
-            return old.rename(new)
+            return move(new)
         time.sleep(pause)
-    return old.rename(new)
+    return move(new)
 
 
 def earlier_path(target: Path) -> Path:
@@ -93,7 +95,7 @@ def keep(new: Path, target: Path) -> Path:
     """Give a finished folder a lasting name beside its target, if at all possible."""
     kept = unused_path(target, ".new")
     with suppress(OSError):
-        return new.rename(kept)
+        return rename(new, kept)
     try:
         return shutil.copytree(new, kept)
     except OSError:

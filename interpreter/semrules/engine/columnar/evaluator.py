@@ -21,7 +21,7 @@ from semrules.engine.columnar.links import Parents, parents_of
 from semrules.engine.columnar.neighbours import Alteration, Neighbours
 from semrules.engine.columnar.ordered import evaluate_with_state
 from semrules.engine.columnar.replay import OtherSlicesFromColumns
-from semrules.engine.plan import WITHHELD, CaseId, FormulaUse, FormulaVersion, Plan, empty_input
+from semrules.engine.plan import CaseId, FormulaUse, FormulaVersion, Plan, empty_input
 from semrules.engine.reference.evaluator import ReferenceEvaluator
 from semrules.engine.rows import Rows, Slice
 from semrules.language.tree import TIME_COLUMN, Node, Ordered, Read, Ref
@@ -159,9 +159,10 @@ class ColumnarEvaluator:
         return ColumnResult(cells, computed, given)
 
     def _supplied_cells(self, ref: Ref, supplied: pl.Series) -> Vector:
-        withheld = self.rows.withheld.get(ref)
-        reasons = None if withheld is None else code_where(withheld, WITHHELD)
-        return Vector(supplied).absent_where(reasons)
+        cells = Vector(supplied)
+        for mask, reason in self.rows.set_aside(ref):
+            cells = cells.absent_where(code_where(mask, reason))
+        return cells
 
     def supplied_results(self) -> list[Column]:
         """Return the rules for which the data has a column, in tables that have rows."""

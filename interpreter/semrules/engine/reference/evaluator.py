@@ -21,7 +21,6 @@ from semrules.columns.values import (
 )
 from semrules.engine.access import Access, States, column_read, target_of
 from semrules.engine.plan import (
-    WITHHELD,
     CaseId,
     Cell,
     FormulaVersion,
@@ -97,10 +96,12 @@ class ReferenceEvaluator:
     def derive(self, cell: Cell) -> Derivation:
         slice, row = self.locate(cell.row)
         rows = self.rows_of(slice)
-        column, withheld = rows.supplied(cell.column), rows.withheld.get(cell.column)
+        column = rows.supplied(cell.column)
         supplied = None if column is None else column[row]
-        if supplied is not None and withheld is not None and withheld[row]:
-            supplied = WITHHELD
+        if supplied is not None:
+            supplied = next(
+                (why for mask, why in rows.set_aside(cell.column) if mask[row]), supplied
+            )
         if supplied is not None and self.plan.prefers_supplied(cell.column):
             return Derivation(cell, from_cell(supplied), True, len(self.plan.timeline.starts) - 1)
         derivation = self.work(cell)

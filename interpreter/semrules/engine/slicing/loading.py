@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import polars as pl
+from attrs import evolve
 
 from semrules.book.structure import sort_key
 from semrules.columns.values import format_key
@@ -46,7 +47,16 @@ class SliceLoader:
                 merged[table] = self._merged(table, slice, max_rows)
         faults.raise_any()
         with self._reporting_join_errors():
-            return self._populated(slice, merged, neighbours)
+            return self._with_disputes(self._populated(slice, merged, neighbours))
+
+    def _with_disputes(self, rows: Rows) -> Rows:
+        masks = {}
+        for table, merged in rows.merged.items():
+            key = pl.struct(self.plan.book.tables[table].key)
+            for name, records in merged.disputes.items():
+                is_disputed = key.is_in(records.select(key).to_series().implode())
+                masks[Ref(table, name)] = rows.frames[table].select(is_disputed).to_series()
+        return evolve(rows, disputed=masks) if masks else rows
 
     def _populated(
         self, slice: Slice, merged: dict[str, Merged], neighbours: Neighbours | None

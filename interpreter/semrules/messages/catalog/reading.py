@@ -41,9 +41,19 @@ def _guesses_differ(about: str, guesses: Sequence[Message]) -> str:
 
 
 def _fetch_incomplete(report: str, periods: int, short_days: str, absent_days: str) -> str:
-    lacking = [f"{counted(periods, 'period')}, on {short_days}"] if periods else []
+    amount = f"{counted(periods, 'period')}, on" if periods else "some hours of"
+    lacking = [f"{amount} {short_days}"] if short_days else []
     lacking += [f"all of {absent_days}"] if absent_days else []
     return f"What was fetched of {report} lacks {'; and '.join(lacking)}."
+
+
+def _placeholder_stands(report: str, count: int, rows: Sequence[tuple[str, str, str, int]]) -> str:
+    named = [f"{keys} has {amounts} ({file}:{line})" for keys, amounts, file, line in rows]
+    more = f"; and {count - len(named):,} more" if count > len(named) else ""
+    return (
+        f"In {counted(count, 'row')} of {report}, what may be a placeholder follows a value, and "
+        f"was taken in its place: {'; '.join(named)}{more}."
+    )
 
 
 GUESSED = define("guessed", _guessed)
@@ -147,6 +157,11 @@ REPORT_REPEATS_ROWS = define(
         f"{report} repeats {counted(rows, 'row')} with another value. The last of each was taken "
         f"as the latest, though nothing in the report confirms that order."
     ),
+)
+PLACEHOLDER_STANDS = define(
+    "placeholder_stands",
+    _placeholder_stands,
+    advice="If the file was sorted, use it as it was downloaded, or remove the wrong rows.",
 )
 PAGES_OVERLAP = define(
     "pages_overlap",

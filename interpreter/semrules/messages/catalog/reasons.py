@@ -22,6 +22,7 @@ NO_RULE_IN_FORCE = define(
 NO_PARAMETER_VALUE = define(
     "no_parameter_value", "{parameter} has no value at this time", priority=75
 )
+DISPUTED = define("disputed", "two published reports disagree on a figure", priority=65)
 EMPTY_INPUT = define("empty_input", "the data gives no {column} for the row", priority=60)
 NO_MATCHING_ROW = define("no_matching_row", "{table} has no matching row", priority=55)
 NO_LOOKUP_ROW = define(

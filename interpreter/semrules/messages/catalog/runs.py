@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from semrules.messages.diagnostics import counted, listed
+from semrules.messages.diagnostics import counted, listed, with_and
 from semrules.messages.layout import without_folder
 from semrules.messages.message import define
 
@@ -93,6 +93,24 @@ CHECK_WARNS = define(
     ),
     since=2,
 )
+REPORTS_DISAGREE = define(
+    "reports_disagree",
+    lambda column, row, values, unit: (
+        f"For {row}, {column} is "
+        f"{with_and([f'{value} {unit}'.strip() + f' in {report}' for report, value in values])}, "
+        f"so the published figure is taken to be missing."
+    ),
+    since=3,
+)
+COVERAGE = define(
+    "coverage",
+    lambda title, values: (
+        f"{title}: "
+        + "; ".join(f"{with_and(names)} for {days or 'no day'}" for names, days in values)
+        + "."
+    ),
+    since=3,
+)
 DUPLICATES_MERGED = define(
     "duplicates_merged", lambda rows: f"{counted(rows, 'duplicate row')} merged."
 )
@@ -145,6 +163,30 @@ PERIODS_ABSENT = define(
     lambda table, periods, first: (
         f"Between its first and last, the data has no row of {table} for "
         f"{counted(periods, 'period')}, the first at {first}. No total covers them."
+    ),
+)
+OWNER_UNKNOWN = define(
+    "owner_unknown",
+    lambda parties, tables: (
+        f"No owner's statement has the payments of {listed(parties, 3)}, "
+        f"since the data does not say who owns {'them' if parties[1:] else 'it'}."
+    ),
+    advice=lambda parties, tables: (
+        f"To bring them in, add a file of {listed(tables)} to the data." if tables else ""
+    ),
+)
+OWNED_PAYMENT_MISSING = define(
+    "owned_payment_missing",
+    lambda payment, side, cells, parties, reason: (
+        f"{payment} has no value{f' in the {side}' if side else ''} in {counted(cells, 'row')}, "
+        f"of {listed(parties, 5)}: {reason}."
+    ),
+)
+OWNED_PERIODS_ABSENT = define(
+    "owned_periods_absent",
+    lambda table, parties, periods: (
+        f"The data has no row of {table} for {listed(parties, 5)} in some of these periods, "
+        f"{periods:,} in all. No total covers them."
     ),
 )
 PAYMENT_MISSING = define(

@@ -258,6 +258,8 @@ class Record:
         inputs.files = list(map(str, sources["files"]))
         inputs.unread = list(map(str, sources.get("unread", [])))
         inputs.revisions = {int(file): int(place) for file, place in sources.get("revisions", [])}
+        reports = dict(sources.get("reports", {}))
+        inputs.reports = {int(file): str(name) for name, files in reports.items() for file in files}
         inputs.log = from_json(sources, ReadingLog)
         for table, stored in self.manifest["inputs"].items():
             inputs.expect(table, [rules.find(f"{table}.{name}").name for name in stored["columns"]])

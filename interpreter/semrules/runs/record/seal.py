@@ -87,6 +87,9 @@ def seal(
     }
     if job.inputs.revisions:
         sources["revisions"] = sorted(job.inputs.revisions.items())
+    if reports := job.inputs.reports:
+        names = sorted({*reports.values()})
+        sources["reports"] = {n: sorted(f for f in reports if reports[f] == n) for n in names}
     texts[SOURCES] = json.dumps(sources, indent=1)
     if len(job.store.partition.slices()) > 1:
         texts[SLICES] = json.dumps(slices_to_json(job.store), sort_keys=True)

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Request
 from fastapi.responses import RedirectResponse, Response
 
 from semrules.book.publisher import publisher_of
-from semrules.book.reports import reports_of
+from semrules.book.reports import report_sets_of, reports_of
 from semrules.messages.diagnostics import fail
 from semrules.sample.market import has_tables_of_example
 from semrules.web.queries import amendable
@@ -41,6 +41,7 @@ def home(visit: VisitDep, request: Request, token: str | None = None) -> Respons
         "home",
         visit,
         reports=[report for report in reports_of(visit.rules) if report.address],
+        report_sets=report_sets_of(visit.rules),
         publisher=publisher_of(visit.rules.book),
         has_example=has_tables_of_example(visit.rules.book),
         names=amendable(visit.rules),

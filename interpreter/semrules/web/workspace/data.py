@@ -14,6 +14,7 @@ from attrs import frozen
 from semrules.book.files.yamlfile import read_text
 from semrules.data.files.safe_json import load_json
 from semrules.data.files.sources import ONLY_IF_NAMED
+from semrules.data.writing.swap import rename
 from semrules.messages.diagnostics import Place, fail
 from semrules.web.workspace.folder import Folder
 
@@ -110,7 +111,7 @@ class DataSet:
         """Move the files in, replacing any that have the same names."""
         with self._folder.writing(self.path) as target:
             for file in files:
-                file.replace(target / file.name)
+                rename(file, target / file.name)
 
     def remove(self, name: str) -> None:
         self._folder.find(self.path, name)
@@ -143,7 +144,7 @@ class DataSets:
             data.delete()  # the map of an earlier one, whose folder was removed by other means
             with self._folder.writing(data.path) as target:
                 if content:
-                    content.rename(target)
+                    rename(content, target)
                 else:
                     target.mkdir()
         return data

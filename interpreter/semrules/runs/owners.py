@@ -1,0 +1,34 @@
+"""This module finds the company that owns each row's party."""
+
+from __future__ import annotations
+
+import polars as pl
+
+from semrules.book.fixed import dependencies
+from semrules.book.parties import OWNER, owner_read
+from semrules.book.reports import reports_of
+from semrules.book.timeline import Timeline
+from semrules.columns.series import broadcast
+from semrules.engine.columnar.evaluator import ColumnarEvaluator
+from semrules.language.tree import Ref
+
+
+def owners_of(engine: ColumnarEvaluator, table: str) -> pl.Series:
+    """Return each row's owner, or null where it is not known.
+
+    Rows that were matched from two runs bring their owners with them, in a hidden column.
+    """
+    cells = engine.rows.known.get(Ref(table, OWNER))
+    if cells is None and (read := owner_read(engine.plan.timeline, table)):
+        cells = engine.read(table, read)
+    names = pl.Series([None], dtype=pl.String) if cells is None else cells.values
+    return broadcast(names.alias(OWNER), engine.rows.height(table))
+
+
+def lists_of_owners(rules: Timeline) -> list[str]:
+    """Return the tables that say who owns a party, and that no report fills, so a user must."""
+    book, latest = rules.book, rules.rulesets[-1].rules
+    owners = [Ref(table.name, str(table.owner)) for table in book.tables.values() if table.owner]
+    read = {ref.table for owner in owners for ref in dependencies(book, latest, owner)}
+    reported = {s.column.ref.table for r in reports_of(rules) for s in (*r.sources, *r.mentions)}
+    return sorted(read - reported - {owner.table for owner in owners})
