@@ -9,11 +9,21 @@ from collections.abc import Iterator
 from typing import Any
 
 import polars as pl
-import vl_convert
 from markupsafe import Markup
 
-from semrules.render.document import BarChart, EventChart, LineChart, TimeChart
+from semrules.render.document import BarChart, EventChart, LineChart, Paragraph, TimeChart
 
+try:
+    import vl_convert
+except ImportError:  # some platforms have no wheel of it
+    CAN_DRAW = False
+else:
+    CAN_DRAW = True
+
+NO_CHART = Paragraph(
+    "No chart is shown, because the library that draws it, vl-convert-python, could not be loaded.",
+    "small",
+)
 WIDTH = 760
 MOST_POINTS = 1500
 MOST_EVENT_ROWS = 40
@@ -83,7 +93,7 @@ def _amount(field: str, title: str, **more: Any) -> Layer:
 
 
 def draw(chart: TimeChart | BarChart | LineChart | EventChart) -> Iterator[tuple[Markup, str]]:
-    """Yield each drawing of a chart, with its caption."""
+    """Yield each drawing of a chart, with its caption. Unless `CAN_DRAW`, show `NO_CHART` instead."""
     if isinstance(chart, LineChart):
         yield _lines(chart.points, chart.x_axis, chart.y_axis), ""
     elif isinstance(chart, EventChart):

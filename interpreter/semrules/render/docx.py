@@ -155,6 +155,8 @@ class _DocxWriter:
                     self.tracked(block.line, _LINE_STYLES[block.role], block.links)
                 case SideBySide():
                     self.side_by_side(block)
+                case TimeChart() | BarChart() | LineChart() | EventChart() if not charts.CAN_DRAW:
+                    self.blocks([charts.NO_CHART], level)
                 case TimeChart() | BarChart() | LineChart() | EventChart():
                     for drawing, caption in charts.draw(block):
                         self.picture(charts.as_png(drawing), caption)

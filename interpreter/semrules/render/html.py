@@ -145,9 +145,11 @@ def _block(block: DocumentBlock, audience: Audience, level: int) -> Markup:
         case EmbeddedHtml():
             return Markup(block.markup)
     assert isinstance(block, _CHARTS)
-    from semrules.render.charts import draw
+    from semrules.render import charts
 
-    figures = (svg + _tag("figcaption", caption) for svg, caption in draw(block))
+    if not charts.CAN_DRAW:
+        return _blocks([charts.NO_CHART], audience, level)
+    figures = (svg + _tag("figcaption", caption) for svg, caption in charts.draw(block))
     return _NO_MARKUP.join(_tag("figure", figure) for figure in figures)
 
 

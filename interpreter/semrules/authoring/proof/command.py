@@ -1,4 +1,7 @@
-"""`semrules prove` proves a statement about the rules, or finds rows that refute it."""
+"""`semrules prove` proves a statement about the rules, or finds rows that refute it.
+
+The modules that need z3 are imported only once it is known to load.
+"""
 
 from __future__ import annotations
 
@@ -6,16 +9,15 @@ from collections.abc import Callable, Sequence
 from datetime import date
 from pathlib import Path
 from threading import Lock
-from typing import Unpack
+from typing import TYPE_CHECKING, Unpack
 
 from attrs import evolve
 
 from semrules.authoring.claims import parse_claim
 from semrules.authoring.days import day_or_today
-from semrules.authoring.proof.problem import ProofScope
-from semrules.authoring.proof.prover import Prover
+from semrules.authoring.proof.availability import NO_SOLVER, NOT_TRIED, has_solver, require_solver
 from semrules.authoring.proof.result import Proof
-from semrules.authoring.proof.world import MAX_GROUP_ROWS
+from semrules.authoring.proof.stated import claims_to_try
 from semrules.authoring.search.display import write_case
 from semrules.authoring.sides import Sides, named_modification, sides_of
 from semrules.book.build import select_rules, timeline
@@ -25,6 +27,9 @@ from semrules.book.timeline import Timeline
 from semrules.data.reader import Progress, no_progress
 from semrules.data.writing.folders import check_replaceable
 from semrules.messages.diagnostics import fail
+
+if TYPE_CHECKING:
+    from semrules.authoring.proof.prover import Prover
 
 ROWS, TIMEOUT = 5, 60
 _SOLVER_LOCK = Lock()  # z3's terms all belong to one context, which only one thread may use
@@ -51,13 +56,14 @@ def prove(
     `exact_products`, products and quotients are taken as exact, though a run rounds them.
     `timeout` is in seconds, for each verdict.
     """
+    require_solver()
     _check_usage(bool(modification), against, unless, claim, complete, rows, timeout)
     if out is not None:
         check_replaceable(Path(out))
     base = select_rules(rules)
     on = on or base.selection.rules_on
-    scope = ProofScope(rows, exact_products)
-    prover = Prover(day_or_today(base.book, on) if on else None, scope, timeout, progress)
+    day = day_or_today(base.book, on) if on else None
+    prover = _prover(day, progress, rows, exact_products, timeout)
     if modification:
         sides = sides_of(base, named_modification(base, modification), against)
     else:
@@ -84,9 +90,28 @@ def prove(
 def prove_stated_claims(
     rules: Timeline, wanted: Callable[[Claim], bool], on: date | None, progress: Progress
 ) -> Sequence[Proof]:
-    """Return the verdict on each stated claim that `wanted` accepts."""
+    """Return the verdict on each stated claim that `wanted` accepts. Without z3, each is unknown."""
+    if not has_solver():
+        claims, _ = claims_to_try(rules, wanted)
+        return [
+            Proof("unknown", " ".join(claim.formula.split()), (), NO_SOLVER, NOT_TRIED, claim=claim)
+            for claim in claims
+        ]
     with _SOLVER_LOCK:
-        return Prover(on, ProofScope(ROWS), TIMEOUT, progress).stated_claims(rules, wanted).claims
+        return _prover(on, progress).stated_claims(rules, wanted).claims
+
+
+def _prover(
+    on: date | None,
+    progress: Progress,
+    rows: int = ROWS,
+    exact_products: bool = False,
+    timeout: float = TIMEOUT,
+) -> Prover:
+    from semrules.authoring.proof.problem import ProofScope
+    from semrules.authoring.proof.prover import Prover
+
+    return Prover(on, ProofScope(rows, exact_products), timeout, progress)
 
 
 def _check_usage(
@@ -98,6 +123,8 @@ def _check_usage(
     rows: int,
     timeout: float,
 ) -> None:
+    from semrules.authoring.proof.world import MAX_GROUP_ROWS
+
     if sum((unless is not None, claim is not None, complete)) > 1:
         fail(
             "usage", "--unless, --claim and --complete do not go together", hint="Give one of them."

@@ -8,7 +8,7 @@ from datetime import date
 
 from attrs import evolve, frozen
 
-from semrules.authoring.claims import check_claims, day_for, sides_for
+from semrules.authoring.claims import day_for, sides_for
 from semrules.authoring.proof import wording
 from semrules.authoring.proof.completeness import completeness_question
 from semrules.authoring.proof.days import RulePeriod, periods_of_a_change, periods_of_a_claim
@@ -19,18 +19,13 @@ from semrules.authoring.proof.problem import ProofScope, SolverOutcome
 from semrules.authoring.proof.questions import Question, agreement_question, claim_question
 from semrules.authoring.proof.result import Proof, ReplayedExample, verdict_of
 from semrules.authoring.proof.schedule import check_incomplete_data, solve_all
+from semrules.authoring.proof.stated import claims_to_try
 from semrules.authoring.sides import Sides
-from semrules.book.claims import Claim, claims_of
+from semrules.book.claims import Claim
 from semrules.book.timeline import Timeline
 from semrules.columns.values import format_value
 from semrules.data.reader import Progress, no_progress
-from semrules.messages.diagnostics import (
-    DiagnosticCollector,
-    SemrulesError,
-    counted,
-    listed,
-    with_and,
-)
+from semrules.messages.diagnostics import SemrulesError, counted, listed, with_and
 
 
 @frozen
@@ -121,16 +116,8 @@ class Prover:
             return Proof("unknown", " ".join(claim.formula.split()), (), "not_encodable", why)
 
     def stated_claims(self, base: Timeline, wanted: Callable[[Claim], bool] = bool) -> Proof:
-        faults, claims, proofs = (
-            DiagnosticCollector(),
-            list(filter(wanted, claims_of(base))),
-            list[Proof](),
-        )
-        check_claims(base, faults)
-        faults.raise_any()
-        applied = {modification.id for modification in base.modifications}
-        left_out = [c for c in claims if base.requested and c.owner and c.owner.id not in applied]
-        claims = [claim for claim in claims if claim not in left_out]
+        claims, left_out = claims_to_try(base, wanted)
+        proofs: list[Proof] = []
         for claim in claims:
             self.progress("Proving", len(proofs), len(claims))
             prover = evolve(self, on=self.on or claim.on, progress=no_progress)

@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import polars as pl
 from attrs import field, frozen
 
-from semrules.authoring.proof.coverage import ProofCoverage
 from semrules.authoring.proof.days import RulePeriod, merge_adjacent, rules_in_words
 from semrules.authoring.search.display import (
     case_json,
@@ -25,6 +24,9 @@ from semrules.columns.values import format_value
 from semrules.messages import layout
 from semrules.messages.diagnostics import listed, with_and
 from semrules.tracing.trace import Trace
+
+if TYPE_CHECKING:  # importing it needs z3, and a proposal has results even without z3
+    from semrules.authoring.proof.coverage import ProofCoverage
 
 _ALL = 99
 

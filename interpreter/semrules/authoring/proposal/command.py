@@ -11,6 +11,7 @@ from attrs import frozen
 
 from semrules.authoring.days import day_or_today
 from semrules.authoring.diff import day_of_diff, diff_modification
+from semrules.authoring.proof.availability import NO_SOLVER, NOT_TRIED
 from semrules.authoring.proof.result import Proof
 from semrules.authoring.proposal.document import KIND, ProposalContent, proposal_document
 from semrules.authoring.proposal.impact import read_impact
@@ -136,6 +137,9 @@ def _warnings(
     for example, faults in examples:
         if faults:
             yield f"A worked example fails: {' '.join(example.name.split())}."
+    if any(proof.cause == NO_SOLVER for proof in claims):
+        yield f"Its claims are not proved. {NOT_TRIED}"
+        return
     for proof in claims:
         if proof.claim and not proof.ok:
             verdict = "refuted" if proof.verdict == "refuted" else "not settled"

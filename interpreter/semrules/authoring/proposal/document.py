@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from semrules import __version__
 from semrules.authoring.case_blocks import case_blocks, rows_block
+from semrules.authoring.proof.availability import NO_SOLVER, NOT_TRIED
 from semrules.authoring.proof.result import Proof
 from semrules.authoring.proposal.impact import Impact
 from semrules.authoring.proposal.support import WorkedExample
@@ -212,10 +213,18 @@ def _witness(witness: Witness, rules: Timeline) -> list[DocumentBlock]:
 def _claims(content: ProposalContent) -> Iterator[DocumentBlock]:
     unproved = "No claim is stated about what changes, so nothing is proved of it."
     yield Paragraph("" if content.claims else unproved)
+    if any(proof.cause == NO_SOLVER for proof in content.claims):
+        yield Paragraph(NOT_TRIED)
     for proof in content.claims:
         claim = proof.claim
         assert claim
         is_own = claim.owner and claim.owner.id == content.modification.id
+        if proof.cause == NO_SOLVER:
+            whose = "" if is_own else "; a claim of the existing rules"
+            yield Paragraph(
+                f"{claim.title.rstrip('.')} ({claim.cite}{whose}).", "alert", "Not proved"
+            )
+            continue
         whose = "" if is_own else "; a claim of the existing rules, tried with this change"
         verdict = (
             "neither proved nor refuted" if proof.verdict == "unknown" else proof.verdict_in_brief
@@ -265,7 +274,7 @@ def _impact(impact: Impact, already_shown: Sequence[str | Message]) -> list[Docu
         Paragraph(" ".join(impact.opening)),
         Section(
             "Who gains and who pays",
-            [Paragraph(effects.GAIN_IS_POSITIVE, "small"), parties] if parties.rows else [],
+            [Paragraph(effects.nets_text(summary), "small"), parties] if parties.rows else [],
         ),
         *(effects.party_charts(summary) or _largest_moves_chart(summary)),
         Section("Totals", [effects.totals_table(summary, impact.sides)]),
