@@ -6,8 +6,10 @@ import pytest
 from hypothesis import settings
 
 import semrules
+from semrules.analysis.fetch import client
 from semrules.data.records import inputs
 from semrules.engine.slicing import loading, partition
+from stand_in import StandIn
 from support import ROOT, SEMO
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -81,3 +83,14 @@ def seed(request, sliced):
     if request.param == "sliced":
         sliced(request.node.get_closest_marker("slice_rows").args[0])
     return int(request.param == "sliced")
+
+
+@pytest.fixture
+def stand_in(monkeypatch):
+    monkeypatch.setattr(client, "FIRST_PAUSE", 0.001)
+    for name in ("http_proxy", "https_proxy", "all_proxy"):
+        monkeypatch.delenv(name, raising=False)
+        monkeypatch.delenv(name.upper(), raising=False)
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with StandIn() as one:
+        yield one

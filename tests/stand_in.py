@@ -1,4 +1,4 @@
-"""A local stand-in for SEMO's API, with each of its known quirks. The tests and the benchmark use it."""
+"""A local stand-in for the APIs of SEMO and SEMOpx, with their known quirks, for tests and benchmarks."""
 
 import json
 import re
@@ -10,6 +10,7 @@ from urllib.parse import parse_qsl, unquote, urlsplit
 
 NOT_READY = b'{"errorMessage":"","code":0}'
 LIST = "/api/v1/documents/static-reports"
+_NOT_FILTERS = ("page", "page_size", "sort_by", "order_by", "ExcludeDelayedPublication")
 FIVE = timedelta(minutes=5)
 
 
@@ -27,6 +28,25 @@ def ranked_set(start, actions, published):
     )
     head = f'<OutboundData DatasetName="PUB_5MinImbalPrcSuppInfo" PublishTime="{published}">'
     return f"<?xml version = '1.0'?>\r\n{head}\r\n{rows}</OutboundData>".encode()
+
+
+def auction_result(starts, orders, auction="SEM-DA", minutes=30, published="2024-01-17T11:55:00Z"):
+    """`orders` has, for each unit, a list of orders. An order is its MW, in one period or in each."""
+    when = ";".join(f"{start:%FT%T}Z" for start in starts)
+    ids = ";".join("4000001" for _ in starts)
+    lines = [
+        *(f"Auction;{auction}", "Auction name;PWR", "Auction date time;2024-01-17T11:00:00Z"),
+        *(f"Publication date time;{published}", "FX rates", "EUR;GBP;0,86", "Market;ROI-DA"),
+        *(f"Index prices;{minutes};EUR", when, ";".join("99,50" for _ in starts)),
+    ]
+    for unit, own in orders.items():
+        lines += ["Bidding level;ROI", f"Net position;{minutes}", when, ids]
+        lines.append(f"Portfolio;MEMBER;{unit};{minutes};EUR;N")
+        for order in own:
+            power = order if isinstance(order, list) else [order] * len(starts)
+            values = ";".join(str(value).replace(".", ",") for value in power)
+            lines += ["Linear order;MEMBER01", when, values, ids, ";" * (len(starts) - 1)]
+    return "".join(f"{line}\n" for line in lines).encode()
 
 
 class StandIn(ThreadingHTTPServer):
@@ -64,6 +84,13 @@ class StandIn(ThreadingHTTPServer):
             self.announce("BM-027", name, (start + timedelta(hours=1)).date(), published)
         return name
 
+    def publish_auction(self, auction, listed_under, starts, orders, published=None):
+        published = published or f"{listed_under}T11:55:00"
+        name = f"MarketResult_{auction}_PWR-MRC-D+1_{re.sub('[^0-9]', '', published)}.csv"
+        self.files[name] = auction_result(starts, orders, auction, published=f"{published}Z")
+        self.announce("EA-001", name, listed_under, published)
+        return name
+
     def announce(self, report, name, day, published):
         item = {"ResourceName": name, "DPuG_ID": report, "Date": f"{day}T00:00:00"}
         self.listed.append(item | {"PublishTime": published})
@@ -76,7 +103,7 @@ class StandIn(ThreadingHTTPServer):
             return self.files.get(path.removeprefix("/documents/"), NOT_READY)
         rows = self.listed if path == LIST else self.rows.get(path.rpartition("/")[2], [])
         for field, wanted in query.items() if not self.ignores_filters or path == LIST else ():
-            if field not in ("page", "page_size", "sort_by", "order_by"):
+            if field not in _NOT_FILTERS:
                 rows = list(filter(_filter(field, wanted), rows))
         page, size = (
             int(query.get("page", 1)),
@@ -107,6 +134,11 @@ class _Handler(BaseHTTPRequestHandler):
 
     def log_message(self, *_):
         pass
+
+    def do_CONNECT(self):
+        """As a proxy, it connects to nothing."""
+        self.server.requests.append(self.path)
+        self.send_error((self.server.meddle(self.path, {}) or [403])[0])
 
     def do_GET(self):
         server, address = self.server, urlsplit(self.path)

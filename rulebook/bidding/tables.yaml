@@ -136,6 +136,7 @@ tables:
       if_empty: {on_hot_start: true, on_warm_start: true, on_cold_start: true}
     dated_by: start_of(trading_day, "trading_day")
     party: unit
+    owner: owner
     in_force: *principles
     inputs:
       unit: {title: The unit, type: text}

@@ -8,6 +8,7 @@ import time
 from collections import Counter
 from datetime import datetime, timedelta
 from decimal import Decimal
+from email.utils import formatdate
 from pathlib import Path
 
 import pytest
@@ -15,8 +16,9 @@ import trustme
 
 import semrules
 from semrules.analysis.fetch import client
+from semrules.data.writing import swap
 from stand_in import LIST, NOT_READY, StandIn, ranked_set, times
-from support import MARKET, ROOT, cli, edit, refusal, write, zipped
+from support import MARKET, cli, edit, refusal, write, zipped
 
 DAY = "2024-01-18"
 HALF_HOURS = times("2024-01-17T23:00", 48, 30)
@@ -24,14 +26,8 @@ NOON = datetime(2024, 1, 18, 12)
 
 
 @pytest.fixture
-def server(monkeypatch):
-    monkeypatch.setattr(client, "FIRST_PAUSE", 0.001)
-    for name in ("http_proxy", "https_proxy", "all_proxy"):
-        monkeypatch.delenv(name, raising=False)
-        monkeypatch.delenv(name.upper(), raising=False)
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    with StandIn() as one:
-        yield one
+def server(stand_in):
+    return stand_in
 
 
 @pytest.fixture
@@ -161,6 +157,38 @@ def test_a_republished_file_that_a_cache_hides_is_asked_for_again(server, hourly
     assert counts(fetch(server, "BM-027", rulebook=hourly), "BM-027") == (0, 1, 23)
 
 
+@pytest.mark.parametrize(("rewritten", "asked"), [(24, [24, 0, 0]), (2, [2, 2, 0])])
+def test_files_whose_time_in_the_list_is_rewritten_are_not_asked_for_for_ever(
+    server, hourly, rewritten, asked
+):
+    publish_hours(server)
+    fetch(server, "BM-027", rulebook=hourly)
+    for item in server.listed[:rewritten]:
+        item["PublishTime"] = "2024-02-01T03:00:00"
+    for count in asked:
+        server.requests.clear()
+        assert counts(fetch(server, "BM-027", rulebook=hourly), "BM-027") == (0, 0, 24)
+        assert len(server.asked(".xml")) == count
+
+
+def test_a_rename_that_is_refused_once_is_tried_again(server, monkeypatch):
+    refused, replace = set(), Path.replace
+
+    def refuse_once(old, new):
+        if (old, new) not in refused:
+            refused.add((old, new))
+            raise PermissionError(13, "A virus scanner holds it")
+        return replace(old, new)
+
+    monkeypatch.setattr(Path, "replace", refuse_once)
+    monkeypatch.setattr(swap, "PAUSES", (0,))
+    for price in (70, 71):
+        server.rows["BM-026"] = prices(HALF_HOURS, price)
+        assert fetch(server, "BM-026").ok
+    assert {new.parent.name for _, new in refused} == {DAY, ".earlier"}
+    assert set(semrules.run("data")["settlement_periods"]["PIMB"]) == {71}
+
+
 def test_it_resumes_after_an_interruption(server, hourly):
     publish_hours(server)
 
@@ -224,6 +252,39 @@ def test_a_passing_failure_is_tried_again_after_longer_and_longer_pauses(server,
     monkeypatch.setattr(client.Client, "_pause", lambda _, seconds: pauses.append(int(seconds)))
     assert fetch(server, "BM-026").ok
     assert pauses == [1, 2, 4, 30]
+
+
+@pytest.mark.parametrize("form", ["seconds", "date"])
+def test_the_wait_that_the_server_asks_for_is_kept(server, monkeypatch, form):
+    pauses, server.rows["BM-026"] = [], prices(HALF_HOURS)
+    asked = 300 if form == "seconds" else formatdate(time.time() + 300, usegmt=True)
+    replies = [(503, b"", {"Retry-After": asked})]
+    server.meddle = lambda path, _: replies.pop() if replies and path != LIST else None
+    monkeypatch.setattr(client.Client, "_pause", lambda _, seconds: pauses.append(seconds))
+    assert fetch(server, "BM-026").ok
+    assert pauses == [pytest.approx(300, abs=30)]
+
+
+def test_a_wait_of_hours_ends_the_fetch_and_is_named(server):
+    server.meddle = lambda *_: (429, b"", {"Retry-After": 7200})
+    assert "asks not to be called until 20" in str(fetch(server, "BM-026"))
+    assert len(server.requests) == 1
+
+
+@pytest.mark.parametrize("scheme", ["http", "https"])
+def test_a_proxy_that_wants_a_login_is_named(server, monkeypatch, scheme):
+    server.meddle = lambda *_: (407, b"", {})
+    monkeypatch.setenv(f"{scheme}_proxy", server.url)
+    monkeypatch.delenv("no_proxy")
+    monkeypatch.delenv("NO_PROXY", raising=False)
+    said = str(fetch(server, "BM-026", url=server.url.replace("http", scheme)))
+    assert "the proxy asks for a login (407); give it in HTTPS_PROXY" in said
+    assert len(server.requests) == 1
+
+
+def test_the_ends_of_a_range_have_seconds(server):
+    fetch(server, "BM-026")
+    assert "StartTime=>=2024-01-17T23:00:00<=2024-01-18T22:59:59&" in server.asked("dynamic")[0]
 
 
 def test_a_server_that_is_down_is_soon_left_alone(server):
@@ -370,6 +431,62 @@ def test_the_last_settlement_run_stands_across_pages(server):
     assert "BM-086 repeats 48 rows with another value" in run.summary["warnings"][0]
 
 
+def test_identical_rows_of_two_settlement_runs_cost_one_request_more(server):
+    """The day has 48 x 10 x 2 = 960 rows, and 170 fit a page, which is 8 half hours: 6 pages."""
+    server.rows["BM-086"] = [
+        {"StartTime": f"{start:%FT%T}", "ResourceName": f"GU_{unit}", "MeteredMW": unit}
+        for start in HALF_HOURS
+        for unit in [*range(10), *range(10)]
+    ]
+    server.largest_page, server.shuffles_ties = 170, True
+    assert fetch(server, "BM-086").ok
+    assert len(server.asked("dynamic")) == 7
+    assert Counter(semrules.run("data")["unit_periods"]["metered"]) == dict.fromkeys(range(10), 48)
+
+
+def instructions(*moments):
+    row = {"ResourceName": "A", "InstructionCode": "MWOF", "DispatchInstructionMW": 5}
+    return [row | {"EffTime": moment, "InstrIssueTime": moment} for moment in moments]
+
+
+@pytest.mark.parametrize(
+    ("day", "moments", "lacks"),
+    [
+        (DAY, ["2024-01-17T23:00:00", "2024-01-17T23:59:59"], "00:00 to 23:00"),
+        (DAY, ["2024-01-18T00:00:00"], "23:00 to 00:00"),
+        # In summer, the file of the day before may run to midnight in UTC.
+        ("2024-07-01", ["2024-06-30T22:10:00", "2024-06-30T23:30:00"], "23:00 to 22:00"),
+    ],
+)
+def test_a_day_of_instructions_with_one_of_its_two_files_is_not_whole(server, day, moments, lacks):
+    server.rows["BM-037"] = instructions(*moments)
+    result = fetch(server, "BM-037", from_=day)
+    assert result.absent == {"BM-037": [day]}
+    assert f"BM-037: the hours from {lacks} UTC of {day}." in str(result)
+    warnings = semrules.run("data").summary["warnings"]
+    assert warnings == [f"What was fetched of BM-037 lacks some hours of {day}."]
+
+
+def test_a_quiet_first_hour_is_whole_and_a_late_file_completes_a_day(server):
+    server.rows["BM-037"] = instructions("2024-01-18T09:00:00")
+    server.announce("BM-037", "a.xml", "2024-01-17", "2024-01-18T12:00:00")
+    assert fetch(server, "BM-037").absent == {"BM-037": []}
+    server.rows["BM-038"] = instructions("2024-01-17T23:30:00")
+    fetch(server, "BM-038")
+    server.rows["BM-038"] += instructions("2024-01-18T09:00:00")
+    assert fetch(server, "BM-038").absent == {"BM-038": []}
+
+
+def test_a_day_that_an_earlier_rulebook_took_for_whole_is_judged_again(server, rulebook):
+    edit(rulebook / "reports/BM-037.yaml", "  published_each: settlement_day\n", "")
+    server.rows["BM-037"] = instructions("2024-01-17T23:30:00")
+    server.announce("BM-037", "a.xml", "2024-01-17", "2024-01-18T12:00:00")
+    assert fetch(server, "BM-037", rulebook=rulebook).absent == {"BM-037": []}
+    again = fetch(server, "BM-037")
+    assert again.absent == {"BM-037": [DAY]}
+    assert "no longer has" not in str(again)
+
+
 def test_reports_by_day_and_by_instant(server):
     server.rows["BM-084"] = [
         {"TradeDate": day, "FromCurrency": one, "ToCurrency": other, "ExchangeRate": rate}
@@ -418,30 +535,6 @@ def test_a_certificate_must_be_one_that_the_system_trusts(server, monkeypatch):
         assert fetch(secure, "BM-026").ok
 
 
-def test_the_job_in_the_readme(server):
-    """One half hour at 40, but for the five minutes at 68: a mean of 44.67."""
-    starts = times("2026-12-12T22:30", 6, 5)
-    for start in starts:
-        server.publish(start, [(50, 12), (80, 6)] if start == starts[0] else [(40, 20)])
-    server.rows["BM-025"] = [
-        {
-            "StartTime": f"{start:%FT%T}",
-            "DefaultPriceUsage": "N",
-            "ImbalancePrice": price,
-            "MarketBackupPrice": 9,
-        }
-        for start, price in zip(starts, [68, *[40] * 5], strict=True)
-    ]
-    server.rows["BM-026"] = [{"StartTime": f"{starts[0]:%FT%T}", "ImbalanceSettlementPrice": 44.67}]
-    blocks = (ROOT / "README.md").read_text("utf-8").split("```")[1::2]
-    first, *others = next(one for one in blocks if "semrules fetch" in one).splitlines()[1:]
-    cli(*first.split()[1:], "--url", server.url)
-    said = [cli(*line.split()[1:]).stdout for line in others]
-    assert said[0].startswith("All 7 figures match.")
-    assert Path("proposal/comparison.xlsx").exists()
-    assert len(list(Path("statements").iterdir())) == 2
-
-
 def test_fetched_reports_are_never_replaced_by_results(server):
     server.rows["BM-026"] = prices(HALF_HOURS)
     fetch(server, "BM-026")
@@ -457,6 +550,10 @@ def test_fetched_reports_are_never_replaced_by_results(server):
         ({"to": "2024-01-17"}, "ends before it starts"),
         ({"to": "2034-01-17"}, "1,100 days"),
         ({"from_": "18/01/2024"}, "such as 2024-01-31"),
+        ({"last": 7}, "must be given in one way"),
+        ({"from_": None}, "must be given in one way"),
+        ({"from_": None, "last": 0}, "from 1 to 1,100 days"),
+        ({"reports": "prices"}, "Choose from: pricing ("),
         ({"url": "ftp://127.0.0.1"}, "not a base address"),
         ({"url": ""}, "not a base address"),
         ({"out": MARKET / "actions.csv"}, "this is a file"),

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from operator import attrgetter
+from typing import Literal
 
-from semrules.book.model import Table
 from semrules.book.timeline import Timeline
 from semrules.language.tree import Read, Ref
 from semrules.messages.diagnostics import DiagnosticCollector, suggest
@@ -16,24 +14,25 @@ NO_PARTY, NO_OWNER = "(none)", "(owner unknown)"
 
 def party_read(rules: Timeline, table: str) -> Read | None:
     """Return how to read a row's party: from the row itself, or from a parent that it must have."""
-    return _nearest(rules, table, attrgetter("party"))
+    return _nearest(rules, table, "party")
 
 
 def owner_read(rules: Timeline, table: str) -> Read | None:
-    """Return how to read the company that owns a row's party, in the same way."""
-    return _nearest(rules, table, attrgetter("owner"))
+    """Return how to read the owner of a row's party. A derived row may also have it from its sources."""
+    return _nearest(rules, table, "owner")
 
 
 def _nearest(
-    rules: Timeline, table: str, name_in: Callable[[Table], str | None], links: tuple[str, ...] = ()
+    rules: Timeline, table: str, role: Literal["party", "owner"], links: tuple[str, ...] = ()
 ) -> Read | None:
     schema = rules.book.tables[table]
-    if (name := name_in(schema)) and (ref := Ref(table, str(name))) in rules.columns:
+    if (name := getattr(schema, role)) and (ref := Ref(table, str(name))) in rules.columns:
         return Read(ref, links, type=rules.columns[ref].type)
+    sources = schema.rows["from"] if schema.rows and role == "owner" else ()
     parents = (
-        _nearest(rules, str(link.table), name_in, (*links, label))
+        _nearest(rules, str(link.table), role, (*links, label))
         for label, link in schema.links.items()
-        if link.orphans != "missing"
+        if link.orphans != "missing" or label in sources
     )
     return next(filter(None, parents), None)
 

@@ -27,7 +27,7 @@ def keys_added_after(version: int) -> set[str]:
 
 
 def finding_columns_added_after(version: int) -> tuple[str, ...]:
-    return ("party", "size") if version < 3 else ()
+    return ("party", "size", "owner") if version < 3 else ()
 
 
 def semantics_fit(manifest: Mapping[str, Any], version: int) -> bool:

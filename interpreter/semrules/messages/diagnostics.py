@@ -173,4 +173,5 @@ def with_and(parts: Sequence[str]) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    plural = f"{noun[:-1]}ies" if noun.endswith(("ty", "ny", "ry")) else f"{noun}s"
+    return f"{count:,} {noun if count == 1 else plural}"

@@ -23,7 +23,6 @@ from semrules.reports.common import ANSWERS, amount_note, caution_blocks, label,
 from semrules.results.comparison import AmountChange, EffectSummary, PartyChange, SharesView
 
 SIDE_NAMES = ("Baseline", "Alternative")
-GAIN_IS_POSITIVE = "TEMPORARY"
 NamedChange = tuple[Sequence[TableCell], AmountChange]
 
 

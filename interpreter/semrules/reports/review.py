@@ -8,10 +8,11 @@ from pathlib import Path
 import polars as pl
 from attrs import frozen
 
+from semrules.book.fixed import dependencies
 from semrules.book.parties import NO_PARTY
 from semrules.book.timeline import Timeline
 from semrules.language.tree import TIME_COLUMN
-from semrules.messages.catalog.runs import CELLS_REVISED, TEXT
+from semrules.messages.catalog.runs import CELLS_REVISED, COVERAGE, TEXT
 from semrules.messages.diagnostics import counted, with_and
 from semrules.messages.layout import shell_command
 from semrules.messages.message import Message
@@ -73,7 +74,7 @@ def review_report(
         *paragraphs(_how_to_read(summary, context), "small"),
         in_terminal(*_how_to_explain(summary, context)),
         details(*common.warning_blocks(notices.warnings)),
-        *common.note_blocks([note for note in notices.notes if _concerns(note, summary)]),
+        *common.note_blocks(_notes_that_concern(notices.notes, summary, context.rules)),
         *paragraphs([_source(context), common.days_text(notices.days)], "small"),
         details(*paragraphs((f"Digest: {digest}" for digest in context.digests), "small")),
         in_terminal(Paragraph(f"Written to {path}" if path else "")),
@@ -81,12 +82,27 @@ def review_report(
     return common.new_document(book, f"Review: {book.title}", KIND, blocks)
 
 
-def _concerns(note: Message, summary: ReviewSummary) -> bool:
-    """Only the rulebook's caveats on what is shown, and any revision, are repeated from the run."""
+def _notes_that_concern(
+    notes: Sequence[Message], summary: ReviewSummary, rules: Timeline
+) -> list[Message]:
+    """Repeat from the run any revision, and the caveats and coverage of what the results rest on."""
     has_findings = summary.is_of_findings or any(table.frame.height for table in summary.findings)
-    caveats = {measure.column.caveat for measure in summary.main.measures}
-    is_relevant = TEXT.matches(note) and (has_findings or str(note) in caveats)
-    return is_relevant or CELLS_REVISED.matches(note)
+    book, latest = rules.book, rules.rulesets[-1].rules
+    shown = (measure.column.ref for measure in summary.main.measures)
+    beneath = {ref for result in shown for ref in dependencies(book, latest, result)}
+    caveats = {rules.columns[ref].caveat for ref in beneath if ref in rules.columns}
+    views = {
+        view.title
+        for view in book.views.values()
+        if any(ref.table == view.table for ref in beneath)
+    }
+    return [
+        note
+        for note in notes
+        if CELLS_REVISED.matches(note)
+        or (TEXT.matches(note) and (has_findings or str(note) in caveats))
+        or (COVERAGE.matches(note) and dict(note.arguments)["title"] in views)
+    ]
 
 
 def _what(summary: ReviewSummary, context: ReviewContext) -> str:

@@ -1,6 +1,6 @@
 """A finding is a row in which a check fails, or on which two published reports disagree.
 
-It has a sentence, and may have a party and a size.
+It has a sentence, and may have a party, its owner, and a size.
 """
 
 from __future__ import annotations
@@ -26,6 +26,7 @@ from semrules.language.tree import Read
 from semrules.language.types import NUMBER
 from semrules.messages.catalog.runs import REPORTS_DISAGREE
 from semrules.messages.layout import format_row
+from semrules.runs.owners import owners_of
 
 # Sorting by this puts the largest findings first, and leaves those with no size until last.
 LARGEST_FIRST = -pl.col("size").cast(dtype_of(NUMBER)).fill_null(-1)
@@ -61,6 +62,7 @@ def findings_of(engine: ColumnarEvaluator, column: Column) -> Iterator[pl.DataFr
             message=pl.concat_str(parts),
             party=_texts(engine, ref.table, party_read(engine.plan.timeline, ref.table), rows),
             size=_sizes(engine, check.size, rules, rows) if check.size else pl.lit(None, pl.String),
+            owner=owners_of(engine, ref.table).gather(rows),
         )
 
 
@@ -98,6 +100,7 @@ def disputes_of(engine: ColumnarEvaluator, table: str) -> Iterator[pl.DataFrame]
                 "message",
                 party=_texts(engine, table, party_read(timeline, table), frame["row"]),
                 size=pl.lit(None, pl.String),
+                owner=owners_of(engine, table).gather(frame["row"]),
             )
 
 

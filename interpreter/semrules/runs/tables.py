@@ -25,7 +25,7 @@ from semrules.runs.key_order import with_keys
 
 LISTS = {
     "problems": ("table", "keys", "name", "reason"),
-    "findings": ("table", "keys", "check", "clause", "basis", "message", "party", "size"),
+    "findings": ("table", "keys", "check", "clause", "basis", "message", "party", "size", "owner"),
     "given": ("table", "keys", "name"),
 }
 Layout = Mapping[str, Sequence[Column]]  # the tables to write, with their columns and checks

@@ -11,7 +11,7 @@ from attrs import evolve
 from semrules.analysis.review.picking import SIZE, Frames
 from semrules.analysis.subject import Subject
 from semrules.book.drafting.glossary import unit_of
-from semrules.book.parties import NO_PARTY
+from semrules.book.parties import NO_OWNER, NO_PARTY
 from semrules.columns.vectors import dtype_of
 from semrules.data.reader import Progress
 from semrules.data.writing.stored import in_batches, read_back
@@ -22,7 +22,7 @@ from semrules.results.run import SUMMARY_VERSION
 from semrules.runs.collector import collect
 from semrules.runs.tables import LISTS, file_of
 
-GROUPS = ("party", "check", "clause", "table")
+GROUPS = ("party", "owner", "check", "clause", "table")
 LARGEST, COLUMN = "largest", "@column"
 
 
@@ -88,6 +88,7 @@ def grouped_findings(frames: Iterable[pl.DataFrame], by: Sequence[str]) -> Revie
     )
     groups = groups.sort("size", ROWS, descending=True, nulls_last=True, maintain_order=True)
     frame = groups.rename({"size": LARGEST}).with_columns(
-        pl.col(by).fill_null(NO_PARTY), pl.lit(None, pl.String).alias(NOTE)
+        *(pl.col(name).fill_null(NO_OWNER if name == "owner" else NO_PARTY) for name in by),
+        pl.lit(None, pl.String).alias(NOTE),
     )
     return ReviewTable(frame, [*by, ROWS, LARGEST, "message"], [], FINDINGS)

@@ -89,7 +89,7 @@ def read_impact(folder: Path, mod: Modification, base: Timeline, diff: Diff, day
 
 def _check_figures(summary: ComparisonSummary) -> None:
     """Raise ValueError unless each change is the difference between its two sides."""
-    for row in (*summary.totals, *summary.by_party, *summary.largest):
+    for row in (*summary.totals, *summary.by_party, *summary.by_owner, *summary.largest):
         if (
             row.before is not None
             and row.after is not None

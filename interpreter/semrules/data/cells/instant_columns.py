@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 
 import polars as pl
 
-from semrules.columns.series import run_starts
+from semrules.columns.series import broadcast, run_starts
 from semrules.columns.values import FIRST_YEAR, LAST_YEAR
 from semrules.columns.vectors import Vector, dtype_of
 from semrules.data.cells import times
@@ -98,7 +98,7 @@ def on_grid(
         end, lasts, length = feed.end, ends - values, timedelta(minutes=minutes)
         is_wrong = ~lasts.is_between(length - _LAST_SECOND, length)
         batch.refuse(end, is_wrong, lambda row: wrong_length(feed, end, lasts[row], span, length))
-    return starts
+    return broadcast(starts, len(values))
 
 
 def wrong_length(

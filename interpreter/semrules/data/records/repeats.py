@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections import Counter
+from decimal import Decimal
 from pathlib import PurePath
+from typing import NamedTuple
 
 import polars as pl
 
@@ -14,7 +16,17 @@ from semrules.data.records.inputs import Inputs
 from semrules.language.tree import Ref
 from semrules.messages.catalog import reading as notices
 
-MOST_NAMED = 10  # rows in one warning
+MOST_NAMED = 1000  # rows in the arguments of one warning, whose sentence has the first few
+
+
+class _HiddenValue(NamedTuple):
+    """A placeholder took the place of this value. Sorting puts the largest first."""
+
+    rank: Decimal
+    keys: str
+    amounts: str
+    file: str
+    line: int
 
 
 class Repeats:
@@ -25,7 +37,7 @@ class Repeats:
         self._held: dict[tuple[Report, str, object], list[tuple[int, pl.DataFrame]]] = {}
         self._folder: object = None
         self._corrected: Counter[str] = Counter()
-        self._hidden: dict[str, list[tuple[str, str, str, int]]] = {}  # behind a placeholder
+        self._hidden: dict[str, list[_HiddenValue]] = {}
 
     def hold(self, report: Report, table: str, sheet: Sheet, frame: pl.DataFrame) -> None:
         if (folder := PurePath(sheet.file).parent) != self._folder:
@@ -46,7 +58,7 @@ class Repeats:
         )
         self.inputs.log.warnings += (
             notices.PLACEHOLDER_STANDS(
-                report=report, count=len(rows), rows=sorted(rows)[:MOST_NAMED]
+                report=report, count=len(rows), rows=[row[1:] for row in sorted(rows)[:MOST_NAMED]]
             )
             for report, rows in self._hidden.items()
         )
@@ -83,5 +95,6 @@ class Repeats:
                     unit = self.inputs.timeline.columns[Ref(table, name)].unit
                     amounts = f"{placeholder} for {format_value(row[name])} {unit}".strip()
                     keys = " ".join(format_value(row[part]) for part in shown)
-                    found = keys, amounts, self.inputs.files[row[FILE]], row[LINE]
+                    place = self.inputs.files[row[FILE]], row[LINE]
+                    found = _HiddenValue(-abs(row[name]), keys, amounts, *place)
                     self._hidden.setdefault(report.name, []).append(found)

@@ -48,8 +48,8 @@ def _fetch_incomplete(report: str, periods: int, short_days: str, absent_days: s
 
 
 def _placeholder_stands(report: str, count: int, rows: Sequence[tuple[str, str, str, int]]) -> str:
-    named = [f"{keys} has {amounts} ({file}:{line})" for keys, amounts, file, line in rows]
-    more = f"; and {count - len(named):,} more" if count > len(named) else ""
+    named = [f"{keys} has {amounts} ({file}:{line})" for keys, amounts, file, line in rows[:10]]
+    more = f"; and {count - len(named):,} more, named in the JSON" if count > len(named) else ""
     return (
         f"In {counted(count, 'row')} of {report}, what may be a placeholder follows a value, and "
         f"was taken in its place: {'; '.join(named)}{more}."
