@@ -97,7 +97,7 @@ def test_a_fetch_asks_by_the_declared_names(rulebook, monkeypatch):
     paging = {"direction": "up", "p": "1", "limit": "5000"}
     assert queries == [
         {"DPuG_ID": "BM-086", "Day": "2024-01-17..2024-01-19", "sort": "Issued", **paging},
-        {"StartTime": "2024-01-17T23:00..2024-01-18T22:59", "sort": "StartTime", **paging},
+        {"StartTime": "2024-01-17T23:00:00..2024-01-18T22:59:59", "sort": "StartTime", **paging},
     ]
     assert metered(rulebook) == [7]
 

@@ -74,7 +74,7 @@ class Comparison(Printable):
         return frame_of(self._summary.by_month, FRAME_COLUMNS["by_month"])
 
     def to_pandas(self, name: str | None = None) -> Any:
-        """Return `totals`, `by_party`, `by_owner`, `by_month` or `changes`; or a dict of them."""
+        """Return `totals`, `by_party`, `by_month` or `changes`, or a dict of them; or `by_owner`."""
 
         def frame(table: str) -> pl.DataFrame:
             if table == "changes":
@@ -83,7 +83,8 @@ class Comparison(Printable):
             found: pl.DataFrame = getattr(self, table)
             return found
 
-        return to_pandas(LazyTables([*FRAME_COLUMNS, "changes"], frame), name)
+        names = ["totals", "by_party", "by_month", "changes", *(["by_owner"] if name else [])]
+        return to_pandas(LazyTables(names, frame), name)
 
     def to_json(self) -> dict[str, Any]:
         return {"out": self.folder and str(self.folder), **self.summary}

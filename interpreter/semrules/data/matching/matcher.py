@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from attrs import evolve, field, frozen
 
-from semrules.book.model import Column
+from semrules.book.model import Column, Table
 from semrules.book.publisher import publisher_of
 from semrules.book.reports import FieldSource, Report, reports_of
 from semrules.book.timeline import Timeline
@@ -144,7 +144,7 @@ class Matcher:
         called = [t for t in tables if folded(t) in titles]
 
         def as_table(table: str) -> Match:
-            return mapping.as_table(table, self.columns[table], tables[table].required_key)
+            return mapping.as_table(tables[table], self.columns[table])
 
         if mapped := self._mapped_report(sheet, names):
             report, lines = mapped
@@ -292,8 +292,12 @@ class _Mapping:
     log: ReadingLog
     placed: Mapping[str, ColumnLocation] = field(factory=dict)
 
-    def as_table(self, table: str, columns: Mapping[str, Column], key: Sequence[str]) -> Match:
-        likely = [name for name, column in columns.items() if not column.working]
+    def as_table(self, schema: Table, columns: Mapping[str, Column]) -> Match:
+        table, key = schema.name, schema.required_key
+        # No figure rests on an owner, so a heading that is only like it is no reason to refuse a file.
+        likely = [
+            name for name, column in columns.items() if not column.working and name != schema.owner
+        ]
         found = self._positions(columns, key, likely)
         unused = (h.strip() for i, h in enumerate(self.sheet.header) if i not in found.values())
         if names := list(filter(None, unused)):
