@@ -359,3 +359,18 @@ def test_each_shipped_draft_is_marked_has_a_witness_and_moves_the_example_market
     assert semrules.witness(path).found
     data = [MARKET, *(one for one in DRAFTS.glob("*.csv") if one.stem in path.read_text())]
     assert "GU_COAL" in semrules.compare(data, with_=path).summary["winners"]
+
+
+def test_a_join_may_read_an_input_that_has_since_been_given_a_default_that_varies():
+    """A modification of release 0.2 could join on QEX, which now has the auctions for its default."""
+    mod = draft(SPELLS.replace("u.period < s.end", "u.period < s.end and u.QEX > 15"))
+    write("data/spells.csv", "spell,start,end\n1,2024-01-18T12:00Z,2024-01-18T13:00Z\n")
+    write(
+        "data/unit_periods.csv",
+        UNITS.replace("QD,zone", "QEX,QD").replace("north", "1").replace("south", "2"),
+    )
+    assert semrules.run("data", with_=mod)["unit_periods"]["spell_count"].to_list() == [0, 1, 1]
+    write(
+        "data/trades.csv", "unit,period,auction,order,executed\nC,2024-01-18T12:00Z,SEM-DA,1,-40\n"
+    )
+    assert "spell_periods" in refusal(semrules.run, "data", with_=mod)

@@ -16,12 +16,26 @@ from semrules.messages.diagnostics import Place, fail, listed
 
 
 def dependencies(book: Rulebook, rules: Mapping[Ref, Rule], root: Ref) -> list[Ref]:
-    """Return a column and all that it reads, directly or not, including its links' keys."""
-    columns = [root]
+    """Return a column and all that it reads, directly or not, including its links' keys.
+
+    A join does not rest on what lies beneath an input that `must_be_supplied`.
+    """
+    columns, is_join = [root], root in rules and rules[root].column.join
     for ref in columns:
-        for read in _reads(book, rules[ref]) if ref in rules else ():
-            columns += [] if read in columns else [read]
+        if ref in rules and not (is_join and must_be_supplied(book, rules, ref)):
+            columns += dict.fromkeys(r for r in _reads(book, rules[ref]) if r not in columns)
     return columns
+
+
+def must_be_supplied(book: Rulebook, rules: Mapping[Ref, Rule], ref: Ref) -> bool:
+    """Tell whether an input's default rests on rules that may vary, so that no join may use it.
+
+    A join may still read the input. Giving an input such a default then breaks no stored modification.
+    """
+    if ref not in rules or rules[ref].column.role != "input" or not rules[ref].reads:
+        return False
+    beneath = (rules[read] for read in dependencies(book, rules, ref)[1:] if read in rules)
+    return any(rule.column.role == "rule" and _how_it_varies(book, rule) for rule in beneath)
 
 
 def _reads(book: Rulebook, rule: Rule) -> Iterator[Ref]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ import polars as pl
 from attrs import evolve
 
 from semrules.book.derived import join_ref
-from semrules.book.fixed import dependencies, filling_order
+from semrules.book.fixed import dependencies, filling_order, must_be_supplied
 from semrules.book.model import Table
 from semrules.book.structure import sort_key
 from semrules.columns.series import broadcast, height_of, positions_in, run_starts, true_rows
@@ -214,3 +214,14 @@ def orphans(engine: ColumnarEvaluator) -> list[Orphan]:
                     }
                     result.append(Orphan(table, row, link.table, sought))
     return result
+
+
+def derived_inputs_of_joins(engine: ColumnarEvaluator) -> Iterator[tuple[Table, Ref]]:
+    """Yield each derived table whose join reads an input that its default, and not the data, gave."""
+    book, rules = engine.plan.book, engine.plan.timeline.rulesets[-1].rules
+    for table in (book.tables[name] for name in engine.rows.frames if book.tables[name].join):
+        for ref in dependencies(book, rules, join_ref(table)):
+            if engine.rows.height(ref.table) and must_be_supplied(book, rules, ref):
+                cells, _, given = engine.result(ref)
+                if ((cells.codes == 0) & (True if given is None else ~given)).any():
+                    yield table, ref

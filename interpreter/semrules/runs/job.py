@@ -17,7 +17,7 @@ from semrules.data.records.inputs import Inputs, TimeRange
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.columnar.fallback import ReferenceFallback
 from semrules.engine.plan import Plan
-from semrules.engine.populate import orphans
+from semrules.engine.populate import derived_inputs_of_joins, orphans
 from semrules.engine.rows import WHOLE, Slice
 from semrules.engine.slicing.loading import SliceLoader
 from semrules.engine.slicing.neighbours import evaluator_of
@@ -92,6 +92,12 @@ class Job:
         engine = evaluator_of(self.store, slice, turn or Turn(Schedule()))
         rows = engine.rows
         faults = DiagnosticCollector()
+        for derived, ref in derived_inputs_of_joins(engine):
+            message = (
+                f"the rows of {derived.name} rest on {ref}, so the data must give it in every row"
+            )
+            hint = "Its default may differ between two sets of rules, and derived rows may not."
+            faults.add("join", message, derived.label.place, hint=hint)
         for table, row, parent, sought in orphans(engine):
             keys = rows.frames[table].select(self.timeline.book.tables[table].key)
             key, merged = keys.row(row, named=True), rows.merged.get(table)
