@@ -74,6 +74,7 @@ def test_a_later_file_of_an_auction_replaces_the_earlier_one_whole():
     [
         lambda text: text.replace("\n", "\r\n").encode("utf-8-sig"),
         lambda text: text.encode("utf-16"),
+        lambda text: text.replace("Portfolio", "Portfolio;M;IDLE;30\nPortfolio").encode(),
         lambda text: text.replace("\n", ";;;\n").encode(),
         lambda text: text.replace(",", ".").replace(";", ",").encode(),
         lambda text: text.replace(";", "\t").encode(),
@@ -97,7 +98,8 @@ def test_an_option_for_your_own_files_does_not_change_how_it_is_read():
         ("GU_1;30", "GU_1;15", 18, "Minutes cannot be '15'"),
         ("GU_1;30", ";30", 18, "Unit is empty"),
         ("SEM-DA", "SEM-IDA9", 18, "cannot be 'SEM-IDA9'"),
-        ("SU_1;30;EUR;N\n", "SU_1;30;EUR;N\nPortfolio;M;SU_2;30\n", 30, "is not followed by"),
+        ("SU_1;30;EUR;N\nLinear order;MEMBER01", "SU_1;30;EUR;N", 30, "is not followed by"),
+        ("80;10\n4000001;4000001\n;\n", "80;1", 33, "the file ends within this Linear order"),
     ],
 )
 def test_a_damaged_file_is_refused_at_its_line(old, new, line, said):

@@ -6,8 +6,10 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import takewhile
+from itertools import pairwise, takewhile
 from typing import NamedTuple, NoReturn
+
+import polars as pl
 
 from semrules.book.reports import BlockLayout, Report
 from semrules.data.files.sources import Source
@@ -50,22 +52,28 @@ def read_blocks(
     head = {line.cell(0): line.cell(1) for line in reversed(lines[: min(starts, default=None)])}
     shared = {name: head.get(name) for name in report.recognised_by}
     shared |= {published_field: head[layout.published]} if head.get(layout.published) else {}
-    rows: list[list[str | None]] = []
-    numbers: list[int] = []
+    series: list[list[str | None]] = []
+    cells: list[tuple[_Line, _Line]] = []
     counts: Counter[str] = Counter()
     for start, end in zip(starts, [*starts[1:], len(lines)], strict=False):
         fields = {name: lines[start].cell(at) for at, name in enumerate(layout.fields, 1)}
-        for times, values in _series(file, lines[start:end], layout):
+        for times_and_values in _series(file, lines[start:end], layout, len(lines)):
             counts[fields[layout.counted_by]] += 1
-            facts = [*shared.values(), *fields.values(), str(counts[fields[layout.counted_by]])]
-            rows += ([*facts, *pair] for pair in zip(times.cells, values.cells, strict=True))
-            numbers += [values.number] * len(values.cells)
-    header = [*shared, *layout.fields, layout.number, layout.time, layout.value]
-    batches = [text_batch(rows, numbers, len(header))]
+            series.append(
+                [*shared.values(), *fields.values(), str(counts[fields[layout.counted_by]])]
+            )
+            cells.append(times_and_values)
+    header = [*shared, *layout.fields, layout.number]
+    rows = text_batch(series, [values.number for _, values in cells], len(header))
+    rows = rows[[number for number, (times, _) in enumerate(cells) for _ in times.cells]]
+    for side, name in enumerate((layout.time, layout.value)):
+        column = [cell for pair in cells for cell in pair[side].cells]
+        rows = rows.with_columns(pl.Series(str(len(header)), column, pl.String))
+        header.append(name)
     # As published, semicolons go with decimal commas. That is no guess, and no option overrides it.
-    has_commas = any("," in str(row[-1]) for row in rows)
+    has_commas = rows[:, -1].str.contains(",", literal=True).any()
     mark = None if delimiter != ";" else "," if has_commas else "?"
-    return Sheet(file, source.stem, header, 1, batches, mark, report=report)
+    return Sheet(file, source.stem, header, 1, [rows], mark, report=report)
 
 
 def _lines(file: str, text: str, delimiter: str) -> list[_Line]:
@@ -82,7 +90,7 @@ def _lines(file: str, text: str, delimiter: str) -> list[_Line]:
 
 
 def _series(
-    file: str, block: Sequence[_Line], layout: BlockLayout
+    file: str, block: Sequence[_Line], layout: BlockLayout, last_line: int
 ) -> Iterator[tuple[_Line, _Line]]:
     """Yield the line of times and the line of values of each series. Any other line is refused."""
 
@@ -92,9 +100,9 @@ def _series(
     within = takewhile(lambda line: line.cell(0) not in layout.ends, block[1:])
     filled = [line for line in within if line.cells]
     names = [index for index, line in enumerate(filled) if line.cell(0)[:1].isalpha()]
-    if names[:1] != [0]:
+    if names[:1] != [0] and (filled or block[-1].number == last_line):
         refuse(block[0], f"this {layout.starts} is not followed by a line that names a series")
-    for start, end in zip(names, [*names[1:], len(filled)], strict=True):
+    for start, end in pairwise([*names, len(filled)]):
         name, *body = filled[start:end]
         if len(body) < 2:
             refuse(name, f"this {name.cell(0)} lacks its line of times or its line of values")
@@ -102,6 +110,8 @@ def _series(
         if len(values.cells) != len(times.cells):
             had, wanted = counted(len(values.cells), "value"), counted(len(times.cells), "time")
             refuse(values, f"this line has {had}, but the line above it has {wanted}")
+        if values.number == last_line and layout.lines_after:
+            refuse(values, f"the file ends within this {name.cell(0)}")
         for extra in others[layout.lines_after :]:
             refuse(extra, f"the {name.cell(0)} of line {name.number} has too many lines")
         yield times, values

@@ -82,8 +82,13 @@ class StoredRows:
         return needed
 
     def _may_need_its_default(self, ref: Ref) -> bool:
-        """Only its default can say whether an empty input is missing, or does not apply."""
+        """Only its default can say whether an empty input is missing, or does not apply.
+
+        An empty owner is simply unknown.
+        """
         timeline = self.job.timeline
+        if ref.name == timeline.book.tables[ref.table].owner:
+            return False
         if timeline.columns[ref].role == "rule" or not any(
             r.reads for r in rules_of(timeline, ref)
         ):
