@@ -6,7 +6,7 @@ tables:
     key: [unit]
     inputs:
       unit: {title: The unit, type: text}
-      owner: {title: The company that owns it, type: text}
+      owner: {title: "The participant, party or company that owns it", type: text}
 
   unit_registrations:
     title: The participant that the reports name for each unit, on each Trading Day

@@ -26,3 +26,4 @@ tables:
     auction: Auction
     order: Order
     executed: Executed
+    published_executed: Executed

@@ -11,6 +11,12 @@ tables:
       auction: {title: The day-ahead auction or an intraday one, choices: [SEM-DA, SEM-IDA1, SEM-IDA2, SEM-IDA3]}
       order: {title: A number for the order among those of its unit, type: integer}
       executed: {title: Executed power; a sale is negative, unit: MW, typical: [-400, 400]}
+      published_executed:
+        title: The power as EA-001 has it, by which a result is known to be whole
+        unit: MW
+        default: not_applicable
+        working: true
+        typical: [-400, 400]
     links:
       unit_period: {table: unit_periods, key: {unit: unit, period: period}}
       period: {table: settlement_periods, key: {period: period}}

@@ -33,7 +33,7 @@ rules:
 definitions:
   net_sale:
     title: The energy that the unit sold in the auctions, less what it bought
-    formula: -sum(t.executed for t in auction_trades, empty=0) * DISP
+    formula: sum(-t.executed for t in auction_trades, empty=0) * DISP
     cite: EA-001
     basis: observed
 

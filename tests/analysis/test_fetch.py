@@ -452,17 +452,17 @@ def instructions(*moments):
 @pytest.mark.parametrize(
     ("day", "moments", "lacks"),
     [
-        (DAY, ["2024-01-17T23:00:00", "2024-01-17T23:59:59"], "00:00 to 23:00"),
-        (DAY, ["2024-01-18T00:00:00"], "23:00 to 00:00"),
+        (DAY, ["2024-01-17T23:00:00", "2024-01-17T23:59:59"], "last 23 hours"),
+        (DAY, ["2024-01-18T00:00:00"], "first hour"),
         # In summer, the file of the day before may run to midnight in UTC.
-        ("2024-07-01", ["2024-06-30T22:10:00", "2024-06-30T23:30:00"], "23:00 to 22:00"),
+        ("2024-07-01", ["2024-06-30T22:10:00", "2024-06-30T23:30:00"], "last 23 hours"),
     ],
 )
 def test_a_day_of_instructions_with_one_of_its_two_files_is_not_whole(server, day, moments, lacks):
     server.rows["BM-037"] = instructions(*moments)
     result = fetch(server, "BM-037", from_=day)
     assert result.absent == {"BM-037": [day]}
-    assert f"BM-037: the hours from {lacks} UTC of {day}." in str(result)
+    assert f"BM-037: the {lacks} of {day}." in str(result)
     warnings = semrules.run("data").summary["warnings"]
     assert warnings == [f"What was fetched of BM-037 lacks some hours of {day}."]
 

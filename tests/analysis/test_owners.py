@@ -58,7 +58,7 @@ def test_a_company_has_its_units_for_the_days_on_which_it_owned_them():
     }
     assert "2 periods of the 2 units that the data says it owns" in str(one)
     assert "No owner's statement has the payments of D" in str(one)
-    assert "add a file of unit_owners" in str(one)
+    assert "add a file with the columns unit and owner" in str(one)
     assert semrules.verify("out", sources=["data"]).ok
 
 
@@ -112,6 +112,28 @@ def test_an_earlier_run_that_names_no_owner_still_counts_for_the_company():
     assert "On the partial net, the sum of CIMB, 100.00 EUR is due to PT_1." in str(statement)
 
 
+def test_a_unit_that_two_runs_give_to_different_owners_moves_between_them():
+    semrules.run("data", out="first")
+    write("data/owners.csv", "unit,owner\nA,PT_2\n")
+    comparison = semrules.compare(semrules.run("data"), against="first")
+    moved = {"PT_1": (350, -50, -400), "PT_2": (1350, 1750, 400)}
+    rows = comparison.by_owner.select("party", "before", "after", "change").rows()
+    assert {row[0]: row[1:] for row in rows} == moved | {"(owner unknown)": (60, 60, 0)}
+    assert partial_nets(semrules.statement(comparison, by="owner")) == moved
+    assert "Among their owners, PT_2 gains most (400.00 EUR)" in str(comparison)
+
+
+def test_two_participants_for_one_unit_are_warned_of_in_a_statement():
+    edit(
+        "data/bm086.csv",
+        "PT_2,C,2024-01-18T22:30",
+        "PT_1,C,2024-01-18T22:00:00,1\nPT_2,C,2024-01-18T22:30",
+    )
+    statement = semrules.statement(semrules.run("data"), party="PT_2")
+    assert partial_nets(statement) == {"PT_2": (650,)}
+    assert "name both PT_1 and another participant for C" in str(statement)
+
+
 def test_a_company_has_the_findings_of_its_units():
     bidding = ROOT / "examples/bidding"
     run = semrules.run(bidding)
@@ -151,7 +173,7 @@ def test_with_no_known_figure_there_is_no_partial_net():
 
 def test_data_that_names_no_owner_says_so():
     run = semrules.run(["data/desk.csv", "data/settlement_periods.csv"], out="out")
-    assert "Add a file of unit_owners" in refusal(semrules.statement, run, by="owner")
+    assert "Add a file with the columns" in refusal(semrules.statement, run, by="owner")
     assert "names no owner" in cli("statement", "out", "--party", "PT_1", status=2).stderr
 
 

@@ -99,7 +99,8 @@ def test_an_option_for_your_own_files_does_not_change_how_it_is_read():
         ("GU_1;30", ";30", 18, "Unit is empty"),
         ("SEM-DA", "SEM-IDA9", 18, "cannot be 'SEM-IDA9'"),
         ("SU_1;30;EUR;N\nLinear order;MEMBER01", "SU_1;30;EUR;N", 30, "is not followed by"),
-        ("80;10\n4000001;4000001\n;\n", "80;1", 33, "the file ends within this Linear order"),
+        ("80;10\n4000001;4000001\n;\n", "80;1", 33, "ends within the Linear order of line 31"),
+        ("80;10\n4000001;4000001\n;\n", "80;10\n4000001;4000001\n400", 35, "ends within"),
     ],
 )
 def test_a_damaged_file_is_refused_at_its_line(old, new, line, said):
@@ -116,6 +117,8 @@ def test_a_file_that_lacks_a_unit_does_not_give_it_zero():
     run = semrules.run("data")
     assert run["unit_periods"].filter(unit="SU_1")["QEX"].to_list() == [None]
     assert "its trades do not add up to zero" in " ".join(run.problems["reason"])
+    assert run.findings["size"].to_list() == ["80", "10"]
+    assert "add up to -80 MW, and not to zero" in str(semrules.statement(run, party="GU_1"))
 
 
 def test_your_own_qex_is_preferred():

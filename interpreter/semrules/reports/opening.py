@@ -228,14 +228,14 @@ class _Sides:
         )
         scope = "Of the payments that could be computed, " if is_partial else ""
         extremes = list(_extremes(known))
+        owners = [row for row in summary.by_owner if row.change and row.party != NO_OWNER]
+        companies = f" Among their owners, {with_and(list(_extremes(owners)))}." if owners else ""
         if not extremes:
             verb = "is seen to change" if scope or summary.cautions else "changes"
-            return f"{scope}{'no' if scope else 'No'} party's net payment {verb}."
+            return f"{scope}{'no' if scope else 'No'} party's net payment {verb}.{companies}"
         gain, lose = len(set(summary.winners)), len(set(summary.losers))
         better = f"{gain:,} parties are" if gain > 1 else "1 party is" if gain else "no party is"
         worse = f"{lose:,}" if lose else "none"
-        owners = [row for row in summary.by_owner if row.change and row.party != NO_OWNER]
-        companies = f" Among their owners, {with_and(list(_extremes(owners)))}." if owners else ""
         return (
             f"{scope}{with_and(extremes)}; {better} better off, and {worse} worse off.{companies}"
         )

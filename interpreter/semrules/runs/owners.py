@@ -11,6 +11,7 @@ from semrules.book.timeline import Timeline
 from semrules.columns.series import broadcast
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.language.tree import Ref
+from semrules.messages.diagnostics import with_and
 
 
 def owners_of(engine: ColumnarEvaluator, table: str) -> pl.Series:
@@ -26,9 +27,11 @@ def owners_of(engine: ColumnarEvaluator, table: str) -> pl.Series:
 
 
 def lists_of_owners(rules: Timeline) -> list[str]:
-    """Return the tables that say who owns a party, and that no report fills, so a user must."""
+    """Describe the files in which a user can say who owns a party: tables that no report fills."""
     book, latest = rules.book, rules.rulesets[-1].rules
     owners = [Ref(table.name, str(table.owner)) for table in book.tables.values() if table.owner]
     read = {ref.table for owner in owners for ref in dependencies(book, latest, owner)}
     reported = {s.column.ref.table for r in reports_of(rules) for s in (*r.sources, *r.mentions)}
-    return sorted(read - reported - {owner.table for owner in owners})
+    tables = sorted(read - reported - {owner.table for owner in owners})
+    inputs = ([c.ref.name for c in rules.columns_of(t) if c.role == "input"] for t in tables)
+    return [f"a file with the columns {with_and(names)}" for names in inputs]

@@ -61,3 +61,22 @@ examples:
       unit_costs: |
         unit, owner
         A,    PT_2
+
+  - name: Two participants for one unit on one day leave its owner unknown
+    data:
+      unit_registrations: |
+        unit, day,              participant
+        A,    2024-01-17 23:00, PT_1
+        A,    2024-01-17 23:00, PT_2
+        B,    2024-01-17 23:00, PT_1
+      unit_periods: |
+        unit, period,           metered
+        A,    2024-01-18 12:00, 1
+    expect:
+      unit_registrations: |
+        unit, participant, has_one_participant
+        A,    PT_1,        false
+        B,    PT_1,        true
+      unit_periods: |
+        unit, owner
+        A,    missing

@@ -56,3 +56,19 @@ examples:
         A,    2024-01-18 17:30, 0
         C,    2024-01-18 17:00, missing
         C,    2024-01-18 17:30, missing
+
+  - name: A day-ahead result is judged whole on its published figures
+    note: At 17:00 a trade has been adjusted since it was published. At 17:30 the file lacks the buyer.
+    data:
+      auction_trades: |
+        unit, period,           auction, order, executed, published_executed
+        A,    2024-01-18 17:00, SEM-DA,  1,     -77,      -70
+        B,    2024-01-18 17:00, SEM-DA,  1,     70,       70
+        A,    2024-01-18 17:30, SEM-DA,  1,     -70,      -70
+        A,    2024-01-18 18:00, SEM-DA,  1,     -70,
+    expect:
+      settlement_periods: |
+        period,           day_ahead_is_whole, day_ahead_adds_up
+        2024-01-18 17:00, true,               true
+        2024-01-18 17:30, false,              false
+        2024-01-18 18:00, false,              not_applicable

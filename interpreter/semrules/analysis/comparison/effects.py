@@ -36,6 +36,7 @@ from semrules.runs.tables import is_shown, nothing_due, reason_text
 
 CHANGES = dict.fromkeys(("table", "keys", "name", "before", "after", "reason"), pl.String)
 LARGEST = 3  # moves kept for each column
+EARLIER_OWNER = "earlier owner"  # the baseline's. A side that names no owner takes the other's.
 _EVERY_ROW = (pl.Series([True]), pl.Series([True]))
 
 
@@ -122,7 +123,7 @@ class TableEffects:
         self.count = int(self._full(self.shown).sum())
         self.changed, self.undecided = present[0] != present[1], pl.Series([False])
         self._months: pl.Series | None = None
-        self._owners = pl.Series([None], dtype=pl.String)
+        self._owners = dict.fromkeys((EARLIER_OWNER, "owner"), pl.Series([None], dtype=pl.String))
         self._blank_sums: pl.DataFrame | None = None
         self._found: list[tuple[str, pl.Series, pl.Series, pl.Series, pl.Series]] = []
 
@@ -266,10 +267,13 @@ class TableEffects:
             self._months = days.dt.month_start()
             if self.table.party:
                 first, last = (owners_of(self.engines[end], self.table.name) for end in (0, -1))
-                self._owners = last.fill_null(first)
+                self._owners = {
+                    EARLIER_OWNER: first.fill_null(last),
+                    "owner": last.fill_null(first),
+                }
         cells = {
             "party": party.cast(pl.String),
-            "owner": self._owners,
+            **self._owners,
             "month": self._months,
             "cells": usable,
             "left_out": due & self.shown & ~usable,
@@ -286,7 +290,7 @@ class TableEffects:
         return (
             frame.with_columns(amounts)
             .with_columns(counts)
-            .group_by("party", "owner", "month")
+            .group_by("party", *self._owners, "month")
             .sum()
         )
 

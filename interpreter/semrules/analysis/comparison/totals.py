@@ -10,7 +10,7 @@ from typing import Any
 import polars as pl
 from attrs import asdict, evolve
 
-from semrules.analysis.comparison.effects import LARGEST, Effects
+from semrules.analysis.comparison.effects import EARLIER_OWNER, LARGEST, Effects
 from semrules.book.model import Column, Rulebook
 from semrules.book.parties import NO_OWNER, NO_PARTY
 from semrules.book.timeline import Timeline
@@ -68,7 +68,8 @@ def summarise(
         payments = [
             (columns[ref], row) for ref in paid if by_step.keys() & paid for row in sums[ref]
         ]
-        parties, owners = (_ranked(payments, by, last) for by in ("party", "owner"))
+        parties = _ranked(payments, "party", last)
+        owners = _ranked(list(_with_each_owner(payments, last)), "owner", last)
         companies = [row for row in owners if row.party != NO_OWNER]
         changed = sum(counts["changed"] for counts in effects.counts.values())
         found = cautions(effects.spots)
@@ -145,6 +146,17 @@ def _ranked(payments: Payments, by: str, last: int) -> list[PartyChange]:
     """Return the nets from the largest gain to the largest loss, and then those that are unknown."""
     rows = [PartyChange(party=name, **net) for name, net in _net_payments(payments, by, last)]
     return sorted(rows, key=lambda row: (row.change is None, -(row.change or 0)))
+
+
+def _with_each_owner(payments: Payments, last: int) -> Iterator[tuple[Column, Mapping[str, Any]]]:
+    """A payment that the two sides give to different owners ends for one, and starts for the other."""
+    for column, row in payments:
+        if row[EARLIER_OWNER] == row["owner"]:
+            yield column, row
+            continue
+        for owner, lacking in ((row[EARLIER_OWNER], last), (row["owner"], 0)):
+            nothing = {f"{mark}{lacking}": 0 for mark in ("", "#", "!", "?")}
+            yield column, {**row, **nothing, "owner": owner}
 
 
 def _movers(rows: Sequence[PartyChange], sign: int) -> list[str]:

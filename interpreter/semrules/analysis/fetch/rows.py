@@ -53,9 +53,7 @@ class RowPages(DayFetch):
         absent = filter(None, map(time_in, folder.absent))
         outcome.absent = list(absent) if has_rows else self.periods or [self.range.start]
         outcome.lacks = [
-            f"the hours from {part.start:%H:%M} to {part.end:%H:%M} UTC"
-            for part in self._publications()
-            if part.start in outcome.absent
+            self._name_of(part) for part in self._publications() if part.start in outcome.absent
         ]
         outcome.files["unchanged"] = len(folder.files) - outcome.files.total()
         return outcome
@@ -120,6 +118,11 @@ class RowPages(DayFetch):
         start, end = self.range
         cuts = sorted({start, min(self.calendar.end_of(start, span), end), end})
         return [TimeRange(*ends) for ends in pairwise(cuts)]
+
+    def _name_of(self, part: TimeRange) -> str:
+        hours = (part.end - part.start) / timedelta(hours=1)
+        length = "hour" if hours == 1 else f"{hours:g} hours"
+        return f"the {'first' if part.start == self.range.start else 'last'} {length}"
 
     def _absent_parts(
         self, times: Collection[datetime], listed: Mapping[str, Listed]

@@ -184,13 +184,14 @@ class MeasuredRuns:
             if c.role != "input"
         }
         party = self.rules.book.tables[table].party
-        for name, label in ((TIME_COLUMN, TIME_COLUMN), (str(party), PARTY), (OWNER, OWNER)):
+        for name, label in ((TIME_COLUMN, TIME_COLUMN), (str(party), PARTY)):
             ends = (side[label] for side in (frames[-1], frames[0]) if label in side)
             merged = pl.select(pl.coalesce(*map(pl.lit, ends)).alias(label))
             shared[Ref(table, name)] = cells_of(merged, label, merged.dtypes[0])
         sides = {c.ref: _sides(c, frames) for c in (*self._viewed(table), *self.columns[table])}
         for side in range(len(frames)):
             known = shared | {ref: cells[side] for ref, cells in sides.items()}
+            known[Ref(table, OWNER)] = cells_of(frames[side], OWNER, pl.String())
             yield ColumnarEvaluator(plan, Rows({table: keys}, known=known))
 
 

@@ -130,17 +130,23 @@ def _has_links(rules: Timeline, table: str, read: Read) -> bool:
     return table == read.column.table
 
 
+def owned_rows(
+    rules: Timeline, source: PaymentTable, sides: Sequence[pl.DataFrame | None], owner: str
+) -> list[pl.DataFrame | None]:
+    """Keep each side's rows of one owner. A row whose own side names no owner has the other side's."""
+    key, is_owned = sort_key(rules.book, source.table), pl.col(OWNER) == owner
+    named = pl.concat(rows.filter(is_owned).select(key) for rows in sides if rows is not None)
+    is_theirs = is_owned.fill_null(pl.struct(key).is_in(named.to_struct().implode()))
+    return [None if rows is None else rows.filter(is_theirs) for rows in sides]
+
+
 def both_sides(
     rules: Timeline, source: PaymentTable, sides: Sequence[pl.DataFrame | None]
 ) -> pl.DataFrame:
-    """Set each side's rows beside the other's, in order of time. A side that lacks a row pays nothing.
-
-    A row's owner is the one on the last side that names any.
-    """
+    """Set each side's rows beside the other's, in order of time. A side that lacks a row pays nothing."""
     key, shared = sort_key(rules.book, source.table), (PARTY, TIME, WEEK)
     frames = matched(sides, key, shared)
-    owners = [pl.lit(frame[OWNER]) for frame in reversed(frames) if OWNER in frame]
-    rows = frames[0].select(*key, *shared).with_columns(pl.coalesce(owners).alias(OWNER))
+    rows = frames[0].select(*key, *shared)
     payments = [column.ref.name for column in source.payments]
     for side, frame in enumerate(frames):
         blanks = {

@@ -161,7 +161,7 @@ def _holders(ledger: Ledger, name: str | None, is_by_owner: bool) -> list[Holder
         hint = "The run's summary lists the results that its data does not cover."
         fail("name", "this run has no row of any party", hint=hint)
     if is_by_owner and not ledger.owned:
-        lists = " or ".join(f"a file of {table}" for table in lists_of_owners(ledger.rules))
+        lists = " or ".join(lists_of_owners(ledger.rules))
         hint = f"Add {lists} to the data, or a report that names them." if lists else ""
         fail("name", "this run's data names no owner", Place("--by"), hint=hint)
     owners = {owner: Holder(owner, is_owner=True) for owner in sorted(ledger.owned)}

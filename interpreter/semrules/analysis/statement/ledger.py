@@ -24,12 +24,13 @@ from semrules.analysis.statement.cells import (
     FINDINGS,
     PaymentTable,
     both_sides,
+    owned_rows,
     payment_rows,
     payment_tables,
 )
 from semrules.analysis.subject import Subject
 from semrules.book.amend import split_ref
-from semrules.book.parties import NO_PARTY, OWNER, PARTY
+from semrules.book.parties import NO_PARTY, OWNER, PARTY, party_read
 from semrules.book.presentation import billing_span, presentation_of
 from semrules.columns.values import absent_of, format_value
 from semrules.data.reader import Progress
@@ -155,11 +156,11 @@ class Ledger:
 
     def payments(self, holder: Holder) -> Iterator[tuple[PaymentTable, pl.DataFrame]]:
         for source in self.sources:
-            if sides := self._rows(source.table, holder, of_any_owner=True):
-                rows = both_sides(self.rules, source, sides)
-                rows = rows.filter(pl.col(OWNER) == holder.name) if holder.is_owner else rows
-                if rows.height:
-                    yield source, rows
+            sides = self._rows(source.table, holder, of_any_owner=True)
+            if sides and holder.is_owner:
+                sides = owned_rows(self.rules, source, sides, holder.name)
+            if any(rows is not None and rows.height for rows in sides):
+                yield source, both_sides(self.rules, source, sides)
 
     def findings(self, holder: Holder) -> pl.DataFrame:
         """Return a holder's findings, largest first. In a comparison, `rules` says whose each is."""
@@ -206,7 +207,7 @@ class Ledger:
                 yield Certificate(name, view, keys, lines, why)
 
     def notices(self) -> StatementNotices:
-        """Return the shared notices. Warnings about single rows are left to the findings."""
+        """Return the shared notices. Warnings about one party's rows are left to its findings."""
         results = [column.ref for source in self.sources for column in source.payments]
         for view in certificates_of(self.rules).values():
             results += (
@@ -215,7 +216,10 @@ class Ledger:
         rests_on, warnings, notes = list[Assumption](), list[Message](), set[Message]()
         of_data = list[Message]()
         for job, usage in zip(self.jobs, self._usages, strict=True):
-            whole = evolve(usage.over_whole_tables(), failed={})
+            failed = {
+                r: n for r, n in usage.failed.items() if not party_read(job.timeline, r.table)
+            }
+            whole = evolve(usage.over_whole_tables(), failed=failed)
             rests_on += assumptions(job.timeline, whole, results)
             warnings += [*run_warnings(job.timeline, whole), *job.inputs.log.warnings]
             notes.update(caveats(job.timeline, whole))

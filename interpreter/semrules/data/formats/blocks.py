@@ -23,10 +23,14 @@ _NOT_WHOLE = "The file may be cut short, or edited. Get it again."
 
 
 class _Line(NamedTuple):
-    """`cells` has no empty cells at its end, since a spreadsheet pads every line to one width."""
+    """`cells` has no empty cells at its end, since a spreadsheet pads every line to one width.
+
+    `width` counts those too.
+    """
 
     number: int
     cells: list[str]
+    width: int
 
     def cell(self, position: int) -> str:
         return self.cells[position] if position < len(self.cells) else ""
@@ -83,9 +87,10 @@ def _lines(file: str, text: str, delimiter: str) -> list[_Line]:
             cells = [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter), [])]
         except csv.Error as error:
             fail("shape", f"cannot read this line: {error}", Place(file, number), hint=_NOT_WHOLE)
+        width = len(cells)
         while cells and not cells[-1]:
             cells.pop()
-        lines.append(_Line(number, cells))
+        lines.append(_Line(number, cells, width))
     return lines
 
 
@@ -110,8 +115,10 @@ def _series(
         if len(values.cells) != len(times.cells):
             had, wanted = counted(len(values.cells), "value"), counted(len(times.cells), "time")
             refuse(values, f"this line has {had}, but the line above it has {wanted}")
-        if values.number == last_line and layout.lines_after:
-            refuse(values, f"the file ends within this {name.cell(0)}")
+        final = values.number + layout.lines_after
+        is_cut = final == last_line == block[-1].number and 0 < block[-1].width < len(times.cells)
+        if final > last_line or is_cut:
+            refuse(block[-1], f"the file ends within the {name.cell(0)} of line {name.number}")
         for extra in others[layout.lines_after :]:
             refuse(extra, f"the {name.cell(0)} of line {name.number} has too many lines")
         yield times, values

@@ -201,6 +201,10 @@ class Matcher:
         """Return what to call a published report that feeds no table, if the sheet is one."""
         if sheet.dataset and not any(report.dataset == sheet.dataset for report in self.reports):
             return f"the report {sheet.dataset[:100]}"
+        filled = [heading.strip() for heading in sheet.header if heading.strip()]
+        for report in self.block_reports:
+            if len(filled) == 2 and filled[0] == report.recognised_by[0]:
+                return f"{report.name} in another form than its published text"
         names = [self.headings.split(heading).name for heading in sheet.header]
         known = (str(title) for title, fields in self._unread_reports if not _absent(fields, names))
         return next(known, None)

@@ -168,11 +168,11 @@ PERIODS_ABSENT = define(
 OWNER_UNKNOWN = define(
     "owner_unknown",
     lambda parties, tables: (
-        f"No owner's statement has the payments of {listed(parties, 3)}, "
-        f"since the data does not say who owns {'them' if parties[1:] else 'it'}."
+        f"No owner's statement has the payments of {listed(parties, 3)} "
+        f"where the data does not settle who owns {'them' if parties[1:] else 'it'}."
     ),
     advice=lambda parties, tables: (
-        f"To bring them in, add a file of {listed(tables)} to the data." if tables else ""
+        f"To bring them in, add {listed(tables)} to the data." if tables else ""
     ),
 )
 OWNED_PAYMENT_MISSING = define(
@@ -185,8 +185,8 @@ OWNED_PAYMENT_MISSING = define(
 OWNED_PERIODS_ABSENT = define(
     "owned_periods_absent",
     lambda table, parties, periods: (
-        f"The data has no row of {table} for {listed(parties, 5)} in some of these periods, "
-        f"{periods:,} in all. No total covers them."
+        f"This leaves out {counted(periods, 'period')} of {listed(parties, 5)}, for which {table} "
+        f"has no row with this owner."
     ),
 )
 PAYMENT_MISSING = define(
