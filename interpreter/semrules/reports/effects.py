@@ -154,9 +154,9 @@ def counts_table(summary: EffectSummary) -> TableBlock:
 
 
 def party_charts(summary: EffectSummary) -> list[BarChart]:
-    """Return a chart for each currency in which a net payment moves: of owners, and then of parties."""
+    """Return a chart for each currency in which a net payment moves: of parties, and then of owners."""
     charts, caption = [], "The largest changes in net payments. Above zero is a gain."
-    for category, rows in (("Owner", summary.by_owner), ("Party", summary.by_party)):
+    for category, rows in (("Party", summary.by_party), ("Owner", summary.by_owner)):
         for unit in sorted({row.unit for row in rows if row.change}):
             bars = [(row.party, row.change) for row in rows if row.change and row.unit == unit]
             charts.append(BarChart("Change in net payment", unit, category, bars, caption))

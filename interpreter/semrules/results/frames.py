@@ -14,8 +14,8 @@ _AMOUNTS, _GAPS = ("before", "after", "change"), ("left_out", "cannot_tell")
 FRAME_COLUMNS = {
     "totals": ("column", "how", "unit", *_AMOUNTS, "cells", *_GAPS),
     "by_party": ("party", "unit", *_AMOUNTS, *_GAPS),
-    "by_owner": ("party", "unit", *_AMOUNTS, *_GAPS),
     "by_month": ("month", "unit", *_AMOUNTS, *_GAPS),
+    "by_owner": ("party", "unit", *_AMOUNTS, *_GAPS),
 }
 READING_COLUMNS = (
     "alternative",
