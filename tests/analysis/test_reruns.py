@@ -124,7 +124,9 @@ def test_a_resettlement_statement_says_who_owes_what():
     title, lead, *_ = said.splitlines()
     assert title == "Resettlement statement for A."
     # This data gives no other payment than CIMB.
-    assert lead.startswith("On the partial net, the sum of CIMB, 25.00 EUR is due from A. Cannot tell")
+    assert lead.startswith(
+        "On the partial net, the sum of CIMB, 25.00 EUR is due from A. Cannot tell"
+    )
     assert "Amount due" in Path("A.html").read_text()
     for _ in range(2):
         assert (

@@ -265,8 +265,9 @@ def _example(example: Example, faults: Sequence[Diagnostic], rules: Timeline) ->
 
 def _impact(impact: Impact, already_shown: Sequence[str | Message]) -> list[DocumentBlock]:
     summary = impact.summary
+    # A whole market has hundreds of parties, so its owners are listed instead where they are known.
     owners = effects.owners_table(summary.by_owner, impact.sides)
-    parties = effects.parties_table(summary.by_party, impact.sides)
+    parties = owners if owners.rows else effects.parties_table(summary.by_party, impact.sides)
     notices = (
         notice for notice in (*summary.warnings, *summary.notes) if notice not in already_shown
     )
@@ -275,7 +276,7 @@ def _impact(impact: Impact, already_shown: Sequence[str | Message]) -> list[Docu
         Paragraph(" ".join(impact.opening)),
         Section(
             "Who gains and who pays",
-            [Paragraph(effects.nets_text(summary), "small"), owners, parties] if parties.rows else [],
+            [Paragraph(effects.nets_text(summary), "small"), parties] if parties.rows else [],
         ),
         *(effects.party_charts(summary) or _largest_moves_chart(summary)),
         Section("Totals", [effects.totals_table(summary, impact.sides)]),
