@@ -188,3 +188,18 @@ def test_every_table_of_a_unit_has_its_owner():
     of_units = [table for table, read in parties.items() if read and read.column.name == "unit"]
     assert len(of_units) > 10
     assert [table for table in of_units if not owner_read(rules, table)] == []
+
+
+@pytest.mark.slice_rows(2)
+def test_an_owner_and_a_dispute_are_found_in_other_slices(seed):
+    """On the last day no report names A, and two reports give different prices."""
+    write(
+        "data/late.csv",
+        "unit,period,metered,QEX\nA,2024-01-25T09:00Z,1,0\nB,2024-01-25T09:00Z,1,0\n",
+    )
+    write("data/a.csv", "StartTime,ImbalanceSettlementPrice\n2024-01-25T09:00:00,70\n")
+    write("data/b.csv", "StartTime,ImbalancePrice,ImbalanceCost\n2024-01-25T09:00:00,71,5\n")
+    run = semrules.run("data", out="out")
+    assert run["unit_periods"].select("owner", "CIMB").rows()[-2:] == [("PT_1", None), (None, None)]
+    assert run.findings["check"].to_list() == ["PIMB"]
+    assert semrules.verify("out", sources=["data"]).ok
