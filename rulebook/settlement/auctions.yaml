@@ -14,7 +14,6 @@ tables:
       published_executed:
         title: The power as EA-001 has it, by which a result is known to be whole
         unit: MW
-        default: not_applicable
         working: true
         typical: [-400, 400]
     links:

@@ -5,7 +5,7 @@ definitions:
   as_published:
     title: A trade's power as EA-001 has it, or else as your own file does
     arguments: [trade]
-    formula: trade.published_executed if applies(trade.published_executed) else trade.executed
+    formula: trade.published_executed if known(trade.published_executed) else trade.executed
     cite: EA-001
     basis: observed
 
@@ -38,7 +38,7 @@ rules:
 checks:
   day_ahead_adds_up:
     title: A published day-ahead result adds up to zero
-    applies_when: any(applies(t.published_executed) for t in auction_trades if t.auction == "SEM-DA")
+    applies_when: any(known(t.published_executed) for t in auction_trades if t.auction == "SEM-DA")
     require: day_ahead_balance == 0
     size: day_ahead_balance
     warn: true

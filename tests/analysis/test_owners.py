@@ -123,6 +123,15 @@ def test_a_unit_that_two_runs_give_to_different_owners_moves_between_them():
     assert "Among their owners, PT_2 gains most (400.00 EUR)" in str(comparison)
 
 
+def test_a_companys_mean_price_counts_each_period_once_on_both_sides():
+    edit("data/settlement_periods.csv", f"{PERIODS[1]},100", f"{PERIODS[1]},200")
+    semrules.run("data", out="first")
+    write("data/owners.csv", "unit,owner\nB,PT_2\n")
+    comparison = semrules.compare(semrules.run("data"), against="first")
+    said = " ".join(str(semrules.statement(comparison, party="PT_2")).split())
+    assert "(PIMB) 150.00 150.00 0.00 EUR/MWh" in said
+
+
 def test_two_participants_for_one_unit_are_warned_of_in_a_statement():
     edit(
         "data/bm086.csv",

@@ -40,7 +40,7 @@ def test_the_largest_come_first_and_those_with_no_size_last(sliced, slice_rows):
     assert [Decimal(row["size"]) for row in found[:-1]] == sizes
     assert (found[0]["party"], found[0]["message"]) == ("B", "B uses 100.5, with 0 of credit.")
     assert (found[-1]["check"], found[-1]["party"], found[-1]["size"]) == ("sends", "A", "")
-    assert run.summary["findings"] == found[:10]
+    assert run.summary["findings"] == [row | {"owner": None} for row in found[:10]]
     assert run.summary["warnings"][0].startswith("B uses 100.5")
     assert semrules.verify("run").ok
 

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from decimal import Decimal
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 import polars as pl
@@ -329,28 +328,12 @@ def _data_sections(statement: PartyStatement, context: StatementContext) -> list
 def _billing_periods(statement: PartyStatement, context: StatementContext) -> DataTable:
     """There is a row for each payment in each billing period, so that it can be filtered."""
     name = common.plain_name(billing_span(context.rules.book))
-    rows = []
-    for billed in statement.billing_periods:
-        for line in billed.lines:
-            totals: Sequence[Decimal | None] = [amount.total for amount in line.amounts]
-            entries = [(str(Label(line.name, line.title)), totals, _remark(line))]
-            if net := line.partial:
-                entries.append((nets.title(net), net.amounts, nets.left_out(net)))
-            for label, amounts, remark in entries:
-                texts = (
-                    CANNOT_TELL if amount is None else format_value(amount) for amount in amounts
-                )
-                rows.append(
-                    [
-                        billed.first_day,
-                        billed.periods,
-                        billed.whole,
-                        label,
-                        *texts,
-                        line.unit,
-                        remark,
-                    ]
-                )
+    rows = [
+        [billed.first_day, billed.periods, billed.whole, *cells]
+        for billed in statement.billing_periods
+        for line in billed.lines
+        for cells in _billed_cells(line)
+    ]
     header = [f"{name} from", "periods", "of", "payment", *context.names, "unit", "note"]
     columns = dict.fromkeys(("periods", "of"), DataColumn(kind="count"))
     columns |= {
@@ -363,3 +346,11 @@ def _billing_periods(statement: PartyStatement, context: StatementContext) -> Da
         columns,
         1,
     )
+
+
+def _billed_cells(line: PaymentLine) -> Iterator[list[str]]:
+    """Yield a line's name, amounts, unit and note, and then those of any partial net."""
+    totals = (CANNOT_TELL if a.total is None else format_value(a.total) for a in line.amounts)
+    yield [str(Label(line.name, line.title)), *totals, line.unit, _remark(line)]
+    if net := line.partial:
+        yield [nets.title(net), *map(format_value, net.amounts), line.unit, nets.left_out(net)]

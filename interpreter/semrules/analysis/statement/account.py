@@ -105,8 +105,8 @@ def _prices_and_volumes(
             column = rules.columns[source.figures[heading].column]
             is_price = str(column.ref) in presentation_of(rules.book).prices
             names, frame = [cell_column(heading, side) for side in range(sides)], every_row
-            if is_price and holder.is_owner:  # a period counts once, however many parties it has
-                frame = frame.unique([TIME, *names])
+            if is_price and holder.is_owner:
+                frame = _once_for_each_period(frame, names)
             # A row that lacks its figure on one side counts for neither, unless that side has none.
             gaps = [
                 frame[name].is_null() & frame[cell_column(PRESENT, side)]
@@ -126,6 +126,17 @@ def _prices_and_volumes(
                 yield PriceOrVolume(
                     column, "mean" if is_price else "sum", amounts, frame.height - cells.height
                 )
+
+
+def _once_for_each_period(rows: pl.DataFrame, prices: Sequence[str]) -> pl.DataFrame:
+    """Keep one row of a company's for each period and price, even if one side lacks some parties."""
+    for side, name in enumerate(prices):
+        has_row = pl.col(cell_column(PRESENT, side))
+        of_another = pl.col(name).drop_nulls().first().over(TIME)
+        rows = rows.with_columns(
+            pl.when(has_row).then(name).otherwise(of_another), has_row.any().over(TIME)
+        )
+    return rows.unique([TIME, *prices])
 
 
 def _period_rows(
@@ -192,18 +203,13 @@ def _lines(rows: Rows, sides: int) -> list[PaymentLine]:
             cells = amounts_of(frame, name, sides)
             given = int(frame[cell_column(name, 0, "given")].sum())
             lines.append(PaymentLine(name, column.title, column.unit, _amounts(cells), given))
-            on_any_side = cells[-1][1]
-            shared.append(
-                lines[-1]._replace(
-                    amounts=_amounts([(v.set(on_any_side, None), on_any_side) for v, _ in cells])
-                )
-            )
-    nets = (
-        PaymentLine(
-            NET, "All of the above", unit, _sums(lines, unit), 0, _partial_net(shared, unit)
-        )
-        for unit in dict.fromkeys(line.unit for line in lines)
-    )
+            is_absent = cells[-1][1]  # on any side
+            known_to_all = [(values.set(is_absent, None), is_absent) for values, _ in cells]
+            shared.append(lines[-1]._replace(amounts=_amounts(known_to_all)))
+    nets = []
+    for unit in dict.fromkeys(line.unit for line in lines):
+        net = PaymentLine(NET, "All of the above", unit, _sums(lines, unit))
+        nets.append(net._replace(partial=_partial_net(shared, unit)))
     return [*lines, *nets]
 
 
