@@ -114,12 +114,16 @@ class ReportSet(NamedTuple):
     reports: Sequence[Report]
 
 
-def reports_of(timeline: Timeline) -> list[Report]:
-    faults, reports = DiagnosticCollector(), []
-    for document in timeline.book.reports:
-        with faults.gathering():
-            reports.append(_report(timeline, document))
-    faults.raise_any()
+def reports_of(timeline: Timeline) -> Sequence[Report]:
+    """Return the rulebook's reports. They are read once for a timeline, so each is one object."""
+    if Report not in timeline.memo:
+        faults, found = DiagnosticCollector(), []
+        for document in timeline.book.reports:
+            with faults.gathering():
+                found.append(_report(timeline, document))
+        faults.raise_any()
+        timeline.memo[Report] = tuple(found)
+    reports: Sequence[Report] = timeline.memo[Report]
     return reports
 
 
@@ -244,13 +248,9 @@ def _sources(timeline: Timeline, table: Text, block: Block) -> list[FieldSource]
             if not book.calendar.spans[grid].minutes:
                 message = f"{name} is not a period of so many minutes"
                 fail("key", message, place, hint="Give its field alone.")
-            fields, end, minutes = (
-                (str(spec["field"]),),
-                spec.get("end", ""),
-                spec.get("minutes", ""),
-            )
-            source = FieldSource(columns[name], fields, name in key)
-            sources.append(evolve(source, end=str(end), minutes=str(minutes)))
+            source = FieldSource(columns[name], (str(spec["field"]),), name in key)
+            end, minutes = str(spec.get("end", "")), str(spec.get("minutes", ""))
+            sources.append(evolve(source, end=end, minutes=minutes))
         elif set(spec) == {"field"} or (set(spec) == {"field", "start_of"} and kind == "instant"):
             if span and span not in book.calendar.spans:
                 message = f"there is no span {span}"

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from semrules.data.files.sources import ONLY_IF_NAMED, Source
-from semrules.data.formats.blocks import read_blocks, report_of_blocks
+from semrules.data.formats.blocks import START_BYTES, read_blocks, report_of_blocks
 from semrules.data.formats.decoding import marked_encoding
 from semrules.data.formats.delimited import read_delimited
 from semrules.data.formats.frames import parquet_sheet
@@ -15,7 +15,6 @@ from semrules.data.guesses import ReadingLog
 from semrules.data.matching.matcher import Matcher
 
 _WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_SNIFFED = 4096  # bytes
 
 
 def open_source(
@@ -26,7 +25,7 @@ def open_source(
         yield Unread(source.name, f"its name does not end as a table's usually does{hint}")
         return
     with source.open() as file:
-        start = file.read(_SNIFFED)
+        start = file.read(START_BYTES)
     text = start.decode(marked_encoding(start) or "latin-1", "ignore").lstrip()
     if start.startswith(b"PAR1"):
         yield parquet_sheet(source)

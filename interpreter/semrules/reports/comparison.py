@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 
 import polars as pl
@@ -114,10 +115,8 @@ def comparison_report(
 def _parties(summary: ComparisonSummary, names: Sequence[str]) -> list[DocumentBlock]:
     """Without --details, the terminal has only the owners and the parties that move most."""
     brief, whole = list[DocumentBlock](), list[DocumentBlock]()
-    for table, rows in (
-        (effects.owners_table, summary.by_owner),
-        (effects.parties_table, summary.by_party),
-    ):
+    for heading, rows in (("Owner", summary.by_owner), ("Party", summary.by_party)):
+        table = partial(effects.parties_table, sides=names, heading=heading)
         moved = [row for row in rows if row.change != 0]
         known = [row for row in moved if row.change is not None]
         ends = [
@@ -127,8 +126,8 @@ def _parties(summary: ComparisonSummary, names: Sequence[str]) -> list[DocumentB
         ]
         others = len(rows) - len(ends)
         more = f"--details has the other {others:,}." if others else ""
-        brief += [table(ends, names), Paragraph(more)] if ends else []
-        whole += [block] if (block := table(rows, names)).rows else []
+        brief += [table(ends), Paragraph(more)] if ends else []
+        whole += [block] if (block := table(rows)).rows else []
     meaning = Paragraph(effects.nets_text(summary), "small")
     return [
         Only(("text",), [meaning, *brief] if brief and summary.payments_left_out else brief),

@@ -63,15 +63,13 @@ def totals_table(summary: EffectSummary, sides: Sequence[str] = SIDE_NAMES) -> T
 
 
 def parties_table(
-    parties: Sequence[PartyChange], sides: Sequence[str] = SIDE_NAMES, *, bars: bool = False
+    parties: Sequence[PartyChange],
+    sides: Sequence[str] = SIDE_NAMES,
+    *,
+    bars: bool = False,
+    heading: str = "Party",
 ) -> TableBlock:
-    return changes_table(["Party"], [([row.party], row) for row in parties], sides, bars=bars)
-
-
-def owners_table(
-    owners: Sequence[PartyChange], sides: Sequence[str] = SIDE_NAMES, *, bars: bool = False
-) -> TableBlock:
-    return changes_table(["Owner"], [([row.party], row) for row in owners], sides, bars=bars)
+    return changes_table([heading], [([row.party], row) for row in parties], sides, bars=bars)
 
 
 def nets_text(summary: EffectSummary) -> str:
@@ -214,7 +212,7 @@ def effect_blocks(summary: EffectSummary) -> list[DocumentBlock]:
     """Return the short account of a draft's effect, which the editor shows beside it."""
     tables = [
         totals_table(summary),
-        owners_table(summary.by_owner),
+        parties_table(summary.by_owner, heading="Owner"),
         parties_table(summary.by_party),
         moves_table(summary),
     ]

@@ -230,9 +230,8 @@ def _net_payments(payments: Payments, by: str, last: int) -> Iterator[tuple[str,
     groups: dict[tuple[str, str], list[Mapping[str, Any]]] = defaultdict(list)
     for column, row in payments:
         if row["cells"] or row["left_out"]:
-            label = str(row[by] or (NO_OWNER if by == "owner" else NO_PARTY))[
-                : 7 if by == "month" else None
-            ]
+            name = str(row[by] or (NO_OWNER if by == "owner" else NO_PARTY))
+            label = name[:7] if by == "month" else name
             groups[label, column.unit].append(row)
     for (label, unit), rows in sorted(groups.items()):
         yield label, _amounts(unit, _net(rows, last), rows, last)

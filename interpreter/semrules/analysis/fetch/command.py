@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, date, datetime, timedelta
-from itertools import chain, count
+from itertools import count
 from pathlib import Path
 
 from semrules.analysis.fetch.client import PARALLEL, Client, base_address
 from semrules.analysis.fetch.day import DayFetch, DayOutcome
-from semrules.analysis.fetch.files import Download, ListedFiles, PeriodFiles
+from semrules.analysis.fetch.files import ListedFiles, PeriodFiles
 from semrules.analysis.fetch.result import Fetch
 from semrules.analysis.fetch.rows import RowPages
 from semrules.book.build import select_rules
@@ -68,7 +68,7 @@ def fetch(
         for report, base in bases.items():
             kind, calendar = _way_of_fetching(report), timeline.book.calendar
             work = [kind(client, base, report, calendar, day, folder) for day in each_day]
-            outcomes[report] = _fetch_days(work, pool, progress)
+            outcomes[report] = kind.fetch_all(work, pool, _stepper(progress, work))
     finally:
         client.stop("it was interrupted")
         pool.shutdown(cancel_futures=True)
@@ -100,15 +100,16 @@ def _find_reports(names: Sequence[str], rules: Timeline) -> list[Report]:
     hint = (
         f"Choose from: {choices}." if choices else "Give a report fetch:, as the shipped ones have."
     )
-    found: dict[str, Report] = {}
+    found: list[Report] = []
     for name in names or [""]:
         if folded(str(name)) not in known:
             fail("name", f"there is no report {name}".strip(), hint=hint)
         for report in known[folded(str(name))]:
-            if not found.setdefault(report.name, report).address:
+            if not report.address:
                 message = f"the rulebook does not say where {report.name} is published"
                 fail("name", message, hint=hint)
-    return list(found.values())
+            found.append(report)
+    return list(dict.fromkeys(found))
 
 
 def _way_of_fetching(report: Report) -> type[DayFetch]:
@@ -116,23 +117,8 @@ def _way_of_fetching(report: Report) -> type[DayFetch]:
     return PeriodFiles if report.address.file else RowPages if report.address.rows else ListedFiles
 
 
-def _fetch_days(
-    work: Sequence[DayFetch], pool: ThreadPoolExecutor, progress: Progress
-) -> list[DayOutcome]:
-    by_period, done = [day for day in work if isinstance(day, PeriodFiles)], count(1)
-    total = sum(len(day.periods) for day in by_period) or len(work)
-
-    def step() -> None:
-        progress(f"Fetching {work[0].report.name}", next(done), total)
-
-    if by_period:
-        return [day.fetch(pool, step) for day in by_period]
-    downloads: dict[str, Download] = {}
-    outcomes = []
-    for outcome in chain(
-        (day.fetch(pool, downloads) for day in work if isinstance(day, ListedFiles)),
-        pool.map(RowPages.fetch, [day for day in work if isinstance(day, RowPages)]),
-    ):
-        outcomes.append(outcome)
-        step()
-    return outcomes
+def _stepper(progress: Progress, work: Sequence[DayFetch]) -> Callable[[], None]:
+    """Return a function that reports one more step: a period's file, or else a whole day."""
+    done = count(1)
+    total = sum(len(day.periods) for day in work) if work[0].address.file else len(work)
+    return lambda: progress(f"Fetching {work[0].report.name}", next(done), total)

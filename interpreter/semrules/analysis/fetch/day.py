@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections import Counter
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
 from datetime import UTC, date, datetime, time, timedelta
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from attrs import define, field
 
@@ -40,7 +43,7 @@ class DayOutcome:
     withdrawn: bool = False  # the server no longer has all that is held
 
 
-class DayFetch:
+class DayFetch(ABC):
     """A subclass downloads one day of one report into its folder under `out`."""
 
     def __init__(
@@ -57,6 +60,13 @@ class DayFetch:
             midnight = datetime.combine(day, time(), UTC)
             self.range = TimeRange(midnight, midnight + timedelta(1))
         self.outcome = DayOutcome(day)
+
+    @classmethod
+    @abstractmethod
+    def fetch_all(
+        cls, days: Sequence[Self], pool: Executor, step: Callable[[], None]
+    ) -> list[DayOutcome]:
+        """Bring these days of one report up to date, calling `step` to show progress."""
 
     @property
     def periods(self) -> list[datetime]:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from datetime import UTC, datetime, timedelta
 from functools import partial
+from typing import Self
 
 from semrules.analysis.fetch.client import FetchError, Reply
 from semrules.analysis.fetch.day import DayFetch, DayOutcome, Listed
@@ -65,7 +66,13 @@ class _FileFetch(DayFetch):
 class PeriodFiles(_FileFetch):
     """The rulebook names each period's file, and the list only dates its publication."""
 
-    def fetch(self, pool: Executor, step: Callable[[], None]) -> DayOutcome:
+    @classmethod
+    def fetch_all(
+        cls, days: Sequence[Self], pool: Executor, step: Callable[[], None]
+    ) -> list[DayOutcome]:
+        return [day._fetch(pool, step) for day in days]
+
+    def _fetch(self, pool: Executor, step: Callable[[], None]) -> DayOutcome:
         folder, outcome, same = self._folder(), self.outcome, []
         names = {at: at.strftime(self.address.file).rpartition("/")[2] for at in self.periods}
         try:
@@ -123,7 +130,17 @@ class ListedFiles(_FileFetch):
     A file may be listed under the day before its own, so its times decide which day it belongs to.
     """
 
-    def fetch(self, pool: Executor, downloads: dict[str, Download]) -> DayOutcome:
+    @classmethod
+    def fetch_all(
+        cls, days: Sequence[Self], pool: Executor, step: Callable[[], None]
+    ) -> list[DayOutcome]:
+        outcomes, downloads = [], dict[str, Download]()
+        for day in days:
+            outcomes.append(day._fetch(pool, downloads))
+            step()
+        return outcomes
+
+    def _fetch(self, pool: Executor, downloads: dict[str, Download]) -> DayOutcome:
         """`downloads` has what was downloaded for the day before, and is left with this day's."""
         folder, outcome, same = self._folder(), self.outcome, []
         try:
@@ -144,8 +161,12 @@ class ListedFiles(_FileFetch):
                 elif found and not self._is_latest_of_its_day(folder, name, found):
                     folder.passed_over.add(name)
                 elif found:
-                    same += [name] * self._keep(folder, name, found, listed[name])
-                    self._replace_earlier(folder, name)
+                    if self._keep(folder, name, found, listed[name]):
+                        same.append(name)
+                    for earlier in _others_of_its_kind(
+                        folder, name, folder.files[name].get("kind")
+                    ):
+                        folder.replace(earlier)
         finally:
             self._accept_times(folder, [name for name in same if name in folder.files], listed)
             folder.save()
@@ -176,19 +197,18 @@ class ListedFiles(_FileFetch):
 
     def _is_latest_of_its_day(self, folder: DayFolder, name: str, found: FileReply) -> bool:
         """Of two files that state one time of publication, the later name is the later file."""
-        rivals = (
-            (str(entry.get("published") or ""), other)
-            for other, entry in folder.files.items()
-            if entry.get("kind") == found.kind and other != name
-        )
+        others = _others_of_its_kind(folder, name, found.kind)
+        rivals = ((str(folder.files[other].get("published") or ""), other) for other in others)
         is_of_the_day = found.first and self.range.start <= found.first < self.range.end
         return bool(is_of_the_day) and all(rival < (found.published, name) for rival in rivals)
 
-    def _replace_earlier(self, folder: DayFolder, name: str) -> None:
-        kind = folder.files[name].get("kind")
-        for other in [n for n, entry in folder.files.items() if entry.get("kind") == kind]:
-            if other != name:
-                folder.replace(other)
+
+def _others_of_its_kind(folder: DayFolder, name: str, kind: object) -> list[str]:
+    return [
+        other
+        for other, entry in folder.files.items()
+        if other != name and entry.get("kind") == kind
+    ]
 
 
 def _digests_by_kind(folder: DayFolder) -> dict[str, str]:

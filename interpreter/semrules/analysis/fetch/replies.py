@@ -16,7 +16,7 @@ from semrules.data.files.fetched import time_in
 from semrules.data.files.pagination import ReplyPage
 from semrules.data.files.safe_json import load_json
 from semrules.data.files.sources import Source
-from semrules.data.formats.blocks import read_blocks, report_of_blocks
+from semrules.data.formats.blocks import START_BYTES, read_blocks, report_of_blocks
 from semrules.data.formats.records import Records, read_json, read_xml
 from semrules.data.formats.sheet import Unread
 from semrules.data.guesses import ReadingLog
@@ -95,7 +95,9 @@ def read_listed_file(report: Report, address: Address, reply: Reply) -> FileRepl
     publisher = address.publisher
     if _error_in(reply, publisher) == "":
         return None
-    if not (found := report_of_blocks(reply.body[:4096].decode("utf-8-sig", "replace"), [report])):
+    if not (
+        found := report_of_blocks(reply.body[:START_BYTES].decode("utf-8-sig", "replace"), [report])
+    ):
         raise _not_data(reply, publisher, report.name)
     try:
         sheet = read_blocks(_as_source(reply), *found, publisher.published_field, ReadingLog())

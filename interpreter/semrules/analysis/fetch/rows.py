@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from concurrent.futures import Executor
 from datetime import UTC, datetime, time, timedelta
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from semrules.analysis.fetch.client import FetchError
 from semrules.analysis.fetch.day import DayFetch, DayOutcome, Listed
@@ -35,7 +36,17 @@ class RangePage(NamedTuple):
 
 
 class RowPages(DayFetch):
-    def fetch(self) -> DayOutcome:
+    @classmethod
+    def fetch_all(
+        cls, days: Sequence[Self], pool: Executor, step: Callable[[], None]
+    ) -> list[DayOutcome]:
+        outcomes = []
+        for outcome in pool.map(cls._fetch, days):
+            outcomes.append(outcome)
+            step()
+        return outcomes
+
+    def _fetch(self) -> DayOutcome:
         """Fetch the day's rows, unless the list of files shows that nothing new is published."""
         folder, outcome = self._folder(), self.outcome
         try:

@@ -77,9 +77,8 @@ class Ledger:
         self.sources = payment_tables(self.rules)
         self.parties: set[str] = set()
         self.owned: dict[str, set[str]] = {}  # the parties of each owner
-        self._unowned = [
-            set[str]() for _ in self.jobs
-        ]  # those with payments whose owner is unknown
+        # On each side, these parties have payments whose owner is unknown.
+        self._unowned = [set[str]() for _ in self.jobs]
         self._wanted, self._scratch = wanted, scratch
         self._files: dict[tuple[str, int], list[Path]] = {}
         self._usages = [Usage() for _ in self.jobs]

@@ -266,7 +266,7 @@ def _example(example: Example, faults: Sequence[Diagnostic], rules: Timeline) ->
 def _impact(impact: Impact, already_shown: Sequence[str | Message]) -> list[DocumentBlock]:
     summary = impact.summary
     # A whole market has hundreds of parties, so its owners are listed instead where they are known.
-    owners = effects.owners_table(summary.by_owner, impact.sides)
+    owners = effects.parties_table(summary.by_owner, impact.sides, heading="Owner")
     parties = owners if owners.rows else effects.parties_table(summary.by_party, impact.sides)
     notices = (
         notice for notice in (*summary.warnings, *summary.notes) if notice not in already_shown

@@ -18,6 +18,7 @@ from semrules.data.formats.sheet import Sheet, text_batch
 from semrules.data.guesses import ReadingLog
 from semrules.messages.diagnostics import Place, counted, fail
 
+START_BYTES = 4096  # of a file, by which it is recognised
 _FIRST_LINE = re.compile(r'"?([^,;\t|"]+?)"? *([,;\t|])')
 _NOT_WHOLE = "The file may be cut short, or edited. Get it again."
 

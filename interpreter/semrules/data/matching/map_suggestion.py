@@ -65,10 +65,8 @@ def rank_tables(
     """Rate the sheet against each table, and return the likeliest first."""
 
     def fit(table: str) -> Fit:
-        key, found = (
-            matcher.tables[table].required_key,
-            _guesses(matcher, table, header, samples or {}),
-        )
+        key = matcher.tables[table].required_key
+        found = _guesses(matcher, table, header, samples or {})
         scores = sum(score for _, score in found.values())
         in_title = len(set(words_of(table)) & set(words_of(title)))
         return Fit(

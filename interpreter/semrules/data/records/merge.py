@@ -97,10 +97,8 @@ def _check_agreement(
         filled = records.drop_nulls(name)
         clashes = _clashes(filled, name)
         if len(clashes) and (disputed := _disputed(filled, clashes, name, inputs)).height:
-            disputes[name], filled = (
-                disputed,
-                filled.join(disputed, ROW, "anti", maintain_order="left"),
-            )
+            disputes[name] = disputed
+            filled = filled.join(disputed, ROW, "anti", maintain_order="left")
             clashes = _clashes(filled, name)
         for index in clashes[: max(0, MOST_CONFLICTS - len(faults.found))]:
             pair = [filled.row(at, named=True) for at in (index - 1, index)]
