@@ -1,5 +1,6 @@
-"""FSS and QDIFFCSS in OpenFisca and in ZEN, each in its own usual way."""
+"""FSS and QDIFFCSS in OpenFisca, ZEN and DuckDB, each in its own usual way."""
 
+import duckdb
 import numpy as np
 import zen
 from openfisca_core.entities import build_entity
@@ -53,3 +54,20 @@ def zen_engine():
     quantity = f"max([qAA * 0.5 - max([QEX, QD]), 0]) * (1 - {flag})"
     expression = zen.compile_expression(f"{{FSS: {flag}, QDIFFCSS: {quantity}}}")
     return lambda rows: [expression.evaluate(row) for row in rows]
+
+
+def duckdb_query(frames):
+    """Returns a function that joins the tables and gives FSS and QDIFFCSS, in exact decimals.
+
+    DuckDB is at its best on tables of its own, so they are loaded beforehand, and its result stays
+    in Arrow.
+    """
+    connection = duckdb.connect()
+    for name, frame in frames.items():
+        connection.from_arrow(frame.to_arrow()).to_table(name)
+    query = """
+        select unit, period, (PCQCOB > PIMB)::tinyint as FSS,
+            greatest(qAA * 0.5 - greatest(QEX, QD), 0) * (1 - FSS) as QDIFFCSS
+        from unit_periods left join settlement_periods using (period)
+    """
+    return lambda: connection.sql(query).to_arrow_table()

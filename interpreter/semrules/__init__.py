@@ -1,13 +1,14 @@
 """The rules of the Irish Single Electricity Market, as dated YAML that runs.
 
 Each command of `semrules` is a function of the same name here. They and `SemrulesError` are the
-public interface, with `load`; the subpackages are not.
+public interface, with `load` and `calculator`; the subpackages are not.
 """
 
 from importlib import import_module
 
 TYPE_CHECKING = False  # typing is slow to import, and `semrules --help` passes through here
 if TYPE_CHECKING:
+    from semrules.analysis.calculator.command import calculator
     from semrules.analysis.compare import compare
     from semrules.analysis.fetch.command import fetch
     from semrules.analysis.reconcile import reconcile
@@ -38,6 +39,7 @@ if TYPE_CHECKING:
 __version__ = "0.3.0"
 __all__ = [
     "SemrulesError",
+    "calculator",
     "check",
     "compare",
     "demo",
@@ -67,6 +69,7 @@ __all__ = [
 ]
 _HOMES = {
     "SemrulesError": "messages.diagnostics",
+    "calculator": "analysis.calculator.command",
     "check": "authoring.check",
     "compare": "analysis.compare",
     "demo": "sample.demo",

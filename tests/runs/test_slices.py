@@ -108,13 +108,12 @@ def test_each_example_gives_the_same_files_in_slices(example, sliced):
     assert semrules.verify("parts").differences == []
 
 
-def test_a_parquet_file_that_cannot_be_written_is_an_error_and_no_hang(tmp_path):
+def test_a_parquet_file_that_cannot_be_written_is_an_error(tmp_path):
     writer = TableWriter(tmp_path / "no such folder" / "actions.parquet")
     with pytest.raises(OSError):
         for _ in range(5):
             writer.write(ACTIONS)
         writer.close()
-    writer.abandon()
 
 
 def test_a_folder_verifies_however_a_later_release_slices_it(sliced):

@@ -37,8 +37,8 @@ def run(
 ) -> Run:
     """Compute all that the data covers, each row under the rules of its own time.
 
-    `data` is a path, a frame, a list of these, or a mapping from table names to them. With `out`,
-    a sealed run folder is written. `from_` and `to` are the first and last days to keep.
+    `data` is a path, a frame or a list of dicts; or a list of these, or a mapping from table names
+    to them. With `out`, a sealed run folder is written. `from_` and `to` are the first and last days to keep.
     With `strict`, a missing cell makes the result's `ok` false.
     """
     request, timeline = open_request(options)

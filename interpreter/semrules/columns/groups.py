@@ -18,6 +18,7 @@ from semrules.columns.series import (
     positions_in,
     run_starts,
     select_where,
+    signed,
     true_rows,
 )
 
@@ -95,7 +96,7 @@ class RangeGroups:
         return self.end > self.start
 
     def count(self) -> pl.Series:
-        return (self.end - self.start).cast(pl.Int64)
+        return signed(self.end - self.start)
 
     def sum(self, values: pl.Series) -> pl.Series:
         zero = pl.Series([0]).cast(values.dtype)

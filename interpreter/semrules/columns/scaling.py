@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import reduce
 from operator import mul
 from typing import TYPE_CHECKING
 
+from semrules.columns import texts
+from semrules.columns import vectors as held
 from semrules.columns.deferred import Deferred, combine, where
 from semrules.columns.series import broadcast, int_scalar, null_scalar, select_where
 from semrules.columns.values import WHOLE_LIMIT
@@ -39,7 +42,7 @@ def at_scale(vector: Vector, scale: int) -> Vector | None:
 
 
 def unified(*vectors: Vector) -> list[Vector]:
-    """Return the vectors with one dtype and scale."""
+    """Return the vectors with one dtype, and one scale or list of names."""
     import polars as pl
 
     typed = [vector for vector in vectors if vector.lazy.dtype != pl.Null]
@@ -47,14 +50,31 @@ def unified(*vectors: Vector) -> list[Vector]:
         return list(vectors)
     null = null_scalar(typed[0].lazy.dtype)
     narrowed = [
-        (Vector(null, vector.reasons) if vector.lazy.dtype == pl.Null else vector).narrow
-        for vector in vectors
+        (typed[0].with_data(null, item.reasons) if item.lazy.dtype == pl.Null else item).narrow
+        for item in vectors
     ]
+    if any(vector.names is not None for vector in narrowed):
+        return _with_common_names([vector.coded for vector in narrowed])
     narrow = not any(vector.lazy.dtype.is_decimal() for vector in narrowed)
     aligned = narrow and (
         _at_common_scale(narrowed) or _at_common_scale([vector.at_min_scale for vector in narrowed])
     )
     return aligned or [vector.wide for vector in narrowed]
+
+
+def _with_common_names(vectors: list[Vector]) -> list[Vector]:
+    lists = {id(vector.names): vector.names for vector in vectors if vector.names is not None}
+    names = reduce(texts.union, sorted(lists.values(), key=len, reverse=True))
+
+    def recoded(vector: Vector) -> Vector:
+        if vector.names is None or vector.names is names:
+            return vector
+        codes = vector.data
+        if 0 < len(vector.names) < len(names):
+            codes = texts.positions_among(names, vector.names)[codes]
+        return Vector(codes, vector.reasons, names=names)
+
+    return list(map(recoded, vectors))
 
 
 def _at_common_scale(vectors: list[Vector]) -> list[Vector]:
@@ -72,6 +92,8 @@ def choose(mask: pl.Series, then: Vector, otherwise: Vector) -> Vector:
     if all_true or not mask.any():
         chosen, other = (then, otherwise) if all_true else (otherwise, then)
         return chosen if chosen.lazy.dtype != pl.Null else unified(chosen, other)[0]
+    if then.is_text and len(mask) >= held.LEAST_CODED:
+        then = then.coded
     then, otherwise = unified(then, otherwise)
     data = combine(where, then.lazy.dtype, mask, then.lazy, otherwise.lazy)
     reasons = None
@@ -80,9 +102,8 @@ def choose(mask: pl.Series, then: Vector, otherwise: Vector) -> Vector:
     bound = (
         max(then.bound, otherwise.bound) if isinstance(data, Deferred) and then.is_integer else None
     )
-    return Vector(
-        data, reasons if reasons is not None and reasons.max() else None, then.scale, bound
-    )
+    reasons = reasons if reasons is not None and reasons.max() else None
+    return Vector(data, reasons, then.scale, bound, then.names)
 
 
 def concatenated(parts: Sequence[Vector], heights: Sequence[int]) -> Vector:
@@ -95,4 +116,4 @@ def concatenated(parts: Sequence[Vector], heights: Sequence[int]) -> Vector:
     reasons = None
     if data.has_nulls():
         reasons = pl.concat([broadcast(part.codes, height) for part, height in sized], rechunk=True)
-    return Vector(data, reasons, sized[0][0].scale)
+    return Vector(data, reasons, sized[0][0].scale, names=sized[0][0].names)

@@ -93,11 +93,18 @@ def run_starts(values: pl.Series) -> pl.Series:
     return first.append(values[1:].ne_missing(values[:-1])).rechunk() if len(values) > 1 else first
 
 
+def cycle_of(values: pl.Series) -> int:
+    """Return after how many rows a long series' first value recurs, or 0 if that is not soon."""
+    if len(values) <= _CYCLE:
+        return 0
+    repeats = true_rows(values[1:_CYCLE] == values[:1])
+    return int(repeats[0]) + 1 if len(repeats) else 0
+
+
 def distinct_values(values: pl.Series) -> pl.Series:
     """Return the distinct non-null values. Names often repeat in a cycle, which saves hashing."""
     values = values.drop_nulls() if values.has_nulls() else values
-    if len(values) > _CYCLE and (repeats := true_rows(values[1:_CYCLE] == values[:1])).len():
-        cycle = repeats[0] + 1
+    if cycle := cycle_of(values):
         changed = values[cycle:].filter(values[cycle:] != values[:-cycle])
         values = values[:cycle].append(changed)
     return values.unique()
@@ -124,9 +131,31 @@ def physical(series: pl.Series) -> pl.Series:
     return series.cast(int) if series.dtype.is_temporal() else series.to_physical()
 
 
+def signed(integers: pl.Series) -> pl.Series:
+    """Cast integers that are known to fit to 64 bits. Polars' own check costs more than the cast."""
+    return integers.cast(int_scalar(0).dtype, wrap_numerical=True)
+
+
+def unsigned(integers: pl.Series) -> pl.Series:
+    """Cast integers that are known to fit to the type of row numbers."""
+    return integers.cast(_numbers(1).dtype, wrap_numerical=True)
+
+
+def places_of(dtype: pl.DataType) -> int:
+    """Return the decimal places of a type of number."""
+    return getattr(dtype, "scale", 0)
+
+
 def as_decimals(series: pl.Series) -> pl.Series:
     """Return numbers as decimals of 12 places."""
-    return series if series.dtype.is_decimal() else rescaled(series, 0)
+    if series.dtype == decimal_dtype():
+        return series
+    return rescaled(series, places_of(series.dtype))
+
+
+def widened(series: pl.Series) -> pl.Series:
+    """Give decimals the 12 places that users see, and return any other series as it is."""
+    return as_decimals(series) if series.dtype.is_decimal() else series
 
 
 def rescaled(series: pl.Series, scale: int, bound: int = WHOLE_LIMIT) -> pl.Series:
@@ -138,12 +167,13 @@ def rescaled(series: pl.Series, scale: int, bound: int = WHOLE_LIMIT) -> pl.Seri
 
     if series.dtype == pl.Null:
         return series.cast(decimal_dtype())
+    name = series.name
     if scale != PLACES and bound * 10 ** (PLACES - scale) < WHOLE_LIMIT:
         series, scale = series * int_scalar(10 ** (PLACES - scale)), PLACES
     digits = physical(series).cast(pl.Int128, wrap_numerical=True)
     if scale != PLACES:
         digits = digits * power_of_ten(PLACES - scale)
-    return digits.reinterpret(dtype=decimal_dtype())
+    return digits.reinterpret(dtype=decimal_dtype()).alias(name)
 
 
 @cache

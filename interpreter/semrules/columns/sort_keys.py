@@ -10,6 +10,7 @@ from typing import TypeAlias
 import polars as pl
 from attrs import frozen
 
+from semrules.columns import texts
 from semrules.columns.series import (
     as_decimals,
     broadcast,
@@ -19,14 +20,14 @@ from semrules.columns.series import (
     physical,
     positions_in,
     row_numbers,
-    run_starts,
     select_where,
+    signed,
+    unsigned,
 )
 from semrules.columns.vectors import Vector
 
 CODE_LIMIT = 2**62
 _SAMPLE = 64
-_GLANCE = 4096  # rows that show what the rest are like
 _SPARSITY = 8  # codes for each row, beyond which a table with a place for each would be wasteful
 _FEW = 2**16  # codes
 
@@ -43,14 +44,10 @@ class _RankCoding:
 
     def code(self, values: pl.Series) -> pl.Series:
         if values.dtype == pl.String:
-            if (first := _text_run_starts(values)) is not None:
-                return self.code(values.filter(first))[first.cum_sum() - 1]
-            if values.equals(self.distinct):
-                return row_numbers(self.size).cast(pl.Int64)
-            return physical(values.cast(pl.Enum(self.distinct), strict=False)).cast(pl.Int64)
+            return signed(texts.positions_among(self.distinct, values))
         values = physical(values)
         near = self.distinct[:-1].search_sorted(values.fill_null(self.distinct[0]), "left")
-        return _null_unless(self.distinct[near] == values, near.cast(pl.Int64))
+        return _null_unless(self.distinct[near] == values, signed(near))
 
 
 @frozen
@@ -82,46 +79,19 @@ def _null_unless(mask: pl.Series, codes: pl.Series) -> pl.Series:
 
 def _encode_by_rank(key: pl.Series) -> tuple[pl.Series, _Coding]:
     if key.dtype == pl.String:
-        return _encode_text_by_rank(key)
+        codes, names = texts.encode(key)
+        return signed(codes), _RankCoding(names)
     coding = _RankCoding(physical(key).unique().sort())
-    return coding.distinct.search_sorted(physical(key)).cast(pl.Int64), coding
-
-
-def _text_run_starts(text: pl.Series) -> pl.Series | None:
-    """Mark where each run of equal strings starts, if there are many and they come in runs."""
-    in_runs = len(text) > _GLANCE and run_starts(text[:_GLANCE]).sum() * 2 <= _GLANCE
-    return run_starts(text) if in_runs else None
-
-
-def _encode_text_by_rank(key: pl.Series) -> tuple[pl.Series, _Coding]:
-    """Hashing text is slow, so hash each run of equal strings once, and sort if few repeat."""
-    head = key[:_GLANCE]
-    if (first := _text_run_starts(key)) is not None:
-        codes, coding = _encode_text_by_rank(key.filter(first))
-        return codes[first.cum_sum() - 1], coding
-    if head.n_unique() * 2 > len(head):
-        order = row_numbers(len(key)) if key.is_sorted() else key.arg_sort()
-        first = run_starts(ordered := key[order])
-        codes = (first.cum_sum() - 1)[positions_in(order, len(key))].cast(pl.Int64)
-        return codes, _RankCoding(ordered.filter(first))
-    coding = _RankCoding(head.unique().sort())
-    if (codes := coding.code(key)).has_nulls():
-        coding = _RankCoding(
-            pl.concat([coding.distinct, key.filter(codes.is_null()).unique()]).sort()
-        )
-        codes = coding.code(key)
-    return codes, coding
+    return signed(coding.distinct.search_sorted(physical(key))), coding
 
 
 def _encode(key: pl.Series) -> tuple[pl.Series, _Coding]:
-    if key.dtype == pl.String:
-        return _encode_by_rank(key)
     if key.dtype == pl.Boolean:
         return key.cast(pl.Int64), _OffsetCoding(0, 1, 2)
     low, high = min_and_max(numbers := physical(key))
     if max(-low, high) >= CODE_LIMIT:
         return _encode_by_rank(key)
-    offsets = numbers.cast(pl.Int64, wrap_numerical=True) - low
+    offsets = signed(numbers) - low
     sample_rows = row_numbers(min(len(offsets), _SAMPLE)) * max(1, len(offsets) // _SAMPLE - 1)
     step = math.gcd(high - low, *offsets[sample_rows].to_list(), *offsets[:_SAMPLE].to_list())
     while step > 1:
@@ -133,7 +103,11 @@ def _encode(key: pl.Series) -> tuple[pl.Series, _Coding]:
 
 
 def _encode_cached(key: Vector, *, as_held: bool) -> tuple[pl.Series, _Coding]:
-    name = "coded" if as_held or key.scale is None else "coded wide"
+    if key.is_text:
+        key = key.coded
+        assert key.names is not None
+        return signed(key.data), _RankCoding(key.names)
+    name = "offsets" if as_held or key.scale is None else "wide offsets"
     if name not in key.memo:
         key.memo[name] = _encode(key.data if as_held else key.values)
     cached: tuple[pl.Series, _Coding] = key.memo[name]
@@ -161,13 +135,15 @@ def stable_argsort(codes: pl.Series) -> pl.Series:
     rows = row_numbers(len(codes))
     if codes.is_sorted():
         return rows
-    row_range = 1 << len(codes).bit_length()
-    if (min_and_max(codes)[1] + 1) * row_range >= CODE_LIMIT:
+    size, row_range = min_and_max(codes)[1] + 1, 1 << len(codes).bit_length()
+    if len(codes) <= size <= _SPARSITY * len(codes):  # codes that are all distinct need no sort
+        placed = positions_in(unsigned(codes), size, None)
+        if placed.count() == len(codes):
+            return placed.drop_nulls()
+    if size * row_range >= CODE_LIMIT:
         return codes.to_frame("code").with_row_index().sort("code", maintain_order=True)["index"]
     # Plain integers sort twice as fast as they give their places.
-    return ((codes.cast(pl.Int64) * row_range + rows).sort() & (row_range - 1)).cast(
-        pl.UInt32, wrap_numerical=True
-    )
+    return unsigned((signed(codes) * row_range + signed(rows)).sort() & (row_range - 1))
 
 
 def dense_rank(codes: pl.Series) -> pl.Series:
@@ -207,10 +183,10 @@ class KeyCoder:
 
 def _encode_with(key: Vector, dtype: pl.DataType, coding: _Coding) -> pl.Series:
     """Encode a key with `coding`. Text that is already encoded is not hashed again."""
-    if dtype == pl.String == key.data.dtype and "coded" in key.memo:
-        codes, cached = _encode_cached(key, as_held=True)
-        assert isinstance(cached, _RankCoding)
-        return codes if cached is coding else coding.code(cached.distinct)[codes.cast(pl.UInt32)]
+    if dtype == pl.String and (coded := key.narrow).names is not None and len(coded.names):
+        assert isinstance(coding, _RankCoding)
+        same = coded.names is coding.distinct
+        return signed(coded.data) if same else coding.code(coded.names)[coded.data]
     return coding.code(_cast_exactly(key.values, dtype))
 
 
@@ -243,8 +219,8 @@ class KeyIndex:
             if size > max_codes:
                 result, reranking = _encode_by_rank(result)
                 size = reranking.size
-            steps.append((key.values.dtype, coding, reranking))
-        self.codes, self.coder = broadcast(result.cast(pl.UInt32), height), KeyCoder(steps, size)
+            steps.append((key.with_data(key.data[:0]).values.dtype, coding, reranking))
+        self.codes, self.coder = broadcast(unsigned(result), height), KeyCoder(steps, size)
 
     @cached_property
     def row_of_code(self) -> pl.Series:
@@ -253,4 +229,4 @@ class KeyIndex:
 
     def find(self, keys: Sequence[Vector]) -> pl.Series:
         """For each row of `keys`, return an indexed row that equals it, or null if none does."""
-        return self.row_of_code[self.coder.code(keys).cast(pl.UInt32)]
+        return self.row_of_code[unsigned(self.coder.code(keys))]

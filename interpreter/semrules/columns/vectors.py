@@ -3,6 +3,8 @@
 A number is held in one of three ways. A whole number is a 64-bit integer. Any other is narrow, a
 64-bit integer with a `scale`, for as long as its range proves that exact; and otherwise wide, a
 128-bit decimal of 12 places. Polars lets integers wrap round, so each step is bounded first.
+
+Text is likewise held either as it is, or narrow, as positions among its sorted `names`.
 """
 
 from __future__ import annotations
@@ -13,6 +15,7 @@ from decimal import Decimal
 from functools import cache, cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, Protocol
 
+from semrules.columns import texts
 from semrules.columns.deferred import Data, Deferred, combine, materialize, where
 from semrules.columns.series import (
     as_decimals,
@@ -24,16 +27,17 @@ from semrules.columns.series import (
     min_and_max,
     null_scalar,
     physical,
+    places_of,
     power_of_ten,
     rescaled,
     select_where,
+    signed,
     true_rows,
 )
 from semrules.columns.values import (
     EXACT,
     LIMIT,
     NOT_APPLICABLE,
-    PLACES,
     WHOLE_LIMIT,
     Absent,
     Value,
@@ -44,6 +48,7 @@ from semrules.columns.values import (
 if TYPE_CHECKING:
     import polars as pl
 
+LEAST_CODED = 2000  # with fewer cells, coding text costs more than it saves
 _SAMPLE = 64  # cells from which a scale is guessed, before it is checked
 
 
@@ -74,8 +79,10 @@ class Vector:
         reasons: pl.Series | None = None,
         scale: int | None = None,
         bound: int | None = None,
+        names: pl.Series | None = None,
     ) -> None:
         self.lazy, self.reasons, self.scale, self._bound = data, reasons, scale, bound
+        self.names = names
         self.memo: dict[str, Any] = {}  # for work that several users of the vector would repeat
 
     @property
@@ -88,14 +95,18 @@ class Vector:
     @property
     def values(self) -> pl.Series:
         """Return the values in the dtypes that frames use, so a narrow number is widened."""
-        self.widen()
-        values: pl.Series = self.data if self.scale is None else self.memo["values"]
-        return values
+        if "values" in self.memo:
+            values: pl.Series = self.memo["values"]
+            return values
+        if self.names is not None:
+            return texts.decode(self.data, self.names)
+        return self.data if self.scale is None else rescaled(self.data, self.scale, self.bound)
 
-    def widen(self) -> None:
-        """Compute and cache `values` ahead of its use."""
-        if self.scale is not None and "values" not in self.memo:
-            self.memo["values"] = rescaled(self.data, self.scale, self._bound or WHOLE_LIMIT)
+    @property
+    def is_text(self) -> bool:
+        import polars as pl
+
+        return self.names is not None or self.lazy.dtype == pl.String
 
     @property
     def is_integer(self) -> bool:
@@ -130,12 +141,24 @@ class Vector:
 
     @property
     def narrow(self) -> Vector:
-        """Return a wide number as a narrow one if it fits, and otherwise this vector."""
+        """Return a wide number as a narrow one if it fits, and long text coded; or this vector."""
         if not self.lazy.dtype.is_decimal():
-            return self
+            return self.coded if len(self.lazy) >= LEAST_CODED and self.is_text else self
         if "narrow" not in self.memo:
             self.memo["narrow"] = _narrowed(self.data, self.reasons)
         return self.memo["narrow"] or self
+
+    @property
+    def coded(self) -> Vector:
+        """Return text as positions among its names."""
+        if self.names is not None:
+            return self
+        if "coded" not in self.memo:
+            codes, names = texts.encode(self.data)
+            self.memo["coded"] = Vector(codes, self.reasons, names=names)
+            self.memo["coded"].memo["values"] = self.data
+        cached: Vector = self.memo["coded"]
+        return cached
 
     @property
     def at_min_scale(self) -> Vector:
@@ -154,8 +177,8 @@ class Vector:
         return Vector(as_decimals(self.values), self.reasons)
 
     def with_data(self, data: Data, reasons: pl.Series | None = None) -> Vector:
-        """Return a vector of other data, which has the same scale and is within the same bound."""
-        return Vector(data, reasons, self.scale, self._bound)
+        """Return a vector of other data, with the same scale or names, and within the same bound."""
+        return Vector(data, reasons, self.scale, self._bound, self.names)
 
     def take(self, rows: pl.Series | None) -> Vector:
         if rows is None or (len(self.lazy) == 1 == len(self.codes) and not self.all_absent):
@@ -183,10 +206,12 @@ class Vector:
 
     def value_of(self, cell: Any) -> Value:
         """Convert one cell of the stored data to the value that it stands for."""
+        if self.names is not None:
+            return str(self.names[cell])
         return from_cell(cell) if self.scale is None else Decimal(cell).scaleb(-self.scale, EXACT)
 
     def cells(self, height: int) -> list[Value]:
-        data = self.data
+        data = self.values if self.is_text else self.data
         cells: list[Any]
         if data.dtype.is_temporal() and len(data) > _SAMPLE:  # which are slow to make, and repeat
             distinct = data.unique()
@@ -206,16 +231,22 @@ class Vector:
         return [absent_of(code) if code else cell for cell, code in pairs]
 
 
-def _narrowed(numbers: pl.Series, reasons: pl.Series | None) -> Vector | None:
-    import polars as pl
+def cells_of(column: pl.Series) -> Vector:
+    """Return a column of records as a vector. Its decimals keep the places that they were read with."""
+    if not column.dtype.is_decimal() or column.dtype == decimal_dtype():
+        return Vector(column)
+    return _narrowed(column, None) or Vector(as_decimals(column))
 
-    digits, scale = physical(numbers), PLACES
+
+def _narrowed(numbers: pl.Series, reasons: pl.Series | None) -> Vector | None:
+    digits, scale = physical(numbers), places_of(numbers.dtype)
     if (bound := max(abs(end or 0) for end in min_and_max(digits))) >= WHOLE_LIMIT:
         digits, scale, bound = _fewest_places(digits, scale, bound)
     if bound >= WHOLE_LIMIT:
         return None
-    narrow = Vector(digits.cast(pl.Int64, wrap_numerical=True), reasons, scale, bound)
-    narrow.memo["values"] = numbers
+    narrow = Vector(signed(digits), reasons, scale, bound)
+    if numbers.dtype == decimal_dtype():
+        narrow.memo["values"] = numbers
     return narrow
 
 
@@ -261,8 +292,8 @@ def vector_of(values: Sequence[Value], value_type: ValueType) -> Vector:
     if dtype.is_integer():
         cells = [None if cell is None else int(cell) for cell in cells]
     if dtype.is_decimal():  # by way of text, as Polars would import NumPy to read a Decimal
-        texts = [None if cell is None else f"{cell:f}" for cell in cells]
-        series = pl.Series(texts, dtype=pl.String).cast(dtype)
+        written = [None if cell is None else f"{cell:f}" for cell in cells]
+        series = pl.Series(written, dtype=pl.String).cast(dtype)
     else:
         series = pl.Series(cells, dtype=dtype)
     if not series.has_nulls():
@@ -291,12 +322,12 @@ def map_distinct(function: Callable[..., Value], result: ValueType, *vectors: Ve
 
     height = height_of(vector.data for vector in vectors)
     frame = pl.DataFrame(
-        {str(i): broadcast(vector.values, height) for i, vector in enumerate(vectors)}
+        {str(i): broadcast(vector.data, height) for i, vector in enumerate(vectors)}
     )
     distinct = frame.unique()
     # Any reason will do where an argument is absent: the caller puts the true one in its place.
     results = [
-        NOT_APPLICABLE if None in row else function(*map(from_cell, row))
+        NOT_APPLICABLE if None in row else function(*map(Vector.value_of, vectors, row))
         for row in distinct.iter_rows()
     ]
     joined = frame.join(

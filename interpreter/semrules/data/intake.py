@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import polars as pl
 from attrs import frozen
 
-from semrules.columns.series import row_numbers
+from semrules.book.model import Table
+from semrules.columns.series import row_numbers, widened
 from semrules.data.cells.batch import BLANKS, Batch
 from semrules.data.cells.conventions import Conventions, StatedConventions
 from semrules.data.cells.converter import Converter
@@ -13,7 +16,7 @@ from semrules.data.cells.lengths import for_each_period
 from semrules.data.cells.text_columns import joined
 from semrules.data.formats.sheet import EDITION, FILE, LINE, Sheet
 from semrules.data.formats.typed_cells import MIXED, to_text
-from semrules.data.matching.matcher import Match
+from semrules.data.matching.matcher import Feed, Match
 from semrules.data.records.ids import Ids
 from semrules.data.records.inputs import Inputs
 from semrules.data.records.repeats import Repeats
@@ -84,7 +87,7 @@ class Intake:
                 converter.column(match.published), (f"{match.name} " + edition).alias(EDITION)
             )
         for table, feeds in match.tables.items():
-            frame = origin.with_columns(converter.columns(feeds))
+            frame = origin.with_columns(_with_wide_keys(converter, feeds, book.tables[table]))
             if len(self.faults.found) > faults:
                 return
             for feed in (f for f in feeds if f.column.ref.name in book.tables[table].required_key):
@@ -108,13 +111,19 @@ class Intake:
                 self.inputs.add(table, frame)
         for table, feeds in match.mentions.items():
             names = [feed.column.ref.name for feed in feeds]
-            frame = batch.rows.select(FILE, LINE).with_columns(converter.columns(feeds))
+            columns = _with_wide_keys(converter, feeds, book.tables[table])
+            frame = batch.rows.select(FILE, LINE).with_columns(columns)
             frame = frame.drop_nulls(book.tables[table].required_key)
             if frame.height:
                 self.inputs.expect(table, names)
                 self.inputs.add(
                     table, frame.unique([FILE, *names], keep="first", maintain_order=True)
                 )
+
+
+def _with_wide_keys(converter: Converter, feeds: Sequence[Feed], table: Table) -> list[pl.Series]:
+    """Convert the columns. Keys get all 12 places, since they are matched with those of other files."""
+    return [widened(c) if c.name in table.key else c for c in converter.columns(feeds)]
 
 
 def _without_filler(rows: pl.DataFrame, sheet: Sheet, match: Match) -> pl.DataFrame:

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
+from datetime import date
 from itertools import chain
+from numbers import Number
 from pathlib import Path
 from typing import Any
 
@@ -37,7 +39,9 @@ from semrules.messages.diagnostics import (
     fail,
 )
 
-Data = Any  # a path, a Polars or pandas frame, a list of these, or a mapping of tables to them
+# Data is a path, a Polars or pandas frame, or a list of dicts; or a list of these, or a mapping of
+# tables to them.
+Data = Any
 Progress = Callable[[str, int, int], None]  # what is being done, how much is done, and of how much
 _GATHERED = 100_000  # records from small files that are converted together
 
@@ -95,15 +99,32 @@ def is_skipped_file(source: Source, timeline: Timeline, stated: StatedConvention
         return False
 
 
-def _items(data: Data, name: str = "") -> Iterator[tuple[str, Any]]:
+def _items(data: Data, tables: Container[str], name: str = "") -> Iterator[tuple[str, Any]]:
     if isinstance(data, Mapping):
         for table, item in data.items():
-            yield from _items(item, str(table))
+            yield from _items(item, tables, str(table))
     elif isinstance(data, list | tuple | Iterator):
-        for item in data:
-            yield from _items(item, name)
+        if are_rows(items := list(data), tables):
+            yield name, items
+        else:
+            yield from (found for item in items for found in _items(item, tables, name))
     else:
         yield name, data
+
+
+def are_rows(items: Sequence[Any], tables: Container[str]) -> bool:
+    """Tell whether a list is of rows, and not of mappings from tables to their data.
+
+    It is if any of its values could only be a cell.
+    """
+
+    def is_cell(key: Any, value: Any) -> bool:
+        if isinstance(value, str):
+            return key not in tables and not os.path.exists(value)
+        return value is None or isinstance(value, Number | date)
+
+    are_dicts = all(isinstance(item, Mapping) for item in items)
+    return are_dicts and any(is_cell(*pair) for item in items for pair in item.items())
 
 
 class Reader:
@@ -160,7 +181,7 @@ class Reader:
         Data frames are read at once, and added to `frames`.
         """
         sources: list[tuple[str, Source]] = []
-        for name, item in _items(data):
+        for name, item in _items(data, self.inputs.timeline.book.tables):
             with self.faults.gathering():
                 if isinstance(item, str | os.PathLike):
                     with reading(str(item)):

@@ -13,8 +13,17 @@ from semrules.book.derived import join_ref
 from semrules.book.fixed import dependencies, filling_order, must_be_supplied
 from semrules.book.model import Table
 from semrules.book.structure import sort_key
-from semrules.columns.series import broadcast, height_of, positions_in, run_starts, true_rows
-from semrules.columns.sort_keys import KeyIndex, is_strictly_ascending
+from semrules.columns.scaling import concatenated
+from semrules.columns.series import (
+    broadcast,
+    height_of,
+    null_scalar,
+    positions_in,
+    run_starts,
+    select_where,
+    true_rows,
+)
+from semrules.columns.sort_keys import KeyIndex
 from semrules.columns.values import Absent, Value
 from semrules.columns.vectors import Vector
 from semrules.engine.access import column_read, link_formula
@@ -45,6 +54,24 @@ class PopulatingLink(NamedTuple):
     name: str
     parent: str
     joins: bool = False
+
+
+class KeyRows(NamedTuple):
+    """These are `height` keys of a table, as a vector for each of its key columns."""
+
+    cells: Mapping[str, Vector]
+    height: int
+
+    @staticmethod
+    def of(frame: pl.DataFrame) -> KeyRows:
+        return KeyRows({column.name: Vector(column) for column in frame}, frame.height)
+
+    def take(self, rows: pl.Series) -> KeyRows:
+        return KeyRows({name: cells.take(rows) for name, cells in self.cells.items()}, len(rows))
+
+    def frame(self) -> pl.DataFrame:
+        columns = self.cells.items()
+        return pl.DataFrame({name: broadcast(cells.values, self.height) for name, cells in columns})
 
 
 def populating_links(plan: Plan, supplied: Mapping[str, Collection[str]]) -> list[PopulatingLink]:
@@ -84,34 +111,33 @@ def populate(
         links = populating_links(
             plan, {table: frame.columns for table, frame in rows.frames.items()}
         )
-    frames, link_keys = dict(rows.frames), dict[Ref, Vector]()
-    pending: dict[str, dict[PopulatingLink, pl.DataFrame]] = {}
+    pending: dict[str, dict[PopulatingLink, KeyRows]] = {}
 
-    def add_pending_rows(tables: Iterable[str]) -> None:
+    def add_pending_rows(rows: Rows, tables: Iterable[str]) -> Rows:
         for table in [table for table in tables if table in pending]:
-            key, frame = sort_key(plan.book, table), frames.get(table)
-            by_link = pending.pop(table)
-            (first, *others), key_frames = by_link, list(by_link.values())
-            is_empty = frame is None or frame.shape == (0, len(key))
-            in_order = is_empty and not others and not first.joins and _names_own_key(plan, first)
-            frames[table] = key_frames[0] if in_order else with_added_keys(frame, key_frames, key)
+            (link, keys), *others = pending.pop(table).items()
+            is_empty = table not in rows.frames or rows.frames[table].shape == (0, len(keys.cells))
+            if is_empty and not (others or link.joins) and _names_own_key(plan, link):
+                rows = _with_rows(rows, table, keys.frame(), keys)
+            else:
+                rows = with_added_keys(plan, rows, table, [keys, *dict(others).values()])
+        return rows
 
     for link in links:
         if link.joins:
-            add_pending_rows(pending)
-            engine = evaluator_class(plan, Rows(dict(frames), rows.slice), neighbours)
+            rows = add_pending_rows(rows, pending)
+            engine = evaluator_class(plan, evolve(rows, indexes={}), neighbours)
             pending[link.parent] = {link: parent_keys_of(engine, link)}
             continue
         key = plan.book.tables[link.parent].key
         trees = (link_formula(plan.timeline, link.table, link.name, part) for part in key)
         by_links = any(isinstance(n, Read) and n.links for tree in trees for n in tree.walk())
-        add_pending_rows(pending if by_links else [link.table])
-        engine = ColumnarEvaluator(plan, Rows(dict(frames), rows.slice), neighbours)
+        rows = add_pending_rows(rows, pending if by_links else [link.table])
+        engine = ColumnarEvaluator(plan, evolve(rows, indexes={}), neighbours)
         refs = (Ref(link.table, link_column(link.name, part)) for part in key)
-        link_keys |= {ref: engine.column(ref) for ref in refs}
+        rows = evolve(rows, known={**rows.known, **{ref: engine.column(ref) for ref in refs}})
         pending.setdefault(link.parent, {})[link] = parent_keys_of(engine, link)
-    add_pending_rows(pending)
-    return evolve(rows, frames=frames, known=link_keys)
+    return add_pending_rows(rows, pending)
 
 
 def _names_own_key(plan: Plan, link: PopulatingLink) -> bool:
@@ -121,43 +147,57 @@ def _names_own_key(plan: Plan, link: PopulatingLink) -> bool:
     return formulas == [column_read(plan.timeline, link.table, key) for key in child_key]
 
 
-def parent_keys_of(engine: ColumnarEvaluator, link: PopulatingLink) -> pl.DataFrame:
+def parent_keys_of(engine: ColumnarEvaluator, link: PopulatingLink) -> KeyRows:
     """Return the complete parent keys that a link's rows name, possibly with repeats."""
     if link.joins:
-        return derived_keys(engine, engine.plan.book.tables[link.parent])
+        return KeyRows.of(derived_keys(engine, engine.plan.book.tables[link.parent]))
     names = engine.plan.book.tables[link.parent].key
-    keys = {
-        part: engine.column(Ref(link.table, link_column(link.name, part))).values for part in names
-    }
-    height = min(engine.rows.height(link.table), height_of(keys.values()))
-    parents = pl.DataFrame({part: broadcast(values, height) for part, values in keys.items()})
-    parents = parents.drop_nulls() if any(column.has_nulls() for column in parents) else parents
-    # Children mostly come parent by parent.
-    return parents.filter(run_starts(parents.to_series())) if parents.width == 1 else parents
+    keys = {part: engine.column(Ref(link.table, link_column(link.name, part))) for part in names}
+    height = min(engine.rows.height(link.table), height_of(key.data for key in keys.values()))
+    named = pl.Series([True])
+    for key in keys.values():
+        named = named & (key.codes == 0)
+    if len(keys) == 1:  # children mostly come parent by parent
+        named = named & run_starts(keys[names[0]].data)
+    parents = KeyRows(keys, height)
+    return parents if named.all() else parents.take(true_rows(broadcast(named, height)))
 
 
-def with_added_keys(
-    frame: pl.DataFrame | None, parents: Sequence[pl.DataFrame], key: Sequence[str]
-) -> pl.DataFrame:
-    """Return a table's rows in key order, with an otherwise empty row for each new key."""
-    parents = [keys_named for keys_named in parents if keys_named.height] or parents[:1]
-    keys = pl.concat(
-        [*([] if frame is None else [frame.select(parents[0].columns)]), *parents], rechunk=True
-    )
-    height = 0 if frame is None else frame.height
-    if frame is not None and keys.height == height:
-        return frame
-    rows = None
-    if not is_strictly_ascending([keys[name] for name in key]):
-        index = KeyIndex([Vector(keys[name]) for name in key], keys.height)
-        rows = index.row_of_code
-        if height:  # a row of the table goes before the same key among the named
-            rows = positions_in(index.codes[:height], len(rows), None).fill_null(rows)
-        rows = rows.drop_nulls()
-        if frame is not None and len(rows) == height:
-            return frame
-    combined = keys if frame is None else pl.concat([frame, keys[height:]], how="diagonal")
-    return combined if rows is None else combined[rows]
+def with_added_keys(plan: Plan, rows: Rows, table: str, parents: Sequence[KeyRows]) -> Rows:
+    """Give a table an otherwise empty row for each new key, and then put its rows in key order."""
+    key, frame = sort_key(plan.book, table), rows.frames.get(table)
+    parts, height = [part for part in parents if part.height], rows.height(table)
+    if not parts:
+        empty = {table: parents[0].frame()} if frame is None else {}
+        return evolve(rows, frames={**rows.frames, **empty})
+    if frame is not None and height:
+        own = {name: rows.known.get(Ref(table, name)) or Vector(frame[name]) for name in key}
+        parts.insert(0, KeyRows(own, height))
+    heights = [part.height for part in parts]
+    cells = {name: concatenated([part.cells[name] for part in parts], heights) for name in key}
+    index = KeyIndex(list(cells.values()), sum(heights))
+    order = index.row_of_code
+    if height:  # a row of the table goes before the same key among the named
+        order = positions_in(index.codes[:height], len(order), None).fill_null(order)
+    if (order := order.drop_nulls()).len() == height:
+        return rows
+    keys = KeyRows(cells, sum(heights)).take(order)
+    added = keys.frame().select(*parents[0].cells)
+    if frame is not None:
+        own_rows = select_where(order < height, order, null_scalar(order.dtype))
+        others = frame.drop(key)
+        others = others[broadcast(own_rows, len(order))] if height else others.clear(len(order))
+        added = added.hstack(others.get_columns()).select(frame.columns)
+    return _with_rows(rows, table, added, keys)
+
+
+def _with_rows(rows: Rows, table: str, frame: pl.DataFrame, keys: KeyRows) -> Rows:
+    """Replace a table's rows. Their keys are kept as vectors too, so that none is coded again."""
+    known = {ref: cells for ref, cells in rows.known.items() if ref.table != table}
+    for name, cells in keys.cells.items():
+        if len(cells.data) == keys.height > 0:
+            known[Ref(table, name)] = cells
+    return evolve(rows, frames={**rows.frames, table: frame}, known=known)
 
 
 def _may_have_key(plan: Plan, columns: Mapping[str, Collection[str]], keys: Iterable[Ref]) -> bool:

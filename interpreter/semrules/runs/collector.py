@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
@@ -30,6 +29,7 @@ from semrules.runs.tables import (
     LISTS,
     Layout,
     Tally,
+    encoded_columns,
     findings_outside,
     layout_of,
     listed_cells,
@@ -66,9 +66,6 @@ def evaluate(job: Job, engine: ColumnarEvaluator) -> SliceResult:
     heights = {table: count_kept(engine, table, window) for table in {r.table for r in tallies}}
     if job.days:
         tallies = {ref: counts for ref, counts in tallies.items() if heights[ref.table]}
-    for ref in (ref for ref, counts in tallies.items() if counts.values):
-        # Widening here runs in parallel with other slices. It would be serial during writing.
-        engine.column(ref).widen()
     duplicates = sum(
         m.duplicates for table, m in engine.rows.merged.items() if table not in job.inputs.repeating
     )
@@ -124,6 +121,14 @@ class Collector:
         """Return whether the columns that were picked are right for all the slices so far."""
         return self.layout == layout_of(self.job, self.tallies)
 
+    def evaluate(self, engine: ColumnarEvaluator) -> SliceResult:
+        """Do all the work on a slice that need not wait its turn, which includes encoding its tables."""
+        part = evaluate(self.job, engine)
+        for table, columns in layout_of(self.job, part.tallies).items():
+            if self.output.is_streamed(table):
+                encoded_columns(engine, columns, self.job.window, self.format)
+        return part
+
     def add(self, part: SliceResult) -> None:
         if not self._is_layout_known:
             first = {ref: n for ref, n in part.tallies.items() if not self._tallies[ref.table]}
@@ -149,8 +154,12 @@ class Collector:
 
     def _add_table(self, engine: ColumnarEvaluator, table: str) -> None:
         columns, window = self._layout[table], self.job.window
-        keyed = table in self.job.store.families.dated
-        self.output.add(table, table, partial(table_frame, engine, columns, window, keyed=keyed))
+        if self.output.is_streamed(table):
+            self.output.append(table, encoded_columns(engine, columns, window, self.format))
+        else:
+            keyed = table in self.job.store.families.dated
+            rows = partial(table_frame, engine, columns, window, keyed=keyed)
+            self.output.add(table, table, rows)
         for name in LISTS if engine.rows.height(table) else ():
             make = partial(listed_cells, name, self.job, engine, columns)
             if name != "findings":
@@ -240,19 +249,16 @@ def finalize_layouts(
     """Return a closed collector for each side. `fill` runs again if the layouts were wrong."""
     layouts: Sequence[Layout | None] = [None] * len(sides)
     while True:
-        with ExitStack() as opened:
-            collectors = [
-                Collector(job, folder, format, layout)
-                for (job, folder), layout in zip(sides, layouts, strict=True)
-            ]
+        collectors = [
+            Collector(job, folder, format, layout)
+            for (job, folder), layout in zip(sides, layouts, strict=True)
+        ]
+        fill(collectors)
+        collectors[0].coverage.check()
+        if all(collector.is_layout_final for collector in collectors):
             for collector in collectors:
-                opened.callback(collector.output.abandon)
-            fill(collectors)
-            collectors[0].coverage.check()
-            if all(collector.is_layout_final for collector in collectors):
-                for collector in collectors:
-                    collector.output.close()
-                return collectors
+                collector.output.close()
+            return collectors
         layouts = [layout_of(side.job, side.tallies) for side in collectors]
 
 
@@ -263,12 +269,12 @@ def collect(
     progress: Progress = no_progress,
     watch: Callable[[SliceResult], None] = lambda _: None,
 ) -> Collector:
-    def of_slice(engine: ColumnarEvaluator) -> SliceResult:
-        if job.baseline and engine.earlier:
-            evaluate(job.baseline, engine.earlier)
-        return evaluate(job, engine)
-
     def fill(collectors: Sequence[Collector]) -> None:
+        def of_slice(engine: ColumnarEvaluator) -> SliceResult:
+            if job.baseline and engine.earlier:
+                evaluate(job.baseline, engine.earlier)
+            return collectors[0].evaluate(engine)
+
         for part in job.each_slice(of_slice, progress):
             collectors[0].add(part)
             watch(part)

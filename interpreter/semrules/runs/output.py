@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from itertools import chain
 from pathlib import Path
 
 import polars as pl
 
-from semrules.data.writing.tables import TableWriter
+from semrules.data.writing.tables import Encoded, TableWriter
 from semrules.runs.job import Job
 from semrules.runs.key_order import KeyOrder, Part
 from semrules.runs.tables import LISTS, columns_of_lists, file_of
@@ -26,14 +27,19 @@ class Output:
             for path in folder.glob("*.*"):  # from an attempt that chose the wrong columns
                 path.unlink()
 
+    def is_streamed(self, table: str) -> bool:
+        """Return whether a table's slices go straight to its file, as they come in key order."""
+        return bool(self.folder) and table not in self.partition.families.dated
+
+    def append(self, table: str, columns: Mapping[str, Encoded]) -> None:
+        """Add rows to a table that is streamed."""
+        self._writer(table).append(columns)
+
     def add(self, name: str, table: str, part: Part) -> None:
         """Add rows of `table`; or, if `name` is one of `LISTS`, that list's entries about them."""
-        if self.folder and name == table and table not in self.partition.families.dated:
-            self._writer(name).write(part())
-        else:
-            if name not in self._buffers:
-                self._buffers[name] = KeyOrder(self.partition, self.folder)
-            self._buffers[name].add(table, part)
+        if name not in self._buffers:
+            self._buffers[name] = KeyOrder(self.partition, self.folder)
+        self._buffers[name].add(table, part)
 
     def _writer(self, name: str) -> TableWriter:
         assert self.folder
@@ -45,10 +51,6 @@ class Output:
                 self._writer(name).write(frame)
         for writer in self._writers.values():
             writer.close()
-
-    def abandon(self) -> None:
-        for writer in self._writers.values():
-            writer.abandon()
 
     def head(self, table: str, count: int) -> pl.DataFrame:
         """Return a table's first rows. The output must have no folder."""

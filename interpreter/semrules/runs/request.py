@@ -18,7 +18,7 @@ from semrules.book.selection import RuleOptions, Selection, as_list, select
 from semrules.book.timeline import Timeline
 from semrules.data.cells.conventions import StatedConventions, stated_conventions
 from semrules.data.matching.heading_map import MapOption
-from semrules.data.reader import Data, Progress, no_progress, read_data
+from semrules.data.reader import Data, Progress, are_rows, no_progress, read_data
 from semrules.runs.days import Day, Days, read_days
 from semrules.runs.job import Job, check_given, make_plan
 
@@ -55,7 +55,10 @@ class Request:
     def parse(book: Rulebook, options: RunOptions, folder: Path = Path()) -> Request:
         """Parse the options. The paths of modification files are relative to `folder`."""
         revised = options.get("revised")
-        is_several = revised is None or isinstance(revised, list | tuple | Iterator)
+        revised = list(revised) if isinstance(revised, Iterator) else revised
+        is_several = revised is None or (
+            isinstance(revised, list | tuple) and not are_rows(revised, book.tables)
+        )
         return Request(
             select(book, options, folder, RunOptions),
             tuple(map(str, as_list(options.get("given")))),

@@ -9,7 +9,7 @@ import polars as pl
 from attrs import evolve
 
 from semrules.book.model import Column
-from semrules.columns.series import as_decimals, broadcast
+from semrules.columns.series import as_decimals, broadcast, widened
 from semrules.columns.values import NOT_APPLICABLE, PLACES
 from semrules.data.records.inputs import TimeRange
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
@@ -36,7 +36,7 @@ def compare_supplied(
     A `tolerance` takes the place of the precision that the rulebook gives the column.
     """
     ref = column.ref
-    supplied = engine.rows.frames[ref.table][ref.name]
+    supplied = widened(engine.rows.frames[ref.table][ref.name])
     if not (kept := kept_rows(engine, ref.table, window)).all():
         supplied = pl.select(pl.when(broadcast(kept, len(supplied))).then(supplied)).to_series()
     vector = engine.result(ref).computed or engine.computed(ref)  # --given may have skipped it

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import polars as pl
 
 from semrules.book.model import Column
 from semrules.book.presentation import presentation_of
-from semrules.columns.series import broadcast, int_scalar, select_where, true_rows
+from semrules.columns.scaling import unified
+from semrules.columns.series import broadcast, int_scalar, min_and_max, select_where, true_rows
 from semrules.columns.values import FIRST_UNCOVERED_CODE, NOT_APPLICABLE, absent_of
-from semrules.columns.vectors import Vector
+from semrules.columns.vectors import Vector, dtype_of
 from semrules.compat.runs import finding_columns_added_after
 from semrules.data.records.inputs import TimeRange
 from semrules.data.writing.spelling import key_text, without_unnamed
+from semrules.data.writing.tables import Encoded, encode
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.plan import no_rule
 from semrules.language.tree import Ref
@@ -43,16 +45,24 @@ def file_of(name: str, format: str) -> str:
 
 
 class Tally(NamedTuple):
-    """A tally counts a column's cells. `reasons` counts the missing ones by code."""
+    """A tally counts a column's cells. `reasons` counts the missing ones by code, and `failed`
+    those in which a check is false.
+    """
 
     values: int = 0
     given: int = 0
     reasons: Mapping[int, int] = {}
+    failed: int = 0
 
     def plus(self, other: Tally) -> Tally:
         codes = {*self.reasons, *other.reasons}
         reasons = {code: self.reasons.get(code, 0) + other.reasons.get(code, 0) for code in codes}
-        return Tally(self.values + other.values, self.given + other.given, reasons)
+        return Tally(
+            self.values + other.values,
+            self.given + other.given,
+            reasons,
+            self.failed + other.failed,
+        )
 
     @property
     def uncovered(self) -> bool:
@@ -89,6 +99,14 @@ def _kept_indices(engine: ColumnarEvaluator, table: str, window: TimeRange) -> p
 
 
 def tally(engine: ColumnarEvaluator, column: Column, window: TimeRange) -> Tally:
+    notes = engine.notes(column.ref)
+    if (Tally, window) not in notes:
+        notes[Tally, window] = _count(engine, column, window)
+    counts: Tally = notes[Tally, window]
+    return counts
+
+
+def _count(engine: ColumnarEvaluator, column: Column, window: TimeRange) -> Tally:
     height = engine.rows.height(column.ref.table)
     if not height:
         return Tally()
@@ -98,20 +116,19 @@ def tally(engine: ColumnarEvaluator, column: Column, window: TimeRange) -> Tally
         cells, height = cells.take(rows), len(rows)
     if not height:
         return Tally()
-    reasons: dict[int, int] = {}
-    if cells.reasons is not None:
-        counts: Any = (
-            [(cells.reasons[0], height)]
-            if len(cells.reasons) == 1
-            else cells.reasons.value_counts().rows()
-        )
-        reasons = {code: count for code, count in counts if code}
-    values = height - sum(reasons.values())
-    reasons.pop(NOT_APPLICABLE.code, None)
-    supplied = (
-        int(broadcast(given, height).sum()) if given is not None and column.role == "rule" else 0
+
+    def count(mask: pl.Series) -> int:
+        return int(mask.sum()) * (height if len(mask) == 1 else 1)
+
+    missing = cells.codes.filter(cells.codes > NOT_APPLICABLE.code)
+    least, most = min_and_max(missing)
+    reasons = {} if most is None else {most: count(cells.codes == most)}
+    return Tally(
+        count(cells.codes == 0),
+        count(given) if given is not None and column.role == "rule" else 0,
+        reasons if least == most else dict(missing.value_counts().rows()),
+        count(~cells.data) if column.role == "check" and not cells.all_absent else 0,
     )
-    return Tally(values, supplied, reasons)
 
 
 def layout_of(job: Job, tallies: Mapping[Ref, Tally]) -> Layout:
@@ -148,19 +165,53 @@ def table_frame(
     frame = pl.DataFrame(
         {ref.name: broadcast(engine.column(ref).values, height) for ref in written}
     )
-    if table.line_key:
+    if table.line_key and table.line_key.name in frame:
         frame = frame.with_columns(without_unnamed(frame[table.line_key.name]))
     rows = _kept_indices(engine, table.name, window)
     frame = frame if rows is None else frame[rows]
     return with_keys(frame, engine, table.name, rows) if keyed else frame
 
 
+def encoded_columns(
+    engine: ColumnarEvaluator, columns: Sequence[Column], window: TimeRange, format: str
+) -> dict[str, Encoded]:
+    """Encode a slice of a table. A column that both sides of a comparison have is encoded once."""
+    written, key = [column for column in columns if column.role != "check"], (format, window)
+    notes = {column.ref.name: engine.notes(column.ref) for column in written}
+    fresh = []
+    for column in (column for column in written if key not in notes[column.ref.name]):
+        if (earlier := _with_the_same_cells(engine, column.ref, key)) is not None:
+            notes[column.ref.name][key] = earlier
+        else:
+            fresh.append(column)
+    if fresh:
+        for name, cells in encode(table_frame(engine, fresh, window, keyed=False), format).items():
+            notes[name][key] = cells
+    return {name: found[key] for name, found in notes.items()}
+
+
+def _with_the_same_cells(engine: ColumnarEvaluator, ref: Ref, key: Hashable) -> Encoded | None:
+    """Return the baseline's encoding of a column that was computed again, and came out the same."""
+    base = engine.earlier
+    if not base or key not in base.notes(ref):
+        return None
+    if dtype_of(base.plan.timeline.columns[ref].type) != dtype_of(
+        engine.plan.timeline.columns[ref].type
+    ):
+        return None
+    before, after = unified(base.column(ref), engine.column(ref))
+    encoded: Encoded = base.notes(ref)[key]
+    return encoded if before.data.equals(after.data) else None
+
+
 def listed_cells(
     name: str, job: Job, engine: ColumnarEvaluator, columns: Sequence[Column]
 ) -> pl.DataFrame:
     """Return a table's entries in one of `LISTS`, by row and then column, or an empty frame."""
-    table, listed = columns[0].ref.table, _LISTERS[name]
-    results = [column for column in columns if column.role != "input"]
+    table, (listed, count) = columns[0].ref.table, _LISTERS[name]
+    results = (
+        c for c in columns if c.role != "input" and getattr(tally(engine, c, job.window), count)
+    )
     parts = [part for column in results for part in listed(engine, column) if part.height]
     parts += disputes_of(engine, table) if name == "findings" else ()
     if (rows := _kept_indices(engine, table, job.window)) is not None:
@@ -183,7 +234,8 @@ def reason_text(codes: pl.Series) -> pl.Series:
     return codes.replace_strict(reasons, default=None, return_dtype=pl.String)
 
 
-def _problems(engine: ColumnarEvaluator, column: Column) -> Iterator[pl.DataFrame]:
+def missing_cells(engine: ColumnarEvaluator, column: Column) -> Iterator[pl.DataFrame]:
+    """Yield the row, name and reason of each of a column's cells that is missing."""
     cells = engine.column(column.ref)
     if cells.reasons is not None:
         rows = _rows(cells.reasons > NOT_APPLICABLE.code, engine, column.ref)
@@ -212,4 +264,9 @@ def findings_outside(engine: ColumnarEvaluator, column: Column, window: TimeRang
     return int(broadcast(failed & ~kept, engine.rows.height(table)).sum())
 
 
-_LISTERS = {"problems": _problems, "findings": findings_of, "given": _given}
+# Each list has a function that finds a column's entries, and a field of `Tally` that counts them.
+_LISTERS = {
+    "problems": (missing_cells, "reasons"),
+    "findings": (findings_of, "failed"),
+    "given": (_given, "given"),
+}

@@ -24,7 +24,7 @@ from semrules.data.writing.folders import write_manifest
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.messages.message import Message
 from semrules.results.comparison import ComparedRun
-from semrules.runs.collector import Collector, SliceResult, evaluate, finalize_layouts
+from semrules.runs.collector import Collector, SliceResult, finalize_layouts
 from semrules.runs.job import Job, with_rules
 from semrules.runs.record.handle import SIDES, Record
 from semrules.runs.record.seal import INPUTS, seal, storing_inputs
@@ -55,14 +55,14 @@ def compare_timelines(
     alternative, partition = jobs[-1], baseline.store.partition
     effects, changes = Effects(), ChangedCells(partition, folder)
 
-    def observe(engine: ColumnarEvaluator, sides: Iterator[SliceComparison]) -> _Observed:
-        before, comparison = evaluate(baseline, engine), next(sides)
-        after = evaluate(alternative, comparison.after)
-        return [before, after], changed_cells(comparison.measured[1])
-
     def fill(collectors: Sequence[Collector]) -> None:
         nonlocal effects, changes
         changes = ChangedCells(partition, folder)
+
+        def observe(engine: ColumnarEvaluator, sides: Iterator[SliceComparison]) -> _Observed:
+            before, comparison = collectors[0].evaluate(engine), next(sides)
+            after = collectors[1].evaluate(comparison.after)
+            return [before, after], changed_cells(comparison.measured[1])
 
         def gather(observed: _Observed) -> None:
             for collector, part in zip(collectors, observed[0], strict=True):

@@ -20,7 +20,7 @@ from semrules.data.reader import Progress, no_progress
 from semrules.data.writing.documents import check_not_sealed, check_replaceable
 from semrules.data.writing.folders import atomic_file
 from semrules.data.writing.pandas_frames import to_pandas
-from semrules.data.writing.tables import write_csv
+from semrules.data.writing.tables import write_table
 from semrules.messages.diagnostics import Place, fail
 from semrules.render.document import Document
 from semrules.render.text import Printable
@@ -99,7 +99,7 @@ def review(
     result = Review(table, path, summary, _context(subject))
     if path and path.suffix.lower() == ".csv":
         with atomic_file(path) as partial:
-            write_csv(partial, table)
+            write_table(partial, table)
     elif path:
         from semrules.render.files import write_document
 

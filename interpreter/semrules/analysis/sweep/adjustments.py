@@ -14,9 +14,9 @@ from semrules.book.files.entries import range_hint, read_bounded, read_number
 from semrules.book.fixed import check_is_a_value
 from semrules.book.structure import time_key
 from semrules.book.timeline import Timeline
-from semrules.columns.series import broadcast, select_where
+from semrules.columns.series import broadcast, select_where, widened
 from semrules.columns.values import Value
-from semrules.columns.vectors import Vector, constant
+from semrules.columns.vectors import Vector, cells_of, constant
 from semrules.data.records.inputs import TimeRange
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.columnar.neighbours import Alteration
@@ -175,11 +175,11 @@ def check_applied(adjustments: Sequence[Adjustment], counts: AdjustedCells) -> N
 
 
 def _adjust_column(job: Job, rows: pl.DataFrame, change: Adjustment) -> tuple[pl.Series, pl.Series]:
-    column, old = job.timeline.columns[change.column], rows[change.column.name]
+    column, old = job.timeline.columns[change.column], widened(rows[change.column.name])
 
     def apply(sign: str, name: str, value: Value, result: Type) -> pl.Series:
         kind = evolve(job.timeline.columns[Ref(change.column.table, name)].type, whole=False)
-        operands = [Vector(rows[name]), constant(value, kind)]
+        operands = [cells_of(rows[name]), constant(value, kind)]
         return FUNCTIONS[sign].on_vectors(job.timeline.book.calendar, result, operands).values
 
     chosen = pl.Series([True])

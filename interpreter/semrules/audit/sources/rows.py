@@ -11,6 +11,7 @@ import polars as pl
 from semrules.audit.cell_check import REPEAT, number_repeats
 from semrules.audit.differences import MOST_CELLS_NAMED, Difference
 from semrules.book.structure import sort_key
+from semrules.columns.series import widened
 from semrules.columns.values import format_value
 from semrules.data.formats.sheet import EDITION, FILE, LINE, PUBLISHED, UNNAMED
 from semrules.data.reader import Progress
@@ -110,7 +111,9 @@ class RowCheck:
         records = records.with_columns(pl.Series(FILE, numbers, pl.UInt32).gather(files))
         records = name_lines(book, book.tables[table], records, self._labels)
         origin = [name for name in (FILE, LINE, PUBLISHED, EDITION) if name in records.columns]
-        return records.select(*self._columns(side, table), *origin)
+        return pl.DataFrame(
+            [widened(records[name]) for name in (*self._columns(side, table), *origin)]
+        )
 
     def _compare_records(self, table: str, filters: Sequence[Filter]) -> None:
         stored, fresh = (self._records(side, table, filters) for side in (self.stored, self.fresh))

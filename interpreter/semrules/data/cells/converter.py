@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date
-from functools import partial, reduce
+from functools import reduce
 
 import polars as pl
 from attrs import frozen
 
+from semrules.columns.series import widened
 from semrules.columns.vectors import dtype_of
 from semrules.data.cells import times
 from semrules.data.cells.batch import ERROR_CELL, NO_RESULT, Batch
@@ -65,7 +66,8 @@ class Converter:
         lanes = lanes_of(cells)
         if {pl.String, pl.Datetime} <= {lane.dtype.base_type() for lane in lanes}:
             self._warn_of_swapped_dates(feed, lanes[0])
-        return reduce(pl.Series.fill_null, map(partial(self._lane, feed), lanes))
+        values = [self._lane(feed, lane) for lane in lanes]
+        return reduce(pl.Series.fill_null, map(widened, values) if len(values) > 1 else values)
 
     def _warn_of_swapped_dates(self, feed: Feed, texts: pl.Series) -> None:
         """Opening a CSV in the other order turns 1/12 into a wrong date, and leaves 1/13 as text."""

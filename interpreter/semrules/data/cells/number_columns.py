@@ -8,7 +8,7 @@ from typing import Any
 import polars as pl
 
 from semrules.book.files.entries import range_hint
-from semrules.columns.series import magnitude, rescaled
+from semrules.columns.series import as_decimals, magnitude
 from semrules.columns.values import LIMIT, PLACES, WHOLE_LIMIT, format_value
 from semrules.columns.vectors import dtype_of
 from semrules.data.cells import numbers
@@ -22,8 +22,11 @@ from semrules.language.units import CURRENCIES, currencies_in
 from semrules.messages.catalog import reading as notices
 from semrules.messages.catalog.reading import ROUNDING, UNIT
 
+_GLANCE = 256  # cells that show how many places a column has
+
 
 def read_numbers(batch: Batch, feed: Feed, cells: pl.Series) -> pl.Series:
+    """Return whole numbers as integers, and others as decimals with the places that they need."""
     column, dtype = feed.column, dtype_of(feed.column.type)
     if (values := _exact(feed, cells)) is not None:
         return values
@@ -33,9 +36,11 @@ def read_numbers(batch: Batch, feed: Feed, cells: pl.Series) -> pl.Series:
     if column.type.whole:
         values = text.cast(dtype, strict=False)
     else:
+        if mark == "." and not binary and (plain := _with_usual_places(text)) is not None:
+            return plain
         clean = text.str.contains(numbers.PLAIN if mark == "." else r"^-?[0-9]{1,18}$")
         if binary:
-            clean = clean & (text.str.len_bytes() < 17)
+            clean = clean & (text.str.len_bytes() <= numbers.LONGEST_PLAIN_FLOAT)
         values = (text if clean.all() else text.set(~clean, None)).cast(dtype)
     if values.null_count() == text.null_count():
         return values
@@ -63,6 +68,15 @@ def read_numbers(batch: Batch, feed: Feed, cells: pl.Series) -> pl.Series:
     return values
 
 
+def _with_usual_places(text: pl.Series) -> pl.Series | None:
+    """Parse plain numbers if none has more places than the first few have, or else return None."""
+    fractions = (cell.partition(".")[2] for cell in text[:_GLANCE].to_list() if cell)
+    places = min(max(map(len, fractions), default=0), PLACES)
+    fraction = rf"(\.[0-9]{{1,{places}}})?" if places else ""
+    fits = text.str.contains(rf"^-?[0-9]{{1,18}}{fraction}$").all()
+    return text.cast(pl.Decimal(38, places)) if fits else None
+
+
 def _exact(feed: Feed, cells: pl.Series) -> pl.Series | None:
     """Return integers or decimals that fit the column without rounding, or else None."""
     whole, dtype = feed.column.type.whole, dtype_of(feed.column.type)
@@ -73,9 +87,11 @@ def _exact(feed: Feed, cells: pl.Series) -> pl.Series | None:
             whole_digits = cells.dtype.precision - cells.dtype.scale
             if 10**whole_digits > LIMIT and magnitude(cells) >= LIMIT:
                 return None
-            return cells if cells.dtype == dtype else rescaled(cells, cells.dtype.scale)
+            return cells.cast(pl.Decimal(38, cells.dtype.scale))
     elif not cells.dtype.is_integer():
         return None
+    elif not whole and cells.dtype not in (pl.Int128, pl.UInt128):
+        return cells.cast(pl.Int128, wrap_numerical=True).reinterpret(dtype=pl.Decimal(38, 0))
     values = cells.cast(dtype, strict=False)
     return values if values.null_count() == cells.null_count() else None
 
@@ -125,7 +141,7 @@ def within_range(batch: Batch, feed: Feed, values: pl.Series) -> None:
         (low is not None and least < low) or (high is not None and most > high)
     ):
         return
-    wide = values.cast(dtype_of(NUMBER))
+    wide = as_decimals(values)
     wrong = (wide < (least if low is None else low)) | (wide > (most if high is None else high))
     why = Unreadable("it is out of range", range_hint(low, high))
     batch.refuse(

@@ -12,6 +12,7 @@ from semrules.messages.catalog.reading import MARK
 PLAIN = rf"^-?[0-9]{{1,18}}(\.[0-9]{{1,{PLACES}}})?$"
 # A float under `_SMALL`, whose noise lies beyond the places that we hold.
 LONG_FLOAT = r"^-?([0-9]\.[0-9]{13,16}|0\.[0-9]{17}|[0-9]{2}\.[0-9]{13,15}|[0-9]{3}\.[0-9]{13,14})$"
+LONGEST_PLAIN_FLOAT = 16  # characters; a longer float may hold binary noise
 LARGEST_EXPONENT = 400
 _SMALL, _FLOAT_DIGITS = 1000, 17
 _LONGEST = 100

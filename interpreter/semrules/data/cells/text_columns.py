@@ -24,7 +24,7 @@ from semrules.messages.catalog.reading import ID
 from semrules.messages.diagnostics import suggest
 
 _DECIMAL = r"^-?[0-9]{1,18}\.[0-9]{1,60}([eE][-+]?[0-9]{1,2})?$"
-_SUMS = r"(?i)^((grand |sub-? ?)?totals?|.* total)$"
+SUMS = r"(?i)^((grand |sub-? ?)?totals?|.* total)$"
 
 
 def read_texts(batch: Batch, feed: Feed, cells: pl.Series, ids: Ids) -> pl.Series:
@@ -37,7 +37,7 @@ def read_texts(batch: Batch, feed: Feed, cells: pl.Series, ids: Ids) -> pl.Serie
         tidy = tidy.str.replace(GUARDED, "$1")
     if (errors := distinct.filter(tidy.str.contains(SHEET_ERROR))).len():
         batch.refuse(feed, text.is_in(errors.implode()), ERROR_CELL)
-    if (sums := written.filter(tidy.str.contains(_SUMS))).len():
+    if (sums := written.filter(tidy.str.contains(SUMS))).len():
         conventions.log.warnings.append(
             notices.TOTALS_ROW(
                 file=conventions.sheet.file,

@@ -1,8 +1,8 @@
-"""This module reads tables whose columns have types: Polars and pandas frames, and Parquet."""
+"""This module reads tables whose columns have types: Polars and pandas frames, dicts, and Parquet."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import polars as pl
@@ -34,9 +34,8 @@ def parquet_sheet(source: Source) -> Sheet:
 
 
 def frame_sheet(given: Any, name: str) -> Sheet:
-    """Make a sheet from a Polars or pandas frame, or from a Polars query."""
-    label = f"<frame {name}>".replace(" >", ">")
-    from_pandas = {k.__name__ for k in type(given).__mro__ if k.__module__.startswith("pandas")}
+    """Make a sheet from a Polars or pandas frame, a Polars query, or a list of dicts."""
+    label = f"<{'rows' if isinstance(given, list) else 'frame'} {name}>".replace(" >", ">")
     if isinstance(given, pl.LazyFrame):
         try:
             given = given.collect()
@@ -45,16 +44,37 @@ def frame_sheet(given: Any, name: str) -> Sheet:
             fail("table", f"this query fails: {cause}", Place(label), hint="Try its collect().")
     if isinstance(given, pl.DataFrame):
         header, columns = given.columns, given.get_columns()
-    elif "DataFrame" in from_pandas:
+    elif isinstance(given, list):
+        names = list(dict.fromkeys(key for row in given for key in row))
+        header, columns = list(map(str, names)), [_from_rows(given, key, label) for key in names]
+    elif is_from_pandas(given) and hasattr(given, "columns"):
         named = [*_index_columns(given, label), *given.items()]
         header, columns = [str(n) for n, _ in named], [_from_pandas(cells) for _, cells in named]
-    elif isinstance(given, pl.Series) or from_pandas:
+    elif isinstance(given, pl.Series) or is_from_pandas(given):
         hint = "Give a data frame that has the table's keys too. For a Series, try to_frame()."
         fail("table", f"a {type(given).__name__} is not a table", Place(label), hint=hint)
     else:
-        message = f"data must be paths or data frames, not {type(given).__name__}"
+        message = f"data must be paths, data frames or lists of dicts, not {type(given).__name__}"
         raise _NotData(Diagnostic("table", message, (Place(label),)))
     return Sheet(label, name, header, 0, [_numbered(columns, 0)], ".", typed=True)
+
+
+def is_from_pandas(given: object) -> bool:
+    return any(kind.__module__.startswith("pandas") for kind in type(given).__mro__)
+
+
+def _from_rows(rows: Sequence[Mapping[Any, Any]], key: Any, label: str) -> pl.Series:
+    """Return one column of a list of dicts. A dict that lacks the key has an empty cell."""
+    cells: list[Cell] = []
+    for line, row in enumerate(rows, 1):
+        cell = row.get(key)
+        if isinstance(cell, Collection) and not isinstance(cell, str):
+            message = f"{key} cannot be a {type(cell).__name__}"
+            fail("value", message, Place(label, line), hint="Give one value in each cell.")
+        cells.append(
+            None if cell is None else float(cell) if isinstance(cell, float) else str(cell)
+        )
+    return typed_column(cells)
 
 
 def _index_columns(frame: Any, label: str) -> Iterator[tuple[Any, Any]]:

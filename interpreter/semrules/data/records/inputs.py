@@ -19,20 +19,20 @@ from attrs import evolve
 
 from semrules.book.structure import sort_key, time_key
 from semrules.book.timeline import Timeline
-from semrules.columns.series import min_and_max
+from semrules.columns.series import magnitude, min_and_max, places_of
 from semrules.columns.sort_keys import pack_keys, stable_argsort
+from semrules.columns.values import PLACES
 from semrules.columns.vectors import dtype_of
 from semrules.data.files.originals import Originals
 from semrules.data.formats.sheet import EDITION, FILE, LINE, PUBLISHED
 from semrules.data.guesses import ReadingLog
 from semrules.data.matching.heading_map import MapFile
-from semrules.data.records.pieces import ColumnStatistics, Filter, Piece
+from semrules.data.records.pieces import ROW_GROUP, ColumnStatistics, Filter, Piece
 from semrules.data.writing.folders import cannot_write
 from semrules.language.calendar import EARLIEST, LATEST
 from semrules.language.tree import Ref
 
 IN_MEMORY = 450_000_000  # bytes; if the records take more, they all wait on disk
-ROW_GROUP = 65_536
 SAMPLED = 1000  # one row in this many stands for them, when they are cut into slices
 
 
@@ -152,7 +152,7 @@ class Inputs:
                 )
 
     def _add_piece(self, table: str) -> None:
-        frame, self._small_rows[table] = pl.concat(self._small.pop(table), how="diagonal"), 0
+        frame, self._small_rows[table] = stacked(self._small.pop(table)), 0
         first, last, content = EARLIEST, LATEST, frame
         if time := time_key(self.timeline.book, table):
             first, last = min_and_max(frame[time])
@@ -206,7 +206,10 @@ class Inputs:
     def records(
         self, table: str, filters: Sequence[Filter] = (), most: int | None = None
     ) -> pl.DataFrame:
-        """Return the records that pass the filters, in the order of their files."""
+        """Return the records that pass the filters, in the order of their files.
+
+        Decimals have the places that they were read with, except in keys.
+        """
         frames = [pl.DataFrame(schema=self.schema(table))]
         pieces = self.pieces[table]
 
@@ -221,14 +224,10 @@ class Inputs:
                 if most is not None and sum(map(len, frames)) > most:
                     pool.shutdown(cancel_futures=True)
                     raise TooManyRows
-        whole = frames[-1]
-        if len(frames) != 2 or not {*frames[0].columns} <= {*whole.columns}:
-            whole = pl.concat(frames, how="diagonal", rechunk=False)
-        kept = [
-            *frames[0].columns,
-            *(name for name in (PUBLISHED, EDITION) if name in whole.columns),
-        ]
-        return pl.DataFrame([whole[name] for name in kept]).rechunk()
+        whole, names = stacked(frames[1:] or frames), frames[0].columns
+        names += (name for name in (PUBLISHED, EDITION) if name in whole.columns)
+        columns = (whole[n] if n in whole else frames[0][n].clear(whole.height) for n in names)
+        return pl.DataFrame(list(columns)).rechunk()
 
     def source(
         self, table: str, records: pl.DataFrame, row: Mapping[str, Any], column: str | None = None
@@ -271,8 +270,23 @@ def sample(pieces: Iterable[Piece], column: str, *, scattered: bool = False) -> 
     return found
 
 
+def stacked(frames: Sequence[pl.DataFrame]) -> pl.DataFrame:
+    """Put frames end to end. A column gets the most places that it has in any of them."""
+    return (
+        frames[0] if len(frames) == 1 else pl.concat(frames, how="diagonal_relaxed", rechunk=False)
+    )
+
+
 def write_piece(frame: pl.DataFrame, path: Path) -> None:
+    """Decimals of up to 18 digits are stored as 64-bit integers, which halves their size."""
+    short: Any = {
+        column.name: pl.Decimal(18, places)
+        for column in frame
+        if column.dtype.is_decimal()
+        and (places := places_of(column.dtype)) < PLACES
+        and magnitude(column) < 10 ** (18 - places)
+    }
     try:
-        frame.write_parquet(path, compression="lz4", row_group_size=ROW_GROUP)
+        frame.cast(short).write_parquet(path, compression="lz4", row_group_size=ROW_GROUP)
     except (OSError, pl.exceptions.PolarsError) as error:
         cannot_write(path, error)

@@ -9,8 +9,9 @@ import polars as pl
 
 from semrules.book.model import Table
 from semrules.columns.series import run_starts
-from semrules.columns.sort_keys import is_strictly_ascending, pack_keys, stable_argsort
+from semrules.columns.sort_keys import pack_keys, stable_argsort
 from semrules.columns.values import format_value
+from semrules.columns.vectors import Vector
 from semrules.data.formats.sheet import EDITION, FILE, LINE, PUBLISHED, UNNAMED
 from semrules.data.records.inputs import Inputs
 from semrules.data.records.revisions import (
@@ -32,7 +33,8 @@ class Merged(NamedTuple):
 
     `replaced` counts the records that gave way to a later publication. `before_revision` has the
     cells that a revised file replaced, and `revised` counts what such files did. `disputes`
-    has, by column, the records in which two published reports give one cell different values.
+    has, by column, the records in which two published reports give one cell different values. `keys`
+    has the key columns of `rows` as they were coded to sort them, so that they are coded only once.
     """
 
     rows: pl.DataFrame
@@ -42,6 +44,7 @@ class Merged(NamedTuple):
     before_revision: pl.DataFrame | None = None
     revised: Mapping[tuple[str, str], int] = {}
     disputes: Mapping[str, pl.DataFrame] = {}
+    keys: Mapping[str, Vector] = {}
 
 
 def merge(table: Table, records: pl.DataFrame, key: Sequence[str], inputs: Inputs) -> Merged:
@@ -55,16 +58,15 @@ def merge(table: Table, records: pl.DataFrame, key: Sequence[str], inputs: Input
         latest = pl.col(PUBLISHED) == pl.col(PUBLISHED).max().over(EDITION, *revision)
         records = records.filter(latest.fill_null(True) | pl.col(EDITION).is_null())
     replaced = count - records.height
-    if not revision and is_strictly_ascending([records[name] for name in key]):
-        return Merged(records[columns], records, 0, replaced)
-    order = pack_keys((records[name] for name in key), records.height)
+    keys = {name: Vector(records[name]).narrow for name in key}
+    order = pack_keys(keys.values(), records.height)
     if not order.is_sorted():
         places = stable_argsort(order)
         records, order = records[places], order[places]
+        keys = {name: cells.take(places) for name, cells in keys.items()}
     starts = run_starts(order)
     if not revision and starts.all():
-        return Merged(records[columns], records, 0, replaced)
-
+        return Merged(records[columns], records, 0, replaced, keys=keys)
     records = records.with_columns(starts.cum_sum().alias(ROW))
     duplicates = count - replaced - records.select(ROW, *revision, *values).n_unique()
     if PUBLISHED in records.columns:

@@ -11,8 +11,11 @@ from typing import Any, NamedTuple
 import polars as pl
 from attrs import field, frozen
 
+from semrules.columns.series import decimal_dtype, run_starts, unsigned
 from semrules.data.formats.parquet import parquet_errors
 from semrules.language.calendar import EARLIEST, LATEST
+
+ROW_GROUP = 65_536  # rows
 
 
 @frozen(eq=False)
@@ -27,6 +30,7 @@ class Filter:
     low: Any = None
     high: Any = None
     high_included: bool = True
+    is_of_ids: bool = False  # the values are text, and each is in few rows
 
     def overlaps(self, least: Any, greatest: Any) -> bool:
         """Tell whether the filter may pass a value in this range. None is no bound."""
@@ -43,6 +47,8 @@ class Filter:
 
     def expression(self, dtype: pl.DataType) -> pl.Expr:
         cell, tests = pl.col(self.column), []
+        if dtype.is_decimal() and dtype != decimal_dtype():  # the bounds may have more places
+            cell, dtype = cell.cast(decimal_dtype()), decimal_dtype()
         if self.low is not None:
             tests.append(cell >= pl.lit(self.low, dtype))
         if self.high is not None:
@@ -72,10 +78,15 @@ class Piece:
     clock: str | None = None
     guard: Callable[[], AbstractContextManager[object]] = nullcontext  # round each use of a file
     _known: dict[str, Any] = field(factory=dict, init=False)
+    _hashes: dict[str, list[pl.Series]] = field(factory=dict, init=False)  # of each row group
 
     def scan(self) -> pl.LazyFrame:
         stored = self.content
-        return pl.scan_parquet(stored, glob=False) if isinstance(stored, Path) else stored.lazy()
+        if isinstance(stored, pl.DataFrame):
+            return stored.lazy()
+        rows = pl.scan_parquet(stored, glob=False)
+        decimals = ((n, t) for n, t in rows.collect_schema().items() if isinstance(t, pl.Decimal))
+        return rows.cast({name: pl.Decimal(38, dtype.scale) for name, dtype in decimals})
 
     @property
     def columns(self) -> pl.Schema:
@@ -104,9 +115,25 @@ class Piece:
         extents = ((f, self.extent(f.column)) for f in filters)
         return all(gaps or f.overlaps(least, most) for f, (least, most, gaps) in extents)
 
+    def _rows_with(self, column: str, names: pl.Series) -> tuple[int, int]:
+        """Return the start and length of a range of rows, outside which no cell is among `names`.
+
+        The least and greatest of some names say little of which they are, so a file's names are
+        hashed the first time that it is searched for any.
+        """
+        if column not in self._hashes:
+            blocks = self.select([], pl.col(column)).to_series().hash().to_frame("hash")
+            self._hashes[column] = [
+                unsigned(block["hash"].filter(run_starts(block["hash"])).unique())
+                for block in blocks.iter_slices(ROW_GROUP)
+            ]
+        wanted = unsigned(names.hash()).implode()
+        found = [i for i, block in enumerate(self._hashes[column]) if block.is_in(wanted).any()]
+        return (found[0] * ROW_GROUP, (found[-1] + 1 - found[0]) * ROW_GROUP) if found else (0, 0)
+
     def select(self, filters: Sequence[Filter], *columns: pl.Expr) -> pl.DataFrame:
         """Return the `columns`, or else all columns, of the records that pass the filters."""
-        stored, tests = self.content, []
+        stored, tests, rows = self.content, [], (0, self.height)
         for where in filters:
             if (
                 where.column == self.clock
@@ -122,9 +149,13 @@ class Piece:
                 test = where.expression(self.columns[where.column])
                 has_gaps = self.extent(where.column).gaps
                 tests.append(test | pl.col(where.column).is_null() if has_gaps else test)
+                if where.is_of_ids and not has_gaps and isinstance(stored, Path):
+                    assert where.values is not None
+                    rows = self._rows_with(where.column, where.values)
         if isinstance(stored, pl.DataFrame):
             if not tests and not columns:
                 return stored
             return stored.lazy().filter(True, *tests).select(columns or pl.all()).collect()
         with self.guard(), parquet_errors(str(stored)):
-            return self.scan().filter(True, *tests).select(columns or pl.all()).collect()
+            scan = self.scan() if rows == (0, self.height) else self.scan().slice(*rows)
+            return scan.filter(True, *tests).select(columns or pl.all()).collect()

@@ -12,7 +12,7 @@ import polars as pl
 from semrules.book.reports import Report
 from semrules.columns.values import format_value
 from semrules.data.formats.sheet import FILE, LINE, PUBLISHED, Sheet
-from semrules.data.records.inputs import Inputs
+from semrules.data.records.inputs import Inputs, stacked
 from semrules.language.tree import Ref
 from semrules.messages.catalog import reading as notices
 
@@ -67,7 +67,7 @@ class Repeats:
         held, self._held = self._held, {}
         for (report, table, reply), parts in held.items():
             parts.sort(key=lambda part: part[0])
-            rows = pl.concat([frame for _, frame in parts], how="diagonal")
+            rows = stacked([frame for _, frame in parts])
             key = list(self.inputs.timeline.book.tables[table].required_key)
             key += [PUBLISHED] if PUBLISHED in rows.columns else []
             # A sheet may be many small files. Pages of one number are of different replies.

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
+from semrules.columns.series import as_decimals
 from semrules.data.formats.sheet import UNNAMED
 
 
@@ -18,7 +19,8 @@ def as_text(column: pl.Series) -> pl.Series:
     """Format a column as the output tables show it."""
     if column.dtype.is_decimal():
         return (
-            column.to_frame("number")
+            as_decimals(column)
+            .to_frame("number")
             .select(decimal_text(pl.col("number")).alias(column.name))
             .to_series()
         )

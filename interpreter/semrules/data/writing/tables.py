@@ -2,25 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
+from semrules.columns.series import decimal_dtype
 from semrules.data.formats.formula_guard import RISKY
-from semrules.data.writing.parquet import ParquetStream
+from semrules.data.writing.parquet import ParquetColumn, ParquetFile, encode_parquet
 from semrules.data.writing.spelling import as_text, decimal_text
 from semrules.data.writing.workbook import check_sheet_size, workbook_bytes
 
 FORMATS = ("csv", "parquet", "xlsx")
+Encoded = pl.Series | ParquetColumn  # a column as a format stores it: for CSV, its text
 
 
 def _csv_cells(column: pl.Series, *, numeric: bool) -> pl.Expr:
     """`numeric` says that the column's text may be numbers, whose minus signs need no guard."""
     cells = pl.col(column.name)
     if column.dtype.is_decimal():
-        return decimal_text(cells)
+        return decimal_text(cells.cast(decimal_dtype()))
     if column.dtype != pl.String:
         return cells
     guarded = cells.str.replace(RISKY, "'$1")
@@ -39,44 +42,47 @@ def as_os_error() -> Iterator[None]:
         raise OSError(str(error)) from error
 
 
-def write_csv(path: Path, frame: pl.DataFrame, numeric: Sequence[str] = ()) -> None:
-    """Add rows to a CSV file, with their headings if it is new."""
-    times = (as_text(column) for column in frame if column.dtype == pl.Datetime)
-    cells = (_csv_cells(column, numeric=column.name in numeric) for column in frame)
-    with as_os_error(), path.open("ab") as file:
-        rows = frame.with_columns(times).lazy().select(cells)
-        rows.sink_csv(file, include_header=not file.tell())
+def encode(frame: pl.DataFrame, format: str, numeric: Sequence[str] = ()) -> Mapping[str, Encoded]:
+    """Encode each column, which is most of the work of writing it, and may be done on any thread.
+
+    `numeric` names text columns that hold numbers, whose minus signs need no guard.
+    """
+    if format == "parquet":
+        return encode_parquet(frame)
+    if format == "csv":
+        times = (as_text(column) for column in frame if column.dtype == pl.Datetime)
+        cells = (_csv_cells(column, numeric=column.name in numeric) for column in frame)
+        frame = frame.with_columns(times).select(cells)
+    return frame.to_dict()
 
 
 class TableWriter:
-    """`numeric` names text columns that hold numbers, whose minus signs need no guard."""
+    """The file is CSV unless its suffix names another format. `numeric` is as for `encode`."""
 
     def __init__(self, path: Path, numeric: Sequence[str] = ()) -> None:
-        self.path, self.numeric, self.height = path, numeric, 0
+        self.path, self.numeric = path, numeric
+        self.format = path.suffix[1:] if path.suffix[1:] in FORMATS else "csv"
         self._waiting: list[pl.DataFrame] = []
-        self._parquet = ParquetStream(path)
+        self._parquet = ParquetFile(path)
 
     def write(self, frame: pl.DataFrame) -> None:
-        with as_os_error():
-            if self.path.suffix == ".csv":
-                write_csv(self.path, frame, self.numeric)
-            elif self.path.suffix == ".parquet":
-                self._parquet.write(frame)
-            else:
-                self._waiting.append(frame)
-        self.height += frame.height
-        if self.path.suffix == ".xlsx":
-            check_sheet_size(self.path.stem, self.height)
+        self.append(encode(frame, self.format, self.numeric))
+
+    def append(self, columns: Mapping[str, Any]) -> None:
+        """Add rows whose columns are encoded already."""
+        if self.format == "parquet":
+            self._parquet.append(columns)
+        elif self.format == "csv":
+            with as_os_error(), self.path.open("ab") as file:
+                pl.LazyFrame(dict(columns)).sink_csv(file, include_header=not file.tell())
+        else:
+            self._waiting.append(pl.DataFrame(dict(columns)))
+            check_sheet_size(self.path.stem, sum(map(len, self._waiting)))
 
     def close(self) -> None:
-        if self.path.suffix == ".xlsx":
+        if self.format == "xlsx":
             self.path.write_bytes(workbook_bytes(self.path.stem, pl.concat(self._waiting)))
-        with as_os_error():
-            self._parquet.close()
-
-    def abandon(self) -> None:
-        """Let go of the file, whatever state it is in."""
-        with suppress(OSError), as_os_error():
+        elif self.format == "parquet":
             self._parquet.close()
 
 

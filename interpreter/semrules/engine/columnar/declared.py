@@ -17,7 +17,7 @@ def as_declared(vector: Vector, declared_type: Type) -> Vector:
     dtype = dtype_of(declared_type)
     if vector.is_integer and not declared_type.whole:
         return at_scale(vector, vector.scale or 0) or vector
-    if vector.scale is None and vector.lazy.dtype == dtype:
+    if vector.is_text or (vector.scale is None and vector.lazy.dtype == dtype):
         return vector
     if declared_type.whole and not vector.all_absent and magnitude(vector.values) >= WHOLE_LIMIT:
         raise InexactError
@@ -28,7 +28,9 @@ def within_domain(vector: Vector, column: Column) -> Vector:
     if vector.all_absent:
         return vector
     if column.type.choices is not None:
-        outside = ~vector.data.is_in(list(column.type.choices))
+        if vector.names is not None and {*vector.names} <= column.type.choices:
+            return vector
+        outside = ~vector.values.is_in(list(column.type.choices))
     else:
         if all(column.admits(vector.value_of(end)) for end in vector.ends):
             return vector

@@ -10,9 +10,16 @@ from attrs import evolve
 
 from semrules.book.model import Column
 from semrules.columns.scaling import choose, concatenated
-from semrules.columns.series import bucket_indices, code_where, int_scalar, positions_in, true_rows
+from semrules.columns.series import (
+    bucket_indices,
+    code_where,
+    int_scalar,
+    positions_in,
+    true_rows,
+    widened,
+)
 from semrules.columns.values import FIRST_UNCOVERED_CODE, NOT_APPLICABLE, Absent
-from semrules.columns.vectors import InexactError, Vector, constant, dtype_of, vector_of
+from semrules.columns.vectors import InexactError, Vector, cells_of, constant, dtype_of, vector_of
 from semrules.engine.access import Access, States, target_of
 from semrules.engine.columnar.context import Context, ReachedRows
 from semrules.engine.columnar.declared import as_declared, within_domain
@@ -61,6 +68,7 @@ class ColumnarEvaluator:
         self._parents: dict[tuple[str, str], Parents] = {}
         self._linked_reads: dict[tuple[str, tuple[str, ...], Ref], Vector] = {}
         self._unchanged: dict[Ref, bool] = {}
+        self._notes: dict[Ref, dict[Hashable, Any]] = {}
         if earlier and (not neighbours or neighbours.finds_the_same_parents()):
             self._parents = earlier._parents
 
@@ -88,6 +96,12 @@ class ColumnarEvaluator:
             finally:
                 self._in_progress.discard(ref)
         return self._results[ref]
+
+    def notes(self, ref: Ref) -> dict[Hashable, Any]:
+        """Return a place for what is worked out from a column, which those that reuse it share."""
+        if self.earlier and self.is_unchanged(ref):
+            return self.earlier.notes(ref)
+        return self._notes.setdefault(ref, {})
 
     def formulas_used(self) -> dict[Ref, FormulaUse]:
         """Return the formulas evaluated so far, here or in other slices on behalf of this one."""
@@ -121,7 +135,7 @@ class ColumnarEvaluator:
             _series_equal(current[version], previous[version]) for version in current
         ):
             return False
-        if self.rows is not earlier.rows and not _series_equal(
+        if self.rows.frames is not earlier.rows.frames and not _series_equal(
             self.rows.supplied(ref), earlier.rows.supplied(ref)
         ):
             return False
@@ -159,7 +173,7 @@ class ColumnarEvaluator:
         return ColumnResult(cells, computed, given)
 
     def _supplied_cells(self, ref: Ref, supplied: pl.Series) -> Vector:
-        cells = Vector(supplied)
+        cells = cells_of(supplied)
         for mask, reason in self.rows.set_aside(ref):
             cells = cells.absent_where(code_where(mask, reason))
         return cells
@@ -321,4 +335,4 @@ class ColumnarEvaluator:
 
 
 def _series_equal(a: pl.Series | None, b: pl.Series | None) -> bool:
-    return a is b or (a is not None and b is not None and a.equals(b))
+    return a is b or (a is not None and b is not None and widened(a).equals(widened(b)))

@@ -17,6 +17,8 @@ from semrules.columns.series import (
     positions_in,
     row_numbers,
     select_where,
+    signed,
+    unsigned,
 )
 from semrules.columns.sort_keys import CODE_LIMIT, dense_rank, pack_keys
 from semrules.columns.values import NOT_APPLICABLE, TIE
@@ -32,7 +34,7 @@ class FoldResult(NamedTuple):
 
     def take(self, groups: pl.Series) -> FoldResult:
         """Select groups by number. Null stands for a group with no rows."""
-        rows = groups.fill_null(0).cast(pl.UInt32)
+        rows = unsigned(groups.fill_null(0))
         non_empty = Vector(self.non_empty).take(rows).data & groups.is_not_null()
         return FoldResult(non_empty, self.results.take(rows))
 
@@ -126,7 +128,7 @@ def fold_in_order(
         )
         return forward // height, forward % height, height - 1 - backward % height
 
-    best_rank, row, tied_row = best(row_numbers(height).cast(pl.Int64))
+    best_rank, row, tied_row = best(signed(row_numbers(height)))
     non_empty = groups.non_empty & (best_rank != excluded_rank)
     results = elements.take(row)
     if (non_empty & (row != tied_row)).any():  # a tie matters only if the elements differ

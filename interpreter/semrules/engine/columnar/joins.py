@@ -23,7 +23,9 @@ from semrules.columns.series import (
     int_scalar,
     physical,
     select_where,
+    signed,
     true_rows,
+    unsigned,
 )
 from semrules.columns.sort_keys import KeyIndex, pack_keys, stable_argsort
 from semrules.columns.values import NOT_APPLICABLE
@@ -111,11 +113,11 @@ def _ranges(
         term, *values = unified(bounds.term, *(value for _, value in bounds.limits))
         distinct = physical(term.data).unique().sort()
         size = len(distinct) + 1
-        sort_keys = sort_keys.cast(pl.Int64) * size + distinct.search_sorted(physical(term.data))
+        sort_keys = signed(sort_keys) * size + distinct.search_sorted(physical(term.data))
     order = stable_argsort(sort_keys)
     sort_keys = sort_keys[order]
     by_code = ranges_of(index.codes[order], index.coder.size + 1)
-    rows = wanted.cast(pl.UInt32)
+    rows = unsigned(wanted)
     start, end = by_code.start[rows], by_code.end[rows]
     for (condition, _), value in zip(bounds.limits, values, strict=True) if bounds else ():
         side: Any = "right" if condition.sign in (">", "<=") else "left"

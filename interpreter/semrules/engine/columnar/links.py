@@ -60,4 +60,4 @@ def find_rows(reached: ReachedRows, keys: Sequence[Vector]) -> pl.Series:
 
 def _vectors_equal(a: Vector, b: Vector) -> bool:
     same_layout = (a.scale, a.data.dtype, len(a.data)) == (b.scale, b.data.dtype, len(b.data))
-    return same_layout and len(a.data) > 1 and a.data.equals(b.data)
+    return same_layout and a.names is b.names and len(a.data) > 1 and a.data.equals(b.data)

@@ -30,6 +30,7 @@ from semrules.engine.plan import (
 )
 from semrules.engine.reference.context import Location, OtherSlices, Precomputed, RowTest
 from semrules.engine.reference.formula import FormulaInterpreter
+from semrules.engine.reference.ordered import OrderedGroupCache
 from semrules.engine.reference.steps import Derivation, Step
 from semrules.engine.rows import Rows, Slice, no_parent
 from semrules.language.tree import TIME_COLUMN, Node, Ordered, Read, Ref, link_column
@@ -54,12 +55,21 @@ class ReferenceEvaluator:
         others: OtherSlices | None = None,
         precomputed: Precomputed | None = None,
     ) -> None:
-        self.plan, self.rows, self.others, self.precomputed = (plan, rows, others, precomputed)
+        self.plan, self.others, self.precomputed = plan, others, precomputed
         self.formula = FormulaInterpreter(self)
+        self.start_on(rows)
+
+    def start_on(self, rows: Rows) -> None:
+        """Turn to other rows. Nothing is kept but the formulas that have been prepared."""
+        self.rows, self._slices = rows, [rows.slice]
         self.taken: dict[Ref, set[CaseId]] = {}
-        self._slices = [rows.slice]
-        self._searches: dict[object, list[int]] = {}
         self._values: dict[Cell, Value] = {}
+        self.formula.ordered_groups = OrderedGroupCache(self)
+        self.forget_searches()
+
+    def forget_searches(self) -> None:
+        """Drop the indexes of rows, which is needed once a table has gained any."""
+        self._searches: dict[object, list[int]] = {}
         self._indexes: dict[object, tuple[dict[tuple[Value, ...], list[int]], list[int]]] = {}
 
     def locate(self, row: int) -> tuple[Slice, int]:

@@ -51,13 +51,13 @@ class FormulaInterpreter(SimpleEval):  # type: ignore[misc]
         }
         operators = {kind: functions[name] for kind, name in OPERATORS.items()}
         super().__init__(operators, functions, self._name)
-        self.ordered_groups = sequences = OrderedGroupCache(reference)
+        self.ordered_groups = OrderedGroupCache(reference)
         self.nodes |= {
             ast.BoolOp: self._logic,
             ast.IfExp: self._choice,
             ast.Subscript: self._lookup,
             ast.GeneratorExp: lambda _: fold_rows(reference, *self._current_frame),
-            ast.ListComp: lambda _: sequences.evaluate(*self._current_frame),
+            ast.ListComp: lambda _: self.ordered_groups.evaluate(*self._current_frame),
         }
         self.reference: ReferenceProtocol = reference
         self._syntax: dict[int, Any] = {}

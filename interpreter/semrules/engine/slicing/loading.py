@@ -15,11 +15,18 @@ from semrules.columns.vectors import dtype_of
 from semrules.data.records.line_keys import name_lines
 from semrules.data.records.merge import Merged, merge
 from semrules.data.records.pieces import Filter
+from semrules.engine.access import Access
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.columnar.neighbours import Neighbours
 from semrules.engine.derived import UndecidableJoinError
 from semrules.engine.plan import Plan
-from semrules.engine.populate import PopulatingLink, parent_keys_of, populate, with_added_keys
+from semrules.engine.populate import (
+    KeyRows,
+    PopulatingLink,
+    parent_keys_of,
+    populate,
+    with_added_keys,
+)
 from semrules.engine.rows import WHOLE, Rows, Slice
 from semrules.engine.slicing.partition import Partition
 from semrules.language.tree import Ref
@@ -36,6 +43,8 @@ class SliceLoader:
         self.plan, self.partition, self.kind = plan, partition, evaluator
         self.inputs, self.families = partition.inputs, partition.families
         self._parent_keys: dict[tuple[PopulatingLink, Slice], pl.DataFrame] = {}
+        self.too_wide: set[tuple[str, Access]] = set()  # searches that find too many keys to load
+        self._empty_frames = {table: self._empty_frame(table) for table in self.families.tables}
 
     def load(
         self, slice: Slice, neighbours: Neighbours | None, max_rows: int | None = None
@@ -62,26 +71,29 @@ class SliceLoader:
         self, slice: Slice, merged: dict[str, Merged], neighbours: Neighbours | None
     ) -> Rows:
         frames = {table: records.rows for table, records in merged.items()}
-        if slice == WHOLE:
-            rows = Rows(frames, slice, merged)
-            return populate(self.plan, rows, self.families.adding, None, self.kind)
-        frames = {
-            t: frames[t] if t in frames else self._empty_frame(t) for t in self.families.tables
+        keys = {
+            Ref(table, name): cells
+            for table, records in merged.items()
+            if records.rows.height
+            for name, cells in records.keys.items()
         }
-        crossing = self.families.cross_slice_links()
+        if slice == WHOLE:
+            rows = Rows(frames, slice, merged, keys)
+            return populate(self.plan, rows, self.families.adding, None, self.kind)
+        frames = {t: frames.get(t, empty) for t, empty in self._empty_frames.items()}
+        rows, crossing = Rows(frames, slice, merged, keys), self.families.cross_slice_links()
         for link in crossing:
             if slice.has(link.parent):
                 parent_keys = self._parent_keys_within(link, slice, neighbours)
-                key = sort_key(self.plan.book, link.parent)
-                frames[link.parent] = with_added_keys(frames[link.parent], parent_keys, key)
+                rows = with_added_keys(self.plan, rows, link.parent, parent_keys)
         local = [
             link for link in self.families.adding if slice.has(link.parent) and link not in crossing
         ]
-        rows = populate(self.plan, Rows(frames, slice, merged), local, neighbours, self.kind)
+        rows = populate(self.plan, rows, local, neighbours, self.kind)
         for link in crossing:
             if not link.joins and slice.has(link.table) and self.partition.is_standard(slice):
                 engine = ColumnarEvaluator(self.plan, rows, neighbours)
-                self._parent_keys[link, slice] = parent_keys_of(engine, link).unique()
+                self._parent_keys[link, slice] = parent_keys_of(engine, link).frame().unique()
         return rows
 
     @contextmanager
@@ -113,7 +125,7 @@ class SliceLoader:
 
     def _parent_keys_within(
         self, link: PopulatingLink, slice: Slice, neighbours: Neighbours | None
-    ) -> list[pl.DataFrame]:
+    ) -> list[KeyRows]:
         """Return the parent keys in `slice` that rows in any slice of a link's table name."""
         parent_keys = []
         for source in self.partition.slices_of(self.families.of[link.table]):
@@ -121,10 +133,9 @@ class SliceLoader:
                 rows = self.load(source, neighbours)
                 if link.joins:  # not as the slice loads, since a join may load the others
                     engine = self.kind(self.plan, rows, neighbours)
-                    self._parent_keys[link, source] = parent_keys_of(engine, link)
-            parent_keys.append(
-                _apply_filters(self._parent_keys[link, source], self._filters(link.parent, slice))
-            )
+                    self._parent_keys[link, source] = parent_keys_of(engine, link).frame()
+            filters = self._filters(link.parent, slice)
+            parent_keys.append(KeyRows.of(_apply_filters(self._parent_keys[link, source], filters)))
         return parent_keys
 
     def _filters(self, table: str, slice: Slice) -> list[Filter]:
@@ -132,7 +143,8 @@ class SliceLoader:
         if not column or slice.is_uncut:
             return []
         values = slice.keys.values if slice.keys else None
-        return [Filter(column, values, slice.start, slice.end, high_included=False)]
+        is_of_ids = values is not None and values.dtype == pl.String
+        return [Filter(column, values, slice.start, slice.end, False, is_of_ids)]
 
     def _merged(self, table: str, slice: Slice, max_rows: int | None) -> Merged:
         filters = self._filters(table, slice)

@@ -18,6 +18,7 @@ from semrules.engine.columnar.context import ColumnarProtocol, ReachedRows
 from semrules.engine.columnar.links import find_rows, link_keys
 from semrules.engine.plan import FormulaVersion
 from semrules.engine.rows import Keys, Slice
+from semrules.engine.slicing.families import Family
 from semrules.engine.slicing.loading import SliceLoader
 from semrules.language.conditions import Condition
 from semrules.language.rising import rises_with, value_at
@@ -57,11 +58,11 @@ class RowSearch:
         return evolve(self, source_rows=true_rows(broadcast(not_found, height)))
 
     def standard_slices(self) -> list[Slice]:
-        """Return the slices that may hold a reached row, merged if derived rows are not needed."""
+        """Return the slices that may hold a reached row, merged if some tables are not needed."""
         partition, families, target = self.loader.partition, self.loader.families, self.target
         tables, cut = families.of[target], families.cut[target]
-        if isinstance(self.access, str) and target not in families.timed:
-            tables = families.tables_for_link(self.table, self.access, self.engine.plan.timeline)
+        if target not in families.timed and (isinstance(self.access, str) or self._is_from_afar):
+            tables = self._tables_needed()
         slices = partition.slices_of_part(families.of[target], tables)
         if len(slices) == 1:
             return slices
@@ -90,15 +91,26 @@ class RowSearch:
         filters = list(self._record_filters())
         values = next((f.values for f in filters if f.column == cut and f.values is not None), None)
         if values is None and filters and target not in families.populated_tables:
-            values = self.loader.inputs.distinct(target, cut, filters, partition.rows // 2)
+            if (search := (self.table, self.access)) not in self.loader.too_wide:
+                values = self.loader.inputs.distinct(target, cut, filters, partition.rows // 2)
+            if values is None:  # it will be so for other slices too, which can share the answer
+                self.loader.too_wide.add(search)
         if values is None:
             return None
-        tables = families.of[target]
+        return Slice(self._tables_needed(), keys=Keys(values))
+
+    @property
+    def _is_from_afar(self) -> bool:
+        """Return whether the access leaves its family, so that its own slice is not among those reached."""
+        return self.table not in self.loader.families.of[self.target]
+
+    def _tables_needed(self) -> Family:
+        families, timeline = self.loader.families, self.engine.plan.timeline
         if isinstance(self.access, Aggregate):
-            tables = families.tables_for_aggregate(self.access, self.engine.plan.timeline)
-        elif isinstance(self.access, str):
-            tables = families.tables_for_link(self.table, self.access, self.engine.plan.timeline)
-        return Slice(tables, keys=Keys(values))
+            return families.tables_for_aggregate(self.access, timeline)
+        if isinstance(self.access, str):
+            return families.tables_for_link(self.table, self.access, timeline)
+        return families.of[self.target]
 
     def _conditions(self) -> list[Condition]:
         return conditions_of(self.engine.plan.timeline, self.table, self.access)

@@ -118,7 +118,7 @@ def _extreme(name: str, reference: Callable[..., Value]) -> Function:
 
     def of_two(a: Vector, b: Vector) -> Vector:
         data = combine(partial(extreme, largest=reference is max), a.lazy.dtype, a.lazy, b.lazy)
-        return Vector(data, None, a.scale, max(a.bound, b.bound) if a.is_integer else None)
+        return Vector(data, None, a.scale, max(a.bound, b.bound) if a.is_integer else None, a.names)
 
     def columnar(*vectors: Vector) -> Vector:
         return reduce(of_two, unified(*vectors))

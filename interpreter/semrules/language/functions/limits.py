@@ -12,10 +12,11 @@ from itertools import pairwise
 from typing import Any, NamedTuple, cast
 
 from semrules.columns.scaling import choose
-from semrules.columns.series import broadcast, physical, run_starts, true_rows
+from semrules.columns.series import broadcast, physical, rescaled, run_starts, true_rows
 from semrules.columns.values import (
     EXACT,
     NOT_APPLICABLE,
+    PLACES,
     Absent,
     Value,
     highest_priority_absence,
@@ -94,18 +95,63 @@ def _columnar(groups: SortedGroups, arguments: Sequence[Vector]) -> tuple[Vector
     rows = true_rows(drawing)
     if rows.is_empty():
         return amount, states
-    cells = list(
-        zip(*(argument.take(rows).cells(len(rows)) for argument in arguments), strict=True)
+    drawn, numbers = [argument.take(rows) for argument in arguments], groups.number[rows]
+    in_digits = _are_all_known(drawn, states)
+    columns = (
+        _digits(argument, len(rows))
+        if in_digits and (index % 2 or not index)
+        else argument.cells(len(rows))
+        for index, argument in enumerate(drawn)
     )
-    numbers = groups.number[rows]
-    starts, results = true_rows(run_starts(numbers)), []
+    cells, results = list(zip(*columns, strict=True)), list[Any]()
+    starts, draw = true_rows(run_starts(numbers)), _draw_digits if in_digits else _within_limits
     for number, (start, end) in zip(numbers[starts], pairwise([*starts, len(rows)]), strict=True):
-        group_results, after = _within_limits(cells[start:end], states[number] if states else ())
+        group_results, after = draw(cells[start:end], states[number] if states else ())
         results += group_results
         if states:
             states[number] = after
+    allowed = _from_digits(results) if in_digits else vector_of(results, NUMBER)
     source = (drawing.cum_sum().cast(int) - 1).clip(0)
-    return choose(drawing, vector_of(results, NUMBER).narrow.take(source), amount), states
+    return choose(drawing, allowed.at_min_scale.take(source), amount), states
+
+
+def _are_all_known(arguments: Sequence[Vector], states: Sequence[State]) -> bool:
+    """Return whether nothing is absent, except perhaps limits that do not apply."""
+    ceilings = (NOT_APPLICABLE.code if index % 2 else 0 for index in range(len(arguments)))
+    carried = (value for state in states for row in state for value in row)
+    return all(
+        (a.codes <= most).all() for a, most in zip(arguments, ceilings, strict=True)
+    ) and not any(isinstance(value, Absent) for value in carried)
+
+
+def _digits(numbers: Vector, height: int) -> list[Any]:
+    """Return each number as an integer of 12 places, or None where it is absent."""
+    return broadcast(physical(numbers.wide.data), height).to_list()
+
+
+def _from_digits(digits: Sequence[int]) -> Vector:
+    import polars as pl
+
+    return Vector(rescaled(pl.Series(digits, dtype=pl.Int128), PLACES))
+
+
+def _draw_digits(rows: Arguments, state: State) -> tuple[list[Any], State]:
+    """Do as `_within_limits` does, many times as fast, for `_digits` where all is known."""
+    used = {
+        (int(number), window): int(spent.scaleb(PLACES, EXACT)) for number, window, spent in state
+    }
+    results = []
+    for row in rows:
+        allowed, windows = row[0], list(enumerate(row[2::2]))
+        for window in windows:
+            limit = row[2 * window[0] + 1]
+            if limit is not None and limit - used.get(window, 0) < allowed:
+                allowed = max(limit - used.get(window, 0), 0)
+        for window in windows:
+            used[window] = used.get(window, 0) + allowed
+        results.append(allowed)
+    spent = ((*window, Decimal(digits).scaleb(-PLACES, EXACT)) for window, digits in used.items())
+    return results, tuple((Decimal(number), window, amount) for number, window, amount in spent)
 
 
 def _no_limit_applies(arguments: Sequence[Vector]) -> Vector | None:

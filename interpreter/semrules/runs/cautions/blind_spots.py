@@ -10,7 +10,7 @@ from attrs import define, field
 
 from semrules.book.build import baseline_timeline
 from semrules.book.selection import Selection
-from semrules.columns.series import broadcast
+from semrules.columns.series import broadcast, widened
 from semrules.columns.values import absent_of
 from semrules.data.records.inputs import TimeRange
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
@@ -78,7 +78,9 @@ class BlindSpots:
         if ref not in base.plan.timeline.columns or ref in base.plan.timeline.idle:
             self.off_default[ref] += 0
             if supplied is not None:
-                differs = supplied.is_not_null() & supplied.ne_missing(engine.computed(ref).values)
+                differs = supplied.is_not_null() & widened(supplied).ne_missing(
+                    engine.computed(ref).values
+                )
                 self.off_default[ref] += int((differs & shown).sum())
         elif supplied is not None and (times := other.influence.on_formula(ref)):
             before, after = base.computed(ref), engine.computed(ref)

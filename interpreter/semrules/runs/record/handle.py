@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from datetime import datetime
 from functools import cache, partial
+from itertools import starmap
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,8 @@ from semrules.book.files.yamlfile import read_text
 from semrules.book.selection import Addition, Selection, as_text
 from semrules.book.structure import time_key
 from semrules.book.timeline import Timeline, merge_timelines
+from semrules.columns.series import places_of
+from semrules.columns.values import PLACES
 from semrules.compat.runs import summary_version
 from semrules.data.files.manifest import Manifest, read_manifest
 from semrules.data.files.originals import Originals
@@ -302,5 +305,11 @@ def _check_columns(wanted: Mapping[str, pl.DataType], needed: set[str], path: Pa
     if not path.exists():
         fail("run", "this stored table is gone", Place(str(path)))
     found = open_parquet(path, str(path))[0].collect_schema()
-    if not needed <= found.keys() or any(wanted.get(n, kind) != kind for n, kind in found.items()):
+
+    def fits(name: str, kind: pl.DataType) -> bool:
+        if kind.is_decimal() and name not in needed and wanted.get(name, kind).is_decimal():
+            return places_of(kind) <= PLACES
+        return wanted.get(name, kind) == kind
+
+    if not needed <= found.keys() or not all(starmap(fits, found.items())):
         fail("run", "these are not the columns of the stored table", Place(str(path)))

@@ -1,0 +1,1 @@
+"""`semrules.calculator` prepares the rules once, and gives a function of tables."""

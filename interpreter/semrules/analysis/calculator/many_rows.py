@@ -1,0 +1,97 @@
+"""This module computes a calculator's results with the columnar evaluator, as a run would."""
+
+from __future__ import annotations
+
+import polars as pl
+
+from semrules.book.model import Table
+from semrules.columns.series import broadcast, positions_in, row_numbers, true_rows
+from semrules.columns.sort_keys import KeyIndex, pack_keys, stable_argsort
+from semrules.columns.vectors import Vector
+from semrules.data.formats.sheet import FILE, LINE
+from semrules.data.writing.spelling import key_text, without_unnamed
+from semrules.engine.columnar.evaluator import ColumnarEvaluator
+from semrules.engine.rows import no_table
+from semrules.language.tree import Ref
+from semrules.messages.diagnostics import fail
+from semrules.runs.job import Job
+from semrules.runs.tables import LISTS, missing_cells
+
+_INTEGERS = {7: pl.Int8, 15: pl.Int16, 31: pl.Int32, 63: pl.Int64}  # by the bits that they hold
+_SHORT_DECIMAL, _LONG_DECIMAL = 18, 38  # digits
+
+
+def calculate_columns(job: Job) -> tuple[dict[str, pl.DataFrame], pl.DataFrame]:
+    """Return each table's keys and wanted results, and the list of those that are missing."""
+    engine, frames = job.evaluator(), {}
+    problems = [pl.DataFrame(schema=dict.fromkeys(LISTS["problems"], pl.String))]
+    for name in dict.fromkeys(ref.table for ref in job.only):
+        table, wanted = job.timeline.book.tables[name], [r for r in job.only if r.table == name]
+        if name not in engine.rows.frames:
+            hint = f"Give its rows under the name {name}."
+            fail("table", f"{wanted[0]} has no rows, as {no_table(table).reason}", hint=hint)
+        height, order = engine.rows.height(name), _given_order(engine, table)
+        keys = {part: engine.rows.frames[name][part] for part in table.key}
+        columns = {
+            part: _narrowest(Vector(cells)) if cells.dtype.is_decimal() else cells
+            for part, cells in keys.items()
+        }
+        if table.line_key:
+            columns[table.line_key.name] = without_unnamed(keys[table.line_key.name])
+        columns |= {
+            ref.name: broadcast(_narrowest(engine.column(ref)), height)
+            for ref in wanted
+            if ref.name not in keys
+        }
+        frames[name] = pl.DataFrame(columns) if order is None else pl.DataFrame(columns)[order]
+        found = [
+            part
+            for ref in wanted
+            for part in missing_cells(engine, job.timeline.columns[ref])
+            if part.height
+        ]
+        if found:
+            rows = (row_numbers(height) if order is None else order).to_frame("row")
+            listed = rows.join(pl.concat(found), "row", maintain_order="left_right")
+            texts = key_text(pl.DataFrame(keys)[listed["row"]], table.key)
+            problems.append(
+                listed.with_columns(texts, table=pl.lit(name)).select(LISTS["problems"])
+            )
+    return frames, pl.concat(problems)
+
+
+def _given_order(engine: ColumnarEvaluator, table: Table) -> pl.Series | None:
+    """Return the row of each record as it was given, and then the rows that only other tables name.
+
+    Return None if that is the order which the rows are in.
+    """
+    merged, frame = engine.rows.merged.get(table.name), engine.rows.frames[table.name]
+    if not merged or not merged.records.height:
+        return None
+    records = merged.records
+    places = (
+        [records[LINE]]
+        if records[FILE].min() == records[FILE].max()
+        else [records[FILE], records[LINE]]
+    )
+    given = places[0] if len(places) == 1 else pack_keys(places, records.height)
+    if records.height == merged.rows.height == frame.height:
+        return None if given.is_sorted() else stable_argsort(given)
+    index = KeyIndex([engine.column(Ref(table.name, name)) for name in table.key], frame.height)
+    rows = broadcast(index.find([Vector(records[name]) for name in table.key]), records.height)
+    implied = true_rows(positions_in(rows, frame.height, None).is_null())
+    return pl.concat([rows[stable_argsort(given)], implied])
+
+
+def _narrowest(cells: Vector) -> pl.Series:
+    """Return numbers in the smallest type that holds them exactly, and other cells as they are."""
+    cells = cells.at_min_scale if not cells.is_text else cells
+    if not cells.is_integer:
+        return cells.values
+    if cells.scale is None:
+        bits = cells.measure_bound().bit_length()
+        fitting = next((kind for most, kind in _INTEGERS.items() if bits <= most), pl.Int64)
+        return cells.data.cast(fitting, wrap_numerical=True)
+    is_short = cells.bound < 10**_SHORT_DECIMAL or cells.measure_bound() < 10**_SHORT_DECIMAL
+    dtype = pl.Decimal(_SHORT_DECIMAL if is_short else _LONG_DECIMAL, cells.scale)
+    return cells.data.cast(pl.Int128, wrap_numerical=True).reinterpret(dtype=dtype)
