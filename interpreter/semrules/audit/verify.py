@@ -45,6 +45,13 @@ from semrules.runs.job import Job
 from semrules.runs.record.handle import MANIFEST, RULEBOOK, WORKBOOK, Record, hash_file
 from semrules.runs.record.signature import Signature, check_signature
 from semrules.runs.record.slices import SLICES
+from semrules.runs.record.tallies import (
+    TALLIES,
+    TALLIES_VERSION,
+    has_tallies,
+    tallies_agree,
+    tallies_to_json,
+)
 from semrules.runs.tables import LISTS, file_of
 
 if TYPE_CHECKING:
@@ -258,6 +265,7 @@ def _recompute(
             cannot_write(Path(scratch), error)
         found += derivations.differences
         found += _file_differences(record, collector, Path(scratch))
+        found += _tally_differences(record, collector) if not found else []
         findings = read_back(Path(scratch, file_of("findings", exact)))
         of_summary = check.differences(collector, findings)
         found += _carried_differences(record, job, with_sentences=not check.has_codes)
@@ -339,6 +347,15 @@ def _carried_differences(record: Record, job: Job, *, with_sentences: bool) -> I
             ):
                 message = f"what it carries into {time} for {name} is not what the record gives"
                 yield {"file": SLICES, "message": message}
+
+
+def _tally_differences(record: Record, collector: Collector) -> Iterator[Difference]:
+    """A what-if relies on the tallies, so they must be the true ones."""
+    if has_tallies(record.manifest):
+        with record.translate_errors():
+            stored, fresh = record.versioned(TALLIES, TALLIES_VERSION), tallies_to_json(collector)
+            if not (stored and fresh and tallies_agree(stored, fresh)):
+                yield {"file": TALLIES, "message": "its counts are not what the record gives"}
 
 
 def _piece_differences(job: Job) -> Iterator[Difference]:

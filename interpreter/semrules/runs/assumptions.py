@@ -25,6 +25,7 @@ from semrules.results.run import Assumption
 from semrules.runs.coverage import CoveredDay, covered_days
 from semrules.runs.findings import LARGEST_FIRST, disputes_of, findings_of
 from semrules.runs.short_windows import ShortWindows, short_windows
+from semrules.runs.tables import tally
 from semrules.runs.window_gaps import WindowGaps, window_gaps
 
 
@@ -102,7 +103,7 @@ def usage_of(engine: ColumnarEvaluator, window: TimeRange | None = None) -> Usag
     warned = {
         ref: list(findings_of(engine, column))
         for ref, column in timeline.columns.items()
-        if column.warn and engine.rows.height(ref.table)
+        if column.warn and tally(engine, column, TimeRange()).failed
     }
     for table in engine.rows.merged:
         warned |= {Ref(table, found["check"][0]): [found] for found in disputes_of(engine, table)}

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, partial
 from pathlib import Path
+from typing import NamedTuple
 
 import polars as pl
 from attrs import evolve, frozen
@@ -19,7 +20,7 @@ from semrules.results.run import MissingCells, RequestedDays, RunSummary, TableS
 from semrules.runs.assumptions import Usage, assumptions, caveats, modifications_used, usage_of
 from semrules.runs.cautions.blind_spots import BlindSpots, blind_spots_of, cautions
 from semrules.runs.coverage import coverage_notes
-from semrules.runs.days import DayCoverage, count_kept
+from semrules.runs.days import DayCoverage, Days, count_kept
 from semrules.runs.findings import LARGEST_FIRST
 from semrules.runs.job import Job
 from semrules.runs.key_order import RANKED, by_keys, ranked, without_keys
@@ -60,6 +61,14 @@ class SliceResult:
     totals: dict[Ref, PartialTotal]
 
 
+class TablePart(NamedTuple):
+    """This is one slice's part of a table. `end` is the size of the table's file once it was added."""
+
+    rows: int
+    end: int
+    tallies: Mapping[Ref, Tally]
+
+
 def evaluate(job: Job, engine: ColumnarEvaluator) -> SliceResult:
     window, columns = job.window, wanted_columns(job, engine)
     tallies = {column.ref: tally(engine, column, window) for column in columns}
@@ -90,13 +99,24 @@ def evaluate(job: Job, engine: ColumnarEvaluator) -> SliceResult:
 
 
 class Collector:
-    """A collector accumulates slice results. It picks a table's columns from its first slice."""
+    """A collector accumulates slice results. It picks a table's columns from its first slice.
+
+    Without a folder, and unless it `keeps_rows`, it computes them again if they are asked for.
+    """
 
     def __init__(
-        self, job: Job, folder: Path | None, format: str = "csv", layout: Layout | None = None
+        self,
+        job: Job,
+        folder: Path | None,
+        format: str = "csv",
+        layout: Layout | None = None,
+        *,
+        keeps_rows: bool = True,
     ) -> None:
         self.job, self.folder, self.format = job, folder, format
-        self.output = Output(job, folder, format)
+        again = cache(lambda: collect(job.alone_within(Days()), None).output)
+        self.output = Output(job, folder, format, None if folder or keeps_rows else again)
+        self.parts: list[dict[str, TablePart]] = []  # of each slice
         self.heights: Counter[str] = Counter()
         self.usage, self.duplicates, self.replaced = Usage(), 0, 0
         self.finding_count = self._findings_outside = 0
@@ -148,9 +168,15 @@ class Collector:
         for table, height in part.heights.items():
             self.heights[table] += height
             self._outside[table] += part.engine.rows.height(table) - height
+        self.parts.append({})
         for table in dict.fromkeys(ref.table for ref in part.tallies):
             if table in self._layout:
                 self._add_table(part.engine, table)
+            if rows := part.heights[table]:
+                tallies = {
+                    ref: counts for ref, counts in part.tallies.items() if ref.table == table
+                }
+                self.parts[-1][table] = TablePart(rows, self.output.size_of(table), tallies)
 
     def _add_table(self, engine: ColumnarEvaluator, table: str) -> None:
         columns, window = self._layout[table], self.job.window
@@ -245,12 +271,14 @@ def finalize_layouts(
     sides: Sequence[tuple[Job, Path | None]],
     format: str,
     fill: Callable[[Sequence[Collector]], None],
+    *,
+    keeps_rows: bool = True,
 ) -> Sequence[Collector]:
     """Return a closed collector for each side. `fill` runs again if the layouts were wrong."""
     layouts: Sequence[Layout | None] = [None] * len(sides)
     while True:
         collectors = [
-            Collector(job, folder, format, layout)
+            Collector(job, folder, format, layout, keeps_rows=keeps_rows)
             for (job, folder), layout in zip(sides, layouts, strict=True)
         ]
         fill(collectors)

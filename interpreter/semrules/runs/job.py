@@ -38,7 +38,7 @@ class Job:
     """A job is a plan with its data. A comparison's alternative reuses columns of its `baseline`.
 
     A stored run has the `cuts` that it was made with, the `recorded` states carried over them, and
-    the `summary_version` of its release.
+    the `summary_version` of its release. `recall` tells a slice's evaluator what that run found.
     """
 
     plan: Plan
@@ -50,6 +50,7 @@ class Job:
     recorded: RecordedStates | None = None
     days: Days = field(factory=Days)
     summary_version: int = SUMMARY_VERSION
+    recall: Callable[[ColumnarEvaluator], None] | None = None
 
     @property
     def window(self) -> TimeRange:
@@ -62,7 +63,9 @@ class Job:
 
     def alone_within(self, days: Days) -> Job:
         """Return a job that rests on no other, and keeps only those of its days that are in `days`."""
-        return evolve(self, engine="columnar", baseline=None, days=self.days.within(days))
+        return evolve(
+            self, engine="columnar", baseline=None, recall=None, days=self.days.within(days)
+        )
 
     @cached_property
     def store(self) -> SliceStore:
@@ -91,6 +94,8 @@ class Job:
     def evaluator(self, slice: Slice = WHOLE, turn: Turn | None = None) -> ColumnarEvaluator:
         engine = evaluator_of(self.store, slice, turn or Turn(Schedule()))
         rows = engine.rows
+        if self.recall:
+            self.recall(engine)
         faults = DiagnosticCollector()
         for derived, ref in derived_inputs_of_joins(engine):
             message = (

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from itertools import chain
 from pathlib import Path
 
@@ -15,9 +15,19 @@ from semrules.runs.tables import LISTS, columns_of_lists, file_of
 
 
 class Output:
-    """An output gives the rows in the same order, however the data was sliced."""
+    """An output gives the rows in the same order, however the data was sliced.
 
-    def __init__(self, job: Job, folder: Path | None, format: str) -> None:
+    With `instead`, it keeps no rows, and asks the output which that returns for any that are wanted.
+    """
+
+    def __init__(
+        self,
+        job: Job,
+        folder: Path | None,
+        format: str,
+        instead: Callable[[], Output] | None = None,
+    ) -> None:
+        self._instead = instead
         self.partition, self.folder, self.format = job.store.partition, folder, format
         self._list_columns = columns_of_lists(job)
         self._writers: dict[str, TableWriter] = {}
@@ -37,9 +47,16 @@ class Output:
 
     def add(self, name: str, table: str, part: Part) -> None:
         """Add rows of `table`; or, if `name` is one of `LISTS`, that list's entries about them."""
+        if self._instead:
+            return
         if name not in self._buffers:
             self._buffers[name] = KeyOrder(self.partition, self.folder)
         self._buffers[name].add(table, part)
+
+    def size_of(self, table: str) -> int:
+        """Return the size so far of a streamed table's file, or 0 if it has none yet."""
+        writer = self._writers.get(table)
+        return writer.path.stat().st_size if writer and writer.format != "xlsx" else 0
 
     def _writer(self, name: str) -> TableWriter:
         assert self.folder
@@ -54,6 +71,8 @@ class Output:
 
     def head(self, table: str, count: int) -> pl.DataFrame:
         """Return a table's first rows. The output must have no folder."""
+        if self._instead:
+            return self._instead().head(table, count)
         found = []
         for frame in self._buffers[table].frames():
             found.append(frame.head(count))
@@ -63,6 +82,8 @@ class Output:
 
     def frame(self, name: str) -> pl.DataFrame:
         """Assemble a whole table or list. The output must have no folder."""
+        if self._instead:
+            return self._instead().frame(name)
         return pl.concat([*self._header(name), *self._buffers[name].frames()])
 
     def _header(self, name: str) -> list[pl.DataFrame]:

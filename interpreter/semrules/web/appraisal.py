@@ -22,6 +22,8 @@ from semrules.pages.redline import Diff
 from semrules.results.comparison import EffectSummary
 from semrules.results.serialization import to_json
 from semrules.runs.job import Job, with_rules
+from semrules.runs.record.handle import Record
+from semrules.runs.record.recall import recalling
 
 
 @frozen
@@ -68,12 +70,21 @@ def check_draft(rules: Timeline, draft: Addition) -> tuple[Appraisal, Sequence[D
 
 
 def effect_on(
-    job: Job, rules: Timeline, draft: Addition, progress: Progress = no_progress
+    job: Job,
+    rules: Timeline,
+    draft: Addition,
+    progress: Progress = no_progress,
+    record: Record | None = None,
 ) -> EffectSummary:
-    """Summarise how a run's results change when the draft is added to its `rules`."""
+    """Summarise how a run's results change when the draft is added to its `rules`.
+
+    What the draft does not reach is read from the run's `record`, if it has one.
+    """
     amended = with_and_without(rules, draft)[2]
     adds_schema = amended.book.schema_additions.entries
     base = timeline(amended.book, rules.selection) if adds_schema else job.timeline
-    (effects,) = measure(with_rules(job, base), [Side([with_rules(job, amended).plan])], progress)
+    plans = [with_rules(job, amended).plan]
+    baseline = recalling(with_rules(job, base), None if adds_schema else record, plans)
+    (effects,) = measure(baseline, [Side(plans)], progress)
     both = merge_timelines([amended, rules])
     return summarise(effects, both, [WITH(modification=draft)], amended, job.inputs.unread)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property, partial
-from typing import Any, Unpack
+from typing import Any, Unpack, cast
 
 import polars as pl
 from attrs import evolve
@@ -104,4 +104,4 @@ def calculator(names: str | Iterable[str], **options: Unpack[CalculatorOptions])
     check_names(options, CalculatorOptions)
     if not (wanted := list(map(str, as_list(names)))):
         fail("usage", "a calculator needs the name of at least one result")
-    return Calculator(wanted, RunOptions(**options))
+    return Calculator(wanted, cast(RunOptions, options))

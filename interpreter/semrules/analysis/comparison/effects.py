@@ -10,11 +10,12 @@ import polars as pl
 from attrs import define, field
 
 from semrules.analysis.comparison.gaps import Gaps
+from semrules.analysis.comparison.sums import GroupSums
 from semrules.book.model import Column, Rulebook, View
 from semrules.book.presentation import is_charted
 from semrules.book.structure import time_key
 from semrules.columns.scaling import unified
-from semrules.columns.series import as_decimals, broadcast, select_where, true_rows
+from semrules.columns.series import broadcast, run_starts, select_where, true_rows
 from semrules.columns.values import NOT_APPLICABLE, format_value
 from semrules.columns.vectors import Vector, constant
 from semrules.data.records.inputs import TimeRange
@@ -32,7 +33,7 @@ from semrules.runs.days import days_of, kept_rows
 from semrules.runs.key_order import with_keys
 from semrules.runs.owners import owners_of
 from semrules.runs.record.handle import SIDES
-from semrules.runs.tables import is_shown, nothing_due, reason_text
+from semrules.runs.tables import is_shown, nothing_due, reason_text, tally
 
 CHANGES = dict.fromkeys(("table", "keys", "name", "before", "after", "reason"), pl.String)
 LARGEST = 3  # moves kept for each column
@@ -99,6 +100,10 @@ def _plus(ours: dict[str, int], theirs: dict[str, int]) -> dict[str, int]:
     return {name: ours.get(name, 0) + count for name, count in theirs.items()}
 
 
+def _has_rule(engine: ColumnarEvaluator, ref: Ref) -> bool:
+    return ref in engine.plan.timeline.columns and ref not in engine.plan.timeline.idle
+
+
 class TableEffects:
     """This class compares one table. `steps` run from the first change to the alternative.
 
@@ -122,33 +127,42 @@ class TableEffects:
         self.shown = kept_rows(base, table, window)
         self.count = int(self._full(self.shown).sum())
         self.changed, self.undecided = present[0] != present[1], pl.Series([False])
-        self._months: pl.Series | None = None
-        self._owners = dict.fromkeys((EARLIER_OWNER, "owner"), pl.Series([None], dtype=pl.String))
+        self._groups: GroupSums | None = None
         self._blank_sums: pl.DataFrame | None = None
-        self._found: list[tuple[str, pl.Series, pl.Series, pl.Series, pl.Series]] = []
+        self._found: list[tuple[str, pl.Series, Vector, Vector]] = []
 
     def _full(self, series: pl.Series) -> pl.Series:
         return broadcast(series, self.frame.height)
 
     def _cells(self, engine: ColumnarEvaluator, column: Column) -> Vector:
-        timeline = engine.plan.timeline
-        if column.ref in timeline.columns and column.ref not in timeline.idle:
+        if _has_rule(engine, column.ref):
             return engine.column(column.ref)
         return constant(no_rule(column.ref), column.type)
 
     def column(self, column: Column) -> None:
+        ref, last = column.ref, self.steps[-1]
+        for engine in (self.engines[0], last.engine):
+            if _has_rule(engine, ref):
+                self.effects.gaps.note_coverage(
+                    ref, tally(engine, engine.plan.timeline.columns[ref], TimeRange())
+                )
+        reached = rows_within(last.engine, ref.table, last.influence.on_cells(ref)) & self.shown
+        undecided = last.cells(ref) & self.shown
+        is_shared = last.engine.is_unchanged(ref) and _has_rule(self.engines[0], ref) == _has_rule(
+            last.engine, ref
+        )
+        if is_shared and not (column.summary or reached.any() or undecided.any()):
+            return  # without its cells, which a what-if has not computed
         sides = [self._cells(engine, column) for engine in self.engines]
-        before, after, ref = sides[0], sides[-1], column.ref
-        for side in (before, after):
-            self.effects.gaps.note_coverage(ref, side)
-        self._note_reach(ref, before, after)
+        before, after = sides[0], sides[-1]
+        if reached.any():
+            self._note_reach(ref, before, after, reached)
         if column.summary:
             amounts = (
                 [nothing_due(side, ref) for side in sides] if column.summary == "payment" else sides
             )
             self.effects.sums[ref] = [self._sums(column, amounts)]
             self._note_series(column, sides)
-        undecided = self.steps[-1].cells(ref) & self.shown
         if before is after and not undecided.any():
             return
         self.undecided = self.undecided | undecided
@@ -157,24 +171,23 @@ class TableEffects:
         differs = old_data.ne_missing(new_data) | state
         changed = self._full(differs & self.shown & ~undecided)
         rows = true_rows(changed)
-        old, new, reasons = (
-            self._full(s)[rows] for s in (before.values, after.values, after.codes)
+        old, new = (
+            side.with_data(self._full(side.data), side.reasons).take(rows)
+            for side in (before, after)
         )
-        lost, gained = (
-            int((a.is_not_null() & b.is_null()).sum()) for a, b in ((old, new), (new, old))
-        )
+        had, has = old.data.is_not_null(), new.data.is_not_null()
         self.effects.counts[ref] = {
             "changed": len(rows),
-            "moved": int((old.is_not_null() & new.is_not_null()).sum()),
-            "lost": lost,
-            "gained": gained,
+            "moved": int((had & has).sum()),
+            "lost": int((had & ~has).sum()),
+            "gained": int((has & ~had).sum()),
             "cannot_tell": int(self._full(undecided).sum()),
         }
         if len(rows):
             self.changed = self.changed | changed
             if column.summary:
                 self._note_moves(column, rows, old, new)
-            self._found.append((ref.name, rows, old, new, reasons))
+            self._found.append((ref.name, rows, old, new))
 
     def count_rows(self) -> None:
         if time_key(self.book, self.table.name) and (last := self.time.ends[1]):
@@ -196,12 +209,12 @@ class TableEffects:
                 {
                     "row": rows,
                     "name": name,
-                    "before": as_text(old),
-                    "after": as_text(new),
-                    "reason": self._reasons(rows, reasons),
+                    "before": as_text(old.values),
+                    "after": as_text(new.values),
+                    "reason": self._reasons(rows, broadcast(new.codes, len(rows))),
                 }
             )
-            for name, rows, old, new, reasons in self._found
+            for name, rows, old, new in self._found
         ]
         found = pl.concat(parts).sort("row", maintain_order=True)
         keys = key_text(self.frame.select(self.table.key)[found["row"]], self.table.key)
@@ -215,22 +228,22 @@ class TableEffects:
             texts = texts if has_row.all() else texts.set(~self._full(has_row)[rows], str(notice))
         return texts
 
-    def _note_reach(self, ref: Ref, before: Vector, after: Vector) -> None:
+    def _note_reach(self, ref: Ref, before: Vector, after: Vector, reached: pl.Series) -> None:
         """Record which cells that the change could reach lack a value, and whether any has one."""
-        last, spots = self.steps[-1], self.effects.spots
-        if times := last.influence.on_cells(ref):
-            reached = rows_within(last.engine, ref.table, times) & self.shown
-            self.effects.gaps.note(ref, before, after, self._full(reached))
-            if not spots.reached and not last.engine.is_unchanged(ref):
-                spots.reached = any((reached & (side.codes == 0)).any() for side in (before, after))
+        spots = self.effects.spots
+        self.effects.gaps.note(ref, before, after, self._full(reached))
+        if not spots.reached and not self.steps[-1].engine.is_unchanged(ref):
+            spots.reached = any((reached & (side.codes == 0)).any() for side in (before, after))
 
-    def _note_moves(self, column: Column, rows: pl.Series, old: pl.Series, new: pl.Series) -> None:
-        moves = pl.DataFrame({"row": rows, "before": as_decimals(old), "after": as_decimals(new)})
+    def _note_moves(self, column: Column, rows: pl.Series, old: Vector, new: Vector) -> None:
+        moves = pl.DataFrame({"row": rows, "before": old.wide.data, "after": new.wide.data})
         for name, has_row in zip(("before", "after"), self.present, strict=True):
             if column.is_summed and not has_row.all():  # it starts from nothing, or ends in it
                 lacks_row = pl.lit(~self._full(has_row)[rows])
                 moves = moves.with_columns(pl.when(lacks_row).then(0).otherwise(name).alias(name))
         moves = moves.drop_nulls().with_columns(change=pl.col("after") - pl.col("before"))
+        size = moves["change"].abs()
+        moves = moves.filter(size >= size.top_k(LARGEST).sort()[:1]) if moves.height else moves
         for move in moves.sort(-pl.col("change").abs(), "row").head(LARGEST).to_dicts():
             row = move.pop("row")
             keys = {name: format_value(self.frame[name][row]) for name in self.table.key}
@@ -257,42 +270,34 @@ class TableEffects:
             does_not_apply = side.codes == NOT_APPLICABLE.code
             usable = usable & ((side.codes == 0) | (does_not_apply & may_not_apply))
             due = due | ~does_not_apply
-        party = (
-            self.engines[0].column(Ref(self.table.name, self.table.party)).values
-            if self.table.party
-            else pl.Series([""])
-        )
-        if self._months is None:
-            days = days_of(self.book.calendar, self.time, self.book.calendar.day)
-            self._months = days.dt.month_start()
-            if self.table.party:
-                first, last = (owners_of(self.engines[end], self.table.name) for end in (0, -1))
-                self._owners = {
-                    EARLIER_OWNER: first.fill_null(last),
-                    "owner": last.fill_null(first),
-                }
-        cells = {
-            "party": party.cast(pl.String),
-            **self._owners,
-            "month": self._months,
+        masks = {
             "cells": usable,
             "left_out": due & self.shown & ~usable,
             "one_sided": self.shown & ~usable & ((sides[0].codes == 0) != (sides[-1].codes == 0)),
         }
-        cells |= {str(index): as_decimals(side.values) for index, side in enumerate(sides)}
         for index, has_row in zip((0, len(sides) - 1), self.present, strict=True):
-            cells[f"!{index}"] = (sides[index].codes > NOT_APPLICABLE.code) & has_row & self.shown
-        undecided = [step.cells(column.ref) & self.shown for step in self.steps]
-        cells |= {f"?{index}": mask for index, mask in enumerate(undecided, 1)}
-        frame = pl.DataFrame({name: self._full(series) for name, series in cells.items()})
-        amounts = (frame[str(index)].set(~frame["cells"], None) for index in range(len(sides)))
-        counts = (pl.col(str(i)).is_not_null().alias(f"#{i}") for i in range(len(sides)))
-        return (
-            frame.with_columns(amounts)
-            .with_columns(counts)
-            .group_by("party", *self._owners, "month")
-            .sum()
+            masks[f"!{index}"] = (sides[index].codes > NOT_APPLICABLE.code) & has_row & self.shown
+        for index, step in enumerate(self.steps, 1):
+            masks[f"?{index}"] = step.cells(column.ref) & self.shown
+        masks |= {f"#{index}": usable & (side.codes == 0) for index, side in enumerate(sides)}
+        self._groups = self._groups or GroupSums(self._group_labels(), self.frame.height)
+        return self._groups.of(
+            {str(index): side for index, side in enumerate(sides)}, usable, masks
         )
+
+    def _group_labels(self) -> dict[str, Vector]:
+        nobody = Vector(pl.Series([None], dtype=pl.String))
+        party, owners = Vector(pl.Series([""])), [nobody, nobody]
+        if self.table.party:
+            party = self.engines[0].column(Ref(self.table.name, self.table.party))
+            party = party if party.is_text else Vector(party.values.cast(pl.String))
+            first, last = (owners_of(self.engines[end], self.table.name) for end in (0, -1))
+            if first.count() or last.count():
+                owners = [Vector(first.fill_null(last)), Vector(last.fill_null(first))]
+        days = days_of(self.book.calendar, self.time, self.book.calendar.day)
+        starts = run_starts(days)  # days come in runs, and finding a month's start is slow
+        months = Vector(days.filter(starts).dt.month_start()[starts.cum_sum() - 1])
+        return {"party": party, EARLIER_OWNER: owners[0], "owner": owners[1], "month": months}
 
     def _note_series(self, column: Column, sides: Sequence[Vector]) -> None:
         if is_charted(self.book, column) and not all(side.all_absent for side in sides):

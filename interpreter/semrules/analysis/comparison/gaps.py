@@ -12,6 +12,7 @@ from semrules.columns.values import FIRST_UNCOVERED_CODE, NOT_APPLICABLE, absent
 from semrules.columns.vectors import Vector
 from semrules.language.tree import Ref
 from semrules.messages.message import Message
+from semrules.runs.tables import Tally
 
 Reasons = Counter[tuple[Ref, int]]  # cells, by column and by the code of why they are absent
 
@@ -29,8 +30,8 @@ class Gaps:
         self.lost.update(other.lost)
         self.on_both_sides.update(other.on_both_sides)
 
-    def note_coverage(self, ref: Ref, cells: Vector) -> None:
-        if ((cells.codes < FIRST_UNCOVERED_CODE) & (cells.codes != NOT_APPLICABLE.code)).any():
+    def note_coverage(self, ref: Ref, tally: Tally) -> None:
+        if tally.values or any(code < FIRST_UNCOVERED_CODE for code in tally.reasons):
             self.covered.add(ref)
 
     def note(self, ref: Ref, before: Vector, after: Vector, reached: pl.Series) -> None:

@@ -6,6 +6,7 @@ import shutil
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
+from functools import cache
 from pathlib import Path
 
 import polars as pl
@@ -27,6 +28,7 @@ from semrules.results.comparison import ComparedRun
 from semrules.runs.collector import Collector, SliceResult, finalize_layouts
 from semrules.runs.job import Job, with_rules
 from semrules.runs.record.handle import SIDES, Record
+from semrules.runs.record.recall import recalling
 from semrules.runs.record.seal import INPUTS, seal, storing_inputs
 from semrules.runs.result import Run
 from semrules.tracing.explorer import Explorer
@@ -44,16 +46,28 @@ def compare_timelines(
     workbook: bool = False,
     progress: Progress = no_progress,
     what_if_on: ComparedRun | None = None,
+    record: Record | None = None,
+    *,
+    keeps_changes: bool = False,
 ) -> Comparison:
-    """Compare on the data of `job`. `folder` is written now, and will be renamed to `final`."""
-    baseline = with_rules(job, base)
-    jobs = [with_rules(job, step, baseline) for step in steps.values()]
+    """Compare on the data of `job`. `folder` is written now, and will be renamed to `final`.
+
+    `record` is a sealed run of the baseline, from which unchanged results are read. Without a folder,
+    long data's rows and changed cells are worked out again if they are asked for, unless it `keeps_changes`.
+    """
+    plans = [with_rules(job, step).plan for step in steps.values()]
+    baseline = recalling(
+        with_rules(job, base), record, plans, copies=bool(folder) and format == "parquet"
+    )
+    jobs = [with_rules(baseline, step, baseline) for step in steps.values()]
     is_other_book = base.book.files != jobs[-1].timeline.book.files
-    if is_other_book or base.selection != Selection():
+    if is_other_book or (folder and base.selection != Selection()):
         # A run's record names only its own rules, so it may rest only on those or the ones in force.
         jobs = [evolve(step, plan=evolve(step.plan, reuses=False)) for step in jobs]
     alternative, partition = jobs[-1], baseline.store.partition
     effects, changes = Effects(), ChangedCells(partition, folder)
+    is_short = len(partition.slices()) == 1
+    keeps_changes = keeps_changes or is_short or bool(folder)
 
     def fill(collectors: Sequence[Collector]) -> None:
         nonlocal effects, changes
@@ -62,7 +76,8 @@ def compare_timelines(
         def observe(engine: ColumnarEvaluator, sides: Iterator[SliceComparison]) -> _Observed:
             before, comparison = collectors[0].evaluate(engine), next(sides)
             after = collectors[1].evaluate(comparison.after)
-            return [before, after], changed_cells(comparison.measured[1])
+            tables = comparison.measured[1]
+            return [before, after], changed_cells(tables) if keeps_changes else {}
 
         def gather(observed: _Observed) -> None:
             for collector, part in zip(collectors, observed[0], strict=True):
@@ -77,7 +92,7 @@ def compare_timelines(
         for side, name in zip((baseline, alternative), SIDES, strict=True)
     ]
     with storing_inputs(job.inputs, folder / SIDES[0]) if folder else nullcontext():
-        collectors = finalize_layouts(outputs, format, fill)
+        collectors = finalize_layouts(outputs, format, fill, keeps_rows=is_short)
     changes.close()
     summaries = [collector.summary() for collector in collectors]
     rules = merge_timelines([base, *steps.values()])
@@ -105,5 +120,9 @@ def compare_timelines(
             reports.result()
         write_manifest(folder, "compare", comparison_json(summary, base, alternative.timeline))
     before, after = map(Run._of, collectors, summaries, records)
-    read = changes.reader(final, lambda: compare_timelines(job, base, steps, None).changes)
+
+    def list_changes() -> pl.DataFrame:
+        return compare_timelines(job, base, steps, None, record=record, keeps_changes=True).changes
+
+    read = changes.reader(final, list_changes) if keeps_changes else cache(list_changes)
     return Comparison(summary, before, after, final, read)

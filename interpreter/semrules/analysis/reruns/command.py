@@ -6,6 +6,7 @@ import os
 import shutil
 from collections.abc import Sequence
 from contextlib import nullcontext
+from operator import eq
 from pathlib import Path
 from typing import NamedTuple
 
@@ -72,7 +73,7 @@ def compare_with_run(
 
 
 def _opened(given: Data) -> Run:
-    """Open a run. Its figures are computed again, so an edited table would otherwise go unseen."""
+    """Open a run. Not every table of it will be read, so an edited one would otherwise go unseen."""
     if isinstance(given, Run):
         return given
     record = Record.open(Path(given))
@@ -121,6 +122,8 @@ def _what_if(run: Run, options: RunOptions, out: Destination, progress: Progress
         baseline = timeline(chosen.book, own.selection)
     for step, selection in request.selection.steps.items():
         steps[step] = laid_over(own, chosen.book, selection)
+    tables_added = (side.book.schema_additions.additions for side in (own, baseline))
+    has_own_rows = not options.get("rulebook") and eq(*tables_added)
     with atomic_folder(out.folder, _folders([run])) if out.folder else nullcontext() as folder:
         return compare_timelines(
             job,
@@ -132,6 +135,7 @@ def _what_if(run: Run, options: RunOptions, out: Destination, progress: Progress
             out.workbook,
             progress,
             described(run, _names(run)[0]),
+            record if has_own_rows else None,
         )
 
 

@@ -17,10 +17,22 @@ def read_back(path: Path) -> pl.LazyFrame:
     """Parquet keeps its types, and CSV comes back as text."""
     if path.suffix == ".parquet":
         return open_parquet(path, str(path))[0]
-    frame, cells = pl.scan_csv(path, infer_schema=False, glob=False), pl.all()
+    return _unguarded(pl.scan_csv(path, infer_schema=False, glob=False))
+
+
+def read_csv_part(path: Path, start: int, end: int) -> pl.LazyFrame:
+    """Read back the rows that lie between two positions in a CSV file."""
+    with path.open("rb") as file:
+        header = file.readline()
+        file.seek(start := max(start, len(header)))
+        return _unguarded(pl.scan_csv(header + file.read(end - start), infer_schema=False))
+
+
+def _unguarded(rows: pl.LazyFrame) -> pl.LazyFrame:
+    cells = pl.all()
     # The pattern is slow, and few cells can match it.
     unguarded = pl.when(cells.str.starts_with("'")).then(cells.str.replace(GUARDED, "$1"))
-    return frame.select(unguarded.otherwise(cells))
+    return rows.select(unguarded.otherwise(cells))
 
 
 def in_batches(rows: pl.LazyFrame) -> Iterator[pl.DataFrame]:

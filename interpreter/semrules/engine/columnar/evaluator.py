@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
-from typing import Any, NamedTuple, TypeVar
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 import polars as pl
 from attrs import evolve
@@ -45,6 +45,17 @@ class ColumnResult(NamedTuple):
     given: pl.Series | None = None
 
 
+class Recalled(Protocol):
+    """This supplies results that an earlier run computed for the same rows, under the same rules."""
+
+    @property
+    def used(self) -> Mapping[Ref, FormulaUse]:
+        """Return the formulas that those results rest on."""
+
+    def cells(self, ref: Ref) -> Vector | None:
+        """Return a column's results, or None if they must be computed."""
+
+
 class ColumnarEvaluator:
     """This evaluates columns for `rows`. If they are a slice, `neighbours` supplies the rest.
 
@@ -61,6 +72,7 @@ class ColumnarEvaluator:
     ) -> None:
         self.plan, self.rows, self.neighbours, self.earlier = plan, rows, neighbours, earlier
         self.delegated: set[Ref] = set()  # columns that the reference evaluator had to take
+        self.recalled: Recalled | None = None
         self.taken: dict[Ref, set[CaseId]] = {}
         self._results: dict[Ref, ColumnResult] = {}
         self._in_progress: set[Ref] = set()
@@ -112,7 +124,11 @@ class ColumnarEvaluator:
                 used[ref] = FormulaUse(frozenset(self.taken[ref]), computed.any())
         reused = self.earlier.formulas_used().items() if self.earlier else ()
         used |= {ref: use for ref, use in reused if self._unchanged.get(ref)}
-        for ref, use in self.neighbours.formulas_used().items() if self.neighbours else ():
+        elsewhere = self.neighbours.formulas_used() if self.neighbours else {}
+        for ref, use in (
+            *elsewhere.items(),
+            *(self.recalled.used.items() if self.recalled else ()),
+        ):
             used[ref] = used.get(ref, FormulaUse()).plus(use)
         return used
 
@@ -160,7 +176,8 @@ class ColumnarEvaluator:
             return ColumnResult(
                 self._supplied_cells(ref, supplied), None, constant(True, BOOLEAN).values
             )
-        computed = self.computed(ref)
+        recalled = self.recalled.cells(ref) if self.recalled and supplied is None else None
+        computed = recalled or self.computed(ref)
         if supplied is None or not len(supplied):
             return ColumnResult(computed, computed)
         unsupplied = computed.absent_where(

@@ -12,7 +12,7 @@ from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.columnar.neighbours import Alteration, Neighbours
 from semrules.engine.plan import Plan
 from semrules.engine.rows import Slice
-from semrules.engine.slicing.carry import Carrier
+from semrules.engine.slicing.carry import Carrier, carriers
 from semrules.engine.slicing.families import accesses, rules_of
 from semrules.engine.slicing.loading import SliceLoader
 from semrules.language.calendar import LATEST
@@ -77,7 +77,10 @@ class SliceStore:
         self._states[carrier, time] = states
 
     def states(self) -> dict[tuple[Carrier, datetime], States]:
-        """Return all known states, including those that a variant inherits from its base."""
+        """Return all known states, including those that are recorded, or inherited from a base."""
+        for carrier in carriers(self.plan, self.families) if self.recorded else ():
+            for slice in self.partition.slices_of(self.families.of[carrier.table])[1:]:
+                self.states_at(carrier, slice.start)
         inherited = self.base.states().items() if self.base else ()
         return {
             key: states for key, states in inherited if self.is_unchanged(key[0].column)

@@ -73,7 +73,7 @@ def translate_errors(place: Place) -> Iterator[None]:
     """Turn whatever a damaged record makes its reader raise into one clear error."""
     try:
         yield
-    except (KeyError, TypeError, ValueError, AttributeError, ArithmeticError, OSError) as error:
+    except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, OSError) as error:
         message = f"this record is damaged ({type(error).__name__}: {error})"
         fail("run", message, place, hint="Get a whole copy of the folder.")
 
@@ -175,19 +175,19 @@ class Record:
     def slices(self) -> StoredSlices | None:
         """Return the cuts and states, or None for a run of one slice or one made by release 0.1."""
         with self.translate_errors():
-            content = self._versioned(SLICES, SLICES_VERSION)
+            content = self.versioned(SLICES, SLICES_VERSION)
             return StoredSlices(content, self.translate_errors) if content else None
 
     def originals(self) -> Originals | None:
         """Return the original files' details, or None if the run predates their recording."""
         with self.translate_errors():
-            content = self._versioned(ORIGINALS, ORIGINALS_VERSION)
+            content = self.versioned(ORIGINALS, ORIGINALS_VERSION)
             return originals_from_json(content) if content else None
 
     def read_under(self, rules: Timeline) -> Timeline:
         """Return the rules that the data was read under. `rules` are the run's own."""
         with self.translate_errors():
-            content = self._versioned(ORIGINALS, ORIGINALS_VERSION)
+            content = self.versioned(ORIGINALS, ORIGINALS_VERSION)
             selections = map(self._selection, content["read_under"] if content else ())
             return merge_timelines([timeline(rules.book, side) for side in selections] or [rules])
 
@@ -196,7 +196,7 @@ class Record:
             entry = self.manifest["options"].get("map")
             return MapFile(str(entry["name"]), read_text(self.path(MAP), MAP)) if entry else None
 
-    def _versioned(self, name: str, known: int) -> Mapping[str, Any] | None:
+    def versioned(self, name: str, known: int) -> Mapping[str, Any] | None:
         """Read a JSON file that has a version of its own, or return None if the run lacks it."""
         if name not in self.manifest["files"]:
             return None

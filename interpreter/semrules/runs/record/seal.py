@@ -31,6 +31,7 @@ from semrules.runs.record.build import build_fingerprint
 from semrules.runs.record.handle import MAP, RULEBOOK, SOURCES, Record, hash_file
 from semrules.runs.record.originals import ORIGINALS, originals_to_json
 from semrules.runs.record.slices import SLICES, slices_to_json
+from semrules.runs.record.tallies import TALLIES, tallies_to_json
 
 INPUTS = "record/inputs"
 
@@ -93,6 +94,8 @@ def seal(
     texts[SOURCES] = json.dumps(sources, indent=1)
     if len(job.store.partition.slices()) > 1:
         texts[SLICES] = json.dumps(slices_to_json(job.store), sort_keys=True)
+    if tallies := tallies_to_json(collector):
+        texts[TALLIES] = json.dumps(tallies, sort_keys=True)
     additions = [_addition(mod, f"{n}.yaml", texts) for n, mod in enumerate(selection.additions, 1)]
     # A baseline is computed with the tables that the alternative adds, so it must record them.
     added, extra = book.schema_additions.additions, dict[str, Any]()

@@ -33,5 +33,6 @@ def _effect(task: Task, progress: Progress) -> dict[str, Any]:
     from semrules.runs.record.handle import Record
     from semrules.web.appraisal import effect_on
 
-    job = Record.open(Path(task.details["folder"])).job()
-    return to_json(effect_on(job, job.timeline, Addition(*task.details["draft"]), progress))
+    record = Record.open(Path(task.details["folder"]))
+    job = record.job()
+    return to_json(effect_on(job, job.timeline, Addition(*task.details["draft"]), progress, record))
