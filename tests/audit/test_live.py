@@ -11,7 +11,8 @@ import pytest
 
 import semrules
 from office import calculated, needs_office, records, retyped, shows
-from semrules.audit.live import aggregates, functions, ordered, workbook
+from semrules.audit.live import aggregates, functions, ordered, orders, workbook
+from semrules.audit.live.builder import FormulaBuilder
 from semrules.columns.values import NOT_APPLICABLE, missing
 from semrules.language import functions as language
 from support import ROOT, STACK, cli, refusal, write
@@ -372,3 +373,50 @@ def test_what_cannot_be_written_is_refused_and_nothing_is_lost():
         assert why in refusal(semrules.explain, run, "PMEA", xlsx=path)
     assert "one figure" in refusal(semrules.explain, "run", clause="TSC-B", xlsx="new.xlsx")
     assert semrules.verify("run").ok and not Path("new.xlsx").exists()
+
+
+def summed_run(order, count):
+    """The figure is the sum of the running totals of `count` rows, whose x are 0 to count - 1."""
+    rules = {
+        "items.so_far": f"running_sum(x, per=t, by={order})",
+        "groups.total": "sum(a.so_far for a in items)",
+    }
+    data = items(x=[str(place * 7 % count) for place in range(count)])
+    return semrules.run(data, rulebook=toy(rules))
+
+
+def counting(monkeypatch, owner, name):
+    """Return a list that grows by one at each call of a method."""
+    calls, method = [], getattr(owner, name)
+    monkeypatch.setattr(owner, name, lambda *given: calls.append(None) or method(*given))
+    return calls
+
+
+@pytest.mark.parametrize(("order", "most"), [("i", 1500), ("(x, i)", 1500), ("(x, i)", 5)])
+def test_work_and_size_grow_in_proportion_to_the_rows_of_an_order(monkeypatch, order, most):
+    monkeypatch.setattr(orders, "MAX_ROWS", most)
+    keys, found = counting(monkeypatch, FormulaBuilder, "key"), []
+    for count in (20, 80):
+        keys.clear()
+        path = live(summed_run(order, count), "groups.total", path=f"{count}.xlsx")
+        found.append((len(keys), sum(sheet.max_row for sheet in openpyxl.load_workbook(path))))
+    assert all(many < 4.5 * few for few, many in zip(*found, strict=True)), found
+
+
+@needs_office
+def test_the_rows_of_a_fixed_order_share_a_block_and_stay_live():
+    """x is 0, 3, 2, 1, so the running totals are 0, 3, 5, 6."""
+    paths = with_edits(live(summed_run("i", 4), "groups.total"), {("x", "i 1"): 10})
+    first, edited = calculated(paths)
+    assert (first.result, first.differing) == (14, [])
+    assert (edited.result, edited.facts["Limits upset"]) == (35, 0)
+
+
+def test_only_written_rows_use_up_room_and_no_attempt_is_repeated(monkeypatch):
+    run, attempts = summed_run("(x, i)", 20), counting(monkeypatch, FormulaBuilder, "figure")
+    monkeypatch.setattr(workbook, "MAX_ROWS", 81)  # the figure, and four rows for each item
+    whole = semrules.explain(run, "groups.total", xlsx="whole.xlsx")
+    assert "constant" not in whole.files_written and len(attempts) == 1
+    monkeypatch.setattr(workbook, "MAX_ROWS", 80)
+    cut = semrules.explain(run, "groups.total", xlsx="cut.xlsx")
+    assert "20 constants" in cut.files_written and len(attempts) == 1 + 2

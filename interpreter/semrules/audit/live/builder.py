@@ -90,6 +90,7 @@ class FormulaBuilder:
         self._keys: dict[tuple[str, int], tuple[Value, ...]] = {}
         self._shared: dict[object, Term] = {}
         self.cuts_a_history = False
+        self.deepest = 0  # any `max_depth` of at least this would have given the same steps
         self._sentences: dict[Rule, str] = {}
         self._frames: list[_Frame] = []
 
@@ -141,8 +142,10 @@ class FormulaBuilder:
             return self.inputs.cell(
                 cell, column, given, remark="given, as --given asked", is_needed=True
             )
-        if len(self._frames) > self.max_depth and column.role != "structure":
-            return self._cut(cell, column, value, "its own steps are not followed")
+        if column.role != "structure":
+            if len(self._frames) > self.max_depth:
+                return self._cut(cell, column, value, "its own steps are not followed")
+            self.deepest = max(self.deepest, len(self._frames))
         step = self._step(cell, column, value)
         term = self._rule_term(step, self.tracer.derived(cell))
         if given is not None:
@@ -179,7 +182,10 @@ class FormulaBuilder:
             derived = self.evaluator.work(cell)
             step.value, default = derived.value, self._rule_term(step, derived)
             step.name, step.formula = f"{step.name}, by default", default.formula
-            default = default if default.is_literal else default.at(step.token)
+            if default.is_literal:
+                self.model.withdraw(step)
+            else:
+                default = default.at(step.token)
         term = self.inputs.cell(cell, column, given, default, is_needed=default is None)
         return evolve(
             term,

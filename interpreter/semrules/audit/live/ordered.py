@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from decimal import Decimal
+from itertools import takewhile
 from typing import Any
 
-from attrs import evolve
+from attrs import define, evolve, field
 
 from semrules.audit.live import orders
 from semrules.audit.live.context import BuilderProtocol
@@ -21,6 +22,7 @@ from semrules.messages.layout import format_row
 
 _ZERO = literal(Decimal(0))
 _HISTORY = "too long a history to include"
+RowKey = tuple[Value, ...]
 
 
 class OrderedScan:
@@ -97,27 +99,34 @@ SCANS = {
 }
 
 
+@define
+class _Group:
+    """These are the rows of a group, by key, as one slice finds them.
+
+    Where no input can change their order, `in_order` has their keys in it, and `places` the place of
+    each. Both are empty if the order is unknown.
+    """
+
+    rows: dict[RowKey, Location]
+    in_order: list[RowKey] = field(factory=list)
+    places: dict[RowKey, int] | None = None
+    is_begun: bool = False
+
+
 class OrderedBuilder:
-    """This builds ordered functions. A group is laid out once, for all of its rows."""
+    """This builds ordered functions. A group is found and sorted once, for all of its rows."""
 
     def __init__(self, builder: BuilderProtocol) -> None:
         self.builder = builder
         self._answers: dict[object, dict[object, Term]] = {}
+        self._groups: dict[object, _Group] = {}
 
     def term(self, node: Ordered, here: Location) -> Term:
         builder = self.builder
-        value, per = builder.values([node], here)[0], builder.values(node.per, here)
+        per = builder.values(node.per, here)
         answers = self._answers.setdefault((id(node), here.version, per), {})
         if (row_key := builder.key(here.table, here.row)) not in answers:
-            tests = [
-                RowTest(term, "==", key_value)
-                for term, key_value in zip(node.per, per, strict=True)
-            ]
-            found = {
-                builder.key(here.table, row): row
-                for row in builder.evaluator.candidates(here, node, tests)
-            }
-            rows = [here._replace(row=row) for row in (found | {row_key: here.row}).values()]
+            group = self._group(node, here, per)
             builder.assume_unchanged(
                 builder.dependencies.rows(here.table), f"Which rows {here.table} has"
             )
@@ -125,39 +134,71 @@ class OrderedBuilder:
                 builder.dependencies.of(node.per, here.table), f"The groups of {node.text}"
             )
             if not builder.dependencies.of(node.by, here.table):
-                by_row = self._in_a_fixed_order(node, here, rows, per)
-            elif len(rows) > orders.MAX_ROWS:
-                return builder.as_constant(node, here, f"it puts {len(rows):,} rows in order")
+                by_row = self._in_a_fixed_order(node, here, group, per)
+            elif len(group.rows) > orders.MAX_ROWS:
+                return builder.as_constant(node, here, f"it puts {len(group.rows):,} rows in order")
             elif node.arguments[2:]:
-                return self._limits_in_a_changing_order(node, here, rows, per)
+                return self._limits_in_a_changing_order(node, here, group, per)
             else:
-                by_row = self._in_a_changing_order(node, here, rows)
+                by_row = self._in_a_changing_order(node, here, list(group.rows.values()))
             for row, answer in by_row.items():
                 answers.setdefault(builder.key(here.table, row), answer)
-        return evolve(answers[row_key], value=value)
+        return evolve(answers[row_key], value=builder.values([node], here)[0])
+
+    def _group(self, node: Ordered, here: Location, per: tuple[Value, ...]) -> _Group:
+        """Return a row's group. The row stands in it as `here`, though another slice has it too."""
+        builder, row_key = self.builder, self.builder.key(here.table, here.row)
+        name = (id(node), here.version, per, builder.evaluator.locate(here.row)[0])
+        if name not in self._groups:
+            tests = [RowTest(term, "==", value) for term, value in zip(node.per, per, strict=True)]
+            found = builder.evaluator.candidates(here, node, tests)
+            self._groups[name] = _Group(
+                {builder.key(here.table, row): here._replace(row=row) for row in found}
+            )
+        group = self._groups[name]
+        if row_key not in group.rows:
+            return _Group(group.rows | {row_key: here})
+        group.rows[row_key] = here
+        return group
+
+    def _place(self, node: Ordered, here: Location, group: _Group) -> int | None:
+        """Return a row's place in a fixed order, from 0, or None if it has no known place."""
+        if group.places is None:
+            keyed: list[tuple[Any, RowKey]] = [
+                (self.builder.values(node.by, member), key) for key, member in group.rows.items()
+            ]
+            keyed = [pair for pair in keyed if NOT_APPLICABLE not in pair[0]]
+            has_gap = any(highest_priority_absence(by) is not None for by, _ in keyed)
+            if not has_gap and len(dict(keyed)) == len(keyed):
+                group.in_order = [key for _, key in sorted(keyed, key=lambda pair: pair[0])]
+            group.places = {key: place for place, key in enumerate(group.in_order)}
+        return group.places.get(self.builder.key(here.table, here.row))
 
     def _in_a_fixed_order(
-        self, node: Ordered, here: Location, group: Sequence[Location], per: tuple[Value, ...]
+        self, node: Ordered, here: Location, group: _Group, per: tuple[Value, ...]
     ) -> dict[int, Term]:
-        """Lay out the rows up to this one. The early rows of a long history are brought forward."""
+        """Lay out the rows up to this one. The early rows of a long history are brought forward.
+
+        If a later row is then asked for, all the rows of its time are laid out with it, so that a
+        large group does not get a block for each row.
+        """
         builder, function = self.builder, ORDERED_FUNCTIONS[node.function]
-        keyed: list[tuple[Any, Location]] = [
-            (builder.values(node.by, member), member) for member in group
-        ]
-        keyed = [pair for pair in keyed if NOT_APPLICABLE not in pair[0]]
-        is_unknown = any(highest_priority_absence(key) is not None for key, _ in keyed) or len(
-            dict(keyed)
-        ) < len(keyed)
-        if is_unknown or all(member.row != here.row for _, member in keyed):
+        if (place := self._place(node, here, group)) is None:
             return {here.row: literal(builder.values([node], here)[0])}
-        rows = [member for _, member in sorted(keyed, key=lambda pair: pair[0])]
-        rows = rows[: rows.index(here) + 1]
+        if node.function == "previous" and place:
+            return {
+                here.row: builder.term(node.arguments[0], group.rows[group.in_order[place - 1]])
+            }
+        rows = [group.rows[key] for key in group.in_order[: place + 1]]
+        if group.is_begun and not node.arguments[2:]:
+            time = builder.time(here.table, here.row)
+            later = (group.rows[key] for key in group.in_order[place + 1 :])
+            rows += takewhile(lambda row: builder.time(row.table, row.row) == time, later)
+        group.is_begun = True
         arguments = [builder.values(node.arguments, row) for row in rows]
         if any(highest_priority_absence(row[2::2]) is not None for row in arguments):
             return {here.row: builder.as_constant(node, here, "a window of it has no value")}
         state, what = self._carried(node, here, per, arguments), builder.title(node, here)
-        if node.function == "previous" and len(rows) > 1:
-            return {here.row: builder.term(node.arguments[0], rows[-2])}
         times = [builder.time(here.table, row.row) for row in rows]
         recent = builder.history_start(here.table, [row.row for row in rows])
         # Only rows at the start can be left out.
@@ -209,11 +250,11 @@ class OrderedBuilder:
         return [[column[row] for column in columns] for row in range(len(rows))]
 
     def _limits_in_a_changing_order(
-        self, node: Ordered, here: Location, rows: Sequence[Location], per: tuple[Value, ...]
+        self, node: Ordered, here: Location, group: _Group, per: tuple[Value, ...]
     ) -> Term:
         what = f"The order of {self.builder.title(node, here)}"
         self.builder.assume_unchanged(self.builder.dependencies.of(node.by, here.table), what)
-        return self._in_a_fixed_order(node, here, rows, per)[here.row]
+        return self._in_a_fixed_order(node, here, group, per)[here.row]
 
     def _in_a_changing_order(
         self, node: Ordered, here: Location, rows: Sequence[Location]
@@ -249,7 +290,7 @@ class OrderedBuilder:
             answer = one_of(
                 f"INDEX({block.cells(len(block.columns) - 1)},{{}})", Decimal(0), scanned
             )
-        doubts = [term.unguarded for term in order.terms]
+        may_be_uncovered = any(term.may_be_uncovered for term in order.terms)
         answers = {}
         for row, member in enumerate(rows):
             text = answer.text.replace("{}", block.cell(order.place, row))
@@ -262,7 +303,7 @@ class OrderedBuilder:
             answers[member.row] = evolve(
                 result,
                 may_be_na=result.may_be_na or may_stand_out,
-                may_be_uncovered=result.may_be_uncovered or any(t.may_be_uncovered for t in doubts),
+                may_be_uncovered=result.may_be_uncovered or may_be_uncovered,
                 options=None,
             )
         return answers

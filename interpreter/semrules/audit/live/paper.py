@@ -145,6 +145,11 @@ class WorkbookModel:
         if self.size > self.max_rows:
             raise TooLarge
 
+    def withdraw(self, step: FormulaRow) -> None:
+        """Stop counting a step that no formula reads, since it will not be written."""
+        assert self.parts[step.number] is step
+        self.size -= 1
+
     def block(self, title: str, labels: Sequence[str]) -> RowBlock:
         self.enter(block := RowBlock(title, list(labels)))
         return block

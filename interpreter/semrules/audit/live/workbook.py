@@ -63,32 +63,31 @@ def build(
     """Follow a history as far back as is readable, and leave out steps only if they do not fit."""
 
     def attempt(
-        max_rows: int, history: int, deepest: int
-    ) -> tuple[FormulaBuilder, FormulaRow] | None:
-        builder = FormulaBuilder(tracer, max_rows, history, deepest)
+        max_rows: int, history: int, max_depth: int
+    ) -> tuple[FormulaBuilder, FormulaRow | None]:
+        builder = FormulaBuilder(tracer, max_rows, history, max_depth)
         with suppress(TooLarge):
             return builder, builder.figure(cell)
-        return None
+        return builder, None
 
-    max_depth = _ALL if depth is None else depth
-    attempts = (
-        attempt(MAX_ROWS, rows or 1, levels)
-        for levels in (max_depth, *_DEPTHS)
-        if levels <= max_depth
-    )
-    if not (best := next(filter(None, attempts), None)):
+    builder, figure = attempt(MAX_ROWS, rows or 1, _ALL if depth is None else depth)
+    for levels in _DEPTHS:
+        if not figure and levels < builder.deepest:
+            builder, figure = attempt(MAX_ROWS, rows or 1, levels)
+    if not figure:
         fail(
             "limit",
             f"this figure needs more than {MAX_ROWS:,} rows",
             hint="Ask for one of its steps.",
         )
     for history in _HISTORIES if rows is None else ():
-        builder = best[0]
-        is_worth_trying = builder.cuts_a_history and builder.model.size < READABLE_ROWS / 2
-        if not (longer := is_worth_trying and attempt(READABLE_ROWS, history, builder.max_depth)):
+        if not builder.cuts_a_history or builder.model.size >= READABLE_ROWS / 2:
             break
-        best = longer
-    return best[0].model, best[1]
+        longer, its_figure = attempt(READABLE_ROWS, history, builder.max_depth)
+        if not its_figure:
+            break
+        builder, figure = longer, its_figure
+    return builder.model, figure
 
 
 def write_live(
