@@ -420,3 +420,14 @@ def test_only_written_rows_use_up_room_and_no_attempt_is_repeated(monkeypatch):
     monkeypatch.setattr(workbook, "MAX_ROWS", 80)
     cut = semrules.explain(run, "groups.total", xlsx="cut.xlsx")
     assert "20 constants" in cut.files_written and len(attempts) == 1 + 2
+
+
+def test_building_and_writing_report_their_progress(monkeypatch):
+    told, run = [], semrules.run(write("actions.csv", STACK), out="run")
+    live(run, "pricing_periods.PIMB", progress=lambda *report: told.append(report))
+    assert all(0 < done <= total for _, done, total in told)
+    last = {what: (done, total) for what, done, total in told}
+    assert len(last) == 2 and all(done == total for done, total in last.values())
+    monkeypatch.setattr("semrules.cli.progress.DELAY", 0)
+    shown = cli("explain", "run", "pricing_periods.PIMB", "--xlsx", "again.xlsx")
+    assert all(what in shown.stderr for what in last)

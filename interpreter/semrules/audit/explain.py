@@ -13,6 +13,7 @@ from semrules.audit.reach import ClauseReach, reach_of_clause
 from semrules.book.selection import PathLike
 from semrules.columns.series import broadcast
 from semrules.data.files.manifest import read_manifest
+from semrules.data.reader import Progress, no_progress
 from semrules.data.writing.documents import check_document
 from semrules.language.tree import Ref
 from semrules.messages import layout
@@ -79,11 +80,12 @@ def explain(
     rows: int | None = None,
     html: PathLike | None = None,
     xlsx: PathLike | None = None,
+    progress: Progress = no_progress,
 ) -> Explanation | Divergence | ClauseReach:
     """Trace the figure `name` in the `row` with these keys; or list where a `clause` took part.
 
     Given a folder from `compare`, it sets the figure's two traces side by side. `xlsx` is a
-    workbook to write, whose formulas work the figure out again.
+    workbook to write, whose formulas work the figure out again, and `progress` follows the work on it.
     """
     if bool(name) == bool(clause and clause.strip()):
         fail(
@@ -114,8 +116,9 @@ def explain(
         if xlsx is not None:
             from semrules.audit.live.workbook import build, write_live
 
-            model, figure = build(*explorer.tracer(name, row or {}), rows, depth)
-            result = evolve(result, files_written=write_live(Path(xlsx), model, figure, provenance))
+            model, figure = build(*explorer.tracer(name, row or {}), rows, depth, progress)
+            written = write_live(Path(xlsx), model, figure, provenance, progress)
+            result = evolve(result, files_written=written)
     if html is not None:
         _write_html(Path(html), result, provenance)
     return result

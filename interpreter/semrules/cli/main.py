@@ -37,6 +37,7 @@ INTERRUPTED = 130
 _LONG = (
     "fetch",
     "run",
+    "explain",
     "statement",
     "reconcile",
     "review",

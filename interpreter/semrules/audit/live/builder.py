@@ -73,17 +73,19 @@ class _Frame(NamedTuple):
 
 
 class FormulaBuilder:
-    """A builder fills a workbook, and raises `TooLarge` if it needs more than `max_rows` rows.
+    """A builder fills a workbook's model, which raises `TooLarge` if it has no more room.
 
     Where a value depends on earlier rows, as a running total does, only the latest `max_times`
     times get formulas. A value more than `max_depth` steps below the figure becomes a constant.
     """
 
-    def __init__(self, tracer: Tracer, max_rows: int, max_times: int, max_depth: int) -> None:
+    def __init__(
+        self, tracer: Tracer, model: WorkbookModel, max_times: int, max_depth: int
+    ) -> None:
         self.tracer, self.evaluator = tracer, tracer.reference
         self.max_times, self.max_depth = max_times, max_depth
         self.plan, self.book = self.evaluator.plan, self.evaluator.plan.book
-        self.model, self.dependencies = WorkbookModel(max_rows), InputDependencies(tracer.job)
+        self.model, self.dependencies = model, InputDependencies(tracer.job)
         self.algebra = TermAlgebra(self._give_own_cell)
         self.inputs, self.ordering = InputCells(self, tracer), OrderedBuilder(self)
         self._cells: dict[object, Term | None] = {}

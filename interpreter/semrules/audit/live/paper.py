@@ -14,9 +14,11 @@ from attrs import define, field
 from semrules.audit.live.terms import Term
 from semrules.book.model import Provenance
 from semrules.columns.values import Value
+from semrules.data.reader import Progress, no_progress
 from semrules.language.types import Type
 
 TOKEN = re.compile("\x01(\\d+)(?:,(\\d+),(\\d+),(\\d+)|(!))?\x02")
+BUILDING = "Building rows, up to the most that fit"
 
 
 class TooLarge(Exception):
@@ -131,10 +133,13 @@ class FixedAssumption:
 
 
 class WorkbookModel:
-    """This holds a workbook's parts, and raises `TooLarge` once they exceed `max_rows`."""
+    """This holds a workbook's parts, and raises `TooLarge` once they exceed `max_rows`.
 
-    def __init__(self, max_rows: int) -> None:
-        self.max_rows, self.size = max_rows, 0
+    Nothing says beforehand how many rows there will be, so progress is measured against that limit.
+    """
+
+    def __init__(self, max_rows: int, progress: Progress = no_progress) -> None:
+        self.max_rows, self.size, self.progress = max_rows, 0, progress
         self.parts: list[SheetRow | RowBlock] = []
         self.assumptions: dict[object, FixedAssumption] = {}
 
@@ -144,6 +149,7 @@ class WorkbookModel:
         self.size += len(part.labels) if isinstance(part, RowBlock) else 1
         if self.size > self.max_rows:
             raise TooLarge
+        self.progress(BUILDING, self.size, self.max_rows)
 
     def withdraw(self, step: FormulaRow) -> None:
         """Stop counting a step that no formula reads, since it will not be written."""

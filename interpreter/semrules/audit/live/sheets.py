@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, date, datetime
 from decimal import Decimal
 from itertools import groupby
-from typing import Any
+from typing import Any, TypeVar
 
 from semrules.audit.live.paper import (
     TOKEN,
@@ -21,6 +21,7 @@ from semrules.audit.live.paper import (
 from semrules.audit.live.terms import MISSING, NA, call, literal
 from semrules.columns.values import NOT_APPLICABLE, Absent, Value, format_value, is_missing
 from semrules.data.formats.sheet import cell_name
+from semrules.data.reader import Progress
 from semrules.data.writing.workbook import DIGITS, shown_number
 from semrules.language.types import Type
 from semrules.messages.layout import format_row
@@ -66,6 +67,7 @@ _USABLE = (
     "or rule is not here. Inputs shows any that is not."
 )
 _MAX_RANGES = 60
+T = TypeVar("T")
 
 
 def number_format(kind: Type | None) -> str:
@@ -87,7 +89,9 @@ def authority(entry: SheetRow) -> str:
 class SheetWriter:
     """This lays out the parts that the result uses, and writes them."""
 
-    def __init__(self, book: WorkbookWriter, model: WorkbookModel, result: FormulaRow) -> None:
+    def __init__(
+        self, book: WorkbookWriter, model: WorkbookModel, result: FormulaRow, progress: Progress
+    ) -> None:
         self.book, parts = book, model.used(result)
         self.steps = [result, *_grouped(part for part in parts[1:] if isinstance(part, FormulaRow))]
         self.inputs = _grouped(part for part in parts if isinstance(part, InputRow))
@@ -114,6 +118,16 @@ class SheetWriter:
             row += len(block.labels) + 3
         self._bad = book.file.add_format({"font_color": RED, "bold": True, "bg_color": "#FDE5E5"})
         self._faint = book.file.add_format({"font_color": "#8A93A0"})
+        self._progress, self._written = progress, 0
+        lists = (self.steps, self.inputs, self.limits, *(block.labels for block in self.blocks))
+        self._total = sum(map(len, lists))
+
+    def _counted(self, rows: Iterable[T], start: int) -> Iterator[tuple[int, T]]:
+        """Number the rows from `start`, and report each one once it is written."""
+        for numbered in enumerate(rows, start):
+            yield numbered
+            self._written += 1
+            self._progress("Writing the workbook", self._written, self._total)
 
     def texts(self) -> Iterator[str]:
         """Yield every text that is a value."""
@@ -214,7 +228,9 @@ class SheetWriter:
     def write_steps(self) -> None:
         sheet = self._table(STEPS, _STEP_COLUMNS, len(self.steps), (VALUE, ENGINE))
         self.mark(sheet, (1, AGREE, len(self.steps), AGREE), f'"{NO}"')
-        for row, (before, step) in enumerate(zip([None, *self.steps], self.steps, strict=False), 1):
+        for row, (before, step) in self._counted(
+            zip([None, *self.steps], self.steps, strict=False), 1
+        ):
             is_new = not before or (before.name, before.drafting) != (step.name, step.drafting)
             rule = (
                 ". ".join(filter(None, [step.title.rstrip("."), step.drafting])) if is_new else ""
@@ -260,7 +276,7 @@ class SheetWriter:
         sheet = self._table(INPUTS, _INPUT_COLUMNS, len(self.inputs), (VALUE, USED, IN_THE_RUN))
         self.mark(sheet, (1, CHANGED, max(len(self.inputs), 1), CHANGED), "0", ">")
         above = ("", "")
-        for row, entry in enumerate(self.inputs, 1):
+        for row, entry in self._counted(self.inputs, 1):
             file = str(entry.source["file"]) if entry.source else authority(entry)
             about = "; ".join(filter(None, [entry.title, entry.remark]))
             about, above = (
@@ -309,7 +325,7 @@ class SheetWriter:
                     heading,
                     style("header", "", "right" if column else "left"),
                 )
-            for row, label in enumerate(block.labels):
+            for row, label in self._counted(block.labels, 0):
                 write_text(sheet, top + row, 0, label, style("cell"))
                 for column, (_, kind, cells) in enumerate(block.columns, 1):
                     cell, shown = cells[row], style("cell", number_format(kind), "right")
@@ -322,7 +338,7 @@ class SheetWriter:
         columns = {"What this workbook takes as fixed": 110, "Still so": 10}
         sheet = self._table(LIMITS, columns, len(self.limits), ())
         self.mark(sheet, (1, 1, len(self.limits), 1), f'"{NO}"')
-        for row, same in enumerate(self.limits, 1):
+        for row, same in self._counted(self.limits, 1):
             self._wrapped(sheet, row, columns, {0: same[0].what})
             holds = call("AND", map(self._holds, same)) if same[1:] else self._holds(same[0])
             self.formula(

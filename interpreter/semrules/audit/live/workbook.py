@@ -8,7 +8,7 @@ from pathlib import Path
 
 from semrules import __version__
 from semrules.audit.live.builder import FormulaBuilder
-from semrules.audit.live.paper import FormulaRow, TooLarge, WorkbookModel
+from semrules.audit.live.paper import BUILDING, FormulaRow, TooLarge, WorkbookModel
 from semrules.audit.live.sheets import (
     AGREE,
     CHANGED,
@@ -25,6 +25,7 @@ from semrules.audit.live.sheets import (
 from semrules.audit.live.terms import NA
 from semrules.columns.values import is_missing
 from semrules.data.formats.sheet import cell_name
+from semrules.data.reader import Progress, no_progress
 from semrules.data.writing.documents import mark
 from semrules.data.writing.folders import atomic_file
 from semrules.engine.plan import Cell
@@ -58,14 +59,18 @@ _HOW_TO_READ = (
 
 
 def build(
-    tracer: Tracer, cell: Cell, rows: int | None, depth: int | None
+    tracer: Tracer,
+    cell: Cell,
+    rows: int | None,
+    depth: int | None,
+    progress: Progress = no_progress,
 ) -> tuple[WorkbookModel, FormulaRow]:
     """Follow a history as far back as is readable, and leave out steps only if they do not fit."""
 
     def attempt(
         max_rows: int, history: int, max_depth: int
     ) -> tuple[FormulaBuilder, FormulaRow | None]:
-        builder = FormulaBuilder(tracer, max_rows, history, max_depth)
+        builder = FormulaBuilder(tracer, WorkbookModel(max_rows, progress), history, max_depth)
         with suppress(TooLarge):
             return builder, builder.figure(cell)
         return builder, None
@@ -87,16 +92,21 @@ def build(
         if not its_figure:
             break
         builder, figure = longer, its_figure
+    progress(BUILDING, builder.model.size, builder.model.size)
     return builder.model, figure
 
 
 def write_live(
-    path: Path, model: WorkbookModel, result: FormulaRow, provenance: Sequence[str]
+    path: Path,
+    model: WorkbookModel,
+    result: FormulaRow,
+    provenance: Sequence[str],
+    progress: Progress = no_progress,
 ) -> str:
     """Write the workbook, and return a sentence that says what was written."""
     title = ", ".join(filter(None, [result.name, format_row(result.keys)]))
     with atomic_file(path) as partial, write_workbook(partial, title, mark(KIND)) as book:
-        sheets = SheetWriter(book, model, result)
+        sheets = SheetWriter(book, model, result, progress)
         taken, marker = {text.casefold() for text in sheets.texts()}, "not applicable"
         while marker in taken:
             marker += "*"
