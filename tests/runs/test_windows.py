@@ -113,7 +113,7 @@ def test_only_stars_and_question_marks_are_patterns(word, files, monkeypatch):
     monkeypatch.setattr(
         main, "sys", SimpleNamespace(platform="win32", argv=["semrules", "run", word])
     )
-    monkeypatch.setattr(main, "gc", SimpleNamespace(set_threshold=id))
+    monkeypatch.setattr(main, "gc", SimpleNamespace(set_threshold=id, freeze=list))
     monkeypatch.setattr(main, "keep_output_legible", list)
     monkeypatch.setattr(main, "app", lambda words, **options: given.extend([words, options]))
     main.main()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import gc
 import sys
 from collections.abc import Callable
@@ -396,4 +397,5 @@ def main() -> None:
     gc.set_threshold(200_000)  # starting up makes many objects and no garbage
     keep_output_legible()
     words = expanded(sys.argv[1:]) if sys.platform == "win32" else None
+    atexit.register(gc.freeze)  # or Python would free the rulebook piece by piece as it exits
     app(words, prog_name="semrules", windows_expand_args=False)
