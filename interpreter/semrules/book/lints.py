@@ -21,6 +21,7 @@ from semrules.messages.diagnostics import Diagnostic
 
 LINT = "slip"
 _THOUSANDS = re.compile(r""""[^"]*"|'[^']*'|(?<![\w.,])(\d{1,3}(?:,\d{3})+)(?![\d,])""")
+_COMMA_AND_DIGIT = re.compile(r",\d")  # few formulas have one, and it is far quicker to look for
 _SAMPLE_TIMES = [datetime(2030, 1, day, day % 24, 47, tzinfo=UTC) for day in range(10, 28, 3)]
 
 
@@ -31,9 +32,9 @@ def lint_rules(book: Rulebook, rulesets: Sequence[RuleSet]) -> Iterator[Diagnost
         latest.update(zip(rules.rules.values(), repeat(rules), strict=False))
     for rule, rules in latest.items():
         yield from _thousands_separators(rule)
-        if aggregates := [node for node in rule.nodes if isinstance(node, Aggregate)]:
+        if rule.windows:
             yield from _narrowed_window(book, rule)
-            yield from _empty_window(book, rules, rule, aggregates)
+            yield from _empty_window(book, rules, rule)
     yield from _unused_arguments(rulesets)
     for before, after in pairwise(rulesets):
         yield from _changes_within_rows(book, before, after)
@@ -85,7 +86,8 @@ def _spans_of_row(book: Rulebook, table: str, node: Aggregate) -> list[str]:
 def _thousands_separators(rule: Rule) -> Iterator[Diagnostic]:
     texts = [text for case in rule.column.cases for text in (case.when, case.then) if text]
     for text in (*texts, *(definition.formula for definition in rule.definitions.values())):
-        for number in (match for match in _THOUSANDS.finditer(text) if match[1]):
+        matches = _THOUSANDS.finditer(text) if _COMMA_AND_DIGIT.search(text) else ()
+        for number in (match for match in matches if match[1]):
             notice = messages.THOUSANDS_SEPARATOR(number=number[1], column=rule.column.ref)
             yield Diagnostic.from_notice(LINT, notice, text.part(*number.span()))
 
@@ -105,9 +107,7 @@ def _narrowed_window(book: Rulebook, rule: Rule) -> Iterator[Diagnostic]:
             return
 
 
-def _empty_window(
-    book: Rulebook, rules: RuleSet, rule: Rule, aggregates: Sequence[Aggregate]
-) -> Iterator[Diagnostic]:
+def _empty_window(book: Rulebook, rules: RuleSet, rule: Rule) -> Iterator[Diagnostic]:
     parameters = {name: rules.value(name) for name in rule.parameters}
 
     def is_empty(start: Condition, end: Condition, time: datetime) -> bool:
@@ -122,7 +122,9 @@ def _empty_window(
             return False
         return low > high or (low == high and (start.sign, end.sign) != (">=", "<="))
 
-    for start, end in (pair for node in aggregates for pair in permutations(time_bounds(node), 2)):
+    for start, end in (
+        pair for node in rule.windows for pair in permutations(time_bounds(node), 2)
+    ):
         is_range = start.inner == end.inner and start.is_lower_bound and not end.is_lower_bound
         if is_range and all(is_empty(start, end, time) for time in _SAMPLE_TIMES):
             notice = messages.EMPTY_WINDOW(

@@ -12,6 +12,7 @@ from attrs import field, frozen
 from semrules.book.model import Case, Column, Definition, Rulebook
 from semrules.language.canonical import canonical, fingerprint_of
 from semrules.language.checker import check_formula
+from semrules.language.conditions import time_bounds
 from semrules.language.joining import check_join
 from semrules.language.scope import Scope
 from semrules.language.tree import (
@@ -68,6 +69,11 @@ class Rule:
     @cached_property
     def nodes(self) -> list[Node]:
         return list(self.tree.walk()) if self.tree else []
+
+    @cached_property
+    def windows(self) -> list[Aggregate]:
+        """Return the aggregates that the rule's row bounds in time."""
+        return [node for node in self.nodes if isinstance(node, Aggregate) and time_bounds(node)]
 
     @cached_property
     def height(self) -> int:

@@ -22,11 +22,10 @@ class WindowBound(NamedTuple):
 
 def window_bounds(book: Rulebook, rule: Rule) -> Iterator[WindowBound]:
     """Yield each window's bounds. If the rule's row sets one, the other may be a fixed date."""
-    for node in rule.nodes if rule.column.role != "structure" else ():
-        if isinstance(node, Aggregate):
-            table, terms = book.tables[node.table], {bound.inner for bound in time_bounds(node)}
-            for condition in filter(None, map(as_condition, node.filters)):
-                time = rising_column(condition.inner)
-                is_end = condition.inner in terms and condition.sign != "=="
-                if is_end and time and time.name in (*table.key, table.dated_by):
-                    yield WindowBound(node, time, condition)
+    for node in rule.windows if rule.column.role != "structure" else ():
+        table, terms = book.tables[node.table], {bound.inner for bound in time_bounds(node)}
+        for condition in filter(None, map(as_condition, node.filters)):
+            time = rising_column(condition.inner)
+            is_end = condition.inner in terms and condition.sign != "=="
+            if is_end and time and time.name in (*table.key, table.dated_by):
+                yield WindowBound(node, time, condition)
