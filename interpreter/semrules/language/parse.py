@@ -8,6 +8,7 @@ import re
 import unicodedata
 import warnings
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 
 from attrs import frozen
 
@@ -63,8 +64,9 @@ class ParsedFormula:
     tree: ast.expr
 
     def extent(self, node: ast.expr) -> tuple[int, int]:
-        encoded = self.python.encode()
-        start, end = (len(encoded[:at].decode()) for at in (node.col_offset, node.end_col_offset))
+        start, end = node.col_offset, node.end_col_offset or 0
+        if not self.python.isascii():  # Python counts in bytes
+            start, end = (len(self.python.encode()[:at].decode()) for at in (start, end))
         return self.origins[start], self.origins[end - 1] + 1
 
     def text(self, node: ast.expr) -> str:
@@ -106,11 +108,7 @@ def parse(source: Text, units: Iterable[str]) -> ParsedFormula:
         characters[at:at] = [(inserted, indent + at - text.endswith(")")) for inserted in text]
     python, origins = "".join(c for c, _ in characters), [at for _, at in characters]
     try:
-        with warnings.catch_warnings():
-            # Other warnings can come from the garbage collector, at any moment.
-            warnings.simplefilter("error", SyntaxWarning)
-            warnings.simplefilter("error", DeprecationWarning)
-            tree = ast.parse(python, mode="eval").body
+        tree = _python_tree(python)
     except SyntaxError as error:
         start = min(error.offset or len(python), len(python)) - 1
         end = min(max(start, (error.end_offset or 0) - 2), len(python) - 1)
@@ -118,10 +116,21 @@ def parse(source: Text, units: Iterable[str]) -> ParsedFormula:
         fail("syntax", "cannot read this formula", place, hint=_syntax_hint(code, error))
     except (RecursionError, MemoryError, ValueError):
         tree = None
-    if tree is None or _depth(tree) > MAX_FORMULA_DEPTH:
+    if tree is None:
         message = f"a formula may nest at most {MAX_FORMULA_DEPTH} deep"
         fail("limit", message, source.part(0, 40), hint="Give its steps names of their own.")
     return ParsedFormula(source, python, origins, tree)
+
+
+@lru_cache(maxsize=1024)
+def _python_tree(python: str) -> ast.expr | None:
+    """Return the tree, or None if it is too deep. It is shared by all formulas with this text."""
+    with warnings.catch_warnings():
+        # Other warnings can come from the garbage collector, at any moment.
+        warnings.simplefilter("error", SyntaxWarning)
+        warnings.simplefilter("error", DeprecationWarning)
+        tree = ast.parse(python, mode="eval").body
+    return tree if _depth(tree) <= MAX_FORMULA_DEPTH else None
 
 
 def _loop_brackets(code: str) -> Iterator[tuple[int, str]]:
