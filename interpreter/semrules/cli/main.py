@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import atexit
 import gc
+import os
 import sys
 from collections.abc import Callable
 from typing import Any
@@ -393,8 +394,14 @@ _command(
 )
 
 
+# Polars' allocator gives freed memory back to the system within a second, and the next slice must
+# then fault it in again, which took a tenth of a long run. It reads these settings as it is imported.
+_REUSE_MEMORY = "narenas:1,dirty_decay_ms:5000,oversize_threshold:0"
+
+
 def main() -> None:
     gc.set_threshold(200_000)  # starting up makes many objects and no garbage
+    os.environ.setdefault("_RJEM_MALLOC_CONF", _REUSE_MEMORY)
     keep_output_legible()
     words = expanded(sys.argv[1:]) if sys.platform == "win32" else None
     atexit.register(gc.freeze)  # or Python would free the rulebook piece by piece as it exits

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import reduce
 from operator import mul
 from typing import TYPE_CHECKING
 
@@ -64,15 +63,17 @@ def unified(*vectors: Vector) -> list[Vector]:
 
 def _with_common_names(vectors: list[Vector]) -> list[Vector]:
     lists = {id(vector.names): vector.names for vector in vectors if vector.names is not None}
-    names = reduce(texts.union, sorted(lists.values(), key=len, reverse=True))
+    names, positions = texts.united(list(lists.values()))
+    moves = dict(zip(lists, positions, strict=True))
 
     def recoded(vector: Vector) -> Vector:
-        if vector.names is None or vector.names is names:
+        if vector.names is names:
             return vector
-        codes = vector.data
-        if 0 < len(vector.names) < len(names):
-            codes = texts.positions_among(names, vector.names)[codes]
-        return Vector(codes, vector.reasons, names=names)
+        moved = moves[id(vector.names)]
+        assert moved is not None
+        return Vector(
+            moved[vector.data] if len(moved) else vector.data, vector.reasons, names=names
+        )
 
     return list(map(recoded, vectors))
 

@@ -16,7 +16,7 @@ from semrules.columns.values import PLACES, WHOLE_LIMIT, Absent
 if TYPE_CHECKING:
     import polars as pl
 
-_CYCLE = 4096  # rows within which a cycle of names is looked for
+GLANCE = 4096  # rows that show what the rest are like
 _FEW_STARTS = 100
 _MAX_CACHED_ROW_NUMBERS = 2**20
 
@@ -90,21 +90,33 @@ def run_starts(values: pl.Series) -> pl.Series:
     import polars as pl
 
     first = pl.Series([True] if len(values) else [], dtype=pl.Boolean)
-    return first.append(values[1:].ne_missing(values[:-1])).rechunk() if len(values) > 1 else first
+    if len(values) <= 1:
+        return first
+    later, earlier = values[1:], values[:-1]
+    return first.append(
+        later.ne_missing(earlier) if values.has_nulls() else later != earlier
+    ).rechunk()
+
+
+def comes_in_runs(values: pl.Series) -> bool:
+    """Return whether a long series starts with runs of equal values."""
+    return len(values) > GLANCE and run_starts(values[:GLANCE]).sum() * 2 <= GLANCE
 
 
 def cycle_of(values: pl.Series) -> int:
     """Return after how many rows a long series' first value recurs, or 0 if that is not soon."""
-    if len(values) <= _CYCLE:
+    if len(values) <= GLANCE:
         return 0
-    repeats = true_rows(values[1:_CYCLE] == values[:1])
+    repeats = true_rows(values[1:GLANCE] == values[:1])
     return int(repeats[0]) + 1 if len(repeats) else 0
 
 
 def distinct_values(values: pl.Series) -> pl.Series:
-    """Return the distinct non-null values. Names often repeat in a cycle, which saves hashing."""
+    """Return the distinct non-null values. They often come in runs or a cycle, which saves hashing."""
     values = values.drop_nulls() if values.has_nulls() else values
-    if cycle := cycle_of(values):
+    if comes_in_runs(values):
+        values = values.filter(run_starts(values))
+    elif (cycle := cycle_of(values)) and values[cycle : 2 * cycle].equals(values[:cycle]):
         changed = values[cycle:].filter(values[cycle:] != values[:-cycle])
         values = values[:cycle].append(changed)
     return values.unique()
@@ -168,7 +180,11 @@ def rescaled(series: pl.Series, scale: int, bound: int = WHOLE_LIMIT) -> pl.Seri
     if series.dtype == pl.Null:
         return series.cast(decimal_dtype())
     name = series.name
-    if scale != PLACES and bound * 10 ** (PLACES - scale) < WHOLE_LIMIT:
+    if (
+        scale != PLACES
+        and series.dtype == pl.Int64
+        and bound * 10 ** (PLACES - scale) < WHOLE_LIMIT
+    ):
         series, scale = series * int_scalar(10 ** (PLACES - scale)), PLACES
     digits = physical(series).cast(pl.Int128, wrap_numerical=True)
     if scale != PLACES:

@@ -11,9 +11,9 @@ import polars as pl
 from semrules.book.model import Column
 from semrules.book.presentation import is_charted
 from semrules.book.structure import time_key
-from semrules.columns.series import broadcast
+from semrules.columns.series import broadcast, magnitude
 from semrules.columns.values import EXACT, LIMIT, PLACES
-from semrules.columns.vectors import dtype_of
+from semrules.columns.vectors import Vector, dtype_of
 from semrules.data.records.inputs import TimeRange
 from semrules.data.writing.stored import in_batches, typed
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
@@ -32,11 +32,11 @@ class PartialTotal(NamedTuple):
     peak: tuple[Decimal, datetime] | None = None
 
     @staticmethod
-    def of(values: pl.Series, times: pl.Series | None) -> PartialTotal:
-        row: Any = None if times is None else values.arg_max()
+    def of(values: Vector, times: pl.Series | None) -> PartialTotal:
+        row: Any = None if times is None else values.data.arg_max()
         time = None if times is None or row is None else times[row]
-        peak = time and (Decimal(values[row]), time)
-        return PartialTotal(_exact_sum(values), values.count(), peak)
+        peak: Any = time and (values.value_of(values.data[row]), time)
+        return PartialTotal(_exact_sum(values), values.data.count(), peak)
 
     def plus(self, other: PartialTotal) -> PartialTotal:
         peaks = filter(None, (self.peak, other.peak))
@@ -56,11 +56,15 @@ def total_of_slice(engine: ColumnarEvaluator, column: Column, window: TimeRange)
     table, height = column.ref.table, engine.rows.height(column.ref.table)
     kept = kept_rows(engine, table, window)
 
-    def kept_cells(ref: Ref) -> pl.Series:
-        cells = broadcast(engine.column(ref).values, height)
-        return cells if kept.all() else cells.filter(broadcast(kept, height))
+    def kept_cells(ref: Ref) -> Vector:
+        cells = broadcast(engine.column(ref).data, height)
+        return engine.column(ref).with_data(
+            cells if kept.all() else cells.filter(broadcast(kept, height))
+        )
 
-    times = kept_cells(Ref(table, TIME_COLUMN)) if is_charted(engine.plan.book, column) else None
+    times = (
+        kept_cells(Ref(table, TIME_COLUMN)).data if is_charted(engine.plan.book, column) else None
+    )
     return PartialTotal.of(kept_cells(column.ref), times)
 
 
@@ -89,16 +93,19 @@ def total_of_stored(column: Column, rows: pl.LazyFrame) -> PartialTotal:
     """Add up a column of a table as it was written."""
     total, name = PartialTotal(), column.ref.name
     for frame in in_batches(rows.select(name)):
-        total = total.plus(PartialTotal.of(typed(frame, {name: dtype_of(column.type)})[name], None))
+        total = total.plus(
+            PartialTotal.of(Vector(typed(frame, {name: dtype_of(column.type)})[name]), None)
+        )
     return total
 
 
-def _exact_sum(cells: pl.Series) -> Decimal:
+def _exact_sum(values: Vector) -> Decimal:
     """Add up exactly. Polars is used only where the sum cannot overflow."""
+    cells = values.data.cast(pl.Int128) if values.is_integer else values.data
     if not cells.count():
         return Decimal(0)
     with localcontext(EXACT):
-        largest = max(abs(Decimal(str(end))) for end in (cells.min(), cells.max()))
-        if largest * len(cells) < (LIMIT if cells.dtype.is_decimal() else 2**62):
-            return Decimal(cells.sum())
-        return Decimal(sum(cells.drop_nulls().to_list()))
+        fits = values.is_integer or magnitude(cells) * len(cells) < LIMIT
+        return Decimal(cells.sum() if fits else sum(cells.drop_nulls().to_list())).scaleb(
+            -(values.scale or 0)
+        )

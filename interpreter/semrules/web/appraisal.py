@@ -42,12 +42,14 @@ class Appraisal:
         }
 
 
-def appraise(rules: Timeline, draft: Addition, job: Job | None = None) -> Appraisal:
+def appraise(
+    rules: Timeline, draft: Addition, job: Job | None = None, record: Record | None = None
+) -> Appraisal:
     """Check and diff a draft. Given a `job` under the same `rules`, also measure its effect."""
     rules = _scratch_copy(rules)
     try:
         diff = diff_modification(rules, draft)
-        return Appraisal((), diff, effect_on(job, rules, draft) if job else None)
+        return Appraisal((), diff, effect_on(job, rules, draft, record=record) if job else None)
     except SemrulesError as error:
         return Appraisal(error.diagnostics)
 

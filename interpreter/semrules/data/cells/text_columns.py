@@ -31,6 +31,8 @@ def read_texts(batch: Batch, feed: Feed, cells: pl.Series, ids: Ids) -> pl.Serie
     text, conventions = to_text(cells), batch.conventions
     if choices := feed.column.type.choices:
         return _choices(batch, feed, text, choices)
+    if cells.dtype.is_integer():  # whose text needs no tidying
+        return text
     distinct = distinct_values(text)
     tidy = written = distinct.str.strip_chars(BLANKS)
     if conventions.sheet.mark != ".":
@@ -69,7 +71,7 @@ def _choices(batch: Batch, feed: Feed, text: pl.Series, choices: Collection[str]
             raise Unreadable("it is not one of the choices", suggest(cell, choices))
         return cell if cell in choices else by_spelling[folded(cell)]
 
-    return batch.each(feed, text, read)
+    return text if text.is_in(list(choices)).all() else batch.each(feed, text, read)
 
 
 def read_truths(batch: Batch, feed: Feed, cells: pl.Series) -> pl.Series:

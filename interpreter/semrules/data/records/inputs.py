@@ -32,7 +32,8 @@ from semrules.data.writing.folders import cannot_write
 from semrules.language.calendar import EARLIEST, LATEST
 from semrules.language.tree import Ref
 
-IN_MEMORY = 450_000_000  # bytes; if the records take more, they all wait on disk
+IN_MEMORY = 450_000_000  # bytes; if the records take more, those of the larger tables wait on disk
+_SMALL_SHARE = 0.2  # of that, which the smallest tables may go on using
 SAMPLED = 1000  # one row in this many stands for them, when they are cut into slices
 
 
@@ -66,7 +67,8 @@ class Inputs:
         self._borrowed: dict[str, Inputs] = {}  # the inputs that some tables were taken from
         self._source: Inputs | None = None  # a copy keeps its source's temporary files alive
         self._numbers: dict[str, int] = {}
-        self._bytes = self._spills = 0
+        self._bytes: Counter[str] = Counter()
+        self._spills = 0
         self._small: dict[str, list[pl.DataFrame]] = {}
         self._small_rows: Counter[str] = Counter()
         self._temporary: tempfile.TemporaryDirectory[str] | None = None
@@ -162,9 +164,12 @@ class Inputs:
                 else frame[stable_argsort(pack_keys([frame[time]], frame.height))]
             )
         self.pieces[table].append(Piece(content, frame.height, first, last, time))
-        self._bytes += int(frame.estimated_size())
-        for pieces in self.pieces.values() if self._bytes > IN_MEMORY else ():
-            pieces[:] = map(self._spilled, pieces)
+        self._bytes[table] += int(frame.estimated_size())
+        if self._bytes.total() > IN_MEMORY:
+            kept = 0
+            for name, size in reversed(self._bytes.most_common()):
+                if (kept := kept + size) > IN_MEMORY * _SMALL_SHARE:
+                    self.pieces[name][:] = map(self._spilled, self.pieces[name])
 
     def _spilled(self, piece: Piece) -> Piece:
         if isinstance(piece.content, Path):
@@ -173,7 +178,7 @@ class Inputs:
         self._spills += 1
         path = Path(self._temporary.name) / f"{self._spills}.parquet"
         write_piece(piece.content, path)
-        return evolve(piece, content=path)
+        return evolve(piece, content=path, is_temporary=True)
 
     def height(self, table: str) -> int:
         return sum(piece.height for piece in self.pieces.get(table, ()))

@@ -11,11 +11,13 @@ from typing import Any, NamedTuple
 import polars as pl
 from attrs import field, frozen
 
-from semrules.columns.series import decimal_dtype, run_starts, unsigned
+from semrules.columns.series import decimal_dtype, run_starts, signed, true_rows, unsigned
 from semrules.data.formats.parquet import parquet_errors
 from semrules.language.calendar import EARLIEST, LATEST
 
 ROW_GROUP = 65_536  # rows
+_DECIMALS = "@decimals"
+_GROUPS = 2**20  # is more than the row groups of any piece
 
 
 @frozen(eq=False)
@@ -40,7 +42,7 @@ class Filter:
             least > self.high if self.high_included else least >= self.high
         ):
             return False
-        if self.values is None:
+        if self.values is None or self.is_of_ids:
             return True
         within = Filter("value", None, least, greatest).expression(self.values.dtype)
         return not self.values.to_frame("value").filter(within).is_empty()
@@ -77,16 +79,21 @@ class Piece:
     last: datetime = LATEST
     clock: str | None = None
     guard: Callable[[], AbstractContextManager[object]] = nullcontext  # round each use of a file
+    is_temporary: bool = False  # the file is the program's own, and will never change
     _known: dict[str, Any] = field(factory=dict, init=False)
-    _hashes: dict[str, list[pl.Series]] = field(factory=dict, init=False)  # of each row group
+    _hashes: dict[str, pl.Series] = field(factory=dict, init=False)  # each plus its row group
 
     def scan(self) -> pl.LazyFrame:
         stored = self.content
         if isinstance(stored, pl.DataFrame):
             return stored.lazy()
         rows = pl.scan_parquet(stored, glob=False)
-        decimals = ((n, t) for n, t in rows.collect_schema().items() if isinstance(t, pl.Decimal))
-        return rows.cast({name: pl.Decimal(38, dtype.scale) for name, dtype in decimals})
+        if _DECIMALS not in self._known:
+            types = rows.collect_schema().items()
+            self._known[_DECIMALS] = {
+                n: pl.Decimal(38, t.scale) for n, t in types if isinstance(t, pl.Decimal)
+            }
+        return rows.cast(self._known[_DECIMALS])
 
     @property
     def columns(self) -> pl.Schema:
@@ -122,14 +129,17 @@ class Piece:
         hashed the first time that it is searched for any.
         """
         if column not in self._hashes:
-            blocks = self.select([], pl.col(column)).to_series().hash().to_frame("hash")
-            self._hashes[column] = [
-                unsigned(block["hash"].filter(run_starts(block["hash"])).unique())
-                for block in blocks.iter_slices(ROW_GROUP)
-            ]
-        wanted = unsigned(names.hash()).implode()
-        found = [i for i, block in enumerate(self._hashes[column]) if block.is_in(wanted).any()]
-        return (found[0] * ROW_GROUP, (found[-1] + 1 - found[0]) * ROW_GROUP) if found else (0, 0)
+            names_held = self.select([], pl.col(column)).to_series()
+            starts = run_starts(names_held)
+            groups = signed(true_rows(starts)) // ROW_GROUP
+            self._hashes[column] = (_hashes(names_held.filter(starts)) + groups).unique().sort()
+        index, wanted = self._hashes[column], _hashes(names).sort()
+        first, end = (index.search_sorted(edge, "left") for edge in (wanted, wanted + _GROUPS))
+        if not (found := end > first).any():
+            return 0, 0
+        low: Any = (index[first.filter(found)] % _GROUPS).min()
+        high: Any = (index[end.filter(found) - 1] % _GROUPS).max()
+        return low * ROW_GROUP, (high + 1 - low) * ROW_GROUP
 
     def select(self, filters: Sequence[Filter], *columns: pl.Expr) -> pl.DataFrame:
         """Return the `columns`, or else all columns, of the records that pass the filters."""
@@ -159,3 +169,8 @@ class Piece:
         with self.guard(), parquet_errors(str(stored)):
             scan = self.scan() if rows == (0, self.height) else self.scan().slice(*rows)
             return scan.filter(True, *tests).select(columns or pl.all()).collect()
+
+
+def _hashes(names: pl.Series) -> pl.Series:
+    """Hash names, and leave room in the lowest bits for the number of a row group."""
+    return signed(unsigned(names.hash())) * _GROUPS

@@ -39,7 +39,8 @@ class DraftRequest(BaseModel):
     def appraised(self, visit: Visit, *, with_effect: bool = True) -> Appraisal:
         rules = visit.rules_of(self.run)
         draft = Addition("draft.yaml", self.text.replace("\r\n", "\n"))
-        return appraise(rules, draft, visit.run(self.run).job if self.run and with_effect else None)
+        run = visit.run(self.run) if self.run and with_effect else None
+        return appraise(rules, draft, run.job, run.record) if run else appraise(rules, draft)
 
 
 def filters(request: Request) -> dict[str, str]:

@@ -156,7 +156,7 @@ def effect(visit: VisitDep, name: str, trial: DraftText) -> Response:
         return page("draft_effect", visit, run=None)
     run, found = visit.run(trial.run), None
     if not run.is_long:
-        found = appraise(run.job.timeline, Addition(path_of(name), trial.text), run.job)
+        found = appraise(run.job.timeline, Addition(path_of(name), trial.text), run.job, run.record)
     return page(
         "draft_effect",
         visit,
