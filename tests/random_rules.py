@@ -260,9 +260,8 @@ def as_if_large(large=True):
     with (
         patch("semrules.columns.deferred.LEAST_ROWS", 0 if large else 10**6),
         patch("semrules.columns.deferred.LEAST_STEPS", 2),
-        patch("semrules.columns.series._CYCLE", 3 if large else 100),
         patch("semrules.columns.sort_keys._FEW", 1 if large else 10**4),
-        patch("semrules.columns.series.GLANCE", 2 if large else 100),
+        patch("semrules.columns.series.GLANCE", 4 if large else 100),
         patch("semrules.columns.texts._FEW", 0 if large else 100),
         patch("semrules.columns.vectors.LEAST_CODED", 2 if large else 100),
         patch("semrules.engine.columnar.aggregates.FEW_PAIRS", 0 if large else 1000),

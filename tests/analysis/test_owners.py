@@ -112,6 +112,14 @@ def test_an_earlier_run_that_names_no_owner_still_counts_for_the_company():
     assert "On the partial net, the sum of CIMB, 100.00 EUR is due to PT_1." in str(statement)
 
 
+def test_a_unit_with_no_owner_is_warned_of_though_only_one_run_has_it():
+    semrules.run("data", out="first")
+    write("data/new.csv", f"unit,period,metered,QEX\nNEW,{PERIODS[0]},1,0\n")
+    comparison = semrules.compare(semrules.run("data"), against="first")
+    warnings = semrules.statement(comparison, party="PT_1").summary["warnings"]
+    assert "D and NEW" in warnings[0].replace(", ", " and ")
+
+
 def test_a_unit_that_two_runs_give_to_different_owners_moves_between_them():
     semrules.run("data", out="first")
     write("data/owners.csv", "unit,owner\nA,PT_2\n")

@@ -75,5 +75,5 @@ def test_no_two_classes_share_a_name():
 
 
 def test_each_command_is_a_function_of_the_same_name():
-    assert set(app.commands) == set(semrules.__all__) - {"SemrulesError", "load"}
+    assert set(app.commands) == set(semrules.__all__) - {"SemrulesError", "calculator", "load"}
     assert all(inspect.getdoc(getattr(semrules, name)) for name in semrules.__all__)

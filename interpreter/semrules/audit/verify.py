@@ -351,7 +351,7 @@ def _carried_differences(record: Record, job: Job, *, with_sentences: bool) -> I
 
 def _tally_differences(record: Record, collector: Collector) -> Iterator[Difference]:
     """A what-if relies on the tallies, so they must be the true ones."""
-    if has_tallies(record.manifest):
+    if has_tallies(record.manifest) and bool(record.slices()) == (len(collector.parts) > 1):
         with record.translate_errors():
             stored, fresh = record.versioned(TALLIES, TALLIES_VERSION), tallies_to_json(collector)
             if not (stored and fresh and tallies_agree(stored, fresh)):

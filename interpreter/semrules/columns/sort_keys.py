@@ -14,12 +14,14 @@ from semrules.columns import texts
 from semrules.columns.series import (
     as_decimals,
     broadcast,
+    comes_in_runs,
     int_scalar,
     min_and_max,
     null_scalar,
     physical,
     positions_in,
     row_numbers,
+    run_starts,
     select_where,
     signed,
     unsigned,
@@ -91,15 +93,22 @@ def _encode(key: pl.Series) -> tuple[pl.Series, _Coding]:
     low, high = min_and_max(numbers := physical(key))
     if max(-low, high) >= CODE_LIMIT:
         return _encode_by_rank(key)
-    offsets = signed(numbers) - low
+    # Times mostly come in runs, and the first of each then shows their step.
+    telling = signed(numbers.filter(run_starts(numbers)) if comes_in_runs(numbers) else numbers)
+    step = _common_step(offsets := telling - low, high - low)
+    offsets = offsets if len(telling) == len(numbers) else signed(numbers) - low
+    return offsets if step == 1 else offsets // step, _OffsetCoding(
+        low, step, (high - low) // step + 1
+    )
+
+
+def _common_step(offsets: pl.Series, largest: int) -> int:
+    """Return the greatest common divisor, which is guessed from a sample and then checked."""
     sample_rows = row_numbers(min(len(offsets), _SAMPLE)) * max(1, len(offsets) // _SAMPLE - 1)
-    step = math.gcd(high - low, *offsets[sample_rows].to_list(), *offsets[:_SAMPLE].to_list())
-    while step > 1:
-        steps = offsets // step
-        if (exact := steps * step == offsets).all():
-            return steps, _OffsetCoding(low, step, (high - low) // step + 1)
-        step = math.gcd(step, *offsets.filter(~exact)[:_SAMPLE])
-    return offsets, _OffsetCoding(low, 1, high - low + 1)
+    step = math.gcd(largest, *offsets[sample_rows].to_list(), *offsets[:_SAMPLE].to_list())
+    while step > 1 and (inexact := offsets // step * step != offsets).any():
+        step = math.gcd(step, *offsets.filter(inexact)[:_SAMPLE])
+    return max(step, 1)
 
 
 def _encode_cached(key: Vector, *, as_held: bool) -> tuple[pl.Series, _Coding]:
@@ -182,11 +191,15 @@ class KeyCoder:
 
 
 def _encode_with(key: Vector, dtype: pl.DataType, coding: _Coding) -> pl.Series:
-    """Encode a key with `coding`. Text that is already encoded is not hashed again."""
+    """Encode a key with `coding`. One that is encoded already is not gone through again."""
     if dtype == pl.String and (coded := key.narrow).names is not None and len(coded.names):
         assert isinstance(coding, _RankCoding)
         same = coded.names is coding.distinct
         return signed(coded.data) if same else coding.code(coded.names)[coded.data]
+    if key.scale is None and key.data.dtype == dtype and "offsets" in key.memo:
+        codes, own = key.memo["offsets"]
+        if own == coding:
+            return signed(codes)
     return coding.code(_cast_exactly(key.values, dtype))
 
 

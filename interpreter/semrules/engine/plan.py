@@ -77,14 +77,20 @@ class Plan:
 
     def is_dated(self, ref: Ref) -> bool:
         """Return whether a row's time decides its version. An undated table takes the latest."""
-        return bool(self.book.tables[ref.table].dated_by) and len(set(self.versions(ref))) > 1
+        memo = self.timeline.memo
+        if (key := ("is dated", ref)) not in memo:
+            memo[key] = (
+                bool(self.book.tables[ref.table].dated_by) and len(set(self.versions(ref))) > 1
+            )
+        return bool(memo[key])
 
     def prefers_supplied(self, ref: Ref) -> bool:
         return ref in self.given or self.timeline.columns[ref].is_read_from_data
 
     def is_bounded(self, column: Column) -> bool:
         """Return whether the results of the column's formula are held to bounds or choices."""
-        return self.semantics > 1 and column.role != "structure" and bool(column.domain)
+        limits = (column.low, column.high, column.type.choices)
+        return self.semantics > 1 and column.role != "structure" and limits != (None, None, None)
 
     def function_name(self, call: Call) -> str:
         """Return the key in `MEANINGS` of the function that implements a call."""

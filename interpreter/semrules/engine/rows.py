@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import cache
 from typing import Any, NamedTuple
 
 import polars as pl
@@ -79,9 +80,12 @@ class Rows:
 
 
 def no_table(table: Table) -> Absent:
-    if table.join:
-        return uncovered(reasons.NO_SOURCE_TABLE(table=table.name))
-    return uncovered(reasons.NO_TABLE(table=table.name))
+    return _no_table(table.name, bool(table.join))
+
+
+@cache
+def _no_table(name: str, is_derived: bool) -> Absent:
+    return uncovered((reasons.NO_SOURCE_TABLE if is_derived else reasons.NO_TABLE)(table=name))
 
 
 def no_row(table: Table) -> Absent:

@@ -85,8 +85,7 @@ def effect_on(
     amended = with_and_without(rules, draft)[2]
     adds_schema = amended.book.schema_additions.entries
     base = timeline(amended.book, rules.selection) if adds_schema else job.timeline
-    plans = [with_rules(job, amended).plan]
-    baseline = recalling(with_rules(job, base), None if adds_schema else record, plans)
-    (effects,) = measure(baseline, [Side(plans)], progress)
+    baseline = recalling(with_rules(job, base), None if adds_schema else record)
+    (effects,) = measure(baseline, [Side([with_rules(job, amended).plan])], progress)
     both = merge_timelines([amended, rules])
     return summarise(effects, both, [WITH(modification=draft)], amended, job.inputs.unread)

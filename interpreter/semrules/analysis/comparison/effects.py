@@ -38,6 +38,7 @@ from semrules.runs.tables import is_shown, nothing_due, reason_text, tally
 CHANGES = dict.fromkeys(("table", "keys", "name", "before", "after", "reason"), pl.String)
 LARGEST = 3  # moves kept for each column
 EARLIER_OWNER = "earlier owner"  # the baseline's. A side that names no owner takes the other's.
+LABELS = ("party", EARLIER_OWNER, "owner", "month")  # of the groups that amounts are added up in
 _EVERY_ROW = (pl.Series([True]), pl.Series([True]))
 
 
@@ -175,7 +176,7 @@ class TableEffects:
             side.with_data(self._full(side.data), side.reasons).take(rows)
             for side in (before, after)
         )
-        had, has = old.data.is_not_null(), new.data.is_not_null()
+        had, has = (broadcast(side.codes == 0, len(rows)) for side in (old, new))
         self.effects.counts[ref] = {
             "changed": len(rows),
             "moved": int((had & has).sum()),
@@ -294,10 +295,12 @@ class TableEffects:
             first, last = (owners_of(self.engines[end], self.table.name) for end in (0, -1))
             if first.count() or last.count():
                 owners = [Vector(first.fill_null(last)), Vector(last.fill_null(first))]
-        days = days_of(self.book.calendar, self.time, self.book.calendar.day)
-        starts = run_starts(days)  # days come in runs, and finding a month's start is slow
-        months = Vector(days.filter(starts).dt.month_start()[starts.cum_sum() - 1])
-        return {"party": party, EARLIER_OWNER: owners[0], "owner": owners[1], "month": months}
+        starts = run_starts(self._full(self.time.data))  # times come in runs, and dates are slow
+        days = days_of(
+            self.book.calendar, self.time.take(true_rows(starts)), self.book.calendar.day
+        )
+        months = Vector(days.dt.month_start()).take(starts.cum_sum() - 1)
+        return dict(zip(LABELS, (party, *owners, months), strict=True))
 
     def _note_series(self, column: Column, sides: Sequence[Vector]) -> None:
         if is_charted(self.book, column) and not all(side.all_absent for side in sides):

@@ -55,10 +55,8 @@ def compare_timelines(
     `record` is a sealed run of the baseline, from which unchanged results are read. Without a folder,
     long data's rows and changed cells are worked out again if they are asked for, unless it `keeps_changes`.
     """
-    plans = [with_rules(job, step).plan for step in steps.values()]
-    baseline = recalling(
-        with_rules(job, base), record, plans, copies=bool(folder) and format == "parquet"
-    )
+    baseline, plans = with_rules(job, base), [with_rules(job, step).plan for step in steps.values()]
+    baseline = recalling(baseline, record, plans, format) if folder else recalling(baseline, record)
     jobs = [with_rules(baseline, step, baseline) for step in steps.values()]
     is_other_book = base.book.files != jobs[-1].timeline.book.files
     if is_other_book or (folder and base.selection != Selection()):

@@ -10,7 +10,7 @@ from typing import Any
 import polars as pl
 from attrs import asdict, evolve
 
-from semrules.analysis.comparison.effects import EARLIER_OWNER, LARGEST, Effects
+from semrules.analysis.comparison.effects import EARLIER_OWNER, LABELS, LARGEST, Effects
 from semrules.book.model import Column, Rulebook
 from semrules.book.parties import NO_OWNER, NO_PARTY
 from semrules.book.timeline import Timeline
@@ -57,7 +57,7 @@ def summarise(
     means = {ref for ref, c in columns.items() if c.summary == "mean"}
     with localcontext(EXACT):
         sums = {
-            ref: pl.concat(frames).to_dicts()
+            ref: pl.concat(frames).group_by(LABELS, maintain_order=True).sum().to_dicts()
             for ref, frames in effects.sums.items()
             if ref in gaps.covered
         }

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import shutil
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
 from operator import eq
 from pathlib import Path
@@ -77,8 +78,12 @@ def _opened(given: Data) -> Run:
     if isinstance(given, Run):
         return given
     record = Record.open(Path(given))
-    record.check_all_intact()
-    return Run._open(record)
+    with ThreadPoolExecutor(1) as pool:  # the files are hashed while the rules are read
+        checked = pool.submit(record.check_all_intact)
+        try:
+            return Run._open(record)
+        finally:
+            checked.result()
 
 
 def _refuse(options: RunOptions, names: Sequence[str], why: str) -> None:

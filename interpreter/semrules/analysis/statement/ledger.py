@@ -77,8 +77,8 @@ class Ledger:
         self.sources = payment_tables(self.rules)
         self.parties: set[str] = set()
         self.owned: dict[str, set[str]] = {}  # the parties of each owner
-        # On each side, these parties have payments whose owner is unknown.
-        self._unowned = [set[str]() for _ in self.jobs]
+        # On each side, these parties have payments, and these have some whose owner is unknown.
+        self._paid, self._unowned = ([set[str]() for _ in self.jobs] for _ in range(2))
         self._wanted, self._scratch = wanted, scratch
         self._files: dict[tuple[str, int], list[Path]] = {}
         self._usages = [Usage() for _ in self.jobs]
@@ -115,8 +115,9 @@ class Ledger:
             self.parties.update({party} - ({NO_PARTY} if name == CHECKED else set()))
             if owner:
                 self.owned.setdefault(owner, set()).add(party)
-            elif any(source.table == name for source in self.sources):
-                self._unowned[side].add(party)
+            if any(source.table == name for source in self.sources):
+                self._paid[side].add(party)
+                self._unowned[side].update([] if owner else [party])
         if name == NAMED:
             return
         if self._wanted in self.parties:
@@ -133,7 +134,8 @@ class Ledger:
     @property
     def unowned(self) -> list[str]:
         """Return the parties that have payments which are in no owner's statement."""
-        return sorted(set.intersection(*self._unowned))
+        owned = (paid - unowned for paid, unowned in zip(self._paid, self._unowned, strict=True))
+        return sorted(set[str]().union(*self._unowned).difference(*owned))
 
     def _rows(
         self, name: str, holder: Holder, *, of_any_owner: bool = False

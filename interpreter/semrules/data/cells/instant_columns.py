@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 
 import polars as pl
 
-from semrules.columns.series import broadcast, run_starts
+from semrules.columns.series import broadcast, comes_in_runs, physical, run_starts
 from semrules.columns.values import FIRST_YEAR, LAST_YEAR
 from semrules.columns.vectors import Vector, dtype_of
 from semrules.data.cells import times
@@ -28,7 +28,7 @@ def read_instants(batch: Batch, feed: Feed, cells: pl.Series) -> pl.Series:
     found = conventions.zone_of(feed)
     in_utc = found.zone is UTC
     if isinstance(cells.dtype, pl.Datetime) and (cells.dtype.time_zone or in_utc):
-        micros = cells.dt.cast_time_unit("us").to_physical()
+        micros = physical(cells if cells.dtype.time_unit == "us" else cells.dt.cast_time_unit("us"))
         years = pl.Series([micros.min(), micros.max()], dtype=pl.Int64).cast(dtype).dt.year()
         if years.is_between(FIRST_YEAR, LAST_YEAR).all() and years.null_count() != 1:
             if not cells.dtype.time_zone:
@@ -86,12 +86,14 @@ def on_grid(
     if not span or values.null_count() == len(values):
         return values
     minutes = calendar.spans[span].minutes
-    starts: pl.Series = (
-        FUNCTIONS["start_of"]
-        .columnar(calendar, Vector(values), Vector(pl.Series([str(span)])))
-        .values
-    )
-    if not feed.start_of and (starts != values).any():
+
+    def starts_of(instants: pl.Series) -> pl.Series:
+        name = Vector(pl.Series([str(span)]))
+        return FUNCTIONS["start_of"].columnar(calendar, Vector(instants), name).values
+
+    heads = values.filter(run_starts(values)) if comes_in_runs(values) else None
+    starts = values if heads is not None and starts_of(heads).equals(heads) else starts_of(values)
+    if not feed.start_of and starts is not values and (starts != values).any():
         hint = f"Give the period's start; they come every {minutes} minutes." if minutes else ""
         batch.refuse(feed, starts != values, Unreadable(f"it is not the start of a {span}", hint))
     elif feed.end and ends is not None:

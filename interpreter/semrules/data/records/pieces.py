@@ -131,8 +131,11 @@ class Piece:
         if column not in self._hashes:
             names_held = self.select([], pl.col(column)).to_series()
             starts = run_starts(names_held)
-            groups = signed(true_rows(starts)) // ROW_GROUP
-            self._hashes[column] = (_hashes(names_held.filter(starts)) + groups).unique().sort()
+            ends = starts | starts.shift(-1, fill_value=True)  # the first and last of each run
+            groups = signed(true_rows(ends)) // ROW_GROUP
+            index = _hashes(names_held.filter(ends)) + groups
+            index = index.filter(run_starts(index)).sort()
+            self._hashes[column] = index.filter(run_starts(index))
         index, wanted = self._hashes[column], _hashes(names).sort()
         first, end = (index.search_sorted(edge, "left") for edge in (wanted, wanted + _GROUPS))
         if not (found := end > first).any():

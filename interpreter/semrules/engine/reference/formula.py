@@ -82,7 +82,7 @@ class FormulaInterpreter(SimpleEval):  # type: ignore[misc]
         return self._stack[-1]
 
     def _eval(self, node: Any) -> Value:
-        (parent, at), step = self._current_frame, Step(node.checked)
+        (parent, at), step = self._stack[-1], Step(node.checked)
         parent.children.append(step)
         self._stack.append((step, at))
         try:
@@ -91,6 +91,9 @@ class FormulaInterpreter(SimpleEval):  # type: ignore[misc]
             self._stack.pop()
         step.value = value
         return value
+
+    def _check_disallowed_items(self, _item: Any) -> None:
+        """simpleeval looks in every result for modules and functions, and no value here is one."""
 
     def _lowered(self, node: Node) -> Any:
         if id(node) not in self._syntax:

@@ -9,20 +9,21 @@ from __future__ import annotations
 from collections.abc import Sequence
 from decimal import Decimal, localcontext
 from itertools import pairwise
-from typing import Any, NamedTuple, cast
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 from semrules.columns.scaling import choose
-from semrules.columns.series import broadcast, physical, rescaled, run_starts, true_rows
+from semrules.columns.series import broadcast, physical, positions_in, run_starts, true_rows
 from semrules.columns.values import (
     EXACT,
     NOT_APPLICABLE,
-    PLACES,
     Absent,
     Value,
     highest_priority_absence,
     is_missing,
 )
-from semrules.columns.vectors import Vector, not_applicable, vector_of
+from semrules.columns.vectors import Vector, constant, not_applicable, vector_of
+from semrules.language.functions.aggregates import widen_for_sum
+from semrules.language.functions.arithmetic import FUNCTIONS
 from semrules.language.functions.sequences import (
     Arguments,
     OrderedFunction,
@@ -32,6 +33,9 @@ from semrules.language.functions.sequences import (
 )
 from semrules.language.functions.spec import CallSite
 from semrules.language.types import NUMBER, VALUE_KINDS, Type, common_type
+
+if TYPE_CHECKING:
+    import polars as pl
 
 _USAGE = "within_limits(amount, limit, window, ..., per=group, by=order)"
 _ZERO = Decimal(0)
@@ -88,70 +92,49 @@ def _draw(
 
 
 def _columnar(groups: SortedGroups, arguments: Sequence[Vector]) -> tuple[Vector, list[State]]:
-    """Each answer depends on those before it, so the rows that draw on a limit go one by one."""
+    """Each answer depends on those before it, so the draws on a limit must go one by one.
+
+    Consecutive rows with the same limits and windows draw as one, and then share what they got.
+    """
     amount, states = arguments[0], list(groups.before or ())
     draws_nothing = (physical(amount.data) <= 0).fill_null(False) | not_applicable(amount)
     drawing = broadcast(~draws_nothing, len(groups.start))
     rows = true_rows(drawing)
     if rows.is_empty():
         return amount, states
-    drawn, numbers = [argument.take(rows) for argument in arguments], groups.number[rows]
-    in_digits = _are_all_known(drawn, states)
-    columns = (
-        _digits(argument, len(rows))
-        if in_digits and (index % 2 or not index)
-        else argument.cells(len(rows))
-        for index, argument in enumerate(drawn)
+    asked, *terms = (argument.take(rows) for argument in arguments)
+    is_first = run_starts(group_starts := groups.start[rows])
+    for series in (asked.codes, *(part for term in terms for part in (term.data, term.codes))):
+        is_first = is_first | run_starts(series) if len(series) > 1 else is_first
+    first = true_rows(is_first)
+    asked = widen_for_sum(asked, len(rows))
+    sizes = broadcast(asked.data, len(rows)).fill_null(0)
+    before = (so_far := sizes.cum_sum()) - sizes
+    last = first.shift(-1, fill_value=len(rows)) - 1
+    totals = Vector(so_far[last] - before[first], None, asked.scale)
+    draws = [totals.absent_where(asked.take(first).reasons), *(term.take(first) for term in terms)]
+    numbers = true_rows(groups.position == groups.start).search_sorted(group_starts[first])
+    granted = vector_of(_draw_in_turn(draws, numbers, states), NUMBER).at_min_scale
+
+    run = is_first.cum_sum() - 1
+    granted, earlier = granted.take(run), Vector(before - before[first][run], None, asked.scale)
+    left = FUNCTIONS["max"].columnar(
+        FUNCTIONS["-"].columnar(granted, earlier), constant(_ZERO, NUMBER)
     )
-    cells, results = list(zip(*columns, strict=True)), list[Any]()
-    starts, draw = true_rows(run_starts(numbers)), _draw_digits if in_digits else _within_limits
-    for number, (start, end) in zip(numbers[starts], pairwise([*starts, len(rows)]), strict=True):
-        group_results, after = draw(cells[start:end], states[number] if states else ())
+    allowed = FUNCTIONS["min"].columnar(asked, left).absent_where(granted.reasons)
+    return choose(drawing, allowed.take(positions_in(rows, len(drawing))), amount), states
+
+
+def _draw_in_turn(draws: Sequence[Vector], groups: pl.Series, states: list[State]) -> list[Value]:
+    """Apply the reference meaning to each group's draws, and update any `states` that are carried."""
+    cells = list(zip(*(argument.cells(len(groups)) for argument in draws), strict=True))
+    starts, results = true_rows(run_starts(groups)), []
+    for number, (start, end) in zip(groups[starts], pairwise([*starts, len(groups)]), strict=True):
+        group_results, after = _within_limits(cells[start:end], states[number] if states else ())
         results += group_results
         if states:
             states[number] = after
-    allowed = _from_digits(results) if in_digits else vector_of(results, NUMBER)
-    source = (drawing.cum_sum().cast(int) - 1).clip(0)
-    return choose(drawing, allowed.at_min_scale.take(source), amount), states
-
-
-def _are_all_known(arguments: Sequence[Vector], states: Sequence[State]) -> bool:
-    """Return whether nothing is absent, except perhaps limits that do not apply."""
-    ceilings = (NOT_APPLICABLE.code if index % 2 else 0 for index in range(len(arguments)))
-    carried = (value for state in states for row in state for value in row)
-    return all(
-        (a.codes <= most).all() for a, most in zip(arguments, ceilings, strict=True)
-    ) and not any(isinstance(value, Absent) for value in carried)
-
-
-def _digits(numbers: Vector, height: int) -> list[Any]:
-    """Return each number as an integer of 12 places, or None where it is absent."""
-    return broadcast(physical(numbers.wide.data), height).to_list()
-
-
-def _from_digits(digits: Sequence[int]) -> Vector:
-    import polars as pl
-
-    return Vector(rescaled(pl.Series(digits, dtype=pl.Int128), PLACES))
-
-
-def _draw_digits(rows: Arguments, state: State) -> tuple[list[Any], State]:
-    """Do as `_within_limits` does, many times as fast, for `_digits` where all is known."""
-    used = {
-        (int(number), window): int(spent.scaleb(PLACES, EXACT)) for number, window, spent in state
-    }
-    results = []
-    for row in rows:
-        allowed, windows = row[0], list(enumerate(row[2::2]))
-        for window in windows:
-            limit = row[2 * window[0] + 1]
-            if limit is not None and limit - used.get(window, 0) < allowed:
-                allowed = max(limit - used.get(window, 0), 0)
-        for window in windows:
-            used[window] = used.get(window, 0) + allowed
-        results.append(allowed)
-    spent = ((*window, Decimal(digits).scaleb(-PLACES, EXACT)) for window, digits in used.items())
-    return results, tuple((Decimal(number), window, amount) for number, window, amount in spent)
+    return results
 
 
 def _no_limit_applies(arguments: Sequence[Vector]) -> Vector | None:

@@ -38,11 +38,13 @@ from semrules.runs.tables import Tally, file_of
 
 
 def recalling(
-    job: Job, record: Record | None, changes: Sequence[Plan], *, copies: bool = False
+    job: Job, record: Record | None, changes: Sequence[Plan] = (), format: str = ""
 ) -> Job:
-    """Return a job that reads from its run what none of `changes` affects, if the run allows that.
+    """Return a job that reads its results from its run, if the run allows that.
 
-    `job` must have the run's own rules and inputs. With `copies`, it will be written as Parquet.
+    `job` must have the run's own rules and inputs. If it will be sealed beside an alternative, give
+    their `format` and the alternative's `changes`. The run says which formulas it used, but not in
+    which slices, so what those changes reach is then computed on both sides, to list just their own.
     """
     if not record or not has_tallies(record.manifest):
         return job
@@ -53,17 +55,22 @@ def recalling(
     with record.translate_errors():
         stored = tallies_from_json(record.versioned(TALLIES, TALLIES_VERSION) or {}, job.plan)
         slices = dict(zip(job.store.partition.slices(), stored.slices, strict=True))
-    variants = [job.store.variant(plan, None) for plan in changes]
-    counted = {ref for parts in stored.slices for part in parts.values() for ref in part.tallies}
-    kept = {ref for ref in counted if all(variant.is_unchanged(ref) for variant in variants)}
-    beneath = {read for ref in kept for read in job.store.dependencies(ref)}
-    used = {ref: use for ref, use in stored.used.items() if ref in beneath}
-    recall = _Recall(record, job, slices, kept, used, copies and record.format == "parquet")
+    kept = {ref for parts in stored.slices for part in parts.values() for ref in part.tallies}
+    used = stored.used
+    if changes:
+        variants = [job.store.variant(plan, None) for plan in changes]
+        kept = {ref for ref in kept if all(variant.is_unchanged(ref) for variant in variants)}
+        beneath = {read for ref in kept for read in job.store.dependencies(ref)}
+        used = {ref: use for ref, use in used.items() if ref in beneath}
+    recall = _Recall(record, job, slices, kept, used, format == record.format == "parquet")
     return evolve(job, recall=recall.start)
 
 
 class _Recall:
-    """`kept` has the columns that may be read from the run, and `used` the formulas beneath them."""
+    """`kept` has the columns that may be read from the run, and `used` the formulas beneath them.
+
+    With `copies`, the run's Parquet columns are handed on as they are encoded.
+    """
 
     def __init__(
         self,

@@ -32,9 +32,9 @@ def has_tallies(manifest: Mapping[str, Any]) -> bool:
 
 
 def tallies_to_json(collector: Collector) -> dict[str, Any] | None:
-    """Return None for a run that keeps only some of its rows or results."""
+    """Return None for a run that keeps only some of its rows or results, or uses the reference engine."""
     job, usage = collector.job, collector.usage
-    if job.days or job.only:
+    if job.days or job.only or job.engine != "columnar":
         return None
     reasons: dict[int, int] = {}  # the number of each in the list, by its code
 
