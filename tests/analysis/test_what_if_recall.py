@@ -56,7 +56,7 @@ def test_only_what_lies_downstream_is_computed(format, seed, computed):
     computed.clear()
     what_if = semrules.compare(against="run", **LOWER_STRIKE)
     assert "CDIFFCNP" in computed
-    assert not computed & {"PIMB", "PMEA", "TNIV", "PCQCOB", "QDIFFCNP", "CIMB", "prices_rise"}
+    assert not computed & {"PIMB", "PMEA", "TNIV", "PCQCOB", "CPREMIUM", "CIMB", "prices_rise"}
     assert what_if.summary["changed_cells"] > 0
     assert without_its_run(what_if.summary) == without_its_run(expected.summary)
     assert what_if.changes.equals(expected.changes)

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 from decimal import Decimal
+from functools import cache
+from itertools import chain, starmap
 
 import polars as pl
 from attrs import define, evolve, field
@@ -192,8 +194,9 @@ def provisions(
 def assumptions(timeline: Timeline, usage: Usage, results: Iterable[Ref]) -> list[Assumption]:
     """Return each provision that is not checked against a source, with the results that use it."""
     found: dict[tuple[str, Message], Assumption] = {}
+    direct = cache(lambda ref, epoch: list(_direct_provisions(timeline, usage, ref, epoch)))
     for result in results:
-        for what, origin in _all_provisions(timeline, usage, result):
+        for what, origin in chain(*starmap(direct, _dependencies(timeline, usage, result))):
             if origin.basis in UNVERIFIED_BASES:
                 fresh = Assumption(what, origin.cite, origin.basis, origin.note, [])
                 dependants = found.setdefault((origin.basis, what), fresh).results
@@ -216,16 +219,16 @@ def _name(provision: Message) -> str:
     return str(next(filter(None, names), provision))  # an earlier release stored only a sentence
 
 
-def _all_provisions(
-    timeline: Timeline, usage: Usage, result: Ref
+def _direct_provisions(
+    timeline: Timeline, usage: Usage, ref: Ref, epoch: int
 ) -> Iterator[tuple[Message, Provenance]]:
-    for ref, epoch in _dependencies(timeline, usage, result):
-        for what, origin, modification in provisions(timeline, epoch, ref, usage):
-            yield what, origin
-            applied = timeline.rulesets[epoch].applied(modification)
-            if applied and (start := applied.effective):
-                bounds = {"earliest": start.earliest, "latest": start.latest}
-                yield runs.START_DATE(modification=applied.id, start=start, **bounds), start.origin
+    """Yield a formula's own provisions, and the start dates of the modifications that made them."""
+    for what, origin, modification in provisions(timeline, epoch, ref, usage):
+        yield what, origin
+        applied = timeline.rulesets[epoch].applied(modification)
+        if applied and (start := applied.effective):
+            bounds = {"earliest": start.earliest, "latest": start.latest}
+            yield runs.START_DATE(modification=applied.id, start=start, **bounds), start.origin
 
 
 def _dependencies(timeline: Timeline, usage: Usage, result: Ref) -> Iterator[tuple[Ref, int]]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import tempfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import pairwise
 from pathlib import Path
 
@@ -12,7 +12,7 @@ import polars as pl
 from semrules.book.structure import sort_key
 from semrules.data.records.pieces import Filter
 from semrules.data.writing.folders import cannot_write
-from semrules.data.writing.tables import as_os_error
+from semrules.data.writing.tables import TableWriter, as_os_error
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.slicing.partition import Partition
 
@@ -53,14 +53,15 @@ def by_keys(frame: pl.DataFrame) -> pl.DataFrame:
 class KeyOrder:
     """This class buffers frames from `with_keys`, and yields their rows in key order.
 
-    With a `folder` they are stored there, and can be read once. Otherwise they stay in memory, and
+    With a `writer` they wait in its folder until `write` is called. Otherwise they stay in memory, and
     spill to temporary files beyond `IN_MEMORY`. A table's slices already arrive in key order,
     unless it is cut by a time that is not a key. Rows that are added under `RANKED` come before
     every table, in the order of keys of their own.
     """
 
-    def __init__(self, partition: Partition, folder: Path | None) -> None:
-        self.partition, self.folder = partition, folder
+    def __init__(self, partition: Partition, writer: TableWriter | None) -> None:
+        self.partition, self.writer, self.folder = partition, writer, writer and writer.path.parent
+        self._in_csv: dict[str, TableWriter] = {}  # rows that are in order already, by their table
         self._parts: dict[str, list[Part | Path]] = {
             name: [] for name in (RANKED, *partition.families.book.tables)
         }
@@ -78,7 +79,10 @@ class KeyOrder:
             return
         frame = frame if table in self._unsorted else without_keys(frame)
         self._bytes += int(frame.estimated_size())
-        if self.folder:
+        if self.writer and self.writer.format == "csv" and table not in self._unsorted:
+            path = self.writer.path.with_name(f"{self.writer.path.stem}.{table}.part")
+            self._in_csv.setdefault(table, TableWriter(path, self.writer.numeric)).write(frame)
+        elif self.folder:
             self._parts[table].append(_spill(frame, self.folder))
         elif self._bytes <= IN_MEMORY:
             self._parts[table].append(frame.clone)
@@ -90,14 +94,29 @@ class KeyOrder:
                 cannot_write(Path(tempfile.gettempdir()), error)
 
     def frames(self) -> Iterator[pl.DataFrame]:
+        """Yield the rows, if there is no writer."""
+        for table in self._parts:
+            yield from self._frames_of(table)
+
+    def write(self, headings: Sequence[str] = ()) -> None:
+        """Write the rows, and close the file. With `headings`, it has those even if it has no rows."""
+        assert self.writer
+        if headings:
+            self.writer.write(pl.DataFrame(schema=dict.fromkeys(headings, pl.String)))
         for table, parts in self._parts.items():
-            if table in self._unsorted and len(parts) > 1:
-                yield from map(without_keys, self._sorted(parts))
-            else:
-                yield from map(without_keys, _read(parts))
-            for part in parts if self.folder else ():
+            if table in self._in_csv:
+                self.writer.take_rows_of(self._in_csv[table].path)
+            for frame in self._frames_of(table):
+                self.writer.write(frame)
+            for part in parts:
                 assert isinstance(part, Path)
                 part.unlink()
+        self.writer.close()
+
+    def _frames_of(self, table: str) -> Iterator[pl.DataFrame]:
+        parts = self._parts[table]
+        is_unsorted = table in self._unsorted and len(parts) > 1
+        return map(without_keys, self._sorted(parts) if is_unsorted else _read(parts))
 
     def _sorted(self, parts: list[Part | Path]) -> Iterator[pl.DataFrame]:
         """Yield the sorted rows in batches that are no larger than about one slice."""

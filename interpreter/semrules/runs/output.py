@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from itertools import chain
 from pathlib import Path
 
 import polars as pl
@@ -31,7 +30,7 @@ class Output:
         self.partition, self.folder, self.format = job.store.partition, folder, format
         self._list_columns = columns_of_lists(job)
         self._writers: dict[str, TableWriter] = {}
-        self._buffers = {name: KeyOrder(self.partition, folder) for name in LISTS}
+        self._buffers = {name: KeyOrder(self.partition, self._new_writer(name)) for name in LISTS}
         if folder:
             folder.mkdir(parents=True, exist_ok=True)
             for path in folder.glob("*.*"):  # from an attempt that chose the wrong columns
@@ -43,14 +42,16 @@ class Output:
 
     def append(self, table: str, columns: Mapping[str, Encoded]) -> None:
         """Add rows to a table that is streamed."""
-        self._writer(table).append(columns)
+        writer = self._writers.get(table) or self._new_writer(table)
+        assert writer
+        self._writers.setdefault(table, writer).append(columns)
 
     def add(self, name: str, table: str, part: Part) -> None:
         """Add rows of `table`; or, if `name` is one of `LISTS`, that list's entries about them."""
         if self._instead:
             return
         if name not in self._buffers:
-            self._buffers[name] = KeyOrder(self.partition, self.folder)
+            self._buffers[name] = KeyOrder(self.partition, self._new_writer(name))
         self._buffers[name].add(table, part)
 
     def size_of(self, table: str) -> int:
@@ -58,14 +59,12 @@ class Output:
         writer = self._writers.get(table)
         return writer.path.stat().st_size if writer and writer.format != "xlsx" else 0
 
-    def _writer(self, name: str) -> TableWriter:
-        assert self.folder
-        return self._writers.setdefault(name, TableWriter(self.folder / file_of(name, self.format)))
+    def _new_writer(self, name: str) -> TableWriter | None:
+        return TableWriter(self.folder / file_of(name, self.format)) if self.folder else None
 
     def close(self) -> None:
         for name, buffer in self._buffers.items() if self.folder else ():
-            for frame in chain(self._header(name), buffer.frames()):
-                self._writer(name).write(frame)
+            buffer.write(self._list_columns.get(name, ()))
         for writer in self._writers.values():
             writer.close()
 

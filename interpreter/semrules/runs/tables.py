@@ -10,12 +10,19 @@ import polars as pl
 from semrules.book.model import Column
 from semrules.book.presentation import presentation_of
 from semrules.columns.scaling import unified
-from semrules.columns.series import broadcast, int_scalar, min_and_max, select_where, true_rows
+from semrules.columns.series import (
+    broadcast,
+    distinct_values,
+    int_scalar,
+    min_and_max,
+    select_where,
+    true_rows,
+)
 from semrules.columns.values import FIRST_UNCOVERED_CODE, NOT_APPLICABLE, absent_of
 from semrules.columns.vectors import Vector, dtype_of
 from semrules.compat.runs import finding_columns_added_after
 from semrules.data.records.inputs import TimeRange
-from semrules.data.writing.spelling import key_text, without_unnamed
+from semrules.data.writing.spelling import keys_of_rows, without_unnamed
 from semrules.data.writing.tables import Encoded, encode
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.plan import no_rule
@@ -220,7 +227,7 @@ def listed_cells(
         return pl.DataFrame()
     found = pl.concat(parts).sort("row", maintain_order=True)
     key = engine.plan.book.tables[table].key
-    keys = key_text(engine.rows.frames[table].select(key)[found["row"]], key)
+    keys = keys_of_rows(engine.rows.frames[table], key, found["row"])
     cells = found.with_columns(keys, table=pl.lit(table)).select(columns_of_lists(job)[name])
     return with_keys(cells, engine, table, found["row"])
 
@@ -230,7 +237,7 @@ def _rows(mask: pl.Series, engine: ColumnarEvaluator, ref: Ref) -> pl.DataFrame:
 
 
 def reason_text(codes: pl.Series) -> pl.Series:
-    reasons = {code: absent_of(code).reason for code in codes.unique() if code}
+    reasons = {code: absent_of(code).reason for code in distinct_values(codes) if code}
     return codes.replace_strict(reasons, default=None, return_dtype=pl.String)
 
 

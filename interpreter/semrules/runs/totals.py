@@ -53,6 +53,17 @@ class PartialTotal(NamedTuple):
 
 
 def total_of_slice(engine: ColumnarEvaluator, column: Column, window: TimeRange) -> PartialTotal:
+    notes, key = (
+        engine.notes(column.ref),
+        (PartialTotal, window, is_charted(engine.plan.book, column)),
+    )
+    if key not in notes:
+        notes[key] = _added_up(engine, column, window)
+    total: PartialTotal = notes[key]
+    return total
+
+
+def _added_up(engine: ColumnarEvaluator, column: Column, window: TimeRange) -> PartialTotal:
     table, height = column.ref.table, engine.rows.height(column.ref.table)
     kept = kept_rows(engine, table, window)
 
@@ -101,7 +112,7 @@ def total_of_stored(column: Column, rows: pl.LazyFrame) -> PartialTotal:
 
 def _exact_sum(values: Vector) -> Decimal:
     """Add up exactly. Polars is used only where the sum cannot overflow."""
-    cells = values.data.cast(pl.Int128) if values.is_integer else values.data
+    cells = values.data.cast(pl.Int128, wrap_numerical=True) if values.is_integer else values.data
     if not cells.count():
         return Decimal(0)
     with localcontext(EXACT):

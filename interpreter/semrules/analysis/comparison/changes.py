@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -21,8 +21,8 @@ class ChangedCells:
     """This class collects the changed cells in key order, in changes.csv or in memory."""
 
     def __init__(self, partition: Partition, folder: Path | None) -> None:
-        self.cells = KeyOrder(partition, folder)
-        self.writer = folder and TableWriter(folder / "changes.csv", numeric=("before", "after"))
+        self.writer = TableWriter(folder / "changes.csv", ("before", "after")) if folder else None
+        self.cells = KeyOrder(partition, self.writer)
         for path in folder.glob("*.part") if folder else ():  # from an earlier attempt
             path.unlink()
 
@@ -30,21 +30,16 @@ class ChangedCells:
         for table, frame in changed.items():
             self.cells.add(table, frame.clone)
 
-    def _frames(self) -> Iterator[pl.DataFrame]:
-        yield pl.DataFrame(schema=CHANGES)
-        yield from self.cells.frames()
-
     def close(self) -> None:
         if self.writer:
-            for frame in self._frames():
-                self.writer.write(frame)
+            self.cells.write(list(CHANGES))
 
     def reader(
         self, final: Path | None, compute: Callable[[], pl.DataFrame]
     ) -> Callable[[], pl.DataFrame]:
         """If the file in `final` is no longer the one written here, the changes are computed again."""
         if not (self.writer and final):
-            return lambda: pl.concat(self._frames())
+            return lambda: pl.concat([pl.DataFrame(schema=CHANGES), *self.cells.frames()])
         path, written = final.resolve() / self.writer.path.name, hash_file(self.writer.path)
 
         def read() -> pl.DataFrame:

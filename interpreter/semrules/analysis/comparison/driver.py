@@ -44,10 +44,16 @@ class Side:
 class SliceComparison:
     """This class evaluates one slice under the baseline, `before`, and under one side, `after`."""
 
-    def __init__(self, engine: ColumnarEvaluator, side: Side, window: TimeRange) -> None:
+    def __init__(
+        self,
+        engine: ColumnarEvaluator,
+        side: Side,
+        influences: Sequence[Influence],
+        window: TimeRange,
+    ) -> None:
         self.before = engine.variant(side.against) if side.against else engine
         self._steps = [self.before.variant(plan, side.alteration) for plan in side.steps]
-        self.after, self._altered, self._window = self._steps[-1], side.altered, window
+        self.after, self._influences, self._window = self._steps[-1], influences, window
         self._measured: tuple[Effects, list[TableEffects]] | None = None
 
     @property
@@ -55,10 +61,7 @@ class SliceComparison:
         # In Python 3.11 a cached_property has one lock for all instances. A slice that held it
         # while it waited for an earlier slice would wait for ever.
         if self._measured is None:
-            steps = [
-                Undecided(step, Influence(self.before.plan, step.plan, self._altered))
-                for step in self._steps
-            ]
+            steps = list(map(Undecided, self._steps, self._influences))
             self._measured = slice_effects(self.before, steps, self._window)
         return self._measured
 
@@ -76,12 +79,20 @@ def measure(
     in turn. What it returns is passed to `gather`, in the order of the slices.
     """
 
+    influences = [
+        [
+            Influence(side.against or baseline.plan, step, side.altered).complete()
+            for step in side.steps
+        ]
+        for side in sides
+    ]
+
     def of_slice(engine: ColumnarEvaluator) -> tuple[list[Effects], Any]:
         parts: list[Effects] = []
 
         def compare_sides() -> Iterator[SliceComparison]:
-            for side in sides:
-                yield (comparison := SliceComparison(engine, side, baseline.window))
+            for side, reach in zip(sides, influences, strict=True):
+                yield (comparison := SliceComparison(engine, side, reach, baseline.window))
                 parts.append(comparison.measured[0])
 
         comparisons = compare_sides()

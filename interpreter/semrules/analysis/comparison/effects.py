@@ -16,10 +16,11 @@ from semrules.book.presentation import is_charted
 from semrules.book.structure import time_key
 from semrules.columns.scaling import unified
 from semrules.columns.series import broadcast, run_starts, select_where, true_rows
+from semrules.columns.sort_keys import stable_argsort
 from semrules.columns.values import NOT_APPLICABLE, format_value
 from semrules.columns.vectors import Vector, constant
 from semrules.data.records.inputs import TimeRange
-from semrules.data.writing.spelling import as_text, key_text
+from semrules.data.writing.spelling import as_text, cells_as_text, keys_of_rows
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.plan import no_rule
 from semrules.language.tree import TIME_COLUMN, Ref
@@ -210,15 +211,16 @@ class TableEffects:
                 {
                     "row": rows,
                     "name": name,
-                    "before": as_text(old.values),
-                    "after": as_text(new.values),
+                    "before": cells_as_text(old),
+                    "after": cells_as_text(new),
                     "reason": self._reasons(rows, broadcast(new.codes, len(rows))),
                 }
             )
             for name, rows, old, new in self._found
         ]
-        found = pl.concat(parts).sort("row", maintain_order=True)
-        keys = key_text(self.frame.select(self.table.key)[found["row"]], self.table.key)
+        found = pl.concat(parts, rechunk=True)
+        found = found[stable_argsort(found["row"])]
+        keys = keys_of_rows(self.frame, self.table.key, found["row"])
         cells = found.with_columns(keys, table=pl.lit(self.table.name)).select(*CHANGES)
         return with_keys(cells, self.engines[0], self.table.name, found["row"])
 
@@ -314,16 +316,12 @@ class TableEffects:
 
     def view(self, name: str, view: View) -> None:
         of, per = (Ref(self.table.name, str(view.settings[key])) for key in ("of", "per"))
-        ends = self.engines[0], self.engines[-1]
+        ends, by_time = (self.engines[0], self.engines[-1]), per.name in self.book.calendar.spans
+        days = as_text(days_of(self.book.calendar, self.time, per.name)) if by_time else None
         for side, engine, has_row in zip(SIDES, ends, self.present, strict=True):
-            by_time = per.name in self.book.calendar.spans
             if not {of, *([per] if not by_time else [])} <= engine.plan.timeline.columns.keys():
                 continue
-            group = (
-                as_text(days_of(self.book.calendar, self.time, per.name))
-                if by_time
-                else self._labels(engine, per)
-            )
+            group = self._labels(engine, per) if days is None else days
             frame = pl.DataFrame({"group": self._full(group), "value": self._labels(engine, of)})
             counts = frame.filter(self._full(self.shown & has_row)).group_by("group", "value").len()
             self.effects.shares.setdefault(name, []).append(counts.with_columns(side=pl.lit(side)))

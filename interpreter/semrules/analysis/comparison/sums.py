@@ -9,7 +9,7 @@ from operator import mul
 import polars as pl
 
 from semrules.columns.scaling import fits_int64
-from semrules.columns.series import broadcast, null_scalar, rescaled
+from semrules.columns.series import broadcast, null_scalar, select_where
 from semrules.columns.sort_keys import KeyIndex
 from semrules.columns.vectors import Vector
 
@@ -38,12 +38,12 @@ class GroupSums:
     ) -> pl.DataFrame:
         """Return each group's labels, its sums of the `counted` amounts, and its counts of each mask."""
         held = {name: self._summable(cells) for name, cells in amounts.items()}
-        columns = {name: cells.data for name, cells in held.items()}
+        # Both sides often share their cells, and those are then added up once.
+        columns = {str(id(cells)): cells.data for cells in held.values()}
         if not counted.all():
+            counted = broadcast(counted, self._height)
             columns = {
-                name: broadcast(cells, self._height).zip_with(
-                    broadcast(counted, self._height), null_scalar(cells.dtype)
-                )
+                name: select_where(counted, cells, null_scalar(cells.dtype))
                 for name, cells in columns.items()
             }
         mixed = {name: mask for name, mask in masks.items() if mask.any() and not mask.all()}
@@ -52,7 +52,7 @@ class GroupSums:
         )
         sums = frame.with_columns(code=self._codes).group_by("code").sum().sort("code")
         totals = {
-            name: rescaled(sums[name], cells.scale or 0) if cells.is_integer else sums[name]
+            name: Vector(sums[str(id(cells))], None, cells.scale).wide.data
             for name, cells in held.items()
         }
         counts = {

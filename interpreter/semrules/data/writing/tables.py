@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shutil
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,12 +11,14 @@ from typing import Any
 import polars as pl
 
 from semrules.columns.series import decimal_dtype
-from semrules.data.formats.formula_guard import RISKY
+from semrules.data.formats.formula_guard import RISKY, RISKY_NON_NUMBER
 from semrules.data.writing.parquet import ParquetColumn, ParquetFile, encode_parquet
 from semrules.data.writing.spelling import as_text, decimal_text
+from semrules.data.writing.swap import rename
 from semrules.data.writing.workbook import check_sheet_size, workbook_bytes
 
 FORMATS = ("csv", "parquet", "xlsx")
+_COPIED_AT_ONCE = 1 << 20  # bytes
 Encoded = pl.Series | ParquetColumn  # a column as a format stores it: for CSV, its text
 
 
@@ -26,11 +29,11 @@ def _csv_cells(column: pl.Series, *, numeric: bool) -> pl.Expr:
         return decimal_text(cells.cast(decimal_dtype()))
     if column.dtype != pl.String:
         return cells
-    guarded = cells.str.replace(RISKY, "'$1")
+    is_risky = column.str.contains(RISKY_NON_NUMBER if numeric else RISKY)
+    if not is_risky.any():
+        return cells
     return (
-        pl.when(cells.str.contains(r"^-[0-9.]+$")).then(cells).otherwise(guarded)
-        if numeric
-        else guarded
+        pl.when(is_risky).then(cells.str.replace(RISKY, "'$1")).otherwise(cells).alias(column.name)
     )
 
 
@@ -78,6 +81,19 @@ class TableWriter:
         else:
             self._waiting.append(pl.DataFrame(dict(columns)))
             check_sheet_size(self.path.stem, sum(map(len, self._waiting)))
+
+    def take_rows_of(self, other: Path) -> None:
+        """Move the rows of another CSV file, which has the same columns, to the end of this one."""
+        with other.open("rb") as source:
+            header = source.readline()
+            if has_rows := self.path.exists() and self.path.stat().st_size > len(header):
+                with self.path.open("ab") as file:
+                    shutil.copyfileobj(source, file, _COPIED_AT_ONCE)
+        if has_rows:
+            other.unlink()
+        else:
+            self.path.unlink(missing_ok=True)
+            rename(other, self.path)
 
     def close(self) -> None:
         if self.format == "xlsx":

@@ -36,6 +36,12 @@ class Influence:
         self._ranges = [TimeRange(*edges) for edges in pairwise([*starts, LATEST])]
         self._known: dict[Ref, Times] = {}
 
+    def complete(self) -> Influence:
+        """Work out the times of every column, after which several threads may ask for them."""
+        for ref in (*self.other.timeline.columns, *self.base.timeline.columns):
+            self.on_formula(ref)
+        return self
+
     def on_cells(self, ref: Ref) -> Times:
         return union([*self.on_formula(ref), *self.adjusted.get(ref, ())])
 

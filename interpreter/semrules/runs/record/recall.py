@@ -85,14 +85,13 @@ class _Recall:
         self.columns, self.copies = job.timeline.columns, copies
         # The file of a table that an input dates is in the order of its keys, and not of its slices.
         written = record.manifest["tables"] if record.format != "xlsx" else ()
-        self.headers = {
-            table: self._header(table) for table in {*written} - job.store.families.dated
-        }
+        self.scans = {table: self._scan(table) for table in {*written} - job.store.families.dated}
+        self.headers = {table: scan.collect_schema() for table, scan in self.scans.items()}
         self._row_groups = cache(self._read_row_groups)
 
-    def _header(self, table: str) -> pl.Schema:
+    def _scan(self, table: str) -> pl.LazyFrame:
         with self.record.using(file_of(table, self.record.format)) as path:
-            return read_back(path).collect_schema()
+            return read_back(path)
 
     def start(self, engine: ColumnarEvaluator) -> None:
         """Give a slice's evaluator all that the run knows of it."""
@@ -169,7 +168,7 @@ class _RecalledSlice:
         with record.using(file_of(ref.table, record.format)) as path, parquet_errors(str(path)):
             if record.format == "parquet":
                 first = sum(earlier.rows for earlier in before)
-                return read_back(path).slice(first, part.rows).select(ref.name).collect()
+                return self.run.scans[ref.table].slice(first, part.rows).select(ref.name).collect()
             if ref.table not in self._texts:
                 columns = (
                     self.run.columns[kept] for kept in self.run.kept if kept.table == ref.table
