@@ -29,11 +29,16 @@ def _csv_cells(column: pl.Series, *, numeric: bool) -> pl.Expr:
         return decimal_text(cells.cast(decimal_dtype()))
     if column.dtype != pl.String:
         return cells
-    is_risky = column.str.contains(RISKY_NON_NUMBER if numeric else RISKY)
-    if not is_risky.any():
+    pattern = RISKY_NON_NUMBER if numeric else RISKY
+    # The pattern is slow, and no text that starts with a letter or a digit can match it.
+    if (
+        not column.filter((column < "A") & ((column < "0") | (column >= ":")))
+        .str.contains(pattern)
+        .any()
+    ):
         return cells
     return (
-        pl.when(is_risky).then(cells.str.replace(RISKY, "'$1")).otherwise(cells).alias(column.name)
+        pl.when(cells.str.contains(pattern)).then(cells.str.replace(RISKY, "'$1")).otherwise(cells)
     )
 
 

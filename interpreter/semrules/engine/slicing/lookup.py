@@ -137,7 +137,12 @@ class RowSearch:
                 outer_values = source.evaluate(outer, self.version).take(self.source_rows)
         except (InexactError, pl.exceptions.ComputeError):
             return None
-        values, dtype = outer_values.values.drop_nulls(), dtype_of(condition.inner.type)
+        distinct = (
+            distinct_values(outer_values.data)
+            if condition.sign == "=="
+            else outer_values.data.drop_nulls()
+        )
+        values, dtype = outer_values.with_data(distinct).values, dtype_of(condition.inner.type)
         values = as_decimals(values) if dtype.is_decimal() else values
         if values.dtype != dtype:
             return None
@@ -146,7 +151,7 @@ class RowSearch:
         if not is_join and (outer_values.codes > NOT_APPLICABLE.code).any():
             return None
         if condition.sign == "==":
-            return Filter("", distinct_values(values))
+            return Filter("", values)
         if values.is_empty():
             return Filter("", values)
         low, high = min_and_max(values)

@@ -18,13 +18,15 @@ from semrules.columns.values import NOT_APPLICABLE, absent_of
 from semrules.columns.vectors import Vector, constant, dtype_of
 from semrules.data.formats.parquet import parquet_errors
 from semrules.data.records.inputs import TimeRange
+from semrules.data.records.pieces import Filter
 from semrules.data.writing.parquet import ParquetColumn, read_chunk, row_groups, rows_in
-from semrules.data.writing.stored import read_back, read_csv_part, typed
+from semrules.data.writing.stored import read_back, read_csv_part, typed, typed_column
 from semrules.data.writing.thrift import Struct
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.plan import FormulaUse, Plan
 from semrules.engine.rows import Slice
 from semrules.language.tree import Ref
+from semrules.language.types import INSTANT
 from semrules.runs.collector import TablePart
 from semrules.runs.job import Job
 from semrules.runs.record.handle import Record
@@ -84,8 +86,10 @@ class _Recall:
         self.record, self.slices, self.kept, self.used = record, slices, kept, used
         self.columns, self.copies = job.timeline.columns, copies
         # The file of a table that an input dates is in the order of its keys, and not of its slices.
+        families = job.store.families
+        self.dated_by = {table: str(families.cut[table]) for table in families.dated}
         written = record.manifest["tables"] if record.format != "xlsx" else ()
-        self.scans = {table: self._scan(table) for table in {*written} - job.store.families.dated}
+        self.scans = {table: self._scan(table) for table in written}
         self.headers = {table: scan.collect_schema() for table, scan in self.scans.items()}
         self._row_groups = cache(self._read_row_groups)
 
@@ -104,7 +108,7 @@ class _Recall:
         for table, part in parts.items():
             for ref in self.kept & part.tallies.keys():
                 engine.notes(ref)[Tally, TimeRange()] = part.tallies[ref]
-            if self.copies and table in self.headers and part.rows:
+            if self.copies and table in self.headers.keys() - self.dated_by.keys():
                 for name, column in self._encoded(engine.rows.slice, table).items():
                     engine.notes(Ref(table, name))["parquet", TimeRange()] = column
 
@@ -136,9 +140,7 @@ class _Recall:
 class _RecalledSlice:
     run: _Recall
     slice: Slice
-    _texts: dict[
-        str, pl.DataFrame
-    ]  # a CSV file is parsed once, for all the columns that it can give
+    _frames: dict[str, pl.DataFrame]  # the tables that are read once, for all their columns
 
     @property
     def used(self) -> Mapping[Ref, FormulaUse]:
@@ -156,7 +158,7 @@ class _RecalledSlice:
             return None
         if not tally.values:
             return constant(reasons[0], kind)
-        if ref.name not in self.run.headers.get(ref.table, ()):
+        if ref.name not in self.run.headers.get(ref.table, ()) or not self.run.columns[ref].cases:
             return None
         values = typed(self._read(ref, part), {ref.name: dtype_of(kind)}).to_series().rechunk()
         if (len(values), values.count()) != (part.rows, tally.values):
@@ -166,16 +168,27 @@ class _RecalledSlice:
     def _read(self, ref: Ref, part: TablePart) -> pl.DataFrame:
         record, before = self.run.record, self.run.parts_before(self.slice, ref.table)
         with record.using(file_of(ref.table, record.format)) as path, parquet_errors(str(path)):
-            if record.format == "parquet":
+            if record.format == "parquet" and ref.table not in self.run.dated_by:
                 first = sum(earlier.rows for earlier in before)
                 return self.run.scans[ref.table].slice(first, part.rows).select(ref.name).collect()
-            if ref.table not in self._texts:
-                columns = (
-                    self.run.columns[kept] for kept in self.run.kept if kept.table == ref.table
-                )
-                names = {c.ref.name for c in columns if c.cases} & {*self.run.headers[ref.table]}
+            if ref.table not in self._frames:
                 start = max((earlier.end for earlier in before), default=0)
-                self._texts[ref.table] = (
-                    read_csv_part(path, start, part.end).select(*names).collect()
+                is_dated = ref.table in self.run.dated_by
+                rows = (
+                    self._dated_rows(ref.table)
+                    if is_dated
+                    else read_csv_part(path, start, part.end)
                 )
-        return self._texts[ref.table].select(ref.name)
+                kept = (self.run.columns[kept] for kept in self.run.kept if kept.table == ref.table)
+                names = {c.ref.name for c in kept if c.cases} & {*self.run.headers[ref.table]}
+                self._frames[ref.table] = rows.select(*names).collect()
+        return self._frames[ref.table].select(ref.name)
+
+    def _dated_rows(self, table: str) -> pl.LazyFrame:
+        """Return the rows whose times are in this slice. Those with no time are in the first."""
+        name, dtype, (start, end) = self.run.dated_by[table], dtype_of(INSTANT), self.slice[1:3]
+        rows = self.run.scans[table].with_columns(
+            typed_column(name, self.run.headers[table][name], dtype)
+        )
+        test = Filter(name, None, start, end, high_included=False).expression(dtype)
+        return rows.filter(test.fill_null(start is None))
