@@ -10,8 +10,6 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from attrs import frozen
 
-from semrules.columns.series import signed
-
 if TYPE_CHECKING:
     import polars as pl
 
@@ -47,15 +45,6 @@ def combine(function: Callable[..., Any], dtype: pl.DataType, *operands: Data) -
         return Deferred(function, operands, dtype, steps)
     result: pl.Series = function(*map(materialize, operands))
     return result
-
-
-def as_int64(digits: pl.Series) -> Data:
-    """Cast 128-bit digits that are known to fit. A long column is cast as its arithmetic is done."""
-    import polars as pl
-
-    if len(digits) < max(LEAST_ROWS, 2):
-        return signed(digits)
-    return Deferred(signed, (digits,), pl.Int64(), 1)
 
 
 def materialize(data: Data) -> pl.Series:

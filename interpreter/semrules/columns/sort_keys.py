@@ -196,10 +196,16 @@ def _encode_with(key: Vector, dtype: pl.DataType, coding: _Coding) -> pl.Series:
         assert isinstance(coding, _RankCoding)
         same = coded.names is coding.distinct
         return signed(coded.data) if same else coding.code(coded.names)[coded.data]
-    if key.scale is None and key.data.dtype == dtype and "offsets" in key.memo:
-        codes, own = key.memo["offsets"]
-        if own == coding:
-            return signed(codes)
+    if (
+        key.scale is None
+        and key.reasons is None
+        and key.data.dtype == dtype
+        and isinstance(coding, _OffsetCoding)
+        and comes_in_runs(key.data)
+    ):
+        codes, own = _encode_cached(key, as_held=True)
+        if own == coding:  # as it is where children name every one of their parents
+            return codes
     return coding.code(_cast_exactly(key.values, dtype))
 
 

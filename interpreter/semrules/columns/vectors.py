@@ -16,7 +16,7 @@ from functools import cache, cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, Protocol
 
 from semrules.columns import texts
-from semrules.columns.deferred import Data, Deferred, as_int64, combine, materialize, where
+from semrules.columns.deferred import Data, Deferred, combine, materialize, where
 from semrules.columns.series import (
     as_decimals,
     broadcast,
@@ -31,6 +31,7 @@ from semrules.columns.series import (
     power_of_ten,
     rescaled,
     select_where,
+    signed,
     true_rows,
 )
 from semrules.columns.values import (
@@ -243,7 +244,7 @@ def _narrowed(numbers: pl.Series, reasons: pl.Series | None) -> Vector | None:
         digits, scale, bound = _fewest_places(digits, scale, bound)
     if bound >= WHOLE_LIMIT:
         return None
-    narrow = Vector(as_int64(digits), reasons, scale, bound)
+    narrow = Vector(signed(digits), reasons, scale, bound)
     if numbers.dtype == decimal_dtype():
         narrow.memo["values"] = numbers
     return narrow

@@ -24,8 +24,10 @@ def target_of(book: Rulebook, table: str, access: Access) -> str:
 
 
 def column_read(timeline: Timeline, table: str, name: str) -> Read:
-    ref = Ref(table, name)
-    return Read(ref, type=timeline.columns[ref].type)
+    if (key := (Read, table, name)) not in timeline.memo:
+        timeline.memo[key] = Read(Ref(table, name), type=timeline.columns[Ref(table, name)].type)
+    read: Read = timeline.memo[key]
+    return read
 
 
 def link_formula(timeline: Timeline, table: str, link: str, key: str) -> Node:

@@ -37,6 +37,7 @@ LISTS = {
     "findings": ("table", "keys", "check", "clause", "basis", "message", "party", "size", "owner"),
     "given": ("table", "keys", "name"),
 }
+_ENCODED_AT_ONCE = 250_000  # cells, which are widened and then encoded while they are in the cache
 Layout = Mapping[str, Sequence[Column]]  # the tables to write, with their columns and checks
 
 
@@ -191,8 +192,10 @@ def encoded_columns(
             notes[column.ref.name][key] = earlier
         else:
             fresh.append(column)
-    if fresh:
-        for name, cells in encode(table_frame(engine, fresh, window, keyed=False), format).items():
+    at_once = max(1, _ENCODED_AT_ONCE // max(1, engine.rows.height(columns[0].ref.table)))
+    for first in range(0, len(fresh), at_once):
+        frame = table_frame(engine, fresh[first : first + at_once], window, keyed=False)
+        for name, cells in encode(frame, format).items():
             notes[name][key] = cells
     return {name: found[key] for name, found in notes.items()}
 

@@ -1,8 +1,8 @@
 """This module computes a calculator's results for a few plain rows, without Polars.
 
 Each call of Polars costs some microseconds however short its columns are, and a run makes
-thousands. So these rows go straight to the reference evaluator. Whatever is out of the ordinary,
-from a repeated key to a doubtful cell, is left to the general way.
+thousands. So these rows go straight to the reference evaluator, with compiled formulas.
+Whatever is out of the ordinary, from a repeated key to a doubtful cell, is left to the general way.
 """
 
 from __future__ import annotations
@@ -12,17 +12,15 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import polars as pl
-from attrs import field, frozen
 
-from semrules.analysis.calculator.forms import is_rows, plain
+from semrules.analysis.calculator.compiled import ListedRows, QuickEvaluator
+from semrules.analysis.calculator.forms import plain
 from semrules.analysis.calculator.plain_cells import NotPlainError, reader_of
 from semrules.book.structure import sort_key
 from semrules.columns.values import Absent, Value, format_value, is_missing
 from semrules.data.records.inputs import Inputs
 from semrules.engine.plan import Cell, Plan
 from semrules.engine.populate import PopulatingLink, populating_links
-from semrules.engine.reference.evaluator import ReferenceEvaluator
-from semrules.engine.rows import Rows
 from semrules.language.tree import Ref
 
 MOST_ROWS = 40  # in all the tables; with more, the columnar evaluator is the quicker
@@ -30,19 +28,6 @@ _MOST_LAYOUTS = 1000  # that are remembered
 
 Headings = tuple[tuple[str, frozenset[str]], ...]  # each table that is given, with its columns
 Answer = tuple[dict[str, list[dict[str, Any]]], list[dict[str, str]]]
-
-
-@frozen(eq=False)
-class _ListedRows(Rows):
-    """These rows are lists of values. `frames` only names their tables."""
-
-    columns: dict[str, dict[str, list[Any]]] = field(factory=dict)
-
-    def height(self, table: str) -> int:
-        return len(next(iter(self.columns.get(table, {}).values()), ()))
-
-    def supplied(self, ref: Ref) -> Any:
-        return self.columns.get(ref.table, {}).get(ref.name)
 
 
 class _Layout(NamedTuple):
@@ -94,7 +79,7 @@ class FewRows:
         headings = _headings(tables)
         if headings is None or not (layout := self._layouts.get(headings)):
             return None
-        rows = _ListedRows(layout.frames)
+        rows = ListedRows(layout.frames)
         try:
             for table, readers in layout.readers.items():
                 rows.columns[table] = {
@@ -109,21 +94,22 @@ class FewRows:
             return None
         return self._answer(evaluator, {table: len(given) for table, given in tables.items()})
 
-    def _evaluator(self, rows: Rows) -> ReferenceEvaluator:
-        """Return this thread's evaluator, which keeps the formulas that it has prepared."""
+    def _evaluator(self, rows: ListedRows) -> QuickEvaluator:
+        """Return this thread's evaluator, which keeps the formulas that it has compiled."""
         if not hasattr(self._of_thread, "evaluator"):
-            self._of_thread.evaluator = ReferenceEvaluator(self.plan, rows)
-        evaluator: ReferenceEvaluator = self._of_thread.evaluator
+            self._of_thread.evaluator = QuickEvaluator(self.plan, rows)
+        evaluator: QuickEvaluator = self._of_thread.evaluator
         evaluator.start_on(rows)
         return evaluator
 
-    def _populated(self, rows: _ListedRows, layout: _Layout) -> ReferenceEvaluator:
+    def _populated(self, rows: ListedRows, layout: _Layout) -> QuickEvaluator:
         """Give parents the rows that their children name. Raise ValueError for a faulty key."""
-        tables, keys = self.plan.book.tables, dict[str, set[tuple[Value, ...]]]()
+        tables, keys = self.plan.book.tables, rows.positions
         for table in layout.frames:
             columns = rows.columns.setdefault(table, {name: [] for name in tables[table].key})
-            keys[table] = set(zip(*(columns[name] for name in tables[table].key), strict=True))
-            if len(keys[table]) < rows.height(table) or any(None in key for key in keys[table]):
+            given = list(zip(*[columns[name] for name in tables[table].key], strict=True))
+            keys[table] = {key: row for row, key in enumerate(given) if None not in key}
+            if len(keys[table]) < len(given):
                 raise NotPlainError
         evaluator = self._evaluator(rows)
         for link in (*layout.adding, *layout.needing_parents):
@@ -134,13 +120,13 @@ class FewRows:
                     continue
                 if link in layout.needing_parents:
                     raise NotPlainError
-                keys[link.parent].add(key)
+                keys[link.parent][key] = len(keys[link.parent])
                 for name, cells in rows.columns[link.parent].items():
                     cells.append(parent.get(name))
             evaluator.forget_searches()
         return evaluator
 
-    def _answer(self, evaluator: ReferenceEvaluator, heights: Mapping[str, int]) -> Answer:
+    def _answer(self, evaluator: QuickEvaluator, heights: Mapping[str, int]) -> Answer:
         book, columns, rows = self.plan.book, self.plan.timeline.columns, evaluator.rows
         results, problems = dict[str, list[dict[str, Any]]](), []
         for table in dict.fromkeys(ref.table for ref in self.wanted):
@@ -172,11 +158,14 @@ class FewRows:
 
 def _headings(tables: Mapping[str, Any]) -> Headings | None:
     """Return None unless the tables are lists of a few dicts."""
-    if not all(isinstance(rows, list | tuple) for rows in tables.values()):
+    if (
+        not all(type(rows) is list for rows in tables.values())
+        or sum(map(len, tables.values())) > MOST_ROWS
+    ):
         return None
-    if sum(map(len, tables.values())) > MOST_ROWS or not all(map(is_rows, tables.values())):
+    if not all(type(row) is dict for rows in tables.values() for row in rows):
         return None
-    return tuple((table, frozenset[str]().union(*rows)) for table, rows in tables.items())
+    return tuple([(table, frozenset().union(*rows)) for table, rows in tables.items()])
 
 
 def _cell(value: Any, is_whole: bool) -> Any:

@@ -29,6 +29,7 @@ def read_instants(batch: Batch, feed: Feed, cells: pl.Series) -> pl.Series:
     in_utc = found.zone is UTC
     if isinstance(cells.dtype, pl.Datetime) and (cells.dtype.time_zone or in_utc):
         micros = physical(cells if cells.dtype.time_unit == "us" else cells.dt.cast_time_unit("us"))
+        micros = micros.set_sorted() if micros.is_sorted() else micros  # its ends are then known
         years = pl.Series([micros.min(), micros.max()], dtype=pl.Int64).cast(dtype).dt.year()
         if years.is_between(FIRST_YEAR, LAST_YEAR).all() and years.null_count() != 1:
             if not cells.dtype.time_zone:

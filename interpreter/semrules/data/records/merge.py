@@ -9,7 +9,7 @@ import polars as pl
 
 from semrules.book.model import Table
 from semrules.columns.series import run_starts
-from semrules.columns.sort_keys import pack_keys, stable_argsort
+from semrules.columns.sort_keys import is_strictly_ascending, pack_keys, stable_argsort
 from semrules.columns.values import format_value
 from semrules.columns.vectors import Vector
 from semrules.data.formats.sheet import EDITION, FILE, LINE, PUBLISHED, UNNAMED
@@ -59,6 +59,8 @@ def merge(table: Table, records: pl.DataFrame, key: Sequence[str], inputs: Input
         records = records.filter(latest.fill_null(True) | pl.col(EDITION).is_null())
     replaced = count - records.height
     keys = {name: Vector(records[name]).narrow for name in key}
+    if not revision and is_strictly_ascending([cells.data for cells in keys.values()]):
+        return Merged(records[columns], records, 0, replaced, keys=keys)
     order = pack_keys(keys.values(), records.height)
     if not order.is_sorted():
         places = stable_argsort(order)
