@@ -151,3 +151,19 @@ def write_prices(folder: Path, count: int):
     prices = numbered(count).select(period=time(row, 30), PMBU=decimal(draw(1, 80_000, row), 2))
     prices.sink_parquet(folder / "settlement_periods.parquet")
     return folder
+
+
+def write_ranked_set(folder: Path, count: int):
+    """One pricing period with this many actions."""
+    folder.mkdir(parents=True, exist_ok=True)
+    row = pl.col("row")
+    numbered(count).select(
+        period=time(row * 0, 5),
+        action=row + 1,
+        unit="GU_" + (400_000 + row % UNITS).cast(str),
+        PBO=decimal(draw(2, 45_000, row) - 5_000, 2),
+        QBOA=decimal(draw(3, 30_000, row) - 15_000, 3),
+        FSO=(draw(4, 10, row) > 1).cast(pl.Int64),
+        FNM=(draw(5, 10, row) > 5).cast(pl.Int64),
+    ).sink_parquet(folder / "actions.parquet")
+    return folder

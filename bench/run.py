@@ -2,7 +2,7 @@
 
     python bench/run.py [PART...]
 
-The parts are fss, read, fleet, reruns, window, derived, year, decade, start, xml, fetch, prove,
+The parts are fss, season, fleet, reruns, window, derived, year, decade, start, xml, fetch, prove,
 papers, pages and hundreds.
 Each pair is run in turn, several times, and the medians are compared. Linux and macOS only.
 """
@@ -56,19 +56,10 @@ add:
       sum(u.QD for u in unit_periods
       if u.unit == unit and add_hours(period, -168) < u.period <= period)
 """
-RELEASE = "3c9f11b"
-# Reading alone, once the rules are loaded. It prints the seconds and the rows.
-READER = """
-import sys, time
-try:
-    from semrules.book.build import select_rules
-except ImportError:  # release 0.1
-    from semrules.book.timeline import chosen as select_rules
-from semrules.data.reader import read_data
-rules, start = select_rules({}), time.perf_counter()
-inputs = read_data(sys.argv[1], rules)
-print(time.perf_counter() - start, sum(p.height for some in inputs.pieces.values() for p in some))
-"""
+RELEASE = "0e25064"
+os.environ.pop(
+    "_RJEM_MALLOC_CONF", None
+)  # Polars sets this on import, and a user's shell would not have it
 
 
 def command(*words):
@@ -89,12 +80,11 @@ def in_turn(times, **works):
     return {name: tuple(median(one[name][i] for one in rounds) for i in (0, 1)) for name in works}
 
 
-def report(work, ours, theirs, most, unit="s"):
+def report(work, ours, theirs, most=None, unit="s"):
     ratio = ours / theirs
-    verdict = "met" if ratio <= most else "MISSED"
+    verdict = " |" if most is None else f" {most:g} | {'met' if ratio <= most else 'MISSED'}"
     print(
-        f"| {work} | {ours:.3g} {unit} | {theirs:.3g} {unit} | {ratio:.2g} | {most:g} | {verdict} |",
-        flush=True,
+        f"| {work} | {ours:.3g} {unit} | {theirs:.3g} {unit} | {ratio:.2f} |{verdict} |", flush=True
     )
 
 
@@ -110,35 +100,60 @@ def pricing(name, days, suffix="parquet"):
 def fss():
     import peers
 
-    frames, book = data.unit_periods(ROWS), semrules.load()
+    frames, calculate = data.unit_periods(ROWS), semrules.calculator(["FSS", "QDIFFCSS"])
     joined = frames["unit_periods"].join(
         frames["settlement_periods"], "period", maintain_order="left"
     )
     floats = joined.select(pl.col(peers.INPUTS).cast(pl.Float64))
-    arrays, rows = (
-        {name: floats[name].to_numpy() for name in peers.INPUTS},
-        floats.head(ZEN_ROWS).to_dicts(),
-    )
+    arrays, openfisca = {name: floats[name].to_numpy() for name in peers.INPUTS}, peers.openfisca()
     works = {
-        "ours": lambda: semrules.run(frames, only=["FSS", "QDIFFCSS"], rulebook=book)[
-            "unit_periods"
-        ],
-        "openfisca": partial(peers.openfisca(), arrays),
-        "zen": partial(peers.zen_engine(), rows),
-        "bare": partial(bare_fss, frames),
+        "ours": lambda: calculate(frames)["unit_periods"],
+        "duckdb": peers.duckdb_query(frames),
+        "openfisca": partial(openfisca, arrays),
+        "zen": partial(peers.zen_engine(), floats.head(ZEN_ROWS).to_dicts()),
     }
     answers = {name: work() for name, work in works.items()}
-    taken = in_turn(21, **{name: partial(call, works[name]) for name in ("ours", "openfisca")})
-    report("FSS, 1 million rows, to OpenFisca", taken["ours"][0], taken["openfisca"][0], 0.5)
-    taken = in_turn(9, **{name: partial(call, works[name]) for name in ("ours", "zen", "bare")})
-    report("the same, to ZEN", taken["ours"][0], taken["zen"][0] * ROWS / ZEN_ROWS, 0.01)
+    for peer, label, most, times in (
+        ("duckdb", "FSS, a million rows, by `calculator`, to DuckDB", 1.5, 41),
+        ("openfisca", "the same, to OpenFisca", 0.5, 41),
+        ("zen", "the same, to ZEN", None, 9),
+    ):
+        taken = in_turn(times, **{name: partial(call, works[name]) for name in ("ours", peer)})
+        report(
+            label,
+            taken["ours"][0],
+            taken[peer][0] * (ROWS / ZEN_ROWS if peer == "zen" else 1),
+            most,
+        )
 
     exact = [
         max(a / 2 - max(x, d), 0) * (c <= p)
         for a, x, d, c, p in joined.select(peers.INPUTS).iter_rows()
     ]
-    assert answers["ours"]["QDIFFCSS"].to_list() == answers["bare"]["QDIFFCSS"].to_list() == exact
+    assert answers["ours"]["QDIFFCSS"].to_list() == exact
+    assert pl.from_arrow(answers["duckdb"]).sort("period", "unit")["QDIFFCSS"].to_list() == exact
     assert [Decimal(str(row["QDIFFCSS"])) for row in answers["zen"]] == exact[:ZEN_ROWS]
+
+    row = next(row for row in range(100) if exact[row])
+    one = {
+        "unit_periods": [frames["unit_periods"].row(row, named=True)],
+        "settlement_periods": frames["settlement_periods"].head(1).to_dicts(),
+    }
+    short = {name: values[row : row + 1] for name, values in arrays.items()}
+    taken = in_turn(
+        2001,
+        ours=partial(call, partial(calculate, one)),
+        theirs=partial(call, partial(openfisca, short)),
+    )
+    assert calculate(one)["unit_periods"][0]["QDIFFCSS"] == exact[row]
+    report(
+        "one row, by `calculator`, to OpenFisca",
+        taken["ours"][0] * 1000,
+        taken["theirs"][0] * 1000,
+        1,
+        "ms",
+    )
+
     valued = answers["openfisca"][1] * arrays["PIMB"].astype("float32")
     amounts = [
         (q * p, Decimal(float(v)))
@@ -149,29 +164,14 @@ def fss():
         a.quantize(CENT, ROUND_HALF_UP) != b.quantize(CENT, ROUND_HALF_UP) for a, b in amounts
     )
     return (
-        f"Plain Polars decimals, with no checks, take {taken['bare'][0]:.3g} s on the FSS rows. "
         "Valued at PIMB, "
         f"{wrong / len(amounts):.1%} of OpenFisca's non-zero amounts are a cent or more out."
     )
 
 
-def bare_fss(frames):
-    number, col = pl.Decimal(38, 12), pl.col
-    rows = frames["unit_periods"].join(
-        frames["settlement_periods"], "period", maintain_order="left"
-    )
-    rows = rows.with_columns(col(pl.Decimal).cast(number)).with_columns(
-        FSS=(col("PCQCOB") > col("PIMB")).cast(int)
-    )
-    spare = col("qAA") * pl.lit(Decimal("0.5"), number) - pl.max_horizontal("QEX", "QD")
-    return rows.with_columns(
-        QDIFFCSS=pl.when(FSS=0).then(spare.clip(0)).otherwise(pl.lit(0, number))
-    )
-
-
 @cache
 def release():
-    """A checkout of release 0.1."""
+    """A checkout of release 0.2."""
     archive = subprocess.check_output(["git", "-C", HERE.parent, "archive", RELEASE])
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall("release", filter="data")
@@ -179,43 +179,81 @@ def release():
     return Path("release").resolve()
 
 
-def read():
-    def reading(folder, checkout):
-        env = os.environ | {"PYTHONPATH": str(Path(checkout, "interpreter").resolve())}
-        said = subprocess.check_output([sys.executable, "-c", READER, folder], env=env, text=True)
-        return tuple(map(float, said.split()))
+def read_and_write(inputs, results):
+    """The seconds that Polars takes to read a run's inputs, and to write its finished tables."""
+    tables = [pl.read_parquet(path) for path in Path(results).glob("*.parquet")]
 
-    for label, folder in (
-        ("reading a year's CSV", pricing("csv", 365, "csv")),
-        ("its Parquet", pricing("year", 365)),
-        ("a million rows of BM-096 as CSV", data.write_dispatch(Path("dispatch"), ROWS)),
-    ):
-        taken = in_turn(
-            21, ours=partial(reading, folder, HERE.parent), then=partial(reading, folder, release())
+    def both():
+        for path in Path(inputs).iterdir():
+            pl.read_parquet(path)
+        for table in tables:
+            table.write_parquet("plain.parquet", compression_level=1)
+
+    return in_turn(3, both=partial(call, both))["both"][0]
+
+
+def total_of(comparison, column):
+    totals = json.loads(Path(comparison, "compare.json").read_text())["totals"]
+    return next(Decimal(total["after"]) for total in totals if total["column"].endswith(column))
+
+
+def season():
+    """The fleet's 120 days: a run, two comparisons and a what-if."""
+    folder, sealed = write_fleet(Path("fleet120"), 120), ("--format", "parquet", "--out")
+    then = ["env", f"PYTHONPATH={release() / 'interpreter'}", *SEMRULES]
+    compare = partial(command, *SEMRULES, "compare")
+    taken = in_turn(
+        5,
+        ours=run(folder, "run120"),
+        then=partial(command, *then, "run", folder, *sealed, "then"),
+        what_if=partial(compare, "--against", "run120", "--set", "PSTR=400"),
+        with_=partial(compare, folder, "--with", "Mod_06_19", *sealed, "with"),
+        without=partial(compare, folder, "--without", "Mod_04_23", *sealed, "without"),
+    )
+    seconds, memory = taken["ours"]
+    report("the fleet, 120 days, sealed, to release 0.2", seconds, taken["then"][0], 0.5)
+    report("its memory, to that release's", memory, taken["then"][1], 1, "GB")
+    report(
+        "its time, to reading its inputs and writing its tables",
+        seconds,
+        read_and_write(folder, "run120"),
+    )
+    report("`compare --out` of it with Mod_06_19, to its run", taken["with_"][0], seconds, 1.3)
+    report("the same without Mod_04_23", taken["without"][0], seconds, 1.3)
+    report("a what-if on that run, `--set PSTR=400`, to its run", taken["what_if"][0], seconds, 0.4)
+    sealing = compare("--against", "run120", "--set", "PSTR=400", *sealed, "what_if")[0]
+    report("the same with `--out`", sealing, seconds)
+
+    for path in Path("then").glob("*.parquet"):
+        for twin in ("run120", "with/baseline", "what_if/baseline"):
+            assert_frame_equal(
+                pl.read_parquet(Path(twin, path.name)), pl.read_parquet(path), check_exact=True
+            )
+    command(*then, "run", folder, "--set", "PSTR=400", *sealed, "then_400")
+    charges = pl.read_parquet("then_400/unit_periods.parquet", columns=["CDIFFCNP"]).sum().item()
+    assert total_of("what_if", "CDIFFCNP") == charges
+    assert semrules.verify("then").ok and semrules.verify("what_if/alternative").ok
+    sizes = [
+        sum(path.stat().st_size for path in Path(name).rglob("*")) / 1e6
+        for name in (folder, "run120", "then")
+    ]
+    changes = Path("without/changes.csv").stat().st_size / 1e6
+    return (
+        "The 120 days' inputs take {:.0f} MB, their run {:.0f} MB, and that of 0.2 {:.0f} MB. ".format(
+            *sizes
         )
-        assert taken["ours"][1] == taken["then"][1] > 0
-        report(f"{label}, to release 0.1", taken["ours"][0], taken["then"][0], 1.1)
+        + (f"Without Mod_04_23, changes.csv takes {changes:.0f} MB.")
+    )
 
 
 def fleet():
     folders = {days: write_fleet(Path(f"fleet{days}"), days) for days in (1, 30, 300, 365)}
-    then = ["env", f"PYTHONPATH={release() / 'interpreter'}", *SEMRULES]
-    taken = in_turn(
-        5,
-        ours=run(folders[30], "run30"),
-        then=partial(command, *then, "run", folders[30], "--out", "then", "--format", "parquet"),
-    )
-    same_rules = semrules.run(folders[30], rulebook=release() / "rulebook")
-    for path in Path("then").glob("*.parquet"):
-        assert_frame_equal(same_rules[path.stem], pl.read_parquet(path), check_exact=True)
-    assert semrules.verify("then").ok and semrules.verify("run30").ok
-    report("the fleet, 30 days, to release 0.1", taken["ours"][0], taken["then"][0], 0.5)
-
+    taken_month, memory_month = in_turn(3, month=run(folders[30], "run30"))["month"]
     long = {days: run(folders[days], f"run{days}")() for days in (1, 300, 365)}
     # On the last day, the longer market's offers for the next shift the numbers that are drawn.
     month = pl.read_parquet("run30/unit_periods.parquet", n_rows=29 * 48 * UNITS)
     assert pl.read_parquet("run365/unit_periods.parquet", n_rows=month.height).equals(month)
-    report("its memory at 300 days, to that at 30", long[300][1], taken["ours"][1], 1.5, "GB")
+    report("the fleet's memory at 300 days, to that at 30", long[300][1], memory_month, 1.5, "GB")
     report("its memory for a year, to the limit", long[365][1], 2, 1, "GB")
 
     def explain(folder, day):
@@ -224,7 +262,7 @@ def fleet():
 
     taken = in_turn(5, late=explain("run300", "2024-10-20"), day=explain("run1", "2024-01-01"))
     report("`explain` of CDIFFCNP at 300 days, to one", taken["late"][0], taken["day"][0], 3)
-    return f"The fleet's year takes {long[365][0]:.3g} s."
+    return f"The fleet's month takes {taken_month:.3g} s, and its year {long[365][0]:.3g} s."
 
 
 def reruns():
@@ -565,7 +603,13 @@ def papers():
     for name, words in works.items():
         seconds, memory = in_turn(3, one=partial(command, *SEMRULES, *words.split()))["one"]
         lines.append(f"| {name} | {seconds:.2g} s | {memory:.2g} GB |")
-    for worked in calculated(["1.xlsx", "2.xlsx", "3.xlsx"]):
+    taken = {}
+    for count in (200, 2000):
+        semrules.run(data.write_ranked_set(Path(f"set{count}"), count), out=f"priced{count}")
+        figure = f"explain priced{count} pricing_periods.PIMB --row period=2023-12-31T23:00Z"
+        taken[count] = command(*SEMRULES, *figure.split(), "--xlsx", f"{count}.xlsx")[0]
+    report("the live workbook of 2,000 actions, to that of 200", taken[2000], taken[200], 12)
+    for worked in calculated(["1.xlsx", "2.xlsx", "3.xlsx", "2000.xlsx"]):
         assert worked.facts["The two agree"] == "yes" and not worked.differing
         lines.append(f"{len(worked.steps):,} steps and {len(worked.inputs):,} inputs.")
     return "\n".join(lines)
@@ -625,7 +669,7 @@ def hundreds():
 if __name__ == "__main__":
     every = (
         fss,
-        read,
+        season,
         fleet,
         reruns,
         window,

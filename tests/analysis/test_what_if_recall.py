@@ -13,7 +13,7 @@ import semrules
 from random_rules import EXAMPLES, Formulas, in_slices, outcome
 from semrules.book.selection import Addition
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
-from semrules.runs import tables
+from semrules.runs import encoding
 from semrules.runs.record import tallies
 from semrules.runs.record.handle import Record, hash_file
 from semrules.web.appraisal import effect_on
@@ -113,9 +113,9 @@ def test_verify_finds_forged_tallies():
 
 
 def test_a_comparison_encodes_once_what_both_sides_share(monkeypatch):
-    encoded, encode = [], tables.encode
+    encoded, encode = [], encoding.encode
     monkeypatch.setattr(
-        tables, "encode", lambda frame, to: encoded.extend(frame.columns) or encode(frame, to)
+        encoding, "encode", lambda frame, to: encoded.extend(frame.columns) or encode(frame, to)
     )
     semrules.compare(MARKET, out="effect", format="parquet", **LOWER_STRIKE)
     assert [encoded.count(name) for name in ("qAA", "CIMB", "CDIFFCNP")] == [1, 1, 2]

@@ -85,14 +85,14 @@ def positions_among(names: pl.Series, text: pl.Series) -> pl.Series:
 def united(lists: Sequence[pl.Series]) -> tuple[pl.Series, list[pl.Series | None]]:
     """Merge lists of sorted distinct names. Return the whole, and each list's positions in it.
 
-    Those are None for a list that is the whole.
+    Those may be None for a list that is the whole.
     """
     names = max(lists, key=len)
     positions = [None if others is names else positions_among(names, others) for others in lists]
     new = [
-        o.filter(p.is_null())
-        for o, p in zip(lists, positions, strict=True)
-        if p is not None and p.has_nulls()
+        others.filter(found.is_null())
+        for others, found in zip(lists, positions, strict=True)
+        if found is not None and found.has_nulls()
     ]
     if not new:
         return names, positions

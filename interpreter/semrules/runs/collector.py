@@ -21,6 +21,7 @@ from semrules.runs.assumptions import Usage, assumptions, caveats, modifications
 from semrules.runs.cautions.blind_spots import BlindSpots, blind_spots_of, cautions
 from semrules.runs.coverage import coverage_notes
 from semrules.runs.days import DayCoverage, Days, count_kept
+from semrules.runs.encoding import encoded_columns
 from semrules.runs.findings import LARGEST_FIRST
 from semrules.runs.job import Job
 from semrules.runs.key_order import RANKED, by_keys, ranked, without_keys
@@ -30,7 +31,6 @@ from semrules.runs.tables import (
     LISTS,
     Layout,
     Tally,
-    encoded_columns,
     findings_outside,
     layout_of,
     listed_cells,

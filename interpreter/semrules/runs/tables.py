@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import polars as pl
 
 from semrules.book.model import Column
 from semrules.book.presentation import presentation_of
-from semrules.columns.scaling import unified
 from semrules.columns.series import (
     broadcast,
     distinct_values,
@@ -19,11 +18,10 @@ from semrules.columns.series import (
     true_rows,
 )
 from semrules.columns.values import FIRST_UNCOVERED_CODE, NOT_APPLICABLE, absent_of
-from semrules.columns.vectors import Vector, dtype_of
+from semrules.columns.vectors import Vector
 from semrules.compat.runs import finding_columns_added_after
 from semrules.data.records.inputs import TimeRange
 from semrules.data.writing.spelling import keys_of_rows, without_unnamed
-from semrules.data.writing.tables import Encoded, encode
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.plan import no_rule
 from semrules.language.tree import Ref
@@ -37,7 +35,6 @@ LISTS = {
     "findings": ("table", "keys", "check", "clause", "basis", "message", "party", "size", "owner"),
     "given": ("table", "keys", "name"),
 }
-_ENCODED_AT_ONCE = 250_000  # cells, which are widened and then encoded while they are in the cache
 Layout = Mapping[str, Sequence[Column]]  # the tables to write, with their columns and checks
 
 
@@ -178,40 +175,6 @@ def table_frame(
     rows = _kept_indices(engine, table.name, window)
     frame = frame if rows is None else frame[rows]
     return with_keys(frame, engine, table.name, rows) if keyed else frame
-
-
-def encoded_columns(
-    engine: ColumnarEvaluator, columns: Sequence[Column], window: TimeRange, format: str
-) -> dict[str, Encoded]:
-    """Encode a slice of a table. A column that both sides of a comparison have is encoded once."""
-    written, key = [column for column in columns if column.role != "check"], (format, window)
-    notes = {column.ref.name: engine.notes(column.ref) for column in written}
-    fresh = []
-    for column in (column for column in written if key not in notes[column.ref.name]):
-        if (earlier := _with_the_same_cells(engine, column.ref, key)) is not None:
-            notes[column.ref.name][key] = earlier
-        else:
-            fresh.append(column)
-    at_once = max(1, _ENCODED_AT_ONCE // max(1, engine.rows.height(columns[0].ref.table)))
-    for first in range(0, len(fresh), at_once):
-        frame = table_frame(engine, fresh[first : first + at_once], window, keyed=False)
-        for name, cells in encode(frame, format).items():
-            notes[name][key] = cells
-    return {name: found[key] for name, found in notes.items()}
-
-
-def _with_the_same_cells(engine: ColumnarEvaluator, ref: Ref, key: Hashable) -> Encoded | None:
-    """Return the baseline's encoding of a column that was computed again, and came out the same."""
-    base = engine.earlier
-    if not base or key not in base.notes(ref):
-        return None
-    if dtype_of(base.plan.timeline.columns[ref].type) != dtype_of(
-        engine.plan.timeline.columns[ref].type
-    ):
-        return None
-    before, after = unified(base.column(ref), engine.column(ref))
-    encoded: Encoded = base.notes(ref)[key]
-    return encoded if before.data.equals(after.data) else None
 
 
 def listed_cells(

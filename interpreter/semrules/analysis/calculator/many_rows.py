@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
+
 import polars as pl
 
 from semrules.book.model import Table
@@ -9,7 +11,7 @@ from semrules.columns.series import broadcast, positions_in, row_numbers, true_r
 from semrules.columns.sort_keys import KeyIndex, pack_keys, stable_argsort
 from semrules.columns.vectors import Vector
 from semrules.data.formats.sheet import FILE, LINE
-from semrules.data.writing.spelling import key_text, without_unnamed
+from semrules.data.writing.spelling import keys_of_rows, without_unnamed
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.engine.rows import no_table
 from semrules.language.tree import Ref
@@ -30,34 +32,34 @@ def calculate_columns(job: Job) -> tuple[dict[str, pl.DataFrame], pl.DataFrame]:
         if name not in engine.rows.frames:
             hint = f"Give its rows under the name {name}."
             fail("table", f"{wanted[0]} has no rows, as {no_table(table).reason}", hint=hint)
-        height, order = engine.rows.height(name), _given_order(engine, table)
-        keys = {part: engine.rows.frames[name][part] for part in table.key}
-        columns = {
-            part: _narrowest(Vector(cells)) if cells.dtype.is_decimal() else cells
-            for part, cells in keys.items()
-        }
-        if table.line_key:
-            columns[table.line_key.name] = without_unnamed(keys[table.line_key.name])
-        columns |= {
-            ref.name: broadcast(_narrowest(engine.column(ref)), height)
-            for ref in wanted
-            if ref.name not in keys
-        }
-        frames[name] = pl.DataFrame(columns) if order is None else pl.DataFrame(columns)[order]
-        found = [
-            part
-            for ref in wanted
-            for part in missing_cells(engine, job.timeline.columns[ref])
-            if part.height
-        ]
-        if found:
-            rows = (row_numbers(height) if order is None else order).to_frame("row")
-            listed = rows.join(pl.concat(found), "row", maintain_order="left_right")
-            texts = key_text(pl.DataFrame(keys)[listed["row"]], table.key)
-            problems.append(
-                listed.with_columns(texts, table=pl.lit(name)).select(LISTS["problems"])
-            )
+        order, results = _given_order(engine, table), _results(engine, table, wanted)
+        frames[name] = results if order is None else results[order]
+        problems += _problems(engine, table, wanted, order)
     return frames, pl.concat(problems)
+
+
+def _results(engine: ColumnarEvaluator, table: Table, wanted: Sequence[Ref]) -> pl.DataFrame:
+    keys = engine.rows.frames[table.name].select(table.key)
+    columns = {
+        key.name: _narrowest(Vector(key)) if key.dtype.is_decimal() else without_unnamed(key)
+        for key in keys
+    }
+    for ref in (ref for ref in wanted if ref.name not in table.key):
+        columns[ref.name] = broadcast(_narrowest(engine.column(ref)), keys.height)
+    return pl.DataFrame(columns)
+
+
+def _problems(
+    engine: ColumnarEvaluator, table: Table, wanted: Sequence[Ref], order: pl.Series | None
+) -> Iterator[pl.DataFrame]:
+    """Yield the list of a table's missing results, in the order of its rows, if it has any."""
+    frame, columns = engine.rows.frames[table.name], engine.plan.timeline.columns
+    found = [part for ref in wanted for part in missing_cells(engine, columns[ref]) if part.height]
+    if found:
+        rows = (row_numbers(frame.height) if order is None else order).to_frame("row")
+        listed = rows.join(pl.concat(found), "row", maintain_order="left_right")
+        keys = keys_of_rows(frame, table.key, listed["row"])
+        yield listed.with_columns(keys, table=pl.lit(table.name)).select(LISTS["problems"])
 
 
 def _given_order(engine: ColumnarEvaluator, table: Table) -> pl.Series | None:

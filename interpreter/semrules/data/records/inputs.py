@@ -178,7 +178,7 @@ class Inputs:
         self._spills += 1
         path = Path(self._temporary.name) / f"{self._spills}.parquet"
         write_piece(piece.content, path)
-        return evolve(piece, content=path, is_temporary=True)
+        return evolve(piece, content=path)
 
     def height(self, table: str) -> int:
         return sum(piece.height for piece in self.pieces.get(table, ()))

@@ -79,7 +79,6 @@ class Piece:
     last: datetime = LATEST
     clock: str | None = None
     guard: Callable[[], AbstractContextManager[object]] = nullcontext  # round each use of a file
-    is_temporary: bool = False  # the file is the program's own, and will never change
     _known: dict[str, Any] = field(factory=dict, init=False)
     _hashes: dict[str, pl.Series] = field(factory=dict, init=False)  # each plus its row group
 

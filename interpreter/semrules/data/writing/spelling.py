@@ -53,7 +53,7 @@ def key_text(frame: pl.DataFrame, key: Sequence[str]) -> pl.Series:
 
 
 def keys_of_rows(frame: pl.DataFrame, key: Sequence[str], rows: pl.Series) -> pl.Series:
-    """Return `key_text` for some rows in order, formatting a row that is repeated only once."""
+    """Return `key_text` for some rows, formatting only once a row that comes several times in a run."""
     first = run_starts(rows)
     return key_text(frame.select(key)[rows.filter(first)], key)[first.cum_sum() - 1]
 

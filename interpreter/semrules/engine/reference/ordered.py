@@ -32,7 +32,13 @@ class OrderedGroupCache:
             step.rows = [use for use in group.uses if use.decided]
             return group.answers
         function, position = ORDERED_FUNCTIONS[node.function], group.positions[self._key(at)]
-        step.rows = [group.uses[i] for i in function.uses(group.arguments, position)]
+        used = function.uses(group.arguments, position)
+        is_range = isinstance(used, range)  # which is copied far more quickly than it is listed
+        step.rows = (
+            group.uses[used[0] : used[-1] + 1]
+            if is_range and used
+            else [group.uses[i] for i in used]
+        )
         step.group, step.position = group, position
         if group.before:
             step.carried_from = self.reference.locate(at.row)[0].start

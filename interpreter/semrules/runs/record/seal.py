@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import json
-import os
 import shutil
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -59,9 +58,6 @@ def _pieces(inputs: Inputs) -> Iterator[tuple[str, str, Piece]]:
 
 def _store(piece: Piece, path: Path) -> None:
     if isinstance(piece.content, Path):
-        if piece.is_temporary and piece.content.stat().st_nlink == 1:  # no two runs share a file
-            with suppress(OSError):
-                return os.link(piece.content, path)
         with piece.guard():
             shutil.copyfile(piece.content, path)
     else:

@@ -9,7 +9,6 @@ from pathlib import Path
 from threading import Lock
 
 import polars as pl
-from attrs import evolve
 
 from semrules.columns.vectors import dtype_of
 from semrules.data.writing.folders import cannot_write
@@ -17,6 +16,7 @@ from semrules.data.writing.stored import read_back, typed
 from semrules.language.tree import Ref
 from semrules.messages.diagnostics import SemrulesError
 from semrules.runs.collector import collect
+from semrules.runs.days import Days
 from semrules.runs.job import Job
 from semrules.runs.record.handle import Record
 from semrules.runs.tables import file_of
@@ -51,7 +51,7 @@ class StoredTables:
             if not self._scratch:
                 try:
                     scratch = tempfile.TemporaryDirectory(prefix="semrules-")
-                    job = evolve(self.job, engine="columnar", baseline=None)
+                    job = self.job.alone_within(Days())
                     collect(job, Path(scratch.name), "parquet")
                 except OSError as error:
                     cannot_write(Path(tempfile.gettempdir()), error)
