@@ -5,6 +5,7 @@ import random
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, date, datetime, timedelta, timezone
 from decimal import Decimal
+from enum import Enum
 
 import pandas as pd
 import polars as pl
@@ -113,6 +114,8 @@ def test_a_result_that_the_data_does_not_cover_is_a_problem():
         {"qAA": 10**26},
         {"qAA": [1]},
         {"qAA": Decimal("0.12345678901234567890123")},
+        {"qAA": Decimal("1.0000000000004")},
+        {"unit": pd.NA},
         {"unit": None},
         {"unit": " "},
         {"unit": "#N/A"},
@@ -137,6 +140,7 @@ def test_a_bad_cell_is_refused_as_run_refuses_it(calculate, fault):
         {"QD": " 30.5 "},
         {"QD": Decimal("3.05E+1")},
         {"unit": " A"},
+        {"unit": Enum("Unit", {"FIRST": "A"}, type=str).FIRST},
         {"period": "2024-01-18T12:00:00Z"},
         {"period": "2024-01-18 12:00"},
         {"period": NOON.astimezone(timezone(timedelta(hours=1)))},
@@ -169,9 +173,17 @@ def test_no_rows_give_no_rows(calculate):
         assert calculate({"unit_periods": []}) == {"unit_periods": []}
 
 
+def test_an_empty_list_is_no_table_and_a_generator_is_a_list(calculate):
+    pair = {"submission": "s", "direction": "inc", "quantity": 1, "price": 1}
+    data = tables() | {"submissions": [], "pairs": [pair]}
+    assert calculate(data | {"unit_periods": iter([UNIT])}) == calculate(tables())
+
+
 def test_mistakes_in_the_call_are_explained(calculate):
     assert "mapping from tables" in refusal(calculate, [UNIT])
     assert "the data has no unit_periods" in refusal(calculate, {"settlement_periods": [PRICE]})
+    for rows in (UNIT, "units.csv", [UNIT, None]):
+        assert "a frame or a list of dicts" in refusal(calculate, {"unit_periods": rows})
     assert "QDIFFCSS" in refusal(semrules.calculator, "QDIFCSS")
     with pytest.raises(TypeError, match="from_"):
         semrules.calculator("FSS", from_="2024-01-01")
@@ -221,6 +233,8 @@ def test_run_takes_lists_of_dicts_and_still_takes_lists_of_mappings():
     assert semrules.run([[UNIT], {"settlement_periods": [PRICE]}])["unit_periods"][
         "QDIFFCSS"
     ].to_list() == [Decimal("19.5")]
+    alone = semrules.run({"unit_periods": UNIT, "settlement_periods": PRICE})
+    assert alone["unit_periods"]["QDIFFCSS"].to_list() == [Decimal("19.5")]
     revised = semrules.run(tables(), revised=[{"unit": "A", "period": NOON, "QD": 40}])
     assert revised["unit_periods"]["QDIFFCSS"].to_list() == [10]
     path = str(write("stack.csv", STACK))

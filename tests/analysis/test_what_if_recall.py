@@ -75,6 +75,13 @@ def test_both_sides_of_a_what_if_are_sealed_and_verify(change, seed):
     assert semrules.verify("effect/baseline").digest == semrules.verify("run").digest
 
 
+@pytest.mark.parametrize("out", [None, "effect"])
+def test_a_runs_own_options_are_no_part_of_the_change(out):
+    semrules.run(MARKET, out="run", **LOWER_STRIKE)
+    what_if = semrules.compare(against="run", with_="Mod_04_23", out=out)
+    assert "This data is no test of the change" in " ".join(what_if.summary["cautions"])
+
+
 def test_the_effect_of_a_draft_is_read_from_the_run_too(market_run, computed):
     path = draft("2 * period.PIMB * (metered - QEX)", "unit_periods.CIMB")
     record, addition = Record.open(market_run), Addition("d.yaml", Path(path).read_text())

@@ -100,7 +100,9 @@ def is_skipped_file(source: Source, timeline: Timeline, stated: StatedConvention
 
 
 def _items(data: Data, tables: Container[str], name: str = "") -> Iterator[tuple[str, Any]]:
-    if isinstance(data, Mapping):
+    if isinstance(data, Mapping) and are_rows([data], tables) and name:
+        yield name, [data]
+    elif isinstance(data, Mapping):
         for table, item in data.items():
             yield from _items(item, tables, str(table))
     elif isinstance(data, list | tuple | Iterator):

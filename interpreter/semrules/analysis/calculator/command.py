@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property, partial
+from os import PathLike
 from typing import Any, Unpack, cast
 
 import polars as pl
@@ -13,6 +14,7 @@ from semrules.analysis.calculator.few_rows import FewRows
 from semrules.analysis.calculator.forms import Rows, in_the_form_of, is_rows
 from semrules.analysis.calculator.many_rows import calculate_columns
 from semrules.book.selection import RuleOptions, as_list, check_names
+from semrules.data.formats.frames import frame_sheet
 from semrules.data.reader import Data
 from semrules.language.tree import Ref
 from semrules.messages.diagnostics import fail
@@ -67,6 +69,10 @@ class Calculator:
         if answer := self._few_rows.calculate(tables):
             kept: dict[str, Rows] = {name: list(map(dict, rows)) for name, rows in tables.items()}
             return Calculation(*answer, partial(self._job, kept))
+        tables = {
+            name: list(rows) if isinstance(rows, Iterator) else rows
+            for name, rows in tables.items()
+        }
         job = self._job(tables)
         frames, problems = calculate_columns(job)
         self._few_rows.learn_columns(tables, job.inputs)
@@ -77,21 +83,22 @@ class Calculator:
         return Calculation(results, in_the_form_of(first, problems), lambda: job)
 
     def _job(self, tables: Mapping[str, Data]) -> Job:
-        book = self._rules.book
-        data = {
-            name: _without_rows(book.tables[name].key)
-            if name in book.tables and is_rows(rows) and not rows
-            else rows
-            for name, rows in tables.items()
-        }
+        data, wanted = {}, {ref.table for ref in self._wanted}
+        for name, rows in tables.items():
+            if not is_rows(rows) and isinstance(rows, str | PathLike | Mapping | list | tuple):
+                hint = "Put even a single row in a list. For files, use run."
+                fail("usage", f"{name} must be a frame or a list of dicts", hint=hint)
+            if not is_rows(rows):
+                data[name] = rows
+            elif rows:
+                data[name] = frame_sheet(list(rows), str(name))
+            elif name in wanted:  # any other empty list is no table, as for a run
+                key = self._rules.book.tables[name].key
+                data[name] = pl.DataFrame(schema=dict.fromkeys(map(str, key), pl.String))
         return evolve(self._request.read(data, self._rules), only=self._wanted, cuts={})
 
     def __repr__(self) -> str:
         return f"<calculator of {', '.join(map(str, self._wanted))}>"
-
-
-def _without_rows(key: Iterable[str]) -> Data:
-    return pl.DataFrame(schema=dict.fromkeys(map(str, key), pl.String))
 
 
 def calculator(names: str | Iterable[str], **options: Unpack[CalculatorOptions]) -> Calculator:

@@ -235,7 +235,7 @@ class TableEffects:
         """Record which cells that the change could reach lack a value, and whether any has one."""
         spots = self.effects.spots
         self.effects.gaps.note(ref, before, after, self._full(reached))
-        if not spots.reached and not self.steps[-1].engine.is_unchanged(ref):
+        if not spots.reached and self.steps[-1].may_have_changed(ref):
             spots.reached = any((reached & (side.codes == 0)).any() for side in (before, after))
 
     def _note_moves(self, column: Column, rows: pl.Series, old: Vector, new: Vector) -> None:

@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from datetime import datetime
+from decimal import Decimal
+from enum import Enum
 from typing import Any
 
 import polars as pl
 
+from semrules.columns.values import LIMIT, PLACES, round_to_scale
 from semrules.data.files.sources import Source
 from semrules.data.formats.parquet import open_parquet, parquet_errors
 from semrules.data.formats.sheet import LINE, Sheet
@@ -68,13 +72,31 @@ def _from_rows(rows: Sequence[Mapping[Any, Any]], key: Any, label: str) -> pl.Se
     cells: list[Cell] = []
     for line, row in enumerate(rows, 1):
         cell = row.get(key)
-        if isinstance(cell, Collection) and not isinstance(cell, str):
-            message = f"{key} cannot be a {type(cell).__name__}"
-            fail("value", message, Place(label, line), hint="Give one value in each cell.")
+        cell = cell.value if isinstance(cell, Enum) else cell
+        if fault := _fault_of(cell):
+            fail("value", f"{key} cannot be {fault[0]}", Place(label, line), hint=fault[1])
         cells.append(
             None if cell is None else float(cell) if isinstance(cell, float) else str(cell)
         )
     return typed_column(cells)
+
+
+def _fault_of(cell: object) -> tuple[str, str] | None:
+    """Describe a Python value that its text would misrepresent, and give a hint."""
+    if cell is None or isinstance(cell, str) or type(cell) in (int, datetime):
+        return None
+    if isinstance(cell, Collection):
+        return f"a {type(cell).__name__}", "Give one value in each cell."
+    if str(cell) in ("nan", "NaN", "NaT", "<NA>"):
+        return str(cell), "Give None for an empty cell, or give a pandas frame as it is."
+    if (
+        isinstance(cell, Decimal)
+        and cell.is_finite()
+        and cell.copy_abs() < LIMIT
+        and round_to_scale(cell) != cell
+    ):
+        return f"{cell}: it has more than {PLACES} decimal places", "Round it first."
+    return None
 
 
 def _index_columns(frame: Any, label: str) -> Iterator[tuple[Any, Any]]:

@@ -58,6 +58,9 @@ class Undecided:
     def __init__(self, engine: ColumnarEvaluator, influence: Influence) -> None:
         self.engine, self.influence = engine, influence
         self.pinned: dict[Ref, pl.Series] = {}
+        self._reusing = engine
+        if engine.earlier and not engine.plan.reuses:
+            self._reusing = engine.earlier.variant(evolve(engine.plan, reuses=True))
         supplied = (
             column.ref
             for table, frame in engine.rows.frames.items()
@@ -73,6 +76,10 @@ class Undecided:
             given = engine.result(ref).given
             if given is not None and (pinned := cells & given).any():
                 self.pinned[ref] = pinned
+
+    def may_have_changed(self, ref: Ref) -> bool:
+        """Return whether any rule beneath a column differs in these rows, whether or not it is reused."""
+        return not self._reusing.is_unchanged(ref)
 
     def cells(self, ref: Ref) -> pl.Series:
         if ref not in self.engine.plan.timeline.columns or not self._withholds:
