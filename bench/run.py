@@ -64,6 +64,7 @@ os.environ.pop(
 
 def command(*words):
     """Seconds and gigabytes."""
+    os.sync()  # or this command would pay for writing out the files of the one before
     said = subprocess.check_output([sys.executable, "-c", METER, *map(str, words)], text=True)
     seconds, peak = map(float, said.split())
     return seconds, peak / (1e9 if sys.platform == "darwin" else 1e6)
@@ -84,7 +85,7 @@ def report(work, ours, theirs, most=None, unit="s"):
     ratio = ours / theirs
     verdict = " |" if most is None else f" {most:g} | {'met' if ratio <= most else 'MISSED'}"
     print(
-        f"| {work} | {ours:.3g} {unit} | {theirs:.3g} {unit} | {ratio:.2f} |{verdict} |", flush=True
+        f"| {work} | {ours:.3g} {unit} | {theirs:.3g} {unit} | {ratio:.3g} |{verdict} |", flush=True
     )
 
 
@@ -229,7 +230,9 @@ def season():
             assert_frame_equal(
                 pl.read_parquet(Path(twin, path.name)), pl.read_parquet(path), check_exact=True
             )
-    command(*then, "run", folder, "--set", "PSTR=400", *sealed, "then_400")
+    prices = folder / "settlement_periods.parquet"
+    pl.read_parquet(prices).with_columns(PSTR=400).write_parquet(prices)
+    command(*then, "run", folder, *sealed, "then_400")
     charges = pl.read_parquet("then_400/unit_periods.parquet", columns=["CDIFFCNP"]).sum().item()
     assert total_of("what_if", "CDIFFCNP") == charges
     assert semrules.verify("then").ok and semrules.verify("what_if/alternative").ok

@@ -13,7 +13,7 @@ from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.language.tree import Ref
 from semrules.runs.tables import table_frame
 
-_ENCODED_AT_ONCE = 250_000  # cells, so that few are held widened at a time
+_ENCODED_AT_ONCE = 1_200_000  # cells, so that few are held widened at a time
 
 
 def encoded_columns(

@@ -57,7 +57,10 @@ class Filter:
             high = pl.lit(self.high, dtype)
             tests.append(cell <= high if self.high_included else cell < high)
         if self.values is not None:
-            tests.append(cell.is_in(self.values.implode()))
+            is_single = len(self.values) == 1  # comparing is several times as quick as searching
+            tests.append(
+                cell == pl.lit(self.values) if is_single else cell.is_in(self.values.implode())
+            )
         return pl.all_horizontal(tests) if tests else pl.lit(True)
 
 
@@ -124,7 +127,7 @@ class Piece:
     def _rows_with(self, column: str, names: pl.Series) -> tuple[int, int]:
         """Return the start and length of a range of rows, outside which no cell is among `names`.
 
-        The least and greatest of some names say little of which they are, so a file's names are
+        The least and greatest of some names say little of which they are, so a piece's names are
         hashed the first time that it is searched for any.
         """
         if column not in self._hashes:
@@ -145,7 +148,9 @@ class Piece:
 
     def select(self, filters: Sequence[Filter], *columns: pl.Expr) -> pl.DataFrame:
         """Return the `columns`, or else all columns, of the records that pass the filters."""
-        stored, tests, rows = self.content, [], (0, self.height)
+        stored, rows = self.content, (0, self.height)
+        tests: list[pl.Expr] = []
+        searches: list[pl.Expr] = []
         for where in filters:
             if (
                 where.column == self.clock
@@ -160,17 +165,28 @@ class Piece:
             elif where.column in self.columns:
                 test = where.expression(self.columns[where.column])
                 has_gaps = self.extent(where.column).gaps
-                tests.append(test | pl.col(where.column).is_null() if has_gaps else test)
-                if where.is_of_ids and not has_gaps and isinstance(stored, Path):
+                is_search = (
+                    where.values is not None
+                    and where.values.dtype == pl.String
+                    and len(where.values) > 1
+                )
+                test = test | pl.col(where.column).is_null() if has_gaps else test
+                (searches if is_search else tests).append(test)
+                if where.is_of_ids and not has_gaps and self.height > ROW_GROUP:
                     assert where.values is not None
                     rows = self._rows_with(where.column, where.values)
         if isinstance(stored, pl.DataFrame):
-            if not tests and not columns:
+            if not (tests or searches or columns):
                 return stored
-            return stored.lazy().filter(True, *tests).select(columns or pl.all()).collect()
+            stored = stored if rows == (0, self.height) else stored.slice(*rows)
+            if searches and tests:  # searching for names is slow, so the other tests go first
+                stored, tests = stored.filter(tests), []
+            return (
+                stored.lazy().filter(True, *tests, *searches).select(columns or pl.all()).collect()
+            )
         with self.guard(), parquet_errors(str(stored)):
             scan = self.scan() if rows == (0, self.height) else self.scan().slice(*rows)
-            return scan.filter(True, *tests).select(columns or pl.all()).collect()
+            return scan.filter(True, *tests, *searches).select(columns or pl.all()).collect()
 
 
 def _hashes(names: pl.Series) -> pl.Series:

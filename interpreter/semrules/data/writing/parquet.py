@@ -16,7 +16,7 @@ import polars as pl
 
 from semrules.data.writing.thrift import I64, LIST, STRUCT, Struct, read_struct, write_struct
 
-ROW_GROUP = 131_072  # rows
+ROW_GROUP = 262_144  # rows
 _MAGIC = b"PAR1"
 
 # These are the numbers of fields in the format's own definition, parquet.thrift.
