@@ -50,8 +50,8 @@ class Influence:
         if ref not in self._known:
             self._known[ref] = ALWAYS  # if rules of different dates lead back here
             found = union(self._formula_times(ref))
-            dated = self.other.book.tables[ref.table].dated_by
-            self._known[ref] = ALWAYS if found and not dated else found
+            table = self.other.book.tables.get(ref.table) or self.base.book.tables[ref.table]
+            self._known[ref] = ALWAYS if found and not table.dated_by else found
         return self._known[ref]
 
     def _formula_times(self, ref: Ref) -> Iterator[TimeRange]:
