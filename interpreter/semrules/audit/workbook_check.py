@@ -74,7 +74,9 @@ def _changed_cells(stored: Path, fresh: Path, skip: int) -> Iterator[Difference]
     counts, largest = Counter[str](), list[ChangedCell]()
 
     def changed_in(name: str) -> Iterator[ChangedCell]:
-        sheets = (book.get_sheet_by_name(name) for book in (actual, expected))
+        sheets = (
+            book.get_sheet_by_name(name, load_merged_cells=False) for book in (actual, expected)
+        )
         ours, theirs = (sheet.iter_rows() if sheet.height else () for sheet in sheets)
         for row, (found, wanted) in enumerate(zip_longest(ours, theirs, fillvalue=())):
             for column, (old, new) in enumerate(zip_longest(found, wanted, fillvalue="")):

@@ -49,6 +49,7 @@ _HALF_SECOND = timedelta(microseconds=500_000)
 class Workbook:
     def __init__(self, source: Source) -> None:
         self.source, content = source, source.read()
+        self._is_ods = False
         with self._translate_errors():
             self._marks_of = self._open_marks(content)
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
@@ -79,7 +80,8 @@ class Workbook:
         Budget(self.source).spend(sum(member.file_size for member in archive.infolist()))
         if "xl/workbook.bin" in archive.namelist():
             return xlsb_marks(archive)
-        return (ods_marks if "content.xml" in archive.namelist() else xlsx_marks)(archive)
+        self._is_ods = "content.xml" in archive.namelist()
+        return (ods_marks if self._is_ods else xlsx_marks)(archive)
 
     def cells(self, name: str) -> tuple[Grid, Marks]:
         """Return a sheet's rows from A1. Merged ranges are listed in the marks, and not filled."""
@@ -87,9 +89,10 @@ class Workbook:
             marks = self._marks_of(name)
             # calamine makes room for every cell up to the last, however few are filled.
             _check_span("a sheet", marks.height * marks.width, f"{self.source.name}[{name}]")
-            sheet = self._book.get_sheet_by_name(name)
+            sheet = self._book.get_sheet_by_name(name, load_merged_cells=not self._is_ods)
             values = sheet.to_python(skip_empty_area=False)
-            marks.merged += sheet.merged_cell_ranges or []
+            if not self._is_ods:  # calamine has no merged ranges for it, but its marks have
+                marks.merged += sheet.merged_cell_ranges
         marks.reach(len(values) - 1, max(map(len, values), default=0) - 1)
         grid = [[*map(_cell, row), *[None] * (marks.width - len(row))] for row in values]
         grid += [[None] * marks.width for _ in range(marks.height - len(grid))]
