@@ -33,7 +33,10 @@ class Influence:
     ) -> None:
         self.base, self.other, self.adjusted = base, other, adjusted or {}
         starts = sorted({*base.timeline.starts, *other.timeline.starts})
-        self._ranges = [TimeRange(*edges) for edges in pairwise([*starts, LATEST])]
+        self._ranges = [
+            (TimeRange(start, end), base.timeline.index(start), other.timeline.index(start))
+            for start, end in pairwise([*starts, LATEST])
+        ]
         self._known: dict[Ref, Times] = {}
 
     def complete(self) -> Influence:
@@ -56,11 +59,9 @@ class Influence:
 
     def _formula_times(self, ref: Ref) -> Iterator[TimeRange]:
         via_reads: dict[Rule, Times] = {}
-        for when in self._ranges:
-            before, after = (
-                plan.versions(ref)[plan.timeline.index(when.start)]
-                for plan in (self.base, self.other)
-            )
+        in_base, in_other = self.base.versions(ref), self.other.versions(ref)
+        for when, base_index, other_index in self._ranges:
+            before, after = in_base[base_index], in_other[other_index]
             if before != after:
                 yield when
             elif isinstance(rule := after.rule, Rule):
