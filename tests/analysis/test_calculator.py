@@ -156,6 +156,31 @@ def test_a_repeated_row_is_answered_twice_and_a_conflict_is_refused(calculate):
     assert "give QEX as 20 and 21" in refusal(calculate, tables(UNIT, UNIT | {"QEX": 21}))
 
 
+def test_a_row_that_many_lines_of_a_report_feed_is_answered_once_after_those_given():
+    half_hour = timedelta(minutes=30)
+    report = [
+        {
+            "StartTime": NOON + timedelta(minutes=5 * number),
+            "DefaultPriceUsage": "N",
+            "ImbalancePrice": 10 * number,
+            "MarketBackupPrice": 70,
+        }
+        for number in range(14)
+    ]
+    calculate = semrules.calculator("settlement_periods.PIMB", given="pricing_periods.PIMB")
+    # The means of 0 to 50 and of 60 to 110. The third half hour has two prices of its six.
+    first, second, third = (
+        {"period": NOON + number * half_hour, "PIMB": price}
+        for number, price in enumerate([25, 85, None])
+    )
+    result = calculate({"pricing_periods": report})
+    assert result["settlement_periods"] == [first, second, third]
+    assert [problem["keys"] for problem in result.problems] == ["period=2024-01-18T13:00:00Z"]
+    own = [{"period": NOON + half_hour, "PSTR": 500}]
+    result = calculate({"pricing_periods": report, "settlement_periods": own})
+    assert result["settlement_periods"] == [second, first, third]
+
+
 def test_rows_that_only_other_tables_name_come_last():
     later = NOON + timedelta(minutes=5)
     actions = pl.read_csv(STACK.encode()).to_dicts()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 import polars as pl
 
@@ -32,7 +32,8 @@ def calculate_columns(job: Job) -> tuple[dict[str, pl.DataFrame], pl.DataFrame]:
         if name not in engine.rows.frames:
             hint = f"Give its rows under the name {name}."
             fail("table", f"{wanted[0]} has no rows, as {no_table(table).reason}", hint=hint)
-        order, results = _given_order(engine, table), _results(engine, table, wanted)
+        order = _given_order(engine, table, job.inputs.reports)
+        results = _results(engine, table, wanted)
         frames[name] = results if order is None else results[order]
         problems += _problems(engine, table, wanted, order)
     return frames, pl.concat(problems)
@@ -62,10 +63,13 @@ def _problems(
         yield listed.with_columns(keys, table=pl.lit(table.name)).select(LISTS["problems"])
 
 
-def _given_order(engine: ColumnarEvaluator, table: Table) -> pl.Series | None:
-    """Return the row of each record as it was given, and then the rows that only other tables name.
+def _given_order(
+    engine: ColumnarEvaluator, table: Table, reports: Collection[int]
+) -> pl.Series | None:
+    """Return the row of each record as it was given, and then each other row once.
 
-    Return None if that is the order which the rows are in.
+    `reports` has the numbers of the frames that are published reports. Many lines of one may feed the
+    same row, so their rows are among the others. Return None if the rows are in this order already.
     """
     merged, frame = engine.rows.merged.get(table.name), engine.rows.frames[table.name]
     if not merged or not merged.records.height:
@@ -77,12 +81,15 @@ def _given_order(engine: ColumnarEvaluator, table: Table) -> pl.Series | None:
         else [records[FILE], records[LINE]]
     )
     given = places[0] if len(places) == 1 else pack_keys(places, records.height)
-    if records.height == merged.rows.height == frame.height:
+    if records.height == merged.rows.height == frame.height and not reports:
         return None if given.is_sorted() else stable_argsort(given)
     index = KeyIndex([engine.column(Ref(table.name, name)) for name in table.key], frame.height)
     rows = broadcast(index.find([Vector(records[name]) for name in table.key]), records.height)
     implied = true_rows(positions_in(rows, frame.height, None).is_null())
-    return pl.concat([rows[stable_argsort(given)], implied])
+    order = stable_argsort(given)
+    rows, is_reported = rows[order], records[FILE][order].is_in(list(reports))
+    own, reported = rows.filter(~is_reported), rows.filter(is_reported).unique(maintain_order=True)
+    return pl.concat([own, reported.filter(~reported.is_in(own.implode())), implied])
 
 
 def _narrowest(cells: Vector) -> pl.Series:
