@@ -75,13 +75,9 @@ def _given_order(
     if not merged or not merged.records.height:
         return None
     records = merged.records
-    places = (
-        [records[LINE]]
-        if records[FILE].min() == records[FILE].max()
-        else [records[FILE], records[LINE]]
-    )
-    given = places[0] if len(places) == 1 else pack_keys(places, records.height)
-    if records.height == merged.rows.height == frame.height and not reports:
+    is_one_frame = records[FILE].min() == records[FILE].max()
+    given = records[LINE] if is_one_frame else pack_keys(records[[FILE, LINE]], records.height)
+    if is_one_frame and records.height == merged.rows.height == frame.height:
         return None if given.is_sorted() else stable_argsort(given)
     index = KeyIndex([engine.column(Ref(table.name, name)) for name in table.key], frame.height)
     rows = broadcast(index.find([Vector(records[name]) for name in table.key]), records.height)
