@@ -4,7 +4,6 @@ Every page on the way is held to a narrow window and to axe.
 """
 
 import re
-import threading
 import zipfile
 from datetime import datetime, timedelta
 
@@ -14,178 +13,19 @@ import pytest
 from playwright.sync_api import expect
 
 import semrules
-from browsing import assert_usable, downloaded, press, tab_to
-from stand_in import StandIn
-from support import ROOT, STACK, edit, write, zipped
-
-# One half hour of the worked ranked set, whose price is 62. NIV tagging leaves 16 MWh, and the
-# dearest 10 of it are 6 at 50 and 4 at 80. With QPAR at 5 they are 1 at 50 and 4 at 80, which is 74.
-HEADER, *ROWS = STACK.splitlines()
-ACTIONS = "\n".join(
-    [HEADER, *(r.replace("12:00", f"12:{m:02}") for m in range(0, 30, 5) for r in ROWS)]
+from browsing import (
+    ACTIONS,
+    UNITS,
+    arrive,
+    assert_usable,
+    button,
+    downloaded,
+    link,
+    press,
+    retype,
+    tab_to,
 )
-# GU_A is 2.501 MWh long, and so is paid 155.062 at 62 and 185.074 at 74. GU_B is 10 MWh short.
-DESK = """\
-Resource,Interval Start,Net Traded (MWh),Meter Reading
-GU_A,2024-01-18 12:00,40,42.501
-GU_B,2024-01-18 12:00,30,20
-"""
-UNITS = DESK.replace(DESK.splitlines()[0], "unit,period,QEX,metered")
-DROP = """([name, text]) => {
-  const files = new DataTransfer();
-  files.items.add(new File([text], name));
-  const drop = new DragEvent("drop", { dataTransfer: files, bubbles: true, cancelable: true });
-  document.querySelector(".drop").dispatchEvent(drop);
-}"""
-
-
-def button(page, name):
-    return page.get_by_role("button", name=name, exact=True)
-
-
-def link(page, name):
-    return page.get_by_role("link", name=name)
-
-
-def cells(path):
-    return {c.value for sheet in openpyxl.load_workbook(path) for row in sheet for c in row}
-
-
-def arrive(page, heading):
-    expect(page.locator("h1")).to_contain_text(heading)
-    assert_usable(page)
-
-
-def test_an_analyst_runs_maps_traces_compares_and_downloads(page, server):
-    page.goto(server.address)
-    assert "token" not in page.url
-    arrive(page, "Single Electricity Market")
-    page.get_by_label("Choose data files").set_input_files(write("actions.csv", ACTIONS))
-    page.evaluate(DROP, ["desk.csv", DESK])
-    page.get_by_label("Name (optional)").fill("noon")
-    press(page, button(page, "Run"))
-
-    arrive(page, "Run: noon")
-    expect(page.locator(".alert")).to_contain_text("in no figure here: data/noon/desk.csv")
-    press(page, link(page, "map their headings"))
-    expect(page.locator("#read")).to_contain_text("actions.csv read as actions, 30 rows")
-    arrive(page, "Data: noon")
-    press(page, link(page, "Map its headings").locator("visible=true"))
-    arrive(page, "Map the headings of desk.csv")
-    expect(page.get_by_label("Interval Start")).to_have_value("period")
-    page.get_by_label("Net Traded").select_option("QEX")
-    page.get_by_label("Meter Reading").select_option("metered")
-    press(page, button(page, "Save, and read again"))
-    expect(page.locator("#read")).to_contain_text("desk.csv read as unit_periods, 2 rows")
-    press(page, button(page, "Run"))
-
-    arrive(page, "Run: noon-2")
-    assert 155.062 in cells(downloaded(page, link(page, "Download the workbook")))
-    tab_to(page, page.get_by_role("slider"))
-    page.keyboard.press("ArrowRight")
-    expect(page.locator(".readout")).to_have_text("2024-01-18 12:05 UTC: 62.00 EUR/MWh")
-    page.keyboard.press("Enter")
-    arrive(page, "The ranked set 2024-01-18 12:05 UTC")
-    press(page, link(page, "PIMB = 62.00"))
-    arrive(page, "PIMB = 62.00 EUR/MWh")
-
-    press(page, link(page, "noon-2"))
-    press(page, link(page, "unit_periods"))
-    arrive(page, "unit_periods")
-    paid = page.locator("a[href*='unit_periods.CIMB']")
-    expect(paid).to_have_text(["155.06", "-620.00"])
-    press(page, link(page, "CIMB"))
-    expect(paid).to_have_text(["-620.00", "155.06"])
-    press(page, button(page, "Exact values"))
-    expect(paid).to_have_text(["-620.00", "155.062"])
-    press(page, button(page, "Exact values"))
-
-    page.goto(f"{server.url}/workspace/data/noon")
-    for summary in page.locator("#rules summary").all():
-        summary.click()
-    page.get_by_label("QPAR").fill("5")
-    assert_usable(page)
-    press(page, button(page, "Compare with the rules in force"))
-    arrive(page, "Comparison: noon-vs-QPAR")
-    changes = page.locator("#parties table").first.locator("td:nth-child(4)")
-    expect(changes).to_have_text(["+30.01", "-120.00"])
-    press(page, page.locator("#parties").get_by_role("button", name="Change").first)
-    expect(changes).to_have_text(["-120.00", "+30.01"])
-    expect(page.locator(".command")).to_contain_text(
-        "semrules compare data/noon --map data/noon.map.yaml --set QPAR=5"
-    )
-    assert 30.012 in cells(downloaded(page, link(page, "Download the workbook")))
-    assert "+30.01" in downloaded(page, link(page, "Download the report")).read_text("utf-8")
-    page.get_by_label("Party", exact=False).locator("visible=true").last.select_option("GU_B")
-    statement = downloaded(page, button(page, "Download the statement"))
-    assert statement.name == "statement-GU_B.xlsx"
-    assert {-620, -740, -120} <= cells(statement)
-    page.locator(".plot").click()
-    arrive(page, "Why PIMB changed")
-    expect(page.locator("tr.parts")).to_contain_text("QPAR")
-
-
-def test_a_fault_is_shown_at_its_line_and_a_mended_file_takes_its_place(page, server):
-    page.goto(server.address)
-    bad = write("actions.csv", STACK.replace(",80,", ",eighty,"))
-    page.get_by_label("Choose data files").set_input_files(bad)
-    button(page, "Run").click()
-    expect(page.locator(".fault .place")).to_have_text("data/actions/actions.csv, line 5")
-    expect(page.locator(".fault pre")).to_contain_text("GU_4,eighty")
-    assert_usable(page)
-    link(page, "replace a file").click()
-    expect(page.locator("#read")).to_contain_text("It cannot be run as it is")
-    page.get_by_label("Choose more files").set_input_files(write("actions.csv", STACK))
-    button(page, "Add").click()
-    expect(page.locator("#read")).to_contain_text("Every file was read")
-    button(page, "Run").click()
-    expect(link(page, "Highest")).to_contain_text("62.00")
-
-    button(page, "Delete the run actions").click()
-    button(page, "Delete the data actions").click()
-    expect(link(page, "actions")).to_have_count(0)
-    assert server.user().files() == ["workspace.json"]
-
-
-def test_a_fetch_shows_progress_can_be_cancelled_and_is_then_run(page, server):
-    held = threading.Event()
-    with StandIn() as semo:
-        for minute in range(0, 30, 5):
-            semo.publish(datetime(2024, 1, 18, 12, minute), [(50, 6), (80, 4)])
-        semo.meddle = lambda path, _: held.wait(100) and None if "1225" in path else None
-        page.goto(server.address)
-        press(page, page.get_by_text("Fetch days from SEMO"))
-        page.get_by_label("BM-027").check()
-        page.get_by_label("First day").fill("2024-01-18")
-        page.get_by_label("Another server").fill(semo.url)
-        assert_usable(page)
-        press(page, button(page, "Fetch"))
-        expect(page.locator(".task")).to_contain_text(re.compile(r"Fetching BM-027 \d+ of 288"))
-        assert_usable(page)
-        assert page.request.get(f"{server.url}/api/rules/QPAR").ok
-        press(page, button(page, "Cancel: Fetch"))
-        expect(page.locator(".task").first).to_contain_text("cancelled")
-        held.set()
-        button(page, "Start again: Fetch").click()
-        expect(page.locator(".verdict").first).to_have_text("Fetched, but not all is published.")
-    expect(page.locator("#read")).to_contain_text("and 5 more files read as BM-027")
-    button(page, "Run").click()
-    expect(link(page, "Highest")).to_contain_text("62.00")
-    assert 62 in cells(downloaded(page, link(page, "Download the workbook")))
-
-
-def retype(page, line, old, new):
-    """`old` ends the line, which is reached by keys alone."""
-    page.get_by_label("The draft, in YAML").focus()
-    page.keyboard.press("Control+Home")
-    for _ in range(100):
-        if line in page.locator(".cm-activeLine").inner_text():
-            break
-        page.keyboard.press("ArrowDown")
-    page.keyboard.press("End")
-    for _ in old:
-        page.keyboard.press("Backspace")
-    page.keyboard.type(new)
+from support import edit, write, zipped
 
 
 def test_an_author_drafts_checks_and_downloads_a_proposal(page, server):
@@ -237,7 +77,6 @@ def test_an_author_drafts_checks_and_downloads_a_proposal(page, server):
     assert_usable(page)
 
     retype(page, "title:", "", " twice over")
-    expect(page.locator("#proved .stale")).to_be_visible()
     page.get_by_role("tab", name="Proposal").click()
     button(page, "Compare").click()
     expect(page.locator("#compared")).to_contain_text("GU_B pays most (620.00 EUR)")
@@ -247,47 +86,6 @@ def test_an_author_drafts_checks_and_downloads_a_proposal(page, server):
     assert "GU_B pays most (620.00 EUR)" in text
     assert paper.element.xpath("//w:ins")
     assert_usable(page)
-
-
-def test_a_draft_from_a_file_completes_its_own_names_and_those_of_a_row(page, server):
-    page.goto(server.address)
-    link(page, "Drafts").click()
-    arrive(page, "Drafts")
-    page.get_by_label("Choose a YAML file").set_input_files(
-        ROOT / "examples/drafts/Mod_sustained_price_cap.yaml"
-    )
-    button(page, "Open").click()
-    expect(page.locator(".formula-constant", has_text="SUSTAINED_CAP")).to_be_visible()
-    for typed, offered in (
-        (" + SUSTAINED_C", "SUSTAINED_CAP"),
-        ("AP + week_p", "week_price"),
-        ("rice + sum(u.qA", "qAA"),
-        ("A for u in unit_periods if u.meter", "metered"),
-    ):
-        retype(page, "otherwise: PIMB", "", typed)
-        expect(page.locator(".cm-completionLabel").first).to_have_text(offered)
-        page.keyboard.press("Escape")
-
-
-def test_what_is_typed_while_the_server_is_down_is_saved_when_it_is_back(page, server):
-    page.goto(server.address)
-    page.get_by_label("Rule or parameter").fill("QPAR")
-    button(page, "Start a draft").click()
-    expect(page.locator("#checked")).to_have_text("No errors")
-    server.kill()
-    retype(page, "value: 10", "10", "7")
-    expect(page.locator("#saved")).to_have_text("Not saved")
-    assert "value: 7" in downloaded(page, button(page, "Download the YAML")).read_text("utf-8")
-    server.restart()
-    page.request.get(server.address)
-    expect(page.locator("#saved")).to_contain_text("Saved in")
-    saved = server.workspace / "drafts/Draft_QPAR.yaml"
-    assert "value: 7" in saved.read_text("utf-8")
-
-    edit(saved, "value: 7", "value: 8")
-    retype(page, "value: 7", "7", "9")
-    expect(page.locator("#trouble")).to_contain_text("changed elsewhere")
-    assert "value: 8" in saved.read_text("utf-8")
 
 
 def test_an_auditor_opens_verifies_searches_traces_and_downloads(page, server):

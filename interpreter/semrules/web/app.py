@@ -28,18 +28,29 @@ from semrules.web.routes import (
     api,
     comparisons,
     data,
+    draft_forms,
+    draft_results,
     drafts,
     home,
+    publication,
+    reviews,
     rules,
     run_actions,
+    studies,
     tasks,
     uploads,
+    verification,
 )
 from semrules.web.routes import runs as run_pages
 from semrules.web.routes.common import page
 from semrules.web.workbench import Workbench, Workspace, visit_of
 
-_ROUTES = (api, home, rules, run_pages, run_actions, comparisons, uploads, data, drafts, tasks)
+_ROUTES = (
+    *(api, home, rules, publication, tasks),
+    *(uploads, data, studies),
+    *(run_pages, run_actions, comparisons, reviews, verification),
+    *(drafts, draft_forms, draft_results),
+)
 _STATUS = {"locked": 403, "name": 404, "row": 404, "replaced": 409, "write": 507}
 
 
@@ -53,7 +64,7 @@ def create_app(
     folder = None if is_shipped else str(Path(served.book.folder).resolve())
     root = user_data_path("semrules", appauthor=False) if workspace is None else Path(workspace)
     opened = open_runs(as_list(runs), served)
-    workbench = Workbench(served, folder, opened, Workspace(root), Access())
+    workbench = Workbench(served, folder, opened, Workspace(root, folder), Access())
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:

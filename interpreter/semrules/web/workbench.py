@@ -15,9 +15,11 @@ from semrules.web.access import Access
 from semrules.web.addresses import RUN_PREFIX
 from semrules.web.commands import Command, command
 from semrules.web.open_runs import OpenRun
+from semrules.web.standing import Standing, standing_of
 from semrules.web.tasks.runner import Tasks
 from semrules.web.tasks.task import Task
 from semrules.web.workspace.data import DataSet, DataSets
+from semrules.web.workspace.digests import Digests
 from semrules.web.workspace.drafts import Drafts
 from semrules.web.workspace.folder import Folder
 from semrules.web.workspace.runs import RunEntries, RunEntry
@@ -25,12 +27,13 @@ from semrules.web.workspace.uploads import Uploads
 
 
 class Workspace:
-    def __init__(self, root: Path) -> None:
+    def __init__(self, root: Path, rulebook: str | None = None) -> None:
         self.folder = Folder(root)
         self.folder.open()
         self.data, self.drafts = DataSets(self.folder), Drafts(self.folder)
         self.runs, self.uploads = RunEntries(self.folder), Uploads(self.folder)
-        self.tasks = Tasks(self.folder)
+        self.digests = Digests(self.folder, self.data, rulebook)
+        self.tasks = Tasks(self.folder, self.digests)
 
     def new_data(self, preferred: str, content: Path | None = None) -> DataSet:
         """Create a data set, never under the name of deleted data that a run was made from."""
@@ -43,13 +46,9 @@ class Workspace:
         done = (task for task in self.tasks.all() if task.state == "done")
         return next((t for t in done if t.makes == run.path and t.made in digests), None)
 
-    def verdict_on(self, run: RunEntry) -> str:
-        """Return "yes" or "no" from the run's latest verification, or "" if it has none."""
-        tasks = self.tasks.about(run.path, "verify") if run.manifest else []
-        current = (
-            t for t in tasks if t.report and run.manifest and t.revision == run.manifest.digest
-        )
-        return next((str(task.report["verdict"]) for task in current), "")
+    def standing_of(self, *paths: str) -> Standing | None:
+        """Sum up the verifications of a run, or of both sides of a comparison."""
+        return standing_of(self.tasks, paths)
 
     def close(self) -> None:
         self.tasks.close()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
 from urllib.parse import parse_qsl
@@ -76,9 +77,11 @@ def redirect(to: str) -> Response:
     return JSONResponse({"go": to})
 
 
-def start_task(visit: Visit, task: Task, given: Path | None = None) -> Response:
+def start_task(
+    visit: Visit, task: Task, given: Path | None = None, texts: Mapping[str, str] | None = None
+) -> Response:
     """Start a task, and answer the form with its URL, which the page then polls."""
-    visit.workspace.tasks.start(task, given)
+    visit.workspace.tasks.start(task, given, texts)
     return JSONResponse({"task": address("workspace", "tasks", task.id)})
 
 

@@ -70,19 +70,11 @@ def compute(visit: Visit, data: DataSet, form: FormFields, draft: str = "") -> R
     given = form.text("given").replace(",", " ").split()
     call = visit.command(kind, data.sources, **data.options(), **days, given=given, **rules)
     applied = [name if name in names else name.rpartition("@")[0] for name in rules["with_"]]
-    drafts = [names[name] for name in applied if name != names[name]]
-    revision = data.revision
-    details = {
-        "data": data.name,
-        "data_revision": revision,
-        "drafts": {name: workspace.drafts.revision(name) for name in drafts},
-    }
     back = address("workspace", "data", data.name)
     title = f"{_VERBS[kind]} {data.name}"
-    task = Task(kind, title, data.path, back, call, details, revision=revision)
+    task = Task(kind, title, data.path, back, call, {"data": data.name})
     if draft:
         task.subject, task.page = path_of(draft), address("workspace", "drafts", draft)
-        task.revision = workspace.drafts.revision(draft)
     if kind == "reconcile":
         return start_task(visit, task)
     small = is_small(data)

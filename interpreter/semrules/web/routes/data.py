@@ -68,11 +68,9 @@ def fetch(visit: VisitDep, form: Form) -> Response:
 def _current_reading(visit: Visit, data: DataSet) -> Task | None:
     """Return the latest read task, if it was of the current data under the current rules."""
     latest = next(iter(visit.workspace.tasks.about(data.path, "read")), None)
-    same = latest and (latest.revision, latest.command) == (
-        data.revision,
-        _read_command(visit, data),
-    )
-    return latest if same else None
+    if latest and latest.command == _read_command(visit, data):
+        return None if visit.workspace.tasks.out_of_date(latest) else latest
+    return None
 
 
 def _read_command(visit: Visit, data: DataSet) -> Command:
@@ -108,7 +106,7 @@ def data_page(visit: VisitDep, name: str) -> Response:
 def read(visit: VisitDep, name: str) -> Response:
     data = visit.workspace.data.find(name)
     task = Task("read", "Read the files", data.path, _page_of(data), _read_command(visit, data))
-    task.revision, task.details = data.revision, {"data": name}
+    task.details = {"data": name}
     return start_task(visit, task)
 
 

@@ -1,4 +1,4 @@
-"""These routes verify, export, zip and delete a run or a comparison."""
+"""These routes export, zip and delete a run or a comparison."""
 
 from __future__ import annotations
 
@@ -34,14 +34,6 @@ def receive(visit: VisitDep, form: Form) -> Response:
             makes = workspace.tasks.name_for_run(file.stem)
             task = Task("unpack", f"Open {file.name}", "", "/", makes=makes)
             return start_task(visit, task, file)
-
-
-@router.post("/runs/{run}/verify")
-def verify(visit: VisitDep, run: str, form: Form) -> Response:
-    name = form.text("sources")
-    sources = visit.workspace.data.find(name).sources if name else []
-    options = {"all": "all" in form, "digest": form.text("digest"), "sources": sources}
-    return start_task(visit, find_folder(visit, run).task("verify", "Verify", "verify", **options))
 
 
 @router.post("/runs/{run}/reach")
@@ -108,7 +100,7 @@ def with_workbook(visit: VisitDep, run: str) -> Response:
     maker, data = folder.maker, folder.data
     if not (maker and maker.command and data):
         fail("name", "the data of this run is not in the workspace")
-    if folder.changed_since:
+    if folder.out_of_date:
         message = "its data or a draft has changed since, so the figures might not be the same"
         fail("replaced", message, hint="Make a new one from the data's page.")
     with workspace.folder.lock:

@@ -10,7 +10,6 @@ from attrs import frozen
 from fastapi.responses import Response
 from jinja2 import UndefinedError
 
-from semrules.data.files.manifest import read_manifest
 from semrules.messages.diagnostics import Diagnostic, Place, SemrulesError, fail
 from semrules.runs.record.handle import SIDES
 from semrules.web.addresses import RUN_PREFIX, address
@@ -20,7 +19,6 @@ from semrules.web.routes.common import page
 from semrules.web.tasks.task import Task
 from semrules.web.workbench import Visit
 from semrules.web.workspace.data import DataSet
-from semrules.web.workspace.drafts import path_of
 from semrules.web.workspace.runs import RunEntry
 
 
@@ -39,11 +37,6 @@ class RunFolder:
     @property
     def full_path(self) -> Path:
         return self._visit.workspace.folder.root / self.path
-
-    @cached_property
-    def digest(self) -> str:
-        manifest = read_manifest(self.full_path)
-        return manifest.digest if manifest else ""
 
     @property
     def is_whole(self) -> bool:
@@ -65,16 +58,9 @@ class RunFolder:
         return next((data for data in self._visit.workspace.data.all() if data.name == name), None)
 
     @cached_property
-    def changed_since(self) -> list[str]:
-        """List the paths of the run's data and drafts that have since changed or gone."""
-        maker, data, drafts = self.maker, self.data, self._visit.workspace.drafts
-        if not (maker and maker.command):
-            return []
-        is_same = data and data.revision == maker.details["data_revision"]
-        changed = [
-            path_of(n) for n, was in maker.details["drafts"].items() if drafts.differ({n: was})
-        ]
-        return changed if is_same else [f"data/{maker.details['data']}", *changed]
+    def out_of_date(self) -> str:
+        """Say what the run was made from that has since changed, if anything has."""
+        return self._visit.workspace.tasks.out_of_date(self.maker) if self.maker else ""
 
     @property
     def sides(self) -> dict[str, str]:
@@ -88,14 +74,12 @@ class RunFolder:
         return address("workspace", "runs", self.name, *path)
 
     def tasks(self, *kinds: str) -> list[Task]:
-        """List the tasks about the folder's current contents."""
-        tasks = self._visit.workspace.tasks.about(self.path, *kinds)
-        return [task for task in tasks if task.revision == self.digest]
+        return self._visit.workspace.tasks.about(self.path, *kinds)
 
     def task(self, kind: str, title: str, name: str, *arguments: str, **options: object) -> Task:
         call = command(name, self.path, *arguments, **options)
         back = self.url() if self.is_comparison else address("runs", self.name)
-        return Task(kind, title, self.path, back, call, revision=self.digest)
+        return Task(kind, title, self.path, back, call)
 
 
 def find_folder(visit: Visit, run: str) -> RunFolder:

@@ -29,6 +29,13 @@ def state(visit: VisitDep, id: str) -> Response:
     )
 
 
+@router.get("/out-of-date")
+def out_of_date(visit: VisitDep, ids: str = "") -> Response:
+    """Say of each of these tasks what has changed since it was done, if anything has."""
+    tasks = visit.workspace.tasks
+    return JSONResponse({t.id: tasks.out_of_date(t) for t in tasks.all() if t.id in ids.split(",")})
+
+
 @router.post("/tasks/{id}/cancel")
 def cancel(visit: VisitDep, id: str) -> Response:
     visit.workspace.tasks.cancel(visit.workspace.tasks.find(id))
@@ -44,13 +51,11 @@ def again(visit: VisitDep, id: str) -> Response:
         fail("usage", "this cannot be started again from here", hint=hint)
     data = workspace.data.find(old.subject.removeprefix("data/"))
     options = {n: value for n, value in old.command.options.items() if n not in (*OPTIONS, "map")}
-    task = Task(old.kind, old.title, old.subject, old.page, old.command, revision=data.revision)
+    task = Task(old.kind, old.title, old.subject, old.page, old.command, dict(old.details))
     if old.kind != "fetch":
         task.command = evolve(
             old.command, arguments=[data.sources], options=data.options() | options
         )
-        drafts = {name: workspace.drafts.revision(name) for name in old.details.get("drafts", ())}
-        task.details = old.details | {"data_revision": task.revision, "drafts": drafts}
     with workspace.folder.lock:
         if old.makes and task.command:
             task.makes = workspace.tasks.name_for_run(old.makes.removeprefix("runs/"))

@@ -5,6 +5,10 @@ const DELAY = 300; // milliseconds after the last key
 const RETRY = 3000;
 const KEPT_ALIVE = 60_000; // bytes that a browser will still send once its page has gone
 
+export function resumed(draft) {
+  return draft;
+}
+
 export class Autosave {
   #editor = crypto.randomUUID();
   #number = 0;

@@ -1,6 +1,7 @@
 // Highlighting and completion for a modification: YAML, with formulas in its values.
 import {
-  Decoration, HighlightStyle, MatchDecorator, ViewPlugin, autocompletion, syntaxHighlighting, tags, yaml,
+  Decoration, HighlightStyle, MatchDecorator, ViewPlugin, acceptCompletion, autocompletion, defaultKeymap, historyKeymap,
+  keymap, lintKeymap, syntaxHighlighting, tags, yaml,
 } from "./vendor/codemirror.js";
 
 const FORMULA_KEY = /^(formula|when|then|otherwise|require|possible|unless|default|where)$/;
@@ -116,5 +117,14 @@ export function modificationLanguage(vocabulary) {
     syntaxHighlighting(colours),
     formulaMarks(namesIn),
     autocompletion({ override: [completions(namesIn)], icons: false }),
+    keymap.of([{ key: "Tab", run: acceptCompletion }, ...defaultKeymap, ...historyKeymap, ...lintKeymap]),
   ];
+}
+
+/**
+ * Highlighting, completion and keys for an editor that holds one formula and no YAML.
+ * `table()` names the table whose row the formula is about, and `draftText()` gives the whole draft.
+ */
+export function formulaLanguage(vocabulary, { table, draftText }) {
+  return [keymap.of([...defaultKeymap, ...historyKeymap])];
 }

@@ -3,6 +3,7 @@ import { ask, element, enliven, pause, told } from "./parts.js";
 
 const EVERY = 250; // milliseconds
 const wishes = new WeakMap(); // of a task that was started on this page: what to do when it is done
+let questions = 0;
 
 export async function fetchTask(address) {
   return element("div", { innerHTML: await ask(address) }).firstElementChild;
@@ -49,5 +50,19 @@ export async function follow(task) {
       await pause(2000);
     }
     await pause(EVERY);
+  }
+}
+
+/** Asks which of the results on the page are out of date by now, and marks them. */
+export async function markOutOfDate() {
+  const idOf = (mark) => mark.parentElement.dataset.task.split("/").pop();
+  const marks = [...document.querySelectorAll(".task > .stale")];
+  if (!marks.length) return;
+  const asked = ++questions;
+  const reasons = await ask(`/workspace/out-of-date?ids=${marks.map(idOf)}`).catch(() => ({}));
+  if (asked !== questions) return;
+  for (const mark of marks) {
+    mark.lastElementChild.textContent = reasons[idOf(mark)] ?? "The workbench cannot say whether it still holds.";
+    mark.hidden = !mark.lastElementChild.textContent;
   }
 }

@@ -3,7 +3,7 @@ import { onArrival, enliven, load } from "./parts.js";
 import { enlivenChart } from "./chart.js";
 import { enlivenChooser } from "./uploads.js";
 import { enlivenScroller, enlivenTable } from "./tables.js";
-import { follow } from "./tasks.js";
+import { follow, markOutOfDate } from "./tasks.js";
 import { submit } from "./forms.js";
 
 const exact = document.getElementById("exact");
@@ -42,6 +42,12 @@ document.addEventListener("submit", (event) => {
   event.preventDefault();
   submit(event.target, event.submitter);
 });
+
+// The second click of a double click would send a form again if the first had been answered by then.
+document.addEventListener("click", (event) => event.detail > 1 && event.target.closest("form[method=post] button:not([type=button])") && event.preventDefault());
+
+// Files may have been changed in another tab or another program.
+addEventListener("focus", markOutOfDate);
 
 // What was drawn up for one choice is put away while another is chosen.
 document.addEventListener("change", ({ target }) => {

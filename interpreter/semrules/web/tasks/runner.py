@@ -6,7 +6,7 @@ import json
 import os
 import subprocess
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from pathlib import Path
@@ -17,6 +17,7 @@ from semrules.data.writing.swap import discard, remove_partial
 from semrules.messages.diagnostics import Diagnostic, SemrulesError, fail
 from semrules.web.faults import fault_json
 from semrules.web.tasks.task import Task
+from semrules.web.workspace.digests import UNKNOWN, Digests, out_of_date_text
 from semrules.web.workspace.folder import Folder
 
 MAX_WORKERS = 3
@@ -26,11 +27,12 @@ _RECORD, _SCRATCH = "task.json", "scratch"
 class Tasks:
     """This server's tasks are held in memory, so that a full disk does not hide their outcomes.
 
-    Any other task is read from its file: it is from before a restart, or from a second server.
+    Any other task is read from its file: it is from before a restart.
     """
 
-    def __init__(self, folder: Folder) -> None:
-        self._folder, self._pool = folder, ThreadPoolExecutor(MAX_WORKERS)
+    def __init__(self, folder: Folder, digests: Digests) -> None:
+        self._folder, self._digests = folder, digests
+        self._pool = ThreadPoolExecutor(MAX_WORKERS)
         self._known: dict[str, Task] = {}
         self._watchers: dict[str, Future[None]] = {}
         self._workers: dict[str, subprocess.Popen[str]] = {}
@@ -72,19 +74,33 @@ class Tasks:
     def about(self, subject: str, *kinds: str) -> list[Task]:
         return [t for t in self.all() if t.subject == subject and (t.kind in kinds or not kinds)]
 
+    def out_of_date(self, task: Task) -> str:
+        """Say what has changed since a task was done. The text is empty if its result is current."""
+        if task.state not in ("done", "failed"):
+            return ""
+        return out_of_date_text(task.made_from, self._digests.changed(task.made_from))
+
     def name_for_run(self, preferred: str) -> str:
         """Return a free path under `runs`. Hold the folder's lock until its task is started."""
         taken = {task.makes for task in self.all() if task.state == "done" or not task.is_finished}
         return f"runs/{self._folder.free_name('runs', preferred, taken)}"
 
-    def start(self, task: Task, given: Path | None = None) -> None:
-        """Queue a task to replace earlier ones of its title. `given` moves to its scratch."""
+    def start(
+        self, task: Task, given: Path | None = None, texts: Mapping[str, str] | None = None
+    ) -> None:
+        """Queue a task, which will replace the earlier ones that it supersedes.
+
+        The file `given` moves to its scratch folder. `texts` are files to keep in its own folder.
+        """
+        task.find_inputs(self._digests)
         with self._folder.lock, self._folder.writing(task.path) as folder:
             try:
                 (folder / _SCRATCH).mkdir(parents=True)
                 if given:
                     moved = given.rename(folder / _SCRATCH / given.name)
                     task.details["given"] = moved.relative_to(self._folder.root).as_posix()
+                for name, text in (texts or {}).items():
+                    self._folder.write(f"{task.path}/{name}", text)
                 self._save(task)
             except BaseException:
                 discard(folder)
@@ -96,10 +112,13 @@ class Tasks:
         self._folder.write(f"{task.path}/{_RECORD}", json.dumps(task.to_json(), indent=1) + "\n")
 
     def _watch(self, task: Task) -> None:
+        task.made_from = self._digests.take(task.made_from)
         try:
             outcome = self._work(task)
         except OSError as error:
             outcome = _failure(f"the work could not be started: {error.strerror}")
+        # The worker may have read either text of an input that changed while it worked.
+        task.made_from |= dict.fromkeys(self._digests.changed(task.made_from), UNKNOWN)
         self._finish(task, outcome)
 
     def _work(self, task: Task) -> dict[str, object]:
@@ -108,6 +127,8 @@ class Tasks:
                 return {}
             worker = self._workers[task.id] = _spawn(self._folder.root, task)
             task.state = "running"
+            with suppress(SemrulesError):  # After a kill, its run may be there without an outcome.
+                self._save(task)
         assert worker.stdin and worker.stdout
         outcome = None
         with suppress(BrokenPipeError), worker:
@@ -139,7 +160,7 @@ class Tasks:
             with suppress(SemrulesError):
                 self._save(task)
                 for earlier in self.about(task.subject, task.kind):
-                    if earlier.title == task.title and self._is_superseded(earlier, task):
+                    if task.supersedes(earlier) and self._is_superseded(earlier, task):
                         self._remove(earlier)
 
     def _is_superseded(self, earlier: Task, later: Task) -> bool:

@@ -10,8 +10,11 @@ import psutil
 from attrs import asdict, define, evolve, field
 
 from semrules.web.commands import Command
+from semrules.web.workspace.digests import RULEBOOK, SEAL, TIMES, UNKNOWN, Digests
 
 UNFINISHED = ("waiting", "running")
+# These kinds of task read more of a draft than its rules. A proposal has the whole of it.
+_PART_OF_A_DRAFT = {"test": "#examples", "prove": "#claims", "propose": ""}
 
 
 def _this_process() -> list[float]:
@@ -24,8 +27,9 @@ class Task:
     """`kind` names what the worker does, which is mostly to call `command`.
 
     `subject` is what the task is about and `makes` is the run that it writes, both as workspace
-    paths. `page` is the URL that started it. `revision` is the subject's revision at that time,
-    which shows when a result is out of date. `file` is a document that it writes in its folder.
+    paths. `page` is the URL that started it. `file` is a document that it writes in its folder.
+    `made_from` has the digest of each input, which shows when the result is out of date. The inputs
+    are found from the subject and the command, and any other is added with `also_reading`.
 
     Its final `state` is done (with a `report`), failed (with `faults`), cancelled or interrupted.
     """
@@ -38,7 +42,7 @@ class Task:
     details: dict[str, Any] = field(factory=dict)
     makes: str = ""
     made: str = ""  # the digest of that run
-    revision: str = ""
+    made_from: dict[str, str] = field(factory=dict)
     file: str = ""
     id: str = field(factory=lambda: secrets.token_hex(4))
     started: str = field(factory=lambda: datetime.now(UTC).isoformat())
@@ -78,10 +82,52 @@ class Task:
         self.file, self.command = file, self.command.adding(**{option: f"{self.path}/{file}"})
         return self
 
+    def also_reading(self, *paths: str) -> Task:
+        """Name inputs that the command does not, as when a scenario file names them."""
+        self.made_from |= dict.fromkeys(paths, UNKNOWN)
+        return self
+
+    def find_inputs(self, digests: Digests) -> None:
+        """Name every input in `made_from`, without yet taking its digest."""
+        if self.kind == "fetch":
+            return
+        words = [self.subject, *(self.command.words() if self.command else ()), *self.made_from]
+        paths = [path for path in map(digests.input_at, words) if path and path != self.makes]
+        part = _PART_OF_A_DRAFT.get(self.kind, "#rules")
+        names = [path + part if path.startswith("drafts/") else path for path in paths]
+        # A sealed run has its own copy of the rules.
+        if any(path.startswith(("data/", "drafts/")) for path in paths) and self.kind != "verify":
+            names.append(RULEBOOK)
+        self.made_from = dict.fromkeys(names, UNKNOWN)
+
+    def supersedes(self, earlier: Task) -> bool:
+        """Return whether this task answers all that an earlier one of the same subject did."""
+        if self.kind == earlier.kind == "verify" and self.command and earlier.command:
+            return set(earlier.command.options) <= set(self.command.options)
+        return (self.kind, self.title) == (earlier.kind, earlier.title)
+
     def to_json(self) -> dict[str, Any]:
         return asdict(self)
 
     @staticmethod
     def from_json(content: dict[str, Any]) -> Task:
         call = content["command"] and Command(**content["command"])
+        if "revision" in content:
+            content = _from_release_0_2(content)
         return evolve(Task(**content), command=call)
+
+
+def _from_release_0_2(content: dict[str, Any]) -> dict[str, Any]:
+    """Release 0.2 kept one revision of the subject, and for a run those of its data and drafts."""
+    content = dict(content)
+    revision, subject, details = content.pop("revision"), content["subject"], content["details"]
+    made_from = {f"drafts/{name}.yaml": was for name, was in details.get("drafts", {}).items()}
+    if "data" in details:
+        made_from[f"data/{details['data']}#{TIMES}"] = details.get("data_revision", revision)
+    elif subject.startswith("drafts/"):
+        made_from[subject] = revision
+    elif content["kind"] == "verify":  # It did not record the files that it had checked.
+        made_from[subject] = UNKNOWN
+    elif revision:
+        made_from[f"{subject}#{SEAL}"] = revision
+    return content | {"made_from": made_from}

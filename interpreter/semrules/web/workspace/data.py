@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import json
 import os
 from collections.abc import Container, Sequence
@@ -47,6 +46,14 @@ class DataSet:
     def _options_path(self) -> str:
         return f"{self.path}.options.json"
 
+    @property
+    def paths(self) -> list[str]:
+        """List the folder and all that is kept beside it. A change to any outdates its results."""
+        return [self.path, self.map_path, self._options_path]
+
+    def holds(self, path: str) -> bool:
+        return any(f"{path}/".startswith(f"{own}/") for own in self.paths)
+
     def _stats(self) -> dict[Path, os.stat_result]:
         top, found = self._folder.root / self.path, {}
         for parent, _, names in os.walk(top):
@@ -74,15 +81,6 @@ class DataSet:
     @property
     def size(self) -> int:
         return sum(entry.size for entry in self.entries())
-
-    @property
-    def revision(self) -> str:
-        """Return a hash that changes whenever a file, the map or an option does."""
-        files = [
-            (str(path), stat.st_size, stat.st_mtime_ns) for path, stat in self._stats().items()
-        ]
-        texts = map(self._text, (self.map_path, self._options_path))
-        return hashlib.sha256(ascii([files, *texts]).encode()).hexdigest()
 
     def _text(self, path: str) -> str:
         file = self._folder.root / path
@@ -118,7 +116,7 @@ class DataSet:
         self._folder.delete(f"{self.path}/{name}")
 
     def delete(self) -> None:
-        for path in (self.path, self.map_path, self._options_path):
+        for path in self.paths:
             self._folder.delete(path)
 
 

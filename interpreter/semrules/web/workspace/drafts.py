@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import re
-from collections.abc import Mapping
 from itertools import count
 from typing import NamedTuple
 
@@ -53,11 +52,6 @@ class Drafts:
 
     def revision(self, name: str) -> str:
         return revision_of(self.text(name))
-
-    def differ(self, revisions: Mapping[str, str]) -> bool:
-        """Return whether any of these drafts has changed or been deleted."""
-        names = self.names()
-        return any(n not in names or self.revision(n) != was for n, was in revisions.items())
 
     def create(self, preferred: str, text: str) -> str:
         with self._folder.lock:

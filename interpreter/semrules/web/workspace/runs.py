@@ -33,6 +33,11 @@ class RunEntry(NamedTuple):
         return bool(self.manifest and self.manifest.kind == "compare")
 
     @property
+    def run_paths(self) -> list[str]:
+        """List the path of the run, or those of a comparison's two runs."""
+        return [f"{self.path}/{side}" for side in SIDES] if self.is_comparison else [self.path]
+
+    @property
     def rules(self) -> str:
         content = self.manifest.content if self.manifest else {}
         return str(content.get("alternative" if self.is_comparison else "rules", ""))

@@ -1,0 +1,101 @@
+"""This module reports on a draft's worked examples, its witness and its proofs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from semrules.authoring.case_blocks import case_blocks
+from semrules.authoring.search.display import disagreement_heading
+from semrules.messages.diagnostics import counted
+from semrules.render.document import DocumentBlock, Paragraph, Section, TableBlock, paragraphs
+from semrules.web.tasks.outcome import Reporters, TaskReport, report
+
+_VERDICTS = {"proved": "yes", "refuted": "no", "unknown": "open"}
+_FAULTS_SHOWN = 3  # of each example that fails
+
+
+def _examples(result: Any) -> TaskReport:
+    outcomes = [
+        [name, "failed" if name in result.failed else "passed"]
+        for names in result.own.values()
+        for name in names
+    ]
+    blocks: list[DocumentBlock] = [
+        *paragraphs((warning.message for warning in result.warnings), "alert"),
+        TableBlock(["Example", "Outcome"], outcomes, "Its own examples"),
+        Paragraph("" if outcomes else "The draft has no examples of its own."),
+    ]
+    for name, faults in result.failed.items():
+        lead = "It changes an older example" if name in result.changed else "Failed"
+        more = (
+            f" (the first {_FAULTS_SHOWN} of {len(faults)} cells)"
+            if len(faults) > _FAULTS_SHOWN
+            else ""
+        )
+        shown = paragraphs(map(str, faults[:_FAULTS_SHOWN]), "code")
+        blocks.append(Section(f"{lead}: {name}{more}", shown, collapsed=True))
+    only_older = result.failed and set(result.failed) <= set(result.changed)
+    headline = f"{counted(len(result.passed), 'example')} passed, {len(result.failed)} failed."
+    return report(
+        "open" if only_older else "yes" if result.ok else "no", headline, blocks, _printed(result)
+    )
+
+
+def _printed(result: Any) -> list[Section]:
+    return [Section("In the command's own words", [Paragraph(str(result), "code")], collapsed=True)]
+
+
+def _disagreement(case: Any) -> tuple[str, list[DocumentBlock]]:
+    """`case` is a witness, or the example of a proof."""
+    heading, origin = disagreement_heading(case.outcomes)
+    return heading, [
+        *case_blocks(case.tables, case.sides, case.outcomes),
+        Paragraph(origin.strip(), "code"),
+    ]
+
+
+def _witness(result: Any) -> TaskReport:
+    headline, blocks = _disagreement(result) if result.found else (result.nothing_found, [])
+    return report(
+        "" if result.found else "open",
+        headline,
+        paragraphs(result.warnings, "alert"),
+        blocks,
+        _printed(result),
+    )
+
+
+def _proof(result: Any) -> TaskReport:
+    verdict, warnings = _VERDICTS[result.verdict], paragraphs(result.warnings, "alert")
+    if not result.claims:
+        return report(verdict, result.headline, warnings, _evidence(result), _printed(result))
+    rows = [[proof.claim.title, proof.verdict_in_brief] for proof in result.claims]
+    blocks: list[DocumentBlock] = [
+        TableBlock(["Claim", "Verdict"], rows, "Claims"),
+        *paragraphs(result.notes),
+    ]
+    for proof in (proof for proof in result.claims if not proof.ok):
+        blocks += [Paragraph(f"{proof.claim.title}. {proof.headline}", "alert"), *_evidence(proof)]
+    blocks.append(Paragraph("What each proof covers is in the command's own words, below."))
+    return report(verdict, f"{result.statement}.", warnings, blocks, _printed(result))
+
+
+def _evidence(proof: Any) -> Iterator[DocumentBlock]:
+    yield Paragraph(proof.why)
+    if proof.covers:
+        yield from (Paragraph("It covers:"), *paragraphs(proof.covers.all_limits(), "bullet"))
+    for case in proof.examples:
+        if case.headline:
+            lead = f"{case.headline}, given these rows:"
+            blocks = [
+                *case_blocks(case.tables, case.sides, case.outcomes),
+                *paragraphs(case.working),
+            ]
+        else:
+            lead, blocks = _disagreement(case)
+        yield from (Paragraph(lead), *blocks, *paragraphs(case.remarks()))
+    yield from paragraphs(proof.notes)
+
+
+REPORTERS: Reporters = {"test": _examples, "witness": _witness, "prove": _proof}
