@@ -24,7 +24,7 @@ export async function submit(form, button) {
   busy.add(form);
   try {
     if (!form.dataset.confirm) for (const prepare of preparations) await prepare();
-    if (chooser) {
+    if (chooser && (chooser.files.length || !chooser.closest("[data-optional]"))) {
       const batch = await upload(chooser, place);
       if (!batch) return;
       fields.set("batch", batch);
