@@ -84,14 +84,46 @@ def draft(
 
 
 def draft_text(timeline: Timeline, id: str, amend: list[str]) -> str:
-    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}", id):
-        hint = "Use letters, digits, _ and -, as in Mod_01_27."
-        fail("usage", f"{id} cannot be an id", hint=hint)
+    _check_id(id)
     if id in timeline.book.citable or not amend:
         message = f"{id} is in the rulebook already" if amend else "name something to amend"
         fail("usage", message, hint="Give a new id, and --amend TABLE.NAME.")
+    book, names = timeline.book, list(dict.fromkeys(resolve(timeline, name) for name in amend))
+    lines = [
+        *_head(id, f"Amend {', '.join(names)}"),
+        "# To approve it, make the status approved and give it a date:",
+        f"# effective: {{{book.calendar.day}: {day_or_today(book, None)}, basis: sourced}}",
+        "proposal:   # your own words, for `semrules propose`; an empty one is marked as a gap",
+        *(
+            f'  {name}: ""'.ljust(22) + f"# {section.asks}"
+            for name, section in presentation_of(book).proposal_form.items()
+        ),
+        *amending_lines(timeline, id, names),
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def empty_draft_text(book: Rulebook, id: str) -> str:
+    """Return a valid modification that changes nothing yet."""
+    _check_id(id)
+    if id in book.citable:
+        fail("usage", f"{id} is in the rulebook already", hint="Choose another name.")
+    return "\n".join(_head(id, "Untitled")) + "\n"
+
+
+def _head(id: str, title: str) -> list[str]:
+    return ["format: 1", f"modification: {id}", f"title: {title}", "status: draft"]
+
+
+def _check_id(id: str) -> None:
+    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}", id):
+        hint = "Use letters, digits, _ and -, as in Mod_01_27."
+        fail("usage", f"{id} cannot be an id", hint=hint)
+
+
+def amending_lines(timeline: Timeline, id: str, names: list[str]) -> list[str]:
+    """Return the sections of the modification `id` that hold today's text of each of `names`."""
     today = day_or_today(timeline.book, None)
-    names = list(dict.fromkeys(resolve(timeline, name) for name in amend))
     rules = timeline.on(today)
     parts: dict[str, list[str]] = {
         key: [] for key in ("written_against", "definitions", "replace", "inputs", "set", "rows")
@@ -150,21 +182,7 @@ def draft_text(timeline: Timeline, id: str, amend: list[str]) -> str:
         else:
             hint = f"See: {suggested_command(timeline.book, 'history', name)}"
             fail("name", f"{name} cannot be amended in the rules of {today}", hint=hint)
-    head = [
-        "format: 1",
-        f"modification: {id}",
-        f"title: Amend {', '.join(names)}",
-        "status: draft",
-        "# To approve it, make the status approved and give it a date:",
-        f"# effective: {{{timeline.book.calendar.day}: {today}, basis: sourced}}",
-        "proposal:   # your own words, for `semrules propose`; an empty one is marked as a gap",
-        *(
-            f'  {name}: ""'.ljust(22) + f"# {section.asks}"
-            for name, section in presentation_of(timeline.book).proposal_form.items()
-        ),
-    ]
-    body = (line for key, lines in parts.items() if lines for line in (f"{key}:", *lines))
-    return "\n".join([*head, *body]) + "\n"
+    return [line for key, lines in parts.items() if lines for line in (f"{key}:", *lines)]
 
 
 def _proposed(id: str, old: Provenance | None) -> dict[str, str]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from fastapi.responses import JSONResponse, Response
 from pydantic import BaseModel
 
-from semrules.authoring.draft import draft_text
+from semrules.authoring.draft import draft_text, empty_draft_text
 from semrules.book.files.yamlfile import read_text
 from semrules.messages.diagnostics import Place, fail
 from semrules.web.addresses import address
@@ -50,7 +50,10 @@ def create(visit: VisitDep, form: Form) -> Response:
         if name and name.lower() in map(str.lower, drafts.names()):
             fail("file", f"there is a draft {name} already", hint="Choose another name.")
         name = name or drafts.free_name(f"Draft_{amend.rpartition('.')[2]}")
-        text = draft_text(visit.rules, name, list(filter(None, [amend])))
+        if "amend" in form:
+            text = draft_text(visit.rules, name, list(filter(None, [amend])))
+        else:
+            text = empty_draft_text(visit.rules.book, name)
         return redirect(_page_of(drafts.create(name, text)))
 
 

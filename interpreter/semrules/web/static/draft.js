@@ -7,6 +7,7 @@ import { showResults } from "./draft_results.js";
 import { preparations } from "./forms.js";
 import { modificationLanguage } from "./language.js";
 import { element } from "./parts.js";
+import { enlivenTabs } from "./tabs.js";
 
 const code = document.getElementById("code");
 const draft = resumed(JSON.parse(code.dataset.draft));
@@ -45,6 +46,7 @@ document.getElementById("download").addEventListener("click", () => {
   element("a", { href, download: `${draft.name}.yaml` }).click();
   URL.revokeObjectURL(href);
 });
+enlivenTabs(document.getElementById("views"));
 preparations.push(() => autosave.flush());
 // It opens at what the draft changes, which comes after its title and its explanation.
 view.requestMeasure({
