@@ -29,18 +29,7 @@ def blocks(name):
 
 
 @pytest.mark.parametrize(
-    "page",
-    [
-        "authors.md",
-        "language.md",
-        "analysts.md",
-        "offers.md",
-        "reruns.md",
-        "review.md",
-        "auditors.md",
-        "own-code.md",
-        "keeping.md",
-    ],
+    "page", sorted(page.name for page in DOCS.glob("*.md") if "```console" in text(page.name))
 )
 def test_the_commands_on_a_page_print_what_it_says(page):
     """A block that starts with a file's name is written. In output, ... stands for any text."""
@@ -94,10 +83,35 @@ def test_every_function_command_and_option_is_in_the_reference():
         )
 
 
-def test_links_lead_somewhere():
-    for page in (ROOT / "README.md", *DOCS.glob("*.md")):
-        for target in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")):
-            assert (page.parent / target).exists(), (page, target)
+def prose(page):
+    return re.sub(r"^```.*?^```", "", page.read_text("utf-8"), flags=re.DOTALL | re.MULTILINE)
+
+
+def links(page):
+    """Return the file and the anchor, which may be empty, of each link on a page."""
+    found = re.findall(r"\]\(([^)#]*)#?([^)]*)\)", prose(page))
+    return [(page.parent / file if file else page, anchor) for file, anchor in found]
+
+
+def anchors(page):
+    """Return the anchor that GitHub gives to each heading of a page."""
+    headings = re.findall(r"^#+ (.+)", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_links_lead_to_a_file_and_a_heading():
+    pages = (*ROOT.glob("*.md"), *DOCS.glob("*.md"), *ROOT.glob("examples/**/README.md"))
+    broken = [
+        f"{page.relative_to(ROOT)}: {target.name}#{anchor}"
+        for page in pages
+        for target, anchor in links(page)
+        if not target.exists() or (anchor and anchor not in anchors(target))
+    ]
+    assert broken == []
+
+
+def test_the_readme_links_to_every_page():
+    assert set(DOCS.glob("*.md")) <= {target for target, _ in links(ROOT / "README.md")}
 
 
 def test_the_page_of_assumptions_is_the_rulebooks():
