@@ -123,4 +123,5 @@ class User:
 
     def files(self, under=""):
         folder = self.workspace / under
-        return sorted(p.relative_to(folder).as_posix() for p in folder.rglob("*") if p.is_file())
+        kept = (p for p in folder.rglob("*") if p.is_file() and not p.name.startswith(".server."))
+        return sorted(p.relative_to(folder).as_posix() for p in kept)

@@ -54,6 +54,10 @@ _ROUTES = (
 _STATUS = {"locked": 403, "name": 404, "row": 404, "replaced": 409, "write": 507}
 
 
+def workspace_folder(given: PathLike | None) -> Path:
+    return user_data_path("semrules", appauthor=False) if given is None else Path(given)
+
+
 def create_app(
     runs: PathLike | Iterable[PathLike] = (),
     rulebook: Rulebook | PathLike | None = None,
@@ -62,9 +66,10 @@ def create_app(
     served = select_rules({"rulebook": rulebook})
     is_shipped = rulebook is None or served.book is open_rulebook(None)
     folder = None if is_shipped else str(Path(served.book.folder).resolve())
-    root = user_data_path("semrules", appauthor=False) if workspace is None else Path(workspace)
     opened = open_runs(as_list(runs), served)
-    workbench = Workbench(served, folder, opened, Workspace(root, folder), Access())
+    workbench = Workbench(
+        served, folder, opened, Workspace(workspace_folder(workspace), folder), Access()
+    )
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
