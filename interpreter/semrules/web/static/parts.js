@@ -27,7 +27,7 @@ export class Trouble extends Error {
   }
 
   static silence() {
-    return new Trouble("The workbench is not answering. Start it again with: semrules serve");
+    return new Trouble("The workbench is not answering. Start it again with `semrules serve`, and open the new address that it prints.");
   }
 
   static from(status, type, body) {
@@ -73,6 +73,24 @@ export async function load(place, address) {
     place.replaceChildren(told(trouble));
   }
   place.ariaBusy = null;
+}
+
+/** Keeps a value for as long as the browser's tab is open, or forgets it if it is undefined. */
+export function remember(key, value) {
+  try {
+    if (value === undefined) sessionStorage.removeItem(key);
+    else sessionStorage.setItem(key, JSON.stringify(value));
+  } catch {
+    // The browser has been told to store nothing.
+  }
+}
+
+export function remembered(key) {
+  try {
+    return JSON.parse(sessionStorage.getItem(key));
+  } catch {
+    return null;
+  }
 }
 
 export const pause = (milliseconds) => new Promise((done) => setTimeout(done, milliseconds));
