@@ -101,6 +101,14 @@ class Verification(Printable):
     def ok(self) -> bool:
         return not self.differences
 
+    @property
+    def _cannot_tell(self) -> bool:
+        """Return whether the only trouble is that the sources neither confirm nor contradict it."""
+        sources = self.sources
+        if not sources or sources.ok or len(self.differences) > len(sources.differences):
+            return False
+        return sources.same_files is not False and sources.inputs_follow is not False
+
     def to_json(self) -> dict[str, Any]:
         sources = self.sources and self.sources.to_json()
         counts = tally(self.differences)
@@ -112,7 +120,9 @@ class Verification(Printable):
         if in_folder := self._differences_in_folder:
             return f"Not verified: {tally_in_words(in_folder)}{f', and {unsigned}' if unsigned else ''}."
         verdict = "Verified" if self.ok else "Not verified against the sources. Within the folder"
-        if unsigned:
+        if self._cannot_tell:
+            verdict = "Cannot tell whether it was made from these sources. Within the folder"
+        elif unsigned:
             verdict = f"Not verified: {unsigned}. Within the folder"
         elif self.ok and self.signature and self.signature.signer:
             verdict = f"Verified, and signed by {self.signature.signer}"

@@ -32,6 +32,10 @@ class Command:
     def adding(self, **options: Any) -> Command:
         return evolve(self, options=self.options | _non_empty(options))
 
+    def without(self, *names: str) -> Command:
+        kept = {name: value for name, value in self.options.items() if name not in names}
+        return evolve(self, options=kept)
+
     def words(self) -> Iterator[str]:
         yield self.name
         for argument in self.arguments:

@@ -19,7 +19,7 @@ from semrules.web.standing import Standing, standing_of
 from semrules.web.tasks.runner import Tasks
 from semrules.web.tasks.task import Task
 from semrules.web.workspace.data import DataSet, DataSets
-from semrules.web.workspace.digests import Digests
+from semrules.web.workspace.digests import RULEBOOK, Digests, digest_of_rulebook
 from semrules.web.workspace.drafts import Drafts
 from semrules.web.workspace.folder import Folder
 from semrules.web.workspace.runs import RunEntries, RunEntry
@@ -84,9 +84,17 @@ class Visit:
     @property
     def workspace(self) -> Workspace:
         if not self.unlocked:
-            hint = "Open the address that `semrules serve` printed. It is new each time."
+            hint = "Open the new address that `semrules serve` printed. It changes at each start."
             fail("locked", "the workspace is locked", hint=hint)
         return self._workbench.workspace
+
+    @property
+    def rulebook_has_changed(self) -> bool:
+        """Return whether the rulebook's files are no longer those that the pages show."""
+        if self._workbench.rulebook is None:
+            return False
+        on_disk = self._workbench.workspace.digests.of(RULEBOOK)
+        return on_disk != digest_of_rulebook(self.rules.book.files)
 
     def run(self, name: str) -> OpenRun:
         if name not in self.runs and name.startswith(RUN_PREFIX):

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
-from urllib.parse import parse_qsl
+from urllib.parse import parse_qsl, quote
 
 from fastapi import APIRouter, Depends, Request
-from fastapi.responses import FileResponse, HTMLResponse, JSONResponse, Response
+from fastapi.responses import FileResponse, HTMLResponse, JSONResponse, Response, StreamingResponse
 from starlette.datastructures import MultiDict
 
 from semrules.book.presentation import presentation_of
@@ -17,6 +17,7 @@ from semrules.pages.render import render
 from semrules.render.html import render_fragment
 from semrules.reports import common, effects, run
 from semrules.web.addresses import Links, address, page_of
+from semrules.web.archives import zipped
 from semrules.web.tasks.reports import stored_report
 from semrules.web.tasks.task import Task
 from semrules.web.workbench import Visit, VisitDep
@@ -81,8 +82,8 @@ def start_task(
     visit: Visit, task: Task, given: Path | None = None, texts: Mapping[str, str] | None = None
 ) -> Response:
     """Start a task, and answer the form with its URL, which the page then polls."""
-    visit.workspace.tasks.start(task, given, texts)
-    return JSONResponse({"task": address("workspace", "tasks", task.id)})
+    started = visit.workspace.tasks.start(task, given, texts)
+    return JSONResponse({"task": address("workspace", "tasks", started.id)})
 
 
 def download(path: Path, name: str = "") -> Response:
@@ -90,3 +91,10 @@ def download(path: Path, name: str = "") -> Response:
     if path.is_symlink() or not path.is_file():
         fail("name", "there is no such file", Place(path.name), hint="Make it again.")
     return FileResponse(path, filename=name or path.name, media_type="application/octet-stream")
+
+
+def download_zipped(folder: Path) -> Response:
+    disposition = f"attachment; filename*=utf-8''{quote(folder.name, safe='')}.zip"
+    return StreamingResponse(
+        zipped(folder), media_type="application/zip", headers={"Content-Disposition": disposition}
+    )

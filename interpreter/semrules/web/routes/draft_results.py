@@ -1,7 +1,8 @@
-"""These routes show what a draft does: its redline, effect, examples, witness and proofs."""
+"""These routes show what a draft does: its redline, effect, examples, proofs and proposal."""
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any
 
 from fastapi.responses import JSONResponse, Response
@@ -9,49 +10,46 @@ from pydantic import BaseModel
 
 from semrules.book.selection import Addition
 from semrules.messages.diagnostics import fail
-from semrules.runs.record.handle import SIDES
 from semrules.web.addresses import address
 from semrules.web.appraisal import appraise, check_draft
+from semrules.web.baselines import Baseline, baselines_for, find_baseline
 from semrules.web.commands import Command
 from semrules.web.faults import fault_json
 from semrules.web.routes.api import ValidText
-from semrules.web.routes.common import (
-    Form,
-    FormFields,
-    page,
-    start_task,
-    workspace_router,
-)
-from semrules.web.routes.computing import compute
-from semrules.web.routes.run_folder import folder_or_none
+from semrules.web.routes.common import Form, page, start_task, workspace_router
+from semrules.web.routes.computing import is_small
 from semrules.web.tasks.task import Task
 from semrules.web.workbench import Visit, VisitDep
 from semrules.web.workspace.drafts import path_of
 
 router = workspace_router()
-_OTHER_CHANGES = {"without", "set", "rules_on", "known_at"}
-_DATA_OPTIONS = ("map", "timezone", "decimal", "from_", "to", "given", "rulebook")
+_OUTPUT_OPTIONS = ("out", "format", "workbook")
 
 
 class DraftText(BaseModel):
     text: ValidText
-    run: ValidText = ""
+    baseline: ValidText = ""
 
 
 def results_of(visit: Visit, name: str) -> dict[str, Any]:
     """Gather what the template `draft_results.html` shows beside a draft."""
-    workspace, entries = visit.workspace, visit.workspace.runs.all()
-    runs = {
-        entry.url_name(side): f"{entry.name}, {side}" if side else entry.name
-        for entry in sorted(entries, key=lambda entry: entry.is_comparison)
-        if entry.manifest
-        for side in (SIDES[:1] if entry.is_comparison else [""])
-    }
+    workspace = visit.workspace
+    made = {entry.path for entry in workspace.runs.all()}
+    tasks = workspace.tasks.about(path_of(name))
     return {
-        "runs": runs | {run: run for run in visit.runs},
+        "baselines": baselines_for(visit, name),
+        "rivals": _rivals(visit, name),
         "data_sets": workspace.data.all(),
-        "tasks": workspace.tasks.about(path_of(name)),
-        "made": {entry.path for entry in entries},
+        "tasks": [t for t in tasks if t.state != "done" or not t.makes or t.makes in made],
+    }
+
+
+def _rivals(visit: Visit, name: str) -> dict[str, str]:
+    """Map whatever a draft can be set against, as `--against` names it, to its label."""
+    book, drafts = visit.rules.book, visit.workspace.drafts.names()
+    proposals = {id: mod for id, mod in book.modifications.items() if mod.status != "approved"}
+    return {path_of(other): f"{other}: your draft" for other in drafts if other != name} | {
+        id: f"{id}: {mod.title}" for id, mod in (proposals | book.versions).items()
     }
 
 
@@ -66,53 +64,35 @@ def redline(visit: VisitDep, name: str, trial: DraftText) -> Response:
     return JSONResponse({"html": html, "faults": list(map(fault_json, faults))})
 
 
-def _effect_command(visit: Visit, name: str, run: str) -> Command | None:
-    """Return the equivalent `compare`, if the run was made here from current data and rules."""
-    folder = folder_or_none(visit, run)
-    if not folder or folder.out_of_date:
-        return None
-    maker, data = folder.maker, folder.data
-    if not (maker and maker.command and data):
-        return None
-    rules = visit.run(run).job.timeline
-    stored, served = ([epoch.hash for epoch in side.rulesets] for side in (rules, visit.rules))
-    if rules.selection.steps or stored != served:
-        return None
-    options = {n: value for n, value in maker.command.options.items() if n in _DATA_OPTIONS}
-    return Command("compare", [data.sources], options | {"with_": [path_of(name)]})
-
-
 @router.post("/drafts/{name}/effect")
 def effect(visit: VisitDep, name: str, trial: DraftText) -> Response:
-    """Show the draft's effect on a short run as it is typed. For a long run, offer a task."""
-    if not trial.run:
-        return page("draft_effect", visit, run=None)
-    run, found = visit.run(trial.run), None
-    if not run.is_long:
+    """Show the draft's effect on a short run as it is typed. For any other, offer a task."""
+    if not trial.baseline:
+        return page("draft_effect", visit, baseline=None)
+    baseline, found = find_baseline(visit, name, trial.baseline), None
+    if not baseline.data and not (run := visit.run(baseline.key)).is_long:
         found = appraise(run.job.timeline, Addition(path_of(name), trial.text), run.job, run.record)
     return page(
         "draft_effect",
         visit,
         name=name,
-        run=run,
+        baseline=baseline,
         found=found,
         errors=list(map(fault_json, found.errors)) if found else [],
-        command=_effect_command(visit, name, trial.run),
+        command=baseline.comparison(visit, name),
     )
 
 
 def _task(visit: Visit, name: str, kind: str, title: str, call: Command | None) -> Task:
-    visit.workspace.drafts.text(name)
+    visit.workspace.drafts.text(name)  # This refuses a draft that is not there.
     return Task(kind, title, path_of(name), address("workspace", "drafts", name), call)
 
 
 @router.post("/drafts/{name}/long-effect")
 def long_effect(visit: VisitDep, name: str, form: Form) -> Response:
-    run = visit.run(form.text("run"))
-    call = _effect_command(visit, name, run.name)
-    task = _task(visit, name, "effect", f"Effect on {run.title}", call)
-    task.details = {"folder": run.path, "draft": [path_of(name), visit.workspace.drafts.text(name)]}
-    return start_task(visit, task)
+    baseline = find_baseline(visit, name, form.text("baseline"))
+    call = baseline.comparison(visit, name) or fail("usage", "this baseline has no folder")
+    return start_task(visit, _task(visit, name, "effect", f"Effect on {baseline.title}", call))
 
 
 @router.post("/drafts/{name}/examples")
@@ -141,27 +121,55 @@ def proof(visit: VisitDep, name: str, form: Form) -> Response:
     return start_task(visit, _task(visit, name, "prove", "Proof", call))
 
 
-@router.post("/drafts/{name}/compare")
-def compare(visit: VisitDep, name: str, form: Form) -> Response:
-    data = visit.workspace.data.find(form.text("data"))
-    return compute(visit, data, FormFields({"do": "compare", "with": path_of(name)}), name)
+@router.post("/drafts/{name}/rival")
+def against_another(visit: VisitDep, name: str, form: Form) -> Response:
+    """Set the draft against another draft or a proposal, in whichever way the form asks."""
+    path, rival, kind = path_of(name), form.text("rival"), form.text("do")
+    if not (label := _rivals(visit, name).get(rival, "").partition(":")[0]):
+        fail("name", f"there is no draft or proposal {rival}", hint="Load this page again.")
+    titles = {"diff": "Redline", "witness": "Witness", "prove": "Proof"}
+    if kind in titles:
+        title, call = f"{titles[kind]} against {label}", visit.command(kind, path, against=rival)
+    else:
+        data = visit.workspace.data.find(form.text("data"))
+        kind, title = "effect", f"Effect against {label}, on the data {data.name}"
+        call = visit.command("compare", data.sources, **data.options(), with_=[path], against=rival)
+    task = _task(visit, name, kind, title, call)
+    task.details["rival"] = rival
+    return start_task(visit, task)
 
 
-def _impact(visit: Visit, name: str) -> str:
-    """Return the path of the latest comparison of this exact text and no other change."""
-    workspace, path = visit.workspace, path_of(name)
-    made = {run.path for run in workspace.runs.all()}
-    for task in workspace.tasks.all():
-        options: dict[str, Any] = task.command.options if task.command else {}
-        is_alone = options.get("with_") == [path] and not _OTHER_CHANGES & {*options}
-        is_made = task.kind == "compare" and task.state == "done" and task.makes in made
-        if is_made and is_alone and not workspace.tasks.out_of_date(task):
-            return task.makes
+def _current_impact(visit: Visit, comparison: Command) -> str:
+    """Return the folder that this command last wrote, unless its inputs have changed since."""
+    workspace = visit.workspace
+    for entry in workspace.runs.all():
+        maker = workspace.maker_of(entry)
+        is_same = maker and maker.command and maker.command.without(*_OUTPUT_OPTIONS) == comparison
+        if maker and is_same and not workspace.tasks.out_of_date(maker):
+            return entry.path
     return ""
+
+
+def _measure_impact(visit: Visit, name: str, baseline: Baseline, comparison: Command) -> Response:
+    workspace, data = visit.workspace, baseline.data
+    task = _task(visit, name, "compare", f"Impact on {baseline.title}", comparison)
+    task.details = {"data": data.name} if data else {}
+    is_short = is_small(data) if data else not visit.run(baseline.key).is_long
+    with workspace.folder.lock:
+        task.makes = workspace.tasks.name_for_run(f"{Path(baseline.path).name}-vs-{name}")
+        task.command = comparison.adding(out=task.makes, format="" if is_short else "parquet")
+        return start_task(visit, task)
 
 
 @router.post("/drafts/{name}/proposal")
 def proposal(visit: VisitDep, name: str, form: Form) -> Response:
-    call = visit.command("propose", path_of(name), impact="impact" in form and _impact(visit, name))
+    """Write the proposal. If its impact is lacking, measure that, and the page will ask again."""
+    impact = ""
+    if "impact" in form and form.text("baseline"):
+        baseline = find_baseline(visit, name, form.text("baseline"))
+        comparison = baseline.comparison(visit, name)
+        if comparison and not (impact := _current_impact(visit, comparison)):
+            return _measure_impact(visit, name, baseline, comparison)
+    call = visit.command("propose", path_of(name), impact=impact)
     task = _task(visit, name, "propose", "Word proposal", call)
     return start_task(visit, task.writing("out", f"{name}.docx"))

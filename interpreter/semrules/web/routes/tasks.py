@@ -7,7 +7,7 @@ from fastapi.responses import JSONResponse, Response
 
 from semrules.messages.diagnostics import fail
 from semrules.web.addresses import address
-from semrules.web.routes.common import download, page, start_task, workspace_router
+from semrules.web.routes.common import download, download_zipped, page, start_task, workspace_router
 from semrules.web.tasks.task import Task
 from semrules.web.workbench import VisitDep
 from semrules.web.workspace.data import OPTIONS
@@ -31,9 +31,10 @@ def state(visit: VisitDep, id: str) -> Response:
 
 @router.get("/out-of-date")
 def out_of_date(visit: VisitDep, ids: str = "") -> Response:
-    """Say of each of these tasks what has changed since it was done, if anything has."""
+    """Say of each of these tasks what has changed since it was done. Any that is gone is left out."""
     tasks = visit.workspace.tasks
-    return JSONResponse({t.id: tasks.out_of_date(t) for t in tasks.all() if t.id in ids.split(",")})
+    wanted = (task for task in tasks.all() if task.id in ids.split(","))
+    return JSONResponse({task.id: tasks.out_of_date(task) for task in wanted})
 
 
 @router.post("/tasks/{id}/cancel")
@@ -76,4 +77,5 @@ def delete(visit: VisitDep, id: str) -> Response:
 @router.get("/tasks/{id}/file")
 def file(visit: VisitDep, id: str) -> Response:
     task = visit.workspace.tasks.find(id)
-    return download(visit.workspace.folder.find(task.path, task.file))
+    path = visit.workspace.folder.find(task.path, task.file)
+    return download_zipped(path) if path.is_dir() and not path.is_symlink() else download(path)

@@ -1,9 +1,38 @@
 // What a draft does: the redline and the effect that follow its text, and the tabs that hold them.
-import { ask, fill, told } from "./parts.js";
+import { ask, fill, remember, remembered, told } from "./parts.js";
 import { markOutOfDate } from "./tasks.js";
 import { enlivenTabs } from "./tabs.js";
 
-const [redline, effect, run, checked] = ["redline", "effect", "run", "checked"].map((id) => document.getElementById(id));
+const byId = (id) => document.getElementById(id);
+const [redline, effect, baseline, checked, proposing] = ["redline", "effect", "baseline", "checked", "proposing"].map(byId);
+const card = redline.closest(".card");
+
+/** The choice of baseline is kept for as long as the browser's tab is open. */
+function enlivenBaseline(draft, onChange) {
+  const [key, options] = [`baseline ${draft.address}`, [...(baseline?.options ?? [])]];
+  function showChoice() {
+    const canBeQuoted = Boolean(baseline) && !("generated" in baseline.selectedOptions[0].dataset);
+    [byId("with-impact").hidden, byId("without-impact").hidden] = [!canBeQuoted, canBeQuoted];
+  }
+  for (const option of options) if (option.value === remembered(key)) option.selected = true;
+  showChoice();
+  baseline?.addEventListener("change", () => {
+    remember(key, baseline.value);
+    showChoice();
+    onChange();
+  });
+}
+
+/** The proposal's button may first have to measure the impact. Once that is done, the form is sent again. */
+function enlivenProposal() {
+  let isWanted = false;
+  proposing.addEventListener("submit", () => (isWanted = true));
+  document.addEventListener("task-ended", ({ detail: task }) => {
+    if (!isWanted || !byId("proposed").contains(task)) return;
+    isWanted = false;
+    if (task.matches(".compare.done")) setTimeout(() => proposing.requestSubmit());
+  });
+}
 
 /**
  * `text()` gives the draft as it is now, and `onFaults` is told its errors and warnings after each check.
@@ -35,7 +64,7 @@ export function showResults(draft, text, onFaults) {
       try {
         if (!(await showRedline(isCurrent)) || effect.closest("[hidden]")) continue;
         pane = effect;
-        const html = await ask(`${draft.address}/effect`, { method: "POST", json: { text: text(), run: run.value } });
+        const html = await ask(`${draft.address}/effect`, { method: "POST", json: { text: text(), baseline: baseline?.value } });
         if (isCurrent()) fill(effect, html);
       } catch (trouble) {
         pane.replaceChildren(told(trouble));
@@ -55,14 +84,23 @@ export function showResults(draft, text, onFaults) {
     timer = setTimeout(refresh, delay);
   }
 
-  enlivenTabs(redline.closest(".card").querySelector("[role=tablist]"), () => effect.closest("[hidden]") || refreshSoon(0));
-  run.addEventListener("change", () => refreshSoon(0));
+  enlivenTabs(byId("redline-tab").parentElement, (tab) => {
+    byId("baseline-choice").hidden = !["effect-tab", "proposal-tab"].includes(tab.id);
+    if (tab.id === "effect-tab") refreshSoon(0);
+  });
+  enlivenBaseline(draft, () => refreshSoon(0));
+  enlivenProposal();
   refreshSoon(0);
   return {
     edited() {
       checked.textContent = checked.className = "";
+      card.classList.add("unsaved");
       refreshSoon(300);
     },
-    saved: () => markOutOfDate(),
+    async saved() {
+      const savedText = text();
+      if (redline.querySelector(".trouble")) refreshSoon(0);
+      if ((await markOutOfDate()) && text() === savedText) card.classList.remove("unsaved");
+    },
   };
 }

@@ -17,7 +17,8 @@ export function replace(old, task, wish) {
   enliven(task);
   if (hadFocus) task.focus();
   if ("unfinished" in task.dataset) return;
-  document.dispatchEvent(new Event("task-ended"));
+  document.dispatchEvent(new CustomEvent("task-ended", { detail: task }));
+  markOutOfDate();
   if (reloads) location.reload();
   if (wish?.downloads) task.querySelector("[data-download]")?.click();
   if (wish?.opens) task.querySelector("[data-go]")?.click();
@@ -46,23 +47,27 @@ export async function follow(task) {
       }
     } catch (trouble) {
       if (trouble.status === 404) return task.remove();
-      if (!task.querySelector(":scope > .trouble")) task.append(told(trouble));
+      const [before, now] = [task.querySelector(":scope > .trouble"), told(trouble)];
+      if (!before) task.append(now);
+      else if (before.textContent !== now.textContent) before.replaceWith(now);
       await pause(2000);
     }
     await pause(EVERY);
   }
 }
 
-/** Asks which of the results on the page are out of date by now, and marks them. */
+/** Marks the results on the page that are out of date, and removes those that later ones replaced. Gives false if it got no answer. */
 export async function markOutOfDate() {
   const idOf = (mark) => mark.parentElement.dataset.task.split("/").pop();
   const marks = [...document.querySelectorAll(".task > .stale")];
-  if (!marks.length) return;
+  if (!marks.length) return true;
   const asked = ++questions;
-  const reasons = await ask(`/workspace/out-of-date?ids=${marks.map(idOf)}`).catch(() => ({}));
-  if (asked !== questions) return;
-  for (const mark of marks) {
-    mark.lastElementChild.textContent = reasons[idOf(mark)] ?? "The workbench cannot say whether it still holds.";
-    mark.hidden = !mark.lastElementChild.textContent;
+  const reasons = await ask(`/workspace/out-of-date?ids=${marks.map(idOf)}`).catch(() => null);
+  if (asked !== questions) return Boolean(reasons);
+  for (const mark of reasons ? marks : []) {
+    const reason = reasons[idOf(mark)];
+    if (reason === undefined) mark.parentElement.remove();
+    else [mark.lastElementChild.textContent, mark.hidden] = [reason, !reason];
   }
+  return Boolean(reasons);
 }

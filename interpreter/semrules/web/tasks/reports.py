@@ -9,6 +9,7 @@ from markupsafe import Markup
 
 from semrules.compat.task_reports import earlier_blocks
 from semrules.messages.diagnostics import listed
+from semrules.pages.render import embedded
 from semrules.render.document import Paragraph, paragraphs
 from semrules.render.html import render_fragment
 from semrules.reports.effects import effect_blocks
@@ -27,20 +28,34 @@ def report_of(task: Task, result: Any) -> TaskReport:
 
 def stored_report(kind: str, stored: Mapping[str, Any]) -> Markup:
     """Return the markup of a report that a task of this kind stored, in any release."""
+    if "html" in stored:
+        return Markup(stored["html"])
     if kind == "effect":
         return render_fragment(effect_blocks(from_json(stored, EffectSummary)))
-    return Markup(stored["html"]) if "html" in stored else render_fragment(earlier_blocks(stored))
+    return render_fragment(earlier_blocks(stored))
+
+
+def _verification(result: Any) -> TaskReport:
+    return from_document(result) | ({"verdict": "open"} if result._cannot_tell else {})
+
+
+def _effect(result: Any) -> TaskReport:
+    return report("", " ".join(result.summary["opening"]), effect_blocks(result._summary))
+
+
+def _redline(result: Any) -> TaskReport:
+    redline = embedded("rules.html", "redline", result)
+    return report("", f"{result.title}.", [Paragraph(result.context), redline])
 
 
 def _proposal(result: Any) -> TaskReport:
-    gaps = (
-        f"Marked as gaps, for you to write under proposal: {listed(result.gaps, 9)}."
-        if result.gaps
-        else ""
-    )
-    verdict = "open" if result.warnings else ""
+    gaps = listed((name.replace("_", " ") for name in result.gaps), 9)
+    figures = "It quotes the impact." if result._content.impact else "It quotes no impact."
     return report(
-        verdict, "The proposal is ready.", paragraphs(result.warnings, "alert"), [Paragraph(gaps)]
+        "open" if result.warnings else "",
+        f"The proposal is ready. {figures}",
+        paragraphs(result.warnings, "alert"),
+        [Paragraph(f"Its prose is still to be written for: {gaps}." if gaps else "")],
     )
 
 
@@ -52,7 +67,9 @@ _REPORTERS: Reporters = {
     **data_reports.REPORTERS,
     **draft_reports.REPORTERS,
     **run_reports.REPORTERS,
-    "verify": from_document,
+    "verify": _verification,
+    "effect": _effect,
+    "diff": _redline,
     "propose": _proposal,
     "publish": _publication,
 }

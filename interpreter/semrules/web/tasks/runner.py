@@ -87,13 +87,15 @@ class Tasks:
 
     def start(
         self, task: Task, given: Path | None = None, texts: Mapping[str, str] | None = None
-    ) -> None:
-        """Queue a task, which will replace the earlier ones that it supersedes.
+    ) -> Task:
+        """Queue a task and return it, or return the one that is already doing the same work.
 
         The file `given` moves to its scratch folder. `texts` are files to keep in its own folder.
         """
         task.find_inputs(self._digests)
         with self._folder.lock, self._folder.writing(task.path) as folder:
+            if not texts and (other := self._already_doing(task)):
+                return other
             try:
                 (folder / _SCRATCH).mkdir(parents=True)
                 if given:
@@ -107,6 +109,16 @@ class Tasks:
                 raise
             self._known[task.id] = task
             self._watchers[task.id] = self._pool.submit(self._watch, task)
+        return task
+
+    def _already_doing(self, task: Task) -> Task | None:
+        """Find an unfinished task whose result would be this one's, as after a double click."""
+        for other in self._known.values():
+            if other.is_finished or not task.repeats(other):
+                continue
+            if other.state == "waiting" or not self._digests.changed(other.made_from):
+                return other
+        return None
 
     def _save(self, task: Task) -> None:
         self._folder.write(f"{task.path}/{_RECORD}", json.dumps(task.to_json(), indent=1) + "\n")

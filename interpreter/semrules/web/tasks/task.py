@@ -13,8 +13,8 @@ from semrules.web.commands import Command
 from semrules.web.workspace.digests import RULEBOOK, SEAL, TIMES, UNKNOWN, Digests
 
 UNFINISHED = ("waiting", "running")
-# These kinds of task read more of a draft than its rules. A proposal has the whole of it.
-_PART_OF_A_DRAFT = {"test": "#examples", "prove": "#claims", "propose": ""}
+# These kinds of task read more of a draft than its rules. The last two read the whole of it.
+_PART_OF_A_DRAFT = {"test": "#examples", "prove": "#claims", "propose": "", "diff": ""}
 
 
 def _this_process() -> list[float]:
@@ -103,8 +103,20 @@ class Task:
     def supersedes(self, earlier: Task) -> bool:
         """Return whether this task answers all that an earlier one of the same subject did."""
         if self.kind == earlier.kind == "verify" and self.command and earlier.command:
-            return set(earlier.command.options) <= set(self.command.options)
+            # A failure stands until a check of the same kind has an answer.
+            verdicts = (earlier.report.get("verdict"), self.report.get("verdict"))
+            has_its_checks = set(earlier.command.options) <= set(self.command.options)
+            return has_its_checks and verdicts != ("no", "open")
         return (self.kind, self.title) == (earlier.kind, earlier.title)
+
+    def repeats(self, other: Task) -> bool:
+        """Return whether two tasks do the same work, wherever each is to write it."""
+        if not (self.command and other.command):
+            return False
+        is_alike = (self.kind, self.subject, self.file) == (other.kind, other.subject, other.file)
+        return is_alike and self.command.without("out", "xlsx") == other.command.without(
+            "out", "xlsx"
+        )
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self)
