@@ -30,6 +30,29 @@ def _schema(file: str) -> Any:
     return json.loads((shipped_folder("schemas") / file).read_text("utf-8"))
 
 
+@cache
+def resolved_schema(kind: str) -> dict[str, Any]:
+    """Return the schema of a kind of file, with each `$ref` replaced by what it refers to."""
+    return _resolved(_schema(f"{kind}.json"))  # type: ignore[no-any-return]
+
+
+def _resolved(part: Any) -> Any:
+    """A part keeps, under `$refs`, the names of the shared parts that it was made from."""
+    if not isinstance(part, dict):
+        return part
+    own = {key: _resolved(inner) for key, inner in part.items() if key != "$ref"}
+    if "$ref" not in part:
+        return own
+    name = part["$ref"].rpartition("/")[2]
+    shared = _resolved(_schema("common.json")["$defs"][name])
+    # A part that has its own keyword as well as the shared part's must meet both.
+    merged = {
+        key: shared[key] | inner if isinstance(inner, dict) and key in shared else inner
+        for key, inner in own.items()
+    }
+    return shared | merged | {"$refs": [name, *shared.get("$refs", ())]}
+
+
 def without_schema_line(content: str) -> str:
     """Drop a first line that tells an editor where the schema is, as it differs in a copy."""
     return _SCHEMA_LINE.sub("", content)

@@ -1,123 +1,182 @@
-// Highlighting and completion for a modification: YAML, with formulas in its values.
+// Highlighting, completion and keys for a modification, which is YAML with formulas in its values, and for a formula on its own.
 import {
   Decoration, HighlightStyle, MatchDecorator, ViewPlugin, acceptCompletion, autocompletion, defaultKeymap, historyKeymap,
   keymap, lintKeymap, syntaxHighlighting, tags, yaml,
 } from "./vendor/codemirror.js";
+import { indentation, newIndentedLine, typedIndent } from "./indentation.js";
+import { ITEM, entriesAt, outlineOf, own, placeOf, siteAt } from "./outline.js";
 
-const FORMULA_KEY = /^(formula|when|then|otherwise|require|possible|unless|default|where)$/;
-const KEY = /^(\s*(?:- )?)([\w.]+):(?=\s|$)/;
-const own = (object, name) => (Object.hasOwn(object, name) ? object[name] : undefined);
+const COMMENT = /(^|\s)#/;
 
-/** The keys that a line lies under, from its own outwards. */
-function keysOver(doc, number) {
-  const keys = [];
-  for (let depth = Infinity; number > 0 && depth > 0; number--) {
-    const { text } = doc.line(number);
-    const found = text.match(KEY);
-    if (found && found[1].length < depth) keys.push(found[2]);
-    if (found || (depth === Infinity && text.length)) depth = Math.min(depth, found ? found[1].length : text.match(/^\s*/)[0].length);
-  }
-  return keys;
-}
-
-/** Gives, for a text, the rulebook's names with the rules and parameters that the text adds. */
+/** Returns a function that gives, for a draft's text, the rulebook's names together with those that the draft adds. */
 function withOwnNames(vocabulary) {
-  const known = new WeakMap();
-  return (doc) => {
-    if (known.has(doc)) return known.get(doc);
-    const names = structuredClone(vocabulary);
-    for (const [, table, name] of doc.toString().matchAll(/^ +(\w+)\.(\w+):/gm)) {
-      if (own(names.tables, table)) names.tables[table].columns[name] ??= "in this draft";
-    }
-    const parameters = doc.toString().match(/^set:.*\n((?: .*\n?|\n)*)/m)?.[1] ?? "";
-    for (const [, name] of parameters.matchAll(/^ {1,2}(\w+):/gm)) names.constants[name] ??= "in this draft";
-    const tables = Object.values(names.tables);
-    names.columns = Object.assign({}, ...tables.map((table) => ({ ...table.links, ...table.columns })));
-    return known.set(doc, names).get(doc);
-  };
+  let last = {};
+  return (text) => (last.text === text ? last : (last = { text, names: namesWith(vocabulary, outlineOf(text).root) })).names;
 }
 
-function formulaMarks(namesIn) {
+function namesWith(vocabulary, draft) {
+  const [tables, constants, functions] = [structuredClone(vocabulary.tables), { ...vocabulary.constants }, { ...vocabulary.functions }];
+  const valueOf = (entry, key) => entriesAt(entry, key)[0]?.value ?? entry.value.match(`[{,] *${key}: *([^,}]*)`)?.[1];
+  const about = (entry) => `${valueOf(entry, "title")?.replace(/^[|>].*|^["']|["']$/g, "") ?? ""} (in this draft)`.trim();
+  const each = (...paths) => paths.flatMap((path) => entriesAt(draft, path));
+  for (const entry of each("tables.*")) {
+    const pairs = (path, describe) => Object.fromEntries(entriesAt(entry, path).map((one) => [one.key, describe(one)]));
+    const links = { ...pairs("rows.from.*", (side) => side.value), ...pairs("links.*", (link) => valueOf(link, "table")) };
+    if (!own(tables, entry.key)) tables[entry.key] = { title: about(entry), columns: pairs("inputs.*", about), links };
+  }
+  for (const entry of each("add.*", "inputs.add.*", "links.*")) {
+    const [table, name] = [own(tables, entry.key.split(".")[0]), entry.key.split(".")[1]];
+    if (table && name && entry.parent.key === "links") table.links[name] ??= valueOf(entry, "table");
+    else if (table && name) table.columns[name] ??= about(entry);
+  }
+  for (const entry of each("set.*", "lookups.*")) constants[entry.key] ??= about(entry);
+  for (const entry of each("definitions.add.*")) functions[entry.key] ??= about(entry);
+  const titles = Object.entries(tables).map(([name, table]) => [name, table.title]);
+  const lists = {
+    ...vocabulary.lists,
+    tables: Object.fromEntries(titles),
+    "new columns": Object.fromEntries(titles.map(([name, title]) => [`${name}.`, title])),
+    sources: { ...vocabulary.lists.sources, ...Object.fromEntries(each("modification").map((id) => [id.value, "This draft"])) },
+  };
+  const columns = Object.assign({}, ...Object.values(tables).map((table) => ({ ...table.links, ...table.columns })));
+  return { tables, columns, constants, functions, lists, words: vocabulary.words };
+}
+
+/** Colours the names and numbers of formulas. `isFormula(doc, position)` says whether a word is in one. */
+function formulaMarks(namesIn, isFormula) {
   function kindOf(word, next, { tables, columns, constants, functions, words }) {
     if (/^\d/.test(word)) return "number";
     if (words.includes(word)) return "word";
     if (next === "(" && own(functions, word)) return "function";
-    if (own(constants, word)) return "constant";
-    return own(columns, word) || own(tables, word) ? "column" : null;
+    if (own(constants, word) !== undefined) return "constant";
+    return own(columns, word) !== undefined || own(tables, word) ? "column" : null;
   }
-  const matcher = new MatchDecorator({
-    regexp: /\d+(?:\.\d+)?|[A-Za-z_]\w*/g,
-    decorate(add, from, to, [word], view) {
-      const line = view.state.doc.lineAt(from);
-      const [before, next] = [line.text.slice(0, from - line.from), line.text[to - line.from]];
-      const isValue = !KEY.test(line.text) || KEY.test(before);
-      const kind = isValue && !/(^|\s)#/.test(before) && kindOf(word, next, namesIn(view.state.doc));
-      if (kind && FORMULA_KEY.test(keysOver(view.state.doc, line.number)[0])) add(from, to, Decoration.mark({ class: `formula-${kind}` }));
-    },
-  });
+  function marksIn(view) {
+    const { doc } = view.state;
+    const names = namesIn(doc);
+    const decorate = (add, from, to, [word]) => {
+      const kind = kindOf(word, doc.sliceString(to, to + 1), names);
+      if (kind && isFormula(doc, from)) add(from, to, Decoration.mark({ class: `formula-${kind}` }));
+    };
+    return new MatchDecorator({ regexp: /\d+(?:\.\d+)?|[A-Za-z_]\w*/g, decorate }).createDeco(view);
+  }
   return ViewPlugin.define(
     (view) => ({
-      marks: matcher.createDeco(view),
+      marks: marksIn(view),
       update(change) {
-        if (change.docChanged || change.viewportChanged) this.marks = matcher.createDeco(change.view);
+        if (change.docChanged || change.viewportChanged || change.focusChanged) this.marks = marksIn(change.view);
       },
     }),
     { decorations: (plugin) => plugin.marks },
   );
 }
 
-const listed = (names, boost = 0) => Object.entries(names).map(([label, detail]) => ({ label, detail, boost }));
+const listed = (names = {}, boost = 0) => Object.entries(names).map(([label, detail]) => ({ label, detail, boost }));
 const within = (table) => (table ? [...listed(table.links, 1), ...listed(table.columns, 2)] : []);
 
+/** Offers `options` in place of the `typed` text, unless that is one of them already and so needs no help. */
+function offer(context, typed, options) {
+  const isPartial = (text) => !options.some(({ label }) => label === text);
+  if (!context.explicit && !isPartial(typed)) return null;
+  return { from: context.pos - typed.length, options, validFor: (text) => /^\w+$/.test(text) && isPartial(text) };
+}
+
 /** The table that `first.link.link` leads to, where `first` is a link, a table or the name of a row. */
-function reached(tables, [first, ...links], home, above) {
-  const row = [...above.matchAll(new RegExp(`\\bfor ${first} in (\\w+)`, "g"))].at(-1)?.[1];
+function reached(tables, [first, ...links], home, nearby) {
+  const row = [...nearby.matchAll(new RegExp(`\\bfor ${first} in (\\w+)`, "g"))].at(-1)?.[1];
   const start = own(tables, (home && own(home.links, first)) ?? row ?? first);
   return links.reduce((table, link) => table && own(tables, own(table.links, link)), start);
 }
 
-function completions(namesIn) {
+/** Completes a name in a formula about a row of the table called `tableName`. */
+function formulaCompletions(context, { tables, columns, constants, functions, words, lists }, tableName) {
+  const { doc } = context.state;
+  const [line, typed] = [doc.lineAt(context.pos), context.matchBefore(/[\w.]*/)];
+  if ((!typed.text && !context.explicit) || /^[\d.]/.test(typed.text)) return null;
+  const path = typed.text.split(".");
+  const [word, home] = [path.pop(), own(tables, tableName)];
+  if (path.length) {
+    // The row's table may not have been typed yet, as in `sum(a.`
+    const table = reached(tables, path, home, doc.sliceString(Math.max(0, line.from - 300), line.to + 200));
+    return offer(context, word, table ? within(table) : Object.keys(columns).map((label) => ({ label })));
+  }
+  if (/\bfor \w+ in $/.test(doc.sliceString(line.from, typed.from))) return offer(context, word, listed(lists.tables));
+  const others = [...listed(constants, 1), ...listed(functions), ...listed(lists.tables), ...words.map((label) => ({ label, boost: -1 }))];
+  return offer(context, word, [...within(home), ...others]);
+}
+
+/** The keys that a mapping can still take. Those that it must have come first. */
+function keyOptions(place, site, { lists }) {
+  const isList = place.items && !place.keys && !site.isInline;
+  const mapping = isList ? place.items : place;
+  const keys = Object.entries(mapping.keys ?? {}).map(([label, { about }]) => {
+    return { label, detail: about, boost: mapping.required?.includes(label) ? 1 : 0 };
+  });
+  const names = listed(lists[mapping.keysFrom]).filter(({ label }) => !own(mapping.keys, label));
+  return [...keys, ...names]
+    .filter(({ label }) => isList || !site.present.includes(label))
+    .map((option) => (option.label.endsWith(".") ? option : { ...option, apply: insertKey(`${isList ? "- " : ""}${option.label}`) }));
+}
+
+/** Inserts a key with its colon, unless it is replacing the name of one that has a colon. */
+const insertKey = (key) => (view, _, from, to) => {
+  const insert = /^[\w.]*:/.test(view.state.sliceDoc(to, view.state.doc.lineAt(to).to)) ? key : `${key}: `;
+  view.dispatch({ changes: { from, to, insert }, selection: { anchor: from + insert.length }, userEvent: "input.complete" });
+};
+
+/** The table whose row the formulas at a path are about. */
+const tableAt = (path) => (path[0] === "tables" ? path[1] : path.find((key) => key.includes("."))?.split(".")[0]);
+
+function modificationCompletions(modification, namesIn) {
   return (context) => {
     const { doc } = context.state;
-    const { tables, columns, constants, functions, words, keys } = namesIn(doc);
-    const tableNames = Object.entries(tables).map(([label, table]) => ({ label, detail: table.title }));
-    const [line, typed] = [doc.lineAt(context.pos), context.matchBefore(/[\w.]*/)];
-    const before = doc.sliceString(line.from, typed.from);
-    if ((!typed.text && !context.explicit) || /^[\d.]/.test(typed.text) || /(^|\s)#/.test(before)) return null;
-    const over = keysOver(doc, line.number);
-    const path = typed.text.split(".");
-    const from = context.pos - path.pop().length;
-    const home = own(tables, over.find((key) => key.includes("."))?.split(".")[0]);
-    const startsLine = /^\s*(- )?$/.test(before);
-    const inFormula = FORMULA_KEY.test(over[0]) && !(startsLine && KEY.test(line.text));
-    if (!inFormula && !startsLine && !context.explicit) return null;
-    let options = [...within(home), ...listed(constants, 1), ...listed(functions), ...tableNames, ...words.map((label) => ({ label, boost: -1 }))];
-    if (path.length) {
-      // The row's table may not have been typed yet, as in `sum(a.`
-      const table = reached(tables, path, home, doc.sliceString(line.from - Math.min(line.from, 300), line.to + 200));
-      options = table ? within(table) : Object.keys(columns).map((label) => ({ label }));
-    } else if (startsLine && !inFormula) {
-      options = [...keys.map((label) => ({ label, apply: `${label}: ` })), ...tableNames, ...listed(constants, -1)];
-    } else if (/\bfor \w+ in $/.test(before)) {
-      options = tableNames;
+    const line = doc.lineAt(context.pos);
+    if (COMMENT.test(doc.sliceString(line.from, context.pos))) return null;
+    const [names, site] = [namesIn(doc), siteAt(doc, context.pos, typedIndent(context.state))];
+    const place = placeOf(modification, site.path);
+    if (site.isKey && (place.keys || place.each || place.items)) {
+      const isWord = /^[\w.]*$/.test(site.typed) && (site.typed || context.explicit);
+      return isWord ? offer(context, site.typed, keyOptions(place, site, names)) : null;
     }
-    const isProse = !inFormula && over.some((key) => ["proposal", "note", "data", "expect", "title"].includes(key));
-    return isProse && !context.explicit ? null : { from, options, validFor: /^\w*$/ };
+    if (place.valuesFrom === "formula") return formulaCompletions(context, names, tableAt(site.path));
+    if (place.valuesFrom === "header") {
+      const [{ text }, isHeader] = [context.matchBefore(/\w*/), line.number === site.entry.line + 1];
+      return isHeader && (text || context.explicit) ? offer(context, text, listed(own(names.tables, site.path.at(-1))?.columns)) : null;
+    }
+    // Citations are set apart by semicolons, and each starts with its source.
+    const typed = site.typed.split(";").at(-1).replace(/^[\s"']+/, "");
+    const options = place.choices ? listed(place.choices) : listed(names.lists[place.valuesFrom]);
+    const isDue = typed || context.explicit || site.path.at(-1) === ITEM || context.matchBefore(/: /);
+    return isDue && !/\s/.test(typed) ? offer(context, typed, options) : null;
   };
 }
 
+/** No completion is chosen until an arrow key or the pointer picks one, so Enter and Tab never change what was typed unasked. */
+function completing(source, keys) {
+  return [
+    autocompletion({ override: [source], icons: false, selectOnOpen: false }),
+    keymap.of([{ key: "Tab", run: acceptCompletion }, ...keys, ...defaultKeymap, ...historyKeymap, ...lintKeymap]),
+  ];
+}
+
+/** Highlighting, completion, indentation and keys for an editor that holds a whole modification. */
 export function modificationLanguage(vocabulary) {
   const colours = HighlightStyle.define([
     { tag: tags.definition(tags.propertyName), class: "yaml-key" },
     { tag: tags.comment, class: "yaml-comment" },
   ]);
-  const namesIn = withOwnNames(vocabulary);
+  const { modification } = vocabulary;
+  const namesOf = withOwnNames(vocabulary);
+  const namesIn = (doc) => namesOf(doc.toString());
+  const isFormula = (doc, position) =>
+    !COMMENT.test(doc.sliceString(doc.lineAt(position).from, position)) &&
+    placeOf(modification, siteAt(doc, position).path).valuesFrom === "formula";
   return [
     yaml(),
     syntaxHighlighting(colours),
-    formulaMarks(namesIn),
-    autocompletion({ override: [completions(namesIn)], icons: false }),
-    keymap.of([{ key: "Tab", run: acceptCompletion }, ...defaultKeymap, ...historyKeymap, ...lintKeymap]),
+    formulaMarks(namesIn, isFormula),
+    indentation(modification),
+    completing(modificationCompletions(modification, namesIn), [{ key: "Enter", run: newIndentedLine, shift: newIndentedLine }]),
   ];
 }
 
@@ -126,5 +185,7 @@ export function modificationLanguage(vocabulary) {
  * `table()` names the table whose row the formula is about, and `draftText()` gives the whole draft.
  */
 export function formulaLanguage(vocabulary, { table, draftText }) {
-  return [keymap.of([...defaultKeymap, ...historyKeymap])];
+  const namesOf = withOwnNames(vocabulary);
+  const names = () => namesOf(draftText());
+  return [formulaMarks(names, () => true), completing((context) => formulaCompletions(context, names(), table()), [])];
 }
