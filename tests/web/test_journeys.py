@@ -3,6 +3,7 @@
 Every page on the way is held to a narrow window and to axe.
 """
 
+import json
 import re
 import zipfile
 from datetime import datetime, timedelta
@@ -25,6 +26,7 @@ from browsing import (
     retype,
     tab_to,
 )
+from serving import until
 from support import edit, write, zipped
 
 
@@ -37,12 +39,14 @@ def test_an_author_drafts_checks_and_downloads_a_proposal(page, server):
     arrive(page, "unit_periods.CIMB")
     press(page, button(page, "Draft a change to it"))
     expect(page.locator("#redline")).to_contain_text("Nothing changes in meaning")
-    expect(page.locator(".formula-column", has_text="metered")).to_be_visible()
+    page.get_by_role("tab", name="YAML").click()
+    expect(page.locator("#code .formula-column", has_text="metered")).to_be_visible()
 
     formula = page.locator(".cm-line", has_text="formula:").inner_text().partition(": ")[2]
     retype(page, "formula:", formula, "(metered - QEZ) * 2 * period.PIM")
-    expect(page.get_by_role("option")).to_have_text([re.compile("PIMB.*EUR/MWh")])
+    expect(page.locator(".cm-tooltip li")).to_have_text([re.compile("PIMB.*EUR/MWh")])
     page.wait_for_timeout(200)  # CodeMirror ignores a key that comes as its list opens
+    page.keyboard.press("ArrowDown")
     page.keyboard.press("Enter")
     expect(page.locator("#checked")).to_have_text("1 error")
     expect(page.locator(".cm-lintRange-error")).to_have_text("QEZ")
@@ -59,7 +63,8 @@ def test_an_author_drafts_checks_and_downloads_a_proposal(page, server):
     tab_to(page, page.get_by_role("tab", name="Redline"))
     page.keyboard.press("ArrowRight")
     expect(page.locator("#effect tr", has_text="GU_B").first).to_contain_text("-1,240.00")
-    expect(page.locator("#effect .command")).to_contain_text("compare data/noon --with drafts/")
+    expect(page.locator("#effect .command")).to_contain_text("compare --against runs/noon --with")
+    expect(page.locator("#baseline")).to_contain_text("The run noon: the rules in force")
     assert_usable(page)
     page.get_by_role("tab", name="Examples").click()
     press(page, button(page, "Run the examples"))
@@ -76,16 +81,57 @@ def test_an_author_drafts_checks_and_downloads_a_proposal(page, server):
     expect(page.locator("#proved .verdict")).to_contain_text("Proved: Draft_CIMB changes no result")
     assert_usable(page)
 
+    page.get_by_role("tab", name="YAML").click()
     retype(page, "title:", "", " twice over")
     page.get_by_role("tab", name="Proposal").click()
-    button(page, "Compare").click()
-    expect(page.locator("#compared")).to_contain_text("GU_B pays most (620.00 EUR)")
     paper = docx.Document(downloaded(page, button(page, "Download the Word proposal")))
     text = "".join(paper.element.xpath("//w:t/text()"))
     assert "twice over" in text
     assert "GU_B pays most (620.00 EUR)" in text
     assert paper.element.xpath("//w:ins")
     assert_usable(page)
+
+    retype(page, "title:", "", " again")
+    expect(page.locator("#proposed .propose .stale")).to_be_visible()
+    expect(page.locator("#proposed .compare .stale")).to_be_hidden()
+    retype(page, "formula:", "", " + 1")
+    expect(page.locator("#proposed .compare .stale")).to_be_visible()
+
+
+def test_a_reload_before_the_last_save_has_arrived_is_no_conflict(page, server):
+    draft = server.user().post("/workspace/drafts", amend="QPAR").json()["go"]
+    saved = server.workspace / "drafts/Draft_QPAR.yaml"
+    page.goto(server.address)
+    page.goto(server.url + draft)
+    page.get_by_role("tab", name="YAML").click()
+    # This page's saves are held back, and the last is delivered only once the next page has loaded.
+    page.evaluate("""() => {
+      const send = fetch;
+      window.fetch = (address, options) =>
+        options.method === "PUT" ? new Promise(() => (sessionStorage.late = options.body)) : send(address, options);
+    }""")
+    retype(page, "value: 10", "10", "7")
+    page.reload()
+    late = json.loads(page.evaluate("sessionStorage.late"))
+    assert page.request.put(server.url + draft, data=late).ok
+    page.get_by_role("tab", name="YAML").click()
+    retype(page, "value: 7", "", ".5")
+    until(lambda: page.wait_for_timeout(50) or "value: 7.5" in saved.read_text("utf-8"))
+    expect(page.locator("#trouble")).to_be_empty()
+
+    server.kill()
+    retype(page, "value: 7.5", "5", "6")
+    expect(page.locator("#trouble")).to_contain_text("not answering")
+    server.restart()
+    expect(page.locator("#trouble")).to_contain_text("Open its new address")
+
+
+def test_a_double_click_does_its_work_once(page, server):
+    page.goto(server.address)
+    page.goto(server.url + server.user().bring({"actions.csv": ACTIONS.encode()}))
+    button(page, "Run").dblclick(delay=100)
+    expect(page.locator("h1")).to_have_text("Run: market")
+    assert [path.name for path in (server.workspace / "runs").iterdir()] == ["market"]
 
 
 def test_an_auditor_opens_verifies_searches_traces_and_downloads(page, server):
@@ -97,6 +143,12 @@ def test_an_auditor_opens_verifies_searches_traces_and_downloads(page, server):
     press(page, button(page, "Verify"))
     expect(page.locator("#verified .yes")).to_contain_text("Verified:")
     expect(page.locator("#verified")).to_contain_text(semrules.verify("run").digest)
+    press(page, page.get_by_text("Check it against the original files"))
+    page.get_by_label("Choose the original files").set_input_files(["actions.csv", "units.csv"])
+    press(page, button(page, "Verify"))
+    expect(page.locator("#verified .task")).to_have_text(
+        [re.compile("the files that the run read")]
+    )
     arrive(page, "Run: sent")
     tab_to(page, page.get_by_label("Which results"))
     page.keyboard.type(semrules.show("CIMB").facts["lines"][0]["cite"] + "\n")

@@ -57,7 +57,10 @@ def baselines_for(visit: Visit, draft: str) -> list[Baseline]:
             continue  # A damaged run is no baseline, and its own page says what is wrong with it.
         if holds_the_draft:
             continue
-        if is_plain and facts.get("rule_sets") == in_force and not baseline.out_of_date:
+        has_rules_in_force = is_plain and facts.get("rule_sets") == in_force
+        if is_plain and not has_rules_in_force:
+            baseline = baseline._replace(rules="its own rules, which are not those in force here")
+        if has_rules_in_force and not baseline.out_of_date:
             best.append(baseline)
             already_run.add(data)
         else:
