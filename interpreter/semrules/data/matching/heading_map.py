@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import yaml
 from attrs import frozen
@@ -39,7 +39,8 @@ class MapFile(NamedTuple):
     content: str
 
 
-MapOption = str | os.PathLike[str] | Mapping[str, Mapping[str, str]] | MapFile | None
+_Lines = Mapping[str, str]
+MapOption = str | os.PathLike[str] | Mapping[str, _Lines | Sequence[_Lines]] | MapFile | None
 
 
 def map_file(given: MapOption) -> MapFile | None:
@@ -49,11 +50,17 @@ def map_file(given: MapOption) -> MapFile | None:
     if not isinstance(given, Mapping):
         return MapFile(str(given), read_text(Path(given), str(given)))
     try:
-        tables = {table: dict(columns) for table, columns in given.items()}
+        tables = {table: _plain(entries) for table, entries in given.items()}
         return MapFile("<map>", yaml.safe_dump(tables, allow_unicode=True, sort_keys=False))
     except (TypeError, ValueError, yaml.YAMLError):
         hint = "Give {table: {column: heading}}, all as text."
         fail("shape", "this is not a map of headings", Place("<map>"), hint=hint)
+
+
+def _plain(entries: Any) -> Any:
+    """Return a table's entry as a dict, or its several entries as a list of dicts."""
+    is_several = isinstance(entries, Sequence) and all(isinstance(e, Mapping) for e in entries)
+    return list(map(dict, entries)) if is_several else dict(entries)
 
 
 def _spelling(heading: str) -> str:
@@ -82,7 +89,10 @@ class MappedColumn(NamedTuple):
 
 @frozen(eq=False)
 class MapEntry:
-    """An entry maps the columns of one table, or the fields of one report."""
+    """An entry maps the columns of one table, or the fields of one report.
+
+    A table whose files are headed in different ways has several entries. A file is read by one.
+    """
 
     table: str
     lines: Mapping[str, MappedColumn]
@@ -95,6 +105,15 @@ class MapEntry:
         }
         return {name: indexes for name, indexes in places.items() if indexes}
 
+    def locations_in(self, header: Sequence[str]) -> dict[str, ColumnLocation]:
+        found = self.found_in(header)
+        return {name: ColumnLocation(at, *self.lines[name][1:]) for name, at in found.items()}
+
+    def fit(self, header: Sequence[str]) -> tuple[int, bool]:
+        """Rank the entry by how many of its headings a header has, and then by whether it has all."""
+        found = len(self.found_in(header))
+        return found, found == len(self.lines)
+
 
 class HeadingMap:
     """The map remembers which of its lines were used. With no file, it maps nothing."""
@@ -106,15 +125,30 @@ class HeadingMap:
         document = load_document(file.content, file.name, "map") if file else Block()
         self.entries, self.warnings = list(self._entries(document, columns)), document.warnings
         self._mapped = {_spelling(line.written) for e in self.entries for line in e.lines.values()}
-        self._used: dict[str, set[str]] = {}
+        self._seen: dict[str, set[str]] = {}  # the headings of the files read as each table
 
     def knows(self, heading: str) -> bool:
         return bool(self._mapped) and _spelling(heading) in self._mapped
 
+    def entries_for(self, header: Sequence[str]) -> dict[str, MapEntry]:
+        """Return, for each table or report, whichever of its entries fits a header best."""
+        best: dict[str, MapEntry] = {}
+        for entry in self.entries:
+            if entry.table not in best or entry.fit(header) > best[entry.table].fit(header):
+                best[entry.table] = entry
+        return best
+
     def use(self, entry: MapEntry, sheet: Sheet) -> dict[str, ColumnLocation]:
-        found = entry.found_in(sheet.header)
-        self._used.setdefault(entry.table, set()).update(found)
-        return {name: ColumnLocation(at, *entry.lines[name][1:]) for name, at in found.items()}
+        """Find an entry's columns. Fail if another fits as well, and would read them otherwise."""
+        header, found = sheet.header, entry.locations_in(sheet.header)
+        for other in (other for other in self.entries if other.table == entry.table):
+            if other.fit(header) == entry.fit(header) and other.locations_in(header) != found:
+                message = f"two of the map's entries for {entry.table} fit this file equally well"
+                places = (next(iter(e.lines.values())).written.place for e in (entry, other))
+                hint = "Give the file an entry that names more of its headings than those do."
+                fail("table", message, sheet.place, *places, hint=hint)
+        self._seen.setdefault(entry.table, set()).update(map(_spelling, header))
+        return found
 
     def refuse_cut_headings(self, sheet: Sheet) -> None:
         """Fail if the sheet has a heading that the map gives, but that YAML cuts at a `#`."""
@@ -135,17 +169,20 @@ class HeadingMap:
     def report_usage(self, log: ReadingLog) -> None:
         """Report unused and repeated lines, since a typo would leave a column to its default."""
         log.warnings += notices_of(self.warnings)
-        for entry in self.entries:
+        for table in dict.fromkeys(e.table for e in self.entries if e.table not in self._seen):
             assert self.file
-            if entry.table not in self._used:
-                log.notes.append(notices.MAP_ENTRY_UNUSED(map=self.file.name, table=entry.table))
-                continue
+            log.notes.append(notices.MAP_ENTRY_UNUSED(map=self.file.name, table=table))
+        for entry in (entry for entry in self.entries if entry.table in self._seen):
+            assert self.file
             shared = Counter(_spelling(line.written) for line in entry.lines.values())
             if twice := [
                 n for n, line in entry.lines.items() if shared[_spelling(line.written)] > 1
             ]:
                 log.warnings.append(notices.MAP_REPEATS_HEADING(map=self.file.name, columns=twice))
-            for name in entry.lines.keys() - self._used[entry.table]:
+            seen = self._seen[entry.table]
+            for name in (
+                n for n, line in entry.lines.items() if _spelling(line.written) not in seen
+            ):
                 log.warnings.append(
                     notices.MAP_HEADING_ABSENT(
                         map=self.file.name,
@@ -172,10 +209,10 @@ class HeadingMap:
             if table not in columns:
                 message = f"there is no table {table} that data can fill"
                 faults.add("name", message, table.place, hint=suggest(table, columns))
-            else:
-                yield MapEntry(
-                    str(table), self._lines(table, document[table], columns[table], faults)
-                )
+                continue
+            written = document[table]
+            for block in written if isinstance(written, list) else [written]:
+                yield MapEntry(str(table), self._lines(table, block, columns[table], faults))
         faults.raise_any()
 
     def _lines(

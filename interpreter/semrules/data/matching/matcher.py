@@ -141,7 +141,7 @@ class Matcher:
         titles = [folded(title) for title in sheet.name.split("/")]
         if derived := [t for t in self.derived if folded(t) in titles]:
             return f"the rows of {derived[0]} are derived from other tables"
-        called = [t for t in tables if folded(t) in titles]
+        called = self._tables_called(sheet.name)
 
         def as_table(table: str) -> Match:
             return mapping.as_table(tables[table], self.columns[table])
@@ -197,6 +197,20 @@ class Matcher:
             return as_table(nearest)  # which reports the key that it lacks
         return f"its columns ({listed(filter(None, sheet.header), 6)}) fit no table or report"
 
+    def mapped_entry(self, name: str, header: Sequence[str]) -> MapEntry | None:
+        """Return the entry of the map by which a sheet of this name and header would be read."""
+        sheet = Sheet(name, name, header, 1, [])
+        names = [self.headings.split(heading).name for heading in header]
+        mapped = self._mapped_report(sheet, names)
+        entry = mapped[1] if mapped else self._entry_for(sheet, names, self._tables_called(name))
+        if entry:
+            self.map.use(entry, sheet)
+        return entry
+
+    def _tables_called(self, name: str) -> list[str]:
+        titles = [folded(title) for title in name.split("/")]
+        return [table for table in self.tables if folded(table) in titles]
+
     def unread_report(self, sheet: Sheet) -> str | None:
         """Return what to call a published report that feeds no table, if the sheet is one."""
         if sheet.dataset and not any(report.dataset == sheet.dataset for report in self.reports):
@@ -216,7 +230,7 @@ class Matcher:
 
     def _mapped_report(self, sheet: Sheet, names: Sequence[str]) -> tuple[Report, MapEntry] | None:
         """Return the report that the sheet is, once the map's headings are read as its fields."""
-        entries = {entry.table: entry for entry in self.map.entries}
+        entries = self.map.entries_for(sheet.header)
         for report in (r for r in self.reports if r.name in entries):
             found = entries[report.name].found_in(sheet.header)
             if found and not _absent(report.recognised_by, [*names, *map(folded, found)]):
@@ -228,7 +242,9 @@ class Matcher:
     ) -> MapEntry | None:
         """Return the map's entry of the sheet's name, or else one that beats every unmapped match."""
         ranks = {}
-        for entry in (e for e in self.map.entries if e.table in self.tables):
+        for entry in (
+            e for e in self.map.entries_for(sheet.header).values() if e.table in self.tables
+        ):
             table, found = entry.table, entry.found_in(sheet.header)
             mapped = {folded(name) for name in found}
             others = (name for at, name in enumerate(names) if [at] not in found.values())
