@@ -3,6 +3,7 @@
 import re
 import threading
 from datetime import datetime
+from pathlib import Path
 
 from playwright.sync_api import expect
 
@@ -10,6 +11,7 @@ from browsing import (
     ACTIONS,
     DESK,
     DROP,
+    UNITS,
     arrive,
     assert_usable,
     button,
@@ -70,7 +72,7 @@ def test_an_analyst_runs_maps_traces_compares_and_downloads(page, server):
     page.goto(f"{server.url}/workspace/data/noon")
     for summary in page.locator("#rules summary").all():
         summary.click()
-    page.get_by_label("QPAR").fill("5")
+    page.get_by_role("textbox", name="QPAR").fill("5")
     assert_usable(page)
     press(page, button(page, "Compare with the rules in force"))
     arrive(page, "Comparison: noon-vs-QPAR")
@@ -139,3 +141,42 @@ def test_a_fetch_shows_progress_can_be_cancelled_and_is_then_run(page, server):
     button(page, "Run").click()
     expect(link(page, "Highest")).to_contain_text("62.00")
     assert 62 in cells(downloaded(page, link(page, "Download the workbook")))
+
+
+def test_what_was_chosen_stays_in_sight_and_a_stale_page_loses_nothing(page, server):
+    page.goto(server.address)
+    Path("noon/day").mkdir(parents=True)
+    write("noon/day/actions.csv", ACTIONS)
+    for name, text in (("units.csv", "not yet"), ("units.csv", UNITS), ("wrong.csv", "x")):
+        page.evaluate(DROP, [name, text])
+    with page.expect_file_chooser() as chooser:
+        button(page, "Or choose a whole folder").click()
+    chooser.value.set_files("noon")
+    button(page, "Take out wrong.csv").click()
+    expect(page.locator(".chosen span")).to_have_text(["units.csv", "noon/ (1 file)"])
+    page.get_by_label("Name (optional)").fill("noon")
+    button(page, "Look first, and choose rules").click()
+    expect(page.locator("#read")).to_contain_text("noon/day/actions.csv read as actions")
+
+    page.get_by_text("Parameters", exact=True).first.click()
+    page.locator("#set-QPAR").press_sequentially("5")
+    page.get_by_label("Choose more files").set_input_files(
+        write("owners.csv", "unit,owner\nGU_A,A")
+    )
+    button(page, "Add").click()
+    expect(page.locator("#read")).to_contain_text("Your list of owners was read")
+    button(page, "Run").click()
+    expect(link(page, "Highest")).to_contain_text("74.00")
+    page.go_back()
+    expect(button(page, "Clear QPAR = 5")).to_be_visible()
+    assert_usable(page)
+    button(page, "Clear QPAR = 5").click()
+    expect(page.locator("#set-QPAR")).to_have_value("")
+
+    server.user().post("/workspace/data/noon/options", map="actions: {PBO: Theirs}")
+    page.get_by_label("Zone of times").fill("Europe/Paris")
+    button(page, "Save, and read again").click()
+    expect(page.locator(".trouble")).to_contain_text("PBO: Theirs")
+    with page.expect_navigation():
+        button(page, "Save mine in its place").click()
+    expect(page.get_by_label("Zone of times")).to_have_value("Europe/Paris")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 from typing import Any
 
@@ -54,10 +54,16 @@ class Survey:
     faults: tuple[Diagnostic, ...]
 
 
-def survey(data: Data, timeline: Timeline, stated: StatedConventions, progress: Progress) -> Survey:
+def survey(
+    data: Data,
+    timeline: Timeline,
+    stated: StatedConventions,
+    progress: Progress,
+    revised: Sequence[Data] = (),
+) -> Survey:
     reader = _Surveyor(timeline, stated)
     try:
-        reader.read(data, progress)
+        reader.read(data, progress, revised=revised)
     except SemrulesError as error:
         return Survey(reader.sheets, reader.inputs, error.diagnostics)
     return Survey(reader.sheets, reader.inputs, ())

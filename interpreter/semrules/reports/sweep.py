@@ -68,7 +68,7 @@ def sweep_report(summary: SweepSummary, book: Rulebook, folder: Path, reused: in
         ),
         *common.caution_blocks(summary),
         in_terminal(TableBlock([*header, *headings], rows), TableBlock([], key)),
-        Only(("html",), [TableBlock([*header, *titled], rows)]),
+        Only(("html", "workbench"), [TableBlock([*header, *titled], rows)]),
         *(
             Section(str(common.label(name, summary.titles)), [_chart(summary, name)])
             for name in charted

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any
 
 from fastapi.responses import Response
 
-from semrules.messages.diagnostics import fail
+from semrules.book.fixed import check_is_a_value
+from semrules.book.model import Column
+from semrules.book.timeline import Timeline
+from semrules.messages.diagnostics import Place, SemrulesError, fail
 from semrules.runs.job import check_choice
 from semrules.web.addresses import address
 from semrules.web.routes.common import FormFields, start_task
@@ -25,19 +29,30 @@ def is_small(data: DataSet) -> bool:
     """Return whether a workbook of the data's results would be quick to write, and of use."""
     sizes = (
         file.size * (1 if file.is_folder or file.name.lower().endswith(_PLAIN) else PACKED)
-        for file in data.entries()
+        for file in (*data.entries(), *data.revisions())
     )
     return sum(sizes) <= SMALL
 
 
-def _choices(visit: Visit) -> dict[str, str]:
+def modification_choices(visit: Visit) -> dict[str, str]:
     """Map each modification and draft, as `--with` names it, to its own name."""
     known = {name: name for name in visit.rules.book.modifications}
     return known | {path_of(name): name for name in visit.workspace.drafts.names()}
 
 
-def _rule_options(visit: Visit, form: FormFields) -> dict[str, Any]:
-    choices, applied, left_out = _choices(visit), [], []
+def settable_inputs(rules: Timeline) -> dict[str, list[Column]]:
+    """List, for each table, the inputs that `--set` can give one value in every row."""
+    found: dict[str, list[Column]] = {}
+    for ref, column in rules.columns.items():
+        if column.role == "input" and not column.working:
+            with suppress(SemrulesError):  # It is a key, or it decides which rows there are.
+                check_is_a_value(rules.book, rules.rulesets[-1].rules, ref, "set", Place("--set"))
+                found.setdefault(ref.table, []).append(column)
+    return found
+
+
+def rule_options(visit: Visit, form: FormFields) -> dict[str, Any]:
+    choices, applied, left_out = modification_choices(visit), [], []
     listed = [key.partition(":")[2] for key in form if key.startswith(("use:", "since:"))]
     for name in dict.fromkeys([*listed, *form.getlist("with")]):
         use, since = form.text(f"use:{name}"), form.text(f"since:{name}")
@@ -56,19 +71,27 @@ def _rule_options(visit: Visit, form: FormFields) -> dict[str, Any]:
     return {"with_": applied, "without": left_out, "set": values, **dates}
 
 
+def data_options(data: DataSet, form: FormFields) -> dict[str, Any]:
+    """Return the data set's own options, with the days and the supplied results that were chosen."""
+    given = form.text("given").replace(",", " ").split()
+    return data.options() | {"from_": form.text("from"), "to": form.text("to"), "given": given}
+
+
+def check_fetched(visit: Visit, data: DataSet) -> None:
+    if any(not task.is_finished for task in visit.workspace.tasks.about(data.path, "fetch")):
+        fail("replaced", "this data is still being fetched", hint="Wait for that, or cancel it.")
+
+
 def compute(visit: Visit, data: DataSet, form: FormFields, draft: str = "") -> Response:
     """Start the task that the form asks for. `draft` is set if the form is on a draft's page."""
     workspace = visit.workspace
     kind = check_choice(form.text("do") or "run", list(_VERBS), "the action")
-    if any(not task.is_finished for task in workspace.tasks.about(data.path, "fetch")):
-        fail("replaced", "this data is still being fetched", hint="Wait for that, or cancel it.")
-    rules, names = _rule_options(visit, form), _choices(visit)
+    check_fetched(visit, data)
+    rules, names = rule_options(visit, form), modification_choices(visit)
     if kind == "compare" and not any(rules.values()):
         hint = "Apply or leave out a modification, set a parameter, or choose a date for the rules."
         fail("usage", "there is nothing to compare with", hint=hint)
-    days = {"from_": form.text("from"), "to": form.text("to")}
-    given = form.text("given").replace(",", " ").split()
-    call = visit.command(kind, data.sources, **data.options(), **days, given=given, **rules)
+    call = visit.command(kind, data.sources, **data_options(data, form), **rules)
     applied = [name if name in names else name.rpartition("@")[0] for name in rules["with_"]]
     back = address("workspace", "data", data.name)
     title = f"{_VERBS[kind]} {data.name}"

@@ -2,27 +2,42 @@
 
 from __future__ import annotations
 
+import csv
+import io
+import json
+from collections.abc import Callable
 from datetime import date
-from typing import Any
 
 from fastapi.responses import Response
 
+from semrules.analysis.fetch.command import MOST_DAYS
 from semrules.authoring.days import day_or_today
 from semrules.columns.values import format_value
 from semrules.data.cells.conventions import stated_conventions
+from semrules.data.files.manifest import read_manifest
 from semrules.data.matching.heading_map import MapFile
 from semrules.data.matching.matcher import matcher_for
-from semrules.messages.diagnostics import fail
+from semrules.messages.diagnostics import Place, SemrulesError, fail
 from semrules.runs.days import read_days
 from semrules.sample.demo import write_market
 from semrules.web import maps, queries
 from semrules.web.addresses import address
 from semrules.web.commands import Command
-from semrules.web.routes.common import Form, page, redirect, start_task, workspace_router
-from semrules.web.routes.computing import compute, is_small
+from semrules.web.faults import fault_json
+from semrules.web.owners import owner_list_of
+from semrules.web.routes.common import (
+    Form,
+    FormFields,
+    page,
+    redirect,
+    start_task,
+    workspace_router,
+)
+from semrules.web.routes.computing import compute, is_small, settable_inputs
+from semrules.web.routes.studies import subject_of_studies
 from semrules.web.tasks.task import Task
 from semrules.web.workbench import Visit, VisitDep
-from semrules.web.workspace.data import OPTIONS, DataSet
+from semrules.web.workspace.data import CONVENTIONS, DataSet
 
 router = workspace_router()
 
@@ -34,6 +49,10 @@ def _page_of(data: DataSet) -> str:
 @router.post("/data")
 def create(visit: VisitDep, form: Form) -> Response:
     with visit.workspace.uploads.taking(form.text("batch")) as (first, *others):
+        for entry in (first, *others):
+            if (manifest := read_manifest(entry)) and manifest.kind in ("run", "compare"):
+                hint = "Take it out here, and open it under Audit a run."
+                fail("usage", "this folder holds results, not data", Place(entry.name), hint=hint)
         name = f"files-{date.today()}" if others else first.name.partition(".")[0]
         data = visit.workspace.new_data(form.text("name") or name, first.parent)
     return compute(visit, data, form) if form.text("do") == "run" else redirect(_page_of(data))
@@ -53,14 +72,19 @@ def example(visit: VisitDep) -> Response:
 
 @router.post("/fetch")
 def fetch(visit: VisitDep, form: Form) -> Response:
-    reports, first, last = form.getlist("report"), form.text("from"), form.text("to")
-    if not reports or not first:
-        fail("usage", "choose at least one report, and the first day")
-    read_days(first, last or first)
-    data = visit.workspace.new_data(f"fetched-{first}" + (f"-to-{last}" if last else ""))
-    call = visit.command(
-        "fetch", reports, from_=first, to=last, out=data.path, url=form.text("url")
-    )
+    reports, first, to, last = form.getlist("report"), *map(form.text, ("from", "to", "last"))
+    if not reports:
+        fail("usage", "choose at least one report")
+    if bool(first) == bool(last) or (last and to):
+        fail("usage", "give either the first day, or a number of recent days")
+    if last and not (last.isdecimal() and len(last) < 9 and 1 <= int(last) <= MOST_DAYS):
+        fail("limit", f"a fetch has from 1 to {MOST_DAYS:,} days")
+    if first:
+        read_days(first, to or first)
+    days = f"last-{last}-days" if last else first + (f"-to-{to}" if to else "")
+    data = visit.workspace.new_data(f"fetched-{days}")
+    when = {"from_": first, "to": to, "last": int(last or 0)}
+    call = visit.command("fetch", reports, **when, out=data.path, url=form.text("url"))
     visit.workspace.tasks.start(Task("fetch", "Fetch", data.path, _page_of(data), call))
     return redirect(_page_of(data))
 
@@ -68,9 +92,10 @@ def fetch(visit: VisitDep, form: Form) -> Response:
 def _current_reading(visit: Visit, data: DataSet) -> Task | None:
     """Return the latest read task, if it was of the current data under the current rules."""
     latest = next(iter(visit.workspace.tasks.about(data.path, "read")), None)
-    if latest and latest.command == _read_command(visit, data):
-        return None if visit.workspace.tasks.out_of_date(latest) else latest
-    return None
+    if not latest or latest.command != _read_command(visit, data):
+        return None
+    is_of_release_0_2 = latest.state == "done" and "rows" not in latest.report
+    return None if is_of_release_0_2 or visit.workspace.tasks.out_of_date(latest) else latest
 
 
 def _read_command(visit: Visit, data: DataSet) -> Command:
@@ -98,6 +123,9 @@ def data_page(visit: VisitDep, name: str) -> Response:
         runs=[run for run in workspace.runs.all() if run.path in made],
         modifications=queries.modifications(rules),
         parameters=parameters,
+        inputs=settable_inputs(rules),
+        studies=workspace.tasks.about(subject_of_studies(data)),
+        owner_list=owner_list_of(rules),
         is_small=is_small(data),
     )
 
@@ -119,57 +147,115 @@ def run(visit: VisitDep, name: str, form: Form) -> Response:
 def add_files(visit: VisitDep, name: str, form: Form) -> Response:
     with visit.workspace.uploads.taking(form.text("batch")) as files:
         data = visit.workspace.data.find(name)
-        data.add(files)
+        if form.text("as") == "revision":
+            data.add_revision(files[0].parent)
+        else:
+            data.add(files)
     return redirect(_page_of(data))
 
 
 @router.post("/data/{name}/remove")
 def remove_file(visit: VisitDep, name: str, form: Form) -> Response:
     data = visit.workspace.data.find(name)
-    data.remove(str(form.get("file", "")))
+    if "revised" in form:
+        data.remove_revision(str(form["revised"]))
+    else:
+        data.remove(str(form.get("file", "")))
     return redirect(_page_of(data))
+
+
+@router.get("/data/{name}/owners")
+def owners_to_fill_in(visit: VisitDep, name: str) -> Response:
+    """Send a list of the data's parties, with any owners that the user has listed so far."""
+    data, owner_list = visit.workspace.data.find(name), owner_list_of(visit.rules)
+    reading = _current_reading(visit, data)
+    if not (owner_list and reading and (found := reading.report.get("owners"))):
+        message = "the list can be made only once the data has been read without a fault"
+        fail("name", message, hint="Go back to the data's page.")
+    text = io.StringIO()
+    rows = (dict.fromkeys(found["unlisted"], "") | found["listed"]).items()
+    csv.writer(text).writerows([(owner_list.party, owner_list.owner), *sorted(rows)])
+    headers = {"Content-Disposition": f'attachment; filename="{owner_list.table}.csv"'}
+    return Response(text.getvalue().encode("utf-8-sig"), headers=headers, media_type="text/csv")
+
+
+def _refusing_if_stale(
+    visit: Visit, data: DataSet, form: FormFields, form_id: str, save: Callable[[], None]
+) -> Response:
+    """Save, or else show what was saved elsewhere, with a button that sends the form again."""
+    try:
+        save()
+    except SemrulesError as error:
+        if (
+            error.diagnostics[0].code != "replaced"
+            or _base_revision(form) == data.settings_revision
+        ):
+            raise
+        faults = list(map(fault_json, error.diagnostics))
+        return page("settings_changed", visit, 409, data=data, faults=faults, form_id=form_id)
+    return redirect(_page_of(data))
+
+
+def _base_revision(form: FormFields) -> str:
+    """Return the revision that the user has seen: the page's own, or one shown in a refusal."""
+    return form.text("seen" if "seen" in form else "revision")
 
 
 @router.post("/data/{name}/options")
 def save_options(visit: VisitDep, name: str, form: Form) -> Response:
-    data, options = visit.workspace.data.find(name), {key: form.text(key) for key in OPTIONS}
+    data, stated = visit.workspace.data.find(name), {key: form.text(key) for key in CONVENTIONS}
     text = str(form.get("map", "")).replace("\r\n", "\n")
-    stated_conventions(options["timezone"] or None, options["decimal"] or None)
+    stated_conventions(stated["timezone"] or None, stated["decimal"] or None)
     maps.check_map(visit.rules, MapFile(data.map_path, text))
-    data.save_map(text)
-    data.save_options(options)
-    return redirect(_page_of(data))
+    return _refusing_if_stale(
+        visit,
+        data,
+        form,
+        "settings",
+        lambda: data.save_settings(_base_revision(form), text, stated),
+    )
 
 
-def _sheet(visit: Visit, data: DataSet, file: str) -> dict[str, Any]:
+def _sheets(
+    visit: Visit, data: DataSet, file: str
+) -> tuple[maps.SheetReport, list[maps.SheetReport]]:
+    """Return how one file was read, and how the others were."""
     reading = _current_reading(visit, data)
     sheets = reading.report.get("sheets", []) if reading else []
     if not (found := [sheet for sheet in sheets if sheet["file"] == file]):
         message = f"{file} has not been read since the data last changed"
-        fail("name", message, hint="Go back to the data's page.")
-    return dict(found[0])
+        fail("name", message, hint="Open the data's page, in another tab if you have work here.")
+    return found[0], [sheet for sheet in sheets if sheet["header"] != found[0]["header"]]
 
 
 @router.get("/data/{name}/map")
 def map_page(visit: VisitDep, name: str, file: str, table: str = "") -> Response:
     data = visit.workspace.data.find(name)
-    text = data.map_text
+    revision, text = data.settings_revision, data.map_text
     matcher = matcher_for(visit.rules, MapFile(data.map_path, text) if text.strip() else None)
-    sheet = _sheet(visit, data, file)
-    return page("map", visit, data=data, sheet=sheet, form=maps.form_for(matcher, sheet, table))
+    sheet, _ = _sheets(visit, data, file)
+    form = maps.form_for(matcher, sheet, table)
+    header = json.dumps(sheet["header"])
+    return page("map", visit, data=data, sheet=sheet, form=form, revision=revision, header=header)
 
 
 @router.post("/data/{name}/map")
 def save_map(visit: VisitDep, name: str, form: Form) -> Response:
-    data = visit.workspace.data.find(name)
-    header = _sheet(visit, data, str(form.get("file", "")))["header"]
-    chosen = {heading: form.text(f"column:{at}") for at, heading in enumerate(header)}
-    chosen = {heading: column for heading, column in chosen.items() if column}
-    before = MapFile(data.map_path, data.map_text)
-    text = maps.with_sheet(visit.rules, before, form.text("table"), header, chosen)
-    maps.check_map(visit.rules, MapFile(data.map_path, text))
-    data.save_map(text)
-    return redirect(_page_of(data))
+    data, base = visit.workspace.data.find(name), _base_revision(form)
+
+    def save() -> None:
+        data.check_unchanged(base)
+        sheet, others = _sheets(visit, data, str(form.get("file", "")))
+        if "header" in form and form["header"] != json.dumps(sheet["header"]):
+            message = "this file has been replaced by one with other headings, so nothing was saved"
+            fail("replaced", message, hint="Load this page again.")
+        columns = (form.text(f"column:{at}") for at in range(len(sheet["header"])))
+        chosen = {h: column for h, column in zip(sheet["header"], columns, strict=True) if column}
+        before = MapFile(data.map_path, data.map_text)
+        text = maps.with_sheet(visit.rules, before, form.text("table"), sheet, chosen, others)
+        data.save_settings(base, text, data.conventions())
+
+    return _refusing_if_stale(visit, data, form, "columns", save)
 
 
 @router.post("/data/{name}/delete")

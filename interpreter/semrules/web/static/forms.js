@@ -1,7 +1,9 @@
 // Forms are sent without leaving the page, so that a refusal loses nothing that was typed.
+// A form with `data-also` sends the fields of that other form too. With `data-shows`, the file that
+// its task writes is offered, but is not downloaded at once.
 import { ask, element, told } from "./parts.js";
 import { fetchTask, replace } from "./tasks.js";
-import { upload } from "./uploads.js";
+import { chosenFiles, upload } from "./uploads.js";
 
 /** Work that must finish before any form is sent, such as saving a draft. */
 export const preparations = [];
@@ -19,12 +21,13 @@ export async function submit(form, button) {
   if (busy.has(form) || (form.dataset.confirm && !confirm(form.dataset.confirm))) return;
   const place = placeFor(form);
   const fields = new URLSearchParams(new FormData(form, button));
-  const chooser = form.querySelector("input[type=file]");
+  if (form.dataset.also) for (const field of new FormData(document.querySelector(form.dataset.also))) fields.append(...field);
+  const chooser = form.querySelector(".drop");
   place.querySelectorAll(":scope > .trouble").forEach((old) => old.remove());
   busy.add(form);
   try {
     if (!form.dataset.confirm) for (const prepare of preparations) await prepare();
-    if (chooser && (chooser.files.length || !chooser.closest("[data-optional]"))) {
+    if (chooser && (!("optional" in chooser.dataset) || (await chosenFiles(chooser)).length)) {
       const batch = await upload(chooser, place);
       if (!batch) return;
       fields.set("batch", batch);
@@ -49,7 +52,7 @@ async function obey(answer, form, place) {
     own.remove();
   } else {
     const task = await fetchTask(answer.task);
-    const eager = { opens: !("stay" in form.dataset), downloads: true };
+    const eager = { opens: !("stay" in form.dataset), downloads: !("shows" in form.dataset) };
     const isSpent = (old) => old.dataset.title === task.dataset.title && !("unfinished" in old.dataset);
     if (!own) [...place.children].filter(isSpent).forEach((old) => old.remove());
     replace(own ?? place.insertAdjacentElement("afterbegin", element("div")), task, eager);

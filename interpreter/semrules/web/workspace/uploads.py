@@ -11,6 +11,8 @@ from pathlib import Path
 
 from starlette.concurrency import run_in_threadpool
 
+from semrules.book.files.litter import is_ignored, is_junk_file
+from semrules.data.files.sources import DEEPEST_FOLDER
 from semrules.data.writing.folders import cannot_write
 from semrules.data.writing.swap import discard, partial_path
 from semrules.messages.diagnostics import Place, fail
@@ -18,6 +20,22 @@ from semrules.web.workspace.folder import Folder, is_device
 
 LARGEST_UPLOAD = 2_000_000_000  # bytes in one file
 _LONGEST_NAME = 150  # bytes
+
+
+def path_in_batch(given: str) -> str | None:
+    """Return a safe form of a file's path within what was chosen, or None if the file is junk.
+
+    Of a path that is absolute, or that leads upwards, only the last part is kept.
+    """
+    parts = re.split(r"[/\\]", given)
+    if any(not part.strip(". ") or part.endswith(":") for part in parts[:-1]):
+        parts = parts[-1:]
+    # A hidden file is taken if it was chosen by itself, but not if it came with its folder.
+    if is_junk_file(parts[-1]) or (len(parts) > 1 and any(map(is_ignored, parts[1:]))):
+        return None
+    if len(parts) > DEEPEST_FOLDER:
+        fail("limit", f"folders may nest at most {DEEPEST_FOLDER} deep", Place(parts[0]))
+    return "/".join(map(file_name, parts))
 
 
 def file_name(given: str) -> str:
@@ -54,15 +72,20 @@ class Uploads:
 
     async def receive(self, batch: str, given: str, size: int, body: AsyncIterable[bytes]) -> None:
         """Write one file into a batch. If that fails, drop the whole batch."""
-        name = file_name(given)
-        path = self.folder_of(batch) / name
+        folder = self.folder_of(batch)
         try:
+            if not (name := path_in_batch(given)):
+                async for _ in body:
+                    pass
+                return
+            path = folder / name
             if path.exists():
                 fail("file", "two of these files have this name", Place(name), hint="Rename one.")
             if size > self._folder.free_bytes():
                 message = f"cannot write: the disk has no room for its {size:,} bytes"
                 fail("write", message, Place(name), hint="Nothing was added.")
             try:
+                path.parent.mkdir(parents=True, exist_ok=True)
                 with path.open("xb") as file:
                     async for chunk in body:
                         await run_in_threadpool(file.write, chunk)
@@ -76,7 +99,7 @@ class Uploads:
 
     @contextmanager
     def taking(self, batch: str) -> Iterator[list[Path]]:
-        """Yield a batch's files, at least one. Then drop any that the caller has not moved."""
+        """Yield a batch's files and folders, at least one. Then drop any that were not moved."""
         try:
             if not (files := sorted(self.folder_of(batch).iterdir())):
                 fail("usage", "no file was chosen", hint="Choose or drop a file first.")
