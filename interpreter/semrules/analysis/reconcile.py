@@ -112,6 +112,17 @@ def reconcile(
     request, timeline = open_request(options)
     allowed = _tolerances(timeline, tolerance)
     job = request.read(data, timeline, progress)
+    result = reconcile_job(job, allowed, progress)
+    if out is not None:
+        with atomic_folder(Path(out), job.inputs.files) as folder:
+            write_table(folder / "mismatches.csv", result.mismatches, numeric=_NUMBERS)
+            write_table(folder / "uncompared.csv", result.uncompared)
+            write_manifest(folder, "reconcile", {"ok": result.ok, **result.summary})
+    return result
+
+
+def reconcile_job(job: Job, allowed: Mapping[Ref, Decimal], progress: Progress) -> Reconciliation:
+    """Reconcile data that has been read, such as a run's. `allowed` has the chosen tolerances."""
 
     def of_slice(engine: ColumnarEvaluator) -> tuple[list[_ColumnMatch], Usage, DayCoverage]:
         compared = [_compare(job, engine, c, allowed.get(c.ref)) for c in engine.supplied_results()]
@@ -123,16 +134,10 @@ def reconcile(
         usage.add(slice_usage)
         coverage.add(slice_days)
     coverage.check()
-    order = [c.ref for table in job.inputs.columns for c in timeline.columns_of(table)]
+    order = [c.ref for table in job.inputs.columns for c in job.timeline.columns_of(table)]
     found = [part for parts, _, _ in slices for part in parts]
     found.sort(key=lambda part: order.index(part.column))
-    result = _summarise(job, found, usage.over_whole_tables(), coverage, allowed)
-    if out is not None:
-        with atomic_folder(Path(out), job.inputs.files) as folder:
-            write_table(folder / "mismatches.csv", result.mismatches, numeric=_NUMBERS)
-            write_table(folder / "uncompared.csv", result.uncompared)
-            write_manifest(folder, "reconcile", {"ok": result.ok, **result.summary})
-    return result
+    return _summarise(job, found, usage.over_whole_tables(), coverage, allowed)
 
 
 def _tolerances(rules: Timeline, given: Any) -> dict[Ref, Decimal]:

@@ -16,7 +16,9 @@ from semrules.book.ruleset import RuleSet
 from semrules.book.timeline import Timeline
 from semrules.columns.series import broadcast
 from semrules.columns.values import format_value
+from semrules.data.reader import Progress, no_progress
 from semrules.data.records.inputs import TimeRange
+from semrules.data.writing.spelling import as_text, key_text
 from semrules.engine.columnar.context import Context
 from semrules.engine.columnar.evaluator import ColumnarEvaluator
 from semrules.language.tree import Lookup, Parameter, Ref
@@ -27,6 +29,9 @@ from semrules.messages.layout import format_row
 from semrules.runs.collector import evaluate
 from semrules.runs.days import kept_rows
 from semrules.runs.job import Job
+from semrules.runs.tables import reason_text
+
+FIGURE_COLUMNS = ("table", "keys", "name", "value", "unit", "reason")
 
 
 @frozen
@@ -102,7 +107,7 @@ def _hint(clause: str, cited: set[str], documents: set[str]) -> str:
     return f"Did you mean {near}?" if near else suggest(clause, documents)
 
 
-def reach_of_clause(job: Job, clause: str) -> ClauseReach:
+def reach_of_clause(job: Job, clause: str, progress: Progress = no_progress) -> ClauseReach:
     timeline = job.timeline
     clause = resolve_clause(timeline, clause)
     drawing = [ref for ref in sorted(timeline.columns) if _may_draw_on(job, ref, clause)]
@@ -116,7 +121,7 @@ def reach_of_clause(job: Job, clause: str) -> ClauseReach:
         )
         return counts, used, set(present) - set(worked)
 
-    parts = list(job.each_slice(count_slice))
+    parts = list(job.each_slice(count_slice, progress))
     used = {ref for _, refs, _ in parts for ref in refs}
     # A column that one slice needed is counted in all of them, so that the cuts do not matter.
     again = sorted({ref for _, _, refs in parts for ref in refs} & used)
@@ -141,11 +146,55 @@ def reach_of_clause(job: Job, clause: str) -> ClauseReach:
     return ClauseReach(clause, [direct[name] for name in sorted(direct, key=split_ref)], results)
 
 
+def figures_reached(
+    job: Job, reach: ClauseReach, progress: Progress = no_progress
+) -> Iterator[tuple[int, pl.DataFrame]]:
+    """Yield the figures that `reach` counts, a slice at a time and as text.
+
+    Each frame is of one column, and comes with the place of that column in `reach.direct`.
+    """
+    refs = [split_ref(entry["column"]) for entry in reach.direct]
+
+    def of_slice(engine: ColumnarEvaluator) -> list[tuple[int, pl.DataFrame]]:
+        return [
+            (refs.index(ref), _figures(engine, ref, rows))
+            for ref, rows in _rows_reached(engine, refs, reach.clause, job.window)
+        ]
+
+    for frames in job.each_slice(of_slice, progress) if refs else ():
+        yield from frames
+
+
+def _figures(engine: ColumnarEvaluator, ref: Ref, rows: pl.Series) -> pl.DataFrame:
+    frame, key = engine.rows.frames[ref.table], engine.plan.book.tables[ref.table].key
+    cells = engine.column(ref)
+    values, codes = (broadcast(part, frame.height)[rows] for part in (cells.values, cells.codes))
+    return pl.select(
+        table=pl.lit(ref.table),
+        keys=key_text(frame.select(key)[rows], key),
+        name=pl.lit(ref.name),
+        value=as_text(values),
+        unit=pl.lit(engine.plan.timeline.columns[ref].unit or None, pl.String),
+        reason=reason_text(codes),
+    )
+
+
 def _direct(
     engine: ColumnarEvaluator, refs: list[Ref], clause: str, window: TimeRange
 ) -> Iterator[dict[str, Any]]:
-    for ref in (ref for ref in refs if engine.rows.height(ref.table)):
+    for ref, rows in _rows_reached(engine, refs, clause, window):
         frame, key = engine.rows.frames[ref.table], engine.plan.book.tables[ref.table].key
+        first, last = (
+            {name: format_value(frame[name][rows[end]]) for name in key} for end in (0, -1)
+        )
+        yield {"column": str(ref), "cells": len(rows), "first": first, "last": last}
+
+
+def _rows_reached(
+    engine: ColumnarEvaluator, refs: list[Ref], clause: str, window: TimeRange
+) -> Iterator[tuple[Ref, pl.Series]]:
+    """Yield each column that draws on the clause in this slice, with the numbers of those rows."""
+    for ref in (ref for ref in refs if engine.rows.height(ref.table)):
         index, present = engine.epochs(ref.table)
         hit = pl.Series([False])
         for epoch in present:
@@ -153,11 +202,8 @@ def _direct(
         if hit.any() and (given := engine.result(ref).given) is not None:
             hit = hit & ~given
         hit = hit & kept_rows(engine, ref.table, window)
-        if len(rows := broadcast(hit.fill_null(False), frame.height).arg_true()):
-            first, last = (
-                {name: format_value(frame[name][rows[end]]) for name in key} for end in (0, -1)
-            )
-            yield {"column": str(ref), "cells": len(rows), "first": first, "last": last}
+        if len(rows := broadcast(hit.fill_null(False), engine.rows.height(ref.table)).arg_true()):
+            yield ref, rows
 
 
 def _cases_taken(engine: ColumnarEvaluator, ref: Ref, epoch: int, clause: str) -> pl.Series:

@@ -29,11 +29,13 @@ Style = Literal["normal", "lead", "alert", "small", "code", "bullet", "gap"]
 class Figure:
     """An amount, which is rounded for reading. None is shown as "cannot tell", and never as zero.
 
-    With `signed`, an amount above zero has a plus sign, as a change should.
+    With `signed`, an amount above zero has a plus sign, as a change should. On a page, `href` leads
+    to its trace.
     """
 
     value: Decimal | None
     signed: bool = False
+    href: str = ""
 
     def __str__(self) -> str:
         return format_or_unknown(self.value, self.signed)

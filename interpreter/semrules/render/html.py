@@ -165,6 +165,8 @@ def _tag(name: str, content: str, **attributes: object) -> Markup:
 
 def _cell(cell: TableCell) -> Markup:
     match cell:
+        case Figure() if cell.href:
+            return _tag("a", _cell(Figure(cell.value, cell.signed)), href=cell.href)
         case Figure(value=value) if value is not None:
             return Markup(amounts.figure(value, cell.signed))
         case Label():

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
 from attrs import evolve
@@ -33,6 +33,8 @@ from semrules.results.run import Assumption, Notices, Period, RequestedDays
 
 WARNINGS_SHOWN, NOTES_SHOWN = 6, 4  # in the terminal, without --details
 ANSWERS = {"true": "yes", "false": "no"}
+# This gives the address of a cell's trace, from its column as TABLE.NAME and the keys of its row.
+TraceLink = Callable[[str, Mapping[str, str]], str]
 _PROVISIONS = {
     runs.RULE.code: "rule",
     runs.PARAMETER.code: "value",

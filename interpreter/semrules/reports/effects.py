@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
 from semrules.book.amend import split_ref
@@ -19,7 +19,14 @@ from semrules.render.document import (
     TableBlock,
     TableCell,
 )
-from semrules.reports.common import ANSWERS, amount_note, caution_blocks, label, plain_name
+from semrules.reports.common import (
+    ANSWERS,
+    TraceLink,
+    amount_note,
+    caution_blocks,
+    label,
+    plain_name,
+)
 from semrules.results.comparison import AmountChange, EffectSummary, PartyChange, SharesView
 
 SIDE_NAMES = ("Baseline", "Alternative")
@@ -110,7 +117,7 @@ def steps_section(summary: EffectSummary) -> Section:
 
 def moves_table(
     summary: EffectSummary,
-    link: Callable[[str, Mapping[str, str]], str] | None = None,
+    link: TraceLink | None = None,
     most: int | None = None,
     sides: Sequence[str] = SIDE_NAMES,
 ) -> TableBlock:

@@ -6,8 +6,11 @@ from collections import Counter
 
 import polars as pl
 
-from semrules.book.model import Rulebook
+from semrules.book.model import Column, Rulebook
+from semrules.book.presentation import presentation_of
+from semrules.book.timeline import Timeline
 from semrules.messages.diagnostics import counted, listed
+from semrules.render.amounts import is_money
 from semrules.render.document import (
     Document,
     Figure,
@@ -22,6 +25,7 @@ from semrules.reports import common
 from semrules.results.reconciliation import PAYMENTS, ReconciliationSummary
 
 _ROWS_SHOWN, _ROWS_IN_DETAIL = 10, 200
+_KINDS = _PRICES, _VOLUMES, _PAYMENTS, _OTHERS = "Prices", "Volumes", "Payments", "Other figures"
 
 
 def reconciliation_report(
@@ -64,6 +68,32 @@ def reconciliation_report(
         *common.rulebook_line(book),
     ]
     return common.new_document(book, "Reconciliation", "reconciliation", blocks)
+
+
+def results_by_kind(summary: ReconciliationSummary, rules: Timeline) -> dict[str, list[str]]:
+    """Sort the results that have published figures into prices, volumes, payments and the rest.
+
+    A price is money for a unit of something. A volume is in the unit of a volume that the rulebook
+    declares, or in the unit for which one of its declared prices is paid.
+    """
+    declared = presentation_of(rules.book)
+    columns = {str(ref): column for ref, column in rules.columns.items()}
+    volume_units = {
+        *(columns[name].unit for name in declared.volumes if name in columns),
+        *(columns[name].unit.partition("/")[2] for name in declared.prices if name in columns),
+    }
+
+    def kind_of(column: Column) -> str:
+        if column.summary == "payment":
+            return _PAYMENTS
+        if str(column.ref) in declared.prices or (is_money(column.unit) and "/" in column.unit):
+            return _PRICES
+        return _VOLUMES if column.unit and column.unit in volume_units else _OTHERS
+
+    kinds: dict[str, list[str]] = {kind: [] for kind in _KINDS}
+    for name in (name for name, counts in summary.columns.items() if counts.published):
+        kinds[kind_of(columns[name])].append(name)
+    return {kind: names for kind, names in kinds.items() if names}
 
 
 def _verdict(summary: ReconciliationSummary) -> str:

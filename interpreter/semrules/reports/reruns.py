@@ -13,8 +13,8 @@ from semrules.messages.catalog.runs import DAYS
 from semrules.messages.diagnostics import counted, with_and
 from semrules.messages.layout import format_amount, format_instants, format_row, without_folder
 from semrules.messages.message import Message
-from semrules.render.document import Paragraph, Section, TableBlock, TableCell, details
-from semrules.reports.common import first_rows, label, plain_name
+from semrules.render.document import Hyperlink, Only, Paragraph, Section, TableBlock, TableCell
+from semrules.reports.common import TraceLink, first_rows, label, plain_name
 from semrules.results.comparison import (
     REVISED_FILE,
     ComparedRuns,
@@ -82,6 +82,15 @@ def rows_of_one_run(summary: EffectSummary) -> str:
     return " ".join(sentences)
 
 
+def one_sided_section(summary: EffectSummary) -> Section:
+    rows: list[list[TableCell]] = [
+        [table, counts.baseline, counts.alternative]
+        for table, counts in summary.only_on_one_side.items()
+    ]
+    header = ["Table", *(f"Only in the {side.lower()} run" for side in SIDE_NAMES)]
+    return Section("Rows that only one run has", [TableBlock(header, rows)])
+
+
 def causes(summary: ComparisonSummary, payments: Collection[str]) -> str:
     """Split the change in all the payments of each currency between the data and the rules."""
     steps = [(_cause(step.change["changes"]), step.effects) for step in summary.steps]
@@ -124,11 +133,15 @@ def what_is_unknown(summary: ComparisonSummary) -> str:
     return " ".join(sentences)
 
 
-def revised_inputs_section(summary: ComparisonSummary, titles: Mapping[str, str]) -> Section:
+def revised_inputs_section(
+    summary: ComparisonSummary, titles: Mapping[str, str], link: TraceLink | None = None
+) -> Section:
     rows: list[list[TableCell]] = [
         [
             label(cell.column, titles),
-            format_row(cell.keys),
+            Hyperlink(format_row(cell.keys), link(cell.column, cell.keys))
+            if link
+            else format_row(cell.keys),
             *(format_instants(value or "none") for value in (cell.before, cell.after)),
             cell.unit,
             f"{without_folder(cell.file)}:{cell.line}",
@@ -140,7 +153,7 @@ def revised_inputs_section(summary: ComparisonSummary, titles: Mapping[str, str]
     where = f"With --out, {REVISED_FILE} has every input that differs." if rows else ""
     blocks = [
         *first_rows(TableBlock(header, rows, key_columns=2), _INPUTS_SHOWN),
-        details(Paragraph(where, "small")),
+        Only(("details", "html", "xlsx"), [Paragraph(where, "small")]),
     ]
     return Section("The revised inputs behind the largest moves", blocks)
 

@@ -46,12 +46,16 @@ _WAYS = {"sum": "summed", "mean": "averaged", "share": "given as shares of each 
 
 @frozen(eq=False)
 class ReviewContext:
-    """This is what was reviewed. `notices` is the summary of the run or of the comparison."""
+    """This is what was reviewed. `notices` is the summary of the run or of the comparison.
+
+    With a `link`, each figure of a single row leads to its trace.
+    """
 
     rules: Timeline
     notices: RunSummary | ComparisonSummary
     folder: Path | None
     digests: Sequence[str]
+    link: common.TraceLink | None = None
 
 
 def review_report(
@@ -69,7 +73,11 @@ def review_report(
         Paragraph(" ".join([f"{what}.", *_what_is_left_out(summary)]), "lead"),
         *common.caution_blocks(notices),
         Only(("html", "xlsx"), list(review_charts(summary))),
-        *(overview_blocks(summary, context.rules) if is_overview else listing_blocks(summary)),
+        *(
+            overview_blocks(summary, context.rules, context.link)
+            if is_overview
+            else listing_blocks(summary, context.link)
+        ),
         Only(("xlsx",), [DataTable(KIND, [frame].copy, {} if is_overview else columns)]),
         *paragraphs(_how_to_read(summary, context), "small"),
         in_terminal(*_how_to_explain(summary, context)),

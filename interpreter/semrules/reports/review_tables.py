@@ -6,16 +6,20 @@ from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from typing import Any
 
+from attrs import evolve
+
 from semrules.book.model import Column
 from semrules.book.presentation import presentation_of
 from semrules.book.timeline import Timeline
 from semrules.columns.values import format_value
+from semrules.data.writing.spelling import split_keys
 from semrules.messages.diagnostics import counted
 from semrules.messages.layout import CANNOT_TELL, format_instants, format_row
 from semrules.render.document import (
     DocumentBlock,
     Figure,
     Format,
+    Hyperlink,
     Label,
     Only,
     Paragraph,
@@ -24,7 +28,7 @@ from semrules.render.document import (
     TableCell,
     details,
 )
-from semrules.reports.common import ANSWERS, amount_note, plain_name
+from semrules.reports.common import ANSWERS, TraceLink, amount_note, plain_name
 from semrules.results.review import (
     FINDINGS,
     KEYS,
@@ -37,25 +41,32 @@ from semrules.results.review import (
 )
 
 # The rows that are shown, by format. A file of any kind but a page has them all.
-_MOST_ROWS: Mapping[Format, int] = {"text": 50, "details": 1000, "html": 2000, "xlsx": 50}
+_MOST_ROWS: Mapping[Format, int] = {
+    "text": 50,
+    "details": 1000,
+    "html": 2000,
+    "workbench": 500,
+    "xlsx": 50,
+}
+_WHERE_ALL_ARE = {"xlsx": "The next sheet has them all.", "workbench": "The CSV file has them all."}
 _PARTIES_IN_TERMINAL = 10
 Row = Mapping[str, Any]
 
 
-def listing_blocks(summary: ReviewSummary) -> Iterator[DocumentBlock]:
+def listing_blocks(summary: ReviewSummary, link: TraceLink | None) -> Iterator[DocumentBlock]:
     """Yield the main table for each format. The terminal shows all of a top or a sample."""
     height, is_counted = summary.main.frame.height, bool(summary.top or summary.draw)
     for format, most in _MOST_ROWS.items():
         most = height if is_counted and format in ("text", "details") else most
-        where = (
-            "The next sheet has them all." if format == "xlsx" else "--out FILE.csv has them all."
-        )
+        where = _WHERE_ALL_ARE.get(format, "--out FILE.csv has them all.")
         more = f"These are the first {most:,} of {height:,}. {where}" if height > most else ""
-        block = table_block(summary.main, most, with_keys=format == "html")
+        block = table_block(summary.main, most, link, with_keys=format == "html")
         yield Only((format,), [block, Paragraph(more)])
 
 
-def table_block(table: ReviewTable, most: int, *, with_keys: bool = False) -> TableBlock:
+def table_block(
+    table: ReviewTable, most: int, link: TraceLink | None, *, with_keys: bool = False
+) -> TableBlock:
     frame = table.frame.head(most)
     counts = [n for n in (ROWS, SHARE_OF_ROWS) if n in frame and n not in table.labels]
     ending = [NOTE] * bool(frame[NOTE].count()) + [KEYS] * (with_keys and KEYS in frame)
@@ -65,10 +76,16 @@ def table_block(table: ReviewTable, most: int, *, with_keys: bool = False) -> Ta
         *map(heading_text, table.measures),
         *({NOTE: "", KEYS: "For explain"}[name] for name in ending),
     ]
+
+    def label(name: str, row: Row) -> TableCell:
+        if link and table.table == FINDINGS and name == "message":
+            return Hyperlink(row[name], link(_first_column(table, row), split_keys(row[KEYS])))
+        return label_cell(name, row[name])
+
     rows = [
         [
-            *(label_cell(name, row[name]) for name in (*table.labels, *counts)),
-            *(_figure(measure, row) for measure in table.measures),
+            *(label(name, row) for name in (*table.labels, *counts)),
+            *(_linked_figure(measure, row, link) for measure in table.measures),
             *(
                 " ".join(explain_words(table, row)) if name == KEYS else row[name]
                 for name in ending
@@ -86,8 +103,11 @@ def capitalised(name: str) -> str:
 
 def explain_words(table: ReviewTable, row: Row) -> list[str]:
     """Return what follows the run's name in the `explain` of a row's first figure, or its finding."""
-    name = f"{row['table']}.{row['check']}" if table.table == FINDINGS else str(table.first)
-    return [name, "--row", row[KEYS]]
+    return [_first_column(table, row), "--row", row[KEYS]]
+
+
+def _first_column(table: ReviewTable, row: Row) -> str:
+    return f"{row['table']}.{row['check']}" if table.table == FINDINGS else str(table.first)
 
 
 def heading_text(measure: Measure) -> str:
@@ -128,7 +148,20 @@ def _figure(measure: Measure, row: Row) -> TableCell:
     return ANSWERS[format_value(value)] if isinstance(value, bool) else label_cell("", value)
 
 
-def overview_blocks(summary: ReviewSummary, rules: Timeline) -> Iterator[DocumentBlock]:
+def _linked_figure(measure: Measure, row: Row, link: TraceLink | None) -> TableCell:
+    """The figure of a single row leads to its trace. That of a group has none."""
+    cell = _figure(measure, row)
+    if not (link and measure.how == "value" and cell):
+        return cell
+    href = link(str(measure.column.ref), split_keys(row[KEYS]))
+    if isinstance(cell, Figure):
+        return evolve(cell, href=href)
+    return Figure(None, href=href) if row[measure.name] is None else Hyperlink(str(cell), href)
+
+
+def overview_blocks(
+    summary: ReviewSummary, rules: Timeline, link: TraceLink | None
+) -> Iterator[DocumentBlock]:
     sides = ["Before", "After", "Change"] if summary.findings[1:] else ["Value"]
     prices, totals = presentation_of(rules.book).prices, summary.main
 
@@ -148,7 +181,7 @@ def overview_blocks(summary: ReviewSummary, rules: Timeline) -> Iterator[Documen
         column = table.measures[0].column
         for row in table.frame.to_dicts():
             keys = {name: format_value(row[name]) for name in table.labels if row[name] is not None}
-            cells = [_figure(measure, row) for measure in table.measures]
+            cells = [_linked_figure(measure, row, link) for measure in table.measures]
             rows.append(
                 [Label(str(column.ref), column.title), format_row(keys), *cells, column.unit]
             )
@@ -160,8 +193,8 @@ def overview_blocks(summary: ReviewSummary, rules: Timeline) -> Iterator[Documen
         others = table.frame.height - _PARTIES_IN_TERMINAL
         more = Paragraph(f"--details has {counted(others, 'more row')}." if others > 0 else "")
         blocks = [
-            Only(("text",), [table_block(table, _PARTIES_IN_TERMINAL), more]),
-            details(table_block(table, table.frame.height)),
+            Only(("text",), [table_block(table, _PARTIES_IN_TERMINAL, link), more]),
+            details(table_block(table, table.frame.height, link)),
         ]
         example = "its largest" if table.frame["largest"].count() else "one of them"
         yield Section(f"Findings by party{side}, each with {example}", blocks)

@@ -36,6 +36,10 @@ class Links:
     def cell(self, step: Trace) -> str:
         return self.trace(f"{step.table}.{step.name}", step.keys)
 
+    def figures(self, clause: str, column: str = "") -> str:
+        """Return the address of the figures in which a clause took part, or those of one column."""
+        return address("runs", self.run, "reach", query={"clause": clause, "of": column})
+
     def row(self, step: Trace) -> str:
         return address("runs", self.run, "inputs", step.table, query=step.keys)
 

@@ -23,6 +23,8 @@ from semrules.web.open_runs import OpenRun
 from semrules.web.overview import totalled_columns
 from semrules.web.price_chart import Chart, chart_of
 
+_TIME = "@time"
+
 
 @frozen
 class PriceSection:
@@ -79,7 +81,13 @@ class PriceSection:
             for side, one in zip(self.sides, stored, strict=True)
         ]
         series = pl.concat(frames, how="align").sort("time")
-        times, keys = frames[0]["time"], stored[0].keys  # both sides have the same rows
+        # Of two runs, a period may be in only one.
+        timed = [
+            one.keys.with_columns(f["time"].alias(_TIME))
+            for one, f in zip(stored, frames, strict=True)
+        ]
+        keys = pl.concat(timed).unique(_TIME, keep="first", maintain_order=True).sort(_TIME)
+        times = keys.drop_in_place(_TIME)
 
         def address_of(moment: datetime) -> str:
             row = keys.row(bisect_left(times, moment), named=True)

@@ -108,6 +108,18 @@ def _check_type(timeline: Timeline, ref: Ref, formula: Text) -> None:
         fail("type", message, formula.place, hint="Compare it, as in x > 0.")
 
 
+def group_names(rules: Timeline, table: str) -> list[str]:
+    """List the usual names by which a table's rows can be grouped."""
+    book = rules.book
+    schema, columns = book.tables[table], {c.ref.name: c for c in rules.columns_of(table)}
+    return [
+        *["party"] * bool(party_read(rules, table)),
+        *["owner"] * bool(owner_read(rules, table) and "owner" not in columns),
+        *(n for n, column in columns.items() if n in schema.key or column.type.kind == "text"),
+        *((*CLOCK_PARTS, *book.calendar.spans) if schema.dated_by else ()),
+    ]
+
+
 def _grouping(rules: Timeline, table: str, name: str, number: int) -> Grouping:
     book, place = rules.book, Place("--by")
     columns = {column.ref.name: column for column in rules.columns_of(table)}
@@ -134,14 +146,8 @@ def _grouping(rules: Timeline, table: str, name: str, number: int) -> Grouping:
         return Grouping(name, "column", column.ref)
     if name.partition(".")[0] in book.tables[table].links and "." in name:
         return Grouping(name, "column", Ref(table, f"@group{number}"))
-    choices = [
-        *["party"] * bool(party_read(rules, table)),
-        *["owner"] * bool(owner_read(rules, table) and "owner" not in columns),
-        *(n for n, column in columns.items() if n in key or column.type.kind == "text"),
-        *((*CLOCK_PARTS, *book.calendar.spans) if book.tables[table].dated_by else ()),
-    ]
     hint = (
-        suggest(name, choices)
+        suggest(name, group_names(rules, table))
         if name not in ("party", "owner")
         else "Name a result of a table that has one."
     )

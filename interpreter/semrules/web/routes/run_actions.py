@@ -1,27 +1,31 @@
-"""These routes export, zip and delete a run or a comparison."""
+"""These routes start work on a run or a comparison, and export, zip and delete it."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from urllib.parse import quote
 
-from attrs import evolve
 from fastapi.responses import Response, StreamingResponse
 
 from semrules.audit.reach import resolve_clause
 from semrules.messages.diagnostics import fail
 from semrules.messages.layout import format_row
+from semrules.results.comparison import REVISED_FILE
 from semrules.runs.record.handle import WORKBOOK, Record
 from semrules.web import overview
-from semrules.web.addresses import address, page_of
+from semrules.web.addresses import Links, page_of
 from semrules.web.archives import zipped
+from semrules.web.commands import command
 from semrules.web.routes.common import Form, download, page, redirect, start_task, workspace_router
-from semrules.web.routes.run_folder import find_folder
+from semrules.web.routes.listings import listing_task
+from semrules.web.routes.run_folder import RunFolder, find_folder
 from semrules.web.tasks.task import Task
-from semrules.web.workbench import VisitDep
+from semrules.web.workbench import Visit, VisitDep
+from semrules.web.workspace.drafts import path_of
 from semrules.web.workspace.uploads import file_name
 
 router = workspace_router()
-_DOWNLOADS = (WORKBOOK, "comparison.xlsx", "report.html", "changes.csv")
+_DOWNLOADS = (WORKBOOK, "comparison.xlsx", "report.html", "changes.csv", REVISED_FILE)
 
 
 @router.post("/received")
@@ -40,9 +44,47 @@ def receive(visit: VisitDep, form: Form) -> Response:
 def reach(visit: VisitDep, run: str, form: Form) -> Response:
     clause = resolve_clause(visit.run(run).job.timeline, form.text("clause"))
     if not visit.run(run).is_long:
-        return redirect(address("runs", run, "reach", query={"clause": clause}))
-    task = find_folder(visit, run).task("reach", f"Search for {clause}", "explain", clause=clause)
-    return start_task(visit, evolve(task, details={"run": run}))
+        return redirect(Links(run).figures(clause))
+    return start_task(visit, listing_task(find_folder(visit, run), clause))
+
+
+@router.post("/runs/{run}/published")
+def published(visit: VisitDep, run: str) -> Response:
+    return start_task(visit, listing_task(find_folder(visit, run), ""))
+
+
+def _start_comparison(visit: Visit, task: Task, name: str, runs: Sequence[RunFolder]) -> Response:
+    """Start a task that writes a comparison. That of long runs has Parquet and no workbook."""
+    assert task.command
+    is_long = any(visit.run(run.name).is_long for run in runs)
+    with visit.workspace.folder.lock:
+        task.makes = visit.workspace.tasks.name_for_run(name)
+        format = "parquet" if is_long else ""
+        task.command = task.command.adding(out=task.makes, format=format, workbook=not is_long)
+        return start_task(visit, task)
+
+
+@router.post("/runs/{run}/what-if")
+def what_if(visit: VisitDep, run: str, form: Form) -> Response:
+    """Compare a run with itself under a proposal or a draft, on its own stored data and rules."""
+    folder, chosen = find_folder(visit, run), form.text("with")
+    names = {mod.id: mod.id for mod in overview.proposals(visit.run(run))}
+    names |= {path_of(name): name for name in visit.workspace.drafts.names()}
+    if chosen not in names:
+        fail("name", f"there is no proposal or draft {chosen}", hint="Load this page again.")
+    call = command("compare", against=folder.path, with_=[chosen])
+    task = Task("compare", f"Compare with {names[chosen]}", folder.path, folder.page, call)
+    return _start_comparison(visit, task, f"{folder.title}-vs-{names[chosen]}", [folder])
+
+
+@router.post("/runs/{run}/compare")
+def compare_runs(visit: VisitDep, run: str, form: Form) -> Response:
+    folder, other = find_folder(visit, run), find_folder(visit, form.text("other"))
+    earlier, later = (folder, other) if form.text("other_is") == "later" else (other, folder)
+    call = command("compare", later.path, against=earlier.path)
+    title = f"Compare {later.title} against {earlier.title}"
+    task = Task("compare", title, folder.path, folder.page, call)
+    return _start_comparison(visit, task, f"{later.title}-vs-{earlier.title}", [earlier, later])
 
 
 @router.post("/runs/{run}/workbook")
@@ -58,20 +100,30 @@ def live_workbook(visit: VisitDep, run: str, form: Form) -> Response:
 def parties(visit: VisitDep, run: str) -> Response:
     """Return the part of the run's page that has the form for a statement."""
     folder = find_folder(visit, run)
-    sides = folder.sides.values() if folder.is_comparison else [run]
-    names = sorted({name for side in sides for name in overview.parties(visit.run(side))})
-    return page("parties", visit, folder=folder, parties=names)
+    runs = [visit.run(name) for name in folder.run_names]
+    names, owners = map(overview.parties, runs), list(map(overview.owners, runs))
+    return page(
+        "parties",
+        visit,
+        folder=folder,
+        parties=sorted(set().union(*names)),
+        owners=None if None in owners else sorted(set().union(*filter(None, owners))),
+    )
 
 
 @router.post("/runs/{run}/statement")
 def statement(visit: VisitDep, run: str, form: Form) -> Response:
-    party, suffix = str(form.get("party", "")), "html" if form.text("as") == "html" else "xlsx"
-    if not party:
-        fail("usage", "choose a party")
-    title = f"Statement of {party}"
-    task = find_folder(visit, run).task("statement", title, "statement", party=party)
-    file = file_name(f"statement-{party}.{suffix}".replace("/", "_").replace("\\", "_"))
-    return start_task(visit, task.writing("out", file))
+    """Write the statement of a party or an owner, or with none named, one for each of them."""
+    name, suffix = str(form.get("party", "")), "html" if form.text("as") == "html" else "xlsx"
+    by = "owner" if form.text("by") == "owner" else ""
+    whose = f"the owner {name}" if by and name else name or f"every {by or 'party'}"
+    title = f"Statement of {whose}"
+    task = find_folder(visit, run).task("statement", title, "statement", party=name, by=by)
+    if name:
+        file = file_name(f"statement-{name}.{suffix}".replace("/", "_").replace("\\", "_"))
+        return start_task(visit, task.writing("out", file))
+    task.writing("out", f"statements/statement.{suffix}").file = "statements"
+    return start_task(visit, task)
 
 
 @router.get("/runs/{run}/papers/{name}")
@@ -97,17 +149,16 @@ def as_zip(visit: VisitDep, run: str) -> Response:
 def with_workbook(visit: VisitDep, run: str) -> Response:
     """Repeat the run's command with a workbook, since a sealed folder is never added to."""
     folder, workspace = find_folder(visit, run), visit.workspace
-    maker, data = folder.maker, folder.data
-    if not (maker and maker.command and data):
-        fail("name", "the data of this run is not in the workspace")
+    if not ((maker := folder.maker) and maker.command):
+        fail("name", "this was not made here, so there is no command to repeat")
     if folder.out_of_date:
-        message = "its data or a draft has changed since, so the figures might not be the same"
-        fail("replaced", message, hint="Make a new one from the data's page.")
+        message = "what it was made from has changed since, so the figures might not be the same"
+        fail("replaced", message, hint="Make a new one from the page of its data or its run.")
     with workspace.folder.lock:
         makes = workspace.tasks.name_for_run(f"{folder.full_path.name}-workbook")
         call = maker.command.adding(out=makes, workbook=True)
         back = page_of(folder.path)
-        task = Task(maker.kind, maker.title, data.path, back, call, maker.details, makes)
+        task = Task(maker.kind, maker.title, maker.subject, back, call, maker.details, makes)
         return start_task(visit, task)
 
 

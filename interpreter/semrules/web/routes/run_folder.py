@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from attrs import frozen
 from fastapi.responses import Response
 from jinja2 import UndefinedError
 
+from semrules.book.presentation import presentation_of
 from semrules.messages.diagnostics import Diagnostic, Place, SemrulesError, fail
 from semrules.runs.record.handle import SIDES
-from semrules.web.addresses import RUN_PREFIX, address
+from semrules.web.addresses import RUN_PREFIX, Links, address
 from semrules.web.commands import command
 from semrules.web.faults import fault_json
+from semrules.web.open_runs import OpenRun
 from semrules.web.routes.common import page
 from semrules.web.tasks.task import Task
 from semrules.web.workbench import Visit
@@ -47,6 +50,10 @@ class RunFolder:
     def is_comparison(self) -> bool:
         return bool(self.entry and self.is_whole and self.entry.is_comparison)
 
+    @property
+    def is_of_two_runs(self) -> bool:
+        return bool(self.entry and self.entry.manifest and self.entry.manifest.is_of_two_runs)
+
     @cached_property
     def maker(self) -> Task | None:
         return self.entry and self._visit.workspace.maker_of(self.entry)
@@ -64,8 +71,34 @@ class RunFolder:
 
     @property
     def sides(self) -> dict[str, str]:
-        """Map each side of a comparison to its name in URLs."""
-        return {side: self.entry.url_name(side) for side in SIDES} if self.entry else {}
+        """Map what each side of a comparison is called to its name in URLs."""
+        labels = ("earlier run", "later run") if self.is_of_two_runs else SIDES
+        names = [self.entry.url_name(side) for side in SIDES] if self.entry else []
+        return dict(zip(labels, names, strict=False))
+
+    @property
+    def run_names(self) -> list[str]:
+        """List the names in URLs of the run, or of a comparison's two runs."""
+        return list(self.sides.values()) if self.is_comparison else [self.name]
+
+    @property
+    def title(self) -> str:
+        return self.entry.name if self.entry and self.is_whole else self._visit.run(self.name).title
+
+    @property
+    def page(self) -> str:
+        return self.url() if self.is_comparison else address("runs", self.name)
+
+    @cached_property
+    def sources(self) -> list[RunFolder]:
+        """List the runs that a comparison was made from, where those are still here."""
+        inputs = self.maker.made_from if self.maker else {}
+        return [run for run in all_runs(self._visit, with_sides=True) if run.path in inputs]
+
+    @property
+    def is_received(self) -> bool:
+        """Return whether this came into the workspace ready made."""
+        return bool(self.entry and not (self.maker and self.maker.command))
 
     def has(self, paper: str) -> bool:
         return (self.full_path / paper).is_file()
@@ -76,10 +109,31 @@ class RunFolder:
     def tasks(self, *kinds: str) -> list[Task]:
         return self._visit.workspace.tasks.about(self.path, *kinds)
 
-    def task(self, kind: str, title: str, name: str, *arguments: str, **options: object) -> Task:
+    def task(self, kind: str, title: str, name: str, *arguments: object, **options: object) -> Task:
         call = command(name, self.path, *arguments, **options)
-        back = self.url() if self.is_comparison else address("runs", self.name)
-        return Task(kind, title, self.path, back, call)
+        return Task(kind, title, self.path, self.page, call)
+
+
+@frozen
+class AwaitedTask:
+    """A page needs a task's answer. If there is no `task` yet, it posts `fields` to `action`."""
+
+    action: str
+    fields: Mapping[str, str]
+    task: Task | None
+
+
+def all_runs(visit: Visit, *, with_sides: bool = False) -> list[RunFolder]:
+    """List the workspace's runs, the latest first, and then those that were named on starting."""
+    found = [
+        RunFolder(visit, entry.url_name(side), f"{entry.path}/{side}".rstrip("/"), entry)
+        for entry in visit.workspace.runs.all()
+        if entry.manifest and (with_sides or not entry.is_comparison)
+        for side in (SIDES if entry.is_comparison else [""])
+    ]
+    return found + [
+        RunFolder(visit, n, run.path, None) for n, run in visit.runs.items() if run.path
+    ]
 
 
 def find_folder(visit: Visit, run: str) -> RunFolder:
@@ -97,6 +151,15 @@ def folder_or_none(visit: Visit, run: str) -> RunFolder | None:
         return find_folder(visit, run) if visit.unlocked else None
     except SemrulesError:
         return None
+
+
+def run_page(name: str, visit: Visit, run: OpenRun, **values: Any) -> Response:
+    """Fill a template of one run, whose views and disclaimer are those of its own rulebook."""
+    book = run.job.timeline.book
+    stacks, disclaimer = book.stacks, presentation_of(book).disclaimer
+    return page(
+        name, visit, run=run, links=Links(run.name), stacks=stacks, disclaimer=disclaimer, **values
+    )
 
 
 def or_damaged(visit: Visit, folder: RunFolder | None, show: Callable[[], Response]) -> Response:

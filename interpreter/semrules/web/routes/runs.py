@@ -8,33 +8,26 @@ from typing import Any
 from fastapi import APIRouter, Request
 from fastapi.responses import RedirectResponse, Response
 
-from semrules.audit.reach import reach_of_clause
-from semrules.book.presentation import presentation_of
 from semrules.data.writing.spelling import split_keys
 from semrules.language.tree import Ref
+from semrules.messages.catalog.runs import CELLS_REVISED
 from semrules.reports.run import totals_table
 from semrules.web import overview, queries
 from semrules.web.addresses import Links, address
 from semrules.web.commands import Command, command
+from semrules.web.listings import has_published_figures
 from semrules.web.open_runs import OpenRun
 from semrules.web.prices import PriceSection
+from semrules.web.routes import listings
 from semrules.web.routes.api import Page, filters
-from semrules.web.routes.common import page
-from semrules.web.routes.run_folder import folder_or_none, or_damaged
+from semrules.web.routes.run_folder import all_runs, folder_or_none, or_damaged, run_page
 from semrules.web.stack import drawing, stack_data
 from semrules.web.table_pages import table_page
-from semrules.web.workbench import Visit, VisitDep
+from semrules.web.workbench import VisitDep
 
 router = APIRouter(prefix="/runs/{run}", include_in_schema=False)
+router.include_router(listings.router)
 DEPTH_IF_LONG = 8  # steps of a trace, beyond which each is a link to its own
-
-
-def _page(name: str, visit: Visit, run: OpenRun, **values: Any) -> Response:
-    book = run.job.timeline.book
-    stacks, disclaimer = book.stacks, presentation_of(book).disclaimer
-    return page(
-        name, visit, run=run, links=Links(run.name), stacks=stacks, disclaimer=disclaimer, **values
-    )
 
 
 def _explain_command(run: OpenRun, *name: str, **options: Any) -> Command | None:
@@ -48,8 +41,18 @@ def summary(visit: VisitDep, run: str, price: str = "", day: date | None = None)
     def show() -> Response:
         opened = visit.run(run)
         prices = PriceSection(["runs", run], {"value": opened}, price, day)
-        cited = queries.clauses_cited(opened.job.timeline)
-        return _page("run", visit, opened, prices=prices, folder=folder, clauses=cited)
+        return run_page(
+            "run",
+            visit,
+            opened,
+            prices=prices,
+            folder=folder,
+            clauses=queries.clauses_cited(opened.job.timeline),
+            has_published=has_published_figures(opened),
+            revisions=list(filter(CELLS_REVISED.matches, opened.summary.notes)),
+            proposals=overview.proposals(opened),
+            others=[other for other in all_runs(visit) if other.name != run] if folder else [],
+        )
 
     if folder and folder.is_comparison:
         return RedirectResponse(folder.url(), 303)
@@ -66,7 +69,7 @@ def totals(visit: VisitDep, run: str) -> Response:
         return address("runs", run, "tables", table, query={"sort": f"-{name}"})
 
     table = totals_table(overview.totals(opened), opened.job.timeline, rows_of)
-    return _page("totals", visit, opened, totals=table)
+    return run_page("totals", visit, opened, totals=table)
 
 
 @router.get("/tables/{table}")
@@ -79,7 +82,7 @@ def rows(
     columns = {name: timeline.columns.get(Ref(table, name)) for name in found["columns"]}
     key = timeline.book.tables[table].key if table in timeline.book.tables else ()
     inputs = [n for n, col in columns.items() if col and col.role == "input" and n not in key]
-    return _page(
+    return run_page(
         "table",
         visit,
         opened,
@@ -88,7 +91,10 @@ def rows(
         key=key,
         filters=wanted,
         sort=sort,
+        path=("runs", run, "tables", table),
+        query={},
         split_keys=split_keys,
+        trace_of=Links(run).trace,
     )
 
 
@@ -99,14 +105,14 @@ def trace(visit: VisitDep, request: Request, run: str, name: str) -> Response:
     with opened.lock:
         found, depth = opened.explorer.trace_for_page(name, row, depth)
     repeat = _explain_command(opened, f"{found.table}.{found.name}", row=row, depth=depth)
-    return _page("trace", visit, opened, trace=found, command=repeat, row=row)
+    return run_page("trace", visit, opened, trace=found, command=repeat, row=row)
 
 
 @router.get("/inputs/{table}")
 def inputs(visit: VisitDep, request: Request, run: str, table: str) -> Response:
     opened, keys = visit.run(run), dict(request.query_params)
     records = queries.input_rows(opened, table, keys)
-    return _page("inputs", visit, opened, table=table, keys=keys, records=records)
+    return run_page("inputs", visit, opened, table=table, keys=keys, records=records)
 
 
 @router.get("/views/{view}")
@@ -117,14 +123,6 @@ def stack(visit: VisitDep, request: Request, run: str, view: str) -> Response:
     repeat = _explain_command(opened, *figures, row=found["keys"]) if figures else None
     columns = opened.job.timeline.columns
     levels = {name: columns[Ref(found["table"], name)] for name in found["levels"]}
-    return _page(
+    return run_page(
         "stack", visit, opened, stack=found, levels=levels, drawn=drawing(found), command=repeat
     )
-
-
-@router.get("/reach")
-def clause_reach(visit: VisitDep, run: str, clause: str = "") -> Response:
-    opened = visit.run(run)
-    found = reach_of_clause(opened.explorer.job, clause)
-    repeat = _explain_command(opened, clause=clause)
-    return _page("clause", visit, opened, reach=found, command=repeat)

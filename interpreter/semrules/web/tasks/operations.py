@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from semrules.data.reader import Progress
-from semrules.results.serialization import to_json
 from semrules.web.tasks.reports import report_of
 from semrules.web.tasks.task import Task
 
@@ -18,21 +17,13 @@ def perform(task: Task, progress: Progress) -> dict[str, Any]:
 
         unpack(Path(task.details["given"]), Path(task.makes), progress)
         return {}
-    if task.kind == "effect":
-        return _effect(task, progress)
+    if task.kind in ("reach", "published"):
+        from semrules.web.listings import write_listing
+
+        return write_listing(Path(task.subject), task.details["clause"], Path(task.path), progress)
     assert task.command
     if task.kind == "read":
         from semrules.web.tasks.reading import reading_of
 
         return reading_of(task.command, progress)
     return report_of(task, task.command.call(progress))
-
-
-def _effect(task: Task, progress: Progress) -> dict[str, Any]:
-    from semrules.book.selection import Addition
-    from semrules.runs.record.handle import Record
-    from semrules.web.appraisal import effect_on
-
-    record = Record.open(Path(task.details["folder"]))
-    job = record.job()
-    return to_json(effect_on(job, job.timeline, Addition(*task.details["draft"]), progress, record))
