@@ -1,8 +1,9 @@
-// The page of a draft: its editor, which is saved as it is typed.
+// The page of a draft. Its editor holds the text, which the forms change too, and which is saved as it is typed.
 import {
   EditorView, bracketMatching, highlightActiveLine, history, lineNumbers, lintGutter, setDiagnostics,
 } from "./vendor/codemirror.js";
 import { Autosave, resumed } from "./autosave.js";
+import { DraftForms } from "./draft_forms.js";
 import { showResults } from "./draft_results.js";
 import { preparations } from "./forms.js";
 import { modificationLanguage } from "./language.js";
@@ -23,8 +24,42 @@ const view = new EditorView({
   ],
 });
 const text = () => view.state.doc.toString();
-const results = showResults(draft, text, (faults) => view.dispatch(setDiagnostics(view.state, faults.map(markOf))));
+const forms = new DraftForms(document.getElementById("forms-panel"), draft, { text, replaceText, showLine });
+const results = showResults(draft, text, (faults) => {
+  view.dispatch(setDiagnostics(view.state, faults.map(markOf)));
+  forms.showFaults(faults);
+});
 const autosave = new Autosave(draft, text, results.saved);
+const openTab = enlivenTabs(document.getElementById("views"), (tab) => (tab.id === "forms-tab" ? forms.resume() : showYaml()));
+let hasShownYaml = false;
+
+/** Only the part that differs is replaced, so the cursor and the marks of errors stay where they are. */
+function replaceText(next) {
+  const now = text();
+  if (next === now) return;
+  let [from, tail] = [0, 0];
+  while (now[from] === next[from]) from++;
+  while (from + tail < Math.min(now.length, next.length) && now.at(-1 - tail) === next.at(-1 - tail)) tail++;
+  view.dispatch({ changes: { from, to: now.length - tail, insert: next.slice(from, next.length - tail) } });
+}
+
+/** The YAML first opens at what the draft changes, which comes after its title and its explanation. */
+function showYaml() {
+  forms.flush().catch(() => {}); // the form itself says why it cannot be saved
+  const changes = Math.max(0, text().search(/^(replace|set|rows|inputs|add):/m));
+  if (!hasShownYaml) {
+    view.requestMeasure({ read: () => view.lineBlockAt(changes).top, write: (top) => (view.scrollDOM.scrollTop = top) });
+  }
+  hasShownYaml = true;
+}
+
+function showLine(number) {
+  const { doc } = view.state;
+  hasShownYaml = true;
+  openTab(document.getElementById("yaml-tab"));
+  view.dispatch({ selection: { anchor: doc.line(Math.max(1, Math.min(number, doc.lines))).from }, scrollIntoView: true });
+  view.focus();
+}
 
 /** The server counts characters, where JavaScript counts the halves of some. */
 function markOf({ message, hint, severity, places }) {
@@ -41,15 +76,10 @@ function edited() {
   results.edited();
 }
 
-document.getElementById("download").addEventListener("click", () => {
+document.getElementById("download").addEventListener("click", async () => {
+  await forms.flush().catch(() => {}); // the text is still worth having if the server has stopped
   const href = URL.createObjectURL(new Blob([text()], { type: "application/yaml" }));
   element("a", { href, download: `${draft.name}.yaml` }).click();
   URL.revokeObjectURL(href);
 });
-enlivenTabs(document.getElementById("views"));
-preparations.push(() => autosave.flush());
-// It opens at what the draft changes, which comes after its title and its explanation.
-view.requestMeasure({
-  read: () => view.lineBlockAt(Math.max(0, text().search(/^(replace|set|rows|inputs|add):/m))).top,
-  write: (top) => (view.scrollDOM.scrollTop = top),
-});
+preparations.push(() => forms.flush(), () => autosave.flush());

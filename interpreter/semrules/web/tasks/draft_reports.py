@@ -7,6 +7,7 @@ from typing import Any
 
 from semrules.authoring.case_blocks import case_blocks
 from semrules.authoring.search.display import disagreement_heading
+from semrules.data.writing.spelling import as_text
 from semrules.messages.diagnostics import counted
 from semrules.render.document import DocumentBlock, Paragraph, Section, TableBlock, paragraphs
 from semrules.web.tasks.outcome import Reporters, TaskReport, report
@@ -57,13 +58,21 @@ def _disagreement(case: Any) -> tuple[str, list[DocumentBlock]]:
 
 def _witness(result: Any) -> TaskReport:
     headline, blocks = _disagreement(result) if result.found else (result.nothing_found, [])
-    return report(
-        "" if result.found else "open",
-        headline,
-        paragraphs(result.warnings, "alert"),
-        blocks,
-        _printed(result),
-    )
+    warnings = paragraphs(result.warnings, "alert")
+    shown = report("" if result.found else "open", headline, warnings, blocks, _printed(result))
+    return shown | {"example": _as_example(result)} if result.found else shown
+
+
+def _as_example(witness: Any) -> dict[str, Any]:
+    """Return a witness's rows, and the figure that the draft gives, to start a worked example."""
+    figure = witness.outcomes[0]
+    expected = [[*figure.keys, figure.name], [*figure.keys.values(), figure.absent or figure.value]]
+    data = {
+        name: [frame.columns, *zip(*(as_text(cells).fill_null("") for cells in frame), strict=True)]
+        for name, frame in witness.tables.items()
+    }
+    name = f"A case in which the draft changes {figure.name}"
+    return {"name": name, "data": data, "expect": {figure.table: expected}}
 
 
 def _proof(result: Any) -> TaskReport:

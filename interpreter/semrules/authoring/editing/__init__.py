@@ -1,0 +1,1 @@
+"""This package changes single values in a YAML file, and leaves the rest as it was written."""
