@@ -158,7 +158,7 @@ def test_what_was_chosen_stays_in_sight_and_a_stale_page_loses_nothing(page, ser
     button(page, "Look first, and choose rules").click()
     expect(page.locator("#read")).to_contain_text("noon/day/actions.csv read as actions")
 
-    page.get_by_text("Parameters", exact=True).first.click()
+    page.get_by_text("Parameters and inputs").click()
     page.locator("#set-QPAR").press_sequentially("5")
     page.get_by_label("Choose more files").set_input_files(
         write("owners.csv", "unit,owner\nGU_A,A")

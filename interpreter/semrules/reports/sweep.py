@@ -6,6 +6,7 @@ import re
 from pathlib import Path
 
 import polars as pl
+from attrs import evolve
 
 from semrules.book.model import Rulebook
 from semrules.messages.diagnostics import counted
@@ -32,6 +33,10 @@ _COUNTS = {
 
 def sweep_report(summary: SweepSummary, book: Rulebook, folder: Path, reused: int) -> Document:
     """In the terminal, titles are too long to head the table's columns, so a key follows it."""
+    if "with" in summary.axes:  # The way up from the scenario's folder says nothing about a draft.
+        shorter = summary.table["with"].str.replace_all("../", "", literal=True)
+        if shorter.n_unique() == summary.table["with"].n_unique():
+            summary = evolve(summary, table=summary.table.with_columns(shorter))
     table, variants = summary.table, counted(summary.table.height, "variant")
     moved = [name for name in summary.totals if table[f"{name}.change"].ne_missing(0).any()]
     counts = [name for name in _COUNTS if name == "changed_cells" or table[name].sum()]

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import csv
-import io
 import json
 from collections.abc import Callable
 from datetime import date
 
+import polars as pl
 from fastapi.responses import Response
 
 from semrules.analysis.fetch.command import MOST_DAYS
@@ -15,6 +14,7 @@ from semrules.authoring.days import day_or_today
 from semrules.columns.values import format_value
 from semrules.data.cells.conventions import stated_conventions
 from semrules.data.files.manifest import read_manifest
+from semrules.data.formats.formula_guard import RISKY
 from semrules.data.matching.heading_map import MapFile
 from semrules.data.matching.matcher import matcher_for
 from semrules.messages.diagnostics import Place, SemrulesError, fail
@@ -172,11 +172,11 @@ def owners_to_fill_in(visit: VisitDep, name: str) -> Response:
     if not (owner_list and reading and (found := reading.report.get("owners"))):
         message = "the list can be made only once the data has been read without a fault"
         fail("name", message, hint="Go back to the data's page.")
-    text = io.StringIO()
-    rows = (dict.fromkeys(found["unlisted"], "") | found["listed"]).items()
-    csv.writer(text).writerows([(owner_list.party, owner_list.owner), *sorted(rows)])
+    rows = sorted((dict.fromkeys(found["unlisted"]) | found["listed"]).items())
+    schema = dict.fromkeys((owner_list.party, owner_list.owner), pl.String)
+    guarded = pl.DataFrame(rows, schema, orient="row").select(pl.all().str.replace(RISKY, "'$1"))
     headers = {"Content-Disposition": f'attachment; filename="{owner_list.table}.csv"'}
-    return Response(text.getvalue().encode("utf-8-sig"), headers=headers, media_type="text/csv")
+    return Response(guarded.write_csv(include_bom=True), headers=headers, media_type="text/csv")
 
 
 def _refusing_if_stale(

@@ -65,6 +65,8 @@ function restore() {
 }
 
 fields.forEach((field) => field.addEventListener("input", update));
+// A half-typed date stops the form, and the browser can say so only if the field is in sight.
+fields.forEach((field) => field.addEventListener("invalid", () => (field.closest("details").open = true)));
 // On going back, a browser may fill in the fields itself, or bring back the page as it was left.
 addEventListener("pageshow", restore);
 restore();

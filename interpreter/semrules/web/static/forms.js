@@ -19,9 +19,11 @@ function placeFor(form) {
 
 export async function submit(form, button) {
   if (busy.has(form) || (form.dataset.confirm && !confirm(form.dataset.confirm))) return;
+  const also = form.dataset.also && document.querySelector(form.dataset.also);
+  if (also && !also.reportValidity()) return;
   const place = placeFor(form);
   const fields = new URLSearchParams(new FormData(form, button));
-  if (form.dataset.also) for (const field of new FormData(document.querySelector(form.dataset.also))) fields.append(...field);
+  if (also) for (const field of new FormData(also)) fields.append(...field);
   const chooser = form.querySelector(".drop");
   place.querySelectorAll(":scope > .trouble").forEach((old) => old.remove());
   busy.add(form);

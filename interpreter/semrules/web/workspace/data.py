@@ -142,21 +142,20 @@ class DataSet:
 
     def check_unchanged(self, base: str) -> None:
         if base != self.settings_revision:
-            message = "how to read this data has been changed elsewhere, so nothing was saved"
+            message = "the map or the options have been changed elsewhere, so nothing was saved"
             fail("replaced", message)
 
     def add(self, entries: Sequence[Path]) -> None:
         """Move files and folders in. Each file replaces any that has the same path.
 
-        Where the data is a single folder, a loose file replaces the one of its name in that folder.
+        If the data has only one folder, a loose file can replace the file of its name in there.
         """
         with self._folder.lock, self._folder.writing(self.path) as top:
-            present = self.entries()
-            only = top / present[0].name if len(present) == 1 else top
+            folders = [top / entry.name for entry in self.entries() if entry.is_folder]
+            places = [top, *folders] if len(folders) == 1 else [top]
             moves = {
-                entry: (only if (only / entry.name).is_file() else top) / entry.name
-                for entry in entries
-                if entry.is_file()
+                file: next((p for p in places if (p / file.name).is_file()), top) / file.name
+                for file in filter(Path.is_file, entries)
             }
             moves |= {e / file: top / e.name / file for e in entries for file in _files_in(e)}
             for target in moves.values():
