@@ -23,7 +23,7 @@ from semrules.book.model import (
 )
 from semrules.columns.values import Value, format_value
 from semrules.language.tree import Ref
-from semrules.messages.diagnostics import DiagnosticCollector, fail, suggest
+from semrules.messages.diagnostics import DiagnosticCollector, closest, fail, suggest
 from semrules.messages.source import Block, Text
 
 WORDING = "[wording]"  # follows the name of a rule whose formula is left as it is
@@ -237,7 +237,10 @@ def _set_parameter(
     old = parameters.get(name)
     if old is None:
         if "title" not in block:
-            hint = f"{suggest(name, parameters)} A new parameter needs a title."
+            near = closest(name, parameters)
+            hint = f"Did you mean {near}? " * bool(near) + (
+                "A new parameter needs a title: add title: to it, and unit: if it has one."
+            )
             fail("name", f"there is no parameter {name}", name.place, hint=hint, unknown=name)
         check_name(name)
         old = entries.parameter(name, block)

@@ -116,7 +116,8 @@ def _with_additions(book: Rulebook, requested: Iterable[tuple[Addition, Modifica
 def modification_of(book: Rulebook, added: Addition, known_at: date | None = None) -> Modification:
     if added.content is None:
         return book.versions.get(added.name) or book.modifications[added.name]
-    document = load_document(added.content, added.name, "modification")
+    known = [*map(str, book.columns), *book.parameters]
+    document = load_document(added.content, added.name, "modification", known)
     return read_modification(book, as_believed(document, "modification", known_at)[0])
 
 

@@ -8,10 +8,15 @@ from decimal import Decimal
 
 from semrules.columns.values import FIRST_YEAR, LAST_YEAR, PLACES, Value
 from semrules.language.types import DATE, INSTANT, Type
+from semrules.language.units import CURRENCIES
 from semrules.messages.diagnostics import fail, suggest
 from semrules.messages.source import Text
 
 _NUMBER = re.compile(rf"[-+]?[0-9]{{1,18}}(\.[0-9]{{1,{PLACES}}})?")
+_WITH_UNIT = re.compile(
+    rf"[{''.join(CURRENCIES)}] ?([0-9]+(?:\.[0-9]+)?)(?:/\w+)?"
+    rf"|(-?[0-9]+(?:\.[0-9]+)?)(?: [A-Za-z]| ?[{''.join(CURRENCIES)}])[A-Za-z*/]*"
+)
 _INSTANT = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d{1,6})?)?(Z| UTC|[-+]\d\d:\d\d)?")
 _EXAMPLES = {
     "number": f"a number, such as -12.5, with at most {PLACES} decimal places",
@@ -30,6 +35,8 @@ def read_value(text: Text, value_type: Type) -> Value:
     value = _read(text.strip(), value_type)
     if value is None:
         expected = "a whole number" if value_type.whole else _EXAMPLES[value_type.kind]
+        if value_type.kind == "number" and (amount := _WITH_UNIT.fullmatch(text.strip())):
+            expected = f"a number with no unit or sign beside it, such as {amount[1] or amount[2]}"
         code = "date" if value_type.kind in ("date", "instant") else "value"
         fail(code, f"cannot read '{text[:60]}'", text.place, hint=f"Write {expected}.")
     return value

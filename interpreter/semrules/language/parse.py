@@ -13,6 +13,7 @@ from functools import lru_cache
 from attrs import frozen
 
 from semrules.language.types import DATE_HINT
+from semrules.language.units import CURRENCIES
 from semrules.messages.diagnostics import Place, fail
 from semrules.messages.source import Text
 
@@ -96,6 +97,10 @@ def parse(source: Text, units: Iterable[str]) -> ParsedFormula:
         character, at = illegal[0], indent + illegal.start()
         name = unicodedata.name(character, f"U+{ord(character):04X}")
         hint = f"Type {LOOKALIKES[character]} instead." if character in LOOKALIKES else "Remove it."
+        if character in CURRENCIES:
+            hint = (
+                f"Write an amount as a number and then its unit, as in 2 {CURRENCIES[character]}."
+            )
         message = f"the character {character} ({name}) has no meaning in a formula"
         fail("character", message, source.part(at, at + 1), hint=hint)
     if day := _DATE.search(code):

@@ -9,7 +9,7 @@ from itertools import product
 
 from attrs import frozen
 
-from semrules.messages.diagnostics import fail, suggest
+from semrules.messages.diagnostics import fail, listed
 from semrules.messages.source import Text
 
 _FACTOR = re.compile(r"\s*([*/]?)\s*([A-Za-z_]+|1)(?:\^([2-9]))?\s*")
@@ -32,6 +32,19 @@ def base_unit(name: str) -> Unit:
 PURE = Unit()
 CURRENCIES = {"\N{EURO SIGN}": "EUR", "\N{POUND SIGN}": "GBP", "$": "USD"}
 HOURS = base_unit("h")
+_NO_UNIT = r"%|per ?cent(age)?|none|n/?a|-|number|ratio|factor|fraction|unitless|dimensionless"
+_EVERYDAY_SPELLINGS = {
+    **{re.escape(sign): f" {code} " for sign, code in CURRENCIES.items()},
+    r"\beuros?\b": "EUR",
+    r"\b(pounds?( sterling)?|sterling)\b": "GBP",
+    r"\bdollars?\b": "USD",
+    r"\b(hours?|hrs?)\b": "h",
+    r"\btonnes?\b": "t",
+    r"\bper\b": "/",
+    "[\N{MIDDLE DOT}\N{MULTIPLICATION SIGN}]": "*",
+    "\N{SUPERSCRIPT TWO}": "^2",
+    "\N{SUPERSCRIPT THREE}": "^3",
+}
 
 
 class Units:
@@ -49,16 +62,44 @@ class Units:
         while position < len(text):
             factor = _FACTOR.match(text, position)
             if not factor or bool(factor[1]) != bool(position):
-                hint = "Join units with * and /, as in kg*m/h^2."
-                fail("unit", f"cannot read the unit {text}", text.place, hint=hint)
+                fail("unit", f"cannot read the unit {text}", text.place, hint=self._advice(text))
             if factor[2] != "1":
                 if factor[2] not in self.named:
-                    place, hint = text.part(*factor.span(2)), suggest(factor[2], self.named)
+                    place, hint = text.part(*factor.span(2)), self._advice(text)
                     fail("unit", f"unknown unit {factor[2]}", place, hint=hint)
                 power = int(factor[3] or 1) * (-1 if factor[1] == "/" else 1)
                 unit = unit.times(self.named[factor[2]], power)
             position = factor.end()
         return unit
+
+    def _advice(self, text: str) -> str:
+        """Give the rulebook's spelling of a unit that was written in an everyday way.
+
+        A unit of another size is never offered, as a value would then be wrong by that factor.
+        """
+        if re.fullmatch(_NO_UNIT, text.strip(), re.IGNORECASE):
+            return "A plain number has no unit, so leave unit: out. Write 5% as 0.05."
+        for everyday, proper in _EVERYDAY_SPELLINGS.items():
+            text = re.sub(everyday, proper, text, flags=re.IGNORECASE)
+        # Whatever is in brackets after a / is divided by.
+        text = re.sub(
+            r"/\s*\(([^()/]*)\)", lambda group: "/" + re.sub(r"[*\s]+", "/", group[1]), text
+        )
+        text = re.sub(r"\s+", "*", re.sub(r"\s*([*/^])\s*", r"\1", text.strip("() ")))
+        by_letters = {"".join(sorted(name.lower())): name for name in self.named}
+        meant = {
+            word: word if word in self.named else by_letters.get("".join(sorted(word.lower())))
+            for word in re.findall(r"[A-Za-z_]+", text)
+        }
+        if unknown := [word for word, name in meant.items() if not name]:
+            return (
+                f"The rulebook has no unit {unknown[0]}. Give values in its own units, joined "
+                f"with * and /: {listed(sorted(self.named), 20)}."
+            )
+        if not re.fullmatch(r"(?:(?:^|[*/])(?:[A-Za-z_]+|1)(?:\^[2-9])?)+", text.lstrip("*")):
+            return "Join units with * and /, as in kg*m/h^2."
+        proper = re.sub(r"[A-Za-z_]+", lambda word: meant[word[0]] or "", text.lstrip("*"))
+        return f"Write {'1' * proper.startswith('/')}{proper}."
 
     def name(self, unit: Unit) -> str:
         if unit == PURE:

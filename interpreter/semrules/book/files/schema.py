@@ -9,20 +9,21 @@ from __future__ import annotations
 import hashlib
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import cache
 from typing import Any
 
 from semrules.book.files.repeats import expand_repeats
 from semrules.book.files.resources import shipped_folder
+from semrules.book.files.shapes import key_hint, name_hint, shape_hint
 from semrules.book.files.yamlfile import parse_yaml
-from semrules.messages.diagnostics import DiagnosticCollector, fail, suggest
+from semrules.messages.diagnostics import DiagnosticCollector, fail, listed, suggest
 from semrules.messages.source import Block, Text
 
 FORMAT = "1"
 SCHEMA_COMMENT = "# yaml-language-server: $schema="
 _SCHEMA_LINE = re.compile(rf"\A{re.escape(SCHEMA_COMMENT)}[!-~]*\n")
-_SHAPES = {"object": "lines of key: value", "array": "a list, such as [a, b]"}
+_SHAPES = {"object": "lines of key: value", "array": "a list"}
 
 
 @cache
@@ -92,23 +93,29 @@ def _validator(kind: str) -> Any:
     return extend(dialect, {"pattern": pattern})(schema, registry=registry)
 
 
-def load_document(content: str, name: str, kind: str) -> Block:
+def load_document(content: str, name: str, kind: str, known: Collection[str] = ()) -> Block:
+    """Read and validate a file. Hints draw on the `known` columns, as TABLE.NAME, and parameters."""
     document = parse_yaml(content, name)
     version = document.get("format", FORMAT)
     if isinstance(version, Text) and version != FORMAT:
         message = f"this release reads format {FORMAT}, not format {version}"
         fail("format", message, version.place, hint="A later release of semrules may read it.")
     if (digest := content_hash(content, kind)) not in _validated():
-        validate(document, kind)
+        validate(document, kind, known)
         _validated().add(digest)
     expand_repeats(document, kind)
     return document
 
 
-def validate(document: Block, kind: str) -> None:
+def validate(document: Block, kind: str, known: Collection[str] = ()) -> None:
     faults = DiagnosticCollector()
-    for error in _validator(kind).iter_errors(_plain(document)):
-        _report(error, document, faults)
+    errors = list(_validator(kind).iter_errors(_plain(document)))
+    refused = {(*error.absolute_path, error.instance) for error in errors if _is_in_a_key(error)}
+    for error in errors:
+        # What lies beneath a name that is refused was written for some other place.
+        path = tuple(error.absolute_path)
+        if not any(path[:length] in refused for length in range(len(path) + 1)):
+            _report(error, document, kind, known, faults)
     # jsonschema goes through keys in no fixed order.
     faults.found.sort(key=lambda fault: (fault.places[0].line, fault.places[0].column))
     faults.raise_any()
@@ -120,42 +127,58 @@ def _plain(node: Any) -> Any:
     return [_plain(item) for item in node] if isinstance(node, list) else str(node)
 
 
-def _report(error: Any, document: Block, faults: DiagnosticCollector) -> None:
+def _is_in_a_key(error: Any) -> bool:
+    return "propertyNames" in error.absolute_schema_path
+
+
+def _report(
+    error: Any, document: Block, kind: str, known: Collection[str], faults: DiagnosticCollector
+) -> None:
     node: Any = document
-    label, name = document.start, "the file"
+    label, name, schemas = document.start, "the file", [resolved_schema(kind)]
+    is_item = False
     for step in error.absolute_path:
-        if isinstance(node, Block):
-            label = name = node.key(str(step))
-            node = node[label]
-        else:
+        outer, is_item = schemas[-1], not isinstance(node, Block)
+        if is_item:
             node = node[step]
             label = node.start if isinstance(node, Block) else label
+            schemas.append(outer.get("items", {}))
+        else:
+            label = name = node.key(str(step))
+            node = node[label]
+            inner = outer.get("properties", {}).get(step, outer.get("additionalProperties"))
+            schemas.append(inner or {})
     place = (node if isinstance(node, Text) and node else label).place
     rule, expected = error.schema, error.validator_value
-    if isinstance(node, Block) and isinstance(error.instance, str) and error.validator != "type":
-        key = node.key(error.instance)  # the fault is in a key, not a value
-        faults.add("name", f"cannot use '{key}' here", key.place, hint=rule.get("description", ""))
+    if _is_in_a_key(error):
+        key = node.key(error.instance)
+        hint = name_hint(key, node[key], schemas[-1], known)
+        faults.add("name", f"cannot use '{key}' here", key.place, hint=hint)
         return
     match error.validator:
         case "additionalProperties":
             for key in (key for key in node if key not in rule["properties"]):
-                hint = suggest(key, rule["properties"])
-                if node[key] == "" and node.start.file.content[node.start.start] == "{":
-                    hint = "Inside { }, a comma ends a value. Quote a value that holds one."
+                hint = key_hint(key, node, schemas, kind, known)
                 faults.add("key", f"unknown key {key}", key.place, hint=hint)
         case "required":
             for key in (key for key in expected if key not in node):
-                faults.add("key", f"{name} has no {key}", place, hint=f"Add {key}: to it.")
+                choices = schemas[-1].get("properties", {}).get(key, {}).get("enum")
+                which = f", as one of: {listed(choices)}" if choices else ""
+                faults.add("key", f"{name} has no {key}", place, hint=f"Add {key}: to it{which}.")
         case "enum":
             hint = suggest(str(node), (choice for choice in expected if isinstance(choice, str)))
             shown = node if isinstance(node, Text) else "that"
             faults.add("choice", f"{name} cannot be {shown or 'empty'}", place, hint=hint)
         case "type":
             shape = _SHAPES.get(expected if isinstance(expected, str) else expected[0])
-            hint = "Check the layout." if shape else "Quote text that starts with [ or {."
-            faults.add("shape", f"{name} must be {shape or 'a single value'}", place, hint=hint)
+            hint = shape_hint("" if is_item else name, node, schemas[-1], known)
+            subject = f"each item of {name}" if is_item else name
+            faults.add("shape", f"{subject} must be {shape or 'a single value'}", place, hint=hint)
         case "pattern":
-            hint = rule.get("description") or _schema("common.json")["$defs"]["name"]["description"]
+            about = (
+                rule.get("description") or _schema("common.json")["$defs"]["name"]["description"]
+            )
+            hint = name_hint(node, None, schemas[-1] | {"description": about}, known)
             faults.add("name", f"cannot use '{node}' here", node.place, hint=hint)
         case _:
             size = "few" if error.validator.startswith("min") else "many"
