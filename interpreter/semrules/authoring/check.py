@@ -12,17 +12,24 @@ from semrules.authoring.days import day_or_today
 from semrules.authoring.lapses import lapses
 from semrules.book.amend import split_ref
 from semrules.book.build import baseline_timeline, before_each_correction, timeline
-from semrules.book.examples import examples_of
+from semrules.book.examples import Example, examples_of
 from semrules.book.files.folder import NoRulebook
 from semrules.book.files.loader import open_rulebook
 from semrules.book.model import Modification, Rulebook
+from semrules.book.presentation import presentation_of
 from semrules.book.reports import report_sets_of
 from semrules.book.ruleset import RuleSet
 from semrules.book.selection import Addition, PathLike, RuleOptions, Selection, select
 from semrules.book.staleness import stale_drafts, unchanged_wordings
 from semrules.book.timeline import Timeline
 from semrules.language.tree import Ref
-from semrules.messages.diagnostics import Diagnostic, DiagnosticCollector, SemrulesError, counted
+from semrules.messages.diagnostics import (
+    Diagnostic,
+    DiagnosticCollector,
+    SemrulesError,
+    counted,
+    suggest,
+)
 
 _REPLACED = frozenset(
     ("formula", "cases", "require", "applies_when", "wording", "values", "default")
@@ -78,17 +85,12 @@ def check(**rules: Unpack[RuleOptions]) -> CheckReport:
     _check_reports_and_drafts(base, faults)
     with faults.gathering():
         selected = timeline(book, selection)
-        for warning in selected.warnings:
-            if warning.code == "conflict":
-                faults.extend([evolve(warning, severity="error")])
-            else:
-                warnings.append(warning)
-        warnings += (*lapses(selected), *_doubtful_corrections(base))
+        warnings += check_selection(selected, faults)
+        warnings += _doubtful_corrections(base)
         asked = {mod.id for mod in selected.requested}
         others = (mod for mod in _to_check(book) if mod.id not in asked)
         warnings += (evolve(w, severity="warning") for w in unchanged_wordings(base, others))
         examples = examples_of(selected, warnings)
-        check_claims(selected, faults)
         roles = [column.role for column in selected.columns.values()]
         counts = {
             "tables": len(selected.book.tables),
@@ -98,6 +100,32 @@ def check(**rules: Unpack[RuleOptions]) -> CheckReport:
             "examples": len(examples),
         }
     return CheckReport(tuple(faults.found), tuple(warnings), counts)
+
+
+def check_selection(selected: Timeline, faults: DiagnosticCollector) -> list[Diagnostic]:
+    """Check what building the rules leaves unchecked, and return the warnings.
+
+    That is the claims, and the examples and proposal of each modification that was asked for.
+    """
+    warnings = [warning for warning in selected.warnings if warning.code != "conflict"]
+    faults.extend(evolve(one, severity="error") for one in selected.warnings if one not in warnings)
+    with faults.gathering():
+        check_claims(selected, faults)
+    for mod in selected.requested:
+        warnings += _sections_outside_the_form(selected.book, mod)
+        for block in mod.changes.get("examples", ()):
+            from semrules.authoring.examples import check_example  # which `load` need not wait for
+
+            faults.extend(check_example(Example(block, mod.id), selected))
+    return [*warnings, *lapses(selected)]
+
+
+def _sections_outside_the_form(book: Rulebook, mod: Modification) -> Iterator[Diagnostic]:
+    """A proposal may have sections of its own, so a misspelt one can only be warned of."""
+    form = presentation_of(book).proposal_form
+    for name in (name for name in mod.changes.get("proposal", ()) if name not in form):
+        message = f"the proposal form has no section {name}, so its text would come after the form"
+        yield Diagnostic("key", message, (name.place,), suggest(name, form), "warning")
 
 
 def _changes_beneath(book: Rulebook) -> list[Diagnostic]:

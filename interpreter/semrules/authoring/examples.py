@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from functools import cache, partial
-from typing import Any, Unpack
+from typing import Any, Unpack, cast
 
 from attrs import evolve
 
@@ -60,9 +61,31 @@ def faults_of(example: Example, rules: Timeline, cover: Coverage | None = None) 
     """Run an example and return its faults, of which there are none if it passes."""
     faults = DiagnosticCollector()
     with faults.gathering():
-        rules_for = rules.memo.setdefault("examples", cache(partial(timeline, rules.book)))
-        _run(example, rules_for(_selection(example, rules)), faults, cover)
-    return faults.found
+        _run(example, _rules_for(example, rules), faults, cover)
+    return [_placed(fault, example) for fault in faults.found]
+
+
+def check_example(example: Example, rules: Timeline) -> list[Diagnostic]:
+    """Return the faults that can be found in an example without computing its results."""
+    faults = DiagnosticCollector()
+    with faults.gathering():
+        _read(example, _rules_for(example, rules))
+    return [_placed(fault, example) for fault in faults.found]
+
+
+def _placed(fault: Diagnostic, example: Example) -> Diagnostic:
+    """Give a fault a line of the example, if it has none, as a fault of an option does not."""
+    if any(place.line and place.file == example.name.file.name for place in fault.places):
+        return fault
+    words = re.findall(r"\w+", fault.message)
+    named = (name for name in example.block.get("set", ()) if name in words)
+    others = (place for place in fault.places if place.line and not place.file.startswith("--"))
+    return evolve(fault, places=(next(named, example.name).place, *others))
+
+
+def _rules_for(example: Example, rules: Timeline) -> Timeline:
+    build = rules.memo.setdefault("examples", cache(partial(timeline, rules.book)))
+    return cast(Timeline, build(_selection(example, rules)))
 
 
 def _selection(example: Example, rules: Timeline) -> Selection:
@@ -95,24 +118,36 @@ def _sheet(table: Text, grid: Grid) -> Sheet:
     )
 
 
-def _run(
-    example: Example, rules: Timeline, faults: DiagnosticCollector, reached: Coverage | None
-) -> None:
-    sheets = [_sheet(*table) for table in example.tables("data", rules)]
-    job = Job(Plan(rules), read_data(sheets, rules))
+def _read(
+    example: Example, rules: Timeline
+) -> tuple[Job, ColumnarEvaluator, list[tuple[Cell, Text, str]]]:
+    """Read an example's data, and each cell that it expects, with its text and its value."""
+    faults, tables, expected = DiagnosticCollector(), {}, []
+    for section in ("data", "expect"):
+        with faults.gathering():
+            tables[section] = example.tables(section, rules)
+    faults.raise_any()
+    job = Job(Plan(rules), read_data([_sheet(*table) for table in tables["data"]], rules))
     engine = job.evaluator()
-    reference = ReferenceEvaluator(job.plan, engine.rows)
-    _check_derived_rows(job, engine, example)
-    expected = [
-        cell for table in example.tables("expect", rules) for cell in _expected(engine, *table)
-    ]
+    for cell, text in (one for table in tables["expect"] for one in _expected(engine, *table)):
+        with faults.gathering():
+            is_absent, kind = text in ("missing", "not_applicable"), rules.columns[cell.column].type
+            wanted = str(text) if is_absent else format_value(read_value(text, kind))
+            expected.append((cell, text, wanted))
+    faults.raise_any()
     if not expected:
         hint = "Give expect: a result."
         fail("example", "this example expects nothing", example.name.place, hint=hint)
-    for cell, text in expected:
-        kind = rules.columns[cell.column].type
-        is_absent = text in ("missing", "not_applicable")
-        wanted = str(text) if is_absent else format_value(read_value(text, kind))
+    return job, engine, expected
+
+
+def _run(
+    example: Example, rules: Timeline, faults: DiagnosticCollector, reached: Coverage | None
+) -> None:
+    job, engine, expected = _read(example, rules)
+    reference = ReferenceEvaluator(job.plan, engine.rows)
+    _check_derived_rows(job, engine, example)
+    for cell, text, wanted in expected:
         answers = {
             "reference": reference.value(cell),
             "columnar": engine.column(cell.column).at(cell.row),
@@ -124,7 +159,7 @@ def _run(
             message = f"{cell.column} is {format_value(found)}, not {wanted}"
             faults.add("example", message, text.place, hint=hint)
     if reached:
-        reached.add(reference, [cell for cell, _ in expected])
+        reached.add(reference, [cell for cell, *_ in expected])
 
 
 def _check_derived_rows(job: Job, engine: ColumnarEvaluator, example: Example) -> None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
 
 from attrs import frozen
 
@@ -31,14 +30,23 @@ class Example:
     def grids(self, section: str) -> list[tuple[Text, Grid]]:
         return [(table, _grid(text)) for table, text in self.block.entries(section)]
 
-    def tables(self, section: str, timeline: Timeline) -> Iterator[tuple[Text, Grid]]:
+    def tables(self, section: str, timeline: Timeline) -> list[tuple[Text, Grid]]:
+        """Return a section's tables, or raise every fault in their layout and their names."""
+        tables, faults = [], DiagnosticCollector()
         for table, text in self.block.entries(section):
-            timeline.book.table(table, table.place)
-            grid, known = _grid(text), [column.ref.name for column in timeline.columns_of(table)]
-            for name in grid[0]:
-                if name not in known:
-                    fail("name", f"{table} has no {name}", name.place, hint=suggest(name, known))
-            yield table, grid
+            with faults.gathering():
+                timeline.book.table(table, table.place)
+                grid, known = _grid(text), [one.ref.name for one in timeline.columns_of(table)]
+                for position, name in enumerate(grid[0]):
+                    if name not in known:
+                        hint = suggest(name, known)
+                        faults.add("name", f"{table} has no {name}", name.place, hint=hint)
+                    elif name in grid[0][:position]:
+                        message = f"{name} is given twice"
+                        faults.add("duplicate", message, name.place, hint="Keep one.")
+                tables.append((table, grid))
+        faults.raise_any()
+        return tables
 
 
 def examples_of(timeline: Timeline, warnings: list[Diagnostic] | None = None) -> list[Example]:

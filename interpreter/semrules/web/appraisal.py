@@ -9,7 +9,7 @@ from attrs import evolve, frozen
 
 from semrules.analysis.comparison.driver import Side, measure
 from semrules.analysis.comparison.totals import summarise
-from semrules.authoring.claims import check_claims
+from semrules.authoring.check import check_selection
 from semrules.authoring.diff import diff_modification
 from semrules.authoring.sides import with_and_without
 from semrules.book.build import timeline
@@ -17,7 +17,12 @@ from semrules.book.selection import Addition
 from semrules.book.timeline import Timeline, merge_timelines
 from semrules.data.reader import Progress, no_progress
 from semrules.messages.catalog.runs import WITH
-from semrules.messages.diagnostics import Diagnostic, DiagnosticCollector, SemrulesError
+from semrules.messages.diagnostics import (
+    Diagnostic,
+    DiagnosticCollector,
+    SemrulesError,
+    as_sentence,
+)
 from semrules.pages.redline import Diff
 from semrules.results.comparison import EffectSummary
 from semrules.results.serialization import to_json
@@ -31,12 +36,14 @@ class Appraisal:
     errors: tuple[Diagnostic, ...] = ()
     diff: Diff | None = None
     effect: EffectSummary | None = None
+    warnings: tuple[Diagnostic, ...] = ()
 
     def to_json(self) -> dict[str, Any]:
         errors = [error.to_json() for error in self.errors]
         return {
             "ok": not errors,
             "errors": errors,
+            "warnings": [warning.to_json() for warning in self.warnings],
             "diff": self.diff and self.diff.to_json(),
             "effect": self.effect and to_json(self.effect),
         }
@@ -46,10 +53,11 @@ def appraise(
     rules: Timeline, draft: Addition, job: Job | None = None, record: Record | None = None
 ) -> Appraisal:
     """Check and diff a draft. Given a `job` under the same `rules`, also measure its effect."""
-    rules = _scratch_copy(rules)
+    found, _ = check_draft(rules, draft)
+    if found.errors or not job:
+        return found
     try:
-        diff = diff_modification(rules, draft)
-        return Appraisal((), diff, effect_on(job, rules, draft, record=record) if job else None)
+        return evolve(found, effect=effect_on(job, _scratch_copy(rules), draft, record=record))
     except SemrulesError as error:
         return Appraisal(error.diagnostics)
 
@@ -60,15 +68,17 @@ def _scratch_copy(rules: Timeline) -> Timeline:
 
 
 def check_draft(rules: Timeline, draft: Addition) -> tuple[Appraisal, Sequence[Diagnostic]]:
-    """Return a draft's redline, and every diagnostic to mark in it, its claims' included."""
+    """Return a draft's redline, and every error and warning that `check` finds in it."""
     rules, faults = _scratch_copy(rules), DiagnosticCollector()
     diff: Diff | None = None
     warnings: Sequence[Diagnostic] = ()
     with faults.gathering():
-        diff, amended = diff_modification(rules, draft), with_and_without(rules, draft)[2]
-        warnings = amended.warnings
-        check_claims(amended, faults)
-    return Appraisal(tuple(faults.found), diff), [*faults.found, *warnings]
+        diff = diff_modification(rules, draft)
+        warnings = check_selection(with_and_without(rules, draft)[2], faults)
+        sentences = dict.fromkeys([*diff.warnings, *map(as_sentence, warnings)])
+        diff = evolve(diff, warnings=tuple(sentences))
+    found = Appraisal(tuple(faults.found), diff, warnings=tuple(warnings))
+    return found, [*found.errors, *found.warnings]
 
 
 def effect_on(
