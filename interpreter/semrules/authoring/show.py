@@ -11,7 +11,14 @@ from typing import Any, Unpack
 from attrs import frozen
 
 from semrules.authoring.days import day_or_today
-from semrules.authoring.find import matching
+from semrules.authoring.doubts import date_cautions
+from semrules.authoring.find import (
+    BY_NAME,
+    BY_TITLE,
+    search,
+    search_modifications,
+    search_other_days,
+)
 from semrules.book.amend import row_name, split_ref
 from semrules.book.build import select_rules
 from semrules.book.drafting.clauses import RuleDrafter
@@ -52,16 +59,25 @@ class Description:
             for line in layout.wrapped(f"{label.capitalize()}: {listed(facts[label], 99)}")
         ]
         heading = [heading_of(facts), f"On {facts['on']}, {source_text(facts)}"]
+        heading += layout.labelled("caution", facts["cautions"])
         return layout.sections(heading, body_lines(facts), _drafted(facts), links)
 
     def _matches(self) -> str:
         query, day, found = (self.facts[key] for key in ("query", "on", "matches"))
+        others = self.facts["mentions"]
+        mentions = layout.wrapped(f"It is also found in the text of: {listed(others, 12)}.")
         if len(found) == 1:
-            return str(Description({"on": day, **found[0]}))
-        rows = [(match["name"], match["title"]) for match in found]
+            whole = str(Description({"on": day, **found[0]}))
+            why = layout.wrapped(found[0]["why"]) * (found[0]["why"] not in (BY_NAME, BY_TITLE))
+            return layout.sections([whole], why + mentions * bool(others))
+        lines = [printable(f"On {day}, {len(found)} match {query}:")]
+        width = max(len(match["name"]) for match in found)
+        for match in found:
+            lines.append(printable(f"  {match['name']:{width}}  {match['title']}"))
+            if match["why"] not in (BY_NAME, BY_TITLE):
+                lines += layout.wrapped(match["why"], " " * (width + 6), "")
         return layout.sections(
-            [printable(f"On {day}, {len(found)} match {query}:"), *layout.table(["", ""], rows)],
-            [f"For one in full: {self._next_command}"],
+            lines, mentions * bool(others), [f"For one in full: {self._next_command}"]
         )
 
 
@@ -113,7 +129,7 @@ def _drafted(facts: dict[str, Any]) -> list[str]:
 def show(name: str, *, on: date | str | None = None, **rules: Unpack[RuleOptions]) -> Description:
     """Describe a rule, definition, parameter or lookup table as in force on a day, by default today.
 
-    Any other `name` is looked for as a clause, or as words of a title: `facts` then has `matches`.
+    Any other `name` is looked for as a clause, or as words: `facts` then has `matches`.
     """
     timeline = select_rules(rules)
     try:
@@ -126,28 +142,43 @@ def show(name: str, *, on: date | str | None = None, **rules: Unpack[RuleOptions
             fail("name", f"{name} is {what}, not a rule", hint=hint)
         day = day_or_today(timeline.book, on or timeline.selection.rules_on)
         is_shared = any(ref.name == name for ref in timeline.columns)
-        if is_shared or not (found := matching(timeline.on(day), name)):
-            raise _not_found(error, name, day, is_shared=is_shared) from None
-        matches = [describe(timeline, timeline.on(day), match) for match in found]
+        if is_shared:
+            raise
+        if not (found := search(timeline, day, name)):
+            raise _not_found(timeline, error, name, day) from None
+        best = [one for one in found if one.is_direct] or found
+        matches = [_facts_on(timeline, one.name, day) | {"why": one.why} for one in best]
+        mentions = [one.name for one in found if one not in best]
         return Description(
-            {"on": format_value(day), "query": name, "matches": matches},
+            {"on": format_value(day), "query": name, "matches": matches, "mentions": mentions},
             suggested_command(timeline.book, "show", "NAME"),
         )
     return describe_on(timeline, name, on)
 
 
-def _not_found(error: SemrulesError, name: str, day: date, *, is_shared: bool) -> SemrulesError:
-    if is_shared or re.fullmatch(r"[A-Za-z]\w*(\.[A-Za-z]\w*)?", name):
+def _not_found(timeline: Timeline, error: SemrulesError, name: str, day: date) -> SemrulesError:
+    """Say where else the words are found. If nowhere, a single word is taken for a misspelt name."""
+    hints = []
+    if other_days := search_other_days(timeline, day, name):
+        found = listed((f"{one.result.name} with --on {one.day}" for one in other_days), 5)
+        hints.append(f"On other days it finds {found}.")
+    if modifications := search_modifications(timeline, name):
+        command = suggested_command(timeline.book, "diff", modifications[0].name)
+        hints.append(f"It is in {listed(one.name for one in modifications)}. See: {command}")
+    if not hints and re.fullmatch(r"[A-Za-z]\w*(\.[A-Za-z]\w*)?", name):
         return error
-    message = (
-        f"nothing in force on {format_value(day)} cites {name}, or has those words in its title"
-    )
-    return SemrulesError(Diagnostic("name", message, (), "Try fewer words, or --on another day."))
+    message = f"nothing in force on {format_value(day)} cites {name}, or has those words"
+    return SemrulesError(Diagnostic("name", message, (), " ".join(hints) or "Try fewer words."))
+
+
+def _facts_on(timeline: Timeline, name: str, day: date) -> dict[str, Any]:
+    facts = describe(timeline, timeline.on(day), name)
+    return facts | {"cautions": date_cautions(timeline, facts, day)}
 
 
 def describe_on(timeline: Timeline, name: str, on: date | str | None) -> Description:
     day = day_or_today(timeline.book, on or timeline.selection.rules_on)
-    facts = describe(timeline, timeline.on(day), resolve(timeline, name))
+    facts = _facts_on(timeline, resolve(timeline, name), day)
     return Description({"on": format_value(day), **facts})
 
 

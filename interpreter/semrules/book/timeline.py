@@ -36,6 +36,14 @@ class Timeline:
     def on(self, when: date) -> RuleSet:
         return self.rulesets[self.index(instant_of(self.book, when))]
 
+    def unknown_window(self, modification: Modification) -> tuple[datetime, datetime] | None:
+        """Return the time within which an assumed effective date lies, if both its ends are known."""
+        when, calendar = modification.effective, self.book.calendar
+        if when and when.earliest and when.latest and when.origin.basis == "assumed":
+            span = when.span or calendar.day
+            return calendar.start_of(when.earliest, span), calendar.end_of(when.latest, span)
+        return None
+
     @cached_property
     def columns(self) -> dict[Ref, Column]:
         """Return every column that exists on any date, as last declared."""

@@ -8,7 +8,7 @@ from typing import Any
 
 from semrules.authoring.diff import diff_modification
 from semrules.authoring.draft import draft_text
-from semrules.authoring.find import matching
+from semrules.authoring.find import search
 from semrules.authoring.history import life_of
 from semrules.authoring.show import describe
 from semrules.book.amend import targets
@@ -24,29 +24,15 @@ from semrules.web.open_runs import OpenRun
 
 
 def search_rules(timeline: Timeline, day: date, query: str) -> list[dict[str, Any]]:
-    """Find what is in force on the day and has every word in its name, title, formula or citation.
-
-    This also finds all that `show` does, which recognises a clause however it is typed.
-    """
-    rules, found = timeline.on(day), []
-    matches = matching(rules, query)
-    columns = (
-        c
-        for table in timeline.book.tables
-        for c in timeline.columns_of(table)
-        if c.role != "input" or query
-    )
-    others = (*rules.definitions, *rules.parameters, *rules.lookups)
-    for name in (*(str(column.ref) for column in columns), *others):
-        facts = describe(timeline, rules, name)
-        lines = (" ".join(line.values()) for line in facts["lines"])
-        text = " ".join([name, facts["title"], facts["modification"] or "", *lines])
-        has_words = all(word in text.lower() for word in query.lower().split())
-        if facts["in_force"] and (has_words or name in matches):
-            found.append(facts)
-    return sorted(
-        found, key=lambda facts: facts["name"].rpartition(".")[2].lower() != query.strip().lower()
-    )
+    """Describe what a search finds on a day, with `why` each matches, or else every rule in force."""
+    rules = timeline.on(day)
+    if query.strip():
+        found = search(timeline, day, query)
+        return [describe(timeline, rules, one.name) | {"why": one.why} for one in found]
+    columns = (c for table in timeline.book.tables for c in timeline.columns_of(table))
+    names = [str(column.ref) for column in columns if column.role != "input"]
+    names += (*rules.definitions, *rules.parameters, *rules.lookups)
+    return [facts for name in names if (facts := describe(timeline, rules, name))["in_force"]]
 
 
 def modifications(timeline: Timeline) -> list[dict[str, Any]]:

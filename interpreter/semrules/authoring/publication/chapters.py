@@ -53,7 +53,7 @@ def chapters_of(timeline: Timeline, day: date, since: date | None) -> list[Chapt
     return [
         Chapter(
             name,
-            _title_of(book, name),
+            _title_of(timeline, name),
             sorted(provisions, key=lambda one: clause_order(one.clause)),
         )
         for name, provisions in (found | last).items()
@@ -92,8 +92,8 @@ def clause_order(clause: str) -> tuple[object, ...]:
     return not clause, start.startswith(_BACK_MATTER), parts
 
 
-def _title_of(book: Rulebook, name: str) -> str:
-    if modification := book.modifications.get(name):
+def _title_of(timeline: Timeline, name: str) -> str:
+    if modification := next((mod for mod in timeline.known if mod.id == name), None):
         return modification.title
-    entry = book.root["documents"].get(name, "")
+    entry = timeline.book.root["documents"].get(name, "")
     return " ".join((entry["title"] if isinstance(entry, Block) else entry).split())

@@ -6,11 +6,16 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from functools import cached_property
 
+from attrs import evolve
+
+from semrules.authoring.doubts import date_caution, doubtful_on
 from semrules.authoring.history import authors_of
 from semrules.authoring.publication.chapters import Chapter, Provision, chapters_of
 from semrules.authoring.publication.links import Addresses, comma_separated, linked
 from semrules.book.amend import split_ref
+from semrules.book.files.schema import resolved_schema
 from semrules.book.model import UNVERIFIED_BASES
+from semrules.book.selection import Addition
 from semrules.book.timeline import Timeline, instant_of
 from semrules.columns.values import format_value
 from semrules.language.calendar import EARLIEST
@@ -29,13 +34,9 @@ from semrules.render.document import (
     paragraphs,
 )
 
+_BASIS = resolved_schema("common")["$defs"]["basis"]
 _BASES = {
-    "sourced": "A public document states it.",
-    "observed": "It reproduces published data.",
-    "interpreted": "The text can be read in more than one way, and its note says which was taken.",
-    "reconstructed": "It follows the known design, and was not checked against the official text.",
-    "assumed": "It was not found, and its note says what is known.",
-    "proposed": "It is a draft's own text, which no source states.",
+    **dict(zip(_BASIS["enum"], _BASIS["enumDescriptions"], strict=True)),
     "chosen": "It was set for this publication alone.",
 }
 
@@ -48,7 +49,13 @@ class ConsolidatedCode:
         self.rules, self.chapters = timeline.on(day), chapters_of(timeline, day, since)
         self.provisions = {p.report.name: p for c in self.chapters for p in c.provisions}
         self.in_force = [p for p in self.provisions.values() if p.report.facts["in_force"]]
-        chosen = f", {timeline.selection}" if timeline.selection.steps else ""
+        # A reader knows a modification by its id, and not by the path of its file.
+        pairs = zip(timeline.selection.additions, timeline.requested, strict=True)
+        by_id = tuple(
+            Addition(mod.reference, start=None if added.start == day else added.start)
+            for added, mod in pairs
+        )
+        chosen = f", {evolve(timeline.selection, additions=by_id)}" * bool(timeline.selection.steps)
         self.title = f"{self.book.title}: the rules on {format_value(day)}{chosen}"
 
     @cached_property
@@ -96,8 +103,11 @@ class ConsolidatedCode:
             f"{format_value(self.day)}. The drafting of each is generated from the very formula "
             "that runs. It is not the official text."
         )
+        doubtful = doubtful_on(self.timeline, self.day)
+        doubts = (date_caution(self.timeline, mod, self.day) for mod in doubtful)
         return [
             Paragraph(lead, "lead"),
+            *paragraphs(doubts, "alert", "Caution"),
             *paragraphs(map(as_sentence, self.timeline.warnings), "alert", "Caution"),
             *paragraphs(self._caveats(self.in_force), label="note"),
             *self._changes(links),

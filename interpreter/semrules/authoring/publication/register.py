@@ -37,17 +37,21 @@ def register_report(timeline: Timeline, links: Addresses) -> list[DocumentBlock]
         status, when = mod.status.capitalize(), mod.effective
         if by := superseded.get(mod.id):
             status += f"; superseded by {by.id}"
+        if mod.reading_of:
+            status += f"; another reading of {mod.reading_of}"
         raised = next((event.day for event in mod.events if event.kind == "raised"), None)
         start = None
         if when:
             day = linked(str(when), links.dated("", str(when)))
-            start = RichText(day, " ", Basis(when.origin.basis))
+            bounds = f" ({when.bounds})" * (when.origin.basis == "assumed")
+            start = RichText(day, " ", Basis(when.origin.basis), bounds)
         name = RichText(links.modification(mod.id), f" v{mod.version}" * bool(mod.version))
         rows.append([name, mod.title, status, raised, mod.decided, start])
     header = ["Modification", "Title", "Status", "Raised", "Decided", "Takes effect"]
     events = [(mod.id, kind, day) for mod in modifications for kind, day in _dates_of(mod)]
+    notes = {(mod.id, e.kind, e.day): e.origin.note for mod in modifications for e in mod.events}
     dated: list[list[TableCell]] = [
-        [day, RichText(links.modification(name)), kind.capitalize()]
+        [day, RichText(links.modification(name)), kind.capitalize(), notes.get((name, kind, day))]
         for name, kind, day in sorted(events, key=lambda event: event[2])
     ]
     chart = EventChart(events, "Each modification's recorded dates.")
@@ -58,7 +62,7 @@ def register_report(timeline: Timeline, links: Addresses) -> list[DocumentBlock]
         TableBlock(header, rows),
         Section(
             "Timeline",
-            [chart, TableBlock(["Date", "Modification", "Event"], dated)] if events else [],
+            [chart, TableBlock(["Date", "Modification", "Event", "Note"], dated)] if events else [],
         ),
     ]
 

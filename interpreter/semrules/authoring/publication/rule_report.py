@@ -7,6 +7,7 @@ from datetime import date
 from functools import cached_property
 from typing import Any
 
+from semrules.authoring.doubts import date_cautions
 from semrules.authoring.history import (
     RuleVersion,
     authors_of,
@@ -34,6 +35,7 @@ from semrules.render.document import (
     RichText,
     Section,
     TrackedLine,
+    paragraphs,
 )
 from semrules.render.marks import KEPT, MarkedLine, marked
 
@@ -48,6 +50,7 @@ class RuleReport:
         started = [version for version in self.versions if version.start <= self._instant]
         self._current = started[-1] if started else None
         self.facts = describe(timeline, self.rules, name)
+        self.cautions = date_cautions(timeline, self.facts, day)
 
     def _text_under(self, rules: RuleSet) -> AmendmentSide:
         return drafted_text(RuleDrafter(self.timeline.book, rules), self.name)
@@ -81,6 +84,7 @@ class RuleReport:
             where = [*_tracked(amendment.terms[:1], links, "where"), *terms]
         wording = _tracked(amendment.wording, links)
         return [
+            *paragraphs(self.cautions, "alert", "Caution"),
             Paragraph(f"{self.change} since {self.since}." * bool(self.change), "alert"),
             Paragraph(RichText(*self._source(facts, links), *self._dates()), "small")
             if facts["in_force"]

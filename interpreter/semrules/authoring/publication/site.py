@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from semrules.authoring.diff import diff_modification
+from semrules.authoring.find import searchable_modification, searchables
 from semrules.authoring.publication.code import ConsolidatedCode, symbol_of, term_anchor
 from semrules.authoring.publication.links import Addresses
 from semrules.authoring.publication.register import life_report, register_report
+from semrules.authoring.words import INFLECTED, SMALL_WORD, WORD
 from semrules.book.model import Modification
 from semrules.book.presentation import presentation_of
 from semrules.book.selection import Addition
@@ -49,7 +51,8 @@ def write_site(folder: Path, code: ConsolidatedCode, progress: Progress) -> None
     write("index.html", code.title, [*code.opening(links), contents, *code.reliability()])
     write("glossary.html", "Glossary", code.glossary(links))
     write("modifications.html", "Register of modifications", register_report(timeline, links))
-    write("search.html", "Search", [], entries=list(_search_entries(code, links)))
+    entries = list(_search_entries(code, links))
+    write("search.html", "Search", [], entries=entries, patterns=[WORD, SMALL_WORD, INFLECTED])
     for chapter in code.chapters:
         write(parts[chapter.name], chapter.name, code.chapter(chapter, links))
     for done, mod in enumerate(timeline.known):
@@ -83,36 +86,33 @@ def _redline(timeline: Timeline, mod: Modification) -> Section:
     return Section("What it changes", blocks)
 
 
-def _search_entries(code: ConsolidatedCode, links: Addresses) -> Iterator[dict[str, str]]:
-    """Yield all that can be found. `text` has the words to find it by that are not shown."""
+def _search_entries(code: ConsolidatedCode, links: Addresses) -> Iterator[dict[str, object]]:
+    """Yield all that can be found. `texts` has the words to find it by that are not shown."""
+    known = searchables(code.timeline, code.rules)
+
+    def entry(
+        name: str, href: str, label: str, where: str, texts: Mapping[str, str]
+    ) -> dict[str, object]:
+        said = [(what, " ".join(text.split())) for what, text in texts.items()]
+        return {
+            "href": href,
+            "symbol": symbol_of(name),
+            "label": label,
+            "where": where,
+            "texts": [(what, text) for what, text in said if text],
+        }
+
     for chapter in code.chapters:
         for provision in chapter.provisions:
-            facts = provision.report.facts
-            lines = (text for line in facts["lines"] for text in line.values())
-            yield {
-                "href": links.rules[facts["name"]],
-                "symbol": symbol_of(facts["name"]),
-                "label": f"{provision.heading} ({facts['name']})",
-                "where": chapter.name,
-                "text": " ".join(
-                    [*lines, *facts["drafting"], facts["wording"], facts["modification"] or ""]
-                ),
-            }
+            name, drafting = provision.report.name, " ".join(provision.report.facts["drafting"])
+            texts = {**(known[name].texts if name in known else {}), "Its drafting": drafting}
+            label = f"{provision.heading} ({name})"
+            yield entry(name, links.rules[name], label, chapter.name, texts)
     for mod in code.timeline.known:
-        yield {
-            "href": links.modifications[mod.id],
-            "symbol": mod.id,
-            "label": f"{mod.reference}: {mod.title}",
-            "where": f"Modification, {mod.status}",
-            "text": " ".join([mod.changes.get("note", ""), *(e.origin.note for e in mod.events)]),
-        }
+        label, where = f"{mod.reference}: {mod.title}", f"Modification, {mod.status}"
+        about = searchable_modification(mod).texts
+        yield entry(mod.id, links.modifications[mod.id], label, where, about)
     for name, meaning in code.terms.items():
         if name not in code.provisions:
             label = f"{symbol_of(name)}: {meaning}"
-            yield {
-                "href": links.terms[name],
-                "symbol": symbol_of(name),
-                "label": label,
-                "where": "Glossary",
-                "text": name,
-            }
+            yield entry(name, links.terms[name], label, "Glossary", {"Its full name": name})

@@ -9,11 +9,13 @@ from fastapi.responses import Response
 
 from semrules.authoring.days import day_or_today
 from semrules.authoring.draft import draft_text
+from semrules.authoring.find import search_modifications, search_other_days
 from semrules.authoring.publication.links import Addresses
 from semrules.authoring.publication.register import life_report, register_report
 from semrules.authoring.publication.rule_report import RuleReport
 from semrules.authoring.show import resolve
 from semrules.book.timeline import Timeline
+from semrules.messages.diagnostics import closest
 from semrules.pages.render import render
 from semrules.render.html import render_fragment
 from semrules.web import queries
@@ -41,7 +43,20 @@ def _addresses(timeline: Timeline, run: str | None = None, on: str = "") -> Addr
 def rules(visit: VisitDep, on: str = "", q: str = "", run: str | None = None) -> Response:
     timeline = visit.rules_of(run)
     day = day_or_today(timeline.book, on, "on")
-    return page("rules", visit, on=day, q=q, run=run, found=queries.search_rules(timeline, day, q))
+    q, found = q.strip(), queries.search_rules(timeline, day, q)
+    symbols = [*(ref.name for ref in timeline.columns), *timeline.named]
+    return page(
+        "rules",
+        visit,
+        on=day,
+        q=q,
+        run=run,
+        found=found,
+        other_days=search_other_days(timeline, day, q) if q and not found else [],
+        modifications=search_modifications(timeline, q),
+        statuses={mod.id: mod.status for mod in timeline.known},
+        nearest=None if found else closest(q, symbols, 0.75),
+    )
 
 
 @router.get("/rules/{name}")
@@ -69,7 +84,8 @@ def rule(visit: VisitDep, name: str, on: str = "", run: str | None = None) -> Re
 @router.get("/modifications")
 def modifications(visit: VisitDep) -> Response:
     register = register_report(visit.rules, _addresses(visit.rules))
-    return page("modifications", visit, register=render_fragment(register, 2))
+    today = day_or_today(visit.rules.book, None)
+    return page("modifications", visit, register=render_fragment(register, 2), today=today)
 
 
 @router.get("/modifications/{name}")
@@ -79,7 +95,14 @@ def modification(visit: VisitDep, name: str, run: str | None = None) -> Response
     life = life_report(timeline, timeline.book.modifications[name], _addresses(timeline, run))
     repeat = None if run else visit.command("diff", name)
     return page(
-        "modification", visit, name=name, diff=diff, life=render_fragment(life), command=repeat
+        "modification",
+        visit,
+        name=name,
+        diff=diff,
+        life=render_fragment(life),
+        command=repeat,
+        is_proposal=not run and timeline.book.modifications[name].is_pending,
+        today=day_or_today(timeline.book, None),
     )
 
 
