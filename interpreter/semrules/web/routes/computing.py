@@ -82,8 +82,8 @@ def check_fetched(visit: Visit, data: DataSet) -> None:
         fail("replaced", "this data is still being fetched", hint="Wait for that, or cancel it.")
 
 
-def compute(visit: Visit, data: DataSet, form: FormFields, draft: str = "") -> Response:
-    """Start the task that the form asks for. `draft` is set if the form is on a draft's page."""
+def compute(visit: Visit, data: DataSet, form: FormFields) -> Response:
+    """Start the task that the form asks for."""
     workspace = visit.workspace
     kind = check_choice(form.text("do") or "run", list(_VERBS), "the action")
     check_fetched(visit, data)
@@ -96,8 +96,6 @@ def compute(visit: Visit, data: DataSet, form: FormFields, draft: str = "") -> R
     back = address("workspace", "data", data.name)
     title = f"{_VERBS[kind]} {data.name}"
     task = Task(kind, title, data.path, back, call, {"data": data.name})
-    if draft:
-        task.subject, task.page = path_of(draft), address("workspace", "drafts", draft)
     if kind == "reconcile":
         return start_task(visit, task)
     small = is_small(data)

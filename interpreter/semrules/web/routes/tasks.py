@@ -51,7 +51,7 @@ def again(visit: VisitDep, id: str) -> Response:
         hint = "Use the page that it came from."
         fail("usage", "this cannot be started again from here", hint=hint)
     data = workspace.data.find(old.subject.removeprefix("data/"))
-    options = {n: value for n, value in old.command.options.items() if n not in (*OPTIONS, "map")}
+    options = {n: value for n, value in old.command.options.items() if n not in OPTIONS}
     task = Task(old.kind, old.title, old.subject, old.page, old.command, dict(old.details))
     if old.kind != "fetch":
         task.command = evolve(

@@ -35,9 +35,8 @@ def verify(visit: VisitDep, run: str, form: Form) -> Response:
     }
     further = with_and([check for check, is_wanted in checks.items() if is_wanted])
     title = f"Verify, checking {further}" if further else "Verify"
-    task = folder.task(
-        "verify", title, "verify", sources=originals and originals.sources, **options
-    )
+    sources = [*originals.sources, *originals.revised] if originals else []
+    task = folder.task("verify", title, "verify", sources=sources, **options)
     if not (signers and task.command):
         return start_task(visit, task)
     task.command = task.command.adding(signers=f"{task.path}/{_SIGNERS}")
