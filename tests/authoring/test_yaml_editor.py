@@ -37,6 +37,7 @@ def edited(method, *arguments, text=SAMPLE, **options):
     return editor.text
 
 
+FOLDED = ">-  # beside the note\n      Folded\n      text"
 FIRST, SECOND = (
     "  # over the first\n  - when: a  # beside a\n    then: 1\n",
     "  # over the second\n  - {when: b, then: 2}\n",
@@ -47,11 +48,11 @@ FIRST, SECOND = (
     ("edit", "old", "new"),
     [
         (("put", ("title",), "a: b # c"), "title: Old", "title: 'a: b # c'"),
-        (("put", ("title",), "One\nTwo"), "Old   # beside the title", "|-   # beside the title\n  One\n  Two"),
+        (("put", ("title",), "A\nB"), "Old   # beside the title", "|-   # beside the title\n  A\n  B"),
         (("put", ("status",), "draft"), "set:\n", "status: draft\nset:\n"),
         (("put", ("set", "A", "value"), "1.10"), "value: 1,", "value: 1.10,"),
         (("put", ("set", "A", "note"), "x, y"), "proposed}", "proposed, note: 'x, y'}"),
-        (("put", ("set", "B", "note"), "New"), ">-  # beside the note\n      Folded\n      text", "New  # beside the note"),
+        (("put", ("set", "B", "note"), "New"), FOLDED, "New  # beside the note"),
         (("put", ("set", "C", "value"), "3"), "empty:", "  C:\n    value: 3\nempty:"),
         (("put", ("empty", "a"), "1"), "empty:", "empty:\n  a: 1"),
         (("put", ("cases", 3), {"x": "1"}), "otherwise: 3\n", "otherwise: 3\n  - x: 1\n"),

@@ -18,6 +18,7 @@ def field(page, label):
 def type_in(page, label, text):
     field(page, label).focus()
     page.keyboard.press("Control+a")
+    page.keyboard.press("Delete")
     page.keyboard.type(text)
     page.keyboard.press("Escape")
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any, NoReturn
 
-from semrules.authoring.editing.layout import KeyPath, Span, TextLayout
+from semrules.authoring.editing.layout import KeyPath, TextLayout, WrittenValue
 from semrules.authoring.yaml_text import Plain, collection_lines, entry_lines, flow_text
 from semrules.book.files.yamlfile import parse_yaml
 from semrules.messages.diagnostics import SemrulesError, fail
@@ -124,15 +124,17 @@ class YamlEditor:
         moved = (self.layout.text[slice(*slots[position])] for position in order)
         self._apply(path, wanted, [[(*to, text) for to, text in zip(slots, moved, strict=True)]])
 
-    def _span(self, path: KeyPath) -> Span:
+    def _span(self, path: KeyPath) -> WrittenValue:
         return self.layout.find(path) or cannot_edit(path)
 
-    def _after_colon(self, span: Span) -> int:
+    def _after_colon(self, span: WrittenValue) -> int:
         assert span.key
         colon = re.compile(r"\s*:").match(self.layout.text, span.key.end)
         return colon.end() if colon else span.key.end
 
-    def _replacements(self, parent: Span, span: Span, value: Plain) -> Iterator[list[Splice]]:
+    def _replacements(
+        self, parent: WrittenValue, span: WrittenValue, value: Plain
+    ) -> Iterator[list[Splice]]:
         """Yield ways to write a new value in the place of an old one, the most readable first."""
         layout = self.layout
         if parent.is_flow or not span.key:
@@ -152,7 +154,9 @@ class YamlEditor:
             yield [(start, end, "\n".join([head + comments, *rest]))]
         yield [(start, end, f" {flow_text(value)}{comments}")]
 
-    def _insertions(self, parent: Span, step: str | int, value: Plain) -> Iterator[list[Splice]]:
+    def _insertions(
+        self, parent: WrittenValue, step: str | int, value: Plain
+    ) -> Iterator[list[Splice]]:
         """Yield ways to add a member to a collection, the most readable first."""
         inline = flow_text(value) if parent.is_list else f"{step}: {flow_text(value)}"
         if not parent.children:
@@ -167,13 +171,13 @@ class YamlEditor:
         yield [(at, at, "".join(f"{line}\n" for line in lines))]
         yield [(at, at, f"{' ' * column}{'- ' * parent.is_list}{inline}\n")]
 
-    def _member_before(self, parent: Span, step: str | int) -> Span:
+    def _member_before(self, parent: WrittenValue, step: str | int) -> WrittenValue:
         order = self._key_order
         earlier = order[: order.index(step)] if step in order else ()
         members = [span for key, span in parent.children.items() if key in earlier]
         return (members or list(parent.children.values()))[-1]
 
-    def _with_its_comma(self, parent: Span, span: Span) -> tuple[int, int]:
+    def _with_its_comma(self, parent: WrittenValue, span: WrittenValue) -> tuple[int, int]:
         """Return the extent of a member of a flow collection, with a comma that separates it."""
         text = self.layout.text
         if after := re.compile(r"\s*,[ \t]*").match(text, span.end):

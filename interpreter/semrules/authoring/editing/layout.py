@@ -16,8 +16,8 @@ _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 
 @define
-class Span:
-    """A span is a value as it is written, from `start` up to `end`.
+class WrittenValue:
+    """This is a value as it is written, in the span of the text from `start` up to `end`.
 
     In a mapping it has a `key`. An alias has no `children`, since they are written elsewhere.
     """
@@ -28,8 +28,8 @@ class Span:
     is_flow: bool = False
     is_list: bool = False
     is_block_scalar: bool = False
-    key: Span | None = None
-    children: dict[str | int, Span] = field(factory=dict)
+    key: WrittenValue | None = None
+    children: dict[str | int, WrittenValue] = field(factory=dict)
 
     @property
     def first(self) -> int:
@@ -47,8 +47,8 @@ class TextLayout:
         self.root = self._span(next(e for e in self._events if isinstance(e, yaml.NodeEvent)))
         self.comments = list(self._comments())
 
-    def _span(self, event: Any) -> Span:
-        span = Span(event.start_mark.index, event.end_mark.index)
+    def _span(self, event: Any) -> WrittenValue:
+        span = WrittenValue(event.start_mark.index, event.end_mark.index)
         if isinstance(event, yaml.CollectionStartEvent):
             span.is_flow = bool(event.flow_style)
             span.is_list = isinstance(event, yaml.SequenceStartEvent)
@@ -57,7 +57,8 @@ class TextLayout:
                 child = self._span(next(self._events) if key else event)
                 child.key, span.end = key, child.end
                 span.children[key.text if key else len(span.children)] = child
-            span.end = event.end_mark.index if span.is_flow else span.end
+            if span.is_flow and event.end_mark:
+                span.end = event.end_mark.index
         elif isinstance(event, yaml.ScalarEvent):
             span.text, span.is_block_scalar = event.value, event.style in ("|", ">")
             content = span.start
@@ -78,7 +79,7 @@ class TextLayout:
     def comments_within(self, start: int, end: int) -> list[str]:
         return [found[0].rstrip() for found in self.comments if start <= found.start() < end]
 
-    def find(self, path: KeyPath) -> Span | None:
+    def find(self, path: KeyPath) -> WrittenValue | None:
         span = self.root
         for step in path:
             if step not in span.children:
@@ -94,7 +95,7 @@ class TextLayout:
             path, children = (*path, step[0]), children[step[0]].children
         return path
 
-    def lead(self, span: Span) -> int:
+    def lead(self, span: WrittenValue) -> int:
         """Return where a member of a block collection begins: at its key, or at its dash."""
         if span.key:
             return span.key.start
@@ -114,7 +115,7 @@ class TextLayout:
     def column(self, index: int) -> int:
         return index - self.line_start(index)
 
-    def lines_of(self, span: Span) -> tuple[int, int]:
+    def lines_of(self, span: WrittenValue) -> tuple[int, int]:
         """Return the whole lines of a member of a block collection.
 
         They include the comments that follow it, if those are indented more deeply than it is.
@@ -123,7 +124,7 @@ class TextLayout:
         deeper = re.compile(rf"( {{{self.column(lead) + 1},}}#.*\n)*").match(self.text, end)
         return self.line_start(lead), deeper.end() if deeper else end
 
-    def with_comments_above(self, span: Span) -> tuple[int, int]:
+    def with_comments_above(self, span: WrittenValue) -> tuple[int, int]:
         """Return a member's lines, with the comments that stand directly over it."""
         start, end = self.lines_of(span)
         column = self.column(self.lead(span))

@@ -7,7 +7,6 @@ from typing import Any
 
 from attrs import evolve, frozen
 
-from semrules.authoring.days import day_or_today
 from semrules.authoring.editing.editor import YamlEditor
 from semrules.authoring.publication.code import _BASES
 from semrules.book.claims import KINDS as CLAIM_KINDS
@@ -15,18 +14,22 @@ from semrules.book.presentation import presentation_of
 from semrules.book.timeline import Timeline
 from semrules.web.forms import choices
 from semrules.web.forms.choices import property_of, schema
-from semrules.web.forms.fields import CasesField, FormField, GridsField, KeyedField, ListField
-
-_DATE = "Write it as YYYY-MM-DD."
+from semrules.web.forms.fields import (
+    CasesField,
+    FormField,
+    GridsField,
+    KeyedField,
+    ListField,
+    ReferenceField,
+)
 
 
 @frozen
 class FormSubject:
-    """This is what a form is about: the `entry` called `name`, which `is_new` to the rulebook."""
+    """This is what a form is about: an `entry` of the draft, which may be new to the rulebook."""
 
     rules: Timeline
     draft: YamlEditor
-    name: str
     entry: dict[str, Any]
     is_new: bool
 
@@ -35,7 +38,7 @@ def _field(parent: Any, key: str, label: str, **settings: Any) -> FormField:
     """Make a field whose help, and any list of choices, come from the schema."""
     described = property_of(parent, key)
     defaults: dict[str, Any] = {"help": described.get("description", "")}
-    if key in ("working", "warn"):
+    if key == "working":
         defaults["widget"] = "flag"
     elif "enum" in described:
         defaults |= {"widget": "select", "choices": dict.fromkeys(described["enum"], "")}
@@ -93,10 +96,11 @@ def _title(subject: FormSubject) -> FormField:
 def _about(subject: FormSubject) -> list[FormField]:
     parent = schema("modification")
     id_help = "The name by which it is cited. " + schema("id")["description"]
+    taken = tuple(subject.rules.book.citable)
     return [
         _field(parent, "title", "Title"),
         _field(parent, "status", "Status", is_short=True),
-        _field(parent, "modification", "Reference", help=id_help, is_short=True),
+        ReferenceField("modification", "Reference", help=id_help, is_short=True, taken=taken),
         _field(parent, "note", "Note", widget="prose", help=""),
     ]
 
@@ -109,7 +113,7 @@ def _dates(subject: FormSubject) -> list[FormField]:
             "date",
             "Effective from",
             "date",
-            f"{_DATE} A draft needs no date until it is approved.",
+            "A draft needs none until it is approved. For none, leave its basis empty too.",
             choices.kinds_of_day(subject.rules),
             within,
             choice_label="Kind of day",
@@ -129,20 +133,17 @@ def _proposal(subject: FormSubject) -> list[FormField]:
     for key in choices.members(subject.draft, ("proposal",)):
         sections.setdefault(str(key), (str(key).replace("_", " ").capitalize(), ""))
     return [
-        FormField(key, heading, "prose", asks, within=("proposal",))
+        FormField(key, heading, "prose", asks, within=("proposal",), is_kept=True)
         for key, (heading, asks) in sections.items()
     ]
 
 
 def _parameter(subject: FormSubject) -> list[FormField]:
     parent = property_of(schema("modification"), "set")["additionalProperties"]
-    today = subject.rules.on(day_or_today(subject.rules.book, None))
-    known = today.parameters.get(subject.name)
-    about = f"{known.title}{known.unit and f', in {known.unit}'}." if known else ""
     above = _field(parent, "above", "Must be above", is_extra=True)
     return [
         *_if_new(subject, [_title(subject)]),
-        _field(parent, "value", "Value", help=about, is_short=True),
+        _field(parent, "value", "Value", is_short=True),
         *_measure(subject, parent),
         *_if_new(subject, [*_bounds(parent), above]),
         *_origin(subject),

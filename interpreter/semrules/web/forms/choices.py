@@ -12,7 +12,10 @@ from semrules.authoring.editing.editor import YamlEditor, value_at
 from semrules.authoring.editing.layout import KeyPath
 from semrules.book.amend import split_ref
 from semrules.book.files.resources import shipped_folder
+from semrules.book.model import ParameterDefinition
+from semrules.book.ruleset import RuleSet
 from semrules.book.timeline import Timeline
+from semrules.columns.values import format_value
 
 
 @cache
@@ -111,16 +114,26 @@ def _added_columns(draft: YamlEditor) -> Iterator[tuple[str, str, KeyPath]]:
         yield from ((*split_ref(name), (*section, name)) for name in members(draft, section))
 
 
+def rules_of_today(rules: Timeline) -> RuleSet:
+    return rules.on(day_or_today(rules.book, None))
+
+
 def amendable(rules: Timeline, kind: str) -> dict[str, str]:
-    """Return the rulebook's parameters, rules or inputs as they are today, each with its title."""
-    today = rules.on(day_or_today(rules.book, None))
+    """Describe the rulebook's parameters, inputs, or rules and definitions, as they are today."""
+    today = rules_of_today(rules)
     if kind == "parameter":
-        return {name: parameter.title for name, parameter in today.parameters.items()}
+        return {name: _describe(today, parameter) for name, parameter in today.parameters.items()}
     columns = {
-        str(ref): column.title
+        str(ref): column.title + (column.unit and f" ({column.unit})")
         for ref, column in today.columns.items()
         if column.role in (("input",) if kind == "input" else ("rule", "check"))
         and ref.name not in rules.book.tables[ref.table].key
     }
     definitions = {name: definition.title for name, definition in today.definitions.items()}
     return columns if kind == "input" else columns | definitions
+
+
+def _describe(today: RuleSet, parameter: ParameterDefinition) -> str:
+    if not (current := parameter.at(today.instant)):
+        return f"{parameter.title}{parameter.unit and f' ({parameter.unit})'}, with no value today"
+    return f"{parameter.title}, today {format_value(current.value)} {parameter.unit}".strip()

@@ -11,6 +11,7 @@ from attrs import frozen
 from semrules.authoring.draft import amending_lines
 from semrules.authoring.editing.editor import YamlEditor
 from semrules.authoring.editing.layout import KeyPath
+from semrules.authoring.yaml_text import mapping_lines
 from semrules.book.amend import split_ref
 from semrules.book.timeline import Timeline
 from semrules.messages.diagnostics import fail
@@ -90,9 +91,7 @@ class EntryForm:
 
     def _fields(self) -> list[FormField]:
         entry = {} if self.path is None else shaped(self.draft, self.path, dict)
-        return FIELDS[self.kind](
-            FormSubject(self.rules, self.draft, self._name, entry, self._is_new)
-        )
+        return FIELDS[self.kind](FormSubject(self.rules, self.draft, entry, self._is_new))
 
     def _naming(self) -> dict[str, str]:
         """Return the parts of the entry's key that can be changed, with their present values."""
@@ -116,7 +115,13 @@ class EntryForm:
         fields = [name_fields[key].to_json() | {"value": value} for key, value in naming.items()]
         fields += [one.to_json() | {"value": one.read(source, path)} for one in self._fields()]
         table = split_ref(self._name).table if "." in self._name else ""
-        return {"heading": self._heading(), "fields": fields, "tables": tables, "table": table}
+        words = {"heading": self._heading(), "lead": self._lead()}
+        return words | {"fields": fields, "tables": tables, "table": table}
+
+    def _lead(self) -> str:
+        if self.kind == "proposal":
+            return str(choices.property_of(schema("modification"), "proposal")["description"])
+        return "" if self._is_new else choices.amendable(self.rules, self.kind).get(self._name, "")
 
     def _heading(self) -> str:
         if self.kind in WHOLE_DRAFT:
@@ -166,8 +171,8 @@ class EntryForm:
             fail("form", message, hint=schema("name")["description"])
         if key in members(self.draft, section):
             fail("form", f"the draft has {key} already", hint="Choose another name.")
-        if self.kind == "parameter" and key in choices.amendable(self.rules, "parameter"):
-            hint = "Choose another name, or go back and press Change a parameter."
+        if self.kind != "claim" and key in choices.amendable(self.rules, self.kind):
+            hint = f"Choose another name, or undo this and change the rulebook's {self.kind}."
             fail("form", f"the rulebook has {key} already", hint=hint)
         return (*section, key)
 
@@ -186,7 +191,11 @@ def amend(rules: Timeline, draft: YamlEditor, name: str) -> tuple[str, KeyPath]:
 
     Return the kind of the entry and its path.
     """
-    lines = amending_lines(rules, text_of(draft.data, "modification"), [name])
+    today = choices.rules_of_today(rules)
+    if name in today.parameters and not today.parameters[name].at(today.instant):
+        lines = mapping_lines({"set": {name: KINDS["parameter"].blank}}, 0)  # it has no value yet
+    else:
+        lines = amending_lines(rules, text_of(draft.data, "modification"), [name])
     present = open_draft("\n".join(lines), name)
     for kind, described in KINDS.items():
         path = (*described.sections[-1], name)

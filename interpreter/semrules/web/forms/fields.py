@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from attrs import asdict, field, frozen
@@ -13,7 +14,7 @@ from semrules.messages.diagnostics import fail
 
 
 def text_at(draft: YamlEditor, path: KeyPath) -> str:
-    return shaped(draft, path, str)
+    return str(shaped(draft, path, str))
 
 
 def shaped(draft: YamlEditor, path: KeyPath, shape: type[Any]) -> Any:
@@ -63,6 +64,32 @@ class FormField:
     def write(self, draft: YamlEditor, entry: KeyPath, value: Any) -> None:
         text = value.rstrip() if self.widget == "prose" else value.strip()
         write_text(draft, (*entry, *self.within, self.key), text, is_kept=self.is_kept)
+
+
+@frozen
+class ReferenceField(FormField):
+    """This field holds the draft's id, which its own citations follow. `taken` are the rulebook's."""
+
+    taken: tuple[str, ...] = ()
+
+    def write(self, draft: YamlEditor, entry: KeyPath, value: Any) -> None:
+        old, new = self.read(draft, entry), value.strip()
+        if not new or new in self.taken:
+            message = f"{new} is in the rulebook already" if new else "give the draft a reference"
+            fail("form", message)
+        draft.put((*entry, self.key), new)
+        if old and old not in self.taken:
+            cited = re.compile(rf"(^|;\s*){re.escape(old)}(?![\w-])")
+            for path, cite in list(_citations(draft.data)):
+                draft.put(path, cited.sub(lambda found: found[1] + new, cite))
+
+
+def _citations(value: Any, path: KeyPath = ()) -> Iterator[tuple[KeyPath, str]]:
+    if not isinstance(value, str):
+        for key, inner in enumerate(value) if isinstance(value, list) else value.items():
+            yield from _citations(inner, (*path, key))
+    elif path[-1] == "cite":
+        yield path, value
 
 
 @frozen

@@ -12,7 +12,7 @@ from semrules.book.timeline import Timeline
 from semrules.web.forms import choices
 from semrules.web.forms.choices import members, text_of
 from semrules.web.forms.entries import KINDS, WHOLE_DRAFT
-from semrules.web.forms.witnesses import UNCHECKED
+from semrules.web.forms.examples import UNCHECKED
 
 # These are the keys of a draft that each form about the whole of it holds.
 _KEYS = {
@@ -95,15 +95,28 @@ def _summary(draft: YamlEditor, kind: str, path: KeyPath) -> str:
 
 
 def locate(draft: YamlEditor, line: int, column: int, width: int) -> dict[str, Any]:
-    """Return the path of the value at a place, and the text that is `marked` there.
+    """Return the `path` of the value at a place, and what is marked there.
 
-    `earlier` counts the times that the same text comes before it in that value.
+    In a formula that is the text `marked`, which comes `earlier` times before it in the value.
+    In a table of an example it is the `cell` at a row and a column, where the header is row 0.
     """
-    lines = draft.text.split("\n")
-    index = sum(len(text) + 1 for text in lines[: line - 1]) + max(column - 1, 0)
-    path, marked = draft.layout.path_at(index), draft.text[index : index + width].split("\n")[0]
-    span = draft.layout.find(path)
-    if not (span and marked and span.start <= index):
-        return {"path": path, "marked": "", "earlier": 0}
-    start = draft.layout.line_end(span.start) if span.is_block_scalar else span.start
-    return {"path": path, "marked": marked, "earlier": draft.text.count(marked, start, index)}
+    text, layout = draft.text, draft.layout
+    index = sum(len(above) + 1 for above in text.split("\n")[: line - 1]) + max(column - 1, 0)
+    path = layout.path_at(index)
+    span = layout.find(path)
+    if span and span.key and span.key.start == index and width < len(span.key.text):
+        return {
+            "path": path[:-1]
+        }  # a fault of a whole mapping is placed where its first key starts
+    if not span or index < span.start:
+        return {"path": path}
+    start = layout.line_end(span.start) if span.is_block_scalar else span.start
+    marked = text[index : index + width].split("\n")[0]
+    *above, own = text[start:index].split("\n")
+    cell = [sum(1 for row in above if row.strip()), own.count(",") if column else None]
+    return {
+        "path": path,
+        "marked": marked,
+        "earlier": text.count(marked, start, index),
+        "cell": cell,
+    }

@@ -11,12 +11,13 @@ from fastapi.responses import JSONResponse, Response
 from pydantic import BaseModel, Field
 
 from semrules.authoring.editing.editor import YamlEditor
+from semrules.book.selection import Addition
 from semrules.messages.diagnostics import SemrulesError
 from semrules.web.faults import fault_json
 from semrules.web.forms import choices
 from semrules.web.forms.entries import EntryForm, amend, open_draft
+from semrules.web.forms.examples import UNCHECKED, add_witness, try_example
 from semrules.web.forms.outline import locate, outline
-from semrules.web.forms.witnesses import UNCHECKED, add_witness
 from semrules.web.routes.api import ValidText
 from semrules.web.routes.common import workspace_router
 from semrules.web.workbench import Visit, VisitDep
@@ -35,7 +36,8 @@ class FormRequest(BaseModel):
     kind: ValidText = ""
     path: tuple[ValidText | int, ...] | None = None
     changes: dict[str, ValidText | _Texts | _Cases | _Grids] = {}
-    target: ValidText = ""
+    target: ValidText = ""  # the name of something in the rulebook, to amend
+    position: int = 0  # of an example, to try
     places: list[tuple[int, int, int]] = []
 
     def draft(self, name: str) -> YamlEditor:
@@ -94,6 +96,12 @@ def start_from_witness(visit: VisitDep, name: str, asked: FormRequest) -> Respon
     draft = asked.draft(name)
     path = add_witness(draft, visit.workspace.tasks, path_of(name))
     return _edited(draft, kind="example", path=path)
+
+
+@router.post("/drafts/{name}/forms/try")
+def example_faults(visit: VisitDep, name: str, asked: FormRequest) -> Response:
+    faults = try_example(visit.rules, Addition(path_of(name), asked.text), asked.position)
+    return JSONResponse(list(map(fault_json, faults)))
 
 
 @router.post("/drafts/{name}/forms/locate")

@@ -9,6 +9,8 @@ const RETRY = 3000;
 const NO_CHANGES = "{}";
 const WIDGETS = { cases: casesWidget, grids: gridsWidget };
 
+export const liesIn = (path, outer) => outer.every((step, index) => path[index] === step);
+
 /**
  * Every write applies all the form's changes to the text as it was when the form was opened.
  * So a half-typed name, or a field that is emptied and then filled in again, leaves no trace in the file.
@@ -20,11 +22,12 @@ export class EntryForm {
   #timer;
   #isClosed = false;
   #out = element("div", { className: "form-out" });
+  #verdict = element("span", { role: "status" });
   #general = element("div", { className: "field-faults" });
 
   /** `opened` is the server's description of the form. Its `before` is the text that undoing goes back to. */
   constructor(forms, opened) {
-    const { kind, path, text, heading, fields, tables } = opened;
+    const { kind, path, text, heading, lead, fields, tables } = opened;
     Object.assign(this, { forms, opened, kind, path, text });
     const context = {
       tables,
@@ -38,9 +41,9 @@ export class EntryForm {
     this.initial = new Map([...this.widgets].map(([id, widget]) => [id, JSON.stringify(widget.value())]));
     const isFolded = (field) => field.is_extra && !field.value;
     const grid = (some) => element("div", { className: "form-grid" }, ...some.map(({ id }) => this.widgets.get(id).element));
-    this.body = element("div", { className: "form-body" }, element("h2", {}, heading), ...this.#caution(), grid(fields.filter((field) => !isFolded(field))));
+    this.body = element("div", { className: "form-body" }, element("h2", {}, heading), element("p", { className: "soft small", hidden: !lead }, lead));
+    this.body.append(...this.#caution(), grid(fields.filter((field) => !isFolded(field))));
     if (fields.some(isFolded)) this.body.append(element("details", {}, element("summary", {}, "More"), grid(fields.filter(isFolded))));
-    this.body.append(this.#general);
     this.body.addEventListener("focusout", () => this.write());
     this.remover = actionButton("Remove", () => this.#remove(), { className: "danger", hidden: !path?.length });
     const buttons = [
@@ -48,7 +51,9 @@ export class EntryForm {
       actionButton("Undo these changes", () => this.#undo()),
       this.remover,
     ];
-    this.elements = [this.body, element("div", { className: "form-foot" }, this.#out, element("div", { className: "buttons" }, ...buttons))];
+    const status = element("div", { className: "form-status" }, this.#out, this.#verdict);
+    this.elements = [this.body, element("div", { className: "form-foot" }, this.#general, status, element("div", { className: "buttons" }, ...buttons))];
+    this.#showTrouble(null);
   }
 
   /** An example that came from a witness says so in its note, until its author has checked it. */
@@ -81,13 +86,15 @@ export class EntryForm {
   }
 
   #changed() {
-    if (!this.#out.firstChild) this.#say("Saving…");
+    if (!this.#out.querySelector(".trouble")) this.#say("Saving…");
+    this.#showVerdict("", "");
     this.#writeAfter(DELAY);
   }
 
   #writeAfter(delay) {
     clearTimeout(this.#timer);
-    this.#timer = setTimeout(() => this.write(), delay);
+    // A change that leaves the text as it was brings no new check, so the last one is shown again.
+    this.#timer = setTimeout(async () => (await this.write()) && this.forms.markFaults(), delay);
   }
 
   /** These words take the place of "Saved" for as long as the text lacks something that was typed. */
@@ -115,19 +122,23 @@ export class EntryForm {
     const { opened, forms: { editor } } = this;
     if (!this.path) opened.text = opened.before = this.text = editor.text(); // a new entry can join any text
     const request = { kind: this.kind, path: opened.path, text: opened.text, changes: JSON.parse(changes) };
+    this.#requireOwnText();
     const { text, path } = changes === NO_CHANGES ? opened : await this.forms.ask("write", request);
     if (this.#isClosed) return;
-    if (editor.text() !== this.text) {
-      throw new Trouble("The YAML has been changed since this was typed. Copy what you need, undo these changes, and open the form again.", { status: 409 });
-    }
+    this.#requireOwnText();
     Object.assign(this, { text, path });
     this.#written = changes;
     this.remover.hidden = !path?.length;
     editor.replaceText(text);
   }
 
+  #requireOwnText() {
+    if (this.forms.editor.text() === this.text) return;
+    throw new Trouble("the YAML has been changed since this was typed. Copy what you need, undo these changes, and open the form again.", { status: 409 });
+  }
+
   #showTrouble(trouble) {
-    const account = element("div", {}, ...(trouble ? [element("b", {}, "This is not in the draft yet."), told(trouble)] : []));
+    const account = element("div", {}, ...(trouble ? ["Not in the draft yet: ", told(trouble)] : ["What you type goes into the draft at once."]));
     if (account.textContent !== this.#out.textContent) this.#out.replaceChildren(...account.childNodes);
     this.#say(trouble ? "The open form is not saved" : "");
   }
@@ -159,20 +170,38 @@ export class EntryForm {
     this.#say("");
   }
 
-  /** A fault that no field holds goes at the form's end, unless the form is about the whole draft. */
-  showFaults(faults) {
-    for (const place of this.body.querySelectorAll(".field-faults")) place.replaceChildren();
+  /** Shows this entry's share of the faults that checking the draft found. An example is then tried too. */
+  async showCheck(faults) {
+    const { forms, path } = this;
+    this.#showFaults(faults.filter((fault) => path && liesIn(fault.path, path)));
+    if (this.kind !== "example" || !path) return;
+    if (faults.some(({ severity }) => severity === "error")) return this.#showVerdict("open", "It is tried once the draft has no errors");
+    const text = forms.editor.text();
+    const found = await forms.ask("try", { position: path.at(-1) }).then((tried) => forms.located(tried), () => null);
+    if (this.#isClosed || this.isUnwritten || text !== forms.editor.text()) return;
+    if (!found) return this.#showVerdict("open", "It could not be tried");
+    this.#showFaults(found);
+    if (found.length) this.#showVerdict("no", "This example fails");
+    else if (this.body.querySelector(".stale")) this.#showVerdict("open", "Not checked by hand");
+    else this.#showVerdict("yes", "This example passes");
+  }
+
+  #showVerdict(look, words) {
+    Object.assign(this.#verdict, { className: look && `badge ${look}`, textContent: words });
+  }
+
+  /** A fault that no field holds goes at the form's foot, unless the form is about the whole draft. */
+  #showFaults(faults) {
+    for (const place of [this.#general, ...this.body.querySelectorAll(".field-faults")]) place.replaceChildren();
     for (const field of this.body.querySelectorAll(".field")) field.markFaults?.([]);
     for (const fault of faults) {
-      const path = fault.path.slice(this.path.length);
-      // The fault of a missing key lies at the mapping that lacks it, or at that mapping's first key.
-      const missing = fault.hint.match(/^Add (?:a )?(\w+): /)?.[1];
-      const wanted = missing ? [[...path, missing], [...path.slice(0, -1), missing]] : [];
-      const lacking = this.#fieldAt(wanted);
-      const field = lacking ?? this.#fieldAt(path.map((_, index) => path.slice(0, path.length - index)));
-      const reworded = lacking && fault.code === "key" ? { message: "Fill this in", hint: "" } : {};
-      if (field) showFault(field, { ...fault, ...reworded });
-      else if (this.path.length) showFault(this.body, fault);
+      const path = liesIn(fault.path, this.path) ? fault.path.slice(this.path.length) : [];
+      // The fault of a missing key lies at the mapping that lacks it, and its hint speaks of YAML.
+      const missing = fault.hint.match(/\badd (\w+): (?:to it|\{)/i)?.[1];
+      const lacking = missing && this.#fieldAt([[...path, missing]]);
+      const field = lacking || this.#fieldAt(path.map((_, index) => path.slice(0, path.length - index)));
+      const reworded = missing && { message: lacking ? "Fill this in" : fault.message, hint: "" };
+      if (field || this.path.length) showFault(field ?? this.#general.parentElement, { ...fault, ...reworded });
     }
   }
 

@@ -1,5 +1,5 @@
 // The Forms tab of a draft: the list of its parts, and the form for one of them at a time.
-import { EntryForm } from "./draft_entry.js";
+import { EntryForm, liesIn } from "./draft_entry.js";
 import { actionButton } from "./draft_widgets.js";
 import { Trouble, ask, element, told } from "./parts.js";
 
@@ -11,7 +11,6 @@ const GROUPS = [
   { heading: "Worked examples", kinds: ["example"], add: "Add an example", witness: "Start from the witness" },
   { heading: "Claims", kinds: ["claim"], add: "Add a claim" },
 ];
-const liesIn = (path, outer) => outer.every((step, index) => path[index] === step);
 const soft = (words) => element("p", { className: "soft small" }, words);
 
 export class DraftForms {
@@ -69,7 +68,7 @@ export class DraftForms {
     if (others.length) list.append(this.#others(others));
     const left = this.#badges.find(({ part }) => part.kind === from?.kind && String(part.path) === String(from.path));
     if (hadFocus) (left?.opener ?? list.querySelector("button")).focus();
-    this.#markFaults();
+    this.markFaults();
   }
 
   #unreadable({ message, hint, places }) {
@@ -151,28 +150,33 @@ export class DraftForms {
     const form = new EntryForm(this, { ...described, kind, path, text, before: before ?? text });
     if (this.#show(...form.elements)) form.focus();
     this.#form = form;
-    this.#markFaults();
+    this.markFaults();
   }
 
   /** `faults` are those of the text as it is now. Each is shown at the part or the field that holds it. */
   async showFaults(faults) {
     const text = this.editor.text();
-    const own = faults.flatMap((fault) => {
-      const place = fault.places.find(({ file }) => file === this.draft.path);
-      return place?.line ? [{ ...fault, place: [place.line, place.column, place.width] }] : [];
-    });
-    // A text that is not YAML has no parts to mark.
-    const found = own.length ? await this.ask("locate", { places: own.map(({ place }) => place) }).catch(() => []) : [];
+    const located = await this.located(faults);
     if (text !== this.editor.text()) return;
-    this.#checked = { text, faults: found.map((where, index) => ({ ...own[index], ...where })) };
-    this.#markFaults();
+    this.#checked = { text, faults: located };
+    this.markFaults();
   }
 
-  #markFaults() {
+  /** Gives each fault the `path` of the value at which it lies. That is empty if it lies outside the draft. */
+  async located(faults) {
+    const placeOf = ({ places }) => places.find(({ file, line }) => file === this.draft.path && line);
+    const own = faults.filter(placeOf);
+    const places = own.map(placeOf).map(({ line, column, width }) => [line, column, width]);
+    // A text that is not YAML has no values to find.
+    const found = own.length ? await this.ask("locate", { places }).catch(() => []) : [];
+    return faults.map((fault) => ({ ...fault, path: [], ...found[own.indexOf(fault)] }));
+  }
+
+  /** Shows the faults of the last check, if the text is still the one that was checked. */
+  markFaults() {
     const { text, faults } = this.#checked;
     if (text !== this.editor.text()) return;
-    const form = this.#form;
-    form?.showFaults(faults.filter(({ path }) => form.path && liesIn(path, form.path)));
+    this.#form?.showCheck(faults);
     for (const { part, badge } of this.#badges) {
       const own = faults.filter(({ path }) => part.holds.some((held) => liesIn(path, held)));
       const errors = own.filter(({ severity }) => severity === "error").length;

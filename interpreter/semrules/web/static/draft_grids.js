@@ -6,8 +6,9 @@ const PLACEHOLDERS = { instant: "YYYY-MM-DD HH:MM", date: "YYYY-MM-DD" };
 const SUGGESTED = { boolean: ["true", "false"], flag: ["0", "1"] };
 
 /** A list and a button. The list alone would add whatever the arrow keys passed over. */
-function adder(label, words, options, add) {
-  const select = Object.assign(selectOf([["", "Choose…"], ...options]), { ariaLabel: label });
+function adder(label, thing, options, add) {
+  const words = `Add the ${thing}`;
+  const select = Object.assign(selectOf([["", `Choose a ${thing}…`], ...options]), { ariaLabel: label });
   const button = actionButton(words, () => (select.value ? add(select.value) : select.focus()), { ariaLabel: `${words}: ${label}` });
   return element("span", { className: "adder", hidden: !options.length }, select, button);
 }
@@ -89,16 +90,29 @@ export function gridsWidget(field, { tables, changed, valueOf }) {
       element("div", { className: "scroll" }, element("table", {}, element("tr", {}, ...heads, element("td")), ...lines)),
       element("div", { className: "buttons" },
         actionButton("Add a row", addRow, { ariaLabel: `Add a row to ${side} ${table}` }),
-        adder(`Another column of ${side} ${table}`, "Add the column", offered, addColumn)));
+        adder(`Another column of ${side} ${table}`, "column", offered, addColumn)));
   }
 
   function draw() {
     const offered = Object.entries(tables).filter(([name]) => !grids.has(name)).map(([name, { title }]) => [name, `${name}: ${title}`]);
-    body.replaceChildren(...[...grids].map(gridOf), adder(`Another ${side} table`, "Add the table", offered, addTable));
+    body.replaceChildren(...[...grids].map(gridOf), adder(`Another ${side} table`, "table", offered, addTable));
   }
 
   draw();
   const made = element("fieldset", { className: "field" }, element("legend", {}, field.label), element("p", { className: "help" }, field.help), body, element("div", { className: "field-faults" }));
   made.dataset.holds = field.key;
+
+  /** Finds the row and the cell of a fault. The file's rows are those of the grid that are not empty. */
+  function placeOf({ path, cell: [written, index] = [] }) {
+    const [table, rows] = [path.at(-1), grids.get(path.at(-1)) ?? []];
+    const row = rows.indexOf(rows.filter((cells) => cells.join("").trim())[written]);
+    return row > 0 ? { table, row, label: cellLabel(table, rows[0][index], row) } : {};
+  }
+  made.whereIs = (fault) => (placeOf(fault).row ? `Row ${placeOf(fault).row} of ${placeOf(fault).table}: ` : "");
+  made.markFaults = (faults) => {
+    made.faults = faults;
+    const labels = faults.map((fault) => placeOf(fault).label);
+    for (const input of body.querySelectorAll("input")) input.ariaInvalid = labels.includes(input.ariaLabel) || null;
+  };
   return { element: made, value: () => Object.fromEntries(grids) };
 }

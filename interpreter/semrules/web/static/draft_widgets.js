@@ -27,7 +27,7 @@ const described = (choices) => Object.entries(choices).map(([value, about]) => [
 const CONTROLS = {
   line: ({ value }) => element("input", { value, autocomplete: "off" }),
   date: ({ value }) => element("input", { value, autocomplete: "off", placeholder: "YYYY-MM-DD" }),
-  prose: ({ value }) => element("textarea", { value, rows: 2 }),
+  prose: ({ value }) => element("textarea", { value, rows: 3 }),
   select: ({ value, choices }) => selectOf([["", ""], ...described(choices)], value),
   flag: ({ value }) => selectOf([["", ""], ["true", "yes"], ["false", "no"]], value),
 };
@@ -91,7 +91,7 @@ export function fieldWidget(field, context) {
 }
 
 export function showFault(field, fault) {
-  const message = fault.message.replace(/\.$/, "");
+  const message = (field.whereIs?.(fault) ?? "") + fault.message.replace(/\.$/, "");
   field.querySelector(":scope > .field-faults").append(element("p", { className: fault.severity }, `${message}. ${fault.hint}`.trim()));
   field.markFaults?.([...field.faults, fault]);
   const folded = field.closest("details");
