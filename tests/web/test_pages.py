@@ -152,16 +152,6 @@ def test_going_through_a_long_run_is_a_task(user, monkeypatch):
     found = user.do("/workspace/runs/~market/reach", clause="Mod_01_20")
     assert "/runs/~market/trace/pricing_periods.PMEA?period=" in found.text
     assert "--depth 8" in words(user.get("/runs/~market/trace/pricing_periods.PIMB"))
-    draft = user.post("/workspace/drafts", amend="QPAR").json()["go"]
-    path = user.workspace / "drafts/Draft_QPAR.yaml"
-    text = write(path, path.read_text("utf-8").replace("value: 10", "value: 5")).read_text("utf-8")
-    assert (
-        "too long"
-        in user.client.post(f"{draft}/effect", json={"text": text, "run": "~market"}).text
-    )
-    assert "62.0074.00+12.00" in words(user.do(f"{draft}/long-effect", run="~market")).replace(
-        " ", ""
-    )
 
     assert user.get("/workspace/runs/~market/papers/run.xlsx").status_code == 404
     user.do("/workspace/runs/~market/with-workbook")

@@ -27,10 +27,10 @@ _ROW = "@row"
 
 
 class ColumnKind(NamedTuple):
-    """This says how a column is filtered and sorted: by the `kind` of its type, and its unit."""
+    """A column is filtered and sorted by the `kind` of its type. A page may round it to `places`."""
 
     kind: str = "text"
-    unit: str = ""
+    places: tuple[int, ...] = ()
 
 
 def table_page(
@@ -44,9 +44,9 @@ def table_page(
 ) -> dict[str, Any]:
     """Return one page of a run's table, as `page_of_rows` does."""
     columns = (column for ref, column in run.job.timeline.columns.items() if ref.table == table)
-    kinds = {column.ref.name: ColumnKind(column.type.kind, column.unit) for column in columns}
+    kinds = {c.ref.name: ColumnKind(c.type.kind, (places_for(c.unit),)) for c in columns}
     if table == FINDINGS:
-        kinds.setdefault("size", ColumnKind("number"))
+        kinds.setdefault("size", ColumnKind("number", (places_for(""),)))
     with parquet_errors(table), run.table(table) as rows:
         return page_of_rows(table, rows, kinds, page, filters, sort, as_shown=as_shown)
 
@@ -130,8 +130,8 @@ def _filter(
             written = written.replace(",", "")
         number = read_number(as_text(written, f"the filter on {name}"))
         test: pl.Expr = getattr(_number(name), _METHODS[match[1]])(number)
-        if as_shown and not match[1]:
-            test |= _number(name).round(places_for(column.unit), "half_away_from_zero") == number
+        for places in column.places if as_shown and not match[1] else ():
+            test |= _number(name).round(places, "half_away_from_zero") == number
         return test
     wanted = (text.strip().replace(" ", "T") if kind == "instant" else text.strip()).lower()
     if rows.collect_schema()[name] != pl.Datetime:

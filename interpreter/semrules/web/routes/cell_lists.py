@@ -14,6 +14,7 @@ from semrules.data.formats.parquet import parquet_errors
 from semrules.data.writing.spelling import split_keys
 from semrules.data.writing.stored import in_batches
 from semrules.data.writing.tables import encode
+from semrules.render.amounts import OWN_CURRENCY, places_for
 from semrules.reports.common import TraceLink
 from semrules.web.routes.api import filters
 from semrules.web.table_pages import ColumnKind, page_of_rows
@@ -23,7 +24,8 @@ from semrules.web.table_pages import ColumnKind, page_of_rows
 class CellList:
     """Each of the `rows` is text, and names a cell by its `table`, `keys` and `name`.
 
-    A page shows the columns in the order of `shown`. Those in `numbers` are sorted by value.
+    A page shows the columns in the order of `shown`. Those in `numbers` are sorted by value, and
+    are rounded for reading only if each row has its `unit`.
     """
 
     name: str
@@ -44,9 +46,10 @@ class CellList:
             results = (result.partition(".") for result in of.split(","))
             tests = ((pl.col("table") == t) & (pl.col("name") == name) for t, _, name in results)
             rows = rows.filter(pl.any_horizontal(tests))
-        kinds = dict.fromkeys(self.numbers, ColumnKind("number"))
+        places = (places_for(OWN_CURRENCY), places_for("")) if "unit" in self.shown else ()
+        kinds = dict.fromkeys(self.numbers, ColumnKind("number", places))
         with parquet_errors(self.name):
-            found = page_of_rows(self.name, rows, kinds, number, wanted, sort, as_shown=False)
+            found = page_of_rows(self.name, rows, kinds, number, wanted, sort, as_shown=True)
         return {
             "found": found,
             "columns": dict.fromkeys(self.shown),

@@ -15,11 +15,11 @@ from semrules.audit.reach import resolve_clause
 from semrules.messages.diagnostics import fail
 from semrules.web.addresses import Links
 from semrules.web.commands import Command, command
-from semrules.web.listings import Listing, listing_in_memory, written_listing
 from semrules.web.open_runs import OpenRun
 from semrules.web.routes.api import Page
 from semrules.web.routes.cell_lists import CellList
 from semrules.web.routes.run_folder import AwaitedTask, RunFolder, folder_or_none, run_page
+from semrules.web.tasks.listings import Listing, listing_in_memory, written_listing
 from semrules.web.tasks.task import Task
 from semrules.web.workbench import Visit, VisitDep
 

@@ -19,6 +19,7 @@ from semrules.messages.diagnostics import fail
 from semrules.render.document import Label
 from semrules.results.review import FINDINGS
 from semrules.runs.job import check_choice
+from semrules.web import overview
 from semrules.web.addresses import address
 from semrules.web.routes.common import Form, page, start_task, workspace_router
 from semrules.web.routes.run_folder import AwaitedTask, RunFolder, find_folder
@@ -55,14 +56,18 @@ def _options(question: Mapping[str, str]) -> dict[str, Any]:
 
 
 def _choices(visit: Visit, folder: RunFolder) -> dict[str, Any]:
-    """List each table's results and supplied inputs, and the tables that each grouping fits."""
+    """List each table's results, checks and supplied inputs, and the tables that each grouping fits."""
     runs = [visit.run(name) for name in folder.run_names]
     rules = merge_timelines([run.job.timeline for run in runs])
     results: dict[str, dict[str, Label]] = {}
     for run in runs:
         for table, about in run.summary.tables.items():
             key = rules.book.tables[table].key
-            for name in (*about.results, *run.job.inputs.columns.get(table, ())):
+            own = (
+                column for column in run.job.timeline.columns_of(table) if column.role == "check"
+            )
+            checks = (c.ref.name for c in own if str(c.ref) not in run.summary.left_out)
+            for name in (*about.results, *checks, *run.job.inputs.columns.get(table, ())):
                 if name not in key and (column := rules.columns.get(Ref(table, name))):
                     label = Label(str(column.ref), column.title)
                     results.setdefault(table, {})[label.column] = label
@@ -71,11 +76,14 @@ def _choices(visit: Visit, folder: RunFolder) -> dict[str, Any]:
         fits[FINDINGS] = list(GROUPS)
     groups: dict[str, list[str]] = {"party": [], "owner": []}
     for table, names in fits.items():
-        for name in (name for name in names if not name.startswith("@")):
+        steps = {c.ref.name for c in rules.columns.values() if c.working and c.ref.table == table}
+        for name in (name for name in names if name == "owner" or name not in steps):
             groups.setdefault(name, []).append(table)
+    totalled = (column.ref.table for run in runs for column in overview.totalled_columns(run))
     return {
         "results": results,
         "groups": {name: tables for name, tables in groups.items() if tables},
+        "totalled": list(dict.fromkeys(totalled)),
         "day": rules.book.calendar.day,
     }
 

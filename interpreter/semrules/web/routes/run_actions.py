@@ -17,8 +17,9 @@ from semrules.web.addresses import Links, page_of
 from semrules.web.archives import zipped
 from semrules.web.commands import command
 from semrules.web.routes.common import Form, download, page, redirect, start_task, workspace_router
-from semrules.web.routes.listings import listing_task
+from semrules.web.routes.listings import find_listing, listing_task
 from semrules.web.routes.run_folder import RunFolder, find_folder
+from semrules.web.tasks.listings import Listing
 from semrules.web.tasks.task import Task
 from semrules.web.workbench import Visit, VisitDep
 from semrules.web.workspace.drafts import path_of
@@ -43,7 +44,7 @@ def receive(visit: VisitDep, form: Form) -> Response:
 @router.post("/runs/{run}/reach")
 def reach(visit: VisitDep, run: str, form: Form) -> Response:
     clause = resolve_clause(visit.run(run).job.timeline, form.text("clause"))
-    if not visit.run(run).is_long:
+    if isinstance(find_listing(visit, visit.run(run), clause), Listing):
         return redirect(Links(run).figures(clause))
     return start_task(visit, listing_task(find_folder(visit, run), clause))
 

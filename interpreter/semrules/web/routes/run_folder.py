@@ -83,7 +83,7 @@ class RunFolder:
 
     @property
     def title(self) -> str:
-        return self.entry.name if self.entry and self.is_whole else self._visit.run(self.name).title
+        return self.path.removeprefix("runs/").replace("/", ", ") if self.entry else self.name
 
     @property
     def page(self) -> str:

@@ -15,7 +15,6 @@ from semrules.reports.run import totals_table
 from semrules.web import overview, queries
 from semrules.web.addresses import Links, address
 from semrules.web.commands import Command, command
-from semrules.web.listings import has_published_figures
 from semrules.web.open_runs import OpenRun
 from semrules.web.prices import PriceSection
 from semrules.web.routes import listings
@@ -23,6 +22,7 @@ from semrules.web.routes.api import Page, filters
 from semrules.web.routes.run_folder import all_runs, folder_or_none, or_damaged, run_page
 from semrules.web.stack import drawing, stack_data
 from semrules.web.table_pages import table_page
+from semrules.web.tasks.listings import has_published_figures
 from semrules.web.workbench import VisitDep
 
 router = APIRouter(prefix="/runs/{run}", include_in_schema=False)

@@ -8,20 +8,26 @@ function offer(field, isOffered) {
 }
 
 function narrow(select, fits) {
-  for (const option of select.options) option.disabled = option.hidden = !!option.value && !fits(option);
+  for (const option of select.options) {
+    option.disabled = !!option.value && !fits(option);
+    option.hidden = option.disabled && select !== pick;
+  }
   for (const group of select.querySelectorAll("optgroup")) group.hidden = !group.querySelector(":enabled");
   if (select.selectedOptions[0].disabled) select.value = "";
 }
 
 function update() {
-  const table = result.selectedOptions[0].dataset.tables;
-  const isOfFindings = table === "findings";
-  const fitsTable = ({ dataset }) => (table ? dataset.tables.split(" ").includes(table) : dataset.tables !== "findings");
+  const tablesOf = (option) => option.dataset.tables?.split(" ") ?? [];
+  const tables = tablesOf(result.selectedOptions[0]);
+  const isOfFindings = result.value === "findings";
+  const fitsTable = (option) => tablesOf(option).some((table) => tables.includes(table));
   for (const select of [beside, by, then_by]) narrow(select, fitsTable);
-  narrow(pick, ({ value }) => value === "top" || (table && !by.value));
-  offer(beside, table && !isOfFindings);
+  narrow(pick, ({ value }) => value === "top" || (result.value && !by.value));
+  offer(beside, result.value && !isOfFindings);
   offer(then_by, by.value);
-  offer(where, !isOfFindings && (table || by.value));
+  offer(where, !isOfFindings);
+  where.placeholder = result.value || by.value ? "" : "Choose a result or a group first";
+  where.disabled ||= !!where.placeholder;
   offer(count, pick.value);
   offer(seed, pick.value && pick.value !== "top");
 }

@@ -18,7 +18,7 @@ def perform(task: Task, progress: Progress) -> dict[str, Any]:
         unpack(Path(task.details["given"]), Path(task.makes), progress)
         return {}
     if task.kind in ("reach", "published"):
-        from semrules.web.listings import write_listing
+        from semrules.web.tasks.listings import write_listing
 
         return write_listing(Path(task.subject), task.details["clause"], Path(task.path), progress)
     assert task.command
