@@ -112,3 +112,9 @@ def test_a_modification_typed_straight_through_is_what_was_meant(page, server):
     page.keyboard.press("ArrowDown")
     page.keyboard.press("Enter")
     assert lines.all_text_contents()[-2:] == ["    formula: 2 * QCO", "    basis: assumed"]
+
+    page.keyboard.type("\ncite: ")
+    expect(offers.first).to_be_visible()
+    page.keyboard.press("Tab")
+    expect(page.locator("#code :focus")).to_have_count(0)
+    assert lines.all_text_contents()[-1] == "    cite: "

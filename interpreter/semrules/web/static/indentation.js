@@ -3,7 +3,7 @@
 import { EditorState, StateEffect, StateField } from "./vendor/codemirror.js";
 import { ITEM, enclosing, holdsText, outlineIn, outlineOf, own, partsOf, pathOf, placeOf } from "./outline.js";
 
-const STEP = 2;
+const ONE_LEVEL = 2;
 const update = StateEffect.define();
 
 /**
@@ -33,7 +33,7 @@ function indentAfter(doc, line, before) {
   const outer = enclosing(outlineIn(doc).lines[line.number - 1], indent, Boolean(dash));
   if (holdsText(outer) || !(dash || key)) return indent;
   const isUnfinished = !value || /^(&\S+|[|>][-+]?)$/.test(value) || / ([-+*/<>=]|and|or)$/.test(value);
-  return key ? indent + dash.length + (isUnfinished ? STEP : 0) : indent + (value ? 0 : STEP);
+  return key ? indent + dash.length + (isUnfinished ? ONE_LEVEL : 0) : indent + (value ? 0 : ONE_LEVEL);
 }
 
 /** The command for Enter. It goes deeper after a key whose value is still to come. */

@@ -1,7 +1,7 @@
 // Highlighting, completion and keys for a modification, which is YAML with formulas in its values, and for a formula on its own.
 import {
-  Decoration, HighlightStyle, MatchDecorator, ViewPlugin, acceptCompletion, autocompletion, defaultKeymap, historyKeymap,
-  keymap, lintKeymap, syntaxHighlighting, tags, yaml,
+  Decoration, HighlightStyle, MatchDecorator, ViewPlugin, acceptCompletion, autocompletion, closeCompletion, defaultKeymap,
+  historyKeymap, keymap, lintKeymap, syntaxHighlighting, tags, yaml,
 } from "./vendor/codemirror.js";
 import { indentation, newIndentedLine, typedIndent } from "./indentation.js";
 import { ITEM, entriesAt, outlineOf, own, placeOf, siteAt } from "./outline.js";
@@ -151,11 +151,18 @@ function modificationCompletions(modification, namesIn) {
   };
 }
 
+/** The list is closed before Tab leaves the editor, as the focus would otherwise move into it. */
+function acceptOrLeave(view) {
+  if (acceptCompletion(view)) return true;
+  closeCompletion(view);
+  return false;
+}
+
 /** No completion is chosen until an arrow key or the pointer picks one, so Enter and Tab never change what was typed unasked. */
 function completing(source, keys) {
   return [
     autocompletion({ override: [source], icons: false, selectOnOpen: false }),
-    keymap.of([{ key: "Tab", run: acceptCompletion }, ...keys, ...defaultKeymap, ...historyKeymap, ...lintKeymap]),
+    keymap.of([{ key: "Tab", run: acceptOrLeave }, ...keys, ...defaultKeymap, ...historyKeymap, ...lintKeymap]),
   ];
 }
 
