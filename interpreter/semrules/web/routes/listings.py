@@ -23,7 +23,7 @@ from semrules.web.tasks.listings import Listing, listing_in_memory, written_list
 from semrules.web.tasks.task import Task
 from semrules.web.workbench import Visit, VisitDep
 
-router = APIRouter()
+router = APIRouter(prefix="/runs/{run}", include_in_schema=False)
 _MISMATCHES = (
     "name",
     "keys",

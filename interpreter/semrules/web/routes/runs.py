@@ -26,7 +26,7 @@ from semrules.web.tasks.listings import has_published_figures
 from semrules.web.workbench import VisitDep
 
 router = APIRouter(prefix="/runs/{run}", include_in_schema=False)
-router.include_router(listings.router)
+router.routes.extend(listings.router.routes)
 DEPTH_IF_LONG = 8  # steps of a trace, beyond which each is a link to its own
 
 
