@@ -1,5 +1,6 @@
 """The forms of a draft read its text, and write small changes back into it."""
 
+import shutil
 from difflib import SequenceMatcher
 
 import pytest
@@ -7,7 +8,7 @@ import yaml
 
 import semrules
 from serving import User, words
-from support import ROOT
+from support import ROOT, edit
 
 HEAD = "modification: Mod_x\ntitle: A trial\nstatus: draft\n"
 FILES = [
@@ -48,10 +49,6 @@ class Forms:
         answer = self.post("write", kind=kind, path=path, changes=changes)
         assert answer.status_code == 400
         return words(answer)
-
-    def saved(self, folder):
-        (path := folder / "Mod_x.yaml").write_text(self.text, "utf-8")
-        return path
 
 
 def matcher(old, new):
@@ -129,12 +126,13 @@ def test_a_change_starts_from_the_rulebook_s_text_and_can_be_removed(author, tar
     opened = forms.do("amend", target=target)
     where = {"kind": opened["kind"], "path": opened["path"]}
     assert opened["path"][-1] == target and "name" not in forms.values(**where)
-    assert not semrules.diff(forms.saved(tmp_path)).changes
+    (file := tmp_path / "Mod_x.yaml").write_text(forms.text, "utf-8")
+    assert not semrules.diff(file).changes
     forms.do("remove", **where)
     assert forms.text == HEAD
 
 
-def test_a_new_input_is_offered_to_examples_and_read_by_a_rule(author, tmp_path):
+def test_a_new_input_is_offered_to_examples_and_read_by_a_rule(author):
     forms, table = Forms(author), {"table": "unit_periods"}
     forms.write("input", None, table | {"name": "starts", "title": "Starts", "type": "integer"})
     formula = [{"otherwise": "starts * 7 EUR", "position": None}]
@@ -146,7 +144,27 @@ def test_a_new_input_is_offered_to_examples_and_read_by_a_rule(author, tmp_path)
     given = [["unit", "period", "starts"], ["A", "2024-01-18 12:00", "3"], ["", "", ""]]
     grids = {"data": {"unit_periods": given}, "expect": {"unit_periods": [["fee"], ["21"]]}}
     forms.write("example", None, {"name": "Three starts", **grids})
-    assert "Three starts" in semrules.test(with_=[forms.saved(tmp_path)]).passed
+    assert forms.ask("try", position=0) == []
+
+    # A wrong expectation is traced to its cell, in row 1 and column 1.
+    expected = {"unit_periods": [["unit", "fee"], ["A", "22"]]}
+    forms.write("example", ["examples", 0], {"expect": expected})
+    (fault,) = forms.ask("try", position=0)
+    assert fault["message"] == "unit_periods.fee is 21, not 22"
+    place = [fault["places"][0][key] for key in ("line", "column", "width")]
+    (found,) = forms.ask("locate", places=[place])
+    assert (found["path"], found["cell"]) == (["examples", 0, "expect", "unit_periods"], [1, 1])
+
+
+def test_the_draft_s_own_citations_follow_its_reference(author):
+    cited = "set:\n  A: {cite: 'Mod_x, amending TSC-B F; Mod_x2; Mod_x 3'}\n"
+    forms = Forms(author, HEAD + cited)
+    forms.write("about", [], {"modification": "Mod_y"})
+    assert (
+        forms.values("parameter", ["set", "A"])["cite"]
+        == "Mod_y, amending TSC-B F; Mod_x2; Mod_y 3"
+    )
+    assert "in the rulebook already" in forms.refusal("about", [], {"modification": "Mod_12_22"})
 
 
 def test_a_date_is_given_another_kind_of_day_and_is_taken_out_again(author):
@@ -171,7 +189,7 @@ def test_a_date_is_given_another_kind_of_day_and_is_taken_out_again(author):
         ),
         (
             "example",
-            {"data": {"units": [["size"], ["1,000"]]}},
+            {"name": "E", "data": {"units": [["size"], ["1,000"]]}},
             "size in row 1 of units has a comma",
         ),
     ],
@@ -180,7 +198,7 @@ def test_what_cannot_be_written_is_refused(author, kind, changes, told):
     assert told in Forms(author, CASES).refusal(kind, None, changes)
 
 
-def test_an_example_starts_from_the_witness_and_says_that_it_is_unchecked(user, tmp_path):
+def test_an_example_starts_from_the_witness_and_says_that_it_is_unchecked(user):
     page = user.post("/workspace/drafts", id="Mod_x", amend="unit_periods.CIMB").json()["go"]
     file = user.workspace / "drafts/Mod_x.yaml"
     forms = Forms(user, file.read_text("utf-8").replace("metered - QEX", "QEX - metered"))
@@ -195,13 +213,16 @@ def test_an_example_starts_from_the_witness_and_says_that_it_is_unchecked(user, 
         for name, cell in zip(header, cells, strict=True)
     }
     assert float(row["CIMB"]) == float(row["PIMB"]) * (float(row["QEX"]) - float(row["metered"]))
-    assert values["name"] in semrules.test(with_=[forms.saved(tmp_path)]).passed
+    assert forms.ask("try", position=0) == []
     file.write_text(forms.text.replace("QEX - metered", "QEX"), "utf-8")
     assert "have changed since the witness was found" in words(forms.post("witness"))
 
 
 def test_the_forms_follow_another_rulebook(tmp_path):
-    with User.of(tmp_path / "workspace", rulebook=ROOT / "examples/gb") as user:
+    rulebook = shutil.copytree(ROOT / "examples/gb", tmp_path / "gb")
+    ended = "{title: Old, values: [{value: 1, until: 2001-01-01, cite: P305, basis: proposed}]}"
+    edit(rulebook / "tables.yaml", "parameters:\n", f"parameters:\n  OLD: {ended}\n")
+    with User.of(tmp_path / "workspace", rulebook=rulebook) as user:
         forms = Forms(user, (ROOT / "examples/gb/modifications/P305.yaml").read_text("utf-8"))
         assert forms.values("dates", [])["effective.date"]["key"] == "settlement_day"
         assert list(forms.values("proposal", [])) == [
@@ -210,3 +231,8 @@ def test_the_forms_follow_another_rulebook(tmp_path):
         ]
         repeated = forms.values("rule", ["replace", "periods.system_<side>_price"])
         assert repeated["cases"] == [{"otherwise": "main_price", "position": None}]
+
+        # A parameter that has no value today can be given one.
+        assert forms.ask("amendable", kind="parameter")["OLD"] == "Old, with no value today"
+        forms.write("parameter", forms.do("amend", target="OLD")["path"], {"value": "2"})
+        assert yaml.safe_load(forms.text)["set"]["OLD"] == {"basis": "proposed", "value": 2}

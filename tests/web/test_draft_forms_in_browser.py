@@ -105,11 +105,8 @@ def test_an_author_starts_from_nothing_and_never_opens_the_yaml(page, server):
     add_grid(page, "expected", "unit_periods", ["band_fee"], ["0"], ["-11.7"], ["-17.8"])
     button(page, "Add a row to expected unit_periods").click()
     button(page, "Remove row 4 of expected unit_periods").click()
+    expect(page.locator("#forms-panel")).to_contain_text("This example passes")
     assert_usable(page)
-    page.get_by_role("tab", name="Examples").click()
-    button(page, "Run the examples").click()
-    expect(page.locator("#tested")).to_contain_text("beyond the band is charged")
-    expect(page.locator("#tested .verdict")).to_contain_text("0 failed")
     done(page)
 
     open_form(page, "Add a claim", "Claim")
@@ -188,3 +185,4 @@ def test_nothing_typed_in_a_form_is_lost(page, server):
         type_in(page, "Value", "5")
         link(page, "Modifications").click()
     assert asked.value.type == "beforeunload"
+    page.wait_for_url("**/modifications")

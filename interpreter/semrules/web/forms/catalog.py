@@ -54,8 +54,8 @@ def _origin(subject: FormSubject, uncited: str = "", **settings: Any) -> list[Fo
     bases = {basis: _BASES[basis] for basis in schema("basis")["enum"]}
     cite = _citation(subject, uncited or "If this is empty, the draft itself is cited.")
     return [
-        _field(rule, "basis", "Basis", choices=bases, is_short=True, **settings),
-        evolve(cite, is_short=True, **settings),
+        _field(rule, "basis", "Basis", choices=bases, **settings),
+        evolve(cite, **settings),
         _field(rule, "note", "Note", widget="prose", **settings),
     ]
 
@@ -78,8 +78,8 @@ def _measure(subject: FormSubject, parent: Any) -> list[FormField]:
 
 def _bounds(parent: Any, **settings: Any) -> list[FormField]:
     return [
-        _field(parent, "min", "Lowest allowed", is_short=True, **settings),
-        _field(parent, "max", "Highest allowed", is_short=True, **settings),
+        _field(parent, "min", "Lowest allowed", help="", is_short=True, **settings),
+        _field(parent, "max", "Highest allowed", help="", is_short=True, **settings),
     ]
 
 
@@ -143,7 +143,7 @@ def _parameter(subject: FormSubject) -> list[FormField]:
     above = _field(parent, "above", "Must be above", is_extra=True)
     return [
         *_if_new(subject, [_title(subject)]),
-        _field(parent, "value", "Value", is_short=True),
+        _field(parent, "value", "Value", help="", is_short=True),
         *_measure(subject, parent),
         *_if_new(subject, [*_bounds(parent), above]),
         *_origin(subject),

@@ -157,7 +157,9 @@ class EntryForm:
         if self.path is not None and not naming.keys() & changes.keys():
             return self.path
         section = self.path[:-1] if self.path else KINDS[self.kind].sections[0]
-        if not naming:
+        if self.kind == "example":
+            if not changes.get("name", "").strip():
+                fail("form", "say what the example shows")
             return (*section, len(shaped(self.draft, section, list)))
         parts = {key: changes.get(key, old).strip() for key, old in naming.items()}
         key = ".".join(parts.values())
@@ -165,10 +167,10 @@ class EntryForm:
             return self.path
         if not parts.get("table", True):
             fail("form", f"choose the {self.kind}'s table")
+        if not parts["name"]:
+            fail("form", f"give the {self.kind} a name")
         if not re.fullmatch(schema("name")["pattern"], parts["name"]):
-            wrong = f"{parts['name']} cannot be a name"
-            message = wrong if parts["name"] else f"give the {self.kind} a name"
-            fail("form", message, hint=schema("name")["description"])
+            fail("form", f"{parts['name']} cannot be a name", hint=schema("name")["description"])
         if key in members(self.draft, section):
             fail("form", f"the draft has {key} already", hint="Choose another name.")
         if self.kind != "claim" and key in choices.amendable(self.rules, self.kind):

@@ -50,7 +50,7 @@ def create(visit: VisitDep, form: Form) -> Response:
         if name and name.lower() in map(str.lower, drafts.names()):
             fail("file", f"there is a draft {name} already", hint="Choose another name.")
         name = name or drafts.free_name(f"Draft_{amend.rpartition('.')[2]}")
-        if "amend" in form:
+        if amend or "may_be_empty" not in form:
             text = draft_text(visit.rules, name, list(filter(None, [amend])))
         else:
             text = empty_draft_text(visit.rules.book, name)

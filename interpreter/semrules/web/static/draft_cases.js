@@ -17,10 +17,16 @@ export function casesWidget(field, context) {
     const formulas = ("otherwise" in written ? ["otherwise"] : ["when", "then"]).map((key) => make({ key, label: "", widget: "formula" }));
     const details = field.details.map(make);
     const grid = element("div", { className: "form-grid" }, ...details.map(([, widget]) => widget.element));
+    const summary = element("summary");
+    function summarize() {
+      const stated = details.filter(([key]) => key !== "note").map(([, widget]) => widget.value()).filter(Boolean);
+      summary.textContent = ["Its own source", ...(stated.length ? [stated.join(", ")] : [])].join(": ");
+    }
+    summarize();
     const one = {
       position: written.position,
       widgets: Object.fromEntries([...formulas, ...details]),
-      source: element("details", { open: field.details.some(({ key }) => written[key]) }, element("summary", {}, "Its own source"), grid),
+      source: element("details", { oninput: summarize }, summary, grid),
       buttons: written.otherwise === undefined && {
         up: actionButton("Move up", () => move(one, -1), { className: "quiet" }),
         down: actionButton("Move down", () => move(one, 1), { className: "quiet" }),
