@@ -131,7 +131,10 @@ def test_a_change_to_the_rulebook_outdates_its_runs_and_the_pages(tmp_path, rule
     with User.of(tmp_path / "workspace", rulebook="rulebook") as user:
         user.do(user.bring(ONE_SET) + "/compute", format="csv")
         assert "out of date" not in words(user.get("/runs/~market")).lower()
+        published = user.post("/workspace/publication", on="2024-01-18")
+        user.outcome(published)
         edit(rulebook / "rulebook.yaml", "Irish", "Manx")
+        assert "before the rulebook changed" in words(user.get(published.json()["task"]))
         said = words(user.get("/runs/~market"))
     assert "It was made before the rulebook changed" in said
     assert "The rulebook has changed since the workbench started" in said

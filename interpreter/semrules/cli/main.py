@@ -291,7 +291,7 @@ _command(
     once("--unless", '"TABLE: FORMULA"', "Let the results differ where this holds.", _JOINED),
     once("--claim", '"TABLE: FORMULA"', "Instead, prove that this is never false.", _JOINED),
     flag("--complete", "Instead, prove that no result is missing when all inputs are given."),
-    ON,
+    option("--on", "DATE", "Cover only this day's rules. By default, all from today onward."),
     option("--rows", "N", "Cover up to this many child rows. By default 5.", default=5),
     flag("--exact-products", "Prove it only of exact products, though a run rounds them."),
     option("--timeout", "SECONDS", "The time for each verdict. By default 60.", default=60.0),

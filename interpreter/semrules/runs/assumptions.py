@@ -96,7 +96,7 @@ def usage_of(engine: ColumnarEvaluator, window: TimeRange | None = None) -> Usag
     )
     usage.table_epochs = {(table, epoch) for table in tables for epoch in engine.epochs(table)[1]}
     for mod in timeline.modifications:
-        if bounds := _bounds(timeline, mod):
+        if bounds := timeline.unknown_window(mod):
             touched = [ref for ref in _changed_columns(timeline, mod) if ref.table in tables]
             names = {ref.table for ref in touched}
             within = {name for name in names if _falls_within(engine, name, *bounds)}
@@ -119,14 +119,6 @@ def usage_of(engine: ColumnarEvaluator, window: TimeRange | None = None) -> Usag
     usage.windows = short_windows(engine, window or TimeRange())
     usage.gaps = window_gaps(engine, window or TimeRange())
     return usage
-
-
-def _bounds(timeline: Timeline, modification: Modification) -> tuple[datetime, datetime] | None:
-    when, calendar = modification.effective, timeline.book.calendar
-    if when and when.earliest and when.latest and when.origin.basis == "assumed":
-        span = when.span or calendar.day
-        return calendar.start_of(when.earliest, span), calendar.end_of(when.latest, span)
-    return None
 
 
 def _changed_columns(timeline: Timeline, modification: Modification) -> set[Ref]:

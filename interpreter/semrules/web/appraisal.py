@@ -57,19 +57,19 @@ def appraise(
     if found.errors or not job:
         return found
     try:
-        return evolve(found, effect=effect_on(job, _scratch_copy(rules), draft, record=record))
+        return evolve(found, effect=effect_on(job, scratch_copy(rules), draft, record=record))
     except SemrulesError as error:
         return Appraisal(error.diagnostics)
 
 
-def _scratch_copy(rules: Timeline) -> Timeline:
+def scratch_copy(rules: Timeline) -> Timeline:
     """Copy the rules' memo, so that what is cached for each keystroke is freed afterwards."""
     return evolve(rules, book=evolve(rules.book, memo=dict(rules.book.memo)))
 
 
 def check_draft(rules: Timeline, draft: Addition) -> tuple[Appraisal, Sequence[Diagnostic]]:
     """Return a draft's redline, and every error and warning that `check` finds in it."""
-    rules, faults = _scratch_copy(rules), DiagnosticCollector()
+    rules, faults = scratch_copy(rules), DiagnosticCollector()
     diff: Diff | None = None
     warnings: Sequence[Diagnostic] = ()
     with faults.gathering():

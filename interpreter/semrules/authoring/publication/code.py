@@ -35,7 +35,7 @@ from semrules.render.document import (
 )
 
 _BASIS = resolved_schema("common")["$defs"]["basis"]
-_BASES = {
+BASES = {
     **dict(zip(_BASIS["enum"], _BASIS["enumDescriptions"], strict=True)),
     "chosen": "It was set for this publication alone.",
 }
@@ -152,13 +152,13 @@ class ConsolidatedCode:
         )
 
     def reliability(self) -> list[DocumentBlock]:
-        counts = dict.fromkeys(_BASES, 0)
+        counts = dict.fromkeys(BASES, 0)
         for provision in self.in_force:
             bases = {line.get("basis") for line in provision.report.facts["lines"]}
             for basis in bases & counts.keys():
                 counts[basis] += 1
         rows: list[list[TableCell]] = [
-            [RichText(Basis(basis)), count, _BASES[basis]]
+            [RichText(Basis(basis)), count, BASES[basis]]
             for basis, count in counts.items()
             if count
         ]

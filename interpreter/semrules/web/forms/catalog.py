@@ -8,7 +8,7 @@ from typing import Any
 from attrs import evolve, frozen
 
 from semrules.authoring.editing.editor import YamlEditor
-from semrules.authoring.publication.code import _BASES
+from semrules.authoring.publication.code import BASES
 from semrules.book.claims import KINDS as CLAIM_KINDS
 from semrules.book.presentation import presentation_of
 from semrules.book.timeline import Timeline
@@ -51,7 +51,7 @@ def _field(parent: Any, key: str, label: str, **settings: Any) -> FormField:
 def _origin(subject: FormSubject, uncited: str = "", **settings: Any) -> list[FormField]:
     """Return the fields that say where something comes from, and how well it is known."""
     rule = schema("rule")
-    bases = {basis: _BASES[basis] for basis in schema("basis")["enum"]}
+    bases = {basis: BASES[basis] for basis in schema("basis")["enum"]}
     cite = _citation(subject, uncited or "If this is empty, the draft itself is cited.")
     return [
         _field(rule, "basis", "Basis", choices=bases, **settings),

@@ -10,7 +10,7 @@ from semrules.book.examples import Example
 from semrules.book.selection import Addition
 from semrules.book.timeline import Timeline
 from semrules.messages.diagnostics import Diagnostic, fail
-from semrules.web.appraisal import _scratch_copy
+from semrules.web.appraisal import scratch_copy
 from semrules.web.forms.fields import grid_text, shaped
 from semrules.web.tasks.runner import Tasks
 
@@ -22,7 +22,7 @@ UNCHECKED = (
 
 def try_example(rules: Timeline, draft: Addition, position: int) -> list[Diagnostic]:
     """Run one of a draft's examples as `semrules test` does. It passes if there are no faults."""
-    modification, _, amended = with_and_without(_scratch_copy(rules), draft)
+    modification, _, amended = with_and_without(scratch_copy(rules), draft)
     examples = modification.changes.get("examples", [])
     if position not in range(len(examples)):
         fail("name", "the draft has no such example")

@@ -58,10 +58,9 @@ def redline(visit: VisitDep, name: str, trial: DraftText) -> Response:
     """Return the redline, and the faults that the editor marks in the text."""
     found, faults = check_draft(visit.rules, Addition(path_of(name), trial.text))
     repeat = visit.command("diff", path_of(name))
-    errors = list(map(fault_json, found.errors))
-    shown = page("draft_redline", visit, diff=found.diff, errors=errors, command=repeat)
-    html = bytes(shown.body).decode()
-    return JSONResponse({"html": html, "faults": list(map(fault_json, faults))})
+    marks = list(map(fault_json, faults))
+    shown = page("draft_redline", visit, found=found, faults=marks, command=repeat)
+    return JSONResponse({"html": bytes(shown.body).decode(), "faults": marks})
 
 
 @router.post("/drafts/{name}/effect")

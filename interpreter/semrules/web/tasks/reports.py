@@ -60,7 +60,8 @@ def _proposal(result: Any) -> TaskReport:
 
 
 def _publication(result: Any) -> TaskReport:
-    return report("", "The consolidated code is ready.")
+    verdict, warnings = "open" if result.warnings else "", paragraphs(result.warnings, "alert")
+    return report(verdict, "The consolidated code is ready.", warnings)
 
 
 _REPORTERS: Reporters = {

@@ -13,8 +13,14 @@ from semrules.web.commands import Command
 from semrules.web.workspace.digests import RULEBOOK, SEAL, TIMES, UNKNOWN, Digests
 
 UNFINISHED = ("waiting", "running")
-# These kinds of task read more of a draft than its rules. The last two read the whole of it.
-_PART_OF_A_DRAFT = {"test": "#examples", "prove": "#claims", "propose": "", "diff": ""}
+# These kinds of task read more of a draft than its rules. The last three read the whole of it.
+_PART_OF_A_DRAFT = {
+    "test": "#examples",
+    "prove": "#claims",
+    "propose": "",
+    "diff": "",
+    "publish": "",
+}
 
 
 def _this_process() -> list[float]:
@@ -95,8 +101,9 @@ class Task:
         paths = [path for path in map(digests.input_at, words) if path and path != self.makes]
         part = _PART_OF_A_DRAFT.get(self.kind, "#rules")
         names = [path + part if path.startswith("drafts/") else path for path in paths]
-        # A sealed run has its own copy of the rules.
-        if any(path.startswith(("data/", "drafts/")) for path in paths) and self.kind != "verify":
+        # A task on a sealed run has the run's own copy of the rules.
+        needs_rules = any(path.startswith(("data/", "drafts/")) for path in paths)
+        if RULEBOOK in self.made_from or (needs_rules and self.kind != "verify"):
             names.append(RULEBOOK)
         self.made_from = dict.fromkeys(names, UNKNOWN)
 
