@@ -13,11 +13,14 @@ import zipfile
 from pathlib import Path
 
 import pytest
+from attrs import evolve
 from fastapi.testclient import TestClient
 from playwright.sync_api import expect
 
 import semrules
 from browsing import ACTIONS, UNITS, arrive, assert_usable, button, downloaded, link
+from semrules.analysis.reconcile import reconcile_job
+from semrules.data.reader import no_progress
 from semrules.web import open_runs
 from semrules.web.app import create_app
 from serving import HERE, User, words
@@ -94,6 +97,14 @@ def test_the_verdict_is_of_the_runs_own_rules_and_claims_only_what_was_compared(
     files = data(pricing_periods=f"period,PIMB\n2024-01-18T{published}\n")
     semrules.run(files, out="out", **options)
     assert verdict in TestClient(create_app("out"), base_url=HERE).get("/runs/out/published").text
+
+
+@pytest.mark.parametrize("semantics", [2, 3])
+def test_the_payments_of_an_earlier_releases_run_are_also_compared_to_the_cent(semantics):
+    paid = UNITS.replace("metered", "metered,CIMB").replace(".501", ".501,155.06")
+    job = semrules.run(data(unit_periods=paid.replace(",20\n", ",20,-620.01\n")))._job
+    result = reconcile_job(evolve(job, plan=evolve(job.plan, semantics=semantics)), {}, no_progress)
+    assert result.mismatches.select("party", "difference").rows() == [("GU_B", "0.01")]
 
 
 def test_another_markets_prices_are_told_from_its_volumes():

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, Unpack, cast
 
 import polars as pl
-from attrs import astuple, frozen
+from attrs import astuple, evolve, frozen
 
 from semrules.book.files.entries import read_bounded
 from semrules.book.model import Column, Rulebook
@@ -50,7 +50,7 @@ from semrules.runs.assumptions import Usage, usage_of
 from semrules.runs.days import DayCoverage, kept_rows
 from semrules.runs.job import Job
 from semrules.runs.request import RunOptions, open_request
-from semrules.runs.supplied import compare_supplied
+from semrules.runs.supplied import compare_supplied, is_compared_to_the_cent
 from semrules.runs.tables import reason_text
 from semrules.runs.warnings import revision_notes, run_warnings
 
@@ -174,6 +174,9 @@ def _compare(
 ) -> _ColumnMatch:
     ref, key = column.ref, job.timeline.book.tables[column.ref.table].key
     frame = engine.rows.frames[ref.table]
+    if job.plan.semantics < 3 and is_compared_to_the_cent(column):
+        # A run of release 0.1 or 0.2 would compare its payments exactly, as it did when it was made.
+        column = evolve(column, published_places=2)
     published, computed, codes, both, differ = compare_supplied(
         engine, column, job.window, tolerance
     )
