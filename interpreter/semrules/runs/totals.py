@@ -33,9 +33,11 @@ class PartialTotal(NamedTuple):
 
     @staticmethod
     def of(values: Vector, times: pl.Series | None) -> PartialTotal:
-        row: Any = None if times is None else values.data.arg_max()
-        time = None if times is None or row is None else times[row]
-        peak: Any = time and (values.value_of(values.data[row]), time)
+        peak: Any = None
+        if times is not None and (row := values.data.arg_max()) is not None:
+            # Which of several equal values Polars picks depends on whether it knows them as sorted.
+            time = times.filter(values.data == values.data.slice(row, 1)).min()
+            peak = time and (values.value_of(values.data[row]), time)
         return PartialTotal(_exact_sum(values), values.data.count(), peak)
 
     def plus(self, other: PartialTotal) -> PartialTotal:

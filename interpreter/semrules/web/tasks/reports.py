@@ -21,8 +21,6 @@ from semrules.web.tasks.task import Task
 
 
 def report_of(task: Task, result: Any) -> TaskReport:
-    if task.kind == "reach":
-        return dict(result.to_json())
     return _REPORTERS[task.kind](result) if task.kind in _REPORTERS else {}
 
 
