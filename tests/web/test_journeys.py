@@ -103,17 +103,19 @@ def test_a_reload_before_the_last_save_has_arrived_is_no_conflict(page, server):
     saved = server.workspace / "drafts/Draft_QPAR.yaml"
     page.goto(server.address)
     page.goto(server.url + draft)
+    expect(page.locator("#checked")).to_have_text("No errors")
     page.get_by_role("tab", name="YAML").click()
     # This page's saves are held back, and the last is delivered only once the next page has loaded.
     page.evaluate("""() => {
       const send = fetch;
-      window.fetch = (address, options) =>
-        options.method === "PUT" ? new Promise(() => (sessionStorage.late = options.body)) : send(address, options);
+      const hold = (options) => new Promise(() => (sessionStorage.late = options.body));
+      window.fetch = (to, options) => (options.method === "PUT" ? hold(options) : send(to, options));
     }""")
     retype(page, "value: 10", "10", "7")
     page.reload()
     late = json.loads(page.evaluate("sessionStorage.late"))
     assert page.request.put(server.url + draft, data=late).ok
+    expect(page.locator("#checked")).to_have_text("No errors")
     page.get_by_role("tab", name="YAML").click()
     retype(page, "value: 7", "", ".5")
     until(lambda: page.wait_for_timeout(50) or "value: 7.5" in saved.read_text("utf-8"))
