@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from urllib.parse import quote
 
-from fastapi.responses import Response, StreamingResponse
+from fastapi.responses import Response
 
 from semrules.audit.reach import resolve_clause
 from semrules.messages.diagnostics import fail
@@ -14,9 +13,16 @@ from semrules.results.comparison import REVISED_FILE
 from semrules.runs.record.handle import WORKBOOK, Record
 from semrules.web import overview
 from semrules.web.addresses import Links, page_of
-from semrules.web.archives import zipped
 from semrules.web.commands import command
-from semrules.web.routes.common import Form, download, page, redirect, start_task, workspace_router
+from semrules.web.routes.common import (
+    Form,
+    download,
+    download_zipped,
+    page,
+    redirect,
+    start_task,
+    workspace_router,
+)
 from semrules.web.routes.listings import find_listing, listing_task
 from semrules.web.routes.run_folder import RunFolder, find_folder
 from semrules.web.tasks.listings import Listing
@@ -139,11 +145,7 @@ def paper(visit: VisitDep, run: str, name: str) -> Response:
 
 @router.get("/runs/{run}/zip")
 def as_zip(visit: VisitDep, run: str) -> Response:
-    folder = find_folder(visit, run).full_path
-    disposition = f"attachment; filename*=utf-8''{quote(folder.name, safe='')}.zip"
-    return StreamingResponse(
-        zipped(folder), media_type="application/zip", headers={"Content-Disposition": disposition}
-    )
+    return download_zipped(find_folder(visit, run).full_path)
 
 
 @router.post("/runs/{run}/with-workbook")

@@ -67,7 +67,8 @@ export async function markOutOfDate() {
   for (const mark of reasons ? marks : []) {
     const reason = reasons[idOf(mark)];
     if (reason === undefined) mark.parentElement.remove();
-    else [mark.lastElementChild.textContent, mark.hidden] = [reason, !reason];
+    mark.replaceChildren(...(reason ? [element("b", {}, "Out of date."), ` ${reason}`] : []));
+    mark.hidden = !reason;
   }
   return Boolean(reasons);
 }

@@ -37,10 +37,10 @@ class Listing:
 
 
 def has_published_figures(run: OpenRun) -> bool:
-    """Return whether the run's data has a column for any figure that the rules compute."""
-    supplied = run.job.inputs.columns
-    columns = run.job.timeline.columns.items()
-    return any(c.role == "rule" and ref.name in supplied.get(ref.table, ()) for ref, c in columns)
+    """Return whether the run's data has a column for any result, other than a working step."""
+    supplied, columns = run.job.inputs.columns, run.job.timeline.columns.values()
+    results = (column.ref for column in columns if column.role == "rule" and not column.working)
+    return any(ref.name in supplied.get(ref.table, ()) for ref in results)
 
 
 def listing_in_memory(run: OpenRun, clause: str) -> Listing:
