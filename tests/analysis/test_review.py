@@ -11,7 +11,7 @@ import pytest
 import semrules
 from semrules.analysis.review.picking import SIZE, sample
 from settlement import HALF_PAST, NOON, PRICES, VOLUMES, settled, settlement_data
-from support import MARKET, ROOT, cli, refusal, rows, write
+from support import MARKET, ROOT, STACK, cli, refusal, rows, write
 
 
 def table(run, *names, **options):
@@ -169,6 +169,16 @@ def test_what_a_comparison_cannot_tell_is_not_shown_as_no_change():
     found = table("c", "CIMB", by="party")
     assert found["CIMB_change"].to_list() == [None, None] and found["CIMB_missing"].sum() == 4
     assert "unknown in 4 rows" in str(semrules.review("c", "CIMB", top=3)).splitlines()[0]
+
+
+def test_a_group_that_is_partly_in_doubt_has_its_whole_baseline_and_no_change():
+    """The price at noon is computed, and stays at 62. The later one is supplied as 100."""
+    supplied = write("pricing_periods.csv", "period,PIMB\n2024-01-18T12:05:00Z,100\n")
+    semrules.compare([write("actions.csv", STACK), supplied], set={"PCAP": 90}, out="c")
+    found = table("c", "pricing_periods.PIMB", by="trading_day")
+    assert found.select("PIMB_before", "PIMB_after", "PIMB_change", "note").rows() == [
+        (81, None, None, "PIMB: cannot tell for 1 cell")
+    ]
 
 
 def test_the_overview_has_totals_and_the_largest_of_any_release():

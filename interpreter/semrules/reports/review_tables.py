@@ -173,7 +173,8 @@ def overview_blocks(
         for row in totals.frame.to_dicts():
             own, label = totals.by_result[column], Label(str(column.ref), column.title)
             cells = [_figure(measure, row) for measure in own]
-            note = amount_note(column.unit, column.summary, row[own[0].gaps])
+            gaps, doubts = row[own[0].gaps], row[own[0].doubts]
+            note = amount_note(column.unit, column.summary, gaps - doubts, doubts)
             rows.append([label, *cells, note if any(cells) else "not applicable"])
     yield Section("Totals", [TableBlock(["Result", *sides, ""], rows)])
     rows = []

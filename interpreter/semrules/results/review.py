@@ -21,6 +21,12 @@ SIDE_SUFFIXES = ("before", "after", "change")
 _OVERVIEW_NAMES = {"": "value", "before": "before", "after": "after", "change": "value"}
 
 
+def gaps_note(gaps: int, doubts: int) -> str:
+    """Say what a group's figure lacks. The cells in doubt are among its `gaps`."""
+    parts = [counted(gaps - doubts, "missing cell")] if gaps > doubts else []
+    return ", ".join([*parts, f"cannot tell for {counted(doubts, 'cell')}"] if doubts else parts)
+
+
 @frozen
 class Measure:
     """One column of figures, which is called `name` in the frame and in a CSV file.
@@ -41,6 +47,11 @@ class Measure:
         """Name the hidden column that counts the missing cells behind each of its figures."""
         return f"@gaps {self.name}"
 
+    @property
+    def doubts(self) -> str:
+        """Name the hidden column that counts those of a group's gaps whose change is unknown."""
+        return f"@doubts {self.name}"
+
 
 @frozen(eq=False)
 class ReviewTable:
@@ -59,7 +70,8 @@ class ReviewTable:
     @property
     def exact(self) -> pl.DataFrame:
         """Return the frame as users get it, with no hidden column. Its last column is the `NOTE`."""
-        return self.frame.drop(measure.gaps for measure in self.measures)
+        hidden = (name for measure in self.measures for name in (measure.gaps, measure.doubts))
+        return self.frame.drop(hidden, strict=False)
 
     @property
     def first(self) -> Ref:
@@ -122,7 +134,7 @@ def overview_frame(summary: ReviewSummary) -> pl.DataFrame:
             for column, own in table.by_result.items():
                 figures = {_OVERVIEW_NAMES[measure.side]: row[measure.name] for measure in own}
                 gaps = row[own[0].gaps]
-                note = row[NOTE] if part else counted(gaps, "missing cell") if gaps else None
+                note = row[NOTE] if part else gaps_note(gaps, row[own[0].doubts]) or None
                 about = {
                     "name": str(column.ref),
                     "party": row.get(table.party),

@@ -28,7 +28,7 @@ from semrules.language.types import INSTANT, INTEGER, Type
 from semrules.messages.catalog.comparisons import MADE_BY_RELEASE_0_1
 from semrules.results.review import RowsLookedAt
 from semrules.runs.cautions.influence import Influence
-from semrules.runs.cautions.undecided import Undecided, decided_cells
+from semrules.runs.cautions.undecided import UNDECIDED, Undecided, decided_cells
 from semrules.runs.days import days_of, kept_rows
 from semrules.runs.matching_rows import PRESENT, Spool, key_columns, matched_batches, shared_key
 from semrules.runs.record.stored_rows import StoredRows
@@ -42,6 +42,11 @@ def value_of(column: Column, side: int) -> str:
 def gap_of(name: str) -> str:
     """Name the column that says where another's cells are missing, and do not merely not apply."""
     return f"{name}?"
+
+
+def doubt_of(column: Column) -> str:
+    """Name the column that says where a comparison cannot tell how a result changes."""
+    return f"@{column.ref.name} in doubt"
 
 
 def group_of(grouping: Grouping) -> str:
@@ -129,6 +134,8 @@ class CellSource:
         vectors |= {f"{WHERE} {side}": cells(Ref(table, WHERE))} if question.has_filter else {}
         series = {name: vector.values for name, vector in vectors.items()}
         series |= {gap_of(name): v.codes > NOT_APPLICABLE.code for name, v in vectors.items()}
+        for column in question.columns:
+            series[doubt_of(column)] = vectors[value_of(column, side)].codes == UNDECIDED.code
         for column in (c for c in question.columns if c.type.kind == "number"):
             series[value_of(column, side)] = as_decimals(series[value_of(column, side)])
         series[PARTY] = as_text(cells(Ref(table, PARTY)).values)
@@ -149,6 +156,8 @@ class CellSource:
                 columns[name] = _column(frame, name, dtype)
                 columns[gap_of(name)] = _column(frame, gap_of(name), pl.Boolean()).fill_null(False)
             columns[present_on(side)] = _column(frame, PRESENT, pl.Boolean()).fill_null(True)
+        for name in map(doubt_of, question.columns):
+            columns[name] = _column(sides[-1], name, pl.Boolean()).fill_null(False)
         for name in (PARTY, *map(group_of, question.groupings)):
             first, *others = (frame for frame in sides if name in frame)
             columns[name] = first[name].fill_null(others[0][name]) if others else first[name]

@@ -4,12 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
 from decimal import Decimal
+from functools import partial
 from typing import Any, Literal
 
 import polars as pl
 from attrs import evolve
 
-from semrules.analysis.review.cells import gap_of, group_of, is_missing, present_on, value_of
+from semrules.analysis.review.cells import (
+    doubt_of,
+    gap_of,
+    group_of,
+    is_missing,
+    present_on,
+    value_of,
+)
 from semrules.analysis.review.question import Grouping
 from semrules.book.model import Column, Rulebook
 from semrules.book.presentation import presentation_of
@@ -18,7 +26,7 @@ from semrules.columns.vectors import dtype_of
 from semrules.data.writing.spelling import as_text, without_unnamed
 from semrules.language.calendar import WEEKDAYS
 from semrules.language.types import NUMBER
-from semrules.messages.diagnostics import Place, counted, fail
+from semrules.messages.diagnostics import Place, fail
 from semrules.results.review import (
     KEYS,
     NOTE,
@@ -27,6 +35,7 @@ from semrules.results.review import (
     SIDE_SUFFIXES,
     Measure,
     ReviewTable,
+    gaps_note,
 )
 
 MISSING, NOT_APPLICABLE = "missing", "not applicable"
@@ -79,6 +88,7 @@ class GroupTotals:
         cells = {f"{ROWS} {side}": pl.col(present_on(side)) for side in self.sides}
         for column in self.columns:
             cells |= self._shares(frame, column) if values_of(column) else self._amounts(column)
+            cells[doubt_of(column)] = pl.col(doubt_of(column))
         rows = frame.select(*self.groups, pl.lit(True).alias(ROWS), **cells)
         self._parts.append(self._summed(rows))
 
@@ -97,7 +107,7 @@ class GroupTotals:
     def _amounts(self, column: Column) -> dict[str, pl.Expr]:
         """As in a comparison's own totals, a cell that one side lacks is counted for neither.
 
-        A row that only one run has is counted for that run.
+        A row that only one run has is counted for that run, and one in doubt for the baseline.
         """
         names = [value_of(column, side) for side in self.sides]
         is_gap = is_missing(column, self.sides)
@@ -106,7 +116,7 @@ class GroupTotals:
                 pl.col(names[side]).is_null() & pl.col(present_on(side)) for side in self.sides
             )
             is_gap |= pl.any_horizontal(pl.col(names).is_not_null()) & pl.any_horizontal(lacks)
-        amounts = {name: pl.when(~is_gap).then(name) for name in names}
+        amounts = {name: pl.when(~is_gap | pl.col(doubt_of(column))).then(name) for name in names}
         counts = {f"{name}#": values.is_not_null() for name, values in amounts.items()}
         return {**amounts, **counts, f"@gaps {column.ref.name}": is_gap}
 
@@ -118,29 +128,33 @@ class GroupTotals:
         """Return a result's measures, each with its figure in every group; and each group's gaps."""
         sides = [value_of(column, side) for side in self.sides]
         found: dict[Measure, list[Decimal | None]] = {}
+        doubts = doubts_in(column, groups)
         if values := values_of(column):
             gaps = [max(sums[gap_of(side)] for side in sides) if sums else 0 for sums in groups]
             for value in (*values, NOT_APPLICABLE, MISSING):
                 shares = [[_share(sums, column, s, value) for s in self.sides] for sums in groups]
                 if value in values or any(share for group in shares for share in group):
                     heading = name if value in ("true", "1") else f"{name}={value}"
-                    found |= self._by_side(Measure(heading, column, "share", value=value), shares)
+                    measure = Measure(heading, column, "share", value=value)
+                    found |= self._by_side(measure, shares, doubts)
             return found, gaps
         for how in _ways(self.book, column):
             is_declared = bool(column.summary) or _is_a_volume(self.book, column)
             measure = Measure(
                 name if is_declared else f"{name}_{how}", column, how, is_declared=is_declared
             )
-            amounts = [_amounts(sums, column.ref.name, sides, how) for sums in groups]
-            found |= self._by_side(measure, amounts)
+            amounts = [_amounts(sums, column, sides, how) for sums in groups]
+            found |= self._by_side(measure, amounts, doubts)
         return found, [sums[f"@gaps {column.ref.name}"] if sums else 0 for sums in groups]
 
     def _by_side(
-        self, measure: Measure, groups: Sequence[Sequence[Decimal | None]]
+        self, measure: Measure, groups: Sequence[Sequence[Decimal | None]], doubts: Sequence[int]
     ) -> Iterator[tuple[Measure, list[Decimal | None]]]:
+        """As in a comparison's own totals, one cell in doubt leaves the alternative unknown."""
         if len(self.sides) == 1:
             yield measure, [group[0] for group in groups]
             return
+        groups = [(a, None if doubt else b) for (a, b), doubt in zip(groups, doubts, strict=True)]
         changes = [None if a is None or b is None else EXACT.subtract(b, a) for a, b in groups]
         figures = [group[0] for group in groups], [group[1] for group in groups], changes
         for side, column in zip(SIDE_SUFFIXES, figures, strict=True):
@@ -148,6 +162,10 @@ class GroupTotals:
 
 
 Figures = tuple[dict[Measure, list[Decimal | None]], list[int]]
+
+
+def doubts_in(column: Column, groups: Sequence[Sums | None]) -> list[int]:
+    return [sums[doubt_of(column)] if sums else 0 for sums in groups]
 
 
 def _ratio(part: Decimal | int, whole: int) -> Decimal:
@@ -168,11 +186,15 @@ def _share(sums: Sums | None, column: Column, side: int, value: str) -> Decimal 
     )
 
 
-def _amounts(sums: Sums | None, name: str, sides: Sequence[str], how: str) -> list[Decimal | None]:
+def _amounts(
+    sums: Sums | None, column: Column, sides: Sequence[str], how: str
+) -> list[Decimal | None]:
     """There is no figure where no cell has a value, or only zeros stand beside missing cells."""
     if not sums or not any(sums[f"{side}#"] for side in sides):
         return [None] * len(sides)
-    if sums[f"@gaps {name}"] and not any(sums[side] for side in sides):
+    if sums[f"@gaps {column.ref.name}"] > sums[doubt_of(column)] and not any(
+        sums[side] for side in sides
+    ):
         return [None] * len(sides)
     if how == "mean":
         return [_ratio(sums[s], sums[f"{s}#"]) if sums[f"{s}#"] else None for s in sides]
@@ -194,28 +216,32 @@ def grouped_table(
     names = short_names([column for part in totals for column in part.columns], labels)
     if groupings and any(map(values_of, totals[0].columns)):
         columns[SHARE_OF_ROWS] = _decimals([_ratio(count, sum(rows) or 1) for count in rows])
-    measures, gaps = list[Measure](), {}
+    measures, gaps, notes_of_results = list[Measure](), {}, []
     for part, found in zip(totals, sums, strict=True):
+        groups = list(map(found.get, order))
         for column in part.columns:
-            figures, missing = part.figures(column, names[column], list(map(found.get, order)))
+            figures, missing = part.figures(column, names[column], groups)
+            doubts = doubts_in(column, groups)
             measures += figures
-            columns |= {measure.name: _decimals(values) for measure, values in figures.items()}
-            columns |= {measure.gaps: pl.Series(missing, dtype=pl.Int64) for measure in figures}
+            for measure, values in figures.items():
+                columns[measure.name] = _decimals(values)
+                columns[measure.gaps] = pl.Series(missing, dtype=pl.Int64)
+                columns[measure.doubts] = pl.Series(doubts, dtype=pl.Int64)
             gaps[names[column]] = missing
+            notes_of_results.append(list(map(partial(_note, names[column]), missing, doubts)))
     columns |= {
         f"{name}_missing": pl.Series(counts, dtype=pl.Int64) for name, counts in gaps.items()
     }
-    notes = [
-        "; ".join(
-            f"{name}: {counted(n[row], 'missing cell')}" for name, n in gaps.items() if n[row]
-        )
-        for row in range(len(order))
-    ]
+    notes = ["; ".join(filter(None, of_row)) for of_row in zip(*notes_of_results, strict=True)]
     columns[NOTE] = pl.Series([note or None for note in notes], dtype=pl.String)
     table, missing_cells = totals[0].columns[0].ref.table, sum(map(sum, gaps.values()))
     return ReviewTable(
         pl.DataFrame(columns), list(labels), measures, table, missing_cells=missing_cells
     )
+
+
+def _note(name: str, gaps: int, doubts: int) -> str:
+    return f"{name}: {gaps_note(gaps, doubts)}" if gaps else ""
 
 
 def _decimals(numbers: Sequence[Decimal | None]) -> pl.Series:
