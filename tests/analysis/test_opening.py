@@ -94,6 +94,21 @@ def test_a_new_payment_is_named_with_its_total_and_is_not_no_change():
     assert "No figure changes" not in how_far and "A gains most (14.00 EUR)" in who
 
 
+def test_a_new_amount_that_is_not_declared_a_payment_is_said_to_be_in_no_net():
+    fee = adding("fee", "unit: EUR, formula: metered * 2 EUR/MWh")
+    who = semrules.compare(market(), with_=fee).summary["opening"][2]
+    assert who.startswith("fee is not totalled as a payment, so no net includes it.")
+    (warning,) = semrules.check(with_=fee).warnings
+    assert "in no party's net" in warning.message
+
+
+def test_a_payment_that_the_alternative_lacks_is_a_known_change():
+    fee = adding("fee", "unit: EUR, summary: payment, formula: metered * 2 EUR/MWh")
+    other = adding("volume", "unit: MWh, formula: metered")
+    summary = semrules.compare(market(), with_=other, against=fee).summary
+    assert "A pays most (14.00 EUR)" in summary["opening"][2] and not summary["lost_because"]
+
+
 @pytest.mark.parametrize(
     ("formula", "words"),
     [("metered", "with a value in 3 of 3"), ("qAA * DISP", "for which this data shows no value")],

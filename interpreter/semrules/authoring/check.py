@@ -16,6 +16,7 @@ from semrules.book.examples import Example, examples_of
 from semrules.book.files.folder import NoRulebook
 from semrules.book.files.loader import open_rulebook
 from semrules.book.model import Modification, Rulebook
+from semrules.book.parties import uncounted_amounts
 from semrules.book.presentation import presentation_of
 from semrules.book.reports import report_sets_of
 from semrules.book.ruleset import RuleSet
@@ -113,11 +114,22 @@ def check_selection(selected: Timeline, faults: DiagnosticCollector) -> list[Dia
         check_claims(selected, faults)
     for mod in selected.requested:
         warnings += _sections_outside_the_form(selected.book, mod)
+        warnings += _amounts_in_no_net(selected, mod)
         for block in mod.changes.get("examples", ()):
             from semrules.authoring.examples import check_example  # which `load` need not wait for
 
             faults.extend(check_example(Example(block, mod.id), selected))
     return [*warnings, *lapses(selected)]
+
+
+def _amounts_in_no_net(selected: Timeline, mod: Modification) -> Iterator[Diagnostic]:
+    for column in uncounted_amounts(selected):
+        if str(column.ref) in mod.changes.get("add", ()):
+            message = f"{column.ref.name} is not totalled as a payment, so it is in no party's net"
+            hint = "If it is money to or from the party, give it `summary: payment`."
+            in_form = "If it is money to or from the party, set how it is totalled to payment."
+            places = (column.label.place,)
+            yield Diagnostic("slip", message, places, hint, "warning", workbench_hint=in_form)
 
 
 def _sections_outside_the_form(book: Rulebook, mod: Modification) -> Iterator[Diagnostic]:

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from typing import Literal
 
+from semrules.book.model import Column
 from semrules.book.timeline import Timeline
 from semrules.language.tree import Read, Ref
+from semrules.language.units import CURRENCIES
 from semrules.messages.diagnostics import DiagnosticCollector, suggest
 
 PARTY, OWNER = "@party", "@owner"  # the hidden columns that hold them
@@ -44,3 +46,14 @@ def check_owners(rules: Timeline, faults: DiagnosticCollector) -> None:
             if owner not in names:
                 message = f"{table.name} has no column of text called {owner}"
                 faults.add("name", message, owner.place, hint=suggest(owner, names))
+
+
+def uncounted_amounts(rules: Timeline) -> list[Column]:
+    """List the results that look like a party's payments, but are in no total and feed no rule."""
+    return [
+        column
+        for ref, column in rules.columns.items()
+        if column.is_result and not column.summary and column.unit in CURRENCIES.values()
+        if rules.book.tables[ref.table].party
+        if not any(str(ref) in ruleset.users for ruleset in rules.rulesets)
+    ]

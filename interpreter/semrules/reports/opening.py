@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from semrules.book.amend import split_ref
 from semrules.book.conflicts import overrides
-from semrules.book.parties import NO_OWNER
+from semrules.book.parties import NO_OWNER, uncounted_amounts
 from semrules.book.presentation import presentation_of
 from semrules.book.structure import time_key
 from semrules.book.timeline import Timeline
@@ -102,6 +102,8 @@ class _Sides:
             self.before, self.after = (
                 [name for name in side if name in named] for side in (self.before, self.after)
             )
+        amounts = uncounted_amounts(alternative)
+        self.uncounted = [c.ref.name for c in amounts if c.ref not in baseline.columns]
         self.steps = [
             {str(ref) for ref, column in side.columns.items() if column.working}
             for side in (baseline, alternative)
@@ -214,6 +216,15 @@ class _Sides:
         return words
 
     def who_gains(self) -> str:
+        if not self.uncounted:
+            return self._net_changes()
+        verb = "is" if len(self.uncounted) == 1 else "are"
+        left_out = (
+            f"{with_and(self.uncounted)} {verb} not totalled as a payment, so no net includes"
+        )
+        return f"{left_out} {'it' if verb == 'is' else 'them'}. {self._net_changes()}"
+
+    def _net_changes(self) -> str:
         summary, payments = self.summary, self.payments
         known = [row for row in summary.by_party if row.change is not None]
         if not summary.by_party:

@@ -157,12 +157,10 @@ class TableEffects:
             return  # without its cells, which a what-if has not computed
         sides = [self._cells(engine, column) for engine in self.engines]
         before, after = sides[0], sides[-1]
+        amounts = [nothing_due(s, ref) for s in sides] if column.summary == "payment" else sides
         if reached.any():
-            self._note_reach(ref, before, after, reached)
+            self._note_reach(ref, amounts[0], amounts[-1], reached)
         if column.summary:
-            amounts = (
-                [nothing_due(side, ref) for side in sides] if column.summary == "payment" else sides
-            )
             self.effects.sums[ref] = [self._sums(column, amounts)]
             self._note_series(column, sides)
         if before is after and not undecided.any():
