@@ -113,6 +113,9 @@ def test_cases_are_moved_added_and_removed_with_their_comments(author):
         "      - otherwise: 3\n"
     )
     forms.text = CASES
+    forms.write("rule", RULE, {"cases": [second, last]})
+    assert "# the first" not in forms.text
+    forms.text = CASES
     forms.write("rule", RULE, {"cases": [last]})
     rule = {"title": "A fee", "basis": "proposed", "published_places": 2, "formula": 3}
     assert yaml.safe_load(forms.text)["add"]["unit_periods.fee"] == rule

@@ -114,13 +114,13 @@ def test_an_author_starts_from_nothing_and_never_opens_the_yaml(page, server):
     type_in(page, "Name", "never_paid")
     type_in(page, "Title", "The fee is never a payment to the unit")
     type_in(page, "Condition", "band_fee <= 0")
-    expect(field(page, "Citation")).to_have_attribute("aria-invalid", "true")
-    type_in(page, "Citation", "Mod_band")
+    expect(field(page, "Citation")).to_have_value("Mod_band")
     done(page)
 
     open_form(page, "Dates", "Dates")
     type_in(page, "Effective from", "2030-10-01")
     field(page, "Kind of day").select_option("settlement_day")
+    expect(field(page, "Basis")).to_have_attribute("aria-invalid", "true")
     field(page, "Basis").select_option("proposed")
     done(page)
 

@@ -76,7 +76,8 @@ def test_an_author_drafts_checks_and_downloads_a_proposal(page, server):
     expect(page.locator("#tested")).to_contain_text("It changes an older example")
     assert_usable(page)
     page.get_by_role("tab", name="Proof").click()
-    page.get_by_label("Formula", exact=True).fill("unit_periods: metered != QEX")
+    page.get_by_label("In each row of").select_option("unit_periods")
+    page.get_by_label("Formula", exact=True).fill("metered != QEX")
     press(page, button(page, "Prove"))
     expect(page.locator("#proved .verdict")).to_contain_text("Proved: Draft_CIMB changes no result")
     assert_usable(page)
@@ -125,7 +126,7 @@ def test_a_reload_before_the_last_save_has_arrived_is_no_conflict(page, server):
     retype(page, "value: 7.5", "5", "6")
     expect(page.locator("#trouble")).to_contain_text("not answering")
     server.restart()
-    expect(page.locator("#trouble")).to_contain_text("Open its new address")
+    expect(page.locator("#trouble")).to_contain_text("Open the new address")
 
 
 def test_a_double_click_does_its_work_once(page, server):
@@ -144,6 +145,7 @@ def test_an_auditor_opens_verifies_searches_traces_and_downloads(page, server):
     expect(page.locator(".note")).to_contain_text("not made here")
     press(page, button(page, "Verify"))
     expect(page.locator("#verified .yes")).to_contain_text("Verified:")
+    expect(page.locator("#standing")).not_to_contain_text("maker's word")
     expect(page.locator("#verified")).to_contain_text(semrules.verify("run").digest)
     press(page, page.get_by_text("Check it against the original files"))
     page.get_by_label("Choose the original files").set_input_files(["actions.csv", "units.csv"])
@@ -173,8 +175,10 @@ def test_an_auditor_opens_verifies_searches_traces_and_downloads(page, server):
     page.goto(server.url)
     page.get_by_label("Choose a zipped run").set_input_files(zipped("run", "edited.zip"))
     button(page, "Open").click()
+    expect(page.locator("#standing")).to_contain_text("changed since it was sealed")
     button(page, "Verify").click()
     expect(page.locator("#verified .no")).to_contain_text("Not verified: 1 changed value")
+    expect(page.locator("#standing")).to_contain_text("this run failed to verify")
     expect(page.locator("#verified")).to_contain_text("unit_periods.csv: its hash differs")
     expect(page.locator("[data-load*=totals]")).to_contain_text(
         "not as it was when the run was sealed"

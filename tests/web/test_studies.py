@@ -34,7 +34,9 @@ def test_a_revision_replaces_cells_where_the_same_file_as_data_is_a_conflict(use
     assert Decimal(paid[1]["CIMB"]) == -5 * 62
     user.post(f"{data}/remove", revised="1/meters.csv")
     assert "out of date" in words(user.get(data))
-    user.post(f"{data}/files", {"as": "revision"}, batch=user.upload(METERS))
+    mistyped = {name: content.replace(b"GU_B", b"GU_BB") for name, content in METERS.items()}
+    user.post(f"{data}/files", {"as": "revision"}, batch=user.upload(mistyped))
+    assert "replace nothing: 1 of unit_periods" in words(user.do(f"{data}/read"))
     user.post(f"{data}/delete")
     assert user.files("data") == []
 

@@ -17,7 +17,7 @@ from semrules.runs.assumptions import Usage
 
 
 def run_warnings(timeline: Timeline, usage: Usage) -> list[Message]:
-    failures, new_rows = sorted(usage.failed.items()), _revised(usage, NEW_ROWS)
+    failures = sorted(usage.failed.items())
     return [
         *notices_of(timeline.warnings),
         *_dates_set_aside(timeline),
@@ -25,8 +25,13 @@ def run_warnings(timeline: Timeline, usage: Usage) -> list[Message]:
         *_window_warnings(usage, usage.windows.counts(), notices.WINDOW_STARTS_EARLY),
         *_window_warnings(usage, usage.gaps.counts(), notices.WINDOW_HAS_A_GAP),
         *(notices.CHECK_WARNS(check=ref, text=text, rows=n) for ref, (n, (_, text)) in failures),
-        *[notices.REVISION_ADDS_ROWS(rows=list(new_rows.items()))] * bool(new_rows),
+        *revision_warnings(usage),
     ]
+
+
+def revision_warnings(usage: Usage) -> list[Message]:
+    new_rows = list(_revised(usage, NEW_ROWS).items())
+    return [notices.REVISION_ADDS_ROWS(rows=new_rows)] if new_rows else []
 
 
 def revisions_of(inputs: Inputs, usage: Usage) -> Revisions | None:

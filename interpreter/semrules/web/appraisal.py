@@ -24,6 +24,7 @@ from semrules.messages.diagnostics import (
     as_sentence,
 )
 from semrules.pages.redline import Diff
+from semrules.reports.opening import opening
 from semrules.results.comparison import EffectSummary
 from semrules.results.serialization import to_json
 from semrules.runs.job import Job, with_rules
@@ -37,6 +38,7 @@ class Appraisal:
     diff: Diff | None = None
     effect: EffectSummary | None = None
     warnings: tuple[Diagnostic, ...] = ()
+    opening: Sequence[str] = ()  # the sentences that sum up the effect
 
     def to_json(self) -> dict[str, Any]:
         errors = [error.to_json() for error in self.errors]
@@ -57,7 +59,10 @@ def appraise(
     if found.errors or not job:
         return found
     try:
-        return evolve(found, effect=effect_on(job, scratch_copy(rules), draft, record=record))
+        rules = scratch_copy(rules)
+        effect = effect_on(job, rules, draft, record=record)
+        _, *sentences = opening(effect, rules, with_and_without(rules, draft)[2])
+        return evolve(found, effect=effect, opening=sentences)
     except SemrulesError as error:
         return Appraisal(error.diagnostics)
 

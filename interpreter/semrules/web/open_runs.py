@@ -56,6 +56,12 @@ class OpenRun:
     def is_long(self) -> bool:
         return sum(map(self.job.inputs.height, self.job.inputs.columns)) > LONG
 
+    def altered_files(self) -> list[str]:
+        """List the files that no longer match their seal. A long run's are checked only when read."""
+        if not self.record or self.is_long:
+            return []
+        return [name for name in self.record.manifest["files"] if not self.record.is_intact(name)]
+
     def table(self, name: str) -> AbstractContextManager[pl.LazyFrame]:
         known = [*self.summary.tables, *LISTS]
         if name not in known:

@@ -84,7 +84,10 @@ class Visit:
     @property
     def workspace(self) -> Workspace:
         if not self.unlocked:
-            hint = "Open the new address that `semrules serve` printed. It changes at each start."
+            hint = (
+                "Open the new address that `semrules serve` printed, which changes at each start. "
+                "Use another tab if you have work on this page."
+            )
             fail("locked", "the workspace is locked", hint=hint)
         return self._workbench.workspace
 

@@ -84,13 +84,16 @@ class YamlEditor:
             comments = self.layout.comments_within(start, end) if with_comments else []
             return self._apply(path, wanted, [[(start, end, "")]], comments)
         lead, (start, end) = self.layout.lead(span), self.layout.lines_of(span)
+        if with_comments and parent.is_list:  # They would otherwise seem to be about the next item.
+            start, end = self.layout.with_comments_above(span)
         comments = self.layout.comments_within(start, end)
         margin = " " * self.layout.column(lead)
         kept = "".join(f"{margin}{comment}\n" for comment in comments if not with_comments)
         if len(parent.children) == 1 and parent.key:
             colon = self._after_colon(parent)
             splices = [(colon, colon, " []" if parent.is_list else " {}"), (start, end, kept)]
-        elif self.layout.text[start:lead].strip():  # it shares its line with the dash of an item
+        elif self.layout.text[self.layout.line_start(lead) : lead].strip():
+            # It shares its line with the dash of an item.
             rest = kept + (f"{margin}{{}}\n" if len(parent.children) == 1 else "")
             splices = [(lead, end + (0 if rest else len(margin)), rest.lstrip())]
         else:

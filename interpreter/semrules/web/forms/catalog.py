@@ -215,7 +215,7 @@ def _claim(subject: FormSubject) -> list[FormField]:
             is_kept=True,
             choice_label="Kind of claim",
         ),
-        _citation(subject, "A claim of your own can cite this draft."),
+        _citation(subject),
         _field(parent, "note", "Note", widget="prose", help="", is_extra=True),
         _field(parent, "against", "Set against", widget="select", choices=rivals, is_extra=True),
         _field(parent, "on", "Under the rules of", widget="date", is_extra=True),

@@ -89,6 +89,12 @@ class EntryForm:
             return self._name not in choices.amendable(self.rules, "parameter")
         return "replace" not in (self.path or ())[:-1]
 
+    @property
+    def _blank(self) -> dict[str, Any]:
+        """Return what a new entry starts as. A claim must cite something, so it cites the draft."""
+        cite = {"cite": text_of(self.draft.data, "modification")} if self.kind == "claim" else {}
+        return KINDS[self.kind].blank | cite
+
     def _fields(self) -> list[FormField]:
         entry = {} if self.path is None else shaped(self.draft, self.path, dict)
         return FIELDS[self.kind](FormSubject(self.rules, self.draft, entry, self._is_new))
@@ -111,7 +117,7 @@ class EntryForm:
         source, path = self.draft, self.path
         if path is None:
             source, path = open_draft("blank: {}", ""), ("blank",)
-            source.put(path, KINDS[self.kind].blank)
+            source.put(path, self._blank)
         fields = [name_fields[key].to_json() | {"value": value} for key, value in naming.items()]
         fields += [one.to_json() | {"value": one.read(source, path)} for one in self._fields()]
         table = split_ref(self._name).table if "." in self._name else ""
@@ -136,7 +142,7 @@ class EntryForm:
         """Write the fields that have changed into the draft, and return the entry's path."""
         fields, path = self._fields(), self._path_for(changes)
         if self.path is None:
-            self.draft.put(path, self._first_key(changes) | KINDS[self.kind].blank)
+            self.draft.put(path, self._first_key(changes) | self._blank)
         elif path != self.path:
             self.draft.rename(self.path, str(path[-1]))
         for field in fields:

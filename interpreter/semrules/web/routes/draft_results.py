@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -110,7 +111,10 @@ def witness(visit: VisitDep, name: str) -> Response:
 def proof(visit: VisitDep, name: str, form: Form) -> Response:
     path, goal, formula = path_of(name), form.text("prove"), form.text("formula")
     if goal == "claim" and not formula:
-        fail("usage", "write the claim", hint="It reads TABLE: FORMULA.")
+        fail("usage", "write the claim's formula")
+    if formula and goal != "stated" and not re.match(r"\w+\s*:", formula):
+        table = form.text("table") or fail("usage", "choose the table that the formula is about")
+        formula = f"{table}: {formula}"
     if goal == "stated":
         call = visit.command("prove", with_=[path])
     elif goal == "claim":

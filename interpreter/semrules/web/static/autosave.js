@@ -1,7 +1,7 @@
 // Keeps a draft's file the same as its editor, and says so plainly when it cannot.
 import { Trouble, ask, element, remember, remembered, told } from "./parts.js";
 
-const DELAY = 300; // milliseconds after the last key
+const DELAY = 300; // milliseconds between saves, while keys are being pressed
 const RETRY = 3000;
 const KEPT_ALIVE = 60_000; // bytes that a browser will still send once its page has gone
 
@@ -63,8 +63,10 @@ export class Autosave {
   }
 
   #later(delay) {
-    clearTimeout(this.#timer);
-    this.#timer = setTimeout(() => this.flush().catch(() => {}), delay);
+    this.#timer ??= setTimeout(() => {
+      this.#timer = undefined;
+      this.flush().catch(() => {});
+    }, delay);
   }
 
   /** Resolves once the file has what is typed now. */
@@ -97,7 +99,7 @@ export class Autosave {
   #fail(trouble) {
     this.#isRefused = [404, 409].includes(trouble.status);
     let advice = "Your text is still here, and saving will be tried again. You can also download it.";
-    if (trouble.status === 403) advice = "The workbench has been started again. Open its new address in another tab, and your text here will be saved.";
+    if (trouble.status === 403) advice = "The workbench has been started again. Once you open its new address, your text here will be saved.";
     if (this.#isRefused) advice = "Download the YAML to keep your text, then load this page again.";
     const [place, account] = [document.getElementById("trouble"), element("div", {}, told(trouble), element("p", {}, advice))];
     if (place.textContent !== account.textContent) place.replaceChildren(account);

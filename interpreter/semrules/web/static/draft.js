@@ -77,7 +77,8 @@ function edited() {
 }
 
 document.getElementById("download").addEventListener("click", async () => {
-  await forms.flush().catch(() => {}); // the text is still worth having if the server has stopped
+  const isWhole = await forms.flush().then(() => true, () => false);
+  if (!isWhole && !confirm("The file will lack what you last typed in the open form. Download it all the same?")) return;
   const href = URL.createObjectURL(new Blob([text()], { type: "application/yaml" }));
   element("a", { href, download: `${draft.name}.yaml` }).click();
   URL.revokeObjectURL(href);

@@ -4,7 +4,7 @@ import { gridsWidget } from "./draft_grids.js";
 import { actionButton, fieldWidget, showFault } from "./draft_widgets.js";
 import { Trouble, element, told } from "./parts.js";
 
-const DELAY = 250; // milliseconds after the last key
+const DELAY = 250; // milliseconds between writes, while keys are being pressed
 const RETRY = 3000;
 const NO_CHANGES = "{}";
 const WIDGETS = { cases: casesWidget, grids: gridsWidget };
@@ -92,9 +92,11 @@ export class EntryForm {
   }
 
   #writeAfter(delay) {
-    clearTimeout(this.#timer);
-    // A change that leaves the text as it was brings no new check, so the last one is shown again.
-    this.#timer = setTimeout(async () => (await this.write()) && this.forms.markFaults(), delay);
+    this.#timer ??= setTimeout(async () => {
+      this.#timer = undefined;
+      // A change that leaves the text as it was brings no new check, so the last one is shown again.
+      if (await this.write()) this.forms.markFaults();
+    }, delay);
   }
 
   /** These words take the place of "Saved" for as long as the text lacks something that was typed. */

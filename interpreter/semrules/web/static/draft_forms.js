@@ -183,5 +183,14 @@ export class DraftForms {
       const [count, word, look] = errors ? [errors, "error", "no"] : [own.length, "warning", "open"];
       Object.assign(badge, { className: count ? `badge ${look}` : "", textContent: count ? `${count} ${word}${count > 1 ? "s" : ""}` : "" });
     }
+    if (!faults.some(({ severity }) => severity === "error")) this.#markFailingExamples(text);
+  }
+
+  async #markFailingExamples(text) {
+    for (const { part, badge } of this.#badges.filter(({ part }) => part.kind === "example")) {
+      const found = await this.ask("try", { position: part.path.at(-1) }).catch(() => []);
+      if (text !== this.editor.text() || !badge.isConnected) return;
+      if (found.length) Object.assign(badge, { className: "badge no", textContent: "fails" });
+    }
   }
 }

@@ -12,13 +12,13 @@ export async function chosenFiles(zone) {
   return [...(await choices.get(zone)).values()].flat();
 }
 
-/** Applies `edit` to what is chosen once earlier edits are done, and then lists the result. */
+/** Applies `edit` to what is chosen once earlier edits are done, and then lists the result and any warning. */
 function change(zone, edit) {
   const list = zone.nextElementSibling.querySelector(".chosen");
   const next = async (chosen = new Map()) => {
     const troubles = [];
     try {
-      await edit(chosen);
+      await edit(chosen, (words) => troubles.push(element("li", { className: "stale", role: "alert" }, words)));
     } catch (trouble) {
       troubles.push(element("li", {}, told(trouble)));
     }
@@ -42,7 +42,7 @@ function row(zone, name, files) {
 /** Adds [path, File] pairs to what is chosen. A file or folder replaces an earlier one of its name. */
 function add(zone, list) {
   const takesSeveral = zone.querySelector("input").multiple;
-  change(zone, async (chosen) => {
+  change(zone, async (chosen, warn) => {
     const files = (await list()).filter(([path]) => !path.split("/").slice(1).some(isHidden));
     const added = Map.groupBy(files, ([path]) => path.split("/")[0]);
     const hasFolder = files.some(([path]) => path.includes("/"));
@@ -50,6 +50,9 @@ function add(zone, list) {
     if (!takesSeveral && hasFolder && !takesZip(zone)) throw new Trouble("This takes one file, not a folder.");
     if (!takesSeveral && added.size > 1) throw new Trouble("This takes only one at a time.");
     if (!takesSeveral) chosen.clear();
+    for (const name of [...added.keys()].filter((name) => chosen.has(name))) {
+      warn(`This ${name} has taken the place of the one that you chose before. To use both, rename one, or choose a folder that holds both.`);
+    }
     added.forEach((each, name) => chosen.set(name, each));
   });
 }

@@ -9,7 +9,9 @@ from semrules.authoring.case_blocks import case_blocks
 from semrules.authoring.search.display import disagreement_heading
 from semrules.data.writing.spelling import as_text
 from semrules.messages.diagnostics import counted
+from semrules.pages.render import embedded
 from semrules.render.document import DocumentBlock, Paragraph, Section, TableBlock, paragraphs
+from semrules.tracing.divergence import divergence
 from semrules.web.tasks.outcome import Reporters, TaskReport, report
 
 _VERDICTS = {"proved": "yes", "refuted": "no", "unknown": "open"}
@@ -50,10 +52,10 @@ def _printed(result: Any) -> list[Section]:
 def _disagreement(case: Any) -> tuple[str, list[DocumentBlock]]:
     """`case` is a witness, or the example of a proof."""
     heading, origin = disagreement_heading(case.outcomes)
-    return heading, [
-        *case_blocks(case.tables, case.sides, case.outcomes),
-        Paragraph(origin.strip(), "code"),
-    ]
+    blocks = [*case_blocks(case.tables, case.sides, case.outcomes)]
+    if origin:
+        blocks.append(embedded("traces.html", "parting", divergence(*reversed(case.outcomes))))
+    return heading, blocks
 
 
 def _witness(result: Any) -> TaskReport:

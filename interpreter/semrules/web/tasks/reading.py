@@ -10,8 +10,10 @@ from attrs import asdict
 from semrules.data.reader import Progress
 from semrules.data.survey import survey
 from semrules.messages.diagnostics import SemrulesError
+from semrules.runs.assumptions import Usage
 from semrules.runs.job import Job, make_plan
 from semrules.runs.request import RunOptions, open_request
+from semrules.runs.warnings import revision_warnings
 from semrules.web.commands import Command
 from semrules.web.faults import fault_json
 from semrules.web.owners import OwnerTally
@@ -35,7 +37,7 @@ def reading_of(run: Command, progress: Progress) -> dict[str, Any]:
             group["rows"] = (group["rows"] or 0) + sheet.rows
     inputs, seen = found.inputs, {sheet.file for sheet in found.sheets}
     faults = found.faults
-    merged: dict[str, Any] = {"rows": {}, "owners": None}
+    merged: dict[str, Any] = {"rows": {}, "owners": None, "warnings": []}
     if not faults:
         try:
             merged = _once_merged(Job(make_plan(rules), inputs), progress)
@@ -45,7 +47,7 @@ def reading_of(run: Command, progress: Progress) -> dict[str, Any]:
         "sheets": list(alike.values()),
         "unread": [name for name in inputs.unread if name not in seen],
         "faults": [fault_json(fault, Path("data")) for fault in faults],
-        "warnings": [warning.text("workbench") for warning in inputs.log.warnings],
+        "warnings": [one.text("workbench") for one in (*inputs.log.warnings, *merged["warnings"])],
         "notes": [note.text("workbench") for note in inputs.log.notes],
     }
 
@@ -56,8 +58,11 @@ def _once_merged(job: Job, progress: Progress) -> dict[str, Any]:
     That also finds the faults that no one file has, such as two values for one cell.
     """
     rows, owners = dict.fromkeys(job.inputs.columns, 0), OwnerTally(job.timeline)
+    usage = Usage()
     for part in job.each_slice(lambda engine: engine.rows, progress):
+        for merged in part.merged.values():
+            usage.revised.update(merged.revised)
         for table in filter(part.slice.has, rows):
             rows[table] += part.height(table)
             owners.add(table, part.frames[table])
-    return {"rows": rows, "owners": owners.to_json()}
+    return {"rows": rows, "owners": owners.to_json(), "warnings": revision_warnings(usage)}
