@@ -133,7 +133,7 @@ def check_opening(seed):
 
 def check_parties(who, parties, before, after, context):
     """Unless it limits itself to some payments, the sentence is true of all of them."""
-    change = defaultdict(Decimal)
+    change, who = defaultdict(Decimal), who.rpartition("so no net includes it. ")[2]
     for name in ("pay", "fee"):
         for party, old, new in zip(parties, before[name], after[name], strict=True):
             change[party] += (new or 0) - (old or 0)

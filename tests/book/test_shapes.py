@@ -81,3 +81,12 @@ def test_any_value_under_any_key_is_explained(value):
             validate(parse_yaml(f"{key}: {value}", "Mod_X.yaml"), "modification")
         except semrules.SemrulesError as error:
             assert all(fault.hint and fault.places[0].line == 1 for fault in error.diagnostics)
+
+
+@pytest.mark.parametrize(
+    "kind", ["examples", "map", "modification", "provision", "report", "rulebook", "scenario"]
+)
+def test_every_kind_of_file_refuses_a_wrong_shape_plainly(kind):
+    with pytest.raises(semrules.SemrulesError) as refused:
+        validate(parse_yaml("nothing: known\n", "file.yaml"), kind)
+    assert {fault.places[0].file for fault in refused.value.diagnostics} == {"file.yaml"}

@@ -78,7 +78,7 @@ def test_the_workbench_starts_with_no_run_and_offers_no_irish_example():
         assert "Amend share" in words(user.get("/draft?amend=share"))
         draft = user.post("/workspace/drafts", name="D", amend="share").json()["go"]
         effect = user.client.post(f"{draft}/effect", json={"text": ""})
-        assert "There is no run yet" in words(effect)
+        assert "There is no data yet" in words(effect)
 
 
 def test_prices_that_are_keyed_by_date_and_number_are_charted_at_their_times():

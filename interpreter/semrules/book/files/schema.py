@@ -10,7 +10,8 @@ import hashlib
 import json
 import re
 from collections.abc import Collection, Iterator
-from functools import cache
+from functools import cache, reduce
+from operator import getitem
 from typing import Any
 
 from semrules.book.files.repeats import expand_repeats
@@ -34,18 +35,19 @@ def _schema(file: str) -> Any:
 @cache
 def resolved_schema(kind: str) -> dict[str, Any]:
     """Return the schema of a kind of file, with each `$ref` replaced by what it refers to."""
-    return _resolved(_schema(f"{kind}.json"))  # type: ignore[no-any-return]
+    return _resolved(_schema(f"{kind}.json"), f"{kind}.json")  # type: ignore[no-any-return]
 
 
-def _resolved(part: Any) -> Any:
-    """A part keeps, under `$refs`, the names of the shared parts that it was made from."""
+def _resolved(part: Any, file: str) -> Any:
+    """A part of a `file` keeps, under `$refs`, the names of the parts that it was made from."""
     if not isinstance(part, dict):
         return part
-    own = {key: _resolved(inner) for key, inner in part.items() if key != "$ref"}
+    own = {key: _resolved(inner, file) for key, inner in part.items() if key != "$ref"}
     if "$ref" not in part:
         return own
-    name = part["$ref"].rpartition("/")[2]
-    shared = _resolved(_schema("common.json")["$defs"][name])
+    other, _, pointer = part["$ref"].partition("#/")
+    steps, file = pointer.split("/"), other or file
+    shared, name = _resolved(reduce(getitem, steps, _schema(file)), file), steps[-1]
     # A part that has its own keyword as well as the shared part's must meet both.
     merged = {
         key: shared[key] | inner if isinstance(inner, dict) and key in shared else inner
@@ -163,7 +165,9 @@ def _report(
         case "required":
             for key in (key for key in expected if key not in node):
                 choices = schemas[-1].get("properties", {}).get(key, {}).get("enum")
-                which = f", as one of: {listed(choices)}" if choices else ""
+                which = (
+                    f", as one of: {listed(dict.fromkeys(map(str, choices)))}" if choices else ""
+                )
                 faults.add("key", f"{name} has no {key}", place, hint=f"Add {key}: to it{which}.")
         case "enum":
             hint = suggest(str(node), (choice for choice in expected if isinstance(choice, str)))
