@@ -110,7 +110,7 @@ def test_every_page_of_a_run_that_failed_warns_of_it(user):
     assert all(WARNING in words(user.get(f"/runs/~sent{page}")) for page in pages)
     write(user.workspace / "runs/sent/note.txt", "This must not clear the warning.")
     assert WARNING in words(user.get("/runs/~sent/tables/pricing_periods"))
-    assert badge(user) == "failed to verify, and changed since"
+    assert badge(user) == "failed an earlier check"
 
 
 @pytest.mark.skipif(not shutil.which("ssh-keygen"), reason="it needs OpenSSH")

@@ -126,10 +126,8 @@ def _amounts_in_no_net(selected: Timeline, mod: Modification) -> Iterator[Diagno
     for column in uncounted_amounts(selected):
         if str(column.ref) in mod.changes.get("add", ()):
             message = f"{column.ref.name} is not totalled as a payment, so it is in no party's net"
-            hint = "If it is money to or from the party, give it `summary: payment`."
-            in_form = "If it is money to or from the party, set how it is totalled to payment."
-            places = (column.label.place,)
-            yield Diagnostic("slip", message, places, hint, "warning", workbench_hint=in_form)
+            hint = "If it is money to or from the party, total it as a payment (summary: payment)."
+            yield Diagnostic("slip", message, (column.label.place,), hint, "warning")
 
 
 def _sections_outside_the_form(book: Rulebook, mod: Modification) -> Iterator[Diagnostic]:

@@ -26,7 +26,7 @@ class Standing(NamedTuple):
 # stands until the same check is made again, but a pass lapses as soon as a file changes.
 _BADGES = {
     ("no", True): ("no", "failed to verify"),
-    ("no", False): ("no", "failed to verify, and changed since"),
+    ("no", False): ("no", "failed an earlier check"),
     ("open", True): ("open", "cannot tell"),
     ("yes", True): ("yes", "verified"),
     ("open", False): ("open", "verification out of date"),
