@@ -462,6 +462,14 @@ class Rulebook:
         path = file_name.removeprefix(f"{self.folder}/")
         return path != file_name and path in self.files
 
+    @property
+    def document_titles(self) -> dict[str, str]:
+        """Return the title of each document of the register, on one line."""
+        return {
+            str(name): " ".join((entry["title"] if isinstance(entry, Block) else entry).split())
+            for name, entry in self.root["documents"].items()
+        }
+
     def urls(self, cite: str) -> dict[str, str]:
         """Return the URL of each cited document, where the register has one."""
         register = self.root["documents"]

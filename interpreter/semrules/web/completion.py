@@ -8,7 +8,6 @@ from semrules.book.files.schema import resolved_schema
 from semrules.book.presentation import presentation_of
 from semrules.book.timeline import Timeline
 from semrules.language.functions import AGGREGATES, FUNCTIONS, ORDERED_FUNCTIONS
-from semrules.messages.source import Block
 
 _WORDS = ("if", "else", "for", "in", "and", "or", "not", "true", "false", "not_applicable")
 
@@ -89,10 +88,6 @@ def _lists_of_names(rules: Timeline) -> dict[str, dict[str, str]]:
     ]
     written = (one.unit for one in columns if one.unit)
     modifications = {mod.id: mod.title for mod in rules.known}
-    documents = {
-        str(name): " ".join((entry["title"] if isinstance(entry, Block) else entry).split())
-        for name, entry in book.root.entries("documents")
-    }
     return {
         "rules": {str(c.ref): _about(c.title, c.unit) for c in columns if c.role != "input"},
         "inputs": {str(c.ref): _about(c.title, c.unit) for c in columns if c.role == "input"},
@@ -100,7 +95,7 @@ def _lists_of_names(rules: Timeline) -> dict[str, dict[str, str]]:
         "lookups": {name: lookup.title for name, lookup in latest.lookups.items()},
         "definitions": {name: one.title for name, one in latest.definitions.items()},
         "modifications": modifications,
-        "sources": modifications | documents,
+        "sources": modifications | book.document_titles,
         "units": dict.fromkeys([*book.units.named, *written], ""),
         "spans": dict.fromkeys(book.calendar.spans, ""),
     }

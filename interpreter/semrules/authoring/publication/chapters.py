@@ -11,7 +11,6 @@ from semrules.authoring.publication.rule_report import RuleReport
 from semrules.book.citations import AMENDING
 from semrules.book.model import Column, Rulebook
 from semrules.book.timeline import Timeline
-from semrules.messages.source import Block
 
 _DEFAULTS, _NOT_IN_FORCE = "Inputs that have a default", "Not in force on this day"
 _HEADING_WORDS = frozenset(("chapter", "section", "paragraph", "para", "clause"))
@@ -95,5 +94,4 @@ def clause_order(clause: str) -> tuple[object, ...]:
 def _title_of(timeline: Timeline, name: str) -> str:
     if modification := next((mod for mod in timeline.known if mod.id == name), None):
         return modification.title
-    entry = timeline.book.root["documents"].get(name, "")
-    return " ".join((entry["title"] if isinstance(entry, Block) else entry).split())
+    return timeline.book.document_titles.get(name, "")

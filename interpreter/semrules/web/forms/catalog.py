@@ -8,12 +8,11 @@ from typing import Any
 from attrs import evolve, frozen
 
 from semrules.authoring.editing.editor import YamlEditor
-from semrules.authoring.publication.code import BASES
 from semrules.book.claims import KINDS as CLAIM_KINDS
 from semrules.book.presentation import presentation_of
 from semrules.book.timeline import Timeline
 from semrules.web.forms import choices
-from semrules.web.forms.choices import property_of, schema
+from semrules.web.forms.choices import schema
 from semrules.web.forms.fields import (
     CasesField,
     FormField,
@@ -36,7 +35,7 @@ class FormSubject:
 
 def _field(parent: Any, key: str, label: str, **settings: Any) -> FormField:
     """Make a field whose help, and any list of choices, come from the schema."""
-    described = property_of(parent, key)
+    described = parent["properties"][key]
     defaults: dict[str, Any] = {"help": described.get("description", "")}
     if key == "working":
         defaults["widget"] = "flag"
@@ -50,8 +49,8 @@ def _field(parent: Any, key: str, label: str, **settings: Any) -> FormField:
 
 def _origin(subject: FormSubject, uncited: str = "", **settings: Any) -> list[FormField]:
     """Return the fields that say where something comes from, and how well it is known."""
-    rule = schema("rule")
-    bases = {basis: BASES[basis] for basis in schema("basis")["enum"]}
+    rule, basis = schema("rule"), schema("basis")
+    bases = dict(zip(basis["enum"], basis["enumDescriptions"], strict=True))
     cite = _citation(subject, uncited or "If this is empty, the draft itself is cited.")
     return [
         _field(rule, "basis", "Basis", choices=bases, **settings),
@@ -139,7 +138,7 @@ def _proposal(subject: FormSubject) -> list[FormField]:
 
 
 def _parameter(subject: FormSubject) -> list[FormField]:
-    parent = property_of(schema("modification"), "set")["additionalProperties"]
+    parent = schema("modification")["properties"]["set"]["additionalProperties"]
     above = _field(parent, "above", "Must be above", is_extra=True)
     return [
         *_if_new(subject, [_title(subject)]),
@@ -202,7 +201,7 @@ def _input(subject: FormSubject) -> list[FormField]:
 
 def _claim(subject: FormSubject) -> list[FormField]:
     parent = schema("claim")
-    kinds = {kind: property_of(parent, kind)["description"] for kind in CLAIM_KINDS}
+    kinds = {kind: parent["properties"][kind]["description"] for kind in CLAIM_KINDS}
     rivals = choices.modifications(subject.rules)
     return [
         _field(parent, "title", "Title", help="What is claimed, as a sentence."),

@@ -2,34 +2,25 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Iterator
-from functools import cache
 from typing import Any
 
 from semrules.authoring.days import day_or_today
 from semrules.authoring.editing.editor import YamlEditor, value_at
 from semrules.authoring.editing.layout import KeyPath
 from semrules.book.amend import split_ref
-from semrules.book.files.resources import shipped_folder
+from semrules.book.files.schema import resolved_schema
 from semrules.book.model import ParameterDefinition
 from semrules.book.ruleset import RuleSet
 from semrules.book.timeline import Timeline
 from semrules.columns.values import format_value
 
 
-@cache
 def schema(name: str) -> Any:
     """Return the schema of a modification, or one of the definitions that the schemas share."""
     if name == "modification":
-        return json.loads((shipped_folder("schemas") / "modification.json").read_bytes())
-    return json.loads((shipped_folder("schemas") / "common.json").read_bytes())["$defs"][name]
-
-
-def property_of(parent: Any, key: str) -> dict[str, Any]:
-    """Return the schema of a key, with the definition that it refers to filled in."""
-    own: dict[str, Any] = parent["properties"][key]
-    return {**schema(own["$ref"].rpartition("/")[2]), **own} if "$ref" in own else own
+        return resolved_schema(name)
+    return resolved_schema("common")["$defs"][name]
 
 
 def members(draft: YamlEditor, path: KeyPath) -> dict[Any, Any]:
@@ -48,12 +39,8 @@ def text_of(entry: Any, key: str) -> str:
 
 def documents(rules: Timeline, draft: YamlEditor) -> dict[str, str]:
     """Return all that a citation may start with: the draft, the register and the modifications."""
-    book = rules.book
-    register = {
-        str(name): text_of(entry, "title") or (str(entry) if isinstance(entry, str) else "")
-        for name, entry in book.root["documents"].items()
-    }
-    return {text_of(draft.data, "modification"): "This draft", **register, **modifications(rules)}
+    own = {text_of(draft.data, "modification"): "This draft"}
+    return own | rules.book.document_titles | modifications(rules)
 
 
 def modifications(rules: Timeline) -> dict[str, str]:

@@ -126,7 +126,7 @@ class EntryForm:
 
     def _lead(self) -> str:
         if self.kind == "proposal":
-            return str(choices.property_of(schema("modification"), "proposal")["description"])
+            return str(schema("modification")["properties"]["proposal"]["description"])
         return "" if self._is_new else choices.amendable(self.rules, self.kind).get(self._name, "")
 
     def _heading(self) -> str:
