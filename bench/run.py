@@ -642,8 +642,8 @@ def hundreds():
     rules, keystrokes = select_rules({"rulebook": books["300"]}), iter(range(100))
 
     def redline():
-        appraisal, faults = check_draft(rules, Addition("d.yaml", f"{DRAFT}# {next(keystrokes)}"))
-        assert not faults and appraisal.diff.to_json()["changes"]
+        appraisal = check_draft(rules, Addition("d.yaml", f"{DRAFT}# {next(keystrokes)}"))
+        assert not appraisal.faults and appraisal.diff.to_json()["changes"]
 
     seconds = in_turn(5, one=partial(call, redline))["one"][0]
     report("a redline in the editor with 300, to a second", seconds, 1, 1)

@@ -29,10 +29,10 @@ examples:
 
 
 def checked(text):
-    found, marks = check_draft(select_rules({}), Addition("Mod_X.yaml", text))
+    found = check_draft(select_rules({}), Addition("Mod_X.yaml", text))
     report = semrules.check(with_=write("Mod_X.yaml", text))
     assert (found.errors, found.warnings) == (report.errors, report.warnings)
-    return found, marks
+    return found, found.faults
 
 
 def test_a_wrong_result_is_left_for_the_examples_to_find():

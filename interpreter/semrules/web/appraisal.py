@@ -15,7 +15,6 @@ from semrules.authoring.sides import with_and_without
 from semrules.book.build import timeline
 from semrules.book.selection import Addition
 from semrules.book.timeline import Timeline, merge_timelines
-from semrules.data.reader import Progress, no_progress
 from semrules.messages.catalog.runs import WITH
 from semrules.messages.diagnostics import (
     Diagnostic,
@@ -40,6 +39,10 @@ class Appraisal:
     warnings: tuple[Diagnostic, ...] = ()
     opening: Sequence[str] = ()  # the sentences that sum up the effect
 
+    @property
+    def faults(self) -> list[Diagnostic]:
+        return [*self.errors, *self.warnings]
+
     def to_json(self) -> dict[str, Any]:
         errors = [error.to_json() for error in self.errors]
         return {
@@ -55,7 +58,7 @@ def appraise(
     rules: Timeline, draft: Addition, job: Job | None = None, record: Record | None = None
 ) -> Appraisal:
     """Check and diff a draft. Given a `job` under the same `rules`, also measure its effect."""
-    found, _ = check_draft(rules, draft)
+    found = check_draft(rules, draft)
     if found.errors or not job:
         return found
     try:
@@ -72,7 +75,7 @@ def scratch_copy(rules: Timeline) -> Timeline:
     return evolve(rules, book=evolve(rules.book, memo=dict(rules.book.memo)))
 
 
-def check_draft(rules: Timeline, draft: Addition) -> tuple[Appraisal, Sequence[Diagnostic]]:
+def check_draft(rules: Timeline, draft: Addition) -> Appraisal:
     """Return a draft's redline, and every error and warning that `check` finds in it."""
     rules, faults = scratch_copy(rules), DiagnosticCollector()
     diff: Diff | None = None
@@ -82,16 +85,11 @@ def check_draft(rules: Timeline, draft: Addition) -> tuple[Appraisal, Sequence[D
         warnings = check_selection(with_and_without(rules, draft)[2], faults)
         sentences = dict.fromkeys([*diff.warnings, *map(as_sentence, warnings)])
         diff = evolve(diff, warnings=tuple(sentences))
-    found = Appraisal(tuple(faults.found), diff, warnings=tuple(warnings))
-    return found, [*found.errors, *found.warnings]
+    return Appraisal(tuple(faults.found), diff, warnings=tuple(warnings))
 
 
 def effect_on(
-    job: Job,
-    rules: Timeline,
-    draft: Addition,
-    progress: Progress = no_progress,
-    record: Record | None = None,
+    job: Job, rules: Timeline, draft: Addition, record: Record | None = None
 ) -> EffectSummary:
     """Summarise how a run's results change when the draft is added to its `rules`.
 
@@ -101,6 +99,6 @@ def effect_on(
     adds_schema = amended.book.schema_additions.entries
     base = timeline(amended.book, rules.selection) if adds_schema else job.timeline
     baseline = recalling(with_rules(job, base), None if adds_schema else record)
-    (effects,) = measure(baseline, [Side([with_rules(job, amended).plan])], progress)
+    (effects,) = measure(baseline, [Side([with_rules(job, amended).plan])])
     both = merge_timelines([amended, rules])
     return summarise(effects, both, [WITH(modification=draft)], amended, job.inputs.unread)

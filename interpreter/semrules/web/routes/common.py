@@ -86,6 +86,15 @@ def start_task(
     return JSONResponse({"task": address("workspace", "tasks", started.id)})
 
 
+def start_writing(visit: Visit, task: Task, preferred: str, **options: Any) -> Response:
+    """Start a task whose command, with these options, writes a new folder under `runs`."""
+    assert task.command
+    with visit.workspace.folder.lock:
+        task.makes = visit.workspace.tasks.name_for_run(preferred)
+        task.command = task.command.adding(out=task.makes, **options)
+        return start_task(visit, task)
+
+
 def download(path: Path, name: str = "") -> Response:
     """Send a file as an attachment, since a page in a received folder could hold anything."""
     if path.is_symlink() or not path.is_file():

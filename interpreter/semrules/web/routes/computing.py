@@ -13,7 +13,7 @@ from semrules.book.timeline import Timeline
 from semrules.messages.diagnostics import Place, SemrulesError, fail
 from semrules.runs.job import check_choice
 from semrules.web.addresses import address
-from semrules.web.routes.common import FormFields, start_task
+from semrules.web.routes.common import FormFields, start_task, start_writing
 from semrules.web.tasks.task import Task
 from semrules.web.workbench import Visit
 from semrules.web.workspace.data import DataSet
@@ -84,7 +84,6 @@ def check_fetched(visit: Visit, data: DataSet) -> None:
 
 def compute(visit: Visit, data: DataSet, form: FormFields) -> Response:
     """Start the task that the form asks for."""
-    workspace = visit.workspace
     kind = check_choice(form.text("do") or "run", list(_VERBS), "the action")
     check_fetched(visit, data)
     rules, names = rule_options(visit, form), modification_choices(visit)
@@ -105,9 +104,6 @@ def compute(visit: Visit, data: DataSet, form: FormFields) -> Response:
     label = [*label, *rules["set"]][:2] or (["other-rules"] if any(rules.values()) else [])
     joint = "-vs-" if kind == "compare" else "-"
     preferred = joint.join(filter(None, [data.name, "-".join(label)]))
-    with workspace.folder.lock:
-        task.makes = workspace.tasks.name_for_run(preferred)
-        task.command = call.adding(
-            out=task.makes, format="" if format == "csv" else format, workbook=has_workbook
-        )
-        return start_task(visit, task)
+    return start_writing(
+        visit, task, preferred, format="" if format == "csv" else format, workbook=has_workbook
+    )

@@ -17,7 +17,7 @@ from semrules.web.baselines import Baseline, baselines_for, find_baseline
 from semrules.web.commands import Command
 from semrules.web.faults import fault_json
 from semrules.web.routes.api import ValidText
-from semrules.web.routes.common import Form, page, start_task, workspace_router
+from semrules.web.routes.common import Form, page, start_task, start_writing, workspace_router
 from semrules.web.routes.computing import is_small
 from semrules.web.tasks.task import Task
 from semrules.web.workbench import Visit, VisitDep
@@ -57,9 +57,9 @@ def _rivals(visit: Visit, name: str) -> dict[str, str]:
 @router.post("/drafts/{name}/redline")
 def redline(visit: VisitDep, name: str, trial: DraftText) -> Response:
     """Return the redline, and the faults that the editor marks in the text."""
-    found, faults = check_draft(visit.rules, Addition(path_of(name), trial.text))
+    found = check_draft(visit.rules, Addition(path_of(name), trial.text))
     repeat = visit.command("diff", path_of(name))
-    marks = list(map(fault_json, faults))
+    marks = list(map(fault_json, found.faults))
     shown = page("draft_redline", visit, found=found, faults=marks, command=repeat)
     return JSONResponse({"html": bytes(shown.body).decode(), "faults": marks})
 
@@ -154,14 +154,12 @@ def _current_impact(visit: Visit, comparison: Command) -> str:
 
 
 def _measure_impact(visit: Visit, name: str, baseline: Baseline, comparison: Command) -> Response:
-    workspace, data = visit.workspace, baseline.data
+    data = baseline.data
     task = _task(visit, name, "compare", f"Impact on {baseline.title}", comparison)
     task.details = {"data": data.name} if data else {}
     is_short = is_small(data) if data else not visit.run(baseline.key).is_long
-    with workspace.folder.lock:
-        task.makes = workspace.tasks.name_for_run(f"{Path(baseline.path).name}-vs-{name}")
-        task.command = comparison.adding(out=task.makes, format="" if is_short else "parquet")
-        return start_task(visit, task)
+    preferred = f"{Path(baseline.path).name}-vs-{name}"
+    return start_writing(visit, task, preferred, format="" if is_short else "parquet")
 
 
 @router.post("/drafts/{name}/proposal")

@@ -21,6 +21,7 @@ from semrules.web.routes.common import (
     page,
     redirect,
     start_task,
+    start_writing,
     workspace_router,
 )
 from semrules.web.routes.listings import find_listing, listing_task
@@ -62,13 +63,9 @@ def published(visit: VisitDep, run: str) -> Response:
 
 def _start_comparison(visit: Visit, task: Task, name: str, runs: Sequence[RunFolder]) -> Response:
     """Start a task that writes a comparison. That of long runs has Parquet and no workbook."""
-    assert task.command
     is_long = any(visit.run(run.name).is_long for run in runs)
-    with visit.workspace.folder.lock:
-        task.makes = visit.workspace.tasks.name_for_run(name)
-        format = "parquet" if is_long else ""
-        task.command = task.command.adding(out=task.makes, format=format, workbook=not is_long)
-        return start_task(visit, task)
+    format = "parquet" if is_long else ""
+    return start_writing(visit, task, name, format=format, workbook=not is_long)
 
 
 @router.post("/runs/{run}/what-if")
@@ -151,18 +148,15 @@ def as_zip(visit: VisitDep, run: str) -> Response:
 @router.post("/runs/{run}/with-workbook")
 def with_workbook(visit: VisitDep, run: str) -> Response:
     """Repeat the run's command with a workbook, since a sealed folder is never added to."""
-    folder, workspace = find_folder(visit, run), visit.workspace
+    folder = find_folder(visit, run)
     if not ((maker := folder.maker) and maker.command):
         fail("name", "this was not made here, so there is no command to repeat")
     if folder.out_of_date:
         message = "what it was made from has changed since, so the figures might not be the same"
         fail("replaced", message, hint="Make a new one from the page of its data or its run.")
-    with workspace.folder.lock:
-        makes = workspace.tasks.name_for_run(f"{folder.full_path.name}-workbook")
-        call = maker.command.adding(out=makes, workbook=True)
-        back = page_of(folder.path)
-        task = Task(maker.kind, maker.title, maker.subject, back, call, maker.details, makes)
-        return start_task(visit, task)
+    back = page_of(folder.path)
+    task = Task(maker.kind, maker.title, maker.subject, back, maker.command, maker.details)
+    return start_writing(visit, task, f"{folder.full_path.name}-workbook", workbook=True)
 
 
 @router.post("/runs/{run}/delete")

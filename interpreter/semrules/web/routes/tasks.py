@@ -7,7 +7,14 @@ from fastapi.responses import JSONResponse, Response
 
 from semrules.messages.diagnostics import fail
 from semrules.web.addresses import address
-from semrules.web.routes.common import download, download_zipped, page, start_task, workspace_router
+from semrules.web.routes.common import (
+    download,
+    download_zipped,
+    page,
+    start_task,
+    start_writing,
+    workspace_router,
+)
 from semrules.web.tasks.task import Task
 from semrules.web.workbench import VisitDep
 from semrules.web.workspace.data import OPTIONS
@@ -57,10 +64,9 @@ def again(visit: VisitDep, id: str) -> Response:
         task.command = evolve(
             old.command, arguments=[data.sources], options=data.options() | options
         )
-    with workspace.folder.lock:
-        if old.makes and task.command:
-            task.makes = workspace.tasks.name_for_run(old.makes.removeprefix("runs/"))
-            task.command = task.command.adding(out=task.makes)
+    if old.makes:
+        answer = start_writing(visit, task, old.makes.removeprefix("runs/"))
+    else:
         answer = start_task(visit, task)
     if old.state != "done":
         workspace.tasks.forget(lambda other: other.id == id)
