@@ -10,10 +10,10 @@ from semrules.book.selection import as_text
 from semrules.language.literals import read_date
 from semrules.messages.diagnostics import fail
 from semrules.web.routes.common import Form, start_task, workspace_router
+from semrules.web.routes.computing import modification_choices
 from semrules.web.tasks.task import Task
-from semrules.web.workbench import Visit, VisitDep
+from semrules.web.workbench import VisitDep
 from semrules.web.workspace.digests import RULEBOOK
-from semrules.web.workspace.drafts import path_of
 
 router = workspace_router()
 
@@ -28,7 +28,8 @@ def publish(visit: VisitDep, form: Form) -> Response:
         fail("usage", message, hint="Give an earlier day, or leave it empty.")
     title, file = f"The code on {day}", f"code-{day}"
     if proposal := form.text("with"):
-        name = _name_of(visit, proposal)
+        if not (name := modification_choices(visit).get(proposal)):
+            fail("name", f"there is no draft or proposal {proposal}", hint="Load this page again.")
         title, file = f"{title}, with {name}", f"{file}-with-{name}"
     title += f", marked since {since}" if since else ""
     call = visit.command(
@@ -43,12 +44,3 @@ def publish(visit: VisitDep, form: Form) -> Response:
     )
     task.writing("out", file if is_site else f"{file}.docx").also_reading(RULEBOOK)
     return start_task(visit, task)
-
-
-def _name_of(visit: Visit, proposal: str) -> str:
-    """Return the name of one of the workspace's drafts, or of the rulebook's modifications."""
-    names = {path_of(name): name for name in visit.workspace.drafts.names()}
-    names |= {name: name for name in visit.rules.book.modifications}
-    if proposal not in names:
-        fail("name", f"there is no draft or proposal {proposal}", hint="Load this page again.")
-    return names[proposal]

@@ -1,6 +1,6 @@
 // Keeps what is chosen on a data set's page for as long as the tab is open, and says it beside each
 // button that it bears on, since the fields themselves may be in a closed section.
-import { element } from "./parts.js";
+import { element, remember, remembered } from "./parts.js";
 
 const KEY = `choices ${location.pathname}`;
 const fields = [...document.querySelectorAll("form[data-remember] :is(input, select)")];
@@ -40,23 +40,11 @@ function show() {
 
 function update() {
   show();
-  try {
-    sessionStorage.setItem(KEY, JSON.stringify(Object.fromEntries(fields.filter(isChosen).map((field) => [keyOf(field), valueOf(field)]))));
-  } catch {
-    // The choices then last for this page alone.
-  }
-}
-
-function stored() {
-  try {
-    return JSON.parse(sessionStorage.getItem(KEY));
-  } catch {
-    return null;
-  }
+  remember(KEY, Object.fromEntries(fields.filter(isChosen).map((field) => [keyOf(field), valueOf(field)])));
 }
 
 function restore() {
-  const values = stored();
+  const values = remembered(KEY);
   for (const field of values ? fields : []) {
     field[propertyOf(field)] = values[keyOf(field)] ?? defaultOf(field);
     if (field.selectedIndex === -1) field.value = defaultOf(field); // Its option has gone since.

@@ -39,7 +39,7 @@ class Listing:
 def has_published_figures(run: OpenRun) -> bool:
     """Return whether the run's data has a column for any result, other than a working step."""
     supplied, columns = run.job.inputs.columns, run.job.timeline.columns.values()
-    results = (column.ref for column in columns if column.role == "rule" and not column.working)
+    results = (column.ref for column in columns if column.is_result)
     return any(ref.name in supplied.get(ref.table, ()) for ref in results)
 
 

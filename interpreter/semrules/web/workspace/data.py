@@ -70,7 +70,7 @@ class DataSet:
     def _entries(self, folder: str) -> list[DataFile]:
         top = self._folder.root / folder
         sizes: dict[str, dict[str, int]] = {}
-        for file in _files_in(top):
+        for file in files_in(top):
             with suppress(OSError):  # A fetch may be at work in the folder.
                 size = (top / file).stat().st_size
                 sizes.setdefault(file.parts[0], {})[file.as_posix()] = size
@@ -91,7 +91,7 @@ class DataSet:
 
     def _named(self, path: str) -> list[str]:
         """Return a folder's path, or each entry's if it holds a file that is read only when named."""
-        files = _files_in(self._folder.root / path)
+        files = files_in(self._folder.root / path)
         if not any(file.name.lower().endswith(ONLY_IF_NAMED) for file in files):
             return [path]
         return [found for n in self._folder.names(path) for found in self._named(f"{path}/{n}")]
@@ -157,7 +157,7 @@ class DataSet:
                 file: next((p for p in places if (p / file.name).is_file()), top) / file.name
                 for file in filter(Path.is_file, entries)
             }
-            moves |= {e / file: top / e.name / file for e in entries for file in _files_in(e)}
+            moves |= {e / file: top / e.name / file for e in entries for file in files_in(e)}
             for target in moves.values():
                 if target.is_dir() or any(parent.is_file() for parent in target.parents):
                     message = "a file and a folder cannot have the same name, so nothing was added"
@@ -193,7 +193,7 @@ class DataSet:
             self._folder.delete(path)
 
 
-def _files_in(top: Path) -> list[Path]:
+def files_in(top: Path) -> list[Path]:
     """List the files that a command would find in a folder, by their paths within it."""
     found = []
     for parent, folders, names in os.walk(top):

@@ -8,7 +8,6 @@ of them is different. An input is named by its path in the workspace, such as `d
 
 from __future__ import annotations
 
-import hashlib
 import json
 import os
 from collections.abc import Iterable, Mapping
@@ -18,14 +17,14 @@ from pathlib import Path
 from typing import Any
 
 from semrules.book.files.layers import read_layers
-from semrules.book.files.litter import is_ignored
 from semrules.book.files.loader import open_rulebook
 from semrules.book.files.yamlfile import parse_yaml, read_text
 from semrules.data.files.manifest import read_manifest
 from semrules.data.files.sources import file_state
 from semrules.messages.diagnostics import SemrulesError
 from semrules.runs.record.handle import hash_file
-from semrules.web.workspace.data import DataSets
+from semrules.web.workspace.data import DataSets, files_in
+from semrules.web.workspace.drafts import revision_of
 from semrules.web.workspace.folder import Folder
 
 RULEBOOK = "the rulebook"
@@ -44,8 +43,7 @@ Files = dict[str, tuple[Path, os.stat_result]]
 
 
 def _digest(value: Any) -> str:
-    text = value if isinstance(value, str) else json.dumps(value)
-    return hashlib.sha256(text.encode(errors="replace")).hexdigest()
+    return revision_of(value if isinstance(value, str) else json.dumps(value))
 
 
 def digest_of_rulebook(files: Mapping[str, str]) -> str:
@@ -139,12 +137,9 @@ class Digests:
         tops = next((data.paths for data in self._data.all() if data.path == path), [path])
         found: Files = {}
         for top in (self._folder.root / top for top in tops):
-            within = (Path(parent, name) for parent, _, names in os.walk(top) for name in names)
-            for file in [top] if top.is_file() else within:
-                relative = file.relative_to(top.parent)
-                if not any(map(is_ignored, relative.parts[1:])):
-                    with suppress(OSError):  # A fetch may be at work in the folder.
-                        found[relative.as_posix()] = file, file.stat()
+            for file in [top] if top.is_file() else (top / name for name in files_in(top)):
+                with suppress(OSError):  # A fetch may be at work in the folder.
+                    found[file.relative_to(top.parent).as_posix()] = file, file.stat()
         return dict(sorted(found.items()))
 
     def _sizes_and_times(self, path: str) -> str:
