@@ -54,7 +54,7 @@ def run_report(
         _findings(summary),
         _missing(summary, titles),
         *data,
-        *common.warning_blocks(run_warnings(summary)),
+        *common.warning_blocks(_warnings(summary)),
         *common.note_blocks(summary.notes),
         *common.reliance_blocks(summary.rests_on, _completeness(summary)),
         details(Section("Tables", _tables(summary, rules)), coverage_section(summary, titles)),
@@ -67,7 +67,7 @@ def run_report(
     return common.new_document(rules.book, f"{rules.book.title}: a run", "run", blocks)
 
 
-def run_warnings(summary: RunSummary) -> list[Message]:
+def _warnings(summary: RunSummary) -> list[Message]:
     cells = list(summary.differ_from_supplied.items())
     return [
         *summary.warnings,

@@ -32,6 +32,7 @@ from semrules.web.routes import (
     draft_results,
     drafts,
     home,
+    listings,
     publication,
     reviews,
     rules,
@@ -48,7 +49,7 @@ from semrules.web.workbench import Workbench, Workspace, visit_of
 _ROUTES = (
     *(api, home, rules, publication, tasks),
     *(uploads, data, studies),
-    *(run_pages, run_actions, comparisons, reviews, verification),
+    *(listings, run_pages, run_actions, comparisons, reviews, verification),
     *(drafts, draft_forms, draft_results),
 )
 _STATUS = {"locked": 403, "name": 404, "row": 404, "replaced": 409, "write": 507}

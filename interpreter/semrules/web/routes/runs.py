@@ -17,7 +17,6 @@ from semrules.web.addresses import Links, address
 from semrules.web.commands import Command, command
 from semrules.web.open_runs import OpenRun
 from semrules.web.prices import PriceSection
-from semrules.web.routes import listings
 from semrules.web.routes.api import Page, filters
 from semrules.web.routes.run_folder import all_runs, folder_or_none, or_damaged, run_page
 from semrules.web.stack import drawing, stack_data
@@ -26,7 +25,6 @@ from semrules.web.tasks.listings import has_published_figures
 from semrules.web.workbench import VisitDep
 
 router = APIRouter(prefix="/runs/{run}", include_in_schema=False)
-router.routes.extend(listings.router.routes)
 DEPTH_IF_LONG = 8  # steps of a trace, beyond which each is a link to its own
 
 

@@ -82,7 +82,7 @@ export function siteAt(doc, position, indent) {
   if (/^[{[]/.test(before.value)) return withinValue(lines[line.number], path, line.text.slice(before.valueAt, position - line.from));
   const mapping = before.dash ? outer.children.find((item) => item.line === line.number) : outer;
   const present = (mapping?.children ?? []).filter((entry) => entry.line !== line.number).map((entry) => entry.key);
-  return { entry: outer, path, isKey: true, present, hasDash: Boolean(before.dash), typed: before.value };
+  return { entry: outer, path, isKey: true, present, typed: before.value };
 }
 
 /** Follows the `{ }` and `[ ]` that are open in the start of a value. */

@@ -1,4 +1,4 @@
-"""This module reports on a draft's worked examples, its witness and its proofs."""
+"""This module reports on a draft's redline, effect, examples, witness, proofs and proposal."""
 
 from __future__ import annotations
 
@@ -8,9 +8,10 @@ from typing import Any
 from semrules.authoring.case_blocks import case_blocks
 from semrules.authoring.search.display import disagreement_heading
 from semrules.data.writing.spelling import as_text
-from semrules.messages.diagnostics import counted
+from semrules.messages.diagnostics import counted, listed
 from semrules.pages.render import embedded
 from semrules.render.document import DocumentBlock, Paragraph, Section, TableBlock, paragraphs
+from semrules.reports.effects import effect_blocks
 from semrules.tracing.divergence import divergence
 from semrules.web.tasks.outcome import Reporters, TaskReport, report
 
@@ -109,4 +110,31 @@ def _evidence(proof: Any) -> Iterator[DocumentBlock]:
     yield from paragraphs(proof.notes)
 
 
-REPORTERS: Reporters = {"test": _examples, "witness": _witness, "prove": _proof}
+def _effect(result: Any) -> TaskReport:
+    return report("", " ".join(result.summary["opening"]), effect_blocks(result._summary))
+
+
+def _redline(result: Any) -> TaskReport:
+    redline = embedded("rules.html", "redline", result)
+    return report("", f"{result.title}.", [Paragraph(result.context), redline])
+
+
+def _proposal(result: Any) -> TaskReport:
+    gaps = listed((name.replace("_", " ") for name in result.gaps), 9)
+    figures = "It quotes the impact." if result._content.impact else "It quotes no impact."
+    return report(
+        "open" if result.warnings else "",
+        f"The proposal is ready. {figures}",
+        paragraphs(result.warnings, "alert"),
+        [Paragraph(f"Its prose is still to be written for: {gaps}." if gaps else "")],
+    )
+
+
+REPORTERS: Reporters = {
+    "test": _examples,
+    "witness": _witness,
+    "prove": _proof,
+    "effect": _effect,
+    "diff": _redline,
+    "propose": _proposal,
+}

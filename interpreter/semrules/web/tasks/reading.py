@@ -30,7 +30,7 @@ def reading_of(run: Command, progress: Progress) -> dict[str, Any]:
     for sheet in found.sheets:
         is_revision = any(map(sheet.file.startswith, request.revised))
         outcome = tuple(sheet.tables), sheet.why, sheet.report, sheet.rows is None
-        first = asdict(sheet) | {"files": 0, "rows": None, "is_revision": is_revision}
+        first = asdict(sheet) | {"files": 0, "rows": None}
         group = alike.setdefault((tuple(sheet.header), outcome, is_revision), first)
         group["files"] += sheet.files
         if sheet.rows is not None:

@@ -8,9 +8,7 @@ from typing import Any
 from markupsafe import Markup
 
 from semrules.compat.task_reports import earlier_blocks
-from semrules.messages.diagnostics import listed
-from semrules.pages.render import embedded
-from semrules.render.document import Paragraph, paragraphs
+from semrules.render.document import paragraphs
 from semrules.render.html import render_fragment
 from semrules.reports.effects import effect_blocks
 from semrules.results.comparison import EffectSummary
@@ -37,26 +35,6 @@ def _verification(result: Any) -> TaskReport:
     return from_document(result) | ({"verdict": "open"} if result._cannot_tell else {})
 
 
-def _effect(result: Any) -> TaskReport:
-    return report("", " ".join(result.summary["opening"]), effect_blocks(result._summary))
-
-
-def _redline(result: Any) -> TaskReport:
-    redline = embedded("rules.html", "redline", result)
-    return report("", f"{result.title}.", [Paragraph(result.context), redline])
-
-
-def _proposal(result: Any) -> TaskReport:
-    gaps = listed((name.replace("_", " ") for name in result.gaps), 9)
-    figures = "It quotes the impact." if result._content.impact else "It quotes no impact."
-    return report(
-        "open" if result.warnings else "",
-        f"The proposal is ready. {figures}",
-        paragraphs(result.warnings, "alert"),
-        [Paragraph(f"Its prose is still to be written for: {gaps}." if gaps else "")],
-    )
-
-
 def _publication(result: Any) -> TaskReport:
     verdict, warnings = "open" if result.warnings else "", paragraphs(result.warnings, "alert")
     return report(verdict, "The consolidated code is ready.", warnings)
@@ -67,8 +45,5 @@ _REPORTERS: Reporters = {
     **draft_reports.REPORTERS,
     **run_reports.REPORTERS,
     "verify": _verification,
-    "effect": _effect,
-    "diff": _redline,
-    "propose": _proposal,
     "publish": _publication,
 }
